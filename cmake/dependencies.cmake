@@ -1,0 +1,20 @@
+# Every library comes from the system. packages.txt names the Debian packages that provide them.
+find_package(PkgConfig REQUIRED)
+find_package(fmt REQUIRED)
+find_package(glm REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_package(TBB REQUIRED)
+pkg_check_modules(highway REQUIRED IMPORTED_TARGET libhwy)
+pkg_check_modules(images REQUIRED IMPORTED_TARGET libpng libjpeg libwebp)
+pkg_check_modules(archives REQUIRED IMPORTED_TARGET libdeflate libzip)
+pkg_check_modules(meshes REQUIRED IMPORTED_TARGET tinygltf tinyobjloader)
+find_library(TINYEXR_LIBRARY tinyexr REQUIRED)
+
+set(TERRAZZO_PUBLIC_LIBRARIES fmt::fmt glm::glm nlohmann_json::nlohmann_json)
+set(TERRAZZO_PRIVATE_LIBRARIES
+    TBB::tbb
+    PkgConfig::highway
+    PkgConfig::images
+    PkgConfig::archives
+    PkgConfig::meshes
+    ${TINYEXR_LIBRARY})

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <filesystem>
+#include <stdexcept>
+#include <string>
+
+namespace terrazzo {
+
+// Any failure that a user can cause or mend. what() is one line, fit to show as it is.
+class Error : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+// An Error that names its file: "PATH: CAUSE".
+class FileError : public Error {
+ public:
+  FileError(const std::filesystem::path& path, const std::string& cause) : Error(path.string() + ": " + cause) {}
+};
+
+// Runs `work`, and gives the name of the file to any Error from it that has none yet.
+template <class Work>
+decltype(auto) namingFile(const std::filesystem::path& path, Work&& work) {
+  try {
+    return work();
+  } catch (const FileError&) {
+    throw;
+  } catch (const Error& error) {
+    throw FileError(path, error.what());
+  }
+}
+
+}  // namespace terrazzo

@@ -1,0 +1,22 @@
+// Threads. oneTBB does the work, and its headers stay in parallel.cpp.
+#pragma once
+
+#include <cstddef>
+#include <functional>
+
+namespace terrazzo {
+
+// Runs `work` with every loop below it spread over exactly `threads` threads; 0 means one a core.
+void withThreads(int threads, const std::function<void()>& work);
+
+// How many threads a loop started here can use.
+int threadCount();
+
+// Calls body(task, worker) once for each task below `count`. Tasks start in rising order. `worker` is below
+// threadCount(), and no two calls with the same worker overlap, so it can index scratch memory.
+void parallelTasks(size_t count, const std::function<void(size_t task, int worker)>& body);
+
+// Calls body(begin, end) on runs of `grain` items. The runs do not depend on the number of threads.
+void parallelRanges(size_t count, size_t grain, const std::function<void(size_t begin, size_t end)>& body);
+
+}  // namespace terrazzo

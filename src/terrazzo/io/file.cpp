@@ -1,0 +1,113 @@
+#include "terrazzo/io/file.h"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <sys/mman.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <atomic>
+#include <cctype>
+#include <cerrno>
+#include <system_error>
+#include <utility>
+
+#include "terrazzo/core/error.h"
+
+namespace terrazzo {
+namespace {
+
+namespace fs = std::filesystem;
+
+[[noreturn]] void failWithErrno(const fs::path& path, const char* action) {
+  throw FileError(path, fmt::format("cannot {}: {}", action, std::generic_category().message(errno)));
+}
+
+ByteView mapWhole(const fs::path& path, int descriptor) {
+  struct stat status {};
+  if (fstat(descriptor, &status) != 0) failWithErrno(path, "read");
+  if (S_ISDIR(status.st_mode)) throw FileError(path, "is a folder, not a file");
+  if (!S_ISREG(status.st_mode)) throw FileError(path, "is not a regular file");
+  const auto size = static_cast<size_t>(status.st_size);
+  if (size == 0) return {};
+  const void* data = mmap(nullptr, size, PROT_READ, MAP_PRIVATE, descriptor, 0);
+  if (data == MAP_FAILED) failWithErrno(path, "read");
+  return {static_cast<const uint8_t*>(data), size};
+}
+
+}  // namespace
+
+InputFile::InputFile(const fs::path& path) : path_(path) {
+  // Non-blocking, or opening a named pipe would wait for a writer.
+  const int descriptor = open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+  if (descriptor < 0) failWithErrno(path, "open");
+  try {
+    bytes_ = mapWhole(path, descriptor);
+  } catch (...) {
+    close(descriptor);
+    throw;
+  }
+  close(descriptor);
+}
+
+InputFile::~InputFile() {
+  if (!bytes_.empty()) munmap(const_cast<uint8_t*>(bytes_.data()), bytes_.size());
+}
+
+void InputFile::release(ByteView part) const {
+  if (part.empty() || part.data() < bytes_.data() || part.data() + part.size() > bytes_.data() + bytes_.size()) return;
+  const auto page = static_cast<size_t>(sysconf(_SC_PAGESIZE));
+  const auto offset = static_cast<size_t>(part.data() - bytes_.data());
+  const size_t first = offset / page * page;
+  madvise(const_cast<uint8_t*>(bytes_.data()) + first, offset + part.size() - first, MADV_DONTNEED);
+}
+
+OutputFile::OutputFile(const fs::path& path) : path_(path) {
+  static std::atomic<unsigned> serial = 0;
+  std::error_code error;
+  const fs::file_status older = fs::status(path, error);
+  if (fs::is_directory(older)) throw FileError(path, "cannot write: it is a folder");
+  if (fs::exists(older) && !fs::is_regular_file(older)) throw FileError(path, "cannot write: not a regular file");
+  if (path.has_parent_path()) {
+    fs::create_directories(path.parent_path(), error);
+    if (error) throw FileError(path, "cannot make its folder: " + error.message());
+  }
+  temporary_ = path.parent_path() / fmt::format(".terrazzo-{}-{}.part", getpid(), serial++);
+  descriptor_ = open(temporary_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+  if (descriptor_ < 0) failWithErrno(path, "write");
+  if (fs::exists(older)) fs::permissions(temporary_, older.permissions(), error);
+}
+
+OutputFile::~OutputFile() {
+  if (descriptor_ >= 0) close(descriptor_);
+  if (!temporary_.empty()) unlink(temporary_.c_str());
+}
+
+void OutputFile::write(ByteView bytes) {
+  while (!bytes.empty()) {
+    const ssize_t written = ::write(descriptor_, bytes.data(), bytes.size());
+    if (written < 0 && errno == EINTR) continue;
+    if (written < 0) failWithErrno(path_, "write");
+    bytes = bytes.subspan(written);
+  }
+}
+
+void OutputFile::commit() {
+  if (close(std::exchange(descriptor_, -1)) != 0) failWithErrno(path_, "write");
+  if (rename(temporary_.c_str(), path_.c_str()) != 0) failWithErrno(path_, "write");
+  temporary_.clear();
+}
+
+void writeFile(const fs::path& path, ByteView bytes) {
+  OutputFile file(path);
+  file.write(bytes);
+  file.commit();
+}
+
+std::string lowerCaseExtension(const fs::path& path) {
+  std::string extension = path.extension().string();
+  for (char& letter : extension) letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
+  return extension;
+}
+
+}  // namespace terrazzo

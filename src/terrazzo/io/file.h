@@ -1,0 +1,60 @@
+// Bytes in and out of the file system. Every failure is a FileError.
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <span>
+#include <string_view>
+#include <vector>
+
+namespace terrazzo {
+
+using Bytes = std::vector<uint8_t>;
+using ByteView = std::span<const uint8_t>;
+
+inline std::string_view asText(ByteView bytes) { return {reinterpret_cast<const char*>(bytes.data()), bytes.size()}; }
+inline ByteView asBytes(std::string_view text) { return {reinterpret_cast<const uint8_t*>(text.data()), text.size()}; }
+
+// A whole regular file, mapped into memory for reading.
+class InputFile {
+ public:
+  explicit InputFile(const std::filesystem::path& path);
+  InputFile(const InputFile&) = delete;
+  InputFile& operator=(const InputFile&) = delete;
+  ~InputFile();
+
+  const std::filesystem::path& path() const { return path_; }
+  ByteView bytes() const { return bytes_; }
+
+  // Says that `part` of bytes() has been used, so that it stops counting as the process's memory. It stays readable.
+  void release(ByteView part) const;
+
+ private:
+  std::filesystem::path path_;
+  ByteView bytes_;
+};
+
+// A file that is written beside its target and renamed by commit(), so that a failure leaves the older file whole.
+// Missing folders are made.
+class OutputFile {
+ public:
+  explicit OutputFile(const std::filesystem::path& path);
+  OutputFile(const OutputFile&) = delete;
+  OutputFile& operator=(const OutputFile&) = delete;
+  ~OutputFile();
+
+  void write(ByteView bytes);
+  void commit();
+
+ private:
+  std::filesystem::path path_;
+  std::filesystem::path temporary_;
+  int descriptor_ = -1;
+};
+
+void writeFile(const std::filesystem::path& path, ByteView bytes);
+
+// ".ply" for "Scan.PLY".
+std::string lowerCaseExtension(const std::filesystem::path& path);
+
+}  // namespace terrazzo

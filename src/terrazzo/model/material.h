@@ -1,0 +1,55 @@
+// How a mesh looks: glTF's metallic-roughness model.
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "terrazzo/core/image.h"
+#include "terrazzo/core/maths.h"
+
+namespace terrazzo {
+
+enum class Wrap { Repeat, Clamp, Mirror };
+
+// An image and how it is read. (0, 0) is the image's top-left corner.
+struct Texture {
+  std::shared_ptr<const ByteImage> image;  // RGBA with straight alpha; null for no texture
+  Wrap wrapU = Wrap::Repeat;
+  Wrap wrapV = Wrap::Repeat;
+  bool nearest = false;        // magnified texels are squares
+  int uvSet = 0;               // an index into Mesh::uvs
+  glm::mat3x2 imageFromUv{1};  // applied to (u, v, 1)
+
+  explicit operator bool() const { return image != nullptr; }
+};
+
+enum class Shading {
+  Lit,     // in linear light, under the scene's lights
+  Unlit,   // the base colour alone; factors and vertex colours are linear, as in glTF
+  Stored,  // vertex or face colours are sRGB-encoded and drawn as they are, as in PLY and OFF
+};
+
+enum class AlphaMode { Opaque, Mask, Blend };
+
+struct Material {
+  std::string name;
+  Shading shading = Shading::Lit;
+  AlphaMode alphaMode = AlphaMode::Opaque;
+  float alphaCutoff = 0.5F;
+  bool twoSided = false;
+
+  Vec4 baseColor{1};  // linear, with alpha
+  float metallic = 0;
+  float roughness = 1;
+  Vec3 emissive{0};  // linear
+  float normalScale = 1;
+  float occlusionStrength = 1;
+
+  Texture baseColorTexture;          // sRGB
+  Texture metallicRoughnessTexture;  // roughness in green, metalness in blue
+  Texture normalTexture;             // +X right, +Y up in the image
+  Texture occlusionTexture;          // red
+  Texture emissiveTexture;           // sRGB
+};
+
+}  // namespace terrazzo

@@ -1,0 +1,63 @@
+#include "terrazzo/model/model.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "terrazzo/core/error.h"
+
+namespace terrazzo {
+namespace {
+
+void requireLength(const char* name, size_t length, size_t expected) {
+  if (length != expected) throw Error(fmt::format("a model has {} {} where {} are needed", length, name, expected));
+}
+
+void requireNoneOrAll(const char* name, size_t length, size_t expected) {
+  if (length != 0) requireLength(name, length, expected);
+}
+
+void validateKind(const Gaussians& gaussians) {
+  if (gaussians.shDegree < 0 || gaussians.shDegree > kMaxShDegree) {
+    throw Error(fmt::format("SH degree {} is outside 0 to {}", gaussians.shDegree, kMaxShDegree));
+  }
+  requireLength("scales", gaussians.logScales.size(), gaussians.size());
+  requireLength("rotations", gaussians.rotations.size(), gaussians.size());
+  requireLength("opacities", gaussians.opacityLogits.size(), gaussians.size());
+  requireLength("SH coefficients", gaussians.sh.size(), gaussians.size() * gaussians.shCount());
+}
+
+void validateTexture(const Texture& texture) {
+  if (!texture) return;
+  const ByteImage& image = *texture.image;
+  if (image.empty() || image.channels != 4 || image.width > kMaxImageSide || image.height > kMaxImageSide) {
+    throw Error(fmt::format("a texture must be RGBA, with sides from 1 to {}", kMaxImageSide));
+  }
+  if (texture.uvSet != 0 && texture.uvSet != 1) throw Error("a texture must use UV set 0 or 1");
+}
+
+void validateKind(const Mesh& mesh) {
+  const size_t vertices = mesh.positions.size();
+  requireNoneOrAll("normals", mesh.normals.size(), vertices);
+  requireNoneOrAll("vertex colours", mesh.colors.size(), vertices);
+  requireNoneOrAll("face colours", mesh.faceColors.size(), mesh.size());
+  for (const auto& uvs : mesh.uvs) requireNoneOrAll("texture coordinates", uvs.size(), vertices);
+  for (const Triangle& triangle : mesh.triangles) {
+    const size_t highest = std::max({triangle.x, triangle.y, triangle.z});
+    if (highest >= vertices)
+      throw Error(fmt::format("a face uses vertex {}, but there are only {}", highest, vertices));
+  }
+  const Material& material = mesh.material;
+  for (const Texture* texture : {&material.baseColorTexture, &material.metallicRoughnessTexture,
+                                 &material.normalTexture, &material.occlusionTexture, &material.emissiveTexture}) {
+    validateTexture(*texture);
+  }
+}
+
+}  // namespace
+
+void validate(const Model& model) {
+  std::visit([](const auto& kind) { validateKind(kind); }, model);
+}
+
+}  // namespace terrazzo

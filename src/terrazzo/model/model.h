@@ -1,0 +1,33 @@
+#pragma once
+
+#include <memory>
+#include <variant>
+
+#include "terrazzo/model/gaussians.h"
+#include "terrazzo/model/mesh.h"
+
+namespace terrazzo {
+
+// The closed set of things that can be drawn.
+using Model = std::variant<Gaussians, Mesh>;
+
+// A shared model never changes, so instances and renderers can hold on to it and to what they derive from it.
+using SharedModel = std::shared_ptr<const Model>;
+
+template <class Kind>
+SharedModel share(Kind model) {
+  return std::make_shared<const Model>(std::move(model));
+}
+
+// A model put somewhere.
+struct Instance {
+  SharedModel model;
+  Mat4d worldFromModel{1};  // any affine map
+  float opacity = 1;        // multiplies the alpha of every fragment
+  uint32_t id = 1;          // what the id layer shows; 0 is the background
+};
+
+// Throws Error if the arrays of `model` disagree in length, or an index is out of range.
+void validate(const Model& model);
+
+}  // namespace terrazzo

@@ -1,0 +1,34 @@
+#pragma once
+
+#include "terrazzo/core/image.h"
+
+namespace terrazzo {
+
+// Which images a frame is to have.
+struct Layers {
+  bool color = true;
+  bool floatColor = false;
+  bool depth = false;
+  bool normal = false;
+  bool id = false;
+};
+
+// Milliseconds that each stage of a frame took. A back end without stages leaves them at zero.
+struct StageTimes {
+  double cull = 0;
+  double project = 0;
+  double bin = 0;
+  double blend = 0;
+};
+
+// Layers that were not asked for are empty.
+struct Frame {
+  ByteImage color;        // RGBA: sRGB-encoded colour over the background, and alpha = 1 - transmittance
+  FloatImage floatColor;  // the same, not rounded and not clamped
+  FloatImage depth;       // camera z in scene units: the fragments' weighted mean, or 0 where there is none
+  FloatImage normal;      // XYZ in the world: the fragments' weighted mean at unit length, or 0
+  IdImage id;             // of the instance at which half of the pixel's light is stopped, or 0
+  StageTimes times;
+};
+
+}  // namespace terrazzo

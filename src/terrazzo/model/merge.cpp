@@ -1,0 +1,105 @@
+#include "terrazzo/model/merge.h"
+
+#include <algorithm>
+#include <limits>
+
+#include "terrazzo/core/error.h"
+
+namespace terrazzo {
+namespace {
+
+template <class T>
+void append(std::vector<T>& to, const std::vector<T>& from) {
+  to.insert(to.end(), from.begin(), from.end());
+}
+
+template <class T>
+std::vector<T> perCorner(const std::vector<T>& perVertex, const std::vector<Triangle>& triangles) {
+  std::vector<T> values;
+  if (perVertex.empty()) return values;
+  values.reserve(3 * triangles.size());
+  for (const Triangle& triangle : triangles) {
+    for (int corner = 0; corner < 3; ++corner) values.push_back(perVertex[triangle[corner]]);
+  }
+  return values;
+}
+
+void moveFaceColorsToVertices(Mesh& mesh) {
+  mesh.positions = perCorner(mesh.positions, mesh.triangles);
+  mesh.normals = perCorner(mesh.normals, mesh.triangles);
+  for (auto& uvs : mesh.uvs) uvs = perCorner(uvs, mesh.triangles);
+  for (size_t face = 0; face < mesh.size(); ++face) {
+    mesh.triangles[face] = Triangle(0, 1, 2) + static_cast<uint32_t>(3 * face);
+    mesh.colors.insert(mesh.colors.end(), 3, mesh.faceColors[face]);
+  }
+}
+
+// Gives every part the same kind of colours.
+void matchColors(std::vector<Mesh>& parts) {
+  const bool onVertices = std::ranges::any_of(parts, [](const Mesh& part) { return !part.colors.empty(); });
+  const bool onFaces = std::ranges::any_of(parts, [](const Mesh& part) { return !part.faceColors.empty(); });
+  for (Mesh& part : parts) {
+    if (onVertices) {
+      if (part.colors.empty() && !part.faceColors.empty()) moveFaceColorsToVertices(part);
+      part.colors.resize(part.positions.size(), Vec4(1));
+      part.faceColors.clear();
+    } else if (onFaces) {
+      part.faceColors.resize(part.size(), Vec4(1));
+    }
+  }
+}
+
+}  // namespace
+
+Gaussians merged(std::vector<Gaussians> parts) {
+  if (parts.size() == 1) return std::move(parts.front());
+  Gaussians whole;
+  size_t count = 0;
+  size_t antialiased = 0;
+  for (const Gaussians& part : parts) {
+    whole.shDegree = std::max(whole.shDegree, part.shDegree);
+    count += part.size();
+    if (part.antialiased) antialiased += part.size();
+  }
+  whole.antialiased = 2 * antialiased > count;
+  whole.sh.reserve(count * whole.shCount());
+  for (Gaussians& part : parts) {
+    const size_t first = whole.size();
+    append(whole.positions, part.positions);
+    append(whole.logScales, part.logScales);
+    append(whole.rotations, part.rotations);
+    append(whole.opacityLogits, part.opacityLogits);
+    whole.sh.resize(whole.size() * whole.shCount(), Vec3(0));
+    for (size_t splat = 0; splat < part.size(); ++splat) {
+      std::ranges::copy(part.shOf(splat), whole.shOf(first + splat).begin());
+    }
+    part = {};  // so that no more than one part is in memory twice
+  }
+  return whole;
+}
+
+Mesh merged(std::vector<Mesh> parts) {
+  if (parts.size() == 1) return std::move(parts.front());
+  matchColors(parts);
+  Mesh whole;
+  if (!parts.empty()) whole.material = parts.front().material;
+  for (const Mesh& part : parts) {
+    const size_t first = whole.positions.size();
+    if (first + part.positions.size() > std::numeric_limits<uint32_t>::max()) {
+      throw Error("the meshes have too many vertices to be merged into one");
+    }
+    for (const Triangle& triangle : part.triangles) whole.triangles.push_back(triangle + static_cast<uint32_t>(first));
+    append(whole.positions, part.positions);
+    append(whole.normals, part.normals);
+    for (size_t set = 0; set < whole.uvs.size(); ++set) append(whole.uvs[set], part.uvs[set]);
+    append(whole.colors, part.colors);
+    append(whole.faceColors, part.faceColors);
+  }
+  if (whole.normals.size() != whole.positions.size()) whole.normals.clear();
+  for (auto& uvs : whole.uvs) {
+    if (uvs.size() != whole.positions.size()) uvs.clear();
+  }
+  return whole;
+}
+
+}  // namespace terrazzo

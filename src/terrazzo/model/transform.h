@@ -1,0 +1,16 @@
+// Bakes a matrix into a model, so that it looks as it did when the matrix placed it.
+#pragma once
+
+#include "terrazzo/model/gaussians.h"
+#include "terrazzo/model/mesh.h"
+
+namespace terrazzo {
+
+// Covariance becomes M S M^T for any affine M, and SH turn by M's orthogonal factor. Flat splats stay flat.
+// The identity changes no bit, and a translation changes only positions.
+Gaussians transformed(Gaussians gaussians, const Mat4d& newFromOld);
+
+// A mirror reverses the triangles, so that their fronts stay in front. The identity changes no bit.
+Mesh transformed(Mesh mesh, const Mat4d& newFromOld);
+
+}  // namespace terrazzo

@@ -1,0 +1,31 @@
+// The codecs behind image_file.h, one source file each. They throw Error; for libpng and libjpeg that is from a
+// callback, which unwinds through the C library as longjmp would, but runs our destructors.
+#pragma once
+
+#include "terrazzo/io/image_file.h"
+
+namespace terrazzo {
+
+// Throws unless both sides are in 1..kMaxImageSide.
+ImageSize checkedImageSize(int64_t width, int64_t height);
+
+bool looksLikePng(ByteView bytes);
+ImageSize pngSize(ByteView bytes);
+ByteImage decodePng(ByteView bytes);
+Bytes encodePng(const ByteImage& image);
+Bytes encodePng(const IdImage& image);
+
+bool looksLikeJpeg(ByteView bytes);
+ImageSize jpegSize(ByteView bytes);
+ByteImage decodeJpeg(ByteView bytes);
+Bytes encodeJpeg(const ByteImage& image);
+
+bool looksLikeWebp(ByteView bytes);
+ImageSize webpSize(ByteView bytes);
+ByteImage decodeWebp(ByteView bytes);
+
+FloatImage decodeExr(ByteView bytes);
+Bytes encodeExr(const FloatImage& image);
+Bytes encodeExr(const IdImage& image);
+
+}  // namespace terrazzo

@@ -1,0 +1,43 @@
+#include <webp/decode.h>
+
+#include <cstring>
+
+#include "terrazzo/core/error.h"
+#include "terrazzo/io/codecs/codecs.h"
+
+namespace terrazzo {
+namespace {
+
+constexpr size_t kRiffHeaderSize = 8;  // "RIFF", then the number of bytes that follow
+constexpr const char* kCutShort = "the WebP image is cut short";
+constexpr const char* kDamaged = "the WebP image is damaged";
+
+}  // namespace
+
+bool looksLikeWebp(ByteView bytes) {
+  const std::string_view text = asText(bytes);
+  return text.size() >= kRiffHeaderSize && text.starts_with("RIFF") && text.substr(kRiffHeaderSize).starts_with("WEBP");
+}
+
+ImageSize webpSize(ByteView bytes) {
+  WebPBitstreamFeatures features{};
+  const VP8StatusCode status = WebPGetFeatures(bytes.data(), bytes.size(), &features);
+  if (status != VP8_STATUS_OK) throw Error(status == VP8_STATUS_NOT_ENOUGH_DATA ? kCutShort : kDamaged);
+  if (features.has_animation != 0) throw Error("animated WebP images are not supported");
+  return checkedImageSize(features.width, features.height);
+}
+
+ByteImage decodeWebp(ByteView bytes) {
+  const auto [width, height] = webpSize(bytes);
+  uint32_t declaredSize = 0;
+  std::memcpy(&declaredSize, &bytes[4], sizeof declaredSize);
+  if (kRiffHeaderSize + declaredSize > bytes.size()) throw Error(kCutShort);
+
+  ByteImage image(width, height, 4);
+  if (WebPDecodeRGBAInto(bytes.data(), bytes.size(), image.values.data(), image.values.size(), width * 4) == nullptr) {
+    throw Error(kDamaged);
+  }
+  return image;
+}
+
+}  // namespace terrazzo

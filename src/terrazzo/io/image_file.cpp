@@ -1,0 +1,91 @@
+#include "terrazzo/io/image_file.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+
+#include "terrazzo/core/error.h"
+#include "terrazzo/io/codecs/codecs.h"
+
+namespace terrazzo {
+namespace {
+
+namespace fs = std::filesystem;
+
+struct Decoder {
+  bool (*matches)(ByteView);
+  ImageSize (*size)(ByteView);
+  ByteImage (*decode)(ByteView);
+};
+
+constexpr std::array kDecoders{
+    Decoder{looksLikePng, pngSize, decodePng},
+    Decoder{looksLikeJpeg, jpegSize, decodeJpeg},
+    Decoder{looksLikeWebp, webpSize, decodeWebp},
+};
+
+const Decoder& decoderFor(ByteView bytes) {
+  for (const Decoder& decoder : kDecoders) {
+    if (decoder.matches(bytes)) return decoder;
+  }
+  throw Error("not a PNG, JPEG or WebP image");
+}
+
+template <class T>
+struct Encoder {
+  std::string_view extension;
+  Bytes (*encode)(const Image<T>&);
+};
+
+template <class T>
+void writeWith(const fs::path& path, const Image<T>& image, std::initializer_list<int> channelCounts,
+               std::initializer_list<Encoder<T>> encoders) {
+  namingFile(path, [&] {
+    checkedImageSize(image.width, image.height);
+    if (std::ranges::count(channelCounts, image.channels) == 0) {
+      throw Error(fmt::format("cannot write an image of {} channels", image.channels));
+    }
+    std::vector<std::string_view> extensions;
+    for (const Encoder<T>& encoder : encoders) {
+      if (encoder.extension == lowerCaseExtension(path)) return writeFile(path, encoder.encode(image));
+      extensions.push_back(encoder.extension);
+    }
+    throw Error(fmt::format("the name of this image must end in {}", fmt::join(extensions, " or ")));
+  });
+}
+
+}  // namespace
+
+ImageSize checkedImageSize(int64_t width, int64_t height) {
+  if (std::min(width, height) < 1 || std::max(width, height) > kMaxImageSide) {
+    throw Error(fmt::format("the image is {}x{}, but a side must be from 1 to {}", width, height, kMaxImageSide));
+  }
+  return {static_cast<int>(width), static_cast<int>(height)};
+}
+
+ByteImage decodeImage(ByteView bytes) { return decoderFor(bytes).decode(bytes); }
+
+ImageSize imageSize(ByteView bytes) { return decoderFor(bytes).size(bytes); }
+
+ByteImage readImage(const fs::path& path) {
+  return namingFile(path, [&] { return decodeImage(InputFile(path).bytes()); });
+}
+
+FloatImage readExr(const fs::path& path) {
+  return namingFile(path, [&] { return decodeExr(InputFile(path).bytes()); });
+}
+
+void writeImage(const fs::path& path, const ByteImage& image) {
+  writeWith(path, image, {1, 3, 4}, {{".png", encodePng}, {".jpg", encodeJpeg}, {".jpeg", encodeJpeg}});
+}
+
+void writeImage(const fs::path& path, const IdImage& image) {
+  writeWith(path, image, {1}, {{".png", encodePng}, {".exr", encodeExr}});
+}
+
+void writeImage(const fs::path& path, const FloatImage& image) {
+  writeWith(path, image, {1, 3, 4}, {{".exr", encodeExr}});
+}
+
+}  // namespace terrazzo

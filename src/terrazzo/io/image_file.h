@@ -1,0 +1,41 @@
+// Images in and out of files: PNG, JPEG, WebP and EXR.
+#pragma once
+
+#include <filesystem>
+
+#include "terrazzo/core/image.h"
+#include "terrazzo/io/file.h"
+
+namespace terrazzo {
+
+struct ImageSize {
+  int width = 0;
+  int height = 0;
+
+  bool operator==(const ImageSize&) const = default;
+};
+
+// PNG, JPEG or WebP, told apart by content. The result is always RGBA with straight alpha, with the values as stored:
+// no gamma, colour profile or EXIF orientation is applied, and colour survives under alpha 0. Throws Error.
+ByteImage decodeImage(ByteView bytes);
+
+// What decodeImage would give, from the header alone. Throws Error.
+ImageSize imageSize(ByteView bytes);
+
+// The functions below throw FileError.
+
+ByteImage readImage(const std::filesystem::path& path);
+
+// RGB or RGBA if the file has those channels, else its only channel.
+FloatImage readExr(const std::filesystem::path& path);
+
+// 1, 3 or 4 channels, as PNG or JPEG by the extension. JPEG leaves alpha out.
+void writeImage(const std::filesystem::path& path, const ByteImage& image);
+
+// One channel, as 16-bit grey PNG if every id fits, or as EXR with the unsigned channel "id".
+void writeImage(const std::filesystem::path& path, const IdImage& image);
+
+// 32-bit EXR with the values as given, in the channels Z, RGB or RGBA.
+void writeImage(const std::filesystem::path& path, const FloatImage& image);
+
+}  // namespace terrazzo

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <vector>
+
+#include "terrazzo/core/camera.h"
+#include "terrazzo/render/draw_list.h"
+
+namespace terrazzo::reference {
+
+// Which of two fragments at one depth goes first.
+enum class Precedence { Splat, SeeThroughMesh, OpaqueMesh };
+
+struct Fragment {
+  unsigned samples = 0;  // one bit for each sample that it belongs to
+  double depth = 0;
+  Precedence precedence = Precedence::Splat;
+  Vec3d color{0};  // sRGB-encoded
+  double alpha = 0;
+  Vec3d normal{0};  // in the camera's frame
+  uint32_t id = 0;
+};
+
+// Anything on the screen: a rectangle that holds it, and what it gives to a pixel.
+struct Primitive {
+  Vec2d min;
+  Vec2d max;
+  std::function<void(int x, int y, std::vector<Fragment>& fragments)> addFragments;
+};
+
+// An instance as one camera sees it. It must outlive its primitives.
+struct Placement {
+  const Instance& instance;
+  const Camera& camera;
+  const Lighting& lighting;  // in the camera's frame
+  Mat4d cameraFromModel;
+  double nearPlane;
+};
+
+void addPrimitives(const Gaussians& gaussians, const Placement& placement, std::vector<Primitive>& primitives);
+void addPrimitives(const Mesh& mesh, const Placement& placement, std::vector<Primitive>& primitives);
+
+}  // namespace terrazzo::reference

@@ -1,0 +1,104 @@
+#include "terrazzo/render/reference/reference_renderer.h"
+
+#include <algorithm>
+#include <cmath>
+#include <deque>
+#include <numeric>
+
+#include "terrazzo/core/color.h"
+#include "terrazzo/core/parallel.h"
+#include "terrazzo/render/lights.h"
+#include "terrazzo/render/near_plane.h"
+#include "terrazzo/render/pixel.h"
+#include "terrazzo/render/reference/primitive.h"
+
+namespace terrazzo {
+namespace reference {
+namespace {
+
+struct Pixel {
+  Vec3d color{0};
+  double transmittance = 1;
+  double depth = 0;
+  Vec3d normal{0};
+  uint32_t id = 0;
+};
+
+Pixel blend(std::vector<Fragment>& fragments) {
+  // Depths that are equal as floats tie, so that rounding does not shuffle things that lie in one plane.
+  std::ranges::stable_sort(fragments, {},
+                           [](const Fragment& f) { return std::pair(static_cast<float>(f.depth), f.precedence); });
+  Pixel pixel;
+  std::array<double, kSamples> transmittance{1, 1, 1, 1};
+  for (const Fragment& fragment : fragments) {
+    double weight = 0;
+    for (int s = 0; s < kSamples; ++s) {
+      if ((fragment.samples >> s & 1) == 0) continue;
+      weight += transmittance[s] * fragment.alpha / kSamples;
+      transmittance[s] *= 1 - fragment.alpha;
+    }
+    pixel.color += weight * fragment.color;
+    pixel.depth += weight * fragment.depth;
+    pixel.normal += weight * fragment.normal;
+    const double after = std::reduce(transmittance.begin(), transmittance.end()) / kSamples;
+    if (pixel.transmittance > kIdTransmittance && after <= kIdTransmittance) pixel.id = fragment.id;
+    pixel.transmittance = after;
+  }
+  return pixel;
+}
+
+void store(const Pixel& pixel, const Vec3d& background, const Camera& camera, int x, int y, Frame& frame) {
+  const double coverage = 1 - pixel.transmittance;
+  const Vec4d color(pixel.color + pixel.transmittance * background, coverage);
+  for (int c = 0; c < frame.color.channels; ++c) frame.color.pixel(x, y)[c] = byteFromUnit(color[c]);
+  for (int c = 0; c < frame.floatColor.channels; ++c) frame.floatColor.pixel(x, y)[c] = static_cast<float>(color[c]);
+  const double length = glm::length(pixel.normal);
+  const Vec3 normal = length > 0 ? camera.worldFromCamera * pixel.normal / length : Vec3d(0);
+  for (int c = 0; c < frame.normal.channels; ++c) frame.normal.pixel(x, y)[c] = normal[c];
+  if (!frame.depth.empty()) *frame.depth.pixel(x, y) = coverage > 0 ? static_cast<float>(pixel.depth / coverage) : 0;
+  if (!frame.id.empty()) *frame.id.pixel(x, y) = pixel.id;
+}
+
+// The pixels of one axis that `low` to `high` touches, as a first and a last.
+std::pair<int, int> touched(double low, double high, int size) {
+  if (!(low <= high)) return {0, -1};
+  return {static_cast<int>(std::clamp<double>(std::floor(low), 0, size)),
+          static_cast<int>(std::clamp<double>(std::floor(high), -1, size - 1))};
+}
+
+class ReferenceRenderer final : public Renderer {
+  void draw(const DrawList& list, const Camera& camera, Frame& frame) override {
+    const Lighting lighting = lightingInCameraFrame(list, camera);
+    std::deque<Placement> placements;
+    std::vector<Primitive> primitives;
+    for (const Instance& instance : list.instances) {
+      validate(*instance.model);
+      placements.push_back({instance, camera, lighting, camera.cameraFromObject(instance.worldFromModel),
+                            nearPlane(camera, instance, modelNearPlane(*instance.model))});
+      std::visit([&](const auto& kind) { addPrimitives(kind, placements.back(), primitives); }, *instance.model);
+    }
+
+    std::vector<std::vector<const Primitive*>> rows(camera.height);
+    for (const Primitive& primitive : primitives) {
+      const auto [top, bottom] = touched(primitive.min.y, primitive.max.y, camera.height);
+      for (int y = top; y <= bottom; ++y) rows[y].push_back(&primitive);
+    }
+
+    parallelTasks(rows.size(), [&](size_t row, int) {
+      const int y = static_cast<int>(row);
+      std::vector<std::vector<Fragment>> fragments(camera.width);
+      for (const Primitive* primitive : rows[y]) {
+        const auto [left, right] = touched(primitive->min.x, primitive->max.x, camera.width);
+        for (int x = left; x <= right; ++x) primitive->addFragments(x, y, fragments[x]);
+      }
+      for (int x = 0; x < camera.width; ++x) store(blend(fragments[x]), list.background, camera, x, y, frame);
+    });
+  }
+};
+
+}  // namespace
+}  // namespace reference
+
+std::unique_ptr<Renderer> createReferenceRenderer() { return std::make_unique<reference::ReferenceRenderer>(); }
+
+}  // namespace terrazzo

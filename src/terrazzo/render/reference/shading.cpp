@@ -1,0 +1,134 @@
+#include "terrazzo/render/reference/shading.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "terrazzo/core/color.h"
+#include "terrazzo/render/pixel.h"
+#include "terrazzo/render/reference/texture.h"
+
+namespace terrazzo::reference {
+namespace {
+
+Vec3d decoded(const Vec3d& srgb) { return {linearFromSrgb(srgb.r), linearFromSrgb(srgb.g), linearFromSrgb(srgb.b)}; }
+
+Vec3d encoded(const Vec3d& linear) {
+  const Vec3d shown = glm::clamp(linear, 0.0, 1.0);
+  return {srgbFromLinear(shown.r), srgbFromLinear(shown.g), srgbFromLinear(shown.b)};
+}
+
+Vec3d unitOr(const Vec3d& vector, const Vec3d& fallback) {
+  return glm::length(vector) > 0 ? glm::normalize(vector) : fallback;
+}
+
+// The mesh's attributes and textures at one point.
+struct Attributes {
+  const Mesh& mesh;
+  const SurfacePoint& point;
+
+  template <int kSize>
+  glm::vec<kSize, double> mix(const std::vector<glm::vec<kSize, float>>& values, const Vec3d& weights) const {
+    glm::vec<kSize, double> sum(0);
+    if (values.empty()) return sum;
+    for (int i = 0; i < 3; ++i) sum += weights[i] * glm::vec<kSize, double>(values[mesh.triangles[point.triangle][i]]);
+    return sum;
+  }
+
+  Vec4d color() const {
+    if (!mesh.colors.empty()) return mix(mesh.colors, point.weights);
+    return mesh.faceColors.empty() ? Vec4d(1) : Vec4d(mesh.faceColors[point.triangle]);
+  }
+
+  Vec4d texel(const Texture& texture, const std::shared_ptr<const MipChain>& chain) const {
+    if (!chain) return Vec4d(1);
+    const std::vector<Vec2>& uvs = mesh.uvs[texture.uvSet];
+    return sampleTexture(texture, *chain, mix(uvs, point.weights), mix(uvs, point.weightsX), mix(uvs, point.weightsY));
+  }
+};
+
+// Tilts `normal` by the normal map, in the frame that the triangle's own texture coordinates give.
+Vec3d bumped(const Vec3d& normal, const Attributes& at, const MaterialMips& mips) {
+  const Material& material = at.mesh.material;
+  const std::vector<Vec2>& uvs = at.mesh.uvs[material.normalTexture.uvSet];
+  const Vec2d uv1 = at.mix(uvs, {-1, 1, 0});
+  const Vec2d uv2 = at.mix(uvs, {-1, 0, 1});
+  const Vec3d side1 = at.point.corners[1] - at.point.corners[0];
+  const Vec3d side2 = at.point.corners[2] - at.point.corners[0];
+  const double area = uv1.x * uv2.y - uv2.x * uv1.y;
+  if (area == 0) return normal;
+  const Vec3d right = (side1 * uv2.y - side2 * uv1.y) / area;
+  const Vec3d down = (side2 * uv1.x - side1 * uv2.x) / area;
+  const Vec3d tangent = unitOr(right - normal * glm::dot(normal, right), Vec3d(0));
+  Vec3d up = glm::cross(normal, tangent);
+  if (glm::dot(up, down) > 0) up = -up;
+  const Vec3d tilt = Vec3d(at.texel(material.normalTexture, mips.normal)) * 2.0 - 1.0;
+  return unitOr((tangent * tilt.x + up * tilt.y) * double{material.normalScale} + normal * tilt.z, normal);
+}
+
+Vec3d normalAt(const Attributes& at, const MaterialMips& mips, const Placement& placement) {
+  const Mat3d& corners = at.point.corners;
+  const double side = at.point.front ? 1 : -1;
+  Vec3d flat = glm::normalize(glm::cross(corners[1] - corners[0], corners[2] - corners[0]));
+  if (glm::dot(flat, corners[0]) > 0) flat = -flat;
+  const Vec3d smooth = normalMatrix(Mat3d(placement.cameraFromModel)) * at.mix(at.mesh.normals, at.point.weights);
+  const Vec3d outward = unitOr(smooth, side * flat);
+  return side * (mips.normal ? bumped(outward, at, mips) : outward);
+}
+
+Vec3d schlick(const Vec3d& headOn, const Vec3d& grazing, double cosine) {
+  return glm::mix(headOn, grazing, std::pow(1 - glm::clamp(cosine, 0.0, 1.0), 5));
+}
+
+// glTF's BRDF times pi: Lambert, and GGX with Hammon's approximation of Smith's visibility.
+Vec3d litColor(const Vec3d& base, const Vec3d& normal, const Attributes& at, const MaterialMips& mips,
+               const Lighting& lighting) {
+  const Material& material = at.mesh.material;
+  const Vec4d surface = at.texel(material.metallicRoughnessTexture, mips.metallicRoughness);
+  const double metallic = material.metallic * surface.b;
+  const double roughness = glm::clamp<double>(material.roughness * surface.g, kMinRoughness, 1);
+  const double width = roughness * roughness;
+  const Vec3d diffuse = base * (1 - metallic);
+  const Vec3d reflectance = glm::mix(Vec3d(kDielectricReflectance), base, metallic);
+  const Vec3d view = -glm::normalize(at.point.corners * at.point.weights);
+  const double viewCosine = std::max(std::abs(glm::dot(normal, view)), 1e-3);
+
+  const double open = 1 + material.occlusionStrength * (at.texel(material.occlusionTexture, mips.occlusion).r - 1);
+  const Vec3d mirrored = schlick(reflectance, glm::max(reflectance, 1 - roughness), viewCosine);
+  Vec3d color = Vec3d(lighting.ambient) * open * glm::mix(diffuse, Vec3d(1), mirrored);
+  for (const DirectionalLight& light : lighting.directional) {
+    const double lightCosine = -glm::dot(normal, light.direction);
+    if (lightCosine <= 0) continue;
+    const Vec3d halfway = unitOr(view - light.direction, Vec3d(0));
+    const double spread = std::pow(glm::dot(normal, halfway), 2) * (width * width - 1) + 1;
+    const double visibility = 0.5 / glm::mix(2 * lightCosine * viewCosine, lightCosine + viewCosine, width);
+    const Vec3d specular(width * width / (spread * spread) * visibility);
+    const Vec3d fresnel = schlick(reflectance, Vec3d(1), glm::dot(view, halfway));
+    color += Vec3d(light.color) * lightCosine * glm::mix(diffuse, specular, fresnel);
+  }
+  return color + Vec3d(material.emissive) * decoded(at.texel(material.emissiveTexture, mips.emissive));
+}
+
+}  // namespace
+
+Fragment shade(const Mesh& mesh, const MaterialMips& mips, const SurfacePoint& point, const Placement& placement) {
+  const Material& material = mesh.material;
+  const Attributes at{mesh, point};
+  const Vec4d tint = Vec4d(material.baseColor) * at.color();
+  const Vec4d texel = at.texel(material.baseColorTexture, mips.baseColor);
+
+  Fragment fragment{.alpha = glm::clamp(tint.a * texel.a, 0.0, 1.0), .normal = normalAt(at, mips, placement)};
+  if (material.alphaMode == AlphaMode::Opaque) fragment.alpha = 1;
+  if (material.alphaMode == AlphaMode::Mask) fragment.alpha = fragment.alpha >= material.alphaCutoff ? 1 : 0;
+  fragment.alpha *= placement.instance.opacity;
+
+  if (material.shading == Shading::Stored) {
+    fragment.color = glm::clamp(Vec3d(tint * texel), 0.0, 1.0);
+  } else {
+    const Vec3d base = Vec3d(tint) * decoded(texel);
+    fragment.color = encoded(
+        material.shading == Shading::Lit ? litColor(base, fragment.normal, at, mips, placement.lighting) : base);
+  }
+  return fragment;
+}
+
+}  // namespace terrazzo::reference

@@ -1,0 +1,14 @@
+// glTF 2.0, as JSON or GLB.
+#pragma once
+
+#include "terrazzo/io/file.h"
+#include "terrazzo/model/asset.h"
+
+namespace terrazzo {
+
+bool looksLikeGltf(const InputFile& file);
+
+// The default scene at rest: a part for each primitive of each node. Throws Error.
+Asset readGltf(const InputFile& file);
+
+}  // namespace terrazzo

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <memory>
+
+#include "terrazzo/io/file.h"
+
+namespace terrazzo::gltf {
+
+inline bool isDataUri(std::string_view uri) { return uri.starts_with("data:"); }
+
+// The bytes that a URI stands for: its own data, or a local file. Throws Error.
+class UriContent {
+ public:
+  UriContent(const std::filesystem::path& folder, std::string_view uri);
+
+  ByteView bytes() const { return file_ ? file_->bytes() : ByteView(data_); }
+
+ private:
+  Bytes data_;
+  std::unique_ptr<InputFile> file_;
+};
+
+}  // namespace terrazzo::gltf

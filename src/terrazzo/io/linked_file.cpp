@@ -1,0 +1,43 @@
+#include "terrazzo/io/linked_file.h"
+
+#include <algorithm>
+
+#include "terrazzo/core/error.h"
+#include "terrazzo/io/text.h"
+
+namespace terrazzo {
+namespace {
+
+namespace fs = std::filesystem;
+
+// Empty if there is none. Of several, the first by name, since a folder's own order is arbitrary.
+fs::path entryIgnoringCase(const fs::path& folder, const fs::path& name) {
+  std::error_code error;
+  if (fs::exists(folder / name, error)) return folder / name;
+  const std::string wanted = lowerCase(name.string());
+  fs::path found;
+  for (fs::directory_iterator entry(folder, error), end; entry != end; entry.increment(error)) {
+    if (lowerCase(entry->path().filename().string()) != wanted) continue;
+    if (found.empty() || entry->path() < found) found = entry->path();
+  }
+  return found;
+}
+
+}  // namespace
+
+fs::path findLinkedFile(const fs::path& folder, std::string_view name) {
+  if (name.find("://") != std::string_view::npos) throw Error("it is a URL, and nothing is fetched");
+  std::string portable(name);
+  std::ranges::replace(portable, '\\', '/');
+  for (const fs::path& candidate : {fs::path(portable), fs::path(portable).filename()}) {
+    fs::path path = folder.empty() ? "." : folder;
+    for (const fs::path& step : candidate) {
+      if (!path.empty()) path = entryIgnoringCase(path, step);
+    }
+    std::error_code error;
+    if (fs::is_regular_file(path, error)) return path;
+  }
+  throw Error("there is no such file");
+}
+
+}  // namespace terrazzo

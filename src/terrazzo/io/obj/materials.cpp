@@ -1,0 +1,172 @@
+#include "terrazzo/io/obj/materials.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <set>
+
+#include "terrazzo/core/error.h"
+#include "terrazzo/io/image_file.h"
+#include "terrazzo/io/linked_file.h"
+#include "terrazzo/io/obj/mtl.h"
+#include "terrazzo/io/obj/statements.h"
+#include "terrazzo/io/text.h"
+#include "terrazzo/io/texture_images.h"
+
+namespace terrazzo::obj {
+namespace {
+
+namespace fs = std::filesystem;
+using SharedImage = std::shared_ptr<const ByteImage>;
+
+constexpr float kDefaultGrey = 0.8F;
+constexpr float kMirrorShininess = 1000;
+
+// `names` is one name that may have spaces or, by the specification, a list.
+std::vector<fs::path> findLibraries(const fs::path& folder, std::string_view names,
+                                    std::vector<std::string>& warnings) {
+  std::vector<fs::path> found;
+  const auto find = [&](std::string_view name, bool warn) {
+    try {
+      found.push_back(findLinkedFile(folder, unquoted(name)));
+    } catch (const Error& error) {
+      if (warn) warnings.push_back(fmt::format("material file {} is left out: {}", excerpt(name), error.what()));
+    }
+  };
+  std::string_view rest = names;
+  const bool isList = lowerCase(takeWord(rest)).ends_with(".mtl") && !rest.empty();
+  find(names, !isList);
+  if (isList && found.empty()) {
+    for (std::string_view name; !(name = takeWord(names)).empty();) find(name, true);
+  }
+  return found;
+}
+
+MtlLibrary readLibraries(const Geometry& geometry, const fs::path& folder, std::vector<std::string>& warnings) {
+  MtlLibrary library;
+  std::set<std::string_view> seen;
+  for (const std::string& names : geometry.materialLibraries) {
+    if (!seen.insert(names).second) continue;
+    for (const fs::path& path : findLibraries(folder, names, warnings)) readMtl(path, library);
+  }
+  return library;
+}
+
+Texture requestTexture(const TextureMap& map, TextureImages& images) {
+  if (map.file.empty()) return {};
+  Texture texture = map.sampling;
+  texture.image = images.request((map.folder / map.file).string(), excerpt(map.file), [map] {
+    return decodeImage(InputFile(findLinkedFile(map.folder, map.file)).bytes());
+  });
+  return texture;
+}
+
+// `color` with the alpha of `mask`, or its grey if it has no alpha, at the finer of their sizes.
+ByteImage withOpacity(const ByteImage& color, const ByteImage& mask) {
+  bool hasAlpha = false;
+  for (size_t i = 3; i < mask.values.size() && !hasAlpha; i += 4) hasAlpha = mask.values[i] != 255;
+  ByteImage merged(std::max(color.width, mask.width), std::max(color.height, mask.height), 4);
+  for (int y = 0; y < merged.height; ++y) {
+    for (int x = 0; x < merged.width; ++x) {
+      const auto nearest = [&](const ByteImage& image) {
+        return image.pixel(x * image.width / merged.width, y * image.height / merged.height);
+      };
+      std::copy_n(nearest(color), 3, merged.pixel(x, y));
+      merged.pixel(x, y)[3] = nearest(mask)[hasAlpha ? 3 : 0];
+    }
+  }
+  return merged;
+}
+
+// A Material has one image for colour and alpha. Each pair is merged once.
+class OpacityMerger {
+ public:
+  void merge(const Texture& opacity, Texture& color) {
+    if (opacity.image == color.image) return;
+    if (!color) {
+      color = opacity;
+      color.image = white_;
+    }
+    SharedImage& merged = merged_[{color.image, opacity.image}];
+    if (!merged) merged = std::make_shared<const ByteImage>(withOpacity(*color.image, *opacity.image));
+    color.image = merged;
+  }
+
+ private:
+  static SharedImage whitePixel() {
+    ByteImage image(1, 1, 4);
+    std::ranges::fill(image.values, 255);
+    return std::make_shared<const ByteImage>(std::move(image));
+  }
+
+  SharedImage white_ = whitePixel();
+  std::map<std::pair<SharedImage, SharedImage>, SharedImage> merged_;
+};
+
+// Where Blender, which wrote most of the OBJ files that there are, has a convention, this undoes it.
+Material convertFactors(const MtlMaterial& source, float defaultGrey) {
+  // MeshLab writes "Tr 1" for opaque, and nobody exports an invisible material.
+  const float opacity = source.opacity.value_or(source.transparency >= 1 ? 1 : 1 - source.transparency);
+  const float glossiness = std::sqrt(std::clamp(source.shininess / kMirrorShininess, 0.0F, 1.0F));
+  return {.alphaMode = opacity < 1 ? AlphaMode::Blend : AlphaMode::Opaque,
+          .twoSided = true,
+          .baseColor = glm::clamp(Vec4(source.diffuse.value_or(Vec3(defaultGrey)), opacity), 0.0F, 1.0F),
+          .metallic = std::clamp(source.metallic, 0.0F, 1.0F),
+          .roughness = std::clamp(source.roughness.value_or(1 - glossiness), 0.0F, 1.0F),
+          .emissive = glm::max(source.emissive, 0.0F),
+          .normalScale = source.normalMap.bumpScale};
+}
+
+// A material's maps. Once the images are read, those that failed are empty.
+struct Textures {
+  Texture diffuse;
+  Texture opacity;
+  Texture emissive;
+  Texture normal;
+};
+
+void applyTextures(const Textures& textures, OpacityMerger& merger, Material& material) {
+  const auto loaded = [](const Texture& texture) { return texture && !texture.image->empty(); };
+  if (loaded(textures.diffuse)) {
+    material.baseColorTexture = textures.diffuse;
+    material.baseColor = Vec4(Vec3(1), material.baseColor.a);  // beside a map, Kd is a stand-in for it
+  }
+  if (loaded(textures.opacity)) {
+    merger.merge(textures.opacity, material.baseColorTexture);
+    material.alphaMode = AlphaMode::Blend;
+  }
+  if (loaded(textures.emissive)) {
+    material.emissiveTexture = textures.emissive;
+    if (material.emissive == Vec3(0)) material.emissive = Vec3(1);
+  }
+  if (loaded(textures.normal)) material.normalTexture = textures.normal;
+}
+
+}  // namespace
+
+std::vector<Material> readMaterials(const Geometry& geometry, const fs::path& folder,
+                                    std::vector<std::string>& warnings) {
+  const size_t warningsBefore = warnings.size();
+  MtlLibrary library = readLibraries(geometry, folder, warnings);
+  const bool allFilesFound = warnings.size() == warningsBefore;
+
+  TextureImages images;
+  std::vector<Textures> textures;
+  std::vector<Material> materials;
+  for (const Geometry::Surface& surface : geometry.surfaces) {
+    if (allFilesFound && !surface.material.empty() && !library.contains(surface.material)) {
+      warnings.push_back(fmt::format("material {} is not defined", excerpt(surface.material)));
+    }
+    const MtlMaterial& source = library[surface.material];
+    materials.push_back(convertFactors(source, geometry.colors.empty() ? kDefaultGrey : 1));
+    materials.back().name = surface.material;
+    textures.push_back({requestTexture(source.diffuseMap, images), requestTexture(source.opacityMap, images),
+                        requestTexture(source.emissiveMap, images), requestTexture(source.normalMap, images)});
+  }
+  images.readAll(warnings);
+  OpacityMerger merger;
+  for (size_t i = 0; i < materials.size(); ++i) applyTextures(textures[i], merger, materials[i]);
+  return materials;
+}
+
+}  // namespace terrazzo::obj

@@ -1,0 +1,46 @@
+#include "terrazzo/io/obj/statements.h"
+
+#include <fmt/core.h>
+
+#include "terrazzo/core/error.h"
+#include "terrazzo/io/text.h"
+
+namespace terrazzo::obj {
+
+void forEachStatement(ByteView bytes, const std::function<void(std::string_view, std::string_view)>& handle) {
+  const DecodedText decoded(bytes);
+  std::string joined;
+  size_t lineNumber = 0;
+  for (std::string_view text = decoded.view(); !text.empty();) {
+    std::string_view line = trim(takeLine(text));
+    ++lineNumber;
+    if (line.empty() || line.starts_with('#')) continue;
+    if (line.ends_with('\\')) {
+      for (joined = line; joined.ends_with('\\'); ++lineNumber) {
+        joined.back() = ' ';
+        joined += trim(takeLine(text));
+      }
+      line = joined;
+    }
+    try {
+      const std::string_view keyword = takeWord(line);
+      handle(keyword, trim(line));
+    } catch (const Error& error) {
+      throw Error(fmt::format("line {}: {}", lineNumber, error.what()));
+    }
+  }
+}
+
+Numbers parseNumbers(std::string_view arguments, size_t fewest) {
+  Numbers numbers;
+  arguments = withoutComment(arguments);
+  for (std::string_view word; !(word = takeWord(arguments)).empty();) {
+    const std::optional<double> number = parseNumber(word);
+    if (!number) throw Error(fmt::format("{} is not a number", excerpt(word)));
+    if (numbers.count < numbers.values.size()) numbers.values[numbers.count++] = *number;
+  }
+  if (numbers.count < fewest) throw Error(fmt::format("has {} of the {} numbers needed", numbers.count, fewest));
+  return numbers;
+}
+
+}  // namespace terrazzo::obj

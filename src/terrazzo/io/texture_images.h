@@ -1,0 +1,38 @@
+#pragma once
+
+#include <functional>
+#include <map>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "terrazzo/model/mesh.h"
+
+namespace terrazzo {
+
+// The images that a model's materials use. They are asked for one by one, then read together, once each.
+class TextureImages {
+ public:
+  // The image is empty until readAll(), and stays so if `read` throws Error. One `key` gives one image, and `label`
+  // names it in a warning.
+  std::shared_ptr<const ByteImage> request(const std::string& key, const std::string& label,
+                                           std::function<ByteImage()> read);
+
+  // In parallel. Adds a warning for each image that cannot be read.
+  void readAll(std::vector<std::string>& warnings);
+
+ private:
+  struct Request {
+    std::string label;
+    std::function<ByteImage()> read;
+    std::shared_ptr<ByteImage> image;
+  };
+
+  std::vector<Request> requests_;
+  std::map<std::string, size_t> requestOfKey_;
+};
+
+// Removes each texture whose image could not be read and, with a warning, each for which the mesh has no coordinates.
+void removeUnusableTextures(Mesh& mesh, std::vector<std::string>& warnings);
+
+}  // namespace terrazzo

@@ -1,0 +1,68 @@
+#include "terrazzo/io/asset_file.h"
+
+#include <new>
+
+#include "terrazzo/core/error.h"
+#include "terrazzo/io/formats.h"
+#include "terrazzo/model/undrawable.h"
+
+namespace terrazzo {
+namespace {
+
+namespace fs = std::filesystem;
+
+fs::path fileFor(const fs::path& path) {
+  std::error_code error;
+  if (!fs::is_directory(path, error)) return path;
+  if (!fs::exists(path / "meta.json", error)) throw FileError(path, "is a folder without the meta.json of a SOG model");
+  return path / "meta.json";
+}
+
+SharedModel checked(const SharedModel& model, Asset& asset) {
+  validate(*model);
+  const auto* mesh = std::get_if<Mesh>(model.get());
+  if (mesh == nullptr || isFinite(*mesh)) return model;
+  Mesh mended = *mesh;
+  dropUndrawable(mended, asset.dropped);
+  return share(std::move(mended));
+}
+
+void checkParts(Asset& asset) {
+  std::map<SharedModel, SharedModel> done;  // so that parts go on sharing their models
+  for (Asset::Part& part : asset.parts) {
+    SharedModel& result = done[part.model];
+    if (!result) result = checked(part.model, asset);
+    part.model = result;
+  }
+}
+
+}  // namespace
+
+Asset loadAsset(const fs::path& path) {
+  const InputFile file(fileFor(path));
+  return namingFile(file.path(), [&] {
+    try {
+      const Format& format = formatToRead(file);
+      Asset asset = format.read(file);
+      asset.format = format.name;
+      checkParts(asset);
+      return asset;
+    } catch (const std::bad_alloc&) {
+      throw Error("there is not enough memory to load it");
+    }
+  });
+}
+
+std::vector<std::string> saveModels(const fs::path& path, std::span<const Instance> instances) {
+  return namingFile(path, [&] {
+    const Format& format = formatToWrite(path);
+    if (instances.empty()) throw Error("there is no model to write");
+    for (const Instance& instance : instances) validate(*instance.model);
+    OutputFile file(path);
+    std::vector<std::string> leftOut = format.write(file, instances);
+    file.commit();
+    return leftOut;
+  });
+}
+
+}  // namespace terrazzo

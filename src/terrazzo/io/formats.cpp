@@ -1,0 +1,71 @@
+#include "terrazzo/io/formats.h"
+
+#include <fmt/format.h>
+
+#include "terrazzo/core/error.h"
+#include "terrazzo/io/text.h"
+
+namespace terrazzo {
+namespace {
+
+// Content is tried in this order, so a format with a weak signature comes late.
+const std::vector<Format>& formats() {
+  static const std::vector<Format> table{};
+  return table;
+}
+
+const Format* formatNamedBy(const std::filesystem::path& path) {
+  const std::string name = lowerCase(path.filename().string());
+  const Format* best = nullptr;
+  size_t longest = 0;
+  for (const Format& format : formats()) {
+    for (const std::string_view extension : format.extensions) {
+      if (extension.size() <= longest || !name.ends_with(extension)) continue;
+      best = &format;
+      longest = extension.size();
+    }
+  }
+  return best;
+}
+
+template <class Function>
+std::string extensionsWith(Function Format::*function) {
+  std::vector<std::string_view> extensions;
+  for (const Format& format : formats()) {
+    if (format.*function) extensions.insert(extensions.end(), format.extensions.begin(), format.extensions.end());
+  }
+  return fmt::to_string(fmt::join(extensions, ", "));
+}
+
+// What a download that went wrong leaves under a model's name.
+void refuseFailedDownload(ByteView bytes) {
+  if (bytes.empty()) throw Error("is empty");
+  const std::string text = lowerCase(openingText(bytes));
+  if (text.starts_with("version ") && text.find("\noid sha256:") != std::string::npos) {
+    throw Error("is a Git LFS pointer, not the model itself; run 'git lfs pull'");
+  }
+  if (text.starts_with('<') && (text.starts_with("<!doctype html") || text.find("<html") != std::string::npos)) {
+    throw Error("is a web page, not a model; download the raw file");
+  }
+}
+
+}  // namespace
+
+const Format& formatToRead(const InputFile& file) {
+  refuseFailedDownload(file.bytes());
+  for (const Format& format : formats()) {
+    if (format.looksLike != nullptr && format.looksLike(file)) return format;
+  }
+  if (const Format* format = formatNamedBy(file.path())) return *format;
+  throw Error("is in no known model format; these are read: " + extensionsWith(&Format::read));
+}
+
+const Format& formatToWrite(const std::filesystem::path& path) {
+  const Format* format = formatNamedBy(path);
+  if (format == nullptr || format->write == nullptr) {
+    throw Error("cannot write this format; these are written: " + extensionsWith(&Format::write));
+  }
+  return *format;
+}
+
+}  // namespace terrazzo

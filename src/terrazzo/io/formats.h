@@ -1,0 +1,34 @@
+// The one table of model formats. A new format is one file and one line in formats.cpp.
+#pragma once
+
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "terrazzo/io/file.h"
+#include "terrazzo/model/asset.h"
+
+namespace terrazzo {
+
+struct Format {
+  std::string_view name;
+  std::vector<std::string_view> extensions;  // in lower case; the longest that a file's name ends in decides
+
+  // Quick, and never throws. Null for a format that only its extension tells.
+  bool (*looksLike)(const InputFile&) = nullptr;
+
+  // Throws Error. The caller names the file, and fills in Asset::format.
+  Asset (*read)(const InputFile&) = nullptr;
+
+  // Returns a line for each thing that was left out. Null for a format that is only read.
+  std::vector<std::string> (*write)(OutputFile&, std::span<const Instance>) = nullptr;
+};
+
+// By content, then by extension. Throws Error with what the file is, if that is known.
+const Format& formatToRead(const InputFile& file);
+
+// By extension. Throws Error.
+const Format& formatToWrite(const std::filesystem::path& path);
+
+}  // namespace terrazzo

@@ -1,0 +1,14 @@
+#include "terrazzo/io/splat_asset.h"
+
+#include "terrazzo/model/undrawable.h"
+
+namespace terrazzo {
+
+Asset splatAsset(Gaussians gaussians, std::vector<std::string> warnings) {
+  Asset asset{.up = {0, -1, 0}, .warnings = std::move(warnings)};
+  dropUndrawable(gaussians, asset.dropped);
+  asset.parts.push_back({.model = share(std::move(gaussians))});
+  return asset;
+}
+
+}  // namespace terrazzo

@@ -1,0 +1,101 @@
+#include "terrazzo/model/undrawable.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <functional>
+
+#include "terrazzo/core/parallel.h"
+
+namespace terrazzo {
+namespace {
+
+constexpr size_t kSplatsPerTask = 8192;
+constexpr float kLargestLogScale = 44;  // above it the variance is infinite as a float
+
+enum Fault : uint8_t { kNone, kNotFinite, kNoRotation };
+constexpr std::array kReasons{"", "splats with NaN or infinite values", "splats with a zero quaternion"};
+
+// Zero times a value is zero unless the value is NaN or infinite, so one test serves a whole array.
+template <class Vector>
+bool allFinite(std::span<const Vector> values) {
+  Vector sum(0);
+  for (const Vector& value : values) sum += value * 0.0F;
+  return sum == Vector(0);
+}
+
+template <class Vector>
+bool isFinite(const Vector& value) {
+  return value * 0.0F == Vector(0);
+}
+
+template <class Vector>
+void zeroUnlessFinite(std::vector<Vector>& values) {
+  std::ranges::replace_if(values, std::not_fn(isFinite<Vector>), Vector(0));
+}
+
+Fault faultOf(const Gaussians& gaussians, size_t splat) {
+  const float squaredLength = glm::dot(gaussians.rotations[splat], gaussians.rotations[splat]);
+  const bool usable = isFinite(gaussians.positions[splat]) && isFinite(squaredLength) &&
+                      allFinite(gaussians.shOf(splat)) &&
+                      glm::all(glm::lessThanEqual(gaussians.logScales[splat], Vec3(kLargestLogScale))) &&
+                      gaussians.opacityLogits[splat] > -kInfinity;
+  if (!usable) return kNotFinite;
+  return std::isnormal(squaredLength) ? kNone : kNoRotation;
+}
+
+}  // namespace
+
+void dropUndrawable(Gaussians& gaussians, std::map<std::string, size_t>& dropped) {
+  std::vector<Fault> faults(gaussians.size());
+  parallelRanges(gaussians.size(), kSplatsPerTask, [&](size_t begin, size_t end) {
+    for (size_t splat = begin; splat < end; ++splat) faults[splat] = faultOf(gaussians, splat);
+  });
+  size_t kept = 0;
+  for (size_t splat = 0; splat < faults.size(); ++splat) {
+    if (faults[splat] != kNone) {
+      ++dropped[kReasons[faults[splat]]];
+      continue;
+    }
+    if (kept != splat) {
+      gaussians.positions[kept] = gaussians.positions[splat];
+      gaussians.logScales[kept] = gaussians.logScales[splat];
+      gaussians.rotations[kept] = gaussians.rotations[splat];
+      gaussians.opacityLogits[kept] = gaussians.opacityLogits[splat];
+      std::ranges::copy(gaussians.shOf(splat), gaussians.shOf(kept).begin());
+    }
+    ++kept;
+  }
+  gaussians.resize(kept);
+}
+
+bool isFinite(const Mesh& mesh) {
+  return allFinite<Vec3>(mesh.positions) && allFinite<Vec3>(mesh.normals) && allFinite<Vec2>(mesh.uvs[0]) &&
+         allFinite<Vec2>(mesh.uvs[1]) && allFinite<Vec4>(mesh.colors) && allFinite<Vec4>(mesh.faceColors);
+}
+
+void dropUndrawable(Mesh& mesh, std::map<std::string, size_t>& dropped) {
+  size_t kept = 0;
+  for (size_t face = 0; face < mesh.size(); ++face) {
+    const Triangle corners = mesh.triangles[face];
+    if (!isFinite(mesh.positions[corners.x]) || !isFinite(mesh.positions[corners.y]) ||
+        !isFinite(mesh.positions[corners.z])) {
+      ++dropped["triangles with NaN or infinite corners"];
+      continue;
+    }
+    if (!mesh.faceColors.empty()) mesh.faceColors[kept] = mesh.faceColors[face];
+    mesh.triangles[kept++] = corners;
+  }
+  mesh.triangles.resize(kept);
+  if (!mesh.faceColors.empty()) mesh.faceColors.resize(kept);
+
+  // The vertices left unused move onto the mesh, where they do not widen its bounds.
+  const Vec3 onMesh = kept > 0 ? mesh.positions[mesh.triangles.front().x] : Vec3(0);
+  std::ranges::replace_if(mesh.positions, std::not_fn(isFinite<Vec3>), onMesh);
+  zeroUnlessFinite(mesh.normals);
+  for (auto& uvs : mesh.uvs) zeroUnlessFinite(uvs);
+  zeroUnlessFinite(mesh.colors);
+  zeroUnlessFinite(mesh.faceColors);
+}
+
+}  // namespace terrazzo

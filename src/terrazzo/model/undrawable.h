@@ -1,0 +1,21 @@
+// Finds and removes primitives whose values cannot be drawn. The rest keep their order.
+#pragma once
+
+#include <map>
+#include <string>
+
+#include "terrazzo/model/gaussians.h"
+#include "terrazzo/model/mesh.h"
+
+namespace terrazzo {
+
+// NaN, a zero quaternion, and any infinity but full opacity or zero thickness. Adds to the count of each reason.
+void dropUndrawable(Gaussians& gaussians, std::map<std::string, size_t>& dropped);
+
+// Whether dropUndrawable would leave the mesh as it is.
+bool isFinite(const Mesh& mesh);
+
+// Drops the triangles with a corner that is not finite. Normals, UVs and colours that are not finite become zero.
+void dropUndrawable(Mesh& mesh, std::map<std::string, size_t>& dropped);
+
+}  // namespace terrazzo

@@ -103,7 +103,9 @@ Vec3d litColor(const Vec3d& base, const Vec3d& normal, const Attributes& at, con
     const double visibility = 0.5 / glm::mix(2 * lightCosine * viewCosine, lightCosine + viewCosine, width);
     const Vec3d specular(width * width / (spread * spread) * visibility);
     const Vec3d fresnel = schlick(reflectance, Vec3d(1), glm::dot(view, halfway));
-    color += Vec3d(light.color) * lightCosine * glm::mix(diffuse, specular, fresnel);
+    // Only the dielectric part has a diffuse layer, so only its own reflection dims that.
+    const Vec3d entering = 1.0 - schlick(Vec3d(kDielectricReflectance), Vec3d(1), glm::dot(view, halfway));
+    color += Vec3d(light.color) * lightCosine * (diffuse * entering + specular * fresnel);
   }
   return color + Vec3d(material.emissive) * decoded(at.texel(material.emissiveTexture, mips.emissive));
 }

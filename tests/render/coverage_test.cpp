@@ -18,7 +18,8 @@ Mesh grid(const Vec2d& origin, double step, const std::function<double(int colum
   const int side = static_cast<int>(36 / step) + 3;
   for (int row = 0; row < side; ++row) {
     for (int column = 0; column < side; ++column) {
-      mesh.positions.push_back(pointAt(origin.x + (column - 1) * step, origin.y + (row - 1) * step, depth(column, row)));
+      mesh.positions.push_back(
+          pointAt(origin.x + (column - 1) * step, origin.y + (row - 1) * step, depth(column, row)));
       if (row == 0 || column == 0) continue;
       const int last = row * side + column;
       const std::array<int, 4> corners{last, last - 1, last - side - 1, last - side};
@@ -56,7 +57,7 @@ TEST_P(Coverage, EdgesCoverQuartersOfAPixel) {
   EXPECT_TRUE(pixelIs(image, 20, 15, Vec4d(0.5)));
   EXPECT_TRUE(pixelIs(image, 12, 7, Vec4d(0.25)));
   EXPECT_TRUE(pixelIs(image, 12, 25, Vec4d(0.25)));
-  EXPECT_TRUE(pixelIs(image, 20, 7, Vec4d(0)));     // the lowest sample is right of the middle
+  EXPECT_TRUE(pixelIs(image, 20, 7, Vec4d(0)));      // the lowest sample is right of the middle
   EXPECT_TRUE(pixelIs(image, 20, 25, Vec4d(0.25)));  // the highest is left of it
 }
 

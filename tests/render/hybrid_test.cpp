@@ -9,13 +9,15 @@ TERRAZZO_BACKEND_SUITE(Hybrid);
 
 // The part of the plane z = 4 + x between two values of x. It passes depth 4 in the middle of column 16.
 Mesh slope(float left, float right) {
-  return quad({Vec3(left, -3, 4 + left), Vec3(right, -3, 4 + right), Vec3(right, 3, 4 + right), Vec3(left, 3, 4 + left)});
+  return quad(
+      {Vec3(left, -3, 4 + left), Vec3(right, -3, 4 + right), Vec3(right, 3, 4 + right), Vec3(left, 3, 4 + left)});
 }
 
 // The plane y = 1, reaching 1000 units to each side and behind the camera. Height v in the picture is at depth
 // 64 / (v - 16.5).
 Mesh hugeFloor() {
-  return painted(quad({Vec3(-1000, 1, 1000), Vec3(1000, 1, 1000), Vec3(1000, 1, -1000), Vec3(-1000, 1, -1000)}), kGreen);
+  return painted(quad({Vec3(-1000, 1, 1000), Vec3(1000, 1, 1000), Vec3(1000, 1, -1000), Vec3(-1000, 1, -1000)}),
+                 kGreen);
 }
 
 Vec4d byColumn(int x, const Vec4d& left, const Vec4d& middle, const Vec4d& right) {
@@ -38,7 +40,9 @@ TEST_P(Hybrid, FloorThatPassesBehindTheCameraEndsAtTheHorizon) {
   camera.nearPlane.reset();
   // Row 16 has two samples under the horizon, at depths 512 and 171.
   const Frame result = frame();
-  EXPECT_TRUE(everyPixelIs(result.floatColor, [](int, int y) { return Vec4d(0, 1, 0, 1) * (y < 16 ? 0 : y == 16 ? 0.5 : 1); }));
+  EXPECT_TRUE(everyPixelIs(result.floatColor, [](int, int y) {
+    return Vec4d(0, 1, 0, 1) * (y < 16 ? 0 : y == 16 ? 0.5 : 1);
+  }));
   // The mean of 64 / 7.625, 64 / 7.875, 64 / 8.125 and 64 / 8.375.
   EXPECT_TRUE(pixelIs(result.depth, 3, 24, Vec4d(8.00978), 0.002));
 }
@@ -56,7 +60,9 @@ TEST_P(Hybrid, FloorHidesOnlyWhatIsUnderIt) {
 TEST_P(Hybrid, OpaqueMeshesCutEachOtherInsideAPixel) {
   add(painted(slope(-2, 2), kRed));
   add(painted(wall(4), kGreen));
-  EXPECT_TRUE(everyPixelIs(picture(), [](int x, int) { return byColumn(x, {1, 0, 0, 1}, {0.5, 0.5, 0, 1}, {0, 1, 0, 1}); }));
+  EXPECT_TRUE(everyPixelIs(picture(), [](int x, int) {
+    return byColumn(x, {1, 0, 0, 1}, {0.5, 0.5, 0, 1}, {0, 1, 0, 1});
+  }));
 }
 
 TEST_P(Hybrid, TransparentMeshesCutEachOtherInsideAPixel) {
@@ -72,7 +78,9 @@ TEST_P(Hybrid, NoBackgroundAlongASharedEdge) {
   list.background = kWhite;
   add(painted(slope(-2, 0), kRed));
   add(painted(slope(0, 2), kGreen));
-  EXPECT_TRUE(everyPixelIs(picture(), [](int x, int) { return byColumn(x, {1, 0, 0, 1}, {0.5, 0.5, 0, 1}, {0, 1, 0, 1}); }));
+  EXPECT_TRUE(everyPixelIs(picture(), [](int x, int) {
+    return byColumn(x, {1, 0, 0, 1}, {0.5, 0.5, 0, 1}, {0, 1, 0, 1});
+  }));
 }
 
 TEST_P(Hybrid, NoBackgroundWithAGaussianAtTheSeamsDepth) {
@@ -81,8 +89,9 @@ TEST_P(Hybrid, NoBackgroundWithAGaussianAtTheSeamsDepth) {
   add(painted(slope(0, 2), kGreen));
   add(veil(4, kBlue, 0.5F));
   // The splat falls between the two triangles of column 16: two samples are red, and two half blue over green.
-  EXPECT_TRUE(everyPixelIs(
-      picture(), [](int x, int) { return byColumn(x, {1, 0, 0, 1}, {0.5, 0.25, 0.25, 1}, {0, 0.5, 0.5, 1}); }));
+  EXPECT_TRUE(everyPixelIs(picture(), [](int x, int) {
+    return byColumn(x, {1, 0, 0, 1}, {0.5, 0.25, 0.25, 1}, {0, 0.5, 0.5, 1});
+  }));
 }
 
 TEST_P(Hybrid, ColorDoesNotOverflow) {

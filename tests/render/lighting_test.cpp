@@ -58,7 +58,7 @@ TEST_P(Lights, ATextureScalesRoughnessAndMetalness) {
   list.lighting = {.directional = {kHeadOn}};
   const Texture texture = textureOf(1, 1, {{0, 153, 102, 255}});
   EXPECT_TRUE(middleIs({.baseColor = kGray, .metallic = 1, .metallicRoughnessTexture = texture},
-                       Vec3d(0.4 * 0.9645 + 0.6 * 0.5572), 0.01));
+                       Vec3d(0.4 * 0.9645 + 0.6 * 0.5572)));
 }
 
 TEST_P(Lights, AmbientLightShowsAboutTheBaseColorUnlessOccluded) {
@@ -76,8 +76,8 @@ TEST_P(Lights, EmissionNeedsNoLightAndIsClampedBeforeBlending) {
   list.lighting = Lighting{};
   EXPECT_TRUE(middleIs({.emissive = {0.5, 0.5, 0.1}, .emissiveTexture = textureOf(1, 1, {{255, 188, 0, 255}})},
                        {0.5, 0.5 * 0.5029, 0}));
-  EXPECT_TRUE(everyPixelIs(wallOf({.alphaMode = AlphaMode::Blend, .baseColor = Vec4(0.5F), .emissive = Vec3(9)}),
-                           Vec4d(0.5)));
+  EXPECT_TRUE(
+      everyPixelIs(wallOf({.alphaMode = AlphaMode::Blend, .baseColor = Vec4(0.5F), .emissive = Vec3(9)}), Vec4d(0.5)));
 }
 
 TEST_P(Lights, MirroredWallsAndBacksAreLitLikeFronts) {

@@ -69,6 +69,7 @@ TEST_P(OddInput, PrimitivesThatAreNotFiniteSpoilNoOthers) {
   for (const float bad : {std::numeric_limits<float>::quiet_NaN(), std::numeric_limits<float>::infinity()}) {
     Mesh mesh = wall(5);
     mesh.positions.emplace_back(0, bad, 2);
+    mesh.uvs[0].emplace_back(0);
     mesh.triangles.emplace_back(0, 1, 4);
     clear();
     add(painted(mesh, kGreen, 0.5F));

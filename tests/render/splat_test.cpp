@@ -91,7 +91,8 @@ TEST_P(Splats, ShearAndMirrorsActOnTheCovariance) {
 
 TEST_P(Splats, EachShCoefficientHasItsBasisFunction) {
   // The polynomials of "3D Gaussian Splatting for Real-Time Radiance Field Rendering" at (2, 3, 6) / 7.
-  constexpr std::array kBasis{0.2821, -0.2094, 0.4188, -0.1396, 0.1338, -0.4013, 0.3798, -0.2676, -0.0557, -0.0155, 0.3034, -0.5237, 0.2154, -0.3491, -0.1264, 0.0791};
+  constexpr std::array kBasis{0.2821,  -0.2094, 0.4188, -0.1396, 0.1338, -0.4013, 0.3798,  -0.2676,
+                              -0.0557, -0.0155, 0.3034, -0.5237, 0.2154, -0.3491, -0.1264, 0.0791};
   camera.position = {-2, -3, -2};
   for (int degree = 0; degree <= kMaxShDegree; ++degree) {
     for (int k = 0; k < shCoefficientCount(degree); ++k) {

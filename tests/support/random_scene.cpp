@@ -40,8 +40,10 @@ Texture randomTexture(Random& random, const Vec4& lowest = Vec4(0)) {
 }
 
 Material randomMaterial(Random& random, Shading shading, AlphaMode alphaMode) {
-  Material material{
-      .shading = shading, .alphaMode = alphaMode, .alphaCutoff = random.between(0.1F, 0.4F), .twoSided = random.oneIn(2)};
+  Material material{.shading = shading,
+                    .alphaMode = alphaMode,
+                    .alphaCutoff = random.between(0.1F, 0.4F),
+                    .twoSided = random.oneIn(2)};
   if (shading == Shading::Stored) return material;
   material.baseColor = random.color();
   if (!random.oneIn(3)) material.baseColorTexture = randomTexture(random);
@@ -94,7 +96,8 @@ void placeRandomly(Random& random, SharedModel model, DrawList& list) {
   if (random.oneIn(3)) worldFromModel[0] *= -1;
   if (random.oneIn(3)) worldFromModel[1] += worldFromModel[2] * 0.6;
   const float opacity = random.oneIn(4) ? random.between(0.3F, 0.9F) : 1;
-  list.instances.push_back({std::move(model), worldFromModel, opacity, static_cast<uint32_t>(list.instances.size() + 1)});
+  list.instances.push_back(
+      {std::move(model), worldFromModel, opacity, static_cast<uint32_t>(list.instances.size() + 1)});
 }
 
 Camera randomCamera(Random& random, double distance) {

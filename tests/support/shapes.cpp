@@ -3,7 +3,8 @@
 namespace terrazzo::test {
 
 Camera frontCamera(int width, int height) {
-  return {.width = width, .height = height, .focal = Vec2d(64), .principal = Vec2d(width, height) / 2.0, .nearPlane = 0.01};
+  return {
+      .width = width, .height = height, .focal = Vec2d(64), .principal = Vec2d(width, height) / 2.0, .nearPlane = 0.01};
 }
 
 Vec3 pointAt(double x, double y, double depth) {

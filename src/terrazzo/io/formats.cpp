@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 
 #include "terrazzo/core/error.h"
+#include "terrazzo/io/ply.h"
+#include "terrazzo/io/sog.h"
 #include "terrazzo/io/text.h"
 
 namespace terrazzo {
@@ -10,7 +12,10 @@ namespace {
 
 // Content is tried in this order, so a format with a weak signature comes late.
 const std::vector<Format>& formats() {
-  static const std::vector<Format> table{};
+  static const std::vector<Format> table{
+      {"ply", {".ply"}, looksLikePly, readPly, writePly},
+      {"sog", {".sog", "meta.json"}, looksLikeSog, readSog},
+  };
   return table;
 }
 

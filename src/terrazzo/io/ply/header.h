@@ -1,0 +1,63 @@
+// What the header of a PLY file declares.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace terrazzo::ply {
+
+inline constexpr size_t kMaxHeaderBytes = size_t{1} << 20;
+
+enum class Encoding { Ascii, LittleEndian, BigEndian };
+enum class Type { Int8, Uint8, Int16, Uint16, Int32, Uint32, Float32, Float64 };
+
+// Calls `visit` with a zero of the C++ type that `type` names.
+template <class Visit>
+auto withType(Type type, Visit&& visit) {
+  if (type == Type::Float32) return visit(float{});
+  if (type == Type::Uint8) return visit(uint8_t{});
+  if (type == Type::Int32) return visit(int32_t{});
+  if (type == Type::Uint32) return visit(uint32_t{});
+  if (type == Type::Int8) return visit(int8_t{});
+  if (type == Type::Int16) return visit(int16_t{});
+  if (type == Type::Uint16) return visit(uint16_t{});
+  return visit(double{});
+}
+
+inline size_t sizeOf(Type type) {
+  return withType(type, [](auto zero) { return sizeof zero; });
+}
+
+struct Property {
+  std::string name;  // in lower case
+  Type type = Type::Float32;
+  std::optional<Type> lengthType;  // only a list has one
+};
+
+struct Element {
+  std::string name;  // in lower case
+  size_t count = 0;
+  std::vector<Property> properties;
+
+  // The index of the property of this name that is no list.
+  std::optional<size_t> find(std::string_view propertyName) const;
+
+  // As find(), but throws Error if there is none.
+  size_t require(std::string_view propertyName) const;
+};
+
+struct Header {
+  Encoding encoding = Encoding::Ascii;
+  std::vector<std::string> comments;  // in lower case
+  std::vector<Element> elements;
+
+  const Element* find(std::string_view elementName) const;
+};
+
+// Removes the header from the start of `text`. Throws Error.
+Header takeHeader(std::string_view& text);
+
+}  // namespace terrazzo::ply

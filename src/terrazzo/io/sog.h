@@ -1,0 +1,14 @@
+// SOG, versions 1 and 2: splats as 8-bit images and a meta.json, in a folder or in a ZIP archive.
+#pragma once
+
+#include "terrazzo/io/file.h"
+#include "terrazzo/model/asset.h"
+
+namespace terrazzo {
+
+bool looksLikeSog(const InputFile& file);
+
+// `file` is the archive or the meta.json. Throws Error.
+Asset readSog(const InputFile& file);
+
+}  // namespace terrazzo

@@ -1,0 +1,83 @@
+#include "terrazzo/model/bake.h"
+
+#include <algorithm>
+
+#include "terrazzo/core/color.h"
+#include "terrazzo/model/merge.h"
+#include "terrazzo/model/transform.h"
+
+namespace terrazzo {
+namespace {
+
+template <class Kind>
+std::vector<Instance> instancesOf(std::span<const Instance> instances) {
+  std::vector<Instance> chosen;
+  for (const Instance& instance : instances) {
+    if (std::holds_alternative<Kind>(*instance.model)) chosen.push_back(instance);
+  }
+  return chosen;
+}
+
+void fade(Gaussians& gaussians, float opacity) {
+  if (opacity == 1) return;
+  for (float& logit : gaussians.opacityLogits) logit = logitFromOpacity(opacityFromLogit(logit) * opacity);
+}
+
+Vec4 storedColor(const Material& material, const Vec4& tint, float opacity) {
+  Vec4 color = material.baseColor * tint;
+  if (material.shading != Shading::Stored) {
+    for (int channel = 0; channel < 3; ++channel) color[channel] = srgbFromLinear(color[channel]);
+  }
+  if (material.alphaMode == AlphaMode::Opaque) color.a = 1;
+  if (material.alphaMode == AlphaMode::Mask) color.a = color.a >= material.alphaCutoff ? 1 : 0;
+  color.a *= opacity;
+  return color;
+}
+
+void bakeColors(Mesh& mesh, float opacity) {
+  // A plain white mesh gains no colours, so that it is still lit when it is read back.
+  if (mesh.colors.empty() && mesh.faceColors.empty()) {
+    if (mesh.material.baseColor == Vec4(1) && opacity == 1) return;
+    mesh.colors.resize(mesh.positions.size(), Vec4(1));
+  }
+  for (Vec4& color : mesh.colors) color = storedColor(mesh.material, color, opacity);
+  for (Vec4& color : mesh.faceColors) color = storedColor(mesh.material, color, opacity);
+  mesh.material = {.shading = Shading::Stored, .alphaMode = AlphaMode::Blend, .twoSided = true};
+}
+
+bool hasMoreThanColor(const Material& material) {
+  return material.baseColorTexture || material.metallicRoughnessTexture || material.normalTexture ||
+         material.occlusionTexture || material.emissiveTexture || material.emissive != Vec3(0) ||
+         material.metallic != 0;
+}
+
+}  // namespace
+
+SharedModel bakedGaussians(std::span<const Instance> instances, std::vector<std::string>& lost) {
+  const std::vector<Instance> chosen = instancesOf<Gaussians>(instances);
+  if (chosen.empty()) return nullptr;
+  if (chosen.size() == 1 && chosen[0].worldFromModel == Mat4d(1) && chosen[0].opacity == 1) return chosen[0].model;
+  std::vector<Gaussians> parts;
+  for (const Instance& instance : chosen) {
+    parts.push_back(transformed(std::get<Gaussians>(*instance.model), instance.worldFromModel));
+    fade(parts.back(), instance.opacity);
+  }
+  if (std::ranges::any_of(parts, [&](const Gaussians& part) { return part.antialiased != parts[0].antialiased; })) {
+    lost.emplace_back("anti-aliased and classic splats are mixed; all now have the mode of most of them");
+  }
+  return share(merged(std::move(parts)));
+}
+
+SharedModel bakedMesh(std::span<const Instance> instances, std::vector<std::string>& lost) {
+  std::vector<Mesh> parts;
+  bool simplified = false;
+  for (const Instance& instance : instancesOf<Mesh>(instances)) {
+    parts.push_back(transformed(std::get<Mesh>(*instance.model), instance.worldFromModel));
+    simplified = simplified || hasMoreThanColor(parts.back().material);
+    bakeColors(parts.back(), instance.opacity);
+  }
+  if (simplified) lost.emplace_back("textures and materials are left out; only base colours are kept");
+  return parts.empty() ? nullptr : share(merged(std::move(parts)));
+}
+
+}  // namespace terrazzo

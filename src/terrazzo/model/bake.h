@@ -1,0 +1,19 @@
+// Turns placed models into one model, for formats that hold no more than that.
+#pragma once
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "terrazzo/model/model.h"
+
+namespace terrazzo {
+
+// The splats among `instances`, with transforms and opacity baked in; null if there are none. A lone model that
+// nothing changes is shared, not copied. What cannot be kept adds a line to `lost`.
+SharedModel bakedGaussians(std::span<const Instance> instances, std::vector<std::string>& lost);
+
+// Likewise the meshes. Base colours and opacity go into sRGB-encoded vertex or face colours.
+SharedModel bakedMesh(std::span<const Instance> instances, std::vector<std::string>& lost);
+
+}  // namespace terrazzo

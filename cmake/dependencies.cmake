@@ -7,7 +7,6 @@ find_package(TBB REQUIRED)
 pkg_check_modules(highway REQUIRED IMPORTED_TARGET libhwy)
 pkg_check_modules(images REQUIRED IMPORTED_TARGET libpng libjpeg libwebp)
 pkg_check_modules(archives REQUIRED IMPORTED_TARGET libdeflate libzip)
-pkg_check_modules(meshes REQUIRED IMPORTED_TARGET tinygltf)
 find_library(TINYEXR_LIBRARY tinyexr REQUIRED)
 
 set(TERRAZZO_PUBLIC_LIBRARIES fmt::fmt glm::glm nlohmann_json::nlohmann_json)
@@ -16,5 +15,4 @@ set(TERRAZZO_PRIVATE_LIBRARIES
     PkgConfig::highway
     PkgConfig::images
     PkgConfig::archives
-    PkgConfig::meshes
     ${TINYEXR_LIBRARY})

@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 
 #include "terrazzo/core/error.h"
+#include "terrazzo/io/gltf.h"
+#include "terrazzo/io/obj.h"
 #include "terrazzo/io/ply.h"
 #include "terrazzo/io/sog.h"
 #include "terrazzo/io/text.h"
@@ -15,6 +17,8 @@ const std::vector<Format>& formats() {
   static const std::vector<Format> table{
       {"ply", {".ply"}, looksLikePly, readPly, writePly},
       {"sog", {".sog", "meta.json"}, looksLikeSog, readSog},
+      {"glTF", {".glb", ".gltf"}, looksLikeGltf, readGltf},
+      {"OBJ", {".obj"}, looksLikeObj, readObj},
   };
   return table;
 }

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <array>
+
 #include "terrazzo/core/error.h"
 #include "terrazzo/io/gltf/accessor.h"
 #include "terrazzo/io/gltf/materials.h"
@@ -16,15 +18,41 @@ namespace {
 // Nodes times primitives: a small file could otherwise ask for billions.
 constexpr size_t kMaxParts = 1'000'000;
 
-std::vector<Mat4d> jointMatrices(const Document& document, const tinygltf::Skin& skin,
-                                 const std::vector<Mat4d>& assetFromNode, const Mat4d& modelFromAsset) {
+constexpr auto kSupportedExtensions = std::to_array<std::string_view>({
+    "EXT_mesh_gpu_instancing",
+    "EXT_texture_webp",
+    "KHR_materials_emissive_strength",
+    "KHR_materials_pbrSpecularGlossiness",
+    "KHR_materials_transmission",
+    "KHR_materials_unlit",
+    "KHR_mesh_quantization",
+    "KHR_texture_transform",
+});
+
+// Without an extension for materials, textures or lights the shape is still right, so that is only a warning.
+void checkRequiredExtensions(const Document& document, std::vector<std::string>& warnings) {
+  for (const JsonField& required : document.all("extensionsRequired")) {
+    const std::string& name = required.string();
+    if (std::ranges::count(kSupportedExtensions, name) != 0) continue;
+    const auto has = [&](std::string_view word) { return name.find(word) != std::string::npos; };
+    if (!has("_materials_") && !has("_texture_") && !has("_lights_")) {
+      throw Error(fmt::format("needs the glTF extension {}, which is not supported", excerpt(name)));
+    }
+    warnings.push_back(fmt::format("the glTF extension {} is ignored, so it may look different", excerpt(name)));
+  }
+}
+
+std::vector<Mat4d> jointMatrices(const Document& document, const JsonField& skin, const Hierarchy& hierarchy,
+                                 const Mat4d& modelFromAsset) {
   std::vector<Mat4d> matrices;
-  matrices.reserve(skin.joints.size());
-  for (const int joint : skin.joints) matrices.push_back(modelFromAsset * item(assetFromNode, joint, "node"));
-  if (skin.inverseBindMatrices < 0) return matrices;
-  const Accessor inverseBinds(document, skin.inverseBindMatrices, 16, 16);
+  for (const JsonField& joint : skin["joints"].items()) {
+    matrices.push_back(modelFromAsset * hierarchy.assetFromNode(document.index("nodes", joint)));
+  }
+  const auto reference = skin.find("inverseBindMatrices");
+  if (!reference) return matrices;
+  const Accessor inverseBinds(document, *reference, 16, 16);
+  if (inverseBinds.size() < matrices.size()) reference->fail("are fewer than the joints");
   for (size_t joint = 0; joint < matrices.size(); ++joint) {
-    checkIndex(static_cast<int64_t>(joint), inverseBinds.size(), "inverse bind matrix");
     Mat4d jointFromBind;
     for (int column = 0; column < 4; ++column) jointFromBind[column] = inverseBinds.at(joint, Vec4d(0), 4 * column);
     matrices[joint] *= jointFromBind;
@@ -32,18 +60,27 @@ std::vector<Mat4d> jointMatrices(const Document& document, const tinygltf::Skin&
   return matrices;
 }
 
+std::vector<double> morphWeights(const JsonField& node, const JsonField& mesh) {
+  std::vector<double> weights;
+  for (const JsonField& weight : itemsOf(node.find("weights") ? node : mesh, "weights"))
+    weights.push_back(weight.number());
+  return weights;
+}
+
 class AssetBuilder {
  public:
-  explicit AssetBuilder(const Document& document) : document_(document), assetFromNode_(restPose(document.model())) {}
+  explicit AssetBuilder(const Document& document) : document_(document), hierarchy_(document) {}
 
   Asset build() && {
-    const tinygltf::Model& model = document_.model();
-    for (const int node : sceneNodes(model)) {
-      if (model.nodes[node].mesh >= 0) addParts(model.nodes[node], assetFromNode_[node]);
+    checkRequiredExtensions(document_, asset_.warnings);
+    const std::vector<JsonField>& nodes = document_.all("nodes");
+    for (const size_t node : hierarchy_.sceneNodes()) {
+      if (const auto mesh = nodes[node].find("mesh")) {
+        addParts(nodes[node], document_.item("meshes", *mesh), hierarchy_.assetFromNode(node));
+      }
     }
-    if (model.nodes.empty()) {  // a library of meshes
-      tinygltf::Node node;
-      for (node.mesh = 0; node.mesh < std::ssize(model.meshes); ++node.mesh) addParts(node, Mat4d(1));
+    if (nodes.empty()) {  // a library of meshes
+      for (const JsonField& mesh : document_.all("meshes")) addParts(emptyObject(), mesh, Mat4d(1));
     }
 
     images_.readAll(asset_.warnings);
@@ -52,39 +89,42 @@ class AssetBuilder {
   }
 
  private:
-  void addParts(const tinygltf::Node& node, Mat4d assetFromModel) {
-    const tinygltf::Mesh& mesh = item(document_.model().meshes, node.mesh, "mesh");
-    Pose pose{.morphWeights = node.weights.empty() ? mesh.weights : node.weights};
-    if (node.skin >= 0) {
+  void addParts(const JsonField& node, const JsonField& mesh, Mat4d assetFromNode) {
+    Pose pose{.morphWeights = morphWeights(node, mesh)};
+    const auto skin = node.find("skin");
+    if (skin) {
       // Only the joints place a skinned mesh. It is kept in its node's frame, if that is one, where floats suffice.
-      if (glm::determinant(assetFromModel) == 0) assetFromModel = Mat4d(1);
-      const tinygltf::Skin& skin = item(document_.model().skins, node.skin, "skin");
-      pose.modelFromBind = jointMatrices(document_, skin, assetFromNode_, glm::inverse(assetFromModel));
+      if (glm::determinant(assetFromNode) == 0) assetFromNode = Mat4d(1);
+      pose.modelFromBind =
+          jointMatrices(document_, document_.item("skins", *skin), hierarchy_, glm::inverse(assetFromNode));
     }
-    const auto [shape, isNew] = shapes_.try_emplace({node.mesh, pose.morphWeights, node.skin >= 0 ? &node : nullptr});
+    const auto [shape, isNew] = shapes_.try_emplace({&mesh, pose.morphWeights, skin ? &node : nullptr});
     if (isNew) shape->second = readMesh(mesh, pose);
-    for (const SharedModel& model : shape->second) {
-      asset_.parts.push_back({node.name.empty() ? mesh.name : node.name, model, assetFromModel});
+    if (shape->second.empty()) return;
+    const std::string name(stringOr(node, "name", stringOr(mesh, "name", "")));
+    for (const Mat4d& nodeFromModel : meshCopies(document_, node, kMaxParts)) {
+      for (const SharedModel& model : shape->second)
+        asset_.parts.push_back({name, model, assetFromNode * nodeFromModel});
+      if (asset_.parts.size() > kMaxParts) throw Error(fmt::format("the scene has more than {} parts", kMaxParts));
     }
-    if (asset_.parts.size() > kMaxParts) throw Error(fmt::format("the scene has more than {} parts", kMaxParts));
   }
 
-  std::vector<SharedModel> readMesh(const tinygltf::Mesh& source, const Pose& pose) {
+  std::vector<SharedModel> readMesh(const JsonField& source, const Pose& pose) {
     std::vector<SharedModel> primitives;
-    for (const tinygltf::Primitive& primitive : source.primitives) {
+    for (const JsonField& primitive : source["primitives"].items()) {
       Mesh mesh = readPrimitive(document_, primitive, pose, asset_.dropped);
       if (mesh.triangles.empty()) continue;
-      mesh.material = readMaterial(document_, primitive.material, images_);
+      mesh.material = readMaterial(document_, primitive, images_);
       primitives.push_back(models_.emplace_back(std::make_shared<Model>(std::move(mesh))));
     }
     return primitives;
   }
 
   // Nodes share models if they agree in mesh and morph weights, and have no skin.
-  using ShapeKey = std::tuple<int, std::vector<double>, const tinygltf::Node*>;
+  using ShapeKey = std::tuple<const JsonField*, std::vector<double>, const JsonField*>;
 
   const Document& document_;
-  std::vector<Mat4d> assetFromNode_;
+  Hierarchy hierarchy_;
   std::map<ShapeKey, std::vector<SharedModel>> shapes_;
   std::vector<std::shared_ptr<Model>> models_;  // still to be changed once the images are read
   TextureImages images_;

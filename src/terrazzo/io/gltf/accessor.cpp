@@ -6,6 +6,7 @@
 #include <cstring>
 
 #include "terrazzo/core/error.h"
+#include "terrazzo/io/text.h"
 
 namespace terrazzo::gltf {
 namespace {
@@ -13,23 +14,23 @@ namespace {
 // No bytes vouch for the size of an accessor without a buffer view.
 constexpr size_t kMaxElementsWithoutData = size_t{1} << 24;
 
-// Calls `visit` with a value of the C++ type that `componentType` names.
+// Calls `visit` with a value of the C++ type that `componentType`, an OpenGL constant, names.
 template <class Visit>
-auto withComponentType(int componentType, Visit visit) {
-  if (componentType == TINYGLTF_COMPONENT_TYPE_FLOAT) return visit(float{});
-  if (componentType == TINYGLTF_COMPONENT_TYPE_UNSIGNED_INT) return visit(uint32_t{});
-  if (componentType == TINYGLTF_COMPONENT_TYPE_UNSIGNED_SHORT) return visit(uint16_t{});
-  if (componentType == TINYGLTF_COMPONENT_TYPE_SHORT) return visit(int16_t{});
-  if (componentType == TINYGLTF_COMPONENT_TYPE_UNSIGNED_BYTE) return visit(uint8_t{});
-  if (componentType == TINYGLTF_COMPONENT_TYPE_BYTE) return visit(int8_t{});
+auto withComponentType(size_t componentType, Visit visit) {
+  if (componentType == 5126) return visit(float{});
+  if (componentType == 5125) return visit(uint32_t{});
+  if (componentType == 5123) return visit(uint16_t{});
+  if (componentType == 5122) return visit(int16_t{});
+  if (componentType == 5121) return visit(uint8_t{});
+  if (componentType == 5120) return visit(int8_t{});
   throw Error(fmt::format("{} is not a component type", componentType));
 }
 
-size_t sizeOfComponent(int componentType) {
+size_t sizeOfComponent(size_t componentType) {
   return withComponentType(componentType, [](auto value) { return sizeof value; });
 }
 
-double readComponent(const uint8_t& start, int componentType, bool normalized) {
+double readComponent(const uint8_t& start, size_t componentType, bool normalized) {
   return withComponentType(componentType, [&]<class T>(T value) -> double {
     std::memcpy(&value, &start, sizeof value);
     if (!normalized || std::is_floating_point_v<T>) return value;
@@ -37,45 +38,53 @@ double readComponent(const uint8_t& start, int componentType, bool normalized) {
   });
 }
 
-}  // namespace
-
-Accessor::Accessor(const Document& document, int index, int fewest, int most) {
-  const tinygltf::Accessor& source = item(document.model().accessors, index, "accessor");
-  const std::string name = fmt::format("accessor {}", index);
-  size_ = source.count;
-  components_ = tinygltf::GetNumComponentsInType(source.type);
-  componentType_ = source.componentType;
-  componentSize_ = sizeOfComponent(componentType_);
-  normalized_ = source.normalized;
-  if (components_ < fewest || components_ > most) {
-    throw Error(fmt::format("{} has {} components where {} are needed", name, components_, fewest));
-  }
-  if (size_ > (source.bufferView < 0 ? kMaxElementsWithoutData : UINT32_MAX)) {
-    throw Error(fmt::format("{} claims {} elements, which is too many", name, size_));
-  }
-  if (source.bufferView >= 0 && size_ > 0) {
-    const ByteView view = document.bufferView(source.bufferView);
-    const size_t elementSize = components_ * componentSize_;
-    const size_t declaredStride = document.model().bufferViews[source.bufferView].byteStride;
-    stride_ = declaredStride == 0 ? elementSize : declaredStride;
-    if (stride_ < elementSize) throw Error(fmt::format("the elements of {} are longer than their stride", name));
-    dense_ = slice(view, source.byteOffset, (size_ - 1) * stride_ + elementSize, name);
-  }
-  if (source.sparse.isSparse) readSparse(document, source, "sparse " + name);
+// 0 for the small matrices, which nothing that is read here may use.
+int componentCount(std::string_view type) {
+  if (type == "SCALAR") return 1;
+  if (type == "VEC2" || type == "VEC3" || type == "VEC4") return type.back() - '0';
+  return type == "MAT4" ? 16 : 0;
 }
 
-void Accessor::readSparse(const Document& document, const tinygltf::Accessor& source, const std::string& name) {
-  const auto& sparse = source.sparse;
-  const size_t count = static_cast<uint32_t>(sparse.count);
-  const size_t indexSize = sizeOfComponent(sparse.indices.componentType);
-  const ByteView indices =
-      slice(document.bufferView(sparse.indices.bufferView), sparse.indices.byteOffset, count * indexSize, name);
-  sparseValues_ = slice(document.bufferView(sparse.values.bufferView), sparse.values.byteOffset,
-                        count * components_ * componentSize_, name);
+}  // namespace
+
+Accessor::Accessor(const Document& document, const JsonField& reference, int fewest, int most) {
+  const JsonField& source = document.item("accessors", reference);
+  const auto view = source.find("bufferView");
+  size_ = source["count"].integer(0, view ? UINT32_MAX : kMaxElementsWithoutData);
+  components_ = componentCount(source["type"].string());
+  componentType_ = asSize(source["componentType"]);
+  componentSize_ = sizeOfComponent(componentType_);
+  normalized_ = isTrue(source, "normalized");
+  if (components_ < fewest || components_ > most) {
+    reference.fail(
+        fmt::format("needs {} components, but its accessor is {}", fewest, excerpt(source["type"].string())));
+  }
+  if (view && size_ > 0) {
+    constexpr size_t kMaxStride = 1 << 16;  // far past the specification's 252, and too small to overflow
+    const size_t elementSize = components_ * componentSize_;
+    const size_t declaredStride = sizeOr(document.item("bufferViews", *view), "byteStride", 0);
+    stride_ = declaredStride == 0 ? elementSize : declaredStride;
+    if (stride_ < elementSize || stride_ > kMaxStride) {
+      source.fail(fmt::format("has elements of {} bytes, but a stride of {}", elementSize, stride_));
+    }
+    dense_ = slice(document.bufferView(*view), source, (size_ - 1) * stride_ + elementSize);
+  }
+  if (const auto sparse = source.find("sparse")) readSparse(document, *sparse);
+}
+
+void Accessor::readSparse(const Document& document, const JsonField& sparse) {
+  const size_t count = asSize(sparse["count"]);
+  const auto bytesOf = [&](const JsonField& array, size_t elementSize) {
+    return slice(document.bufferView(array["bufferView"]), array, count * elementSize);
+  };
+  const size_t indexType = asSize(sparse["indices"]["componentType"]);
+  const size_t indexSize = sizeOfComponent(indexType);
+  const ByteView indices = bytesOf(sparse["indices"], indexSize);
+  sparseValues_ = bytesOf(sparse["values"], components_ * componentSize_);
   for (size_t i = 0, lowest = 0; i < count; ++i) {
-    const double element = readComponent(indices[i * indexSize], sparse.indices.componentType, false);
+    const double element = readComponent(indices[i * indexSize], indexType, false);
     if (!(element >= static_cast<double>(lowest) && element < static_cast<double>(size_))) {
-      throw Error(fmt::format("the indices of {} must rise, and stay below its count", name));
+      sparse["indices"].fail("must rise, and stay below the accessor's count");
     }
     sparseElements_.push_back(static_cast<size_t>(element));
     lowest = sparseElements_.back() + 1;

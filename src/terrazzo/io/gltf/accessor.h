@@ -9,7 +9,7 @@ namespace terrazzo::gltf {
 class Accessor {
  public:
   // Throws Error unless every element lies inside its buffer and has from `fewest` to `most` components.
-  Accessor(const Document& document, int index, int fewest, int most);
+  Accessor(const Document& document, const JsonField& reference, int fewest, int most);
 
   size_t size() const { return size_; }
 
@@ -18,11 +18,11 @@ class Accessor {
   Vec4d at(size_t element, Vec4d defaults = Vec4d(0), int first = 0) const;
 
  private:
-  void readSparse(const Document& document, const tinygltf::Accessor& source, const std::string& name);
+  void readSparse(const Document& document, const JsonField& sparse);
 
   size_t size_ = 0;
   int components_ = 0;
-  int componentType_ = 0;
+  size_t componentType_ = 0;
   size_t componentSize_ = 0;
   bool normalized_ = false;
   size_t stride_ = 0;

@@ -1,6 +1,7 @@
 #include "terrazzo/io/gltf/materials.h"
 
 #include <algorithm>
+#include <climits>
 
 #include "terrazzo/io/image_file.h"
 #include "terrazzo/io/text.h"
@@ -8,155 +9,149 @@
 namespace terrazzo::gltf {
 namespace {
 
-using tinygltf::Value;
-
 // Clear glass keeps this much alpha, since reflections and refraction are not there to show it.
 constexpr float kClearGlassAlpha = 0.25F;
+constexpr float kDielectricReflectance = 0.04F;
 
-// Extensions come as untyped values. In these functions, one that is absent or of the wrong type is the default.
-const Value kAbsent;
+// OpenGL's constants.
+constexpr size_t kNearest = 9728;
+constexpr size_t kRepeat = 10497;
+constexpr size_t kClampToEdge = 33071;
+constexpr size_t kMirroredRepeat = 33648;
 
-const Value& extension(const tinygltf::ExtensionMap& extensions, const std::string& name) {
-  const auto found = extensions.find(name);
-  return found == extensions.end() ? kAbsent : found->second;
+Wrap wrapOf(const JsonField& sampler, std::string_view key) {
+  const size_t mode = sizeOr(sampler, key, kRepeat);
+  if (mode == kClampToEdge) return Wrap::Clamp;
+  return mode == kMirroredRepeat ? Wrap::Mirror : Wrap::Repeat;
 }
 
-const Value& member(const Value& object, const std::string& key) { return object.Has(key) ? object.Get(key) : kAbsent; }
-
-float numberOr(const Value& value, float otherwise) {
-  return value.IsNumber() ? static_cast<float>(value.GetNumberAsDouble()) : otherwise;
-}
-
-int indexOr(const Value& value, int otherwise) { return value.IsInt() ? value.GetNumberAsInt() : otherwise; }
-
-template <class Vector>
-Vector vectorOr(const Value& array, Vector vector) {
-  if (array.ArrayLen() != size_t{Vector::length()}) return vector;
-  for (int i = 0; i < Vector::length(); ++i) vector[i] = numberOr(array.Get(i), vector[i]);
-  return vector;
-}
-
-template <class Vector>
-Vector vectorOr(const std::vector<double>& numbers, Vector vector) {
-  if (numbers.size() != size_t{Vector::length()}) return vector;
-  for (int i = 0; i < Vector::length(); ++i) vector[i] = static_cast<float>(numbers[i]);
-  return vector;
-}
-
-Wrap wrapOf(int mode) {
-  if (mode == TINYGLTF_TEXTURE_WRAP_CLAMP_TO_EDGE) return Wrap::Clamp;
-  return mode == TINYGLTF_TEXTURE_WRAP_MIRRORED_REPEAT ? Wrap::Mirror : Wrap::Repeat;
-}
-
-glm::mat3x2 imageFromUv(const Value& transform) {
-  const float angle = numberOr(member(transform, "rotation"), 0);
-  const Vec2 scale = vectorOr(member(transform, "scale"), Vec2(1));
+glm::mat3x2 imageFromUv(const JsonField& transform) {
+  const float angle = numberOr(transform, "rotation", 0);
+  const Vec2 scale = numbersOr(transform, "scale", Vec2(1));
   return {scale.x * Vec2(std::cos(angle), -std::sin(angle)), scale.y * Vec2(std::sin(angle), std::cos(angle)),
-          vectorOr(member(transform, "offset"), Vec2(0))};
+          numbersOr(transform, "offset", Vec2(0))};
 }
 
 struct TextureReader {
-  std::shared_ptr<const ByteImage> requestImage(int index) const {
-    const Document::Image& image = item(document.images(), index, "image");
-    const std::string key = std::to_string(index);
-    const std::string label = image.uri.empty() || isDataUri(image.uri) ? "image " + key : excerpt(image.uri);
-    if (image.uri.empty()) {
-      return images.request(key, label, [bytes = document.bufferView(image.bufferView)] { return decodeImage(bytes); });
+  std::shared_ptr<const ByteImage> requestImage(const JsonField& reference) const {
+    const JsonField& image = document.item("images", reference);
+    const std::string_view uri = stringOr(image, "uri", "");
+    const std::string key = std::to_string(asSize(reference));
+    const std::string label = uri.empty() || isDataUri(uri) ? "image " + key : excerpt(uri);
+    if (uri.empty()) {
+      return images.request(key, label,
+                            [bytes = document.bufferView(image["bufferView"])] { return decodeImage(bytes); });
     }
-    return images.request(key, label, [&image, &folder = document.folder()] {
-      return decodeImage(UriContent(folder, image.uri).bytes());
-    });
+    return images.request(key, label,
+                          [uri, &folder = document.folder()] { return decodeImage(UriContent(folder, uri).bytes()); });
   }
 
-  Texture read(int index, int uvSet, const Value& transform) const {
-    if (index < 0) return {};
-    const tinygltf::Texture& source = item(document.model().textures, index, "texture");
-    const int image = indexOr(member(extension(source.extensions, "EXT_texture_webp"), "source"), source.source);
-    if (image < 0) return {};
-    Texture texture{.image = requestImage(image),
-                    .uvSet = indexOr(member(transform, "texCoord"), uvSet),
+  Texture read(const JsonField& owner, std::string_view key) const {
+    const auto use = owner.find(key);
+    if (!use) return {};
+    const JsonField& source = document.item("textures", (*use)["index"]);
+    const auto image = extension(source, "EXT_texture_webp").value_or(source).find("source");
+    if (!image) return {};
+    const JsonField transform = orEmpty(extension(*use, "KHR_texture_transform"));
+    const size_t uvSet = sizeOr(transform, "texCoord", sizeOr(*use, "texCoord", 0));
+    Texture texture{.image = requestImage(*image),
+                    .uvSet = static_cast<int>(std::min<size_t>(uvSet, INT_MAX)),
                     .imageFromUv = imageFromUv(transform)};
-    if (source.sampler >= 0) {
-      const tinygltf::Sampler& sampler = item(document.model().samplers, source.sampler, "sampler");
-      texture.wrapU = wrapOf(sampler.wrapS);
-      texture.wrapV = wrapOf(sampler.wrapT);
-      texture.nearest = sampler.magFilter == TINYGLTF_TEXTURE_FILTER_NEAREST;
+    if (const auto reference = source.find("sampler")) {
+      const JsonField& sampler = document.item("samplers", *reference);
+      texture.wrapU = wrapOf(sampler, "wrapS");
+      texture.wrapV = wrapOf(sampler, "wrapT");
+      texture.nearest = sizeOr(sampler, "magFilter", 0) == kNearest;
     }
     return texture;
-  }
-
-  template <class TextureInfo>
-  Texture read(const TextureInfo& info) const {
-    return read(info.index, info.texCoord, extension(info.extensions, "KHR_texture_transform"));
-  }
-
-  Texture read(const Value& info) const {
-    return read(indexOr(member(info, "index"), -1), indexOr(member(info, "texCoord"), 0),
-                member(member(info, "extensions"), "KHR_texture_transform"));
   }
 
   const Document& document;
   TextureImages& images;
 };
 
-void readMetallicRoughness(const tinygltf::PbrMetallicRoughness& source, const TextureReader& textures,
-                           Material& material) {
-  material.baseColor = vectorOr(source.baseColorFactor, Vec4(1));
-  material.baseColorTexture = textures.read(source.baseColorTexture);
-  if (material.shading == Shading::Unlit) return;
-  material.metallic = static_cast<float>(source.metallicFactor);
-  material.roughness = static_cast<float>(source.roughnessFactor);
-  material.metallicRoughnessTexture = textures.read(source.metallicRoughnessTexture);
+// Exporters overshoot the range now and then.
+float fractionOr(const JsonField& object, std::string_view key, float otherwise) {
+  return std::clamp(numberOr(object, key, otherwise), 0.0F, 1.0F);
 }
 
-void approximateSpecularGlossiness(const Value& source, const TextureReader& textures, Material& material) {
-  material.baseColor = vectorOr(member(source, "diffuseFactor"), Vec4(1));
-  material.baseColorTexture = textures.read(member(source, "diffuseTexture"));
-  const float meanTexel = source.Has("specularGlossinessTexture") ? 0.5F : 1;
-  material.roughness = 1 - meanTexel * numberOr(member(source, "glossinessFactor"), 1);
+template <class Color>
+Color colorOr(const JsonField& object, std::string_view key, Color otherwise) {
+  return glm::clamp(numbersOr(object, key, otherwise), 0.0F, 1.0F);
+}
+
+void readMetallicRoughness(const JsonField& source, const TextureReader& textures, Material& material) {
+  material.baseColor = colorOr(source, "baseColorFactor", Vec4(1));
+  material.baseColorTexture = textures.read(source, "baseColorTexture");
+  if (material.shading == Shading::Unlit) return;
+  material.metallic = fractionOr(source, "metallicFactor", 1);
+  material.roughness = fractionOr(source, "roughnessFactor", 1);
+  material.metallicRoughnessTexture = textures.read(source, "metallicRoughnessTexture");
+}
+
+void approximateSpecularGlossiness(const JsonField& source, const TextureReader& textures, Material& material) {
+  material.baseColor = colorOr(source, "diffuseFactor", Vec4(1));
+  material.baseColorTexture = textures.read(source, "diffuseTexture");
+  const bool varies = source.find("specularGlossinessTexture").has_value();
+  const float meanTexel = varies ? 0.5F : 1;
+  material.roughness = 1 - meanTexel * fractionOr(source, "glossinessFactor", 1);
+  if (varies || material.baseColorTexture) return;
+
+  // A metal has its colour in the specular factor, and would otherwise come out black.
+  const auto brightest = [](const Vec3& color) { return std::max({color.r, color.g, color.b}); };
+  const Vec3 diffuse = material.baseColor;
+  const Vec3 specular = colorOr(source, "specularFactor", Vec3(1));
+  const float excess = brightest(specular) - kDielectricReflectance;
+  if (excess <= 0) return;
+  material.metallic = excess / (excess + brightest(diffuse));
+  material.baseColor = Vec4(glm::min(diffuse + material.metallic * specular, 1.0F), material.baseColor.a);
 }
 
 // A transmission texture usually marks a window in a solid object, which must not fade as a whole.
-void approximateTransmission(const Value& source, Material& material) {
-  if (material.alphaMode != AlphaMode::Opaque || source.Has("transmissionTexture")) return;
+void approximateTransmission(const JsonField& source, Material& material) {
+  if (material.alphaMode != AlphaMode::Opaque || source.find("transmissionTexture")) return;
   const float dielectric = material.metallicRoughnessTexture ? 1 : 1 - material.metallic;  // metal transmits nothing
-  const float transmission = dielectric * numberOr(member(source, "transmissionFactor"), 0);
+  const float transmission = dielectric * fractionOr(source, "transmissionFactor", 0);
   if (transmission <= 0) return;
   material.alphaMode = AlphaMode::Blend;
-  material.baseColor.a = glm::mix(1.0F, kClearGlassAlpha, std::min(transmission, 1.0F));
+  material.baseColor.a = glm::mix(1.0F, kClearGlassAlpha, transmission);
 }
 
-void readLighting(const tinygltf::Material& source, const TextureReader& textures, Material& material) {
-  const Value& strength = member(extension(source.extensions, "KHR_materials_emissive_strength"), "emissiveStrength");
-  material.emissive = vectorOr(source.emissiveFactor, Vec3(0)) * numberOr(strength, 1);
-  material.emissiveTexture = textures.read(source.emissiveTexture);
-  material.normalScale = static_cast<float>(source.normalTexture.scale);
-  material.normalTexture = textures.read(source.normalTexture);
-  material.occlusionStrength = static_cast<float>(source.occlusionTexture.strength);
-  material.occlusionTexture = textures.read(source.occlusionTexture);
-  approximateTransmission(extension(source.extensions, "KHR_materials_transmission"), material);
+void readLighting(const JsonField& source, const TextureReader& textures, Material& material) {
+  const float strength = numberOr(orEmpty(extension(source, "KHR_materials_emissive_strength")), "emissiveStrength", 1);
+  material.emissive = glm::max(numbersOr(source, "emissiveFactor", Vec3(0)) * strength, 0.0F);
+  material.emissiveTexture = textures.read(source, "emissiveTexture");
+  material.normalScale = numberOr(orEmpty(source.find("normalTexture")), "scale", 1);
+  material.normalTexture = textures.read(source, "normalTexture");
+  material.occlusionStrength = fractionOr(orEmpty(source.find("occlusionTexture")), "strength", 1);
+  material.occlusionTexture = textures.read(source, "occlusionTexture");
+  approximateTransmission(orEmpty(extension(source, "KHR_materials_transmission")), material);
 }
 
-AlphaMode alphaModeOf(std::string_view name) {
+AlphaMode alphaModeOf(const JsonField& material) {
+  const std::string_view name = stringOr(material, "alphaMode", "OPAQUE");
   if (name == "BLEND") return AlphaMode::Blend;
-  return name == "MASK" ? AlphaMode::Mask : AlphaMode::Opaque;
+  if (name == "MASK") return AlphaMode::Mask;
+  if (name != "OPAQUE") material["alphaMode"].fail("must be OPAQUE, MASK or BLEND, not " + excerpt(name));
+  return AlphaMode::Opaque;
 }
 
 }  // namespace
 
-Material readMaterial(const Document& document, int index, TextureImages& images) {
-  if (index < 0) return {.metallic = 1, .roughness = 1};
-  const tinygltf::Material& source = item(document.model().materials, index, "material");
+Material readMaterial(const Document& document, const JsonField& primitive, TextureImages& images) {
+  const auto reference = primitive.find("material");
+  if (!reference) return {.metallic = 1, .roughness = 1};
+  const JsonField& source = document.item("materials", *reference);
   const TextureReader textures{document, images};
-  Material material{.name = source.name,
-                    .shading = source.extensions.contains("KHR_materials_unlit") ? Shading::Unlit : Shading::Lit,
-                    .alphaMode = alphaModeOf(source.alphaMode),
-                    .alphaCutoff = static_cast<float>(source.alphaCutoff),
-                    .twoSided = source.doubleSided};
-  if (const Value& older = extension(source.extensions, "KHR_materials_pbrSpecularGlossiness"); older.IsObject()) {
-    approximateSpecularGlossiness(older, textures, material);
+  Material material{.name = std::string(stringOr(source, "name", "")),
+                    .shading = extension(source, "KHR_materials_unlit") ? Shading::Unlit : Shading::Lit,
+                    .alphaMode = alphaModeOf(source),
+                    .alphaCutoff = numberOr(source, "alphaCutoff", 0.5F),
+                    .twoSided = isTrue(source, "doubleSided")};
+  if (const auto older = extension(source, "KHR_materials_pbrSpecularGlossiness")) {
+    approximateSpecularGlossiness(*older, textures, material);
   } else {
-    readMetallicRoughness(source.pbrMetallicRoughness, textures, material);
+    readMetallicRoughness(orEmpty(source.find("pbrMetallicRoughness")), textures, material);
   }
   if (material.shading == Shading::Lit) readLighting(source, textures, material);
   return material;

@@ -5,8 +5,8 @@
 
 namespace terrazzo::gltf {
 
-// A negative index gives glTF's default material. Its images are requested from `images`, which must be read while
-// `document` lives. Throws Error.
-Material readMaterial(const Document& document, int index, TextureImages& images);
+// The material of a primitive. Its images are requested from `images`, which must be read while `document` lives.
+// Throws Error.
+Material readMaterial(const Document& document, const JsonField& primitive, TextureImages& images);
 
 }  // namespace terrazzo::gltf

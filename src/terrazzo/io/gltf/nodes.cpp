@@ -2,80 +2,96 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
-#include <glm/gtc/type_ptr.hpp>
-
 #include "terrazzo/core/error.h"
+#include "terrazzo/io/gltf/accessor.h"
 
 namespace terrazzo::gltf {
 namespace {
 
-template <class Value>
-Value propertyOr(const std::vector<double>& numbers, Value value, std::string_view name) {
-  constexpr size_t kCount = sizeof(Value) / sizeof(double);
-  if (!numbers.empty() && numbers.size() != kCount) {
-    throw Error(fmt::format("a node's {} has {} numbers where {} are needed", name, numbers.size(), kCount));
-  }
-  std::ranges::copy(numbers, glm::value_ptr(value));
-  return value;
+constexpr Vec4d kNoRotation(0, 0, 0, 1);
+
+Mat4d compose(const Vec3d& translation, const Vec4d& xyzw, const Vec3d& scale) {
+  return composeTransform(translation, glm::normalize(Quatd(xyzw.w, xyzw.x, xyzw.y, xyzw.z)), scale);
 }
 
-Mat4d parentFromNode(const tinygltf::Node& node) {
-  if (!node.matrix.empty()) return propertyOr(node.matrix, Mat4d(1), "matrix");
-  const Vec4d rotation = propertyOr(node.rotation, Vec4d(0, 0, 0, 1), "rotation");
-  return composeTransform(propertyOr(node.translation, Vec3d(0), "translation"),
-                          glm::normalize(Quatd(rotation.w, rotation.x, rotation.y, rotation.z)),
-                          propertyOr(node.scale, Vec3d(1), "scale"));
+Mat4d parentFromNode(const JsonField& node) {
+  return numbersOr(node, "matrix",
+                   compose(numbersOr(node, "translation", Vec3d(0)), numbersOr(node, "rotation", kNoRotation),
+                           numbersOr(node, "scale", Vec3d(1))));
 }
 
-std::vector<int> rootNodes(const tinygltf::Model& model) {
-  std::vector<bool> isChild(model.nodes.size());
-  for (const tinygltf::Node& node : model.nodes) {
-    for (const int child : node.children) {
-      checkIndex(child, isChild.size(), "node");
-      if (isChild[child]) throw Error(fmt::format("node {} has two parents, or is in a cycle", child));
-      isChild[child] = true;
-    }
-  }
-  std::vector<int> roots;
-  for (size_t node = 0; node < isChild.size(); ++node) {
-    if (!isChild[node]) roots.push_back(static_cast<int>(node));
-  }
-  return roots;
-}
-
-// Each node once, after its parent. There is no recursion, since a chain may be of any length.
-std::vector<int> depthFirst(const tinygltf::Model& model, const std::vector<int>& roots) {
-  std::vector<int> order;
-  std::vector<bool> seen(model.nodes.size());
-  for (std::vector<int> waiting(roots.rbegin(), roots.rend()); !waiting.empty();) {
-    const int node = waiting.back();
-    waiting.pop_back();
-    const std::vector<int>& children = item(model.nodes, node, "node").children;
-    if (seen[node]) continue;
-    seen[node] = true;
-    order.push_back(node);
-    waiting.insert(waiting.end(), children.rbegin(), children.rend());
-  }
-  return order;
+std::vector<size_t> nodeList(const Document& document, const JsonField& owner, std::string_view key) {
+  std::vector<size_t> nodes;
+  for (const JsonField& node : itemsOf(owner, key)) nodes.push_back(document.index("nodes", node));
+  return nodes;
 }
 
 }  // namespace
 
-std::vector<Mat4d> restPose(const tinygltf::Model& model) {
-  const std::vector<int> order = depthFirst(model, rootNodes(model));
-  if (order.size() != model.nodes.size()) throw Error("the nodes form a cycle");
-  std::vector<Mat4d> assetFromNode(order.size(), Mat4d(1));
-  for (const int node : order) {
-    assetFromNode[node] *= parentFromNode(model.nodes[node]);  // until now it held the parent's
-    for (const int child : model.nodes[node].children) assetFromNode[child] = assetFromNode[node];
+Hierarchy::Hierarchy(const Document& document) : document_(document) {
+  const std::vector<JsonField>& nodes = document.all("nodes");
+  std::vector<bool> isChild(nodes.size());
+  for (const JsonField& node : nodes) {
+    for (const size_t child : children_.emplace_back(nodeList(document, node, "children"))) {
+      if (isChild[child]) nodes[child].fail("has two parents, or is in a cycle");
+      isChild[child] = true;
+    }
   }
-  return assetFromNode;
+  for (size_t node = 0; node < nodes.size(); ++node) {
+    if (!isChild[node]) roots_.push_back(node);
+  }
+  const std::vector<size_t> order = depthFirst(roots_);
+  if (order.size() != nodes.size()) throw Error("the nodes form a cycle");
+  assetFromNode_.assign(nodes.size(), Mat4d(1));
+  for (const size_t node : order) {
+    assetFromNode_[node] *= parentFromNode(nodes[node]);  // until now it held the parent's
+    for (const size_t child : children_[node]) assetFromNode_[child] = assetFromNode_[node];
+  }
 }
 
-std::vector<int> sceneNodes(const tinygltf::Model& model) {
-  if (model.scenes.empty()) return depthFirst(model, rootNodes(model));
-  return depthFirst(model, item(model.scenes, std::max(model.defaultScene, 0), "scene").nodes);
+std::vector<size_t> Hierarchy::sceneNodes() const {
+  if (document_.all("scenes").empty()) return depthFirst(roots_);
+  const auto chosen = document_.root().find("scene");
+  const JsonField& scene = chosen ? document_.item("scenes", *chosen) : document_.all("scenes").front();
+  return depthFirst(nodeList(document_, scene, "nodes"));
+}
+
+// Each node once, after its parent. There is no recursion, since a chain may be of any length.
+std::vector<size_t> Hierarchy::depthFirst(const std::vector<size_t>& roots) const {
+  std::vector<size_t> order;
+  std::vector<bool> seen(children_.size());
+  for (std::vector<size_t> waiting(roots.rbegin(), roots.rend()); !waiting.empty();) {
+    const size_t node = waiting.back();
+    waiting.pop_back();
+    if (seen[node]) continue;
+    seen[node] = true;
+    order.push_back(node);
+    waiting.insert(waiting.end(), children_[node].rbegin(), children_[node].rend());
+  }
+  return order;
+}
+
+std::vector<Mat4d> meshCopies(const Document& document, const JsonField& node, size_t most) {
+  const JsonField attributes = orEmpty(orEmpty(extension(node, "EXT_mesh_gpu_instancing")).find("attributes"));
+  std::optional<size_t> count;
+  const auto open = [&](std::string_view name, int components) -> std::optional<Accessor> {
+    const auto reference = attributes.find(name);
+    if (!reference) return std::nullopt;
+    Accessor accessor(document, *reference, components, components);
+    if (count && count != accessor.size()) attributes.fail("differ in length");
+    count = accessor.size();
+    if (count > most) reference->fail(fmt::format("places more than {} copies", most));
+    return accessor;
+  };
+  const auto translations = open("TRANSLATION", 3);
+  const auto rotations = open("ROTATION", 4);
+  const auto scales = open("SCALE", 3);
+  std::vector<Mat4d> copies(count.value_or(1));
+  for (size_t i = 0; i < copies.size(); ++i) {
+    copies[i] = compose(translations ? translations->at(i) : Vec4d(0), rotations ? rotations->at(i) : kNoRotation,
+                        scales ? scales->at(i) : Vec4d(1));
+  }
+  return copies;
 }
 
 }  // namespace terrazzo::gltf

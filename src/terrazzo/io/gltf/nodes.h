@@ -5,10 +5,29 @@
 
 namespace terrazzo::gltf {
 
-// assetFromNode for every node at rest, in a scene or not. Throws Error unless the nodes form trees.
-std::vector<Mat4d> restPose(const tinygltf::Model& model);
+// The trees that a file's nodes form.
+class Hierarchy {
+ public:
+  // Throws Error if they are not trees. `document` must outlive the object.
+  explicit Hierarchy(const Document& document);
 
-// The nodes of the default scene, depth first; all nodes if the file has no scene.
-std::vector<int> sceneNodes(const tinygltf::Model& model);
+  // At rest, for any node, in a scene or not.
+  const Mat4d& assetFromNode(size_t node) const { return assetFromNode_[node]; }
+
+  // The nodes of the default scene, depth first; all nodes if the file has no scene. Throws Error.
+  std::vector<size_t> sceneNodes() const;
+
+ private:
+  std::vector<size_t> depthFirst(const std::vector<size_t>& roots) const;
+
+  const Document& document_;
+  std::vector<std::vector<size_t>> children_;
+  std::vector<size_t> roots_;
+  std::vector<Mat4d> assetFromNode_;
+};
+
+// nodeFromModel for each copy of a node's mesh: the identity alone, unless EXT_mesh_gpu_instancing places them.
+// Throws Error if there are more than `most`.
+std::vector<Mat4d> meshCopies(const Document& document, const JsonField& node, size_t most);
 
 }  // namespace terrazzo::gltf

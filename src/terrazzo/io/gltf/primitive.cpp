@@ -12,61 +12,64 @@
 namespace terrazzo::gltf {
 namespace {
 
+enum class Mode { Points, Lines, LineLoop, LineStrip, Triangles, TriangleStrip, TriangleFan };
+
 // Reads the attributes of some of a primitive's vertices.
 struct VertexReader {
   // Empty if there is no such attribute. A missing fourth component is 1, as alpha is.
   template <class Vector>
   std::vector<Vector> read(const std::string& name, int fewestComponents = Vector::length()) const {
     std::vector<Vector> values;
-    const auto add = [&](const std::map<std::string, int>& attributes, double weight, const Vec4d& defaults) {
+    const auto add = [&](const JsonField& attributes, double weight, const Vec4d& defaults) {
       const auto found = attributes.find(name);
-      if (found == attributes.end() || weight == 0) return;
-      const Accessor accessor(document, found->second, fewestComponents, Vector::length());
+      if (!found || weight == 0) return;
+      const Accessor accessor(document, *found, fewestComponents, Vector::length());
       if (accessor.size() < vertexCount) {
-        throw Error(fmt::format("{} has {} values for {} vertices", name, accessor.size(), vertexCount));
+        found->fail(fmt::format("has {} values for {} vertices", accessor.size(), vertexCount));
       }
       values.resize(vertices.size(), Vector(0));
       for (size_t i = 0; i < values.size(); ++i) values[i] += Vector(weight * accessor.at(vertices[i], defaults));
     };
-    add(primitive.attributes, 1, Vec4d(0, 0, 0, 1));
-    for (size_t target = 0; target < std::min(primitive.targets.size(), morphWeights.size()); ++target) {
-      if (!values.empty()) add(primitive.targets[target], morphWeights[target], Vec4d(0));
+    add(primitive["attributes"], 1, Vec4d(0, 0, 0, 1));
+    const std::vector<JsonField> targets = itemsOf(primitive, "targets");
+    for (size_t target = 0; target < std::min(targets.size(), morphWeights.size()); ++target) {
+      if (!values.empty()) add(targets[target], morphWeights[target], Vec4d(0));
     }
     return values;
   }
 
   const Document& document;
-  const tinygltf::Primitive& primitive;
+  const JsonField& primitive;
   std::span<const double> morphWeights;
   size_t vertexCount;
   std::vector<uint32_t> vertices;
 };
 
 uint32_t checkedIndex(double value, size_t count, std::string_view kind) {
-  const int64_t index = std::llrint(value);
-  checkIndex(index, count, kind);
-  return static_cast<uint32_t>(index);
+  if (value >= 0 && value < static_cast<double>(count)) return static_cast<uint32_t>(value);
+  throw Error(fmt::format("{} {} is used, but there are only {}", kind, value, count));
 }
 
-std::vector<uint32_t> readIndices(const Document& document, const tinygltf::Primitive& primitive, size_t vertexCount) {
-  if (primitive.indices < 0) {
+std::vector<uint32_t> readIndices(const Document& document, const JsonField& primitive, size_t vertexCount) {
+  const auto reference = primitive.find("indices");
+  if (!reference) {
     std::vector<uint32_t> indices(vertexCount);
     std::iota(indices.begin(), indices.end(), 0);
     return indices;
   }
-  const Accessor accessor(document, primitive.indices, 1, 1);
+  const Accessor accessor(document, *reference, 1, 1);
   std::vector<uint32_t> indices(accessor.size());
   for (size_t i = 0; i < indices.size(); ++i) indices[i] = checkedIndex(accessor.at(i).x, vertexCount, "vertex");
   return indices;
 }
 
-std::vector<Triangle> assembleTriangles(std::span<const uint32_t> indices, int mode) {
+std::vector<Triangle> assembleTriangles(std::span<const uint32_t> indices, Mode mode) {
   std::vector<Triangle> triangles;
-  const size_t step = mode == TINYGLTF_MODE_TRIANGLES ? 3 : 1;
+  const size_t step = mode == Mode::Triangles ? 3 : 1;
   triangles.reserve(indices.size() / step);
   for (size_t i = 0; i + 2 < indices.size(); i += step) {
-    Triangle triangle(indices[mode == TINYGLTF_MODE_TRIANGLE_FAN ? 0 : i], indices[i + 1], indices[i + 2]);
-    if (mode == TINYGLTF_MODE_TRIANGLE_STRIP && i % 2 == 1) std::swap(triangle.y, triangle.z);
+    Triangle triangle(indices[mode == Mode::TriangleFan ? 0 : i], indices[i + 1], indices[i + 2]);
+    if (mode == Mode::TriangleStrip && i % 2 == 1) std::swap(triangle.y, triangle.z);
     triangles.push_back(triangle);
   }
   return triangles;
@@ -111,26 +114,25 @@ void applySkin(const VertexReader& reader, std::span<const Mat4d> modelFromBind,
   }
 }
 
-size_t lineCount(size_t indexCount, int mode) {
-  if (mode == TINYGLTF_MODE_LINE) return indexCount / 2;
-  return mode == TINYGLTF_MODE_LINE_LOOP ? indexCount : indexCount - 1;
+size_t lineCount(size_t indexCount, Mode mode) {
+  if (mode == Mode::Lines) return indexCount / 2;
+  return mode == Mode::LineLoop ? indexCount : indexCount - 1;
 }
 
 }  // namespace
 
-Mesh readPrimitive(const Document& document, const tinygltf::Primitive& primitive, const Pose& pose,
+Mesh readPrimitive(const Document& document, const JsonField& primitive, const Pose& pose,
                    std::map<std::string, size_t>& dropped) {
-  const int mode = primitive.mode;
-  if (mode < TINYGLTF_MODE_POINTS || mode > TINYGLTF_MODE_TRIANGLE_FAN) {
-    throw Error(fmt::format("{} is not a primitive mode", mode));
-  }
-  const auto positions = primitive.attributes.find("POSITION");
-  if (positions == primitive.attributes.end()) return {};  // the specification says to skip it
-  const size_t vertexCount = Accessor(document, positions->second, 3, 3).size();
+  const auto declaredMode = primitive.find("mode");
+  const Mode mode =
+      declaredMode ? static_cast<Mode>(declaredMode->integer(0, static_cast<int>(Mode::TriangleFan))) : Mode::Triangles;
+  const auto positions = primitive["attributes"].find("POSITION");
+  if (!positions) return {};  // the specification says to skip it
+  const size_t vertexCount = Accessor(document, *positions, 3, 3).size();
   const std::vector<uint32_t> indices = readIndices(document, primitive, vertexCount);
   if (indices.empty()) return {};
-  if (mode < TINYGLTF_MODE_TRIANGLES) {
-    const bool points = mode == TINYGLTF_MODE_POINTS;
+  if (mode < Mode::Triangles) {
+    const bool points = mode == Mode::Points;
     dropped[points ? "points" : "lines"] += points ? indices.size() : lineCount(indices.size(), mode);
     return {};
   }

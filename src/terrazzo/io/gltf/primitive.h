@@ -13,7 +13,7 @@ struct Pose {
 
 // Positions, triangles and vertex attributes, with only the vertices that are used. Points and lines give an empty
 // mesh, and are counted in `dropped`. Throws Error.
-Mesh readPrimitive(const Document& document, const tinygltf::Primitive& primitive, const Pose& pose,
+Mesh readPrimitive(const Document& document, const JsonField& primitive, const Pose& pose,
                    std::map<std::string, size_t>& dropped);
 
 }  // namespace terrazzo::gltf

@@ -53,7 +53,8 @@ class Parser {
     if (keyword == "f") return addPolygon(withoutComment(arguments));
     if (keyword == "vt") {
       const Numbers uv = parseNumbers(arguments, 1);
-      geometry_.uvs.emplace_back(uv[0], 1 - uv[1]);
+      const Vec2 flipped(uv[0], 1 - uv[1]);
+      geometry_.uvs.push_back(std::isfinite(flipped.x + flipped.y) ? flipped : Vec2(0));
     } else if (keyword == "vn") {
       const Numbers normal = parseNumbers(arguments, 3);
       geometry_.normals.emplace_back(normal[0], normal[1], normal[2]);
@@ -94,12 +95,13 @@ class Parser {
     geometry_.positions.emplace_back(numbers[0], numbers[1], numbers[2]);
   }
 
-  // v, v/vt, v//vn or v/vt/vn.
+  // v, v/vt, v//vn or v/vt/vn. Some exporters fill in all three fields though they write only positions.
   Corner parseCorner(std::string_view word) const {
     Corner corner{.position = parseIndex(takeField(word), geometry_.positions.size(), "vertex")};
     const std::string_view uv = takeField(word);
-    if (!uv.empty()) corner.uv = parseIndex(uv, geometry_.uvs.size(), "texture coordinate");
-    if (!word.empty()) corner.normal = parseIndex(word, geometry_.normals.size(), "normal");
+    if (!uv.empty() && !geometry_.uvs.empty()) corner.uv = parseIndex(uv, geometry_.uvs.size(), "texture coordinate");
+    if (!word.empty() && !geometry_.normals.empty())
+      corner.normal = parseIndex(word, geometry_.normals.size(), "normal");
     return corner;
   }
 

@@ -103,6 +103,19 @@ class OpacityMerger {
   std::map<std::pair<SharedImage, SharedImage>, SharedImage> merged_;
 };
 
+const TextureMap& normalMapOf(const MtlMaterial& source) {
+  return source.normalMap.file.empty() ? source.bumpMap : source.normalMap;
+}
+
+// Normals mostly point out of the surface, so their image is blue. One of heights is grey, or a copy of the colours.
+bool holdsNormals(const ByteImage& image) {
+  Vec3d sum(0);
+  for (size_t i = 0; i < image.values.size(); i += 4)
+    sum += Vec3d(image.values[i], image.values[i + 1], image.values[i + 2]);
+  const Vec3d mean = sum / (127.5 * image.width * image.height) - 1.0;
+  return mean.z > 0.5 && glm::length(Vec2d(mean)) < mean.z / 2;
+}
+
 // Where Blender, which wrote most of the OBJ files that there are, has a convention, this undoes it.
 Material convertFactors(const MtlMaterial& source, float defaultGrey) {
   // MeshLab writes "Tr 1" for opaque, and nobody exports an invisible material.
@@ -114,7 +127,7 @@ Material convertFactors(const MtlMaterial& source, float defaultGrey) {
           .metallic = std::clamp(source.metallic, 0.0F, 1.0F),
           .roughness = std::clamp(source.roughness.value_or(1 - glossiness), 0.0F, 1.0F),
           .emissive = glm::max(source.emissive, 0.0F),
-          .normalScale = source.normalMap.bumpScale};
+          .normalScale = normalMapOf(source).bumpScale};
 }
 
 // A material's maps. Once the images are read, those that failed are empty.
@@ -139,7 +152,7 @@ void applyTextures(const Textures& textures, OpacityMerger& merger, Material& ma
     material.emissiveTexture = textures.emissive;
     if (material.emissive == Vec3(0)) material.emissive = Vec3(1);
   }
-  if (loaded(textures.normal)) material.normalTexture = textures.normal;
+  if (loaded(textures.normal) && holdsNormals(*textures.normal.image)) material.normalTexture = textures.normal;
 }
 
 }  // namespace
@@ -161,7 +174,7 @@ std::vector<Material> readMaterials(const Geometry& geometry, const fs::path& fo
     materials.push_back(convertFactors(source, geometry.colors.empty() ? kDefaultGrey : 1));
     materials.back().name = surface.material;
     textures.push_back({requestTexture(source.diffuseMap, images), requestTexture(source.opacityMap, images),
-                        requestTexture(source.emissiveMap, images), requestTexture(source.normalMap, images)});
+                        requestTexture(source.emissiveMap, images), requestTexture(normalMapOf(source), images)});
   }
   images.readAll(warnings);
   OpacityMerger merger;

@@ -19,8 +19,9 @@ float finite(double number) {
 
 float parseScalar(std::string_view arguments) { return finite(parseNumbers(arguments, 1)[0]); }
 
-// One number is a grey.
-Vec3 parseColor(std::string_view arguments) {
+// One number is a grey. A spectrum or a CIE colour counts as none.
+std::optional<Vec3> parseColor(std::string_view arguments) {
+  if (arguments.starts_with("spectral") || arguments.starts_with("xyz")) return std::nullopt;
   const Numbers rgb = parseNumbers(arguments, 1);
   return rgb.count < 3 ? Vec3(finite(rgb[0])) : Vec3(finite(rgb[0]), finite(rgb[1]), finite(rgb[2]));
 }
@@ -70,7 +71,8 @@ TextureMap parseMap(std::string_view arguments, const fs::path& folder) {
 
 void apply(std::string_view keyword, std::string_view arguments, const fs::path& folder, MtlMaterial& material) {
   if (keyword == "kd") material.diffuse = parseColor(arguments);
-  if (keyword == "ke") material.emissive = parseColor(arguments);
+  if (keyword == "ke") material.emissive = parseColor(arguments).value_or(Vec3(0));
+  if (keyword == "d" && arguments.starts_with("-halo")) takeWord(arguments);
   if (keyword == "d") material.opacity = parseScalar(arguments);
   if (keyword == "tr") material.transparency = parseScalar(arguments);
   if (keyword == "ns") material.shininess = parseScalar(arguments);
@@ -80,6 +82,7 @@ void apply(std::string_view keyword, std::string_view arguments, const fs::path&
   if (keyword == "map_d") material.opacityMap = parseMap(arguments, folder);
   if (keyword == "map_ke") material.emissiveMap = parseMap(arguments, folder);
   if (keyword == "norm") material.normalMap = parseMap(arguments, folder);
+  if (keyword == "map_bump" || keyword == "bump") material.bumpMap = parseMap(arguments, folder);
 }
 
 }  // namespace

@@ -29,6 +29,7 @@ struct MtlMaterial {
   TextureMap opacityMap;           // map_d
   TextureMap emissiveMap;          // map_Ke
   TextureMap normalMap;            // norm
+  TextureMap bumpMap;              // bump or map_Bump: heights by the specification, normals from Blender
 };
 
 using MtlLibrary = std::map<std::string, MtlMaterial>;

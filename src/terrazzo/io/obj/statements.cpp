@@ -33,9 +33,10 @@ void forEachStatement(ByteView bytes, const std::function<void(std::string_view,
 
 Numbers parseNumbers(std::string_view arguments, size_t fewest) {
   Numbers numbers;
-  arguments = withoutComment(arguments);
-  for (std::string_view word; !(word = takeWord(arguments)).empty();) {
-    const std::optional<double> number = parseNumber(word);
+  for (std::string_view word; !(word = takeWord(arguments)).empty() && !word.starts_with('#');) {
+    const bool windowsNan = word.find("1.#") <= 1;  // as in -1.#IND00
+    if (!windowsNan && word != withoutComment(word)) arguments = {};
+    const std::optional<double> number = parseNumber(windowsNan ? "nan" : withoutComment(word));
     if (!number) throw Error(fmt::format("{} is not a number", excerpt(word)));
     if (numbers.count < numbers.values.size()) numbers.values[numbers.count++] = *number;
   }

@@ -17,8 +17,8 @@ const std::vector<Format>& formats() {
   static const std::vector<Format> table{
       {"ply", {".ply"}, looksLikePly, readPly, writePly},
       {"sog", {".sog", "meta.json"}, looksLikeSog, readSog},
-      {"glTF", {".glb", ".gltf"}, looksLikeGltf, readGltf},
-      {"OBJ", {".obj"}, looksLikeObj, readObj},
+      {"gltf", {".glb", ".gltf"}, looksLikeGltf, readGltf},
+      {"obj", {".obj"}, looksLikeObj, readObj},
   };
   return table;
 }

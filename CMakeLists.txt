@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.25)
 project(terrazzo VERSION 0.1.0 LANGUAGES CXX)
 
 option(TERRAZZO_TESTS "Build the tests" ON)
+option(TERRAZZO_PRECOMPILE "Precompile common headers" OFF)
 option(TERRAZZO_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
 
 set(CMAKE_CXX_STANDARD 20)
@@ -17,7 +18,7 @@ set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
 # Fused multiply-adds would let two triangles disagree about their shared edge; only the kernels opt in.
 add_compile_options(-Wall -Wextra -Wshadow -Wno-missing-field-initializers -ffp-contract=off -fno-math-errno)
 if(TERRAZZO_SANITIZE)
-  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer -g1)
   add_link_options(-fsanitize=address,undefined)
 endif()
 
@@ -33,7 +34,26 @@ target_link_libraries(terrazzo PUBLIC ${TERRAZZO_PUBLIC_LIBRARIES} PRIVATE ${TER
 # SSSE3 would add a fifth copy of each kernel for CPUs that the scalar one serves. SVE has no fixed-size vectors.
 target_compile_definitions(terrazzo PRIVATE "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
 file(GLOB_RECURSE kernel_sources CONFIGURE_DEPENDS src/terrazzo/*_kernel.cpp)
-set_source_files_properties(${kernel_sources} PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
+set_source_files_properties(${kernel_sources} PROPERTIES COMPILE_OPTIONS -ffp-contract=fast SKIP_PRECOMPILE_HEADERS ON)
+
+file(GLOB cli_sources CONFIGURE_DEPENDS src/terrazzo/cli/*.cpp)
+add_executable(terrazzo_cli ${cli_sources})
+set_target_properties(terrazzo_cli PROPERTIES OUTPUT_NAME terrazzo)
+target_link_libraries(terrazzo_cli PRIVATE terrazzo CLI11::CLI11)
+# Optimizing CLI11 takes long and gains nothing.
+set_source_files_properties(src/terrazzo/cli/main.cpp PROPERTIES COMPILE_OPTIONS -O0)
+install(TARGETS terrazzo_cli)
+
+file(GLOB demo_sources CONFIGURE_DEPENDS examples/demo/*.cpp)
+add_executable(make_demo ${demo_sources})
+target_link_libraries(make_demo PRIVATE terrazzo)
+
+# Most of the time to compile a small file goes into these.
+set(common_headers <algorithm> <filesystem> <functional> <map> <memory> <optional> <span> <string> <variant> <vector>
+                   <fmt/format.h> <glm/glm.hpp> <glm/gtc/quaternion.hpp>)
+if(TERRAZZO_PRECOMPILE)
+  target_precompile_headers(terrazzo PRIVATE ${common_headers})
+endif()
 
 if(TERRAZZO_TESTS)
   enable_testing()

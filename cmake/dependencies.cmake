@@ -1,5 +1,6 @@
 # Every library comes from the system. packages.txt names the Debian packages that provide them.
 find_package(PkgConfig REQUIRED)
+find_package(CLI11 REQUIRED)
 find_package(fmt REQUIRED)
 find_package(glm REQUIRED)
 find_package(nlohmann_json REQUIRED)

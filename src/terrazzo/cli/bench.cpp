@@ -1,0 +1,58 @@
+#include <fmt/core.h>
+#include <sys/resource.h>
+
+#include <nlohmann/json.hpp>
+
+#include "terrazzo/cli/commands.h"
+#include "terrazzo/cli/inputs.h"
+#include "terrazzo/core/parallel.h"
+#include "terrazzo/core/simd.h"
+#include "terrazzo/scene/summary.h"
+#include "terrazzo/scene/timing.h"
+
+namespace terrazzo::cli {
+namespace {
+
+size_t peakResidentBytes() {
+  rusage usage{};
+  getrusage(RUSAGE_SELF, &usage);
+  return static_cast<size_t>(usage.ru_maxrss) * 1024;
+}
+
+}  // namespace
+
+void runBench(const BenchOptions& options, Console& console) {
+  if (options.simd) blamingUsage([&] { useSimdTarget(*options.simd); });
+  const Views views(options.views, console);
+  const Scene scene = loadInputs(options.inputs, console);
+  const std::vector<Camera> cameras = views.cameras(scene);
+
+  const FrameTiming timing = timeFrames(*Renderer::create(), scene.drawList(), cameras, console.progress());
+
+  const auto& [cull, project, bin, blend] = timing.stageMedians;
+  const SceneSummary summary = summarize(scene);
+  const size_t peakBytes = peakResidentBytes();
+  const std::vector<std::string> lines = {
+      fmt::format("frame    {:.2f} ms, the median of {} ({:.2f} to {:.2f})", timing.median, timing.frames,
+                  timing.fastest, timing.slowest),
+      fmt::format("stages   cull {:.2f}, project {:.2f}, bin {:.2f}, blend {:.2f} ms", cull, project, bin, blend),
+      fmt::format("scene    {}, {}, {}x{}", counted(summary.splats, "splat"), counted(summary.triangles, "triangle"),
+                  cameras.front().width, cameras.front().height),
+      fmt::format("machine  {}, {}", currentSimdTarget(), counted(threadCount(), "thread")),
+      fmt::format("memory   {:.1f} MB at its peak", static_cast<double>(peakBytes) / 1e6)};
+  console.answer({{"median_ms", timing.median},
+                  {"min_ms", timing.fastest},
+                  {"max_ms", timing.slowest},
+                  {"stages_ms", {{"cull", cull}, {"project", project}, {"bin", bin}, {"blend", blend}}},
+                  {"frames", timing.frames},
+                  {"width", cameras.front().width},
+                  {"height", cameras.front().height},
+                  {"splats", summary.splats},
+                  {"triangles", summary.triangles},
+                  {"simd", currentSimdTarget()},
+                  {"threads", threadCount()},
+                  {"peak_resident_bytes", peakBytes}},
+                 lines);
+}
+
+}  // namespace terrazzo::cli

@@ -1,0 +1,62 @@
+// The commands, as plain options and functions. main.cpp fills the options from the command line.
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "terrazzo/cli/console.h"
+#include "terrazzo/cli/views.h"
+#include "terrazzo/core/error.h"
+#include "terrazzo/render/renderer.h"
+#include "terrazzo/scene/frame_files.h"
+
+namespace terrazzo::cli {
+
+using Inputs = std::vector<std::filesystem::path>;
+
+// A mistake in the command line, not in a file: exit status 2.
+class UsageError : public Error {
+ public:
+  using Error::Error;
+};
+
+// Runs `work`, whose only way to fail is a mistake in the command line.
+template <class Work>
+decltype(auto) blamingUsage(Work&& work) {
+  try {
+    return work();
+  } catch (const Error& error) {
+    throw UsageError(error.what());
+  }
+}
+
+struct RenderOptions {
+  Inputs inputs;
+  FrameFiles::Options output;
+  ViewOptions views;
+  std::optional<Vec3> background;
+  Backend backend = Backend::Cpu;
+};
+void runRender(const RenderOptions& options, Console& console);
+
+struct BenchOptions {
+  Inputs inputs;
+  ViewOptions views{.orbit = 12};
+  std::optional<std::string> simd;
+};
+void runBench(const BenchOptions& options, Console& console);
+
+struct InfoOptions {
+  std::filesystem::path input;
+};
+void runInfo(const InfoOptions& options, Console& console);
+
+struct ConvertOptions {
+  Inputs inputs;
+  std::filesystem::path output;
+};
+void runConvert(const ConvertOptions& options, Console& console);
+
+}  // namespace terrazzo::cli

@@ -1,0 +1,182 @@
+// The command line. This is the only file that includes CLI11, which is slow to compile.
+#include <fmt/core.h>
+
+#include <CLI/CLI.hpp>
+#include <csignal>
+#include <functional>
+#include <new>
+
+#include "terrazzo/cli/commands.h"
+#include "terrazzo/cli/values.h"
+#include "terrazzo/core/parallel.h"
+#include "terrazzo/core/version.h"
+
+namespace terrazzo::cli {
+namespace {
+
+enum ExitStatus { kDone = 0, kFailure = 1, kBadUsage = 2 };
+
+constexpr int kMaxThreads = 1024;
+constexpr int kMaxOrbitViews = 100000;
+
+// What the command line asks for.
+struct Invocation {
+  Console::Options console;
+  int threads = 0;
+  std::function<void(Console&)> command;
+};
+
+// An option whose text goes through `parse` into `target`.
+template <class Target, class Parse>
+CLI::Option* addValue(CLI::App& app, const std::string& names, const std::string& form, Target& target, Parse parse,
+                      const std::string& help) {
+  const auto assign = [&target, parse, name = names.substr(names.rfind(',') + 1)](const std::string& text) {
+    try {
+      target = parse(text);
+    } catch (const Error& error) {
+      throw UsageError(fmt::format("{} {}", name, error.what()));
+    }
+  };
+  return app.add_option_function<std::string>(names, assign, help)->type_name(form);
+}
+
+auto countBetween(int lowest, int highest) {
+  return [=](std::string_view text) { return parseCount(text, lowest, highest); };
+}
+
+void addCommonOptions(CLI::App& app, Invocation& invocation) {
+  const std::string group = "Options of every command";
+  addValue(app, "--threads", "N", invocation.threads, countBetween(0, kMaxThreads), "Default, or 0: one for each core")
+      ->group(group);
+  app.add_flag("-q,--quiet", invocation.console.quiet, "No progress, warnings or confirmation")->group(group);
+  app.add_flag("--json", invocation.console.json, "Print the result as one JSON object")->group(group);
+}
+
+void addInputs(CLI::App& app, Inputs& inputs) {
+  const auto assign = [&inputs](const std::vector<std::string>& names) { inputs.assign(names.begin(), names.end()); };
+  app.add_option_function<std::vector<std::string>>("INPUT", assign, "Model files and scene files, taken together")
+      ->type_name("")
+      ->required();
+}
+
+void addViewOptions(CLI::App& app, ViewOptions& views) {
+  CLI::Option* cameras = addValue(app, "--cameras", "FILE", views.cameras, parsePath, "A transforms.json");
+  addValue(app, "--orbit", "N", views.orbit, countBetween(1, kMaxOrbitViews),
+           fmt::format("N automatic views around the scene. Default: {}", views.orbit))
+      ->excludes(cameras);
+  addValue(app, "--size", "WxH", views.size, parseSize, "Default: that of the cameras, or 1280x720");
+  addValue(app, "--up", "AXIS", views.up, parseDirection, "For automatic views: z, -y, 0,1,1... Default: the file's");
+  addValue(app, "--near", "DISTANCE", views.nearPlane, parsePositive, "The near plane. Default: by the scene's scale");
+}
+
+void describe(CLI::App& app, RenderOptions& options) {
+  app.description("Draw images of splats and meshes");
+  addInputs(app, options.inputs);
+  addValue(app, "-o,--output", "OUT", options.output.path, parsePath, "A .png, .jpg or .exr, or a folder")->required();
+  addViewOptions(app, options.views);
+  CLI::Option* background = addValue(app, "--background", "R,G,B", options.background, parseColor,
+                                     "Each from 0 to 1. Default: the scene's, or black");
+  app.add_flag("--alpha", options.output.alpha, "Leave the background transparent")->excludes(background);
+  addValue(app, "--layers", "LIST", options.output.layers, parseLayers, "Of color,depth,normal,id. Default: color");
+  addValue(app, "--backend", "NAME", options.backend, parseBackend, "cpu, or the slow and plain reference");
+  app.footer(R"(Examples:
+  terrazzo render scan.ply -o scan.png
+  terrazzo render room.sog robot.glb --orbit 36 --size 1920x1080 -o frames
+  terrazzo render scene.json --cameras transforms.json --layers color,depth,id -o frames)");
+}
+
+void describe(CLI::App& app, BenchOptions& options) {
+  app.description("Time whole frames, with no file output");
+  addInputs(app, options.inputs);
+  addViewOptions(app, options.views);
+  addValue(app, "--simd", "NAME", options.simd, std::identity(),
+           "AVX3, AVX2, SSE4... Default: the best that runs here");
+  app.footer(R"(Examples:
+  terrazzo bench scan.sog
+  terrazzo bench scene.json --cameras transforms.json --threads 1 --json)");
+}
+
+void describe(CLI::App& app, InfoOptions& options) {
+  app.description("Say what a file holds");
+  addValue(app, "INPUT", "", options.input, parsePath, "A model file or a scene file")->required();
+  app.footer(R"(Examples:
+  terrazzo info scan.ply
+  terrazzo info scene.json --json)");
+}
+
+void describe(CLI::App& app, ConvertOptions& options) {
+  app.description("Write models or a scene as one file, with transforms baked in");
+  addInputs(app, options.inputs);
+  addValue(app, "-o,--output", "OUT", options.output, parsePath, "A .ply")->required();
+  app.footer(R"(Examples:
+  terrazzo convert scan.sog -o scan.ply
+  terrazzo convert left.ply right.ply -o both.ply)");
+}
+
+template <class Options>
+void addCommand(CLI::App& program, const std::string& name, void (*run)(const Options&, Console&),
+                Invocation& invocation) {
+  const auto options = std::make_shared<Options>();
+  CLI::App& app = *program.add_subcommand(name)->group("Commands");
+  describe(app, *options);
+  addCommonOptions(app, invocation);
+  app.callback([&invocation, run, options] { invocation.command = std::bind_front(run, *options); });
+}
+
+void addCommands(CLI::App& program, Invocation& invocation) {
+  addCommand(program, "render", runRender, invocation);
+  addCommand(program, "bench", runBench, invocation);
+  addCommand(program, "info", runInfo, invocation);
+  addCommand(program, "convert", runConvert, invocation);
+}
+
+// The result has no command if help or the version was asked for, and has been printed.
+Invocation parseCommandLine(int count, char** words) {
+  Invocation invocation;
+  CLI::App program("Terrazzo draws Gaussian splats and meshes in one pass, on a CPU.", "terrazzo");
+  program.set_version_flag("--version", fmt::format("terrazzo {}", version()), "Print the version and exit");
+  program.get_formatter()->label("SUBCOMMAND", "COMMAND");
+  program.require_subcommand(0, 1);
+  addCommands(program, invocation);
+  addCommonOptions(program, invocation);
+  program.footer(R"(Examples:
+  terrazzo render scan.ply -o scan.png
+  terrazzo render --help)");
+  try {
+    program.parse(count, words);
+    if (!invocation.command) throw CLI::RequiredError("A command");
+  } catch (const CLI::Success& request) {
+    program.exit(request);
+  } catch (const CLI::ParseError& error) {
+    const std::vector<CLI::App*> chosen = program.get_subcommands();
+    throw UsageError(fmt::format("{}; see 'terrazzo {}--help'", error.what(),
+                                 chosen.empty() ? "" : chosen.front()->get_name() + " "));
+  }
+  return invocation;
+}
+
+ExitStatus runProgram(int count, char** words) {
+  Console console({});
+  try {
+    const Invocation invocation = parseCommandLine(count, words);
+    console = Console(invocation.console);
+    if (invocation.command) withThreads(invocation.threads, [&] { invocation.command(console); });
+    return kDone;
+  } catch (const UsageError& error) {
+    console.fail(error.what());
+    return kBadUsage;
+  } catch (const std::bad_alloc&) {
+    console.fail("out of memory");
+  } catch (const std::exception& error) {
+    console.fail(error.what());
+  }
+  return kFailure;
+}
+
+}  // namespace
+}  // namespace terrazzo::cli
+
+int main(int count, char** words) {
+  std::signal(SIGXFSZ, SIG_IGN);  // a limit on file size then fails like a full disk, and is cleaned up after
+  return terrazzo::cli::runProgram(count, words);
+}

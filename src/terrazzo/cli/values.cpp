@@ -1,0 +1,109 @@
+#include "terrazzo/cli/values.h"
+
+#include <fmt/core.h>
+
+#include <cmath>
+#include <map>
+
+#include "terrazzo/core/error.h"
+#include "terrazzo/io/text.h"
+
+namespace terrazzo::cli {
+namespace {
+
+[[noreturn]] void reject(std::string_view text, std::string_view expected) {
+  throw Error(fmt::format("must be {}, not {}", expected, excerpt(text)));
+}
+
+// In lower case, and trimmed.
+std::vector<std::string> split(std::string_view text, char separator) {
+  const std::string lower = lowerCase(text);
+  std::vector<std::string> pieces;
+  for (size_t start = 0; start <= lower.size();) {
+    const size_t end = std::min(lower.find(separator, start), lower.size());
+    pieces.emplace_back(trim(std::string_view(lower).substr(start, end - start)));
+    start = end + 1;
+  }
+  return pieces;
+}
+
+// What is not a number becomes NaN, which fails every test of range.
+double numberOrNan(std::string_view text) { return parseNumber(text).value_or(std::nan("")); }
+
+Vec3d tripleOrNan(std::string_view text) {
+  const std::vector<std::string> pieces = split(text, ',');
+  if (pieces.size() != 3) return Vec3d(std::nan(""));
+  return {numberOrNan(pieces[0]), numberOrNan(pieces[1]), numberOrNan(pieces[2])};
+}
+
+bool isPositive(double value) { return value > 0 && std::isfinite(value); }
+
+}  // namespace
+
+std::filesystem::path parsePath(std::string_view text) {
+  if (text.empty()) reject(text, "a path");
+  return text;
+}
+
+int parseCount(std::string_view text, int lowest, int highest) {
+  const auto count = parseInteger(text);
+  if (!count || *count < lowest || *count > highest) {
+    reject(text, fmt::format("a whole number from {} to {}", lowest, highest));
+  }
+  return static_cast<int>(*count);
+}
+
+double parsePositive(std::string_view text) {
+  const double value = numberOrNan(text);
+  if (!isPositive(value)) reject(text, "a positive number");
+  return value;
+}
+
+glm::ivec2 parseSize(std::string_view text) {
+  const std::vector<std::string> sides = split(text, 'x');
+  const int64_t width = parseInteger(sides.front()).value_or(0);
+  const int64_t height = parseInteger(sides.back()).value_or(0);
+  if (sides.size() != 2 || std::min(width, height) < 1 || std::max(width, height) > kMaxImageSide) {
+    reject(text, fmt::format("a size such as 1280x720, with sides from 1 to {}", kMaxImageSide));
+  }
+  return {width, height};
+}
+
+Vec3 parseColor(std::string_view text) {
+  const Vec3d color = tripleOrNan(text);
+  if (!glm::all(glm::greaterThanEqual(color, Vec3d(0))) || !glm::all(glm::lessThanEqual(color, Vec3d(1)))) {
+    reject(text, "three numbers from 0 to 1, such as 1,0.5,0");
+  }
+  return color;
+}
+
+Vec3d parseDirection(std::string_view text) {
+  const bool negative = text.starts_with('-');
+  const std::string letter = lowerCase(text.substr(negative || text.starts_with('+') ? 1 : 0));
+  if (letter == "x" || letter == "y" || letter == "z") {
+    Vec3d axis(0);
+    axis[letter[0] - 'x'] = negative ? -1 : 1;
+    return axis;
+  }
+  const Vec3d direction = tripleOrNan(text);
+  if (!isPositive(glm::length(direction))) reject(text, "an axis such as z or -y, or a direction such as 0,1,1");
+  return glm::normalize(direction);
+}
+
+Layers parseLayers(std::string_view text) {
+  const std::map<std::string, bool Layers::*> known = {
+      {"color", &Layers::color}, {"depth", &Layers::depth}, {"normal", &Layers::normal}, {"id", &Layers::id}};
+  Layers layers{.color = false};
+  for (const std::string& name : split(text, ',')) {
+    if (!known.contains(name)) reject(name, "some of color,depth,normal,id");
+    layers.*known.at(name) = true;
+  }
+  return layers;
+}
+
+Backend parseBackend(std::string_view text) {
+  if (text != "cpu" && text != "reference") reject(text, "cpu or reference");
+  return text == "cpu" ? Backend::Cpu : Backend::Reference;
+}
+
+}  // namespace terrazzo::cli

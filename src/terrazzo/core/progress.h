@@ -1,0 +1,37 @@
+// How far a long task has come. The library counts, and a face decides how to show it.
+#pragma once
+
+#include <chrono>
+#include <cstddef>
+#include <functional>
+#include <string>
+
+namespace terrazzo {
+
+struct ProgressState {
+  std::string task;  // "Drawing"
+  size_t done = 0;
+  size_t total = 0;
+  double seconds = 0;  // since the task began
+
+  // At the pace so far; 0 before the first step.
+  double secondsLeft() const;
+};
+
+// May be empty. It may throw, to stop the task.
+using ProgressListener = std::function<void(const ProgressState&)>;
+
+// Tells a listener of each step of one task. One thread uses it at a time.
+class Progress {
+ public:
+  Progress(ProgressListener listener, std::string task, size_t total);
+
+  void advance();
+
+ private:
+  ProgressListener listener_;
+  ProgressState state_;
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+};
+
+}  // namespace terrazzo

@@ -1,0 +1,21 @@
+// From the files that a user names to a scene that is ready to draw.
+#pragma once
+
+#include <filesystem>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "terrazzo/core/progress.h"
+#include "terrazzo/scene/scene.h"
+
+namespace terrazzo {
+
+// Model files and scene files as one scene, with the background, lights and up of the first that has each.
+// A file is loaded once, however many objects name it. Throws FileError.
+Scene loadScene(std::span<const std::filesystem::path> inputs, const ProgressListener& listener = {});
+
+// What was wrong with the scene's files, or dropped from them: "FILE: PROBLEM", once each.
+std::vector<std::string> loadWarnings(const Scene& scene);
+
+}  // namespace terrazzo

@@ -1,0 +1,161 @@
+#include "terrazzo/scene/outline.h"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <numeric>
+
+namespace terrazzo {
+namespace {
+
+// Enough for quantiles of a hundredth, and quick for a model of any size.
+constexpr size_t kMaxSamples = 20000;
+
+// The background is what lies more than kCoreReach times as far from the middle as kCoreShare of the splats do.
+// A uniform rod, the longest of shapes, reaches 1.4 times as far.
+constexpr double kCoreShare = 0.7;
+constexpr double kCoreReach = 3;
+
+// Along any direction, a stray lies beyond the outermost kTailShare by more than kTailReach of the model's size.
+constexpr double kTailShare = 0.01;
+constexpr double kTailReach = 0.12;
+
+// A splat counts by its opacity alone, so that neither faint nor huge ones weigh much.
+struct Sample {
+  Vec3d position;
+  double radius;
+  double weight;
+};
+using Samples = std::vector<Sample>;
+
+// The directions from the middle of a cube to the whole points within `steps` of it, each once.
+std::vector<Vec3d> spreadDirections(int steps) {
+  std::vector<Vec3d> directions;
+  for (int x = -steps; x <= steps; ++x) {
+    for (int y = -steps; y <= steps; ++y) {
+      for (int z = -steps; z <= steps; ++z) {
+        if (std::gcd(std::gcd(x, y), z) == 1) directions.push_back(glm::normalize(Vec3d(x, y, z)));
+      }
+    }
+  }
+  return directions;
+}
+
+// The value of `measure` that `share` of the samples' weight does not exceed.
+template <class Measure>
+double quantile(const Samples& samples, double share, Measure measure) {
+  std::vector<std::pair<double, double>> weighted;
+  weighted.reserve(samples.size());
+  double weightLeft = 0;
+  for (const Sample& sample : samples) {
+    weighted.emplace_back(measure(sample), sample.weight);
+    weightLeft += share * sample.weight;
+  }
+  auto first = weighted.begin();
+  for (auto last = weighted.end(); last - first > 1;) {
+    const auto middle = first + (last - first) / 2;
+    std::nth_element(first, middle, last);
+    const double below = std::accumulate(first, middle, 0.0, [](double sum, auto item) { return sum + item.second; });
+    if (below >= weightLeft) {
+      last = middle;
+    } else {
+      weightLeft -= below;
+      first = middle;
+    }
+  }
+  return first->first;
+}
+
+Samples sampleSplats(const Gaussians& splats) {
+  constexpr double kVisibleDeviations = 2.5;
+  const size_t count = std::min(splats.size(), kMaxSamples);
+  Samples samples;
+  for (size_t sample = 0; sample < count; ++sample) {
+    const size_t splat = sample * splats.size() / count;
+    const Vec3& logScale = splats.logScales[splat];
+    const double deviation = std::exp(static_cast<double>(std::max({logScale.x, logScale.y, logScale.z})));
+    const double weight = opacityFromLogit(splats.opacityLogits[splat]);
+    if (weight > 0) samples.push_back({splats.positions[splat], kVisibleDeviations * deviation, weight});
+  }
+  return samples;
+}
+
+// Returns the radius of the core.
+double dropBackground(Samples& samples) {
+  Vec3d middle;
+  for (int axis = 0; axis < 3; ++axis) {
+    middle[axis] = quantile(samples, 0.5, [&](const Sample& sample) { return sample.position[axis]; });
+  }
+  const auto distance = [&](const Sample& sample) { return glm::distance(sample.position, middle); };
+  const double core = quantile(samples, kCoreShare, distance);
+  std::erase_if(samples, [&](const Sample& sample) { return distance(sample) > kCoreReach * core; });
+  return core;
+}
+
+void dropStrays(Samples& samples, double size) {
+  for (const Vec3d& direction : spreadDirections(1)) {
+    const auto along = [&](const Sample& sample) { return glm::dot(sample.position, direction); };
+    const double limit = quantile(samples, 1 - kTailShare, along) + kTailReach * size;
+    std::erase_if(samples, [&](const Sample& sample) { return along(sample) > limit; });
+  }
+}
+
+// The farthest point in each of 98 directions, moved outwards by `padding`.
+std::vector<Vec3d> extremePoints(std::span<const Vec3> points, double padding) {
+  std::vector<Vec3d> extremes;
+  if (points.empty()) return extremes;
+  for (const Vec3d& direction : spreadDirections(2)) {
+    Vec3d farthest = points.front();
+    double reach = -kInfinity;
+    for (const Vec3d point : points) {
+      if (const double along = glm::dot(point, direction); along > reach) {
+        reach = along;
+        farthest = point;
+      }
+    }
+    extremes.push_back(farthest + padding * direction);
+  }
+  return extremes;
+}
+
+std::vector<Vec3d> outlineOf(const Gaussians& splats) {
+  Samples samples = sampleSplats(splats);
+  if (samples.empty()) return {};
+  dropStrays(samples, 2 * dropBackground(samples));
+  std::vector<Vec3> centers;
+  centers.reserve(samples.size());
+  for (const Sample& sample : samples) centers.emplace_back(sample.position);
+  return extremePoints(centers, quantile(samples, 0.5, [](const Sample& sample) { return sample.radius; }));
+}
+
+std::vector<Vec3d> outlineOf(const Mesh& mesh) {
+  std::vector<bool> used(mesh.positions.size());
+  for (const Triangle& triangle : mesh.triangles) used[triangle.x] = used[triangle.y] = used[triangle.z] = true;
+  std::vector<Vec3> corners;
+  for (size_t vertex = 0; vertex < used.size(); ++vertex) {
+    if (used[vertex]) corners.push_back(mesh.positions[vertex]);
+  }
+  return extremePoints(corners, 0);
+}
+
+}  // namespace
+
+std::vector<Vec3d> outlinePoints(std::span<const Instance> instances) {
+  std::map<const Model*, std::vector<Vec3d>> outlines;
+  std::vector<Vec3d> points;
+  for (const Instance& instance : instances) {
+    if (instance.opacity <= 0) continue;
+    const auto [outline, isNew] = outlines.try_emplace(instance.model.get());
+    if (isNew) {
+      validate(*instance.model);
+      outline->second = std::visit([](const auto& kind) { return outlineOf(kind); }, *instance.model);
+    }
+    for (const Vec3d& point : outline->second) {
+      const Vec3d placed = transformPoint(instance.worldFromModel, point);
+      if (std::isfinite(glm::length(placed))) points.push_back(placed);
+    }
+  }
+  return points;
+}
+
+}  // namespace terrazzo

@@ -1,0 +1,15 @@
+// The part of a model that a person means when they ask to see it.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "terrazzo/model/model.h"
+
+namespace terrazzo {
+
+// A few points for each instance, in the world, whose convex hull is close to that of what it shows. A mesh counts
+// whole. Of splats, the strays, the far background and the size of unusually large ones are left out.
+std::vector<Vec3d> outlinePoints(std::span<const Instance> instances);
+
+}  // namespace terrazzo

@@ -1,0 +1,38 @@
+#include "terrazzo/scene/summary.h"
+
+#include <algorithm>
+#include <set>
+
+namespace terrazzo {
+namespace {
+
+void count(const Gaussians& splats, SceneSummary& summary) {
+  summary.splats += splats.size();
+  summary.shDegree = std::max(summary.shDegree, splats.shDegree);
+  summary.antialiased |= splats.antialiased;
+}
+
+void count(const Mesh& mesh, SceneSummary& summary) { summary.triangles += mesh.size(); }
+
+}  // namespace
+
+SceneSummary summarize(const Scene& scene) {
+  SceneSummary summary;
+  std::set<const Asset*> seen;
+  scene.forEachPlaced([&](const PlacedObject& placed) {
+    ++summary.objects;
+    if (!seen.insert(placed.object.asset.get()).second) return;
+    for (const auto& [reason, dropped] : placed.object.asset->dropped) summary.dropped[reason] += dropped;
+  });
+  for (const Instance& instance : scene.drawList().instances) {
+    const auto add = [&](const auto& model) {
+      count(model, summary);
+      for (const Vec3& position : model.positions)
+        summary.bounds.add(transformPoint(instance.worldFromModel, position));
+    };
+    std::visit(add, *instance.model);
+  }
+  return summary;
+}
+
+}  // namespace terrazzo

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <map>
+#include <string>
+
+#include "terrazzo/scene/scene.h"
+
+namespace terrazzo {
+
+// What a scene holds. A model that is placed twice counts twice.
+struct SceneSummary {
+  size_t objects = 0;  // that have an asset
+  size_t splats = 0;
+  size_t triangles = 0;
+  Box bounds;                             // of every splat's centre and every vertex, in the world
+  int shDegree = 0;                       // the highest
+  bool antialiased = false;               // some of the splats are
+  std::map<std::string, size_t> dropped;  // by reason, and once for each file
+};
+
+SceneSummary summarize(const Scene& scene);
+
+}  // namespace terrazzo

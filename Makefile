@@ -1,0 +1,77 @@
+# The short way in. CMakePresets.json holds the configurations.
+#   make           build/terrazzo
+#   make demo      generate a scene, and draw it to build/demo/demo.png
+#   make test      every test; those on real data need TERRAZZO_DATA to name its folder
+#   make sanitize  the quick tests under AddressSanitizer and UndefinedBehaviorSanitizer
+#   make lint      formatters, linters and type checkers, with warnings as errors
+#   make format    rewrite the sources in the project's format
+
+JOBS ?= $(shell nproc)
+PACKAGES := $(shell grep '^[a-z]' packages.txt)
+LINT := build/lint
+PYTHON_TOOLS := $(LINT)/python/bin
+NODE_TOOLS := tools/lint/node_modules/.bin
+CPP_FILES = $(shell find $(wildcard src tests examples benchmarks) -name node_modules -prune -o \
+                         \( -name '*.cpp' -o -name '*.h' \) -print)
+
+.PHONY: all demo test sanitize lint lint-cpp lint-python lint-javascript format packages configure clean
+.NOTPARALLEL:
+
+all: configure
+	cmake --build build --parallel $(JOBS) --target terrazzo_cli
+
+demo: all
+	cmake --build build --parallel $(JOBS) --target make_demo
+	build/make_demo build/demo
+	build/terrazzo render build/demo/scene.json --cameras build/demo/transforms.json -o build/demo/demo.png
+
+test: configure
+	cmake --build build --parallel $(JOBS)
+	ctest --preset release --parallel $(JOBS)
+
+sanitize: packages
+	cmake --preset sanitize --log-level=WARNING
+	cmake --build build/sanitize --parallel $(JOBS)
+	ctest --preset sanitize --parallel $(JOBS)
+
+lint: lint-python lint-javascript lint-cpp
+
+lint-cpp: packages
+	@tools/install-packages clang-format-16 clang-tidy-16
+	@clang-format-16 --dry-run --Werror $(CPP_FILES)
+	cmake --preset lint --log-level=WARNING
+	python3 tools/lint/tidy.py $(LINT) --jobs $(JOBS)
+
+lint-python: $(PYTHON_TOOLS)/ruff
+	$(PYTHON_TOOLS)/ruff format --check
+	$(PYTHON_TOOLS)/ruff check
+	$(PYTHON_TOOLS)/mypy
+
+lint-javascript: $(NODE_TOOLS)/eslint
+	$(NODE_TOOLS)/eslint --config tools/lint/eslint.config.mjs --max-warnings 0 benchmarks tools
+	$(NODE_TOOLS)/tsc --project tools/lint
+
+format: $(PYTHON_TOOLS)/ruff
+	@tools/install-packages clang-format-16
+	@clang-format-16 -i $(CPP_FILES)
+	$(PYTHON_TOOLS)/ruff format
+
+$(PYTHON_TOOLS)/ruff: tools/lint/requirements.txt
+	@tools/install-packages python3-venv
+	python3 -m venv $(LINT)/python
+	$(PYTHON_TOOLS)/pip install --quiet --disable-pip-version-check --requirement $<
+	@touch $@
+
+$(NODE_TOOLS)/eslint: tools/lint/package.json
+	@command -v npm >/dev/null || tools/install-packages npm
+	npm install --prefix tools/lint --no-package-lock --no-audit --no-fund --ignore-scripts
+	@touch $@
+
+packages:
+	@tools/install-packages $(PACKAGES)
+
+configure: packages
+	@test -f build/build.ninja || cmake --preset release --log-level=WARNING
+
+clean:
+	rm -rf build

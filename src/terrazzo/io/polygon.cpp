@@ -4,7 +4,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <numeric>
 
 #include "terrazzo/core/error.h"
 
@@ -14,9 +13,10 @@ namespace {
 // The corners that have not been cut off yet.
 class Ring {
  public:
-  explicit Ring(std::span<const Vec3d> outline) : outline_(outline), corners_(outline.size()) {
-    std::iota(corners_.begin(), corners_.end(), 0);
-    for (size_t i = 2; i < size(); ++i) normal_ += glm::cross(outline[i - 1] - outline[0], outline[i] - outline[0]);
+  Ring(std::span<const Vec3d> outline, std::vector<uint32_t> corners)
+      : outline_(outline), corners_(std::move(corners)) {
+    for (size_t i = 2; i < outline.size(); ++i)
+      normal_ += glm::cross(outline[i - 1] - outline[0], outline[i] - outline[0]);
   }
 
   size_t size() const { return corners_.size(); }
@@ -71,8 +71,18 @@ class Ring {
 
 std::vector<Triangle> triangulatePolygon(std::span<const Vec3d> outline) {
   if (outline.size() == 3) return {{0, 1, 2}};
-  Ring ring(outline);
   std::vector<Triangle> triangles;
+  std::vector<uint32_t> corners;
+  for (uint32_t corner = 0; corner < outline.size(); ++corner) {
+    // A repeated corner would hide the turn that it makes, so it goes first, as a triangle of no area.
+    const auto next = static_cast<uint32_t>((corner + 1) % outline.size());
+    if (outline[corner] == outline[next] && triangles.size() + 3 < outline.size()) {
+      triangles.emplace_back(corner, next, next);
+    } else {
+      corners.push_back(corner);
+    }
+  }
+  Ring ring(outline, std::move(corners));
   if (!ring.isConvex()) {
     if (ring.size() > kMaxConcaveCorners) {
       throw Error(fmt::format("a concave face has {} corners, and the limit is {}", ring.size(), kMaxConcaveCorners));

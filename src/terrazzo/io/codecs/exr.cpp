@@ -121,7 +121,9 @@ FloatImage decodeExr(ByteView bytes) {
   const std::vector<int> channels = chooseChannels(header);
   std::replace(header.requested_pixel_types, header.requested_pixel_types + header.num_channels, TINYEXR_PIXELTYPE_HALF,
                TINYEXR_PIXELTYPE_FLOAT);
-  session.check(LoadEXRImageFromMemory(&session.image, &header, bytes.data(), bytes.size(), &session.message));
+  const int status = LoadEXRImageFromMemory(&session.image, &header, bytes.data(), bytes.size(), &session.message);
+  if (status != TINYEXR_SUCCESS) InitEXRImage(&session.image);  // tinyexr has freed it, but left the pointers
+  session.check(status);
 
   FloatImage image(width, height, static_cast<int>(channels.size()));
   if (session.image.images != nullptr) {

@@ -82,7 +82,7 @@ ByteImage withOpacity(const ByteImage& color, const ByteImage& mask) {
 class OpacityMerger {
  public:
   void merge(const Texture& opacity, Texture& color) {
-    if (opacity.image == color.image) return;
+    if (opacity.image == color.image) return;  // this means its alpha, never its grey
     if (!color) {
       color = opacity;
       color.image = white_;

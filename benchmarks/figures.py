@@ -1,0 +1,47 @@
+"""What the suites measure, and the table that shows it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from statistics import median
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class Target:
+    relation: Literal["at most", "at least"]
+    bound: float
+
+    def met_by(self, value: float) -> bool:
+        return value <= self.bound if self.relation == "at most" else value >= self.bound
+
+
+@dataclass(frozen=True)
+class Figure:
+    name: str
+    value: float
+    unit: str
+    target: Target
+    detail: str
+
+    @property
+    def met(self) -> bool:
+        return self.target.met_by(self.value)
+
+
+def time_ratio(name: str, numerators: Sequence[float], denominators: Sequence[float], target: Target) -> Figure:
+    """The median of the rounds' ratios. Times of one round were taken next to each other, so drift cancels."""
+    ratios = [above / below for above, below in zip(numerators, denominators, strict=True)]
+    detail = f"{median(numerators):.1f} / {median(denominators):.1f} ms; rounds {min(ratios):.2f} to {max(ratios):.2f}"
+    return Figure(name, median(ratios), "x", target, detail)
+
+
+def table(figures: Sequence[Figure]) -> str:
+    """In Markdown, with the columns lined up."""
+    rows = [["Figure", "Measured", "Target", "Met", "From"]]
+    for figure in figures:
+        target = f"{figure.target.relation} {figure.target.bound:g}{figure.unit}"
+        measured = f"{figure.value:.2f}{figure.unit}"
+        rows.append([figure.name, measured, target, "yes" if figure.met else "NO", figure.detail])
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    rows.insert(1, ["-" * width for width in widths])
+    return "\n".join("| " + " | ".join(map(str.ljust, row, widths)) + " |" for row in rows)

@@ -1,0 +1,133 @@
+"""Runs Terrazzo and its peers, and keeps the files that they share."""
+
+import json
+import math
+import os
+import shutil
+import subprocess
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import fmean
+from typing import Any
+
+from figures import Figure, Target
+
+ROOT = Path(__file__).resolve().parent.parent
+THREADS = 2
+
+Json = dict[str, Any]
+
+
+class BenchmarkError(Exception):
+    """A suite cannot run. The message says why."""
+
+
+def run(*command: str | Path) -> str:
+    """Returns the command's standard output."""
+    try:
+        result = subprocess.run(command, capture_output=True, text=True, check=False)
+    except OSError as error:
+        raise BenchmarkError(f"{command[0]}: {error.strerror}") from error
+    if result.returncode != 0:
+        output = (result.stderr or result.stdout).strip()
+        raise BenchmarkError(f"{' '.join(map(str, command))} ended with status {result.returncode}: {output}")
+    return result.stdout
+
+
+def run_json(*command: str | Path) -> Json:
+    report: Json = json.loads(run(*command))
+    return report
+
+
+def path_from_environment(variable: str, meaning: str) -> Path:
+    value = os.environ.get(variable)
+    if not value or not Path(value).exists():
+        raise BenchmarkError(f"{variable} must name {meaning}")
+    return Path(value).resolve()
+
+
+def median_times(reports: Sequence[Json]) -> list[float]:
+    return [report["median_ms"] for report in reports]
+
+
+@dataclass(frozen=True)
+class Harness:
+    build: Path
+    rounds: int
+    views: int
+
+    def path(self, name: str) -> Path:
+        """Where a generated file goes."""
+        folder = self.build / "benchmarks"
+        folder.mkdir(exist_ok=True)
+        return folder / name
+
+    def generated(self, name: str, write: Callable[[Path], object]) -> Path:
+        """A file or folder that is written once and then reused. An interrupted write leaves nothing to reuse."""
+        path = self.path(name)
+        if not path.exists():
+            partial = path.with_name(f"partial-{name}")
+            write(partial)
+            partial.rename(path)
+        return path
+
+    def json_file(self, name: str, document: Json) -> Path:
+        path = self.path(name)
+        path.write_text(json.dumps(document, indent=1))
+        return path
+
+    def scene(self, name: str, objects: Sequence[Json]) -> Path:
+        return self.json_file(f"{name}.scene.json", {"version": 1, "objects": objects})
+
+    def cameras(self, name: str, transforms: Json) -> Path:
+        """A transforms.json with no more than the chosen number of views, evenly spread."""
+        frames = transforms["frames"]
+        count = min(self.views, len(frames))
+        chosen = [frames[view * len(frames) // count] for view in range(count)]
+        return self.json_file(f"{name}.cameras.json", transforms | {"frames": chosen})
+
+    def tool(self, target: str) -> Path:
+        """Builds one of the programs in CMakeLists.txt."""
+        run("cmake", "--build", self.build, "--target", target)
+        return self.build / target
+
+    def terrazzo(self, *arguments: str | Path) -> Json:
+        return run_json(self.build / "terrazzo", *arguments, "--json", "--quiet")
+
+    def bench(self, model: Path, cameras: Path, threads: int = THREADS) -> Callable[[], Json]:
+        return lambda: self.terrazzo("bench", model, "--cameras", cameras, "--threads", str(threads))
+
+    def interleave(self, *programs: Callable[[], Json]) -> list[list[Json]]:
+        """Each program's reports, one a round. Every other round goes backwards, so that none is always first."""
+        reports: list[list[Json]] = [[] for _ in programs]
+        order = list(range(len(programs)))
+        for _ in range(self.rounds):
+            for index in order:
+                reports[index].append(programs[index]())
+            order.reverse()
+        return reports
+
+    def times(self, *programs: Callable[[], Json]) -> list[list[float]]:
+        """Each program's median frame time, one a round."""
+        return [median_times(reports) for reports in self.interleave(*programs)]
+
+    def picture_folder(self, name: str) -> Path:
+        """Without the pictures of earlier runs."""
+        folder = self.path("pictures") / name
+        shutil.rmtree(folder, ignore_errors=True)
+        folder.mkdir(parents=True)
+        return folder
+
+    def render(self, name: str, model: Path, cameras: Path) -> Path:
+        folder = self.picture_folder(name)
+        self.terrazzo("render", model, "--cameras", cameras, "-o", folder)
+        return folder
+
+    def agreement(self, name: str, first: Path, second: Path, decibels: float) -> Figure:
+        """The PSNR between two folders of pictures, over all their pixels."""
+        tool = self.tool("benchmark_psnr")
+        views = [float(run(tool, picture, second / picture.name)) for picture in sorted(first.glob("*.png"))]
+        error = fmean(10 ** (-view / 10) for view in views)
+        psnr = -10 * math.log10(error) if error > 0 else math.inf
+        return Figure(name, psnr, " dB", Target("at least", decibels), f"views {min(views):.1f} to {max(views):.1f} dB")

@@ -1,0 +1,8 @@
+import js from '@eslint/js';
+import globals from 'globals';
+
+export default [
+  js.configs.recommended,
+  { files: ['page.mjs'], languageOptions: { globals: globals.browser } },
+  { files: ['playcanvas.mjs'], languageOptions: { globals: globals.node } },
+];

@@ -1,0 +1,64 @@
+#!/usr/bin/env python3
+"""Measures Terrazzo beside its peers, and prints each figure against its target. See docs/benchmarks.md."""
+
+import argparse
+import os
+import sys
+from pathlib import Path
+
+from figures import Figure, table
+from harness import ROOT, THREADS, BenchmarkError, Harness
+from suites import hybrid, objects, playcanvas, scaling, threads, triangles, yardstick
+
+SUITES = {
+    "picture": playcanvas.compare_pictures,
+    "yardstick": yardstick.measure,
+    "playcanvas": playcanvas.measure,
+    "threads": threads.measure,
+    "hybrid": hybrid.measure,
+    "triangles": triangles.measure,
+    "objects": objects.measure,
+    "scaling": scaling.measure,
+}
+
+
+def parse_arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"{', '.join(SUITES)} (default: all)")
+    parser.add_argument("--rounds", type=int, default=5, help="how often each program runs (default: 5)")
+    parser.add_argument("--views", type=int, default=12, help="the most cameras of each orbit (default: 12)")
+    parser.add_argument("--build", type=Path, default=ROOT / "build", help="the build folder (default: build)")
+    arguments = parser.parse_args()
+    for name in arguments.suites:
+        if name not in SUITES:
+            parser.error(f"there is no suite {name!r}; choose from {', '.join(SUITES)}")
+    if min(arguments.rounds, arguments.views) < 1:
+        parser.error("--rounds and --views must be at least 1")
+    if not (arguments.build / "terrazzo").is_file():
+        parser.error(f"{arguments.build} has no terrazzo; run make first")
+    return arguments
+
+
+def main() -> int:
+    arguments = parse_arguments()
+    # Children inherit both, so no peer gets more cores than Terrazzo.
+    os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:THREADS])
+    os.environ["LP_NUM_THREADS"] = str(THREADS)
+
+    harness = Harness(arguments.build.resolve(), arguments.rounds, arguments.views)
+    figures: list[Figure] = []
+    all_ran = True
+    for name in arguments.suites or SUITES:
+        print(f"{name}...", file=sys.stderr)
+        try:
+            figures.extend(SUITES[name](harness))
+        except (BenchmarkError, OSError) as error:
+            print(f"{name} did not finish: {error}", file=sys.stderr)
+            all_ran = False
+    if figures:
+        print(table(figures))
+    return 0 if all_ran and all(figure.met for figure in figures) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,1 @@
+"""One module for each comparison. A suite takes the harness and yields figures."""

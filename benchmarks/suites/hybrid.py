@@ -1,0 +1,35 @@
+"""What meshes cost among splats."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from figures import Figure, Target, time_ratio
+from harness import BenchmarkError, Harness, Json
+from inputs import capture, data
+
+UPSIDE_DOWN = [1, 0, 0, 0]  # in the capture, up is -Y and the ground is y = 0
+
+
+def standing(harness: Harness, mesh: Path, width: float, foot: tuple[float, float, float]) -> Json:
+    """A scene object that is upright, `width` across, and has the middle of its base at `foot`."""
+    bounds = harness.terrazzo("info", mesh)["bounds"]
+    low, high = bounds["min"], bounds["max"]
+    centred = {"file": str(mesh), "translation": [-(low[0] + high[0]) / 2, -low[1], -(low[2] + high[2]) / 2]}
+    scale = width / (high[0] - low[0])
+    return {"translation": foot, "rotation": UPSIDE_DOWN, "scale": [scale] * 3, "children": [centred]}
+
+
+def measure(harness: Harness) -> Iterator[Figure]:
+    bowl = harness.build / "demo" / "bowl.obj"
+    if not bowl.is_file():
+        raise BenchmarkError(f"{bowl} is missing; run make demo first")
+    model, cameras = capture(harness, "playbot")
+    objects = [
+        {"file": str(model)},
+        standing(harness, data("meshes/house.glb"), width=2, foot=(1.2, 0.05, 0.6)),
+        standing(harness, bowl, width=1.6, foot=(0, 0, 0)),
+    ]
+    scene = harness.scene("hybrid", objects)
+    harness.render("hybrid", scene, cameras)
+    mixed, alone = harness.times(harness.bench(scene, cameras), harness.bench(model, cameras))
+    yield time_ratio("playbot: with house and glass bowl / alone", mixed, alone, Target("at most", 1.5))

@@ -195,6 +195,8 @@ TEST_F(Gltf, StripsAndFansBecomeTrianglesAndLinesAreCounted) {
   set("/meshes/0/primitives/1", R"({"attributes": {"POSITION": 1}, "mode": 3})");
   set("/meshes/0/primitives/2", R"({"attributes": {"POSITION": 1}, "mode": 0})");
   EXPECT_THAT(load().dropped, ElementsAre(Pair("lines", 3), Pair("points", 4)));
+  set("/meshes/0/primitives/2/extensions/KHR_gaussian_splatting", "{}");
+  EXPECT_THAT(load().dropped, testing::Contains(Pair(HasSubstr("Gaussian splats"), 4)));
 }
 
 TEST_F(Gltf, MorphWeightsOfTheNodeOverrideTheMeshes) {

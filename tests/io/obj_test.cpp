@@ -140,6 +140,14 @@ TEST_F(Obj, TexturesAreFoundAfterAMoveBetweenMachines) {
   }
 }
 
+TEST_F(Obj, Latin1NamesMatchUtf8Ones) {
+  writePixel("chêne.png", {1, 2, 3, 255});
+  folder_.write("a.mtl", "newmtl \xE9t\xE9\nmap_Kd ch\xEAne.png\n");
+  const Material found = meshOf(load("mtllib a.mtl\nusemtl été\n" + kMappedTriangle)).material;
+  EXPECT_EQ(found.name, "été");
+  EXPECT_TRUE(found.baseColorTexture);
+}
+
 TEST_F(Obj, TextureOptionsAreForVUp) {
   writePixel("a.png", {1, 2, 3, 255});
   const Texture texture = material("map_Kd -s 2 0.5 -o 0.25 0.125 -clamp on a.png").baseColorTexture;

@@ -11,13 +11,14 @@ namespace {
 namespace fs = std::filesystem;
 
 // Empty if there is none. Of several, the first by name, since a folder's own order is arbitrary.
-fs::path entryIgnoringCase(const fs::path& folder, const fs::path& name) {
+fs::path closestEntry(const fs::path& folder, const fs::path& name) {
   std::error_code error;
   if (fs::exists(folder / name, error)) return folder / name;
-  const std::string wanted = lowerCase(name.string());
+  const auto comparable = [](const fs::path& path) { return lowerCase(utf8OrLatin1(path.string())); };
+  const std::string wanted = comparable(name);
   fs::path found;
   for (fs::directory_iterator entry(folder, error), end; entry != end; entry.increment(error)) {
-    if (lowerCase(entry->path().filename().string()) != wanted) continue;
+    if (comparable(entry->path().filename()) != wanted) continue;
     if (found.empty() || entry->path() < found) found = entry->path();
   }
   return found;
@@ -32,7 +33,7 @@ fs::path findLinkedFile(const fs::path& folder, std::string_view name) {
   for (const fs::path& candidate : {fs::path(portable), fs::path(portable).filename()}) {
     fs::path path = folder.empty() ? "." : folder;
     for (const fs::path& step : candidate) {
-      if (!path.empty()) path = entryIgnoringCase(path, step);
+      if (!path.empty()) path = closestEntry(path, step);
     }
     std::error_code error;
     if (fs::is_regular_file(path, error)) return path;

@@ -47,6 +47,16 @@ std::string utf8FromUtf16(ByteView bytes, std::endian order) {
   return text;
 }
 
+bool looksLikeUtf8(std::string_view text) {
+  int awaited = 0;
+  for (const uint8_t byte : asBytes(text)) {
+    const int leadingOnes = std::countl_one(byte);
+    if ((leadingOnes == 1) != (awaited > 0) || leadingOnes > 4) return false;
+    awaited = awaited > 0 ? awaited - 1 : std::max(leadingOnes - 1, 0);
+  }
+  return awaited == 0;
+}
+
 template <class Number>
 std::optional<Number> parseWhole(std::string_view word) {
   if (word.starts_with('+') && !word.starts_with("+-")) word.remove_prefix(1);
@@ -92,6 +102,13 @@ std::string_view trim(std::string_view text) {
   return text;
 }
 
+std::string utf8OrLatin1(std::string_view text) {
+  if (looksLikeUtf8(text)) return std::string(text);
+  std::string converted;
+  for (const uint8_t byte : asBytes(text)) appendUtf8(converted, byte);
+  return converted;
+}
+
 std::string lowerCase(std::string_view text) {
   std::string lower(text);
   for (char& letter : lower) {
@@ -109,7 +126,8 @@ std::string excerpt(std::string_view text) {
   size_t length = std::min(text.size(), kLongest);
   while (length > 0 && length < text.size() && (text[length] & 0xC0) == 0x80) --length;  // not inside a character
   std::string shown(text.substr(0, length));
-  std::ranges::replace_if(shown, [](unsigned char letter) { return letter < ' ' || letter == 0x7F; }, '?');
+  std::ranges::replace_if(
+      shown, [](unsigned char letter) { return letter < ' ' || letter == 0x7F; }, '?');
   return "'" + shown + (length < text.size() ? "...'" : "'");
 }
 

@@ -35,6 +35,9 @@ std::string_view takeWord(std::string_view& text);
 
 std::string_view trim(std::string_view text);
 
+// For names in formats that declare no encoding: `text` if it is UTF-8, or else its bytes taken as Latin-1.
+std::string utf8OrLatin1(std::string_view text);
+
 // Only A to Z change.
 std::string lowerCase(std::string_view text);
 

@@ -133,7 +133,9 @@ Mesh readPrimitive(const Document& document, const JsonField& primitive, const P
   if (indices.empty()) return {};
   if (mode < Mode::Triangles) {
     const bool points = mode == Mode::Points;
-    dropped[points ? "points" : "lines"] += points ? indices.size() : lineCount(indices.size(), mode);
+    const char* kind = points ? "points" : "lines";
+    if (extension(primitive, "KHR_gaussian_splatting")) kind = "Gaussian splats, which are not read from glTF";
+    dropped[kind] += points ? indices.size() : lineCount(indices.size(), mode);
     return {};
   }
 

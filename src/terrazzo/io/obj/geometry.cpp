@@ -62,7 +62,7 @@ class Parser {
       const std::string_view group = takeWord(arguments);
       smoothingGroup_ = static_cast<uint32_t>(parseInteger(group).value_or(group == "on" ? 1 : 0));
     } else if (keyword == "usemtl") {
-      material_ = arguments;
+      material_ = utf8OrLatin1(arguments);
     } else if (keyword == "mtllib") {
       geometry_.materialLibraries.emplace_back(arguments);
     } else if (keyword == "p") {

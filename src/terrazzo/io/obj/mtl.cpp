@@ -94,7 +94,7 @@ void readMtl(const fs::path& path, MtlLibrary& library) {
   namingFile(path, [&] {
     forEachStatement(file.bytes(), [&](std::string_view written, std::string_view arguments) {
       const std::string keyword = lowerCase(written);
-      if (keyword == "newmtl") material = &(library[std::string(arguments)] = MtlMaterial{});
+      if (keyword == "newmtl") material = &(library[utf8OrLatin1(arguments)] = MtlMaterial{});
       if (material != nullptr) apply(keyword, arguments, folder, *material);
     });
   });

@@ -185,8 +185,8 @@ void writeBowl(const std::filesystem::path& folder) {
   lathe.turn(arc(wall.back(), 0.016, -kPi, kPi, 8), "thick-glass");
   lathe.turn(arc({0.34, 0.055}, 0.055, -kPi, kPi, 8), "thick-glass");
   lathe.write(folder,
-              "newmtl glass\nKd 0.35 0.68 0.78\nKs 1 1 1\nNs 400\nd 0.2\n\n"
-              "newmtl thick-glass\nKd 0.3 0.68 0.74\nKs 1 1 1\nNs 150\nd 0.45\n");
+              "newmtl glass\nKd 0.1 0.46 0.6\nKs 1 1 1\nNs 400\nd 0.24\n\n"
+              "newmtl thick-glass\nKd 0.16 0.56 0.66\nKs 1 1 1\nNs 150\nd 0.45\n");
 }
 
 void writeFloor(const std::filesystem::path& folder, std::span<const Fruit> shading) {

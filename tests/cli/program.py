@@ -1,0 +1,30 @@
+"""Runs the program that TERRAZZO_PROGRAM names, in a fresh folder."""
+
+import json
+import os
+import subprocess
+import tempfile
+import unittest
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+PROGRAM = Path(os.environ.get("TERRAZZO_PROGRAM", ROOT / "build/terrazzo")).resolve()
+
+
+class ProgramTest(unittest.TestCase):
+    def setUp(self):
+        self.folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
+
+    def write(self, name, content):
+        (self.folder / name).write_text(content if isinstance(content, str) else json.dumps(content), encoding="utf-8")
+
+    def attempt(self, line):
+        return subprocess.run([PROGRAM, *line.split()], cwd=self.folder, capture_output=True, text=True, check=False)
+
+    def succeed(self, line):
+        result = self.attempt(line)
+        self.assertEqual(result.returncode, 0, result.stderr)
+        return result
+
+    def report(self, line):
+        return json.loads(self.succeed(line + " --json").stdout)

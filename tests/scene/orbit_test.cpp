@@ -1,0 +1,87 @@
+#include "terrazzo/scene/orbit.h"
+
+#include <gtest/gtest.h>
+
+#include <random>
+
+namespace terrazzo {
+namespace {
+
+// Splats all through the cube from -1 to 1.
+Gaussians splatCube() {
+  Gaussians splats;
+  splats.resize(2000);
+  std::mt19937 random(1);
+  std::uniform_real_distribution<float> coordinate(-1, 1);
+  for (Vec3& position : splats.positions) position = {coordinate(random), coordinate(random), coordinate(random)};
+  std::ranges::fill(splats.logScales, Vec3(-5));
+  return splats;
+}
+
+std::vector<Camera> camerasFor(const Gaussians& splats, const Orbit& orbit = {}, const Mat4d& placed = Mat4d(1)) {
+  const Instance instance{share(splats), placed};
+  return orbitCameras({&instance, 1}, orbit);
+}
+
+// 0 at the image's centre and 1 at its edge.
+double farthestOut(const Camera& camera, std::span<const Vec3> points) {
+  double farthest = 0;
+  for (const Vec3& point : points) {
+    const Vec3d seen = transformPoint(camera.cameraFromObject(Mat4d(1)), point);
+    if (seen.z <= 0) return kInfinity;
+    const Vec2d offset = glm::abs(camera.focal * Vec2d(seen) / seen.z) / (Vec2d(camera.width, camera.height) / 2.0);
+    farthest = std::max({farthest, offset.x, offset.y});
+  }
+  return farthest;
+}
+
+TEST(Orbit, EveryViewHoldsTheModelAndIsFilledByIt) {
+  const Gaussians splats = splatCube();
+  for (const Orbit& orbit : {Orbit{.views = 7}, Orbit{.views = 3, .width = 200, .height = 900}}) {
+    const std::vector<Camera> cameras = camerasFor(splats, orbit);
+    ASSERT_EQ(cameras.size(), orbit.views);
+    for (const Camera& camera : cameras) {
+      EXPECT_LT(farthestOut(camera, splats.positions), 1);
+      EXPECT_GT(farthestOut(camera, splats.positions), 0.6);
+    }
+  }
+}
+
+TEST(Orbit, StandsUprightAndLooksALittleDown) {
+  for (const Vec3d& up : {Vec3d(0, 1, 0), Vec3d(0, -1, 0), Vec3d(0, 0, 1), glm::normalize(Vec3d(1, 2, 3))}) {
+    for (const Camera& camera : camerasFor(splatCube(), {.views = 3, .up = up})) {
+      EXPECT_NEAR(glm::dot(camera.worldFromCamera[0], up), 0, 1e-12);
+      EXPECT_LT(glm::dot(camera.worldFromCamera[1], up), -0.9);
+      EXPECT_LT(glm::dot(camera.worldFromCamera[2], up), 0);
+    }
+  }
+}
+
+TEST(Orbit, IgnoresStraysASkyAndHugeSplats) {
+  const Gaussians clean = splatCube();
+  Gaussians dirty = clean;
+  for (int splat = 0; splat < 200; ++splat) dirty.positions[splat] = 500.0F * glm::normalize(clean.positions[splat]);
+  for (int splat = 200; splat < 205; ++splat) dirty.positions[splat] = {3.5, 0, 0};
+  for (int splat = 205; splat < 225; ++splat) dirty.logScales[splat] = Vec3(5);
+  const Vec3d expected = camerasFor(clean)[0].position;
+  EXPECT_LT(glm::distance(camerasFor(dirty)[0].position, expected), 0.05 * glm::length(expected));
+}
+
+TEST(Orbit, FollowsScaleAndPlace) {
+  const Vec3d far(6378137, 0, 0);
+  const Vec3d moved = camerasFor(splatCube(), {}, composeTransform(far, {1, 0, 0, 0}, Vec3d(1000)))[0].position;
+  EXPECT_LT(glm::distance((moved - far) / 1000.0, camerasFor(splatCube())[0].position), 1e-9);
+}
+
+TEST(Orbit, NothingOrOneSplatStillGetsACamera) {
+  for (const size_t count : {0, 1}) {
+    Gaussians splats;
+    splats.resize(count);
+    const Camera camera = camerasFor(splats)[0];
+    EXPECT_NO_THROW(camera.validate());
+    EXPECT_LT(farthestOut(camera, splats.positions), 0.1);
+  }
+}
+
+}  // namespace
+}  // namespace terrazzo

@@ -10,7 +10,7 @@ JOBS ?= $(shell nproc)
 PACKAGES := $(shell grep '^[a-z]' packages.txt)
 LINT := build/lint
 PYTHON_TOOLS := $(LINT)/python/bin
-NODE_TOOLS := tools/lint/node_modules/.bin
+PEERS := benchmarks/peers
 CPP_FILES = $(shell find $(wildcard src tests examples benchmarks) -name node_modules -prune -o \
                          \( -name '*.cpp' -o -name '*.h' \) -print)
 
@@ -47,9 +47,8 @@ lint-python: $(PYTHON_TOOLS)/ruff
 	$(PYTHON_TOOLS)/ruff check
 	$(PYTHON_TOOLS)/mypy
 
-lint-javascript: $(NODE_TOOLS)/eslint
-	$(NODE_TOOLS)/eslint --config tools/lint/eslint.config.mjs --max-warnings 0 benchmarks tools
-	$(NODE_TOOLS)/tsc --project tools/lint
+lint-javascript: $(PEERS)/node_modules/.bin/eslint
+	npm --prefix $(PEERS) run lint
 
 format: $(PYTHON_TOOLS)/ruff
 	@tools/install-packages clang-format-16
@@ -62,9 +61,9 @@ $(PYTHON_TOOLS)/ruff: tools/lint/requirements.txt
 	$(PYTHON_TOOLS)/pip install --quiet --disable-pip-version-check --requirement $<
 	@touch $@
 
-$(NODE_TOOLS)/eslint: tools/lint/package.json
+$(PEERS)/node_modules/.bin/eslint: $(PEERS)/package.json
 	@command -v npm >/dev/null || tools/install-packages npm
-	npm install --prefix tools/lint --no-package-lock --no-audit --no-fund --ignore-scripts
+	npm install --prefix $(PEERS) --no-package-lock --no-audit --no-fund --ignore-scripts
 	@touch $@
 
 packages:

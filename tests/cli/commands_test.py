@@ -1,6 +1,7 @@
 import re
 
 from PIL import Image
+
 from program import ROOT, ProgramTest
 
 SPLAT_FIELDS = "x y z f_dc_0 f_dc_1 f_dc_2 opacity scale_0 scale_1 scale_2 rot_0 rot_1 rot_2 rot_3"
@@ -89,8 +90,9 @@ class Render(WithFiles):
 
     def test_bytes_do_not_depend_on_threads(self):
         for threads in (1, 3):
-            result = self.succeed(f"render square.ply splats.ply --orbit 2 --size 200x150 -o {threads} --quiet"
-                                  f" --threads {threads}")
+            result = self.succeed(
+                f"render square.ply splats.ply --orbit 2 --size 200x150 -o {threads} --quiet --threads {threads}"
+            )
             self.assertEqual(result.stdout + result.stderr, "")
         self.assertEqual((self.folder / "1/0001.png").read_bytes(), (self.folder / "3/0001.png").read_bytes())
 
@@ -152,31 +154,37 @@ class Failures(WithFiles):
 
     def test_bad_usage(self):
         render = "render square.ply -o out.png"
-        self.check(2, {
-            "": "command",
-            "paint": "paint",
-            "render square.ply": "--output",
-            f"{render} --size 0x5": "--size",
-            f"{render} --size 99999x5": "16384",
-            f"{render} --background 255,0,0": "from 0 to 1",
-            f"{render} --layers color,heat": "heat",
-            f"{render} --threads -1": "--threads",
-            f"{render} --up 0,0,0": "--up",
-            f"{render} --near 0": "--near",
-            f"{render} --backend gpu": "cpu or reference",
-            f"{render} --orbit 2": "name a folder",
-            f"{render} --orbit 1 --cameras one.json": "excludes",
-        })
+        self.check(
+            2,
+            {
+                "": "command",
+                "paint": "paint",
+                "render square.ply": "--output",
+                f"{render} --size 0x5": "--size",
+                f"{render} --size 99999x5": "16384",
+                f"{render} --background 255,0,0": "from 0 to 1",
+                f"{render} --layers color,heat": "heat",
+                f"{render} --threads -1": "--threads",
+                f"{render} --up 0,0,0": "--up",
+                f"{render} --near 0": "--near",
+                f"{render} --backend gpu": "cpu or reference",
+                f"{render} --orbit 2": "name a folder",
+                f"{render} --orbit 1 --cameras one.json": "excludes",
+            },
+        )
 
     def test_bad_input(self):
         self.write("empty.ply", "")
         self.write("cut.ply", splats("0 0 0", "1 1 1")[:-20])
-        self.check(1, {
-            "info absent.ply": "absent.ply",
-            "info empty.ply": "empty.ply",
-            "info one.json": "holds cameras",
-            "render cut.ply -o out": "cut.ply",
-            "render square.ply --cameras absent.json -o out": "absent.json",
-            "render square.ply --size 2x2 -o square.ply/out.png": "square.ply/out.png",
-            "convert splats.ply -o out.xyz": "out.xyz",
-        })
+        self.check(
+            1,
+            {
+                "info absent.ply": "absent.ply",
+                "info empty.ply": "empty.ply",
+                "info one.json": "holds cameras",
+                "render cut.ply -o out": "cut.ply",
+                "render square.ply --cameras absent.json -o out": "absent.json",
+                "render square.ply --size 2x2 -o square.ply/out.png": "square.ply/out.png",
+                "convert splats.ply -o out.xyz": "out.xyz",
+            },
+        )

@@ -6,6 +6,7 @@ import re
 import shutil
 
 from jsonschema import Draft7Validator
+
 from program import ROOT, ProgramTest
 
 SCHEMA = json.loads((ROOT / "docs/scene.schema.json").read_text(encoding="utf-8"))

@@ -100,6 +100,7 @@ TEST_F(SceneFile, SuggestsTheNearestName) {
 TEST_F(SceneFile, SaysWhatIsWrong) {
   EXPECT_THAT(errorOf(R"({"version": 2, "novelty": 1})"), HasSubstr("reads version 1"));
   EXPECT_THAT(errorOf("{\n\"objects\": [,]}"), HasSubstr("line 2"));
+  EXPECT_THAT(errorOf("// a comment\n{}"), HasSubstr("bad JSON at line 1"));
   EXPECT_THAT(errorOf(R"({"frames": []})"), HasSubstr("holds cameras"));
   EXPECT_THAT(errorOf(R"({"objects": [{"file": "absent.ply"}]})"), HasSubstr("absent.ply"));
   EXPECT_THAT(errorOf(R"({"objects": [{"opacity": 40}]})"), HasSubstr("objects[0].opacity must be from 0 to 1"));

@@ -144,7 +144,8 @@ bool isSceneFile(const fs::path& path) {
   std::error_code ignored;
   // A .gltf can be large, and is not parsed twice.
   if (!fs::is_regular_file(path, ignored) || lowerCaseExtension(path) == ".gltf") return false;
-  if (!openingText(InputFile(path).bytes()).starts_with('{')) return false;
+  const bool isJson = lowerCaseExtension(path) == ".json" || openingText(InputFile(path).bytes()).starts_with('{');
+  if (!isJson) return false;
   const Json document = readJson(path);
   const bool isModel = document.contains("asset") || document.contains("means") || document.contains("lodLevels");
   return !isModel || document.contains("objects");

@@ -69,5 +69,13 @@ TEST(Bake, ABaseColorIsEncodedIntoVertexColors) {
   EXPECT_THAT(lost, ElementsAre(HasSubstr("materials")));
 }
 
+TEST(Bake, ATexturedMeshGainsNoColors) {
+  Mesh mesh = wall(1);
+  mesh.material = {.baseColor = {0.5, 0.5, 0.5, 1}, .baseColorTexture = textureOf(1, 1, {{255, 0, 0, 255}})};
+  std::vector<std::string> lost;
+  EXPECT_TRUE(std::get<Mesh>(*bakedMesh(std::vector<Instance>{{share(mesh)}}, lost)).colors.empty());
+  EXPECT_THAT(lost, ElementsAre(HasSubstr("textures")));
+}
+
 }  // namespace
 }  // namespace terrazzo::test

@@ -35,6 +35,8 @@ Vec4 storedColor(const Material& material, const Vec4& tint, float opacity) {
 }
 
 void bakeColors(Mesh& mesh, float opacity) {
+  // The factor only tints the texture, and means nothing without it.
+  if (mesh.material.baseColorTexture) mesh.material.baseColor = Vec4(Vec3(1), mesh.material.baseColor.a);
   // A plain white mesh gains no colours, so that it is still lit when it is read back.
   if (mesh.colors.empty() && mesh.faceColors.empty()) {
     if (mesh.material.baseColor == Vec4(1) && opacity == 1) return;

@@ -39,7 +39,7 @@ TEST(Camera, RefusesWhatCannotBeDrawn) {
   const auto errorAfter = [](void (*spoil)(Camera&)) {
     Camera camera = frontCamera();
     spoil(camera);
-    return errorFrom([&] { camera.validate(); });
+    return errorOf([&] { camera.validate(); });
   };
   EXPECT_THAT(errorAfter([](Camera& camera) { camera.width = 16385; }), HasSubstr("16385x33"));
   EXPECT_THAT(errorAfter([](Camera& camera) { camera.focal.y = 0; }), HasSubstr("focal length"));

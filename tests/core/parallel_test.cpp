@@ -42,7 +42,7 @@ TEST(Parallel, AnErrorReachesTheCallerAndIsNamedOnce) {
     });
   };
   const auto named = [&] { namingFile("inner.ply", [&] { withThreads(3, fail); }); };
-  EXPECT_EQ(errorFrom([&] { namingFile("outer.json", named); }), "inner.ply: broken");
+  EXPECT_EQ(errorOf([&] { namingFile("outer.json", named); }), "inner.ply: broken");
 }
 
 TEST(Simd, EachTargetCanBeChosen) {
@@ -53,7 +53,7 @@ TEST(Simd, EachTargetCanBeChosen) {
     EXPECT_EQ(currentSimdTarget(), target);
   }
   useSimdTarget(targets.front());
-  EXPECT_THAT(errorFrom([] { useSimdTarget("MMX"); }), testing::HasSubstr(targets.front()));
+  EXPECT_THAT(errorOf([] { useSimdTarget("MMX"); }), testing::HasSubstr(targets.front()));
 }
 
 }  // namespace

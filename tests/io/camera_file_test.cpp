@@ -20,7 +20,7 @@ class CameraFile : public testing::Test {
     return loadCameras(folder.write("t.json", "{" + rootKeys + R"(, "frames": [{)" + frameKeys + "}]}"), &warnings);
   }
   std::string errorFor(const std::string& rootKeys, const std::string& frameKeys = kPose) {
-    return errorFrom([&] { load(rootKeys, frameKeys); });
+    return errorOf([&] { load(rootKeys, frameKeys); });
   }
 
   TemporaryFolder folder;
@@ -81,8 +81,8 @@ TEST_F(CameraFile, BadFilesGetTheirCause) {
               HasSubstr("mirror"));
   EXPECT_THAT(errorFor(kIntrinsics, R"("transform_matrix": [[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1, 0], [1, 2, 3, 1]])"),
               HasSubstr("transposed"));
-  EXPECT_THAT(errorFrom([&] { loadCameras(folder.write("a.json", "[]")); }), HasSubstr("not a transforms.json"));
-  EXPECT_THAT(errorFrom([&] { loadCameras(folder.write("b.json", R"({"frames": []})")); }), HasSubstr("no camera"));
+  EXPECT_THAT(errorOf([&] { loadCameras(folder.write("a.json", "[]")); }), HasSubstr("not a transforms.json"));
+  EXPECT_THAT(errorOf([&] { loadCameras(folder.write("b.json", R"({"frames": []})")); }), HasSubstr("no camera"));
 }
 
 class RealDataCameraFile : public RealDataTest {};

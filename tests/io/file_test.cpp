@@ -26,7 +26,7 @@ TEST(File, StaysReadableAfterARelease) {
 TEST(File, SaysWhyItCannotBeRead) {
   const TemporaryFolder folder;
   ASSERT_EQ(mkfifo((folder / "pipe").c_str(), 0600), 0);
-  const auto errorFor = [](const fs::path& path) { return errorFrom([&] { const InputFile file(path); }); };
+  const auto errorFor = [](const fs::path& path) { return errorOf([&] { const InputFile file(path); }); };
   EXPECT_THAT(errorFor(folder / "none"), EndsWith("none: cannot open: No such file or directory"));
   EXPECT_THAT(errorFor(folder.path()), HasSubstr("is a folder"));
   EXPECT_THAT(errorFor(folder / "pipe"), HasSubstr("not a regular file"));
@@ -79,7 +79,7 @@ TEST(Text, AnExcerptIsOneShortLineOfWholeCharacters) {
 }
 
 TEST(Json, SyntaxErrorsHaveAPlace) {
-  const auto errorFor = [](const std::string& text) { return errorFrom([&] { parseJson(asBytes(text)); }); };
+  const auto errorFor = [](const std::string& text) { return errorOf([&] { parseJson(asBytes(text)); }); };
   EXPECT_THAT(errorFor("{\n\"é\": ?}"), HasSubstr("line 2, column 6"));
   EXPECT_THAT(errorFor(" \n"), HasSubstr("is empty"));
   EXPECT_THAT(errorFor("1e999"), HasSubstr("too large"));
@@ -93,10 +93,10 @@ TEST(Json, FieldsNameThePathToAWrongValue) {
   EXPECT_EQ(frame["w"].integer(1, 800), 800);
   EXPECT_FALSE(frame.find("cx"));
   EXPECT_EQ(frame["k"].numbers(2), (std::vector{1.0, 2.5}));
-  EXPECT_EQ(errorFrom([&] { frame["h"].number(); }), "frames[0].h must be a number, not a string");
-  EXPECT_EQ(errorFrom([&] { frame["cy"]; }), "frames[0].cy is missing");
-  EXPECT_EQ(errorFrom([&] { frame["k"].numbers(3); }), "frames[0].k must have 3 items, not 2");
-  EXPECT_THAT(errorFrom([&] { frame["w"].integer(1, 799); }), HasSubstr("from 1 to 799"));
+  EXPECT_EQ(errorOf([&] { frame["h"].number(); }), "frames[0].h must be a number, not a string");
+  EXPECT_EQ(errorOf([&] { frame["cy"]; }), "frames[0].cy is missing");
+  EXPECT_EQ(errorOf([&] { frame["k"].numbers(3); }), "frames[0].k must have 3 items, not 2");
+  EXPECT_THAT(errorOf([&] { frame["w"].integer(1, 799); }), HasSubstr("from 1 to 799"));
 }
 
 }  // namespace

@@ -6,7 +6,7 @@
 #include <glm/gtx/io.hpp>
 
 #include "support/files.h"
-#include "terrazzo/core/error.h"
+#include "support/matchers.h"
 #include "terrazzo/io/asset_file.h"
 #include "terrazzo/io/image_file.h"
 
@@ -25,15 +25,5 @@ inline ByteImage rowOfPixels(int channels, const Bytes& values) {
 }
 
 MATCHER_P(IsNear, expected, "") { return glm::distance(arg, std::remove_cvref_t<decltype(arg)>(expected)) < 1e-5; }
-
-// The message of the Error that `work` throws, or "no error".
-inline std::string errorOf(const std::function<void()>& work) {
-  try {
-    work();
-  } catch (const Error& error) {
-    return error.what();
-  }
-  return "no error";
-}
 
 }  // namespace terrazzo::test

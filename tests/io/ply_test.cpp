@@ -87,7 +87,7 @@ class Ply : public testing::Test {
     return std::get<Kind>(*load(content).parts.at(0).model);
   }
   std::string errorFor(const std::string& content, const char* name = "model.ply") const {
-    return errorFrom([&] { load(content, name); });
+    return errorOf([&] { load(content, name); });
   }
   std::string saved(const Model& model) const {
     saveModels(folder / "saved.PLY", std::vector<Instance>{{share(model)}});
@@ -253,7 +253,7 @@ TEST_F(Ply, SavingSaysWhatItCannotDo) {
   const std::vector<Instance> both{{share(wall(1))}, {share(gaussiansOf({{}}))}};
   EXPECT_THAT(saveModels(folder / "both.ply", both), ElementsAre(HasSubstr("meshes are left out")));
   const std::filesystem::path older = folder.write("model.fbx", "old");
-  EXPECT_THAT(errorFrom([&] { saveModels(older, both); }), HasSubstr("model.fbx: cannot write this format"));
+  EXPECT_THAT(errorOf([&] { saveModels(older, both); }), HasSubstr("model.fbx: cannot write this format"));
   EXPECT_EQ(asText(InputFile(older).bytes()), "old");
 }
 

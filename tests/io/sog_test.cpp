@@ -52,7 +52,7 @@ class Sog : public testing::Test {
   }
 
   static std::string errorFor(const fs::path& path) {
-    return errorFrom([&] { loadAsset(path); });
+    return errorOf([&] { loadAsset(path); });
   }
 
   TemporaryFolder folder;

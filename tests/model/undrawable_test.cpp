@@ -54,14 +54,14 @@ TEST(Validate, RefusesArraysThatDisagree) {
   Gaussians gaussians = randomGaussians(1, 2, 1);
   EXPECT_NO_THROW(validate(gaussians));
   gaussians.sh.pop_back();
-  EXPECT_THAT(errorFrom([&] { validate(gaussians); }), HasSubstr("7 SH coefficients where 8"));
+  EXPECT_THAT(errorOf([&] { validate(gaussians); }), HasSubstr("7 SH coefficients where 8"));
 
   Mesh mesh = wall(1);
   EXPECT_NO_THROW(validate(mesh));
   mesh.triangles[0].z = 4;
-  EXPECT_THAT(errorFrom([&] { validate(mesh); }), HasSubstr("vertex 4"));
+  EXPECT_THAT(errorOf([&] { validate(mesh); }), HasSubstr("vertex 4"));
   mesh.colors.resize(1);
-  EXPECT_THAT(errorFrom([&] { validate(mesh); }), HasSubstr("1 vertex colours where 4"));
+  EXPECT_THAT(errorOf([&] { validate(mesh); }), HasSubstr("1 vertex colours where 4"));
 }
 
 }  // namespace

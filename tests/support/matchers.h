@@ -12,7 +12,7 @@ namespace terrazzo::test {
 
 // What the Error thrown by `work` says; "no error" if there is none.
 template <class Work>
-std::string errorFrom(Work&& work) {
+std::string errorOf(Work&& work) {
   try {
     work();
   } catch (const Error& error) {

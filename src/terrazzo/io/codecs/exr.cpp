@@ -121,6 +121,7 @@ FloatImage decodeExr(ByteView bytes) {
   const std::vector<int> channels = chooseChannels(header);
   std::replace(header.requested_pixel_types, header.requested_pixel_types + header.num_channels, TINYEXR_PIXELTYPE_HALF,
                TINYEXR_PIXELTYPE_FLOAT);
+  session.image.num_channels = header.num_channels;  // or a failure would leak the planes
   const int status = LoadEXRImageFromMemory(&session.image, &header, bytes.data(), bytes.size(), &session.message);
   if (status != TINYEXR_SUCCESS) InitEXRImage(&session.image);  // tinyexr has freed it, but left the pointers
   session.check(status);

@@ -83,7 +83,8 @@ void Accessor::readSparse(const Document& document, const JsonField& sparse) {
   sparseValues_ = bytesOf(sparse["values"], components_ * componentSize_);
   for (size_t i = 0, lowest = 0; i < count; ++i) {
     const double element = readComponent(indices[i * indexSize], indexType, false);
-    if (!(element >= static_cast<double>(lowest) && element < static_cast<double>(size_))) {
+    const bool inOrder = element >= static_cast<double>(lowest) && element < static_cast<double>(size_);
+    if (!inOrder) {
       sparse["indices"].fail("must rise, and stay below the accessor's count");
     }
     sparseElements_.push_back(static_cast<size_t>(element));

@@ -36,6 +36,12 @@ target_compile_definitions(terrazzo PRIVATE "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY
 file(GLOB_RECURSE kernel_sources CONFIGURE_DEPENDS src/terrazzo/*_kernel.cpp)
 set_source_files_properties(${kernel_sources} PROPERTIES COMPILE_OPTIONS -ffp-contract=fast SKIP_PRECOMPILE_HEADERS ON)
 
+# Under sanitizers, only the renderers run for long enough to repay the time that optimizing them takes.
+if(TERRAZZO_SANITIZE)
+  file(GLOB_RECURSE render_sources src/terrazzo/render/*.cpp)
+  set_property(SOURCE ${render_sources} APPEND PROPERTY COMPILE_OPTIONS -O1)
+endif()
+
 file(GLOB cli_sources CONFIGURE_DEPENDS src/terrazzo/cli/*.cpp)
 add_executable(terrazzo_cli ${cli_sources})
 set_target_properties(terrazzo_cli PROPERTIES OUTPUT_NAME terrazzo)

@@ -21,6 +21,7 @@ struct Texture {
   glm::mat3x2 imageFromUv{1};  // applied to (u, v, 1)
 
   explicit operator bool() const { return image != nullptr; }
+  bool operator==(const Texture&) const = default;
 };
 
 enum class Shading {

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "terrazzo/core/error.h"
+#include "terrazzo/render/cpu/cpu_renderer.h"
 #include "terrazzo/render/reference/reference_renderer.h"
 
 namespace terrazzo {
@@ -26,7 +27,9 @@ void validate(const Instance& instance) {
 
 }  // namespace
 
-std::unique_ptr<Renderer> Renderer::create(Backend /*backend*/) { return createReferenceRenderer(); }
+std::unique_ptr<Renderer> Renderer::create(Backend backend) {
+  return backend == Backend::Cpu ? createCpuRenderer() : createReferenceRenderer();
+}
 
 void Renderer::render(const DrawList& list, const Camera& camera, const Layers& layers, Frame& frame) {
   camera.validate();

@@ -1,0 +1,76 @@
+// Puts a group of primitives of any kind into the bins that they touch.
+#if defined(TERRAZZO_BINS_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef TERRAZZO_BINS_INL_H
+#undef TERRAZZO_BINS_INL_H
+#else
+#define TERRAZZO_BINS_INL_H
+#endif
+
+#include <bit>
+
+#include "terrazzo/render/cpu/bins.h"
+#include "terrazzo/render/cpu/maths-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace terrazzo::cpu::HWY_NAMESPACE {
+
+// A Rectangle in each lane.
+struct Rectangles {
+  Floats left;
+  Floats top;
+  Floats right;
+  Floats bottom;
+};
+
+inline HWY_NOINLINE void addWide(const Rectangles& bins, const Ints& keys, int firstSlot, uint32_t lanes,
+                                 BinLists& lists) {
+  IntLanes left, top, right, bottom, key;
+  store(truncated(bins.left), left);
+  store(truncated(bins.top), top);
+  store(truncated(bins.right), right);
+  store(truncated(bins.bottom), bottom);
+  store(keys, key);
+  for (; lanes != 0; lanes &= lanes - 1) {
+    const int lane = std::countr_zero(lanes);
+    lists.addWide({key[lane], firstSlot + lane}, {left[lane], top[lane], right[lane], bottom[lane]});
+  }
+}
+
+// In the lanes of `live`, `pixels` must lie inside the image. A group is small on the screen, so it is quicker to ask
+// each of a few bins for its lanes than each lane for its bins.
+TERRAZZO_LANEWISE void addToBins(const Rectangles& pixels, const Ints& keys, int firstSlot, Mask live,
+                                 BinLists& lists) {
+  const Rectangles bins{floor(pixels.left * (1.0F / kBinWidth)), floor(pixels.top * (1.0F / kBinHeight)),
+                        floor(pixels.right * (1.0F / kBinWidth)), floor(pixels.bottom * (1.0F / kBinHeight))};
+  const Floats area = (bins.right - bins.left + 1.0F) * (bins.bottom - bins.top + 1.0F);
+  constexpr auto kMaxArea = static_cast<float>(BinLists::kMaxBinsAPrimitive);
+  if (const uint32_t wide = laneBits(live & (area > kMaxArea))) {
+    addWide(bins, keys, firstSlot, wide, lists);
+    live = live & (area <= kMaxArea);
+  }
+
+  constexpr float kBeyond = 1e6F;
+  const Ints slots = Ints(kLaneIndices) + firstSlot;
+  const int left = static_cast<int>(smallest(select(live, bins.left, kBeyond)));
+  const int top = static_cast<int>(smallest(select(live, bins.top, kBeyond)));
+  const int right = static_cast<int>(largest(onlyWhere(live, bins.right)));
+  const int bottom = static_cast<int>(largest(onlyWhere(live, bins.bottom)));
+  for (int y = top; y <= bottom; ++y) {
+    const Floats row = static_cast<float>(y);
+    const Mask inRow = live & (bins.top <= row) & (bins.bottom >= row);
+    for (int x = left; x <= right; ++x) {
+      const Floats column = static_cast<float>(x);
+      const Mask inBin = inRow & (bins.left <= column) & (bins.right >= column);
+      BinLists::Page& page = lists.pageWithRoom(x, y);
+      const int count = page.count;
+      storeChosen(keys, inBin, &page.keys[count]);
+      storeChosen(slots, inBin, &page.slots[count]);
+      page.count = count + std::popcount(laneBits(inBin));
+    }
+  }
+}
+
+}  // namespace terrazzo::cpu::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,118 @@
+#include <algorithm>
+#include <bit>
+
+#include "terrazzo/render/cpu/draw_bin.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "terrazzo/render/cpu/blend_meshes_kernel.cpp"
+#include <hwy/foreach_target.h>
+
+#include "terrazzo/render/cpu/bin_stages-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace terrazzo::cpu::HWY_NAMESPACE {
+namespace {
+
+// The id of the fragment, among those from `from` down to `to` in nearness, at which the weights add up to `needed`.
+uint32_t idInDepthOrder(std::span<const Sheet> sheets, int lane, float from, float to, float needed) {
+  struct Step {
+    float nearness;
+    float weight;
+    uint32_t id;
+  };
+  static thread_local std::vector<Step> steps;
+  steps.clear();
+  for (const Sheet& sheet : sheets) {
+    for (int s = 0; s < kSamples; ++s) {
+      const Step step{sheet.nearness[s][lane], sheet.weight[s][lane], sheet.id};
+      if (step.nearness > to && step.nearness <= from) steps.push_back(step);
+    }
+  }
+  std::ranges::sort(steps, [](const Step& a, const Step& b) { return a.nearness > b.nearness; });
+  uint32_t id = 0;
+  for (auto step = steps.begin(); step != steps.end() && needed > 0; ++step) {
+    needed -= step->weight;
+    id = step->id;
+  }
+  return id;
+}
+
+HWY_NOINLINE void correctIds(Bin& bin, int block, std::span<const Sheet> sheets, float nearness, const Floats& before,
+                             const Floats& throughSplats) {
+  FloatLanes needed;
+  store((before - kIdTransmittance) / throughSplats, needed);
+  const Floats after = bin.canvas.colors[block].transmittance;
+  for (uint32_t lanes = laneBits((before > kIdTransmittance) & (after <= kIdTransmittance)); lanes != 0;
+       lanes &= lanes - 1) {
+    const int lane = std::countr_zero(lanes);
+    bin.canvas.surfaces[block].id[lane] =
+        static_cast<int32_t>(idInDepthOrder(sheets, lane, bin.meshes.blocks[block].blendedTo, nearness, needed[lane]));
+  }
+}
+
+template <bool kSurfaces>
+TERRAZZO_LANEWISE void blendSheets(Bin& bin, int block, float nearness) {
+  MeshBin& meshes = bin.meshes;
+  MeshBlock& lists = meshes.blocks[block];
+  Canvas::Color& color = bin.canvas.colors[block];
+  const std::span<Sheet> sheets(meshes.sheets.data() + lists.firstSheet, lists.endSheet - lists.firstSheet);
+  const Floats before = color.transmittance;
+  Floats throughMeshes = meshes.transmittance[block];
+  const Floats throughSplats = before / max(throughMeshes, kTiny);
+  Floats3 sum = color.sum;
+  float next = 0;
+  for (Sheet& sheet : sheets) {
+    if (sheet.nearest > nearness) {
+      Floats weight = 0.0F;
+      Floats depth = 0.0F;
+      Floats left = 0.0F;
+#pragma GCC unroll 4
+      for (int s = 0; s < kSamples; ++s) {
+        const Floats own = sheet.nearness[s];
+        const Mask reached = own > nearness;
+        const Mask due = reached & (own <= lists.blendedTo);
+        weight = weight + onlyWhere(due, sheet.weight[s]);
+        if constexpr (kSurfaces) depth = depth + onlyWhere(due, sheet.weight[s] / own);
+        left = max(left, exceptWhere(reached, own));
+      }
+      sheet.nearest = sheet.farthest > nearness ? 0 : largest(left);
+      const Floats share = weight * throughSplats;
+      sum = sum + Floats3(sheet.color) * share;
+      if constexpr (kSurfaces) {
+        Canvas::Surface& surface = bin.canvas.surfaces[block];
+        store(surface.depth + depth * throughSplats, surface.depth);
+        store(surface.normal + Floats3(sheet.normal) * share, surface.normal);
+        const Floats through = throughMeshes * throughSplats;
+        const Mask halved = (through > kIdTransmittance) & (through - share <= kIdTransmittance);
+        store(select(halved, Ints(static_cast<int32_t>(sheet.id)), surface.id), surface.id);
+      }
+      throughMeshes = max(throughMeshes - weight, 0.0F);
+    }
+    next = std::max(next, sheet.nearest);
+  }
+  store(sum, color.sum);
+  store(throughMeshes * throughSplats, color.transmittance);
+  store(throughMeshes, meshes.transmittance[block]);
+  if (kSurfaces && lists.idsInterleave) correctIds(bin, block, sheets, nearness, before, throughSplats);
+  meshes.nextNearness[block] = next;
+  lists.blendedTo = nearness;
+}
+
+}  // namespace
+
+void blendMeshesTo(Bin& bin, int block, float nearness) {
+  MeshBin& meshes = bin.meshes;
+  MeshBlock& lists = meshes.blocks[block];
+  const size_t sheetsBefore = meshes.sheetsUsed;
+  if (lists.firstSheet == kNone) resolveBlock(bin, block);
+  if (bin.canvas.withSurfaces) {
+    blendSheets<true>(bin, block, nearness);
+  } else {
+    blendSheets<false>(bin, block, nearness);
+  }
+  // Sheets that were shaded and blended in one go leave their memory, still in the cache, to the next block.
+  if (meshes.nextNearness[block] == 0) meshes.sheetsUsed = sheetsBefore;
+}
+
+}  // namespace terrazzo::cpu::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();

@@ -1,0 +1,24 @@
+#include "terrazzo/render/cpu/buffer.h"
+
+#include <sys/mman.h>
+
+#include <cstdlib>
+#include <new>
+
+namespace terrazzo::cpu {
+
+void FreeMemory::operator()(void* memory) const { std::free(memory); }
+
+std::unique_ptr<void, FreeMemory> allocateMemory(size_t bytes) {
+  constexpr size_t kCacheLine = 64;
+  constexpr size_t kHugePage = size_t{2} << 20;
+  const bool huge = bytes >= 2 * kHugePage;
+  void* memory = nullptr;
+  if (posix_memalign(&memory, huge ? kHugePage : kCacheLine, bytes) != 0) throw std::bad_alloc();
+#ifdef MADV_HUGEPAGE
+  if (huge) madvise(memory, bytes - bytes % kHugePage, MADV_HUGEPAGE);
+#endif
+  return std::unique_ptr<void, FreeMemory>(memory);
+}
+
+}  // namespace terrazzo::cpu

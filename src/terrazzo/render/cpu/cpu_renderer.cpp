@@ -1,0 +1,161 @@
+#include "terrazzo/render/cpu/cpu_renderer.h"
+
+#include <algorithm>
+#include <chrono>
+#include <utility>
+
+#include "terrazzo/core/parallel.h"
+#include "terrazzo/render/cpu/draw_bin.h"
+#include "terrazzo/render/cpu/entry_sort.h"
+#include "terrazzo/render/cpu/no_denormals.h"
+#include "terrazzo/render/cpu/project.h"
+
+namespace terrazzo {
+namespace cpu {
+namespace {
+
+constexpr size_t kGroupsATask = 256;
+
+class Stopwatch {
+ public:
+  // Milliseconds since the last call.
+  double lap() {
+    const auto previous = std::exchange(last_, std::chrono::steady_clock::now());
+    return std::chrono::duration<double, std::milli>(last_ - previous).count();
+  }
+
+ private:
+  std::chrono::steady_clock::time_point last_ = std::chrono::steady_clock::now();
+};
+
+// What one thread keeps from frame to frame.
+struct Worker {
+  BinLists splatLists;
+  BinLists triangleLists;
+  Buffer<Entry> spare;
+  Bin bin;
+  double sortingTime = 0;
+  double drawingTime = 0;
+};
+
+class CpuRenderer final : public Renderer {
+  struct BinTask {
+    size_t entries;
+    int x;
+    int y;
+  };
+
+  void draw(const DrawList& list, const Camera& camera, Frame& frame) override {
+    Stopwatch stopwatch;
+    draws_.prepare(list, camera);
+    frame.times.cull = stopwatch.lap();
+    reset(frame);
+    project();
+    frame.times.project = stopwatch.lap();
+
+    orderBins();
+    parallelTasks(tasks_.size(), [&](size_t task, int worker) { sortAndDraw(tasks_[task], *workers_[worker], frame); });
+    // Each bin is sorted just before it is drawn, so the two stages share one span of time.
+    double sorting = 0;
+    double both = std::numeric_limits<double>::min();
+    for (const auto& worker : workers_) {
+      sorting += worker->sortingTime;
+      both += worker->sortingTime + worker->drawingTime;
+    }
+    const double span = stopwatch.lap();
+    frame.times.bin = span * sorting / both;
+    frame.times.blend = span - frame.times.bin;
+  }
+
+  void reset(const Frame& frame) {
+    binsAcross_ = (draws_.view.width + kBinWidth - 1) / kBinWidth;
+    binsDown_ = (draws_.view.height + kBinHeight - 1) / kBinHeight;
+    const size_t slots = draws_.gaussians.visible.size() * kLanes;
+    projected_.withSurfaces = !frame.depth.empty() || !frame.normal.empty() || !frame.id.empty();
+    projected_.records.makeRoom(slots);
+    if (projected_.withSurfaces) projected_.surfaces.makeRoom(slots);
+    workers_.resize(threadCount());
+    for (auto& worker : workers_) {
+      if (!worker) worker = std::make_unique<Worker>();
+      worker->splatLists.reset(binsAcross_, binsDown_);
+      worker->triangleLists.reset(binsAcross_, binsDown_);
+      worker->bin.draws = &draws_;
+      worker->bin.projected = &projected_;
+      worker->bin.canvas.withSurfaces = projected_.withSurfaces;
+      worker->sortingTime = worker->drawingTime = 0;
+    }
+  }
+
+  // Tasks run over the groups of Gaussians and then of triangles, as if they were one list.
+  void project() {
+    const size_t splatGroups = draws_.gaussians.visible.size();
+    const size_t groups = splatGroups + draws_.meshes.visible.size();
+    parallelTasks((groups + kGroupsATask - 1) / kGroupsATask, [&](size_t task, int index) {
+      const NoDenormals noDenormals;
+      Worker& worker = *workers_[index];
+      const size_t begin = task * kGroupsATask;
+      const size_t end = std::min(groups, begin + kGroupsATask);
+      projectGaussians(draws_, begin, std::min(end, splatGroups), projected_, worker.splatLists);
+      if (end <= splatGroups) return;
+      projectTriangles(draws_, std::max(begin, splatGroups) - splatGroups, end - splatGroups, worker.triangleLists);
+    });
+  }
+
+  // The fullest first, so that the threads end together.
+  void orderBins() {
+    tasks_.clear();
+    for (int y = 0; y < binsDown_; ++y) {
+      for (int x = 0; x < binsAcross_; ++x) {
+        BinTask& task = tasks_.emplace_back(BinTask{0, x, y});
+        for (const auto& worker : workers_)
+          task.entries += worker->splatLists.size(x, y) + worker->triangleLists.size(x, y);
+      }
+    }
+    std::ranges::sort(tasks_, std::greater<>(), &BinTask::entries);
+  }
+
+  // Splats at one depth keep the order of their objects, and then of their file.
+  bool goesFirst(int32_t slot, int32_t other) const {
+    const DrawsOfKind<GaussianDraw>& gaussians = draws_.gaussians;
+    const GaussianDraw* draw = &gaussians.drawOf(slot);
+    if (draw != &gaussians.drawOf(other)) return slot < other;
+    return draw->packed->fileIndices[gaussians.packedIndexOf(slot)] <
+           draw->packed->fileIndices[gaussians.packedIndexOf(other)];
+  }
+
+  void sortAndDraw(const BinTask& task, Worker& worker, Frame& frame) {
+    const NoDenormals noDenormals;
+    Stopwatch stopwatch;
+    Bin& bin = worker.bin;
+    bin.splats.clear();
+    bin.triangles.clear();
+    for (const auto& filler : workers_) {
+      filler->splatLists.appendTo(bin.splats, task.x, task.y);
+      filler->triangleLists.appendTo(bin.triangles, task.x, task.y);
+    }
+    sortEntries(
+        bin.splats, [this](int32_t slot, int32_t other) { return goesFirst(slot, other); }, worker.spare);
+    sortEntries(bin.triangles, std::less<>(), worker.spare);
+    worker.sortingTime += stopwatch.lap();
+
+    bin.canvas.pixels = {task.x * kBinWidth, task.y * kBinHeight,
+                         std::min((task.x + 1) * kBinWidth, draws_.view.width) - 1,
+                         std::min((task.y + 1) * kBinHeight, draws_.view.height) - 1};
+    drawBin(bin, frame);
+    worker.drawingTime += stopwatch.lap();
+  }
+
+  Draws draws_;
+  ProjectedSplats projected_;
+  std::vector<std::unique_ptr<Worker>> workers_;
+  std::vector<BinTask> tasks_;
+  int binsAcross_ = 0;
+  int binsDown_ = 0;
+};
+
+}  // namespace
+}  // namespace cpu
+
+std::unique_ptr<Renderer> createCpuRenderer() { return std::make_unique<cpu::CpuRenderer>(); }
+
+}  // namespace terrazzo

@@ -1,0 +1,10 @@
+// The fast back end: cull, project, bin and blend, vectorized and threaded. docs/renderer.md describes the stages.
+#pragma once
+
+#include "terrazzo/render/renderer.h"
+
+namespace terrazzo {
+
+std::unique_ptr<Renderer> createCpuRenderer();
+
+}  // namespace terrazzo

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <span>
+
+#include "terrazzo/render/cpu/canvas.h"
+#include "terrazzo/render/cpu/mesh_bin.h"
+#include "terrazzo/render/cpu/projected_splats.h"
+#include "terrazzo/render/frame.h"
+
+namespace terrazzo::cpu {
+
+// A bin's work and a thread's memory for it.
+struct Bin {
+  const Draws* draws = nullptr;
+  const ProjectedSplats* projected = nullptr;
+  std::vector<Entry> splats;     // front to back
+  std::vector<Entry> triangles;  // in the order of their slots
+  Canvas canvas;
+  MeshBin meshes;
+};
+
+// Fills bin.canvas.pixels in each layer of `frame` that is not empty.
+void drawBin(Bin& bin, Frame& frame);
+
+}  // namespace terrazzo::cpu

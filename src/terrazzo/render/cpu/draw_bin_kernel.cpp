@@ -1,0 +1,122 @@
+// A bin from its empty canvas to the frame's layers.
+#include "terrazzo/render/cpu/draw_bin.h"
+
+#include <algorithm>
+#include <cstring>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "terrazzo/render/cpu/draw_bin_kernel.cpp"
+#include <hwy/foreach_target.h>
+
+#include "terrazzo/render/cpu/bin_stages-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace terrazzo::cpu::HWY_NAMESPACE {
+namespace {
+
+TERRAZZO_LANEWISE void clearBlock(Canvas& canvas, int block) {
+  store(1.0F, canvas.colors[block].transmittance);
+  store(Floats3(0.0F), canvas.colors[block].sum);
+  if (!canvas.withSurfaces) return;
+  store(0.0F, canvas.surfaces[block].depth);
+  store(Floats3(0.0F), canvas.surfaces[block].normal);
+  store(Ints(0), canvas.surfaces[block].id);
+}
+
+// Copies the part of a block that is inside the image. `values` has its pixels in rows.
+template <int kChannels, class T>
+TERRAZZO_LANEWISE void storeBlock(const void* values, int x, int y, Image<T>& image) {
+  constexpr size_t kPixelBytes = kChannels * sizeof(T);
+  const auto* from = static_cast<const char*>(values);
+  T* to = image.pixel(x, y);
+  const size_t stride = static_cast<size_t>(image.width) * kChannels;
+  if (HWY_LIKELY(x + kBlockSide <= image.width && y + kBlockSide <= image.height)) {
+#pragma GCC unroll 4
+    for (int row = 0; row < kBlockSide; ++row) {
+      std::memcpy(to + row * stride, from + row * kBlockSide * kPixelBytes, kBlockSide * kPixelBytes);
+    }
+    return;
+  }
+  const size_t rowBytes = std::min(kBlockSide, image.width - x) * kPixelBytes;
+  for (int row = 0; row < std::min(kBlockSide, image.height - y); ++row) {
+    std::memcpy(to + row * stride, from + row * kBlockSide * kPixelBytes, rowBytes);
+  }
+}
+
+// Adding 2^23 rounds a float to a whole number, and leaves that in its low bits.
+TERRAZZO_LANEWISE Ints bytesOf(const Floats& unit) { return bitsOf(clamp(unit, 0.0F, 1.0F) * 255.0F + 0x1p23F) & 0xFF; }
+
+TERRAZZO_LANEWISE void storeColor(const Canvas::Color& sums, const View& view, int x, int y, Frame& frame) {
+  const Floats3 color = sums.sum + Floats3(view.background) * Floats(sums.transmittance);
+  const Floats alpha = 1.0F - Floats(sums.transmittance);
+  if (!frame.color.empty()) {
+    IntLanes pixels;
+    store(bytesOf(color.x) | shiftLeft<8>(bytesOf(color.y)) | shiftLeft<16>(bytesOf(color.z)) |
+              shiftLeft<24>(bytesOf(alpha)),
+          pixels);
+    storeBlock<4>(pixels.data(), x, y, frame.color);
+  }
+  if (!frame.floatColor.empty()) {
+    std::array<float, 4 * kLanes> pixels;
+    storeQuads({{color.x, color.y, color.z, alpha}}, pixels.data(), 4);
+    storeBlock<4>(pixels.data(), x, y, frame.floatColor);
+  }
+}
+
+TERRAZZO_LANEWISE void storeSurface(const Canvas& canvas, int block, const View& view, int x, int y, Frame& frame) {
+  const Canvas::Surface& sums = canvas.surfaces[block];
+  if (!frame.depth.empty()) {
+    const Floats coverage = 1.0F - Floats(canvas.colors[block].transmittance);
+    FloatLanes pixels;
+    store(onlyWhere(coverage > 0.0F, sums.depth / coverage), pixels);
+    storeBlock<1>(pixels.data(), x, y, frame.depth);
+  }
+  if (!frame.normal.empty()) {
+    Vec3Lanes normal;
+    store(transformed(view.worldFromCamera, normalized(sums.normal)), normal);
+    std::array<Vec3, kLanes> pixels;
+    for (int lane = 0; lane < kLanes; ++lane) pixels[lane] = {normal[0][lane], normal[1][lane], normal[2][lane]};
+    storeBlock<3>(pixels.data(), x, y, frame.normal);
+  }
+  if (!frame.id.empty()) storeBlock<1>(sums.id.data(), x, y, frame.id);
+}
+
+}  // namespace
+
+void drawBin(Bin& bin, Frame& frame) {
+  Canvas& canvas = bin.canvas;
+  const bool withSplats = !bin.splats.empty();
+  const bool withMeshes = !bin.triangles.empty();
+  if (withMeshes) rasterizeTriangles(bin);
+  if (withSplats) {
+    for (int block = 0; block < kBlocks; ++block) clearBlock(canvas, block);
+    blendSplats(bin);
+  }
+  for (int row = 0; row < canvas.rows(); ++row) {
+    for (int column = 0; column < canvas.columns(); ++column) {
+      const int block = row * kBlocksAcross + column;
+      if (!withSplats) clearBlock(canvas, block);
+      if (withMeshes && bin.meshes.nextNearness[block] > 0 &&
+          laneBits(canvas.colors[block].transmittance > Floats(kOpaqueTransmittance)) != 0) {
+        blendMeshesTo(bin, block, 0);
+      }
+      const int x = canvas.pixels.left + column * kBlockSide;
+      const int y = canvas.pixels.top + row * kBlockSide;
+      storeColor(canvas.colors[block], bin.draws->view, x, y, frame);
+      if (canvas.withSurfaces) storeSurface(canvas, block, bin.draws->view, x, y, frame);
+    }
+  }
+}
+
+}  // namespace terrazzo::cpu::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace terrazzo::cpu {
+
+HWY_EXPORT(drawBin);
+
+void drawBin(Bin& bin, Frame& frame) { HWY_DYNAMIC_DISPATCH(drawBin)(bin, frame); }
+
+}  // namespace terrazzo::cpu
+#endif

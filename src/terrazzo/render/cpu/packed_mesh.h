@@ -1,0 +1,23 @@
+// A mesh as culling and binning read it: corners without indices, sixteen triangles a group, in the file's order.
+#pragma once
+
+#include "terrazzo/model/mesh.h"
+#include "terrazzo/render/cpu/buffer.h"
+#include "terrazzo/render/cpu/groups.h"
+#include "terrazzo/render/mip_chain.h"
+
+namespace terrazzo::cpu {
+
+struct TriangleGroup {
+  std::array<Vec3Lanes, 3> corners;  // NaN in a lane with nothing to draw
+};
+
+struct PackedMesh {
+  explicit PackedMesh(const Mesh& mesh);
+
+  GroupBounds bounds;
+  Buffer<TriangleGroup> groups;
+  MaterialMips mips;
+};
+
+}  // namespace terrazzo::cpu

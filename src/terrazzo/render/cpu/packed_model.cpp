@@ -1,0 +1,22 @@
+#include "terrazzo/render/cpu/packed_model.h"
+
+#include "terrazzo/render/derived_cache.h"
+#include "terrazzo/render/near_plane.h"
+
+namespace terrazzo::cpu {
+namespace {
+
+PackedGaussians pack(const Gaussians& gaussians) { return PackedGaussians(gaussians); }
+PackedMesh pack(const Mesh& mesh) { return PackedMesh(mesh); }
+
+}  // namespace
+
+std::shared_ptr<const PackedModel> packedModel(const SharedModel& model) {
+  static DerivedCache<Model, PackedModel> cache;
+  return cache.get(model, [&] {
+    validate(*model);
+    return std::visit([&](const auto& kind) { return PackedModel{pack(kind), modelNearPlane(*model)}; }, *model);
+  });
+}
+
+}  // namespace terrazzo::cpu

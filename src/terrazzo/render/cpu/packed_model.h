@@ -1,0 +1,20 @@
+#pragma once
+
+#include <memory>
+#include <variant>
+
+#include "terrazzo/model/model.h"
+#include "terrazzo/render/cpu/packed_gaussians.h"
+#include "terrazzo/render/cpu/packed_mesh.h"
+
+namespace terrazzo::cpu {
+
+struct PackedModel {
+  std::variant<PackedGaussians, PackedMesh> kind;
+  double nearPlane;  // see modelNearPlane()
+};
+
+// Packs a model once, however many instances and renderers draw it. Throws Error if it is invalid.
+std::shared_ptr<const PackedModel> packedModel(const SharedModel& model);
+
+}  // namespace terrazzo::cpu

@@ -1,0 +1,241 @@
+// Splats dim all of a pixel's samples alike, so each mesh fragment's weight can be worked out without them.
+#include <algorithm>
+
+#include "terrazzo/render/cpu/draw_bin.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "terrazzo/render/cpu/resolve_kernel.cpp"
+#include <hwy/foreach_target.h>
+
+#include "terrazzo/render/cpu/bin_stages-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace terrazzo::cpu::HWY_NAMESPACE {
+namespace {
+
+// Adds a piece to the earliest sheet that keeps the order of each pixel's pieces. Those of one draw come in a run.
+TERRAZZO_LANEWISE void planPiece(int32_t index, MeshBin& meshes) {
+  Piece& piece = meshes.pieces[index];
+  const MeshDraw* draw = meshes.triangles[piece.triangle].draw;
+  const uint32_t lanes = lanesWithAny(piece.visible);
+  std::vector<SheetPlan>& plans = meshes.plans;
+  size_t chosen = plans.size();
+  while (chosen > 0 && plans[chosen - 1].draw == draw && (plans[chosen - 1].lanes & lanes) == 0) --chosen;
+  if (chosen == plans.size()) plans.push_back({.draw = draw, .firstPiece = kNone, .order = -static_cast<int>(chosen)});
+  SheetPlan& plan = plans[chosen];
+  plan.visible |= piece.visible;
+  plan.lanes |= lanes;
+  plan.nearest = std::max(plan.nearest, piece.nearest);
+  piece.next = std::exchange(plan.firstPiece, index);
+}
+
+void planSeeThrough(const MeshBlock& lists, MeshBin& meshes) {
+  meshes.plans.clear();
+  for (int32_t index = lists.lastSeeThrough; index != kNone;) {
+    planPiece(std::exchange(index, meshes.pieces[index].next), meshes);
+  }
+  std::ranges::sort(meshes.plans, [](const SheetPlan& a, const SheetPlan& b) {
+    return a.nearest != b.nearest ? a.nearest > b.nearest : a.order < b.order;
+  });
+}
+
+void planOpaque(const MeshBlock& lists, MeshBin& meshes) {
+  meshes.plans.clear();
+  SampleMask taken = 0;
+  for (int32_t index = lists.lastOpaque; index != kNone && taken != kAllSamples;) {
+    Piece& piece = meshes.pieces[index];
+    const int32_t current = std::exchange(index, piece.next);
+    piece.visible &= ~taken;
+    taken |= piece.visible;
+    if (piece.visible != 0) planPiece(current, meshes);
+  }
+}
+
+// The mean of the covered samples, from each pixel's corner.
+TERRAZZO_LANEWISE void centroidOf(SampleMask covered, Floats& x, Floats& y) {
+  static constexpr auto kMeanOf = [](const std::array<double, kSamples>& places) {
+    return makeLanes<float>([&](unsigned samples) {
+      double sum = 0;
+      for (int s = 0; s < kSamples; ++s) sum += (samples >> s & 1) * places[s];
+      return samples == 0 ? 0.5 : sum / std::popcount(samples);
+    });
+  };
+  static constexpr FloatLanes kMeanX = kMeanOf(kSampleX);
+  static constexpr FloatLanes kMeanY = kMeanOf(kSampleY);
+  Ints samples = 0;
+#pragma GCC unroll 4
+  for (int s = 0; s < kSamples; ++s) samples = select(maskOf(lanesAt(covered, s)), samples | 1 << s, samples);
+  x = lookUp(kMeanX, samples);
+  y = lookUp(kMeanY, samples);
+}
+
+TERRAZZO_LANEWISE void merge(const Mask& lanes, const Floats& values, FloatLanes& into) {
+  store(select(lanes, values, into), into);
+}
+
+TERRAZZO_LANEWISE const Plane* attributesOf(BinTriangle& triangle, bool withNormal, MeshBin& meshes) {
+  if (triangle.firstAttribute < 0) {
+    triangle.firstAttribute = static_cast<int32_t>(meshes.attributes.size());
+    meshes.attributes.resize(meshes.attributes.size() + triangle.draw->attributes.count);
+    setUpAttributes(triangle, withNormal, &meshes.attributes[triangle.firstAttribute]);
+  }
+  return &meshes.attributes[triangle.firstAttribute];
+}
+
+// The first piece fills every lane, so that none is left without a value.
+TERRAZZO_LANEWISE void interpolate(const SheetPlan& plan, int block, Bin& bin, Fragments& fragments, Sheet& sheet) {
+  MeshBin& meshes = bin.meshes;
+  const AttributeLayout& layout = plan.draw->attributes;
+  const bool withNormal = needsNormal(*plan.draw, bin.canvas.withSurfaces);
+  SampleMask covered = 0;
+  for (int32_t index = plan.firstPiece; index != kNone; index = meshes.pieces[index].next) {
+    const Piece& piece = meshes.pieces[index];
+    covered |= piece.covered & (lanesWithAny(piece.visible) * 0x0001000100010001ULL);
+  }
+  Floats centroidX;
+  Floats centroidY;
+  centroidOf(covered, centroidX, centroidY);
+  const auto left = static_cast<float>(bin.canvas.pixels.left + block % kBlocksAcross * kBlockSide);
+  const auto top = static_cast<float>(bin.canvas.pixels.top + block / kBlocksAcross * kBlockSide);
+  store(centroidX + kPixelColumns + left, fragments.x);
+  store(centroidY + kPixelRows + top, fragments.y);
+  fragments.lanes = plan.lanes;
+
+  Floats nearness[kSamples] = {0.0F, 0.0F, 0.0F, 0.0F};
+  for (int32_t index = plan.firstPiece; index != kNone; index = meshes.pieces[index].next) {
+    const Piece& piece = meshes.pieces[index];
+    BinTriangle& triangle = meshes.triangles[piece.triangle];
+    const Plane* planes = attributesOf(triangle, withNormal, meshes);
+    const Mask lanes = maskOf(index == plan.firstPiece ? kAllLanes : lanesWithAny(piece.visible));
+    const PixelCorners pixels(triangle, block);
+    const Floats x = pixels.x + centroidX;
+    const Floats y = pixels.y + centroidY;
+    merge(lanes, valueOf(triangle.nearness, x, y), fragments.nearness);
+    for (int k = withNormal ? 0 : 3; k < layout.count; ++k)
+      merge(lanes, valueOf(planes[k], x, y), fragments.attributes[k]);
+    for (size_t set = 0; set < layout.uvs.size(); ++set) {
+      if (layout.uvs[set] == AttributeLayout::kAbsent) continue;
+      const Plane* uv = planes + layout.uvs[set];
+      merge(lanes, uv[0].x, fragments.uvSteps[set][0]);
+      merge(lanes, uv[1].x, fragments.uvSteps[set][1]);
+      merge(lanes, uv[0].y, fragments.uvSteps[set][2]);
+      merge(lanes, uv[1].y, fragments.uvSteps[set][3]);
+      merge(lanes, triangle.nearness.x, fragments.nearnessSteps[0]);
+      merge(lanes, triangle.nearness.y, fragments.nearnessSteps[1]);
+    }
+    if (!plan.draw->seeThrough) continue;
+#pragma GCC unroll 4
+    for (int s = 0; s < kSamples; ++s) nearness[s] = select(lanes, pixels.atSample(triangle.nearness, s), nearness[s]);
+  }
+
+  Floats nearest = 0.0F;
+  Floats farthest = std::numeric_limits<float>::max();
+#pragma GCC unroll 4
+  for (int s = 0; s < kSamples; ++s) {
+    const Mask visible = maskOf(lanesAt(plan.visible, s));
+    const Floats own = onlyWhere(visible, plan.draw->seeThrough ? nearness[s] : Floats(meshes.opaque[block][s]));
+    store(own, sheet.nearness[s]);
+    nearest = max(nearest, own);
+    farthest = select(visible, min(farthest, own), farthest);
+  }
+  sheet.nearest = largest(nearest);
+  sheet.farthest = smallest(farthest);
+}
+
+// What passes the see-through sheets that lie wholly in front, at each sample.
+struct Transmittances {
+  Floats atSample[kSamples];
+
+  TERRAZZO_LANEWISE void dimBy(const Sheet& sheet) {
+#pragma GCC unroll 4
+    for (int s = 0; s < kSamples; ++s) {
+      atSample[s] = atSample[s] - onlyWhere(sheet.nearness[s] > Floats(0.0F), atSample[s] * sheet.alpha);
+    }
+  }
+
+  TERRAZZO_LANEWISE bool opaque() const {
+    const Floats most = max(max(atSample[0], atSample[1]), max(atSample[2], atSample[3]));
+    return laneBits(most > kOpaqueTransmittance / 2) == 0;
+  }
+};
+
+HWY_NOINLINE Sheet& addSheet(const SheetPlan& plan, const Transmittances& front, int block, Bin& bin) {
+  MeshBin& meshes = bin.meshes;
+  if (meshes.sheetsUsed == meshes.sheets.size()) meshes.sheets.emplace_back();
+  Sheet& sheet = meshes.sheets[meshes.sheetsUsed++];
+  sheet.visible = plan.visible;
+  sheet.order = plan.order;
+  sheet.id = plan.draw->placement.id;
+  Fragments fragments;
+  interpolate(plan, block, bin, fragments, sheet);
+  shadeFragments(bin, *plan.draw, fragments, sheet);
+  const Floats share = sheet.alpha * Floats(1.0F / kSamples);
+#pragma GCC unroll 4
+  for (int s = 0; s < kSamples; ++s) {
+    store(onlyWhere(sheet.nearness[s] > Floats(0.0F), front.atSample[s] * share), sheet.weight[s]);
+  }
+  return sheet;
+}
+
+// At each sample that both have, the nearer dims the other.
+TERRAZZO_LANEWISE void dimEachOther(Sheet& first, Sheet& second) {
+  const float tie = first.order < second.order ? 1 / kTieRatio : kTieRatio;
+#pragma GCC unroll 4
+  for (int s = 0; s < kSamples; ++s) {
+    const Mask firstInFront = first.nearness[s] > second.nearness[s] * Floats(tie);
+    const Floats firstWeight = first.weight[s];
+    const Floats secondWeight = second.weight[s];
+    store(firstWeight - exceptWhere(firstInFront, firstWeight * second.alpha), first.weight[s]);
+    store(secondWeight - onlyWhere(firstInFront, secondWeight * first.alpha), second.weight[s]);
+  }
+}
+
+// Only sheets whose depths overlap are compared, so that many layers cost no more than their number.
+TERRAZZO_LANEWISE void addSeeThroughSheets(int block, Bin& bin, Transmittances& front) {
+  MeshBin& meshes = bin.meshes;
+  planSeeThrough(meshes.blocks[block], meshes);
+  size_t passed = meshes.sheetsUsed;
+  for (const SheetPlan& plan : meshes.plans) {
+    for (; passed < meshes.sheetsUsed && meshes.sheets[passed].farthest > plan.nearest * kTieRatio; ++passed) {
+      front.dimBy(meshes.sheets[passed]);
+    }
+    if (front.opaque()) return;
+    Sheet& sheet = addSheet(plan, front, block, bin);
+    for (Sheet* other = &meshes.sheets[passed]; other != &sheet; ++other) {
+      if ((other->visible & sheet.visible) != 0) dimEachOther(*other, sheet);
+    }
+  }
+  for (; passed < meshes.sheetsUsed; ++passed) front.dimBy(meshes.sheets[passed]);
+}
+
+bool idsInterleave(std::span<const Sheet> sheets) {
+  float farthest = std::numeric_limits<float>::max();
+  float farthestOfOthers = farthest;
+  for (size_t i = 0; i < sheets.size(); ++i) {
+    if (i > 0 && sheets[i].id != sheets[i - 1].id) farthestOfOthers = farthest;
+    if (sheets[i].nearest > farthestOfOthers) return true;
+    farthest = std::min(farthest, sheets[i].farthest);
+  }
+  return false;
+}
+
+}  // namespace
+
+void resolveBlock(Bin& bin, int block) {
+  MeshBin& meshes = bin.meshes;
+  MeshBlock& lists = meshes.blocks[block];
+  lists.firstSheet = static_cast<int32_t>(meshes.sheetsUsed);
+  Transmittances front{{1.0F, 1.0F, 1.0F, 1.0F}};
+  if (lists.lastSeeThrough != kNone) addSeeThroughSheets(block, bin, front);
+  if (lists.lastOpaque != kNone && !front.opaque()) {
+    planOpaque(lists, meshes);
+    for (const SheetPlan& plan : meshes.plans) addSheet(plan, front, block, bin);
+  }
+  lists.endSheet = static_cast<int32_t>(meshes.sheetsUsed);
+  lists.idsInterleave = bin.canvas.withSurfaces &&
+                        idsInterleave(std::span(meshes.sheets).first(lists.endSheet).subspan(lists.firstSheet));
+  store(1.0F, meshes.transmittance[block]);
+}
+
+}  // namespace terrazzo::cpu::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();

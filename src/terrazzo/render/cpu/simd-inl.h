@@ -1,0 +1,294 @@
+// Arithmetic on sixteen lanes, as one, two, four or sixteen of the target's Highway vectors. Kernels are written once
+// against these types. Highway includes this file again for each target.
+#if defined(TERRAZZO_SIMD_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef TERRAZZO_SIMD_INL_H
+#undef TERRAZZO_SIMD_INL_H
+#else
+#define TERRAZZO_SIMD_INL_H
+#endif
+
+#include <hwy/highway.h>
+
+#include <cstring>
+
+#include "terrazzo/render/cpu/lanes.h"
+
+// Sixteen copies of every scalar operation, or of its checks, would only make the build slow.
+#undef TERRAZZO_LANEWISE
+#undef TERRAZZO_EACH_PART
+#if HWY_TARGET == HWY_SCALAR || defined(__SANITIZE_ADDRESS__)
+#define TERRAZZO_LANEWISE inline
+#define TERRAZZO_EACH_PART for (int i = 0; i < kParts; ++i)
+#else
+#define TERRAZZO_LANEWISE HWY_INLINE
+#define TERRAZZO_EACH_PART _Pragma("GCC unroll 4") for (int i = 0; i < kParts; ++i)
+#endif
+
+HWY_BEFORE_NAMESPACE();
+namespace terrazzo::cpu::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+using FloatTag = hn::CappedTag<float, kLanes>;
+using IntTag = hn::RebindToSigned<FloatTag>;
+inline constexpr FloatTag kFloat;
+inline constexpr IntTag kInt;
+inline constexpr int kPartLanes = hn::MaxLanes(kFloat);
+inline constexpr int kParts = kLanes / kPartLanes;
+
+struct Floats {
+  hn::Vec<FloatTag> part[kParts];
+
+  Floats() = default;
+  TERRAZZO_LANEWISE Floats(float value) { TERRAZZO_EACH_PART part[i] = hn::Set(kFloat, value); }
+  TERRAZZO_LANEWISE Floats(const FloatLanes& lanes) {
+    TERRAZZO_EACH_PART part[i] = hn::Load(kFloat, lanes.data() + i * kPartLanes);
+  }
+};
+
+struct Ints {
+  hn::Vec<IntTag> part[kParts];
+
+  Ints() = default;
+  TERRAZZO_LANEWISE Ints(int32_t value) { TERRAZZO_EACH_PART part[i] = hn::Set(kInt, value); }
+  TERRAZZO_LANEWISE Ints(const IntLanes& lanes) {
+    TERRAZZO_EACH_PART part[i] = hn::Load(kInt, lanes.data() + i * kPartLanes);
+  }
+};
+
+struct Mask {
+  hn::Mask<FloatTag> part[kParts];
+};
+
+// Defines `Result signature` as `expression` for each part i.
+#undef TERRAZZO_DEFINE
+#define TERRAZZO_DEFINE(Result, signature, expression) \
+  TERRAZZO_LANEWISE Result signature {                 \
+    Result result;                                     \
+    TERRAZZO_EACH_PART result.part[i] = expression;    \
+    return result;                                     \
+  }
+
+// clang-format off
+TERRAZZO_DEFINE(Floats, operator+(const Floats& a, const Floats& b), hn::Add(a.part[i], b.part[i]))
+TERRAZZO_DEFINE(Floats, operator-(const Floats& a, const Floats& b), hn::Sub(a.part[i], b.part[i]))
+TERRAZZO_DEFINE(Floats, operator*(const Floats& a, const Floats& b), hn::Mul(a.part[i], b.part[i]))
+TERRAZZO_DEFINE(Floats, operator/(const Floats& a, const Floats& b), hn::Div(a.part[i], b.part[i]))
+TERRAZZO_DEFINE(Floats, operator-(const Floats& a), hn::Neg(a.part[i]))
+TERRAZZO_DEFINE(Floats, min(const Floats& a, const Floats& b), hn::Min(a.part[i], b.part[i]))
+TERRAZZO_DEFINE(Floats, max(const Floats& a, const Floats& b), hn::Max(a.part[i], b.part[i]))
+TERRAZZO_DEFINE(Floats, abs(const Floats& a), hn::Abs(a.part[i]))
+TERRAZZO_DEFINE(Floats, sqrt(const Floats& a), hn::Sqrt(a.part[i]))
+TERRAZZO_DEFINE(Floats, floor(const Floats& a), hn::Floor(a.part[i]))
+TERRAZZO_DEFINE(Floats, ceil(const Floats& a), hn::Ceil(a.part[i]))
+TERRAZZO_DEFINE(Mask, operator<(const Floats& a, const Floats& b), hn::Lt(a.part[i], b.part[i]))
+TERRAZZO_DEFINE(Mask, operator>(const Floats& a, const Floats& b), hn::Gt(a.part[i], b.part[i]))
+TERRAZZO_DEFINE(Mask, operator<=(const Floats& a, const Floats& b), hn::Le(a.part[i], b.part[i]))
+TERRAZZO_DEFINE(Mask, operator>=(const Floats& a, const Floats& b), hn::Ge(a.part[i], b.part[i]))
+
+// Good to 11 bits.
+#if HWY_ARCH_X86 && HWY_TARGET != HWY_SCALAR
+TERRAZZO_DEFINE(Floats, roughInverse(const Floats& a), hn::ApproximateReciprocal(a.part[i]))
+TERRAZZO_DEFINE(Floats, roughInverseSqrt(const Floats& a), hn::ApproximateReciprocalSqrt(a.part[i]))
+#else
+TERRAZZO_LANEWISE Floats roughInverse(const Floats& a) { return 1.0F / a; }
+TERRAZZO_LANEWISE Floats roughInverseSqrt(const Floats& a) { return 1.0F / sqrt(a); }
+#endif
+
+TERRAZZO_DEFINE(Ints, operator+(const Ints& a, const Ints& b), hn::Add(a.part[i], b.part[i]))
+TERRAZZO_DEFINE(Ints, operator-(const Ints& a, const Ints& b), hn::Sub(a.part[i], b.part[i]))
+TERRAZZO_DEFINE(Ints, operator*(const Ints& a, const Ints& b), hn::Mul(a.part[i], b.part[i]))
+TERRAZZO_DEFINE(Ints, operator&(const Ints& a, const Ints& b), hn::And(a.part[i], b.part[i]))
+TERRAZZO_DEFINE(Ints, operator|(const Ints& a, const Ints& b), hn::Or(a.part[i], b.part[i]))
+TERRAZZO_DEFINE(Ints, min(const Ints& a, const Ints& b), hn::Min(a.part[i], b.part[i]))
+TERRAZZO_DEFINE(Ints, max(const Ints& a, const Ints& b), hn::Max(a.part[i], b.part[i]))
+TERRAZZO_DEFINE(Mask, operator<(const Ints& a, const Ints& b), hn::RebindMask(kFloat, hn::Lt(a.part[i], b.part[i])))
+TERRAZZO_DEFINE(Mask, operator>(const Ints& a, const Ints& b), hn::RebindMask(kFloat, hn::Gt(a.part[i], b.part[i])))
+TERRAZZO_DEFINE(Ints, operator<<(const Ints& a, const Ints& bits), hn::Shl(a.part[i], bits.part[i]))
+template <int kBits>
+TERRAZZO_DEFINE(Ints, shiftLeft(const Ints& a), hn::ShiftLeft<kBits>(a.part[i]))
+template <int kBits>  // keeps the sign
+TERRAZZO_DEFINE(Ints, shiftRight(const Ints& a), hn::ShiftRight<kBits>(a.part[i]))
+
+TERRAZZO_DEFINE(Ints, truncated(const Floats& a), hn::ConvertTo(kInt, a.part[i]))
+TERRAZZO_DEFINE(Floats, toFloats(const Ints& a), hn::ConvertTo(kFloat, a.part[i]))
+TERRAZZO_DEFINE(Ints, bitsOf(const Floats& a), hn::BitCast(kInt, a.part[i]))
+TERRAZZO_DEFINE(Floats, fromBits(const Ints& a), hn::BitCast(kFloat, a.part[i]))
+
+TERRAZZO_DEFINE(Mask, operator&(const Mask& a, const Mask& b), hn::And(a.part[i], b.part[i]))
+TERRAZZO_DEFINE(Mask, operator|(const Mask& a, const Mask& b), hn::Or(a.part[i], b.part[i]))
+TERRAZZO_DEFINE(Floats, select(const Mask& mask, const Floats& yes, const Floats& no),
+                hn::IfThenElse(mask.part[i], yes.part[i], no.part[i]))
+TERRAZZO_DEFINE(Ints, select(const Mask& mask, const Ints& yes, const Ints& no),
+                hn::IfThenElse(hn::RebindMask(kInt, mask.part[i]), yes.part[i], no.part[i]))
+TERRAZZO_DEFINE(Floats, onlyWhere(const Mask& mask, const Floats& a), hn::IfThenElseZero(mask.part[i], a.part[i]))
+TERRAZZO_DEFINE(Floats, exceptWhere(const Mask& mask, const Floats& a), hn::IfThenZeroElse(mask.part[i], a.part[i]))
+TERRAZZO_DEFINE(Ints, onlyWhere(const Mask& mask, const Ints& a),
+                hn::IfThenElseZero(hn::RebindMask(kInt, mask.part[i]), a.part[i]))
+
+TERRAZZO_DEFINE(Ints, gather(const int32_t* table, const Ints& index), hn::GatherIndex(kInt, table, index.part[i]))
+TERRAZZO_DEFINE(Ints, loadShorts(const uint16_t* from),
+                hn::PromoteTo(kInt, hn::LoadU(hn::Rebind<uint16_t, IntTag>(), from + i * kPartLanes)))
+TERRAZZO_DEFINE(Floats, loadHalves(const ShortLanes& halves),
+                hn::PromoteTo(kFloat, hn::BitCast(hn::Rebind<hwy::float16_t, FloatTag>(),
+                                                  hn::Load(hn::Rebind<uint16_t, FloatTag>(), &halves[i * kPartLanes]))))
+    // clang-format on
+
+    TERRAZZO_LANEWISE void store(const Floats& values, FloatLanes& to) {
+  TERRAZZO_EACH_PART hn::Store(values.part[i], kFloat, to.data() + i * kPartLanes);
+}
+
+TERRAZZO_LANEWISE void store(const Ints& values, IntLanes& to) {
+  TERRAZZO_EACH_PART hn::Store(values.part[i], kInt, to.data() + i * kPartLanes);
+}
+
+// Writes sixteen values: first, first + kStep, and so on.
+template <int kStep>
+TERRAZZO_LANEWISE void storeRun(uint16_t first, uint16_t* to) {
+  static constexpr ShortLanes kSteps = makeLanes<uint16_t>([](int lane) { return lane * kStep; });
+  const hn::CappedTag<uint16_t, kLanes> shorts;
+  for (size_t i = 0; i < kLanes; i += hn::MaxLanes(shorts)) {
+    hn::StoreU(hn::Add(hn::Set(shorts, first), hn::Load(shorts, &kSteps[i])), shorts, to + i);
+  }
+}
+
+TERRAZZO_LANEWISE uint32_t laneBits(const Mask& mask) {
+  uint32_t bits = 0;
+  TERRAZZO_EACH_PART {
+    uint8_t bytes[8];
+    hn::StoreMaskBits(kFloat, mask.part[i], bytes);
+    bits |= (kPartLanes > 8 ? bytes[0] | bytes[1] << 8 : bytes[0]) << (i * kPartLanes);
+  }
+  return bits;
+}
+
+TERRAZZO_LANEWISE Mask maskOf(uint32_t bits) {
+  Mask mask;
+  TERRAZZO_EACH_PART {
+    const uint64_t own = bits >> (i * kPartLanes) & ((1U << kPartLanes) - 1);
+    mask.part[i] = hn::LoadMaskBits(kFloat, reinterpret_cast<const uint8_t*>(&own));
+  }
+  return mask;
+}
+
+TERRAZZO_LANEWISE float smallest(const Floats& values) {
+  auto least = values.part[0];
+  TERRAZZO_EACH_PART least = hn::Min(least, values.part[i]);
+  return hn::GetLane(hn::MinOfLanes(kFloat, least));
+}
+
+TERRAZZO_LANEWISE float largest(const Floats& values) {
+  auto most = values.part[0];
+  TERRAZZO_EACH_PART most = hn::Max(most, values.part[i]);
+  return hn::GetLane(hn::MaxOfLanes(kFloat, most));
+}
+
+// Packs the chosen lanes at `to`. It may write all sixteen places.
+TERRAZZO_LANEWISE void storeChosen(const Ints& values, const Mask& mask, int32_t* to) {
+  TERRAZZO_EACH_PART {
+    hn::StoreU(hn::Compress(values.part[i], hn::RebindMask(kInt, mask.part[i])), kInt, to);
+    to += hn::CountTrue(kFloat, mask.part[i]);
+  }
+}
+
+// table[index], for indices from 0 to 15.
+TERRAZZO_LANEWISE Ints lookUp(const Ints& table, const Ints& index) {
+  if constexpr (kParts > 2) {
+    IntLanes stored;
+    store(table, stored);
+    return gather(stored.data(), index);
+  }
+  Ints result;
+  TERRAZZO_EACH_PART {
+    const auto last = hn::Set(kInt, kPartLanes - 1);
+    const auto within = hn::IndicesFromVec(kInt, kParts == 1 ? index.part[i] : hn::And(index.part[i], last));
+    result.part[i] = hn::TableLookupLanes(table.part[0], within);
+    if constexpr (kParts > 1) {
+      const auto upper = hn::TableLookupLanes(table.part[kParts - 1], within);
+      result.part[i] = hn::IfThenElse(hn::Gt(index.part[i], last), upper, result.part[i]);
+    }
+  }
+  return result;
+}
+
+TERRAZZO_LANEWISE Floats lookUp(const Floats& table, const Ints& index) {
+  return fromBits(lookUp(bitsOf(table), index));
+}
+
+// Four values of each lane. In memory a lane's four lie together.
+struct Quads {
+  Floats value[4];
+};
+
+#if HWY_TARGET == HWY_SCALAR
+
+inline Quads loadQuads(const float* const (&lanes)[kLanes], int offset) {
+  Quads quads;
+  for (int k = 0; k < 4; ++k) TERRAZZO_EACH_PART quads.value[k].part[i] = hn::Load(kFloat, lanes[i] + offset + k);
+  return quads;
+}
+
+inline void storeQuads(const Quads& quads, float* to, int stride) {
+  for (int k = 0; k < 4; ++k) TERRAZZO_EACH_PART hn::Store(quads.value[k].part[i], kFloat, to + i * stride + k);
+}
+
+#else
+
+// Transposes 4 x 4 values within every 128 bits.
+TERRAZZO_LANEWISE Quads transposed(const Quads& quads) {
+  const hn::Repartition<uint64_t, FloatTag> pairs;
+  const auto& in = quads.value;
+  Quads out;
+  TERRAZZO_EACH_PART {
+    const auto low01 = hn::BitCast(pairs, hn::InterleaveLower(kFloat, in[0].part[i], in[1].part[i]));
+    const auto low23 = hn::BitCast(pairs, hn::InterleaveLower(kFloat, in[2].part[i], in[3].part[i]));
+    const auto high01 = hn::BitCast(pairs, hn::InterleaveUpper(kFloat, in[0].part[i], in[1].part[i]));
+    const auto high23 = hn::BitCast(pairs, hn::InterleaveUpper(kFloat, in[2].part[i], in[3].part[i]));
+    out.value[0].part[i] = hn::BitCast(kFloat, hn::InterleaveLower(pairs, low01, low23));
+    out.value[1].part[i] = hn::BitCast(kFloat, hn::InterleaveUpper(pairs, low01, low23));
+    out.value[2].part[i] = hn::BitCast(kFloat, hn::InterleaveLower(pairs, high01, high23));
+    out.value[3].part[i] = hn::BitCast(kFloat, hn::InterleaveUpper(pairs, high01, high23));
+  }
+  return out;
+}
+
+// The quads of lanes 0, 4, 8 and 12, as many as fit.
+template <class Tag>
+TERRAZZO_LANEWISE hn::Vec<Tag> loadEveryFourth(Tag tag, const float* const* lanes, int offset) {
+  if constexpr (hn::MaxLanes(Tag()) == 4) {
+    return hn::LoadU(tag, lanes[0] + offset);
+  } else {
+    const hn::Half<Tag> half;
+    return hn::Combine(tag, loadEveryFourth(half, lanes + hn::MaxLanes(half), offset),
+                       loadEveryFourth(half, lanes, offset));
+  }
+}
+
+// Each lane's quad starts at lanes[lane] + offset.
+TERRAZZO_LANEWISE Quads loadQuads(const float* const (&lanes)[kLanes], int offset) {
+  Quads rows;
+#pragma GCC unroll 4
+  for (int k = 0; k < 4; ++k) {
+    TERRAZZO_EACH_PART rows.value[k].part[i] = loadEveryFourth(kFloat, lanes + i * kPartLanes + k, offset);
+  }
+  return transposed(rows);
+}
+
+// Each lane's quad starts at to + lane * stride.
+TERRAZZO_LANEWISE void storeQuads(const Quads& quads, float* to, int stride) {
+  const Quads rows = transposed(quads);
+#pragma GCC unroll 4
+  for (int k = 0; k < 4; ++k) {
+    FloatLanes row;
+    store(rows.value[k], row);
+#pragma GCC unroll 4
+    for (int lane = 0; lane < kLanes; lane += 4) std::memcpy(to + (lane + k) * stride, &row[lane], 4 * sizeof(float));
+  }
+}
+
+#endif
+
+}  // namespace terrazzo::cpu::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

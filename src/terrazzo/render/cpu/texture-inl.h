@@ -1,0 +1,38 @@
+// Trilinear filtering of sixteen pixels, as reference/texture.cpp defines it.
+#if defined(TERRAZZO_TEXTURE_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef TERRAZZO_TEXTURE_INL_H
+#undef TERRAZZO_TEXTURE_INL_H
+#else
+#define TERRAZZO_TEXTURE_INL_H
+#endif
+
+#include "terrazzo/render/cpu/maths-inl.h"
+#include "terrazzo/render/mip_chain.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace terrazzo::cpu::HWY_NAMESPACE {
+
+struct Floats2 {
+  Floats x;
+  Floats y;
+};
+
+struct Texels {
+  Floats3 color;
+  Floats alpha;
+};
+
+// A place in a texture, and its steps from one pixel to the next.
+struct TexturePoint {
+  Floats2 uv;
+  Floats2 across;
+  Floats2 down;
+};
+
+// 0 to 1. Only `lanes` get a true value; the rest may hold anything, even as input.
+Texels sampleTexture(const Texture& texture, const MipChain& chain, const TexturePoint& point, uint32_t lanes);
+
+}  // namespace terrazzo::cpu::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,192 @@
+#include "terrazzo/render/cpu/triangle_setup.h"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+
+#include "terrazzo/render/pixel.h"
+
+namespace terrazzo::cpu {
+namespace {
+
+Mat3d cornersOf(const Mesh& mesh, size_t index, const Mat4d& matrix) {
+  const Triangle vertices = mesh.triangles[index];
+  return {transformPoint(matrix, mesh.positions[vertices.x]), transformPoint(matrix, mesh.positions[vertices.y]),
+          transformPoint(matrix, mesh.positions[vertices.z])};
+}
+
+Vec3d fromOrigin(const Vec3d& function, const Rectangle& blocks) {
+  return {function.x, function.y, function.z + kBlockSide * (function.x * blocks.left + function.y * blocks.top)};
+}
+
+Plane planeOf(const Vec3d& function) {
+  return {static_cast<float>(function.x), static_cast<float>(function.y), static_cast<float>(function.z)};
+}
+
+int blockAt(double pixel, int binSize) {
+  return static_cast<int>(std::clamp<double>(pixel, 0, binSize - 1)) / kBlockSide;
+}
+
+Rectangle blocksUnder(const Mat3d& corners, const Rectangle& bin) {
+  if (!(std::min({corners[0].z, corners[1].z, corners[2].z}) > 0)) {
+    return {0, 0, (bin.width() - 1) / kBlockSide, (bin.height() - 1) / kBlockSide};
+  }
+  const Vec2d a = Vec2d(corners[0]) / corners[0].z;
+  const Vec2d b = Vec2d(corners[1]) / corners[1].z;
+  const Vec2d c = Vec2d(corners[2]) / corners[2].z;
+  constexpr double kClearOfSamples = 0.12;  // a pixel has none this near its border
+  const Vec2d low = glm::min(glm::min(a, b), c) + kClearOfSamples;
+  const Vec2d high = glm::max(glm::max(a, b), c) - kClearOfSamples;
+  return {blockAt(low.x, bin.width()), blockAt(low.y, bin.height()), blockAt(high.x, bin.width()),
+          blockAt(high.y, bin.height())};
+}
+
+// Turns values at the corners into planes.
+class Interpolator {
+ public:
+  Interpolator(const BinTriangle& triangle, Plane* planes)
+      : vertices_(triangle.draw->mesh->triangles[triangle.index]), planes_(planes) {
+    for (int k = 0; k < 3; ++k) weights_[k] = fromOrigin(triangle.edges[k], triangle.blocks) * triangle.inverseVolume;
+  }
+
+  // Zero where the mesh has no such values.
+  template <int kSize>
+  std::array<glm::vec<kSize, double>, 3> atCorners(const std::vector<glm::vec<kSize, float>>& values) const {
+    if (values.empty()) return {};
+    return {values[vertices_.x], values[vertices_.y], values[vertices_.z]};
+  }
+
+  template <int kSize>
+  void setVarying(int first, const std::array<glm::vec<kSize, double>, 3>& corners) const {
+    for (int i = 0; i < kSize; ++i) {
+      planes_[first + i] = planeOf(weights_ * Vec3d(corners[0][i], corners[1][i], corners[2][i]));
+    }
+  }
+
+  template <int kSize>
+  void setConstant(int first, const glm::vec<kSize, double>& value) const {
+    const Vec3d nearness = weights_[0] + weights_[1] + weights_[2];
+    for (int i = 0; i < kSize; ++i) planes_[first + i] = planeOf(nearness * value[i]);
+  }
+
+ private:
+  Triangle vertices_;
+  Plane* planes_;
+  Mat3d weights_;
+};
+
+Vec3d unitOrZero(const Vec3d& vector) {
+  const double length = glm::length(vector);
+  return length > 0 ? vector * (1 / length) : Vec3d(0);
+}
+
+// The normal, and the texture's axes if there is a normal map, on the side that the camera sees.
+void setUpFrame(const BinTriangle& triangle, const Interpolator& interpolator) {
+  const MeshDraw& draw = *triangle.draw;
+  const Mesh& mesh = *draw.mesh;
+  const double side = triangle.front ? 1 : -1;
+  auto normals = interpolator.atCorners(mesh.normals);
+  const bool smooth = glm::dot(normals[0], normals[0]) + glm::dot(normals[1], normals[1]) > 0;
+  if (smooth) {
+    for (Vec3d& normal : normals) normal = draw.normalFromModel * normal * side;
+    interpolator.setVarying(AttributeLayout::kNormal, normals);
+    if (draw.attributes.textureAxes == AttributeLayout::kAbsent) return;
+  }
+
+  const Mat3d corners = cornersOf(mesh, triangle.index, draw.cameraFromModel);
+  const Vec3d side1 = corners[1] - corners[0];
+  const Vec3d side2 = corners[2] - corners[0];
+  if (!smooth) {
+    const Vec3d flat = unitOrZero(glm::cross(side1, side2));
+    interpolator.setConstant(AttributeLayout::kNormal, triangle.front != draw.mirrored ? flat : -flat);
+  }
+  if (draw.attributes.textureAxes == AttributeLayout::kAbsent) return;
+  const auto uvs = interpolator.atCorners(mesh.uvs[mesh.material.normalTexture.uvSet]);
+  const Vec2d uv1 = uvs[1] - uvs[0];
+  const Vec2d uv2 = uvs[2] - uvs[0];
+  const double area = (uv1.x * uv2.y - uv2.x * uv1.y) * side;
+  interpolator.setConstant(draw.attributes.textureAxes, unitOrZero((side1 * uv2.y - side2 * uv1.y) * area));
+  interpolator.setConstant(draw.attributes.textureAxes + 3, unitOrZero((side2 * uv1.x - side1 * uv2.x) * area));
+}
+
+}  // namespace
+
+Box clippedScreenBounds(const MeshDraw& draw, size_t index) {
+  const Mat3d corners = cornersOf(*draw.mesh, index, draw.screenFromModel);
+  const double near = draw.placement.nearPlane;
+  constexpr double kFarOutside = 1e9;
+  Box box;
+  const auto add = [&](const Vec3d& point, double depth, double doubt) {
+    for (const double step : {-doubt, doubt}) box.add(glm::clamp(point / depth + step, -kFarOutside, kFarOutside));
+  };
+  for (int k = 0; k < 3; ++k) {
+    const Vec3d from = corners[k];
+    const Vec3d to = corners[(k + 1) % 3];
+    if (from.z > near) add(from, from.z, 1);
+    if ((from.z > near) == (to.z > near)) continue;
+    const double doubt = 1 + 1e-15 * (glm::length(from) + glm::length(to)) / near;
+    add(glm::mix(from, to, (near - from.z) / (to.z - from.z)), near, doubt);
+  }
+  return box;
+}
+
+bool setUpTriangle(const MeshDraw& draw, size_t index, const Rectangle& bin, BinTriangle& triangle) {
+  Mat3d corners = cornersOf(*draw.mesh, index, draw.screenFromModel);
+  for (int k = 0; k < 3; ++k) corners[k] -= Vec3d(bin.left, bin.top, 0) * corners[k].z;
+  const Vec3d firstEdge = glm::cross(corners[1], corners[2]);
+  const double volume = glm::dot(corners[0], firstEdge);
+  triangle.front = (volume < 0) != draw.mirrored;
+  if (!std::isnormal(volume) || !(triangle.front || draw.mesh->material.twoSided)) return false;
+
+  const double inwards = std::copysign(1.0, volume);
+  triangle.draw = &draw;
+  triangle.index = static_cast<uint32_t>(index);
+  triangle.blocks = blocksUnder(corners, bin);
+  triangle.edges = {firstEdge * inwards, glm::cross(corners[2], corners[0]) * inwards,
+                    glm::cross(corners[0], corners[1]) * inwards};
+  triangle.inverseVolume = inwards / volume;
+  triangle.firstAttribute = -1;
+  Vec3d sum(0);
+  for (int k = 0; k < 3; ++k) {
+    constexpr double kFarthestSide = 1e4;  // pixels; keeps an edge in the camera's plane finite
+    const Vec3d edge = fromOrigin(triangle.edges[k], triangle.blocks);
+    triangle.sides[k] =
+        planeOf(edge * (1 / (std::abs(edge.x) + std::abs(edge.y) + std::abs(edge.z) * (1 / kFarthestSide))));
+    sum += edge;
+  }
+  triangle.nearness = planeOf(sum * triangle.inverseVolume);
+  return true;
+}
+
+uint64_t exactCoverage(const BinTriangle& triangle, int block, uint64_t samples) {
+  uint64_t covered = 0;
+  for (; samples != 0; samples &= samples - 1) {
+    const int bit = std::countr_zero(samples);
+    const int column = block % kBlocksAcross * kBlockSide + bit % kBlockSide;
+    const int row = block / kBlocksAcross * kBlockSide + bit % kLanes / kBlockSide;
+    const Vec3d point(column + kSampleX[bit / kLanes] + kCoverageNudgeX, row + kSampleY[bit / kLanes] + kCoverageNudgeY,
+                      1);
+    const bool inside =
+        std::ranges::all_of(triangle.edges, [&](const Vec3d& edge) { return glm::dot(edge, point) > 0; });
+    covered |= uint64_t{inside} << bit;
+  }
+  return covered;
+}
+
+void setUpAttributes(const BinTriangle& triangle, bool withNormal, Plane* planes) {
+  const Mesh& mesh = *triangle.draw->mesh;
+  const AttributeLayout& layout = triangle.draw->attributes;
+  const Interpolator interpolator(triangle, planes);
+  if (withNormal) setUpFrame(triangle, interpolator);
+  if (!mesh.colors.empty()) {
+    interpolator.setVarying(layout.color, interpolator.atCorners(mesh.colors));
+  } else if (!mesh.faceColors.empty()) {
+    interpolator.setConstant(layout.color, Vec4d(mesh.faceColors[triangle.index]));
+  }
+  for (size_t set = 0; set < layout.uvs.size(); ++set) {
+    if (layout.uvs[set] == AttributeLayout::kAbsent) continue;
+    interpolator.setVarying(layout.uvs[set], interpolator.atCorners(mesh.uvs[set]));
+  }
+}
+
+}  // namespace terrazzo::cpu

@@ -49,6 +49,15 @@ TEST_P(Splats, RotationOfAnyLengthTurnsTheEllipse) {
   EXPECT_TRUE(showsGaussian(picture(), 0.5, {8.8, 7.5, 8.8}));
 }
 
+TEST_P(Splats, AnEndlessNeedleIsAsWideAsTheFilter) {
+  add({.sigma = {1e8, 0, 0}, .rotation = turnAboutZ(45)});
+  const auto expected = [](int x, int y) {
+    const double alpha = 0.5 * std::exp(-0.25 * (x - y) * (x - y) / 0.3);
+    return Vec4d(alpha < 1.0 / 255 ? 0 : alpha);
+  };
+  EXPECT_TRUE(everyPixelIs(picture(), expected, 0.001));
+}
+
 TEST_P(Splats, ThePrincipalPointAndEachFocalLengthAreHonored) {
   add(Splat{});
   camera.focal = {128, 32};

@@ -8,6 +8,10 @@
 namespace terrazzo::reference {
 namespace {
 
+constexpr double kFilter = kScreenFilterVariance;
+
+double squaredLength(const Vec3d& vector) { return glm::dot(vector, vector); }
+
 Vec3d colorTowards(std::span<const Vec3> coefficients, const Vec3d& direction) {
   const auto basis = shBasis(direction);
   Vec3d color(0.5);
@@ -39,15 +43,14 @@ void addPrimitives(const Gaussians& gaussians, const Placement& placement, std::
     const Mat3d axes = linear * gaussians.axes(i);
     const Vec3d alongX = Vec3d(1, 0, -slope.x) * axes * (camera.focal.x / center.z);
     const Vec3d alongY = Vec3d(0, 1, -slope.y) * axes * (camera.focal.y / center.z);
-    const glm::dmat2 sharp(glm::dot(alongX, alongX), glm::dot(alongX, alongY), glm::dot(alongX, alongY),
-                           glm::dot(alongY, alongY));
-    const glm::dmat2 covariance = sharp + glm::dmat2(kScreenFilterVariance);
+    const Vec2d variance = Vec2d(glm::dot(alongX, alongX), glm::dot(alongY, alongY)) + kFilter;
+    // Determinants and distances are sums of squares: the usual differences cancel for a long needle.
+    const double sharpDeterminant = squaredLength(glm::cross(alongX, alongY));
+    const double determinant = sharpDeterminant + kFilter * (variance.x + variance.y - kFilter);
 
     double opacity = placement.instance.opacity * opacityFromLogit(gaussians.opacityLogits[i]);
-    if (gaussians.antialiased) {
-      const double ratio = std::max(0.0, glm::determinant(sharp) / glm::determinant(covariance));
-      opacity *= std::max<double>(kMinAntialiasFactor, std::sqrt(ratio));
-    }
+    if (gaussians.antialiased)
+      opacity *= std::max<double>(kMinAntialiasFactor, std::sqrt(sharpDeterminant / determinant));
     if (!(opacity >= kMinSplatAlpha)) continue;
 
     const Fragment shared{.samples = (1U << kSamples) - 1,
@@ -55,11 +58,12 @@ void addPrimitives(const Gaussians& gaussians, const Placement& placement, std::
                           .color = colorTowards(gaussians.shOf(i), shFromCamera * glm::normalize(center)),
                           .normal = peakPlaneNormal(axes, Vec3d(slope, 1)),
                           .id = placement.instance.id};
-    const Vec2d reach = glm::sqrt(2 * std::log(opacity / kMinSplatAlpha) * Vec2d(covariance[0][0], covariance[1][1]));
-    const glm::dmat2 conic = glm::inverse(covariance);
+    const Vec2d reach = glm::sqrt(2 * std::log(opacity / kMinSplatAlpha) * variance);
     primitives.push_back({mean - reach, mean + reach, [=](int x, int y, std::vector<Fragment>& fragments) {
                             const Vec2d offset = Vec2d(x + 0.5, y + 0.5) - mean;
-                            const double alpha = opacity * std::exp(-0.5 * glm::dot(offset, conic * offset));
+                            const double spread = squaredLength(offset.x * alongY - offset.y * alongX) +
+                                                  kFilter * glm::dot(offset, offset);
+                            const double alpha = opacity * std::exp(-0.5 * spread / determinant);
                             if (!(alpha >= kMinSplatAlpha)) return;
                             fragments.emplace_back(shared).alpha = std::min<double>(alpha, kMaxSplatAlpha);
                           }});

@@ -35,8 +35,13 @@ Mat4d composeTransform(const Vec3d& translation, const Quatd& rotation, const Ve
 }
 
 Mat3d orthogonalFactor(const Mat3d& matrix) {
+  const Mat3d gram = glm::transpose(matrix) * matrix;
+  const double unevenness = std::abs(gram[1][1] - gram[0][0]) + std::abs(gram[2][2] - gram[0][0]) +
+                            std::abs(gram[0][1]) + std::abs(gram[0][2]) + std::abs(gram[1][2]);
+  if (unevenness < 1e-12 * gram[0][0]) return matrix * (1 / std::sqrt(gram[0][0]));  // as most objects are placed
+
   // The singular value decomposition U S V^T gives Q = U V^T; U is completed where S has zeros.
-  const Mat3d v = symmetricEigen(glm::transpose(matrix) * matrix).axes;
+  const Mat3d v = symmetricEigen(gram).axes;
   const Mat3d stretched = matrix * v;
   const double longest = glm::length(stretched[2]);
   if (!(longest > 0)) return Mat3d(1);

@@ -22,39 +22,41 @@ struct Rectangles {
   Floats bottom;
 };
 
-inline HWY_NOINLINE void addWide(const Rectangles& bins, const Ints& keys, int firstSlot, uint32_t lanes,
-                                 BinLists& lists) {
+inline HWY_NOINLINE void addLaneByLane(const Rectangles& bins, const Ints& keys, int firstSlot, uint32_t lanes,
+                                       BinLists& lists) {
   IntLanes left, top, right, bottom, key;
   store(truncated(bins.left), left);
   store(truncated(bins.top), top);
   store(truncated(bins.right), right);
   store(truncated(bins.bottom), bottom);
   store(keys, key);
-  for (; lanes != 0; lanes &= lanes - 1) {
-    const int lane = std::countr_zero(lanes);
-    lists.addWide({key[lane], firstSlot + lane}, {left[lane], top[lane], right[lane], bottom[lane]});
+  // Most lanes have one bin, and get a loop of their own with no branch to guess.
+  const uint32_t several = lanes & laneBits((bins.left < bins.right) | (bins.top < bins.bottom));
+  for (uint32_t rest = lanes & ~several; rest != 0; rest &= rest - 1) {
+    const int lane = std::countr_zero(rest);
+    lists.add({key[lane], firstSlot + lane}, left[lane], top[lane]);
+  }
+  for (uint32_t rest = several; rest != 0; rest &= rest - 1) {
+    const int lane = std::countr_zero(rest);
+    lists.add({key[lane], firstSlot + lane}, {left[lane], top[lane], right[lane], bottom[lane]});
   }
 }
 
-// In the lanes of `live`, `pixels` must lie inside the image. A group is small on the screen, so it is quicker to ask
-// each of a few bins for its lanes than each lane for its bins.
-TERRAZZO_LANEWISE void addToBins(const Rectangles& pixels, const Ints& keys, int firstSlot, Mask live,
+// In the lanes of `live`, `pixels` must lie inside the image. Most groups are small on the screen, and then it is
+// quicker to ask each of a few bins for its lanes than each lane for its bins.
+TERRAZZO_LANEWISE void addToBins(const Rectangles& pixels, const Ints& keys, int firstSlot, const Mask& live,
                                  BinLists& lists) {
+  constexpr int kFewBins = 6;
   const Rectangles bins{floor(pixels.left * (1.0F / kBinWidth)), floor(pixels.top * (1.0F / kBinHeight)),
                         floor(pixels.right * (1.0F / kBinWidth)), floor(pixels.bottom * (1.0F / kBinHeight))};
-  const Floats area = (bins.right - bins.left + 1.0F) * (bins.bottom - bins.top + 1.0F);
-  constexpr auto kMaxArea = static_cast<float>(BinLists::kMaxBinsAPrimitive);
-  if (const uint32_t wide = laneBits(live & (area > kMaxArea))) {
-    addWide(bins, keys, firstSlot, wide, lists);
-    live = live & (area <= kMaxArea);
-  }
-
   constexpr float kBeyond = 1e6F;
   const Ints slots = Ints(kLaneIndices) + firstSlot;
   const int left = static_cast<int>(smallest(select(live, bins.left, kBeyond)));
   const int top = static_cast<int>(smallest(select(live, bins.top, kBeyond)));
   const int right = static_cast<int>(largest(onlyWhere(live, bins.right)));
   const int bottom = static_cast<int>(largest(onlyWhere(live, bins.bottom)));
+  if ((right - left + 1) * (bottom - top + 1) > kFewBins)
+    return addLaneByLane(bins, keys, firstSlot, laneBits(live), lists);
   for (int y = top; y <= bottom; ++y) {
     const Floats row = static_cast<float>(y);
     const Mask inRow = live & (bins.top <= row) & (bins.bottom >= row);

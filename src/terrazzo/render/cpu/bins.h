@@ -3,16 +3,17 @@
 
 #include <array>
 #include <cstdint>
-#include <deque>
+#include <span>
 #include <vector>
 
+#include "terrazzo/render/cpu/buffer.h"
 #include "terrazzo/render/cpu/lanes.h"
 
 namespace terrazzo::cpu {
 
 inline constexpr int kBlockSide = 4;
 inline constexpr int kBlocksAcross = 16;  // so that a row of blocks is one vector too
-inline constexpr int kBlocksDown = 16;
+inline constexpr int kBlocksDown = 8;
 inline constexpr int kBlocks = kBlocksAcross * kBlocksDown;
 inline constexpr int kBinWidth = kBlocksAcross * kBlockSide;
 inline constexpr int kBinHeight = kBlocksDown * kBlockSide;
@@ -40,20 +41,24 @@ struct Entry {
 };
 
 // The primitives of one kind that one thread has put into each bin. Memory follows their number, and is kept.
-class BinLists {
+class alignas(64) BinLists {
  public:
-  struct Page {
+  struct alignas(64) Page {
     static constexpr int kFull = 224;
 
+    int count;
+    Page* previous;
     // With room for a whole vector after the last entry.
     std::array<int32_t, kFull + kLanes> keys;
     std::array<int32_t, kFull + kLanes> slots;
-    int count;
-    Page* previous;
+  };
+  struct WideEntry {
+    Entry entry;
+    Rectangle bins;
   };
 
   // A primitive over more bins is listed once for all of them, which bounds the memory that it can take.
-  static constexpr int kMaxBinsAPrimitive = 24;
+  static constexpr int kMaxBinsAPrimitive = 32;
 
   void reset(int binsAcross, int binsDown);
 
@@ -63,29 +68,40 @@ class BinLists {
     return *bin.last;
   }
 
-  void addWide(const Entry& entry, const Rectangle& bins) { wide_.push_back({entry, bins}); }
+  void add(Entry entry, int x, int y) {
+    Page& page = pageWithRoom(x, y);
+    const int place = page.count++;
+    page.keys[place] = entry.key;
+    page.slots[place] = entry.slot;
+  }
+
+  void add(Entry entry, const Rectangle& bins) {
+    if (bins.width() * bins.height() > kMaxBinsAPrimitive) return wide_.push_back({entry, bins});
+    for (int y = bins.top; y <= bins.bottom; ++y) {
+      for (int x = bins.left; x <= bins.right; ++x) add(entry, x, y);
+    }
+  }
 
   // Not counting wide primitives.
   size_t size(int x, int y) const;
 
-  void appendTo(std::vector<Entry>& entries, int x, int y) const;
+  const Page* lastPage(int x, int y) const { return bins_[y * binsAcross_ + x].last; }
+  std::span<const WideEntry> wide() const { return wide_; }
 
  private:
   struct Bin {
     Page* last = nullptr;
     size_t inEarlierPages = 0;
   };
-  struct WideEntry {
-    Entry entry;
-    Rectangle bins;
-  };
+
+  static constexpr size_t kPagesAShelf = 256;
 
   void addPage(Bin& bin);
 
   int binsAcross_ = 0;
   std::vector<Bin> bins_;
   std::vector<WideEntry> wide_;
-  std::deque<Page> pages_;
+  std::vector<Buffer<Page>> shelves_;  // of kPagesAShelf each
   size_t pagesUsed_ = 0;
 };
 

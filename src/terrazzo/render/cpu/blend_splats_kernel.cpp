@@ -27,19 +27,13 @@ constexpr float kExponentBias = 1023;
 constexpr int kExponentShift = 9;
 constexpr float kLog2MaxAlpha = -0.01449957F;  // of kMaxSplatAlpha
 
-// One value for each splat of a batch.
-struct Column {
-  std::array<FloatLanes, kBatchGroups> groups;
-
-  float operator[](unsigned splat) const { return reinterpret_cast<const float*>(this)[splat]; }
-};
-
 // At a pixel (x, y) of the bin, log2(alpha) + kExponentBias = peak - (a x + b y + p)^2 - (c y + q)^2.
+enum Field { kA, kB, kC, kP, kQ, kPeak, kRed, kGreen, kBlue, kNearness, kDepth, kNormalX, kNormalY, kNormalZ, kIdBits };
+
 struct Batch {
-  Column a, b, c, p, q, peak;
-  Column red, green, blue;
-  Column nearness;
-  Column depth, normalX, normalY, normalZ, idBits;
+  std::array<std::array<FloatLanes, kBatchGroups>, kIdBits + 1> fields;
+
+  const float* values(size_t splat) const { return reinterpret_cast<const float*>(this) + splat; }
 };
 
 // A group's ellipses: at dy below the centre, one spans x + slope dy +- width sqrt(squaredHeight - dy^2).
@@ -96,15 +90,15 @@ TERRAZZO_LANEWISE void loadGroup(const Bin& bin, const Entry* entries, int count
   const Floats b = first.value[3];
   const Floats c = second.value[0];
   const Floats3 color = unpackColor(second.value[2], second.value[3]);
-  store(a, batch.a.groups[group]);
-  store(b, batch.b.groups[group]);
-  store(c, batch.c.groups[group]);
-  store(-(a * x + b * y), batch.p.groups[group]);
-  store(-(c * y), batch.q.groups[group]);
-  store(second.value[1] + kExponentBias, batch.peak.groups[group]);
-  store(color.x, batch.red.groups[group]);
-  store(color.y, batch.green.groups[group]);
-  store(color.z, batch.blue.groups[group]);
+  store(a, batch.fields[kA][group]);
+  store(b, batch.fields[kB][group]);
+  store(c, batch.fields[kC][group]);
+  store(-(a * x + b * y), batch.fields[kP][group]);
+  store(-(c * y), batch.fields[kQ][group]);
+  store(second.value[1] + kExponentBias, batch.fields[kPeak][group]);
+  store(color.x, batch.fields[kRed][group]);
+  store(color.y, batch.fields[kGreen][group]);
+  store(color.z, batch.fields[kBlue][group]);
 
   constexpr float kRoom = 1.002F;  // for the rough roots
   const Floats height = roughSqrt(second.value[1] - kLog2MinAlpha) * roughInverse(c) * kRoom;
@@ -125,16 +119,16 @@ TERRAZZO_LANEWISE void loadGroup(const Bin& bin, const Entry* entries, int count
 }
 
 TERRAZZO_LANEWISE void loadDepths(const Bin& bin, const Entry* entries, int group, Batch& batch) {
-  for (int lane = 0; lane < kLanes; ++lane) batch.depth.groups[group][lane] = std::bit_cast<float>(entries[lane].key);
-  store(Floats(kTieRatio) / batch.depth.groups[group], batch.nearness.groups[group]);
+  for (int lane = 0; lane < kLanes; ++lane) batch.fields[kDepth][group][lane] = std::bit_cast<float>(entries[lane].key);
+  store(Floats(kTieRatio) / batch.fields[kDepth][group], batch.fields[kNearness][group]);
   if (!bin.canvas.withSurfaces) return;
   const float* records[kLanes];
   pointAt(entries, bin.projected->surfaces.data(), records);
   const Quads surface = loadQuads(records, 0);
-  store(surface.value[0], batch.normalX.groups[group]);
-  store(surface.value[1], batch.normalY.groups[group]);
-  store(surface.value[2], batch.normalZ.groups[group]);
-  store(surface.value[3], batch.idBits.groups[group]);
+  store(surface.value[0], batch.fields[kNormalX][group]);
+  store(surface.value[1], batch.fields[kNormalY][group]);
+  store(surface.value[2], batch.fields[kNormalZ][group]);
+  store(surface.value[3], batch.fields[kIdBits][group]);
 }
 
 TERRAZZO_LANEWISE int listRows(const Outlines& outlines, uint16_t* rows) {
@@ -198,33 +192,58 @@ TERRAZZO_LANEWISE Floats alphaOf(const Floats& biased) {
   return fromBits(onlyWhere(bits > std::bit_cast<int32_t>(kExponentBias + kLog2MinAlpha), linear + bitsOf(bend)));
 }
 
-// Stops at a pair that has a mesh fragment in front of it.
-template <bool kMeshes, bool kSurfaces>
-HWY_NOINLINE const uint16_t* blendPairs(const Batch& batch, const uint16_t* pairs, const uint16_t* end, Bin& bin) {
-  for (; pairs != end; ++pairs) {
-    const unsigned splat = *pairs >> kSplatShift;
-    const unsigned block = *pairs & ((1 << kSplatShift) - 1);
-    if (kMeshes && HWY_UNLIKELY(batch.nearness[splat] < bin.meshes.nextNearness[block])) break;
-    const Floats y = kBlockRows[block / kBlocksAcross];
-    const Floats p =
-        batch.a[splat] * Floats(kBlockColumns[block % kBlocksAcross]) + (batch.b[splat] * y + batch.p[splat]);
-    const Floats q = batch.c[splat] * y + batch.q[splat];
-    Canvas::Color& color = bin.canvas.colors[block];
-    const Floats before = color.transmittance;
-    const Floats weight = alphaOf(batch.peak[splat] - q * q - p * p) * before;
-    const Floats after = before - weight;
-    store(color.sum + Floats3(batch.red[splat], batch.green[splat], batch.blue[splat]) * weight, color.sum);
-    store(after, color.transmittance);
-    if constexpr (kSurfaces) {
-      Canvas::Surface& surface = bin.canvas.surfaces[block];
-      store(surface.depth + batch.depth[splat] * weight, surface.depth);
-      store(surface.normal + Floats3(batch.normalX[splat], batch.normalY[splat], batch.normalZ[splat]) * weight,
-            surface.normal);
-      const Mask halved = (before > kIdTransmittance) & (after <= kIdTransmittance);
-      store(select(halved, bitsOf(batch.idBits[splat]), surface.id), surface.id);
-    }
+// A pair, with its splat's values at one address so that the loop needs few registers.
+struct Pair {
+  const float* values;
+  size_t block;
+
+  TERRAZZO_LANEWISE Pair(const Batch& batch, size_t item)
+      : values(batch.values(item >> kSplatShift)), block(item & ((1 << kSplatShift) - 1)) {}
+
+  TERRAZZO_LANEWISE float operator[](Field field) const { return values[field * kBatch]; }
+};
+
+TERRAZZO_LANEWISE Floats exponentOf(const Pair& pair) {
+  const Floats y = kBlockRows[pair.block / kBlocksAcross];
+  const Floats p = pair[kA] * Floats(kBlockColumns[pair.block % kBlocksAcross]) + (pair[kB] * y + pair[kP]);
+  const Floats q = pair[kC] * y + pair[kQ];
+  return pair[kPeak] - q * q - p * p;
+}
+
+template <bool kSurfaces>
+TERRAZZO_LANEWISE void blendPair(const Pair& pair, const Floats& alpha, Canvas& canvas) {
+  Canvas::Color& color = canvas.colors[pair.block];
+  const Floats before = color.transmittance;
+  const Floats weight = alpha * before;
+  const Floats after = before - weight;
+  store(color.sum + Floats3(pair[kRed], pair[kGreen], pair[kBlue]) * weight, color.sum);
+  store(after, color.transmittance);
+  if constexpr (kSurfaces) {
+    Canvas::Surface& surface = canvas.surfaces[pair.block];
+    store(surface.depth + pair[kDepth] * weight, surface.depth);
+    store(surface.normal + Floats3(pair[kNormalX], pair[kNormalY], pair[kNormalZ]) * weight, surface.normal);
+    const Mask halved = (before > kIdTransmittance) & (after <= kIdTransmittance);
+    store(select(halved, bitsOf(pair[kIdBits]), surface.id), surface.id);
   }
-  return pairs;
+}
+
+// Stops at a pair that has a mesh fragment in front of it. Each turn takes three pairs one step further, since the
+// steps of one pair wait on each other for longer than the processor looks ahead. It reads two items past `end`.
+template <bool kMeshes, bool kSurfaces>
+HWY_NOINLINE const uint16_t* blendPairs(const Batch& batch, const uint16_t* items, const uint16_t* end, Bin& bin) {
+  Pair pair(batch, items[0]);
+  Pair next(batch, items[1]);
+  Floats alpha = alphaOf(exponentOf(pair));
+  Floats nextExponent = exponentOf(next);
+  for (; items != end; ++items) {
+    if (kMeshes && HWY_UNLIKELY(pair[kNearness] < bin.meshes.nextNearness[pair.block])) break;
+    blendPair<kSurfaces>(pair, alpha, bin.canvas);
+    alpha = alphaOf(nextExponent);
+    pair = next;
+    next = Pair(batch, items[2]);
+    nextExponent = exponentOf(next);
+  }
+  return items;
 }
 
 // Clears the bits of the blocks that light no longer reaches. Returns whether any is left.
@@ -252,16 +271,14 @@ void blendSplats(Bin& bin) {
   IntLanes open{};  // a bit for each block of each row
   std::fill_n(open.begin(), bin.canvas.rows(), (1 << bin.canvas.columns()) - 1);
 
-  // Copies of the last entry let whole groups be loaded, and the next batch be asked for, without a test.
-  const auto count = static_cast<ptrdiff_t>(bin.splats.size());
-  bin.splats.resize(count + 2 * kBatch, bin.splats.back());
-
+  static_assert(SortedEntries::kPadding >= 2 * kBatch, "whole batches are loaded, and the next one is prefetched");
+  const auto count = static_cast<ptrdiff_t>(bin.splats.count);
   Batch batch;
   std::array<Outlines, kBatchGroups> outlines;
   Lists lists;
   ptrdiff_t sinceCheck = 0;
   for (ptrdiff_t first = 0; first < count; first += kBatch) {
-    const Entry* entries = &bin.splats[first];
+    const Entry* entries = bin.splats.begin() + first;
     std::array<int, kBatchGroups> rows;
     for (int group = 0; group < kBatchGroups; ++group) {
       const Entry* own = entries + group * kLanes;
@@ -278,9 +295,11 @@ void blendSplats(Bin& bin) {
       }
       runsEnd = listRuns(outlines[group], lists.rows[group].data(), rows[group], open, runsEnd);
     }
-    const uint16_t* end = listPairs(lists.runs.data(), runsEnd, lists.pairs.data());
-    for (const uint16_t* pair = lists.pairs.data(); (pair = blend(batch, pair, end, bin)) != end;) {
-      blendMeshesTo(bin, *pair & ((1 << kSplatShift) - 1), batch.nearness[*pair >> kSplatShift]);
+    uint16_t* end = listPairs(lists.runs.data(), runsEnd, lists.pairs.data());
+    end[0] = end[1] = 0;
+    for (const uint16_t* item = lists.pairs.data(); (item = blend(batch, item, end, bin)) != end;) {
+      const Pair pair(batch, *item);
+      blendMeshesTo(bin, static_cast<int>(pair.block), pair[kNearness]);
     }
 
     // A batch that blends nothing counts too, so that a covered bin ends.

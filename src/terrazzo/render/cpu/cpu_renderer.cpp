@@ -15,6 +15,7 @@ namespace cpu {
 namespace {
 
 constexpr size_t kGroupsATask = 256;
+constexpr size_t kSplatsATriangle = 8;  // in time to draw, roughly
 
 class Stopwatch {
  public:
@@ -30,9 +31,6 @@ class Stopwatch {
 
 // What one thread keeps from frame to frame.
 struct Worker {
-  BinLists splatLists;
-  BinLists triangleLists;
-  Buffer<Entry> spare;
   Bin bin;
   double sortingTime = 0;
   double drawingTime = 0;
@@ -74,11 +72,13 @@ class CpuRenderer final : public Renderer {
     projected_.withSurfaces = !frame.depth.empty() || !frame.normal.empty() || !frame.id.empty();
     projected_.records.makeRoom(slots);
     if (projected_.withSurfaces) projected_.surfaces.makeRoom(slots);
+    for (std::vector<BinLists>* kind : {&splatLists_, &triangleLists_}) {
+      kind->resize(threadCount());
+      for (BinLists& lists : *kind) lists.reset(binsAcross_, binsDown_);
+    }
     workers_.resize(threadCount());
     for (auto& worker : workers_) {
       if (!worker) worker = std::make_unique<Worker>();
-      worker->splatLists.reset(binsAcross_, binsDown_);
-      worker->triangleLists.reset(binsAcross_, binsDown_);
       worker->bin.draws = &draws_;
       worker->bin.projected = &projected_;
       worker->bin.canvas.withSurfaces = projected_.withSurfaces;
@@ -90,14 +90,13 @@ class CpuRenderer final : public Renderer {
   void project() {
     const size_t splatGroups = draws_.gaussians.visible.size();
     const size_t groups = splatGroups + draws_.meshes.visible.size();
-    parallelTasks((groups + kGroupsATask - 1) / kGroupsATask, [&](size_t task, int index) {
+    parallelTasks((groups + kGroupsATask - 1) / kGroupsATask, [&](size_t task, int worker) {
       const NoDenormals noDenormals;
-      Worker& worker = *workers_[index];
       const size_t begin = task * kGroupsATask;
       const size_t end = std::min(groups, begin + kGroupsATask);
-      projectGaussians(draws_, begin, std::min(end, splatGroups), projected_, worker.splatLists);
+      projectGaussians(draws_, begin, std::min(end, splatGroups), projected_, splatLists_[worker]);
       if (end <= splatGroups) return;
-      projectTriangles(draws_, std::max(begin, splatGroups) - splatGroups, end - splatGroups, worker.triangleLists);
+      projectTriangles(draws_, std::max(begin, splatGroups) - splatGroups, end - splatGroups, triangleLists_[worker]);
     });
   }
 
@@ -107,35 +106,30 @@ class CpuRenderer final : public Renderer {
     for (int y = 0; y < binsDown_; ++y) {
       for (int x = 0; x < binsAcross_; ++x) {
         BinTask& task = tasks_.emplace_back(BinTask{0, x, y});
-        for (const auto& worker : workers_)
-          task.entries += worker->splatLists.size(x, y) + worker->triangleLists.size(x, y);
+        for (const BinLists& lists : splatLists_) task.entries += lists.size(x, y);
+        for (const BinLists& lists : triangleLists_) task.entries += kSplatsATriangle * lists.size(x, y);
       }
     }
     std::ranges::sort(tasks_, std::greater<>(), &BinTask::entries);
   }
 
   // Splats at one depth keep the order of their objects, and then of their file.
-  bool goesFirst(int32_t slot, int32_t other) const {
+  void rankSplats(std::span<Tie> ties) const {
     const DrawsOfKind<GaussianDraw>& gaussians = draws_.gaussians;
-    const GaussianDraw* draw = &gaussians.drawOf(slot);
-    if (draw != &gaussians.drawOf(other)) return slot < other;
-    return draw->packed->fileIndices[gaussians.packedIndexOf(slot)] <
-           draw->packed->fileIndices[gaussians.packedIndexOf(other)];
+    for (Tie& tie : ties) {
+      const int32_t slot = tie.entry.slot;
+      tie.rank = int64_t{gaussians.visible[slot / kLanes].draw} << 32 |
+                 gaussians.drawOf(slot).packed->fileIndices[gaussians.packedIndexOf(slot)];
+    }
   }
 
   void sortAndDraw(const BinTask& task, Worker& worker, Frame& frame) {
     const NoDenormals noDenormals;
     Stopwatch stopwatch;
     Bin& bin = worker.bin;
-    bin.splats.clear();
-    bin.triangles.clear();
-    for (const auto& filler : workers_) {
-      filler->splatLists.appendTo(bin.splats, task.x, task.y);
-      filler->triangleLists.appendTo(bin.triangles, task.x, task.y);
-    }
     sortEntries(
-        bin.splats, [this](int32_t slot, int32_t other) { return goesFirst(slot, other); }, worker.spare);
-    sortEntries(bin.triangles, std::less<>(), worker.spare);
+        splatLists_, task.x, task.y, [this](std::span<Tie> ties) { rankSplats(ties); }, bin.splats);
+    sortEntries(triangleLists_, task.x, task.y, nullptr, bin.triangles);  // their keys never tie
     worker.sortingTime += stopwatch.lap();
 
     bin.canvas.pixels = {task.x * kBinWidth, task.y * kBinHeight,
@@ -148,6 +142,8 @@ class CpuRenderer final : public Renderer {
   Draws draws_;
   ProjectedSplats projected_;
   std::vector<std::unique_ptr<Worker>> workers_;
+  std::vector<BinLists> splatLists_;  // one a worker
+  std::vector<BinLists> triangleLists_;
   std::vector<BinTask> tasks_;
   int binsAcross_ = 0;
   int binsDown_ = 0;

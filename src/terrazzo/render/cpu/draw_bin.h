@@ -1,8 +1,7 @@
 #pragma once
 
-#include <span>
-
 #include "terrazzo/render/cpu/canvas.h"
+#include "terrazzo/render/cpu/entry_sort.h"
 #include "terrazzo/render/cpu/mesh_bin.h"
 #include "terrazzo/render/cpu/projected_splats.h"
 #include "terrazzo/render/frame.h"
@@ -13,8 +12,8 @@ namespace terrazzo::cpu {
 struct Bin {
   const Draws* draws = nullptr;
   const ProjectedSplats* projected = nullptr;
-  std::vector<Entry> splats;     // front to back
-  std::vector<Entry> triangles;  // in the order of their slots
+  SortedEntries splats;     // front to back
+  SortedEntries triangles;  // in the order of their slots
   Canvas canvas;
   MeshBin meshes;
 };

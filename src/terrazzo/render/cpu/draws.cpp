@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "terrazzo/core/error.h"
+#include "terrazzo/core/parallel.h"
 #include "terrazzo/render/cpu/cull.h"
 #include "terrazzo/render/lights.h"
 #include "terrazzo/render/near_plane.h"
@@ -15,7 +16,7 @@ namespace {
 
 Placement place(const Instance& instance, const Mat4d& cameraFromModel, double near) {
   // The camera's place in a model that is squashed flatter than this is too far out to be of use.
-  constexpr double kMinVolume = 1e-4;
+  constexpr double kMinVolume = 0.1;
   const Mat3d linear(cameraFromModel);
   const double stretch = largestStretch(linear);
   const bool invertible = std::abs(glm::determinant(linear)) > kMinVolume * stretch * stretch * stretch;
@@ -37,6 +38,7 @@ GaussianDraw drawOf(const PackedGaussians& packed, const Placement& placement, c
   const Mat3d unit = unscaled(linear, placement);
   return {.placement = placement,
           .packed = &packed,
+          .log2Opacity = std::log2(placement.opacity),
           .shFromCamera = packed.shDegree > 0 ? glm::transpose(orthogonalFactor(linear)) : Mat3d(1),
           .cofactors = glm::determinant(unit) < 0 ? -normalMatrix(unit) : normalMatrix(unit)};
 }
@@ -69,17 +71,6 @@ MeshDraw drawOf(const PackedMesh& packed, const Placement& placement, const Inst
           .seeThrough = isSeeThrough(mesh.material, instance)};
 }
 
-template <class Draw>
-void addIfVisible(const Draw& draw, const View& view, DrawsOfKind<Draw>& kind) {
-  constexpr size_t kMaxGroups = std::numeric_limits<int32_t>::max() / kLanes;
-  const size_t before = kind.visible.size();
-  cullGroups(draw.packed->bounds, draw.placement, view, static_cast<uint32_t>(kind.draws.size()), kind.visible);
-  if (kind.visible.size() > kMaxGroups) {
-    throw Error(fmt::format("more than {} primitives of one kind are in view", kMaxGroups * kLanes));
-  }
-  if (kind.visible.size() > before) kind.draws.push_back(draw);
-}
-
 }  // namespace
 
 View::View(const DrawList& list, const Camera& camera)
@@ -94,31 +85,51 @@ View::View(const DrawList& list, const Camera& camera)
       lighting(lightingInCameraFrame(list, camera)) {}
 
 void Draws::prepare(const DrawList& list, const Camera& camera) {
+  constexpr size_t kInstancesATask = 32;
+  const size_t instances = list.instances.size();
   view = View(list, camera);
-  gaussians.draws.clear();
+  gaussians.draws.resize(instances);
+  meshes.draws.resize(instances);
+  remembered_.resize(instances);
+  shares_.resize((instances + kInstancesATask - 1) / kInstancesATask);
+  parallelRanges(instances, kInstancesATask, [&](size_t begin, size_t end) {
+    Share& share = shares_[begin / kInstancesATask];
+    for (auto* part : {&share.gaussians, &share.opaque, &share.seeThrough}) part->clear();
+    for (size_t i = begin; i < end; ++i) prepareInstance(list.instances[i], static_cast<uint32_t>(i), camera, share);
+  });
   gaussians.visible.clear();
-  meshes.draws.clear();
   meshes.visible.clear();
-  remembered_.resize(list.instances.size());
+  join(&Share::gaussians, gaussians.visible);
+  join(&Share::opaque, meshes.visible);
+  join(&Share::seeThrough, meshes.visible);
+}
 
-  for (const bool seeThroughPass : {false, true}) {
-    for (size_t i = 0; i < list.instances.size(); ++i) {
-      const Instance& instance = list.instances[i];
-      const Mesh* mesh = std::get_if<Mesh>(instance.model.get());
-      if ((mesh != nullptr && isSeeThrough(mesh->material, instance)) != seeThroughPass) continue;
-      if (remembered_[i].model.lock() != instance.model) remembered_[i] = {instance.model, packedModel(instance.model)};
-      if (instance.opacity == 0) continue;
+void Draws::prepareInstance(const Instance& instance, uint32_t index, const Camera& camera, Share& share) {
+  Remembered& remembered = remembered_[index];
+  if (remembered.model.owner_before(instance.model) || instance.model.owner_before(remembered.model)) {
+    remembered = {instance.model, packedModel(instance.model)};
+  }
+  if (instance.opacity == 0) return;
 
-      const PackedModel& packed = *remembered_[i].packed;
-      const Mat4d cameraFromModel = camera.cameraFromObject(instance.worldFromModel);
-      const Placement placement = place(instance, cameraFromModel, nearPlane(camera, instance, packed.nearPlane));
-      if (mesh != nullptr) {
-        addIfVisible(drawOf(std::get<PackedMesh>(packed.kind), placement, instance, cameraFromModel, camera), view,
-                     meshes);
-      } else {
-        addIfVisible(drawOf(std::get<PackedGaussians>(packed.kind), placement, Mat3d(cameraFromModel)), view,
-                     gaussians);
-      }
+  const PackedModel& packed = *remembered.packed;
+  const Mat4d cameraFromModel = camera.cameraFromObject(instance.worldFromModel);
+  const Placement placement = place(instance, cameraFromModel, nearPlane(camera, instance, packed.nearPlane));
+  if (const auto* splats = std::get_if<PackedGaussians>(&packed.kind)) {
+    gaussians.draws[index] = drawOf(*splats, placement, Mat3d(cameraFromModel));
+    cullGroups(splats->bounds, placement, view, index, share.gaussians);
+  } else {
+    const MeshDraw& draw = meshes.draws[index] =
+        drawOf(std::get<PackedMesh>(packed.kind), placement, instance, cameraFromModel, camera);
+    cullGroups(draw.packed->bounds, placement, view, index, draw.seeThrough ? share.seeThrough : share.opaque);
+  }
+}
+
+void Draws::join(std::vector<VisibleGroup> Share::*part, std::vector<VisibleGroup>& visible) const {
+  constexpr size_t kMaxGroups = std::numeric_limits<int32_t>::max() / kLanes;
+  for (const Share& share : shares_) {
+    visible.insert(visible.end(), (share.*part).begin(), (share.*part).end());
+    if (visible.size() > kMaxGroups) {
+      throw Error(fmt::format("more than {} primitives of one kind are in view", kMaxGroups * kLanes));
     }
   }
 }

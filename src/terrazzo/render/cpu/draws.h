@@ -40,6 +40,7 @@ struct Placement {
 struct GaussianDraw {
   Placement placement;
   const PackedGaussians* packed;
+  float log2Opacity;
   Mat3 shFromCamera;
   Mat3 cofactors;  // of `linear`, up to a positive factor
 };
@@ -76,8 +77,8 @@ struct VisibleGroup {
 
 template <class Draw>
 struct DrawsOfKind {
-  std::vector<Draw> draws;
-  std::vector<VisibleGroup> visible;  // in the order of the draws
+  std::vector<Draw> draws;  // by instance; valid where a visible group names them
+  std::vector<VisibleGroup> visible;
 
   const Draw& drawOf(int32_t slot) const { return draws[visible[slot / kLanes].draw]; }
   size_t packedIndexOf(int32_t slot) const { return size_t{visible[slot / kLanes].group} * kLanes + slot % kLanes; }
@@ -98,7 +99,18 @@ class Draws {
     std::weak_ptr<const Model> model;
     std::shared_ptr<const PackedModel> packed;
   };
+  // The visible groups of a run of instances.
+  struct alignas(64) Share {
+    std::vector<VisibleGroup> gaussians;
+    std::vector<VisibleGroup> opaque;
+    std::vector<VisibleGroup> seeThrough;
+  };
+
+  void prepareInstance(const Instance& instance, uint32_t index, const Camera& camera, Share& share);
+  void join(std::vector<VisibleGroup> Share::*part, std::vector<VisibleGroup>& visible) const;
+
   std::vector<Remembered> remembered_;
+  std::vector<Share> shares_;
 };
 
 }  // namespace terrazzo::cpu

@@ -9,10 +9,32 @@
 
 namespace terrazzo::cpu {
 
-// Whether the first of two slots with equal keys goes first.
-using TieBreak = std::function<bool(int32_t, int32_t)>;
+// An entry whose key another has too. The lower rank goes first.
+struct Tie {
+  int64_t rank;
+  Entry entry;
+};
 
-// Sorts by key. The result does not depend on the order that the entries came in.
-void sortEntries(std::span<Entry> entries, const TieBreak& goesFirst, Buffer<Entry>& spare);
+// Fills in the ranks, all at once so that their misses in the cache overlap.
+using RankTies = std::function<void(std::span<Tie>)>;
+
+// One bin's entries in order, and the memory to sort them in.
+struct SortedEntries {
+  // The last entry is repeated this often after the end, so that loops need no special last turn.
+  static constexpr size_t kPadding = 128;
+
+  size_t count = 0;
+  Buffer<Entry> entries;
+  Buffer<Entry> spare;
+  std::vector<Tie> ties;
+  std::vector<uint32_t> tiedPlaces;
+
+  bool empty() const { return count == 0; }
+  const Entry* begin() const { return entries.data(); }
+  const Entry* end() const { return entries.data() + count; }
+};
+
+// Collects bin (x, y) of every list, by key. The result does not depend on which list had which entry.
+void sortEntries(std::span<const BinLists> lists, int x, int y, const RankTies& rankTies, SortedEntries& sorted);
 
 }  // namespace terrazzo::cpu

@@ -61,8 +61,8 @@ void packGroup(const Gaussians& gaussians, size_t index, PackedGaussians& packed
   GaussianGroup& group = packed.groups[index];
   group = {};
   group.log2Opacity.fill(-std::numeric_limits<float>::infinity());
-  ShortLanes* sh = &packed.sh[index * gaussians.shCount() * 3];
-  std::fill_n(sh, gaussians.shCount() * 3, ShortLanes{});
+  ShortLanes* sh = &packed.sh[index * packed.shPerGroup()];
+  std::fill_n(sh, packed.shPerGroup(), ShortLanes{});
 
   std::array<Vec4d, kLanes> balls{};
   int lanes = 0;
@@ -92,7 +92,7 @@ PackedGaussians::PackedGaussians(const Gaussians& gaussians)
       fileIndices(spatialOrder(gaussians.positions)),
       bounds(groupsFor(fileIndices.size())),
       groups(bounds.size()),
-      sh(bounds.size() * gaussians.shCount() * 3) {
+      sh(bounds.size() * shPerGroup()) {
   constexpr size_t kGroupsATask = 256;
   parallelRanges(bounds.size(), kGroupsATask, [&](size_t begin, size_t end) {
     for (size_t group = begin; group < end; ++group) {

@@ -18,6 +18,9 @@ struct GaussianGroup {
 struct PackedGaussians {
   explicit PackedGaussians(const Gaussians& gaussians);
 
+  size_t shPerGroup() const { return shCoefficientCount(shDegree) * size_t{3}; }
+  const ShortLanes* shOf(size_t group) const { return &sh[group * shPerGroup()]; }
+
   int shDegree;
   bool antialiased;
   std::vector<uint32_t> fileIndices;  // of each lane of each group

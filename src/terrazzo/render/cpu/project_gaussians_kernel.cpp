@@ -17,6 +17,7 @@ HWY_BEFORE_NAMESPACE();
 namespace terrazzo::cpu::HWY_NAMESPACE {
 namespace {
 
+constexpr size_t kGroupsAhead = 2;
 constexpr float kHalfLog2E = 0.72134752F;  // exp(-r^2 / 2) = exp2(-kHalfLog2E r^2)
 
 // `sh` is the coefficient's three channels.
@@ -80,8 +81,8 @@ HWY_NOINLINE void storeSurfaces(const GaussianGroup& group, const GaussianDraw& 
   storeQuads({{normal.x, normal.y, normal.z, std::bit_cast<float>(draw.placement.id)}}, surfaces->normal, 4);
 }
 
-TERRAZZO_LANEWISE void projectGroup(const View& view, const GaussianDraw& draw, float log2Opacity, size_t index,
-                                    int firstSlot, ProjectedSplats& splats, BinLists& lists) {
+TERRAZZO_LANEWISE void projectGroup(const View& view, const GaussianDraw& draw, size_t index, int firstSlot,
+                                    ProjectedSplats& splats, BinLists& lists) {
   const PackedGaussians& packed = *draw.packed;
   const GaussianGroup& group = packed.groups[index];
   const Floats3 center = inCameraFrame(draw.placement, group.position);
@@ -99,7 +100,7 @@ TERRAZZO_LANEWISE void projectGroup(const View& view, const GaussianDraw& draw, 
   const Floats yy = dot(alongY, alongY) + kScreenFilterVariance;
   const Floats filterTerm = kScreenFilterVariance * (xx + yy - kScreenFilterVariance);
 
-  Floats peak = group.log2Opacity + Floats(log2Opacity);
+  Floats peak = group.log2Opacity + Floats(draw.log2Opacity);
   if (packed.antialiased) {
     constexpr float kMaxRatio = 1 / (kMinAntialiasFactor * kMinAntialiasFactor);
     peak = peak - 0.5F * log2(min(1.0F + filterTerm / sharpDeterminant, kMaxRatio));
@@ -121,8 +122,7 @@ TERRAZZO_LANEWISE void projectGroup(const View& view, const GaussianDraw& draw, 
   const Floats inverseYy = 1.0F / yy;
   const Floats a = inverseSqrt(min((sharpDeterminant + filterTerm) * inverseYy, kMaxVariance) * (1 / kHalfLog2E));
   Quads second{{inverseSqrt(yy * (1 / kHalfLog2E)), peak}};
-  packColor(colorTowards(toCenter, draw, &packed.sh[index * shCoefficientCount(packed.shDegree) * 3]), second.value[2],
-            second.value[3]);
+  packColor(colorTowards(toCenter, draw, packed.shOf(index)), second.value[2], second.value[3]);
   auto* records = reinterpret_cast<float*>(&splats.records[firstSlot]);
   storeQuads({{x, y, a, -a * dot(alongX, alongY) * inverseYy}}, records, 8);
   storeQuads(second, records + 4, 8);
@@ -134,13 +134,14 @@ TERRAZZO_LANEWISE void projectGroup(const View& view, const GaussianDraw& draw, 
 
 void projectGaussians(const Draws& draws, size_t begin, size_t end, ProjectedSplats& splats, BinLists& lists) {
   const std::vector<VisibleGroup>& visible = draws.gaussians.visible;
-  for (size_t i = begin; i < end;) {
-    const uint32_t current = visible[i].draw;
-    const GaussianDraw& draw = draws.gaussians.draws[current];
-    const float log2Opacity = std::log2(draw.placement.opacity);
-    for (; i < end && visible[i].draw == current; ++i) {
-      projectGroup(draws.view, draw, log2Opacity, visible[i].group, static_cast<int>(i * kLanes), splats, lists);
-    }
+  for (size_t i = begin; i < end; ++i) {
+    // Culling and small objects break the run of addresses that the processor would follow by itself.
+    const VisibleGroup ahead = visible[std::min(i + kGroupsAhead, visible.size() - 1)];
+    const PackedGaussians& packed = *draws.gaussians.draws[ahead.draw].packed;
+    prefetch(&packed.groups[ahead.group], sizeof(GaussianGroup));
+    prefetch(packed.shOf(ahead.group), packed.shPerGroup() * sizeof(ShortLanes));
+    projectGroup(draws.view, draws.gaussians.draws[visible[i].draw], visible[i].group, static_cast<int>(i * kLanes),
+                 splats, lists);
   }
 }
 

@@ -104,6 +104,7 @@ TERRAZZO_DEFINE(Ints, min(const Ints& a, const Ints& b), hn::Min(a.part[i], b.pa
 TERRAZZO_DEFINE(Ints, max(const Ints& a, const Ints& b), hn::Max(a.part[i], b.part[i]))
 TERRAZZO_DEFINE(Mask, operator<(const Ints& a, const Ints& b), hn::RebindMask(kFloat, hn::Lt(a.part[i], b.part[i])))
 TERRAZZO_DEFINE(Mask, operator>(const Ints& a, const Ints& b), hn::RebindMask(kFloat, hn::Gt(a.part[i], b.part[i])))
+TERRAZZO_DEFINE(Mask, operator==(const Ints& a, const Ints& b), hn::RebindMask(kFloat, hn::Eq(a.part[i], b.part[i])))
 TERRAZZO_DEFINE(Ints, operator<<(const Ints& a, const Ints& bits), hn::Shl(a.part[i], bits.part[i]))
 template <int kBits>
 TERRAZZO_DEFINE(Ints, shiftLeft(const Ints& a), hn::ShiftLeft<kBits>(a.part[i]))
@@ -127,6 +128,7 @@ TERRAZZO_DEFINE(Ints, onlyWhere(const Mask& mask, const Ints& a),
                 hn::IfThenElseZero(hn::RebindMask(kInt, mask.part[i]), a.part[i]))
 
 TERRAZZO_DEFINE(Ints, gather(const int32_t* table, const Ints& index), hn::GatherIndex(kInt, table, index.part[i]))
+TERRAZZO_DEFINE(Ints, loadUnaligned(const int32_t* from), hn::LoadU(kInt, from + i * kPartLanes))
 TERRAZZO_DEFINE(Ints, loadShorts(const uint16_t* from),
                 hn::PromoteTo(kInt, hn::LoadU(hn::Rebind<uint16_t, IntTag>(), from + i * kPartLanes)))
 TERRAZZO_DEFINE(Floats, loadHalves(const ShortLanes& halves),
@@ -140,6 +142,24 @@ TERRAZZO_DEFINE(Floats, loadHalves(const ShortLanes& halves),
 
 TERRAZZO_LANEWISE void store(const Ints& values, IntLanes& to) {
   TERRAZZO_EACH_PART hn::Store(values.part[i], kInt, to.data() + i * kPartLanes);
+}
+
+// Writes first[0], second[0], first[1], and so on.
+TERRAZZO_LANEWISE void storePairs(const Ints& first, const Ints& second, int32_t* to) {
+  TERRAZZO_EACH_PART hn::StoreInterleaved2(first.part[i], second.part[i], kInt, to + 2 * i * kPartLanes);
+}
+
+TERRAZZO_LANEWISE Ints loadFirstsOfPairs(const int32_t* from) {
+  Ints first;
+  Ints second;
+  TERRAZZO_EACH_PART hn::LoadInterleaved2(kInt, from + 2 * i * kPartLanes, first.part[i], second.part[i]);
+  return first;
+}
+
+TERRAZZO_LANEWISE void prefetch(const void* memory, size_t bytes) {
+  constexpr size_t kCacheLine = 64;
+  for (size_t offset = 0; offset < bytes; offset += kCacheLine)
+    __builtin_prefetch(static_cast<const char*>(memory) + offset);
 }
 
 // Writes sixteen values: first, first + kStep, and so on.

@@ -18,7 +18,7 @@ void rasterizeTriangles(Bin& bin);
 // Turns the pieces of a block into sheets, with their weights.
 void resolveBlock(Bin& bin, int block);
 
-// Gives the sheet its colour and alpha, and its normal if the canvas has surfaces.
+// Gives the sheet its alpha and, unless that is all zero, its colour and the normal that the canvas may need.
 void shadeFragments(const Bin& bin, const MeshDraw& draw, const Fragments& fragments, Sheet& sheet);
 
 // Blends the mesh fragments of a block that are nearer than `nearness`.

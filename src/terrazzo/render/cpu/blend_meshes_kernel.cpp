@@ -55,7 +55,7 @@ TERRAZZO_LANEWISE void blendSheets(Bin& bin, int block, float nearness) {
   MeshBin& meshes = bin.meshes;
   MeshBlock& lists = meshes.blocks[block];
   Canvas::Color& color = bin.canvas.colors[block];
-  const std::span<Sheet> sheets(meshes.sheets.data() + lists.firstSheet, lists.endSheet - lists.firstSheet);
+  const std::span<Sheet> sheets(meshes.sheets.begin() + lists.firstSheet, lists.endSheet - lists.firstSheet);
   const Floats before = color.transmittance;
   Floats throughMeshes = meshes.transmittance[block];
   const Floats throughSplats = before / max(throughMeshes, kTiny);
@@ -103,7 +103,7 @@ TERRAZZO_LANEWISE void blendSheets(Bin& bin, int block, float nearness) {
 void blendMeshesTo(Bin& bin, int block, float nearness) {
   MeshBin& meshes = bin.meshes;
   MeshBlock& lists = meshes.blocks[block];
-  const size_t sheetsBefore = meshes.sheetsUsed;
+  const size_t sheetsBefore = meshes.sheets.size();
   if (lists.firstSheet == kNone) resolveBlock(bin, block);
   if (bin.canvas.withSurfaces) {
     blendSheets<true>(bin, block, nearness);
@@ -111,7 +111,7 @@ void blendMeshesTo(Bin& bin, int block, float nearness) {
     blendSheets<false>(bin, block, nearness);
   }
   // Sheets that were shaded and blended in one go leave their memory, still in the cache, to the next block.
-  if (meshes.nextNearness[block] == 0) meshes.sheetsUsed = sheetsBefore;
+  if (meshes.nextNearness[block] == 0) meshes.sheets.shrinkTo(sheetsBefore);
 }
 
 }  // namespace terrazzo::cpu::HWY_NAMESPACE

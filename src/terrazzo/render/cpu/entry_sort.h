@@ -2,10 +2,9 @@
 
 #include <functional>
 #include <span>
-#include <vector>
 
 #include "terrazzo/render/cpu/bins.h"
-#include "terrazzo/render/cpu/buffer.h"
+#include "terrazzo/render/cpu/pool.h"
 
 namespace terrazzo::cpu {
 
@@ -26,8 +25,8 @@ struct SortedEntries {
   size_t count = 0;
   Buffer<Entry> entries;
   Buffer<Entry> spare;
-  std::vector<Tie> ties;
-  std::vector<uint32_t> tiedPlaces;
+  Pool<Tie> ties;
+  Pool<uint32_t> tiedPlaces;
 
   bool empty() const { return count == 0; }
   const Entry* begin() const { return entries.data(); }

@@ -125,8 +125,8 @@ void finishRuns(int32_t low, int shift, SortedEntries& sorted) {
       if (shift > 0) sortRun(list + first, list + done, [](Entry a, Entry b) { return a.key < b.key; });
       for (size_t i = first; i < done; ++i) {
         if ((i > first && list[i - 1].key == list[i].key) || (i + 1 < done && list[i + 1].key == list[i].key)) {
-          sorted.ties.emplace_back().entry = list[i];
-          sorted.tiedPlaces.push_back(static_cast<uint32_t>(i));
+          sorted.ties.add().entry = list[i];
+          sorted.tiedPlaces.add() = static_cast<uint32_t>(i);
         }
       }
     }
@@ -134,7 +134,7 @@ void finishRuns(int32_t low, int shift, SortedEntries& sorted) {
 }
 
 void breakTies(const RankTies& rankTies, SortedEntries& sorted) {
-  std::vector<Tie>& ties = sorted.ties;
+  const std::span<Tie> ties(sorted.ties.begin(), sorted.ties.size());
   rankTies(ties);
   for (size_t first = 0, end = 0; first < ties.size(); first = end) {
     for (end = first + 2; end < ties.size() && ties[end].entry.key == ties[first].entry.key;) ++end;
@@ -151,7 +151,7 @@ void sortEntries(std::span<const BinLists> lists, int x, int y, const RankTies& 
   if (sorted.empty()) return;
   const int unsortedBits = sorted.count > kFewEntries ? sortByLeadingBits(range, sorted) : kAllBits;
   finishRuns(range.low, unsortedBits, sorted);
-  if (!sorted.ties.empty()) breakTies(rankTies, sorted);
+  if (sorted.ties.size() > 0) breakTies(rankTies, sorted);
   std::fill_n(sorted.entries.data() + sorted.count, SortedEntries::kPadding, sorted.entries[sorted.count - 1]);
 }
 

@@ -5,6 +5,7 @@
 
 #include <utility>
 
+#include "terrazzo/render/cpu/pool.h"
 #include "terrazzo/render/cpu/triangle_setup.h"
 #include "terrazzo/render/pixel.h"
 
@@ -34,7 +35,7 @@ struct Piece {
   SampleMask visible;  // not behind an opaque triangle
   int32_t triangle;
   int32_t next;
-  float nearest;  // of a see-through piece
+  float nearest;  // no sample is nearer
 };
 
 // Pieces of one draw that share no pixel, and so are shaded as one vector.
@@ -71,15 +72,14 @@ struct MeshBlock {
 };
 
 struct MeshBin {
-  std::vector<BinTriangle> triangles;
-  std::vector<Piece> pieces;
-  std::vector<Plane> attributes;
-  std::vector<SheetPlan> plans;  // of the block being shaded
-  std::vector<Sheet> sheets;     // the first sheetsUsed are in use
-  size_t sheetsUsed = 0;
+  Pool<BinTriangle> triangles;
+  Pool<Piece> pieces;
+  Pool<Plane> attributes;
+  Pool<SheetPlan> plans;  // of the block being shaded
+  Pool<Sheet> sheets;
 
   std::array<MeshBlock, kBlocks> blocks;
-  std::array<float, kBlocks> nextNearness;        // of the nearest fragment that is not yet blended
+  std::array<float, kBlocks> nextNearness;        // no fragment that is yet to be blended is nearer
   std::array<SampleLanes, kBlocks> opaque;        // nearness, in blocks with an opaque piece
   std::array<FloatLanes, kBlocks> transmittance;  // of the blended fragments alone, in blocks with sheets
 };

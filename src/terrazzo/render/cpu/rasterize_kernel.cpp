@@ -30,43 +30,69 @@ TERRAZZO_LANEWISE SampleMask coverage(const BinTriangle& triangle, int block, co
   return HWY_LIKELY(surely == perhaps) ? surely : surely | exactCoverage(triangle, block, perhaps & ~surely);
 }
 
+HWY_NOINLINE SampleMask beyondNearPlane(const BinTriangle& triangle, int block) {
+  const PixelCorners pixels(triangle, block);
+  SampleMask beyond = 0;
+  for (int s = 0; s < kSamples; ++s) {
+    beyond |= atSample(pixels.atSample(triangle.nearness, s) < 1 / triangle.draw->placement.nearPlane, s);
+  }
+  return beyond;
+}
+
+// The covered samples that are nearer than the opaque ones so far, which they then replace.
+TERRAZZO_LANEWISE SampleMask winSamples(const Plane& plane, const PixelCorners& pixels, SampleMask covered, bool first,
+                                        SampleLanes& opaque) {
+  SampleMask won = 0;
+#pragma GCC unroll 4
+  for (int s = 0; s < kSamples; ++s) {
+    const Floats nearness = pixels.atSample(plane, s);
+    const Floats before = first ? Floats(0.0F) : Floats(opaque[s]);
+    const Mask nearer = maskOf(lanesAt(covered, s)) & (nearness > before * kTieRatio);
+    store(select(nearer, nearness, before), opaque[s]);
+    won |= atSample(nearer, s);
+  }
+  return won;
+}
+
+TERRAZZO_LANEWISE SampleMask notBehind(const Plane& plane, const PixelCorners& pixels, const SampleLanes& opaque) {
+  SampleMask samples = 0;
+#pragma GCC unroll 4
+  for (int s = 0; s < kSamples; ++s) samples |= atSample(pixels.atSample(plane, s) * kTieRatio > opaque[s], s);
+  return samples;
+}
+
+// From the plane's value at the block's nearest corner.
+TERRAZZO_LANEWISE float nearestInBlock(const BinTriangle& triangle, unsigned block) {
+  const Plane& plane = triangle.nearness;
+  const int x = static_cast<int>(block % kBlocksAcross) - triangle.blocks.left + (plane.x > 0 ? 1 : 0);
+  const int y = static_cast<int>(block / kBlocksAcross) - triangle.blocks.top + (plane.y > 0 ? 1 : 0);
+  const float atCorner =
+      (plane.x * static_cast<float>(x) + plane.y * static_cast<float>(y)) * kBlockSide + plane.constant;
+  return std::min(atCorner, triangle.nearest);
+}
+
 // Returns whether any of the triangle shows in the block so far.
 TERRAZZO_LANEWISE bool rasterizeBlock(const BinTriangle& triangle, int block, bool whollyInside, MeshBin& meshes) {
   const PixelCorners pixels(triangle, block);
-  Piece piece{.covered = whollyInside ? kAllSamples : coverage(triangle, block, pixels),
-              .triangle = static_cast<int32_t>(meshes.triangles.size() - 1)};
-  if (piece.covered == 0) return false;
+  SampleMask covered = whollyInside ? kAllSamples : coverage(triangle, block, pixels);
+  if (HWY_UNLIKELY(triangle.cutByNearPlane)) covered &= beyondNearPlane(triangle, block);
+  if (covered == 0) return false;
 
   MeshBlock& lists = meshes.blocks[block];
-  SampleLanes& opaque = meshes.opaque[block];
-  if (lists.lastOpaque == kNone) {
-    for (FloatLanes& lanes : opaque) store(0.0F, lanes);
-  }
   const bool seeThrough = triangle.draw->seeThrough;
-  const float nearLimit = 1 / triangle.draw->placement.nearPlane;
-  const SampleMask inside = std::exchange(piece.covered, 0);
-  Floats nearest = 0.0F;
-#pragma GCC unroll 4
-  for (int s = 0; s < kSamples; ++s) {
-    const Floats nearness = pixels.atSample(triangle.nearness, s);
-    const Mask covered = maskOf(lanesAt(inside, s)) & (nearness < nearLimit);
-    const Mask visible = covered & (nearness > opaque[s] * Floats(seeThrough ? 1 / kTieRatio : kTieRatio));
-    piece.covered |= atSample(covered, s);
-    piece.visible |= atSample(visible, s);
-    if (seeThrough) {
-      nearest = max(nearest, onlyWhere(visible, nearness));
-    } else {
-      store(select(visible, nearness, opaque[s]), opaque[s]);
-    }
+  const bool noOpaque = lists.lastOpaque == kNone;
+  SampleMask visible = covered;
+  if (!seeThrough) {
+    visible = winSamples(triangle.nearness, pixels, covered, noOpaque, meshes.opaque[block]);
+  } else if (!noOpaque) {
+    visible &= notBehind(triangle.nearness, pixels, meshes.opaque[block]);
   }
-  if (piece.visible == 0) return false;
+  if (visible == 0) return false;
 
-  if (seeThrough) {
-    piece.nearest = largest(nearest);
-    meshes.nextNearness[block] = std::max(meshes.nextNearness[block], piece.nearest);
-  }
-  piece.next = std::exchange(seeThrough ? lists.lastSeeThrough : lists.lastOpaque, meshes.pieces.size());
-  meshes.pieces.push_back(piece);
+  const float nearest = nearestInBlock(triangle, block);
+  meshes.nextNearness[block] = std::max(meshes.nextNearness[block], nearest);
+  const int32_t next = std::exchange(seeThrough ? lists.lastSeeThrough : lists.lastOpaque, meshes.pieces.size());
+  meshes.pieces.add() = {covered, visible, static_cast<int32_t>(meshes.triangles.size() - 1), next, nearest};
   return true;
 }
 
@@ -101,10 +127,6 @@ TERRAZZO_LANEWISE bool rasterize(const BinTriangle& triangle, MeshBin& meshes) {
   return shows;
 }
 
-TERRAZZO_LANEWISE float nearestOf(const SampleLanes& nearness) {
-  return largest(max(max(Floats(nearness[0]), nearness[1]), max(Floats(nearness[2]), nearness[3])));
-}
-
 }  // namespace
 
 void rasterizeTriangles(Bin& bin) {
@@ -112,21 +134,17 @@ void rasterizeTriangles(Bin& bin) {
   meshes.triangles.clear();
   meshes.pieces.clear();
   meshes.attributes.clear();
-  meshes.sheetsUsed = 0;
+  meshes.sheets.clear();
   meshes.blocks.fill({});
   meshes.nextNearness.fill(0);
 
   const DrawsOfKind<MeshDraw>& draws = bin.draws->meshes;
   for (const Entry& entry : bin.triangles) {
-    BinTriangle& triangle = meshes.triangles.emplace_back();
+    BinTriangle& triangle = meshes.triangles.add();
     const bool shows =
         setUpTriangle(draws.drawOf(entry.slot), draws.packedIndexOf(entry.slot), bin.canvas.pixels, triangle) &&
         rasterize(triangle, meshes);
-    if (!shows) meshes.triangles.pop_back();
-  }
-  for (int block = 0; block < kBlocks; ++block) {
-    if (meshes.blocks[block].lastOpaque == kNone) continue;
-    meshes.nextNearness[block] = std::max(meshes.nextNearness[block], nearestOf(meshes.opaque[block]));
+    if (!shows) meshes.triangles.shrinkTo(meshes.triangles.size() - 1);
   }
 }
 

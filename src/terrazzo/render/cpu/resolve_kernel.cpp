@@ -18,10 +18,10 @@ TERRAZZO_LANEWISE void planPiece(int32_t index, MeshBin& meshes) {
   Piece& piece = meshes.pieces[index];
   const MeshDraw* draw = meshes.triangles[piece.triangle].draw;
   const uint32_t lanes = lanesWithAny(piece.visible);
-  std::vector<SheetPlan>& plans = meshes.plans;
+  Pool<SheetPlan>& plans = meshes.plans;
   size_t chosen = plans.size();
   while (chosen > 0 && plans[chosen - 1].draw == draw && (plans[chosen - 1].lanes & lanes) == 0) --chosen;
-  if (chosen == plans.size()) plans.push_back({.draw = draw, .firstPiece = kNone, .order = -static_cast<int>(chosen)});
+  if (chosen == plans.size()) plans.add() = {.draw = draw, .firstPiece = kNone, .order = -static_cast<int>(chosen)};
   SheetPlan& plan = plans[chosen];
   plan.visible |= piece.visible;
   plan.lanes |= lanes;
@@ -34,7 +34,7 @@ void planSeeThrough(const MeshBlock& lists, MeshBin& meshes) {
   for (int32_t index = lists.lastSeeThrough; index != kNone;) {
     planPiece(std::exchange(index, meshes.pieces[index].next), meshes);
   }
-  std::ranges::sort(meshes.plans, [](const SheetPlan& a, const SheetPlan& b) {
+  std::sort(meshes.plans.begin(), meshes.plans.end(), [](const SheetPlan& a, const SheetPlan& b) {
     return a.nearest != b.nearest ? a.nearest > b.nearest : a.order < b.order;
   });
 }
@@ -76,8 +76,7 @@ TERRAZZO_LANEWISE void merge(const Mask& lanes, const Floats& values, FloatLanes
 TERRAZZO_LANEWISE const Plane* attributesOf(BinTriangle& triangle, bool withNormal, MeshBin& meshes) {
   if (triangle.firstAttribute < 0) {
     triangle.firstAttribute = static_cast<int32_t>(meshes.attributes.size());
-    meshes.attributes.resize(meshes.attributes.size() + triangle.draw->attributes.count);
-    setUpAttributes(triangle, withNormal, &meshes.attributes[triangle.firstAttribute]);
+    setUpAttributes(triangle, withNormal, &meshes.attributes.add(triangle.draw->attributes.count));
   }
   return &meshes.attributes[triangle.firstAttribute];
 }
@@ -161,8 +160,7 @@ struct Transmittances {
 
 HWY_NOINLINE Sheet& addSheet(const SheetPlan& plan, const Transmittances& front, int block, Bin& bin) {
   MeshBin& meshes = bin.meshes;
-  if (meshes.sheetsUsed == meshes.sheets.size()) meshes.sheets.emplace_back();
-  Sheet& sheet = meshes.sheets[meshes.sheetsUsed++];
+  Sheet& sheet = meshes.sheets.add();
   sheet.visible = plan.visible;
   sheet.order = plan.order;
   sheet.id = plan.draw->placement.id;
@@ -194,18 +192,22 @@ TERRAZZO_LANEWISE void dimEachOther(Sheet& first, Sheet& second) {
 TERRAZZO_LANEWISE void addSeeThroughSheets(int block, Bin& bin, Transmittances& front) {
   MeshBin& meshes = bin.meshes;
   planSeeThrough(meshes.blocks[block], meshes);
-  size_t passed = meshes.sheetsUsed;
+  size_t passed = meshes.sheets.size();
   for (const SheetPlan& plan : meshes.plans) {
-    for (; passed < meshes.sheetsUsed && meshes.sheets[passed].farthest > plan.nearest * kTieRatio; ++passed) {
+    for (; passed < meshes.sheets.size() && meshes.sheets[passed].farthest > plan.nearest * kTieRatio; ++passed) {
       front.dimBy(meshes.sheets[passed]);
     }
     if (front.opaque()) return;
     Sheet& sheet = addSheet(plan, front, block, bin);
+    if (laneBits(sheet.alpha > Floats(0.0F)) == 0) {
+      meshes.sheets.shrinkTo(meshes.sheets.size() - 1);
+      continue;
+    }
     for (Sheet* other = &meshes.sheets[passed]; other != &sheet; ++other) {
       if ((other->visible & sheet.visible) != 0) dimEachOther(*other, sheet);
     }
   }
-  for (; passed < meshes.sheetsUsed; ++passed) front.dimBy(meshes.sheets[passed]);
+  for (; passed < meshes.sheets.size(); ++passed) front.dimBy(meshes.sheets[passed]);
 }
 
 bool idsInterleave(std::span<const Sheet> sheets) {
@@ -224,16 +226,16 @@ bool idsInterleave(std::span<const Sheet> sheets) {
 void resolveBlock(Bin& bin, int block) {
   MeshBin& meshes = bin.meshes;
   MeshBlock& lists = meshes.blocks[block];
-  lists.firstSheet = static_cast<int32_t>(meshes.sheetsUsed);
+  lists.firstSheet = static_cast<int32_t>(meshes.sheets.size());
   Transmittances front{{1.0F, 1.0F, 1.0F, 1.0F}};
   if (lists.lastSeeThrough != kNone) addSeeThroughSheets(block, bin, front);
   if (lists.lastOpaque != kNone && !front.opaque()) {
     planOpaque(lists, meshes);
     for (const SheetPlan& plan : meshes.plans) addSheet(plan, front, block, bin);
   }
-  lists.endSheet = static_cast<int32_t>(meshes.sheetsUsed);
-  lists.idsInterleave = bin.canvas.withSurfaces &&
-                        idsInterleave(std::span(meshes.sheets).first(lists.endSheet).subspan(lists.firstSheet));
+  lists.endSheet = static_cast<int32_t>(meshes.sheets.size());
+  lists.idsInterleave =
+      bin.canvas.withSurfaces && idsInterleave({meshes.sheets.begin() + lists.firstSheet, meshes.sheets.end()});
   store(1.0F, meshes.transmittance[block]);
 }
 

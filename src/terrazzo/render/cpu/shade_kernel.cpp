@@ -132,7 +132,9 @@ void shadeFragments(const Bin& bin, const MeshDraw& draw, const Fragments& fragm
   if (material.alphaMode == AlphaMode::Opaque) alpha = 1.0F;
   if (material.alphaMode == AlphaMode::Mask)
     alpha = onlyWhere(clamp(alpha, 0.0F, 1.0F) >= material.alphaCutoff, Floats(1.0F));
-  store(shown(alpha, lanes) * draw.placement.opacity, sheet.alpha);
+  alpha = shown(alpha, lanes) * draw.placement.opacity;
+  store(alpha, sheet.alpha);
+  if (laneBits(alpha > 0.0F) == 0) return;
 
   if (needsNormal(draw, bin.canvas.withSurfaces)) {
     const Floats3 normal = normalAt(at);

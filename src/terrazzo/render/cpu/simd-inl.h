@@ -175,9 +175,9 @@ TERRAZZO_LANEWISE void storeRun(uint16_t first, uint16_t* to) {
 TERRAZZO_LANEWISE uint32_t laneBits(const Mask& mask) {
   uint32_t bits = 0;
   TERRAZZO_EACH_PART {
-    uint8_t bytes[8];
-    hn::StoreMaskBits(kFloat, mask.part[i], bytes);
-    bits |= (kPartLanes > 8 ? bytes[0] | bytes[1] << 8 : bytes[0]) << (i * kPartLanes);
+    std::conditional_t<(kPartLanes > 8), uint16_t, uint8_t> own = 0;
+    hn::StoreMaskBits(kFloat, mask.part[i], reinterpret_cast<uint8_t*>(&own));
+    bits |= uint32_t{own} << (i * kPartLanes);
   }
   return bits;
 }

@@ -28,9 +28,6 @@ int blockAt(double pixel, int binSize) {
 }
 
 Rectangle blocksUnder(const Mat3d& corners, const Rectangle& bin) {
-  if (!(std::min({corners[0].z, corners[1].z, corners[2].z}) > 0)) {
-    return {0, 0, (bin.width() - 1) / kBlockSide, (bin.height() - 1) / kBlockSide};
-  }
   const Vec2d a = Vec2d(corners[0]) / corners[0].z;
   const Vec2d b = Vec2d(corners[1]) / corners[1].z;
   const Vec2d c = Vec2d(corners[2]) / corners[2].z;
@@ -130,7 +127,7 @@ Box clippedScreenBounds(const MeshDraw& draw, size_t index) {
   return box;
 }
 
-bool setUpTriangle(const MeshDraw& draw, size_t index, const Rectangle& bin, BinTriangle& triangle) {
+[[gnu::flatten]] bool setUpTriangle(const MeshDraw& draw, size_t index, const Rectangle& bin, BinTriangle& triangle) {
   Mat3d corners = cornersOf(*draw.mesh, index, draw.screenFromModel);
   for (int k = 0; k < 3; ++k) corners[k] -= Vec3d(bin.left, bin.top, 0) * corners[k].z;
   const Vec3d firstEdge = glm::cross(corners[1], corners[2]);
@@ -141,7 +138,11 @@ bool setUpTriangle(const MeshDraw& draw, size_t index, const Rectangle& bin, Bin
   const double inwards = std::copysign(1.0, volume);
   triangle.draw = &draw;
   triangle.index = static_cast<uint32_t>(index);
-  triangle.blocks = blocksUnder(corners, bin);
+  const double least = std::min({corners[0].z, corners[1].z, corners[2].z});
+  triangle.cutByNearPlane = !(least > draw.placement.nearPlane);
+  triangle.nearest = 1 / std::max(static_cast<float>(least), draw.placement.nearPlane);
+  triangle.blocks = least > 0 ? blocksUnder(corners, bin)
+                              : Rectangle{0, 0, (bin.width() - 1) / kBlockSide, (bin.height() - 1) / kBlockSide};
   triangle.edges = {firstEdge * inwards, glm::cross(corners[2], corners[0]) * inwards,
                     glm::cross(corners[0], corners[1]) * inwards};
   triangle.inverseVolume = inwards / volume;
@@ -173,7 +174,7 @@ uint64_t exactCoverage(const BinTriangle& triangle, int block, uint64_t samples)
   return covered;
 }
 
-void setUpAttributes(const BinTriangle& triangle, bool withNormal, Plane* planes) {
+[[gnu::flatten]] void setUpAttributes(const BinTriangle& triangle, bool withNormal, Plane* planes) {
   const Mesh& mesh = *triangle.draw->mesh;
   const AttributeLayout& layout = triangle.draw->attributes;
   const Interpolator interpolator(triangle, planes);

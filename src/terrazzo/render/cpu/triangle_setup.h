@@ -19,6 +19,8 @@ struct BinTriangle {
   const MeshDraw* draw;
   uint32_t index;
   bool front;
+  bool cutByNearPlane;
+  float nearest;               // a bound on `nearness` inside the triangle
   Rectangle blocks;            // its origin is the corner of the first
   std::array<Vec3d, 3> edges;  // functions of (x, y, 1) from the bin's corner, positive inside
   double inverseVolume;        // turns an edge's value into the opposite corner's weight / depth

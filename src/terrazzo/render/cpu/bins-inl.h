@@ -25,10 +25,10 @@ struct Rectangles {
 inline HWY_NOINLINE void addLaneByLane(const Rectangles& bins, const Ints& keys, int firstSlot, uint32_t lanes,
                                        BinLists& lists) {
   IntLanes left, top, right, bottom, key;
-  store(truncated(bins.left), left);
-  store(truncated(bins.top), top);
-  store(truncated(bins.right), right);
-  store(truncated(bins.bottom), bottom);
+  store(rounded(bins.left), left);
+  store(rounded(bins.top), top);
+  store(rounded(bins.right), right);
+  store(rounded(bins.bottom), bottom);
   store(keys, key);
   // Most lanes have one bin, and get a loop of their own with no branch to guess.
   const uint32_t several = lanes & laneBits((bins.left < bins.right) | (bins.top < bins.bottom));

@@ -62,7 +62,7 @@ TERRAZZO_LANEWISE void blendSheets(Bin& bin, int block, float nearness) {
   Floats3 sum = color.sum;
   float next = 0;
   for (Sheet& sheet : sheets) {
-    if (sheet.nearest > nearness) {
+    if (sheet.bounds.nearest > nearness) {
       Floats weight = 0.0F;
       Floats depth = 0.0F;
       Floats left = 0.0F;
@@ -75,7 +75,7 @@ TERRAZZO_LANEWISE void blendSheets(Bin& bin, int block, float nearness) {
         if constexpr (kSurfaces) depth = depth + onlyWhere(due, sheet.weight[s] / own);
         left = max(left, exceptWhere(reached, own));
       }
-      sheet.nearest = sheet.farthest > nearness ? 0 : largest(left);
+      sheet.bounds.nearest = laneBits(left > 0.0F) == 0 ? 0 : largest(left);
       const Floats share = weight * throughSplats;
       sum = sum + Floats3(sheet.color) * share;
       if constexpr (kSurfaces) {
@@ -88,7 +88,7 @@ TERRAZZO_LANEWISE void blendSheets(Bin& bin, int block, float nearness) {
       }
       throughMeshes = max(throughMeshes - weight, 0.0F);
     }
-    next = std::max(next, sheet.nearest);
+    next = std::max(next, sheet.bounds.nearest);
   }
   store(sum, color.sum);
   store(throughMeshes * throughSplats, color.transmittance);

@@ -112,8 +112,8 @@ TERRAZZO_LANEWISE void loadGroup(const Bin& bin, const Entry* entries, int count
   store(height * height, outlines.squaredHeight);
   store(height * slope * roughInverseSqrt(slope * slope + width * width), outlines.widestAt);
   const auto lastRow = static_cast<float>(bin.canvas.pixels.height() - 1);
-  const Ints top = shiftRight<2>(truncated(clamp(ceil(y - height), 0.0F, lastRow)));
-  const Ints bottom = shiftRight<2>(truncated(clamp(y + height, 0.0F, lastRow)));
+  const Ints top = shiftRight<2>(rounded(clamp(ceil(y - height), 0.0F, lastRow)));
+  const Ints bottom = shiftRight<2>(rounded(clamp(floor(y + height), 0.0F, lastRow)));
   store(shiftLeft<kSplatShift>(Ints(kLaneIndices) + group * kLanes) | shiftLeft<kRowShift>(top), outlines.firstRow);
   store(onlyWhere(Ints(kLaneIndices) < count, max(bottom - top + 1, 0)), outlines.rows);
 }
@@ -161,8 +161,8 @@ TERRAZZO_LANEWISE int32_t* listRuns(const Outlines& outlines, const uint16_t* ro
     const Floats right = min(x + slope * rightAt + width * roughSqrt(squaredHeight - rightAt * rightAt), kBinWidth - 1);
     const Mask any = (left <= right) & (Ints(kLaneIndices) < count - first);
 
-    const Ints under = (Ints(2) << onlyWhere(any, shiftRight<2>(truncated(right)))) -
-                       (Ints(1) << onlyWhere(any, shiftRight<2>(truncated(left))));
+    const Ints under = (Ints(2) << onlyWhere(any, shiftRight<2>(rounded(floor(right))))) -
+                       (Ints(1) << onlyWhere(any, shiftRight<2>(rounded(left))));
     const Ints blocks = under & lookUp(open, row);
     const Ints firstBlock = exponent(toFloats(blocks & (0 - blocks)));
     const Ints length = exponent(toFloats(blocks)) - firstBlock + 1;

@@ -43,8 +43,7 @@ TERRAZZO_LANEWISE void storeBlock(const void* values, int x, int y, Image<T>& im
   }
 }
 
-// Adding 2^23 rounds a float to a whole number, and leaves that in its low bits.
-TERRAZZO_LANEWISE Ints bytesOf(const Floats& unit) { return bitsOf(clamp(unit, 0.0F, 1.0F) * 255.0F + 0x1p23F) & 0xFF; }
+TERRAZZO_LANEWISE Ints bytesOf(const Floats& unit) { return rounded(clamp(unit, 0.0F, 1.0F) * 255.0F); }
 
 TERRAZZO_LANEWISE void storeColor(const Canvas::Color& sums, const View& view, int x, int y, Frame& frame) {
   const Floats3 color = sums.sum + Floats3(view.background) * Floats(sums.transmittance);

@@ -24,6 +24,10 @@ TERRAZZO_LANEWISE Floats clamp(const Floats& a, const Floats& low, const Floats&
 
 TERRAZZO_LANEWISE Floats mix(const Floats& a, const Floats& b, const Floats& share) { return a + (b - a) * share; }
 
+// For values from 0 to 2^22. Adding 2^23 leaves the whole number in a float's low bits, with none of truncated()'s care
+// for overflow.
+TERRAZZO_LANEWISE Ints rounded(const Floats& a) { return bitsOf(a + 0x1p23F) & 0x003FFFFF; }
+
 // Highest power first.
 template <class... Rest>
 TERRAZZO_LANEWISE Floats polynomial(const Floats& x, float leading, Rest... rest) {

@@ -35,17 +35,18 @@ struct Piece {
   SampleMask visible;  // not behind an opaque triangle
   int32_t triangle;
   int32_t next;
-  float nearest;  // no sample is nearer
+  NearnessBounds bounds;
 };
 
 // Pieces of one draw that share no pixel, and so are shaded as one vector.
 struct SheetPlan {
   const MeshDraw* draw;
+  SampleMask covered;
   SampleMask visible;
   uint32_t lanes;
   int32_t firstPiece;
   int32_t order;  // the lower goes first at equal depth
-  float nearest;
+  NearnessBounds bounds;
 };
 
 // A shaded SheetPlan.
@@ -56,8 +57,7 @@ struct Sheet {
   Vec3Lanes normal;
   FloatLanes alpha;
   SampleMask visible;
-  float nearest;  // of the samples that are not yet blended
-  float farthest;
+  NearnessBounds bounds;  // of the samples that are not yet blended
   int32_t order;
   uint32_t id;
 };

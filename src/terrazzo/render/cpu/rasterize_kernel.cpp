@@ -61,14 +61,15 @@ TERRAZZO_LANEWISE SampleMask notBehind(const Plane& plane, const PixelCorners& p
   return samples;
 }
 
-// From the plane's value at the block's nearest corner.
-TERRAZZO_LANEWISE float nearestInBlock(const BinTriangle& triangle, unsigned block) {
+// From the plane's values at the block's corners.
+TERRAZZO_LANEWISE NearnessBounds boundsInBlock(const BinTriangle& triangle, unsigned block) {
+  constexpr float kOutermostSample = 1.875F;  // from the block's middle
   const Plane& plane = triangle.nearness;
-  const int x = static_cast<int>(block % kBlocksAcross) - triangle.blocks.left + (plane.x > 0 ? 1 : 0);
-  const int y = static_cast<int>(block / kBlocksAcross) - triangle.blocks.top + (plane.y > 0 ? 1 : 0);
-  const float atCorner =
-      (plane.x * static_cast<float>(x) + plane.y * static_cast<float>(y)) * kBlockSide + plane.constant;
-  return std::min(atCorner, triangle.nearest);
+  const float x = static_cast<float>(static_cast<int>(block % kBlocksAcross) - triangle.blocks.left) + 0.5F;
+  const float y = static_cast<float>(static_cast<int>(block / kBlocksAcross) - triangle.blocks.top) + 0.5F;
+  const float middle = (plane.x * x + plane.y * y) * kBlockSide + plane.constant;
+  const float reach = (std::abs(plane.x) + std::abs(plane.y)) * kOutermostSample;
+  return {std::min(middle + reach, triangle.bounds.nearest), std::max(middle - reach, triangle.bounds.farthest)};
 }
 
 // Returns whether any of the triangle shows in the block so far.
@@ -89,10 +90,10 @@ TERRAZZO_LANEWISE bool rasterizeBlock(const BinTriangle& triangle, int block, bo
   }
   if (visible == 0) return false;
 
-  const float nearest = nearestInBlock(triangle, block);
-  meshes.nextNearness[block] = std::max(meshes.nextNearness[block], nearest);
+  const NearnessBounds bounds = boundsInBlock(triangle, block);
+  meshes.nextNearness[block] = std::max(meshes.nextNearness[block], bounds.nearest);
   const int32_t next = std::exchange(seeThrough ? lists.lastSeeThrough : lists.lastOpaque, meshes.pieces.size());
-  meshes.pieces.add() = {covered, visible, static_cast<int32_t>(meshes.triangles.size() - 1), next, nearest};
+  meshes.pieces.add() = {covered, visible, static_cast<int32_t>(meshes.triangles.size() - 1), next, bounds};
   return true;
 }
 

@@ -21,21 +21,30 @@ TERRAZZO_LANEWISE void planPiece(int32_t index, MeshBin& meshes) {
   Pool<SheetPlan>& plans = meshes.plans;
   size_t chosen = plans.size();
   while (chosen > 0 && plans[chosen - 1].draw == draw && (plans[chosen - 1].lanes & lanes) == 0) --chosen;
-  if (chosen == plans.size()) plans.add() = {.draw = draw, .firstPiece = kNone, .order = -static_cast<int>(chosen)};
+  constexpr SampleMask kEachSample = 0x0001000100010001;
+  const SampleMask covered = piece.covered & lanes * kEachSample;
+  if (chosen == plans.size()) {
+    plans.add() = {draw, covered, piece.visible, lanes, index, -static_cast<int32_t>(chosen), piece.bounds};
+    piece.next = kNone;
+    return;
+  }
   SheetPlan& plan = plans[chosen];
+  plan.covered |= covered;
   plan.visible |= piece.visible;
   plan.lanes |= lanes;
-  plan.nearest = std::max(plan.nearest, piece.nearest);
+  plan.bounds = {std::max(plan.bounds.nearest, piece.bounds.nearest),
+                 std::min(plan.bounds.farthest, piece.bounds.farthest)};
   piece.next = std::exchange(plan.firstPiece, index);
 }
 
+// Leaves the plans in the order of their nearest bounds.
 void planSeeThrough(const MeshBlock& lists, MeshBin& meshes) {
   meshes.plans.clear();
   for (int32_t index = lists.lastSeeThrough; index != kNone;) {
     planPiece(std::exchange(index, meshes.pieces[index].next), meshes);
   }
   std::sort(meshes.plans.begin(), meshes.plans.end(), [](const SheetPlan& a, const SheetPlan& b) {
-    return a.nearest != b.nearest ? a.nearest > b.nearest : a.order < b.order;
+    return a.bounds.nearest != b.bounds.nearest ? a.bounds.nearest > b.bounds.nearest : a.order < b.order;
   });
 }
 
@@ -86,14 +95,9 @@ TERRAZZO_LANEWISE void interpolate(const SheetPlan& plan, int block, Bin& bin, F
   MeshBin& meshes = bin.meshes;
   const AttributeLayout& layout = plan.draw->attributes;
   const bool withNormal = needsNormal(*plan.draw, bin.canvas.withSurfaces);
-  SampleMask covered = 0;
-  for (int32_t index = plan.firstPiece; index != kNone; index = meshes.pieces[index].next) {
-    const Piece& piece = meshes.pieces[index];
-    covered |= piece.covered & (lanesWithAny(piece.visible) * 0x0001000100010001ULL);
-  }
   Floats centroidX;
   Floats centroidY;
-  centroidOf(covered, centroidX, centroidY);
+  centroidOf(plan.covered, centroidX, centroidY);
   const auto left = static_cast<float>(bin.canvas.pixels.left + block % kBlocksAcross * kBlockSide);
   const auto top = static_cast<float>(bin.canvas.pixels.top + block / kBlocksAcross * kBlockSide);
   store(centroidX + kPixelColumns + left, fragments.x);
@@ -127,18 +131,11 @@ TERRAZZO_LANEWISE void interpolate(const SheetPlan& plan, int block, Bin& bin, F
     for (int s = 0; s < kSamples; ++s) nearness[s] = select(lanes, pixels.atSample(triangle.nearness, s), nearness[s]);
   }
 
-  Floats nearest = 0.0F;
-  Floats farthest = std::numeric_limits<float>::max();
 #pragma GCC unroll 4
   for (int s = 0; s < kSamples; ++s) {
-    const Mask visible = maskOf(lanesAt(plan.visible, s));
-    const Floats own = onlyWhere(visible, plan.draw->seeThrough ? nearness[s] : Floats(meshes.opaque[block][s]));
-    store(own, sheet.nearness[s]);
-    nearest = max(nearest, own);
-    farthest = select(visible, min(farthest, own), farthest);
+    const Floats own = plan.draw->seeThrough ? nearness[s] : Floats(meshes.opaque[block][s]);
+    store(onlyWhere(maskOf(lanesAt(plan.visible, s)), own), sheet.nearness[s]);
   }
-  sheet.nearest = largest(nearest);
-  sheet.farthest = smallest(farthest);
 }
 
 // What passes the see-through sheets that lie wholly in front, at each sample.
@@ -162,6 +159,7 @@ HWY_NOINLINE Sheet& addSheet(const SheetPlan& plan, const Transmittances& front,
   MeshBin& meshes = bin.meshes;
   Sheet& sheet = meshes.sheets.add();
   sheet.visible = plan.visible;
+  sheet.bounds = plan.bounds;
   sheet.order = plan.order;
   sheet.id = plan.draw->placement.id;
   Fragments fragments;
@@ -194,7 +192,8 @@ TERRAZZO_LANEWISE void addSeeThroughSheets(int block, Bin& bin, Transmittances& 
   planSeeThrough(meshes.blocks[block], meshes);
   size_t passed = meshes.sheets.size();
   for (const SheetPlan& plan : meshes.plans) {
-    for (; passed < meshes.sheets.size() && meshes.sheets[passed].farthest > plan.nearest * kTieRatio; ++passed) {
+    for (; passed < meshes.sheets.size() && meshes.sheets[passed].bounds.farthest > plan.bounds.nearest * kTieRatio;
+         ++passed) {
       front.dimBy(meshes.sheets[passed]);
     }
     if (front.opaque()) return;
@@ -207,6 +206,7 @@ TERRAZZO_LANEWISE void addSeeThroughSheets(int block, Bin& bin, Transmittances& 
       if ((other->visible & sheet.visible) != 0) dimEachOther(*other, sheet);
     }
   }
+  if (meshes.blocks[block].lastOpaque == kNone) return;
   for (; passed < meshes.sheets.size(); ++passed) front.dimBy(meshes.sheets[passed]);
 }
 
@@ -215,8 +215,8 @@ bool idsInterleave(std::span<const Sheet> sheets) {
   float farthestOfOthers = farthest;
   for (size_t i = 0; i < sheets.size(); ++i) {
     if (i > 0 && sheets[i].id != sheets[i - 1].id) farthestOfOthers = farthest;
-    if (sheets[i].nearest > farthestOfOthers) return true;
-    farthest = std::min(farthest, sheets[i].farthest);
+    if (sheets[i].bounds.nearest > farthestOfOthers) return true;
+    farthest = std::min(farthest, sheets[i].bounds.farthest);
   }
   return false;
 }

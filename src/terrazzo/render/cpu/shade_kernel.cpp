@@ -88,28 +88,37 @@ TERRAZZO_LANEWISE Floats3 litColor(const Floats3& base, const Floats3& normal, c
   const Floats3 reflectance = mix(Floats3(kDielectricReflectance), base, Floats3(metallic));
   const Floats3 toEye = normalized({(Floats(view.principal.x) - at.fragments.x) * (1 / view.focal.x),
                                     (Floats(view.principal.y) - at.fragments.y) * (1 / view.focal.y), -1.0F});
-  const Floats viewCosine = max(abs(dot(normal, toEye)), 1e-3F);
+  const Floats facing = dot(normal, toEye);
+  const Floats viewCosine = max(abs(facing), 1e-3F);
+  const Floats shadowingBase = width * viewCosine;
+  const Floats shadowingSlope = mix(viewCosine + viewCosine, 1.0F, width);
+
+  // The light that is scattered, that is mirrored in the surface's colour, and that is mirrored white.
+  Floats3 scattered(0.0F);
+  Floats3 tinted(0.0F);
+  Floats3 white(0.0F);
+  for (const DirectionalLight& light : view.lighting.directional) {
+    const Floats3 direction = Vec3(light.direction);
+    const Floats away = dot(normal, direction);
+    const Floats lightCosine = max(-away, 0.0F);
+    // The halfway vector is never formed. Its angle to the normal goes by the sine, which a rough root cannot spoil.
+    const Floats squaredLength = max(2.0F - 2.0F * dot(toEye, direction), kTiny);
+    const Floats inverseLength = roughInverseSqrt(squaredLength);
+    const Floats squaredSine =
+        max(squaredLength - (facing - away) * (facing - away), 0.0F) * (inverseLength * inverseLength);
+    const Floats spread = mix(squaredWidth, 1.0F, squaredSine);
+    const Floats specular = 0.5F * squaredWidth * lightCosine *
+                            roughInverse(spread * spread * (shadowingBase + shadowingSlope * lightCosine));
+    const Floats grazing = schlickShare(0.5F * squaredLength * inverseLength);
+    scattered = scattered + Floats3(light.color) * (lightCosine - lightCosine * grazing);
+    tinted = tinted + Floats3(light.color) * (specular - specular * grazing);
+    white = white + Floats3(light.color) * (specular * grazing);
+  }
 
   const Floats open = 1.0F + material.occlusionStrength * (surface.x - 1.0F);
   const Floats3 mirrored = mix(reflectance, max(reflectance, 1.0F - roughness), Floats3(schlickShare(viewCosine)));
   color = color + mix(diffuse, Floats3(1.0F), mirrored) * view.lighting.ambient * open;
-  for (const DirectionalLight& light : view.lighting.directional) {
-    const Floats3 toLight = Vec3(-light.direction);
-    const Floats lightCosine = max(dot(normal, toLight), 0.0F);
-    const Floats3 halfway = toEye + toLight;
-    const Floats squaredLength = dot(halfway, halfway) + kTiny;
-    const Floats inverseLength = roughInverseSqrt(squaredLength);
-    // By the sine, since one less the squared cosine would be all rounding inside a sharp highlight.
-    const Floats3 offAxis = cross(normal, halfway);
-    const Floats spread = mix(squaredWidth, 1.0F, dot(offAxis, offAxis) * inverseLength * inverseLength);
-    const Floats shadowing = mix(2.0F * lightCosine * viewCosine, lightCosine + viewCosine, width);
-    const Floats specular = 0.5F * squaredWidth * roughInverse(spread * spread * shadowing);
-    const Floats grazing = schlickShare(0.5F * squaredLength * inverseLength);
-    const Floats3 reflected = diffuse * ((1.0F - grazing) * (1 - kDielectricReflectance)) +
-                              mix(reflectance, Floats3(1.0F), Floats3(grazing)) * specular;
-    color = color + reflected * light.color * lightCosine;
-  }
-  return color;
+  return color + white + diffuse * scattered * (1 - kDielectricReflectance) + reflectance * tinted;
 }
 
 }  // namespace

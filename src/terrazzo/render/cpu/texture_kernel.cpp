@@ -54,10 +54,10 @@ TERRAZZO_LANEWISE void addLevel(const Texture& texture, const MipChain& chain, c
   const Neighbours columns = neighboursOf(place.x, width, texture.wrapU, nearest);
   const Neighbours rows = neighboursOf(place.y, height, texture.wrapV, nearest);
   const Ints offset = lookUp(offsets, level);
-  const Ints upper = offset + truncated(rows.first) * truncated(width);
-  const Ints lower = offset + truncated(rows.second) * truncated(width);
-  const Ints left = truncated(columns.first);
-  const Ints right = truncated(columns.second);
+  const Ints upper = offset + rounded(rows.first) * rounded(width);
+  const Ints lower = offset + rounded(rows.second) * rounded(width);
+  const Ints left = rounded(columns.first);
+  const Ints right = rounded(columns.second);
   const Floats lowerWeight = weight * rows.share;
   const Floats upperWeight = weight - lowerWeight;
   addTexels(chain, upper + left, upperWeight - upperWeight * columns.share, sum);

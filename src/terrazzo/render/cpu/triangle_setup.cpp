@@ -28,9 +28,9 @@ int blockAt(double pixel, int binSize) {
 }
 
 Rectangle blocksUnder(const Mat3d& corners, const Rectangle& bin) {
-  const Vec2d a = Vec2d(corners[0]) / corners[0].z;
-  const Vec2d b = Vec2d(corners[1]) / corners[1].z;
-  const Vec2d c = Vec2d(corners[2]) / corners[2].z;
+  const Vec2d a = Vec2d(corners[0]) * (1 / corners[0].z);
+  const Vec2d b = Vec2d(corners[1]) * (1 / corners[1].z);
+  const Vec2d c = Vec2d(corners[2]) * (1 / corners[2].z);
   constexpr double kClearOfSamples = 0.12;  // a pixel has none this near its border
   const Vec2d low = glm::min(glm::min(a, b), c) + kClearOfSamples;
   const Vec2d high = glm::max(glm::max(a, b), c) - kClearOfSamples;
@@ -140,7 +140,8 @@ Box clippedScreenBounds(const MeshDraw& draw, size_t index) {
   triangle.index = static_cast<uint32_t>(index);
   const double least = std::min({corners[0].z, corners[1].z, corners[2].z});
   triangle.cutByNearPlane = !(least > draw.placement.nearPlane);
-  triangle.nearest = 1 / std::max(static_cast<float>(least), draw.placement.nearPlane);
+  triangle.bounds.farthest = 1 / static_cast<float>(std::max({corners[0].z, corners[1].z, corners[2].z}));
+  triangle.bounds.nearest = 1 / std::max(static_cast<float>(least), draw.placement.nearPlane);
   triangle.blocks = least > 0 ? blocksUnder(corners, bin)
                               : Rectangle{0, 0, (bin.width() - 1) / kBlockSide, (bin.height() - 1) / kBlockSide};
   triangle.edges = {firstEdge * inwards, glm::cross(corners[2], corners[0]) * inwards,

@@ -14,13 +14,19 @@ struct Plane {
   float constant;
 };
 
+// On 1 / depth, so the nearest is the greater.
+struct NearnessBounds {
+  float nearest;
+  float farthest;
+};
+
 // A triangle in one bin.
 struct BinTriangle {
   const MeshDraw* draw;
   uint32_t index;
   bool front;
   bool cutByNearPlane;
-  float nearest;               // a bound on `nearness` inside the triangle
+  NearnessBounds bounds;
   Rectangle blocks;            // its origin is the corner of the first
   std::array<Vec3d, 3> edges;  // functions of (x, y, 1) from the bin's corner, positive inside
   double inverseVolume;        // turns an edge's value into the opposite corner's weight / depth

@@ -50,6 +50,29 @@ HWY_NOINLINE void correctIds(Bin& bin, int block, std::span<const Sheet> sheets,
   }
 }
 
+// The weight of the samples from `from` down to `to` in nearness. Their weighted depths are added to `depth`.
+template <bool kSurfaces>
+TERRAZZO_LANEWISE Floats takeSamples(Sheet& sheet, float from, float to, Floats& depth) {
+  if (!kSurfaces && sheet.bounds.farthest > to && sheet.untouched) {
+    sheet.bounds.nearest = 0;
+    return (Floats(sheet.weight[0]) + sheet.weight[1]) + (Floats(sheet.weight[2]) + sheet.weight[3]);
+  }
+  Floats weight = 0.0F;
+  Floats left = 0.0F;
+#pragma GCC unroll 4
+  for (int s = 0; s < kSamples; ++s) {
+    const Floats own = sheet.nearness[s];
+    const Mask reached = own > to;
+    const Mask due = reached & (own <= (sheet.untouched ? std::numeric_limits<float>::infinity() : from));
+    weight = weight + onlyWhere(due, sheet.weight[s]);
+    if constexpr (kSurfaces) depth = depth + onlyWhere(due, sheet.weight[s] / own);
+    left = max(left, exceptWhere(reached, own));
+  }
+  sheet.bounds.nearest = laneBits(left > 0.0F) == 0 ? 0 : largest(left);
+  sheet.untouched = false;
+  return weight;
+}
+
 template <bool kSurfaces>
 TERRAZZO_LANEWISE void blendSheets(Bin& bin, int block, float nearness) {
   MeshBin& meshes = bin.meshes;
@@ -63,19 +86,8 @@ TERRAZZO_LANEWISE void blendSheets(Bin& bin, int block, float nearness) {
   float next = 0;
   for (Sheet& sheet : sheets) {
     if (sheet.bounds.nearest > nearness) {
-      Floats weight = 0.0F;
       Floats depth = 0.0F;
-      Floats left = 0.0F;
-#pragma GCC unroll 4
-      for (int s = 0; s < kSamples; ++s) {
-        const Floats own = sheet.nearness[s];
-        const Mask reached = own > nearness;
-        const Mask due = reached & (own <= lists.blendedTo);
-        weight = weight + onlyWhere(due, sheet.weight[s]);
-        if constexpr (kSurfaces) depth = depth + onlyWhere(due, sheet.weight[s] / own);
-        left = max(left, exceptWhere(reached, own));
-      }
-      sheet.bounds.nearest = laneBits(left > 0.0F) == 0 ? 0 : largest(left);
+      const Floats weight = takeSamples<kSurfaces>(sheet, lists.blendedTo, nearness, depth);
       const Floats share = weight * throughSplats;
       sum = sum + Floats3(sheet.color) * share;
       if constexpr (kSurfaces) {

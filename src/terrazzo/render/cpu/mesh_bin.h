@@ -60,6 +60,7 @@ struct Sheet {
   NearnessBounds bounds;  // of the samples that are not yet blended
   int32_t order;
   uint32_t id;
+  bool untouched;  // none of it is blended yet
 };
 
 struct MeshBlock {

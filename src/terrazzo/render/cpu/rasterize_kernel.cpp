@@ -114,7 +114,7 @@ TERRAZZO_LANEWISE void classifyRow(const BinTriangle& triangle, int row, uint32_
 
 TERRAZZO_LANEWISE bool rasterize(const BinTriangle& triangle, MeshBin& meshes) {
   const Rectangle blocks = triangle.blocks;
-  const bool worthClassifying = blocks.width() * blocks.height() > 2;
+  const bool worthClassifying = blocks.width() > 1;
   bool shows = false;
   for (int row = blocks.top; row <= blocks.bottom; ++row) {
     uint32_t touched = ((2U << blocks.right) - 1) >> blocks.left << blocks.left;

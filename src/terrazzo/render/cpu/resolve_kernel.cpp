@@ -160,6 +160,7 @@ HWY_NOINLINE Sheet& addSheet(const SheetPlan& plan, const Transmittances& front,
   Sheet& sheet = meshes.sheets.add();
   sheet.visible = plan.visible;
   sheet.bounds = plan.bounds;
+  sheet.untouched = true;
   sheet.order = plan.order;
   sheet.id = plan.draw->placement.id;
   Fragments fragments;
@@ -192,11 +193,13 @@ TERRAZZO_LANEWISE void addSeeThroughSheets(int block, Bin& bin, Transmittances& 
   planSeeThrough(meshes.blocks[block], meshes);
   size_t passed = meshes.sheets.size();
   for (const SheetPlan& plan : meshes.plans) {
-    for (; passed < meshes.sheets.size() && meshes.sheets[passed].bounds.farthest > plan.bounds.nearest * kTieRatio;
-         ++passed) {
+    const auto inFront = [&](size_t index) {
+      return meshes.sheets[index].bounds.farthest > plan.bounds.nearest * kTieRatio;
+    };
+    for (; passed < meshes.sheets.size() && inFront(passed); ++passed) {
       front.dimBy(meshes.sheets[passed]);
+      if (front.opaque()) return;
     }
-    if (front.opaque()) return;
     Sheet& sheet = addSheet(plan, front, block, bin);
     if (laneBits(sheet.alpha > Floats(0.0F)) == 0) {
       meshes.sheets.shrinkTo(meshes.sheets.size() - 1);

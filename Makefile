@@ -14,7 +14,7 @@ PEERS := benchmarks/peers
 CPP_FILES = $(shell find $(wildcard src tests examples benchmarks) -name node_modules -prune -o \
                          \( -name '*.cpp' -o -name '*.h' \) -print)
 
-.PHONY: all demo test sanitize lint lint-cpp lint-python lint-javascript format packages configure clean
+.PHONY: all demo test sanitize lint lint-cpp lint-python lint-javascript format packages npm-tools configure clean
 .NOTPARALLEL:
 
 all: configure
@@ -25,11 +25,11 @@ demo: all
 	build/make_demo build/demo
 	build/terrazzo render build/demo/scene.json --cameras build/demo/transforms.json -o build/demo/demo.png
 
-test: configure
+test: configure npm-tools
 	cmake --build build --parallel $(JOBS)
 	ctest --preset release --parallel $(JOBS)
 
-sanitize: packages
+sanitize: packages npm-tools
 	cmake --preset sanitize --log-level=WARNING
 	cmake --build build/sanitize --parallel $(JOBS)
 	ctest --preset sanitize --parallel $(JOBS)
@@ -47,7 +47,7 @@ lint-python: $(PYTHON_TOOLS)/ruff
 	$(PYTHON_TOOLS)/ruff check
 	$(PYTHON_TOOLS)/mypy
 
-lint-javascript: $(PEERS)/node_modules/.bin/eslint
+lint-javascript: $(PEERS)/node_modules/.installed
 	npm --prefix $(PEERS) run lint
 
 format: $(PYTHON_TOOLS)/ruff
@@ -61,9 +61,11 @@ $(PYTHON_TOOLS)/ruff: tools/lint/requirements.txt
 	$(PYTHON_TOOLS)/pip install --quiet --disable-pip-version-check --requirement $<
 	@touch $@
 
-$(PEERS)/node_modules/.bin/eslint: $(PEERS)/package.json
+npm-tools: tests/npm/node_modules/.installed
+
+%/node_modules/.installed: %/package.json
 	@command -v npm >/dev/null || tools/install-packages npm
-	npm install --prefix $(PEERS) --no-package-lock --no-audit --no-fund --ignore-scripts
+	npm install --prefix $* --no-package-lock --no-audit --no-fund --ignore-scripts --loglevel=error
 	@touch $@
 
 packages:

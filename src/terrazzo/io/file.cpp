@@ -35,6 +35,11 @@ ByteView mapWhole(const fs::path& path, int descriptor) {
   return {static_cast<const uint8_t*>(data), size};
 }
 
+fs::path temporaryBeside(const fs::path& path) {
+  static std::atomic<unsigned> serial = 0;
+  return path.parent_path() / fmt::format(".terrazzo-{}-{}.part", getpid(), serial++);
+}
+
 }  // namespace
 
 InputFile::InputFile(const fs::path& path) : path_(path) {
@@ -63,7 +68,6 @@ void InputFile::release(ByteView part) const {
 }
 
 OutputFile::OutputFile(const fs::path& path) : path_(path) {
-  static std::atomic<unsigned> serial = 0;
   std::error_code error;
   const fs::file_status older = fs::status(path, error);
   if (fs::is_directory(older)) throw FileError(path, "cannot write: it is a folder");
@@ -72,7 +76,7 @@ OutputFile::OutputFile(const fs::path& path) : path_(path) {
     fs::create_directories(path.parent_path(), error);
     if (error) throw FileError(path, "cannot make its folder: " + error.message());
   }
-  temporary_ = path.parent_path() / fmt::format(".terrazzo-{}-{}.part", getpid(), serial++);
+  temporary_ = temporaryBeside(path);
   descriptor_ = open(temporary_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
   if (descriptor_ < 0) failWithErrno(path, "write");
   if (fs::exists(older)) fs::permissions(temporary_, older.permissions(), error);
@@ -92,10 +96,51 @@ void OutputFile::write(ByteView bytes) {
   }
 }
 
-void OutputFile::commit() {
+void OutputFile::writeBeside(const fs::path& name, ByteView bytes) {
+  OutputFile& companion = companions_.emplace_back(path_.parent_path() / name);
+  companion.write(bytes);
+  companion.finishWriting();
+}
+
+void OutputFile::finishWriting() {
   if (close(std::exchange(descriptor_, -1)) != 0) failWithErrno(path_, "write");
+}
+
+void OutputFile::replaceKeepingOlder() {
+  const fs::path aside = temporaryBeside(path_);
+  if (rename(path_.c_str(), aside.c_str()) == 0) {
+    older_ = aside;
+  } else if (errno != ENOENT) {
+    failWithErrno(path_, "write");
+  }
   if (rename(temporary_.c_str(), path_.c_str()) != 0) failWithErrno(path_, "write");
   temporary_.clear();
+}
+
+void OutputFile::restoreOlder() {
+  if (!older_.empty()) {
+    rename(older_.c_str(), path_.c_str());
+  } else if (temporary_.empty()) {
+    unlink(path_.c_str());
+  }
+}
+
+std::vector<fs::path> OutputFile::commit() {
+  finishWriting();
+  try {
+    for (OutputFile& companion : companions_) companion.replaceKeepingOlder();
+    if (rename(temporary_.c_str(), path_.c_str()) != 0) failWithErrno(path_, "write");
+  } catch (...) {
+    for (OutputFile& companion : companions_) companion.restoreOlder();
+    throw;
+  }
+  temporary_.clear();
+  std::vector<fs::path> paths{path_};
+  for (const OutputFile& companion : companions_) {
+    if (!companion.older_.empty()) unlink(companion.older_.c_str());
+    paths.push_back(companion.path_);
+  }
+  return paths;
 }
 
 void writeFile(const fs::path& path, ByteView bytes) {

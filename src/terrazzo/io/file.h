@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <list>
 #include <span>
 #include <string_view>
 #include <vector>
@@ -43,13 +44,25 @@ class OutputFile {
   OutputFile& operator=(const OutputFile&) = delete;
   ~OutputFile();
 
+  const std::filesystem::path& path() const { return path_; }
   void write(ByteView bytes);
-  void commit();
+
+  // A whole file that belongs with this one, in the same folder. commit() replaces all of them or none.
+  void writeBeside(const std::filesystem::path& name, ByteView bytes);
+
+  // Returns the path of each file, this one's first.
+  std::vector<std::filesystem::path> commit();
 
  private:
+  void finishWriting();
+  void replaceKeepingOlder();
+  void restoreOlder();
+
   std::filesystem::path path_;
   std::filesystem::path temporary_;
+  std::filesystem::path older_;  // where the replaced file waits until all are in place
   int descriptor_ = -1;
+  std::list<OutputFile> companions_;
 };
 
 void writeFile(const std::filesystem::path& path, ByteView bytes);

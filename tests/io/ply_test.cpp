@@ -251,7 +251,7 @@ TEST_F(Ply, MeshesComeBackWithTheirColors) {
 
 TEST_F(Ply, SavingSaysWhatItCannotDo) {
   const std::vector<Instance> both{{share(wall(1))}, {share(gaussiansOf({{}}))}};
-  EXPECT_THAT(saveModels(folder / "both.ply", both), ElementsAre(HasSubstr("meshes are left out")));
+  EXPECT_THAT(saveModels(folder / "both.ply", both).warnings, ElementsAre(HasSubstr("meshes are left out")));
   const std::filesystem::path older = folder.write("model.fbx", "old");
   EXPECT_THAT(errorOf([&] { saveModels(older, both); }), HasSubstr("model.fbx: cannot write this format"));
   EXPECT_EQ(asText(InputFile(older).bytes()), "old");

@@ -8,7 +8,7 @@ namespace terrazzo::cli {
 
 void runConvert(const ConvertOptions& options, Console& console) {
   const Scene scene = loadInputs(options.inputs, console);
-  console.warn(options.output, saveModels(options.output, scene.drawList().instances));
+  console.warn(options.output, saveModels(options.output, scene.drawList().instances).warnings);
   console.confirm({{"files", Report::array({options.output.string()})}}, "Wrote " + options.output.string());
 }
 

@@ -1,5 +1,7 @@
 #include "terrazzo/io/asset_file.h"
 
+#include <fmt/core.h>
+
 #include <new>
 
 #include "terrazzo/core/error.h"
@@ -53,15 +55,19 @@ Asset loadAsset(const fs::path& path) {
   });
 }
 
-std::vector<std::string> saveModels(const fs::path& path, std::span<const Instance> instances) {
+Saved saveModels(const fs::path& path, std::span<const Instance> instances, const SaveOptions& options) {
   return namingFile(path, [&] {
     const Format& format = formatToWrite(path);
     if (instances.empty()) throw Error("there is no model to write");
     for (const Instance& instance : instances) validate(*instance.model);
     OutputFile file(path);
-    std::vector<std::string> leftOut = format.write(file, instances);
-    file.commit();
-    return leftOut;
+    Losses losses = format.write(file, instances, options);
+    std::erase_if(losses.clipped, [](const auto& entry) { return entry.second == 0; });
+    for (const auto& [what, count] : losses.clipped) {
+      losses.leftOut.push_back(
+          fmt::format("clipped {} {} value{} to the format's range", count, what, count == 1 ? "" : "s"));
+    }
+    return Saved{file.commit(), std::move(losses.leftOut), std::move(losses.clipped)};
   });
 }
 

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "terrazzo/io/save_options.h"
 #include "terrazzo/model/asset.h"
 
 namespace terrazzo {
@@ -14,8 +15,15 @@ namespace terrazzo {
 // `path` may also be the folder of an unbundled SOG. Throws FileError.
 Asset loadAsset(const std::filesystem::path& path);
 
+struct Saved {
+  std::vector<std::filesystem::path> files;  // the one that was named, then any that belong with it
+  std::vector<std::string> warnings;         // a line for each thing left out, and for each kind of value clipped
+  std::map<std::string, size_t> clipped;     // as in Losses, without zeros
+};
+
 // Writes the instances as one file, in the format that its extension names, with transforms and opacity baked in.
-// Returns a line for each thing that the format could not hold. Throws FileError, and then leaves an older file whole.
-std::vector<std::string> saveModels(const std::filesystem::path& path, std::span<const Instance> instances);
+// Throws FileError, and then leaves an older file whole.
+Saved saveModels(const std::filesystem::path& path, std::span<const Instance> instances,
+                 const SaveOptions& options = {});
 
 }  // namespace terrazzo

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "terrazzo/io/file.h"
+#include "terrazzo/io/save_options.h"
 #include "terrazzo/model/asset.h"
 
 namespace terrazzo {
@@ -21,8 +22,8 @@ struct Format {
   // Throws Error. The caller names the file, and fills in Asset::format.
   Asset (*read)(const InputFile&) = nullptr;
 
-  // Returns a line for each thing that was left out. Null for a format that is only read.
-  std::vector<std::string> (*write)(OutputFile&, std::span<const Instance>) = nullptr;
+  // Throws Error. Null for a format that is only read.
+  Losses (*write)(OutputFile&, std::span<const Instance>, const SaveOptions&) = nullptr;
 };
 
 // By content, then by extension. Throws Error with what the file is, if that is known.

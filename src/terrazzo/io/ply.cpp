@@ -37,7 +37,7 @@ Asset readPly(const InputFile& file) {
   return asset;
 }
 
-std::vector<std::string> writePly(OutputFile& file, std::span<const Instance> instances) {
+Losses writePly(OutputFile& file, std::span<const Instance> instances, const SaveOptions& /*options*/) {
   std::vector<std::string> lost;
   if (const SharedModel splats = bakedGaussians(instances, lost)) {
     ply::writeGaussians(file, std::get<Gaussians>(*splats));
@@ -46,7 +46,7 @@ std::vector<std::string> writePly(OutputFile& file, std::span<const Instance> in
   } else if (const SharedModel mesh = bakedMesh(instances, lost)) {
     ply::writeMesh(file, std::get<Mesh>(*mesh));
   }
-  return lost;
+  return {lost};
 }
 
 }  // namespace terrazzo

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "terrazzo/io/file.h"
+#include "terrazzo/io/save_options.h"
 #include "terrazzo/model/asset.h"
 
 namespace terrazzo {
@@ -11,7 +12,7 @@ bool looksLikePly(const InputFile& file);
 // Throws Error.
 Asset readPly(const InputFile& file);
 
-// A file holds one kind: the splats if there are any, else the meshes. Returns a line for each thing left out.
-std::vector<std::string> writePly(OutputFile& file, std::span<const Instance> instances);
+// A file holds one kind: the splats if there are any, else the meshes.
+Losses writePly(OutputFile& file, std::span<const Instance> instances, const SaveOptions& options);
 
 }  // namespace terrazzo

@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "terrazzo/core/error.h"
+
 namespace terrazzo {
 namespace {
 
@@ -35,7 +37,7 @@ void Scene::forEachPlaced(const std::function<void(const PlacedObject&)>& visit)
   TreeWalk{visit}.descend(objects, Mat4d(1), 1);
 }
 
-DrawList Scene::drawList() const {
+DrawList Scene::drawList(double /*time*/) const {
   DrawList list{.background = background.value_or(Vec3(0)), .lighting = lighting};
   forEachPlaced([&](const PlacedObject& placed) {
     for (const Asset::Part& part : placed.object.asset->parts) {
@@ -43,6 +45,17 @@ DrawList Scene::drawList() const {
     }
   });
   return list;
+}
+
+double Scene::duration() const { return 0; }
+
+std::vector<NamedCamera> Scene::cameras(double /*time*/) const { return {}; }
+
+Camera Scene::camera(std::string_view name, double time) const {
+  for (const NamedCamera& each : cameras(time)) {
+    if (each.name == name) return each.camera;
+  }
+  throw Error("the scene has no camera named '" + std::string(name) + "'");
 }
 
 Vec3d Scene::upDirection() const {

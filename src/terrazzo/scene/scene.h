@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "terrazzo/core/camera.h"
 #include "terrazzo/model/asset.h"
 #include "terrazzo/render/draw_list.h"
 
@@ -41,6 +42,12 @@ struct PlacedObject {
   uint32_t id;  // from 1, parents before children
 };
 
+struct NamedCamera {
+  std::string name;  // of its object; may be empty
+  Camera camera;
+};
+
+// Times are in seconds. Any number of threads may call the const functions at once.
 struct Scene {
   std::vector<SceneObject> objects;
   std::optional<Vec3> background;    // sRGB-encoded; black if absent
@@ -51,7 +58,16 @@ struct Scene {
   void forEachPlaced(const std::function<void(const PlacedObject&)>& visit) const;
 
   // Costs time in proportion to the objects, not to their splats.
-  DrawList drawList() const;
+  DrawList drawList(double time = 0) const;
+
+  // How long it takes for everything to play once; 0 if nothing moves.
+  double duration() const;
+
+  // The same cameras at every time, parents before children.
+  std::vector<NamedCamera> cameras(double time = 0) const;
+
+  // The first camera of that name. Throws Error, with the nearest name, if there is none.
+  Camera camera(std::string_view name, double time = 0) const;
 
   // `up` if it is set. Otherwise the axis that is nearest to the first asset's up, as that asset is placed.
   Vec3d upDirection() const;

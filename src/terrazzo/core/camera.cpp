@@ -26,7 +26,8 @@ Camera Camera::lookAt(const Vec3d& eye, const Vec3d& target, const Vec3d& up, do
 }
 
 Camera Camera::resized(int newWidth, int newHeight) const {
-  const double scale = static_cast<double>(newHeight) / height;
+  Vec2d scale(static_cast<double>(newHeight) / height);
+  if (lens.projection == Projection::Equirectangular) scale.x = static_cast<double>(newWidth) / width;
   Camera result = *this;
   result.width = newWidth;
   result.height = newHeight;
@@ -50,6 +51,13 @@ void Camera::validate() const {
   }
   if (!std::isfinite(glm::length(position)) || !(std::abs(glm::determinant(worldFromCamera) - 1) < 1e-3)) {
     throw Error("a camera's pose must be a rotation and a finite position");
+  }
+  if (!std::isfinite(glm::length(lens.distorted(Vec2d(0))))) throw Error("a lens's distortion must be finite");
+  if (lens.distorts() && lens.projection != Projection::Pinhole && lens.projection != Projection::Fisheye) {
+    throw Error("only a pinhole or a fisheye lens can have distortion");
+  }
+  if (!(lens.fieldOfView > 0 && lens.fieldOfView <= Lens().fieldOfView)) {
+    throw Error("a fisheye's field of view must be over 0 and at most 360 degrees");
   }
   if (nearPlane && !(*nearPlane > 0)) throw Error("a camera's near plane must be positive");
 }

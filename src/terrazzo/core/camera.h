@@ -2,11 +2,12 @@
 
 #include <optional>
 
+#include "terrazzo/core/lens.h"
 #include "terrazzo/core/maths.h"
 
 namespace terrazzo {
 
-// A pinhole camera. In its frame +X is right, +Y down and +Z forward; the top-left pixel's centre is (0.5, 0.5).
+// In a camera's frame +X is right, +Y down and +Z forward; the top-left pixel's centre is (0.5, 0.5).
 struct Camera {
   int width = 0;
   int height = 0;
@@ -15,12 +16,14 @@ struct Camera {
   Vec3d position{0};
   Mat3d worldFromCamera{1};         // a rotation
   std::optional<double> nearPlane;  // in scene units; if absent it follows the scale of what is drawn
+  Lens lens;
 
-  // A camera with square pixels and a centred principal point. `verticalFov` is in radians.
+  // A pinhole camera with square pixels and a centred principal point. `verticalFov` is in radians.
   static Camera lookAt(const Vec3d& eye, const Vec3d& target, const Vec3d& up, double verticalFov, int width,
                        int height);
 
-  // The same view at another size. The vertical field of view and the shape of a pixel are kept.
+  // The same view at another size. The vertical field of view and the shape of a pixel are kept; an equirectangular
+  // picture is stretched instead.
   Camera resized(int newWidth, int newHeight) const;
 
   // The camera's position is subtracted first, so that far-away origins lose no precision.

@@ -5,6 +5,7 @@
 
 #include "terrazzo/model/gaussians.h"
 #include "terrazzo/model/mesh.h"
+#include "terrazzo/model/style.h"
 
 namespace terrazzo {
 
@@ -25,6 +26,7 @@ struct Instance {
   Mat4d worldFromModel{1};  // any affine map
   float opacity = 1;        // multiplies the alpha of every fragment
   uint32_t id = 1;          // what the id layer shows; 0 is the background
+  Style style;
 };
 
 // Throws Error if the arrays of `model` disagree in length, or an index is out of range.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <numbers>
 #include <optional>
 #include <vector>
 
@@ -7,22 +8,54 @@
 
 namespace terrazzo {
 
+// Meshes shade everything, and splats shade meshes. Splats do not shade splats: a capture holds its own shadows.
+struct Shadow {
+  static constexpr int kMaxSize = 8192;
+
+  float strength = 0.5F;  // how much it darkens splats and unlit meshes, from 0 to 1; lit meshes lose the light
+  int size = 1024;        // texels along the longer side of its map
+
+  // The ball in the world that the map covers. If its radius is 0, the map covers all the meshes.
+  Vec3d center{0};
+  double radius = 0;
+};
+
 struct DirectionalLight {
   Vec3d direction{0, -1, 0};  // the way that the light travels
   Vec3 color{1};              // linear; 1 shows a matt surface that faces the light in about its base colour
+  std::optional<Shadow> shadow;
 };
 
-// Only lit meshes use it; splats carry their own light.
+// As in glTF's KHR_lights_punctual.
+struct PointLight {
+  struct Spot {
+    Vec3d direction{0, -1, 0};
+    double innerAngle = 0;  // radians from the axis; the light fades between the two
+    double outerAngle = std::numbers::pi / 4;
+  };
+
+  Vec3d position{0};
+  Vec3 color{1};             // as a directional light's, one unit away; it falls with the square of the distance
+  double range = kInfinity;  // where it has faded to nothing
+  std::optional<Spot> spot;
+};
+
+// Only lit meshes are lit by it; splats carry their own light.
 struct Lighting {
   Vec3 ambient{0};  // linear
   std::vector<DirectionalLight> directional;
+  std::vector<PointLight> point;
 };
+
+// Shown in place of the picture. docs/pixel.md describes each.
+enum class DebugView { None, Points, PointIndices, Boxes, ChunkBounds, Wireframe, Overdraw };
 
 // Everything in one frame.
 struct DrawList {
   std::vector<Instance> instances;
   Vec3 background{0};                // sRGB-encoded
   std::optional<Lighting> lighting;  // if absent, a studio light that moves with the camera
+  DebugView debugView = DebugView::None;
 };
 
 }  // namespace terrazzo

@@ -23,6 +23,7 @@ void validate(const Instance& instance) {
   const Vec4d rowSums = instance.worldFromModel * Vec4d(1);
   if (!std::isfinite(rowSums.x + rowSums.y + rowSums.z)) throw Error("an instance's matrix is not finite");
   if (!(instance.opacity >= 0 && instance.opacity <= 1)) throw Error("an instance's opacity must be from 0 to 1");
+  validate(instance.style);
 }
 
 }  // namespace

@@ -1,0 +1,58 @@
+// How one instance of a model is shown. Changing it costs nothing in proportion to the model.
+#pragma once
+
+#include <vector>
+
+#include "terrazzo/core/maths.h"
+#include "terrazzo/core/spherical_harmonics.h"
+
+namespace terrazzo {
+
+// A volume that chooses splats and points by their centres.
+struct Cutout {
+  enum class Shape { Box, Ellipsoid };
+
+  Shape shape = Shape::Box;
+  Mat4d worldFromShape{1};  // of the cube from -1 to 1, or of the unit ball; a flat one holds nothing
+  bool removes = false;     // what is inside; otherwise that is what it keeps
+};
+
+struct Style {
+  Vec3 tint{1};  // multiplies the sRGB-encoded colour of every kind of primitive
+
+  // The rest is for splats; cut-outs and the opacity scale also serve points.
+  float splatScale = 1;
+  float opacityScale = 1;  // may be over 1; a splat's opacity stops at 1
+  int shOrder = kMaxShDegree;
+  bool shOnly = false;  // mid grey in place of the colour of degree 0
+
+  // What is drawn is inside one that keeps, if there is any such, and inside none that removes.
+  std::vector<Cutout> cutouts;
+};
+
+// Throws Error for a value that is negative, out of range or not finite.
+void validate(const Style& style);
+
+// Cut-outs, ready to test the points of one frame.
+class CutoutTest {
+ public:
+  struct Volume {
+    Cutout::Shape shape;
+    Mat4d shapeFromFrame;
+    bool removes;
+  };
+
+  CutoutTest() = default;
+  CutoutTest(const std::vector<Cutout>& cutouts, const Mat4d& worldFromFrame);
+
+  bool keeps(const Vec3d& point) const;
+
+  const std::vector<Volume>& volumes() const { return volumes_; }
+  bool keepsByDefault() const { return keepsByDefault_; }
+
+ private:
+  std::vector<Volume> volumes_;
+  bool keepsByDefault_ = true;
+};
+
+}  // namespace terrazzo

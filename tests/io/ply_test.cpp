@@ -265,7 +265,6 @@ TEST_F(Ply, BadFilesGetTheirCause) {
   EXPECT_THAT(errorFor(triangleFile("0 0 0\n1 0 0\n0 1 0\n3 0 -1 2")), HasSubstr("uses vertex -1"));
   EXPECT_THAT(errorFor(oneSplat(splatFields(10))), HasSubstr("10 f_rest"));
   EXPECT_THAT(errorFor(oneSplat({{"x", 0}, {"y", 0}, {"z", 0}, {"rot_0", 0}})), HasSubstr("no property 'scale_0'"));
-  EXPECT_THAT(errorFor(oneSplat({{"x", 0}, {"y", 0}, {"z", 0}})), HasSubstr("cloud of 1 points"));
   EXPECT_THAT(errorFor(Body("ascii").file("element vertex -1\n")), HasSubstr("line 3 of the header: '-1'"));
   EXPECT_THAT(errorFor("ply\n" + std::string(2 << 20, 'x')), HasSubstr("longer than the limit"));
   for (const std::string& encoding : kEncodings) {

@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include <array>
 #include <nlohmann/json.hpp>
 
 #include "terrazzo/cli/commands.h"
@@ -18,9 +19,12 @@ struct Description {
 };
 
 std::string modelKind(const Asset& asset) {
-  const auto isMesh = [](const Asset::Part& part) { return std::holds_alternative<Mesh>(*part.model); };
-  if (std::ranges::all_of(asset.parts, isMesh)) return "mesh";
-  return std::ranges::none_of(asset.parts, isMesh) ? "gaussians" : "hybrid";
+  constexpr std::array kKinds{"gaussians", "mesh", "points"};
+  static_assert(kKinds.size() == std::variant_size_v<Model>);
+  if (asset.parts.empty()) return "mesh";
+  const size_t first = asset.parts.front().model->index();
+  const auto isAlike = [&](const Asset::Part& part) { return part.model->index() == first; };
+  return std::ranges::all_of(asset.parts, isAlike) ? kKinds[first] : "hybrid";
 }
 
 Description describe(const std::filesystem::path& input, const Scene& scene) {
@@ -40,9 +44,10 @@ Report asReport(const Description& description) {
   const Box& box = summary.bounds;
   return {{"kind", description.kind},
           {"format", description.format},
-          {"count", summary.splats + summary.triangles},
+          {"count", summary.splats + summary.triangles + summary.points},
           {"splats", summary.splats},
           {"triangles", summary.triangles},
+          {"points", summary.points},
           {"objects", summary.objects},
           {"bounds", box.empty() ? Report() : Report{{"min", asArray(box.min)}, {"max", asArray(box.max)}}},
           {"up", asArray(description.up)},
@@ -52,9 +57,14 @@ Report asReport(const Description& description) {
 }
 
 std::string contents(const SceneSummary& summary) {
-  if (summary.splats == 0) return summary.triangles == 0 ? "0" : counted(summary.triangles, "triangle");
-  return counted(summary.splats, "splat") +
-         (summary.triangles == 0 ? "" : ", " + counted(summary.triangles, "triangle"));
+  std::string text;
+  const auto add = [&](size_t count, const char* noun) {
+    if (count > 0) text += (text.empty() ? "" : ", ") + counted(count, noun);
+  };
+  add(summary.splats, "splat");
+  add(summary.triangles, "triangle");
+  add(summary.points, "point");
+  return text.empty() ? "0" : text;
 }
 
 std::vector<std::string> asLines(const Description& description) {

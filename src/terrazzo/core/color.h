@@ -5,6 +5,8 @@
 #include <cmath>
 #include <cstdint>
 
+#include "terrazzo/core/maths.h"
+
 namespace terrazzo {
 
 inline double linearFromSrgb(double encoded) {
@@ -13,6 +15,15 @@ inline double linearFromSrgb(double encoded) {
 
 inline double srgbFromLinear(double linear) {
   return linear <= 0.0031308 ? linear * 12.92 : 1.055 * std::pow(linear, 1 / 2.4) - 0.055;
+}
+
+// The same for a colour with alpha, which is never encoded.
+inline Vec4 linearColor(const Vec4& encoded) {
+  return {linearFromSrgb(encoded.r), linearFromSrgb(encoded.g), linearFromSrgb(encoded.b), encoded.a};
+}
+
+inline Vec4 encodedColor(const Vec4& linear) {
+  return {srgbFromLinear(linear.r), srgbFromLinear(linear.g), srgbFromLinear(linear.b), linear.a};
 }
 
 // Rounds 0..1 to 0..255. Values outside are clamped, and NaN gives 0.

@@ -3,8 +3,10 @@
 #include <algorithm>
 #include <unordered_map>
 
+#include "terrazzo/core/color.h"
 #include "terrazzo/io/obj/geometry.h"
 #include "terrazzo/io/obj/materials.h"
+#include "terrazzo/io/plain_mesh.h"
 #include "terrazzo/io/text.h"
 #include "terrazzo/io/texture_images.h"
 
@@ -85,6 +87,15 @@ Mesh buildMesh(const Geometry& geometry, std::span<const Face> faces, const Vec3
   return mesh;
 }
 
+// A scanner writes a normal for each vertex, in the same order, or none.
+Mesh bareVertices(const Geometry& geometry, const Vec3d& origin) {
+  Mesh vertices;
+  for (const Vec3d& position : geometry.positions) vertices.positions.emplace_back(position - origin);
+  for (const Vec4& color : geometry.colors) vertices.colors.push_back(encodedColor(color));
+  if (geometry.normals.size() == geometry.positions.size()) vertices.normals = geometry.normals;
+  return vertices;
+}
+
 }  // namespace
 }  // namespace obj
 
@@ -102,11 +113,18 @@ bool looksLikeObj(const InputFile& file) {
 
 Asset readObj(const InputFile& file) {
   obj::Geometry geometry = obj::parseGeometry(file.bytes());
+  const Vec3d origin = obj::chooseOrigin(geometry.positions);
+  const Mat4d assetFromModel = composeTransform(origin, Quatd(1, 0, 0, 0), Vec3d(1));
+  if (geometry.surfaces.empty()) {
+    Asset asset = pointAsset(obj::bareVertices(geometry, origin));
+    asset.parts.front().assetFromModel = assetFromModel;
+    asset.dropped.merge(geometry.dropped);
+    return asset;
+  }
+
   obj::completeNormals(geometry);
   Asset asset{.dropped = geometry.dropped};
   std::vector<Material> materials = obj::readMaterials(geometry, file.path().parent_path(), asset.warnings);
-  const Vec3d origin = obj::chooseOrigin(geometry.positions);
-  const Mat4d assetFromModel = composeTransform(origin, Quatd(1, 0, 0, 0), Vec3d(1));
   for (size_t i = 0; i < materials.size(); ++i) {
     Mesh mesh = obj::buildMesh(geometry, geometry.surfaces[i].faces, origin);
     mesh.material = std::move(materials[i]);

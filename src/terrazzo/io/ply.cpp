@@ -1,7 +1,5 @@
 #include "terrazzo/io/ply.h"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
 #include "terrazzo/core/error.h"
@@ -19,7 +17,7 @@ Asset readContent(const ply::Reader& reader) {
   if (vertices->find("packed_position")) throw Error("is a compressed PLY, which is not read; save it as a plain PLY");
   if (ply::holdsGaussians(*vertices)) return ply::readGaussians(reader, *vertices);
   if (faces != nullptr && (faces->count > 0 || vertices->count == 0)) return ply::readMesh(reader, *vertices, *faces);
-  throw Error(fmt::format("is a cloud of {} points, with neither splats nor faces to draw", vertices->count));
+  return ply::readPoints(reader, *vertices);
 }
 
 }  // namespace
@@ -41,10 +39,12 @@ Losses writePly(OutputFile& file, std::span<const Instance> instances, const Sav
   std::vector<std::string> lost;
   if (const SharedModel splats = bakedGaussians(instances, lost)) {
     ply::writeGaussians(file, std::get<Gaussians>(*splats));
-    const auto isMesh = [](const Instance& instance) { return std::holds_alternative<Mesh>(*instance.model); };
-    if (std::ranges::any_of(instances, isMesh)) lost.emplace_back("meshes are left out: a PLY of splats holds none");
+    reportOtherKinds(instances, *splats, "a PLY of splats", lost);
   } else if (const SharedModel mesh = bakedMesh(instances, lost)) {
     ply::writeMesh(file, std::get<Mesh>(*mesh));
+    reportOtherKinds(instances, *mesh, "a PLY of a mesh", lost);
+  } else if (const SharedModel points = bakedPoints(instances, lost)) {
+    ply::writePoints(file, std::get<PointCloud>(*points));
   }
   return {lost};
 }

@@ -1,4 +1,4 @@
-// PLY files of Gaussian splats or of a mesh.
+// PLY files of Gaussian splats, a mesh or a point cloud.
 #pragma once
 
 #include "terrazzo/io/file.h"
@@ -12,7 +12,7 @@ bool looksLikePly(const InputFile& file);
 // Throws Error.
 Asset readPly(const InputFile& file);
 
-// A file holds one kind: the splats if there are any, else the meshes.
+// A file holds one kind: the splats if there are any, else the meshes, else the points.
 Losses writePly(OutputFile& file, std::span<const Instance> instances, const SaveOptions& options);
 
 }  // namespace terrazzo

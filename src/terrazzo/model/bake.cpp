@@ -1,6 +1,9 @@
 #include "terrazzo/model/bake.h"
 
+#include <fmt/core.h>
+
 #include <algorithm>
+#include <array>
 
 #include "terrazzo/core/color.h"
 #include "terrazzo/model/merge.h"
@@ -23,11 +26,15 @@ void fade(Gaussians& gaussians, float opacity) {
   for (float& logit : gaussians.opacityLogits) logit = logitFromOpacity(opacityFromLogit(logit) * opacity);
 }
 
+void fade(PointCloud& cloud, float opacity) {
+  if (opacity == 1) return;
+  cloud.colors.resize(cloud.size(), Vec4(1));
+  for (Vec4& color : cloud.colors) color.a *= opacity;
+}
+
 Vec4 storedColor(const Material& material, const Vec4& tint, float opacity) {
   Vec4 color = material.baseColor * tint;
-  if (material.shading != Shading::Stored) {
-    for (int channel = 0; channel < 3; ++channel) color[channel] = srgbFromLinear(color[channel]);
-  }
+  if (material.shading != Shading::Stored) color = encodedColor(color);
   if (material.alphaMode == AlphaMode::Opaque) color.a = 1;
   if (material.alphaMode == AlphaMode::Mask) color.a = color.a >= material.alphaCutoff ? 1 : 0;
   color.a *= opacity;
@@ -80,6 +87,30 @@ SharedModel bakedMesh(std::span<const Instance> instances, std::vector<std::stri
   }
   if (simplified) lost.emplace_back("textures and materials are left out; only base colours are kept");
   return parts.empty() ? nullptr : share(merged(std::move(parts)));
+}
+
+SharedModel bakedPoints(std::span<const Instance> instances, std::vector<std::string>& lost) {
+  std::vector<PointCloud> parts;
+  for (const Instance& instance : instancesOf<PointCloud>(instances)) {
+    parts.push_back(transformed(std::get<PointCloud>(*instance.model), instance.worldFromModel));
+    fade(parts.back(), instance.opacity);
+  }
+  if (parts.empty()) return nullptr;
+  const bool hadNormals = std::ranges::any_of(parts, [](const PointCloud& part) { return !part.normals.empty(); });
+  PointCloud whole = merged(std::move(parts));
+  if (hadNormals && whole.normals.empty()) lost.emplace_back("normals are left out, as only some points have them");
+  return share(std::move(whole));
+}
+
+void reportOtherKinds(std::span<const Instance> instances, const Model& kept, std::string_view holder,
+                      std::vector<std::string>& lost) {
+  constexpr std::array kKinds{"splats", "meshes", "point clouds"};
+  static_assert(kKinds.size() == std::variant_size_v<Model>);
+  for (size_t kind = 0; kind < kKinds.size(); ++kind) {
+    const auto isOfKind = [&](const Instance& instance) { return instance.model->index() == kind; };
+    if (kind == kept.index() || std::ranges::none_of(instances, isOfKind)) continue;
+    lost.push_back(fmt::format("{} are left out: {} holds none", kKinds[kind], holder));
+  }
 }
 
 }  // namespace terrazzo

@@ -3,6 +3,7 @@
 
 #include <span>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "terrazzo/model/model.h"
@@ -15,5 +16,12 @@ SharedModel bakedGaussians(std::span<const Instance> instances, std::vector<std:
 
 // Likewise the meshes. Base colours and opacity go into sRGB-encoded vertex or face colours.
 SharedModel bakedMesh(std::span<const Instance> instances, std::vector<std::string>& lost);
+
+// Likewise the point clouds. Opacity goes into their colours.
+SharedModel bakedPoints(std::span<const Instance> instances, std::vector<std::string>& lost);
+
+// Adds a line to `lost` for each kind among `instances` other than that of `kept`. `holder` is as in "a PLY of splats".
+void reportOtherKinds(std::span<const Instance> instances, const Model& kept, std::string_view holder,
+                      std::vector<std::string>& lost);
 
 }  // namespace terrazzo

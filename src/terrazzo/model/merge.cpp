@@ -102,4 +102,18 @@ Mesh merged(std::vector<Mesh> parts) {
   return whole;
 }
 
+PointCloud merged(std::vector<PointCloud> parts) {
+  if (parts.size() == 1) return std::move(parts.front());
+  const bool colored = std::ranges::any_of(parts, [](const PointCloud& part) { return !part.colors.empty(); });
+  PointCloud whole;
+  for (const PointCloud& part : parts) {
+    append(whole.positions, part.positions);
+    append(whole.normals, part.normals);
+    append(whole.colors, part.colors);
+    if (colored) whole.colors.resize(whole.size(), Vec4(1));
+  }
+  if (whole.normals.size() != whole.size()) whole.normals.clear();
+  return whole;
+}
+
 }  // namespace terrazzo

@@ -5,6 +5,7 @@
 
 #include "terrazzo/model/gaussians.h"
 #include "terrazzo/model/mesh.h"
+#include "terrazzo/model/point_cloud.h"
 
 namespace terrazzo {
 
@@ -15,5 +16,8 @@ Gaussians merged(std::vector<Gaussians> parts);
 // The result has the first part's material, and normals and UVs only if every part has them. A part without colours
 // gains white ones. Face colours that meet vertex colours become vertex colours, on vertices of their own.
 Mesh merged(std::vector<Mesh> parts);
+
+// The result has normals only if every part has them. A part without colours gains white ones if another has any.
+PointCloud merged(std::vector<PointCloud> parts);
 
 }  // namespace terrazzo

@@ -54,6 +54,11 @@ void validateKind(const Mesh& mesh) {
   }
 }
 
+void validateKind(const PointCloud& cloud) {
+  requireNoneOrAll("point colours", cloud.colors.size(), cloud.size());
+  requireNoneOrAll("normals", cloud.normals.size(), cloud.size());
+}
+
 }  // namespace
 
 void validate(const Model& model) {

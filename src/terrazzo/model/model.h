@@ -5,12 +5,13 @@
 
 #include "terrazzo/model/gaussians.h"
 #include "terrazzo/model/mesh.h"
+#include "terrazzo/model/point_cloud.h"
 #include "terrazzo/model/style.h"
 
 namespace terrazzo {
 
 // The closed set of things that can be drawn.
-using Model = std::variant<Gaussians, Mesh>;
+using Model = std::variant<Gaussians, Mesh, PointCloud>;
 
 // A shared model never changes, so instances and renderers can hold on to it and to what they derive from it.
 using SharedModel = std::shared_ptr<const Model>;

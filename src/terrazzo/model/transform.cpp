@@ -15,6 +15,14 @@ void movePoints(std::span<Vec3> points, const Mat4d& newFromOld) {
   for (Vec3& point : points) point = transformPoint(newFromOld, point);
 }
 
+void turnNormals(std::span<Vec3> normals, const Mat3d& linear) {
+  const Mat3d forNormals = normalMatrix(linear);
+  for (Vec3& normal : normals) {
+    const Vec3d turned = forNormals * Vec3d(normal);
+    normal = glm::length(turned) > 0 ? glm::normalize(turned) : turned;
+  }
+}
+
 // The factor by which `linear` scales, if it keeps angles to within a float's precision.
 std::optional<double> uniformScale(const Mat3d& linear) {
   const Vec3d squares = symmetricEigen(glm::transpose(linear) * linear).values;
@@ -67,15 +75,18 @@ Mesh transformed(Mesh mesh, const Mat4d& newFromOld) {
   if (newFromOld == Mat4d(1)) return mesh;
   movePoints(mesh.positions, newFromOld);
   const Mat3d linear(newFromOld);
-  const Mat3d forNormals = normalMatrix(linear);
-  for (Vec3& normal : mesh.normals) {
-    const Vec3d turned = forNormals * Vec3d(normal);
-    normal = glm::length(turned) > 0 ? glm::normalize(turned) : turned;
-  }
+  turnNormals(mesh.normals, linear);
   if (glm::determinant(linear) < 0) {
     for (Triangle& triangle : mesh.triangles) std::swap(triangle.y, triangle.z);
   }
   return mesh;
+}
+
+PointCloud transformed(PointCloud cloud, const Mat4d& newFromOld) {
+  if (newFromOld == Mat4d(1)) return cloud;
+  movePoints(cloud.positions, newFromOld);
+  turnNormals(cloud.normals, Mat3d(newFromOld));
+  return cloud;
 }
 
 }  // namespace terrazzo

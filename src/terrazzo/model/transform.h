@@ -3,6 +3,7 @@
 
 #include "terrazzo/model/gaussians.h"
 #include "terrazzo/model/mesh.h"
+#include "terrazzo/model/point_cloud.h"
 
 namespace terrazzo {
 
@@ -12,5 +13,7 @@ Gaussians transformed(Gaussians gaussians, const Mat4d& newFromOld);
 
 // A mirror reverses the triangles, so that their fronts stay in front. The identity changes no bit.
 Mesh transformed(Mesh mesh, const Mat4d& newFromOld);
+
+PointCloud transformed(PointCloud cloud, const Mat4d& newFromOld);
 
 }  // namespace terrazzo

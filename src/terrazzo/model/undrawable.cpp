@@ -98,4 +98,20 @@ void dropUndrawable(Mesh& mesh, std::map<std::string, size_t>& dropped) {
   zeroUnlessFinite(mesh.faceColors);
 }
 
+void dropUndrawable(PointCloud& cloud, std::map<std::string, size_t>& dropped) {
+  size_t kept = 0;
+  for (size_t point = 0; point < cloud.size(); ++point) {
+    if (!isFinite(cloud.positions[point])) continue;
+    if (!cloud.colors.empty()) cloud.colors[kept] = cloud.colors[point];
+    if (!cloud.normals.empty()) cloud.normals[kept] = cloud.normals[point];
+    cloud.positions[kept++] = cloud.positions[point];
+  }
+  if (kept < cloud.size()) dropped["points with NaN or infinite values"] += cloud.size() - kept;
+  cloud.positions.resize(kept);
+  if (!cloud.colors.empty()) cloud.colors.resize(kept);
+  if (!cloud.normals.empty()) cloud.normals.resize(kept);
+  zeroUnlessFinite(cloud.colors);
+  zeroUnlessFinite(cloud.normals);
+}
+
 }  // namespace terrazzo

@@ -6,6 +6,7 @@
 
 #include "terrazzo/model/gaussians.h"
 #include "terrazzo/model/mesh.h"
+#include "terrazzo/model/point_cloud.h"
 
 namespace terrazzo {
 
@@ -17,5 +18,8 @@ bool isFinite(const Mesh& mesh);
 
 // Drops the triangles with a corner that is not finite. Normals, UVs and colours that are not finite become zero.
 void dropUndrawable(Mesh& mesh, std::map<std::string, size_t>& dropped);
+
+// Drops the points that are not finite. Normals and colours that are not finite become zero.
+void dropUndrawable(PointCloud& cloud, std::map<std::string, size_t>& dropped);
 
 }  // namespace terrazzo

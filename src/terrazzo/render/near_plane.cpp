@@ -39,6 +39,8 @@ double nearPlaneOf(const Mesh& mesh) {
          });
 }
 
+double nearPlaneOf(const PointCloud& /*cloud*/) { return 0; }
+
 }  // namespace
 
 double modelNearPlane(const Model& model) {

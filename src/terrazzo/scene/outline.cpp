@@ -118,14 +118,22 @@ std::vector<Vec3d> extremePoints(std::span<const Vec3> points, double padding) {
   return extremes;
 }
 
-std::vector<Vec3d> outlineOf(const Gaussians& splats) {
-  Samples samples = sampleSplats(splats);
+std::vector<Vec3d> outlineOf(Samples samples) {
   if (samples.empty()) return {};
   dropStrays(samples, 2 * dropBackground(samples));
   std::vector<Vec3> centers;
   centers.reserve(samples.size());
   for (const Sample& sample : samples) centers.emplace_back(sample.position);
   return extremePoints(centers, quantile(samples, 0.5, [](const Sample& sample) { return sample.radius; }));
+}
+
+std::vector<Vec3d> outlineOf(const Gaussians& splats) { return outlineOf(sampleSplats(splats)); }
+
+// A scan has strays and a background, as a capture does.
+std::vector<Vec3d> outlineOf(const PointCloud& cloud) {
+  Samples samples(std::min(cloud.size(), kMaxSamples));
+  for (size_t i = 0; i < samples.size(); ++i) samples[i] = {cloud.positions[i * cloud.size() / samples.size()], 0, 1};
+  return outlineOf(std::move(samples));
 }
 
 std::vector<Vec3d> outlineOf(const Mesh& mesh) {

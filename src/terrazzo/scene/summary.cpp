@@ -14,6 +14,8 @@ void count(const Gaussians& splats, SceneSummary& summary) {
 
 void count(const Mesh& mesh, SceneSummary& summary) { summary.triangles += mesh.size(); }
 
+void count(const PointCloud& cloud, SceneSummary& summary) { summary.points += cloud.size(); }
+
 }  // namespace
 
 SceneSummary summarize(const Scene& scene) {

@@ -12,7 +12,8 @@ struct SceneSummary {
   size_t objects = 0;  // that have an asset
   size_t splats = 0;
   size_t triangles = 0;
-  Box bounds;                             // of every splat's centre and every vertex, in the world
+  size_t points = 0;
+  Box bounds;                             // of every splat's centre, vertex and point, in the world
   int shDegree = 0;                       // the highest
   bool antialiased = false;               // some of the splats are
   std::map<std::string, size_t> dropped;  // by reason, and once for each file

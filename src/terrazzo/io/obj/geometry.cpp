@@ -76,9 +76,7 @@ class Parser {
 
   Geometry finish() && {
     if (geometry_.positions.empty()) throw Error("has no vertices, where an OBJ mesh was expected");
-    if (geometry_.surfaces.empty() && geometry_.dropped.empty()) {
-      geometry_.dropped["points"] = geometry_.positions.size();
-    }
+    if (geometry_.surfaces.empty()) geometry_.dropped.erase("points");  // every vertex becomes one
     if (!geometry_.colors.empty()) geometry_.colors.resize(geometry_.positions.size(), kUncolored);
     decodeColors(geometry_.colors);
     return std::move(geometry_);

@@ -3,14 +3,13 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cmath>
 #include <limits>
 
 #include "terrazzo/core/color.h"
 #include "terrazzo/core/error.h"
+#include "terrazzo/io/plain_mesh.h"
 #include "terrazzo/io/ply/colors.h"
 #include "terrazzo/io/ply/writer.h"
-#include "terrazzo/io/polygon.h"
 
 namespace terrazzo::ply {
 namespace {
@@ -21,8 +20,9 @@ void checkVertexCount(size_t count) {
   if (count > kMaxVertices) throw Error(fmt::format("{} vertices are more than the limit of {}", count, kMaxVertices));
 }
 
-void readVertices(const Reader& reader, const Element& vertices, Mesh& mesh) {
+Mesh readVertices(const Reader& reader, const Element& vertices) {
   checkVertexCount(vertices.count);
+  Mesh mesh;
   const std::array position{vertices.require("x"), vertices.require("y"), vertices.require("z")};
   const std::array normal{vertices.find("nx"), vertices.find("ny"), vertices.find("nz")};
   const Colors colors(vertices);
@@ -40,6 +40,7 @@ void readVertices(const Reader& reader, const Element& vertices, Mesh& mesh) {
   });
   // Some programs write zeros for normals that they do not have.
   if (std::ranges::all_of(mesh.normals, [](const Vec3& value) { return value == Vec3(0); })) mesh.normals.clear();
+  return mesh;
 }
 
 size_t cornerColumn(const Element& faces) {
@@ -48,21 +49,6 @@ size_t cornerColumn(const Element& faces) {
   });
   if (corners == faces.properties.end()) throw Error("the element 'face' has no list 'vertex_indices'");
   return corners - faces.properties.begin();
-}
-
-void addPolygon(std::span<const double> corners, const std::vector<Vec3>& positions, std::vector<Triangle>& triangles) {
-  for (const double corner : corners) {
-    if (!(corner >= 0 && corner < positions.size() && corner == std::floor(corner))) {
-      throw Error(fmt::format("a face uses vertex {:.15g}, but there are only {}", corner, positions.size()));
-    }
-  }
-  if (corners.size() == 3) triangles.emplace_back(corners[0], corners[1], corners[2]);
-  if (corners.size() <= 3) return;
-  std::vector<Vec3d> outline;
-  for (const double corner : corners) outline.emplace_back(positions[static_cast<size_t>(corner)]);
-  for (const Triangle& cut : triangulatePolygon(outline)) {
-    triangles.emplace_back(corners[cut.x], corners[cut.y], corners[cut.z]);
-  }
 }
 
 // Returns how many faces had too few corners.
@@ -97,58 +83,55 @@ size_t readFaces(const Reader& reader, const Element& faces, Mesh& mesh) {
   return degenerate;
 }
 
-Material materialFor(const Mesh& mesh) {
-  const std::vector<Vec4>& colors = mesh.colors.empty() ? mesh.faceColors : mesh.colors;
-  const bool seeThrough = std::ranges::any_of(colors, [](const Vec4& color) { return color.a < 1; });
-  return {.shading = colors.empty() ? Shading::Lit : Shading::Stored,
-          .alphaMode = seeThrough ? AlphaMode::Blend : AlphaMode::Opaque,
-          .twoSided = true};
-}
-
 void putColor(Cursor& cursor, const Vec4& color) {
   for (int channel = 0; channel < 4; ++channel) cursor.put(byteFromUnit(color[channel]));
 }
 
+constexpr std::string_view kColor =
+    "property uchar red\nproperty uchar green\nproperty uchar blue\nproperty uchar alpha\n";
+
+// The header, which ends with `otherElements`, and the vertices of a Mesh or a PointCloud.
+template <class Kind>
+void writeVertices(OutputFile& file, const Kind& model, std::string_view otherElements) {
+  checkVertexCount(model.positions.size());
+  const bool normals = !model.normals.empty();
+  const bool colors = !model.colors.empty();
+  std::string header = fmt::format("ply\nformat binary_little_endian 1.0\nelement vertex {}\n", model.positions.size());
+  header += "property float x\nproperty float y\nproperty float z\n";
+  if (normals) header += "property float nx\nproperty float ny\nproperty float nz\n";
+  if (colors) header += kColor;
+  file.write(asBytes(fmt::format("{}{}end_header\n", header, otherElements)));
+
+  const size_t size = sizeof(Vec3) * (normals ? 2 : 1) + (colors ? 4 : 0);
+  writeRecords(file, model.positions.size(), size, [&](size_t vertex, Cursor cursor) {
+    cursor.put(model.positions[vertex]);
+    if (normals) cursor.put(model.normals[vertex]);
+    if (colors) putColor(cursor, model.colors[vertex]);
+  });
+}
+
 }  // namespace
 
+Asset readPoints(const Reader& reader, const Element& vertices) { return pointAsset(readVertices(reader, vertices)); }
+
 Asset readMesh(const Reader& reader, const Element& vertices, const Element& faces) {
-  Asset asset;
-  Mesh mesh;
-  readVertices(reader, vertices, mesh);
-  if (const size_t degenerate = readFaces(reader, faces, mesh)) {
-    asset.dropped["faces with fewer than three corners"] = degenerate;
-  }
-  mesh.material = materialFor(mesh);
+  Mesh mesh = readVertices(reader, vertices);
+  const size_t degenerate = readFaces(reader, faces, mesh);
+  Asset asset = plainMeshAsset(std::move(mesh), degenerate);
   const auto namesTexture = [](const std::string& comment) { return comment.starts_with("texturefile"); };
   if (std::ranges::any_of(reader.header().comments, namesTexture)) {
     asset.warnings.emplace_back("the texture of a PLY mesh is not read; export it as glTF or OBJ");
   }
-  asset.parts.push_back({.model = share(std::move(mesh))});
   return asset;
 }
 
+void writePoints(OutputFile& file, const PointCloud& cloud) { writeVertices(file, cloud, ""); }
+
 void writeMesh(OutputFile& file, const Mesh& mesh) {
-  checkVertexCount(mesh.positions.size());
-  constexpr std::string_view kColor =
-      "property uchar red\nproperty uchar green\nproperty uchar blue\nproperty uchar alpha\n";
-  const bool normals = !mesh.normals.empty();
-  const bool vertexColors = !mesh.colors.empty();
-  const bool faceColors = !vertexColors && !mesh.faceColors.empty();
-
-  std::string header = fmt::format("ply\nformat binary_little_endian 1.0\nelement vertex {}\n", mesh.positions.size());
-  header += "property float x\nproperty float y\nproperty float z\n";
-  if (normals) header += "property float nx\nproperty float ny\nproperty float nz\n";
-  if (vertexColors) header += kColor;
-  header += fmt::format("element face {}\nproperty list uchar int vertex_indices\n", mesh.size());
-  if (faceColors) header += kColor;
-  file.write(asBytes(header + "end_header\n"));
-
-  const size_t vertexSize = sizeof(Vec3) * (normals ? 2 : 1) + (vertexColors ? 4 : 0);
-  writeRecords(file, mesh.positions.size(), vertexSize, [&](size_t vertex, Cursor cursor) {
-    cursor.put(mesh.positions[vertex]);
-    if (normals) cursor.put(mesh.normals[vertex]);
-    if (vertexColors) putColor(cursor, mesh.colors[vertex]);
-  });
+  const bool faceColors = mesh.colors.empty() && !mesh.faceColors.empty();
+  writeVertices(file, mesh,
+                fmt::format("element face {}\nproperty list uchar int vertex_indices\n{}", mesh.size(),
+                            faceColors ? kColor : ""));
   writeRecords(file, mesh.size(), 1 + sizeof(Triangle) + (faceColors ? 4 : 0), [&](size_t face, Cursor cursor) {
     cursor.put(uint8_t{3});
     cursor.put(mesh.triangles[face]);

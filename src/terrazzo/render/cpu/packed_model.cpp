@@ -1,5 +1,6 @@
 #include "terrazzo/render/cpu/packed_model.h"
 
+#include "terrazzo/core/error.h"
 #include "terrazzo/render/derived_cache.h"
 #include "terrazzo/render/near_plane.h"
 
@@ -8,6 +9,7 @@ namespace {
 
 PackedGaussians pack(const Gaussians& gaussians) { return PackedGaussians(gaussians); }
 PackedMesh pack(const Mesh& mesh) { return PackedMesh(mesh); }
+PackedGaussians pack(const PointCloud& /*cloud*/) { throw Error("point clouds cannot be drawn yet"); }
 
 }  // namespace
 

@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "terrazzo/core/color.h"
+#include "terrazzo/core/error.h"
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/render/lights.h"
 #include "terrazzo/render/near_plane.h"
@@ -64,6 +65,10 @@ std::pair<int, int> touched(double low, double high, int size) {
   if (!(low <= high)) return {0, -1};
   return {static_cast<int>(std::clamp<double>(std::floor(low), 0, size)),
           static_cast<int>(std::clamp<double>(std::floor(high), -1, size - 1))};
+}
+
+void addPrimitives(const PointCloud& /*cloud*/, const Placement& /*placement*/, std::vector<Primitive>& /*all*/) {
+  throw Error("point clouds cannot be drawn yet");
 }
 
 class ReferenceRenderer final : public Renderer {

@@ -7,7 +7,7 @@ find_package(nlohmann_json REQUIRED)
 find_package(TBB REQUIRED)
 pkg_check_modules(highway REQUIRED IMPORTED_TARGET libhwy)
 pkg_check_modules(images REQUIRED IMPORTED_TARGET libpng libjpeg libwebp)
-pkg_check_modules(archives REQUIRED IMPORTED_TARGET libdeflate libzip)
+pkg_check_modules(archives REQUIRED IMPORTED_TARGET libdeflate libzip libzstd)
 find_library(TINYEXR_LIBRARY tinyexr REQUIRED)
 
 set(TERRAZZO_PUBLIC_LIBRARIES fmt::fmt glm::glm nlohmann_json::nlohmann_json)

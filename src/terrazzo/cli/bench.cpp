@@ -24,7 +24,7 @@ size_t peakResidentBytes() {
 void runBench(const BenchOptions& options, Console& console) {
   if (options.simd) blamingUsage([&] { useSimdTarget(*options.simd); });
   const Views views(options.views, console);
-  const Scene scene = loadInputs(options.inputs, console);
+  const Scene scene = loadInputs(options.inputs, options.load, console);
   const std::vector<Camera> cameras = views.cameras(scene);
 
   const FrameTiming timing = timeFrames(*Renderer::create(), scene.drawList(), cameras, console.progress());

@@ -9,6 +9,7 @@
 #include "terrazzo/cli/console.h"
 #include "terrazzo/cli/views.h"
 #include "terrazzo/core/error.h"
+#include "terrazzo/io/load_options.h"
 #include "terrazzo/render/renderer.h"
 #include "terrazzo/scene/frame_files.h"
 
@@ -34,6 +35,7 @@ decltype(auto) blamingUsage(Work&& work) {
 
 struct RenderOptions {
   Inputs inputs;
+  LoadOptions load;
   FrameFiles::Options output;
   ViewOptions views;
   std::optional<Vec3> background;
@@ -43,6 +45,7 @@ void runRender(const RenderOptions& options, Console& console);
 
 struct BenchOptions {
   Inputs inputs;
+  LoadOptions load;
   ViewOptions views{.orbit = 12};
   std::optional<std::string> simd;
 };
@@ -50,11 +53,13 @@ void runBench(const BenchOptions& options, Console& console);
 
 struct InfoOptions {
   std::filesystem::path input;
+  LoadOptions load;
 };
 void runInfo(const InfoOptions& options, Console& console);
 
 struct ConvertOptions {
   Inputs inputs;
+  LoadOptions load;
   std::filesystem::path output;
 };
 void runConvert(const ConvertOptions& options, Console& console);

@@ -7,7 +7,7 @@
 namespace terrazzo::cli {
 
 void runConvert(const ConvertOptions& options, Console& console) {
-  const Scene scene = loadInputs(options.inputs, console);
+  const Scene scene = loadInputs(options.inputs, options.load, console);
   console.warn(options.output, saveModels(options.output, scene.drawList().instances).warnings);
   console.confirm({{"files", Report::array({options.output.string()})}}, "Wrote " + options.output.string());
 }

@@ -90,7 +90,7 @@ std::vector<std::string> asLines(const Description& description) {
 }  // namespace
 
 void runInfo(const InfoOptions& options, Console& console) {
-  const Description description = describe(options.input, loadInputs({&options.input, 1}, console));
+  const Description description = describe(options.input, loadInputs({&options.input, 1}, options.load, console));
   console.answer(asReport(description), asLines(description));
 }
 

@@ -9,8 +9,8 @@
 namespace terrazzo::cli {
 
 // Loads a command's inputs, with progress and warnings.
-inline Scene loadInputs(std::span<const std::filesystem::path> inputs, Console& console) {
-  Scene scene = loadScene(inputs, console.progress());
+inline Scene loadInputs(std::span<const std::filesystem::path> inputs, const LoadOptions& options, Console& console) {
+  Scene scene = loadScene(inputs, console.progress(), options);
   console.warn(loadWarnings(scene));
   return scene;
 }

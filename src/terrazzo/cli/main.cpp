@@ -17,6 +17,7 @@ namespace {
 enum ExitStatus { kDone = 0, kFailure = 1, kBadUsage = 2 };
 
 constexpr int kMaxThreads = 1024;
+constexpr int kMaxLod = 1000;
 constexpr int kMaxOrbitViews = 100000;
 
 // What the command line asks for.
@@ -57,6 +58,14 @@ void addInputs(CLI::App& app, Inputs& inputs) {
   app.add_option_function<std::vector<std::string>>("INPUT", assign, "Model files and scene files, taken together")
       ->type_name("")
       ->required();
+}
+
+void addLoadOptions(CLI::App& app, LoadOptions& load) {
+  const std::string group = "Options for reading";
+  addValue(app, "--lod", "N", load.lod, countBetween(0, kMaxLod), "A streamed SOG's level. Default: 0, the finest")
+      ->group(group);
+  addValue(app, "--spz-frame", "AXES", load.spzFrame, parseAxes, "Of an SPZ that declares none: RUB... Default: RDF")
+      ->group(group);
 }
 
 void addViewOptions(CLI::App& app, ViewOptions& views) {
@@ -119,6 +128,7 @@ void addCommand(CLI::App& program, const std::string& name, void (*run)(const Op
   const auto options = std::make_shared<Options>();
   CLI::App& app = *program.add_subcommand(name)->group("Commands");
   describe(app, *options);
+  addLoadOptions(app, options->load);
   addCommonOptions(app, invocation);
   app.callback([&invocation, run, options] { invocation.command = std::bind_front(run, *options); });
 }

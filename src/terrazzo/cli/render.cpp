@@ -21,7 +21,7 @@ Report listObjects(const Scene& scene) {
 void runRender(const RenderOptions& options, Console& console) {
   const Views views(options.views, console);
   const FrameFiles files = blamingUsage([&] { return FrameFiles(options.output, views.count()); });
-  Scene scene = loadInputs(options.inputs, console);
+  Scene scene = loadInputs(options.inputs, options.load, console);
   if (options.background) scene.background = options.background;
 
   const std::vector<std::filesystem::path> written =

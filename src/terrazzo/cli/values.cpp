@@ -101,6 +101,8 @@ Layers parseLayers(std::string_view text) {
   return layers;
 }
 
+Axes parseAxes(std::string_view text) { return Axes(text); }
+
 Backend parseBackend(std::string_view text) {
   if (text != "cpu" && text != "reference") reject(text, "cpu or reference");
   return text == "cpu" ? Backend::Cpu : Backend::Reference;

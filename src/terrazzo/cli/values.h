@@ -4,6 +4,7 @@
 #include <filesystem>
 #include <string_view>
 
+#include "terrazzo/core/axes.h"
 #include "terrazzo/render/renderer.h"
 
 namespace terrazzo::cli {
@@ -15,6 +16,7 @@ glm::ivec2 parseSize(std::string_view text);  // "1280x720"
 Vec3 parseColor(std::string_view text);       // "1,0.5,0"
 Vec3d parseDirection(std::string_view text);  // "-y" or "0,-1,0"
 Layers parseLayers(std::string_view text);    // "color,depth"
+Axes parseAxes(std::string_view text);        // "RUB"
 Backend parseBackend(std::string_view text);
 
 }  // namespace terrazzo::cli

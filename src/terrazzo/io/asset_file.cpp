@@ -2,9 +2,11 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <new>
 
 #include "terrazzo/core/error.h"
+#include "terrazzo/io/double_activation.h"
 #include "terrazzo/io/formats.h"
 #include "terrazzo/model/undrawable.h"
 
@@ -16,12 +18,19 @@ namespace fs = std::filesystem;
 fs::path fileFor(const fs::path& path) {
   std::error_code error;
   if (!fs::is_directory(path, error)) return path;
-  if (!fs::exists(path / "meta.json", error)) throw FileError(path, "is a folder without the meta.json of a SOG model");
-  return path / "meta.json";
+  for (const char* name : {"lod-meta.json", "meta.json"}) {
+    if (fs::exists(path / name, error)) return path / name;
+  }
+  throw FileError(path, "is a folder without the meta.json of a SOG model");
 }
 
 SharedModel checked(const SharedModel& model, Asset& asset) {
   validate(*model);
+  if (const auto* gaussians = std::get_if<Gaussians>(model.get())) {
+    for (const std::string& line : doubleActivationWarnings(*gaussians)) {
+      if (std::ranges::count(asset.warnings, line) == 0) asset.warnings.push_back(line);
+    }
+  }
   const auto* mesh = std::get_if<Mesh>(model.get());
   if (mesh == nullptr || isFinite(*mesh)) return model;
   Mesh mended = *mesh;
@@ -40,12 +49,12 @@ void checkParts(Asset& asset) {
 
 }  // namespace
 
-Asset loadAsset(const fs::path& path) {
+Asset loadAsset(const fs::path& path, const LoadOptions& options) {
   const InputFile file(fileFor(path));
   return namingFile(file.path(), [&] {
     try {
       const Format& format = formatToRead(file);
-      Asset asset = format.read(file);
+      Asset asset = format.read(file, options);
       asset.format = format.name;
       checkParts(asset);
       return asset;

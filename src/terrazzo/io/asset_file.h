@@ -6,14 +6,15 @@
 #include <string>
 #include <vector>
 
+#include "terrazzo/io/load_options.h"
 #include "terrazzo/io/save_options.h"
 #include "terrazzo/model/asset.h"
 
 namespace terrazzo {
 
 // Detects the format by content, then by extension. Primitives that cannot be drawn are dropped and counted.
-// `path` may also be the folder of an unbundled SOG. Throws FileError.
-Asset loadAsset(const std::filesystem::path& path);
+// `path` may also be the folder of an unbundled or streamed SOG. Throws FileError.
+Asset loadAsset(const std::filesystem::path& path, const LoadOptions& options = {});
 
 struct Saved {
   std::vector<std::filesystem::path> files;  // the one that was named, then any that belong with it

@@ -4,21 +4,34 @@
 
 #include "terrazzo/core/error.h"
 #include "terrazzo/io/gltf.h"
+#include "terrazzo/io/ksplat.h"
 #include "terrazzo/io/obj.h"
 #include "terrazzo/io/ply.h"
 #include "terrazzo/io/sog.h"
+#include "terrazzo/io/splat.h"
+#include "terrazzo/io/spz.h"
+#include "terrazzo/io/streamed_sog.h"
 #include "terrazzo/io/text.h"
 
 namespace terrazzo {
 namespace {
 
+template <Asset (*Read)(const InputFile&)>
+Asset plain(const InputFile& file, const LoadOptions& /*options*/) {
+  return Read(file);
+}
+
 // Content is tried in this order, so a format with a weak signature comes late.
 const std::vector<Format>& formats() {
   static const std::vector<Format> table{
-      {"ply", {".ply"}, looksLikePly, readPly, writePly},
-      {"sog", {".sog", "meta.json"}, looksLikeSog, readSog},
-      {"gltf", {".glb", ".gltf"}, looksLikeGltf, readGltf},
-      {"obj", {".obj"}, looksLikeObj, readObj},
+      {"ply", {".ply"}, looksLikePly, plain<readPly>, writePly},
+      {"spz", {".spz"}, looksLikeSpz, readSpz},
+      {"ksplat", {".ksplat"}, looksLikeKsplat, plain<readKsplat>},
+      {"splat", {".splat"}, nullptr, plain<readSplat>},
+      {"streamed-sog", {"lod-meta.json"}, looksLikeStreamedSog, readStreamedSog},
+      {"sog", {".sog", "meta.json"}, looksLikeSog, plain<readSog>},
+      {"gltf", {".glb", ".gltf"}, looksLikeGltf, plain<readGltf>},
+      {"obj", {".obj"}, looksLikeObj, plain<readObj>},
   };
   return table;
 }

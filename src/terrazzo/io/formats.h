@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "terrazzo/io/file.h"
+#include "terrazzo/io/load_options.h"
 #include "terrazzo/io/save_options.h"
 #include "terrazzo/model/asset.h"
 
@@ -20,7 +21,7 @@ struct Format {
   bool (*looksLike)(const InputFile&) = nullptr;
 
   // Throws Error. The caller names the file, and fills in Asset::format.
-  Asset (*read)(const InputFile&) = nullptr;
+  Asset (*read)(const InputFile&, const LoadOptions&) = nullptr;
 
   // Throws Error. Null for a format that is only read.
   Losses (*write)(OutputFile&, std::span<const Instance>, const SaveOptions&) = nullptr;

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "terrazzo/core/error.h"
+#include "terrazzo/io/ply/compressed.h"
 #include "terrazzo/io/ply/gaussians.h"
 #include "terrazzo/io/ply/mesh.h"
 #include "terrazzo/model/bake.h"
@@ -14,7 +15,7 @@ Asset readContent(const ply::Reader& reader) {
   const ply::Element* vertices = reader.header().find("vertex");
   const ply::Element* faces = reader.header().find("face");
   if (vertices == nullptr) throw Error("has no element 'vertex'");
-  if (vertices->find("packed_position")) throw Error("is a compressed PLY, which is not read; save it as a plain PLY");
+  if (ply::holdsCompressedGaussians(*vertices)) return ply::readCompressedGaussians(reader, *vertices);
   if (ply::holdsGaussians(*vertices)) return ply::readGaussians(reader, *vertices);
   if (faces != nullptr && (faces->count > 0 || vertices->count == 0)) return ply::readMesh(reader, *vertices, *faces);
   return ply::readPoints(reader, *vertices);

@@ -144,7 +144,6 @@ class Planes {
 };
 
 Gaussians decode(const sog::Files& files, const JsonField& meta) {
-  if (meta.find("lodLevels")) throw Error("is a streamed SOG; name the folder of one of its levels, such as 0_0");
   const int64_t version = meta.find("version") ? meta["version"].integer(1, 2) : 1;
   const JsonField countField = version == 2 ? meta["count"] : meta["means"]["shape"].items(2)[0];
   const size_t count = countField.integer(0, int64_t{kMaxImageSide} * kMaxImageSide);
@@ -190,10 +189,12 @@ bool looksLikeSog(const InputFile& file) {
   return text.starts_with('{') && (has("\"codebook\"") || (has("\"means\"") && has("\"mins\"")));
 }
 
-Asset readSog(const InputFile& file) {
+Gaussians decodeSog(const InputFile& file) {
   const sog::Files files(file);
   const Json meta = files.meta();
-  return splatAsset(decode(files, JsonField(meta)));
+  return decode(files, JsonField(meta));
 }
+
+Asset readSog(const InputFile& file) { return splatAsset(decodeSog(file)); }
 
 }  // namespace terrazzo

@@ -11,4 +11,7 @@ bool looksLikeSog(const InputFile& file);
 // `file` is the archive or the meta.json. Throws Error.
 Asset readSog(const InputFile& file);
 
+// Likewise, with every splat in its place, drawable or not.
+Gaussians decodeSog(const InputFile& file);
+
 }  // namespace terrazzo

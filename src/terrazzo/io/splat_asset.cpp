@@ -1,5 +1,7 @@
 #include "terrazzo/io/splat_asset.h"
 
+#include <fmt/core.h>
+
 #include "terrazzo/model/undrawable.h"
 
 namespace terrazzo {
@@ -9,6 +11,11 @@ Asset splatAsset(Gaussians gaussians, std::vector<std::string> warnings) {
   dropUndrawable(gaussians, asset.dropped);
   asset.parts.push_back({.model = share(std::move(gaussians))});
   return asset;
+}
+
+std::vector<std::string> shDegreeWarnings(int storedDegree) {
+  if (storedDegree <= kMaxShDegree) return {};
+  return {fmt::format("SH of degree {} are cut to degree {}", storedDegree, kMaxShDegree)};
 }
 
 }  // namespace terrazzo

@@ -8,4 +8,7 @@ namespace terrazzo {
 // They are dropped before the model is shared, so that a large one is never copied.
 Asset splatAsset(Gaussians gaussians, std::vector<std::string> warnings = {});
 
+// The warning, if any, for a file whose SH are of `storedDegree`.
+std::vector<std::string> shDegreeWarnings(int storedDegree);
+
 }  // namespace terrazzo

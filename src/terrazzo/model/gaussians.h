@@ -33,13 +33,9 @@ struct Gaussians {
   std::span<const Vec3> shOf(size_t splat) const { return {sh.data() + splat * shCount(), shCount()}; }
 
   // Set shDegree first.
-  void resize(size_t count) {
-    positions.resize(count);
-    logScales.resize(count);
-    rotations.resize(count, Quat(1, 0, 0, 0));
-    opacityLogits.resize(count);
-    sh.resize(count * shCount());
-  }
+  void resize(size_t count);
+
+  void copySplat(size_t from, size_t to);
 
   // The splat's axes as columns, each one standard deviation long. Its covariance is axes * transpose(axes).
   Mat3d axes(size_t splat) const {

@@ -57,14 +57,7 @@ void dropUndrawable(Gaussians& gaussians, std::map<std::string, size_t>& dropped
       ++dropped[kReasons[faults[splat]]];
       continue;
     }
-    if (kept != splat) {
-      gaussians.positions[kept] = gaussians.positions[splat];
-      gaussians.logScales[kept] = gaussians.logScales[splat];
-      gaussians.rotations[kept] = gaussians.rotations[splat];
-      gaussians.opacityLogits[kept] = gaussians.opacityLogits[splat];
-      std::ranges::copy(gaussians.shOf(splat), gaussians.shOf(kept).begin());
-    }
-    ++kept;
+    gaussians.copySplat(splat, kept++);
   }
   gaussians.resize(kept);
 }

@@ -56,9 +56,9 @@ Scene readInput(const fs::path& input) {
   return {.objects = {{.name = named.stem().string(), .file = input}}};
 }
 
-std::shared_ptr<const Asset> load(const Request& request) {
+std::shared_ptr<const Asset> load(const Request& request, const LoadOptions& options) {
   try {
-    return std::make_shared<const Asset>(loadAsset(request.object->file));
+    return std::make_shared<const Asset>(loadAsset(request.object->file, options));
   } catch (const Error& error) {
     if (request.object->file == *request.input) throw;
     throw FileError(*request.input, error.what());
@@ -74,7 +74,7 @@ void append(Scene& whole, Scene part) {
 
 }  // namespace
 
-Scene loadScene(std::span<const fs::path> inputs, const ProgressListener& listener) {
+Scene loadScene(std::span<const fs::path> inputs, const ProgressListener& listener, const LoadOptions& options) {
   // Every input is read before any model, so that a slip in a scene file is reported at once.
   std::vector<Scene> parts(inputs.size());
   RequestsByFile requests;
@@ -85,7 +85,7 @@ Scene loadScene(std::span<const fs::path> inputs, const ProgressListener& listen
 
   Progress progress(listener, "Loading", requests.groups().size());
   for (const std::vector<Request>& group : requests.groups()) {
-    const auto asset = load(group.front());
+    const auto asset = load(group.front(), options);
     for (const Request& request : group) request.object->asset = asset;
     progress.advance();
   }

@@ -7,13 +7,15 @@
 #include <vector>
 
 #include "terrazzo/core/progress.h"
+#include "terrazzo/io/load_options.h"
 #include "terrazzo/scene/scene.h"
 
 namespace terrazzo {
 
 // Model files and scene files as one scene, with the background, lights and up of the first that has each.
 // A file is loaded once, however many objects name it. Throws FileError.
-Scene loadScene(std::span<const std::filesystem::path> inputs, const ProgressListener& listener = {});
+Scene loadScene(std::span<const std::filesystem::path> inputs, const ProgressListener& listener = {},
+                const LoadOptions& options = {});
 
 // What was wrong with the scene's files, or dropped from them: "FILE: PROBLEM", once each.
 std::vector<std::string> loadWarnings(const Scene& scene);

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "terrazzo/core/error.h"
+#include "terrazzo/io/binary.h"
 #include "terrazzo/io/ply/colors.h"
 #include "terrazzo/io/ply/writer.h"
 #include "terrazzo/io/splat_asset.h"
@@ -13,31 +14,6 @@ namespace terrazzo::ply {
 namespace {
 
 constexpr int kHighestStoredDegree = 4;
-
-int storedShDegree(const Element& vertices) {
-  const auto fields = std::ranges::count_if(vertices.properties,
-                                            [](const Property& field) { return field.name.starts_with("f_rest_"); });
-  for (int degree = 0; degree <= kHighestStoredDegree; ++degree) {
-    if (fields == 3 * (shCoefficientCount(degree) - 1)) return degree;
-  }
-  throw Error(fmt::format("has {} f_rest properties, where SH need 0, 9, 24, 45 or 72", fields));
-}
-
-// The file has all of red's higher coefficients first, then green's, then blue's.
-std::string shName(int degree, int coefficient, int channel) {
-  if (coefficient == 0) return fmt::format("f_dc_{}", channel);
-  return fmt::format("f_rest_{}", channel * (shCoefficientCount(degree) - 1) + coefficient - 1);
-}
-
-bool isTaggedAntialiased(const Header& header) {
-  bool antialiased = false;
-  for (std::string_view comment : header.comments) {
-    const std::string_view key = takeWord(comment);
-    if (key == "splatrendermode:") antialiased = takeWord(comment) == "mip";
-    if (key == "antialiased") antialiased = takeWord(comment) == "1";
-  }
-  return antialiased;
-}
 
 // The 3D filter of "Mip-Splatting: Alias-free 3D Gaussian Splatting": a blur that keeps the splat's mass.
 void bakeFilter(Gaussians& gaussians, size_t splat, double radius) {
@@ -71,28 +47,34 @@ class Layout {
   int shDegree() const { return std::min(storedDegree_, kMaxShDegree); }
 
   std::vector<std::string> warnings() const {
-    std::vector<std::string> lines;
-    if (storedDegree_ > kMaxShDegree) {
-      lines.push_back(fmt::format("SH of degree {} are cut to degree {}", storedDegree_, kMaxShDegree));
-    }
+    std::vector<std::string> lines = shDegreeWarnings(storedDegree_);
     if (!thickness_) lines.emplace_back("2D splats are drawn as flat 3D ones, which is close but not exact");
     return lines;
   }
 
-  void copy(const Block& block, Gaussians& gaussians) const {
+  bool needsBlocks() const { return colors_.has_value(); }
+
+  void copy(const Block& block, const Vec3d& origin, Gaussians& gaussians) const {
     for (size_t row = 0; row < block.count; ++row) {
-      const auto at = [&](size_t column) { return static_cast<float>(block.columns[column].values[row]); };
-      const auto vectorAt = [&](const Columns<3>& xyz) { return Vec3(at(xyz[0]), at(xyz[1]), at(xyz[2])); };
+      const auto at = [&](size_t column) { return block.columns[column].values[row]; };
       const size_t splat = block.first + row;
-      gaussians.positions[splat] = vectorAt(position_);
-      gaussians.logScales[splat] = Vec3(at(scale_[0]), at(scale_[1]), thickness_ ? at(*thickness_) : -kInfinity);
-      gaussians.rotations[splat] = Quat(at(rotation_[0]), at(rotation_[1]), at(rotation_[2]), at(rotation_[3]));
-      gaussians.opacityLogits[splat] = at(opacity_);
-      const std::span<Vec3> sh = gaussians.shOf(splat);
-      sh[0] = colors_ ? dcFromColor(colors_->at(block, row)) : vectorAt(sh_[0]);
-      for (size_t coefficient = 1; coefficient < sh.size(); ++coefficient) sh[coefficient] = vectorAt(sh_[coefficient]);
-      if (filter_) bakeFilter(gaussians, splat, at(*filter_));
+      copySplat(at, gaussians, splat);
+      gaussians.positions[splat] = Vec3d(at(position_[0]), at(position_[1]), at(position_[2])) - origin;
+      if (colors_) gaussians.shOf(splat)[0] = dcFromColor(colors_->at(block, row));
     }
+  }
+
+  // `at` gives the value in a column.
+  template <class At>
+  void copySplat(At at, Gaussians& gaussians, size_t splat) const {
+    const auto vectorAt = [&](const Columns<3>& xyz) { return Vec3(at(xyz[0]), at(xyz[1]), at(xyz[2])); };
+    gaussians.positions[splat] = vectorAt(position_);
+    gaussians.logScales[splat] = Vec3(at(scale_[0]), at(scale_[1]), thickness_ ? at(*thickness_) : -kInfinity);
+    gaussians.rotations[splat] = Quat(at(rotation_[0]), at(rotation_[1]), at(rotation_[2]), at(rotation_[3]));
+    gaussians.opacityLogits[splat] = at(opacity_);
+    const std::span<Vec3> sh = gaussians.shOf(splat);
+    for (size_t coefficient = 0; coefficient < sh.size(); ++coefficient) sh[coefficient] = vectorAt(sh_[coefficient]);
+    if (filter_) bakeFilter(gaussians, splat, at(*filter_));
   }
 
  private:
@@ -112,14 +94,51 @@ class Layout {
 
 }  // namespace
 
+int storedShDegree(const Element& vertices) {
+  const auto fields = std::ranges::count_if(vertices.properties,
+                                            [](const Property& field) { return field.name.starts_with("f_rest_"); });
+  for (int degree = 0; degree <= kHighestStoredDegree; ++degree) {
+    if (fields == 3 * (shCoefficientCount(degree) - 1)) return degree;
+  }
+  throw Error(fmt::format("has {} f_rest properties, where SH need 0, 9, 24, 45 or 72", fields));
+}
+
+std::string shName(int degree, int coefficient, int channel) {
+  if (coefficient == 0) return fmt::format("f_dc_{}", channel);
+  return fmt::format("f_rest_{}", channel * (shCoefficientCount(degree) - 1) + coefficient - 1);
+}
+
+bool isTaggedAntialiased(const Header& header) {
+  bool antialiased = false;
+  for (std::string_view comment : header.comments) {
+    const std::string_view key = takeWord(comment);
+    if (key == "splatrendermode:") antialiased = takeWord(comment) == "mip";
+    if (key == "antialiased") antialiased = takeWord(comment) == "1";
+  }
+  return antialiased;
+}
+
 bool holdsGaussians(const Element& vertices) { return vertices.find("scale_0") || vertices.find("rot_0"); }
 
 Asset readGaussians(const Reader& reader, const Element& vertices) {
   const Layout layout(vertices);
   Gaussians gaussians{.shDegree = layout.shDegree(), .antialiased = isTaggedAntialiased(reader.header())};
   gaussians.resize(vertices.count);
-  reader.read(vertices, [&](const Block& block) { layout.copy(block, gaussians); });
-  return splatAsset(std::move(gaussians), layout.warnings());
+  const Vec3d origin = reader.origin(vertices);
+  if (reader.holdsOnlyFloats(vertices) && !layout.needsBlocks()) {
+    const size_t size = vertices.properties.size() * sizeof(float);
+    reader.readBytes(vertices, [&](size_t splat, ByteView records) {
+      for (; !records.empty(); records = records.subspan(size)) {
+        const auto at = [&](size_t column) { return storedAt<float>(&records[column * sizeof(float)]); };
+        layout.copySplat(at, gaussians, splat++);
+      }
+    });
+  } else {
+    reader.read(vertices, [&](const Block& block) { layout.copy(block, origin, gaussians); });
+  }
+  Asset asset = splatAsset(std::move(gaussians), layout.warnings());
+  asset.parts.front().assetFromModel[3] = Vec4d(origin, 1);
+  return asset;
 }
 
 void writeGaussians(OutputFile& file, const Gaussians& gaussians) {

@@ -6,6 +6,14 @@
 
 namespace terrazzo::ply {
 
+// By the number of f_rest properties; up to 4. Throws Error.
+int storedShDegree(const Element& vertices);
+
+// The file has all of red's higher coefficients first, then green's, then blue's.
+std::string shName(int degree, int coefficient, int channel);
+
+bool isTaggedAntialiased(const Header& header);
+
 bool holdsGaussians(const Element& vertices);
 
 Asset readGaussians(const Reader& reader, const Element& vertices);

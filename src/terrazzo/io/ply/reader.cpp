@@ -150,6 +150,38 @@ void Reader::read(const Element& element, const std::function<void(const Block&)
   }
 }
 
+bool Reader::holdsOnlyFloats(const Element& element) const {
+  const auto isFloat = [](const Property& property) { return property.type == Type::Float32 && !property.lengthType; };
+  return header_.encoding != Encoding::Ascii && !isForeign(header_.encoding) &&
+         std::ranges::all_of(element.properties, isFloat);
+}
+
+void Reader::readBytes(const Element& element, const std::function<void(size_t, ByteView)>& use) const {
+  const Chunks& chunks = chunks_[&element - header_.elements.data()];
+  parallelTasks(chunks.size(), [&](size_t task, int) {
+    use(task * kChunkRecords, asBytes(chunks[task]));
+    file_->release(asBytes(chunks[task]));
+  });
+}
+
+Vec3d Reader::origin(const Element& vertices) const {
+  const std::array columns{vertices.require("x"), vertices.require("y"), vertices.require("z")};
+  const auto isFloat = [&](size_t column) { return vertices.properties[column].type == Type::Float32; };
+  if (vertices.count == 0 || (header_.encoding != Encoding::Ascii && std::ranges::all_of(columns, isFloat)))
+    return Vec3d(0);
+  std::string_view chunk = chunks_[&vertices - header_.elements.data()].front();
+  Block block{.count = std::min(kBlockRecords, vertices.count)};
+  takeBlock(chunk, vertices, block);
+  Vec3d median(0);
+  for (int axis = 0; axis < 3; ++axis) {
+    std::vector<double>& values = block.columns[columns[axis]].values;
+    std::erase_if(values, [](double value) { return !std::isfinite(static_cast<float>(value)); });
+    std::ranges::sort(values);
+    if (!values.empty()) median[axis] = values[values.size() / 2];
+  }
+  return isFarOut(median) ? glm::round(median) : Vec3d(0);
+}
+
 void Reader::takeBlock(std::string_view& chunk, const Element& element, Block& block) const {
   block.columns.resize(element.properties.size());
   const bool text = header_.encoding == Encoding::Ascii;

@@ -5,6 +5,7 @@
 #include <string_view>
 #include <vector>
 
+#include "terrazzo/core/maths.h"
 #include "terrazzo/io/file.h"
 #include "terrazzo/io/ply/header.h"
 #include "terrazzo/io/text.h"
@@ -36,6 +37,16 @@ class Reader {
   // Calls `use` on each block of one of header()'s elements, from several threads, and releases the bytes behind it.
   // Throws the Error of the earliest block that fails.
   void read(const Element& element, const std::function<void(const Block&)>& use) const;
+
+  // Whether the element's records are plain arrays of this machine's floats, which need no decoding.
+  bool holdsOnlyFloats(const Element& element) const;
+
+  // As read(), with runs of records as they are stored.
+  void readBytes(const Element& element, const std::function<void(size_t first, ByteView records)>& use) const;
+
+  // What to subtract from x, y and z before they become floats: zero, unless they are stored more exactly than that
+  // and lie far out, as geo-referenced ones do.
+  Vec3d origin(const Element& vertices) const;
 
  private:
   using Chunks = std::vector<std::string_view>;  // runs of records, each the work of one task

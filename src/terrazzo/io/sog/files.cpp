@@ -23,13 +23,20 @@ std::string folderOfMeta(const ZipArchive& bundle) {
   return folders.front();
 }
 
-bool staysInside(std::string name) {
+void requireInside(std::string name) {
   std::ranges::replace(name, '\\', '/');
   const fs::path path(name);
-  return name.find('\0') == std::string::npos && path.is_relative() && std::ranges::count(path, fs::path("..")) == 0;
+  if (name.find('\0') != std::string::npos || !path.is_relative() || std::ranges::count(path, fs::path("..")) > 0) {
+    throw Error("lies outside the model's folder");
+  }
 }
 
 }  // namespace
+
+fs::path findInside(const fs::path& folder, const std::string& name) {
+  requireInside(name);
+  return findLinkedFile(folder, name);
+}
 
 Files::Files(const InputFile& file) : file_(&file) {
   if (looksLikeZip(file.bytes())) {
@@ -46,7 +53,7 @@ Json Files::meta() const {
 }
 
 Bytes Files::read(const std::string& name) const {
-  if (!staysInside(name)) throw Error("lies outside the model's folder");
+  requireInside(name);
   if (bundle_) return bundle_->read(folderInBundle_ + fs::path(name).lexically_normal().string());
   const InputFile file(findLinkedFile(file_->path().parent_path(), name));
   return {file.bytes().begin(), file.bytes().end()};

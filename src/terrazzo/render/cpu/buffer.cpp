@@ -1,9 +1,9 @@
 #include "terrazzo/render/cpu/buffer.h"
 
-#include <sys/mman.h>
-
 #include <cstdlib>
 #include <new>
+
+#include "terrazzo/core/memory.h"
 
 namespace terrazzo::cpu {
 
@@ -15,9 +15,7 @@ std::unique_ptr<void, FreeMemory> allocateMemory(size_t bytes) {
   const bool huge = bytes >= 2 * kHugePage;
   void* memory = nullptr;
   if (posix_memalign(&memory, huge ? kHugePage : kCacheLine, bytes) != 0) throw std::bad_alloc();
-#ifdef MADV_HUGEPAGE
-  if (huge) madvise(memory, bytes - bytes % kHugePage, MADV_HUGEPAGE);
-#endif
+  if (huge) preferHugePages(memory, bytes);
   return std::unique_ptr<void, FreeMemory>(memory);
 }
 

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "terrazzo/core/axes.h"
+
+namespace terrazzo {
+
+// What a file cannot say for itself. Each format takes what concerns it.
+struct LoadOptions {
+  int lod = 0;    // of a streamed SOG; 0 is the finest
+  Axes spzFrame;  // of an SPZ file that declares none
+};
+
+}  // namespace terrazzo

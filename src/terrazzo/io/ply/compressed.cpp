@@ -1,0 +1,125 @@
+#include "terrazzo/io/ply/compressed.h"
+
+#include <fmt/core.h>
+
+#include "terrazzo/core/error.h"
+#include "terrazzo/io/ply/gaussians.h"
+#include "terrazzo/io/splat_asset.h"
+#include "terrazzo/io/splat_packing.h"
+
+namespace terrazzo::ply {
+namespace {
+
+constexpr size_t kChunkSplats = 256;
+constexpr std::array kWords{"packed_position", "packed_rotation", "packed_scale", "packed_color"};
+constexpr std::array kBounds{"min_x",       "min_y",       "min_z",       "max_x",       "max_y",       "max_z",
+                             "min_scale_x", "min_scale_y", "min_scale_z", "max_scale_x", "max_scale_y", "max_scale_z",
+                             "min_r",       "min_g",       "min_b",       "max_r",       "max_g",       "max_b"};
+
+// The widths of three fields that lie side by side in a word, the highest first.
+using Widths = glm::uvec3;
+constexpr Widths kVectorBits(11, 10, 11);
+constexpr Widths kRotationBits(10);
+constexpr Widths kColorBits(8);
+
+// Each from 0 to 1.
+Vec3 unpack(uint32_t word, const Widths& bits) {
+  const glm::uvec3 highest = (glm::uvec3(1) << bits) - 1U;
+  return Vec3(glm::uvec3(word >> (bits.y + bits.z), word >> bits.z, word) & highest) / Vec3(highest);
+}
+
+struct Range {
+  Vec3 low{0};
+  Vec3 high{1};
+
+  Vec3 at(const Vec3& fraction) const { return low + (high - low) * fraction; }
+};
+
+// In the order of kBounds.
+struct Chunk {
+  Range position, logScale, color;
+};
+
+std::vector<Chunk> readChunks(const Reader& reader, size_t splats) {
+  const Element* element = reader.header().find("chunk");
+  if (element == nullptr || element->count < (splats + kChunkSplats - 1) / kChunkSplats) {
+    throw Error(fmt::format("is a compressed PLY with too few chunks for its {} splats", splats));
+  }
+  std::vector<size_t> columns(element->find("min_r") ? 18 : 12);  // older files have no bounds of colour
+  for (size_t i = 0; i < columns.size(); ++i) columns[i] = element->require(kBounds[i]);
+  std::vector<Chunk> chunks(element->count);
+  reader.read(*element, [&](const Block& block) {
+    for (size_t row = 0; row < block.count; ++row) {
+      const auto at = [&](size_t i) { return block.columns[columns[i]].values[row]; };
+      const auto rangeAt = [&](size_t i) {
+        return Range{{at(i), at(i + 1), at(i + 2)}, {at(i + 3), at(i + 4), at(i + 5)}};
+      };
+      chunks[block.first + row] = {rangeAt(0), rangeAt(6), columns.size() > 12 ? rangeAt(12) : Range()};
+    }
+  });
+  return chunks;
+}
+
+void readWords(const Reader& reader, const Element& vertices, std::span<const Chunk> chunks,
+               const std::array<size_t, 4>& columns, Gaussians& gaussians) {
+  reader.read(vertices, [&](const Block& block) {
+    for (size_t row = 0; row < block.count; ++row) {
+      const auto word = [&](size_t i) {
+        const double value = block.columns[columns[i]].values[row];
+        if (!(std::abs(value) < 0x1p32)) throw Error(fmt::format("a {} is no 32-bit word", kWords[i]));
+        return static_cast<uint32_t>(static_cast<int64_t>(value));
+      };
+      const size_t splat = block.first + row;
+      const Chunk& chunk = chunks[splat / kChunkSplats];
+      const SmallestThree rotation{static_cast<int>(word(1) >> 30), 2.0F * unpack(word(1), kRotationBits) - 1.0F};
+      gaussians.positions[splat] = chunk.position.at(unpack(word(0), kVectorBits));
+      gaussians.rotations[splat] = quatFromWxyz(rotation.components());
+      gaussians.logScales[splat] = chunk.logScale.at(unpack(word(2), kVectorBits));
+      gaussians.shOf(splat)[0] = dcFromColor(chunk.color.at(unpack(word(3) >> 8, kColorBits)));
+      gaussians.opacityLogits[splat] = logitFromByte(word(3) & 255);
+    }
+  });
+}
+
+float shFromByte(double byte) {
+  if (byte == 0 || byte == 255) return byte == 0 ? -4 : 4;
+  return static_cast<float>((byte + 0.5) / 32 - 4);
+}
+
+void readHigherSh(const Reader& reader, const Element& element, Gaussians& gaussians) {
+  const int storedDegree = storedShDegree(element);
+  std::vector<size_t> columns;
+  for (int k = 1; k < shCoefficientCount(gaussians.shDegree); ++k) {
+    for (int channel = 0; channel < 3; ++channel) columns.push_back(element.require(shName(storedDegree, k, channel)));
+  }
+  reader.read(element, [&](const Block& block) {
+    for (size_t i = 0; i < columns.size(); ++i) {
+      for (size_t splat = block.first; const double byte : block.columns[columns[i]].values) {
+        gaussians.shOf(splat++)[1 + i / 3][i % 3] = shFromByte(byte);
+      }
+    }
+  });
+}
+
+}  // namespace
+
+bool holdsCompressedGaussians(const Element& vertices) { return vertices.find(kWords[0]).has_value(); }
+
+Asset readCompressedGaussians(const Reader& reader, const Element& vertices) {
+  std::array<size_t, kWords.size()> columns{};
+  for (size_t i = 0; i < columns.size(); ++i) columns[i] = vertices.require(kWords[i]);
+  const std::vector<Chunk> chunks = readChunks(reader, vertices.count);
+  const Element* sh = reader.header().find("sh");
+  if (sh != nullptr && sh->count != vertices.count) {
+    throw Error(fmt::format("has SH for {} splats, but {} splats", sh->count, vertices.count));
+  }
+  const int storedDegree = sh != nullptr ? storedShDegree(*sh) : 0;
+  Gaussians gaussians{.shDegree = std::min(storedDegree, kMaxShDegree),
+                      .antialiased = isTaggedAntialiased(reader.header())};
+  gaussians.resize(vertices.count);
+  readWords(reader, vertices, chunks, columns, gaussians);
+  if (sh != nullptr) readHigherSh(reader, *sh, gaussians);
+  return splatAsset(std::move(gaussians), shDegreeWarnings(storedDegree));
+}
+
+}  // namespace terrazzo::ply

@@ -1,0 +1,13 @@
+// PlayCanvas's compressed PLY: four words a splat, between bounds that each 256 splats share, and a byte for each SH.
+#pragma once
+
+#include "terrazzo/io/ply/reader.h"
+#include "terrazzo/model/asset.h"
+
+namespace terrazzo::ply {
+
+bool holdsCompressedGaussians(const Element& vertices);
+
+Asset readCompressedGaussians(const Reader& reader, const Element& vertices);
+
+}  // namespace terrazzo::ply

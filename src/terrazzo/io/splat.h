@@ -1,0 +1,12 @@
+// The .splat of antimatter15's viewer: 32 bytes a splat, with no header and no higher SH.
+#pragma once
+
+#include "terrazzo/io/file.h"
+#include "terrazzo/model/asset.h"
+
+namespace terrazzo {
+
+// Throws Error.
+Asset readSplat(const InputFile& file);
+
+}  // namespace terrazzo

@@ -24,10 +24,11 @@ Asset plain(const InputFile& file, const LoadOptions& /*options*/) {
 // Content is tried in this order, so a format with a weak signature comes late.
 const std::vector<Format>& formats() {
   static const std::vector<Format> table{
+      {"compressed-ply", {".compressed.ply"}, looksLikeCompressedPly, plain<readPly>, writeCompressedPly},
       {"ply", {".ply"}, looksLikePly, plain<readPly>, writePly},
-      {"spz", {".spz"}, looksLikeSpz, readSpz},
+      {"spz", {".spz"}, looksLikeSpz, readSpz, writeSpz},
       {"ksplat", {".ksplat"}, looksLikeKsplat, plain<readKsplat>},
-      {"splat", {".splat"}, nullptr, plain<readSplat>},
+      {"splat", {".splat"}, nullptr, plain<readSplat>, writeSplat},
       {"streamed-sog", {"lod-meta.json"}, looksLikeStreamedSog, readStreamedSog},
       {"sog", {".sog", "meta.json"}, looksLikeSog, plain<readSog>},
       {"gltf", {".glb", ".gltf"}, looksLikeGltf, plain<readGltf>},

@@ -6,6 +6,7 @@
 #include "terrazzo/io/ply/compressed.h"
 #include "terrazzo/io/ply/gaussians.h"
 #include "terrazzo/io/ply/mesh.h"
+#include "terrazzo/io/splat_writing.h"
 #include "terrazzo/model/bake.h"
 
 namespace terrazzo {
@@ -29,6 +30,10 @@ bool looksLikePly(const InputFile& file) {
   return lowerCase(takeWord(text)) == "ply";
 }
 
+bool looksLikeCompressedPly(const InputFile& file) {
+  return looksLikePly(file) && openingText(file.bytes()).find(" packed_position") != std::string::npos;
+}
+
 Asset readPly(const InputFile& file) {
   const ply::Reader reader(file);
   Asset asset = readContent(reader);
@@ -48,6 +53,13 @@ Losses writePly(OutputFile& file, std::span<const Instance> instances, const Sav
     ply::writePoints(file, std::get<PointCloud>(*points));
   }
   return {lost};
+}
+
+Losses writeCompressedPly(OutputFile& file, std::span<const Instance> instances, const SaveOptions& /*options*/) {
+  Losses losses;
+  const SharedModel splats = onlySplats(instances, "a compressed PLY", losses);
+  ply::writeCompressedGaussians(file, std::get<Gaussians>(*splats), losses);
+  return losses;
 }
 
 }  // namespace terrazzo

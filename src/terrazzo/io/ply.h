@@ -8,11 +8,14 @@
 namespace terrazzo {
 
 bool looksLikePly(const InputFile& file);
+bool looksLikeCompressedPly(const InputFile& file);
 
 // Throws Error.
 Asset readPly(const InputFile& file);
 
 // A file holds one kind: the splats if there are any, else the meshes, else the points.
 Losses writePly(OutputFile& file, std::span<const Instance> instances, const SaveOptions& options);
+
+Losses writeCompressedPly(OutputFile& file, std::span<const Instance> instances, const SaveOptions& options);
 
 }  // namespace terrazzo

@@ -5,12 +5,15 @@
 #include <string>
 #include <vector>
 
+#include "terrazzo/core/axes.h"
 #include "terrazzo/core/progress.h"
 
 namespace terrazzo {
 
 // Each format takes what concerns it.
 struct SaveOptions {
+  int spzVersion = 4;  // 2 and 3 are larger and slower, but older programs read them
+  Axes spzFrame;       // to turn the model into, from the frame of a PLY
   ProgressListener progress;
 };
 

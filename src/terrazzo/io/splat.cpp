@@ -2,10 +2,12 @@
 
 #include <fmt/core.h>
 
+#include "terrazzo/core/memory.h"
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/io/binary.h"
 #include "terrazzo/io/splat_asset.h"
 #include "terrazzo/io/splat_packing.h"
+#include "terrazzo/io/splat_writing.h"
 
 namespace terrazzo {
 namespace {
@@ -40,6 +42,35 @@ Asset readSplat(const InputFile& file) {
     }
   });
   return splatAsset(std::move(gaussians));
+}
+
+Losses writeSplat(OutputFile& file, std::span<const Instance> instances, const SaveOptions& /*options*/) {
+  Losses losses;
+  const SharedModel model = onlySplats(instances, "a .splat file", losses);
+  const auto& gaussians = std::get<Gaussians>(*model);
+  if (gaussians.size() == 0) throw Error("there are no splats to write, and a .splat file cannot be empty");
+  if (gaussians.shDegree > 0)
+    losses.leftOut.emplace_back("higher SH are left out: a .splat file has one colour a splat");
+  if (gaussians.antialiased)
+    losses.leftOut.emplace_back("the anti-aliased mode is left out: a .splat file has no flags");
+  Bytes bytes;
+  resizeLarge(bytes, gaussians.size() * sizeof(Record));
+  packInParallel(gaussians.size(), kSplatsPerTask, losses, [&](size_t begin, size_t end) {
+    Clips clips;
+    for (size_t splat = begin; splat < end; ++splat) {
+      Record record{.position = gaussians.positions[splat], .scale = glm::exp(gaussians.logScales[splat])};
+      const Vec3 color = colorFromDc(gaussians.shOf(splat)[0]);
+      for (int channel = 0; channel < 3; ++channel)
+        record.rgba[channel] = nearestByte(255 * color[channel], clips.color);
+      record.rgba.a = byteFromLogit(gaussians.opacityLogits[splat]);
+      const Vec4 wxyz = glm::normalize(wxyzOf(gaussians.rotations[splat]));
+      for (int i = 0; i < 4; ++i) record.wxyz[i] = nearestStep(128 * wxyz[i] + 128, 255);
+      std::memcpy(&bytes[splat * sizeof record], &record, sizeof record);
+    }
+    return clips;
+  });
+  file.write(bytes);
+  return losses;
 }
 
 }  // namespace terrazzo

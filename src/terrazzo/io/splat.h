@@ -2,11 +2,14 @@
 #pragma once
 
 #include "terrazzo/io/file.h"
+#include "terrazzo/io/save_options.h"
 #include "terrazzo/model/asset.h"
 
 namespace terrazzo {
 
 // Throws Error.
 Asset readSplat(const InputFile& file);
+
+Losses writeSplat(OutputFile& file, std::span<const Instance> instances, const SaveOptions& options);
 
 }  // namespace terrazzo

@@ -47,9 +47,4 @@ struct SmallestThree {
 inline Vec4 wxyzOf(const Quat& rotation) { return {rotation.w, rotation.x, rotation.y, rotation.z}; }
 inline Quat quatFromWxyz(const Vec4& wxyz) { return {wxyz[0], wxyz[1], wxyz[2], wxyz[3]}; }
 
-// The nearest whole number from 0 to `highest`. NaN gives 0.
-inline uint32_t nearestStep(float value, uint32_t highest) {
-  return static_cast<int32_t>(std::min(std::max(0.0F, value + 0.5F), static_cast<float>(highest)));
-}
-
 }  // namespace terrazzo

@@ -3,14 +3,18 @@
 #include <fmt/core.h>
 
 #include "terrazzo/core/error.h"
+#include "terrazzo/core/memory.h"
+#include "terrazzo/core/spatial_order.h"
 #include "terrazzo/io/ply/gaussians.h"
 #include "terrazzo/io/splat_asset.h"
 #include "terrazzo/io/splat_packing.h"
+#include "terrazzo/io/splat_writing.h"
 
 namespace terrazzo::ply {
 namespace {
 
 constexpr size_t kChunkSplats = 256;
+constexpr float kLogScaleBound = 20;  // as in the reference writer
 constexpr std::array kWords{"packed_position", "packed_rotation", "packed_scale", "packed_color"};
 constexpr std::array kBounds{"min_x",       "min_y",       "min_z",       "max_x",       "max_y",       "max_z",
                              "min_scale_x", "min_scale_y", "min_scale_z", "max_scale_x", "max_scale_y", "max_scale_z",
@@ -28,11 +32,29 @@ Vec3 unpack(uint32_t word, const Widths& bits) {
   return Vec3(glm::uvec3(word >> (bits.y + bits.z), word >> bits.z, word) & highest) / Vec3(highest);
 }
 
+uint32_t pack(const Vec3& fractions, const Widths& bits) {
+  uint32_t word = 0;
+  for (int i = 0; i < 3; ++i) {
+    const uint32_t highest = (1U << bits[i]) - 1;
+    word = word << bits[i] | nearestStep(fractions[i] * highest, highest);
+  }
+  return word;
+}
+
 struct Range {
   Vec3 low{0};
   Vec3 high{1};
 
   Vec3 at(const Vec3& fraction) const { return low + (high - low) * fraction; }
+
+  // NaN where the range is a point, which packs as 0.
+  Vec3 fractionOf(const Vec3& value) const { return (value - low) / (high - low); }
+
+  static Range around(std::span<const Vec3> values) {
+    Range range{values[0], values[0]};
+    for (const Vec3& value : values) range = {glm::min(range.low, value), glm::max(range.high, value)};
+    return range;
+  }
 };
 
 // In the order of kBounds.
@@ -101,6 +123,64 @@ void readHigherSh(const Reader& reader, const Element& element, Gaussians& gauss
   });
 }
 
+using Words = std::array<uint32_t, kWords.size()>;
+
+Chunk packChunk(const Gaussians& gaussians, std::span<const uint32_t> splats, Words* words, Clips& clips) {
+  std::array<Vec3, kChunkSplats> positions{};
+  std::array<Vec3, kChunkSplats> logScales{};
+  std::array<Vec3, kChunkSplats> colors{};
+  std::array<Quat, kChunkSplats> rotations{};
+  std::array<float, kChunkSplats> logits{};
+  // A loop that does nothing else overlaps its misses in the cache.
+  for (size_t i = 0; i < splats.size(); ++i) {
+    positions[i] = gaussians.positions[splats[i]];
+    logScales[i] = gaussians.logScales[splats[i]];
+    colors[i] = colorFromDc(gaussians.shOf(splats[i])[0]);
+    rotations[i] = gaussians.rotations[splats[i]];
+    logits[i] = gaussians.opacityLogits[splats[i]];
+  }
+  for (Vec3& logScale : std::span(logScales).first(splats.size())) {
+    for (int axis = 0; axis < 3; ++axis) clips.scale += static_cast<size_t>(std::abs(logScale[axis]) > kLogScaleBound);
+    logScale = glm::clamp(logScale, -kLogScaleBound, kLogScaleBound);
+  }
+  const auto around = [&](std::span<const Vec3> values) { return Range::around(values.first(splats.size())); };
+  const Chunk chunk{around(positions), around(logScales), around(colors)};
+  for (size_t i = 0; i < splats.size(); ++i) {
+    const SmallestThree rotation = SmallestThree::of(wxyzOf(rotations[i]));
+    words[i] = {pack(chunk.position.fractionOf(positions[i]), kVectorBits),
+                static_cast<uint32_t>(rotation.omitted) << 30 | pack(rotation.rest * 0.5F + 0.5F, kRotationBits),
+                pack(chunk.logScale.fractionOf(logScales[i]), kVectorBits),
+                pack(chunk.color.fractionOf(colors[i]), kColorBits) << 8 | byteFromLogit(logits[i])};
+  }
+  return chunk;
+}
+
+void packHigherSh(std::span<const Vec3> sh, uint8_t* bytes, size_t& clipped) {
+  size_t outside = 0;
+  for (int channel = 0; channel < 3; ++channel) {
+    for (const Vec3& coefficient : sh.subspan(1)) {
+      outside += static_cast<size_t>(std::abs(coefficient[channel]) > 4);
+      *bytes++ = nearestStep((coefficient[channel] + 4) * 32 - 0.5F, 255);
+    }
+  }
+  clipped += outside;
+}
+
+std::string headerFor(const Gaussians& gaussians, size_t chunks) {
+  std::string header = headerOpening(gaussians) + fmt::format("element chunk {}\n", chunks);
+  for (const char* name : kBounds) header += fmt::format("property float {}\n", name);
+  header += fmt::format("element vertex {}\n", gaussians.size());
+  for (const char* name : kWords) header += fmt::format("property uint {}\n", name);
+  if (gaussians.shDegree > 0) header += fmt::format("element sh {}\n", gaussians.size());
+  for (size_t i = 0; i < 3 * (gaussians.shCount() - 1); ++i) header += fmt::format("property uchar f_rest_{}\n", i);
+  return header + "end_header\n";
+}
+
+template <class T>
+ByteView bytesOf(const std::vector<T>& values) {
+  return {reinterpret_cast<const uint8_t*>(values.data()), values.size() * sizeof(T)};
+}
+
 }  // namespace
 
 bool holdsCompressedGaussians(const Element& vertices) { return vertices.find(kWords[0]).has_value(); }
@@ -120,6 +200,31 @@ Asset readCompressedGaussians(const Reader& reader, const Element& vertices) {
   readWords(reader, vertices, chunks, columns, gaussians);
   if (sh != nullptr) readHigherSh(reader, *sh, gaussians);
   return splatAsset(std::move(gaussians), shDegreeWarnings(storedDegree));
+}
+
+void writeCompressedGaussians(OutputFile& file, const Gaussians& gaussians, Losses& losses) {
+  constexpr size_t kChunksPerTask = 16;
+  const std::vector<uint32_t> order = spatialOrder(gaussians.positions, kChunkSplats);
+  const size_t shBytes = 3 * (gaussians.shCount() - 1);
+  std::vector<Chunk> chunks((order.size() + kChunkSplats - 1) / kChunkSplats);
+  std::vector<Words> words;
+  Bytes sh;
+  resizeLarge(words, order.size());
+  resizeLarge(sh, order.size() * shBytes);
+  packInParallel(chunks.size(), kChunksPerTask, losses, [&](size_t begin, size_t end) {
+    Clips clips;
+    for (size_t chunk = begin; chunk < end; ++chunk) {
+      const size_t first = chunk * kChunkSplats;
+      const std::span splats = std::span(order).subspan(first, std::min(kChunkSplats, order.size() - first));
+      chunks[chunk] = packChunk(gaussians, splats, &words[first], clips);
+      for (size_t i = 0; i < splats.size(); ++i) {
+        packHigherSh(gaussians.shOf(splats[i]), sh.data() + (first + i) * shBytes, clips.sh);
+      }
+    }
+    return clips;
+  });
+  file.write(asBytes(headerFor(gaussians, chunks.size())));
+  for (const ByteView part : {bytesOf(chunks), bytesOf(words), ByteView(sh)}) file.write(part);
 }
 
 }  // namespace terrazzo::ply

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "terrazzo/io/ply/reader.h"
+#include "terrazzo/io/save_options.h"
 #include "terrazzo/model/asset.h"
 
 namespace terrazzo::ply {
@@ -9,5 +10,7 @@ namespace terrazzo::ply {
 bool holdsCompressedGaussians(const Element& vertices);
 
 Asset readCompressedGaussians(const Reader& reader, const Element& vertices);
+
+void writeCompressedGaussians(OutputFile& file, const Gaussians& gaussians, Losses& losses);
 
 }  // namespace terrazzo::ply

@@ -118,6 +118,11 @@ bool isTaggedAntialiased(const Header& header) {
   return antialiased;
 }
 
+std::string headerOpening(const Gaussians& gaussians) {
+  return fmt::format("ply\nformat binary_little_endian 1.0\n{}",
+                     gaussians.antialiased ? "comment SplatRenderMode: mip\n" : "");
+}
+
 bool holdsGaussians(const Element& vertices) { return vertices.find("scale_0") || vertices.find("rot_0"); }
 
 Asset readGaussians(const Reader& reader, const Element& vertices) {
@@ -147,9 +152,7 @@ void writeGaussians(OutputFile& file, const Gaussians& gaussians) {
   for (size_t i = 0; i < 3 * (gaussians.shCount() - 1); ++i) names.push_back(fmt::format("f_rest_{}", i));
   names.insert(names.end(), {"opacity", "scale_0", "scale_1", "scale_2", "rot_0", "rot_1", "rot_2", "rot_3"});
 
-  std::string header = "ply\nformat binary_little_endian 1.0\n";
-  if (gaussians.antialiased) header += "comment SplatRenderMode: mip\n";
-  header += fmt::format("element vertex {}\n", gaussians.size());
+  std::string header = headerOpening(gaussians) + fmt::format("element vertex {}\n", gaussians.size());
   for (const std::string& name : names) header += fmt::format("property float {}\n", name);
   file.write(asBytes(header + "end_header\n"));
 

@@ -14,6 +14,9 @@ std::string shName(int degree, int coefficient, int channel);
 
 bool isTaggedAntialiased(const Header& header);
 
+// The lines before the first element.
+std::string headerOpening(const Gaussians& gaussians);
+
 bool holdsGaussians(const Element& vertices);
 
 Asset readGaussians(const Reader& reader, const Element& vertices);

@@ -12,10 +12,6 @@ namespace terrazzo::cpu {
 
 constexpr size_t groupsFor(size_t count) { return (count + kLanes - 1) / kLanes; }
 
-// The indices of `points`, ordered so that each run of sixteen, and each aligned run of those, lies close together.
-// Points that are not finite are left out.
-std::vector<uint32_t> spatialOrder(std::span<const Vec3> points);
-
 // A sphere around each group of a model.
 class GroupBounds {
  public:

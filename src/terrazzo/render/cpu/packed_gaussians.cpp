@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "terrazzo/core/parallel.h"
+#include "terrazzo/core/spatial_order.h"
 
 namespace terrazzo::cpu {
 namespace {
@@ -89,7 +90,7 @@ void packGroup(const Gaussians& gaussians, size_t index, PackedGaussians& packed
 PackedGaussians::PackedGaussians(const Gaussians& gaussians)
     : shDegree(gaussians.shDegree),
       antialiased(gaussians.antialiased),
-      fileIndices(spatialOrder(gaussians.positions)),
+      fileIndices(spatialOrder(gaussians.positions, kLanes)),
       bounds(groupsFor(fileIndices.size())),
       groups(bounds.size()),
       sh(bounds.size() * shPerGroup()) {

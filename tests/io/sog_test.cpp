@@ -138,6 +138,32 @@ TEST_F(Sog, SizesOutOfProportionAreRefusedBeforeDecoding) {
   EXPECT_THAT(errorFor(bundled()), HasSubstr("'low.png': would unpack to 17825792 bytes"));
 }
 
+TEST_F(Sog, AStreamedModelTakesTheRunsOfOneLevel) {
+  meta["count"] = 4;
+  meta.erase("shN");
+  folder.write("model/env.json", meta.dump());
+  const Gaussians all = loadSplats(unbundled());
+  Json tree = Json::parse(R"({"lodLevels": 2, "filenames": ["model/meta.json"], "tree": {"children": [
+      {"lods": {"0": {"file": 0, "offset": 2, "count": 2}}},
+      {"lods": {"0": {"file": 0, "offset": 1, "count": 1}, "1": {"file": 0, "offset": 0, "count": 1}}}]}})");
+  const auto streamed = [&] { return folder.write("lod-meta.json", tree.dump()).parent_path(); };
+  EXPECT_EQ(loadSplats(streamed()).positions, std::vector(all.positions.begin() + 1, all.positions.end()));
+  EXPECT_EQ(std::get<Gaussians>(*loadAsset(streamed(), {.lod = 1}).parts.at(0).model).positions,
+            std::vector{all.positions[0]});
+  EXPECT_THAT(errorOf([&] { loadAsset(streamed(), {.lod = 2}); }), HasSubstr("only 0 to 1"));
+
+  tree["environment"] = "model/env.json";
+  EXPECT_EQ(loadAsset(streamed()).parts.size(), 2);
+  tree["environment"] = "./model/meta.json";
+  EXPECT_THAT(errorFor(streamed()), HasSubstr("named twice"));
+  tree["environment"] = "../meta.json";
+  EXPECT_THAT(errorFor(streamed()), HasSubstr("outside the model's folder"));
+  tree["tree"]["children"][0]["lods"]["0"]["count"] = 3;
+  EXPECT_THAT(errorFor(streamed()), HasSubstr("the tree needs 5"));
+  tree["tree"]["children"][0]["lods"]["0"]["offset"] = 0;
+  EXPECT_THAT(errorFor(streamed()), HasSubstr("the same splats"));
+}
+
 class RealDataSog : public RealDataTest {};
 
 TEST_F(RealDataSog, MatchesTheReferenceDecoder) {

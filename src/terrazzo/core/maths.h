@@ -21,9 +21,6 @@ using Mat4d = glm::dmat4;
 
 inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
-// Whether floats around `point` lie a thousandth of a unit apart or more, as they do at map coordinates.
-inline bool isFarOut(const Vec3d& point) { return glm::any(glm::greaterThanEqual(glm::abs(point), Vec3d(8192))); }
-
 // An axis-aligned box, empty until a point is added.
 struct Box {
   Vec3d min{kInfinity};

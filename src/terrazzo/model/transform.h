@@ -16,4 +16,7 @@ Mesh transformed(Mesh mesh, const Mat4d& newFromOld);
 
 PointCloud transformed(PointCloud cloud, const Mat4d& newFromOld);
 
+// Whether floats around `point` lie a thousandth of a unit apart or more, as they do at map coordinates.
+inline bool isFarOut(const Vec3d& point) { return glm::any(glm::greaterThanEqual(glm::abs(point), Vec3d(8192))); }
+
 }  // namespace terrazzo

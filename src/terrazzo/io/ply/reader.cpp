@@ -11,6 +11,7 @@
 
 #include "terrazzo/core/error.h"
 #include "terrazzo/core/parallel.h"
+#include "terrazzo/model/transform.h"
 
 namespace terrazzo::ply {
 namespace {

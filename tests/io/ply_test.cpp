@@ -152,6 +152,27 @@ TEST_F(Ply, BakesTheMipSplattingFilter) {
   EXPECT_NEAR(opacityFromLogit(splats.opacityLogits[0]), 0.5 * 27 / 125, 1e-6);
 }
 
+TEST_F(Ply, MapCoordinatesKeepTheirPrecisionThroughAConversion) {
+  const Vec3d place(500123.0004, 5432109.8765, 312.25);
+  const auto gapOf = [&](const Asset& asset) {
+    const Asset::Part& part = asset.parts.at(0);
+    const Vec3 position = std::visit([](const auto& model) { return model.positions.at(0); }, *part.model);
+    return gap(transformPoint(part.assetFromModel, position), place);
+  };
+  for (const std::string& encoding : kEncodings) {
+    for (Fields fields : {splatFields(), Fields{{"x", 0}, {"y", 0}, {"z", 0}}}) {
+      for (int axis = 0; axis < 3; ++axis) fields[axis].second = place[axis];
+      const Asset asset = load(oneSplat(fields, "", encoding));
+      EXPECT_LT(gapOf(asset), 1e-7);
+      const std::vector<Instance> instances{{asset.parts[0].model, asset.parts[0].assetFromModel}};
+      EXPECT_THAT(saveModels(folder / "saved.ply", instances).warnings, testing::IsEmpty());
+      EXPECT_LT(gapOf(loadAsset(folder / "saved.ply")), 1e-7);
+      if (fields.size() == 3) continue;
+      EXPECT_THAT(saveModels(folder / "saved.splat", instances).warnings, ElementsAre(HasSubstr("lose precision")));
+    }
+  }
+}
+
 TEST_F(Ply, NanIsDroppedAndCounted) {
   Fields fields = splatFields();
   fields[0].second = std::nan("");

@@ -17,9 +17,25 @@ Asset readContent(const ply::Reader& reader) {
   const ply::Element* faces = reader.header().find("face");
   if (vertices == nullptr) throw Error("has no element 'vertex'");
   if (ply::holdsCompressedGaussians(*vertices)) return ply::readCompressedGaussians(reader, *vertices);
-  if (ply::holdsGaussians(*vertices)) return ply::readGaussians(reader, *vertices);
-  if (faces != nullptr && (faces->count > 0 || vertices->count == 0)) return ply::readMesh(reader, *vertices, *faces);
-  return ply::readPoints(reader, *vertices);
+  const Vec3d origin = reader.origin(*vertices);
+  Asset asset;
+  if (ply::holdsGaussians(*vertices)) {
+    asset = ply::readGaussians(reader, *vertices, origin);
+  } else if (faces != nullptr && (faces->count > 0 || vertices->count == 0)) {
+    asset = ply::readMesh(reader, *vertices, *faces, origin);
+  } else {
+    asset = ply::readPoints(reader, *vertices, origin);
+  }
+  for (Asset::Part& part : asset.parts) part.assetFromModel[3] = Vec4d(origin, 1);
+  return asset;
+}
+
+// Moves instances that all lie far out to near zero, where baking keeps their precision. Returns where they were.
+Vec3d recenter(std::span<Instance> instances) {
+  if (instances.empty() || !std::ranges::all_of(instances, isPlacedFarOut)) return Vec3d(0);
+  const Vec3d origin(instances.front().worldFromModel[3]);
+  for (Instance& instance : instances) instance.worldFromModel[3] -= Vec4d(origin, 0);
+  return origin;
 }
 
 }  // namespace
@@ -41,16 +57,18 @@ Asset readPly(const InputFile& file) {
   return asset;
 }
 
-Losses writePly(OutputFile& file, std::span<const Instance> instances, const SaveOptions& /*options*/) {
+Losses writePly(OutputFile& file, std::span<const Instance> placed, const SaveOptions& /*options*/) {
+  std::vector<Instance> instances(placed.begin(), placed.end());
+  const ply::Positions positions{recenter(instances)};
   std::vector<std::string> lost;
   if (const SharedModel splats = bakedGaussians(instances, lost)) {
-    ply::writeGaussians(file, std::get<Gaussians>(*splats));
+    ply::writeGaussians(file, std::get<Gaussians>(*splats), positions);
     reportOtherKinds(instances, *splats, "a PLY of splats", lost);
   } else if (const SharedModel mesh = bakedMesh(instances, lost)) {
-    ply::writeMesh(file, std::get<Mesh>(*mesh));
+    ply::writeMesh(file, std::get<Mesh>(*mesh), positions);
     reportOtherKinds(instances, *mesh, "a PLY of a mesh", lost);
   } else if (const SharedModel points = bakedPoints(instances, lost)) {
-    ply::writePoints(file, std::get<PointCloud>(*points));
+    ply::writePoints(file, std::get<PointCloud>(*points), positions);
   }
   return {lost};
 }

@@ -14,7 +14,7 @@ bool looksLikeCompressedPly(const InputFile& file);
 Asset readPly(const InputFile& file);
 
 // A file holds one kind: the splats if there are any, else the meshes, else the points.
-Losses writePly(OutputFile& file, std::span<const Instance> instances, const SaveOptions& options);
+Losses writePly(OutputFile& file, std::span<const Instance> placed, const SaveOptions& options);
 
 Losses writeCompressedPly(OutputFile& file, std::span<const Instance> instances, const SaveOptions& options);
 

@@ -13,10 +13,13 @@ namespace terrazzo {
 namespace {
 
 template <class Kind>
-std::vector<Instance> instancesOf(std::span<const Instance> instances) {
+std::vector<Instance> instancesOf(std::span<const Instance> instances, std::vector<std::string>& lost) {
   std::vector<Instance> chosen;
   for (const Instance& instance : instances) {
     if (std::holds_alternative<Kind>(*instance.model)) chosen.push_back(instance);
+  }
+  if (std::ranges::any_of(chosen, isPlacedFarOut)) {
+    lost.emplace_back("positions far from the origin lose precision as floats; move the model to the origin first");
   }
   return chosen;
 }
@@ -62,8 +65,10 @@ bool hasMoreThanColor(const Material& material) {
 
 }  // namespace
 
+bool isPlacedFarOut(const Instance& instance) { return isFarOut(Vec3d(instance.worldFromModel[3])); }
+
 SharedModel bakedGaussians(std::span<const Instance> instances, std::vector<std::string>& lost) {
-  const std::vector<Instance> chosen = instancesOf<Gaussians>(instances);
+  const std::vector<Instance> chosen = instancesOf<Gaussians>(instances, lost);
   if (chosen.empty()) return nullptr;
   if (chosen.size() == 1 && chosen[0].worldFromModel == Mat4d(1) && chosen[0].opacity == 1) return chosen[0].model;
   std::vector<Gaussians> parts;
@@ -80,7 +85,7 @@ SharedModel bakedGaussians(std::span<const Instance> instances, std::vector<std:
 SharedModel bakedMesh(std::span<const Instance> instances, std::vector<std::string>& lost) {
   std::vector<Mesh> parts;
   bool simplified = false;
-  for (const Instance& instance : instancesOf<Mesh>(instances)) {
+  for (const Instance& instance : instancesOf<Mesh>(instances, lost)) {
     parts.push_back(transformed(std::get<Mesh>(*instance.model), instance.worldFromModel));
     simplified = simplified || hasMoreThanColor(parts.back().material);
     bakeColors(parts.back(), instance.opacity);
@@ -91,7 +96,7 @@ SharedModel bakedMesh(std::span<const Instance> instances, std::vector<std::stri
 
 SharedModel bakedPoints(std::span<const Instance> instances, std::vector<std::string>& lost) {
   std::vector<PointCloud> parts;
-  for (const Instance& instance : instancesOf<PointCloud>(instances)) {
+  for (const Instance& instance : instancesOf<PointCloud>(instances, lost)) {
     parts.push_back(transformed(std::get<PointCloud>(*instance.model), instance.worldFromModel));
     fade(parts.back(), instance.opacity);
   }

@@ -10,6 +10,9 @@
 
 namespace terrazzo {
 
+// Whether baking its position into floats loses precision, which the functions below report.
+bool isPlacedFarOut(const Instance& instance);
+
 // The splats among `instances`, with transforms and opacity baked in; null if there are none. A lone model that
 // nothing changes is shared, not copied. What cannot be kept adds a line to `lost`.
 SharedModel bakedGaussians(std::span<const Instance> instances, std::vector<std::string>& lost);

@@ -125,11 +125,10 @@ std::string headerOpening(const Gaussians& gaussians) {
 
 bool holdsGaussians(const Element& vertices) { return vertices.find("scale_0") || vertices.find("rot_0"); }
 
-Asset readGaussians(const Reader& reader, const Element& vertices) {
+Asset readGaussians(const Reader& reader, const Element& vertices, const Vec3d& origin) {
   const Layout layout(vertices);
   Gaussians gaussians{.shDegree = layout.shDegree(), .antialiased = isTaggedAntialiased(reader.header())};
   gaussians.resize(vertices.count);
-  const Vec3d origin = reader.origin(vertices);
   if (reader.holdsOnlyFloats(vertices) && !layout.needsBlocks()) {
     const size_t size = vertices.properties.size() * sizeof(float);
     reader.readBytes(vertices, [&](size_t splat, ByteView records) {
@@ -141,34 +140,34 @@ Asset readGaussians(const Reader& reader, const Element& vertices) {
   } else {
     reader.read(vertices, [&](const Block& block) { layout.copy(block, origin, gaussians); });
   }
-  Asset asset = splatAsset(std::move(gaussians), layout.warnings());
-  asset.parts.front().assetFromModel[3] = Vec4d(origin, 1);
-  return asset;
+  return splatAsset(std::move(gaussians), layout.warnings());
 }
 
-void writeGaussians(OutputFile& file, const Gaussians& gaussians) {
+void writeGaussians(OutputFile& file, const Gaussians& gaussians, const Positions& positions) {
   // The original's order, with its unused normals, since some readers go by position and not by name.
-  std::vector<std::string> names{"x", "y", "z", "nx", "ny", "nz", "f_dc_0", "f_dc_1", "f_dc_2"};
+  std::vector<std::string> names{"nx", "ny", "nz", "f_dc_0", "f_dc_1", "f_dc_2"};
   for (size_t i = 0; i < 3 * (gaussians.shCount() - 1); ++i) names.push_back(fmt::format("f_rest_{}", i));
   names.insert(names.end(), {"opacity", "scale_0", "scale_1", "scale_2", "rot_0", "rot_1", "rot_2", "rot_3"});
 
   std::string header = headerOpening(gaussians) + fmt::format("element vertex {}\n", gaussians.size());
+  header += positions.properties();
   for (const std::string& name : names) header += fmt::format("property float {}\n", name);
   file.write(asBytes(header + "end_header\n"));
 
-  writeRecords(file, gaussians.size(), names.size() * sizeof(float), [&](size_t splat, Cursor cursor) {
-    const std::span<const Vec3> sh = gaussians.shOf(splat);
-    const Quat& rotation = gaussians.rotations[splat];
-    cursor.put(gaussians.positions[splat]);
-    cursor.put(Vec3(0));
-    cursor.put(sh[0]);
-    for (int channel = 0; channel < 3; ++channel) {
-      for (const Vec3& coefficient : sh.subspan(1)) cursor.put(coefficient[channel]);
-    }
-    cursor.put(gaussians.opacityLogits[splat]);
-    cursor.put(gaussians.logScales[splat]);
-    cursor.put(Vec4(rotation.w, rotation.x, rotation.y, rotation.z));
-  });
+  writeRecords(file, gaussians.size(), positions.size() + names.size() * sizeof(float),
+               [&](size_t splat, Cursor cursor) {
+                 const std::span<const Vec3> sh = gaussians.shOf(splat);
+                 const Quat& rotation = gaussians.rotations[splat];
+                 positions.put(gaussians.positions[splat], cursor);
+                 cursor.put(Vec3(0));
+                 cursor.put(sh[0]);
+                 for (int channel = 0; channel < 3; ++channel) {
+                   for (const Vec3& coefficient : sh.subspan(1)) cursor.put(coefficient[channel]);
+                 }
+                 cursor.put(gaussians.opacityLogits[splat]);
+                 cursor.put(gaussians.logScales[splat]);
+                 cursor.put(Vec4(rotation.w, rotation.x, rotation.y, rotation.z));
+               });
 }
 
 }  // namespace terrazzo::ply

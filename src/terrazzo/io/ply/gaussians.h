@@ -2,6 +2,7 @@
 #pragma once
 
 #include "terrazzo/io/ply/reader.h"
+#include "terrazzo/io/ply/writer.h"
 #include "terrazzo/model/asset.h"
 
 namespace terrazzo::ply {
@@ -19,8 +20,9 @@ std::string headerOpening(const Gaussians& gaussians);
 
 bool holdsGaussians(const Element& vertices);
 
-Asset readGaussians(const Reader& reader, const Element& vertices);
+// `origin` is the reader's, and is subtracted from the positions.
+Asset readGaussians(const Reader& reader, const Element& vertices, const Vec3d& origin);
 
-void writeGaussians(OutputFile& file, const Gaussians& gaussians);
+void writeGaussians(OutputFile& file, const Gaussians& gaussians, const Positions& positions);
 
 }  // namespace terrazzo::ply

@@ -20,7 +20,7 @@ void checkVertexCount(size_t count) {
   if (count > kMaxVertices) throw Error(fmt::format("{} vertices are more than the limit of {}", count, kMaxVertices));
 }
 
-Mesh readVertices(const Reader& reader, const Element& vertices) {
+Mesh readVertices(const Reader& reader, const Element& vertices, const Vec3d& origin) {
   checkVertexCount(vertices.count);
   Mesh mesh;
   const std::array position{vertices.require("x"), vertices.require("y"), vertices.require("z")};
@@ -33,7 +33,7 @@ Mesh readVertices(const Reader& reader, const Element& vertices) {
     for (size_t row = 0; row < block.count; ++row) {
       const auto at = [&](size_t column) { return block.columns[column].values[row]; };
       const size_t vertex = block.first + row;
-      mesh.positions[vertex] = Vec3(at(position[0]), at(position[1]), at(position[2]));
+      mesh.positions[vertex] = Vec3d(at(position[0]), at(position[1]), at(position[2])) - origin;
       if (!mesh.normals.empty()) mesh.normals[vertex] = Vec3(at(*normal[0]), at(*normal[1]), at(*normal[2]));
       if (colors) mesh.colors[vertex] = colors.at(block, row);
     }
@@ -92,19 +92,19 @@ constexpr std::string_view kColor =
 
 // The header, which ends with `otherElements`, and the vertices of a Mesh or a PointCloud.
 template <class Kind>
-void writeVertices(OutputFile& file, const Kind& model, std::string_view otherElements) {
+void writeVertices(OutputFile& file, const Kind& model, const Positions& positions, std::string_view otherElements) {
   checkVertexCount(model.positions.size());
   const bool normals = !model.normals.empty();
   const bool colors = !model.colors.empty();
   std::string header = fmt::format("ply\nformat binary_little_endian 1.0\nelement vertex {}\n", model.positions.size());
-  header += "property float x\nproperty float y\nproperty float z\n";
+  header += positions.properties();
   if (normals) header += "property float nx\nproperty float ny\nproperty float nz\n";
   if (colors) header += kColor;
   file.write(asBytes(fmt::format("{}{}end_header\n", header, otherElements)));
 
-  const size_t size = sizeof(Vec3) * (normals ? 2 : 1) + (colors ? 4 : 0);
+  const size_t size = positions.size() + (normals ? sizeof(Vec3) : 0) + (colors ? 4 : 0);
   writeRecords(file, model.positions.size(), size, [&](size_t vertex, Cursor cursor) {
-    cursor.put(model.positions[vertex]);
+    positions.put(model.positions[vertex], cursor);
     if (normals) cursor.put(model.normals[vertex]);
     if (colors) putColor(cursor, model.colors[vertex]);
   });
@@ -112,10 +112,12 @@ void writeVertices(OutputFile& file, const Kind& model, std::string_view otherEl
 
 }  // namespace
 
-Asset readPoints(const Reader& reader, const Element& vertices) { return pointAsset(readVertices(reader, vertices)); }
+Asset readPoints(const Reader& reader, const Element& vertices, const Vec3d& origin) {
+  return pointAsset(readVertices(reader, vertices, origin));
+}
 
-Asset readMesh(const Reader& reader, const Element& vertices, const Element& faces) {
-  Mesh mesh = readVertices(reader, vertices);
+Asset readMesh(const Reader& reader, const Element& vertices, const Element& faces, const Vec3d& origin) {
+  Mesh mesh = readVertices(reader, vertices, origin);
   const size_t degenerate = readFaces(reader, faces, mesh);
   Asset asset = plainMeshAsset(std::move(mesh), degenerate);
   const auto namesTexture = [](const std::string& comment) { return comment.starts_with("texturefile"); };
@@ -125,11 +127,13 @@ Asset readMesh(const Reader& reader, const Element& vertices, const Element& fac
   return asset;
 }
 
-void writePoints(OutputFile& file, const PointCloud& cloud) { writeVertices(file, cloud, ""); }
+void writePoints(OutputFile& file, const PointCloud& cloud, const Positions& positions) {
+  writeVertices(file, cloud, positions, "");
+}
 
-void writeMesh(OutputFile& file, const Mesh& mesh) {
+void writeMesh(OutputFile& file, const Mesh& mesh, const Positions& positions) {
   const bool faceColors = mesh.colors.empty() && !mesh.faceColors.empty();
-  writeVertices(file, mesh,
+  writeVertices(file, mesh, positions,
                 fmt::format("element face {}\nproperty list uchar int vertex_indices\n{}", mesh.size(),
                             faceColors ? kColor : ""));
   writeRecords(file, mesh.size(), 1 + sizeof(Triangle) + (faceColors ? 4 : 0), [&](size_t face, Cursor cursor) {

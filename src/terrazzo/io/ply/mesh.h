@@ -2,16 +2,18 @@
 #pragma once
 
 #include "terrazzo/io/ply/reader.h"
+#include "terrazzo/io/ply/writer.h"
 #include "terrazzo/model/asset.h"
 
 namespace terrazzo::ply {
 
-Asset readPoints(const Reader& reader, const Element& vertices);
-Asset readMesh(const Reader& reader, const Element& vertices, const Element& faces);
+// `origin` is subtracted from the positions.
+Asset readPoints(const Reader& reader, const Element& vertices, const Vec3d& origin);
+Asset readMesh(const Reader& reader, const Element& vertices, const Element& faces, const Vec3d& origin);
 
-void writePoints(OutputFile& file, const PointCloud& cloud);
+void writePoints(OutputFile& file, const PointCloud& cloud, const Positions& positions);
 
 // Colours are written as they are, so they must be sRGB-encoded.
-void writeMesh(OutputFile& file, const Mesh& mesh);
+void writeMesh(OutputFile& file, const Mesh& mesh, const Positions& positions);
 
 }  // namespace terrazzo::ply

@@ -5,6 +5,7 @@
 #include <cstring>
 #include <functional>
 
+#include "terrazzo/core/maths.h"
 #include "terrazzo/io/file.h"
 
 namespace terrazzo::ply {
@@ -24,6 +25,21 @@ class Cursor {
 
  private:
   uint8_t* next_;
+};
+
+// How x, y and z are written: as floats, or as doubles if they are offsets from an origin other than zero.
+struct Positions {
+  Vec3d origin{0};
+
+  bool areDoubles() const { return origin != Vec3d(0); }
+  size_t size() const { return areDoubles() ? sizeof(Vec3d) : sizeof(Vec3); }
+  const char* properties() const {
+    return areDoubles() ? "property double x\nproperty double y\nproperty double z\n"
+                        : "property float x\nproperty float y\nproperty float z\n";
+  }
+  void put(const Vec3& position, Cursor& cursor) const {
+    areDoubles() ? cursor.put(origin + Vec3d(position)) : cursor.put(position);
+  }
 };
 
 // Calls `fill` for each of `count` records of `size` bytes, from several threads.

@@ -217,7 +217,8 @@ TEST_F(RealDataSplats, AStreamedSogGivesOneLevel) {
 TEST_F(RealDataSplats, EachDogLooksLikeTheOriginal) {
   const std::vector<Camera> cameras = loadCameras(data("cameras/dog.json"));
   const auto picture = [&](const fs::path& path) {
-    const DrawList list{.instances = {{loadAsset(path).parts.at(0).model}}};
+    const Asset::Part part = loadAsset(path, {.spzFrame = Axes("RUB")}).parts.at(0);  // as these files were written
+    const DrawList list{.instances = {{part.model, part.assetFromModel}}};
     return Renderer::create()->render(list, cameras[2], {.floatColor = true}).floatColor;
   };
   const FloatImage original = picture(data("splats/dog/dog.ply"));

@@ -8,6 +8,8 @@
 
 namespace terrazzo {
 
+struct Rig;
+
 // What one model file holds.
 struct Asset {
   struct Part {
@@ -16,11 +18,23 @@ struct Asset {
     Mat4d assetFromModel{1};
   };
 
-  std::string format;  // the name of the format that it was read from
-  std::vector<Part> parts;
+  // An animation.
+  struct Clip {
+    std::string name;     // may be empty
+    double duration = 0;  // seconds
+  };
+
+  std::string format;                     // the name of the format that it was read from
+  std::vector<Part> parts;                // at rest
   Vec3d up{0, 1, 0};                      // by the file's word or the format's custom; only automatic cameras use it
   std::map<std::string, size_t> dropped;  // how many primitives were left out, by reason
   std::vector<std::string> warnings;      // one line each, without the file's name
+  std::vector<Clip> clips;
+  std::shared_ptr<const Rig> rig;  // plays the clips; null without any
+
+  // The parts that are visible `time` seconds into a clip. Its ends hold; repeatedTime() makes it loop. A rigid part
+  // keeps its model, and a deformed one gets a new one. Safe from several threads. Throws Error for an unknown clip.
+  std::vector<Part> partsAt(size_t clip, double time) const;
 };
 
 }  // namespace terrazzo

@@ -15,6 +15,8 @@ struct Cutout {
   Shape shape = Shape::Box;
   Mat4d worldFromShape{1};  // of the cube from -1 to 1, or of the unit ball; a flat one holds nothing
   bool removes = false;     // what is inside; otherwise that is what it keeps
+
+  bool operator==(const Cutout&) const = default;
 };
 
 struct Style {
@@ -28,6 +30,8 @@ struct Style {
 
   // What is drawn is inside one that keeps, if there is any such, and inside none that removes.
   std::vector<Cutout> cutouts;
+
+  bool operator==(const Style&) const = default;
 };
 
 // Throws Error for a value that is negative, out of range or not finite.

@@ -18,6 +18,8 @@ struct Shadow {
   // The ball in the world that the map covers. If its radius is 0, the map covers all the meshes.
   Vec3d center{0};
   double radius = 0;
+
+  bool operator==(const Shadow&) const = default;
 };
 
 struct DirectionalLight {

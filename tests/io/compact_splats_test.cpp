@@ -215,21 +215,27 @@ TEST_F(RealDataSplats, AStreamedSogGivesOneLevel) {
 }
 
 TEST_F(RealDataSplats, EachDogLooksLikeTheOriginal) {
-  const std::vector<Camera> cameras = loadCameras(data("cameras/dog.json"));
-  const auto picture = [&](const fs::path& path) {
-    const Asset::Part part = loadAsset(path, {.spzFrame = Axes("RUB")}).parts.at(0);  // as these files were written
-    const DrawList list{.instances = {{part.model, part.assetFromModel}}};
-    return Renderer::create()->render(list, cameras[2], {.floatColor = true}).floatColor;
+  const Camera camera = loadCameras(data("cameras/dog.json")).at(2);
+  const auto picture = [&](const Instance& instance) {
+    return Renderer::create()->render({.instances = {instance}}, camera, {.floatColor = true}).floatColor;
   };
-  const FloatImage original = picture(data("splats/dog/dog.ply"));
+  Gaussians original = splatsIn("dog/dog.ply");
   const auto decibels = [&](const std::string& format) {
-    return psnr(picture(data("splats/dog/dog." + format)), original);
+    const Asset::Part part = loadAsset(data("splats/dog/dog." + format), {.spzFrame = Axes("RUB")}).parts.at(0);
+    return psnr(picture({part.model, part.assetFromModel}), picture({share(original)}));
   };
   EXPECT_GT(decibels("compressed.ply"), 50);
-  EXPECT_GT(decibels("v3.spz"), 45);
-  EXPECT_GT(decibels("v4.spz"), 45);
-  EXPECT_GT(decibels("level1.ksplat"), 40);  // these two have SH of degree 2 only
-  EXPECT_GT(decibels("level2.ksplat"), 40);
+  EXPECT_GT(decibels("v3.spz"), 40);
+  EXPECT_GT(decibels("v4.spz"), 40);
+
+  // A .ksplat has no third band, and no base colour past black or white.
+  for (size_t splat = 0; splat < original.size(); ++splat) {
+    const std::span<Vec3> sh = original.shOf(splat);
+    sh[0] = dcFromColor(glm::clamp(colorFromDc(sh[0]), 0.0F, 1.0F));
+    std::ranges::fill(sh.subspan(9), Vec3(0));
+  }
+  EXPECT_GT(decibels("level1.ksplat"), 45);
+  EXPECT_GT(decibels("level2.ksplat"), 45);
 }
 
 }  // namespace

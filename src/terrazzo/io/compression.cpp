@@ -15,7 +15,7 @@ namespace terrazzo {
 namespace {
 
 constexpr int kGzipLevel = 6;
-constexpr int kZstdLevel = 3;
+constexpr int kZstdLevel = 5;
 
 size_t unpackLimit(size_t packed) { return std::max(kSmallUnpacked, kMaxUnpackRatio * packed); }
 
@@ -69,10 +69,17 @@ void unzstd(ByteView packed, std::span<uint8_t> plain) {
   }
 }
 
-Bytes zstd(ByteView plain) {
+Bytes zstd(ByteView plain, bool farRepeats) {
   const auto context = owned(ZSTD_createCCtx(), ZSTD_freeCCtx);
   ZSTD_CCtx_setParameter(context.get(), ZSTD_c_compressionLevel, kZstdLevel);
   ZSTD_CCtx_setParameter(context.get(), ZSTD_c_checksumFlag, 1);
+  if (farRepeats) {
+    ZSTD_CCtx_setParameter(context.get(), ZSTD_c_enableLongDistanceMatching, 1);
+    ZSTD_CCtx_setParameter(context.get(), ZSTD_c_windowLog, 24);
+    ZSTD_CCtx_setParameter(context.get(), ZSTD_c_ldmMinMatch, 16);
+    ZSTD_CCtx_setParameter(context.get(), ZSTD_c_ldmHashLog, 21);
+    ZSTD_CCtx_setParameter(context.get(), ZSTD_c_ldmHashRateLog, 3);
+  }
   Bytes packed;
   resizeLarge(packed, ZSTD_compressBound(plain.size()));
   const size_t size = ZSTD_compress2(context.get(), packed.data(), packed.size(), plain.data(), plain.size());

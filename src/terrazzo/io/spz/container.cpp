@@ -115,7 +115,7 @@ Bytes Container::file() const {
   std::array<Bytes, kArrays> streams;
   parallelTasks(kArrays, [&](size_t task, int) {
     const size_t array = kArrays - 1 - task;
-    if (!whole(array).empty()) streams[array] = zstd(whole(array));
+    if (!whole(array).empty()) streams[array] = zstd(whole(array), /*farRepeats=*/array == kSh);
   });
   Header header = header_;
   header.streams = kArrays - std::ranges::count(streams, Bytes());

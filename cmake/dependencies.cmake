@@ -3,16 +3,20 @@ find_package(PkgConfig REQUIRED)
 find_package(CLI11 REQUIRED)
 find_package(fmt REQUIRED)
 find_package(glm REQUIRED)
+find_package(meshoptimizer REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(TBB REQUIRED)
 pkg_check_modules(highway REQUIRED IMPORTED_TARGET libhwy)
 pkg_check_modules(images REQUIRED IMPORTED_TARGET libpng libjpeg libwebp)
 pkg_check_modules(archives REQUIRED IMPORTED_TARGET libdeflate libzip libzstd)
+pkg_check_modules(draco REQUIRED IMPORTED_TARGET draco)
 find_library(TINYEXR_LIBRARY tinyexr REQUIRED)
 
 set(TERRAZZO_PUBLIC_LIBRARIES fmt::fmt glm::glm nlohmann_json::nlohmann_json)
 set(TERRAZZO_PRIVATE_LIBRARIES
     TBB::tbb
+    meshoptimizer::meshoptimizer
+    PkgConfig::draco
     PkgConfig::highway
     PkgConfig::images
     PkgConfig::archives

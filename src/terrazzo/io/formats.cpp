@@ -6,10 +6,12 @@
 #include "terrazzo/io/gltf.h"
 #include "terrazzo/io/ksplat.h"
 #include "terrazzo/io/obj.h"
+#include "terrazzo/io/off.h"
 #include "terrazzo/io/ply.h"
 #include "terrazzo/io/sog.h"
 #include "terrazzo/io/splat.h"
 #include "terrazzo/io/spz.h"
+#include "terrazzo/io/stl.h"
 #include "terrazzo/io/streamed_sog.h"
 #include "terrazzo/io/text.h"
 
@@ -33,6 +35,8 @@ const std::vector<Format>& formats() {
       {"sog", {".sog", "meta.json"}, looksLikeSog, plain<readSog>},
       {"gltf", {".glb", ".gltf"}, looksLikeGltf, plain<readGltf>},
       {"obj", {".obj"}, looksLikeObj, plain<readObj>},
+      {"off", {".off"}, looksLikeOff, plain<readOff>},
+      {"stl", {".stl"}, looksLikeStl, plain<readStl>},
   };
   return table;
 }

@@ -3,13 +3,17 @@
 #include <fmt/core.h>
 
 #include <array>
+#include <set>
 
 #include "terrazzo/core/error.h"
 #include "terrazzo/io/gltf/accessor.h"
 #include "terrazzo/io/gltf/materials.h"
 #include "terrazzo/io/gltf/nodes.h"
 #include "terrazzo/io/gltf/primitive.h"
+#include "terrazzo/io/gltf/splats.h"
 #include "terrazzo/io/text.h"
+#include "terrazzo/model/bake.h"
+#include "terrazzo/model/undrawable.h"
 
 namespace terrazzo {
 namespace gltf {
@@ -20,12 +24,18 @@ constexpr size_t kMaxParts = 1'000'000;
 
 constexpr auto kSupportedExtensions = std::to_array<std::string_view>({
     "EXT_mesh_gpu_instancing",
+    "EXT_meshopt_compression",
     "EXT_texture_webp",
+    "KHR_draco_mesh_compression",
+    "KHR_gaussian_splatting",
+    "KHR_gaussian_splatting_compression_spz",
+    "KHR_gaussian_splatting_compression_spz_2",
     "KHR_materials_emissive_strength",
     "KHR_materials_pbrSpecularGlossiness",
     "KHR_materials_transmission",
     "KHR_materials_unlit",
     "KHR_mesh_quantization",
+    "KHR_meshopt_compression",
     "KHR_texture_transform",
 });
 
@@ -67,6 +77,13 @@ std::vector<double> morphWeights(const JsonField& node, const JsonField& mesh) {
   return weights;
 }
 
+PointCloud pointsOf(Mesh vertices, const Material& material) {
+  PointCloud cloud{std::move(vertices.positions), std::move(vertices.colors), std::move(vertices.normals)};
+  if (material.baseColor != Vec4(1)) cloud.colors.resize(cloud.size(), Vec4(1));
+  for (Vec4& color : cloud.colors) color = storedColor(material, color);
+  return cloud;
+}
+
 class AssetBuilder {
  public:
   explicit AssetBuilder(const Document& document) : document_(document), hierarchy_(document) {}
@@ -85,6 +102,8 @@ class AssetBuilder {
 
     images_.readAll(asset_.warnings);
     for (const auto& made : models_) removeUnusableTextures(std::get<Mesh>(*made), asset_.warnings);
+    std::set<std::string> seen;  // each primitive may have given the same warning
+    std::erase_if(asset_.warnings, [&](const std::string& warning) { return !seen.insert(warning).second; });
     return std::move(asset_);
   }
 
@@ -112,12 +131,28 @@ class AssetBuilder {
   std::vector<SharedModel> readMesh(const JsonField& source, const Pose& pose) {
     std::vector<SharedModel> primitives;
     for (const JsonField& primitive : source["primitives"].items()) {
-      Mesh mesh = readPrimitive(document_, primitive, pose, asset_.dropped);
-      if (mesh.triangles.empty()) continue;
-      mesh.material = readMaterial(document_, primitive, images_);
-      primitives.push_back(models_.emplace_back(std::make_shared<Model>(std::move(mesh))));
+      if (SharedModel model = readModel(primitive, pose)) primitives.push_back(std::move(model));
     }
     return primitives;
+  }
+
+  // Null if there is nothing to draw.
+  SharedModel readModel(const JsonField& primitive, const Pose& pose) {
+    if (auto splats = readSplats(document_, primitive, asset_.warnings)) return drawable(std::move(*splats));
+    Mesh mesh = readPrimitive(document_, primitive, pose, asset_.dropped);
+    if (mesh.positions.empty()) return nullptr;
+    if (mesh.triangles.empty()) {
+      TextureImages unread;
+      return drawable(pointsOf(std::move(mesh), readMaterial(document_, primitive, unread)));
+    }
+    mesh.material = readMaterial(document_, primitive, images_);
+    return models_.emplace_back(std::make_shared<Model>(std::move(mesh)));
+  }
+
+  template <class Kind>
+  SharedModel drawable(Kind model) {
+    dropUndrawable(model, asset_.dropped);
+    return share(std::move(model));
   }
 
   // Nodes share models if they agree in mesh and morph weights, and have no skin.

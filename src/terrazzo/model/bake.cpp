@@ -35,15 +35,6 @@ void fade(PointCloud& cloud, float opacity) {
   for (Vec4& color : cloud.colors) color.a *= opacity;
 }
 
-Vec4 storedColor(const Material& material, const Vec4& tint, float opacity) {
-  Vec4 color = material.baseColor * tint;
-  if (material.shading != Shading::Stored) color = encodedColor(color);
-  if (material.alphaMode == AlphaMode::Opaque) color.a = 1;
-  if (material.alphaMode == AlphaMode::Mask) color.a = color.a >= material.alphaCutoff ? 1 : 0;
-  color.a *= opacity;
-  return color;
-}
-
 void bakeColors(Mesh& mesh, float opacity) {
   // The factor only tints the texture, and means nothing without it.
   if (mesh.material.baseColorTexture) mesh.material.baseColor = Vec4(Vec3(1), mesh.material.baseColor.a);
@@ -66,6 +57,15 @@ bool hasMoreThanColor(const Material& material) {
 }  // namespace
 
 bool isPlacedFarOut(const Instance& instance) { return isFarOut(Vec3d(instance.worldFromModel[3])); }
+
+Vec4 storedColor(const Material& material, const Vec4& tint, float opacity) {
+  Vec4 color = material.baseColor * tint;
+  if (material.shading != Shading::Stored) color = encodedColor(color);
+  if (material.alphaMode == AlphaMode::Opaque) color.a = 1;
+  if (material.alphaMode == AlphaMode::Mask) color.a = color.a >= material.alphaCutoff ? 1 : 0;
+  color.a *= opacity;
+  return color;
+}
 
 SharedModel bakedGaussians(std::span<const Instance> instances, std::vector<std::string>& lost) {
   const std::vector<Instance> chosen = instancesOf<Gaussians>(instances, lost);

@@ -13,6 +13,9 @@ namespace terrazzo {
 // Whether baking its position into floats loses precision, which the functions below report.
 bool isPlacedFarOut(const Instance& instance);
 
+// The sRGB-encoded colour and the alpha that `material`, without its textures, gives a vertex of the colour `tint`.
+Vec4 storedColor(const Material& material, const Vec4& tint, float opacity = 1);
+
 // The splats among `instances`, with transforms and opacity baked in; null if there are none. A lone model that
 // nothing changes is shared, not copied. What cannot be kept adds a line to `lost`.
 SharedModel bakedGaussians(std::span<const Instance> instances, std::vector<std::string>& lost);

@@ -17,12 +17,12 @@ constexpr size_t kMaxElementsWithoutData = size_t{1} << 24;
 // Calls `visit` with a value of the C++ type that `componentType`, an OpenGL constant, names.
 template <class Visit>
 auto withComponentType(size_t componentType, Visit visit) {
-  if (componentType == 5126) return visit(float{});
-  if (componentType == 5125) return visit(uint32_t{});
-  if (componentType == 5123) return visit(uint16_t{});
-  if (componentType == 5122) return visit(int16_t{});
-  if (componentType == 5121) return visit(uint8_t{});
-  if (componentType == 5120) return visit(int8_t{});
+  if (componentType == kFloat) return visit(float{});
+  if (componentType == kUnsignedInt) return visit(uint32_t{});
+  if (componentType == kUnsignedShort) return visit(uint16_t{});
+  if (componentType == kShort) return visit(int16_t{});
+  if (componentType == kUnsignedByte) return visit(uint8_t{});
+  if (componentType == kByte) return visit(int8_t{});
   throw Error(fmt::format("{} is not a component type", componentType));
 }
 
@@ -47,10 +47,20 @@ int componentCount(std::string_view type) {
 
 }  // namespace
 
-Accessor::Accessor(const Document& document, const JsonField& reference, int fewest, int most) {
+Accessor::Accessor(const PackedArray& decoded)
+    : components_(decoded.components),
+      componentType_(decoded.componentType),
+      componentSize_(sizeOfComponent(componentType_)),
+      stride_(components_ * componentSize_),
+      dense_(decoded.bytes) {
+  size_ = stride_ == 0 ? 0 : dense_.size() / stride_;
+}
+
+Accessor::Accessor(const Document& document, const JsonField& reference, int fewest, int most,
+                   const PackedArray* decoded) {
   const JsonField& source = document.item("accessors", reference);
   const auto view = source.find("bufferView");
-  size_ = source["count"].integer(0, view ? UINT32_MAX : kMaxElementsWithoutData);
+  size_ = source["count"].integer(0, view || decoded != nullptr ? UINT32_MAX : kMaxElementsWithoutData);
   components_ = componentCount(source["type"].string());
   componentType_ = asSize(source["componentType"]);
   componentSize_ = sizeOfComponent(componentType_);
@@ -59,7 +69,11 @@ Accessor::Accessor(const Document& document, const JsonField& reference, int few
     reference.fail(
         fmt::format("needs {} components, but its accessor is {}", fewest, excerpt(source["type"].string())));
   }
-  if (view && size_ > 0) {
+  if (decoded != nullptr) {
+    if (decoded->components != components_) reference.fail("has another type than its compressed data");
+    *this = Accessor(*decoded);
+    normalized_ = isTrue(source, "normalized");
+  } else if (view && size_ > 0) {
     constexpr size_t kMaxStride = 1 << 16;  // far past the specification's 252, and too small to overflow
     const size_t elementSize = components_ * componentSize_;
     const size_t declaredStride = sizeOr(document.item("bufferViews", *view), "byteStride", 0);

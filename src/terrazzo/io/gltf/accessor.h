@@ -1,15 +1,26 @@
 #pragma once
 
 #include "terrazzo/core/maths.h"
+#include "terrazzo/io/gltf/constants.h"
 #include "terrazzo/io/gltf/document.h"
 
 namespace terrazzo::gltf {
+
+// Elements that were decompressed, end to end.
+struct PackedArray {
+  size_t componentType = kFloat;
+  int components = 0;
+  Bytes bytes;
+};
 
 // An array of scalars, vectors or 4 x 4 matrices, read in place whatever its component type, stride or sparseness.
 class Accessor {
  public:
   // Throws Error unless every element lies inside its buffer and has from `fewest` to `most` components.
-  Accessor(const Document& document, const JsonField& reference, int fewest, int most);
+  // `decoded`, if given, holds the elements instead, and must outlive the object.
+  Accessor(const Document& document, const JsonField& reference, int fewest, int most,
+           const PackedArray* decoded = nullptr);
+  explicit Accessor(const PackedArray& decoded);
 
   size_t size() const { return size_; }
 

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "terrazzo/core/error.h"
+#include "terrazzo/io/gltf/meshopt.h"
 #include "terrazzo/io/text.h"
 
 namespace terrazzo::gltf {
@@ -50,7 +51,7 @@ Chunks splitGlb(ByteView rest) {
 
 }  // namespace
 
-Document::Document(const InputFile& file) : folder_(file.path().parent_path()) {
+Document::Document(const InputFile& file) : folder_(file.path().parent_path()), bytesRead_(file.bytes().size()) {
   const Chunks chunks = isGlb(file.bytes()) ? splitGlb(file.bytes()) : Chunks{.json = file.bytes()};
   binaryChunk_ = chunks.binary;
   json_ = parseJson(chunks.json);
@@ -79,7 +80,11 @@ ByteView Document::buffer(const JsonField& reference) const {
   const std::string name = "buffer " + (uri.empty() || isDataUri(uri) ? std::to_string(number) : excerpt(uri));
   ByteView bytes = number == 0 ? binaryChunk_ : ByteView();
   try {
-    if (!uri.empty()) bytes = openBuffers_.try_emplace(number, folder_, uri).first->second.bytes();
+    if (!uri.empty()) {
+      const auto [open, isNew] = openBuffers_.try_emplace(number, folder_, uri);
+      bytes = open->second.bytes();
+      if (isNew) bytesRead_ += bytes.size();
+    }
   } catch (const Error& error) {
     throw Error(fmt::format("cannot read {}: {}", name, error.what()));
   }
@@ -90,7 +95,27 @@ ByteView Document::buffer(const JsonField& reference) const {
 
 ByteView Document::bufferView(const JsonField& reference) const {
   const JsonField& view = item("bufferViews", reference);
-  return slice(buffer(view["buffer"]), view, asSize(view["byteLength"]));
+  const auto stored = [&](const JsonField& range) {
+    return slice(buffer(range["buffer"]), range, asSize(range["byteLength"]));
+  };
+  const auto compression = meshoptCompression(view);
+  if (!compression) return stored(view);
+  Bytes& decoded = decodedViews_[asSize(reference)];
+  if (decoded.empty()) {
+    const ByteView stream = stored(*compression);
+    spend(meshoptDecodedSize(*compression) / sizeof(float));
+    decoded = decodeMeshopt(*compression, stream);
+  }
+  return decoded;
+}
+
+void Document::spend(size_t elements) const {
+  constexpr size_t kAlwaysAllowed = size_t{1} << 24;
+  constexpr size_t kAllowedPerByte = 64;
+  spent_ += elements;
+  if (const size_t allowed = kAlwaysAllowed + kAllowedPerByte * bytesRead_; spent_ > allowed) {
+    throw Error(fmt::format("unpacks to more than {} values, the limit for a file of its size", allowed));
+  }
 }
 
 bool isGlb(ByteView bytes) { return asText(bytes).starts_with("glTF"); }

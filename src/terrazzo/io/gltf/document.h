@@ -23,7 +23,12 @@ class Document {
     return all(kind)[index(kind, reference)];
   }
 
+  // Decompressed, if it is stored with meshopt.
   ByteView bufferView(const JsonField& reference) const;
+
+  // Call before making `elements` indices, vertices or the like. Compression, and arrays that are used many times, let
+  // a small file ask for any number; this throws once they are out of all proportion to the bytes that were read.
+  void spend(size_t elements) const;
 
  private:
   ByteView buffer(const JsonField& reference) const;
@@ -33,6 +38,9 @@ class Document {
   Json json_;
   mutable std::map<std::string, std::vector<JsonField>> arrays_;
   mutable std::map<size_t, UriContent> openBuffers_;
+  mutable std::map<size_t, Bytes> decodedViews_;
+  mutable size_t bytesRead_;
+  mutable size_t spent_ = 0;
 };
 
 bool isGlb(ByteView bytes);

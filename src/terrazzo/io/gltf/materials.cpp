@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <climits>
 
+#include "terrazzo/io/gltf/constants.h"
 #include "terrazzo/io/image_file.h"
 #include "terrazzo/io/text.h"
 
@@ -12,12 +13,6 @@ namespace {
 // Clear glass keeps this much alpha, since reflections and refraction are not there to show it.
 constexpr float kClearGlassAlpha = 0.25F;
 constexpr float kDielectricReflectance = 0.04F;
-
-// OpenGL's constants.
-constexpr size_t kNearest = 9728;
-constexpr size_t kRepeat = 10497;
-constexpr size_t kClampToEdge = 33071;
-constexpr size_t kMirroredRepeat = 33648;
 
 Wrap wrapOf(const JsonField& sampler, std::string_view key) {
   const size_t mode = sizeOr(sampler, key, kRepeat);

@@ -3,16 +3,12 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <numeric>
 #include <utility>
 
-#include "terrazzo/core/error.h"
-#include "terrazzo/io/gltf/accessor.h"
+#include "terrazzo/io/gltf/attributes.h"
 
 namespace terrazzo::gltf {
 namespace {
-
-enum class Mode { Points, Lines, LineLoop, LineStrip, Triangles, TriangleStrip, TriangleFan };
 
 // Reads the attributes of some of a primitive's vertices.
 struct VertexReader {
@@ -20,48 +16,25 @@ struct VertexReader {
   template <class Vector>
   std::vector<Vector> read(const std::string& name, int fewestComponents = Vector::length()) const {
     std::vector<Vector> values;
-    const auto add = [&](const JsonField& attributes, double weight, const Vec4d& defaults) {
-      const auto found = attributes.find(name);
-      if (!found || weight == 0) return;
-      const Accessor accessor(document, *found, fewestComponents, Vector::length());
-      if (accessor.size() < vertexCount) {
-        found->fail(fmt::format("has {} values for {} vertices", accessor.size(), vertexCount));
-      }
+    const auto add = [&](const std::optional<Accessor>& accessor, double weight, const Vec4d& defaults) {
+      if (!accessor) return;
       values.resize(vertices.size(), Vector(0));
-      for (size_t i = 0; i < values.size(); ++i) values[i] += Vector(weight * accessor.at(vertices[i], defaults));
+      for (size_t i = 0; i < values.size(); ++i) values[i] += Vector(weight * accessor->at(vertices[i], defaults));
     };
-    add(primitive["attributes"], 1, Vec4d(0, 0, 0, 1));
+    add(attributes.find(name, fewestComponents, Vector::length()), 1, Vec4d(0, 0, 0, 1));
     const std::vector<JsonField> targets = itemsOf(primitive, "targets");
     for (size_t target = 0; target < std::min(targets.size(), morphWeights.size()); ++target) {
-      if (!values.empty()) add(targets[target], morphWeights[target], Vec4d(0));
+      if (values.empty() || morphWeights[target] == 0) continue;
+      add(attributes.findIn(targets[target], name, fewestComponents, Vector::length()), morphWeights[target], Vec4d(0));
     }
     return values;
   }
 
-  const Document& document;
+  const Attributes& attributes;
   const JsonField& primitive;
   std::span<const double> morphWeights;
-  size_t vertexCount;
   std::vector<uint32_t> vertices;
 };
-
-uint32_t checkedIndex(double value, size_t count, std::string_view kind) {
-  if (value >= 0 && value < static_cast<double>(count)) return static_cast<uint32_t>(value);
-  throw Error(fmt::format("{} {} is used, but there are only {}", kind, value, count));
-}
-
-std::vector<uint32_t> readIndices(const Document& document, const JsonField& primitive, size_t vertexCount) {
-  const auto reference = primitive.find("indices");
-  if (!reference) {
-    std::vector<uint32_t> indices(vertexCount);
-    std::iota(indices.begin(), indices.end(), 0);
-    return indices;
-  }
-  const Accessor accessor(document, *reference, 1, 1);
-  std::vector<uint32_t> indices(accessor.size());
-  for (size_t i = 0; i < indices.size(); ++i) indices[i] = checkedIndex(accessor.at(i).x, vertexCount, "vertex");
-  return indices;
-}
 
 std::vector<Triangle> assembleTriangles(std::span<const uint32_t> indices, Mode mode) {
   std::vector<Triangle> triangles;
@@ -126,22 +99,20 @@ Mesh readPrimitive(const Document& document, const JsonField& primitive, const P
   const auto declaredMode = primitive.find("mode");
   const Mode mode =
       declaredMode ? static_cast<Mode>(declaredMode->integer(0, static_cast<int>(Mode::TriangleFan))) : Mode::Triangles;
-  const auto positions = primitive["attributes"].find("POSITION");
-  if (!positions) return {};  // the specification says to skip it
-  const size_t vertexCount = Accessor(document, *positions, 3, 3).size();
-  const std::vector<uint32_t> indices = readIndices(document, primitive, vertexCount);
+  const Attributes attributes(document, primitive);
+  if (!attributes.find("POSITION", 3, 3)) return {};  // the specification says to skip it
+  std::vector<uint32_t> indices = attributes.indices();
   if (indices.empty()) return {};
-  if (mode < Mode::Triangles) {
-    const bool points = mode == Mode::Points;
-    const char* kind = points ? "points" : "lines";
-    if (extension(primitive, "KHR_gaussian_splatting")) kind = "Gaussian splats, which are not read from glTF";
-    dropped[kind] += points ? indices.size() : lineCount(indices.size(), mode);
+  Mesh mesh;
+  if (mode >= Mode::Triangles) {
+    mesh.triangles = assembleTriangles(indices, mode);
+    indices = keepUsedVertices(mesh.triangles, attributes.vertexCount());
+  } else if (mode != Mode::Points) {
+    dropped["lines"] += lineCount(indices.size(), mode);
     return {};
   }
 
-  Mesh mesh{.triangles = assembleTriangles(indices, mode)};
-  const VertexReader reader{document, primitive, pose.morphWeights, vertexCount,
-                            keepUsedVertices(mesh.triangles, vertexCount)};
+  const VertexReader reader{attributes, primitive, pose.morphWeights, std::move(indices)};
   mesh.positions = reader.read<Vec3>("POSITION");
   mesh.normals = reader.read<Vec3>("NORMAL");
   mesh.uvs = {reader.read<Vec2>("TEXCOORD_0"), reader.read<Vec2>("TEXCOORD_1")};

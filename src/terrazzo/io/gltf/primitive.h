@@ -11,8 +11,8 @@ struct Pose {
   std::vector<Mat4d> modelFromBind;  // a joint; empty without a skin
 };
 
-// Positions, triangles and vertex attributes, with only the vertices that are used. Points and lines give an empty
-// mesh, and are counted in `dropped`. Throws Error.
+// Positions, triangles and vertex attributes, with only the vertices that are used. Points give vertices
+// alone. Lines give an empty mesh, and are counted in `dropped`. Throws Error.
 Mesh readPrimitive(const Document& document, const JsonField& primitive, const Pose& pose,
                    std::map<std::string, size_t>& dropped);
 

@@ -3,7 +3,9 @@
 #include <set>
 
 #include "io/mesh_files.h"
+#include "support/shapes.h"
 #include "terrazzo/io/json.h"
+#include "terrazzo/model/transform.h"
 
 namespace terrazzo::test {
 namespace {
@@ -194,9 +196,82 @@ TEST_F(Gltf, StripsAndFansBecomeTrianglesAndLinesAreCounted) {
   set(kPrimitive + "/mode", "4");
   set("/meshes/0/primitives/1", R"({"attributes": {"POSITION": 1}, "mode": 3})");
   set("/meshes/0/primitives/2", R"({"attributes": {"POSITION": 1}, "mode": 0})");
-  EXPECT_THAT(load().dropped, ElementsAre(Pair("lines", 3), Pair("points", 4)));
-  set("/meshes/0/primitives/2/extensions/KHR_gaussian_splatting", "{}");
-  EXPECT_THAT(load().dropped, testing::Contains(Pair(HasSubstr("Gaussian splats"), 4)));
+  EXPECT_THAT(load().dropped, ElementsAre(Pair("lines", 3)));
+  EXPECT_EQ(std::get<PointCloud>(*load().parts.at(1).model).size(), 4);
+  EXPECT_THAT(errorWith("/meshes/0/primitives/2/extensions/KHR_gaussian_splatting", "{}"), HasSubstr("lack the"));
+}
+
+TEST_F(Gltf, SplatsOfAnEarlyDraftKeepTheirNode) {
+  set("/nodes/0/translation", "[1, 2, 3]");
+  set(kPrimitive + "/extensions/KHR_gaussian_splatting", "{}");
+  setAttribute("POSITION", addFloats("VEC3", 1, {4, 5, 6}));
+  setAttribute("_ROTATION", addFloats("VEC4", 1, {0.6, 0, 0, 0.8}));
+  setAttribute("_SCALE", addFloats("VEC3", 1, {1, 2, 4}));
+  setAttribute("COLOR_0", add<uint8_t>("VEC4", kUnsignedByte, 1, {255, 51, 0, 102}, true));
+  const Asset asset = load();
+  const auto& splats = std::get<Gaussians>(*asset.parts.at(0).model);
+  EXPECT_EQ(transformPoint(asset.parts[0].assetFromModel, splats.positions.at(0)), Vec3d(5, 7, 9));
+  EXPECT_EQ(splats.rotations[0], Quat(0.8, 0.6, 0, 0));
+  EXPECT_THAT(glm::exp(splats.logScales[0]), IsNear(Vec3(1, 2, 4)));
+  EXPECT_THAT(colorFromDc(splats.sh[0]), IsNear(Vec3(1, 0.2, 0)));
+  EXPECT_NEAR(opacityFromLogit(splats.opacityLogits[0]), 0.4, 1e-6);
+  set(kPrimitive + "/extensions/KHR_gaussian_splatting/colorSpace", R"("lin_rec709_display")");
+  EXPECT_THAT(colorFromDc(std::get<Gaussians>(*load().parts[0].model).sh[0]), IsNear(Vec3(1, 0.484529, 0)));
+}
+
+TEST_F(Gltf, SpzLiesWhereItsBoundsSay) {
+  saveModels(folder_ / "a.spz", std::vector<Instance>{{share(gaussiansOf({{.position = {1, 2, 3}}}))}});
+  set(kPrimitive + "/extensions/KHR_gaussian_splatting/extensions/KHR_gaussian_splatting_compression_spz_2/bufferView",
+      addView(asText(InputFile(folder_ / "a.spz").bytes())));
+  for (const Vec3& place : {Vec3(1, 2, 3), Vec3(-1, 2, -3)}) {
+    json_["accessors"][0]["min"] = json_["accessors"][0]["max"] = {place.x, place.y, place.z};
+    EXPECT_THAT(std::get<Gaussians>(*load().parts.at(0).model).positions, ElementsAre(place));
+  }
+}
+
+TEST_F(Gltf, CompressedCountsAreCheckedBeforeAnyMemoryIsTaken) {
+  EXPECT_THAT(
+      errorWith("/bufferViews/0/extensions/EXT_meshopt_compression",
+                R"({"buffer": 0, "byteLength": 36, "count": 4000000000, "byteStride": 256, "mode": "ATTRIBUTES"})"),
+      HasSubstr("the limit for a file of its size"));
+  const std::string view = addView(std::string("DRACO\2\2\1\1\0\0\0\3\xFF\xFF\xFF\xFF\3", 18));
+  EXPECT_THAT(errorWith(kPrimitive + "/extensions/KHR_draco_mesh_compression/bufferView", view),
+              HasSubstr("the limit for a file of its size"));
+}
+
+// See the README beside the files.
+TEST(CompressedGltf, EachEncodingHoldsTheSameHill) {
+  for (const std::string name : {"draco", "ext-meshopt", "khr-meshopt", "khr-meshopt-floats"}) {
+    SCOPED_TRACE(name);
+    const Asset asset = loadAsset(sourcePath("tests/io/files/gltf/hill." + name + ".glb"));
+    const Mesh& mesh = meshOf(asset);
+    ASSERT_EQ(mesh.size(), 2 * 17 * 17);
+    double area = 0;
+    for (const Triangle& triangle : mesh.triangles) {
+      const Vec3d p = placedVertex(asset, 0, triangle.x);
+      area += glm::cross(placedVertex(asset, 0, triangle.y) - p, placedVertex(asset, 0, triangle.z) - p).z / 2;
+      ASSERT_NEAR(p.z, p.x * p.y, 2e-3);
+      ASSERT_LT(gap(mesh.normals.at(triangle.x), glm::normalize(Vec3d(-p.y, -p.x, 1))), 0.03);
+      ASSERT_LT(gap(Vec3(mesh.colors.at(triangle.x)), Vec3d(p.x, p.y, 0.5)), 0.02);
+    }
+    EXPECT_NEAR(area, 1, 2e-3);
+  }
+}
+
+using RealDataGltfSplats = RealDataTest;
+
+TEST_F(RealDataGltfSplats, TheDogIsItsPlyTurnedUpright) {
+  const auto read = [](const char* name) { return std::get<Gaussians>(*loadAsset(data(name)).parts.at(0).model); };
+  const Gaussians expected = transformed(read("splats/dog/dog.ply"), scaling({-1, -1, 1}));
+  const Gaussians actual = read("splats/dog/dog.khr.glb");
+  ASSERT_EQ(actual.sh.size(), expected.sh.size());
+  for (size_t i = 0; i < actual.size(); ++i) {
+    ASSERT_LT(gap(actual.positions[i], expected.positions[i]), 1e-6);
+    const auto covariance = [i](const Gaussians& splats) { return splats.axes(i) * glm::transpose(splats.axes(i)); };
+    ASSERT_LT(gap(covariance(actual), covariance(expected)), 1e-4 * gap(covariance(expected), Mat3d(0)));
+    ASSERT_NEAR(opacityFromLogit(actual.opacityLogits[i]), opacityFromLogit(expected.opacityLogits[i]), 1e-5);
+  }
+  for (size_t i = 0; i < actual.sh.size(); ++i) ASSERT_LT(gap(actual.sh[i], expected.sh[i]), 1e-4);
 }
 
 TEST_F(Gltf, MorphWeightsOfTheNodeOverrideTheMeshes) {
@@ -307,7 +382,7 @@ TEST_F(Gltf, UnusableTextureIsAWarning) {
 }
 
 TEST_F(Gltf, RequiredExtensionIsRefusedOnlyIfTheShapeNeedsIt) {
-  EXPECT_THAT(errorWith("/extensionsRequired", R"(["KHR_draco_mesh_compression"])"), HasSubstr("KHR_draco"));
+  EXPECT_THAT(errorWith("/extensionsRequired", R"(["EXT_unknown_shape"])"), HasSubstr("EXT_unknown_shape"));
   set("/extensionsRequired", R"(["KHR_lights_punctual", "KHR_mesh_quantization"])");
   EXPECT_THAT(load().warnings, ElementsAre(HasSubstr("KHR_lights_punctual")));
 }

@@ -71,10 +71,11 @@ TEST(Bake, ABaseColorIsEncodedIntoVertexColors) {
 
 TEST(Bake, ATexturedMeshGainsNoColors) {
   Mesh mesh = wall(1);
-  mesh.material = {.baseColor = {0.5, 0.5, 0.5, 1}, .baseColorTexture = textureOf(1, 1, {{255, 0, 0, 255}})};
+  mesh.material = {
+      .baseColor = {0.5, 0.5, 0.5, 1}, .metallic = 1, .baseColorTexture = textureOf(1, 1, {{255, 0, 0, 255}})};
   std::vector<std::string> lost;
   EXPECT_TRUE(std::get<Mesh>(*bakedMesh(std::vector<Instance>{{share(mesh)}}, lost)).colors.empty());
-  EXPECT_THAT(lost, ElementsAre(HasSubstr("textures")));
+  EXPECT_THAT(lost, ElementsAre(HasSubstr("materials are left out")));
 }
 
 }  // namespace

@@ -33,8 +33,8 @@ const std::vector<Format>& formats() {
       {"splat", {".splat"}, nullptr, plain<readSplat>, writeSplat},
       {"streamed-sog", {"lod-meta.json"}, looksLikeStreamedSog, readStreamedSog},
       {"sog", {".sog", "meta.json"}, looksLikeSog, plain<readSog>},
-      {"gltf", {".glb", ".gltf"}, looksLikeGltf, plain<readGltf>},
-      {"obj", {".obj"}, looksLikeObj, plain<readObj>},
+      {"gltf", {".glb", ".gltf"}, looksLikeGltf, plain<readGltf>, writeGltf},
+      {"obj", {".obj"}, looksLikeObj, plain<readObj>, writeObj},
       {"off", {".off"}, looksLikeOff, plain<readOff>},
       {"stl", {".stl"}, looksLikeStl, plain<readStl>},
   };

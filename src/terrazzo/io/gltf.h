@@ -2,6 +2,7 @@
 #pragma once
 
 #include "terrazzo/io/file.h"
+#include "terrazzo/io/save_options.h"
 #include "terrazzo/model/asset.h"
 
 namespace terrazzo {
@@ -10,5 +11,8 @@ bool looksLikeGltf(const InputFile& file);
 
 // The default scene at rest: a part for each primitive of each node. Throws Error.
 Asset readGltf(const InputFile& file);
+
+// A node for each instance, with the whole turned so that options.up is +Y. Throws Error.
+Losses writeGltf(OutputFile& file, std::span<const Instance> instances, const SaveOptions& options);
 
 }  // namespace terrazzo

@@ -12,7 +12,7 @@
 namespace terrazzo {
 namespace {
 
-Asset readContent(const ply::Reader& reader) {
+Asset readContent(const ply::Reader& reader, const std::filesystem::path& folder) {
   const ply::Element* vertices = reader.header().find("vertex");
   const ply::Element* faces = reader.header().find("face");
   if (vertices == nullptr) throw Error("has no element 'vertex'");
@@ -22,7 +22,7 @@ Asset readContent(const ply::Reader& reader) {
   if (ply::holdsGaussians(*vertices)) {
     asset = ply::readGaussians(reader, *vertices, origin);
   } else if (faces != nullptr && (faces->count > 0 || vertices->count == 0)) {
-    asset = ply::readMesh(reader, *vertices, *faces, origin);
+    asset = ply::readMesh(reader, *vertices, *faces, origin, folder);
   } else {
     asset = ply::readPoints(reader, *vertices, origin);
   }
@@ -52,20 +52,20 @@ bool looksLikeCompressedPly(const InputFile& file) {
 
 Asset readPly(const InputFile& file) {
   const ply::Reader reader(file);
-  Asset asset = readContent(reader);
+  Asset asset = readContent(reader, file.path().parent_path());
   if (std::ranges::count(reader.header().comments, "vertical axis: z") > 0) asset.up = {0, 0, 1};
   return asset;
 }
 
 Losses writePly(OutputFile& file, std::span<const Instance> placed, const SaveOptions& /*options*/) {
-  std::vector<Instance> instances(placed.begin(), placed.end());
+  std::vector<Instance> instances = ply::withPlainColorsAsTextures(placed);
   const ply::Positions positions{recenter(instances)};
   std::vector<std::string> lost;
   if (const SharedModel splats = bakedGaussians(instances, lost)) {
     ply::writeGaussians(file, std::get<Gaussians>(*splats), positions);
     reportOtherKinds(instances, *splats, "a PLY of splats", lost);
   } else if (const SharedModel mesh = bakedMesh(instances, lost)) {
-    ply::writeMesh(file, std::get<Mesh>(*mesh), positions);
+    ply::writeMesh(file, std::get<Mesh>(*mesh), positions, ply::writeTextures(file, instances, lost));
     reportOtherKinds(instances, *mesh, "a PLY of a mesh", lost);
   } else if (const SharedModel points = bakedPoints(instances, lost)) {
     ply::writePoints(file, std::get<PointCloud>(*points), positions);

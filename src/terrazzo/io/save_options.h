@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "terrazzo/core/axes.h"
+#include "terrazzo/core/maths.h"
 #include "terrazzo/core/progress.h"
 
 namespace terrazzo {
@@ -15,6 +16,7 @@ struct SaveOptions {
   int spzVersion = 4;  // 2 and 3 are larger and slower, but older programs read them
   Axes spzFrame;       // to turn the model into, from the frame of a PLY
   ProgressListener progress;
+  Vec3d up{0, 1, 0};  // of the world; a format that declares +Y to be up is turned to match
 };
 
 // What a format could not hold.

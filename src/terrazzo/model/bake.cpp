@@ -49,9 +49,8 @@ void bakeColors(Mesh& mesh, float opacity) {
 }
 
 bool hasMoreThanColor(const Material& material) {
-  return material.baseColorTexture || material.metallicRoughnessTexture || material.normalTexture ||
-         material.occlusionTexture || material.emissiveTexture || material.emissive != Vec3(0) ||
-         material.metallic != 0;
+  return material.metallicRoughnessTexture || material.normalTexture || material.occlusionTexture ||
+         material.emissiveTexture || material.emissive != Vec3(0) || material.metallic != 0;
 }
 
 }  // namespace
@@ -65,6 +64,24 @@ Vec4 storedColor(const Material& material, const Vec4& tint, float opacity) {
   if (material.alphaMode == AlphaMode::Mask) color.a = color.a >= material.alphaCutoff ? 1 : 0;
   color.a *= opacity;
   return color;
+}
+
+Mesh withPlainMaterial(Mesh mesh, float opacity) {
+  moveFaceColorsToVertices(mesh);
+  Material& material = mesh.material;
+  if (material.shading == Shading::Stored) {
+    material.shading = Shading::Unlit;
+    material.baseColor = linearColor(material.baseColor);
+    for (Vec4& color : mesh.colors) color = linearColor(color);
+  }
+  // Other modes make each alpha 0 or 1. Blending must not bring back the values that they ignored.
+  if (material.alphaMode == AlphaMode::Opaque || (material.alphaMode == AlphaMode::Mask && opacity != 1)) {
+    for (Vec4& color : mesh.colors) color.a = storedColor(material, color).a;
+    material.baseColor.a = mesh.colors.empty() ? storedColor(material, Vec4(1)).a : 1;
+  }
+  if (opacity != 1) material.alphaMode = AlphaMode::Blend;
+  material.baseColor.a *= opacity;
+  return mesh;
 }
 
 SharedModel bakedGaussians(std::span<const Instance> instances, std::vector<std::string>& lost) {
@@ -90,7 +107,7 @@ SharedModel bakedMesh(std::span<const Instance> instances, std::vector<std::stri
     simplified = simplified || hasMoreThanColor(parts.back().material);
     bakeColors(parts.back(), instance.opacity);
   }
-  if (simplified) lost.emplace_back("textures and materials are left out; only base colours are kept");
+  if (simplified) lost.emplace_back("materials are left out; only base colours and their textures are kept");
   return parts.empty() ? nullptr : share(merged(std::move(parts)));
 }
 

@@ -16,11 +16,15 @@ bool isPlacedFarOut(const Instance& instance);
 // The sRGB-encoded colour and the alpha that `material`, without its textures, gives a vertex of the colour `tint`.
 Vec4 storedColor(const Material& material, const Vec4& tint, float opacity = 1);
 
+// The same look in the terms of glTF and OBJ: linear colours, on vertices only, and `opacity` in the material.
+Mesh withPlainMaterial(Mesh mesh, float opacity);
+
 // The splats among `instances`, with transforms and opacity baked in; null if there are none. A lone model that
 // nothing changes is shared, not copied. What cannot be kept adds a line to `lost`.
 SharedModel bakedGaussians(std::span<const Instance> instances, std::vector<std::string>& lost);
 
-// Likewise the meshes. Base colours and opacity go into sRGB-encoded vertex or face colours.
+// Likewise the meshes. Base colours and opacity go into sRGB-encoded vertex or face colours. A base colour
+// texture, and the factor that tints it, are left to the caller.
 SharedModel bakedMesh(std::span<const Instance> instances, std::vector<std::string>& lost);
 
 // Likewise the point clouds. Opacity goes into their colours.

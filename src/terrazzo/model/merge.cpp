@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <limits>
+#include <utility>
 
 #include "terrazzo/core/error.h"
 
@@ -24,25 +25,14 @@ std::vector<T> perCorner(const std::vector<T>& perVertex, const std::vector<Tria
   return values;
 }
 
-void moveFaceColorsToVertices(Mesh& mesh) {
-  mesh.positions = perCorner(mesh.positions, mesh.triangles);
-  mesh.normals = perCorner(mesh.normals, mesh.triangles);
-  for (auto& uvs : mesh.uvs) uvs = perCorner(uvs, mesh.triangles);
-  for (size_t face = 0; face < mesh.size(); ++face) {
-    mesh.triangles[face] = Triangle(0, 1, 2) + static_cast<uint32_t>(3 * face);
-    mesh.colors.insert(mesh.colors.end(), 3, mesh.faceColors[face]);
-  }
-}
-
 // Gives every part the same kind of colours.
 void matchColors(std::vector<Mesh>& parts) {
   const bool onVertices = std::ranges::any_of(parts, [](const Mesh& part) { return !part.colors.empty(); });
   const bool onFaces = std::ranges::any_of(parts, [](const Mesh& part) { return !part.faceColors.empty(); });
   for (Mesh& part : parts) {
     if (onVertices) {
-      if (part.colors.empty() && !part.faceColors.empty()) moveFaceColorsToVertices(part);
+      moveFaceColorsToVertices(part);
       part.colors.resize(part.positions.size(), Vec4(1));
-      part.faceColors.clear();
     } else if (onFaces) {
       part.faceColors.resize(part.size(), Vec4(1));
     }
@@ -50,6 +40,18 @@ void matchColors(std::vector<Mesh>& parts) {
 }
 
 }  // namespace
+
+void moveFaceColorsToVertices(Mesh& mesh) {
+  const std::vector<Vec4> faceColors = std::exchange(mesh.faceColors, {});
+  if (faceColors.empty() || !mesh.colors.empty()) return;
+  mesh.positions = perCorner(mesh.positions, mesh.triangles);
+  mesh.normals = perCorner(mesh.normals, mesh.triangles);
+  for (auto& uvs : mesh.uvs) uvs = perCorner(uvs, mesh.triangles);
+  for (size_t face = 0; face < mesh.size(); ++face) {
+    mesh.triangles[face] = Triangle(0, 1, 2) + static_cast<uint32_t>(3 * face);
+    mesh.colors.insert(mesh.colors.end(), 3, faceColors[face]);
+  }
+}
 
 Gaussians merged(std::vector<Gaussians> parts) {
   if (parts.size() == 1) return std::move(parts.front());

@@ -9,6 +9,9 @@
 
 namespace terrazzo {
 
+// Face colours become vertex colours, on vertices of their own.
+void moveFaceColorsToVertices(Mesh& mesh);
+
 // The result has the highest SH degree among the parts; the others gain zeros, which changes no colour.
 // A model has one anti-aliasing mode and neither converts to the other, so the mode of most splats wins.
 Gaussians merged(std::vector<Gaussians> parts);

@@ -1,6 +1,9 @@
 #include "terrazzo/io/gltf/uri.h"
 
+#include <fmt/core.h>
+
 #include <array>
+#include <cctype>
 #include <charconv>
 
 #include "terrazzo/core/error.h"
@@ -46,6 +49,15 @@ Bytes decodeBase64(std::string_view text) {
 }
 
 }  // namespace
+
+std::string encodePercents(std::string_view name) {
+  std::string uri;
+  for (const uint8_t byte : asBytes(name)) {
+    const bool plain = byte < 0x80 && (std::isalnum(byte) != 0 || byte == '.' || byte == '-' || byte == '_');
+    uri += plain ? std::string(1, static_cast<char>(byte)) : fmt::format("%{:02X}", byte);
+  }
+  return uri;
+}
 
 UriContent::UriContent(const std::filesystem::path& folder, std::string_view uri) {
   if (!isDataUri(uri)) {

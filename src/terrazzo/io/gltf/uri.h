@@ -8,6 +8,9 @@ namespace terrazzo::gltf {
 
 inline bool isDataUri(std::string_view uri) { return uri.starts_with("data:"); }
 
+// A file's name as a relative URI.
+std::string encodePercents(std::string_view name);
+
 // The bytes that a URI stands for: its own data, or a local file. Throws Error.
 class UriContent {
  public:

@@ -11,6 +11,7 @@
 #include "terrazzo/io/obj/mtl.h"
 #include "terrazzo/io/obj/statements.h"
 #include "terrazzo/io/text.h"
+#include "terrazzo/io/texture_files.h"
 #include "terrazzo/io/texture_images.h"
 
 namespace terrazzo::obj {
@@ -20,7 +21,6 @@ namespace fs = std::filesystem;
 using SharedImage = std::shared_ptr<const ByteImage>;
 
 constexpr float kDefaultGrey = 0.8F;
-constexpr float kMirrorShininess = 1000;
 
 // `names` is one name that may have spaces or, by the specification, a list.
 std::vector<fs::path> findLibraries(const fs::path& folder, std::string_view names,
@@ -63,8 +63,7 @@ Texture requestTexture(const TextureMap& map, TextureImages& images) {
 
 // `color` with the alpha of `mask`, or its grey if it has no alpha, at the finer of their sizes.
 ByteImage withOpacity(const ByteImage& color, const ByteImage& mask) {
-  bool hasAlpha = false;
-  for (size_t i = 3; i < mask.values.size() && !hasAlpha; i += 4) hasAlpha = mask.values[i] != 255;
+  const int channel = hasAlpha(mask) ? 3 : 0;
   ByteImage merged(std::max(color.width, mask.width), std::max(color.height, mask.height), 4);
   for (int y = 0; y < merged.height; ++y) {
     for (int x = 0; x < merged.width; ++x) {
@@ -72,7 +71,7 @@ ByteImage withOpacity(const ByteImage& color, const ByteImage& mask) {
         return image.pixel(x * image.width / merged.width, y * image.height / merged.height);
       };
       std::copy_n(nearest(color), 3, merged.pixel(x, y));
-      merged.pixel(x, y)[3] = nearest(mask)[hasAlpha ? 3 : 0];
+      merged.pixel(x, y)[3] = nearest(mask)[channel];
     }
   }
   return merged;

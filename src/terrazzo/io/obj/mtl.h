@@ -9,6 +9,8 @@
 
 namespace terrazzo::obj {
 
+inline constexpr float kMirrorShininess = 1000;  // the Ns of roughness 0
+
 struct TextureMap {
   std::filesystem::path folder;  // of the MTL file
   std::string file;              // as written; empty for no map

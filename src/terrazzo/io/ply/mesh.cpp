@@ -92,11 +92,13 @@ constexpr std::string_view kColor =
 
 // The header, which ends with `otherElements`, and the vertices of a Mesh or a PointCloud.
 template <class Kind>
-void writeVertices(OutputFile& file, const Kind& model, const Positions& positions, std::string_view otherElements) {
+void writeVertices(OutputFile& file, const Kind& model, const Positions& positions, std::string_view comments,
+                   std::string_view otherElements) {
   checkVertexCount(model.positions.size());
   const bool normals = !model.normals.empty();
   const bool colors = !model.colors.empty();
-  std::string header = fmt::format("ply\nformat binary_little_endian 1.0\nelement vertex {}\n", model.positions.size());
+  std::string header =
+      fmt::format("ply\nformat binary_little_endian 1.0\n{}element vertex {}\n", comments, model.positions.size());
   header += positions.properties();
   if (normals) header += "property float nx\nproperty float ny\nproperty float nz\n";
   if (colors) header += kColor;
@@ -116,29 +118,38 @@ Asset readPoints(const Reader& reader, const Element& vertices, const Vec3d& ori
   return pointAsset(readVertices(reader, vertices, origin));
 }
 
-Asset readMesh(const Reader& reader, const Element& vertices, const Element& faces, const Vec3d& origin) {
+Asset readMesh(const Reader& reader, const Element& vertices, const Element& faces, const Vec3d& origin,
+               const std::filesystem::path& folder) {
   Mesh mesh = readVertices(reader, vertices, origin);
   const size_t degenerate = readFaces(reader, faces, mesh);
+  const Textures textures = readTextures(reader, faces, cornerColumn(faces), mesh);
   Asset asset = plainMeshAsset(std::move(mesh), degenerate);
-  const auto namesTexture = [](const std::string& comment) { return comment.starts_with("texturefile"); };
-  if (std::ranges::any_of(reader.header().comments, namesTexture)) {
-    asset.warnings.emplace_back("the texture of a PLY mesh is not read; export it as glTF or OBJ");
-  }
+  applyTextures(textures, folder, asset);
   return asset;
 }
 
 void writePoints(OutputFile& file, const PointCloud& cloud, const Positions& positions) {
-  writeVertices(file, cloud, positions, "");
+  writeVertices(file, cloud, positions, "", "");
 }
 
-void writeMesh(OutputFile& file, const Mesh& mesh, const Positions& positions) {
+void writeMesh(OutputFile& file, const Mesh& mesh, const Positions& positions, const Textures& textures) {
   const bool faceColors = mesh.colors.empty() && !mesh.faceColors.empty();
-  writeVertices(file, mesh, positions,
-                fmt::format("element face {}\nproperty list uchar int vertex_indices\n{}", mesh.size(),
-                            faceColors ? kColor : ""));
-  writeRecords(file, mesh.size(), 1 + sizeof(Triangle) + (faceColors ? 4 : 0), [&](size_t face, Cursor cursor) {
+  const bool textured = !textures.names.empty();
+  std::string comments;
+  for (const std::string& name : textures.names) comments += fmt::format("comment TextureFile {}\n", name);
+  std::string faces = fmt::format("element face {}\nproperty list uchar int vertex_indices\n", mesh.size());
+  if (textured) faces += "property list uchar float texcoord\nproperty int texnumber\n";
+  if (faceColors) faces += kColor;
+  writeVertices(file, mesh, positions, comments, faces);
+
+  const size_t size = 1 + sizeof(Triangle) + (textured ? 1 + sizeof(FaceTexture) : 0) + (faceColors ? 4 : 0);
+  writeRecords(file, mesh.size(), size, [&](size_t face, Cursor cursor) {
     cursor.put(uint8_t{3});
     cursor.put(mesh.triangles[face]);
+    if (textured) {
+      cursor.put(uint8_t{6});
+      cursor.put(textures.faces[face]);
+    }
     if (faceColors) putColor(cursor, mesh.faceColors[face]);
   });
 }

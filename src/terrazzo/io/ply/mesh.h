@@ -2,18 +2,20 @@
 #pragma once
 
 #include "terrazzo/io/ply/reader.h"
+#include "terrazzo/io/ply/textures.h"
 #include "terrazzo/io/ply/writer.h"
 #include "terrazzo/model/asset.h"
 
 namespace terrazzo::ply {
 
-// `origin` is subtracted from the positions.
+// `origin` is subtracted from the positions. Textures are looked for in `folder`.
 Asset readPoints(const Reader& reader, const Element& vertices, const Vec3d& origin);
-Asset readMesh(const Reader& reader, const Element& vertices, const Element& faces, const Vec3d& origin);
+Asset readMesh(const Reader& reader, const Element& vertices, const Element& faces, const Vec3d& origin,
+               const std::filesystem::path& folder);
 
 void writePoints(OutputFile& file, const PointCloud& cloud, const Positions& positions);
 
 // Colours are written as they are, so they must be sRGB-encoded.
-void writeMesh(OutputFile& file, const Mesh& mesh, const Positions& positions);
+void writeMesh(OutputFile& file, const Mesh& mesh, const Positions& positions, const Textures& textures);
 
 }  // namespace terrazzo::ply

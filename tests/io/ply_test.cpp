@@ -168,7 +168,8 @@ TEST_F(Ply, MapCoordinatesKeepTheirPrecisionThroughAConversion) {
       EXPECT_THAT(saveModels(folder / "saved.ply", instances).warnings, testing::IsEmpty());
       EXPECT_LT(gapOf(loadAsset(folder / "saved.ply")), 1e-7);
       if (fields.size() == 3) continue;
-      EXPECT_THAT(saveModels(folder / "saved.splat", instances).warnings, ElementsAre(HasSubstr("lose precision")));
+      EXPECT_THAT(saveModels(folder / "saved.splat", instances).warnings,
+                  testing::Contains(HasSubstr("lose precision")));
     }
   }
 }
@@ -195,7 +196,7 @@ TEST_F(Ply, ReadsPolygonsOfEveryTypeAmongOtherElements) {
                   "property float32 blue\nproperty uchar alpha\n"
                   "element vertex 4\nproperty char x\nproperty short y\nproperty int z\n"));
     const auto& mesh = std::get<Mesh>(*asset.parts.at(0).model);
-    EXPECT_EQ(mesh.positions.at(0), Vec3(-1, -300, -70000));
+    EXPECT_EQ(transformPoint(asset.parts[0].assetFromModel, mesh.positions.at(0)), Vec3d(-1, -300, -70000));
     EXPECT_THAT(mesh.triangles, ElementsAre(Triangle(0, 1, 2), Triangle(0, 2, 3)));
     EXPECT_THAT(mesh.faceColors, ElementsAre(Vec4(1, 0, 0.5, 0.2), Vec4(1, 0, 0.5, 0.2)));
     EXPECT_EQ(mesh.material.shading, Shading::Stored);
@@ -307,7 +308,8 @@ TEST_F(Ply, ContentDecidesBeforeTheExtension) {
   EXPECT_THAT(errorFor("\n\n<!DOCTYPE html><html>"), HasSubstr("web page"));
   EXPECT_THAT(errorFor("version https://git-lfs.github.com/spec/v1\noid sha256:00\nsize 9\n"), HasSubstr("Git LFS"));
   EXPECT_THAT(errorFor("hello"), HasSubstr("not a PLY file"));
-  EXPECT_THAT(errorFor("hello", "notes.txt"), HasSubstr("no known model format; these are read: .ply"));
+  EXPECT_THAT(errorFor("hello", "notes.txt"),
+              HasSubstr("no known model format; these are read: .compressed.ply, .ply"));
 }
 
 class RealDataPly : public RealDataTest {};

@@ -23,10 +23,10 @@ class BenchmarkError(Exception):
     """A suite cannot run. The message says why."""
 
 
-def run(*command: str | Path) -> str:
+def run(*command: str | Path, timeout: float | None = None) -> str:
     """Returns the command's standard output."""
     try:
-        result = subprocess.run(command, capture_output=True, text=True, check=False)
+        result = subprocess.run(command, capture_output=True, text=True, check=False, timeout=timeout)
     except OSError as error:
         raise BenchmarkError(f"{command[0]}: {error.strerror}") from error
     if result.returncode != 0:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from figures import Figure, table
 from harness import ROOT, THREADS, BenchmarkError, Harness
-from suites import hybrid, objects, playcanvas, scaling, threads, triangles, yardstick
+from suites import conversion, hybrid, objects, playcanvas, scaling, threads, triangles, yardstick
 
 SUITES = {
     "picture": playcanvas.compare_pictures,
@@ -19,6 +19,9 @@ SUITES = {
     "triangles": triangles.measure,
     "objects": objects.measure,
     "scaling": scaling.measure,
+    "convert": conversion.measure,
+    "sog": conversion.measure_sog,
+    "load": conversion.measure_first_frame,
 }
 
 

@@ -4,6 +4,7 @@ find_package(CLI11 REQUIRED)
 find_package(fmt REQUIRED)
 find_package(glm REQUIRED)
 find_package(meshoptimizer REQUIRED)
+find_package(nanoflann REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(TBB REQUIRED)
 pkg_check_modules(highway REQUIRED IMPORTED_TARGET libhwy)
@@ -14,6 +15,7 @@ find_library(TINYEXR_LIBRARY tinyexr REQUIRED)
 
 set(TERRAZZO_PUBLIC_LIBRARIES fmt::fmt glm::glm nlohmann_json::nlohmann_json)
 set(TERRAZZO_PRIVATE_LIBRARIES
+    nanoflann::nanoflann
     TBB::tbb
     meshoptimizer::meshoptimizer
     PkgConfig::draco

@@ -18,8 +18,9 @@ class ProgramTest(unittest.TestCase):
     def write(self, name, content):
         (self.folder / name).write_text(content if isinstance(content, str) else json.dumps(content), encoding="utf-8")
 
-    def attempt(self, line):
-        return subprocess.run([PROGRAM, *line.split()], cwd=self.folder, capture_output=True, text=True, check=False)
+    def attempt(self, line, **options):
+        command = [PROGRAM, *line.split()]
+        return subprocess.run(command, cwd=self.folder, capture_output=True, text=True, check=False, **options)
 
     def succeed(self, line):
         result = self.attempt(line)

@@ -40,6 +40,20 @@ TEST(File, AnUnfinishedWriteLeavesTheOlderFileAndNothingElse) {
   EXPECT_EQ(std::distance(fs::directory_iterator(folder.path()), {}), 1);
 }
 
+TEST(File, AFailedRenamePutsBackTheFilesThatWereReplaced) {
+  const TemporaryFolder folder;
+  const fs::path image = folder.write("image", "old");
+  {
+    OutputFile file(folder / "model");
+    file.writeBeside("image", asBytes("new"));
+    file.writeBeside("other", asBytes("new"));
+    fs::create_directory(folder / "model");
+    EXPECT_THAT(errorOf([&] { file.commit(); }), HasSubstr("model: cannot write"));
+  }
+  EXPECT_EQ(asText(InputFile(image).bytes()), "old");
+  EXPECT_EQ(std::distance(fs::directory_iterator(folder.path()), {}), 2);
+}
+
 TEST(File, AReplacedFileKeepsItsPermissions) {
   const TemporaryFolder folder;
   const fs::path path = folder.write("a", "old");

@@ -11,6 +11,7 @@
 #include "terrazzo/core/error.h"
 #include "terrazzo/io/load_options.h"
 #include "terrazzo/render/renderer.h"
+#include "terrazzo/scene/convert.h"
 #include "terrazzo/scene/frame_files.h"
 
 namespace terrazzo::cli {
@@ -61,6 +62,7 @@ struct ConvertOptions {
   Inputs inputs;
   LoadOptions load;
   std::filesystem::path output;
+  Conversion conversion;
 };
 void runConvert(const ConvertOptions& options, Console& console);
 

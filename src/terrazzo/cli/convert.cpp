@@ -1,16 +1,25 @@
+#include <fmt/core.h>
+
 #include <nlohmann/json.hpp>
 
 #include "terrazzo/cli/commands.h"
 #include "terrazzo/cli/inputs.h"
-#include "terrazzo/io/asset_file.h"
 
 namespace terrazzo::cli {
 
 void runConvert(const ConvertOptions& options, Console& console) {
-  const Scene scene = loadInputs(options.inputs, options.load, console);
-  console.warn(options.output,
-               saveModels(options.output, scene.drawList().instances, {.up = scene.upDirection()}).warnings);
-  console.confirm({{"files", Report::array({options.output.string()})}}, "Wrote " + options.output.string());
+  checkFormatToSave(options.output);
+  Conversion conversion = options.conversion;
+  conversion.saving.progress = console.progress();
+  const auto [saved, dropped] = convert(loadInputs(options.inputs, options.load, console), options.output, conversion);
+  console.warn(options.output, saved.warnings);
+
+  Report files = Report::array();
+  for (const std::filesystem::path& file : saved.files) files.push_back(file.string());
+  std::string line = "Wrote " + options.output.string();
+  if (files.size() > 1) line += fmt::format(" and {} beside it", counted(files.size() - 1, "file"));
+  for (const auto& [reason, count] : dropped) line += fmt::format("; dropped {} {}", count, reason);
+  console.confirm({{"files", files}, {"dropped", dropped}, {"clipped", saved.clipped}}, line);
 }
 
 }  // namespace terrazzo::cli

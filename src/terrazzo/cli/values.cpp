@@ -36,6 +36,20 @@ Vec3d tripleOrNan(std::string_view text) {
   return {numberOrNan(pieces[0]), numberOrNan(pieces[1]), numberOrNan(pieces[2])};
 }
 
+std::vector<double> finiteNumbers(std::string_view text, size_t count, std::string_view expected) {
+  std::vector<double> numbers;
+  for (const std::string& piece : split(text, ',')) {
+    if (!std::isfinite(numbers.emplace_back(numberOrNan(piece)))) reject(text, expected);
+  }
+  if (numbers.size() != count) reject(text, expected);
+  return numbers;
+}
+
+Vec3d finiteTriple(std::string_view text, std::string_view expected) {
+  const std::vector<double> numbers = finiteNumbers(text, 3, expected);
+  return {numbers[0], numbers[1], numbers[2]};
+}
+
 bool isPositive(double value) { return value > 0 && std::isfinite(value); }
 
 }  // namespace
@@ -56,6 +70,18 @@ int parseCount(std::string_view text, int lowest, int highest) {
 double parsePositive(std::string_view text) {
   const double value = numberOrNan(text);
   if (!isPositive(value)) reject(text, "a positive number");
+  return value;
+}
+
+double parseFraction(std::string_view text) {
+  const double value = numberOrNan(text);
+  if (!(value >= 0 && value <= 1)) reject(text, "a number from 0 to 1");
+  return value;
+}
+
+double parseFactor(std::string_view text) {
+  const double value = numberOrNan(text);
+  if (!isPositive(value - 1)) reject(text, "a number above 1");
   return value;
 }
 
@@ -88,6 +114,33 @@ Vec3d parseDirection(std::string_view text) {
   const Vec3d direction = tripleOrNan(text);
   if (!isPositive(glm::length(direction))) reject(text, "an axis such as z or -y, or a direction such as 0,1,1");
   return glm::normalize(direction);
+}
+
+Vec3d parseOffset(std::string_view text) { return finiteTriple(text, "three numbers, such as 1,0,-2"); }
+
+Vec3d parseScale(std::string_view text) {
+  const Vec3d scale = text.find(',') == std::string_view::npos ? Vec3d(numberOrNan(text)) : tripleOrNan(text);
+  if (!isPositive(std::abs(scale.x * scale.y * scale.z))) reject(text, "one or three numbers other than 0");
+  return scale;
+}
+
+Quatd parseRotation(std::string_view text) {
+  return {glm::radians(finiteTriple(text, "three angles in degrees, such as 180,0,0"))};
+}
+
+Box parseBox(std::string_view text) {
+  const std::vector<double> numbers = finiteNumbers(text, 6, "two corners, such as -1,-1,-1,1,1,1");
+  Box box;
+  box.add({numbers[0], numbers[1], numbers[2]});
+  box.add({numbers[3], numbers[4], numbers[5]});
+  return box;
+}
+
+Sphere parseSphere(std::string_view text) {
+  constexpr std::string_view kExpected = "a centre and a positive radius, such as 0,0,0,2";
+  const std::vector<double> numbers = finiteNumbers(text, 4, kExpected);
+  if (numbers[3] <= 0) reject(text, kExpected);
+  return {{numbers[0], numbers[1], numbers[2]}, numbers[3]};
 }
 
 Layers parseLayers(std::string_view text) {

@@ -5,6 +5,7 @@
 #include <string_view>
 
 #include "terrazzo/core/axes.h"
+#include "terrazzo/model/edit.h"
 #include "terrazzo/render/renderer.h"
 
 namespace terrazzo::cli {
@@ -12,9 +13,16 @@ namespace terrazzo::cli {
 std::filesystem::path parsePath(std::string_view text);
 int parseCount(std::string_view text, int lowest, int highest);
 double parsePositive(std::string_view text);
+double parseFraction(std::string_view text);  // from 0 to 1
+double parseFactor(std::string_view text);    // above 1
 glm::ivec2 parseSize(std::string_view text);  // "1280x720"
 Vec3 parseColor(std::string_view text);       // "1,0.5,0"
 Vec3d parseDirection(std::string_view text);  // "-y" or "0,-1,0"
+Vec3d parseOffset(std::string_view text);     // "1,0,-2"
+Vec3d parseScale(std::string_view text);      // "2" or "-1,1,1"
+Quatd parseRotation(std::string_view text);   // degrees about the fixed X, Y and Z in turn: "180,0,0"
+Box parseBox(std::string_view text);          // opposite corners: "-1,-1,-1,1,1,1"
+Sphere parseSphere(std::string_view text);    // centre and radius: "0,0,0,2"
 Layers parseLayers(std::string_view text);    // "color,depth"
 Axes parseAxes(std::string_view text);        // "RUB"
 Backend parseBackend(std::string_view text);

@@ -13,6 +13,7 @@ Progress::Progress(ProgressListener listener, std::string task, size_t total)
     : listener_(std::move(listener)), state_{.task = std::move(task), .total = total} {}
 
 void Progress::advance() {
+  const std::scoped_lock lock(mutex_);
   ++state_.done;
   state_.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
   if (listener_) listener_(state_);

@@ -4,6 +4,7 @@
 #include <chrono>
 #include <cstddef>
 #include <functional>
+#include <mutex>
 #include <string>
 
 namespace terrazzo {
@@ -21,7 +22,7 @@ struct ProgressState {
 // May be empty. It may throw, to stop the task.
 using ProgressListener = std::function<void(const ProgressState&)>;
 
-// Tells a listener of each step of one task. One thread uses it at a time.
+// Tells a listener of each step of one task. Any thread may advance it; the listener hears one at a time.
 class Progress {
  public:
   Progress(ProgressListener listener, std::string task, size_t total);
@@ -30,6 +31,7 @@ class Progress {
 
  private:
   ProgressListener listener_;
+  std::mutex mutex_;
   ProgressState state_;
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
 };

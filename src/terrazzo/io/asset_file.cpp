@@ -64,6 +64,10 @@ Asset loadAsset(const fs::path& path, const LoadOptions& options) {
   });
 }
 
+void checkFormatToSave(const fs::path& path) {
+  namingFile(path, [&] { formatToWrite(path); });
+}
+
 Saved saveModels(const fs::path& path, std::span<const Instance> instances, const SaveOptions& options) {
   return namingFile(path, [&] {
     const Format& format = formatToWrite(path);

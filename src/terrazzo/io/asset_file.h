@@ -16,6 +16,9 @@ namespace terrazzo {
 // `path` may also be the folder of an unbundled or streamed SOG. Throws FileError.
 Asset loadAsset(const std::filesystem::path& path, const LoadOptions& options = {});
 
+// Throws what saveModels would of a name that is of no written format, so that no work need be done first.
+void checkFormatToSave(const std::filesystem::path& path);
+
 struct Saved {
   std::vector<std::filesystem::path> files;  // the one that was named, then any that belong with it
   std::vector<std::string> warnings;         // a line for each thing left out, and for each kind of value clipped

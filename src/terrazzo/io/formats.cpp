@@ -32,7 +32,7 @@ const std::vector<Format>& formats() {
       {"ksplat", {".ksplat"}, looksLikeKsplat, plain<readKsplat>},
       {"splat", {".splat"}, nullptr, plain<readSplat>, writeSplat},
       {"streamed-sog", {"lod-meta.json"}, looksLikeStreamedSog, readStreamedSog},
-      {"sog", {".sog", "meta.json"}, looksLikeSog, plain<readSog>},
+      {"sog", {".sog", "meta.json"}, looksLikeSog, plain<readSog>, writeSog},
       {"gltf", {".glb", ".gltf"}, looksLikeGltf, plain<readGltf>, writeGltf},
       {"obj", {".obj"}, looksLikeObj, plain<readObj>, writeObj},
       {"off", {".off"}, looksLikeOff, plain<readOff>},

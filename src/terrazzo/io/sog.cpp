@@ -9,14 +9,16 @@
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/io/image_file.h"
 #include "terrazzo/io/sog/files.h"
+#include "terrazzo/io/sog/layout.h"
 #include "terrazzo/io/splat_asset.h"
 
 namespace terrazzo {
 namespace {
 
+using sog::kMaxPaletteSize;
+using sog::kPaletteColumns;
+
 constexpr size_t kSplatsPerTask = 8192;
-constexpr size_t kPaletteColumns = 64;
-constexpr size_t kMaxPaletteSize = 65536;
 
 // An image of one colour packs into a few bytes, so a tiny file could ask for any amount of memory.
 // Real models take more than five bytes a splat.
@@ -64,7 +66,7 @@ Vec3 lookUp(const Codebooks& books, const uint8_t* texel) {
 
 // Alpha names the largest component, which is left out.
 Quat unpackRotation(const uint8_t* texel) {
-  const int omitted = texel[3] - 252;
+  const int omitted = texel[3] - sog::kFirstQuatTag;
   if (omitted < 0) return {1, 0, 0, 0};
   Vec4 wxyz(0);
   for (int i = 0; i < 3; ++i) wxyz[i < omitted ? i : i + 1] = (texel[i] / 255.0 - 0.5) * std::numbers::sqrt2;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "terrazzo/io/file.h"
+#include "terrazzo/io/save_options.h"
 #include "terrazzo/model/asset.h"
 
 namespace terrazzo {
@@ -13,5 +14,8 @@ Asset readSog(const InputFile& file);
 
 // Likewise, with every splat in its place, drawable or not.
 Gaussians decodeSog(const InputFile& file);
+
+// Version 2: a bundle, or, if the name ends in meta.json, that file and images beside it. Throws Error.
+Losses writeSog(OutputFile& file, std::span<const Instance> instances, const SaveOptions& options);
 
 }  // namespace terrazzo

@@ -46,4 +46,31 @@ Bytes ZipArchive::read(const std::string& name) const {
   return bytes;
 }
 
+Bytes zipped(std::span<const ZipEntry> entries) {
+  constexpr zip_uint16_t kFirstOfJanuary1980 = 1 << 5 | 1;
+  const auto require = [](bool done) {
+    if (!done) throw Error("there is not enough memory to make the ZIP archive");
+  };
+  const std::unique_ptr<zip_source_t, void (*)(zip_source_t*)> memory(zip_source_buffer_create(nullptr, 0, 0, nullptr),
+                                                                      zip_source_free);
+  require(memory != nullptr);
+  std::unique_ptr<zip, void (*)(zip*)> archive(zip_open_from_source(memory.get(), ZIP_TRUNCATE, nullptr), zip_discard);
+  require(archive != nullptr);
+  zip_source_keep(memory.get());  // the archive owns it too
+  for (const ZipEntry& entry : entries) {
+    zip_source_t* source = zip_source_buffer(archive.get(), entry.bytes.data(), entry.bytes.size(), 0);
+    const zip_int64_t index = zip_file_add(archive.get(), entry.name.c_str(), source, 0);
+    if (index < 0) zip_source_free(source);
+    require(index >= 0 && zip_set_file_compression(archive.get(), index, ZIP_CM_STORE, 0) == 0 &&
+            zip_file_set_dostime(archive.get(), index, 0, kFirstOfJanuary1980, 0) == 0);
+  }
+  zip* closing = archive.release();
+  if (zip_close(closing) != 0) archive.reset(closing);
+  zip_stat_t status{};
+  require(!archive && zip_source_stat(memory.get(), &status) == 0 && zip_source_open(memory.get()) == 0);
+  Bytes bytes(status.size);
+  require(zip_source_read(memory.get(), bytes.data(), bytes.size()) == std::ssize(bytes));
+  return bytes;
+}
+
 }  // namespace terrazzo

@@ -1,4 +1,4 @@
-// Reads the entries of a ZIP archive into memory. Nothing is ever extracted to disk.
+// ZIP archives, read and made in memory. Nothing is ever extracted to disk.
 #pragma once
 
 #include <memory>
@@ -29,5 +29,13 @@ class ZipArchive {
   std::unique_ptr<zip, void (*)(zip*)> archive_;
   size_t largestEntry_;
 };
+
+struct ZipEntry {
+  std::string name;
+  Bytes bytes;
+};
+
+// The entries are stored as they are, with a fixed date, so that equal entries give equal archives. Throws Error.
+Bytes zipped(std::span<const ZipEntry> entries);
 
 }  // namespace terrazzo

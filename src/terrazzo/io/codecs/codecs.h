@@ -23,6 +23,7 @@ Bytes encodeJpeg(const ByteImage& image);
 bool looksLikeWebp(ByteView bytes);
 ImageSize webpSize(ByteView bytes);
 ByteImage decodeWebp(ByteView bytes);
+Bytes encodeWebp(const ByteImage& image);  // RGBA, lossless even under alpha 0
 
 FloatImage decodeExr(ByteView bytes);
 Bytes encodeExr(const FloatImage& image);

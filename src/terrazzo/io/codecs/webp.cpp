@@ -1,6 +1,8 @@
 #include <webp/decode.h>
+#include <webp/encode.h>
 
 #include <cstring>
+#include <memory>
 
 #include "terrazzo/core/error.h"
 #include "terrazzo/io/codecs/codecs.h"
@@ -38,6 +40,32 @@ ByteImage decodeWebp(ByteView bytes) {
     throw Error(kDamaged);
   }
   return image;
+}
+
+Bytes encodeWebp(const ByteImage& image) {
+  WebPConfig config;
+  WebPPicture picture;
+  if (WebPConfigInit(&config) == 0 || WebPPictureInit(&picture) == 0) throw Error("libwebp is of the wrong version");
+  config.lossless = 1;
+  config.exact = 1;
+  // Both set the effort. On the noisy images of a SOG, twice the work saves a thousandth of the bytes.
+  config.method = 1;
+  config.quality = 20;
+
+  WebPMemoryWriter writer;
+  WebPMemoryWriterInit(&writer);
+  const std::unique_ptr<WebPMemoryWriter, void (*)(WebPMemoryWriter*)> writerOwner(&writer, WebPMemoryWriterClear);
+  const std::unique_ptr<WebPPicture, void (*)(WebPPicture*)> pictureOwner(&picture, WebPPictureFree);
+  picture.use_argb = 1;
+  picture.width = image.width;
+  picture.height = image.height;
+  picture.writer = WebPMemoryWrite;
+  picture.custom_ptr = &writer;
+  if (WebPPictureImportRGBA(&picture, image.values.data(), image.width * 4) == 0 ||
+      WebPEncode(&config, &picture) == 0) {
+    throw Error("the image is too large to encode as WebP");
+  }
+  return {writer.mem, writer.mem + writer.size};
 }
 
 }  // namespace terrazzo

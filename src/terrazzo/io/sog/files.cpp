@@ -3,13 +3,12 @@
 #include <algorithm>
 
 #include "terrazzo/io/linked_file.h"
+#include "terrazzo/io/sog/layout.h"
 
 namespace terrazzo::sog {
 namespace {
 
 namespace fs = std::filesystem;
-
-constexpr std::string_view kMetaName = "meta.json";
 
 // People who zip a folder get its name in front of every entry.
 std::string folderOfMeta(const ZipArchive& bundle) {

@@ -1,0 +1,173 @@
+#include "terrazzo/model/edit.h"
+
+#include <algorithm>
+#include <limits>
+
+#include "terrazzo/model/strays.h"
+
+namespace terrazzo {
+namespace {
+
+using Indices = std::vector<size_t>;
+using Dropped = std::map<std::string, size_t>;
+
+std::string nounFor(const Gaussians& /*kind*/) { return "splats"; }
+std::string nounFor(const Mesh& /*kind*/) { return "triangles"; }
+std::string nounFor(const PointCloud& /*kind*/) { return "points"; }
+
+Vec3d centerOf(const auto& kind, size_t index) { return kind.positions[index]; }
+
+Vec3d centerOf(const Mesh& mesh, size_t face) {
+  Vec3d sum(0);
+  for (int corner = 0; corner < 3; ++corner) sum += mesh.positions[mesh.triangles[face][corner]];
+  return sum / 3.0;
+}
+
+// An optional array that is empty stays so.
+template <class T>
+std::vector<T> picked(const std::vector<T>& values, const Indices& indices) {
+  std::vector<T> result(values.empty() ? 0 : indices.size());
+  for (size_t i = 0; i < result.size(); ++i) result[i] = values[indices[i]];
+  return result;
+}
+
+Gaussians subset(const Gaussians& splats, const Indices& kept, int shDegree) {
+  Gaussians result{.shDegree = shDegree,
+                   .antialiased = splats.antialiased,
+                   .positions = picked(splats.positions, kept),
+                   .logScales = picked(splats.logScales, kept),
+                   .rotations = picked(splats.rotations, kept),
+                   .opacityLogits = picked(splats.opacityLogits, kept)};
+  result.sh.reserve(kept.size() * result.shCount());
+  for (const size_t splat : kept) {
+    std::ranges::copy(splats.shOf(splat).first(result.shCount()), std::back_inserter(result.sh));
+  }
+  return result;
+}
+
+Mesh subset(const Mesh& mesh, const Indices& faces) {
+  constexpr uint32_t kUnused = std::numeric_limits<uint32_t>::max();
+  std::vector<uint32_t> newFromOld(mesh.positions.size(), kUnused);
+  std::vector<Triangle> triangles = picked(mesh.triangles, faces);
+  Indices vertices;
+  for (Triangle& triangle : triangles) {
+    for (int corner = 0; corner < 3; ++corner) {
+      uint32_t& vertex = newFromOld[triangle[corner]];
+      if (vertex == kUnused) {
+        vertex = vertices.size();
+        vertices.push_back(triangle[corner]);
+      }
+      triangle[corner] = vertex;
+    }
+  }
+  return {.positions = picked(mesh.positions, vertices),
+          .triangles = std::move(triangles),
+          .normals = picked(mesh.normals, vertices),
+          .uvs = {picked(mesh.uvs[0], vertices), picked(mesh.uvs[1], vertices)},
+          .colors = picked(mesh.colors, vertices),
+          .faceColors = picked(mesh.faceColors, faces),
+          .material = mesh.material};
+}
+
+PointCloud subset(const PointCloud& cloud, const Indices& kept) {
+  return {picked(cloud.positions, kept), picked(cloud.colors, kept), picked(cloud.normals, kept)};
+}
+
+// The primitives of an instance that are left so far. The model is copied once, at the end.
+class Selection {
+ public:
+  explicit Selection(Instance instance)
+      : instance_(std::move(instance)), kept_(std::visit([](const auto& kind) { return kind.size(); }, model())) {
+    for (size_t i = 0; i < kept_.size(); ++i) kept_[i] = i;
+  }
+
+  const Model& model() const { return *instance_.model; }
+  const Indices& kept() const { return kept_; }
+  float opacity() const { return instance_.opacity; }
+
+  Vec3d center(size_t index) const {
+    const Vec3d inModel = std::visit([&](const auto& kind) { return centerOf(kind, index); }, model());
+    return transformPoint(instance_.worldFromModel, inModel);
+  }
+
+  // Asks `drops` about each primitive in turn.
+  void dropIf(std::string_view reason, Dropped& dropped, const auto& drops) {
+    const size_t count = std::erase_if(kept_, drops);
+    const std::string noun = std::visit([](const auto& kind) { return nounFor(kind); }, model());
+    if (count > 0) dropped[noun + " " + std::string(reason)] += count;
+  }
+
+  Instance result(int maxShDegree) const {
+    Instance instance = instance_;
+    instance.model = std::visit([&](const auto& kind) { return keptOf(kind, maxShDegree); }, model());
+    return instance;
+  }
+
+ private:
+  SharedModel keptOf(const auto& kind, int /*maxShDegree*/) const {
+    return kept_.size() == kind.size() ? instance_.model : share(subset(kind, kept_));
+  }
+  SharedModel keptOf(const Gaussians& splats, int maxShDegree) const {
+    if (kept_.size() == splats.size() && splats.shDegree <= maxShDegree) return instance_.model;
+    return share(subset(splats, kept_, std::min(splats.shDegree, maxShDegree)));
+  }
+
+  Instance instance_;
+  Indices kept_;
+};
+
+void crop(Selection& selection, const Edits& edits, Dropped& dropped) {
+  if (const auto& box = edits.box) {
+    selection.dropIf("outside the box", dropped, [&](size_t index) {
+      const Vec3d center = selection.center(index);
+      return glm::clamp(center, box->min, box->max) != center;
+    });
+  }
+  if (const auto& sphere = edits.sphere) {
+    selection.dropIf("outside the sphere", dropped, [&](size_t index) {
+      return glm::distance(selection.center(index), sphere->center) > sphere->radius;
+    });
+  }
+}
+
+void dropFaint(Selection& selection, double minOpacity, Dropped& dropped) {
+  const auto* splats = std::get_if<Gaussians>(&selection.model());
+  if (splats == nullptr || minOpacity == 0) return;
+  selection.dropIf("that are faint", dropped, [&](size_t splat) {
+    return opacityFromLogit(splats->opacityLogits[splat]) * selection.opacity() < minOpacity;
+  });
+}
+
+void dropStrays(std::vector<Selection>& selections, double factor, Dropped& dropped, const ProgressListener& listener) {
+  const auto canStray = [](const Selection& selection) { return !std::holds_alternative<Mesh>(selection.model()); };
+  std::vector<Vec3d> centers;
+  for (const Selection& selection : selections) {
+    if (!canStray(selection)) continue;
+    for (const size_t index : selection.kept()) centers.push_back(selection.center(index));
+  }
+  const std::vector<bool> strays = findStrays(centers, factor, listener);
+  size_t next = 0;
+  for (Selection& selection : selections) {
+    if (canStray(selection)) selection.dropIf("that stray", dropped, [&](size_t) { return strays[next++]; });
+  }
+}
+
+}  // namespace
+
+std::vector<Instance> edited(std::vector<Instance> instances, const Edits& edits, Dropped& dropped,
+                             const ProgressListener& listener) {
+  std::vector<Selection> selections;
+  for (Instance& instance : instances) {
+    Selection& selection = selections.emplace_back(std::move(instance));
+    crop(selection, edits, dropped);
+    dropFaint(selection, edits.minOpacity, dropped);
+  }
+  if (edits.strayFactor) dropStrays(selections, *edits.strayFactor, dropped, listener);
+  instances.clear();
+  for (const Selection& selection : selections) {
+    if (!selection.kept().empty()) instances.push_back(selection.result(edits.maxShDegree));
+  }
+  return instances;
+}
+
+}  // namespace terrazzo

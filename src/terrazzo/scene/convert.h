@@ -1,0 +1,26 @@
+// From a scene to a model file.
+#pragma once
+
+#include <filesystem>
+
+#include "terrazzo/io/asset_file.h"
+#include "terrazzo/model/edit.h"
+#include "terrazzo/scene/scene.h"
+
+namespace terrazzo {
+
+struct Conversion {
+  Edits edits;
+  Placement placement;  // moves what the edits leave
+  SaveOptions saving;   // its `up` is taken from the scene
+};
+
+struct Converted {
+  Saved saved;                            // with warnings of what only a scene file can hold
+  std::map<std::string, size_t> dropped;  // by reason: on loading, and by the edits
+};
+
+// Throws FileError, also if the edits leave nothing, and then leaves an older file whole.
+Converted convert(const Scene& scene, const std::filesystem::path& output, const Conversion& conversion = {});
+
+}  // namespace terrazzo

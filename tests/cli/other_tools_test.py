@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 
 from PIL import Image
 
@@ -75,8 +76,25 @@ class SplatTransform(ProgramTest):
         self.check_same("ours.ply", (1e-5,) * 6)
 
 
+def is_splat_attribute_name(issue):
+    """The validator does not know KHR_gaussian_splatting, and refuses the names that its specification sets."""
+    names = r"/KHR_gaussian_splatting:(ROTATION|SCALE|OPACITY|SH_DEGREE_[0-3]_COEF_[0-6])$"
+    return issue["code"] == "MESH_PRIMITIVE_INVALID_ATTRIBUTE" and re.search(names, issue["pointer"])
+
+
 class Validator(ProgramTest):
-    def test_finds_no_errors(self):
+    def errors(self, name):
+        report = json.loads(npm.run("node", npm.FOLDER / "validate_gltf.mjs", name, cwd=self.folder))
+        self.assertGreater(report["info"]["totalVertexCount"], 0)
+        return [issue for issue in report["issues"]["messages"] if issue["severity"] == 0]
+
+    def test_refuses_the_attribute_names_of_splat_transform_too(self):
+        """When a newer validator fails this, remove is_splat_attribute_name."""
+        write_splats(self.folder / "splats.ply", random_splats(20))
+        npm.run("splat-transform", "--gpu", "cpu", "splats.ply", "theirs.glb", cwd=self.folder)
+        self.assertTrue(any(map(is_splat_attribute_name, self.errors("theirs.glb"))))
+
+    def test_finds_no_other_errors(self):
         write_splats(self.folder / "splats.ply", random_splats(20))
         write_splats(self.folder / "plain.ply", random_splats(1, sh_degree=0))
         self.write("square.ply", red_square())
@@ -92,6 +110,4 @@ class Validator(ProgramTest):
         for inputs in (*files, " ".join(files), "scene.json"):
             with self.subTest(inputs):
                 self.succeed(f"convert {inputs} -o out.glb")
-                report = json.loads(npm.run("node", npm.FOLDER / "validate_gltf.mjs", "out.glb", cwd=self.folder))
-                self.assertEqual([issue for issue in report["issues"]["messages"] if issue["severity"] == 0], [])
-                self.assertGreater(report["info"]["totalVertexCount"], 0)
+                self.assertEqual([issue for issue in self.errors("out.glb") if not is_splat_attribute_name(issue)], [])

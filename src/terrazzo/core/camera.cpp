@@ -36,6 +36,12 @@ Camera Camera::resized(int newWidth, int newHeight) const {
   return result;
 }
 
+Mat4d Camera::pose() const {
+  Mat4d matrix(worldFromCamera);
+  matrix[3] = Vec4d(position, 1);
+  return matrix;
+}
+
 Mat4d Camera::cameraFromObject(const Mat4d& worldFromObject) const {
   Mat4d centered = worldFromObject;
   centered[3] -= Vec4d(position, 0);

@@ -26,6 +26,9 @@ struct Camera {
   // picture is stretched instead.
   Camera resized(int newWidth, int newHeight) const;
 
+  // From the camera's frame to the world.
+  Mat4d pose() const;
+
   // The camera's position is subtracted first, so that far-away origins lose no precision.
   Mat4d cameraFromObject(const Mat4d& worldFromObject) const;
 

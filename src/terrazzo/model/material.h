@@ -38,6 +38,8 @@ struct Material {
   AlphaMode alphaMode = AlphaMode::Opaque;
   float alphaCutoff = 0.5F;
   bool twoSided = false;
+  bool edgesOnly =
+      false;  // for wireframes: alpha is kept only within a pixel of u = 0, v = 0 and u + v = 1 of UV set 0
 
   Vec4 baseColor{1};  // linear, with alpha
   float metallic = 0;

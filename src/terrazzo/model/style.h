@@ -51,6 +51,7 @@ class CutoutTest {
 
   bool keeps(const Vec3d& point) const;
 
+  bool cuts() const { return !keepsByDefault_ || !volumes_.empty(); }
   const std::vector<Volume>& volumes() const { return volumes_; }
   bool keepsByDefault() const { return keepsByDefault_; }
 

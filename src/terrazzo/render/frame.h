@@ -19,6 +19,7 @@ struct StageTimes {
   double project = 0;
   double bin = 0;
   double blend = 0;
+  double shadows = 0;  // all the passes that drew shadow maps
 };
 
 // Layers that were not asked for are empty.

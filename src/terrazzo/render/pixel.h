@@ -22,6 +22,7 @@ inline constexpr double kCoverageNudgeY = 0.1373e-6;
 inline constexpr float kMaxSplatAlpha = 0.99F;
 inline constexpr float kMinSplatAlpha = 1.0F / 255;
 inline constexpr float kScreenFilterVariance = 0.3F;  // square pixels
+inline constexpr float kPointVariance = 0.7F;         // in its place, for points: a dot two pixels wide
 inline constexpr float kMinAntialiasFactor = 0.005F;
 
 // A pixel takes its id where transmittance falls to this. Just over a half, so that two samples of four count.
@@ -29,6 +30,9 @@ inline constexpr float kIdTransmittance = 0.5001F;
 
 inline constexpr float kDielectricReflectance = 0.04F;
 inline constexpr float kMinRoughness = 0.08F;  // a smoother highlight would fall between pixels
+
+// A fisheye or a panorama is linearized no nearer than this to its poles, in radians.
+inline constexpr float kPoleClearance = 1e-3F;
 
 // The range of (x/z, y/z) at which a Gaussian's projection is linearized: the image, and 15% of it on each side.
 struct JacobianLimits {
@@ -42,9 +46,19 @@ struct JacobianLimits {
   }
 };
 
+// After this many columns a panorama repeats. Other pictures never do.
+inline double columnPeriod(const Camera& camera) {
+  return camera.lens.projection == Projection::Equirectangular ? 2 * std::numbers::pi * camera.focal.x : kInfinity;
+}
+
 // Whether what lies behind the mesh may show through it. At equal depth such a mesh goes before an opaque one.
 inline bool isSeeThrough(const Material& material, const Instance& instance) {
-  return material.alphaMode != AlphaMode::Opaque || instance.opacity < 1;
+  return material.alphaMode != AlphaMode::Opaque || material.edgesOnly || instance.opacity < 1;
+}
+
+// Whether splats between it and a light shade it.
+inline bool isSolid(const Material& material, const Instance& instance) {
+  return material.alphaMode != AlphaMode::Blend && !material.edgesOnly && instance.opacity == 1;
 }
 
 }  // namespace terrazzo

@@ -1,22 +1,16 @@
 #include "terrazzo/render/renderer.h"
 
+#include <chrono>
 #include <cmath>
+#include <deque>
 
 #include "terrazzo/core/error.h"
-#include "terrazzo/render/cpu/cpu_renderer.h"
-#include "terrazzo/render/reference/reference_renderer.h"
+#include "terrazzo/render/cpu/cpu_rasterizer.h"
+#include "terrazzo/render/debug_view.h"
+#include "terrazzo/render/reference/reference_rasterizer.h"
 
 namespace terrazzo {
 namespace {
-
-template <class T>
-void fitLayer(Image<T>& image, bool wanted, const Camera& camera, int channels) {
-  if (wanted) {
-    image.resize(camera.width, camera.height, channels);
-  } else {
-    image = {};
-  }
-}
 
 void validate(const Instance& instance) {
   if (!instance.model) throw Error("an instance has no model");
@@ -28,20 +22,44 @@ void validate(const Instance& instance) {
 
 }  // namespace
 
+struct Renderer::Parts {
+  std::unique_ptr<Rasterizer> rasterizer;
+  std::deque<ShadowMapper> shadowMappers;  // one for each directional light
+
+  void addShadows(const DrawList& list, const Camera& camera, Lights& lights) {
+    for (size_t i = 0; i < list.lighting->directional.size(); ++i) {
+      const DirectionalLight& light = list.lighting->directional[i];
+      if (!light.shadow) continue;
+      if (shadowMappers.size() <= i) shadowMappers.resize(i + 1);
+      lights.directional[i].shadow = shadowMappers[i].draw(list, light, camera, *rasterizer);
+      lights.withShadows = lights.withShadows || lights.directional[i].shadow != nullptr;
+    }
+  }
+};
+
 std::unique_ptr<Renderer> Renderer::create(Backend backend) {
-  return backend == Backend::Cpu ? createCpuRenderer() : createReferenceRenderer();
+  std::unique_ptr<Renderer> renderer(new Renderer());
+  renderer->parts_->rasterizer = backend == Backend::Cpu ? createCpuRasterizer() : createReferenceRasterizer();
+  return renderer;
 }
+
+Renderer::Renderer() : parts_(std::make_unique<Parts>()) {}
+Renderer::~Renderer() = default;
 
 void Renderer::render(const DrawList& list, const Camera& camera, const Layers& layers, Frame& frame) {
   camera.validate();
   for (const Instance& instance : list.instances) validate(instance);
-  fitLayer(frame.color, layers.color, camera, 4);
-  fitLayer(frame.floatColor, layers.floatColor, camera, 4);
-  fitLayer(frame.depth, layers.depth, camera, 1);
-  fitLayer(frame.normal, layers.normal, camera, 3);
-  fitLayer(frame.id, layers.id, camera, 1);
-  frame.times = {};
-  draw(list, camera, frame);
+  if (list.lighting) validate(*list.lighting);
+
+  Pass pass{list.instances, camera, list.background, lightsInCameraFrame(list, camera)};
+  if (list.debugView != DebugView::None)
+    return renderDebugView(list.debugView, pass, layers, *parts_->rasterizer, frame);
+
+  const auto start = std::chrono::steady_clock::now();
+  if (list.lighting) parts_->addShadows(list, camera, pass.lights);
+  const std::chrono::duration<double, std::milli> shadowTime = std::chrono::steady_clock::now() - start;
+  parts_->rasterizer->render(pass, layers, frame);
+  frame.times.shadows = pass.lights.withShadows ? shadowTime.count() : 0;
 }
 
 }  // namespace terrazzo

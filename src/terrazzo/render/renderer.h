@@ -19,9 +19,9 @@ enum class Backend {
 class Renderer {
  public:
   static std::unique_ptr<Renderer> create(Backend backend = Backend::Cpu);
-  virtual ~Renderer() = default;
+  ~Renderer();
 
-  // Reuses the memory of `frame`. Throws Error for an invalid camera or model.
+  // Reuses the memory of `frame`. Throws Error for an invalid camera, model, style or light.
   void render(const DrawList& list, const Camera& camera, const Layers& layers, Frame& frame);
 
   Frame render(const DrawList& list, const Camera& camera, const Layers& layers = {}) {
@@ -31,8 +31,11 @@ class Renderer {
   }
 
  private:
-  // Fills every layer of `frame` that is not empty.
-  virtual void draw(const DrawList& list, const Camera& camera, Frame& frame) = 0;
+  struct Parts;
+
+  Renderer();
+
+  std::unique_ptr<Parts> parts_;
 };
 
 }  // namespace terrazzo

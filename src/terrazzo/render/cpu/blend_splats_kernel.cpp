@@ -25,7 +25,6 @@ constexpr int kPairsBetweenChecks = 1024;
 // Added to log2(alpha), this leaves it in the low bits of a float as a fixed-point number, less one.
 constexpr float kExponentBias = 1023;
 constexpr int kExponentShift = 9;
-constexpr float kLog2MaxAlpha = -0.01449957F;  // of kMaxSplatAlpha
 
 // At a pixel (x, y) of the bin, log2(alpha) + kExponentBias = peak - (a x + b y + p)^2 - (c y + q)^2.
 enum Field { kA, kB, kC, kP, kQ, kPeak, kRed, kGreen, kBlue, kNearness, kDepth, kNormalX, kNormalY, kNormalZ, kIdBits };
@@ -84,7 +83,11 @@ TERRAZZO_LANEWISE void loadGroup(const Bin& bin, const Entry* entries, int count
   pointAt(entries, bin.projected->records.data(), records);
   const Quads first = loadQuads(records, 0);
   const Quads second = loadQuads(records, 4);
-  const Floats x = first.value[0] - static_cast<float>(bin.canvas.pixels.left);
+  Floats x = first.value[0] - static_cast<float>(bin.canvas.pixels.left);
+  if (const float period = bin.draws->view.period; std::isfinite(period)) {
+    x = x -
+        period * floor((x - bin.canvas.pixels.width() / 2.0F) / period + 0.5F);  // the copy that is nearest to the bin
+  }
   const Floats y = first.value[1] - static_cast<float>(bin.canvas.pixels.top);
   const Floats a = first.value[2];
   const Floats b = first.value[3];
@@ -185,9 +188,9 @@ TERRAZZO_LANEWISE uint16_t* listPairs(const int32_t* runs, const int32_t* end, u
 
 // exp2 of a biased exponent. Shifted into place, its bits are a float that is right at whole exponents and linear
 // between them; a cubic in the fraction bends that onto the curve, to 1e-4.
-TERRAZZO_LANEWISE Floats alphaOf(const Floats& biased) {
+TERRAZZO_LANEWISE Floats alphaOf(const Floats& biased, const Ints& cap) {
   const Ints bits = bitsOf(biased);
-  const Ints linear = shiftLeft<kExponentShift>(min(bits, std::bit_cast<int32_t>(kExponentBias + kLog2MaxAlpha)));
+  const Ints linear = shiftLeft<kExponentShift>(min(bits, cap));
   const Floats bend = polynomial(mantissa(linear), 0.078024357F, -0.0080053336F, -0.52222927F, 2.4521355F);
   return fromBits(onlyWhere(bits > std::bit_cast<int32_t>(kExponentBias + kLog2MinAlpha), linear + bitsOf(bend)));
 }
@@ -231,14 +234,15 @@ TERRAZZO_LANEWISE void blendPair(const Pair& pair, const Floats& alpha, Canvas& 
 // steps of one pair wait on each other for longer than the processor looks ahead. It reads two items past `end`.
 template <bool kMeshes, bool kSurfaces>
 HWY_NOINLINE const uint16_t* blendPairs(const Batch& batch, const uint16_t* items, const uint16_t* end, Bin& bin) {
+  const Ints cap = bitsOf(kExponentBias + bin.draws->view.log2MaxAlpha);
   Pair pair(batch, items[0]);
   Pair next(batch, items[1]);
-  Floats alpha = alphaOf(exponentOf(pair));
+  Floats alpha = alphaOf(exponentOf(pair), cap);
   Floats nextExponent = exponentOf(next);
   for (; items != end; ++items) {
     if (kMeshes && HWY_UNLIKELY(pair[kNearness] < bin.meshes.nextNearness[pair.block])) break;
     blendPair<kSurfaces>(pair, alpha, bin.canvas);
-    alpha = alphaOf(nextExponent);
+    alpha = alphaOf(nextExponent, cap);
     pair = next;
     next = Pair(batch, items[2]);
     nextExponent = exponentOf(next);

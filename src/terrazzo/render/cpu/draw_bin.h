@@ -12,10 +12,12 @@ namespace terrazzo::cpu {
 struct Bin {
   const Draws* draws = nullptr;
   const ProjectedSplats* projected = nullptr;
-  SortedEntries splats;     // front to back
-  SortedEntries triangles;  // in the order of their slots
+  bool withNormals = false;  // as a layer
+  SortedEntries splats;      // front to back
+  SortedEntries triangles;   // in the order of their slots
   Canvas canvas;
   MeshBin meshes;
+  BinRays rays;  // if the view is curved and the bin has triangles
 };
 
 // Fills bin.canvas.pixels in each layer of `frame` that is not empty.

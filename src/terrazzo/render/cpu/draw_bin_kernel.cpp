@@ -23,6 +23,18 @@ TERRAZZO_LANEWISE void clearBlock(Canvas& canvas, int block) {
   store(Ints(0), canvas.surfaces[block].id);
 }
 
+// Outside a fisheye's circle.
+HWY_NOINLINE void clearUnseen(Canvas& canvas, int block, uint32_t seenLanes) {
+  const Mask seen = maskOf(seenLanes);
+  Canvas::Color& color = canvas.colors[block];
+  store(select(seen, color.transmittance, Floats(1.0F)), color.transmittance);
+  store(select(seen, color.sum, Floats3(0.0F)), color.sum);
+  if (!canvas.withSurfaces) return;
+  Canvas::Surface& surface = canvas.surfaces[block];
+  store(select(seen, surface.normal, Floats3(0.0F)), surface.normal);
+  store(onlyWhere(seen, Ints(surface.id)), surface.id);
+}
+
 // Copies the part of a block that is inside the image. `values` has its pixels in rows.
 template <int kChannels, class T>
 TERRAZZO_LANEWISE void storeBlock(const void* values, int x, int y, Image<T>& image) {
@@ -101,6 +113,8 @@ void drawBin(Bin& bin, Frame& frame) {
       }
       const int x = canvas.pixels.left + column * kBlockSide;
       const int y = canvas.pixels.top + row * kBlockSide;
+      const uint32_t seen = bin.draws->view.curved ? bin.draws->lensTables.seenLanes(x, y) : kAllLanes;
+      if (seen != kAllLanes) clearUnseen(canvas, block, seen);
       storeColor(canvas.colors[block], bin.draws->view, x, y, frame);
       if (canvas.withSurfaces) storeSurface(canvas, block, bin.draws->view, x, y, frame);
     }

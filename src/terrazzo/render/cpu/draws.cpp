@@ -5,9 +5,9 @@
 #include <utility>
 
 #include "terrazzo/core/error.h"
+#include "terrazzo/core/optics.h"
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/render/cpu/cull.h"
-#include "terrazzo/render/lights.h"
 #include "terrazzo/render/near_plane.h"
 #include "terrazzo/render/pixel.h"
 
@@ -27,6 +27,7 @@ Placement place(const Instance& instance, const Mat4d& cameraFromModel, double n
           .stretch = static_cast<float>(stretch),
           .nearPlane = static_cast<float>(near),
           .opacity = instance.opacity,
+          .tint = instance.style.tint,
           .id = instance.id};
 }
 
@@ -34,13 +35,23 @@ Mat3d unscaled(const Mat3d& linear, const Placement& placement) {
   return placement.stretch > 0 ? linear / double{placement.stretch} : linear;
 }
 
-GaussianDraw drawOf(const PackedGaussians& packed, const Placement& placement, const Mat3d& linear) {
+GaussianDraw drawOf(const PackedGaussians& packed, Placement placement, const Instance& instance, const Mat3d& linear,
+                    const Camera& camera) {
   const Mat3d unit = unscaled(linear, placement);
-  return {.placement = placement,
-          .packed = &packed,
-          .log2Opacity = std::log2(placement.opacity),
-          .shFromCamera = packed.shDegree > 0 ? glm::transpose(orthogonalFactor(linear)) : Mat3d(1),
-          .cofactors = glm::determinant(unit) < 0 ? -normalMatrix(unit) : normalMatrix(unit)};
+  const Style& style = instance.style;
+  placement.stretch *= std::max(1.0F, style.splatScale);
+  return {
+      .placement = placement,
+      .packed = &packed,
+      .log2Opacity = std::log2(placement.opacity),
+      .log2OpacityScale = std::log2(style.opacityScale),
+      .splatScale = style.splatScale,
+      .filterVariance = std::holds_alternative<PointCloud>(*instance.model) ? kPointVariance : kScreenFilterVariance,
+      .shDegree = std::min(packed.shDegree, style.shOrder),
+      .dcBasis = style.shOnly ? 0 : static_cast<float>(kShDc),
+      .cutouts = CutoutTest(style.cutouts, camera.pose()),
+      .shFromCamera = packed.shDegree > 0 ? glm::transpose(orthogonalFactor(linear)) : Mat3d(1),
+      .cofactors = glm::determinant(unit) < 0 ? -normalMatrix(unit) : normalMatrix(unit)};
 }
 
 AttributeLayout attributesOf(const Mesh& mesh) {
@@ -52,42 +63,62 @@ AttributeLayout attributesOf(const Mesh& mesh) {
                                  &material.normalTexture, &material.occlusionTexture, &material.emissiveTexture}) {
     if (*texture && layout.uvs[texture->uvSet] == AttributeLayout::kAbsent) layout.uvs[texture->uvSet] = add(2);
   }
+  if (material.edgesOnly && layout.uvs[0] == AttributeLayout::kAbsent) layout.uvs[0] = add(2);
   if (material.normalTexture) layout.textureAxes = add(6);
   return layout;
 }
 
+Mat4d screenFromCamera(const Camera& camera, const View& view) {
+  Mat4d matrix(1);
+  if (view.curved) return matrix;
+  matrix[0].x = camera.focal.x;
+  matrix[1].y = camera.focal.y;
+  matrix[2].z = 0;
+  matrix[view.parallel ? 3 : 2] += Vec4d(camera.principal, 1, 0);
+  return matrix;
+}
+
 MeshDraw drawOf(const PackedMesh& packed, const Placement& placement, const Instance& instance,
-                const Mat4d& cameraFromModel, const Camera& camera) {
+                const Mat4d& cameraFromModel, const Camera& camera, const View& view) {
   const Mesh& mesh = std::get<Mesh>(*instance.model);
-  const Mat3d screenFromCamera(Vec3d(camera.focal.x, 0, 0), Vec3d(0, camera.focal.y, 0), Vec3d(camera.principal, 1));
   return {.placement = placement,
           .packed = &packed,
           .mesh = &mesh,
           .cameraFromModel = cameraFromModel,
-          .screenFromModel = Mat4d(screenFromCamera) * cameraFromModel,
+          .screenFromModel = screenFromCamera(camera, view) * cameraFromModel,
           .normalFromModel = normalMatrix(unscaled(Mat3d(cameraFromModel), placement)),
           .attributes = attributesOf(mesh),
           .mirrored = glm::determinant(Mat3d(cameraFromModel)) < 0,
-          .seeThrough = isSeeThrough(mesh.material, instance)};
+          .seeThrough = isSeeThrough(mesh.material, instance),
+          .solid = isSolid(mesh.material, instance),
+          .parallel = view.parallel,
+          .showsNormal = !view.whiteMeshes && (mesh.material.shading == Shading::Lit || view.lights->withShadows)};
 }
 
 }  // namespace
 
-View::View(const DrawList& list, const Camera& camera)
-    : width(camera.width),
-      height(camera.height),
-      focal(camera.focal),
-      principal(camera.principal),
-      minSlope(JacobianLimits(camera).min),
-      maxSlope(JacobianLimits(camera).max),
-      worldFromCamera(camera.worldFromCamera),
-      background(list.background),
-      lighting(lightingInCameraFrame(list, camera)) {}
+View::View(const Pass& pass)
+    : width(pass.camera.width),
+      height(pass.camera.height),
+      focal(pass.camera.focal),
+      principal(pass.camera.principal),
+      minSlope(JacobianLimits(pass.camera).min),
+      maxSlope(JacobianLimits(pass.camera).max),
+      worldFromCamera(pass.camera.worldFromCamera),
+      background(pass.background),
+      lens(pass.camera.lens),
+      parallel(lens.projection == Projection::Orthographic),
+      curved(!parallel && !lens.isPlainPinhole()),
+      trustedRadius(static_cast<float>(Optics(pass.camera).trustedRadius())),
+      period(static_cast<float>(columnPeriod(pass.camera))),
+      lights(&pass.lights),
+      log2MaxAlpha(std::log2(pass.maxSplatAlpha)),
+      whiteMeshes(pass.whiteMeshes) {}
 
-void Draws::prepare(const DrawList& list, const Camera& camera) {
+void Draws::prepare(const Pass& pass) {
   constexpr size_t kInstancesATask = 32;
-  const size_t instances = list.instances.size();
-  view = View(list, camera);
+  const size_t instances = pass.instances.size();
+  view = View(pass);
   gaussians.draws.resize(instances);
   meshes.draws.resize(instances);
   remembered_.resize(instances);
@@ -95,13 +126,15 @@ void Draws::prepare(const DrawList& list, const Camera& camera) {
   parallelRanges(instances, kInstancesATask, [&](size_t begin, size_t end) {
     Share& share = shares_[begin / kInstancesATask];
     for (auto* part : {&share.gaussians, &share.opaque, &share.seeThrough}) part->clear();
-    for (size_t i = begin; i < end; ++i) prepareInstance(list.instances[i], static_cast<uint32_t>(i), camera, share);
+    for (size_t i = begin; i < end; ++i)
+      prepareInstance(pass.instances[i], static_cast<uint32_t>(i), pass.camera, share);
   });
   gaussians.visible.clear();
   meshes.visible.clear();
   join(&Share::gaussians, gaussians.visible);
   join(&Share::opaque, meshes.visible);
   join(&Share::seeThrough, meshes.visible);
+  if (view.curved) lensTables.prepare(pass.camera, !meshes.visible.empty());
 }
 
 void Draws::prepareInstance(const Instance& instance, uint32_t index, const Camera& camera, Share& share) {
@@ -115,11 +148,12 @@ void Draws::prepareInstance(const Instance& instance, uint32_t index, const Came
   const Mat4d cameraFromModel = camera.cameraFromObject(instance.worldFromModel);
   const Placement placement = place(instance, cameraFromModel, nearPlane(camera, instance, packed.nearPlane));
   if (const auto* splats = std::get_if<PackedGaussians>(&packed.kind)) {
-    gaussians.draws[index] = drawOf(*splats, placement, Mat3d(cameraFromModel));
-    cullGroups(splats->bounds, placement, view, index, share.gaussians);
+    const GaussianDraw& draw = gaussians.draws[index] =
+        drawOf(*splats, placement, instance, Mat3d(cameraFromModel), camera);
+    cullGroups(splats->bounds, draw.placement, view, index, share.gaussians);
   } else {
     const MeshDraw& draw = meshes.draws[index] =
-        drawOf(std::get<PackedMesh>(packed.kind), placement, instance, cameraFromModel, camera);
+        drawOf(std::get<PackedMesh>(packed.kind), placement, instance, cameraFromModel, camera, view);
     cullGroups(draw.packed->bounds, placement, view, index, draw.seeThrough ? share.seeThrough : share.opaque);
   }
 }

@@ -3,16 +3,16 @@
 
 #include <vector>
 
-#include "terrazzo/core/camera.h"
+#include "terrazzo/render/cpu/lens_tables.h"
 #include "terrazzo/render/cpu/packed_model.h"
-#include "terrazzo/render/draw_list.h"
+#include "terrazzo/render/pass.h"
 
 namespace terrazzo::cpu {
 
-// The camera, in floats.
+// The pass and its camera, in floats.
 struct View {
   View() = default;
-  View(const DrawList& list, const Camera& camera);
+  explicit View(const Pass& pass);
 
   int width = 0;
   int height = 0;
@@ -22,7 +22,14 @@ struct View {
   Vec2 maxSlope{0};
   Mat3 worldFromCamera{1};
   Vec3 background{0};
-  Lighting lighting;  // in the camera's frame
+  Lens lens;
+  bool parallel = false;    // orthographic
+  bool curved = false;      // straight lines bend
+  float trustedRadius = 0;  // see Optics; infinite without distortion
+  float period = 0;         // see columnPeriod()
+  const Lights* lights = nullptr;
+  float log2MaxAlpha = 0;
+  bool whiteMeshes = false;
 };
 
 // A point p of the model is at linear * (p - pivot) + offset in the camera's frame. The pivot is the camera's own
@@ -34,6 +41,7 @@ struct Placement {
   float stretch;  // no vector grows by more
   float nearPlane;
   float opacity;
+  Vec3 tint;
   uint32_t id;
 };
 
@@ -41,6 +49,12 @@ struct GaussianDraw {
   Placement placement;
   const PackedGaussians* packed;
   float log2Opacity;
+  float log2OpacityScale;
+  float splatScale;
+  float filterVariance;
+  int shDegree;
+  float dcBasis;       // 0 leaves the colour of degree 0 out
+  CutoutTest cutouts;  // in the camera's frame
   Mat3 shFromCamera;
   Mat3 cofactors;  // of `linear`, up to a positive factor
 };
@@ -62,11 +76,14 @@ struct MeshDraw {
   const PackedMesh* packed;
   const Mesh* mesh;
   Mat4d cameraFromModel;
-  Mat4d screenFromModel;  // gives (x z, y z, z), with x and y in pixels
+  Mat4d screenFromModel;  // gives (x w, y w, w), with x and y in pixels; or the camera's frame if the view is curved
   Mat3d normalFromModel;
   AttributeLayout attributes;
   bool mirrored;
   bool seeThrough;
+  bool solid;
+  bool parallel;
+  bool showsNormal;  // in its colour
 };
 
 // Sixteen slots of a frame: a group that culling kept.
@@ -87,11 +104,12 @@ struct DrawsOfKind {
 class Draws {
  public:
   View view;
+  LensTables lensTables;  // if the view is curved
   DrawsOfKind<GaussianDraw> gaussians;
   DrawsOfKind<MeshDraw> meshes;  // the opaque ones first
 
-  // Places and culls. The draws point into the models of `list`.
-  void prepare(const DrawList& list, const Camera& camera);
+  // Places and culls. The draws point into the models and lights of `pass`.
+  void prepare(const Pass& pass);
 
  private:
   // Saves asking the shared cache for a model that the same instance had in the last frame.

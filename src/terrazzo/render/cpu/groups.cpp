@@ -3,6 +3,7 @@
 #include <algorithm>
 
 namespace terrazzo::cpu {
+
 void GroupBounds::enclose(size_t group, std::span<const Vec4d> balls) {
   constexpr double kRoundingMargin = 1.0001;
   Box box;

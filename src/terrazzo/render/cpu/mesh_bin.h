@@ -87,9 +87,8 @@ struct MeshBin {
 
 // What the shader knows of a sheet, at the point where each pixel is shaded.
 struct Fragments {
-  FloatLanes x;  // in the image
-  FloatLanes y;
-  FloatLanes nearness;
+  Vec3Lanes ray;                                                  // the point in the camera's frame, times nearness
+  FloatLanes nearness;                                            // as BinTriangle has it
   std::array<FloatLanes, AttributeLayout::kMaxCount> attributes;  // times nearness
 
   // Steps from one pixel to the next, across and down.
@@ -97,9 +96,5 @@ struct Fragments {
   std::array<std::array<FloatLanes, 4>, 2> uvSteps;  // of each set: u across, v across, u down, v down
   uint32_t lanes;
 };
-
-inline bool needsNormal(const MeshDraw& draw, bool withSurfaces) {
-  return withSurfaces || draw.mesh->material.shading == Shading::Lit;
-}
 
 }  // namespace terrazzo::cpu

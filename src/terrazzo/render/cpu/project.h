@@ -1,4 +1,4 @@
-// Both take the visible groups from `begin` to `end`, and put what is on the screen into `lists`.
+// Each takes the visible groups from `begin` to `end`, and puts what is on the screen into `lists`.
 #pragma once
 
 #include "terrazzo/render/cpu/bins.h"
@@ -12,5 +12,8 @@ void projectGaussians(const Draws& draws, size_t begin, size_t end, ProjectedSpl
 
 // An entry's key is its slot. It only bounds the triangles; each bin sets them up exactly.
 void projectTriangles(const Draws& draws, size_t begin, size_t end, BinLists& lists);
+
+// The same for a curved view.
+void binTrianglesByCones(const Draws& draws, size_t begin, size_t end, BinLists& lists);
 
 }  // namespace terrazzo::cpu

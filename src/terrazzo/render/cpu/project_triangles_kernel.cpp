@@ -49,18 +49,22 @@ TERRAZZO_LANEWISE void projectGroup(const View& view, const MeshDraw& draw, size
   for (int k = 0; k < 3; ++k) {
     const Floats3 corner = inCameraFrame(draw.placement, draw.packed->groups[index].corners[k]);
     const Floats size = largestMagnitude(corner) + offset;
-    const Floats nearness = 1.0F / corner.z;
+    const Floats nearness = view.parallel ? Floats(1.0F) : 1.0F / corner.z;
     x[k] = corner.x * nearness * view.focal.x + view.principal.x;
     y[k] = corner.y * nearness * view.focal.y + view.principal.y;
     steepest = max(steepest, size * nearness);
     sum = sum + corner.z;
-    ahead &= laneBits((corner.z > draw.placement.nearPlane) & (corner.z * kMaxSlope > size));
+    if (!view.parallel) ahead &= laneBits((corner.z > draw.placement.nearPlane) & (corner.z * kMaxSlope > size));
     behind &= laneBits(corner.z + size * kRounding < draw.placement.nearPlane);
   }
-  const uint32_t crossing = ~(ahead | behind) & laneBits(abs(sum) >= 0.0F);  // NaN marks a lane with no triangle
+  const uint32_t present = laneBits(abs(sum) >= 0.0F) & ~behind;  // NaN marks a lane with no triangle
+  const uint32_t crossing = present & ~ahead;
+  ahead &= present;
 
-  const float scale = std::max(view.focal.x, view.focal.y) + glm::length(view.principal);
-  const Floats doubt = steepest * steepest * (scale * kRounding);
+  const float focal = std::max(view.focal.x, view.focal.y);
+  const float principal = glm::length(view.principal);
+  const Floats doubt =
+      (view.parallel ? steepest * focal + principal : steepest * steepest * (focal + principal)) * kRounding;
   Rectangles bounds{min(min(x[0], x[1]), x[2]) - doubt, min(min(y[0], y[1]), y[2]) - doubt,
                     max(max(x[0], x[1]), x[2]) + doubt, max(max(y[0], y[1]), y[2]) + doubt};
   if (!draw.mesh->material.twoSided) {

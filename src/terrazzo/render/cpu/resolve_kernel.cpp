@@ -60,84 +60,6 @@ void planOpaque(const MeshBlock& lists, MeshBin& meshes) {
   }
 }
 
-// The mean of the covered samples, from each pixel's corner.
-TERRAZZO_LANEWISE void centroidOf(SampleMask covered, Floats& x, Floats& y) {
-  static constexpr auto kMeanOf = [](const std::array<double, kSamples>& places) {
-    return makeLanes<float>([&](unsigned samples) {
-      double sum = 0;
-      for (int s = 0; s < kSamples; ++s) sum += (samples >> s & 1) * places[s];
-      return samples == 0 ? 0.5 : sum / std::popcount(samples);
-    });
-  };
-  static constexpr FloatLanes kMeanX = kMeanOf(kSampleX);
-  static constexpr FloatLanes kMeanY = kMeanOf(kSampleY);
-  Ints samples = 0;
-#pragma GCC unroll 4
-  for (int s = 0; s < kSamples; ++s) samples = select(maskOf(lanesAt(covered, s)), samples | 1 << s, samples);
-  x = lookUp(kMeanX, samples);
-  y = lookUp(kMeanY, samples);
-}
-
-TERRAZZO_LANEWISE void merge(const Mask& lanes, const Floats& values, FloatLanes& into) {
-  store(select(lanes, values, into), into);
-}
-
-TERRAZZO_LANEWISE const Plane* attributesOf(BinTriangle& triangle, bool withNormal, MeshBin& meshes) {
-  if (triangle.firstAttribute < 0) {
-    triangle.firstAttribute = static_cast<int32_t>(meshes.attributes.size());
-    setUpAttributes(triangle, withNormal, &meshes.attributes.add(triangle.draw->attributes.count));
-  }
-  return &meshes.attributes[triangle.firstAttribute];
-}
-
-// The first piece fills every lane, so that none is left without a value.
-TERRAZZO_LANEWISE void interpolate(const SheetPlan& plan, int block, Bin& bin, Fragments& fragments, Sheet& sheet) {
-  MeshBin& meshes = bin.meshes;
-  const AttributeLayout& layout = plan.draw->attributes;
-  const bool withNormal = needsNormal(*plan.draw, bin.canvas.withSurfaces);
-  Floats centroidX;
-  Floats centroidY;
-  centroidOf(plan.covered, centroidX, centroidY);
-  const auto left = static_cast<float>(bin.canvas.pixels.left + block % kBlocksAcross * kBlockSide);
-  const auto top = static_cast<float>(bin.canvas.pixels.top + block / kBlocksAcross * kBlockSide);
-  store(centroidX + kPixelColumns + left, fragments.x);
-  store(centroidY + kPixelRows + top, fragments.y);
-  fragments.lanes = plan.lanes;
-
-  Floats nearness[kSamples] = {0.0F, 0.0F, 0.0F, 0.0F};
-  for (int32_t index = plan.firstPiece; index != kNone; index = meshes.pieces[index].next) {
-    const Piece& piece = meshes.pieces[index];
-    BinTriangle& triangle = meshes.triangles[piece.triangle];
-    const Plane* planes = attributesOf(triangle, withNormal, meshes);
-    const Mask lanes = maskOf(index == plan.firstPiece ? kAllLanes : lanesWithAny(piece.visible));
-    const PixelCorners pixels(triangle, block);
-    const Floats x = pixels.x + centroidX;
-    const Floats y = pixels.y + centroidY;
-    merge(lanes, valueOf(triangle.nearness, x, y), fragments.nearness);
-    for (int k = withNormal ? 0 : 3; k < layout.count; ++k)
-      merge(lanes, valueOf(planes[k], x, y), fragments.attributes[k]);
-    for (size_t set = 0; set < layout.uvs.size(); ++set) {
-      if (layout.uvs[set] == AttributeLayout::kAbsent) continue;
-      const Plane* uv = planes + layout.uvs[set];
-      merge(lanes, uv[0].x, fragments.uvSteps[set][0]);
-      merge(lanes, uv[1].x, fragments.uvSteps[set][1]);
-      merge(lanes, uv[0].y, fragments.uvSteps[set][2]);
-      merge(lanes, uv[1].y, fragments.uvSteps[set][3]);
-      merge(lanes, triangle.nearness.x, fragments.nearnessSteps[0]);
-      merge(lanes, triangle.nearness.y, fragments.nearnessSteps[1]);
-    }
-    if (!plan.draw->seeThrough) continue;
-#pragma GCC unroll 4
-    for (int s = 0; s < kSamples; ++s) nearness[s] = select(lanes, pixels.atSample(triangle.nearness, s), nearness[s]);
-  }
-
-#pragma GCC unroll 4
-  for (int s = 0; s < kSamples; ++s) {
-    const Floats own = plan.draw->seeThrough ? nearness[s] : Floats(meshes.opaque[block][s]);
-    store(onlyWhere(maskOf(lanesAt(plan.visible, s)), own), sheet.nearness[s]);
-  }
-}
-
 // What passes the see-through sheets that lie wholly in front, at each sample.
 struct Transmittances {
   Floats atSample[kSamples];
@@ -164,7 +86,7 @@ HWY_NOINLINE Sheet& addSheet(const SheetPlan& plan, const Transmittances& front,
   sheet.order = plan.order;
   sheet.id = plan.draw->placement.id;
   Fragments fragments;
-  interpolate(plan, block, bin, fragments, sheet);
+  interpolateFragments(plan, block, bin, fragments, sheet);
   shadeFragments(bin, *plan.draw, fragments, sheet);
   const Floats share = sheet.alpha * Floats(1.0F / kSamples);
 #pragma GCC unroll 4

@@ -6,6 +6,7 @@
 #include <hwy/foreach_target.h>
 
 #include "terrazzo/render/cpu/bin_stages-inl.h"
+#include "terrazzo/render/cpu/shadow-inl.h"
 #include "terrazzo/render/cpu/texture-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -27,12 +28,28 @@ struct Attributes {
             (fragments.uvSteps[set][2 * axis + 1] - uv.y * nearnessStep) * depth};
   }
 
-  HWY_NOINLINE Texels texels(const Texture& texture, const MipChain& chain) const {
-    const int set = texture.uvSet;
+  TERRAZZO_LANEWISE TexturePoint texturePoint(int set) const {
     const Floats2 uv{value(draw.attributes.uvs[set]), value(draw.attributes.uvs[set] + 1)};
-    return sampleTexture(texture, chain, {uv, uvStep(set, uv, 0), uvStep(set, uv, 1)}, fragments.lanes);
+    return {uv, uvStep(set, uv, 0), uvStep(set, uv, 1)};
   }
+
+  HWY_NOINLINE Texels texels(const Texture& texture, const MipChain& chain) const {
+    return sampleTexture(texture, chain, texturePoint(texture.uvSet), fragments.lanes);
+  }
+
+  TERRAZZO_LANEWISE Floats3 point() const { return Floats3(fragments.ray) * depth; }
 };
+
+TERRAZZO_LANEWISE Floats pixelsFromZero(const Floats& value, const Floats& across, const Floats& down) {
+  return abs(value) * roughInverseSqrt(across * across + down * down + kTiny);
+}
+
+// 1 on a line of a wireframe, and 0 a pixel away.
+HWY_NOINLINE Floats edgeCoverage(const Attributes& at) {
+  const auto [uv, across, down] = at.texturePoint(0);
+  return 1.0F - min(min(pixelsFromZero(uv.x, across.x, down.x), pixelsFromZero(uv.y, across.y, down.y)),
+                    pixelsFromZero(1.0F - uv.x - uv.y, across.x + across.y, down.x + down.y));
+}
 
 TERRAZZO_LANEWISE Floats3 decoded(const Floats3& srgb) {
   return {linearFromSrgb(srgb.x), linearFromSrgb(srgb.y), linearFromSrgb(srgb.z)};
@@ -67,6 +84,49 @@ TERRAZZO_LANEWISE Floats schlickShare(const Floats& cosine) {
   return squared * squared * rest;
 }
 
+// A surface, and the light that it sends to the eye: scattered, mirrored in its own colour, and mirrored white.
+struct Reflection {
+  Floats3 normal;
+  Floats3 toEye;
+  Floats facing;
+  Floats squaredWidth;
+  Floats shadowingBase;
+  Floats shadowingSlope;
+  Floats3 scattered;
+  Floats3 tinted;
+  Floats3 white;
+
+  // `direction` is the way that the light travels.
+  TERRAZZO_LANEWISE void add(const Floats3& direction, const Vec3& color, const Floats& strength) {
+    const Floats away = dot(normal, direction);
+    const Floats cosine = max(-away, 0.0F);
+    // The halfway vector is never formed. Its angle to the normal goes by the sine, which a rough root cannot spoil.
+    const Floats squaredLength = max(2.0F - 2.0F * dot(toEye, direction), kTiny);
+    const Floats inverseLength = roughInverseSqrt(squaredLength);
+    const Floats squaredSine =
+        max(squaredLength - (facing - away) * (facing - away), 0.0F) * (inverseLength * inverseLength);
+    const Floats spread = mix(squaredWidth, 1.0F, squaredSine);
+    const Floats arriving = cosine * strength;
+    const Floats specular =
+        0.5F * squaredWidth * arriving * roughInverse(spread * spread * (shadowingBase + shadowingSlope * cosine));
+    const Floats grazing = schlickShare(0.5F * squaredLength * inverseLength);
+    scattered = scattered + Floats3(color) * (arriving - arriving * grazing);
+    tinted = tinted + Floats3(color) * (specular - specular * grazing);
+    white = white + Floats3(color) * (specular * grazing);
+  }
+
+  TERRAZZO_LANEWISE void add(const Lights::Point& light, const Floats3& point) {
+    const Floats3 offset = point - Vec3(light.position);
+    const Floats squaredDistance = dot(offset, offset) + kTiny;
+    const Floats inverseDistance = inverseSqrt(squaredDistance);
+    const Floats3 direction = offset * inverseDistance;
+    const Floats reached = squaredDistance * static_cast<float>(light.inverseRange * light.inverseRange);
+    const Floats cone = clamp(dot(direction, Vec3(light.coneAxis)) + static_cast<float>(light.coneOffset), 0.0F, 1.0F) *
+                        inverseDistance;
+    add(direction, light.color, max(1.0F - reached * reached, 0.0F) * cone * cone);
+  }
+};
+
 TERRAZZO_LANEWISE Floats3 litColor(const Floats3& base, const Floats3& normal, const Attributes& at, const View& view) {
   const Material& material = at.draw.mesh->material;
   const MaterialMips& mips = at.draw.packed->mips;
@@ -83,42 +143,30 @@ TERRAZZO_LANEWISE Floats3 litColor(const Floats3& base, const Floats3& normal, c
   const Floats metallic = material.metallic * surface.z;
   const Floats roughness = clamp(material.roughness * surface.y, kMinRoughness, 1.0F);
   const Floats width = roughness * roughness;
-  const Floats squaredWidth = width * width;
   const Floats3 diffuse = base * (1.0F - metallic);
   const Floats3 reflectance = mix(Floats3(kDielectricReflectance), base, Floats3(metallic));
-  const Floats3 toEye = normalized({(Floats(view.principal.x) - at.fragments.x) * (1 / view.focal.x),
-                                    (Floats(view.principal.y) - at.fragments.y) * (1 / view.focal.y), -1.0F});
+  const Floats3 toEye = view.parallel ? Floats3(Vec3(0, 0, -1)) : normalized(at.fragments.ray) * -1.0F;
   const Floats facing = dot(normal, toEye);
   const Floats viewCosine = max(abs(facing), 1e-3F);
-  const Floats shadowingBase = width * viewCosine;
-  const Floats shadowingSlope = mix(viewCosine + viewCosine, 1.0F, width);
-
-  // The light that is scattered, that is mirrored in the surface's colour, and that is mirrored white.
-  Floats3 scattered(0.0F);
-  Floats3 tinted(0.0F);
-  Floats3 white(0.0F);
-  for (const DirectionalLight& light : view.lighting.directional) {
-    const Floats3 direction = Vec3(light.direction);
-    const Floats away = dot(normal, direction);
-    const Floats lightCosine = max(-away, 0.0F);
-    // The halfway vector is never formed. Its angle to the normal goes by the sine, which a rough root cannot spoil.
-    const Floats squaredLength = max(2.0F - 2.0F * dot(toEye, direction), kTiny);
-    const Floats inverseLength = roughInverseSqrt(squaredLength);
-    const Floats squaredSine =
-        max(squaredLength - (facing - away) * (facing - away), 0.0F) * (inverseLength * inverseLength);
-    const Floats spread = mix(squaredWidth, 1.0F, squaredSine);
-    const Floats specular = 0.5F * squaredWidth * lightCosine *
-                            roughInverse(spread * spread * (shadowingBase + shadowingSlope * lightCosine));
-    const Floats grazing = schlickShare(0.5F * squaredLength * inverseLength);
-    scattered = scattered + Floats3(light.color) * (lightCosine - lightCosine * grazing);
-    tinted = tinted + Floats3(light.color) * (specular - specular * grazing);
-    white = white + Floats3(light.color) * (specular * grazing);
+  const Floats3 none(0.0F);
+  Reflection light{normal, toEye, facing, width * width, width * viewCosine, mix(viewCosine + viewCosine, 1.0F, width),
+                   none,   none,  none};
+  const Lights& lights = *view.lights;
+  if (HWY_LIKELY(!lights.withShadows)) {
+    for (const Lights::Directional& sun : lights.directional) light.add(Vec3(sun.direction), sun.color, 1.0F);
+  } else {
+    for (const Lights::Directional& sun : lights.directional) {
+      const Floats share =
+          sun.shadow == nullptr ? Floats(1.0F) : litShare(*sun.shadow, {at.point(), normal, at.draw.solid});
+      light.add(Vec3(sun.direction), sun.color, share);
+    }
   }
+  for (const Lights::Point& lamp : lights.point) light.add(lamp, at.point());
 
   const Floats open = 1.0F + material.occlusionStrength * (surface.x - 1.0F);
   const Floats3 mirrored = mix(reflectance, max(reflectance, 1.0F - roughness), Floats3(schlickShare(viewCosine)));
-  color = color + mix(diffuse, Floats3(1.0F), mirrored) * view.lighting.ambient * open;
-  return color + white + diffuse * scattered * (1 - kDielectricReflectance) + reflectance * tinted;
+  color = color + mix(diffuse, Floats3(1.0F), mirrored) * lights.ambient * open;
+  return color + light.white + diffuse * light.scattered * (1 - kDielectricReflectance) + reflectance * light.tinted;
 }
 
 }  // namespace
@@ -129,7 +177,9 @@ void shadeFragments(const Bin& bin, const MeshDraw& draw, const Fragments& fragm
   const Mask lanes = maskOf(fragments.lanes);
   Floats3 color = Vec3(material.baseColor);
   Floats alpha = material.baseColor.a;
-  if (const MipChain* chain = draw.packed->mips.baseColor.get()) {
+  const View& view = bin.draws->view;
+  const MipChain* chain = draw.packed->mips.baseColor.get();
+  if (chain != nullptr && !(view.whiteMeshes && material.alphaMode == AlphaMode::Opaque)) {
     const Texels texels = at.texels(material.baseColorTexture, *chain);
     color = color * (material.shading == Shading::Stored ? texels.color : decoded(texels.color));
     alpha = alpha * texels.alpha;
@@ -141,18 +191,23 @@ void shadeFragments(const Bin& bin, const MeshDraw& draw, const Fragments& fragm
   if (material.alphaMode == AlphaMode::Opaque) alpha = 1.0F;
   if (material.alphaMode == AlphaMode::Mask)
     alpha = onlyWhere(clamp(alpha, 0.0F, 1.0F) >= material.alphaCutoff, Floats(1.0F));
+  if (material.edgesOnly) alpha = shown(alpha, lanes) * edgeCoverage(at);
   alpha = shown(alpha, lanes) * draw.placement.opacity;
   store(alpha, sheet.alpha);
   if (laneBits(alpha > 0.0F) == 0) return;
 
-  if (needsNormal(draw, bin.canvas.withSurfaces)) {
-    const Floats3 normal = normalAt(at);
-    if (bin.canvas.withSurfaces)
-      store(select(lanes & (dot(normal, normal) < 2.0F), normal, Floats3(0.0F)), sheet.normal);
-    if (material.shading == Shading::Lit) color = litColor(color, normal, at, bin.draws->view);
-  }
+  Floats3 normal(0.0F);
+  if (draw.showsNormal || bin.withNormals) normal = normalAt(at);
+  if (bin.canvas.withSurfaces) store(select(lanes & (dot(normal, normal) < 2.0F), normal, Floats3(0.0F)), sheet.normal);
+  if (view.whiteMeshes) return store(Floats3(1.0F), sheet.color);
+
+  if (material.shading == Shading::Lit) color = litColor(color, normal, at, view);
   color = {shown(color.x, lanes), shown(color.y, lanes), shown(color.z, lanes)};
-  store(material.shading == Shading::Stored ? color : encoded(color), sheet.color);
+  if (material.shading != Shading::Stored) color = encoded(color);
+  if (material.shading != Shading::Lit && view.lights->withShadows) {
+    color = color * shadowDimming(*view.lights, {at.point(), normal, draw.solid});
+  }
+  store(color * draw.placement.tint, sheet.color);
 }
 
 }  // namespace terrazzo::cpu::HWY_NAMESPACE

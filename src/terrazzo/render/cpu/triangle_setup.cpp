@@ -38,6 +38,35 @@ Rectangle blocksUnder(const Mat3d& corners, const Rectangle& bin) {
           blockAt(high.y, bin.height())};
 }
 
+double flatSideScale(const Vec3d& edge) {
+  constexpr double kFarthestSide = 1e4;  // pixels; keeps an edge in the camera's plane finite
+  return 1 / (std::abs(edge.x) + std::abs(edge.y) + std::abs(edge.z) * (1 / kFarthestSide));
+}
+
+double curvedSideScale(const Vec3d& edge, const LensTables& tables) {
+  constexpr double kLargestValue = 100;  // whose rounding stays under kSideDoubt
+  return kLargestValue / (glm::length(edge) * tables.longestRay());
+}
+
+void setDepthRange(double least, double most, BinTriangle& triangle) {
+  const float near = triangle.draw->placement.nearPlane;
+  triangle.cutByNearPlane = !(least > near);
+  triangle.bounds = {1 / std::max(static_cast<float>(least), near), 1 / std::max(static_cast<float>(most), near)};
+}
+
+// What the edges are functions of, at a sample's nudged place.
+Vec3d samplePoint(const BinRays* rays, int block, int lane, int sample) {
+  const Vec2d place(kSampleX[sample] + kCoverageNudgeX, kSampleY[sample] + kCoverageNudgeY);
+  if (rays == nullptr) {
+    const int column = block % kBlocksAcross * kBlockSide + lane % kBlockSide;
+    const int row = block / kBlocksAcross * kBlockSide + lane / kBlockSide;
+    return {place + Vec2d(column, row), 1};
+  }
+  const auto own = [&](const Vec3Lanes& lanes) { return Vec3d(lanes[0][lane], lanes[1][lane], lanes[2][lane]); };
+  const BinRays::Block& at = rays->blocks[block];
+  return own(at.center) + own(at.steps[0]) * (place.x - 0.5) + own(at.steps[1]) * (place.y - 0.5);
+}
+
 // Turns values at the corners into planes.
 class Interpolator {
  public:
@@ -127,9 +156,12 @@ Box clippedScreenBounds(const MeshDraw& draw, size_t index) {
   return box;
 }
 
-[[gnu::flatten]] bool setUpTriangle(const MeshDraw& draw, size_t index, const Rectangle& bin, BinTriangle& triangle) {
+[[gnu::flatten]] bool setUpTriangle(const Draws& draws, int32_t slot, const Rectangle& bin, BinTriangle& triangle) {
+  const MeshDraw& draw = draws.meshes.drawOf(slot);
+  const size_t index = draws.meshes.packedIndexOf(slot);
+  const bool curved = draws.view.curved;
   Mat3d corners = cornersOf(*draw.mesh, index, draw.screenFromModel);
-  for (int k = 0; k < 3; ++k) corners[k] -= Vec3d(bin.left, bin.top, 0) * corners[k].z;
+  for (int k = 0; k < 3 && !curved; ++k) corners[k] -= Vec3d(bin.left, bin.top, 0) * corners[k].z;
   const Vec3d firstEdge = glm::cross(corners[1], corners[2]);
   const double volume = glm::dot(corners[0], firstEdge);
   triangle.front = (volume < 0) != draw.mirrored;
@@ -138,36 +170,39 @@ Box clippedScreenBounds(const MeshDraw& draw, size_t index) {
   const double inwards = std::copysign(1.0, volume);
   triangle.draw = &draw;
   triangle.index = static_cast<uint32_t>(index);
-  const double least = std::min({corners[0].z, corners[1].z, corners[2].z});
-  triangle.cutByNearPlane = !(least > draw.placement.nearPlane);
-  triangle.bounds.farthest = 1 / static_cast<float>(std::max({corners[0].z, corners[1].z, corners[2].z}));
-  triangle.bounds.nearest = 1 / std::max(static_cast<float>(least), draw.placement.nearPlane);
-  triangle.blocks = least > 0 ? blocksUnder(corners, bin)
-                              : Rectangle{0, 0, (bin.width() - 1) / kBlockSide, (bin.height() - 1) / kBlockSide};
+  triangle.parallel = draw.parallel;
+  triangle.blocks = !curved && std::min({corners[0].z, corners[1].z, corners[2].z}) > 0
+                        ? blocksUnder(corners, bin)
+                        : Rectangle{0, 0, (bin.width() - 1) / kBlockSide, (bin.height() - 1) / kBlockSide};
   triangle.edges = {firstEdge * inwards, glm::cross(corners[2], corners[0]) * inwards,
                     glm::cross(corners[0], corners[1]) * inwards};
   triangle.inverseVolume = inwards / volume;
   triangle.firstAttribute = -1;
-  Vec3d sum(0);
+  Mat3d weights;
   for (int k = 0; k < 3; ++k) {
-    constexpr double kFarthestSide = 1e4;  // pixels; keeps an edge in the camera's plane finite
     const Vec3d edge = fromOrigin(triangle.edges[k], triangle.blocks);
-    triangle.sides[k] =
-        planeOf(edge * (1 / (std::abs(edge.x) + std::abs(edge.y) + std::abs(edge.z) * (1 / kFarthestSide))));
-    sum += edge;
+    triangle.sides[k] = planeOf(edge * (curved ? curvedSideScale(edge, draws.lensTables) : flatSideScale(edge)));
+    weights[k] = edge * triangle.inverseVolume;
   }
-  triangle.nearness = planeOf(sum * triangle.inverseVolume);
+  const Vec3d nearness = weights[0] + weights[1] + weights[2];
+  triangle.nearness = draw.parallel ? Plane{0, 0, 1} : planeOf(nearness);
+
+  if (curved) {
+    setDepthRange(1 / (glm::length(nearness) * draws.lensTables.longestRay()), kInfinity, triangle);
+    return true;
+  }
+  if (draw.parallel) corners = cornersOf(*draw.mesh, index, draw.cameraFromModel);
+  const Vec3d depths(corners[0].z, corners[1].z, corners[2].z);
+  if (draw.parallel) triangle.depth = planeOf(weights * (depths - depths.x) + Vec3d(0, 0, depths.x));
+  setDepthRange(std::min({depths.x, depths.y, depths.z}), std::max({depths.x, depths.y, depths.z}), triangle);
   return true;
 }
 
-uint64_t exactCoverage(const BinTriangle& triangle, int block, uint64_t samples) {
+uint64_t exactCoverage(const BinTriangle& triangle, const BinRays* rays, int block, uint64_t samples) {
   uint64_t covered = 0;
   for (; samples != 0; samples &= samples - 1) {
     const int bit = std::countr_zero(samples);
-    const int column = block % kBlocksAcross * kBlockSide + bit % kBlockSide;
-    const int row = block / kBlocksAcross * kBlockSide + bit % kLanes / kBlockSide;
-    const Vec3d point(column + kSampleX[bit / kLanes] + kCoverageNudgeX, row + kSampleY[bit / kLanes] + kCoverageNudgeY,
-                      1);
+    const Vec3d point = samplePoint(rays, block, bit % kLanes, bit / kLanes);
     const bool inside =
         std::ranges::all_of(triangle.edges, [&](const Vec3d& edge) { return glm::dot(edge, point) > 0; });
     covered |= uint64_t{inside} << bit;

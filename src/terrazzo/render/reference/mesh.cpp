@@ -1,4 +1,5 @@
 // Each sample's ray is tested against the three planes through the camera and an edge, so nothing is clipped.
+#include <algorithm>
 #include <memory>
 
 #include "terrazzo/render/pixel.h"
@@ -18,22 +19,25 @@ struct PlacedTriangle {
 
   // The ray through `pixel` as a mix of the corners. It hits if no share is negative, at depth 1 / their sum.
   Vec3d shares(const Vec2d& pixel) const {
-    const Vec3d ray((pixel - placement.camera.principal) / placement.camera.focal, 1);
-    const Mat3d edgePlanes(glm::cross(corners[1], corners[2]), glm::cross(corners[2], corners[0]),
-                           glm::cross(corners[0], corners[1]));
-    return ray * edgePlanes / glm::dot(corners[0], edgePlanes[0]);
+    const Ray ray = placement.optics.rayThrough(pixel);
+    const Mat3d seen = corners - Mat3d(ray.origin, ray.origin, ray.origin);
+    const Mat3d edgePlanes(glm::cross(seen[1], seen[2]), glm::cross(seen[2], seen[0]), glm::cross(seen[0], seen[1]));
+    return ray.direction * edgePlanes / glm::dot(seen[0], edgePlanes[0]);
   }
 
   static double sum(const Vec3d& v) { return v.x + v.y + v.z; }
 
   SurfacePoint pointAt(const Vec2d& pixel) const {
-    const Vec3d here = shares(pixel);
-    const Vec3d weights = here / sum(here);
-    const auto slope = [&](const Vec2d& step) {
-      const Vec3d change = shares(pixel + step) - here;
-      return (change - weights * sum(change)) / sum(here);
-    };
-    return {index, corners, front, weights, slope({1, 0}), slope({0, 1})};
+    constexpr double kStep = 1e-3;
+    const auto weights = [&](const Vec2d& at) { return shares(at) / sum(shares(at)); };
+    const auto slope = [&](const Vec2d& step) { return (weights(pixel + step) - weights(pixel - step)) / (2 * kStep); };
+    return {index,
+            corners,
+            front,
+            glm::normalize(placement.optics.rayThrough(pixel).direction),
+            weights(pixel),
+            slope({kStep, 0}),
+            slope({0, kStep})};
   }
 
   void operator()(int x, int y, std::vector<Fragment>& fragments) const {
@@ -63,25 +67,50 @@ struct PlacedTriangle {
   }
 };
 
+// Where edges bend, it holds a grid over the triangle, and as much again as the grid's longest step.
+Box screenBounds(const Mat3d& corners, const Placement& placement) {
+  const Lens& lens = placement.pass.camera.lens;
+  if (lens.projection == Projection::Pinhole &&
+      !(std::min({corners[0].z, corners[1].z, corners[2].z}) > placement.nearPlane)) {
+    return {Vec3d(-kInfinity), Vec3d(kInfinity)};
+  }
+  const bool bends = lens.distorts() || lens.seesAround();
+  const int steps = bends ? 4 : 1;
+  const auto pixelAt = [&](int i, int j) {
+    return Vec3d(placement.optics.pixelOf(corners * Vec3d(i, j, steps - i - j) / double(steps)), 0);
+  };
+  Box box;
+  Vec3d longest(0);
+  for (int i = 0; i <= steps; ++i) {
+    for (int j = 0; i + j <= steps; ++j) {
+      box.add(pixelAt(i, j));
+      if (!bends || i + j == steps) continue;
+      const double step =
+          std::max(glm::distance(pixelAt(i, j), pixelAt(i + 1, j)), glm::distance(pixelAt(i, j), pixelAt(i, j + 1)));
+      longest = glm::max(longest, step);
+    }
+  }
+  return {box.min - longest, box.max + longest};
+}
+
 }  // namespace
 
 void addPrimitives(const Mesh& mesh, const Placement& placement, std::vector<Primitive>& primitives) {
-  const Camera& camera = placement.camera;
   const auto mips = std::make_shared<const MaterialMips>(mesh.material);
   const bool mirrored = glm::determinant(Mat3d(placement.cameraFromModel)) < 0;
+  const bool parallel = placement.pass.camera.lens.projection == Projection::Orthographic;
   for (size_t i = 0; i < mesh.size(); ++i) {
     Mat3d corners;
-    Box onScreen;
-    int ahead = 0;
+    bool ahead = false;
     for (int k = 0; k < 3; ++k) {
       corners[k] = transformPoint(placement.cameraFromModel, mesh.positions[mesh.triangles[i][k]]);
-      onScreen.add(corners[k] / corners[k].z * Vec3d(camera.focal, 0) + Vec3d(camera.principal, 0));
-      ahead += corners[k].z > placement.nearPlane ? 1 : 0;
+      ahead = ahead || placement.optics.depthOf(corners[k]) > placement.nearPlane;
     }
-    const double volume = glm::dot(corners[0], glm::cross(corners[1], corners[2]));
-    const bool front = (volume < 0) != mirrored;
-    if (ahead == 0 || volume == 0 || !(front || mesh.material.twoSided)) continue;
-    if (ahead < 3) onScreen = {Vec3d(-kInfinity), Vec3d(kInfinity)};
+    const double away =
+        glm::dot(parallel ? Vec3d(0, 0, 1) : corners[0], glm::cross(corners[1] - corners[0], corners[2] - corners[0]));
+    const bool front = (away < 0) != mirrored;
+    if (!ahead || !std::isnormal(away) || !(front || mesh.material.twoSided)) continue;
+    const Box onScreen = screenBounds(corners, placement);
     primitives.push_back({onScreen.min, onScreen.max, PlacedTriangle{mesh, mips, placement, i, corners, front}});
   }
 }

@@ -4,8 +4,8 @@
 #include <functional>
 #include <vector>
 
-#include "terrazzo/core/camera.h"
-#include "terrazzo/render/draw_list.h"
+#include "terrazzo/core/optics.h"
+#include "terrazzo/render/pass.h"
 
 namespace terrazzo::reference {
 
@@ -32,13 +32,14 @@ struct Primitive {
 // An instance as one camera sees it. It must outlive its primitives.
 struct Placement {
   const Instance& instance;
-  const Camera& camera;
-  const Lighting& lighting;  // in the camera's frame
+  const Pass& pass;
+  const Optics& optics;
   Mat4d cameraFromModel;
   double nearPlane;
 };
 
 void addPrimitives(const Gaussians& gaussians, const Placement& placement, std::vector<Primitive>& primitives);
+void addPrimitives(const PointCloud& cloud, const Placement& placement, std::vector<Primitive>& primitives);
 void addPrimitives(const Mesh& mesh, const Placement& placement, std::vector<Primitive>& primitives);
 
 }  // namespace terrazzo::reference

@@ -5,6 +5,7 @@
 
 #include "terrazzo/core/color.h"
 #include "terrazzo/render/pixel.h"
+#include "terrazzo/render/reference/shadow.h"
 #include "terrazzo/render/reference/texture.h"
 
 namespace terrazzo::reference {
@@ -69,7 +70,7 @@ Vec3d normalAt(const Attributes& at, const MaterialMips& mips, const Placement& 
   const Mat3d& corners = at.point.corners;
   const double side = at.point.front ? 1 : -1;
   Vec3d flat = glm::normalize(glm::cross(corners[1] - corners[0], corners[2] - corners[0]));
-  if (glm::dot(flat, corners[0]) > 0) flat = -flat;
+  if (glm::dot(flat, at.point.sight) > 0) flat = -flat;
   const Vec3d smooth = normalMatrix(Mat3d(placement.cameraFromModel)) * at.mix(at.mesh.normals, at.point.weights);
   const Vec3d outward = unitOr(smooth, side * flat);
   return side * (mips.normal ? bumped(outward, at, mips) : outward);
@@ -79,9 +80,40 @@ Vec3d schlick(const Vec3d& headOn, const Vec3d& grazing, double cosine) {
   return glm::mix(headOn, grazing, std::pow(1 - glm::clamp(cosine, 0.0, 1.0), 5));
 }
 
+// Each light as it arrives at a point.
+std::vector<Lights::Directional> lightsAt(const Lights& lights, const Receiver& receiver) {
+  std::vector<Lights::Directional> arriving;
+  arriving.reserve(lights.directional.size() + lights.point.size());
+  for (const Lights::Directional& light : lights.directional) {
+    arriving.push_back({light.direction, light.color * static_cast<float>(litShare(light, receiver))});
+  }
+  for (const Lights::Point& light : lights.point) {
+    const double distance = glm::distance(receiver.point, light.position);
+    if (distance == 0) continue;
+    const Vec3d direction = (receiver.point - light.position) / distance;
+    const double window = std::max(0.0, 1 - std::pow(distance * light.inverseRange, 4));
+    const double cone = glm::clamp(glm::dot(light.coneAxis, direction) + light.coneOffset, 0.0, 1.0);
+    arriving.push_back({direction, Vec3d(light.color) * (window * cone * cone / (distance * distance))});
+  }
+  return arriving;
+}
+
+// 1 on a line of a wireframe, and 0 a pixel away.
+double edgeCoverage(const Attributes& at) {
+  const auto lines = [&](const Vec3d& weights, double one) {
+    const Vec2d uv = at.mix(at.mesh.uvs[0], weights);
+    return Vec3d(uv, one - uv.x - uv.y);
+  };
+  const Vec3d across = lines(at.point.weightsX, 0);
+  const Vec3d down = lines(at.point.weightsY, 0);
+  const Vec3d pixels = glm::abs(lines(at.point.weights, 1)) / glm::sqrt(across * across + down * down);
+  return glm::clamp(1 - std::min({pixels.x, pixels.y, pixels.z}), 0.0, 1.0);
+}
+
 // glTF's BRDF times pi: Lambert, and GGX with Hammon's approximation of Smith's visibility.
-Vec3d litColor(const Vec3d& base, const Vec3d& normal, const Attributes& at, const MaterialMips& mips,
-               const Lighting& lighting) {
+Vec3d litColor(const Vec3d& base, const Receiver& receiver, const Attributes& at, const MaterialMips& mips,
+               const Lights& lighting) {
+  const Vec3d normal = receiver.normal;
   const Material& material = at.mesh.material;
   const Vec4d surface = at.texel(material.metallicRoughnessTexture, mips.metallicRoughness);
   const double metallic = material.metallic * surface.b;
@@ -89,13 +121,13 @@ Vec3d litColor(const Vec3d& base, const Vec3d& normal, const Attributes& at, con
   const double width = roughness * roughness;
   const Vec3d diffuse = base * (1 - metallic);
   const Vec3d reflectance = glm::mix(Vec3d(kDielectricReflectance), base, metallic);
-  const Vec3d view = -glm::normalize(at.point.corners * at.point.weights);
+  const Vec3d view = -at.point.sight;
   const double viewCosine = std::max(std::abs(glm::dot(normal, view)), 1e-3);
 
   const double open = 1 + material.occlusionStrength * (at.texel(material.occlusionTexture, mips.occlusion).r - 1);
   const Vec3d mirrored = schlick(reflectance, glm::max(reflectance, 1 - roughness), viewCosine);
   Vec3d color = Vec3d(lighting.ambient) * open * glm::mix(diffuse, Vec3d(1), mirrored);
-  for (const DirectionalLight& light : lighting.directional) {
+  for (const Lights::Directional& light : lightsAt(lighting, receiver)) {
     const double lightCosine = -glm::dot(normal, light.direction);
     if (lightCosine <= 0) continue;
     const Vec3d halfway = unitOr(view - light.direction, Vec3d(0));
@@ -121,15 +153,19 @@ Fragment shade(const Mesh& mesh, const MaterialMips& mips, const SurfacePoint& p
   Fragment fragment{.alpha = glm::clamp(tint.a * texel.a, 0.0, 1.0), .normal = normalAt(at, mips, placement)};
   if (material.alphaMode == AlphaMode::Opaque) fragment.alpha = 1;
   if (material.alphaMode == AlphaMode::Mask) fragment.alpha = fragment.alpha >= material.alphaCutoff ? 1 : 0;
+  if (material.edgesOnly) fragment.alpha *= edgeCoverage(at);
   fragment.alpha *= placement.instance.opacity;
 
-  if (material.shading == Shading::Stored) {
-    fragment.color = glm::clamp(Vec3d(tint * texel), 0.0, 1.0);
+  const Lights& lights = placement.pass.lights;
+  const Receiver receiver{point.corners * point.weights, fragment.normal, isSolid(material, placement.instance)};
+  if (material.shading == Shading::Lit) {
+    fragment.color = encoded(litColor(Vec3d(tint) * decoded(texel), receiver, at, mips, lights));
   } else {
-    const Vec3d base = Vec3d(tint) * decoded(texel);
-    fragment.color = encoded(
-        material.shading == Shading::Lit ? litColor(base, fragment.normal, at, mips, placement.lighting) : base);
+    fragment.color = material.shading == Shading::Stored ? glm::clamp(Vec3d(tint * texel), 0.0, 1.0)
+                                                         : encoded(Vec3d(tint) * decoded(texel));
+    fragment.color *= shadowDimming(lights, receiver);
   }
+  fragment.color = placement.pass.whiteMeshes ? Vec3d(1) : fragment.color * Vec3d(placement.instance.style.tint);
   return fragment;
 }
 

@@ -11,6 +11,7 @@ struct SurfacePoint {
   size_t triangle = 0;
   Mat3d corners;  // as columns, in the camera's frame
   bool front = true;
+  Vec3d sight;     // the unit direction of the ray
   Vec3d weights;   // barycentric
   Vec3d weightsX;  // how they change from one pixel to the next
   Vec3d weightsY;

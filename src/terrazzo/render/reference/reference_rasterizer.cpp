@@ -1,4 +1,4 @@
-#include "terrazzo/render/reference/reference_renderer.h"
+#include "terrazzo/render/reference/reference_rasterizer.h"
 
 #include <algorithm>
 #include <cmath>
@@ -6,9 +6,7 @@
 #include <numeric>
 
 #include "terrazzo/core/color.h"
-#include "terrazzo/core/error.h"
 #include "terrazzo/core/parallel.h"
-#include "terrazzo/render/lights.h"
 #include "terrazzo/render/near_plane.h"
 #include "terrazzo/render/pixel.h"
 #include "terrazzo/render/reference/primitive.h"
@@ -67,18 +65,15 @@ std::pair<int, int> touched(double low, double high, int size) {
           static_cast<int>(std::clamp<double>(std::floor(high), -1, size - 1))};
 }
 
-void addPrimitives(const PointCloud& /*cloud*/, const Placement& /*placement*/, std::vector<Primitive>& /*all*/) {
-  throw Error("point clouds cannot be drawn yet");
-}
-
-class ReferenceRenderer final : public Renderer {
-  void draw(const DrawList& list, const Camera& camera, Frame& frame) override {
-    const Lighting lighting = lightingInCameraFrame(list, camera);
+class ReferenceRasterizer final : public Rasterizer {
+  void draw(const Pass& pass, Frame& frame) override {
+    const Camera& camera = pass.camera;
+    const Optics optics(camera);
     std::deque<Placement> placements;
     std::vector<Primitive> primitives;
-    for (const Instance& instance : list.instances) {
+    for (const Instance& instance : pass.instances) {
       validate(*instance.model);
-      placements.push_back({instance, camera, lighting, camera.cameraFromObject(instance.worldFromModel),
+      placements.push_back({instance, pass, optics, camera.cameraFromObject(instance.worldFromModel),
                             nearPlane(camera, instance, modelNearPlane(*instance.model))});
       std::visit([&](const auto& kind) { addPrimitives(kind, placements.back(), primitives); }, *instance.model);
     }
@@ -96,7 +91,9 @@ class ReferenceRenderer final : public Renderer {
         const auto [left, right] = touched(primitive->min.x, primitive->max.x, camera.width);
         for (int x = left; x <= right; ++x) primitive->addFragments(x, y, fragments[x]);
       }
-      for (int x = 0; x < camera.width; ++x) store(blend(fragments[x]), list.background, camera, x, y, frame);
+      for (int x = 0; x < camera.width; ++x) {
+        store(optics.sees({x + 0.5, y + 0.5}) ? blend(fragments[x]) : Pixel(), pass.background, camera, x, y, frame);
+      }
     });
   }
 };
@@ -104,6 +101,6 @@ class ReferenceRenderer final : public Renderer {
 }  // namespace
 }  // namespace reference
 
-std::unique_ptr<Renderer> createReferenceRenderer() { return std::make_unique<reference::ReferenceRenderer>(); }
+std::unique_ptr<Rasterizer> createReferenceRasterizer() { return std::make_unique<reference::ReferenceRasterizer>(); }
 
 }  // namespace terrazzo

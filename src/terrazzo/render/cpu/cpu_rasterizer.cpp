@@ -1,4 +1,4 @@
-#include "terrazzo/render/cpu/cpu_renderer.h"
+#include "terrazzo/render/cpu/cpu_rasterizer.h"
 
 #include <algorithm>
 #include <chrono>
@@ -36,16 +36,16 @@ struct Worker {
   double drawingTime = 0;
 };
 
-class CpuRenderer final : public Renderer {
+class CpuRasterizer final : public Rasterizer {
   struct BinTask {
     size_t entries;
     int x;
     int y;
   };
 
-  void draw(const DrawList& list, const Camera& camera, Frame& frame) override {
+  void draw(const Pass& pass, Frame& frame) override {
     Stopwatch stopwatch;
-    draws_.prepare(list, camera);
+    draws_.prepare(pass);
     frame.times.cull = stopwatch.lap();
     reset(frame);
     project();
@@ -81,6 +81,7 @@ class CpuRenderer final : public Renderer {
       if (!worker) worker = std::make_unique<Worker>();
       worker->bin.draws = &draws_;
       worker->bin.projected = &projected_;
+      worker->bin.withNormals = !frame.normal.empty();
       worker->bin.canvas.withSurfaces = projected_.withSurfaces;
       worker->sortingTime = worker->drawingTime = 0;
     }
@@ -96,7 +97,8 @@ class CpuRenderer final : public Renderer {
       const size_t end = std::min(groups, begin + kGroupsATask);
       projectGaussians(draws_, begin, std::min(end, splatGroups), projected_, splatLists_[worker]);
       if (end <= splatGroups) return;
-      projectTriangles(draws_, std::max(begin, splatGroups) - splatGroups, end - splatGroups, triangleLists_[worker]);
+      const auto binTriangles = draws_.view.curved ? binTrianglesByCones : projectTriangles;
+      binTriangles(draws_, std::max(begin, splatGroups) - splatGroups, end - splatGroups, triangleLists_[worker]);
     });
   }
 
@@ -152,6 +154,6 @@ class CpuRenderer final : public Renderer {
 }  // namespace
 }  // namespace cpu
 
-std::unique_ptr<Renderer> createCpuRenderer() { return std::make_unique<cpu::CpuRenderer>(); }
+std::unique_ptr<Rasterizer> createCpuRasterizer() { return std::make_unique<cpu::CpuRasterizer>(); }
 
 }  // namespace terrazzo

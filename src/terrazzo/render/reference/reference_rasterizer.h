@@ -1,10 +1,10 @@
 // docs/pixel.md in plain double precision: every fragment of every pixel is listed, sorted and blended.
 #pragma once
 
-#include "terrazzo/render/renderer.h"
+#include "terrazzo/render/pass.h"
 
 namespace terrazzo {
 
-std::unique_ptr<Renderer> createReferenceRenderer();
+std::unique_ptr<Rasterizer> createReferenceRasterizer();
 
 }  // namespace terrazzo

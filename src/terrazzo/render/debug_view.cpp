@@ -1,0 +1,89 @@
+#include "terrazzo/render/debug_view.h"
+
+#include <cmath>
+
+#include "terrazzo/core/color.h"
+#include "terrazzo/render/debug_models.h"
+#include "terrazzo/render/derived_cache.h"
+
+namespace terrazzo {
+namespace {
+
+// Every fragment of the overdraw view has this alpha, so a pixel's transmittance counts them.
+constexpr float kCountingAlpha = kMinSplatAlpha;
+constexpr float kHottestCount = 512;
+
+// Each place that calls it has a Derive of its own, and so a cache of its own.
+template <class Derive>
+Instance derived(Instance instance, Derive derive) {
+  static DerivedCache<Model, Model> cache;
+  instance.model = cache.get(instance.model, [&] {
+    validate(*instance.model);
+    return Model(derive(*instance.model));
+  });
+  return instance;
+}
+
+Instance plain(Instance instance) {
+  instance.opacity = 1;
+  instance.style = {};
+  return instance;
+}
+
+void addShown(DebugView view, const Instance& instance, std::vector<Instance>& shown) {
+  const bool isMesh = std::holds_alternative<Mesh>(*instance.model);
+  if (view == DebugView::Points) {
+    shown.push_back(derived(instance, [](const Model& model) { return pointsOf(model); }));
+  } else if (view == DebugView::PointIndices) {
+    shown.push_back(derived(instance, [](const Model& model) { return pointIndicesOf(model); }));
+  } else if (view == DebugView::Boxes && std::holds_alternative<Gaussians>(*instance.model)) {
+    shown.push_back(derived(instance, [](const Model& model) { return boxesOf(std::get<Gaussians>(model)); }));
+  } else if (view == DebugView::Overdraw && isMesh) {
+    shown.push_back(derived(instance, [](const Model& model) {
+      const Mesh& mesh = std::get<Mesh>(model);
+      return Mesh{
+          .positions = mesh.positions, .triangles = mesh.triangles, .material = {.twoSided = mesh.material.twoSided}};
+    }));
+    shown.back().opacity = kCountingAlpha;
+  } else {
+    shown.push_back(instance);
+  }
+  if (view == DebugView::ChunkBounds) {
+    shown.push_back(derived(plain(instance), [](const Model& model) { return chunkBoundsOf(model); }));
+  } else if (view == DebugView::Wireframe && isMesh) {
+    shown.push_back(derived(plain(instance), [](const Model& model) { return wireframeOf(std::get<Mesh>(model)); }));
+  }
+}
+
+void paintCounts(const Vec3& background, Frame& frame) {
+  for (size_t i = 0; i < frame.floatColor.values.size(); i += 4) {
+    const float count = std::log1p(-std::min(frame.floatColor.values[i + 3], 0.999F)) / std::log1p(-kCountingAlpha);
+    const Vec4 heat(heatColor(std::log2(std::max(count, 1.0F)) / std::log2(kHottestCount)), 1);
+    const Vec4 color = glm::mix(Vec4(background, 0), heat, std::min(count, 1.0F));
+    for (int c = 0; c < 4; ++c) {
+      frame.floatColor.values[i + c] = color[c];
+      if (!frame.color.empty()) frame.color.values[i + c] = byteFromUnit(color[c]);
+    }
+  }
+}
+
+}  // namespace
+
+void renderDebugView(DebugView view, Pass pass, const Layers& layers, Rasterizer& rasterizer, Frame& frame) {
+  std::vector<Instance> shown;
+  for (const Instance& instance : pass.instances) {
+    if (instance.opacity > 0) addShown(view, instance, shown);
+  }
+  pass.instances = shown;
+  if (view != DebugView::Overdraw) return rasterizer.render(pass, layers, frame);
+
+  pass.maxSplatAlpha = kCountingAlpha;
+  pass.whiteMeshes = true;
+  Layers counted = layers;
+  counted.floatColor = true;
+  rasterizer.render(pass, counted, frame);
+  paintCounts(pass.background, frame);
+  if (!layers.floatColor) frame.floatColor = {};
+}
+
+}  // namespace terrazzo

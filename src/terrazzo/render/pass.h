@@ -1,0 +1,34 @@
+// One run of a back end. A frame is one pass for the picture, after one for each shadow map.
+#pragma once
+
+#include <span>
+
+#include "terrazzo/core/camera.h"
+#include "terrazzo/render/frame.h"
+#include "terrazzo/render/lights.h"
+#include "terrazzo/render/pixel.h"
+
+namespace terrazzo {
+
+struct Pass {
+  std::span<const Instance> instances;
+  Camera camera;
+  Vec3 background{0};
+  Lights lights;
+  float maxSplatAlpha = kMaxSplatAlpha;
+  bool whiteMeshes = false;  // in place of their shading; their alpha stays
+};
+
+class Rasterizer {
+ public:
+  virtual ~Rasterizer() = default;
+
+  // Fills the layers that are asked for, and empties the others.
+  void render(const Pass& pass, const Layers& layers, Frame& frame);
+
+ private:
+  // Fills every layer of `frame` that is not empty.
+  virtual void draw(const Pass& pass, Frame& frame) = 0;
+};
+
+}  // namespace terrazzo

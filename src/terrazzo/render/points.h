@@ -1,0 +1,10 @@
+// Points are drawn as Gaussians of no size, which a wider screen filter turns into dots.
+#pragma once
+
+#include "terrazzo/model/model.h"
+
+namespace terrazzo {
+
+Gaussians gaussiansOf(const PointCloud& cloud);
+
+}  // namespace terrazzo

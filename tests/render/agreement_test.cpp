@@ -13,5 +13,57 @@ TEST_P(Agreement, RandomHybridScene) {
   expectCpuMatchesReference(scene.list, scene.camera);
 }
 
+TEST_P(Agreement, ThroughALens) {
+  constexpr double kPi = std::numbers::pi;
+  RandomScene scene = randomScene(GetParam());
+  Camera& camera = scene.camera;
+  const Lens distortion{.radial = {-0.12, 0.02, 0.001},
+                        .divisor = {0.05},
+                        .tangential = {0.01, -0.006},
+                        .prism = {0.004, 0.001, -0.003, 0.002}};
+  switch (GetParam() / 2 % 5) {
+    case 0:
+      camera.lens = distortion;
+      break;
+    case 1:
+      camera.lens.projection = Projection::Orthographic;
+      camera.focal = Vec2d(camera.height / 3.0);
+      break;
+    case 2:
+      camera.lens = {.projection = Projection::Fisheye, .fieldOfView = 3.5};
+      camera.focal = Vec2d(camera.height / 3.0);
+      break;
+    case 3:
+      camera.lens = distortion;
+      camera.lens.projection = Projection::Fisheye;
+      camera.focal = Vec2d(camera.height / 2.0);
+      break;
+    default:
+      camera.lens.projection = Projection::Equirectangular;
+      camera.focal = Vec2d(camera.width / (2 * kPi), camera.height / kPi);
+      camera.principal = Vec2d(camera.width, camera.height) / 2.0;
+  }
+  expectCpuMatchesReference(scene.list, camera);
+}
+
+using StyledAgreement = testing::TestWithParam<uint32_t>;
+INSTANTIATE_TEST_SUITE_P(Seed, StyledAgreement, testing::Range(0U, 6U));
+
+TEST_P(StyledAgreement, WithLampsAndShadows) {
+  RandomScene scene = randomScene(GetParam());
+  scene.list.lighting = {.ambient = Vec3(0.2F),
+                         .directional = {{.direction = {0.3, -1, 0.2}, .shadow = Shadow{.size = 200}}},
+                         .point = {{.position = {1, 2, 0}, .color = {2, 1, 3}, .range = 4},
+                                   {.position = {0, 3, 0}, .color = Vec3(6), .spot = PointLight::Spot{}}}};
+  for (Instance& instance : scene.list.instances) {
+    instance.style = {.tint = {1, 0.8, 0.9},
+                      .splatScale = 0.5F + static_cast<float>(instance.id % 3),
+                      .opacityScale = 1.5F,
+                      .shOrder = static_cast<int>(instance.id % 3),
+                      .cutouts = {{Cutout::Shape::Ellipsoid, scaling({1, 0.5, 2}), instance.id % 2 == 0}}};
+  }
+  expectCpuMatchesReference(scene.list, scene.camera);
+}
+
 }  // namespace
 }  // namespace terrazzo::test

@@ -40,6 +40,24 @@ TEST_P(Lights, AMattSurfaceFollowsTheCosine) {
   EXPECT_TRUE(middleIs({.baseColor = kGray}, Vec3d(0)));
 }
 
+TEST_P(Lights, APointLightFallsWithTheSquareOfDistance) {
+  list.lighting = {.point = {{.position = {0, 0, 2}, .color = Vec3(4)}}};
+  EXPECT_TRUE(middleIs({.baseColor = kGray}, Vec3d(0.49)));
+  list.lighting->point[0].position = Vec3d(0);
+  EXPECT_TRUE(middleIs({.baseColor = kGray}, Vec3d(0.49 / 4)));
+  list.lighting->point[0].range = 8;
+  EXPECT_TRUE(middleIs({.baseColor = kGray}, Vec3d(0.49 / 4 * (1 - 1.0 / 16))));
+}
+
+TEST_P(Lights, ASpotLightFadesBetweenItsAngles) {
+  // The cosines of its angles are 0.9 and 0.7.
+  list.lighting = {.point = {{.color = Vec3(16)}}};
+  for (const auto& [cosine, share] : {std::pair(0.95, 1.0), {0.8, 0.25}, {0.6, 0.0}}) {
+    list.lighting->point[0].spot = {{std::sqrt(1 - cosine * cosine), 0, cosine}, std::acos(0.9), std::acos(0.7)};
+    EXPECT_TRUE(middleIs({.baseColor = kGray}, Vec3d(0.49 * share))) << cosine;
+  }
+}
+
 TEST_P(Lights, LightsAddInLinearLight) {
   list.lighting = {.directional = {{{0, 0, 1}, {1, 0.5, 0}}, {{0, 0, 1}, {1, 0, 0.25}}}};
   EXPECT_TRUE(middleIs({.baseColor = kGray}, 0.49 * Vec3d(2, 0.5, 0.25)));

@@ -1,0 +1,98 @@
+// The light travels at 45 degrees to the view, so a card at depth 3 shades a wall at depth 4 one unit to its right.
+#include "render/backends.h"
+#include "terrazzo/core/color.h"
+#include "terrazzo/core/error.h"
+
+namespace terrazzo::test {
+namespace {
+
+constexpr int kShaded = 16;  // columns
+constexpr int kClear = 29;
+
+// Out of view to the left. Its shadow is the middle half unit each way of depth 4.
+Mesh card(float alpha = 1) {
+  return painted(quad({Vec3(-1.5, -0.5, 3), Vec3(-0.8, -0.5, 3), Vec3(-0.8, 0.5, 3), Vec3(-1.5, 0.5, 3)}), kWhite,
+                 alpha);
+}
+
+Gaussians twoDots() {
+  return gaussiansOf({{.position = pointAt(kShaded + 0.5, 16.5, 4), .sigma = Vec3(0.01F)},
+                      {.position = pointAt(kClear + 0.5, 16.5, 4), .sigma = Vec3(0.01F)}});
+}
+
+Splat cloud() { return {.position = {-1, 0, 3}, .sigma = Vec3(0.06F), .opacity = 0.75F}; }
+
+class Shadows : public BackendTest {
+ protected:
+  Shadows() {
+    list.lighting = {.directional = {{.direction = {1, 0, 1}, .shadow = Shadow{.strength = 0.6F, .size = 256}}}};
+  }
+
+  double redAt(int column) const { return valueAt(picture(), column, 16).r; }
+};
+TERRAZZO_BACKEND_SUITE(Shadows);
+
+TEST_P(Shadows, AMeshDarkensSplatsByTheStrength) {
+  add(twoDots());
+  add(card());
+  EXPECT_NEAR(redAt(kShaded), 0.5 * 0.4, kColorTolerance);
+  EXPECT_NEAR(redAt(kClear), 0.5, kColorTolerance);
+}
+
+TEST_P(Shadows, NothingIsShadedFromBehind) {
+  add(twoDots());
+  add(card(), translation({2.2, 0, 2}));
+  EXPECT_NEAR(redAt(kShaded), 0.5, kColorTolerance);
+}
+
+TEST_P(Shadows, GlassShadesByItsAlphaAlsoOverAFloor) {
+  add(painted(wall(4), kWhite));
+  add(card(0.5F));
+  EXPECT_NEAR(redAt(kShaded), 1 - 0.6 * 0.5, kColorTolerance);
+  EXPECT_NEAR(redAt(kClear), 1, kColorTolerance);
+}
+
+TEST_P(Shadows, SplatsShadeAMeshByWhatTheyStop) {
+  add(painted(wall(4), kWhite));
+  add(cloud());
+  add(veil(6, kWhite, 0.9F));  // behind the wall, so it must not count
+  EXPECT_NEAR(redAt(kShaded), 1 - 0.6 * 0.75, 0.03);
+  EXPECT_NEAR(redAt(kClear), 1, kColorTolerance);
+}
+
+TEST_P(Shadows, SplatsDoNotShadeSplats) {
+  add(twoDots());
+  add(cloud());
+  add(painted(wall(5), Vec3(0)));
+  EXPECT_NEAR(redAt(kShaded), 0.5, kColorTolerance);
+}
+
+TEST_P(Shadows, ALitMeshKeepsOnlyTheOtherLights) {
+  list.lighting->ambient = Vec3(0.25F);
+  add(wall(4));
+  const FloatImage alone = picture();
+  add(card());
+  EXPECT_NEAR(redAt(kShaded), srgbFromLinear(0.25), kColorTolerance);
+  EXPECT_NEAR(redAt(kClear), valueAt(alone, kClear, 16).r, kColorTolerance);
+  list.instances.pop_back();
+  list.lighting->directional[0].shadow.reset();
+  EXPECT_GE(psnr(alone, picture()), 60) << "a plane must not shade itself";
+}
+
+TEST_P(Shadows, ABallKeepsThemSharpOnAHugeFloor) {
+  add(painted(wall(4), kWhite), scaling({1000, 1000, 1}));
+  add(card());
+  list.lighting->directional[0].shadow = {.strength = 1, .size = 128, .center = {0, 0, 4}, .radius = 1};
+  EXPECT_NEAR(redAt(kShaded), 0, kColorTolerance);
+  EXPECT_NEAR(redAt(kClear), 1, kColorTolerance);
+}
+
+TEST_P(Shadows, BadValuesAreRefused) {
+  for (const Shadow& bad : {Shadow{.strength = 2}, Shadow{.size = 100000}, Shadow{.radius = -1}}) {
+    list.lighting->directional[0].shadow = bad;
+    EXPECT_THROW(picture(), Error);
+  }
+}
+
+}  // namespace
+}  // namespace terrazzo::test

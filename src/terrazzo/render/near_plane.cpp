@@ -11,6 +11,8 @@ namespace {
 constexpr double kShareOfSplat = 0.25;
 // Triangles stay exact at any distance, so they are cut only where they all but touch the camera.
 constexpr double kShareOfTriangle = 1e-9;
+// Points do not grow as they come near either.
+constexpr double kShareOfCloud = 1e-6;
 
 template <class SizeOf>
 double medianSize(size_t count, SizeOf sizeOf) {
@@ -39,7 +41,11 @@ double nearPlaneOf(const Mesh& mesh) {
          });
 }
 
-double nearPlaneOf(const PointCloud& /*cloud*/) { return 0; }
+double nearPlaneOf(const PointCloud& cloud) {
+  return kShareOfCloud * medianSize(cloud.size(), [&](size_t i) {
+           return glm::distance(Vec3d(cloud.positions[i]), Vec3d(cloud.positions[cloud.size() / 2]));
+         });
+}
 
 }  // namespace
 

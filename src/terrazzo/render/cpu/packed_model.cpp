@@ -1,15 +1,15 @@
 #include "terrazzo/render/cpu/packed_model.h"
 
-#include "terrazzo/core/error.h"
 #include "terrazzo/render/derived_cache.h"
 #include "terrazzo/render/near_plane.h"
+#include "terrazzo/render/points.h"
 
 namespace terrazzo::cpu {
 namespace {
 
 PackedGaussians pack(const Gaussians& gaussians) { return PackedGaussians(gaussians); }
+PackedGaussians pack(const PointCloud& cloud) { return PackedGaussians(gaussiansOf(cloud)); }
 PackedMesh pack(const Mesh& mesh) { return PackedMesh(mesh); }
-PackedGaussians pack(const PointCloud& /*cloud*/) { throw Error("point clouds cannot be drawn yet"); }
 
 }  // namespace
 

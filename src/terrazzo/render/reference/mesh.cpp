@@ -28,16 +28,18 @@ struct PlacedTriangle {
   static double sum(const Vec3d& v) { return v.x + v.y + v.z; }
 
   SurfacePoint pointAt(const Vec2d& pixel) const {
-    constexpr double kStep = 1e-3;
+    constexpr double kProbe = 1e-3;
     const auto weights = [&](const Vec2d& at) { return shares(at) / sum(shares(at)); };
-    const auto slope = [&](const Vec2d& step) { return (weights(pixel + step) - weights(pixel - step)) / (2 * kStep); };
+    const auto slope = [&](const Vec2d& step) {
+      return (weights(pixel + step) - weights(pixel - step)) / (2 * kProbe);
+    };
     return {index,
             corners,
             front,
             glm::normalize(placement.optics.rayThrough(pixel).direction),
             weights(pixel),
-            slope({kStep, 0}),
-            slope({0, kStep})};
+            slope({kProbe, 0}),
+            slope({0, kProbe})};
   }
 
   void operator()(int x, int y, std::vector<Fragment>& fragments) const {

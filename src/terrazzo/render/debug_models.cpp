@@ -9,6 +9,8 @@
 namespace terrazzo {
 namespace {
 
+constexpr size_t kChunkSize = 256;
+
 // Corner k of a box has bit a set where it is on the far side of axis a. Each face is counter-clockwise from outside.
 constexpr std::array<std::array<uint32_t, 4>, 6> kFaces{
     {{0, 4, 6, 2}, {1, 3, 7, 5}, {0, 1, 5, 4}, {2, 6, 7, 3}, {0, 2, 3, 1}, {4, 5, 7, 6}}};
@@ -43,16 +45,16 @@ PointCloud pointsOfKind(const Mesh& mesh) {
 
 template <class Kind>
 std::vector<Box> chunksOf(const Kind& kind) {
-  const std::vector<uint32_t> order = spatialOrder(kind.positions);
-  std::vector<Box> boxes((order.size() + kPointsAChunk - 1) / kPointsAChunk);
-  for (size_t i = 0; i < order.size(); ++i) boxes[i / kPointsAChunk].add(kind.positions[order[i]]);
+  const std::vector<uint32_t> order = spatialOrder(kind.positions, kChunkSize);
+  std::vector<Box> boxes((order.size() + kChunkSize - 1) / kChunkSize);
+  for (size_t i = 0; i < order.size(); ++i) boxes[i / kChunkSize].add(kind.positions[order[i]]);
   return boxes;
 }
 
 std::vector<Box> chunksOf(const Mesh& mesh) {
-  std::vector<Box> boxes((mesh.size() + kPointsAChunk - 1) / kPointsAChunk);
+  std::vector<Box> boxes((mesh.size() + kChunkSize - 1) / kChunkSize);
   for (size_t i = 0; i < mesh.size(); ++i) {
-    for (int k = 0; k < 3; ++k) boxes[i / kPointsAChunk].add(mesh.positions[mesh.triangles[i][k]]);
+    for (int k = 0; k < 3; ++k) boxes[i / kChunkSize].add(mesh.positions[mesh.triangles[i][k]]);
   }
   return boxes;
 }

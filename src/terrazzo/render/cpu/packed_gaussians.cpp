@@ -10,8 +10,6 @@
 namespace terrazzo::cpu {
 namespace {
 
-static_assert(kPointsAGroup == kLanes);
-
 // In standard deviations: where an opaque splat fades to 1/255.
 constexpr double kReach = 3.33;
 

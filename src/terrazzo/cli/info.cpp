@@ -5,6 +5,7 @@
 
 #include "terrazzo/cli/commands.h"
 #include "terrazzo/cli/inputs.h"
+#include "terrazzo/io/text.h"
 #include "terrazzo/scene/scene_file.h"
 #include "terrazzo/scene/summary.h"
 
@@ -16,6 +17,7 @@ struct Description {
   std::string format;
   Vec3d up;
   SceneSummary summary;
+  std::vector<Asset::Clip> clips;
 };
 
 std::string modelKind(const Asset& asset) {
@@ -30,7 +32,7 @@ std::string modelKind(const Asset& asset) {
 Description describe(const std::filesystem::path& input, const Scene& scene) {
   if (isSceneFile(input)) return {"scene", "scene", scene.upDirection(), summarize(scene)};
   const Asset& asset = *scene.objects.front().asset;
-  return {modelKind(asset), asset.format, scene.upDirection(), summarize(scene)};
+  return {modelKind(asset), asset.format, scene.upDirection(), summarize(scene), asset.clips};
 }
 
 Report asArray(const Vec3d& vector) { return {vector.x, vector.y, vector.z}; }
@@ -42,6 +44,8 @@ std::string asTuple(const Vec3d& vector) {
 Report asReport(const Description& description) {
   const SceneSummary& summary = description.summary;
   const Box& box = summary.bounds;
+  Report clips = Report::array();
+  for (const auto& [name, duration] : description.clips) clips.push_back({{"name", name}, {"duration", duration}});
   return {{"kind", description.kind},
           {"format", description.format},
           {"count", summary.splats + summary.triangles + summary.points},
@@ -53,6 +57,7 @@ Report asReport(const Description& description) {
           {"up", asArray(description.up)},
           {"sh_degree", summary.shDegree},
           {"antialiased", summary.antialiased},
+          {"clips", clips},
           {"dropped", summary.dropped}};
 }
 
@@ -82,6 +87,9 @@ std::vector<std::string> asLines(const Description& description) {
   if (summary.splats > 0) {
     add("SH degree", summary.shDegree);
     add("anti-aliased", summary.antialiased ? "yes" : "no");
+  }
+  for (size_t index = 0; const auto& [name, duration] : description.clips) {
+    add("clip", fmt::format("{}: {}, {:.4g} s", index++, name.empty() ? "no name" : excerpt(name), duration));
   }
   for (const auto& [reason, count] : summary.dropped) add("dropped", fmt::format("{}: {}", count, reason));
   return lines;

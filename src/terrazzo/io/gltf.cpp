@@ -6,7 +6,7 @@
 #include <set>
 
 #include "terrazzo/core/error.h"
-#include "terrazzo/io/gltf/accessor.h"
+#include "terrazzo/io/gltf/animation.h"
 #include "terrazzo/io/gltf/materials.h"
 #include "terrazzo/io/gltf/nodes.h"
 #include "terrazzo/io/gltf/primitive.h"
@@ -26,6 +26,7 @@ constexpr auto kSupportedExtensions = std::to_array<std::string_view>({
     "EXT_mesh_gpu_instancing",
     "EXT_meshopt_compression",
     "EXT_texture_webp",
+    "KHR_animation_pointer",
     "KHR_draco_mesh_compression",
     "KHR_gaussian_splatting",
     "KHR_gaussian_splatting_compression_spz",
@@ -36,6 +37,7 @@ constexpr auto kSupportedExtensions = std::to_array<std::string_view>({
     "KHR_materials_unlit",
     "KHR_mesh_quantization",
     "KHR_meshopt_compression",
+    "KHR_node_visibility",
     "KHR_texture_transform",
 });
 
@@ -52,31 +54,6 @@ void checkRequiredExtensions(const Document& document, std::vector<std::string>&
   }
 }
 
-std::vector<Mat4d> jointMatrices(const Document& document, const JsonField& skin, const Hierarchy& hierarchy,
-                                 const Mat4d& modelFromAsset) {
-  std::vector<Mat4d> matrices;
-  for (const JsonField& joint : skin["joints"].items()) {
-    matrices.push_back(modelFromAsset * hierarchy.assetFromNode(document.index("nodes", joint)));
-  }
-  const auto reference = skin.find("inverseBindMatrices");
-  if (!reference) return matrices;
-  const Accessor inverseBinds(document, *reference, 16, 16);
-  if (inverseBinds.size() < matrices.size()) reference->fail("are fewer than the joints");
-  for (size_t joint = 0; joint < matrices.size(); ++joint) {
-    Mat4d jointFromBind;
-    for (int column = 0; column < 4; ++column) jointFromBind[column] = inverseBinds.at(joint, Vec4d(0), 4 * column);
-    matrices[joint] *= jointFromBind;
-  }
-  return matrices;
-}
-
-std::vector<double> morphWeights(const JsonField& node, const JsonField& mesh) {
-  std::vector<double> weights;
-  for (const JsonField& weight : itemsOf(node.find("weights") ? node : mesh, "weights"))
-    weights.push_back(weight.number());
-  return weights;
-}
-
 PointCloud pointsOf(Mesh vertices, const Material& material) {
   PointCloud cloud{std::move(vertices.positions), std::move(vertices.colors), std::move(vertices.normals)};
   if (material.baseColor != Vec4(1)) cloud.colors.resize(cloud.size(), Vec4(1));
@@ -86,19 +63,24 @@ PointCloud pointsOf(Mesh vertices, const Material& material) {
 
 class AssetBuilder {
  public:
-  explicit AssetBuilder(const Document& document) : document_(document), hierarchy_(document) {}
+  explicit AssetBuilder(const Document& document) : document_(document) {}
 
   Asset build() && {
     checkRequiredExtensions(document_, asset_.warnings);
+    const Hierarchy hierarchy(document_);
     const std::vector<JsonField>& nodes = document_.all("nodes");
-    for (const size_t node : hierarchy_.sceneNodes()) {
-      if (const auto mesh = nodes[node].find("mesh")) {
-        addParts(nodes[node], document_.item("meshes", *mesh), hierarchy_.assetFromNode(node));
-      }
+    rig_ = hierarchy.rig();
+    readClips(document_, rig_, asset_);
+    if (nodes.empty()) rig_ = {.nodes = {Rig::Node{}}, .parentsFirst = {0}, .clips = std::move(rig_.clips)};
+    const RigPose rest(rig_);
+    for (const size_t node : hierarchy.sceneNodes()) {
+      if (const auto mesh = nodes[node].find("mesh")) attach(node, nodes[node], document_.item("meshes", *mesh), rest);
     }
     if (nodes.empty()) {  // a library of meshes
-      for (const JsonField& mesh : document_.all("meshes")) addParts(emptyObject(), mesh, Mat4d(1));
+      for (const JsonField& mesh : document_.all("meshes")) attach(0, emptyObject(), mesh, rest);
     }
+    asset_.parts = rest.parts();
+    if (!asset_.clips.empty()) asset_.rig = std::make_shared<const Rig>(std::move(rig_));
 
     images_.readAll(asset_.warnings);
     for (const auto& made : models_) removeUnusableTextures(std::get<Mesh>(*made), asset_.warnings);
@@ -108,59 +90,78 @@ class AssetBuilder {
   }
 
  private:
-  void addParts(const JsonField& node, const JsonField& mesh, Mat4d assetFromNode) {
-    Pose pose{.morphWeights = morphWeights(node, mesh)};
-    const auto skin = node.find("skin");
-    if (skin) {
-      // Only the joints place a skinned mesh. It is kept in its node's frame, if that is one, where floats suffice.
-      if (glm::determinant(assetFromNode) == 0) assetFromNode = Mat4d(1);
-      pose.modelFromBind =
-          jointMatrices(document_, document_.item("skins", *skin), hierarchy_, glm::inverse(assetFromNode));
+  void attach(size_t index, const JsonField& node, const JsonField& mesh, const RigPose& rest) {
+    Rig::Attachment attachment{.name = std::string(stringOr(node, "name", stringOr(mesh, "name", ""))),
+                               .node = index,
+                               .morphWeights = morphWeightsAtRest(node, mesh)};
+    if (const auto reference = node.find("skin")) {
+      const JsonField& source = document_.item("skins", *reference);
+      auto& skin = skins_[&source];
+      if (!skin) skin = std::make_shared<const Rig::Skin>(readSkin(document_, source));
+      attachment.skin = skin;
     }
-    const auto [shape, isNew] = shapes_.try_emplace({&mesh, pose.morphWeights, skin ? &node : nullptr});
-    if (isNew) shape->second = readMesh(mesh, pose);
-    if (shape->second.empty()) return;
-    const std::string name(stringOr(node, "name", stringOr(mesh, "name", "")));
-    for (const Mat4d& nodeFromModel : meshCopies(document_, node, kMaxParts)) {
-      for (const SharedModel& model : shape->second)
-        asset_.parts.push_back({name, model, assetFromNode * nodeFromModel});
-      if (asset_.parts.size() > kMaxParts) throw Error(fmt::format("the scene has more than {} parts", kMaxParts));
+    const auto [shapes, isNew] =
+        shapes_.try_emplace({&mesh, attachment.morphWeights, attachment.skin ? &node : nullptr});
+    if (isNew) {
+      const std::vector<Mat4d> modelFromBind = rest.modelFromBind(attachment);
+      document_.spend(modelFromBind.size());
+      for (const JsonField& primitive : mesh["primitives"].items()) {
+        Rig::Shape shape = readShape(primitive, attachment.morphWeights, modelFromBind);
+        if (shape.atRest) shapes->second.push_back(std::move(shape));
+      }
     }
+    if (shapes->second.empty()) return;
+    attachment.shapes = shapes->second;
+    attachment.nodeFromCopies = meshCopies(document_, node, kMaxParts);
+    partCount_ += attachment.shapes.size() * std::max<size_t>(attachment.nodeFromCopies.size(), 1);
+    if (partCount_ > kMaxParts) throw Error(fmt::format("the scene has more than {} parts", kMaxParts));
+    rig_.attachments.push_back(std::move(attachment));
   }
 
-  std::vector<SharedModel> readMesh(const JsonField& source, const Pose& pose) {
-    std::vector<SharedModel> primitives;
-    for (const JsonField& primitive : source["primitives"].items()) {
-      if (SharedModel model = readModel(primitive, pose)) primitives.push_back(std::move(model));
+  // Without a model if there is nothing to draw.
+  Rig::Shape readShape(const JsonField& primitive, std::span<const double> morphWeights,
+                       std::span<const Mat4d> modelFromBind) {
+    if (auto splats = readSplats(document_, primitive, asset_.warnings)) {
+      if (!morphWeights.empty() || !modelFromBind.empty()) {
+        asset_.warnings.emplace_back("skins and morph targets do not move splats");
+      }
+      return {drawable(std::move(*splats))};
     }
-    return primitives;
+    Primitive read = readPrimitive(document_, primitive, {morphWeights, modelFromBind.size()}, asset_.dropped);
+    if (read.mesh.positions.empty()) return {};
+    Model model = withMaterial(std::move(read.mesh), primitive);
+    if (read.targets.empty() && read.influences.empty()) return {drawable(std::move(model))};
+    // Targets and influences need every vertex to stay. Those of a mesh do, but points would be removed.
+    const auto deformable = std::make_shared<const Deformable>(
+        Deformable{std::holds_alternative<Mesh>(model) ? drawable(std::move(model)) : share(std::move(model)),
+                   std::move(read.targets), std::move(read.influences)});
+    return {drawable(deformed(*deformable, morphWeights, modelFromBind)), deformable};
   }
 
-  // Null if there is nothing to draw.
-  SharedModel readModel(const JsonField& primitive, const Pose& pose) {
-    if (auto splats = readSplats(document_, primitive, asset_.warnings)) return drawable(std::move(*splats));
-    Mesh mesh = readPrimitive(document_, primitive, pose, asset_.dropped);
-    if (mesh.positions.empty()) return nullptr;
+  Model withMaterial(Mesh mesh, const JsonField& primitive) {
     if (mesh.triangles.empty()) {
       TextureImages unread;
-      return drawable(pointsOf(std::move(mesh), readMaterial(document_, primitive, unread)));
+      return pointsOf(std::move(mesh), readMaterial(document_, primitive, unread));
     }
     mesh.material = readMaterial(document_, primitive, images_);
-    return models_.emplace_back(std::make_shared<Model>(std::move(mesh)));
+    return mesh;
   }
 
-  template <class Kind>
-  SharedModel drawable(Kind model) {
-    dropUndrawable(model, asset_.dropped);
-    return share(std::move(model));
+  SharedModel drawable(Model model) {
+    std::visit([&](auto& kind) { dropUndrawable(kind, asset_.dropped); }, model);
+    auto made = std::make_shared<Model>(std::move(model));
+    if (std::holds_alternative<Mesh>(*made)) models_.push_back(made);
+    return made;
   }
 
   // Nodes share models if they agree in mesh and morph weights, and have no skin.
   using ShapeKey = std::tuple<const JsonField*, std::vector<double>, const JsonField*>;
 
   const Document& document_;
-  Hierarchy hierarchy_;
-  std::map<ShapeKey, std::vector<SharedModel>> shapes_;
+  Rig rig_;
+  size_t partCount_ = 0;
+  std::map<const JsonField*, std::shared_ptr<const Rig::Skin>> skins_;
+  std::map<ShapeKey, std::vector<Rig::Shape>> shapes_;
   std::vector<std::shared_ptr<Model>> models_;  // still to be changed once the images are read
   TextureImages images_;
   Asset asset_;

@@ -24,10 +24,9 @@ RigPose::RigPose(const Rig& rig, const Rig::Motions& motions, double time)
     const Rig::Node& node = rig.nodes[index];
     const Rig::Motion& motion = motionOf(index);
     const PosedNode parent = node.parent ? nodes_[*node.parent] : PosedNode{};
-    nodes_[index] = {
-        .assetFromNode = parent.assetFromNode * parentFromNode(node, motion, time),
-        .visible = parent.visible && motion.visible.at(time, node.visible ? 1 : 0) != 0,
-        .moves = parent.moves || !motion.translation.empty() || !motion.rotation.empty() || !motion.scale.empty()};
+    nodes_[index] = {.assetFromNode = parent.assetFromNode * parentFromNode(node, motion, time),
+                     .visible = parent.visible && motion.visible.at(time, node.visible ? 1 : 0) != 0,
+                     .moves = parent.moves || motion.moves()};
   }
 }
 

@@ -48,6 +48,8 @@ struct Rig {
     Track<Vec3d> scale;
     Track<double> visible;
     std::vector<Track<double>> morphWeights;
+
+    bool moves() const { return !translation.empty() || !rotation.empty() || !scale.empty(); }
   };
   using Motions = std::map<size_t, Motion>;  // by node
 

@@ -10,14 +10,16 @@ namespace {
 
 constexpr Vec4d kNoRotation(0, 0, 0, 1);
 
-Mat4d compose(const Vec3d& translation, const Vec4d& xyzw, const Vec3d& scale) {
-  return composeTransform(translation, glm::normalize(Quatd(xyzw.w, xyzw.x, xyzw.y, xyzw.z)), scale);
-}
+Quatd rotationFrom(const Vec4d& xyzw) { return glm::normalize(Quatd(xyzw.w, xyzw.x, xyzw.y, xyzw.z)); }
 
-Mat4d parentFromNode(const JsonField& node) {
-  return numbersOr(node, "matrix",
-                   compose(numbersOr(node, "translation", Vec3d(0)), numbersOr(node, "rotation", kNoRotation),
-                           numbersOr(node, "scale", Vec3d(1))));
+Rig::Node readNode(const JsonField& source) {
+  Rig::Node node{.translation = numbersOr(source, "translation", Vec3d(0)),
+                 .rotation = rotationFrom(numbersOr(source, "rotation", kNoRotation)),
+                 .scale = numbersOr(source, "scale", Vec3d(1))};
+  if (source.find("matrix")) node.matrix = numbersOr(source, "matrix", Mat4d(1));
+  const auto visible = orEmpty(extension(source, "KHR_node_visibility")).find("visible");
+  node.visible = !visible || visible->boolean();
+  return node;
 }
 
 std::vector<size_t> nodeList(const Document& document, const JsonField& owner, std::string_view key) {
@@ -40,13 +42,16 @@ Hierarchy::Hierarchy(const Document& document) : document_(document) {
   for (size_t node = 0; node < nodes.size(); ++node) {
     if (!isChild[node]) roots_.push_back(node);
   }
-  const std::vector<size_t> order = depthFirst(roots_);
-  if (order.size() != nodes.size()) throw Error("the nodes form a cycle");
-  assetFromNode_.assign(nodes.size(), Mat4d(1));
-  for (const size_t node : order) {
-    assetFromNode_[node] *= parentFromNode(nodes[node]);  // until now it held the parent's
-    for (const size_t child : children_[node]) assetFromNode_[child] = assetFromNode_[node];
+  if (depthFirst(roots_).size() != nodes.size()) throw Error("the nodes form a cycle");
+}
+
+Rig Hierarchy::rig() const {
+  Rig rig{.parentsFirst = depthFirst(roots_)};
+  for (const JsonField& node : document_.all("nodes")) rig.nodes.push_back(readNode(node));
+  for (size_t node = 0; node < children_.size(); ++node) {
+    for (const size_t child : children_[node]) rig.nodes[child].parent = node;
   }
+  return rig;
 }
 
 std::vector<size_t> Hierarchy::sceneNodes() const {
@@ -88,8 +93,9 @@ std::vector<Mat4d> meshCopies(const Document& document, const JsonField& node, s
   const auto scales = open("SCALE", 3);
   std::vector<Mat4d> copies(count.value_or(1));
   for (size_t i = 0; i < copies.size(); ++i) {
-    copies[i] = compose(translations ? translations->at(i) : Vec4d(0), rotations ? rotations->at(i) : kNoRotation,
-                        scales ? scales->at(i) : Vec4d(1));
+    copies[i] =
+        composeTransform(translations ? translations->at(i) : Vec4d(0),
+                         rotationFrom(rotations ? rotations->at(i) : kNoRotation), scales ? scales->at(i) : Vec4d(1));
   }
   return copies;
 }

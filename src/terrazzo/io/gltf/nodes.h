@@ -2,6 +2,7 @@
 
 #include "terrazzo/core/maths.h"
 #include "terrazzo/io/gltf/document.h"
+#include "terrazzo/model/rig.h"
 
 namespace terrazzo::gltf {
 
@@ -11,8 +12,8 @@ class Hierarchy {
   // Throws Error if they are not trees. `document` must outlive the object.
   explicit Hierarchy(const Document& document);
 
-  // At rest, for any node, in a scene or not.
-  const Mat4d& assetFromNode(size_t node) const { return assetFromNode_[node]; }
+  // Every node, in a scene or not, with nothing attached yet. Throws Error.
+  Rig rig() const;
 
   // The nodes of the default scene, depth first; all nodes if the file has no scene. Throws Error.
   std::vector<size_t> sceneNodes() const;
@@ -23,7 +24,6 @@ class Hierarchy {
   const Document& document_;
   std::vector<std::vector<size_t>> children_;
   std::vector<size_t> roots_;
-  std::vector<Mat4d> assetFromNode_;
 };
 
 // nodeFromModel for each copy of a node's mesh: the identity alone, unless EXT_mesh_gpu_instancing places them.

@@ -3,18 +3,24 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
+#include "terrazzo/core/error.h"
 #include "terrazzo/io/gltf/attributes.h"
 
 namespace terrazzo::gltf {
 namespace {
 
+// A sparse morph target takes no memory for the vertices that it leaves alone, but a little time.
+constexpr size_t kSkippedVerticesPerValue = 8;
+
 // Reads the attributes of some of a primitive's vertices.
 struct VertexReader {
   // Empty if there is no such attribute. A missing fourth component is 1, as alpha is.
   template <class Vector>
-  std::vector<Vector> read(const std::string& name, int fewestComponents = Vector::length()) const {
+  std::vector<Vector> read(const std::string& name, std::span<const double> morphWeights = {},
+                           int fewestComponents = Vector::length()) const {
     std::vector<Vector> values;
     const auto add = [&](const std::optional<Accessor>& accessor, double weight, const Vec4d& defaults) {
       if (!accessor) return;
@@ -22,7 +28,6 @@ struct VertexReader {
       for (size_t i = 0; i < values.size(); ++i) values[i] += Vector(weight * accessor->at(vertices[i], defaults));
     };
     add(attributes.find(name, fewestComponents, Vector::length()), 1, Vec4d(0, 0, 0, 1));
-    const std::vector<JsonField> targets = itemsOf(primitive, "targets");
     for (size_t target = 0; target < std::min(targets.size(), morphWeights.size()); ++target) {
       if (values.empty() || morphWeights[target] == 0) continue;
       add(attributes.findIn(targets[target], name, fewestComponents, Vector::length()), morphWeights[target], Vec4d(0));
@@ -31,8 +36,7 @@ struct VertexReader {
   }
 
   const Attributes& attributes;
-  const JsonField& primitive;
-  std::span<const double> morphWeights;
+  std::vector<JsonField> targets;
   std::vector<uint32_t> vertices;
 };
 
@@ -64,27 +68,45 @@ std::vector<uint32_t> keepUsedVertices(std::span<Triangle> triangles, size_t ver
   return used;
 }
 
-void applySkin(const VertexReader& reader, std::span<const Mat4d> modelFromBind, Mesh& mesh) {
-  std::vector<Mat4d> weightedSums(mesh.positions.size(), Mat4d(0));
-  for (int set = 0;; ++set) {
-    const auto joints = reader.read<Vec4d>(fmt::format("JOINTS_{}", set));
-    const auto weights = reader.read<Vec4d>(fmt::format("WEIGHTS_{}", set));
-    if (joints.empty() || weights.empty()) break;
-    for (size_t vertex = 0; vertex < weightedSums.size(); ++vertex) {
+std::vector<Deformable::Offset> readOffsets(const Document& document, const VertexReader& reader,
+                                            const JsonField& target, std::string_view name) {
+  std::vector<Deformable::Offset> offsets;
+  const auto accessor = reader.attributes.findIn(target, name, 3, 3);
+  if (!accessor) return offsets;
+  document.spend(reader.vertices.size() / kSkippedVerticesPerValue);
+  for (uint32_t vertex = 0; vertex < reader.vertices.size(); ++vertex) {
+    const Vec3 offset(accessor->at(reader.vertices[vertex]));
+    if (offset * 0.0F != Vec3(0)) target[name].fail("holds a value that is NaN or infinite");
+    if (offset != Vec3(0)) offsets.push_back({vertex, offset});
+  }
+  document.spend(offsets.size());
+  return offsets;
+}
+
+std::vector<Deformable::Influence> readInfluences(const Document& document, const VertexReader& reader,
+                                                  size_t jointCount) {
+  std::vector<std::pair<Accessor, Accessor>> sets;
+  while (const auto joints = reader.attributes.find(fmt::format("JOINTS_{}", sets.size()), 4, 4)) {
+    const auto weights = reader.attributes.find(fmt::format("WEIGHTS_{}", sets.size()), 4, 4);
+    if (!weights) throw Error(fmt::format("a skinned mesh has JOINTS_{0}, but no WEIGHTS_{0}", sets.size()));
+    sets.emplace_back(*joints, *weights);
+    document.spend(reader.vertices.size());
+  }
+  std::vector<Deformable::Influence> influences;
+  influences.reserve(4 * sets.size() * reader.vertices.size());
+  for (const uint32_t vertex : reader.vertices) {
+    double total = 0;  // quantized weights do not quite sum to 1
+    for (const auto& [joints, weights] : sets) total += glm::dot(weights.at(vertex), Vec4d(1));
+    if (!std::isfinite(total)) throw Error("a skinned mesh has a joint weight that is NaN or infinite");
+    for (const auto& [joints, weights] : sets) {
+      const Vec4d indices = joints.at(vertex);
+      const Vec4 shares(total == 0 ? Vec4d(0) : weights.at(vertex) / total);
       for (int i = 0; i < 4; ++i) {
-        if (weights[vertex][i] == 0) continue;
-        const uint32_t joint = checkedIndex(joints[vertex][i], modelFromBind.size(), "joint");
-        weightedSums[vertex] += weights[vertex][i] * modelFromBind[joint];
+        influences.push_back({shares[i] == 0 ? 0 : checkedIndex(indices[i], jointCount, "joint"), shares[i]});
       }
     }
   }
-  for (size_t vertex = 0; vertex < weightedSums.size(); ++vertex) {
-    const double totalWeight = weightedSums[vertex][3][3];  // quantized weights do not quite sum to 1
-    if (totalWeight == 0) continue;
-    const Mat4d blend = weightedSums[vertex] / totalWeight;
-    mesh.positions[vertex] = transformPoint(blend, mesh.positions[vertex]);
-    if (!mesh.normals.empty()) mesh.normals[vertex] = normalMatrix(Mat3d(blend)) * Vec3d(mesh.normals[vertex]);
-  }
+  return influences;
 }
 
 size_t lineCount(size_t indexCount, Mode mode) {
@@ -94,8 +116,8 @@ size_t lineCount(size_t indexCount, Mode mode) {
 
 }  // namespace
 
-Mesh readPrimitive(const Document& document, const JsonField& primitive, const Pose& pose,
-                   std::map<std::string, size_t>& dropped) {
+Primitive readPrimitive(const Document& document, const JsonField& primitive, const Bending& bending,
+                        std::map<std::string, size_t>& dropped) {
   const auto declaredMode = primitive.find("mode");
   const Mode mode =
       declaredMode ? static_cast<Mode>(declaredMode->integer(0, static_cast<int>(Mode::TriangleFan))) : Mode::Triangles;
@@ -112,16 +134,22 @@ Mesh readPrimitive(const Document& document, const JsonField& primitive, const P
     return {};
   }
 
-  const VertexReader reader{attributes, primitive, pose.morphWeights, std::move(indices)};
+  const VertexReader reader{attributes, itemsOf(primitive, "targets"), std::move(indices)};
   mesh.positions = reader.read<Vec3>("POSITION");
   mesh.normals = reader.read<Vec3>("NORMAL");
-  mesh.uvs = {reader.read<Vec2>("TEXCOORD_0"), reader.read<Vec2>("TEXCOORD_1")};
-  mesh.colors = reader.read<Vec4>("COLOR_0", 3);
-  if (!pose.modelFromBind.empty()) applySkin(reader, pose.modelFromBind, mesh);
+  mesh.uvs = {reader.read<Vec2>("TEXCOORD_0", bending.morphWeights),
+              reader.read<Vec2>("TEXCOORD_1", bending.morphWeights)};
+  mesh.colors = reader.read<Vec4>("COLOR_0", bending.morphWeights, 3);
   for (Vec3& normal : mesh.normals) {
     if (glm::length(normal) > 0) normal = glm::normalize(normal);
   }
-  return mesh;
+  Primitive read{std::move(mesh)};
+  for (const JsonField& target : reader.targets) {
+    read.targets.push_back({readOffsets(document, reader, target, "POSITION")});
+    if (!read.mesh.normals.empty()) read.targets.back().normals = readOffsets(document, reader, target, "NORMAL");
+  }
+  if (bending.joints > 0) read.influences = readInfluences(document, reader, bending.joints);
+  return read;
 }
 
 }  // namespace terrazzo::gltf

@@ -1,19 +1,26 @@
 #pragma once
 
 #include "terrazzo/io/gltf/document.h"
-#include "terrazzo/model/asset.h"
+#include "terrazzo/model/deformable.h"
 
 namespace terrazzo::gltf {
 
-// The shape that a node gives its mesh.
-struct Pose {
-  std::vector<double> morphWeights;
-  std::vector<Mat4d> modelFromBind;  // a joint; empty without a skin
+// How a node bends its mesh.
+struct Bending {
+  std::span<const double> morphWeights;  // at rest, one a target
+  size_t joints = 0;                     // none without a skin
+};
+
+// The mesh is neither morphed nor skinned, except that its UVs and colours have the morph weights at rest.
+struct Primitive {
+  Mesh mesh;
+  std::vector<Deformable::MorphTarget> targets;
+  std::vector<Deformable::Influence> influences;
 };
 
 // Positions, triangles and vertex attributes, with only the vertices that are used. Points give vertices
 // alone. Lines give an empty mesh, and are counted in `dropped`. Throws Error.
-Mesh readPrimitive(const Document& document, const JsonField& primitive, const Pose& pose,
-                   std::map<std::string, size_t>& dropped);
+Primitive readPrimitive(const Document& document, const JsonField& primitive, const Bending& bending,
+                        std::map<std::string, size_t>& dropped);
 
 }  // namespace terrazzo::gltf

@@ -61,15 +61,52 @@ TEST_F(CameraFile, AFramesOwnKeysWin) {
   EXPECT_EQ(cameras[1].principal, Vec2d(19, 12));
 }
 
-TEST_F(CameraFile, WarnsOnceAboutALens) {
-  load(kIntrinsics + R"(, "camera_model": "OPENCV", "k1": 0, "is_fisheye": false)");
+TEST_F(CameraFile, ReadsDistortionInEachSpelling) {
+  const auto lens = [&](const std::string& keys) { return load(kIntrinsics + ", " + keys).at(0).lens; };
+  EXPECT_TRUE(lens(R"("camera_model": "OPENCV", "k1": 0, "is_fisheye": false)").isPlainPinhole());
+  const Lens expected{.radial = {0.1, 0.2, 0.3, 0.4}, .tangential = {0.5, 0.6}};
+  const std::string terms = R"("k1": 0.1, "k2": 0.2, "k3": 0.3, "k4": 0.4)";
+  EXPECT_EQ(lens(terms + R"(, "p1": 0.5, "p2": 0.6)"), expected);
+  EXPECT_EQ(lens(R"("distortion_params": [0.1, 0.2, 0.3, 0.4, 0.5, 0.6])"), expected);
+  EXPECT_EQ(lens(terms + R"(, "camera_model": "FULL_OPENCV")"), (Lens{.radial = {0.1, 0.2, 0.3}, .divisor = {0.4}}));
+  const Lens fisheye{.projection = Projection::Fisheye, .radial = expected.radial};
+  EXPECT_EQ(lens(terms + R"(, "is_fisheye": true)"), fisheye);
+  EXPECT_EQ(lens(terms + R"(, "camera_model": "OPENCV_FISHEYE")"), fisheye);
+  EXPECT_NEAR(lens(R"("is_fisheye": 1, "fisheye_crop_radius": 15)").fieldOfView, 1, 1e-9);
+  const Lens aria =
+      lens(R"("camera_model": "FISHEYE624", "distortion_params": [0.1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0])");
+  EXPECT_NEAR(aria.radial[0], 0.1, 1e-9);
   EXPECT_TRUE(warnings.empty());
-  load(kIntrinsics + R"(, "p2": 0.01)", kPose + "}, {" + kPose);
-  EXPECT_THAT(warnings, ElementsAre(HasSubstr("distortion")));
-  load(kIntrinsics + R"(, "distortion_params": [0, 0.1, 0, 0, 0, 0])");
-  EXPECT_THAT(warnings, ElementsAre(HasSubstr("distortion")));
-  load(kIntrinsics + R"(, "camera_model": "OPENCV_FISHEYE")");
-  EXPECT_THAT(warnings, ElementsAre(HasSubstr("'OPENCV_FISHEYE'")));
+}
+
+TEST_F(CameraFile, ReadsPanoramasAndOrthographicViews) {
+  for (const std::string keys : {R"("latlong": true)", R"("camera_model": "EQUIRECTANGULAR", "fl_x": 20)"}) {
+    const Camera camera = load(R"("w": 40, "h": 20, )" + keys).at(0);
+    EXPECT_EQ(camera.lens.projection, Projection::Equirectangular);
+    EXPECT_LT(glm::distance(camera.focal, Vec2d(6.36620)), 1e-5);
+  }
+  for (const std::string keys : {R"(, "orthographic": true)", R"(, "camera_model": "ORTHOPHOTO")"}) {
+    const Camera camera = load(kIntrinsics + keys).at(0);
+    EXPECT_EQ(camera.lens.projection, Projection::Orthographic);
+    EXPECT_EQ(camera.focal, Vec2d(30));
+  }
+}
+
+TEST_F(CameraFile, WarnsOnceAboutAnUnknownLens) {
+  load(kIntrinsics + R"(, "camera_model": "tilt-shift")", kPose + "}, {" + kPose);
+  EXPECT_THAT(warnings, ElementsAre(HasSubstr("'tilt-shift' is drawn as a pinhole")));
+}
+
+TEST_F(CameraFile, InriaRotationsAreRowsFromCameraToWorld) {
+  folder.write("run/cameras.json", R"([{"id": 0, "img_name": "a", "width": 40, "height": 20, "position": [5, 6, 7],
+                                        "rotation": [[0, 0, 1], [1, 0, 0], [0, 1, 0]], "fy": 31, "fx": 30}])");
+  const Camera camera = loadCameras(folder / "run").at(0);
+  EXPECT_EQ(camera.position, Vec3d(5, 6, 7));
+  EXPECT_LT(gap(camera.worldFromCamera, Mat3d(Vec3d(0, 1, 0), Vec3d(0, 0, 1), Vec3d(1, 0, 0))), 1e-12);
+  EXPECT_EQ(camera.focal, Vec2d(30, 31));
+  EXPECT_EQ(camera.principal, Vec2d(20, 10));
+  EXPECT_THAT(errorOf([&] { loadCameras(folder.write("a.json", R"([{"width": 4}])")); }),
+              HasSubstr("height is missing"));
 }
 
 TEST_F(CameraFile, BadFilesGetTheirCause) {
@@ -81,7 +118,7 @@ TEST_F(CameraFile, BadFilesGetTheirCause) {
               HasSubstr("mirror"));
   EXPECT_THAT(errorFor(kIntrinsics, R"("transform_matrix": [[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1, 0], [1, 2, 3, 1]])"),
               HasSubstr("transposed"));
-  EXPECT_THAT(errorOf([&] { loadCameras(folder.write("a.json", "[]")); }), HasSubstr("not a transforms.json"));
+  EXPECT_THAT(errorOf([&] { loadCameras(folder.write("a.json", "{}")); }), HasSubstr("not a transforms.json"));
   EXPECT_THAT(errorOf([&] { loadCameras(folder.write("b.json", R"({"frames": []})")); }), HasSubstr("no camera"));
 }
 

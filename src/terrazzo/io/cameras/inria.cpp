@@ -1,0 +1,39 @@
+#include "terrazzo/core/error.h"
+#include "terrazzo/core/image.h"
+#include "terrazzo/io/cameras/json_cameras.h"
+
+namespace terrazzo {
+namespace {
+
+Vec3d vectorOf(const JsonField& field) {
+  const std::vector<double> values = field.numbers(3);
+  return {values[0], values[1], values[2]};
+}
+
+Camera readCamera(const JsonField& entry) {
+  Camera camera;
+  camera.width = entry["width"].integer(1, kMaxImageSide);
+  camera.height = entry["height"].integer(1, kMaxImageSide);
+  camera.focal = {positiveNumber(entry["fx"]), positiveNumber(entry["fy"])};
+  camera.principal = Vec2d(camera.width, camera.height) / 2.0;
+  if (const auto x = entry.find("cx")) camera.principal.x = x->number();
+  if (const auto y = entry.find("cy")) camera.principal.y = y->number();
+  camera.position = vectorOf(entry["position"]);
+  const JsonField rotation = entry["rotation"];
+  const std::vector<JsonField> rows = rotation.items(3);
+  camera.worldFromCamera =
+      rotationFromAxes(glm::transpose(Mat3d(vectorOf(rows[0]), vectorOf(rows[1]), vectorOf(rows[2]))), rotation);
+  camera.validate();
+  return camera;
+}
+
+}  // namespace
+
+std::vector<Camera> readInriaCameras(const JsonField& root) {
+  std::vector<Camera> cameras;
+  for (const JsonField& entry : root.items()) cameras.push_back(readCamera(entry));
+  if (cameras.empty()) throw Error("holds no camera");
+  return cameras;
+}
+
+}  // namespace terrazzo

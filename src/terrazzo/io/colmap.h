@@ -1,0 +1,52 @@
+// COLMAP's sparse models, binary and text.
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <optional>
+#include <set>
+#include <string>
+#include <vector>
+
+#include "terrazzo/core/camera.h"
+
+namespace terrazzo {
+
+struct ColmapImage {
+  std::string name;  // a relative path, with forward slashes
+  uint32_t id = 0;
+  uint32_t cameraId = 0;  // shared by the images of one lens
+  Camera camera;
+};
+
+struct ColmapPoint {
+  Vec3d position{0};
+  glm::u8vec3 color{0};
+  double error = 0;  // of reprojection, in pixels
+};
+
+class ColmapModel {
+ public:
+  // `path` is one of a model's files, its folder, or a folder with the model in sparse/0, sparse, 0 or colmap/sparse/0.
+  // In a folder, binary files win.
+  static std::optional<ColmapModel> find(const std::filesystem::path& path);
+
+  const std::filesystem::path& folder() const { return folder_; }
+
+  // At least one, in the order of their names. Throws FileError.
+  std::vector<ColmapImage> readImages(std::set<std::string>& warnings) const;
+
+  // In the file's order. Throws FileError.
+  std::vector<ColmapPoint> readPoints() const;
+
+ private:
+  ColmapModel(std::filesystem::path folder, std::string extension)
+      : folder_(std::move(folder)), extension_(std::move(extension)) {}
+
+  std::filesystem::path file(const std::string& stem) const { return folder_ / (stem + extension_); }
+
+  std::filesystem::path folder_;
+  std::string extension_;
+};
+
+}  // namespace terrazzo

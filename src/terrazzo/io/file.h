@@ -47,6 +47,9 @@ class OutputFile {
   const std::filesystem::path& path() const { return path_; }
   void write(ByteView bytes);
 
+  // Where the content is until commit(), for another program to write or read.
+  const std::filesystem::path& temporaryPath() const { return temporary_; }
+
   // A whole file that belongs with this one, in the same folder. commit() replaces all of them or none.
   void writeBeside(const std::filesystem::path& name, ByteView bytes);
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from figures import Figure, table
 from harness import ROOT, THREADS, BenchmarkError, Harness
-from suites import conversion, hybrid, objects, playcanvas, scaling, threads, triangles, yardstick
+from suites import conversion, hybrid, objects, playcanvas, scaling, sequence, threads, triangles, yardstick
 
 SUITES = {
     "picture": playcanvas.compare_pictures,
@@ -22,6 +22,7 @@ SUITES = {
     "convert": conversion.measure,
     "sog": conversion.measure_sog,
     "load": conversion.measure_first_frame,
+    "sequence": sequence.measure,
 }
 
 

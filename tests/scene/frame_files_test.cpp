@@ -15,7 +15,7 @@ using testing::FloatNear;
 // One pixel, filled by a triangle of colour (1, 0.5, 0), 3 units away, over blue.
 class OnePixelFiles : public testing::Test {
  protected:
-  std::vector<std::filesystem::path> draw(FrameFiles::Options options, uint32_t id = 7) {
+  std::vector<std::filesystem::path> draw(FrameFiles::Options options, uint32_t id = 7, size_t frames = 1) {
     const Mesh veil{.positions = {{-9, -9, 0}, {9, -9, 0}, {0, 9, 0}},
                     .triangles = {{0, 1, 2}},
                     .faceColors = {{1, 0.5, 0, 1}},
@@ -23,7 +23,10 @@ class OnePixelFiles : public testing::Test {
     const DrawList list{.instances = {{.model = share(veil), .opacity = opacity_, .id = id}}, .background = {0, 0, 1}};
     const Camera camera = Camera::lookAt({0, 0, 3}, {0, 0, 0}, {0, 1, 0}, 0.1, 1, 1);
     options.path = folder_ / options.path;
-    return FrameFiles(options, 1).draw(*Renderer::create(Backend::Reference), list, {&camera, 1});
+    const Sequence sequence{.frames = frames,
+                            .camera = [=](size_t) { return Camera(camera); },
+                            .drawList = [=](size_t) { return DrawList(list); }};
+    return FrameFiles(options).draw(*Renderer::create(Backend::Reference), sequence);
   }
 
   float opacity_ = 0.25;
@@ -63,8 +66,23 @@ TEST_F(OnePixelFiles, TellsAFolderFromAFile) {
   EXPECT_THAT(draw({"A.PNG"}), ElementsAre(folder_ / "A.PNG"));
   EXPECT_THROW(draw({"a.pgn"}), Error);
   EXPECT_THROW(draw({.path = "a.jpg", .alpha = true}), Error);
-  EXPECT_THROW(FrameFiles({"a.png"}, 2), Error);
-  EXPECT_THROW(FrameFiles({"a.mp4"}, 2), Error);
+  EXPECT_THROW(draw({"a.png"}, 7, 2), Error);
+  EXPECT_THROW(draw({"a.mkv"}, 7, 2), Error);
+}
+
+TEST_F(OnePixelFiles, ARangeKeepsItsNumbersAndItsOrder) {
+  EXPECT_THAT(
+      draw({.path = "a", .range = {{8, 99}}}, 7, 12),
+      ElementsAre(folder_ / "a/0008.png", folder_ / "a/0009.png", folder_ / "a/0010.png", folder_ / "a/0011.png"));
+  EXPECT_THROW(draw({.path = "a", .range = {{12, 99}}}, 7, 12), Error);
+}
+
+TEST_F(OnePixelFiles, AFrameThatCannotBeWrittenStopsTheSequence) {
+  for (const std::string name : {"early/0001.png", "last/0099.png"}) {
+    folder_.write(name + "/in-the-way", "");
+    EXPECT_THROW(draw({std::filesystem::path(name).parent_path()}, 7, 100), FileError);
+  }
+  EXPECT_FALSE(std::filesystem::exists(folder_ / "early/0099.png"));
 }
 
 }  // namespace

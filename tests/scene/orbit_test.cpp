@@ -4,6 +4,9 @@
 
 #include <random>
 
+#include "terrazzo/core/optics.h"
+#include "terrazzo/scene/outline.h"
+
 namespace terrazzo {
 namespace {
 
@@ -20,7 +23,7 @@ Gaussians splatCube() {
 
 std::vector<Camera> camerasFor(const Gaussians& splats, const Orbit& orbit = {}, const Mat4d& placed = Mat4d(1)) {
   const Instance instance{share(splats), placed};
-  return orbitCameras({&instance, 1}, orbit);
+  return orbitCameras(outlinePoints(std::span(&instance, 1)), orbit);
 }
 
 // 0 at the image's centre and 1 at its edge.
@@ -29,7 +32,8 @@ double farthestOut(const Camera& camera, std::span<const Vec3> points) {
   for (const Vec3& point : points) {
     const Vec3d seen = transformPoint(camera.cameraFromObject(Mat4d(1)), point);
     if (seen.z <= 0) return kInfinity;
-    const Vec2d offset = glm::abs(camera.focal * Vec2d(seen) / seen.z) / (Vec2d(camera.width, camera.height) / 2.0);
+    const Vec2d offset =
+        glm::abs(Optics(camera).pixelOf(seen) - camera.principal) / (Vec2d(camera.width, camera.height) / 2.0);
     farthest = std::max({farthest, offset.x, offset.y});
   }
   return farthest;
@@ -37,12 +41,15 @@ double farthestOut(const Camera& camera, std::span<const Vec3> points) {
 
 TEST(Orbit, EveryViewHoldsTheModelAndIsFilledByIt) {
   const Gaussians splats = splatCube();
-  for (const Orbit& orbit : {Orbit{.views = 7}, Orbit{.views = 3, .width = 200, .height = 900}}) {
+  for (const Orbit& orbit :
+       {Orbit{.views = 7}, Orbit{.views = 3, .width = 200, .height = 900}, Orbit{.views = 2, .fieldOfView = 1.5},
+        Orbit{.views = 5, .projection = Projection::Orthographic}, Orbit{.views = 5, .projection = Projection::Fisheye},
+        Orbit{.projection = Projection::Fisheye, .fieldOfView = 1}}) {
     const std::vector<Camera> cameras = camerasFor(splats, orbit);
     ASSERT_EQ(cameras.size(), orbit.views);
     for (const Camera& camera : cameras) {
       EXPECT_LT(farthestOut(camera, splats.positions), 1);
-      EXPECT_GT(farthestOut(camera, splats.positions), 0.6);
+      EXPECT_GT(farthestOut(camera, splats.positions), camera.lens.seesAround() ? 0.5 : 0.6);
     }
   }
 }
@@ -54,6 +61,20 @@ TEST(Orbit, StandsUprightAndLooksALittleDown) {
       EXPECT_LT(glm::dot(camera.worldFromCamera[1], up), -0.9);
       EXPECT_LT(glm::dot(camera.worldFromCamera[2], up), 0);
     }
+  }
+}
+
+TEST(Orbit, APanoramaIsLevelAndStandsInTheMiddleUnlessTold) {
+  const Mat4d placed = composeTransform({5, 6, 7}, {1, 0, 0, 0}, Vec3d(1));
+  Orbit orbit{.up = {0, 0, 1}, .projection = Projection::Equirectangular};
+  const Camera inside = camerasFor(splatCube(), orbit, placed)[0];
+  orbit.viewpoint = Viewpoint::Outside;
+  const Camera outside = camerasFor(splatCube(), orbit, placed)[0];
+  EXPECT_LT(glm::distance(inside.position, Vec3d(5, 6, 7)), 0.05);
+  EXPECT_GT(glm::distance(outside.position, Vec3d(5, 6, 7)), 1.6);
+  for (const Camera& camera : {inside, outside}) {
+    EXPECT_NO_THROW(camera.validate());
+    EXPECT_NEAR(camera.worldFromCamera[1].z, -1, 1e-12);
   }
 }
 

@@ -23,30 +23,38 @@ size_t peakResidentBytes() {
 
 void runBench(const BenchOptions& options, Console& console) {
   if (options.simd) blamingUsage([&] { useSimdTarget(*options.simd); });
-  const Views views(options.views, console);
+  const SequenceOptions views = readViews(options.views, SequenceOptions::Purpose::Timing, console);
   const Scene scene = loadInputs(options.inputs, options.load, console);
-  const std::vector<Camera> cameras = views.cameras(scene);
+  const Sequence sequence = planViews(scene, views);
 
-  const FrameTiming timing = timeFrames(*Renderer::create(), scene.drawList(), cameras, console.progress());
+  const FrameTiming timing = timeFrames(*Renderer::create(), sequence, console.progress());
 
-  const auto& [cull, project, bin, blend] = timing.stageMedians;
+  const auto& [cull, project, bin, blend, shadows] = timing.stageMedians;
+  const Camera camera = sequence.camera(0);
   const SceneSummary summary = summarize(scene);
   const size_t peakBytes = peakResidentBytes();
   const std::vector<std::string> lines = {
       fmt::format("frame    {:.2f} ms, the median of {} ({:.2f} to {:.2f})", timing.median, timing.frames,
                   timing.fastest, timing.slowest),
-      fmt::format("stages   cull {:.2f}, project {:.2f}, bin {:.2f}, blend {:.2f} ms", cull, project, bin, blend),
+      fmt::format("stages   scene {:.2f}, shadows {:.2f}, cull {:.2f}, project {:.2f}, bin {:.2f}, blend {:.2f} ms",
+                  timing.sceneMedian, shadows, cull, project, bin, blend),
       fmt::format("scene    {}, {}, {}x{}", counted(summary.splats, "splat"), counted(summary.triangles, "triangle"),
-                  cameras.front().width, cameras.front().height),
+                  camera.width, camera.height),
       fmt::format("machine  {}, {}", currentSimdTarget(), counted(threadCount(), "thread")),
       fmt::format("memory   {:.1f} MB at its peak", static_cast<double>(peakBytes) / 1e6)};
   console.answer({{"median_ms", timing.median},
                   {"min_ms", timing.fastest},
                   {"max_ms", timing.slowest},
-                  {"stages_ms", {{"cull", cull}, {"project", project}, {"bin", bin}, {"blend", blend}}},
+                  {"stages_ms",
+                   {{"scene", timing.sceneMedian},
+                    {"shadows", shadows},
+                    {"cull", cull},
+                    {"project", project},
+                    {"bin", bin},
+                    {"blend", blend}}},
                   {"frames", timing.frames},
-                  {"width", cameras.front().width},
-                  {"height", cameras.front().height},
+                  {"width", camera.width},
+                  {"height", camera.height},
                   {"splats", summary.splats},
                   {"triangles", summary.triangles},
                   {"simd", currentSimdTarget()},

@@ -47,7 +47,7 @@ void runRender(const RenderOptions& options, Console& console);
 struct BenchOptions {
   Inputs inputs;
   LoadOptions load;
-  ViewOptions views{.orbit = 12};
+  ViewOptions views;
   std::optional<std::string> simd;
 };
 void runBench(const BenchOptions& options, Console& console);

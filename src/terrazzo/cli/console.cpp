@@ -31,6 +31,11 @@ std::string describe(const ProgressState& state) {
   return fmt::format("{} {} of {}, {}:{:02} left", state.task, state.done, state.total, left / 60, left % 60);
 }
 
+std::string bar(const ProgressState& state) {
+  constexpr size_t kWidth = 24;
+  return fmt::format("[{:<{}}] ", std::string(kWidth * state.done / state.total, '#'), kWidth);
+}
+
 void printResult(const std::string& line) {
   if (std::puts(line.c_str()) < 0 || std::fflush(stdout) != 0) throw Error("cannot write to standard output");
 }
@@ -51,7 +56,7 @@ void Console::show(const ProgressState& state) {
   if (state.seconds - lastShownAt_ < (terminal ? kTerminalInterval : kLogInterval)) return;
   lastShownAt_ = state.seconds;
   eraseProgress();
-  std::fputs((describe(state) + (terminal ? "" : "\n")).c_str(), stderr);
+  std::fputs((terminal ? bar(state) + describe(state) : describe(state) + "\n").c_str(), stderr);
   progressOnScreen_ = terminal;
 }
 

@@ -2,6 +2,7 @@
 #include <fmt/core.h>
 
 #include <CLI/CLI.hpp>
+#include <array>
 #include <csignal>
 #include <functional>
 #include <new>
@@ -18,7 +19,6 @@ enum ExitStatus { kDone = 0, kFailure = 1, kBadUsage = 2 };
 
 constexpr int kMaxThreads = 1024;
 constexpr int kMaxLod = 1000;
-constexpr int kMaxOrbitViews = 100000;
 
 // What the command line asks for.
 struct Invocation {
@@ -69,29 +69,63 @@ void addLoadOptions(CLI::App& app, LoadOptions& load) {
 }
 
 void addViewOptions(CLI::App& app, ViewOptions& views) {
-  CLI::Option* cameras = addValue(app, "--cameras", "FILE", views.cameras, parsePath, "A transforms.json");
-  addValue(app, "--orbit", "N", views.orbit, countBetween(1, kMaxOrbitViews),
-           fmt::format("N automatic views around the scene. Default: {}", views.orbit))
-      ->excludes(cameras);
-  addValue(app, "--size", "WxH", views.size, parseSize, "Default: that of the cameras, or 1280x720");
-  addValue(app, "--up", "AXIS", views.up, parseDirection, "For automatic views: z, -y, 0,1,1... Default: the file's");
-  addValue(app, "--near", "DISTANCE", views.nearPlane, parsePositive, "The near plane. Default: by the scene's scale");
+  SequenceOptions& sequence = views.sequence;
+  const auto add = [&](const char* group, auto&&... rest) { return addValue(app, rest...)->group(group); };
+  const auto asText = [](const std::string& text) { return text; };
+
+  const char* group = "Cameras";
+  const std::array given = {
+      add(group, "--cameras", "CAMERAS", views.cameras, parsePath, "A transforms.json, cameras.json or COLMAP model"),
+      add(group, "--path", "CAMERAS", views.path, parsePath, "Move smoothly through these cameras"),
+      add(group, "--camera", "NAME", sequence.cameraName, asText, "A camera of the scene. Default: its first")};
+  add(group, "--size", "WxH", sequence.size, parseSize, "Default: that of the cameras, or 1280x720");
+  add(group, "--near", "DISTANCE", sequence.nearPlane, parsePositive, "The near plane. Default: by the scene's scale");
+  add(group, "--debug-view", "NAME", sequence.debugView, parseDebugView,
+      "points, point-indices, boxes, chunk-bounds, wireframe or overdraw");
+
+  group = "Automatic cameras";
+  CLI::Option* orbit = add(group, "--orbit", "N", sequence.orbitViews, countBetween(1, Sequence::kMaxFrames),
+                           "N views around the scene");
+  const std::array automatic = {
+      orbit,
+      add(group, "--lens", "NAME", sequence.projection, parseProjection,
+          "pinhole, orthographic, fisheye or equirectangular"),
+      add(group, "--fov", "DEGREES", sequence.fieldOfView, parseFieldOfView, "Across the image's shorter side"),
+      add(group, "--viewpoint", "PLACE", sequence.viewpoint, parseViewpoint, "outside, or inside: the scene's middle")};
+  add(group, "--up", "AXIS", sequence.up, parseDirection, "z, -y, 0,1,1... Default: the file's");
+  for (CLI::Option* source : given) {
+    for (CLI::Option* other : automatic) source->excludes(other);
+    for (CLI::Option* other : given) {
+      if (other != source) source->excludes(other);
+    }
+  }
+
+  group = "Time";
+  add(group, "--time", "S", sequence.time, parseSeconds, "Of the first frame; alone, it holds the scene still");
+  add(group, "--fps", "RATE", sequence.frameRate, parseFrameRate, "Frames a second. Default: 30");
+  add(group, "--duration", "S", sequence.duration, parsePositive, "Default: as long as the scene moves")
+      ->excludes(orbit);
 }
 
 void describe(CLI::App& app, RenderOptions& options) {
-  app.description("Draw images of splats and meshes");
+  app.description("Draw images and videos of splats and meshes");
   addInputs(app, options.inputs);
-  addValue(app, "-o,--output", "OUT", options.output.path, parsePath, "A .png, .jpg or .exr, or a folder")->required();
+  addValue(app, "-o,--output", "OUT", options.output.path, parsePath, "A .png, .jpg, .exr, .mp4, .webm, .gif or folder")
+      ->required();
   addViewOptions(app, options.views);
   CLI::Option* background = addValue(app, "--background", "R,G,B", options.background, parseColor,
                                      "Each from 0 to 1. Default: the scene's, or black");
   app.add_flag("--alpha", options.output.alpha, "Leave the background transparent")->excludes(background);
   addValue(app, "--layers", "LIST", options.output.layers, parseLayers, "Of color,depth,normal,id. Default: color");
+  addValue(app, "--frames", "A:B", options.output.range, parseFrameRange, "Only frames A to B-1 of the sequence");
   addValue(app, "--backend", "NAME", options.backend, parseBackend, "cpu, or the slow and plain reference");
   app.footer(R"(Examples:
   terrazzo render scan.ply -o scan.png
   terrazzo render room.sog robot.glb --orbit 36 --size 1920x1080 -o frames
-  terrazzo render scene.json --cameras transforms.json --layers color,depth,id -o frames)");
+  terrazzo render scene.json --cameras transforms.json --layers color,depth,id -o frames
+  terrazzo render scene.json --fps 60 -o film.mp4
+  terrazzo render room.sog --path keys.json --duration 10 -o tour.webm
+  terrazzo render room.sog --lens equirectangular -o panorama.jpg)");
 }
 
 void describe(CLI::App& app, BenchOptions& options) {

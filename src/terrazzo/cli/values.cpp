@@ -4,6 +4,7 @@
 
 #include <cmath>
 #include <map>
+#include <numbers>
 
 #include "terrazzo/core/error.h"
 #include "terrazzo/io/text.h"
@@ -51,6 +52,16 @@ Vec3d finiteTriple(std::string_view text, std::string_view expected) {
 }
 
 bool isPositive(double value) { return value > 0 && std::isfinite(value); }
+
+template <class Value>
+Value choose(std::string_view text, std::initializer_list<std::pair<std::string_view, Value>> choices) {
+  std::string names;
+  for (const auto& choice : choices) {
+    if (choice.first == lowerCase(text)) return choice.second;
+    names += fmt::format("{}{}", names.empty() ? "" : &choice + 1 == choices.end() ? " or " : ", ", choice.first);
+  }
+  reject(text, names);
+}
 
 }  // namespace
 
@@ -157,8 +168,55 @@ Layers parseLayers(std::string_view text) {
 Axes parseAxes(std::string_view text) { return Axes(text); }
 
 Backend parseBackend(std::string_view text) {
-  if (text != "cpu" && text != "reference") reject(text, "cpu or reference");
-  return text == "cpu" ? Backend::Cpu : Backend::Reference;
+  return choose<Backend>(text, {{"cpu", Backend::Cpu}, {"reference", Backend::Reference}});
+}
+
+double parseSeconds(std::string_view text) {
+  const double seconds = numberOrNan(text);
+  if (!std::isfinite(seconds)) reject(text, "a number of seconds");
+  return seconds;
+}
+
+double parseFrameRate(std::string_view text) {
+  const std::vector<std::string> parts = split(text, '/');
+  const double rate = numberOrNan(parts.front()) / (parts.size() == 1 ? 1 : numberOrNan(parts.back()));
+  if (parts.size() > 2 || !(rate >= 0.01 && rate <= 1000))
+    reject(text, "a rate from 0.01 to 1000, such as 25 or 30000/1001");
+  return rate;
+}
+
+double parseFieldOfView(std::string_view text) {
+  const double degrees = numberOrNan(text);
+  if (!(degrees > 0 && degrees <= 360)) reject(text, "an angle over 0 and at most 360 degrees");
+  return degrees / 180 * std::numbers::pi;
+}
+
+FrameRange parseFrameRange(std::string_view text) {
+  const std::vector<std::string> ends = split(text, ':');
+  const int64_t first = ends.front().empty() ? 0 : parseInteger(ends.front()).value_or(-1);
+  const int64_t end = ends.back().empty() ? INT64_MAX : parseInteger(ends.back()).value_or(-1);
+  if (ends.size() != 2 || first < 0 || end <= first) reject(text, "a range such as 10:20, which is frames 10 to 19");
+  return {static_cast<size_t>(first), static_cast<size_t>(end)};
+}
+
+Projection parseProjection(std::string_view text) {
+  return choose<Projection>(text, {{"pinhole", Projection::Pinhole},
+                                   {"orthographic", Projection::Orthographic},
+                                   {"fisheye", Projection::Fisheye},
+                                   {"equirectangular", Projection::Equirectangular}});
+}
+
+Viewpoint parseViewpoint(std::string_view text) {
+  return choose<Viewpoint>(text, {{"outside", Viewpoint::Outside}, {"inside", Viewpoint::Inside}});
+}
+
+DebugView parseDebugView(std::string_view text) {
+  return choose<DebugView>(text, {{"points", DebugView::Points},
+                                  {"point-indices", DebugView::PointIndices},
+                                  {"boxes", DebugView::Boxes},
+                                  {"chunk-bounds", DebugView::ChunkBounds},
+                                  {"wireframe", DebugView::Wireframe},
+                                  {"overdraw", DebugView::Overdraw}});
 }
 
 }  // namespace terrazzo::cli

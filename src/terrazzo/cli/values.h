@@ -7,6 +7,7 @@
 #include "terrazzo/core/axes.h"
 #include "terrazzo/model/edit.h"
 #include "terrazzo/render/renderer.h"
+#include "terrazzo/scene/frame_files.h"
 
 namespace terrazzo::cli {
 
@@ -26,5 +27,12 @@ Sphere parseSphere(std::string_view text);    // centre and radius: "0,0,0,2"
 Layers parseLayers(std::string_view text);    // "color,depth"
 Axes parseAxes(std::string_view text);        // "RUB"
 Backend parseBackend(std::string_view text);
+double parseSeconds(std::string_view text);
+double parseFrameRate(std::string_view text);       // "25" or "30000/1001"
+double parseFieldOfView(std::string_view text);     // from degrees to radians
+FrameRange parseFrameRange(std::string_view text);  // "10:20", "10:" or ":20"
+Projection parseProjection(std::string_view text);
+Viewpoint parseViewpoint(std::string_view text);
+DebugView parseDebugView(std::string_view text);
 
 }  // namespace terrazzo::cli

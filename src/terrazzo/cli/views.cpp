@@ -1,36 +1,32 @@
 #include "terrazzo/cli/views.h"
 
+#include "terrazzo/cli/commands.h"
 #include "terrazzo/io/camera_file.h"
-#include "terrazzo/scene/orbit.h"
 
 namespace terrazzo::cli {
-namespace {
 
-std::vector<Camera> automaticCameras(const Scene& scene, const ViewOptions& options) {
-  Orbit orbit{.views = options.orbit, .up = options.up.value_or(scene.upDirection())};
-  if (options.size) {
-    orbit.width = options.size->x;
-    orbit.height = options.size->y;
-  }
-  return orbitCameras(scene.drawList().instances, orbit);
+SequenceOptions readViews(const ViewOptions& options, SequenceOptions::Purpose purpose, Console& console) {
+  const auto read = [&](const std::filesystem::path& file) {
+    std::vector<std::string> warnings;
+    std::vector<Camera> cameras = loadCameras(file, &warnings);
+    console.warn(file, warnings);
+    return cameras;
+  };
+  SequenceOptions sequence = options.sequence;
+  sequence.purpose = purpose;
+  if (options.cameras) sequence.cameras = read(*options.cameras);
+  if (options.path) sequence.path = read(*options.path);
+  return sequence;
 }
 
-}  // namespace
-
-Views::Views(ViewOptions options, Console& console) : options_(std::move(options)) {
-  if (!options_.cameras) return;
-  std::vector<std::string> warnings;
-  fromFile_ = loadCameras(*options_.cameras, &warnings);
-  console.warn(*options_.cameras, warnings);
-}
-
-std::vector<Camera> Views::cameras(const Scene& scene) const {
-  std::vector<Camera> cameras = options_.cameras ? fromFile_ : automaticCameras(scene, options_);
-  for (Camera& camera : cameras) {
-    if (options_.size) camera = camera.resized(options_.size->x, options_.size->y);
-    if (options_.nearPlane) camera.nearPlane = options_.nearPlane;
+Sequence planViews(const Scene& scene, const SequenceOptions& options) {
+  try {
+    return planSequence(scene, options);
+  } catch (const FileError&) {
+    throw;
+  } catch (const Error& error) {
+    throw UsageError(error.what());
   }
-  return cameras;
 }
 
 }  // namespace terrazzo::cli

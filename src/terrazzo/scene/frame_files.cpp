@@ -4,12 +4,15 @@
 
 #include <algorithm>
 #include <cctype>
+#include <future>
 #include <limits>
 #include <set>
 
 #include "terrazzo/core/color.h"
 #include "terrazzo/core/error.h"
+#include "terrazzo/core/parallel.h"
 #include "terrazzo/io/image_file.h"
+#include "terrazzo/io/video_file.h"
 
 namespace terrazzo {
 namespace {
@@ -19,20 +22,20 @@ namespace fs = std::filesystem;
 constexpr int kRgb = 3;
 constexpr int kRgba = 4;
 
-// A dot does not make a file of "run-0.5", nor of "scan.sog" when there are several frames.
-bool namesFolder(const fs::path& path, size_t frames) {
-  static const std::set<std::string> kWritten = {".png", ".jpg", ".jpeg", ".exr"};
-  static const std::set<std::string> kOtherMedia = {".avi", ".bmp", ".gif",  ".mkv",  ".mov",
-                                                    ".mp4", ".tif", ".tiff", ".webm", ".webp"};
+bool isExistingFolder(const fs::path& path) {
   std::error_code ignored;
-  if (fs::is_directory(path, ignored)) return true;
+  return fs::is_directory(path, ignored);
+}
+
+[[noreturn]] void refuseExtension(const fs::path& path) {
+  throw FileError(
+      path, "the output must be a .png, .jpg, .exr, .mp4, .webm or .gif, or a folder; end a folder's name with /");
+}
+
+// As "scan.sog" does, and "run-0.5" does not.
+bool looksLikeFile(const fs::path& path) {
   const std::string extension = lowerCaseExtension(path);
-  if (kWritten.contains(extension)) return false;
-  const bool isWord = extension.size() > 1 && std::isalpha(static_cast<unsigned char>(extension[1])) != 0;
-  if (kOtherMedia.contains(extension) || (isWord && frames == 1)) {
-    throw FileError(path, "the output must be a .png, .jpg or .exr, or a folder; end a folder's name with /");
-  }
-  return true;
+  return extension.size() > 1 && std::isalpha(static_cast<unsigned char>(extension[1])) != 0 && !isExistingFolder(path);
 }
 
 ByteImage withoutAlpha(const ByteImage& rgba) {
@@ -75,9 +78,26 @@ FloatImage inLinearLight(const FloatImage& encoded, bool keepAlpha) {
 
 bool isExr(const fs::path& path) { return lowerCaseExtension(path) == ".exr"; }
 
-void writeColor(const fs::path& path, const Frame& frame, bool alpha) {
-  if (isExr(path)) return writeImage(path, inLinearLight(frame.floatColor, alpha));
-  writeImage(path, alpha ? withStraightAlpha(frame.floatColor) : withoutAlpha(frame.color));
+ByteImage bytesOf(const Frame& frame, bool alpha) {
+  return alpha ? withStraightAlpha(frame.floatColor) : withoutAlpha(frame.color);
+}
+
+using Paths = std::vector<fs::path>;
+
+Paths writeLayers(const fs::path& image, const Frame& frame, bool alpha, bool idsInPng) {
+  Paths written;
+  if (!frame.floatColor.empty() && isExr(image)) {
+    writeImage(written.emplace_back(image), inLinearLight(frame.floatColor, alpha));
+  } else if (!frame.color.empty() || !frame.floatColor.empty()) {
+    writeImage(written.emplace_back(image), bytesOf(frame, alpha));
+  }
+  const auto writeBeside = [&](const char* suffix, const auto& layer) {
+    if (!layer.empty()) writeImage(written.emplace_back(fs::path(image).replace_extension(suffix)), layer);
+  };
+  writeBeside(".depth.exr", frame.depth);
+  writeBeside(".normal.exr", frame.normal);
+  writeBeside(idsInPng ? ".id.png" : ".id.exr", frame.id);
+  return written;
 }
 
 bool idsFitPng(const DrawList& list) {
@@ -85,44 +105,129 @@ bool idsFitPng(const DrawList& list) {
                              [](const Instance& each) { return each.id <= std::numeric_limits<uint16_t>::max(); });
 }
 
+// Frames that are being written, each by a thread of its own, while the next one is drawn.
+class Writers {
+ public:
+  // With a count of 0, the caller's thread does the writing.
+  explicit Writers(size_t count) : frames_(count + 1), jobs_(count) {}
+
+  // No writer is reading it.
+  Frame& frameToDraw() { return frames_[started_ % frames_.size()]; }
+
+  // Waits for the oldest writer if all are busy, and throws what that one threw.
+  void write(const std::function<Paths(const Frame&)>& work) {
+    const Frame& frame = frameToDraw();
+    if (jobs_.empty()) return note(work(frame));
+    std::future<Paths>& job = jobs_[started_++ % jobs_.size()];
+    if (job.valid()) note(job.get());
+    job = std::async(std::launch::async, work, std::cref(frame));
+  }
+
+  // All the files, in the order of their frames.
+  Paths finish() {
+    for (size_t next = started_; next < started_ + jobs_.size(); ++next) {
+      if (std::future<Paths>& job = jobs_[next % jobs_.size()]; job.valid()) note(job.get());
+    }
+    return std::move(written_);
+  }
+
+ private:
+  void note(const Paths& paths) { written_.insert(written_.end(), paths.begin(), paths.end()); }
+
+  std::vector<Frame> frames_;
+  std::vector<std::future<Paths>> jobs_;  // destroying one waits for its thread
+  size_t started_ = 0;
+  Paths written_;
+};
+
+// An image takes about as long to encode as to draw, so every thread may be needed for it.
+size_t imageWriters(const Camera& camera) {
+  constexpr size_t kMostWaitingPixels = size_t{1} << 24;
+  return std::min<size_t>(threadCount(), kMostWaitingPixels / (static_cast<size_t>(camera.width) * camera.height));
+}
+
 }  // namespace
 
-FrameFiles::FrameFiles(Options options, size_t frames)
-    : options_(std::move(options)), isFolder_(namesFolder(options_.path, frames)) {
-  if (isFolder_) return;
-  if (frames > 1) throw FileError(options_.path, fmt::format("one image cannot hold {} views; name a folder", frames));
-  if (options_.alpha && lowerCaseExtension(options_.path).starts_with(".jp")) {
+FrameFiles::Kind FrameFiles::kindOf(const fs::path& path) {
+  static const std::set<std::string> kPictures = {".png", ".jpg", ".jpeg", ".exr"};
+  static const std::set<std::string> kOtherMedia = {".avi", ".bmp", ".mkv", ".mov", ".tif", ".tiff", ".webp"};
+  if (isExistingFolder(path)) return Kind::Folder;
+  if (kOtherMedia.contains(lowerCaseExtension(path))) refuseExtension(path);
+  if (kPictures.contains(lowerCaseExtension(path))) return Kind::Picture;
+  return namesVideo(path) ? Kind::Video : Kind::Folder;
+}
+
+FrameFiles::FrameFiles(Options options) : options_(std::move(options)), kind_(kindOf(options_.path)) {
+  const std::string extension = kind_ == Kind::Folder ? "" : lowerCaseExtension(options_.path);
+  if (options_.alpha && extension.starts_with(".jp")) {
     throw FileError(options_.path, "a JPEG cannot hold alpha; name a .png or .exr");
+  }
+  if (options_.alpha && extension == ".mp4") throw FileError(options_.path, "an MP4 cannot hold alpha; name a .webm");
+  const Layers& layers = options_.layers;
+  if (kind_ == Kind::Video && (layers.depth || layers.normal || layers.id || !(layers.color || layers.floatColor))) {
+    throw FileError(options_.path, "a video holds only colour; name a folder for other layers");
   }
 }
 
-fs::path FrameFiles::imagePath(size_t frame) const {
-  return isFolder_ ? options_.path / fmt::format("{:04}.png", frame) : options_.path;
+SequenceOptions::Purpose FrameFiles::purpose() const {
+  using Purpose = SequenceOptions::Purpose;
+  if (kind_ == Kind::Video) return Purpose::Film;
+  return kind_ == Kind::Picture && !options_.range ? Purpose::Picture : Purpose::Frames;
 }
 
-std::vector<fs::path> FrameFiles::draw(Renderer& renderer, DrawList list, std::span<const Camera> cameras,
+FrameRange FrameFiles::rangeOf(const Sequence& sequence) const {
+  FrameRange range = options_.range.value_or(FrameRange());
+  range.end = std::min(range.end, sequence.frames);
+  if (range.first >= range.end) {
+    throw Error(fmt::format("no frame is in the range: the sequence is 0:{}", sequence.frames));
+  }
+  if (const size_t count = range.end - range.first; kind_ == Kind::Picture && count > 1) {
+    throw FileError(options_.path, fmt::format("one image cannot hold {} views; name a folder or a video", count));
+  }
+  if (kind_ == Kind::Folder && sequence.frames == 1 && looksLikeFile(options_.path)) refuseExtension(options_.path);
+  return range;
+}
+
+fs::path FrameFiles::imagePath(size_t frame) const {
+  return kind_ == Kind::Folder ? options_.path / fmt::format("{:04}.png", frame) : options_.path;
+}
+
+std::vector<fs::path> FrameFiles::draw(Renderer& renderer, const Sequence& sequence,
                                        const ProgressListener& listener) const {
+  const FrameRange range = rangeOf(sequence);
+  const bool alpha = options_.alpha;
   Layers layers = options_.layers;
   const bool hasColor = layers.color || layers.floatColor;
-  layers.floatColor = hasColor && (options_.alpha || isExr(imagePath(0)));
+  layers.floatColor = hasColor && (alpha || isExr(imagePath(0)));
   layers.color = hasColor && !layers.floatColor;
-  if (options_.alpha) list.background = Vec3(0);
-  const char* const idSuffix = idsFitPng(list) ? ".id.png" : ".id.exr";
 
-  std::vector<fs::path> written;
-  Progress progress(listener, "Drawing", cameras.size());
-  Frame frame;
-  for (size_t index = 0; index < cameras.size(); ++index) {
-    renderer.render(list, cameras[index], layers, frame);
-    const fs::path image = imagePath(index);
-    const auto writeBeside = [&](const char* suffix, const auto& layer) {
-      if (!layer.empty()) writeImage(written.emplace_back(fs::path(image).replace_extension(suffix)), layer);
-    };
-    if (hasColor) writeColor(written.emplace_back(image), frame, options_.alpha);
-    writeBeside(".depth.exr", frame.depth);
-    writeBeside(".normal.exr", frame.normal);
-    writeBeside(idSuffix, frame.id);
+  const Camera first = sequence.camera(0);
+  first.validate();
+  std::unique_ptr<VideoFile> video;
+  if (kind_ == Kind::Video)
+    video = VideoFile::create(options_.path, {first.width, first.height, sequence.frameRate, alpha});
+  Writers writers(threadCount() == 1 ? 0 : video ? 1 : imageWriters(first));
+
+  Progress progress(listener, "Drawing", range.end - range.first);
+  for (size_t index = range.first; index < range.end; ++index) {
+    DrawList list = sequence.drawList(index);
+    if (alpha) list.background = Vec3(0);
+    Camera camera = sequence.camera(index);
+    if (video && (camera.width != first.width || camera.height != first.height)) {
+      camera = camera.resized(first.width, first.height);
+    }
+    renderer.render(list, camera, layers, writers.frameToDraw());
+    writers.write([&video, alpha, image = imagePath(index), idsInPng = idsFitPng(list)](const Frame& frame) {
+      if (!video) return writeLayers(image, frame, alpha, idsInPng);
+      video->write(bytesOf(frame, alpha));
+      return Paths();
+    });
     progress.advance();
+  }
+  Paths written = writers.finish();
+  if (video) {
+    video->commit(listener);
+    written.push_back(options_.path);
   }
   return written;
 }

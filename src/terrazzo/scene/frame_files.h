@@ -1,37 +1,55 @@
-// Draws frames into image files.
+// Draws a sequence into image files or a video.
 #pragma once
 
 #include <filesystem>
-#include <span>
+#include <optional>
 #include <vector>
 
 #include "terrazzo/core/progress.h"
 #include "terrazzo/render/renderer.h"
+#include "terrazzo/scene/sequence.h"
 
 namespace terrazzo {
+
+// From `first` up to but not including `end`, or to the end of the sequence if that comes sooner.
+struct FrameRange {
+  size_t first = 0;
+  size_t end = SIZE_MAX;
+};
 
 class FrameFiles {
  public:
   struct Options {
-    // An image NAME.png, .jpg or .exr, or a folder of images named 0000.png, 0001.png...
+    // An image NAME.png, .jpg or .exr, a video NAME.mp4, .webm or .gif, or a folder for 0000.png, 0001.png...
     // The other layers go beside each image, as NAME.depth.exr, NAME.normal.exr and NAME.id.png.
     std::filesystem::path path;
     Layers layers;
-    bool alpha = false;  // in place of the background
+    bool alpha = false;               // in place of the background
+    std::optional<FrameRange> range;  // each of its frames has the name and the bytes that it has in the whole
   };
 
   // Throws Error if the path cannot take what is asked for. Writes nothing.
-  FrameFiles(Options options, size_t frames);
+  explicit FrameFiles(Options options);
 
-  // Takes one camera for each frame, and returns the files that it wrote. Throws FileError.
-  std::vector<std::filesystem::path> draw(Renderer& renderer, DrawList list, std::span<const Camera> cameras,
+  // What to plan the sequence for. A range is cut from a sequence of full length, even for one image.
+  SequenceOptions::Purpose purpose() const;
+
+  // The frames that draw() takes of a sequence. Throws Error if there is none, or if the path cannot take them.
+  FrameRange rangeOf(const Sequence& sequence) const;
+
+  // Each frame is encoded while the next is drawn. A video has the size of the sequence's first camera.
+  // Returns the files that it wrote. Throws Error.
+  std::vector<std::filesystem::path> draw(Renderer& renderer, const Sequence& sequence,
                                           const ProgressListener& listener = {}) const;
 
  private:
+  enum class Kind { Picture, Video, Folder };
+
+  static Kind kindOf(const std::filesystem::path& path);
   std::filesystem::path imagePath(size_t frame) const;
 
   Options options_;
-  bool isFolder_;
+  Kind kind_;
 };
 
 }  // namespace terrazzo

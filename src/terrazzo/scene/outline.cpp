@@ -4,6 +4,7 @@
 #include <cmath>
 #include <map>
 #include <numeric>
+#include <utility>
 
 namespace terrazzo {
 namespace {
@@ -101,7 +102,8 @@ void dropStrays(Samples& samples, double size) {
 }
 
 // The farthest point in each of 98 directions, moved outwards by `padding`.
-std::vector<Vec3d> extremePoints(std::span<const Vec3> points, double padding) {
+template <class Point>
+std::vector<Vec3d> extremePoints(const std::vector<Point>& points, double padding) {
   std::vector<Vec3d> extremes;
   if (points.empty()) return extremes;
   for (const Vec3d& direction : spreadDirections(2)) {
@@ -146,14 +148,16 @@ std::vector<Vec3d> outlineOf(const Mesh& mesh) {
   return extremePoints(corners, 0);
 }
 
-}  // namespace
+using Outlines = std::map<SharedModel, std::vector<Vec3d>>;
 
-std::vector<Vec3d> outlinePoints(std::span<const Instance> instances) {
-  std::map<const Model*, std::vector<Vec3d>> outlines;
+// Leaves in `known` the outlines of these instances' models, and no others.
+std::vector<Vec3d> placedOutlines(std::span<const Instance> instances, Outlines& known) {
+  Outlines earlier = std::exchange(known, {});
   std::vector<Vec3d> points;
   for (const Instance& instance : instances) {
     if (instance.opacity <= 0) continue;
-    const auto [outline, isNew] = outlines.try_emplace(instance.model.get());
+    known.insert(earlier.extract(instance.model));
+    const auto [outline, isNew] = known.try_emplace(instance.model);
     if (isNew) {
       validate(*instance.model);
       outline->second = std::visit([](const auto& kind) { return outlineOf(kind); }, *instance.model);
@@ -162,6 +166,28 @@ std::vector<Vec3d> outlinePoints(std::span<const Instance> instances) {
       const Vec3d placed = transformPoint(instance.worldFromModel, point);
       if (std::isfinite(glm::length(placed))) points.push_back(placed);
     }
+  }
+  return points;
+}
+
+}  // namespace
+
+std::vector<Vec3d> outlinePoints(std::span<const Instance> instances) {
+  Outlines known;
+  return placedOutlines(instances, known);
+}
+
+std::vector<Vec3d> outlinePoints(const Scene& scene) {
+  constexpr int kSteps = 47;                // a prime, so that the moments do not keep step with a motion that repeats
+  constexpr double kLastMoment = 1 - 1e-9;  // at the very end, a loop has started again
+  const double duration = scene.duration();
+  if (!(duration > 0)) return outlinePoints(scene.drawList().instances);
+  Outlines known;
+  std::vector<Vec3d> points;
+  for (int step = 0; step <= kSteps; ++step) {
+    const DrawList list = scene.drawList(kLastMoment * duration * step / kSteps);
+    const std::vector<Vec3d> extremes = extremePoints(placedOutlines(list.instances, known), 0);
+    points.insert(points.end(), extremes.begin(), extremes.end());
   }
   return points;
 }

@@ -4,12 +4,15 @@
 #include <span>
 #include <vector>
 
-#include "terrazzo/model/model.h"
+#include "terrazzo/scene/scene.h"
 
 namespace terrazzo {
 
 // A few points for each instance, in the world, whose convex hull is close to that of what it shows. A mesh counts
 // whole. Of splats, the strays, the far background and the size of unusually large ones are left out.
 std::vector<Vec3d> outlinePoints(std::span<const Instance> instances);
+
+// The same for everywhere that a scene goes while it plays once.
+std::vector<Vec3d> outlinePoints(const Scene& scene);
 
 }  // namespace terrazzo

@@ -19,7 +19,8 @@ double median(std::vector<double> values) {
 
 StageTimes medians(std::span<const StageTimes> frames) {
   StageTimes result;
-  for (const auto stage : {&StageTimes::cull, &StageTimes::project, &StageTimes::bin, &StageTimes::blend}) {
+  for (const auto stage :
+       {&StageTimes::cull, &StageTimes::project, &StageTimes::bin, &StageTimes::blend, &StageTimes::shadows}) {
     std::vector<double> times;
     for (const StageTimes& frame : frames) times.push_back(frame.*stage);
     result.*stage = median(times);
@@ -29,28 +30,33 @@ StageTimes medians(std::span<const StageTimes> frames) {
 
 }  // namespace
 
-FrameTiming timeFrames(Renderer& renderer, const DrawList& list, std::span<const Camera> cameras,
-                       const ProgressListener& listener) {
+FrameTiming timeFrames(Renderer& renderer, const Sequence& sequence, const ProgressListener& listener) {
   using Clock = std::chrono::steady_clock;
-  if (cameras.empty()) throw Error("there is no camera to time");
-  const size_t passes = std::max(kMinPasses, (kMinFrames + cameras.size() - 1) / cameras.size());
-  Progress progress(listener, "Timing", (passes + 1) * cameras.size());
+  using Milliseconds = std::chrono::duration<double, std::milli>;
+  if (sequence.frames == 0) throw Error("there is no frame to time");
+  const size_t passes = std::max(kMinPasses, (kMinFrames + sequence.frames - 1) / sequence.frames);
+  Progress progress(listener, "Timing", (passes + 1) * sequence.frames);
   Frame frame;
   std::vector<double> wholes;
+  std::vector<double> scenes;
   std::vector<StageTimes> stages;
   for (size_t pass = 0; pass <= passes; ++pass) {
-    for (const Camera& camera : cameras) {
+    for (size_t index = 0; index < sequence.frames; ++index) {
       const Clock::time_point start = Clock::now();
+      const Camera camera = sequence.camera(index);
+      const DrawList list = sequence.drawList(index);
+      const Clock::time_point evaluated = Clock::now();
       renderer.render(list, camera, Layers{}, frame);
       if (pass > 0) {
-        wholes.push_back(std::chrono::duration<double, std::milli>(Clock::now() - start).count());
+        wholes.push_back(Milliseconds(Clock::now() - start).count());
+        scenes.push_back(Milliseconds(evaluated - start).count());
         stages.push_back(frame.times);
       }
       progress.advance();
     }
   }
   const auto [fastest, slowest] = std::ranges::minmax(wholes);
-  return {wholes.size(), median(wholes), fastest, slowest, medians(stages)};
+  return {wholes.size(), median(wholes), fastest, slowest, median(scenes), medians(stages)};
 }
 
 }  // namespace terrazzo

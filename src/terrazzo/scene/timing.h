@@ -1,23 +1,22 @@
 #pragma once
 
-#include <span>
-
 #include "terrazzo/core/progress.h"
 #include "terrazzo/render/renderer.h"
+#include "terrazzo/scene/sequence.h"
 
 namespace terrazzo {
 
-// In milliseconds, of whole frames: from culling to 8-bit pixels.
+// In milliseconds, of whole frames: from the scene at a time to 8-bit pixels.
 struct FrameTiming {
   size_t frames = 0;  // that were timed
   double median = 0;
   double fastest = 0;
   double slowest = 0;
+  double sceneMedian = 0;  // of making the camera and the draw list
   StageTimes stageMedians;
 };
 
-// Draws from every camera once to warm up, then times several passes over them. Throws Error if there is no camera.
-FrameTiming timeFrames(Renderer& renderer, const DrawList& list, std::span<const Camera> cameras,
-                       const ProgressListener& listener = {});
+// Draws every frame once to warm up, then times several passes over them. Throws Error if there is no frame.
+FrameTiming timeFrames(Renderer& renderer, const Sequence& sequence, const ProgressListener& listener = {});
 
 }  // namespace terrazzo

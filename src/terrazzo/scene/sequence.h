@@ -1,0 +1,60 @@
+// The frames of a picture, a set of views or a film: for each, a camera and what it sees.
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "terrazzo/scene/orbit.h"
+#include "terrazzo/scene/scene.h"
+
+namespace terrazzo {
+
+// A frame depends on its number alone, so frames can be drawn in any order, or by different processes.
+struct Sequence {
+  static constexpr size_t kMaxFrames = 250000;
+  static constexpr double kDefaultFrameRate = 30;
+
+  size_t frames = 1;
+  double frameRate = kDefaultFrameRate;
+  std::function<Camera(size_t frame)> camera;
+  std::function<DrawList(size_t frame)> drawList;
+};
+
+// docs/cameras.md has the rules for what is left open.
+struct SequenceOptions {
+  enum class Purpose {
+    Picture,  // one frame, unless more are asked for
+    Frames,   // as long as the scene moves
+    Film,     // the same, but a scene at rest is circled
+    Timing,   // a dozen views round the scene, spread over its duration
+  };
+  Purpose purpose = Purpose::Frames;
+
+  // The first of these that is given. With none it is the scene's first camera, or else an automatic one.
+  std::vector<Camera> path;     // the keys of a CameraPath
+  std::vector<Camera> cameras;  // one a frame
+  std::optional<std::string> cameraName;
+  std::optional<int> orbitViews;
+
+  // These four shape automatic cameras, and any of them sets the scene's own cameras aside.
+  std::optional<Projection> projection;
+  std::optional<double> fieldOfView;
+  std::optional<Viewpoint> viewpoint;
+  std::optional<Vec3d> up;
+
+  std::optional<glm::ivec2> size;
+  std::optional<double> nearPlane;
+  DebugView debugView = DebugView::None;
+
+  // In seconds. A time with neither a frame rate nor a duration holds the scene still.
+  std::optional<double> time;
+  std::optional<double> frameRate;
+  std::optional<double> duration;
+};
+
+// `scene` must outlive the result. Throws Error if the options do not fit each other or the scene.
+Sequence planSequence(const Scene& scene, const SequenceOptions& options);
+
+}  // namespace terrazzo

@@ -3,6 +3,7 @@
 #   make demo      generate a scene, and draw it to build/demo/demo.png
 #   make test      every test; those on real data need TERRAZZO_DATA to name its folder
 #   make sanitize  the quick tests under AddressSanitizer and UndefinedBehaviorSanitizer
+#   make fuzz      each reader of files under libFuzzer; FUZZ="ply obj --seconds 60" chooses
 #   make lint      formatters, linters and type checkers, with warnings as errors
 #   make format    rewrite the sources in the project's format
 
@@ -14,7 +15,7 @@ PEERS := benchmarks/peers
 CPP_FILES = $(shell find $(wildcard src tests examples benchmarks) -name node_modules -prune -o \
                          \( -name '*.cpp' -o -name '*.h' \) -print)
 
-.PHONY: all demo test sanitize lint lint-cpp lint-python lint-javascript format packages npm-tools configure clean
+.PHONY: all demo test sanitize fuzz lint lint-cpp lint-python lint-javascript format packages npm-tools configure clean
 .NOTPARALLEL:
 
 all: configure
@@ -33,6 +34,12 @@ sanitize: packages npm-tools
 	cmake --preset sanitize --log-level=WARNING
 	cmake --build build/sanitize --parallel $(JOBS)
 	ctest --preset sanitize --parallel $(JOBS)
+
+fuzz: packages
+	@tools/install-packages clang-16 libclang-rt-16-dev llvm-16
+	cmake --preset fuzz --log-level=WARNING
+	cmake --build build/fuzz --parallel $(JOBS) --target fuzz
+	PATH="/usr/bin:$$PATH" python3 -B tests/fuzz/run.py build/fuzz --jobs $(JOBS) $(FUZZ)
 
 lint: lint-python lint-javascript lint-cpp
 

@@ -14,6 +14,13 @@
 
 #include "terrazzo/core/error.h"
 
+#if __has_include(<sanitizer/asan_interface.h>)
+#include <sanitizer/asan_interface.h>
+#else
+#define ASAN_POISON_MEMORY_REGION(start, size) ((void)(start), (void)(size))
+#define ASAN_UNPOISON_MEMORY_REGION(start, size) ((void)(start), (void)(size))
+#endif
+
 namespace terrazzo {
 namespace {
 
@@ -22,6 +29,9 @@ namespace fs = std::filesystem;
 [[noreturn]] void failWithErrno(const fs::path& path, const char* action) {
   throw FileError(path, fmt::format("cannot {}: {}", action, std::generic_category().message(errno)));
 }
+
+// The rest of a mapping's last page reads as zeros, which would hide a read past the end from AddressSanitizer.
+size_t slackAfter(ByteView mapping) { return -mapping.size() % static_cast<size_t>(sysconf(_SC_PAGESIZE)); }
 
 ByteView mapWhole(const fs::path& path, int descriptor) {
   struct stat status {};
@@ -53,9 +63,11 @@ InputFile::InputFile(const fs::path& path) : path_(path) {
     throw;
   }
   close(descriptor);
+  ASAN_POISON_MEMORY_REGION(bytes_.data() + bytes_.size(), slackAfter(bytes_));
 }
 
 InputFile::~InputFile() {
+  ASAN_UNPOISON_MEMORY_REGION(bytes_.data() + bytes_.size(), slackAfter(bytes_));
   if (!bytes_.empty()) munmap(const_cast<uint8_t*>(bytes_.data()), bytes_.size());
 }
 

@@ -1,0 +1,138 @@
+// Writes an input's files into a folder, opens the first as a user would, and aborts if a promise is broken.
+//
+//   --reader=model|scene|cameras  what the file is opened as
+//   --folder=PATH                 an empty folder to work in
+//   --must-open                   an error counts as a failure, as it does for a seed
+#include <fmt/core.h>
+#include <oneapi/tbb/global_control.h>
+#include <sys/time.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <csignal>
+#include <fstream>
+#include <map>
+
+#include "fuzz/packing.h"
+#include "terrazzo/core/error.h"
+#include "terrazzo/io/asset_file.h"
+#include "terrazzo/io/camera_file.h"
+#include "terrazzo/scene/load.h"
+
+namespace terrazzo::fuzz {
+namespace {
+
+namespace fs = std::filesystem;
+
+// Of the processor, since libFuzzer's own limit is on the clock, and so fails on a busy machine.
+constexpr int kSecondsForAnInput = 5;
+
+void require(bool holds, std::string_view promise, std::string_view detail = {}) {
+  if (holds) return;
+  fmt::print(stderr, "broken promise: {}\n{}\n", promise, detail);
+  std::abort();
+}
+
+void requireOneLine(std::string_view message) {
+  const auto isControl = [](unsigned char letter) { return letter < ' '; };
+  require(!message.empty() && std::ranges::none_of(message, isControl), "a message is one line of text", message);
+}
+
+bool isFiniteMatrix(const Mat4d& matrix) { return matrix * 0.0 == Mat4d(0); }
+
+void openModel(const fs::path& path) {
+  const Asset asset = loadAsset(path);
+  std::ranges::for_each(asset.warnings, requireOneLine);
+  for (const Asset::Part& part : asset.parts) require(isFiniteMatrix(part.assetFromModel), "a part has a finite place");
+}
+
+void openScene(const fs::path& path) {
+  const Scene scene = loadScene({&path, 1});
+  std::ranges::for_each(loadWarnings(scene), requireOneLine);
+  require(std::abs(glm::length(scene.upDirection()) - 1) < 1e-3, "up is a unit vector");
+  for (const Instance& instance : scene.drawList().instances) {
+    require(instance.opacity >= 0 && instance.opacity <= 1, "opacity is from 0 to 1");
+  }
+}
+
+void openCameras(const fs::path& path) {
+  std::vector<std::string> warnings;
+  const std::vector<Camera> cameras = loadCameras(path, &warnings);
+  std::ranges::for_each(warnings, requireOneLine);
+  require(!cameras.empty(), "there is a camera");
+  for (const Camera& camera : cameras) {
+    camera.validate();  // its Error names no file, and so is a failure
+    require(std::abs(glm::determinant(camera.worldFromCamera) - 1) < 1e-3, "a camera's pose is a rotation");
+  }
+}
+
+struct Settings {
+  void (*open)(const fs::path&) = nullptr;
+  fs::path folder;
+  bool mustOpen = false;
+} settings;
+
+// Leaves exactly `files` in the folder. Most are the same as the last time, and are not written again.
+void writeFiles(const std::vector<Part>& files) {
+  static std::map<std::string, std::string> written;
+  std::error_code ignored;
+  const auto isWanted = [&](const auto& file) { return std::ranges::count(files, file.first, &Part::name) > 0; };
+  if (!std::ranges::all_of(written, isWanted)) {
+    for (const fs::path& entry : fs::directory_iterator(settings.folder)) fs::remove_all(entry, ignored);
+    written.clear();
+  }
+  for (const Part& file : files) {
+    const auto [entry, isNew] = written.try_emplace(file.name);
+    if (!isNew && entry->second == file.content) continue;
+    const fs::path path = settings.folder / file.name;
+    if (isNew) fs::create_directories(path.parent_path(), ignored);
+    entry->second = file.content;
+    std::ofstream(path, std::ios::binary) << file.content;
+  }
+}
+
+void limitTime(int seconds) {
+  const itimerval timer{.it_value = {.tv_sec = seconds}};
+  setitimer(ITIMER_PROF, &timer, nullptr);
+}
+
+void abortAsTooSlow(int) {
+  constexpr std::string_view kMessage = "broken promise: a small file is read or refused quickly\n";
+  std::ignore = write(STDERR_FILENO, kMessage.data(), kMessage.size());
+  std::abort();
+}
+
+}  // namespace
+
+extern "C" int LLVMFuzzerInitialize(const int* count, char*** arguments) {
+  static const tbb::global_control kOneThread(tbb::global_control::max_allowed_parallelism, 1);
+  for (const std::string_view argument : std::span(*arguments, *count)) {
+    if (argument == "--reader=model") settings.open = openModel;
+    if (argument == "--reader=scene") settings.open = openScene;
+    if (argument == "--reader=cameras") settings.open = openCameras;
+    if (argument == "--must-open") settings.mustOpen = true;
+    if (argument.starts_with("--folder=")) settings.folder = argument.substr(argument.find('=') + 1);
+  }
+  require(settings.open != nullptr && fs::is_directory(settings.folder) && fs::is_empty(settings.folder),
+          "--reader and an empty --folder are given; tests/fuzz/run.py does that");
+  std::signal(SIGPROF, abortAsTooSlow);
+  return 0;
+}
+
+// Any exception but a FileError ends the program.
+extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
+  const std::vector<Part> files = pack(splitParts({reinterpret_cast<const char*>(data), size}));
+  if (files.empty()) return -1;
+  writeFiles(files);
+  limitTime(kSecondsForAnInput);
+  try {
+    settings.open(settings.folder / files[0].name);
+  } catch (const FileError& error) {
+    require(!settings.mustOpen, "a seed opens", error.what());
+    requireOneLine(error.what());
+  }
+  limitTime(0);
+  return 0;
+}
+
+}  // namespace terrazzo::fuzz

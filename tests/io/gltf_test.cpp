@@ -55,6 +55,15 @@ TEST_F(Gltf, GpuInstancesAreParts) {
   EXPECT_EQ(placedVertex(asset, 1, 1), Vec3d(2, 0, 6));
 }
 
+TEST_F(Gltf, APartThatIsPlacedNowhereIsDropped) {
+  set("/nodes/0/extensions/EXT_mesh_gpu_instancing/attributes/TRANSLATION",
+      addFloats("VEC3", 3, {0, NAN, 0, 0, 0, 3, INFINITY, 0, 0}));
+  const Asset asset = load();
+  ASSERT_EQ(asset.parts.size(), 1);
+  EXPECT_EQ(placedVertex(asset, 0, 0), Vec3d(0, 0, 3));
+  EXPECT_EQ(asset.dropped.at("parts with a NaN or infinite transform"), 2);
+}
+
 TEST_F(Gltf, IndicesOfEveryWidth) {
   for (const std::string& indices :
        {add<uint8_t>("SCALAR", kUnsignedByte, 3, {2, 0, 1}), add<uint16_t>("SCALAR", kUnsignedShort, 3, {2, 0, 1}),

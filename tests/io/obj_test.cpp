@@ -166,6 +166,18 @@ TEST_F(Obj, OpacityMapBecomesAlpha) {
   EXPECT_THAT(material("map_Kd mask.png\nmap_d mask.png").baseColorTexture.image->values, ElementsAre(99, 99, 99, 255));
 }
 
+TEST_F(Obj, ARowOfColoursAndAColumnOfOpacitiesStaySmall) {
+  writeImage(folder_ / "row.png", ByteImage(16384, 1, 3));
+  writeImage(folder_ / "column.png", ByteImage(1, 16384, 1));
+  EXPECT_EQ(material("map_Kd row.png\nmap_d column.png").baseColorTexture.image->values.size(), 4 * 16384);
+}
+
+TEST_F(Obj, ATinyFileCannotClaimAVastTexture) {
+  using namespace std::string_view_literals;
+  folder_.write("vast.webp", "RIFF\x14\0\0\0WEBPVP8L\x08\0\0\0\x2F\xFF\xFF\xFF\x0F\x88\x88\x08"sv);
+  EXPECT_THAT(loadWithMaterial("map_Kd vast.webp").warnings, ElementsAre(HasSubstr("16384x16384 texels in 28 bytes")));
+}
+
 TEST_F(Obj, BumpMapIsUsedOnlyIfItHoldsNormals) {
   writePixel("normals.png", {128, 128, 255, 255});
   writePixel("heights.png", {230, 230, 230, 255});

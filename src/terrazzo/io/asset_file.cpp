@@ -39,6 +39,10 @@ SharedModel checked(const SharedModel& model, Asset& asset) {
 }
 
 void checkParts(Asset& asset) {
+  const auto isNowhere = [](const Asset::Part& part) { return part.assetFromModel * 0.0 != Mat4d(0); };
+  if (const size_t count = std::erase_if(asset.parts, isNowhere)) {
+    asset.dropped["parts with a NaN or infinite transform"] = count;
+  }
   std::map<SharedModel, SharedModel> done;  // so that parts go on sharing their models
   for (Asset::Part& part : asset.parts) {
     SharedModel& result = done[part.model];

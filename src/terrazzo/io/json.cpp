@@ -15,8 +15,8 @@ namespace {
   const std::string_view before = text.substr(0, offset);
   const std::string_view line = before.substr(before.rfind('\n') + 1);
   const auto characters = std::ranges::count_if(line, [](char byte) { return (byte & 0xC0) != 0x80; });
-  throw Error(fmt::format("bad JSON at line {}, column {}: {}", std::ranges::count(before, '\n') + 1, characters + 1,
-                          cause));
+  throw Error(
+      fmt::format("bad JSON at line {}, column {}: {}", std::ranges::count(before, '\n') + 1, characters + 1, cause));
 }
 
 // Before parsing, so that no memory goes into a document that will be refused.
@@ -56,6 +56,7 @@ Json parseJson(ByteView bytes) {
   const DecodedText decoded(bytes);
   const std::string_view text = decoded.view();
   if (trim(text).empty()) throw Error("is empty, where JSON was expected");
+  if (trim(text).starts_with('<')) throw Error("is a web page or XML, where JSON was expected; download the raw file");
   checkDepth(text);
   try {
     return Json::parse(text);

@@ -6,9 +6,19 @@
 
 #include "terrazzo/core/error.h"
 #include "terrazzo/core/parallel.h"
+#include "terrazzo/io/image_file.h"
 #include "terrazzo/io/text.h"
 
 namespace terrazzo {
+
+ByteImage decodeTexture(ByteView bytes) {
+  const auto [width, height] = imageSize(bytes);
+  if (static_cast<size_t>(width) * height > std::max(kSmallTexture, kMaxTexelsPerByte * bytes.size())) {
+    throw Error(fmt::format("it claims {}x{} texels in {} bytes, past the limit of {} a byte", width, height,
+                            bytes.size(), kMaxTexelsPerByte));
+  }
+  return decodeImage(bytes);
+}
 
 std::shared_ptr<const ByteImage> TextureImages::request(const std::string& key, const std::string& label,
                                                         std::function<ByteImage()> read) {

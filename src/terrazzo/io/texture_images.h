@@ -6,9 +6,18 @@
 #include <string>
 #include <vector>
 
+#include "terrazzo/io/file.h"
 #include "terrazzo/model/mesh.h"
 
 namespace terrazzo {
+
+// A few dozen bytes of WebP can claim a gigabyte of texels. So a texture with more than kSmallTexture of them may have
+// at most kMaxTexelsPerByte for each byte of its file.
+inline constexpr size_t kSmallTexture = size_t{4096} * 4096;
+inline constexpr size_t kMaxTexelsPerByte = 2048;
+
+// decodeImage, within that limit. Throws Error.
+ByteImage decodeTexture(ByteView bytes);
 
 // The images that a model's materials use. They are asked for one by one, then read together, once each.
 class TextureImages {

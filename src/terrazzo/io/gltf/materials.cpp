@@ -4,7 +4,6 @@
 #include <climits>
 
 #include "terrazzo/io/gltf/constants.h"
-#include "terrazzo/io/image_file.h"
 #include "terrazzo/io/text.h"
 
 namespace terrazzo::gltf {
@@ -35,10 +34,10 @@ struct TextureReader {
     const std::string label = uri.empty() || isDataUri(uri) ? "image " + key : excerpt(uri);
     if (uri.empty()) {
       return images.request(key, label,
-                            [bytes = document.bufferView(image["bufferView"])] { return decodeImage(bytes); });
+                            [bytes = document.bufferView(image["bufferView"])] { return decodeTexture(bytes); });
     }
-    return images.request(key, label,
-                          [uri, &folder = document.folder()] { return decodeImage(UriContent(folder, uri).bytes()); });
+    return images.request(
+        key, label, [uri, &folder = document.folder()] { return decodeTexture(UriContent(folder, uri).bytes()); });
   }
 
   Texture read(const JsonField& owner, std::string_view key) const {

@@ -6,7 +6,6 @@
 #include <set>
 
 #include "terrazzo/core/error.h"
-#include "terrazzo/io/image_file.h"
 #include "terrazzo/io/linked_file.h"
 #include "terrazzo/io/obj/mtl.h"
 #include "terrazzo/io/obj/statements.h"
@@ -56,15 +55,24 @@ Texture requestTexture(const TextureMap& map, TextureImages& images) {
   if (map.file.empty()) return {};
   Texture texture = map.sampling;
   texture.image = images.request((map.folder / map.file).string(), excerpt(map.file), [map] {
-    return decodeImage(InputFile(findLinkedFile(map.folder, map.file)).bytes());
+    return decodeTexture(InputFile(findLinkedFile(map.folder, map.file)).bytes());
   });
   return texture;
+}
+
+// As wide as the wider and as high as the higher, unless a row and a column would so make a vast square.
+ByteImage canvasFor(const ByteImage& first, const ByteImage& second) {
+  const int width = std::max(first.width, second.width);
+  const int height = std::max(first.height, second.height);
+  if (static_cast<size_t>(width) * height <= kSmallTexture) return {width, height, 4};
+  const ByteImage& larger = first.values.size() >= second.values.size() ? first : second;
+  return {larger.width, larger.height, 4};
 }
 
 // `color` with the alpha of `mask`, or its grey if it has no alpha, at the finer of their sizes.
 ByteImage withOpacity(const ByteImage& color, const ByteImage& mask) {
   const int channel = hasAlpha(mask) ? 3 : 0;
-  ByteImage merged(std::max(color.width, mask.width), std::max(color.height, mask.height), 4);
+  ByteImage merged = canvasFor(color, mask);
   for (int y = 0; y < merged.height; ++y) {
     for (int x = 0; x < merged.width; ++x) {
       const auto nearest = [&](const ByteImage& image) {

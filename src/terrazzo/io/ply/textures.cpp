@@ -6,7 +6,6 @@
 #include <unordered_map>
 #include <utility>
 
-#include "terrazzo/io/image_file.h"
 #include "terrazzo/io/linked_file.h"
 #include "terrazzo/io/polygon.h"
 #include "terrazzo/io/texture_files.h"
@@ -140,7 +139,7 @@ void applyTextures(const Textures& textures, const std::filesystem::path& folder
     if (entry.first < 0) continue;
     const std::string& name = textures.names[entry.first];
     images[entry.first] = files.request(name, excerpt(name),
-                                        [&] { return decodeImage(InputFile(findLinkedFile(folder, name)).bytes()); });
+                                        [&] { return decodeTexture(InputFile(findLinkedFile(folder, name)).bytes()); });
   }
   files.readAll(asset.warnings);
 

@@ -44,6 +44,11 @@ void openModel(const fs::path& path) {
   const Asset asset = loadAsset(path);
   std::ranges::for_each(asset.warnings, requireOneLine);
   for (const Asset::Part& part : asset.parts) require(isFiniteMatrix(part.assetFromModel), "a part has a finite place");
+  for (size_t clip = 0; clip < asset.clips.size(); ++clip) {
+    const double duration = asset.clips[clip].duration;
+    require(std::isfinite(duration) && duration >= 0, "a clip has a duration");
+    for (const Asset::Part& part : asset.partsAt(clip, duration / 3)) validate(*part.model);
+  }
 }
 
 void openScene(const fs::path& path) {

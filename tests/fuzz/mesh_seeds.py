@@ -2,12 +2,16 @@
 
 import base64
 import io
+import json
 import struct
 from collections.abc import Iterator
+from pathlib import Path
 
 from parts import floats, image, part
 from PIL import Image
+from splat_seeds import plain_spz
 
+KEPT_GLTF = Path(__file__).resolve().parents[1] / "io/files/gltf"
 OBJ = """mtllib a.mtl
 o arrow
 v 0 0 0 1 0 0
@@ -70,6 +74,8 @@ def off() -> Iterator[bytes]:
     ]:
         lines = [tag, "4 2 0", *(corner + vertex for corner in corners), "4 0 1 2 3" + face, "3 0 1 2" + face]
         yield part("model.off", "\n".join(lines) + "\n")
+    yield part("model.off", "4nOFF\n3\n1 0 0\n1 2 3 1\n")
+    yield part("model.off", b"OFF BINARY\n" + struct.pack(">3i9f5i3f", 3, 1, 0, *range(9), 3, 0, 1, 2, 3, 1, 0, 0))
 
 
 def stl() -> Iterator[bytes]:
@@ -146,6 +152,15 @@ def posed() -> Gltf:
     binds = file.accessor("MAT4", "f", ([1, 0, 0, 0, 0] * 3 + [1]) * 2)
     file.json["nodes"] = [{"mesh": 0, "skin": 0, "weights": [0.5]}, {"children": [2]}, {"scale": [2, 2, 2]}]
     file.json["skins"] = [{"joints": [1, 2], "inverseBindMatrices": binds}]
+    times = file.accessor("SCALAR", "f", [0, 1])
+    samplers = [
+        {"input": times, "output": file.accessor("VEC4", "h", [0, 0, 0, 32767] * 2, normalized=True)},
+        {"input": times, "output": file.accessor("VEC3", "f", [1, 2, 3] * 6), "interpolation": "CUBICSPLINE"},
+        {"input": times, "output": times, "interpolation": "STEP"},
+    ]
+    moves = [(0, 1, "rotation"), (1, 2, "translation"), (1, 1, "scale"), (2, 0, "weights")]
+    channels = [{"sampler": sampler, "target": {"node": node, "path": path}} for sampler, node, path in moves]
+    file.json["animations"] = [{"name": "a", "samplers": samplers, "channels": channels}]
     return file
 
 
@@ -160,6 +175,27 @@ def painted(material: dict) -> Gltf:
         "images": [{"bufferView": file.view(encoded("PNG"))}, {"uri": "a%2Epng"}],
     }
     return file
+
+
+def splats() -> Gltf:
+    file = Gltf()
+    names = ["SCALE", "SH_DEGREE_0_COEF_0", *(f"SH_DEGREE_1_COEF_{index}" for index in range(3))]
+    values = dict.fromkeys(names, file.accessor("VEC3", "f", [1, 2, 3] * 3))
+    values["ROTATION"] = file.accessor("VEC4", "b", [0, 0, 0, 127] * 3, normalized=True)
+    values["OPACITY"] = file.accessor("SCALAR", "B", [0, 128, 255], normalized=True)
+    attributes = {f"KHR_gaussian_splatting:{name}": accessor for name, accessor in values.items()}
+    file.triangle({**attributes, "COLOR_0": 0}, mode=0)
+    primitives = file.json["meshes"][0]["primitives"]
+    spz = {"KHR_gaussian_splatting_compression_spz_2": {"bufferView": file.view(plain_spz(3, 1))}}
+    for settings in ({"kernel": "ellipse", "colorSpace": "lin_rec709_display"}, {"extensions": spz}):
+        primitives.append({**primitives[0], "extensions": {"KHR_gaussian_splatting": settings}})
+    file.json["accessors"][-1] |= {"min": [0, 0, 0], "max": [1, 1, 0]}
+    return file
+
+
+def unpacked_glb(glb: bytes) -> bytes:
+    end = 20 + int.from_bytes(glb[12:16], "little")
+    return part("model.glb", json.loads(glb[20:end]), "glb") + part("binary", glb[end + 8 :])
 
 
 def gltf() -> Iterator[bytes]:
@@ -178,6 +214,9 @@ def gltf() -> Iterator[bytes]:
     }
     yield placed().glb()
     yield posed().glb()
+    yield splats().glb()
+    for kept in sorted(KEPT_GLTF.glob("*.glb")):
+        yield unpacked_glb(kept.read_bytes())
     yield (
         part("model.gltf", painted(metal).document(uri="a.bin"))
         + part("a.bin", painted(metal).buffer)

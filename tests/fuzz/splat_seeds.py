@@ -86,6 +86,12 @@ def ply() -> Iterator[bytes]:
     for encoding in PLY_ENCODINGS:
         for content in contents:
             yield part("model.ply", ply_file(encoding, *content))
+    mapped = [*corners, "list uchar float texcoord", "int texnumber"]
+    for vertex, face in (
+        (filled("vertex", typed("float", "x y z"), 3), ("face", mapped, [[3, 0, 1, 2, 6, 0, 0, 1, 0, 0, 1, 0]])),
+        (filled("vertex", typed("float", "x y z s t"), 3), ("face", corners, [[3, 0, 1, 2]])),
+    ):
+        yield part("model.ply", ply_file("ascii", "TextureFile a.png", vertex, face)) + image("a.png", 1, 1, 9)
     yield part("model.ply", ply_file("binary_little_endian", "", filled("vertex", solid + higher_sh("uchar", 72))))
     yield part("model.ply", ply_file("ascii", "", *contents[3][1:]).decode().replace("\n", "\r\n").encode("utf-16"))
 

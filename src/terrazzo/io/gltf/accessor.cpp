@@ -11,8 +11,8 @@
 namespace terrazzo::gltf {
 namespace {
 
-// No bytes vouch for the size of an accessor without a buffer view.
-constexpr size_t kMaxElementsWithoutData = size_t{1} << 24;
+// An accessor without a buffer view is as long as others that have one, so the file's size vouches for any more.
+constexpr size_t kElementsWithoutData = size_t{1} << 16;
 
 // Calls `visit` with a value of the C++ type that `componentType`, an OpenGL constant, names.
 template <class Visit>
@@ -60,7 +60,8 @@ Accessor::Accessor(const Document& document, const JsonField& reference, int few
                    const PackedArray* decoded) {
   const JsonField& source = document.item("accessors", reference);
   const auto view = source.find("bufferView");
-  size_ = source["count"].integer(0, view || decoded != nullptr ? UINT32_MAX : kMaxElementsWithoutData);
+  const size_t mostWithoutData = std::min<size_t>(kElementsWithoutData + 4 * document.bytesRead(), UINT32_MAX);
+  size_ = source["count"].integer(0, view || decoded != nullptr ? UINT32_MAX : mostWithoutData);
   components_ = componentCount(source["type"].string());
   componentType_ = asSize(source["componentType"]);
   componentSize_ = sizeOfComponent(componentType_);

@@ -30,6 +30,9 @@ class Document {
   // a small file ask for any number; this throws once they are out of all proportion to the bytes that were read.
   void spend(size_t elements) const;
 
+  // Of the file, and of the buffers that have been opened.
+  size_t bytesRead() const { return bytesRead_; }
+
  private:
   ByteView buffer(const JsonField& reference) const;
 

@@ -1,6 +1,7 @@
 """Small valid scene files and files of cameras."""
 
 import json
+import struct
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -9,12 +10,20 @@ from parts import image, part
 
 KEPT_SCENES = Path(__file__).resolve().parents[1] / "scene/files"
 POSE = [[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1, 4], [0, 0, 0, 1]]
+COLMAP_MODELS = [
+    (0, "SIMPLE_PINHOLE", [8, 4, 3]),
+    (5, "OPENCV_FISHEYE", [8, 8, 4, 3, *[0.01] * 4]),
+    (6, "FULL_OPENCV", [8, 8, 4, 3, *[0.01] * 8]),
+    (7, "FOV", [8, 8, 4, 3, 0.5]),
+    (16, "EUCM", [8, 8, 4, 3, 0.5, 1]),
+]
 
 
 def scene() -> Iterator[bytes]:
     model = part("square.obj", TRIANGLE)
-    for file in sorted(KEPT_SCENES.glob("*.json")):
-        yield part("scene.json", file.read_bytes()) + model
+    kept = [part(file.name, file.read_bytes()) for file in sorted(KEPT_SCENES.glob("*.json"))]
+    for first in range(len(kept)):  # they may include those that follow
+        yield b"".join(kept[first:]) + model
     yield part("scene.json", json.dumps({"objects": [{"file": "square.obj"}]}).encode("utf-16")) + model
 
 
@@ -24,3 +33,28 @@ def cameras() -> Iterator[bytes]:
     frames = [{"transform_matrix": POSE[:3], "fl_y": 9, "k1": 0.1}, {"transform_matrix_start": POSE, "x_fov": 60}]
     lens = {"w": 8, "h": 6, "fl_x": 8, "cx": 4, "cy": 3, "camera_model": "OPENCV", "distortion_params": [0, 0]}
     yield part("transforms.json", {**lens, "is_fisheye": False, "frames": frames})
+    inria = {
+        "width": 8,
+        "height": 6,
+        "fx": 8,
+        "fy": 8,
+        "position": [0, 0, 4],
+        "rotation": [row[:3] for row in POSE[:3]],
+    }
+    yield part("cameras.json", [inria])
+    yield part("transforms.json", {**lens, "camera_model": "OPENCV_FISHEYE", "k3": 0.01, "frames": frames})
+    for model in COLMAP_MODELS:
+        yield from colmap(*model)
+
+
+def colmap(number: int, name: str, parameters: list[float]) -> Iterator[bytes]:
+    yield (
+        part("cameras.txt", f"# a lens\n1 {name} 8 6 {' '.join(map(str, parameters))}\n")
+        + part("images.txt", "1 1 0 0 0 0 0 4 1 a b.png\n1 2 -1\n2 0 1 0 0 1 2 3 1 c.png\n\n")
+        + part("points3D.txt", "1 0 0 0 255 0 0 0.5 1 0\n")
+    )
+    yield (
+        part("cameras.bin", struct.pack(f"<QIiQQ{len(parameters)}d", 1, 1, number, 8, 6, *parameters))
+        + part("images.bin", struct.pack("<QI7dI6sQ2dq", 1, 1, 1, 0, 0, 0, 0, 0, 4, 1, b"a.png", 1, 1, 2, -1))
+        + part("points3D.bin", struct.pack("<QQ3d3BdQ2I", 1, 1, 0, 0, 0, 255, 0, 0, 0.5, 1, 1, 0))
+    )

@@ -17,6 +17,7 @@
 #include "terrazzo/core/error.h"
 #include "terrazzo/io/asset_file.h"
 #include "terrazzo/io/camera_file.h"
+#include "terrazzo/io/colmap.h"
 #include "terrazzo/scene/load.h"
 
 namespace terrazzo::fuzz {
@@ -69,6 +70,7 @@ void openCameras(const fs::path& path) {
     camera.validate();  // its Error names no file, and so is a failure
     require(std::abs(glm::determinant(camera.worldFromCamera) - 1) < 1e-3, "a camera's pose is a rotation");
   }
+  if (const auto model = ColmapModel::find(path)) model->readPoints();
 }
 
 struct Settings {

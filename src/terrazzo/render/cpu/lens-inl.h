@@ -36,7 +36,7 @@ TERRAZZO_LANEWISE Projected throughPinhole(const Floats3& point, const View& vie
 inline HWY_NOINLINE Floats atan2(const Floats& y, const Floats& x) {
   constexpr auto kHalfTurn = static_cast<float>(std::numbers::pi);
   Floats angle = min(abs(x), abs(y)) / max(max(abs(x), abs(y)), kTiny);
-  TERRAZZO_EACH_PART angle.part[i] = hn::CallAtan(kFloat, angle.part[i]);
+  TERRAZZO_EACH_PART angle.part[i] = hn::Atan(kFloat, angle.part[i]);
   angle = select(abs(y) > abs(x), kHalfTurn / 2 - angle, angle);
   angle = select(x < 0.0F, kHalfTurn - angle, angle);
   return select(y < 0.0F, -angle, angle);

@@ -56,7 +56,7 @@ std::string movieEncoding(const fs::path& path, bool alpha) {
       "-color_range tv -colorspace bt709 -color_primaries bt709 -color_trc iec61966-2-1 -fflags +bitexact {}",
       alpha ? "yuva420p" : "yuv420p",
       isMp4(path) ? "-c:v libx264 -preset faster -crf 18"
-                  : "-c:v libvpx-vp9 -crf 24 -b:v 0 -deadline good -cpu-used 5 -row-mt 1");
+                  : "-c:v libvpx-vp9 -crf 18 -b:v 0 -deadline good -cpu-used 5 -row-mt 1");
 }
 
 void checkFrame(const ByteImage& frame, const Options& options) {

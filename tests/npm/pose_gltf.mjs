@@ -1,4 +1,4 @@
-// pose_gltf.mjs FILE CLIP TIME...: prints, as JSON, the corners of a GLB's triangles at each time, as three.js has them.
+// pose_gltf.mjs FILE CLIP TIME...: prints, as JSON, where three.js puts the corners of a GLB at each time.
 import { readFileSync } from 'node:fs';
 
 /** @type {(name: string) => Promise<any>} three.js ships no types. */

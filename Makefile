@@ -1,6 +1,7 @@
 # The short way in. CMakePresets.json holds the configurations.
 #   make           build/terrazzo
-#   make demo      generate a scene, and draw it to build/demo/demo.png
+#   make demo      generate a scene, draw it to build/demo/demo.png, and animate it
+#   make examples  draw the scenes of examples/scenes to build/examples
 #   make test      every test; those on real data need TERRAZZO_DATA to name its folder
 #   make sanitize  the quick tests under AddressSanitizer and UndefinedBehaviorSanitizer
 #   make fuzz      each reader of files under libFuzzer; FUZZ="ply obj --seconds 60" chooses
@@ -15,7 +16,8 @@ PEERS := benchmarks/peers
 CPP_FILES = $(shell find $(wildcard src tests examples benchmarks) -name node_modules -prune -o \
                          \( -name '*.cpp' -o -name '*.h' \) -print)
 
-.PHONY: all demo test sanitize fuzz lint lint-cpp lint-python lint-javascript format packages npm-tools configure clean
+.PHONY: all demo examples test sanitize fuzz lint lint-cpp lint-python lint-javascript
+.PHONY: format packages npm-tools configure clean
 .NOTPARALLEL:
 
 all: configure
@@ -25,6 +27,13 @@ demo: all
 	cmake --build build --parallel $(JOBS) --target make_demo
 	build/make_demo build/demo
 	build/terrazzo render build/demo/scene.json --cameras build/demo/transforms.json -o build/demo/demo.png
+	cp examples/demo/animation.json build/demo
+	build/terrazzo render build/demo/animation.json -o build/demo/animation$(if $(shell command -v ffmpeg),.mp4,/)
+
+examples: all
+	python3 examples/scenes/generate.py
+	set -e; for scene in examples/scenes/*.json; do \
+	  build/terrazzo render $$scene --time 0.6 -o build/examples/$$(basename $$scene .json).png; done
 
 test: configure npm-tools
 	cmake --build build --parallel $(JOBS)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from figures import Figure, table
 from harness import ROOT, THREADS, BenchmarkError, Harness
-from suites import conversion, hybrid, objects, playcanvas, scaling, sequence, threads, triangles, yardstick
+from suites import conversion, hybrid, moving, objects, playcanvas, scaling, sequence, threads, triangles, yardstick
 
 SUITES = {
     "picture": playcanvas.compare_pictures,
@@ -18,6 +18,7 @@ SUITES = {
     "hybrid": hybrid.measure,
     "triangles": triangles.measure,
     "objects": objects.measure,
+    "moving": moving.measure,
     "scaling": scaling.measure,
     "convert": conversion.measure,
     "sog": conversion.measure_sog,

@@ -11,7 +11,7 @@ from program import ROOT, ProgramTest
 
 SCHEMA = json.loads((ROOT / "docs/scene.schema.json").read_text(encoding="utf-8"))
 FILES = ROOT / "tests/scene/files"
-KEPT = json.loads((FILES / "version-1.json").read_text(encoding="utf-8"))
+KEPT = [json.loads(path.read_text(encoding="utf-8")) for path in sorted(FILES.glob("*.json"))]
 REMOVED = object()
 
 
@@ -38,8 +38,12 @@ def replacements(value):
     return [REMOVED, "1", -1, 0, 2, 1e16]
 
 
-def changed(keys, replacement):
-    document = parent = copy.deepcopy(KEPT)
+# The faults that a schema cannot express.
+BEYOND_SCHEMA = re.compile("one item for each time|must be later|is no object of this file")
+
+
+def changed(kept, keys, replacement):
+    document = parent = copy.deepcopy(kept)
     for key in keys[:-1]:
         parent = parent[key]
     if replacement is REMOVED:
@@ -50,32 +54,36 @@ def changed(keys, replacement):
 
 
 class Schema(ProgramTest):
-    def test_both_judge_each_change_to_the_kept_file_alike(self):
+    def test_both_judge_each_change_to_the_kept_files_alike(self):
         Draft7Validator.check_schema(SCHEMA)
-        shutil.copy(FILES / "square.obj", self.folder)
+        shutil.copytree(FILES, self.folder, dirs_exist_ok=True)
         statuses = set()
-        for keys, value in places(KEPT):
+        for kept, keys, value in [(kept, *place) for kept in KEPT for place in places(kept)]:
             for replacement in replacements(value):
                 with self.subTest(keys=keys, replacement=replacement):
-                    document = changed(keys, replacement)
+                    document = changed(kept, keys, replacement)
                     self.write("scene.json", document)
                     result = self.attempt("info scene.json")
-                    valid = Draft7Validator(SCHEMA).is_valid(document)
+                    valid = Draft7Validator(SCHEMA).is_valid(document) and not BEYOND_SCHEMA.search(result.stderr)
                     self.assertEqual(result.returncode, 0 if valid else 1, result.stderr)
                     self.assertRegex(result.stderr, r"\A(terrazzo: scene.json: .*\n)?\Z")
                     statuses.add(result.returncode)
         self.assertEqual(statuses, {0, 1})
 
     def test_both_and_the_manual_know_the_same_keys(self):
-        manual = (ROOT / "docs/scene-file.md").read_text(encoding="utf-8")
+        manual = "".join((ROOT / "docs" / page).read_text(encoding="utf-8") for page in ("scene-file.md", "animation.md"))
         stranger = {"q" * 30: 1}  # so unlike any key that the reader lists them all
-        for schema, document in [
-            (SCHEMA, stranger),
-            (SCHEMA["definitions"]["object"], {"objects": [stranger]}),
-            (SCHEMA["definitions"]["light"], {"objects": [], "lights": [stranger]}),
-        ]:
+        objects = {key: {"file": "a.obj", key: stranger} for key in ("camera", "light", "keyframes", "play", "flipbook")}
+        objects |= {
+            "object": stranger,
+            "cutout": {"cutouts": [stranger]},
+            "track": {"keyframes": {"scale": stranger}},
+            "shadow": {"light": {"type": "directional", "direction": [1, 0, 0], "shadow": stranger}},
+        }
+        cases = [(SCHEMA["definitions"][name], {"objects": [each]}) for name, each in objects.items()]
+        for schema, document in [(SCHEMA, stranger), *cases]:
             self.write("scene.json", document)
             listed = re.search(r", of (.*)", self.attempt("info scene.json").stderr)[1].split(", ")
             self.assertCountEqual(listed, schema["properties"])
             for key in listed:
-                self.assertIn(f"| `{key}` |", manual)
+                self.assertTrue(re.search(rf"^\| [^|]*`{re.escape(key)}`", manual, re.MULTILINE), key)

@@ -18,7 +18,8 @@ Scene sceneOfSplatsAndMeshes() {
     asset.parts.push_back({.model = instance.model, .assetFromModel = instance.worldFromModel});
   Scene scene;
   scene.objects.emplace_back().asset = std::make_shared<const Asset>(std::move(asset));
-  scene.lighting = Lighting{.ambient = Vec3(0.3), .directional = {{.shadow = Shadow{.size = 64}}}};
+  scene.lights = {{.intensity = 0.3F},
+                  {.type = SceneLight::Type::Directional, .direction = {0, -1, 0}, .shadow = Shadow{.size = 64}}};
   return scene;
 }
 

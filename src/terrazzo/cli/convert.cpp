@@ -8,7 +8,7 @@
 namespace terrazzo::cli {
 
 void runConvert(const ConvertOptions& options, Console& console) {
-  checkFormatToSave(options.output);
+  checkConversion(options.output, options.conversion);
   Conversion conversion = options.conversion;
   conversion.saving.progress = console.progress();
   const auto [saved, dropped] = convert(loadInputs(options.inputs, options.load, console), options.output, conversion);

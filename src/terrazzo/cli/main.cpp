@@ -167,7 +167,7 @@ void describe(CLI::App& app, ConvertOptions& options) {
   app.description("Write models or a scene as one file, with transforms baked in");
   addInputs(app, options.inputs);
   addValue(app, "-o,--output", "OUT", options.output, parsePath,
-           "A .ply, .compressed.ply, .splat, .spz, .sog, meta.json, .glb or .obj")
+           "A .ply, .compressed.ply, .splat, .spz, .sog, meta.json, .glb, .obj, or a scene's .json")
       ->required();
   addEdits(app, options.conversion.edits);
   addPlacement(app, options.conversion.placement);

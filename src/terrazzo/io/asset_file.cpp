@@ -8,6 +8,7 @@
 #include "terrazzo/core/error.h"
 #include "terrazzo/io/double_activation.h"
 #include "terrazzo/io/formats.h"
+#include "terrazzo/model/edit.h"
 #include "terrazzo/model/undrawable.h"
 
 namespace terrazzo {
@@ -76,9 +77,14 @@ Saved saveModels(const fs::path& path, std::span<const Instance> instances, cons
   return namingFile(path, [&] {
     const Format& format = formatToWrite(path);
     if (instances.empty()) throw Error("there is no model to write");
-    for (const Instance& instance : instances) validate(*instance.model);
+    std::vector<Instance> plain;
+    std::map<std::string, size_t> cutOut;
+    for (const Instance& instance : instances) {
+      validate(*instance.model);
+      plain.push_back(withStyleBaked(instance, cutOut));
+    }
     OutputFile file(path);
-    Losses losses = format.write(file, instances, options);
+    Losses losses = format.write(file, plain, options);
     std::erase_if(losses.clipped, [](const auto& entry) { return entry.second == 0; });
     for (const auto& [what, count] : losses.clipped) {
       losses.leftOut.push_back(

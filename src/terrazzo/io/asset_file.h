@@ -25,8 +25,8 @@ struct Saved {
   std::map<std::string, size_t> clipped;     // as in Losses, without zeros
 };
 
-// Writes the instances as one file, in the format that its extension names, with transforms and opacity baked in.
-// Throws FileError, and then leaves an older file whole.
+// Writes the instances as one file, in the format that its extension names, with transforms, opacity and styles baked
+// in. Throws FileError, and then leaves an older file whole.
 Saved saveModels(const std::filesystem::path& path, std::span<const Instance> instances,
                  const SaveOptions& options = {});
 

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <limits>
+#include <utility>
 
+#include "terrazzo/core/color.h"
 #include "terrazzo/model/strays.h"
 
 namespace terrazzo {
@@ -152,13 +154,57 @@ void dropStrays(std::vector<Selection>& selections, double factor, Dropped& drop
   }
 }
 
+void restyle(Gaussians& splats, const Style& style) {
+  for (size_t splat = 0; splat < splats.size(); ++splat) {
+    splats.logScales[splat] += std::log(style.splatScale);
+    float& logit = splats.opacityLogits[splat];
+    if (style.opacityScale != 1) logit = logitFromOpacity(opacityFromLogit(logit) * style.opacityScale);
+    const std::span<Vec3> sh = splats.shOf(splat);
+    if (style.shOnly) sh[0] = Vec3(0);
+    if (style.tint == Vec3(1)) continue;
+    sh[0] = dcFromColor(colorFromDc(sh[0]) * style.tint);
+    for (Vec3& coefficient : sh.subspan(1)) coefficient *= style.tint;
+  }
+}
+
+void restyle(PointCloud& cloud, const Style& style) {
+  cloud.colors.resize(cloud.size(), Vec4(1));
+  for (Vec4& color : cloud.colors) {
+    color = {Vec3(color) * style.tint, std::min(1.0F, color.a * style.opacityScale)};
+  }
+}
+
+void restyle(Mesh& mesh, const Style& style) {
+  Material& material = mesh.material;
+  const Vec4 tint(style.tint, 1);
+  const auto tinted = [&](const Vec4& linear) { return glm::min(linearColor(encodedColor(linear) * tint), 1.0F); };
+  material.baseColor = material.shading == Shading::Stored ? material.baseColor * tint : tinted(material.baseColor);
+  material.emissive *= Vec3(linearColor(tint));
+}
+
 }  // namespace
+
+Instance withStyleBaked(Instance instance, Dropped& dropped) {
+  const Style style = std::exchange(instance.style, {});
+  validate(style);
+  const bool isMesh = std::holds_alternative<Mesh>(*instance.model);
+  if (isMesh ? style.tint == Vec3(1) : style == Style{}) return instance;
+  Selection selection(instance);
+  if (!isMesh) {
+    const CutoutTest test(style.cutouts, Mat4d(1));
+    selection.dropIf("that are cut out", dropped, [&](size_t index) { return !test.keeps(selection.center(index)); });
+  }
+  Model model = *selection.result(style.shOrder).model;
+  std::visit([&](auto& kind) { restyle(kind, style); }, model);
+  instance.model = share(std::move(model));
+  return instance;
+}
 
 std::vector<Instance> edited(std::vector<Instance> instances, const Edits& edits, Dropped& dropped,
                              const ProgressListener& listener) {
   std::vector<Selection> selections;
   for (Instance& instance : instances) {
-    Selection& selection = selections.emplace_back(std::move(instance));
+    Selection& selection = selections.emplace_back(withStyleBaked(std::move(instance), dropped));
     crop(selection, edits, dropped);
     dropFaint(selection, edits.minOpacity, dropped);
   }

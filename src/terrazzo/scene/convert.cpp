@@ -2,22 +2,35 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+#include <utility>
+
 #include "terrazzo/core/error.h"
 #include "terrazzo/io/file.h"
+#include "terrazzo/io/text.h"
+#include "terrazzo/scene/scene_file.h"
 #include "terrazzo/scene/summary.h"
+#include "terrazzo/scene/walk.h"
 
 namespace terrazzo {
 namespace {
 
 std::vector<std::string_view> settingsOf(const Scene& scene, const std::filesystem::path& output) {
   bool occluders = false;
-  scene.forEachPlaced([&](const PlacedObject& placed) { occluders = occluders || !placed.object.occluder.empty(); });
+  bool hidden = false;
+  bool lights = !scene.lights.empty();
+  walk(scene, 0, [&](const PlacedObject& placed) {
+    occluders = occluders || !placed.object.occluder.empty();
+    hidden = hidden || (placed.object.asset && !placed.visible);
+    lights = lights || placed.object.light;
+  });
   std::vector<std::string_view> settings;
   if (scene.background) settings.emplace_back("background");
-  if (scene.lighting) settings.emplace_back("lights");
-  if (occluders) settings.emplace_back("occluders");
+  if (lights) settings.emplace_back("lights");
   if (!scene.cameras().empty()) settings.emplace_back("cameras");
-  if (scene.duration() > 0) settings.emplace_back("animation");
+  if (scene.duration() > 0) settings.emplace_back("animation (all is as at time 0)");
+  if (hidden) settings.emplace_back("hidden objects");
+  if (occluders) settings.emplace_back("occluders");
   const bool turnedUpright = lowerCaseExtension(output) == ".glb" || lowerCaseExtension(output) == ".gltf";
   if (!turnedUpright && (scene.up || scene.upDirection().y == 0)) settings.emplace_back("up direction");
   return settings;
@@ -33,12 +46,44 @@ bool fitsFloats(const Box& bounds, const Mat4d& newFromOld) {
   return true;
 }
 
+bool hasInexactTint(const Instance& instance) {
+  const auto* mesh = std::get_if<Mesh>(instance.model.get());
+  return mesh != nullptr && mesh->material.shading != Shading::Stored && instance.style.tint != Vec3(1);
+}
+
+bool namesSceneFile(const std::filesystem::path& output) {
+  return lowerCaseExtension(output) == ".json" && !lowerCase(output.filename().string()).ends_with("meta.json");
+}
+
+// The lights of the top level move too, as objects of the new parent.
+Scene placedIn(Scene scene, const Placement& placement) {
+  if (placement == Placement{}) return scene;
+  SceneObject parent{.placement = placement, .children = std::exchange(scene.objects, {})};
+  for (const SceneLight& light : std::exchange(scene.lights, {})) parent.children.push_back({.light = light});
+  if (scene.up) scene.up = glm::normalize(Mat3d(placement.parentFromObject()) * *scene.up);
+  scene.objects.push_back(std::move(parent));
+  return scene;
+}
+
 }  // namespace
 
+void checkConversion(const std::filesystem::path& output, const Conversion& conversion) {
+  if (!namesSceneFile(output)) return checkFormatToSave(output);
+  const auto& [box, sphere, minOpacity, strayFactor, maxShDegree] = conversion.edits;
+  if (box || sphere || minOpacity > 0 || strayFactor || maxShDegree < kMaxShDegree) {
+    throw FileError(output, "a scene file only names its models, so it cannot crop or thin them; name a model file");
+  }
+}
+
 Converted convert(const Scene& scene, const std::filesystem::path& output, const Conversion& conversion) {
+  checkConversion(output, conversion);
+  if (namesSceneFile(output)) {
+    saveSceneFile(output, placedIn(scene, conversion.placement));
+    return {.saved = {.files = {output}}};
+  }
+  const std::vector<Instance> shown = scene.drawList().instances;
   std::map<std::string, size_t> dropped;
-  std::vector<Instance> instances =
-      edited(scene.drawList().instances, conversion.edits, dropped, conversion.saving.progress);
+  std::vector<Instance> instances = edited(shown, conversion.edits, dropped, conversion.saving.progress);
   if (instances.empty() && !dropped.empty()) {
     std::vector<std::string> counts;
     for (const auto& [reason, count] : dropped) counts.push_back(fmt::format("{} {}", count, reason));
@@ -52,6 +97,9 @@ Converted convert(const Scene& scene, const std::filesystem::path& output, const
   SaveOptions saving = conversion.saving;
   saving.up = scene.upDirection();
   Saved saved = saveModels(output, instances, saving);
+  if (std::ranges::any_of(shown, hasInexactTint)) {
+    saved.warnings.emplace_back("a mesh's tint went into its base colour, which looks close but not the same");
+  }
   if (const auto settings = settingsOf(scene, output); !settings.empty()) {
     saved.warnings.push_back(fmt::format("left out, as only a scene file holds them: {}", fmt::join(settings, ", ")));
   }

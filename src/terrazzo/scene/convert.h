@@ -1,4 +1,4 @@
-// From a scene to a model file.
+// From a scene to a model file, or to a scene file.
 #pragma once
 
 #include <filesystem>
@@ -20,6 +20,10 @@ struct Converted {
   std::map<std::string, size_t> dropped;  // by reason: on loading, and by the edits
 };
 
+// Throws FileError if `output` names no format that can take the conversion. Writes nothing.
+void checkConversion(const std::filesystem::path& output, const Conversion& conversion);
+
+// A model file gets the scene as it is at time 0. Any .json but a SOG's meta.json is a scene file.
 // Throws FileError, also if the edits leave nothing, and then leaves an older file whole.
 Converted convert(const Scene& scene, const std::filesystem::path& output, const Conversion& conversion = {});
 

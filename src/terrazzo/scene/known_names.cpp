@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "terrazzo/io/json.h"
 #include "terrazzo/io/text.h"
 
 namespace terrazzo {
@@ -25,31 +26,38 @@ size_t editDistance(std::string_view from, std::string_view to) {
   return row.back();
 }
 
-bool contains(Names names, std::string_view name) { return std::ranges::find(names, name) != names.end(); }
-
-// A name that is like none of the known ones gets the whole list as well.
-std::string suggestion(std::string_view unknown, Names known) {
-  constexpr size_t kLongestCompared = 64;
-  const std::string typed = lowerCase(unknown.substr(0, kLongestCompared));
-  const auto distance = [&](std::string_view name) { return editDistance(typed, name); };
-  const std::string_view nearest = std::ranges::min(known, {}, distance);
-  if (distance(nearest) <= (nearest.size() + 1) / 3 + 1) return fmt::format("did you mean '{}'?", nearest);
-  return fmt::format("the nearest is '{}', of {}", nearest, fmt::join(known, ", "));
-}
-
 }  // namespace
+
+std::string suggestion(std::string_view unknown, std::span<const std::string_view> known) {
+  constexpr size_t kLongestCompared = 64;
+  constexpr size_t kMostListed = 32;
+  if (known.empty()) return "there is none with a name";
+  const auto folded = [](std::string_view name) { return lowerCase(name.substr(0, kLongestCompared)); };
+  const std::string typed = folded(unknown);
+  const auto distance = [&](std::string_view name) { return editDistance(typed, folded(name)); };
+  const std::string_view nearest = std::ranges::min(known, {}, distance);
+  if (distance(nearest) <= (nearest.size() + 1) / 3 + 1) return fmt::format("did you mean {}?", excerpt(nearest));
+  std::vector<std::string> listed;
+  for (const std::string_view name : known.first(std::min(known.size(), kMostListed))) {
+    const std::string quoted = excerpt(name);
+    listed.push_back(quoted.substr(1, quoted.size() - 2));
+  }
+  return fmt::format("the nearest is {}, of {}{}", excerpt(nearest), fmt::join(listed, ", "),
+                     known.size() > kMostListed ? ", ..." : "");
+}
 
 void requireKnownKeys(const JsonField& object, Names known) {
   for (const std::string& key : object.keys()) {
-    if (contains(known, key)) continue;
+    if (std::ranges::find(known, key) != known.end()) continue;
     object.fail(fmt::format("has the unknown key {}; {}", excerpt(key), suggestion(key, known)));
   }
 }
 
-const std::string& knownName(const JsonField& field, Names known) {
+size_t knownName(const JsonField& field, std::span<const std::string_view> known) {
   const std::string& name = field.string();
-  if (!contains(known, name)) field.fail(fmt::format("cannot be {}; {}", excerpt(name), suggestion(name, known)));
-  return name;
+  const auto found = std::ranges::find(known, name);
+  if (found == known.end()) field.fail(fmt::format("cannot be {}; {}", excerpt(name), suggestion(name, known)));
+  return found - known.begin();
 }
 
 }  // namespace terrazzo

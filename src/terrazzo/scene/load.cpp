@@ -7,91 +7,108 @@
 
 #include "terrazzo/core/error.h"
 #include "terrazzo/io/asset_file.h"
-#include "terrazzo/scene/scene_file.h"
+#include "terrazzo/scene/flipbook.h"
+#include "terrazzo/scene/includes.h"
 
 namespace terrazzo {
 namespace {
 
 namespace fs = std::filesystem;
 
-// An object whose file is still to be loaded, and the input that it came from.
+// An object whose model is still to be loaded, and the scene files that led to it.
 struct Request {
   SceneObject* object;
-  const fs::path* input;
-};
+  const std::string* chain;
 
-// The same for every way to spell the file's folder. A link to a file stays itself, as other files may lie beside it.
-fs::path identity(const fs::path& file) {
-  std::error_code error;
-  const fs::path folder = fs::canonical(file.has_parent_path() ? file.parent_path() : ".", error);
-  return error ? file : folder / file.filename();
-}
+  const fs::path& file() const { return object->frames ? object->frames->files().front() : object->file; }
+
+  template <class Work>
+  auto namingChain(const Work& work) const {
+    try {
+      return work();
+    } catch (const Error& error) {
+      if (chain->empty()) throw;
+      throw FileError(*chain, error.what());
+    }
+  }
+};
 
 // The requests, grouped by file, in the order in which the files are first named.
 class RequestsByFile {
  public:
-  void add(std::vector<SceneObject>& objects, const fs::path& input) {
-    for (SceneObject& object : objects) {
-      if (!object.file.empty()) groupOf(object.file).push_back({&object, &input});
-      add(object.children, input);
-    }
+  explicit RequestsByFile(const LoadOptions& options) : options_(options) {}
+
+  void add(const Request& request) {
+    SceneObject& object = *request.object;
+    if (object.flipbook) object.frames = request.namingChain([&] { return flipbookOf(object); });
+    const auto [entry, isNew] = indices_.try_emplace(fileIdentity(request.file()), groups_.size());
+    (isNew ? groups_.emplace_back() : groups_[entry->second]).push_back(request);
   }
 
   const std::vector<std::vector<Request>>& groups() const { return groups_; }
 
  private:
-  std::vector<Request>& groupOf(const fs::path& file) {
-    const auto [entry, isNew] = indices_.try_emplace(identity(file), groups_.size());
-    return isNew ? groups_.emplace_back() : groups_[entry->second];
+  // Objects that show the same frames at the same times share them. Others would push out each other's.
+  std::shared_ptr<const Flipbook> flipbookOf(const SceneObject& object) {
+    std::vector<const SceneObject*>& others = players_[fileIdentity(object.file)];
+    for (const SceneObject* other : others) {
+      if (other->flipbook == object.flipbook && other->playback == object.playback) return other->frames;
+    }
+    others.push_back(&object);
+    return std::make_shared<const Flipbook>(object.file, object.flipbook.value_or(FlipbookOptions{}), options_);
   }
 
+  LoadOptions options_;
   std::map<fs::path, size_t> indices_;
   std::vector<std::vector<Request>> groups_;
+  std::map<fs::path, std::vector<const SceneObject*>> players_;
 };
 
-Scene readInput(const fs::path& input) {
-  if (input.empty()) throw Error("the name of an input is empty");
-  if (isSceneFile(input)) return readSceneFile(input);
-  const fs::path named = input.has_filename() ? input : input.parent_path();
-  return {.objects = {{.name = named.stem().string(), .file = input}}};
-}
-
-std::shared_ptr<const Asset> load(const Request& request, const LoadOptions& options) {
-  try {
-    return std::make_shared<const Asset>(loadAsset(request.object->file, options));
-  } catch (const Error& error) {
-    if (request.object->file == *request.input) throw;
-    throw FileError(*request.input, error.what());
-  }
+void checkClip(const SceneObject& object) {
+  namingFile(object.file, [&] {
+    static const Asset kNoClips;
+    object.playback.clipOf(object.asset && !object.frames ? *object.asset : kNoClips);
+  });
 }
 
 void append(Scene& whole, Scene part) {
   std::ranges::move(part.objects, std::back_inserter(whole.objects));
   if (!whole.background) whole.background = part.background;
-  if (!whole.lighting) whole.lighting = std::move(part.lighting);
+  if (whole.lights.empty()) whole.lights = std::move(part.lights);
   if (!whole.up) whole.up = part.up;
 }
 
 }  // namespace
 
 Scene loadScene(std::span<const fs::path> inputs, const ProgressListener& listener, const LoadOptions& options) {
-  // Every input is read before any model, so that a slip in a scene file is reported at once.
-  std::vector<Scene> parts(inputs.size());
-  RequestsByFile requests;
-  for (size_t index = 0; index < inputs.size(); ++index) {
-    parts[index] = readInput(inputs[index]);
-    requests.add(parts[index].objects, inputs[index]);
+  // Every scene file is read before any model, so that a slip in one is reported at once.
+  SceneReader reader;
+  std::vector<std::shared_ptr<Scene>> parts;
+  for (const fs::path& input : inputs) parts.push_back(reader.readInput(input));
+
+  RequestsByFile requests(options);
+  for (const SceneReader::Read& read : reader.scenes()) {
+    forEachObject(read.scene->objects, [&](SceneObject& object) {
+      const Request request{&object, &read.chain};
+      if (object.included) return request.namingChain([&] { checkClip(object); });
+      if (!object.file.empty()) requests.add(request);
+    });
   }
 
   Progress progress(listener, "Loading", requests.groups().size());
   for (const std::vector<Request>& group : requests.groups()) {
-    const auto asset = load(group.front(), options);
-    for (const Request& request : group) request.object->asset = asset;
+    const Request& first = group.front();
+    const auto asset =
+        std::make_shared<const Asset>(first.namingChain([&] { return loadAsset(first.file(), options); }));
+    for (const Request& request : group) {
+      request.object->asset = asset;
+      request.namingChain([&] { checkClip(*request.object); });
+    }
     progress.advance();
   }
 
   Scene scene;
-  for (Scene& part : parts) append(scene, std::move(part));
+  for (const std::shared_ptr<Scene>& part : parts) append(scene, std::move(*part));
   return scene;
 }
 

@@ -1,25 +1,58 @@
+// What a scene shows at a time.
 #include "terrazzo/scene/scene.h"
 
+#include <algorithm>
 #include <cmath>
+#include <map>
+#include <tuple>
 
-#include "terrazzo/core/error.h"
+#include "terrazzo/scene/flipbook.h"
+#include "terrazzo/scene/walk.h"
 
 namespace terrazzo {
 namespace {
 
-struct TreeWalk {
-  const std::function<void(const PlacedObject&)>& visit;
-  uint32_t lastId = 0;
+using Parts = std::vector<Asset::Part>;
 
-  void descend(const std::vector<SceneObject>& objects, const Mat4d& worldFromParent, float parentOpacity) {
-    for (const SceneObject& object : objects) {
-      const Mat4d worldFromObject = worldFromParent * object.placement.parentFromObject();
-      const float opacity = parentOpacity * object.opacity;
-      if (object.asset) visit({object, worldFromObject, opacity, ++lastId});
-      descend(object.children, worldFromObject, opacity);
+// The parts of the objects of one frame. Objects that are in step share one pose.
+class Poses {
+ public:
+  // The result holds until the next call.
+  const Parts& partsOf(const PlacedObject& placed) {
+    const SceneObject& object = placed.object;
+    const double clock = object.playback.clockAt(placed.time);
+    const Repeat repeat = object.playback.repeat.value_or(Repeat::Loop);
+    if (object.frames) {
+      frame_ = object.frames->frameAt(clock, repeat);
+      return frame_->parts;
     }
+    const Asset& asset = *object.asset;
+    const std::optional<size_t> clip = object.playback.clipOf(asset);
+    if (!clip) return asset.parts;
+    const double time = repeatedTime(clock, asset.clips[*clip].duration, repeat);
+    const auto [pose, isNew] = poses_.try_emplace({&asset, *clip, time});
+    if (isNew) pose->second = asset.partsAt(*clip, time);
+    return pose->second;
   }
+
+ private:
+  std::shared_ptr<const Asset> frame_;
+  std::map<std::tuple<const Asset*, size_t, double>, Parts> poses_;
 };
+
+// Of what the object's file holds, by the clock of the object's scene.
+double playingTime(const SceneObject& object) {
+  const Playback& playback = object.playback;
+  if (object.frames) return playback.duration(object.frames->length(playback.repeat.value_or(Repeat::Loop)));
+  if (object.included) {
+    const double length = object.included->duration();
+    const bool startsLate = length > 0 && !playback.repeat && playback.speed > 0 && playback.offset < 0;
+    return playback.duration(startsLate ? length - playback.offset : length);
+  }
+  if (!object.asset) return 0;
+  const std::optional<size_t> clip = playback.clipOf(*object.asset);
+  return clip ? playback.duration(object.asset->clips[*clip].duration) : 0;
+}
 
 Vec3d nearestAxis(const Vec3d& direction) {
   int longest = 1;
@@ -33,38 +66,51 @@ Vec3d nearestAxis(const Vec3d& direction) {
 
 }  // namespace
 
-void Scene::forEachPlaced(const std::function<void(const PlacedObject&)>& visit) const {
-  TreeWalk{visit}.descend(objects, Mat4d(1), 1);
+void Scene::forEachPlaced(const std::function<void(const PlacedObject&)>& visit, double time) const {
+  walk(*this, time, [&](const PlacedObject& placed) {
+    if (placed.object.asset) visit(placed);
+  });
 }
 
-DrawList Scene::drawList(double /*time*/) const {
-  DrawList list{.background = background.value_or(Vec3(0)), .lighting = lighting};
-  forEachPlaced([&](const PlacedObject& placed) {
-    for (const Asset::Part& part : placed.object.asset->parts) {
-      list.instances.push_back({part.model, placed.worldFromObject * part.assetFromModel, placed.opacity, placed.id});
+DrawList Scene::drawList(double time) const {
+  DrawList list{.background = background.value_or(Vec3(0))};
+  list.instances.reserve(objects.size());
+  Lighting lighting;
+  bool hasLights = !lights.empty();
+  for (const SceneLight& light : lights) light.addTo(lighting, Mat4d(1));
+  Poses poses;
+  walk(*this, time, [&](const PlacedObject& placed) {
+    const SceneObject& object = placed.object;
+    hasLights = hasLights || object.light;
+    if (!placed.visible) return;
+    if (object.light) object.light->addTo(lighting, placed.worldFromObject);
+    if (!object.asset) return;
+    for (const Asset::Part& part : poses.partsOf(placed)) {
+      list.instances.push_back({.model = part.model,
+                                .worldFromModel = placed.worldFromObject * part.assetFromModel,
+                                .opacity = placed.opacity,
+                                .id = placed.id,
+                                .style = placed.style});
     }
   });
+  if (hasLights) list.lighting = std::move(lighting);
   return list;
 }
 
-double Scene::duration() const { return 0; }
-
-std::vector<NamedCamera> Scene::cameras(double /*time*/) const { return {}; }
-
-Camera Scene::camera(std::string_view name, double time) const {
-  for (const NamedCamera& each : cameras(time)) {
-    if (each.name == name) return each.camera;
-  }
-  throw Error("the scene has no camera named '" + std::string(name) + "'");
+double Scene::duration() const {
+  double longest = 0;
+  forEachObject(objects, [&](const SceneObject& object) {
+    longest = std::max({longest, object.keyframes.duration(), playingTime(object)});
+  });
+  return longest;
 }
 
 Vec3d Scene::upDirection() const {
-  if (up) return *up;
-  Vec3d result(0, 1, 0);
+  std::optional<Vec3d> result = up;
   forEachPlaced([&](const PlacedObject& placed) {
-    if (placed.id == 1) result = nearestAxis(Mat3d(placed.worldFromObject) * placed.object.asset->up);
+    if (!result) result = nearestAxis(Mat3d(placed.worldFromObject) * placed.object.asset->up);
   });
-  return result;
+  return result.value_or(Vec3d(0, 1, 0));
 }
 
 }  // namespace terrazzo

@@ -1,63 +1,57 @@
 // A tree of placed model files. It is plain data: change it freely between frames.
 #pragma once
 
-#include <filesystem>
 #include <functional>
-#include <memory>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
-#include "terrazzo/core/camera.h"
-#include "terrazzo/model/asset.h"
-#include "terrazzo/render/draw_list.h"
+#include "terrazzo/scene/scene_object.h"
 
 namespace terrazzo {
 
-// Where an object stands in its parent.
-struct Placement {
-  Vec3d translation{0};
-  Quatd rotation{1, 0, 0, 0};
-  Vec3d scale{1};
-  std::optional<Mat4d> matrix;  // any affine map, in place of the three above
-
-  Mat4d parentFromObject() const { return matrix ? *matrix : composeTransform(translation, rotation, scale); }
+// An object at one time, with what it inherits from its parents.
+struct ObjectState {
+  Mat4d worldFromObject{1};
+  float opacity = 1;
+  bool visible = true;
+  Style style;
+  double time = 0;  // by the clock of the scene that the object is written in
 };
 
-struct SceneObject {
-  std::string name;
-  std::filesystem::path file;          // empty for an object that only groups its children
-  std::shared_ptr<const Asset> asset;  // what `file` holds, once it is loaded
-  std::filesystem::path occluder;      // a mesh that stands for the object in culling; nothing reads it yet
-  Placement placement;
-  float opacity = 1;  // multiplies that of the children too
-  std::vector<SceneObject> children;
-};
-
-// An object that has an asset, with what it inherits from its parents.
-struct PlacedObject {
+// An object that has an asset.
+struct PlacedObject : ObjectState {
   const SceneObject& object;
-  Mat4d worldFromObject;
-  float opacity;
-  uint32_t id;  // from 1, parents before children
+  uint32_t id;
 };
 
 struct NamedCamera {
-  std::string name;  // of its object; may be empty
+  std::string name;  // of its object; may be empty. In an included scene, after the includer's name and a slash.
   Camera camera;
 };
 
-// Times are in seconds. Any number of threads may call the const functions at once.
+// Times are in seconds. Any number of threads may call the const functions at once. Nothing here costs time in
+// proportion to an object's splats, but for reading a flip-book's frames and for posing skins and morph targets.
 struct Scene {
   std::vector<SceneObject> objects;
-  std::optional<Vec3> background;    // sRGB-encoded; black if absent
-  std::optional<Lighting> lighting;  // see DrawList
-  std::optional<Vec3d> up;           // only automatic cameras use it
+  std::optional<Vec3> background;  // sRGB-encoded; black if absent
+  std::vector<SceneLight> lights;  // with none here and none on an object, a studio light moves with the camera
+  std::optional<Vec3d> up;         // only automatic cameras use it
 
-  // Visits the objects that have an asset, in the order of their ids.
-  void forEachPlaced(const std::function<void(const PlacedObject&)>& visit) const;
+  // The first object of that name, parents before children, or null. Included scenes are shared, and not searched.
+  // The pointer holds until an object is added or removed.
+  const SceneObject* find(std::string_view name) const;
+  SceneObject* find(std::string_view name);
 
-  // Costs time in proportion to the objects, not to their splats.
+  // Neither changes the id of any other object. Both throw Error if no object has the name.
+  SceneObject& add(SceneObject object, std::optional<std::string_view> parent = std::nullopt);
+  SceneObject remove(std::string_view name);
+
+  // Visits the objects that have an asset, hidden ones too, parents before children.
+  void forEachPlaced(const std::function<void(const PlacedObject&)>& visit, double time = 0) const;
+
+  // Throws FileError if a flip-book's frame cannot be read.
   DrawList drawList(double time = 0) const;
 
   // How long it takes for everything to play once; 0 if nothing moves.
@@ -71,6 +65,8 @@ struct Scene {
 
   // `up` if it is set. Otherwise the axis that is nearest to the first asset's up, as that asset is placed.
   Vec3d upDirection() const;
+
+  bool operator==(const Scene&) const = default;
 };
 
 }  // namespace terrazzo

@@ -9,13 +9,22 @@ namespace terrazzo {
 
 inline constexpr int kSceneFileVersion = 1;
 
-// How many objects may lie inside each other.
-inline constexpr int kMaxSceneDepth = 64;
+// These count through included files.
+inline constexpr int kMaxSceneDepth = 64;              // objects inside each other
+inline constexpr size_t kMaxSceneObjects = 1'000'000;  // with every instance of an included scene
+inline constexpr size_t kMaxCutouts = 64;              // of an object and its parents
+
+// So that an id, and those that count on from it, are exact as floats in an EXR.
+inline constexpr uint32_t kMaxObjectId = 10'000'000;
 
 // Whether `path` is a JSON object of no model format. Throws FileError if it cannot be read.
 bool isSceneFile(const std::filesystem::path& path);
 
 // Reads the tree, and none of the files that it names. Throws FileError, which says where in the file.
 Scene readSceneFile(const std::filesystem::path& path);
+
+// Writes the tree, with the paths of its models and included scenes made relative to the new file.
+// Throws FileError if the result would not read back, and then leaves an older file whole.
+void saveSceneFile(const std::filesystem::path& path, const Scene& scene);
 
 }  // namespace terrazzo

@@ -1,0 +1,81 @@
+#include <fmt/core.h>
+
+#include <array>
+
+#include "terrazzo/scene/file/parts.h"
+
+namespace terrazzo::scene_file {
+namespace {
+
+using Type = SceneLight::Type;
+
+constexpr std::array<std::string_view, 4> kTypes{"ambient", "directional", "point", "spot"};
+constexpr double kWidestSpot = 90;
+
+bool isAimed(Type type) { return type == Type::Directional || type == Type::Spot; }
+bool hasPlace(Type type) { return type == Type::Point || type == Type::Spot; }
+
+std::optional<Shadow> readShadow(const JsonField& field) {
+  if (field.json().is_boolean()) return field.boolean() ? std::optional(Shadow{}) : std::nullopt;
+  requireKnownKeys(field, {"strength", "size", "center", "radius"});
+  Shadow shadow;
+  if (const auto strength = field.find("strength")) shadow.strength = readAmount(*strength, 1);
+  if (const auto size = field.find("size")) shadow.size = static_cast<int>(size->integer(1, Shadow::kMaxSize));
+  if (const auto center = field.find("center")) shadow.center = readVector(*center);
+  if (field.find("center") || field.find("radius")) shadow.radius = readPositive(field["radius"]);
+  return shadow;
+}
+
+Written writtenShadow(const Shadow& shadow) {
+  const Shadow usual;
+  Written object = Written::object();
+  putUnlessUsual(object, "strength", shadow.strength, usual.strength);
+  putUnlessUsual<int64_t>(object, "size", shadow.size, usual.size);
+  if (shadow.radius != 0) putUnlessUsual(object, "center", shadow.center, usual.center);
+  putUnlessUsual(object, "radius", shadow.radius, usual.radius);
+  return object.empty() ? Written(true) : object;
+}
+
+}  // namespace
+
+SceneLight readLight(const JsonField& field) {
+  requireKnownKeys(
+      field, {"type", "color", "intensity", "direction", "position", "range", "inner_angle", "outer_angle", "shadow"});
+  const size_t type = knownName(field["type"], kTypes);
+  SceneLight light{.type = static_cast<Type>(type)};
+  const std::string what = fmt::format("a light of the type '{}'", kTypes.at(type));
+  if (!isAimed(light.type)) refuseKeys(field, {"direction"}, what);
+  if (!hasPlace(light.type)) refuseKeys(field, {"position", "range"}, what);
+  if (light.type != Type::Spot) refuseKeys(field, {"inner_angle", "outer_angle"}, what);
+  if (light.type != Type::Directional) refuseKeys(field, {"shadow"}, what);
+
+  if (const auto color = field.find("color")) light.color = readVector(*color, 0);
+  if (const auto intensity = field.find("intensity")) light.intensity = readAmount(*intensity);
+  if (isAimed(light.type)) light.direction = readDirection(field["direction"]);
+  if (const auto position = field.find("position")) light.position = readVector(*position);
+  if (const auto range = field.find("range")) light.range = readPositive(*range);
+  if (const auto outer = field.find("outer_angle")) light.outerDegrees = readPositive(*outer, kWidestSpot);
+  if (const auto inner = field.find("inner_angle")) light.innerDegrees = readNumber(*inner, 0, light.outerDegrees);
+  if (const auto shadow = field.find("shadow")) light.shadow = readShadow(*shadow);
+  return light;
+}
+
+Written written(const SceneLight& light) {
+  const SceneLight usual;
+  Written object{{"type", kTypes.at(static_cast<size_t>(light.type))}};
+  putUnlessUsual(object, "color", light.color, usual.color);
+  putUnlessUsual(object, "intensity", light.intensity, usual.intensity);
+  if (isAimed(light.type)) object["direction"] = written(light.direction);
+  if (hasPlace(light.type)) {
+    putUnlessUsual(object, "position", light.position, usual.position);
+    putUnlessUsual(object, "range", light.range, usual.range);
+  }
+  if (light.type == Type::Spot) {
+    putUnlessUsual(object, "inner_angle", light.innerDegrees, usual.innerDegrees);
+    putUnlessUsual(object, "outer_angle", light.outerDegrees, usual.outerDegrees);
+  }
+  if (light.type == Type::Directional && light.shadow) object["shadow"] = writtenShadow(*light.shadow);
+  return object;
+}
+
+}  // namespace terrazzo::scene_file

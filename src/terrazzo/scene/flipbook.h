@@ -1,0 +1,56 @@
+// Numbered model files that are shown one after another, and read from disk as they are needed.
+#pragma once
+
+#include <filesystem>
+#include <future>
+#include <list>
+#include <memory>
+#include <mutex>
+#include <optional>
+#include <vector>
+
+#include "terrazzo/io/load_options.h"
+#include "terrazzo/model/asset.h"
+#include "terrazzo/model/track.h"
+#include "terrazzo/scene/flipbook_options.h"
+
+namespace terrazzo {
+
+// Safe from any number of threads.
+class Flipbook {
+ public:
+  // The last frames that were asked for or read ahead are kept, and no others.
+  static constexpr size_t kKeptFrames = 3;
+
+  // The last run of # in `pattern` stands for the number. Reads no frame. Throws FileError if one is missing.
+  Flipbook(const std::filesystem::path& pattern, const FlipbookOptions& options, const LoadOptions& loading = {});
+
+  const std::vector<std::filesystem::path>& files() const { return files_; }
+
+  // Seconds for one pass. To and fro, the frames at the ends count half each.
+  double length(Repeat repeat) const;
+
+  // Also starts to read the frame that is likely to be next. Throws FileError, which names the frame's file.
+  std::shared_ptr<const Asset> frameAt(double time, Repeat repeat) const;
+
+  // Returns when no frame is being read.
+  void wait() const;
+
+ private:
+  using Reading = std::shared_future<std::shared_ptr<const Asset>>;
+  using Kept = std::list<std::pair<size_t, Reading>>;  // the latest first
+
+  size_t indexAt(double time, Repeat repeat) const;
+  Reading reading(size_t index) const;
+
+  std::vector<std::filesystem::path> files_;
+  double fps_;
+  LoadOptions loading_;
+
+  mutable std::mutex mutex_;
+  mutable Kept kept_;
+  mutable std::optional<double> lastTime_;
+  mutable double step_ = 0;  // between the last two times that differed
+};
+
+}  // namespace terrazzo

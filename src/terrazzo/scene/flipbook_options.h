@@ -1,0 +1,16 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+namespace terrazzo {
+
+struct FlipbookOptions {
+  double fps = 24;
+  std::optional<int64_t> first;  // if absent, the lowest number in the folder
+  std::optional<int64_t> last;   // likewise the highest
+
+  bool operator==(const FlipbookOptions&) const = default;
+};
+
+}  // namespace terrazzo

@@ -1,0 +1,55 @@
+// Reads scene files with all the scene files that they include, and no model.
+#pragma once
+
+#include <filesystem>
+#include <map>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "terrazzo/scene/scene.h"
+
+namespace terrazzo {
+
+class SceneReader {
+ public:
+  // A scene, and the chain of files that led to it, as "a.json -> b.json"; empty for a model that was named itself.
+  struct Read {
+    std::shared_ptr<Scene> scene;
+    std::string chain;
+  };
+
+  // A model file gives a scene of one object. Throws FileError, also for a cycle and at the limits of scene_file.h.
+  std::shared_ptr<Scene> readInput(const std::filesystem::path& input);
+
+  // Every scene so far, each included one once.
+  const std::vector<Read>& scenes() const { return scenes_; }
+
+ private:
+  // Of some objects with all that they include.
+  struct Extent {
+    int depth = 0;
+    size_t objects = 0;
+    size_t cutouts = 0;  // the most that one object has, with those of its parents
+  };
+
+  struct Included {
+    std::shared_ptr<Scene> scene;  // null for a model file
+    Extent extent;
+  };
+
+  Included readScene(const std::filesystem::path& path, int depth);
+  const Included& include(const std::filesystem::path& path, int depth);
+  Extent readIncludes(std::vector<SceneObject>& objects, int depth);
+  void checkLimits(const Extent& extent, int depth) const;
+  std::string chain() const;
+
+  std::vector<Read> scenes_;
+  std::map<std::filesystem::path, Included> known_;  // by fileIdentity()
+  std::vector<std::filesystem::path> open_;          // the outermost first
+};
+
+// The same for every way to spell the file's folder. A link to a file stays itself, as other files may lie beside it.
+std::filesystem::path fileIdentity(const std::filesystem::path& file);
+
+}  // namespace terrazzo

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <optional>
+
+#include "terrazzo/render/draw_list.h"
+
+namespace terrazzo {
+
+// A light in the frame of the scene, or of the object that carries it. Each type takes what concerns it.
+struct SceneLight {
+  enum class Type { Ambient, Directional, Point, Spot };
+
+  Type type = Type::Ambient;
+  Vec3 color{1};  // linear
+  float intensity = 1;
+  Vec3d direction{0, 0, -1};  // the way that the light travels
+  Vec3d position{0};
+  double range = kInfinity;  // in the world's units
+  double innerDegrees = 0;
+  double outerDegrees = 45;
+  std::optional<Shadow> shadow;
+
+  void addTo(Lighting& lighting, const Mat4d& worldFromFrame) const;
+
+  bool operator==(const SceneLight&) const = default;
+};
+
+}  // namespace terrazzo

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "terrazzo/model/asset.h"
+#include "terrazzo/scene/animation.h"
+#include "terrazzo/scene/flipbook_options.h"
+#include "terrazzo/scene/placement.h"
+#include "terrazzo/scene/scene_camera.h"
+#include "terrazzo/scene/scene_light.h"
+
+namespace terrazzo {
+
+class Flipbook;
+struct Scene;
+
+// Its placement, visibility, opacity and style also apply to all that is below it.
+struct SceneObject {
+  std::string name;
+  std::filesystem::path file;               // a model or a scene; empty for an object that shows nothing itself
+  std::optional<FlipbookOptions> flipbook;  // makes `file` the pattern of numbered files
+  std::filesystem::path occluder;           // a mesh that stands for the object in culling; nothing reads it yet
+
+  // What `file` holds, once it is loaded. Objects that share these are instances.
+  std::shared_ptr<const Asset> asset;  // of a flip-book, the first frame
+  std::shared_ptr<const Flipbook> frames;
+  std::shared_ptr<const Scene> included;
+
+  uint32_t id = 0;  // 0 takes the next one that is free; the objects of an included scene count on from it
+  Placement placement;
+  bool visible = true;
+  float opacity = 1;
+  Style style;  // here its cut-outs are in the object's frame
+  std::optional<SceneCamera> camera;
+  std::optional<SceneLight> light;
+  ObjectKeyframes keyframes;
+  Playback playback;
+  std::vector<SceneObject> children;
+
+  bool operator==(const SceneObject&) const = default;
+};
+
+// Visits each object, const or not, and then its children. The objects of included scenes are left out.
+template <class Objects, class Visit>
+void forEachObject(Objects& objects, const Visit& visit) {
+  for (auto& object : objects) {
+    visit(object);
+    forEachObject(object.children, visit);
+  }
+}
+
+}  // namespace terrazzo

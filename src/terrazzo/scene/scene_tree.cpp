@@ -1,0 +1,70 @@
+// Finds, adds and removes objects.
+#include <fmt/core.h>
+
+#include "terrazzo/core/error.h"
+#include "terrazzo/io/text.h"
+#include "terrazzo/scene/scene.h"
+#include "terrazzo/scene/walk.h"
+
+namespace terrazzo {
+namespace {
+
+using Objects = std::vector<SceneObject>;
+
+template <class List>
+struct Found {
+  List* siblings = nullptr;
+  size_t index = 0;
+
+  auto* object() const { return siblings == nullptr ? nullptr : &(*siblings)[index]; }
+};
+
+template <class List>
+Found<List> search(List& objects, std::string_view name) {
+  for (size_t index = 0; index < objects.size(); ++index) {
+    if (objects[index].name == name) return {&objects, index};
+    if (const Found<List> below = search<List>(objects[index].children, name); below.siblings) return below;
+  }
+  return {};
+}
+
+Found<Objects> require(Objects& objects, std::string_view name) {
+  const Found<Objects> found = search(objects, name);
+  if (found.siblings == nullptr) throw Error(fmt::format("the scene has no object named {}", excerpt(name)));
+  return found;
+}
+
+// Gives each object, as its own, the id that it has now by its place in the tree.
+void keepIds(Objects& objects) {
+  uint32_t next = firstFreeId(objects);
+  forEachObject(objects, [&](SceneObject& object) {
+    if (const uint32_t count = idCount(object); object.id == 0 && count > 0) {
+      object.id = next;
+      next += count;
+    }
+  });
+}
+
+}  // namespace
+
+const SceneObject* Scene::find(std::string_view name) const { return search(objects, name).object(); }
+
+SceneObject* Scene::find(std::string_view name) { return search(objects, name).object(); }
+
+SceneObject& Scene::add(SceneObject object, std::optional<std::string_view> parent) {
+  Objects& siblings = parent ? require(objects, *parent).object()->children : objects;
+  keepIds(objects);
+  SceneObject& added = siblings.emplace_back(std::move(object));
+  keepIds(objects);
+  return added;
+}
+
+SceneObject Scene::remove(std::string_view name) {
+  const Found<Objects> found = require(objects, name);
+  keepIds(objects);
+  SceneObject removed = std::move(*found.object());
+  found.siblings->erase(found.siblings->begin() + static_cast<ptrdiff_t>(found.index));
+  return removed;
+}
+
+}  // namespace terrazzo

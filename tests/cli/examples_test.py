@@ -1,0 +1,39 @@
+"""Every example scene draws, moves if it should, and saves as the same scene."""
+
+import json
+import shutil
+import subprocess
+import sys
+
+from jsonschema import Draft7Validator
+from PIL import Image
+
+from program import ROOT, ProgramTest
+
+SCHEMA = Draft7Validator(json.loads((ROOT / "docs/scene.schema.json").read_text(encoding="utf-8")))
+STILL = {"styles", "lenses"}
+
+
+class Examples(ProgramTest):
+    def picture(self, scene, time):
+        self.succeed(f"render {scene} --time {time} --size 96x54 -o picture.png")
+        with Image.open(self.folder / "picture.png") as image:
+            return list(image.getdata())
+
+    def test_each_scene(self):
+        scenes = self.folder / "scenes"
+        shutil.copytree(ROOT / "examples/scenes", scenes, ignore=shutil.ignore_patterns("generated"))
+        subprocess.run([sys.executable, scenes / "generate.py"], check=True)
+        listing = (scenes / "README.md").read_text(encoding="utf-8")
+        paths = sorted(scenes.glob("*.json"))
+        self.assertEqual(len(paths), listing.count(".json` |"))
+        for path in paths:
+            with self.subTest(path.name):
+                scene = f"scenes/{path.name}"
+                self.assertEqual(self.succeed(f"convert {scene} -o saved.json").stderr, "")
+                for file in (path, self.folder / "saved.json"):
+                    SCHEMA.validate(json.loads(file.read_text(encoding="utf-8")))
+                picture = self.picture(scene, 0.6)
+                self.assertGreater(len(set(picture)), 100)
+                self.assertTrue(self.picture("saved.json", 0.6) == picture)
+                self.assertEqual(self.picture(scene, 0) == picture, path.stem in STILL)

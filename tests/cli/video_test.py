@@ -165,3 +165,40 @@ class Sequences(WithFiles):
                 result = self.attempt(f"render square.ply -o out {options}")
                 self.assertEqual(result.returncode, 2, result.stderr)
                 self.assertIn(cause, result.stderr)
+
+
+class MovingScenes(WithFiles):
+    """Seen from one.json, the square's left edge goes from pixel 0 to 32 in two seconds."""
+
+    def setUp(self):
+        super().setUp()
+        slide = {"translation": {"times": [0, 2], "values": [[-2, 0, 0], [2, 0, 0]]}}
+        lens = {"size": [48, 32], "focal": [32, 32]}
+        objects = [
+            {"file": "square.ply", "keyframes": slide},
+            {"name": "fixed", "translation": [0, 0, 4], "camera": lens},
+            {"keyframes": slide, "children": [{"name": "beside", "translation": [0, 0, 4], "camera": lens}]},
+        ]
+        self.write("scene.json", {"objects": objects})
+
+    def left_edges(self, options):
+        return [self.image(name).getbbox()[0] for name in self.report(f"render scene.json {options}")["files"]]
+
+    def test_time_runs_at_the_frame_rate(self):
+        self.assertEqual(self.left_edges("--fps 2 -o out"), [0, 8, 16, 24])
+        self.assertEqual(self.left_edges("--fps 2 --frames 2:3 -o out.png"), [16])
+        self.assertEqual(self.left_edges("--time 1 --fps 2 -o out"), [16, 24])
+        self.assertEqual(self.left_edges("--time 1 --fps 1 --duration 3 -o out"), [16, 32, 32])
+        self.assertEqual(self.left_edges("--cameras two.json --fps 1 -o out"), [0, 16])
+
+    def test_a_time_alone_holds_the_scene_still(self):
+        self.assertEqual(self.left_edges("--time 0.5 -o out"), [8])
+        self.assertEqual(self.left_edges("--time 0.5 --cameras two.json -o out"), [8, 8])
+
+    def test_a_named_camera_moves_with_its_parent(self):
+        self.assertEqual(self.left_edges("--camera beside --fps 1 -o out"), [16, 16])
+
+    def test_an_automatic_view_keeps_still_and_holds_the_whole_motion(self):
+        edges = self.left_edges("--lens pinhole --size 64x64 --fps 2 --duration 2.5 -o out")
+        self.assertEqual(edges, sorted(set(edges)))
+        self.assertTrue(0 < edges[0] < 8 and 56 < self.image("out/0004.png").getbbox()[2] < 64)

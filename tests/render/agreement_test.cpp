@@ -42,6 +42,7 @@ TEST_P(Agreement, ThroughALens) {
       camera.lens.projection = Projection::Equirectangular;
       camera.focal = Vec2d(camera.width / (2 * kPi), camera.height / kPi);
       camera.principal = Vec2d(camera.width, camera.height) / 2.0;
+      camera.position *= 0.5;  // or the scene would be a speck
   }
   expectCpuMatchesReference(scene.list, camera);
 }

@@ -146,5 +146,16 @@ TEST_P(Coverage, OnlyTwoSidedMeshesShowTheirBacks) {
   }
 }
 
+TEST_P(Coverage, ATriangleWithTwoCornersInOnePlaceCoversNothing) {
+  Mesh mesh;
+  for (uint32_t i = 0; i < 300; ++i) {
+    mesh.positions.insert(mesh.positions.end(), {pointAt(0.11 * i, 3.3, 4.1), pointAt(0.11 * i + 0.7, 29.7, 3.7)});
+    const uint32_t a = 2 * i;
+    mesh.triangles.insert(mesh.triangles.end(), {{a, a + 1, a}, {a, a, a + 1}, {a + 1, a, a}});
+  }
+  add(painted(mesh, kRed), rotation(1, {1, 2, 3}));
+  EXPECT_TRUE(everyPixelIs(picture(), Vec4d(0)));
+}
+
 }  // namespace
 }  // namespace terrazzo::test

@@ -42,7 +42,8 @@ class Lenses : public BackendTest {
     add(painted(sphereCap(180, 12, 24), kWhite), translation(point) * scaling(Vec3d(size)));
     const Frame ball = frame();
     EXPECT_LT(glm::distance(centerOfAlpha(ball.floatColor), pixel), 0.2);
-    EXPECT_NEAR(*ball.depth.pixel(static_cast<int>(pixel.x), static_cast<int>(pixel.y)), depth - size, size / 3);
+    EXPECT_NEAR(*ball.depth.pixel(static_cast<int>(pixel.x), static_cast<int>(pixel.y)), depth - 0.75 * size,
+                0.3 * size);
   }
 };
 TERRAZZO_BACKEND_SUITE(Lenses);

@@ -20,7 +20,7 @@ Gaussians twoDots() {
                       {.position = pointAt(kClear + 0.5, 16.5, 4), .sigma = Vec3(0.01F)}});
 }
 
-Splat cloud() { return {.position = {-1, 0, 3}, .sigma = Vec3(0.06F), .opacity = 0.75F}; }
+Splat cloud() { return {.position = {-1, 0, 3}, .sigma = {0.1F, 0.3F, 0.1F}, .opacity = 0.75F}; }
 
 class Shadows : public BackendTest {
  protected:
@@ -55,8 +55,9 @@ TEST_P(Shadows, GlassShadesByItsAlphaAlsoOverAFloor) {
 TEST_P(Shadows, SplatsShadeAMeshByWhatTheyStop) {
   add(painted(wall(4), kWhite));
   add(cloud());
+  list.lighting->directional[0].shadow = {.strength = 0.6F, .size = 256, .center = {0, 0, 4}, .radius = 1};
   add(veil(6, kWhite, 0.9F));  // behind the wall, so it must not count
-  EXPECT_NEAR(redAt(kShaded), 1 - 0.6 * 0.75, 0.03);
+  EXPECT_NEAR(redAt(kShaded), 1 - 0.6 * 0.75, 0.01);
   EXPECT_NEAR(redAt(kClear), 1, kColorTolerance);
 }
 

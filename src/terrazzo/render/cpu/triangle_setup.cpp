@@ -181,7 +181,9 @@ Box clippedScreenBounds(const MeshDraw& draw, size_t index) {
   Mat3d weights;
   for (int k = 0; k < 3; ++k) {
     const Vec3d edge = fromOrigin(triangle.edges[k], triangle.blocks);
-    triangle.sides[k] = planeOf(edge * (curved ? curvedSideScale(edge, draws.lensTables) : flatSideScale(edge)));
+    const double scale = curved ? curvedSideScale(edge, draws.lensTables) : flatSideScale(edge);
+    if (!std::isfinite(scale)) return false;  // two corners coincide, and the volume was only rounding
+    triangle.sides[k] = planeOf(edge * scale);
     weights[k] = edge * triangle.inverseVolume;
   }
   const Vec3d nearness = weights[0] + weights[1] + weights[2];

@@ -58,7 +58,7 @@ class Schema(ProgramTest):
         Draft7Validator.check_schema(SCHEMA)
         shutil.copytree(FILES, self.folder, dirs_exist_ok=True)
         statuses = set()
-        for kept, keys, value in [(kept, *place) for kept in KEPT for place in places(kept)]:
+        for kept, keys, value in [(file, *place) for file in KEPT for place in places(file)]:
             for replacement in replacements(value):
                 with self.subTest(keys=keys, replacement=replacement):
                     document = changed(kept, keys, replacement)
@@ -71,9 +71,13 @@ class Schema(ProgramTest):
         self.assertEqual(statuses, {0, 1})
 
     def test_both_and_the_manual_know_the_same_keys(self):
-        manual = "".join((ROOT / "docs" / page).read_text(encoding="utf-8") for page in ("scene-file.md", "animation.md"))
+        manual = "".join(
+            (ROOT / "docs" / page).read_text(encoding="utf-8") for page in ("scene-file.md", "animation.md")
+        )
         stranger = {"q" * 30: 1}  # so unlike any key that the reader lists them all
-        objects = {key: {"file": "a.obj", key: stranger} for key in ("camera", "light", "keyframes", "play", "flipbook")}
+        objects = {
+            key: {"file": "a.obj", key: stranger} for key in ("camera", "light", "keyframes", "play", "flipbook")
+        }
         objects |= {
             "object": stranger,
             "cutout": {"cutouts": [stranger]},

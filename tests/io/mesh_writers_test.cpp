@@ -15,6 +15,7 @@ using testing::IsEmpty;
 
 std::vector<Instance> instancesOf(const Asset& asset) {
   std::vector<Instance> instances;
+  instances.reserve(asset.parts.size());
   for (const Asset::Part& part : asset.parts) instances.push_back({part.model, part.assetFromModel});
   return instances;
 }

@@ -95,8 +95,8 @@ const std::string kFacet =
     "facet normal nan 0 0\nouter loop\nvertex 0 0 0\nVERTEX 2E0 0 0\nvertex 0 +3 0\nendloop\nendfacet\n";
 
 TEST_F(PlainFiles, StlIsTextOrBinaryWhateverItStartsWith) {
-  for (const std::string& content : {"solid vertex\n" + kFacet + "endsolid\nSOLID\n" + kFacet + "ENDSOLID",
-                                     binaryStl("", {0, 0}), binaryStl("solid facet", {0x8000, 0x8000})}) {
+  const std::string text = "solid vertex\n" + kFacet + "endsolid\nSOLID\n" + kFacet + "ENDSOLID";
+  for (const std::string& content : {text, binaryStl("", {0, 0}), binaryStl("solid facet", {0x8000, 0x8000})}) {
     const Asset asset = load(content);
     EXPECT_THAT(meshOf(asset).positions, kAreCorners);
     EXPECT_THAT(meshOf(asset).triangles, ElementsAre(Triangle(0, 1, 2), Triangle(0, 1, 2)));

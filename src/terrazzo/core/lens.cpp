@@ -8,7 +8,7 @@ namespace {
 // 1 + terms[0] s + terms[1] s^2 + ...
 double series(std::span<const double> terms, double s) {
   double sum = 0;
-  for (auto term = terms.rbegin(); term != terms.rend(); ++term) sum = (sum + *term) * s;
+  for (size_t k = terms.size(); k > 0; --k) sum = (sum + terms[k - 1]) * s;
   return 1 + sum;
 }
 

@@ -64,6 +64,7 @@ std::vector<SharedModel> RigPose::models(const Rig::Attachment& attachment) cons
   const bool deforms = skinMoves || weights != attachment.morphWeights;
   const std::vector<Mat4d> joints = modelFromBind(attachment);
   std::vector<SharedModel> posed;
+  posed.reserve(attachment.shapes.size());
   for (const Rig::Shape& shape : attachment.shapes) {
     posed.push_back(deforms && shape.deformable ? share(deformed(*shape.deformable, weights, joints)) : shape.atRest);
   }

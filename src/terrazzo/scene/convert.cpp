@@ -86,6 +86,7 @@ Converted convert(const Scene& scene, const std::filesystem::path& output, const
   std::vector<Instance> instances = edited(shown, conversion.edits, dropped, conversion.saving.progress);
   if (instances.empty() && !dropped.empty()) {
     std::vector<std::string> counts;
+    counts.reserve(dropped.size());
     for (const auto& [reason, count] : dropped) counts.push_back(fmt::format("{} {}", count, reason));
     throw FileError(output, fmt::format("nothing is left to write after dropping {}", fmt::join(counts, ", ")));
   }

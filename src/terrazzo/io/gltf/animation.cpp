@@ -49,7 +49,7 @@ Value valueFrom(const Vec4d& stored) {
 // A sampler holds `count` tracks, with their values side by side for each time.
 template <class Value>
 std::vector<Track<Value>> readTracks(const Document& document, const JsonField& sampler, size_t count = 1) {
-  constexpr int kComponents = sizeof(Value) / sizeof(double);
+  constexpr int kComponents = sizeof(Value) / sizeof(double);  // NOLINT(bugprone-sizeof-expression): 1 for a scalar
   const Track<Value> blank{.times = readTimes(document, sampler["input"]), .interpolation = interpolationOf(sampler)};
   const bool cubic = blank.interpolation == Interpolation::Cubic;
   const size_t rowsPerKey = cubic ? 3 : 1;  // the tangent in, the value, the tangent out

@@ -79,9 +79,12 @@ PackedArray valuesOf(const draco::PointAttribute& attribute, uint32_t points) {
 }
 
 PackedArray indicesOf(const draco::Mesh& mesh) {
-  static_assert(sizeof(draco::Mesh::Face) == 3 * sizeof(uint32_t));
-  PackedArray array{kUnsignedInt, 1, Bytes(mesh.num_faces() * sizeof(draco::Mesh::Face))};
-  if (mesh.num_faces() > 0) std::memcpy(array.bytes.data(), &mesh.face(draco::FaceIndex(0)), array.bytes.size());
+  PackedArray array{kUnsignedInt, 1, Bytes(mesh.num_faces() * sizeof(glm::uvec3))};
+  for (uint32_t i = 0; i < mesh.num_faces(); ++i) {
+    const draco::Mesh::Face& face = mesh.face(draco::FaceIndex(i));
+    const glm::uvec3 corners(face[0].value(), face[1].value(), face[2].value());
+    std::memcpy(&array.bytes[i * sizeof corners], &corners, sizeof corners);
+  }
   return array;
 }
 

@@ -34,8 +34,9 @@ class Output {
   size_t addAttribute(size_t count, ValueOf valueOf) {
     using Value = decltype(valueOf(0));
     constexpr bool kBytes = std::is_same_v<Value, glm::u8vec4>;
+    constexpr size_t kComponentBytes = kBytes ? 1 : sizeof(float);
     return addAccessor(
-        count, kBytes ? kUnsignedByte : kFloat, kBytes ? 4 : sizeof(Value) / sizeof(float),
+        count, kBytes ? kUnsignedByte : kFloat, sizeof(Value) / kComponentBytes,
         addArray(count, sizeof(Value), kVertexTarget, [valueOf](size_t first, size_t end, uint8_t* bytes) {
           for (size_t i = first; i < end; ++i) {
             const Value value = valueOf(i);

@@ -29,6 +29,7 @@ class Keys : public SceneFolder {
 
   static void expectX(const Scene& scene, const std::vector<double>& times, const std::vector<double>& expected) {
     std::vector<double> found;
+    found.reserve(times.size());
     for (const double time : times) found.push_back(originAt(scene, time).x);
     EXPECT_THAT(found, Pointwise(DoubleNear(1e-12), expected));
   }
@@ -202,8 +203,8 @@ class Flipbooks : public SceneFolder {
 
   std::vector<size_t> firstSix(const std::string& play) {
     const Scene scene = loadObjects(book(R"(, "last": 10)", play));
-    std::vector<size_t> numbers;
-    for (int frame = 0; frame < 6; ++frame) numbers.push_back(numberAt(scene, frame * 0.1));
+    std::vector<size_t> numbers(6);
+    for (int frame = 0; frame < 6; ++frame) numbers[frame] = numberAt(scene, frame * 0.1);
     return numbers;
   }
 };
@@ -218,8 +219,8 @@ TEST_F(Flipbooks, PlayInTheOrderOfTheirNumbers) {
 
 TEST_F(Flipbooks, KeepOnlyAFewFrames) {
   const Scene scene = loadObjects(book(""));
-  std::vector<std::weak_ptr<const Model>> shown;
-  for (int frame = 0; frame < 12; ++frame) shown.push_back(scene.drawList(frame / 10.0).instances.at(0).model);
+  std::vector<std::weak_ptr<const Model>> shown(12);
+  for (int frame = 0; frame < 12; ++frame) shown[frame] = scene.drawList(frame / 10.0).instances.at(0).model;
   EXPECT_LE(std::ranges::count(shown, false, &std::weak_ptr<const Model>::expired), 1 + Flipbook::kKeptFrames);
 }
 

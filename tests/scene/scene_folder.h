@@ -43,6 +43,7 @@ class SceneFolder : public testing::Test {
 
 inline std::vector<uint32_t> idsOf(const DrawList& list) {
   std::vector<uint32_t> ids;
+  ids.reserve(list.instances.size());
   for (const Instance& instance : list.instances) ids.push_back(instance.id);
   return ids;
 }

@@ -34,6 +34,7 @@ std::vector<FaceTexture> readFromVertices(const Reader& reader, const Element& v
         uvs[block.first + row] = {block.columns[*u].values[row], block.columns[*v].values[row]};
     });
     std::vector<FaceTexture> faces;
+    faces.reserve(mesh.size());
     for (const Triangle& triangle : mesh.triangles)
       faces.push_back({{uvs[triangle.x], uvs[triangle.y], uvs[triangle.z]}, 0});
     return faces;

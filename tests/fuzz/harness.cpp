@@ -56,8 +56,11 @@ void openScene(const fs::path& path) {
   const Scene scene = loadScene({&path, 1});
   std::ranges::for_each(loadWarnings(scene), requireOneLine);
   require(std::abs(glm::length(scene.upDirection()) - 1) < 1e-3, "up is a unit vector");
-  for (const Instance& instance : scene.drawList().instances) {
-    require(instance.opacity >= 0 && instance.opacity <= 1, "opacity is from 0 to 1");
+  require(scene.duration() >= 0, "a scene has a duration");
+  for (const double time : {0.0, 1.7}) {
+    for (const Instance& instance : scene.drawList(time).instances) {
+      require(instance.opacity >= 0 && instance.opacity <= 1, "opacity is from 0 to 1");
+    }
   }
 }
 

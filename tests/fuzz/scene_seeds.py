@@ -24,6 +24,8 @@ def scene() -> Iterator[bytes]:
     kept = [part(file.name, file.read_bytes()) for file in sorted(KEPT_SCENES.glob("*.json"))]
     for first in range(len(kept)):  # they may include those that follow
         yield b"".join(kept[first:]) + model
+    flipbook = {"objects": [{"file": "#.obj", "flipbook": {"fps": 2, "first": 0, "last": 1}}]}
+    yield part("scene.json", flipbook) + part("0.obj", TRIANGLE) + part("1.obj", TRIANGLE)
     yield part("scene.json", json.dumps({"objects": [{"file": "square.obj"}]}).encode("utf-16")) + model
 
 

@@ -84,7 +84,9 @@ Quatd readRotation(const JsonField& field) {
 
 fs::path readPath(const JsonField& field, const fs::path& folder) {
   std::string text = field.string();
-  if (text.empty() || text.find('\0') != std::string::npos) field.fail("must be the path of a file");
+  const auto isControl = [](unsigned char letter) { return letter < ' '; };
+  if (text.empty() || std::ranges::any_of(text, isControl)) field.fail("must be the path of a file");
+  if (text.find("://") != std::string::npos) field.fail("is a URL, and nothing is fetched");
   std::ranges::replace(text, '\\', '/');  // as Windows writes it
   return folder / text;
 }

@@ -126,7 +126,7 @@ class BadInput(ProgramTest):
         # A list of the splats for each 64 x 64 pixels would take 400 MB.
         self.write("camera.json", {**CAMERA, "w": 1920, "h": 1080})
         self.write("small.ply", ply(cloud(100, scales=(-6, -5)) * 1000))
-        self.write("huge.ply", ply(cloud(100, scales=(3, 4), opacities=(3, 4)) * 1000))
+        self.write("huge.ply", ply(cloud(100, scales=(5, 6), opacities=(3, 4)) * 1000))
         usual = self.peak_megabytes("render small.ply --cameras camera.json --threads 2 -o out.png")
         peak = self.peak_megabytes("render huge.ply --cameras camera.json --threads 2 -o out.png")
         self.assertLess(peak, usual + 50)

@@ -148,11 +148,11 @@ TEST_P(Splats, CentersBeforeTheNearPlaneAreDropped) {
 }
 
 TEST_P(Splats, TheNearPlaneFollowsTheObjectsScale) {
-  // A quarter of sigma is 0.03125.
+  // A thousandth of sigma is 0.000125.
   camera.nearPlane.reset();
   for (const double scale : {0.001, 1.0, 1000.0}) {
     clear();
-    add(gaussiansOf({{.position = {0, 0, 0.03}, .color = kRed}, {.position = {0, 0, 0.033}, .color = kGreen}}),
+    add(gaussiansOf({{.position = {0, 0, 0.00012}, .color = kRed}, {.position = {0, 0, 0.00013}, .color = kGreen}}),
         scaling(Vec3d(scale)));
     EXPECT_TRUE(pixelIs(picture(), 16, 16, {0, 0.5, 0, 0.5})) << scale;
   }

@@ -7,8 +7,8 @@
 namespace terrazzo {
 namespace {
 
-// Nearer than this share of a typical splat's size, splats are only a blur over the whole picture.
-constexpr double kShareOfSplat = 0.25;
+// Small enough that a model of a few vast splats, such as a fog, still shows from well inside them.
+constexpr double kShareOfSplat = 1e-3;
 // Triangles stay exact at any distance, so they are cut only where they all but touch the camera.
 constexpr double kShareOfTriangle = 1e-9;
 // Points do not grow as they come near either.

@@ -34,11 +34,8 @@ PointCloud pointsOfKind(const Mesh& mesh) {
   PointCloud cloud{.positions = mesh.positions};
   cloud.colors.reserve(mesh.positions.size());
   for (size_t i = 0; i < mesh.positions.size(); ++i) {
-    Vec3 color = mesh.material.baseColor * (mesh.colors.empty() ? Vec4(1) : mesh.colors[i]);
-    for (int c = 0; c < 3 && mesh.material.shading != Shading::Stored; ++c) {
-      color[c] = static_cast<float>(srgbFromLinear(color[c]));
-    }
-    cloud.colors.emplace_back(color, 1);
+    const Vec4 color = mesh.material.baseColor * (mesh.colors.empty() ? Vec4(1) : mesh.colors[i]);
+    cloud.colors.emplace_back(Vec3(mesh.material.shading == Shading::Stored ? color : encodedColor(color)), 1);
   }
   return cloud;
 }

@@ -1,10 +1,10 @@
 #include "terrazzo/render/renderer.h"
 
-#include <chrono>
 #include <cmath>
 #include <deque>
 
 #include "terrazzo/core/error.h"
+#include "terrazzo/core/stopwatch.h"
 #include "terrazzo/render/cpu/cpu_rasterizer.h"
 #include "terrazzo/render/debug_view.h"
 #include "terrazzo/render/reference/reference_rasterizer.h"
@@ -55,11 +55,11 @@ void Renderer::render(const DrawList& list, const Camera& camera, const Layers& 
   if (list.debugView != DebugView::None)
     return renderDebugView(list.debugView, pass, layers, *parts_->rasterizer, frame);
 
-  const auto start = std::chrono::steady_clock::now();
+  Stopwatch stopwatch;
   if (list.lighting) parts_->addShadows(list, camera, pass.lights);
-  const std::chrono::duration<double, std::milli> shadowTime = std::chrono::steady_clock::now() - start;
+  const double shadowTime = stopwatch.lap();
   parts_->rasterizer->render(pass, layers, frame);
-  frame.times.shadows = pass.lights.withShadows ? shadowTime.count() : 0;
+  frame.times.shadows = pass.lights.withShadows ? shadowTime : 0;
 }
 
 }  // namespace terrazzo

@@ -1,10 +1,9 @@
 #include "terrazzo/render/cpu/cpu_rasterizer.h"
 
 #include <algorithm>
-#include <chrono>
-#include <utility>
 
 #include "terrazzo/core/parallel.h"
+#include "terrazzo/core/stopwatch.h"
 #include "terrazzo/render/cpu/draw_bin.h"
 #include "terrazzo/render/cpu/entry_sort.h"
 #include "terrazzo/render/cpu/no_denormals.h"
@@ -16,18 +15,6 @@ namespace {
 
 constexpr size_t kGroupsATask = 256;
 constexpr size_t kSplatsATriangle = 8;  // in time to draw, roughly
-
-class Stopwatch {
- public:
-  // Milliseconds since the last call.
-  double lap() {
-    const auto previous = std::exchange(last_, std::chrono::steady_clock::now());
-    return std::chrono::duration<double, std::milli>(last_ - previous).count();
-  }
-
- private:
-  std::chrono::steady_clock::time_point last_ = std::chrono::steady_clock::now();
-};
 
 // What one thread keeps from frame to frame.
 struct Worker {

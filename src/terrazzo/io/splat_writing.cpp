@@ -5,6 +5,7 @@
 #include <mutex>
 
 #include "terrazzo/core/error.h"
+#include "terrazzo/core/finite.h"
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/model/bake.h"
 
@@ -14,8 +15,7 @@ SharedModel onlySplats(std::span<const Instance> instances, std::string_view hol
   SharedModel splats = bakedGaussians(instances, losses.leftOut);
   if (!splats) throw Error(fmt::format("there are no splats to write, and {} holds nothing else", holder));
   reportOtherKinds(instances, *splats, holder, losses.leftOut);
-  const auto isFinite = [](const Vec3& position) { return position * 0.0F == Vec3(0); };
-  if (!std::ranges::all_of(std::get<Gaussians>(*splats).positions, isFinite)) {
+  if (!std::ranges::all_of(std::get<Gaussians>(*splats).positions, [](const Vec3& at) { return isFinite(at); })) {
     throw Error("a splat's position is NaN, or too large for a float");
   }
   return splats;

@@ -8,6 +8,7 @@
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/io/image_file.h"
 #include "terrazzo/io/text.h"
+#include "terrazzo/model/material_textures.h"
 
 namespace terrazzo {
 
@@ -43,8 +44,7 @@ void TextureImages::readAll(std::vector<std::string>& warnings) {
 
 void removeUnusableTextures(Mesh& mesh, std::vector<std::string>& warnings) {
   Material& material = mesh.material;
-  for (Texture* texture : {&material.baseColorTexture, &material.metallicRoughnessTexture, &material.normalTexture,
-                           &material.occlusionTexture, &material.emissiveTexture}) {
+  for (Texture* texture : texturesOf(material)) {
     if (!*texture || texture->image->empty()) {
       *texture = {};
     } else if (static_cast<size_t>(texture->uvSet) >= mesh.uvs.size() || mesh.uvs[texture->uvSet].empty()) {

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "terrazzo/core/error.h"
+#include "terrazzo/model/material_textures.h"
 
 namespace terrazzo {
 namespace {
@@ -48,8 +49,7 @@ void validateKind(const Mesh& mesh) {
       throw Error(fmt::format("a face uses vertex {}, but there are only {}", highest, vertices));
   }
   const Material& material = mesh.material;
-  for (const Texture* texture : {&material.baseColorTexture, &material.metallicRoughnessTexture,
-                                 &material.normalTexture, &material.occlusionTexture, &material.emissiveTexture}) {
+  for (const Texture* texture : texturesOf(material)) {
     validateTexture(*texture);
   }
 }

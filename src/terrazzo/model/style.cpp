@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "terrazzo/core/error.h"
+#include "terrazzo/core/finite.h"
 
 namespace terrazzo {
 
@@ -13,7 +14,7 @@ void validate(const Style& style) {
   }
   if (style.shOrder < 0 || style.shOrder > kMaxShDegree) throw Error("an SH order must be from 0 to 3");
   for (const Cutout& cutout : style.cutouts) {
-    if (!std::isfinite(glm::length(cutout.worldFromShape * Vec4d(1)))) throw Error("a cut-out's matrix is not finite");
+    if (!isFinite(cutout.worldFromShape)) throw Error("a cut-out's matrix is not finite");
   }
 }
 

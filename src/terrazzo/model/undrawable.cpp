@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <functional>
 
+#include "terrazzo/core/finite.h"
 #include "terrazzo/core/parallel.h"
 
 namespace terrazzo {
@@ -25,18 +25,14 @@ bool allFinite(std::span<const Vector> values) {
 }
 
 template <class Vector>
-bool isFinite(const Vector& value) {
-  return value * 0.0F == Vector(0);
-}
-
-template <class Vector>
-void zeroUnlessFinite(std::vector<Vector>& values) {
-  std::ranges::replace_if(values, std::not_fn(isFinite<Vector>), Vector(0));
+void replaceUnlessFinite(std::vector<Vector>& values, const Vector& replacement = Vector(0)) {
+  std::ranges::replace_if(
+      values, [](const Vector& value) { return !isFinite(value); }, replacement);
 }
 
 Fault faultOf(const Gaussians& gaussians, size_t splat) {
   const float squaredLength = glm::dot(gaussians.rotations[splat], gaussians.rotations[splat]);
-  const bool usable = isFinite(gaussians.positions[splat]) && isFinite(squaredLength) &&
+  const bool usable = isFinite(gaussians.positions[splat]) && std::isfinite(squaredLength) &&
                       allFinite(gaussians.shOf(splat)) &&
                       glm::all(glm::lessThanEqual(gaussians.logScales[splat], Vec3(kLargestLogScale))) &&
                       gaussians.opacityLogits[splat] > -kInfinity;
@@ -84,11 +80,11 @@ void dropUndrawable(Mesh& mesh, std::map<std::string, size_t>& dropped) {
 
   // The vertices left unused move onto the mesh, where they do not widen its bounds.
   const Vec3 onMesh = kept > 0 ? mesh.positions[mesh.triangles.front().x] : Vec3(0);
-  std::ranges::replace_if(mesh.positions, std::not_fn(isFinite<Vec3>), onMesh);
-  zeroUnlessFinite(mesh.normals);
-  for (auto& uvs : mesh.uvs) zeroUnlessFinite(uvs);
-  zeroUnlessFinite(mesh.colors);
-  zeroUnlessFinite(mesh.faceColors);
+  replaceUnlessFinite(mesh.positions, onMesh);
+  replaceUnlessFinite(mesh.normals);
+  for (auto& uvs : mesh.uvs) replaceUnlessFinite(uvs);
+  replaceUnlessFinite(mesh.colors);
+  replaceUnlessFinite(mesh.faceColors);
 }
 
 void dropUndrawable(PointCloud& cloud, std::map<std::string, size_t>& dropped) {
@@ -103,8 +99,8 @@ void dropUndrawable(PointCloud& cloud, std::map<std::string, size_t>& dropped) {
   cloud.positions.resize(kept);
   if (!cloud.colors.empty()) cloud.colors.resize(kept);
   if (!cloud.normals.empty()) cloud.normals.resize(kept);
-  zeroUnlessFinite(cloud.colors);
-  zeroUnlessFinite(cloud.normals);
+  replaceUnlessFinite(cloud.colors);
+  replaceUnlessFinite(cloud.normals);
 }
 
 }  // namespace terrazzo

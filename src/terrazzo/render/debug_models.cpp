@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "terrazzo/core/box_corners.h"
 #include "terrazzo/core/color.h"
 #include "terrazzo/core/spatial_order.h"
 
@@ -11,11 +12,9 @@ namespace {
 
 constexpr size_t kChunkSize = 256;
 
-// Corner k of a box has bit a set where it is on the far side of axis a. Each face is counter-clockwise from outside.
+// Indices into cornersOf(). Each face is counter-clockwise from outside.
 constexpr std::array<std::array<uint32_t, 4>, 6> kFaces{
     {{0, 4, 6, 2}, {1, 3, 7, 5}, {0, 1, 5, 4}, {2, 6, 7, 3}, {0, 2, 3, 1}, {4, 5, 7, 6}}};
-
-Vec3d cornerSigns(uint32_t corner) { return Vec3d(corner & 1, corner >> 1 & 1, corner >> 2) * 2.0 - 1.0; }
 
 Vec4 plainColor(const Gaussians& gaussians, size_t splat) {
   return {glm::clamp(colorFromDc(gaussians.shOf(splat)[0]), 0.0F, 1.0F), 1};
@@ -94,8 +93,8 @@ Mesh boxesOf(const Gaussians& gaussians) {
   for (size_t i = 0; i < gaussians.size(); ++i) {
     const Mat3d axes = gaussians.axes(i);
     const auto first = static_cast<uint32_t>(mesh.positions.size());
-    for (uint32_t corner = 0; corner < 8; ++corner) {
-      mesh.positions.emplace_back(Vec3d(gaussians.positions[i]) + axes * cornerSigns(corner));
+    for (const Vec3d& corner : cornersOf({Vec3d(-1), Vec3d(1)})) {
+      mesh.positions.emplace_back(Vec3d(gaussians.positions[i]) + axes * corner);
     }
     for (size_t face = 0; face < kFaces.size(); ++face) {
       const auto [a, b, c, d] = kFaces[face];
@@ -112,10 +111,10 @@ Mesh chunkBoundsOf(const Model& model) {
   Mesh lines = emptyLines(Vec3(1, 0.8F, 0.2F));
   lines.material.twoSided = false;
   for (const Box& box : std::visit([](const auto& kind) { return chunksOf(kind); }, model)) {
-    const auto at = [&](uint32_t corner) { return Vec3(box.center() + box.size() / 2.0 * cornerSigns(corner)); };
+    const auto corners = cornersOf(box);
     for (const auto [a, b, c, d] : kFaces) {
-      addLines({at(a), at(b), at(d)}, 0.5F, lines);
-      addLines({at(c), at(d), at(b)}, 0.5F, lines);
+      addLines({corners[a], corners[b], corners[d]}, 0.5F, lines);
+      addLines({corners[c], corners[d], corners[b]}, 0.5F, lines);
     }
   }
   return lines;

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "terrazzo/core/error.h"
+#include "terrazzo/core/finite.h"
 
 namespace terrazzo {
 namespace {
@@ -31,13 +32,13 @@ void validate(const Shadow& shadow) {
   if (shadow.size < kMinSize || shadow.size > Shadow::kMaxSize) {
     throw Error(fmt::format("a shadow's size must be from {} to {}", kMinSize, Shadow::kMaxSize));
   }
-  if (!(shadow.radius >= 0) || !std::isfinite(shadow.radius + glm::length(shadow.center))) {
+  if (!(shadow.radius >= 0) || !isFinite(Vec4d(shadow.center, shadow.radius))) {
     throw Error("a shadow's ball must be finite, with a radius of 0 or more");
   }
 }
 
 void validate(const PointLight& light) {
-  if (!std::isfinite(glm::length(light.position))) throw Error("a light's position is not finite");
+  if (!isFinite(light.position)) throw Error("a light's position is not finite");
   if (!(light.range > 0)) throw Error("a light's range must be positive");
   if (!light.spot) return;
   if (!isDirection(light.spot->direction)) throw Error("a spot light needs a direction");

@@ -1,9 +1,9 @@
 #include "terrazzo/render/renderer.h"
 
-#include <cmath>
 #include <deque>
 
 #include "terrazzo/core/error.h"
+#include "terrazzo/core/finite.h"
 #include "terrazzo/core/stopwatch.h"
 #include "terrazzo/render/cpu/cpu_rasterizer.h"
 #include "terrazzo/render/debug_view.h"
@@ -14,8 +14,7 @@ namespace {
 
 void validate(const Instance& instance) {
   if (!instance.model) throw Error("an instance has no model");
-  const Vec4d rowSums = instance.worldFromModel * Vec4d(1);
-  if (!std::isfinite(rowSums.x + rowSums.y + rowSums.z)) throw Error("an instance's matrix is not finite");
+  if (!isFinite(instance.worldFromModel)) throw Error("an instance's matrix is not finite");
   if (!(instance.opacity >= 0 && instance.opacity <= 1)) throw Error("an instance's opacity must be from 0 to 1");
   validate(instance.style);
 }

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "terrazzo/core/box_corners.h"
+#include "terrazzo/core/finite.h"
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/render/derived_cache.h"
 #include "terrazzo/render/pass.h"
@@ -19,7 +21,7 @@ Box boxOf(const SharedModel& model) {
   return *cache.get(model, [&] {
     Box box;
     for (const Vec3& position : std::get<Mesh>(*model).positions) {
-      if (std::isfinite(position.x + position.y + position.z)) box.add(position);
+      if (isFinite(position)) box.add(position);
     }
     return box;
   });
@@ -57,10 +59,7 @@ Box coveredBox(const Casters& casters, const Shadow& shadow, const Camera& light
       const Box box = boxOf(instance.model);
       if (box.empty()) continue;
       const Mat4d lightFromModel = light.cameraFromObject(instance.worldFromModel);
-      for (int corner = 0; corner < 8; ++corner) {
-        covered.add(
-            transformPoint(lightFromModel, glm::mix(box.min, box.max, glm::bvec3(corner & 1, corner & 2, corner & 4))));
-      }
+      for (const Vec3d& corner : cornersOf(box)) covered.add(transformPoint(lightFromModel, corner));
     }
   }
   return covered;

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "terrazzo/core/box_corners.h"
 #include "terrazzo/core/error.h"
 #include "terrazzo/io/file.h"
 #include "terrazzo/io/text.h"
@@ -38,9 +39,8 @@ std::vector<std::string_view> settingsOf(const Scene& scene, const std::filesyst
 
 bool fitsFloats(const Box& bounds, const Mat4d& newFromOld) {
   if (bounds.empty()) return true;
-  for (int corner = 0; corner < 8; ++corner) {
-    const glm::bvec3 high(corner & 1, corner & 2, corner & 4);
-    const Vec3d reach = glm::abs(transformPoint(newFromOld, glm::mix(bounds.min, bounds.max, high)));
+  for (const Vec3d& corner : cornersOf(bounds)) {
+    const Vec3d reach = glm::abs(transformPoint(newFromOld, corner));
     if (!glm::all(glm::lessThanEqual(reach, Vec3d(std::numeric_limits<float>::max())))) return false;
   }
   return true;

@@ -8,19 +8,18 @@
 #include <limits>
 #include <set>
 
-#include "terrazzo/core/color.h"
 #include "terrazzo/core/error.h"
 #include "terrazzo/core/parallel.h"
-#include "terrazzo/io/image_file.h"
+#include "terrazzo/io/file.h"
 #include "terrazzo/io/video_file.h"
+#include "terrazzo/scene/layer_files.h"
 
 namespace terrazzo {
 namespace {
 
 namespace fs = std::filesystem;
 
-constexpr int kRgb = 3;
-constexpr int kRgba = 4;
+using Paths = std::vector<fs::path>;
 
 bool isExistingFolder(const fs::path& path) {
   std::error_code ignored;
@@ -36,68 +35,6 @@ bool isExistingFolder(const fs::path& path) {
 bool looksLikeFile(const fs::path& path) {
   const std::string extension = lowerCaseExtension(path);
   return extension.size() > 1 && std::isalpha(static_cast<unsigned char>(extension[1])) != 0 && !isExistingFolder(path);
-}
-
-ByteImage withoutAlpha(const ByteImage& rgba) {
-  ByteImage rgb(rgba.width, rgba.height, kRgb);
-  for (size_t pixel = 0; pixel < rgba.values.size() / kRgba; ++pixel) {
-    std::copy_n(&rgba.values[pixel * kRgba], kRgb, &rgb.values[pixel * kRgb]);
-  }
-  return rgb;
-}
-
-double straightValue(double overBlack, double alpha) { return alpha > 0 ? overBlack / alpha : 0; }
-
-// From floats, since 8 bits would leave a faint pixel no colour to recover.
-ByteImage withStraightAlpha(const FloatImage& overBlack) {
-  ByteImage straight(overBlack.width, overBlack.height, kRgba);
-  for (size_t first = 0; first < overBlack.values.size(); first += kRgba) {
-    const float alpha = overBlack.values[first + kRgb];
-    for (size_t index = first; index < first + kRgb; ++index) {
-      straight.values[index] = byteFromUnit(straightValue(overBlack.values[index], alpha));
-    }
-    straight.values[first + kRgb] = byteFromUnit(alpha);
-  }
-  return straight;
-}
-
-// EXR's custom is linear light, multiplied by alpha.
-FloatImage inLinearLight(const FloatImage& encoded, bool keepAlpha) {
-  FloatImage linear(encoded.width, encoded.height, keepAlpha ? kRgba : kRgb);
-  for (size_t pixel = 0; pixel < encoded.values.size() / kRgba; ++pixel) {
-    const float* from = &encoded.values[pixel * kRgba];
-    float* to = &linear.values[pixel * linear.channels];
-    const float alpha = keepAlpha ? from[kRgb] : 1;
-    for (int channel = 0; channel < kRgb; ++channel) {
-      to[channel] = static_cast<float>(alpha * linearFromSrgb(straightValue(from[channel], alpha)));
-    }
-    if (keepAlpha) to[kRgb] = alpha;
-  }
-  return linear;
-}
-
-bool isExr(const fs::path& path) { return lowerCaseExtension(path) == ".exr"; }
-
-ByteImage bytesOf(const Frame& frame, bool alpha) {
-  return alpha ? withStraightAlpha(frame.floatColor) : withoutAlpha(frame.color);
-}
-
-using Paths = std::vector<fs::path>;
-
-Paths writeLayers(const fs::path& image, const Frame& frame, bool alpha, bool idsInPng) {
-  Paths written;
-  if (!frame.floatColor.empty() && isExr(image)) {
-    writeImage(written.emplace_back(image), inLinearLight(frame.floatColor, alpha));
-  } else if (!frame.color.empty() || !frame.floatColor.empty()) {
-    writeImage(written.emplace_back(image), bytesOf(frame, alpha));
-  }
-  const auto writeBeside = [&](const char* suffix, const auto& layer) {
-    if (!layer.empty()) writeImage(written.emplace_back(fs::path(image).replace_extension(suffix)), layer);
-  };
-  writeBeside(".depth.exr", frame.depth);
-  writeBeside(".normal.exr", frame.normal);
-  writeBeside(idsInPng ? ".id.png" : ".id.exr", frame.id);
-  return written;
 }
 
 bool idsFitPng(const DrawList& list) {
@@ -196,10 +133,7 @@ std::vector<fs::path> FrameFiles::draw(Renderer& renderer, const Sequence& seque
                                        const ProgressListener& listener) const {
   const FrameRange range = rangeOf(sequence);
   const bool alpha = options_.alpha;
-  Layers layers = options_.layers;
-  const bool hasColor = layers.color || layers.floatColor;
-  layers.floatColor = hasColor && (alpha || isExr(imagePath(0)));
-  layers.color = hasColor && !layers.floatColor;
+  const Layers layers = layersToDraw(options_.layers, imagePath(0), alpha);
 
   const Camera first = sequence.camera(0);
   first.validate();
@@ -219,7 +153,7 @@ std::vector<fs::path> FrameFiles::draw(Renderer& renderer, const Sequence& seque
     renderer.render(list, camera, layers, writers.frameToDraw());
     writers.write([&video, alpha, image = imagePath(index), idsInPng = idsFitPng(list)](const Frame& frame) {
       if (!video) return writeLayers(image, frame, alpha, idsInPng);
-      video->write(bytesOf(frame, alpha));
+      video->write(colorBytes(frame, alpha));
       return Paths();
     });
     progress.advance();

@@ -6,6 +6,8 @@
 #include <numeric>
 #include <utility>
 
+#include "terrazzo/core/finite.h"
+
 namespace terrazzo {
 namespace {
 
@@ -164,7 +166,7 @@ std::vector<Vec3d> placedOutlines(std::span<const Instance> instances, Outlines&
     }
     for (const Vec3d& point : outline->second) {
       const Vec3d placed = transformPoint(instance.worldFromModel, point);
-      if (std::isfinite(glm::length(placed))) points.push_back(placed);
+      if (isFinite(placed)) points.push_back(placed);
     }
   }
   return points;

@@ -1,9 +1,9 @@
 #include "terrazzo/scene/timing.h"
 
 #include <algorithm>
-#include <chrono>
 
 #include "terrazzo/core/error.h"
+#include "terrazzo/core/stopwatch.h"
 
 namespace terrazzo {
 namespace {
@@ -31,8 +31,6 @@ StageTimes medians(std::span<const StageTimes> frames) {
 }  // namespace
 
 FrameTiming timeFrames(Renderer& renderer, const Sequence& sequence, const ProgressListener& listener) {
-  using Clock = std::chrono::steady_clock;
-  using Milliseconds = std::chrono::duration<double, std::milli>;
   if (sequence.frames == 0) throw Error("there is no frame to time");
   const size_t passes = std::max(kMinPasses, (kMinFrames + sequence.frames - 1) / sequence.frames);
   Progress progress(listener, "Timing", (passes + 1) * sequence.frames);
@@ -42,14 +40,14 @@ FrameTiming timeFrames(Renderer& renderer, const Sequence& sequence, const Progr
   std::vector<StageTimes> stages;
   for (size_t pass = 0; pass <= passes; ++pass) {
     for (size_t index = 0; index < sequence.frames; ++index) {
-      const Clock::time_point start = Clock::now();
+      Stopwatch stopwatch;
       const Camera camera = sequence.camera(index);
       const DrawList list = sequence.drawList(index);
-      const Clock::time_point evaluated = Clock::now();
+      const double evaluating = stopwatch.lap();
       renderer.render(list, camera, Layers{}, frame);
       if (pass > 0) {
-        wholes.push_back(Milliseconds(Clock::now() - start).count());
-        scenes.push_back(Milliseconds(evaluated - start).count());
+        wholes.push_back(evaluating + stopwatch.lap());
+        scenes.push_back(evaluating);
         stages.push_back(frame.times);
       }
       progress.advance();

@@ -7,6 +7,7 @@
 #include "terrazzo/core/error.h"
 #include "terrazzo/core/optics.h"
 #include "terrazzo/core/parallel.h"
+#include "terrazzo/model/material_textures.h"
 #include "terrazzo/render/cpu/cull.h"
 #include "terrazzo/render/near_plane.h"
 #include "terrazzo/render/pixel.h"
@@ -59,8 +60,7 @@ AttributeLayout attributesOf(const Mesh& mesh) {
   const auto add = [&](int values) { return std::exchange(layout.count, layout.count + values); };
   if (!mesh.colors.empty() || !mesh.faceColors.empty()) layout.color = add(4);
   const Material& material = mesh.material;
-  for (const Texture* texture : {&material.baseColorTexture, &material.metallicRoughnessTexture,
-                                 &material.normalTexture, &material.occlusionTexture, &material.emissiveTexture}) {
+  for (const Texture* texture : texturesOf(material)) {
     if (*texture && layout.uvs[texture->uvSet] == AttributeLayout::kAbsent) layout.uvs[texture->uvSet] = add(2);
   }
   if (material.edgesOnly && layout.uvs[0] == AttributeLayout::kAbsent) layout.uvs[0] = add(2);

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <array>
+
+#include "terrazzo/model/material.h"
+
+namespace terrazzo {
+
+// Pointers to all the textures of a Material, const or not, with those that have no image.
+template <class AnyMaterial>
+auto texturesOf(AnyMaterial& material) {
+  return std::array{&material.baseColorTexture, &material.metallicRoughnessTexture, &material.normalTexture,
+                    &material.occlusionTexture, &material.emissiveTexture};
+}
+
+}  // namespace terrazzo

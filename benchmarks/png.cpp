@@ -1,25 +1,27 @@
-// benchmark_png SCRATCH IMAGE...: prints the mean time that it takes to write one of the images to SCRATCH as RGB.
+// benchmark_png THREADS COUNT FOLDER IMAGE...: writes COUNT files of the images in turn, as RGB, into an empty folder.
+// Prints the wall time a file.
 #include <fmt/core.h>
 
-#include <chrono>
-
 #include "terrazzo/core/error.h"
+#include "terrazzo/core/parallel.h"
+#include "terrazzo/core/stopwatch.h"
 #include "terrazzo/io/image_file.h"
+#include "terrazzo/scene/layer_files.h"
 
 int main(int argc, char** argv) try {
   using namespace terrazzo;
-  if (argc < 3) throw Error("usage: benchmark_png SCRATCH IMAGE...");
-  std::chrono::duration<double, std::milli> total{};
-  for (int index = 2; index < argc; ++index) {
-    const ByteImage rgba = readImage(argv[index]);
-    ByteImage rgb(rgba.width, rgba.height, 3);
-    for (size_t i = 0; i < rgb.values.size(); ++i) rgb.values[i] = rgba.values[i / 3 * 4 + i % 3];
-    std::filesystem::remove(argv[1]);  // replacing a file would wait for the disk
-    const auto start = std::chrono::steady_clock::now();
-    writeImage(argv[1], rgb);
-    total += std::chrono::steady_clock::now() - start;
-  }
-  fmt::print("{{\"mean_ms\": {}}}\n", total.count() / (argc - 2));
+  if (argc < 5) throw Error("usage: benchmark_png THREADS COUNT FOLDER IMAGE...");
+  const int count = std::stoi(argv[2]);
+  const std::filesystem::path folder = argv[3];
+  std::vector<ByteImage> images;
+  for (int index = 4; index < argc; ++index) images.push_back(colorBytes({.color = readImage(argv[index])}, false));
+  withThreads(std::stoi(argv[1]), [&] {
+    Stopwatch stopwatch;
+    parallelTasks(count, [&](size_t file, int) {
+      writeImage(folder / fmt::format("{}.png", file), images[file % images.size()]);
+    });
+    fmt::print("{{\"mean_ms\": {}}}\n", stopwatch.lap() / count);
+  });
   return 0;
 } catch (const std::exception& error) {
   std::fprintf(stderr, "%s\n", error.what());

@@ -36,6 +36,21 @@ TEST(Track, Repeats) {
   expectValues({{0, 4}, {0, 8}, Interpolation::Linear, Repeat::PingPong}, {{4, 8}, {5, 6}, {8, 0}, {9, 2}, {-1, 2}});
 }
 
+TEST(Track, JumpsThatFallOnFramesAreNeverLate) {
+  const Track<double> blink{{0, 0.1, 0.2}, {0, 1, 0}, Interpolation::Step, Repeat::Loop};
+  const Track<double> saw{{0, 0.2}, {0, 2}, Interpolation::Linear, Repeat::Loop};
+  Track<double> baked{.interpolation = Interpolation::Step};
+  for (int frame = 0; frame < 300; ++frame) {
+    baked.times.push_back(static_cast<float>(frame) / 10);
+    baked.values.push_back(frame);
+  }
+  for (int frame = 0; frame < 300; ++frame) {
+    expectValues(blink, {{frame / 10.0, frame % 2}});
+    expectValues(saw, {{frame / 10.0, frame % 2}});
+    expectValues(baked, {{frame / 10.0, frame}});
+  }
+}
+
 TEST(Track, GivenTangentsReproduceACubic) {
   const Track<double> cube{{1, 3}, {1, 27}, Interpolation::Cubic, Repeat::Once, {{99, 3}, {27, 99}}};
   expectValues(cube, {{1.5, 3.375}, {2, 8}});

@@ -2,6 +2,7 @@
 #include "render/backends.h"
 #include "terrazzo/core/color.h"
 #include "terrazzo/core/error.h"
+#include "terrazzo/render/shadow_mapper.h"
 
 namespace terrazzo::test {
 namespace {
@@ -88,8 +89,61 @@ TEST_P(Shadows, ABallKeepsThemSharpOnAHugeFloor) {
   EXPECT_NEAR(redAt(kClear), 1, kColorTolerance);
 }
 
+TEST_P(Shadows, WhatIsOutOfReachCastsNone) {
+  add(painted(wall(4), kWhite));
+  add(cloud());  // 1.41 up the light from the ball's centre
+  for (const auto& [reach, red] : {std::pair(0.5, 1 - 0.6 * 0.75), {0.3, 1}, {0, 1}}) {
+    list.lighting->directional[0].shadow = {0.6F, 128, {0, 0, 4}, 1, reach};
+    EXPECT_NEAR(redAt(kShaded), red, 0.01) << reach;
+  }
+}
+
+TEST_P(Shadows, ARendererFollowsEveryChange) {
+  add(painted(wall(4), kWhite));
+  add(card());
+  add(cloud(), translation({0.6, 0, 0}));
+  DirectionalLight& light = list.lighting->directional[0];
+  light.shadow = {.size = 32, .center = {0, 0, 4}, .radius = 1};
+  const std::vector<std::function<void()>> changes = {[&] { camera.position.x += 0.2; },
+                                                      [&] { list.instances[1].worldFromModel[3].y += 0.3; },
+                                                      [&] { list.instances[1].opacity = 0.7F; },
+                                                      [&] { list.instances[1].model = share(card(0.5F)); },
+                                                      [&] { list.instances[2].style.splatScale = 2; },
+                                                      [&] { light.direction.y = 0.2; },
+                                                      [&] { light.shadow->strength = 1; },
+                                                      [&] { list.instances.pop_back(); }};
+  const std::unique_ptr<Renderer> renderer = backend.newRenderer();
+  ByteImage last = renderer->render(list, camera).color;
+  for (size_t step = 0; step < changes.size(); ++step) {
+    changes[step]();
+    const ByteImage before = std::exchange(last, renderer->render(list, camera).color);
+    EXPECT_TRUE(last != before && last == frame().color) << "step " << step;
+  }
+}
+
+class CountedPasses final : public Rasterizer {
+ public:
+  int count = 0;
+
+ private:
+  void draw(const Pass& /*pass*/, Frame& /*frame*/) override { ++count; }
+};
+
+TEST(ShadowMapper, KeepsItsMapWhileOnlyTheCameraMovesButNotItsModels) {
+  std::vector<Instance> instances = {{.model = share(card())}};
+  ShadowMapper mapper;
+  CountedPasses passes;
+  Camera camera = frontCamera();
+  for (const double x : {0, 1, 2}) {
+    camera.position.x = x;
+    EXPECT_NE(mapper.mapFor(instances, {1, 0, 1}, {.size = 16}, camera, passes), nullptr);
+  }
+  EXPECT_EQ(passes.count, 1);
+  EXPECT_EQ(instances[0].model.use_count(), 1);
+}
+
 TEST_P(Shadows, BadValuesAreRefused) {
-  for (const Shadow& bad : {Shadow{.strength = 2}, Shadow{.size = 100000}, Shadow{.radius = -1}}) {
+  for (const Shadow& bad : {Shadow{.strength = 2}, Shadow{.size = 100000}, Shadow{.radius = -1}, Shadow{.reach = -1}}) {
     list.lighting->directional[0].shadow = bad;
     EXPECT_THROW(picture(), Error);
   }

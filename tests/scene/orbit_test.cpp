@@ -88,6 +88,22 @@ TEST(Orbit, IgnoresStraysASkyAndHugeSplats) {
   EXPECT_LT(glm::distance(camerasFor(dirty)[0].position, expected), 0.05 * glm::length(expected));
 }
 
+TEST(Orbit, FramesWhatACutoutKeeps) {
+  const auto outlineWith = [](const Vec3d& center, double size, bool removes = false) {
+    const Mat4d shape = composeTransform(center, {1, 0, 0, 0}, Vec3d(size));
+    const Instance instance{.model = share(splatCube()), .style = {.cutouts = {{Cutout::Shape::Box, shape, removes}}}};
+    return outlinePoints(std::span(&instance, 1));
+  };
+  Box kept;
+  for (const Vec3d& point : outlineWith({0.5, 0, 0}, 0.25)) kept.add(point);
+  EXPECT_EQ(kept.min, Vec3d(0.25, -0.25, -0.25));
+  EXPECT_EQ(kept.max, Vec3d(0.75, 0.25, 0.25));
+  EXPECT_TRUE(outlineWith({5, 0, 0}, 1).empty());
+  const Instance whole{share(splatCube())};
+  EXPECT_EQ(outlineWith({0, 0, 0}, 100), outlinePoints(std::span(&whole, 1)));
+  EXPECT_EQ(outlineWith({0.5, 0, 0}, 0.25, true), outlinePoints(std::span(&whole, 1)));
+}
+
 TEST(Orbit, FollowsScaleAndPlace) {
   const Vec3d far(6378137, 0, 0);
   const Vec3d moved = camerasFor(splatCube(), {}, composeTransform(far, {1, 0, 0, 0}, Vec3d(1000)))[0].position;

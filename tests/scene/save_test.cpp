@@ -61,7 +61,7 @@ class RandomTree {
       light.innerDegrees = number(0, light.outerDegrees);
     }
     if (light.type == Type::Directional && !often()) {
-      light.shadow = often() ? Shadow{} : Shadow{amount(1), 1 + below(99), vector(), number(0, 9)};
+      light.shadow = often() ? Shadow{} : Shadow{amount(1), 16 + below(99), vector(), number(0, 9), number(0, 9)};
     }
     return light;
   }

@@ -104,6 +104,9 @@ TEST_F(SceneFile, SaysWhatIsWrong) {
   EXPECT_THAT(errorOf(R"({"frames": []})"), HasSubstr("holds cameras"));
   EXPECT_THAT(errorOf(R"({"objects": [{"file": "absent.ply"}]})"), HasSubstr("absent.ply"));
   EXPECT_THAT(errorOf(R"({"objects": [{"opacity": 40}]})"), HasSubstr("objects[0].opacity must be from 0 to 1"));
+  EXPECT_THAT(
+      errorOf(R"({"objects": [], "lights": [{"type": "directional", "direction": [0,1,0], "shadow": {"size": 8}}]})"),
+      HasSubstr("lights[0].shadow.size"));
   EXPECT_THAT(errorOf(R"({"objects": [{"matrix": [[1,0,0,0], [0,1,0,0], [0,0,1,0], [5,0,0,1]]}]})"),
               HasSubstr("the translation goes in the last column"));
 }

@@ -43,6 +43,7 @@ void runBench(const BenchOptions& options, Console& console) {
       fmt::format("machine  {}, {}", currentSimdTarget(), counted(threadCount(), "thread")),
       fmt::format("memory   {:.1f} MB at its peak", static_cast<double>(peakBytes) / 1e6)};
   console.answer({{"median_ms", timing.median},
+                  {"mean_ms", timing.mean},
                   {"min_ms", timing.fastest},
                   {"max_ms", timing.slowest},
                   {"stages_ms",

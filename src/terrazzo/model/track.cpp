@@ -10,6 +10,9 @@
 namespace terrazzo {
 namespace {
 
+// A frame that falls on a jump must show what follows it, though both times are rounded, and glTF's to a float.
+constexpr double kSameMoment = 1e-5;
+
 // The way from one value to another. For rotations it is axis times angle, which is the same in the frame of either.
 template <class Value>
 Value change(const Value& from, const Value& to) {
@@ -85,6 +88,7 @@ double repeatedTime(double time, double length, Repeat repeat) {
   const double period = repeat == Repeat::Loop ? length : 2 * length;
   const double remainder = std::fmod(time, period);
   const double phase = remainder < 0 ? remainder + period : remainder;
+  if (repeat == Repeat::Loop && period - phase < std::min(kSameMoment, period / 100)) return 0;
   return phase <= length ? phase : period - phase;
 }
 
@@ -95,6 +99,7 @@ Value Track<Value>::at(double time, const Value& otherwise) const {
   }
   if (empty()) return otherwise;
   time = repeatedTime(time, times.back(), repeat);
+  if (interpolation == Interpolation::Step) time += kSameMoment;
   const size_t next = std::ranges::upper_bound(times, time) - times.begin();
   if (next == 0) return values.front();
   const size_t key = next - 1;

@@ -10,6 +10,7 @@ namespace terrazzo {
 
 // Meshes shade everything, and splats shade meshes. Splats do not shade splats: a capture holds its own shadows.
 struct Shadow {
+  static constexpr int kMinSize = 16;
   static constexpr int kMaxSize = 8192;
 
   float strength = 0.5F;  // how much it darkens splats and unlit meshes, from 0 to 1; lit meshes lose the light
@@ -18,6 +19,9 @@ struct Shadow {
   // The ball in the world that the map covers. If its radius is 0, the map covers all the meshes.
   Vec3d center{0};
   double radius = 0;
+
+  // What lies farther up the light than this from what the map covers, such as a ceiling, casts no shadow.
+  double reach = kInfinity;
 
   bool operator==(const Shadow&) const = default;
 };

@@ -27,14 +27,14 @@ Lights::Point pointInCameraFrame(const PointLight& light, const Camera& camera) 
 bool isDirection(const Vec3d& vector) { return std::isnormal(glm::length(vector)); }
 
 void validate(const Shadow& shadow) {
-  constexpr int kMinSize = 16;
   if (!(shadow.strength >= 0 && shadow.strength <= 1)) throw Error("a shadow's strength must be from 0 to 1");
-  if (shadow.size < kMinSize || shadow.size > Shadow::kMaxSize) {
-    throw Error(fmt::format("a shadow's size must be from {} to {}", kMinSize, Shadow::kMaxSize));
+  if (shadow.size < Shadow::kMinSize || shadow.size > Shadow::kMaxSize) {
+    throw Error(fmt::format("a shadow's size must be from {} to {}", Shadow::kMinSize, Shadow::kMaxSize));
   }
   if (!(shadow.radius >= 0) || !isFinite(Vec4d(shadow.center, shadow.radius))) {
     throw Error("a shadow's ball must be finite, with a radius of 0 or more");
   }
+  if (!(shadow.reach >= 0)) throw Error("a shadow's reach must be 0 or more");
 }
 
 void validate(const PointLight& light) {

@@ -8,6 +8,7 @@
 #include "terrazzo/render/cpu/cpu_rasterizer.h"
 #include "terrazzo/render/debug_view.h"
 #include "terrazzo/render/reference/reference_rasterizer.h"
+#include "terrazzo/render/shadow_mapper.h"
 
 namespace terrazzo {
 namespace {
@@ -30,7 +31,8 @@ struct Renderer::Parts {
       const DirectionalLight& light = list.lighting->directional[i];
       if (!light.shadow) continue;
       if (shadowMappers.size() <= i) shadowMappers.resize(i + 1);
-      lights.directional[i].shadow = shadowMappers[i].draw(list, light, camera, *rasterizer);
+      lights.directional[i].shadow =
+          shadowMappers[i].mapFor(list.instances, light.direction, *light.shadow, camera, *rasterizer);
       lights.withShadows = lights.withShadows || lights.directional[i].shadow != nullptr;
     }
   }

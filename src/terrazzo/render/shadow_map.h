@@ -1,13 +1,12 @@
-// What a directional light sees. Each map is drawn by the frame's own back end, through an orthographic camera.
+// What a directional light sees.
 #pragma once
 
-#include "terrazzo/core/camera.h"
-#include "terrazzo/render/draw_list.h"
-#include "terrazzo/render/frame.h"
+#include <cstdint>
+#include <vector>
+
+#include "terrazzo/core/maths.h"
 
 namespace terrazzo {
-
-class Rasterizer;
 
 struct ShadowMap {
   static constexpr int kDepthSteps = 0xFFFF;
@@ -33,18 +32,6 @@ struct ShadowMap {
   // Kept apart, since one mean depth cannot stand for both a pane and the floor under it. Either may be empty.
   std::vector<uint32_t> solid;
   std::vector<uint32_t> glass;
-};
-
-class ShadowMapper {
- public:
-  // Returns null if there is no mesh to cast or take a shadow. The map is valid until the next call.
-  const ShadowMap* draw(const DrawList& list, const DirectionalLight& light, const Camera& camera,
-                        Rasterizer& rasterizer);
-
- private:
-  ShadowMap map_;
-  Frame meshes_;
-  Frame amongSplats_;
 };
 
 }  // namespace terrazzo

@@ -6,6 +6,7 @@
 #include <numeric>
 #include <utility>
 
+#include "terrazzo/core/box_corners.h"
 #include "terrazzo/core/finite.h"
 
 namespace terrazzo {
@@ -150,6 +151,34 @@ std::vector<Vec3d> outlineOf(const Mesh& mesh) {
   return extremePoints(corners, 0);
 }
 
+Box boxAround(std::span<const Vec3d> points, const Mat4d& newFromOld = Mat4d(1)) {
+  Box box;
+  for (const Vec3d& point : points) box.add(transformPoint(newFromOld, point));
+  return box;
+}
+
+double radiusOf(std::span<const Vec3d> points) {
+  const Vec3d center = boxAround(points).center();
+  double radius = 0;
+  for (const Vec3d& point : points) radius = std::max(radius, glm::distance(point, center));
+  return radius;
+}
+
+// The corners of what each cut-out that keeps has in common with the outline, if they are closer together than it is.
+std::vector<Vec3d> cutDown(std::vector<Vec3d> outline, const std::vector<Cutout>& cutouts) {
+  const CutoutTest test(cutouts, Mat4d(1));
+  if (test.keepsByDefault()) return outline;
+  std::vector<Vec3d> corners;
+  for (const CutoutTest::Volume& volume : test.volumes()) {
+    const Box whole = boxAround(outline, volume.shapeFromFrame);
+    const Box common{glm::max(whole.min, -1.0), glm::min(whole.max, 1.0)};
+    if (volume.removes || glm::any(glm::greaterThan(common.min, common.max))) continue;
+    const Mat4d worldFromShape = glm::inverse(volume.shapeFromFrame);
+    for (const Vec3d& corner : cornersOf(common)) corners.push_back(transformPoint(worldFromShape, corner));
+  }
+  return radiusOf(corners) < radiusOf(outline) ? corners : outline;
+}
+
 using Outlines = std::map<SharedModel, std::vector<Vec3d>>;
 
 // Leaves in `known` the outlines of these instances' models, and no others.
@@ -164,10 +193,10 @@ std::vector<Vec3d> placedOutlines(std::span<const Instance> instances, Outlines&
       validate(*instance.model);
       outline->second = std::visit([](const auto& kind) { return outlineOf(kind); }, *instance.model);
     }
-    for (const Vec3d& point : outline->second) {
-      const Vec3d placed = transformPoint(instance.worldFromModel, point);
-      if (isFinite(placed)) points.push_back(placed);
-    }
+    std::vector<Vec3d> placed = outline->second;
+    for (Vec3d& point : placed) point = transformPoint(instance.worldFromModel, point);
+    if (!std::holds_alternative<Mesh>(*instance.model)) placed = cutDown(std::move(placed), instance.style.cutouts);
+    std::ranges::copy_if(placed, std::back_inserter(points), [](const Vec3d& point) { return isFinite(point); });
   }
   return points;
 }
@@ -181,7 +210,7 @@ std::vector<Vec3d> outlinePoints(std::span<const Instance> instances) {
 
 std::vector<Vec3d> outlinePoints(const Scene& scene) {
   constexpr int kSteps = 47;                // a prime, so that the moments do not keep step with a motion that repeats
-  constexpr double kLastMoment = 1 - 1e-9;  // at the very end, a loop has started again
+  constexpr double kLastMoment = 1 - 1e-3;  // at the very end, a loop has started again
   const double duration = scene.duration();
   if (!(duration > 0)) return outlinePoints(scene.drawList().instances);
   Outlines known;

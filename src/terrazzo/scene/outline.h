@@ -9,7 +9,8 @@
 namespace terrazzo {
 
 // A few points for each instance, in the world, whose convex hull is close to that of what it shows. A mesh counts
-// whole. Of splats, the strays, the far background and the size of unusually large ones are left out.
+// whole. Of splats, the strays, the far background and the size of unusually large ones are left out, and so is what
+// lies outside the cut-outs that keep.
 std::vector<Vec3d> outlinePoints(std::span<const Instance> instances);
 
 // The same for everywhere that a scene goes while it plays once.

@@ -1,6 +1,7 @@
 #include "terrazzo/scene/timing.h"
 
 #include <algorithm>
+#include <numeric>
 
 #include "terrazzo/core/error.h"
 #include "terrazzo/core/stopwatch.h"
@@ -54,7 +55,8 @@ FrameTiming timeFrames(Renderer& renderer, const Sequence& sequence, const Progr
     }
   }
   const auto [fastest, slowest] = std::ranges::minmax(wholes);
-  return {wholes.size(), median(wholes), fastest, slowest, median(scenes), medians(stages)};
+  const double mean = std::reduce(wholes.begin(), wholes.end()) / static_cast<double>(wholes.size());
+  return {wholes.size(), median(wholes), mean, fastest, slowest, median(scenes), medians(stages)};
 }
 
 }  // namespace terrazzo

@@ -10,6 +10,7 @@ namespace terrazzo {
 struct FrameTiming {
   size_t frames = 0;  // that were timed
   double median = 0;
+  double mean = 0;
   double fastest = 0;
   double slowest = 0;
   double sceneMedian = 0;  // of making the camera and the draw list

@@ -17,12 +17,14 @@ bool hasPlace(Type type) { return type == Type::Point || type == Type::Spot; }
 
 std::optional<Shadow> readShadow(const JsonField& field) {
   if (field.json().is_boolean()) return field.boolean() ? std::optional(Shadow{}) : std::nullopt;
-  requireKnownKeys(field, {"strength", "size", "center", "radius"});
+  requireKnownKeys(field, {"strength", "size", "center", "radius", "reach"});
   Shadow shadow;
   if (const auto strength = field.find("strength")) shadow.strength = readAmount(*strength, 1);
-  if (const auto size = field.find("size")) shadow.size = static_cast<int>(size->integer(1, Shadow::kMaxSize));
+  if (const auto size = field.find("size"))
+    shadow.size = static_cast<int>(size->integer(Shadow::kMinSize, Shadow::kMaxSize));
   if (const auto center = field.find("center")) shadow.center = readVector(*center);
   if (field.find("center") || field.find("radius")) shadow.radius = readPositive(field["radius"]);
+  if (const auto reach = field.find("reach")) shadow.reach = readNumber(*reach, 0);
   return shadow;
 }
 
@@ -33,6 +35,7 @@ Written writtenShadow(const Shadow& shadow) {
   putUnlessUsual<int64_t>(object, "size", shadow.size, usual.size);
   if (shadow.radius != 0) putUnlessUsual(object, "center", shadow.center, usual.center);
   putUnlessUsual(object, "radius", shadow.radius, usual.radius);
+  putUnlessUsual(object, "reach", shadow.reach, usual.reach);
   return object.empty() ? Written(true) : object;
 }
 

@@ -1,4 +1,4 @@
-#include "terrazzo/render/shadow_map.h"
+#include "terrazzo/render/shadow_mapper.h"
 
 #include <algorithm>
 #include <cmath>
@@ -7,14 +7,13 @@
 #include "terrazzo/core/finite.h"
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/render/derived_cache.h"
-#include "terrazzo/render/pass.h"
 
 namespace terrazzo {
 namespace {
 
 constexpr int kMargin = 2;          // texels around what the map covers
 constexpr double kDepthBias = 0.5;  // texels
-constexpr double kStandOff = 100;   // how far up the light casters are looked for, in sizes of what the map covers
+constexpr double kStandOff = 100;   // the longest reach, in sizes of what the map covers
 
 Box boxOf(const SharedModel& model) {
   static DerivedCache<Model, Box> cache;
@@ -32,8 +31,8 @@ struct Casters {
   std::vector<Instance> glass;
   std::vector<Instance> splats;  // black
 
-  explicit Casters(const DrawList& list) {
-    for (const Instance& instance : list.instances) {
+  explicit Casters(std::span<const Instance> instances) {
+    for (const Instance& instance : instances) {
       const Mesh* mesh = std::get_if<Mesh>(instance.model.get());
       if (instance.opacity == 0 || (mesh != nullptr && mesh->material.edgesOnly)) continue;
       if (mesh == nullptr) {
@@ -93,22 +92,47 @@ void packTexels(const Frame& meshes, const ByteImage& reached, const DepthRange&
 
 }  // namespace
 
-const ShadowMap* ShadowMapper::draw(const DrawList& list, const DirectionalLight& light, const Camera& camera,
-                                    Rasterizer& rasterizer) {
-  Casters casters(list);
-  if (casters.solid.empty() && casters.glass.empty()) return nullptr;
-  const Shadow& shadow = *light.shadow;
+const ShadowMap* ShadowMapper::mapFor(std::span<const Instance> instances, const Vec3d& direction, const Shadow& shadow,
+                                      const Camera& camera, Rasterizer& rasterizer) {
+  if (!shows(instances, direction, shadow)) {
+    shadow_.reset();
+    draw(instances, direction, shadow, rasterizer);
+    drawn_.clear();
+    for (const Instance& each : instances)
+      drawn_.push_back({each.model, each.worldFromModel, each.opacity, each.style});
+    direction_ = direction;
+    shadow_ = shadow;
+  }
+  if (map_.solid.empty() && map_.glass.empty()) return nullptr;
+  map_.mapFromCamera = mapFromEye_ * eye_.cameraFromObject(camera.pose());
+  return &map_;
+}
+
+bool ShadowMapper::shows(std::span<const Instance> instances, const Vec3d& direction, const Shadow& shadow) const {
+  return shadow_ == shadow && direction_ == direction &&
+         std::ranges::equal(drawn_, instances, [](const Drawn& then, const Instance& now) {
+           return then.worldFromModel == now.worldFromModel && then.opacity == now.opacity && then.style == now.style &&
+                  then.model.lock() == now.model;
+         });
+}
+
+void ShadowMapper::draw(std::span<const Instance> instances, const Vec3d& direction, const Shadow& shadow,
+                        Rasterizer& rasterizer) {
+  map_.solid.clear();
+  map_.glass.clear();
+  Casters casters(instances);
+  if (casters.solid.empty() && casters.glass.empty()) return;
 
   // It starts from an object and not from the frame's camera, so that a shadow is the same from every side.
-  Pass pass{.camera = Camera::lookAt(Vec3d(0), light.direction, Vec3d(0, 1, 0), 1, 1, 1), .whiteMeshes = true};
+  Pass pass{.camera = Camera::lookAt(Vec3d(0), direction, Vec3d(0, 1, 0), 1, 1, 1), .whiteMeshes = true};
   Camera& eye = pass.camera;
   eye.position = (casters.solid.empty() ? casters.glass : casters.solid).front().worldFromModel[3];
   const Box box = coveredBox(casters, shadow, eye);
   const double extent = box.empty() ? 0 : std::max(box.size().x, box.size().y);
-  if (!std::isnormal(extent)) return nullptr;
+  if (!std::isnormal(extent)) return;
 
   const double texel = extent / (shadow.size - 2 * kMargin);
-  const double standOff = kStandOff * glm::length(box.size());
+  const double standOff = std::min(kStandOff * glm::length(box.size()), shadow.reach + kMargin * texel);
   const auto texelsFor = [&](double size) {
     return std::min(shadow.size, static_cast<int>(size / texel) + 1 + 2 * kMargin);
   };
@@ -122,14 +146,12 @@ const ShadowMap* ShadowMapper::draw(const DrawList& list, const DirectionalLight
   const DepthRange range{standOff, (box.size().z + 2 * texel) / ShadowMap::kDepthSteps};
 
   const Vec3d origin(kMargin - 0.5, kMargin - 0.5, -(range.first + kDepthBias * texel) / range.step - 1);
-  map_.mapFromCamera = composeTransform(origin, Quatd(1, 0, 0, 0), Vec3d(1 / texel, 1 / texel, 1 / range.step)) *
-                       eye.cameraFromObject(camera.pose());
+  eye_ = eye;
+  mapFromEye_ = composeTransform(origin, Quatd(1, 0, 0, 0), Vec3d(1 / texel, 1 / texel, 1 / range.step));
   map_.texelSize = texel;
   map_.strength = shadow.strength;
   map_.width = eye.width;
   map_.height = eye.height;
-  map_.solid.clear();
-  map_.glass.clear();
 
   if (!casters.glass.empty()) {
     pass.instances = casters.glass;
@@ -147,7 +169,6 @@ const ShadowMap* ShadowMapper::draw(const DrawList& list, const DirectionalLight
     }
     packTexels(meshes_, (casters.splats.empty() ? meshes_ : amongSplats_).color, range, map_.solid);
   }
-  return &map_;
 }
 
 }  // namespace terrazzo

@@ -29,6 +29,10 @@ foreach(folder IN LISTS folders)
   endif()
 endforeach()
 
+add_executable(load_each cli/load_each.cpp)
+target_link_libraries(load_each PRIVATE terrazzo)
+target_compile_options(load_each PRIVATE -O0)
+
 # These run the program as a user does. Debian's Python is the one that sees the modules of packages.txt.
 find_program(TERRAZZO_PYTHON python3 HINTS /usr/bin REQUIRED)
 file(GLOB scripts CONFIGURE_DEPENDS cli/*_test.py)

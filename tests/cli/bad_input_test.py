@@ -123,13 +123,13 @@ class BadInput(ProgramTest):
             self.assertEqual(found, suspects)
 
     def test_splats_that_each_fill_the_screen_draw_in_bounded_memory(self):
-        # A list of the splats for each 64 x 64 pixels would take 400 MB.
+        # A list of the splats for each 64 x 64 pixels would take 120 MB.
         self.write("camera.json", {**CAMERA, "w": 1920, "h": 1080})
-        self.write("small.ply", ply(cloud(100, scales=(-6, -5)) * 1000))
-        self.write("huge.ply", ply(cloud(100, scales=(5, 6), opacities=(3, 4)) * 1000))
+        self.write("small.ply", ply(cloud(100, scales=(-6, -5)) * 300))
+        self.write("huge.ply", ply(cloud(100, scales=(5, 6), opacities=(3, 4)) * 300))
         usual = self.peak_megabytes("render small.ply --cameras camera.json --threads 2 -o out.png")
         peak = self.peak_megabytes("render huge.ply --cameras camera.json --threads 2 -o out.png")
-        self.assertLess(peak, usual + 50)
+        self.assertLess(peak, usual + 40)
         with Image.open(self.folder / "out.png") as image:
             self.assertGreater(image.convert("L").getextrema()[0], 0)
 

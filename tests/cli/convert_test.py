@@ -60,6 +60,37 @@ class Convert(ProgramTest):
         x, y, z = position(self.splats[0])
         self.assertLess(math.dist(position(kept[0]), (10 + 2 * z, -2 * x, 2 * y)), 1e-5)
 
+    def test_splats_come_back_from_gltf_as_they_were(self):
+        self.succeed("convert in.ply -o a.glb")
+        report, kept = self.convert("a.glb")
+        self.assertEqual(report["warnings"], [])
+        names = [name for name in self.splats[0] if not name.startswith("rot_")]
+        for before, after in zip(self.splats, kept, strict=True):
+            self.assertLess(max(abs(before[name] - after[name]) for name in names), 1e-5)
+        bounds = self.report("info in.ply")["bounds"]
+        for name in OUTPUTS[1:-1]:
+            self.succeed(f"convert a.glb -o {name}")
+            self.assertLess(math.dist(self.report(f"info {name}")["bounds"]["max"], bounds["max"]), 0.01, name)
+
+    def test_gltf_keeps_its_coordinates_with_an_up_or_another_format_or_without_splats(self):
+        self.succeed("convert in.ply -o a.glb")
+        self.write("scene.json", {"up": [0, 1, 0], "objects": [{"file": "a.glb"}]})
+        for inputs in ("scene.json", "a.glb in.ply"):
+            report, kept = self.convert(inputs)
+            self.assertEqual(kept[0]["y"], -self.splats[0]["y"])
+            self.assertIn("up direction", report["warnings"][0])
+        self.write("square.ply", red_square())
+        self.succeed("convert square.ply --translate 5,5,0 -o a.glb")
+        self.succeed("convert a.glb -o out.ply")
+        self.assertEqual(self.report("info out.ply")["bounds"], self.report("info a.glb")["bounds"])
+
+    def test_tells_of_properties_that_are_not_read(self):
+        write_splats(self.folder / "in.ply", [self.splats[0] | {"nx": 1} | {f"p{i}": 0 for i in range(10)}])
+        (warning,) = self.convert("in.ply")[0]["warnings"]
+        self.assertRegex(warning, "not read: vertex 'p0', .* vertex 'p7' and 2 more$")
+        report = self.report("info in.ply")
+        self.assertEqual((len(report["unread"]), report["warnings"]), (10, []))
+
     def test_tells_of_each_loss(self):
         self.splats[0]["f_dc_0"] = 1000
         self.splats[1]["x"] = math.nan

@@ -67,13 +67,12 @@ class SplatTransform(ProgramTest):
                 self.check_same("theirs.ply", tolerances)
 
     def test_a_glb_is_like_its_own(self):
-        """It reads no GLB, so the two files are compared as Terrazzo reads them."""
+        """It reads no GLB, so the two files are compared as Terrazzo reads them, which undoes the half turn."""
         self.succeed("convert in.ply -o ours.glb")
         self.splat_transform("in.ply", "theirs.glb")
         for name in ("ours", "theirs"):
             self.succeed(f"convert {name}.glb -o {name}.ply")
-        self.splats = read_splats(self.folder / "theirs.ply")
-        self.check_same("ours.ply", (1e-5,) * 6)
+            self.check_same(f"{name}.ply", (1e-5,) * 6)
 
 
 def is_splat_attribute_name(issue):

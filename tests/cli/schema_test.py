@@ -4,10 +4,11 @@ import copy
 import json
 import re
 import shutil
+import subprocess
 
 from jsonschema import Draft7Validator
 
-from program import ROOT, ProgramTest
+from program import PROGRAM, ROOT, ProgramTest
 
 SCHEMA = json.loads((ROOT / "docs/scene.schema.json").read_text(encoding="utf-8"))
 FILES = ROOT / "tests/scene/files"
@@ -57,18 +58,20 @@ class Schema(ProgramTest):
     def test_both_judge_each_change_to_the_kept_files_alike(self):
         Draft7Validator.check_schema(SCHEMA)
         shutil.copytree(FILES, self.folder, dirs_exist_ok=True)
-        statuses = set()
+        cases = {}
         for kept, keys, value in [(file, *place) for file in KEPT for place in places(file)]:
             for replacement in replacements(value):
-                with self.subTest(keys=keys, replacement=replacement):
-                    document = changed(kept, keys, replacement)
-                    self.write("scene.json", document)
-                    result = self.attempt("info scene.json")
-                    valid = Draft7Validator(SCHEMA).is_valid(document) and not BEYOND_SCHEMA.search(result.stderr)
-                    self.assertEqual(result.returncode, 0 if valid else 1, result.stderr)
-                    self.assertRegex(result.stderr, r"\A(terrazzo: scene.json: .*\n)?\Z")
-                    statuses.add(result.returncode)
-        self.assertEqual(statuses, {0, 1})
+                name = f"{len(cases)}.json"
+                cases[name] = changed(kept, keys, replacement)
+                self.write(name, cases[name])
+        command = [PROGRAM.with_name("load_each"), *cases]
+        errors = subprocess.check_output(command, cwd=self.folder, encoding="utf-8").splitlines()
+        validator = Draft7Validator(SCHEMA)
+        for (name, document), error in zip(cases.items(), errors, strict=True):
+            with self.subTest(document=document):
+                valid = validator.is_valid(document) and not BEYOND_SCHEMA.search(error)
+                self.assertRegex(error, r"\A\Z" if valid else rf"\A{name}: .")
+        self.assertEqual({bool(error) for error in errors}, {False, True})
 
     def test_both_and_the_manual_know_the_same_keys(self):
         manual = "".join(

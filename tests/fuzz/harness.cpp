@@ -3,6 +3,7 @@
 //   --reader=model|scene|cameras  what the file is opened as
 //   --folder=PATH                 an empty folder to work in
 //   --must-open                   an error counts as a failure, as it does for a seed
+//   --seconds=N                   stop after so much processor time, so that a busy machine does not shorten a run
 #include <fmt/core.h>
 #include <oneapi/tbb/global_control.h>
 #include <sys/time.h>
@@ -10,6 +11,7 @@
 
 #include <algorithm>
 #include <csignal>
+#include <ctime>
 #include <fstream>
 #include <map>
 
@@ -80,6 +82,7 @@ struct Settings {
   void (*open)(const fs::path&) = nullptr;
   fs::path folder;
   bool mustOpen = false;
+  double seconds = kInfinity;
 } settings;
 
 // Leaves exactly `files` in the folder. Most are the same as the last time, and are not written again.
@@ -121,7 +124,9 @@ extern "C" int LLVMFuzzerInitialize(const int* count, char*** arguments) {
     if (argument == "--reader=scene") settings.open = openScene;
     if (argument == "--reader=cameras") settings.open = openCameras;
     if (argument == "--must-open") settings.mustOpen = true;
-    if (argument.starts_with("--folder=")) settings.folder = argument.substr(argument.find('=') + 1);
+    const std::string value(argument.substr(argument.find('=') + 1));
+    if (argument.starts_with("--folder=")) settings.folder = value;
+    if (argument.starts_with("--seconds=")) settings.seconds = std::stod(value);
   }
   require(settings.open != nullptr && fs::is_directory(settings.folder) && fs::is_empty(settings.folder),
           "--reader and an empty --folder are given; tests/fuzz/run.py does that");
@@ -142,6 +147,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
     requireOneLine(error.what());
   }
   limitTime(0);
+  if (std::clock() > settings.seconds * CLOCKS_PER_SEC) std::raise(SIGUSR1);  // libFuzzer then ends as it should
   return 0;
 }
 

@@ -82,7 +82,7 @@ def fuzz(build: Path, name: str, seconds: int) -> bool:
     for step in (
         ["--must-open", "-runs=0", f"{home}/seeds"],
         ["-runs=0", f"{home}/findings"],
-        [f"-max_total_time={seconds}", *arguments],
+        [f"--seconds={seconds}", *arguments],
     ):
         result = execute(build / "fuzz", name, home, step)
         if result.returncode != 0:
@@ -97,7 +97,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("build", type=Path, help="the folder of the fuzz preset")
     parser.add_argument("targets", nargs="*", default=list(TARGETS), help="of " + ", ".join(TARGETS))
-    parser.add_argument("--seconds", type=int, default=600, help="for each target")
+    parser.add_argument("--seconds", type=int, default=600, help="of processor time, for each target")
     parser.add_argument("--jobs", type=int, default=1)
     options = parser.parse_intermixed_args()
     if unknown := set(options.targets) - set(TARGETS):

@@ -4,6 +4,7 @@
 
 #include "io/gltf_fixture.h"
 #include "support/shapes.h"
+#include "terrazzo/io/gltf/document.h"
 #include "terrazzo/model/transform.h"
 
 namespace terrazzo::test {
@@ -13,6 +14,22 @@ using testing::ElementsAre;
 using testing::HasSubstr;
 using testing::IsEmpty;
 using testing::Pair;
+
+TEST_F(Gltf, WhatIsNotReadIsNamed) {
+  set("/cameras", R"([{"type": "perspective"}])");
+  set("/extensionsUsed", R"(["KHR_materials_unlit", "KHR_lights_punctual"])");
+  EXPECT_THAT(load().unread, testing::ElementsAre("glTF cameras", "glTF extension 'KHR_lights_punctual'"));
+}
+
+TEST_F(Gltf, ABufferFileCountsOnceTowardsLimits) {
+  folder_.write("model.bin", buffer_);
+  set("/buffers/1", R"({"uri": "./model.bin", "byteLength": 36})");
+  set("/bufferViews/1", R"({"buffer": 1, "byteLength": 36})");
+  const InputFile file(folder_.write("model.gltf", json_.dump()));
+  const gltf::Document document(file);
+  for (const Json& view : {Json(0), Json(1)}) document.bufferView(JsonField(view));
+  EXPECT_EQ(document.bytesRead(), file.bytes().size() + 36);
+}
 
 TEST_F(Gltf, BufferMayBeAFileAChunkOrAUri) {
   std::vector<Asset> assets{load(), loadAsset(folder_.write("misnamed.obj", glb()))};

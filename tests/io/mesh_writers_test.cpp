@@ -127,6 +127,21 @@ TEST_F(Writers, NamesInAModelNeverBecomeFilesOrStatements) {
   EXPECT_THAT(meshOf(again("a.glb", {{share(mesh)}})).material.name, testing::StartsWith("../up\n"));
 }
 
+TEST_F(Writers, ObjKeepsMapCoordinatesOfPoints) {
+  const Asset asset = again("a.obj", {{share(PointCloud{{Vec3(0.01F)}}), translation({500000, 4000000, 0})}});
+  const Vec3 point = std::get<PointCloud>(*asset.parts.at(0).model).positions.at(0);
+  EXPECT_THAT(transformPoint(asset.parts[0].assetFromModel, point), IsNear(Vec3d(500000.01, 4000000.01, 0.01)));
+  EXPECT_THAT(saved_.warnings, IsEmpty());
+}
+
+TEST_F(Writers, PlySaysWhenItLosesNormals) {
+  const Mesh flat{.positions = {{0, 0, 0}, {1, 0, 0}, {0, 1, 0}}, .triangles = {{0, 1, 2}}};
+  Mesh smooth = flat;
+  smooth.normals.assign(3, Vec3(0, 0, 1));
+  again("a.ply", {{share(flat)}, {share(smooth)}});
+  EXPECT_THAT(saved_.warnings, ElementsAre("normals are left out, as only some meshes have them"));
+}
+
 TEST_F(Writers, ObjKeepsMapCoordinatesAndSaysWhatItLoses) {
   const Mat4d far = translation({500000.25, 4000000.125, 0});
   const Instance splats{share(gaussiansOf({{}}))};

@@ -20,6 +20,16 @@ class Obj : public testing::Test {
     folder_.write("model.mtl", "newmtl paint\n" + statements);
     return load("mtllib model.mtl\nusemtl paint\n" + kMappedTriangle);
   }
+  Asset loadWithMaterials(const std::vector<std::string>& definitions) const {
+    std::string library;
+    std::string model = "mtllib model.mtl\n";
+    for (size_t i = 0; i < definitions.size(); ++i) {
+      library += "newmtl " + std::to_string(i) + "\n" + definitions[i] + "\n";
+      model += "usemtl " + std::to_string(i) + "\n" + kMappedTriangle;
+    }
+    folder_.write("model.mtl", library);
+    return load(model);
+  }
   Material material(const std::string& statements) const { return meshOf(loadWithMaterial(statements)).material; }
 
   void writePixel(const std::string& name, const Bytes& rgba) const {
@@ -176,6 +186,31 @@ TEST_F(Obj, ATinyFileCannotClaimAVastTexture) {
   using namespace std::string_view_literals;
   folder_.write("vast.webp", "RIFF\x14\0\0\0WEBPVP8L\x08\0\0\0\x2F\xFF\xFF\xFF\x0F\x88\x88\x08"sv);
   EXPECT_THAT(loadWithMaterial("map_Kd vast.webp").warnings, ElementsAre(HasSubstr("16384x16384 texels in 28 bytes")));
+}
+
+TEST_F(Obj, ManyTexturesShareOneLimit) {
+  using namespace std::string_view_literals;
+  // Each has 4096 x 4096 texels, which one texture may. The padding pays for one more, but only once.
+  const std::string image("RIFF\x14\0\0\0WEBPVP8L\x08\0\0\0\x2F\xFF\xCF\xFF\x03\x88\x88\x08"sv);
+  folder_.write("a.webp", image + std::string(140'000, '\0'));
+  std::vector<std::string> maps;
+  for (std::string name = "a.webp"; maps.size() < 18; name.insert(0, "./")) maps.push_back("map_Kd " + name);
+  const Asset asset = loadWithMaterials(maps);
+  EXPECT_THAT(asset.warnings,
+              ElementsAre(HasSubstr("all textures are left out: the model would have 301989888 texels")));
+  EXPECT_FALSE(meshOf(asset).material.baseColorTexture);
+}
+
+TEST_F(Obj, PairsOfColourAndOpacityCountTowardsTheLimit) {
+  writeImage(folder_ / "row.png", ByteImage(4096, 1, 3));
+  writeImage(folder_ / "column.png", ByteImage(1, 4096, 1));
+  std::vector<std::string> maps;
+  for (std::string name = "row.png"; maps.size() < 17; name.insert(0, "./")) {
+    maps.push_back("map_d column.png\nmap_Kd " + name);
+  }
+  const Asset asset = loadWithMaterials(maps);
+  EXPECT_THAT(asset.warnings, ElementsAre(HasSubstr("opacity maps are left out")));
+  EXPECT_EQ(meshOf(asset).material.baseColorTexture.image->height, 1);
 }
 
 TEST_F(Obj, BumpMapIsUsedOnlyIfItHoldsNormals) {

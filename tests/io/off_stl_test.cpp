@@ -36,6 +36,11 @@ std::string bigEndian(std::initializer_list<uint32_t> words) {
   return bytes;
 }
 
+TEST_F(PlainFiles, OffKeepsMapCoordinates) {
+  const Asset asset = load("OFF\n3 1 0\n500000.01 4000000.02 3\n500001 4000000 3\n500000 4000001 3\n3 0 1 2\n");
+  EXPECT_THAT(placedVertex(asset, 0, 0), IsNear(Vec3d(500000.01, 4000000.02, 3)));
+}
+
 TEST_F(PlainFiles, OffHasManySpellings) {
   const auto two = std::bit_cast<uint32_t>(2.0F);
   const auto three = std::bit_cast<uint32_t>(3.0F);

@@ -312,6 +312,45 @@ TEST_F(Ply, ContentDecidesBeforeTheExtension) {
               HasSubstr("no known model format; these are read: .compressed.ply, .ply"));
 }
 
+TEST_F(Ply, WhatIsNotReadIsNamed) {
+  Fields fields = splatFields(72);
+  fields.insert(fields.end(), {{"nx", 0}, {"ny", 0}, {"nz", 1}, {"label", 3}});
+  EXPECT_THAT(load(oneSplat(fields)).unread, ElementsAre("vertex 'label'"));
+  const std::string header = "element vertex 1\n" + kXyz + "property float s\nproperty uint64 time\nelement face 1\n" +
+                             kCorners + "property int flags\nelement edge 1\nproperty int a\nelement camera 0\n";
+  for (const std::string& encoding : kEncodings) {
+    Body body(encoding);
+    body.record(1.0F, 2.0F, 3.0F, 0.5F, uint64_t{1} << 60);
+    body.record(uint8_t{3}, 0, 0, 0, 7);
+    body.record(0);
+    const Asset asset = load(body.file(header));
+    EXPECT_THAT(asset.unread, ElementsAre("vertex 's'", "vertex 'time'", "face 'flags'", "element 'edge'"));
+    EXPECT_THAT(asset.warnings, testing::IsEmpty());
+  }
+}
+
+TEST_F(Ply, RecordsBeyondTheDeclaredCountGetAWarning) {
+  const std::string file = Body("ascii").file("element vertex 1\n" + kXyz) + "0 0 0\r\n\r\n";
+  EXPECT_THAT(load(file).warnings, testing::IsEmpty());
+  EXPECT_THAT(load(file + "1 1 1\n").warnings, ElementsAre(HasSubstr("more than its header declares")));
+}
+
+TEST_F(Ply, StripsAlternateTheirWindingAndRestart) {
+  const std::string header =
+      "element vertex 4\n" + kXyz + "element tristrips 1\nproperty list int int vertex_indices\n";
+  const std::string file = Body("ascii").file(header) + "0 0 0\n1 0 0\n0 1 0\n1 1 0\n";
+  EXPECT_THAT(loadAs<Mesh>(file + "10 0 1 2 3 -1 3 3 1 0 -1").triangles,
+              ElementsAre(Triangle(0, 1, 2), Triangle(2, 1, 3), Triangle(1, 3, 0)));
+  EXPECT_THAT(errorFor(file + "3 0 1 4"), HasSubstr("vertex 4"));
+}
+
+TEST_F(Ply, FloatColorsMayRunTo255) {
+  const std::string file =
+      Body("ascii").file("element vertex 2\n" + kXyz + "property float r\nproperty float g\nproperty float b\n");
+  EXPECT_EQ(loadAs<PointCloud>(file + "0 0 0 1 0 1\n0 0 0 255 51 0").colors[1], Vec4(1, 0.2F, 0, 1));
+  EXPECT_EQ(loadAs<PointCloud>(file + "0 0 0 inf 0 1\n0 0 0 1 0.5 0").colors[1], Vec4(1, 0.5F, 0, 1));
+}
+
 class RealDataPly : public RealDataTest {};
 
 TEST_F(RealDataPly, TheBunnyHasItsPublishedCounts) {

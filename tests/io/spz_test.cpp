@@ -112,7 +112,7 @@ TEST_F(Spz, CountsAndBombsAreRefused) {
   EXPECT_THAT(errorFor("a.spz", gzipped(header(3, ~0U, 3, 0))), HasSubstr("a.spz: is cut short"));
   EXPECT_THAT(errorFor("a.spz", gzipped(header(5, 1, 0, 0))), HasSubstr("version 5"));
   EXPECT_THAT(errorFor("a.spz", gzipped(header(3, 1, 5, 0))), HasSubstr("degree 5"));
-  EXPECT_THAT(errorFor("a.spz", gzipped("ply\n")), HasSubstr("not an SPZ file"));
+  EXPECT_THAT(errorFor("a.spz", gzipped("ply\n")), HasSubstr("not an SPZ file; unpack it"));
   EXPECT_THAT(errorFor("a.spz", gzipped(std::string(kSmallUnpacked + 1, 0))), HasSubstr("would unpack to more"));
 
   std::string table;

@@ -58,7 +58,8 @@ Report asReport(const Description& description) {
           {"sh_degree", summary.shDegree},
           {"antialiased", summary.antialiased},
           {"clips", clips},
-          {"dropped", summary.dropped}};
+          {"dropped", summary.dropped},
+          {"unread", summary.unread}};
 }
 
 std::string contents(const SceneSummary& summary) {
@@ -92,6 +93,7 @@ std::vector<std::string> asLines(const Description& description) {
     add("clip", fmt::format("{}: {}, {:.4g} s", index++, name.empty() ? "no name" : excerpt(name), duration));
   }
   for (const auto& [reason, count] : summary.dropped) add("dropped", fmt::format("{}: {}", count, reason));
+  for (const std::string& what : summary.unread) add("not read", what);
   return lines;
 }
 

@@ -82,6 +82,8 @@ Saved saveModels(const fs::path& path, std::span<const Instance> instances, cons
     for (const Instance& instance : instances) {
       validate(*instance.model);
       plain.push_back(withStyleBaked(instance, cutOut));
+      Mat4d& fileFromModel = plain.back().worldFromModel;
+      if (format.up == Up::DeclaredY) fileFromModel = Mat4d(uprightFromWorld(options.up)) * fileFromModel;
     }
     OutputFile file(path);
     Losses losses = format.write(file, plain, options);

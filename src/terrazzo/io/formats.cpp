@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "terrazzo/core/error.h"
 #include "terrazzo/io/gltf.h"
 #include "terrazzo/io/ksplat.h"
@@ -26,14 +28,19 @@ Asset plain(const InputFile& file, const LoadOptions& /*options*/) {
 // Content is tried in this order, so a format with a weak signature comes late.
 const std::vector<Format>& formats() {
   static const std::vector<Format> table{
-      {"compressed-ply", {".compressed.ply"}, looksLikeCompressedPly, plain<readPly>, writeCompressedPly},
-      {"ply", {".ply"}, looksLikePly, plain<readPly>, writePly},
-      {"spz", {".spz"}, looksLikeSpz, readSpz, writeSpz},
+      {"compressed-ply",
+       {".compressed.ply"},
+       looksLikeCompressedPly,
+       plain<readPly>,
+       writeCompressedPly,
+       Up::MinusYInSplats},
+      {"ply", {".ply"}, looksLikePly, plain<readPly>, writePly, Up::MinusYInSplats},
+      {"spz", {".spz"}, looksLikeSpz, readSpz, writeSpz, Up::MinusYInSplats},
       {"ksplat", {".ksplat"}, looksLikeKsplat, plain<readKsplat>},
-      {"splat", {".splat"}, nullptr, plain<readSplat>, writeSplat},
+      {"splat", {".splat"}, nullptr, plain<readSplat>, writeSplat, Up::MinusYInSplats},
       {"streamed-sog", {"lod-meta.json"}, looksLikeStreamedSog, readStreamedSog},
-      {"sog", {".sog", "meta.json"}, looksLikeSog, plain<readSog>, writeSog},
-      {"gltf", {".glb", ".gltf"}, looksLikeGltf, plain<readGltf>, writeGltf},
+      {"sog", {".sog", "meta.json"}, looksLikeSog, plain<readSog>, writeSog, Up::MinusYInSplats},
+      {"gltf", {".glb", ".gltf"}, looksLikeGltf, plain<readGltf>, writeGltf, Up::DeclaredY},
       {"obj", {".obj"}, looksLikeObj, plain<readObj>, writeObj},
       {"off", {".off"}, looksLikeOff, plain<readOff>},
       {"stl", {".stl"}, looksLikeStl, plain<readStl>},
@@ -93,6 +100,18 @@ const Format& formatToWrite(const std::filesystem::path& path) {
     throw Error("cannot write this format; these are written: " + extensionsWith(&Format::write));
   }
   return *format;
+}
+
+bool declaresUp(const Asset& asset) {
+  const auto format = std::ranges::find(formats(), asset.format, &Format::name);
+  return format != formats().end() && format->up == Up::DeclaredY;
+}
+
+Mat3d uprightFromWorld(const Vec3d& up) {
+  const Vec3d y = glm::normalize(up);
+  if (!(y.y > -1 + 1e-12)) return {-1, 0, 0, 0, -1, 0, 0, 0, 1};
+  const Mat3d cross(0, y.x, 0, -y.x, 0, -y.z, 0, y.z, 0);  // takes v to cross(cross(y, +Y), v)
+  return Mat3d(1) + cross + cross * cross / (1 + y.y);
 }
 
 }  // namespace terrazzo

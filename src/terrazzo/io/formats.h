@@ -13,6 +13,13 @@
 
 namespace terrazzo {
 
+// Which way is up in a file that is written.
+enum class Up {
+  Y,               // by custom, so nothing is turned
+  MinusYInSplats,  // likewise; +Y in a file without splats
+  DeclaredY,       // by the specification, so the world is turned to match
+};
+
 struct Format {
   std::string_view name;
   std::vector<std::string_view> extensions;  // in lower case; the longest that a file's name ends in decides
@@ -25,6 +32,8 @@ struct Format {
 
   // Throws Error. Null for a format that is only read.
   Losses (*write)(OutputFile&, std::span<const Instance>, const SaveOptions&) = nullptr;
+
+  Up up = Up::Y;
 };
 
 // By content, then by extension. Throws Error with what the file is, if that is known.
@@ -32,5 +41,11 @@ const Format& formatToRead(const InputFile& file);
 
 // By extension. Throws Error.
 const Format& formatToWrite(const std::filesystem::path& path);
+
+// Whether the format that it was read from is one of Up::DeclaredY.
+bool declaresUp(const Asset& asset);
+
+// The shortest turn that takes `up` to +Y. For -Y that is the half turn about Z which other tools give a PLY of splats.
+Mat3d uprightFromWorld(const Vec3d& up);
 
 }  // namespace terrazzo

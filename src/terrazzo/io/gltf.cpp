@@ -54,6 +54,16 @@ void checkRequiredExtensions(const Document& document, std::vector<std::string>&
   }
 }
 
+std::vector<std::string> unreadParts(const Document& document) {
+  std::vector<std::string> names;
+  if (!document.all("cameras").empty()) names.emplace_back("glTF cameras");
+  for (const JsonField& used : document.all("extensionsUsed")) {
+    const std::string& name = used.string();
+    if (std::ranges::count(kSupportedExtensions, name) == 0) names.push_back("glTF extension " + excerpt(name));
+  }
+  return names;
+}
+
 PointCloud pointsOf(Mesh vertices, const Material& material) {
   PointCloud cloud{std::move(vertices.positions), std::move(vertices.colors), std::move(vertices.normals)};
   if (material.baseColor != Vec4(1)) cloud.colors.resize(cloud.size(), Vec4(1));
@@ -67,6 +77,7 @@ class AssetBuilder {
 
   Asset build() && {
     checkRequiredExtensions(document_, asset_.warnings);
+    asset_.unread = unreadParts(document_);
     const Hierarchy hierarchy(document_);
     const std::vector<JsonField>& nodes = document_.all("nodes");
     rig_ = hierarchy.rig();
@@ -82,7 +93,7 @@ class AssetBuilder {
     asset_.parts = rest.parts();
     if (!asset_.clips.empty()) asset_.rig = std::make_shared<const Rig>(std::move(rig_));
 
-    images_.readAll(asset_.warnings);
+    images_.readAll(asset_.warnings, document_.bytesRead());
     for (const auto& made : models_) removeUnusableTextures(std::get<Mesh>(*made), asset_.warnings);
     std::set<std::string> seen;  // each primitive may have given the same warning
     std::erase_if(asset_.warnings, [&](const std::string& warning) { return !seen.insert(warning).second; });

@@ -12,7 +12,7 @@ bool looksLikeGltf(const InputFile& file);
 // The default scene at rest: a part for each primitive of each node. Throws Error.
 Asset readGltf(const InputFile& file);
 
-// A node for each instance, with the whole turned so that options.up is +Y. Throws Error.
+// A node for each instance. Throws Error.
 Losses writeGltf(OutputFile& file, std::span<const Instance> instances, const SaveOptions& options);
 
 }  // namespace terrazzo

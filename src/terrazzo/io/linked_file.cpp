@@ -41,4 +41,9 @@ fs::path findLinkedFile(const fs::path& folder, std::string_view name) {
   throw Error("there is no such file");
 }
 
+bool DistinctFiles::add(const fs::path& path) {
+  std::error_code error;
+  return !path.empty() && seen_.insert(fs::canonical(path, error)).second;
+}
+
 }  // namespace terrazzo

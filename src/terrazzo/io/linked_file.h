@@ -2,6 +2,7 @@
 #pragma once
 
 #include <filesystem>
+#include <set>
 #include <string_view>
 
 namespace terrazzo {
@@ -10,5 +11,15 @@ namespace terrazzo {
 // slashes, case and encoding are ignored if nothing matches exactly, and the bare file name is tried last.
 // Throws Error, with only the cause, if there is no such file or `name` is a URL.
 std::filesystem::path findLinkedFile(const std::filesystem::path& folder, std::string_view name);
+
+// Limits grow with the bytes that are read, so a file that is linked under many names must count once.
+class DistinctFiles {
+ public:
+  // Whether `path` leads to a file that no earlier one led to. False if it is empty.
+  bool add(const std::filesystem::path& path);
+
+ private:
+  std::set<std::filesystem::path> seen_;
+};
 
 }  // namespace terrazzo

@@ -14,18 +14,6 @@ namespace terrazzo {
 namespace obj {
 namespace {
 
-// A model this many times its own size from the origin has lost two of a float's seven digits.
-constexpr double kFarAway = 100;
-
-// Survey models come in map coordinates. Those are stored relative to their centre.
-Vec3d chooseOrigin(std::span<const Vec3d> positions) {
-  Box box;
-  for (const Vec3d& position : positions) {
-    if (std::isfinite(glm::length(position))) box.add(position);
-  }
-  return !box.empty() && glm::length(box.center()) > kFarAway * glm::length(box.size()) ? box.center() : Vec3d(0);
-}
-
 // Gives a normal to each corner without a usable one: the mean by area in its smoothing group, or else its face's.
 // A file with neither normals nor groups is left as it is, since a Mesh without normals is flat.
 void completeNormals(Geometry& geometry) {
@@ -113,7 +101,7 @@ bool looksLikeObj(const InputFile& file) {
 
 Asset readObj(const InputFile& file) {
   obj::Geometry geometry = obj::parseGeometry(file.bytes());
-  const Vec3d origin = obj::chooseOrigin(geometry.positions);
+  const Vec3d origin = chooseOrigin(geometry.positions);
   const Mat4d assetFromModel = composeTransform(origin, Quatd(1, 0, 0, 0), Vec3d(1));
   if (geometry.surfaces.empty()) {
     Asset asset = pointAsset(obj::bareVertices(geometry, origin));

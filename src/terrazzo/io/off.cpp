@@ -179,22 +179,40 @@ class Colors {
 };
 
 // Whether vertices have colours is told by their numbers, since Triangle Splatting writes COFF without them.
-Mesh readVertices(Records& records, size_t count) {
+// The positions are relative to the point that is returned.
+std::pair<Mesh, Vec3d> readVertices(Records& records, size_t count) {
   const Keyword& keyword = records.keyword();
   const size_t normalAt = keyword.homogeneous ? 4 : 3;
   const size_t colorAt = normalAt + (keyword.normals ? 3 : 0);
   const size_t fewest = colorAt + (keyword.uvs ? 2 : 0);
   Mesh mesh;
+  std::vector<Vec3d> positions;
   Colors colors;
   for (size_t vertex = 0; vertex < count; ++vertex) {
     const std::span<const double> numbers = records.takeVertex(fewest);
     const auto vectorAt = [&](size_t i) { return Vec3d(numbers[i], numbers[i + 1], numbers[i + 2]); };
-    mesh.positions.emplace_back(vectorAt(0) / (keyword.homogeneous ? numbers[3] : 1));
+    positions.emplace_back(vectorAt(0) / (keyword.homogeneous ? numbers[3] : 1));
     if (keyword.normals) mesh.normals.emplace_back(vectorAt(normalAt));
     colors.set(vertex, vertex + 1, numbers.subspan(colorAt, numbers.size() - fewest));
   }
   mesh.colors = std::move(colors).finish(count);
-  return mesh;
+  const Vec3d origin = chooseOrigin(positions);
+  for (const Vec3d& position : positions) mesh.positions.emplace_back(position - origin);
+  return {std::move(mesh), origin};
+}
+
+Asset readFaces(Records& records, size_t faces, Mesh mesh) {
+  Colors colors;
+  size_t degenerate = 0;
+  for (size_t face = 0; face < faces; ++face) {
+    const auto [corners, color] = records.takeFace();
+    const size_t first = mesh.size();
+    addPolygon(corners, mesh.positions, mesh.triangles);
+    if (corners.size() < 3) ++degenerate;
+    if (mesh.colors.empty()) colors.set(first, mesh.size(), color);
+  }
+  mesh.faceColors = std::move(colors).finish(mesh.size());
+  return plainMeshAsset(std::move(mesh), degenerate);
 }
 
 }  // namespace
@@ -210,20 +228,10 @@ Asset readOff(const InputFile& file) {
   Records records(text.view());
   const auto [vertices, faces] = records.takeCounts();
   records.requireRoomFor(vertices + faces);
-  Mesh mesh = readVertices(records, vertices);
-  if (faces == 0) return pointAsset(std::move(mesh));
-
-  Colors colors;
-  size_t degenerate = 0;
-  for (size_t face = 0; face < faces; ++face) {
-    const auto [corners, color] = records.takeFace();
-    const size_t first = mesh.size();
-    addPolygon(corners, mesh.positions, mesh.triangles);
-    if (corners.size() < 3) ++degenerate;
-    if (mesh.colors.empty()) colors.set(first, mesh.size(), color);
-  }
-  mesh.faceColors = std::move(colors).finish(mesh.size());
-  return plainMeshAsset(std::move(mesh), degenerate);
+  auto [mesh, origin] = readVertices(records, vertices);
+  Asset asset = faces == 0 ? pointAsset(std::move(mesh)) : readFaces(records, faces, std::move(mesh));
+  asset.parts.front().assetFromModel[3] = Vec4d(origin, 1);
+  return asset;
 }
 
 }  // namespace terrazzo

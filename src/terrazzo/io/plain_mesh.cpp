@@ -11,6 +11,16 @@
 
 namespace terrazzo {
 
+Vec3d chooseOrigin(std::span<const Vec3d> positions) {
+  // A model this many times its own size from the origin has lost two of a float's seven digits.
+  constexpr double kFarAway = 100;
+  Box box;
+  for (const Vec3d& position : positions) {
+    if (std::isfinite(glm::length(position))) box.add(position);
+  }
+  return !box.empty() && glm::length(box.center()) > kFarAway * glm::length(box.size()) ? box.center() : Vec3d(0);
+}
+
 void addPolygon(std::span<const double> corners, const std::vector<Vec3>& positions, std::vector<Triangle>& triangles) {
   for (const double corner : corners) {
     if (!(corner >= 0 && corner < positions.size() && corner == std::floor(corner))) {

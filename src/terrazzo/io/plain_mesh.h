@@ -7,6 +7,9 @@
 
 namespace terrazzo {
 
+// What to subtract from positions before they become floats: zero, or the centre of a model in map coordinates.
+Vec3d chooseOrigin(std::span<const Vec3d> positions);
+
 // Cuts the polygon whose corners index `positions` into triangles; fewer than three corners give none.
 // Throws Error if a corner is no such index.
 void addPolygon(std::span<const double> corners, const std::vector<Vec3>& positions, std::vector<Triangle>& triangles);

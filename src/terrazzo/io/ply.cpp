@@ -15,6 +15,8 @@ namespace {
 Asset readContent(const ply::Reader& reader, const std::filesystem::path& folder) {
   const ply::Element* vertices = reader.header().find("vertex");
   const ply::Element* faces = reader.header().find("face");
+  const ply::Element* strips = reader.header().find("tristrips");
+  if (strips != nullptr && (faces == nullptr || faces->count == 0)) faces = strips;
   if (vertices == nullptr) throw Error("has no element 'vertex'");
   if (ply::holdsCompressedGaussians(*vertices)) return ply::readCompressedGaussians(reader, *vertices);
   const Vec3d origin = reader.origin(*vertices);
@@ -28,14 +30,6 @@ Asset readContent(const ply::Reader& reader, const std::filesystem::path& folder
   }
   for (Asset::Part& part : asset.parts) part.assetFromModel[3] = Vec4d(origin, 1);
   return asset;
-}
-
-// Moves instances that all lie far out to near zero, where baking keeps their precision. Returns where they were.
-Vec3d recenter(std::span<Instance> instances) {
-  if (instances.empty() || !std::ranges::all_of(instances, isPlacedFarOut)) return Vec3d(0);
-  const Vec3d origin(instances.front().worldFromModel[3]);
-  for (Instance& instance : instances) instance.worldFromModel[3] -= Vec4d(origin, 0);
-  return origin;
 }
 
 }  // namespace
@@ -54,6 +48,8 @@ Asset readPly(const InputFile& file) {
   const ply::Reader reader(file);
   Asset asset = readContent(reader, file.path().parent_path());
   if (std::ranges::count(reader.header().comments, "vertical axis: z") > 0) asset.up = {0, 0, 1};
+  if (reader.hasSurplus()) asset.warnings.emplace_back("holds more than its header declares; the rest is left out");
+  asset.unread = reader.header().unwanted();
   return asset;
 }
 

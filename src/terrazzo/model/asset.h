@@ -29,6 +29,7 @@ struct Asset {
   Vec3d up{0, 1, 0};                      // by the file's word or the format's custom; only automatic cameras use it
   std::map<std::string, size_t> dropped;  // how many primitives were left out, by reason
   std::vector<std::string> warnings;      // one line each, without the file's name
+  std::vector<std::string> unread;        // what else the file holds, such as "vertex 'intensity'"
   std::vector<Clip> clips;
   std::shared_ptr<const Rig> rig;  // plays the clips; null without any
 

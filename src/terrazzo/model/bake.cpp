@@ -12,6 +12,8 @@
 namespace terrazzo {
 namespace {
 
+bool isPlacedFarOut(const Instance& instance) { return isFarOut(Vec3d(instance.worldFromModel[3])); }
+
 template <class Kind>
 std::vector<Instance> instancesOf(std::span<const Instance> instances, std::vector<std::string>& lost) {
   std::vector<Instance> chosen;
@@ -22,6 +24,17 @@ std::vector<Instance> instancesOf(std::span<const Instance> instances, std::vect
     lost.emplace_back("positions far from the origin lose precision as floats; move the model to the origin first");
   }
   return chosen;
+}
+
+template <class Kind>
+SharedModel mergedWithNormals(std::vector<Kind> parts, std::string_view noun, std::vector<std::string>& lost) {
+  if (parts.empty()) return nullptr;
+  const bool hadNormals = std::ranges::any_of(parts, [](const Kind& part) { return !part.normals.empty(); });
+  Kind whole = merged(std::move(parts));
+  if (hadNormals && whole.normals.empty()) {
+    lost.push_back(fmt::format("normals are left out, as only some {} have them", noun));
+  }
+  return share(std::move(whole));
 }
 
 void fade(Gaussians& gaussians, float opacity) {
@@ -55,7 +68,12 @@ bool hasMoreThanColor(const Material& material) {
 
 }  // namespace
 
-bool isPlacedFarOut(const Instance& instance) { return isFarOut(Vec3d(instance.worldFromModel[3])); }
+Vec3d recenter(std::span<Instance> instances) {
+  if (instances.empty() || !std::ranges::all_of(instances, isPlacedFarOut)) return Vec3d(0);
+  const Vec3d origin(instances.front().worldFromModel[3]);
+  for (Instance& instance : instances) instance.worldFromModel[3] -= Vec4d(origin, 0);
+  return origin;
+}
 
 Vec4 storedColor(const Material& material, const Vec4& tint, float opacity) {
   Vec4 color = material.baseColor * tint;
@@ -108,7 +126,7 @@ SharedModel bakedMesh(std::span<const Instance> instances, std::vector<std::stri
     bakeColors(parts.back(), instance.opacity);
   }
   if (simplified) lost.emplace_back("materials are left out; only base colours and their textures are kept");
-  return parts.empty() ? nullptr : share(merged(std::move(parts)));
+  return mergedWithNormals(std::move(parts), "meshes", lost);
 }
 
 SharedModel bakedPoints(std::span<const Instance> instances, std::vector<std::string>& lost) {
@@ -117,11 +135,7 @@ SharedModel bakedPoints(std::span<const Instance> instances, std::vector<std::st
     parts.push_back(transformed(std::get<PointCloud>(*instance.model), instance.worldFromModel));
     fade(parts.back(), instance.opacity);
   }
-  if (parts.empty()) return nullptr;
-  const bool hadNormals = std::ranges::any_of(parts, [](const PointCloud& part) { return !part.normals.empty(); });
-  PointCloud whole = merged(std::move(parts));
-  if (hadNormals && whole.normals.empty()) lost.emplace_back("normals are left out, as only some points have them");
-  return share(std::move(whole));
+  return mergedWithNormals(std::move(parts), "points", lost);
 }
 
 void reportOtherKinds(std::span<const Instance> instances, const Model& kept, std::string_view holder,

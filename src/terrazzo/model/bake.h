@@ -10,8 +10,9 @@
 
 namespace terrazzo {
 
-// Whether baking its position into floats loses precision, which the functions below report.
-bool isPlacedFarOut(const Instance& instance);
+// Baking a position far from the origin into floats loses precision, which the functions below report. If all the
+// instances lie so, this moves them to near zero, and returns where they were.
+Vec3d recenter(std::span<Instance> instances);
 
 // The sRGB-encoded colour and the alpha that `material`, without its textures, gives a vertex of the colour `tint`.
 Vec4 storedColor(const Material& material, const Vec4& tint, float opacity = 1);

@@ -7,7 +7,7 @@
 
 #include "terrazzo/core/box_corners.h"
 #include "terrazzo/core/error.h"
-#include "terrazzo/io/file.h"
+#include "terrazzo/io/formats.h"
 #include "terrazzo/io/text.h"
 #include "terrazzo/scene/scene_file.h"
 #include "terrazzo/scene/summary.h"
@@ -16,7 +16,37 @@
 namespace terrazzo {
 namespace {
 
-std::vector<std::string_view> settingsOf(const Scene& scene, const std::filesystem::path& output) {
+constexpr Vec3d kPlusY(0, 1, 0);
+
+// How a scene's up direction fares in a file.
+struct Orientation {
+  Mat4d fileFromWorld{1};  // besides any turn that saveModels makes
+  bool keepsUp = true;
+};
+
+// What is upright only because its format says so is turned to the custom of splats, which undoes the turn on the way
+// to that format. Anything else keeps its coordinates, and so goes on agreeing with its cameras.
+Orientation orientationOf(const Scene& scene, std::span<const Instance> instances, const Format& format) {
+  if (format.up == Up::DeclaredY) return {};
+  const auto isSplats = [](const Instance& instance) { return std::holds_alternative<Gaussians>(*instance.model); };
+  const Vec3d custom = format.up == Up::MinusYInSplats && std::ranges::any_of(instances, isSplats) ? -kPlusY : kPlusY;
+  const Vec3d up = glm::normalize(scene.upDirection());
+  if (up == custom) return {};
+  bool declared = !scene.up && up == kPlusY;
+  scene.forEachPlaced([&](const PlacedObject& placed) { declared = declared && declaresUp(*placed.object.asset); });
+  if (!declared) return {.keepsUp = false};
+  return {Mat4d(glm::transpose(uprightFromWorld(custom)))};
+}
+
+std::string unreadWarning(const std::set<std::string>& unread) {
+  constexpr size_t kMostNamed = 8;
+  const size_t named = std::min(unread.size(), kMostNamed);
+  const auto end = std::next(unread.begin(), static_cast<ptrdiff_t>(named));
+  const std::string rest = named < unread.size() ? fmt::format(" and {} more", unread.size() - named) : "";
+  return fmt::format("left out, as they are not read: {}{}", fmt::join(unread.begin(), end, ", "), rest);
+}
+
+std::vector<std::string_view> settingsOf(const Scene& scene, const Orientation& orientation) {
   bool occluders = false;
   bool hidden = false;
   bool lights = !scene.lights.empty();
@@ -32,8 +62,7 @@ std::vector<std::string_view> settingsOf(const Scene& scene, const std::filesyst
   if (scene.duration() > 0) settings.emplace_back("animation (all is as at time 0)");
   if (hidden) settings.emplace_back("hidden objects");
   if (occluders) settings.emplace_back("occluders");
-  const bool turnedUpright = lowerCaseExtension(output) == ".glb" || lowerCaseExtension(output) == ".gltf";
-  if (!turnedUpright && (scene.up || scene.upDirection().y == 0)) settings.emplace_back("up direction");
+  if (!orientation.keepsUp) settings.emplace_back("up direction");
   return settings;
 }
 
@@ -91,7 +120,8 @@ Converted convert(const Scene& scene, const std::filesystem::path& output, const
     throw FileError(output, fmt::format("nothing is left to write after dropping {}", fmt::join(counts, ", ")));
   }
   const SceneSummary summary = summarize(scene);
-  const Mat4d outputFromWorld = conversion.placement.parentFromObject();
+  const Orientation orientation = orientationOf(scene, instances, formatToWrite(output));
+  const Mat4d outputFromWorld = orientation.fileFromWorld * conversion.placement.parentFromObject();
   if (!fitsFloats(summary.bounds, outputFromWorld)) throw FileError(output, "a position is too large for a float");
   for (Instance& instance : instances) instance.worldFromModel = outputFromWorld * instance.worldFromModel;
 
@@ -101,9 +131,10 @@ Converted convert(const Scene& scene, const std::filesystem::path& output, const
   if (std::ranges::any_of(shown, hasInexactTint)) {
     saved.warnings.emplace_back("a mesh's tint went into its base colour, which looks close but not the same");
   }
-  if (const auto settings = settingsOf(scene, output); !settings.empty()) {
-    saved.warnings.push_back(fmt::format("left out, as only a scene file holds them: {}", fmt::join(settings, ", ")));
+  if (const auto settings = settingsOf(scene, orientation); !settings.empty()) {
+    saved.warnings.push_back(fmt::format("left out: {}; saving a scene file keeps them", fmt::join(settings, ", ")));
   }
+  if (!summary.unread.empty()) saved.warnings.push_back(unreadWarning(summary.unread));
   for (const auto& [reason, count] : summary.dropped) dropped[reason] += count;
   return {std::move(saved), std::move(dropped)};
 }

@@ -24,6 +24,7 @@ struct Converted {
 void checkConversion(const std::filesystem::path& output, const Conversion& conversion);
 
 // A model file gets the scene as it is at time 0. Any .json but a SOG's meta.json is a scene file.
+// A scene of only glTF files, with no `up`, is turned last of all if it goes into a format of splats, where -Y is up.
 // Throws FileError, also if the edits leave nothing, and then leaves an older file whole.
 Converted convert(const Scene& scene, const std::filesystem::path& output, const Conversion& conversion = {});
 

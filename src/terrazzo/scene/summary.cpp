@@ -25,6 +25,7 @@ SceneSummary summarize(const Scene& scene) {
     ++summary.objects;
     if (!seen.insert(placed.object.asset.get()).second) return;
     for (const auto& [reason, dropped] : placed.object.asset->dropped) summary.dropped[reason] += dropped;
+    summary.unread.insert(placed.object.asset->unread.begin(), placed.object.asset->unread.end());
   });
   for (const Instance& instance : scene.drawList().instances) {
     const auto add = [&](const auto& model) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <set>
 #include <string>
 
 #include "terrazzo/scene/scene.h"
@@ -17,6 +18,7 @@ struct SceneSummary {
   int shDegree = 0;                       // the highest
   bool antialiased = false;               // some of the splats are
   std::map<std::string, size_t> dropped;  // by reason, and once for each file
+  std::set<std::string> unread;           // likewise
 };
 
 SceneSummary summarize(const Scene& scene);

@@ -83,7 +83,7 @@ ByteView Document::buffer(const JsonField& reference) const {
     if (!uri.empty()) {
       const auto [open, isNew] = openBuffers_.try_emplace(number, folder_, uri);
       bytes = open->second.bytes();
-      if (isNew) bytesRead_ += bytes.size();
+      if (isNew && bufferFiles_.add(open->second.file())) bytesRead_ += bytes.size();
     }
   } catch (const Error& error) {
     throw Error(fmt::format("cannot read {}: {}", name, error.what()));

@@ -4,6 +4,7 @@
 
 #include "terrazzo/io/gltf/properties.h"
 #include "terrazzo/io/gltf/uri.h"
+#include "terrazzo/io/linked_file.h"
 
 namespace terrazzo::gltf {
 
@@ -42,6 +43,7 @@ class Document {
   mutable std::map<std::string, std::vector<JsonField>> arrays_;
   mutable std::map<size_t, UriContent> openBuffers_;
   mutable std::map<size_t, Bytes> decodedViews_;
+  mutable DistinctFiles bufferFiles_;
   mutable size_t bytesRead_;
   mutable size_t spent_ = 0;
 };

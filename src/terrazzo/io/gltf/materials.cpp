@@ -34,10 +34,12 @@ struct TextureReader {
     const std::string label = uri.empty() || isDataUri(uri) ? "image " + key : excerpt(uri);
     if (uri.empty()) {
       return images.request(key, label,
-                            [bytes = document.bufferView(image["bufferView"])] { return decodeTexture(bytes); });
+                            [bytes = document.bufferView(image["bufferView"])] { return EncodedImage{bytes}; });
     }
-    return images.request(
-        key, label, [uri, &folder = document.folder()] { return decodeTexture(UriContent(folder, uri).bytes()); });
+    return images.request(key, label, [uri, &folder = document.folder()] {
+      const auto content = std::make_shared<const UriContent>(folder, uri);
+      return EncodedImage{content->bytes(), content, content->file()};
+    });
   }
 
   Texture read(const JsonField& owner, std::string_view key) const {

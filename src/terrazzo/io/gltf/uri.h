@@ -17,6 +17,7 @@ class UriContent {
   UriContent(const std::filesystem::path& folder, std::string_view uri);
 
   ByteView bytes() const { return file_ ? file_->bytes() : ByteView(data_); }
+  std::filesystem::path file() const { return file_ ? file_->path() : ""; }  // empty for data
 
  private:
   Bytes data_;

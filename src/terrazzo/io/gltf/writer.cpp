@@ -10,14 +10,6 @@ namespace terrazzo {
 namespace gltf {
 namespace {
 
-// The shortest turn that takes `up` to +Y. For -Y that is the half turn about Z which other tools give a PLY of splats.
-Mat3d uprightFromWorld(const Vec3d& up) {
-  const Vec3d y = glm::normalize(up);
-  if (!(y.y > -1 + 1e-12)) return {-1, 0, 0, 0, -1, 0, 0, 0, 1};
-  const Mat3d cross(0, y.x, 0, -y.x, 0, -y.z, 0, y.z, 0);  // takes v to cross(cross(y, +Y), v)
-  return Mat3d(1) + cross + cross * cross / (1 + y.y);
-}
-
 Vec3d axisLengths(const Mat3d& linear) {
   return {glm::length(linear[0]), glm::length(linear[1]), glm::length(linear[2])};
 }
@@ -196,12 +188,9 @@ class Writer {
 }  // namespace
 }  // namespace gltf
 
-Losses writeGltf(OutputFile& file, std::span<const Instance> instances, const SaveOptions& options) {
-  const Mat4d uprightFromWorld(gltf::uprightFromWorld(options.up));
+Losses writeGltf(OutputFile& file, std::span<const Instance> instances, const SaveOptions& /*options*/) {
   gltf::Writer writer(instances);
-  for (const Instance& instance : instances) {
-    writer.add({instance.model, uprightFromWorld * instance.worldFromModel, instance.opacity});
-  }
+  for (const Instance& instance : instances) writer.add(instance);
   return std::move(writer).write(file);
 }
 

@@ -6,6 +6,7 @@
 #include <set>
 
 #include "terrazzo/core/error.h"
+#include "terrazzo/io/image_file.h"
 #include "terrazzo/io/linked_file.h"
 #include "terrazzo/io/obj/mtl.h"
 #include "terrazzo/io/obj/statements.h"
@@ -54,25 +55,24 @@ MtlLibrary readLibraries(const Geometry& geometry, const fs::path& folder, std::
 Texture requestTexture(const TextureMap& map, TextureImages& images) {
   if (map.file.empty()) return {};
   Texture texture = map.sampling;
-  texture.image = images.request((map.folder / map.file).string(), excerpt(map.file), [map] {
-    return decodeTexture(InputFile(findLinkedFile(map.folder, map.file)).bytes());
-  });
+  texture.image = images.requestFile(map.folder, map.file);
   return texture;
 }
 
 // As wide as the wider and as high as the higher, unless a row and a column would so make a vast square.
-ByteImage canvasFor(const ByteImage& first, const ByteImage& second) {
+ImageSize canvasFor(const ByteImage& first, const ByteImage& second) {
   const int width = std::max(first.width, second.width);
   const int height = std::max(first.height, second.height);
-  if (static_cast<size_t>(width) * height <= kSmallTexture) return {width, height, 4};
+  if (static_cast<size_t>(width) * height <= kSmallTexture) return {width, height};
   const ByteImage& larger = first.values.size() >= second.values.size() ? first : second;
-  return {larger.width, larger.height, 4};
+  return {larger.width, larger.height};
 }
 
 // `color` with the alpha of `mask`, or its grey if it has no alpha, at the finer of their sizes.
 ByteImage withOpacity(const ByteImage& color, const ByteImage& mask) {
   const int channel = hasAlpha(mask) ? 3 : 0;
-  ByteImage merged = canvasFor(color, mask);
+  const auto [width, height] = canvasFor(color, mask);
+  ByteImage merged(width, height, 4);
   for (int y = 0; y < merged.height; ++y) {
     for (int x = 0; x < merged.width; ++x) {
       const auto nearest = [&](const ByteImage& image) {
@@ -145,8 +145,23 @@ struct Textures {
   Texture normal;
 };
 
+bool loaded(const Texture& texture) { return texture && !texture.image->empty(); }
+
+// Of the images that OpacityMerger will make. A few images can be paired in very many ways.
+size_t mergedTexels(std::span<const Textures> materials) {
+  std::set<std::pair<SharedImage, SharedImage>> pairs;
+  size_t texels = 0;
+  for (const Textures& textures : materials) {
+    const SharedImage& mask = textures.opacity.image;
+    const SharedImage color = loaded(textures.diffuse) ? textures.diffuse.image : nullptr;
+    if (!loaded(textures.opacity) || color == mask || !pairs.emplace(color, mask).second) continue;
+    const auto [width, height] = canvasFor(color ? *color : *mask, *mask);
+    texels += static_cast<size_t>(width) * height;
+  }
+  return texels;
+}
+
 void applyTextures(const Textures& textures, OpacityMerger& merger, Material& material) {
-  const auto loaded = [](const Texture& texture) { return texture && !texture.image->empty(); };
   if (loaded(textures.diffuse)) {
     material.baseColorTexture = textures.diffuse;
     material.baseColor = Vec4(Vec3(1), material.baseColor.a);  // beside a map, Kd is a stand-in for it
@@ -184,6 +199,9 @@ std::vector<Material> readMaterials(const Geometry& geometry, const fs::path& fo
                         requestTexture(source.emissiveMap, images), requestTexture(normalMapOf(source), images)});
   }
   images.readAll(warnings);
+  if (!images.reserve(mergedTexels(textures), "opacity maps", warnings)) {
+    for (Textures& maps : textures) maps.opacity = {};
+  }
   OpacityMerger merger;
   for (size_t i = 0; i < materials.size(); ++i) applyTextures(textures[i], merger, materials[i]);
   return materials;

@@ -183,11 +183,13 @@ Losses writeObj(OutputFile& file, std::span<const Instance> instances, const Sav
   }
   if (kept) {
     reportOtherKinds(instances, *kept, "an OBJ of meshes", lost);
-  } else if (const SharedModel points = bakedPoints(instances, lost)) {
-    writer.addVertices(std::get<PointCloud>(*points), Vec3d(0));
-    reportOtherKinds(instances, *points, "an OBJ of points", lost);
   } else {
-    throw Error("OBJ holds meshes or points, and there are only splats; write a .glb or a .ply");
+    std::vector<Instance> centered(instances.begin(), instances.end());
+    const Vec3d origin = recenter(centered);
+    const SharedModel points = bakedPoints(centered, lost);
+    if (!points) throw Error("OBJ holds meshes or points, and there are only splats; write a .glb or a .ply");
+    writer.addVertices(std::get<PointCloud>(*points), origin);
+    reportOtherKinds(instances, *points, "an OBJ of points", lost);
   }
   writer.finish(lost);
   return {lost};

@@ -1,5 +1,7 @@
 #include "terrazzo/io/ply/colors.h"
 
+#include <algorithm>
+
 namespace terrazzo::ply {
 
 Colors::Colors(const Element& element) {
@@ -22,6 +24,16 @@ Vec4 Colors::at(const Block& block, size_t row) const {
     if (columns_[channel]) color[channel] = block.columns[*columns_[channel]].values[row];
   }
   return color / full_;
+}
+
+void Colors::mendScale(std::span<Vec4> colors) const {
+  if (full_.r != 1) return;
+  Vec4 highest(0);
+  for (const Vec4& color : colors) {
+    if (color * 0.0F == Vec4(0)) highest = glm::max(highest, color);
+  }
+  const Vec4 full(Vec3(std::max({highest.r, highest.g, highest.b}) >= 2 ? 255 : 1), highest.a >= 2 ? 255 : 1);
+  for (Vec4& color : colors) color /= full;
 }
 
 }  // namespace terrazzo::ply

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <span>
 
 #include "terrazzo/core/maths.h"
 #include "terrazzo/io/ply/reader.h"
@@ -16,6 +17,9 @@ class Colors {
 
   // From 0 to 1, with alpha 1 if the file has none.
   Vec4 at(const Block& block, size_t row) const;
+
+  // Some programs store floats from 0 to 255, which shows only in all that at() gave.
+  void mendScale(std::span<Vec4> colors) const;
 
  private:
   std::array<std::optional<size_t>, 4> columns_;

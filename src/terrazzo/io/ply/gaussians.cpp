@@ -36,6 +36,7 @@ class Layout {
         opacity_(vertices.require("opacity")),
         filter_(vertices.find("filter_3d")) {
     for (int i = 0; i < 4; ++i) rotation_[i] = vertices.require(fmt::format("rot_{}", i));
+    for (const char* normal : {"nx", "ny", "nz"}) vertices.find(normal);  // they mean nothing, so none is lost
     if (const Colors colors(vertices); colors && !vertices.find("f_dc_0")) colors_ = colors;
     for (int coefficient = colors_ ? 1 : 0; coefficient < shCoefficientCount(shDegree()); ++coefficient) {
       for (int channel = 0; channel < 3; ++channel) {
@@ -95,8 +96,12 @@ class Layout {
 }  // namespace
 
 int storedShDegree(const Element& vertices) {
-  const auto fields = std::ranges::count_if(vertices.properties,
-                                            [](const Property& field) { return field.name.starts_with("f_rest_"); });
+  int fields = 0;
+  for (const Property& property : vertices.properties) {
+    if (!property.name.starts_with("f_rest_")) continue;
+    property.wanted = true;  // those of degree 4 have a warning of their own
+    ++fields;
+  }
   for (int degree = 0; degree <= kHighestStoredDegree; ++degree) {
     if (fields == 3 * (shCoefficientCount(degree) - 1)) return degree;
   }

@@ -12,14 +12,16 @@ namespace terrazzo::ply {
 namespace {
 
 // In the order of Type.
-constexpr std::array<std::array<std::string_view, 2>, 8> kTypeNames{{{"char", "int8"},
-                                                                     {"uchar", "uint8"},
-                                                                     {"short", "int16"},
-                                                                     {"ushort", "uint16"},
-                                                                     {"int", "int32"},
-                                                                     {"uint", "uint32"},
-                                                                     {"float", "float32"},
-                                                                     {"double", "float64"}}};
+constexpr std::array<std::array<std::string_view, 2>, 10> kTypeNames{{{"char", "int8"},
+                                                                      {"uchar", "uint8"},
+                                                                      {"short", "int16"},
+                                                                      {"ushort", "uint16"},
+                                                                      {"int", "int32"},
+                                                                      {"uint", "uint32"},
+                                                                      {"int64", "int64"},
+                                                                      {"uint64", "uint64"},
+                                                                      {"float", "float32"},
+                                                                      {"double", "float64"}}};
 
 Type parseType(std::string_view word) {
   for (size_t type = 0; type < kTypeNames.size(); ++type) {
@@ -55,14 +57,21 @@ Property parseProperty(std::string_view words) {
   return property;
 }
 
-}  // namespace
-
-std::optional<size_t> Element::find(std::string_view propertyName) const {
-  for (size_t index = 0; index < properties.size(); ++index) {
-    if (properties[index].name == propertyName && !properties[index].lengthType) return index;
+std::optional<size_t> want(const Element& element, std::string_view name, bool list) {
+  for (size_t index = 0; index < element.properties.size(); ++index) {
+    const Property& property = element.properties[index];
+    if (property.name != name || property.lengthType.has_value() != list) continue;
+    property.wanted = true;
+    return index;
   }
   return std::nullopt;
 }
+
+}  // namespace
+
+std::optional<size_t> Element::find(std::string_view propertyName) const { return want(*this, propertyName, false); }
+
+std::optional<size_t> Element::findList(std::string_view propertyName) const { return want(*this, propertyName, true); }
 
 size_t Element::require(std::string_view propertyName) const {
   if (const auto index = find(propertyName)) return *index;
@@ -72,6 +81,21 @@ size_t Element::require(std::string_view propertyName) const {
 const Element* Header::find(std::string_view elementName) const {
   const auto element = std::ranges::find(elements, elementName, &Element::name);
   return element == elements.end() ? nullptr : &*element;
+}
+
+std::vector<std::string> Header::unwanted() const {
+  std::vector<std::string> names;
+  for (const Element& element : elements) {
+    if (element.count == 0) continue;
+    if (std::ranges::none_of(element.properties, &Property::wanted)) {
+      names.push_back("element " + excerpt(element.name));
+      continue;
+    }
+    for (const Property& property : element.properties) {
+      if (!property.wanted) names.push_back(element.name + " " + excerpt(property.name));
+    }
+  }
+  return names;
 }
 
 Header takeHeader(std::string_view& text) {

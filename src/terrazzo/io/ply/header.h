@@ -12,7 +12,7 @@ namespace terrazzo::ply {
 inline constexpr size_t kMaxHeaderBytes = size_t{1} << 20;
 
 enum class Encoding { Ascii, LittleEndian, BigEndian };
-enum class Type { Int8, Uint8, Int16, Uint16, Int32, Uint32, Float32, Float64 };
+enum class Type { Int8, Uint8, Int16, Uint16, Int32, Uint32, Int64, Uint64, Float32, Float64 };
 
 // Calls `visit` with a zero of the C++ type that `type` names.
 template <class Visit>
@@ -24,6 +24,8 @@ auto withType(Type type, Visit&& visit) {
   if (type == Type::Int8) return visit(int8_t{});
   if (type == Type::Int16) return visit(int16_t{});
   if (type == Type::Uint16) return visit(uint16_t{});
+  if (type == Type::Int64) return visit(int64_t{});
+  if (type == Type::Uint64) return visit(uint64_t{});
   return visit(double{});
 }
 
@@ -35,6 +37,7 @@ struct Property {
   std::string name;  // in lower case
   Type type = Type::Float32;
   std::optional<Type> lengthType;  // only a list has one
+  mutable bool wanted = false;     // once a reader has looked it up
 };
 
 struct Element {
@@ -42,12 +45,16 @@ struct Element {
   size_t count = 0;
   std::vector<Property> properties;
 
-  // The index of the property of this name that is no list.
+  // The index of the property of this name that is no list. It is then wanted, so call this from one thread.
   std::optional<size_t> find(std::string_view propertyName) const;
+  std::optional<size_t> findList(std::string_view propertyName) const;
 
   // As find(), but throws Error if there is none.
   size_t require(std::string_view propertyName) const;
 };
+
+// Whether its lists of corners are strips of triangles, and not polygons.
+inline bool holdsStrips(const Element& faces) { return faces.name == "tristrips"; }
 
 struct Header {
   Encoding encoding = Encoding::Ascii;
@@ -55,6 +62,9 @@ struct Header {
   std::vector<Element> elements;
 
   const Element* find(std::string_view elementName) const;
+
+  // Names each property that was never wanted, or its element if none of its properties was.
+  std::vector<std::string> unwanted() const;
 };
 
 // Removes the header from the start of `text`. Throws Error.

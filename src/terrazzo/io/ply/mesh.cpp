@@ -38,17 +38,29 @@ Mesh readVertices(const Reader& reader, const Element& vertices, const Vec3d& or
       if (colors) mesh.colors[vertex] = colors.at(block, row);
     }
   });
+  colors.mendScale(mesh.colors);
   // Some programs write zeros for normals that they do not have.
   if (std::ranges::all_of(mesh.normals, [](const Vec3& value) { return value == Vec3(0); })) mesh.normals.clear();
   return mesh;
 }
 
 size_t cornerColumn(const Element& faces) {
-  const auto corners = std::ranges::find_if(faces.properties, [](const Property& property) {
-    return property.lengthType && (property.name == "vertex_indices" || property.name == "vertex_index");
-  });
-  if (corners == faces.properties.end()) throw Error("the element 'face' has no list 'vertex_indices'");
-  return corners - faces.properties.begin();
+  for (const char* name : {"vertex_indices", "vertex_index"}) {
+    if (const auto column = faces.findList(name)) return *column;
+  }
+  throw Error(fmt::format("the element '{}' has no list 'vertex_indices'", faces.name));
+}
+
+// The index -1 starts a new strip. A repeated index joins two strips, with triangles of no area.
+void addStrips(std::span<const double> corners, const std::vector<Vec3>& positions, std::vector<Triangle>& triangles) {
+  for (size_t end = 0, first = 0; end < corners.size(); ++end) {
+    if (corners[end] == -1) first = end + 1;
+    if (end < first + 2) continue;
+    std::array triangle{corners[end - 2], corners[end - 1], corners[end]};
+    if (triangle[0] == triangle[1] || triangle[1] == triangle[2] || triangle[2] == triangle[0]) continue;
+    if ((end - first) % 2 == 1) std::swap(triangle[0], triangle[1]);
+    addPolygon(triangle, positions, triangles);
+  }
 }
 
 // Returns how many faces had too few corners.
@@ -60,6 +72,7 @@ size_t readFaces(const Reader& reader, const Element& faces, Mesh& mesh) {
   };
   const size_t column = cornerColumn(faces);
   const Colors colors(faces);
+  const auto addFace = holdsStrips(faces) ? addStrips : addPolygon;
   std::vector<Piece> pieces((faces.count + kBlockRecords - 1) / kBlockRecords);
   reader.read(faces, [&](const Block& block) {
     Piece& piece = pieces[block.first / kBlockRecords];
@@ -68,7 +81,7 @@ size_t readFaces(const Reader& reader, const Element& faces, Mesh& mesh) {
     for (size_t row = 0; row < block.count; ++row) {
       const size_t length = block.columns[column].lengths[row];
       if (length < 3) ++piece.degenerate;
-      addPolygon(corners.first(length), mesh.positions, piece.triangles);
+      addFace(corners.first(length), mesh.positions, piece.triangles);
       if (colors && mesh.colors.empty()) piece.colors.resize(piece.triangles.size(), colors.at(block, row));
       corners = corners.subspan(length);
     }
@@ -80,6 +93,7 @@ size_t readFaces(const Reader& reader, const Element& faces, Mesh& mesh) {
     mesh.faceColors.insert(mesh.faceColors.end(), piece.colors.begin(), piece.colors.end());
     degenerate += piece.degenerate;
   }
+  colors.mendScale(mesh.faceColors);
   return degenerate;
 }
 

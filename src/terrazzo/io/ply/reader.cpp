@@ -33,7 +33,7 @@ void decode(const char* data, size_t stride, Type type, Encoding encoding, std::
       } else {
         std::memcpy(&number, data + i * stride, sizeof(T));
       }
-      values[i] = number;
+      values[i] = static_cast<double>(number);
     }
   });
 }
@@ -87,6 +87,7 @@ Reader::Reader(const InputFile& file) : file_(&file), text_(file.bytes()) {
   std::string_view body = text_.view();
   header_ = takeHeader(body);
   for (const Element& element : header_.elements) chunks_.push_back(takeChunks(body, element));
+  hasSurplus_ = std::ranges::any_of(asBytes(body), [](uint8_t byte) { return byte > ' '; });
 }
 
 Reader::Chunks Reader::takeChunks(std::string_view& body, const Element& element) const {

@@ -15,7 +15,7 @@ namespace terrazzo::ply {
 // Few enough that a block of splats stays in the cache.
 inline constexpr size_t kBlockRecords = 256;
 
-// One property of a run of records. A double holds every PLY type exactly.
+// One property of a run of records. A double holds every PLY type exactly, up to 32 bits for integers.
 struct Column {
   std::vector<double> values;   // one a record, or its lists end to end
   std::vector<size_t> lengths;  // of the lists
@@ -33,6 +33,9 @@ class Reader {
   explicit Reader(const InputFile& file);
 
   const Header& header() const { return header_; }
+
+  // Whether more than white space and zeros follow the last record.
+  bool hasSurplus() const { return hasSurplus_; }
 
   // Calls `use` on each block of one of header()'s elements, from several threads, and releases the bytes behind it.
   // Throws the Error of the earliest block that fails.
@@ -61,6 +64,7 @@ class Reader {
   DecodedText text_;
   Header header_;
   std::vector<Chunks> chunks_;  // of each element
+  bool hasSurplus_ = false;
 };
 
 }  // namespace terrazzo::ply

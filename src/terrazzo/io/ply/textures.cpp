@@ -6,7 +6,6 @@
 #include <unordered_map>
 #include <utility>
 
-#include "terrazzo/io/linked_file.h"
 #include "terrazzo/io/polygon.h"
 #include "terrazzo/io/texture_files.h"
 #include "terrazzo/io/texture_images.h"
@@ -118,11 +117,9 @@ void setTexture(Mesh& part, std::shared_ptr<const ByteImage> image, bool seeThro
 Textures readTextures(const Reader& reader, const Element& faces, size_t cornerColumn, const Mesh& mesh) {
   Textures textures{textureNames(reader.header())};
   if (textures.names.empty()) return textures;
-  const auto list = std::ranges::find_if(
-      faces.properties, [](const Property& property) { return property.lengthType && property.name == "texcoord"; });
-  textures.faces = list == faces.properties.end()
-                       ? readFromVertices(reader, *reader.header().find("vertex"), mesh)
-                       : readFromFaces(reader, faces, cornerColumn, list - faces.properties.begin(), mesh);
+  const auto list = holdsStrips(faces) ? std::nullopt : faces.findList("texcoord");
+  textures.faces = list ? readFromFaces(reader, faces, cornerColumn, *list, mesh)
+                        : readFromVertices(reader, *reader.header().find("vertex"), mesh);
   return textures;
 }
 
@@ -139,8 +136,7 @@ void applyTextures(const Textures& textures, const std::filesystem::path& folder
   for (const auto& entry : facesOfImage) {
     if (entry.first < 0) continue;
     const std::string& name = textures.names[entry.first];
-    images[entry.first] = files.request(name, excerpt(name),
-                                        [&] { return decodeTexture(InputFile(findLinkedFile(folder, name)).bytes()); });
+    images[entry.first] = files.requestFile(folder, name);
   }
   files.readAll(asset.warnings);
 

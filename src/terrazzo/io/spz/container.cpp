@@ -48,6 +48,7 @@ Container::Container(const Header& header) : header_(header) {
 Container::Container(ByteView file) {
   const bool zipped = looksLikeGzip(file);
   if (zipped) plain_ = gunzip(file);
+  if (zipped && !asText(plain_).starts_with("NGSP")) throw Error("is in gzip, but not an SPZ file; unpack it first");
   header_ = checkedHeader(zipped ? ByteView(plain_) : file);
   layOut();
   if (header_.version >= kFirstZstdVersion) {

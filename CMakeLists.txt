@@ -2,7 +2,6 @@ cmake_minimum_required(VERSION 3.25)
 project(terrazzo VERSION 0.1.0 LANGUAGES CXX)
 
 option(TERRAZZO_TESTS "Build the tests" ON)
-option(TERRAZZO_PRECOMPILE "Precompile common headers" OFF)
 option(TERRAZZO_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
 option(TERRAZZO_FUZZ "Build only the readers of files, for libFuzzer; needs Clang" OFF)
 
@@ -24,6 +23,7 @@ if(TERRAZZO_SANITIZE)
 endif()
 
 include(cmake/dependencies.cmake)
+include(cmake/unity.cmake)
 
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS src/terrazzo/*.cpp)
 list(FILTER library_sources EXCLUDE REGEX "/src/terrazzo/cli/")
@@ -31,6 +31,7 @@ if(TERRAZZO_FUZZ)
   list(FILTER library_sources INCLUDE REGEX "/src/terrazzo/(core|model|io|scene)/")
 endif()
 add_library(terrazzo STATIC ${library_sources})
+terrazzo_unite_folders(terrazzo)
 target_include_directories(terrazzo PUBLIC src)
 target_compile_definitions(terrazzo PRIVATE TERRAZZO_VERSION="${PROJECT_VERSION}")
 target_link_libraries(terrazzo PUBLIC ${TERRAZZO_PUBLIC_LIBRARIES} PRIVATE ${TERRAZZO_PRIVATE_LIBRARIES})
@@ -38,32 +39,25 @@ target_link_libraries(terrazzo PUBLIC ${TERRAZZO_PUBLIC_LIBRARIES} PRIVATE ${TER
 # SSSE3 would add a fifth copy of each kernel for CPUs that the scalar one serves. SVE has no fixed-size vectors.
 target_compile_definitions(terrazzo PRIVATE "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
 file(GLOB_RECURSE kernel_sources CONFIGURE_DEPENDS src/terrazzo/*_kernel.cpp)
-set_source_files_properties(${kernel_sources} PROPERTIES COMPILE_OPTIONS -ffp-contract=fast SKIP_PRECOMPILE_HEADERS ON)
+set_source_files_properties(${kernel_sources} PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
 
-# Under sanitizers, only the renderers run for long enough to repay the time that optimizing them takes.
+# Under sanitizers, only the kernels run for long enough to repay the time that optimizing them takes.
 if(TERRAZZO_SANITIZE)
-  file(GLOB_RECURSE render_sources src/terrazzo/render/*.cpp)
-  set_property(SOURCE ${render_sources} APPEND PROPERTY COMPILE_OPTIONS -O1)
+  set_property(SOURCE ${kernel_sources} APPEND PROPERTY COMPILE_OPTIONS -O1)
 endif()
 
 file(GLOB cli_sources CONFIGURE_DEPENDS src/terrazzo/cli/*.cpp)
 add_executable(terrazzo_cli ${cli_sources})
+terrazzo_unite_folders(terrazzo_cli)
 set_target_properties(terrazzo_cli PROPERTIES OUTPUT_NAME terrazzo)
 target_link_libraries(terrazzo_cli PRIVATE terrazzo CLI11::CLI11)
-# Optimizing CLI11 takes long and gains nothing.
-set_source_files_properties(src/terrazzo/cli/main.cpp PROPERTIES COMPILE_OPTIONS -O0)
+# Optimizing CLI11 takes long, and the commands only call the library.
+target_compile_options(terrazzo_cli PRIVATE -O0)
 install(TARGETS terrazzo_cli)
 
 file(GLOB demo_sources CONFIGURE_DEPENDS examples/demo/*.cpp)
 add_executable(make_demo ${demo_sources})
 target_link_libraries(make_demo PRIVATE terrazzo)
-
-# Most of the time to compile a small file goes into these.
-set(common_headers <algorithm> <filesystem> <functional> <map> <memory> <optional> <span> <string> <variant> <vector>
-                   <fmt/format.h> <glm/glm.hpp> <glm/gtc/quaternion.hpp>)
-if(TERRAZZO_PRECOMPILE)
-  target_precompile_headers(terrazzo PRIVATE ${common_headers})
-endif()
 
 if(TERRAZZO_TESTS)
   enable_testing()

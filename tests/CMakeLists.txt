@@ -16,17 +16,12 @@ foreach(folder IN LISTS folders)
   set(program ${folder}_tests)
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   add_executable(${program} ${sources})
+  terrazzo_unite_folders(${program})
   target_link_libraries(${program} PRIVATE test_support ${TERRAZZO_PRIVATE_LIBRARIES})
   gtest_discover_tests(${program} DISCOVERY_MODE PRE_TEST PROPERTIES ENVIRONMENT "RC_PARAMS=seed=1")
 
   # A test takes far longer to optimize, or to instrument, than to run. The library is still optimized and instrumented.
   target_compile_options(${program} PRIVATE -O0 -fno-sanitize=undefined)
-  if(TERRAZZO_PRECOMPILE AND first_program)
-    target_precompile_headers(${program} REUSE_FROM ${first_program})
-  elseif(TERRAZZO_PRECOMPILE)
-    target_precompile_headers(${program} PRIVATE ${common_headers} <gmock/gmock.h> <nlohmann/json.hpp> <rapidcheck.h>)
-    set(first_program ${program})
-  endif()
 endforeach()
 
 add_executable(load_each cli/load_each.cpp)

@@ -25,7 +25,7 @@ class PlainFiles : public testing::Test {
   TemporaryFolder folder_;
 };
 
-const std::string kCorners = "0 0 0\n2 0 0\n0 3 0\n";
+const std::string kCornerLines = "0 0 0\n2 0 0\n0 3 0\n";
 const auto kAreCorners = ElementsAre(Vec3(0), Vec3(2, 0, 0), Vec3(0, 3, 0));
 
 std::string bigEndian(std::initializer_list<uint32_t> words) {
@@ -45,10 +45,10 @@ TEST_F(PlainFiles, OffHasManySpellings) {
   const auto two = std::bit_cast<uint32_t>(2.0F);
   const auto three = std::bit_cast<uint32_t>(3.0F);
   for (const std::string& text : std::vector<std::string>{
-           "OFF\n3 1 0\n" + kCorners + "3 0 1 2",
-           "OFF3 1 0\n" + kCorners + "3 0 1 2 7\n",
-           "\xEF\xBB\xBF# made by hand\r\nOFF # kind\r\n\r\n3 1\r\n" + kCorners + "  3 0 1 2 # face\r\n",
-           "nOFF\n3\n3 1 3\n" + kCorners + "3 0 1 2",
+           "OFF\n3 1 0\n" + kCornerLines + "3 0 1 2",
+           "OFF3 1 0\n" + kCornerLines + "3 0 1 2 7\n",
+           "\xEF\xBB\xBF# made by hand\r\nOFF # kind\r\n\r\n3 1\r\n" + kCornerLines + "  3 0 1 2 # face\r\n",
+           "nOFF\n3\n3 1 3\n" + kCornerLines + "3 0 1 2",
            "4OFF 3 1 0\n0 0 0 1\n4 0 0 2\n0 3 0 1\n3 0 1 2",
            "STNOFF 3 1 0\n0 0 0 0 0 1 0 0\n2 0 0 0 0 1 1 0\n0 3 0 0 0 1 0 1\n3 0 1 2",
            "OFF BINARY\n" + bigEndian({3, 1, 0, 0, 0, 0, two, 0, 0, 0, three, 0, 3, 0, 1, 2, 0}),
@@ -59,16 +59,16 @@ TEST_F(PlainFiles, OffHasManySpellings) {
     EXPECT_THAT(read.triangles, ElementsAre(Triangle(0, 1, 2)));
     EXPECT_EQ(read.material.shading, Shading::Lit);
   }
-  EXPECT_THAT(meshOf(load("3 1 0\n" + kCorners + "3 0 1 2", "bare.OFF")).positions, kAreCorners);
+  EXPECT_THAT(meshOf(load("3 1 0\n" + kCornerLines + "3 0 1 2", "bare.OFF")).positions, kAreCorners);
 }
 
 TEST_F(PlainFiles, OffColorsAreToldByTheirNumbers) {
-  const Mesh splatting = mesh("COFF\n3 2 0\n" + kCorners + "3 0 1 2 255 51 0 102\n3 2 1 0 1 0 1 255");
+  const Mesh splatting = mesh("COFF\n3 2 0\n" + kCornerLines + "3 0 1 2 255 51 0 102\n3 2 1 0 1 0 1 255");
   EXPECT_THAT(splatting.colors, IsEmpty());
   EXPECT_THAT(splatting.faceColors, ElementsAre(IsNear(Vec4(1, 0.2, 0, 0.4)), IsNear(Vec4(1, 0, 1, 255) / 255.0F)));
   EXPECT_EQ(splatting.material.shading, Shading::Stored);
   EXPECT_EQ(splatting.material.alphaMode, AlphaMode::Blend);
-  EXPECT_THAT(mesh("OFF 3 2 0\n" + kCorners + "3 0 1 2\n3 0 1 2 1 0 0").faceColors,
+  EXPECT_THAT(mesh("OFF 3 2 0\n" + kCornerLines + "3 0 1 2\n3 0 1 2 1 0 0").faceColors,
               ElementsAre(Vec4(1), Vec4(1, 0, 0, 1)));
   const Mesh both = mesh("CNOFF 3 1 0\n0 0 0 0 0 1 .5 0 1 1\n2 0 0 0 0 1 1 1 1 1\n0 3 0 0 0 1 1 1 1 1\n3 0 1 2");
   EXPECT_EQ(both.colors.at(0), Vec4(0.5, 0, 1, 1));
@@ -76,10 +76,10 @@ TEST_F(PlainFiles, OffColorsAreToldByTheirNumbers) {
 }
 
 TEST_F(PlainFiles, BadOffGetsItsCause) {
-  EXPECT_THAT(errorFor("OFF\n2000000000 1 0\n" + kCorners), HasSubstr("model: is cut short"));
-  EXPECT_THAT(errorFor("OFF\n3 1 0\n" + kCorners), HasSubstr("is cut short"));
-  EXPECT_THAT(errorFor("OFF\n3 1 0\n" + kCorners + "3 0 1"), HasSubstr("line 6: a face has 2 of its 3 corners"));
-  EXPECT_THAT(errorFor("OFF\n3 1 0\n" + kCorners + "3 0 1 3"), HasSubstr("uses vertex 3"));
+  EXPECT_THAT(errorFor("OFF\n2000000000 1 0\n" + kCornerLines), HasSubstr("model: is cut short"));
+  EXPECT_THAT(errorFor("OFF\n3 1 0\n" + kCornerLines), HasSubstr("is cut short"));
+  EXPECT_THAT(errorFor("OFF\n3 1 0\n" + kCornerLines + "3 0 1"), HasSubstr("line 6: a face has 2 of its 3 corners"));
+  EXPECT_THAT(errorFor("OFF\n3 1 0\n" + kCornerLines + "3 0 1 3"), HasSubstr("uses vertex 3"));
   EXPECT_THAT(errorFor("OFF\n-3 1 0\n"), HasSubstr("line 2: -3 is not a usable count"));
   EXPECT_THAT(errorFor("OFF\n1 0 0\n1,5 0 0"), HasSubstr("line 3: '1,5' is not a number"));
   EXPECT_THAT(errorFor("nOFF\n2\n1 0 0\n0 0"), HasSubstr("2 dimensions"));

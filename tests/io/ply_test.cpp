@@ -19,7 +19,7 @@ using testing::Pair;
 
 const std::array<std::string, 3> kEncodings{"ascii", "binary_little_endian", "binary_big_endian"};
 const std::string kXyz = "property float x\nproperty float y\nproperty float z\n";
-const std::string kCorners = "property list uchar int vertex_indices\n";
+const std::string kCornerList = "property list uchar int vertex_indices\n";
 
 // Builds the records of a file in any encoding.
 class Body {
@@ -74,7 +74,7 @@ std::string oneSplat(const Fields& fields, const std::string& comments = "", con
 }
 
 std::string triangleFile(const std::string& records) {
-  return Body("ascii").file("element vertex 3\n" + kXyz + "element face 1\n" + kCorners) + records;
+  return Body("ascii").file("element vertex 3\n" + kXyz + "element face 1\n" + kCornerList) + records;
 }
 
 class Ply : public testing::Test {
@@ -236,8 +236,8 @@ TEST_F(Ply, LongFilesKeepTheirOrderOnManyThreads) {
     for (int i = 0; i < kCount; ++i) body.record(uint8_t{3}, i, 0, 1);
     Mesh mesh;
     withThreads(3, [&] {
-      mesh =
-          loadAs<Mesh>(body.file(fmt::format("element vertex {0}\n{1}element face {0}\n{2}", kCount, kXyz, kCorners)));
+      mesh = loadAs<Mesh>(
+          body.file(fmt::format("element vertex {0}\n{1}element face {0}\n{2}", kCount, kXyz, kCornerList)));
     });
     for (int i = 0; i < kCount; ++i) {
       ASSERT_EQ(mesh.positions.at(i).x, i);
@@ -317,7 +317,7 @@ TEST_F(Ply, WhatIsNotReadIsNamed) {
   fields.insert(fields.end(), {{"nx", 0}, {"ny", 0}, {"nz", 1}, {"label", 3}});
   EXPECT_THAT(load(oneSplat(fields)).unread, ElementsAre("vertex 'label'"));
   const std::string header = "element vertex 1\n" + kXyz + "property float s\nproperty uint64 time\nelement face 1\n" +
-                             kCorners + "property int flags\nelement edge 1\nproperty int a\nelement camera 0\n";
+                             kCornerList + "property int flags\nelement edge 1\nproperty int a\nelement camera 0\n";
   for (const std::string& encoding : kEncodings) {
     Body body(encoding);
     body.record(1.0F, 2.0F, 3.0F, 0.5F, uint64_t{1} << 60);

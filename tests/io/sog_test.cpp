@@ -1,5 +1,6 @@
 #include <zip.h>
 
+#include "io/splat_files.h"
 #include "support/files.h"
 #include "support/matchers.h"
 #include "terrazzo/io/asset_file.h"
@@ -11,8 +12,6 @@ namespace {
 
 namespace fs = std::filesystem;
 using testing::HasSubstr;
-
-Gaussians loadSplats(const fs::path& path) { return std::get<Gaussians>(*loadAsset(path).parts.at(0).model); }
 
 // One splat of SH degree 1, with the same images in both versions. Version 2's codebooks give each byte's own value.
 class Sog : public testing::Test {

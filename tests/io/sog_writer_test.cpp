@@ -1,5 +1,6 @@
 #include <random>
 
+#include "io/splat_files.h"
 #include "support/files.h"
 #include "support/matchers.h"
 #include "support/random_scene.h"
@@ -18,7 +19,6 @@ using testing::ElementsAre;
 using testing::HasSubstr;
 using testing::Pair;
 
-Gaussians loadSplats(const fs::path& path) { return std::get<Gaussians>(*loadAsset(path).parts.at(0).model); }
 Saved save(const fs::path& path, const Gaussians& splats) {
   return saveModels(path, std::vector<Instance>{{share(splats)}});
 }

@@ -20,6 +20,8 @@ inline std::string bytes(std::initializer_list<uint8_t> values) { return {values
 
 inline Gaussians splatsOf(const Asset& asset) { return std::get<Gaussians>(*asset.parts.at(0).model); }
 
+inline Gaussians loadSplats(const std::filesystem::path& path) { return splatsOf(loadAsset(path)); }
+
 // In radians.
 inline double turnBetween(const Quatd& a, const Quatd& b) {
   return 2 * std::acos(std::min(1.0, std::abs(glm::dot(glm::normalize(a), glm::normalize(b)))));

@@ -5,7 +5,6 @@ Nearly all of clang-tidy's time goes into the headers, which the files of a unit
 
 import argparse
 import json
-import re
 import subprocess
 import sys
 from collections import defaultdict
@@ -13,8 +12,6 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 FILES_IN_A_UNIT = 24
-COMPILE_ERROR = re.compile(r"^(.+?):\d+:\d+: error: .*\[clang-diagnostic-error\]$", re.MULTILINE)
-ONLY_PARSE = "--checks=-*,misc-unused-alias-decls"  # clang-tidy refuses to run with no check at all
 
 
 def units(sources: list[Path]) -> list[list[Path]]:
@@ -31,20 +28,14 @@ def units(sources: list[Path]) -> list[list[Path]]:
     return sorted(pieces, key=len, reverse=True)
 
 
-def clang_tidy(build: Path, unit: list[Path], *options: str) -> subprocess.CompletedProcess[str]:
+def clang_tidy(build: Path, unit: list[Path]) -> subprocess.CompletedProcess[str]:
     # One instruction set is enough for a kernel. The compiler's own warnings are left to the build.
     flags = ["-DHWY_COMPILE_ONLY_STATIC", "-ferror-limit=0", "-w", *(f"-include{other}" for other in unit[1:])]
-    command = ["clang-tidy-16", "--quiet", f"-p={build}", *options, *(f"--extra-arg={flag}" for flag in flags)]
+    command = ["clang-tidy-16", "--quiet", f"-p={build}", *(f"--extra-arg={flag}" for flag in flags)]
     return subprocess.run([*command, str(unit[0])], capture_output=True, text=True, errors="replace", check=False)
 
 
 def findings(build: Path, unit: list[Path]) -> str:
-    """Files whose private names clash with those of their unit are checked apart from it."""
-    if len(unit) > 1 and (failing := COMPILE_ERROR.findall(clang_tidy(build, unit, ONLY_PARSE).stdout)):
-        apart = [source for source in unit if str(source) in failing]
-        if len(apart) in (0, len(unit)):
-            apart = unit[: len(unit) // 2]
-        return findings(build, apart) + findings(build, [source for source in unit if source not in apart])
     result = clang_tidy(build, unit)
     if result.returncode == 0:
         return ""

@@ -16,6 +16,9 @@ int threadCount();
 // threadCount(), and no two calls with the same worker overlap, so it can index scratch memory.
 void parallelTasks(size_t count, const std::function<void(size_t task, int worker)>& body);
 
+// A grain for loops that spend some nanoseconds on each splat.
+constexpr size_t kSplatsPerTask = 8192;
+
 // Calls body(begin, end) on runs of `grain` items. The runs do not depend on the number of threads.
 void parallelRanges(size_t count, size_t grain, const std::function<void(size_t begin, size_t end)>& body);
 

@@ -12,7 +12,6 @@
 namespace terrazzo {
 namespace {
 
-constexpr size_t kSplatsPerTask = 8192;
 constexpr size_t kFileHeaderBytes = 4096;
 constexpr size_t kSectionHeaderBytes = 1024;
 constexpr int kHighestLevel = 2;

@@ -18,8 +18,6 @@ namespace {
 using sog::kMaxPaletteSize;
 using sog::kPaletteColumns;
 
-constexpr size_t kSplatsPerTask = 8192;
-
 // An image of one colour packs into a few bytes, so a tiny file could ask for any amount of memory.
 // Real models take more than five bytes a splat.
 constexpr size_t kSplatsAlwaysAllowed = size_t{1} << 20;

@@ -12,8 +12,6 @@
 namespace terrazzo {
 namespace {
 
-constexpr size_t kSplatsPerTask = 8192;
-
 struct Record {
   Vec3 position;
   Vec3 scale;

@@ -9,8 +9,6 @@
 namespace terrazzo {
 namespace {
 
-constexpr size_t kSplatsPerTask = 4096;
-
 void movePoints(std::span<Vec3> points, const Mat4d& newFromOld) {
   for (Vec3& point : points) point = transformPoint(newFromOld, point);
 }

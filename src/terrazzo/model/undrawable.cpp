@@ -10,7 +10,6 @@
 namespace terrazzo {
 namespace {
 
-constexpr size_t kSplatsPerTask = 8192;
 constexpr float kLargestLogScale = 44;  // above it the variance is infinite as a float
 
 enum Fault : uint8_t { kNone, kNotFinite, kNoRotation };

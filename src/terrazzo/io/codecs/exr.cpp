@@ -15,13 +15,13 @@ namespace {
 constexpr std::array<std::string_view, 4> kColorChannels{"R", "G", "B", "A"};
 
 // What tinyexr allocates during one call of ours.
-struct Session {
-  Session() {
+struct ExrSession {
+  ExrSession() {
     InitEXRHeader(&header);
     InitEXRImage(&image);
   }
-  Session(const Session&) = delete;
-  ~Session() {
+  ExrSession(const ExrSession&) = delete;
+  ~ExrSession() {
     FreeEXRImage(&image);
     FreeEXRHeader(&header);
     FreeEXRErrorMessage(message);
@@ -96,7 +96,7 @@ Bytes encode(const Image<T>& image, std::span<const std::string_view> names, int
                          .requested_pixel_types = types.data()};
   const EXRImage source{
       .images = planes.data(), .width = image.width, .height = image.height, .num_channels = image.channels};
-  Session session;
+  ExrSession session;
   unsigned char* memory = nullptr;
   const size_t size = SaveEXRImageToMemory(&source, &header, &memory, &session.message);
   const std::unique_ptr<void, void (*)(void*)> owner(memory, std::free);
@@ -112,7 +112,7 @@ FloatImage decodeExr(ByteView bytes) {
     throw Error("not an EXR image");
   }
   if (version.multipart != 0 || version.non_image != 0) throw Error("multi-part and deep EXR images are not supported");
-  Session session;
+  ExrSession session;
   EXRHeader& header = session.header;
   session.check(ParseEXRHeaderFromMemory(&header, &version, bytes.data(), bytes.size(), &session.message));
   const EXRBox2i& window = header.data_window;

@@ -14,7 +14,7 @@ namespace {
 
 constexpr int kQuality = 95;
 constexpr size_t kMostPixelsPerByte = 512;  // Huffman coding spends at least one bit on each 8 x 8 block
-constexpr const char* kCutShort = "the JPEG image is cut short";
+constexpr const char* kJpegCutShort = "the JPEG image is cut short";
 
 [[noreturn]] void fail(j_common_ptr jpeg) {
   std::array<char, JMSG_LENGTH_MAX> message{};
@@ -24,19 +24,19 @@ constexpr const char* kCutShort = "the JPEG image is cut short";
 
 // libjpeg only warns when data is missing, and paints the rest grey. Its other warnings are common in good files.
 void failIfDataIsMissing(j_common_ptr jpeg, int) {
-  if (jpeg->err->msg_code == JWRN_JPEG_EOF || jpeg->err->msg_code == JWRN_HIT_MARKER) throw Error(kCutShort);
+  if (jpeg->err->msg_code == JWRN_JPEG_EOF || jpeg->err->msg_code == JWRN_HIT_MARKER) throw Error(kJpegCutShort);
 }
 
 // libjpeg's state for compressing or decompressing.
 template <class State>
-struct Session : State {
-  Session() : State{} {
+struct JpegSession : State {
+  JpegSession() : State{} {
     this->err = jpeg_std_error(&errors);
     errors.error_exit = fail;
     errors.emit_message = failIfDataIsMissing;
   }
-  Session(const Session&) = delete;
-  ~Session() { jpeg_destroy(reinterpret_cast<j_common_ptr>(static_cast<State*>(this))); }
+  JpegSession(const JpegSession&) = delete;
+  ~JpegSession() { jpeg_destroy(reinterpret_cast<j_common_ptr>(static_cast<State*>(this))); }
 
   jpeg_error_mgr errors{};
 };
@@ -86,15 +86,15 @@ void convertCmykToRgba(ByteImage& image, bool inverted) {
 bool looksLikeJpeg(ByteView bytes) { return asText(bytes).starts_with("\xFF\xD8\xFF"); }
 
 ImageSize jpegSize(ByteView bytes) {
-  Session<jpeg_decompress_struct> jpeg;
+  JpegSession<jpeg_decompress_struct> jpeg;
   return readHeader(&jpeg, bytes);
 }
 
 ByteImage decodeJpeg(ByteView bytes) {
-  Session<jpeg_decompress_struct> jpeg;
+  JpegSession<jpeg_decompress_struct> jpeg;
   const auto [width, height] = readHeader(&jpeg, bytes);
   if (!jpeg.arith_code && static_cast<size_t>(width) * height > bytes.size() * kMostPixelsPerByte) {
-    throw Error(kCutShort);
+    throw Error(kJpegCutShort);
   }
   const bool cmyk = jpeg.out_color_space == JCS_CMYK;
   if (!cmyk) jpeg.out_color_space = JCS_EXT_RGBA;
@@ -111,7 +111,7 @@ ByteImage decodeJpeg(ByteView bytes) {
 
 Bytes encodeJpeg(const ByteImage& image) {
   Destination destination;
-  Session<jpeg_compress_struct> jpeg;
+  JpegSession<jpeg_compress_struct> jpeg;
   jpeg_create_compress(&jpeg);
   jpeg.dest = &destination;
   jpeg.image_width = image.width;

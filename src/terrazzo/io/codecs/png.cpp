@@ -11,7 +11,7 @@ namespace terrazzo {
 namespace {
 
 constexpr size_t kBestDeflateRatio = 1032;
-constexpr const char* kCutShort = "the PNG image is cut short";
+constexpr const char* kPngCutShort = "the PNG image is cut short";
 
 [[noreturn]] void fail(png_structp, png_const_charp message) { throw Error(fmt::format("bad PNG image: {}", message)); }
 
@@ -19,7 +19,7 @@ void ignoreWarning(png_structp, png_const_charp) {}
 
 void takeBytes(png_structp png, png_bytep target, size_t count) {
   ByteView& rest = *static_cast<ByteView*>(png_get_io_ptr(png));
-  if (count > rest.size()) throw Error(kCutShort);
+  if (count > rest.size()) throw Error(kPngCutShort);
   std::copy_n(rest.begin(), count, target);
   rest = rest.subspan(count);
 }
@@ -80,7 +80,7 @@ ImageSize pngSize(ByteView bytes) { return Reader(bytes).readHeader(); }
 ByteImage decodePng(ByteView bytes) {
   Reader reader(bytes);
   const auto [width, height] = reader.readHeader();
-  if (png_get_rowbytes(reader.png, reader.info) * height > bytes.size() * kBestDeflateRatio) throw Error(kCutShort);
+  if (png_get_rowbytes(reader.png, reader.info) * height > bytes.size() * kBestDeflateRatio) throw Error(kPngCutShort);
   png_set_expand(reader.png);
   png_set_scale_16(reader.png);
   png_set_gray_to_rgb(reader.png);

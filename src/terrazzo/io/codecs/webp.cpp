@@ -11,7 +11,7 @@ namespace terrazzo {
 namespace {
 
 constexpr size_t kRiffHeaderSize = 8;  // "RIFF", then the number of bytes that follow
-constexpr const char* kCutShort = "the WebP image is cut short";
+constexpr const char* kWebpCutShort = "the WebP image is cut short";
 constexpr const char* kDamaged = "the WebP image is damaged";
 
 }  // namespace
@@ -24,7 +24,7 @@ bool looksLikeWebp(ByteView bytes) {
 ImageSize webpSize(ByteView bytes) {
   WebPBitstreamFeatures features{};
   const VP8StatusCode status = WebPGetFeatures(bytes.data(), bytes.size(), &features);
-  if (status != VP8_STATUS_OK) throw Error(status == VP8_STATUS_NOT_ENOUGH_DATA ? kCutShort : kDamaged);
+  if (status != VP8_STATUS_OK) throw Error(status == VP8_STATUS_NOT_ENOUGH_DATA ? kWebpCutShort : kDamaged);
   if (features.has_animation != 0) throw Error("animated WebP images are not supported");
   return checkedImageSize(features.width, features.height);
 }
@@ -33,7 +33,7 @@ ByteImage decodeWebp(ByteView bytes) {
   const auto [width, height] = webpSize(bytes);
   uint32_t declaredSize = 0;
   std::memcpy(&declaredSize, &bytes[4], sizeof declaredSize);
-  if (kRiffHeaderSize + declaredSize > bytes.size()) throw Error(kCutShort);
+  if (kRiffHeaderSize + declaredSize > bytes.size()) throw Error(kWebpCutShort);
 
   ByteImage image(width, height, 4);
   if (WebPDecodeRGBAInto(bytes.data(), bytes.size(), image.values.data(), image.values.size(), width * 4) == nullptr) {

@@ -13,19 +13,19 @@
 namespace terrazzo::gltf {
 namespace {
 
-constexpr const char* kDamaged = "its Draco data is damaged or cut short";
+constexpr const char* kDracoDamaged = "its Draco data is damaged or cut short";
 
 // The library allocates for whatever counts a stream declares, so they are read and paid for first.
 size_t declaredElements(draco::DecoderBuffer stream) {
   draco::DracoHeader header{};
-  if (!draco::PointCloudDecoder::DecodeHeader(&stream, &header).ok()) throw Error(kDamaged);
+  if (!draco::PointCloudDecoder::DecodeHeader(&stream, &header).ok()) throw Error(kDracoDamaged);
   const uint16_t version = DRACO_BITSTREAM_VERSION(header.version_major, header.version_minor);
   if (version < DRACO_BITSTREAM_VERSION(2, 2)) throw Error("its Draco data is older than the version 2.2 of glTF");
   stream.set_bitstream_version(version);
   draco::GeometryMetadata metadata;
   if ((header.flags & METADATA_FLAG_MASK) != 0 &&
       !draco::MetadataDecoder().DecodeGeometryMetadata(&stream, &metadata)) {
-    throw Error(kDamaged);
+    throw Error(kDracoDamaged);
   }
   uint32_t points = 0;
   uint32_t faces = 0;
@@ -38,7 +38,7 @@ size_t declaredElements(draco::DecoderBuffer stream) {
   } else {
     whole = draco::DecodeVarint(&faces, &stream) && draco::DecodeVarint(&points, &stream);
   }
-  if (!whole) throw Error(kDamaged);
+  if (!whole) throw Error(kDracoDamaged);
   return points + size_t{3} * faces;
 }
 
@@ -48,10 +48,10 @@ std::unique_ptr<draco::PointCloud> decodeGeometry(const Document& document, Byte
   document.spend(declaredElements(stream));
   try {
     auto geometry = draco::Decoder().DecodePointCloudFromBuffer(&stream);  // which is a Mesh if it has faces
-    if (!geometry.ok()) throw Error(kDamaged);
+    if (!geometry.ok()) throw Error(kDracoDamaged);
     return std::move(geometry).value();
   } catch (const std::length_error&) {
-    throw Error(kDamaged);
+    throw Error(kDracoDamaged);
   }
 }
 
@@ -68,11 +68,11 @@ size_t componentTypeOf(draco::DataType type) {
 PackedArray valuesOf(const draco::PointAttribute& attribute, uint32_t points) {
   PackedArray array{.componentType = componentTypeOf(attribute.data_type()), .components = attribute.num_components()};
   const size_t size = static_cast<size_t>(array.components) * draco::DataTypeLength(attribute.data_type());
-  if (!attribute.is_mapping_identity() && attribute.indices_map_size() < points) throw Error(kDamaged);
+  if (!attribute.is_mapping_identity() && attribute.indices_map_size() < points) throw Error(kDracoDamaged);
   array.bytes.resize(points * size);
   for (uint32_t point = 0; point < points; ++point) {
     const draco::AttributeValueIndex value = attribute.mapped_index(draco::PointIndex(point));
-    if (value.value() >= attribute.size()) throw Error(kDamaged);
+    if (value.value() >= attribute.size()) throw Error(kDracoDamaged);
     std::copy_n(attribute.GetAddress(value), size, array.bytes.data() + point * size);
   }
   return array;

@@ -19,7 +19,7 @@ constexpr size_t kMaxStride = 256;
 constexpr size_t kMaxBlockElements = 256;
 constexpr size_t kGroupElements = 16;
 constexpr uint8_t kAttributesVersion1 = 0xA1;
-constexpr const char* kDamaged = "its meshopt data is damaged or cut short";
+constexpr const char* kMeshoptDamaged = "its meshopt data is damaged or cut short";
 
 size_t countOf(const JsonField& compression) { return compression["count"].integer(1, UINT32_MAX); }
 size_t strideOf(const JsonField& compression) { return compression["byteStride"].integer(1, kMaxStride); }
@@ -63,7 +63,7 @@ uint32_t addDeltas(uint32_t previous, uint32_t deltas, unsigned bits) {
 
 uint32_t nextWord(uint32_t previous, uint32_t deltas, uint8_t channelMode) {
   if (channelMode <= 1) return addDeltas(previous, deltas, channelMode == 0 ? 8 : 16);
-  if ((channelMode & 15) != 2) throw Error(kDamaged);
+  if ((channelMode & 15) != 2) throw Error(kMeshoptDamaged);
   return previous ^ std::rotr(deltas, channelMode >> 4);
 }
 
@@ -72,7 +72,7 @@ void decodeAttributesVersion1(ByteView stream, size_t stride, std::span<uint8_t>
   constexpr size_t kMaxBlockBytes = 8192;
   const size_t channels = stride / 4;
   const size_t tail = std::max(stride + channels, kShortestTail);
-  if (stream.size() <= tail) throw Error(kDamaged);
+  if (stream.size() <= tail) throw Error(kMeshoptDamaged);
   std::vector<uint32_t> words(channels);
   std::memcpy(words.data(), stream.last(stride + channels).data(), stride);
   const ByteView channelModes = stream.last(channels);
@@ -95,7 +95,7 @@ void decodeAttributesVersion1(ByteView stream, size_t stride, std::span<uint8_t>
     }
     out = out.subspan(count * stride);
   }
-  if (!rest.empty()) throw Error(kDamaged);
+  if (!rest.empty()) throw Error(kMeshoptDamaged);
 }
 
 // Y, Co, Cg and alpha to RGBA. The highest bit of alpha tells how many bits the others have.
@@ -141,10 +141,10 @@ Bytes decodeMeshopt(const JsonField& compression, ByteView stream) {
   const size_t stride = strideOf(compression);
   const std::string& mode = compression["mode"].string();
   const bool indexSized = stride == 2 || stride == 4;
-  if (stream.empty()) throw Error(kDamaged);
+  if (stream.empty()) throw Error(kMeshoptDamaged);
   Bytes bytes(count * stride);
   const auto decodeWith = [&](int (*decode)(void*, size_t, size_t, const uint8_t*, size_t)) {
-    if (decode(bytes.data(), count, stride, stream.data(), stream.size()) != 0) throw Error(kDamaged);
+    if (decode(bytes.data(), count, stride, stream.data(), stream.size()) != 0) throw Error(kMeshoptDamaged);
   };
   if (mode == "ATTRIBUTES" && stride % 4 == 0) {
     if (stream[0] == kAttributesVersion1) {

@@ -12,8 +12,6 @@
 namespace terrazzo::gltf {
 namespace {
 
-constexpr size_t kSplatsPerTask = 4096;
-
 // A splat with SH takes about as much memory as this many vertices.
 constexpr size_t kCostOfSplat = 4;
 

@@ -26,7 +26,6 @@ namespace {
 using Meta = nlohmann::ordered_json;
 using Texel = glm::u8vec4;
 
-constexpr size_t kSplatsPerTask = 8192;
 constexpr size_t kUnorderedRun = 4;     // a finer order packs no better
 constexpr size_t kMaxSide = 16380;      // WebP's limit, rounded down to a multiple of four
 constexpr float kLowestLogScale = -30;  // JSON has no -infinity for a flat splat

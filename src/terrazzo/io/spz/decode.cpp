@@ -9,8 +9,6 @@
 namespace terrazzo {
 namespace {
 
-constexpr size_t kSplatsPerTask = 8192;
-
 Vec3 tripleAt(const uint8_t* bytes) { return {bytes[0], bytes[1], bytes[2]}; }
 
 Vec3 positionAt(const uint8_t* bytes, uint32_t version, float step) {

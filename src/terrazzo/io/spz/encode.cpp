@@ -4,6 +4,7 @@
 #include <limits>
 
 #include "terrazzo/core/error.h"
+#include "terrazzo/core/parallel.h"
 #include "terrazzo/io/splat_packing.h"
 #include "terrazzo/io/splat_writing.h"
 #include "terrazzo/io/spz.h"
@@ -12,7 +13,6 @@
 namespace terrazzo {
 namespace {
 
-constexpr size_t kSplatsPerTask = 8192;
 constexpr size_t kMaxSplats = std::numeric_limits<int32_t>::max();
 constexpr double kFarthestStep = (1 << 23) - 1;
 constexpr int kUsualBits = 12;

@@ -28,12 +28,13 @@ std::string printable(std::string_view text) {
 
 std::string describe(const ProgressState& state) {
   const long left = std::lround(std::ceil(state.secondsLeft()));
-  return fmt::format("{} {} of {}, {}:{:02} left", state.task, state.done, state.total, left / 60, left % 60);
+  return fmt::format("{} {} of {}, {}{}{}:{:02} left", state.task, state.done, state.total, state.detail,
+                     state.detail.empty() ? "" : ", ", left / 60, left % 60);
 }
 
 std::string bar(const ProgressState& state) {
-  constexpr size_t kWidth = 24;
-  return fmt::format("[{:<{}}] ", std::string(kWidth * state.done / state.total, '#'), kWidth);
+  const size_t width = state.detail.empty() ? 24 : 8;  // a line that wraps cannot be redrawn
+  return fmt::format("[{:<{}}] ", std::string(width * state.done / state.total, '#'), width);
 }
 
 void printResult(const std::string& line) {

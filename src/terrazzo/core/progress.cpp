@@ -5,6 +5,7 @@
 namespace terrazzo {
 
 double ProgressState::secondsLeft() const {
+  if (expectedSeconds) return *expectedSeconds - seconds;
   if (done == 0 || done >= total) return 0;
   return seconds * static_cast<double>(total - done) / static_cast<double>(done);
 }

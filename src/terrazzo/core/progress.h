@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <functional>
 #include <mutex>
+#include <optional>
 #include <string>
 
 namespace terrazzo {
@@ -13,9 +14,11 @@ struct ProgressState {
   std::string task;  // "Drawing"
   size_t done = 0;
   size_t total = 0;
-  double seconds = 0;  // since the task began
+  double seconds = 0;                     // since the task began
+  std::string detail;                     // "loss 0.031"
+  std::optional<double> expectedSeconds;  // in all, of a task whose steps change pace
 
-  // At the pace so far; 0 before the first step.
+  // As expected, or else at the pace so far; 0 before the first step.
   double secondsLeft() const;
 };
 

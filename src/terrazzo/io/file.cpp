@@ -161,6 +161,14 @@ void writeFile(const fs::path& path, ByteView bytes) {
   file.commit();
 }
 
+void removeUnfinishedFiles(const fs::path& folder) {
+  std::error_code ignored;
+  for (const fs::directory_entry& entry : fs::directory_iterator(folder, ignored)) {
+    const std::string name = entry.path().filename().string();
+    if (name.starts_with(".terrazzo-") && name.ends_with(".part")) fs::remove(entry.path(), ignored);
+  }
+}
+
 std::string lowerCaseExtension(const fs::path& path) {
   std::string extension = path.extension().string();
   for (char& letter : extension) letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));

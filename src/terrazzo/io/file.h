@@ -70,6 +70,9 @@ class OutputFile {
 
 void writeFile(const std::filesystem::path& path, ByteView bytes);
 
+// Removes what OutputFiles of a killed process left in `folder`. No other process may be writing there.
+void removeUnfinishedFiles(const std::filesystem::path& folder);
+
 // ".ply" for "Scan.PLY".
 std::string lowerCaseExtension(const std::filesystem::path& path);
 

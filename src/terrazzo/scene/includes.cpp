@@ -20,6 +20,8 @@ fs::path fileIdentity(const fs::path& file) {
 std::shared_ptr<Scene> SceneReader::readInput(const fs::path& input) {
   if (input.empty()) throw Error("the name of an input is empty");
   open_.clear();
+  std::error_code absent;
+  if (fs::is_regular_file(input / kFolderScene, absent)) return readScene(input / kFolderScene, 0).scene;
   if (isSceneFile(input)) return readScene(input, 0).scene;
   const fs::path named = input.has_filename() ? input : input.parent_path();
   const Scene scene{.objects = {{.name = named.stem().string(), .file = input}}};

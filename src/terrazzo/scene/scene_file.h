@@ -9,6 +9,9 @@ namespace terrazzo {
 
 inline constexpr int kSceneFileVersion = 1;
 
+// A folder that has this file, as a training run's does, stands for it as an input.
+inline constexpr const char* kFolderScene = "scene.json";
+
 // These count through included files.
 inline constexpr int kMaxSceneDepth = 64;              // objects inside each other
 inline constexpr size_t kMaxSceneObjects = 1'000'000;  // with every instance of an included scene

@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "terrazzo/core/error.h"
+#include "terrazzo/core/median.h"
 #include "terrazzo/core/stopwatch.h"
 
 namespace terrazzo {
@@ -12,11 +13,6 @@ namespace {
 // Enough for a median that one disturbance does not move.
 constexpr size_t kMinPasses = 3;
 constexpr size_t kMinFrames = 36;
-
-double median(std::vector<double> values) {
-  std::ranges::sort(values);
-  return (values[(values.size() - 1) / 2] + values[values.size() / 2]) / 2;
-}
 
 StageTimes medians(std::span<const StageTimes> frames) {
   StageTimes result;

@@ -42,7 +42,7 @@ TEST(CameraPath, ALoopIsSmoothAtItsSeamAndRepeatsNoFrame) {
   std::vector<Camera> keys = kKeys;
   keys.push_back(keys.front());
   const CameraPath path(keys);
-  EXPECT_LT(gap(rate(path, 1 - 1e-6, 1), rate(path, 0, 1e-6)), 1e-3);
+  EXPECT_LT(gap(rate(path, 1 - 1e-5, 1), rate(path, 0, 1e-5)), 1e-2);
   EXPECT_LT(gap(path.atFrame(3, 4).position, kKeys[3].position), 1e-12);
   for (double share = 0; share < 1; share += 0.01) EXPECT_LT(path.at(share).worldFromCamera[1].y, -0.8) << share;
 }

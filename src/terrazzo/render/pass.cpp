@@ -14,13 +14,17 @@ void fitLayer(Image<T>& image, bool wanted, const Camera& camera, int channels) 
 
 }  // namespace
 
-void Rasterizer::render(const Pass& pass, const Layers& layers, Frame& frame) {
-  fitLayer(frame.color, layers.color, pass.camera, 4);
-  fitLayer(frame.floatColor, layers.floatColor, pass.camera, 4);
-  fitLayer(frame.depth, layers.depth, pass.camera, 1);
-  fitLayer(frame.normal, layers.normal, pass.camera, 3);
-  fitLayer(frame.id, layers.id, pass.camera, 1);
+void fitFrame(const Camera& camera, const Layers& layers, Frame& frame) {
+  fitLayer(frame.color, layers.color, camera, 4);
+  fitLayer(frame.floatColor, layers.floatColor, camera, 4);
+  fitLayer(frame.depth, layers.depth, camera, 1);
+  fitLayer(frame.normal, layers.normal, camera, 3);
+  fitLayer(frame.id, layers.id, camera, 1);
   frame.times = {};
+}
+
+void Rasterizer::render(const Pass& pass, const Layers& layers, Frame& frame) {
+  fitFrame(pass.camera, layers, frame);
   draw(pass, frame);
 }
 

@@ -19,6 +19,9 @@ struct Pass {
   bool whiteMeshes = false;  // in place of their shading; their alpha stays
 };
 
+// Sizes the layers that are asked for, and empties the others.
+void fitFrame(const Camera& camera, const Layers& layers, Frame& frame);
+
 class Rasterizer {
  public:
   virtual ~Rasterizer() = default;

@@ -2,9 +2,9 @@
 
 namespace terrazzo::cpu {
 
-void BinLists::reset(int binsAcross, int binsDown) {
-  binsAcross_ = binsAcross;
-  bins_.assign(static_cast<size_t>(binsAcross) * binsDown, {});
+void BinLists::reset(int across, int down) {
+  binsAcross_ = across;
+  bins_.assign(static_cast<size_t>(across) * down, {});
   wide_.clear();
   pagesUsed_ = 0;
 }

@@ -18,6 +18,9 @@ inline constexpr int kBlocks = kBlocksAcross * kBlocksDown;
 inline constexpr int kBinWidth = kBlocksAcross * kBlockSide;
 inline constexpr int kBinHeight = kBlocksDown * kBlockSide;
 
+constexpr int binsAcross(int width) { return (width + kBinWidth - 1) / kBinWidth; }
+constexpr int binsDown(int height) { return (height + kBinHeight - 1) / kBinHeight; }
+
 // Where in its block each lane's pixel is.
 inline constexpr FloatLanes kPixelColumns = makeLanes<float>([](int lane) { return lane % kBlockSide; });
 inline constexpr FloatLanes kPixelRows = makeLanes<float>([](int lane) { return lane / kBlockSide; });
@@ -60,7 +63,7 @@ class alignas(64) BinLists {
   // A primitive over more bins is listed once for all of them, which bounds the memory that it can take.
   static constexpr int kMaxBinsAPrimitive = 32;
 
-  void reset(int binsAcross, int binsDown);
+  void reset(int across, int down);
 
   Page& pageWithRoom(int x, int y) {
     Bin& bin = bins_[y * binsAcross_ + x];

@@ -41,18 +41,18 @@ GaussianDraw drawOf(const PackedGaussians& packed, Placement placement, const In
   const Mat3d unit = unscaled(linear, placement);
   const Style& style = instance.style;
   placement.stretch *= std::max(1.0F, style.splatScale);
-  return {
-      .placement = placement,
-      .packed = &packed,
-      .log2Opacity = std::log2(placement.opacity),
-      .log2OpacityScale = std::log2(style.opacityScale),
-      .splatScale = style.splatScale,
-      .filterVariance = std::holds_alternative<PointCloud>(*instance.model) ? kPointVariance : kScreenFilterVariance,
-      .shDegree = std::min(packed.shDegree, style.shOrder),
-      .dcBasis = style.shOnly ? 0 : static_cast<float>(kShDc),
-      .cutouts = CutoutTest(style.cutouts, camera.pose()),
-      .shFromCamera = packed.shDegree > 0 ? glm::transpose(orthogonalFactor(linear)) : Mat3d(1),
-      .cofactors = glm::determinant(unit) < 0 ? -normalMatrix(unit) : normalMatrix(unit)};
+  return {.placement = placement,
+          .packed = &packed,
+          .log2Opacity = std::log2(placement.opacity),
+          .log2OpacityScale = std::log2(style.opacityScale),
+          .splatScale = style.splatScale,
+          .filterVariance =
+              std::get_if<PointCloud>(instance.model.get()) != nullptr ? kPointVariance : kScreenFilterVariance,
+          .shDegree = std::min(packed.shDegree, style.shOrder),
+          .dcBasis = style.shOnly ? 0 : static_cast<float>(kShDc),
+          .cutouts = CutoutTest(style.cutouts, camera.pose()),
+          .shFromCamera = packed.shDegree > 0 ? glm::transpose(orthogonalFactor(linear)) : Mat3d(1),
+          .cofactors = glm::determinant(unit) < 0 ? -normalMatrix(unit) : normalMatrix(unit)};
 }
 
 AttributeLayout attributesOf(const Mesh& mesh) {
@@ -115,7 +115,7 @@ View::View(const Pass& pass)
       log2MaxAlpha(std::log2(pass.maxSplatAlpha)),
       whiteMeshes(pass.whiteMeshes) {}
 
-void Draws::prepare(const Pass& pass) {
+void Draws::prepare(const Pass& pass, const LearnedGaussians* learned) {
   constexpr size_t kInstancesATask = 32;
   const size_t instances = pass.instances.size();
   view = View(pass);
@@ -134,6 +134,7 @@ void Draws::prepare(const Pass& pass) {
   join(&Share::gaussians, gaussians.visible);
   join(&Share::opaque, meshes.visible);
   join(&Share::seeThrough, meshes.visible);
+  if (learned != nullptr) prepareLearned(*learned, pass.camera);
   if (view.curved) lensTables.prepare(pass.camera, !meshes.visible.empty());
 }
 
@@ -156,6 +157,16 @@ void Draws::prepareInstance(const Instance& instance, uint32_t index, const Came
         drawOf(std::get<PackedMesh>(packed.kind), placement, instance, cameraFromModel, camera, view);
     cullGroups(draw.packed->bounds, placement, view, index, draw.seeThrough ? share.seeThrough : share.opaque);
   }
+}
+
+void Draws::prepareLearned(const LearnedGaussians& learned, const Camera& camera) {
+  Instance instance;
+  instance.worldFromModel[3] = Vec4d(learned.origin, 1);
+  instance.style.shOrder = learned.shDegree;
+  const Mat4d cameraFromModel = camera.cameraFromObject(instance.worldFromModel);
+  const Placement placement = place(instance, cameraFromModel, nearPlane(camera, instance, learned.nearPlane));
+  gaussians.draws.push_back(drawOf(*learned.packed, placement, instance, Mat3d(cameraFromModel), camera));
+  cullGroups(learned.packed->bounds, placement, view, gaussians.draws.size() - 1, gaussians.visible);
 }
 
 void Draws::join(std::vector<VisibleGroup> Share::*part, std::vector<VisibleGroup>& visible) const {

@@ -101,6 +101,14 @@ struct DrawsOfKind {
   size_t packedIndexOf(int32_t slot) const { return size_t{visible[slot / kLanes].group} * kLanes + slot % kLanes; }
 };
 
+// Gaussians that change from frame to frame, so that whoever changes them keeps them packed.
+struct LearnedGaussians {
+  const PackedGaussians* packed = nullptr;
+  Vec3d origin{0};  // in the world
+  int shDegree = 0;
+  double nearPlane = 0;  // see modelNearPlane()
+};
+
 class Draws {
  public:
   View view;
@@ -108,8 +116,8 @@ class Draws {
   DrawsOfKind<GaussianDraw> gaussians;
   DrawsOfKind<MeshDraw> meshes;  // the opaque ones first
 
-  // Places and culls. The draws point into the models and lights of `pass`.
-  void prepare(const Pass& pass);
+  // Places and culls. The draws point into the models and lights of `pass`. Learned Gaussians are the last draw.
+  void prepare(const Pass& pass, const LearnedGaussians* learned);
 
  private:
   // Saves asking the shared cache for a model that the same instance had in the last frame.
@@ -125,6 +133,7 @@ class Draws {
   };
 
   void prepareInstance(const Instance& instance, uint32_t index, const Camera& camera, Share& share);
+  void prepareLearned(const LearnedGaussians& learned, const Camera& camera);
   void join(std::vector<VisibleGroup> Share::*part, std::vector<VisibleGroup>& visible) const;
 
   std::vector<Remembered> remembered_;

@@ -26,6 +26,8 @@ class GroupBounds {
   // Each of `balls` is a centre and a radius. Threads may set different groups at once.
   void enclose(size_t group, std::span<const Vec4d> balls);
 
+  void set(size_t group, const Vec3& center, double radius);
+
   size_t size() const { return groups_; }
   std::span<const Spheres> spheres() const { return spheres_; }
 

@@ -13,8 +13,8 @@ void LensTables::prepare(const Camera& camera, bool withRays) {
   if (camera.width != camera_.width || camera.height != camera_.height || camera.focal != camera_.focal ||
       camera.principal != camera_.principal || camera.lens != camera_.lens) {
     camera_ = camera;
-    binsAcross_ = (camera.width + kBinWidth - 1) / kBinWidth;
-    binsDown_ = (camera.height + kBinHeight - 1) / kBinHeight;
+    binsAcross_ = cpu::binsAcross(camera.width);
+    binsDown_ = binsDown(camera.height);
     cones_.clear();
     findSeenLanes();
   }

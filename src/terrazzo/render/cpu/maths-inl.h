@@ -48,6 +48,14 @@ TERRAZZO_LANEWISE Floats log2(const Floats& a) {
          polynomial(mantissa(bitsOf(a)), 0.044873972F, -0.41656722F, 1.6311617F, -3.5508155F, 5.0917298F, -2.8003702F);
 }
 
+// For powers from -126 to 127, to 3e-7.
+TERRAZZO_LANEWISE Floats exp2(const Floats& power) {
+  const Floats whole = floor(power);
+  const Floats fraction =
+      polynomial(power - whole, 0.0018775767F, 0.0089893397F, 0.055826318F, 0.24015361F, 0.69315308F, 0.99999994F);
+  return fromBits(bitsOf(fraction) + shiftLeft<23>(truncated(whole)));
+}
+
 // To the last bit or two.
 TERRAZZO_LANEWISE Floats inverseSqrt(const Floats& a) {
   const Floats rough = roughInverseSqrt(a);
@@ -109,6 +117,9 @@ TERRAZZO_LANEWISE Floats3 select(const Mask& mask, const Floats3& yes, const Flo
   return {select(mask, yes.x, no.x), select(mask, yes.y, no.y), select(mask, yes.z, no.z)};
 }
 
+TERRAZZO_LANEWISE Floats3 onlyWhere(const Mask& mask, const Floats3& a) {
+  return {onlyWhere(mask, a.x), onlyWhere(mask, a.y), onlyWhere(mask, a.z)};
+}
 TERRAZZO_LANEWISE Floats largestMagnitude(const Floats3& a) { return max(max(abs(a.x), abs(a.y)), abs(a.z)); }
 
 // A zero vector stays zero.

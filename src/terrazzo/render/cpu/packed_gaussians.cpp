@@ -10,9 +10,6 @@
 namespace terrazzo::cpu {
 namespace {
 
-// In standard deviations: where an opaque splat fades to 1/255.
-constexpr double kReach = 3.33;
-
 // Rounds to the nearest half float. NaN gives 0, and what is too large the largest.
 uint16_t halfOf(float value) {
   constexpr float kLargest = 65504;
@@ -73,7 +70,7 @@ void packGroup(const Gaussians& gaussians, size_t index, PackedGaussians& packed
     const Vec3d variances(glm::dot(axes[0], axes[0]), glm::dot(axes[1], axes[1]), glm::dot(axes[2], axes[2]));
     balls[lane] = Vec4d(gaussians.positions[splat], 0);
     if (!std::isfinite(variances.x + variances.y + variances.z)) continue;
-    balls[lane].w = kReach * std::sqrt(std::max({variances.x, variances.y, variances.z}));
+    balls[lane].w = kGaussianReach * std::sqrt(std::max({variances.x, variances.y, variances.z}));
     for (int axis = 0; axis < 3; ++axis) group.position[axis][lane] = gaussians.positions[splat][axis];
     storeFactor(axes, group, lane);
     group.log2Opacity[lane] = std::log2(opacityFromLogit(gaussians.opacityLogits[splat]));
@@ -87,13 +84,16 @@ void packGroup(const Gaussians& gaussians, size_t index, PackedGaussians& packed
 
 }  // namespace
 
-PackedGaussians::PackedGaussians(const Gaussians& gaussians)
-    : shDegree(gaussians.shDegree),
-      antialiased(gaussians.antialiased),
-      fileIndices(spatialOrder(gaussians.positions, kLanes)),
+PackedGaussians::PackedGaussians(std::vector<uint32_t> order, int degree, bool isAntialiased)
+    : shDegree(degree),
+      antialiased(isAntialiased),
+      fileIndices(std::move(order)),
       bounds(groupsFor(fileIndices.size())),
       groups(bounds.size()),
-      sh(bounds.size() * shPerGroup()) {
+      sh(bounds.size() * shPerGroup()) {}
+
+PackedGaussians::PackedGaussians(const Gaussians& gaussians)
+    : PackedGaussians(spatialOrder(gaussians.positions, kLanes), gaussians.shDegree, gaussians.antialiased) {
   constexpr size_t kGroupsATask = 256;
   parallelRanges(bounds.size(), kGroupsATask, [&](size_t begin, size_t end) {
     for (size_t group = begin; group < end; ++group) {

@@ -7,6 +7,9 @@
 
 namespace terrazzo::cpu {
 
+// In standard deviations: where an opaque splat fades to 1/255.
+inline constexpr float kGaussianReach = 3.33F;
+
 struct GaussianGroup {
   Vec3Lanes position;
   // The lower triangle of F, where the covariance is F * transpose(F). Projecting F keeps needles and flat splats
@@ -17,6 +20,8 @@ struct GaussianGroup {
 
 struct PackedGaussians {
   explicit PackedGaussians(const Gaussians& gaussians);
+  // With its groups, SH and bounds still to be written.
+  PackedGaussians(std::vector<uint32_t> order, int degree, bool isAntialiased);
 
   size_t shPerGroup() const { return shCoefficientCount(shDegree) * size_t{3}; }
   const ShortLanes* shOf(size_t group) const { return &sh[group * shPerGroup()]; }

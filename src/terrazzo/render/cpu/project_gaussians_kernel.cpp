@@ -10,9 +10,10 @@
 #include <hwy/foreach_target.h>
 
 #include "terrazzo/render/cpu/bins-inl.h"
-#include "terrazzo/render/cpu/lens-inl.h"
+#include "terrazzo/render/cpu/footprint-inl.h"
 #include "terrazzo/render/cpu/packed_color-inl.h"
 #include "terrazzo/render/cpu/placement-inl.h"
+#include "terrazzo/render/cpu/sh-inl.h"
 #include "terrazzo/render/cpu/shadow-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -20,51 +21,6 @@ namespace terrazzo::cpu::HWY_NAMESPACE {
 namespace {
 
 constexpr size_t kGroupsAhead = 2;
-constexpr float kHalfLog2E = 0.72134752F;  // exp(-r^2 / 2) = exp2(-kHalfLog2E r^2)
-
-// `sh` is the coefficient's three channels.
-TERRAZZO_LANEWISE void addTerm(const ShortLanes* sh, const Floats& basis, Floats3& color) {
-  color = color + Floats3(loadHalves(sh[0]), loadHalves(sh[1]), loadHalves(sh[2])) * basis;
-}
-
-// The basis is that of shBasis().
-TERRAZZO_LANEWISE Floats3 colorTowards(const Floats3& sight, const GaussianDraw& draw, const ShortLanes* sh) {
-  Floats3 color(0.5F);
-  addTerm(sh, draw.dcBasis, color);
-  const int degree = draw.shDegree;
-  if (degree < 1) return max(color, 0.0F);
-  const auto [x, y, z] = transformed(draw.shFromCamera, sight * roughInverseSqrt(dot(sight, sight)));
-  addTerm(sh + 3, -0.48860251F * y, color);
-  addTerm(sh + 6, 0.48860251F * z, color);
-  addTerm(sh + 9, -0.48860251F * x, color);
-  if (degree < 2) return max(color, 0.0F);
-  const Floats xx = x * x;
-  const Floats yy = y * y;
-  const Floats zz = z * z;
-  const Floats xy = x * y;
-  addTerm(sh + 12, 1.09254843F * xy, color);
-  addTerm(sh + 15, -1.09254843F * y * z, color);
-  addTerm(sh + 18, 0.94617470F * zz - 0.31539157F, color);
-  addTerm(sh + 21, -1.09254843F * x * z, color);
-  addTerm(sh + 24, 0.54627422F * (xx - yy), color);
-  if (degree < 3) return max(color, 0.0F);
-  const Floats tesseral = 0.45704580F - 2.28522900F * zz;
-  addTerm(sh + 27, -0.59004359F * y * (3.0F * xx - yy), color);
-  addTerm(sh + 30, 2.89061144F * xy * z, color);
-  addTerm(sh + 33, tesseral * y, color);
-  addTerm(sh + 36, z * (1.86588166F * zz - 1.11952900F), color);
-  addTerm(sh + 39, tesseral * x, color);
-  addTerm(sh + 42, 1.44530572F * z * (xx - yy), color);
-  addTerm(sh + 45, -0.59004359F * x * (xx - 3.0F * yy), color);
-  return max(color, 0.0F);
-}
-
-// How the screen coordinate with this gradient moves along each column of the group's factor.
-TERRAZZO_LANEWISE Floats3 screenAxis(const GaussianGroup& group, const Mat3& linear, const Floats3& gradient) {
-  const Floats3 row = transformed(glm::transpose(linear), gradient);
-  return {row.x * group.xx + row.y * group.yx + row.z * group.zx, row.y * group.yy + row.z * group.zy,
-          row.z * group.zz};
-}
 
 TERRAZZO_LANEWISE Floats3 rescaled(const Floats3& a) { return a * roughInverse(largestMagnitude(a) + kTiny); }
 
@@ -114,49 +70,38 @@ TERRAZZO_LANEWISE void projectGroup(const View& view, const GaussianDraw& draw, 
   const Floats3 center = inCameraFrame(draw.placement, group.position);
   const Projected seen =
       HWY_UNLIKELY(view.parallel || view.curved) ? throughLens(center, view) : throughPinhole(center, view);
-  const Floats3 alongX = screenAxis(group, draw.placement.linear, seen.column * (view.focal.x * draw.splatScale));
-  const Floats3 alongY = screenAxis(group, draw.placement.linear, seen.row * (view.focal.y * draw.splatScale));
-
-  // The determinant as a sum of squares, which keeps long needles thin.
-  const Floats3 across = cross(alongX, alongY);
-  const Floats sharpDeterminant = dot(across, across);
-  const Floats xx = dot(alongX, alongX) + draw.filterVariance;
-  const Floats yy = dot(alongY, alongY) + draw.filterVariance;
-  const Floats filterTerm = draw.filterVariance * (xx + yy - draw.filterVariance);
+  const Footprint shape(group, draw, view, seen);
 
   Floats peak = min(Floats(0.0F), group.log2Opacity + Floats(draw.log2OpacityScale)) + draw.log2Opacity;
-  if (packed.antialiased) {
-    constexpr float kMaxRatio = 1 / (kMinAntialiasFactor * kMinAntialiasFactor);
-    peak = peak - 0.5F * log2(min(1.0F + filterTerm / sharpDeterminant, kMaxRatio));
-  }
+  if (packed.antialiased) peak = peak - 0.5F * log2(min(shape.antialiasRatio(), kMaxAntialiasRatio));
 
   // Pixel centres are whole numbers from here on.
   const Floats x = seen.x * view.focal.x + (view.principal.x - 0.5F);
   const Floats y = seen.y * view.focal.y + (view.principal.y - 0.5F);
   const Floats reach = (peak - kLog2MinAlpha) * (1.002F / kHalfLog2E);  // squared, with room for the rough root
-  const Floats halfWidth = roughSqrt(reach * xx);
-  const Floats halfHeight = roughSqrt(reach * yy);
+  const Floats halfWidth = roughSqrt(reach * shape.xx);
+  const Floats halfHeight = roughSqrt(reach * shape.yy);
   const Rectangles pixels{max(ceil(x - halfWidth), 0.0F), max(ceil(y - halfHeight), 0.0F),
                           min(floor(x + halfWidth), view.width - 1.0F), min(floor(y + halfHeight), view.height - 1.0F)};
-  constexpr float kMaxVariance = 1e36F;  // also drops what is not a number
-  Mask live = (seen.depth > draw.placement.nearPlane) & (reach >= 0.0F) & (xx + yy < kMaxVariance) &
+  // The limit on the variance also drops what is not a number.
+  Mask live = (seen.depth > draw.placement.nearPlane) & (reach >= 0.0F) & (shape.xx + shape.yy < kMaxVariance) &
               (pixels.left <= pixels.right) & (pixels.top <= pixels.bottom);
   if (HWY_UNLIKELY(draw.cutouts.cuts())) live = live & maskOf(keptLanes(draw.cutouts, center));
   if (laneBits(live) == 0) return;
 
-  const Floats inverseYy = 1.0F / yy;
-  const Floats a = inverseSqrt(min((sharpDeterminant + filterTerm) * inverseYy, kMaxVariance) * (1 / kHalfLog2E));
-  Quads second{{inverseSqrt(yy * (1 / kHalfLog2E)), peak}};
+  const auto [a, b, c] = shape.whitening();
+  Quads second{{c, peak}};
   const Floats3 sight = view.parallel ? Floats3(Vec3(0, 0, 1)) : center * roughInverse(seen.depth);
-  Floats3 color = colorTowards(sight, draw, packed.shOf(index)) * draw.placement.tint;
+  Floats3 color = max(shColor(packed.shOf(index), draw.dcBasis, shDirection(draw, sight), draw.shDegree), 0.0F) *
+                  draw.placement.tint;
   if (HWY_UNLIKELY(view.lights->withShadows))
     color = color * shadowDimming(*view.lights, {center, Floats3(0.0F), false});
   packColor(color, second.value[2], second.value[3]);
   auto* records = reinterpret_cast<float*>(&splats.records[firstSlot]);
-  storeQuads({{x, y, a, -a * dot(alongX, alongY) * inverseYy}}, records, 8);
+  storeQuads({{x, y, a, b}}, records, 8);
   storeQuads(second, records + 4, 8);
   if (splats.withSurfaces)
-    storeSurfaces(group, draw, across, rescaled(cross(rescaled(seen.column), rescaled(seen.row))),
+    storeSurfaces(group, draw, shape.across, rescaled(cross(rescaled(seen.column), rescaled(seen.row))),
                   &splats.surfaces[firstSlot]);
   if (HWY_UNLIKELY(std::isfinite(view.period)))
     return addAroundSeam(view, x, halfWidth, pixels, bitsOf(seen.depth), firstSlot, live, lists);

@@ -129,6 +129,9 @@ TERRAZZO_DEFINE(Ints, onlyWhere(const Mask& mask, const Ints& a),
 
 TERRAZZO_DEFINE(Ints, gather(const int32_t* table, const Ints& index), hn::GatherIndex(kInt, table, index.part[i]))
 TERRAZZO_DEFINE(Ints, loadUnaligned(const int32_t* from), hn::LoadU(kInt, from + i * kPartLanes))
+TERRAZZO_DEFINE(Floats, loadUnaligned(const float* from), hn::LoadU(kFloat, from + i * kPartLanes))
+TERRAZZO_DEFINE(Ints, loadBytes(const uint8_t* from),
+                hn::PromoteTo(kInt, hn::LoadU(hn::Rebind<uint8_t, IntTag>(), from + i * kPartLanes)))
 TERRAZZO_DEFINE(Ints, loadShorts(const uint16_t* from),
                 hn::PromoteTo(kInt, hn::LoadU(hn::Rebind<uint16_t, IntTag>(), from + i * kPartLanes)))
 TERRAZZO_DEFINE(Floats, loadHalves(const ShortLanes& halves),
@@ -142,6 +145,15 @@ TERRAZZO_DEFINE(Floats, loadHalves(const ShortLanes& halves),
 
 TERRAZZO_LANEWISE void store(const Ints& values, IntLanes& to) {
   TERRAZZO_EACH_PART hn::Store(values.part[i], kInt, to.data() + i * kPartLanes);
+}
+
+// For values that a half float can hold.
+TERRAZZO_LANEWISE void storeHalves(const Floats& values, ShortLanes& to) {
+  const hn::Rebind<uint16_t, FloatTag> shorts;
+  TERRAZZO_EACH_PART {
+    const auto halves = hn::DemoteTo(hn::Rebind<hwy::float16_t, FloatTag>(), values.part[i]);
+    hn::Store(hn::BitCast(shorts, halves), shorts, &to[i * kPartLanes]);
+  }
 }
 
 // Writes first[0], second[0], first[1], and so on.
@@ -203,6 +215,15 @@ TERRAZZO_LANEWISE float largest(const Floats& values) {
   return hn::GetLane(hn::MaxOfLanes(kFloat, most));
 }
 
+// A running total over all lanes, in one register.
+struct Sum {
+  hn::Vec<FloatTag> lanes;
+
+  TERRAZZO_LANEWISE Sum() : lanes(hn::Zero(kFloat)) {}
+  TERRAZZO_LANEWISE void add(const Floats& values) { TERRAZZO_EACH_PART lanes = hn::Add(lanes, values.part[i]); }
+  TERRAZZO_LANEWISE float total() const { return hn::GetLane(hn::SumOfLanes(kFloat, lanes)); }
+};
+
 // Packs the chosen lanes at `to`. It may write all sixteen places.
 TERRAZZO_LANEWISE void storeChosen(const Ints& values, const Mask& mask, int32_t* to) {
   TERRAZZO_EACH_PART {
@@ -252,7 +273,35 @@ inline void storeQuads(const Quads& quads, float* to, int stride) {
   for (int k = 0; k < 4; ++k) TERRAZZO_EACH_PART hn::Store(quads.value[k].part[i], kFloat, to + i * stride + k);
 }
 
+inline void storeTotals(const Sum& a, const Sum& b, const Sum& c, const Sum& d, float* to) {
+  for (const Sum* sum : {&a, &b, &c, &d}) *to++ = sum->total();
+}
+
 #else
+
+// Adds the vector's runs of four lanes to each other.
+template <class Tag>
+TERRAZZO_LANEWISE void storeFolded(Tag /*tag*/, hn::Vec<Tag> values, float* to) {
+  if constexpr (hn::MaxLanes(Tag()) == 4) {
+    hn::StoreU(values, Tag(), to);
+  } else {
+    const hn::Half<Tag> half;
+    storeFolded(half, hn::Add(hn::LowerHalf(half, values), hn::UpperHalf(half, values)), to);
+  }
+}
+
+// Four totals, for little more than the cost of one.
+TERRAZZO_LANEWISE void storeTotals(const Sum& a, const Sum& b, const Sum& c, const Sum& d, float* to) {
+  const hn::Repartition<uint64_t, FloatTag> pairs;
+  const auto ab = hn::BitCast(
+      pairs, hn::Add(hn::InterleaveLower(kFloat, a.lanes, b.lanes), hn::InterleaveUpper(kFloat, a.lanes, b.lanes)));
+  const auto cd = hn::BitCast(
+      pairs, hn::Add(hn::InterleaveLower(kFloat, c.lanes, d.lanes), hn::InterleaveUpper(kFloat, c.lanes, d.lanes)));
+  storeFolded(kFloat,
+              hn::Add(hn::BitCast(kFloat, hn::InterleaveLower(pairs, ab, cd)),
+                      hn::BitCast(kFloat, hn::InterleaveUpper(pairs, ab, cd))),
+              to);
+}
 
 // Transposes 4 x 4 values within every 128 bits.
 TERRAZZO_LANEWISE Quads transposed(const Quads& quads) {

@@ -1,0 +1,137 @@
+#include "terrazzo/render/cpu/pipeline.h"
+
+#include <algorithm>
+
+#include "terrazzo/core/parallel.h"
+#include "terrazzo/core/stopwatch.h"
+#include "terrazzo/render/cpu/no_denormals.h"
+#include "terrazzo/render/cpu/project.h"
+
+namespace terrazzo::cpu {
+namespace {
+
+constexpr size_t kGroupsATask = 256;
+constexpr size_t kSplatsATriangle = 8;  // in time to draw, roughly
+
+}  // namespace
+
+void Pipeline::draw(const Pass& pass, const LearnedGaussians* learned, Frame& frame) {
+  Stopwatch stopwatch;
+  draws_.prepare(pass, learned);
+  frame.times.cull = stopwatch.lap();
+
+  reset(frame);
+  project();
+  frame.times.project = stopwatch.lap();
+
+  orderBins();
+  keptSplats_.resize(learned != nullptr ? tasks_.size() : 0);
+  parallelTasks(tasks_.size(), [&](size_t task, int worker) { sortAndDraw(tasks_[task], *workers_[worker], frame); });
+
+  // Each bin is sorted just before it is drawn, so the two stages share one span of time.
+  double sorting = 0;
+  double both = std::numeric_limits<double>::min();
+  for (const auto& worker : workers_) {
+    sorting += worker->sortingTime;
+    both += worker->sortingTime + worker->drawingTime;
+  }
+  const double span = stopwatch.lap();
+  frame.times.bin = span * sorting / both;
+  frame.times.blend = span - frame.times.bin;
+}
+
+void Pipeline::revisitBins(const std::function<void(Bin&, size_t, int)>& visit) {
+  parallelTasks(tasks_.size(), [&](size_t index, int worker) {
+    const BinTask& task = tasks_[index];
+    EntryList& kept = keptSplats_[task.index];
+    if (kept.empty()) return;
+    const NoDenormals noDenormals;
+    Bin& bin = workers_[worker]->bin;
+    enter(task, bin);
+    std::swap<EntryList>(bin.splats, kept);
+    visit(bin, task.index, worker);
+    std::swap<EntryList>(bin.splats, kept);
+  });
+}
+
+void Pipeline::reset(const Frame& frame) {
+  const size_t slots = draws_.gaussians.visible.size() * kLanes;
+  projected_.withSurfaces = !frame.depth.empty() || !frame.normal.empty() || !frame.id.empty();
+  projected_.records.makeRoom(slots);
+  if (projected_.withSurfaces) projected_.surfaces.makeRoom(slots);
+
+  for (std::vector<BinLists>* kind : {&splatLists_, &triangleLists_}) {
+    kind->resize(threadCount());
+    for (BinLists& lists : *kind) lists.reset(binsAcross(draws_.view.width), binsDown(draws_.view.height));
+  }
+  workers_.resize(threadCount());
+  for (auto& worker : workers_) {
+    if (!worker) worker = std::make_unique<Worker>();
+    worker->bin.draws = &draws_;
+    worker->bin.projected = &projected_;
+    worker->bin.withNormals = !frame.normal.empty();
+    worker->bin.canvas.withSurfaces = projected_.withSurfaces;
+    worker->sortingTime = worker->drawingTime = 0;
+  }
+}
+
+// Tasks run over the groups of Gaussians and then of triangles, as if they were one list.
+void Pipeline::project() {
+  const size_t splatGroups = draws_.gaussians.visible.size();
+  const size_t groups = splatGroups + draws_.meshes.visible.size();
+  parallelTasks((groups + kGroupsATask - 1) / kGroupsATask, [&](size_t task, int worker) {
+    const NoDenormals noDenormals;
+    const size_t begin = task * kGroupsATask;
+    const size_t end = std::min(groups, begin + kGroupsATask);
+    projectGaussians(draws_, begin, std::min(end, splatGroups), projected_, splatLists_[worker]);
+    if (end <= splatGroups) return;
+    const auto binTriangles = draws_.view.curved ? binTrianglesByCones : projectTriangles;
+    binTriangles(draws_, std::max(begin, splatGroups) - splatGroups, end - splatGroups, triangleLists_[worker]);
+  });
+}
+
+// The fullest first, so that the threads end together.
+void Pipeline::orderBins() {
+  tasks_.clear();
+  for (int y = 0; y < binsDown(draws_.view.height); ++y) {
+    for (int x = 0; x < binsAcross(draws_.view.width); ++x) {
+      BinTask& task = tasks_.emplace_back(BinTask{0, tasks_.size(), x, y});
+      for (const BinLists& lists : splatLists_) task.entries += lists.size(x, y);
+      for (const BinLists& lists : triangleLists_) task.entries += kSplatsATriangle * lists.size(x, y);
+    }
+  }
+  std::ranges::sort(tasks_, std::greater<>(), &BinTask::entries);
+}
+
+// Splats at one depth keep the order of their objects, and then of their file.
+void Pipeline::rankSplats(std::span<Tie> ties) const {
+  const DrawsOfKind<GaussianDraw>& gaussians = draws_.gaussians;
+  for (Tie& tie : ties) {
+    const int32_t slot = tie.entry.slot;
+    tie.rank = int64_t{gaussians.visible[slot / kLanes].draw} << 32 |
+               gaussians.drawOf(slot).packed->fileIndices[gaussians.packedIndexOf(slot)];
+  }
+}
+
+// Gives the bin its pixels and its triangles.
+void Pipeline::enter(const BinTask& task, Bin& bin) const {
+  bin.canvas.pixels = {task.x * kBinWidth, task.y * kBinHeight,
+                       std::min((task.x + 1) * kBinWidth, draws_.view.width) - 1,
+                       std::min((task.y + 1) * kBinHeight, draws_.view.height) - 1};
+  sortEntries(triangleLists_, task.x, task.y, nullptr, bin.triangles);  // their keys never tie
+}
+
+void Pipeline::sortAndDraw(const BinTask& task, Worker& worker, Frame& frame) {
+  const NoDenormals noDenormals;
+  Stopwatch stopwatch;
+  Bin& bin = worker.bin;
+  enter(task, bin);
+  sortEntries(
+      splatLists_, task.x, task.y, [this](std::span<Tie> ties) { rankSplats(ties); }, bin.splats);
+  if (!keptSplats_.empty()) keptSplats_[task.index].copy(bin.splats);
+  worker.sortingTime += stopwatch.lap();
+  drawBin(bin, frame);
+  worker.drawingTime += stopwatch.lap();
+}
+
+}  // namespace terrazzo::cpu

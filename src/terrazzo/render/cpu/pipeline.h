@@ -1,0 +1,56 @@
+// The stages of a frame, for drawing and for training alike.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <vector>
+
+#include "terrazzo/render/cpu/draw_bin.h"
+
+namespace terrazzo::cpu {
+
+// Keeps its memory from frame to frame.
+class Pipeline {
+ public:
+  // Fills every layer of `frame` that is not empty. With `learned`, the bins can be visited again afterwards.
+  void draw(const Pass& pass, const LearnedGaussians* learned, Frame& frame);
+
+  // Calls visit(bin, index, worker) for each bin of the last frame that has splats, with its entries in order.
+  // What `pass` pointed to must not have changed.
+  void revisitBins(const std::function<void(Bin&, size_t, int)>& visit);
+
+  const Draws& draws() const { return draws_; }
+  size_t binCount() const { return tasks_.size(); }
+
+ private:
+  // What one thread keeps.
+  struct Worker {
+    Bin bin;
+    double sortingTime = 0;
+    double drawingTime = 0;
+  };
+
+  struct BinTask {
+    size_t entries;
+    size_t index;
+    int x;
+    int y;
+  };
+
+  void reset(const Frame& frame);
+  void project();
+  void orderBins();
+  void rankSplats(std::span<Tie> ties) const;
+  void enter(const BinTask& task, Bin& bin) const;
+  void sortAndDraw(const BinTask& task, Worker& worker, Frame& frame);
+
+  Draws draws_;
+  ProjectedSplats projected_;
+  std::vector<std::unique_ptr<Worker>> workers_;
+  std::vector<BinLists> splatLists_;  // one a worker
+  std::vector<BinLists> triangleLists_;
+  std::vector<BinTask> tasks_;
+  std::vector<EntryList> keptSplats_;  // by bin; empty unless they are to be visited again
+};
+
+}  // namespace terrazzo::cpu

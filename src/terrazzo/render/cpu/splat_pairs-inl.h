@@ -1,0 +1,117 @@
+// The (splat, block) pairs of a bin, which the blend and its backward pass both walk.
+#if defined(TERRAZZO_SPLAT_PAIRS_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef TERRAZZO_SPLAT_PAIRS_INL_H
+#undef TERRAZZO_SPLAT_PAIRS_INL_H
+#else
+#define TERRAZZO_SPLAT_PAIRS_INL_H
+#endif
+
+#include <bit>
+
+#include "terrazzo/render/cpu/bin_stages-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace terrazzo::cpu::HWY_NAMESPACE {
+
+inline constexpr int kBatchGroups = 4;
+inline constexpr int kBatch = kBatchGroups * kLanes;
+
+// Added to log2(alpha), this leaves it in the low bits of a float as a fixed-point number, less one.
+inline constexpr float kExponentBias = 1023;
+inline constexpr int kExponentShift = 9;
+
+// An item is splat << 8 | row << 4 | column, of which the low byte is the block.
+inline constexpr int kRowShift = 4;
+inline constexpr int kSplatShift = 8;
+static_assert(kBlocksAcross == 1 << kRowShift && kBlocks <= 1 << kSplatShift && kBlocksDown <= kLanes);
+
+// At a pixel (x, y) of the bin, log2(alpha) + kExponentBias = peak - (a x + b y + p)^2 - (c y + q)^2.
+enum Field { kA, kB, kC, kP, kQ, kPeak, kRed, kGreen, kBlue, kNearness, kDepth, kNormalX, kNormalY, kNormalZ, kIdBits };
+
+struct Batch {
+  std::array<std::array<FloatLanes, kBatchGroups>, kIdBits + 1> fields;
+
+  const float* values(size_t splat) const { return reinterpret_cast<const float*>(this) + splat; }
+};
+
+// Takes a bin's splats a batch at a time, front to back, and lists the blocks of the canvas that each may still change.
+class SplatPairs {
+ public:
+  explicit SplatPairs(const Bin& bin);
+
+  // False when no splat is left, or no light. The last batch must have been blended into the canvas.
+  bool nextBatch();
+
+  const Batch& batch() const { return batch_; }
+  const Entry* entries() const { return bin_.splats.begin() + first_; }
+  // A splat's items are next to each other. The two after the end are of a splat beyond the batch.
+  const uint16_t* begin() const { return items_.data(); }
+  const uint16_t* end() const { return end_; }
+
+ private:
+  Batch batch_;
+  const Bin& bin_;
+  IntLanes open_{};  // a bit for each block of each row
+  ptrdiff_t first_ = -kBatch;
+  ptrdiff_t sinceCheck_ = 0;
+  uint16_t* end_ = nullptr;
+  std::array<uint16_t, kBatch * kBlocks + kLanes> items_;
+};
+
+inline constexpr auto kBlockColumns = [] {
+  std::array<FloatLanes, kBlocksAcross> table{};
+  for (int block = 0; block < kBlocksAcross; ++block) {
+    table[block] = makeLanes<float>([&](int lane) { return block * kBlockSide + lane % kBlockSide; });
+  }
+  return table;
+}();
+
+inline constexpr auto kBlockRows = [] {
+  std::array<FloatLanes, kBlocksDown> table{};
+  for (int block = 0; block < kBlocksDown; ++block) {
+    table[block] = makeLanes<float>([&](int lane) { return block * kBlockSide + lane / kBlockSide; });
+  }
+  return table;
+}();
+
+// exp2 of a biased exponent. Shifted into place, its bits are a float that is right at whole exponents and linear
+// between them; a cubic in the fraction bends that onto the curve, to 1e-4.
+TERRAZZO_LANEWISE Floats alphaOf(const Floats& biased, const Ints& cap) {
+  const Ints bits = bitsOf(biased);
+  const Ints linear = shiftLeft<kExponentShift>(min(bits, cap));
+  const Floats bend = polynomial(mantissa(linear), 0.078024357F, -0.0080053336F, -0.52222927F, 2.4521355F);
+  return fromBits(onlyWhere(bits > std::bit_cast<int32_t>(kExponentBias + kLog2MinAlpha), linear + bitsOf(bend)));
+}
+
+// A pair, with its splat's values at one address so that the loop needs few registers.
+struct Pair {
+  const float* values;
+  size_t block;
+
+  TERRAZZO_LANEWISE Pair(const Batch& batch, size_t item)
+      : values(batch.values(item >> kSplatShift)), block(item & ((1 << kSplatShift) - 1)) {}
+
+  TERRAZZO_LANEWISE float operator[](Field field) const { return values[field * kBatch]; }
+};
+
+// Each pixel's offset from the splat's centre, along axes on which the splat is round.
+struct Whitened {
+  Floats p;
+  Floats q;
+};
+
+TERRAZZO_LANEWISE Whitened whitened(const Pair& pair) {
+  const Floats y = kBlockRows[pair.block / kBlocksAcross];
+  return {pair[kA] * Floats(kBlockColumns[pair.block % kBlocksAcross]) + (pair[kB] * y + pair[kP]),
+          pair[kC] * y + pair[kQ]};
+}
+
+TERRAZZO_LANEWISE Floats exponentOf(const Pair& pair, const Whitened& at) {
+  return pair[kPeak] - at.q * at.q - at.p * at.p;
+}
+TERRAZZO_LANEWISE Floats exponentOf(const Pair& pair) { return exponentOf(pair, whitened(pair)); }
+
+}  // namespace terrazzo::cpu::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

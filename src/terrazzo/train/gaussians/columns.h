@@ -1,0 +1,31 @@
+// A Gaussian's row of the table. A change here is a new version of the checkpoint.
+#pragma once
+
+#include "terrazzo/core/spherical_harmonics.h"
+
+namespace terrazzo::train::gaussian {
+
+// What Adam steps along. Position and turn are in the Gaussian's own frame.
+enum Direction { kMove = 0, kGrow = 3, kTurn = 6, kFade = 9, kTint = 10, kDirections = 13 };
+
+enum Column {
+  kPosition = 0,
+  kLogScale = 3,
+  kRotation = 6,  // w, x, y, z, of unit length
+  kLogit = 10,
+
+  kMeans = 11,  // Adam's, by Direction
+  kSquares = kMeans + kDirections,
+  kMeanWeight = kSquares + kDirections,  // what the weights in those sum to, which corrects their bias
+  kSquareWeight,
+
+  kScore,       // since the last growth: how much it would gain from being two
+  kLargestArea,  // likewise: the most pixels that it showed in one view
+  kIdleSteps,   // since it last showed enough to matter
+
+  kSh,  // by coefficient, then channel
+};
+
+constexpr size_t columnCount(int shDegree) { return kSh + 3 * shCoefficientCount(shDegree); }
+
+}  // namespace terrazzo::train::gaussian

@@ -1,0 +1,50 @@
+// All that is learned and remembered of each primitive, laid out for the kernels: rows in groups of sixteen.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "terrazzo/render/cpu/buffer.h"
+#include "terrazzo/render/cpu/groups.h"
+
+namespace terrazzo::train {
+
+class LaneTable {
+ public:
+  explicit LaneTable(size_t columns) : columns_(columns) {}
+
+  size_t rows() const { return rows_; }
+  size_t columns() const { return columns_; }
+  size_t groups() const { return cpu::groupsFor(rows_); }
+
+  // New rows are zero, and so are the lanes after the last row.
+  void resize(size_t rows);
+
+  // Row i becomes what row sources[i] was. There may be fewer sources than rows, but not more.
+  void reorder(std::span<const uint32_t> sources);
+
+  // The columns of a group follow each other.
+  cpu::FloatLanes* group(size_t index) { return &blocks_[index / kGroupsABlock][index % kGroupsABlock * columns_]; }
+  const cpu::FloatLanes* group(size_t index) const { return const_cast<LaneTable*>(this)->group(index); }
+
+  float& at(size_t row, size_t column) { return group(row / cpu::kLanes)[column][row % cpu::kLanes]; }
+  float at(size_t row, size_t column) const { return group(row / cpu::kLanes)[column][row % cpu::kLanes]; }
+
+  Vec3 vectorAt(size_t row, size_t column) const { return {at(row, column), at(row, column + 1), at(row, column + 2)}; }
+  void setVector(size_t row, size_t column, const Vec3& value) {
+    for (int axis = 0; axis < 3; ++axis) at(row, column + axis) = value[axis];
+  }
+
+  // Every value, in a few runs.
+  std::vector<std::span<float>> runs();
+
+ private:
+  // Blocks let the table grow without a second copy of it.
+  static constexpr size_t kGroupsABlock = 2048;
+
+  size_t columns_;
+  size_t rows_ = 0;
+  std::vector<cpu::Buffer<cpu::FloatLanes>> blocks_;
+};
+
+}  // namespace terrazzo::train

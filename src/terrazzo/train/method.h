@@ -1,0 +1,60 @@
+// What the training loop needs of a kind of model. Each method is a folder, and a line of the table in methods.cpp.
+#pragma once
+
+#include <memory>
+#include <string_view>
+
+#include "terrazzo/core/camera.h"
+#include "terrazzo/render/cpu/gradients.h"
+#include "terrazzo/render/draw_list.h"
+#include "terrazzo/render/frame.h"
+#include "terrazzo/train/schedule.h"
+
+namespace terrazzo::train {
+
+// A guess at a piece of surface.
+struct Seed {
+  Vec3 position;  // from the origin
+  Vec3 color;
+  float radius;
+};
+
+// What a method learns in, and which outlives it.
+struct Workspace {
+  TrainSettings settings;
+  DrawList fixed;   // over black
+  Vec3d origin{0};  // of the model, in the world
+  double extent = 1;  // the usual distance from a camera to what it sees
+  size_t views = 0;
+};
+
+class Method {
+ public:
+  virtual ~Method() = default;
+
+  // One of these two comes first.
+  virtual void start(std::span<const Seed> seeds) = 0;
+  virtual void keep(Archive& archive) = 0;
+
+  // The frame has floatColor, and holds until the next call.
+  virtual const Frame& draw(const Camera& camera, const Stage& stage, bool withDepth) = 0;
+
+  // Takes one step down the gradient of the last frame, and adds or removes primitives when that is due.
+  virtual cpu::MotionGradient learn(const cpu::FrameGradient& gradient, const Stage& stage) = 0;
+
+  virtual size_t count() const = 0;
+
+  // Relative to the origin.
+  virtual Model model() const = 0;
+};
+
+struct MethodKind {
+  std::string_view name;
+  std::string_view modelFile;
+  std::unique_ptr<Method> (*make)(const Workspace&);
+};
+
+// Throws Error, with the names that there are.
+const MethodKind& methodNamed(std::string_view name);
+
+}  // namespace terrazzo::train

@@ -1,0 +1,74 @@
+#include "terrazzo/train/schedule.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "terrazzo/train/knob.h"
+
+namespace terrazzo::train {
+namespace {
+
+// Coarse steps are cheap, and find the scene's shape as well as fine ones.
+int reductionAt(double progress, double pixels) {
+  constexpr double kFewestPixels = 96 * 96;
+  int reduction = progress < KNOB(R4, 0.1) ? 4 : progress < KNOB(R2, 0.3) ? 2 : 1;
+  while (reduction > 1 && pixels < kFewestPixels * reduction * reduction) reduction /= 2;
+  return reduction;
+}
+
+// More primitives repay their cost only with the steps to train them, and the pixels to pin them down.
+double automaticBudget(double steps, size_t views, double pixels) {
+  return std::min(KNOB(BUD, 2.5) * std::sqrt(steps * pixels), views * pixels / KNOB(BUDPIX, 48));
+}
+
+}  // namespace
+
+Schedule::Schedule(const TrainSettings& settings, size_t views, double pixels)
+    : maxSteps_(settings.iterations.value_or(settings.minutes ? TrainSettings::kMaxIterations
+                                                              : TrainSettings::kDefaultIterations)),
+      maxSeconds_(60 * settings.minutes.value_or(kInfinity)),
+      budget_(settings.budget),
+      shDegree_(settings.shDegree),
+      views_(views),
+      pixels_(pixels) {}
+
+Stage Schedule::stage() const {
+  const double cool = KNOB(COOL, 0.4);
+  const double budget = budget_ ? *budget_ : automaticBudget(step_ + stepsLeft(), views_, pixels_);
+  return {.step = step_,
+          .progress = progress_,
+          .reduction = reductionAt(progress_, pixels_),
+          .shDegree = std::min(shDegree_, static_cast<int>(progress_ / KNOB(SHAT, 0.08))),
+          .cooling = std::clamp<double>((1 - progress_) / cool, KNOB(COOLMIN, 0.05), 1.0),
+          .budget = static_cast<size_t>(std::clamp<double>(budget, 1, TrainSettings::kMaxBudget))};
+}
+
+void Schedule::advance(double stepSeconds, double reserve) {
+  constexpr size_t kStepsOfPace = 200;
+  ++step_;
+  pace_ += (stepSeconds - pace_) / static_cast<double>(std::min(step_, kStepsOfPace));
+  // The step takes its share of the time that was left, so other work shortens all that follows alike.
+  const double left = maxSeconds_ - reserve - seconds_;
+  seconds_ += stepSeconds;
+  const double byTime = left > stepSeconds ? progress_ + (1 - progress_) * (stepSeconds / left) : 1;
+  progress_ = std::max(byTime, static_cast<double>(step_) / maxSteps_);
+}
+
+double Schedule::stepsLeft() const {
+  constexpr double kGuessedSecondsAPixel = 3e-8;
+  const int reduction = reductionAt(progress_, pixels_);
+  const double pace = step_ > 0 ? pace_ * reduction : kGuessedSecondsAPixel * pixels_;
+  return std::max(0.0, std::min(maxSteps_ - static_cast<double>(step_), (maxSeconds_ - seconds_) / pace));
+}
+
+double Schedule::secondsLeft() const { return stepsLeft() * pace_ * reductionAt(progress_, pixels_); }
+
+void Schedule::keep(Archive& archive) {
+  archive.count("step", step_);
+  archive.number("progress", progress_);
+  archive.number("seconds", seconds_);
+  archive.number("pace", pace_);
+  progress_ = std::clamp(progress_, 0.0, 1.0);
+}
+
+}  // namespace terrazzo::train

@@ -1,0 +1,28 @@
+#include "terrazzo/train/settings.h"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "terrazzo/core/error.h"
+#include "terrazzo/train/method.h"
+
+namespace terrazzo {
+
+void TrainSettings::validate() const {
+  const auto require = [](std::string_view name, double value, double lowest, double highest) {
+    if (value >= lowest && value <= highest) return;
+    throw Error(fmt::format("{} must be from {} to {}, not {}", name, lowest, highest, value));
+  };
+  train::methodNamed(method);
+  require("iterations", iterations.value_or(1), 1, kMaxIterations);
+  require("minutes", minutes.value_or(1), 0.001, 1e6);
+  require("downscale", downscale.value_or(1), 1, kMaxImageSide);
+  require("seed", seed, 0, std::numeric_limits<int>::max());
+  require("budget", budget.value_or(1), 1, kMaxBudget);
+  require("the SH degree", shDegree, 0, kMaxShDegree);
+  require("the depth weight", depthWeight, 0, 1000);
+  if (holdout < 0 || holdout == 1) throw Error("holdout must be 0, to hold nothing out, or at least 2");
+}
+
+}  // namespace terrazzo

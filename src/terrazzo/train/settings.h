@@ -1,0 +1,40 @@
+// What a run is asked to do. docs/training.md explains each setting.
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "terrazzo/core/spherical_harmonics.h"
+
+namespace terrazzo {
+
+struct TrainSettings {
+  static constexpr int kDefaultIterations = 30'000;
+  static constexpr int kMaxIterations = 100'000'000;
+  static constexpr int kMaxBudget = 100'000'000;
+  static constexpr int kDefaultLongestSide = 1600;
+
+  std::string method = "gaussians";
+
+  // The schedule is fitted to whichever ends first. With neither, it has kDefaultIterations.
+  std::optional<int> iterations;
+  std::optional<double> minutes;
+
+  std::optional<double> downscale;  // if absent, just enough to bring the photographs within kDefaultLongestSide
+  int holdout = 8;
+  int seed = 0;
+  std::optional<int> budget;  // the most primitives; if absent, it follows the number of steps and of pixels
+  int shDegree = kMaxShDegree;
+  bool antialiased = false;
+  bool exposure = true;
+  bool refinePoses = false;
+  double depthWeight = 0;
+  std::vector<std::filesystem::path> meshes;  // model or scene files that stand in the scene and do not learn
+
+  // Throws Error for a value out of range.
+  void validate() const;
+};
+
+}  // namespace terrazzo

@@ -1,0 +1,17 @@
+// A run's settings.json.
+#pragma once
+
+#include "terrazzo/train/settings.h"
+
+namespace terrazzo::train {
+
+inline constexpr int kSettingsFileVersion = 1;
+
+// These throw FileError.
+void saveSettings(const std::filesystem::path& path, const TrainSettings& settings);
+TrainSettings readSettings(const std::filesystem::path& path);
+
+// The settings of the file. Each of `given` must be the same, or be left at its default.
+TrainSettings settingsToResume(const std::filesystem::path& path, const TrainSettings& given);
+
+}  // namespace terrazzo::train

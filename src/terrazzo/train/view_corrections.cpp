@@ -1,0 +1,51 @@
+#include "terrazzo/train/view_corrections.h"
+
+#include <cmath>
+
+#include "terrazzo/train/knob.h"
+
+namespace terrazzo::train {
+
+void ViewCorrections::Learned::descend(const Vec3d& gradient, double rate, double decay) {
+  // Short memories, since a view has its turn only once in each pass over them all.
+  constexpr double kMeanKept = 0.7;
+  constexpr double kSquareKept = 0.95;
+  ++steps;
+  mean = glm::mix(gradient, mean, kMeanKept);
+  square = glm::mix(gradient * gradient, square, kSquareKept);
+  const Vec3d spread = glm::sqrt(square / (1 - std::pow(kSquareKept, steps))) + 1e-100;
+  value -= rate * mean / (1 - std::pow(kMeanKept, steps)) / spread + decay * value;
+}
+
+Vec3 ViewCorrections::gain(size_t view) const {
+  Vec3d sum(0);
+  for (const View& each : views_) sum += each.logGain.value;
+  return glm::exp(views_[view].logGain.value - sum / static_cast<double>(views_.size()));
+}
+
+Camera ViewCorrections::posed(size_t view, Camera camera) const {
+  const View& own = views_[view];
+  const Mat3d turn = glm::mat3_cast(glm::normalize(Quatd(1, own.turn.value / 2.0)));
+  camera.worldFromCamera = camera.worldFromCamera * glm::transpose(turn);
+  camera.position -= camera.worldFromCamera * own.shift.value;
+  return camera;
+}
+
+// Until the model has a shape, either correction would only follow its errors.
+void ViewCorrections::learnGain(size_t view, const Vec3d& gradient, const Stage& stage) {
+  if (stage.progress < KNOB(GAINAT, 0.02)) return;
+  const double rate = KNOB(GAINLR, 0.005) * stage.cooling;
+  views_[view].logGain.descend(gradient * Vec3d(gain(view)), rate, KNOB(GAINDECAY, 1) * rate);
+}
+
+void ViewCorrections::learnPose(size_t view, const cpu::MotionGradient& gradient, const Camera& camera, double extent,
+                                const Stage& stage) {
+  if (stage.progress < 0.02) return;
+  const double rate = KNOB(POSELR, 0.05) * (1 - stage.progress) / camera.focal.y;
+  const double decay = KNOB(POSEDECAY, 0.002) * (1 - stage.progress);  // holds the model in the dataset's frame
+  View& own = views_[view];
+  own.turn.descend(gradient.turn, rate, decay);
+  own.shift.descend(gradient.shift, rate * extent, decay);
+}
+
+}  // namespace terrazzo::train

@@ -1,25 +1,16 @@
 #include <fmt/core.h>
-#include <sys/resource.h>
 
 #include <nlohmann/json.hpp>
 
 #include "terrazzo/cli/commands.h"
 #include "terrazzo/cli/inputs.h"
+#include "terrazzo/cli/peak_memory.h"
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/core/simd.h"
 #include "terrazzo/scene/summary.h"
 #include "terrazzo/scene/timing.h"
 
 namespace terrazzo::cli {
-namespace {
-
-size_t peakResidentBytes() {
-  rusage usage{};
-  getrusage(RUSAGE_SELF, &usage);
-  return static_cast<size_t>(usage.ru_maxrss) * 1024;
-}
-
-}  // namespace
 
 void runBench(const BenchOptions& options, Console& console) {
   if (options.simd) blamingUsage([&] { useSimdTarget(*options.simd); });

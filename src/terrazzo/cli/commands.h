@@ -13,6 +13,7 @@
 #include "terrazzo/render/renderer.h"
 #include "terrazzo/scene/convert.h"
 #include "terrazzo/scene/frame_files.h"
+#include "terrazzo/train/train.h"
 
 namespace terrazzo::cli {
 
@@ -65,5 +66,20 @@ struct ConvertOptions {
   Conversion conversion;
 };
 void runConvert(const ConvertOptions& options, Console& console);
+
+struct TrainCommand : TrainOptions {
+  std::filesystem::path dataset;
+  std::filesystem::path run;
+  TrainSettings settings;
+};
+void runTrain(const TrainCommand& options, Console& console);
+
+struct EvalOptions {
+  std::filesystem::path input;
+  std::filesystem::path dataset;
+  LoadOptions load;
+  EvaluationOptions evaluation;
+};
+void runEval(const EvalOptions& options, Console& console);
 
 }  // namespace terrazzo::cli

@@ -55,7 +55,7 @@ void addCommonOptions(CLI::App& app, Invocation& invocation) {
 
 void addInputs(CLI::App& app, Inputs& inputs) {
   const auto assign = [&inputs](const std::vector<std::string>& names) { inputs.assign(names.begin(), names.end()); };
-  app.add_option_function<std::vector<std::string>>("INPUT", assign, "Model files and scene files, taken together")
+  app.add_option_function<std::vector<std::string>>("INPUT", assign, "Models, scenes and runs, taken together")
       ->type_name("")
       ->required();
 }
@@ -181,6 +181,65 @@ void describe(CLI::App& app, ConvertOptions& options) {
   terrazzo convert scan.ply --rotate 180,0,0 --scale 0.01 -o upright.ply)");
 }
 
+void addDatasetOptions(CLI::App& app, std::filesystem::path& dataset, std::optional<double>& downscale, auto& holdout) {
+  addValue(app, "DATASET", "", dataset, parsePath, "A COLMAP project, a transforms.json or a folder of photographs")
+      ->required();
+  addValue(app, "--downscale", "K", downscale, parseDownscale, "Divide each side by K. Default: to within 1600 pixels");
+  addValue(app, "--holdout", "N", holdout, parseHoldout, "Hold out every Nth view, or none with 0. Default: 8");
+}
+
+void addTrainSettings(CLI::App& app, TrainSettings& settings) {
+  const std::string group = "What is learned";
+  const auto add = [&](auto&&... rest) { addValue(app, rest...)->group(group); };
+  add("--method", "NAME", settings.method, std::identity(), "gaussians");
+  add("--budget", "N", settings.budget, countBetween(1, TrainSettings::kMaxBudget),
+      "The most primitives. Default: by the steps and the pixels");
+  add("--sh-degree", "N", settings.shDegree, countBetween(0, kMaxShDegree), "Default: 3");
+  add("--depth-weight", "W", settings.depthWeight, parsePositive, "Also fit the dataset's depth maps; try 0.1");
+  add("--seed", "N", settings.seed, countBetween(0, std::numeric_limits<int>::max()), "Default: 0");
+  const auto assign = [&](const std::vector<std::string>& names) { settings.meshes.assign(names.begin(), names.end()); };
+  app.add_option_function<std::vector<std::string>>("--mesh", assign, "A model or scene that stands fixed; may be repeated")
+      ->type_name("MESH")
+      ->allow_extra_args(false)
+      ->group(group);
+  app.add_flag("--antialiased", settings.antialiased, "A model that keeps its look at other sizes")->group(group);
+  app.add_flag("--refine-poses", settings.refinePoses, "Correct small errors of the cameras")->group(group);
+  app.add_flag_callback("--no-exposure", [&] { settings.exposure = false; }, "Take every photograph's exposure as it is")
+      ->group(group);
+}
+
+void describe(CLI::App& app, TrainCommand& options) {
+  using IfExists = TrainOptions::IfExists;
+  TrainSettings& settings = options.settings;
+  app.description("Learn a model from photographs");
+  addDatasetOptions(app, options.dataset, settings.downscale, settings.holdout);
+  addValue(app, "-o,--output", "RUN", options.run, parsePath, "The run's folder")->required();
+  addValue(app, "--minutes", "M", settings.minutes, parsePositive, "Fit the whole schedule to this time");
+  addValue(app, "--iterations", "N", settings.iterations, countBetween(1, TrainSettings::kMaxIterations),
+           "Or to this many steps. Default: 30000");
+  CLI::Option* resume =
+      app.add_flag_callback("--resume", [&] { options.ifExists = IfExists::Resume; }, "Go on with the run in RUN");
+  app.add_flag_callback("--overwrite", [&] { options.ifExists = IfExists::Overwrite; }, "Replace the run in RUN")
+      ->excludes(resume);
+  addValue(app, "--checkpoint-every", "S", options.checkpointSeconds, parsePositive, "In seconds. Default: 60");
+  const auto megabytes = [](std::string_view text) { return size_t{1'000'000} * parseCount(text, 0, 100'000'000); };
+  addValue(app, "--cache-mb", "N", options.cacheBytes, megabytes, "Memory for photographs. Default: 4000");
+  addTrainSettings(app, settings);
+  app.footer(R"(Examples:
+  terrazzo train garden -o runs/garden --minutes 10
+  terrazzo train garden -o runs/garden --resume
+  terrazzo train room/transforms.json -o runs/room --mesh walls.glb --depth-weight 0.1 --refine-poses)");
+}
+
+void describe(CLI::App& app, EvalOptions& options) {
+  app.description("Score a model on a dataset's held-out views");
+  addValue(app, "INPUT", "", options.input, parsePath, "A run's folder, a model file or a scene file")->required();
+  addDatasetOptions(app, options.dataset, options.evaluation.downscale, options.evaluation.holdout);
+  app.footer(R"(Examples:
+  terrazzo eval runs/garden garden
+  terrazzo eval other.ply garden --downscale 4 --json)");
+}
+
 template <class Options>
 void addCommand(CLI::App& program, const std::string& name, void (*run)(const Options&, Console&),
                 Invocation& invocation) {
@@ -197,12 +256,14 @@ void addCommands(CLI::App& program, Invocation& invocation) {
   addCommand(program, "bench", runBench, invocation);
   addCommand(program, "info", runInfo, invocation);
   addCommand(program, "convert", runConvert, invocation);
+  addCommand(program, "train", runTrain, invocation);
+  addCommand(program, "eval", runEval, invocation);
 }
 
 // The result has no command if help or the version was asked for, and has been printed.
 Invocation parseCommandLine(int count, char** words) {
   Invocation invocation;
-  CLI::App program("Terrazzo draws Gaussian splats and meshes in one pass, on a CPU.", "terrazzo");
+  CLI::App program("Terrazzo draws Gaussian splats and meshes in one pass, and trains splats, on a CPU.", "terrazzo");
   program.set_version_flag("--version", fmt::format("terrazzo {}", version()), "Print the version and exit");
   program.get_formatter()->label("SUBCOMMAND", "COMMAND");
   program.require_subcommand(0, 1);

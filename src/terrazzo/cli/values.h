@@ -16,6 +16,8 @@ int parseCount(std::string_view text, int lowest, int highest);
 double parsePositive(std::string_view text);
 double parseFraction(std::string_view text);  // from 0 to 1
 double parseFactor(std::string_view text);    // above 1
+double parseDownscale(std::string_view text);
+int parseHoldout(std::string_view text);
 glm::ivec2 parseSize(std::string_view text);  // "1280x720"
 Vec3 parseColor(std::string_view text);       // "1,0.5,0"
 Vec3d parseDirection(std::string_view text);  // "-y" or "0,-1,0"

@@ -54,6 +54,8 @@ struct MethodKind {
   std::unique_ptr<Method> (*make)(const Workspace&);
 };
 
+std::span<const MethodKind> methodKinds();
+
 // Throws Error, with the names that there are.
 const MethodKind& methodNamed(std::string_view name);
 

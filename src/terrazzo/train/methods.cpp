@@ -9,10 +9,14 @@
 
 namespace terrazzo::train {
 
-const MethodKind& methodNamed(std::string_view name) {
+std::span<const MethodKind> methodKinds() {
   static constexpr std::array kMethods{MethodKind{"gaussians", "model.ply", makeGaussianMethod}};
+  return kMethods;
+}
+
+const MethodKind& methodNamed(std::string_view name) {
   std::vector<std::string_view> names;
-  for (const MethodKind& kind : kMethods) {
+  for (const MethodKind& kind : methodKinds()) {
     if (kind.name == name) return kind;
     names.push_back(kind.name);
   }

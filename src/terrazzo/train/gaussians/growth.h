@@ -11,7 +11,6 @@ struct Growth {
   float steps;         // since the last round
   float maxIdleSteps;  // enough for every view to have had its turn
   float fading;        // taken from every opacity, so that what the views do not hold up goes
-  float renewal;
 };
 
 // Leaves the rows in spatial order.

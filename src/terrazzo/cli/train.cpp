@@ -1,0 +1,67 @@
+// The commands train and eval.
+#include <fmt/core.h>
+
+#include <nlohmann/json.hpp>
+
+#include "terrazzo/cli/commands.h"
+#include "terrazzo/cli/inputs.h"
+#include "terrazzo/cli/interruption.h"
+#include "terrazzo/cli/peak_memory.h"
+
+namespace terrazzo::cli {
+namespace {
+
+Report scoresReport(const Evaluation& evaluation) {
+  Report each = Report::array();
+  for (const ViewScore& view : evaluation.views) each.push_back({{"name", view.name}, {"psnr", view.psnr}, {"ssim", view.ssim}});
+  return {{"psnr", each.empty() ? Report() : Report(evaluation.psnr)},
+          {"ssim", each.empty() ? Report() : Report(evaluation.ssim)},
+          {"views", each.size()},
+          {"per_view", each}};
+}
+
+std::string scoresText(const Evaluation& evaluation) {
+  return fmt::format("PSNR {:.2f} dB, SSIM {:.4f} on {}", evaluation.psnr, evaluation.ssim,
+                     counted(evaluation.views.size(), "held-out view"));
+}
+
+}  // namespace
+
+void runTrain(const TrainCommand& options, Console& console) {
+  blamingUsage([&] { options.settings.validate(); });
+  TrainResult result;
+  interruptibly(console.progress(), [&](const ProgressListener& listener) {
+    TrainOptions running = options;
+    running.warn = [&](const std::string& warning) { console.warn({&warning, 1}); };
+    running.progress = [&](const ProgressState& state) {
+      try {
+        listener(state);
+      } catch (const Error&) {
+        if (state.expectedSeconds) running.warn("stopping: the model is being saved, and --resume goes on with it");
+        throw;
+      }
+    };
+    result = trainModel(options.dataset, options.run, options.settings, running);
+  });
+
+  Report report = {{"model", result.model.string()},  {"steps", result.steps},
+                   {"primitives", result.primitives}, {"seconds", result.seconds},
+                   {"cache_bytes", result.cacheBytes}, {"peak_resident_bytes", peakResidentBytes()}};
+  report.update(scoresReport(result.heldOut));
+  std::string line = fmt::format("Wrote {}: {} after {} in {:.0f} s", result.model.string(),
+                                 counted(result.primitives, "primitive"), counted(result.steps, "step"), result.seconds);
+  if (!result.heldOut.views.empty()) line += "; " + scoresText(result.heldOut);
+  console.confirm(std::move(report), line);
+}
+
+void runEval(const EvalOptions& options, Console& console) {
+  EvaluationOptions scoring = options.evaluation;
+  scoring.run = options.input;
+  scoring.progress = console.progress();
+  const Evaluation evaluation = evaluate(loadInputs({&options.input, 1}, options.load, console), options.dataset, scoring);
+  console.warn(options.dataset, evaluation.warnings);
+  const std::string line = scoresText(evaluation);
+  console.answer(scoresReport(evaluation), {&line, 1});
+}
+
+}  // namespace terrazzo::cli

@@ -1,0 +1,37 @@
+// Scores a scene on photographs that it has not learned from.
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "terrazzo/core/progress.h"
+#include "terrazzo/scene/scene.h"
+
+namespace terrazzo {
+
+struct ViewScore {
+  std::string name;
+  double psnr = 0;  // at most 100
+  double ssim = 0;
+};
+
+struct Evaluation {
+  double psnr = 0;  // the means over the views
+  double ssim = 0;
+  std::vector<ViewScore> views;
+  std::vector<std::string> warnings;  // of the dataset
+};
+
+struct EvaluationOptions {
+  std::optional<double> downscale;  // as in TrainSettings
+  std::optional<int> holdout;       // if absent, the run's, or else 8
+  std::filesystem::path run;        // if this is the folder of a run, its split and its poses are used
+  ProgressListener progress;
+};
+
+// Throws FileError, also if the dataset holds no view out.
+Evaluation evaluate(const Scene& scene, const std::filesystem::path& dataset, const EvaluationOptions& options = {});
+
+}  // namespace terrazzo

@@ -1,0 +1,43 @@
+// A small copy of a photograph, to guess the scene's shape from.
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include "terrazzo/io/photo.h"
+
+namespace terrazzo::train {
+
+struct Glimpse {
+  enum Content : uint8_t {
+    kMasked,
+    kEmpty,      // transparent
+    kExplained,  // by the fixed meshes
+    kUnexplained,
+  };
+
+  std::shared_ptr<const Photo> photo;
+  Image<Content> contents;
+
+  const Camera& camera() const { return photo->camera; }
+  Content contentAt(const glm::ivec2& pixel) const { return *contents.pixel(pixel.x, pixel.y); }
+
+  Vec3 colorAt(const glm::ivec2& pixel) const {
+    const uint8_t* rgb = photo->color.pixel(pixel.x, pixel.y);
+    return Vec3(rgb[0], rgb[1], rgb[2]) / 255.0F;
+  }
+
+  std::optional<glm::ivec2> pixelOf(const Vec3d& point) const {
+    const Vec3d seen = (point - camera().position) * camera().worldFromCamera;
+    const Vec2d at = Vec2d(seen) / seen.z * camera().focal + camera().principal;
+    if (!(seen.z > 0 && at.x >= 0 && at.y >= 0 && at.x < camera().width && at.y < camera().height)) return {};
+    return at;
+  }
+
+  // What one unit of depth adds to a point seen through the pixel.
+  Vec3d rayThrough(const glm::ivec2& pixel) const {
+    return camera().worldFromCamera * Vec3d((Vec2d(pixel) + 0.5 - camera().principal) / camera().focal, 1);
+  }
+};
+
+}  // namespace terrazzo::train

@@ -1,0 +1,42 @@
+// How a run has fared on its training views.
+#pragma once
+
+#include <filesystem>
+#include <vector>
+
+#include "terrazzo/train/photo_loss.h"
+#include "terrazzo/train/schedule.h"
+
+namespace terrazzo::train {
+
+// The scores and the time of a step are means over the steps since the row before.
+struct MetricsRow {
+  double step = 0;
+  double seconds = 0;
+  double loss = 0;
+  double psnr = 0;
+  double ssim = 0;
+  double primitives = 0;
+  double reduction = 0;
+  double stepMilliseconds = 0;
+};
+
+class Metrics {
+ public:
+  // A row ends at each 1/200 of the schedule.
+  void add(const Stage& stage, const Schedule& after, const PhotoScore& score, double loss, size_t primitives,
+           double milliseconds);
+
+  // The last may be unfinished.
+  const std::vector<MetricsRow>& rows() const { return rows_; }
+
+  void keep(Archive& archive);
+
+ private:
+  std::vector<MetricsRow> rows_;
+  size_t slot_ = 0;  // of the last row in the schedule
+};
+
+void saveMetrics(const std::filesystem::path& csv, std::span<const MetricsRow> rows);
+
+}  // namespace terrazzo::train

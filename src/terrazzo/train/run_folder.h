@@ -1,0 +1,39 @@
+// The folder of one run, held by one process at a time.
+#pragma once
+
+#include <filesystem>
+
+namespace terrazzo::train {
+
+class RunFolder {
+ public:
+  static constexpr const char* kSettings = "settings.json";
+  static constexpr const char* kCheckpoint = "checkpoint.safetensors";
+  static constexpr const char* kCameras = "cameras.json";
+  static constexpr const char* kMetrics = "metrics.csv";
+  static constexpr const char* kReport = "report.html";
+  static constexpr const char* kPictures = "report-pictures";
+  static constexpr const char* kPoses = "poses";
+
+  // Makes the folder if need be. Throws FileError if another process holds it.
+  explicit RunFolder(std::filesystem::path path);
+  RunFolder(const RunFolder&) = delete;
+  RunFolder& operator=(const RunFolder&) = delete;
+  ~RunFolder();
+
+  std::filesystem::path operator/(const std::filesystem::path& name) const { return path_ / name; }
+  bool has(const std::filesystem::path& name) const;
+
+  // Throws FileError if the folder has any file that a run writes.
+  void requireUnused() const;
+
+  // Removes those files, and no others.
+  void clear() const;
+
+ private:
+  std::filesystem::path path_;
+  bool made_ = false;
+  int descriptor_ = -1;
+};
+
+}  // namespace terrazzo::train

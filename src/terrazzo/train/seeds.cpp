@@ -1,0 +1,173 @@
+#include "terrazzo/train/seeds.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "terrazzo/core/error.h"
+#include "terrazzo/core/median.h"
+#include "terrazzo/core/parallel.h"
+#include "terrazzo/model/spacing.h"
+#include "terrazzo/model/transform.h"
+#include "terrazzo/render/renderer.h"
+#include "terrazzo/train/depth_sweep.h"
+#include "terrazzo/train/knob.h"
+#include "terrazzo/train/random.h"
+
+namespace terrazzo::train {
+namespace {
+
+using Points = std::vector<DatasetPoint>;
+
+Glimpse glimpseOf(std::shared_ptr<const Photo> shared, const DrawList& fixed, Renderer& renderer) {
+  constexpr float kSameColor = 0.08F;
+  const Photo& photo = *shared;
+  Glimpse glimpse{std::move(shared), {photo.color.width, photo.color.height, 1}};
+  const Frame meshes = fixed.instances.empty() ? Frame{} : renderer.render(fixed, photo.camera);
+  for (size_t i = 0; i < glimpse.contents.values.size(); ++i) {
+    const auto rgbaOf = [i](const ByteImage& image) {
+      const uint8_t* rgba = &image.values[4 * i];
+      return Vec4(rgba[0], rgba[1], rgba[2], rgba[3]) / 255.0F;
+    };
+    const bool explained = !meshes.color.empty() && glm::distance(rgbaOf(meshes.color), rgbaOf(photo.color)) < kSameColor;
+    glimpse.contents.values[i] = !photo.mask.empty() && photo.mask.values[i] == 0 ? Glimpse::kMasked
+                                 : rgbaOf(photo.color).a == 0                     ? Glimpse::kEmpty
+                                 : explained                                      ? Glimpse::kExplained
+                                                                                  : Glimpse::kUnexplained;
+  }
+  return glimpse;
+}
+
+std::vector<Glimpse> someGlimpses(PhotoCache& photos, int reduction, const Workspace& workspace,
+                                  const ProgressListener& listener) {
+  constexpr size_t kMostGlimpses = 128;
+  std::vector<Glimpse> glimpses(std::min(workspace.views, kMostGlimpses));
+  Progress progress(listener, "Reading photographs", glimpses.size());
+  parallelTasks(glimpses.size(), [&](size_t index, int) {
+    glimpses[index].photo = photos.get(index * workspace.views / glimpses.size(), reduction);
+    progress.advance();
+  });
+  const std::unique_ptr<Renderer> renderer = Renderer::create();
+  for (Glimpse& glimpse : glimpses) glimpse = glimpseOf(glimpse.photo, workspace.fixed, *renderer);
+  return glimpses;
+}
+
+template <class Item>
+std::vector<Item> someOf(std::span<const Item> items, size_t most, Random random) {
+  if (items.size() <= most) return {items.begin(), items.end()};
+  std::vector<uint32_t> chosen = random.permutation(items.size());
+  chosen.resize(most);
+  std::vector<Item> result;
+  for (const uint32_t index : chosen) result.push_back(items[index]);
+  return result;
+}
+
+bool isMostlyExplained(const DatasetPoint& point, std::span<const Glimpse> glimpses) {
+  int lead = 0;
+  for (const Glimpse& glimpse : glimpses) {
+    if (const auto pixel = glimpse.pixelOf(point.position)) lead += glimpse.contentAt(*pixel) == Glimpse::kExplained ? 1 : -1;
+  }
+  return lead > 0;
+}
+
+double distanceToACamera(const Vec3d& point, std::span<const Glimpse> glimpses) {
+  double nearest = kInfinity;
+  for (const Glimpse& glimpse : glimpses) nearest = std::min(nearest, glm::distance(point, glimpse.camera().position));
+  return nearest;
+}
+
+double usualDistance(const Points& points, std::span<const Glimpse> glimpses) {
+  std::vector<double> distances;
+  for (const DatasetPoint& point : points) distances.push_back(distanceToACamera(point.position, glimpses));
+  return distances.empty() ? 0 : median(distances);
+}
+
+double sceneScale(const Points& points, std::span<const Glimpse> glimpses) {
+  Box cameras;
+  for (const Glimpse& glimpse : glimpses) cameras.add(glimpse.camera().position);
+  const double scale = std::max(usualDistance(points, glimpses), glm::length(cameras.size()) / 2);
+  return scale > 0 ? scale : 1;
+}
+
+// One guess for each cell of the photograph that has something to explain, and no point yet.
+Points guessesFor(const Glimpse& glimpse, const Points& points, int cellSide, const DepthSweep& sweep, Random random) {
+  const glm::ivec2 size(glimpse.camera().width, glimpse.camera().height);
+  ByteImage taken((size.x + cellSide - 1) / cellSide, (size.y + cellSide - 1) / cellSide, 1);
+  for (const DatasetPoint& point : points) {
+    if (const auto pixel = glimpse.pixelOf(point.position)) *taken.pixel(pixel->x / cellSide, pixel->y / cellSide) = 1;
+  }
+  Points guesses;
+  for (int y = 0; y < taken.height; ++y) {
+    for (int x = 0; x < taken.width; ++x) {
+      const Vec2 place{static_cast<float>(x) + random.unit(), static_cast<float>(y) + random.unit()};
+      const glm::ivec2 pixel = glm::min(glm::ivec2(place * static_cast<float>(cellSide)), size - 1);
+      if (*taken.pixel(x, y) != 0 || glimpse.contentAt(pixel) != Glimpse::kUnexplained) continue;
+      const FloatImage& measured = glimpse.photo->depth;
+      const double known = measured.empty() ? 0 : *measured.pixel(pixel.x, pixel.y);
+      if (const std::optional<double> depth = known > 0 ? known : sweep.depthAt(pixel, random.unit())) {
+        guesses.push_back({glimpse.camera().position + *depth * glimpse.rayThrough(pixel), glimpse.colorAt(pixel)});
+      }
+    }
+  }
+  return guesses;
+}
+
+// Without points the guesses are all that there is. Beside points they only fill gaps, such as the sky.
+Points guessed(const Points& points, std::span<const Glimpse> glimpses, size_t most, int seed,
+               const ProgressListener& listener) {
+  const double wanted = std::min<double>(most, points.empty() ? KNOB(GUESSES, 20'000) : KNOB(GAPS, 5'000));
+  double pixels = 0;
+  for (const Glimpse& glimpse : glimpses) pixels += std::ranges::count(glimpse.contents.values, Glimpse::kUnexplained);
+  const int cellSide = std::max(1, static_cast<int>(std::lround(std::sqrt(pixels / wanted))));
+  const double scale = sceneScale(points, glimpses);
+
+  std::vector<Points> each(glimpses.size());
+  Progress progress(listener, "Guessing depths", glimpses.size());
+  parallelTasks(glimpses.size(), [&](size_t index, int) {
+    each[index] = guessesFor(glimpses[index], points, cellSide, DepthSweep(glimpses, index, scale),
+                             Random(seed, Random::kGuesses, index));
+    progress.advance();
+  });
+  Points all;
+  for (const Points& some : each) all.insert(all.end(), some.begin(), some.end());
+  return all;
+}
+
+}  // namespace
+
+std::vector<Seed> findSeeds(std::span<const DatasetPoint> given, PhotoCache& photos, int reduction, size_t most,
+                            Workspace& workspace, const ProgressListener& listener) {
+  const int seed = workspace.settings.seed;
+  const std::vector<Glimpse> glimpses = someGlimpses(photos, reduction, workspace, listener);
+  Points points = someOf(given, most, Random(seed, Random::kSeeds, 0));
+  if (!workspace.fixed.instances.empty()) {
+    std::erase_if(points, [&](const DatasetPoint& point) { return isMostlyExplained(point, glimpses); });
+  }
+  const double distanceOfGiven = usualDistance(points, glimpses);
+  const Points guesses = guessed(points, glimpses, most, seed, listener);
+  points.insert(points.end(), guesses.begin(), guesses.end());
+  points = someOf<DatasetPoint>(points, most, Random(seed, Random::kSeeds, 1));
+  if (points.empty()) {
+    throw Error("has nothing to learn: its photographs are masked, transparent or explained by the meshes, or their "
+                "poses do not fit their silhouettes");
+  }
+
+  const Vec3d& eye = glimpses.front().camera().position;
+  workspace.origin = isFarOut(eye) ? glm::round(eye) : Vec3d(0);
+  workspace.extent = distanceOfGiven > 0 ? distanceOfGiven : usualDistance(points, glimpses);
+  if (!(workspace.extent > 0)) workspace.extent = 1;
+
+  constexpr size_t kNeighbours = 3;
+  std::vector<Vec3d> positions;
+  for (const DatasetPoint& point : points) positions.push_back(point.position);
+  const Spacings spacings = findSpacings(positions, kNeighbours, listener);
+  std::vector<Seed> seeds;
+  for (size_t i = 0; i < points.size(); ++i) {
+    // A lone point must not start as a veil over a whole view.
+    const double largest = KNOB(SEEDMAX, 0.03) * std::max(distanceToACamera(positions[i], glimpses), workspace.extent / 100);
+    const double radius = std::clamp(KNOB(SEEDSIZE, 0.7) * spacings.ofPoint[i], largest / 100, largest);
+    seeds.push_back({positions[i] - workspace.origin, points[i].color, static_cast<float>(radius)});
+  }
+  return seeds;
+}
+
+}  // namespace terrazzo::train

@@ -1,0 +1,21 @@
+// A dataset as training and scoring take it.
+#pragma once
+
+#include "terrazzo/io/dataset.h"
+
+namespace terrazzo::train {
+
+struct Split {
+  Dataset dataset;  // with only the training views
+  std::vector<DatasetView> heldOut;
+};
+
+// Without `downscale`, the photographs are brought within TrainSettings::kDefaultLongestSide, with a warning.
+Split loadSplit(const std::filesystem::path& path, std::optional<double> downscale, DatasetOptions options);
+
+double pixelsOf(std::span<const DatasetView> views);
+
+// Changes with the views' names and sizes.
+std::string fingerprint(std::span<const DatasetView> views);
+
+}  // namespace terrazzo::train

@@ -1,0 +1,187 @@
+#include "terrazzo/train/train.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "terrazzo/core/error.h"
+#include "terrazzo/core/stopwatch.h"
+#include "terrazzo/io/asset_file.h"
+#include "terrazzo/io/camera_file.h"
+#include "terrazzo/scene/load.h"
+#include "terrazzo/scene/scene_file.h"
+#include "terrazzo/train/report.h"
+#include "terrazzo/train/settings_file.h"
+#include "terrazzo/train/split.h"
+#include "terrazzo/train/trainer.h"
+
+namespace terrazzo {
+namespace train {
+namespace {
+
+namespace fs = std::filesystem;
+using IfExists = TrainOptions::IfExists;
+
+class Run {
+ public:
+  Run(fs::path dataset, const fs::path& folder, const TrainSettings& settings, const TrainOptions& options)
+      : dataset_(std::move(dataset)), options_(options), folder_(folder), settings_(settings) {
+    if (options.ifExists == IfExists::Resume && folder_.has(RunFolder::kSettings)) {
+      settings_ = settingsToResume(folder_ / RunFolder::kSettings, settings);
+    } else if (options.ifExists != IfExists::Overwrite) {
+      folder_.requireUnused();
+    }
+    removeUnfinishedFiles(folder);
+  }
+
+  TrainResult complete() {
+    loadInputs();
+    begin();
+    const std::exception_ptr stop = trainUntilStopped();
+    TrainResult result = saveModel();
+    ReportWriter report(folder_, split_.heldOut.size());
+    const std::string title = "Training on " + dataset_.string();
+    report.write(title, metrics_, {}, !stop);
+    if (stop) std::rethrow_exception(stop);
+    result.heldOut = scoreViews(scene_.drawList(), split_.heldOut, options_.progress,
+                                std::bind_front(&ReportWriter::addView, &report));
+    report.write(title, metrics_, result.heldOut, true);
+    return result;
+  }
+
+ private:
+  void warn(const std::string& warning) const {
+    if (options_.warn) options_.warn(warning);
+  }
+
+  void loadInputs() {
+    if (!settings_.meshes.empty()) scene_ = loadScene(settings_.meshes, options_.progress, options_.load);
+    for (const std::string& warning : loadWarnings(scene_)) warn(warning);
+
+    // The poses of an older run are of other photographs, but they stay until that run is replaced.
+    posesFolder_ = folder_ / RunFolder::kPoses;
+    if (options_.ifExists == IfExists::Overwrite && folder_.has(RunFolder::kSettings)) posesFolder_ += ".new";
+    split_ = loadSplit(dataset_, settings_.downscale,
+                       {.holdout = settings_.holdout, .posesFolder = posesFolder_, .progress = options_.progress});
+    for (const std::string& warning : split_.dataset.warnings) warn(fmt::format("{}: {}", dataset_.string(), warning));
+    if (split_.dataset.views.empty()) throw FileError(dataset_, "has no view left to train on; try --holdout 0");
+  }
+
+  void replaceOlderRun() const {
+    folder_.clear();
+    if (posesFolder_ == folder_ / RunFolder::kPoses) return;
+    fs::remove_all(folder_ / RunFolder::kPoses);
+    if (exists(posesFolder_)) fs::rename(posesFolder_, folder_ / RunFolder::kPoses);
+  }
+
+  void begin() {
+    Stopwatch stopwatch;
+    DrawList fixed = scene_.drawList();
+    if (fixed.lighting && std::ranges::any_of(fixed.lighting->directional, [](auto& light) { return !!light.shadow; })) {
+      warn("shadows are not drawn in training, so the model learns them and they are then drawn twice");
+    }
+    trainer_.emplace(settings_, split_.dataset.views, std::move(fixed), options_.cacheBytes);
+    if (options_.ifExists == IfExists::Resume && folder_.has(RunFolder::kCheckpoint)) {
+      return readCheckpoint(folder_ / RunFolder::kCheckpoint, fingerprint(split_.dataset.views), listState());
+    }
+    namingFile(dataset_, [&] { trainer_->start(split_.dataset.points, options_.progress); });
+    if (options_.ifExists == IfExists::Overwrite) replaceOlderRun();
+    saveSettings(folder_ / RunFolder::kSettings, settings_);
+    trainer_->schedule().spend(stopwatch.lap() / 1000);
+  }
+
+  std::function<void(Archive&)> listState() { return std::bind_front(&Trainer::keep, &*trainer_); }
+
+  void checkpoint() {
+    Stopwatch stopwatch;
+    saveCheckpoint(folder_ / RunFolder::kCheckpoint, fingerprint(split_.dataset.views), listState());
+    saveMetrics(folder_ / RunFolder::kMetrics, trainer_->metrics().rows());
+    trainer_->schedule().spend(stopwatch.lap() / 1000);
+  }
+
+  // Saving and scoring are part of the time given.
+  double secondsToFinish() const {
+    const double guess = 1 + 1e-7 * pixelsOf(split_.heldOut) + 4e-6 * static_cast<double>(trainer_->method().count());
+    return std::min(guess, 60 * settings_.minutes.value_or(0) / 5);
+  }
+
+  // A photograph that cannot be read stops it too. Neither that nor the listener leaves a step half done.
+  std::exception_ptr trainUntilStopped() {
+    Schedule& schedule = trainer_->schedule();
+    double savedAt = schedule.seconds();
+    try {
+      while (!schedule.finished()) {
+        if (schedule.seconds() - savedAt >= options_.checkpointSeconds) {
+          checkpoint();
+          savedAt = schedule.seconds();
+        }
+        trainer_->step(secondsToFinish());
+        if (options_.progress) options_.progress(trainer_->progress());
+      }
+    } catch (const std::bad_alloc&) {
+      throw;
+    } catch (...) {
+      return std::current_exception();
+    }
+    return nullptr;
+  }
+
+  void saveTrainingCameras() const {
+    std::vector<Camera> cameras;
+    std::vector<std::string> names;
+    for (const DatasetView& view : split_.dataset.views) {
+      cameras.push_back(trainer_->camera(cameras.size()));
+      names.push_back(view.name);
+    }
+    saveCameras(folder_ / RunFolder::kCameras, cameras, names);
+  }
+
+  // It ends the trainer, whose memory the writers can then use, and adds the model to the scene.
+  TrainResult saveModel() {
+    checkpoint();
+    saveTrainingCameras();
+    metrics_ = trainer_->metrics().rows();
+    TrainResult result{.model = folder_ / methodNamed(settings_.method).modelFile,
+                       .steps = trainer_->schedule().step(),
+                       .primitives = trainer_->method().count(),
+                       .seconds = trainer_->schedule().seconds(),
+                       .cacheBytes = trainer_->cacheBytes()};
+    const Vec3d origin = trainer_->origin();
+    const Instance instance{share(trainer_->method().model())};
+    trainer_.reset();
+
+    saveModels(result.model, {&instance, 1});
+    if (origin != Vec3d(0)) {
+      warn(fmt::format("the cameras are far from the origin, so the model is relative to {}, {}, {}; {} places it",
+                       origin.x, origin.y, origin.z, kFolderScene));
+    }
+    scene_.add({.name = "model",
+                .file = result.model,
+                .asset = std::make_shared<Asset>(Asset{.parts = {{.model = instance.model}}}),
+                .placement = {.translation = origin}});
+    if (!scene_.up) scene_.up = split_.dataset.up;
+    saveSceneFile(folder_ / kFolderScene, scene_);
+    return result;
+  }
+
+  fs::path dataset_;
+  const TrainOptions& options_;
+  RunFolder folder_;
+  TrainSettings settings_;
+  fs::path posesFolder_;
+  Scene scene_;
+  Split split_;
+  std::optional<Trainer> trainer_;
+  std::vector<MetricsRow> metrics_;
+};
+
+}  // namespace
+}  // namespace train
+
+TrainResult trainModel(const std::filesystem::path& dataset, const std::filesystem::path& run,
+                       const TrainSettings& settings, const TrainOptions& options) {
+  settings.validate();
+  return train::Run(dataset, run, settings, options).complete();
+}
+
+}  // namespace terrazzo

@@ -1,0 +1,37 @@
+// From a dataset of photographs to a run's folder. docs/training.md describes both.
+#pragma once
+
+#include "terrazzo/io/load_options.h"
+#include "terrazzo/train/evaluate.h"
+#include "terrazzo/train/settings.h"
+
+namespace terrazzo {
+
+// None of these changes what is learned in a number of steps.
+struct TrainOptions {
+  enum class IfExists { Refuse, Resume, Overwrite };
+
+  IfExists ifExists = IfExists::Refuse;
+  double checkpointSeconds = 60;
+  size_t cacheBytes = 4'000'000'000;  // for photographs
+  LoadOptions load;                   // for the meshes
+
+  // If it throws once training has begun, the run is saved as it stands, and the exception passes on.
+  ProgressListener progress;
+  std::function<void(const std::string&)> warn;
+};
+
+struct TrainResult {
+  std::filesystem::path model;
+  size_t steps = 0;
+  size_t primitives = 0;
+  double seconds = 0;     // of the steps and checkpoints, in all the sittings
+  size_t cacheBytes = 0;  // at the end
+  Evaluation heldOut;     // with no views if the dataset holds none out
+};
+
+// To resume, each setting must be as the run began or at its default. Throws Error.
+TrainResult trainModel(const std::filesystem::path& dataset, const std::filesystem::path& run,
+                       const TrainSettings& settings = {}, const TrainOptions& options = {});
+
+}  // namespace terrazzo

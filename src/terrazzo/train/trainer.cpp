@@ -1,0 +1,95 @@
+#include "terrazzo/train/trainer.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "terrazzo/core/parallel.h"
+#include "terrazzo/core/stopwatch.h"
+#include "terrazzo/train/depth_loss.h"
+#include "terrazzo/train/random.h"
+#include "terrazzo/train/seeds.h"
+#include "terrazzo/train/split.h"
+
+namespace terrazzo::train {
+
+Trainer::Trainer(const TrainSettings& settings, std::span<const DatasetView> views, DrawList fixed, size_t cacheBytes)
+    : views_(views),
+      background_(std::exchange(fixed.background, Vec3(0))),
+      workspace_{.settings = settings, .fixed = std::move(fixed), .views = views.size()},
+      photos_(views, cacheBytes),
+      schedule_(settings, views.size(), pixelsOf(views) / static_cast<double>(views.size())),
+      method_(methodNamed(settings.method).make(workspace_)),
+      corrections_(views.size()) {}
+
+void Trainer::start(std::span<const DatasetPoint> points, const ProgressListener& listener) {
+  const Stage stage = schedule_.stage();
+  method_->start(findSeeds(points, photos_, stage.reduction, (stage.budget + 1) / 2, workspace_, listener));
+}
+
+void Trainer::keep(Archive& archive) {
+  archive.records("origin", std::span(&workspace_.origin, 1));
+  archive.number("extent", workspace_.extent);
+  schedule_.keep(archive);
+  corrections_.keep(archive);
+  metrics_.keep(archive);
+  method_->keep(archive);
+}
+
+// Every view has one turn in each round. Photographs that are not in the cache are read several at a time.
+const Trainer::Fetched& Trainer::fetch(const Stage& stage) {
+  for (const Fetched& ready : fetched_) {
+    if (ready.step == stage.step && ready.reduction == stage.reduction) return ready;
+  }
+  const size_t turn = stage.step % views_.size();
+  const std::vector<uint32_t> order =
+      Random(workspace_.settings.seed, Random::kViewOrder, stage.step / views_.size()).permutation(views_.size());
+  fetched_.assign(std::min<size_t>(2 * static_cast<size_t>(threadCount()), views_.size() - turn), {});
+  parallelTasks(fetched_.size(), [&](size_t ahead, int) {
+    const size_t view = order[turn + ahead];
+    fetched_[ahead] = {stage.step + ahead, stage.reduction, view, photos_.get(view, stage.reduction)};
+  });
+  return fetched_.front();
+}
+
+void Trainer::step(double reserve) {
+  Stopwatch stopwatch;
+  const TrainSettings& settings = workspace_.settings;
+  const Stage stage = schedule_.stage();
+  const Fetched& fetched = fetch(stage);
+  const Photo& photo = *fetched.photo;
+  const Camera camera = corrections_.posed(fetched.view, photo.camera);
+  const bool withDepth = settings.depthWeight > 0 && !photo.depth.empty();
+  const Frame& frame = method_->draw(camera, stage, withDepth);
+
+  // Over one fixed colour, that colour could stand in for transparency.
+  Random random(settings.seed, Random::kBackground, stage.step);
+  const Vec3 background = photo.hasAlpha ? Vec3{random.unit(), random.unit(), random.unit()} : background_;
+  const PhotoScore score =
+      photoLoss_.compare(frame.floatColor, photo, corrections_.gain(fetched.view), background, &gradient_.color);
+  double loss = score.loss();
+  gradient_.depth.resize(0, 0, 1);
+  if (withDepth) loss += depthLoss(frame, photo.depth, photo.mask, settings.depthWeight, gradient_.depth);
+
+  const cpu::MotionGradient motion = method_->learn(gradient_, stage);
+  if (settings.exposure) corrections_.learnGain(fetched.view, score.byGain, stage);
+  if (settings.refinePoses) corrections_.learnPose(fetched.view, motion, camera, workspace_.extent, stage);
+
+  const double milliseconds = stopwatch.lap();
+  schedule_.advance(milliseconds / 1000, reserve);
+  metrics_.add(stage, schedule_, score, loss, method_->count(), milliseconds);
+}
+
+ProgressState Trainer::progress() const {
+  const std::vector<MetricsRow>& rows = metrics_.rows();
+  const MetricsRow& shown = rows[rows.size() - std::min<size_t>(2, rows.size())];  // the last that is complete
+  const size_t left = schedule_.finished() ? 0 : std::max<size_t>(1, std::llround(schedule_.stepsLeft()));
+  return {.task = "Step",
+          .done = schedule_.step(),
+          .total = schedule_.step() + left,
+          .seconds = schedule_.seconds(),
+          .detail = fmt::format("loss {:.4f}, {:.1f} dB, count {}", shown.loss, shown.psnr, method_->count()),
+          .expectedSeconds = schedule_.seconds() + schedule_.secondsLeft()};
+}
+
+}  // namespace terrazzo::train

@@ -1,0 +1,58 @@
+// The loop that every method shares. It knows only the training views, and nothing of files.
+#pragma once
+
+#include "terrazzo/io/dataset.h"
+#include "terrazzo/io/photo_cache.h"
+#include "terrazzo/train/method.h"
+#include "terrazzo/train/metrics.h"
+#include "terrazzo/train/view_corrections.h"
+
+namespace terrazzo::train {
+
+class Trainer {
+ public:
+  // `views` must outlive it.
+  Trainer(const TrainSettings& settings, std::span<const DatasetView> views, DrawList fixed, size_t cacheBytes);
+
+  // One of these two comes first.
+  void start(std::span<const DatasetPoint> points, const ProgressListener& listener);
+  void keep(Archive& archive);
+
+  // `reserve` is how many seconds to leave for the work after the last step.
+  void step(double reserve);
+
+  Schedule& schedule() { return schedule_; }
+  const Method& method() const { return *method_; }
+  const Metrics& metrics() const { return metrics_; }
+  const Vec3d& origin() const { return workspace_.origin; }
+  size_t cacheBytes() const { return photos_.bytes(); }
+  ProgressState progress() const;
+
+  // With its pose as refined.
+  Camera camera(size_t view) const { return corrections_.posed(view, views_[view].camera); }
+
+ private:
+  struct Fetched {
+    size_t step = 0;
+    int reduction = 0;
+    size_t view = 0;
+    std::shared_ptr<const Photo> photo;
+  };
+
+  const Fetched& fetch(const Stage& stage);
+
+  std::span<const DatasetView> views_;
+  Vec3 background_;
+  Workspace workspace_;
+  PhotoCache photos_;
+  Schedule schedule_;
+  std::unique_ptr<Method> method_;
+  ViewCorrections corrections_;
+  Metrics metrics_;
+
+  std::vector<Fetched> fetched_;
+  PhotoLoss photoLoss_;
+  cpu::FrameGradient gradient_;
+};
+
+}  // namespace terrazzo::train

@@ -96,6 +96,18 @@ double parseFactor(std::string_view text) {
   return value;
 }
 
+double parseDownscale(std::string_view text) {
+  const double value = numberOrNan(text);
+  if (!(value >= 1 && value <= kMaxImageSide)) reject(text, fmt::format("a number from 1 to {}", kMaxImageSide));
+  return value;
+}
+
+int parseHoldout(std::string_view text) {
+  const int count = parseCount(text, 0, 1'000'000);
+  if (count == 1) reject(text, "0, or at least 2");
+  return count;
+}
+
 glm::ivec2 parseSize(std::string_view text) {
   const std::vector<std::string> sides = split(text, 'x');
   const int64_t width = parseInteger(sides.front()).value_or(0);

@@ -197,14 +197,18 @@ void addTrainSettings(CLI::App& app, TrainSettings& settings) {
   add("--sh-degree", "N", settings.shDegree, countBetween(0, kMaxShDegree), "Default: 3");
   add("--depth-weight", "W", settings.depthWeight, parsePositive, "Also fit the dataset's depth maps; try 0.1");
   add("--seed", "N", settings.seed, countBetween(0, std::numeric_limits<int>::max()), "Default: 0");
-  const auto assign = [&](const std::vector<std::string>& names) { settings.meshes.assign(names.begin(), names.end()); };
-  app.add_option_function<std::vector<std::string>>("--mesh", assign, "A model or scene that stands fixed; may be repeated")
+  const auto assign = [&](const std::vector<std::string>& names) {
+    settings.meshes.assign(names.begin(), names.end());
+  };
+  app.add_option_function<std::vector<std::string>>("--mesh", assign,
+                                                    "A model or scene that stands fixed; may be repeated")
       ->type_name("MESH")
       ->allow_extra_args(false)
       ->group(group);
   app.add_flag("--antialiased", settings.antialiased, "A model that keeps its look at other sizes")->group(group);
   app.add_flag("--refine-poses", settings.refinePoses, "Correct small errors of the cameras")->group(group);
-  app.add_flag_callback("--no-exposure", [&] { settings.exposure = false; }, "Take every photograph's exposure as it is")
+  app.add_flag_callback(
+         "--no-exposure", [&] { settings.exposure = false; }, "Take every photograph's exposure as it is")
       ->group(group);
 }
 
@@ -217,9 +221,10 @@ void describe(CLI::App& app, TrainCommand& options) {
   addValue(app, "--minutes", "M", settings.minutes, parsePositive, "Fit the whole schedule to this time");
   addValue(app, "--iterations", "N", settings.iterations, countBetween(1, TrainSettings::kMaxIterations),
            "Or to this many steps. Default: 30000");
-  CLI::Option* resume =
-      app.add_flag_callback("--resume", [&] { options.ifExists = IfExists::Resume; }, "Go on with the run in RUN");
-  app.add_flag_callback("--overwrite", [&] { options.ifExists = IfExists::Overwrite; }, "Replace the run in RUN")
+  CLI::Option* resume = app.add_flag_callback(
+      "--resume", [&] { options.ifExists = IfExists::Resume; }, "Go on with the run in RUN");
+  app.add_flag_callback(
+         "--overwrite", [&] { options.ifExists = IfExists::Overwrite; }, "Replace the run in RUN")
       ->excludes(resume);
   addValue(app, "--checkpoint-every", "S", options.checkpointSeconds, parsePositive, "In seconds. Default: 60");
   const auto megabytes = [](std::string_view text) { return size_t{1'000'000} * parseCount(text, 0, 100'000'000); };

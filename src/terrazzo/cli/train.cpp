@@ -13,7 +13,8 @@ namespace {
 
 Report scoresReport(const Evaluation& evaluation) {
   Report each = Report::array();
-  for (const ViewScore& view : evaluation.views) each.push_back({{"name", view.name}, {"psnr", view.psnr}, {"ssim", view.ssim}});
+  for (const ViewScore& view : evaluation.views)
+    each.push_back({{"name", view.name}, {"psnr", view.psnr}, {"ssim", view.ssim}});
   return {{"psnr", each.empty() ? Report() : Report(evaluation.psnr)},
           {"ssim", each.empty() ? Report() : Report(evaluation.ssim)},
           {"views", each.size()},
@@ -44,12 +45,13 @@ void runTrain(const TrainCommand& options, Console& console) {
     result = trainModel(options.dataset, options.run, options.settings, running);
   });
 
-  Report report = {{"model", result.model.string()},  {"steps", result.steps},
-                   {"primitives", result.primitives}, {"seconds", result.seconds},
+  Report report = {{"model", result.model.string()},   {"steps", result.steps},
+                   {"primitives", result.primitives},  {"seconds", result.seconds},
                    {"cache_bytes", result.cacheBytes}, {"peak_resident_bytes", peakResidentBytes()}};
   report.update(scoresReport(result.heldOut));
-  std::string line = fmt::format("Wrote {}: {} after {} in {:.0f} s", result.model.string(),
-                                 counted(result.primitives, "primitive"), counted(result.steps, "step"), result.seconds);
+  std::string line =
+      fmt::format("Wrote {}: {} after {} in {:.0f} s", result.model.string(), counted(result.primitives, "primitive"),
+                  counted(result.steps, "step"), result.seconds);
   if (!result.heldOut.views.empty()) line += "; " + scoresText(result.heldOut);
   console.confirm(std::move(report), line);
 }
@@ -58,7 +60,8 @@ void runEval(const EvalOptions& options, Console& console) {
   EvaluationOptions scoring = options.evaluation;
   scoring.run = options.input;
   scoring.progress = console.progress();
-  const Evaluation evaluation = evaluate(loadInputs({&options.input, 1}, options.load, console), options.dataset, scoring);
+  const Evaluation evaluation =
+      evaluate(loadInputs({&options.input, 1}, options.load, console), options.dataset, scoring);
   console.warn(options.dataset, evaluation.warnings);
   const std::string line = scoresText(evaluation);
   console.answer(scoresReport(evaluation), {&line, 1});

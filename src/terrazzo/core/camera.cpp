@@ -36,6 +36,16 @@ Camera Camera::resized(int newWidth, int newHeight) const {
   return result;
 }
 
+Camera Camera::stretched(int newWidth, int newHeight) const {
+  const Vec2d scale = Vec2d(newWidth, newHeight) / Vec2d(width, height);
+  Camera result = *this;
+  result.width = newWidth;
+  result.height = newHeight;
+  result.focal *= scale;
+  result.principal *= scale;
+  return result;
+}
+
 Mat4d Camera::pose() const {
   Mat4d matrix(worldFromCamera);
   matrix[3] = Vec4d(position, 1);

@@ -26,6 +26,9 @@ struct Camera {
   // picture is stretched instead.
   Camera resized(int newWidth, int newHeight) const;
 
+  // The same picture on another grid of pixels.
+  Camera stretched(int newWidth, int newHeight) const;
+
   // From the camera's frame to the world.
   Mat4d pose() const;
 

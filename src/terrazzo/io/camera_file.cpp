@@ -9,15 +9,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-fs::path jsonFileFor(const fs::path& path) {
-  std::error_code ignored;
-  if (!fs::is_directory(path, ignored)) return path;
-  for (const char* name : {"transforms.json", "transforms_train.json", "cameras.json"}) {
-    if (fs::exists(path / name, ignored)) return path / name;
-  }
-  throw FileError(path, "holds no COLMAP model (cameras and images, as .bin or .txt), transforms.json or cameras.json");
-}
-
 std::vector<Camera> loadJsonCameras(const fs::path& path, std::set<std::string>& warnings) {
   const Json json = readJson(path);
   return namingFile(path, [&] {
@@ -29,13 +20,32 @@ std::vector<Camera> loadJsonCameras(const fs::path& path, std::set<std::string>&
 
 }  // namespace
 
+// nerfstudio keeps the COLMAP model that its transforms.json was made from, in another frame.
+fs::path findCameraFile(const fs::path& path) {
+  std::error_code ignored;
+  if (!fs::is_directory(path, ignored)) return path;
+  for (const char* name : {"transforms.json", "transforms_train.json"}) {
+    if (fs::exists(path / name, ignored)) return path / name;
+  }
+  if (const std::optional<ColmapModel> model = ColmapModel::find(path)) return model->folder();
+  return fs::exists(path / "cameras.json", ignored) ? path / "cameras.json" : fs::path();
+}
+
+void saveCameras(const fs::path& path, std::span<const Camera> cameras, std::span<const std::string> names) {
+  writeFile(path, asBytes(inriaCamerasJson(cameras, names).dump(1, ' ', false, Json::error_handler_t::replace) + "\n"));
+}
+
 std::vector<Camera> loadCameras(const fs::path& path, std::vector<std::string>* warnings) {
+  const fs::path file = findCameraFile(path);
+  if (file.empty())
+    throw FileError(path,
+                    "holds no COLMAP model (cameras and images, as .bin or .txt), transforms.json or cameras.json");
   std::vector<Camera> cameras;
   std::set<std::string> lines;
-  if (const std::optional<ColmapModel> model = ColmapModel::find(path)) {
+  if (const std::optional<ColmapModel> model = ColmapModel::find(file)) {
     for (const ColmapImage& image : model->readImages(lines)) cameras.push_back(image.camera);
   } else {
-    cameras = loadJsonCameras(jsonFileFor(path), lines);
+    cameras = loadJsonCameras(file, lines);
   }
   if (warnings != nullptr) warnings->insert(warnings->end(), lines.begin(), lines.end());
   return cameras;

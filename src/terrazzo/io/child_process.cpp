@@ -24,8 +24,8 @@ namespace {
 
 }  // namespace
 
-ChildProcess::ChildProcess(std::string program, std::vector<std::string> arguments)
-    : program_(std::move(program)), messages_(std::tmpfile(), std::fclose) {
+ChildProcess::ChildProcess(std::string program, std::vector<std::string> arguments, Cause cause)
+    : program_(std::move(program)), cause_(cause), messages_(std::tmpfile(), std::fclose) {
   // A socket, since writing to a pipe whose reader has ended would raise SIGPIPE in the whole process.
   std::array<int, 2> ends{};
   if (!messages_ || socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()) != 0) failToStart(program_, errno);
@@ -83,17 +83,20 @@ void ChildProcess::finish() {
   const int status = waitForEnd();
   if (status == 0) return;
   if (WIFSIGNALED(status)) throw Error(fmt::format("{} was ended by signal {}", program_, WTERMSIG(status)));
-  const std::string message = firstMessage();
+  const std::string message = causeOfFailure();
   throw Error(fmt::format("{} failed: {}", program_,
                           message.empty() ? fmt::format("status {}", WEXITSTATUS(status)) : message));
 }
 
-// The first line has the cause, and later ones its effects.
-std::string ChildProcess::firstMessage() const {
-  std::array<char, 400> start{};
-  const ssize_t length = pread(fileno(messages_.get()), start.data(), start.size(), 0);
-  std::string_view text = trim({start.data(), length > 0 ? static_cast<size_t>(length) : 0});
-  return std::string(takeLine(text));
+std::string ChildProcess::causeOfFailure() const {
+  std::array<char, 400> part{};
+  const int file = fileno(messages_.get());
+  const off_t start = cause_ == Cause::FirstLine ? 0 : std::max<off_t>(0, lseek(file, 0, SEEK_END) - std::ssize(part));
+  const ssize_t length = pread(file, part.data(), part.size(), start);
+  std::string_view text = trim({part.data(), length > 0 ? static_cast<size_t>(length) : 0});
+  std::string_view line = takeLine(text);
+  while (cause_ == Cause::LastLine && !text.empty()) line = takeLine(text);
+  return std::string(line);
 }
 
 }  // namespace terrazzo

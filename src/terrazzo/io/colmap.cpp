@@ -95,6 +95,11 @@ std::vector<ColmapImage> ColmapModel::readImages(std::set<std::string>& warnings
   return images;
 }
 
+bool ColmapModel::hasPoints() const {
+  std::error_code absent;
+  return fs::exists(file("points3D"), absent);
+}
+
 std::vector<ColmapPoint> ColmapModel::readPoints() const {
   std::vector<ColmapPoint> points;
   forEachRecord(file("points3D"), [&](auto& record) {

@@ -36,6 +36,8 @@ class ColmapModel {
   // At least one, in the order of their names. Throws FileError.
   std::vector<ColmapImage> readImages(std::set<std::string>& warnings) const;
 
+  bool hasPoints() const;
+
   // In the file's order. Throws FileError.
   std::vector<ColmapPoint> readPoints() const;
 

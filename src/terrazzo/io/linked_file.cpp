@@ -1,6 +1,7 @@
 #include "terrazzo/io/linked_file.h"
 
 #include <algorithm>
+#include <array>
 
 #include "terrazzo/core/error.h"
 #include "terrazzo/io/text.h"
@@ -24,21 +25,56 @@ fs::path closestEntry(const fs::path& folder, const fs::path& name) {
   return found;
 }
 
+constexpr std::array kImageExtensions{".png", ".jpg", ".jpeg", ".webp"};
+
+fs::path withSlashes(std::string_view name) {
+  std::string portable(name);
+  std::ranges::replace(portable, '\\', '/');
+  return portable;
+}
+
+// Empty if there is none.
+fs::path closestFile(const fs::path& folder, const fs::path& name) {
+  fs::path path = folder.empty() ? "." : folder;
+  for (const fs::path& step : name) {
+    if (!path.empty()) path = closestEntry(path, step);
+  }
+  std::error_code error;
+  return fs::is_regular_file(path, error) ? path : fs::path();
+}
+
 }  // namespace
 
 fs::path findLinkedFile(const fs::path& folder, std::string_view name) {
   if (name.find("://") != std::string_view::npos) throw Error("it is a URL, and nothing is fetched");
-  std::string portable(name);
-  std::ranges::replace(portable, '\\', '/');
-  for (const fs::path& candidate : {fs::path(portable), fs::path(portable).filename()}) {
-    fs::path path = folder.empty() ? "." : folder;
-    for (const fs::path& step : candidate) {
-      if (!path.empty()) path = closestEntry(path, step);
-    }
-    std::error_code error;
-    if (fs::is_regular_file(path, error)) return path;
+  for (const fs::path& candidate : {withSlashes(name), withSlashes(name).filename()}) {
+    if (fs::path path = closestFile(folder, candidate); !path.empty()) return path;
   }
   throw Error("there is no such file");
+}
+
+bool hasImageExtension(const fs::path& name) {
+  return std::ranges::count(kImageExtensions, lowerCaseExtension(name)) > 0;
+}
+
+fs::path findLinkedImage(const fs::path& folder, std::string_view name) {
+  const fs::path given = withSlashes(name);
+  std::vector<fs::path> candidates{given};
+  if (!hasImageExtension(given)) {
+    for (const char* extension : kImageExtensions) candidates.emplace_back(given.string() + extension);
+  }
+  if (given.is_absolute() || name.find(':') == 1) {
+    candidates.insert(candidates.end(), {given.parent_path().filename() / given.filename(), given.filename()});
+  }
+  // Ignoring case takes a scan of the folder, so it comes last.
+  for (const fs::path& candidate : candidates) {
+    std::error_code error;
+    if (fs::is_regular_file(folder / candidate, error)) return folder / candidate;
+  }
+  for (const fs::path& candidate : candidates) {
+    if (fs::path path = closestFile(folder, candidate); !path.empty()) return path;
+  }
+  return {};
 }
 
 bool DistinctFiles::add(const fs::path& path) {

@@ -12,6 +12,12 @@ namespace terrazzo {
 // Throws Error, with only the cause, if there is no such file or `name` is a URL.
 std::filesystem::path findLinkedFile(const std::filesystem::path& folder, std::string_view name);
 
+bool hasImageExtension(const std::filesystem::path& name);
+
+// The same for a dataset's image, whose name may lack its extension, or be a path on another machine that ends in
+// images/NAME. Empty if there is none.
+std::filesystem::path findLinkedImage(const std::filesystem::path& folder, std::string_view name);
+
 // Limits grow with the bytes that are read, so a file that is linked under many names must count once.
 class DistinctFiles {
  public:

@@ -16,9 +16,8 @@ DepthSweep::DepthSweep(std::span<const Glimpse> glimpses, size_t own, double sca
     const bool facesAlike = glm::dot(other.camera().worldFromCamera[2], camera.worldFromCamera[2]) > 0.3;
     if (facesAlike && other.camera().position != camera.position) neighbours_.push_back(&other);
   }
-  std::ranges::stable_sort(neighbours_, {}, [&](const Glimpse* other) {
-    return glm::distance(other->camera().position, camera.position);
-  });
+  std::ranges::stable_sort(
+      neighbours_, {}, [&](const Glimpse* other) { return glm::distance(other->camera().position, camera.position); });
   neighbours_.resize(std::min(neighbours_.size(), kNeighbours));
 }
 

@@ -1,3 +1,7 @@
 #pragma once
 #include <cstdlib>
-#define KNOB(name, value) ([] { static const float v = getenv(#name) ? atof(getenv(#name)) : (value); return v; }())
+#define KNOB(name, value)                                                 \
+  ([] {                                                                   \
+    static const float v = getenv(#name) ? atof(getenv(#name)) : (value); \
+    return v;                                                             \
+  }())

@@ -22,8 +22,8 @@ struct Seed {
 // What a method learns in, and which outlives it.
 struct Workspace {
   TrainSettings settings;
-  DrawList fixed;   // over black
-  Vec3d origin{0};  // of the model, in the world
+  DrawList fixed;     // over black
+  Vec3d origin{0};    // of the model, in the world
   double extent = 1;  // the usual distance from a camera to what it sees
   size_t views = 0;
 };

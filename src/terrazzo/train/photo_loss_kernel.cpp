@@ -186,8 +186,8 @@ HWY_NOINLINE void spreadSlopes(const Tile& tile, int channel, TilePlanes& planes
       const Floats difference = loadUnaligned(planes.differences[channel][row + kMargin][run].data() + kMargin);
       const Floats similarity = blurred(columns[0][run].data(), 1) + sum * blurred(columns[1][run].data(), 1) -
                                 difference * blurred(columns[2][run].data(), 1);
-      const Floats l1 = onlyWhere(difference > 0.0F, Floats(1 - kSsimShare)) -
-                        onlyWhere(difference < 0.0F, Floats(1 - kSsimShare));
+      const Floats l1 =
+          onlyWhere(difference > 0.0F, Floats(1 - kSsimShare)) - onlyWhere(difference < 0.0F, Floats(1 - kSsimShare));
       store(l1 - kSsimShare * similarity, planes.gradients[channel][row][run]);
     }
   }

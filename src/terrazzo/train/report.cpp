@@ -76,8 +76,9 @@ void ReportWriter::addView(size_t index, const Photo& photo, const ByteImage& dr
     error.values[i] = masked ? 0 : byteFromUnit(kErrorGain * static_cast<float>(difference) / (3 * 255));
   }
   const std::array<const ByteImage*, kPictureKinds.size()> images = {&real, &drawn, &error};
-  parallelTasks(images.size(),
-                [&](size_t kind, int) { writeImage(folder_ / picturePath(index, kPictureKinds[kind]), *images[kind]); });
+  parallelTasks(images.size(), [&](size_t kind, int) {
+    writeImage(folder_ / picturePath(index, kPictureKinds[kind]), *images[kind]);
+  });
 }
 
 void ReportWriter::write(const std::string& title, std::span<const MetricsRow> rows, const Evaluation& evaluation,
@@ -96,8 +97,9 @@ void ReportWriter::write(const std::string& title, std::span<const MetricsRow> r
             curve(rows, &MetricsRow::primitives, "Primitives", 0) + "</div>\n";
   }
   if (!evaluation.views.empty()) {
-    page += fmt::format("<h2>Held-out views</h2><p>PSNR {:.2f} dB and SSIM {:.4f} over {}. White is an error of {}%.</p>\n",
-                        evaluation.psnr, evaluation.ssim, evaluation.views.size(), 100 / kErrorGain);
+    page +=
+        fmt::format("<h2>Held-out views</h2><p>PSNR {:.2f} dB and SSIM {:.4f} over {}. White is an error of {}%.</p>\n",
+                    evaluation.psnr, evaluation.ssim, evaluation.views.size(), 100 / kErrorGain);
   }
   for (size_t i = 0; i < evaluation.views.size(); ++i) {
     const ViewScore& view = evaluation.views[i];

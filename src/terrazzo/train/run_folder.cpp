@@ -15,9 +15,9 @@ namespace {
 
 // The checkpoint is first, so that a run that is half removed cannot be resumed.
 std::vector<std::string_view> namesOfARun() {
-  std::vector<std::string_view> names = {RunFolder::kCheckpoint, RunFolder::kSettings, RunFolder::kCameras,
-                                         RunFolder::kMetrics,    RunFolder::kReport,   RunFolder::kPictures,
-                                         kFolderScene};
+  std::vector<std::string_view> names = {
+      RunFolder::kCheckpoint, RunFolder::kSettings, RunFolder::kCameras, RunFolder::kMetrics,
+      RunFolder::kReport,     RunFolder::kPictures, kFolderScene};
   for (const MethodKind& kind : methodKinds()) names.push_back(kind.modelFile);
   return names;
 }
@@ -29,7 +29,8 @@ RunFolder::RunFolder(std::filesystem::path path) : path_(std::move(path)) {
   made_ = create_directories(path_, error);
   if (!error) descriptor_ = open(path_.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
   if (descriptor_ < 0) {
-    throw FileError(path_, "cannot be a run's folder: " + (error ? error.message() : std::generic_category().message(errno)));
+    throw FileError(path_,
+                    "cannot be a run's folder: " + (error ? error.message() : std::generic_category().message(errno)));
   }
   // Some network file systems have no locks, which is no reason to stop.
   if (flock(descriptor_, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {

@@ -11,7 +11,8 @@ namespace terrazzo::train {
 // Gets the view's index, its photograph, and the RGBA picture and the background that it was compared with.
 using ScoredView = std::function<void(size_t, const Photo&, const ByteImage&, const Vec3&)>;
 
-// Photographs with alpha are scored on white. A view that is too small for SSIM's window, or wholly masked, is left out.
+// Photographs with alpha are scored on white. A view that is too small for SSIM's window, or wholly masked, is left
+// out.
 Evaluation scoreViews(DrawList list, std::span<const DatasetView> views, const ProgressListener& listener,
                       const ScoredView& visit = {});
 

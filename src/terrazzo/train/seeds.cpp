@@ -28,7 +28,8 @@ Glimpse glimpseOf(std::shared_ptr<const Photo> shared, const DrawList& fixed, Re
       const uint8_t* rgba = &image.values[4 * i];
       return Vec4(rgba[0], rgba[1], rgba[2], rgba[3]) / 255.0F;
     };
-    const bool explained = !meshes.color.empty() && glm::distance(rgbaOf(meshes.color), rgbaOf(photo.color)) < kSameColor;
+    const bool explained =
+        !meshes.color.empty() && glm::distance(rgbaOf(meshes.color), rgbaOf(photo.color)) < kSameColor;
     glimpse.contents.values[i] = !photo.mask.empty() && photo.mask.values[i] == 0 ? Glimpse::kMasked
                                  : rgbaOf(photo.color).a == 0                     ? Glimpse::kEmpty
                                  : explained                                      ? Glimpse::kExplained
@@ -64,7 +65,8 @@ std::vector<Item> someOf(std::span<const Item> items, size_t most, Random random
 bool isMostlyExplained(const DatasetPoint& point, std::span<const Glimpse> glimpses) {
   int lead = 0;
   for (const Glimpse& glimpse : glimpses) {
-    if (const auto pixel = glimpse.pixelOf(point.position)) lead += glimpse.contentAt(*pixel) == Glimpse::kExplained ? 1 : -1;
+    if (const auto pixel = glimpse.pixelOf(point.position))
+      lead += glimpse.contentAt(*pixel) == Glimpse::kExplained ? 1 : -1;
   }
   return lead > 0;
 }
@@ -147,8 +149,9 @@ std::vector<Seed> findSeeds(std::span<const DatasetPoint> given, PhotoCache& pho
   points.insert(points.end(), guesses.begin(), guesses.end());
   points = someOf<DatasetPoint>(points, most, Random(seed, Random::kSeeds, 1));
   if (points.empty()) {
-    throw Error("has nothing to learn: its photographs are masked, transparent or explained by the meshes, or their "
-                "poses do not fit their silhouettes");
+    throw Error(
+        "has nothing to learn: its photographs are masked, transparent or explained by the meshes, or their "
+        "poses do not fit their silhouettes");
   }
 
   const Vec3d& eye = glimpses.front().camera().position;
@@ -163,7 +166,8 @@ std::vector<Seed> findSeeds(std::span<const DatasetPoint> given, PhotoCache& pho
   std::vector<Seed> seeds;
   for (size_t i = 0; i < points.size(); ++i) {
     // A lone point must not start as a veil over a whole view.
-    const double largest = KNOB(SEEDMAX, 0.03) * std::max(distanceToACamera(positions[i], glimpses), workspace.extent / 100);
+    const double largest =
+        KNOB(SEEDMAX, 0.03) * std::max(distanceToACamera(positions[i], glimpses), workspace.extent / 100);
     const double radius = std::clamp(KNOB(SEEDSIZE, 0.7) * spacings.ofPoint[i], largest / 100, largest);
     seeds.push_back({positions[i] - workspace.origin, points[i].color, static_cast<float>(radius)});
   }

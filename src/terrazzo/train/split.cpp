@@ -16,8 +16,9 @@ Split loadSplit(const std::filesystem::path& path, std::optional<double> downsca
   if (!downscale && longest > TrainSettings::kDefaultLongestSide) {
     options.downscale = static_cast<double>(longest) / TrainSettings::kDefaultLongestSide;
     dataset = loadDataset(path, options);
-    dataset.warnings.push_back(fmt::format("the photographs are reduced from {} pixels to {}; --downscale 1 keeps them whole",
-                                           longest, TrainSettings::kDefaultLongestSide));
+    dataset.warnings.push_back(
+        fmt::format("the photographs are reduced from {} pixels to {}; --downscale 1 keeps them whole", longest,
+                    TrainSettings::kDefaultLongestSide));
   }
   std::vector<DatasetView> heldOut;
   std::ranges::copy_if(dataset.views, std::back_inserter(heldOut), &DatasetView::heldOut);

@@ -77,7 +77,8 @@ class Run {
   void begin() {
     Stopwatch stopwatch;
     DrawList fixed = scene_.drawList();
-    if (fixed.lighting && std::ranges::any_of(fixed.lighting->directional, [](auto& light) { return !!light.shadow; })) {
+    if (fixed.lighting &&
+        std::ranges::any_of(fixed.lighting->directional, [](auto& light) { return !!light.shadow; })) {
       warn("shadows are not drawn in training, so the model learns them and they are then drawn twice");
     }
     trainer_.emplace(settings_, split_.dataset.views, std::move(fixed), options_.cacheBytes);

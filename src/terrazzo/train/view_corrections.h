@@ -11,7 +11,8 @@ class ViewCorrections {
  public:
   explicit ViewCorrections(size_t views) : views_(views) {}
 
-  // A factor on each channel of the frame. Over all views their geometric mean is 1, so the model has the mean exposure.
+  // A factor on each channel of the frame. Over all views their geometric mean is 1, so the model has the mean
+  // exposure.
   Vec3 gain(size_t view) const;
 
   Camera posed(size_t view, Camera camera) const;

@@ -36,4 +36,23 @@ std::vector<Camera> readInriaCameras(const JsonField& root) {
   return cameras;
 }
 
+Json inriaCamerasJson(std::span<const Camera> cameras, std::span<const std::string> names) {
+  const auto listOf = [](const Vec3d& vector) { return Json::array({vector.x, vector.y, vector.z}); };
+  Json list = Json::array();
+  for (const Camera& camera : cameras) {
+    const Mat3d rows = glm::transpose(camera.worldFromCamera);
+    list.push_back({{"id", list.size()},
+                    {"img_name", names[list.size()]},
+                    {"width", camera.width},
+                    {"height", camera.height},
+                    {"fx", camera.focal.x},
+                    {"fy", camera.focal.y},
+                    {"cx", camera.principal.x},
+                    {"cy", camera.principal.y},
+                    {"position", listOf(camera.position)},
+                    {"rotation", {listOf(rows[0]), listOf(rows[1]), listOf(rows[2])}}});
+  }
+  return list;
+}
+
 }  // namespace terrazzo

@@ -11,12 +11,16 @@
 
 namespace terrazzo {
 
+// How one of readTransforms' warnings starts.
+inline constexpr std::string_view kSizeIsGuessed = "neither w and h nor an image gives a camera's size";
+
 // The transforms.json of Blender, instant-ngp or nerfstudio. Its images are looked for in `folder`.
 std::vector<Camera> readTransforms(const JsonField& root, const std::filesystem::path& folder,
                                    std::set<std::string>& warnings);
 
 // The cameras.json that INRIA's trainer writes beside a model.
 std::vector<Camera> readInriaCameras(const JsonField& root);
+Json inriaCamerasJson(std::span<const Camera> cameras, std::span<const std::string> names);
 
 // The rotation nearest to a camera's three axes, whatever their lengths. A mirror is blamed on `source`.
 inline Mat3d rotationFromAxes(const Mat3d& axes, const JsonField& source) {

@@ -11,6 +11,7 @@
 #include "terrazzo/io/cameras/camera_models.h"
 #include "terrazzo/io/cameras/json_cameras.h"
 #include "terrazzo/io/image_file.h"
+#include "terrazzo/io/linked_file.h"
 #include "terrazzo/io/text.h"
 
 namespace terrazzo {
@@ -70,16 +71,12 @@ class FrameKeys {
 std::optional<ImageSize> sizeOfImage(const JsonField& frame, const fs::path& folder) {
   const std::optional<JsonField> field = frame.find("file_path");
   if (!field) return std::nullopt;
-  std::string name = field->string();
-  std::ranges::replace(name, '\\', '/');
-  for (const char* extension : {"", ".png", ".jpg", ".jpeg", ".PNG", ".JPG", ".JPEG", ".webp"}) {
-    try {
-      return imageSize(InputFile(folder / (name + extension)).bytes());
-    } catch (const Error&) {
-      continue;
-    }
+  const fs::path image = findLinkedImage(folder, field->string());
+  try {
+    return imageSize(InputFile(image).bytes());
+  } catch (const Error&) {
+    return std::nullopt;
   }
-  return std::nullopt;
 }
 
 void readSize(const FrameKeys& keys, const JsonField& frame, const fs::path& folder, Camera& camera,
@@ -90,8 +87,7 @@ void readSize(const FrameKeys& keys, const JsonField& frame, const fs::path& fol
   camera.width = width ? width->integer(1, kMaxImageSide) : image.value_or(kDefaultSize).width;
   camera.height = height ? height->integer(1, kMaxImageSide) : image.value_or(kDefaultSize).height;
   if (!(width && height) && !image) {
-    warnings.insert(fmt::format("neither w and h nor an image gives a camera's size, so it is taken as {}x{}",
-                                camera.width, camera.height));
+    warnings.insert(fmt::format("{}, so it is taken as {}x{}", kSizeIsGuessed, camera.width, camera.height));
   }
 }
 

@@ -42,6 +42,22 @@ struct Reader {
     return checkedImageSize(png_get_image_width(png, info), png_get_image_height(png, info));
   }
 
+  // The channels are the bytes of a pixel.
+  ByteImage readPixels() {
+    const auto width = static_cast<int>(png_get_image_width(png, info));
+    const auto height = static_cast<int>(png_get_image_height(png, info));
+    if (png_get_rowbytes(png, info) * height > rest.size() * kBestDeflateRatio) throw Error(kPngCutShort);
+    png_set_expand(png);
+    const int passes = png_set_interlace_handling(png);
+    png_read_update_info(png, info);
+    ByteImage image(width, height, static_cast<int>(png_get_rowbytes(png, info) / width));
+    for (int pass = 0; pass < passes; ++pass) {
+      for (int y = 0; y < height; ++y) png_read_row(png, image.pixel(0, y), nullptr);
+    }
+    png_read_end(png, nullptr);
+    return image;
+  }
+
   ByteView rest;
   png_structp png = png_create_read_struct(PNG_LIBPNG_VER_STRING, nullptr, fail, ignoreWarning);
   png_infop info = png_create_info_struct(png);
@@ -79,21 +95,24 @@ ImageSize pngSize(ByteView bytes) { return Reader(bytes).readHeader(); }
 
 ByteImage decodePng(ByteView bytes) {
   Reader reader(bytes);
-  const auto [width, height] = reader.readHeader();
-  if (png_get_rowbytes(reader.png, reader.info) * height > bytes.size() * kBestDeflateRatio) throw Error(kPngCutShort);
-  png_set_expand(reader.png);
+  reader.readHeader();
   png_set_scale_16(reader.png);
   png_set_gray_to_rgb(reader.png);
   png_set_add_alpha(reader.png, 0xFFFF, PNG_FILLER_AFTER);
-  const int passes = png_set_interlace_handling(reader.png);
-  png_read_update_info(reader.png, reader.info);
+  return reader.readPixels();
+}
 
-  ByteImage image(width, height, 4);
-  for (int pass = 0; pass < passes; ++pass) {
-    for (int y = 0; y < height; ++y) png_read_row(reader.png, image.pixel(0, y), nullptr);
+IdImage decodePngLevels(ByteView bytes) {
+  Reader reader(bytes);
+  reader.readHeader();
+  const ByteImage pixels = reader.readPixels();
+  const bool isWide = png_get_bit_depth(reader.png, reader.info) == 16;
+  IdImage levels(pixels.width, pixels.height, 1);
+  for (size_t i = 0; i < levels.values.size(); ++i) {
+    const uint8_t* pixel = &pixels.values[i * pixels.channels];
+    levels.values[i] = isWide ? pixel[0] << 8 | pixel[1] : pixel[0];
   }
-  png_read_end(reader.png, nullptr);
-  return image;
+  return levels;
 }
 
 Bytes encodePng(const ByteImage& image) {

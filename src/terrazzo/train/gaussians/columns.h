@@ -19,9 +19,9 @@ enum Column {
   kMeanWeight = kSquares + kDirections,  // what the weights in those sum to, which corrects their bias
   kSquareWeight,
 
-  kScore,       // since the last growth: how much it would gain from being two
+  kScore,        // since the last growth: how much it would gain from being two
   kLargestArea,  // likewise: the most pixels that it showed in one view
-  kIdleSteps,   // since it last showed enough to matter
+  kIdleSteps,    // since it last showed enough to matter
 
   kSh,  // by coefficient, then channel
 };

@@ -29,7 +29,8 @@ std::vector<uint32_t> survivors(const Growth& growth, LaneTable& table) {
 }
 
 // The `count` of `rows` with the highest scores, in rising order of row.
-std::vector<uint32_t> mostStrained(std::span<const uint32_t> rows, size_t count, const LaneTable& table, Random& random) {
+std::vector<uint32_t> mostStrained(std::span<const uint32_t> rows, size_t count, const LaneTable& table,
+                                   Random& random) {
   std::vector<std::pair<float, uint32_t>> ranked;
   for (const uint32_t row : rows) {
     float score = table.at(row, kScore);
@@ -70,7 +71,8 @@ void split(size_t row, size_t newRow, LaneTable& table) {
 void grow(const Growth& growth, Random random, LaneTable& table) {
   std::vector<uint32_t> rows = survivors(growth, table);
   const size_t room = growth.target - std::min(growth.target, rows.size());
-  const std::vector<uint32_t> parents = mostStrained(rows, std::min<size_t>(room, rows.size() * KNOB(MAXGROW, 0.3) + 1), table, random);
+  const std::vector<uint32_t> parents =
+      mostStrained(rows, std::min<size_t>(room, rows.size() * KNOB(MAXGROW, 0.3) + 1), table, random);
   const size_t firstNew = table.rows();
   table.resize(firstNew + parents.size());
   parallelRanges(parents.size(), kRowsATask, [&](size_t begin, size_t end) {
@@ -83,7 +85,8 @@ void grow(const Growth& growth, Random random, LaneTable& table) {
   std::vector<uint32_t> order = spatialOrder(positions, cpu::kLanes);
   for (uint32_t& index : order) index = rows[index];
   table.reorder(order);
-  for (size_t group = 0; group < table.groups(); ++group) table.group(group)[kScore] = table.group(group)[kLargestArea] = {};
+  for (size_t group = 0; group < table.groups(); ++group)
+    table.group(group)[kScore] = table.group(group)[kLargestArea] = {};
 }
 
 }  // namespace terrazzo::train::gaussian

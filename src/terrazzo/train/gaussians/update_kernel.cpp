@@ -1,5 +1,5 @@
-// "Adam: A Method for Stochastic Optimization", on only what a view showed. A Gaussian moves and turns in its own frame,
-// so that a flat one can slide along its surface in long steps and leave it in short ones.
+// "Adam: A Method for Stochastic Optimization", on only what a view showed. A Gaussian moves and turns in its own
+// frame, so that a flat one can slide along its surface in long steps and leave it in short ones.
 #include <numbers>
 
 #include "terrazzo/train/gaussians/columns.h"
@@ -99,8 +99,8 @@ class Adam {
 };
 
 TERRAZZO_LANEWISE Floats3 timesSymmetric(const Floats3& diagonal, const Floats3& others, const Floats3& a) {
-  return diagonal * a + Floats3(others.z * a.y + others.y * a.z, others.z * a.x + others.x * a.z,
-                                others.y * a.x + others.x * a.y);
+  return diagonal * a +
+         Floats3(others.z * a.y + others.y * a.z, others.z * a.x + others.x * a.z, others.y * a.x + others.x * a.y);
 }
 
 TERRAZZO_LANEWISE void updateShape(const GaussianGradient& gradient, const Rates& rates, Adam& adam, FloatLanes* row) {

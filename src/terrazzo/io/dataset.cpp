@@ -1,0 +1,138 @@
+#include "terrazzo/io/dataset.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "terrazzo/core/error.h"
+#include "terrazzo/io/camera_file.h"
+#include "terrazzo/io/dataset/listing.h"
+#include "terrazzo/io/dataset/orientation.h"
+#include "terrazzo/io/image_file.h"
+#include "terrazzo/io/text.h"
+
+namespace terrazzo {
+namespace {
+
+namespace fs = std::filesystem;
+
+Listing listDataset(const fs::path& path, const DatasetOptions& options) {
+  const fs::path file = findCameraFile(path);
+  if (file.empty()) return listBarePhotographs(path, options);
+  if (const std::optional<ColmapModel> model = ColmapModel::find(file)) return listColmap(*model);
+  return listTransforms(file);
+}
+
+// Before missing images are skipped, so that losing one moves no other between the two sides.
+void holdOut(Listing& listing, int every) {
+  std::ranges::stable_sort(listing.views, {}, &DatasetView::name);
+  std::set<fs::path> heldOut;
+  for (size_t index = 0; index < listing.views.size(); ++index) {
+    DatasetView& view = listing.views[index];
+    if (!listing.hasSplit) view.heldOut = every > 0 && index % every == 0;
+    if (view.heldOut && !view.source.image.empty()) heldOut.insert(view.source.image.lexically_normal());
+  }
+  std::erase_if(listing.views, [&](const DatasetView& view) {
+    return !view.heldOut && heldOut.contains(view.source.image.lexically_normal());
+  });
+}
+
+void skipMissing(Listing& listing, const fs::path& path) {
+  std::vector<std::string> missing;
+  for (const DatasetView& view : listing.views) {
+    if (view.source.image.empty()) missing.push_back(view.name);
+  }
+  if (missing.size() == listing.views.size())
+    throw FileError(path, "has no image; " + listOfNames("are missing", missing));
+  if (!missing.empty()) listing.warnings.insert(listOfNames("images are missing, and are skipped", missing));
+  std::erase_if(listing.views, [](const DatasetView& view) { return view.source.image.empty(); });
+}
+
+// Allows for each side of a reduced copy having been rounded.
+bool hasShape(const Camera& camera, int width, int height) {
+  return std::abs(camera.width * height - camera.height * width) <=
+         std::max(camera.width + camera.height, width + height);
+}
+
+// Cameras describe the stored pixels, so EXIF's turn is applied only where the camera's shape asks for it.
+void fitCameraToImage(PhotoSource& source) {
+  const InputFile file(source.image);
+  auto [width, height] = imageSize(file.bytes());
+  if (!hasShape(source.camera, width, height)) {
+    source.orientation = exifOrientation(file.bytes());
+    if (!swapsSides(source.orientation) || !hasShape(source.camera, height, width)) {
+      throw Error(fmt::format("is {}x{}, which is not the shape of its camera, {}x{}", width, height,
+                              source.camera.width, source.camera.height));
+    }
+    std::swap(width, height);
+  }
+  source.camera = source.camera.stretched(width, height);
+}
+
+void addCubeFaces(const DatasetView& panorama, std::vector<DatasetView>& views) {
+  struct Face {
+    const char* name;
+    Vec3d forward;
+  };
+  static const std::array<Face, 6> kFaces{{{"back", {0, 0, -1}},
+                                           {"down", {0, 1, 0}},
+                                           {"front", {0, 0, 1}},
+                                           {"left", {-1, 0, 0}},
+                                           {"right", {1, 0, 0}},
+                                           {"up", {0, -1, 0}}}};
+  const Camera& whole = panorama.source.camera;
+  const int side = std::max(1, whole.height / 2);
+  for (const Face& face : kFaces) {
+    DatasetView& view = views.emplace_back(panorama);
+    view.name += fmt::format("#{}", face.name);
+    view.camera = Camera::lookAt(Vec3d(0), face.forward, {0, -1, 0}, std::numbers::pi / 2, side, side);
+    view.camera.position = whole.position;
+    view.camera.worldFromCamera = whole.worldFromCamera * view.camera.worldFromCamera;
+  }
+}
+
+void addPinholes(DatasetView view, double downscale, std::vector<DatasetView>& views) {
+  fitCameraToImage(view.source);
+  view.camera = view.source.camera = reducedCamera(view.source.camera, downscale);
+  view.camera.validate();
+  const Projection projection = std::exchange(view.camera.lens, {}).projection;
+  if (projection == Projection::Orthographic) throw Error("has an orthographic camera, which training cannot use");
+  if (projection == Projection::Equirectangular) return addCubeFaces(view, views);
+  views.push_back(std::move(view));
+}
+
+// The nearest axis, if the cameras' mean is close to one.
+std::optional<Vec3d> usualUp(std::span<const DatasetView> views) {
+  Vec3d sum(0);
+  for (const DatasetView& view : views) sum -= view.source.camera.worldFromCamera[1];
+  if (glm::length(sum) < 0.2 * static_cast<double>(views.size())) return std::nullopt;
+  const Vec3d up = glm::normalize(sum);
+  const Vec3d axis = glm::round(up);
+  return glm::length(axis) == 1 && glm::dot(axis, up) > 0.97 ? axis : up;
+}
+
+}  // namespace
+
+std::string listOfNames(std::string_view what, std::span<const std::string> names) {
+  constexpr size_t kMostShown = 10;
+  std::vector<std::string> shown;
+  for (const std::string& name : names.first(std::min(names.size(), kMostShown))) shown.push_back(excerpt(name));
+  return fmt::format("{} {}: {}{}", names.size(), what, fmt::join(shown, ", "),
+                     names.size() > kMostShown ? ", ..." : "");
+}
+
+Dataset loadDataset(const fs::path& path, const DatasetOptions& options) {
+  Listing listing = listDataset(path, options);
+  holdOut(listing, options.holdout);
+  skipMissing(listing, path);
+  Dataset dataset{.points = std::move(listing.points), .warnings = {listing.warnings.begin(), listing.warnings.end()}};
+  for (const DatasetView& view : listing.views) {
+    namingFile(view.source.image, [&] { addPinholes(view, options.downscale, dataset.views); });
+  }
+  dataset.up = usualUp(dataset.views);
+  return dataset;
+}
+
+}  // namespace terrazzo

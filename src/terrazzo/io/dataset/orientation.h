@@ -1,0 +1,33 @@
+// EXIF's eight ways to store a picture turned or mirrored.
+#pragma once
+
+#include <algorithm>
+
+#include "terrazzo/core/image.h"
+#include "terrazzo/io/file.h"
+
+namespace terrazzo {
+
+// From 1 to 8, of a JPEG, PNG or WebP file; 1 if it does not say.
+int exifOrientation(ByteView file);
+
+inline bool swapsSides(int orientation) { return orientation >= 5; }
+
+// The picture as a viewer shows it.
+template <class T>
+Image<T> oriented(Image<T> stored, int orientation) {
+  if (orientation == 1) return stored;
+  const bool swaps = swapsSides(orientation);
+  const bool fromRight = orientation == 2 || orientation == 3 || orientation >= 7;
+  const bool fromBottom = orientation == 3 || orientation == 4 || orientation == 6 || orientation == 7;
+  Image<T> shown(swaps ? stored.height : stored.width, swaps ? stored.width : stored.height, stored.channels);
+  for (int y = 0; y < stored.height; ++y) {
+    for (int x = 0; x < stored.width; ++x) {
+      const T* pixel = stored.pixel(fromRight ? stored.width - 1 - x : x, fromBottom ? stored.height - 1 - y : y);
+      std::copy_n(pixel, stored.channels, swaps ? shown.pixel(y, x) : shown.pixel(x, y));
+    }
+  }
+  return shown;
+}
+
+}  // namespace terrazzo

@@ -1,0 +1,135 @@
+#include <algorithm>
+
+#include "terrazzo/core/error.h"
+#include "terrazzo/io/cameras/json_cameras.h"
+#include "terrazzo/io/dataset/listing.h"
+#include "terrazzo/io/linked_file.h"
+#include "terrazzo/io/text.h"
+
+namespace terrazzo {
+namespace {
+
+namespace fs = std::filesystem;
+
+std::string viewName(const JsonField& path) {
+  std::string name = path.string();
+  std::ranges::replace(name, '\\', '/');
+  return fs::path(name).lexically_normal().string();
+}
+
+std::set<std::string> namesAt(const JsonField& root, std::string_view key) {
+  std::set<std::string> names;
+  if (const auto list = root.find(key)) {
+    for (const JsonField& path : list->items()) names.insert(viewName(path));
+  }
+  return names;
+}
+
+class TransformsLister {
+ public:
+  Listing listing;
+
+  void add(const fs::path& file, bool heldOut) {
+    const Json json = readJson(file);
+    folder_ = file.parent_path();
+    namingFile(file, [&] {
+      if (!json.contains("frames")) throw Error("is not a transforms.json: it has no \"frames\"");
+      addFrames(JsonField(json), heldOut);
+      if (!heldOut) addPoints(JsonField(json));
+    });
+  }
+
+  Listing finish() {
+    // The size of a missing image is not needed.
+    std::erase_if(listing.warnings, [](const std::string& line) { return line.starts_with(kSizeIsGuessed); });
+    if (!unusable_.empty())
+      listing.warnings.insert(listOfNames("masks or depth maps are missing or of an unknown format", unusable_));
+    return std::move(listing);
+  }
+
+ private:
+  void addFrames(const JsonField& root, bool heldOut) {
+    const std::vector<Camera> cameras = readTransforms(root, folder_, listing.warnings);
+    const std::set<std::string> training = namesAt(root, "train_filenames");
+    std::set<std::string> testing = namesAt(root, "test_filenames");
+    std::set<std::string> validating = namesAt(root, "val_filenames");
+    if (testing.empty()) testing.swap(validating);
+    listing.hasSplit |= heldOut || !testing.empty();
+    size_t index = 0;
+    for (const JsonField& frame : root["frames"].items()) {
+      DatasetView view{.name = viewName(frame["file_path"]), .source = {.camera = cameras[index++]}};
+      view.heldOut = heldOut || testing.contains(view.name);
+      const bool trains = training.empty() ? !validating.contains(view.name) : training.contains(view.name);
+      if (!view.heldOut && !trains) continue;
+      view.source.image = findLinkedImage(folder_, view.name);
+      if (!view.source.image.empty()) addLayers(root, frame, view.source);
+      listing.views.push_back(std::move(view));
+    }
+  }
+
+  fs::path findLayer(const JsonField& path, bool isDepth) {
+    const fs::path file = findLinkedImage(folder_, path.string());
+    const std::string extension = lowerCaseExtension(file);
+    if (!file.empty() && (!isDepth || extension == ".png" || extension == ".exr")) return file;
+    unusable_.push_back(path.string());
+    return {};
+  }
+
+  void addLayers(const JsonField& root, const JsonField& frame, PhotoSource& source) {
+    const fs::path moving = source.image.parent_path() / ("dynamic_mask_" + source.image.stem().string() + ".png");
+    std::error_code absent;
+    if (const auto mask = frame.find("mask_path")) {
+      source.mask = findLayer(*mask, false);
+    } else if (exists(moving, absent)) {
+      source.mask = moving;
+      source.maskMarksIgnored = true;
+    }
+    for (const char* key : {"depth_file_path", "depth_path"}) {
+      if (const auto depth = frame.find(key)) source.depth = findLayer(*depth, true);
+    }
+    for (const char* key : {"depth_unit_scale_factor", "integer_depth_scale"}) {
+      if (const auto unit = root.find(key); unit && !source.depth.empty()) source.depthUnit = positiveNumber(*unit);
+    }
+  }
+
+  void addPoints(const JsonField& root) {
+    const std::optional<JsonField> name = root.find("ply_file_path");
+    if (!name) return;
+    const std::string& text = name->string();
+    fs::path file;
+    try {
+      file = findLinkedFile(folder_, text);
+    } catch (const Error& error) {
+      listing.warnings.insert("the points in " + excerpt(text) + " are left out: " + error.what());
+      return;
+    }
+    listing.points = readDatasetPoints(file);
+  }
+
+  fs::path folder_;
+  std::vector<std::string> unusable_;
+};
+
+}  // namespace
+
+Listing listTransforms(const fs::path& file) {
+  const auto beside = [&](const char* name) {
+    std::error_code absent;
+    return exists(file.parent_path() / name, absent) ? file.parent_path() / name : fs::path();
+  };
+  const fs::path training = beside("transforms_train.json");
+  const fs::path testing =
+      beside("transforms_test.json").empty() ? beside("transforms_val.json") : beside("transforms_test.json");
+  const std::set<fs::path> family = {"transforms.json", "transforms_train.json", "transforms_val.json",
+                                     "transforms_test.json"};
+  TransformsLister lister;
+  if (family.contains(file.filename()) && !training.empty() && !testing.empty()) {
+    lister.add(training, false);
+    lister.add(testing, true);
+  } else {
+    lister.add(file, false);
+  }
+  return lister.finish();
+}
+
+}  // namespace terrazzo

@@ -1,0 +1,33 @@
+// Decoded photographs, under a cap on memory.
+#pragma once
+
+#include <memory>
+#include <mutex>
+#include <span>
+
+#include "terrazzo/io/photo.h"
+
+namespace terrazzo {
+
+// It keeps those that come first, and reads the others each time. Every view has one turn in a round, so dropping the
+// oldest would always drop the one needed soonest. It holds one reduction at a time.
+class PhotoCache {
+ public:
+  // `views` must outlive it.
+  PhotoCache(std::span<const DatasetView> views, size_t maxBytes) : views_(views), maxBytes_(maxBytes) {}
+
+  // Safe from several threads. Throws FileError.
+  std::shared_ptr<const Photo> get(size_t view, int reduction);
+
+  size_t bytes() const;
+
+ private:
+  std::span<const DatasetView> views_;
+  size_t maxBytes_;
+  mutable std::mutex mutex_;
+  std::vector<std::shared_ptr<const Photo>> photos_;
+  int reduction_ = 0;
+  size_t bytes_ = 0;
+};
+
+}  // namespace terrazzo

@@ -1,0 +1,66 @@
+#include "terrazzo/io/safetensors.h"
+
+#include "terrazzo/io/binary.h"
+#include "terrazzo/io/json.h"
+#include "terrazzo/io/text.h"
+
+namespace terrazzo {
+namespace {
+
+constexpr const char* kMetadataKey = "__metadata__";
+
+TensorView tensorAt(const std::string& name, const JsonField& entry, ByteView data) {
+  TensorView tensor{name, entry["dtype"].string()};
+  for (const JsonField& side : entry["shape"].items()) tensor.shape.push_back(side.integer(0, INT64_C(1) << 48));
+  const std::vector<JsonField> offsets = entry["data_offsets"].items(2);
+  const int64_t begin = offsets[0].integer(0, INT64_C(1) << 48);
+  const int64_t end = offsets[1].integer(begin, INT64_C(1) << 48);
+  tensor.bytes = takeBytes(data, end).subspan(begin);
+  return tensor;
+}
+
+}  // namespace
+
+void saveTensors(const std::filesystem::path& path, std::span<const TensorView> tensors,
+                 const TensorMetadata& metadata) {
+  Json header = {{kMetadataKey, metadata}};
+  size_t offset = 0;
+  for (const TensorView& tensor : tensors) {
+    const size_t begin = std::exchange(offset, offset + tensor.bytes.size());
+    header[tensor.name] = {{"dtype", tensor.dtype}, {"shape", tensor.shape}, {"data_offsets", {begin, offset}}};
+  }
+  std::string text = header.dump();
+  text.resize((text.size() + 7) / 8 * 8, ' ');
+  Bytes length;
+  appendValue<uint64_t>(length, text.size());
+  OutputFile file(path);
+  file.write(length);
+  file.write(asBytes(text));
+  for (const TensorView& tensor : tensors) file.write(tensor.bytes);
+  file.commit();
+}
+
+TensorFile::TensorFile(const std::filesystem::path& path) : file_(path) {
+  namingFile(path, [&] {
+    ByteView data = file_.bytes();
+    const auto length = takeValue<uint64_t>(data);
+    const Json json = parseJson(takeBytes(data, length));
+    const JsonField header(json);
+    for (const std::string& name : header.keys()) {
+      const JsonField entry = header[name];
+      if (name != kMetadataKey) {
+        tensors_[name] = tensorAt(name, entry, data);
+        continue;
+      }
+      for (const std::string& key : entry.keys()) metadata_[key] = entry[key].string();
+    }
+  });
+}
+
+const TensorView& TensorFile::tensor(const std::string& name) const {
+  const auto found = tensors_.find(name);
+  if (found == tensors_.end()) throw FileError(file_.path(), "has no tensor " + excerpt(name));
+  return found->second;
+}
+
+}  // namespace terrazzo

@@ -29,6 +29,7 @@ file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS src/terrazzo/*.cpp)
 list(FILTER library_sources EXCLUDE REGEX "/src/terrazzo/cli/")
 if(TERRAZZO_FUZZ)
   list(FILTER library_sources INCLUDE REGEX "/src/terrazzo/(core|model|io|scene)/")
+  list(FILTER library_sources EXCLUDE REGEX "/scene/(frame_files|layer_files|sequence|timing)")  # they draw
 endif()
 add_library(terrazzo STATIC ${library_sources})
 terrazzo_unite_folders(terrazzo)

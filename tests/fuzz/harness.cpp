@@ -1,6 +1,6 @@
 // Writes an input's files into a folder, opens the first as a user would, and aborts if a promise is broken.
 //
-//   --reader=model|scene|cameras  what the file is opened as
+//   --reader=KIND                 what the file is opened as: model, scene, cameras, dataset or tensors
 //   --folder=PATH                 an empty folder to work in
 //   --must-open                   an error counts as a failure, as it does for a seed
 //   --seconds=N                   stop after so much processor time, so that a busy machine does not shorten a run
@@ -20,6 +20,8 @@
 #include "terrazzo/io/asset_file.h"
 #include "terrazzo/io/camera_file.h"
 #include "terrazzo/io/colmap.h"
+#include "terrazzo/io/dataset.h"
+#include "terrazzo/io/safetensors.h"
 #include "terrazzo/scene/load.h"
 
 namespace terrazzo::fuzz {
@@ -78,6 +80,28 @@ void openCameras(const fs::path& path) {
   if (const auto model = ColmapModel::find(path)) model->readPoints();
 }
 
+void openDataset(const fs::path& path) {
+  constexpr int kMostPixels = 128 * 128;  // larger ones only slow the search
+  const Dataset dataset = loadDataset(path);
+  std::ranges::for_each(dataset.warnings, requireOneLine);
+  for (const DatasetView& view : dataset.views) {
+    view.camera.validate();
+    if (view.source.camera.width * view.source.camera.height > kMostPixels) return;
+  }
+  const Photo photo = loadPhoto(dataset.views.at(0), 2);
+  const auto fits = [&](const auto& layer) {
+    return layer.width == photo.camera.width && layer.height == photo.camera.height;
+  };
+  require(fits(photo.color) && (photo.mask.empty() || fits(photo.mask)) && (photo.depth.empty() || fits(photo.depth)),
+          "a photograph's layers have its camera's size");
+}
+
+void openTensors(const fs::path& path) {
+  const TensorFile file(path);
+  const ByteView bytes = file.tensor("a").bytes;
+  require(std::ranges::count(bytes, 0) <= static_cast<ptrdiff_t>(file_size(path)), "a tensor lies in its file");
+}
+
 struct Settings {
   void (*open)(const fs::path&) = nullptr;
   fs::path folder;
@@ -123,6 +147,8 @@ extern "C" int LLVMFuzzerInitialize(const int* count, char*** arguments) {
     if (argument == "--reader=model") settings.open = openModel;
     if (argument == "--reader=scene") settings.open = openScene;
     if (argument == "--reader=cameras") settings.open = openCameras;
+    if (argument == "--reader=dataset") settings.open = openDataset;
+    if (argument == "--reader=tensors") settings.open = openTensors;
     if (argument == "--must-open") settings.mustOpen = true;
     const std::string value(argument.substr(argument.find('=') + 1));
     if (argument.starts_with("--folder=")) settings.folder = value;

@@ -39,6 +39,8 @@ TARGETS = {
     "gltf": Target(mesh_seeds.gltf, "io/gltf"),
     "scene": Target(scene_seeds.scene, "scene/", "scene"),
     "cameras": Target(scene_seeds.cameras, "io/.*(camera|colmap)", "cameras"),
+    "dataset": Target(scene_seeds.dataset, "io/(dataset|cameras/transforms)", "dataset"),
+    "tensors": Target(scene_seeds.tensors, "io/safetensors", "tensors"),
 }
 
 

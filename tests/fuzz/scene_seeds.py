@@ -1,12 +1,14 @@
-"""Small valid scene files and files of cameras."""
+"""Small valid scene files, files of cameras, datasets and tensors."""
 
+import io
 import json
 import struct
 from collections.abc import Iterator
 from pathlib import Path
 
 from mesh_seeds import TRIANGLE
-from parts import image, part
+from parts import floats, image, part
+from PIL import Image
 
 KEPT_SCENES = Path(__file__).resolve().parents[1] / "scene/files"
 POSE = [[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1, 4], [0, 0, 0, 1]]
@@ -33,7 +35,7 @@ def cameras() -> Iterator[bytes]:
     blender = {"camera_angle_x": 0.7, "frames": [{"file_path": "./a", "transform_matrix": POSE}]}
     yield part("transforms.json", blender) + image("a.png", 4, 3, 0)
     frames = [{"transform_matrix": POSE[:3], "fl_y": 9, "k1": 0.1}, {"transform_matrix_start": POSE, "x_fov": 60}]
-    lens = {"w": 8, "h": 6, "fl_x": 8, "cx": 4, "cy": 3, "camera_model": "OPENCV", "distortion_params": [0, 0]}
+    lens = {"w": 8, "h": 6, "fl_x": 8, "cx": 4, "cy": 3, "camera_model": "OPENCV", "distortion_params": [0] * 6}
     yield part("transforms.json", {**lens, "is_fisheye": False, "frames": frames})
     inria = {
         "width": 8,
@@ -60,3 +62,25 @@ def colmap(number: int, name: str, parameters: list[float]) -> Iterator[bytes]:
         + part("images.bin", struct.pack("<QI7dI6sQ2dq", 1, 1, 1, 0, 0, 0, 0, 0, 4, 1, b"a.png", 1, 1, 2, -1))
         + part("points3D.bin", struct.pack("<QQ3d3BdQ2I", 1, 1, 0, 0, 0, 255, 0, 0, 0.5, 1, 1, 0))
     )
+
+
+def dataset() -> Iterator[bytes]:
+    lens = {"w": 8, "h": 6, "fl_x": 8, "depth_unit_scale_factor": 0.01, "ply_file_path": "p.obj"}
+    frame = {"file_path": "a", "mask_path": "m.png", "depth_file_path": "d.png", "transform_matrix": POSE}
+    layers = image("a.png", 8, 6, 1, 2, 3, 200) + image("m.png", 4, 3, 255, 0, 0, 255, 0) + image("d.png", 2, 2, 9)
+    for model in ("OPENCV", "OPENCV_FISHEYE", "EQUIRECTANGULAR"):
+        root = {**lens, "camera_model": model, "k1": 0.1, "test_filenames": ["a"], "frames": [frame]}
+        yield part("transforms.json", root) + layers + part("p.obj", TRIANGLE)
+    exif = Image.Exif()
+    exif[0x112] = 6
+    for extension in ("jpeg", "png", "webp"):
+        Image.new("RGB", (6, 8)).save(turned := io.BytesIO(), extension, exif=exif.tobytes())
+        frames = [{"file_path": "a", "transform_matrix": POSE}]
+        yield part("transforms.json", {**lens, "frames": frames}) + part(f"a.{extension}", turned.getvalue())
+    for model_files in colmap(*COLMAP_MODELS[1]):
+        yield model_files + image("a.png", 8, 6, 7) + image("c.png", 4, 3, 7)
+
+
+def tensors() -> Iterator[bytes]:
+    header = json.dumps({"__metadata__": {"v": "1"}, "a": {"dtype": "F32", "shape": [2], "data_offsets": [0, 8]}})
+    yield part("a.safetensors", struct.pack("<Q", len(header)) + header.encode() + floats(1, 2))

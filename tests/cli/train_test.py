@@ -1,0 +1,181 @@
+"""Trains a tiny generated scene, as a user would."""
+
+import csv
+import json
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import time
+import unittest
+
+import numpy as np
+from PIL import Image
+from program import PROGRAM, ROOT, ProgramTest
+from skimage.metrics import peak_signal_noise_ratio, structural_similarity
+
+SIDE = 32
+VIEWS = 17
+SHORT = "train data --iterations 120 --sh-degree 1 --budget 150 --threads 1"
+BALLS = [
+    ((0.5, 0, 0), 0.45, (230, 40, 30)),
+    ((-0.4, 0.3, 0.2), 0.35, (20, 90, 220)),
+    ((0, -0.5, -0.3), 0.3, (30, 200, 60)),
+]
+
+# It checks what it is asked, and answers with the model in the folder beside it.
+MOCK_COLMAP = """
+import pathlib, shutil, sys
+options = dict(zip(sys.argv[2::2], sys.argv[3::2]))
+if any(name.startswith("--Sift") for name in options):
+    sys.exit("log\\nunrecognised option '--SiftExtraction.use_gpu'")
+if sys.argv[1] == "mapper":
+    shutil.copytree(pathlib.Path(__file__).parent / "model", options["--output_path"] + "/0")
+"""
+
+
+def pose(index):
+    """From the camera to the world, with the camera looking along -Z at the origin."""
+    turn, rise = 2.4 * index, np.sin(1.7 * index) * 0.7
+    back = np.array([np.cos(turn) * np.cos(rise), np.sin(turn) * np.cos(rise), np.sin(rise)])
+    right = np.cross([0, 0, 1], back) / np.cos(rise)
+    return np.column_stack([right, np.cross(back, right), back, 4 * back])
+
+
+def photograph(matrix):
+    """Three balls, ray traced here, so that nothing of the program makes its own target."""
+    across = (np.arange(4 * SIDE) + 0.5) / (4 * SIDE) - 0.5
+    x, y = np.meshgrid(across, across)
+    rays = np.stack([x / 2, -y / 2, -np.ones_like(x)], axis=-1) @ matrix[:, :3].T
+    rays /= np.linalg.norm(rays, axis=-1, keepdims=True)
+    pixels = np.zeros((*x.shape, 4), np.uint8)
+    for center, radius, color in sorted(BALLS, key=lambda ball: -np.linalg.norm(ball[0] - matrix[:, 3])):
+        pixels[np.linalg.norm(np.cross(rays, center - matrix[:, 3]), axis=-1) < radius] = (*color, 255)
+    return Image.fromarray(pixels).resize((SIDE, SIDE), Image.BOX)
+
+
+def on_white(image):
+    rgba = np.asarray(image, float) / 255
+    return rgba[..., :3] * rgba[..., 3:] + 1 - rgba[..., 3:]
+
+
+class TrainTest(ProgramTest):
+    def setUp(self):
+        super().setUp()
+        (self.folder / "data").mkdir()
+        self.frames = [{"file_path": f"{i:02}.png", "transform_matrix": pose(i).tolist()} for i in range(VIEWS)]
+        for index, frame in enumerate(self.frames):
+            photograph(pose(index)).save(self.folder / "data" / frame["file_path"])
+        self.write_frames()
+
+    def write_frames(self):
+        self.write("data/transforms.json", {"w": SIDE, "h": SIDE, "fl_x": 2 * SIDE, "frames": self.frames})
+
+    def model(self, run):
+        return (self.folder / run / "model.ply").read_bytes()
+
+    def stop_at_a_checkpoint(self, line, number):
+        command = [PROGRAM, *line.split(), "-o", "run", "--checkpoint-every", "0"]
+        with subprocess.Popen(command, cwd=self.folder, stderr=subprocess.DEVNULL) as process:
+            metrics = self.folder / "run/metrics.csv"
+            while process.poll() is None and not (metrics.exists() and metrics.read_text().count("\n") > 4):
+                time.sleep(0.001)
+            process.send_signal(number)
+        self.assertNotEqual(process.returncode, 0)
+
+    def test_it_learns_the_scene_and_scores_as_scikit_image_does(self):
+        trained = self.report("train data -o run --iterations 500 --budget 400 --sh-degree 0")
+        self.assertGreater(trained["psnr"], 29)
+        self.assertLessEqual(trained["primitives"], 400)
+        scored = self.report("eval run data")
+        self.assertEqual([view["name"] for view in scored["per_view"]], ["00.png", "08.png", "16.png"])
+        self.assertAlmostEqual(scored["psnr"], trained["psnr"], delta=0.01)
+
+        self.succeed("render run --cameras data --frames 8:9 --background 1,1,1 -o drawn/")
+        (picture,) = (self.folder / "drawn").iterdir()
+        drawn = np.asarray(Image.open(picture).convert("RGB"), float) / 255
+        wanted = on_white(Image.open(self.folder / "data/08.png"))
+        options = {"gaussian_weights": True, "sigma": 1.5, "use_sample_covariance": False, "channel_axis": 2}
+        view = scored["per_view"][1]
+        self.assertAlmostEqual(view["ssim"], structural_similarity(drawn, wanted, data_range=1, **options), delta=2e-5)
+        self.assertAlmostEqual(view["psnr"], peak_signal_noise_ratio(wanted, drawn, data_range=1), delta=1e-3)
+
+        rows = list(csv.DictReader((self.folder / "run/metrics.csv").read_text().splitlines()))
+        self.assertEqual(rows[-1]["step"], "500")
+        self.assertIn("08.png", (self.folder / "run/report.html").read_text())
+        self.assertEqual(len(json.loads((self.folder / "run/cameras.json").read_text())), VIEWS - 3)
+
+    def test_a_killed_run_resumes_to_the_same_bytes(self):
+        self.succeed(f"{SHORT} --refine-poses -o whole")
+        self.stop_at_a_checkpoint(f"{SHORT} --refine-poses", signal.SIGKILL)
+        self.assertFalse((self.folder / "run/model.ply").exists())
+        self.assertIn("--resume", self.attempt(f"{SHORT} -o run").stderr)
+        self.assertIn("seed", self.attempt("train data -o run --resume --seed 3").stderr)
+        self.succeed("train data -o run --resume --threads 2 --cache-mb 0")
+        self.assertEqual(self.model("run"), self.model("whole"))
+
+    def test_ctrl_c_leaves_a_model(self):
+        self.stop_at_a_checkpoint(SHORT, signal.SIGINT)
+        self.assertGreater(self.report("eval run/model.ply data")["psnr"], 10)
+
+    def test_held_out_images_do_not_touch_training_and_a_run_is_not_replaced_unasked(self):
+        self.succeed(f"{SHORT} -o run")
+        first = self.model("run")
+        self.assertEqual(self.attempt(f"{SHORT} -o run --seed 1").returncode, 1)
+        self.assertEqual(self.model("run"), first)
+        for index in (0, 8, 16):
+            Image.new("RGB", (SIDE, SIDE), "purple").save(self.folder / f"data/{index:02}.png")
+        self.assertLess(self.report(f"{SHORT} -o run --overwrite")["psnr"], 10)
+        self.assertEqual(self.model("run"), first)
+
+    def test_what_a_mask_hides_does_not_touch_training(self):
+        Image.fromarray(np.tile(np.arange(SIDE) > 12, (SIDE, 1))).save(self.folder / "data/mask.png")
+        self.frames[3]["mask_path"] = "mask.png"
+        self.write_frames()
+        self.succeed(f"{SHORT} -o clean")
+        with Image.open(self.folder / "data/03.png") as image:
+            image.paste("yellow", (0, 0, 12, SIDE))
+            image.save(self.folder / "data/03.png")
+        self.succeed(f"{SHORT} -o marked")
+        self.assertEqual(self.model("marked"), self.model("clean"))
+
+    def test_gaussians_learn_only_what_a_mesh_leaves(self):
+        center, radius, color = BALLS[0]
+        turns, rises = np.meshgrid(np.linspace(0, 2 * np.pi, 25), np.linspace(0, np.pi, 13))
+        points = np.stack([np.cos(turns) * np.sin(rises), np.sin(turns) * np.sin(rises), np.cos(rises)], axis=-1)
+        tint = " ".join(str(value / 255) for value in color)
+        lines = [f"v {x} {y} {z} {tint}" for x, y, z in points.reshape(-1, 3) * radius + center]
+        lines += [f"f {i} {i + 25} {i + 26} {i + 1}" for i in range(1, 300) if i % 25]
+        self.write("ball.obj", "\n".join(lines))
+        self.succeed("train data -o run --iterations 300 --budget 200 --sh-degree 0 --mesh ball.obj")
+        self.assertGreater(self.report("eval run data")["psnr"], 26)
+        self.assertLess(self.report("eval run/model.ply data")["psnr"], 18)
+
+    def test_a_run_of_version_1_resumes(self):
+        shutil.copytree(ROOT / "tests/train/files/run-version-1", self.folder / "run")
+        resumed = self.report("train data -o run --resume")
+        self.assertEqual(resumed["steps"], 120)
+        self.assertGreater(resumed["psnr"], 17)
+        (self.folder / "run/checkpoint.safetensors").write_bytes(b"<html>cut")
+        self.assertIn("checkpoint.safetensors: ", self.attempt("train data -o run --resume").stderr)
+
+    def test_bare_photographs_are_posed_by_colmap(self):
+        (self.folder / "data/transforms.json").unlink()
+        (self.folder / "bin/model").mkdir(parents=True)
+        environment = {**os.environ, "PATH": str(self.folder / "bin")}
+        self.assertIn("apt install colmap", self.attempt(f"{SHORT} -o run", env=environment).stderr)
+        self.assertFalse((self.folder / "run").exists())
+
+        self.write("bin/colmap", f"#!{sys.executable}{MOCK_COLMAP}")
+        (self.folder / "bin/colmap").chmod(0o755)
+        self.write("bin/model/cameras.txt", f"1 SIMPLE_PINHOLE {SIDE} {SIDE} {2 * SIDE} 16 16")
+        self.write("bin/model/images.txt", "".join(f"{i} 1 0 0 0 {i / 9} 0 4 1 0{i}.png\n\n" for i in range(3)))
+        result = self.attempt("train data -o run --iterations 2 --budget 50", env=environment)
+        self.assertEqual(result.returncode, 0, result.stderr)
+        self.assertIn("14 photographs could not be posed", result.stderr)
+        self.assertEqual(self.report("eval run data")["views"], 1)
+
+
+if __name__ == "__main__":
+    unittest.main()

@@ -12,8 +12,9 @@ import unittest
 
 import numpy as np
 from PIL import Image
-from program import PROGRAM, ROOT, ProgramTest
 from skimage.metrics import peak_signal_noise_ratio, structural_similarity
+
+from program import PROGRAM, ROOT, ProgramTest
 
 SIDE = 32
 VIEWS = 17
@@ -76,7 +77,7 @@ class TrainTest(ProgramTest):
         return (self.folder / run / "model.ply").read_bytes()
 
     def stop_at_a_checkpoint(self, line, number):
-        command = [PROGRAM, *line.split(), "-o", "run", "--checkpoint-every", "0"]
+        command = [PROGRAM, *line.split(), "-o", "run", "--checkpoint-every", "0.001"]
         with subprocess.Popen(command, cwd=self.folder, stderr=subprocess.DEVNULL) as process:
             metrics = self.folder / "run/metrics.csv"
             while process.poll() is None and not (metrics.exists() and metrics.read_text().count("\n") > 4):
@@ -112,7 +113,7 @@ class TrainTest(ProgramTest):
         self.assertFalse((self.folder / "run/model.ply").exists())
         self.assertIn("--resume", self.attempt(f"{SHORT} -o run").stderr)
         self.assertIn("seed", self.attempt("train data -o run --resume --seed 3").stderr)
-        self.succeed("train data -o run --resume --threads 2 --cache-mb 0")
+        self.succeed("train data -o run --resume --threads 2 --cache-mb 1")
         self.assertEqual(self.model("run"), self.model("whole"))
 
     def test_ctrl_c_leaves_a_model(self):
@@ -144,11 +145,11 @@ class TrainTest(ProgramTest):
         center, radius, color = BALLS[0]
         turns, rises = np.meshgrid(np.linspace(0, 2 * np.pi, 25), np.linspace(0, np.pi, 13))
         points = np.stack([np.cos(turns) * np.sin(rises), np.sin(turns) * np.sin(rises), np.cos(rises)], axis=-1)
-        tint = " ".join(str(value / 255) for value in color)
-        lines = [f"v {x} {y} {z} {tint}" for x, y, z in points.reshape(-1, 3) * radius + center]
-        lines += [f"f {i} {i + 25} {i + 26} {i + 1}" for i in range(1, 300) if i % 25]
-        self.write("ball.obj", "\n".join(lines))
-        self.succeed("train data -o run --iterations 300 --budget 200 --sh-degree 0 --mesh ball.obj")
+        lines = ["COFF", "325 288 0"]
+        lines += [" ".join(map(str, (*point, *color, 255))) for point in points.reshape(-1, 3) * radius + center]
+        lines += [f"4 {i} {i + 25} {i + 26} {i + 1}" for i in range(300) if i % 25 < 24]
+        self.write("ball.off", "\n".join(lines))
+        self.succeed("train data -o run --iterations 300 --budget 200 --sh-degree 0 --mesh ball.off")
         self.assertGreater(self.report("eval run data")["psnr"], 26)
         self.assertLess(self.report("eval run/model.ply data")["psnr"], 18)
 

@@ -73,8 +73,8 @@ class Gradients : public testing::TestWithParam<GradientCase> {
     if (GetParam().withMeshes) return slopes;  // which would move in the picture too
     std::vector<double>& motion = slopes.emplace_back();
     for (int direction = 0; direction < 6; ++direction) {
-      motion.push_back(slopeOf([&](float step) { return drawReference(model_, nudgedCamera(direction, step / 4)); }) *
-                       4);
+      motion.push_back(slopeOf([&](float step) { return drawReference(model_, nudgedCamera(direction, step / 8)); }) *
+                       8);
     }
     return slopes;
   }
@@ -160,7 +160,8 @@ class Gradients : public testing::TestWithParam<GradientCase> {
         const double forward = (ahead.*layer).values[i] - (base_.*layer).values[i];
         const double backward = (base_.*layer).values[i] - (behind.*layer).values[i];
         const double smaller = std::abs(forward) < std::abs(backward) ? forward : backward;
-        sum += weights.values[i] * (std::abs(forward - backward) < 2e-6 ? (forward + backward) / 2 : smaller);
+        sum += weights.values[i] *
+               (std::abs(forward - backward) < 2e-6 + 0.05 * std::abs(smaller) ? (forward + backward) / 2 : smaller);
       }
       return sum;
     };

@@ -26,13 +26,13 @@ class PlainLoss : public testing::Test {
     }
   }
 
-  // The frame's value and the photograph's. A masked pixel counts as right.
+  // The frame's value and the photograph's. A masked pixel is black in both.
   Vec2d pairAt(int x, int y, int channel) const {
     const double alpha = photo.color.pixel(x, y)[3] / 255.0;
     const double wanted = photo.color.pixel(x, y)[channel] / 255.0 * alpha + (1 - alpha) * background[channel];
     const double shown = static_cast<double>(drawn.pixel(x, y)[channel]) * gain[channel] +
                          (1.0 - drawn.pixel(x, y)[3]) * background[channel];
-    return {*photo.mask.pixel(x, y) != 0 ? shown : wanted, wanted};
+    return *photo.mask.pixel(x, y) != 0 ? Vec2d(shown, wanted) : Vec2d(0);
   }
 
   double ssimAt(int x, int y, int channel) const {

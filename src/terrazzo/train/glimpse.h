@@ -18,6 +18,7 @@ struct Glimpse {
 
   std::shared_ptr<const Photo> photo;
   Image<Content> contents;
+  FloatImage wall;  // the depth of what is fixed, where that hides all behind it, or else 0; may be empty
 
   const Camera& camera() const { return photo->camera; }
   Content contentAt(const glm::ivec2& pixel) const { return *contents.pixel(pixel.x, pixel.y); }

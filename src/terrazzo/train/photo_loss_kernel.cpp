@@ -64,7 +64,7 @@ TERRAZZO_LANEWISE Mask columnsWithin(int x, int first, int end) {
   return (Ints(kLaneIndices) > first - x - 1) & (Ints(kLaneIndices) < end - x);
 }
 
-// Where the mask ignores a pixel, the frame counts as being right. Returns whether the images differ anywhere.
+// Where the mask ignores a pixel, both images count as black. Returns whether the images differ anywhere.
 HWY_NOINLINE bool loadTile(const Comparison& images, const Tile& tile, TilePlanes& planes) {
   const Floats3 background = images.background;
   const Floats3 gain = images.gain;
@@ -85,7 +85,7 @@ HWY_NOINLINE bool loadTile(const Comparison& images, const Tile& tile, TilePlane
       const Quads drawn = loadRun(images.drawn, x, y);
       const Floats3 difference = onlyWhere(kept, Floats3(drawn.value[0], drawn.value[1], drawn.value[2]) * gain -
                                                      photo + background * (alpha - drawn.value[3]));
-      const Floats3 sum = (photo + background * (1.0F - alpha)) * 2.0F + difference;
+      const Floats3 sum = onlyWhere(kept, (photo + background * (1.0F - alpha)) * 2.0F + difference);
       store(onlyWhere(kept, Floats(1.0F)), planes.kept[row][run]);
       store(sum.x, planes.sums[0][row][run]);
       store(sum.y, planes.sums[1][row][run]);

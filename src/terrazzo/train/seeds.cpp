@@ -22,12 +22,14 @@ Glimpse glimpseOf(std::shared_ptr<const Photo> shared, const DrawList& fixed, Re
   constexpr float kSameColor = 0.08F;
   const Photo& photo = *shared;
   Glimpse glimpse{std::move(shared), {photo.color.width, photo.color.height, 1}};
-  const Frame meshes = fixed.instances.empty() ? Frame{} : renderer.render(fixed, photo.camera);
+  const Frame meshes = fixed.instances.empty() ? Frame{} : renderer.render(fixed, photo.camera, {.depth = true});
+  glimpse.wall = meshes.depth;
   for (size_t i = 0; i < glimpse.contents.values.size(); ++i) {
     const auto rgbaOf = [i](const ByteImage& image) {
       const uint8_t* rgba = &image.values[4 * i];
       return Vec4(rgba[0], rgba[1], rgba[2], rgba[3]) / 255.0F;
     };
+    if (!meshes.color.empty() && rgbaOf(meshes.color).a < 1) glimpse.wall.values[i] = 0;
     const bool explained =
         !meshes.color.empty() && glm::distance(rgbaOf(meshes.color), rgbaOf(photo.color)) < kSameColor;
     glimpse.contents.values[i] = !photo.mask.empty() && photo.mask.values[i] == 0 ? Glimpse::kMasked
@@ -106,7 +108,10 @@ Points guessesFor(const Glimpse& glimpse, const Points& points, int cellSide, co
       const FloatImage& measured = glimpse.photo->depth;
       const double known = measured.empty() ? 0 : *measured.pixel(pixel.x, pixel.y);
       if (const std::optional<double> depth = known > 0 ? known : sweep.depthAt(pixel, random.unit())) {
-        guesses.push_back({glimpse.camera().position + *depth * glimpse.rayThrough(pixel), glimpse.colorAt(pixel)});
+        // Behind a mesh it would never learn.
+        const double wall = glimpse.wall.empty() ? 0 : *glimpse.wall.pixel(pixel.x, pixel.y);
+        const double seen = wall > 0 ? std::min(*depth, 0.99 * wall) : *depth;
+        guesses.push_back({glimpse.camera().position + seen * glimpse.rayThrough(pixel), glimpse.colorAt(pixel)});
       }
     }
   }

@@ -28,11 +28,14 @@ struct Glimpse {
     return Vec3(rgb[0], rgb[1], rgb[2]) / 255.0F;
   }
 
-  std::optional<glm::ivec2> pixelOf(const Vec3d& point) const {
+  // A point that misses the picture by less than `margin` of its size gets the nearest pixel.
+  std::optional<glm::ivec2> pixelOf(const Vec3d& point, double margin = 0) const {
     const Vec3d seen = (point - camera().position) * camera().worldFromCamera;
     const Vec2d at = Vec2d(seen) / seen.z * camera().focal + camera().principal;
-    if (!(seen.z > 0 && at.x >= 0 && at.y >= 0 && at.x < camera().width && at.y < camera().height)) return {};
-    return at;
+    const Vec2d size(camera().width, camera().height);
+    const Vec2d outside = glm::abs(at / size - 0.5) - 0.5;
+    if (!(seen.z > 0 && outside.x < margin && outside.y < margin)) return {};
+    return glm::clamp(at, Vec2d(0), size - 1.0);
   }
 
   // What one unit of depth adds to a point seen through the pixel.

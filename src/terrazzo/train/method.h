@@ -17,6 +17,7 @@ struct Seed {
   Vec3 position;  // from the origin
   Vec3 color;
   float radius;
+  bool isBackdrop = false;  // it starts opaque, and stays even if no view ever shows it
 };
 
 // What a method learns in, and which outlives it.

@@ -9,6 +9,7 @@
 #include "terrazzo/model/spacing.h"
 #include "terrazzo/model/transform.h"
 #include "terrazzo/render/renderer.h"
+#include "terrazzo/train/backdrop.h"
 #include "terrazzo/train/depth_sweep.h"
 #include "terrazzo/train/knob.h"
 #include "terrazzo/train/random.h"
@@ -175,6 +176,12 @@ std::vector<Seed> findSeeds(std::span<const DatasetPoint> given, PhotoCache& pho
         KNOB(SEEDMAX, 0.03) * std::max(distanceToACamera(positions[i], glimpses), workspace.extent / 100);
     const double radius = std::clamp(KNOB(SEEDSIZE, 0.7) * spacings.ofPoint[i], largest / 100, largest);
     seeds.push_back({positions[i] - workspace.origin, points[i].color, static_cast<float>(radius)});
+  }
+  const Vec3d center = eye;
+  const double distance = KNOB(DOMEFAR, 25) * sceneScale(points, glimpses);
+  for (Seed shell : backdropSeeds(glimpses, center, distance, most / 2)) {
+    shell.position += center - workspace.origin;
+    seeds.push_back(shell);
   }
   return seeds;
 }

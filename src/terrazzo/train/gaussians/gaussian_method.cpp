@@ -34,7 +34,9 @@ class GaussianMethod final : public Method {
       table_.setVector(row, kPosition, positions.emplace_back(seed.position));
       table_.setVector(row, kLogScale, Vec3(std::log(seed.radius)));
       table_.at(row, kRotation) = 1;
-      table_.at(row, kLogit) = logitFromOpacity(KNOB(OP0, 0.2));
+      table_.at(row, kLogit) = logitFromOpacity(seed.isBackdrop ? KNOB(DOMEOP, 0.95) : KNOB(OP0, 0.2));
+      table_.at(row, kBackdrop) = seed.isBackdrop ? 1 : 0;
+      table_.at(row, kIdleSteps) = seed.isBackdrop ? -TrainSettings::kMaxIterations : 0;
       table_.setVector(row, kSh, dcFromColor(seed.color));
     }
     table_.reorder(spatialOrder(positions, cpu::kLanes));
@@ -51,6 +53,7 @@ class GaussianMethod final : public Method {
   const Frame& draw(const Camera& camera, const Stage& stage, bool withDepth) override {
     if (!packed_) packAll();
     focal_ = camera.focal.y;
+    pixels_ = static_cast<float>(camera.width * camera.height);
     learned_ = {&*packed_, workspace_.origin, stage.shDegree, kNearPlane * workspace_.extent};
     return renderer_.draw(learned_, workspace_.fixed, camera, withDepth);
   }
@@ -91,7 +94,8 @@ class GaussianMethod final : public Method {
             .sh = cooled(KNOB(SH, 0.0005)),
             .shDegree = stage.shDegree,
             .minLogScale = static_cast<float>(std::log(kSmallestScale * workspace_.extent)),
-            .maxLogScale = static_cast<float>(std::log(kLargestScale * workspace_.extent))};
+            .maxLogScale = static_cast<float>(std::log(kLargestScale * workspace_.extent)),
+ .areaCost = KNOB(AREA, 0) * 6.28F / pixels_, .countCost = KNOB(COUNT, 0) / table_.rows()};
   }
 
   void growIfDue(const Stage& stage) {
@@ -131,6 +135,7 @@ class GaussianMethod final : public Method {
   cpu::LearnedGaussians learned_;
   cpu::DifferentiableRenderer renderer_;
   double focal_ = 1;  // of the last frame
+  float pixels_ = 1;
 };
 
 }  // namespace

@@ -20,7 +20,7 @@ std::vector<uint32_t> survivors(const Growth& growth, LaneTable& table) {
   for (uint32_t row = 0; row < table.rows(); ++row) {
     float& idle = table.at(row, kIdleSteps);
     idle = table.at(row, kLargestArea) > KNOB(MINAREA, 0.05) ? 0 : idle + growth.steps;
-    const float opacity = opacityFromLogit(table.at(row, kLogit)) - growth.fading;
+    const float opacity = opacityFromLogit(table.at(row, kLogit)) - growth.fading * (1 - table.at(row, kBackdrop));
     if (opacity < KNOB(MINOP, 0.01) || idle > growth.maxIdleSteps) continue;
     table.at(row, kLogit) = logitFromOpacity(opacity);
     rows.push_back(row);
@@ -36,7 +36,7 @@ std::vector<uint32_t> mostStrained(std::span<const uint32_t> rows, size_t count,
     float score = table.at(row, kScore);
     if (score > 0 && KNOB(BYOPACITY, 0) > 0) score = opacityFromLogit(table.at(row, kLogit));
     if (KNOB(TEMP, 0) > 0) score /= std::pow(-std::log(random.unit() + 1e-9F) + 1e-9F, KNOB(TEMP, 0));
-    if (score > 0) ranked.emplace_back(-score, row);
+    if (score > 0 && table.at(row, kBackdrop) == 0) ranked.emplace_back(-score, row);
   }
   count = std::min(count, ranked.size());
   std::ranges::nth_element(ranked, ranked.begin() + static_cast<ptrdiff_t>(count));

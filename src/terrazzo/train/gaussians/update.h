@@ -19,6 +19,8 @@ struct Rates {
   int shDegree;  // the highest that is learned so far
   float minLogScale;
   float maxLogScale;
+  float areaCost;
+  float countCost;
 };
 
 // Only the lanes that showed change. The group is packed again.

@@ -70,13 +70,16 @@ class Adam {
     correction_ = squareCorrection_ * roughInverse(meanWeight + kTiny);
   }
 
+  // For the steps that follow.
+  TERRAZZO_LANEWISE void setPace(const Floats& pace) { pace_ = pace; }
+
   // About 1 against a steady gradient.
   TERRAZZO_LANEWISE Floats step(int direction, const Floats& gradient) {
     const Floats mean = mix(row_[kMeans + direction], gradient, meanRate_);
     const Floats square = mix(row_[kSquares + direction], gradient * gradient, squareRate_);
     store(mean, row_[kMeans + direction]);
     store(square, row_[kSquares + direction]);
-    return mean * roughInverseSqrt(square + kTiny) * -correction_;
+    return mean * roughInverseSqrt(square + kTiny) * -(correction_ * pace_);
   }
 
   TERRAZZO_LANEWISE Floats3 step(int direction, const Floats3& gradient) {
@@ -87,7 +90,7 @@ class Adam {
   TERRAZZO_LANEWISE Floats3 plainStep(int direction, const Floats3& gradient) const {
     const Floats3 squares = loadVector(row_ + kSquares + direction) + Floats3(kTiny);
     return gradient * Floats3(roughInverseSqrt(squares.x), roughInverseSqrt(squares.y), roughInverseSqrt(squares.z)) *
-           -squareCorrection_;
+           -(squareCorrection_ * pace_);
   }
 
  private:
@@ -95,6 +98,7 @@ class Adam {
   Floats meanRate_;
   Floats squareRate_;
   Floats correction_;
+  Floats pace_ = 1.0F;
   Floats squareCorrection_;
 };
 
@@ -103,7 +107,7 @@ TERRAZZO_LANEWISE Floats3 timesSymmetric(const Floats3& diagonal, const Floats3&
          Floats3(others.z * a.y + others.y * a.z, others.z * a.x + others.x * a.z, others.y * a.x + others.x * a.y);
 }
 
-TERRAZZO_LANEWISE void updateShape(const GaussianGradient& gradient, const Rates& rates, Adam& adam, FloatLanes* row) {
+TERRAZZO_LANEWISE void updateShape(const GaussianGradient& gradient, const Rates& rates, const Floats& cost, Adam& adam, FloatLanes* row) {
   const Basis axes(row + kRotation);
   const Floats3 logScale = loadVector(row + kLogScale);
   const Floats3 scale = exponentials(logScale);
@@ -119,7 +123,7 @@ TERRAZZO_LANEWISE void updateShape(const GaussianGradient& gradient, const Rates
   const Floats3 forX = timesSymmetric(gradient.variances, gradient.covariances, axes.x);
   const Floats3 forY = timesSymmetric(gradient.variances, gradient.covariances, axes.y);
   const Floats3 forZ = timesSymmetric(gradient.variances, gradient.covariances, axes.z);
-  const Floats3 byLogScale = variance * Floats3(dot(axes.x, forX), dot(axes.y, forY), dot(axes.z, forZ)) * 2.0F;
+  const Floats3 byLogScale = variance * Floats3(dot(axes.x, forX), dot(axes.y, forY), dot(axes.z, forZ)) * 2.0F + variance * (cost * roughInverse(variance.x + variance.y + variance.z));
   const Floats3 grown = min(logScale + adam.step(kGrow, byLogScale) * rates.grow, rates.maxLogScale);
   storeVector(max(grown, max(largestOf(grown) - kMaxLogAspect, rates.minLogScale)), row + kLogScale);
 
@@ -201,10 +205,16 @@ void update(const GaussianGradient& gradient, const Rates& rates, LaneTable& tab
   prefetch(table.group(gradient.nextGroup), columnCount(rates.shDegree) * sizeof(FloatLanes));
   FloatLanes* row = table.group(gradient.group);
   Adam adam(row, Floats(gradient.weight) > KNOB(MINW, 0));
-  updateShape(gradient, rates, adam, row);
+  const Floats cost = Floats(gradient.size) * Floats(gradient.size) * roughInverse(1.0F + exp2(Floats(row[kLogit]) * -kLog2E)) * rates.areaCost + onlyWhere(Floats(gradient.weight) > 0.0F, roughInverse(1.0F + exp2(Floats(row[kLogit]) * -kLog2E)) * rates.countCost);
+  const Mask isBackdrop = Floats(row[kBackdrop]) > 0.0F;
+  adam.setPace(1.0F - Floats(row[kBackdrop]));
+  updateShape(gradient, rates, cost * KNOB(COSTSCALE, 0), adam, row);
   const Floats logit = row[kLogit];
-  const Floats byLogit = Floats(gradient.logOpacity) * roughInverse(1.0F + exp2(logit * kLog2E));
+  const Floats byLogit = (Floats(gradient.logOpacity) + cost) * roughInverse(1.0F + exp2(logit * kLog2E));
   store(clamp(logit + adam.step(kFade, byLogit) * rates.fade, -kMaxLogit, kMaxLogit), row[kLogit]);
+  // Full steps from only its rim would take its colour anywhere.
+  const Floats shownShare = Floats(gradient.weight) * roughInverse(Floats(gradient.size) * gradient.size + 1.0F);
+  adam.setPace(select(isBackdrop, min(shownShare * shownShare * KNOB(DOMEPACE, 1), 1.0F), Floats(1.0F)));
   updateColor(gradient, rates, adam, row, &packed.sh[gradient.group * packed.shPerGroup()]);
 
   store(row[kScore] + Floats(gradient.strain) * exp2(log2(max(gradient.size, 0.1F)) * -KNOB(GAMMA, 1)), row[kScore]);

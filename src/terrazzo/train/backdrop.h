@@ -1,0 +1,15 @@
+// An opaque shell far behind everything. With nothing there, a sky or a blank wall is learned as fog about the subject.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "terrazzo/train/glimpse.h"
+#include "terrazzo/train/method.h"
+
+namespace terrazzo::train {
+
+// At most `most` seeds at `distance` from `center`, and relative to it, in the directions that opaque photographs see or nearly see.
+std::vector<Seed> backdropSeeds(std::span<const Glimpse> glimpses, const Vec3d& center, double distance, size_t most);
+
+}  // namespace terrazzo::train

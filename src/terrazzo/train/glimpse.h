@@ -4,7 +4,9 @@
 #include <memory>
 #include <optional>
 
-#include "terrazzo/io/photo.h"
+#include "terrazzo/io/dataset.h"
+#include "terrazzo/io/photo_cache.h"
+#include "terrazzo/train/method.h"
 
 namespace terrazzo::train {
 
@@ -43,5 +45,11 @@ struct Glimpse {
     return camera().worldFromCamera * Vec3d((Vec2d(pixel) + 0.5 - camera().principal) / camera().focal, 1);
   }
 };
+
+// Of all the views, or of an even choice among very many.
+std::vector<Glimpse> someGlimpses(PhotoCache& photos, int reduction, const Workspace& workspace, const ProgressListener& listener);
+
+// 1 for each square of `side` pixels that a point falls in.
+ByteImage cellsWithPoints(const Glimpse& glimpse, std::span<const DatasetPoint> points, int side);
 
 }  // namespace terrazzo::train

@@ -12,6 +12,7 @@ struct Stage {
   double progress = 0;  // from 0 to 1
   int reduction = 1;    // of the photographs' sides
   int shDegree = 0;
+  bool betweenViews = false;  // the frame is of no photograph, and only what is broad is to learn from it
   double cooling = 1;  // a factor on every learning rate
   size_t budget = 0;   // the most primitives that the run may end with
 };

@@ -8,7 +8,6 @@
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/model/spacing.h"
 #include "terrazzo/model/transform.h"
-#include "terrazzo/render/renderer.h"
 #include "terrazzo/train/backdrop.h"
 #include "terrazzo/train/depth_sweep.h"
 #include "terrazzo/train/knob.h"
@@ -18,42 +17,6 @@ namespace terrazzo::train {
 namespace {
 
 using Points = std::vector<DatasetPoint>;
-
-Glimpse glimpseOf(std::shared_ptr<const Photo> shared, const DrawList& fixed, Renderer& renderer) {
-  constexpr float kSameColor = 0.08F;
-  const Photo& photo = *shared;
-  Glimpse glimpse{std::move(shared), {photo.color.width, photo.color.height, 1}};
-  const Frame meshes = fixed.instances.empty() ? Frame{} : renderer.render(fixed, photo.camera, {.depth = true});
-  glimpse.wall = meshes.depth;
-  for (size_t i = 0; i < glimpse.contents.values.size(); ++i) {
-    const auto rgbaOf = [i](const ByteImage& image) {
-      const uint8_t* rgba = &image.values[4 * i];
-      return Vec4(rgba[0], rgba[1], rgba[2], rgba[3]) / 255.0F;
-    };
-    if (!meshes.color.empty() && rgbaOf(meshes.color).a < 1) glimpse.wall.values[i] = 0;
-    const bool explained =
-        !meshes.color.empty() && glm::distance(rgbaOf(meshes.color), rgbaOf(photo.color)) < kSameColor;
-    glimpse.contents.values[i] = !photo.mask.empty() && photo.mask.values[i] == 0 ? Glimpse::kMasked
-                                 : rgbaOf(photo.color).a == 0                     ? Glimpse::kEmpty
-                                 : explained                                      ? Glimpse::kExplained
-                                                                                  : Glimpse::kUnexplained;
-  }
-  return glimpse;
-}
-
-std::vector<Glimpse> someGlimpses(PhotoCache& photos, int reduction, const Workspace& workspace,
-                                  const ProgressListener& listener) {
-  constexpr size_t kMostGlimpses = 128;
-  std::vector<Glimpse> glimpses(std::min(workspace.views, kMostGlimpses));
-  Progress progress(listener, "Reading photographs", glimpses.size());
-  parallelTasks(glimpses.size(), [&](size_t index, int) {
-    glimpses[index].photo = photos.get(index * workspace.views / glimpses.size(), reduction);
-    progress.advance();
-  });
-  const std::unique_ptr<Renderer> renderer = Renderer::create();
-  for (Glimpse& glimpse : glimpses) glimpse = glimpseOf(glimpse.photo, workspace.fixed, *renderer);
-  return glimpses;
-}
 
 template <class Item>
 std::vector<Item> someOf(std::span<const Item> items, size_t most, Random random) {
@@ -96,10 +59,7 @@ double sceneScale(const Points& points, std::span<const Glimpse> glimpses) {
 // One guess for each cell of the photograph that has something to explain, and no point yet.
 Points guessesFor(const Glimpse& glimpse, const Points& points, int cellSide, const DepthSweep& sweep, Random random) {
   const glm::ivec2 size(glimpse.camera().width, glimpse.camera().height);
-  ByteImage taken((size.x + cellSide - 1) / cellSide, (size.y + cellSide - 1) / cellSide, 1);
-  for (const DatasetPoint& point : points) {
-    if (const auto pixel = glimpse.pixelOf(point.position)) *taken.pixel(pixel->x / cellSide, pixel->y / cellSide) = 1;
-  }
+  const ByteImage taken = cellsWithPoints(glimpse, points, cellSide);
   Points guesses;
   for (int y = 0; y < taken.height; ++y) {
     for (int x = 0; x < taken.width; ++x) {
@@ -142,16 +102,18 @@ Points guessed(const Points& points, std::span<const Glimpse> glimpses, size_t m
 
 }  // namespace
 
-std::vector<Seed> findSeeds(std::span<const DatasetPoint> given, PhotoCache& photos, int reduction, size_t most,
+std::vector<Seed> findSeeds(std::span<const DatasetPoint> given, std::span<const Glimpse> glimpses, size_t most,
                             Workspace& workspace, const ProgressListener& listener) {
   const int seed = workspace.settings.seed;
-  const std::vector<Glimpse> glimpses = someGlimpses(photos, reduction, workspace, listener);
   Points points = someOf(given, most, Random(seed, Random::kSeeds, 0));
   if (!workspace.fixed.instances.empty()) {
     std::erase_if(points, [&](const DatasetPoint& point) { return isMostlyExplained(point, glimpses); });
   }
   const double distanceOfGiven = usualDistance(points, glimpses);
-  const Points guesses = guessed(points, glimpses, most, seed, listener);
+  Points guesses = guessed(points, glimpses, most, seed, listener);
+  if (distanceOfGiven > 0) {
+    std::erase_if(guesses, [&](const DatasetPoint& guess) { return distanceToACamera(guess.position, glimpses) > KNOB(GUESSFAR, 5) * distanceOfGiven; });
+  }
   points.insert(points.end(), guesses.begin(), guesses.end());
   points = someOf<DatasetPoint>(points, most, Random(seed, Random::kSeeds, 1));
   if (points.empty()) {
@@ -179,7 +141,7 @@ std::vector<Seed> findSeeds(std::span<const DatasetPoint> given, PhotoCache& pho
   }
   const Vec3d center = eye;
   const double distance = KNOB(DOMEFAR, 25) * sceneScale(points, glimpses);
-  for (Seed shell : backdropSeeds(glimpses, center, distance, most / 2)) {
+  for (Seed shell : backdropSeeds(glimpses, given, center, distance, most / 2)) {
     shell.position += center - workspace.origin;
     seeds.push_back(shell);
   }

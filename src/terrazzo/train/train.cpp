@@ -82,10 +82,9 @@ class Run {
       warn("shadows are not drawn in training, so the model learns them and they are then drawn twice");
     }
     trainer_.emplace(settings_, split_.dataset.views, std::move(fixed), options_.cacheBytes);
-    if (options_.ifExists == IfExists::Resume && folder_.has(RunFolder::kCheckpoint)) {
-      return readCheckpoint(folder_ / RunFolder::kCheckpoint, fingerprint(split_.dataset.views), listState());
-    }
-    namingFile(dataset_, [&] { trainer_->start(split_.dataset.points, options_.progress); });
+    const bool resumes = options_.ifExists == IfExists::Resume && folder_.has(RunFolder::kCheckpoint);
+    namingFile(dataset_, [&] { trainer_->start(split_.dataset.points, !resumes, options_.progress); });
+    if (resumes) return readCheckpoint(folder_ / RunFolder::kCheckpoint, fingerprint(split_.dataset.views), listState());
     if (options_.ifExists == IfExists::Overwrite) replaceOlderRun();
     saveSettings(folder_ / RunFolder::kSettings, settings_);
     trainer_->schedule().spend(stopwatch.lap() / 1000);

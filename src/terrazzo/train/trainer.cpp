@@ -9,6 +9,7 @@
 #include "terrazzo/train/depth_loss.h"
 #include "terrazzo/train/random.h"
 #include "terrazzo/train/seeds.h"
+#include "terrazzo/train/knob.h"
 #include "terrazzo/train/split.h"
 
 namespace terrazzo::train {
@@ -22,9 +23,18 @@ Trainer::Trainer(const TrainSettings& settings, std::span<const DatasetView> vie
       method_(methodNamed(settings.method).make(workspace_)),
       corrections_(views.size()) {}
 
-void Trainer::start(std::span<const DatasetPoint> points, const ProgressListener& listener) {
+void Trainer::start(std::span<const DatasetPoint> points, bool withSeeds, const ProgressListener& listener) {
   const Stage stage = schedule_.stage();
-  method_->start(findSeeds(points, photos_, stage.reduction, (stage.budget + 1) / 2, workspace_, listener));
+  const std::vector<Glimpse> glimpses = someGlimpses(photos_, stage.reduction, workspace_, listener);
+  sightlines_ = Sightlines(points, glimpses);
+  if (withSeeds) method_->start(findSeeds(points, glimpses, (stage.budget + 1) / 2, workspace_, listener));
+}
+
+void Trainer::clearSightlines(Stage stage) {
+  const Sightlines::View view = sightlines_.choose(Random(workspace_.settings.seed, Random::kSightlines, stage.step));
+  stage.betweenViews = true;
+  cpu::FrameGradient gradient;
+  if (veilGradient(method_->draw(view.camera, stage, true), view.clearTo, gradient)) method_->learn(gradient, stage);
 }
 
 void Trainer::keep(Archive& archive) {
@@ -57,6 +67,7 @@ void Trainer::step(double reserve) {
   const TrainSettings& settings = workspace_.settings;
   const Stage stage = schedule_.stage();
   const Fetched& fetched = fetch(stage);
+  if (!sightlines_.empty() && stage.step % static_cast<int>(KNOB(VEILEVERY, 4)) == 0) clearSightlines(stage);
   const Photo& photo = *fetched.photo;
   const Camera camera = corrections_.posed(fetched.view, photo.camera);
   const bool withDepth = settings.depthWeight > 0 && !photo.depth.empty();

@@ -5,6 +5,7 @@
 #include "terrazzo/io/photo_cache.h"
 #include "terrazzo/train/method.h"
 #include "terrazzo/train/metrics.h"
+#include "terrazzo/train/sightlines.h"
 #include "terrazzo/train/view_corrections.h"
 
 namespace terrazzo::train {
@@ -14,8 +15,8 @@ class Trainer {
   // `views` must outlive it.
   Trainer(const TrainSettings& settings, std::span<const DatasetView> views, DrawList fixed, size_t cacheBytes);
 
-  // One of these two comes first.
-  void start(std::span<const DatasetPoint> points, const ProgressListener& listener);
+  // This comes first. Without seeds, keep() must then read a checkpoint.
+  void start(std::span<const DatasetPoint> points, bool withSeeds, const ProgressListener& listener);
   void keep(Archive& archive);
 
   // `reserve` is how many seconds to leave for the work after the last step.
@@ -40,6 +41,7 @@ class Trainer {
   };
 
   const Fetched& fetch(const Stage& stage);
+  void clearSightlines(Stage stage);
 
   std::span<const DatasetView> views_;
   Vec3 background_;
@@ -48,6 +50,7 @@ class Trainer {
   Schedule schedule_;
   std::unique_ptr<Method> method_;
   ViewCorrections corrections_;
+  Sightlines sightlines_;
   Metrics metrics_;
 
   std::vector<Fetched> fetched_;

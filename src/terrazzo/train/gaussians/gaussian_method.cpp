@@ -36,7 +36,6 @@ class GaussianMethod final : public Method {
       table_.at(row, kRotation) = 1;
       table_.at(row, kLogit) = logitFromOpacity(seed.isBackdrop ? KNOB(DOMEOP, 0.95) : KNOB(OP0, 0.2));
       table_.at(row, kBackdrop) = seed.isBackdrop ? 1 : 0;
-      table_.at(row, kIdleSteps) = seed.isBackdrop ? -TrainSettings::kMaxIterations : 0;
       table_.setVector(row, kSh, dcFromColor(seed.color));
     }
     table_.reorder(spatialOrder(positions, cpu::kLanes));
@@ -62,7 +61,7 @@ class GaussianMethod final : public Method {
     const Rates rates = ratesAt(stage);
     const cpu::MotionGradient motion = renderer_.backward(
         gradient, [&](const cpu::GaussianGradient& group) { update(group, rates, table_, *packed_); });
-    growIfDue(stage);
+    if (!stage.betweenViews) growIfDue(stage);
     return motion;
   }
 
@@ -95,7 +94,7 @@ class GaussianMethod final : public Method {
             .shDegree = stage.shDegree,
             .minLogScale = static_cast<float>(std::log(kSmallestScale * workspace_.extent)),
             .maxLogScale = static_cast<float>(std::log(kLargestScale * workspace_.extent)),
- .areaCost = KNOB(AREA, 0) * 6.28F / pixels_, .countCost = KNOB(COUNT, 0) / table_.rows()};
+ .smallestSize = stage.betweenViews ? KNOB(BROAD, 1.5) : 0, .areaCost = KNOB(AREA, 0) * 6.28F / pixels_, .countCost = KNOB(COUNT, 0) / table_.rows()};
   }
 
   void growIfDue(const Stage& stage) {

@@ -21,7 +21,7 @@ std::vector<uint32_t> survivors(const Growth& growth, LaneTable& table) {
     float& idle = table.at(row, kIdleSteps);
     idle = table.at(row, kLargestArea) > KNOB(MINAREA, 0.05) ? 0 : idle + growth.steps;
     const float opacity = opacityFromLogit(table.at(row, kLogit)) - growth.fading * (1 - table.at(row, kBackdrop));
-    if (opacity < KNOB(MINOP, 0.01) || idle > growth.maxIdleSteps) continue;
+    if (opacity < KNOB(MINOP, 0.01) || (idle > growth.maxIdleSteps && table.at(row, kBackdrop) == 0)) continue;
     table.at(row, kLogit) = logitFromOpacity(opacity);
     rows.push_back(row);
   }

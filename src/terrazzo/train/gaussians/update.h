@@ -19,6 +19,7 @@ struct Rates {
   int shDegree;  // the highest that is learned so far
   float minLogScale;
   float maxLogScale;
+  float smallestSize;  // on the screen, of those that learn
   float areaCost;
   float countCost;
 };

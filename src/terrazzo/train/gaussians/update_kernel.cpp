@@ -204,7 +204,7 @@ HWY_NOINLINE void packShape(const LaneTable& table, size_t index, PackedGaussian
 void update(const GaussianGradient& gradient, const Rates& rates, LaneTable& table, PackedGaussians& packed) {
   prefetch(table.group(gradient.nextGroup), columnCount(rates.shDegree) * sizeof(FloatLanes));
   FloatLanes* row = table.group(gradient.group);
-  Adam adam(row, Floats(gradient.weight) > KNOB(MINW, 0));
+  Adam adam(row, (Floats(gradient.strain) > 0.0F) & (Floats(gradient.size) > rates.smallestSize));
   const Floats cost = Floats(gradient.size) * Floats(gradient.size) * roughInverse(1.0F + exp2(Floats(row[kLogit]) * -kLog2E)) * rates.areaCost + onlyWhere(Floats(gradient.weight) > 0.0F, roughInverse(1.0F + exp2(Floats(row[kLogit]) * -kLog2E)) * rates.countCost);
   const Mask isBackdrop = Floats(row[kBackdrop]) > 0.0F;
   adam.setPace(1.0F - Floats(row[kBackdrop]));
@@ -217,7 +217,7 @@ void update(const GaussianGradient& gradient, const Rates& rates, LaneTable& tab
   adam.setPace(select(isBackdrop, min(shownShare * shownShare * KNOB(DOMEPACE, 1), 1.0F), Floats(1.0F)));
   updateColor(gradient, rates, adam, row, &packed.sh[gradient.group * packed.shPerGroup()]);
 
-  store(row[kScore] + Floats(gradient.strain) * exp2(log2(max(gradient.size, 0.1F)) * -KNOB(GAMMA, 1)), row[kScore]);
+  if (rates.smallestSize == 0) store(row[kScore] + Floats(gradient.strain) * exp2(log2(max(gradient.size, 0.1F)) * -KNOB(GAMMA, 1)), row[kScore]);
   store(max(row[kLargestArea], gradient.weight), row[kLargestArea]);
   packShape(table, gradient.group, packed);
 }

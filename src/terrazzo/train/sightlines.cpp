@@ -1,0 +1,83 @@
+#include "terrazzo/train/sightlines.h"
+
+#include <algorithm>
+
+#include "terrazzo/train/knob.h"
+
+namespace terrazzo::train {
+namespace {
+
+constexpr size_t kMostPoints = 30'000;
+constexpr double kViewHeight = 96;
+
+bool showsPoint(const Glimpse& glimpse, const DatasetPoint& point) {
+  const std::optional<glm::ivec2> pixel = glimpse.pixelOf(point.position);
+  return pixel && glimpse.contentAt(*pixel) == Glimpse::kUnexplained && glm::distance(glimpse.colorAt(*pixel), point.color) < KNOB(SAME, 0.15);
+}
+
+Camera cameraBetween(const Camera& from, const Camera& to, double share) {
+  Camera camera = reducedCamera(from, std::max(1.0, from.height / kViewHeight));
+  camera.position = glm::mix(from.position, to.position, share);
+  camera.worldFromCamera = glm::mat3_cast(glm::slerp(glm::quat_cast(from.worldFromCamera), glm::quat_cast(to.worldFromCamera), share));
+  return camera;
+}
+
+}  // namespace
+
+Sightlines::Sightlines(std::span<const DatasetPoint> points, std::span<const Glimpse> glimpses) {
+  const size_t neighbours = KNOB(NEIGH, 8);
+  if (points.empty()) return;
+  const size_t stride = points.size() / kMostPoints + 1;
+  for (size_t i = 0; i < points.size(); i += stride) points_.push_back(points[i].position);
+  for (const Glimpse& glimpse : glimpses) {
+    Station& station = stations_.emplace_back(Station{glimpse.camera()});
+    for (size_t i = 0; i < points.size(); i += stride) station.shows.push_back(showsPoint(glimpse, points[i]));
+  }
+  for (size_t own = 0; own < stations_.size(); ++own) {
+    const Camera& camera = stations_[own].camera;
+    std::vector<std::pair<double, size_t>> others;
+    for (size_t other = 0; other < stations_.size(); ++other) {
+      const Camera& near = stations_[other].camera;
+      if (other == own || glm::dot(near.worldFromCamera[2], camera.worldFromCamera[2]) < KNOB(FACING, 0)) continue;
+      others.emplace_back(glm::distance(near.position, camera.position), other);
+    }
+    std::ranges::sort(others);
+    for (size_t i = 0; i < std::min(neighbours, others.size()); ++i) pairs_.emplace_back(own, others[i].second);
+  }
+}
+
+// A pixel is clear up to the nearest point in or beside it, so that the edge of a nearer thing is not worn away.
+Sightlines::View Sightlines::choose(Random random) const {
+  const auto [from, to] = pairs_[static_cast<size_t>(random.unit() * static_cast<double>(pairs_.size()))];
+  const Camera camera = cameraBetween(stations_[from].camera, stations_[to].camera, random.unit());
+  FloatImage nearest(camera.width, camera.height, 1);
+  FloatImage clearTo(camera.width, camera.height, 1);
+  std::ranges::fill(nearest.values, std::numeric_limits<float>::max());
+  for (size_t i = 0; i < points_.size(); ++i) {
+    const Vec3d seen = (points_[i] - camera.position) * camera.worldFromCamera;
+    const Vec2d at = Vec2d(seen) / seen.z * camera.focal + camera.principal;
+    if (!(seen.z > 0 && at.x >= 1 && at.y >= 1 && at.x < camera.width - 1 && at.y < camera.height - 1)) continue;
+    const glm::ivec2 pixel(at);
+    if (stations_[from].shows[i] && stations_[to].shows[i]) *clearTo.pixel(pixel.x, pixel.y) = KNOB(CLEAR, 0.97);
+    for (int around = 0; around < 9; ++around) {
+      float& depth = *nearest.pixel(pixel.x + around % 3 - 1, pixel.y + around / 3 - 1);
+      depth = std::min(depth, static_cast<float>(seen.z));
+    }
+  }
+  for (size_t i = 0; i < clearTo.values.size(); ++i) clearTo.values[i] *= nearest.values[i];
+  return {camera, std::move(clearTo)};
+}
+
+bool veilGradient(const Frame& frame, const FloatImage& clearTo, cpu::FrameGradient& gradient) {
+  const float scale = KNOB(VEIL, 10) / static_cast<float>(clearTo.values.size());
+  gradient = {{clearTo.width, clearTo.height, 4}, {clearTo.width, clearTo.height, 1}};
+  bool isVeiled = false;
+  for (size_t i = 0; i < clearTo.values.size(); ++i) {
+    if (frame.floatColor.values[4 * i + 3] < 0.5F || frame.depth.values[i] >= clearTo.values[i]) continue;
+    gradient.depth.values[i] = -scale / clearTo.values[i];
+    isVeiled = true;
+  }
+  return isVeiled;
+}
+
+}  // namespace terrazzo::train

@@ -1,0 +1,40 @@
+// A point that two neighbouring photographs show must also show from between them. No photograph forbids fog there,
+// so these views stand in.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "terrazzo/train/glimpse.h"
+#include "terrazzo/train/random.h"
+
+namespace terrazzo::train {
+
+class Sightlines {
+ public:
+  struct View {
+    Camera camera;
+    FloatImage clearTo;  // the depth before which nothing may lie, or 0
+  };
+
+  Sightlines() = default;
+  Sightlines(std::span<const DatasetPoint> points, std::span<const Glimpse> glimpses);
+
+  bool empty() const { return pairs_.empty(); }
+  View choose(Random random) const;
+
+ private:
+  struct Station {
+    Camera camera;
+    std::vector<bool> shows;  // for each point
+  };
+
+  std::vector<Vec3d> points_;
+  std::vector<Station> stations_;
+  std::vector<std::pair<size_t, size_t>> pairs_;
+};
+
+// The gradient of how far the frame's depth falls short of `clearTo`. False if it nowhere does.
+bool veilGradient(const Frame& frame, const FloatImage& clearTo, cpu::FrameGradient& gradient);
+
+}  // namespace terrazzo::train

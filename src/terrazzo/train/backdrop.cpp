@@ -30,7 +30,7 @@ std::optional<Vec3> colorTowards(const Vec3d& point, std::span<const Glimpse> gl
 }  // namespace
 
 std::vector<Seed> backdropSeeds(std::span<const Glimpse> glimpses, std::span<const DatasetPoint> points, const Vec3d& center, double distance, size_t most) {
-  const double across = KNOB(DOME, 6);  // seeds across a photograph
+  const double across = KNOB(DOME, 4);  // seeds across a photograph
   const Camera& camera = glimpses.front().camera();
   const double spacing = 2 * std::atan(camera.height / camera.focal.y / 2) / across;
   const double count = std::min<double>(most, std::floor(4 * std::numbers::pi / (spacing * spacing)));

@@ -49,10 +49,14 @@ double usualDistance(const Points& points, std::span<const Glimpse> glimpses) {
   return distances.empty() ? 0 : median(distances);
 }
 
+Box boxOfCameras(std::span<const Glimpse> glimpses) {
+  Box box;
+  for (const Glimpse& glimpse : glimpses) box.add(glimpse.camera().position);
+  return box;
+}
+
 double sceneScale(const Points& points, std::span<const Glimpse> glimpses) {
-  Box cameras;
-  for (const Glimpse& glimpse : glimpses) cameras.add(glimpse.camera().position);
-  const double scale = std::max(usualDistance(points, glimpses), glm::length(cameras.size()) / 2);
+  const double scale = std::max(usualDistance(points, glimpses), glm::length(boxOfCameras(glimpses).size()) / 2);
   return scale > 0 ? scale : 1;
 }
 
@@ -82,7 +86,7 @@ Points guessesFor(const Glimpse& glimpse, const Points& points, int cellSide, co
 // Without points the guesses are all that there is. Beside points they only fill gaps, such as the sky.
 Points guessed(const Points& points, std::span<const Glimpse> glimpses, size_t most, int seed,
                const ProgressListener& listener) {
-  const double wanted = std::min<double>(most, points.empty() ? KNOB(GUESSES, 20'000) : KNOB(GAPS, 5'000));
+  const double wanted = std::min<double>(most, points.empty() ? KNOB(GUESSES, 20'000) : KNOB(GAPS, 1));
   double pixels = 0;
   for (const Glimpse& glimpse : glimpses) pixels += std::ranges::count(glimpse.contents.values, Glimpse::kUnexplained);
   const int cellSide = std::max(1, static_cast<int>(std::lround(std::sqrt(pixels / wanted))));
@@ -139,7 +143,7 @@ std::vector<Seed> findSeeds(std::span<const DatasetPoint> given, std::span<const
     const double radius = std::clamp(KNOB(SEEDSIZE, 0.7) * spacings.ofPoint[i], largest / 100, largest);
     seeds.push_back({positions[i] - workspace.origin, points[i].color, static_cast<float>(radius)});
   }
-  const Vec3d center = eye;
+  const Vec3d center = boxOfCameras(glimpses).center();
   const double distance = KNOB(DOMEFAR, 25) * sceneScale(points, glimpses);
   for (Seed shell : backdropSeeds(glimpses, given, center, distance, most / 2)) {
     shell.position += center - workspace.origin;

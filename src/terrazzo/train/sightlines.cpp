@@ -15,9 +15,12 @@ bool showsPoint(const Glimpse& glimpse, const DatasetPoint& point) {
   return pixel && glimpse.contentAt(*pixel) == Glimpse::kUnexplained && glm::distance(glimpse.colorAt(*pixel), point.color) < KNOB(SAME, 0.15);
 }
 
-Camera cameraBetween(const Camera& from, const Camera& to, double share) {
+// On an arc about the subject, as a photographer would walk.
+Camera cameraBetween(const Camera& from, const Camera& to, const Vec3d& subject, double share) {
   Camera camera = reducedCamera(from, std::max(1.0, from.height / kViewHeight));
-  camera.position = glm::mix(from.position, to.position, share);
+  const Vec3d outward = glm::mix(from.position, to.position, share) - subject;
+  const double radius = glm::mix(glm::distance(from.position, subject), glm::distance(to.position, subject), share);
+  camera.position = subject + outward * std::min<double>(KNOB(ARC, 1.5), radius / glm::length(outward));
   camera.worldFromCamera = glm::mat3_cast(glm::slerp(glm::quat_cast(from.worldFromCamera), glm::quat_cast(to.worldFromCamera), share));
   return camera;
 }
@@ -25,7 +28,7 @@ Camera cameraBetween(const Camera& from, const Camera& to, double share) {
 }  // namespace
 
 Sightlines::Sightlines(std::span<const DatasetPoint> points, std::span<const Glimpse> glimpses) {
-  const size_t neighbours = KNOB(NEIGH, 8);
+  const size_t neighbours = KNOB(NEIGH, 16);
   if (points.empty()) return;
   const size_t stride = points.size() / kMostPoints + 1;
   for (size_t i = 0; i < points.size(); i += stride) points_.push_back(points[i].position);
@@ -42,14 +45,27 @@ Sightlines::Sightlines(std::span<const DatasetPoint> points, std::span<const Gli
       others.emplace_back(glm::distance(near.position, camera.position), other);
     }
     std::ranges::sort(others);
-    for (size_t i = 0; i < std::min(neighbours, others.size()); ++i) pairs_.emplace_back(own, others[i].second);
+    for (size_t i = 0; i < std::min(neighbours, others.size()); ++i) addPair(own, others[i].second);
   }
+}
+
+void Sightlines::addPair(size_t from, size_t to) {
+  // The nearest points count most, since far ones would draw the centre away from what was walked around.
+  Vec3d sum(0);
+  double weights = 0;
+  for (size_t i = 0; i < points_.size(); ++i) {
+    if (!stations_[from].shows[i] || !stations_[to].shows[i]) continue;
+    const double weight = 1 / glm::distance(points_[i], stations_[from].camera.position);
+    sum += weight * points_[i];
+    weights += weight;
+  }
+  if (weights > 0) pairs_.push_back({from, to, sum / weights});
 }
 
 // A pixel is clear up to the nearest point in or beside it, so that the edge of a nearer thing is not worn away.
 Sightlines::View Sightlines::choose(Random random) const {
-  const auto [from, to] = pairs_[static_cast<size_t>(random.unit() * static_cast<double>(pairs_.size()))];
-  const Camera camera = cameraBetween(stations_[from].camera, stations_[to].camera, random.unit());
+  const auto& [from, to, subject] = pairs_[static_cast<size_t>(random.unit() * static_cast<double>(pairs_.size()))];
+  const Camera camera = cameraBetween(stations_[from].camera, stations_[to].camera, subject, random.unit());
   FloatImage nearest(camera.width, camera.height, 1);
   FloatImage clearTo(camera.width, camera.height, 1);
   std::ranges::fill(nearest.values, std::numeric_limits<float>::max());
@@ -69,7 +85,7 @@ Sightlines::View Sightlines::choose(Random random) const {
 }
 
 bool veilGradient(const Frame& frame, const FloatImage& clearTo, cpu::FrameGradient& gradient) {
-  const float scale = KNOB(VEIL, 10) / static_cast<float>(clearTo.values.size());
+  const float scale = KNOB(VEIL, 40) / static_cast<float>(clearTo.values.size());
   gradient = {{clearTo.width, clearTo.height, 4}, {clearTo.width, clearTo.height, 1}};
   bool isVeiled = false;
   for (size_t i = 0; i < clearTo.values.size(); ++i) {

@@ -29,9 +29,17 @@ class Sightlines {
     std::vector<bool> shows;  // for each point
   };
 
+  struct Pair {
+    size_t from;
+    size_t to;
+    Vec3d subject;  // amid the points that both show
+  };
+
+  void addPair(size_t from, size_t to);
+
   std::vector<Vec3d> points_;
   std::vector<Station> stations_;
-  std::vector<std::pair<size_t, size_t>> pairs_;
+  std::vector<Pair> pairs_;
 };
 
 // The gradient of how far the frame's depth falls short of `clearTo`. False if it nowhere does.

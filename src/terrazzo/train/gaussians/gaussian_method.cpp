@@ -52,7 +52,6 @@ class GaussianMethod final : public Method {
   const Frame& draw(const Camera& camera, const Stage& stage, bool withDepth) override {
     if (!packed_) packAll();
     focal_ = camera.focal.y;
-    pixels_ = static_cast<float>(camera.width * camera.height);
     learned_ = {&*packed_, workspace_.origin, stage.shDegree, kNearPlane * workspace_.extent};
     return renderer_.draw(learned_, workspace_.fixed, camera, withDepth);
   }
@@ -90,11 +89,11 @@ class GaussianMethod final : public Method {
             .turn = cooled(KNOB(TURN, 0.01)),
             .fade = cooled(KNOB(FADE, 0.05)),
             .color = cooled(KNOB(COLOR, 0.01)),
-            .sh = cooled(KNOB(SH, 0.0005)),
+            .sh = cooled(KNOB(SH, 0.002)),
             .shDegree = stage.shDegree,
             .minLogScale = static_cast<float>(std::log(kSmallestScale * workspace_.extent)),
             .maxLogScale = static_cast<float>(std::log(kLargestScale * workspace_.extent)),
- .smallestSize = stage.betweenViews ? KNOB(BROAD, 1.5) : 0, .areaCost = KNOB(AREA, 0) * 6.28F / pixels_, .countCost = KNOB(COUNT, 0) / table_.rows()};
+ .smallestSize = stage.betweenViews ? KNOB(BROAD, 1.5) : 0};
   }
 
   void growIfDue(const Stage& stage) {
@@ -134,7 +133,6 @@ class GaussianMethod final : public Method {
   cpu::LearnedGaussians learned_;
   cpu::DifferentiableRenderer renderer_;
   double focal_ = 1;  // of the last frame
-  float pixels_ = 1;
 };
 
 }  // namespace

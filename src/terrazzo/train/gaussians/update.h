@@ -20,8 +20,6 @@ struct Rates {
   float minLogScale;
   float maxLogScale;
   float smallestSize;  // on the screen, of those that learn
-  float areaCost;
-  float countCost;
 };
 
 // Only the lanes that showed change. The group is packed again.

@@ -107,7 +107,7 @@ TERRAZZO_LANEWISE Floats3 timesSymmetric(const Floats3& diagonal, const Floats3&
          Floats3(others.z * a.y + others.y * a.z, others.z * a.x + others.x * a.z, others.y * a.x + others.x * a.y);
 }
 
-TERRAZZO_LANEWISE void updateShape(const GaussianGradient& gradient, const Rates& rates, const Floats& cost, Adam& adam, FloatLanes* row) {
+TERRAZZO_LANEWISE void updateShape(const GaussianGradient& gradient, const Rates& rates, Adam& adam, FloatLanes* row) {
   const Basis axes(row + kRotation);
   const Floats3 logScale = loadVector(row + kLogScale);
   const Floats3 scale = exponentials(logScale);
@@ -123,7 +123,7 @@ TERRAZZO_LANEWISE void updateShape(const GaussianGradient& gradient, const Rates
   const Floats3 forX = timesSymmetric(gradient.variances, gradient.covariances, axes.x);
   const Floats3 forY = timesSymmetric(gradient.variances, gradient.covariances, axes.y);
   const Floats3 forZ = timesSymmetric(gradient.variances, gradient.covariances, axes.z);
-  const Floats3 byLogScale = variance * Floats3(dot(axes.x, forX), dot(axes.y, forY), dot(axes.z, forZ)) * 2.0F + variance * (cost * roughInverse(variance.x + variance.y + variance.z));
+  const Floats3 byLogScale = variance * Floats3(dot(axes.x, forX), dot(axes.y, forY), dot(axes.z, forZ)) * 2.0F;
   const Floats3 grown = min(logScale + adam.step(kGrow, byLogScale) * rates.grow, rates.maxLogScale);
   storeVector(max(grown, max(largestOf(grown) - kMaxLogAspect, rates.minLogScale)), row + kLogScale);
 
@@ -205,12 +205,11 @@ void update(const GaussianGradient& gradient, const Rates& rates, LaneTable& tab
   prefetch(table.group(gradient.nextGroup), columnCount(rates.shDegree) * sizeof(FloatLanes));
   FloatLanes* row = table.group(gradient.group);
   Adam adam(row, (Floats(gradient.strain) > 0.0F) & (Floats(gradient.size) > rates.smallestSize));
-  const Floats cost = Floats(gradient.size) * Floats(gradient.size) * roughInverse(1.0F + exp2(Floats(row[kLogit]) * -kLog2E)) * rates.areaCost + onlyWhere(Floats(gradient.weight) > 0.0F, roughInverse(1.0F + exp2(Floats(row[kLogit]) * -kLog2E)) * rates.countCost);
   const Mask isBackdrop = Floats(row[kBackdrop]) > 0.0F;
   adam.setPace(1.0F - Floats(row[kBackdrop]));
-  updateShape(gradient, rates, cost * KNOB(COSTSCALE, 0), adam, row);
+  updateShape(gradient, rates, adam, row);
   const Floats logit = row[kLogit];
-  const Floats byLogit = (Floats(gradient.logOpacity) + cost) * roughInverse(1.0F + exp2(logit * kLog2E));
+  const Floats byLogit = Floats(gradient.logOpacity) * roughInverse(1.0F + exp2(logit * kLog2E));
   store(clamp(logit + adam.step(kFade, byLogit) * rates.fade, -kMaxLogit, kMaxLogit), row[kLogit]);
   // Full steps from only its rim would take its colour anywhere.
   const Floats shownShare = Floats(gradient.weight) * roughInverse(Floats(gradient.size) * gradient.size + 1.0F);

@@ -20,12 +20,12 @@ class Figure:
     name: str
     value: float
     unit: str
-    target: Target
+    target: Target | None
     detail: str
 
     @property
     def met(self) -> bool:
-        return self.target.met_by(self.value)
+        return self.target is None or self.target.met_by(self.value)
 
 
 def time_ratio(name: str, numerators: Sequence[float], denominators: Sequence[float], target: Target) -> Figure:
@@ -39,9 +39,10 @@ def table(figures: Sequence[Figure]) -> str:
     """In Markdown, with the columns lined up."""
     rows = [["Figure", "Measured", "Target", "Met", "From"]]
     for figure in figures:
-        target = f"{figure.target.relation} {figure.target.bound:g}{figure.unit}"
+        target = f"{figure.target.relation} {figure.target.bound:g}{figure.unit}" if figure.target else ""
+        met = "" if not figure.target else "yes" if figure.met else "NO"
         measured = f"{figure.value:.2f}{figure.unit}"
-        rows.append([figure.name, measured, target, "yes" if figure.met else "NO", figure.detail])
+        rows.append([figure.name, measured, target, met, figure.detail])
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     rows.insert(1, ["-" * width for width in widths])
     return "\n".join("| " + " | ".join(map(str.ljust, row, widths)) + " |" for row in rows)

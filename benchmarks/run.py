@@ -8,7 +8,7 @@ from pathlib import Path
 
 from figures import Figure, table
 from harness import ROOT, THREADS, BenchmarkError, Harness
-from suites import conversion, hybrid, moving, objects, playcanvas, scaling, sequence, threads, triangles, yardstick
+from suites import conversion, hybrid, moving, objects, playcanvas, scaling, sequence, threads, training, triangles, yardstick
 
 SUITES = {
     "picture": playcanvas.compare_pictures,
@@ -24,12 +24,19 @@ SUITES = {
     "sog": conversion.measure_sog,
     "load": conversion.measure_first_frame,
     "sequence": sequence.measure,
+    "step": training.measure_step,
+    "trained-picture": training.compare_pictures,
+    "lego": training.measure_lego,
+    "lego-hour": training.measure_lego_hour,
+    "captures": training.measure_captures,
 }
+LONG_SUITES = ("lego", "lego-hour", "captures")
 
 
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"{', '.join(SUITES)} (default: all)")
+    choices = f"{', '.join(SUITES)} (default: all but {', '.join(LONG_SUITES)})"
+    parser.add_argument("suites", nargs="*", metavar="SUITE", help=choices)
     parser.add_argument("--rounds", type=int, default=5, help="how often each program runs (default: 5)")
     parser.add_argument("--views", type=int, default=12, help="the most cameras of each orbit (default: 12)")
     parser.add_argument("--build", type=Path, default=ROOT / "build", help="the build folder (default: build)")
@@ -53,7 +60,7 @@ def main() -> int:
     harness = Harness(arguments.build.resolve(), arguments.rounds, arguments.views)
     figures: list[Figure] = []
     all_ran = True
-    for name in arguments.suites or SUITES:
+    for name in arguments.suites or [name for name in SUITES if name not in LONG_SUITES]:
         print(f"{name}...", file=sys.stderr)
         try:
             figures.extend(SUITES[name](harness))

@@ -24,8 +24,11 @@ def measure(harness: Harness) -> Iterator[Figure]:
         yield time_ratio(f"{name}: PlayCanvas / Terrazzo", theirs, ours, Target("at least", 50))
 
 
-def compare_pictures(harness: Harness) -> Iterator[Figure]:
-    model, cameras = capture(harness, "playbot")
-    theirs = harness.picture_folder("playbot-playcanvas")
+def compare_model(harness: Harness, name: str, model: Path, cameras: Path) -> Figure:
+    theirs = harness.picture_folder(f"{name}-playcanvas")
     playcanvas(model, cameras, theirs)
-    yield harness.agreement("playbot: PSNR to PlayCanvas", harness.render("playbot", model, cameras), theirs, 40)
+    return harness.agreement(f"{name}: PSNR to PlayCanvas", harness.render(name, model, cameras), theirs, 40)
+
+
+def compare_pictures(harness: Harness) -> Iterator[Figure]:
+    yield compare_model(harness, "playbot", *capture(harness, "playbot"))

@@ -1,0 +1,83 @@
+"""Training: what a step costs, and how good the held-out views are after a given time."""
+
+import csv
+import json
+import math
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from statistics import fmean
+
+from figures import Figure, Target, time_ratio
+from harness import THREADS, BenchmarkError, Harness, Json, median_times
+from inputs import data
+from suites.playcanvas import compare_model
+
+LEGO_SIDE = 800
+LARGE = 200_000
+LARGE_RUN = ("--budget", str(LARGE), "--iterations", "1500")
+OPENSPLAT_GAUSSIANS = 3243
+OPENSPLAT_STEP_MS = 1260  # as recorded in docs/benchmarks.md; no package has the program
+
+
+def train(harness: Harness, dataset: str, run: Path, *options: str) -> Json:
+    photos = data(f"photos/{dataset}")
+    return harness.terrazzo("train", photos, "-o", run, "--overwrite", "--threads", str(THREADS), *options)
+
+
+def train_to_budget(harness: Harness, dataset: str, run: Path, *options: str) -> Json:
+    """Adds `step_ms`: the mean of the steps at full size with all but 2% of the budget, growth included."""
+    report = train(harness, dataset, run, *options)
+    budget = json.loads((run / "settings.json").read_text())["budget"]
+    rows = csv.DictReader((run / "metrics.csv").read_text().splitlines())
+    times = [float(row["step_ms"]) for row in rows if row["reduction"] == "1" and int(row["primitives"]) > 0.98 * budget]
+    if not times:
+        raise BenchmarkError(f"{run} never reached its budget of {budget}")
+    return report | {"step_ms": fmean(times)}
+
+
+def measure_step(harness: Harness) -> Iterator[Figure]:
+    run = harness.path("lego-step")
+    trained, drawn = harness.interleave(
+        partial(train_to_budget, harness, "lego", run, *LARGE_RUN), harness.bench(run, run / "cameras.json")
+    )
+    steps = [report["step_ms"] for report in trained]
+    yield time_ratio("lego, 200,000 Gaussians: step / frame", steps, median_times(drawn), Target("at most", 6))
+    peak = max(report["peak_resident_bytes"] - report["cache_bytes"] for report in trained)
+    yield Figure("the same: memory a Gaussian", peak / LARGE, " bytes", Target("at most", 1000), f"{peak / 1e6:.0f} MB")
+
+    small = ("--budget", str(OPENSPLAT_GAUSSIANS), "--iterations", "1000")
+    (reports,) = harness.interleave(partial(train_to_budget, harness, "dog", harness.path("dog-step"), *small))
+    ours = [report["step_ms"] for report in reports]
+    theirs = [OPENSPLAT_STEP_MS] * len(ours)
+    yield time_ratio("dog: OpenSplat's recorded step / Terrazzo's", theirs, ours, Target("at least", 30))
+
+
+def compare_pictures(harness: Harness) -> Iterator[Figure]:
+    run = harness.path("lego-step")
+    if not (run / "model.ply").exists():
+        train(harness, "lego", run, *LARGE_RUN)
+    transforms = json.loads(data("photos/lego/transforms_test.json").read_text())
+    middle = LEGO_SIDE / 2
+    focal = middle / math.tan(transforms["camera_angle_x"] / 2)
+    lens = {"w": LEGO_SIDE, "h": LEGO_SIDE, "fl_x": focal, "fl_y": focal, "cx": middle, "cy": middle}
+    yield compare_model(harness, "lego", run / "model.ply", harness.cameras("lego", transforms | lens))
+
+
+def held_out(harness: Harness, dataset: str, minutes: int, target: Target | None = None) -> Figure:
+    report = train(harness, dataset, harness.path(f"{dataset}-{minutes}-minutes"), "--minutes", str(minutes))
+    detail = f"SSIM {report['ssim']:.4f}; {report['steps']} steps, {report['primitives']} Gaussians"
+    return Figure(f"{dataset}, {minutes} minutes: held-out PSNR", report["psnr"], " dB", target, detail)
+
+
+def measure_lego(harness: Harness) -> Iterator[Figure]:
+    yield held_out(harness, "lego", 10, Target("at least", 33))
+
+
+def measure_lego_hour(harness: Harness) -> Iterator[Figure]:
+    yield held_out(harness, "lego", 60, Target("at least", 35))
+
+
+def measure_captures(harness: Harness) -> Iterator[Figure]:
+    for dataset in ("dog", "castle"):
+        yield held_out(harness, dataset, 5)

@@ -8,7 +8,19 @@ from pathlib import Path
 
 from figures import Figure, table
 from harness import ROOT, THREADS, BenchmarkError, Harness
-from suites import conversion, hybrid, moving, objects, playcanvas, scaling, sequence, threads, training, triangles, yardstick
+from suites import (
+    conversion,
+    hybrid,
+    moving,
+    objects,
+    playcanvas,
+    scaling,
+    sequence,
+    threads,
+    training,
+    triangles,
+    yardstick,
+)
 
 SUITES = {
     "picture": playcanvas.compare_pictures,

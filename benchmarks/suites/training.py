@@ -30,7 +30,9 @@ def train_to_budget(harness: Harness, dataset: str, run: Path, *options: str) ->
     report = train(harness, dataset, run, *options)
     budget = json.loads((run / "settings.json").read_text())["budget"]
     rows = csv.DictReader((run / "metrics.csv").read_text().splitlines())
-    times = [float(row["step_ms"]) for row in rows if row["reduction"] == "1" and int(row["primitives"]) > 0.98 * budget]
+    times = [
+        float(row["step_ms"]) for row in rows if row["reduction"] == "1" and int(row["primitives"]) > 0.98 * budget
+    ]
     if not times:
         raise BenchmarkError(f"{run} never reached its budget of {budget}")
     return report | {"step_ms": fmean(times)}

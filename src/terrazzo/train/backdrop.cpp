@@ -5,45 +5,64 @@
 #include <numbers>
 
 #include "terrazzo/core/median.h"
-#include "terrazzo/train/knob.h"
 
 namespace terrazzo::train {
 namespace {
 
-int cellSideOf(const Glimpse& glimpse) { return glimpse.camera().height / 16 + 1; }
-
-// The median of the photographs that see the point, or else of the edges of those that miss it by under `margin` of
-// their size.
-std::optional<Vec3> colorTowards(const Vec3d& point, std::span<const Glimpse> glimpses, std::span<const ByteImage> subjects, double margin) {
-  std::array<std::vector<double>, 3> channels;
-  for (const Glimpse& glimpse : glimpses) {
-    const std::optional<glm::ivec2> pixel = glimpse.pixelOf(point, margin);
-    if (!pixel || glimpse.photo->hasAlpha || glimpse.contentAt(*pixel) != Glimpse::kUnexplained) continue;
-    const glm::ivec2 cell = *pixel / cellSideOf(glimpse);
-    if (*subjects[&glimpse - glimpses.data()].pixel(cell.x, cell.y) != 0) continue;
-    for (int channel = 0; channel < 3; ++channel) channels[channel].push_back(glimpse.colorAt(*pixel)[channel]);
+// What the photographs show where the dataset has no points.
+class BareParts {
+ public:
+  BareParts(std::span<const Glimpse> glimpses, std::span<const DatasetPoint> points) : glimpses_(glimpses) {
+    for (const Glimpse& glimpse : glimpses) taken_.push_back(cellsWithPoints(glimpse, points, cellSide(glimpse)));
   }
-  if (channels[0].empty()) return std::nullopt;
-  return Vec3(median(channels[0]), median(channels[1]), median(channels[2]));
+
+  // The median of the photographs that see the place. One that misses it by under `margin` of its size gives its edge.
+  std::optional<Vec3> colorTowards(const Vec3d& place, double margin) const {
+    std::array<std::vector<double>, 3> channels;
+    for (size_t index = 0; index < glimpses_.size(); ++index) {
+      const Glimpse& glimpse = glimpses_[index];
+      const std::optional<glm::ivec2> pixel = glimpse.pixelOf(place, margin);
+      if (!pixel || glimpse.photo->hasAlpha || glimpse.contentAt(*pixel) != Glimpse::kUnexplained) continue;
+      const glm::ivec2 cell = *pixel / cellSide(glimpse);
+      if (*taken_[index].pixel(cell.x, cell.y) != 0) continue;
+      for (int channel = 0; channel < 3; ++channel) channels[channel].push_back(glimpse.colorAt(*pixel)[channel]);
+    }
+    if (channels[0].empty()) return std::nullopt;
+    return Vec3(median(channels[0]), median(channels[1]), median(channels[2]));
+  }
+
+ private:
+  static int cellSide(const Glimpse& glimpse) { return glimpse.camera().height / 16 + 1; }
+
+  std::span<const Glimpse> glimpses_;
+  std::vector<ByteImage> taken_;
+};
+
+// Evenly over the sphere, along a Fibonacci spiral.
+Vec3d spiralDirection(size_t index, size_t count) {
+  const double height = static_cast<double>(2 * index + 1) / static_cast<double>(count) - 1;
+  const double turn = 2 * std::numbers::pi * std::numbers::phi * static_cast<double>(index);
+  return {std::sqrt(1 - height * height) * Vec2d(std::cos(turn), std::sin(turn)), height};
 }
 
 }  // namespace
 
-std::vector<Seed> backdropSeeds(std::span<const Glimpse> glimpses, std::span<const DatasetPoint> points, const Vec3d& center, double distance, size_t most) {
-  const double across = KNOB(DOME, 4);  // seeds across a photograph
+std::vector<Seed> backdropSeeds(std::span<const Glimpse> glimpses, std::span<const DatasetPoint> points,
+                                const Vec3d& center, double distance, size_t most) {
+  constexpr double kSphere = 4 * std::numbers::pi;
+  constexpr double kSeedsDownAView = 4;
+  constexpr double kRadiusBySpacing = 0.8;  // leaves no gaps
   const Camera& camera = glimpses.front().camera();
-  const double spacing = 2 * std::atan(camera.height / camera.focal.y / 2) / across;
-  const double count = std::min<double>(most, std::floor(4 * std::numbers::pi / (spacing * spacing)));
-  std::vector<ByteImage> subjects;
-  for (const Glimpse& glimpse : glimpses) subjects.push_back(cellsWithPoints(glimpse, points, cellSideOf(glimpse)));
+  const double spacing = 2 * std::atan(camera.height / camera.focal.y / 2) / kSeedsDownAView;
+  const auto count = static_cast<size_t>(std::min(static_cast<double>(most), kSphere / (spacing * spacing)));
+  const BareParts bare(glimpses, points);
   std::vector<Seed> seeds;
-  for (int index = 0; index < count; ++index) {
-    const double height = (2 * index + 1) / count - 1;
-    const double turn = 2 * std::numbers::pi * std::numbers::phi * index;
-    const Vec3d place = distance * Vec3d(std::sqrt(1 - height * height) * Vec2d(std::cos(turn), std::sin(turn)), height);
-    std::optional<Vec3> color = colorTowards(center + place, glimpses, subjects, 0);
-    if (!color) color = colorTowards(center + place, glimpses, subjects, KNOB(DOMEMARGIN, 1));
-    if (color) seeds.push_back({place, *color, static_cast<float>(KNOB(DOMESIZE, 0.8) * distance * std::sqrt(4 * std::numbers::pi / count)), true});
+  for (size_t index = 0; index < count; ++index) {
+    const Vec3d place = distance * spiralDirection(index, count);
+    const double radius = kRadiusBySpacing * distance * std::sqrt(kSphere / static_cast<double>(count));
+    std::optional<Vec3> color = bare.colorTowards(center + place, 0);
+    if (!color) color = bare.colorTowards(center + place, 1);
+    if (color) seeds.push_back({place, *color, static_cast<float>(radius), true});
   }
   return seeds;
 }

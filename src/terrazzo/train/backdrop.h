@@ -9,7 +9,9 @@
 
 namespace terrazzo::train {
 
-// At most `most` seeds at `distance` from `center`, and relative to it, in the directions that opaque photographs see or nearly see.
-std::vector<Seed> backdropSeeds(std::span<const Glimpse> glimpses, std::span<const DatasetPoint> points, const Vec3d& center, double distance, size_t most);
+// At most `most` seeds at `distance` from `center`, and relative to it, in the directions that opaque photographs see
+// or nearly see.
+std::vector<Seed> backdropSeeds(std::span<const Glimpse> glimpses, std::span<const DatasetPoint> points,
+                                const Vec3d& center, double distance, size_t most);
 
 }  // namespace terrazzo::train

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "terrazzo/train/knob.h"
-
 namespace terrazzo::train {
 
 DepthSweep::DepthSweep(std::span<const Glimpse> glimpses, size_t own, double scale)
@@ -26,7 +24,7 @@ std::optional<double> DepthSweep::depthAt(const glm::ivec2& pixel, double phase)
   constexpr double kFarthest = 20;  // times the scale
   constexpr double kNearest = 0.1;
   // A blank wall agrees at any depth. Too far it does no harm, and too near it hangs in front of other views.
-  const double costOfNearing = KNOB(NEARING, 0.05) / kSteps;
+  constexpr double kCostOfNearing = 0.05 / kSteps;
 
   const Vec3d ray = own_.rayThrough(pixel);
   const Vec3 color = own_.colorAt(pixel);
@@ -36,7 +34,7 @@ std::optional<double> DepthSweep::depthAt(const glm::ivec2& pixel, double phase)
   std::optional<double> best;
   for (int step = 0; step < kSteps; ++step, depth *= ratio) {
     const Vec3d point = own_.camera().position + depth * ray;
-    const double cost = disagreement(point, color) + costOfNearing * step;
+    const double cost = disagreement(point, color) + kCostOfNearing * step;
     if (cost >= least || isCarvedAway(point)) continue;
     least = cost;
     best = depth;

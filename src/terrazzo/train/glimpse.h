@@ -47,7 +47,8 @@ struct Glimpse {
 };
 
 // Of all the views, or of an even choice among very many.
-std::vector<Glimpse> someGlimpses(PhotoCache& photos, int reduction, const Workspace& workspace, const ProgressListener& listener);
+std::vector<Glimpse> someGlimpses(PhotoCache& photos, int reduction, const Workspace& workspace,
+                                  const ProgressListener& listener);
 
 // 1 for each square of `side` pixels that a point falls in.
 ByteImage cellsWithPoints(const Glimpse& glimpse, std::span<const DatasetPoint> points, int side);

@@ -17,7 +17,7 @@ struct Seed {
   Vec3 position;  // from the origin
   Vec3 color;
   float radius;
-  bool isBackdrop = false;  // it starts opaque, and stays even if no view ever shows it
+  bool isBackdrop = false;  // it is opaque, learns only its colour, and is never removed
 };
 
 // What a method learns in, and which outlives it.

@@ -10,7 +10,7 @@ namespace terrazzo::train {
 // SplitMix64, which gives the same numbers with any standard library.
 class Random {
  public:
-  enum Purpose { kViewOrder, kBackground, kSeeds, kGuesses, kGrowth, kSightlines };
+  enum Purpose { kViewOrder, kBackground, kSeeds, kGuesses, kSightlines };
 
   Random(uint64_t seed, Purpose purpose, uint64_t index) : state_(seed) {
     state_ = next() + purpose;

@@ -3,22 +3,28 @@
 #include <algorithm>
 #include <cmath>
 
-#include "terrazzo/train/knob.h"
-
 namespace terrazzo::train {
 namespace {
+
+// As shares of the run.
+constexpr double kQuarterSizeUntil = 0.1;
+constexpr double kHalfSizeUntil = 0.3;
+constexpr double kShDegreeEvery = 0.08;
+constexpr double kCoolingLasts = 0.4;
+
+constexpr double kCoolest = 0.05;
 
 // Coarse steps are cheap, and find the scene's shape as well as fine ones.
 int reductionAt(double progress, double pixels) {
   constexpr double kFewestPixels = 96 * 96;
-  int reduction = progress < KNOB(R4, 0.1) ? 4 : progress < KNOB(R2, 0.3) ? 2 : 1;
+  int reduction = progress < kQuarterSizeUntil ? 4 : progress < kHalfSizeUntil ? 2 : 1;
   while (reduction > 1 && pixels < kFewestPixels * reduction * reduction) reduction /= 2;
   return reduction;
 }
 
 // More primitives repay their cost only with the steps to train them, and the pixels to pin them down.
 double automaticBudget(double steps, size_t views, double pixels) {
-  return std::min(KNOB(BUD, 2.5) * std::sqrt(steps * pixels), views * pixels / KNOB(BUDPIX, 48));
+  return std::min(2.5 * std::sqrt(steps * pixels), static_cast<double>(views) * pixels / 48);
 }
 
 }  // namespace
@@ -33,13 +39,12 @@ Schedule::Schedule(const TrainSettings& settings, size_t views, double pixels)
       pixels_(pixels) {}
 
 Stage Schedule::stage() const {
-  const double cool = KNOB(COOL, 0.4);
-  const double budget = budget_ ? *budget_ : automaticBudget(step_ + stepsLeft(), views_, pixels_);
+  const double budget = budget_ ? *budget_ : automaticBudget(static_cast<double>(step_) + stepsLeft(), views_, pixels_);
   return {.step = step_,
           .progress = progress_,
           .reduction = reductionAt(progress_, pixels_),
-          .shDegree = std::min(shDegree_, static_cast<int>(progress_ / KNOB(SHAT, 0.08))),
-          .cooling = std::clamp<double>((1 - progress_) / cool, KNOB(COOLMIN, 0.05), 1.0),
+          .shDegree = std::min(shDegree_, static_cast<int>(progress_ / kShDegreeEvery)),
+          .cooling = std::clamp((1 - progress_) / kCoolingLasts, kCoolest, 1.0),
           .budget = static_cast<size_t>(std::clamp<double>(budget, 1, TrainSettings::kMaxBudget))};
 }
 

@@ -13,8 +13,8 @@ struct Stage {
   int reduction = 1;    // of the photographs' sides
   int shDegree = 0;
   bool betweenViews = false;  // the frame is of no photograph, and only what is broad is to learn from it
-  double cooling = 1;  // a factor on every learning rate
-  size_t budget = 0;   // the most primitives that the run may end with
+  double cooling = 1;         // a factor on every learning rate
+  size_t budget = 0;          // the most primitives that the run may end with
 };
 
 // Without a limit on time, nothing but secondsLeft() depends on the clock.

@@ -10,13 +10,19 @@
 #include "terrazzo/model/transform.h"
 #include "terrazzo/train/backdrop.h"
 #include "terrazzo/train/depth_sweep.h"
-#include "terrazzo/train/knob.h"
 #include "terrazzo/train/random.h"
 
 namespace terrazzo::train {
 namespace {
 
 using Points = std::vector<DatasetPoint>;
+
+constexpr size_t kGuessesAlone = 20'000;
+constexpr size_t kGuessesInGaps = 5000;
+constexpr double kFarthestGuess = 5;      // times the usual distance of the given points
+constexpr double kBackdropDistance = 25;  // times the scene's scale
+constexpr double kRadiusBySeedSpacing = 0.7;
+constexpr double kLargestSeedAngle = 0.03;  // a lone point must not start as a veil over a whole view
 
 template <class Item>
 std::vector<Item> someOf(std::span<const Item> items, size_t most, Random random) {
@@ -83,12 +89,14 @@ Points guessesFor(const Glimpse& glimpse, const Points& points, int cellSide, co
   return guesses;
 }
 
-// Without points the guesses are all that there is. Beside points they only fill gaps, such as the sky.
+// Without points the guesses are all that there is. Beside points they only fill gaps, such as a bare floor.
 Points guessed(const Points& points, std::span<const Glimpse> glimpses, size_t most, int seed,
                const ProgressListener& listener) {
-  const double wanted = std::min<double>(most, points.empty() ? KNOB(GUESSES, 20'000) : KNOB(GAPS, 1));
+  const auto wanted = static_cast<double>(std::min(most, points.empty() ? kGuessesAlone : kGuessesInGaps));
   double pixels = 0;
-  for (const Glimpse& glimpse : glimpses) pixels += std::ranges::count(glimpse.contents.values, Glimpse::kUnexplained);
+  for (const Glimpse& glimpse : glimpses) {
+    pixels += static_cast<double>(std::ranges::count(glimpse.contents.values, Glimpse::kUnexplained));
+  }
   const int cellSide = std::max(1, static_cast<int>(std::lround(std::sqrt(pixels / wanted))));
   const double scale = sceneScale(points, glimpses);
 
@@ -116,7 +124,9 @@ std::vector<Seed> findSeeds(std::span<const DatasetPoint> given, std::span<const
   const double distanceOfGiven = usualDistance(points, glimpses);
   Points guesses = guessed(points, glimpses, most, seed, listener);
   if (distanceOfGiven > 0) {
-    std::erase_if(guesses, [&](const DatasetPoint& guess) { return distanceToACamera(guess.position, glimpses) > KNOB(GUESSFAR, 5) * distanceOfGiven; });
+    std::erase_if(guesses, [&](const DatasetPoint& guess) {
+      return distanceToACamera(guess.position, glimpses) > kFarthestGuess * distanceOfGiven;
+    });
   }
   points.insert(points.end(), guesses.begin(), guesses.end());
   points = someOf<DatasetPoint>(points, most, Random(seed, Random::kSeeds, 1));
@@ -137,14 +147,13 @@ std::vector<Seed> findSeeds(std::span<const DatasetPoint> given, std::span<const
   const Spacings spacings = findSpacings(positions, kNeighbours, listener);
   std::vector<Seed> seeds;
   for (size_t i = 0; i < points.size(); ++i) {
-    // A lone point must not start as a veil over a whole view.
     const double largest =
-        KNOB(SEEDMAX, 0.03) * std::max(distanceToACamera(positions[i], glimpses), workspace.extent / 100);
-    const double radius = std::clamp(KNOB(SEEDSIZE, 0.7) * spacings.ofPoint[i], largest / 100, largest);
+        kLargestSeedAngle * std::max(distanceToACamera(positions[i], glimpses), workspace.extent / 100);
+    const double radius = std::clamp(kRadiusBySeedSpacing * spacings.ofPoint[i], largest / 100, largest);
     seeds.push_back({positions[i] - workspace.origin, points[i].color, static_cast<float>(radius)});
   }
   const Vec3d center = boxOfCameras(glimpses).center();
-  const double distance = KNOB(DOMEFAR, 25) * sceneScale(points, glimpses);
+  const double distance = kBackdropDistance * sceneScale(points, glimpses);
   for (Seed shell : backdropSeeds(glimpses, given, center, distance, most / 2)) {
     shell.position += center - workspace.origin;
     seeds.push_back(shell);

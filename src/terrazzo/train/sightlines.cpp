@@ -2,17 +2,21 @@
 
 #include <algorithm>
 
-#include "terrazzo/train/knob.h"
-
 namespace terrazzo::train {
 namespace {
 
 constexpr size_t kMostPoints = 30'000;
+constexpr size_t kPairsACamera = 24;
 constexpr double kViewHeight = 96;
+constexpr float kPointColorTolerance = 0.15F;  // a photograph that differs more from a point is taken not to see it
+constexpr double kWidestArc = 1.5;             // times the distance from the subject to the straight way
+constexpr float kClearShare = 0.97F;           // of a point's depth
+constexpr float kVeilWeight = 40;
 
 bool showsPoint(const Glimpse& glimpse, const DatasetPoint& point) {
   const std::optional<glm::ivec2> pixel = glimpse.pixelOf(point.position);
-  return pixel && glimpse.contentAt(*pixel) == Glimpse::kUnexplained && glm::distance(glimpse.colorAt(*pixel), point.color) < KNOB(SAME, 0.15);
+  return pixel && glimpse.contentAt(*pixel) == Glimpse::kUnexplained &&
+         glm::distance(glimpse.colorAt(*pixel), point.color) < kPointColorTolerance;
 }
 
 // On an arc about the subject, as a photographer would walk.
@@ -20,15 +24,15 @@ Camera cameraBetween(const Camera& from, const Camera& to, const Vec3d& subject,
   Camera camera = reducedCamera(from, std::max(1.0, from.height / kViewHeight));
   const Vec3d outward = glm::mix(from.position, to.position, share) - subject;
   const double radius = glm::mix(glm::distance(from.position, subject), glm::distance(to.position, subject), share);
-  camera.position = subject + outward * std::min<double>(KNOB(ARC, 1.5), radius / glm::length(outward));
-  camera.worldFromCamera = glm::mat3_cast(glm::slerp(glm::quat_cast(from.worldFromCamera), glm::quat_cast(to.worldFromCamera), share));
+  camera.position = subject + outward * std::min(kWidestArc, radius / glm::length(outward));
+  camera.worldFromCamera =
+      glm::mat3_cast(glm::slerp(glm::quat_cast(from.worldFromCamera), glm::quat_cast(to.worldFromCamera), share));
   return camera;
 }
 
 }  // namespace
 
 Sightlines::Sightlines(std::span<const DatasetPoint> points, std::span<const Glimpse> glimpses) {
-  const size_t neighbours = KNOB(NEIGH, 16);
   if (points.empty()) return;
   const size_t stride = points.size() / kMostPoints + 1;
   for (size_t i = 0; i < points.size(); i += stride) points_.push_back(points[i].position);
@@ -41,11 +45,11 @@ Sightlines::Sightlines(std::span<const DatasetPoint> points, std::span<const Gli
     std::vector<std::pair<double, size_t>> others;
     for (size_t other = 0; other < stations_.size(); ++other) {
       const Camera& near = stations_[other].camera;
-      if (other == own || glm::dot(near.worldFromCamera[2], camera.worldFromCamera[2]) < KNOB(FACING, 0)) continue;
+      if (other == own || glm::dot(near.worldFromCamera[2], camera.worldFromCamera[2]) < 0) continue;
       others.emplace_back(glm::distance(near.position, camera.position), other);
     }
     std::ranges::sort(others);
-    for (size_t i = 0; i < std::min(neighbours, others.size()); ++i) addPair(own, others[i].second);
+    for (size_t i = 0; i < std::min(kPairsACamera, others.size()); ++i) addPair(own, others[i].second);
   }
 }
 
@@ -74,7 +78,7 @@ Sightlines::View Sightlines::choose(Random random) const {
     const Vec2d at = Vec2d(seen) / seen.z * camera.focal + camera.principal;
     if (!(seen.z > 0 && at.x >= 1 && at.y >= 1 && at.x < camera.width - 1 && at.y < camera.height - 1)) continue;
     const glm::ivec2 pixel(at);
-    if (stations_[from].shows[i] && stations_[to].shows[i]) *clearTo.pixel(pixel.x, pixel.y) = KNOB(CLEAR, 0.97);
+    if (stations_[from].shows[i] && stations_[to].shows[i]) *clearTo.pixel(pixel.x, pixel.y) = kClearShare;
     for (int around = 0; around < 9; ++around) {
       float& depth = *nearest.pixel(pixel.x + around % 3 - 1, pixel.y + around / 3 - 1);
       depth = std::min(depth, static_cast<float>(seen.z));
@@ -85,7 +89,7 @@ Sightlines::View Sightlines::choose(Random random) const {
 }
 
 bool veilGradient(const Frame& frame, const FloatImage& clearTo, cpu::FrameGradient& gradient) {
-  const float scale = KNOB(VEIL, 40) / static_cast<float>(clearTo.values.size());
+  const float scale = kVeilWeight / static_cast<float>(clearTo.values.size());
   gradient = {{clearTo.width, clearTo.height, 4}, {clearTo.width, clearTo.height, 1}};
   bool isVeiled = false;
   for (size_t i = 0; i < clearTo.values.size(); ++i) {

@@ -84,7 +84,8 @@ class Run {
     trainer_.emplace(settings_, split_.dataset.views, std::move(fixed), options_.cacheBytes);
     const bool resumes = options_.ifExists == IfExists::Resume && folder_.has(RunFolder::kCheckpoint);
     namingFile(dataset_, [&] { trainer_->start(split_.dataset.points, !resumes, options_.progress); });
-    if (resumes) return readCheckpoint(folder_ / RunFolder::kCheckpoint, fingerprint(split_.dataset.views), listState());
+    if (resumes)
+      return readCheckpoint(folder_ / RunFolder::kCheckpoint, fingerprint(split_.dataset.views), listState());
     if (options_.ifExists == IfExists::Overwrite) replaceOlderRun();
     saveSettings(folder_ / RunFolder::kSettings, settings_);
     trainer_->schedule().spend(stopwatch.lap() / 1000);

@@ -9,7 +9,6 @@
 #include "terrazzo/train/depth_loss.h"
 #include "terrazzo/train/random.h"
 #include "terrazzo/train/seeds.h"
-#include "terrazzo/train/knob.h"
 #include "terrazzo/train/split.h"
 
 namespace terrazzo::train {
@@ -63,11 +62,12 @@ const Trainer::Fetched& Trainer::fetch(const Stage& stage) {
 }
 
 void Trainer::step(double reserve) {
+  constexpr size_t kStepsASightline = 4;
   Stopwatch stopwatch;
   const TrainSettings& settings = workspace_.settings;
   const Stage stage = schedule_.stage();
   const Fetched& fetched = fetch(stage);
-  if (!sightlines_.empty() && stage.step % static_cast<int>(KNOB(VEILEVERY, 4)) == 0) clearSightlines(stage);
+  if (!sightlines_.empty() && stage.step % kStepsASightline == 0) clearSightlines(stage);
   const Photo& photo = *fetched.photo;
   const Camera camera = corrections_.posed(fetched.view, photo.camera);
   const bool withDepth = settings.depthWeight > 0 && !photo.depth.empty();

@@ -2,9 +2,17 @@
 
 #include <cmath>
 
-#include "terrazzo/train/knob.h"
-
 namespace terrazzo::train {
+namespace {
+
+// Until the model has a shape, either correction would only follow its errors.
+constexpr double kCorrectionsBegin = 0.02;
+
+constexpr double kGainRate = 0.01;
+constexpr double kPoseRate = 0.05;    // in pixels
+constexpr double kPoseDecay = 0.002;  // holds the model in the dataset's frame
+
+}  // namespace
 
 void ViewCorrections::Learned::descend(const Vec3d& gradient, double rate, double decay) {
   // Short memories, since a view has its turn only once in each pass over them all.
@@ -31,18 +39,17 @@ Camera ViewCorrections::posed(size_t view, Camera camera) const {
   return camera;
 }
 
-// Until the model has a shape, either correction would only follow its errors.
 void ViewCorrections::learnGain(size_t view, const Vec3d& gradient, const Stage& stage) {
-  if (stage.progress < KNOB(GAINAT, 0.02)) return;
-  const double rate = KNOB(GAINLR, 0.005) * stage.cooling;
-  views_[view].logGain.descend(gradient * Vec3d(gain(view)), rate, KNOB(GAINDECAY, 1) * rate);
+  if (stage.progress < kCorrectionsBegin) return;
+  const double rate = kGainRate * stage.cooling;
+  views_[view].logGain.descend(gradient * Vec3d(gain(view)), rate, rate);
 }
 
 void ViewCorrections::learnPose(size_t view, const cpu::MotionGradient& gradient, const Camera& camera, double extent,
                                 const Stage& stage) {
-  if (stage.progress < 0.02) return;
-  const double rate = KNOB(POSELR, 0.05) * (1 - stage.progress) / camera.focal.y;
-  const double decay = KNOB(POSEDECAY, 0.002) * (1 - stage.progress);  // holds the model in the dataset's frame
+  if (stage.progress < kCorrectionsBegin) return;
+  const double rate = kPoseRate * (1 - stage.progress) / camera.focal.y;
+  const double decay = kPoseDecay * (1 - stage.progress);
   View& own = views_[view];
   own.turn.descend(gradient.turn, rate, decay);
   own.shift.descend(gradient.shift, rate * extent, decay);

@@ -21,7 +21,7 @@ enum Column {
 
   kScore,        // since the last growth: how much it would gain from being two
   kLargestArea,  // likewise: the most pixels that it showed in one view
-  kBackdrop,  // 1 if it learns only its colour, or else 0
+  kBackdrop,     // 1 if it learns only its colour, or else 0
   kIdleSteps,    // since it last showed enough to matter
 
   kSh,  // by coefficient, then channel

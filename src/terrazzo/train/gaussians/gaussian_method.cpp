@@ -10,7 +10,6 @@
 #include "terrazzo/train/gaussians/columns.h"
 #include "terrazzo/train/gaussians/growth.h"
 #include "terrazzo/train/gaussians/update.h"
-#include "terrazzo/train/knob.h"
 
 namespace terrazzo::train {
 namespace gaussian {
@@ -20,6 +19,17 @@ namespace {
 constexpr double kNearPlane = 1e-6;
 constexpr double kSmallestScale = 1e-7;
 constexpr double kLargestScale = 10;
+
+constexpr float kSeedOpacity = 0.2F;
+constexpr float kBackdropOpacity = 0.95F;
+
+// As shares of the run.
+constexpr double kGrowthEvery = 0.005;
+constexpr double kFullAt = 0.6;
+constexpr double kGrowthEnds = 0.8;
+
+constexpr size_t kFewestStepsAGrowth = 50;
+constexpr double kFadingAStep = 5e-5;  // of opacity, so that what no view needs is cleared away
 
 class GaussianMethod final : public Method {
  public:
@@ -34,7 +44,7 @@ class GaussianMethod final : public Method {
       table_.setVector(row, kPosition, positions.emplace_back(seed.position));
       table_.setVector(row, kLogScale, Vec3(std::log(seed.radius)));
       table_.at(row, kRotation) = 1;
-      table_.at(row, kLogit) = logitFromOpacity(seed.isBackdrop ? KNOB(DOMEOP, 0.95) : KNOB(OP0, 0.2));
+      table_.at(row, kLogit) = logitFromOpacity(seed.isBackdrop ? kBackdropOpacity : kSeedOpacity);
       table_.at(row, kBackdrop) = seed.isBackdrop ? 1 : 0;
       table_.setVector(row, kSh, dcFromColor(seed.color));
     }
@@ -82,32 +92,34 @@ class GaussianMethod final : public Method {
  private:
   Rates ratesAt(const Stage& stage) const {
     const auto cooled = [&](double rate) { return static_cast<float>(rate * stage.cooling); };
-    const double settling = std::pow(KNOB(MOVEEND, 0.1), stage.progress);
-    return {.moveByDepth = cooled(KNOB(MOVEPX, 0.05) * settling / focal_),
-            .moveBySize = cooled(KNOB(MOVESIZE, 0.04) * settling),
-            .grow = cooled(KNOB(GROW, 0.015)),
-            .turn = cooled(KNOB(TURN, 0.01)),
-            .fade = cooled(KNOB(FADE, 0.05)),
-            .color = cooled(KNOB(COLOR, 0.01)),
-            .sh = cooled(KNOB(SH, 0.002)),
+    const double settling = std::pow(0.1, stage.progress);
+    return {.moveByDepth = cooled(0.05 * settling / focal_),
+            .moveBySize = cooled(0.04 * settling),
+            .grow = cooled(0.015),
+            .turn = cooled(0.01),
+            .fade = cooled(0.05),
+            .color = cooled(0.01),
+            .sh = cooled(0.002),
             .shDegree = stage.shDegree,
             .minLogScale = static_cast<float>(std::log(kSmallestScale * workspace_.extent)),
             .maxLogScale = static_cast<float>(std::log(kLargestScale * workspace_.extent)),
- .smallestSize = stage.betweenViews ? KNOB(BROAD, 1.5) : 0};
+            .onlyBroad = stage.betweenViews};
   }
 
   void growIfDue(const Stage& stage) {
     const size_t steps = stage.step - grownAtStep_;
     const double share = stage.progress - grownAtProgress_;
-    if (steps < KNOB(EVERY, 50) || share < KNOB(EVERYP, 0.005) || stage.progress > KNOB(STOP, 0.8)) return;
-    const double grown = std::pow(std::min<double>(1, stage.progress / KNOB(FULLAT, 0.6)), KNOB(CURVE, 1));
-    const double target = glm::mix<double, double>(std::min(seeds_, stage.budget), stage.budget, grown);
+    if (steps < kFewestStepsAGrowth || share < kGrowthEvery || stage.progress > kGrowthEnds) return;
+    const double grown = std::min(1.0, stage.progress / kFullAt);
+    const double target =
+        glm::mix(static_cast<double>(std::min(seeds_, stage.budget)), static_cast<double>(stage.budget), grown);
     packed_.reset();
     grow({.target = static_cast<size_t>(target),
           .steps = static_cast<float>(steps),
           .maxIdleSteps = 2.0F * static_cast<float>(workspace_.views),
-          .fading = static_cast<float>(KNOB(FADING, 5e-5) * std::min<double>(steps, 200) * (1 - stage.progress))},
-         Random(workspace_.settings.seed, Random::kGrowth, stage.step), table_);
+          .fading =
+              static_cast<float>(kFadingAStep * std::min(static_cast<double>(steps), 200.0) * (1 - stage.progress))},
+         table_);
     grownAtStep_ = stage.step;
     grownAtProgress_ = stage.progress;
   }

@@ -7,21 +7,24 @@
 #include "terrazzo/core/spatial_order.h"
 #include "terrazzo/model/gaussians.h"
 #include "terrazzo/train/gaussians/columns.h"
-#include "terrazzo/train/knob.h"
 
 namespace terrazzo::train::gaussian {
 namespace {
 
 constexpr size_t kRowsATask = 4096;
+constexpr float kIdleArea = 0.05F;  // in pixels
+constexpr float kLeastOpacity = 0.01F;
+constexpr float kSplitOffset = 0.7F;  // in deviations
+constexpr double kMostGrowth = 0.3;
 
 // Ages every Gaussian, and returns the rows of those that stay.
 std::vector<uint32_t> survivors(const Growth& growth, LaneTable& table) {
   std::vector<uint32_t> rows;
   for (uint32_t row = 0; row < table.rows(); ++row) {
     float& idle = table.at(row, kIdleSteps);
-    idle = table.at(row, kLargestArea) > KNOB(MINAREA, 0.05) ? 0 : idle + growth.steps;
+    idle = table.at(row, kLargestArea) > kIdleArea ? 0 : idle + growth.steps;
     const float opacity = opacityFromLogit(table.at(row, kLogit)) - growth.fading * (1 - table.at(row, kBackdrop));
-    if (opacity < KNOB(MINOP, 0.01) || (idle > growth.maxIdleSteps && table.at(row, kBackdrop) == 0)) continue;
+    if (opacity < kLeastOpacity || (idle > growth.maxIdleSteps && table.at(row, kBackdrop) == 0)) continue;
     table.at(row, kLogit) = logitFromOpacity(opacity);
     rows.push_back(row);
   }
@@ -29,13 +32,10 @@ std::vector<uint32_t> survivors(const Growth& growth, LaneTable& table) {
 }
 
 // The `count` of `rows` with the highest scores, in rising order of row.
-std::vector<uint32_t> mostStrained(std::span<const uint32_t> rows, size_t count, const LaneTable& table,
-                                   Random& random) {
+std::vector<uint32_t> mostStrained(std::span<const uint32_t> rows, size_t count, const LaneTable& table) {
   std::vector<std::pair<float, uint32_t>> ranked;
   for (const uint32_t row : rows) {
-    float score = table.at(row, kScore);
-    if (score > 0 && KNOB(BYOPACITY, 0) > 0) score = opacityFromLogit(table.at(row, kLogit));
-    if (KNOB(TEMP, 0) > 0) score /= std::pow(-std::log(random.unit() + 1e-9F) + 1e-9F, KNOB(TEMP, 0));
+    const float score = table.at(row, kScore);
     if (score > 0 && table.at(row, kBackdrop) == 0) ranked.emplace_back(-score, row);
   }
   count = std::min(count, ranked.size());
@@ -48,18 +48,16 @@ std::vector<uint32_t> mostStrained(std::span<const uint32_t> rows, size_t count,
 
 // Two halves along the longest axis, which together have the centre and the covariance of the whole, and hide as much.
 void split(size_t row, size_t newRow, LaneTable& table) {
-  const float offset = KNOB(OFFSET, 0.7);
-  const float shrink = std::sqrt(1 - offset * offset);
+  const float shrink = std::sqrt(1 - kSplitOffset * kSplitOffset);
   Vec3 logScale = table.vectorAt(row, kLogScale);
   const int axis = logScale.x >= std::max(logScale.y, logScale.z) ? 0 : logScale.y >= logScale.z ? 1 : 2;
   const Quat rotation(table.at(row, kRotation), table.vectorAt(row, kRotation + 1));
-  const Vec3 shift = glm::mat3_cast(rotation)[axis] * (offset * std::exp(logScale[axis]));
+  const Vec3 shift = glm::mat3_cast(rotation)[axis] * (kSplitOffset * std::exp(logScale[axis]));
   const Vec3 center = table.vectorAt(row, kPosition);
-  logScale += std::log(KNOB(OTHERS, 1));
-  logScale[axis] += std::log(shrink / KNOB(OTHERS, 1));
+  logScale[axis] += std::log(shrink);
   table.setVector(row, kLogScale, logScale);
   const float passed = std::pow(1 - opacityFromLogit(table.at(row, kLogit)), 1 / (2 * shrink));
-  table.at(row, kLogit) = logitFromOpacity((1 - passed) * KNOB(SPLITOP, 1));
+  table.at(row, kLogit) = logitFromOpacity(1 - passed);
   for (size_t column = kMeans; column <= kSquareWeight; ++column) table.at(row, column) = 0;
   for (size_t column = 0; column < table.columns(); ++column) table.at(newRow, column) = table.at(row, column);
   table.setVector(row, kPosition, center - shift);
@@ -68,11 +66,12 @@ void split(size_t row, size_t newRow, LaneTable& table) {
 
 }  // namespace
 
-void grow(const Growth& growth, Random random, LaneTable& table) {
+void grow(const Growth& growth, LaneTable& table) {
   std::vector<uint32_t> rows = survivors(growth, table);
+  if (rows.empty()) return;  // nothing could grow from none
+  const size_t most = static_cast<size_t>(kMostGrowth * static_cast<double>(rows.size())) + 1;
   const size_t room = growth.target - std::min(growth.target, rows.size());
-  const std::vector<uint32_t> parents =
-      mostStrained(rows, std::min<size_t>(room, rows.size() * KNOB(MAXGROW, 0.3) + 1), table, random);
+  const std::vector<uint32_t> parents = mostStrained(rows, std::min(room, most), table);
   const size_t firstNew = table.rows();
   table.resize(firstNew + parents.size());
   parallelRanges(parents.size(), kRowsATask, [&](size_t begin, size_t end) {

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "terrazzo/train/lane_table.h"
-#include "terrazzo/train/random.h"
 
 namespace terrazzo::train::gaussian {
 
@@ -14,6 +13,6 @@ struct Growth {
 };
 
 // Leaves the rows in spatial order.
-void grow(const Growth& growth, Random random, LaneTable& table);
+void grow(const Growth& growth, LaneTable& table);
 
 }  // namespace terrazzo::train::gaussian

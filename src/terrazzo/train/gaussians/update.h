@@ -19,7 +19,7 @@ struct Rates {
   int shDegree;  // the highest that is learned so far
   float minLogScale;
   float maxLogScale;
-  float smallestSize;  // on the screen, of those that learn
+  bool onlyBroad;  // those that are about a pixel in size do not learn, and none gains a score
 };
 
 // Only the lanes that showed change. The group is packed again.

@@ -4,7 +4,6 @@
 
 #include "terrazzo/train/gaussians/columns.h"
 #include "terrazzo/train/gaussians/update.h"
-#include "terrazzo/train/knob.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "terrazzo/train/gaussians/update_kernel.cpp"
@@ -20,8 +19,9 @@ using namespace cpu;
 using namespace cpu::HWY_NAMESPACE;
 
 constexpr float kLog2E = std::numbers::log2e_v<float>;
-#define kMeanRate KNOB(B1, 0.1)
-#define kSquareRate KNOB(B2, 0.005)
+constexpr float kMeanRate = 0.1F;
+constexpr float kSquareRate = 0.005F;
+constexpr float kBroadSize = 1.5F;  // in pixels
 constexpr float kMaxLogit = 12;
 constexpr float kMaxLogAspect = 9;  // keeps the products of packShape() within a float
 constexpr float kMaxCoefficient = 1000;
@@ -204,19 +204,19 @@ HWY_NOINLINE void packShape(const LaneTable& table, size_t index, PackedGaussian
 void update(const GaussianGradient& gradient, const Rates& rates, LaneTable& table, PackedGaussians& packed) {
   prefetch(table.group(gradient.nextGroup), columnCount(rates.shDegree) * sizeof(FloatLanes));
   FloatLanes* row = table.group(gradient.group);
-  Adam adam(row, (Floats(gradient.strain) > 0.0F) & (Floats(gradient.size) > rates.smallestSize));
+  Adam adam(row, (Floats(gradient.strain) > 0.0F) & (Floats(gradient.size) > (rates.onlyBroad ? kBroadSize : 0.0F)));
   const Mask isBackdrop = Floats(row[kBackdrop]) > 0.0F;
   adam.setPace(1.0F - Floats(row[kBackdrop]));
   updateShape(gradient, rates, adam, row);
   const Floats logit = row[kLogit];
   const Floats byLogit = Floats(gradient.logOpacity) * roughInverse(1.0F + exp2(logit * kLog2E));
   store(clamp(logit + adam.step(kFade, byLogit) * rates.fade, -kMaxLogit, kMaxLogit), row[kLogit]);
-  // Full steps from only its rim would take its colour anywhere.
+  // Full steps from only its rim would take a backdrop's colour anywhere.
   const Floats shownShare = Floats(gradient.weight) * roughInverse(Floats(gradient.size) * gradient.size + 1.0F);
-  adam.setPace(select(isBackdrop, min(shownShare * shownShare * KNOB(DOMEPACE, 1), 1.0F), Floats(1.0F)));
+  adam.setPace(select(isBackdrop, min(shownShare * shownShare, 1.0F), Floats(1.0F)));
   updateColor(gradient, rates, adam, row, &packed.sh[gradient.group * packed.shPerGroup()]);
 
-  if (rates.smallestSize == 0) store(row[kScore] + Floats(gradient.strain) * exp2(log2(max(gradient.size, 0.1F)) * -KNOB(GAMMA, 1)), row[kScore]);
+  if (!rates.onlyBroad) store(row[kScore] + Floats(gradient.strain) / max(gradient.size, 0.1F), row[kScore]);
   store(max(row[kLargestArea], gradient.weight), row[kLargestArea]);
   packShape(table, gradient.group, packed);
 }

@@ -1,5 +1,6 @@
 #include "terrazzo/core/memory.h"
 
+#include <malloc.h>
 #include <sys/mman.h>
 
 #include <memory>
@@ -10,6 +11,12 @@ void preferHugePages([[maybe_unused]] void* memory, [[maybe_unused]] size_t byte
 #ifdef MADV_HUGEPAGE
   constexpr size_t kHugePage = size_t{2} << 20;
   if (std::align(kHugePage, kHugePage, memory, bytes)) madvise(memory, bytes - bytes % kHugePage, MADV_HUGEPAGE);
+#endif
+}
+
+void returnFreedMemory() {
+#ifdef __GLIBC__
+  malloc_trim(0);
 #endif
 }
 

@@ -18,4 +18,7 @@ void resizeLarge(std::vector<T>& values, size_t count, const T& value = T()) {
   values.resize(count, value);
 }
 
+// Gives the pages of freed blocks back to the system, where the allocator would keep them.
+void returnFreedMemory();
+
 }  // namespace terrazzo

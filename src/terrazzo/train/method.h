@@ -43,6 +43,9 @@ class Method {
   // Takes one step down the gradient of the last frame, and adds or removes primitives when that is due.
   virtual cpu::MotionGradient learn(const cpu::FrameGradient& gradient, const Stage& stage) = 0;
 
+  // Frees what the next draw() can make again.
+  virtual void dropWorkingMemory() = 0;
+
   virtual size_t count() const = 0;
 
   // Relative to the origin.

@@ -148,7 +148,7 @@ class Run {
                        .seconds = trainer_->schedule().seconds(),
                        .cacheBytes = trainer_->cacheBytes()};
     const Vec3d origin = trainer_->origin();
-    const Instance instance{share(trainer_->method().model())};
+    const Instance instance{share(trainer_->model())};
     trainer_.reset();
 
     saveModels(result.model, {&instance, 1});

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "terrazzo/core/memory.h"
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/core/stopwatch.h"
 #include "terrazzo/train/depth_loss.h"
@@ -66,6 +67,7 @@ void Trainer::step(double reserve) {
   Stopwatch stopwatch;
   const TrainSettings& settings = workspace_.settings;
   const Stage stage = schedule_.stage();
+  const size_t countBefore = method_->count();
   const Fetched& fetched = fetch(stage);
   if (!sightlines_.empty() && stage.step % kStepsASightline == 0) clearSightlines(stage);
   const Photo& photo = *fetched.photo;
@@ -85,10 +87,18 @@ void Trainer::step(double reserve) {
   const cpu::MotionGradient motion = method_->learn(gradient_, stage);
   if (settings.exposure) corrections_.learnGain(fetched.view, score.byGain, stage);
   if (settings.refinePoses) corrections_.learnPose(fetched.view, motion, camera, workspace_.extent, stage);
+  // Growing arrays leave holes that nothing larger can fill.
+  if (method_->count() != countBefore) returnFreedMemory();
 
   const double milliseconds = stopwatch.lap();
   schedule_.advance(milliseconds / 1000, reserve);
   metrics_.add(stage, schedule_, score, loss, method_->count(), milliseconds);
+}
+
+Model Trainer::model() {
+  method_->dropWorkingMemory();
+  returnFreedMemory();
+  return method_->model();
 }
 
 ProgressState Trainer::progress() const {

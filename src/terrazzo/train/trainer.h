@@ -22,6 +22,9 @@ class Trainer {
   // `reserve` is how many seconds to leave for the work after the last step.
   void step(double reserve);
 
+  // Relative to the origin. It takes the place of the working memory, so it does not raise the peak.
+  Model model();
+
   Schedule& schedule() { return schedule_; }
   const Method& method() const { return *method_; }
   const Metrics& metrics() const { return metrics_; }

@@ -74,6 +74,11 @@ class GaussianMethod final : public Method {
     return motion;
   }
 
+  void dropWorkingMemory() override {
+    packed_.reset();
+    renderer_ = {};
+  }
+
   size_t count() const override { return table_.rows(); }
 
   Model model() const override {

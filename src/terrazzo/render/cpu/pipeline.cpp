@@ -25,8 +25,9 @@ void Pipeline::draw(const Pass& pass, const LearnedGaussians* learned, Frame& fr
   frame.times.project = stopwatch.lap();
 
   orderBins();
-  keptSplats_.resize(learned != nullptr ? tasks_.size() : 0);
-  parallelTasks(tasks_.size(), [&](size_t task, int worker) { sortAndDraw(tasks_[task], *workers_[worker], frame); });
+  parallelTasks(tasks_.size(), [&](size_t task, int worker) {
+    sortAndDraw(tasks_[task], *workers_[worker], learned != nullptr, frame);
+  });
 
   // Each bin is sorted just before it is drawn, so the two stages share one span of time.
   double sorting = 0;
@@ -43,14 +44,12 @@ void Pipeline::draw(const Pass& pass, const LearnedGaussians* learned, Frame& fr
 void Pipeline::revisitBins(const std::function<void(Bin&, size_t, int)>& visit) {
   parallelTasks(tasks_.size(), [&](size_t index, int worker) {
     const BinTask& task = tasks_[index];
-    EntryList& kept = keptSplats_[task.index];
-    if (kept.empty()) return;
+    if (task.keptCount == 0) return;
     const NoDenormals noDenormals;
     Bin& bin = workers_[worker]->bin;
     enter(task, bin);
-    std::swap<EntryList>(bin.splats, kept);
+    bin.splats.assign({&task.keeper->kept[task.firstKept], task.keptCount});
     visit(bin, task.index, worker);
-    std::swap<EntryList>(bin.splats, kept);
   });
 }
 
@@ -71,6 +70,7 @@ void Pipeline::reset(const Frame& frame) {
     worker->bin.projected = &projected_;
     worker->bin.withNormals = !frame.normal.empty();
     worker->bin.canvas.withSurfaces = projected_.withSurfaces;
+    worker->kept.clear();
     worker->sortingTime = worker->drawingTime = 0;
   }
 }
@@ -121,14 +121,19 @@ void Pipeline::enter(const BinTask& task, Bin& bin) const {
   sortEntries(triangleLists_, task.x, task.y, nullptr, bin.triangles);  // their keys never tie
 }
 
-void Pipeline::sortAndDraw(const BinTask& task, Worker& worker, Frame& frame) {
+void Pipeline::sortAndDraw(BinTask& task, Worker& worker, bool keep, Frame& frame) {
   const NoDenormals noDenormals;
   Stopwatch stopwatch;
   Bin& bin = worker.bin;
   enter(task, bin);
   sortEntries(
       splatLists_, task.x, task.y, [this](std::span<Tie> ties) { rankSplats(ties); }, bin.splats);
-  if (!keptSplats_.empty()) keptSplats_[task.index].copy(bin.splats);
+  if (keep && !bin.splats.empty()) {
+    task.keeper = &worker;
+    task.firstKept = worker.kept.size();
+    task.keptCount = bin.splats.count;
+    std::ranges::copy(bin.splats, &worker.kept.add(bin.splats.count));
+  }
   worker.sortingTime += stopwatch.lap();
   drawBin(bin, frame);
   worker.drawingTime += stopwatch.lap();

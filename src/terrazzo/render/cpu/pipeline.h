@@ -26,6 +26,7 @@ class Pipeline {
   // What one thread keeps.
   struct Worker {
     Bin bin;
+    Pool<Entry> kept;  // the sorted splats of its bins, if they are to be visited again
     double sortingTime = 0;
     double drawingTime = 0;
   };
@@ -35,6 +36,9 @@ class Pipeline {
     size_t index;
     int x;
     int y;
+    Worker* keeper = nullptr;
+    size_t firstKept = 0;
+    size_t keptCount = 0;
   };
 
   void reset(const Frame& frame);
@@ -42,7 +46,7 @@ class Pipeline {
   void orderBins();
   void rankSplats(std::span<Tie> ties) const;
   void enter(const BinTask& task, Bin& bin) const;
-  void sortAndDraw(const BinTask& task, Worker& worker, Frame& frame);
+  void sortAndDraw(BinTask& task, Worker& worker, bool keep, Frame& frame);
 
   Draws draws_;
   ProjectedSplats projected_;
@@ -50,7 +54,6 @@ class Pipeline {
   std::vector<BinLists> splatLists_;  // one a worker
   std::vector<BinLists> triangleLists_;
   std::vector<BinTask> tasks_;
-  std::vector<EntryList> keptSplats_;  // by bin; empty unless they are to be visited again
 };
 
 }  // namespace terrazzo::cpu

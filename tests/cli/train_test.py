@@ -130,6 +130,26 @@ class TrainTest(ProgramTest):
         self.assertLess(self.report(f"{SHORT} -o run --overwrite")["psnr"], 10)
         self.assertEqual(self.model("run"), first)
 
+    def test_a_run_does_not_replace_its_own_inputs(self):
+        self.succeed("train data -o run --iterations 2 --budget 50")
+        first = self.model("run")
+        for mesh in ("run", "run/model.ply"):
+            self.assertIn("is an input", self.attempt(f"{SHORT} -o run --overwrite --mesh {mesh}").stderr)
+        self.assertEqual(self.model("run"), first)
+        (self.folder / "run/poses").mkdir()
+        self.write("run/poses/notes.txt", "mine")
+        self.succeed("train data -o run --iterations 2 --budget 50 --overwrite")
+        self.assertTrue((self.folder / "run/poses/notes.txt").exists())
+
+    def test_a_run_is_held_to_its_poses_its_split_and_its_size(self):
+        trained = self.report("train data -o run --iterations 20 --budget 50 --downscale 2")
+        self.assertAlmostEqual(self.report("eval run data")["psnr"], trained["psnr"], delta=0.01)
+        self.assertIn("may have been trained on", self.attempt("eval run data --holdout 3").stderr)
+        self.assertIn("11x11", self.attempt("eval run data --downscale 4").stderr)
+        self.frames[1]["transform_matrix"] = pose(40).tolist()
+        self.write_frames()
+        self.assertIn("other poses", self.attempt("train data -o run --resume").stderr)
+
     def test_what_a_mask_hides_does_not_touch_training(self):
         Image.fromarray(np.tile(np.arange(SIDE) > 12, (SIDE, 1))).save(self.folder / "data/mask.png")
         self.frames[3]["mask_path"] = "mask.png"

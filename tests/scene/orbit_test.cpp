@@ -88,6 +88,16 @@ TEST(Orbit, IgnoresStraysASkyAndHugeSplats) {
   EXPECT_LT(glm::distance(camerasFor(dirty)[0].position, expected), 0.05 * glm::length(expected));
 }
 
+TEST(Orbit, IgnoresABackdropThatIsHalfOfTheModel) {
+  Gaussians splats = splatCube();
+  const std::vector<Vec3> subject(splats.positions.begin(), splats.positions.begin() + 1000);
+  for (size_t i = subject.size(); i < splats.size(); ++i) {
+    splats.positions[i] = 100.0F * glm::normalize(splats.positions[i]);
+    splats.logScales[i] = Vec3(2);
+  }
+  EXPECT_GT(farthestOut(camerasFor(splats).front(), subject), 0.6);
+}
+
 TEST(Orbit, FramesWhatACutoutKeeps) {
   const auto outlineWith = [](const Vec3d& center, double size, bool removes = false) {
     const Mat4d shape = composeTransform(center, {1, 0, 0, 0}, Vec3d(size));

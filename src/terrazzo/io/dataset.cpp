@@ -125,6 +125,8 @@ std::string listOfNames(std::string_view what, std::span<const std::string> name
 
 Dataset loadDataset(const fs::path& path, const DatasetOptions& options) {
   Listing listing = listDataset(path, options);
+  if (listing.hasSplit && options.holdout != DatasetOptions().holdout)
+    listing.warnings.insert("has a split of its own, which is used in place of --holdout");
   holdOut(listing, options.holdout);
   skipMissing(listing, path);
   Dataset dataset{.points = std::move(listing.points), .warnings = {listing.warnings.begin(), listing.warnings.end()}};

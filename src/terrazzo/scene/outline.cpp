@@ -24,7 +24,10 @@ constexpr double kCoreReach = 3;
 constexpr double kTailShare = 0.01;
 constexpr double kTailReach = 0.12;
 
-// A splat counts by its opacity alone, so that neither faint nor huge ones weigh much.
+// Splats over this many times the usual size are a sky's, and count the less the larger they are.
+constexpr double kHugeSize = 20;
+
+// A splat counts by its opacity, so that neither faint nor large ones weigh much.
 struct Sample {
   Vec3d position;
   double radius;
@@ -81,6 +84,9 @@ Samples sampleSplats(const Gaussians& splats) {
     const double weight = opacityFromLogit(splats.opacityLogits[splat]);
     if (weight > 0) samples.push_back({splats.positions[splat], kVisibleDeviations * deviation, weight});
   }
+  if (samples.empty()) return samples;
+  const double huge = kHugeSize * quantile(samples, 0.25, [](const Sample& sample) { return sample.radius; });
+  for (Sample& sample : samples) sample.weight *= sample.radius > huge ? huge / sample.radius : 1;
   return samples;
 }
 

@@ -13,7 +13,8 @@ namespace terrazzo::train {
 
 inline constexpr int kCheckpointVersion = 1;
 
-// Each function writes what it is given, or else overwrites it with what was written.
+// Each function writes what it is given, or else overwrites it with what was written. Values are not copied, so
+// they must last until the file is written.
 class Archive {
  public:
   virtual ~Archive() = default;

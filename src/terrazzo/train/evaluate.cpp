@@ -17,15 +17,20 @@ Evaluation evaluate(const Scene& scene, const std::filesystem::path& dataset, co
     settings = train::readSettings(options.run / RunFolder::kSettings);
     reading.posesFolder = options.run / RunFolder::kPoses;
   }
+  const bool isOtherSplit = !reading.posesFolder.empty() && options.holdout && *options.holdout != settings.holdout;
   settings.holdout = reading.holdout = options.holdout.value_or(settings.holdout);
-  settings.downscale = options.downscale;
+  if (options.downscale) settings.downscale = options.downscale;
   settings.validate();
 
-  const train::Split split = train::loadSplit(dataset, options.downscale, reading);
+  const train::Split split = train::loadSplit(dataset, settings.downscale, reading);
   return namingFile(dataset, [&] {
+    if (split.heldOut.empty()) throw Error("has no held-out view to score; --holdout N takes every Nth");
     Evaluation evaluation = train::scoreViews(scene.drawList(), split.heldOut, options.progress);
-    if (evaluation.views.empty()) throw Error("has no held-out view to score; --holdout N takes every Nth");
-    evaluation.warnings = split.dataset.warnings;
+    std::vector<std::string>& warnings = evaluation.warnings;
+    if (evaluation.views.empty()) throw Error(warnings.front());
+    warnings.insert(warnings.end(), split.dataset.warnings.begin(), split.dataset.warnings.end());
+    if (isOtherSplit)
+      warnings.emplace_back("the run had another --holdout, so it may have been trained on these views");
     return evaluation;
   });
 }

@@ -25,7 +25,7 @@ struct Evaluation {
 };
 
 struct EvaluationOptions {
-  std::optional<double> downscale;  // as in TrainSettings
+  std::optional<double> downscale;  // if absent, the run's, or else as in TrainSettings
   std::optional<int> holdout;       // if absent, the run's, or else 8
   std::filesystem::path run;        // if this is the folder of a run, its split and its poses are used
   ProgressListener progress;

@@ -57,6 +57,14 @@ void RunFolder::requireUnused() const {
   }
 }
 
+void RunFolder::requireNotOwn(const std::filesystem::path& input) const {
+  for (const std::string_view name : namesOfARun()) {
+    std::error_code absent;
+    if (equivalent(input, path_ / name, absent))
+      throw FileError(input, "is an input of the run, which would replace it; give the run another folder");
+  }
+}
+
 void RunFolder::clear() const {
   for (const std::string_view name : namesOfARun()) {
     std::error_code error;

@@ -27,6 +27,9 @@ class RunFolder {
   // Throws FileError if the folder has any file that a run writes.
   void requireUnused() const;
 
+  // Throws FileError if `input` is one of those files.
+  void requireNotOwn(const std::filesystem::path& input) const;
+
   // Removes those files, and no others.
   void clear() const;
 

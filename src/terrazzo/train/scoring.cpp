@@ -29,6 +29,11 @@ Evaluation scoreViews(DrawList list, std::span<const DatasetView> views, const P
     }
     progress.advance();
   }
+  if (const size_t skipped = views.size() - evaluation.views.size(); skipped > 0) {
+    evaluation.warnings.push_back(
+        std::to_string(skipped) +
+        " held-out views are not scored, since they have no 11x11 pixels outside their masks");
+  }
   for (const ViewScore& view : evaluation.views) {
     evaluation.psnr += view.psnr / static_cast<double>(evaluation.views.size());
     evaluation.ssim += view.ssim / static_cast<double>(evaluation.views.size());

@@ -8,6 +8,7 @@
 #include "terrazzo/core/stopwatch.h"
 #include "terrazzo/io/asset_file.h"
 #include "terrazzo/io/camera_file.h"
+#include "terrazzo/io/colmap.h"
 #include "terrazzo/scene/load.h"
 #include "terrazzo/scene/scene_file.h"
 #include "terrazzo/train/report.h"
@@ -30,6 +31,7 @@ class Run {
       settings_ = settingsToResume(folder_ / RunFolder::kSettings, settings);
     } else if (options.ifExists != IfExists::Overwrite) {
       folder_.requireUnused();
+      if (options.ifExists == IfExists::Resume) warn(folder.string() + " has no run to resume, so a new one begins");
     }
     removeUnfinishedFiles(folder);
   }
@@ -42,9 +44,15 @@ class Run {
     ReportWriter report(folder_, split_.heldOut.size());
     const std::string title = "Training on " + dataset_.string();
     report.write(title, metrics_, {}, !stop);
-    if (stop) std::rethrow_exception(stop);
-    result.heldOut = scoreViews(scene_.drawList(), split_.heldOut, options_.progress,
-                                std::bind_front(&ReportWriter::addView, &report));
+    try {
+      if (stop) std::rethrow_exception(stop);
+      result.heldOut = scoreViews(scene_.drawList(), split_.heldOut, options_.progress,
+                                  std::bind_front(&ReportWriter::addView, &report));
+    } catch (const FileError&) {
+      warn(result.model.string() + " is saved as it stands; --resume goes on once the file below is mended");
+      throw;
+    }
+    for (const std::string& warning : result.heldOut.warnings) warn(fmt::format("{}: {}", dataset_.string(), warning));
     report.write(title, metrics_, result.heldOut, true);
     return result;
   }
@@ -57,6 +65,8 @@ class Run {
   void loadInputs() {
     if (!settings_.meshes.empty()) scene_ = loadScene(settings_.meshes, options_.progress, options_.load);
     for (const std::string& warning : loadWarnings(scene_)) warn(warning);
+    for (const fs::path& mesh : settings_.meshes) folder_.requireNotOwn(mesh);
+    scene_.forEachPlaced([&](const PlacedObject& placed) { folder_.requireNotOwn(placed.object.file); });
 
     // The poses of an older run are of other photographs, but they stay until that run is replaced.
     posesFolder_ = folder_ / RunFolder::kPoses;
@@ -65,13 +75,18 @@ class Run {
                        {.holdout = settings_.holdout, .posesFolder = posesFolder_, .progress = options_.progress});
     for (const std::string& warning : split_.dataset.warnings) warn(fmt::format("{}: {}", dataset_.string(), warning));
     if (split_.dataset.views.empty()) throw FileError(dataset_, "has no view left to train on; try --holdout 0");
+    const auto hasDepth = [](const DatasetView& view) { return !view.source.depth.empty(); };
+    if (settings_.depthWeight > 0 && std::ranges::none_of(split_.dataset.views, hasDepth))
+      warn(dataset_.string() + ": has no depth maps, so --depth-weight does nothing");
   }
 
   void replaceOlderRun() const {
     folder_.clear();
-    if (posesFolder_ == folder_ / RunFolder::kPoses) return;
-    fs::remove_all(folder_ / RunFolder::kPoses);
-    if (exists(posesFolder_)) fs::rename(posesFolder_, folder_ / RunFolder::kPoses);
+    // Unless new poses were found, the folder may be the dataset's own.
+    const fs::path poses = folder_ / RunFolder::kPoses;
+    if (posesFolder_ == poses || !exists(posesFolder_)) return;
+    if (ColmapModel::find(poses)) fs::remove_all(poses);
+    fs::rename(posesFolder_, poses);
   }
 
   void begin() {

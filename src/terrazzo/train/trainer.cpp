@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "terrazzo/core/error.h"
 #include "terrazzo/core/memory.h"
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/core/stopwatch.h"
@@ -37,9 +38,23 @@ void Trainer::clearSightlines(Stage stage) {
   if (veilGradient(method_->draw(view.camera, stage, true), view.clearTo, gradient)) method_->learn(gradient, stage);
 }
 
+// Another pass of structure from motion gives the same names another frame.
+void Trainer::keepCameras(Archive& archive) {
+  std::vector<Vec3d> marks;
+  for (const DatasetView& view : views_) {
+    marks.push_back(view.camera.position);
+    marks.push_back(view.camera.position + workspace_.extent * view.camera.worldFromCamera[2]);
+  }
+  keptCameras_ = marks;
+  archive.records("cameras", std::span(keptCameras_));
+  const auto agree = [&](const Vec3d& a, const Vec3d& b) { return glm::distance(a, b) <= 1e-5 * workspace_.extent; };
+  if (!std::ranges::equal(marks, keptCameras_, agree)) throw Error("was trained with other poses of these photographs");
+}
+
 void Trainer::keep(Archive& archive) {
   archive.records("origin", std::span(&workspace_.origin, 1));
   archive.number("extent", workspace_.extent);
+  keepCameras(archive);
   schedule_.keep(archive);
   corrections_.keep(archive);
   metrics_.keep(archive);

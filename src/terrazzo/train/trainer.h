@@ -45,6 +45,7 @@ class Trainer {
 
   const Fetched& fetch(const Stage& stage);
   void clearSightlines(Stage stage);
+  void keepCameras(Archive& archive);
 
   std::span<const DatasetView> views_;
   Vec3 background_;
@@ -56,6 +57,7 @@ class Trainer {
   Sightlines sightlines_;
   Metrics metrics_;
 
+  std::vector<Vec3d> keptCameras_;
   std::vector<Fetched> fetched_;
   PhotoLoss photoLoss_;
   cpu::FrameGradient gradient_;

@@ -25,17 +25,19 @@ void ViewCorrections::Learned::descend(const Vec3d& gradient, double rate, doubl
   value -= rate * mean / (1 - std::pow(kMeanKept, steps)) / spread + decay * value;
 }
 
-Vec3 ViewCorrections::gain(size_t view) const {
+// What all the views have in common belongs to the model. Otherwise it would drift away from the held-out views.
+Vec3d ViewCorrections::apartFromMean(size_t view, Learned View::*part) const {
   Vec3d sum(0);
-  for (const View& each : views_) sum += each.logGain.value;
-  return glm::exp(views_[view].logGain.value - sum / static_cast<double>(views_.size()));
+  for (const View& each : views_) sum += (each.*part).value;
+  return (views_[view].*part).value - sum / static_cast<double>(views_.size());
 }
 
+Vec3 ViewCorrections::gain(size_t view) const { return glm::exp(apartFromMean(view, &View::logGain)); }
+
 Camera ViewCorrections::posed(size_t view, Camera camera) const {
-  const View& own = views_[view];
-  const Mat3d turn = glm::mat3_cast(glm::normalize(Quatd(1, own.turn.value / 2.0)));
+  const Mat3d turn = glm::mat3_cast(glm::normalize(Quatd(1, apartFromMean(view, &View::turn) / 2.0)));
   camera.worldFromCamera = camera.worldFromCamera * glm::transpose(turn);
-  camera.position -= camera.worldFromCamera * own.shift.value;
+  camera.position -= camera.worldFromCamera * apartFromMean(view, &View::shift);
   return camera;
 }
 

@@ -42,6 +42,8 @@ class ViewCorrections {
     Learned shift;
   };
 
+  Vec3d apartFromMean(size_t view, Learned View::*part) const;
+
   std::vector<View> views_;
 };
 

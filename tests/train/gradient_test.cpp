@@ -83,21 +83,21 @@ class Gradients : public testing::TestWithParam<GradientCase> {
     train::LaneTable table = tableOfModel();
     std::vector<uint32_t> order(kCount);
     std::iota(order.begin(), order.end(), 0);
-    cpu::PackedGaussians packed(order, model_.shDegree, model_.antialiased);
+    cpu::PackedSplats packed(order, model_.shDegree, model_.antialiased);
     for (size_t group = 0; group < table.groups(); ++group) pack(table, group, packed);
 
     cpu::DifferentiableRenderer renderer;
-    const cpu::LearnedGaussians learned{&packed, Vec3d(0), model_.shDegree, 1e-4};
+    const cpu::LearnedSplats learned{&packed, Vec3d(0), model_.shDegree, 1e-4};
     renderer.draw(learned, fixed_, camera_, GetParam().withDepth);
-    std::vector<cpu::GaussianGradient> groups(table.groups());
-    const cpu::MotionGradient motion = renderer.backward(weights_, [&](const cpu::GaussianGradient& group) {
+    std::vector<cpu::SplatGradient> groups(table.groups());
+    const cpu::MotionGradient motion = renderer.backward(weights_, [&](const cpu::SplatGradient& group) {
       groups[group.group] = group;
       update(group, {.minLogScale = -20, .maxLogScale = 20}, table, packed);
     });
 
     Slopes slopes(kCount);
     for (size_t i = 0; i < kCount; ++i) {
-      const cpu::GaussianGradient& group = groups[i / cpu::kLanes];
+      const cpu::SplatGradient& group = groups[i / cpu::kLanes];
       const size_t lane = i % cpu::kLanes;
       const bool shown = table.at(i, kMeanWeight) > 0;
       const auto mean = [&](int direction) {

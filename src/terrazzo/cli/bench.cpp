@@ -29,7 +29,7 @@ void runBench(const BenchOptions& options, Console& console) {
                   timing.fastest, timing.slowest),
       fmt::format("stages   scene {:.2f}, shadows {:.2f}, cull {:.2f}, project {:.2f}, bin {:.2f}, blend {:.2f} ms",
                   timing.sceneMedian, shadows, cull, project, bin, blend),
-      fmt::format("scene    {}, {}, {}x{}", counted(summary.splats, "splat"), counted(summary.triangles, "triangle"),
+      fmt::format("scene    {}, {}, {}x{}", counted(summary.splats + summary.triangleSplats, "splat"), counted(summary.triangles, "triangle"),
                   camera.width, camera.height),
       fmt::format("machine  {}, {}", currentSimdTarget(), counted(threadCount(), "thread")),
       fmt::format("memory   {:.1f} MB at its peak", static_cast<double>(peakBytes) / 1e6)};
@@ -48,6 +48,7 @@ void runBench(const BenchOptions& options, Console& console) {
                   {"width", camera.width},
                   {"height", camera.height},
                   {"splats", summary.splats},
+{"triangle_splats", summary.triangleSplats},
                   {"triangles", summary.triangles},
                   {"simd", currentSimdTarget()},
                   {"threads", threadCount()},

@@ -21,7 +21,7 @@ struct Description {
 };
 
 std::string modelKind(const Asset& asset) {
-  constexpr std::array kKinds{"gaussians", "mesh", "points"};
+  constexpr std::array kKinds{"gaussians", "mesh", "points", "triangle-splats"};
   static_assert(kKinds.size() == std::variant_size_v<Model>);
   if (asset.parts.empty()) return "mesh";
   const size_t first = asset.parts.front().model->index();
@@ -48,8 +48,9 @@ Report asReport(const Description& description) {
   for (const auto& [name, duration] : description.clips) clips.push_back({{"name", name}, {"duration", duration}});
   return {{"kind", description.kind},
           {"format", description.format},
-          {"count", summary.splats + summary.triangles + summary.points},
+          {"count", summary.splats + summary.triangleSplats + summary.triangles + summary.points},
           {"splats", summary.splats},
+          {"triangle_splats", summary.triangleSplats},
           {"triangles", summary.triangles},
           {"points", summary.points},
           {"objects", summary.objects},
@@ -68,6 +69,7 @@ std::string contents(const SceneSummary& summary) {
     if (count > 0) text += (text.empty() ? "" : ", ") + counted(count, noun);
   };
   add(summary.splats, "splat");
+  add(summary.triangleSplats, "triangle splat");
   add(summary.triangles, "triangle");
   add(summary.points, "point");
   return text.empty() ? "0" : text;
@@ -85,7 +87,7 @@ std::vector<std::string> asLines(const Description& description) {
   if (summary.objects != 1) add("objects", summary.objects);
   if (!summary.bounds.empty()) add("bounds", asTuple(summary.bounds.min) + " to " + asTuple(summary.bounds.max));
   add("up", asTuple(description.up));
-  if (summary.splats > 0) {
+  if (summary.splats + summary.triangleSplats > 0) {
     add("SH degree", summary.shDegree);
     add("anti-aliased", summary.antialiased ? "yes" : "no");
   }

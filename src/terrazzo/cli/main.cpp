@@ -191,11 +191,13 @@ void addDatasetOptions(CLI::App& app, std::filesystem::path& dataset, std::optio
 void addTrainSettings(CLI::App& app, TrainSettings& settings) {
   const std::string group = "What is learned";
   const auto add = [&](auto&&... rest) { addValue(app, rest...)->group(group); };
-  add("--method", "NAME", settings.method, std::identity(), "gaussians");
+  add("--method", "NAME", settings.method, std::identity(), "gaussians, the default, or triangles");
   add("--budget", "N", settings.budget, countBetween(1, TrainSettings::kMaxBudget),
       "The most primitives. Default: by the steps and the pixels");
   add("--sh-degree", "N", settings.shDegree, countBetween(0, kMaxShDegree), "Default: 3");
   add("--depth-weight", "W", settings.depthWeight, parsePositive, "Also fit the dataset's depth maps; try 0.1");
+  add("--distortion-weight", "W", settings.distortionWeight, parseWeight, "Draw each pixel's splats to one depth");
+  add("--normal-weight", "W", settings.normalWeight, parseWeight, "Lay splats along the surface");
   add("--seed", "N", settings.seed, countBetween(0, std::numeric_limits<int>::max()), "Default: 0");
   const auto assign = [&](const std::vector<std::string>& names) {
     settings.meshes.assign(names.begin(), names.end());
@@ -210,6 +212,14 @@ void addTrainSettings(CLI::App& app, TrainSettings& settings) {
   app.add_flag_callback(
          "--no-exposure", [&] { settings.exposure = false; }, "Take every photograph's exposure as it is")
       ->group(group);
+}
+
+void addTriangleSettings(CLI::App& app, TrainSettings& settings) {
+  const std::string group = "With --method triangles";
+  app.add_flag("--opaque", settings.opaque, "Learn a solid mesh that any engine draws")->group(group);
+  addValue(app, "--opacity-weight", "W", settings.opacityWeight, parseWeight, "Fade what is not needed")->group(group);
+  addValue(app, "--size-weight", "W", settings.sizeWeight, parseWeight, "Favour larger triangles")->group(group);
+  app.add_flag_callback("--no-view-pruning", [&] { settings.viewPruning = false; }, "Keep those that only one photograph shows")->group(group);
 }
 
 void describe(CLI::App& app, TrainCommand& options) {
@@ -230,9 +240,11 @@ void describe(CLI::App& app, TrainCommand& options) {
   const auto megabytes = [](std::string_view text) { return size_t{1'000'000} * parseCount(text, 0, 100'000'000); };
   addValue(app, "--cache-mb", "N", options.cacheBytes, megabytes, "Memory for photographs. Default: 4000");
   addTrainSettings(app, settings);
+  addTriangleSettings(app, settings);
   app.footer(R"(Examples:
   terrazzo train garden -o runs/garden --minutes 10
   terrazzo train garden -o runs/garden --resume
+  terrazzo train garden -o runs/mesh --method triangles --opaque
   terrazzo train room/transforms.json -o runs/room --mesh walls.glb --depth-weight 0.1 --refine-poses)");
 }
 

@@ -84,6 +84,12 @@ double parsePositive(std::string_view text) {
   return value;
 }
 
+double parseWeight(std::string_view text) {
+  const double value = numberOrNan(text);
+  if (value != 0 && !isPositive(value)) reject(text, "a number that is 0 or more");
+  return value;
+}
+
 double parseFraction(std::string_view text) {
   const double value = numberOrNan(text);
   if (!(value >= 0 && value <= 1)) reject(text, "a number from 0 to 1");

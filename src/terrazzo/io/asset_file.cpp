@@ -52,6 +52,19 @@ void checkParts(Asset& asset) {
   }
 }
 
+// Returns whether there were any.
+bool turnTriangleSplatsToMeshes(std::vector<Instance>& instances) {
+  std::map<SharedModel, SharedModel> meshes;
+  for (Instance& instance : instances) {
+    const auto* splats = std::get_if<TriangleSplats>(instance.model.get());
+    if (splats == nullptr) continue;
+    SharedModel& mesh = meshes[instance.model];
+    if (!mesh) mesh = share(meshOf(*splats));
+    instance.model = mesh;
+  }
+  return !meshes.empty();
+}
+
 }  // namespace
 
 Asset loadAsset(const fs::path& path, const LoadOptions& options) {
@@ -85,8 +98,12 @@ Saved saveModels(const fs::path& path, std::span<const Instance> instances, cons
       Mat4d& fileFromModel = plain.back().worldFromModel;
       if (format.up == Up::DeclaredY) fileFromModel = Mat4d(uprightFromWorld(options.up)) * fileFromModel;
     }
+    const bool hardened = !format.holdsTriangleSplats && turnTriangleSplatsToMeshes(plain);
     OutputFile file(path);
     Losses losses = format.write(file, plain, options);
+    if (hardened) {
+      losses.leftOut.emplace_back("triangle splats lose their soft edges and their SH, which only a .ply holds; for an engine, train with --opaque");
+    }
     std::erase_if(losses.clipped, [](const auto& entry) { return entry.second == 0; });
     for (const auto& [what, count] : losses.clipped) {
       losses.leftOut.push_back(

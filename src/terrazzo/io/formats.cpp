@@ -34,7 +34,7 @@ const std::vector<Format>& formats() {
        plain<readPly>,
        writeCompressedPly,
        Up::MinusYInSplats},
-      {"ply", {".ply"}, looksLikePly, plain<readPly>, writePly, Up::MinusYInSplats},
+      {"ply", {".ply"}, looksLikePly, plain<readPly>, writePly, Up::MinusYInSplats, true},
       {"spz", {".spz"}, looksLikeSpz, readSpz, writeSpz, Up::MinusYInSplats},
       {"ksplat", {".ksplat"}, looksLikeKsplat, plain<readKsplat>},
       {"splat", {".splat"}, nullptr, plain<readSplat>, writeSplat, Up::MinusYInSplats},
@@ -42,7 +42,7 @@ const std::vector<Format>& formats() {
       {"sog", {".sog", "meta.json"}, looksLikeSog, plain<readSog>, writeSog, Up::MinusYInSplats},
       {"gltf", {".glb", ".gltf"}, looksLikeGltf, plain<readGltf>, writeGltf, Up::DeclaredY},
       {"obj", {".obj"}, looksLikeObj, plain<readObj>, writeObj},
-      {"off", {".off"}, looksLikeOff, plain<readOff>},
+      {"off", {".off"}, looksLikeOff, plain<readOff>, writeOff},
       {"stl", {".stl"}, looksLikeStl, plain<readStl>},
   };
   return table;

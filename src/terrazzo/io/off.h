@@ -2,6 +2,7 @@
 #pragma once
 
 #include "terrazzo/io/file.h"
+#include "terrazzo/io/save_options.h"
 #include "terrazzo/model/asset.h"
 
 namespace terrazzo {
@@ -10,5 +11,6 @@ bool looksLikeOff(const InputFile& file);
 
 // Throws Error.
 Asset readOff(const InputFile& file);
+Losses writeOff(OutputFile& file, std::span<const Instance> placed, const SaveOptions& options);
 
 }  // namespace terrazzo

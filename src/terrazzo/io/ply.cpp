@@ -6,6 +6,7 @@
 #include "terrazzo/io/ply/compressed.h"
 #include "terrazzo/io/ply/gaussians.h"
 #include "terrazzo/io/ply/mesh.h"
+#include "terrazzo/io/ply/triangle_splats.h"
 #include "terrazzo/io/splat_writing.h"
 #include "terrazzo/model/bake.h"
 
@@ -23,6 +24,8 @@ Asset readContent(const ply::Reader& reader, const std::filesystem::path& folder
   Asset asset;
   if (ply::holdsGaussians(*vertices)) {
     asset = ply::readGaussians(reader, *vertices, origin);
+  } else if (faces != nullptr && ply::holdsTriangleSplats(*faces)) {
+    asset = ply::readTriangleSplats(reader, *vertices, *faces, origin);
   } else if (faces != nullptr && (faces->count > 0 || vertices->count == 0)) {
     asset = ply::readMesh(reader, *vertices, *faces, origin, folder);
   } else {
@@ -60,6 +63,9 @@ Losses writePly(OutputFile& file, std::span<const Instance> placed, const SaveOp
   if (const SharedModel splats = bakedGaussians(instances, lost)) {
     ply::writeGaussians(file, std::get<Gaussians>(*splats), positions);
     reportOtherKinds(instances, *splats, "a PLY of splats", lost);
+  } else if (const SharedModel soft = bakedTriangleSplats(instances, lost)) {
+    ply::writeTriangleSplats(file, std::get<TriangleSplats>(*soft), positions);
+    reportOtherKinds(instances, *soft, "a PLY of triangle splats", lost);
   } else if (const SharedModel mesh = bakedMesh(instances, lost)) {
     ply::writeMesh(file, std::get<Mesh>(*mesh), positions, ply::writeTextures(file, instances, lost));
     reportOtherKinds(instances, *mesh, "a PLY of a mesh", lost);

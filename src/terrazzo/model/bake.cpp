@@ -37,15 +37,25 @@ SharedModel mergedWithNormals(std::vector<Kind> parts, std::string_view noun, st
   return share(std::move(whole));
 }
 
-void fade(Gaussians& gaussians, float opacity) {
+void fade(Splats auto& splats, float opacity) {
   if (opacity == 1) return;
-  for (float& logit : gaussians.opacityLogits) logit = logitFromOpacity(opacityFromLogit(logit) * opacity);
+  for (float& logit : splats.opacityLogits) logit = logitFromOpacity(opacityFromLogit(logit) * opacity);
 }
 
 void fade(PointCloud& cloud, float opacity) {
   if (opacity == 1) return;
   cloud.colors.resize(cloud.size(), Vec4(1));
   for (Vec4& color : cloud.colors) color.a *= opacity;
+}
+
+template <class Kind>
+std::vector<Kind> placedAndFaded(std::span<const Instance> chosen) {
+  std::vector<Kind> parts;
+  for (const Instance& instance : chosen) {
+    parts.push_back(transformed(std::get<Kind>(*instance.model), instance.worldFromModel));
+    fade(parts.back(), instance.opacity);
+  }
+  return parts;
 }
 
 void bakeColors(Mesh& mesh, float opacity) {
@@ -106,15 +116,16 @@ SharedModel bakedGaussians(std::span<const Instance> instances, std::vector<std:
   const std::vector<Instance> chosen = instancesOf<Gaussians>(instances, lost);
   if (chosen.empty()) return nullptr;
   if (chosen.size() == 1 && chosen[0].worldFromModel == Mat4d(1) && chosen[0].opacity == 1) return chosen[0].model;
-  std::vector<Gaussians> parts;
-  for (const Instance& instance : chosen) {
-    parts.push_back(transformed(std::get<Gaussians>(*instance.model), instance.worldFromModel));
-    fade(parts.back(), instance.opacity);
-  }
+  std::vector<Gaussians> parts = placedAndFaded<Gaussians>(chosen);
   if (std::ranges::any_of(parts, [&](const Gaussians& part) { return part.antialiased != parts[0].antialiased; })) {
     lost.emplace_back("anti-aliased and classic splats are mixed; all now have the mode of most of them");
   }
   return share(merged(std::move(parts)));
+}
+
+SharedModel bakedTriangleSplats(std::span<const Instance> instances, std::vector<std::string>& lost) {
+  const std::vector<Instance> chosen = instancesOf<TriangleSplats>(instances, lost);
+  return chosen.empty() ? nullptr : share(merged(placedAndFaded<TriangleSplats>(chosen)));
 }
 
 SharedModel bakedMesh(std::span<const Instance> instances, std::vector<std::string>& lost) {
@@ -130,17 +141,12 @@ SharedModel bakedMesh(std::span<const Instance> instances, std::vector<std::stri
 }
 
 SharedModel bakedPoints(std::span<const Instance> instances, std::vector<std::string>& lost) {
-  std::vector<PointCloud> parts;
-  for (const Instance& instance : instancesOf<PointCloud>(instances, lost)) {
-    parts.push_back(transformed(std::get<PointCloud>(*instance.model), instance.worldFromModel));
-    fade(parts.back(), instance.opacity);
-  }
-  return mergedWithNormals(std::move(parts), "points", lost);
+  return mergedWithNormals(placedAndFaded<PointCloud>(instancesOf<PointCloud>(instances, lost)), "points", lost);
 }
 
 void reportOtherKinds(std::span<const Instance> instances, const Model& kept, std::string_view holder,
                       std::vector<std::string>& lost) {
-  constexpr std::array kKinds{"splats", "meshes", "point clouds"};
+  constexpr std::array kKinds{"splats", "meshes", "point clouds", "triangle splats"};
   static_assert(kKinds.size() == std::variant_size_v<Model>);
   for (size_t kind = 0; kind < kKinds.size(); ++kind) {
     const auto isOfKind = [&](const Instance& instance) { return instance.model->index() == kind; };

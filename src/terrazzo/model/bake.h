@@ -23,6 +23,7 @@ Mesh withPlainMaterial(Mesh mesh, float opacity);
 // The splats among `instances`, with transforms and opacity baked in; null if there are none. A lone model that
 // nothing changes is shared, not copied. What cannot be kept adds a line to `lost`.
 SharedModel bakedGaussians(std::span<const Instance> instances, std::vector<std::string>& lost);
+SharedModel bakedTriangleSplats(std::span<const Instance> instances, std::vector<std::string>& lost);
 
 // Likewise the meshes. Base colours and opacity go into sRGB-encoded vertex or face colours. A base colour
 // texture, and the factor that tints it, are left to the caller.

@@ -14,10 +14,13 @@ using Indices = std::vector<size_t>;
 using Dropped = std::map<std::string, size_t>;
 
 std::string nounFor(const Gaussians& /*kind*/) { return "splats"; }
+std::string nounFor(const TriangleSplats& /*kind*/) { return "triangle splats"; }
 std::string nounFor(const Mesh& /*kind*/) { return "triangles"; }
 std::string nounFor(const PointCloud& /*kind*/) { return "points"; }
 
 Vec3d centerOf(const auto& kind, size_t index) { return kind.positions[index]; }
+
+Vec3d centerOf(const TriangleSplats& splats, size_t splat) { return splats.centerOf(splat); }
 
 Vec3d centerOf(const Mesh& mesh, size_t face) {
   Vec3d sum(0);
@@ -33,13 +36,24 @@ std::vector<T> picked(const std::vector<T>& values, const Indices& indices) {
   return result;
 }
 
-Gaussians subset(const Gaussians& splats, const Indices& kept, int shDegree) {
-  Gaussians result{.shDegree = shDegree,
-                   .antialiased = splats.antialiased,
-                   .positions = picked(splats.positions, kept),
-                   .logScales = picked(splats.logScales, kept),
-                   .rotations = picked(splats.rotations, kept),
-                   .opacityLogits = picked(splats.opacityLogits, kept)};
+Gaussians shapesOf(const Gaussians& splats, const Indices& kept) {
+  return {.antialiased = splats.antialiased,
+          .positions = picked(splats.positions, kept),
+          .logScales = picked(splats.logScales, kept),
+          .rotations = picked(splats.rotations, kept)};
+}
+
+TriangleSplats shapesOf(const TriangleSplats& splats, const Indices& kept) {
+  TriangleSplats result{.sigmas = picked(splats.sigmas, kept)};
+  for (const size_t splat : kept) std::ranges::copy(splats.cornersOf(splat), std::back_inserter(result.positions));
+  return result;
+}
+
+template <Splats Kind>
+Kind subset(const Kind& splats, const Indices& kept, int shDegree) {
+  Kind result = shapesOf(splats, kept);
+  result.shDegree = shDegree;
+  result.opacityLogits = picked(splats.opacityLogits, kept);
   result.sh.reserve(kept.size() * result.shCount());
   for (const size_t splat : kept) {
     std::ranges::copy(splats.shOf(splat).first(result.shCount()), std::back_inserter(result.sh));
@@ -109,7 +123,7 @@ class Selection {
   SharedModel keptOf(const auto& kind, int /*maxShDegree*/) const {
     return kept_.size() == kind.size() ? instance_.model : share(subset(kind, kept_));
   }
-  SharedModel keptOf(const Gaussians& splats, int maxShDegree) const {
+  SharedModel keptOf(const Splats auto& splats, int maxShDegree) const {
     if (kept_.size() == splats.size() && splats.shDegree <= maxShDegree) return instance_.model;
     return share(subset(splats, kept_, std::min(splats.shDegree, maxShDegree)));
   }
@@ -133,11 +147,14 @@ void crop(Selection& selection, const Edits& edits, Dropped& dropped) {
 }
 
 void dropFaint(Selection& selection, double minOpacity, Dropped& dropped) {
-  const auto* splats = std::get_if<Gaussians>(&selection.model());
-  if (splats == nullptr || minOpacity == 0) return;
-  selection.dropIf("that are faint", dropped, [&](size_t splat) {
-    return opacityFromLogit(splats->opacityLogits[splat]) * selection.opacity() < minOpacity;
-  });
+  const auto drop = [&]<class Kind>(const Kind& kind) {
+    if constexpr (Splats<Kind>) {
+      selection.dropIf("that are faint", dropped, [&](size_t splat) {
+        return opacityFromLogit(kind.opacityLogits[splat]) * selection.opacity() < minOpacity;
+      });
+    }
+  };
+  if (minOpacity > 0) std::visit(drop, selection.model());
 }
 
 void dropStrays(std::vector<Selection>& selections, double factor, Dropped& dropped, const ProgressListener& listener) {
@@ -154,9 +171,16 @@ void dropStrays(std::vector<Selection>& selections, double factor, Dropped& drop
   }
 }
 
-void restyle(Gaussians& splats, const Style& style) {
+void scaleSplat(Gaussians& splats, size_t splat, float factor) { splats.logScales[splat] += std::log(factor); }
+
+void scaleSplat(TriangleSplats& splats, size_t splat, float factor) {
+  const Vec3d center = splats.centerOf(splat);
+  for (Vec3& corner : splats.cornersOf(splat)) corner = glm::mix(center, Vec3d(corner), factor);
+}
+
+void restyle(Splats auto& splats, const Style& style) {
   for (size_t splat = 0; splat < splats.size(); ++splat) {
-    splats.logScales[splat] += std::log(style.splatScale);
+    scaleSplat(splats, splat, style.splatScale);
     float& logit = splats.opacityLogits[splat];
     if (style.opacityScale != 1) logit = logitFromOpacity(opacityFromLogit(logit) * style.opacityScale);
     const std::span<Vec3> sh = splats.shOf(splat);

@@ -39,6 +39,30 @@ void matchColors(std::vector<Mesh>& parts) {
   }
 }
 
+// `shapes` are the arrays that only this kind has.
+template <class Kind>
+Kind mergedSplats(std::vector<Kind> parts, auto... shapes) {
+  Kind whole;
+  size_t count = 0;
+  for (const Kind& part : parts) {
+    whole.shDegree = std::max(whole.shDegree, part.shDegree);
+    count += part.size();
+  }
+  whole.sh.reserve(count * whole.shCount());
+  for (Kind& part : parts) {
+    const size_t first = whole.size();
+    append(whole.positions, part.positions);
+    (append(whole.*shapes, part.*shapes), ...);
+    append(whole.opacityLogits, part.opacityLogits);
+    whole.sh.resize(whole.size() * whole.shCount(), Vec3(0));
+    for (size_t splat = 0; splat < part.size(); ++splat) {
+      std::ranges::copy(part.shOf(splat), whole.shOf(first + splat).begin());
+    }
+    part = {};  // so that no more than one part is in memory twice
+  }
+  return whole;
+}
+
 }  // namespace
 
 void moveFaceColorsToVertices(Mesh& mesh) {
@@ -54,30 +78,17 @@ void moveFaceColorsToVertices(Mesh& mesh) {
 }
 
 Gaussians merged(std::vector<Gaussians> parts) {
+  ptrdiff_t lead = 0;
+  for (const Gaussians& part : parts) lead += (part.antialiased ? 1 : -1) * std::ssize(part.positions);
   if (parts.size() == 1) return std::move(parts.front());
-  Gaussians whole;
-  size_t count = 0;
-  size_t antialiased = 0;
-  for (const Gaussians& part : parts) {
-    whole.shDegree = std::max(whole.shDegree, part.shDegree);
-    count += part.size();
-    if (part.antialiased) antialiased += part.size();
-  }
-  whole.antialiased = 2 * antialiased > count;
-  whole.sh.reserve(count * whole.shCount());
-  for (Gaussians& part : parts) {
-    const size_t first = whole.size();
-    append(whole.positions, part.positions);
-    append(whole.logScales, part.logScales);
-    append(whole.rotations, part.rotations);
-    append(whole.opacityLogits, part.opacityLogits);
-    whole.sh.resize(whole.size() * whole.shCount(), Vec3(0));
-    for (size_t splat = 0; splat < part.size(); ++splat) {
-      std::ranges::copy(part.shOf(splat), whole.shOf(first + splat).begin());
-    }
-    part = {};  // so that no more than one part is in memory twice
-  }
+  Gaussians whole = mergedSplats(std::move(parts), &Gaussians::logScales, &Gaussians::rotations);
+  whole.antialiased = lead > 0;
   return whole;
+}
+
+TriangleSplats merged(std::vector<TriangleSplats> parts) {
+  if (parts.size() == 1) return std::move(parts.front());
+  return mergedSplats(std::move(parts), &TriangleSplats::sigmas);
 }
 
 Mesh merged(std::vector<Mesh> parts) {

@@ -18,14 +18,24 @@ void requireNoneOrAll(const char* name, size_t length, size_t expected) {
   if (length != 0) requireLength(name, length, expected);
 }
 
-void validateKind(const Gaussians& gaussians) {
-  if (gaussians.shDegree < 0 || gaussians.shDegree > kMaxShDegree) {
-    throw Error(fmt::format("SH degree {} is outside 0 to {}", gaussians.shDegree, kMaxShDegree));
+void validateColors(const Splats auto& splats) {
+  if (splats.shDegree < 0 || splats.shDegree > kMaxShDegree) {
+    throw Error(fmt::format("SH degree {} is outside 0 to {}", splats.shDegree, kMaxShDegree));
   }
+  requireLength("opacities", splats.opacityLogits.size(), splats.size());
+  requireLength("SH coefficients", splats.sh.size(), splats.size() * splats.shCount());
+}
+
+void validateKind(const Gaussians& gaussians) {
+  validateColors(gaussians);
   requireLength("scales", gaussians.logScales.size(), gaussians.size());
   requireLength("rotations", gaussians.rotations.size(), gaussians.size());
-  requireLength("opacities", gaussians.opacityLogits.size(), gaussians.size());
-  requireLength("SH coefficients", gaussians.sh.size(), gaussians.size() * gaussians.shCount());
+}
+
+void validateKind(const TriangleSplats& splats) {
+  validateColors(splats);
+  requireLength("corners", splats.positions.size(), 3 * splats.size());
+  requireLength("sigmas", splats.sigmas.size(), splats.size());
 }
 
 void validateTexture(const Texture& texture) {

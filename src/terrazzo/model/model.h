@@ -7,11 +7,16 @@
 #include "terrazzo/model/mesh.h"
 #include "terrazzo/model/point_cloud.h"
 #include "terrazzo/model/style.h"
+#include "terrazzo/model/triangle_splats.h"
 
 namespace terrazzo {
 
 // The closed set of things that can be drawn.
-using Model = std::variant<Gaussians, Mesh, PointCloud>;
+using Model = std::variant<Gaussians, Mesh, PointCloud, TriangleSplats>;
+
+// The kinds that have an opacity and SH for each primitive.
+template <class Kind>
+concept Splats = std::is_same_v<Kind, Gaussians> || std::is_same_v<Kind, TriangleSplats>;
 
 // A shared model never changes, so instances and renderers can hold on to it and to what they derive from it.
 using SharedModel = std::shared_ptr<const Model>;

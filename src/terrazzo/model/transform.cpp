@@ -69,6 +69,17 @@ Gaussians transformed(Gaussians gaussians, const Mat4d& newFromOld) {
   return gaussians;
 }
 
+TriangleSplats transformed(TriangleSplats splats, const Mat4d& newFromOld) {
+  if (newFromOld == Mat4d(1)) return splats;
+  movePoints(splats.positions, newFromOld);
+  if (Mat3d(newFromOld) == Mat3d(1)) return splats;
+  const ShRotation shRotation(orthogonalFactor(Mat3d(newFromOld)));
+  parallelRanges(splats.size(), kSplatsPerTask, [&](size_t begin, size_t end) {
+    for (size_t splat = begin; splat < end; ++splat) shRotation.apply(splats.shOf(splat));
+  });
+  return splats;
+}
+
 Mesh transformed(Mesh mesh, const Mat4d& newFromOld) {
   if (newFromOld == Mat4d(1)) return mesh;
   movePoints(mesh.positions, newFromOld);

@@ -4,12 +4,16 @@
 #include "terrazzo/model/gaussians.h"
 #include "terrazzo/model/mesh.h"
 #include "terrazzo/model/point_cloud.h"
+#include "terrazzo/model/triangle_splats.h"
 
 namespace terrazzo {
 
 // Covariance becomes M S M^T for any affine M, and SH turn by M's orthogonal factor. Flat splats stay flat.
 // The identity changes no bit, and a translation changes only positions.
 Gaussians transformed(Gaussians gaussians, const Mat4d& newFromOld);
+
+// SH turn as those of Gaussians do.
+TriangleSplats transformed(TriangleSplats splats, const Mat4d& newFromOld);
 
 // A mirror reverses the triangles, so that their fronts stay in front. The identity changes no bit.
 Mesh transformed(Mesh mesh, const Mat4d& newFromOld);

@@ -12,8 +12,8 @@ namespace {
 
 constexpr float kLargestLogScale = 44;  // above it the variance is infinite as a float
 
-enum Fault : uint8_t { kNone, kNotFinite, kNoRotation };
-constexpr std::array kReasons{"", "splats with NaN or infinite values", "splats with a zero quaternion"};
+enum Fault : uint8_t { kNone, kNotFinite, kNoRotation, kNoSigma };
+constexpr std::array kReasons{"", "splats with NaN or infinite values", "splats with a zero quaternion", "splats whose sigma is not positive"};
 
 // Zero times a value is zero unless the value is NaN or infinite, so one test serves a whole array.
 template <class Vector>
@@ -39,12 +39,17 @@ Fault faultOf(const Gaussians& gaussians, size_t splat) {
   return std::isnormal(squaredLength) ? kNone : kNoRotation;
 }
 
-}  // namespace
+Fault faultOf(const TriangleSplats& splats, size_t splat) {
+  const bool usable = allFinite<Vec3>(splats.cornersOf(splat)) && allFinite(splats.shOf(splat)) &&
+                      std::isfinite(splats.sigmas[splat]) && splats.opacityLogits[splat] > -kInfinity;
+  if (!usable) return kNotFinite;
+  return splats.sigmas[splat] > 0 ? kNone : kNoSigma;
+}
 
-void dropUndrawable(Gaussians& gaussians, std::map<std::string, size_t>& dropped) {
-  std::vector<Fault> faults(gaussians.size());
-  parallelRanges(gaussians.size(), kSplatsPerTask, [&](size_t begin, size_t end) {
-    for (size_t splat = begin; splat < end; ++splat) faults[splat] = faultOf(gaussians, splat);
+void dropFaulty(auto& splats, std::map<std::string, size_t>& dropped) {
+  std::vector<Fault> faults(splats.size());
+  parallelRanges(splats.size(), kSplatsPerTask, [&](size_t begin, size_t end) {
+    for (size_t splat = begin; splat < end; ++splat) faults[splat] = faultOf(splats, splat);
   });
   size_t kept = 0;
   for (size_t splat = 0; splat < faults.size(); ++splat) {
@@ -52,10 +57,15 @@ void dropUndrawable(Gaussians& gaussians, std::map<std::string, size_t>& dropped
       ++dropped[kReasons[faults[splat]]];
       continue;
     }
-    gaussians.copySplat(splat, kept++);
+    splats.copySplat(splat, kept++);
   }
-  gaussians.resize(kept);
+  splats.resize(kept);
 }
+
+}  // namespace
+
+void dropUndrawable(Gaussians& gaussians, std::map<std::string, size_t>& dropped) { dropFaulty(gaussians, dropped); }
+void dropUndrawable(TriangleSplats& splats, std::map<std::string, size_t>& dropped) { dropFaulty(splats, dropped); }
 
 bool isFinite(const Mesh& mesh) {
   return allFinite<Vec3>(mesh.positions) && allFinite<Vec3>(mesh.normals) && allFinite<Vec2>(mesh.uvs[0]) &&

@@ -7,11 +7,15 @@
 #include "terrazzo/model/gaussians.h"
 #include "terrazzo/model/mesh.h"
 #include "terrazzo/model/point_cloud.h"
+#include "terrazzo/model/triangle_splats.h"
 
 namespace terrazzo {
 
 // NaN, a zero quaternion, and any infinity but full opacity or zero thickness. Adds to the count of each reason.
 void dropUndrawable(Gaussians& gaussians, std::map<std::string, size_t>& dropped);
+
+// NaN, any infinity but full opacity, and a sigma that is not positive.
+void dropUndrawable(TriangleSplats& splats, std::map<std::string, size_t>& dropped);
 
 // Whether dropUndrawable would leave the mesh as it is.
 bool isFinite(const Mesh& mesh);

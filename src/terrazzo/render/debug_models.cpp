@@ -16,8 +16,8 @@ constexpr size_t kChunkSize = 256;
 constexpr std::array<std::array<uint32_t, 4>, 6> kFaces{
     {{0, 4, 6, 2}, {1, 3, 7, 5}, {0, 1, 5, 4}, {2, 6, 7, 3}, {0, 2, 3, 1}, {4, 5, 7, 6}}};
 
-Vec4 plainColor(const Gaussians& gaussians, size_t splat) {
-  return {glm::clamp(colorFromDc(gaussians.shOf(splat)[0]), 0.0F, 1.0F), 1};
+Vec4 plainColor(const Splats auto& splats, size_t splat) {
+  return {glm::clamp(colorFromDc(splats.shOf(splat)[0]), 0.0F, 1.0F), 1};
 }
 
 PointCloud pointsOfKind(const PointCloud& cloud) { return cloud; }
@@ -26,6 +26,15 @@ PointCloud pointsOfKind(const Gaussians& gaussians) {
   PointCloud cloud{.positions = gaussians.positions};
   cloud.colors.reserve(gaussians.size());
   for (size_t i = 0; i < gaussians.size(); ++i) cloud.colors.push_back(plainColor(gaussians, i));
+  return cloud;
+}
+
+PointCloud pointsOfKind(const TriangleSplats& splats) {
+  PointCloud cloud;
+  for (size_t i = 0; i < splats.size(); ++i) {
+    cloud.positions.emplace_back(splats.centerOf(i));
+    cloud.colors.push_back(plainColor(splats, i));
+  }
   return cloud;
 }
 
@@ -46,6 +55,8 @@ std::vector<Box> chunksOf(const Kind& kind) {
   for (size_t i = 0; i < order.size(); ++i) boxes[i / kChunkSize].add(kind.positions[order[i]]);
   return boxes;
 }
+
+std::vector<Box> chunksOf(const TriangleSplats& splats) { return chunksOf(pointsOfKind(splats)); }
 
 std::vector<Box> chunksOf(const Mesh& mesh) {
   std::vector<Box> boxes((mesh.size() + kChunkSize - 1) / kChunkSize);

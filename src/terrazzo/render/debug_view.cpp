@@ -52,6 +52,8 @@ void addShown(DebugView view, const Instance& instance, std::vector<Instance>& s
     shown.push_back(derived(plain(instance), [](const Model& model) { return chunkBoundsOf(model); }));
   } else if (view == DebugView::Wireframe && isMesh) {
     shown.push_back(derived(plain(instance), [](const Model& model) { return wireframeOf(std::get<Mesh>(model)); }));
+  } else if (view == DebugView::Wireframe && std::holds_alternative<TriangleSplats>(*instance.model)) {
+    shown.push_back(derived(plain(instance), [](const Model& model) { return wireframeOf(meshOf(std::get<TriangleSplats>(model))); }));
   }
 }
 

@@ -11,6 +11,7 @@ struct Layers {
   bool depth = false;
   bool normal = false;
   bool id = false;
+  bool spread = false;
 };
 
 // Milliseconds that each stage of a frame took. A back end without stages leaves them at zero.
@@ -30,6 +31,8 @@ struct Frame {
   FloatImage normal;      // XYZ in the world: the fragments' weighted mean at unit length, or 0
   IdImage id;             // of the instance at which half of the pixel's light is stopped, or 0
   StageTimes times;
+  // How a pixel's fragments disagree: the weighted variance of their depths, and the length of their mean normal.
+  FloatImage spread;
 };
 
 }  // namespace terrazzo

@@ -35,6 +35,10 @@ double nearPlaneOf(const Gaussians& gaussians) {
          });
 }
 
+double nearPlaneOf(const TriangleSplats& splats) {
+  return kShareOfSplat * medianSize(splats.size(), [&](size_t i) { return glm::distance(splats.centerOf(i), Vec3d(splats.cornersOf(i)[0])); });
+}
+
 double nearPlaneOf(const Mesh& mesh) {
   return kShareOfTriangle * medianSize(mesh.size(), [&](size_t i) {
            return glm::distance(Vec3d(mesh.positions[mesh.triangles[i].x]), Vec3d(mesh.positions[mesh.triangles[i].y]));

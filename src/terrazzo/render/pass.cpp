@@ -20,6 +20,7 @@ void fitFrame(const Camera& camera, const Layers& layers, Frame& frame) {
   fitLayer(frame.depth, layers.depth, camera, 1);
   fitLayer(frame.normal, layers.normal, camera, 3);
   fitLayer(frame.id, layers.id, camera, 1);
+  fitLayer(frame.spread, layers.spread, camera, 2);
   frame.times = {};
 }
 

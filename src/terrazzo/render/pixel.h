@@ -25,6 +25,9 @@ inline constexpr float kScreenFilterVariance = 0.3F;  // square pixels
 inline constexpr float kPointVariance = 0.7F;         // in its place, for points: a dot two pixels wide
 inline constexpr float kMinAntialiasFactor = 0.005F;
 
+// In pixels. A triangle splat is stretched until neither half axis of the ellipse through its corners is shorter.
+inline constexpr float kMinTriangleRadius = 2;
+
 // A pixel takes its id where transmittance falls to this. Just over a half, so that two samples of four count.
 inline constexpr float kIdTransmittance = 0.5001F;
 

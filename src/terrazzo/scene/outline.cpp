@@ -73,16 +73,24 @@ double quantile(const Samples& samples, double share, Measure measure) {
   return first->first;
 }
 
-Samples sampleSplats(const Gaussians& splats) {
+Sample ballOf(const Gaussians& splats, size_t splat) {
   constexpr double kVisibleDeviations = 2.5;
+  const Vec3& logScale = splats.logScales[splat];
+  return {splats.positions[splat], kVisibleDeviations * std::exp(double{std::max({logScale.x, logScale.y, logScale.z})})};
+}
+
+Sample ballOf(const TriangleSplats& splats, size_t splat) {
+  return {splats.centerOf(splat), glm::distance(splats.centerOf(splat), Vec3d(splats.cornersOf(splat)[0]))};
+}
+
+Samples sampleSplats(const Splats auto& splats) {
   const size_t count = std::min(splats.size(), kMaxSamples);
   Samples samples;
   for (size_t sample = 0; sample < count; ++sample) {
     const size_t splat = sample * splats.size() / count;
-    const Vec3& logScale = splats.logScales[splat];
-    const double deviation = std::exp(static_cast<double>(std::max({logScale.x, logScale.y, logScale.z})));
-    const double weight = opacityFromLogit(splats.opacityLogits[splat]);
-    if (weight > 0) samples.push_back({splats.positions[splat], kVisibleDeviations * deviation, weight});
+    Sample ball = ballOf(splats, splat);
+    ball.weight = opacityFromLogit(splats.opacityLogits[splat]);
+    if (ball.weight > 0) samples.push_back(ball);
   }
   if (samples.empty()) return samples;
   const double huge = kHugeSize * quantile(samples, 0.25, [](const Sample& sample) { return sample.radius; });
@@ -138,7 +146,7 @@ std::vector<Vec3d> outlineOf(Samples samples) {
   return extremePoints(centers, quantile(samples, 0.5, [](const Sample& sample) { return sample.radius; }));
 }
 
-std::vector<Vec3d> outlineOf(const Gaussians& splats) { return outlineOf(sampleSplats(splats)); }
+std::vector<Vec3d> outlineOf(const Splats auto& splats) { return outlineOf(sampleSplats(splats)); }
 
 // A scan has strays and a background, as a capture does.
 std::vector<Vec3d> outlineOf(const PointCloud& cloud) {

@@ -12,6 +12,11 @@ void count(const Gaussians& splats, SceneSummary& summary) {
   summary.antialiased |= splats.antialiased;
 }
 
+void count(const TriangleSplats& splats, SceneSummary& summary) {
+  summary.triangleSplats += splats.size();
+  summary.shDegree = std::max(summary.shDegree, splats.shDegree);
+}
+
 void count(const Mesh& mesh, SceneSummary& summary) { summary.triangles += mesh.size(); }
 
 void count(const PointCloud& cloud, SceneSummary& summary) { summary.points += cloud.size(); }

@@ -12,6 +12,7 @@ namespace terrazzo {
 struct SceneSummary {
   size_t objects = 0;  // that have an asset
   size_t splats = 0;
+  size_t triangleSplats = 0;
   size_t triangles = 0;
   size_t points = 0;
   Box bounds;                             // of every splat's centre, vertex and point, in the world

@@ -62,7 +62,7 @@ std::vector<Seed> backdropSeeds(std::span<const Glimpse> glimpses, std::span<con
     const double radius = kRadiusBySpacing * distance * std::sqrt(kSphere / static_cast<double>(count));
     std::optional<Vec3> color = bare.colorTowards(center + place, 0);
     if (!color) color = bare.colorTowards(center + place, 1);
-    if (color) seeds.push_back({place, *color, static_cast<float>(radius), true});
+    if (color) seeds.push_back({place, *color, static_cast<float>(radius), true, -spiralDirection(index, count)});
   }
   return seeds;
 }

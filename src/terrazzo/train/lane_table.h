@@ -35,6 +35,10 @@ class LaneTable {
     for (int axis = 0; axis < 3; ++axis) at(row, column + axis) = value[axis];
   }
 
+  void copyRow(size_t from, size_t to) {
+    for (size_t column = 0; column < columns_; ++column) at(to, column) = at(from, column);
+  }
+
   // Every value, in a few runs.
   std::vector<std::span<float>> runs();
 

@@ -18,6 +18,7 @@ struct Seed {
   Vec3 color;
   float radius;
   bool isBackdrop = false;  // it is opaque, learns only its colour, and is never removed
+  Vec3 normal{0};  // if it is known
 };
 
 // What a method learns in, and which outlives it.
@@ -38,7 +39,7 @@ class Method {
   virtual void keep(Archive& archive) = 0;
 
   // The frame has floatColor, and holds until the next call.
-  virtual const Frame& draw(const Camera& camera, const Stage& stage, bool withDepth) = 0;
+  virtual const Frame& draw(const Camera& camera, const Stage& stage, cpu::Detail detail) = 0;
 
   // Takes one step down the gradient of the last frame, and adds or removes primitives when that is due.
   virtual cpu::MotionGradient learn(const cpu::FrameGradient& gradient, const Stage& stage) = 0;
@@ -52,9 +53,17 @@ class Method {
   virtual Model model() const = 0;
 };
 
+// Of the terms beside the photometric one.
+struct LossWeights {
+  double distortion = 0;
+  double normal = 0;
+  double opacity = 0;
+  double size = 0;
+};
+
 struct MethodKind {
   std::string_view name;
-  std::string_view modelFile;
+  LossWeights usualWeights;
   std::unique_ptr<Method> (*make)(const Workspace&);
 };
 
@@ -62,5 +71,7 @@ std::span<const MethodKind> methodKinds();
 
 // Throws Error, with the names that there are.
 const MethodKind& methodNamed(std::string_view name);
+
+LossWeights lossWeightsOf(const TrainSettings& settings);
 
 }  // namespace terrazzo::train

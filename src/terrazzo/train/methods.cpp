@@ -6,11 +6,13 @@
 #include "terrazzo/io/text.h"
 #include "terrazzo/train/gaussians/gaussian_method.h"
 #include "terrazzo/train/method.h"
+#include "terrazzo/train/triangles/triangle_method.h"
 
 namespace terrazzo::train {
 
 std::span<const MethodKind> methodKinds() {
-  static constexpr std::array kMethods{MethodKind{"gaussians", "model.ply", makeGaussianMethod}};
+  static constexpr std::array kMethods{MethodKind{"gaussians", {}, makeGaussianMethod},
+ MethodKind{"triangles", {.distortion = 0.01, .normal = 1e-4, .opacity = 0.0055, .size = 3e-9}, makeTriangleMethod}};
   return kMethods;
 }
 
@@ -21,6 +23,12 @@ const MethodKind& methodNamed(std::string_view name) {
     names.push_back(kind.name);
   }
   throw Error(fmt::format("the method must be {}, not {}", fmt::join(names, " or "), excerpt(name)));
+}
+
+LossWeights lossWeightsOf(const TrainSettings& settings) {
+  const LossWeights& usual = methodNamed(settings.method).usualWeights;
+  return {settings.distortionWeight.value_or(usual.distortion), settings.normalWeight.value_or(usual.normal),
+          settings.opacityWeight.value_or(usual.opacity), settings.sizeWeight.value_or(usual.size)};
 }
 
 }  // namespace terrazzo::train

@@ -1,6 +1,7 @@
 // Numbers that depend only on a seed and a place in the run, so that a checkpoint need not hold a generator.
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 #include <numeric>
 #include <vector>
@@ -10,7 +11,7 @@ namespace terrazzo::train {
 // SplitMix64, which gives the same numbers with any standard library.
 class Random {
  public:
-  enum Purpose { kViewOrder, kBackground, kSeeds, kGuesses, kSightlines };
+  enum Purpose { kViewOrder, kBackground, kSeeds, kGuesses, kSightlines, kShapes, kGrowth };
 
   Random(uint64_t seed, Purpose purpose, uint64_t index) : state_(seed) {
     state_ = next() + purpose;

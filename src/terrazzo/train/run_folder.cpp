@@ -8,18 +8,15 @@
 #include "terrazzo/core/error.h"
 #include "terrazzo/io/file.h"
 #include "terrazzo/scene/scene_file.h"
-#include "terrazzo/train/method.h"
 
 namespace terrazzo::train {
 namespace {
 
 // The checkpoint is first, so that a run that is half removed cannot be resumed.
 std::vector<std::string_view> namesOfARun() {
-  std::vector<std::string_view> names = {
+  return {
       RunFolder::kCheckpoint, RunFolder::kSettings, RunFolder::kCameras, RunFolder::kMetrics,
-      RunFolder::kReport,     RunFolder::kPictures, kFolderScene};
-  for (const MethodKind& kind : methodKinds()) names.push_back(kind.modelFile);
-  return names;
+      RunFolder::kReport,     RunFolder::kPictures, kFolderScene, RunFolder::kModel, RunFolder::kOpaqueModel};
 }
 
 }  // namespace

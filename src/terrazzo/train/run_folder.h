@@ -8,6 +8,8 @@ namespace terrazzo::train {
 class RunFolder {
  public:
   static constexpr const char* kSettings = "settings.json";
+  static constexpr const char* kModel = "model.ply";
+  static constexpr const char* kOpaqueModel = "model.glb";
   static constexpr const char* kCheckpoint = "checkpoint.safetensors";
   static constexpr const char* kCameras = "cameras.json";
   static constexpr const char* kMetrics = "metrics.csv";

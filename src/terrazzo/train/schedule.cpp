@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include "terrazzo/train/knob.h"
 
 namespace terrazzo::train {
 namespace {
@@ -10,6 +11,8 @@ namespace {
 constexpr double kQuarterSizeUntil = 0.1;
 constexpr double kHalfSizeUntil = 0.3;
 constexpr double kShDegreeEvery = 0.08;
+const double kHardensFrom = KNOB(HARDEN, 0.3);
+const double kSolidFrom = KNOB(SOLID, 0.55);
 constexpr double kCoolingLasts = 0.4;
 
 constexpr double kCoolest = 0.05;
@@ -34,7 +37,8 @@ Schedule::Schedule(const TrainSettings& settings, size_t views, double pixels)
                                                               : TrainSettings::kDefaultIterations)),
       maxSeconds_(60 * settings.minutes.value_or(kInfinity)),
       budget_(settings.budget),
-      shDegree_(settings.shDegree),
+      shDegree_(settings.learnedShDegree()),
+      opaque_(settings.opaque),
       views_(views),
       pixels_(pixels) {}
 
@@ -45,7 +49,8 @@ Stage Schedule::stage() const {
           .reduction = reductionAt(progress_, pixels_),
           .shDegree = std::min(shDegree_, static_cast<int>(progress_ / kShDegreeEvery)),
           .cooling = std::clamp((1 - progress_) / kCoolingLasts, kCoolest, 1.0),
-          .budget = static_cast<size_t>(std::clamp<double>(budget, 1, TrainSettings::kMaxBudget))};
+          .budget = static_cast<size_t>(std::clamp<double>(budget, 1, TrainSettings::kMaxBudget)),
+ .hardness = opaque_ ? std::clamp((progress_ - kHardensFrom) / (kSolidFrom - kHardensFrom), 0.0, 1.0) : 0};
 }
 
 void Schedule::advance(double stepSeconds, double reserve) {

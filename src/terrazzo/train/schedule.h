@@ -15,6 +15,10 @@ struct Stage {
   bool betweenViews = false;  // the frame is of no photograph, and only what is broad is to learn from it
   double cooling = 1;         // a factor on every learning rate
   size_t budget = 0;          // the most primitives that the run may end with
+  double hardness = 0;        // from 0 to 1, as an opaque run anneals
+  size_t view = 0;            // among the training views
+
+  bool isSolid() const { return hardness >= 1; }
 };
 
 // Without a limit on time, nothing but secondsLeft() depends on the clock.
@@ -44,6 +48,7 @@ class Schedule {
   double maxSeconds_;
   std::optional<int> budget_;
   int shDegree_;
+  bool opaque_;
   size_t views_;
   double pixels_;
 

@@ -22,7 +22,16 @@ void TrainSettings::validate() const {
   require("budget", budget.value_or(1), 1, kMaxBudget);
   require("the SH degree", shDegree, 0, kMaxShDegree);
   require("the depth weight", depthWeight, 0, 1000);
+  require("the distortion weight", distortionWeight.value_or(0), 0, 1000);
+  require("the normal weight", normalWeight.value_or(0), 0, 1000);
+  require("the opacity weight", opacityWeight.value_or(0), 0, 1000);
+  require("the size weight", sizeWeight.value_or(0), 0, 1);
   if (holdout < 0 || holdout == 1) throw Error("holdout must be 0, to hold nothing out, or at least 2");
+}
+
+void TrainSettings::requireFitForMethod() const {
+  if (method == "triangles" || !(opaque || opacityWeight || sizeWeight || !viewPruning)) return;
+  throw Error("--opaque, --opacity-weight, --size-weight and --no-view-pruning need --method triangles");
 }
 
 }  // namespace terrazzo

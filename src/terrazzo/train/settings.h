@@ -31,10 +31,22 @@ struct TrainSettings {
   bool exposure = true;
   bool refinePoses = false;
   double depthWeight = 0;
+  std::optional<double> distortionWeight;  // each weight that is absent is the method's usual one
+  std::optional<double> normalWeight;
   std::vector<std::filesystem::path> meshes;  // model or scene files that stand in the scene and do not learn
+
+  // Only for triangles.
+  std::optional<double> opacityWeight;
+  std::optional<double> sizeWeight;
+  bool viewPruning = true;
+  bool opaque = false;
+
+  int learnedShDegree() const { return opaque ? 0 : shDegree; }
 
   // Throws Error for a value out of range.
   void validate() const;
+  // Throws Error for a setting that the method does not have.
+  void requireFitForMethod() const;
 };
 
 }  // namespace terrazzo

@@ -24,6 +24,12 @@ void forEachSetting(Settings& settings, const Visit& visit) {
   visit("exposure", settings.exposure);
   visit("refine_poses", settings.refinePoses);
   visit("depth_weight", settings.depthWeight);
+  visit("distortion_weight", settings.distortionWeight);
+  visit("normal_weight", settings.normalWeight);
+  visit("opacity_weight", settings.opacityWeight);
+  visit("size_weight", settings.sizeWeight);
+  visit("view_pruning", settings.viewPruning);
+  visit("opaque", settings.opaque);
   visit("meshes", settings.meshes);
 }
 

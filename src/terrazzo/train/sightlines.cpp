@@ -12,6 +12,8 @@ constexpr float kPointColorTolerance = 0.15F;  // a photograph that differs more
 constexpr double kWidestArc = 1.5;             // times the distance from the subject to the straight way
 constexpr float kClearShare = 0.97F;           // of a point's depth
 constexpr float kVeilWeight = 40;
+constexpr float kFogDepth = 0.95F;
+constexpr size_t kFogPart = 4;  // one pixel in so many
 
 bool showsPoint(const Glimpse& glimpse, const DatasetPoint& point) {
   const std::optional<glm::ivec2> pixel = glimpse.pixelOf(point.position);
@@ -88,16 +90,20 @@ Sightlines::View Sightlines::choose(Random random) const {
   return {camera, std::move(clearTo)};
 }
 
-bool veilGradient(const Frame& frame, const FloatImage& clearTo, cpu::FrameGradient& gradient) {
+Veil veilGradient(const Frame& frame, const FloatImage& clearTo, cpu::FrameGradient& gradient) {
   const float scale = kVeilWeight / static_cast<float>(clearTo.values.size());
   gradient = {{clearTo.width, clearTo.height, 4}, {clearTo.width, clearTo.height, 1}};
-  bool isVeiled = false;
+  size_t clear = 0;
+  size_t veiled = 0;
+  size_t fogged = 0;
   for (size_t i = 0; i < clearTo.values.size(); ++i) {
+    clear += clearTo.values[i] > 0 ? 1 : 0;
     if (frame.floatColor.values[4 * i + 3] < 0.5F || frame.depth.values[i] >= clearTo.values[i]) continue;
     gradient.depth.values[i] = -scale / clearTo.values[i];
-    isVeiled = true;
+    ++veiled;
+    fogged += frame.depth.values[i] < kFogDepth * clearTo.values[i] ? 1 : 0;
   }
-  return isVeiled;
+  return veiled == 0 ? Veil::None : fogged * kFogPart > clear ? Veil::Fog : Veil::Slight;
 }
 
 }  // namespace terrazzo::train

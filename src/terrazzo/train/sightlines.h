@@ -42,7 +42,13 @@ class Sightlines {
   std::vector<Pair> pairs_;
 };
 
-// The gradient of how far the frame's depth falls short of `clearTo`. False if it nowhere does.
-bool veilGradient(const Frame& frame, const FloatImage& clearTo, cpu::FrameGradient& gradient);
+enum class Veil {
+  None,
+  Slight,
+  Fog,  // a good part of what should be clear falls well short
+};
+
+// The gradient of how far the frame's depth falls short of `clearTo`.
+Veil veilGradient(const Frame& frame, const FloatImage& clearTo, cpu::FrameGradient& gradient);
 
 }  // namespace terrazzo::train

@@ -33,6 +33,7 @@ class Run {
       folder_.requireUnused();
       if (options.ifExists == IfExists::Resume) warn(folder.string() + " has no run to resume, so a new one begins");
     }
+    settings_.requireFitForMethod();
     removeUnfinishedFiles(folder);
   }
 
@@ -157,7 +158,7 @@ class Run {
     checkpoint();
     saveTrainingCameras();
     metrics_ = trainer_->metrics().rows();
-    TrainResult result{.model = folder_ / methodNamed(settings_.method).modelFile,
+    TrainResult result{.model = folder_ / (settings_.opaque ? RunFolder::kOpaqueModel : RunFolder::kModel),
                        .steps = trainer_->schedule().step(),
                        .primitives = trainer_->method().count(),
                        .seconds = trainer_->schedule().seconds(),

@@ -12,6 +12,7 @@
 #include "terrazzo/train/random.h"
 #include "terrazzo/train/seeds.h"
 #include "terrazzo/train/split.h"
+#include "terrazzo/train/surface_loss.h"
 
 namespace terrazzo::train {
 
@@ -31,11 +32,21 @@ void Trainer::start(std::span<const DatasetPoint> points, bool withSeeds, const 
   if (withSeeds) method_->start(findSeeds(points, glimpses, (stage.budget + 1) / 2, workspace_, listener));
 }
 
+// Fog in one gap is met only now and then. So it is cleared at once, and sought at every step near the end.
 void Trainer::clearSightlines(Stage stage) {
+  constexpr size_t kStepsBetween = 4;
+  constexpr double kEveryStepFrom = 0.85;
+  constexpr int kMostTries = 16;
+  if (sightlines_.empty() || stage.isSolid() || (stage.progress < kEveryStepFrom && stage.step % kStepsBetween != 0)) return;
   const Sightlines::View view = sightlines_.choose(Random(workspace_.settings.seed, Random::kSightlines, stage.step));
   stage.betweenViews = true;
   cpu::FrameGradient gradient;
-  if (veilGradient(method_->draw(view.camera, stage, true), view.clearTo, gradient)) method_->learn(gradient, stage);
+  for (int tries = 0; tries < kMostTries; ++tries) {
+    const Veil veil = veilGradient(method_->draw(view.camera, stage, cpu::Detail::Depth), view.clearTo, gradient);
+    if (veil == Veil::Fog) stage.cooling = 1;
+    if (veil != Veil::None) method_->learn(gradient, stage);
+    if (veil != Veil::Fog) return;
+  }
 }
 
 // Another pass of structure from motion gives the same names another frame.
@@ -78,17 +89,19 @@ const Trainer::Fetched& Trainer::fetch(const Stage& stage) {
 }
 
 void Trainer::step(double reserve) {
-  constexpr size_t kStepsASightline = 4;
   Stopwatch stopwatch;
   const TrainSettings& settings = workspace_.settings;
-  const Stage stage = schedule_.stage();
+  Stage stage = schedule_.stage();
   const size_t countBefore = method_->count();
   const Fetched& fetched = fetch(stage);
-  if (!sightlines_.empty() && stage.step % kStepsASightline == 0) clearSightlines(stage);
+  stage.view = fetched.view;
+  clearSightlines(stage);
   const Photo& photo = *fetched.photo;
   const Camera camera = corrections_.posed(fetched.view, photo.camera);
-  const bool withDepth = settings.depthWeight > 0 && !photo.depth.empty();
-  const Frame& frame = method_->draw(camera, stage, withDepth);
+  const bool withDepth = settings.depthWeight > 0 && !photo.depth.empty() && !stage.isSolid();
+  const LossWeights surfaceWeights = surfaceWeightsAt(lossWeightsOf(settings), stage);
+  const bool withSurface = surfaceWeights.distortion > 0 || surfaceWeights.normal > 0;
+  const Frame& frame = method_->draw(camera, stage, withSurface ? cpu::Detail::Surface : withDepth ? cpu::Detail::Depth : cpu::Detail::Color);
 
   // Over one fixed colour, that colour could stand in for transparency.
   Random random(settings.seed, Random::kBackground, stage.step);
@@ -98,6 +111,11 @@ void Trainer::step(double reserve) {
   double loss = score.loss();
   gradient_.depth.resize(0, 0, 1);
   if (withDepth) loss += depthLoss(frame, photo.depth, photo.mask, settings.depthWeight, gradient_.depth);
+  gradient_.surface.resize(0, 0, 4);
+  if (withSurface) {
+    if (!withDepth) gradient_.depth = {camera.width, camera.height, 1};
+    loss += surfaceLoss(frame, camera, photo.mask, surfaceWeights, gradient_.surface);
+  }
 
   const cpu::MotionGradient motion = method_->learn(gradient_, stage);
   if (settings.exposure) corrections_.learnGain(fetched.view, score.byGain, stage);

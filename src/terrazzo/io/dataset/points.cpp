@@ -7,8 +7,7 @@ namespace {
 const Vec3 kGrey = DatasetPoint{}.color;
 
 Vec3 colorOf(const PointCloud& cloud, size_t index) { return cloud.colors.empty() ? kGrey : Vec3(cloud.colors[index]); }
-Vec3 colorOf(const Gaussians& /*splats*/, size_t /*index*/) { return kGrey; }
-Vec3 colorOf(const Mesh& /*mesh*/, size_t /*index*/) { return kGrey; }
+Vec3 colorOf(const auto& /*other*/, size_t /*index*/) { return kGrey; }
 
 }  // namespace
 

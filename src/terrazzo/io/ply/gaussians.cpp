@@ -113,6 +113,13 @@ std::string shName(int degree, int coefficient, int channel) {
   return fmt::format("f_rest_{}", channel * (shCoefficientCount(degree) - 1) + coefficient - 1);
 }
 
+void putSh(std::span<const Vec3> sh, Cursor& cursor) {
+  cursor.put(sh[0]);
+  for (int channel = 0; channel < 3; ++channel) {
+    for (const Vec3& coefficient : sh.subspan(1)) cursor.put(coefficient[channel]);
+  }
+}
+
 bool isTaggedAntialiased(const Header& header) {
   bool antialiased = false;
   for (std::string_view comment : header.comments) {
@@ -161,14 +168,10 @@ void writeGaussians(OutputFile& file, const Gaussians& gaussians, const Position
 
   writeRecords(file, gaussians.size(), positions.size() + names.size() * sizeof(float),
                [&](size_t splat, Cursor cursor) {
-                 const std::span<const Vec3> sh = gaussians.shOf(splat);
                  const Quat& rotation = gaussians.rotations[splat];
                  positions.put(gaussians.positions[splat], cursor);
                  cursor.put(Vec3(0));
-                 cursor.put(sh[0]);
-                 for (int channel = 0; channel < 3; ++channel) {
-                   for (const Vec3& coefficient : sh.subspan(1)) cursor.put(coefficient[channel]);
-                 }
+putSh(gaussians.shOf(splat), cursor);
                  cursor.put(gaussians.opacityLogits[splat]);
                  cursor.put(gaussians.logScales[splat]);
                  cursor.put(Vec4(rotation.w, rotation.x, rotation.y, rotation.z));

@@ -13,6 +13,9 @@ int storedShDegree(const Element& vertices);
 // The file has all of red's higher coefficients first, then green's, then blue's.
 std::string shName(int degree, int coefficient, int channel);
 
+// In that order, after degree 0.
+void putSh(std::span<const Vec3> sh, Cursor& cursor);
+
 bool isTaggedAntialiased(const Header& header);
 
 // The lines before the first element.

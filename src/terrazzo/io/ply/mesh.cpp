@@ -20,37 +20,6 @@ void checkVertexCount(size_t count) {
   if (count > kMaxVertices) throw Error(fmt::format("{} vertices are more than the limit of {}", count, kMaxVertices));
 }
 
-Mesh readVertices(const Reader& reader, const Element& vertices, const Vec3d& origin) {
-  checkVertexCount(vertices.count);
-  Mesh mesh;
-  const std::array position{vertices.require("x"), vertices.require("y"), vertices.require("z")};
-  const std::array normal{vertices.find("nx"), vertices.find("ny"), vertices.find("nz")};
-  const Colors colors(vertices);
-  mesh.positions.resize(vertices.count);
-  if (normal[0] && normal[1] && normal[2]) mesh.normals.resize(vertices.count);
-  if (colors) mesh.colors.resize(vertices.count);
-  reader.read(vertices, [&](const Block& block) {
-    for (size_t row = 0; row < block.count; ++row) {
-      const auto at = [&](size_t column) { return block.columns[column].values[row]; };
-      const size_t vertex = block.first + row;
-      mesh.positions[vertex] = Vec3d(at(position[0]), at(position[1]), at(position[2])) - origin;
-      if (!mesh.normals.empty()) mesh.normals[vertex] = Vec3(at(*normal[0]), at(*normal[1]), at(*normal[2]));
-      if (colors) mesh.colors[vertex] = colors.at(block, row);
-    }
-  });
-  colors.mendScale(mesh.colors);
-  // Some programs write zeros for normals that they do not have.
-  if (std::ranges::all_of(mesh.normals, [](const Vec3& value) { return value == Vec3(0); })) mesh.normals.clear();
-  return mesh;
-}
-
-size_t cornerColumn(const Element& faces) {
-  for (const char* name : {"vertex_indices", "vertex_index"}) {
-    if (const auto column = faces.findList(name)) return *column;
-  }
-  throw Error(fmt::format("the element '{}' has no list 'vertex_indices'", faces.name));
-}
-
 // The index -1 starts a new strip. A repeated index joins two strips, with triangles of no area.
 void addStrips(std::span<const double> corners, const std::vector<Vec3>& positions, std::vector<Triangle>& triangles) {
   for (size_t end = 0, first = 0; end < corners.size(); ++end) {
@@ -128,6 +97,37 @@ void writeVertices(OutputFile& file, const Kind& model, const Positions& positio
 
 }  // namespace
 
+Mesh readVertices(const Reader& reader, const Element& vertices, const Vec3d& origin) {
+  checkVertexCount(vertices.count);
+  Mesh mesh;
+  const std::array position{vertices.require("x"), vertices.require("y"), vertices.require("z")};
+  const std::array normal{vertices.find("nx"), vertices.find("ny"), vertices.find("nz")};
+  const Colors colors(vertices);
+  mesh.positions.resize(vertices.count);
+  if (normal[0] && normal[1] && normal[2]) mesh.normals.resize(vertices.count);
+  if (colors) mesh.colors.resize(vertices.count);
+  reader.read(vertices, [&](const Block& block) {
+    for (size_t row = 0; row < block.count; ++row) {
+      const auto at = [&](size_t column) { return block.columns[column].values[row]; };
+      const size_t vertex = block.first + row;
+      mesh.positions[vertex] = Vec3d(at(position[0]), at(position[1]), at(position[2])) - origin;
+      if (!mesh.normals.empty()) mesh.normals[vertex] = Vec3(at(*normal[0]), at(*normal[1]), at(*normal[2]));
+      if (colors) mesh.colors[vertex] = colors.at(block, row);
+    }
+  });
+  colors.mendScale(mesh.colors);
+  // Some programs write zeros for normals that they do not have.
+  if (std::ranges::all_of(mesh.normals, [](const Vec3& value) { return value == Vec3(0); })) mesh.normals.clear();
+  return mesh;
+}
+
+size_t cornerColumn(const Element& faces) {
+  for (const char* name : {"vertex_indices", "vertex_index"}) {
+    if (const auto column = faces.findList(name)) return *column;
+  }
+  throw Error(fmt::format("the element '{}' has no list 'vertex_indices'", faces.name));
+}
+
 Asset readPoints(const Reader& reader, const Element& vertices, const Vec3d& origin) {
   return pointAsset(readVertices(reader, vertices, origin));
 }
@@ -142,8 +142,8 @@ Asset readMesh(const Reader& reader, const Element& vertices, const Element& fac
   return asset;
 }
 
-void writePoints(OutputFile& file, const PointCloud& cloud, const Positions& positions) {
-  writeVertices(file, cloud, positions, "", "");
+void writePoints(OutputFile& file, const PointCloud& cloud, const Positions& positions, std::string_view comments, std::string_view otherElements) {
+  writeVertices(file, cloud, positions, comments, otherElements);
 }
 
 void writeMesh(OutputFile& file, const Mesh& mesh, const Positions& positions, const Textures& textures) {

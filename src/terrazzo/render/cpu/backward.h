@@ -8,28 +8,69 @@
 
 namespace terrazzo::cpu {
 
-// Sums over a splat's pixels. With g a pixel's gradient over the log of the splat's alpha, and (p, q) its place in the
-// whitened frame of a ProjectedSplat, the first six are the moments of g.
-struct alignas(16) SplatSums {
-  float g, gp, gq, gpp;
-  float gpq, gqq, strain, weight;
-  float color[3], depth;
-};
+// Where each sum over a splat's pixels is among its floats. g is a pixel's gradient over the log of the splat's alpha.
+namespace sum {
+
+inline constexpr int kColor = 0;
+inline constexpr int kDepth = 3;
+inline constexpr int kStrain = 4;
+inline constexpr int kWeight = 5;
+
+// Of a Gaussian: g times 1, p, q, pp, pq and qq, where (p, q) is the pixel in the whitened frame of a ProjectedSplat.
+inline constexpr int kMoments = 6;
+inline constexpr int kGaussianNormal = 12;  // only with Detail::Surface
+
+// Of a soft triangle, with w its three insets: g log2(least w), and for each edge k, g w[j] / w[k] where w[k] is least.
+inline constexpr int kLogInset = 6;
+inline constexpr int kEdges = 7;
+inline constexpr int kTriangleNormal = 16;
+inline constexpr int kPeakWeight = 19;  // the greatest, not the sum
+
+// Of a solid triangle: the gradient over each corner, in the camera's frame.
+inline constexpr int kCorners = 6;
+
+inline constexpr int kPlainGaussianCount = 12;
+inline constexpr int kGaussianCount = 16;
+inline constexpr int kSolidCount = 16;
+inline constexpr int kTriangleCount = 20;
+
+constexpr int countFor(SplatShape shape, Detail detail) {
+  return shape == SplatShape::Triangle ? kTriangleCount : detail == Detail::Surface ? kGaussianCount : kPlainGaussianCount;
+}
+
+}  // namespace sum
 
 // What some bins have found for their splats. A splat has a share from each bin in which it shows.
 struct alignas(64) SplatShares {
   Pool<int32_t> slots;
-  Pool<SplatSums> sums;
+  Pool<float> sums;
 };
 
-// Blends the bin again, and appends the shares of its splats. `frame` is what it drew the first time.
+// Blends the bin again, and appends the shares of its splats of the learned shape. `frame` is what it drew at first.
 void blendSplatsBackward(Bin& bin, const Frame& frame, const FrameGradient& gradient, SplatShares& shares);
 
-// Gets each group while it is in the cache. It may then change the group's packed Gaussians.
-using GaussianLearner = std::function<void(const GaussianGradient&)>;
+// The same for the faces of the last mesh, whose indices stand for slots. It reads the gradient of colour alone.
+void rasterizeSolidBackward(Bin& bin, const Frame& frame, const FloatImage& gradient, SplatShares& shares);
 
-// Takes some visible groups of the last draw, by their indices. `sums` are by slot. The camera must be a plain pinhole.
-MotionGradient projectGaussiansBackward(const Draws& draws, std::span<const uint32_t> groups, const SplatSums* sums,
-                                        const GaussianLearner& learn);
+// Gets each group while it is in the cache. It may then change the group's packed splats.
+using SplatLearner = std::function<void(const SplatGradient&)>;
+
+// A group of the last draw that reached a pixel.
+struct ShownGroup {
+  uint32_t group;
+  const float* sums;  // of each lane in turn
+};
+
+// The camera must be a plain pinhole.
+struct BackwardTask {
+  const Draws& draws;
+  std::span<const ShownGroup> groups;
+  int sumCount;  // of each lane
+  const SplatLearner& learn;
+};
+
+MotionGradient projectGaussiansBackward(const BackwardTask& task);
+MotionGradient projectSoftTrianglesBackward(const BackwardTask& task);
+MotionGradient projectSolidTrianglesBackward(const BackwardTask& task);
 
 }  // namespace terrazzo::cpu

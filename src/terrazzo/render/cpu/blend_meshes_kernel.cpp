@@ -50,9 +50,10 @@ HWY_NOINLINE void correctIds(Bin& bin, int block, std::span<const Sheet> sheets,
   }
 }
 
-// The weight of the samples from `from` down to `to` in nearness. Their weighted depths are added to `depth`.
+// The weight of the samples from `from` down to `to` in nearness. Their weighted depths are added to `depth`, and
+// the squares to `squaredDepth`.
 template <bool kSurfaces>
-TERRAZZO_LANEWISE Floats takeSamples(Sheet& sheet, float from, float to, Floats& depth) {
+TERRAZZO_LANEWISE Floats takeSamples(Sheet& sheet, float from, float to, Floats& depth, Floats& squaredDepth) {
   if (!kSurfaces && sheet.bounds.farthest > to && sheet.untouched) {
     sheet.bounds.nearest = 0;
     return (Floats(sheet.weight[0]) + sheet.weight[1]) + (Floats(sheet.weight[2]) + sheet.weight[3]);
@@ -65,7 +66,12 @@ TERRAZZO_LANEWISE Floats takeSamples(Sheet& sheet, float from, float to, Floats&
     const Mask reached = own > to;
     const Mask due = reached & (own <= (sheet.untouched ? std::numeric_limits<float>::infinity() : from));
     weight = weight + onlyWhere(due, sheet.weight[s]);
-    if constexpr (kSurfaces) depth = depth + onlyWhere(due, sheet.weight[s] / own);
+    if constexpr (kSurfaces) {
+      const Floats distance = onlyWhere(due, 1.0F / own);
+      const Floats weighted = distance * sheet.weight[s];
+      depth = depth + weighted;
+      squaredDepth = squaredDepth + weighted * distance;
+    }
     left = max(left, exceptWhere(reached, own));
   }
   sheet.bounds.nearest = laneBits(left > 0.0F) == 0 ? 0 : largest(left);
@@ -87,12 +93,14 @@ TERRAZZO_LANEWISE void blendSheets(Bin& bin, int block, float nearness) {
   for (Sheet& sheet : sheets) {
     if (sheet.bounds.nearest > nearness) {
       Floats depth = 0.0F;
-      const Floats weight = takeSamples<kSurfaces>(sheet, lists.blendedTo, nearness, depth);
+      Floats squaredDepth = 0.0F;
+      const Floats weight = takeSamples<kSurfaces>(sheet, lists.blendedTo, nearness, depth, squaredDepth);
       const Floats share = weight * throughSplats;
       sum = sum + Floats3(sheet.color) * share;
       if constexpr (kSurfaces) {
         Canvas::Surface& surface = bin.canvas.surfaces[block];
         store(surface.depth + depth * throughSplats, surface.depth);
+        store(surface.squaredDepth + squaredDepth * throughSplats, surface.squaredDepth);
         store(surface.normal + Floats3(sheet.normal) * share, surface.normal);
         const Floats through = throughMeshes * throughSplats;
         const Mask halved = (through > kIdTransmittance) & (through - share <= kIdTransmittance);

@@ -21,7 +21,9 @@ TERRAZZO_LANEWISE void blendPair(const Pair& pair, const Floats& alpha, Canvas& 
   store(after, color.transmittance);
   if constexpr (kSurfaces) {
     Canvas::Surface& surface = canvas.surfaces[pair.block];
-    store(surface.depth + pair[kDepth] * weight, surface.depth);
+    const Floats depth = pair[kDepth] * weight;
+    store(surface.depth + depth, surface.depth);
+    store(surface.squaredDepth + pair[kDepth] * depth, surface.squaredDepth);
     store(surface.normal + Floats3(pair[kNormalX], pair[kNormalY], pair[kNormalZ]) * weight, surface.normal);
     const Mask halved = (before > kIdTransmittance) & (after <= kIdTransmittance);
     store(select(halved, bitsOf(pair[kIdBits]), surface.id), surface.id);
@@ -30,30 +32,35 @@ TERRAZZO_LANEWISE void blendPair(const Pair& pair, const Floats& alpha, Canvas& 
 
 // Stops at a pair that has a mesh fragment in front of it. Each turn takes three pairs one step further, since the
 // steps of one pair wait on each other for longer than the processor looks ahead. It reads two items past `end`.
-template <bool kMeshes, bool kSurfaces>
+template <bool kTriangles, bool kMeshes, bool kSurfaces>
 HWY_NOINLINE const uint16_t* blendPairs(const Batch& batch, const uint16_t* items, const uint16_t* end, Bin& bin) {
   const Ints cap = bitsOf(kExponentBias + bin.draws->view.log2MaxAlpha);
   Pair pair(batch, items[0]);
   Pair next(batch, items[1]);
-  Floats alpha = alphaOf(exponentOf(pair), cap);
-  Floats nextExponent = exponentOf(next);
+  Floats alpha = alphaOf(exponentOf<kTriangles>(pair), cap);
+  Floats nextExponent = exponentOf<kTriangles>(next);
   for (; items != end; ++items) {
     if (kMeshes && HWY_UNLIKELY(pair[kNearness] < bin.meshes.nextNearness[pair.block])) break;
     blendPair<kSurfaces>(pair, alpha, bin.canvas);
     alpha = alphaOf(nextExponent, cap);
     pair = next;
     next = Pair(batch, items[2]);
-    nextExponent = exponentOf(next);
+    nextExponent = exponentOf<kTriangles>(next);
   }
   return items;
+}
+
+template <bool kTriangles>
+auto blendFor(const Bin& bin) {
+  const bool withMeshes = !bin.triangles.empty();
+  if (bin.canvas.withSurfaces) return withMeshes ? blendPairs<kTriangles, true, true> : blendPairs<kTriangles, false, true>;
+  return withMeshes ? blendPairs<kTriangles, true, false> : blendPairs<kTriangles, false, false>;
 }
 
 }  // namespace
 
 void blendSplats(Bin& bin) {
-  const bool withMeshes = !bin.triangles.empty();
-  const auto blend = bin.canvas.withSurfaces ? (withMeshes ? blendPairs<true, true> : blendPairs<false, true>)
-                                             : (withMeshes ? blendPairs<true, false> : blendPairs<false, false>);
+  const auto blend = bin.draws->withTriangleSplats ? blendFor<true>(bin) : blendFor<false>(bin);
   for (SplatPairs pairs(bin); pairs.nextBatch();) {
     for (const uint16_t* item = pairs.begin(); (item = blend(pairs.batch(), item, pairs.end(), bin)) != pairs.end();) {
       const Pair pair(pairs.batch(), *item);

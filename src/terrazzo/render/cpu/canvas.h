@@ -15,6 +15,7 @@ struct Canvas {
   };
   struct Surface {
     FloatLanes depth;
+    FloatLanes squaredDepth;
     Vec3Lanes normal;
     IntLanes id;
   };

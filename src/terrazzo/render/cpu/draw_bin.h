@@ -23,4 +23,7 @@ struct Bin {
 // Fills bin.canvas.pixels in each layer of `frame` that is not empty.
 void drawBin(Bin& bin, Frame& frame);
 
+// Only finds which of its triangles each sample shows.
+void rasterizeBin(Bin& bin);
+
 }  // namespace terrazzo::cpu

@@ -19,6 +19,7 @@ TERRAZZO_LANEWISE void clearBlock(Canvas& canvas, int block) {
   store(Floats3(0.0F), canvas.colors[block].sum);
   if (!canvas.withSurfaces) return;
   store(0.0F, canvas.surfaces[block].depth);
+  store(0.0F, canvas.surfaces[block].squaredDepth);
   store(Floats3(0.0F), canvas.surfaces[block].normal);
   store(Ints(0), canvas.surfaces[block].id);
 }
@@ -74,13 +75,23 @@ TERRAZZO_LANEWISE void storeColor(const Canvas::Color& sums, const View& view, i
   }
 }
 
+TERRAZZO_LANEWISE Floats meanOf(const Floats& sum, const Floats& coverage) {
+  return onlyWhere(coverage > 0.0F, sum / coverage);
+}
+
 TERRAZZO_LANEWISE void storeSurface(const Canvas& canvas, int block, const View& view, int x, int y, Frame& frame) {
   const Canvas::Surface& sums = canvas.surfaces[block];
+  const Floats coverage = 1.0F - Floats(canvas.colors[block].transmittance);
   if (!frame.depth.empty()) {
-    const Floats coverage = 1.0F - Floats(canvas.colors[block].transmittance);
     FloatLanes pixels;
-    store(onlyWhere(coverage > 0.0F, sums.depth / coverage), pixels);
+    store(meanOf(sums.depth, coverage), pixels);
     storeBlock<1>(pixels.data(), x, y, frame.depth);
+  }
+  if (!frame.spread.empty()) {
+    std::array<int32_t, 2 * kLanes> pixels;
+    const Floats variance = max(meanOf(sums.squaredDepth - meanOf(sums.depth, coverage) * sums.depth, coverage), 0.0F);
+    storePairs(bitsOf(variance), bitsOf(meanOf(sqrt(dot(sums.normal, sums.normal)), coverage)), pixels.data());
+    storeBlock<2>(pixels.data(), x, y, frame.spread);
   }
   if (!frame.normal.empty()) {
     Vec3Lanes normal;
@@ -128,8 +139,10 @@ HWY_AFTER_NAMESPACE();
 namespace terrazzo::cpu {
 
 HWY_EXPORT(drawBin);
+HWY_EXPORT(rasterizeTriangles);
 
 void drawBin(Bin& bin, Frame& frame) { HWY_DYNAMIC_DISPATCH(drawBin)(bin, frame); }
+void rasterizeBin(Bin& bin) { HWY_DYNAMIC_DISPATCH(rasterizeTriangles)(bin); }
 
 }  // namespace terrazzo::cpu
 #endif

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <utility>
 
 #include "terrazzo/core/error.h"
@@ -36,7 +37,7 @@ Mat3d unscaled(const Mat3d& linear, const Placement& placement) {
   return placement.stretch > 0 ? linear / double{placement.stretch} : linear;
 }
 
-GaussianDraw drawOf(const PackedGaussians& packed, Placement placement, const Instance& instance, const Mat3d& linear,
+SplatDraw drawOf(const PackedSplats& packed, Placement placement, const Instance& instance, const Mat3d& linear,
                     const Camera& camera) {
   const Mat3d unit = unscaled(linear, placement);
   const Style& style = instance.style;
@@ -115,26 +116,29 @@ View::View(const Pass& pass)
       log2MaxAlpha(std::log2(pass.maxSplatAlpha)),
       whiteMeshes(pass.whiteMeshes) {}
 
-void Draws::prepare(const Pass& pass, const LearnedGaussians* learned) {
+void Draws::prepare(const Pass& pass, const LearnedSplats* learned) {
   constexpr size_t kInstancesATask = 32;
   const size_t instances = pass.instances.size();
   view = View(pass);
-  gaussians.draws.resize(instances);
+  splats.draws.resize(instances);
   meshes.draws.resize(instances);
   remembered_.resize(instances);
   shares_.resize((instances + kInstancesATask - 1) / kInstancesATask);
   parallelRanges(instances, kInstancesATask, [&](size_t begin, size_t end) {
     Share& share = shares_[begin / kInstancesATask];
-    for (auto* part : {&share.gaussians, &share.opaque, &share.seeThrough}) part->clear();
+    for (auto* part : {&share.splats, &share.opaque, &share.seeThrough}) part->clear();
     for (size_t i = begin; i < end; ++i)
       prepareInstance(pass.instances[i], static_cast<uint32_t>(i), pass.camera, share);
   });
-  gaussians.visible.clear();
+  splats.visible.clear();
   meshes.visible.clear();
-  join(&Share::gaussians, gaussians.visible);
+  join(&Share::splats, splats.visible);
   join(&Share::opaque, meshes.visible);
   join(&Share::seeThrough, meshes.visible);
   if (learned != nullptr) prepareLearned(*learned, pass.camera);
+  withTriangleSplats = std::ranges::any_of(splats.visible, [&](const VisibleGroup& group) {
+    return splats.draws[group.draw].packed->shape == SplatShape::Triangle;
+  });
   if (view.curved) lensTables.prepare(pass.camera, !meshes.visible.empty());
 }
 
@@ -148,10 +152,10 @@ void Draws::prepareInstance(const Instance& instance, uint32_t index, const Came
   const PackedModel& packed = *remembered.packed;
   const Mat4d cameraFromModel = camera.cameraFromObject(instance.worldFromModel);
   const Placement placement = place(instance, cameraFromModel, nearPlane(camera, instance, packed.nearPlane));
-  if (const auto* splats = std::get_if<PackedGaussians>(&packed.kind)) {
-    const GaussianDraw& draw = gaussians.draws[index] =
-        drawOf(*splats, placement, instance, Mat3d(cameraFromModel), camera);
-    cullGroups(splats->bounds, draw.placement, view, index, share.gaussians);
+  if (const auto* own = std::get_if<PackedSplats>(&packed.kind)) {
+    const SplatDraw& draw = splats.draws[index] =
+        drawOf(*own, placement, instance, Mat3d(cameraFromModel), camera);
+    cullGroups(own->bounds, draw.placement, view, index, share.splats);
   } else {
     const MeshDraw& draw = meshes.draws[index] =
         drawOf(std::get<PackedMesh>(packed.kind), placement, instance, cameraFromModel, camera, view);
@@ -159,14 +163,14 @@ void Draws::prepareInstance(const Instance& instance, uint32_t index, const Came
   }
 }
 
-void Draws::prepareLearned(const LearnedGaussians& learned, const Camera& camera) {
+void Draws::prepareLearned(const LearnedSplats& learned, const Camera& camera) {
   Instance instance;
   instance.worldFromModel[3] = Vec4d(learned.origin, 1);
   instance.style.shOrder = learned.shDegree;
   const Mat4d cameraFromModel = camera.cameraFromObject(instance.worldFromModel);
   const Placement placement = place(instance, cameraFromModel, nearPlane(camera, instance, learned.nearPlane));
-  gaussians.draws.push_back(drawOf(*learned.packed, placement, instance, Mat3d(cameraFromModel), camera));
-  cullGroups(learned.packed->bounds, placement, view, gaussians.draws.size() - 1, gaussians.visible);
+  splats.draws.push_back(drawOf(*learned.packed, placement, instance, Mat3d(cameraFromModel), camera));
+  if (!learned.solid) cullGroups(learned.packed->bounds, placement, view, splats.draws.size() - 1, splats.visible);
 }
 
 void Draws::join(std::vector<VisibleGroup> Share::*part, std::vector<VisibleGroup>& visible) const {

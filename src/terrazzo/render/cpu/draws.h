@@ -45,9 +45,9 @@ struct Placement {
   uint32_t id;
 };
 
-struct GaussianDraw {
+struct SplatDraw {
   Placement placement;
-  const PackedGaussians* packed;
+  const PackedSplats* packed;
   float log2Opacity;
   float log2OpacityScale;
   float splatScale;
@@ -101,23 +101,25 @@ struct DrawsOfKind {
   size_t packedIndexOf(int32_t slot) const { return size_t{visible[slot / kLanes].group} * kLanes + slot % kLanes; }
 };
 
-// Gaussians that change from frame to frame, so that whoever changes them keeps them packed.
-struct LearnedGaussians {
-  const PackedGaussians* packed = nullptr;
+// Splats that change from frame to frame, so that whoever changes them keeps them packed.
+struct LearnedSplats {
+  const PackedSplats* packed = nullptr;
   Vec3d origin{0};  // in the world
   int shDegree = 0;
   double nearPlane = 0;  // see modelNearPlane()
+  bool solid = false;    // triangles that are drawn as an opaque mesh, which is the last instance of the pass
 };
 
 class Draws {
  public:
   View view;
   LensTables lensTables;  // if the view is curved
-  DrawsOfKind<GaussianDraw> gaussians;
+  DrawsOfKind<SplatDraw> splats;
   DrawsOfKind<MeshDraw> meshes;  // the opaque ones first
+  bool withTriangleSplats = false;
 
-  // Places and culls. The draws point into the models and lights of `pass`. Learned Gaussians are the last draw.
-  void prepare(const Pass& pass, const LearnedGaussians* learned);
+  // Places and culls. The draws point into the models and lights of `pass`. Learned splats are the last draw.
+  void prepare(const Pass& pass, const LearnedSplats* learned);
 
  private:
   // Saves asking the shared cache for a model that the same instance had in the last frame.
@@ -127,13 +129,13 @@ class Draws {
   };
   // The visible groups of a run of instances.
   struct alignas(64) Share {
-    std::vector<VisibleGroup> gaussians;
+    std::vector<VisibleGroup> splats;
     std::vector<VisibleGroup> opaque;
     std::vector<VisibleGroup> seeThrough;
   };
 
   void prepareInstance(const Instance& instance, uint32_t index, const Camera& camera, Share& share);
-  void prepareLearned(const LearnedGaussians& learned, const Camera& camera);
+  void prepareLearned(const LearnedSplats& learned, const Camera& camera);
   void join(std::vector<VisibleGroup> Share::*part, std::vector<VisibleGroup>& visible) const;
 
   std::vector<Remembered> remembered_;

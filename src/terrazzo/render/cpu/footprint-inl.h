@@ -26,7 +26,7 @@ struct Footprint {
   Floats yy;
   Floats filterTerm;  // what the filter adds to the determinant
 
-  TERRAZZO_LANEWISE Footprint(const GaussianGroup& group, const GaussianDraw& draw, const View& view,
+  TERRAZZO_LANEWISE Footprint(const GaussianGroup& group, const SplatDraw& draw, const View& view,
                               const Projected& seen)
       : column(transformed(glm::transpose(draw.placement.linear), seen.column * (view.focal.x * draw.splatScale))),
         row(transformed(glm::transpose(draw.placement.linear), seen.row * (view.focal.y * draw.splatScale))),
@@ -54,7 +54,7 @@ struct Footprint {
 };
 
 // From the camera to a splat, in the frame of its SH.
-TERRAZZO_LANEWISE Floats3 shDirection(const GaussianDraw& draw, const Floats3& sight) {
+TERRAZZO_LANEWISE Floats3 shDirection(const SplatDraw& draw, const Floats3& sight) {
   return transformed(draw.shFromCamera, sight * roughInverseSqrt(dot(sight, sight)));
 }
 

@@ -58,9 +58,15 @@ TERRAZZO_LANEWISE void storeRun(const Quads& pixels, int x, int y, FloatImage& i
   if (!whole) std::copy_n(spare, 4 * (image.width - x), image.pixel(x, y));
 }
 
-TERRAZZO_LANEWISE Floats loadGreyBlock(const FloatImage& image, int x, int y) {
+// One channel of a block.
+TERRAZZO_LANEWISE Floats loadChannel(const FloatImage& image, int channel, int x, int y) {
+  float spare[4 * kBlockSide];
   FloatLanes values;
-  for (int row = 0; row < kBlockSide; ++row) copyPixels(image, x, y + row, kBlockSide, &values[row * kBlockSide]);
+  for (int row = 0; row < kBlockSide; ++row) {
+    const float* first = pixelsAt(image, x, y + row, kBlockSide, spare) + channel;
+#pragma GCC unroll 4
+    for (int column = 0; column < kBlockSide; ++column) values[row * kBlockSide + column] = first[column * image.channels];
+  }
   return values;
 }
 

@@ -80,6 +80,16 @@ TERRAZZO_LANEWISE Floats srgbFromLinear(const Floats& linear) {
                 polynomial(fourthRoot, -0.13682556F, 0.95257645F, 0.25579531F, -0.071760856F));
 }
 
+struct Floats2 {
+  Floats x;
+  Floats y;
+};
+
+TERRAZZO_LANEWISE Floats2 operator+(const Floats2& a, const Floats2& b) { return {a.x + b.x, a.y + b.y}; }
+TERRAZZO_LANEWISE Floats2 operator-(const Floats2& a, const Floats2& b) { return {a.x - b.x, a.y - b.y}; }
+TERRAZZO_LANEWISE Floats2 operator*(const Floats2& a, const Floats& b) { return {a.x * b, a.y * b}; }
+TERRAZZO_LANEWISE Floats dot(const Floats2& a, const Floats2& b) { return a.x * b.x + a.y * b.y; }
+
 struct Floats3 {
   Floats x;
   Floats y;

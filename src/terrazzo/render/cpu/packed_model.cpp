@@ -7,8 +7,8 @@
 namespace terrazzo::cpu {
 namespace {
 
-PackedGaussians pack(const Gaussians& gaussians) { return PackedGaussians(gaussians); }
-PackedGaussians pack(const PointCloud& cloud) { return PackedGaussians(gaussiansOf(cloud)); }
+PackedSplats pack(const Splats auto& splats) { return PackedSplats(splats); }
+PackedSplats pack(const PointCloud& cloud) { return PackedSplats(gaussiansOf(cloud)); }
 PackedMesh pack(const Mesh& mesh) { return PackedMesh(mesh); }
 
 }  // namespace

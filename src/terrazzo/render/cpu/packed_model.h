@@ -4,13 +4,13 @@
 #include <variant>
 
 #include "terrazzo/model/model.h"
-#include "terrazzo/render/cpu/packed_gaussians.h"
+#include "terrazzo/render/cpu/packed_splats.h"
 #include "terrazzo/render/cpu/packed_mesh.h"
 
 namespace terrazzo::cpu {
 
 struct PackedModel {
-  std::variant<PackedGaussians, PackedMesh> kind;
+  std::variant<PackedSplats, PackedMesh> kind;
   double nearPlane;  // see modelNearPlane()
 };
 

@@ -15,7 +15,7 @@ constexpr size_t kSplatsATriangle = 8;  // in time to draw, roughly
 
 }  // namespace
 
-void Pipeline::draw(const Pass& pass, const LearnedGaussians* learned, Frame& frame) {
+void Pipeline::draw(const Pass& pass, const LearnedSplats* learned, Frame& frame) {
   Stopwatch stopwatch;
   draws_.prepare(pass, learned);
   frame.times.cull = stopwatch.lap();
@@ -44,19 +44,19 @@ void Pipeline::draw(const Pass& pass, const LearnedGaussians* learned, Frame& fr
 void Pipeline::revisitBins(const std::function<void(Bin&, size_t, int)>& visit) {
   parallelTasks(tasks_.size(), [&](size_t index, int worker) {
     const BinTask& task = tasks_[index];
-    if (task.keptCount == 0) return;
     const NoDenormals noDenormals;
     Bin& bin = workers_[worker]->bin;
     enter(task, bin);
-    bin.splats.assign({&task.keeper->kept[task.firstKept], task.keptCount});
+    bin.splats.assign({task.keptCount > 0 ? &task.keeper->kept[task.firstKept] : nullptr, task.keptCount});
     visit(bin, task.index, worker);
   });
 }
 
 void Pipeline::reset(const Frame& frame) {
-  const size_t slots = draws_.gaussians.visible.size() * kLanes;
-  projected_.withSurfaces = !frame.depth.empty() || !frame.normal.empty() || !frame.id.empty();
+  const size_t slots = draws_.splats.visible.size() * kLanes;
+  projected_.withSurfaces = !frame.depth.empty() || !frame.normal.empty() || !frame.id.empty() || !frame.spread.empty();
   projected_.records.makeRoom(slots);
+  if (draws_.withTriangleSplats) projected_.windows.makeRoom(slots);
   if (projected_.withSurfaces) projected_.surfaces.makeRoom(slots);
 
   for (std::vector<BinLists>* kind : {&splatLists_, &triangleLists_}) {
@@ -68,22 +68,22 @@ void Pipeline::reset(const Frame& frame) {
     if (!worker) worker = std::make_unique<Worker>();
     worker->bin.draws = &draws_;
     worker->bin.projected = &projected_;
-    worker->bin.withNormals = !frame.normal.empty();
+    worker->bin.withNormals = !frame.normal.empty() || !frame.spread.empty();
     worker->bin.canvas.withSurfaces = projected_.withSurfaces;
     worker->kept.clear();
     worker->sortingTime = worker->drawingTime = 0;
   }
 }
 
-// Tasks run over the groups of Gaussians and then of triangles, as if they were one list.
+// Tasks run over the groups of splats and then of triangles, as if they were one list.
 void Pipeline::project() {
-  const size_t splatGroups = draws_.gaussians.visible.size();
+  const size_t splatGroups = draws_.splats.visible.size();
   const size_t groups = splatGroups + draws_.meshes.visible.size();
   parallelTasks((groups + kGroupsATask - 1) / kGroupsATask, [&](size_t task, int worker) {
     const NoDenormals noDenormals;
     const size_t begin = task * kGroupsATask;
     const size_t end = std::min(groups, begin + kGroupsATask);
-    projectGaussians(draws_, begin, std::min(end, splatGroups), projected_, splatLists_[worker]);
+    projectSplats(draws_, begin, std::min(end, splatGroups), projected_, splatLists_[worker]);
     if (end <= splatGroups) return;
     const auto binTriangles = draws_.view.curved ? binTrianglesByCones : projectTriangles;
     binTriangles(draws_, std::max(begin, splatGroups) - splatGroups, end - splatGroups, triangleLists_[worker]);
@@ -105,11 +105,11 @@ void Pipeline::orderBins() {
 
 // Splats at one depth keep the order of their objects, and then of their file.
 void Pipeline::rankSplats(std::span<Tie> ties) const {
-  const DrawsOfKind<GaussianDraw>& gaussians = draws_.gaussians;
+  const DrawsOfKind<SplatDraw> & splats = draws_.splats;
   for (Tie& tie : ties) {
     const int32_t slot = tie.entry.slot;
-    tie.rank = int64_t{gaussians.visible[slot / kLanes].draw} << 32 |
-               gaussians.drawOf(slot).packed->fileIndices[gaussians.packedIndexOf(slot)];
+    tie.rank = int64_t{splats.visible[slot / kLanes].draw} << 32 |
+               splats.drawOf(slot).packed->fileIndices[splats.packedIndexOf(slot)];
   }
 }
 

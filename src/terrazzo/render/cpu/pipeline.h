@@ -13,9 +13,9 @@ namespace terrazzo::cpu {
 class Pipeline {
  public:
   // Fills every layer of `frame` that is not empty. With `learned`, the bins can be visited again afterwards.
-  void draw(const Pass& pass, const LearnedGaussians* learned, Frame& frame);
+  void draw(const Pass& pass, const LearnedSplats* learned, Frame& frame);
 
-  // Calls visit(bin, index, worker) for each bin of the last frame that has splats, with its entries in order.
+  // Calls visit(bin, index, worker) for each bin of the last frame, with its entries in order.
   // What `pass` pointed to must not have changed.
   void revisitBins(const std::function<void(Bin&, size_t, int)>& visit);
 

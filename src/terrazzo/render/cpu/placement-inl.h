@@ -15,6 +15,15 @@ TERRAZZO_LANEWISE Floats3 inCameraFrame(const Placement& placement, const Floats
   return transformed(placement.linear, point - placement.pivot) + placement.offset;
 }
 
+TERRAZZO_LANEWISE void prefetchGroup(const PackedSplats& packed, size_t group, int shDegree) {
+  if (packed.shape == SplatShape::Gaussian) {
+    prefetch(&packed.gaussians[group], sizeof(GaussianGroup));
+  } else {
+    prefetch(&packed.triangles[group], sizeof(TriangleSplatGroup));
+  }
+  prefetch(packed.shOf(group), shCoefficientCount(shDegree) * sizeof(ShortLanes) * 3);
+}
+
 }  // namespace terrazzo::cpu::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 

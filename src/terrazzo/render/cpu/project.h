@@ -8,7 +8,7 @@
 namespace terrazzo::cpu {
 
 // An entry's key is the bits of its depth.
-void projectGaussians(const Draws& draws, size_t begin, size_t end, ProjectedSplats& splats, BinLists& lists);
+void projectSplats(const Draws& draws, size_t begin, size_t end, ProjectedSplats& splats, BinLists& lists);
 
 // An entry's key is its slot. It only bounds the triangles; each bin sets them up exactly.
 void projectTriangles(const Draws& draws, size_t begin, size_t end, BinLists& lists);

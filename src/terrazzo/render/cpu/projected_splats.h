@@ -1,4 +1,4 @@
-// Gaussians on the screen, one record a slot.
+// Splats on the screen, one record a slot.
 #pragma once
 
 #include "terrazzo/render/cpu/buffer.h"
@@ -7,11 +7,20 @@ namespace terrazzo::cpu {
 
 inline constexpr float kLog2MinAlpha = -7.99435344F;  // of kMinSplatAlpha
 
-// At (dx, dy) from the centre, log2(alpha) = log2Opacity - (a dx + b dy)^2 - (c dy)^2. Two records fill a cache line.
+// At (dx, dy) from a Gaussian's centre, log2(alpha) = log2Opacity - (a dx + b dy)^2 - (c dy)^2. A triangle has its
+// incentre there, its least and greatest dy in a and b, and minus its sigma in c. Two records fill a cache line.
 struct alignas(32) ProjectedSplat {
   float x, y, a, b;
   float c, log2Opacity;
   float color[2];  // see packColor()
+};
+
+// The rest of a triangle. Its window is the least of 1 + x dx + y dy over its edges, to the power of sigma.
+struct alignas(32) ProjectedWindow {
+  float x[3];
+  float left;  // its least dx
+  float y[3];
+  float right;
 };
 
 // What the layers other than colour need.
@@ -22,6 +31,7 @@ struct alignas(16) SplatSurface {
 
 struct ProjectedSplats {
   Buffer<ProjectedSplat> records;
+  Buffer<ProjectedWindow> windows;
   Buffer<SplatSurface> surfaces;
   bool withSurfaces = false;
 };

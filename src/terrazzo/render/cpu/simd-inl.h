@@ -224,6 +224,15 @@ struct Sum {
   TERRAZZO_LANEWISE float total() const { return hn::GetLane(hn::SumOfLanes(kFloat, lanes)); }
 };
 
+// The same for the greatest of values that are not negative.
+struct Greatest {
+  hn::Vec<FloatTag> lanes;
+
+  TERRAZZO_LANEWISE Greatest() : lanes(hn::Zero(kFloat)) {}
+  TERRAZZO_LANEWISE void add(const Floats& values) { TERRAZZO_EACH_PART lanes = hn::Max(lanes, values.part[i]); }
+  TERRAZZO_LANEWISE float total() const { return hn::GetLane(hn::MaxOfLanes(kFloat, lanes)); }
+};
+
 // Packs the chosen lanes at `to`. It may write all sixteen places.
 TERRAZZO_LANEWISE void storeChosen(const Ints& values, const Mask& mask, int32_t* to) {
   TERRAZZO_EACH_PART {

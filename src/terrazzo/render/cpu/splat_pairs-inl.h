@@ -25,11 +25,18 @@ inline constexpr int kRowShift = 4;
 inline constexpr int kSplatShift = 8;
 static_assert(kBlocksAcross == 1 << kRowShift && kBlocks <= 1 << kSplatShift && kBlocksDown <= kLanes);
 
-// At a pixel (x, y) of the bin, log2(alpha) + kExponentBias = peak - (a x + b y + p)^2 - (c y + q)^2.
-enum Field { kA, kB, kC, kP, kQ, kPeak, kRed, kGreen, kBlue, kNearness, kDepth, kNormalX, kNormalY, kNormalZ, kIdBits };
+// At a pixel (x, y) of the bin, log2(alpha) + kExponentBias is peak - (a x + b y + p)^2 - (c y + q)^2 for a Gaussian.
+// For a triangle it is peak + sigma log2(w), where w is the least of its three planes.
+// clang-format off
+enum Field {
+  kA, kB, kC, kP, kQ, kPeak, kRed, kGreen, kBlue, kNearness, kDepth, kNormalX, kNormalY, kNormalZ, kIdBits,
+  kSigma,  // positive only for a triangle, and set only in a frame that has some
+  kPlaneX, kPlaneY = kPlaneX + 3, kPlaneConstant = kPlaneY + 3, kFields = kPlaneConstant + 3
+};
+// clang-format on
 
 struct Batch {
-  std::array<std::array<FloatLanes, kBatchGroups>, kIdBits + 1> fields;
+  std::array<std::array<FloatLanes, kBatchGroups>, kFields> fields;
 
   const float* values(size_t splat) const { return reinterpret_cast<const float*>(this) + splat; }
 };
@@ -91,7 +98,8 @@ struct Pair {
   TERRAZZO_LANEWISE Pair(const Batch& batch, size_t item)
       : values(batch.values(item >> kSplatShift)), block(item & ((1 << kSplatShift) - 1)) {}
 
-  TERRAZZO_LANEWISE float operator[](Field field) const { return values[field * kBatch]; }
+  TERRAZZO_LANEWISE float operator[](int field) const { return values[field * kBatch]; }
+  TERRAZZO_LANEWISE bool isTriangle() const { return (*this)[kSigma] > 0; }
 };
 
 // Each pixel's offset from the splat's centre, along axes on which the splat is round.
@@ -109,7 +117,38 @@ TERRAZZO_LANEWISE Whitened whitened(const Pair& pair) {
 TERRAZZO_LANEWISE Floats exponentOf(const Pair& pair, const Whitened& at) {
   return pair[kPeak] - at.q * at.q - at.p * at.p;
 }
-TERRAZZO_LANEWISE Floats exponentOf(const Pair& pair) { return exponentOf(pair, whitened(pair)); }
+
+// Each pixel's distance inside each edge of a triangle, over that of the incentre.
+struct Insets {
+  Floats of[3];
+  Floats least;
+
+  TERRAZZO_LANEWISE explicit Insets(const Pair& pair) {
+    const Floats x = kBlockColumns[pair.block % kBlocksAcross];
+    const Floats y = kBlockRows[pair.block / kBlocksAcross];
+#pragma GCC unroll 3
+    for (int k = 0; k < 3; ++k) of[k] = pair[kPlaneX + k] * x + (pair[kPlaneY + k] * y + pair[kPlaneConstant + k]);
+    least = min(min(of[0], of[1]), of[2]);
+  }
+};
+
+// A float's bits are its log2 at powers of two. The quartic mends what lies between, to 2e-4, and is exact at both
+// ends, so that a steep window still peaks at 1.
+TERRAZZO_LANEWISE Floats log2Inset(const Floats& inset) {
+  const Ints bits = bitsOf(inset);
+  return toFloats(bits) * 0x1p-23F + polynomial(mantissa(bits), -0.0821303649F, 0.649709657F, -2.13413025F, 3.08637863F, -128.519828F);
+}
+
+TERRAZZO_LANEWISE Floats exponentOf(const Pair& pair, const Insets& at, const Floats& log2Least) {
+  return onlyWhere(at.least > 0.0F, pair[kSigma] * log2Least + pair[kPeak]);
+}
+
+template <bool kTriangles>
+TERRAZZO_LANEWISE Floats exponentOf(const Pair& pair) {
+  if (!kTriangles || !pair.isTriangle()) return exponentOf(pair, whitened(pair));
+  const Insets at(pair);
+  return exponentOf(pair, at, log2Inset(at.least));
+}
 
 }  // namespace terrazzo::cpu::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

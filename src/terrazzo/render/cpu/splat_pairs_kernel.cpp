@@ -11,6 +11,7 @@
 
 #include "terrazzo/render/cpu/packed_color-inl.h"
 #include "terrazzo/render/cpu/splat_pairs-inl.h"
+#include "terrazzo/render/cpu/window-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace terrazzo::cpu::HWY_NAMESPACE {
@@ -19,18 +20,83 @@ namespace {
 // Finding which blocks are still open costs about as much as blending fifty pairs.
 constexpr int kPairsBetweenChecks = 1024;
 
-// A group's ellipses: at dy below the centre, one spans x + slope dy +- width sqrt(squaredHeight - dy^2).
-struct Outlines {
-  FloatLanes x, y, slope, width, squaredHeight;
+// At dy below its centre, an ellipse spans slope dy +- width sqrt(squaredHeight - dy^2).
+struct Ellipses {
+  FloatLanes slope, width, squaredHeight;
   FloatLanes widestAt;  // the dy of the rightmost point
-  IntLanes firstRow;    // as an item
+};
+
+// At dy below the incentre, edge k is at (level - planeY dy) overPlaneX.
+struct Wedges {
+  std::array<FloatLanes, 3> planeY, overPlaneX;
+  FloatLanes level, left, right;
+};
+
+// Where the splats of a group are above the least alpha.
+struct Outlines {
+  FloatLanes x, y;
+  uint32_t triangleLanes;
+  Ellipses ellipses;  // unless all are triangles
+  Wedges wedges;      // unless none is
+  IntLanes firstRow;  // as an item
   IntLanes rows;
 };
+
+// From a splat's own place, along one axis.
+struct Span {
+  Floats from;
+  Floats to;
+};
+
+TERRAZZO_LANEWISE Span select(const Mask& mask, const Span& yes, const Span& no) {
+  return {select(mask, yes.from, no.from), select(mask, yes.to, no.to)};
+}
 
 template <class Record>
 TERRAZZO_LANEWISE void pointAt(const Entry* entries, const Record* records, const float* (&lanes)[kLanes]) {
 #pragma GCC unroll 16
   for (int lane = 0; lane < kLanes; ++lane) lanes[lane] = reinterpret_cast<const float*>(records + entries[lane].slot);
+}
+
+// These two return the span in y.
+TERRAZZO_LANEWISE Span loadEllipses(const Floats2& at, const Floats3& whitening, const Floats& peak, int group, Batch& batch,
+                                    Ellipses& ellipses) {
+  const auto& [a, b, c] = whitening;
+  store(a, batch.fields[kA][group]);
+  store(b, batch.fields[kB][group]);
+  store(c, batch.fields[kC][group]);
+  store(-(a * at.x + b * at.y), batch.fields[kP][group]);
+  store(-(c * at.y), batch.fields[kQ][group]);
+
+  constexpr float kRoom = 1.002F;  // for the rough roots
+  const Floats height = roughSqrt(peak - kLog2MinAlpha) * roughInverse(c) * kRoom;
+  const Floats inverseA = 1.0F / a;
+  const Floats slope = -b * inverseA;
+  const Floats width = c * inverseA;
+  store(slope, ellipses.slope);
+  store(width, ellipses.width);
+  store(height * height, ellipses.squaredHeight);
+  store(height * slope * roughInverseSqrt(slope * slope + width * width), ellipses.widestAt);
+  return {-height, height};
+}
+
+TERRAZZO_LANEWISE Span loadWedges(const Floats2& at, const Floats3& shape, const Floats& peak, const float* const (&windows)[kLanes],
+                                  int group, Batch& batch, Wedges& wedges) {
+  constexpr float kLeastSlope = 1e-20F;  // of an edge that is level
+  const Quads across = loadQuads(windows, 0);
+  const Quads down = loadQuads(windows, 4);
+#pragma GCC unroll 3
+  for (int k = 0; k < 3; ++k) {
+    store(across.value[k], batch.fields[kPlaneX + k][group]);
+    store(down.value[k], batch.fields[kPlaneY + k][group]);
+    store(1.0F - across.value[k] * at.x - down.value[k] * at.y, batch.fields[kPlaneConstant + k][group]);
+    store(down.value[k], wedges.planeY[k]);
+    store(1.0F / (across.value[k] + kLeastSlope), wedges.overPlaneX[k]);
+  }
+  store(-shownScale(peak, -shape.z), wedges.level);
+  store(across.value[3], wedges.left);
+  store(down.value[3], wedges.right);
+  return {shape.x, shape.y};
 }
 
 // Only the first `count` lanes get rows.
@@ -46,34 +112,30 @@ TERRAZZO_LANEWISE void loadGroup(const Bin& bin, const Entry* entries, int count
         period * floor((x - bin.canvas.pixels.width() / 2.0F) / period + 0.5F);  // the copy that is nearest to the bin
   }
   const Floats y = first.value[1] - static_cast<float>(bin.canvas.pixels.top);
-  const Floats a = first.value[2];
-  const Floats b = first.value[3];
-  const Floats c = second.value[0];
+  const Floats3 shape(first.value[2], first.value[3], second.value[0]);
+  const Floats peak = second.value[1];
   const Floats3 color = unpackColor(second.value[2], second.value[3]);
-  store(a, batch.fields[kA][group]);
-  store(b, batch.fields[kB][group]);
-  store(c, batch.fields[kC][group]);
-  store(-(a * x + b * y), batch.fields[kP][group]);
-  store(-(c * y), batch.fields[kQ][group]);
-  store(second.value[1] + kExponentBias, batch.fields[kPeak][group]);
+  store(peak + kExponentBias, batch.fields[kPeak][group]);
   store(color.x, batch.fields[kRed][group]);
   store(color.y, batch.fields[kGreen][group]);
   store(color.z, batch.fields[kBlue][group]);
-
-  constexpr float kRoom = 1.002F;  // for the rough roots
-  const Floats height = roughSqrt(second.value[1] - kLog2MinAlpha) * roughInverse(c) * kRoom;
-  const Floats inverseA = 1.0F / a;
-  const Floats slope = -b * inverseA;
-  const Floats width = c * inverseA;
   store(x, outlines.x);
   store(y, outlines.y);
-  store(slope, outlines.slope);
-  store(width, outlines.width);
-  store(height * height, outlines.squaredHeight);
-  store(height * slope * roughInverseSqrt(slope * slope + width * width), outlines.widestAt);
+
+  Span height{0.0F, 0.0F};
+  outlines.triangleLanes = 0;
+  if (bin.draws->withTriangleSplats) {
+    store(-shape.z, batch.fields[kSigma][group]);
+    outlines.triangleLanes = laneBits(shape.z < 0.0F);
+  }
+  if (outlines.triangleLanes != kAllLanes) height = loadEllipses({x, y}, shape, peak, group, batch, outlines.ellipses);
+  if (outlines.triangleLanes != 0) {
+    pointAt(entries, bin.projected->windows.data(), records);
+    height = select(shape.z < 0.0F, loadWedges({x, y}, shape, peak, records, group, batch, outlines.wedges), height);
+  }
   const auto lastRow = static_cast<float>(bin.canvas.pixels.height() - 1);
-  const Ints top = shiftRight<2>(rounded(clamp(ceil(y - height), 0.0F, lastRow)));
-  const Ints bottom = shiftRight<2>(rounded(clamp(floor(y + height), 0.0F, lastRow)));
+  const Ints top = shiftRight<2>(rounded(clamp(ceil(y + height.from), 0.0F, lastRow)));
+  const Ints bottom = shiftRight<2>(rounded(clamp(floor(y + height.to), 0.0F, lastRow)));
   store(shiftLeft<kSplatShift>(Ints(kLaneIndices) + group * kLanes) | shiftLeft<kRowShift>(top), outlines.firstRow);
   store(onlyWhere(Ints(kLaneIndices) < count, max(bottom - top + 1, 0)), outlines.rows);
 }
@@ -101,7 +163,32 @@ TERRAZZO_LANEWISE int listRows(const Outlines& outlines, uint16_t* rows) {
   return count;
 }
 
-// Each row's run goes from the first to the last open block in which the ellipse may hold a pixel's centre.
+// These two give the span in x of the splats in `lane`, within a band of rows.
+TERRAZZO_LANEWISE Span widthIn(const Ellipses& ellipses, const Ints& lane, const Span& band) {
+  const Floats widestAt = lookUp(ellipses.widestAt, lane);
+  const Floats leftAt = clamp(-widestAt, band.from, band.to);
+  const Floats rightAt = clamp(widestAt, band.from, band.to);
+  const Floats slope = lookUp(ellipses.slope, lane);
+  const Floats width = lookUp(ellipses.width, lane);
+  const Floats squaredHeight = lookUp(ellipses.squaredHeight, lane);
+  return {slope * leftAt - width * roughSqrt(squaredHeight - leftAt * leftAt),
+          slope * rightAt + width * roughSqrt(squaredHeight - rightAt * rightAt)};
+}
+
+TERRAZZO_LANEWISE Span widthIn(const Wedges& wedges, const Ints& lane, const Span& band) {
+  Span width{lookUp(wedges.left, lane), lookUp(wedges.right, lane)};
+  const Floats level = lookUp(wedges.level, lane);
+#pragma GCC unroll 3
+  for (int k = 0; k < 3; ++k) {
+    const Floats planeY = lookUp(wedges.planeY[k], lane);
+    const Floats overPlaneX = lookUp(wedges.overPlaneX[k], lane);
+    const Floats edge = (level - max(planeY * band.from, planeY * band.to)) * overPlaneX;
+    width = select(overPlaneX > 0.0F, Span{max(width.from, edge), width.to}, Span{width.from, min(width.to, edge)});
+  }
+  return width;
+}
+
+// Each row's run goes from the first to the last open block in which the splat may hold a pixel's centre.
 TERRAZZO_LANEWISE int32_t* listRuns(const Outlines& outlines, const uint16_t* rows, int count, const IntLanes& open,
                                     int32_t* runs) {
   for (int first = 0; first < count; first += kLanes) {
@@ -109,16 +196,15 @@ TERRAZZO_LANEWISE int32_t* listRuns(const Outlines& outlines, const uint16_t* ro
     const Ints lane = shiftRight<kSplatShift>(item) & (kLanes - 1);
     const Ints row = shiftRight<kRowShift>(item) & (kLanes - 1);
     const Floats top = toFloats(row) * kBlockSide - lookUp(outlines.y, lane);
-    const Floats bottom = top + (kBlockSide - 1);
-    const Floats widestAt = lookUp(outlines.widestAt, lane);
-    const Floats leftAt = clamp(-widestAt, top, bottom);
-    const Floats rightAt = clamp(widestAt, top, bottom);
+    const Span band{top, top + (kBlockSide - 1)};
+    Span width = outlines.triangleLanes == kAllLanes ? widthIn(outlines.wedges, lane, band) : widthIn(outlines.ellipses, lane, band);
+    if (HWY_UNLIKELY(outlines.triangleLanes != 0 && outlines.triangleLanes != kAllLanes)) {
+      const Mask isTriangle = ((Ints(1) << lane) & static_cast<int32_t>(outlines.triangleLanes)) > 0;
+      width = select(isTriangle, widthIn(outlines.wedges, lane, band), width);
+    }
     const Floats x = lookUp(outlines.x, lane);
-    const Floats slope = lookUp(outlines.slope, lane);
-    const Floats width = lookUp(outlines.width, lane);
-    const Floats squaredHeight = lookUp(outlines.squaredHeight, lane);
-    const Floats left = max(ceil(x + slope * leftAt - width * roughSqrt(squaredHeight - leftAt * leftAt)), 0.0F);
-    const Floats right = min(x + slope * rightAt + width * roughSqrt(squaredHeight - rightAt * rightAt), kBinWidth - 1);
+    const Floats left = max(ceil(x + width.from), 0.0F);
+    const Floats right = min(x + width.to, kBinWidth - 1);
     const Mask any = (left <= right) & (Ints(kLaneIndices) < count - first);
 
     const Ints under = (Ints(2) << onlyWhere(any, shiftRight<2>(rounded(floor(right))))) -
@@ -192,6 +278,9 @@ bool SplatPairs::nextBatch() {
 #pragma GCC unroll 16
     for (int lane = 0; lane < kLanes; ++lane) {
       __builtin_prefetch(&bin_.projected->records[own[kBatch + group * kLanes + lane].slot]);
+    }
+    for (int lane = 0; outlines[group].triangleLanes != 0 && lane < kLanes; ++lane) {
+      __builtin_prefetch(&bin_.projected->windows[own[kBatch + group * kLanes + lane].slot]);
     }
     runsEnd = listRuns(outlines[group], rows[group].data(), rowCounts[group], open_, runsEnd);
   }

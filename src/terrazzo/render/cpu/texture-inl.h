@@ -12,11 +12,6 @@
 HWY_BEFORE_NAMESPACE();
 namespace terrazzo::cpu::HWY_NAMESPACE {
 
-struct Floats2 {
-  Floats x;
-  Floats y;
-};
-
 struct Texels {
   Floats3 color;
   Floats alpha;

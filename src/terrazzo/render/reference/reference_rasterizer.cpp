@@ -19,6 +19,7 @@ struct Pixel {
   Vec3d color{0};
   double transmittance = 1;
   double depth = 0;
+  double squaredDepth = 0;
   Vec3d normal{0};
   uint32_t id = 0;
 };
@@ -38,6 +39,7 @@ Pixel blend(std::vector<Fragment>& fragments) {
     }
     pixel.color += weight * fragment.color;
     pixel.depth += weight * fragment.depth;
+    pixel.squaredDepth += weight * fragment.depth * fragment.depth;
     pixel.normal += weight * fragment.normal;
     const double after = std::reduce(transmittance.begin(), transmittance.end()) / kSamples;
     if (pixel.transmittance > kIdTransmittance && after <= kIdTransmittance) pixel.id = fragment.id;
@@ -56,6 +58,8 @@ void store(const Pixel& pixel, const Vec3d& background, const Camera& camera, in
   for (int c = 0; c < frame.normal.channels; ++c) frame.normal.pixel(x, y)[c] = normal[c];
   if (!frame.depth.empty()) *frame.depth.pixel(x, y) = coverage > 0 ? static_cast<float>(pixel.depth / coverage) : 0;
   if (!frame.id.empty()) *frame.id.pixel(x, y) = pixel.id;
+  const Vec2 spread = coverage > 0 ? Vec2d(pixel.squaredDepth - pixel.depth * pixel.depth / coverage, length) / coverage : Vec2d(0);
+  for (int c = 0; c < frame.spread.channels; ++c) frame.spread.pixel(x, y)[c] = spread[c];
 }
 
 // The pixels of one axis that `low` to `high` touches, as a first and a last.

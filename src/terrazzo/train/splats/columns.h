@@ -1,11 +1,12 @@
-// A Gaussian's row of the table. A change here is a new version of the checkpoint.
+// What every splat has in its row of the table. Its kind's own columns follow, and then its SH by coefficient and
+// channel. A change here is a new version of the checkpoint.
 #pragma once
 
 #include "terrazzo/core/spherical_harmonics.h"
 
-namespace terrazzo::train::gaussian {
+namespace terrazzo::train::splat {
 
-// What Adam steps along. Position and turn are in the Gaussian's own frame.
+// What Adam steps along. Position and turn are in the splat's own frame.
 enum Direction { kMove = 0, kGrow = 3, kTurn = 6, kFade = 9, kTint = 10, kDirections = 13 };
 
 enum Column {
@@ -24,9 +25,9 @@ enum Column {
   kBackdrop,     // 1 if it learns only its colour, or else 0
   kIdleSteps,    // since it last showed enough to matter
 
-  kSh,  // by coefficient, then channel
+  kCommonColumns,
 };
 
-constexpr size_t columnCount(int shDegree) { return kSh + 3 * shCoefficientCount(shDegree); }
+constexpr size_t columnCount(size_t firstSh, int shDegree) { return firstSh + 3 * shCoefficientCount(shDegree); }
 
-}  // namespace terrazzo::train::gaussian
+}  // namespace terrazzo::train::splat

@@ -1,7 +1,8 @@
-// Gaussians as the projection reads them: neighbours in groups of sixteen, with all that no camera changes worked out.
+// Splats as the projection reads them: neighbours in groups of sixteen, with all that no camera changes worked out.
 #pragma once
 
 #include "terrazzo/model/gaussians.h"
+#include "terrazzo/model/triangle_splats.h"
 #include "terrazzo/render/cpu/buffer.h"
 #include "terrazzo/render/cpu/groups.h"
 
@@ -9,6 +10,10 @@ namespace terrazzo::cpu {
 
 // In standard deviations: where an opaque splat fades to 1/255.
 inline constexpr float kGaussianReach = 3.33F;
+
+inline constexpr float kHalfRoot3 = 0.8660254F;
+
+enum class SplatShape { Gaussian, Triangle };
 
 struct GaussianGroup {
   Vec3Lanes position;
@@ -18,19 +23,31 @@ struct GaussianGroup {
   FloatLanes log2Opacity;  // -infinity in a lane with nothing to draw
 };
 
-struct PackedGaussians {
-  explicit PackedGaussians(const Gaussians& gaussians);
+// Corner k is at position + first cos(120 k degrees) + second sin(120 k degrees).
+struct TriangleSplatGroup {
+  Vec3Lanes position;
+  Vec3Lanes first;
+  Vec3Lanes second;
+  FloatLanes sigma;
+  FloatLanes log2Opacity;
+};
+
+struct PackedSplats {
+  explicit PackedSplats(const Gaussians& splats);
+  explicit PackedSplats(const TriangleSplats& splats);
   // With its groups, SH and bounds still to be written.
-  PackedGaussians(std::vector<uint32_t> order, int degree, bool isAntialiased);
+  PackedSplats(SplatShape ownShape, std::vector<uint32_t> order, int degree, bool isAntialiased);
 
   size_t shPerGroup() const { return shCoefficientCount(shDegree) * size_t{3}; }
   const ShortLanes* shOf(size_t group) const { return &sh[group * shPerGroup()]; }
 
+  SplatShape shape;
   int shDegree;
-  bool antialiased;
+  bool antialiased;                   // of Gaussians; triangles always are
   std::vector<uint32_t> fileIndices;  // of each lane of each group
   GroupBounds bounds;
-  Buffer<GaussianGroup> groups;
+  Buffer<GaussianGroup> gaussians;  // only the one of its shape has groups
+  Buffer<TriangleSplatGroup> triangles;
   Buffer<ShortLanes> sh;  // half floats, by group, then coefficient, then channel
 };
 

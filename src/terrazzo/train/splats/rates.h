@@ -1,0 +1,23 @@
+#pragma once
+
+namespace terrazzo::train::splat {
+
+// The lengths of Adam's steps, and the limits of what they change.
+struct Rates {
+  float moveByDepth;  // times its depth; the two are added
+  float moveBySize;   // times its scale along each axis
+  float grow;
+  float turn;
+  float fade;
+  float color;
+  float sh;
+  int shDegree;  // the highest that is learned so far
+  float minLogScale;
+  float maxLogScale;
+  float minLogit = -12;
+  float maxLogit = 12;
+  float maxCoefficient = 1000;
+  bool onlyBroad;  // those that are about a pixel in size do not learn, and none gains a score
+};
+
+}  // namespace terrazzo::train::splat

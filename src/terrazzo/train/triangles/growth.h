@@ -1,0 +1,24 @@
+// Prunes triangles by blending weight and by views, and makes sampled ones into several.
+#pragma once
+
+#include "terrazzo/train/random.h"
+#include "terrazzo/train/splats/growth.h"
+
+namespace terrazzo::train::triangle {
+
+struct GrowthRules {
+  bool byViews;      // one that a single view shows is pruned
+  bool bySharpness;  // sampled on 1 / sigma, or else on opacity
+  bool solid;        // all are subdivided, since a solid clone would only hide its twin
+  float largeArea;   // one that showed more pixels is subdivided, and any other cloned
+};
+
+std::array<Vec3, 3> cornersAt(const LaneTable& table, size_t row);
+
+// Shrinks each soft triangle to the solid one that hides as much.
+void makeSolid(LaneTable& table);
+
+// Leaves the rows in spatial order.
+void grow(const splat::Growth& growth, const GrowthRules& rules, Random random, LaneTable& table);
+
+}  // namespace terrazzo::train::triangle

@@ -258,6 +258,15 @@ TEST_F(Ply, SplatsComeBackBitForBit) {
   }
 }
 
+TEST_F(Ply, OnlyTheOriginalsRecordHasItsUnusedNormals) {
+  const auto recordBytes = [&](int degree) {
+    return saved(randomGaussians(1, 2, degree)).size() - saved(randomGaussians(1, 1, degree)).size();
+  };
+  EXPECT_EQ(recordBytes(3), 248);
+  EXPECT_EQ(recordBytes(2), 152);
+  EXPECT_EQ(recordBytes(0), 56);
+}
+
 TEST_F(Ply, MeshesComeBackWithTheirColors) {
   Mesh before = sphereCap(90, 3, 4);
   before.material = {.shading = Shading::Stored, .alphaMode = AlphaMode::Blend};

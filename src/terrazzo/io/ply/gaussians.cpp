@@ -156,8 +156,10 @@ Asset readGaussians(const Reader& reader, const Element& vertices, const Vec3d& 
 }
 
 void writeGaussians(OutputFile& file, const Gaussians& gaussians, const Positions& positions) {
-  // The original's order, with its unused normals, since some readers go by position and not by name.
-  std::vector<std::string> names{"nx", "ny", "nz", "f_dc_0", "f_dc_1", "f_dc_2"};
+  // Readers that go by position and not by name expect the original's 62 floats, with its unused normals.
+  const bool withNormals = gaussians.shDegree == kMaxShDegree;
+  std::vector<std::string> names{"f_dc_0", "f_dc_1", "f_dc_2"};
+  if (withNormals) names.insert(names.begin(), {"nx", "ny", "nz"});
   for (size_t i = 0; i < 3 * (gaussians.shCount() - 1); ++i) names.push_back(fmt::format("f_rest_{}", i));
   names.insert(names.end(), {"opacity", "scale_0", "scale_1", "scale_2", "rot_0", "rot_1", "rot_2", "rot_3"});
 
@@ -170,8 +172,8 @@ void writeGaussians(OutputFile& file, const Gaussians& gaussians, const Position
                [&](size_t splat, Cursor cursor) {
                  const Quat& rotation = gaussians.rotations[splat];
                  positions.put(gaussians.positions[splat], cursor);
-                 cursor.put(Vec3(0));
-putSh(gaussians.shOf(splat), cursor);
+                 if (withNormals) cursor.put(Vec3(0));
+                 putSh(gaussians.shOf(splat), cursor);
                  cursor.put(gaussians.opacityLogits[splat]);
                  cursor.put(gaussians.logScales[splat]);
                  cursor.put(Vec4(rotation.w, rotation.x, rotation.y, rotation.z));

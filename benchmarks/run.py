@@ -18,6 +18,7 @@ from suites import (
     sequence,
     threads,
     training,
+    triangle_splats,
     triangles,
     yardstick,
 )
@@ -41,8 +42,11 @@ SUITES = {
     "lego": training.measure_lego,
     "lego-hour": training.measure_lego_hour,
     "captures": training.measure_captures,
+    "triangle-cost": triangle_splats.measure_cost,
+    "triangle-quality": triangle_splats.measure_quality,
+    "triangle-ablation": triangle_splats.measure_ablation,
 }
-LONG_SUITES = ("lego", "lego-hour", "captures")
+LONG_SUITES = ("lego", "lego-hour", "captures", "triangle-quality", "triangle-ablation")
 
 
 def parse_arguments() -> argparse.Namespace:

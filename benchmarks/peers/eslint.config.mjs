@@ -3,6 +3,6 @@ import globals from 'globals';
 
 export default [
   js.configs.recommended,
-  { files: ['**/page.mjs'], languageOptions: { globals: globals.browser } },
-  { files: ['**/playcanvas.mjs', 'tests/npm/*.mjs'], languageOptions: { globals: globals.node } },
+  { files: ['**/pages/*.mjs'], languageOptions: { globals: globals.browser } },
+  { files: ['**/browser.mjs', 'tests/npm/*.mjs'], languageOptions: { globals: globals.node } },
 ];

@@ -8,12 +8,11 @@ from functools import partial
 from pathlib import Path
 from statistics import fmean
 
+from browser import compare_model
 from figures import Figure, Target, time_ratio
 from harness import THREADS, BenchmarkError, Harness, Json, median_times
 from inputs import data
-from suites.playcanvas import compare_model
 
-LEGO_SIDE = 800
 LARGE = 200_000
 LARGE_RUN = ("--budget", str(LARGE), "--iterations", "1500")
 OPENSPLAT_GAUSSIANS = 3243
@@ -55,21 +54,29 @@ def measure_step(harness: Harness) -> Iterator[Figure]:
     yield time_ratio("dog: OpenSplat's recorded step / Terrazzo's", theirs, ours, Target("at least", 30))
 
 
+def lego_cameras(harness: Harness, side: int) -> Path:
+    transforms = json.loads(data("photos/lego/transforms_test.json").read_text())
+    middle = side / 2
+    focal = middle / math.tan(transforms["camera_angle_x"] / 2)
+    lens = {"w": side, "h": side, "fl_x": focal, "fl_y": focal, "cx": middle, "cy": middle}
+    return harness.cameras(f"lego-{side}", transforms | lens)
+
+
 def compare_pictures(harness: Harness) -> Iterator[Figure]:
     run = harness.path("lego-step")
     if not (run / "model.ply").exists():
         train(harness, "lego", run, *LARGE_RUN)
-    transforms = json.loads(data("photos/lego/transforms_test.json").read_text())
-    middle = LEGO_SIDE / 2
-    focal = middle / math.tan(transforms["camera_angle_x"] / 2)
-    lens = {"w": LEGO_SIDE, "h": LEGO_SIDE, "fl_x": focal, "fl_y": focal, "cx": middle, "cy": middle}
-    yield compare_model(harness, "lego", run / "model.ply", harness.cameras("lego", transforms | lens))
+    yield compare_model(harness, "PlayCanvas", run / "model.ply", lego_cameras(harness, 800), 40)
+
+
+def score(name: str, report: Json, target: Target | None = None) -> Figure:
+    detail = "SSIM {ssim:.4f}; {steps} steps, {primitives} primitives, {seconds:.0f} s".format(**report)
+    return Figure(f"{name}: held-out PSNR", report["psnr"], " dB", target, detail)
 
 
 def held_out(harness: Harness, dataset: str, minutes: int, target: Target | None = None) -> Figure:
     report = train(harness, dataset, harness.path(f"{dataset}-{minutes}-minutes"), "--minutes", str(minutes))
-    detail = f"SSIM {report['ssim']:.4f}; {report['steps']} steps, {report['primitives']} Gaussians"
-    return Figure(f"{dataset}, {minutes} minutes: held-out PSNR", report["psnr"], " dB", target, detail)
+    return score(f"{dataset}, {minutes} minutes", report, target)
 
 
 def measure_lego(harness: Harness) -> Iterator[Figure]:

@@ -116,6 +116,30 @@ class TrainTest(ProgramTest):
         self.succeed("train data -o run --resume --threads 2 --cache-mb 1")
         self.assertEqual(self.model("run"), self.model("whole"))
 
+    def test_triangles_learn_the_scene(self):
+        trained = self.report("train data -o run --method triangles --iterations 500 --budget 400 --sh-degree 0")
+        self.assertGreater(trained["psnr"], 28)
+        described = self.report("info run/model.ply")
+        self.assertEqual((described["kind"], described["count"]), ("triangle-splats", trained["primitives"]))
+        self.assertAlmostEqual(self.report("eval run data")["psnr"], trained["psnr"], delta=0.01)
+        self.assertIn("need --method triangles", self.attempt("train data -o other --opaque").stderr)
+
+    def test_opaque_triangles_score_the_same_in_every_format(self):
+        trained = self.report("train data -o run --method triangles --opaque --iterations 600 --budget 400")
+        self.assertGreater(trained["psnr"], 25)
+        self.assertEqual(self.report("info run/model.glb")["triangles"], trained["primitives"])
+        for name in ("run", "solid.ply", "solid.off"):
+            if name != "run":
+                self.succeed(f"convert run -o {name}")
+            self.assertAlmostEqual(self.report(f"eval {name} data")["psnr"], trained["psnr"], delta=0.05)
+
+    def test_a_killed_run_of_triangles_resumes_to_the_same_bytes(self):
+        line = f"{SHORT} --method triangles --opaque"
+        self.succeed(f"{line} -o whole")
+        self.stop_at_a_checkpoint(line, signal.SIGKILL)
+        self.succeed("train data -o run --resume --threads 2")
+        self.assertEqual((self.folder / "run/model.glb").read_bytes(), (self.folder / "whole/model.glb").read_bytes())
+
     def test_ctrl_c_leaves_a_model(self):
         self.stop_at_a_checkpoint(SHORT, signal.SIGINT)
         self.assertGreater(self.report("eval run/model.ply data")["psnr"], 10)

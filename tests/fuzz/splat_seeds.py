@@ -77,6 +77,8 @@ def ply() -> Iterator[bytes]:
             ("face", corners + rgb, [[3, 0, 1, 2, 9, 8, 7], [2, 0, 1, 0, 0, 0]]),
         ),
     ]
+    soft = ("face", corners + typed("float", "sigma opacity f_dc_0 f_dc_1 f_dc_2"), [[3, 0, 1, 2, 1, 2, 0, 1, 0]])
+    contents.append(("terrazzo triangle splats, version 1", ("vertex", typed("float", "x y z"), arrow), soft))
     bounds = [f"float {end}_{kind}{axis}" for kind in ("", "scale_") for end in ("min", "max") for axis in "xyz"]
     color_bounds = typed("float", "min_r min_g min_b max_r max_g max_b")
     words = filled("vertex", typed("uint", "packed_position packed_rotation packed_scale packed_color"))

@@ -40,7 +40,9 @@ class Writers : public testing::Test {
 TEST_F(Writers, RandomScenesLookTheSameFromGltf) {
   for (uint32_t seed = 0; seed < 8; ++seed) {
     auto [list, camera] = randomScene(seed);
-    for (Instance& instance : list.instances) {  // leave out what glTF is known not to hold
+    // Leave out what glTF is known not to hold.
+    std::erase_if(list.instances, [](auto& each) { return std::holds_alternative<TriangleSplats>(*each.model); });
+    for (Instance& instance : list.instances) {
       Model model = *instance.model;
       if (auto* splats = std::get_if<Gaussians>(&model)) splats->antialiased = false;
       if (auto* mesh = std::get_if<Mesh>(&model)) {

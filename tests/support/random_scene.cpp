@@ -135,6 +135,20 @@ Gaussians randomGaussians(uint32_t seed, size_t count, int shDegree) {
   return gaussians;
 }
 
+TriangleSplats randomTriangleSplats(uint32_t seed, size_t count, int shDegree) {
+  Random random(~seed);
+  const Gaussians like = randomGaussians(seed, count, shDegree);
+  TriangleSplats splats{.shDegree = shDegree, .opacityLogits = like.opacityLogits, .sh = like.sh};
+  for (size_t i = 0; i < count; ++i) {
+    splats.sigmas.push_back(std::exp(random.between(-4, 2)));
+    for (int corner = 0; corner < 3; ++corner) {
+      const Vec3 offset = 5.0F * glm::exp(like.logScales[i]) * random.vec3(-1, 1);
+      splats.positions.push_back(like.positions[i] + glm::normalize(like.rotations[i]) * offset);
+    }
+  }
+  return splats;
+}
+
 RandomScene randomScene(uint32_t seed) {
   Random random(seed);
   DrawList list{.background = random.vec3(0, 1)};
@@ -152,7 +166,10 @@ RandomScene randomScene(uint32_t seed) {
   for (int copy = 0; copy < 3; ++copy) {
     placeRandomly(random, list.instances[random.below(list.instances.size())].model, list);
   }
-  return {std::move(list), randomCamera(random, seed % 2 == 1 ? 1 : 4)};
+  const Camera camera = randomCamera(random, seed % 2 == 1 ? 1 : 4);
+  const SharedModel triangles = share(randomTriangleSplats(seed, 100 + seed % 50, static_cast<int>(seed / 2 % 4)));
+  for (int copy = 0; copy < 2; ++copy) placeRandomly(random, triangles, list);
+  return {std::move(list), camera};
 }
 
 }  // namespace terrazzo::test

@@ -11,12 +11,16 @@ namespace terrazzo::test {
 // Splats within 1 of the origin on each axis, from far under a pixel to a good part of the picture.
 Gaussians randomGaussians(uint32_t seed, size_t count, int shDegree);
 
+// Likewise, from solid to spiky, with some slivers.
+TriangleSplats randomTriangleSplats(uint32_t seed, size_t count, int shDegree);
+
 struct RandomScene {
   DrawList list;
   Camera camera;
 };
 
-// Splats and meshes that cut through each other near the origin. With odd seeds the camera is among them.
+// Both kinds of splat, and meshes, that cut through each other near the origin. With odd seeds the camera is among
+// them.
 RandomScene randomScene(uint32_t seed);
 
 }  // namespace terrazzo::test

@@ -2,6 +2,7 @@
 #include <fmt/core.h>
 #include <gtest/gtest.h>
 
+#include <numbers>
 #include <numeric>
 #include <random>
 
@@ -10,72 +11,99 @@
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/render/cpu/differentiable_renderer.h"
 #include "terrazzo/render/renderer.h"
-#include "terrazzo/train/gaussians/columns.h"
 #include "terrazzo/train/gaussians/update.h"
+#include "terrazzo/train/triangles/columns.h"
+#include "terrazzo/train/triangles/update.h"
 #include "train/each_target.h"
 
 namespace terrazzo::test {
 namespace {
 
-using namespace train::gaussian;
+using namespace train::splat;
+using cpu::Detail;
+
+enum class Learned { Gaussians, SoftTriangles, SolidTriangles };
 
 struct GradientCase {
   const char* name;
+  Learned learned = Learned::Gaussians;
   int shDegree = 0;
   bool antialiased = false;
-  bool withMeshes = false;
-  bool withDepth = false;
+  bool withOthers = false;
+  Detail detail = Detail::Color;
 };
 
-// Of each Gaussian by Direction, with the colour's replaced by those of all its SH; then the camera's turn and shift.
+// Of each splat by Direction, with the colour's replaced by those of all its SH, and then a triangle's phase.
+// Then the camera's turn and shift.
 using Slopes = std::vector<std::vector<double>>;
 
-// The loss is a random weighting of every value of every layer.
+// A triangle has a Gaussian's numbers, with log sigma for the third scale, and a phase.
+struct Parameters : Gaussians {
+  std::vector<float> phases;
+};
+
+TriangleSplats trianglesOf(const Parameters& given) {
+  TriangleSplats splats{.shDegree = given.shDegree, .opacityLogits = given.opacityLogits, .sh = given.sh};
+  for (size_t i = 0; i < given.size(); ++i) {
+    const Vec3 scale = glm::exp(given.logScales[i]);
+    splats.sigmas.push_back(scale.z);
+    for (int corner = 0; corner < 3; ++corner) {
+      const double angle = given.phases[i] + corner * 2 * std::numbers::pi / 3;
+      splats.positions.push_back(given.positions[i] +
+                                 given.rotations[i] * (scale * Vec3(std::cos(angle), std::sin(angle), 0)));
+    }
+  }
+  return splats;
+}
+
+// The values that a FrameGradient is over.
+cpu::FrameGradient valuesOf(const Frame& frame) {
+  cpu::FrameGradient values{frame.floatColor, frame.depth, {frame.spread.width, frame.spread.height, 4}};
+  for (size_t i = 0; i < values.surface.values.size(); ++i) {
+    const float* spread = &frame.spread.values[i / 4 * 2];
+    values.surface.values[i] = i % 4 == 3 ? spread[0] : spread[1] * frame.normal.values[i / 4 * 3 + i % 4];
+  }
+  return values;
+}
+
+// The loss is a weighting of every value of every layer.
 class Gradients : public testing::TestWithParam<GradientCase> {
  protected:
   static constexpr size_t kCount = 18;  // more than a group
 
   void SetUp() override {
-    const GradientCase& kind = GetParam();
-    model_ = randomGaussians(5, kCount, kind.shDegree);
-    model_.antialiased = kind.antialiased;
-    for (size_t i = 0; i < kCount; ++i) {
-      model_.positions[i] *= 0.8F;
-      model_.rotations[i] = glm::normalize(model_.rotations[i]);
-      model_.logScales[i] = Vec3{-1.6F + between(), -2 + between(), -2.8F + between()};
-      model_.opacityLogits[i] = 2 * between();
-    }
-    model_.opacityLogits[1] = 8;                // its centre is capped
-    model_.shOf(2)[0].r = -4;                   // its red is clamped
-    model_.positions[3] = {2.3F, 0.2F, -0.7F};  // beyond the limits of the projection's slope
-    model_.logScales[3] = {0, -0.5F, -0.2F};
-    if (kind.withMeshes) {
-      const Mesh slanted = quad({Vec3(-1, -1, -0.6), Vec3(0.3, -0.9, 0.5), Vec3(0.2, 0.8, 0.7), Vec3(-1.1, 0.7, -0.4)});
-      fixed_.instances = {{share(painted(slanted, kGreen))},
-                          {share(painted(slanted, kBlue, 0.4F)), rotation(110, {0.2, 1, 0.6})}};
-    }
+    chooseModel();
+    if (GetParam().withOthers) addOthers();
     base_ = drawReference(model_, camera_);
-    weights_ = {base_.floatColor, base_.depth};
-    for (float& weight : weights_.color.values) weight = between() + 0.3F;
-    for (size_t i = 0; i < weights_.depth.values.size(); ++i) {
-      weights_.depth.values[i] = base_.floatColor.values[4 * i + 3] > 0.5F ? between() : 0;
+    weights_ = base_;
+    for (size_t i = 0; i < weights_.color.values.size(); ++i) {
+      // Edges jump from sample to sample, so only a smooth loss has a slope.
+      const Vec3 place(i % 4, i / 4 % camera_.width, static_cast<int>(i / 4) / camera_.width);
+      weights_.color.values[i] =
+          isSolid() ? std::sin(2 * place.x + 0.05F * place.y - 0.04F * place.z) : between() + 0.3F;
+    }
+    for (FloatImage* layer : {&weights_.depth, &weights_.surface}) {
+      for (size_t i = 0; i < layer->values.size(); ++i) {
+        layer->values[i] = base_.color.values[i / layer->channels * 4 + 3] > 0.5F ? between() : 0;
+      }
     }
   }
 
   Slopes byDifferences() {
-    Slopes slopes;
-    for (size_t i = 0; i < kCount; ++i) {
-      std::vector<double>& own = slopes.emplace_back();
-      for (int direction = 0; direction < kTint + 3 * static_cast<int>(model_.shCount()); ++direction) {
-        own.push_back(slopeOf([&](float step) { return drawReference(nudged(i, direction, step), camera_); }));
+    Slopes slopes(kCount);
+    withThreads(1, [&] {
+      for (size_t i = 0; i < kCount; ++i) {
+        for (int direction = 0; direction < phaseDirection() + (areTriangles() ? 1 : 0); ++direction) {
+          slopes[i].push_back(slopeOf([&](float step) { return drawReference(nudged(i, direction, step), camera_); }));
+        }
       }
-    }
-    if (GetParam().withMeshes) return slopes;  // which would move in the picture too
-    std::vector<double>& motion = slopes.emplace_back();
-    for (int direction = 0; direction < 6; ++direction) {
-      motion.push_back(slopeOf([&](float step) { return drawReference(model_, nudgedCamera(direction, step / 8)); }) *
-                       8);
-    }
+      if (GetParam().withOthers || GetParam().detail == Detail::Surface) return;  // which the motion leaves out
+      std::vector<double>& motion = slopes.emplace_back();
+      for (int direction = 0; direction < 6; ++direction) {
+        motion.push_back(8 *
+                         slopeOf([&](float step) { return drawReference(model_, nudgedCamera(direction, step / 8)); }));
+      }
+    });
     return slopes;
   }
 
@@ -83,47 +111,86 @@ class Gradients : public testing::TestWithParam<GradientCase> {
     train::LaneTable table = tableOfModel();
     std::vector<uint32_t> order(kCount);
     std::iota(order.begin(), order.end(), 0);
-    cpu::PackedSplats packed(order, model_.shDegree, model_.antialiased);
+    cpu::PackedSplats packed(areTriangles() ? cpu::SplatShape::Triangle : cpu::SplatShape::Gaussian, order,
+                             model_.shDegree, model_.antialiased);
+    const auto pack = areTriangles() ? train::triangle::pack : train::gaussian::pack;
     for (size_t group = 0; group < table.groups(); ++group) pack(table, group, packed);
 
     cpu::DifferentiableRenderer renderer;
-    const cpu::LearnedSplats learned{&packed, Vec3d(0), model_.shDegree, 1e-4};
-    renderer.draw(learned, fixed_, camera_, GetParam().withDepth);
+    const cpu::LearnedSplats learned{&packed, Vec3d(0), model_.shDegree, 1e-4, isSolid()};
+    renderer.draw(learned, fixed_, camera_, GetParam().detail);
     std::vector<cpu::SplatGradient> groups(table.groups());
     const cpu::MotionGradient motion = renderer.backward(weights_, [&](const cpu::SplatGradient& group) {
+      const Rates still{.minLogScale = -20, .maxLogScale = 20};
       groups[group.group] = group;
-      update(group, {.minLogScale = -20, .maxLogScale = 20}, table, packed);
+      if (!areTriangles()) return train::gaussian::update(group, still, table, packed);
+      train::triangle::update(group, {.rates = still, .minLogSigma = -9, .maxLogSigma = 9}, table, packed);
     });
 
-    Slopes slopes(kCount);
-    for (size_t i = 0; i < kCount; ++i) {
-      const cpu::SplatGradient& group = groups[i / cpu::kLanes];
-      const size_t lane = i % cpu::kLanes;
-      const bool shown = table.at(i, kMeanWeight) > 0;
-      const auto mean = [&](int direction) {
-        return shown ? table.at(i, kMeans + direction) / table.at(i, kMeanWeight) : 0;
-      };
-      for (int direction = 0; direction < kTint; ++direction) {
-        slopes[i].push_back(shown && direction < kGrow ? mean(direction) / group.depth[lane] : mean(direction));
-      }
-      for (size_t k = 0; k < 3 * model_.shCount(); ++k)
-        slopes[i].push_back(mean(kTint + k % 3) * group.basis[k / 3][lane]);
-    }
+    Slopes slopes;
+    for (size_t i = 0; i < kCount; ++i) slopes.push_back(slopesInAdam(table, i, groups[i / cpu::kLanes]));
     slopes.push_back({motion.turn.x, motion.turn.y, motion.turn.z, motion.shift.x, motion.shift.y, motion.shift.z});
     return slopes;
   }
 
  private:
+  static bool areTriangles() { return GetParam().learned != Learned::Gaussians; }
+  static bool isSolid() { return GetParam().learned == Learned::SolidTriangles; }
+  int phaseDirection() const { return kTint + 3 * static_cast<int>(model_.shCount()); }
   float between() { return static_cast<float>(engine_() % 2001) / 1000 - 1; }
 
-  Frame drawReference(const Gaussians& gaussians, const Camera& camera) const {
-    DrawList list = fixed_;
-    list.instances.push_back({share(gaussians)});
-    return reference_->render(list, camera, {.color = false, .floatColor = true, .depth = GetParam().withDepth});
+  void chooseModel() {
+    model_ = {randomGaussians(5, kCount, GetParam().shDegree), std::vector<float>(kCount)};
+    model_.antialiased = GetParam().antialiased;
+    const Vec3 usualLogScale = areTriangles() ? Vec3(-0.5, -0.9, 0.4) : Vec3(-1.6, -2, -2.8);
+    for (size_t i = 0; i < kCount; ++i) {
+      model_.positions[i] *= 0.8F;
+      model_.rotations[i] = glm::normalize(model_.rotations[i]);
+      model_.logScales[i] = usualLogScale + Vec3{between(), between(), between()} * (areTriangles() ? 0.5F : 1);
+      model_.opacityLogits[i] = 2 * between();
+      if (areTriangles()) model_.phases[i] = 3 * between();
+    }
+    if (isSolid()) return;
+    model_.opacityLogits[1] = 8;  // its centre is capped
+    model_.shOf(2)[0].r = -4;     // its red is clamped
+    if (areTriangles()) {
+      model_.logScales[4] = {-1.7, -2, 0};  // widened both ways
+    } else if (GetParam().detail != Detail::Surface) {
+      model_.positions[3] = {2.3F, 0.2F, -0.7F};  // beyond the limits of the projection's slope
+      model_.logScales[3] = {0, -0.5F, -0.2F};
+    }
   }
 
-  Gaussians nudged(size_t i, int direction, float step) const {
-    Gaussians model = model_;
+  void addOthers() {
+    const Mesh slanted = quad({Vec3(-1, -1, -0.6), Vec3(0.3, -0.9, 0.5), Vec3(0.2, 0.8, 0.7), Vec3(-1.1, 0.7, -0.4)});
+    fixed_.instances = {{share(painted(slanted, kGreen))},
+                        {share(painted(slanted, kBlue, 0.4F)), rotation(110, {0.2, 1, 0.6})}};
+    if (areTriangles()) fixed_.instances.push_back({share(randomGaussians(2, 30, 0))});
+    if (GetParam().detail == Detail::Color) fixed_.instances.push_back({share(randomTriangleSplats(3, 30, 0))});
+  }
+
+  Model modelOf(const Parameters& given) const {
+    if (!areTriangles()) return static_cast<const Gaussians&>(given);
+    if (!isSolid()) return trianglesOf(given);
+    Mesh mesh = meshOf(trianglesOf(given));
+    mesh.material.alphaMode = AlphaMode::Opaque;
+    return mesh;
+  }
+
+  cpu::FrameGradient drawReference(const Parameters& given, const Camera& camera) const {
+    DrawList list = fixed_;
+    list.instances.push_back({share(modelOf(given))});
+    const bool surface = GetParam().detail == Detail::Surface;
+    return valuesOf(reference_->render(list, camera,
+                                       {.color = false,
+                                        .floatColor = true,
+                                        .depth = GetParam().detail != Detail::Color,
+                                        .normal = surface,
+                                        .spread = surface}));
+  }
+
+  Parameters nudged(size_t i, int direction, float step) const {
+    Parameters model = model_;
     Vec3 axis(0);
     axis[(direction < kTint ? direction : direction - kTint) % 3] = 1;
     if (direction < kGrow) {
@@ -134,8 +201,10 @@ class Gradients : public testing::TestWithParam<GradientCase> {
       model.rotations[i] *= glm::angleAxis(step, axis);
     } else if (direction == kFade) {
       model.opacityLogits[i] += step;
-    } else {
+    } else if (direction < phaseDirection()) {
       model.shOf(i)[(direction - kTint) / 3] += axis * step;
+    } else {
+      model.phases[i] += step;
     }
     return model;
   }
@@ -150,26 +219,27 @@ class Gradients : public testing::TestWithParam<GradientCase> {
   }
 
   // A pixel jumps where a splat falls under 1/255 or passes a mesh. So each value takes the smaller of its two sides.
-  double slopeOf(const std::function<Frame(float)>& drawAt) const {
-    constexpr float kStep = 1.0F / 4096;
-    const Frame ahead = drawAt(kStep);
-    const Frame behind = drawAt(-kStep);
-    const auto sumOver = [&](FloatImage Frame::*layer, const FloatImage& weights) {
-      double sum = 0;
-      for (size_t i = 0; i < weights.values.size(); ++i) {
+  // Solid triangles have nothing but jumps, and take steps of about a pixel.
+  double slopeOf(const std::function<cpu::FrameGradient(float)>& drawAt) const {
+    const float step = isSolid() ? 1.0F / 24 : 1.0F / 4096;
+    const cpu::FrameGradient ahead = drawAt(step);
+    const cpu::FrameGradient behind = drawAt(-step);
+    double sum = 0;
+    for (const auto layer : {&cpu::FrameGradient::color, &cpu::FrameGradient::depth, &cpu::FrameGradient::surface}) {
+      for (size_t i = 0; i < (base_.*layer).values.size(); ++i) {
         const double forward = (ahead.*layer).values[i] - (base_.*layer).values[i];
         const double backward = (base_.*layer).values[i] - (behind.*layer).values[i];
         const double smaller = std::abs(forward) < std::abs(backward) ? forward : backward;
-        sum += weights.values[i] *
-               (std::abs(forward - backward) < 2e-6 + 0.05 * std::abs(smaller) ? (forward + backward) / 2 : smaller);
+        const bool smooth = isSolid() || std::abs(forward - backward) < 2e-6 + 0.05 * std::abs(smaller);
+        sum += (weights_.*layer).values[i] * (smooth ? (forward + backward) / 2 : smaller);
       }
-      return sum;
-    };
-    return (sumOver(&Frame::floatColor, weights_.color) + sumOver(&Frame::depth, weights_.depth)) / kStep;
+    }
+    return sum / step;
   }
 
   train::LaneTable tableOfModel() const {
-    train::LaneTable table(columnCount(model_.shDegree));
+    const size_t firstSh = areTriangles() ? size_t{train::triangle::kSh} : train::gaussian::kSh;
+    train::LaneTable table(columnCount(firstSh, model_.shDegree));
     table.resize(kCount);
     for (size_t i = 0; i < kCount; ++i) {
       const Quat& rotation = model_.rotations[i];
@@ -178,23 +248,40 @@ class Gradients : public testing::TestWithParam<GradientCase> {
       table.at(i, kRotation) = rotation.w;
       table.setVector(i, kRotation + 1, {rotation.x, rotation.y, rotation.z});
       table.at(i, kLogit) = model_.opacityLogits[i];
-      for (size_t k = 0; k < model_.shCount(); ++k) table.setVector(i, kSh + 3 * k, model_.shOf(i)[k]);
+      for (size_t k = 0; k < model_.shCount(); ++k) table.setVector(i, firstSh + 3 * k, model_.shOf(i)[k]);
+      if (!areTriangles()) continue;
+      table.at(i, train::triangle::kPhase) = std::cos(model_.phases[i]);
+      table.at(i, train::triangle::kPhase + 1) = std::sin(model_.phases[i]);
     }
     return table;
   }
 
+  std::vector<double> slopesInAdam(const train::LaneTable& table, size_t row, const cpu::SplatGradient& group) const {
+    const size_t lane = row % cpu::kLanes;
+    const bool shown = table.at(row, kMeanWeight) > 0;
+    const auto mean = [&](size_t column) { return shown ? table.at(row, column) / table.at(row, kMeanWeight) : 0; };
+    std::vector<double> slopes(kTint);
+    for (int direction = 0; direction < kTint; ++direction) {
+      slopes[direction] = mean(kMeans + direction) / (shown && direction < kGrow ? group.depth[lane] : 1);
+    }
+    for (size_t k = 0; k < 3 * model_.shCount(); ++k)
+      slopes.push_back(mean(size_t{kMeans} + kTint + k % 3) * group.basis[k / 3][lane]);
+    if (areTriangles()) slopes.push_back(mean(train::triangle::kPhaseMean));
+    return slopes;
+  }
+
   std::mt19937 engine_{1};  // NOLINT(cert-msc32-c,cert-msc51-cpp)
   std::unique_ptr<Renderer> reference_ = Renderer::create(Backend::Reference);
-  Camera camera_ = Camera::lookAt({0.5, -0.4, -3}, {0, 0, 0}, {0.1, -1, 0}, 0.7, 22, 19);
-  Gaussians model_;
+  Camera camera_ =
+      Camera::lookAt({0.5, -0.4, -3}, {0, 0, 0}, {0.1, -1, 0}, 0.7, isSolid() ? 60 : 22, isSolid() ? 50 : 19);
+  Parameters model_;
   DrawList fixed_;
-  Frame base_;
+  cpu::FrameGradient base_;
   cpu::FrameGradient weights_;
 };
 
 TEST_P(Gradients, MatchFiniteDifferencesOfTheReference) {
-  Slopes expected;
-  withThreads(1, [&] { expected = byDifferences(); });
+  const Slopes expected = byDifferences();
   onEachSimdTarget([&] {
     const Slopes found = byBackwardPass();
     size_t large = 0;
@@ -211,13 +298,51 @@ TEST_P(Gradients, MatchFiniteDifferencesOfTheReference) {
   });
 }
 
-INSTANTIATE_TEST_SUITE_P(Train, Gradients,
-                         testing::Values(GradientCase{.name = "WithSh", .shDegree = 3},
-                                         GradientCase{.name = "Antialiased", .antialiased = true, .withDepth = true},
-                                         GradientCase{.name = "AmongMeshes", .shDegree = 1, .withMeshes = true},
-                                         GradientCase{
-                                             .name = "DepthAmongMeshes", .withMeshes = true, .withDepth = true}),
-                         [](const auto& each) { return each.param.name; });
+std::string nameOfCase(const testing::TestParamInfo<GradientCase>& each) { return each.param.name; }
+
+INSTANTIATE_TEST_SUITE_P(
+    Gaussians, Gradients,
+    testing::Values(GradientCase{.name = "WithSh", .shDegree = 3},
+                    GradientCase{.name = "Antialiased", .antialiased = true, .detail = Detail::Depth},
+                    GradientCase{.name = "AmongOthers", .shDegree = 1, .withOthers = true},
+                    GradientCase{.name = "DepthAmongMeshes", .withOthers = true, .detail = Detail::Depth},
+                    GradientCase{.name = "SurfaceAmongMeshes", .withOthers = true, .detail = Detail::Surface}),
+    nameOfCase);
+
+INSTANTIATE_TEST_SUITE_P(
+    Triangles, Gradients,
+    testing::Values(GradientCase{.name = "WithSh", .learned = Learned::SoftTriangles, .shDegree = 2},
+                    GradientCase{.name = "WithDepth", .learned = Learned::SoftTriangles, .detail = Detail::Depth},
+                    GradientCase{.name = "AmongOthers", .learned = Learned::SoftTriangles, .withOthers = true},
+                    GradientCase{.name = "SurfaceAmongOthers",
+                                 .learned = Learned::SoftTriangles,
+                                 .withOthers = true,
+                                 .detail = Detail::Surface}),
+    nameOfCase);
+
+using EdgeGradients = Gradients;
+
+// Both sides count samples, so they agree over all the triangles, and not in each.
+TEST_P(EdgeGradients, FollowFiniteDifferencesOfTheReference) {
+  const Slopes expected = byDifferences();
+  onEachSimdTarget([&] {
+    const Slopes found = byBackwardPass();
+    for (size_t direction = 0; direction < expected[0].size(); ++direction) {
+      double error = 0;
+      double size = 0;
+      for (size_t i = 0; i < kCount; ++i) {
+        error = std::hypot(error, found[i][direction] - expected[i][direction]);
+        size = std::hypot(size, expected[i][direction]);
+      }
+      EXPECT_LE(error, 0.2 * size) << direction;
+      EXPECT_EQ(size == 0, direction == kFade || direction == train::triangle::kSoften) << direction;
+    }
+  });
+}
+
+INSTANTIATE_TEST_SUITE_P(Triangles, EdgeGradients,
+                         testing::Values(GradientCase{.name = "Solid", .learned = Learned::SolidTriangles}),
+                         nameOfCase);
 
 }  // namespace
 }  // namespace terrazzo::test

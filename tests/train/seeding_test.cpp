@@ -84,12 +84,14 @@ TEST(Sightlines, PushBackOnlyWhatCoversAPixelTooSoon) {
   FloatImage clearTo(3, 1, 1);
   clearTo.values = {4, 4, 4};
   cpu::FrameGradient gradient;
-  ASSERT_TRUE(train::veilGradient(frame, clearTo, gradient));
+  ASSERT_EQ(train::veilGradient(frame, clearTo, gradient), train::Veil::Fog);
   EXPECT_LT(gradient.depth.values[0], 0);
   EXPECT_EQ(gradient.depth.values[1], 0);
   EXPECT_EQ(gradient.depth.values[2], 0);
+  clearTo.values[0] = 2.01F;
+  EXPECT_EQ(train::veilGradient(frame, clearTo, gradient), train::Veil::Slight);
   clearTo.values[0] = 1;
-  EXPECT_FALSE(train::veilGradient(frame, clearTo, gradient));
+  EXPECT_EQ(train::veilGradient(frame, clearTo, gradient), train::Veil::None);
 }
 
 }  // namespace

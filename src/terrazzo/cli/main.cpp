@@ -219,7 +219,9 @@ void addTriangleSettings(CLI::App& app, TrainSettings& settings) {
   app.add_flag("--opaque", settings.opaque, "Learn a solid mesh that any engine draws")->group(group);
   addValue(app, "--opacity-weight", "W", settings.opacityWeight, parseWeight, "Fade what is not needed")->group(group);
   addValue(app, "--size-weight", "W", settings.sizeWeight, parseWeight, "Favour larger triangles")->group(group);
-  app.add_flag_callback("--no-view-pruning", [&] { settings.viewPruning = false; }, "Keep those that only one photograph shows")->group(group);
+  app.add_flag_callback(
+         "--no-view-pruning", [&] { settings.viewPruning = false; }, "Keep those that only one photograph shows")
+      ->group(group);
 }
 
 void describe(CLI::App& app, TrainCommand& options) {

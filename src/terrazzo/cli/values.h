@@ -14,7 +14,7 @@ namespace terrazzo::cli {
 std::filesystem::path parsePath(std::string_view text);
 int parseCount(std::string_view text, int lowest, int highest);
 double parsePositive(std::string_view text);
-double parseWeight(std::string_view text);  // 0 or more
+double parseWeight(std::string_view text);    // 0 or more
 double parseFraction(std::string_view text);  // from 0 to 1
 double parseFactor(std::string_view text);    // above 1
 double parseDownscale(std::string_view text);

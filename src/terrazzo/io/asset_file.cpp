@@ -102,7 +102,9 @@ Saved saveModels(const fs::path& path, std::span<const Instance> instances, cons
     OutputFile file(path);
     Losses losses = format.write(file, plain, options);
     if (hardened) {
-      losses.leftOut.emplace_back("triangle splats lose their soft edges and their SH, which only a .ply holds; for an engine, train with --opaque");
+      losses.leftOut.emplace_back(
+          "triangle splats lose their soft edges and their SH, which only a .ply holds; for an engine, train with "
+          "--opaque");
     }
     std::erase_if(losses.clipped, [](const auto& entry) { return entry.second == 0; });
     for (const auto& [what, count] : losses.clipped) {

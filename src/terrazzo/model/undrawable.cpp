@@ -13,7 +13,8 @@ namespace {
 constexpr float kLargestLogScale = 44;  // above it the variance is infinite as a float
 
 enum Fault : uint8_t { kNone, kNotFinite, kNoRotation, kNoSigma };
-constexpr std::array kReasons{"", "splats with NaN or infinite values", "splats with a zero quaternion", "splats whose sigma is not positive"};
+constexpr std::array kReasons{"", "splats with NaN or infinite values", "splats with a zero quaternion",
+                              "splats whose sigma is not positive"};
 
 // Zero times a value is zero unless the value is NaN or infinite, so one test serves a whole array.
 template <class Vector>

@@ -53,7 +53,8 @@ void addShown(DebugView view, const Instance& instance, std::vector<Instance>& s
   } else if (view == DebugView::Wireframe && isMesh) {
     shown.push_back(derived(plain(instance), [](const Model& model) { return wireframeOf(std::get<Mesh>(model)); }));
   } else if (view == DebugView::Wireframe && std::holds_alternative<TriangleSplats>(*instance.model)) {
-    shown.push_back(derived(plain(instance), [](const Model& model) { return wireframeOf(meshOf(std::get<TriangleSplats>(model))); }));
+    shown.push_back(derived(plain(instance),
+                            [](const Model& model) { return wireframeOf(meshOf(std::get<TriangleSplats>(model))); }));
   }
 }
 

@@ -36,7 +36,9 @@ double nearPlaneOf(const Gaussians& gaussians) {
 }
 
 double nearPlaneOf(const TriangleSplats& splats) {
-  return kShareOfSplat * medianSize(splats.size(), [&](size_t i) { return glm::distance(splats.centerOf(i), Vec3d(splats.cornersOf(i)[0])); });
+  return kShareOfSplat * medianSize(splats.size(), [&](size_t i) {
+           return glm::distance(splats.centerOf(i), Vec3d(splats.cornersOf(i)[0]));
+         });
 }
 
 double nearPlaneOf(const Mesh& mesh) {

@@ -76,7 +76,8 @@ double quantile(const Samples& samples, double share, Measure measure) {
 Sample ballOf(const Gaussians& splats, size_t splat) {
   constexpr double kVisibleDeviations = 2.5;
   const Vec3& logScale = splats.logScales[splat];
-  return {splats.positions[splat], kVisibleDeviations * std::exp(double{std::max({logScale.x, logScale.y, logScale.z})})};
+  return {splats.positions[splat],
+          kVisibleDeviations * std::exp(double{std::max({logScale.x, logScale.y, logScale.z})})};
 }
 
 Sample ballOf(const TriangleSplats& splats, size_t splat) {

@@ -18,7 +18,7 @@ struct Seed {
   Vec3 color;
   float radius;
   bool isBackdrop = false;  // it is opaque, learns only its colour, and is never removed
-  Vec3 normal{0};  // if it is known
+  Vec3 normal{0};           // if it is known
 };
 
 // What a method learns in, and which outlives it.

@@ -11,8 +11,10 @@
 namespace terrazzo::train {
 
 std::span<const MethodKind> methodKinds() {
-  static constexpr std::array kMethods{MethodKind{"gaussians", {}, makeGaussianMethod},
- MethodKind{"triangles", {.distortion = 0.01, .normal = 1e-4, .opacity = 0.0055, .size = 3e-9}, makeTriangleMethod}};
+  static constexpr std::array kMethods{
+      MethodKind{"gaussians", {}, makeGaussianMethod},
+      MethodKind{
+          "triangles", {.distortion = 0.01, .normal = 1e-4, .opacity = 0.0055, .size = 3e-9}, makeTriangleMethod}};
   return kMethods;
 }
 

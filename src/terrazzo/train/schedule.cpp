@@ -50,7 +50,7 @@ Stage Schedule::stage() const {
           .shDegree = std::min(shDegree_, static_cast<int>(progress_ / kShDegreeEvery)),
           .cooling = std::clamp((1 - progress_) / kCoolingLasts, kCoolest, 1.0),
           .budget = static_cast<size_t>(std::clamp<double>(budget, 1, TrainSettings::kMaxBudget)),
- .hardness = opaque_ ? std::clamp((progress_ - kHardensFrom) / (kSolidFrom - kHardensFrom), 0.0, 1.0) : 0};
+          .hardness = opaque_ ? std::clamp((progress_ - kHardensFrom) / (kSolidFrom - kHardensFrom), 0.0, 1.0) : 0};
 }
 
 void Schedule::advance(double stepSeconds, double reserve) {

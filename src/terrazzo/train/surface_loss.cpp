@@ -29,7 +29,8 @@ LossWeights surfaceWeightsAt(const LossWeights& weights, const Stage& stage) {
   return {.distortion = kStepsBetween * weights.distortion, .normal = kStepsBetween * weights.normal};
 }
 
-double surfaceLoss(const Frame& frame, const Camera& camera, const ByteImage& mask, const LossWeights& weights, FloatImage& gradient) {
+double surfaceLoss(const Frame& frame, const Camera& camera, const ByteImage& mask, const LossWeights& weights,
+                   FloatImage& gradient) {
   constexpr size_t kRowsATask = 16;
   const Vec2 scales = Vec2d(weights.distortion, weights.normal) / static_cast<double>(frame.depth.values.size());
   const Mat3 worldFromCamera(camera.worldFromCamera);
@@ -44,7 +45,8 @@ double surfaceLoss(const Frame& frame, const Camera& camera, const ByteImage& ma
     sum += byVariance * spread[0];
     const Vec3 ofDepth = worldFromCamera * normalOfDepth(frame.depth, x, y, camera.focal, camera.principal);
     const float* normal = frame.normal.pixel(x, y);
-    if (ofDepth != Vec3(0)) sum += scales.y * coverage * (1 - spread[1] * glm::dot(ofDepth, Vec3(normal[0], normal[1], normal[2])));
+    if (ofDepth != Vec3(0))
+      sum += scales.y * coverage * (1 - spread[1] * glm::dot(ofDepth, Vec3(normal[0], normal[1], normal[2])));
     return Vec4(ofDepth * (-scales.y * coverage), byVariance);
   };
   parallelRanges(camera.height, kRowsATask, [&](size_t begin, size_t end) {

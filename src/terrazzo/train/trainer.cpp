@@ -37,7 +37,8 @@ void Trainer::clearSightlines(Stage stage) {
   constexpr size_t kStepsBetween = 4;
   constexpr double kEveryStepFrom = 0.85;
   constexpr int kMostTries = 16;
-  if (sightlines_.empty() || stage.isSolid() || (stage.progress < kEveryStepFrom && stage.step % kStepsBetween != 0)) return;
+  if (sightlines_.empty() || stage.isSolid() || (stage.progress < kEveryStepFrom && stage.step % kStepsBetween != 0))
+    return;
   const Sightlines::View view = sightlines_.choose(Random(workspace_.settings.seed, Random::kSightlines, stage.step));
   stage.betweenViews = true;
   cpu::FrameGradient gradient;
@@ -101,7 +102,10 @@ void Trainer::step(double reserve) {
   const bool withDepth = settings.depthWeight > 0 && !photo.depth.empty() && !stage.isSolid();
   const LossWeights surfaceWeights = surfaceWeightsAt(lossWeightsOf(settings), stage);
   const bool withSurface = surfaceWeights.distortion > 0 || surfaceWeights.normal > 0;
-  const Frame& frame = method_->draw(camera, stage, withSurface ? cpu::Detail::Surface : withDepth ? cpu::Detail::Depth : cpu::Detail::Color);
+  const Frame& frame = method_->draw(camera, stage,
+                                     withSurface ? cpu::Detail::Surface
+                                     : withDepth ? cpu::Detail::Depth
+                                                 : cpu::Detail::Color);
 
   // Over one fixed colour, that colour could stand in for transparency.
   Random random(settings.seed, Random::kBackground, stage.step);

@@ -137,7 +137,9 @@ class Writer {
             {"material", materials_.add(mesh.material)}};
   }
 
-  Json primitiveOf(const TriangleSplats& source, const Instance& instance) { return primitiveOf(meshOf(source), instance); }
+  Json primitiveOf(const TriangleSplats& source, const Instance& instance) {
+    return primitiveOf(meshOf(source), instance);
+  }
 
   Json primitiveOf(const PointCloud& /*source*/, const Instance& instance) {
     std::vector<std::string> none;  // a lone model loses nothing

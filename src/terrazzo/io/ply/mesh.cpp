@@ -142,7 +142,8 @@ Asset readMesh(const Reader& reader, const Element& vertices, const Element& fac
   return asset;
 }
 
-void writePoints(OutputFile& file, const PointCloud& cloud, const Positions& positions, std::string_view comments, std::string_view otherElements) {
+void writePoints(OutputFile& file, const PointCloud& cloud, const Positions& positions, std::string_view comments,
+                 std::string_view otherElements) {
   writeVertices(file, cloud, positions, comments, otherElements);
 }
 

@@ -18,7 +18,8 @@ Mesh readVertices(const Reader& reader, const Element& vertices, const Vec3d& or
 size_t cornerColumn(const Element& faces);
 
 // `comments` and `otherElements` are lines of the header. The caller writes those elements' records.
-void writePoints(OutputFile& file, const PointCloud& cloud, const Positions& positions, std::string_view comments = {}, std::string_view otherElements = {});
+void writePoints(OutputFile& file, const PointCloud& cloud, const Positions& positions, std::string_view comments = {},
+                 std::string_view otherElements = {});
 
 // Colours are written as they are, so they must be sRGB-encoded.
 void writeMesh(OutputFile& file, const Mesh& mesh, const Positions& positions, const Textures& textures);

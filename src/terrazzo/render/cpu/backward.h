@@ -35,7 +35,9 @@ inline constexpr int kSolidCount = 16;
 inline constexpr int kTriangleCount = 20;
 
 constexpr int countFor(SplatShape shape, Detail detail) {
-  return shape == SplatShape::Triangle ? kTriangleCount : detail == Detail::Surface ? kGaussianCount : kPlainGaussianCount;
+  return shape == SplatShape::Triangle ? kTriangleCount
+         : detail == Detail::Surface   ? kGaussianCount
+                                       : kPlainGaussianCount;
 }
 
 }  // namespace sum

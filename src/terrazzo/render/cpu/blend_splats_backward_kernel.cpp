@@ -35,8 +35,8 @@ struct BinGradient {
 };
 
 // Each layer but colour is a sum over the coverage. The gradients of the sum and of the coverage come to one term.
-TERRAZZO_LANEWISE void loadBlockGradient(const Frame& frame, const FrameGradient& gradient, const View& view, int x, int y,
-                                         BlockGradient& block, SurfaceGradient& surface) {
+TERRAZZO_LANEWISE void loadBlockGradient(const Frame& frame, const FrameGradient& gradient, const View& view, int x,
+                                         int y, BlockGradient& block, SurfaceGradient& surface) {
   const Quads pixel = loadBlock(frame.floatColor, x, y);
   const Quads slope = loadBlock(gradient.color, x, y);
   const Floats3 byColor(slope.value[0], slope.value[1], slope.value[2]);
@@ -52,11 +52,13 @@ TERRAZZO_LANEWISE void loadBlockGradient(const Frame& frame, const FrameGradient
     } else {
       const Quads bySurface = loadBlock(gradient.surface, x, y);
       const Floats3 byNormal = Floats3(bySurface.value[0], bySurface.value[1], bySurface.value[2]) * overCoverage;
-      const Floats3 normal(loadChannel(frame.normal, 0, x, y), loadChannel(frame.normal, 1, x, y), loadChannel(frame.normal, 2, x, y));
+      const Floats3 normal(loadChannel(frame.normal, 0, x, y), loadChannel(frame.normal, 1, x, y),
+                           loadChannel(frame.normal, 2, x, y));
       store(depth, surface.meanDepth);
       store(bySurface.value[3] * overCoverage, surface.squaredDepth);
       store(transformed(glm::transpose(view.worldFromCamera), byNormal), surface.normal);
-      behind = behind + surface.squaredDepth * loadChannel(frame.spread, 0, x, y) + dot(byNormal, normal) * loadChannel(frame.spread, 1, x, y);
+      behind = behind + surface.squaredDepth * loadChannel(frame.spread, 0, x, y) +
+               dot(byNormal, normal) * loadChannel(frame.spread, 1, x, y);
     }
   }
   store(byColor, block.color);
@@ -92,7 +94,8 @@ struct BlendSums {
   TERRAZZO_LANEWISE BlendSums() : weight(0.0F) {}
 
   // Returns g. Where alpha is capped, that is 0.
-  TERRAZZO_LANEWISE Floats add(const Pair& pair, const Floats& exponent, const Floats& cap, Canvas& canvas, BinGradient& gradients) {
+  TERRAZZO_LANEWISE Floats add(const Pair& pair, const Floats& exponent, const Floats& cap, Canvas& canvas,
+                               BinGradient& gradients) {
     BlockGradient& block = gradients.blocks[pair.block];
     const Floats alpha = alphaOf(exponent, bitsOf(cap));
     FloatLanes& transmittance = canvas.colors[pair.block].transmittance;
@@ -112,7 +115,8 @@ struct BlendSums {
       const SurfaceGradient& surface = gradients.surfaces[pair.block];
       const Floats offset = pair[kDepth] - Floats(surface.meanDepth);
       const Floats half = surface.squaredDepth * offset;
-      worth = worth + offset * (block.depth + half) + dot(surface.normal, Floats3(pair[kNormalX], pair[kNormalY], pair[kNormalZ]));
+      worth = worth + offset * (block.depth + half) +
+              dot(surface.normal, Floats3(pair[kNormalX], pair[kNormalY], pair[kNormalZ]));
       depth.add((block.depth + half + half) * weight);
       normalX.add(surface.normal[0] * weight);
       normalY.add(surface.normal[1] * weight);
@@ -155,7 +159,8 @@ struct GaussianSums {
     storeTotals(blend.red, blend.green, blend.blue, blend.depth, to + sum::kColor);
     storeTotals(blend.strain, blend.weights, g, gp, to + sum::kStrain);
     storeTotals(gq, gpp, gpq, gqq, to + sum::kMoments + 2);
-    if (kDetail == Detail::Surface) storeTotals(blend.normalX, blend.normalY, blend.normalZ, Sum(), to + sum::kGaussianNormal);
+    if (kDetail == Detail::Surface)
+      storeTotals(blend.normalX, blend.normalY, blend.normalZ, Sum(), to + sum::kGaussianNormal);
   }
 };
 
@@ -198,7 +203,8 @@ struct TriangleSums {
 // A fixed splat of another shape than the learned ones.
 template <Detail kDetail>
 HWY_NOINLINE void passSplat(const Pair& pair, Bin& bin, BinGradient& gradients) {
-  BlendSums<kDetail>().add(pair, exponentOf<true>(pair), kExponentBias + bin.draws->view.log2MaxAlpha, bin.canvas, gradients);
+  BlendSums<kDetail>().add(pair, exponentOf<true>(pair), kExponentBias + bin.draws->view.log2MaxAlpha, bin.canvas,
+                           gradients);
 }
 
 // A splat's sums stay in registers until its last block. Without kAmongOthers the bin has only splats of their shape.
@@ -237,8 +243,10 @@ HWY_NOINLINE void walkBatch(const SplatPairs& pairs, Bin& bin, BinGradient& grad
 
 template <template <Detail> class Sums>
 auto walkFor(Detail detail, bool amongOthers) {
-  if (detail == Detail::Color) return amongOthers ? walkBatch<Sums, Detail::Color, true> : walkBatch<Sums, Detail::Color, false>;
-  if (detail == Detail::Depth) return amongOthers ? walkBatch<Sums, Detail::Depth, true> : walkBatch<Sums, Detail::Depth, false>;
+  if (detail == Detail::Color)
+    return amongOthers ? walkBatch<Sums, Detail::Color, true> : walkBatch<Sums, Detail::Color, false>;
+  if (detail == Detail::Depth)
+    return amongOthers ? walkBatch<Sums, Detail::Depth, true> : walkBatch<Sums, Detail::Depth, false>;
   return amongOthers ? walkBatch<Sums, Detail::Surface, true> : walkBatch<Sums, Detail::Surface, false>;
 }
 
@@ -254,12 +262,14 @@ void blendSplatsBackward(Bin& bin, const Frame& frame, const FrameGradient& grad
     store(1.0F, canvas.colors[block].transmittance);
     const int x = canvas.pixels.left + block % kBlocksAcross * kBlockSide;
     const int y = canvas.pixels.top + block / kBlocksAcross * kBlockSide;
-    if (canvas.pixels.contains(x, y)) loadBlockGradient(frame, gradient, bin.draws->view, x, y, gradients.blocks[block], gradients.surfaces[block]);
+    if (canvas.pixels.contains(x, y))
+      loadBlockGradient(frame, gradient, bin.draws->view, x, y, gradients.blocks[block], gradients.surfaces[block]);
   }
   const DrawsOfKind<SplatDraw>& splats = bin.draws->splats;
   const bool amongOthers = withMeshes || splats.visible.front().draw + 1 != splats.draws.size();
-  const auto walk = splats.draws.back().packed->shape == SplatShape::Gaussian ? walkFor<GaussianSums>(gradient.detail(), amongOthers)
-                                                                             : walkFor<TriangleSums>(gradient.detail(), amongOthers);
+  const auto walk = splats.draws.back().packed->shape == SplatShape::Gaussian
+                        ? walkFor<GaussianSums>(gradient.detail(), amongOthers)
+                        : walkFor<TriangleSums>(gradient.detail(), amongOthers);
   for (SplatPairs pairs(bin); pairs.nextBatch();) walk(pairs, bin, gradients, shares);
 }
 

@@ -33,7 +33,13 @@ const Frame& DifferentiableRenderer::draw(const LearnedSplats& learned, const Dr
     pass_.instances = instances_;
   }
   const bool withSurface = detail == Detail::Surface;
-  fitFrame(camera, {.color = false, .floatColor = true, .depth = detail != Detail::Color, .normal = withSurface, .spread = withSurface}, frame_);
+  fitFrame(camera,
+           {.color = false,
+            .floatColor = true,
+            .depth = detail != Detail::Color,
+            .normal = withSurface,
+            .spread = withSurface},
+           frame_);
   pipeline_.draw(pass_, &learned, frame_);
   return frame_;
 }
@@ -45,11 +51,14 @@ MotionGradient DifferentiableRenderer::backward(const FrameGradient& gradient, c
   findShownGroups(sumCount);
 
   constexpr size_t kGroupsATask = 128;
-  const auto project = learned_.solid ? projectSolidTrianglesBackward : shape == SplatShape::Triangle ? projectSoftTrianglesBackward : projectGaussiansBackward;
+  const auto project = learned_.solid                  ? projectSolidTrianglesBackward
+                       : shape == SplatShape::Triangle ? projectSoftTrianglesBackward
+                                                       : projectGaussiansBackward;
   motions_.resize((shown_.size() + kGroupsATask - 1) / kGroupsATask);
   parallelRanges(shown_.size(), kGroupsATask, [&](size_t begin, size_t end) {
     const NoDenormals noDenormals;
-    motions_[begin / kGroupsATask] = project({pipeline_.draws(), std::span(shown_).subspan(begin, end - begin), sumCount, learn});
+    motions_[begin / kGroupsATask] =
+        project({pipeline_.draws(), std::span(shown_).subspan(begin, end - begin), sumCount, learn});
   });
   MotionGradient whole;
   for (const MotionGradient& part : motions_) whole = {whole.turn + part.turn, whole.shift + part.shift};
@@ -78,7 +87,10 @@ void DifferentiableRenderer::findShares(const FrameGradient& gradient) {
 // Soft learned groups are the last of the visible ones. Solid ones have their own places for slots.
 void DifferentiableRenderer::findShownGroups(int sumCount) {
   const DrawsOfKind<SplatDraw>& splats = pipeline_.draws().splats;
-  const size_t first = learned_.solid ? 0 : std::ranges::lower_bound(splats.visible, splats.draws.size() - 1, {}, &VisibleGroup::draw) - splats.visible.begin();
+  const size_t first =
+      learned_.solid ? 0
+                     : std::ranges::lower_bound(splats.visible, splats.draws.size() - 1, {}, &VisibleGroup::draw) -
+                           splats.visible.begin();
   const size_t last = learned_.solid ? learned_.packed->bounds.size() : splats.visible.size();
   sums_.makeRoom(last * kLanes * sumCount);
   shared_.assign(last, 0);
@@ -91,7 +103,8 @@ void DifferentiableRenderer::findShownGroups(int sumCount) {
   shown_.clear();
   for (size_t place = first; place < last; ++place) {
     if (shared_[place] == 0) continue;
-    shown_.push_back({learned_.solid ? static_cast<uint32_t>(place) : splats.visible[place].group, &sums_[place * kLanes * sumCount]});
+    shown_.push_back({learned_.solid ? static_cast<uint32_t>(place) : splats.visible[place].group,
+                      &sums_[place * kLanes * sumCount]});
   }
 }
 

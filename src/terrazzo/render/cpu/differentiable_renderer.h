@@ -10,8 +10,8 @@ namespace terrazzo::cpu {
 // Its results do not depend on the number of threads.
 class DifferentiableRenderer {
  public:
-  // Draws `learned` among the fixed instances, which cast no shadows, into floatColor and the layers of `detail`. The camera
-  // must be a plain pinhole. The frame holds until the next call.
+  // Draws `learned` among the fixed instances, which cast no shadows, into floatColor and the layers of `detail`. The
+  // camera must be a plain pinhole. The frame holds until the next call.
   const Frame& draw(const LearnedSplats& learned, const DrawList& fixed, const Camera& camera, Detail detail);
 
   // For the last frame, whose arguments must still be as they were. `learn` is called from any thread, once for each
@@ -38,8 +38,8 @@ class DifferentiableRenderer {
   Pipeline pipeline_;
   std::vector<SplatShares> shares_;  // one a worker
   std::vector<BinShares> bins_;
-  Buffer<float> sums_;       // by slot, in the groups that have a share
-  std::vector<uint8_t> shared_;  // whether each visible group has one
+  Buffer<float> sums_;             // by slot, in the groups that have a share
+  std::vector<uint8_t> shared_;    // whether each visible group has one
   std::vector<ShownGroup> shown_;  // those that have
   std::vector<MotionGradient> motions_;
 };

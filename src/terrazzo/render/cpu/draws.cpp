@@ -38,7 +38,7 @@ Mat3d unscaled(const Mat3d& linear, const Placement& placement) {
 }
 
 SplatDraw drawOf(const PackedSplats& packed, Placement placement, const Instance& instance, const Mat3d& linear,
-                    const Camera& camera) {
+                 const Camera& camera) {
   const Mat3d unit = unscaled(linear, placement);
   const Style& style = instance.style;
   placement.stretch *= std::max(1.0F, style.splatScale);
@@ -153,8 +153,7 @@ void Draws::prepareInstance(const Instance& instance, uint32_t index, const Came
   const Mat4d cameraFromModel = camera.cameraFromObject(instance.worldFromModel);
   const Placement placement = place(instance, cameraFromModel, nearPlane(camera, instance, packed.nearPlane));
   if (const auto* own = std::get_if<PackedSplats>(&packed.kind)) {
-    const SplatDraw& draw = splats.draws[index] =
-        drawOf(*own, placement, instance, Mat3d(cameraFromModel), camera);
+    const SplatDraw& draw = splats.draws[index] = drawOf(*own, placement, instance, Mat3d(cameraFromModel), camera);
     cullGroups(own->bounds, draw.placement, view, index, share.splats);
   } else {
     const MeshDraw& draw = meshes.draws[index] =

@@ -65,7 +65,8 @@ TERRAZZO_LANEWISE Floats loadChannel(const FloatImage& image, int channel, int x
   for (int row = 0; row < kBlockSide; ++row) {
     const float* first = pixelsAt(image, x, y + row, kBlockSide, spare) + channel;
 #pragma GCC unroll 4
-    for (int column = 0; column < kBlockSide; ++column) values[row * kBlockSide + column] = first[column * image.channels];
+    for (int column = 0; column < kBlockSide; ++column)
+      values[row * kBlockSide + column] = first[column * image.channels];
   }
   return values;
 }

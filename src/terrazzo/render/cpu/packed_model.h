@@ -4,8 +4,8 @@
 #include <variant>
 
 #include "terrazzo/model/model.h"
-#include "terrazzo/render/cpu/packed_splats.h"
 #include "terrazzo/render/cpu/packed_mesh.h"
+#include "terrazzo/render/cpu/packed_splats.h"
 
 namespace terrazzo::cpu {
 

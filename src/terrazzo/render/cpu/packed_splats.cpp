@@ -76,7 +76,8 @@ std::optional<Vec4d> packShape(const Gaussians& gaussians, uint32_t splat, Gauss
   const Vec3d variances(glm::dot(axes[0], axes[0]), glm::dot(axes[1], axes[1]), glm::dot(axes[2], axes[2]));
   if (!std::isfinite(variances.x + variances.y + variances.z)) return std::nullopt;
   storeFactor(axes, group, lane);
-  return Vec4d(gaussians.positions[splat], kGaussianReach * std::sqrt(std::max({variances.x, variances.y, variances.z})));
+  return Vec4d(gaussians.positions[splat],
+               kGaussianReach * std::sqrt(std::max({variances.x, variances.y, variances.z})));
 }
 
 std::optional<Vec4d> packShape(const TriangleSplats& triangles, uint32_t splat, TriangleSplatGroup& group, int lane) {

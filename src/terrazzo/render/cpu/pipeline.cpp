@@ -105,7 +105,7 @@ void Pipeline::orderBins() {
 
 // Splats at one depth keep the order of their objects, and then of their file.
 void Pipeline::rankSplats(std::span<Tie> ties) const {
-  const DrawsOfKind<SplatDraw> & splats = draws_.splats;
+  const DrawsOfKind<SplatDraw>& splats = draws_.splats;
   for (Tie& tie : ties) {
     const int32_t slot = tie.entry.slot;
     tie.rank = int64_t{splats.visible[slot / kLanes].draw} << 32 |

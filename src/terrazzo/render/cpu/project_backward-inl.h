@@ -79,14 +79,16 @@ TERRAZZO_LANEWISE MotionGradient differentiateGroups(const BackwardTask& task) {
     const float* lanes[kLanes];
 #pragma GCC unroll 16
     for (int lane = 0; lane < kLanes; ++lane) lanes[lane] = task.groups[i].sums + lane * task.sumCount;
-    for (int first = 0; first < task.sumCount; first += 4) std::ranges::copy(loadQuads(lanes, first).value, splats.sums + first);
+    for (int first = 0; first < task.sumCount; first += 4)
+      std::ranges::copy(loadQuads(lanes, first).value, splats.sums + first);
     splats.shown = splats.sums[sum::kWeight] > 0.0F;
     splats.center = inCameraFrame(draw.placement, Shape::position(*draw.packed, gradient.group));
     splats.seen = throughPinhole(splats.center, task.draws.view);
 
     Pulls pulls = Shape::differentiate(task, splats, gradient);
     pulls.place.z = pulls.place.z + splats.sums[sum::kDepth];
-    const Floats3 byCenter = onlyWhere(splats.shown, pulls.place + differentiateColor(draw, splats.center, splats.shown, splats.sums, gradient));
+    const Floats3 byCenter = onlyWhere(
+        splats.shown, pulls.place + differentiateColor(draw, splats.center, splats.shown, splats.sums, gradient));
     store(transformed(glm::transpose(draw.placement.linear), byCenter), gradient.position);
     store(splats.sums[sum::kStrain], gradient.strain);
     store(splats.sums[sum::kWeight], gradient.weight);

@@ -19,8 +19,7 @@ struct ScreenGradient {
   Floats x, y, xx, xy, yy;
 };
 
-TERRAZZO_LANEWISE ScreenGradient screenGradient(const Footprint& shape, const Floats* moments,
-                                                bool antialiased) {
+TERRAZZO_LANEWISE ScreenGradient screenGradient(const Footprint& shape, const Floats* moments, bool antialiased) {
   constexpr float kTwoLn2 = 2 * std::numbers::ln2_v<float>;
   constexpr float kSecond = kTwoLn2 * kTwoLn2 / 2;
   const Floats& g = moments[0];
@@ -49,11 +48,15 @@ TERRAZZO_LANEWISE Floats3 timesFactor(const GaussianGroup& group, const Floats3&
 }
 
 struct LearnedGaussians {
-  static const Vec3Lanes& position(const PackedSplats& packed, size_t group) { return packed.gaussians[group].position; }
-  static TERRAZZO_LANEWISE Pulls differentiate(const BackwardTask& task, const ShownSplats& splats, SplatGradient& gradient);
+  static const Vec3Lanes& position(const PackedSplats& packed, size_t group) {
+    return packed.gaussians[group].position;
+  }
+  static TERRAZZO_LANEWISE Pulls differentiate(const BackwardTask& task, const ShownSplats& splats,
+                                               SplatGradient& gradient);
 };
 
-TERRAZZO_LANEWISE Pulls LearnedGaussians::differentiate(const BackwardTask& task, const ShownSplats& splats, SplatGradient& gradient) {
+TERRAZZO_LANEWISE Pulls LearnedGaussians::differentiate(const BackwardTask& task, const ShownSplats& splats,
+                                                        SplatGradient& gradient) {
   const View& view = task.draws.view;
   const SplatDraw& draw = task.draws.splats.draws.back();
   const GaussianGroup& group = draw.packed->gaussians[gradient.group];
@@ -91,12 +94,15 @@ TERRAZZO_LANEWISE Pulls LearnedGaussians::differentiate(const BackwardTask& task
     store(transformed(glm::transpose(linear), splats.vectorAt(sum::kGaussianNormal)), gradient.gaussian.normal);
     store(onlyWhere(shown, transformed(glm::transpose(linear), splats.center * nearness)), gradient.gaussian.ray);
   }
-  return {Floats3(byX, byY, -(byX * seen.x + byY * seen.y + byScale)) * nearness, cross(byColumn, seen.column) + cross(byRow, seen.row)};
+  return {Floats3(byX, byY, -(byX * seen.x + byY * seen.y + byScale)) * nearness,
+          cross(byColumn, seen.column) + cross(byRow, seen.row)};
 }
 
 }  // namespace
 
-MotionGradient projectGaussiansBackward(const BackwardTask& task) { return differentiateGroups<LearnedGaussians>(task); }
+MotionGradient projectGaussiansBackward(const BackwardTask& task) {
+  return differentiateGroups<LearnedGaussians>(task);
+}
 
 }  // namespace terrazzo::cpu::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
@@ -106,7 +112,9 @@ namespace terrazzo::cpu {
 
 HWY_EXPORT(projectGaussiansBackward);
 
-MotionGradient projectGaussiansBackward(const BackwardTask& task) { return HWY_DYNAMIC_DISPATCH(projectGaussiansBackward)(task); }
+MotionGradient projectGaussiansBackward(const BackwardTask& task) {
+  return HWY_DYNAMIC_DISPATCH(projectGaussiansBackward)(task);
+}
 
 }  // namespace terrazzo::cpu
 #endif

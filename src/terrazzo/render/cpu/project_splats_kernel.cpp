@@ -68,7 +68,9 @@ struct ScreenGaussians : ScreenSplats {
   }
 
   // Returns the a, b and c of the records, and stores anything else that the blend needs of the shape.
-  TERRAZZO_LANEWISE Floats3 storeShape(ProjectedSplats& /*splats*/, int /*firstSlot*/) const { return shape.whitening(); }
+  TERRAZZO_LANEWISE Floats3 storeShape(ProjectedSplats& /*splats*/, int /*firstSlot*/) const {
+    return shape.whitening();
+  }
 
   TERRAZZO_LANEWISE Floats3 normal(const SplatDraw& draw, const Projected& seen, const Floats3& /*sight*/) const {
     return peakPlaneNormal(group, draw, shape.across, rescaled(cross(rescaled(seen.column), rescaled(seen.row))));
@@ -144,8 +146,10 @@ TERRAZZO_LANEWISE void projectGroup(const View& view, const SplatDraw& draw, con
   const Floats left = screen.x + screen.reach.left;
   const Floats right = screen.x + screen.reach.right;
   const Rectangles pixels{max(ceil(left), 0.0F), max(ceil(screen.y + screen.reach.top), 0.0F),
-                          min(floor(right), view.width - 1.0F), min(floor(screen.y + screen.reach.bottom), view.height - 1.0F)};
-  Mask live = screen.drawable & (screen.peak >= kLog2MinAlpha) & (pixels.left <= pixels.right) & (pixels.top <= pixels.bottom);
+                          min(floor(right), view.width - 1.0F),
+                          min(floor(screen.y + screen.reach.bottom), view.height - 1.0F)};
+  Mask live =
+      screen.drawable & (screen.peak >= kLog2MinAlpha) & (pixels.left <= pixels.right) & (pixels.top <= pixels.bottom);
   if (HWY_UNLIKELY(draw.cutouts.cuts())) live = live & maskOf(keptLanes(draw.cutouts, center));
   if (laneBits(live) == 0) return;
 
@@ -162,7 +166,8 @@ TERRAZZO_LANEWISE void projectGroup(const View& view, const SplatDraw& draw, con
   storeQuads(second, records + 4, 8);
   if (splats.withSurfaces) {
     const Floats3 normal = screen.normal(draw, seen, sight);
-    storeQuads({{normal.x, normal.y, normal.z, std::bit_cast<float>(draw.placement.id)}}, splats.surfaces[firstSlot].normal, 4);
+    storeQuads({{normal.x, normal.y, normal.z, std::bit_cast<float>(draw.placement.id)}},
+               splats.surfaces[firstSlot].normal, 4);
   }
   if (HWY_UNLIKELY(std::isfinite(view.period)))
     return addAroundSeam(view, left, right, pixels, bitsOf(seen.depth), firstSlot, live, lists);

@@ -25,15 +25,17 @@ struct ArmsGradient {
 };
 
 // An inset is the opposite corner's barycentric weight, times the perimeter, over the edge's length.
-TERRAZZO_LANEWISE void differentiateWindow(const Window& window, const Floats* edgeSums, const Floats& sigma, const Floats& g,
-                                           Floats2 (&byCorner)[3]) {
+TERRAZZO_LANEWISE void differentiateWindow(const Window& window, const Floats* edgeSums, const Floats& sigma,
+                                           const Floats& g, Floats2 (&byCorner)[3]) {
   const Floats overPerimeter = 1.0F / window.perimeter;
   Floats2 stretch[3];
 #pragma GCC unroll 3
-  for (int k = 0; k < 3; ++k) stretch[k] = window.directions[k] * (g * overPerimeter - edgeSums[4 * k] / window.lengths[k]);
+  for (int k = 0; k < 3; ++k)
+    stretch[k] = window.directions[k] * (g * overPerimeter - edgeSums[4 * k] / window.lengths[k]);
 #pragma GCC unroll 3
   for (int j = 0; j < 3; ++j) {
-    const Floats2 inwards = window.slope(0) * edgeSums[j] + window.slope(1) * edgeSums[3 + j] + window.slope(2) * edgeSums[6 + j];
+    const Floats2 inwards =
+        window.slope(0) * edgeSums[j] + window.slope(1) * edgeSums[3 + j] + window.slope(2) * edgeSums[6 + j];
     byCorner[j] = (stretch[(j + 1) % 3] - stretch[(j + 2) % 3] - inwards * (window.lengths[j] * overPerimeter)) * sigma;
   }
 }
@@ -49,18 +51,20 @@ TERRAZZO_LANEWISE void differentiateFilter(const Widening& filter, const Floats&
   const Floats alongTurn = dot(byWideTurn, turn);
   const Floats alongMirror = dot(byWideMirror, mirror);
   const Floats byMajor = select(filter.major > kMinTriangleRadius, (alongTurn + alongMirror) * 0.5F, g / filter.major);
-  const Floats byMinor = select(abs(filter.minor) > kMinTriangleRadius, (alongTurn - alongMirror) * 0.5F, g / filter.minor);
+  const Floats byMinor =
+      select(abs(filter.minor) > kMinTriangleRadius, (alongTurn - alongMirror) * 0.5F, g / filter.minor);
   const Floats2 byTurn = byWideTurn * filter.turnGain + turn * (byMajor + byMinor - alongTurn * filter.turnGain);
-  const Floats2 byMirror = byWideMirror * filter.mirrorGain + mirror * (byMajor - byMinor - alongMirror * filter.mirrorGain);
+  const Floats2 byMirror =
+      byWideMirror * filter.mirrorGain + mirror * (byMajor - byMinor - alongMirror * filter.mirrorGain);
   const Arms<Floats2> arms(byTurn + byMirror, {byMirror.y - byTurn.y, byTurn.x - byMirror.x});
 #pragma GCC unroll 3
   for (int k = 0; k < 3; ++k) byCorner[k] = byCenter + arms.to[k] * (1 / 3.0F);
 }
 
 // `byNormal` and `byCorner` are in the camera's frame.
-TERRAZZO_LANEWISE Pulls storeArms(const SplatDraw& draw, const ShownSplats& splats, const Window& window, const Floats3 (&byCorner)[3],
-                                  const Floats3& byNormal, SplatGradient& gradient) {
-  const Floats3 (&arms)[3] = window.arms.to;
+TERRAZZO_LANEWISE Pulls storeArms(const SplatDraw& draw, const ShownSplats& splats, const Window& window,
+                                  const Floats3 (&byCorner)[3], const Floats3& byNormal, SplatGradient& gradient) {
+  const Floats3(&arms)[3] = window.arms.to;
   const Floats3 first = arms[0] * splats.seen.column.x;  // over the depth, they have no unit
   const Floats3 second = (arms[1] - arms[2]) * (splats.seen.column.x * (0.5F / kHalfRoot3));
   const Floats3 across = cross(first, second);
@@ -71,21 +75,27 @@ TERRAZZO_LANEWISE Pulls storeArms(const SplatDraw& draw, const ShownSplats& spla
   const ArmsGradient byArms(byCorner);
   const Mat3 toModel = glm::transpose(draw.placement.linear);
   store(onlyWhere(splats.shown, transformed(toModel, byArms.first + cross(second, byAcross))), gradient.triangle.first);
-  store(onlyWhere(splats.shown, transformed(toModel, byArms.second + cross(byAcross, first))), gradient.triangle.second);
+  store(onlyWhere(splats.shown, transformed(toModel, byArms.second + cross(byAcross, first))),
+        gradient.triangle.second);
 
   constexpr float kDeviationByRadius = 0.35355F;
   const Widening& filter = window.filter;
-  store(onlyWhere(splats.shown, kDeviationByRadius * roughSqrt(abs(filter.wideMajor * filter.wideMinor))), gradient.size);
+  store(onlyWhere(splats.shown, kDeviationByRadius * roughSqrt(abs(filter.wideMajor * filter.wideMinor))),
+        gradient.size);
   store(onlyWhere(splats.shown, 1.5F * kHalfRoot3 * abs(filter.major * filter.minor)), gradient.triangle.area);
-  return {byCorner[0] + byCorner[1] + byCorner[2], cross(arms[0], byCorner[0]) + cross(arms[1], byCorner[1]) + cross(arms[2], byCorner[2])};
+  return {byCorner[0] + byCorner[1] + byCorner[2],
+          cross(arms[0], byCorner[0]) + cross(arms[1], byCorner[1]) + cross(arms[2], byCorner[2])};
 }
 
 struct LearnedTriangles {
-  static const Vec3Lanes& position(const PackedSplats& packed, size_t group) { return packed.triangles[group].position; }
+  static const Vec3Lanes& position(const PackedSplats& packed, size_t group) {
+    return packed.triangles[group].position;
+  }
 };
 
 struct SoftTriangles : LearnedTriangles {
-  static TERRAZZO_LANEWISE Pulls differentiate(const BackwardTask& task, const ShownSplats& splats, SplatGradient& gradient) {
+  static TERRAZZO_LANEWISE Pulls differentiate(const BackwardTask& task, const ShownSplats& splats,
+                                               SplatGradient& gradient) {
     const View& view = task.draws.view;
     const SplatDraw& draw = task.draws.splats.draws.back();
     const TriangleSplatGroup& group = draw.packed->triangles[gradient.group];
@@ -112,10 +122,12 @@ struct SoftTriangles : LearnedTriangles {
 };
 
 struct SolidTriangles : LearnedTriangles {
-  static TERRAZZO_LANEWISE Pulls differentiate(const BackwardTask& task, const ShownSplats& splats, SplatGradient& gradient) {
+  static TERRAZZO_LANEWISE Pulls differentiate(const BackwardTask& task, const ShownSplats& splats,
+                                               SplatGradient& gradient) {
     const SplatDraw& draw = task.draws.splats.draws.back();
     const Window window(draw.packed->triangles[gradient.group], draw, task.draws.view, splats.seen);
-    const Floats3 byCorner[3] = {splats.vectorAt(sum::kCorners), splats.vectorAt(sum::kCorners + 3), splats.vectorAt(sum::kCorners + 6)};
+    const Floats3 byCorner[3] = {splats.vectorAt(sum::kCorners), splats.vectorAt(sum::kCorners + 3),
+                                 splats.vectorAt(sum::kCorners + 6)};
     gradient.logOpacity = gradient.triangle.logSigma = {};
     store(min(splats.sums[sum::kWeight], 1.0F), gradient.triangle.peakWeight);
     return storeArms(draw, splats, window, byCorner, Floats3(0.0F), gradient);
@@ -124,8 +136,12 @@ struct SolidTriangles : LearnedTriangles {
 
 }  // namespace
 
-MotionGradient projectSoftTrianglesBackward(const BackwardTask& task) { return differentiateGroups<SoftTriangles>(task); }
-MotionGradient projectSolidTrianglesBackward(const BackwardTask& task) { return differentiateGroups<SolidTriangles>(task); }
+MotionGradient projectSoftTrianglesBackward(const BackwardTask& task) {
+  return differentiateGroups<SoftTriangles>(task);
+}
+MotionGradient projectSolidTrianglesBackward(const BackwardTask& task) {
+  return differentiateGroups<SolidTriangles>(task);
+}
 
 }  // namespace terrazzo::cpu::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
@@ -136,8 +152,12 @@ namespace terrazzo::cpu {
 HWY_EXPORT(projectSoftTrianglesBackward);
 HWY_EXPORT(projectSolidTrianglesBackward);
 
-MotionGradient projectSoftTrianglesBackward(const BackwardTask& task) { return HWY_DYNAMIC_DISPATCH(projectSoftTrianglesBackward)(task); }
-MotionGradient projectSolidTrianglesBackward(const BackwardTask& task) { return HWY_DYNAMIC_DISPATCH(projectSolidTrianglesBackward)(task); }
+MotionGradient projectSoftTrianglesBackward(const BackwardTask& task) {
+  return HWY_DYNAMIC_DISPATCH(projectSoftTrianglesBackward)(task);
+}
+MotionGradient projectSolidTrianglesBackward(const BackwardTask& task) {
+  return HWY_DYNAMIC_DISPATCH(projectSolidTrianglesBackward)(task);
+}
 
 }  // namespace terrazzo::cpu
 #endif

@@ -1,5 +1,6 @@
 // An opaque mesh changes the picture only where two neighbouring samples show different faces. The gradient is summed
-// there, after "Rasterized Edge Gradients: Handling Discontinuities Differentiably". Pairs across two bins are left out.
+// there, after "Rasterized Edge Gradients: Handling Discontinuities Differentiably". Pairs across two bins are left
+// out.
 #include <bit>
 
 #include "terrazzo/render/cpu/backward.h"
@@ -30,7 +31,10 @@ struct Sample {
 class SolidBin {
  public:
   SolidBin(Bin& bin, const Frame& frame, const FloatImage& gradient, SplatShares& shares)
-      : bin_(bin), frame_(frame), gradient_(gradient), focal_(bin.draws->view.focal),
+      : bin_(bin),
+        frame_(frame),
+        gradient_(gradient),
+        focal_(bin.draws->view.focal),
         principal_(bin.draws->view.principal - Vec2(bin.canvas.pixels.left, bin.canvas.pixels.top)) {
     findOwners(shares);
   }
@@ -60,7 +64,8 @@ class SolidBin {
     std::vector<int32_t> shown;
     for (int block = 0; block < kBlocks; ++block) {
       SampleMask taken = 0;
-      for (int32_t index = meshes.blocks[block].lastOpaque; index != kNone && taken != kAllSamples; index = meshes.pieces[index].next) {
+      for (int32_t index = meshes.blocks[block].lastOpaque; index != kNone && taken != kAllSamples;
+           index = meshes.pieces[index].next) {
         const Piece& piece = meshes.pieces[index];
         const SampleMask won = piece.visible & ~taken;
         taken |= won;
@@ -136,16 +141,19 @@ class SolidBin {
 
   // The boundary is the edge of a face that ends between the two, or else the line where they cut through each other.
   void addBoundary(const Sample& first, const Sample& second, int axis) const {
-    const float byShift = kSampleSpacing * glm::dot((first.gradient + second.gradient) / 2.0F, first.color - second.color);
+    const float byShift =
+        kSampleSpacing * glm::dot((first.gradient + second.gradient) / 2.0F, first.color - second.color);
     const bool firstEnds = !reaches(first, second);
     const bool secondEnds = !reaches(second, first);
     const Vec3 middle = (first.place + second.place) / 2.0F;
     if (firstEnds || secondEnds) {
-      const bool ofFirst = firstEnds && (!secondEnds || glm::dot(first.face->nearness - second.face->nearness, middle) > 0);
+      const bool ofFirst =
+          firstEnds && (!secondEnds || glm::dot(first.face->nearness - second.face->nearness, middle) > 0);
       const Face& face = ofFirst ? *first.face : *second.face;
       Vec3 pull(0, 0, principal_[axis] - middle[axis]);
       pull[axis] = focal_[axis];
-      addPull(face, weightsAtEdge(face, ofFirst ? first.place : second.place, ofFirst ? second.place : first.place), pull * byShift);
+      addPull(face, weightsAtEdge(face, ofFirst ? first.place : second.place, ofFirst ? second.place : first.place),
+              pull * byShift);
     } else if (first.face != nullptr && second.face != nullptr) {
       addCut(*first.face, *second.face, middle, axis, byShift);
     }
@@ -168,7 +176,9 @@ class SolidBin {
     const float least = kLeastAngle * glm::dot(first.nearness, place) / focal_.y;
     const float byNearness = -byShift * slope[axis] / (glm::dot(slope, slope) + least * least);
     if (!std::isfinite(byNearness)) return;
-    const auto planeOf = [&](const Face& face) { return Vec3(Vec2(face.nearness) * focal_, glm::dot(face.nearness, Vec3(principal_, 1))); };
+    const auto planeOf = [&](const Face& face) {
+      return Vec3(Vec2(face.nearness) * focal_, glm::dot(face.nearness, Vec3(principal_, 1)));
+    };
     addPull(first, place * first.weights, planeOf(first) * -byNearness);
     addPull(second, place * second.weights, planeOf(second) * byNearness);
   }

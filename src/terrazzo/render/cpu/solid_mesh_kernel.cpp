@@ -22,9 +22,12 @@ Mesh solidMesh(const PackedSplats& packed) {
     std::array<Vec3Lanes, 3> corners;
     for (int k = 0; k < 3; ++k) store(arms.to[k] + group.position, corners[k]);
     Vec3Lanes color;
-    store(min(max(loadCoefficient(packed.shOf(index), 0) * static_cast<float>(kShDc) + Floats3(0.5F), 0.0F), 1.0F), color);
+    store(min(max(loadCoefficient(packed.shOf(index), 0) * static_cast<float>(kShDc) + Floats3(0.5F), 0.0F), 1.0F),
+          color);
     for (size_t face = index * kLanes; face < std::min(count, (index + 1) * kLanes); ++face) {
-      const auto own = [&](const Vec3Lanes& lanes) { return Vec3(lanes[0][face % kLanes], lanes[1][face % kLanes], lanes[2][face % kLanes]); };
+      const auto own = [&](const Vec3Lanes& lanes) {
+        return Vec3(lanes[0][face % kLanes], lanes[1][face % kLanes], lanes[2][face % kLanes]);
+      };
       for (int k = 0; k < 3; ++k) mesh.positions[3 * face + k] = own(corners[k]);
       mesh.triangles[face] = Triangle(0, 1, 2) + static_cast<uint32_t>(3 * face);
       mesh.faceColors[face] = Vec4(own(color), 1);

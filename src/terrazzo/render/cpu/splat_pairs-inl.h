@@ -136,7 +136,8 @@ struct Insets {
 // ends, so that a steep window still peaks at 1.
 TERRAZZO_LANEWISE Floats log2Inset(const Floats& inset) {
   const Ints bits = bitsOf(inset);
-  return toFloats(bits) * 0x1p-23F + polynomial(mantissa(bits), -0.0821303649F, 0.649709657F, -2.13413025F, 3.08637863F, -128.519828F);
+  return toFloats(bits) * 0x1p-23F +
+         polynomial(mantissa(bits), -0.0821303649F, 0.649709657F, -2.13413025F, 3.08637863F, -128.519828F);
 }
 
 TERRAZZO_LANEWISE Floats exponentOf(const Pair& pair, const Insets& at, const Floats& log2Least) {

@@ -59,8 +59,8 @@ TERRAZZO_LANEWISE void pointAt(const Entry* entries, const Record* records, cons
 }
 
 // These two return the span in y.
-TERRAZZO_LANEWISE Span loadEllipses(const Floats2& at, const Floats3& whitening, const Floats& peak, int group, Batch& batch,
-                                    Ellipses& ellipses) {
+TERRAZZO_LANEWISE Span loadEllipses(const Floats2& at, const Floats3& whitening, const Floats& peak, int group,
+                                    Batch& batch, Ellipses& ellipses) {
   const auto& [a, b, c] = whitening;
   store(a, batch.fields[kA][group]);
   store(b, batch.fields[kB][group]);
@@ -80,8 +80,8 @@ TERRAZZO_LANEWISE Span loadEllipses(const Floats2& at, const Floats3& whitening,
   return {-height, height};
 }
 
-TERRAZZO_LANEWISE Span loadWedges(const Floats2& at, const Floats3& shape, const Floats& peak, const float* const (&windows)[kLanes],
-                                  int group, Batch& batch, Wedges& wedges) {
+TERRAZZO_LANEWISE Span loadWedges(const Floats2& at, const Floats3& shape, const Floats& peak,
+                                  const float* const (&windows)[kLanes], int group, Batch& batch, Wedges& wedges) {
   constexpr float kLeastSlope = 1e-20F;  // of an edge that is level
   const Quads across = loadQuads(windows, 0);
   const Quads down = loadQuads(windows, 4);
@@ -197,7 +197,8 @@ TERRAZZO_LANEWISE int32_t* listRuns(const Outlines& outlines, const uint16_t* ro
     const Ints row = shiftRight<kRowShift>(item) & (kLanes - 1);
     const Floats top = toFloats(row) * kBlockSide - lookUp(outlines.y, lane);
     const Span band{top, top + (kBlockSide - 1)};
-    Span width = outlines.triangleLanes == kAllLanes ? widthIn(outlines.wedges, lane, band) : widthIn(outlines.ellipses, lane, band);
+    Span width = outlines.triangleLanes == kAllLanes ? widthIn(outlines.wedges, lane, band)
+                                                     : widthIn(outlines.ellipses, lane, band);
     if (HWY_UNLIKELY(outlines.triangleLanes != 0 && outlines.triangleLanes != kAllLanes)) {
       const Mask isTriangle = ((Ints(1) << lane) & static_cast<int32_t>(outlines.triangleLanes)) > 0;
       width = select(isTriangle, widthIn(outlines.wedges, lane, band), width);

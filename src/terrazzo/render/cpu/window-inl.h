@@ -103,7 +103,8 @@ struct Window {
       lengths[k] = dot(edge, directions[k]);
     }
     perimeter = lengths[0] + lengths[1] + lengths[2];
-    const Floats2 offset = (wide.to[0] * lengths[0] + wide.to[1] * lengths[1] + wide.to[2] * lengths[2]) * (1.0F / perimeter);
+    const Floats2 offset =
+        (wide.to[0] * lengths[0] + wide.to[1] * lengths[1] + wide.to[2] * lengths[2]) * (1.0F / perimeter);
     incenter = filter.center + offset;
 #pragma GCC unroll 3
     for (int k = 0; k < 3; ++k) corners[k] = wide.to[k] - offset;

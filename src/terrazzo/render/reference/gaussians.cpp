@@ -27,7 +27,8 @@ void addSplats(const Gaussians& gaussians, double filter, const Placement& place
     std::optional<SeenSplat> splat = viewer.see(gaussians.positions[i], gaussians.opacityLogits[i], gaussians.shOf(i));
     if (!splat) continue;
     const Linearized change = linearizedAt(placement.pass.camera, placement.optics, splat->center);
-    const Mat3d axes = Mat3d(placement.cameraFromModel) * gaussians.axes(i) * double{placement.instance.style.splatScale};
+    const Mat3d axes =
+        Mat3d(placement.cameraFromModel) * gaussians.axes(i) * double{placement.instance.style.splatScale};
     const Vec3d alongX = change.column * axes;
     const Vec3d alongY = change.row * axes;
     const Vec2d variance = Vec2d(glm::dot(alongX, alongX), glm::dot(alongY, alongY)) + filter;

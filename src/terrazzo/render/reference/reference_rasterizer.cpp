@@ -58,7 +58,8 @@ void store(const Pixel& pixel, const Vec3d& background, const Camera& camera, in
   for (int c = 0; c < frame.normal.channels; ++c) frame.normal.pixel(x, y)[c] = normal[c];
   if (!frame.depth.empty()) *frame.depth.pixel(x, y) = coverage > 0 ? static_cast<float>(pixel.depth / coverage) : 0;
   if (!frame.id.empty()) *frame.id.pixel(x, y) = pixel.id;
-  const Vec2 spread = coverage > 0 ? Vec2d(pixel.squaredDepth - pixel.depth * pixel.depth / coverage, length) / coverage : Vec2d(0);
+  const Vec2 spread =
+      coverage > 0 ? Vec2d(pixel.squaredDepth - pixel.depth * pixel.depth / coverage, length) / coverage : Vec2d(0);
   for (int c = 0; c < frame.spread.channels; ++c) frame.spread.pixel(x, y)[c] = spread[c];
 }
 

@@ -32,21 +32,24 @@ std::optional<SeenSplat> SplatViewer::see(const Vec3d& position, float opacityLo
   const bool parallel = placement_.pass.camera.lens.projection == Projection::Orthographic;
   const Vec3d sight = parallel ? Vec3d(0, 0, 1) : glm::normalize(center);
   const Vec3d color = colorTowards(sh, shFromCamera_ * sight, instance.style);
-  return SeenSplat{.center = center,
-                   .pixel = placement_.optics.pixelOf(center),
-                   .opacity = instance.opacity * std::min(1.0F, instance.style.opacityScale * opacityFromLogit(opacityLogit)),
-                   .fragment = {.samples = (1U << kSamples) - 1,
-                                .depth = depth,
-                                .color = color * shadowDimming(placement_.pass.lights, {center}),
-                                .id = instance.id}};
+  return SeenSplat{
+      .center = center,
+      .pixel = placement_.optics.pixelOf(center),
+      .opacity = instance.opacity * std::min(1.0F, instance.style.opacityScale * opacityFromLogit(opacityLogit)),
+      .fragment = {.samples = (1U << kSamples) - 1,
+                   .depth = depth,
+                   .color = color * shadowDimming(placement_.pass.lights, {center}),
+                   .id = instance.id}};
 }
 
-Primitive SplatViewer::primitiveOf(const SeenSplat& splat, Vec2d reach, std::function<double(const Vec2d&)> shapeAt) const {
+Primitive SplatViewer::primitiveOf(const SeenSplat& splat, Vec2d reach,
+                                   std::function<double(const Vec2d&)> shapeAt) const {
   const double maxAlpha = placement_.pass.maxSplatAlpha;
   const double period = columnPeriod(placement_.pass.camera);
   if (std::abs(splat.pixel.x - placement_.pass.camera.principal.x) + reach.x > period / 2) reach.x = kInfinity;
   const auto add = [=, shapeAt = std::move(shapeAt)](int x, int y, std::vector<Fragment>& fragments) {
-    const double alpha = splat.opacity * shapeAt({std::remainder(x + 0.5 - splat.pixel.x, period), y + 0.5 - splat.pixel.y});
+    const double alpha =
+        splat.opacity * shapeAt({std::remainder(x + 0.5 - splat.pixel.x, period), y + 0.5 - splat.pixel.y});
     if (alpha >= kMinSplatAlpha) fragments.emplace_back(splat.fragment).alpha = std::min(alpha, maxAlpha);
   };
   return {splat.pixel - reach, splat.pixel + reach, add};

@@ -70,7 +70,8 @@ void addPrimitives(const TriangleSplats& splats, const Placement& placement, std
     splat->fragment.normal = glm::dot(normal, ray) > 0 ? -normal : normal;
     const Vec2d reach = glm::max(glm::abs(corners[0]), glm::max(glm::abs(corners[1]), glm::abs(corners[2])));
     const double sigma = std::clamp(splats.sigmas[i], TriangleSplats::kMinSigma, TriangleSplats::kMaxSigma);
-    primitives.push_back(viewer.primitiveOf(*splat, reach, [=](const Vec2d& offset) { return std::pow(windowAt(corners, offset), sigma); }));
+    primitives.push_back(viewer.primitiveOf(
+        *splat, reach, [=](const Vec2d& offset) { return std::pow(windowAt(corners, offset), sigma); }));
   }
 }
 

@@ -38,7 +38,8 @@ void split(size_t row, size_t newRow, LaneTable& table) {
 
 class GaussianMethod final : public SplatMethod {
  public:
-  explicit GaussianMethod(const Workspace& workspace) : SplatMethod(workspace, {"gaussians", cpu::SplatShape::Gaussian, kSh, pack}) {}
+  explicit GaussianMethod(const Workspace& workspace)
+      : SplatMethod(workspace, {"gaussians", cpu::SplatShape::Gaussian, kSh, pack}) {}
 
   Model model() const override {
     auto gaussians = withLooks<Gaussians>();

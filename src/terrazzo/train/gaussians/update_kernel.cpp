@@ -26,7 +26,8 @@ struct ShapeGradient {
 };
 
 // The normal is along inverse(covariance) * ray. Far outside the picture, where the ray is clamped, this is not exact.
-HWY_NOINLINE void addThroughNormal(const SplatGradient& gradient, const Basis& axes, const Floats3& logScale, ShapeGradient& by) {
+HWY_NOINLINE void addThroughNormal(const SplatGradient& gradient, const Basis& axes, const Floats3& logScale,
+                                   ShapeGradient& by) {
   const Floats3 ray = axes.toLocal(gradient.gaussian.ray);
   const Floats3 inverse = exponentials((Floats3(min(min(logScale.x, logScale.y), logScale.z)) - logScale) * 2.0F);
   const Floats overLength = inverseSqrt(dot(inverse * ray, inverse * ray) + kTiny);
@@ -114,7 +115,8 @@ namespace terrazzo::train::gaussian {
 HWY_EXPORT(update);
 HWY_EXPORT(pack);
 
-void update(const cpu::SplatGradient& gradient, const splat::Rates& rates, LaneTable& table, cpu::PackedSplats& packed) {
+void update(const cpu::SplatGradient& gradient, const splat::Rates& rates, LaneTable& table,
+            cpu::PackedSplats& packed) {
   HWY_DYNAMIC_DISPATCH(update)(gradient, rates, table, packed);
 }
 

@@ -68,7 +68,8 @@ class Adam {
   // A backdrop keeps its shape and opacity.
   TERRAZZO_LANEWISE Adam(FloatLanes* row, const SplatGradient& gradient, const Rates& rates)
       : row_(row), pace_(1.0F - Floats(row[kBackdrop])) {
-    const Mask shown = (Floats(gradient.strain) > 0.0F) & (Floats(gradient.size) > (rates.onlyBroad ? kBroadSize : 0.0F));
+    const Mask shown =
+        (Floats(gradient.strain) > 0.0F) & (Floats(gradient.size) > (rates.onlyBroad ? kBroadSize : 0.0F));
     meanRate_ = onlyWhere(shown, Floats(kMeanRate));
     squareRate_ = onlyWhere(shown, Floats(kSquareRate));
     const Floats meanWeight = mix(row[kMeanWeight], 1.0F, meanRate_);
@@ -116,10 +117,11 @@ class Adam {
 };
 
 // `byPosition` and `scale` are in the splat's own frame.
-TERRAZZO_LANEWISE void move(const Floats3& byPosition, const Floats& depth, const Basis& axes, const Floats3& scale, const Rates& rates,
-                            Adam& adam, FloatLanes* row) {
+TERRAZZO_LANEWISE void move(const Floats3& byPosition, const Floats& depth, const Basis& axes, const Floats3& scale,
+                            const Rates& rates, Adam& adam, FloatLanes* row) {
   // Times the depth, the gradient has no unit.
-  const Floats3 step = adam.step(kMove, byPosition * depth) * (scale * rates.moveBySize + Floats3(depth * rates.moveByDepth));
+  const Floats3 step =
+      adam.step(kMove, byPosition * depth) * (scale * rates.moveBySize + Floats3(depth * rates.moveByDepth));
   storeVector(loadVector(row + kPosition) + axes.fromLocal(step), row + kPosition);
 }
 
@@ -149,13 +151,14 @@ TERRAZZO_LANEWISE void addToCoefficient(const Floats3& step, float limit, FloatL
 
 // The last of a group's steps. Over the sphere every basis function has the same mean square. So the higher bands can
 // share the second moment of the first, and without momentum they need no state at all.
-TERRAZZO_LANEWISE void tint(const SplatGradient& gradient, const Rates& rates, Adam& adam, FloatLanes* row, size_t firstSh,
-                            PackedSplats& packed) {
+TERRAZZO_LANEWISE void tint(const SplatGradient& gradient, const Rates& rates, Adam& adam, FloatLanes* row,
+                            size_t firstSh, PackedSplats& packed) {
   // Full steps from only its rim would take a backdrop's colour anywhere.
   const Floats shownShare = Floats(gradient.weight) * roughInverse(Floats(gradient.size) * gradient.size + 1.0F);
   adam.setPace(select(Floats(row[kBackdrop]) > 0.0F, min(shownShare * shownShare, 1.0F), Floats(1.0F)));
   ShortLanes* halves = &packed.sh[gradient.group * packed.shPerGroup()];
-  addToCoefficient(adam.step(kTint, Floats3(gradient.color)) * rates.color, rates.maxCoefficient, row + firstSh, halves);
+  addToCoefficient(adam.step(kTint, Floats3(gradient.color)) * rates.color, rates.maxCoefficient, row + firstSh,
+                   halves);
   const Floats3 step = adam.plainStep(kTint, gradient.color) * (rates.sh / static_cast<float>(kShDc));
   for (int k = 1; k < shCoefficientCount(rates.shDegree); ++k) {
     addToCoefficient(step * Floats(gradient.basis[k]), rates.maxCoefficient, row + firstSh + 3 * k, halves + 3 * k);
@@ -169,7 +172,8 @@ TERRAZZO_LANEWISE void noteForGrowth(const SplatGradient& gradient, const Rates&
 
 // Packs positions and opacities, and bounds the group by each splat's `reach`.
 template <class Group>
-TERRAZZO_LANEWISE void packPlaces(const LaneTable& table, size_t index, const Floats& reach, Group& group, GroupBounds& bounds) {
+TERRAZZO_LANEWISE void packPlaces(const LaneTable& table, size_t index, const Floats& reach, Group& group,
+                                  GroupBounds& bounds) {
   const FloatLanes* row = table.group(index);
   const Mask used = Ints(kLaneIndices) < static_cast<int32_t>(table.rows() - index * kLanes);
   const Floats log2Opacity = -log2(1.0F + exp2(Floats(row[kLogit]) * -kLog2E));

@@ -10,10 +10,12 @@ namespace terrazzo::train::splat {
 
 size_t Growth::roomBeside(size_t survivors) const {
   constexpr double kMostGrowth = 0.3;
-  return std::min(target - std::min(target, survivors), static_cast<size_t>(kMostGrowth * static_cast<double>(survivors)) + 1);
+  return std::min(target - std::min(target, survivors),
+                  static_cast<size_t>(kMostGrowth * static_cast<double>(survivors)) + 1);
 }
 
-std::vector<uint32_t> survivors(const Growth& growth, float leastOpacity, const std::function<bool(size_t)>& hasShown, LaneTable& table) {
+std::vector<uint32_t> survivors(const Growth& growth, float leastOpacity, const std::function<bool(size_t)>& hasShown,
+                                LaneTable& table) {
   std::vector<uint32_t> rows;
   for (uint32_t row = 0; row < table.rows(); ++row) {
     float& idle = table.at(row, kIdleSteps);
@@ -26,7 +28,8 @@ std::vector<uint32_t> survivors(const Growth& growth, float leastOpacity, const 
   return rows;
 }
 
-std::vector<uint32_t> highest(std::span<const uint32_t> rows, size_t count, const std::function<float(size_t)>& scoreOf, const LaneTable& table) {
+std::vector<uint32_t> highest(std::span<const uint32_t> rows, size_t count, const std::function<float(size_t)>& scoreOf,
+                              const LaneTable& table) {
   std::vector<std::pair<float, uint32_t>> ranked;
   for (const uint32_t row : rows) {
     const float score = scoreOf(row);
@@ -41,7 +44,9 @@ std::vector<uint32_t> highest(std::span<const uint32_t> rows, size_t count, cons
   return chosen;
 }
 
-Quat rotationAt(const LaneTable& table, size_t row) { return {table.at(row, kRotation), table.vectorAt(row, kRotation + 1)}; }
+Quat rotationAt(const LaneTable& table, size_t row) {
+  return {table.at(row, kRotation), table.vectorAt(row, kRotation + 1)};
+}
 
 void setRotation(LaneTable& table, size_t row, const Quat& rotation) {
   table.at(row, kRotation) = rotation.w;
@@ -59,7 +64,8 @@ void settle(std::vector<uint32_t> rows, size_t firstNew, LaneTable& table) {
   std::vector<uint32_t> order = spatialOrder(positions, cpu::kLanes);
   for (uint32_t& index : order) index = rows[index];
   table.reorder(order);
-  for (size_t group = 0; group < table.groups(); ++group) table.group(group)[kScore] = table.group(group)[kLargestArea] = {};
+  for (size_t group = 0; group < table.groups(); ++group)
+    table.group(group)[kScore] = table.group(group)[kLargestArea] = {};
 }
 
 }  // namespace terrazzo::train::splat

@@ -19,10 +19,12 @@ struct Growth {
 };
 
 // Ages every splat, and returns the rows of those that stay.
-std::vector<uint32_t> survivors(const Growth& growth, float leastOpacity, const std::function<bool(size_t)>& hasShown, LaneTable& table);
+std::vector<uint32_t> survivors(const Growth& growth, float leastOpacity, const std::function<bool(size_t)>& hasShown,
+                                LaneTable& table);
 
 // The `count` of `rows` with the highest positive scores, highest first. None is a backdrop.
-std::vector<uint32_t> highest(std::span<const uint32_t> rows, size_t count, const std::function<float(size_t)>& scoreOf, const LaneTable& table);
+std::vector<uint32_t> highest(std::span<const uint32_t> rows, size_t count, const std::function<float(size_t)>& scoreOf,
+                              const LaneTable& table);
 
 Quat rotationAt(const LaneTable& table, size_t row);
 void setRotation(LaneTable& table, size_t row, const Quat& rotation);

@@ -3,8 +3,10 @@
 #include <cmath>
 #include <numeric>
 
+#include "terrazzo/core/memory.h"
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/render/cpu/no_denormals.h"
+#include "terrazzo/train/knob.h"
 
 namespace terrazzo::train::splat {
 namespace {
@@ -49,7 +51,8 @@ void SplatMethod::keep(Archive& archive) {
 const Frame& SplatMethod::draw(const Camera& camera, const Stage& stage, cpu::Detail detail) {
   if (!packed_) packAll();
   focal_ = camera.focal.y;
-  return renderer_.draw({&*packed_, workspace_.origin, stage.shDegree, kNearPlane * workspace_.extent, stage.isSolid()}, workspace_.fixed, camera, detail);
+  return renderer_.draw({&*packed_, workspace_.origin, stage.shDegree, kNearPlane * workspace_.extent, stage.isSolid()},
+                        workspace_.fixed, camera, detail);
 }
 
 cpu::MotionGradient SplatMethod::learn(const cpu::FrameGradient& gradient, const Stage& stage) {
@@ -87,12 +90,16 @@ void SplatMethod::growIfDue(const Stage& stage) {
   const double target =
       glm::mix(static_cast<double>(std::min(seeds_, stage.budget)), static_cast<double>(stage.budget), grown);
   packed_.reset();
-  grow({.target = static_cast<size_t>(target),
-        .steps = static_cast<float>(steps),
-        .maxIdleSteps = 2.0F * static_cast<float>(workspace_.views),
-        .fading =
-            static_cast<float>(kFadingAStep * std::min(static_cast<double>(steps), 200.0) * (1 - stage.progress))},
-       stage);
+  if (KNOB(DROP, 0)) {
+    dropWorkingMemory();
+    returnFreedMemory();
+  }
+  grow(
+      {.target = static_cast<size_t>(target),
+       .steps = static_cast<float>(steps),
+       .maxIdleSteps = 2.0F * static_cast<float>(workspace_.views),
+       .fading = static_cast<float>(kFadingAStep * std::min(static_cast<double>(steps), 200.0) * (1 - stage.progress))},
+      stage);
   grownAtStep_ = stage.step;
   grownAtProgress_ = stage.progress;
 }
@@ -101,7 +108,8 @@ void SplatMethod::packAll() {
   constexpr size_t kGroupsATask = 256;
   std::vector<uint32_t> order(table_.rows());
   std::iota(order.begin(), order.end(), 0);
-  packed_.emplace(kind_.shape, std::move(order), workspace_.settings.learnedShDegree(), workspace_.settings.antialiased);
+  packed_.emplace(kind_.shape, std::move(order), workspace_.settings.learnedShDegree(),
+                  workspace_.settings.antialiased);
   parallelRanges(table_.groups(), kGroupsATask, [&](size_t begin, size_t end) {
     const cpu::NoDenormals noDenormals;
     for (size_t group = begin; group < end; ++group) kind_.pack(table_, group, *packed_);

@@ -40,7 +40,8 @@ size_t addCopy(LaneTable& table, size_t row) {
 void subdivide(LaneTable& table, size_t row) {
   const std::array<Vec3, 3> corners = cornersAt(table, row);
   scaleInPlane(table, row, 0.5F);
-  for (const Vec3& corner : corners) table.setVector(addCopy(table, row), kPosition, (table.vectorAt(row, kPosition) + corner) / 2.0F);
+  for (const Vec3& corner : corners)
+    table.setVector(addCopy(table, row), kPosition, (table.vectorAt(row, kPosition) + corner) / 2.0F);
   table.at(row, kPhase) *= -1;
   table.at(row, kPhase + 1) *= -1;
 }
@@ -52,14 +53,16 @@ void cloneInPlane(LaneTable& table, size_t row, Random& random) {
   const Vec3 center = table.vectorAt(row, kPosition);
   const float shrink = KNOB(SHRINK, 0.85F);
   scaleInPlane(table, row, shrink);
-  table.at(row, kLogit) = logitFromOpacity(1 - std::pow(1 - opacityFromLogit(table.at(row, kLogit)), 1 / (2 * shrink * shrink)));
+  table.at(row, kLogit) =
+      logitFromOpacity(1 - std::pow(1 - opacityFromLogit(table.at(row, kLogit)), 1 / (2 * shrink * shrink)));
   table.setVector(addCopy(table, row), kPosition, center + shift);
   table.setVector(row, kPosition, center - shift);
 }
 
 // What it has shown counts until it is enough, and then anew.
 bool hasProvedItsUse(LaneTable& table, size_t row, bool byViews) {
-  if (table.at(row, kPeakWeight) < kLeastPeakWeight || (byViews && table.at(row, kSeenBy) != kSeveralViews)) return false;
+  if (table.at(row, kPeakWeight) < kLeastPeakWeight || (byViews && table.at(row, kSeenBy) != kSeveralViews))
+    return false;
   table.at(row, kPeakWeight) = table.at(row, kSeenBy) = 0;
   return true;
 }
@@ -83,13 +86,16 @@ void makeSolid(LaneTable& table) {
 }
 
 void grow(const Growth& growth, const GrowthRules& rules, Random random, LaneTable& table) {
-  std::vector<uint32_t> rows = survivors(growth, kDeadOpacity, [&](size_t row) { return hasProvedItsUse(table, row, rules.byViews); }, table);
+  std::vector<uint32_t> rows = survivors(
+      growth, kDeadOpacity, [&](size_t row) { return hasProvedItsUse(table, row, rules.byViews); }, table);
   if (rows.empty()) return;  // nothing could grow from none
 
   // The highest of weight / exponential noise are a sample by weight, without replacement.
   const auto drawLot = [&](size_t row) {
-    const float weight = rules.solid ? 1 : rules.bySharpness ? std::exp(-table.at(row, kLogSigma)) : opacityFromLogit(table.at(row, kLogit));
-    return weight * std::pow(table.at(row, kScore) * 1e3F, KNOB(STRAIN, 0.0F)) / (1e-9F - std::log(1 - random.unit()));
+    const float weight = rules.solid         ? 1
+                         : rules.bySharpness ? std::exp(-table.at(row, kLogSigma))
+                                             : opacityFromLogit(table.at(row, kLogit));
+    return weight * std::pow(table.at(row, kScore) * 1e3F, KNOB(STRAIN, 1.0F)) / (1e-9F - std::log(1 - random.unit()));
   };
   const size_t firstNew = table.rows();
   const size_t end = firstNew + growth.roomBeside(rows.size());

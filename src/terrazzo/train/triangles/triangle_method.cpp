@@ -28,12 +28,14 @@ Quat randomRotation(Random& random) {
   constexpr float kTurn = 2 * std::numbers::pi_v<float>;
   const Vec3 draws{random.unit(), kTurn * random.unit(), kTurn * random.unit()};
   const Vec2 radii = glm::sqrt(Vec2(draws.x, 1 - draws.x));
-  return {radii.x * std::cos(draws.y), radii.x * std::sin(draws.y), radii.y * std::cos(draws.z), radii.y * std::sin(draws.z)};
+  return {radii.x * std::cos(draws.y), radii.x * std::sin(draws.y), radii.y * std::cos(draws.z),
+          radii.y * std::sin(draws.z)};
 }
 
 class TriangleMethod final : public SplatMethod {
  public:
-  explicit TriangleMethod(const Workspace& workspace) : SplatMethod(workspace, {"triangles", cpu::SplatShape::Triangle, kSh, pack}) {}
+  explicit TriangleMethod(const Workspace& workspace)
+      : SplatMethod(workspace, {"triangles", cpu::SplatShape::Triangle, kSh, pack}) {}
 
   void keep(Archive& archive) override {
     SplatMethod::keep(archive);
@@ -81,7 +83,8 @@ class TriangleMethod final : public SplatMethod {
     Lesson lesson{.rates = rates,
                   .soften = rates.grow * KNOB(SOFTEN, 1.0F),
                   .minLogSigma = std::log(KNOB(MINSIG, 0.1F)),
-                  .maxLogSigma = glm::mix(std::log(KNOB(MAXSIG, 5.0F)), std::log(KNOB(ENDSIG, 0.15F)), static_cast<float>(stage.hardness)),
+                  .maxLogSigma = glm::mix(std::log(KNOB(MAXSIG, 5.0F)), std::log(KNOB(ENDSIG, 0.15F)),
+                                          static_cast<float>(stage.hardness)),
                   .byOpacity = static_cast<float>(weights.opacity * share),
                   .byInverseArea = static_cast<float>(weights.size * workspace().extent * workspace().extent * share),
                   .view = static_cast<float>(stage.view + 1),
@@ -97,7 +100,8 @@ class TriangleMethod final : public SplatMethod {
       lesson.rates.turn *= KNOB(SGROW, 1.0F);
       lesson.rates.color *= KNOB(SCOLOR, 1.0F);
     }
-    if (stage.hardness > 0) lesson.rates.minLogit = logitFromOpacity(KNOB(ENDOP, 0.97F) * static_cast<float>(stage.hardness));
+    if (stage.hardness > 0)
+      lesson.rates.minLogit = logitFromOpacity(KNOB(ENDOP, 0.97F) * static_cast<float>(stage.hardness));
     if (workspace().settings.opaque) lesson.rates.maxCoefficient = 0.499F / static_cast<float>(kShDc);
     return [this, lesson, &packed](const cpu::SplatGradient& group) { update(group, lesson, table(), packed); };
   }
@@ -122,6 +126,8 @@ class TriangleMethod final : public SplatMethod {
 }  // namespace
 }  // namespace triangle
 
-std::unique_ptr<Method> makeTriangleMethod(const Workspace& workspace) { return std::make_unique<triangle::TriangleMethod>(workspace); }
+std::unique_ptr<Method> makeTriangleMethod(const Workspace& workspace) {
+  return std::make_unique<triangle::TriangleMethod>(workspace);
+}
 
 }  // namespace terrazzo::train

@@ -42,7 +42,8 @@ TERRAZZO_LANEWISE void updateShape(const SplatGradient& gradient, const Lesson& 
   move(axes.toLocal(gradient.position), gradient.depth, axes, {arms.scale.x, arms.scale.y, 0.0F}, rates, adam, row);
 
   const Floats area = 1.5F * kHalfRoot3 * arms.scale.x * arms.scale.y;
-  const Floats3 byLogScale = byFirst * arms.first + bySecond * arms.second - Floats3(lesson.byInverseArea * roughInverse(area + kTiny));
+  const Floats3 byLogScale =
+      byFirst * arms.first + bySecond * arms.second - Floats3(lesson.byInverseArea * roughInverse(area + kTiny));
   const Floats x = min(row[kLogScale] + adam.step(kGrow, byLogScale.x) * rates.grow, rates.maxLogScale);
   const Floats y = min(row[kLogScale + 1] + adam.step(kGrow + 1, byLogScale.y) * rates.grow, rates.maxLogScale);
   const Floats least = max(max(x, y) - kMaxLogAspect, rates.minLogScale);
@@ -50,7 +51,9 @@ TERRAZZO_LANEWISE void updateShape(const SplatGradient& gradient, const Lesson& 
   storeVector({max(x, least), max(y, least), clamp(logSigma, lesson.minLogSigma, lesson.maxLogSigma)}, row + kLogScale);
 
   turn(cross(arms.first, byFirst) + cross(arms.second, bySecond), rates, adam, row);
-  advancePhase(adam.step(row[kPhaseMean], row[kPhaseSquare], dot(byFirst, arms.second) - dot(bySecond, arms.first)) * rates.turn, row);
+  advancePhase(
+      adam.step(row[kPhaseMean], row[kPhaseSquare], dot(byFirst, arms.second) - dot(bySecond, arms.first)) * rates.turn,
+      row);
 }
 
 TERRAZZO_LANEWISE void noteForPruning(const SplatGradient& gradient, const Lesson& lesson, FloatLanes* row) {
@@ -107,7 +110,9 @@ void update(const cpu::SplatGradient& gradient, const Lesson& lesson, LaneTable&
   HWY_DYNAMIC_DISPATCH(update)(gradient, lesson, table, packed);
 }
 
-void pack(const LaneTable& table, size_t group, cpu::PackedSplats& packed) { HWY_DYNAMIC_DISPATCH(pack)(table, group, packed); }
+void pack(const LaneTable& table, size_t group, cpu::PackedSplats& packed) {
+  HWY_DYNAMIC_DISPATCH(pack)(table, group, packed);
+}
 
 }  // namespace terrazzo::train::triangle
 #endif

@@ -1,6 +1,6 @@
-// node playcanvas.mjs SPLATS.ply TRANSFORMS.json [OUT_FOLDER]
+// node browser.mjs ENGINE MODEL TRANSFORMS.json [OUT_FOLDER]
 //
-// Draws splats with PlayCanvas on llvmpipe in headless Chromium, and prints the median time of a frame as JSON.
+// Draws with an engine of pages/ on llvmpipe in headless Chromium, and prints the median time of a frame as JSON.
 // With OUT_FOLDER it saves the frames, and turns off the engine's shortcuts so that the pictures can be compared.
 import fs from 'node:fs';
 import http from 'node:http';
@@ -8,7 +8,7 @@ import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { chromium } from 'playwright-core';
 
-/** @import { Transforms } from './page.mjs' */
+/** @import { Transforms } from './pages/frames.mjs' */
 
 const CHROMIUM_ARGUMENTS = [
   '--use-gl=angle',
@@ -18,27 +18,30 @@ const CHROMIUM_ARGUMENTS = [
   '--disable-gpu-watchdog',
 ];
 
+const IMPORTS = {
+  playcanvas: '/node_modules/playcanvas/build/playcanvas.mjs',
+  three: '/node_modules/three/build/three.module.js',
+  'three/addons/': '/node_modules/three/examples/jsm/',
+};
+
 const PAGE = `<!doctype html><link rel="icon" href="data:,">
-<script type="importmap">{"imports": {"playcanvas": "/engine.mjs"}}</script><canvas></canvas>`;
+<script type="importmap">${JSON.stringify({ imports: IMPORTS })}</script><canvas></canvas>`;
 
 /**
  * Serves the page and what it loads, on a free port of this machine.
- * @param {string} splatFile
+ * @param {string} modelFile
  * @returns {Promise<{server: http.Server, url: string}>}
  */
-async function serve(splatFile) {
+async function serve(modelFile) {
   const here = path.dirname(fileURLToPath(import.meta.url));
-  const files = new Map([
-    ['/page.mjs', path.join(here, 'page.mjs')],
-    ['/engine.mjs', path.join(here, 'node_modules/playcanvas/build/playcanvas.mjs')],
-    ['/splats.ply', splatFile],
-  ]);
   const server = http.createServer((request, response) => {
-    const file = files.get(request.url ?? '');
-    if (request.url === '/') {
+    const { pathname } = new URL(request.url ?? '', 'http://127.0.0.1'); // which has no ".." left
+    const isModel = pathname === `/model${path.extname(modelFile)}`;
+    const file = isModel ? modelFile : path.join(here, pathname);
+    if (pathname === '/') {
       response.writeHead(200, { 'content-type': 'text/html' }).end(PAGE);
-    } else if (file) {
-      const type = file.endsWith('.mjs') ? 'text/javascript' : 'application/octet-stream';
+    } else if (fs.statSync(file, { throwIfNoEntry: false })?.isFile()) {
+      const type = isModel ? 'application/octet-stream' : 'text/javascript';
       response.writeHead(200, { 'content-type': type, 'content-length': fs.statSync(file).size });
       fs.createReadStream(file).pipe(response);
     } else {
@@ -50,14 +53,14 @@ async function serve(splatFile) {
   return { server, url: `http://127.0.0.1:${port}/` };
 }
 
-const [splatFile, cameraFile, outFolder] = process.argv.slice(2);
+const [engine, modelFile, cameraFile, outFolder] = process.argv.slice(2);
 if (!cameraFile) {
-  console.error('usage: node playcanvas.mjs SPLATS.ply TRANSFORMS.json [OUT_FOLDER]');
+  console.error('usage: node browser.mjs ENGINE MODEL TRANSFORMS.json [OUT_FOLDER]');
   process.exit(2);
 }
 /** @type {Transforms} */
 const transforms = JSON.parse(fs.readFileSync(cameraFile, 'utf8'));
-const { server, url } = await serve(splatFile);
+const { server, url } = await serve(modelFile);
 const browser = await chromium.launch({
   executablePath: process.env.CHROMIUM ?? '/usr/bin/chromium',
   args: CHROMIUM_ARGUMENTS,
@@ -68,8 +71,8 @@ try {
   page.on('pageerror', (error) => console.error(error.message));
   await page.goto(url);
   const { driver, times, pictures } = await page.evaluate(
-    async (job) => (await import('./page.mjs')).drawAll(job.transforms, job.forPictures),
-    { transforms, forPictures: Boolean(outFolder) },
+    async (job) => (await import(`./pages/${job.engine}.mjs`)).drawAll(job.transforms, job.forPictures),
+    { engine, transforms, forPictures: Boolean(outFolder) },
   );
   if (!driver.includes('llvmpipe')) throw new Error(`the driver is not llvmpipe but ${driver}`);
   if (outFolder) fs.mkdirSync(outFolder, { recursive: true });

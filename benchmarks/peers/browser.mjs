@@ -8,7 +8,7 @@ import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { chromium } from 'playwright-core';
 
-/** @import { Transforms } from './pages/frames.mjs' */
+/** @import { Frames, Transforms } from './pages/frames.mjs' */
 
 const CHROMIUM_ARGUMENTS = [
   '--use-gl=angle',
@@ -70,6 +70,7 @@ try {
   const page = await browser.newPage();
   page.on('pageerror', (error) => console.error(error.message));
   await page.goto(url);
+  /** @type {Frames} */
   const { driver, times, pictures } = await page.evaluate(
     async (job) => (await import(`./pages/${job.engine}.mjs`)).drawAll(job.transforms, job.forPictures),
     { engine, transforms, forPictures: Boolean(outFolder) },

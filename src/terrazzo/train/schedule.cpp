@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include "terrazzo/train/knob.h"
 
 namespace terrazzo::train {
 namespace {
@@ -11,8 +10,8 @@ namespace {
 constexpr double kQuarterSizeUntil = 0.1;
 constexpr double kHalfSizeUntil = 0.3;
 constexpr double kShDegreeEvery = 0.08;
-const double kHardensFrom = KNOB(HARDEN, 0.3);
-const double kSolidFrom = KNOB(SOLID, 0.55);
+constexpr double kHardensFrom = 0.3;
+constexpr double kSolidFrom = 0.55;
 constexpr double kCoolingLasts = 0.4;
 
 constexpr double kCoolest = 0.05;

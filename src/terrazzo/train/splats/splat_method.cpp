@@ -3,10 +3,8 @@
 #include <cmath>
 #include <numeric>
 
-#include "terrazzo/core/memory.h"
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/render/cpu/no_denormals.h"
-#include "terrazzo/train/knob.h"
 
 namespace terrazzo::train::splat {
 namespace {
@@ -90,10 +88,6 @@ void SplatMethod::growIfDue(const Stage& stage) {
   const double target =
       glm::mix(static_cast<double>(std::min(seeds_, stage.budget)), static_cast<double>(stage.budget), grown);
   packed_.reset();
-  if (KNOB(DROP, 0)) {
-    dropWorkingMemory();
-    returnFreedMemory();
-  }
   grow(
       {.target = static_cast<size_t>(target),
        .steps = static_cast<float>(steps),

@@ -5,7 +5,6 @@
 
 #include "terrazzo/model/triangle_splats.h"
 #include "terrazzo/render/cpu/packed_splats.h"
-#include "terrazzo/train/knob.h"
 #include "terrazzo/train/triangles/columns.h"
 
 namespace terrazzo::train::triangle {
@@ -15,6 +14,7 @@ using namespace splat;
 
 constexpr float kDeadOpacity = 0.014F;
 constexpr float kLeastPeakWeight = 0.022F;
+constexpr float kLargeArea = 40;  // one that showed more pixels is subdivided, and any other cloned
 
 // From a point of the plane, in units of the two scales, to an offset in the model.
 Vec3 offsetInPlane(const LaneTable& table, size_t row, const Vec2& point) {
@@ -48,13 +48,14 @@ void subdivide(LaneTable& table, size_t row) {
 
 // The two lie either side of its place, and hide as much as it did.
 void cloneInPlane(LaneTable& table, size_t row, Random& random) {
+  constexpr float kShift = 0.2F;
+  constexpr float kShrink = 0.85F;
   const float angle = 2 * std::numbers::pi_v<float> * random.unit();
-  const Vec3 shift = offsetInPlane(table, row, KNOB(SHIFT, 0.2F) * Vec2(std::cos(angle), std::sin(angle)));
+  const Vec3 shift = offsetInPlane(table, row, kShift * Vec2(std::cos(angle), std::sin(angle)));
   const Vec3 center = table.vectorAt(row, kPosition);
-  const float shrink = KNOB(SHRINK, 0.85F);
-  scaleInPlane(table, row, shrink);
+  scaleInPlane(table, row, kShrink);
   table.at(row, kLogit) =
-      logitFromOpacity(1 - std::pow(1 - opacityFromLogit(table.at(row, kLogit)), 1 / (2 * shrink * shrink)));
+      logitFromOpacity(1 - std::pow(1 - opacityFromLogit(table.at(row, kLogit)), 1 / (2 * kShrink * kShrink)));
   table.setVector(addCopy(table, row), kPosition, center + shift);
   table.setVector(row, kPosition, center - shift);
 }
@@ -95,12 +96,12 @@ void grow(const Growth& growth, const GrowthRules& rules, Random random, LaneTab
     const float weight = rules.solid         ? 1
                          : rules.bySharpness ? std::exp(-table.at(row, kLogSigma))
                                              : opacityFromLogit(table.at(row, kLogit));
-    return weight * std::pow(table.at(row, kScore) * 1e3F, KNOB(STRAIN, 1.0F)) / (1e-9F - std::log(1 - random.unit()));
+    return weight * table.at(row, kScore) / (1e-9F - std::log(1 - random.unit()));
   };
   const size_t firstNew = table.rows();
   const size_t end = firstNew + growth.roomBeside(rows.size());
   for (const uint32_t row : highest(rows, end - firstNew, drawLot, table)) {
-    const bool isLarge = rules.solid || table.at(row, kLargestArea) > rules.largeArea;
+    const bool isLarge = rules.solid || table.at(row, kLargestArea) > kLargeArea;
     if (table.rows() + (isLarge ? 3 : 1) > end) continue;
     forgetSteps(table, row);
     if (isLarge) {

@@ -10,7 +10,6 @@ struct GrowthRules {
   bool byViews;      // one that a single view shows is pruned
   bool bySharpness;  // sampled on 1 / sigma, or else on opacity
   bool solid;        // all are subdivided, since a solid clone would only hide its twin
-  float largeArea;   // one that showed more pixels is subdivided, and any other cloned
 };
 
 std::array<Vec3, 3> cornersAt(const LaneTable& table, size_t row);

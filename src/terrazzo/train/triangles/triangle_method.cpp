@@ -3,7 +3,6 @@
 #include <cmath>
 #include <numbers>
 
-#include "terrazzo/train/knob.h"
 #include "terrazzo/train/splats/splat_method.h"
 #include "terrazzo/train/triangles/columns.h"
 #include "terrazzo/train/triangles/growth.h"
@@ -22,6 +21,14 @@ struct Start {
 };
 constexpr Start kSeedStart{3, 1.16F, 0.28F};
 constexpr Start kBackdropStart{2.5F, 0.3F, 0.99F};  // leaves no gaps
+
+// Limits of sigma, and of opacity.
+constexpr float kSharpest = 0.1F;
+constexpr float kSoftest = 5;
+constexpr float kSoftestWhenHard = 0.15F;
+constexpr float kFaintestWhenHard = 0.97F;
+
+constexpr float kDeviationByReach = 0.35F;
 
 // Every rotation is as likely as any other.
 Quat randomRotation(Random& random) {
@@ -67,8 +74,7 @@ class TriangleMethod final : public SplatMethod {
 
  private:
   void startShape(const Seed& seed, size_t row) override {
-    Start start = seed.isBackdrop ? kBackdropStart : kSeedStart;
-    if (!seed.isBackdrop) start.reach = KNOB(REACH, 3.0F);
+    const Start start = seed.isBackdrop ? kBackdropStart : kSeedStart;
     Random random(workspace().settings.seed, Random::kShapes, row);
     const Quat anyhow = randomRotation(random);
     setRotation(table(), row, seed.normal == Vec3(0) ? anyhow : Quat(anyhow * Vec3(0, 0, 1), seed.normal) * anyhow);
@@ -80,28 +86,18 @@ class TriangleMethod final : public SplatMethod {
   cpu::SplatLearner learner(const Rates& rates, const Stage& stage, cpu::PackedSplats& packed) override {
     const LossWeights weights = lossWeightsOf(workspace().settings);
     const double share = stage.betweenViews || stage.isSolid() ? 0 : 1 / static_cast<double>(count());
-    Lesson lesson{.rates = rates,
-                  .soften = rates.grow * KNOB(SOFTEN, 1.0F),
-                  .minLogSigma = std::log(KNOB(MINSIG, 0.1F)),
-                  .maxLogSigma = glm::mix(std::log(KNOB(MAXSIG, 5.0F)), std::log(KNOB(ENDSIG, 0.15F)),
-                                          static_cast<float>(stage.hardness)),
-                  .byOpacity = static_cast<float>(weights.opacity * share),
-                  .byInverseArea = static_cast<float>(weights.size * workspace().extent * workspace().extent * share),
-                  .view = static_cast<float>(stage.view + 1),
-                  .pixelArea = 1.0F / static_cast<float>(stage.reduction * stage.reduction)};
-    lesson.rates.moveBySize *= KNOB(BYSIZE, 0.35F);
-    lesson.rates.moveByDepth *= KNOB(BYDEPTH, 1.0F);
-    lesson.rates.grow *= KNOB(GROW, 1.0F);
-    lesson.rates.turn *= KNOB(TURN, 1.0F);
-    if (stage.isSolid()) {
-      lesson.rates.moveBySize *= KNOB(SMOVE, 1.0F);
-      lesson.rates.moveByDepth *= KNOB(SMOVE, 1.0F);
-      lesson.rates.grow *= KNOB(SGROW, 1.0F);
-      lesson.rates.turn *= KNOB(SGROW, 1.0F);
-      lesson.rates.color *= KNOB(SCOLOR, 1.0F);
-    }
+    Lesson lesson{
+        .rates = rates,
+        .soften = rates.grow,
+        .minLogSigma = std::log(kSharpest),
+        .maxLogSigma = glm::mix(std::log(kSoftest), std::log(kSoftestWhenHard), static_cast<float>(stage.hardness)),
+        .byOpacity = static_cast<float>(weights.opacity * share),
+        .byInverseArea = static_cast<float>(weights.size * workspace().extent * workspace().extent * share),
+        .view = static_cast<float>(stage.view + 1),
+        .pixelArea = 1.0F / static_cast<float>(stage.reduction * stage.reduction)};
+    lesson.rates.moveBySize *= kDeviationByReach;
     if (stage.hardness > 0)
-      lesson.rates.minLogit = logitFromOpacity(KNOB(ENDOP, 0.97F) * static_cast<float>(stage.hardness));
+      lesson.rates.minLogit = logitFromOpacity(kFaintestWhenHard * static_cast<float>(stage.hardness));
     if (workspace().settings.opaque) lesson.rates.maxCoefficient = 0.499F / static_cast<float>(kShDc);
     return [this, lesson, &packed](const cpu::SplatGradient& group) { update(group, lesson, table(), packed); };
   }
@@ -109,12 +105,11 @@ class TriangleMethod final : public SplatMethod {
   void grow(const Growth& growth, const Stage& stage) override {
     const TrainSettings& settings = workspace().settings;
     Growth unfading = growth;
-    unfading.fading *= stage.hardness > 0 ? 0 : KNOB(FADING, 0.0F);  // the opacity loss does that
+    unfading.fading = 0;  // the opacity loss does that
     triangle::grow(unfading,
                    {.byViews = settings.viewPruning && workspace().views > 1,
                     .bySharpness = growths_ % 2 == 1,
-                    .solid = stage.isSolid(),
-                    .largeArea = KNOB(LARGE, 40.0F)},
+                    .solid = stage.isSolid()},
                    Random(settings.seed, Random::kGrowth, growths_), table());
     ++growths_;
   }

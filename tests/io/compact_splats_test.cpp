@@ -121,7 +121,7 @@ TEST_P(CompactFormat, ACutFileIsRefused) {
 
 TEST_P(CompactFormat, HoldsOnlySplats) {
   std::vector<Instance> instances{{share(wall(1))}};
-  EXPECT_THAT(errorOf([&] { saveModels(folder / name, instances); }), HasSubstr("no splats to write"));
+  EXPECT_THAT(errorOf([&] { saveModels(folder / name, instances); }), HasSubstr("no Gaussian splats to write"));
   instances.push_back({share(tameGaussians(1, 1, 0))});
   EXPECT_THAT(saveModels(folder / name, instances).warnings, ElementsAre(HasSubstr("meshes are left out")));
 }

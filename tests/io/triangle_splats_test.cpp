@@ -77,6 +77,7 @@ TEST_F(TriangleSplatFiles, OtherFormatsGetAMeshWithAWarning) {
   const Asset asset = loadAsset(folder / "hard.glb");
   EXPECT_EQ(meshOf(asset).material.shading, Shading::Unlit);
   EXPECT_NEAR(meshOf(asset).colors.at(3).r, 0.214, 0.001);  // 0.5 in linear light
+  EXPECT_THAT(errorOf([&] { saveAs("none.spz", splats); }), HasSubstr("no Gaussian splats"));
   EXPECT_THAT(errorOf([&] { saveAs("none.off", gaussiansOf({{}})); }), HasSubstr("only splats"));
 }
 

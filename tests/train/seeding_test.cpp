@@ -1,6 +1,8 @@
 // What training does before and between the photographs, on a wall whose place is known.
 #include <gtest/gtest.h>
 
+#include <algorithm>
+
 #include "terrazzo/train/backdrop.h"
 #include "terrazzo/train/depth_sweep.h"
 #include "terrazzo/train/sightlines.h"

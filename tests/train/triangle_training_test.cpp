@@ -6,6 +6,7 @@
 #include "terrazzo/train/surface_loss.h"
 #include "terrazzo/train/triangles/columns.h"
 #include "terrazzo/train/triangles/growth.h"
+#include "terrazzo/train/triangles/update.h"
 
 namespace terrazzo::test {
 namespace {
@@ -89,6 +90,13 @@ TEST_F(TriangleGrowth, TheFaintTheHiddenAndThoseOfOneViewArePruned) {
   }
 }
 
+TEST_F(TriangleGrowth, ABackdropKeepsASizeThatNoOtherMayGrowTo) {
+  table.at(add(1), splat::kBackdrop) = 1;
+  cpu::PackedSplats packed(cpu::SplatShape::Triangle, {0}, 0, false);
+  triangle::update({}, {.rates = {.minLogScale = -9, .maxLogScale = -3}}, table, packed);
+  EXPECT_FLOAT_EQ(triangle::cornersAt(table, 0)[0].x, 2);
+}
+
 // The depth is that of the plane 0.6 x - 0.8 z = -4, and the splats face the camera.
 TEST(SurfaceLoss, HasItsWorkedValueAndSlopes) {
   const Camera camera = frontCamera();
@@ -107,6 +115,9 @@ TEST(SurfaceLoss, HasItsWorkedValueAndSlopes) {
   EXPECT_NEAR(train::surfaceLoss(frame, camera, {}, {.normal = 2}, gradient), inside * (1 - 0.9 * 0.8), 1e-5);
   const float* slope = gradient.pixel(20, 5);
   EXPECT_LT(gap(Vec3d(slope[0], slope[1], slope[2]) * 1089.0, {-0.6, 0, 0.8}), 1e-4);
+  frame.spread.pixel(16, 5)[0] = 25;
+  train::surfaceLoss(frame, camera, {}, {.distortion = 2}, gradient);
+  EXPECT_EQ(gradient.pixel(16, 5)[3], 0);
   EXPECT_EQ(train::surfaceLoss(frame, camera, ByteImage(33, 33, 1), {.distortion = 1, .normal = 1}, gradient), 0);
 }
 

@@ -18,8 +18,9 @@ def units(sources: list[Path]) -> list[list[Path]]:
     """Largest first, so that no core is left waiting at the end."""
     groups: dict[Path, list[Path]] = defaultdict(list)
     for source in sorted(sources):
-        includes_itself = "hwy/foreach_target.h" in source.read_text(encoding="utf-8")
-        groups[source if includes_itself else source.parent].append(source)
+        text = source.read_text(encoding="utf-8")
+        stands_alone = "hwy/foreach_target.h" in text or (source.parent.name == "benchmarks" and "int main(" in text)
+        groups[source if stands_alone else source.parent].append(source)
     pieces = [
         files[start : start + FILES_IN_A_UNIT]
         for files in groups.values()

@@ -87,10 +87,8 @@ std::vector<std::string> asLines(const Description& description) {
   if (summary.objects != 1) add("objects", summary.objects);
   if (!summary.bounds.empty()) add("bounds", asTuple(summary.bounds.min) + " to " + asTuple(summary.bounds.max));
   add("up", asTuple(description.up));
-  if (summary.splats + summary.triangleSplats > 0) {
-    add("SH degree", summary.shDegree);
-    add("anti-aliased", summary.antialiased ? "yes" : "no");
-  }
+  if (summary.splats + summary.triangleSplats > 0) add("SH degree", summary.shDegree);
+  if (summary.splats > 0) add("anti-aliased", summary.antialiased ? "yes" : "no");
   for (size_t index = 0; const auto& [name, duration] : description.clips) {
     add("clip", fmt::format("{}: {}, {:.4g} s", index++, name.empty() ? "no name" : excerpt(name), duration));
   }

@@ -98,7 +98,7 @@ Saved saveModels(const fs::path& path, std::span<const Instance> instances, cons
       Mat4d& fileFromModel = plain.back().worldFromModel;
       if (format.up == Up::DeclaredY) fileFromModel = Mat4d(uprightFromWorld(options.up)) * fileFromModel;
     }
-    const bool hardened = !format.holdsTriangleSplats && turnTriangleSplatsToMeshes(plain);
+    const bool hardened = format.takesTriangleSplatsAsMeshes && turnTriangleSplatsToMeshes(plain);
     OutputFile file(path);
     Losses losses = format.write(file, plain, options);
     if (hardened) {

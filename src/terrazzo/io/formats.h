@@ -34,7 +34,7 @@ struct Format {
   Losses (*write)(OutputFile&, std::span<const Instance>, const SaveOptions&) = nullptr;
 
   Up up = Up::Y;
-  bool holdsTriangleSplats = false;  // if not, `write` gets them as meshes
+  bool takesTriangleSplatsAsMeshes = false;
 };
 
 // By content, then by extension. Throws Error with what the file is, if that is known.

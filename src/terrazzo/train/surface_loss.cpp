@@ -8,6 +8,9 @@
 namespace terrazzo::train {
 namespace {
 
+// Of the variance over the squared depth. Beyond it a backdrop shows through, and would outweigh the photograph.
+constexpr float kMostSpread = 0.05F;
+
 // In the camera's frame, facing it. Zero at the image's border and beside an empty pixel.
 Vec3 normalOfDepth(const FloatImage& depth, int x, int y, const Vec2& focal, const Vec2& principal) {
   if (x == 0 || y == 0 || x + 1 == depth.width || y + 1 == depth.height) return Vec3(0);
@@ -41,7 +44,8 @@ double surfaceLoss(const Frame& frame, const Camera& camera, const ByteImage& ma
     const float depth = *frame.depth.pixel(x, y);
     if (!(depth > 0) || (!mask.empty() && *mask.pixel(x, y) == 0)) return Vec4(0);
     const float* spread = frame.spread.pixel(x, y);
-    const float byVariance = scales.x * coverage * coverage / (depth * depth);
+    const bool isOneSurface = spread[0] < kMostSpread * depth * depth;
+    const float byVariance = isOneSurface ? scales.x * coverage * coverage / (depth * depth) : 0;
     sum += byVariance * spread[0];
     const Vec3 ofDepth = worldFromCamera * normalOfDepth(frame.depth, x, y, camera.focal, camera.principal);
     const float* normal = frame.normal.pixel(x, y);

@@ -68,7 +68,7 @@ class TransformsLister {
   }
 
   fs::path findLayer(const JsonField& path, bool isDepth) {
-    const fs::path file = findLinkedImage(folder_, path.string());
+    fs::path file = findLinkedImage(folder_, path.string());
     const std::string extension = lowerCaseExtension(file);
     if (!file.empty() && (!isDepth || extension == ".png" || extension == ".exr")) return file;
     unusable_.push_back(path.string());

@@ -78,10 +78,14 @@ std::array<Vec3, 3> cornersAt(const LaneTable& table, size_t row) {
   return {center + first, center + (second - first / 2.0F), center - (second + first / 2.0F)};
 }
 
+float solidScale(const LaneTable& table, size_t row) {
+  if (table.at(row, kBackdrop) != 0) return 1;
+  return std::sqrt(opacityFromLogit(table.at(row, kLogit)) * meanWindow(std::exp(table.at(row, kLogSigma))));
+}
+
 void makeSolid(LaneTable& table) {
   for (size_t row = 0; row < table.rows(); ++row) {
-    const float meanAlpha = opacityFromLogit(table.at(row, kLogit)) * meanWindow(std::exp(table.at(row, kLogSigma)));
-    if (table.at(row, kBackdrop) == 0) scaleInPlane(table, row, std::sqrt(meanAlpha));
+    scaleInPlane(table, row, solidScale(table, row));
     forgetSteps(table, row);
   }
 }

@@ -14,7 +14,10 @@ struct GrowthRules {
 
 std::array<Vec3, 3> cornersAt(const LaneTable& table, size_t row);
 
-// Shrinks each soft triangle to the solid one that hides as much.
+// What shrinks a soft triangle to the solid one that hides as much.
+float solidScale(const LaneTable& table, size_t row);
+
+// Shrinks them all so.
 void makeSolid(LaneTable& table);
 
 // Leaves the rows in spatial order.

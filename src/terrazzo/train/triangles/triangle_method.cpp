@@ -64,6 +64,9 @@ class TriangleMethod final : public SplatMethod {
     for (size_t row = 0; row < table().rows(); ++row) {
       std::ranges::copy(cornersAt(table(), row), splats.cornersOf(row).begin());
       splats.sigmas[row] = std::exp(table().at(row, kLogSigma));
+      if (!workspace().settings.opaque || solid_ != 0) continue;
+      const Vec3 center = table().vectorAt(row, kPosition);  // of a run that was stopped early
+      for (Vec3& corner : splats.cornersOf(row)) corner = glm::mix(center, corner, solidScale(table(), row));
     }
     if (!workspace().settings.opaque) return splats;
     Mesh mesh = meshOf(splats);

@@ -44,8 +44,9 @@ TERRAZZO_LANEWISE void updateShape(const SplatGradient& gradient, const Lesson& 
   const Floats area = 1.5F * kHalfRoot3 * arms.scale.x * arms.scale.y;
   const Floats3 byLogScale =
       byFirst * arms.first + bySecond * arms.second - Floats3(lesson.byInverseArea * roughInverse(area + kTiny));
-  const Floats x = min(row[kLogScale] + adam.step(kGrow, byLogScale.x) * rates.grow, rates.maxLogScale);
-  const Floats y = min(row[kLogScale + 1] + adam.step(kGrow + 1, byLogScale.y) * rates.grow, rates.maxLogScale);
+  const Floats most = max(max(row[kLogScale], row[kLogScale + 1]), rates.maxLogScale);  // a backdrop may start larger
+  const Floats x = min(row[kLogScale] + adam.step(kGrow, byLogScale.x) * rates.grow, most);
+  const Floats y = min(row[kLogScale + 1] + adam.step(kGrow + 1, byLogScale.y) * rates.grow, most);
   const Floats least = max(max(x, y) - kMaxLogAspect, rates.minLogScale);
   const Floats logSigma = row[kLogSigma] + adam.step(kSoften, Floats(gradient.triangle.logSigma)) * lesson.soften;
   storeVector({max(x, least), max(y, least), clamp(logSigma, lesson.minLogSigma, lesson.maxLogSigma)}, row + kLogScale);

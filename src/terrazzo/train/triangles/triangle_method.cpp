@@ -19,7 +19,7 @@ struct Start {
   float sigma;
   float opacity;
 };
-constexpr Start kSeedStart{3, 1.16F, 0.28F};
+constexpr Start kSeedStart{5.5F, 1.16F, 0.28F};     // no gradient reaches past an edge, so they overlap widely
 constexpr Start kBackdropStart{2.5F, 0.3F, 0.99F};  // leaves no gaps
 
 // Limits of sigma, and of opacity.
@@ -29,6 +29,8 @@ constexpr float kSoftestWhenHard = 0.15F;
 constexpr float kFaintestWhenHard = 0.97F;
 
 constexpr float kDeviationByReach = 0.35F;
+constexpr float kSofteningByGrowth =
+    0.15F;  // any faster, and they harden into shards before they have found their place
 
 // Every rotation is as likely as any other.
 Quat randomRotation(Random& random) {
@@ -91,7 +93,7 @@ class TriangleMethod final : public SplatMethod {
     const double share = stage.betweenViews || stage.isSolid() ? 0 : 1 / static_cast<double>(count());
     Lesson lesson{
         .rates = rates,
-        .soften = rates.grow,
+        .soften = rates.grow * kSofteningByGrowth,
         .minLogSigma = std::log(kSharpest),
         .maxLogSigma = glm::mix(std::log(kSoftest), std::log(kSoftestWhenHard), static_cast<float>(stage.hardness)),
         .byOpacity = static_cast<float>(weights.opacity * share),

@@ -20,8 +20,8 @@ inline constexpr int kWeight = 5;
 inline constexpr int kMoments = 6;
 inline constexpr int kGaussianNormal = 12;  // only with Detail::Surface
 
-// Of a soft triangle, with w its three insets: g log2(least w), and for each edge k, g w[j] / w[k] where w[k] is least.
-inline constexpr int kLogInset = 6;
+// Of a soft triangle, with w its three insets: g log2(window), and for each edge k, g w[j] / w[k] where w[k] is least.
+inline constexpr int kLogWindow = 6;
 inline constexpr int kEdges = 7;
 inline constexpr int kTriangleNormal = 16;
 inline constexpr int kPeakWeight = 19;  // the greatest, not the sum

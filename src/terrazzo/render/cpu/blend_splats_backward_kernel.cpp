@@ -85,6 +85,14 @@ HWY_NOINLINE void passMeshes(Bin& bin, size_t block, float nearness, Detail deta
   store(gradient.behind - passed, gradient.behind);
 }
 
+struct Fragment {
+  Floats exponent;  // biased
+  Floats alpha;
+
+  TERRAZZO_LANEWISE Fragment(const Floats& biased, const Floats& cap)
+      : exponent(biased), alpha(alphaOf(biased, bitsOf(cap))) {}
+};
+
 // What splats of either shape sum, and the blend itself.
 template <Detail kDetail>
 struct BlendSums {
@@ -94,10 +102,10 @@ struct BlendSums {
   TERRAZZO_LANEWISE BlendSums() : weight(0.0F) {}
 
   // Returns g. Where alpha is capped, that is 0.
-  TERRAZZO_LANEWISE Floats add(const Pair& pair, const Floats& exponent, const Floats& cap, Canvas& canvas,
+  TERRAZZO_LANEWISE Floats add(const Pair& pair, const Fragment& fragment, const Floats& cap, Canvas& canvas,
                                BinGradient& gradients) {
     BlockGradient& block = gradients.blocks[pair.block];
-    const Floats alpha = alphaOf(exponent, bitsOf(cap));
+    const auto& [exponent, alpha] = fragment;
     FloatLanes& transmittance = canvas.colors[pair.block].transmittance;
     const Floats before = transmittance;
     weight = alpha * before;
@@ -142,9 +150,10 @@ struct GaussianSums {
 
   TERRAZZO_LANEWISE GaussianSums() : blend() {}
 
-  TERRAZZO_LANEWISE void add(const Pair& pair, const Floats& cap, Canvas& canvas, BinGradient& gradients) {
+  TERRAZZO_LANEWISE void add(const Pair& pair, const Fragment& fragment, const Floats& cap, Canvas& canvas,
+                             BinGradient& gradients) {
+    const Floats slope = blend.add(pair, fragment, cap, canvas, gradients);
     const Whitened at = whitened(pair);
-    const Floats slope = blend.add(pair, exponentOf(pair, at), cap, canvas, gradients);
     const Floats slopeP = slope * at.p;
     const Floats slopeQ = slope * at.q;
     g.add(slope);
@@ -164,37 +173,49 @@ struct GaussianSums {
   }
 };
 
+struct EdgeSums {
+  Sum by0, by1, by2;
+
+  TERRAZZO_LANEWISE EdgeSums() : by0(), by1(), by2() {}
+
+  TERRAZZO_LANEWISE void add(const Floats& share, const Insets& at) {
+    by0.add(share * at.of[0]);
+    by1.add(share * at.of[1]);
+    by2.add(share * at.of[2]);
+  }
+};
+
 template <Detail kDetail>
 struct TriangleSums {
   static constexpr SplatShape kShape = SplatShape::Triangle;
 
   BlendSums<kDetail> blend;
-  Sum logInset;
-  Sum edges[3][3];
+  Sum logWindow;
+  EdgeSums edge0, edge1, edge2;
   Greatest peakWeight;
 
-  TERRAZZO_LANEWISE TriangleSums() : blend() {}
+  TERRAZZO_LANEWISE TriangleSums() : blend(), edge0(), edge1(), edge2() {}
 
-  TERRAZZO_LANEWISE void add(const Pair& pair, const Floats& cap, Canvas& canvas, BinGradient& gradients) {
+  TERRAZZO_LANEWISE void add(const Pair& pair, const Fragment& fragment, const Floats& cap, Canvas& canvas,
+                             BinGradient& gradients) {
     constexpr float kLeastInset = 1e-4F;  // a sharp window is steep without limit at its rim
-    const Insets at(pair);
-    const Floats log2Least = log2Inset(at.least);
-    const Floats slope = blend.add(pair, exponentOf(pair, at, log2Least), cap, canvas, gradients);
+    const Floats slope = blend.add(pair, fragment, cap, canvas, gradients);
     peakWeight.add(blend.weight);
-    logInset.add(slope * log2Least);
+    logWindow.add(slope * (fragment.exponent - pair[kPeak]));
+    const Insets at(pair);
     const Floats byInset = slope * roughInverse(max(at.least, kLeastInset));
     const Floats first = onlyWhere(at.of[0] <= at.least, byInset);
     const Floats second = onlyWhere(at.of[1] <= at.of[2], byInset - first);
-    const Floats shares[3] = {first, second, byInset - first - second};
-#pragma GCC unroll 9
-    for (int i = 0; i < 9; ++i) edges[i / 3][i % 3].add(shares[i / 3] * at.of[i % 3]);
+    edge0.add(first, at);
+    edge1.add(second, at);
+    edge2.add(byInset - first - second, at);
   }
 
   TERRAZZO_LANEWISE void storeAt(float* to) const {
     storeTotals(blend.red, blend.green, blend.blue, blend.depth, to + sum::kColor);
-    storeTotals(blend.strain, blend.weights, logInset, edges[0][0], to + sum::kStrain);
-    storeTotals(edges[0][1], edges[0][2], edges[1][0], edges[1][1], to + sum::kEdges + 1);
-    storeTotals(edges[1][2], edges[2][0], edges[2][1], edges[2][2], to + sum::kEdges + 5);
+    storeTotals(blend.strain, blend.weights, logWindow, edge0.by0, to + sum::kStrain);
+    storeTotals(edge0.by1, edge0.by2, edge1.by0, edge1.by1, to + sum::kEdges + 1);
+    storeTotals(edge1.by2, edge2.by0, edge2.by1, edge2.by2, to + sum::kEdges + 5);
     storeTotals(blend.normalX, blend.normalY, blend.normalZ, Sum(), to + sum::kTriangleNormal);
     to[sum::kPeakWeight] = peakWeight.total();
   }
@@ -203,11 +224,17 @@ struct TriangleSums {
 // A fixed splat of another shape than the learned ones.
 template <Detail kDetail>
 HWY_NOINLINE void passSplat(const Pair& pair, Bin& bin, BinGradient& gradients) {
-  BlendSums<kDetail>().add(pair, exponentOf<true>(pair), kExponentBias + bin.draws->view.log2MaxAlpha, bin.canvas,
-                           gradients);
+  const Floats cap = kExponentBias + bin.draws->view.log2MaxAlpha;
+  BlendSums<kDetail>().add(pair, {exponentOf<true>(pair), cap}, cap, bin.canvas, gradients);
+}
+
+template <SplatShape kShape>
+TERRAZZO_LANEWISE Floats exponentAs(const Pair& pair) {
+  return kShape == SplatShape::Gaussian ? exponentOf(pair, whitened(pair)) : exponentOf(pair, Insets(pair));
 }
 
 // A splat's sums stay in registers until its last block. Without kAmongOthers the bin has only splats of their shape.
+// As in the blend, each turn takes three pairs one step further.
 template <template <Detail> class Sums, Detail kDetail, bool kAmongOthers>
 HWY_NOINLINE void walkBatch(const SplatPairs& pairs, Bin& bin, BinGradient& gradients, SplatShares& shares) {
   constexpr SplatShape kShape = Sums<kDetail>::kShape;
@@ -218,6 +245,8 @@ HWY_NOINLINE void walkBatch(const SplatPairs& pairs, Bin& bin, BinGradient& grad
   int32_t* const firstSlot = &shares.slots.add(kBatch);
   float* const firstSum = &shares.sums.add(kBatch * kCount);
   size_t count = 0;
+  Fragment fragment(exponentAs<kShape>(Pair(pairs.batch(), pairs.begin()[0])), cap);
+  Floats nextExponent = exponentAs<kShape>(Pair(pairs.batch(), pairs.begin()[1]));
   for (const uint16_t *item = pairs.begin(), *end = pairs.end(); item != end;) {
     const unsigned splat = *item >> kSplatShift;
     const bool isOther = kAmongOthers && bin.draws->withTriangleSplats &&
@@ -231,8 +260,10 @@ HWY_NOINLINE void walkBatch(const SplatPairs& pairs, Bin& bin, BinGradient& grad
       if (HWY_UNLIKELY(isOther)) {
         passSplat<kDetail>(pair, bin, gradients);
       } else {
-        sums.add(pair, cap, bin.canvas, gradients);
+        sums.add(pair, fragment, cap, bin.canvas, gradients);
       }
+      fragment = {nextExponent, cap};
+      nextExponent = exponentAs<kShape>(Pair(pairs.batch(), item[2]));
     } while (*++item >> kSplatShift == splat);
     sums.storeAt(firstSum + count * kCount);
     firstSlot[count++] = entries[splat].slot;

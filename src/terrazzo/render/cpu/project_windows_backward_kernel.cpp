@@ -115,7 +115,7 @@ struct SoftTriangles : LearnedTriangles {
       byCorner[k] = {x, y, -(x * corner.x + y * corner.y) * nearness};
     }
     store(g, gradient.logOpacity);
-    store(splats.sums[sum::kLogInset] * group.sigma * std::numbers::ln2_v<float>, gradient.triangle.logSigma);
+    store(splats.sums[sum::kLogWindow] * std::numbers::ln2_v<float>, gradient.triangle.logSigma);
     store(splats.sums[sum::kPeakWeight], gradient.triangle.peakWeight);
     return storeArms(draw, splats, window, byCorner, splats.vectorAt(sum::kTriangleNormal), gradient);
   }

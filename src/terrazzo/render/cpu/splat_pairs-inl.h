@@ -140,15 +140,14 @@ TERRAZZO_LANEWISE Floats log2Inset(const Floats& inset) {
          polynomial(mantissa(bits), -0.0821303649F, 0.649709657F, -2.13413025F, 3.08637863F, -128.519828F);
 }
 
-TERRAZZO_LANEWISE Floats exponentOf(const Pair& pair, const Insets& at, const Floats& log2Least) {
-  return onlyWhere(at.least > 0.0F, pair[kSigma] * log2Least + pair[kPeak]);
+TERRAZZO_LANEWISE Floats exponentOf(const Pair& pair, const Insets& at) {
+  return onlyWhere(at.least > 0.0F, pair[kSigma] * log2Inset(at.least) + pair[kPeak]);
 }
 
 template <bool kTriangles>
 TERRAZZO_LANEWISE Floats exponentOf(const Pair& pair) {
   if (!kTriangles || !pair.isTriangle()) return exponentOf(pair, whitened(pair));
-  const Insets at(pair);
-  return exponentOf(pair, at, log2Inset(at.least));
+  return exponentOf(pair, Insets(pair));
 }
 
 }  // namespace terrazzo::cpu::HWY_NAMESPACE

@@ -113,5 +113,10 @@ TEST(Json, FieldsNameThePathToAWrongValue) {
   EXPECT_THAT(errorOf([&] { frame["w"].integer(1, 799); }), HasSubstr("from 1 to 799"));
 }
 
+TEST(Json, AKeyOfTheFileCannotBreakTheLineOfAMessage) {
+  const Json json = parseJson(asBytes(R"({"two\nlines": []})"));
+  EXPECT_EQ(errorOf([&] { JsonField(json)["two\nlines"].string(); }), "'two?lines' must be a string, not an array");
+}
+
 }  // namespace
 }  // namespace terrazzo::test

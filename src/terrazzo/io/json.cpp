@@ -144,7 +144,10 @@ void JsonField::require(bool holds, std::string_view kind) const {
 }
 
 std::string JsonField::keysTo(std::string_view key) const {
-  return fmt::format("{}{}{}", keys_, keys_.empty() ? "" : ".", key);
+  // Some keys are the file's own, and so may be any text.
+  const std::string quoted = excerpt(key);
+  const bool isFitAsItIs = std::string_view(quoted).substr(1, quoted.size() - 2) == key;
+  return fmt::format("{}{}{}", keys_, keys_.empty() ? "" : ".", isFitAsItIs ? key : quoted);
 }
 
 }  // namespace terrazzo

@@ -30,6 +30,7 @@ std::vector<Item> someOf(std::span<const Item> items, size_t most, Random random
   std::vector<uint32_t> chosen = random.permutation(items.size());
   chosen.resize(most);
   std::vector<Item> result;
+  result.reserve(most);
   for (const uint32_t index : chosen) result.push_back(items[index]);
   return result;
 }

@@ -79,6 +79,22 @@ TEST(Sightlines, AreClearUpToAPointThatBothCamerasShow) {
   }
 }
 
+// 8 of the 20 pairs cross the gap, so an even choice would put 19% in its middle. The best of n does so with a chance
+// of 1 - 0.81^n, which is 70% over n = 1, 2, 4 ... 64.
+TEST(Sightlines, FavourTheWidestGap) {
+  std::vector<Glimpse> glimpses;
+  for (const double x : {-0.7, -0.65, -0.6, -0.55, 0.7}) glimpses.push_back(glimpseFrom(x, wallColor));
+  const Vec3d place(0, 0, kWallDepth);
+  const std::vector<DatasetPoint> points = {{place, wallColor(place)}};
+  const train::Sightlines sightlines(points, glimpses);
+  int inTheMiddle = 0;
+  for (uint64_t step = 0; step < 200; ++step) {
+    const Camera camera = sightlines.choose({0, train::Random::kSightlines, step}).camera;
+    inTheMiddle += std::abs(camera.position.x - 0.075) < 0.32 ? 1 : 0;
+  }
+  EXPECT_NEAR(inTheMiddle, 140, 25);
+}
+
 TEST(Sightlines, PushBackOnlyWhatCoversAPixelTooSoon) {
   Frame frame{.floatColor = {3, 1, 4}, .depth = {3, 1, 1}};
   frame.floatColor.values = {0, 0, 0, 1, 0, 0, 0, 1, 0, 0, 0, 0.1F};

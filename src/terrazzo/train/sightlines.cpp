@@ -7,6 +7,7 @@ namespace {
 
 constexpr size_t kMostPoints = 30'000;
 constexpr size_t kPairsACamera = 24;
+constexpr int kDrawDoublings = 7;  // a place is the loneliest of 1, 2, 4 ... 64
 constexpr double kViewHeight = 96;
 constexpr float kPointColorTolerance = 0.15F;  // a photograph that differs more from a point is taken not to see it
 constexpr double kWidestArc = 1.5;             // times the distance from the subject to the straight way
@@ -68,10 +69,27 @@ void Sightlines::addPair(size_t from, size_t to) {
   if (weights > 0) pairs_.push_back({from, to, sum / weights});
 }
 
+// Fog gathers far from every photograph, and few pairs lead there. Narrow gaps keep a turn when few places are drawn.
+Sightlines::Place Sightlines::lonelyPlace(Random& random) const {
+  Place loneliest;
+  double widest = -1;
+  for (int draws = 1 << static_cast<int>(random.unit() * kDrawDoublings); draws > 0; --draws) {
+    const Pair& pair = pairs_[static_cast<size_t>(random.unit() * static_cast<double>(pairs_.size()))];
+    const Camera camera =
+        cameraBetween(stations_[pair.from].camera, stations_[pair.to].camera, pair.subject, random.unit());
+    double gap = std::numeric_limits<double>::max();
+    for (const Station& station : stations_)
+      gap = std::min(gap, glm::distance(station.camera.position, camera.position));
+    if (loneliest.pair != nullptr && gap <= widest) continue;
+    widest = gap;
+    loneliest = {&pair, camera};
+  }
+  return loneliest;
+}
+
 // A pixel is clear up to the nearest point in or beside it, so that the edge of a nearer thing is not worn away.
 Sightlines::View Sightlines::choose(Random random) const {
-  const auto& [from, to, subject] = pairs_[static_cast<size_t>(random.unit() * static_cast<double>(pairs_.size()))];
-  const Camera camera = cameraBetween(stations_[from].camera, stations_[to].camera, subject, random.unit());
+  const auto [pair, camera] = lonelyPlace(random);
   FloatImage nearest(camera.width, camera.height, 1);
   FloatImage clearTo(camera.width, camera.height, 1);
   std::ranges::fill(nearest.values, std::numeric_limits<float>::max());
@@ -80,7 +98,7 @@ Sightlines::View Sightlines::choose(Random random) const {
     const Vec2d at = Vec2d(seen) / seen.z * camera.focal + camera.principal;
     if (!(seen.z > 0 && at.x >= 1 && at.y >= 1 && at.x < camera.width - 1 && at.y < camera.height - 1)) continue;
     const glm::ivec2 pixel(at);
-    if (stations_[from].shows[i] && stations_[to].shows[i]) *clearTo.pixel(pixel.x, pixel.y) = kClearShare;
+    if (stations_[pair->from].shows[i] && stations_[pair->to].shows[i]) *clearTo.pixel(pixel.x, pixel.y) = kClearShare;
     for (int around = 0; around < 9; ++around) {
       float& depth = *nearest.pixel(pixel.x + around % 3 - 1, pixel.y + around / 3 - 1);
       depth = std::min(depth, static_cast<float>(seen.z));

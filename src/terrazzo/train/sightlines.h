@@ -35,7 +35,13 @@ class Sightlines {
     Vec3d subject;  // amid the points that both show
   };
 
+  struct Place {
+    const Pair* pair = nullptr;
+    Camera camera;
+  };
+
   void addPair(size_t from, size_t to);
+  Place lonelyPlace(Random& random) const;
 
   std::vector<Vec3d> points_;
   std::vector<Station> stations_;

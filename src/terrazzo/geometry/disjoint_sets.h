@@ -1,0 +1,33 @@
+// Which items are joined to each other, directly or through others.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <numeric>
+#include <vector>
+
+namespace terrazzo {
+
+class DisjointSets {
+ public:
+  explicit DisjointSets(size_t items) : parents_(items) { std::iota(parents_.begin(), parents_.end(), 0); }
+
+  // The lowest item of its set.
+  uint32_t rootOf(uint32_t item) {
+    for (; parents_[item] != item; item = parents_[item]) parents_[item] = parents_[parents_[item]];
+    return item;
+  }
+
+  // False if they were in one set already.
+  bool join(uint32_t first, uint32_t second) {
+    first = rootOf(first);
+    second = rootOf(second);
+    parents_[std::max(first, second)] = std::min(first, second);
+    return first != second;
+  }
+
+ private:
+  std::vector<uint32_t> parents_;
+};
+
+}  // namespace terrazzo

@@ -58,6 +58,11 @@ void expectSameLook(const Frame& actual, const Frame& expected) {
     return glm::distance(valueAt(actual.normal, x, y), valueAt(expected.normal, x, y)) <= 0.03;
   };
   const auto sameId = [&](int x, int y) { return *actual.id.pixel(x, y) == *expected.id.pixel(x, y); };
+  const auto sameMedian = [&](int x, int y) {
+    const float depth = *expected.medianDepth.pixel(x, y);
+    return std::abs(*actual.medianDepth.pixel(x, y) - depth) <= 1e-3 * depth;
+  };
+  EXPECT_GE(shareOfPixels(expected.floatColor, sameMedian), 1 - kStrayShare);
   EXPECT_GE(shareOfPixels(expected.floatColor, sameDepth), 1 - kStrayShare);
   EXPECT_GE(shareOfPixels(expected.floatColor, sameNormal), 1 - kStrayShare);
   EXPECT_GE(shareOfPixels(expected.floatColor, sameId), 1 - kStrayShare);

@@ -12,7 +12,8 @@
 
 namespace terrazzo::test {
 
-inline constexpr Layers kAllLayers{.color = true, .floatColor = true, .depth = true, .normal = true, .id = true};
+inline constexpr Layers kAllLayers{
+    .color = true, .floatColor = true, .depth = true, .normal = true, .id = true, .medianDepth = true};
 
 // "reference", then the SIMD targets.
 std::vector<std::string> backendNames();

@@ -99,6 +99,28 @@ TEST_P(FrameLayers, TheIdIsOfTheInstanceThatPassesHalfCover) {
   EXPECT_EQ(*ids.pixel(30, 16), 0);
 }
 
+TEST_P(FrameLayers, MedianDepthIsThatOfTheFragmentThatPassesHalfCover) {
+  // Transmittance is 0.7 after the veil, and 0.49 after the glass or the splat. Elsewhere only the wall halves it.
+  add(veil(2, kRed, 0.3F));
+  add(painted(rectangle({-4, -4}, {8, 40}, 3), kRed, 0.3F));
+  add({.position = pointAt(12.5, 16.5, 3.5), .opacity = 0.3F});
+  add(painted(rectangle({-4, -4}, {24, 40}, 4), kRed));
+  const FloatImage depth = backend.render(list, camera, {.color = false, .medianDepth = true}).medianDepth;
+  EXPECT_TRUE(pixelIs(depth, 2, 16, Vec4d(3)));
+  EXPECT_TRUE(pixelIs(depth, 12, 16, Vec4d(3.5)));
+  EXPECT_TRUE(pixelIs(depth, 22, 16, Vec4d(4)));
+  EXPECT_TRUE(pixelIs(depth, 30, 16, Vec4d(0), 0));
+}
+
+TEST_P(FrameLayers, MedianDepthAtAnEdgeIsOnOneSideOfIt) {
+  // The near rectangle covers three samples of column 5, and one of column 20.
+  add(painted(rectangle({5.25, -4}, {20.25, 40}, 4), kRed));
+  add(painted(wall(8), kGreen));
+  const FloatImage depth = frame().medianDepth;
+  EXPECT_TRUE(pixelIs(depth, 5, 16, Vec4d(4)));
+  EXPECT_TRUE(pixelIs(depth, 20, 16, Vec4d(8)));
+}
+
 TEST_P(FrameLayers, AnEdgePixelHasTheIdOfWhatCoversMostOfIt) {
   add(painted(rectangle({5.25, -4}, {20.25, 40}, 4), kRed));
   const IdImage ids = frame().id;

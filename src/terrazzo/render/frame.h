@@ -12,6 +12,7 @@ struct Layers {
   bool normal = false;
   bool id = false;
   bool spread = false;
+  bool medianDepth = false;
 };
 
 // Milliseconds that each stage of a frame took. A back end without stages leaves them at zero.
@@ -33,6 +34,7 @@ struct Frame {
   StageTimes times;
   // How a pixel's fragments disagree: the weighted variance of their depths, and the length of their mean normal.
   FloatImage spread;
+  FloatImage medianDepth;  // of the fragment that gives the id, or 0
 };
 
 }  // namespace terrazzo

@@ -21,6 +21,7 @@ void fitFrame(const Camera& camera, const Layers& layers, Frame& frame) {
   fitLayer(frame.normal, layers.normal, camera, 3);
   fitLayer(frame.id, layers.id, camera, 1);
   fitLayer(frame.spread, layers.spread, camera, 2);
+  fitLayer(frame.medianDepth, layers.medianDepth, camera, 1);
   frame.times = {};
 }
 

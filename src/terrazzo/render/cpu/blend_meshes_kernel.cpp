@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <bit>
+#include <cmath>
 
 #include "terrazzo/render/cpu/draw_bin.h"
 
@@ -47,6 +48,32 @@ HWY_NOINLINE void correctIds(Bin& bin, int block, std::span<const Sheet> sheets,
     const int lane = std::countr_zero(lanes);
     bin.canvas.surfaces[block].id[lane] =
         static_cast<int32_t>(idInDepthOrder(sheets, lane, bin.meshes.blocks[block].blendedTo, nearness, needed[lane]));
+  }
+}
+
+// In each pixel that has just become half covered, walks the samples that were blended last, from the nearest on, until
+// their weights add up to `needed`.
+HWY_NOINLINE void findMedianDepths(std::span<const Sheet> sheets, float from, float to, Floats needed, Mask walking,
+                                   FloatLanes& medianDepth) {
+  Floats passed = std::nextafter(from, std::numeric_limits<float>::infinity());
+  while (laneBits(walking) != 0) {
+    Floats next = 0.0F;
+    for (const Sheet& sheet : sheets) {
+      for (int s = 0; s < kSamples; ++s) {
+        const Floats own = sheet.nearness[s];
+        next = max(next, onlyWhere((passed > own) & (Floats(sheet.weight[s]) > 0.0F), own));
+      }
+    }
+    for (const Sheet& sheet : sheets) {
+      for (int s = 0; s < kSamples; ++s) {
+        const Floats own = sheet.nearness[s];
+        needed = needed - onlyWhere((passed > own) & (next <= own), sheet.weight[s]);
+      }
+    }
+    walking = walking & (next > to);
+    store(select(walking, 1.0F / next, Floats(medianDepth)), medianDepth);
+    walking = walking & (needed > 0.0F);
+    passed = next;
   }
 }
 
@@ -114,6 +141,11 @@ TERRAZZO_LANEWISE void blendSheets(Bin& bin, int block, float nearness) {
   store(throughMeshes * throughSplats, color.transmittance);
   store(throughMeshes, meshes.transmittance[block]);
   if (kSurfaces && lists.idsInterleave) correctIds(bin, block, sheets, nearness, before, throughSplats);
+  if (kSurfaces && bin.canvas.withMedianDepth) {
+    const Mask halved = (before > kIdTransmittance) & (Floats(color.transmittance) <= kIdTransmittance);
+    findMedianDepths(sheets, lists.blendedTo, nearness, (before - kIdTransmittance) / throughSplats, halved,
+                     bin.canvas.surfaces[block].medianDepth);
+  }
   meshes.nextNearness[block] = next;
   lists.blendedTo = nearness;
 }

@@ -27,6 +27,7 @@ TERRAZZO_LANEWISE void blendPair(const Pair& pair, const Floats& alpha, Canvas& 
     store(surface.normal + Floats3(pair[kNormalX], pair[kNormalY], pair[kNormalZ]) * weight, surface.normal);
     const Mask halved = (before > kIdTransmittance) & (after <= kIdTransmittance);
     store(select(halved, bitsOf(pair[kIdBits]), surface.id), surface.id);
+    store(select(halved, Floats(pair[kDepth]), Floats(surface.medianDepth)), surface.medianDepth);
   }
 }
 

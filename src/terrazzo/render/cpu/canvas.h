@@ -18,10 +18,12 @@ struct Canvas {
     FloatLanes squaredDepth;
     Vec3Lanes normal;
     IntLanes id;
+    FloatLanes medianDepth;
   };
 
   Rectangle pixels;  // of the image
   bool withSurfaces;
+  bool withMedianDepth;  // meshes give theirs only on request
   std::array<Color, kBlocks> colors;
   std::array<Surface, kBlocks> surfaces;
 

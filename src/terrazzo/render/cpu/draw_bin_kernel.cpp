@@ -22,6 +22,7 @@ TERRAZZO_LANEWISE void clearBlock(Canvas& canvas, int block) {
   store(0.0F, canvas.surfaces[block].squaredDepth);
   store(Floats3(0.0F), canvas.surfaces[block].normal);
   store(Ints(0), canvas.surfaces[block].id);
+  store(0.0F, canvas.surfaces[block].medianDepth);
 }
 
 // Outside a fisheye's circle.
@@ -34,6 +35,7 @@ HWY_NOINLINE void clearUnseen(Canvas& canvas, int block, uint32_t seenLanes) {
   Canvas::Surface& surface = canvas.surfaces[block];
   store(select(seen, surface.normal, Floats3(0.0F)), surface.normal);
   store(onlyWhere(seen, Ints(surface.id)), surface.id);
+  store(onlyWhere(seen, Floats(surface.medianDepth)), surface.medianDepth);
 }
 
 // Copies the part of a block that is inside the image. `values` has its pixels in rows.
@@ -101,6 +103,7 @@ TERRAZZO_LANEWISE void storeSurface(const Canvas& canvas, int block, const View&
     storeBlock<3>(pixels.data(), x, y, frame.normal);
   }
   if (!frame.id.empty()) storeBlock<1>(sums.id.data(), x, y, frame.id);
+  if (!frame.medianDepth.empty()) storeBlock<1>(sums.medianDepth.data(), x, y, frame.medianDepth);
 }
 
 }  // namespace

@@ -54,7 +54,8 @@ void Pipeline::revisitBins(const std::function<void(Bin&, size_t, int)>& visit) 
 
 void Pipeline::reset(const Frame& frame) {
   const size_t slots = draws_.splats.visible.size() * kLanes;
-  projected_.withSurfaces = !frame.depth.empty() || !frame.normal.empty() || !frame.id.empty() || !frame.spread.empty();
+  projected_.withSurfaces = !frame.depth.empty() || !frame.normal.empty() || !frame.id.empty() ||
+                            !frame.spread.empty() || !frame.medianDepth.empty();
   projected_.records.makeRoom(slots);
   if (draws_.withTriangleSplats) projected_.windows.makeRoom(slots);
   if (projected_.withSurfaces) projected_.surfaces.makeRoom(slots);
@@ -70,6 +71,7 @@ void Pipeline::reset(const Frame& frame) {
     worker->bin.projected = &projected_;
     worker->bin.withNormals = !frame.normal.empty() || !frame.spread.empty();
     worker->bin.canvas.withSurfaces = projected_.withSurfaces;
+    worker->bin.canvas.withMedianDepth = !frame.medianDepth.empty();
     worker->kept.clear();
     worker->sortingTime = worker->drawingTime = 0;
   }

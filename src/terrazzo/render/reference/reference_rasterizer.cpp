@@ -22,6 +22,7 @@ struct Pixel {
   double squaredDepth = 0;
   Vec3d normal{0};
   uint32_t id = 0;
+  double medianDepth = 0;
 };
 
 Pixel blend(std::vector<Fragment>& fragments) {
@@ -42,7 +43,10 @@ Pixel blend(std::vector<Fragment>& fragments) {
     pixel.squaredDepth += weight * fragment.depth * fragment.depth;
     pixel.normal += weight * fragment.normal;
     const double after = std::reduce(transmittance.begin(), transmittance.end()) / kSamples;
-    if (pixel.transmittance > kIdTransmittance && after <= kIdTransmittance) pixel.id = fragment.id;
+    if (pixel.transmittance > kIdTransmittance && after <= kIdTransmittance) {
+      pixel.id = fragment.id;
+      pixel.medianDepth = fragment.depth;
+    }
     pixel.transmittance = after;
   }
   return pixel;
@@ -58,6 +62,7 @@ void store(const Pixel& pixel, const Vec3d& background, const Camera& camera, in
   for (int c = 0; c < frame.normal.channels; ++c) frame.normal.pixel(x, y)[c] = normal[c];
   if (!frame.depth.empty()) *frame.depth.pixel(x, y) = coverage > 0 ? static_cast<float>(pixel.depth / coverage) : 0;
   if (!frame.id.empty()) *frame.id.pixel(x, y) = pixel.id;
+  if (!frame.medianDepth.empty()) *frame.medianDepth.pixel(x, y) = static_cast<float>(pixel.medianDepth);
   const Vec2 spread =
       coverage > 0 ? Vec2d(pixel.squaredDepth - pixel.depth * pixel.depth / coverage, length) / coverage : Vec2d(0);
   for (int c = 0; c < frame.spread.channels; ++c) frame.spread.pixel(x, y)[c] = spread[c];

@@ -13,6 +13,7 @@
 #include "terrazzo/render/renderer.h"
 #include "terrazzo/scene/convert.h"
 #include "terrazzo/scene/frame_files.h"
+#include "terrazzo/scene/surface.h"
 #include "terrazzo/train/train.h"
 
 namespace terrazzo::cli {
@@ -66,6 +67,16 @@ struct ConvertOptions {
   Conversion conversion;
 };
 void runConvert(const ConvertOptions& options, Console& console);
+
+struct MeshOptions {
+  std::filesystem::path input;
+  LoadOptions load;
+  std::optional<int> holdout;
+  std::optional<std::filesystem::path> cameras;
+  std::filesystem::path output;
+  SurfaceOptions surface;
+};
+void runMesh(const MeshOptions& options, Console& console);
 
 struct TrainCommand : TrainOptions {
   std::filesystem::path dataset;

@@ -19,6 +19,7 @@ enum ExitStatus { kDone = 0, kFailure = 1, kBadUsage = 2 };
 
 constexpr int kMaxThreads = 1024;
 constexpr int kMaxLod = 1000;
+constexpr int kMaxFaces = 1'000'000'000;
 
 // What the command line asks for.
 struct Invocation {
@@ -181,6 +182,30 @@ void describe(CLI::App& app, ConvertOptions& options) {
   terrazzo convert scan.ply --rotate 180,0,0 --scale 0.01 -o upright.ply)");
 }
 
+void describe(CLI::App& app, MeshOptions& options) {
+  SurfaceOptions& surface = options.surface;
+  app.description("Make a coloured surface from a model, an RGB-D dataset or a point cloud");
+  addValue(app, "INPUT", "", options.input, parsePath, "A model, a scene, a run, or a dataset with depth maps")
+      ->required();
+  addValue(app, "-o,--output", "MESH", options.output, parsePath, "A .ply, .glb, .gltf, .obj or .off")->required();
+  addValue(app, "--faces", "N", surface.faces, countBetween(1, kMaxFaces), "Simplify to this many triangles");
+  addValue(app, "--voxel", "SIZE", surface.voxel, parsePositive, "In scene units. Default: by the area and the detail");
+  addValue(app, "--min-piece", "F", surface.minPiece, parseFraction,
+           "Drop pieces under this share of the largest. Default: 0.01");
+  CLI::Option* cameras = addValue(app, "--cameras", "CAMERAS", options.cameras, parsePath,
+                                  "Take only what these see. Default: a run's own, or automatic ones");
+  addValue(app, "--viewpoint", "PLACE", surface.viewpoint, parseViewpoint,
+           "Automatic cameras only outside, or only inside. Default: both, if it has rooms")
+      ->excludes(cameras);
+  addValue(app, "--holdout", "N", options.holdout, parseHoldout,
+           "Leave out every Nth view of a dataset. Default: none");
+  app.footer(R"(Examples:
+  terrazzo mesh toy.ply -o proxy.glb --faces 5000
+  terrazzo mesh runs/garden -o garden.ply
+  terrazzo mesh flat.sog --viewpoint inside -o walls.glb --faces 50000
+  terrazzo mesh kitchen/transforms.json -o kitchen.ply --voxel 0.005)");
+}
+
 void addDatasetOptions(CLI::App& app, std::filesystem::path& dataset, std::optional<double>& downscale, auto& holdout) {
   addValue(app, "DATASET", "", dataset, parsePath, "A COLMAP project, a transforms.json or a folder of photographs")
       ->required();
@@ -275,6 +300,7 @@ void addCommands(CLI::App& program, Invocation& invocation) {
   addCommand(program, "bench", runBench, invocation);
   addCommand(program, "info", runInfo, invocation);
   addCommand(program, "convert", runConvert, invocation);
+  addCommand(program, "mesh", runMesh, invocation);
   addCommand(program, "train", runTrain, invocation);
   addCommand(program, "eval", runEval, invocation);
 }

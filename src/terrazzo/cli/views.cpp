@@ -5,17 +5,18 @@
 
 namespace terrazzo::cli {
 
+std::vector<Camera> readCameras(const std::filesystem::path& file, Console& console) {
+  std::vector<std::string> warnings;
+  std::vector<Camera> cameras = loadCameras(file, &warnings);
+  console.warn(file, warnings);
+  return cameras;
+}
+
 SequenceOptions readViews(const ViewOptions& options, SequenceOptions::Purpose purpose, Console& console) {
-  const auto read = [&](const std::filesystem::path& file) {
-    std::vector<std::string> warnings;
-    std::vector<Camera> cameras = loadCameras(file, &warnings);
-    console.warn(file, warnings);
-    return cameras;
-  };
   SequenceOptions sequence = options.sequence;
   sequence.purpose = purpose;
-  if (options.cameras) sequence.cameras = read(*options.cameras);
-  if (options.path) sequence.path = read(*options.path);
+  if (options.cameras) sequence.cameras = readCameras(*options.cameras, console);
+  if (options.path) sequence.path = readCameras(*options.path, console);
   return sequence;
 }
 

@@ -15,6 +15,9 @@ struct ViewOptions {
   SequenceOptions sequence;
 };
 
+// With its warnings.
+std::vector<Camera> readCameras(const std::filesystem::path& file, Console& console);
+
 // Reads the file of cameras, so that its faults are found before a large scene is loaded.
 SequenceOptions readViews(const ViewOptions& options, SequenceOptions::Purpose purpose, Console& console);
 

@@ -6,6 +6,7 @@
 #include <array>
 #include <cmath>
 
+#include "terrazzo/core/cube_faces.h"
 #include "terrazzo/core/error.h"
 #include "terrazzo/io/camera_file.h"
 #include "terrazzo/io/dataset/listing.h"
@@ -72,24 +73,12 @@ void fitCameraToImage(PhotoSource& source) {
 }
 
 void addCubeFaces(const DatasetView& panorama, std::vector<DatasetView>& views) {
-  struct Face {
-    const char* name;
-    Vec3d forward;
-  };
-  static const std::array<Face, 6> kFaces{{{"back", {0, 0, -1}},
-                                           {"down", {0, 1, 0}},
-                                           {"front", {0, 0, 1}},
-                                           {"left", {-1, 0, 0}},
-                                           {"right", {1, 0, 0}},
-                                           {"up", {0, -1, 0}}}};
   const Camera& whole = panorama.source.camera;
-  const int side = std::max(1, whole.height / 2);
-  for (const Face& face : kFaces) {
+  const std::array<Camera, 6> faces = cubeFaces(whole, std::max(1, whole.height / 2));
+  for (size_t face = 0; face < faces.size(); ++face) {
     DatasetView& view = views.emplace_back(panorama);
-    view.name += fmt::format("#{}", face.name);
-    view.camera = Camera::lookAt(Vec3d(0), face.forward, {0, -1, 0}, std::numbers::pi / 2, side, side);
-    view.camera.position = whole.position;
-    view.camera.worldFromCamera = whole.worldFromCamera * view.camera.worldFromCamera;
+    view.name += fmt::format("#{}", kCubeFaceNames[face]);
+    view.camera = faces[face];
   }
 }
 

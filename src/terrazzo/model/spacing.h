@@ -1,6 +1,7 @@
 // How far apart the points of a cloud lie.
 #pragma once
 
+#include <functional>
 #include <span>
 #include <vector>
 
@@ -14,6 +15,18 @@ struct Spacings {
   std::vector<double> ofPoint;  // the mean distance to its nearest neighbours; 0 if there is no other
   double median = 0;
 };
+
+// The points nearest to one, from the nearest on. It is among them itself.
+struct Neighbourhood {
+  size_t point;
+  std::span<const uint32_t> nearest;
+  std::span<const double> squaredDistances;
+};
+
+// Visits each point once, from several threads. The points must be finite, and few may share a place.
+void forEachNeighbourhood(std::span<const Vec3d> points, size_t neighbours,
+                          const std::function<void(const Neighbourhood&)>& visit,
+                          const ProgressListener& listener = {});
 
 // The points must be finite.
 Spacings findSpacings(std::span<const Vec3d> points, size_t neighbours, const ProgressListener& listener = {});

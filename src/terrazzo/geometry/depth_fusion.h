@@ -1,0 +1,27 @@
+// "A Volumetric Method for Building Complex Models from Range Images": each voxel takes the weighted mean of what the
+// views say of its distance from the surface.
+#pragma once
+
+#include "terrazzo/geometry/depth_view.h"
+#include "terrazzo/geometry/distance_volume.h"
+
+namespace terrazzo {
+
+struct FusionSettings {
+  Vec3d origin{0};  // of the volume, in the world
+  double voxel = 1;
+  double widestPixel = kInfinity;  // a reading with a wider footprint only tells that the way to it is clear
+
+  // The rest is in voxels.
+  float swelling = 0;  // added to the surface all round
+  float noise = 1;     // how far from a reading, on either side, the surface may well be
+};
+
+// Throws Error if fusing a surface of about this area would not fit in memory.
+void requireRoomToFuse(double area, double voxel);
+
+// Loads each view twice. The result does not depend on the number of threads.
+DistanceVolume fuseDepths(const DepthViews& views, const FusionSettings& settings,
+                          const ProgressListener& listener = {});
+
+}  // namespace terrazzo

@@ -1,0 +1,13 @@
+// Nielson's "Dual Marching Cubes": a vertex for each sheet of the surface in a cell, and a quad about each edge of the
+// grid that it crosses. Unlike the primal method it makes no slivers.
+#pragma once
+
+#include "terrazzo/geometry/distance_volume.h"
+#include "terrazzo/model/mesh.h"
+
+namespace terrazzo {
+
+// Where the distance is 0 and has a colour, in voxels. Faces turn their fronts to where it is positive.
+Mesh extractIsosurface(const DistanceVolume& volume);
+
+}  // namespace terrazzo

@@ -1,0 +1,73 @@
+#include "terrazzo/geometry/swelling.h"
+
+#include <cmath>
+#include <cstring>
+
+namespace terrazzo {
+namespace {
+
+constexpr float kBallsPerRadius = 2;  // more would hardly make a swollen plane flatter
+constexpr float kWidestBall = 24;     // in pixels; only what all but touches the camera is cut by it
+constexpr int kNormalSmoothings = 2;  // so that neighbours move alike, and small faces do not turn over
+
+void drawBall(const DepthView& from, int ballX, int ballY, float radius, int reach, const FlatOptics& optics,
+              DepthView& to) {
+  const float depth = *from.depth.pixel(ballX, ballY);
+  // Over a ball, rays are as good as parallel.
+  const Vec3 ray = optics.rayAt(ballX, ballY);
+  const float inverseSquare = 1 / glm::dot(ray, ray);
+  const Vec2 step(optics.pointAt(1, 1, depth) - optics.pointAt(0, 0, depth));
+  for (int y = std::max(ballY - reach, 0); y <= std::min(ballY + reach, to.depth.height - 1); ++y) {
+    for (int x = std::max(ballX - reach, 0); x <= std::min(ballX + reach, to.depth.width - 1); ++x) {
+      const Vec2 toCenter = Vec2(ballX - x, ballY - y) * step;
+      const float along = glm::dot(Vec2(ray), toCenter) * inverseSquare;
+      const float square = along * along + (radius * radius - glm::dot(toCenter, toCenter)) * inverseSquare;
+      if (square < 0) continue;
+      const float hit = depth + along - std::sqrt(square);
+      float& nearest = *to.depth.pixel(x, y);
+      if (hit >= nearest || hit <= 0) continue;
+      nearest = hit;
+      std::memcpy(to.color.pixel(x, y), from.color.pixel(ballX, ballY), 4);
+    }
+  }
+}
+
+}  // namespace
+
+DepthView swollen(const DepthView& view, float radius) {
+  const FlatOptics optics(view.camera);
+  DepthView result = view;
+  for (int y = 0; y < view.depth.height; ++y) {
+    for (int x = 0; x < view.depth.width; ++x) {
+      const float depth = *view.depth.pixel(x, y);
+      if (!DepthView::isReading(depth)) continue;
+      const float pixels = std::min(radius / optics.footprintAt(depth), kWidestBall);
+      const int stride = std::max(1, static_cast<int>(pixels / kBallsPerRadius));
+      if (stride > 1 && (x % stride != 0 || y % stride != 0)) continue;
+      const float reach = pixels * glm::length(optics.rayAt(x, y));
+      drawBall(view, x, y, radius, static_cast<int>(std::min(reach, kWidestBall)), optics, result);
+    }
+  }
+  return result;
+}
+
+void shrink(Mesh& mesh, float distance) {
+  std::vector<Vec3> normals(mesh.positions.size(), Vec3(0));
+  const auto addToCorners = [&](const Triangle& face, const Vec3& normal) {
+    for (const uint32_t corner : {face.x, face.y, face.z}) normals[corner] += normal;
+  };
+  for (const Triangle& face : mesh.triangles) {
+    const Vec3& first = mesh.positions[face.x];
+    addToCorners(face, glm::cross(mesh.positions[face.y] - first, mesh.positions[face.z] - first));
+  }
+  for (int pass = 0; pass < kNormalSmoothings; ++pass) {
+    const std::vector<Vec3> rough = normals;
+    for (const Triangle& face : mesh.triangles) addToCorners(face, rough[face.x] + rough[face.y] + rough[face.z]);
+  }
+  for (size_t vertex = 0; vertex < normals.size(); ++vertex) {
+    const float length = glm::length(normals[vertex]);
+    if (length > 0) mesh.positions[vertex] -= normals[vertex] * (distance / length);
+  }
+}
+
+}  // namespace terrazzo

@@ -1,0 +1,41 @@
+// Placed models, as something to take depth views of.
+#pragma once
+
+#include <optional>
+#include <span>
+
+#include "terrazzo/geometry/depth_view.h"
+#include "terrazzo/render/draw_list.h"
+
+namespace terrazzo::surface {
+
+class Subject {
+ public:
+  // Point clouds become solid, with no more detail than `voxel` can hold.
+  Subject(std::span<const Instance> instances, std::optional<double> voxel, const ProgressListener& listener);
+
+  // For cameras that stand anywhere. The back of a one-sided face then hides what is behind it, and neither it nor a
+  // capture's background gives a reading. Returns outlinePoints().
+  std::vector<Vec3d> isolate();
+
+  // Through any lens. Safe from several threads.
+  DepthView seenBy(const Camera& camera) const;
+
+  // The subject must outlive the result.
+  DepthViews seenBy(std::vector<Camera> cameras) const;
+
+  bool hasColor() const { return hasColor_; }
+
+  // How many splats and points it has, unless it also has a mesh, whose detail has no end.
+  std::optional<size_t> samples() const { return samples_; }
+
+ private:
+  bool isWithinBounds(const Vec3d& point) const;
+
+  DrawList list_;
+  Box bounds_;  // empty unless it is isolated
+  bool hasColor_ = false;
+  std::optional<size_t> samples_ = 0;
+};
+
+}  // namespace terrazzo::surface

@@ -1,0 +1,154 @@
+#include "terrazzo/scene/surface.h"
+
+#include <fmt/core.h>
+
+#include "terrazzo/core/error.h"
+#include "terrazzo/geometry/borders.h"
+#include "terrazzo/geometry/depth_fusion.h"
+#include "terrazzo/geometry/isosurface.h"
+#include "terrazzo/geometry/pieces.h"
+#include "terrazzo/geometry/simplify.h"
+#include "terrazzo/geometry/swelling.h"
+#include "terrazzo/model/transform.h"
+#include "terrazzo/scene/surface/viewpoints.h"
+
+namespace terrazzo {
+namespace {
+
+// Faces before simplification. The usual number takes seconds; fewer than the least lose a plant's leaves.
+constexpr double kUsualFaces = 600'000;
+constexpr double kLeastFaces = 120'000;
+constexpr double kFacesPerSample = 12;  // more would only show the shapes of single splats
+constexpr double kAmpleSurplus = 20;    // times the faces that are asked for; more makes the result no better
+constexpr double kLeastSurplus = 2;     // since the area is only a guess
+constexpr double kFacesPerSquare = 3;   // of one voxel's side
+
+// In voxels. A sheet that is swollen by this much has voxels inside it however it lies.
+constexpr float kSwelling = 1;
+constexpr float kDrawnNoise = 1.5F;
+constexpr float kSensorNoise = 4;
+constexpr double kWidestDrawnPixel = 2.5;
+
+constexpr size_t kSmallHoleEdges = 24;
+constexpr double kNotableLoss = 0.1;  // of the faces
+
+void requireValid(const SurfaceOptions& options) {
+  if (options.faces == 0) throw Error("a surface needs at least one face");
+  if (options.voxel && !(std::isnormal(*options.voxel) && *options.voxel > 0))
+    throw Error("a voxel's size must be above 0");
+  if (!(options.minPiece >= 0 && options.minPiece <= 1)) throw Error("the least piece must be from 0 to 1");
+}
+
+// `usefulFaces` is as many as the capture has detail for.
+FusionSettings fusionFor(const Survey& survey, double usefulFaces, const SurfaceOptions& options) {
+  double faces = std::min(kUsualFaces, usefulFaces);
+  if (options.faces) {
+    faces = std::min(faces, std::max(kLeastFaces, kAmpleSurplus * *options.faces));
+    faces = std::max(faces, kLeastSurplus * *options.faces);
+  }
+  const double voxel = options.voxel.value_or(std::sqrt(kFacesPerSquare * survey.area / faces));
+  requireRoomToFuse(survey.area, voxel);
+  const Vec3d center = survey.bounds.center();
+  return {.origin = isFarOut(center) ? glm::round(center) : center, .voxel = voxel};
+}
+
+void tidy(Surface& surface, const SurfaceOptions& options) {
+  Mesh& mesh = surface.mesh;
+  const size_t before = mesh.size();
+  separateBorders(mesh);
+  surface.droppedPieces = dropSmallPieces(mesh, options.minPiece);
+  if (const double loss = 1 - static_cast<double>(mesh.size()) / before; loss > kNotableLoss) {
+    surface.warnings.push_back(fmt::format(
+        "{:.0f}% of the surface was in small pieces, and is dropped; --min-piece 0 keeps them", 100 * loss));
+  }
+  fillSmallHoles(mesh, kSmallHoleEdges);
+}
+
+void reachFaces(Surface& surface, size_t faces, const ProgressListener& listener) {
+  const size_t before = surface.mesh.size();
+  Progress progress(listener, "Simplifying", 1);
+  surface.mesh = simplified(std::move(surface.mesh), faces);
+  progress.advance();
+  if (before < faces) {
+    surface.warnings.push_back(
+        fmt::format("voxels of {:.3g} give only {} faces; smaller ones give more", surface.voxel, before));
+  } else if (surface.mesh.size() > faces) {
+    surface.warnings.push_back(
+        fmt::format("{} faces are kept, as with fewer nothing would be left", surface.mesh.size()));
+  }
+}
+
+Surface fuse(const DepthViews& views, const FusionSettings& fusion, bool hasColor, const SurfaceOptions& options) {
+  Surface surface{.mesh = extractIsosurface(fuseDepths(views, fusion, options.progress)), .voxel = fusion.voxel};
+  Mesh& mesh = surface.mesh;
+  if (mesh.triangles.empty()) throw Error(fmt::format("voxels of {:.3g} find no surface in it", fusion.voxel));
+  if (!hasColor) mesh.colors.clear();
+  tidy(surface, options);
+  if (fusion.swelling > 0) shrink(mesh, fusion.swelling);
+  if (options.faces) reachFaces(surface, *options.faces, options.progress);
+
+  if (isFarOut(fusion.origin)) surface.origin = fusion.origin;
+  for (Vec3& position : mesh.positions) position = fusion.origin - surface.origin + fusion.voxel * Vec3d(position);
+  mesh.material = {.shading = hasColor ? Shading::Stored : Shading::Lit};
+  return surface;
+}
+
+DepthView measuredView(const DatasetView& view) {
+  Photo photo = loadPhoto(view);
+  for (size_t pixel = 0; pixel < photo.mask.values.size(); ++pixel) {
+    if (photo.mask.values[pixel] == 0) photo.depth.values[pixel] = DepthView::kUnknown;
+  }
+  return {photo.camera, std::move(photo.depth), std::move(photo.color)};
+}
+
+}  // namespace
+
+Surface makeSurface(std::span<const Instance> instances, const SurfaceOptions& options) {
+  requireValid(options);
+  surface::Subject subject(instances, options.voxel, options.progress);
+  const bool choosesCameras = options.cameras.empty();
+  const std::vector<Camera> cameras = choosesCameras
+                                          ? surface::chooseCameras(subject, options.viewpoint, options.progress)
+                                          : surface::surveyCameras(options.cameras);
+  if (cameras.empty() && options.viewpoint == Viewpoint::Inside) throw Error("has no room to stand in");
+  const Survey survey = surveyViews(subject.seenBy(cameras), options.progress);
+  if (survey.area == 0) {
+    throw Error(choosesCameras ? "has no surface: it is empty, too sparse or too faint"
+                               : "shows no surface to the cameras");
+  }
+
+  const double usefulFaces =
+      subject.samples() ? std::max(kLeastFaces, kFacesPerSample * *subject.samples()) : kInfinity;
+  FusionSettings fusion = fusionFor(survey, usefulFaces, options);
+  fusion.widestPixel = kWidestDrawnPixel * fusion.voxel;
+  fusion.swelling = kSwelling;
+  fusion.noise = kDrawnNoise;
+  const DepthViews views = subject.seenBy(surface::fittedToVoxels(cameras, survey, fusion.voxel));
+  Surface surface = fuse(views, fusion, subject.hasColor(), options);
+  surface.views = choosesCameras ? cameras.size() : options.cameras.size();
+  return surface;
+}
+
+Surface makeSurface(std::span<const DatasetView> views, const SurfaceOptions& options) {
+  requireValid(options);
+  std::vector<const DatasetView*> measured;
+  for (const DatasetView& view : views) {
+    if (!view.source.depth.empty()) measured.push_back(&view);
+  }
+  if (measured.empty()) throw Error("has no depth maps; train a model on it, and make a surface of that");
+  const DepthViews depths{measured.size(), [&](size_t view) { return measuredView(*measured[view]); }};
+  const Survey survey = surveyViews(depths, options.progress);
+  if (survey.area == 0) throw Error("has no reading in any depth map");
+
+  FusionSettings fusion = fusionFor(survey, kFacesPerSquare * survey.area / std::pow(survey.footprint, 2), options);
+  fusion.widestPixel = std::max(kBackgroundDistance * survey.footprint, fusion.voxel);
+  fusion.noise = kSensorNoise;
+  Surface surface = fuse(depths, fusion, true, options);
+  surface.views = measured.size();
+  if (const size_t skipped = views.size() - measured.size(); skipped > 0) {
+    surface.warnings.push_back(fmt::format("{} of {} views have no depth map, and are skipped", skipped, views.size()));
+  }
+  return surface;
+}
+
+}  // namespace terrazzo

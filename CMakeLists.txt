@@ -3,7 +3,7 @@ project(terrazzo VERSION 0.1.0 LANGUAGES CXX)
 
 option(TERRAZZO_TESTS "Build the tests" ON)
 option(TERRAZZO_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
-option(TERRAZZO_FUZZ "Build only the readers of files, for libFuzzer; needs Clang" OFF)
+option(TERRAZZO_FUZZ "Build the readers of files for libFuzzer; needs Clang" OFF)
 
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
@@ -28,8 +28,7 @@ include(cmake/unity.cmake)
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS src/terrazzo/*.cpp)
 list(FILTER library_sources EXCLUDE REGEX "/src/terrazzo/cli/")
 if(TERRAZZO_FUZZ)
-  list(FILTER library_sources INCLUDE REGEX "/src/terrazzo/(core|model|io|scene)/")
-  list(FILTER library_sources EXCLUDE REGEX "/scene/(frame_files|layer_files|sequence|timing)")  # they draw
+  list(FILTER library_sources EXCLUDE REGEX "/src/terrazzo/train/")
 endif()
 add_library(terrazzo STATIC ${library_sources})
 terrazzo_unite_folders(terrazzo)

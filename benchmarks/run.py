@@ -10,6 +10,7 @@ from figures import Figure, table
 from harness import ROOT, THREADS, BenchmarkError, Harness
 from suites import (
     conversion,
+    deformation,
     hybrid,
     moving,
     objects,
@@ -39,6 +40,8 @@ SUITES = {
     "load": conversion.measure_first_frame,
     "sequence": sequence.measure,
     "surface": surface.measure,
+    "deform-cost": deformation.measure_cost,
+    "deform-quality": deformation.measure_quality,
     "step": training.measure_step,
     "trained-picture": training.compare_pictures,
     "lego": training.measure_lego,
@@ -48,7 +51,7 @@ SUITES = {
     "triangle-quality": triangle_splats.measure_quality,
     "triangle-ablation": triangle_splats.measure_ablation,
 }
-LONG_SUITES = ("lego", "lego-hour", "captures", "triangle-quality", "triangle-ablation")
+LONG_SUITES = ("lego", "lego-hour", "captures", "triangle-quality", "triangle-ablation", "deform-quality")
 
 
 def parse_arguments() -> argparse.Namespace:

@@ -40,7 +40,7 @@ def replacements(value):
 
 
 # The faults that a schema cannot express.
-BEYOND_SCHEMA = re.compile("one item for each time|must be later|is no object of this file")
+BEYOND_SCHEMA = re.compile("one item for each time|must be later|is no object of this file|holds no vertex")
 
 
 def changed(kept, keys, replacement):
@@ -75,15 +75,20 @@ class Schema(ProgramTest):
 
     def test_both_and_the_manual_know_the_same_keys(self):
         manual = "".join(
-            (ROOT / "docs" / page).read_text(encoding="utf-8") for page in ("scene-file.md", "animation.md")
+            (ROOT / "docs" / page).read_text(encoding="utf-8")
+            for page in ("scene-file.md", "animation.md", "deformation.md")
         )
         stranger = {"q" * 30: 1}  # so unlike any key that the reader lists them all
         objects = {
-            key: {"file": "a.obj", key: stranger} for key in ("camera", "light", "keyframes", "play", "flipbook")
+            key: {"file": "a.obj", key: stranger}
+            for key in ("camera", "light", "keyframes", "play", "flipbook", "deform")
         }
         objects |= {
             "object": stranger,
             "cutout": {"cutouts": [stranger]},
+            "handle": {"file": "a.obj", "deform": {"handles": [stranger]}},
+            "modifier": {"file": "a.obj", "deform": {"modifiers": [stranger]}},
+            "physics": {"file": "a.obj", "deform": {"physics": stranger}},
             "track": {"keyframes": {"scale": stranger}},
             "shadow": {"light": {"type": "directional", "direction": [1, 0, 0], "shadow": stranger}},
         }

@@ -12,6 +12,7 @@
 #include "terrazzo/io/load_options.h"
 #include "terrazzo/render/renderer.h"
 #include "terrazzo/scene/convert.h"
+#include "terrazzo/scene/deform_files.h"
 #include "terrazzo/scene/frame_files.h"
 #include "terrazzo/scene/surface.h"
 #include "terrazzo/train/train.h"
@@ -77,6 +78,12 @@ struct MeshOptions {
   SurfaceOptions surface;
 };
 void runMesh(const MeshOptions& options, Console& console);
+
+struct DeformOptions {
+  DeformJob job;
+  LoadOptions load;
+};
+void runDeform(const DeformOptions& options, Console& console);
 
 struct TrainCommand : TrainOptions {
   std::filesystem::path dataset;

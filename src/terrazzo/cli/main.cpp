@@ -170,6 +170,7 @@ void describe(CLI::App& app, ConvertOptions& options) {
   addValue(app, "-o,--output", "OUT", options.output, parsePath,
            "A .ply, .compressed.ply, .splat, .spz, .sog, meta.json, .glb, .obj, or a scene's .json")
       ->required();
+  addValue(app, "--time", "S", options.conversion.time, parseSeconds, "Of a scene that moves. Default: 0");
   addEdits(app, options.conversion.edits);
   addPlacement(app, options.conversion.placement);
   SaveOptions& saving = options.conversion.saving;
@@ -204,6 +205,32 @@ void describe(CLI::App& app, MeshOptions& options) {
   terrazzo mesh runs/garden -o garden.ply
   terrazzo mesh flat.sog --viewpoint inside -o walls.glb --faces 50000
   terrazzo mesh kitchen/transforms.json -o kitchen.ply --voxel 0.005)");
+}
+
+void describe(CLI::App& app, DeformOptions& options) {
+  DeformJob& job = options.job;
+  ProxySource& source = job.source;
+  app.description("Move splats as a proxy mesh moves");
+  addValue(app, "SPLATS", "", job.input, parsePath, "A model file or a run's folder")->required();
+  CLI::Option* proxy = addValue(app, "--proxy", "REST", source.proxy, parsePath, "A mesh in the frame of the splats");
+  addValue(app, "--to", "MOVED", job.to, parsePath, "It with its vertices moved; # stands for a frame's number");
+  addValue(app, "-o,--output", "OUT", job.output, parsePath, "A model file of any format");
+  addValue(app, "--time", "S", job.time, parseSeconds, "In a glTF clip of MOVED, or else of REST");
+  addValue(app, "--clip", "NAME", job.clip, std::identity(), "Default: the first");
+  const auto add = [&](auto&&... rest) { return addValue(app, rest...)->group("Binding"); };
+  CLI::Option* saved = add("--binding", "FILE", source.binding, parsePath, "Use a saved one; it holds its proxy");
+  add("--save-binding", "FILE", job.bindingOutput, parsePath, "Save it, as a .safetensors");
+  add("--cameras", "CAMERAS", source.cameras, parsePath, "Where rays start. Default: a run's own, or all around")
+      ->excludes(saved);
+  add("--bind", "WHAT", source.by, parseBindBy, "corners, the default, or center")->excludes(saved);
+  add("--faces", "N", source.faces, countBetween(ProxySource::kMinFaces, ProxySource::kMaxFaces),
+      "Of the proxy that is made if none is given. Default: 5000")
+      ->excludes(saved, proxy);
+  app.footer(R"(Examples:
+  terrazzo deform toy.ply --proxy rest.obj --to bent.obj -o bent.ply
+  terrazzo deform toy.ply --proxy rest.obj --to sim/####.obj -o frames/####.spz
+  terrazzo deform toy.ply --proxy rigged.glb --clip Walk --time 0.4 -o step.sog
+  terrazzo deform toy.ply --save-binding toy.safetensors)");
 }
 
 void addDatasetOptions(CLI::App& app, std::filesystem::path& dataset, std::optional<double>& downscale, auto& holdout) {
@@ -301,6 +328,7 @@ void addCommands(CLI::App& program, Invocation& invocation) {
   addCommand(program, "info", runInfo, invocation);
   addCommand(program, "convert", runConvert, invocation);
   addCommand(program, "mesh", runMesh, invocation);
+  addCommand(program, "deform", runDeform, invocation);
   addCommand(program, "train", runTrain, invocation);
   addCommand(program, "eval", runEval, invocation);
 }

@@ -189,6 +189,10 @@ Backend parseBackend(std::string_view text) {
   return choose<Backend>(text, {{"cpu", Backend::Cpu}, {"reference", Backend::Reference}});
 }
 
+BindBy parseBindBy(std::string_view text) {
+  return choose<BindBy>(text, {{"corners", BindBy::Corners}, {"center", BindBy::Center}});
+}
+
 double parseSeconds(std::string_view text) {
   const double seconds = numberOrNan(text);
   if (!std::isfinite(seconds)) reject(text, "a number of seconds");

@@ -30,6 +30,7 @@ Sphere parseSphere(std::string_view text);    // centre and radius: "0,0,0,2"
 Layers parseLayers(std::string_view text);    // "color,depth"
 Axes parseAxes(std::string_view text);        // "RUB"
 Backend parseBackend(std::string_view text);
+BindBy parseBindBy(std::string_view text);
 double parseSeconds(std::string_view text);
 double parseFrameRate(std::string_view text);       // "25" or "30000/1001"
 double parseFieldOfView(std::string_view text);     // from degrees to radians

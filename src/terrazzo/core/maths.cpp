@@ -6,10 +6,6 @@
 namespace terrazzo {
 namespace {
 
-Vec3d anyPerpendicular(const Vec3d& unit) {
-  return glm::normalize(glm::cross(unit, std::abs(unit.x) < 0.6 ? Vec3d(1, 0, 0) : Vec3d(0, 1, 0)));
-}
-
 // One Jacobi rotation, which zeroes matrix[p][q].
 void rotateAway(Mat3d& matrix, Mat3d& axes, int p, int q) {
   const double offDiagonal = matrix[p][q];
@@ -26,6 +22,10 @@ void rotateAway(Mat3d& matrix, Mat3d& axes, int p, int q) {
 }
 
 }  // namespace
+
+Vec3d anyPerpendicular(const Vec3d& unit) {
+  return glm::normalize(glm::cross(unit, std::abs(unit.x) < 0.6 ? Vec3d(1, 0, 0) : Vec3d(0, 1, 0)));
+}
 
 Mat4d composeTransform(const Vec3d& translation, const Quatd& rotation, const Vec3d& scale) {
   Mat4d result = glm::mat4_cast(glm::normalize(rotation));

@@ -39,6 +39,16 @@ inline Vec3d transformPoint(const Mat4d& bFromA, const Vec3d& point) {
   return Vec3d(bFromA[0]) * point.x + Vec3d(bFromA[1]) * point.y + Vec3d(bFromA[2]) * point.z + Vec3d(bFromA[3]);
 }
 
+// Of unit length.
+Vec3d anyPerpendicular(const Vec3d& unit);
+
+template <class Points>
+Box boxAround(const Points& points, const Mat4d& newFromOld = Mat4d(1)) {
+  Box box;
+  for (const Vec3d point : points) box.add(transformPoint(newFromOld, point));
+  return box;
+}
+
 // glTF's order: scale, then rotation, then translation.
 Mat4d composeTransform(const Vec3d& translation, const Quatd& rotation, const Vec3d& scale);
 

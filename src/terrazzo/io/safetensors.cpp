@@ -1,5 +1,7 @@
 #include "terrazzo/io/safetensors.h"
 
+#include <fmt/core.h>
+
 #include "terrazzo/io/binary.h"
 #include "terrazzo/io/json.h"
 #include "terrazzo/io/text.h"
@@ -61,6 +63,29 @@ const TensorView& TensorFile::tensor(const std::string& name) const {
   const auto found = tensors_.find(name);
   if (found == tensors_.end()) throw FileError(file_.path(), "has no tensor " + excerpt(name));
   return found->second;
+}
+
+std::string TensorFile::text(const std::string& key) const {
+  const auto found = metadata_.find(key);
+  return found == metadata_.end() ? "" : found->second;
+}
+
+void TensorFile::requireFormat(std::string_view format, int version) const {
+  if (text("format") != format) {
+    throw FileError(file_.path(), fmt::format("is not a {} of Terrazzo's", format.substr(format.find(' ') + 1)));
+  }
+  if (text("version") != std::to_string(version)) {
+    throw FileError(file_.path(),
+                    fmt::format("has version {}; this Terrazzo reads version {}", excerpt(text("version")), version));
+  }
+}
+
+ByteView TensorFile::bytesOf(const std::string& name, std::string_view dtype, size_t itemBytes) const {
+  const TensorView& found = tensor(name);
+  if (found.dtype != dtype || found.bytes.size() % itemBytes != 0) {
+    throw FileError(file_.path(), "is damaged at " + excerpt(name));
+  }
+  return found.bytes;
 }
 
 }  // namespace terrazzo

@@ -1,6 +1,7 @@
 // Named arrays in a safetensors file.
 #pragma once
 
+#include <algorithm>
 #include <map>
 #include <string>
 
@@ -15,6 +16,13 @@ struct TensorView {
   ByteView bytes;  // at any alignment
 };
 
+// `values` must outlive it.
+template <class Values>
+TensorView tensorOf(std::string name, std::string dtype, std::vector<size_t> shape, const Values& values) {
+  const ByteView bytes(reinterpret_cast<const uint8_t*>(values.data()), std::span(values).size_bytes());
+  return {std::move(name), std::move(dtype), std::move(shape), bytes};
+}
+
 using TensorMetadata = std::map<std::string, std::string>;
 
 // Throws FileError, and then leaves an older file whole.
@@ -26,10 +34,25 @@ class TensorFile {
  public:
   explicit TensorFile(const std::filesystem::path& path);
 
-  const TensorMetadata& metadata() const { return metadata_; }
   const TensorView& tensor(const std::string& name) const;
 
+  // Of the metadata; empty if it is absent.
+  std::string text(const std::string& key) const;
+
+  // `format` is as in "terrazzo binding".
+  void requireFormat(std::string_view format, int version) const;
+
+  template <class Item>
+  std::vector<Item> values(const std::string& name, std::string_view dtype) const {
+    const ByteView bytes = bytesOf(name, dtype, sizeof(Item));
+    std::vector<Item> items(bytes.size() / sizeof(Item));
+    std::ranges::copy(bytes, reinterpret_cast<uint8_t*>(items.data()));
+    return items;
+  }
+
  private:
+  ByteView bytesOf(const std::string& name, std::string_view dtype, size_t itemBytes) const;
+
   InputFile file_;
   TensorMetadata metadata_;
   std::map<std::string, TensorView> tensors_;

@@ -6,6 +6,7 @@
 #include <array>
 
 #include "terrazzo/core/color.h"
+#include "terrazzo/model/deformation.h"
 #include "terrazzo/model/merge.h"
 #include "terrazzo/model/transform.h"
 
@@ -18,7 +19,7 @@ template <class Kind>
 std::vector<Instance> instancesOf(std::span<const Instance> instances, std::vector<std::string>& lost) {
   std::vector<Instance> chosen;
   for (const Instance& instance : instances) {
-    if (std::holds_alternative<Kind>(*instance.model)) chosen.push_back(instance);
+    if (std::holds_alternative<Kind>(*instance.model)) chosen.push_back(withDeformationBaked(instance));
   }
   if (std::ranges::any_of(chosen, isPlacedFarOut)) {
     lost.emplace_back("positions far from the origin lose precision as floats; move the model to the origin first");

@@ -1,4 +1,5 @@
 #include "terrazzo/model/edit.h"
+#include "terrazzo/model/deformation.h"
 
 #include <algorithm>
 #include <limits>
@@ -209,6 +210,7 @@ void restyle(Mesh& mesh, const Style& style) {
 }  // namespace
 
 Instance withStyleBaked(Instance instance, Dropped& dropped) {
+  instance = withDeformationBaked(std::move(instance));
   const Style style = std::exchange(instance.style, {});
   validate(style);
   const bool isMesh = std::holds_alternative<Mesh>(*instance.model);

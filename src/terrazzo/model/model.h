@@ -26,6 +26,8 @@ SharedModel share(Kind model) {
   return std::make_shared<const Model>(std::move(model));
 }
 
+class Deformation;
+
 // A model put somewhere.
 struct Instance {
   SharedModel model;
@@ -33,6 +35,7 @@ struct Instance {
   float opacity = 1;        // multiplies the alpha of every fragment
   uint32_t id = 1;          // what the id layer shows; 0 is the background
   Style style;
+  std::shared_ptr<const Deformation> deformation;  // may be null; it comes before the matrix and the style
 };
 
 // Throws Error if the arrays of `model` disagree in length, or an index is out of range.

@@ -28,7 +28,9 @@ std::optional<double> uniformScale(const Mat3d& linear) {
   return std::sqrt(squares[1]);
 }
 
-// Any linear map: the new axes are the eigenvectors of the new covariance.
+}  // namespace
+
+// The new axes are the eigenvectors of the new covariance.
 void reshape(Gaussians& gaussians, size_t splat, const Mat3d& linear) {
   const Mat3d axes = linear * gaussians.axes(splat);
   const SymmetricEigen eigen = symmetricEigen(axes * glm::transpose(axes));
@@ -41,8 +43,6 @@ void reshape(Gaussians& gaussians, size_t splat, const Mat3d& linear) {
   }
   gaussians.rotations[splat] = glm::quat_cast(eigen.axes);
 }
-
-}  // namespace
 
 Gaussians transformed(Gaussians gaussians, const Mat4d& newFromOld) {
   if (newFromOld == Mat4d(1)) return gaussians;

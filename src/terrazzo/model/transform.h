@@ -12,6 +12,9 @@ namespace terrazzo {
 // The identity changes no bit, and a translation changes only positions.
 Gaussians transformed(Gaussians gaussians, const Mat4d& newFromOld);
 
+// The same for the covariance of one splat, and nothing else of it.
+void reshape(Gaussians& gaussians, size_t splat, const Mat3d& linear);
+
 // SH turn as those of Gaussians do.
 TriangleSplats transformed(TriangleSplats splats, const Mat4d& newFromOld);
 

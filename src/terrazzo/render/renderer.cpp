@@ -5,6 +5,7 @@
 #include "terrazzo/core/error.h"
 #include "terrazzo/core/finite.h"
 #include "terrazzo/core/stopwatch.h"
+#include "terrazzo/deform/transfer.h"
 #include "terrazzo/render/cpu/cpu_rasterizer.h"
 #include "terrazzo/render/debug_view.h"
 #include "terrazzo/render/reference/reference_rasterizer.h"
@@ -18,21 +19,38 @@ void validate(const Instance& instance) {
   if (!isFinite(instance.worldFromModel)) throw Error("an instance's matrix is not finite");
   if (!(instance.opacity >= 0 && instance.opacity <= 1)) throw Error("an instance's opacity must be from 0 to 1");
   validate(instance.style);
+  validateDeformation(instance);
+}
+
+// `baked` holds the result if it differs from the list's own.
+std::span<const Instance> drawableInstances(const DrawList& list, Backend backend, std::vector<Instance>& baked) {
+  const bool carriesSplats = backend == Backend::Cpu && list.debugView == DebugView::None;
+  for (size_t i = 0; i < list.instances.size(); ++i) {
+    const Instance& instance = list.instances[i];
+    if (!instance.deformation) continue;
+    const bool isPose = dynamic_cast<const ProxyPose*>(instance.deformation.get()) != nullptr;
+    if (carriesSplats && isPose && !std::holds_alternative<Mesh>(*instance.model)) continue;
+    if (baked.empty()) baked = list.instances;
+    baked[i] = withDeformationBaked(instance);
+  }
+  return baked.empty() ? list.instances : baked;
 }
 
 }  // namespace
 
 struct Renderer::Parts {
+  Backend backend = Backend::Cpu;
   std::unique_ptr<Rasterizer> rasterizer;
   std::deque<ShadowMapper> shadowMappers;  // one for each directional light
 
-  void addShadows(const DrawList& list, const Camera& camera, Lights& lights) {
-    for (size_t i = 0; i < list.lighting->directional.size(); ++i) {
-      const DirectionalLight& light = list.lighting->directional[i];
+  void addShadows(const Lighting& lighting, Pass& pass) {
+    Lights& lights = pass.lights;
+    for (size_t i = 0; i < lighting.directional.size(); ++i) {
+      const DirectionalLight& light = lighting.directional[i];
       if (!light.shadow) continue;
       if (shadowMappers.size() <= i) shadowMappers.resize(i + 1);
       lights.directional[i].shadow =
-          shadowMappers[i].mapFor(list.instances, light.direction, *light.shadow, camera, *rasterizer);
+          shadowMappers[i].mapFor(pass.instances, light.direction, *light.shadow, pass.camera, *rasterizer);
       lights.withShadows = lights.withShadows || lights.directional[i].shadow != nullptr;
     }
   }
@@ -40,6 +58,7 @@ struct Renderer::Parts {
 
 std::unique_ptr<Renderer> Renderer::create(Backend backend) {
   std::unique_ptr<Renderer> renderer(new Renderer());
+  renderer->parts_->backend = backend;
   renderer->parts_->rasterizer = backend == Backend::Cpu ? createCpuRasterizer() : createReferenceRasterizer();
   return renderer;
 }
@@ -52,12 +71,14 @@ void Renderer::render(const DrawList& list, const Camera& camera, const Layers& 
   for (const Instance& instance : list.instances) validate(instance);
   if (list.lighting) validate(*list.lighting);
 
-  Pass pass{list.instances, camera, list.background, lightsInCameraFrame(list, camera)};
+  std::vector<Instance> baked;
+  Pass pass{drawableInstances(list, parts_->backend, baked), camera, list.background,
+            lightsInCameraFrame(list, camera)};
   if (list.debugView != DebugView::None)
     return renderDebugView(list.debugView, pass, layers, *parts_->rasterizer, frame);
 
   Stopwatch stopwatch;
-  if (list.lighting) parts_->addShadows(list, camera, pass.lights);
+  if (list.lighting) parts_->addShadows(*list.lighting, pass);
   const double shadowTime = stopwatch.lap();
   parts_->rasterizer->render(pass, layers, frame);
   frame.times.shadows = pass.lights.withShadows ? shadowTime : 0;

@@ -99,7 +99,7 @@ const ShadowMap* ShadowMapper::mapFor(std::span<const Instance> instances, const
     draw(instances, direction, shadow, rasterizer);
     drawn_.clear();
     for (const Instance& each : instances)
-      drawn_.push_back({each.model, each.worldFromModel, each.opacity, each.style});
+      drawn_.push_back({each.model, each.worldFromModel, each.opacity, each.style, each.deformation});
     direction_ = direction;
     shadow_ = shadow;
   }
@@ -112,7 +112,8 @@ bool ShadowMapper::shows(std::span<const Instance> instances, const Vec3d& direc
   return shadow_ == shadow && direction_ == direction &&
          std::ranges::equal(drawn_, instances, [](const Drawn& then, const Instance& now) {
            return then.worldFromModel == now.worldFromModel && then.opacity == now.opacity && then.style == now.style &&
-                  then.model.lock() == now.model;
+                  then.model.lock() == now.model && !then.deformation.owner_before(now.deformation) &&
+                  !now.deformation.owner_before(then.deformation);
          });
 }
 

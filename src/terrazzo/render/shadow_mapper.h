@@ -19,6 +19,7 @@ class ShadowMapper {
     Mat4d worldFromModel;
     float opacity;
     Style style;
+    std::weak_ptr<const Deformation> deformation;
   };
 
   bool shows(std::span<const Instance> instances, const Vec3d& direction, const Shadow& shadow) const;

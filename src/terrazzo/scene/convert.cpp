@@ -46,20 +46,20 @@ std::string unreadWarning(const std::set<std::string>& unread) {
   return fmt::format("left out, as they are not read: {}{}", fmt::join(unread.begin(), end, ", "), rest);
 }
 
-std::vector<std::string_view> settingsOf(const Scene& scene, const Orientation& orientation) {
+std::vector<std::string> settingsOf(const Scene& scene, const Orientation& orientation, double time) {
   bool occluders = false;
   bool hidden = false;
   bool lights = !scene.lights.empty();
-  walk(scene, 0, [&](const PlacedObject& placed) {
+  walk(scene, time, [&](const PlacedObject& placed) {
     occluders = occluders || !placed.object.occluder.empty();
     hidden = hidden || (placed.object.asset && !placed.visible);
     lights = lights || placed.object.light;
   });
-  std::vector<std::string_view> settings;
+  std::vector<std::string> settings;
   if (scene.background) settings.emplace_back("background");
   if (lights) settings.emplace_back("lights");
   if (!scene.cameras().empty()) settings.emplace_back("cameras");
-  if (scene.duration() > 0) settings.emplace_back("animation (all is as at time 0)");
+  if (scene.duration() > 0) settings.push_back(fmt::format("animation (all is as at time {:g})", time));
   if (hidden) settings.emplace_back("hidden objects");
   if (occluders) settings.emplace_back("occluders");
   if (!orientation.keepsUp) settings.emplace_back("up direction");
@@ -98,6 +98,7 @@ Scene placedIn(Scene scene, const Placement& placement) {
 
 void checkConversion(const std::filesystem::path& output, const Conversion& conversion) {
   if (!namesSceneFile(output)) return checkFormatToSave(output);
+  if (conversion.time != 0) throw FileError(output, "a scene file holds every time, not one; name a model file");
   const auto& [box, sphere, minOpacity, strayFactor, maxShDegree] = conversion.edits;
   if (box || sphere || minOpacity > 0 || strayFactor || maxShDegree < kMaxShDegree) {
     throw FileError(output, "a scene file only names its models, so it cannot crop or thin them; name a model file");
@@ -110,7 +111,7 @@ Converted convert(const Scene& scene, const std::filesystem::path& output, const
     saveSceneFile(output, placedIn(scene, conversion.placement));
     return {.saved = {.files = {output}}};
   }
-  const std::vector<Instance> shown = scene.drawList().instances;
+  const std::vector<Instance> shown = scene.drawList(conversion.time).instances;
   std::map<std::string, size_t> dropped;
   std::vector<Instance> instances = edited(shown, conversion.edits, dropped, conversion.saving.progress);
   if (instances.empty() && !dropped.empty()) {
@@ -131,7 +132,7 @@ Converted convert(const Scene& scene, const std::filesystem::path& output, const
   if (std::ranges::any_of(shown, hasInexactTint)) {
     saved.warnings.emplace_back("a mesh's tint went into its base colour, which looks close but not the same");
   }
-  if (const auto settings = settingsOf(scene, orientation); !settings.empty()) {
+  if (const auto settings = settingsOf(scene, orientation, conversion.time); !settings.empty()) {
     saved.warnings.push_back(fmt::format("left out: {}; saving a scene file keeps them", fmt::join(settings, ", ")));
   }
   if (!summary.unread.empty()) saved.warnings.push_back(unreadWarning(summary.unread));

@@ -12,6 +12,7 @@ namespace terrazzo {
 struct Conversion {
   Edits edits;
   Placement placement;  // moves what the edits leave
+  double time = 0;      // of the scene, for a model file
   SaveOptions saving;   // its `up` is taken from the scene
 };
 
@@ -23,7 +24,7 @@ struct Converted {
 // Throws FileError if `output` names no format that can take the conversion. Writes nothing.
 void checkConversion(const std::filesystem::path& output, const Conversion& conversion);
 
-// A model file gets the scene as it is at time 0. Any .json but a SOG's meta.json is a scene file.
+// A model file gets the scene as it is at the conversion's time. Any .json but a SOG's meta.json is a scene file.
 // A scene of only glTF files, with no `up`, is turned last of all if it goes into a format of splats, where -Y is up.
 // Throws FileError, also if the edits leave nothing, and then leaves an older file whole.
 Converted convert(const Scene& scene, const std::filesystem::path& output, const Conversion& conversion = {});

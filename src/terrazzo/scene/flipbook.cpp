@@ -71,11 +71,11 @@ class Pattern {
   std::string rest_;
 };
 
-std::vector<fs::path> listFrames(const fs::path& path, const FlipbookOptions& options) {
+std::vector<fs::path> listFrames(const fs::path& path, const FlipbookOptions& options, int64_t& first) {
   const Pattern pattern(path);
   const std::map<int64_t, fs::path> found = pattern.findFiles();
   if (found.empty()) throw FileError(path, "no file has such a name, so the flip-book has no frames");
-  const int64_t first = options.first.value_or(found.begin()->first);
+  first = options.first.value_or(found.begin()->first);
   const int64_t last = options.last.value_or(found.rbegin()->first);
   if (first > last) throw FileError(path, fmt::format("the flip-book has no frames from {} to {}", first, last));
   std::vector<fs::path> files;
@@ -92,8 +92,10 @@ std::vector<fs::path> listFrames(const fs::path& path, const FlipbookOptions& op
 
 }  // namespace
 
+fs::path numberedPath(const fs::path& pattern, int64_t number) { return Pattern(pattern).pathOf(number); }
+
 Flipbook::Flipbook(const fs::path& pattern, const FlipbookOptions& options, const LoadOptions& loading)
-    : files_(listFrames(pattern, options)), fps_(options.fps), loading_(loading) {
+    : files_(listFrames(pattern, options, firstNumber_)), fps_(options.fps), loading_(loading) {
   if (!(fps_ > 0 && std::isfinite(fps_))) throw FileError(pattern, "a flip-book's rate must be positive");
 }
 

@@ -16,6 +16,9 @@
 
 namespace terrazzo {
 
+// `pattern` with the number in place of its last run of #. Throws FileError if it has none.
+std::filesystem::path numberedPath(const std::filesystem::path& pattern, int64_t number);
+
 // Safe from any number of threads.
 class Flipbook {
  public:
@@ -27,8 +30,12 @@ class Flipbook {
 
   const std::vector<std::filesystem::path>& files() const { return files_; }
 
+  int64_t firstNumber() const { return firstNumber_; }
+
   // Seconds for one pass. To and fro, the frames at the ends count half each.
   double length(Repeat repeat) const;
+
+  size_t indexAt(double time, Repeat repeat) const;
 
   // Also starts to read the frame that is likely to be next. Throws FileError, which names the frame's file.
   std::shared_ptr<const Asset> frameAt(double time, Repeat repeat) const;
@@ -40,9 +47,9 @@ class Flipbook {
   using Reading = std::shared_future<std::shared_ptr<const Asset>>;
   using Kept = std::list<std::pair<size_t, Reading>>;  // the latest first
 
-  size_t indexAt(double time, Repeat repeat) const;
   Reading reading(size_t index) const;
 
+  int64_t firstNumber_ = 0;
   std::vector<std::filesystem::path> files_;
   double fps_;
   LoadOptions loading_;

@@ -7,6 +7,7 @@
 
 #include "terrazzo/core/error.h"
 #include "terrazzo/io/asset_file.h"
+#include "terrazzo/scene/deformer.h"
 #include "terrazzo/scene/flipbook.h"
 #include "terrazzo/scene/includes.h"
 
@@ -64,7 +65,27 @@ class RequestsByFile {
   std::map<fs::path, std::vector<const SceneObject*>> players_;
 };
 
+// `others` are loaded already and have the same file. One with the same proxy lends its binding.
+void loadDeformerAmong(SceneObject& object, std::span<const Request> others, const ProgressListener& listener,
+                       const LoadOptions& options) {
+  if (!object.deform) return;
+  const Deform& deform = *object.deform;
+  namingFile(object.file, [&] {
+    if (!object.asset || object.frames) throw Error("cannot be deformed; only an object with one model file can");
+    const auto lender = std::ranges::find_if(others, [&](const Request& other) {
+      return other.object->deform && other.object->deform->source == deform.source;
+    });
+    const auto bound = lender != others.end()
+                           ? lender->object->deformer->sharedBound()
+                           : std::make_shared<const BoundModel>(object.asset, deform.source, listener, options);
+    object.deformer = std::make_shared<const Deformer>(bound, deform, options);
+  });
+  namingFile(deform.source.proxy.empty() ? object.file : deform.source.proxy,
+             [&] { object.deformer->playingTime(deform, object.playback); });
+}
+
 void checkClip(const SceneObject& object) {
+  if (object.deform) return;
   namingFile(object.file, [&] {
     static const Asset kNoClips;
     object.playback.clipOf(object.asset && !object.frames ? *object.asset : kNoClips);
@@ -90,7 +111,12 @@ Scene loadScene(std::span<const fs::path> inputs, const ProgressListener& listen
   for (const SceneReader::Read& read : reader.scenes()) {
     forEachObject(read.scene->objects, [&](SceneObject& object) {
       const Request request{&object, &read.chain};
-      if (object.included) return request.namingChain([&] { checkClip(object); });
+      if (object.included) {
+        return request.namingChain([&] {
+          checkClip(object);
+          loadDeformer(object);
+        });
+      }
       if (!object.file.empty()) requests.add(request);
     });
   }
@@ -102,7 +128,10 @@ Scene loadScene(std::span<const fs::path> inputs, const ProgressListener& listen
         std::make_shared<const Asset>(first.namingChain([&] { return loadAsset(first.file(), options); }));
     for (const Request& request : group) {
       request.object->asset = asset;
-      request.namingChain([&] { checkClip(*request.object); });
+      request.namingChain([&] {
+        checkClip(*request.object);
+        loadDeformerAmong(*request.object, {group.data(), &request}, listener, options);
+      });
     }
     progress.advance();
   }
@@ -112,13 +141,21 @@ Scene loadScene(std::span<const fs::path> inputs, const ProgressListener& listen
   return scene;
 }
 
+void loadDeformer(SceneObject& object, const ProgressListener& listener, const LoadOptions& options) {
+  loadDeformerAmong(object, {}, listener, options);
+}
+
 std::vector<std::string> loadWarnings(const Scene& scene) {
   std::vector<std::string> lines;
-  std::set<const Asset*> seen;
+  std::set<const void*> seen;
   scene.forEachPlaced([&](const PlacedObject& placed) {
     const Asset& asset = *placed.object.asset;
-    if (!seen.insert(&asset).second) return;
     const std::string file = placed.object.file.string();
+    if (const auto& deformer = placed.object.deformer; deformer && seen.insert(&deformer->bound()).second) {
+      for (const std::string& warning : deformer->bound().warnings)
+        lines.push_back(fmt::format("{}: {}", file, warning));
+    }
+    if (!seen.insert(&asset).second) return;
     for (const std::string& warning : asset.warnings) lines.push_back(fmt::format("{}: {}", file, warning));
     for (const auto& [reason, count] : asset.dropped) {
       lines.push_back(fmt::format("{}: dropped {}: {}", file, count, reason));

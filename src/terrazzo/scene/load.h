@@ -17,6 +17,9 @@ namespace terrazzo {
 Scene loadScene(std::span<const std::filesystem::path> inputs, const ProgressListener& listener = {},
                 const LoadOptions& options = {});
 
+// Readies an object whose `asset` and `deform` are set. loadScene() does this for its own. Throws Error.
+void loadDeformer(SceneObject& object, const ProgressListener& listener = {}, const LoadOptions& options = {});
+
 // What was wrong with the scene's files, or dropped from them: "FILE: PROBLEM", once each.
 std::vector<std::string> loadWarnings(const Scene& scene);
 

@@ -8,6 +8,7 @@
 
 #include "terrazzo/core/box_corners.h"
 #include "terrazzo/core/finite.h"
+#include "terrazzo/model/deformation.h"
 
 namespace terrazzo {
 namespace {
@@ -166,12 +167,6 @@ std::vector<Vec3d> outlineOf(const Mesh& mesh) {
   return extremePoints(corners, 0);
 }
 
-Box boxAround(std::span<const Vec3d> points, const Mat4d& newFromOld = Mat4d(1)) {
-  Box box;
-  for (const Vec3d& point : points) box.add(transformPoint(newFromOld, point));
-  return box;
-}
-
 double radiusOf(std::span<const Vec3d> points) {
   const Vec3d center = boxAround(points).center();
   double radius = 0;
@@ -200,8 +195,10 @@ using Outlines = std::map<SharedModel, std::vector<Vec3d>>;
 std::vector<Vec3d> placedOutlines(std::span<const Instance> instances, Outlines& known) {
   Outlines earlier = std::exchange(known, {});
   std::vector<Vec3d> points;
-  for (const Instance& instance : instances) {
+  for (Instance instance : instances) {
+    constexpr size_t kMovedSamples = 4000;
     if (instance.opacity <= 0) continue;
+    if (instance.deformation) instance.model = share(PointCloud{instance.deformation->centers(kMovedSamples)});
     known.insert(earlier.extract(instance.model));
     const auto [outline, isNew] = known.try_emplace(instance.model);
     if (isNew) {

@@ -3,46 +3,21 @@
 
 #include <algorithm>
 #include <cmath>
-#include <map>
-#include <tuple>
 
+#include "terrazzo/scene/deformer.h"
 #include "terrazzo/scene/flipbook.h"
+#include "terrazzo/scene/poses.h"
 #include "terrazzo/scene/walk.h"
 
 namespace terrazzo {
 namespace {
 
-using Parts = std::vector<Asset::Part>;
-
-// The parts of the objects of one frame. Objects that are in step share one pose.
-class Poses {
- public:
-  // The result holds until the next call.
-  const Parts& partsOf(const PlacedObject& placed) {
-    const SceneObject& object = placed.object;
-    const double clock = object.playback.clockAt(placed.time);
-    const Repeat repeat = object.playback.repeat.value_or(Repeat::Loop);
-    if (object.frames) {
-      frame_ = object.frames->frameAt(clock, repeat);
-      return frame_->parts;
-    }
-    const Asset& asset = *object.asset;
-    const std::optional<size_t> clip = object.playback.clipOf(asset);
-    if (!clip) return asset.parts;
-    const double time = repeatedTime(clock, asset.clips[*clip].duration, repeat);
-    const auto [pose, isNew] = poses_.try_emplace({&asset, *clip, time});
-    if (isNew) pose->second = asset.partsAt(*clip, time);
-    return pose->second;
-  }
-
- private:
-  std::shared_ptr<const Asset> frame_;
-  std::map<std::tuple<const Asset*, size_t, double>, Parts> poses_;
-};
-
 // Of what the object's file holds, by the clock of the object's scene.
 double playingTime(const SceneObject& object) {
   const Playback& playback = object.playback;
+  if (object.deform && object.deformer) {
+    return std::max(object.deform->duration(), object.deformer->playingTime(*object.deform, playback));
+  }
   if (object.frames) return playback.duration(object.frames->length(playback.repeat.value_or(Repeat::Loop)));
   if (object.included) {
     const double length = object.included->duration();
@@ -84,14 +59,7 @@ DrawList Scene::drawList(double time) const {
     hasLights = hasLights || object.light;
     if (!placed.visible) return;
     if (object.light) object.light->addTo(lighting, placed.worldFromObject);
-    if (!object.asset) return;
-    for (const Asset::Part& part : poses.partsOf(placed)) {
-      list.instances.push_back({.model = part.model,
-                                .worldFromModel = placed.worldFromObject * part.assetFromModel,
-                                .opacity = placed.opacity,
-                                .id = placed.id,
-                                .style = placed.style});
-    }
+    if (object.asset) poses.addInstances(placed, list.instances);
   });
   if (hasLights) list.lighting = std::move(lighting);
   return list;

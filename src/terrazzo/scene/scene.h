@@ -20,10 +20,13 @@ struct ObjectState {
   double time = 0;  // by the clock of the scene that the object is written in
 };
 
+struct Scene;
+
 // An object that has an asset.
 struct PlacedObject : ObjectState {
   const SceneObject& object;
   uint32_t id;
+  const Scene& scene;  // that it is written in
 };
 
 struct NamedCamera {
@@ -32,7 +35,8 @@ struct NamedCamera {
 };
 
 // Times are in seconds. Any number of threads may call the const functions at once. Nothing here costs time in
-// proportion to an object's splats, but for reading a flip-book's frames and for posing skins and morph targets.
+// proportion to an object's splats, but for reading a flip-book's frames and for posing skins and morph targets. A
+// deformed object costs in proportion to its proxy.
 struct Scene {
   std::vector<SceneObject> objects;
   std::optional<Vec3> background;  // sRGB-encoded; black if absent

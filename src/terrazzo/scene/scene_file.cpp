@@ -23,16 +23,21 @@ void checkVersion(const JsonField& root) {
   }
 }
 
-void checkTargets(const Scene& scene) {
+void checkNames(const Scene& scene) {
   std::set<std::string_view> names;
   forEachObject(scene.objects, [&](const SceneObject& object) {
     if (!object.name.empty()) names.insert(object.name);
   });
   forEachObject(scene.objects, [&](const SceneObject& object) {
+    const auto check = [&](const char* role, const std::string& name, const char* owner) {
+      if (names.contains(name)) return;
+      throw Error(fmt::format("the {} {} of the {} {} is no object of this file; {}", role, excerpt(name), owner,
+                              excerpt(object.name), suggestion(name, std::vector(names.begin(), names.end()))));
+    };
     const auto* target = object.camera ? std::get_if<std::string>(&object.camera->target) : nullptr;
-    if (target == nullptr || names.contains(*target)) return;
-    throw Error(fmt::format("the target {} of the camera {} is no object of this file; {}", excerpt(*target),
-                            excerpt(object.name), suggestion(*target, std::vector(names.begin(), names.end()))));
+    if (target != nullptr) check("target", *target, "camera");
+    if (!object.deform || !object.deform->physics || !object.deform->physics->colliders) return;
+    for (const std::string& collider : *object.deform->physics->colliders) check("collider", collider, "object");
   });
 }
 
@@ -51,7 +56,7 @@ Scene readScene(const JsonField& root, const fs::path& path) {
     for (const JsonField& light : lights->items()) scene.lights.push_back(readLight(light));
   }
   scene.objects = readObjects(root["objects"], contextOf(path, scene));
-  checkTargets(scene);
+  checkNames(scene);
   return scene;
 }
 

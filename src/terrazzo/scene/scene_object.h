@@ -8,6 +8,7 @@
 
 #include "terrazzo/model/asset.h"
 #include "terrazzo/scene/animation.h"
+#include "terrazzo/scene/deform.h"
 #include "terrazzo/scene/flipbook_options.h"
 #include "terrazzo/scene/placement.h"
 #include "terrazzo/scene/scene_camera.h"
@@ -15,6 +16,7 @@
 
 namespace terrazzo {
 
+class Deformer;
 class Flipbook;
 struct Scene;
 
@@ -38,7 +40,10 @@ struct SceneObject {
   std::optional<SceneCamera> camera;
   std::optional<SceneLight> light;
   ObjectKeyframes keyframes;
-  Playback playback;
+  Playback playback;  // with `deform`, of its proxy
+
+  std::optional<Deform> deform;
+  std::shared_ptr<const Deformer> deformer;  // once it is loaded; see loadDeformer()
   std::vector<SceneObject> children;
 
   bool operator==(const SceneObject&) const = default;

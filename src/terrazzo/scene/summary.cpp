@@ -1,5 +1,7 @@
 #include "terrazzo/scene/summary.h"
 
+#include "terrazzo/model/deformation.h"
+
 #include <algorithm>
 #include <set>
 
@@ -35,7 +37,9 @@ SceneSummary summarize(const Scene& scene) {
   for (const Instance& instance : scene.drawList().instances) {
     const auto add = [&](const auto& model) {
       count(model, summary);
-      for (const Vec3& position : model.positions)
+      const std::vector<Vec3> moved =
+          instance.deformation ? instance.deformation->centers(SIZE_MAX) : std::vector<Vec3>();
+      for (const Vec3& position : instance.deformation ? moved : model.positions)
         summary.bounds.add(transformPoint(instance.worldFromModel, position));
     };
     std::visit(add, *instance.model);

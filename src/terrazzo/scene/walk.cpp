@@ -41,14 +41,15 @@ struct Walk {
   const std::function<void(const PlacedObject&)>& visit;
 
   // Each instance of an included scene needs other ids, so those that its objects have as their own do not count.
-  void descend(std::span<const SceneObject> objects, const ObjectState& parent, uint32_t& next, bool isIncluded) const {
+  void descend(const Scene& scene, std::span<const SceneObject> objects, const ObjectState& parent, uint32_t& next,
+               bool isIncluded) const {
     for (const SceneObject& object : objects) {
       uint32_t own = isIncluded ? 0 : object.id;
       uint32_t& id = own == 0 ? next : own;
-      const PlacedObject placed{stateOf(object, parent), object, object.asset ? id++ : 0};
+      const PlacedObject placed{stateOf(object, parent), object, object.asset ? id++ : 0, scene};
       visit(placed);
-      if (object.included) descend(object.included->objects, stateInside(object, placed), id, true);
-      descend(object.children, placed, next, isIncluded);
+      if (object.included) descend(*object.included, object.included->objects, stateInside(object, placed), id, true);
+      descend(scene, object.children, placed, next, isIncluded);
     }
   }
 };
@@ -100,7 +101,7 @@ uint32_t firstFreeId(std::span<const SceneObject> objects) {
 
 void walk(const Scene& scene, double time, const std::function<void(const PlacedObject&)>& visit) {
   uint32_t next = firstFreeId(scene.objects);
-  Walk{visit}.descend(scene.objects, rootState(time), next, false);
+  Walk{visit}.descend(scene, scene.objects, rootState(time), next, false);
 }
 
 }  // namespace terrazzo

@@ -28,8 +28,7 @@ class CheckpointWriter final : public Archive {
  private:
   template <class T>
   void add(const std::string& name, const char* type, std::span<T> values) {
-    const ByteView bytes(reinterpret_cast<const uint8_t*>(values.data()), values.size_bytes());
-    tensors.push_back({name, type, {values.size()}, bytes});
+    tensors.push_back(tensorOf(name, type, {values.size()}, values));
   }
 };
 
@@ -37,16 +36,13 @@ class CheckpointReader final : public Archive {
  public:
   explicit CheckpointReader(const std::filesystem::path& path) : file_(path), bytes_(file_size(path)) {}
 
-  std::string text(const std::string& name) const {
-    const auto found = file_.metadata().find(name);
-    return found == file_.metadata().end() ? "" : found->second;
-  }
+  const TensorFile& file() const { return file_; }
 
   void floats(const std::string& name, std::span<float> values) override { take(name, "F32", values); }
   void doubles(const std::string& name, std::span<double> values) override { take(name, "F64", values); }
 
   void count(const std::string& name, size_t& value) override {
-    const std::optional<int64_t> stored = parseInteger(text(name));
+    const std::optional<int64_t> stored = parseInteger(file_.text(name));
     if (!stored || *stored < 0) failAt(name);
     value = *stored;
   }
@@ -92,13 +88,10 @@ void saveCheckpoint(const std::filesystem::path& path, const std::string& inputs
 void readCheckpoint(const std::filesystem::path& path, const std::string& inputs,
                     const std::function<void(Archive&)>& list) {
   CheckpointReader reader(path);
+  reader.file().requireFormat(kFormat, kCheckpointVersion);
   namingFile(path, [&] {
-    if (reader.text("format") != kFormat) throw Error("is not a checkpoint of Terrazzo's");
-    if (reader.text("version") != std::to_string(kCheckpointVersion)) {
-      throw Error(fmt::format("has version {}; this Terrazzo reads version {}", excerpt(reader.text("version")),
-                              kCheckpointVersion));
-    }
-    if (reader.text("inputs") != inputs) throw Error("was trained on other photographs, or on other sizes of them");
+    if (reader.file().text("inputs") != inputs)
+      throw Error("was trained on other photographs, or on other sizes of them");
     list(reader);
   });
 }

@@ -10,6 +10,7 @@
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/model/material_textures.h"
 #include "terrazzo/render/cpu/cull.h"
+#include "terrazzo/render/cpu/packed_pose.h"
 #include "terrazzo/render/near_plane.h"
 #include "terrazzo/render/pixel.h"
 
@@ -153,8 +154,10 @@ void Draws::prepareInstance(const Instance& instance, uint32_t index, const Came
   const Mat4d cameraFromModel = camera.cameraFromObject(instance.worldFromModel);
   const Placement placement = place(instance, cameraFromModel, nearPlane(camera, instance, packed.nearPlane));
   if (const auto* own = std::get_if<PackedSplats>(&packed.kind)) {
-    const SplatDraw& draw = splats.draws[index] = drawOf(*own, placement, instance, Mat3d(cameraFromModel), camera);
-    cullGroups(own->bounds, draw.placement, view, index, share.splats);
+    SplatDraw& draw = splats.draws[index] = drawOf(*own, placement, instance, Mat3d(cameraFromModel), camera);
+    remembered.pose = instance.deformation ? packedPose(instance.deformation, *own) : nullptr;
+    draw.pose = remembered.pose.get();
+    cullGroups(draw.pose != nullptr ? draw.pose->bounds : own->bounds, draw.placement, view, index, share.splats);
   } else {
     const MeshDraw& draw = meshes.draws[index] =
         drawOf(std::get<PackedMesh>(packed.kind), placement, instance, cameraFromModel, camera, view);

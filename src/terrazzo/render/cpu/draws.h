@@ -9,6 +9,8 @@
 
 namespace terrazzo::cpu {
 
+struct PackedPose;
+
 // The pass and its camera, in floats.
 struct View {
   View() = default;
@@ -48,6 +50,7 @@ struct Placement {
 struct SplatDraw {
   Placement placement;
   const PackedSplats* packed;
+  const PackedPose* pose;  // null at rest
   float log2Opacity;
   float log2OpacityScale;
   float splatScale;
@@ -126,6 +129,7 @@ class Draws {
   struct Remembered {
     std::weak_ptr<const Model> model;
     std::shared_ptr<const PackedModel> packed;
+    std::shared_ptr<const PackedPose> pose;
   };
   // The visible groups of a run of instances.
   struct alignas(64) Share {

@@ -61,11 +61,6 @@ void prefetchSplats(const Splats auto& splats, std::span<const uint32_t> members
   }
 }
 
-std::span<const uint32_t> membersOf(const PackedSplats& packed, size_t group) {
-  const std::span<const uint32_t> rest = std::span(packed.fileIndices).subspan(group * kLanes);
-  return rest.first(std::min<size_t>(kLanes, rest.size()));
-}
-
 void setLane(Vec3Lanes& lanes, int lane, const Vec3& value) {
   for (int axis = 0; axis < 3; ++axis) lanes[axis][lane] = value[axis];
 }
@@ -102,7 +97,7 @@ void packGroup(const Splats auto& splats, size_t index, Group& group, PackedSpla
   std::array<Vec4d, kLanes> balls{};
   size_t drawn = 0;
   int lanes = 0;
-  for (const uint32_t splat : membersOf(packed, index)) {
+  for (const uint32_t splat : packed.membersOf(index)) {
     const int lane = lanes++;
     const std::optional<Vec4d> ball = packShape(splats, splat, group, lane);
     if (!ball) continue;
@@ -122,7 +117,7 @@ void packGroups(const Splats auto& splats, Buffer<Group>& groups, PackedSplats& 
   constexpr size_t kGroupsATask = 256;
   parallelRanges(packed.bounds.size(), kGroupsATask, [&](size_t begin, size_t end) {
     for (size_t index = begin; index < end; ++index) {
-      if (index + 1 < end) prefetchSplats(splats, membersOf(packed, index + 1));
+      if (index + 1 < end) prefetchSplats(splats, packed.membersOf(index + 1));
       packGroup(splats, index, groups[index], packed);
     }
   });

@@ -41,6 +41,11 @@ struct PackedSplats {
   size_t shPerGroup() const { return shCoefficientCount(shDegree) * size_t{3}; }
   const ShortLanes* shOf(size_t group) const { return &sh[group * shPerGroup()]; }
 
+  std::span<const uint32_t> membersOf(size_t group) const {
+    const std::span<const uint32_t> rest = std::span(fileIndices).subspan(group * kLanes);
+    return rest.first(std::min<size_t>(kLanes, rest.size()));
+  }
+
   SplatShape shape;
   int shDegree;
   bool antialiased;                   // of Gaussians; triangles always are

@@ -3,6 +3,7 @@
 #include <bit>
 #include <cmath>
 
+#include "terrazzo/render/cpu/packed_pose.h"
 #include "terrazzo/render/cpu/project.h"
 #include "terrazzo/render/pixel.h"
 
@@ -137,8 +138,12 @@ HWY_NOINLINE void addAroundSeam(const View& view, const Floats& left, const Floa
 }
 
 template <class Screen, class Group>
-TERRAZZO_LANEWISE void projectGroup(const View& view, const SplatDraw& draw, const Group& group, size_t index,
+TERRAZZO_LANEWISE void projectGroup(const View& view, const SplatDraw& draw, const Group& atRest, size_t index,
                                     int firstSlot, ProjectedSplats& splats, BinLists& lists) {
+  Group moved;
+  TurnLanes turns;
+  if (draw.pose != nullptr) carryGroup(*draw.pose, index, atRest, moved, turns);
+  const Group& group = draw.pose != nullptr ? moved : atRest;
   const Floats3 center = inCameraFrame(draw.placement, group.position);
   const Projected seen =
       HWY_UNLIKELY(view.parallel || view.curved) ? throughLens(center, view) : throughPinhole(center, view);
@@ -156,8 +161,12 @@ TERRAZZO_LANEWISE void projectGroup(const View& view, const SplatDraw& draw, con
   const auto [a, b, c] = screen.storeShape(splats, firstSlot);
   Quads second{{c, screen.peak}};
   const Floats3 sight = view.parallel ? Floats3(Vec3(0, 0, 1)) : center * roughInverse(seen.depth);
-  Floats3 color = max(shColor(draw.packed->shOf(index), draw.dcBasis, shDirection(draw, sight), draw.shDegree), 0.0F) *
-                  draw.placement.tint;
+  Floats3 direction = shDirection(draw, sight);
+  if (HWY_UNLIKELY(draw.pose != nullptr)) {
+    direction = {dot(turns[0], direction), dot(turns[1], direction), dot(turns[2], direction)};
+  }
+  Floats3 color =
+      max(shColor(draw.packed->shOf(index), draw.dcBasis, direction, draw.shDegree), 0.0F) * draw.placement.tint;
   if (HWY_UNLIKELY(view.lights->withShadows))
     color = color * shadowDimming(*view.lights, {center, Floats3(0.0F), false});
   packColor(color, second.value[2], second.value[3]);

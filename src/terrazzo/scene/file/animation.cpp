@@ -4,52 +4,26 @@
 
 #include "terrazzo/core/error.h"
 #include "terrazzo/scene/file/parts.h"
+#include "terrazzo/scene/file/tracks.h"
 
 namespace terrazzo::scene_file {
 namespace {
 
-constexpr std::array<std::string_view, 3> kInterpolations{"step", "linear", "cubic"};
-constexpr std::array<std::string_view, 3> kRepeats{"once", "loop", "ping-pong"};
-
 template <class Value, class Read>
 void readTrack(const JsonField& keyframes, std::string_view key, Track<Value>& track, const Read& readValue) {
-  const auto field = keyframes.find(key);
-  if (!field) return;
-  requireKnownKeys(*field, {"times", "values", "interpolation", "repeat"});
-  for (const JsonField& item : (*field)["times"].items()) {
-    const double time = readNumber(item, 0);
-    if (!track.empty() && time <= track.times.back()) item.fail("must be later than the time before it");
-    track.times.push_back(time);
-  }
-  if (track.empty()) (*field)["times"].fail("must not be empty");
-  const JsonField values = (*field)["values"];
-  for (const JsonField& item : values.items()) track.values.push_back(readValue(item));
-  if (track.values.size() != track.times.size()) {
-    values.fail(fmt::format("must have one item for each time: {}, not {}", track.times.size(), track.values.size()));
-  }
-  if (const auto how = field->find("interpolation")) {
-    track.interpolation = static_cast<Interpolation>(knownName(*how, kInterpolations));
-  }
-  if (const auto repeat = field->find("repeat")) track.repeat = static_cast<Repeat>(knownName(*repeat, kRepeats));
+  if (const auto field = keyframes.find(key)) track = readKeys<Value>(*field, readValue);
 }
 
 template <class Value>
 void putTrack(Written& keyframes, const char* key, const Track<Value>& track) {
-  if (track.empty()) return;
-  if (!track.tangents.empty()) throw Error("a scene file cannot hold the tangents of keyframes");
-  Written object;
-  for (const double time : track.times) object["times"].push_back(written(time));
-  for (const Value& value : track.values) object["values"].push_back(written(value));
-  object["interpolation"] = kInterpolations.at(static_cast<size_t>(track.interpolation));
-  object["repeat"] = kRepeats.at(static_cast<size_t>(track.repeat));
-  keyframes[key] = std::move(object);
+  if (!track.empty()) keyframes[key] = written(track);
 }
 
 Track<double> readVisible(const JsonField& keyframes) {
   Track<double> track;
   if (!keyframes.find("visible")) return track;
-  track.interpolation = Interpolation::Step;
   readTrack(keyframes, "visible", track, [](const JsonField& item) { return item.boolean() ? 1 : 0; });
+  if (!keyframes["visible"].find("interpolation")) track.interpolation = Interpolation::Step;
   if (track.interpolation != Interpolation::Step) keyframes["visible"]["interpolation"].fail("can only be 'step'");
   return track;
 }

@@ -16,23 +16,6 @@ void checkDepth(int depth) {
   if (depth > kMaxSceneDepth) throw Error(fmt::format("objects are nested more than {} deep", kMaxSceneDepth));
 }
 
-Cutout readCutout(const JsonField& field) {
-  requireKnownKeys(field, {"shape", "removes", "translation", "rotation", "scale", "matrix"});
-  const auto removes = field.find("removes");
-  return {.shape = static_cast<Cutout::Shape>(knownName(field["shape"], kShapes)),
-          .worldFromShape = readPlacement(field).parentFromObject(),
-          .removes = removes && removes->boolean()};
-}
-
-Written writtenCutout(const Cutout& cutout) {
-  Written object{{"shape", kShapes.at(static_cast<size_t>(cutout.shape))}};
-  putUnlessUsual(object, "removes", cutout.removes, false);
-  const Mat4d& matrix = cutout.worldFromShape;
-  const Placement upright{.translation = Vec3d(matrix[3]), .scale = {matrix[0][0], matrix[1][1], matrix[2][2]}};
-  putPlacement(object, upright.parentFromObject() == matrix ? upright : Placement{.matrix = matrix});
-  return object;
-}
-
 Style readStyle(const JsonField& object) {
   Style style;
   if (const auto tint = object.find("tint")) style.tint = readVector(*tint, 0);
@@ -53,23 +36,7 @@ void putStyle(Written& object, const Style& style) {
   putUnlessUsual(object, "opacity_scale", style.opacityScale, usual.opacityScale);
   putUnlessUsual<int64_t>(object, "sh_order", style.shOrder, usual.shOrder);
   putUnlessUsual(object, "sh_only", style.shOnly, usual.shOnly);
-  for (const Cutout& cutout : style.cutouts) object["cutouts"].push_back(writtenCutout(cutout));
-}
-
-FlipbookOptions readFlipbook(const JsonField& field) {
-  requireKnownKeys(field, {"fps", "first", "last"});
-  FlipbookOptions options;
-  if (const auto fps = field.find("fps")) options.fps = readPositive(*fps);
-  if (const auto first = field.find("first")) options.first = first->integer(0, kLargestFrameNumber);
-  if (const auto last = field.find("last")) options.last = last->integer(0, kLargestFrameNumber);
-  return options;
-}
-
-Written writtenFlipbook(const FlipbookOptions& options) {
-  Written object{{"fps", written(options.fps)}};
-  putIfSet(object, "first", options.first);
-  putIfSet(object, "last", options.last);
-  return object;
+  for (const Cutout& cutout : style.cutouts) object["cutouts"].push_back(written(cutout));
 }
 
 SceneObject readObject(const JsonField& field, const Context& context, int depth) {
@@ -77,14 +44,15 @@ SceneObject readObject(const JsonField& field, const Context& context, int depth
   requireKnownKeys(
       field, {"name",    "id",      "file",    "flipbook", "play",      "occluder",    "translation",   "rotation",
               "scale",   "matrix",  "visible", "opacity",  "tint",      "splat_scale", "opacity_scale", "sh_order",
-              "sh_only", "cutouts", "camera",  "light",    "keyframes", "children"});
+              "sh_only", "cutouts", "camera",  "light",    "keyframes", "deform",      "children"});
   SceneObject object{.placement = readPlacement(field), .style = readStyle(field)};
   if (const auto name = field.find("name")) object.name = name->string();
   if (const auto file = field.find("file")) object.file = readPath(*file, context.folder);
-  if (object.file.empty()) refuseKeys(field, {"id", "flipbook", "play"}, "an object without a file");
+  if (object.file.empty()) refuseKeys(field, {"id", "flipbook", "play", "deform"}, "an object without a file");
   if (const auto id = field.find("id")) object.id = static_cast<uint32_t>(id->integer(1, kMaxObjectId));
   if (const auto flipbook = field.find("flipbook")) object.flipbook = readFlipbook(*flipbook);
   if (const auto play = field.find("play")) object.playback = readPlayback(*play);
+  if (const auto deform = field.find("deform")) object.deform = readDeform(*deform, context);
   if (const auto occluder = field.find("occluder")) object.occluder = readPath(*occluder, context.folder);
   if (const auto visible = field.find("visible")) object.visible = visible->boolean();
   if (const auto opacity = field.find("opacity")) object.opacity = readAmount(*opacity, 1);
@@ -104,8 +72,9 @@ void putContent(Written& result, const SceneObject& object, const Context& conte
   }
   putUnlessUsual<int64_t>(result, "id", object.id, 0);
   result["file"] = written(object.file, context.folder);
-  if (object.flipbook) result["flipbook"] = writtenFlipbook(*object.flipbook);
+  if (object.flipbook) result["flipbook"] = written(*object.flipbook);
   if (object.playback != Playback{}) result["play"] = written(object.playback);
+  if (object.deform) result["deform"] = written(*object.deform, context);
 }
 
 Written writtenObject(const SceneObject& object, const Context& context, int depth) {
@@ -127,6 +96,39 @@ Written writtenObject(const SceneObject& object, const Context& context, int dep
 }
 
 }  // namespace
+
+Cutout readCutout(const JsonField& field) {
+  requireKnownKeys(field, {"shape", "removes", "translation", "rotation", "scale", "matrix"});
+  const auto removes = field.find("removes");
+  return {.shape = static_cast<Cutout::Shape>(knownName(field["shape"], kShapes)),
+          .worldFromShape = readPlacement(field).parentFromObject(),
+          .removes = removes && removes->boolean()};
+}
+
+Written written(const Cutout& cutout) {
+  Written object{{"shape", kShapes.at(static_cast<size_t>(cutout.shape))}};
+  putUnlessUsual(object, "removes", cutout.removes, false);
+  const Mat4d& matrix = cutout.worldFromShape;
+  const Placement upright{.translation = Vec3d(matrix[3]), .scale = {matrix[0][0], matrix[1][1], matrix[2][2]}};
+  putPlacement(object, upright.parentFromObject() == matrix ? upright : Placement{.matrix = matrix});
+  return object;
+}
+
+FlipbookOptions readFlipbook(const JsonField& field) {
+  requireKnownKeys(field, {"fps", "first", "last"});
+  FlipbookOptions options;
+  if (const auto fps = field.find("fps")) options.fps = readPositive(*fps);
+  if (const auto first = field.find("first")) options.first = first->integer(0, kLargestFrameNumber);
+  if (const auto last = field.find("last")) options.last = last->integer(0, kLargestFrameNumber);
+  return options;
+}
+
+Written written(const FlipbookOptions& options) {
+  Written object{{"fps", written(options.fps)}};
+  putIfSet(object, "first", options.first);
+  putIfSet(object, "last", options.last);
+  return object;
+}
 
 std::vector<SceneObject> readObjects(const JsonField& list, const Context& context) {
   std::vector<SceneObject> objects;

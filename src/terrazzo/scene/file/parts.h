@@ -15,6 +15,15 @@ struct Context {
 std::vector<SceneObject> readObjects(const JsonField& list, const Context& context);
 Written written(const std::vector<SceneObject>& objects, const Context& context);
 
+Cutout readCutout(const JsonField& field);
+Written written(const Cutout& cutout);
+
+FlipbookOptions readFlipbook(const JsonField& field);
+Written written(const FlipbookOptions& options);
+
+Deform readDeform(const JsonField& field, const Context& context);
+Written written(const Deform& deform, const Context& context);
+
 SceneCamera readCamera(const JsonField& field, const Context& context);
 Written written(const SceneCamera& camera, const Context& context);
 double readFov(const JsonField& field, Projection projection);

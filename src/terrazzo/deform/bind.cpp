@@ -1,0 +1,170 @@
+// Finds the points of a binding with rays.
+#include <algorithm>
+#include <numbers>
+
+#include "terrazzo/core/error.h"
+#include "terrazzo/core/optics.h"
+#include "terrazzo/core/parallel.h"
+#include "terrazzo/core/spatial_order.h"
+#include "terrazzo/deform/binding.h"
+
+namespace terrazzo {
+namespace {
+
+constexpr size_t kMostEyes = 256;  // more add no direction that matters
+constexpr int kGeneratedEyes = 64;
+constexpr double kGeneratedDistance = 2;  // in diagonals of the proxy
+
+// The nearest hit belongs to the ray that is most nearly upright on the surface, so a splat asks only those cameras.
+constexpr size_t kEyesTried = 12;
+constexpr size_t kEyesUsed = 4;
+
+// A hit that is this many times as far from a corner as the proxy must be is on something else: a wall in front of it,
+// or the far side seen through a hole.
+constexpr float kFarthestHit = 2;
+
+// Where rays start. A generated one sees all around.
+struct Eye {
+  Vec3 position;
+  const Camera* camera = nullptr;
+  std::optional<Optics> optics;
+
+  bool sees(const Vec3& point) const {
+    if (!optics) return true;
+    const Vec3d seen = (Vec3d(point) - camera->position) * camera->worldFromCamera;
+    if (!(optics->depthOf(seen) > 0)) return false;
+    const Vec2d pixel = optics->pixelOf(seen);
+    return pixel.x >= 0 && pixel.y >= 0 && pixel.x <= camera->width && pixel.y <= camera->height;
+  }
+
+  Vec3 originFor(const Vec3& point) const {
+    if (camera == nullptr || camera->lens.projection != Projection::Orthographic) return position;
+    const Vec3 forward = camera->worldFromCamera[2];
+    return point - forward * glm::dot(point - position, forward);
+  }
+};
+
+std::vector<Eye> eyesOf(std::span<const Camera> cameras, const Box& box) {
+  std::vector<Eye> eyes;
+  for (size_t i = 0, count = std::min(cameras.size(), kMostEyes); i < count; ++i) {
+    const Camera& camera = cameras[i * cameras.size() / count];
+    camera.validate();
+    eyes.push_back({camera.position, &camera, Optics(camera)});
+  }
+  for (int i = 0; cameras.empty() && i < kGeneratedEyes; ++i) {
+    const double height = 1 - (2 * i + 1.0) / kGeneratedEyes;
+    const double angle = 2 * std::numbers::pi * std::numbers::phi * i;
+    const Vec3d direction(std::sqrt(1 - height * height) * Vec2d(std::cos(angle), std::sin(angle)), height);
+    eyes.push_back({box.center() + kGeneratedDistance * glm::length(box.size()) * direction});
+  }
+  return eyes;
+}
+
+size_t cornerCount(const Model& model, BindBy by) {
+  if (by == BindBy::Center) return 1;
+  if (std::holds_alternative<Gaussians>(model)) return 8;
+  return std::holds_alternative<TriangleSplats>(model) ? 3 : 1;
+}
+
+// A box of one standard deviation: its corners have the Gaussian's own mean and covariance.
+void findCorners(const Model& model, size_t element, std::span<Vec3> corners) {
+  const Vec3 center = elementCenter(model, element);
+  if (corners.size() == 1) {
+    corners[0] = center;
+  } else if (const auto* triangles = std::get_if<TriangleSplats>(&model)) {
+    std::ranges::copy(triangles->cornersOf(element), corners.begin());
+  } else {
+    const Mat3 axes = std::get<Gaussians>(model).axes(element);
+    for (size_t k = 0; k < corners.size(); ++k) {
+      corners[k] = center + axes * glm::mix(Vec3(-1), Vec3(1), glm::bvec3(k & 1, k & 2, k & 4));
+    }
+  }
+}
+
+class Binder {
+ public:
+  Binder(const RayCaster& caster, std::span<const Eye> eyes) : caster_(caster), eyes_(eyes) {}
+
+  void bind(const Vec3& center, std::span<const Vec3> corners, std::span<SurfacePoint> points) {
+    const auto closest = caster_.closestTo(center);
+    if (!closest) return;
+    const float gap = glm::distance(closest->position, center);
+    float arm = 0;
+    for (const Vec3& corner : corners) arm = std::max(arm, glm::distance(corner, center));
+    const float reach = kFarthestHit * (gap + arm);
+    chooseEyes(center, gap > 0 ? (closest->position - center) / gap : closest->normal, reach);
+    for (size_t k = 0; k < corners.size(); ++k) {
+      std::optional<RayCaster::Hit> best;
+      float least = reach;
+      for (const Eye* eye : chosen_) {
+        const auto hit = hitNear(*eye, corners[k], least);
+        if (!hit) continue;
+        best = hit;
+        least = glm::distance(hit->position, corners[k]);
+      }
+      if (!best) best = caster_.closestTo(corners[k], reach);
+      points[k] = best.value_or(*closest).point;
+    }
+  }
+
+ private:
+  // The first hit of the ray through `point`, if it is within `reach` of it.
+  std::optional<RayCaster::Hit> hitNear(const Eye& eye, const Vec3& point, float reach) const {
+    const Vec3 origin = eye.originFor(point);
+    const float distance = glm::distance(origin, point);
+    const auto hit = caster_.firstHit(origin, (point - origin) / distance, distance + reach);
+    return hit && glm::distance(hit->position, point) < reach ? hit : std::nullopt;
+  }
+
+  void chooseEyes(const Vec3& center, const Vec3& toSurface, float reach) {
+    ranked_.clear();
+    for (const Eye& eye : eyes_) {
+      const Vec3 sight = center - eye.originFor(center);
+      const float along = glm::dot(sight, toSurface);
+      const float uprightness = along * along / glm::dot(sight, sight);
+      if (uprightness > 0) ranked_.emplace_back(uprightness, &eye);
+    }
+    std::ranges::make_heap(ranked_);
+    chosen_.clear();
+    for (size_t tried = 0; tried < kEyesTried && chosen_.size() < kEyesUsed && !ranked_.empty(); ranked_.pop_back()) {
+      std::ranges::pop_heap(ranked_);
+      const Eye& eye = *ranked_.back().second;
+      if (!eye.sees(center)) continue;
+      ++tried;
+      if (hitNear(eye, center, reach)) chosen_.push_back(&eye);
+    }
+  }
+
+  const RayCaster& caster_;
+  std::span<const Eye> eyes_;
+  std::vector<std::pair<float, const Eye*>> ranked_;
+  std::vector<const Eye*> chosen_;
+};
+
+}  // namespace
+
+Binding bindModel(SharedModel model, std::shared_ptr<const Proxy> proxy, const BindOptions& options) {
+  constexpr size_t kElementsATask = 1024;
+  if (!model || !proxy) throw Error("a binding needs a model and a proxy");
+  validate(*model);
+  const RayCaster caster(proxy->positions(), proxy->faces());
+  const std::vector<Eye> eyes = eyesOf(options.cameras, boxAround(proxy->positions()));
+  const size_t each = cornerCount(*model, options.by);
+  std::vector<Vec3> centers(elementCount(*model));
+  for (size_t element = 0; element < centers.size(); ++element) centers[element] = elementCenter(*model, element);
+  const std::vector<uint32_t> order = spatialOrder(centers, kElementsATask);  // neighbours visit the same faces
+  std::vector<SurfacePoint> points(centers.size() * each);
+  Progress progress(options.progress, "Binding", (order.size() + kElementsATask - 1) / kElementsATask);
+  parallelRanges(order.size(), kElementsATask, [&](size_t begin, size_t end) {
+    Binder binder(caster, eyes);
+    std::vector<Vec3> corners(each);
+    for (const uint32_t element : std::span(order).subspan(begin, end - begin)) {
+      findCorners(*model, element, corners);
+      binder.bind(centers[element], corners, std::span(points).subspan(element * each, each));
+    }
+    progress.advance();
+  });
+  return {std::move(model), std::move(proxy), std::move(points)};
+}
+
+}  // namespace terrazzo

@@ -1,0 +1,32 @@
+// The deformations of Barr's "Global and Local Deformations of Solid Primitives".
+#pragma once
+
+#include <optional>
+#include <span>
+
+#include "terrazzo/deform/animated.h"
+
+namespace terrazzo {
+
+struct Modifier {
+  enum class Type { Bend, Twist, Taper, Stretch };
+
+  Type type = Type::Bend;
+  Animated<double> amount{0};  // degrees of a bend or a twist; a factor for a taper's far end, or a stretch's length
+
+  std::optional<Vec3d> axis;    // if absent, up
+  std::optional<Vec3d> toward;  // where a bend takes the axis; if absent, the one of X, Y and Z that is most across it
+
+  // It acts from `origin` along the axis. What comes before stays, and what comes after follows the end.
+  std::optional<Vec3d> origin;   // if absent, the middle of the near end of the shape at rest
+  std::optional<double> length;  // if absent, to its far end
+
+  bool operator==(const Modifier&) const = default;
+};
+
+// Moves `positions`, which earlier modifiers may have moved away from `rest`. Throws Error for an axis of no length, or
+// a bend toward its own axis.
+void applyModifier(const Modifier& modifier, double time, const Vec3d& up, std::span<const Vec3> rest,
+                   std::span<Vec3> positions);
+
+}  // namespace terrazzo

@@ -1,0 +1,61 @@
+// Where the probes of a body meet the floor and the colliders during one step.
+#pragma once
+
+#include <memory>
+
+#include "terrazzo/deform/physics/physics.h"
+#include "terrazzo/geometry/ray_caster.h"
+
+namespace terrazzo::physics {
+
+// Until the step ends, the probe stays on the front of this plane.
+struct Contact {
+  uint32_t probe;
+  Vec3d point;
+  Vec3d normal;
+  Vec3d travel;  // of the plane, during the step
+};
+
+// A mesh has no inside, so each probe remembers where it last was without having crossed one.
+struct Probe {
+  Vec3d position;
+  Vec3d clear;
+  Vec3d travel;  // that is expected of it in the step
+};
+
+class Collisions {
+ public:
+  // Points are relative to `origin`, and stay `thickness` away from everything.
+  Collisions(const Vec3d& origin, double thickness) : origin_(origin), thickness_(thickness) {}
+
+  std::vector<Contact> beginStep(const Surroundings& now, const Surroundings& next, std::span<const Probe> probes);
+
+  // The place that is clear after the step, for a probe that has gone to `position`.
+  Vec3d clearAfterStep(const Vec3d& clear, const Vec3d& position) const;
+
+ private:
+  // A mesh with its matrix's stretch baked in, so that distances are true. A rigid motion needs no new one.
+  struct Shape {
+    SharedModel mesh;
+    Mat3d stretch{1};
+    Box box;
+    std::shared_ptr<const RayCaster> caster;  // made when something comes near
+  };
+  struct Obstacle {
+    const RayCaster* caster;
+    Mat4d fromShapeNow;
+    Mat4d fromShapeNext;
+    Mat4d shapeFromNow;
+    Mat4d shapeFromNext;
+  };
+
+  void findObstacles(const Surroundings& now, const Surroundings& next, const Box& swept);
+  void addContacts(const Obstacle& obstacle, uint32_t index, const Probe& probe, std::vector<Contact>& contacts) const;
+
+  Vec3d origin_;
+  double thickness_;
+  std::vector<Shape> shapes_;  // one a collider
+  std::vector<Obstacle> obstacles_;
+};
+
+}  // namespace terrazzo::physics

@@ -1,0 +1,159 @@
+#include "terrazzo/scene/bound_model.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "terrazzo/core/error.h"
+#include "terrazzo/core/median.h"
+#include "terrazzo/deform/binding_file.h"
+#include "terrazzo/deform/transfer.h"
+#include "terrazzo/io/asset_file.h"
+#include "terrazzo/io/camera_file.h"
+#include "terrazzo/model/bake.h"
+#include "terrazzo/model/transform.h"
+#include "terrazzo/scene/surface.h"
+
+namespace terrazzo {
+namespace {
+
+bool holdsMesh(const SharedModel& model) { return std::holds_alternative<Mesh>(*model); }
+
+// The vertices of the meshes and point clouds, one part after another.
+Mesh joinedParts(std::span<const Asset::Part> parts, const Mat4d& newFromAsset) {
+  Mesh whole;
+  for (const Asset::Part& part : parts) {
+    const auto first = static_cast<uint32_t>(whole.positions.size());
+    const auto* mesh = std::get_if<Mesh>(part.model.get());
+    const auto* cloud = std::get_if<PointCloud>(part.model.get());
+    if (mesh == nullptr && cloud == nullptr) continue;
+    const Mat4d newFromModel = newFromAsset * part.assetFromModel;
+    for (const Vec3& position : mesh != nullptr ? mesh->positions : cloud->positions) {
+      whole.positions.emplace_back(transformPoint(newFromModel, position));
+    }
+    if (mesh == nullptr) continue;
+    for (const Triangle& triangle : mesh->triangles) whole.triangles.push_back(triangle + first);
+  }
+  return whole;
+}
+
+std::shared_ptr<const Proxy> proxyFrom(Mesh mesh) {
+  if (mesh.triangles.empty()) throw Error("has no triangles, so it cannot be a proxy");
+  return std::make_shared<const Proxy>(std::move(mesh.positions), std::move(mesh.triangles));
+}
+
+// A format that splits vertices by their normals, or has none to share, numbers them anew in each pose. The corners of
+// its faces still correspond.
+std::optional<std::vector<Vec3>> matchedByCorners(const Proxy& proxy, const Mesh& moved) {
+  if (moved.size() != proxy.faces().size() || moved.triangles == proxy.faces()) return std::nullopt;
+  std::vector<Vec3> vertices = proxy.positions();
+  std::vector<bool> known(vertices.size());
+  for (size_t face = 0; face < moved.size(); ++face) {
+    for (int corner = 0; corner < 3; ++corner) {
+      const uint32_t vertex = proxy.faces()[face][corner];
+      const Vec3& position = moved.positions[moved.triangles[face][corner]];
+      if (known[vertex] && vertices[vertex] != position) return std::nullopt;
+      known[vertex] = true;
+      vertices[vertex] = position;
+    }
+  }
+  return vertices;
+}
+
+// In the asset's frame: each mesh, and then the other kinds as one model each.
+std::vector<SharedModel> modelsToBind(const Asset& asset, std::vector<std::string>& warnings) {
+  std::vector<Instance> instances;
+  std::vector<SharedModel> models;
+  for (const Asset::Part& part : asset.parts) {
+    if (isFarOut(Vec3d(part.assetFromModel[3]))) {
+      throw Error("lies too far from the origin to be deformed; move it there with convert --translate");
+    }
+    instances.push_back({part.model, part.assetFromModel});
+    if (holdsMesh(part.model)) models.push_back(share(transformed(std::get<Mesh>(*part.model), part.assetFromModel)));
+  }
+  for (const auto bake : {bakedGaussians, bakedTriangleSplats, bakedPoints}) {
+    if (SharedModel model = bake(instances, warnings)) models.push_back(std::move(model));
+  }
+  return models;
+}
+
+std::shared_ptr<const Proxy> madeProxy(std::span<const SharedModel> models, size_t faces, const BindOptions& options) {
+  std::vector<Instance> instances;
+  for (const SharedModel& model : models) instances.push_back({model});
+  Surface surface = makeSurface(instances, {.cameras = options.cameras, .faces = faces, .progress = options.progress});
+  for (Vec3& position : surface.mesh.positions) position = Vec3d(position) + surface.origin;
+  return proxyFrom(std::move(surface.mesh));
+}
+
+// From the elements to their points, in diagonals of the proxy.
+double usualGap(const Binding& binding) {
+  constexpr size_t kMostProbes = 1001;
+  const size_t elements = elementCount(*binding.model());
+  std::vector<double> gaps;
+  std::vector<Influence> influences;
+  for (size_t i = 0, count = std::min(elements, kMostProbes); i < count; ++i) {
+    binding.findInfluences(i * elements / count, influences);
+    gaps.push_back(glm::length(binding.offsetOf(i * elements / count, influences)));
+  }
+  return gaps.empty() ? 0 : median(gaps) / glm::length(boxAround(binding.proxy().positions()).size());
+}
+
+}  // namespace
+
+BoundModel::BoundModel(const std::shared_ptr<const Asset>& asset, const ProxySource& source,
+                       const ProgressListener& listener, const LoadOptions& loading)
+    : modelFromProxyFile(source.placement.parentFromObject()) {
+  const std::vector<SharedModel> models = modelsToBind(*asset, warnings);
+  if (models.empty()) throw Error("has nothing to deform");
+  if (!source.proxy.empty()) {
+    proxyAsset = std::make_shared<const Asset>(loadAsset(source.proxy, loading));
+    proxy = namingFile(source.proxy, [&] { return proxyFrom(joinedParts(proxyAsset->parts, modelFromProxyFile)); });
+  }
+  if (!source.binding.empty()) {
+    if (models.size() > 1) throw Error("has several models, and a saved binding is for one");
+    bindings.push_back(std::make_shared<const Binding>(loadBinding(source.binding, models.front(), proxy)));
+    proxy = bindings.front()->sharedProxy();
+    return;
+  }
+  if (!proxy && std::ranges::all_of(models, holdsMesh)) {
+    proxyAsset = asset;
+    modelFromProxyFile = Mat4d(1);
+    proxy = proxyFrom(joinedParts(asset->parts, modelFromProxyFile));
+    uint32_t first = 0;
+    for (const SharedModel& model : models) {
+      bindings.push_back(std::make_shared<const Binding>(bindOwnVertices(model, proxy, first)));
+      first += elementCount(*model);
+    }
+    return;
+  }
+  BindOptions options{.by = source.by, .progress = listener};
+  if (!source.cameras.empty()) options.cameras = loadCameras(source.cameras, &warnings);
+  if (!proxy) proxy = madeProxy(models, source.faces, options);
+  for (const SharedModel& model : models)
+    bindings.push_back(std::make_shared<const Binding>(bindModel(model, proxy, options)));
+  constexpr double kSuspectGap = 0.15;
+  if (const double gap = usualGap(*bindings.front()); gap > kSuspectGap) {
+    warnings.push_back(fmt::format("lies {:.0f}% of the proxy's size away from it; are they in one frame?", 100 * gap));
+  }
+}
+
+std::vector<Vec3> BoundModel::verticesOf(std::span<const Asset::Part> parts) const {
+  Mesh moved = joinedParts(parts, modelFromProxyFile);
+  if (auto matched = matchedByCorners(*proxy, moved)) moved.positions = std::move(*matched);
+  proxy->validatePose(moved.positions);
+  return std::move(moved.positions);
+}
+
+std::vector<Instance> BoundModel::carriedTo(std::vector<Vec3> vertices) const {
+  const auto moved =
+      vertices == proxy->positions() ? nullptr : std::make_shared<const MovedProxy>(*proxy, std::move(vertices));
+  std::vector<Instance> instances;
+  for (const auto& binding : bindings) {
+    Instance instance{.model = binding->model()};
+    if (moved) instance.deformation = std::make_shared<const ProxyPose>(binding, moved);
+    instances.push_back(holdsMesh(instance.model) ? withDeformationBaked(instance) : instance);
+  }
+  return instances;
+}
+
+}  // namespace terrazzo

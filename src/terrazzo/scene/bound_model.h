@@ -1,0 +1,29 @@
+// The models of one file, tied to one proxy.
+#pragma once
+
+#include "terrazzo/io/load_options.h"
+#include "terrazzo/model/asset.h"
+#include "terrazzo/scene/deform.h"
+
+namespace terrazzo {
+
+struct BoundModel {
+  // Reads the files of `source`, makes a proxy if need be, and binds. Throws Error.
+  BoundModel(const std::shared_ptr<const Asset>& asset, const ProxySource& source,
+             const ProgressListener& listener = {}, const LoadOptions& loading = {});
+
+  // The proxy's vertices as the parts of a file, or of a clip at some time, have them. Throws Error, with both counts,
+  // if they are not those of the proxy.
+  std::vector<Vec3> verticesOf(std::span<const Asset::Part> parts) const;
+
+  // Instances in the model's frame.
+  std::vector<Instance> carriedTo(std::vector<Vec3> vertices) const;
+
+  std::shared_ptr<const Asset> proxyAsset;  // null if the proxy was made, or came from a binding
+  Mat4d modelFromProxyFile{1};
+  std::shared_ptr<const Proxy> proxy;
+  std::vector<std::shared_ptr<const Binding>> bindings;  // one for all its splats, and one for each of its meshes
+  std::vector<std::string> warnings;                     // one line each, without the model's name
+};
+
+}  // namespace terrazzo

@@ -1,0 +1,120 @@
+#include "terrazzo/scene/deform_files.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "terrazzo/core/error.h"
+#include "terrazzo/core/stopwatch.h"
+#include "terrazzo/deform/binding_file.h"
+#include "terrazzo/io/camera_file.h"
+#include "terrazzo/model/deformation.h"
+#include "terrazzo/scene/bound_model.h"
+#include "terrazzo/scene/convert.h"
+#include "terrazzo/scene/flipbook.h"
+#include "terrazzo/scene/load.h"
+#include "terrazzo/scene/scene_file.h"
+
+namespace terrazzo {
+namespace {
+
+namespace fs = std::filesystem;
+
+bool isNumbered(const fs::path& path) {
+  std::error_code ignored;
+  return path.string().find('#') != std::string::npos && !fs::exists(path, ignored);
+}
+
+// With the format and the up of the first, which decide how a file is turned as it is written.
+Asset flattened(const Scene& scene) {
+  Asset whole{.up = scene.upDirection()};
+  scene.forEachPlaced([&](const PlacedObject& placed) {
+    if (whole.format.empty()) whole.format = placed.object.asset->format;
+  });
+  for (const Instance& instance : scene.drawList().instances) {
+    whole.parts.push_back({"", withStyleBaked(instance, whole.dropped).model, instance.worldFromModel});
+  }
+  return whole;
+}
+
+ProxySource sourceOf(const DeformJob& job) {
+  ProxySource source = job.source;
+  std::error_code ignored;
+  const bool isRun = fs::is_regular_file(job.input / kFolderScene, ignored);
+  if (isRun && source.cameras.empty()) source.cameras = findCameraFile(job.input);
+  return source;
+}
+
+std::vector<Asset::Part> partsToReach(const DeformJob& job, const fs::path& file) {
+  const Asset asset = loadAsset(file, job.loading);
+  if (!job.time) return asset.parts;
+  Playback playback{.clip = size_t{0}};
+  if (job.clip) playback.clip = *job.clip;
+  return asset.partsAt(playback.clipOf(asset).value_or(0), *job.time);
+}
+
+void addWarnings(const fs::path& file, std::span<const std::string> warnings, DeformResult& result) {
+  for (const std::string& warning : warnings) result.warnings.push_back(fmt::format("{}: {}", file.string(), warning));
+}
+
+}  // namespace
+
+void DeformJob::validate() const {
+  const bool moves = !to.empty() || time;
+  if (output.empty() && bindingOutput.empty())
+    throw Error("there is nothing to write: give an output, or a binding to save");
+  if (!output.empty() && !moves) throw Error("an output needs a moved proxy, or a time in the proxy's clip");
+  if (output.empty() && moves) throw Error("a moved proxy needs an output");
+  if (time && to.empty() && source.proxy.empty()) throw Error("a time needs a proxy with a clip");
+  if (clip && !time) throw Error("a clip needs a time");
+  if (isNumbered(to) && output.string().find('#') == std::string::npos) {
+    throw Error("numbered proxies need an output with # in place of the number, as in bent-####.ply");
+  }
+}
+
+DeformResult deformFiles(const DeformJob& job) {
+  job.validate();
+  if (!job.output.empty()) checkFormatToSave(job.output);
+  std::vector<std::pair<fs::path, fs::path>> frames;  // each moved proxy, and its output
+  if (isNumbered(job.to)) {
+    const Flipbook numbered(job.to, {});
+    for (const fs::path& file : numbered.files()) {
+      frames.emplace_back(file, numberedPath(job.output, numbered.firstNumber() + std::ssize(frames)));
+    }
+  } else if (!job.output.empty()) {
+    frames.emplace_back(job.to.empty() ? job.source.proxy : job.to, job.output);
+  }
+
+  const Scene scene = loadScene({&job.input, 1}, job.progress, job.loading);
+  const auto rest = std::make_shared<const Asset>(flattened(scene));
+  Stopwatch stopwatch;
+  const BoundModel bound =
+      namingFile(job.input, [&] { return BoundModel(rest, sourceOf(job), job.progress, job.loading); });
+  DeformResult result{.warnings = loadWarnings(scene),
+                      .proxyFaces = bound.proxy->faces().size(),
+                      .bindingSeconds = stopwatch.lap() / 1000};
+  addWarnings(job.input, bound.warnings, result);
+  for (const auto& binding : bound.bindings) result.elements += elementCount(*binding->model());
+  if (!job.bindingOutput.empty()) {
+    if (bound.bindings.size() > 1) throw FileError(job.input, "has several models, and a saved binding is for one");
+    saveBinding(job.bindingOutput, *bound.bindings.front());
+    result.files.push_back(job.bindingOutput);
+  }
+
+  Progress progress(job.progress, "Deforming", frames.size());
+  for (const auto& frame : frames) {
+    const fs::path& file = frame.first;
+    Asset moved{.format = rest->format, .up = rest->up};
+    for (const Instance& instance :
+         bound.carriedTo(namingFile(file, [&] { return bound.verticesOf(partsToReach(job, file)); }))) {
+      moved.parts.push_back({"", withDeformationBaked(instance).model});
+    }
+    const Saved saved = convert({.objects = {{.asset = std::make_shared<const Asset>(moved)}}}, frame.second).saved;
+    result.files.insert(result.files.end(), saved.files.begin(), saved.files.end());
+    if (&frame == &frames.front()) addWarnings(frame.second, saved.warnings, result);
+    progress.advance();
+  }
+  return result;
+}
+
+}  // namespace terrazzo

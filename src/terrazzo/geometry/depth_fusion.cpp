@@ -3,7 +3,9 @@
 #include <fmt/core.h>
 #include <unistd.h>
 
+#include <atomic>
 #include <cmath>
+#include <memory>
 #include <utility>
 
 #include "terrazzo/core/error.h"
@@ -25,7 +27,8 @@ constexpr float kLeastTruncation = 2;
 constexpr float kHiddenVote = 0.15F;  // so little that a view of the far side overrules it
 constexpr float kClearVote = 0.5F;    // of a ray that passes well clear of what it hits
 
-constexpr float kLeastCosine = 0.15F;  // a steeper slope is taken for the edge of one thing before another
+constexpr float kLeastCosine = 0.15F;           // a steeper slope is taken for the edge of one thing before another
+constexpr size_t kKeptViewBytes = 100'000'000;  // views beyond this are loaded a second time
 constexpr int kTileSide = 16;
 constexpr size_t kBlocksPerTask = 64;
 
@@ -107,7 +110,7 @@ Facet facetAt(const FloatImage& depths, int x, int y, const FlatOptics& optics, 
   const float depth = *depths.pixel(x, y);
   const auto voxel = static_cast<float>(settings.voxel);
   const Facet vague{.depth = depth, .distancePerDepth = kLeastCosine / voxel};
-  if (!DepthView::isReading(depth) || optics.footprintAt(depth) > settings.widestPixel) return vague;
+  if (!DepthView::isReading(depth)) return vague;
 
   const float pixelsPerVoxel = voxel / optics.footprintAt(depth);
   const int step =
@@ -117,7 +120,9 @@ Facet facetAt(const FloatImage& depths, int x, int y, const FlatOptics& optics, 
   const Vec2 rise = slope / optics.footprintAt(depth);
   const float distancePerDepth = 1 / glm::length(Vec3(rise, 1 + glm::dot(rise, Vec2(ray))));
   const float cosine = distancePerDepth / glm::length(ray);
-  if (!(cosine >= kLeastCosine)) return vague;
+  if (!(cosine > 0)) return vague;
+  if (cosine < kLeastCosine || optics.footprintAt(depth) > settings.widestPixel)
+    return {depth, Vec2(0), distancePerDepth / voxel};
   return {depth, slope, distancePerDepth / voxel, cosine * std::min(1.0F, pixelsPerVoxel * pixelsPerVoxel)};
 }
 
@@ -212,13 +217,30 @@ void integrate(const FacetView& view, const FusionSettings& settings, DistanceVo
   });
 }
 
+// The same views, of which as many as fit are kept from their first loading for their second.
+DepthViews loadedOnce(const DepthViews& views) {
+  struct Store {
+    std::vector<DepthView> views;
+    std::atomic<size_t> bytes = 0;
+  };
+  const auto store = std::make_shared<Store>(std::vector<DepthView>(views.count));
+  return {views.count, [&views, store](size_t index) {
+            if (!store->views[index].depth.empty()) return std::move(store->views[index]);
+            DepthView view = views.load(index);
+            const size_t bytes = view.depth.values.size() * sizeof(float) + view.color.values.size();
+            if ((store->bytes += bytes) <= kKeptViewBytes) store->views[index] = view;
+            return view;
+          }};
+}
+
 }  // namespace
 
 void requireRoomToFuse(double area, double voxel) {
   requireRoomForBlocks(kBlockLayers * area / std::pow(kBlockSide * voxel, 2), voxel);
 }
 
-DistanceVolume fuseDepths(const DepthViews& views, const FusionSettings& settings, const ProgressListener& listener) {
+DistanceVolume fuseDepths(const DepthViews& source, const FusionSettings& settings, const ProgressListener& listener) {
+  const DepthViews views = loadedOnce(source);
   // All blocks come first, so that a view can also clear away what only a later one shows.
   DistanceVolume volume;
   views.forEach(

@@ -20,8 +20,8 @@ struct FusionSettings {
 // Throws Error if fusing a surface of about this area would not fit in memory.
 void requireRoomToFuse(double area, double voxel);
 
-// Loads each view twice. The result does not depend on the number of threads.
-DistanceVolume fuseDepths(const DepthViews& views, const FusionSettings& settings,
+// May load a view twice. The result does not depend on the number of threads.
+DistanceVolume fuseDepths(const DepthViews& source, const FusionSettings& settings,
                           const ProgressListener& listener = {});
 
 }  // namespace terrazzo

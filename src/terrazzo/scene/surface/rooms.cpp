@@ -1,162 +1,115 @@
 #include "terrazzo/scene/surface/rooms.h"
 
 #include "terrazzo/core/median.h"
-#include "terrazzo/core/optics.h"
+#include "terrazzo/core/parallel.h"
 #include "terrazzo/geometry/planes.h"
 #include "terrazzo/scene/surface/sphere_directions.h"
 
 namespace terrazzo::surface {
 namespace {
 
-constexpr int kPlaces = 8192;     // so a room of a thousandth of the bounds still has several
-constexpr int kTrialPlaces = 96;  // these decide whether there are rooms at all
-constexpr size_t kMostLooks = 2000;
-constexpr double kOutdoorShare = 0.2;  // of the outside views, that see a place which is not in a room
-constexpr double kRoomShare = 0.12;    // of the bounds, that an interior's rooms fill
+constexpr int kPlaces = 4096;     // so a room of a five-hundredth of the bounds still has several
+constexpr int kTrialPlaces = 64;  // these decide whether there are rooms at all
+constexpr int kRays = 128;
+constexpr double kRoomShare = 0.12;  // of the bounds, that an interior's rooms fill
 
-constexpr int kPanoramaHeight = 64;
-constexpr int kRays = 400;
+// Of the rays from a place indoors. From anywhere else, the cameras outside see enough.
+constexpr double kLeastFronts = 0.7;
+constexpr double kNearRays = 0.04;  // may be shorter than its clearance, as on a stray splat
 
-// Of the rays from a place in a room.
-constexpr double kLeastReadings = 0.5;
-constexpr double kMostBacks = 0.25;
-
-// These are in units of a look's range.
-constexpr double kLeastClearance = 0.2;  // from nearer, a wall fills half the view and shows little
+// These are in units of a place's range.
+constexpr double kLeastClearance = 0.25;  // from nearer, a wall fills half the view and shows little
 constexpr double kFlatness = 0.04;
 constexpr double kWidestWeight = 2;
+constexpr double kStationReach = 1.5;
 
 constexpr int kRoomPlanes = 6;
-constexpr double kLeastFlatShare = 0.6;  // a ball has about 0.3, and a bare room 1
-constexpr double kLeastRange = 0.2;      // of the usual room's; a narrower hollow is the inside of a wall or a cupboard
+constexpr double kLeastFlatShare = 0.65;  // a bare room has 1, and a ball under a half
+constexpr double kLeastRange = 0.15;      // of the usual one; a narrower hollow is the inside of a wall
+constexpr size_t kMostStations = 1000;
 
 // Roberts's sequence: however many are taken, they fill the box evenly.
-Vec3d placeIn(const Box& bounds, int index) {
+Vec3d placeIn(const Box& bounds, size_t index) {
   constexpr double kRoot = 1.2207440846057594;  // of x^4 = x + 1
   const Vec3d step = 1.0 / Vec3d(kRoot, kRoot * kRoot, kRoot * kRoot * kRoot);
   return bounds.min + bounds.size() * glm::fract(0.5 + step * static_cast<double>(index));
 }
 
-bool hasClearSight(const DepthView& view, const Vec3d& place) {
-  const Optics optics(view.camera);
-  const Vec3d point = (place - view.camera.position) * view.camera.worldFromCamera;
-  const Vec2d pixel = optics.pixelOf(point);
-  if (!(pixel.x >= 0 && pixel.y >= 0 && pixel.x < view.depth.width && pixel.y < view.depth.height)) return true;
-  return optics.depthOf(point) < *view.depth.pixel(static_cast<int>(pixel.x), static_cast<int>(pixel.y));
+// What is seen from one place. Outdoors, or behind one-sided faces, both lengths are 0.
+struct Look {
+  Vec3d place{0};
+  double range = 0;  // the median distance
+  double clearance = 0;
+  std::vector<Vec3d> hits;  // from the place
+  int oneSidedHits = 0;
+};
+
+Look lookFrom(const Obstacles& obstacles, const Vec3d& place) {
+  Look look{place};
+  std::vector<double> distances;
+  for (int ray = 0; ray < kRays; ++ray) {
+    const Vec3d direction = sphereDirection(ray, kRays);
+    const std::optional<Obstacles::Hit> hit = obstacles.firstHit(place, direction);
+    if (!hit || hit->side == Obstacles::Side::Back) continue;
+    distances.push_back(hit->distance);
+    look.hits.push_back(hit->distance * direction);
+    look.oneSidedHits += hit->side == Obstacles::Side::Front;
+  }
+  if (distances.size() < kLeastFronts * kRays) return {};
+  std::ranges::sort(distances);
+  look.range = distances[distances.size() / 2];
+  look.clearance = distances[static_cast<size_t>(kNearRays * kRays)];
+  return look;
 }
 
-// All that is seen from one place.
-struct Look {
-  DepthView view;
-  std::vector<WeightedPoint> points;  // weighted by the area that each stands for
-  double range = 0;                   // their median distance
-  bool isEnclosed = false;
-  bool isRoomy = false;
-
-  Look(const Subject& subject, const Vec3d& place) {
-    const Vec2d size(2 * kPanoramaHeight, kPanoramaHeight);
-    view = subject.seenBy(Camera{.width = 2 * kPanoramaHeight,
-                                 .height = kPanoramaHeight,
-                                 .focal = Vec2d(kPanoramaHeight / std::numbers::pi),
-                                 .principal = size / 2.0,
-                                 .position = place,
-                                 .lens = {Projection::Equirectangular}});
-    view.color = {};
-    const Optics optics(view.camera);
-    std::vector<double> distances;
-    int backs = 0;
-    for (int ray = 0; ray < kRays; ++ray) {
-      const glm::ivec2 pixel = glm::clamp(optics.pixelOf(sphereDirection(ray, kRays)), Vec2d(0), size - 1.0);
-      const float distance = *view.depth.pixel(pixel.x, pixel.y);
-      backs += distance == DepthView::kUnknown;
-      if (!DepthView::isReading(distance)) continue;
-      distances.push_back(distance);
-      points.push_back({optics.rayThrough(Vec2d(pixel) + 0.5).direction * double{distance}, distance});
-    }
-    isEnclosed = distances.size() >= kLeastReadings * kRays && backs <= kMostBacks * kRays;
-    if (!isEnclosed) return;
-    range = median(distances);
-    const auto isNear = [&](double distance) { return distance < kLeastClearance * range; };
-    isRoomy = std::ranges::count_if(distances, isNear) < kRays / 20;
-    for (WeightedPoint& point : points) point.weight = std::pow(std::min(point.weight / range, kWidestWeight), 2);
+// One-sided faces say which side is meant to be seen. Otherwise a room is known by its flat sides.
+bool isInRoom(const Look& look) {
+  if (look.range == 0) return false;
+  if (look.oneSidedHits >= kLeastFronts * kRays) return true;
+  std::vector<WeightedPoint> points;
+  points.reserve(look.hits.size());
+  for (const Vec3d& hit : look.hits) {
+    points.push_back({hit, std::pow(std::min(glm::length(hit) / look.range, kWidestWeight), 2)});  // by area
   }
+  return shareOnPlanes(points, kRoomPlanes, kFlatness * look.range) >= kLeastFlatShare;
+}
 
-  bool hasFlatSides() const { return shareOnPlanes(points, kRoomPlanes, kFlatness * range) >= kLeastFlatShare; }
+bool hasRooms(const Obstacles& obstacles, const Box& bounds) {
+  std::array<bool, kTrialPlaces> inRoom{};
+  parallelTasks(inRoom.size(),
+                [&](size_t index, int) { inRoom[index] = isInRoom(lookFrom(obstacles, placeIn(bounds, index))); });
+  return std::ranges::count(inRoom, true) >= kRoomShare * kTrialPlaces;
+}
 
-  bool covers(const Vec3d& place) const {
-    return glm::distance(place, view.camera.position) < range && hasClearSight(view, place);
-  }
-};
-
-class RoomSearch {
- public:
-  RoomSearch(const Subject& subject, const Box& bounds, std::span<const Camera> outside)
-      : subject_(subject), bounds_(bounds), outside_(outside.size()) {
-    parallelTasks(outside.size(), [&](size_t view, int) { outside_[view] = subject.seenBy(outside[view]); });
-  }
-
-  // Then it is made to be seen from within, whatever its shape.
-  bool showsMostlyBacks() const {
-    ptrdiff_t lead = 0;
-    for (const DepthView& view : outside_) {
-      lead += std::ranges::count(view.depth.values, DepthView::kUnknown) -
-              std::ranges::count_if(view.depth.values, DepthView::isReading);
-    }
-    return lead > 0;
-  }
-
-  bool hasRooms() const {
-    std::array<bool, kTrialPlaces> inRoom{};
-    parallelTasks(inRoom.size(), [&](size_t index, int) {
-      const Vec3d place = placeIn(bounds_, static_cast<int>(index));
-      if (isOutdoors(place)) return;
-      const Look look(subject_, place);
-      inRoom[index] = look.isEnclosed && look.hasFlatSides();
-    });
-    return std::ranges::count(inRoom, true) >= kRoomShare * kTrialPlaces;
-  }
-
-  std::vector<Vec3d> stations(const ProgressListener& listener) const {
-    Progress progress(listener, "Finding rooms", kPlaces);
-    std::vector<Look> looks;
-    size_t taken = 0;
-    for (int index = 0; index < kPlaces; ++index, progress.advance()) {
-      const Vec3d place = placeIn(bounds_, index);
-      const auto covers = [&](const Look& look) { return look.covers(place); };
-      if (taken == kMostLooks || std::ranges::any_of(looks, covers) || isOutdoors(place)) continue;
-      ++taken;
-      if (Look look(subject_, place); look.isRoomy) looks.push_back(std::move(look));
-    }
-    if (looks.empty()) return {};
-
-    std::vector<double> ranges(looks.size());
-    std::ranges::transform(looks, ranges.begin(), &Look::range);
-    const double least = kLeastRange * median(std::move(ranges));
-    std::vector<Vec3d> places;
-    for (const Look& look : looks) {
-      if (look.range >= least) places.push_back(look.view.camera.position);
-    }
-    return places;
-  }
-
- private:
-  bool isOutdoors(const Vec3d& place) const {
-    const auto sees = [&](const DepthView& view) { return hasClearSight(view, place); };
-    return std::ranges::count_if(outside_, sees) >= kOutdoorShare * outside_.size();
-  }
-
-  const Subject& subject_;
-  Box bounds_;
-  std::vector<DepthView> outside_;
-};
+bool hasClearSight(const Obstacles& obstacles, const Vec3d& from, const Vec3d& to, double reach) {
+  const double distance = glm::distance(from, to);
+  if (distance > reach) return false;
+  const std::optional<Obstacles::Hit> hit = obstacles.firstHit(from, (to - from) / distance);
+  return !hit || hit->distance > distance;
+}
 
 }  // namespace
 
-std::vector<Vec3d> findStations(const Subject& subject, const Box& bounds, std::span<const Camera> outside,
-                                bool isInterior, const ProgressListener& listener) {
-  const RoomSearch search(subject, bounds, outside);
-  if (!isInterior && !search.showsMostlyBacks() && !search.hasRooms()) return {};
-  return search.stations(listener);
+std::vector<Vec3d> findStations(const Obstacles& obstacles, const Box& bounds, bool isInterior) {
+  if (!isInterior && !hasRooms(obstacles, bounds)) return {};
+  std::vector<Look> looks(kPlaces);
+  parallelTasks(looks.size(), [&](size_t index, int) { looks[index] = lookFrom(obstacles, placeIn(bounds, index)); });
+  std::erase_if(looks, [](const Look& look) { return look.range == 0; });
+  if (looks.empty()) return {};
+  std::vector<double> ranges(looks.size());
+  std::ranges::transform(looks, ranges.begin(), &Look::range);
+  const double usualRange = median(std::move(ranges));
+
+  // The middles of the rooms come first, and then what they do not see.
+  std::ranges::stable_sort(looks, std::greater<>(), &Look::clearance);
+  std::vector<Vec3d> stations;
+  for (const Look& look : looks) {
+    if (look.range < kLeastRange * usualRange || look.clearance < kLeastClearance * look.range) continue;
+    const double reach = kStationReach * std::max(look.range, usualRange);
+    const auto sees = [&](const Vec3d& station) { return hasClearSight(obstacles, station, look.place, reach); };
+    if (stations.size() < kMostStations && std::ranges::none_of(stations, sees)) stations.push_back(look.place);
+  }
+  return stations;
 }
 
 }  // namespace terrazzo::surface

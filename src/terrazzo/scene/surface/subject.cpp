@@ -2,18 +2,15 @@
 
 #include <map>
 
-#include "terrazzo/core/optics.h"
 #include "terrazzo/geometry/point_tiles.h"
 #include "terrazzo/model/edit.h"
 #include "terrazzo/render/renderer.h"
-#include "terrazzo/scene/outline.h"
 
 namespace terrazzo::surface {
 namespace {
 
 constexpr uint32_t kFrontId = 1;
 constexpr uint32_t kBackId = 2;
-constexpr double kBoundsMargin = 0.1;  // of the diagonal, since an outline leaves out the tips of sparse things
 constexpr double kPointsPerVoxel = 1.5;
 
 bool isColored(const Model& model) {
@@ -56,13 +53,8 @@ Subject::Subject(std::span<const Instance> instances, std::optional<double> voxe
   }
 }
 
-std::vector<Vec3d> Subject::isolate() {
-  std::vector<Vec3d> outline = outlinePoints(list_.instances);
-  for (const Vec3d& point : outline) bounds_.add(point);
-  if (bounds_.empty()) return outline;
-  const double margin = kBoundsMargin * glm::length(bounds_.size());
-  bounds_ = {bounds_.min - margin, bounds_.max + margin};
-
+void Subject::isolate(const Box& bounds) {
+  bounds_ = bounds;
   // They come last, so that a front wins where it lies in the plane of a back.
   std::map<SharedModel, SharedModel> backs;
   for (Instance instance : std::vector(list_.instances)) {
@@ -74,7 +66,6 @@ std::vector<Vec3d> Subject::isolate() {
     instance.id = kBackId;
     list_.instances.push_back(std::move(instance));
   }
-  return outline;
 }
 
 bool Subject::isWithinBounds(const Vec3d& point) const {
@@ -85,14 +76,13 @@ DepthView Subject::seenBy(const Camera& camera) const {
   Frame frame = Renderer::create()->render(list_, camera, {.id = true, .medianDepth = true});
   const FlatOptics optics(camera);
   const Mat4d pose = camera.pose();
-  const bool isFlat = !camera.lens.seesAround();
   for (int y = 0; y < camera.height; ++y) {
     for (int x = 0; x < camera.width; ++x) {
       float& depth = *frame.medianDepth.pixel(x, y);
       const uint32_t id = *frame.id.pixel(x, y);
       if (id == 0) {
         depth = DepthView::kEmpty;
-      } else if (id == kBackId || (isFlat && !isWithinBounds(transformPoint(pose, optics.pointAt(x, y, depth))))) {
+      } else if (id == kBackId || !isWithinBounds(transformPoint(pose, optics.pointAt(x, y, depth)))) {
         depth = DepthView::kUnknown;
       } else {
         undoCoverage(frame.color.pixel(x, y));

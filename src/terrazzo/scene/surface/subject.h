@@ -14,16 +14,17 @@ class Subject {
   // Point clouds become solid, with no more detail than `voxel` can hold.
   Subject(std::span<const Instance> instances, std::optional<double> voxel, const ProgressListener& listener);
 
-  // For cameras that stand anywhere. The back of a one-sided face then hides what is behind it, and neither it nor a
-  // capture's background gives a reading. Returns outlinePoints().
-  std::vector<Vec3d> isolate();
+  // For cameras that stand anywhere. The back of a one-sided face then hides what is behind it, and neither it nor
+  // what lies outside `bounds` gives a reading.
+  void isolate(const Box& bounds);
 
-  // Through any lens. Safe from several threads.
+  // Safe from several threads.
   DepthView seenBy(const Camera& camera) const;
 
   // The subject must outlive the result.
   DepthViews seenBy(std::vector<Camera> cameras) const;
 
+  std::span<const Instance> instances() const { return list_.instances; }
   bool hasColor() const { return hasColor_; }
 
   // How many splats and points it has, unless it also has a mesh, whose detail has no end.

@@ -107,9 +107,8 @@ Surface makeSurface(std::span<const Instance> instances, const SurfaceOptions& o
   requireValid(options);
   surface::Subject subject(instances, options.voxel, options.progress);
   const bool choosesCameras = options.cameras.empty();
-  const std::vector<Camera> cameras = choosesCameras
-                                          ? surface::chooseCameras(subject, options.viewpoint, options.progress)
-                                          : surface::surveyCameras(options.cameras);
+  const std::vector<Camera> cameras =
+      choosesCameras ? surface::chooseCameras(subject, options.viewpoint) : surface::surveyCameras(options.cameras);
   if (cameras.empty() && options.viewpoint == Viewpoint::Inside) throw Error("has no room to stand in");
   const Survey survey = surveyViews(subject.seenBy(cameras), options.progress);
   if (survey.area == 0) {

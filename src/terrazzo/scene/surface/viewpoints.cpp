@@ -2,6 +2,7 @@
 
 #include "terrazzo/core/cube_faces.h"
 #include "terrazzo/io/photo.h"
+#include "terrazzo/scene/outline.h"
 #include "terrazzo/scene/surface/rooms.h"
 #include "terrazzo/scene/surface/sphere_directions.h"
 
@@ -14,6 +15,7 @@ constexpr int kSurveyFaceSide = 48;
 
 constexpr double kPixelsPerVoxel = 1.5;
 constexpr double kOutlineMargin = 0.06;  // of the diagonal
+constexpr double kBoundsMargin = 0.1;    // likewise; an outline leaves out the tips of sparse things
 constexpr double kCropMargin = 0.15;     // of what the survey saw, for what was too thin for it
 constexpr double kFarthestView = 2;      // times the usual distance; a view of only far things gets no finer pixels
 constexpr int kLargestView = 1024;       // pixels a side
@@ -65,24 +67,24 @@ std::vector<Camera> surveyCameras(std::span<const Camera> cameras) {
   return small;
 }
 
-std::vector<Camera> chooseCameras(Subject& subject, std::optional<Viewpoint> viewpoint,
-                                  const ProgressListener& listener) {
-  const std::vector<Vec3d> outline = subject.isolate();
+std::vector<Camera> chooseCameras(Subject& subject, std::optional<Viewpoint> viewpoint) {
+  const std::vector<Vec3d> outline = outlinePoints(subject.instances());
   Box bounds;
   for (const Vec3d& point : outline) bounds.add(point);
   if (bounds.empty() || bounds.min == bounds.max) return {};
+  const double margin = kBoundsMargin * glm::length(bounds.size());
+  const Box ample{bounds.min - margin, bounds.max + margin};
+
   std::vector<Camera> cameras;
-  cameras.reserve(kOutsideViews);
-  for (int view = 0; view < kOutsideViews; ++view) {
+  for (int view = 0; view < kOutsideViews && viewpoint != Viewpoint::Inside; ++view) {
     cameras.push_back(cameraAlong(sphereDirection(view, kOutsideViews), outline, bounds));
   }
-  if (viewpoint == Viewpoint::Outside) return cameras;
-
-  const std::vector<Vec3d> stations = findStations(subject, bounds, cameras, viewpoint.has_value(), listener);
-  if (viewpoint == Viewpoint::Inside) cameras.clear();
-  for (const Vec3d& station : stations) {
-    std::ranges::copy(cubeFaces({.position = station}, kSurveyFaceSide), std::back_inserter(cameras));
+  if (viewpoint != Viewpoint::Outside) {
+    for (const Vec3d& station : findStations({subject.instances(), ample}, bounds, viewpoint == Viewpoint::Inside)) {
+      std::ranges::copy(cubeFaces({.position = station}, kSurveyFaceSide), std::back_inserter(cameras));
+    }
   }
+  subject.isolate(ample);
   return cameras;
 }
 

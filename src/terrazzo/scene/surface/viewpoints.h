@@ -11,8 +11,7 @@ namespace terrazzo::surface {
 std::vector<Camera> surveyCameras(std::span<const Camera> cameras);
 
 // Small cameras all round the subject, and in its rooms. It isolates the subject.
-std::vector<Camera> chooseCameras(Subject& subject, std::optional<Viewpoint> viewpoint,
-                                  const ProgressListener& listener);
+std::vector<Camera> chooseCameras(Subject& subject, std::optional<Viewpoint> viewpoint);
 
 // The surveyed cameras with pixels a little finer than a voxel, cropped to what they see, and cut up if they are large.
 std::vector<Camera> fittedToVoxels(std::span<const Camera> cameras, const Survey& survey, double voxel);

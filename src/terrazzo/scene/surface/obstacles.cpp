@@ -1,0 +1,109 @@
+#include "terrazzo/scene/surface/obstacles.h"
+
+#include <numbers>
+#include <utility>
+
+#include "terrazzo/model/edit.h"
+
+namespace terrazzo::surface {
+namespace {
+
+constexpr double kMostFlakes = 150'000;  // of one model
+constexpr double kFlakeSurplus = 2;      // of area, so that few rays slip through a wall that is only just opaque
+
+// A triangle that stops as much light as a splat, if it is scaled to `area`.
+struct Flake {
+  Vec3d center;
+  Mat3d corners;  // from the centre
+  double area;
+
+  double ownArea() const { return glm::length(glm::cross(corners[1] - corners[0], corners[2] - corners[0])) / 2; }
+};
+
+Flake flakeOf(const Gaussians& splats, size_t splat) {
+  const Mat3d axes = splats.axes(splat);
+  const Vec3& scales = splats.logScales[splat];
+  const int thinnest = scales.x < std::min(scales.y, scales.z) ? 0 : 1 + (scales.z < scales.y);
+  const Vec3d& u = axes[(thinnest + 1) % 3];
+  const Vec3d& v = axes[(thinnest + 2) % 3];
+  return {splats.positions[splat],
+          {2.0 * u, std::numbers::sqrt3 * v - u, -std::numbers::sqrt3 * v - u},
+          2 * std::numbers::pi * glm::length(u) * glm::length(v)};
+}
+
+Flake flakeOf(const TriangleSplats& splats, size_t splat) {
+  Flake flake{splats.centerOf(splat)};
+  for (int corner = 0; corner < 3; ++corner)
+    flake.corners[corner] = Vec3d(splats.cornersOf(splat)[corner]) - flake.center;
+  flake.area = flake.ownArea() * meanWindow(splats.sigmas[splat]);
+  return flake;
+}
+
+}  // namespace
+
+Obstacles::Obstacles(std::span<const Instance> instances, const Box& bounds)
+    : origin_(bounds.center()), unit_(glm::length(bounds.size())) {
+  for (const Instance& styled : instances) {
+    if (styled.opacity == 0) continue;
+    std::map<std::string, size_t> cutOut;
+    const Instance instance = withStyleBaked(styled, cutOut);
+    Mat4d localFromModel = instance.worldFromModel;
+    localFromModel[3] -= Vec4d(origin_, 0);
+    localFromModel /= unit_;
+    std::visit(
+        [&]<class Kind>(const Kind& model) {
+          if constexpr (Splats<Kind>) addSplats(model, instance, localFromModel, bounds);
+          if constexpr (std::is_same_v<Kind, Mesh>) add(model, localFromModel);
+        },
+        *instance.model);
+  }
+  caster_.emplace(faces_.positions, faces_.triangles);
+  faces_ = {};
+}
+
+void Obstacles::add(const Mesh& mesh, const Mat4d& localFromModel) {
+  const auto first = static_cast<uint32_t>(faces_.positions.size());
+  const bool mirrors = glm::determinant(Mat3d(localFromModel)) < 0;
+  for (const Vec3& position : mesh.positions) faces_.positions.emplace_back(transformPoint(localFromModel, position));
+  for (const Triangle& face : mesh.triangles) {
+    faces_.triangles.push_back(first + (mirrors ? Triangle(face.x, face.z, face.y) : face));
+  }
+  oneSided_.resize(faces_.size(), !mesh.material.twoSided);
+}
+
+// Small splats hand their area on, until one has enough to be worth a flake.
+void Obstacles::addSplats(const Splats auto& splats, const Instance& instance, const Mat4d& localFromModel,
+                          const Box& bounds) {
+  const auto flakeAt = [&](size_t splat) {
+    Flake flake = flakeOf(splats, splat);
+    const Vec3d place = transformPoint(instance.worldFromModel, flake.center);
+    const bool counts = glm::clamp(place, bounds.min, bounds.max) == place && std::isnormal(flake.ownArea());
+    flake.area = counts ? flake.area * kFlakeSurplus * opacityFromLogit(splats.opacityLogits[splat]) : 0;
+    return flake;
+  };
+  double least = 0;
+  for (size_t splat = 0; splat < splats.size(); ++splat) least += flakeAt(splat).area / kMostFlakes;
+
+  Mesh flakes{.material = {.twoSided = true}};
+  double handedOn = 0;
+  for (size_t splat = 0; splat < splats.size(); ++splat) {
+    const Flake flake = flakeAt(splat);
+    handedOn += flake.area;
+    if (handedOn <= least) continue;
+    const double scale = std::sqrt(std::exchange(handedOn, 0) / flake.ownArea());
+    flakes.triangles.push_back(Triangle(0, 1, 2) + static_cast<uint32_t>(flakes.positions.size()));
+    for (int corner = 0; corner < 3; ++corner)
+      flakes.positions.emplace_back(flake.center + scale * flake.corners[corner]);
+  }
+  add(flakes, localFromModel);
+}
+
+std::optional<Obstacles::Hit> Obstacles::firstHit(const Vec3d& from, const Vec3d& direction) const {
+  const Vec3 start = (from - origin_) / unit_;
+  const std::optional<RayCaster::Hit> hit = caster_->firstHit(start, direction);
+  if (!hit) return std::nullopt;
+  const Side side = glm::dot(Vec3d(hit->normal), direction) > 0 ? Side::Back : Side::Front;
+  return Hit{unit_ * glm::distance(start, hit->position), oneSided_[hit->point.face] ? side : Side::Either};
+}
+
+}  // namespace terrazzo::surface

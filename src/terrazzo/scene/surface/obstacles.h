@@ -1,0 +1,37 @@
+// A rough likeness of placed models for rays to hit, which is far quicker to ask than a renderer.
+#pragma once
+
+#include <span>
+
+#include "terrazzo/geometry/ray_caster.h"
+#include "terrazzo/model/model.h"
+
+namespace terrazzo::surface {
+
+class Obstacles {
+ public:
+  enum class Side { Front, Back, Either };  // the last is of a splat or a two-sided face
+
+  struct Hit {
+    double distance;
+    Side side;
+  };
+
+  // Meshes count whole, glass too. Splats count within `bounds`, and points not at all.
+  Obstacles(std::span<const Instance> instances, const Box& bounds);
+
+  // `direction` has unit length.
+  std::optional<Hit> firstHit(const Vec3d& from, const Vec3d& direction) const;
+
+ private:
+  void add(const Mesh& mesh, const Mat4d& localFromModel);
+  void addSplats(const Splats auto& splats, const Instance& instance, const Mat4d& localFromModel, const Box& bounds);
+
+  Vec3d origin_;
+  double unit_;  // so that floats hold a scene of any size
+  Mesh faces_;
+  std::vector<bool> oneSided_;
+  std::optional<RayCaster> caster_;
+};
+
+}  // namespace terrazzo::surface

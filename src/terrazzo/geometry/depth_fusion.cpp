@@ -100,7 +100,7 @@ float slopeAlong(const FloatImage& depths, int x, int y, int stepX, int stepY) {
     if (otherX < 0 || otherY < 0 || otherX >= depths.width || otherY >= depths.height) continue;
     const float other = *depths.pixel(otherX, otherY);
     const float change = static_cast<float>(side) * (other - *depths.pixel(x, y));
-    if (other != DepthView::kUnknown && std::abs(change) < std::abs(slope)) slope = change;
+    if (other > DepthView::kUnknown && std::abs(change) < std::abs(slope)) slope = change;
   }
   return slope / static_cast<float>(stepX + stepY);
 }
@@ -109,7 +109,7 @@ Facet facetAt(const FloatImage& depths, int x, int y, const FlatOptics& optics, 
   constexpr float kLongestStep = 8;
   const float depth = *depths.pixel(x, y);
   const auto voxel = static_cast<float>(settings.voxel);
-  const Facet vague{.depth = depth, .distancePerDepth = kLeastCosine / voxel};
+  const Facet vague{.depth = std::max(depth, DepthView::kUnknown), .distancePerDepth = kLeastCosine / voxel};
   if (!DepthView::isReading(depth)) return vague;
 
   const float pixelsPerVoxel = voxel / optics.footprintAt(depth);
@@ -138,7 +138,7 @@ FacetView facetsOf(DepthView view, const FusionSettings& settings) {
   for (int y = 0; y < height; ++y) {
     for (int x = 0; x < width; ++x) {
       const Facet& facet = *result.facets.pixel(x, y) = facetAt(view.depth, x, y, optics, settings);
-      if (facet.depth == DepthView::kUnknown) continue;
+      if (facet.depth <= DepthView::kUnknown) continue;
       const float hidden = facet.vote > 0 ? (settings.noise + kHiddenReach) / facet.distancePerDepth : 0;
       float& farthest = *result.farthest.pixel(x / kTileSide, y / kTileSide);
       farthest = std::max(farthest, facet.depth + hidden);

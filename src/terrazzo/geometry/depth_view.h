@@ -17,7 +17,7 @@ struct DepthView {
   static constexpr float kEmpty = std::numeric_limits<float>::infinity();  // the ray meets nothing
 
   Camera camera;     // a plain pinhole, or orthographic
-  FloatImage depth;  // camera z, or one of the two above
+  FloatImage depth;  // camera z, or one of the two above; minus z where the ray meets a back, which gives no reading
   ByteImage color;   // RGBA, sRGB-encoded; alpha is not read
 
   static bool isReading(float depth) { return depth > kUnknown && depth < kEmpty; }

@@ -12,7 +12,8 @@ constexpr int kNormalSmoothings = 2;  // so that neighbours move alike, and smal
 
 void drawBall(const DepthView& from, int ballX, int ballY, float radius, int reach, const FlatOptics& optics,
               DepthView& to) {
-  const float depth = *from.depth.pixel(ballX, ballY);
+  const float signedDepth = *from.depth.pixel(ballX, ballY);
+  const float depth = std::abs(signedDepth);
   // Over a ball, rays are as good as parallel.
   const Vec3 ray = optics.rayAt(ballX, ballY);
   const float inverseSquare = 1 / glm::dot(ray, ray);
@@ -25,8 +26,8 @@ void drawBall(const DepthView& from, int ballX, int ballY, float radius, int rea
       if (square < 0) continue;
       const float hit = depth + along - std::sqrt(square);
       float& nearest = *to.depth.pixel(x, y);
-      if (hit >= nearest || hit <= 0) continue;
-      nearest = hit;
+      if (hit >= std::abs(nearest) || hit <= 0) continue;
+      nearest = std::copysign(hit, signedDepth);
       std::memcpy(to.color.pixel(x, y), from.color.pixel(ballX, ballY), 4);
     }
   }
@@ -39,7 +40,7 @@ DepthView swollen(const DepthView& view, float radius) {
   DepthView result = view;
   for (int y = 0; y < view.depth.height; ++y) {
     for (int x = 0; x < view.depth.width; ++x) {
-      const float depth = *view.depth.pixel(x, y);
+      const float depth = std::abs(*view.depth.pixel(x, y));
       if (!DepthView::isReading(depth)) continue;
       const float pixels = std::min(radius / optics.footprintAt(depth), kWidestBall);
       const int stride = std::max(1, static_cast<int>(pixels / kBallsPerRadius));

@@ -6,7 +6,7 @@
 
 namespace terrazzo {
 
-// The same view, had each point of the surface been a ball. Pixels that are unknown stay so.
+// The same view, had each point of the surface been a ball. Backs swell too, which closes their cracks.
 DepthView swollen(const DepthView& view, float radius);
 
 // Moves each vertex against its normal.

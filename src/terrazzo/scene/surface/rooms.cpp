@@ -21,7 +21,7 @@ constexpr double kNearRays = 0.04;  // may be shorter than its clearance, as on 
 constexpr double kLeastClearance = 0.25;  // from nearer, a wall fills half the view and shows little
 constexpr double kFlatness = 0.04;
 constexpr double kWidestWeight = 2;
-constexpr double kStationReach = 1.5;
+constexpr double kStationReach = 2;
 
 constexpr int kRoomPlanes = 6;
 constexpr double kLeastFlatShare = 0.65;  // a bare room has 1, and a ball under a half

@@ -82,7 +82,9 @@ DepthView Subject::seenBy(const Camera& camera) const {
       const uint32_t id = *frame.id.pixel(x, y);
       if (id == 0) {
         depth = DepthView::kEmpty;
-      } else if (id == kBackId || !isWithinBounds(transformPoint(pose, optics.pointAt(x, y, depth)))) {
+      } else if (id == kBackId) {
+        depth = -depth;
+      } else if (!isWithinBounds(transformPoint(pose, optics.pointAt(x, y, depth)))) {
         depth = DepthView::kUnknown;
       } else {
         undoCoverage(frame.color.pixel(x, y));

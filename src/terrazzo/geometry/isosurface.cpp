@@ -143,13 +143,15 @@ class Extraction {
     const CellCase& own = cases_[inside];
     std::array<Vec4, kMostSheets> places{};
     std::array<Vec4, kMostSheets> colors{};
+    int sheetsWithReadings = 0;
     for (const auto [from, to, sheet] : own.crossings) {
       const float along = distances[from] / (distances[from] - distances[to]);
       places[sheet] += Vec4(glm::mix(Vec3(cubeCorner(from)), Vec3(cubeCorner(to)), along), 1);
       colors[sheet] += glm::mix(colorAt(from), colorAt(to), along);
+      sheetsWithReadings |= (colorAt(distances[from] < 0 ? to : from).a > 0) << sheet;
     }
-    // Without a reading nearby, this is only the rim of what the views guessed to be solid.
-    if (!std::all_of(colors.begin(), colors.begin() + own.sheets, [](const Vec4& sum) { return sum.a > 0; })) return;
+    // Without a reading just outside, this is only the back or the rim of what the views guessed to be solid.
+    if (sheetsWithReadings != (1 << own.sheets) - 1) return;
 
     const uint32_t block = *blocks.numbers[0];
     Patch& patch = patches_[block];

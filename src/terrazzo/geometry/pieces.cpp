@@ -1,22 +1,36 @@
 #include "terrazzo/geometry/pieces.h"
 
+#include <unordered_map>
+
 #include "terrazzo/geometry/disjoint_sets.h"
 
 namespace terrazzo {
 
-size_t dropSmallPieces(Mesh& mesh, double share) {
-  DisjointSets pieces(mesh.positions.size());
+size_t dropSmallPieces(Mesh& mesh, double share, std::span<const Vec3d> eyes) {
+  DisjointSets sets(mesh.positions.size());
   for (const Triangle& face : mesh.triangles) {
-    pieces.join(face.x, face.y);
-    pieces.join(face.x, face.z);
+    sets.join(face.x, face.y);
+    sets.join(face.x, face.z);
   }
-  std::vector<uint32_t> faces(mesh.positions.size());
-  uint32_t most = 0;
-  for (const Triangle& face : mesh.triangles) most = std::max(most, ++faces[pieces.rootOf(face.x)]);
-  const auto isSmall = [&](uint32_t count) { return count > 0 && count < share * most; };
-  std::erase_if(mesh.triangles, [&](const Triangle& face) { return isSmall(faces[pieces.rootOf(face.x)]); });
+  struct Piece {
+    size_t faces = 0;
+    Box box;
+  };
+  std::unordered_map<uint32_t, Piece> pieces;
+  size_t most = 0;
+  for (const Triangle& face : mesh.triangles) {
+    Piece& piece = pieces[sets.rootOf(face.x)];
+    most = std::max(most, ++piece.faces);
+    for (const uint32_t corner : {face.x, face.y, face.z}) piece.box.add(mesh.positions[corner]);
+  }
+  const size_t dropped = std::erase_if(pieces, [&](const auto& entry) {
+    const Piece& piece = entry.second;
+    const auto isInside = [&](const Vec3d& eye) { return glm::clamp(eye, piece.box.min, piece.box.max) == eye; };
+    return piece.faces < share * most && std::ranges::none_of(eyes, isInside);
+  });
+  std::erase_if(mesh.triangles, [&](const Triangle& face) { return !pieces.contains(sets.rootOf(face.x)); });
   dropUnusedVertices(mesh);
-  return std::ranges::count_if(faces, isSmall);
+  return dropped;
 }
 
 void dropUnusedVertices(Mesh& mesh) {

@@ -13,6 +13,7 @@ namespace {
 constexpr double kMostTiles = 300'000;  // more would be finer than the voxels that are chosen without being asked
 constexpr size_t kSpacingSamples = 20'000;
 constexpr size_t kPlaneNeighbours = 16;
+constexpr double kSamePlaneCosine = 0.7;  // a neighbour whose normal differs more is round a corner, or through a wall
 
 // A square whose half side is this share of the distance to that neighbour leaves under 1% of a plane of random points
 // open.
@@ -57,23 +58,38 @@ struct PointTile {
   bool doubtful;  // it has no normal of its own, or one opposed to its nearest neighbour's
 };
 
+// The first column is `normal`, which has unit length.
+Mat3d axesAbout(const Vec3d& normal) {
+  const Vec3d across = glm::normalize(glm::cross(normal, std::abs(normal.x) < 0.5 ? Vec3d(1, 0, 0) : Vec3d(0, 1, 0)));
+  return {normal, across, glm::cross(normal, across)};
+}
+
+// Zero if it has none.
+Vec3d unitNormalOf(const PointCloud& cloud, size_t point) {
+  const Vec3d normal = cloud.normals.empty() ? Vec3(0) : cloud.normals[point];
+  return std::isnormal(glm::length(normal)) ? glm::normalize(normal) : Vec3d(0);
+}
+
 PointTile tileAt(const PointCloud& cloud, const Neighbourhood& around) {
   const Vec3d point = cloud.positions[around.point];
-  const auto normalOf = [&](size_t index) { return cloud.normals.empty() ? Vec3(0) : cloud.normals[index]; };
-  const Vec3 given = normalOf(around.point);
-  Vec3d mean(0);
+  const Vec3d given = unitNormalOf(cloud, around.point);
+  const bool hasNormal = given != Vec3d(0);
+  Vec3d sum(0);
   Mat3d squares(0);
+  double count = 0;
   for (const uint32_t other : around.nearest) {
+    if (hasNormal && glm::dot(given, unitNormalOf(cloud, other)) < kSamePlaneCosine) continue;
     const Vec3d offset = Vec3d(cloud.positions[other]) - point;
-    mean += offset / static_cast<double>(around.nearest.size());
-    squares += glm::outerProduct(offset, offset) / static_cast<double>(around.nearest.size());
+    sum += offset;
+    squares += glm::outerProduct(offset, offset);
+    ++count;
   }
-  Mat3d axes = symmetricEigen(squares - glm::outerProduct(mean, mean)).axes;
-  if (glm::dot(Vec3(axes[0]), given) < 0) axes = {-axes[0], axes[2], axes[1]};
+  const Vec3d mean = sum / count;
+  const Mat3d axes = hasNormal ? axesAbout(given) : symmetricEigen(squares - glm::outerProduct(sum, mean)).axes;
   // On the plane, so that noise does not thicken the surface.
   return {point + axes[0] * glm::dot(axes[0], mean), axes,
           static_cast<float>(kCoveringShare * std::sqrt(around.squaredDistances[kCoveringNeighbour])),
-          !(glm::dot(given, normalOf(around.nearest[1])) > 0)};
+          !(glm::dot(given, unitNormalOf(cloud, around.nearest[1])) > 0)};
 }
 
 }  // namespace

@@ -24,14 +24,16 @@ struct SurveySample {
 struct SurveyedView {
   Survey::View summary;
   std::vector<SurveySample> samples;
-  bool hasBackground = false;
+  Camera camera;
+
+  bool isPinhole() const { return camera.lens.projection == Projection::Pinhole; }
 };
 
 SurveyedView surveyView(const DepthView& view, double wantedPixels) {
   const int stride = std::max(1, static_cast<int>(std::sqrt(view.depth.values.size() / wantedPixels)));
   const FlatOptics optics(view.camera);
   const Mat4d pose = view.camera.pose();
-  SurveyedView result{.hasBackground = view.camera.lens.projection != Projection::Orthographic};
+  SurveyedView result{.camera = view.camera};
   std::vector<double> footprints;
   for (int y = 0; y < view.depth.height; ++y) {
     for (int x = 0; x < view.depth.width; ++x) {
@@ -68,17 +70,23 @@ Survey surveyViews(const DepthViews& views, const ProgressListener& listener) {
 
   Survey survey;
   std::vector<double> footprints;
+  std::vector<double> distances;
   for (const SurveyedView& view : surveyed) {
     survey.views.push_back(view.summary);
-    if (view.summary.footprint > 0) footprints.push_back(view.summary.footprint);
+    if (view.samples.empty()) continue;
+    footprints.push_back(view.summary.footprint);
+    if (!view.isPinhole()) continue;
+    survey.eyes.push_back(view.camera.position);
+    distances.push_back(view.summary.footprint / FlatOptics(view.camera).footprintAt(1));
   }
   if (footprints.empty()) return survey;
   survey.footprint = median(std::move(footprints));
+  if (!distances.empty()) survey.distance = median(std::move(distances));
 
   std::vector<SurveySample> samples;
   for (const SurveyedView& view : surveyed) {
     for (const SurveySample& sample : view.samples) {
-      if (view.hasBackground && sample.footprint > kBackgroundDistance * survey.footprint) continue;
+      if (view.isPinhole() && sample.footprint > kBackgroundDistance * survey.footprint) continue;
       samples.push_back(sample);
       survey.bounds.add(sample.position);
     }

@@ -15,9 +15,11 @@ struct Survey {
   };
 
   std::vector<View> views;
-  double footprint = 0;  // the median of the views that see something; 0 if none does
-  double area = 0;       // roughly, without the background
-  Box bounds;            // likewise
+  double footprint = 0;         // the median of the views that see something; 0 if none does
+  std::vector<Vec3d> eyes;      // of the pinholes that see something
+  double distance = kInfinity;  // from those to the surface, as a median
+  double area = 0;              // roughly, without the background
+  Box bounds;                   // likewise
 };
 
 Survey surveyViews(const DepthViews& views, const ProgressListener& listener = {});

@@ -21,7 +21,10 @@ constexpr double kNearRays = 0.04;  // may be shorter than its clearance, as on 
 constexpr double kLeastClearance = 0.25;  // from nearer, a wall fills half the view and shows little
 constexpr double kFlatness = 0.04;
 constexpr double kWidestWeight = 2;
-constexpr double kStationReach = 2;
+constexpr double kStationReach = 2.5;
+
+constexpr double kNewShare = 0.06;   // of the rays from a place, that must show something new for it to be a station
+constexpr double kShortOfHit = 0.9;  // of the way to a hit, which keeps clear of a surface's fuzz
 
 constexpr int kRoomPlanes = 6;
 constexpr double kLeastFlatShare = 0.65;  // a bare room has 1, and a ball under a half
@@ -88,6 +91,15 @@ bool hasClearSight(const Obstacles& obstacles, const Vec3d& from, const Vec3d& t
   return !hit || hit->distance > distance;
 }
 
+bool showsSomethingNew(const Obstacles& obstacles, const Look& look, std::span<const Vec3d> stations, double reach) {
+  const auto isNew = [&](const Vec3d& hit) {
+    const Vec3d point = look.place + kShortOfHit * hit;
+    const auto sees = [&](const Vec3d& station) { return hasClearSight(obstacles, station, point, reach); };
+    return glm::length(hit) <= reach && std::ranges::none_of(stations, sees);
+  };
+  return std::ranges::count_if(look.hits, isNew) >= kNewShare * kRays;
+}
+
 }  // namespace
 
 std::vector<Vec3d> findStations(const Obstacles& obstacles, const Box& bounds, bool isInterior) {
@@ -106,8 +118,8 @@ std::vector<Vec3d> findStations(const Obstacles& obstacles, const Box& bounds, b
   for (const Look& look : looks) {
     if (look.range < kLeastRange * usualRange || look.clearance < kLeastClearance * look.range) continue;
     const double reach = kStationReach * std::max(look.range, usualRange);
-    const auto sees = [&](const Vec3d& station) { return hasClearSight(obstacles, station, look.place, reach); };
-    if (stations.size() < kMostStations && std::ranges::none_of(stations, sees)) stations.push_back(look.place);
+    if (showsSomethingNew(obstacles, look, stations, reach)) stations.push_back(look.place);
+    if (stations.size() == kMostStations) break;
   }
   return stations;
 }

@@ -18,6 +18,8 @@ namespace {
 // Faces before simplification. The usual number takes seconds; fewer than the least lose a plant's leaves.
 constexpr double kUsualFaces = 600'000;
 constexpr double kLeastFaces = 120'000;
+constexpr double kMostFaces = 5'000'000;
+constexpr double kVoxelsToAWall = 14;   // from a camera, at least, so that a building does not lose its small rooms
 constexpr double kFacesPerSample = 12;  // more would only show the shapes of single splats
 constexpr double kAmpleSurplus = 20;    // times the faces that are asked for; more makes the result no better
 constexpr double kLeastSurplus = 2;     // since the area is only a guess
@@ -42,21 +44,20 @@ void requireValid(const SurfaceOptions& options) {
 // `usefulFaces` is as many as the capture has detail for.
 FusionSettings fusionFor(const Survey& survey, double usefulFaces, const SurfaceOptions& options) {
   double faces = std::min(kUsualFaces, usefulFaces);
-  if (options.faces) {
-    faces = std::min(faces, std::max(kLeastFaces, kAmpleSurplus * *options.faces));
-    faces = std::max(faces, kLeastSurplus * *options.faces);
-  }
+  if (options.faces) faces = std::min(faces, std::max(kLeastFaces, kAmpleSurplus * *options.faces));
+  const double roomFaces = kFacesPerSquare * survey.area / std::pow(survey.distance / kVoxelsToAWall, 2);
+  faces = std::max({faces, std::min(roomFaces, kMostFaces), kLeastSurplus * options.faces.value_or(0)});
   const double voxel = options.voxel.value_or(std::sqrt(kFacesPerSquare * survey.area / faces));
   requireRoomToFuse(survey.area, voxel);
   const Vec3d center = survey.bounds.center();
   return {.origin = isFarOut(center) ? glm::round(center) : center, .voxel = voxel};
 }
 
-void tidy(Surface& surface, const SurfaceOptions& options) {
+void tidy(Surface& surface, std::span<const Vec3d> eyes, const SurfaceOptions& options) {
   Mesh& mesh = surface.mesh;
   const size_t before = mesh.size();
   separateBorders(mesh);
-  surface.droppedPieces = dropSmallPieces(mesh, options.minPiece);
+  surface.droppedPieces = dropSmallPieces(mesh, options.minPiece, eyes);
   if (const double loss = 1 - static_cast<double>(mesh.size()) / before; loss > kNotableLoss) {
     surface.warnings.push_back(fmt::format(
         "{:.0f}% of the surface was in small pieces, and is dropped; --min-piece 0 keeps them", 100 * loss));
@@ -78,12 +79,15 @@ void reachFaces(Surface& surface, size_t faces, const ProgressListener& listener
   }
 }
 
-Surface fuse(const DepthViews& views, const FusionSettings& fusion, bool hasColor, const SurfaceOptions& options) {
+Surface fuse(const DepthViews& views, const Survey& survey, const FusionSettings& fusion, bool hasColor,
+             const SurfaceOptions& options) {
   Surface surface{.mesh = extractIsosurface(fuseDepths(views, fusion, options.progress)), .voxel = fusion.voxel};
   Mesh& mesh = surface.mesh;
   if (mesh.triangles.empty()) throw Error(fmt::format("voxels of {:.3g} find no surface in it", fusion.voxel));
   if (!hasColor) mesh.colors.clear();
-  tidy(surface, options);
+  std::vector<Vec3d> eyes = survey.eyes;
+  for (Vec3d& eye : eyes) eye = (eye - fusion.origin) / fusion.voxel;
+  tidy(surface, eyes, options);
   if (fusion.swelling > 0) shrink(mesh, fusion.swelling);
   if (options.faces) reachFaces(surface, *options.faces, options.progress);
 
@@ -123,7 +127,7 @@ Surface makeSurface(std::span<const Instance> instances, const SurfaceOptions& o
   fusion.swelling = kSwelling;
   fusion.noise = kDrawnNoise;
   const DepthViews views = subject.seenBy(surface::fittedToVoxels(cameras, survey, fusion.voxel));
-  Surface surface = fuse(views, fusion, subject.hasColor(), options);
+  Surface surface = fuse(views, survey, fusion, subject.hasColor(), options);
   surface.views = choosesCameras ? cameras.size() : options.cameras.size();
   return surface;
 }
@@ -142,7 +146,7 @@ Surface makeSurface(std::span<const DatasetView> views, const SurfaceOptions& op
   FusionSettings fusion = fusionFor(survey, kFacesPerSquare * survey.area / std::pow(survey.footprint, 2), options);
   fusion.widestPixel = std::max(kBackgroundDistance * survey.footprint, fusion.voxel);
   fusion.noise = kSensorNoise;
-  Surface surface = fuse(depths, fusion, true, options);
+  Surface surface = fuse(depths, survey, fusion, true, options);
   surface.views = measured.size();
   if (const size_t skipped = views.size() - measured.size(); skipped > 0) {
     surface.warnings.push_back(fmt::format("{} of {} views have no depth map, and are skipped", skipped, views.size()));

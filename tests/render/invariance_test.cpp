@@ -26,6 +26,7 @@ class Invariance : public BackendTest {
       useRandomScene(seed);
       Frame expected = frame();
       for (float& depth : expected.depth.values) depth *= scale;
+      for (float& depth : expected.medianDepth.values) depth *= scale;
       for (size_t i = 0; i < expected.normal.values.size(); i += 3) {
         float* normal = &expected.normal.values[i];
         const Vec3d turned = turn * Vec3d(normal[0], normal[1], normal[2]);

@@ -24,8 +24,9 @@ constexpr float kHiddenReach = 3;    // beyond the noise, a view guesses for thi
 constexpr float kLeastTruncation = 2;
 
 // Votes, where that of a near reading seen head on is 1.
-constexpr float kHiddenVote = 0.15F;  // so little that a view of the far side overrules it
-constexpr float kClearVote = 0.5F;    // of a ray that passes well clear of what it hits
+constexpr float kHiddenVote = 0.15F;
+constexpr float kMostHiddenVotes = 0.5F;  // so that one view of a wall's far side overrules any number of guesses
+constexpr float kClearVote = 0.5F;        // of a ray that passes well clear of what it hits
 
 constexpr float kLeastCosine = 0.15F;           // a steeper slope is taken for the edge of one thing before another
 constexpr size_t kKeptViewBytes = 100'000'000;  // views beyond this are loaded a second time
@@ -198,7 +199,7 @@ void integrate(const FacetView& view, const FlatOptics optics, const PlacedBlock
         const uint8_t* color = &view.color.values[4 * index];
         block.colors[voxel] += Vec4(color[0], color[1], color[2], 1) * (facet.vote * facet.vote);
       } else if (distance > -noise - kHiddenReach) {
-        block.distances[voxel] += Vec2(-noise, 1) * (facet.vote * kHiddenVote);
+        block.hidden[voxel] += facet.vote * kHiddenVote;
       }
     }
   }
@@ -208,13 +209,24 @@ void integrate(const FacetView& view, const FusionSettings& settings, DistanceVo
   const FlatOptics optics(view.camera);
   const Mat4d worldFromVoxels = composeTransform(settings.origin, {1, 0, 0, 0}, Vec3d(settings.voxel));
   const Mat4d cameraFromVoxels = view.camera.cameraFromObject(worldFromVoxels);
+  const float farthest = std::ranges::max(view.farthest.values);
+  const auto diagonal = static_cast<float>(std::numbers::sqrt3 * kBlockSide * settings.voxel);
   parallelRanges(volume.blocks.size(), kBlocksPerTask, [&](size_t begin, size_t end) {
     for (size_t block = begin; block < end; ++block) {
       const PlacedBlock placed{transformPoint(cameraFromVoxels, volume.index.cells()[block] * kBlockSide),
                                Mat3(cameraFromVoxels)};
+      if (placed.corner.z < -diagonal || placed.corner.z > farthest + diagonal) continue;
       if (mayShow(view, optics, placed)) integrate(view, optics, placed, settings.noise, volume.blocks[block]);
     }
   });
+}
+
+// The guesses count only where there is no reading close by.
+void countHiddenVotes(VoxelBlock& block, float noise) {
+  for (int voxel = 0; voxel < DistanceVolume::kVoxels; ++voxel) {
+    if (block.colors[voxel].a > 0) continue;
+    block.distances[voxel] += Vec2(-noise, 1) * std::min(block.hidden[voxel], kMostHiddenVotes);
+  }
 }
 
 // The same views, of which as many as fit are kept from their first loading for their second.
@@ -253,6 +265,8 @@ DistanceVolume fuseDepths(const DepthViews& source, const FusionSettings& settin
   views.forEach(
       "Fusing", listener, [&](DepthView view) { return facetsOf(std::move(view), settings); },
       [&](const FacetView& view) { integrate(view, settings, volume); });
+  parallelTasks(volume.blocks.size(),
+                [&](size_t block, int) { countHiddenVotes(volume.blocks[block], settings.noise); });
   return volume;
 }
 

@@ -17,6 +17,7 @@ struct DistanceVolume {
   // Weighted sums, each with its weight last.
   struct Block {
     std::array<Vec2, kVoxels> distances{};  // in voxels, negative inside; unknown without weight
+    std::array<float, kVoxels> hidden{};    // the votes of views to which it lies a little behind the surface
     std::array<Vec4, kVoxels> colors{};     // from 0 to 255; only a reading close by gives weight
   };
 

@@ -3,12 +3,16 @@
 #include <cmath>
 #include <cstring>
 
+#include "terrazzo/geometry/ray_caster.h"
+
 namespace terrazzo {
 namespace {
 
 constexpr float kBallsPerRadius = 2;  // more would hardly make a swollen plane flatter
 constexpr float kWidestBall = 24;     // in pixels; only what all but touches the camera is cut by it
 constexpr int kNormalSmoothings = 2;  // so that neighbours move alike, and small faces do not turn over
+constexpr float kSheetGap = 0.3F;     // of the shrinking, left between the sides; more than they are uneven
+constexpr size_t kVerticesPerTask = 4096;
 
 void drawBall(const DepthView& from, int ballX, int ballY, float radius, int reach, const FlatOptics& optics,
               DepthView& to) {
@@ -65,10 +69,17 @@ void shrink(Mesh& mesh, float distance) {
     const std::vector<Vec3> rough = normals;
     for (const Triangle& face : mesh.triangles) addToCorners(face, rough[face.x] + rough[face.y] + rough[face.z]);
   }
-  for (size_t vertex = 0; vertex < normals.size(); ++vertex) {
-    const float length = glm::length(normals[vertex]);
-    if (length > 0) mesh.positions[vertex] -= normals[vertex] * (distance / length);
-  }
+  const RayCaster swollenMesh(mesh.positions, mesh.triangles);
+  const float gap = kSheetGap * distance;
+  parallelRanges(normals.size(), kVerticesPerTask, [&](size_t begin, size_t end) {
+    for (size_t vertex = begin; vertex < end; ++vertex) {
+      if (!std::isnormal(glm::length(normals[vertex]))) continue;
+      const Vec3 inwards = -glm::normalize(normals[vertex]);
+      Vec3& position = mesh.positions[vertex];
+      const auto farSide = swollenMesh.firstHit(position + gap * inwards, inwards, 2 * distance);
+      position += inwards * (farSide ? (glm::distance(position, farSide->position) - gap) / 2 : distance);
+    }
+  });
 }
 
 }  // namespace terrazzo

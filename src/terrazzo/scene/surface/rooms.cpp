@@ -10,8 +10,8 @@ namespace {
 
 constexpr int kPlaces = 4096;     // so a room of a five-hundredth of the bounds still has several
 constexpr int kTrialPlaces = 64;  // these decide whether there are rooms at all
-constexpr int kRays = 128;
-constexpr double kRoomShare = 0.12;  // of the bounds, that an interior's rooms fill
+constexpr int kRays = 256;
+constexpr double kRoomShare = 0.1;  // of those, that lie well inside a room if it is an interior
 
 // Of the rays from a place indoors. From anywhere else, the cameras outside see enough.
 constexpr double kLeastFronts = 0.7;
@@ -45,6 +45,8 @@ struct Look {
   double clearance = 0;
   std::vector<Vec3d> hits;  // from the place
   int oneSidedHits = 0;
+
+  bool isClear() const { return clearance >= kLeastClearance * range; }
 };
 
 Look lookFrom(const Obstacles& obstacles, const Vec3d& place) {
@@ -65,10 +67,18 @@ Look lookFrom(const Obstacles& obstacles, const Vec3d& place) {
   return look;
 }
 
+// The gaps between a furry object's splats have flat sides too, but are far smaller.
+double leastRoomRange(const Box& bounds) {
+  constexpr double kShareOfShortestSide = 0.08;  // that of a room in a building of about five floors
+  const Vec3d size = bounds.size();
+  return kShareOfShortestSide * std::min({size.x, size.y, size.z});
+}
+
 // One-sided faces say which side is meant to be seen. Otherwise a room is known by its flat sides.
-bool isInRoom(const Look& look) {
+bool isInRoom(const Look& look, const Box& bounds) {
   if (look.range == 0) return false;
   if (look.oneSidedHits >= kLeastFronts * kRays) return true;
+  if (look.range < leastRoomRange(bounds) || !look.isClear()) return false;
   std::vector<WeightedPoint> points;
   points.reserve(look.hits.size());
   for (const Vec3d& hit : look.hits) {
@@ -79,8 +89,9 @@ bool isInRoom(const Look& look) {
 
 bool hasRooms(const Obstacles& obstacles, const Box& bounds) {
   std::array<bool, kTrialPlaces> inRoom{};
-  parallelTasks(inRoom.size(),
-                [&](size_t index, int) { inRoom[index] = isInRoom(lookFrom(obstacles, placeIn(bounds, index))); });
+  parallelTasks(inRoom.size(), [&](size_t index, int) {
+    inRoom[index] = isInRoom(lookFrom(obstacles, placeIn(bounds, index)), bounds);
+  });
   return std::ranges::count(inRoom, true) >= kRoomShare * kTrialPlaces;
 }
 
@@ -110,13 +121,13 @@ std::vector<Vec3d> findStations(const Obstacles& obstacles, const Box& bounds, b
   if (looks.empty()) return {};
   std::vector<double> ranges(looks.size());
   std::ranges::transform(looks, ranges.begin(), &Look::range);
-  const double usualRange = median(std::move(ranges));
+  const double usualRange = std::max(median(std::move(ranges)), leastRoomRange(bounds));
 
   // The middles of the rooms come first, and then what they do not see.
   std::ranges::stable_sort(looks, std::greater<>(), &Look::clearance);
   std::vector<Vec3d> stations;
   for (const Look& look : looks) {
-    if (look.range < kLeastRange * usualRange || look.clearance < kLeastClearance * look.range) continue;
+    if (look.range < kLeastRange * usualRange || !look.isClear()) continue;
     const double reach = kStationReach * std::max(look.range, usualRange);
     if (showsSomethingNew(obstacles, look, stations, reach)) stations.push_back(look.place);
     if (stations.size() == kMostStations) break;

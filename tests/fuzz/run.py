@@ -38,6 +38,7 @@ TARGETS = {
     "obj": Target(mesh_seeds.obj, "io/obj"),
     "gltf": Target(mesh_seeds.gltf, "io/gltf"),
     "scene": Target(scene_seeds.scene, "scene/", "scene"),
+    "binding": Target(scene_seeds.binding, "deform/binding_file", "scene"),
     "cameras": Target(scene_seeds.cameras, "io/.*(camera|colmap)", "cameras"),
     "dataset": Target(scene_seeds.dataset, "io/(dataset|cameras/transforms)", "dataset"),
     "tensors": Target(scene_seeds.tensors, "io/safetensors", "tensors"),

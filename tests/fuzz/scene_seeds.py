@@ -31,6 +31,28 @@ def scene() -> Iterator[bytes]:
     yield part("scene.json", json.dumps({"objects": [{"file": "square.obj"}]}).encode("utf-16")) + model
 
 
+def binding() -> Iterator[bytes]:
+    arrays = {
+        "model.signature": ("F64", struct.pack("<3d", 2 / 4096, 3 / 4096, 0)),
+        "proxy.positions": ("F32", floats(0, 0, 0, 1, 0, 0, 0, 1, 0)),
+        "proxy.faces": ("U32", struct.pack("<3I", 0, 1, 2)),
+        "points.faces": ("U32", bytes(12)),
+        "points.shares": ("F32", floats(0, 0, 1, 0, 0, 1)),
+    }
+    header: dict[str, object] = {"__metadata__": {"format": "terrazzo binding", "version": "1", "model": "3 mesh"}}
+    body = b""
+    for name, (dtype, values) in arrays.items():
+        header[name] = {"dtype": dtype, "shape": [], "data_offsets": [len(body), len(body) + len(values)]}
+        body += values
+    text = json.dumps(header).encode()
+    deform = {"binding": "b", "modifiers": [{"type": "twist", "angle": 90}]}
+    yield (
+        part("scene.json", {"objects": [{"file": "a.obj", "deform": deform}]})
+        + part("b", struct.pack("<Q", len(text)) + text + body)
+        + part("a.obj", b"v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n")
+    )
+
+
 def cameras() -> Iterator[bytes]:
     blender = {"camera_angle_x": 0.7, "frames": [{"file_path": "./a", "transform_matrix": POSE}]}
     yield part("transforms.json", blender) + image("a.png", 4, 3, 0)

@@ -4,12 +4,11 @@
 //   poor.ply     a tenth of them, with holes and noise
 #include <fmt/core.h>
 
-#include <algorithm>
-#include <map>
 #include <random>
 
 #include "terrazzo/geometry/connectivity.h"
 #include "terrazzo/geometry/simplify.h"
+#include "terrazzo/geometry/subdivide.h"
 #include "terrazzo/io/asset_file.h"
 #include "terrazzo/model/merge.h"
 #include "terrazzo/model/transform.h"
@@ -24,38 +23,13 @@ constexpr double kNoise = 0.003;  // its standard deviation
 constexpr double kHoleRadius = 0.025;
 constexpr int kHoles = 30;
 
-// An edge is cut for its own length alone, so the faces on its two sides agree.
-void cutLongEdges(Mesh& mesh, double longest) {
-  std::map<Edge, uint32_t> middles;
-  const auto middleOf = [&](uint32_t from, uint32_t to) {
-    const auto [entry, isNew] = middles.try_emplace(std::minmax(from, to), mesh.positions.size());
-    const auto addMean = [&](auto& values) {
-      if (!values.empty()) values.push_back((values[from] + values[to]) / 2.0F);
-    };
-    if (isNew)
-      std::apply([&](auto&... arrays) { (addMean(arrays), ...); },
-                 std::tie(mesh.positions, mesh.uvs[0], mesh.uvs[1], mesh.colors));
-    return entry->second;
-  };
-  for (size_t index = 0; index < mesh.size();) {
-    const Triangle face = mesh.triangles[index];
-    const auto lengthAt = [&](int k) {
-      return glm::distance(mesh.positions[face[k]], mesh.positions[face[(k + 1) % 3]]);
-    };
-    const int k = std::ranges::max({0, 1, 2}, {}, lengthAt);
-    if (lengthAt(k) <= longest) {
-      ++index;
-      continue;
-    }
-    const uint32_t middle = middleOf(face[k], face[(k + 1) % 3]);
-    mesh.triangles[index][k] = middle;
-    mesh.triangles.emplace_back(face[k], middle, face[(k + 2) % 3]);
-  }
-}
-
+// As a scan is: noisy first, and then simplified.
 Mesh spoiled(const Mesh& exact, double diagonal) {
-  Mesh mesh = simplified(exact, exact.size() / 10);
   std::mt19937 random(1);
+  std::normal_distribution noise(0.0, kNoise * diagonal);
+  Mesh mesh = exact;
+  for (Vec3& position : mesh.positions) position += Vec3{noise(random), noise(random), noise(random)};
+  mesh = simplified(mesh, exact.size() / 10);
   for (int hole = 0; hole < kHoles; ++hole) {
     const Vec3 center = exact.positions[random() % exact.positions.size()];
     std::erase_if(mesh.triangles, [&](const Triangle& face) {
@@ -63,8 +37,6 @@ Mesh spoiled(const Mesh& exact, double diagonal) {
       return glm::distance(middle, center) < kHoleRadius * diagonal;
     });
   }
-  std::normal_distribution noise(0.0, kNoise * diagonal);
-  for (Vec3& position : mesh.positions) position += Vec3{noise(random), noise(random), noise(random)};
   return mesh;
 }
 

@@ -10,6 +10,8 @@ from harness import THREADS, Harness, Json, run
 from inputs import capture, data
 from orbit import sphere
 
+SUBJECTS = {"crate": "meshes/crate/crate.obj", "fox": "meshes/Fox.glb"}
+ANGLES = {"bend": 45, "twist": 45}  # degrees, the default of the Blender modifier that the paper uses
 SIDE = 512
 TRAINING_VIEWS = 100
 TEST_VIEWS = 21  # on another spiral, so none is a training view
@@ -20,52 +22,51 @@ FACES = 50_000
 SWAY = {"times": [0, 1], "values": [-20, 20], "repeat": "ping-pong"}
 
 
-def trained(harness: Harness, subject: Path, bounds: Json) -> Path:
+def trained(harness: Harness, name: str, subject: Path, low: list[float], high: list[float]) -> Path:
     def write_views(folder: Path) -> None:
-        cameras = harness.json_file("subject.cameras.json", sphere(bounds["min"], bounds["max"], TRAINING_VIEWS, SIDE))
+        cameras = harness.json_file(f"{name}.cameras.json", sphere(low, high, TRAINING_VIEWS, SIDE))
         harness.terrazzo("render", subject, "--cameras", cameras, "--alpha", "-o", folder)
         cameras.rename(folder / "transforms.json")
 
-    views = harness.generated("subject-views", write_views)
+    views = harness.generated(f"{name}-views", write_views)
     options = ("--iterations", STEPS, "--holdout", "0", "--no-exposure", "--threads", str(THREADS))
-    return harness.generated("subject-run", lambda path: harness.terrazzo("train", views, "-o", path, *options))
+    return harness.generated(f"{name}-run", lambda path: harness.terrazzo("train", views, "-o", path, *options))
+
+
+def follow(harness: Harness, name: str, source: Path) -> Iterator[Figure]:
+    inputs = harness.generated(f"{name}-inputs", partial(run, harness.tool("benchmark_deform_inputs"), source))
+    subject = inputs / "subject.glb"
+    bounds = harness.terrazzo("info", subject)["bounds"]
+    low, high = bounds["min"], bounds["max"]
+    model = trained(harness, name, subject, low, high)
+    cameras = harness.json_file(f"{name}-test.cameras.json", sphere(low, high, TEST_VIEWS, SIDE))
+
+    def drawn(case: str, file: Path, deform: Json) -> Path:
+        return harness.render(f"{name}-{case}", harness.scene(name, [{"file": str(file), "deform": deform}]), cameras)
+
+    def score(case: str, truth: Path, deform: Json) -> float:
+        pictures = drawn(case, model / "model.ply", deform | {"cameras": str(model / "cameras.json")})
+        return harness.agreement(case, pictures, truth, 0).value
+
+    exact, poor = ({"proxy": str(inputs / file)} for file in ("exact.ply", "poor.ply"))
+    still = score("still", drawn("still-truth", subject, {}), exact)
+    yield Figure(f"{name}, undeformed: PSNR", still, " dB", None, f"{TEST_VIEWS} views that training did not have")
+    # From the middle to both ends of Z, so that it stays in view.
+    half = {"origin": [(a + b) / 2 for a, b in zip(low, high, strict=True)], "length": (high[2] - low[2]) / 2}
+    for kind, angle in ANGLES.items():
+        change = {"modifiers": [half | {"type": kind, "angle": angle / 2, "axis": [0, 0, side]} for side in (1, -1)]}
+        truth = drawn(f"{kind}-truth", subject, change)
+        corners = score(kind, truth, exact | change)
+        center = score(f"{kind}-center", truth, exact | change | {"bind": "center"})
+        spoiled = score(f"{kind}-poor", truth, poor | change)
+        yield Figure(f"{kind} of {angle} degrees: loss", still - corners, " dB", Target("at most", 3), f"{corners:.2f}")
+        yield Figure("the same: corners less centre", corners - center, " dB", Target("at least", 0), f"{center:.2f}")
+        yield Figure("the same: a poor proxy loses", corners - spoiled, " dB", Target("at most", 1.5), f"{spoiled:.2f}")
 
 
 def measure_quality(harness: Harness) -> Iterator[Figure]:
-    tool = harness.tool("benchmark_deform_inputs")
-    inputs = harness.generated("deform-inputs", partial(run, tool, data("meshes/house.glb")))
-    subject = inputs / "subject.glb"
-    bounds = harness.terrazzo("info", subject)["bounds"]
-    model = trained(harness, subject, bounds)
-    low, high = bounds["min"], bounds["max"]
-    cameras = harness.json_file("subject-test.cameras.json", sphere(low, high, TEST_VIEWS, SIDE))
-
-    def drawn(name: str, file: Path, deform: Json) -> Path:
-        return harness.render(name, harness.scene(name, [{"file": str(file), "deform": deform}]), cameras)
-
-    def score(name: str, truth: Path, deform: Json) -> float:
-        pictures = drawn(name, model / "model.ply", deform | {"cameras": str(model / "cameras.json")})
-        return harness.agreement(name, pictures, truth, 0).value
-
-    exact, poor = ({"proxy": str(inputs / name)} for name in ("exact.ply", "poor.ply"))
-    still = score("still", drawn("still-truth", subject, {}), exact)
-    yield Figure("house, undeformed: PSNR", still, " dB", None, f"{TEST_VIEWS} views that training did not have")
-    along = {"axis": [1, 0, 0], "origin": [0, (low[1] + high[1]) / 2, 0]}
-    half = (high[0] - low[0]) / 2
-    for name, modifier in {"bend": {"toward": [0, 1, 0], "angle": 45}, "twist": {"angle": 45}}.items():
-        outward = [along | modifier | {"type": name, "length": half, "axis": [side, 0, 0]} for side in (1, -1)]
-        change = {"modifiers": outward}
-        truth = drawn(f"{name}-truth", subject, change)
-        corners = score(name, truth, exact | change)
-        center = score(f"{name}-center", truth, exact | change | {"bind": "center"})
-        spoiled = score(f"{name}-poor", truth, poor | change)
-        yield Figure(f"{name} of 90 degrees: loss", still - corners, " dB", Target("at most", 3), f"{corners:.2f} dB")
-        yield Figure(
-            "the same: corners less centre", corners - center, " dB", Target("at least", 0), f"{center:.2f} dB"
-        )
-        yield Figure(
-            "the same: a poor proxy loses", corners - spoiled, " dB", Target("at most", 1.5), f"{spoiled:.2f} dB"
-        )
+    for name, source in SUBJECTS.items():
+        yield from follow(harness, name, data(source))
 
 
 def write_thinned(source: Path, path: Path) -> None:

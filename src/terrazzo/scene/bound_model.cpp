@@ -8,6 +8,7 @@
 #include "terrazzo/core/median.h"
 #include "terrazzo/deform/binding_file.h"
 #include "terrazzo/deform/transfer.h"
+#include "terrazzo/geometry/subdivide.h"
 #include "terrazzo/io/asset_file.h"
 #include "terrazzo/io/camera_file.h"
 #include "terrazzo/model/bake.h"
@@ -82,6 +83,9 @@ std::shared_ptr<const Proxy> madeProxy(std::span<const SharedModel> models, size
   for (const SharedModel& model : models) instances.push_back({model});
   Surface surface = makeSurface(instances, {.cameras = options.cameras, .faces = faces, .progress = options.progress});
   for (Vec3& position : surface.mesh.positions) position = Vec3d(position) + surface.origin;
+  // Simplifying leaves long faces on flat parts, which could not bend.
+  constexpr double kLongestEdge = 3;  // in square roots of the mean face's area
+  cutLongEdges(surface.mesh, kLongestEdge * std::sqrt(areaOf(surface.mesh) / static_cast<double>(faces)));
   return proxyFrom(std::move(surface.mesh));
 }
 

@@ -11,7 +11,12 @@ from inputs import capture, data
 from orbit import sphere
 
 SUBJECTS = {"crate": "meshes/crate/crate.obj", "fox": "meshes/Fox.glb"}
-ANGLES = {"bend": 45, "twist": 45}  # degrees, the default of the Blender modifier that the paper uses
+CHANGES = [
+    ("bend", 45),
+    ("twist", 45),
+    ("bend", 90),
+    ("twist", 90),
+]  # the paper's Blender modifier starts at 45 degrees
 SIDE = 512
 TRAINING_VIEWS = 100
 TEST_VIEWS = 21  # on another spiral, so none is a training view
@@ -53,7 +58,7 @@ def follow(harness: Harness, name: str, source: Path) -> Iterator[Figure]:
     yield Figure(f"{name}, undeformed: PSNR", still, " dB", None, f"{TEST_VIEWS} views that training did not have")
     # From the middle to both ends of Z, so that it stays in view.
     half = {"origin": [(a + b) / 2 for a, b in zip(low, high, strict=True)], "length": (high[2] - low[2]) / 2}
-    for kind, angle in ANGLES.items():
+    for kind, angle in CHANGES:
         change = {"modifiers": [half | {"type": kind, "angle": angle / 2, "axis": [0, 0, side]} for side in (1, -1)]}
         truth = drawn(f"{kind}-truth", subject, change)
         corners = score(kind, truth, exact | change)

@@ -28,13 +28,16 @@ class DeformedScene : public SceneFolder {
     return transformPoint(instance.worldFromModel, elementCenter(*instance.model, 0));
   }
 
-  void writeShiftedCube(const std::string& name, double x) { writeModel(name, transformed(cube(), translation({x, 0, 0}))); }
+  void writeShiftedCube(const std::string& name, double x) {
+    writeModel(name, transformed(cube(), translation({x, 0, 0})));
+  }
 };
 
 TEST_F(DeformedScene, GoesTowardAMovedProxyAndIsThenModifiedAndPlaced) {
   writeShiftedCube("moved.ply", 4);
   const Scene scene = loadObjects(dotWith(R"("to": "moved.ply", "amount": {"times": [0, 2], "values": [0, 1]},
-      "modifiers": [{"type": "stretch", "factor": 2}])", R"(, "scale": 10)"));
+      "modifiers": [{"type": "stretch", "factor": 2}])",
+                                          R"(, "scale": 10)"));
   EXPECT_EQ(scene.duration(), 2);
   EXPECT_LT(gap(dotAt(scene, 0.5), {15, 10, 0}), 1e-4) << "up is -Y, so the end at Y = 1 stays";
 }
@@ -58,7 +61,8 @@ TEST_F(DeformedScene, AProxyWhoseVerticesAreNumberedAnewCorrespondsByItsFaces) {
 }
 
 TEST_F(DeformedScene, AMeshIsItsOwnProxy) {
-  const Scene scene = loadObjects(R"({"file": "cube.ply", "deform": {"modifiers": [{"type": "taper", "factor": 0.5}]}})");
+  const Scene scene =
+      loadObjects(R"({"file": "cube.ply", "deform": {"modifiers": [{"type": "taper", "factor": 0.5}]}})");
   const DrawList list = scene.drawList();
   EXPECT_EQ(std::get<Mesh>(*list.instances.at(0).model).positions,
             movedBy(cube().positions, [](const Vec3d& p) { return p.y > 0 ? p * Vec3d(0.5, 1, 0.5) : p; }));
@@ -86,8 +90,9 @@ TEST_F(DeformedScene, ASavedBindingBringsItsProxy) {
 
 TEST_F(DeformedScene, ABodyFallsAgainstUpOnTheChosenMeshesAndStartsAgainIfTheyMove) {
   const auto sceneWith = [&](const std::string& colliders) {
-    return loadObjects(dotWith(R"("physics": {"type": "soft", "resolution": 1, "damping": 9, "floor": -4)" + colliders + "}") +
-                       R"(, {"name": "table", "file": "cube.ply", "translation": [0, 2, 0], "scale": [3, 0.5, 3]})");
+    return loadObjects(
+        dotWith(R"("physics": {"type": "soft", "resolution": 1, "damping": 9, "floor": -4)" + colliders + "}") +
+        R"(, {"name": "table", "file": "cube.ply", "translation": [0, 2, 0], "scale": [3, 0.5, 3]})");
   };
   Scene scene = sceneWith("");
   EXPECT_EQ(scene.duration(), 4);

@@ -84,8 +84,9 @@ std::shared_ptr<const Proxy> madeProxy(std::span<const SharedModel> models, size
   Surface surface = makeSurface(instances, {.cameras = options.cameras, .faces = faces, .progress = options.progress});
   for (Vec3& position : surface.mesh.positions) position = Vec3d(position) + surface.origin;
   // Simplifying leaves long faces on flat parts, which could not bend.
-  constexpr double kLongestEdge = 3;  // in square roots of the mean face's area
-  cutLongEdges(surface.mesh, kLongestEdge * std::sqrt(areaOf(surface.mesh) / static_cast<double>(faces)));
+  constexpr double kLongestEdge = 3;  // over the root of the number of faces, in diagonals
+  const double diagonal = glm::length(boxAround(surface.mesh.positions).size());
+  cutLongEdges(surface.mesh, kLongestEdge * diagonal / std::sqrt(faces));
   return proxyFrom(std::move(surface.mesh));
 }
 

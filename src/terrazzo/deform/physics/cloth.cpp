@@ -6,6 +6,20 @@
 
 namespace terrazzo::physics {
 
+namespace {
+
+// So that a table's edge does not cut in between two vertices.
+void addProbesAlong(const Body::Link& link, Body& body) {
+  constexpr double kMostParts = 8;
+  const auto parts = static_cast<int>(std::min(kMostParts, std::ceil(link.length / body.spacing)));
+  for (int part = 1; part < parts; ++part) {
+    const double share = static_cast<double>(part) / parts;
+    body.probes.push_back({{link.ends.first, link.ends.second}, {1 - share, share}, 2});
+  }
+}
+
+}  // namespace
+
 Body clothBody(const WeldedMesh& mesh, double bending) {
   constexpr double kLeastMass = 0.25;  // of the usual; much lighter particles would jitter between heavy ones
   Body body{.particles = {mesh.positions.begin(), mesh.positions.end()},
@@ -25,12 +39,13 @@ Body clothBody(const WeldedMesh& mesh, double bending) {
   for (size_t i = 0; i < corners.size(); ++i) {
     if (i == 0 || corners[i - 1].edge != corners[i].edge) {
       body.link(corners[i].edge, 1);
+      addProbesAlong(body.links.back(), body);
     } else if (bending > 0) {
       body.link({corners[i - 1].corner, corners[i].corner}, 1 / bending);
     }
   }
   for (uint32_t place = 0; place < body.particles.size(); ++place) body.places.push_back(Anchor::on(place));
-  body.probes = body.places;
+  body.probes.insert(body.probes.end(), body.places.begin(), body.places.end());
   return body;
 }
 

@@ -8,7 +8,9 @@
 namespace terrazzo::physics {
 namespace {
 
-constexpr double kThicknessShare = 0.004;  // of the body's length
+// How far a body keeps from what it meets, in shares of its length. Cloth keeps farther, since it wraps around edges.
+constexpr double kSoftThickness = 0.004;
+constexpr double kClothThickness = 0.01;
 
 // A stiffness is reached if sound crosses no more than this share of a cell in a substep. Past the most substeps, a
 // body is softer than it was asked to be, and still stable.
@@ -33,7 +35,7 @@ Solver::Solver(const Proxy& proxy, const Physics& physics, const Surroundings& s
   const double needed = std::sqrt(modulus) / (kStepsASecond * kCellsASubstep * body_.spacing);
   substeps_ = static_cast<int>(std::clamp(std::ceil(needed), kLeastSubsteps, kMostSubsteps));
   softness_ = std::pow(kStepsASecond * substeps_, 2) / modulus;
-  thickness_ = kThicknessShare * length;
+  thickness_ = (physics.type == Physics::Type::Soft ? kSoftThickness : kClothThickness) * length;
   collisions_ = Collisions(origin_, thickness_);
 }
 

@@ -124,7 +124,7 @@ TEST_F(Simulated, ClothDrapesOverABox) {
   still_.colliders = {{share(cube()), translation({0, -0.6, 0}) * scaling(Vec3d(0.45))}};
   for (const Vec3& vertex : at(1.5))
     ASSERT_GT(std::max({std::abs(vertex.x), std::abs(vertex.y + 0.6F), std::abs(vertex.z)}), 0.45);
-  EXPECT_NEAR(at(1.5)[84].y, -0.15, 0.05);
+  EXPECT_NEAR(at(1.5)[84].y, -0.15 + 0.02, 0.05) << "the top of the box, and the thickness";
   EXPECT_LT(boxAt(1.5).min.y, -0.6);
 }
 

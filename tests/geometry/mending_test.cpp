@@ -64,6 +64,14 @@ TEST(Simplify, ReachesTheCountOnARaggedMesh) {
   }
 }
 
+TEST(Simplify, NeverLeavesNothing) {
+  const Mesh octahedron{{{1, 0, 0}, {0, 1, 0}, {-1, 0, 0}, {0, -1, 0}, {0, 0, 1}, {0, 0, -1}},
+                        {{0, 1, 4}, {1, 2, 4}, {2, 3, 4}, {3, 0, 4}, {1, 0, 5}, {2, 1, 5}, {3, 2, 5}, {0, 3, 5}}};
+  const size_t faces = simplified(octahedron, 1).size();
+  EXPECT_GE(faces, 1);
+  EXPECT_LE(faces, 4);
+}
+
 TEST(Simplify, AveragesColors) {
   Mesh stripes = squaresWhere(31, [](uint32_t, uint32_t) { return true; });
   for (const Vec3& position : stripes.positions) stripes.colors.emplace_back(static_cast<int>(position.x) % 2, 0, 0, 1);

@@ -40,12 +40,16 @@ double mostBlocks() {
   return kMemoryShare * static_cast<double>(sysconf(_SC_PHYS_PAGES)) * sysconf(_SC_PAGESIZE) / sizeof(VoxelBlock);
 }
 
-void requireRoomForBlocks(double blocks, double voxel) {
-  static const double kMost = mostBlocks();
-  if (blocks <= kMost) return;
+[[noreturn]] void refuseVoxel(double voxel, double smallest) {
   constexpr double kMargin = 1.25;
   throw Error(fmt::format("voxels of {:.3g} need more memory than this machine has; try {:.2g} or more", voxel,
-                          kMargin * voxel * std::sqrt(blocks / kMost)));
+                          kMargin * smallest));
+}
+
+// For a surface that turns out larger than its survey said.
+void requireRoomForBlocks(size_t blocks, double voxel) {
+  static const double kMost = mostBlocks();
+  if (blocks > kMost) refuseVoxel(voxel, 2 * voxel);
 }
 
 CellIndex blocksNear(const DepthView& view, const FusionSettings& settings) {
@@ -248,7 +252,8 @@ DepthViews loadedOnce(const DepthViews& views) {
 }  // namespace
 
 void requireRoomToFuse(double area, double voxel) {
-  requireRoomForBlocks(kBlockLayers * area / std::pow(kBlockSide * voxel, 2), voxel);
+  const double smallest = std::sqrt(kBlockLayers * area / mostBlocks()) / kBlockSide;
+  if (voxel < smallest) refuseVoxel(voxel, smallest);
 }
 
 DistanceVolume fuseDepths(const DepthViews& source, const FusionSettings& settings, const ProgressListener& listener) {

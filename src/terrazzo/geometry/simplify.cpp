@@ -65,7 +65,10 @@ bool keepOnly(Mesh& mesh, std::vector<Triangle> kept) {
 Mesh simplified(Mesh mesh, size_t faces) {
   while (mesh.size() > faces) {
     separateBorders(mesh);  // meshoptimizer never removes a vertex where they touch
-    if (!keepOnly(mesh, collapsedEdges(mesh, faces)) && !keepOnly(mesh, mergedNeighbours(mesh, faces))) break;
+    std::vector<Triangle> kept = collapsedEdges(mesh, faces);
+    // A closed surface goes from a few faces straight to none.
+    for (size_t more = 2 * faces; kept.empty(); more *= 2) kept = collapsedEdges(mesh, std::min(more, mesh.size()));
+    if (!keepOnly(mesh, std::move(kept)) && !keepOnly(mesh, mergedNeighbours(mesh, faces))) break;
   }
   return mesh;
 }

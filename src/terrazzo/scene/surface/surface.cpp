@@ -46,7 +46,7 @@ FusionSettings fusionFor(const Survey& survey, double usefulFaces, const Surface
   double faces = std::min(kUsualFaces, usefulFaces);
   if (options.faces) faces = std::min(faces, std::max(kLeastFaces, kAmpleSurplus * *options.faces));
   const double roomFaces = kFacesPerSquare * survey.area / std::pow(survey.distance / kVoxelsToAWall, 2);
-  faces = std::max({faces, std::min(roomFaces, kMostFaces), kLeastSurplus * options.faces.value_or(0)});
+  faces = std::min(kMostFaces, std::max({faces, roomFaces, kLeastSurplus * options.faces.value_or(0)}));
   const double voxel = options.voxel.value_or(std::sqrt(kFacesPerSquare * survey.area / faces));
   requireRoomToFuse(survey.area, voxel);
   const Vec3d center = survey.bounds.center();

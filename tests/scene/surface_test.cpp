@@ -98,16 +98,8 @@ Mesh closedRoom(const Box& box) {
   return merged(std::move(faces));
 }
 
-TEST(Surface, EveryRoomGetsItsWalls) {
-  const std::vector<Box> rooms{{{0, 0, 0}, {4, 2.5, 3}},
-                               {{4.1, 0, 0}, {5.6, 2.5, 1.5}},
-                               {{4.1, 0, 1.6}, {5.6, 2.5, 6}},
-                               {{0, 0, 3.1}, {2, 2.5, 6}},
-                               {{2, 0, 3.1}, {4, 2.5, 6}}};
-  std::vector<Mesh> parts(rooms.size());
-  std::ranges::transform(rooms, parts.begin(), closedRoom);
-  // With pieces of half the largest dropped, a room stays only for being one.
-  const Mesh mesh = surfaceOf(merged(std::move(parts)), {.voxel = 0.2, .minPiece = 0.5}).mesh;
+// Seen from each room's middle, the first face is on its walls, and turns its front.
+void expectWalls(const Mesh& mesh, const std::vector<Box>& rooms) {
   const RayCaster caster(mesh.positions, mesh.triangles);
   for (const Box& room : rooms) {
     for (int ray = 0; ray < 40; ++ray) {
@@ -119,6 +111,34 @@ TEST(Surface, EveryRoomGetsItsWalls) {
       EXPECT_LT(glm::dot(Vec3d(hit->normal), direction), 0);
     }
   }
+}
+
+TEST(Surface, EveryRoomGetsItsWalls) {
+  const std::vector<Box> rooms{{{0, 0, 0}, {4, 2.5, 3}},
+                               {{4.1, 0, 0}, {5.6, 2.5, 1.5}},
+                               {{4.1, 0, 1.6}, {5.6, 2.5, 6}},
+                               {{0, 0, 3.1}, {2, 2.5, 6}},
+                               {{2, 0, 3.1}, {4, 2.5, 6}}};
+  std::vector<Mesh> parts(rooms.size());
+  std::ranges::transform(rooms, parts.begin(), closedRoom);
+  // With pieces of half the largest dropped, a room stays only for being one.
+  const Mesh mesh = surfaceOf(merged(std::move(parts)), {.voxel = 0.2, .minPiece = 0.5}).mesh;
+  expectWalls(mesh, rooms);
+}
+
+TEST(Surface, RoomsOfSplatsAreKnownByTheirFlatSides) {
+  const std::vector<Box> rooms{{{0, 0, 0}, {2, 2, 3}}, {{2, 0, 0}, {4, 2, 3}}};
+  std::vector<Splat> splats;
+  for (int x = 0; x <= 24; ++x) {
+    for (int y = 0; y <= 12; ++y) {
+      for (int z = 0; z <= 18; ++z) {
+        const glm::bvec3 isAcrossWall(x % 12 == 0, y % 12 == 0, z % 18 == 0);
+        if (!glm::any(isAcrossWall)) continue;
+        splats.push_back({Vec3(x, y, z) / 6.0F, glm::mix(Vec3(0.1F), Vec3(0.02F), isAcrossWall), kWhite, 0.95F});
+      }
+    }
+  }
+  expectWalls(surfaceOf(gaussiansOf(splats), {.voxel = 0.15}).mesh, rooms);
 }
 
 TEST(Surface, CamerasGiveOnlyWhatTheySee) {

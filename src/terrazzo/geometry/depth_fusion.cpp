@@ -243,8 +243,8 @@ DepthViews loadedOnce(const DepthViews& views) {
   return {views.count, [&views, store](size_t index) {
             if (!store->views[index].depth.empty()) return std::move(store->views[index]);
             DepthView view = views.load(index);
-            const size_t bytes = view.depth.values.size() * sizeof(float) + view.color.values.size();
-            if ((store->bytes += bytes) <= kKeptViewBytes) store->views[index] = view;
+            store->bytes += view.depth.values.size() * sizeof(float) + view.color.values.size();
+            if (store->bytes <= kKeptViewBytes) store->views[index] = view;
             return view;
           }};
 }

@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <cstring>
+#include <utility>
 
 #include "terrazzo/geometry/ray_caster.h"
 
@@ -66,7 +67,7 @@ void shrink(Mesh& mesh, float distance) {
     addToCorners(face, glm::cross(mesh.positions[face.y] - first, mesh.positions[face.z] - first));
   }
   for (int pass = 0; pass < kNormalSmoothings; ++pass) {
-    const std::vector<Vec3> rough = normals;
+    const std::vector<Vec3> rough = std::exchange(normals, std::vector(normals.size(), Vec3(0)));
     for (const Triangle& face : mesh.triangles) addToCorners(face, rough[face.x] + rough[face.y] + rough[face.z]);
   }
   const RayCaster swollenMesh(mesh.positions, mesh.triangles);

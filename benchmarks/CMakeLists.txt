@@ -3,6 +3,8 @@ add_executable(benchmark_psnr EXCLUDE_FROM_ALL psnr.cpp)
 target_link_libraries(benchmark_psnr PRIVATE terrazzo)
 add_executable(benchmark_deform_inputs EXCLUDE_FROM_ALL deform_inputs.cpp)
 target_link_libraries(benchmark_deform_inputs PRIVATE terrazzo)
+add_executable(benchmark_surface_error EXCLUDE_FROM_ALL surface_error.cpp)
+target_link_libraries(benchmark_surface_error PRIVATE terrazzo)
 add_executable(benchmark_png EXCLUDE_FROM_ALL png.cpp)
 target_link_libraries(benchmark_png PRIVATE terrazzo)
 

@@ -108,6 +108,16 @@ TEST_F(Simulated, LoosePiecesOfASoftBodyStayTogether) {
   EXPECT_NEAR(boxAt(1).min.y, -2.2, 0.15);
 }
 
+TEST_F(Simulated, PinsTurnWithTheProxy) {
+  mesh_ = tube(0.4, 6, 8);
+  physics_ = {.resolution = 3, .pins = {{.worldFromShape = scaling(Vec3d(2))}}};
+  change_ = [](double time, Surroundings& world) {
+    world.driven = movedBy(world.driven, affine(rotation(360 * time, {0, 1, 0})));
+  };
+  const std::vector<Vec3> moved = at(0.5);
+  for (size_t i = 0; i < moved.size(); ++i) ASSERT_LT(gap(moved[i], mesh_.positions[i] * Vec3(-1, 1, -1)), 1e-4);
+}
+
 TEST_F(Simulated, ClothSwingsDownFromItsPinsAndKeepsItsLength) {
   mesh_ = sheet(6);
   physics_ = {.type = Physics::Type::Cloth, .damping = 3, .pins = {slabAt(1)}};

@@ -95,6 +95,13 @@ TEST(Transfer, TwoFullTurnsFollowTheTwistEverywhere) {
   }
 }
 
+TEST(Transfer, AMirroredProxyThatIsAlsoBentKeepsItsInsideIn) {
+  const Field field = [](const Vec3d& p) { return Vec3d(-p.x - 0.3 * p.y * p.y, p.y, p.z); };
+  const Splat inside{.position = {0.3F, 0.1F, 0}, .sigma = Vec3(0.01F)};
+  EXPECT_LT(gap(carried(bound(gaussiansOf({inside}), tube(0.5, 20, 24)), field).positions[0], field(inside.position)),
+            0.03);
+}
+
 TEST(Transfer, ASplatAboveABentSheetStaysAboveIt) {
   const Field roll = [](const Vec3d& p) {
     return Vec3d((1 - p.z) * std::sin(p.x), p.y, 1 - (1 - p.z) * std::cos(p.x));

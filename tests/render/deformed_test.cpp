@@ -24,7 +24,7 @@ TEST(Deformed, TheKernelsMatchThePlainTransfer) {
     expectCpuMatchesReference({{carriedInstance(randomGaussians(1, 300, 3), proxy, field, placed)}}, cameraOnProxy());
   }
   expectCpuMatchesReference({{carriedInstance(randomTriangleSplats(2, 100, 2), proxy, twisting(1))}}, cameraOnProxy());
-  const PointCloud cloud{randomGaussians(3, 400, 0).positions};
+  const PointCloud cloud{randomGaussians(3, 900, 0).positions};
   expectCpuMatchesReference({{carriedInstance(cloud, proxy, twisting(1))}}, cameraOnProxy());
 }
 

@@ -60,6 +60,29 @@ TEST_F(DeformedScene, AProxyWhoseVerticesAreNumberedAnewCorrespondsByItsFaces) {
   EXPECT_LT(gap(dotAt(loadObjects(dotWith(R"("to": "moved.ply")")), 0), {3.5, 1, 0}), 1e-5);
 }
 
+TEST_F(DeformedScene, AnObjCorrespondsByItsVertexLinesAndOneWithoutAFaceHasNoSay) {
+  folder_.write("rest.obj", "v 0 0 0\nv 1 0 0\nv 1 2 0\nv 0 2 0\nv 0 50 0\nf 3 4 1\nf 1 2 3\n");
+  folder_.write("moved.obj", "v 0 0 1\nv 1 0 1\nv 1 2 1\nv 0 2 1\nv 0 50 1\nvn 0 0 1\nf 2//1 3//1 4//1\nf 4 1 2\n");
+  const Scene scene = loadObjects(R"({"file": "dot.ply", "deform": {"proxy": "rest.obj", "to": "moved.obj",
+      "modifiers": [{"type": "stretch", "factor": 2}]}})");
+  EXPECT_LT(gap(dotAt(scene, 0), {0.5, 0, 1}), 1e-5);
+}
+
+TEST_F(DeformedScene, RefusesAMovedProxyThatIsScrambledOrNotFinite) {
+  Mesh moved = sheet(12);
+  writeModel("sheet.ply", moved);
+  const auto renumbered = [](uint32_t vertex) { return vertex * 70 % 169; };
+  for (uint32_t vertex = 0; vertex < 169; ++vertex) moved.positions[renumbered(vertex)] = sheet(12).positions[vertex];
+  for (Triangle& face : moved.triangles) face = {renumbered(face.x), renumbered(face.y), renumbered(face.z)};
+  std::swap(moved.triangles.front(), moved.triangles.back());
+  writeModel("moved.ply", moved);
+  EXPECT_THAT(errorOfObjects(R"({"file": "dot.ply", "deform": {"proxy": "sheet.ply", "to": "moved.ply"}})"),
+              HasSubstr("moved.ply: has as many vertices as the proxy at rest, but in another order"));
+  folder_.write("nan.obj", "v 0 0 0\nv nan 0 0\nv 0 1 0\nf 1 2 3\n");
+  EXPECT_THAT(errorOfObjects(R"({"file": "a.obj", "deform": {"to": "nan.obj"}})"),
+              HasSubstr("nan.obj: has 1 triangles with NaN"));
+}
+
 TEST_F(DeformedScene, AMeshIsItsOwnProxy) {
   const Scene scene =
       loadObjects(R"({"file": "cube.ply", "deform": {"modifiers": [{"type": "taper", "factor": 0.5}]}})");

@@ -15,6 +15,7 @@ std::vector<Camera> readCameras(const std::filesystem::path& file, Console& cons
 SequenceOptions readViews(const ViewOptions& options, SequenceOptions::Purpose purpose, Console& console) {
   SequenceOptions sequence = options.sequence;
   sequence.purpose = purpose;
+  sequence.progress = console.progress();
   if (options.cameras) sequence.cameras = readCameras(*options.cameras, console);
   if (options.path) sequence.path = readCameras(*options.path, console);
   return sequence;

@@ -148,7 +148,7 @@ Binding bindModel(SharedModel model, std::shared_ptr<const Proxy> proxy, const B
   if (!model || !proxy) throw Error("a binding needs a model and a proxy");
   validate(*model);
   const RayCaster caster(proxy->positions(), proxy->faces());
-  const std::vector<Eye> eyes = eyesOf(options.cameras, boxAround(proxy->positions()));
+  const std::vector<Eye> eyes = eyesOf(options.cameras, boxAround(proxy->usedPositions()));
   const size_t each = cornerCount(*model, options.by);
   std::vector<Vec3> centers(elementCount(*model));
   for (size_t element = 0; element < centers.size(); ++element) centers[element] = elementCenter(*model, element);

@@ -11,7 +11,7 @@ namespace {
 // Columns: toward, across both, and the axis.
 Mat3d frameOf(const Modifier& modifier, const Vec3d& up) {
   const Vec3d given = modifier.axis.value_or(up);
-  if (!std::isnormal(glm::length(given))) throw Error("a modifier's axis must have a length");
+  if (!std::isnormal(glm::length(given))) throw Error("its axis must have a length");
   const Vec3d axis = glm::normalize(given);
   const Vec3d sizes = glm::abs(axis);
   Vec3d toward(0);
@@ -55,6 +55,7 @@ void applyModifier(const Modifier& modifier, double time, const Vec3d& up, std::
   }
   const Vec3d origin = modifier.origin ? *modifier.origin * frame : Vec3d(Vec2d(low + high) / 2.0, low.z);
   const double length = modifier.length.value_or(high.z - origin.z);
+  if (!(length > 0) && modifier.origin) throw Error("its origin is past the far end of the proxy, along its axis");
   if (!(length > 0)) return;
   const double amount = modifier.amount.at(time);
   parallelRanges(positions.size(), kVerticesAModifier, [&](size_t begin, size_t end) {

@@ -24,8 +24,8 @@ struct Modifier {
   bool operator==(const Modifier&) const = default;
 };
 
-// Moves `positions`, which earlier modifiers may have moved away from `rest`. Throws Error for an axis of no length, or
-// a bend toward its own axis.
+// Moves `positions`. `rest` are any points that span the shape at rest. Throws Error for an axis of no length, a bend
+// toward its own axis, or an origin past the far end.
 void applyModifier(const Modifier& modifier, double time, const Vec3d& up, std::span<const Vec3> rest,
                    std::span<Vec3> positions);
 

@@ -41,15 +41,32 @@ std::vector<Triangle> checkedFaces(std::span<const Vec3> positions, std::vector<
 
 // The image of a surface's normal, given those of two unit tangents. Its length is the median of 1 and the two
 // principal stretches: so a uniform scaling scales it, and a pull, a bend or a shear leaves it alone.
-Vec3 guessedNormal(const Vec3& first, const Vec3& second) {
-  const Vec3 across = glm::cross(first, second);
-  const float area = glm::length(across);
+Vec3 guessedNormal(const Vec3d& first, const Vec3d& second) {
+  const Vec3d across = glm::cross(first, second);
+  const double area = glm::length(across);
   if (!(area > 0)) return Vec3(0);
-  const float difference = (glm::dot(first, first) - glm::dot(second, second)) / 2;
-  const float skew = glm::dot(first, second);
-  const float most =
+  const double difference = (glm::dot(first, first) - glm::dot(second, second)) / 2;
+  const double skew = glm::dot(first, second);
+  const double most =
       std::sqrt(glm::dot(second, second) + difference + std::sqrt(difference * difference + skew * skew));
-  return across * (std::max(area / most, std::min(1.0F, most)) / area);
+  return across * (std::max(area / most, std::min(1.0, most)) / area);
+}
+
+// The signed volume over that of a cube as large as the area; 0 for a surface that is far from closed.
+double fullnessOf(std::span<const Vec3> positions, std::span<const Triangle> faces) {
+  constexpr double kMostOpen = 0.2;  // a bowl has a half
+  const Vec3d center = boxAround(positions).center();
+  Vec3d opening(0);
+  double area = 0;
+  double volume = 0;
+  for (const Triangle& face : faces) {
+    const Vec3d first = positions[face.x];
+    const Vec3d normal = glm::cross(Vec3d(positions[face.y]) - first, Vec3d(positions[face.z]) - first) / 2.0;
+    opening += normal;
+    area += glm::length(normal);
+    volume += glm::dot(normal, first - center) / 3;
+  }
+  return glm::length(opening) < kMostOpen * area ? volume / std::pow(area, 1.5) : 0;
 }
 
 }  // namespace
@@ -73,16 +90,23 @@ Proxy::Proxy(std::vector<Vec3> positions, std::vector<Triangle> faces)
     : positions_(std::move(positions)),
       faces_(checkedFaces(positions_, std::move(faces))),
       welded_(positions_, faces_) {
+  std::vector<bool> isUsed(positions_.size());
+  for (const Triangle& face : faces_) isUsed[face.x] = isUsed[face.y] = isUsed[face.z] = true;
+  for (size_t vertex = 0; vertex < positions_.size(); ++vertex) {
+    if (isUsed[vertex]) usedPositions_.push_back(positions_[vertex]);
+  }
+  fullness_ = fullnessOf(positions_, faces_);
   addVertexFans();
   addOverallFan();
 }
 
 void Proxy::validatePose(std::span<const Vec3> moved) const {
+  const auto isNear = [](const Vec3& position) { return glm::dot(position, position) < 1e30F; };
   if (moved.size() != positions_.size()) {
     throw Error(fmt::format("the moved proxy has {} vertices, but {} at rest", moved.size(), positions_.size()));
   }
-  if (!std::ranges::all_of(moved, [](const Vec3& position) { return isFinite(position); })) {
-    throw Error("a vertex of the moved proxy is not finite");
+  if (!std::ranges::all_of(moved, isNear)) {
+    throw Error("a vertex of the moved proxy is not finite, or beyond 1e15");
   }
 }
 
@@ -185,7 +209,12 @@ Proxy::Overall Proxy::overallMotion(std::span<const Vec3> moved) const {
   }
   const double allowed = kOverallMisfit * kOverallMisfit * depth;
   const float trust = overall_.guessedShare == 0 && misfit < allowed ? static_cast<float>(1 - misfit / allowed) : 0;
-  const float sign = trust > 0 && glm::determinant(Mat3d(matrix)) < 0 ? -1 : 1;
+  // A strong bend can fit a mirror too. So unless the fit is good, the proxy must also have turned inside out.
+  constexpr double kLeastFullness = 0.002;
+  const auto isInsideOut = [&] {
+    return std::abs(fullness_) > kLeastFullness && fullnessOf(moved, faces_) / fullness_ < -0.5;
+  };
+  const float sign = glm::determinant(Mat3d(matrix)) < 0 && (trust > 0 || isInsideOut()) ? -1 : 1;
   return {sign * matrix, sign, trust};
 }
 

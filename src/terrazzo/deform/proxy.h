@@ -16,6 +16,7 @@ class Proxy {
 
   const std::vector<Vec3>& positions() const { return positions_; }
   const std::vector<Triangle>& faces() const { return faces_; }
+  const std::vector<Vec3>& usedPositions() const { return usedPositions_; }  // of the vertices that faces have
   const WeldedMesh& welded() const { return welded_; }
 
   // Throws Error unless `moved` has a finite position for each vertex.
@@ -55,6 +56,8 @@ class Proxy {
   std::vector<Vec3> positions_;
   std::vector<Triangle> faces_;
   WeldedMesh welded_;
+  std::vector<Vec3> usedPositions_;
+  double fullness_ = 0;  // its signed volume, for its area
   std::vector<Spoke> spokes_;
   std::vector<Fan> fans_;  // one a place
   Fan overall_;            // across the whole proxy

@@ -41,7 +41,7 @@ const std::vector<Format>& formats() {
       {"streamed-sog", {"lod-meta.json"}, looksLikeStreamedSog, readStreamedSog},
       {"sog", {".sog", "meta.json"}, looksLikeSog, plain<readSog>, writeSog, Up::MinusYInSplats},
       {"gltf", {".glb", ".gltf"}, looksLikeGltf, plain<readGltf>, writeGltf, Up::DeclaredY, true},
-      {"obj", {".obj"}, looksLikeObj, plain<readObj>, writeObj, Up::Y, true},
+      {"obj", {".obj"}, looksLikeObj, readObj, writeObj, Up::Y, true},
       {"off", {".off"}, looksLikeOff, plain<readOff>, writeOff, Up::Y, true},
       {"stl", {".stl"}, looksLikeStl, plain<readStl>},
   };

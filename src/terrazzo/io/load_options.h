@@ -8,6 +8,9 @@ namespace terrazzo {
 struct LoadOptions {
   int lod = 0;    // of a streamed SOG; 0 is the finest
   Axes spzFrame;  // of an SPZ file that declares none
+
+  // Only a shape is wanted, with its vertices numbered as in the file. An OBJ then gives one part, without materials.
+  bool keepsVertexOrder = false;
 };
 
 }  // namespace terrazzo

@@ -84,6 +84,16 @@ Mesh bareVertices(const Geometry& geometry, const Vec3d& origin) {
   return vertices;
 }
 
+Mesh bareShape(const Geometry& geometry, const Vec3d& origin) {
+  Mesh shape{bareVertices(geometry, origin).positions};
+  for (const Geometry::Surface& surface : geometry.surfaces) {
+    for (const auto& [corners, group] : surface.faces) {
+      shape.triangles.emplace_back(corners[0].position, corners[1].position, corners[2].position);
+    }
+  }
+  return shape;
+}
+
 }  // namespace
 }  // namespace obj
 
@@ -99,7 +109,7 @@ bool looksLikeObj(const InputFile& file) {
   return false;
 }
 
-Asset readObj(const InputFile& file) {
+Asset readObj(const InputFile& file, const LoadOptions& options) {
   obj::Geometry geometry = obj::parseGeometry(file.bytes());
   const Vec3d origin = chooseOrigin(geometry.positions);
   const Mat4d assetFromModel = composeTransform(origin, Quatd(1, 0, 0, 0), Vec3d(1));
@@ -108,6 +118,10 @@ Asset readObj(const InputFile& file) {
     asset.parts.front().assetFromModel = assetFromModel;
     asset.dropped.merge(geometry.dropped);
     return asset;
+  }
+
+  if (options.keepsVertexOrder) {
+    return {.parts = {{"", share(obj::bareShape(geometry, origin)), assetFromModel}}, .dropped = geometry.dropped};
   }
 
   obj::completeNormals(geometry);

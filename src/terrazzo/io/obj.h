@@ -2,6 +2,7 @@
 #pragma once
 
 #include "terrazzo/io/file.h"
+#include "terrazzo/io/load_options.h"
 #include "terrazzo/io/save_options.h"
 #include "terrazzo/model/asset.h"
 
@@ -10,7 +11,7 @@ namespace terrazzo {
 bool looksLikeObj(const InputFile& file);
 
 // A part for each material. Throws Error.
-Asset readObj(const InputFile& file);
+Asset readObj(const InputFile& file, const LoadOptions& options);
 
 // The meshes, with an MTL file and textures beside them; or else the points. Throws Error if there are neither.
 Losses writeObj(OutputFile& file, std::span<const Instance> instances, const SaveOptions& options);

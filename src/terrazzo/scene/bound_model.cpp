@@ -61,6 +61,12 @@ std::optional<std::vector<Vec3>> matchedByCorners(const Proxy& proxy, const Mesh
   return vertices;
 }
 
+double meanEdge(std::span<const Vec3> positions, std::span<const Triangle> faces) {
+  double sum = 0;
+  for (const Triangle& face : faces) sum += glm::distance(positions[face.x], positions[face.y]);
+  return sum / static_cast<double>(faces.size());
+}
+
 // In the asset's frame: each mesh, and then the other kinds as one model each.
 std::vector<SharedModel> modelsToBind(const Asset& asset, std::vector<std::string>& warnings) {
   std::vector<Instance> instances;
@@ -81,13 +87,29 @@ std::vector<SharedModel> modelsToBind(const Asset& asset, std::vector<std::strin
 std::shared_ptr<const Proxy> madeProxy(std::span<const SharedModel> models, size_t faces, const BindOptions& options) {
   std::vector<Instance> instances;
   for (const SharedModel& model : models) instances.push_back({model});
-  Surface surface = makeSurface(instances, {.cameras = options.cameras, .faces = faces, .progress = options.progress});
+  const auto viewpoint = options.cameras.empty() ? std::optional(Viewpoint::Outside) : std::nullopt;
+  Surface surface = makeSurface(
+      instances, {.cameras = options.cameras, .viewpoint = viewpoint, .faces = faces, .progress = options.progress});
   for (Vec3& position : surface.mesh.positions) position = Vec3d(position) + surface.origin;
   // Simplifying leaves long faces on flat parts, which could not bend.
   constexpr double kLongestEdge = 3;  // over the root of the number of faces, in diagonals
   const double diagonal = glm::length(boxAround(surface.mesh.positions).size());
   cutLongEdges(surface.mesh, kLongestEdge * diagonal / std::sqrt(faces));
   return proxyFrom(std::move(surface.mesh));
+}
+
+// From very far, all faces are equally near, and each search would visit them all.
+void requireNear(const Model& model, const Proxy& proxy) {
+  constexpr double kFarthest = 300;  // diagonals of the proxy
+  constexpr size_t kProbes = 101;
+  const Box box = boxAround(proxy.usedPositions());
+  std::vector<double> distances;
+  for (size_t i = 0; i < kProbes && elementCount(model) > 0; ++i) {
+    distances.push_back(glm::distance(Vec3d(elementCenter(model, i * elementCount(model) / kProbes)), box.center()));
+  }
+  if (!distances.empty() && median(distances) > kFarthest * glm::length(box.size())) {
+    throw Error("lies hundreds of times the proxy's size away from it; they must be in one frame");
+  }
 }
 
 // From the elements to their points, in diagonals of the proxy.
@@ -100,7 +122,7 @@ double usualGap(const Binding& binding) {
     binding.findInfluences(i * elements / count, influences);
     gaps.push_back(glm::length(binding.offsetOf(i * elements / count, influences)));
   }
-  return gaps.empty() ? 0 : median(gaps) / glm::length(boxAround(binding.proxy().positions()).size());
+  return gaps.empty() ? 0 : median(gaps) / glm::length(boxAround(binding.proxy().usedPositions()).size());
 }
 
 }  // namespace
@@ -111,7 +133,9 @@ BoundModel::BoundModel(const std::shared_ptr<const Asset>& asset, const ProxySou
   const std::vector<SharedModel> models = modelsToBind(*asset, warnings);
   if (models.empty()) throw Error("has nothing to deform");
   if (!source.proxy.empty()) {
-    proxyAsset = std::make_shared<const Asset>(loadAsset(source.proxy, loading));
+    proxyAsset = std::make_shared<const Asset>(loadAsset(source.proxy, asShape(loading)));
+    for (const auto& [reason, count] : proxyAsset->dropped)
+      warnings.push_back(fmt::format("its proxy lost {} {}", count, reason));
     proxy = namingFile(source.proxy, [&] { return proxyFrom(joinedParts(proxyAsset->parts, modelFromProxyFile)); });
   }
   if (!source.binding.empty()) {
@@ -133,7 +157,9 @@ BoundModel::BoundModel(const std::shared_ptr<const Asset>& asset, const ProxySou
   }
   BindOptions options{.by = source.by, .progress = listener};
   if (!source.cameras.empty()) options.cameras = loadCameras(source.cameras, &warnings);
-  if (!proxy) proxy = madeProxy(models, source.faces, options);
+  proxyWasMade = !proxy;
+  if (proxyWasMade) proxy = madeProxy(models, source.faces, options);
+  requireNear(*models.front(), *proxy);
   for (const SharedModel& model : models)
     bindings.push_back(std::make_shared<const Binding>(bindModel(model, proxy, options)));
   constexpr double kSuspectGap = 0.15;
@@ -143,10 +169,26 @@ BoundModel::BoundModel(const std::shared_ptr<const Asset>& asset, const ProxySou
 }
 
 std::vector<Vec3> BoundModel::verticesOf(std::span<const Asset::Part> parts) const {
+  if (proxyWasMade) throw Error("is a moved proxy, but none is given at rest; 'terrazzo mesh' makes one");
   Mesh moved = joinedParts(parts, modelFromProxyFile);
-  if (auto matched = matchedByCorners(*proxy, moved)) moved.positions = std::move(*matched);
-  proxy->validatePose(moved.positions);
+  if (moved.positions.empty()) throw Error("has no mesh, so it cannot be a moved proxy");
+  auto matched = matchedByCorners(*proxy, moved);
+  proxy->validatePose(matched ? *matched : moved.positions);
+  if (matched) return std::move(*matched);
+  // Other faces on the same vertices are fine, as those of quads that are cut the other way.
+  constexpr double kScrambled = 2.5;
+  if (moved.size() > 0 && moved.triangles != proxy->faces() &&
+      meanEdge(moved.positions, proxy->faces()) > kScrambled * meanEdge(moved.positions, moved.triangles)) {
+    throw Error("has as many vertices as the proxy at rest, but in another order");
+  }
   return std::move(moved.positions);
+}
+
+std::vector<Vec3> BoundModel::verticesOf(const Asset& asset) const {
+  for (const auto& [reason, count] : asset.dropped) {
+    if (reason.find("NaN") != std::string::npos) throw Error(fmt::format("has {} {}", count, reason));
+  }
+  return verticesOf(asset.parts);
 }
 
 std::vector<Instance> BoundModel::carriedTo(std::vector<Vec3> vertices) const {

@@ -20,11 +20,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-bool isNumbered(const fs::path& path) {
-  std::error_code ignored;
-  return path.string().find('#') != std::string::npos && !fs::exists(path, ignored);
-}
-
 // With the format and the up of the first, which decide how a file is turned as it is written.
 Asset flattened(const Scene& scene) {
   Asset whole{.up = scene.upDirection()};
@@ -45,12 +40,14 @@ ProxySource sourceOf(const DeformJob& job) {
   return source;
 }
 
-std::vector<Asset::Part> partsToReach(const DeformJob& job, const fs::path& file) {
-  const Asset asset = loadAsset(file, job.loading);
-  if (!job.time) return asset.parts;
-  Playback playback{.clip = size_t{0}};
-  if (job.clip) playback.clip = *job.clip;
-  return asset.partsAt(playback.clipOf(asset).value_or(0), *job.time);
+std::vector<Vec3> verticesToReach(const DeformJob& job, const BoundModel& bound, const fs::path& file) {
+  return namingFile(file, [&] {
+    const Asset asset = loadAsset(file, asShape(job.loading));
+    if (!job.time) return bound.verticesOf(asset);
+    Playback playback{.clip = size_t{0}};
+    if (job.clip) playback.clip = *job.clip;
+    return bound.verticesOf(asset.partsAt(playback.clipOf(asset).value_or(0), *job.time));
+  });
 }
 
 void addWarnings(const fs::path& file, std::span<const std::string> warnings, DeformResult& result) {
@@ -105,8 +102,7 @@ DeformResult deformFiles(const DeformJob& job) {
   for (const auto& frame : frames) {
     const fs::path& file = frame.first;
     Asset moved{.format = rest->format, .up = rest->up};
-    for (const Instance& instance :
-         bound.carriedTo(namingFile(file, [&] { return bound.verticesOf(partsToReach(job, file)); }))) {
+    for (const Instance& instance : bound.carriedTo(verticesToReach(job, bound, file))) {
       moved.parts.push_back({"", withDeformationBaked(instance).model});
     }
     const Saved saved = convert({.objects = {{.asset = std::make_shared<const Asset>(moved)}}}, frame.second).saved;

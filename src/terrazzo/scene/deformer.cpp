@@ -1,5 +1,7 @@
 #include "terrazzo/scene/deformer.h"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 
 #include "terrazzo/core/error.h"
@@ -24,10 +26,11 @@ bool areAlike(const Surroundings& a, const Surroundings& b) {
 
 Deformer::Deformer(std::shared_ptr<const BoundModel> bound, const Deform& deform, const LoadOptions& loading)
     : bound_(std::move(bound)) {
-  if (deform.flipbook) {
-    targets_ = std::make_shared<const Flipbook>(deform.to, *deform.flipbook, loading);
+  if (deform.flipbook || isNumbered(deform.to)) {
+    targets_ =
+        std::make_shared<const Flipbook>(deform.to, deform.flipbook.value_or(FlipbookOptions()), asShape(loading));
   } else if (!deform.to.empty()) {
-    target_ = namingFile(deform.to, [&] { return bound_->verticesOf(loadAsset(deform.to, loading).parts); });
+    target_ = namingFile(deform.to, [&] { return bound_->verticesOf(loadAsset(deform.to, asShape(loading))); });
   }
   if (!deform.handles.empty()) solverFor(deform.handles);
   if (deform.physics) {
@@ -67,7 +70,7 @@ std::vector<Vec3> Deformer::posed(const Deform& deform, const Playback& playback
   std::vector<Vec3> vertices = target_;
   if (targets_) {
     vertices = namingFile(targets_->files()[targets_->indexAt(clock, repeat)],
-                          [&] { return bound_->verticesOf(targets_->frameAt(clock, repeat)->parts); });
+                          [&] { return bound_->verticesOf(*targets_->frameAt(clock, repeat)); });
   }
   const double amount = deform.amount.at(time);
   for (size_t i = 0; i < rest.size(); ++i) vertices[i] = glm::mix(Vec3d(rest[i]), Vec3d(vertices[i]), amount);
@@ -76,8 +79,13 @@ std::vector<Vec3> Deformer::posed(const Deform& deform, const Playback& playback
 
 std::vector<Vec3> Deformer::driven(const Deform& deform, const Playback& playback, const Vec3d& up, double time) const {
   std::vector<Vec3> vertices = posed(deform, playback, time);
-  for (const Modifier& modifier : deform.modifiers)
-    applyModifier(modifier, time, up, bound_->proxy->positions(), vertices);
+  for (size_t index = 0; index < deform.modifiers.size(); ++index) {
+    try {
+      applyModifier(deform.modifiers[index], time, up, bound_->proxy->usedPositions(), vertices);
+    } catch (const Error& error) {
+      throw Error(fmt::format("deform.modifiers[{}] cannot act: {}", index, error.what()));
+    }
+  }
   return vertices;
 }
 

@@ -92,6 +92,11 @@ std::vector<fs::path> listFrames(const fs::path& path, const FlipbookOptions& op
 
 }  // namespace
 
+bool isNumbered(const fs::path& path) {
+  std::error_code ignored;
+  return path.string().find('#') != std::string::npos && !fs::exists(path, ignored);
+}
+
 fs::path numberedPath(const fs::path& pattern, int64_t number) { return Pattern(pattern).pathOf(number); }
 
 Flipbook::Flipbook(const fs::path& pattern, const FlipbookOptions& options, const LoadOptions& loading)

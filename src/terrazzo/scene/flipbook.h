@@ -16,6 +16,9 @@
 
 namespace terrazzo {
 
+// Whether it has a #, and is not the name of a file as it stands.
+bool isNumbered(const std::filesystem::path& path);
+
 // `pattern` with the number in place of its last run of #. Throws FileError if it has none.
 std::filesystem::path numberedPath(const std::filesystem::path& pattern, int64_t number);
 

@@ -220,14 +220,15 @@ std::vector<Vec3d> outlinePoints(std::span<const Instance> instances) {
   return placedOutlines(instances, known);
 }
 
-std::vector<Vec3d> outlinePoints(const Scene& scene) {
+std::vector<Vec3d> outlinePoints(const Scene& scene, const ProgressListener& listener) {
   constexpr int kSteps = 47;                // a prime, so that the moments do not keep step with a motion that repeats
   constexpr double kLastMoment = 1 - 1e-3;  // at the very end, a loop has started again
   const double duration = scene.duration();
   if (!(duration > 0)) return outlinePoints(scene.drawList().instances);
   Outlines known;
   std::vector<Vec3d> points;
-  for (int step = 0; step <= kSteps; ++step) {
+  Progress progress(listener, "Framing the motion", kSteps + 1);
+  for (int step = 0; step <= kSteps; ++step, progress.advance()) {
     const DrawList list = scene.drawList(kLastMoment * duration * step / kSteps);
     const std::vector<Vec3d> extremes = extremePoints(placedOutlines(list.instances, known), 0);
     points.insert(points.end(), extremes.begin(), extremes.end());

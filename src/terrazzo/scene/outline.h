@@ -14,6 +14,6 @@ namespace terrazzo {
 std::vector<Vec3d> outlinePoints(std::span<const Instance> instances);
 
 // The same for everywhere that a scene goes while it plays once.
-std::vector<Vec3d> outlinePoints(const Scene& scene);
+std::vector<Vec3d> outlinePoints(const Scene& scene, const ProgressListener& listener = {});
 
 }  // namespace terrazzo

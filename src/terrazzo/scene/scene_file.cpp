@@ -31,8 +31,9 @@ void checkNames(const Scene& scene) {
   forEachObject(scene.objects, [&](const SceneObject& object) {
     const auto check = [&](const char* role, const std::string& name, const char* owner) {
       if (names.contains(name)) return;
-      throw Error(fmt::format("the {} {} of the {} {} is no object of this file; {}", role, excerpt(name), owner,
-                              excerpt(object.name), suggestion(name, std::vector(names.begin(), names.end()))));
+      const std::string whose = object.name.empty() ? "" : fmt::format(" of the {} {}", owner, excerpt(object.name));
+      throw Error(fmt::format("the {} {}{} is no object of this file; {}", role, excerpt(name), whose,
+                              suggestion(name, std::vector(names.begin(), names.end()))));
     };
     const auto* target = object.camera ? std::get_if<std::string>(&object.camera->target) : nullptr;
     if (target != nullptr) check("target", *target, "camera");

@@ -92,13 +92,13 @@ class Planner {
     const Projection projection = options_.projection.value_or(Projection::Pinhole);
     const glm::ivec2 size = options_.size.value_or(usualSize(projection));
     const bool circles = options_.orbitViews || options_.purpose == Purpose::Timing || !moves();
-    return orbitCameras(outlinePoints(scene_), {.views = circles ? static_cast<int>(frames) : 1,
-                                                .width = size.x,
-                                                .height = size.y,
-                                                .up = options_.up.value_or(scene_.upDirection()),
-                                                .projection = projection,
-                                                .fieldOfView = options_.fieldOfView,
-                                                .viewpoint = options_.viewpoint});
+    return orbitCameras(outlinePoints(scene_, options_.progress), {.views = circles ? static_cast<int>(frames) : 1,
+                                                                   .width = size.x,
+                                                                   .height = size.y,
+                                                                   .up = options_.up.value_or(scene_.upDirection()),
+                                                                   .projection = projection,
+                                                                   .fieldOfView = options_.fieldOfView,
+                                                                   .viewpoint = options_.viewpoint});
   }
 
   static glm::ivec2 usualSize(Projection projection) {

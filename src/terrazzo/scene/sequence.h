@@ -52,6 +52,8 @@ struct SequenceOptions {
   std::optional<double> time;
   std::optional<double> frameRate;
   std::optional<double> duration;
+
+  ProgressListener progress;  // of planning, which plays the scene once for automatic cameras
 };
 
 // `scene` must outlive the result. Throws Error if the options do not fit each other or the scene.

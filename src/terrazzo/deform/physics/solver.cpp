@@ -28,6 +28,12 @@ Solver::Solver(const Proxy& proxy, const Physics& physics, const Surroundings& s
   if (!std::isnormal(static_cast<float>(length)) || !std::isnormal(glm::determinant(start.worldFromProxy))) {
     throw Error("a body with physics must have a size at time 0");
   }
+  const auto isUnderFloor = [&](const Vec3d& point) {
+    return glm::dot(point + origin_, start.floor->up) < start.floor->height - length / 100;
+  };
+  if (start.floor && std::ranges::all_of(mesh.positions, isUnderFloor)) {
+    throw Error("starts wholly under the floor of its physics, whose height is along the scene's up");
+  }
   body_ = physics.type == Physics::Type::Soft ? softBody(mesh, physics.resolution) : clothBody(mesh, physics.bending);
   for (const double mass : body_.masses) inverseMasses_.push_back(1 / mass);
   addPins(start);
@@ -41,9 +47,12 @@ Solver::Solver(const Proxy& proxy, const Physics& physics, const Surroundings& s
 
 WeldedMesh Solver::placed(const Surroundings& start) const {
   proxy_.validatePose(start.driven);
+  const auto inWorld = [&](uint32_t vertex) { return Mat3d(start.worldFromProxy) * Vec3d(start.driven[vertex]); };
   WeldedMesh mesh = proxy_.welded();
-  for (size_t place = 0; place < mesh.positions.size(); ++place) {
-    mesh.positions[place] = Mat3d(start.worldFromProxy) * Vec3d(start.driven[mesh.vertexOfPlace[place]]);
+  // A vertex without a face moves onto the body, so that it adds nothing to its size.
+  std::ranges::fill(mesh.positions, inWorld(proxy_.faces().front().x));
+  for (const Triangle& face : mesh.faces) {
+    for (const uint32_t place : {face.x, face.y, face.z}) mesh.positions[place] = inWorld(mesh.vertexOfPlace[place]);
   }
   return mesh;
 }
@@ -63,14 +72,23 @@ void Solver::addPins(const Surroundings& start) {
       }
     }
   }
-  for (const auto& [particle, pin] : pins) {
+  const Proxy::Gradients gradients = proxy_.gradients(start.driven);
+  for (auto& [particle, pin] : pins) {
     inverseMasses_[particle] = 0;
+    pin.offset = pin.offset * orthogonalFactor(gradients.sign * gradients.matrices[pin.vertex]);
     pins_.push_back(pin);
   }
 }
 
-Vec3d Solver::targetOf(const Pin& pin, const Surroundings& surroundings) const {
-  return transformPoint(surroundings.worldFromProxy, Vec3d(surroundings.driven[pin.vertex]) + pin.offset) - origin_;
+void Solver::aimPins(State& state, const Surroundings& next) const {
+  if (pins_.empty()) return;
+  const bool turns = physics_.type == Physics::Type::Soft && next.driven != proxy_.positions();
+  const Proxy::Gradients gradients = turns ? proxy_.gradients(next.driven) : Proxy::Gradients();
+  for (const auto& [particle, vertex, offset] : pins_) {
+    const Vec3d arm = turns ? orthogonalFactor(gradients.sign * gradients.matrices[vertex]) * offset : offset;
+    const Vec3d target = transformPoint(next.worldFromProxy, Vec3d(next.driven[vertex]) + arm) - origin_;
+    state.velocities[particle] = (target - state.positions[particle]) * kStepsASecond;
+  }
 }
 
 State Solver::firstState() const {
@@ -166,8 +184,7 @@ void Solver::step(State& state, const Surroundings& now, const Surroundings& nex
   auto& [positions, velocities, clear] = state;
   const std::vector<Contact> contacts = findContacts(state, now, next);
   const double rate = kStepsASecond * substeps_;
-  for (const Pin& pin : pins_)
-    velocities[pin.particle] = (targetOf(pin, next) - positions[pin.particle]) * kStepsASecond;
+  aimPins(state, next);
   std::vector<Vec3d> before;
   for (int substep = 1; substep <= substeps_; ++substep) {
     before = positions;

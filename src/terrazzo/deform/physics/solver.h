@@ -33,12 +33,12 @@ class Solver {
   struct Pin {
     uint32_t particle;
     uint32_t vertex;
-    Vec3d offset;  // in the proxy's frame
+    Vec3d offset;  // in the frame of the proxy at rest; it turns with the vertex
   };
 
   WeldedMesh placed(const Surroundings& start) const;
   void addPins(const Surroundings& start);
-  Vec3d targetOf(const Pin& pin, const Surroundings& surroundings) const;
+  void aimPins(State& state, const Surroundings& next) const;
   std::vector<Contact> findContacts(const State& state, const Surroundings& now, const Surroundings& next);
   void solveLinks(std::span<Vec3d> positions) const;
   void solveVolumes(std::span<Vec3d> positions) const;

@@ -23,8 +23,8 @@ TEST(Deformed, TheKernelsMatchThePlainTransfer) {
   for (const Field& field : {twisting(2), affine(scaling({-1.5, 1, 0.7})), affine(rotation(180, {1, 0, 0}))}) {
     expectCpuMatchesReference({{carriedInstance(randomGaussians(1, 300, 3), proxy, field, placed)}}, cameraOnProxy());
   }
-  expectCpuMatchesReference({{carriedInstance(randomTriangleSplats(2, 100, 2), proxy, twisting(1))}}, cameraOnProxy());
-  const PointCloud cloud{randomGaussians(3, 900, 0).positions};
+  expectCpuMatchesReference({{carriedInstance(randomTriangleSplats(2, 500, 2), proxy, twisting(1))}}, cameraOnProxy());
+  const PointCloud cloud{randomGaussians(3, 400, 0).positions};
   expectCpuMatchesReference({{carriedInstance(cloud, proxy, twisting(1))}}, cameraOnProxy());
 }
 

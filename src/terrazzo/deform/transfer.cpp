@@ -129,9 +129,7 @@ SharedModel ProxyPose::deformed() const {
   std::visit(
       [&](auto& kind) { transfer.forEach(count, [&](size_t i, const Motion& motion) { carry(kind, i, motion); }); },
       model);
-  if (auto* mesh = std::get_if<Mesh>(&model); mesh != nullptr && moved_->gradients().sign < 0) {
-    for (Triangle& triangle : mesh->triangles) std::swap(triangle.y, triangle.z);
-  }
+  if (auto* mesh = std::get_if<Mesh>(&model); mesh != nullptr && moved_->gradients().sign < 0) mesh->turnFacesOver();
   return share(std::move(model));
 }
 

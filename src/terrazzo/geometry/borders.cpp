@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "terrazzo/geometry/disjoint_sets.h"
-#include "terrazzo/geometry/vertex_fans.h"
+#include "terrazzo/model/vertex_fans.h"
 
 namespace terrazzo {
 namespace {

@@ -4,7 +4,7 @@
 
 #include "terrazzo/geometry/borders.h"
 #include "terrazzo/geometry/pieces.h"
-#include "terrazzo/geometry/vertex_fans.h"
+#include "terrazzo/model/vertex_fans.h"
 
 namespace terrazzo {
 namespace {

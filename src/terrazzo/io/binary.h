@@ -5,6 +5,7 @@
 #include <cstring>
 
 #include "terrazzo/core/error.h"
+#include "terrazzo/core/half.h"
 #include "terrazzo/io/file.h"
 
 namespace terrazzo {
@@ -37,13 +38,6 @@ void appendValue(Bytes& bytes, const T& value) {
   std::memcpy(&bytes[bytes.size() - sizeof value], &value, sizeof value);
 }
 
-// An IEEE half float.
-inline float halfAt(const uint8_t* place) {
-  const uint32_t bits = storedAt<uint16_t>(place);
-  const uint32_t size = (bits & 0x7FFF) << 13;
-  const bool finite = (bits & 0x7C00) != 0x7C00;
-  const float value = finite ? std::bit_cast<float>(size) * 0x1p112F : std::bit_cast<float>(size | 0x7F800000);
-  return (bits & 0x8000) != 0 ? -value : value;
-}
+inline float halfAt(const uint8_t* place) { return floatOfHalf(storedAt<uint16_t>(place)); }
 
 }  // namespace terrazzo

@@ -10,6 +10,8 @@
 #include "terrazzo/io/obj.h"
 #include "terrazzo/io/off.h"
 #include "terrazzo/io/ply.h"
+#include "terrazzo/io/safetensors.h"
+#include "terrazzo/io/sh_mesh.h"
 #include "terrazzo/io/sog.h"
 #include "terrazzo/io/splat.h"
 #include "terrazzo/io/spz.h"
@@ -42,6 +44,7 @@ const std::vector<Format>& formats() {
       {"sog", {".sog", "meta.json"}, looksLikeSog, plain<readSog>, writeSog, Up::MinusYInSplats},
       {"gltf", {".glb", ".gltf"}, looksLikeGltf, plain<readGltf>, writeGltf, Up::DeclaredY, true},
       {"obj", {".obj"}, looksLikeObj, readObj, writeObj, Up::Y, true},
+      {"sh-mesh", {".safetensors"}, looksLikeTensors, plain<readShMesh>, writeShMesh},
       {"off", {".off"}, looksLikeOff, plain<readOff>, writeOff, Up::Y, true},
       {"stl", {".stl"}, looksLikeStl, plain<readStl>},
   };

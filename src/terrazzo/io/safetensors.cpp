@@ -23,8 +23,7 @@ TensorView tensorAt(const std::string& name, const JsonField& entry, ByteView da
 
 }  // namespace
 
-void saveTensors(const std::filesystem::path& path, std::span<const TensorView> tensors,
-                 const TensorMetadata& metadata) {
+void writeTensors(OutputFile& file, std::span<const TensorView> tensors, const TensorMetadata& metadata) {
   Json header = {{kMetadataKey, metadata}};
   size_t offset = 0;
   for (const TensorView& tensor : tensors) {
@@ -35,11 +34,21 @@ void saveTensors(const std::filesystem::path& path, std::span<const TensorView> 
   text.resize((text.size() + 7) / 8 * 8, ' ');
   Bytes length;
   appendValue<uint64_t>(length, text.size());
-  OutputFile file(path);
   file.write(length);
   file.write(asBytes(text));
   for (const TensorView& tensor : tensors) file.write(tensor.bytes);
+}
+
+void saveTensors(const std::filesystem::path& path, std::span<const TensorView> tensors,
+                 const TensorMetadata& metadata) {
+  OutputFile file(path);
+  writeTensors(file, tensors, metadata);
   file.commit();
+}
+
+bool looksLikeTensors(const InputFile& file) {
+  const ByteView bytes = file.bytes();
+  return bytes.size() > 10 && storedAt<uint64_t>(bytes.data()) < bytes.size() && bytes[8] == '{' && bytes[9] == '"';
 }
 
 TensorFile::TensorFile(const std::filesystem::path& path) : file_(path) {

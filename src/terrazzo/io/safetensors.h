@@ -29,12 +29,20 @@ using TensorMetadata = std::map<std::string, std::string>;
 void saveTensors(const std::filesystem::path& path, std::span<const TensorView> tensors,
                  const TensorMetadata& metadata);
 
+void writeTensors(OutputFile& file, std::span<const TensorView> tensors, const TensorMetadata& metadata);
+
+// Whether it starts as a safetensors file does.
+bool looksLikeTensors(const InputFile& file);
+
 // Each function throws FileError.
 class TensorFile {
  public:
   explicit TensorFile(const std::filesystem::path& path);
 
   const TensorView& tensor(const std::string& name) const;
+
+  bool has(const std::string& name) const { return tensors_.contains(name); }
+  const InputFile& file() const { return file_; }
 
   // Of the metadata; empty if it is absent.
   std::string text(const std::string& key) const;

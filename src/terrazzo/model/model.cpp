@@ -6,6 +6,7 @@
 
 #include "terrazzo/core/error.h"
 #include "terrazzo/model/material_textures.h"
+#include "terrazzo/model/sh_texture.h"
 
 namespace terrazzo {
 namespace {
@@ -58,6 +59,7 @@ void validateKind(const Mesh& mesh) {
     if (highest >= vertices)
       throw Error(fmt::format("a face uses vertex {}, but there are only {}", highest, vertices));
   }
+  if (mesh.shTexture) validateShTexture(mesh);
   const Material& material = mesh.material;
   for (const Texture* texture : texturesOf(material)) {
     validateTexture(*texture);

@@ -85,9 +85,7 @@ Mesh transformed(Mesh mesh, const Mat4d& newFromOld) {
   movePoints(mesh.positions, newFromOld);
   const Mat3d linear(newFromOld);
   turnNormals(mesh.normals, linear);
-  if (glm::determinant(linear) < 0) {
-    for (Triangle& triangle : mesh.triangles) std::swap(triangle.y, triangle.z);
-  }
+  if (glm::determinant(linear) < 0) mesh.turnFacesOver();
   return mesh;
 }
 

@@ -8,10 +8,13 @@
 
 namespace terrazzo::cpu {
 
+struct TapLog;
+
 // A bin's work and a thread's memory for it.
 struct Bin {
   const Draws* draws = nullptr;
   const ProjectedSplats* projected = nullptr;
+  TapLog* tapLog = nullptr;  // in training
   bool withNormals = false;  // as a layer
   SortedEntries splats;      // front to back
   SortedEntries triangles;   // in the order of their slots

@@ -57,7 +57,7 @@ SplatDraw drawOf(const PackedSplats& packed, Placement placement, const Instance
           .cofactors = glm::determinant(unit) < 0 ? -normalMatrix(unit) : normalMatrix(unit)};
 }
 
-AttributeLayout attributesOf(const Mesh& mesh) {
+AttributeLayout attributesOf(const Mesh& mesh, const PackedMesh& packed) {
   AttributeLayout layout;
   const auto add = [&](int values) { return std::exchange(layout.count, layout.count + values); };
   if (!mesh.colors.empty() || !mesh.faceColors.empty()) layout.color = add(4);
@@ -66,6 +66,8 @@ AttributeLayout attributesOf(const Mesh& mesh) {
     if (*texture && layout.uvs[texture->uvSet] == AttributeLayout::kAbsent) layout.uvs[texture->uvSet] = add(2);
   }
   if (material.edgesOnly && layout.uvs[0] == AttributeLayout::kAbsent) layout.uvs[0] = add(2);
+  if (mesh.shTexture) layout.uvs[0] = add(2);
+  if (packed.turnsShTexture) layout.shSight = add(3);
   if (material.normalTexture) layout.textureAxes = add(6);
   return layout;
 }
@@ -89,7 +91,8 @@ MeshDraw drawOf(const PackedMesh& packed, const Placement& placement, const Inst
           .cameraFromModel = cameraFromModel,
           .screenFromModel = screenFromCamera(camera, view) * cameraFromModel,
           .normalFromModel = normalMatrix(unscaled(Mat3d(cameraFromModel), placement)),
-          .attributes = attributesOf(mesh),
+          .shFromCamera = mesh.shTexture ? glm::transpose(orthogonalFactor(Mat3d(cameraFromModel))) : Mat3d(1),
+          .attributes = attributesOf(mesh, packed),
           .mirrored = glm::determinant(Mat3d(cameraFromModel)) < 0,
           .seeThrough = isSeeThrough(mesh.material, instance),
           .solid = isSolid(mesh.material, instance),

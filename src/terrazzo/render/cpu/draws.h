@@ -72,6 +72,8 @@ struct AttributeLayout {
   int color = kAbsent;
   std::array<int, 2> uvs{kAbsent, kAbsent};
   int textureAxes = kAbsent;  // the directions of +u and +v, for a normal map
+  int shSight =
+      kAbsent;  // from the camera, in the frame of an SH texture whose mesh has moved; its places are UV set 0
 };
 
 struct MeshDraw {
@@ -81,6 +83,7 @@ struct MeshDraw {
   Mat4d cameraFromModel;
   Mat4d screenFromModel;  // gives (x w, y w, w), with x and y in pixels; or the camera's frame if the view is curved
   Mat3d normalFromModel;
+  Mat3d shFromCamera;
   AttributeLayout attributes;
   bool mirrored;
   bool seeThrough;

@@ -67,6 +67,7 @@ TERRAZZO_LANEWISE void interpolate(const SheetPlan& plan, int block, Bin& bin, F
   centroidOf(plan.covered, x, y);
   store(rayAt(bin, block, x, y), fragments.ray);
   fragments.lanes = plan.lanes;
+  fragments.block = block;
 
   Floats nearness[kSamples] = {0.0F, 0.0F, 0.0F, 0.0F};
   for (int32_t index = plan.firstPiece; index != kNone; index = meshes.pieces[index].next) {
@@ -76,6 +77,7 @@ TERRAZZO_LANEWISE void interpolate(const SheetPlan& plan, int block, Bin& bin, F
     const Mask lanes = maskOf(index == plan.firstPiece ? kAllLanes : lanesWithAny(piece.visible));
     const Block pixels(bin, triangle, block);
     merge(lanes, pixels.valueAt(triangle.nearness, x, y), fragments.nearness);
+    store(select(lanes, Ints(static_cast<int32_t>(triangle.index)), fragments.faces), fragments.faces);
     if (triangle.parallel) merge(lanes, pixels.valueAt(triangle.depth, x, y), fragments.ray[2]);
     for (int k = withNormal ? 0 : 3; k < layout.count; ++k) {
       merge(lanes, pixels.valueAt(planes[k], x, y), fragments.attributes[k]);

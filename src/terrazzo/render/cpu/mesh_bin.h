@@ -94,6 +94,8 @@ struct Fragments {
   // Steps from one pixel to the next, across and down.
   std::array<FloatLanes, 2> nearnessSteps;
   std::array<std::array<FloatLanes, 4>, 2> uvSteps;  // of each set: u across, v across, u down, v down
+  IntLanes faces;
+  int block;
   uint32_t lanes;
 };
 

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "terrazzo/core/parallel.h"
+#include "terrazzo/model/sh_texture.h"
 
 namespace terrazzo::cpu {
 namespace {
@@ -27,7 +28,11 @@ void packGroup(const Mesh& mesh, size_t index, PackedMesh& packed) {
 
 }  // namespace
 
-PackedMesh::PackedMesh(const Mesh& mesh) : bounds(groupsFor(mesh.size())), groups(bounds.size()), mips(mesh.material) {
+PackedMesh::PackedMesh(const Mesh& mesh)
+    : bounds(groupsFor(mesh.size())),
+      groups(bounds.size()),
+      mips(mesh.material),
+      turnsShTexture(mesh.shTexture && !isAsTextured(mesh)) {
   constexpr size_t kGroupsATask = 1024;
   parallelRanges(bounds.size(), kGroupsATask, [&](size_t begin, size_t end) {
     for (size_t group = begin; group < end; ++group) packGroup(mesh, group, *this);

@@ -18,6 +18,7 @@ struct PackedMesh {
   GroupBounds bounds;
   Buffer<TriangleGroup> groups;
   MaterialMips mips;
+  bool turnsShTexture;  // since its vertices have moved
 };
 
 }  // namespace terrazzo::cpu

@@ -5,22 +5,13 @@
 #include <cmath>
 #include <optional>
 
+#include "terrazzo/core/half.h"
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/core/spatial_order.h"
 #include "terrazzo/model/model.h"
 
 namespace terrazzo::cpu {
 namespace {
-
-// Rounds to the nearest half float. NaN gives 0, and what is too large the largest.
-uint16_t halfOf(float value) {
-  constexpr float kLargest = 65504;
-  constexpr float kSmallestNormal = 0x1p-14F;
-  const float size = std::abs(value) > 0 ? std::min(std::abs(value), kLargest) : 0;
-  const uint32_t normal = (std::bit_cast<uint32_t>(size) + 0x1000 - (112U << 23)) >> 13;
-  const uint32_t subnormal = std::bit_cast<uint32_t>(size + 0.5F) - std::bit_cast<uint32_t>(0.5F);
-  return (std::bit_cast<uint32_t>(value) >> 16 & 0x8000) | (size < kSmallestNormal ? subnormal : normal);
-}
 
 // Gram-Schmidt on the rows of `axes`.
 void storeFactor(const Mat3d& axes, GaussianGroup& group, int lane) {

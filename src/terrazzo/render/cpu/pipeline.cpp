@@ -25,6 +25,7 @@ void Pipeline::draw(const Pass& pass, const LearnedSplats* learned, Frame& frame
   frame.times.project = stopwatch.lap();
 
   orderBins();
+  if (tapLogs_ != nullptr) tapLogs_->resize(tasks_.size());
   parallelTasks(tasks_.size(), [&](size_t task, int worker) {
     sortAndDraw(tasks_[task], *workers_[worker], learned != nullptr, frame);
   });
@@ -137,6 +138,8 @@ void Pipeline::sortAndDraw(BinTask& task, Worker& worker, bool keep, Frame& fram
     std::ranges::copy(bin.splats, &worker.kept.add(bin.splats.count));
   }
   worker.sortingTime += stopwatch.lap();
+  bin.tapLog = tapLogs_ != nullptr ? &(*tapLogs_)[task.index] : nullptr;
+  if (bin.tapLog != nullptr) bin.tapLog->clear();
   drawBin(bin, frame);
   worker.drawingTime += stopwatch.lap();
 }

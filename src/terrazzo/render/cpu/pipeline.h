@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "terrazzo/render/cpu/draw_bin.h"
+#include "terrazzo/render/cpu/tap_log.h"
 
 namespace terrazzo::cpu {
 
@@ -18,6 +19,9 @@ class Pipeline {
   // Calls visit(bin, index, worker) for each bin of the last frame, with its entries in order.
   // What `pass` pointed to must not have changed.
   void revisitBins(const std::function<void(Bin&, size_t, int)>& visit);
+
+  // From now on, each frame fills one log a bin with what its SH textures were asked.
+  void logTapsTo(std::vector<TapLog>& logs) { tapLogs_ = &logs; }
 
   const Draws& draws() const { return draws_; }
   size_t binCount() const { return tasks_.size(); }
@@ -54,6 +58,7 @@ class Pipeline {
   std::vector<BinLists> splatLists_;  // one a worker
   std::vector<BinLists> triangleLists_;
   std::vector<BinTask> tasks_;
+  std::vector<TapLog>* tapLogs_ = nullptr;
 };
 
 }  // namespace terrazzo::cpu

@@ -25,6 +25,8 @@ class Pool {
   size_t size() const { return size_; }
   T* begin() { return items_.data(); }
   T* end() { return items_.data() + size_; }
+  const T* begin() const { return items_.data(); }
+  const T* end() const { return items_.data() + size_; }
   T& operator[](size_t index) { return items_[index]; }
 
  private:

@@ -184,6 +184,13 @@ void shadeFragments(const Bin& bin, const MeshDraw& draw, const Fragments& fragm
     color = color * (material.shading == Shading::Stored ? texels.color : decoded(texels.color));
     alpha = alpha * texels.alpha;
   }
+  if (draw.mesh->shTexture && !view.whiteMeshes) {
+    const int turned = draw.attributes.shSight;
+    const Floats3 sight = turned != AttributeLayout::kAbsent
+                              ? at.vector(turned)
+                              : transformed(draw.shFromCamera, view.parallel ? Floats3(Vec3(0, 0, 1)) : at.point());
+    color = color * sampleShTexture(bin, *draw.mesh->shTexture, fragments, sheet.visible, at.texturePoint(0), sight);
+  }
   if (draw.attributes.color != AttributeLayout::kAbsent) {
     color = color * at.vector(draw.attributes.color);
     alpha = alpha * at.value(draw.attributes.color + 3);

@@ -134,12 +134,13 @@ TERRAZZO_DEFINE(Ints, loadBytes(const uint8_t* from),
                 hn::PromoteTo(kInt, hn::LoadU(hn::Rebind<uint8_t, IntTag>(), from + i * kPartLanes)))
 TERRAZZO_DEFINE(Ints, loadShorts(const uint16_t* from),
                 hn::PromoteTo(kInt, hn::LoadU(hn::Rebind<uint16_t, IntTag>(), from + i * kPartLanes)))
-TERRAZZO_DEFINE(Floats, loadHalves(const ShortLanes& halves),
+TERRAZZO_DEFINE(Floats, loadHalves(const uint16_t* from),
                 hn::PromoteTo(kFloat, hn::BitCast(hn::Rebind<hwy::float16_t, FloatTag>(),
-                                                  hn::Load(hn::Rebind<uint16_t, FloatTag>(), &halves[i * kPartLanes]))))
-    // clang-format on
+                                                  hn::LoadU(hn::Rebind<uint16_t, FloatTag>(), from + i * kPartLanes))))
+TERRAZZO_LANEWISE Floats loadHalves(const ShortLanes& halves) { return loadHalves(halves.data()); }
+// clang-format on
 
-    TERRAZZO_LANEWISE void store(const Floats& values, FloatLanes& to) {
+TERRAZZO_LANEWISE void store(const Floats& values, FloatLanes& to) {
   TERRAZZO_EACH_PART hn::Store(values.part[i], kFloat, to.data() + i * kPartLanes);
 }
 

@@ -6,6 +6,7 @@
 #define TERRAZZO_TEXTURE_INL_H
 #endif
 
+#include "terrazzo/render/cpu/draw_bin.h"
 #include "terrazzo/render/cpu/maths-inl.h"
 #include "terrazzo/render/mip_chain.h"
 
@@ -26,6 +27,10 @@ struct TexturePoint {
 
 // 0 to 1. Only `lanes` get a true value; the rest may hold anything, even as input.
 Texels sampleTexture(const Texture& texture, const MipChain& chain, const TexturePoint& point, uint32_t lanes);
+
+// The same for a mesh's SH texture, as model/texel_taps.cpp defines it. It is not clamped. `sight` has any length.
+Floats3 sampleShTexture(const Bin& bin, const ShTexture& texture, const Fragments& fragments, SampleMask visible,
+                        const TexturePoint& point, const Floats3& sight);
 
 }  // namespace terrazzo::cpu::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

@@ -4,6 +4,7 @@
 #include <bit>
 #include <cmath>
 
+#include "terrazzo/model/sh_texture.h"
 #include "terrazzo/render/pixel.h"
 
 namespace terrazzo::cpu {
@@ -135,6 +136,17 @@ void setUpFrame(const BinTriangle& triangle, const Interpolator& interpolator) {
   interpolator.setConstant(draw.attributes.textureAxes + 3, unitOrZero((side2 * uv1.x - side1 * uv2.x) * area));
 }
 
+void setUpShTexture(const BinTriangle& triangle, const Interpolator& interpolator) {
+  const MeshDraw& draw = *triangle.draw;
+  interpolator.setVarying(draw.attributes.uvs[0], texelPlaces(*draw.mesh, triangle.index));
+  if (draw.attributes.shSight == AttributeLayout::kAbsent) return;
+  const Vec3d ahead(0, 0, 1);
+  const Mat3d sights =
+      texturedFromCurrent(*draw.mesh, triangle.index) * draw.shFromCamera *
+      (draw.parallel ? Mat3d(ahead, ahead, ahead) : cornersOf(*draw.mesh, triangle.index, draw.cameraFromModel));
+  interpolator.setVarying(draw.attributes.shSight, std::array{sights[0], sights[1], sights[2]});
+}
+
 }  // namespace
 
 Box clippedScreenBounds(const MeshDraw& draw, size_t index) {
@@ -217,6 +229,7 @@ uint64_t exactCoverage(const BinTriangle& triangle, const BinRays* rays, int blo
   const AttributeLayout& layout = triangle.draw->attributes;
   const Interpolator interpolator(triangle, planes);
   if (withNormal) setUpFrame(triangle, interpolator);
+  if (mesh.shTexture) return setUpShTexture(triangle, interpolator);
   if (!mesh.colors.empty()) {
     interpolator.setVarying(layout.color, interpolator.atCorners(mesh.colors));
   } else if (!mesh.faceColors.empty()) {

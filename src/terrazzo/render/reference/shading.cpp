@@ -4,6 +4,8 @@
 #include <cmath>
 
 #include "terrazzo/core/color.h"
+#include "terrazzo/model/sh_texture.h"
+#include "terrazzo/model/texel_taps.h"
 #include "terrazzo/render/pixel.h"
 #include "terrazzo/render/reference/shadow.h"
 #include "terrazzo/render/reference/texture.h"
@@ -142,12 +144,31 @@ Vec3d litColor(const Vec3d& base, const Receiver& receiver, const Attributes& at
   return color + Vec3d(material.emissive) * decoded(at.texel(material.emissiveTexture, mips.emissive));
 }
 
+Vec3d shTextureColor(const Mesh& mesh, const SurfacePoint& point, const Placement& placement) {
+  const ShTexture& texture = *mesh.shTexture;
+  const std::array<Vec2d, 3> corners = texelPlaces(mesh, point.triangle);
+  const glm::dmat3x2 places(corners[0], corners[1], corners[2]);
+  const double filtered = texture.ewa ? 1 : 0;
+  std::vector<TexelTap> taps;
+  findTexelTaps(*texture.layout, point.triangle, places * point.weights, filtered * places * point.weightsX,
+                filtered * places * point.weightsY, taps);
+  const Vec3d inModel = point.sight * orthogonalFactor(Mat3d(placement.cameraFromModel));
+  const auto basis = shBasis(texturedFromCurrent(mesh, point.triangle) * inModel);
+  Vec3d color(0.5);
+  for (const auto& [texel, weight] : taps) {
+    for (size_t k = 0; k < texture.coefficients(); ++k)
+      color += weight * basis[k] * Vec3d(texture.coefficient(texel, k));
+  }
+  return color;
+}
+
 }  // namespace
 
 Fragment shade(const Mesh& mesh, const MaterialMips& mips, const SurfacePoint& point, const Placement& placement) {
   const Material& material = mesh.material;
   const Attributes at{mesh, point};
-  const Vec4d tint = Vec4d(material.baseColor) * at.color();
+  const Vec4d tint =
+      Vec4d(material.baseColor) * (mesh.shTexture ? Vec4d(shTextureColor(mesh, point, placement), 1) : at.color());
   const Vec4d texel = at.texel(material.baseColorTexture, mips.baseColor);
 
   Fragment fragment{.alpha = glm::clamp(tint.a * texel.a, 0.0, 1.0), .normal = normalAt(at, mips, placement)};

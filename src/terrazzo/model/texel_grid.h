@@ -1,0 +1,49 @@
+// The texels of one triangle, as in "Mesh-Learner: Texturing Mesh with Spherical Harmonics".
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstdint>
+
+#include "terrazzo/core/maths.h"
+
+namespace terrazzo {
+
+// A place in a grid is (x, y) in texels: x along the triangle's longest edge, its base, and y up to the third corner.
+// Texel (column, row) has its centre at (column + 0.5, row + 0.5). It is all whole numbers, so that which texels exist
+// never depends on rounding.
+struct TexelGrid {
+  static constexpr int kMaxSide = 2048;
+  static constexpr int kApexSteps = 1 << 15;
+
+  uint16_t columns = 1;
+  uint16_t rows = 1;
+  uint16_t apex = kApexSteps / 2;  // where the third corner stands over the base
+  uint16_t base = 0;               // the corner that the base starts from
+
+  // With texels about `spacing` apart, or as near to that as kMaxSide allows.
+  static TexelGrid over(const std::array<Vec3, 3>& corners, double spacing);
+
+  bool isValid() const {
+    return columns >= 1 && rows >= 1 && std::max(columns, rows) <= kMaxSide && apex <= kApexSteps && base < 3;
+  }
+
+  double apexShare() const { return static_cast<double>(apex) / kApexSteps; }
+
+  Vec2d placeOfCorner(int corner) const {
+    const int turn = (corner + 3 - base) % 3;
+    return turn == 2 ? Vec2d(columns * apexShare(), rows) : Vec2d(turn * columns, 0);
+  }
+
+  // From x to x, at the height y.
+  Vec2d spanAt(double y) const { return Vec2d(apexShare() * y, rows - (1 - apexShare()) * y) * (1.0 * columns / rows); }
+
+  // The first and the last whose centres are in the triangle. A row too narrow for that has the one under its middle.
+  glm::ivec2 columnsOf(int row) const;
+
+  size_t texelCount() const;
+
+  bool operator==(const TexelGrid&) const = default;
+};
+
+}  // namespace terrazzo

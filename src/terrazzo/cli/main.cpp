@@ -243,9 +243,9 @@ void addDatasetOptions(CLI::App& app, std::filesystem::path& dataset, std::optio
 void addTrainSettings(CLI::App& app, TrainSettings& settings) {
   const std::string group = "What is learned";
   const auto add = [&](auto&&... rest) { addValue(app, rest...)->group(group); };
-  add("--method", "NAME", settings.method, std::identity(), "gaussians, the default, or triangles");
+  add("--method", "NAME", settings.method, std::identity(), "gaussians, the default, triangles or sh-mesh");
   add("--budget", "N", settings.budget, countBetween(1, TrainSettings::kMaxBudget),
-      "The most primitives. Default: by the steps and the pixels");
+      "The most primitives or texels. Default: by the steps and the pixels");
   add("--sh-degree", "N", settings.shDegree, countBetween(0, kMaxShDegree), "Default: 3");
   add("--depth-weight", "W", settings.depthWeight, parsePositive, "Also fit the dataset's depth maps; try 0.1");
   add("--distortion-weight", "W", settings.distortionWeight, parseWeight, "Draw each pixel's splats to one depth");
@@ -254,8 +254,8 @@ void addTrainSettings(CLI::App& app, TrainSettings& settings) {
   const auto assign = [&](const std::vector<std::string>& names) {
     settings.meshes.assign(names.begin(), names.end());
   };
-  app.add_option_function<std::vector<std::string>>("--mesh", assign,
-                                                    "A model or scene that stands fixed; may be repeated")
+  app.add_option_function<std::vector<std::string>>(
+         "--mesh", assign, "A model or scene that stands fixed, or that sh-mesh textures; may be repeated")
       ->type_name("MESH")
       ->allow_extra_args(false)
       ->group(group);
@@ -276,6 +276,23 @@ void addTriangleSettings(CLI::App& app, TrainSettings& settings) {
       ->group(group);
 }
 
+size_t parseMegabytes(std::string_view text) { return size_t{1'000'000} * parseCount(text, 0, 100'000'000); }
+
+void addTextureSettings(CLI::App& app, TrainCommand& options) {
+  const std::string group = "With --method sh-mesh";
+  TrainSettings& settings = options.settings;
+  addValue(app, "--texel-spacing", "S", settings.texelSpacing, parsePositive,
+           "In scene units. Default: each face finds its own")
+      ->group(group);
+  app.add_flag_callback(
+         "--no-ewa", [&] { settings.ewa = false; }, "Do not filter texels in the distance")
+      ->group(group);
+  app.add_flag("--residual", settings.residual, "Then train Gaussians on what the mesh cannot explain")->group(group);
+  addValue(app, "--memory-mb", "N", options.memoryBytes, parseMegabytes,
+           "Page textures to disk past this. Default: half of all")
+      ->group(group);
+}
+
 void describe(CLI::App& app, TrainCommand& options) {
   using IfExists = TrainOptions::IfExists;
   TrainSettings& settings = options.settings;
@@ -291,14 +308,15 @@ void describe(CLI::App& app, TrainCommand& options) {
          "--overwrite", [&] { options.ifExists = IfExists::Overwrite; }, "Replace the run in RUN")
       ->excludes(resume);
   addValue(app, "--checkpoint-every", "S", options.checkpointSeconds, parsePositive, "In seconds. Default: 60");
-  const auto megabytes = [](std::string_view text) { return size_t{1'000'000} * parseCount(text, 0, 100'000'000); };
-  addValue(app, "--cache-mb", "N", options.cacheBytes, megabytes, "Memory for photographs. Default: 4000");
+  addValue(app, "--cache-mb", "N", options.cacheBytes, parseMegabytes, "Memory for photographs. Default: 4000");
   addTrainSettings(app, settings);
   addTriangleSettings(app, settings);
+  addTextureSettings(app, options);
   app.footer(R"(Examples:
   terrazzo train garden -o runs/garden --minutes 10
   terrazzo train garden -o runs/garden --resume
   terrazzo train garden -o runs/mesh --method triangles --opaque
+  terrazzo train room -o runs/room --method sh-mesh --mesh scan.ply --residual
   terrazzo train room/transforms.json -o runs/room --mesh walls.glb --depth-weight 0.1 --refine-poses)");
 }
 

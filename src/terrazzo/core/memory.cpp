@@ -2,6 +2,7 @@
 
 #include <malloc.h>
 #include <sys/mman.h>
+#include <unistd.h>
 
 #include <memory>
 
@@ -13,6 +14,8 @@ void preferHugePages([[maybe_unused]] void* memory, [[maybe_unused]] size_t byte
   if (std::align(kHugePage, kHugePage, memory, bytes)) madvise(memory, bytes - bytes % kHugePage, MADV_HUGEPAGE);
 #endif
 }
+
+size_t machineMemoryBytes() { return static_cast<size_t>(sysconf(_SC_PHYS_PAGES)) * sysconf(_SC_PAGESIZE); }
 
 void returnFreedMemory() {
 #ifdef __GLIBC__

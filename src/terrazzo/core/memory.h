@@ -18,6 +18,8 @@ void resizeLarge(std::vector<T>& values, size_t count, const T& value = T()) {
   values.resize(count, value);
 }
 
+size_t machineMemoryBytes();
+
 // Gives the pages of freed blocks back to the system, where the allocator would keep them.
 void returnFreedMemory();
 

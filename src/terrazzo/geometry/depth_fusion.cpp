@@ -1,7 +1,6 @@
 #include "terrazzo/geometry/depth_fusion.h"
 
 #include <fmt/core.h>
-#include <unistd.h>
 
 #include <atomic>
 #include <cmath>
@@ -36,9 +35,7 @@ constexpr size_t kBlocksPerTask = 64;
 constexpr double kBlockLayers = 2.5;  // that a surface fills, with its slopes and noise
 constexpr double kMemoryShare = 0.4;  // for the blocks; the mesh takes about as much again
 
-double mostBlocks() {
-  return kMemoryShare * static_cast<double>(sysconf(_SC_PHYS_PAGES)) * sysconf(_SC_PAGESIZE) / sizeof(VoxelBlock);
-}
+double mostBlocks() { return kMemoryShare * static_cast<double>(machineMemoryBytes()) / sizeof(VoxelBlock); }
 
 [[noreturn]] void refuseVoxel(double voxel, double smallest) {
   constexpr double kMargin = 1.25;

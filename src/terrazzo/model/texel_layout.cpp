@@ -32,29 +32,6 @@ size_t reachedCount(const TexelGrid& grid) {
   return count;
 }
 
-// Between a grid's places and the model.
-struct GridFrame {
-  Vec3 origin;
-  Vec3 across;  // one column
-  Vec3 up;      // one row
-  Vec3 normal;
-
-  GridFrame() = default;
-  GridFrame(const std::array<Vec3, 3>& corners, const TexelGrid& grid) : origin(corners[grid.base]) {
-    const Vec3 base = corners[(grid.base + 1) % 3] - origin;
-    across = base / static_cast<float>(grid.columns);
-    up = (corners[(grid.base + 2) % 3] - origin - static_cast<float>(grid.apexShare()) * base) /
-         static_cast<float>(grid.rows);
-    const Vec3d area = glm::cross(Vec3d(across), Vec3d(up));
-    normal = std::isnormal(glm::length(area)) ? glm::normalize(area) : Vec3d(0);
-  }
-
-  float texelArea() const { return glm::length(across) * glm::length(up); }
-  Vec3 offsetOf(int column, int row) const {
-    return across * (static_cast<float>(column) + 0.5F) + up * (static_cast<float>(row) + 0.5F);
-  }
-};
-
 // 0 for what is not a number.
 int stepsAlong(const Vec3& offset, const Vec3& step, int count) {
   const float steps = glm::dot(offset, step) / glm::dot(step, step);
@@ -64,6 +41,29 @@ int stepsAlong(const Vec3& offset, const Vec3& step, int count) {
 }  // namespace
 
 class TexelLayout::Stitcher {
+  // Between a grid's places and the model.
+  struct GridFrame {
+    Vec3 origin;
+    Vec3 across;  // one column
+    Vec3 up;      // one row
+    Vec3 normal;
+
+    GridFrame() = default;
+    GridFrame(const std::array<Vec3, 3>& corners, const TexelGrid& grid) : origin(corners[grid.base]) {
+      const Vec3 base = corners[(grid.base + 1) % 3] - origin;
+      across = base / static_cast<float>(grid.columns);
+      up = (corners[(grid.base + 2) % 3] - origin - static_cast<float>(grid.apexShare()) * base) /
+           static_cast<float>(grid.rows);
+      const Vec3d area = glm::cross(Vec3d(across), Vec3d(up));
+      normal = std::isnormal(glm::length(area)) ? glm::normalize(area) : Vec3d(0);
+    }
+
+    float texelArea() const { return glm::length(across) * glm::length(up); }
+    Vec3 offsetOf(int column, int row) const {
+      return across * (static_cast<float>(column) + 0.5F) + up * (static_cast<float>(row) + 0.5F);
+    }
+  };
+
  public:
   explicit Stitcher(const TexelLayout& layout)
       : layout_(layout), places_(byPlace(layout)), fans_(places_), frames_(places_.size()) {

@@ -7,6 +7,7 @@
 #include <cstring>
 
 #include "terrazzo/core/error.h"
+#include "terrazzo/core/half.h"
 #include "terrazzo/io/safetensors.h"
 #include "terrazzo/io/text.h"
 
@@ -15,6 +16,9 @@ namespace {
 
 constexpr const char* kFormat = "terrazzo checkpoint";
 
+double numberOf(double value) { return value; }
+double numberOf(uint16_t half) { return floatOfHalf(half); }
+
 class CheckpointWriter final : public Archive {
  public:
   std::vector<TensorView> tensors;
@@ -22,6 +26,7 @@ class CheckpointWriter final : public Archive {
 
   void floats(const std::string& name, std::span<float> values) override { add(name, "F32", values); }
   void doubles(const std::string& name, std::span<double> values) override { add(name, "F64", values); }
+  void halves(const std::string& name, std::span<uint16_t> values) override { add(name, "F16", values); }
   void count(const std::string& name, size_t& value) override { metadata[name] = std::to_string(value); }
   void length(const std::string& name, size_t& value, size_t /*bytesEach*/) override { count(name, value); }
 
@@ -40,6 +45,7 @@ class CheckpointReader final : public Archive {
 
   void floats(const std::string& name, std::span<float> values) override { take(name, "F32", values); }
   void doubles(const std::string& name, std::span<double> values) override { take(name, "F64", values); }
+  void halves(const std::string& name, std::span<uint16_t> values) override { take(name, "F16", values); }
 
   void count(const std::string& name, size_t& value) override {
     const std::optional<int64_t> stored = parseInteger(file_.text(name));
@@ -59,8 +65,15 @@ class CheckpointReader final : public Archive {
   void take(const std::string& name, const char* type, std::span<T> values) {
     const TensorView& tensor = file_.tensor(name);
     if (tensor.dtype != type || tensor.bytes.size() != values.size_bytes()) failAt(name);
-    if (!values.empty()) std::memcpy(values.data(), tensor.bytes.data(), values.size_bytes());
-    if (!std::ranges::all_of(values, [](T value) { return std::isfinite(value); })) failAt(name);
+    // A part at a time, so that a texture larger than memory passes through it.
+    constexpr size_t kValuesAPart = size_t{1} << 20;
+    for (size_t first = 0; first < values.size(); first += kValuesAPart) {
+      const std::span<T> part = values.subspan(first, std::min(kValuesAPart, values.size() - first));
+      const ByteView stored = tensor.bytes.subspan(first * sizeof(T), part.size_bytes());
+      std::memcpy(part.data(), stored.data(), stored.size());
+      file_.file().release(stored);
+      if (!std::ranges::all_of(part, [](T value) { return std::isfinite(numberOf(value)); })) failAt(name);
+    }
   }
 
   TensorFile file_;

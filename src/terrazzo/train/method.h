@@ -5,6 +5,9 @@
 #include <string_view>
 
 #include "terrazzo/core/camera.h"
+#include "terrazzo/core/pager.h"
+#include "terrazzo/io/dataset.h"
+#include "terrazzo/io/photo_cache.h"
 #include "terrazzo/render/cpu/gradients.h"
 #include "terrazzo/render/draw_list.h"
 #include "terrazzo/render/frame.h"
@@ -28,13 +31,21 @@ struct Workspace {
   Vec3d origin{0};    // of the model, in the world
   double extent = 1;  // the usual distance from a camera to what it sees
   size_t views = 0;
+
+  // Only for a method that textures a mesh, which is then all that is fixed.
+  Pager pager;
+  std::optional<Vec3> background;  // the mean colour of what the mesh does not cover
 };
 
 class Method {
  public:
   virtual ~Method() = default;
 
-  // One of these two comes first.
+  // A method that textures a mesh has this in place of seeds. It comes first, also before a checkpoint is read.
+  virtual void survey(PhotoCache& /*photos*/, std::span<const DatasetPoint> /*points*/, Workspace& /*workspace*/,
+                      const ProgressListener& /*listener*/) {}
+
+  // One of these two comes before any step.
   virtual void start(std::span<const Seed> seeds) = 0;
   virtual void keep(Archive& archive) = 0;
 

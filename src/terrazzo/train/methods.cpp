@@ -6,6 +6,7 @@
 #include "terrazzo/io/text.h"
 #include "terrazzo/train/gaussians/gaussian_method.h"
 #include "terrazzo/train/method.h"
+#include "terrazzo/train/sh_mesh/sh_mesh_method.h"
 #include "terrazzo/train/triangles/triangle_method.h"
 
 namespace terrazzo::train {
@@ -14,7 +15,8 @@ std::span<const MethodKind> methodKinds() {
   static constexpr std::array kMethods{
       MethodKind{"gaussians", {}, makeGaussianMethod},
       MethodKind{
-          "triangles", {.distortion = 0.01, .normal = 1e-4, .opacity = 0.0055, .size = 3e-9}, makeTriangleMethod}};
+          "triangles", {.distortion = 0.01, .normal = 1e-4, .opacity = 0.0055, .size = 3e-9}, makeTriangleMethod},
+      MethodKind{"sh-mesh", {}, makeShMeshMethod}};
   return kMethods;
 }
 
@@ -24,7 +26,7 @@ const MethodKind& methodNamed(std::string_view name) {
     if (kind.name == name) return kind;
     names.push_back(kind.name);
   }
-  throw Error(fmt::format("the method must be {}, not {}", fmt::join(names, " or "), excerpt(name)));
+  throw Error(fmt::format("the method must be one of {}, not {}", fmt::join(names, ", "), excerpt(name)));
 }
 
 LossWeights lossWeightsOf(const TrainSettings& settings) {

@@ -29,23 +29,34 @@ double automaticBudget(double steps, size_t views, double pixels) {
   return std::min(2.5 * std::sqrt(steps * pixels), static_cast<double>(views) * pixels / 48);
 }
 
+int usualSteps(const TrainSettings& settings, size_t views) {
+  constexpr size_t kTurnsOfATexture = 50;  // of each view; it is a linear fit, which soon ends
+  constexpr size_t kFewestSteps = 1000;
+  if (settings.minutes) return TrainSettings::kMaxIterations;
+  if (!settings.texturesMesh()) return TrainSettings::kDefaultIterations;
+  return static_cast<int>(
+      std::clamp<size_t>(kTurnsOfATexture * views, kFewestSteps, TrainSettings::kDefaultIterations));
+}
+
 }  // namespace
 
 Schedule::Schedule(const TrainSettings& settings, size_t views, double pixels)
-    : maxSteps_(settings.iterations.value_or(settings.minutes ? TrainSettings::kMaxIterations
-                                                              : TrainSettings::kDefaultIterations)),
+    : maxSteps_(settings.iterations.value_or(usualSteps(settings, views))),
       maxSeconds_(60 * settings.minutes.value_or(kInfinity)),
       budget_(settings.budget),
       shDegree_(settings.learnedShDegree()),
       opaque_(settings.opaque),
+      reduces_(!settings.texturesMesh()),
       views_(views),
       pixels_(pixels) {}
+
+int Schedule::reduction() const { return reduces_ ? reductionAt(progress_, pixels_) : 1; }
 
 Stage Schedule::stage() const {
   const double budget = budget_ ? *budget_ : automaticBudget(static_cast<double>(step_) + stepsLeft(), views_, pixels_);
   return {.step = step_,
           .progress = progress_,
-          .reduction = reductionAt(progress_, pixels_),
+          .reduction = reduction(),
           .shDegree = std::min(shDegree_, static_cast<int>(progress_ / kShDegreeEvery)),
           .cooling = std::clamp((1 - progress_) / kCoolingLasts, kCoolest, 1.0),
           .budget = static_cast<size_t>(std::clamp<double>(budget, 1, TrainSettings::kMaxBudget)),
@@ -65,12 +76,11 @@ void Schedule::advance(double stepSeconds, double reserve) {
 
 double Schedule::stepsLeft() const {
   constexpr double kGuessedSecondsAPixel = 3e-8;
-  const int reduction = reductionAt(progress_, pixels_);
-  const double pace = step_ > 0 ? pace_ * reduction : kGuessedSecondsAPixel * pixels_;
+  const double pace = step_ > 0 ? pace_ * reduction() : kGuessedSecondsAPixel * pixels_;
   return std::max(0.0, std::min(maxSteps_ - static_cast<double>(step_), (maxSeconds_ - seconds_) / pace));
 }
 
-double Schedule::secondsLeft() const { return stepsLeft() * pace_ * reductionAt(progress_, pixels_); }
+double Schedule::secondsLeft() const { return stepsLeft() * pace_ * reduction(); }
 
 void Schedule::keep(Archive& archive) {
   archive.count("step", step_);

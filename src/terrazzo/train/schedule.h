@@ -44,11 +44,14 @@ class Schedule {
   void keep(Archive& archive);
 
  private:
+  int reduction() const;
+
   double maxSteps_;
   double maxSeconds_;
   std::optional<int> budget_;
   int shDegree_;
   bool opaque_;
+  bool reduces_;
   size_t views_;
   double pixels_;
 

@@ -26,10 +26,17 @@ void TrainSettings::validate() const {
   require("the normal weight", normalWeight.value_or(0), 0, 1000);
   require("the opacity weight", opacityWeight.value_or(0), 0, 1000);
   require("the size weight", sizeWeight.value_or(0), 0, 1);
+  require("the texel spacing", texelSpacing.value_or(1), 1e-30, 1e30);
   if (holdout < 0 || holdout == 1) throw Error("holdout must be 0, to hold nothing out, or at least 2");
 }
 
 void TrainSettings::requireFitForMethod() const {
+  if (!texturesMesh() && (texelSpacing || !ewa || residual))
+    throw Error("--texel-spacing, --no-ewa and --residual need --method sh-mesh");
+  const bool movesSplats = refinePoses || antialiased || depthWeight > 0 || distortionWeight || normalWeight;
+  if (texturesMesh() && (refinePoses || (movesSplats && !residual))) {
+    throw Error("--method sh-mesh takes no --refine-poses, and the other settings of splats only with --residual");
+  }
   if (method == "triangles" || !(opaque || opacityWeight || sizeWeight || !viewPruning)) return;
   throw Error("--opaque, --opacity-weight, --size-weight and --no-view-pruning need --method triangles");
 }

@@ -41,6 +41,12 @@ struct TrainSettings {
   bool viewPruning = true;
   bool opaque = false;
 
+  // Only for sh-mesh, where `meshes` are what is textured and the budget is of texels.
+  std::optional<double> texelSpacing;  // in scene units; if absent, each face finds its own
+  bool ewa = true;
+  bool residual = false;
+
+  bool texturesMesh() const { return method == "sh-mesh"; }
   int learnedShDegree() const { return opaque ? 0 : shDegree; }
 
   // Throws Error for a value out of range.

@@ -30,6 +30,9 @@ void forEachSetting(Settings& settings, const Visit& visit) {
   visit("size_weight", settings.sizeWeight);
   visit("view_pruning", settings.viewPruning);
   visit("opaque", settings.opaque);
+  visit("texel_spacing", settings.texelSpacing);
+  visit("ewa", settings.ewa);
+  visit("residual", settings.residual);
   visit("meshes", settings.meshes);
 }
 

@@ -5,12 +5,14 @@
 #include <algorithm>
 
 #include "terrazzo/core/error.h"
+#include "terrazzo/core/memory.h"
 #include "terrazzo/core/stopwatch.h"
 #include "terrazzo/io/asset_file.h"
 #include "terrazzo/io/camera_file.h"
 #include "terrazzo/io/colmap.h"
 #include "terrazzo/scene/load.h"
 #include "terrazzo/scene/scene_file.h"
+#include "terrazzo/scene/surface.h"
 #include "terrazzo/train/report.h"
 #include "terrazzo/train/settings_file.h"
 #include "terrazzo/train/split.h"
@@ -35,6 +37,7 @@ class Run {
     }
     settings_.requireFitForMethod();
     removeUnfinishedFiles(folder);
+    if (settings_.texturesMesh()) pager_ = {folder, options.memoryBytes.value_or(machineMemoryBytes() / 2)};
   }
 
   TrainResult complete() {
@@ -55,12 +58,50 @@ class Run {
     }
     for (const std::string& warning : result.heldOut.warnings) warn(fmt::format("{}: {}", dataset_.string(), warning));
     report.write(title, metrics_, result.heldOut, true);
-    return result;
+    return settings_.residual ? withResidual(result) : result;
   }
 
  private:
   void warn(const std::string& warning) const {
     if (options_.warn) options_.warn(warning);
+  }
+
+  // A run of Gaussians in a folder of its own, among what this run has saved. Its scene then takes the place of that.
+  TrainResult withResidual(const TrainResult& textured) {
+    TrainSettings settings = settings_;
+    settings.method = TrainSettings().method;
+    settings.meshes = {folder_ / kFolderScene};
+    settings.minutes = minutesOfEachPart();
+    settings.budget.reset();
+    settings.texelSpacing.reset();
+    settings.ewa = true;
+    settings.residual = false;
+    TrainOptions options = options_;
+    const bool hasBegun = folder_.has(fs::path(RunFolder::kResidual) / RunFolder::kSettings);
+    options.ifExists = hasBegun ? IfExists::Resume : IfExists::Overwrite;
+    scene_ = {};
+    Run residual(dataset_, folder_ / RunFolder::kResidual, settings, options);
+    TrainResult result = residual.complete();
+    saveSceneFile(folder_ / kFolderScene, residual.scene_);
+    result.model = folder_ / kFolderScene;
+    result.steps += textured.steps;
+    result.seconds += textured.seconds;
+    return result;
+  }
+
+  std::optional<double> minutesOfEachPart() const {
+    return settings_.minutes && settings_.residual ? *settings_.minutes / 2 : settings_.minutes;
+  }
+
+  DrawList meshOfDepthMaps() const {
+    const auto hasDepth = [](const DatasetView& view) { return !view.source.depth.empty(); };
+    if (std::ranges::none_of(split_.dataset.views, hasDepth)) {
+      throw FileError(dataset_, "has no depth maps to make a mesh of, so --method sh-mesh needs --mesh");
+    }
+    SurfaceOptions options{.progress = options_.progress};
+    if (getenv("FACES")) options.faces = atoi(getenv("FACES"));
+    Surface surface = namingFile(dataset_, [&] { return makeSurface(split_.dataset.views, options); });
+    return {{{share(std::move(surface.mesh)), composeTransform(surface.origin, Quatd(1, 0, 0, 0), Vec3d(1))}}};
   }
 
   void loadInputs() {
@@ -92,12 +133,17 @@ class Run {
 
   void begin() {
     Stopwatch stopwatch;
-    DrawList fixed = scene_.drawList();
-    if (fixed.lighting &&
+    DrawList fixed = settings_.texturesMesh() && settings_.meshes.empty() ? meshOfDepthMaps() : scene_.drawList();
+    if (settings_.texturesMesh()) scene_ = {.up = scene_.up};  // the model takes the place of the mesh
+    if (!settings_.texturesMesh() && fixed.lighting &&
         std::ranges::any_of(fixed.lighting->directional, [](auto& light) { return !!light.shadow; })) {
       warn("shadows are not drawn in training, so the model learns them and they are then drawn twice");
     }
-    trainer_.emplace(settings_, split_.dataset.views, std::move(fixed), options_.cacheBytes);
+    Workspace workspace{.settings = settings_, .fixed = std::move(fixed), .pager = pager_};
+    workspace.settings.minutes = minutesOfEachPart();
+    constexpr size_t kCapForEachCachedByte = 8;
+    trainer_.emplace(std::move(workspace), split_.dataset.views,
+                     std::min(options_.cacheBytes, options_.memoryBytes.value_or(SIZE_MAX) / kCapForEachCachedByte));
     const bool resumes = options_.ifExists == IfExists::Resume && folder_.has(RunFolder::kCheckpoint);
     namingFile(dataset_, [&] { trainer_->start(split_.dataset.points, !resumes, options_.progress); });
     if (resumes)
@@ -118,7 +164,9 @@ class Run {
 
   // Saving and scoring are part of the time given.
   double secondsToFinish() const {
-    const double guess = 1 + 1e-7 * pixelsOf(split_.heldOut) + 4e-6 * static_cast<double>(trainer_->method().count());
+    const double aPrimitive = settings_.texturesMesh() ? 8e-7 : 4e-6;
+    const double guess =
+        1 + 1e-7 * pixelsOf(split_.heldOut) + aPrimitive * static_cast<double>(trainer_->method().count());
     return std::min(guess, 60 * settings_.minutes.value_or(0) / 5);
   }
 
@@ -158,12 +206,15 @@ class Run {
     checkpoint();
     saveTrainingCameras();
     metrics_ = trainer_->metrics().rows();
-    TrainResult result{.model = folder_ / (settings_.opaque ? RunFolder::kOpaqueModel : RunFolder::kModel),
+    TrainResult result{.model = folder_ / (settings_.texturesMesh() ? RunFolder::kTexturedModel
+                                           : settings_.opaque       ? RunFolder::kOpaqueModel
+                                                                    : RunFolder::kModel),
                        .steps = trainer_->schedule().step(),
                        .primitives = trainer_->method().count(),
                        .seconds = trainer_->schedule().seconds(),
                        .cacheBytes = trainer_->cacheBytes()};
-    const Vec3d origin = trainer_->origin();
+    const Vec3d origin = trainer_->workspace().origin;
+    if (trainer_->workspace().background) scene_.background = trainer_->workspace().background;
     const Instance instance{share(trainer_->model())};
     trainer_.reset();
 
@@ -186,6 +237,7 @@ class Run {
   RunFolder folder_;
   TrainSettings settings_;
   fs::path posesFolder_;
+  Pager pager_;
   Scene scene_;
   Split split_;
   std::optional<Trainer> trainer_;

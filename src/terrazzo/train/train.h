@@ -14,7 +14,11 @@ struct TrainOptions {
   IfExists ifExists = IfExists::Refuse;
   double checkpointSeconds = 60;
   size_t cacheBytes = 4'000'000'000;  // for photographs
-  LoadOptions load;                   // for the meshes
+  // How much the process may grow while it textures a mesh. Textures beyond that are paged to the run's folder. If
+  // absent, half of the machine's memory.
+  std::optional<size_t> memoryBytes;
+
+  LoadOptions load;  // for the meshes
 
   // If it throws once training has begun, the run is saved as it stands, and the exception passes on.
   ProgressListener progress;

@@ -11,21 +11,30 @@
 #include "terrazzo/train/depth_loss.h"
 #include "terrazzo/train/random.h"
 #include "terrazzo/train/seeds.h"
+#include "terrazzo/train/smooth_l1.h"
 #include "terrazzo/train/split.h"
 #include "terrazzo/train/surface_loss.h"
 
 namespace terrazzo::train {
 
-Trainer::Trainer(const TrainSettings& settings, std::span<const DatasetView> views, DrawList fixed, size_t cacheBytes)
+Trainer::Trainer(Workspace workspace, std::span<const DatasetView> views, size_t cacheBytes)
     : views_(views),
-      background_(std::exchange(fixed.background, Vec3(0))),
-      workspace_{.settings = settings, .fixed = std::move(fixed), .views = views.size()},
+      background_(std::exchange(workspace.fixed.background, Vec3(0))),
+      workspace_(std::move(workspace)),
       photos_(views, cacheBytes),
-      schedule_(settings, views.size(), pixelsOf(views) / static_cast<double>(views.size())),
-      method_(methodNamed(settings.method).make(workspace_)),
-      corrections_(views.size()) {}
+      schedule_(workspace_.settings, views.size(), pixelsOf(views) / static_cast<double>(views.size())),
+      corrections_(views.size()) {
+  workspace_.views = views.size();
+  method_ = methodNamed(workspace_.settings.method).make(workspace_);
+}
 
 void Trainer::start(std::span<const DatasetPoint> points, bool withSeeds, const ProgressListener& listener) {
+  if (workspace_.settings.texturesMesh()) {
+    method_->survey(photos_, points, workspace_, listener);
+    background_ = workspace_.background.value_or(background_);
+    if (withSeeds) method_->start({});
+    return;
+  }
   const Stage stage = schedule_.stage();
   const std::vector<Glimpse> glimpses = someGlimpses(photos_, stage.reduction, workspace_, listener);
   sightlines_ = Sightlines(points, glimpses);
@@ -110,9 +119,15 @@ void Trainer::step(double reserve) {
   // Over one fixed colour, that colour could stand in for transparency.
   Random random(settings.seed, Random::kBackground, stage.step);
   const Vec3 background = photo.hasAlpha ? Vec3{random.unit(), random.unit(), random.unit()} : background_;
-  const PhotoScore score =
-      photoLoss_.compare(frame.floatColor, photo, corrections_.gain(fetched.view), background, &gradient_.color);
+  const Vec3 gain = corrections_.gain(fetched.view);
+  PhotoScore score = photoLoss_.compare(frame.floatColor, photo, gain, background,
+                                        settings.texturesMesh() ? nullptr : &gradient_.color);
   double loss = score.loss();
+  if (settings.texturesMesh()) {
+    const SmoothL1 own = smoothL1(frame.floatColor, photo, gain, background, gradient_.color);
+    loss = own.mean;
+    score.byGain = own.byGain;
+  }
   gradient_.depth.resize(0, 0, 1);
   if (withDepth) loss += depthLoss(frame, photo.depth, photo.mask, settings.depthWeight, gradient_.depth);
   gradient_.surface.resize(0, 0, 4);

@@ -12,8 +12,8 @@ namespace terrazzo::train {
 
 class Trainer {
  public:
-  // `views` must outlive it.
-  Trainer(const TrainSettings& settings, std::span<const DatasetView> views, DrawList fixed, size_t cacheBytes);
+  // `views` must outlive it. The workspace needs no origin, extent or count of views.
+  Trainer(Workspace workspace, std::span<const DatasetView> views, size_t cacheBytes);
 
   // This comes first. Without seeds, keep() must then read a checkpoint.
   void start(std::span<const DatasetPoint> points, bool withSeeds, const ProgressListener& listener);
@@ -28,7 +28,7 @@ class Trainer {
   Schedule& schedule() { return schedule_; }
   const Method& method() const { return *method_; }
   const Metrics& metrics() const { return metrics_; }
-  const Vec3d& origin() const { return workspace_.origin; }
+  const Workspace& workspace() const { return workspace_; }
   size_t cacheBytes() const { return photos_.bytes(); }
   ProgressState progress() const;
 

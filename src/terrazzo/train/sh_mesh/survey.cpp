@@ -1,0 +1,172 @@
+#include "terrazzo/train/sh_mesh/survey.h"
+
+#include <fmt/core.h>
+
+#include "terrazzo/core/error.h"
+#include "terrazzo/core/median.h"
+#include "terrazzo/core/parallel.h"
+#include "terrazzo/core/spatial_order.h"
+#include "terrazzo/geometry/ray_caster.h"
+#include "terrazzo/geometry/subdivide.h"
+#include "terrazzo/model/bake.h"
+#include "terrazzo/model/merge.h"
+#include "terrazzo/model/sh_texture.h"
+#include "terrazzo/model/transform.h"
+#include "terrazzo/render/cpu/sh_texture_renderer.h"
+
+namespace terrazzo::train {
+namespace {
+
+constexpr double kLongestEdgePixels = 200;
+constexpr size_t kProbeEvery = 101;  // fragments
+
+// Past any of these, the mesh is taken to be in another frame.
+constexpr double kLeastCovered = 0.005;   // of the pixels that show something
+constexpr double kMostOverNothing = 0.5;  // of the mesh's pixels
+constexpr double kMostDepthError = 0.2;   // the median, as a share of the depth
+constexpr double kFarthestPoints = 0.03;  // for the nearest half percent of them, as a share of the extent
+
+Mesh shapeOf(Workspace& workspace) {
+  std::vector<Instance> instances = workspace.fixed.instances;
+  workspace.origin = recenter(instances);
+  std::vector<Mesh> parts;
+  for (const Instance& instance : instances) {
+    const auto* mesh = std::get_if<Mesh>(instance.model.get());
+    if (mesh != nullptr) parts.push_back(transformed(Mesh{mesh->positions, mesh->triangles}, instance.worldFromModel));
+  }
+  return merged(std::move(parts));
+}
+
+void sortFaces(Mesh& mesh) {
+  constexpr size_t kFacesACluster = 16;
+  std::vector<Vec3> centers;
+  for (const Triangle& face : mesh.triangles)
+    centers.push_back(mesh.positions[face.x] + mesh.positions[face.y] + mesh.positions[face.z]);
+  std::vector<Triangle> sorted;
+  for (const uint32_t face : spatialOrder(centers, kFacesACluster)) sorted.push_back(mesh.triangles[face]);
+  mesh.triangles = std::move(sorted);
+}
+
+struct Tally {
+  explicit Tally(size_t faces) : pixels(faces), widths(faces) {}
+
+  void addFragments(std::span<const cpu::TapLog> logs, const Photo& photo) {
+    const Camera& camera = photo.camera;
+    for (const cpu::TapLog& log : logs) {
+      for (const cpu::LoggedFragment& fragment : log.fragments) {
+        if (!photo.mask.empty() && photo.mask.values[fragment.pixel] == 0) continue;
+        const double width = fragment.distance / std::sqrt(camera.focal.x * camera.focal.y);
+        pixels[fragment.face] += fragment.share;
+        widths[fragment.face] += fragment.share * width;
+        if (fragments++ % kProbeEvery != 0) continue;
+        probedWidths.push_back(width);
+        distances.push_back(fragment.distance);
+        const double measured = photo.depth.empty() ? 0 : photo.depth.values[fragment.pixel];
+        const Vec2d pixel(fragment.pixel % camera.width, fragment.pixel / camera.width);
+        const double depth = fragment.distance / glm::length(Vec3d((pixel + 0.5 - camera.principal) / camera.focal, 1));
+        if (measured > 0) depthErrors.push_back(std::abs(depth - measured) / measured);
+      }
+    }
+  }
+
+  void addPixels(const FloatImage& drawn, const Photo& photo) {
+    for (size_t pixel = 0; pixel < drawn.values.size() / 4; ++pixel) {
+      if (!photo.mask.empty() && photo.mask.values[pixel] == 0) continue;
+      const uint8_t* seen = &photo.color.values[4 * pixel];
+      const double alpha = drawn.values[4 * pixel + 3];
+      shown += seen[3] > 0 ? 1 : 0;
+      (seen[3] > 0 ? covered : overNothing) += alpha;
+      if (!photo.hasAlpha) uncovered += (1 - alpha) * Vec4d(seen[0], seen[1], seen[2], 255);
+    }
+  }
+
+  std::vector<double> pixels;  // by face
+  std::vector<double> widths;
+  size_t fragments = 0;
+  std::vector<double> probedWidths;
+  std::vector<double> distances;
+  std::vector<double> depthErrors;
+  double shown = 0;
+  double covered = 0;
+  double overNothing = 0;
+  Vec4d uncovered{0};
+};
+
+Tally tallyOf(const Mesh& mesh, PhotoCache& photos, const Workspace& workspace, const ProgressListener& listener) {
+  const auto layout = std::make_shared<const TexelLayout>(mesh.positions, mesh.triangles,
+                                                          std::vector<TexelGrid>(mesh.size()), workspace.pager);
+  Instance instance{share(meshOf(std::make_shared<const ShTexture>(ShTexture::blank(layout, 0, workspace.pager))))};
+  instance.worldFromModel[3] = Vec4d(workspace.origin, 1);
+  cpu::ShTextureRenderer renderer;
+  Tally tally(mesh.size());
+  Progress progress(listener, "Surveying the mesh", workspace.views);
+  const auto batch = static_cast<size_t>(threadCount());
+  for (size_t first = 0; first < workspace.views; first += batch) {
+    std::vector<std::shared_ptr<const Photo>> read(std::min(batch, workspace.views - first));
+    parallelTasks(read.size(), [&](size_t index, int) { read[index] = photos.get(first + index, 1); });
+    for (const auto& photo : read) {
+      tally.addPixels(renderer.draw(instance, photo->camera).floatColor, *photo);
+      tally.addFragments(renderer.logs(), *photo);
+      progress.advance();
+    }
+  }
+  return tally;
+}
+
+// Empty if it is in their frame, as far as can be told.
+std::string signOfAnotherFrame(const Tally& tally, const Mesh& mesh, std::span<const DatasetPoint> points,
+                               const Vec3d& origin) {
+  if (!(tally.covered > kLeastCovered * tally.shown) || tally.distances.empty())
+    return "the photographs show next to nothing of it";
+  if (const double share = tally.overNothing / (tally.overNothing + tally.covered); share > kMostOverNothing) {
+    return fmt::format("{:.0f}% of it falls where the photographs are transparent", 100 * share);
+  }
+  if (!tally.depthErrors.empty()) {
+    const double error = median(tally.depthErrors);
+    return error > kMostDepthError ? fmt::format("it is off the depth maps by {:.0f}%", 100 * error) : "";
+  }
+  constexpr size_t kPointProbes = 1000;
+  if (points.size() < kPointProbes) return "";
+  const RayCaster caster(mesh.positions, mesh.triangles);
+  const auto reach = static_cast<float>(kFarthestPoints * median(tally.distances));
+  size_t near = 0;
+  for (size_t i = 0; i < kPointProbes; ++i)
+    near += caster.closestTo(points[i * points.size() / kPointProbes].position - origin, reach) ? 1 : 0;
+  return near < kPointProbes / 200 ? "next to none of the dataset's points are on it" : "";
+}
+
+}  // namespace
+
+SurveyedMesh surveyMesh(PhotoCache& photos, std::span<const DatasetPoint> points, Workspace& workspace,
+                        const ProgressListener& listener) {
+  const auto refuse = [&](const std::string& cause) {
+    const std::vector<std::filesystem::path>& files = workspace.settings.meshes;
+    if (files.empty()) throw Error("the mesh of its depth maps " + cause);
+    throw FileError(files.front(), cause);
+  };
+  Mesh mesh = shapeOf(workspace);
+  if (mesh.triangles.empty()) refuse("has no triangles to put a texture on");
+  sortFaces(mesh);
+  Tally tally = tallyOf(mesh, photos, workspace, listener);
+  if (const std::string sign = signOfAnotherFrame(tally, mesh, points, workspace.origin); !sign.empty()) {
+    refuse(
+        fmt::format("is not in the frame of the cameras: {}; check its units and its up, and mend it with "
+                    "convert --scale, --rotate and --translate",
+                    sign));
+  }
+  const double usual = median(tally.probedWidths);
+  const size_t faces = mesh.size();
+  constexpr double kMostCutsAcross = 500;  // keeps a vast floor from becoming millions of faces
+  cutLongEdges(mesh,
+               std::max(kLongestEdgePixels * usual, glm::length(boxAround(mesh.positions).size()) / kMostCutsAcross));
+  if (mesh.size() != faces) {
+    sortFaces(mesh);
+    tally = tallyOf(mesh, photos, workspace, listener);
+  }
+  workspace.extent = median(tally.distances);
+  if (tally.uncovered.a > 0) workspace.background = Vec3d(tally.uncovered) / tally.uncovered.a;
+  for (size_t face = 0; face < mesh.size(); ++face) tally.widths[face] /= std::max(tally.pixels[face], 1e-9);
+  return {std::move(mesh), std::move(tally.widths), usual};
+}
+
+}  // namespace terrazzo::train

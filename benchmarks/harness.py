@@ -95,8 +95,9 @@ class Harness:
     def terrazzo(self, *arguments: str | Path) -> Json:
         return run_json(self.build / "terrazzo", *arguments, "--json", "--quiet")
 
-    def bench(self, model: Path, cameras: Path, threads: int = THREADS) -> Callable[[], Json]:
-        return lambda: self.terrazzo("bench", model, "--cameras", cameras, "--threads", str(threads))
+    def bench(self, model: Path, cameras: Path, threads: int = THREADS, size: str = "") -> Callable[[], Json]:
+        options = ["--threads", str(threads), *(["--size", size] if size else [])]
+        return lambda: self.terrazzo("bench", model, "--cameras", cameras, *options)
 
     def interleave(self, *programs: Callable[[], Json]) -> list[list[Json]]:
         """Each program's reports, one a round. Every other round goes backwards, so that none is always first."""

@@ -17,6 +17,7 @@ from suites import (
     playcanvas,
     scaling,
     sequence,
+    sh_mesh,
     surface,
     threads,
     training,
@@ -42,6 +43,11 @@ SUITES = {
     "surface": surface.measure,
     "deform-cost": deformation.measure_cost,
     "deform-quality": deformation.measure_quality,
+    "sh-quality": sh_mesh.measure_quality,
+    "sh-scans": sh_mesh.measure_scans,
+    "sh-ablation": sh_mesh.measure_ablation,
+    "sh-paging": sh_mesh.measure_paging,
+    "sh-cost": sh_mesh.measure_cost,
     "step": training.measure_step,
     "trained-picture": training.compare_pictures,
     "lego": training.measure_lego,
@@ -51,7 +57,19 @@ SUITES = {
     "triangle-quality": triangle_splats.measure_quality,
     "triangle-ablation": triangle_splats.measure_ablation,
 }
-LONG_SUITES = ("lego", "lego-hour", "captures", "triangle-quality", "triangle-ablation", "deform-quality")
+LONG_SUITES = (
+    "lego",
+    "lego-hour",
+    "captures",
+    "triangle-quality",
+    "triangle-ablation",
+    "deform-quality",
+    "sh-quality",
+    "sh-scans",
+    "sh-ablation",
+    "sh-paging",
+    "sh-cost",
+)
 
 
 def parse_arguments() -> argparse.Namespace:

@@ -138,7 +138,7 @@ def measure_paging(harness: Harness) -> Iterator[Figure]:
     capped, paged = train_gallery(harness, "gallery-capped", *options, "--memory-mb", str(CAP_MB))
     model = capped / "model.safetensors"
     yield Figure("textures / memory cap", model.stat().st_size / 1e6 / CAP_MB, "x", Target("at least", 4), "")
-    detail = f"{paged['seconds']:.0f} s; with no cap {unpaged['peak_resident_bytes'] / 1e6:.0f} MB and {unpaged['seconds']:.0f} s"
+    detail = f"{paged['seconds']:.0f} s; with no cap {unpaged['seconds']:.0f} s"
     yield Figure("peak of the process", paged["peak_resident_bytes"] / 1e6, " MB", Target("at most", CAP_MB), detail)
     differs = not filecmp.cmp(model, free / model.name, shallow=False)
     yield Figure("models that differ in any byte", differs, "", Target("at most", 0), "")

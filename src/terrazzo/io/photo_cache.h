@@ -19,6 +19,7 @@ class PhotoCache {
   // Safe from several threads. Throws FileError.
   std::shared_ptr<const Photo> get(size_t view, int reduction);
 
+  std::span<const DatasetView> views() const { return views_; }
   size_t bytes() const;
 
  private:

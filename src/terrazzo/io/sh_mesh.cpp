@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "terrazzo/core/error.h"
+#include "terrazzo/core/memory.h"
 #include "terrazzo/io/safetensors.h"
 #include "terrazzo/io/text.h"
 #include "terrazzo/model/sh_texture.h"
@@ -39,7 +40,9 @@ ShTexture textureOf(const std::shared_ptr<const TensorFile>& file) {
   const bool isPadded = file->has("padding") &&
                         file->tensor("padding").bytes.data() == texels.bytes.data() + texels.bytes.size() &&
                         file->tensor("padding").bytes.size() >= ShTexture::kPadding * sizeof(uint16_t);
-  if (isPadded && offset % sizeof(uint16_t) == 0) {
+  // A copy is on huge pages, and so quicker to sample.
+  const bool isLarge = texels.bytes.size() > machineMemoryBytes() / 8;
+  if (isLarge && isPadded && offset % sizeof(uint16_t) == 0) {
     texture.halves = {{reinterpret_cast<uint16_t*>(const_cast<uint8_t*>(texels.bytes.data())), count}, file};
   } else {
     texture.halves = Pager().allocate<uint16_t>(count);
@@ -58,6 +61,7 @@ Asset readShMesh(const InputFile& file) {
   tensors->requireFormat(kShMeshFormat, kShMeshFileVersion);
   Mesh mesh = meshOf(std::make_shared<const ShTexture>(textureOf(tensors)));
   if (tensors->has("moved_positions")) mesh.positions = tensors->values<Vec3>("moved_positions", "F32");
+  mesh.material.twoSided = tensors->text("two_sided") != "false";
   if (tensors->text("mirrored") == "true") mesh.turnFacesOver();
   return {.parts = {{.model = share(std::move(mesh))}}};
 }
@@ -83,6 +87,7 @@ Losses writeShMesh(OutputFile& file, std::span<const Instance> instances, const 
                 {"version", std::to_string(kShMeshFileVersion)},
                 {"sh_degree", std::to_string(texture.degree)},
                 {"ewa", texture.ewa ? "true" : "false"},
+                {"two_sided", mesh.material.twoSided ? "true" : "false"},
                 {"mirrored", mesh.shMirrored ? "true" : "false"}});
   if (mesh.material.baseColor == Vec4(1) && instances[0].opacity == 1) return {};
   return {{"tint and opacity are left out; a scene file keeps them"}};

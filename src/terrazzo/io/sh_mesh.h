@@ -9,7 +9,7 @@ namespace terrazzo {
 
 inline constexpr int kShMeshFileVersion = 1;
 
-// The texels stay in the file, and are read as they are drawn.
+// Texels that would take much of the memory stay in the file, and are read as they are drawn.
 Asset readShMesh(const InputFile& file);
 
 // Takes one instance.

@@ -52,7 +52,10 @@ void findTexelTaps(const TexelLayout& layout, size_t face, Vec2d place, const Ve
   const TexelGrid& grid = layout.grids()[face];
   place.y = std::clamp<double>(place.y, 0, grid.rows);
   place.x = std::min(std::max(place.x, grid.spanAt(place.y).x), grid.spanAt(place.y).y);
-  const glm::dmat2 footprint = glm::outerProduct(across, across) + glm::outerProduct(down, down);
+  // One column or row has nothing to filter, however thin it is.
+  const Vec2d counted(grid.columns > 1, grid.rows > 1);
+  const glm::dmat2 footprint =
+      glm::outerProduct(counted * across, counted * across) + glm::outerProduct(counted * down, counted * down);
   const double widest =
       (footprint[0][0] + footprint[1][1]) / 2 + std::hypot((footprint[0][0] - footprint[1][1]) / 2, footprint[0][1]);
   taps.clear();

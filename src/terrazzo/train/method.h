@@ -62,6 +62,9 @@ class Method {
 
   // Relative to the origin.
   virtual Model model() const = 0;
+
+  // What shows the sky and the like, if that is not part of the model. It is asked after the model.
+  virtual std::optional<Model> backdrop() const { return std::nullopt; }
 };
 
 // Of the terms beside the photometric one.

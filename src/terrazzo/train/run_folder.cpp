@@ -14,9 +14,9 @@ namespace {
 
 // The checkpoint is first, so that a run that is half removed cannot be resumed.
 std::vector<std::string_view> namesOfARun() {
-  return {RunFolder::kCheckpoint,  RunFolder::kSettings,      RunFolder::kCameras, RunFolder::kMetrics,
-          RunFolder::kReport,      RunFolder::kPictures,      kFolderScene,        RunFolder::kModel,
-          RunFolder::kOpaqueModel, RunFolder::kTexturedModel, RunFolder::kResidual};
+  return {RunFolder::kCheckpoint,  RunFolder::kSettings,      RunFolder::kCameras,  RunFolder::kMetrics,
+          RunFolder::kReport,      RunFolder::kPictures,      kFolderScene,         RunFolder::kModel,
+          RunFolder::kOpaqueModel, RunFolder::kTexturedModel, RunFolder::kBackdrop, RunFolder::kResidual};
 }
 
 }  // namespace

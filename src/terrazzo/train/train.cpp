@@ -100,6 +100,7 @@ class Run {
     }
     SurfaceOptions options{.progress = options_.progress};
     if (getenv("FACES")) options.faces = atoi(getenv("FACES"));
+    if (getenv("VOX")) options.voxel = atof(getenv("VOX"));
     Surface surface = namingFile(dataset_, [&] { return makeSurface(split_.dataset.views, options); });
     return {{{share(std::move(surface.mesh)), composeTransform(surface.origin, Quatd(1, 0, 0, 0), Vec3d(1))}}};
   }
@@ -215,18 +216,22 @@ class Run {
                        .cacheBytes = trainer_->cacheBytes()};
     const Vec3d origin = trainer_->workspace().origin;
     if (trainer_->workspace().background) scene_.background = trainer_->workspace().background;
-    const Instance instance{share(trainer_->model())};
+    const SharedModel model = share(trainer_->model());
+    std::optional<Model> backdrop = trainer_->method().backdrop();
     trainer_.reset();
-
-    saveModels(result.model, {&instance, 1});
+    const auto add = [&](const char* name, const fs::path& file, const SharedModel& part) {
+      saveModels(file, std::array{Instance{part}});
+      scene_.add({.name = name,
+                  .file = file,
+                  .asset = std::make_shared<Asset>(Asset{.parts = {{.model = part}}}),
+                  .placement = {.translation = origin}});
+    };
+    add("model", result.model, model);
+    if (backdrop) add("backdrop", folder_ / RunFolder::kBackdrop, share(std::move(*backdrop)));
     if (origin != Vec3d(0)) {
       warn(fmt::format("the cameras are far from the origin, so the model is relative to {}, {}, {}; {} places it",
                        origin.x, origin.y, origin.z, kFolderScene));
     }
-    scene_.add({.name = "model",
-                .file = result.model,
-                .asset = std::make_shared<Asset>(Asset{.parts = {{.model = instance.model}}}),
-                .placement = {.translation = origin}});
     if (!scene_.up) scene_.up = split_.dataset.up;
     saveSceneFile(folder_ / kFolderScene, scene_);
     return result;

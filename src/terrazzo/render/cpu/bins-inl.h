@@ -65,8 +65,8 @@ TERRAZZO_LANEWISE void addToBins(const Rectangles& pixels, const Ints& keys, int
       const Mask inBin = inRow & (bins.left <= column) & (bins.right >= column);
       BinLists::Page& page = lists.pageWithRoom(x, y);
       const int count = page.count;
-      storeChosen(keys, inBin, &page.keys[count]);
-      storeChosen(slots, inBin, &page.slots[count]);
+      storeChosen(keys, laneBits(inBin), &page.keys[count]);
+      storeChosen(slots, laneBits(inBin), &page.slots[count]);
       page.count = count + std::popcount(laneBits(inBin));
     }
   }

@@ -33,8 +33,8 @@ struct WeightedList {
   TERRAZZO_LANEWISE void add(const Ints& entry, const Floats& weights, const Mask& chosen) {
     const uint32_t bits = laneBits(chosen);
     if (bits == 0) return;
-    storeChosen(entry, chosen, &entries[count]);
-    storeChosen((bitsOf(weights) & -kLanes) | kLaneIndices, chosen, &tagged[count]);
+    storeChosen(entry, bits, &entries[count]);
+    storeChosen((bitsOf(weights) & -kLanes) | kLaneIndices, bits, &tagged[count]);
     count += std::popcount(bits);
   }
 };
@@ -61,9 +61,11 @@ class TapFinder {
     const Floats left = narrowing * face[3];
     const Floats2 place{select(point.uv.x > left, min(point.uv.x, face[1] - narrowing + left), left) + 1.0F, y + 1.0F};
 
-    const Floats xx = point.across.x * point.across.x + point.down.x * point.down.x;
-    const Floats yy = point.across.y * point.across.y + point.down.y * point.down.y;
-    const Floats xy = point.across.x * point.across.y + point.down.x * point.down.y;
+    const Mask wide = face[1] > 1.0F;
+    const Mask tall = face[2] > 1.0F;
+    const Floats xx = onlyWhere(wide, point.across.x * point.across.x + point.down.x * point.down.x);
+    const Floats yy = onlyWhere(tall, point.across.y * point.across.y + point.down.y * point.down.y);
+    const Floats xy = onlyWhere(wide & tall, point.across.x * point.across.y + point.down.x * point.down.y);
     const Floats half = 0.5F * (xx - yy);
     const Floats widest = yy + half + sqrt(half * half + xy * xy);
     constexpr float kWidestFinite = 1e16F;

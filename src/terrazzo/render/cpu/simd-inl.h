@@ -9,6 +9,7 @@
 
 #include <hwy/highway.h>
 
+#include <bit>
 #include <cstring>
 
 #include "terrazzo/render/cpu/lanes.h"
@@ -234,11 +235,29 @@ struct Greatest {
   TERRAZZO_LANEWISE float total() const { return hn::GetLane(hn::MaxOfLanes(kFloat, lanes)); }
 };
 
-// Packs the chosen lanes at `to`. It may write all sixteen places.
-TERRAZZO_LANEWISE void storeChosen(const Ints& values, const Mask& mask, int32_t* to) {
+// For each mask of eight lanes, the numbers of those that are set, four bits each.
+inline constexpr std::array<uint32_t, 256> kChosenLanes = [] {
+  std::array<uint32_t, 256> table{};
+  for (uint32_t bits = 0; bits < table.size(); ++bits) {
+    for (int lane = 7; lane >= 0; --lane) table[bits] = (bits >> lane & 1) != 0 ? table[bits] << 4 | lane : table[bits];
+  }
+  return table;
+}();
+
+// Packs the lanes of `bits` at `to`. It may write all sixteen places.
+TERRAZZO_LANEWISE void storeChosen(const Ints& values, uint32_t bits, int32_t* to) {
   TERRAZZO_EACH_PART {
-    hn::StoreU(hn::Compress(values.part[i], hn::RebindMask(kInt, mask.part[i])), kInt, to);
-    to += hn::CountTrue(kFloat, mask.part[i]);
+    const uint32_t own = bits >> (i * kPartLanes) & ((1U << kPartLanes) - 1);
+#if HWY_TARGET == HWY_AVX2
+    // Highway's own would copy its table to the stack at each call.
+    const auto order =
+        hn::Shr(hn::Set(kInt, static_cast<int32_t>(kChosenLanes[own])), hn::ShiftLeft<2>(hn::Iota(kInt, 0)));
+    hn::StoreU(hn::TableLookupLanes(values.part[i], hn::IndicesFromVec(kInt, hn::And(order, hn::Set(kInt, 7)))), kInt,
+               to);
+#else
+    hn::StoreU(hn::Compress(values.part[i], hn::RebindMask(kInt, maskOf(bits).part[i])), kInt, to);
+#endif
+    to += std::popcount(own);
   }
 }
 

@@ -214,7 +214,7 @@ TERRAZZO_LANEWISE int32_t* listRuns(const Outlines& outlines, const uint16_t* ro
     const Ints firstBlock = exponent(toFloats(blocks & (0 - blocks)));
     const Ints length = exponent(toFloats(blocks)) - firstBlock + 1;
     const Mask kept = any & (blocks > 0);
-    storeChosen(shiftLeft<16>(length) | item | firstBlock, kept, runs);
+    storeChosen(shiftLeft<16>(length) | item | firstBlock, laneBits(kept), runs);
     runs += std::popcount(laneBits(kept));
   }
   return runs;

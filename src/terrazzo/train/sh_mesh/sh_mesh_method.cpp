@@ -1,6 +1,7 @@
 #include "terrazzo/train/sh_mesh/sh_mesh_method.h"
 
 #include "terrazzo/core/error.h"
+#include "terrazzo/geometry/pieces.h"
 #include "terrazzo/train/sh_mesh/spacing.h"
 #include "terrazzo/train/sh_mesh/texels.h"
 
@@ -19,7 +20,14 @@ class ShMeshMethod final : public Method {
     search_ = std::make_unique<SpacingSearch>(surveyed_, workspace);
   }
 
-  void start(std::span<const Seed> /*seeds*/) override { layOut(); }
+  void start(std::span<const Seed> /*seeds*/) override {
+    layOut();
+    for (size_t face = 0; face < surveyed_.mesh.size(); ++face) {
+      const Vec3 dc = dcFromColor(surveyed_.colors[face]);
+      texels_.texture.layout->forEachTexel(
+          face, [&](uint32_t texel, int, int) { texels_.texture.setCoefficient(texel, 0, dc); });
+    }
+  }
 
   void keep(Archive& archive) override {
     keptShape_ = shapeMarks();
@@ -53,10 +61,29 @@ class ShMeshMethod final : public Method {
   // It shares the texels, so it is the last thing that is asked.
   Model model() const override {
     fillUnseenTexels(texels_);
-    return *instance_.model;
+    return surveyed_.ownFaces == surveyed_.mesh.size() ? *instance_.model : partOf(0, surveyed_.ownFaces);
+  }
+
+  std::optional<Model> backdrop() const override {
+    if (surveyed_.ownFaces == surveyed_.mesh.size()) return std::nullopt;
+    Mesh mesh = partOf(surveyed_.ownFaces, surveyed_.mesh.size());
+    mesh.material.twoSided = false;  // so that it hides nothing from outside
+    return mesh;
   }
 
  private:
+  Mesh partOf(size_t firstFace, size_t endFace) const {
+    const TexelLayout& whole = *texels_.texture.layout;
+    const auto slice = [&](const auto& all) { return std::vector(all.data() + firstFace, all.data() + endFace); };
+    Mesh mesh{whole.positions(), slice(whole.triangles())};
+    dropUnusedVertices(mesh);
+    ShTexture part = texels_.texture;
+    part.layout =
+        std::make_shared<const TexelLayout>(mesh.positions, mesh.triangles, slice(whole.grids()), workspace_.pager);
+    part.halves = {part.halves.subspan(whole.firstTexelOf(firstFace) * part.halvesATexel()), part.halves.owner};
+    return meshOf(std::make_shared<const ShTexture>(part));
+  }
+
   // Enough to tell another mesh.
   std::vector<Vec3d> shapeMarks() const {
     const Mesh& mesh = surveyed_.mesh;

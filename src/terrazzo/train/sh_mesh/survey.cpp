@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "terrazzo/core/box_corners.h"
 #include "terrazzo/core/error.h"
 #include "terrazzo/core/median.h"
 #include "terrazzo/core/parallel.h"
@@ -18,6 +19,7 @@ namespace terrazzo::train {
 namespace {
 
 constexpr double kLongestEdgePixels = 200;
+constexpr size_t kViewsOfFirstLook = 24;
 constexpr size_t kProbeEvery = 101;  // fragments
 
 // Past any of these, the mesh is taken to be in another frame.
@@ -47,8 +49,30 @@ void sortFaces(Mesh& mesh) {
   mesh.triangles = std::move(sorted);
 }
 
+// A box around the mesh and the cameras, facing inwards.
+Mesh backdropAround(const Mesh& mesh, std::span<const DatasetView> views, const Vec3d& origin) {
+  constexpr double kMargin = 0.01;  // both in diagonals
+  constexpr double kLongestEdge = 0.04;
+  Box box = boxAround(mesh.positions);
+  for (const DatasetView& view : views) box.add(view.camera.position - origin);
+  const double diagonal = glm::length(box.size());
+  const auto corners = cornersOf({box.min - kMargin * diagonal, box.max + kMargin * diagonal});
+  Mesh walls{{corners.begin(), corners.end()}};
+  for (uint32_t axis = 0; axis < 3; ++axis) {
+    const uint32_t first = 1U << (axis + 1) % 3;
+    const uint32_t second = 1U << (axis + 2) % 3;
+    for (const Triangle& face : {Triangle(0, first, first + second), Triangle(0, first + second, second)}) {
+      walls.triangles.push_back(face);
+      walls.triangles.push_back(Triangle(face.x, face.z, face.y) + (1U << axis));
+    }
+  }
+  cutLongEdges(walls, kLongestEdge * diagonal);
+  sortFaces(walls);
+  return walls;
+}
+
 struct Tally {
-  explicit Tally(size_t faces) : pixels(faces), widths(faces) {}
+  explicit Tally(size_t faces) : pixels(faces), widths(faces), colors(faces, Vec3(0)) {}
 
   void addFragments(std::span<const cpu::TapLog> logs, const Photo& photo) {
     const Camera& camera = photo.camera;
@@ -58,6 +82,8 @@ struct Tally {
         const double width = fragment.distance / std::sqrt(camera.focal.x * camera.focal.y);
         pixels[fragment.face] += fragment.share;
         widths[fragment.face] += fragment.share * width;
+        const uint8_t* seen = &photo.color.values[size_t{4} * fragment.pixel];
+        colors[fragment.face] += Vec3(seen[0], seen[1], seen[2]) * (fragment.share / 255);
         if (fragments++ % kProbeEvery != 0) continue;
         probedWidths.push_back(width);
         distances.push_back(fragment.distance);
@@ -82,6 +108,7 @@ struct Tally {
 
   std::vector<double> pixels;  // by face
   std::vector<double> widths;
+  std::vector<Vec3> colors;
   size_t fragments = 0;
   std::vector<double> probedWidths;
   std::vector<double> distances;
@@ -92,18 +119,21 @@ struct Tally {
   Vec4d uncovered{0};
 };
 
-Tally tallyOf(const Mesh& mesh, PhotoCache& photos, const Workspace& workspace, const ProgressListener& listener) {
+// Of `views` that are evenly spread.
+Tally tallyOf(const Mesh& mesh, size_t views, PhotoCache& photos, const Workspace& workspace,
+              const ProgressListener& listener) {
   const auto layout = std::make_shared<const TexelLayout>(mesh.positions, mesh.triangles,
                                                           std::vector<TexelGrid>(mesh.size()), workspace.pager);
   Instance instance{share(meshOf(std::make_shared<const ShTexture>(ShTexture::blank(layout, 0, workspace.pager))))};
   instance.worldFromModel[3] = Vec4d(workspace.origin, 1);
   cpu::ShTextureRenderer renderer;
   Tally tally(mesh.size());
-  Progress progress(listener, "Surveying the mesh", workspace.views);
+  Progress progress(listener, "Surveying the mesh", views);
   const auto batch = static_cast<size_t>(threadCount());
-  for (size_t first = 0; first < workspace.views; first += batch) {
-    std::vector<std::shared_ptr<const Photo>> read(std::min(batch, workspace.views - first));
-    parallelTasks(read.size(), [&](size_t index, int) { read[index] = photos.get(first + index, 1); });
+  for (size_t first = 0; first < views; first += batch) {
+    std::vector<std::shared_ptr<const Photo>> read(std::min(batch, views - first));
+    parallelTasks(read.size(),
+                  [&](size_t index, int) { read[index] = photos.get((first + index) * workspace.views / views, 1); });
     for (const auto& photo : read) {
       tally.addPixels(renderer.draw(instance, photo->camera).floatColor, *photo);
       tally.addFragments(renderer.logs(), *photo);
@@ -147,7 +177,7 @@ SurveyedMesh surveyMesh(PhotoCache& photos, std::span<const DatasetPoint> points
   Mesh mesh = shapeOf(workspace);
   if (mesh.triangles.empty()) refuse("has no triangles to put a texture on");
   sortFaces(mesh);
-  Tally tally = tallyOf(mesh, photos, workspace, listener);
+  Tally tally = tallyOf(mesh, std::min(workspace.views, kViewsOfFirstLook), photos, workspace, listener);
   if (const std::string sign = signOfAnotherFrame(tally, mesh, points, workspace.origin); !sign.empty()) {
     refuse(
         fmt::format("is not in the frame of the cameras: {}; check its units and its up, and mend it with "
@@ -155,18 +185,26 @@ SurveyedMesh surveyMesh(PhotoCache& photos, std::span<const DatasetPoint> points
                     sign));
   }
   const double usual = median(tally.probedWidths);
-  const size_t faces = mesh.size();
   constexpr double kMostCutsAcross = 500;  // keeps a vast floor from becoming millions of faces
   cutLongEdges(mesh,
                std::max(kLongestEdgePixels * usual, glm::length(boxAround(mesh.positions).size()) / kMostCutsAcross));
-  if (mesh.size() != faces) {
-    sortFaces(mesh);
-    tally = tallyOf(mesh, photos, workspace, listener);
-  }
+  sortFaces(mesh);
   workspace.extent = median(tally.distances);
   if (tally.uncovered.a > 0) workspace.background = Vec3d(tally.uncovered) / tally.uncovered.a;
-  for (size_t face = 0; face < mesh.size(); ++face) tally.widths[face] /= std::max(tally.pixels[face], 1e-9);
-  return {std::move(mesh), std::move(tally.widths), usual};
+
+  SurveyedMesh result{.ownFaces = mesh.size(), .usualFootprint = usual};
+  if (workspace.background && !workspace.settings.residual)
+    mesh = merged(std::vector{mesh, backdropAround(mesh, photos.views(), workspace.origin)});
+  tally = tallyOf(mesh, workspace.views, photos, workspace, listener);
+  result.mesh.positions = std::move(mesh.positions);
+  for (size_t face = 0; face < mesh.size(); ++face) {
+    const double pixels = tally.pixels[face];
+    if (pixels == 0 && face >= result.ownFaces) continue;
+    result.mesh.triangles.push_back(mesh.triangles[face]);
+    result.footprints.push_back(pixels > 0 ? tally.widths[face] / pixels : 0);
+    result.colors.push_back(pixels > 0 ? tally.colors[face] / static_cast<float>(pixels) : Vec3(0.5F));
+  }
+  return result;
 }
 
 }  // namespace terrazzo::train

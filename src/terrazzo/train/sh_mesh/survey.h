@@ -11,8 +11,10 @@ struct SurveyedMesh {
   // Only positions and triangles. Neighbours follow each other, so that what a view sees lies together in memory, and
   // no face is so large that one spacing would not suit all of it.
   Mesh mesh;
+  size_t ownFaces = 0;  // the rest are a backdrop: the parts of a box around it all that show where the mesh does not
 
   std::vector<double> footprints;  // of each face: how wide a pixel is there, on average; 0 if no view shows it
+  std::vector<Vec3> colors;        // likewise its mean colour
   double usualFootprint = 0;
 };
 

@@ -40,7 +40,9 @@ def replacements(value):
 
 
 # The faults that a schema cannot express.
-BEYOND_SCHEMA = re.compile("one item for each time|must be later|is no object of this file|holds no vertex|under the floor")
+BEYOND_SCHEMA = re.compile(
+    "one item for each time|must be later|is no object of this file|holds no vertex|under the floor"
+)
 
 
 def changed(kept, keys, replacement):

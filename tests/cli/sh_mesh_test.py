@@ -1,0 +1,95 @@
+"""Learns the texture of a wall, whose photographs are ray traced here."""
+
+import json
+import signal
+import subprocess
+import time
+
+import numpy as np
+from PIL import Image
+
+from program import PROGRAM, ProgramTest
+
+SIDE = 40
+VIEWS = 9
+WALL = "v -1 -1 0\nv 1 -1 0\nv 1 1 0\nv -1 1 0\nf 1 2 3 4\n"
+TRAIN = "train data --method sh-mesh --iterations 200"
+
+
+def photograph(eye):
+    """Colour and depth. The wall's blue follows the view, and the sky has a ramp."""
+    across = (np.arange(3 * SIDE) + 0.5) / (3 * SIDE) - 0.5
+    right, up = np.meshgrid(across, -across)
+    x, y = eye[0] + eye[2] * right, eye[1] + eye[2] * up
+    on_wall = (abs(x) < 1) & (abs(y) < 1)
+    wall = np.stack([0.5 + 0.4 * np.sin(6 * x), 0.5 + 0.4 * np.cos(5 * y), 0.5 + 0.4 * right], axis=-1)
+    sky = np.stack([0.3 + 0.4 * up, 0.5 + 0 * up, 0.8 + 0 * up], axis=-1)
+    color = np.where(on_wall[..., None], wall, sky).reshape(SIDE, 3, SIDE, 3, 3).mean(axis=(1, 3))
+    return np.uint8(np.round(255 * color)), np.uint16(1000 * eye[2] * on_wall[1::3, 1::3])
+
+
+class ShMesh(ProgramTest):
+    def setUp(self):
+        super().setUp()
+        self.write("wall.obj", WALL)
+        (self.folder / "data").mkdir()
+        self.frames = []
+        for index in range(VIEWS):
+            eye = [0.4 * np.sin(2.4 * index + 1) * (index % 8 > 0), 0.3 * np.cos(2.4 * index) * (index % 8 > 0), 2.4]
+            for name, pixels in zip((f"{index}.png", f"{index}-depth.png"), photograph(eye), strict=True):
+                Image.fromarray(pixels).save(self.folder / "data" / name)
+            matrix = np.eye(4)
+            matrix[:3, 3] = eye
+            self.frames.append({"file_path": f"{index}.png", "transform_matrix": matrix.tolist()})
+        self.write_transforms(self.frames)
+
+    def write_transforms(self, frames):
+        self.write("data/transforms.json", {"w": SIDE, "h": SIDE, "fl_x": SIDE, "frames": frames})
+
+    def add_depth(self):
+        self.write_transforms([f | {"depth_file_path": f"{i}-depth.png"} for i, f in enumerate(self.frames)])
+
+    def model(self, run):
+        return (self.folder / run / "model.safetensors").read_bytes()
+
+    def files_of(self, run):
+        return [each["file"] for each in json.loads((self.folder / run / "scene.json").read_text())["objects"]]
+
+    def test_it_learns_alike_with_any_threads_and_when_paged(self):
+        report = self.report(f"{TRAIN} --mesh wall.obj -o run --threads 1")
+        self.assertGreater(report["psnr"], 32)
+        self.assertEqual(self.report("eval run data")["psnr"], report["psnr"])
+        self.assertEqual(self.files_of("run"), ["model.safetensors", "backdrop.safetensors"])
+        self.succeed(f"{TRAIN} --mesh wall.obj -o paged --threads 3 --memory-mb 0")
+        self.assertTrue(self.model("paged") == self.model("run"))
+
+    def test_a_stopped_run_resumes_to_the_same_model(self):
+        longer = "train data --method sh-mesh --iterations 900 --mesh wall.obj --sh-degree 1 --threads 1"
+        self.succeed(f"{longer} -o whole")
+        command = [PROGRAM, *f"{longer} -o run --checkpoint-every 0.02 --quiet".split()]
+        with subprocess.Popen(command, cwd=self.folder, stderr=subprocess.DEVNULL) as process:
+            while process.poll() is None and not (self.folder / "run/checkpoint.safetensors").exists():
+                time.sleep(0.002)
+            process.send_signal(signal.SIGINT)
+        self.succeed(f"{longer} -o run --resume")
+        self.assertTrue(self.model("run") == self.model("whole"))
+
+    def test_without_a_mesh_it_needs_depth_maps(self):
+        self.assertIn("needs --mesh", self.attempt(f"{TRAIN} -o run").stderr)
+        self.add_depth()
+        self.assertGreater(self.report(f"{TRAIN} -o run")["psnr"], 24)
+
+    def test_a_mesh_in_another_frame_is_named(self):
+        self.add_depth()
+        for change in ("--translate 30,0,0", "--translate 0,0,1"):
+            self.succeed(f"convert wall.obj {change} -o moved.obj")
+            result = self.attempt(f"{TRAIN} --mesh moved.obj -o run")
+            self.assertEqual(result.returncode, 1)
+            self.assertIn("moved.obj: is not in the frame of the cameras", result.stderr)
+
+    def test_gaussians_take_what_the_mesh_lacks(self):
+        self.write("half.obj", WALL.replace("f 1 2 3 4", "f 1 2 3"))
+        report = self.report(f"{TRAIN} --mesh half.obj -o run --residual --sh-degree 1")
+        self.assertEqual(self.files_of("run"), ["model.safetensors", "residual/model.ply"])
+        self.assertEqual(self.report("eval run data")["psnr"], report["psnr"])
+        self.assertGreater(report["psnr"], self.report("eval run/model.safetensors data")["psnr"] + 5)

@@ -37,8 +37,6 @@ TEST(ShMeshFile, KeepsTheTextureOfAMeshThatHasMoved) {
 }
 
 TEST(ShMeshFile, VersionOneStillOpens) {
-  /*ONCE*/ saveModels(sourcePath("tests/io/files/sh-mesh-version-1.safetensors"),
-                      std::array{Instance{share(randomlyTextured(sheet(1), 0.5, 1, 7))}});
   expectSameTexture(*loadedMesh(sourcePath("tests/io/files/sh-mesh-version-1.safetensors")).shTexture,
                     *randomlyTextured(sheet(1), 0.5, 1, 7).shTexture);
 }

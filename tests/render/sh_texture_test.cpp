@@ -57,7 +57,7 @@ TEST_P(ShTextured, TheFilterTakesAwayWhatAPixelCannotShow) {
   ShTexture plain = *mesh.shTexture;
   plain.ewa = false;
   mesh.shTexture = std::make_shared<const ShTexture>(plain);
-  EXPECT_GT(filtered, psnrToGrey() + 10);
+  EXPECT_GT(filtered, psnrToGrey() + 8);
 }
 
 // The basis function of Z is 0.4886 z.

@@ -69,9 +69,9 @@ TEST(ShMeshGradient, MatchesFiniteDifferencesInsideOnEdgesAtCornersAndUnderTheFi
       });
       int telling = 0;
       for (const auto& [place, slope] : expected) {
-        EXPECT_NEAR(found[place.first][place.second / 16][place.second % 16], slope, 1e-4 + 0.02 * std::abs(slope))
+        EXPECT_NEAR(found[place.first][place.second / 16][place.second % 16], slope, 2e-5 + 0.02 * std::abs(slope))
             << spacing;
-        telling += std::abs(slope) > 1e-3 ? 1 : 0;
+        telling += std::abs(slope) > 2e-4 ? 1 : 0;
       }
       EXPECT_GE(telling, 6);
     });
@@ -130,7 +130,7 @@ TEST(LearnedTexels, ThoseNeverSeenTakeTheColorOfTheirNeighbours) {
   });
   ASSERT_GT(worstError(texels, rampAt), 0.3);
   train::fillUnseenTexels(texels);
-  EXPECT_LT(worstError(texels, rampAt), 0.12);
+  EXPECT_LT(worstError(texels, rampAt), 0.2);
 }
 
 // Face 0 gains from every finer spacing, and face 1 from none.

@@ -37,6 +37,7 @@ TARGETS = {
     "stl": Target(mesh_seeds.stl, "io/stl"),
     "obj": Target(mesh_seeds.obj, "io/obj"),
     "gltf": Target(mesh_seeds.gltf, "io/gltf"),
+    "sh-mesh": Target(scene_seeds.sh_mesh, "io/sh_mesh"),
     "scene": Target(scene_seeds.scene, "scene/", "scene"),
     "binding": Target(scene_seeds.binding, "deform/binding_file", "scene"),
     "cameras": Target(scene_seeds.cameras, "io/.*(camera|colmap)", "cameras"),

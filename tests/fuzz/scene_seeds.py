@@ -31,6 +31,27 @@ def scene() -> Iterator[bytes]:
     yield part("scene.json", json.dumps({"objects": [{"file": "square.obj"}]}).encode("utf-16")) + model
 
 
+def tensor_file(metadata: dict[str, str], arrays: dict[str, tuple[str, bytes]]) -> bytes:
+    header: dict[str, object] = {"__metadata__": metadata}
+    body = b""
+    for name, (dtype, values) in arrays.items():
+        header[name] = {"dtype": dtype, "shape": [], "data_offsets": [len(body), len(body) + len(values)]}
+        body += values
+    text = json.dumps(header).encode()
+    return struct.pack("<Q", len(text)) + text + body
+
+
+def sh_mesh() -> Iterator[bytes]:
+    arrays = {
+        "positions": ("F32", floats(0, 0, 0, 2, 0, 0, 1, 1, 0, 1, -1, 1)),
+        "moved_positions": ("F32", floats(*range(12))),
+        "triangles": ("U32", struct.pack("<6I", 0, 1, 2, 1, 0, 3)),
+        "grids": ("U16", struct.pack("<8H", 4, 2, 16384, 0, 1, 1, 16384, 0)),
+        "texels": ("F16", bytes(6 * 7)),
+    }
+    yield part("a.safetensors", tensor_file({"format": "terrazzo sh-mesh", "version": "1", "sh_degree": "0"}, arrays))
+
+
 def binding() -> Iterator[bytes]:
     arrays = {
         "model.signature": ("F64", struct.pack("<3d", 2 / 4096, 3 / 4096, 0)),
@@ -39,16 +60,10 @@ def binding() -> Iterator[bytes]:
         "points.faces": ("U32", bytes(12)),
         "points.shares": ("F32", floats(0, 0, 1, 0, 0, 1)),
     }
-    header: dict[str, object] = {"__metadata__": {"format": "terrazzo binding", "version": "1", "model": "3 mesh"}}
-    body = b""
-    for name, (dtype, values) in arrays.items():
-        header[name] = {"dtype": dtype, "shape": [], "data_offsets": [len(body), len(body) + len(values)]}
-        body += values
-    text = json.dumps(header).encode()
     deform = {"binding": "b", "modifiers": [{"type": "twist", "angle": 90}]}
     yield (
         part("scene.json", {"objects": [{"file": "a.obj", "deform": deform}]})
-        + part("b", struct.pack("<Q", len(text)) + text + body)
+        + part("b", tensor_file({"format": "terrazzo binding", "version": "1", "model": "3 mesh"}, arrays))
         + part("a.obj", b"v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n")
     )
 

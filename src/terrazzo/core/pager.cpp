@@ -19,7 +19,7 @@ namespace terrazzo {
 namespace {
 
 // The rest of the cap is for what is read in between two looks.
-constexpr double kWorkingShare = 0.75;
+constexpr double kWorkingShare = 0.7;
 constexpr auto kLookEvery = std::chrono::microseconds(500);
 
 // Arrays stay in ordinary memory until they add up to this share of the cap.
@@ -105,7 +105,8 @@ class Pager::Watcher : public std::enable_shared_from_this<Watcher> {
   // As the hand of a clock, so those that it reaches have been in for longest. Their content stays in the file. Returns
   // false at the end of a lap.
   bool dropNextPages() {
-    constexpr size_t kStride = size_t{16} << 20;
+    constexpr size_t kLeastStride = size_t{16} << 20;
+    constexpr size_t kStridesAnArray = 8;
     auto array = arrays_.upper_bound(hand_);
     if (array != arrays_.begin() && hand_ < std::prev(array)->first + std::prev(array)->second) --array;
     if (array == arrays_.end()) {
@@ -113,7 +114,9 @@ class Pager::Watcher : public std::enable_shared_from_this<Watcher> {
       return false;
     }
     char* first = std::max(hand_, array->first);
-    hand_ = first + std::min<size_t>(kStride, array->first + array->second - first);
+    hand_ =
+        first + std::min<size_t>(std::max(kLeastStride, array->second / kStridesAnArray / kLeastStride * kLeastStride),
+                                 array->first + array->second - first);
     madvise(first, hand_ - first, MADV_DONTNEED);
     return true;
   }

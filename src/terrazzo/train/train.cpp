@@ -7,6 +7,7 @@
 #include "terrazzo/core/error.h"
 #include "terrazzo/core/memory.h"
 #include "terrazzo/core/stopwatch.h"
+#include "terrazzo/geometry/simplify.h"
 #include "terrazzo/io/asset_file.h"
 #include "terrazzo/io/camera_file.h"
 #include "terrazzo/io/colmap.h"
@@ -98,10 +99,13 @@ class Run {
     if (std::ranges::none_of(split_.dataset.views, hasDepth)) {
       throw FileError(dataset_, "has no depth maps to make a mesh of, so --method sh-mesh needs --mesh");
     }
-    SurfaceOptions options{.progress = options_.progress};
-    if (getenv("FACES")) options.faces = atoi(getenv("FACES"));
-    if (getenv("VOX")) options.voxel = atof(getenv("VOX"));
-    Surface surface = namingFile(dataset_, [&] { return makeSurface(split_.dataset.views, options); });
+    Surface surface =
+        namingFile(dataset_, [&] { return makeSurface(split_.dataset.views, {.progress = options_.progress}); });
+    // The texture holds the detail, and faces of a pixel or two are several times as slow to sample.
+    constexpr size_t kFacesForEachKept = 12;
+    constexpr size_t kFewestFaces = 10'000;
+    const size_t faces = std::max(kFewestFaces, surface.mesh.size() / kFacesForEachKept);
+    surface.mesh = simplified(std::move(surface.mesh), faces);
     return {{{share(std::move(surface.mesh)), composeTransform(surface.origin, Quatd(1, 0, 0, 0), Vec3d(1))}}};
   }
 

@@ -75,7 +75,6 @@ class TapFinder {
     if (far != 0) addElliptical(place, xx, yy, xy, maskOf(far));
     store(total_, totals);
     openBlends(far);
-    prefetchNextBlock(texture, place, point.across);
   }
 
  private:
@@ -89,28 +88,6 @@ class TapFinder {
     total_ = total_ + onlyWhere(exists, weight);
     taps.add(entry, weight, exists & (entry > -1));
     blends_.add(entry, weight, exists & (entry < 0));
-  }
-
-  // The next block is to the right. Its texels are asked for now, and the lattice points of the one after it.
-  TERRAZZO_LANEWISE void prefetchNextBlock(const ShTexture& texture, const Floats2& place,
-                                           const Floats2& across) const {
-    const auto pointsAhead = [&](float pixels) {
-      const Floats2 ahead = place + across * pixels;
-      IntLanes points;
-      store(indexOf(floor(onlyWhere(ahead.x > 0.0F, min(ahead.x, last_.x))),
-                    floor(onlyWhere(ahead.y > 0.0F, min(ahead.y, last_.y)))),
-            points);
-      return points;
-    };
-    const int32_t* entries = layout_.points().data();
-    const size_t halvesATexel = texture.halvesATexel();
-    for (const int32_t point : pointsAhead(kBlockSide + 1)) {
-      const uint16_t* texel = texture.halves.data() + halvesATexel * std::max(entries[point], 0);
-      __builtin_prefetch(texel);
-      __builtin_prefetch(texel + halvesATexel - 1);
-    }
-    const IntLanes later = pointsAhead(2 * kBlockSide + 1);
-    for (const int32_t point : later) __builtin_prefetch(entries + point);
   }
 
   TERRAZZO_LANEWISE void addBilinear(const Floats2& place, const Mask& lanes) {

@@ -8,8 +8,6 @@
 namespace terrazzo::train {
 namespace {
 
-const double kTexelRate = getenv("RATE") ? atof(getenv("RATE")) : 1;
-
 class ShMeshMethod final : public Method {
  public:
   explicit ShMeshMethod(const Workspace& workspace) : workspace_(workspace) {}
@@ -45,7 +43,7 @@ class ShMeshMethod final : public Method {
   }
 
   cpu::MotionGradient learn(const cpu::FrameGradient& gradient, const Stage& stage) override {
-    const auto rate = static_cast<float>(kTexelRate * stage.cooling);
+    const auto rate = static_cast<float>(stage.cooling);
     renderer_->backward(gradient.color, [&](const cpu::TexelGradients& run) { updateTexels(run, rate, texels_); });
     if (search_->advance(renderer_->logs(), stage)) {
       const LearnedTexels before = texels_;

@@ -10,9 +10,7 @@
 namespace terrazzo::train {
 namespace {
 
-// In pixels of the views that show the face. A finer texture would have more texels than a view has pixels to tell
-// apart.
-const double kFinestSpacing = getenv("FINE") ? atof(getenv("FINE")) : 1;
+// A face's finest spacing is the width of a pixel on it: no view could tell more texels apart.
 constexpr double kFirstSpacing = 4;    // times the finest
 constexpr double kUnseenSpacing = 32;  // in usual pixels
 constexpr double kFinerBy = std::numbers::sqrt2;
@@ -41,7 +39,7 @@ SpacingSearch::SpacingSearch(const SurveyedMesh& surveyed, const Workspace& work
         fmt::format("a budget of {} texels is under one for each of the mesh's {} triangles", budget_, mesh_.size()));
   }
   for (size_t index = 0; index < faces_.size(); ++index) {
-    const double finest = kFinestSpacing * surveyed.footprints[index];
+    const double finest = surveyed.footprints[index];
     const double first = finest > 0 ? kFirstSpacing * finest : kUnseenSpacing * surveyed.usualFootprint;
     faces_[index] = {
         .spacing = settings.texelSpacing.value_or(first), .finest = finest, .isDone = finest > 0 ? 0.0 : 1.0};

@@ -19,6 +19,7 @@ namespace terrazzo::train {
 namespace {
 
 constexpr double kLongestEdgePixels = 200;
+constexpr double kPlainVariance = 1e-3;  // of what the mesh does not cover; under it one colour will do
 constexpr size_t kViewsOfFirstLook = 24;
 constexpr size_t kProbeEvery = 101;  // fragments
 
@@ -102,7 +103,10 @@ struct Tally {
       const double alpha = drawn.values[4 * pixel + 3];
       shown += seen[3] > 0 ? 1 : 0;
       (seen[3] > 0 ? covered : overNothing) += alpha;
-      if (!photo.hasAlpha) uncovered += (1 - alpha) * Vec4d(seen[0], seen[1], seen[2], 255);
+      if (photo.hasAlpha || alpha > 0) continue;
+      const Vec3d color = Vec3d(seen[0], seen[1], seen[2]) / 255.0;
+      uncovered += Vec4d(color, 1);
+      uncoveredSquares += glm::dot(color, color);
     }
   }
 
@@ -116,7 +120,8 @@ struct Tally {
   double shown = 0;
   double covered = 0;
   double overNothing = 0;
-  Vec4d uncovered{0};
+  Vec4d uncovered{0};  // the sums of the colours, and their count
+  double uncoveredSquares = 0;
 };
 
 // Of `views` that are evenly spread.
@@ -193,7 +198,9 @@ SurveyedMesh surveyMesh(PhotoCache& photos, std::span<const DatasetPoint> points
   if (tally.uncovered.a > 0) workspace.background = Vec3d(tally.uncovered) / tally.uncovered.a;
 
   SurveyedMesh result{.ownFaces = mesh.size(), .usualFootprint = usual};
-  if (workspace.background && !workspace.settings.residual)
+  const Vec3d plain = workspace.background.value_or(Vec3(0));
+  const bool variesBehind = tally.uncoveredSquares > tally.uncovered.a * (glm::dot(plain, plain) + kPlainVariance);
+  if (variesBehind && !workspace.settings.residual)
     mesh = merged(std::vector{mesh, backdropAround(mesh, photos.views(), workspace.origin)});
   tally = tallyOf(mesh, workspace.views, photos, workspace, listener);
   result.mesh.positions = std::move(mesh.positions);

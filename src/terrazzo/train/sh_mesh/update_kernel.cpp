@@ -18,20 +18,14 @@ namespace {
 using namespace cpu;
 using namespace cpu::HWY_NAMESPACE;
 
-// How a step is shared among the bands. Most of a colour is the same from every side.
-const float kFall = getenv("FALL") ? atof(getenv("FALL")) : 0.5F;
-const std::array<float, kMaxShDegree + 1> kBandShares{1, kFall, kFall* kFall, kFall* kFall* kFall};
-
 constexpr float kCoverageKept = 0.9F;  // from one view to the next
 
-// The squares of a band's basis add up to (2 band + 1) / 4 pi in any direction.
+// The bands share a step equally. The squares of a band's basis add up to (2 band + 1) / 4 pi in any direction.
 FloatLanes ratesUpTo(int degree) {
-  float total = 0;
-  for (int band = 0; band <= degree; ++band) total += kBandShares[band];
   FloatLanes rates{};
   for (int band = 0; band <= degree; ++band) {
     std::fill_n(&rates[band * band], 2 * band + 1,
-                4 * std::numbers::pi_v<float> * kBandShares[band] / (total * (2 * band + 1)));
+                4 * std::numbers::pi_v<float> / static_cast<float>((degree + 1) * (2 * band + 1)));
   }
   return rates;
 }

@@ -23,6 +23,7 @@ if(TERRAZZO_SANITIZE)
 endif()
 
 include(cmake/dependencies.cmake)
+include(cmake/embed.cmake)
 include(cmake/unity.cmake)
 
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS src/terrazzo/*.cpp)
@@ -35,6 +36,8 @@ terrazzo_unite_folders(terrazzo)
 target_include_directories(terrazzo PUBLIC src)
 target_compile_definitions(terrazzo PRIVATE TERRAZZO_VERSION="${PROJECT_VERSION}")
 target_link_libraries(terrazzo PUBLIC ${TERRAZZO_PUBLIC_LIBRARIES} PRIVATE ${TERRAZZO_PRIVATE_LIBRARIES})
+file(GLOB shaders CONFIGURE_DEPENDS src/terrazzo/io/glsl/*)
+terrazzo_embed_texts(terrazzo ${shaders})
 
 # SSSE3 would add a fifth copy of each kernel for CPUs that the scalar one serves. SVE has no fixed-size vectors.
 target_compile_definitions(terrazzo PRIVATE "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")

@@ -6,7 +6,7 @@ from figures import Figure
 from harness import ROOT, BenchmarkError, Harness, Json, run_json
 
 PEERS = ROOT / "benchmarks" / "peers"
-PAGES = {"PlayCanvas": "playcanvas", "three.js": "three"}
+PAGES = {"PlayCanvas": "playcanvas", "three.js": "three", "GLSL": "sh_glsl"}
 
 
 def draw(engine: str, *arguments: Path) -> Json:
@@ -15,8 +15,13 @@ def draw(engine: str, *arguments: Path) -> Json:
     return run_json("node", PEERS / "browser.mjs", PAGES[engine], *arguments)
 
 
+def pictures(harness: Harness, engine: str, model: Path, cameras: Path) -> Path:
+    folder = harness.picture_folder(f"{cameras.name.partition('.')[0]}-{PAGES[engine]}")
+    draw(engine, model, cameras, folder)
+    return folder
+
+
 def compare_model(harness: Harness, engine: str, model: Path, cameras: Path, decibels: float) -> Figure:
     name = cameras.name.partition(".")[0]
-    theirs = harness.picture_folder(f"{name}-{PAGES[engine]}")
-    draw(engine, model, cameras, theirs)
+    theirs = pictures(harness, engine, model, cameras)
     return harness.agreement(f"{name}: PSNR to {engine}", harness.render(name, model, cameras), theirs, decibels)

@@ -37,7 +37,7 @@ async function serve(modelFile) {
   const server = http.createServer((request, response) => {
     const { pathname } = new URL(request.url ?? '', 'http://127.0.0.1'); // which has no ".." left
     const isModel = pathname === `/model${path.extname(modelFile)}`;
-    const file = isModel ? modelFile : path.join(here, pathname);
+    const file = isModel ? modelFile : path.join(here, pathname.startsWith('/examples/') ? '../..' : '', pathname);
     if (pathname === '/') {
       response.writeHead(200, { 'content-type': 'text/html' }).end(PAGE);
     } else if (fs.statSync(file, { throwIfNoEntry: false })?.isFile()) {

@@ -3,6 +3,6 @@ import globals from 'globals';
 
 export default [
   js.configs.recommended,
-  { files: ['**/pages/*.mjs'], languageOptions: { globals: globals.browser } },
+  { files: ['**/pages/*.mjs', 'examples/webgl/*.mjs'], languageOptions: { globals: globals.browser } },
   { files: ['**/browser.mjs', 'tests/npm/*.mjs'], languageOptions: { globals: globals.node } },
 ];

@@ -53,6 +53,7 @@ Report asReport(const Description& description) {
           {"triangle_splats", summary.triangleSplats},
           {"triangles", summary.triangles},
           {"points", summary.points},
+          {"texels", summary.texels},
           {"objects", summary.objects},
           {"bounds", box.empty() ? Report() : Report{{"min", asArray(box.min)}, {"max", asArray(box.max)}}},
           {"up", asArray(description.up)},
@@ -87,7 +88,8 @@ std::vector<std::string> asLines(const Description& description) {
   if (summary.objects != 1) add("objects", summary.objects);
   if (!summary.bounds.empty()) add("bounds", asTuple(summary.bounds.min) + " to " + asTuple(summary.bounds.max));
   add("up", asTuple(description.up));
-  if (summary.splats + summary.triangleSplats > 0) add("SH degree", summary.shDegree);
+  if (summary.texels > 0) add("texels", summary.texels);
+  if (summary.splats + summary.triangleSplats + summary.texels > 0) add("SH degree", summary.shDegree);
   if (summary.splats > 0) add("anti-aliased", summary.antialiased ? "yes" : "no");
   for (size_t index = 0; const auto& [name, duration] : description.clips) {
     add("clip", fmt::format("{}: {}, {:.4g} s", index++, name.empty() ? "no name" : excerpt(name), duration));

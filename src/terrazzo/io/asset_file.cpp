@@ -4,11 +4,15 @@
 
 #include <algorithm>
 #include <new>
+#include <set>
 
 #include "terrazzo/core/error.h"
 #include "terrazzo/io/double_activation.h"
 #include "terrazzo/io/formats.h"
+#include "terrazzo/model/bake.h"
 #include "terrazzo/model/edit.h"
+#include "terrazzo/model/front_colors.h"
+#include "terrazzo/model/sh_atlas.h"
 #include "terrazzo/model/undrawable.h"
 
 namespace terrazzo {
@@ -52,17 +56,40 @@ void checkParts(Asset& asset) {
   }
 }
 
-// Returns whether there were any.
-bool turnTriangleSplatsToMeshes(std::vector<Instance>& instances) {
-  std::map<SharedModel, SharedModel> meshes;
-  for (Instance& instance : instances) {
-    const auto* splats = std::get_if<TriangleSplats>(instance.model.get());
-    if (splats == nullptr) continue;
-    SharedModel& mesh = meshes[instance.model];
-    if (!mesh) mesh = share(meshOf(*splats));
-    instance.model = mesh;
+// What `format` is given in place of a model that it cannot hold; empty for any other. Adds what is lost to `lost`.
+std::vector<Mesh> standInsFor(const Model& model, const Format& format, std::set<std::string>& lost) {
+  if (const auto* splats = std::get_if<TriangleSplats>(&model);
+      splats != nullptr && format.takesTriangleSplatsAsMeshes) {
+    lost.insert(
+        "triangle splats lose their soft edges and their SH, which only a .ply holds; for an engine, train with "
+        "--opaque");
+    return {meshOf(*splats)};
   }
-  return !meshes.empty();
+  const Mesh* mesh = asShMesh(model);
+  if (mesh == nullptr || format.takesShTextures == ShTextures::AsTheyAre) return {};
+  if (format.takesShTextures == ShTextures::AsFaceColors) {
+    lost.insert("an SH texture becomes one colour a face, the same from every side; a .glb keeps its detail");
+    return {withFrontFaceColors(*mesh)};
+  }
+  if (mesh->shTexture->degree > 0) {
+    lost.insert("an SH texture becomes an atlas and loses its view dependence; a .glsl.safetensors keeps it for a GPU");
+  }
+  return atlasMeshesOf(*mesh);
+}
+
+std::vector<Instance> withStandIns(std::span<const Instance> instances, const Format& format,
+                                   std::set<std::string>& lost) {
+  std::map<SharedModel, std::vector<SharedModel>> done;  // so that instances go on sharing their models
+  std::vector<Instance> result;
+  for (const Instance& instance : instances) {
+    std::vector<SharedModel>& models = done[instance.model];
+    if (models.empty()) {
+      for (Mesh& mesh : standInsFor(*instance.model, format, lost)) models.push_back(share(std::move(mesh)));
+    }
+    if (models.empty()) models.push_back(instance.model);
+    for (const SharedModel& model : models) result.emplace_back(instance).model = model;
+  }
+  return result;
 }
 
 }  // namespace
@@ -98,14 +125,11 @@ Saved saveModels(const fs::path& path, std::span<const Instance> instances, cons
       Mat4d& fileFromModel = plain.back().worldFromModel;
       if (format.up == Up::DeclaredY) fileFromModel = Mat4d(uprightFromWorld(options.up)) * fileFromModel;
     }
-    const bool hardened = format.takesTriangleSplatsAsMeshes && turnTriangleSplatsToMeshes(plain);
+    std::set<std::string> lost;
+    plain = withStandIns(plain, format, lost);
     OutputFile file(path);
     Losses losses = format.write(file, plain, options);
-    if (hardened) {
-      losses.leftOut.emplace_back(
-          "triangle splats lose their soft edges and their SH, which only a .ply holds; for an engine, train with "
-          "--opaque");
-    }
+    losses.leftOut.insert(losses.leftOut.end(), lost.begin(), lost.end());
     std::erase_if(losses.clipped, [](const auto& entry) { return entry.second == 0; });
     for (const auto& [what, count] : losses.clipped) {
       losses.leftOut.push_back(

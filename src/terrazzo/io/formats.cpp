@@ -11,6 +11,7 @@
 #include "terrazzo/io/off.h"
 #include "terrazzo/io/ply.h"
 #include "terrazzo/io/safetensors.h"
+#include "terrazzo/io/sh_glsl.h"
 #include "terrazzo/io/sh_mesh.h"
 #include "terrazzo/io/sog.h"
 #include "terrazzo/io/splat.h"
@@ -36,16 +37,24 @@ const std::vector<Format>& formats() {
        plain<readPly>,
        writeCompressedPly,
        Up::MinusYInSplats},
-      {"ply", {".ply"}, looksLikePly, plain<readPly>, writePly, Up::MinusYInSplats},
+      {"ply", {".ply"}, looksLikePly, plain<readPly>, writePly, Up::MinusYInSplats, false, ShTextures::AsAtlases},
       {"spz", {".spz"}, looksLikeSpz, readSpz, writeSpz, Up::MinusYInSplats},
       {"ksplat", {".ksplat"}, looksLikeKsplat, plain<readKsplat>},
       {"splat", {".splat"}, nullptr, plain<readSplat>, writeSplat, Up::MinusYInSplats},
       {"streamed-sog", {"lod-meta.json"}, looksLikeStreamedSog, readStreamedSog},
       {"sog", {".sog", "meta.json"}, looksLikeSog, plain<readSog>, writeSog, Up::MinusYInSplats},
-      {"gltf", {".glb", ".gltf"}, looksLikeGltf, plain<readGltf>, writeGltf, Up::DeclaredY, true},
-      {"obj", {".obj"}, looksLikeObj, readObj, writeObj, Up::Y, true},
+      {"gltf",
+       {".glb", ".gltf"},
+       looksLikeGltf,
+       plain<readGltf>,
+       writeGltf,
+       Up::DeclaredY,
+       true,
+       ShTextures::AsAtlases},
+      {"obj", {".obj"}, looksLikeObj, readObj, writeObj, Up::Y, true, ShTextures::AsAtlases},
       {"sh-mesh", {".safetensors"}, looksLikeTensors, plain<readShMesh>, writeShMesh},
-      {"off", {".off"}, looksLikeOff, plain<readOff>, writeOff, Up::Y, true},
+      {"sh-glsl", {".glsl.safetensors"}, nullptr, nullptr, writeShGlsl},
+      {"off", {".off"}, looksLikeOff, plain<readOff>, writeOff, Up::Y, true, ShTextures::AsFaceColors},
       {"stl", {".stl"}, looksLikeStl, plain<readStl>},
   };
   return table;
@@ -93,7 +102,7 @@ const Format& formatToRead(const InputFile& file) {
   for (const Format& format : formats()) {
     if (format.looksLike != nullptr && format.looksLike(file)) return format;
   }
-  if (const Format* format = formatNamedBy(file.path())) return *format;
+  if (const Format* format = formatNamedBy(file.path()); format != nullptr && format->read != nullptr) return *format;
   throw Error("is in no known model format; these are read: " + extensionsWith(&Format::read));
 }
 

@@ -20,6 +20,9 @@ enum class Up {
   DeclaredY,       // by the specification, so the world is turned to match
 };
 
+// What a format's writer is given of a mesh with an SH texture.
+enum class ShTextures { AsTheyAre, AsAtlases, AsFaceColors };
+
 struct Format {
   std::string_view name;
   std::vector<std::string_view> extensions;  // in lower case; the longest that a file's name ends in decides
@@ -27,7 +30,7 @@ struct Format {
   // Quick, and never throws. Null for a format that only its extension tells.
   bool (*looksLike)(const InputFile&) = nullptr;
 
-  // Throws Error. The caller names the file, and fills in Asset::format.
+  // Throws Error. The caller names the file, and fills in Asset::format. Null for a format that is only written.
   Asset (*read)(const InputFile&, const LoadOptions&) = nullptr;
 
   // Throws Error. Null for a format that is only read.
@@ -35,6 +38,7 @@ struct Format {
 
   Up up = Up::Y;
   bool takesTriangleSplatsAsMeshes = false;
+  ShTextures takesShTextures = ShTextures::AsTheyAre;
 };
 
 // By content, then by extension. Throws Error with what the file is, if that is known.

@@ -113,6 +113,11 @@ Mesh withPlainMaterial(Mesh mesh, float opacity) {
   return mesh;
 }
 
+const Mesh* asShMesh(const Model& model) {
+  const auto* mesh = std::get_if<Mesh>(&model);
+  return mesh != nullptr && mesh->shTexture ? mesh : nullptr;
+}
+
 SharedModel bakedGaussians(std::span<const Instance> instances, std::vector<std::string>& lost) {
   const std::vector<Instance> chosen = instancesOf<Gaussians>(instances, lost);
   if (chosen.empty()) return nullptr;

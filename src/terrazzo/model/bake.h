@@ -20,6 +20,9 @@ Vec4 storedColor(const Material& material, const Vec4& tint, float opacity = 1);
 // The same look in the terms of glTF and OBJ: linear colours, on vertices only, and `opacity` in the material.
 Mesh withPlainMaterial(Mesh mesh, float opacity);
 
+// Null unless `model` is a mesh with an SH texture.
+const Mesh* asShMesh(const Model& model);
+
 // The splats among `instances`, with transforms and opacity baked in; null if there are none. A lone model that
 // nothing changes is shared, not copied. What cannot be kept adds a line to `lost`.
 SharedModel bakedGaussians(std::span<const Instance> instances, std::vector<std::string>& lost);

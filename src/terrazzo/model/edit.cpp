@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "terrazzo/core/color.h"
+#include "terrazzo/model/sh_texture.h"
 #include "terrazzo/model/strays.h"
 
 namespace terrazzo {
@@ -86,6 +87,34 @@ Mesh subset(const Mesh& mesh, const Indices& faces) {
           .material = mesh.material};
 }
 
+ShTexture subset(const ShTexture& texture, const Indices& faces, int degree) {
+  const TexelLayout& layout = *texture.layout;
+  Mesh shape = subset(Mesh{layout.positions(), layout.triangles()}, faces);
+  ShTexture result =
+      ShTexture::blank(std::make_shared<const TexelLayout>(std::move(shape.positions), std::move(shape.triangles),
+                                                           picked(layout.grids(), faces)),
+                       degree);
+  result.ewa = texture.ewa;
+  uint16_t* next = result.halves.data();
+  for (const size_t face : faces) {
+    for (size_t texel = layout.firstTexelOf(face); texel < layout.firstTexelOf(face + 1); ++texel) {
+      for (size_t channel = 0; channel < 3; ++channel)
+        next = std::copy_n(&texture.halvesOf(texel)[channel * texture.coefficients()], result.coefficients(), next);
+    }
+  }
+  return result;
+}
+
+// Its faces are turned back for the while, so that its vertices get the numbers that those of its texture do.
+Mesh shMeshSubset(Mesh mesh, const Indices& faces, int degree) {
+  const bool mirrored = mesh.shMirrored;
+  if (mirrored) mesh.turnFacesOver();
+  Mesh result = subset(mesh, faces);
+  result.shTexture = std::make_shared<const ShTexture>(subset(*mesh.shTexture, faces, degree));
+  if (mirrored) result.turnFacesOver();
+  return result;
+}
+
 PointCloud subset(const PointCloud& cloud, const Indices& kept) {
   return {picked(cloud.positions, kept), picked(cloud.colors, kept), picked(cloud.normals, kept)};
 }
@@ -121,8 +150,13 @@ class Selection {
   }
 
  private:
-  SharedModel keptOf(const auto& kind, int /*maxShDegree*/) const {
-    return kept_.size() == kind.size() ? instance_.model : share(subset(kind, kept_));
+  SharedModel keptOf(const PointCloud& cloud, int /*maxShDegree*/) const {
+    return kept_.size() == cloud.size() ? instance_.model : share(subset(cloud, kept_));
+  }
+  SharedModel keptOf(const Mesh& mesh, int maxShDegree) const {
+    const int degree = mesh.shTexture ? mesh.shTexture->degree : 0;
+    if (kept_.size() == mesh.size() && degree <= maxShDegree) return instance_.model;
+    return share(mesh.shTexture ? shMeshSubset(mesh, kept_, std::min(degree, maxShDegree)) : subset(mesh, kept_));
   }
   SharedModel keptOf(const Splats auto& splats, int maxShDegree) const {
     if (kept_.size() == splats.size() && splats.shDegree <= maxShDegree) return instance_.model;
@@ -220,7 +254,7 @@ Instance withStyleBaked(Instance instance, Dropped& dropped) {
     const CutoutTest test(style.cutouts, Mat4d(1));
     selection.dropIf("that are cut out", dropped, [&](size_t index) { return !test.keeps(selection.center(index)); });
   }
-  Model model = *selection.result(style.shOrder).model;
+  Model model = *selection.result(isMesh ? kMaxShDegree : style.shOrder).model;
   std::visit([&](auto& kind) { restyle(kind, style); }, model);
   instance.model = share(std::move(model));
   return instance;

@@ -19,6 +19,7 @@ struct Texture {
   bool nearest = false;        // magnified texels are squares
   int uvSet = 0;               // an index into Mesh::uvs
   glm::mat3x2 imageFromUv{1};  // applied to (u, v, 1)
+  bool mipmapped = true;       // false for a tight atlas, whose smaller copies would mix its charts
 
   explicit operator bool() const { return image != nullptr; }
   bool operator==(const Texture&) const = default;

@@ -6,6 +6,7 @@
 #include "terrazzo/core/box_corners.h"
 #include "terrazzo/core/color.h"
 #include "terrazzo/core/spatial_order.h"
+#include "terrazzo/model/front_colors.h"
 
 namespace terrazzo {
 namespace {
@@ -40,6 +41,14 @@ PointCloud pointsOfKind(const TriangleSplats& splats) {
 
 PointCloud pointsOfKind(const Mesh& mesh) {
   PointCloud cloud{.positions = mesh.positions};
+  if (mesh.shTexture) {
+    const std::vector<Vec4> faceColors = withFrontFaceColors(mesh).faceColors;
+    cloud.colors.resize(cloud.size(), Vec4(1));
+    for (size_t face = 0; face < mesh.size(); ++face) {
+      for (int k = 0; k < 3; ++k) cloud.colors[mesh.triangles[face][k]] = faceColors[face];
+    }
+    return cloud;
+  }
   cloud.colors.reserve(mesh.positions.size());
   for (size_t i = 0; i < mesh.positions.size(); ++i) {
     const Vec4 color = mesh.material.baseColor * (mesh.colors.empty() ? Vec4(1) : mesh.colors[i]);

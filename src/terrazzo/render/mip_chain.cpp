@@ -69,10 +69,11 @@ void reduceLevel(MipChain& chain, int level, const TexelCodec& codec) {
   });
 }
 
-MipChain buildChain(const ByteImage& image, const TexelCodec& codec) {
+MipChain buildChain(const ByteImage& image, const TexelCodec& codec, bool mipmapped) {
   MipChain chain;
   int32_t total = 0;
-  for (int level = 0; std::max(image.width, image.height) >> level > 0; ++level, ++chain.levels) {
+  const int side = mipmapped ? std::max(image.width, image.height) : 1;
+  for (int level = 0; side >> level > 0; ++level, ++chain.levels) {
     chain.widths[level] = std::max(1, image.width >> level);
     chain.heights[level] = std::max(1, image.height >> level);
     chain.offsets[level] = total;
@@ -88,8 +89,9 @@ template <bool kSrgb>
 std::shared_ptr<const MipChain> chainOf(const Texture& texture) {
   if (!texture) return nullptr;
   static const TexelCodec kCodec(kSrgb);
-  static DerivedCache<ByteImage, MipChain> cache;
-  return cache.get(texture.image, [&] { return buildChain(*texture.image, kCodec); });
+  static std::array<DerivedCache<ByteImage, MipChain>, 2> caches;
+  return caches[texture.mipmapped ? 1 : 0].get(texture.image,
+                                               [&] { return buildChain(*texture.image, kCodec, texture.mipmapped); });
 }
 
 }  // namespace

@@ -1,6 +1,7 @@
 #include "terrazzo/scene/summary.h"
 
 #include "terrazzo/model/deformation.h"
+#include "terrazzo/model/sh_texture.h"
 
 #include <algorithm>
 #include <set>
@@ -19,7 +20,12 @@ void count(const TriangleSplats& splats, SceneSummary& summary) {
   summary.shDegree = std::max(summary.shDegree, splats.shDegree);
 }
 
-void count(const Mesh& mesh, SceneSummary& summary) { summary.triangles += mesh.size(); }
+void count(const Mesh& mesh, SceneSummary& summary) {
+  summary.triangles += mesh.size();
+  if (!mesh.shTexture) return;
+  summary.texels += mesh.shTexture->layout->texelCount();
+  summary.shDegree = std::max(summary.shDegree, mesh.shTexture->degree);
+}
 
 void count(const PointCloud& cloud, SceneSummary& summary) { summary.points += cloud.size(); }
 

@@ -15,6 +15,7 @@ struct SceneSummary {
   size_t triangleSplats = 0;
   size_t triangles = 0;
   size_t points = 0;
+  size_t texels = 0;                      // of SH textures
   Box bounds;                             // of every splat's centre, vertex and point, in the world
   int shDegree = 0;                       // the highest
   bool antialiased = false;               // some of the splats are

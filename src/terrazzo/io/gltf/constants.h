@@ -16,6 +16,7 @@ inline constexpr size_t kUnsignedInt = 5125;
 inline constexpr size_t kFloat = 5126;
 
 inline constexpr size_t kNearest = 9728;
+inline constexpr size_t kLinear = 9729;
 inline constexpr size_t kRepeat = 10497;
 inline constexpr size_t kClampToEdge = 33071;
 inline constexpr size_t kMirroredRepeat = 33648;

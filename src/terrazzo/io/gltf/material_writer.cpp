@@ -50,6 +50,7 @@ void MaterialWriter::setTexture(Json& owner, const char* key, const Texture& tex
   const auto [image, isNew] = indexOfImage_.try_emplace(texture.image);
   if (isNew) image->second = output_.addImage(encodeTexture(*texture.image));
   Json sampler{{"wrapS", constantOf(texture.wrapU)}, {"wrapT", constantOf(texture.wrapV)}};
+  if (!texture.mipmapped) sampler.update({{"minFilter", kLinear}, {"magFilter", kLinear}});
   if (texture.nearest) sampler["magFilter"] = kNearest;
   use["index"] =
       output_.addOnce("textures", {{"source", image->second}, {"sampler", output_.addOnce("samplers", sampler)}});

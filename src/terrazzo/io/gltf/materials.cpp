@@ -58,6 +58,8 @@ struct TextureReader {
       texture.wrapU = wrapOf(sampler, "wrapS");
       texture.wrapV = wrapOf(sampler, "wrapT");
       texture.nearest = sizeOr(sampler, "magFilter", 0) == kNearest;
+      const size_t minFilter = sizeOr(sampler, "minFilter", 0);
+      texture.mipmapped = minFilter != kNearest && minFilter != kLinear;
     }
     return texture;
   }

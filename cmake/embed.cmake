@@ -1,0 +1,11 @@
+# Lets the sources of a target include each text file NAME as "NAME.inc", which is a string literal of its content.
+function(terrazzo_embed_texts target)
+  set(folder ${PROJECT_BINARY_DIR}/embedded)
+  foreach(file IN LISTS ARGN)
+    cmake_path(GET file FILENAME name)
+    file(READ ${file} text)
+    file(CONFIGURE OUTPUT ${folder}/${name}.inc CONTENT "R\"text(@text@)text\"\n" @ONLY)
+  endforeach()
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${ARGN})
+  target_include_directories(${target} PRIVATE ${folder})
+endfunction()

@@ -17,6 +17,7 @@ from suites import (
     playcanvas,
     scaling,
     sequence,
+    sh_export,
     sh_mesh,
     surface,
     threads,
@@ -48,6 +49,7 @@ SUITES = {
     "sh-ablation": sh_mesh.measure_ablation,
     "sh-paging": sh_mesh.measure_paging,
     "sh-cost": sh_mesh.measure_cost,
+    "sh-export": sh_export.measure,
     "step": training.measure_step,
     "trained-picture": training.compare_pictures,
     "lego": training.measure_lego,
@@ -69,6 +71,7 @@ LONG_SUITES = (
     "sh-ablation",
     "sh-paging",
     "sh-cost",
+    "sh-export",
 )
 
 

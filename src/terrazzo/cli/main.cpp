@@ -168,7 +168,7 @@ void describe(CLI::App& app, ConvertOptions& options) {
   app.description("Write models or a scene as one file, with transforms baked in");
   addInputs(app, options.inputs);
   addValue(app, "-o,--output", "OUT", options.output, parsePath,
-           "A .ply, .compressed.ply, .splat, .spz, .sog, meta.json, .glb, .obj, or a scene's .json")
+           "A .ply, .compressed.ply, .splat, .spz, .sog, meta.json, .glb, .obj, .safetensors, or a scene's .json")
       ->required();
   addValue(app, "--time", "S", options.conversion.time, parseSeconds, "Of a scene that moves. Default: 0");
   addEdits(app, options.conversion.edits);

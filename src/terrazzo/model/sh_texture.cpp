@@ -27,11 +27,11 @@ ShTexture ShTexture::blank(std::shared_ptr<const TexelLayout> layout, int degree
   return texture;
 }
 
-Mesh meshOf(std::shared_ptr<const ShTexture> texture) {
+Mesh meshOf(const std::shared_ptr<const ShTexture>& texture) {
   return {.positions = texture->layout->positions(),
           .triangles = texture->layout->triangles(),
           .material = {.shading = Shading::Stored, .twoSided = true},
-          .shTexture = std::move(texture)};
+          .shTexture = texture};
 }
 
 void validateShTexture(const Mesh& mesh) {

@@ -38,7 +38,7 @@ struct ShTexture {
 };
 
 // The mesh as it was textured: two-sided, opaque and unlit.
-Mesh meshOf(std::shared_ptr<const ShTexture> texture);
+Mesh meshOf(const std::shared_ptr<const ShTexture>& texture);
 
 // These take a mesh that has an SH texture.
 

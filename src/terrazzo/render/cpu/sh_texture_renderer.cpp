@@ -1,5 +1,7 @@
 #include "terrazzo/render/cpu/sh_texture_renderer.h"
 
+#include <utility>
+
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/model/sh_texture.h"
 #include "terrazzo/render/cpu/no_denormals.h"

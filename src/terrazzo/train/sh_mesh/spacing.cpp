@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <numbers>
+#include <utility>
 
 #include "terrazzo/core/error.h"
 #include "terrazzo/model/texel_layout.h"

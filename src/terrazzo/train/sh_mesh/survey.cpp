@@ -43,6 +43,7 @@ Mesh shapeOf(Workspace& workspace) {
 void sortFaces(Mesh& mesh) {
   constexpr size_t kFacesACluster = 16;
   std::vector<Vec3> centers;
+  centers.reserve(mesh.size());
   for (const Triangle& face : mesh.triangles)
     centers.push_back(mesh.positions[face.x] + mesh.positions[face.y] + mesh.positions[face.z]);
   std::vector<Triangle> sorted;

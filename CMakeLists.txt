@@ -40,7 +40,11 @@ file(GLOB shaders CONFIGURE_DEPENDS src/terrazzo/io/glsl/*)
 terrazzo_embed_texts(terrazzo ${shaders})
 
 # SSSE3 would add a fifth copy of each kernel for CPUs that the scalar one serves. SVE has no fixed-size vectors.
-target_compile_definitions(terrazzo PRIVATE "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
+set(disabled_targets "HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128")
+if(TERRAZZO_SANITIZE)
+  string(APPEND disabled_targets "|HWY_SSE4|HWY_AVX3")  # they read and write what AVX2 does, and double the time
+endif()
+target_compile_definitions(terrazzo PRIVATE "HWY_DISABLED_TARGETS=(${disabled_targets})")
 file(GLOB_RECURSE kernel_sources CONFIGURE_DEPENDS src/terrazzo/*_kernel.cpp)
 set_source_files_properties(${kernel_sources} PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
 

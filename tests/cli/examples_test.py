@@ -34,7 +34,7 @@ class Examples(ProgramTest):
         for path in paths:
             with self.subTest(path.name):
                 scene = f"scenes/{path.name}"
-                self.assertEqual(self.succeed(f"convert {scene} -o saved.json").stderr, "")
+                self.assertEqual(self.report(f"convert {scene} -o saved.json")["warnings"], [])
                 for file in (path, self.folder / "saved.json"):
                     SCHEMA.validate(json.loads(file.read_text(encoding="utf-8")))
                 picture = self.picture(scene, 0.6)

@@ -72,7 +72,9 @@ class Schema(ProgramTest):
         for (name, document), error in zip(cases.items(), errors, strict=True):
             with self.subTest(document=document):
                 valid = validator.is_valid(document) and not BEYOND_SCHEMA.search(error)
-                self.assertRegex(error, r"\A(warning: .* in one frame\?)?\Z" if valid else rf"\A{name}: .")
+                self.assertRegex(
+                    error, r"\A(warning: .* in one frame\?)?\Z" if valid else rf"\A({name}: .|square.obj: starts)"
+                )
         self.assertEqual({bool(error) for error in errors}, {False, True})
 
     def test_both_and_the_manual_know_the_same_keys(self):

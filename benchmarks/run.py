@@ -4,6 +4,7 @@
 import argparse
 import os
 import sys
+from importlib import import_module
 from pathlib import Path
 
 from figures import Figure, table
@@ -17,7 +18,6 @@ from suites import (
     playcanvas,
     scaling,
     sequence,
-    sh_export,
     sh_mesh,
     surface,
     threads,
@@ -49,7 +49,7 @@ SUITES = {
     "sh-ablation": sh_mesh.measure_ablation,
     "sh-paging": sh_mesh.measure_paging,
     "sh-cost": sh_mesh.measure_cost,
-    "sh-export": sh_export.measure,
+    "sh-export": lambda harness: import_module("suites.sh_export").measure(harness),  # only it needs Pillow
     "step": training.measure_step,
     "trained-picture": training.compare_pictures,
     "lego": training.measure_lego,

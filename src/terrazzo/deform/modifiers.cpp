@@ -21,6 +21,25 @@ Mat3d frameOf(const Modifier& modifier, const Vec3d& up) {
   return {glm::cross(glm::normalize(across), axis), glm::normalize(across), axis};
 }
 
+constexpr size_t kVerticesAModifier = 1024;  // in one task
+
+Box boundsIn(const Mat3& frame, std::span<const Vec3> points) {
+  std::vector<Box> parts((points.size() + kVerticesAModifier - 1) / kVerticesAModifier);
+  parallelRanges(points.size(), kVerticesAModifier, [&](size_t begin, size_t end) {
+    Vec3 low(kInfinity);
+    Vec3 high(-kInfinity);
+    for (const Vec3& point : points.subspan(begin, end - begin)) {
+      const Vec3 inFrame = point * frame;
+      low = glm::min(low, inFrame);
+      high = glm::max(high, inFrame);
+    }
+    parts[begin / kVerticesAModifier] = {low, high};
+  });
+  Box whole;
+  for (const Box& part : parts) whole = {glm::min(whole.min, part.min), glm::max(whole.max, part.max)};
+  return whole;
+}
+
 // How far a point of the modifier's frame moves. It acts from z = 0 to z = length.
 Vec3d displacement(Modifier::Type type, double amount, double length, const Vec3d& point) {
   const double along = std::clamp(point.z, 0.0, length);
@@ -44,15 +63,8 @@ Vec3d displacement(Modifier::Type type, double amount, double length, const Vec3
 
 void applyModifier(const Modifier& modifier, double time, const Vec3d& up, std::span<const Vec3> rest,
                    std::span<Vec3> positions) {
-  constexpr size_t kVerticesAModifier = 4096;
   const Mat3d frame = frameOf(modifier, up);
-  const Mat3 roughFrame = frame;
-  Vec3 low(kInfinity);
-  Vec3 high(-kInfinity);
-  for (const Vec3& position : rest) {
-    low = glm::min(low, position * roughFrame);
-    high = glm::max(high, position * roughFrame);
-  }
+  const auto [low, high] = boundsIn(frame, rest);
   const Vec3d origin = modifier.origin ? *modifier.origin * frame : Vec3d(Vec2d(low + high) / 2.0, low.z);
   const double length = modifier.length.value_or(high.z - origin.z);
   if (!(length > 0) && modifier.origin) throw Error("its origin is past the far end of the proxy, along its axis");

@@ -41,15 +41,20 @@ std::vector<Triangle> checkedFaces(std::span<const Vec3> positions, std::vector<
 
 // The image of a surface's normal, given those of two unit tangents. Its length is the median of 1 and the two
 // principal stretches: so a uniform scaling scales it, and a pull, a bend or a shear leaves it alone.
-Vec3 guessedNormal(const Vec3d& first, const Vec3d& second) {
-  const Vec3d across = glm::cross(first, second);
-  const double area = glm::length(across);
+Vec3 guessedNormal(const Vec3& first, const Vec3& second) {
+  const float firstSquare = glm::dot(first, first);
+  const float secondSquare = glm::dot(second, second);
+  constexpr float kVast = 0x1p20F;  // the fourth power of a stretch must fit a float
+  if (firstSquare + secondSquare > kVast * kVast && isFinite(first + second)) {
+    return kVast * guessedNormal(first / kVast, second / kVast);
+  }
+  const Vec3 across = glm::cross(first, second);
+  const float area = glm::length(across);
   if (!(area > 0)) return Vec3(0);
-  const double difference = (glm::dot(first, first) - glm::dot(second, second)) / 2;
-  const double skew = glm::dot(first, second);
-  const double most =
-      std::sqrt(glm::dot(second, second) + difference + std::sqrt(difference * difference + skew * skew));
-  return across * (std::max(area / most, std::min(1.0, most)) / area);
+  const float difference = (firstSquare - secondSquare) / 2;
+  const float skew = glm::dot(first, second);
+  const float most = std::sqrt(secondSquare + difference + std::sqrt(difference * difference + skew * skew));
+  return across * (std::max(area / most, std::min(1.0F, most)) / area);
 }
 
 // The signed volume over that of a cube as large as the area; 0 for a surface that is far from closed.
@@ -219,7 +224,7 @@ Proxy::Overall Proxy::overallMotion(std::span<const Vec3> moved) const {
 }
 
 Proxy::Gradients Proxy::gradients(std::span<const Vec3> moved) const {
-  constexpr size_t kPlacesATask = 2048;
+  constexpr size_t kPlacesATask = 512;
   const Overall overall = overallMotion(moved);
   Gradients result{std::vector<Mat3>(positions_.size()), overall.sign};
   const auto gradientOf = [&](const Fan& fan) {

@@ -33,8 +33,8 @@ PackedPose::PackedPose(const ProxyPose& pose, const PackedSplats& packed)
       motions(groupsFor(pose.moved().positions().size()) * kLanes),
       sign(pose.moved().gradients().sign),
       bounds(packed.bounds.size()) {
-  constexpr size_t kVerticesATask = size_t{128} * kLanes;
-  constexpr size_t kBlocksATask = 128;
+  constexpr size_t kVerticesATask = size_t{32} * kLanes;
+  constexpr size_t kBlocksATask = 32;
   const std::vector<Vec3>& rest = pose.binding()->proxy().positions();
   const std::vector<Vec3>& moved = pose.moved().positions();
   parallelRanges(moved.size(), kVerticesATask, [&](size_t begin, size_t end) {

@@ -1,0 +1,13 @@
+"""Generated towns, which several suites share. town/main.cpp says what each folder holds."""
+
+from pathlib import Path
+
+from harness import Harness, run
+from inputs import data
+
+
+def town(harness: Harness, kind: str, **settings: int) -> Path:
+    """The folder of a town of "splats" or of a "dataset". It is written once for each choice of settings."""
+    words = [f"{key}={value}" for key, value in sorted(settings.items())]
+    name = "-".join(["town", kind, *words]).replace("=", "")
+    return harness.generated(name, lambda path: run(harness.tool("benchmark_town"), kind, data(""), path, *words))

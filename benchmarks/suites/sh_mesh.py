@@ -17,7 +17,7 @@ from suites.training import score
 LENS = {"w": 640, "h": 480, "fl_x": 400.0, "fl_y": 400.0, "cx": 320.0, "cy": 240.0}
 PATH_VIEWS = 160
 FAR_VIEWS = 24
-STEPS = ("--iterations", "4000")
+STEPS = ("--iterations", "1500")
 SH_MESH = ("--method", "sh-mesh")
 CAP_MB = 400
 

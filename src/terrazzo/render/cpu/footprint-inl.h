@@ -11,7 +11,6 @@
 HWY_BEFORE_NAMESPACE();
 namespace terrazzo::cpu::HWY_NAMESPACE {
 
-inline constexpr float kHalfLog2E = 0.72134752F;  // exp(-r^2 / 2) = exp2(-kHalfLog2E r^2)
 inline constexpr float kMaxVariance = 1e36F;
 inline constexpr float kMaxAntialiasRatio = 1 / (kMinAntialiasFactor * kMinAntialiasFactor);
 

@@ -15,6 +15,8 @@ namespace terrazzo::cpu::HWY_NAMESPACE {
 inline constexpr FloatLanes kLaneNumbers = makeLanes<float>([](int lane) { return lane; });
 inline constexpr IntLanes kLaneIndices = makeLanes<int32_t>([](int lane) { return lane; });
 
+inline constexpr float kHalfLog2E = 0.72134752F;  // exp(-r^2 / 2) = exp2(-kHalfLog2E r^2)
+
 // Keeps a division or a root finite, and is too small to change any other result.
 inline constexpr float kTiny = 1e-30F;
 

@@ -1,5 +1,5 @@
-// Sixteen pixels find their taps side by side, and put them in one list. Then a vector is the sixteen coefficients of a
-// texel's channel, so nothing is gathered and no loop depends on a pixel's region.
+// Sixteen pixels find their taps side by side. Then each pixel adds up its own, with the sixteen coefficients of a
+// texel's channel in a vector, so no coefficient is gathered.
 #include <bit>
 
 #include "terrazzo/model/sh_texture.h"
@@ -17,7 +17,8 @@ HWY_BEFORE_NAMESPACE();
 namespace terrazzo::cpu::HWY_NAMESPACE {
 namespace {
 
-constexpr int kMostPoints = (2 * kEwaReach + 1) * (2 * kEwaReach + 1) * kLanes;
+constexpr int kMostPointsALane = (2 * kEwaReach + 1) * (2 * kEwaReach + 1);
+constexpr int kMostPoints = kMostPointsALane * kLanes;
 
 // An item's lane is in the low bits of its weight, which has precision to spare.
 template <int kCapacity>
@@ -41,11 +42,23 @@ struct WeightedList {
 
 using TapLanes = WeightedList<3 * kMostPoints>;
 
+// Taps that stay in their lanes. A lane has a bit for each row that it has one in.
+struct TapRows {
+  static constexpr int kMostRows = 4 + kMostPointsALane;
+
+  std::array<IntLanes, kMostRows> texels;
+  std::array<FloatLanes, kMostRows> weights;
+  IntLanes used;
+  int count = 0;
+};
+
 // Places here are from the corner of the lattice, which has one point more on each side than the grid.
 class TapFinder {
  public:
-  TapLanes taps;
+  TapRows own;    // the points that are texels
+  TapLanes taps;  // what the points that are blends stand for
   FloatLanes totals;
+  IntLanes below{};  // a texel that the lane is likely to read in the next row of blocks
 
   TERRAZZO_LANEWISE TapFinder(const ShTexture& texture, const Fragments& fragments, const TexturePoint& point)
       : layout_(*texture.layout) {
@@ -74,7 +87,10 @@ class TapFinder {
     if (far != fragments.lanes) addBilinear(place, maskOf(fragments.lanes & ~far));
     if (far != 0) addElliptical(place, xx, yy, xy, maskOf(far));
     store(total_, totals);
+    store(used_, own.used);
     openBlends(far);
+    if (fragments.block < kBlocks - kBlocksAcross)
+      lookAhead(place, {point.down.x * float{kBlockSide}, point.down.y * float{kBlockSide}});
   }
 
  private:
@@ -82,11 +98,28 @@ class TapFinder {
     return firstPoint_ + truncated(row * (last_.x + 1.0F) + column);
   }
 
+  TERRAZZO_LANEWISE Ints indexNear(const Floats2& place) const {
+    return indexOf(onlyWhere(place.x > 0.0F, min(floor(place.x), last_.x)),
+                   onlyWhere(place.y > 0.0F, min(floor(place.y), last_.y)));
+  }
+
+  // Waiting for memory is most of the cost: first for the lattice, and then for the texels that it names.
+  TERRAZZO_LANEWISE void lookAhead(const Floats2& place, const Floats2& step) {
+    const int32_t* points = layout_.points().data();
+    store(max(gather(points, indexNear({place.x + step.x, place.y + step.y})), 0), below);
+    IntLanes later;
+    store(indexNear({place.x + step.x + step.x, place.y + step.y + step.y}), later);
+#pragma GCC unroll 16
+    for (int lane = 0; lane < kLanes; ++lane) __builtin_prefetch(points + later[lane]);
+  }
+
   TERRAZZO_LANEWISE void add(const Ints& index, const Floats& weight, const Mask& lanes) {
     const Ints entry = gather(layout_.points().data(), onlyWhere(lanes, index));
     const Mask exists = lanes & (entry > TexelLayout::kNothing);
     total_ = total_ + onlyWhere(exists, weight);
-    taps.add(entry, weight, exists & (entry > -1));
+    store(max(entry, 0), own.texels[own.count]);
+    store(weight, own.weights[own.count]);
+    used_ = used_ | onlyWhere(lanes & (entry > -1), Ints(1 << own.count++));
     blends_.add(entry, weight, exists & (entry < 0));
   }
 
@@ -103,7 +136,6 @@ class TapFinder {
 
   HWY_NOINLINE void addElliptical(const Floats2& place, const Floats& xx, const Floats& yy, const Floats& xy,
                                   const Mask& lanes) {
-    constexpr float kHalfLog2E = 0.72134752F;
     const Floats2 stride{max(ceil(sqrt(xx) * (1 / kEwaTexelsAStep)), 1.0F),
                          max(ceil(sqrt(yy) * (1 / kEwaTexelsAStep)), 1.0F)};
     const Floats varianceX = kEwaPixelVariance * xx + kEwaTexelVariance * stride.x * stride.x;
@@ -158,6 +190,7 @@ class TapFinder {
   Ints firstPoint_;
   Floats2 last_;  // column and row
   Floats total_ = 0.0F;
+  Ints used_ = 0;
   WeightedList<kMostPoints> blends_;
 };
 
@@ -199,13 +232,64 @@ HWY_NOINLINE void logTaps(const Bin& bin, const Fragments& fragments, SampleMask
     scales[lane] = fragment.share / finder.totals[lane];
   }
   const TapLanes& taps = finder.taps;
-  LoggedTap* next = &log.taps.add(taps.count + 1);
-  for (int item = 0; item < taps.count; ++item) {
-    *next = {static_cast<uint32_t>(taps.entries[item]), numbers[taps.lane(item)],
-             taps.weight(item) * scales[taps.lane(item)]};
+  const TapRows& own = finder.own;
+  LoggedTap* next = &log.taps.add(own.count * kLanes + taps.count + 1);
+  const auto note = [&](int32_t texel, int lane, float weight) {
+    *next = {static_cast<uint32_t>(texel), numbers[lane], weight * scales[lane]};
     next += next->weight > 1e-6F ? 1 : 0;
+  };
+  for (int lane = 0; lane < kLanes; ++lane) {
+    for (uint32_t rows = own.used[lane]; rows != 0; rows &= rows - 1)
+      note(own.texels[std::countr_zero(rows)][lane], lane, own.weights[std::countr_zero(rows)][lane]);
   }
+  for (int item = 0; item < taps.count; ++item) note(taps.entries[item], taps.lane(item), taps.weight(item));
   log.taps.shrinkTo(next - log.taps.begin());
+}
+
+// Finds a texel's three channels of `count` coefficients each.
+struct TexelArray {
+  const uint16_t* halves;
+  size_t count;
+
+  const uint16_t* at(int32_t texel) const { return halves + 3 * count * texel; }
+  void request(int32_t texel) const { __builtin_prefetch(at(texel) + 3 * count / 2); }
+
+  // With its neighbours in the row, since which of them will be read is a guess.
+  void requestAround(int32_t texel) const {
+    constexpr int kLine = 64;
+#pragma GCC unroll 4
+    for (int line = -1; line < 3; ++line) {
+      // NOLINTNEXTLINE(performance-no-int-to-ptr): a pointer may not leave its array
+      __builtin_prefetch(reinterpret_cast<const void*>(reinterpret_cast<intptr_t>(at(texel)) + kLine * line), 0, 2);
+    }
+  }
+
+  TERRAZZO_LANEWISE Floats3 load(int32_t texel) const {
+    return {loadHalves(at(texel)), loadHalves(at(texel) + count), loadHalves(at(texel) + 2 * count)};
+  }
+};
+
+// Three values, and a fourth that means nothing.
+TERRAZZO_LANEWISE void evaluate(const Floats3& coefficients, const Floats& basis, float* color) {
+  Sum sums[3];
+  sums[0].add(coefficients.x * basis);
+  sums[1].add(coefficients.y * basis);
+  sums[2].add(coefficients.z * basis);
+  storeTotals(sums[0], sums[1], sums[2], sums[2], color);
+}
+
+TERRAZZO_LANEWISE Floats3 sumOfLane(const TapRows& own, int lane, const TexelArray& texels) {
+  Floats3 sum(0.0F);
+  if (own.used[lane] == 0b1111) {
+#pragma GCC unroll 4
+    for (int row = 0; row < 4; ++row) sum = sum + texels.load(own.texels[row][lane]) * Floats(own.weights[row][lane]);
+    return sum;
+  }
+  for (uint32_t rows = own.used[lane]; rows != 0; rows &= rows - 1) {
+    const int row = std::countr_zero(rows);
+    sum = sum + texels.load(own.texels[row][lane]) * Floats(own.weights[row][lane]);
+  }
+  return sum;
 }
 
 }  // namespace
@@ -213,33 +297,37 @@ HWY_NOINLINE void logTaps(const Bin& bin, const Fragments& fragments, SampleMask
 Floats3 sampleShTexture(const Bin& bin, const ShTexture& texture, const Fragments& fragments, SampleMask visible,
                         const TexturePoint& point, const Floats3& sight) {
   const TapFinder finder(texture, fragments, point);
+  const TapRows& own = finder.own;
   const TapLanes& taps = finder.taps;
-  const uint16_t* halves = texture.halves.data();
-  const size_t coefficients = texture.coefficients();
-  for (int item = 0; item < taps.count; ++item) {
-    const uint16_t* texel = halves + 3 * coefficients * taps.entries[item];
-    __builtin_prefetch(texel);
-    __builtin_prefetch(texel + 3 * coefficients - 1);
+  const TexelArray texels{texture.halves.data(), texture.coefficients()};
+  for (int row = 0; row < own.count; ++row) {
+#pragma GCC unroll 16
+    for (int lane = 0; lane < kLanes; ++lane) texels.request(own.texels[row][lane]);
   }
+  for (int item = 0; item < taps.count; ++item) texels.request(taps.entries[item]);
   Bases bases;
   findBases(normalized(sight), texture.degree, bases);
   if (bin.tapLog != nullptr) logTaps(bin, fragments, visible, sight, bases, finder);
 
-  Sum sums[kLanes][3];
-  for (int item = 0; item < taps.count; ++item) {
-    const uint16_t* texel = halves + 3 * coefficients * taps.entries[item];
-    const Floats weights = bases[taps.lane(item)] * Floats(taps.weight(item));
-    Sum* own = sums[taps.lane(item)];
-#pragma GCC unroll 3
-    for (int channel = 0; channel < 3; ++channel)
-      own[channel].add(loadHalves(texel + channel * coefficients) * weights);
-  }
-  std::array<float, 4 * kLanes> colors;
+  std::array<std::array<float, 4>, kLanes> colors;
   const float* lanes[kLanes];
 #pragma GCC unroll 16
   for (int lane = 0; lane < kLanes; ++lane) {
-    lanes[lane] = &colors[4 * lane];
-    storeTotals(sums[lane][0], sums[lane][1], sums[lane][2], sums[lane][2], &colors[4 * lane]);
+    colors[lane] = {};
+    lanes[lane] = colors[lane].data();
+  }
+  for (uint32_t rest = fragments.lanes; rest != 0; rest &= rest - 1) {
+    const int lane = std::countr_zero(rest);
+    evaluate(sumOfLane(own, lane, texels), bases[lane], colors[lane].data());
+    texels.requestAround(finder.below[lane]);
+  }
+  for (int item = 0; item < taps.count; ++item) {
+    std::array<float, 4> color;
+    evaluate(texels.load(taps.entries[item]), bases[taps.lane(item)], color.data());
+    const float weight = taps.weight(item);
+    std::array<float, 4>& sum = colors[taps.lane(item)];
+    sum = {sum[0] + weight * color[0], sum[1] + weight * color[1], sum[2] + weight * color[2],
+           sum[3] + weight * color[3]};
   }
   const auto [color] = loadQuads(lanes, 0);
   return Floats3(0.5F) + Floats3(color[0], color[1], color[2]) * (1.0F / max(finder.totals, kTiny));

@@ -14,7 +14,7 @@
 namespace terrazzo {
 namespace {
 
-constexpr int64_t kLargest = std::numeric_limits<int32_t>::max();
+constexpr int64_t kLargestInteger = std::numeric_limits<int32_t>::max();
 
 struct Run {
   size_t first;
@@ -28,8 +28,8 @@ void collectRuns(const JsonField& node, const std::string& level, RunsByFile& ru
   }
   const auto levels = node.find("lods");
   if (const auto run = levels ? levels->find(level) : std::nullopt) {
-    const size_t first = (*run)["offset"].integer(0, kLargest);
-    const size_t count = (*run)["count"].integer(0, kLargest);
+    const size_t first = (*run)["offset"].integer(0, kLargestInteger);
+    const size_t count = (*run)["count"].integer(0, kLargestInteger);
     runs[(*run)["file"].integer(0, std::ssize(runs) - 1)].push_back({first, count});
   }
 }
@@ -59,7 +59,7 @@ Asset readStreamedSog(const InputFile& file, const LoadOptions& options) {
   const Json json = parseJson(file.bytes());
   const JsonField meta(json);
   if (const auto version = meta.find("version"); version && version->number() != 1) version->fail("must be 1");
-  const int64_t levels = meta["lodLevels"].integer(1, kLargest);
+  const int64_t levels = meta["lodLevels"].integer(1, kLargestInteger);
   if (options.lod < 0 || options.lod >= levels) {
     throw Error(fmt::format("has no level of detail {}, only 0 to {}", options.lod, levels - 1));
   }

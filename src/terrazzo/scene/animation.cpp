@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <span>
 
 #include "terrazzo/core/error.h"
 #include "terrazzo/io/text.h"
@@ -23,8 +24,9 @@ double Playback::duration(double length) const {
   return (repeat == Repeat::PingPong ? 2 : 1) * length / std::abs(speed);
 }
 
-std::optional<size_t> Playback::clipOf(const Asset& asset) const {
-  const std::vector<Asset::Clip>& clips = asset.clips;
+std::optional<size_t> Playback::clipOf(const Asset* asset) const {
+  std::span<const Asset::Clip> clips;
+  if (asset != nullptr) clips = asset->clips;
   if (std::holds_alternative<RestPose>(clip)) return std::nullopt;
   if (std::holds_alternative<std::monostate>(clip)) return clips.empty() ? std::nullopt : std::optional<size_t>(0);
   if (clips.empty()) throw Error("has no clip to play");

@@ -46,8 +46,9 @@ struct Playback {
   // How long it takes to play something of that length once.
   double duration(double length) const;
 
-  // None for the rest pose. Throws Error, with the nearest name, if the asset lacks the chosen clip.
-  std::optional<size_t> clipOf(const Asset& asset) const;
+  // None for the rest pose. Throws Error, with the nearest name, if the asset lacks the chosen clip. A null one has no
+  // clips.
+  std::optional<size_t> clipOf(const Asset* asset) const;
 
   bool operator==(const Playback&) const = default;
 };

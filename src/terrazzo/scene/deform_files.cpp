@@ -46,7 +46,7 @@ std::vector<Vec3> verticesToReach(const DeformJob& job, const BoundModel& bound,
     if (!job.time) return bound.verticesOf(asset);
     Playback playback{.clip = size_t{0}};
     if (job.clip) playback.clip = *job.clip;
-    return bound.verticesOf(asset.partsAt(playback.clipOf(asset).value_or(0), *job.time));
+    return bound.verticesOf(asset.partsAt(playback.clipOf(&asset).value_or(0), *job.time));
   });
 }
 

@@ -40,9 +40,8 @@ Deformer::Deformer(std::shared_ptr<const BoundModel> bound, const Deform& deform
 }
 
 std::optional<size_t> Deformer::clipOf(const Deform& deform, const Playback& playback) const {
-  static const Asset kNoClips;
-  const bool plays = bound_->proxyAsset && deform.handles.empty() && deform.to.empty();
-  return playback.clipOf(plays ? *bound_->proxyAsset : kNoClips);
+  const bool plays = deform.handles.empty() && deform.to.empty();
+  return playback.clipOf(plays ? bound_->proxyAsset.get() : nullptr);
 }
 
 double Deformer::playingTime(const Deform& deform, const Playback& playback) const {

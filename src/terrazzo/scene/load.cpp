@@ -86,10 +86,7 @@ void loadDeformerAmong(SceneObject& object, std::span<const Request> others, con
 
 void checkClip(const SceneObject& object) {
   if (object.deform) return;
-  namingFile(object.file, [&] {
-    static const Asset kNoClips;
-    object.playback.clipOf(object.asset && !object.frames ? *object.asset : kNoClips);
-  });
+  namingFile(object.file, [&] { object.playback.clipOf(object.frames ? nullptr : object.asset.get()); });
 }
 
 void append(Scene& whole, Scene part) {

@@ -60,7 +60,7 @@ const Poses::Parts& Poses::partsOf(const PlacedObject& placed) {
     return frame_->parts;
   }
   const Asset& asset = *object.asset;
-  const std::optional<size_t> clip = object.playback.clipOf(asset);
+  const std::optional<size_t> clip = object.playback.clipOf(&asset);
   if (!clip) return asset.parts;
   const double time = repeatedTime(clock, asset.clips[*clip].duration, repeat);
   const auto [pose, isNew] = poses_.try_emplace({&asset, *clip, time});

@@ -25,7 +25,7 @@ double playingTime(const SceneObject& object) {
     return playback.duration(startsLate ? length - playback.offset : length);
   }
   if (!object.asset) return 0;
-  const std::optional<size_t> clip = playback.clipOf(*object.asset);
+  const std::optional<size_t> clip = playback.clipOf(object.asset.get());
   return clip ? playback.duration(object.asset->clips[*clip].duration) : 0;
 }
 

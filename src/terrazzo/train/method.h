@@ -11,6 +11,7 @@
 #include "terrazzo/render/cpu/gradients.h"
 #include "terrazzo/render/draw_list.h"
 #include "terrazzo/render/frame.h"
+#include "terrazzo/train/run_folder.h"
 #include "terrazzo/train/schedule.h"
 
 namespace terrazzo::train {
@@ -75,10 +76,22 @@ struct LossWeights {
   double size = 0;
 };
 
+// All that the loop does differently for a method. The defaults are those of splats.
 struct MethodKind {
+  enum class PhotoTerm { L1AndSsim, SmoothL1 };
+
   std::string_view name;
+  std::unique_ptr<Method> (*make)(const Workspace&) = nullptr;
+  PhotoTerm photoTerm = PhotoTerm::L1AndSsim;
   LossWeights usualWeights;
-  std::unique_ptr<Method> (*make)(const Workspace&);
+  size_t usualStepsAView = 0;  // with 0, a run usually has TrainSettings::kDefaultIterations
+  bool startsCoarse = true;    // on reduced photographs
+  const char* modelFile = RunFolder::kModel;
+  double secondsToSaveAPrimitive = 4e-6;
+
+  // The model takes the place of the meshes, which are made from depth maps if none is given. The method surveys them
+  // in place of being seeded, and has a pager.
+  bool texturesMesh = false;
 };
 
 std::span<const MethodKind> methodKinds();

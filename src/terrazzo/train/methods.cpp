@@ -13,10 +13,19 @@ namespace terrazzo::train {
 
 std::span<const MethodKind> methodKinds() {
   static constexpr std::array kMethods{
-      MethodKind{"gaussians", {}, makeGaussianMethod},
-      MethodKind{
-          "triangles", {.distortion = 0.01, .normal = 1e-4, .opacity = 0.0055, .size = 3e-9}, makeTriangleMethod},
-      MethodKind{"sh-mesh", {}, makeShMeshMethod}};
+      MethodKind{.name = "gaussians", .make = makeGaussianMethod},
+      MethodKind{.name = "triangles",
+                 .make = makeTriangleMethod,
+                 .usualWeights = {.distortion = 0.01, .normal = 1e-4, .opacity = 0.0055, .size = 3e-9}},
+      MethodKind{.name = "sh-mesh",
+                 .make = makeShMeshMethod,
+                 .photoTerm = MethodKind::PhotoTerm::SmoothL1,
+                 .usualStepsAView = 50,  // it is a linear fit, which soon ends
+                 .startsCoarse = false,
+                 .modelFile = RunFolder::kTexturedModel,
+                 .secondsToSaveAPrimitive = 8e-7,
+                 .texturesMesh = true},
+  };
   return kMethods;
 }
 

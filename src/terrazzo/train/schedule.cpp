@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "terrazzo/train/method.h"
+
 namespace terrazzo::train {
 namespace {
 
@@ -30,12 +32,11 @@ double automaticBudget(double steps, size_t views, double pixels) {
 }
 
 int usualSteps(const TrainSettings& settings, size_t views) {
-  constexpr size_t kTurnsOfATexture = 50;  // of each view; it is a linear fit, which soon ends
   constexpr size_t kFewestSteps = 1000;
   if (settings.minutes) return TrainSettings::kMaxIterations;
-  if (!settings.texturesMesh()) return TrainSettings::kDefaultIterations;
-  return static_cast<int>(
-      std::clamp<size_t>(kTurnsOfATexture * views, kFewestSteps, TrainSettings::kDefaultIterations));
+  const size_t stepsAView = methodNamed(settings.method).usualStepsAView;
+  if (stepsAView == 0) return TrainSettings::kDefaultIterations;
+  return static_cast<int>(std::clamp<size_t>(stepsAView * views, kFewestSteps, TrainSettings::kDefaultIterations));
 }
 
 }  // namespace
@@ -46,7 +47,7 @@ Schedule::Schedule(const TrainSettings& settings, size_t views, double pixels)
       budget_(settings.budget),
       shDegree_(settings.learnedShDegree()),
       opaque_(settings.opaque),
-      reduces_(!settings.texturesMesh()),
+      reduces_(methodNamed(settings.method).startsCoarse),
       views_(views),
       pixels_(pixels) {}
 

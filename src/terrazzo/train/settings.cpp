@@ -31,10 +31,11 @@ void TrainSettings::validate() const {
 }
 
 void TrainSettings::requireFitForMethod() const {
-  if (!texturesMesh() && (texelSpacing || !ewa || residual))
+  const bool texturesMesh = train::methodNamed(method).texturesMesh;
+  if (!texturesMesh && (texelSpacing || !ewa || residual))
     throw Error("--texel-spacing, --no-ewa and --residual need --method sh-mesh");
   const bool movesSplats = refinePoses || antialiased || depthWeight > 0 || distortionWeight || normalWeight;
-  if (texturesMesh() && (refinePoses || (movesSplats && !residual))) {
+  if (texturesMesh && (refinePoses || (movesSplats && !residual))) {
     throw Error("--method sh-mesh takes no --refine-poses, and the other settings of splats only with --residual");
   }
   if (method == "triangles" || !(opaque || opacityWeight || sizeWeight || !viewPruning)) return;

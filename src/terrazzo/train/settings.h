@@ -46,7 +46,6 @@ struct TrainSettings {
   bool ewa = true;
   bool residual = false;
 
-  bool texturesMesh() const { return method == "sh-mesh"; }
   int learnedShDegree() const { return opaque ? 0 : shDegree; }
 
   // Throws Error for a value out of range.

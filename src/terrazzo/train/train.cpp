@@ -38,7 +38,7 @@ class Run {
     }
     settings_.requireFitForMethod();
     removeUnfinishedFiles(folder);
-    if (settings_.texturesMesh()) pager_ = {folder, options.memoryBytes.value_or(machineMemoryBytes() / 2)};
+    if (kind().texturesMesh) pager_ = {folder, options.memoryBytes.value_or(machineMemoryBytes() / 2)};
   }
 
   TrainResult complete() {
@@ -63,6 +63,8 @@ class Run {
   }
 
  private:
+  const MethodKind& kind() const { return methodNamed(settings_.method); }
+
   void warn(const std::string& warning) const {
     if (options_.warn) options_.warn(warning);
   }
@@ -94,9 +96,13 @@ class Run {
     return settings_.minutes && settings_.residual ? *settings_.minutes / 2 : settings_.minutes;
   }
 
+  bool hasDepthMaps() const {
+    return std::ranges::any_of(split_.dataset.views,
+                               [](const DatasetView& view) { return !view.source.depth.empty(); });
+  }
+
   DrawList meshOfDepthMaps() const {
-    const auto hasDepth = [](const DatasetView& view) { return !view.source.depth.empty(); };
-    if (std::ranges::none_of(split_.dataset.views, hasDepth)) {
+    if (!hasDepthMaps()) {
       throw FileError(dataset_, "has no depth maps to make a mesh of, so --method sh-mesh needs --mesh");
     }
     Surface surface =
@@ -122,8 +128,7 @@ class Run {
                        {.holdout = settings_.holdout, .posesFolder = posesFolder_, .progress = options_.progress});
     for (const std::string& warning : split_.dataset.warnings) warn(fmt::format("{}: {}", dataset_.string(), warning));
     if (split_.dataset.views.empty()) throw FileError(dataset_, "has no view left to train on; try --holdout 0");
-    const auto hasDepth = [](const DatasetView& view) { return !view.source.depth.empty(); };
-    if (settings_.depthWeight > 0 && std::ranges::none_of(split_.dataset.views, hasDepth))
+    if (settings_.depthWeight > 0 && !hasDepthMaps())
       warn(dataset_.string() + ": has no depth maps, so --depth-weight does nothing");
   }
 
@@ -138,9 +143,9 @@ class Run {
 
   void begin() {
     Stopwatch stopwatch;
-    DrawList fixed = settings_.texturesMesh() && settings_.meshes.empty() ? meshOfDepthMaps() : scene_.drawList();
-    if (settings_.texturesMesh()) scene_ = {.up = scene_.up};  // the model takes the place of the mesh
-    if (!settings_.texturesMesh() && fixed.lighting &&
+    DrawList fixed = kind().texturesMesh && settings_.meshes.empty() ? meshOfDepthMaps() : scene_.drawList();
+    if (kind().texturesMesh) scene_ = {.up = scene_.up};  // the model takes the place of the mesh
+    if (!kind().texturesMesh && fixed.lighting &&
         std::ranges::any_of(fixed.lighting->directional, [](auto& light) { return !!light.shadow; })) {
       warn("shadows are not drawn in training, so the model learns them and they are then drawn twice");
     }
@@ -169,9 +174,8 @@ class Run {
 
   // Saving and scoring are part of the time given.
   double secondsToFinish() const {
-    const double aPrimitive = settings_.texturesMesh() ? 8e-7 : 4e-6;
-    const double guess =
-        1 + 1e-7 * pixelsOf(split_.heldOut) + aPrimitive * static_cast<double>(trainer_->method().count());
+    const double guess = 1 + 1e-7 * pixelsOf(split_.heldOut) +
+                         kind().secondsToSaveAPrimitive * static_cast<double>(trainer_->method().count());
     return std::min(guess, 60 * settings_.minutes.value_or(0) / 5);
   }
 
@@ -211,9 +215,7 @@ class Run {
     checkpoint();
     saveTrainingCameras();
     metrics_ = trainer_->metrics().rows();
-    TrainResult result{.model = folder_ / (settings_.texturesMesh() ? RunFolder::kTexturedModel
-                                           : settings_.opaque       ? RunFolder::kOpaqueModel
-                                                                    : RunFolder::kModel),
+    TrainResult result{.model = folder_ / (settings_.opaque ? RunFolder::kOpaqueModel : kind().modelFile),
                        .steps = trainer_->schedule().step(),
                        .primitives = trainer_->method().count(),
                        .seconds = trainer_->schedule().seconds(),

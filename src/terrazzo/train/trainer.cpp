@@ -25,11 +25,11 @@ Trainer::Trainer(Workspace workspace, std::span<const DatasetView> views, size_t
       schedule_(workspace_.settings, views.size(), pixelsOf(views) / static_cast<double>(views.size())),
       corrections_(views.size()) {
   workspace_.views = views.size();
-  method_ = methodNamed(workspace_.settings.method).make(workspace_);
+  method_ = kind().make(workspace_);
 }
 
 void Trainer::start(std::span<const DatasetPoint> points, bool withSeeds, const ProgressListener& listener) {
-  if (workspace_.settings.texturesMesh()) {
+  if (kind().texturesMesh) {
     method_->survey(photos_, points, workspace_, listener);
     background_ = workspace_.background.value_or(background_);
     if (withSeeds) method_->start({});
@@ -120,10 +120,11 @@ void Trainer::step(double reserve) {
   Random random(settings.seed, Random::kBackground, stage.step);
   const Vec3 background = photo.hasAlpha ? Vec3{random.unit(), random.unit(), random.unit()} : background_;
   const Vec3 gain = corrections_.gain(fetched.view);
-  PhotoScore score = photoLoss_.compare(frame.floatColor, photo, gain, background,
-                                        settings.texturesMesh() ? nullptr : &gradient_.color);
+  const bool isSmoothL1 = kind().photoTerm == MethodKind::PhotoTerm::SmoothL1;
+  PhotoScore score =
+      photoLoss_.compare(frame.floatColor, photo, gain, background, isSmoothL1 ? nullptr : &gradient_.color);
   double loss = score.loss();
-  if (settings.texturesMesh()) {
+  if (isSmoothL1) {
     const SmoothL1 own = smoothL1(frame.floatColor, photo, gain, background, gradient_.color);
     loss = own.mean;
     score.byGain = own.byGain;

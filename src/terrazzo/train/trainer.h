@@ -36,6 +36,8 @@ class Trainer {
   Camera camera(size_t view) const { return corrections_.posed(view, views_[view].camera); }
 
  private:
+  const MethodKind& kind() const { return methodNamed(workspace_.settings.method); }
+
   struct Fetched {
     size_t step = 0;
     int reduction = 0;

@@ -156,7 +156,7 @@ class Convert(CaveTest):
 
     def test_the_file_for_a_gpu_needs_an_sh_texture_and_is_not_read(self):
         self.write("tile.off", "OFF\n3 1 0\n5 0 0\n5 1 0\n5 0 1\n3 0 1 2\n")
-        self.assertIn("exactly one mesh with an SH", self.attempt("convert tile.off -o a.glsl.safetensors").stderr)
+        self.assertIn("needs a mesh with an SH", self.attempt("convert tile.off -o a.glsl.safetensors").stderr)
         self.cave.write(self.folder / "cave.safetensors", 0)
         self.assertIn("is left out", self.succeed("convert tile.off cave.safetensors -o a.glsl.safetensors").stderr)
         self.assertIn("is not a model", self.attempt("info a.glsl.safetensors").stderr)

@@ -1,5 +1,6 @@
 """Learns the texture of a wall, whose photographs are ray traced here."""
 
+import filecmp
 import json
 import signal
 import subprocess
@@ -14,6 +15,7 @@ SIDE = 40
 VIEWS = 9
 WALL = "v -1 -1 0\nv 1 -1 0\nv 1 1 0\nv -1 1 0\nf 1 2 3 4\n"
 TRAIN = "train data --method sh-mesh --iterations 200"
+BRIEFLY = "train data --method sh-mesh --iterations 10"
 
 
 def photograph(eye):
@@ -86,6 +88,37 @@ class ShMesh(ProgramTest):
             result = self.attempt(f"{TRAIN} --mesh moved.obj -o run")
             self.assertEqual(result.returncode, 1)
             self.assertIn("moved.obj: is not in the frame of the cameras", result.stderr)
+
+    def test_a_run_with_a_backdrop_exports_its_model(self):
+        self.succeed(f"{BRIEFLY} --mesh wall.obj -o run")
+        for name in ("a.glsl.safetensors", "a.safetensors"):
+            self.assertIn("all but the first mesh", self.succeed(f"convert run -o {name}").stderr)
+        self.assertEqual(self.report("info a.safetensors")["count"], 2)
+
+    def test_a_moved_vertex_must_be_finite(self):
+        self.succeed(f"{BRIEFLY} --mesh wall.obj -o run")
+        self.succeed("convert run/model.safetensors --translate 1233,0,0 -o moved.safetensors")
+        path = self.folder / "moved.safetensors"
+        path.write_bytes(path.read_bytes().replace(np.float32(1234).tobytes(), np.float32("nan").tobytes(), 1))
+        self.assertIn("moved.safetensors: needs a finite place", self.attempt("info moved.safetensors").stderr)
+
+    def test_a_vast_floor_is_cut_only_near_the_cameras(self):
+        self.write("floor.obj", "v -1e4 -1e4 0\nv 1e4 -1e4 0\nv 0 1e4 0\nf 1 2 3\n")
+        self.assertLess(self.report(f"{BRIEFLY} --mesh floor.obj -o run")["primitives"], 200_000)
+        self.assertLess(self.report("info run")["count"], 1000)
+
+    def test_it_names_what_it_cannot_use(self):
+        self.write("dots.obj", "v 0 0 1\nv 0 1 1\n")
+        self.assertIn("are left out", self.succeed(f"{BRIEFLY} --mesh wall.obj --mesh dots.obj -o run").stderr)
+        self.assertIn("needs --method sh-mesh", self.attempt("train data -o other --memory-mb 100").stderr)
+
+    def test_losses_on_depth_go_to_the_residual(self):
+        self.add_depth()
+        weights = "--depth-weight 0.1 --normal-weight 0.001 --distortion-weight 0.01"
+        self.succeed(f"{BRIEFLY} --mesh wall.obj -o plain --residual")
+        self.succeed(f"{BRIEFLY} --mesh wall.obj -o run --residual --memory-mb 100 {weights}")
+        self.assertTrue(self.model("run") == self.model("plain"))
+        self.assertFalse(filecmp.cmp(*(self.folder / run / "residual/model.ply" for run in ("run", "plain")), False))
 
     def test_gaussians_take_what_the_mesh_lacks(self):
         self.write("half.obj", WALL.replace("f 1 2 3 4", "f 1 2 3"))

@@ -45,7 +45,7 @@ TEST(ShMeshFile, SaysWhatIsWrong) {
   const TemporaryFolder folder;
   const std::filesystem::path path = folder / "a.safetensors";
   EXPECT_THAT(errorOf([&] { saveModels(path, std::array{Instance{share(cube())}}); }),
-              HasSubstr("only one mesh with an SH texture"));
+              HasSubstr("needs a mesh with an SH texture"));
   const std::vector<uint16_t> values{2048, 2048, 0, 0, 0, 0};
   const auto errorWith = [&](const char* format, const char* version) {
     saveTensors(path,

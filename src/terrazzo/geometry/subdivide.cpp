@@ -8,8 +8,12 @@
 
 namespace terrazzo {
 
-// An edge is cut for its own length alone, so the faces on its two sides agree.
 void cutLongEdges(Mesh& mesh, double longest) {
+  cutLongEdges(mesh, [longest](const Vec3d&, double) { return longest; });
+}
+
+// An edge is cut for its own length and place alone, so the faces on its two sides agree.
+void cutLongEdges(Mesh& mesh, const std::function<double(const Vec3d&, double)>& longestAt) {
   std::map<Edge, uint32_t> middles;
   const auto middleOf = [&](uint32_t from, uint32_t to) {
     const auto [entry, isNew] = middles.try_emplace(std::minmax(from, to), mesh.positions.size());
@@ -23,11 +27,14 @@ void cutLongEdges(Mesh& mesh, double longest) {
   };
   for (size_t index = 0; index < mesh.size();) {
     const Triangle face = mesh.triangles[index];
-    const auto lengthAt = [&](int k) {
-      return glm::distance(mesh.positions[face[k]], mesh.positions[face[(k + 1) % 3]]);
+    const auto lengthIfLong = [&](int k) {
+      const Vec3d from = mesh.positions[face[k]];
+      const Vec3d to = mesh.positions[face[(k + 1) % 3]];
+      const double length = glm::distance(from, to);
+      return length > longestAt((from + to) / 2.0, length) ? length : 0;
     };
-    const int k = std::ranges::max({0, 1, 2}, {}, lengthAt);
-    if (lengthAt(k) <= longest) {
+    const int k = std::ranges::max({0, 1, 2}, {}, lengthIfLong);
+    if (lengthIfLong(k) == 0) {
       ++index;
       continue;
     }

@@ -1,11 +1,16 @@
 // Gives a mesh vertices to bend at.
 #pragma once
 
+#include <functional>
+
 #include "terrazzo/model/mesh.h"
 
 namespace terrazzo {
 
 // Halves edges until none is longer than `longest`. The shape stays as it is. The mesh has no face colours.
 void cutLongEdges(Mesh& mesh, double longest);
+
+// The same with a limit that varies. `longestAt` is given an edge's middle and its length.
+void cutLongEdges(Mesh& mesh, const std::function<double(const Vec3d&, double)>& longestAt);
 
 }  // namespace terrazzo

@@ -4,8 +4,8 @@
 
 #include <cstring>
 
-#include "terrazzo/core/error.h"
 #include "terrazzo/io/safetensors.h"
+#include "terrazzo/io/sh_mesh.h"
 #include "terrazzo/model/bake.h"
 #include "terrazzo/model/sh_texture.h"
 #include "terrazzo/model/texel_taps.h"
@@ -101,9 +101,8 @@ std::string shaderPreamble(const Mesh& mesh, bool mirrorsSight) {
 }  // namespace
 
 Losses writeShGlsl(OutputFile& file, std::span<const Instance> instances, const SaveOptions& /*options*/) {
-  const auto hasShTexture = [](const Instance& instance) { return asShMesh(*instance.model) != nullptr; };
-  if (std::ranges::count_if(instances, hasShTexture) != 1) throw Error("needs exactly one mesh with an SH texture");
-  Instance instance = *std::ranges::find_if(instances, hasShTexture);
+  Losses losses;
+  Instance instance = firstShMesh(instances, losses);
   const Vec3d origin = recenter({&instance, 1});
   const Mesh& mesh = std::get<Mesh>(*instance.model);
   const ShTexture& texture = *mesh.shTexture;
@@ -131,8 +130,6 @@ Losses writeShGlsl(OutputFile& file, std::span<const Instance> instances, const 
                 {"vertex_shader", preamble + std::string(kShVertexShader)},
                 {"fragment_shader", preamble + std::string(kShFragmentShader)}});
 
-  Losses losses;
-  if (instances.size() > 1) losses.leftOut.emplace_back("all but the mesh with the SH texture is left out");
   if (instance.opacity != 1) losses.leftOut.emplace_back("opacity is left out; the shader draws an opaque mesh");
   return losses;
 }

@@ -8,7 +8,7 @@
 
 namespace terrazzo {
 
-// Takes one mesh with an SH texture, and leaves out what else there is.
+// Takes the first mesh with an SH texture, and leaves out what else there is.
 Losses writeShGlsl(OutputFile& file, std::span<const Instance> instances, const SaveOptions& options);
 
 }  // namespace terrazzo

@@ -3,9 +3,11 @@
 #include <fmt/core.h>
 
 #include "terrazzo/core/error.h"
+#include "terrazzo/core/finite.h"
 #include "terrazzo/core/memory.h"
 #include "terrazzo/io/safetensors.h"
 #include "terrazzo/io/text.h"
+#include "terrazzo/model/bake.h"
 #include "terrazzo/model/sh_texture.h"
 #include "terrazzo/model/transform.h"
 
@@ -61,15 +63,28 @@ Asset readShMesh(const InputFile& file) {
   tensors->requireFormat(kShMeshFormat, kShMeshFileVersion);
   Mesh mesh = meshOf(std::make_shared<const ShTexture>(textureOf(tensors)));
   if (tensors->has("moved_positions")) mesh.positions = tensors->values<Vec3>("moved_positions", "F32");
+  // Another mesh would lose the faces of such a vertex, but this one's texels are numbered by face.
+  if (mesh.positions.size() != mesh.shTexture->layout->positions().size() ||
+      !std::ranges::all_of(mesh.positions, [](const Vec3& position) { return isFinite(position); })) {
+    throw Error("needs a finite place for each vertex in 'moved_positions'");
+  }
   mesh.material.twoSided = tensors->text("two_sided") != "false";
   if (tensors->text("mirrored") == "true") mesh.turnFacesOver();
   return {.parts = {{.model = share(std::move(mesh))}}};
 }
 
+const Instance& firstShMesh(std::span<const Instance> instances, Losses& losses) {
+  const auto first =
+      std::ranges::find_if(instances, [](const Instance& each) { return asShMesh(*each.model) != nullptr; });
+  if (first == instances.end()) throw Error("needs a mesh with an SH texture");
+  if (instances.size() > 1) losses.leftOut.emplace_back("all but the first mesh with an SH texture is left out");
+  return *first;
+}
+
 Losses writeShMesh(OutputFile& file, std::span<const Instance> instances, const SaveOptions& /*options*/) {
-  const Mesh* given = instances.size() == 1 ? std::get_if<Mesh>(instances[0].model.get()) : nullptr;
-  if (given == nullptr || !given->shTexture) throw Error("can hold only one mesh with an SH texture");
-  const Mesh mesh = transformed(*given, instances[0].worldFromModel);
+  Losses losses;
+  const Instance& instance = firstShMesh(instances, losses);
+  const Mesh mesh = transformed(std::get<Mesh>(*instance.model), instance.worldFromModel);
   const ShTexture& texture = *mesh.shTexture;
   const TexelLayout& layout = *texture.layout;
   const size_t halves = layout.texelCount() * texture.halvesATexel();
@@ -89,8 +104,9 @@ Losses writeShMesh(OutputFile& file, std::span<const Instance> instances, const 
                 {"ewa", texture.ewa ? "true" : "false"},
                 {"two_sided", mesh.material.twoSided ? "true" : "false"},
                 {"mirrored", mesh.shMirrored ? "true" : "false"}});
-  if (mesh.material.baseColor == Vec4(1) && instances[0].opacity == 1) return {};
-  return {{"tint and opacity are left out; a scene file keeps them"}};
+  if (mesh.material.baseColor != Vec4(1) || instance.opacity != 1)
+    losses.leftOut.emplace_back("tint and opacity are left out; a scene file keeps them");
+  return losses;
 }
 
 }  // namespace terrazzo

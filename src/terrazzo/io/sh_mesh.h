@@ -12,7 +12,11 @@ inline constexpr int kShMeshFileVersion = 1;
 // Texels that would take much of the memory stay in the file, and are read as they are drawn.
 Asset readShMesh(const InputFile& file);
 
-// Takes one instance.
+// The first of `instances` that has an SH texture, as a run's model comes before its backdrop. Any others are noted in
+// `losses`. Throws Error if there is none.
+const Instance& firstShMesh(std::span<const Instance> instances, Losses& losses);
+
+// Takes the first mesh with an SH texture.
 Losses writeShMesh(OutputFile& file, std::span<const Instance> instances, const SaveOptions& options);
 
 }  // namespace terrazzo

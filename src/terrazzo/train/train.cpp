@@ -37,6 +37,7 @@ class Run {
       if (options.ifExists == IfExists::Resume) warn(folder.string() + " has no run to resume, so a new one begins");
     }
     settings_.requireFitForMethod();
+    if (options.memoryBytes && !kind().texturesMesh) throw Error("--memory-mb needs --method sh-mesh");
     removeUnfinishedFiles(folder);
     if (kind().texturesMesh) pager_ = {folder, options.memoryBytes.value_or(machineMemoryBytes() / 2)};
   }
@@ -80,12 +81,14 @@ class Run {
     settings.ewa = true;
     settings.residual = false;
     TrainOptions options = options_;
+    options.cacheBytes = cacheBytes();
+    options.memoryBytes.reset();
     const bool hasBegun = folder_.has(fs::path(RunFolder::kResidual) / RunFolder::kSettings);
     options.ifExists = hasBegun ? IfExists::Resume : IfExists::Overwrite;
     scene_ = {};
     Run residual(dataset_, folder_ / RunFolder::kResidual, settings, options);
+    residual.sceneFiles_.push_back(folder_ / kFolderScene);
     TrainResult result = residual.complete();
-    saveSceneFile(folder_ / kFolderScene, residual.scene_);
     result.model = folder_ / kFolderScene;
     result.steps += textured.steps;
     result.seconds += textured.seconds;
@@ -94,6 +97,11 @@ class Run {
 
   std::optional<double> minutesOfEachPart() const {
     return settings_.minutes && settings_.residual ? *settings_.minutes / 2 : settings_.minutes;
+  }
+
+  size_t cacheBytes() const {
+    constexpr size_t kCapForEachCachedByte = 8;
+    return std::min(options_.cacheBytes, options_.memoryBytes.value_or(SIZE_MAX) / kCapForEachCachedByte);
   }
 
   bool hasDepthMaps() const {
@@ -145,15 +153,21 @@ class Run {
     Stopwatch stopwatch;
     DrawList fixed = kind().texturesMesh && settings_.meshes.empty() ? meshOfDepthMaps() : scene_.drawList();
     if (kind().texturesMesh) scene_ = {.up = scene_.up};  // the model takes the place of the mesh
+    const auto isMesh = [](const Instance& instance) { return std::holds_alternative<Mesh>(*instance.model); };
+    if (kind().texturesMesh && !std::ranges::all_of(fixed.instances, isMesh) &&
+        std::ranges::any_of(fixed.instances, isMesh))
+      warn("only meshes are textured, so the splats or points of --mesh are left out");
     if (!kind().texturesMesh && fixed.lighting &&
         std::ranges::any_of(fixed.lighting->directional, [](auto& light) { return !!light.shadow; })) {
       warn("shadows are not drawn in training, so the model learns them and they are then drawn twice");
     }
     Workspace workspace{.settings = settings_, .fixed = std::move(fixed), .pager = pager_};
     workspace.settings.minutes = minutesOfEachPart();
-    constexpr size_t kCapForEachCachedByte = 8;
-    trainer_.emplace(std::move(workspace), split_.dataset.views,
-                     std::min(options_.cacheBytes, options_.memoryBytes.value_or(SIZE_MAX) / kCapForEachCachedByte));
+    if (settings_.residual) {  // these are for the Gaussians that follow
+      workspace.settings.depthWeight = 0;
+      workspace.settings.distortionWeight = workspace.settings.normalWeight = std::nullopt;
+    }
+    trainer_.emplace(std::move(workspace), split_.dataset.views, cacheBytes());
     const bool resumes = options_.ifExists == IfExists::Resume && folder_.has(RunFolder::kCheckpoint);
     namingFile(dataset_, [&] { trainer_->start(split_.dataset.points, !resumes, options_.progress); });
     if (resumes)
@@ -239,7 +253,7 @@ class Run {
                        origin.x, origin.y, origin.z, kFolderScene));
     }
     if (!scene_.up) scene_.up = split_.dataset.up;
-    saveSceneFile(folder_ / kFolderScene, scene_);
+    for (const fs::path& file : sceneFiles_) saveSceneFile(file, scene_);
     return result;
   }
 
@@ -247,6 +261,7 @@ class Run {
   const TrainOptions& options_;
   RunFolder folder_;
   TrainSettings settings_;
+  std::vector<fs::path> sceneFiles_{folder_ / kFolderScene};
   fs::path posesFolder_;
   Pager pager_;
   Scene scene_;

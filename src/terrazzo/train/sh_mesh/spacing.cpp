@@ -14,6 +14,7 @@ namespace {
 // A face's finest spacing is the width of a pixel on it: no view could tell more texels apart.
 constexpr double kFirstSpacing = 4;    // times the finest
 constexpr double kUnseenSpacing = 32;  // in usual pixels
+constexpr double kMostUnseenColumns = 8;
 constexpr double kFinerBy = std::numbers::sqrt2;
 constexpr double kPatience = 1;
 
@@ -28,6 +29,12 @@ constexpr double kSearchUntil = 0.5;
 
 constexpr size_t kMostUsualTexels = 30'000'000;
 
+double longestEdgeOf(const Mesh& mesh, size_t face) {
+  const auto corner = [&](int k) { return Vec3d(mesh.positions[mesh.triangles[face][k]]); };
+  return std::max(
+      {glm::distance(corner(0), corner(1)), glm::distance(corner(1), corner(2)), glm::distance(corner(2), corner(0))});
+}
+
 }  // namespace
 
 SpacingSearch::SpacingSearch(const SurveyedMesh& surveyed, const Workspace& workspace)
@@ -36,12 +43,15 @@ SpacingSearch::SpacingSearch(const SurveyedMesh& surveyed, const Workspace& work
   const size_t usual = settings.texelSpacing ? TexelLayout::kMaxTexels : std::max(kMostUsualTexels, 2 * mesh_.size());
   budget_ = settings.budget ? *settings.budget : usual;
   if (budget_ < mesh_.size()) {
-    throw Error(
-        fmt::format("a budget of {} texels is under one for each of the mesh's {} triangles", budget_, mesh_.size()));
+    throw Error(fmt::format(
+        "a budget of {} texels is under one for each of the mesh's {} triangles, as cut and with any backdrop", budget_,
+        mesh_.size()));
   }
   for (size_t index = 0; index < faces_.size(); ++index) {
     const double finest = surveyed.footprints[index];
-    const double first = finest > 0 ? kFirstSpacing * finest : kUnseenSpacing * surveyed.usualFootprint;
+    const double unseen =
+        std::max(kUnseenSpacing * surveyed.usualFootprint, longestEdgeOf(mesh_, index) / kMostUnseenColumns);
+    const double first = finest > 0 ? kFirstSpacing * finest : unseen;
     faces_[index] = {
         .spacing = settings.texelSpacing.value_or(first), .finest = finest, .isDone = finest > 0 ? 0.0 : 1.0};
   }

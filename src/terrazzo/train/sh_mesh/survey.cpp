@@ -51,12 +51,32 @@ void sortFaces(Mesh& mesh) {
   mesh.triangles = std::move(sorted);
 }
 
+Box boxOfCameras(std::span<const DatasetView> views, const Vec3d& origin) {
+  Box box;
+  for (const DatasetView& view : views) box.add(view.camera.position - origin);
+  return box;
+}
+
+// A pixel is `usualWidth` wide at `usualDistance`, and wider beyond. So a vast floor gets few faces far from the
+// cameras.
+void cutLargeFaces(Mesh& mesh, const Box& cameras, double usualWidth, double usualDistance) {
+  constexpr double kMostCutsAcross = 500;  // the box of the cameras
+  constexpr double kLeastAngle = 0.02;     // however long the lens
+  constexpr double kFloatsResolve = 1e-5;  // of a coordinate, with room to spare
+  const double nearby = std::max(kLongestEdgePixels * usualWidth, glm::length(cameras.size()) / kMostCutsAcross);
+  const double angle = std::max(kLongestEdgePixels * usualWidth / usualDistance, kLeastAngle);
+  cutLongEdges(mesh, [&](const Vec3d& middle, double length) {
+    const double nearest = glm::distance(middle, glm::clamp(middle, cameras.min, cameras.max)) - length / 2;
+    return std::max({nearby, angle * nearest, kFloatsResolve * glm::length(middle)});
+  });
+}
+
 // A box around the mesh and the cameras, facing inwards.
 Mesh backdropAround(const Mesh& mesh, std::span<const DatasetView> views, const Vec3d& origin) {
   constexpr double kMargin = 0.01;  // both in diagonals
   constexpr double kLongestEdge = 0.04;
-  Box box = boxAround(mesh.positions);
-  for (const DatasetView& view : views) box.add(view.camera.position - origin);
+  Box box = boxOfCameras(views, origin);
+  for (const Vec3d position : mesh.positions) box.add(position);
   const double diagonal = glm::length(box.size());
   const auto corners = cornersOf({box.min - kMargin * diagonal, box.max + kMargin * diagonal});
   Mesh walls{{corners.begin(), corners.end()}};
@@ -181,7 +201,8 @@ SurveyedMesh surveyMesh(PhotoCache& photos, std::span<const DatasetPoint> points
     throw FileError(files.front(), cause);
   };
   Mesh mesh = shapeOf(workspace);
-  if (mesh.triangles.empty()) refuse("has no triangles to put a texture on");
+  if (mesh.triangles.empty())
+    refuse("has no triangles to put a texture on; 'terrazzo mesh' makes a surface of splats or points");
   sortFaces(mesh);
   Tally tally = tallyOf(mesh, std::min(workspace.views, kViewsOfFirstLook), photos, workspace, listener);
   if (const std::string sign = signOfAnotherFrame(tally, mesh, points, workspace.origin); !sign.empty()) {
@@ -191,11 +212,9 @@ SurveyedMesh surveyMesh(PhotoCache& photos, std::span<const DatasetPoint> points
                     sign));
   }
   const double usual = median(tally.probedWidths);
-  constexpr double kMostCutsAcross = 500;  // keeps a vast floor from becoming millions of faces
-  cutLongEdges(mesh,
-               std::max(kLongestEdgePixels * usual, glm::length(boxAround(mesh.positions).size()) / kMostCutsAcross));
-  sortFaces(mesh);
   workspace.extent = median(tally.distances);
+  cutLargeFaces(mesh, boxOfCameras(photos.views(), workspace.origin), usual, workspace.extent);
+  sortFaces(mesh);
   if (tally.uncovered.a > 0) workspace.background = Vec3d(tally.uncovered) / tally.uncovered.a;
 
   SurveyedMesh result{.ownFaces = mesh.size(), .usualFootprint = usual};

@@ -15,6 +15,7 @@ from suites import (
     hybrid,
     moving,
     objects,
+    occlusion,
     playcanvas,
     scaling,
     sequence,
@@ -50,6 +51,7 @@ SUITES = {
     "sh-paging": sh_mesh.measure_paging,
     "sh-cost": sh_mesh.measure_cost,
     "sh-export": lambda harness: import_module("suites.sh_export").measure(harness),  # only it needs Pillow
+    "occlusion": occlusion.measure,
     "step": training.measure_step,
     "trained-picture": training.compare_pictures,
     "lego": training.measure_lego,
@@ -72,6 +74,7 @@ LONG_SUITES = (
     "sh-paging",
     "sh-cost",
     "sh-export",
+    "occlusion",
 )
 
 

@@ -51,7 +51,8 @@ Gaussians splatsOf(const Face& face, int shDegree, Dice& dice) {
     if (std::min(metres.x, face.size().x - metres.x) < face.insetAt(metres.y)) continue;
     splats.positions.push_back(face.at(metres) + normal * dice.about(0.08F * spacing));
     const Vec3 spread{dice.about(0.18F), dice.about(0.18F), dice.about(0.4F)};
-    splats.logScales.push_back(glm::log(spacing * Vec3(0.85F, 0.65F, 0.06F)) + spread);
+    splats.logScales.push_back(glm::log(spacing * Vec3(1, 0.8F, 0.06F)) +
+                               spread);  // a capture lets next to no light through
     const Vec3 angles{dice.about(0.06F), dice.about(0.06F), dice.between(0, std::numbers::pi_v<float>)};
     splats.rotations.push_back(frame * Quat(angles));
     splats.opacityLogits.push_back(

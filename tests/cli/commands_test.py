@@ -120,7 +120,9 @@ class OtherCommands(WithFiles):
         report = self.report("bench splats.ply square.ply --cameras two.json --threads 1")
         self.assertTrue(0 < report["min_ms"] <= report["median_ms"] <= report["max_ms"])
         self.assertTrue(report["min_ms"] <= report["mean_ms"] <= report["max_ms"])
-        self.assertEqual(list(report["stages_ms"]), ["scene", "shadows", "cull", "project", "bin", "blend"])
+        self.assertEqual(
+            list(report["stages_ms"]), ["scene", "shadows", "occluders", "cull", "project", "bin", "blend"]
+        )
         self.assertEqual([report[key] for key in ("width", "splats", "triangles", "threads")], [48, 2, 2, 1])
         self.assertGreater(report["peak_resident_bytes"], 1e6)
 

@@ -110,6 +110,7 @@ class RandomTree {
     ObjectKeyframes& keys = object.keyframes;
     if (!often()) addFile(object);
     if (often()) object.occluder = folder_ / "proxy.glb";
+    if (!object.occluder.empty() && often()) object.occluderMargin = 0.125;
     if (often()) {
       object.placement.matrix = matrix();
     } else {

@@ -11,6 +11,13 @@
 #include "terrazzo/scene/timing.h"
 
 namespace terrazzo::cli {
+namespace {
+
+nlohmann::ordered_json jsonOf(const GroupCounts& counts) {
+  return {{"all", counts.all}, {"outside", counts.outside}, {"hidden", counts.hidden}};
+}
+
+}  // namespace
 
 void runBench(const BenchOptions& options, Console& console) {
   if (options.simd) blamingUsage([&] { useSimdTarget(*options.simd); });
@@ -20,15 +27,21 @@ void runBench(const BenchOptions& options, Console& console) {
 
   const FrameTiming timing = timeFrames(*Renderer::create(), sequence, console.progress());
 
-  const auto& [cull, project, bin, blend, shadows] = timing.stageMedians;
+  const auto& [cull, project, bin, blend, shadows, occluders] = timing.stageMedians;
+  const CullCounts& counts = timing.meanCounts;
   const Camera camera = sequence.camera(0);
   const SceneSummary summary = summarize(scene);
   const size_t peakBytes = peakResidentBytes();
   const std::vector<std::string> lines = {
       fmt::format("frame    {:.2f} ms, the median of {} ({:.2f} to {:.2f})", timing.median, timing.frames,
                   timing.fastest, timing.slowest),
-      fmt::format("stages   scene {:.2f}, shadows {:.2f}, cull {:.2f}, project {:.2f}, bin {:.2f}, blend {:.2f} ms",
-                  timing.sceneMedian, shadows, cull, project, bin, blend),
+      fmt::format("stages   scene {:.2f}, shadows {:.2f}, occluders {:.2f}, cull {:.2f}, project {:.2f}, bin {:.2f}, "
+                  "blend {:.2f} ms",
+                  timing.sceneMedian, shadows, occluders, cull, project, bin, blend),
+      fmt::format("culled   of {} groups of 16, {} outside the view and {} hidden; then {} hidden one by one",
+                  counts.groups.all, counts.groups.outside, counts.groups.hidden, counts.hiddenPrimitives),
+      fmt::format("hiding   of {} clusters of 16 triangles, {} outside the view or too small, and {} hidden",
+                  counts.clusters.all, counts.clusters.outside, counts.clusters.hidden),
       fmt::format("scene    {}, {}, {}x{}", counted(summary.splats + summary.triangleSplats, "splat"),
                   counted(summary.triangles, "triangle"), camera.width, camera.height),
       fmt::format("machine  {}, {}", currentSimdTarget(), counted(threadCount(), "thread")),
@@ -40,10 +53,15 @@ void runBench(const BenchOptions& options, Console& console) {
                   {"stages_ms",
                    {{"scene", timing.sceneMedian},
                     {"shadows", shadows},
+                    {"occluders", occluders},
                     {"cull", cull},
                     {"project", project},
                     {"bin", bin},
                     {"blend", blend}}},
+                  {"culling",
+                   {{"groups", jsonOf(counts.groups)},
+                    {"clusters", jsonOf(counts.clusters)},
+                    {"hidden_primitives", counts.hiddenPrimitives}}},
                   {"frames", timing.frames},
                   {"width", camera.width},
                   {"height", camera.height},

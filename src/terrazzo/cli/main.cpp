@@ -82,7 +82,7 @@ void addViewOptions(CLI::App& app, ViewOptions& views) {
   add(group, "--size", "WxH", sequence.size, parseSize, "Default: that of the cameras, or 1280x720");
   add(group, "--near", "DISTANCE", sequence.nearPlane, parsePositive, "The near plane. Default: by the scene's scale");
   add(group, "--debug-view", "NAME", sequence.debugView, parseDebugView,
-      "points, point-indices, boxes, chunk-bounds, wireframe or overdraw");
+      "points, point-indices, boxes, chunk-bounds, wireframe, overdraw or hidden");
 
   group = "Automatic cameras";
   CLI::Option* orbit = add(group, "--orbit", "N", sequence.orbitViews, countBetween(1, Sequence::kMaxFrames),

@@ -238,7 +238,8 @@ DebugView parseDebugView(std::string_view text) {
                                   {"boxes", DebugView::Boxes},
                                   {"chunk-bounds", DebugView::ChunkBounds},
                                   {"wireframe", DebugView::Wireframe},
-                                  {"overdraw", DebugView::Overdraw}});
+                                  {"overdraw", DebugView::Overdraw},
+                                  {"hidden", DebugView::Hidden}});
 }
 
 }  // namespace terrazzo::cli

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -37,5 +38,8 @@ struct Asset {
   // keeps its model, and a deformed one gets a new one. Safe from several threads. Throws Error for an unknown clip.
   std::vector<Part> partsAt(size_t clip, double time) const;
 };
+
+// The shape of the meshes and point clouds among `parts`, with their vertices in order.
+Mesh joinedParts(std::span<const Asset::Part> parts, const Mat4d& newFromAsset);
 
 }  // namespace terrazzo

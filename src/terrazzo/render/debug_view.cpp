@@ -1,6 +1,7 @@
 #include "terrazzo/render/debug_view.h"
 
 #include <cmath>
+#include <utility>
 
 #include "terrazzo/core/color.h"
 #include "terrazzo/render/debug_models.h"
@@ -58,21 +59,44 @@ void addShown(DebugView view, const Instance& instance, std::vector<Instance>& s
   }
 }
 
+void paint(size_t first, const Vec4& color, Frame& frame) {
+  for (int c = 0; c < 4; ++c) {
+    frame.floatColor.values[first + c] = color[c];
+    if (!frame.color.empty()) frame.color.values[first + c] = byteFromUnit(color[c]);
+  }
+}
+
 void paintCounts(const Vec3& background, Frame& frame) {
   for (size_t i = 0; i < frame.floatColor.values.size(); i += 4) {
     const float count = std::log1p(-std::min(frame.floatColor.values[i + 3], 0.999F)) / std::log1p(-kCountingAlpha);
     const Vec4 heat(heatColor(std::log2(std::max(count, 1.0F)) / std::log2(kHottestCount)), 1);
-    const Vec4 color = glm::mix(Vec4(background, 0), heat, std::min(count, 1.0F));
-    for (int c = 0; c < 4; ++c) {
-      frame.floatColor.values[i + c] = color[c];
-      if (!frame.color.empty()) frame.color.values[i + c] = byteFromUnit(color[c]);
-    }
+    paint(i, glm::mix(Vec4(background, 0), heat, std::min(count, 1.0F)), frame);
   }
+}
+
+// The picture in dim grey, and over it in red what was culled behind it.
+void renderHidden(Pass pass, Layers layers, Rasterizer& rasterizer, Frame& frame) {
+  const bool keepsFloats = std::exchange(layers.floatColor, true);
+  rasterizer.render(pass, layers, frame);
+  Frame hidden;
+  pass.onlyHidden = true;
+  pass.background = Vec3(0);
+  rasterizer.render(pass, {.color = false, .floatColor = true}, hidden);
+  const auto greyAt = [](const FloatImage& image, size_t i) {
+    return (image.values[i] + image.values[i + 1] + image.values[i + 2]) / 3;
+  };
+  for (size_t i = 0; i < frame.floatColor.values.size(); i += 4) {
+    const float red = (hidden.floatColor.values[i + 3] + greyAt(hidden.floatColor, i)) / 4;
+    paint(i, Vec4(Vec3(greyAt(frame.floatColor, i) / 2) + Vec3(red, 0, 0), 1), frame);
+  }
+  if (!keepsFloats) frame.floatColor = {};
 }
 
 }  // namespace
 
 void renderDebugView(DebugView view, Pass pass, const Layers& layers, Rasterizer& rasterizer, Frame& frame) {
+  if (view == DebugView::Hidden) return renderHidden(pass, layers, rasterizer, frame);
+  pass.occluders = {};
   std::vector<Instance> shown;
   for (const Instance& instance : pass.instances) {
     if (instance.opacity > 0) addShown(view, instance, shown);

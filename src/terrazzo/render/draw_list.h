@@ -54,7 +54,15 @@ struct Lighting {
 };
 
 // Shown in place of the picture. docs/pixel.md describes each.
-enum class DebugView { None, Points, PointIndices, Boxes, ChunkBounds, Wireframe, Overdraw };
+enum class DebugView { None, Points, PointIndices, Boxes, ChunkBounds, Wireframe, Overdraw, Hidden };
+
+// A promise that nothing shows through a mesh, which is not drawn itself. docs/occlusion.md has the rules.
+struct Occluder {
+  SharedModel mesh;
+  Mat4d worldFromMesh{1};
+  double margin = 0;  // in the mesh's units; it hides only what is that much deeper
+  uint32_t id = 0;    // of the instances that it stands for
+};
 
 // Everything in one frame.
 struct DrawList {
@@ -62,6 +70,7 @@ struct DrawList {
   Vec3 background{0};                // sRGB-encoded
   std::optional<Lighting> lighting;  // if absent, a studio light that moves with the camera
   DebugView debugView = DebugView::None;
+  std::vector<Occluder> occluders;
 };
 
 }  // namespace terrazzo

@@ -21,7 +21,26 @@ struct StageTimes {
   double project = 0;
   double bin = 0;
   double blend = 0;
-  double shadows = 0;  // all the passes that drew shadow maps
+  double shadows = 0;    // all the passes that drew shadow maps
+  double occluders = 0;  // the depth pass
+};
+
+// What became of groups of sixteen primitives. The rest were kept.
+struct GroupCounts {
+  size_t all = 0;
+  size_t outside = 0;  // of the view
+  size_t hidden = 0;
+
+  void operator+=(const GroupCounts& other) {
+    *this = {all + other.all, outside + other.outside, hidden + other.hidden};
+  }
+};
+
+// What each test removed. A back end that culls nothing leaves them at zero.
+struct CullCounts {
+  GroupCounts groups;
+  GroupCounts clusters;         // of what may hide things. One that is not worth drawing counts as outside.
+  size_t hiddenPrimitives = 0;  // of the groups that were kept
 };
 
 // Layers that were not asked for are empty.
@@ -35,6 +54,7 @@ struct Frame {
   // How a pixel's fragments disagree: the weighted variance of their depths, and the length of their mean normal.
   FloatImage spread;
   FloatImage medianDepth;  // of the fragment that gives the id, or 0
+  CullCounts counts;
 };
 
 }  // namespace terrazzo

@@ -23,6 +23,7 @@ void fitFrame(const Camera& camera, const Layers& layers, Frame& frame) {
   fitLayer(frame.spread, layers.spread, camera, 2);
   fitLayer(frame.medianDepth, layers.medianDepth, camera, 1);
   frame.times = {};
+  frame.counts = {};
 }
 
 void Rasterizer::render(const Pass& pass, const Layers& layers, Frame& frame) {

@@ -22,6 +22,12 @@ void validate(const Instance& instance) {
   validateDeformation(instance);
 }
 
+void validate(const Occluder& occluder) {
+  if (!occluder.mesh || !std::holds_alternative<Mesh>(*occluder.mesh)) throw Error("an occluder must be a mesh");
+  if (!isFinite(occluder.worldFromMesh)) throw Error("an occluder's matrix is not finite");
+  if (!(occluder.margin >= 0 && occluder.margin < kInfinity)) throw Error("an occluder's margin must be 0 or more");
+}
+
 // `baked` holds the result if it differs from the list's own.
 std::span<const Instance> drawableInstances(const DrawList& list, Backend backend, std::vector<Instance>& baked) {
   const bool carriesSplats = backend == Backend::Cpu && list.debugView == DebugView::None;
@@ -69,11 +75,13 @@ Renderer::~Renderer() = default;
 void Renderer::render(const DrawList& list, const Camera& camera, const Layers& layers, Frame& frame) {
   camera.validate();
   for (const Instance& instance : list.instances) validate(instance);
+  for (const Occluder& occluder : list.occluders) validate(occluder);
   if (list.lighting) validate(*list.lighting);
 
   std::vector<Instance> baked;
   Pass pass{drawableInstances(list, parts_->backend, baked), camera, list.background,
             lightsInCameraFrame(list, camera)};
+  pass.occluders = list.occluders;
   if (list.debugView != DebugView::None)
     return renderDebugView(list.debugView, pass, layers, *parts_->rasterizer, frame);
 

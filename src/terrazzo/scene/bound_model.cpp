@@ -20,24 +20,6 @@ namespace {
 
 bool holdsMesh(const SharedModel& model) { return std::holds_alternative<Mesh>(*model); }
 
-// The vertices of the meshes and point clouds, one part after another.
-Mesh joinedParts(std::span<const Asset::Part> parts, const Mat4d& newFromAsset) {
-  Mesh whole;
-  for (const Asset::Part& part : parts) {
-    const auto first = static_cast<uint32_t>(whole.positions.size());
-    const auto* mesh = std::get_if<Mesh>(part.model.get());
-    const auto* cloud = std::get_if<PointCloud>(part.model.get());
-    if (mesh == nullptr && cloud == nullptr) continue;
-    const Mat4d newFromModel = newFromAsset * part.assetFromModel;
-    for (const Vec3& position : mesh != nullptr ? mesh->positions : cloud->positions) {
-      whole.positions.emplace_back(transformPoint(newFromModel, position));
-    }
-    if (mesh == nullptr) continue;
-    for (const Triangle& triangle : mesh->triangles) whole.triangles.push_back(triangle + first);
-  }
-  return whole;
-}
-
 std::shared_ptr<const Proxy> proxyFrom(Mesh mesh) {
   if (mesh.triangles.empty()) throw Error("has no triangles, so it cannot be a proxy");
   return std::make_shared<const Proxy>(std::move(mesh.positions), std::move(mesh.triangles));

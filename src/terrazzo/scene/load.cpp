@@ -10,6 +10,7 @@
 #include "terrazzo/scene/deformer.h"
 #include "terrazzo/scene/flipbook.h"
 #include "terrazzo/scene/includes.h"
+#include "terrazzo/scene/occluders.h"
 
 namespace terrazzo {
 namespace {
@@ -105,9 +106,15 @@ Scene loadScene(std::span<const fs::path> inputs, const ProgressListener& listen
   for (const fs::path& input : inputs) parts.push_back(reader.readInput(input));
 
   RequestsByFile requests(options);
+  std::map<fs::path, std::shared_ptr<const Occluder>> occluders;
   for (const SceneReader::Read& read : reader.scenes()) {
     forEachObject(read.scene->objects, [&](SceneObject& object) {
       const Request request{&object, &read.chain};
+      if (!object.occluder.empty()) {
+        auto& known = occluders[fileIdentity(object.occluder)];
+        if (!known) known = request.namingChain([&] { return loadOccluder(object.occluder, options); });
+        object.loadedOccluder = known;
+      }
       if (object.included) {
         return request.namingChain([&] {
           checkClip(object);

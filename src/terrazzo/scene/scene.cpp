@@ -6,6 +6,7 @@
 
 #include "terrazzo/scene/deformer.h"
 #include "terrazzo/scene/flipbook.h"
+#include "terrazzo/scene/occluders.h"
 #include "terrazzo/scene/poses.h"
 #include "terrazzo/scene/walk.h"
 
@@ -60,6 +61,7 @@ DrawList Scene::drawList(double time) const {
     if (!placed.visible) return;
     if (object.light) object.light->addTo(lighting, placed.worldFromObject);
     if (object.asset) poses.addInstances(placed, list.instances);
+    addOccluder(placed, list.occluders);
   });
   if (hasLights) list.lighting = std::move(lighting);
   return list;

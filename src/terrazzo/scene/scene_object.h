@@ -18,6 +18,7 @@ namespace terrazzo {
 
 class Deformer;
 class Flipbook;
+struct Occluder;
 struct Scene;
 
 // Its placement, visibility, opacity and style also apply to all that is below it.
@@ -25,12 +26,14 @@ struct SceneObject {
   std::string name;
   std::filesystem::path file;               // a model or a scene; empty for an object that shows nothing itself
   std::optional<FlipbookOptions> flipbook;  // makes `file` the pattern of numbered files
-  std::filesystem::path occluder;           // a mesh that stands for the object in culling; nothing reads it yet
+  std::filesystem::path occluder;           // a mesh that stands for the object in culling
+  std::optional<double> occluderMargin;     // in the object's units
 
   // What `file` holds, once it is loaded. Objects that share these are instances.
   std::shared_ptr<const Asset> asset;  // of a flip-book, the first frame
   std::shared_ptr<const Flipbook> frames;
   std::shared_ptr<const Scene> included;
+  std::shared_ptr<const Occluder> loadedOccluder;  // see loadOccluder()
 
   uint32_t id = 0;  // 0 takes the next one that is free; the objects of an included scene count on from it
   Placement placement;

@@ -16,13 +16,26 @@ constexpr size_t kMinFrames = 36;
 
 StageTimes medians(std::span<const StageTimes> frames) {
   StageTimes result;
-  for (const auto stage :
-       {&StageTimes::cull, &StageTimes::project, &StageTimes::bin, &StageTimes::blend, &StageTimes::shadows}) {
+  for (const auto stage : {&StageTimes::cull, &StageTimes::project, &StageTimes::bin, &StageTimes::blend,
+                           &StageTimes::shadows, &StageTimes::occluders}) {
     std::vector<double> times;
     for (const StageTimes& frame : frames) times.push_back(frame.*stage);
     result.*stage = median(times);
   }
   return result;
+}
+
+CullCounts means(std::span<const CullCounts> frames) {
+  CullCounts sum;
+  for (const CullCounts& frame : frames) {
+    sum.groups += frame.groups;
+    sum.clusters += frame.clusters;
+    sum.hiddenPrimitives += frame.hiddenPrimitives;
+  }
+  for (GroupCounts* each : {&sum.groups, &sum.clusters})
+    *each = {each->all / frames.size(), each->outside / frames.size(), each->hidden / frames.size()};
+  sum.hiddenPrimitives /= frames.size();
+  return sum;
 }
 
 }  // namespace
@@ -35,6 +48,7 @@ FrameTiming timeFrames(Renderer& renderer, const Sequence& sequence, const Progr
   std::vector<double> wholes;
   std::vector<double> scenes;
   std::vector<StageTimes> stages;
+  std::vector<CullCounts> counts;
   for (size_t pass = 0; pass <= passes; ++pass) {
     for (size_t index = 0; index < sequence.frames; ++index) {
       Stopwatch stopwatch;
@@ -46,13 +60,14 @@ FrameTiming timeFrames(Renderer& renderer, const Sequence& sequence, const Progr
         wholes.push_back(evaluating + stopwatch.lap());
         scenes.push_back(evaluating);
         stages.push_back(frame.times);
+        counts.push_back(frame.counts);
       }
       progress.advance();
     }
   }
   const auto [fastest, slowest] = std::ranges::minmax(wholes);
   const double mean = std::reduce(wholes.begin(), wholes.end()) / static_cast<double>(wholes.size());
-  return {wholes.size(), median(wholes), mean, fastest, slowest, median(scenes), medians(stages)};
+  return {wholes.size(), median(wholes), mean, fastest, slowest, median(scenes), medians(stages), means(counts)};
 }
 
 }  // namespace terrazzo

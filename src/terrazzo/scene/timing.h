@@ -15,6 +15,7 @@ struct FrameTiming {
   double slowest = 0;
   double sceneMedian = 0;  // of making the camera and the draw list
   StageTimes stageMedians;
+  CullCounts meanCounts;
 };
 
 // Draws every frame once to warm up, then times several passes over them. Throws Error if there is no frame.

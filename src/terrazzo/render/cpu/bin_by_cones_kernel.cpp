@@ -65,12 +65,10 @@ struct Outlines {
 };
 
 void binGroup(const LensTables& tables, const MeshDraw& draw, size_t index, int firstSlot, BinLists& lists) {
-  const GroupBounds::Spheres& spheres = draw.packed->bounds.spheres()[index / kLanes];
-  const size_t own = index % kLanes;
-  const Floats3 center =
-      inCameraFrame(draw.placement, Vec3(spheres.center[0][own], spheres.center[1][own], spheres.center[2][own]));
-  const Floats radius = spheres.radius[own] * draw.placement.stretch +
-                        (largestMagnitude(center) + glm::length(draw.placement.offset)) * kRounding;
+  const Vec4 ball = draw.packed->bounds.ballOf(index);
+  const Floats3 center = inCameraFrame(draw.placement, Vec3(ball));
+  const Floats radius =
+      ball.w * draw.placement.stretch + (largestMagnitude(center) + glm::length(draw.placement.offset)) * kRounding;
   const Outlines outlines(draw.placement, draw.packed->groups[index]);
   int firstBin = 0;
   for (const LensTables::Cones& cones : tables.cones()) {

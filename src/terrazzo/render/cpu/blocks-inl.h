@@ -54,7 +54,7 @@ struct FlatBlock {
   // Over this block and the fifteen to its right.
   TERRAZZO_LANEWISE Spread<Floats> spreadAlongRow(const Plane& plane) const {
     const Spread<float> own = spreadOf(plane);
-    return {Floats(kLaneNumbers) * (plane.x * kBlockSide) + own.middle, own.reach + 2 * kSideDoubt};
+    return {Floats(kLaneNumbers) * (plane.x * kBlockSide) + own.middle, own.reach};
   }
 };
 
@@ -87,7 +87,7 @@ struct CurvedBlock {
   }
 
   TERRAZZO_LANEWISE Spread<Floats> spreadAlongRow(const Plane& plane) const {
-    return {dot(vectorOf(plane), row.middle), glm::length(vectorOf(plane)) * Floats(row.radius) + 2 * kSideDoubt};
+    return {dot(vectorOf(plane), row.middle), glm::length(vectorOf(plane)) * Floats(row.radius)};
   }
 };
 

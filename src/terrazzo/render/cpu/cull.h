@@ -4,8 +4,13 @@
 
 namespace terrazzo::cpu {
 
-// Appends the groups that may touch the image.
-void cullGroups(const GroupBounds& bounds, const Placement& placement, const View& view, uint32_t draw,
-                std::vector<VisibleGroup>& visible);
+struct CullOptions {
+  float fewestPixels = 0;   // a group with a smaller radius on the screen counts as outside
+  bool dropsHidden = true;  // by draws.pyramid
+};
+
+// Appends the groups that may show, in their order, and counts all.
+void cullGroups(const Draws& draws, const GroupBounds& bounds, const Placement& placement, uint32_t draw,
+                std::vector<VisibleGroup>& visible, GroupCounts& counts, const CullOptions& options);
 
 }  // namespace terrazzo::cpu

@@ -23,10 +23,21 @@ struct Bin {
   BinRays rays;  // if the view is curved and the bin has triangles
 };
 
+// Gives the bin its pixels and its triangles.
+inline void enterBin(std::span<const BinLists> triangleLists, int x, int y, Bin& bin) {
+  const View& view = bin.draws->view;
+  bin.canvas.pixels = {x * kBinWidth, y * kBinHeight, std::min((x + 1) * kBinWidth, view.width) - 1,
+                       std::min((y + 1) * kBinHeight, view.height) - 1};
+  sortEntries(triangleLists, x, y, nullptr, bin.triangles);  // their keys never tie
+}
+
 // Fills bin.canvas.pixels in each layer of `frame` that is not empty.
 void drawBin(Bin& bin, Frame& frame);
 
 // Only finds which of its triangles each sample shows.
 void rasterizeBin(Bin& bin);
+
+// Only finds from what depth its triangles hide each block: at every sample, or at one of each pixel.
+void rasterizeDepth(Bin& bin, bool everySample, DepthPyramid& pyramid);
 
 }  // namespace terrazzo::cpu

@@ -9,6 +9,7 @@
 #include "terrazzo/core/optics.h"
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/model/material_textures.h"
+#include "terrazzo/render/cpu/clustered_mesh.h"
 #include "terrazzo/render/cpu/cull.h"
 #include "terrazzo/render/cpu/packed_pose.h"
 #include "terrazzo/render/near_plane.h"
@@ -17,7 +18,9 @@
 namespace terrazzo::cpu {
 namespace {
 
-Placement place(const Instance& instance, const Mat4d& cameraFromModel, double near) {
+constexpr size_t kInstancesATask = 32;
+
+Placement placementOf(const Instance& instance, const Mat4d& cameraFromModel, double near) {
   // The camera's place in a model that is squashed flatter than this is too far out to be of use.
   constexpr double kMinVolume = 0.1;
   const Mat3d linear(cameraFromModel);
@@ -82,9 +85,8 @@ Mat4d screenFromCamera(const Camera& camera, const View& view) {
   return matrix;
 }
 
-MeshDraw drawOf(const PackedMesh& packed, const Placement& placement, const Instance& instance,
+MeshDraw drawOf(const Mesh& mesh, const PackedMesh& packed, const Placement& placement, const Instance& instance,
                 const Mat4d& cameraFromModel, const Camera& camera, const View& view) {
-  const Mesh& mesh = std::get<Mesh>(*instance.model);
   return {.placement = placement,
           .packed = &packed,
           .mesh = &mesh,
@@ -118,35 +120,30 @@ View::View(const Pass& pass)
       period(static_cast<float>(columnPeriod(pass.camera))),
       lights(&pass.lights),
       log2MaxAlpha(std::log2(pass.maxSplatAlpha)),
-      whiteMeshes(pass.whiteMeshes) {}
+      whiteMeshes(pass.whiteMeshes),
+      onlyHidden(pass.onlyHidden) {}
 
-void Draws::prepare(const Pass& pass, const LearnedSplats* learned) {
-  constexpr size_t kInstancesATask = 32;
+void Draws::place(const Pass& pass, const LearnedSplats* learned) {
   const size_t instances = pass.instances.size();
+  pass_ = &pass;
+  learned_ = learned;
   view = View(pass);
   splats.draws.resize(instances);
   meshes.draws.resize(instances);
   remembered_.resize(instances);
-  shares_.resize((instances + kInstancesATask - 1) / kInstancesATask);
   parallelRanges(instances, kInstancesATask, [&](size_t begin, size_t end) {
-    Share& share = shares_[begin / kInstancesATask];
-    for (auto* part : {&share.splats, &share.opaque, &share.seeThrough}) part->clear();
-    for (size_t i = begin; i < end; ++i)
-      prepareInstance(pass.instances[i], static_cast<uint32_t>(i), pass.camera, share);
+    for (size_t i = begin; i < end; ++i) placeInstance(static_cast<uint32_t>(i));
   });
-  splats.visible.clear();
-  meshes.visible.clear();
-  join(&Share::splats, splats.visible);
-  join(&Share::opaque, meshes.visible);
-  join(&Share::seeThrough, meshes.visible);
-  if (learned != nullptr) prepareLearned(*learned, pass.camera);
-  withTriangleSplats = std::ranges::any_of(splats.visible, [&](const VisibleGroup& group) {
-    return splats.draws[group.draw].packed->shape == SplatShape::Triangle;
-  });
-  if (view.curved) lensTables.prepare(pass.camera, !meshes.visible.empty());
+  if (learned != nullptr) placeLearned(*learned);
+  firstOccluder = static_cast<uint32_t>(instances);
+  occluders_.clear();
+  for (const Occluder& occluder : pass.occluders) placeOccluder(occluder);
+  findWhatMayHide();
 }
 
-void Draws::prepareInstance(const Instance& instance, uint32_t index, const Camera& camera, Share& share) {
+void Draws::placeInstance(uint32_t index) {
+  const Instance& instance = pass_->instances[index];
+  const Camera& camera = pass_->camera;
   Remembered& remembered = remembered_[index];
   if (remembered.model.owner_before(instance.model) || instance.model.owner_before(remembered.model)) {
     remembered = {instance.model, packedModel(instance.model)};
@@ -155,27 +152,93 @@ void Draws::prepareInstance(const Instance& instance, uint32_t index, const Came
 
   const PackedModel& packed = *remembered.packed;
   const Mat4d cameraFromModel = camera.cameraFromObject(instance.worldFromModel);
-  const Placement placement = place(instance, cameraFromModel, nearPlane(camera, instance, packed.nearPlane));
+  const Placement placement = placementOf(instance, cameraFromModel, nearPlane(camera, instance, packed.nearPlane));
   if (const auto* own = std::get_if<PackedSplats>(&packed.kind)) {
     SplatDraw& draw = splats.draws[index] = drawOf(*own, placement, instance, Mat3d(cameraFromModel), camera);
     remembered.pose = instance.deformation ? packedPose(instance.deformation, *own) : nullptr;
     draw.pose = remembered.pose.get();
-    cullGroups(draw.pose != nullptr ? draw.pose->bounds : own->bounds, draw.placement, view, index, share.splats);
-  } else {
-    const MeshDraw& draw = meshes.draws[index] =
-        drawOf(std::get<PackedMesh>(packed.kind), placement, instance, cameraFromModel, camera, view);
-    cullGroups(draw.packed->bounds, placement, view, index, draw.seeThrough ? share.seeThrough : share.opaque);
+  } else if (const auto* mesh = std::get_if<PackedMesh>(&packed.kind)) {
+    meshes.draws[index] =
+        drawOf(std::get<Mesh>(*instance.model), *mesh, placement, instance, cameraFromModel, camera, view);
   }
 }
 
-void Draws::prepareLearned(const LearnedSplats& learned, const Camera& camera) {
+void Draws::placeLearned(const LearnedSplats& learned) {
+  const Camera& camera = pass_->camera;
   Instance instance;
   instance.worldFromModel[3] = Vec4d(learned.origin, 1);
   instance.style.shOrder = learned.shDegree;
   const Mat4d cameraFromModel = camera.cameraFromObject(instance.worldFromModel);
-  const Placement placement = place(instance, cameraFromModel, nearPlane(camera, instance, learned.nearPlane));
+  const Placement placement = placementOf(instance, cameraFromModel, nearPlane(camera, instance, learned.nearPlane));
   splats.draws.push_back(drawOf(*learned.packed, placement, instance, Mat3d(cameraFromModel), camera));
-  if (!learned.solid) cullGroups(learned.packed->bounds, placement, view, splats.draws.size() - 1, splats.visible);
+}
+
+void Draws::placeOccluder(const Occluder& occluder) {
+  const Camera& camera = pass_->camera;
+  const ClusteredMesh& own = *occluders_.emplace_back(clusteredMesh(occluder.mesh));
+  const Instance instance{.worldFromModel = occluder.worldFromMesh, .id = occluder.id};
+  const Mat4d cameraFromModel = camera.cameraFromObject(instance.worldFromModel);
+  // The splats that it stands for may be as far in front of it as behind, and those are cut by their near plane.
+  const double margin = occluder.margin * largestStretch(Mat3d(cameraFromModel));
+  const Placement placement = placementOf(instance, cameraFromModel, nearPlane(camera, instance, 0) + margin);
+  meshes.draws.push_back(drawOf(own.mesh, own.packed, placement, instance, cameraFromModel, camera, view));
+  meshes.draws.back().margin = static_cast<float>(margin);
+}
+
+// In training a group that is seen takes a step, so there only occluders may change which are.
+void Draws::findWhatMayHide() {
+  constexpr size_t kSplatsATriangleDrawn = 4;
+  work = 0;
+  opaqueMeshes.clear();
+  for (uint32_t index = 0; index < firstOccluder && learned_ == nullptr; ++index) {
+    if (pass_->instances[index].opacity == 0) continue;
+    const auto& kind = remembered_[index].packed->kind;
+    if (const auto* own = std::get_if<PackedSplats>(&kind)) work += own->bounds.size();
+    if (const auto* own = std::get_if<PackedMesh>(&kind)) {
+      work += kSplatsATriangleDrawn * own->bounds.size();
+      if (!meshes.draws[index].seeThrough) opaqueMeshes.push_back(index);
+    }
+  }
+}
+
+GroupCounts Draws::cull() {
+  shares_.resize((firstOccluder + kInstancesATask - 1) / kInstancesATask);
+  parallelRanges(firstOccluder, kInstancesATask, [&](size_t begin, size_t end) {
+    Share& share = shares_[begin / kInstancesATask];
+    for (auto* part : {&share.splats, &share.opaque, &share.seeThrough}) part->clear();
+    share.counts = {};
+    for (size_t i = begin; i < end; ++i) cullInstance(static_cast<uint32_t>(i), share);
+  });
+  splats.visible.clear();
+  meshes.visible.clear();
+  join(&Share::splats, splats.visible);
+  join(&Share::opaque, meshes.visible);
+  join(&Share::seeThrough, meshes.visible);
+  GroupCounts counts;
+  for (const Share& share : shares_) counts += share.counts;
+  if (learned_ != nullptr && !learned_->solid) {
+    const SplatDraw& draw = splats.draws[firstOccluder];
+    cullGroups(*this, draw.packed->bounds, draw.placement, firstOccluder, splats.visible, counts, {});
+  }
+  withTriangleSplats = std::ranges::any_of(splats.visible, [&](const VisibleGroup& group) {
+    return splats.draws[group.draw].packed->shape == SplatShape::Triangle;
+  });
+  if (view.curved) prepareLens();
+  return counts;
+}
+
+void Draws::cullInstance(uint32_t index, Share& share) {
+  if (pass_->instances[index].opacity == 0) return;
+  const CullOptions options{.dropsHidden = !view.onlyHidden};
+  if (std::holds_alternative<PackedMesh>(remembered_[index].packed->kind)) {
+    const MeshDraw& draw = meshes.draws[index];
+    cullGroups(*this, draw.packed->bounds, draw.placement, index, draw.seeThrough ? share.seeThrough : share.opaque,
+               share.counts, options);
+  } else {
+    const SplatDraw& draw = splats.draws[index];
+    cullGroups(*this, draw.pose != nullptr ? draw.pose->bounds : draw.packed->bounds, draw.placement, index,
+               share.splats, share.counts, options);
+  }
 }
 
 void Draws::join(std::vector<VisibleGroup> Share::*part, std::vector<VisibleGroup>& visible) const {

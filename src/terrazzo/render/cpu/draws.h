@@ -3,12 +3,14 @@
 
 #include <vector>
 
+#include "terrazzo/render/cpu/depth_pyramid.h"
 #include "terrazzo/render/cpu/lens_tables.h"
 #include "terrazzo/render/cpu/packed_model.h"
 #include "terrazzo/render/pass.h"
 
 namespace terrazzo::cpu {
 
+struct ClusteredMesh;
 struct PackedPose;
 
 // The pass and its camera, in floats.
@@ -32,6 +34,7 @@ struct View {
   const Lights* lights = nullptr;
   float log2MaxAlpha = 0;
   bool whiteMeshes = false;
+  bool onlyHidden = false;
 };
 
 // A point p of the model is at linear * (p - pivot) + offset in the camera's frame. The pivot is the camera's own
@@ -59,7 +62,8 @@ struct SplatDraw {
   float dcBasis;       // 0 leaves the colour of degree 0 out
   CutoutTest cutouts;  // in the camera's frame
   Mat3 shFromCamera;
-  Mat3 cofactors;  // of `linear`, up to a positive factor
+  Mat3 cofactors;            // of `linear`, up to a positive factor
+  bool testedSingly = true;  // for whether they are hidden
 };
 
 // Where each of the values that vary over a triangle is among them, or kAbsent.
@@ -90,6 +94,7 @@ struct MeshDraw {
   bool solid;
   bool parallel;
   bool showsNormal;  // in its colour
+  float margin;      // of an occluder: it hides only what is that much deeper
 };
 
 // Sixteen slots of a frame: a group that culling kept.
@@ -124,8 +129,20 @@ class Draws {
   DrawsOfKind<MeshDraw> meshes;  // the opaque ones first
   bool withTriangleSplats = false;
 
-  // Places and culls. The draws point into the models and lights of `pass`. Learned splats are the last draw.
-  void prepare(const Pass& pass, const LearnedSplats* learned);
+  // What the depth pass chooses from, and what it leaves.
+  std::vector<uint32_t> opaqueMeshes;  // among meshes.draws
+  uint32_t firstOccluder = 0;          // likewise; they come after the instances
+  size_t work = 0;                     // that hiding could save, in groups of splats
+  DepthPyramid pyramid;
+
+  // The draws point into `pass`, its models and its lights. Learned splats are the last draw of splats.
+  void place(const Pass& pass, const LearnedSplats* learned);
+
+  // Lists the groups that are in view and not hidden.
+  GroupCounts cull();
+
+  // For the meshes that are listed.
+  void prepareLens() { lensTables.prepare(pass_->camera, !meshes.visible.empty()); }
 
  private:
   // Saves asking the shared cache for a model that the same instance had in the last frame.
@@ -139,13 +156,20 @@ class Draws {
     std::vector<VisibleGroup> splats;
     std::vector<VisibleGroup> opaque;
     std::vector<VisibleGroup> seeThrough;
+    GroupCounts counts;
   };
 
-  void prepareInstance(const Instance& instance, uint32_t index, const Camera& camera, Share& share);
-  void prepareLearned(const LearnedSplats& learned, const Camera& camera);
+  void placeInstance(uint32_t index);
+  void placeLearned(const LearnedSplats& learned);
+  void placeOccluder(const Occluder& occluder);
+  void findWhatMayHide();
+  void cullInstance(uint32_t index, Share& share);
   void join(std::vector<VisibleGroup> Share::*part, std::vector<VisibleGroup>& visible) const;
 
+  const Pass* pass_ = nullptr;  // until the frame is culled
+  const LearnedSplats* learned_ = nullptr;
   std::vector<Remembered> remembered_;
+  std::vector<std::shared_ptr<const ClusteredMesh>> occluders_;
   std::vector<Share> shares_;
 };
 

@@ -16,6 +16,7 @@ using SampleLanes = std::array<FloatLanes, kSamples>;
 // Bit 16 s + lane stands for sample s of a lane.
 using SampleMask = uint64_t;
 inline constexpr SampleMask kAllSamples = ~SampleMask{0};
+inline constexpr SampleMask kEachSample = 0x0001000100010001;  // of the first lane
 
 constexpr uint32_t lanesAt(SampleMask mask, int sample) { return mask >> (sample * kLanes) & kAllLanes; }
 

@@ -37,6 +37,7 @@ PackedMesh::PackedMesh(const Mesh& mesh)
   parallelRanges(bounds.size(), kGroupsATask, [&](size_t begin, size_t end) {
     for (size_t group = begin; group < end; ++group) packGroup(mesh, group, *this);
   });
+  bounds.addLevels();
 }
 
 }  // namespace terrazzo::cpu

@@ -112,6 +112,7 @@ void packGroups(const Splats auto& splats, Buffer<Group>& groups, PackedSplats& 
       packGroup(splats, index, groups[index], packed);
     }
   });
+  packed.bounds.addLevels();
 }
 
 std::vector<Vec3> centersOfTriangles(const TriangleSplats& splats) {

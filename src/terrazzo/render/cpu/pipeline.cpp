@@ -17,11 +17,17 @@ constexpr size_t kSplatsATriangle = 8;  // in time to draw, roughly
 
 void Pipeline::draw(const Pass& pass, const LearnedSplats* learned, Frame& frame) {
   Stopwatch stopwatch;
-  draws_.prepare(pass, learned);
+  draws_.place(pass, learned);
   frame.times.cull = stopwatch.lap();
+  frame.counts.clusters = depthPass_.draw(draws_);
+  frame.times.occluders = stopwatch.lap();
+  frame.counts.groups = draws_.cull();
+  frame.times.cull += stopwatch.lap();
 
   reset(frame);
   project();
+  frame.counts.hiddenPrimitives = 0;
+  for (const auto& worker : workers_) frame.counts.hiddenPrimitives += worker->hidden;
   frame.times.project = stopwatch.lap();
 
   orderBins();
@@ -47,7 +53,7 @@ void Pipeline::revisitBins(const std::function<void(Bin&, size_t, int)>& visit) 
     const BinTask& task = tasks_[index];
     const NoDenormals noDenormals;
     Bin& bin = workers_[worker]->bin;
-    enter(task, bin);
+    enterBin(triangleLists_, task.x, task.y, bin);
     bin.splats.assign({task.keptCount > 0 ? &task.keeper->kept[task.firstKept] : nullptr, task.keptCount});
     visit(bin, task.index, worker);
   });
@@ -74,6 +80,7 @@ void Pipeline::reset(const Frame& frame) {
     worker->bin.canvas.withSurfaces = projected_.withSurfaces;
     worker->bin.canvas.withMedianDepth = !frame.medianDepth.empty();
     worker->kept.clear();
+    worker->hidden = 0;
     worker->sortingTime = worker->drawingTime = 0;
   }
 }
@@ -86,10 +93,11 @@ void Pipeline::project() {
     const NoDenormals noDenormals;
     const size_t begin = task * kGroupsATask;
     const size_t end = std::min(groups, begin + kGroupsATask);
-    projectSplats(draws_, begin, std::min(end, splatGroups), projected_, splatLists_[worker]);
+    size_t& hidden = workers_[worker]->hidden;
+    hidden += projectSplats(draws_, begin, std::min(end, splatGroups), projected_, splatLists_[worker]);
     if (end <= splatGroups) return;
-    const auto binTriangles = draws_.view.curved ? binTrianglesByCones : projectTriangles;
-    binTriangles(draws_, std::max(begin, splatGroups) - splatGroups, end - splatGroups, triangleLists_[worker]);
+    hidden += binTriangles(draws_, std::max(begin, splatGroups) - splatGroups, end - splatGroups, false,
+                           triangleLists_[worker]);
   });
 }
 
@@ -116,19 +124,11 @@ void Pipeline::rankSplats(std::span<Tie> ties) const {
   }
 }
 
-// Gives the bin its pixels and its triangles.
-void Pipeline::enter(const BinTask& task, Bin& bin) const {
-  bin.canvas.pixels = {task.x * kBinWidth, task.y * kBinHeight,
-                       std::min((task.x + 1) * kBinWidth, draws_.view.width) - 1,
-                       std::min((task.y + 1) * kBinHeight, draws_.view.height) - 1};
-  sortEntries(triangleLists_, task.x, task.y, nullptr, bin.triangles);  // their keys never tie
-}
-
 void Pipeline::sortAndDraw(BinTask& task, Worker& worker, bool keep, Frame& frame) {
   const NoDenormals noDenormals;
   Stopwatch stopwatch;
   Bin& bin = worker.bin;
-  enter(task, bin);
+  enterBin(triangleLists_, task.x, task.y, bin);
   sortEntries(
       splatLists_, task.x, task.y, [this](std::span<Tie> ties) { rankSplats(ties); }, bin.splats);
   if (keep && !bin.splats.empty()) {

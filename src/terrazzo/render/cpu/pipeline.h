@@ -5,6 +5,7 @@
 #include <memory>
 #include <vector>
 
+#include "terrazzo/render/cpu/depth_pass.h"
 #include "terrazzo/render/cpu/draw_bin.h"
 #include "terrazzo/render/cpu/tap_log.h"
 
@@ -31,6 +32,7 @@ class Pipeline {
   struct Worker {
     Bin bin;
     Pool<Entry> kept;  // the sorted splats of its bins, if they are to be visited again
+    size_t hidden = 0;
     double sortingTime = 0;
     double drawingTime = 0;
   };
@@ -49,10 +51,10 @@ class Pipeline {
   void project();
   void orderBins();
   void rankSplats(std::span<Tie> ties) const;
-  void enter(const BinTask& task, Bin& bin) const;
   void sortAndDraw(BinTask& task, Worker& worker, bool keep, Frame& frame);
 
   Draws draws_;
+  DepthPass depthPass_;
   ProjectedSplats projected_;
   std::vector<std::unique_ptr<Worker>> workers_;
   std::vector<BinLists> splatLists_;  // one a worker

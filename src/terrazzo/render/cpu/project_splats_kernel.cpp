@@ -11,7 +11,7 @@
 #define HWY_TARGET_INCLUDE "terrazzo/render/cpu/project_splats_kernel.cpp"
 #include <hwy/foreach_target.h>
 
-#include "terrazzo/render/cpu/bins-inl.h"
+#include "terrazzo/render/cpu/cull-inl.h"
 #include "terrazzo/render/cpu/footprint-inl.h"
 #include "terrazzo/render/cpu/packed_color-inl.h"
 #include "terrazzo/render/cpu/placement-inl.h"
@@ -137,9 +137,17 @@ HWY_NOINLINE void addAroundSeam(const View& view, const Floats& left, const Floa
   if (laneBits(twice & (gap > 0.0F)) != 0) addToBins(other, keys, firstSlot, twice & (gap > 0.0F), lists);
 }
 
+// How near a splat may come. One that stands for a surface can have its centre that far behind it.
+TERRAZZO_LANEWISE Floats frontOf(const Rectangles& reach, const Floats& depth, const View& view) {
+  const Floats radius =
+      max((reach.right - reach.left) * (0.5F / view.focal.x), (reach.bottom - reach.top) * (0.5F / view.focal.y));
+  return view.parallel ? depth - radius : depth - depth * radius;
+}
+
 template <class Screen, class Group>
-TERRAZZO_LANEWISE void projectGroup(const View& view, const SplatDraw& draw, const Group& atRest, size_t index,
-                                    int firstSlot, ProjectedSplats& splats, BinLists& lists) {
+TERRAZZO_LANEWISE void projectGroup(const Draws& draws, const SplatDraw& draw, const Group& atRest, size_t index,
+                                    int firstSlot, ProjectedSplats& splats, BinLists& lists, size_t& hidden) {
+  const View& view = draws.view;
   Group moved;
   TurnLanes turns;
   if (draw.pose != nullptr) carryGroup(*draw.pose, index, atRest, moved, turns);
@@ -156,6 +164,13 @@ TERRAZZO_LANEWISE void projectGroup(const View& view, const SplatDraw& draw, con
   Mask live =
       screen.drawable & (screen.peak >= kLog2MinAlpha) & (pixels.left <= pixels.right) & (pixels.top <= pixels.bottom);
   if (HWY_UNLIKELY(draw.cutouts.cuts())) live = live & maskOf(keptLanes(draw.cutouts, center));
+  if ((draws.pyramid.hidesAny() && draw.testedSingly) || view.onlyHidden) {
+    Floats front = frontOf(screen.reach, seen.depth, view);
+    // The pixels are those on one side of a panorama's seam.
+    if (HWY_UNLIKELY(std::isfinite(view.period)))
+      front = onlyWhere((left >= 0.0F) & (right < view.width - 1.0F), front);
+    dropHidden(draws, pixels, front, view.onlyHidden, live, hidden);
+  }
   if (laneBits(live) == 0) return;
 
   const auto [a, b, c] = screen.storeShape(splats, firstSlot);
@@ -185,7 +200,8 @@ TERRAZZO_LANEWISE void projectGroup(const View& view, const SplatDraw& draw, con
 
 }  // namespace
 
-void projectSplats(const Draws& draws, size_t begin, size_t end, ProjectedSplats& splats, BinLists& lists) {
+size_t projectSplats(const Draws& draws, size_t begin, size_t end, ProjectedSplats& splats, BinLists& lists) {
+  size_t hidden = 0;
   const std::vector<VisibleGroup>& visible = draws.splats.visible;
   for (size_t i = begin; i < end; ++i) {
     // Culling and small objects break the run of addresses that the processor would follow by itself.
@@ -196,11 +212,12 @@ void projectSplats(const Draws& draws, size_t begin, size_t end, ProjectedSplats
     const size_t index = visible[i].group;
     const auto slot = static_cast<int>(i * kLanes);
     if (draw.packed->shape == SplatShape::Gaussian) {
-      projectGroup<ScreenGaussians>(draws.view, draw, draw.packed->gaussians[index], index, slot, splats, lists);
+      projectGroup<ScreenGaussians>(draws, draw, draw.packed->gaussians[index], index, slot, splats, lists, hidden);
     } else {
-      projectGroup<ScreenTriangles>(draws.view, draw, draw.packed->triangles[index], index, slot, splats, lists);
+      projectGroup<ScreenTriangles>(draws, draw, draw.packed->triangles[index], index, slot, splats, lists, hidden);
     }
   }
+  return hidden;
 }
 
 }  // namespace terrazzo::cpu::HWY_NAMESPACE
@@ -211,8 +228,8 @@ namespace terrazzo::cpu {
 
 HWY_EXPORT(projectSplats);
 
-void projectSplats(const Draws& draws, size_t begin, size_t end, ProjectedSplats& splats, BinLists& lists) {
-  HWY_DYNAMIC_DISPATCH(projectSplats)(draws, begin, end, splats, lists);
+size_t projectSplats(const Draws& draws, size_t begin, size_t end, ProjectedSplats& splats, BinLists& lists) {
+  return HWY_DYNAMIC_DISPATCH(projectSplats)(draws, begin, end, splats, lists);
 }
 
 }  // namespace terrazzo::cpu

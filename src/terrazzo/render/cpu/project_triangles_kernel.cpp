@@ -6,7 +6,7 @@
 #define HWY_TARGET_INCLUDE "terrazzo/render/cpu/project_triangles_kernel.cpp"
 #include <hwy/foreach_target.h>
 
-#include "terrazzo/render/cpu/bins-inl.h"
+#include "terrazzo/render/cpu/cull-inl.h"
 #include "terrazzo/render/cpu/placement-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -35,14 +35,16 @@ HWY_NOINLINE void boundByClipping(const MeshDraw& draw, size_t firstTriangle, ui
   }
 }
 
-TERRAZZO_LANEWISE void projectGroup(const View& view, const MeshDraw& draw, size_t index, int firstSlot,
-                                    BinLists& lists) {
+TERRAZZO_LANEWISE void projectGroup(const Draws& draws, const MeshDraw& draw, size_t index, int firstSlot, bool toHide,
+                                    BinLists& lists, size_t& hidden) {
   constexpr float kMaxSlope = 100;
+  const View& view = draws.view;
   const float offset = glm::length(draw.placement.offset);
   Floats x[3];
   Floats y[3];
   Floats steepest = 0.0F;
   Floats sum = 0.0F;
+  Floats nearest = std::numeric_limits<float>::infinity();
   uint32_t ahead = kAllLanes;
   uint32_t behind = kAllLanes;
 #pragma GCC unroll 3
@@ -54,6 +56,7 @@ TERRAZZO_LANEWISE void projectGroup(const View& view, const MeshDraw& draw, size
     y[k] = corner.y * nearness * view.focal.y + view.principal.y;
     steepest = max(steepest, size * nearness);
     sum = sum + corner.z;
+    nearest = min(nearest, corner.z - size * kRounding);
     if (!view.parallel) ahead &= laneBits((corner.z > draw.placement.nearPlane) & (corner.z * kMaxSlope > size));
     behind &= laneBits(corner.z + size * kRounding < draw.placement.nearPlane);
   }
@@ -77,17 +80,21 @@ TERRAZZO_LANEWISE void projectGroup(const View& view, const MeshDraw& draw, size
 
   const Rectangles pixels{firstSample(bounds.left), firstSample(bounds.top), lastSample(bounds.right, view.width),
                           lastSample(bounds.bottom, view.height)};
-  const Mask live = maskOf(ahead | crossing) & (pixels.left <= pixels.right) & (pixels.top <= pixels.bottom);
+  Mask live = maskOf(ahead | crossing) & (pixels.left <= pixels.right) & (pixels.top <= pixels.bottom);
+  dropHidden(draws, pixels, nearest, draws.view.onlyHidden && !toHide, live, hidden);
   if (laneBits(live) != 0) addToBins(pixels, Ints(kLaneIndices) + firstSlot, firstSlot, live, lists);
 }
 
 }  // namespace
 
-void projectTriangles(const Draws& draws, size_t begin, size_t end, BinLists& lists) {
+size_t projectTriangles(const Draws& draws, size_t begin, size_t end, bool toHide, BinLists& lists) {
+  size_t hidden = 0;
   for (size_t i = begin; i < end; ++i) {
     const VisibleGroup visible = draws.meshes.visible[i];
-    projectGroup(draws.view, draws.meshes.draws[visible.draw], visible.group, static_cast<int>(i * kLanes), lists);
+    projectGroup(draws, draws.meshes.draws[visible.draw], visible.group, static_cast<int>(i * kLanes), toHide, lists,
+                 hidden);
   }
+  return hidden;
 }
 
 }  // namespace terrazzo::cpu::HWY_NAMESPACE
@@ -98,8 +105,8 @@ namespace terrazzo::cpu {
 
 HWY_EXPORT(projectTriangles);
 
-void projectTriangles(const Draws& draws, size_t begin, size_t end, BinLists& lists) {
-  HWY_DYNAMIC_DISPATCH(projectTriangles)(draws, begin, end, lists);
+size_t projectTriangles(const Draws& draws, size_t begin, size_t end, bool toHide, BinLists& lists) {
+  return HWY_DYNAMIC_DISPATCH(projectTriangles)(draws, begin, end, toHide, lists);
 }
 
 }  // namespace terrazzo::cpu

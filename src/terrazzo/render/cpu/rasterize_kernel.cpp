@@ -7,43 +7,11 @@
 #include <hwy/foreach_target.h>
 
 #include "terrazzo/render/cpu/bin_stages-inl.h"
-#include "terrazzo/render/cpu/blocks-inl.h"
+#include "terrazzo/render/cpu/coverage-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace terrazzo::cpu::HWY_NAMESPACE {
 namespace {
-
-TERRAZZO_LANEWISE SampleMask atSample(const Mask& lanes, int sample) {
-  return SampleMask{laneBits(lanes)} << (sample * kLanes);
-}
-
-// Floats decide, except for the rare sample that all but lies on an edge.
-template <class Block>
-TERRAZZO_LANEWISE SampleMask coverage(const Block& pixels, const Bin& bin, int block) {
-  const std::array<Plane, 3>& sides = pixels.triangle.sides;
-  SampleMask surely = 0;
-  SampleMask perhaps = 0;
-#pragma GCC unroll 4
-  for (int s = 0; s < kSamples; ++s) {
-    const Floats inside = min(min(valueAtSample(pixels, sides[0], s), valueAtSample(pixels, sides[1], s)),
-                              valueAtSample(pixels, sides[2], s));
-    surely |= atSample(inside > kSideDoubt, s);
-    perhaps |= atSample(inside > -kSideDoubt, s);
-  }
-  if (HWY_LIKELY(surely == perhaps)) return surely;
-  return surely |
-         exactCoverage(pixels.triangle, bin.draws->view.curved ? &bin.rays : nullptr, block, perhaps & ~surely);
-}
-
-template <class Block>
-HWY_NOINLINE SampleMask beyondNearPlane(const Block pixels) {
-  SampleMask beyond = 0;
-  for (int s = 0; s < kSamples; ++s) {
-    const Floats nearness = nearnessAtSample(pixels, s);
-    beyond |= atSample((nearness > 0.0F) & (nearness < 1 / pixels.triangle.draw->placement.nearPlane), s);
-  }
-  return beyond;
-}
 
 // The covered samples that are nearer than the opaque ones so far, which they then replace.
 template <class Block>
@@ -104,25 +72,13 @@ TERRAZZO_LANEWISE bool rasterizeBlock(const BinTriangle& triangle, int block, bo
   return true;
 }
 
-// Narrows `touched` to the blocks of a row that the triangle may touch, and finds those that it fills.
-template <class Block>
-TERRAZZO_LANEWISE void classifyRow(const Block& first, uint32_t& touched, uint32_t& filled) {
-  filled = touched;
-#pragma GCC unroll 3
-  for (const Plane& side : first.triangle.sides) {
-    const Spread<Floats> spread = first.spreadAlongRow(side);
-    touched &= laneBits(spread.middle > -spread.reach);
-    filled &= laneBits(spread.middle > spread.reach);
-  }
-}
-
 template <class Block>
 HWY_NOINLINE bool rasterize(const BinTriangle& triangle, Bin& bin) {
   const Rectangle blocks = triangle.blocks;
   const bool worthClassifying = blocks.width() > 1;
   bool shows = false;
   for (int row = blocks.top; row <= blocks.bottom; ++row) {
-    uint32_t touched = ((2U << blocks.right) - 1) >> blocks.left << blocks.left;
+    uint32_t touched = columnsOf(blocks);
     uint32_t filled = 0;
     if (worthClassifying) classifyRow(Block(bin, triangle, row * kBlocksAcross), touched, filled);
     for (; touched != 0; touched &= touched - 1) {

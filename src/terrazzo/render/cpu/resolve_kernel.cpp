@@ -21,7 +21,6 @@ TERRAZZO_LANEWISE void planPiece(int32_t index, MeshBin& meshes) {
   Pool<SheetPlan>& plans = meshes.plans;
   size_t chosen = plans.size();
   while (chosen > 0 && plans[chosen - 1].draw == draw && (plans[chosen - 1].lanes & lanes) == 0) --chosen;
-  constexpr SampleMask kEachSample = 0x0001000100010001;
   const SampleMask covered = piece.covered & lanes * kEachSample;
   if (chosen == plans.size()) {
     plans.add() = {draw, covered, piece.visible, lanes, index, -static_cast<int32_t>(chosen), piece.bounds};

@@ -225,7 +225,7 @@ HWY_NOINLINE void logTaps(const Bin& bin, const Fragments& fragments, SampleMask
     numbers[lane] = log.fragments.size();
     LoggedFragment& fragment = log.fragments.add();
     storeHalves(bases[lane], fragment.basis);
-    fragment.share = static_cast<float>(std::popcount(visible >> lane & 0x0001000100010001)) / kSamples;
+    fragment.share = static_cast<float>(std::popcount(visible >> lane & kEachSample)) / kSamples;
     fragment.pixel = y * bin.draws->view.width + x;
     fragment.face = fragments.faces[lane];
     fragment.distance = distances[lane];

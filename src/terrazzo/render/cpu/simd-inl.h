@@ -107,6 +107,7 @@ TERRAZZO_DEFINE(Mask, operator<(const Ints& a, const Ints& b), hn::RebindMask(kF
 TERRAZZO_DEFINE(Mask, operator>(const Ints& a, const Ints& b), hn::RebindMask(kFloat, hn::Gt(a.part[i], b.part[i])))
 TERRAZZO_DEFINE(Mask, operator==(const Ints& a, const Ints& b), hn::RebindMask(kFloat, hn::Eq(a.part[i], b.part[i])))
 TERRAZZO_DEFINE(Ints, operator<<(const Ints& a, const Ints& bits), hn::Shl(a.part[i], bits.part[i]))
+TERRAZZO_DEFINE(Ints, operator>>(const Ints& a, const Ints& bits), hn::Shr(a.part[i], bits.part[i]))
 template <int kBits>
 TERRAZZO_DEFINE(Ints, shiftLeft(const Ints& a), hn::ShiftLeft<kBits>(a.part[i]))
 template <int kBits>  // keeps the sign

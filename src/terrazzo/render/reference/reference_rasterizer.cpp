@@ -82,6 +82,7 @@ class ReferenceRasterizer final : public Rasterizer {
     std::deque<Placement> placements;
     std::vector<Primitive> primitives;
     for (const Instance& instance : pass.instances) {
+      if (pass.onlyHidden) break;  // it culls nothing
       validate(*instance.model);
       placements.push_back({instance, pass, optics, camera.cameraFromObject(instance.worldFromModel),
                             nearPlane(camera, instance, modelNearPlane(*instance.model))});

@@ -41,10 +41,10 @@ void putStyle(Written& object, const Style& style) {
 
 SceneObject readObject(const JsonField& field, const Context& context, int depth) {
   checkDepth(depth);
-  requireKnownKeys(
-      field, {"name",    "id",      "file",    "flipbook", "play",      "occluder",    "translation",   "rotation",
-              "scale",   "matrix",  "visible", "opacity",  "tint",      "splat_scale", "opacity_scale", "sh_order",
-              "sh_only", "cutouts", "camera",  "light",    "keyframes", "deform",      "children"});
+  requireKnownKeys(field, {"name",        "id",          "file",          "flipbook", "play",     "occluder",
+                           "translation", "rotation",    "scale",         "matrix",   "visible",  "opacity",
+                           "tint",        "splat_scale", "opacity_scale", "sh_order", "sh_only",  "cutouts",
+                           "camera",      "light",       "keyframes",     "deform",   "children", "occluder_margin"});
   SceneObject object{.placement = readPlacement(field), .style = readStyle(field)};
   if (const auto name = field.find("name")) object.name = name->string();
   if (const auto file = field.find("file")) object.file = readPath(*file, context.folder);
@@ -54,6 +54,8 @@ SceneObject readObject(const JsonField& field, const Context& context, int depth
   if (const auto play = field.find("play")) object.playback = readPlayback(*play);
   if (const auto deform = field.find("deform")) object.deform = readDeform(*deform, context);
   if (const auto occluder = field.find("occluder")) object.occluder = readPath(*occluder, context.folder);
+  if (object.occluder.empty()) refuseKeys(field, {"occluder_margin"}, "an object without an occluder");
+  if (const auto margin = field.find("occluder_margin")) object.occluderMargin = readNumber(*margin, 0);
   if (const auto visible = field.find("visible")) object.visible = visible->boolean();
   if (const auto opacity = field.find("opacity")) object.opacity = readAmount(*opacity, 1);
   if (const auto camera = field.find("camera")) object.camera = readCamera(*camera, context);
@@ -83,6 +85,7 @@ Written writtenObject(const SceneObject& object, const Context& context, int dep
   if (!object.name.empty()) result["name"] = object.name;
   putContent(result, object, context);
   if (!object.occluder.empty()) result["occluder"] = written(object.occluder, context.folder);
+  if (!object.occluder.empty()) putIfSet(result, "occluder_margin", object.occluderMargin);
   putPlacement(result, object.placement);
   putUnlessUsual(result, "visible", object.visible, true);
   putUnlessUsual(result, "opacity", object.opacity, 1.0F);

@@ -1,0 +1,18 @@
+// The meshes that stand for objects in culling.
+#pragma once
+
+#include "terrazzo/io/load_options.h"
+#include "terrazzo/scene/scene.h"
+
+namespace terrazzo {
+
+// In its own units, for a mesh whose owner names no margin.
+double usualOccluderMargin(const Mesh& mesh);
+
+// For SceneObject::loadedOccluder. Throws FileError if the file cannot be read or has no triangles.
+std::shared_ptr<const Occluder> loadOccluder(const std::filesystem::path& file, const LoadOptions& options = {});
+
+// Unless the object has none, or is shown in a way that lets light through or changes its shape.
+void addOccluder(const PlacedObject& placed, std::vector<Occluder>& occluders);
+
+}  // namespace terrazzo

@@ -1,0 +1,44 @@
+#include "scene/scene_folder.h"
+
+namespace terrazzo::test {
+namespace {
+
+using Occluders = SceneFolder;
+
+TEST_F(Occluders, FollowTheirObjectsAndShareTheirMesh) {
+  const Scene scene = loadObjects(R"(
+      {"translation": [1, 2, 3], "children": [{"file": "a.obj", "occluder": "a.obj", "id": 7}]},
+      {"occluder": "a.obj", "occluder_margin": 0.5, "children": [{"file": "a.obj"}]})");
+  const std::vector<Occluder> occluders = scene.drawList().occluders;
+  ASSERT_EQ(occluders.size(), 2U);
+  EXPECT_EQ(occluders[0].mesh, occluders[1].mesh);
+  EXPECT_EQ(occluders[0].worldFromMesh, translation({1, 2, 3}));
+  EXPECT_EQ(occluders[0].id, 7U);
+  EXPECT_EQ(occluders[1].margin, 0.5);
+}
+
+TEST_F(Occluders, TheUsualMarginGrowsWithTheMesh) {
+  folder_.write("b.obj", "v 0 0 0\nv 100 0 0\nv 0 100 0\nf 1 2 3\n");
+  const DrawList list = loadObjects(R"({"occluder": "a.obj"}, {"occluder": "b.obj"})").drawList();
+  EXPECT_GT(list.occluders.at(0).margin, 0);
+  EXPECT_NEAR(list.occluders.at(1).margin, 100 * list.occluders.at(0).margin, 1e-4);
+}
+
+TEST_F(Occluders, DoNothingWhileLightMayGetThroughTheirObject) {
+  for (const std::string setting : {R"("visible": false)", R"("opacity": 0.9)", R"("opacity_scale": 0.9)",
+                                    R"("splat_scale": 0.9)", R"("cutouts": [{"shape": "box"}])"}) {
+    const Scene scene = loadObjects("{" + setting + R"(, "children": [{"file": "a.obj", "occluder": "a.obj"}]})");
+    EXPECT_TRUE(scene.drawList().occluders.empty()) << setting;
+  }
+}
+
+TEST_F(Occluders, ABadOneIsNamed) {
+  writeModel("splats.ply", gaussiansOf({Splat{}}));
+  EXPECT_EQ(errorOfObjects(R"({"occluder": "splats.ply"})"),
+            "splats.ply: has no triangles, so it cannot be an occluder");
+  EXPECT_THAT(errorOfObjects(R"({"occluder": "none.obj"})"), testing::StartsWith("none.obj: "));
+  EXPECT_THAT(errorOfObjects(R"({"occluder_margin": 1})"), testing::HasSubstr("without an occluder"));
+}
+
+}  // namespace
+}  // namespace terrazzo::test

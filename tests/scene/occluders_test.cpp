@@ -35,8 +35,8 @@ TEST_F(Occluders, DoNothingWhileLightMayGetThroughTheirObject) {
 TEST_F(Occluders, ABadOneIsNamed) {
   writeModel("splats.ply", gaussiansOf({Splat{}}));
   EXPECT_EQ(errorOfObjects(R"({"occluder": "splats.ply"})"),
-            "splats.ply: has no triangles, so it cannot be an occluder");
-  EXPECT_THAT(errorOfObjects(R"({"occluder": "none.obj"})"), testing::StartsWith("none.obj: "));
+            "scene.json: splats.ply: has no triangles, so it cannot be an occluder");
+  EXPECT_THAT(errorOfObjects(R"({"occluder": "none.obj"})"), testing::HasSubstr("none.obj: cannot open"));
   EXPECT_THAT(errorOfObjects(R"({"occluder_margin": 1})"), testing::HasSubstr("without an occluder"));
 }
 

@@ -7,9 +7,9 @@
 #include "support/mesh_measures.h"
 #include "support/shapes.h"
 #include "terrazzo/core/parallel.h"
+#include "terrazzo/core/sphere_directions.h"
 #include "terrazzo/geometry/ray_caster.h"
 #include "terrazzo/model/merge.h"
-#include "terrazzo/scene/surface/sphere_directions.h"
 #include "terrazzo/scene/surface_files.h"
 
 namespace terrazzo::test {
@@ -23,7 +23,7 @@ Surface surfaceOf(Model model, const SurfaceOptions& options, const Mat4d& world
 
 std::vector<Vec3> pointsOnBall(int count) {
   std::vector<Vec3> points(count);
-  for (int point = 0; point < count; ++point) points[point] = surface::sphereDirection(point, count);
+  for (int point = 0; point < count; ++point) points[point] = sphereDirection(point, count);
   return points;
 }
 
@@ -103,7 +103,7 @@ void expectWalls(const Mesh& mesh, const std::vector<Box>& rooms) {
   const RayCaster caster(mesh.positions, mesh.triangles);
   for (const Box& room : rooms) {
     for (int ray = 0; ray < 40; ++ray) {
-      const Vec3d direction = surface::sphereDirection(ray, 40);
+      const Vec3d direction = sphereDirection(ray, 40);
       const auto hit = caster.firstHit(room.center(), direction);
       ASSERT_TRUE(hit);
       const Vec3d beyondWalls = glm::abs(Vec3d(hit->position) - room.center()) - room.size() / 2.0;

@@ -1,11 +1,11 @@
 // Finds the points of a binding with rays.
 #include <algorithm>
-#include <numbers>
 
 #include "terrazzo/core/error.h"
 #include "terrazzo/core/optics.h"
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/core/spatial_order.h"
+#include "terrazzo/core/sphere_directions.h"
 #include "terrazzo/deform/binding.h"
 
 namespace terrazzo {
@@ -52,10 +52,7 @@ std::vector<Eye> eyesOf(std::span<const Camera> cameras, const Box& box) {
     eyes.push_back({camera.position, &camera, Optics(camera)});
   }
   for (int i = 0; cameras.empty() && i < kGeneratedEyes; ++i) {
-    const double height = 1 - (2 * i + 1.0) / kGeneratedEyes;
-    const double angle = 2 * std::numbers::pi * std::numbers::phi * i;
-    const Vec3d direction(std::sqrt(1 - height * height) * Vec2d(std::cos(angle), std::sin(angle)), height);
-    eyes.push_back({box.center() + kGeneratedDistance * glm::length(box.size()) * direction});
+    eyes.push_back({box.center() + kGeneratedDistance * glm::length(box.size()) * sphereDirection(i, kGeneratedEyes)});
   }
   return eyes;
 }

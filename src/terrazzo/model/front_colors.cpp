@@ -1,9 +1,8 @@
 #include "terrazzo/model/front_colors.h"
 
-#include <numbers>
-
 #include "terrazzo/core/color.h"
 #include "terrazzo/core/parallel.h"
+#include "terrazzo/core/sphere_directions.h"
 #include "terrazzo/model/welded_mesh.h"
 
 namespace terrazzo {
@@ -32,12 +31,10 @@ struct Variation {
 
 class VariationProbe {
  public:
-  // Half a Fibonacci sphere. The other half is its opposite, where only the odd bands change their sign.
+  // Half the sphere. The other half is its opposite, where only the odd bands change their sign.
   VariationProbe() {
     for (size_t i = 0; i < kSights; ++i) {
-      const double height = (i + 0.5) / kSights;
-      const double angle = i * std::numbers::pi * (3 - std::sqrt(5));
-      sights_[i] = {std::sqrt(1 - height * height) * Vec2d(std::cos(angle), std::sin(angle)), height};
+      sights_[i] = sphereDirection(i, 2 * kSights);
       bases_[i] = shBasis(sights_[i]);
     }
   }

@@ -5,6 +5,7 @@
 #include <numbers>
 
 #include "terrazzo/core/median.h"
+#include "terrazzo/core/sphere_directions.h"
 
 namespace terrazzo::train {
 namespace {
@@ -38,13 +39,6 @@ class BareParts {
   std::vector<ByteImage> taken_;
 };
 
-// Evenly over the sphere, along a Fibonacci spiral.
-Vec3d spiralDirection(size_t index, size_t count) {
-  const double height = static_cast<double>(2 * index + 1) / static_cast<double>(count) - 1;
-  const double turn = 2 * std::numbers::pi * std::numbers::phi * static_cast<double>(index);
-  return {std::sqrt(1 - height * height) * Vec2d(std::cos(turn), std::sin(turn)), height};
-}
-
 }  // namespace
 
 std::vector<Seed> backdropSeeds(std::span<const Glimpse> glimpses, std::span<const DatasetPoint> points,
@@ -58,11 +52,11 @@ std::vector<Seed> backdropSeeds(std::span<const Glimpse> glimpses, std::span<con
   const BareParts bare(glimpses, points);
   std::vector<Seed> seeds;
   for (size_t index = 0; index < count; ++index) {
-    const Vec3d place = distance * spiralDirection(index, count);
+    const Vec3d place = distance * sphereDirection(index, count);
     const double radius = kRadiusBySpacing * distance * std::sqrt(kSphere / static_cast<double>(count));
     std::optional<Vec3> color = bare.colorTowards(center + place, 0);
     if (!color) color = bare.colorTowards(center + place, 1);
-    if (color) seeds.push_back({place, *color, static_cast<float>(radius), true, -spiralDirection(index, count)});
+    if (color) seeds.push_back({place, *color, static_cast<float>(radius), true, -sphereDirection(index, count)});
   }
   return seeds;
 }

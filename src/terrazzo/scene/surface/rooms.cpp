@@ -2,8 +2,8 @@
 
 #include "terrazzo/core/median.h"
 #include "terrazzo/core/parallel.h"
+#include "terrazzo/core/sphere_directions.h"
 #include "terrazzo/geometry/planes.h"
-#include "terrazzo/scene/surface/sphere_directions.h"
 
 namespace terrazzo::surface {
 namespace {

@@ -1,10 +1,10 @@
 #include "terrazzo/scene/surface/viewpoints.h"
 
 #include "terrazzo/core/cube_faces.h"
+#include "terrazzo/core/sphere_directions.h"
 #include "terrazzo/io/photo.h"
 #include "terrazzo/scene/outline.h"
 #include "terrazzo/scene/surface/rooms.h"
-#include "terrazzo/scene/surface/sphere_directions.h"
 
 namespace terrazzo::surface {
 namespace {

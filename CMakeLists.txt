@@ -48,9 +48,10 @@ target_compile_definitions(terrazzo PRIVATE "HWY_DISABLED_TARGETS=(${disabled_ta
 file(GLOB_RECURSE kernel_sources CONFIGURE_DEPENDS src/terrazzo/*_kernel.cpp)
 set_source_files_properties(${kernel_sources} PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
 
-# Under sanitizers, only the kernels run for long enough to repay the time that optimizing them takes.
+# Under sanitizers, only the kernels run for long enough to repay the time that optimizing them takes. To watch
+# the scope of each of their temporaries would keep them all in memory, and double that time.
 if(TERRAZZO_SANITIZE)
-  set_property(SOURCE ${kernel_sources} APPEND PROPERTY COMPILE_OPTIONS -O1)
+  set_property(SOURCE ${kernel_sources} APPEND PROPERTY COMPILE_OPTIONS -O1 -fno-sanitize-address-use-after-scope)
 endif()
 
 file(GLOB cli_sources CONFIGURE_DEPENDS src/terrazzo/cli/*.cpp)

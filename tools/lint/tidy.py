@@ -11,16 +11,24 @@ from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-FILES_IN_A_UNIT = 24
+FILES_IN_A_UNIT = 100
+
+
+def family(source: Path) -> Path:
+    """Sources of one family are checked together, so their private names must differ."""
+    text = source.read_text(encoding="utf-8")
+    if source.parent.name == "benchmarks" and "int main(" in text:
+        return source
+    tops = (folder for folder in source.parents if folder.parent.parts[-2:] == ("src", "terrazzo"))
+    folder = next(tops, source.parent)
+    return folder / "kernels" if "hwy/foreach_target.h" in text else folder
 
 
 def units(sources: list[Path]) -> list[list[Path]]:
     """Largest first, so that no core is left waiting at the end."""
     groups: dict[Path, list[Path]] = defaultdict(list)
     for source in sorted(sources):
-        text = source.read_text(encoding="utf-8")
-        stands_alone = "hwy/foreach_target.h" in text or (source.parent.name == "benchmarks" and "int main(" in text)
-        groups[source if stands_alone else source.parent].append(source)
+        groups[family(source)].append(source)
     pieces = [
         files[start : start + FILES_IN_A_UNIT]
         for files in groups.values()

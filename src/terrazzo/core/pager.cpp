@@ -63,6 +63,7 @@ char* mappedScratchFile(const std::filesystem::path& folder, size_t bytes) {
   }
   if (memory == MAP_FAILED)
     throw FileError(folder, "cannot hold pages of memory: " + std::generic_category().message(error));
+  madvise(memory, bytes, MADV_RANDOM);  // or one touch may bring in megabytes, faster than they can be sent back
   return static_cast<char*>(memory);
 }
 

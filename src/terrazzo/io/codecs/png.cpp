@@ -17,7 +17,7 @@ constexpr const char* kPngCutShort = "the PNG image is cut short";
 
 void ignoreWarning(png_structp, png_const_charp) {}
 
-void takeBytes(png_structp png, png_bytep target, size_t count) {
+void feedPng(png_structp png, png_bytep target, size_t count) {
   ByteView& rest = *static_cast<ByteView*>(png_get_io_ptr(png));
   if (count > rest.size()) throw Error(kPngCutShort);
   std::copy_n(rest.begin(), count, target);
@@ -30,7 +30,7 @@ void appendBytes(png_structp png, png_bytep source, size_t count) {
 }
 
 struct Reader {
-  explicit Reader(ByteView bytes) : rest(bytes) { png_set_read_fn(png, &rest, takeBytes); }
+  explicit Reader(ByteView bytes) : rest(bytes) { png_set_read_fn(png, &rest, feedPng); }
   Reader(const Reader&) = delete;
   ~Reader() { png_destroy_read_struct(&png, &info, nullptr); }
 

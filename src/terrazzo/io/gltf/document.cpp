@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "terrazzo/core/error.h"
+#include "terrazzo/io/binary.h"
 #include "terrazzo/io/gltf/meshopt.h"
 #include "terrazzo/io/text.h"
 
@@ -18,28 +19,17 @@ struct Chunks {
   ByteView binary;
 };
 
-ByteView takeBytes(ByteView& rest, size_t count) {
-  if (count > rest.size()) throw Error("the GLB is cut short");
-  return std::exchange(rest, rest.subspan(count)).first(count);
-}
-
-uint32_t takeUint32(ByteView& rest) {
-  uint32_t value = 0;
-  std::memcpy(&value, takeBytes(rest, sizeof value).data(), sizeof value);
-  return value;
-}
-
 Chunks splitGlb(ByteView rest) {
   constexpr uint32_t kHeaderSize = 12;
-  takeUint32(rest);  // the magic number
-  if (const uint32_t version = takeUint32(rest); version != 2) {
+  takeValue<uint32_t>(rest);  // the magic number
+  if (const uint32_t version = takeValue<uint32_t>(rest); version != 2) {
     throw Error(fmt::format("GLB version {} is not supported, only 2", version));
   }
-  const uint32_t length = std::max(takeUint32(rest), kHeaderSize);
+  const uint32_t length = std::max(takeValue<uint32_t>(rest), kHeaderSize);
   rest = takeBytes(rest, length - kHeaderSize);
   Chunks chunks;
   while (!rest.empty() && chunks.binary.empty()) {
-    const uint32_t size = takeUint32(rest);
+    const uint32_t size = takeValue<uint32_t>(rest);
     const std::string_view type = asText(takeBytes(rest, 4));
     const ByteView content = takeBytes(rest, size);
     if (type == "JSON") chunks.json = content;

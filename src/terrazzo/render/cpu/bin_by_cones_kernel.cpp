@@ -14,8 +14,6 @@ HWY_BEFORE_NAMESPACE();
 namespace terrazzo::cpu::HWY_NAMESPACE {
 namespace {
 
-constexpr float kRounding = 2e-6F;  // a bound on the relative error of a corner
-
 struct Cone {
   Floats3 axis;
   Floats sine;
@@ -28,14 +26,14 @@ TERRAZZO_LANEWISE Mask mayTouch(const Cone& cone, const Floats3& center, const F
 }
 
 // Sixteen triangles, by a ball and the planes through the camera and each edge.
-struct Outlines {
+struct EdgePlanes {
   Floats3 center;
   Floats radius;
   Floats3 planes[3];
   Floats lengths[3];
   Floats doubt;
 
-  TERRAZZO_LANEWISE Outlines(const Placement& placement, const TriangleGroup& group) {
+  TERRAZZO_LANEWISE EdgePlanes(const Placement& placement, const TriangleGroup& group) {
     const Floats3 corners[3] = {inCameraFrame(placement, group.corners[0]), inCameraFrame(placement, group.corners[1]),
                                 inCameraFrame(placement, group.corners[2])};
     center = (corners[0] + corners[1] + corners[2]) * (1.0F / 3);
@@ -69,7 +67,7 @@ void binGroup(const LensTables& tables, const MeshDraw& draw, size_t index, int 
   const Floats3 center = inCameraFrame(draw.placement, Vec3(ball));
   const Floats radius =
       ball.w * draw.placement.stretch + (largestMagnitude(center) + glm::length(draw.placement.offset)) * kRounding;
-  const Outlines outlines(draw.placement, draw.packed->groups[index]);
+  const EdgePlanes edges(draw.placement, draw.packed->groups[index]);
   int firstBin = 0;
   for (const LensTables::Cones& cones : tables.cones()) {
     for (uint32_t near = laneBits(mayTouch({cones.axis, cones.sine, cones.cosine}, center, radius)); near != 0;
@@ -79,7 +77,7 @@ void binGroup(const LensTables& tables, const MeshDraw& draw, size_t index, int 
       if (bin >= tables.binCount()) break;
       const Cone cone{Vec3(cones.axis[0][lane], cones.axis[1][lane], cones.axis[2][lane]), cones.sine[lane],
                       cones.cosine[lane]};
-      for (uint32_t rest = outlines.touching(cone); rest != 0; rest &= rest - 1) {
+      for (uint32_t rest = edges.touching(cone); rest != 0; rest &= rest - 1) {
         const int slot = firstSlot + std::countr_zero(rest);
         lists.add({slot, slot}, bin % tables.binsAcross(), bin / tables.binsAcross());
       }

@@ -13,8 +13,6 @@ HWY_BEFORE_NAMESPACE();
 namespace terrazzo::cpu::HWY_NAMESPACE {
 namespace {
 
-constexpr float kRounding = 2e-6F;  // a bound on the relative error of a projected corner
-
 // Samples lie on a grid of quarter pixels, an eighth in. These give the pixel's coordinate of the first and last.
 TERRAZZO_LANEWISE Floats firstSample(const Floats& low) { return max(ceil(low * 4.0F - 0.5F), 0.0F) * 0.25F; }
 

@@ -80,7 +80,8 @@ class DepthBin {
   TERRAZZO_LANEWISE void open(int block) {
     const Rectangle& pixels = bin_.canvas.pixels;
     const auto columns = static_cast<float>(pixels.width() - block % kBlocksAcross * kBlockSide);
-    const auto rows = static_cast<float>(pixels.height() - block / kBlocksAcross * kBlockSide);
+    const int top = block / kBlocksAcross * kBlockSide;
+    const auto rows = static_cast<float>(pixels.height() - top);
     const Floats depth =
         onlyWhere((Floats(kPixelColumns) < columns) & (Floats(kPixelRows) < rows), Floats(kNothingHidden));
     for (int s = 0; s < kCount; ++s) store(depth, bin_.meshes.opaque[block][s]);

@@ -13,6 +13,7 @@ from suites import (
     conversion,
     deformation,
     hybrid,
+    level_of_detail,
     moving,
     objects,
     occlusion,
@@ -38,6 +39,7 @@ SUITES = {
     "objects": objects.measure,
     "moving": moving.measure,
     "scaling": scaling.measure,
+    "lod": level_of_detail.measure,
     "convert": conversion.measure,
     "sog": conversion.measure_sog,
     "load": conversion.measure_first_frame,
@@ -62,6 +64,7 @@ SUITES = {
     "triangle-ablation": triangle_splats.measure_ablation,
 }
 LONG_SUITES = (
+    "lod",
     "lego",
     "lego-hour",
     "captures",

@@ -7,7 +7,7 @@ from inputs import data
 
 
 def town(harness: Harness, kind: str, **settings: int) -> Path:
-    """The folder of a town of "splats" or of a "dataset". It is written once for each choice of settings."""
+    """A town of the kind "splats", "streamed" or "dataset". Its folder is written once for each set of settings."""
     words = [f"{key}={value}" for key, value in sorted(settings.items())]
     name = "-".join(["town", kind, *words]).replace("=", "")
     return harness.generated(name, lambda path: run(harness.tool("benchmark_town"), kind, data(""), path, *words))

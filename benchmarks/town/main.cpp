@@ -1,5 +1,6 @@
-// Writes a generated town into a folder. Both kinds come with proxy.ply, the shape of its houses and streets.
+// Writes a generated town into a folder. Each kind comes with proxy.ply, the shape of its houses and streets.
 //   splats   town.ply, street.json (views from the street) and flight.json
+//   streamed the same, with town/lod-meta.json in place of town.ply; it may be larger than the memory
 //   dataset  transforms.json, with pictures of textured meshes, depth maps and points.ply
 #include <fmt/format.h>
 
@@ -9,6 +10,7 @@
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/io/asset_file.h"
 #include "terrazzo/io/image_file.h"
+#include "terrazzo/io/streamed_sog_writer.h"
 #include "terrazzo/model/merge.h"
 #include "terrazzo/model/transform.h"
 #include "terrazzo/render/renderer.h"
@@ -20,7 +22,8 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr const char* kUsage =
-    "usage: benchmark_town splats|dataset DATA FOLDER [blocks=N] [seed=N] [sh=DEGREE] [views=N] [width=PIXELS]";
+    "usage: benchmark_town splats|streamed|dataset DATA FOLDER [blocks=N] [seed=N] [sh=DEGREE] [views=N] "
+    "[width=PIXELS]";
 
 using Settings = std::map<std::string, int>;
 
@@ -53,6 +56,23 @@ Gaussians splatsOfBlocks(std::span<const Block> blocks, const Exhibits& exhibits
     whole[index] = merged(std::move(parts));
   });
   return merged(std::move(whole));
+}
+
+// In square districts, as a survey would deliver it.
+void writeStreamed(const fs::path& path, const std::vector<Block>& blocks, const Exhibits& exhibits, int shDegree) {
+  constexpr int kDistrictSide = 5;
+  std::map<std::pair<int, int>, std::vector<Block>> districts;
+  for (const Block& block : blocks) {
+    const Block& first = blocks.front();
+    districts[{(block.row - first.row) / kDistrictSide, (block.column - first.column) / kDistrictSide}].push_back(
+        block);
+  }
+  OutputFile file(path);
+  StreamedSogWriter writer(file, {});
+  for (const auto& [place, district] : districts)
+    writer.add(std::array{Instance{share(splatsOfBlocks(district, exhibits, shDegree))}});
+  for (const std::string& warning : commitModelFile(file, writer.finish()).warnings)
+    fmt::print(stderr, "{}\n", warning);
 }
 
 // One pixel in some hundreds becomes a point, as structure from motion would give.
@@ -99,7 +119,8 @@ void writeDataset(const fs::path& folder, const std::vector<Block>& blocks, cons
 }
 
 void generate(const std::vector<std::string>& words) {
-  if (words.size() < 3 || (words[0] != "splats" && words[0] != "dataset")) throw std::runtime_error(kUsage);
+  if (words.size() < 3 || (words[0] != "splats" && words[0] != "streamed" && words[0] != "dataset"))
+    throw std::runtime_error(kUsage);
   const bool isDataset = words[0] == "dataset";
   Settings settings{{"blocks", 5}, {"seed", 1}, {"sh", 0}, {"views", 12}, {"width", 1280}};
   if (isDataset) settings = {{"blocks", 4}, {"seed", 1}, {"sh", 0}, {"views", 288}, {"width", 320}};
@@ -120,6 +141,7 @@ void generate(const std::vector<std::string>& words) {
   if (isDataset) return writeDataset(folder, blocks, exhibits, views);
   saveTransforms(folder / "street.json", views);
   saveTransforms(folder / "flight.json", flight(settings["blocks"]));
+  if (words[0] == "streamed") return writeStreamed(folder / "town/lod-meta.json", blocks, exhibits, settings["sh"]);
   saveModel(folder / "town.ply", splatsOfBlocks(blocks, exhibits, settings["sh"]));
 }
 

@@ -66,6 +66,11 @@ class SplatTransform(ProgramTest):
                 self.splat_transform(output.split()[0], "theirs.ply")
                 self.check_same("theirs.ply", tolerances)
 
+    def test_reads_the_levels_of_a_streamed_sog(self):
+        self.succeed("convert in.ply -o levels/lod-meta.json")
+        self.splat_transform("--select-lod", "0", "levels/lod-meta.json", "theirs.ply")
+        self.check_same("theirs.ply", SOG)
+
     def test_a_glb_is_like_its_own(self):
         """It reads no GLB, so the two files are compared as Terrazzo reads them, which undoes the half turn."""
         self.succeed("convert in.ply -o ours.glb")

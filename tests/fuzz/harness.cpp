@@ -54,6 +54,10 @@ void openModel(const fs::path& path) {
     require(std::isfinite(duration) && duration >= 0, "a clip has a duration");
     for (const Asset::Part& part : asset.partsAt(clip, duration / 3)) validate(*part.model);
   }
+  if (asset.format != "streamed-sog") return;
+  const Scene scene = loadStreamedScene({&path, 1}, Streaming{});
+  for (const Instance& leaf : scene.drawList(0, Camera::lookAt({0, 0, -3}, Vec3d(0), {0, 1, 0}, 1, 64, 64)).instances)
+    validate(*leaf.model);
 }
 
 void openScene(const fs::path& path) {

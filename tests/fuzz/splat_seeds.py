@@ -148,7 +148,8 @@ def sog() -> Iterator[bytes]:
     yield part("model.sog", packing="zip") + sog_folder(1, "scan/")
     for method in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
         yield part("model.sog", sog_archive(method))
-    leaves = [{"lods": {"0": {"file": 0, "offset": first, "count": 1}}} for first in (2, 0)]
+    bound = {"min": [-1, -1, -1], "max": [1, 1, 1]}
+    leaves = [{"bound": bound, "lods": {"0": {"file": 0, "offset": first, "count": 1}}} for first in (2, 0)]
     index = {"version": 1, "lodLevels": 2, "filenames": ["0_0/meta.json"], "tree": {"children": leaves}}
     yield part("lod-meta.json", index) + sog_folder(1, "0_0/")
     yield part("lod-meta.json", {**index, "environment": "env/meta.json", "tree": {}}) + sog_folder(1, "env/")

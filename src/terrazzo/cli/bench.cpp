@@ -7,6 +7,7 @@
 #include "terrazzo/cli/peak_memory.h"
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/core/simd.h"
+#include "terrazzo/scene/stream/streamer.h"
 #include "terrazzo/scene/summary.h"
 #include "terrazzo/scene/timing.h"
 
@@ -17,22 +18,36 @@ nlohmann::ordered_json jsonOf(const GroupCounts& counts) {
   return {{"all", counts.all}, {"outside", counts.outside}, {"hidden", counts.hidden}};
 }
 
+Report reportStreaming(const Streamer& streamer, std::vector<std::string>& lines) {
+  const Streamer::Counts counts = streamer.counts();
+  const size_t mean = counts.splats / std::max<size_t>(counts.frames, 1);
+  lines.push_back(fmt::format("levels   {} a frame; {} read, {:.0f} MB cached, {} late", counted(mean, "splat"),
+                              counted(counts.filesRead, "file"), static_cast<double>(counts.mostBytes) / 1e6,
+                              counted(counts.lateFrames, "frame")));
+  return {{"mean_splats", mean},
+          {"max_splats", counts.mostSplats},
+          {"files_read", counts.filesRead},
+          {"max_cache_bytes", counts.mostBytes},
+          {"late_frames", counts.lateFrames}};
+}
+
 }  // namespace
 
 void runBench(const BenchOptions& options, Console& console) {
   if (options.simd) blamingUsage([&] { useSimdTarget(*options.simd); });
   const SequenceOptions views = readViews(options.views, SequenceOptions::Purpose::Timing, console);
-  const Scene scene = loadInputs(options.inputs, options.load, console);
+  const Scene scene = loadInputsToDraw(options.inputs, options.load, options.streaming, console);
   const Sequence sequence = planViews(scene, views);
 
-  const FrameTiming timing = timeFrames(*Renderer::create(), sequence, console.progress());
+  const FrameTiming timing =
+      timeFrames(*Renderer::create(), sequence, console.progress(), options.once ? Passes::Once : Passes::Warm);
 
   const auto& [cull, project, bin, blend, shadows, occluders] = timing.stageMedians;
   const CullCounts& counts = timing.meanCounts;
   const Camera camera = sequence.camera(0);
   const SceneSummary summary = summarize(scene);
   const size_t peakBytes = peakResidentBytes();
-  const std::vector<std::string> lines = {
+  std::vector<std::string> lines = {
       fmt::format("frame    {:.2f} ms, the median of {} ({:.2f} to {:.2f})", timing.median, timing.frames,
                   timing.fastest, timing.slowest),
       fmt::format("stages   scene {:.2f}, shadows {:.2f}, occluders {:.2f}, cull {:.2f}, project {:.2f}, bin {:.2f}, "
@@ -46,6 +61,7 @@ void runBench(const BenchOptions& options, Console& console) {
                   counted(summary.triangles, "triangle"), camera.width, camera.height),
       fmt::format("machine  {}, {}", currentSimdTarget(), counted(threadCount(), "thread")),
       fmt::format("memory   {:.1f} MB at its peak", static_cast<double>(peakBytes) / 1e6)};
+  const Report streaming = scene.streamer ? reportStreaming(*scene.streamer, lines) : Report();
   console.answer({{"median_ms", timing.median},
                   {"mean_ms", timing.mean},
                   {"min_ms", timing.fastest},
@@ -68,6 +84,7 @@ void runBench(const BenchOptions& options, Console& console) {
                   {"splats", summary.splats},
                   {"triangle_splats", summary.triangleSplats},
                   {"triangles", summary.triangles},
+                  {"streaming", streaming},
                   {"simd", currentSimdTarget()},
                   {"threads", threadCount()},
                   {"peak_resident_bytes", peakBytes}},

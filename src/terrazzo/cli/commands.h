@@ -42,6 +42,7 @@ struct RenderOptions {
   LoadOptions load;
   FrameFiles::Options output;
   ViewOptions views;
+  std::optional<Streaming> streaming;
   std::optional<Vec3> background;
   Backend backend = Backend::Cpu;
 };
@@ -51,6 +52,8 @@ struct BenchOptions {
   Inputs inputs;
   LoadOptions load;
   ViewOptions views;
+  std::optional<Streaming> streaming;
+  bool once = false;
   std::optional<std::string> simd;
 };
 void runBench(const BenchOptions& options, Console& console);

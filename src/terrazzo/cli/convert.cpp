@@ -11,7 +11,10 @@ void runConvert(const ConvertOptions& options, Console& console) {
   checkConversion(options.output, options.conversion);
   Conversion conversion = options.conversion;
   conversion.saving.progress = console.progress();
-  const auto [saved, dropped] = convert(loadInputs(options.inputs, options.load, console), options.output, conversion);
+  const auto load = [&](std::span<const std::filesystem::path> inputs) {
+    return loadInputs(inputs, options.load, console);
+  };
+  const auto [saved, dropped] = convert(options.inputs, load, options.output, conversion);
   console.warn(options.output, saved.warnings);
 
   Report files = Report::array();

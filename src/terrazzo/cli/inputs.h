@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <span>
 
+#include "terrazzo/cli/commands.h"
 #include "terrazzo/cli/console.h"
 #include "terrazzo/scene/load.h"
 
@@ -11,6 +12,17 @@ namespace terrazzo::cli {
 // Loads a command's inputs, with progress and warnings.
 inline Scene loadInputs(std::span<const std::filesystem::path> inputs, const LoadOptions& options, Console& console) {
   Scene scene = loadScene(inputs, console.progress(), options);
+  console.warn(loadWarnings(scene));
+  return scene;
+}
+
+// The same for a command that has a camera for each frame.
+inline Scene loadInputsToDraw(std::span<const std::filesystem::path> inputs, const LoadOptions& options,
+                              const std::optional<Streaming>& streaming, Console& console) {
+  // A level that is named wins over a scene file's `streaming`.
+  if (options.lod > 0 && !streaming) return loadInputs(inputs, options, console);
+  if (options.lod > 0) throw UsageError("--lod names one level for all, so it does not go with streaming");
+  Scene scene = loadStreamedScene(inputs, streaming, console.progress(), options);
   console.warn(loadWarnings(scene));
   return scene;
 }

@@ -6,6 +6,7 @@
 #include <csignal>
 #include <functional>
 #include <new>
+#include <tuple>
 
 #include "terrazzo/cli/commands.h"
 #include "terrazzo/cli/values.h"
@@ -108,12 +109,36 @@ void addViewOptions(CLI::App& app, ViewOptions& views) {
       ->excludes(orbit);
 }
 
+const char* const kStreamingGroup = "Levels of detail of a streamed SOG; each of these turns them on";
+
+Streaming& turnedOn(std::optional<Streaming>& streaming) { return streaming ? *streaming : streaming.emplace(); }
+
+void addStreamingOptions(CLI::App& app, std::optional<Streaming>& streaming) {
+  const auto add = [&](const char* name, const char* form, auto Streaming::*member, auto parse,
+                       const std::string& help) {
+    const auto keep = [&streaming, member, parse](const std::string& text) {
+      return turnedOn(streaming).*member = parse(text);
+    };
+    addValue(app, name, form, std::ignore, keep, help)->group(kStreamingGroup);
+  };
+  app.add_flag_callback(
+         "--stream", [&] { turnedOn(streaming); }, "Choose levels for each camera, and load them on demand")
+      ->group(kStreamingGroup);
+  add("--budget", "N", &Streaming::budget, countBetween(1, Streaming::kLargest),
+      fmt::format("The most splats in view. Default: {}", Streaming::kDefaultBudget));
+  add("--spacing", "PIXELS", &Streaming::spacing, parsePositive,
+      fmt::format("Between splats that are fine enough. Default: {}", Streaming::kDefaultSpacing));
+  add("--cache-mb", "N", &Streaming::cacheMb, countBetween(1, Streaming::kLargest),
+      fmt::format("Memory for loaded levels. Default: {}", Streaming::kDefaultCacheMb));
+}
+
 void describe(CLI::App& app, RenderOptions& options) {
   app.description("Draw images and videos of splats and meshes");
   addInputs(app, options.inputs);
   addValue(app, "-o,--output", "OUT", options.output.path, parsePath, "A .png, .jpg, .exr, .mp4, .webm, .gif or folder")
       ->required();
   addViewOptions(app, options.views);
+  addStreamingOptions(app, options.streaming);
   CLI::Option* background = addValue(app, "--background", "R,G,B", options.background, parseColor,
                                      "Each from 0 to 1. Default: the scene's, or black");
   app.add_flag("--alpha", options.output.alpha, "Leave the background transparent")->excludes(background);
@@ -126,6 +151,7 @@ void describe(CLI::App& app, RenderOptions& options) {
   terrazzo render scene.json --cameras transforms.json --layers color,depth,id -o frames
   terrazzo render scene.json --fps 60 -o film.mp4
   terrazzo render room.sog --path keys.json --duration 10 -o tour.webm
+  terrazzo render city --budget 3000000 --cameras flight.json -o flight.mp4
   terrazzo render room.sog --lens equirectangular -o panorama.jpg)");
 }
 
@@ -133,6 +159,12 @@ void describe(CLI::App& app, BenchOptions& options) {
   app.description("Time whole frames, with no file output");
   addInputs(app, options.inputs);
   addViewOptions(app, options.views);
+  addStreamingOptions(app, options.streaming);
+  app.add_flag_callback(
+         "--no-wait", [&] { turnedOn(options.streaming).waits = false; },
+         "Load in the background, and draw what is at hand")
+      ->group(kStreamingGroup);
+  app.add_flag("--once", options.once, "Time one pass with no warm-up, so that loading on demand counts");
   addValue(app, "--simd", "NAME", options.simd, std::identity(),
            "AVX3, AVX2, SSE4... Default: the best that runs here");
   app.footer(R"(Examples:
@@ -168,7 +200,8 @@ void describe(CLI::App& app, ConvertOptions& options) {
   app.description("Write models or a scene as one file, with transforms baked in");
   addInputs(app, options.inputs);
   addValue(app, "-o,--output", "OUT", options.output, parsePath,
-           "A .ply, .compressed.ply, .splat, .spz, .sog, meta.json, .glb, .obj, .safetensors, or a scene's .json")
+           "A .ply, .compressed.ply, .splat, .spz, .sog, meta.json, lod-meta.json, .glb, .obj, .safetensors, or a "
+           "scene's .json")
       ->required();
   addValue(app, "--time", "S", options.conversion.time, parseSeconds, "Of a scene that moves. Default: 0");
   addEdits(app, options.conversion.edits);
@@ -179,6 +212,7 @@ void describe(CLI::App& app, ConvertOptions& options) {
   app.footer(R"(Examples:
   terrazzo convert scan.sog -o scan.ply
   terrazzo convert left.ply right.ply -o both.sog
+  terrazzo convert tiles/*.ply -o city/lod-meta.json
   terrazzo convert scan.ply --sphere 0,0,0,2.5 --min-opacity 0.02 --drop-strays 10 --sh-degree 1 -o small.sog
   terrazzo convert scan.ply --rotate 180,0,0 --scale 0.01 -o upright.ply)");
 }

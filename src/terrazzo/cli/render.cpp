@@ -39,7 +39,7 @@ void runRender(const RenderOptions& options, Console& console) {
   const bool isVideo = files.purpose() == SequenceOptions::Purpose::Film;
   if (isVideo) VideoFile::tryEncoder(options.output.path);
   const SequenceOptions views = readViews(options.views, files.purpose(), console);
-  Scene scene = loadInputs(options.inputs, options.load, console);
+  Scene scene = loadInputsToDraw(options.inputs, options.load, options.streaming, console);
   if (options.background) scene.background = options.background;
   const Sequence sequence = planViews(scene, views);
   const FrameRange range = blamingUsage([&] { return files.rangeOf(sequence); });

@@ -20,15 +20,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-fs::path fileFor(const fs::path& path) {
-  std::error_code error;
-  if (!fs::is_directory(path, error)) return path;
-  for (const char* name : {"lod-meta.json", "meta.json"}) {
-    if (fs::exists(path / name, error)) return path / name;
-  }
-  throw FileError(path, "is a folder without the meta.json of a SOG model");
-}
-
 SharedModel checked(const SharedModel& model, Asset& asset) {
   validate(*model);
   if (const auto* gaussians = std::get_if<Gaussians>(model.get())) {
@@ -94,8 +85,17 @@ std::vector<Instance> withStandIns(std::span<const Instance> instances, const Fo
 
 }  // namespace
 
+fs::path modelFileAt(const fs::path& path) {
+  std::error_code error;
+  if (!fs::is_directory(path, error)) return path;
+  for (const char* name : {"lod-meta.json", "meta.json"}) {
+    if (fs::exists(path / name, error)) return path / name;
+  }
+  throw FileError(path, "is a folder without the meta.json of a SOG model");
+}
+
 Asset loadAsset(const fs::path& path, const LoadOptions& options) {
-  const InputFile file(fileFor(path));
+  const InputFile file(modelFileAt(path));
   return namingFile(file.path(), [&] {
     try {
       const Format& format = formatToRead(file);
@@ -111,6 +111,15 @@ Asset loadAsset(const fs::path& path, const LoadOptions& options) {
 
 void checkFormatToSave(const fs::path& path) {
   namingFile(path, [&] { formatToWrite(path); });
+}
+
+Saved commitModelFile(OutputFile& file, Losses losses) {
+  std::erase_if(losses.clipped, [](const auto& entry) { return entry.second == 0; });
+  for (const auto& [what, count] : losses.clipped) {
+    losses.leftOut.push_back(
+        fmt::format("clipped {} {} value{} to the format's range", count, what, count == 1 ? "" : "s"));
+  }
+  return {file.commit(), std::move(losses.leftOut), std::move(losses.clipped)};
 }
 
 Saved saveModels(const fs::path& path, std::span<const Instance> instances, const SaveOptions& options) {
@@ -130,12 +139,7 @@ Saved saveModels(const fs::path& path, std::span<const Instance> instances, cons
     OutputFile file(path);
     Losses losses = format.write(file, plain, options);
     losses.leftOut.insert(losses.leftOut.end(), lost.begin(), lost.end());
-    std::erase_if(losses.clipped, [](const auto& entry) { return entry.second == 0; });
-    for (const auto& [what, count] : losses.clipped) {
-      losses.leftOut.push_back(
-          fmt::format("clipped {} {} value{} to the format's range", count, what, count == 1 ? "" : "s"));
-    }
-    return Saved{file.commit(), std::move(losses.leftOut), std::move(losses.clipped)};
+    return commitModelFile(file, std::move(losses));
   });
 }
 

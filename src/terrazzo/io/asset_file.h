@@ -6,11 +6,15 @@
 #include <string>
 #include <vector>
 
+#include "terrazzo/io/file.h"
 #include "terrazzo/io/load_options.h"
 #include "terrazzo/io/save_options.h"
 #include "terrazzo/model/asset.h"
 
 namespace terrazzo {
+
+// `path`, or the index of the SOG model in that folder. Throws FileError for another folder.
+std::filesystem::path modelFileAt(const std::filesystem::path& path);
 
 // Detects the format by content, then by extension. Primitives that cannot be drawn are dropped and counted.
 // `path` may also be the folder of an unbundled or streamed SOG. Throws FileError.
@@ -24,6 +28,9 @@ struct Saved {
   std::vector<std::string> warnings;         // a line for each thing left out, and for each kind of value clipped
   std::map<std::string, size_t> clipped;     // as in Losses, without zeros
 };
+
+// The last step of saveModels, for a file that is written in parts.
+Saved commitModelFile(OutputFile& file, Losses losses);
 
 // Writes the instances as one file, in the format that its extension names, with transforms, opacity and styles baked
 // in. Throws FileError, and then leaves an older file whole.

@@ -18,6 +18,7 @@
 #include "terrazzo/io/spz.h"
 #include "terrazzo/io/stl.h"
 #include "terrazzo/io/streamed_sog.h"
+#include "terrazzo/io/streamed_sog_writer.h"
 #include "terrazzo/io/text.h"
 
 namespace terrazzo {
@@ -41,7 +42,7 @@ const std::vector<Format>& formats() {
       {"spz", {".spz"}, looksLikeSpz, readSpz, writeSpz, Up::MinusYInSplats},
       {"ksplat", {".ksplat"}, looksLikeKsplat, plain<readKsplat>},
       {"splat", {".splat"}, nullptr, plain<readSplat>, writeSplat, Up::MinusYInSplats},
-      {"streamed-sog", {"lod-meta.json"}, looksLikeStreamedSog, readStreamedSog},
+      {"streamed-sog", {"lod-meta.json"}, looksLikeStreamedSog, readStreamedSog, writeStreamedSog, Up::MinusYInSplats},
       {"sog", {".sog", "meta.json"}, looksLikeSog, plain<readSog>, writeSog, Up::MinusYInSplats},
       {"gltf",
        {".glb", ".gltf"},

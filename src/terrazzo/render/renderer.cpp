@@ -7,6 +7,7 @@
 #include "terrazzo/core/stopwatch.h"
 #include "terrazzo/deform/transfer.h"
 #include "terrazzo/render/cpu/cpu_rasterizer.h"
+#include "terrazzo/render/cpu/packed_model.h"
 #include "terrazzo/render/debug_view.h"
 #include "terrazzo/render/reference/reference_rasterizer.h"
 #include "terrazzo/render/shadow_mapper.h"
@@ -71,6 +72,8 @@ std::unique_ptr<Renderer> Renderer::create(Backend backend) {
 
 Renderer::Renderer() : parts_(std::make_unique<Parts>()) {}
 Renderer::~Renderer() = default;
+
+void Renderer::prepare(const SharedModel& model) { cpu::packedModel(model); }
 
 void Renderer::render(const DrawList& list, const Camera& camera, const Layers& layers, Frame& frame) {
   camera.validate();

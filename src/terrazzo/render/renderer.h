@@ -21,6 +21,9 @@ class Renderer {
   static std::unique_ptr<Renderer> create(Backend backend = Backend::Cpu);
   ~Renderer();
 
+  // Derives now what the first frame with `model` would, so that a thread that loads models can spare that frame.
+  static void prepare(const SharedModel& model);
+
   // Reuses the memory of `frame`. Throws Error for an invalid camera, model, style or light.
   void render(const DrawList& list, const Camera& camera, const Layers& layers, Frame& frame);
 

@@ -8,6 +8,7 @@
 #include "terrazzo/core/box_corners.h"
 #include "terrazzo/core/error.h"
 #include "terrazzo/io/formats.h"
+#include "terrazzo/io/streamed_sog_writer.h"
 #include "terrazzo/io/text.h"
 #include "terrazzo/scene/scene_file.h"
 #include "terrazzo/scene/summary.h"
@@ -94,6 +95,64 @@ Scene placedIn(Scene scene, const Placement& placement) {
   return scene;
 }
 
+// What is told of a conversion, besides what the format lost.
+struct Notes {
+  std::map<std::string, size_t> edited;
+  std::map<std::string, size_t> droppedOnLoading;
+  std::vector<std::string> warnings;
+
+  void warn(std::string line) {
+    if (std::ranges::count(warnings, line) == 0) warnings.push_back(std::move(line));
+  }
+};
+
+std::vector<Instance> instancesToSave(const Scene& scene, const std::filesystem::path& output,
+                                      const Conversion& conversion, Notes& notes) {
+  const std::vector<Instance> shown = scene.drawList(conversion.time).instances;
+  std::vector<Instance> instances = edited(shown, conversion.edits, notes.edited, conversion.saving.progress);
+  const SceneSummary summary = summarize(scene);
+  for (const auto& [reason, count] : summary.dropped) notes.droppedOnLoading[reason] += count;
+  if (instances.empty()) return instances;
+  const Orientation orientation = orientationOf(scene, instances, formatToWrite(output));
+  const Mat4d outputFromWorld = orientation.fileFromWorld * conversion.placement.parentFromObject();
+  if (!fitsFloats(summary.bounds, outputFromWorld)) throw FileError(output, "a position is too large for a float");
+  for (Instance& instance : instances) instance.worldFromModel = outputFromWorld * instance.worldFromModel;
+
+  if (std::ranges::any_of(shown, hasInexactTint))
+    notes.warn("a mesh's tint went into its base colour, which looks close but not the same");
+  if (const auto settings = settingsOf(scene, orientation, conversion.time); !settings.empty())
+    notes.warn(fmt::format("left out: {}; saving a scene file keeps them", fmt::join(settings, ", ")));
+  if (!summary.unread.empty()) notes.warn(unreadWarning(summary.unread));
+  return instances;
+}
+
+void refuseIfEditedAway(const std::filesystem::path& output, const Notes& notes) {
+  if (notes.edited.empty()) return;
+  std::vector<std::string> counts;
+  counts.reserve(notes.edited.size());
+  for (const auto& [reason, count] : notes.edited) counts.push_back(fmt::format("{} {}", count, reason));
+  throw FileError(output, fmt::format("nothing is left to write after dropping {}", fmt::join(counts, ", ")));
+}
+
+Converted withNotes(Saved saved, const Notes& notes) {
+  saved.warnings.insert(saved.warnings.end(), notes.warnings.begin(), notes.warnings.end());
+  Converted converted{std::move(saved), notes.edited};
+  for (const auto& [reason, count] : notes.droppedOnLoading) converted.dropped[reason] += count;
+  return converted;
+}
+
+// Strays are judged over all inputs together, and so is the way up of scene files and of glTF.
+bool goesByParts(std::span<const std::filesystem::path> inputs, const std::filesystem::path& output,
+                 const Conversion& conversion) {
+  const auto standsAlone = [](const std::filesystem::path& input) {
+    std::error_code absent;
+    if (!is_regular_file(input, absent) || isSceneFile(input)) return false;
+    return namingFile(input, [&] { return formatToRead(InputFile(input)).up == Up::MinusYInSplats; });
+  };
+  return inputs.size() > 1 && !conversion.edits.strayFactor && !namesSceneFile(output) &&
+         formatToWrite(output).write == writeStreamedSog && std::ranges::all_of(inputs, standsAlone);
+}
+
 }  // namespace
 
 void checkConversion(const std::filesystem::path& output, const Conversion& conversion) {
@@ -111,33 +170,36 @@ Converted convert(const Scene& scene, const std::filesystem::path& output, const
     saveSceneFile(output, placedIn(scene, conversion.placement));
     return {.saved = {.files = {output}}};
   }
-  const std::vector<Instance> shown = scene.drawList(conversion.time).instances;
-  std::map<std::string, size_t> dropped;
-  std::vector<Instance> instances = edited(shown, conversion.edits, dropped, conversion.saving.progress);
-  if (instances.empty() && !dropped.empty()) {
-    std::vector<std::string> counts;
-    counts.reserve(dropped.size());
-    for (const auto& [reason, count] : dropped) counts.push_back(fmt::format("{} {}", count, reason));
-    throw FileError(output, fmt::format("nothing is left to write after dropping {}", fmt::join(counts, ", ")));
-  }
-  const SceneSummary summary = summarize(scene);
-  const Orientation orientation = orientationOf(scene, instances, formatToWrite(output));
-  const Mat4d outputFromWorld = orientation.fileFromWorld * conversion.placement.parentFromObject();
-  if (!fitsFloats(summary.bounds, outputFromWorld)) throw FileError(output, "a position is too large for a float");
-  for (Instance& instance : instances) instance.worldFromModel = outputFromWorld * instance.worldFromModel;
-
+  Notes notes;
+  const std::vector<Instance> instances = instancesToSave(scene, output, conversion, notes);
+  if (instances.empty()) refuseIfEditedAway(output, notes);
   SaveOptions saving = conversion.saving;
   saving.up = scene.upDirection();
-  Saved saved = saveModels(output, instances, saving);
-  if (std::ranges::any_of(shown, hasInexactTint)) {
-    saved.warnings.emplace_back("a mesh's tint went into its base colour, which looks close but not the same");
-  }
-  if (const auto settings = settingsOf(scene, orientation, conversion.time); !settings.empty()) {
-    saved.warnings.push_back(fmt::format("left out: {}; saving a scene file keeps them", fmt::join(settings, ", ")));
-  }
-  if (!summary.unread.empty()) saved.warnings.push_back(unreadWarning(summary.unread));
-  for (const auto& [reason, count] : summary.dropped) dropped[reason] += count;
-  return {std::move(saved), std::move(dropped)};
+  return withNotes(saveModels(output, instances, saving), notes);
+}
+
+Converted convert(std::span<const std::filesystem::path> inputs, const SceneLoader& load,
+                  const std::filesystem::path& output, const Conversion& conversion) {
+  checkConversion(output, conversion);
+  if (!goesByParts(inputs, output, conversion)) return convert(load(inputs), output, conversion);
+  size_t part = 0;
+  const auto listener = [&](ProgressState state) {
+    state.detail = fmt::format("input {} of {}", std::min(part + 1, inputs.size()), inputs.size());
+    if (conversion.saving.progress) conversion.saving.progress(state);
+  };
+  return namingFile(output, [&] {
+    OutputFile file(output);
+    StreamedSogWriter writer(file, listener);
+    Notes notes;
+    bool isEmpty = true;
+    for (; part < inputs.size(); ++part) {
+      const std::vector<Instance> instances = instancesToSave(load(inputs.subspan(part, 1)), output, conversion, notes);
+      isEmpty = isEmpty && instances.empty();
+      writer.add(instances);
+    }
+    if (isEmpty) refuseIfEditedAway(output, notes);
+    return withNotes(commitModelFile(file, writer.finish()), notes);
+  });
 }
 
 }  // namespace terrazzo

@@ -29,4 +29,10 @@ void checkConversion(const std::filesystem::path& output, const Conversion& conv
 // Throws FileError, also if the edits leave nothing, and then leaves an older file whole.
 Converted convert(const Scene& scene, const std::filesystem::path& output, const Conversion& conversion = {});
 
+// The same for files, which `load` makes a scene of. Files of splats that go into a streamed SOG are loaded one at a
+// time, so together they may exceed the memory.
+using SceneLoader = std::function<Scene(std::span<const std::filesystem::path>)>;
+Converted convert(std::span<const std::filesystem::path> inputs, const SceneLoader& load,
+                  const std::filesystem::path& output, const Conversion& conversion = {});
+
 }  // namespace terrazzo

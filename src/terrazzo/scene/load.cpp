@@ -11,6 +11,7 @@
 #include "terrazzo/scene/flipbook.h"
 #include "terrazzo/scene/includes.h"
 #include "terrazzo/scene/occluders.h"
+#include "terrazzo/scene/stream/streamer.h"
 
 namespace terrazzo {
 namespace {
@@ -95,11 +96,27 @@ void append(Scene& whole, Scene part) {
   if (!whole.background) whole.background = part.background;
   if (whole.lights.empty()) whole.lights = std::move(part.lights);
   if (!whole.up) whole.up = part.up;
+  if (!whole.streaming) whole.streaming = part.streaming;
 }
 
-}  // namespace
+// A deformer and a flip-book need whole models.
+void loadModel(const std::vector<Request>& group, bool streams, const LoadOptions& options) {
+  const Request& first = group.front();
+  const auto isPlain = [](const Request& request) { return !request.object->deform && !request.object->frames; };
+  first.namingChain([&] {
+    const auto streamed = streams && std::ranges::all_of(group, isPlain) ? openStreamedModel(first.file()) : nullptr;
+    const auto asset = streamed ? streamed->coarsest : std::make_shared<const Asset>(loadAsset(first.file(), options));
+    for (const Request& request : group) {
+      request.object->streamed = streamed;
+      request.object->asset = asset;
+    }
+  });
+}
 
-Scene loadScene(std::span<const fs::path> inputs, const ProgressListener& listener, const LoadOptions& options) {
+enum class Streams { Never, IfAFileAsks, Always };
+
+Scene loadInputs(std::span<const fs::path> inputs, Streams when, const ProgressListener& listener,
+                 const LoadOptions& options) {
   // Every scene file is read before any model, so that a slip in one is reported at once.
   SceneReader reader;
   std::vector<std::shared_ptr<Scene>> parts;
@@ -125,13 +142,12 @@ Scene loadScene(std::span<const fs::path> inputs, const ProgressListener& listen
     });
   }
 
+  const auto asks = [](const std::shared_ptr<Scene>& part) { return part->streaming.has_value(); };
+  const bool streams = when == Streams::Always || (when == Streams::IfAFileAsks && std::ranges::any_of(parts, asks));
   Progress progress(listener, "Loading", requests.groups().size());
   for (const std::vector<Request>& group : requests.groups()) {
-    const Request& first = group.front();
-    const auto asset =
-        std::make_shared<const Asset>(first.namingChain([&] { return loadAsset(first.file(), options); }));
+    loadModel(group, streams, options);
     for (const Request& request : group) {
-      request.object->asset = asset;
       request.namingChain([&] {
         checkClip(*request.object);
         loadDeformerAmong(*request.object, {group.data(), &request}, listener, options);
@@ -142,6 +158,23 @@ Scene loadScene(std::span<const fs::path> inputs, const ProgressListener& listen
 
   Scene scene;
   for (const std::shared_ptr<Scene>& part : parts) append(scene, std::move(*part));
+  if (streams) scene.streamer = std::make_shared<Streamer>();
+  return scene;
+}
+
+}  // namespace
+
+Scene loadScene(std::span<const fs::path> inputs, const ProgressListener& listener, const LoadOptions& options) {
+  return loadInputs(inputs, Streams::Never, listener, options);
+}
+
+Scene loadStreamedScene(std::span<const fs::path> inputs, const std::optional<Streaming>& asked,
+                        const ProgressListener& listener, const LoadOptions& options) {
+  Scene scene = loadInputs(inputs, asked ? Streams::Always : Streams::IfAFileAsks, listener, options);
+  if (!asked) return scene;
+  const Streaming own = scene.streaming.value_or(Streaming{});
+  scene.streaming = {asked->budget ? asked->budget : own.budget, asked->spacing ? asked->spacing : own.spacing,
+                     asked->cacheMb ? asked->cacheMb : own.cacheMb, asked->waits};
   return scene;
 }
 
@@ -152,7 +185,9 @@ void loadDeformer(SceneObject& object, const ProgressListener& listener, const L
 std::vector<std::string> loadWarnings(const Scene& scene) {
   std::vector<std::string> lines;
   std::set<const void*> seen;
+  bool isStreamed = false;
   scene.forEachPlaced([&](const PlacedObject& placed) {
+    isStreamed = isStreamed || placed.object.streamed;
     const Asset& asset = *placed.object.asset;
     const std::string file = placed.object.file.string();
     if (const auto& deformer = placed.object.deformer; deformer && seen.insert(&deformer->bound()).second) {
@@ -165,6 +200,8 @@ std::vector<std::string> loadWarnings(const Scene& scene) {
       lines.push_back(fmt::format("{}: dropped {}: {}", file, count, reason));
     }
   });
+  if (scene.streamer && !isStreamed)
+    lines.emplace_back("nothing is streamed, so all is drawn exactly; convert a model to a lod-meta.json first");
   return lines;
 }
 

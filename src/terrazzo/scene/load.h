@@ -17,6 +17,11 @@ namespace terrazzo {
 Scene loadScene(std::span<const std::filesystem::path> inputs, const ProgressListener& listener = {},
                 const LoadOptions& options = {});
 
+// The same, to be drawn for cameras. If `asked` is given or a scene file has `streaming`, only the coarsest level of
+// each streamed SOG is read, and Scene::drawList(time, camera) reads on. What `asked` sets overrides the file.
+Scene loadStreamedScene(std::span<const std::filesystem::path> inputs, const std::optional<Streaming>& asked,
+                        const ProgressListener& listener = {}, const LoadOptions& options = {});
+
 // Readies an object whose `asset` and `deform` are set. loadScene() does this for its own. Throws Error.
 void loadDeformer(SceneObject& object, const ProgressListener& listener = {}, const LoadOptions& options = {});
 

@@ -8,6 +8,7 @@
 #include "terrazzo/scene/flipbook.h"
 #include "terrazzo/scene/occluders.h"
 #include "terrazzo/scene/poses.h"
+#include "terrazzo/scene/stream/streamer.h"
 #include "terrazzo/scene/walk.h"
 
 namespace terrazzo {
@@ -40,6 +41,31 @@ Vec3d nearestAxis(const Vec3d& direction) {
   return result;
 }
 
+// Streamed objects go into `streamed`, if it is given, and not into the list.
+DrawList drawListOf(const Scene& scene, double time, std::vector<StreamedInstance>* streamed) {
+  DrawList list{.background = scene.background.value_or(Vec3(0))};
+  list.instances.reserve(scene.objects.size());
+  Lighting lighting;
+  bool hasLights = !scene.lights.empty();
+  for (const SceneLight& light : scene.lights) light.addTo(lighting, Mat4d(1));
+  Poses poses;
+  walk(scene, time, [&](const PlacedObject& placed) {
+    const SceneObject& object = placed.object;
+    hasLights = hasLights || object.light;
+    if (!placed.visible) return;
+    if (object.light) object.light->addTo(lighting, placed.worldFromObject);
+    if (object.streamed && streamed != nullptr) {
+      streamed->push_back(
+          {object.streamed, {nullptr, placed.worldFromObject, placed.opacity, placed.id, placed.style}});
+    } else if (object.asset) {
+      poses.addInstances(placed, list.instances);
+    }
+    addOccluder(placed, list.occluders);
+  });
+  if (hasLights) list.lighting = std::move(lighting);
+  return list;
+}
+
 }  // namespace
 
 void Scene::forEachPlaced(const std::function<void(const PlacedObject&)>& visit, double time) const {
@@ -48,22 +74,16 @@ void Scene::forEachPlaced(const std::function<void(const PlacedObject&)>& visit,
   });
 }
 
-DrawList Scene::drawList(double time) const {
-  DrawList list{.background = background.value_or(Vec3(0))};
-  list.instances.reserve(objects.size());
-  Lighting lighting;
-  bool hasLights = !lights.empty();
-  for (const SceneLight& light : lights) light.addTo(lighting, Mat4d(1));
-  Poses poses;
-  walk(*this, time, [&](const PlacedObject& placed) {
-    const SceneObject& object = placed.object;
-    hasLights = hasLights || object.light;
-    if (!placed.visible) return;
-    if (object.light) object.light->addTo(lighting, placed.worldFromObject);
-    if (object.asset) poses.addInstances(placed, list.instances);
-    addOccluder(placed, list.occluders);
-  });
-  if (hasLights) list.lighting = std::move(lighting);
+DrawList Scene::drawList(double time) const { return drawListOf(*this, time, nullptr); }
+
+DrawList Scene::drawList(double time, const Camera& camera) const {
+  std::vector<StreamedInstance> streamed;
+  DrawList list = drawListOf(*this, time, streamer ? &streamed : nullptr);
+  if (streamed.empty()) return list;
+  const auto castsShadows = [](const DirectionalLight& light) { return light.shadow.has_value(); };
+  const bool allAround = list.lighting && std::ranges::any_of(list.lighting->directional, castsShadows);
+  std::ranges::move(streamer->instancesFor(streamed, camera, streaming.value_or(Streaming{}), allAround),
+                    std::back_inserter(list.instances));
   return list;
 }
 

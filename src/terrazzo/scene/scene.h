@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "terrazzo/scene/scene_object.h"
+#include "terrazzo/scene/streaming.h"
 
 namespace terrazzo {
 
@@ -20,6 +21,7 @@ struct ObjectState {
   double time = 0;  // by the clock of the scene that the object is written in
 };
 
+class Streamer;
 struct Scene;
 
 // An object that has an asset.
@@ -39,9 +41,11 @@ struct NamedCamera {
 // deformed object costs in proportion to its proxy.
 struct Scene {
   std::vector<SceneObject> objects;
-  std::optional<Vec3> background;  // sRGB-encoded; black if absent
-  std::vector<SceneLight> lights;  // with none here and none on an object, a studio light moves with the camera
-  std::optional<Vec3d> up;         // only automatic cameras use it
+  std::optional<Vec3> background;      // sRGB-encoded; black if absent
+  std::vector<SceneLight> lights;      // with none here and none on an object, a studio light moves with the camera
+  std::optional<Vec3d> up;             // only automatic cameras use it
+  std::optional<Streaming> streaming;  // see loadStreamedScene()
+  std::shared_ptr<Streamer> streamer;  // holds what has been read of streamed objects; copies of the scene share it
 
   // The first object of that name, parents before children, or null. Included scenes are shared, and not searched.
   // The pointer holds until an object is added or removed.
@@ -57,6 +61,10 @@ struct Scene {
 
   // Throws FileError if a flip-book's frame cannot be read.
   DrawList drawList(double time = 0) const;
+
+  // The same, but streamed objects are at the levels that suit the camera, not at their coarsest. Also throws FileError
+  // if one of those cannot be read.
+  DrawList drawList(double time, const Camera& camera) const;
 
   // How long it takes for everything to play once; 0 if nothing moves.
   double duration() const;

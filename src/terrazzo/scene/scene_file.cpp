@@ -49,13 +49,14 @@ Context contextOf(const fs::path& path, const Scene& scene) {
 Scene readScene(const JsonField& root, const fs::path& path) {
   if (root.find("frames") && !root.find("objects")) throw Error("holds cameras, not a model or a scene");
   checkVersion(root);
-  requireKnownKeys(root, {"$schema", "version", "background", "up", "lights", "objects"});
+  requireKnownKeys(root, {"$schema", "version", "background", "up", "lights", "streaming", "objects"});
   Scene scene;
   if (const auto background = root.find("background")) scene.background = readVector(*background, 0, 1);
   if (const auto up = root.find("up")) scene.up = readDirection(*up);
   if (const auto lights = root.find("lights")) {
     for (const JsonField& light : lights->items()) scene.lights.push_back(readLight(light));
   }
+  if (const auto streaming = root.find("streaming")) scene.streaming = readStreaming(*streaming);
   scene.objects = readObjects(root["objects"], contextOf(path, scene));
   checkNames(scene);
   return scene;
@@ -66,6 +67,7 @@ Written writtenScene(const Scene& scene, const fs::path& path) {
   putIfSet(root, "background", scene.background);
   putIfSet(root, "up", scene.up);
   for (const SceneLight& light : scene.lights) root["lights"].push_back(written(light));
+  if (scene.streaming) root["streaming"] = written(*scene.streaming);
   root["objects"] = written(scene.objects, contextOf(path, scene));
   return root;
 }

@@ -20,6 +20,7 @@ class Deformer;
 class Flipbook;
 struct Occluder;
 struct Scene;
+struct StreamedModel;
 
 // Its placement, visibility, opacity and style also apply to all that is below it.
 struct SceneObject {
@@ -32,6 +33,7 @@ struct SceneObject {
   // What `file` holds, once it is loaded. Objects that share these are instances.
   std::shared_ptr<const Asset> asset;  // of a flip-book, the first frame
   std::shared_ptr<const Flipbook> frames;
+  std::shared_ptr<const StreamedModel> streamed;  // `asset` is then its coarsest level
   std::shared_ptr<const Scene> included;
   std::shared_ptr<const Occluder> loadedOccluder;  // see loadOccluder()
 

@@ -128,8 +128,9 @@ Sequence planSequence(const Scene& scene, const SequenceOptions& options) {
     if (nearPlane) camera.nearPlane = nearPlane;
     return camera;
   };
-  sequence.drawList = [&scene, time = planner.clock(sequence.frames), view = options.debugView](size_t frame) {
-    DrawList list = scene.drawList(time(frame));
+  sequence.drawList = [&scene, time = planner.clock(sequence.frames), camera = sequence.camera,
+                       view = options.debugView](size_t frame) {
+    DrawList list = scene.streamer ? scene.drawList(time(frame), camera(frame)) : scene.drawList(time(frame));
     if (view != DebugView::None) list.debugView = view;
     return list;
   };

@@ -2,6 +2,7 @@
 
 #include "terrazzo/model/deformation.h"
 #include "terrazzo/model/sh_texture.h"
+#include "terrazzo/scene/stream/streamed_model.h"
 
 #include <algorithm>
 #include <set>
@@ -36,6 +37,7 @@ SceneSummary summarize(const Scene& scene) {
   std::set<const Asset*> seen;
   scene.forEachPlaced([&](const PlacedObject& placed) {
     ++summary.objects;
+    if (placed.object.streamed && placed.visible) summary.splats += placed.object.streamed->splatsLeftOnDisk;
     if (!seen.insert(placed.object.asset.get()).second) return;
     for (const auto& [reason, dropped] : placed.object.asset->dropped) summary.dropped[reason] += dropped;
     summary.unread.insert(placed.object.asset->unread.begin(), placed.object.asset->unread.end());

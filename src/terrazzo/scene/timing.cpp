@@ -40,16 +40,18 @@ CullCounts means(std::span<const CullCounts> frames) {
 
 }  // namespace
 
-FrameTiming timeFrames(Renderer& renderer, const Sequence& sequence, const ProgressListener& listener) {
+FrameTiming timeFrames(Renderer& renderer, const Sequence& sequence, const ProgressListener& listener, Passes kind) {
   if (sequence.frames == 0) throw Error("there is no frame to time");
-  const size_t passes = std::max(kMinPasses, (kMinFrames + sequence.frames - 1) / sequence.frames);
-  Progress progress(listener, "Timing", (passes + 1) * sequence.frames);
+  const size_t firstPass = kind == Passes::Once ? 1 : 0;
+  const size_t passes =
+      kind == Passes::Once ? 1 : std::max(kMinPasses, (kMinFrames + sequence.frames - 1) / sequence.frames);
+  Progress progress(listener, "Timing", (passes + 1 - firstPass) * sequence.frames);
   Frame frame;
   std::vector<double> wholes;
   std::vector<double> scenes;
   std::vector<StageTimes> stages;
   std::vector<CullCounts> counts;
-  for (size_t pass = 0; pass <= passes; ++pass) {
+  for (size_t pass = firstPass; pass <= passes; ++pass) {
     for (size_t index = 0; index < sequence.frames; ++index) {
       Stopwatch stopwatch;
       const Camera camera = sequence.camera(index);

@@ -18,7 +18,13 @@ struct FrameTiming {
   CullCounts meanCounts;
 };
 
-// Draws every frame once to warm up, then times several passes over them. Throws Error if there is no frame.
-FrameTiming timeFrames(Renderer& renderer, const Sequence& sequence, const ProgressListener& listener = {});
+enum class Passes {
+  Warm,  // several, after one that is not timed
+  Once,  // one, with all that is loaded or derived on first sight
+};
+
+// Throws Error if there is no frame.
+FrameTiming timeFrames(Renderer& renderer, const Sequence& sequence, const ProgressListener& listener = {},
+                       Passes kind = Passes::Warm);
 
 }  // namespace terrazzo

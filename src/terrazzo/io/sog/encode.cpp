@@ -1,3 +1,5 @@
+#include "terrazzo/io/sog/encode.h"
+
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -107,11 +109,8 @@ struct Section {
 
 class Encoder {
  public:
-  Encoder(const Gaussians& splats, const ProgressListener& listener)
-      : splats_(splats),
-        listener_(listener),
-        order_(spatialOrder(splats.positions, kUnorderedRun)),
-        weights_(importances(splats)) {}
+  Encoder(const Gaussians& splats, std::span<const uint32_t> order, const ProgressListener& listener)
+      : splats_(splats), listener_(listener), order_(order), weights_(importances(splats)) {}
 
   std::vector<Section> sections() const {
     std::vector parts{&Encoder::means, &Encoder::scales, &Encoder::quats, &Encoder::baseColors};
@@ -238,19 +237,20 @@ class Encoder {
 
   const Gaussians& splats_;
   const ProgressListener& listener_;
-  std::vector<uint32_t> order_;  // the splat at each texel
+  std::span<const uint32_t> order_;  // the splat at each texel
   std::vector<float> weights_;
 };
 
-// The meta.json, then the images, whose names begin with `prefix`.
-std::vector<ZipEntry> encode(const Gaussians& splats, const std::string& prefix, const ProgressListener& listener,
-                             Losses& losses) {
+}  // namespace
+
+std::vector<ZipEntry> encode(const Gaussians& splats, std::span<const uint32_t> order, const std::string& prefix,
+                             const ProgressListener& listener, Losses& losses) {
   if (splats.size() > kMaxSide * kMaxSide)
     throw Error(fmt::format("a SOG holds at most {} splats", kMaxSide * kMaxSide));
   Meta meta{
       {"version", 2}, {"asset", {{"generator", fmt::format("Terrazzo {}", version())}}}, {"count", splats.size()}};
   if (splats.antialiased) meta["model"] = "antialiased";
-  std::vector<Section> sections = Encoder(splats, listener).sections();
+  std::vector<Section> sections = Encoder(splats, order, listener).sections();
   std::vector<ZipEntry> files{{std::string(kMetaName)}};
   std::vector<const ByteImage*> images;
   for (Section& section : sections) {
@@ -278,7 +278,6 @@ std::vector<ZipEntry> encode(const Gaussians& splats, const std::string& prefix,
   return files;
 }
 
-}  // namespace
 }  // namespace sog
 
 Losses writeSog(OutputFile& file, std::span<const Instance> instances, const SaveOptions& options) {
@@ -289,7 +288,9 @@ Losses writeSog(OutputFile& file, std::span<const Instance> instances, const Sav
   const std::string name = file.path().filename().string();
   const bool bundled = !lowerCase(name).ends_with(sog::kMetaName);
   const std::string prefix = bundled ? "" : name.substr(0, name.size() - sog::kMetaName.size());
-  const std::vector<ZipEntry> files = sog::encode(std::get<Gaussians>(*model), prefix, options.progress, losses);
+  const auto& splats = std::get<Gaussians>(*model);
+  const std::vector<ZipEntry> files =
+      sog::encode(splats, spatialOrder(splats.positions, sog::kUnorderedRun), prefix, options.progress, losses);
   if (bundled) {
     file.write(zipped(files));
   } else {

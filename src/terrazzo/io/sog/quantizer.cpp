@@ -37,9 +37,11 @@ class Partition {
   void solve(size_t run, size_t firstEnd, size_t pastEnd, size_t firstStart, size_t lastStart) {
     if (firstEnd >= pastEnd) return;
     const size_t end = (firstEnd + pastEnd) / 2;
-    size_t best = firstStart;
+    const size_t last = std::min(lastStart, end - 1);
+    // Nor does it fall when there is one more run.
+    size_t best = run == 0 ? firstStart : std::clamp<size_t>(starts_[run - 1][end], firstStart, last);
     double bestGain = kImpossible;
-    for (size_t start = firstStart; start <= std::min(lastStart, end - 1); ++start) {
+    for (size_t start = best; start <= last; ++start) {
       const double total = previousGains_[start] + gain(start, end);
       best = total > bestGain ? start : best;
       bestGain = std::max(bestGain, total);

@@ -3,6 +3,7 @@
 
 #include "terrazzo/scene/file/values.h"
 #include "terrazzo/scene/scene_object.h"
+#include "terrazzo/scene/streaming.h"
 
 namespace terrazzo::scene_file {
 
@@ -20,6 +21,9 @@ Written written(const Cutout& cutout);
 
 FlipbookOptions readFlipbook(const JsonField& field);
 Written written(const FlipbookOptions& options);
+
+Streaming readStreaming(const JsonField& field);
+Written written(const Streaming& streaming);
 
 Deform readDeform(const JsonField& field, const Context& context);
 Written written(const Deform& deform, const Context& context);

@@ -1,0 +1,68 @@
+// Builds levels of detail and writes them as a streamed SOG, a part at a time, so that a model may exceed the memory.
+#pragma once
+
+#include <array>
+
+#include "terrazzo/io/file.h"
+#include "terrazzo/io/save_options.h"
+#include "terrazzo/model/model.h"
+
+namespace terrazzo {
+
+class StreamedSogWriter {
+ public:
+  static constexpr size_t kLevels = 10;
+
+  struct Sizes {
+    size_t leaf = 16384;   // the most splats at the finest level; a leaf is drawn at one level throughout
+    size_t file = 131072;  // a file is closed at this many; it is read whole, so larger ones would stall a frame
+  };
+
+  // `file` is the lod-meta.json. It must outlive the writer, and the caller commits it.
+  StreamedSogWriter(OutputFile& file, ProgressListener listener);
+  StreamedSogWriter(OutputFile& file, ProgressListener listener, const Sizes& sizes);
+
+  // Their splats, with transforms and opacity baked in. Splats that are added in different calls never merge, so each
+  // call should bring a region. Throws Error.
+  void add(std::span<const Instance> instances);
+
+  // Throws Error if there were no splats.
+  Losses finish();
+
+ private:
+  struct Run {
+    size_t file;
+    size_t offset;
+    size_t count;
+  };
+  struct Leaf {
+    Box bound;
+    std::array<Run, kLevels> runs{};
+  };
+  struct OpenFile {
+    size_t index = 0;
+    size_t count = 0;
+    Box bound;
+    std::vector<Gaussians> runs;
+  };
+  struct Index;
+
+  void addSplats(const Gaussians& splats);
+  Run append(size_t level, const Box& bound, Gaussians splats);
+  void close(size_t level);
+  void writeClosedFiles();
+
+  OutputFile& file_;
+  ProgressListener listener_;
+  Sizes sizes_;
+  std::vector<Leaf> leaves_;
+  std::vector<std::string> folders_;  // of each file
+  std::array<size_t, kLevels> filesOfLevel_{};
+  std::array<OpenFile, kLevels> open_;
+  std::vector<OpenFile> closed_;
+  Losses losses_;
+};
+
+Losses writeStreamedSog(OutputFile& file, std::span<const Instance> instances, const SaveOptions& options);
+
+}  // namespace terrazzo

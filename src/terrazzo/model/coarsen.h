@@ -1,0 +1,17 @@
+// Levels of detail, made by merging Gaussians in pairs.
+#pragma once
+
+#include <vector>
+
+#include "terrazzo/model/gaussians.h"
+
+namespace terrazzo {
+
+// `count` models, each with half the splats of the one before, rounded up; the first has half of `splats`. Small and
+// alike neighbours merge first, so detail evens out as it falls. Splats lie in spatial order. Uses one thread.
+std::vector<Gaussians> coarserLevels(const Gaussians& splats, int count);
+
+// Widens `box` to hold each splat out to so many standard deviations.
+void enclose(const Gaussians& splats, double deviations, Box& box);
+
+}  // namespace terrazzo

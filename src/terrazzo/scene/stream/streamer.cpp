@@ -1,0 +1,175 @@
+#include "terrazzo/scene/stream/streamer.h"
+
+#include <algorithm>
+#include <set>
+#include <utility>
+
+#include "terrazzo/core/error.h"
+#include "terrazzo/core/parallel.h"
+#include "terrazzo/render/renderer.h"
+
+namespace terrazzo {
+namespace {
+
+LevelLimits limitsOf(const Streaming& streaming, bool allAround) {
+  constexpr size_t kMegabyte = 1'000'000;
+  const int budget = streaming.budget.value_or(Streaming::kDefaultBudget);
+  const int cache = streaming.cacheMb.value_or(Streaming::kDefaultCacheMb);
+  const double spacing = streaming.spacing.value_or(Streaming::kDefaultSpacing);
+  if (!(budget > 0 && cache > 0 && spacing > 0)) throw Error("a budget, a spacing and a cache's size must be positive");
+  return {static_cast<size_t>(budget), cache * kMegabyte, spacing, allAround};
+}
+
+// For what a turn of the camera would show: within the memory that is left, and coarser than the view itself.
+LevelLimits limitsAround(LevelLimits limits, std::span<const StreamedInstance> streamed,
+                         std::span<const LeafChoice> inView) {
+  for (const LeafChoice& leaf : inView) {
+    if (leaf.run != nullptr) limits.bytes -= leaf.count * streamed[leaf.instance].model->bytesASplat;
+  }
+  limits.splats /= 2;
+  limits.allAround = true;
+  return limits;
+}
+
+}  // namespace
+
+struct Streamer::Need {
+  double urgency;
+  Request request;
+};
+
+std::vector<Instance> Streamer::instancesFor(std::span<const StreamedInstance> streamed, const Camera& camera,
+                                             const Streaming& streaming, bool allAround) {
+  camera.validate();
+  const LevelLimits limits = limitsOf(streaming, allAround);
+  const std::vector<LeafChoice> leaves = chooseLevels(streamed, camera, limits);
+
+  const std::scoped_lock turn(turn_);
+  cache_.beginFrame(limits.bytes);
+  std::vector<Request> requests = requestsFor(needsOf(streamed, leaves));
+  const bool isLate = !streaming.waits && !requests.empty();
+  if (streaming.waits) {
+    parallelTasks(requests.size(), [&](size_t request, int) { read(requests[request], false); });
+    requests.clear();
+  } else if (!allAround) {
+    const auto around = chooseLevels(streamed, camera, limitsAround(limits, streamed, leaves));
+    std::ranges::move(requestsFor(needsOf(streamed, around)), std::back_inserter(requests));
+  }
+
+  std::vector<Instance> instances;
+  size_t splats = 0;
+  for (const LeafChoice& leaf : leaves) {
+    const auto& [model, pattern] = streamed[leaf.instance];
+    instances.emplace_back(pattern).model = nearestAtHand(*model, leaf);
+    splats += std::get<Gaussians>(*instances.back().model).size();
+  }
+  for (const auto& [model, pattern] : streamed) {
+    for (const Asset::Part& environment : std::span(model->coarsest->parts).subspan(model->leaves.size()))
+      instances.emplace_back(pattern).model = environment.model;
+  }
+  readLater(std::move(requests));
+
+  const std::scoped_lock lock(mutex_);
+  ++counts_.frames;
+  counts_.splats += splats;
+  counts_.mostSplats = std::max(counts_.mostSplats, splats);
+  counts_.lateFrames += isLate ? 1 : 0;
+  return instances;
+}
+
+// Also keeps those that are at hand in the cache.
+std::vector<Streamer::Need> Streamer::needsOf(std::span<const StreamedInstance> streamed,
+                                              std::span<const LeafChoice> leaves) {
+  std::vector<Need> needs;
+  for (const LeafChoice& leaf : leaves) {
+    if (leaf.run == nullptr || cache_.use(*leaf.run)) continue;
+    const std::shared_ptr<const StreamedModel>& model = streamed[leaf.instance].model;
+    const size_t shown = std::get<Gaussians>(*nearestAtHand(*model, leaf)).size();
+    needs.push_back({spacingOf(leaf, shown), {model, leaf.run->chunk}});
+  }
+  return needs;
+}
+
+// Each chunk once. What looks coarsest meanwhile comes first.
+std::vector<Streamer::Request> Streamer::requestsFor(std::vector<Need> needs) {
+  std::ranges::stable_sort(needs, std::greater(), &Need::urgency);
+  std::set<std::pair<const StreamedModel*, size_t>> seen;
+  std::vector<Request> requests;
+  for (Need& need : needs) {
+    if (seen.emplace(need.request.model.get(), need.request.chunk).second) requests.push_back(std::move(need.request));
+  }
+  return requests;
+}
+
+// Of two levels that are as near to the chosen one, the coarser.
+SharedModel Streamer::nearestAtHand(const StreamedModel& model, const LeafChoice& leaf) const {
+  SharedModel nearest = model.coarsestOf(leaf.leaf);
+  if (leaf.run == nullptr) return nearest;
+  if (SharedModel own = cache_.peek(*leaf.run)) return own;
+  int gap = model.sog.levels() - 1 - leaf.run->level;
+  const std::vector<StreamedSog::Run>& runs = model.sog.leaves()[leaf.leaf].runs;
+  for (auto run = runs.rbegin(); run != runs.rend(); ++run) {
+    SharedModel other = cache_.peek(*run);
+    if (!other || std::abs(run->level - leaf.run->level) >= gap) continue;
+    gap = std::abs(run->level - leaf.run->level);
+    nearest = std::move(other);
+  }
+  return nearest;
+}
+
+void Streamer::read(const Request& request, bool packs) {
+  std::vector<SharedModel> models;
+  for (Gaussians& splats : request.model->sog.read(request.chunk)) {
+    models.push_back(share(std::move(splats)));
+    if (packs) Renderer::prepare(models.back());
+  }
+  cache_.add(request.model, request.chunk, models);
+  const std::scoped_lock lock(mutex_);
+  ++counts_.filesRead;
+  counts_.mostBytes = std::max(counts_.mostBytes, cache_.bytes());
+}
+
+// What earlier frames asked for, and is not begun, is dropped.
+void Streamer::readLater(std::vector<Request> requests) {
+  const std::scoped_lock lock(mutex_);
+  if (failure_) std::rethrow_exception(std::exchange(failure_, nullptr));
+  queue_.assign(requests.begin(), requests.end());
+  if (queue_.empty()) return;
+  if (!reader_.joinable()) {
+    // On one thread, so that the others are left to draw.
+    reader_ = std::jthread([this](const std::stop_token& stop) { withThreads(1, [&] { readQueue(stop); }); });
+  }
+  changed_.notify_all();
+}
+
+void Streamer::readQueue(const std::stop_token& stop) {
+  std::unique_lock lock(mutex_);
+  while (changed_.wait(lock, stop, [&] { return !queue_.empty(); }) && !stop.stop_requested()) {
+    const Request request = std::move(queue_.front());
+    queue_.pop_front();
+    isReading_ = true;
+    lock.unlock();
+    std::exception_ptr failure;
+    try {
+      if (cache_.awaits(request.model->sog.chunks()[request.chunk])) read(request, true);
+    } catch (...) {
+      failure = std::current_exception();
+    }
+    lock.lock();
+    if (failure) failure_ = failure;
+    isReading_ = false;
+    changed_.notify_all();
+  }
+}
+
+void Streamer::wait() {
+  std::unique_lock lock(mutex_);
+  changed_.wait(lock, [&] { return queue_.empty() && !isReading_; });
+}
+
+Streamer::Counts Streamer::counts() const {
+  const std::scoped_lock lock(mutex_);
+  return counts_;
+}
+
+}  // namespace terrazzo

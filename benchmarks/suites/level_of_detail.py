@@ -1,6 +1,7 @@
 """Flights through a town of 5M splats and one of 50M, with levels of detail loaded on demand."""
 
 import json
+import os
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -15,7 +16,13 @@ LARGE_BLOCKS = 16
 def fly(harness: Harness, folder: Path, *options: str) -> Json:
     """Once, by a new process, so every frame pays for the files that it is the first to need."""
     cameras = folder / "flight.json"
-    return harness.terrazzo("bench", folder / "town", "--cameras", cameras, "--once", f"--threads={THREADS}", *options)
+    before = os.times()
+    report = harness.terrazzo(
+        "bench", folder / "town", "--cameras", cameras, "--once", f"--threads={THREADS}", *options
+    )
+    after = os.times()
+    seconds = after.children_user + after.children_system - before.children_user - before.children_system
+    return report | {"cpu_ms": 1000 * seconds / report["frames"]}
 
 
 def describe(report: Json) -> str:
@@ -44,6 +51,8 @@ def measure(harness: Harness) -> Iterator[Figure]:
     for name, other in (("streamed", few), ("exact", exact)):
         ratio = many["mean_ms"] / other["mean_ms"]
         yield Figure(f"50M streamed / 5M {name}", ratio, "x", Target("at most", 2), "means, with loading")
+        detail = f"{many['cpu_ms']:.0f} / {other['cpu_ms']:.0f} ms a frame, of the whole process"
+        yield Figure(f"50M streamed / 5M {name}: CPU time", many["cpu_ms"] / other["cpu_ms"], "x", None, detail)
     cached = f"{many['streaming']['max_cache_bytes'] / 1e9:.2f} GB in the cache"
     yield Figure("50M streamed: memory", many["peak_resident_bytes"] / 1e9, " GB", Target("at most", 4), cached)
     yield likeness(harness, "5M", small)

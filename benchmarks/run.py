@@ -10,6 +10,7 @@ from pathlib import Path
 from figures import Figure, table
 from harness import ROOT, THREADS, BenchmarkError, Harness
 from suites import (
+    anchors,
     conversion,
     deformation,
     hybrid,
@@ -62,6 +63,8 @@ SUITES = {
     "triangle-cost": triangle_splats.measure_cost,
     "triangle-quality": triangle_splats.measure_quality,
     "triangle-ablation": triangle_splats.measure_ablation,
+    "anchors": anchors.measure,
+    "anchors-proxy": anchors.measure_proxy,
 }
 LONG_SUITES = (
     "lod",
@@ -70,6 +73,8 @@ LONG_SUITES = (
     "captures",
     "triangle-quality",
     "triangle-ablation",
+    "anchors",
+    "anchors-proxy",
     "deform-quality",
     "sh-quality",
     "sh-scans",

@@ -124,6 +124,32 @@ class TrainTest(ProgramTest):
         self.assertAlmostEqual(self.report("eval run data")["psnr"], trained["psnr"], delta=0.01)
         self.assertIn("need --method triangles", self.attempt("train data -o other --opaque").stderr)
 
+    def test_anchors_learn_the_scene_and_bake_to_gaussians(self):
+        trained = self.report("train data -o run --method anchors --iterations 400 --budget 150")
+        self.assertGreater(trained["psnr"], 27)
+        described = self.report("info run/model.anchors.safetensors")
+        self.assertEqual((described["kind"], described["count"]), ("anchors", trained["primitives"]))
+        self.assertAlmostEqual(self.report("eval run data")["psnr"], trained["psnr"], delta=0.05)
+        self.assertIn("anchors become plain Gaussians", self.succeed("convert run -o baked.ply").stderr)
+        self.assertGreater(self.report("eval baked.ply data")["psnr"], 24)
+        self.assertIn("need --method anchors", self.attempt("train data -o other --proxy auto").stderr)
+
+    def test_anchors_behind_a_proxy_resume_to_the_same_bytes_and_fewer_are_decoded(self):
+        corners = [" ".join(map(str, BALLS[0][0] + 0.4 * sign * axis)) for axis in np.eye(3) for sign in (1, -1)]
+        faces = [f"3 {x} {y} {z}" for x in (0, 1) for y in (2, 3) for z in (4, 5)]
+        self.write("core.off", "\n".join(["OFF", "6 8 0", *corners, *faces]))
+        line = "train data --method anchors --proxy core.off --iterations 160 --budget 200 --threads 1"
+        self.succeed(f"{line} -o whole")
+        self.stop_at_a_checkpoint(line, signal.SIGKILL)
+        self.succeed("train data -o run --resume --threads 2")
+        resumed, whole = (self.folder / run / "model.anchors.safetensors" for run in ("run", "whole"))
+        self.assertEqual(resumed.read_bytes(), whole.read_bytes())
+        behind, alone = (
+            self.report(f"bench {model} --cameras data --size 128x128")["culling"]["decoded_anchors"]
+            for model in ("run", resumed)
+        )
+        self.assertLess(behind, alone)
+
     def test_opaque_triangles_score_the_same_in_every_format(self):
         trained = self.report("train data -o run --method triangles --opaque --iterations 600 --budget 400")
         self.assertGreater(trained["psnr"], 24)

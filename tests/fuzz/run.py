@@ -38,6 +38,7 @@ TARGETS = {
     "obj": Target(mesh_seeds.obj, "io/obj"),
     "gltf": Target(mesh_seeds.gltf, "io/gltf"),
     "sh-mesh": Target(scene_seeds.sh_mesh, "io/sh_mesh"),
+    "anchors": Target(scene_seeds.anchors, "io/anchors"),
     "scene": Target(scene_seeds.scene, "scene/", "scene"),
     "binding": Target(scene_seeds.binding, "deform/binding_file", "scene"),
     "cameras": Target(scene_seeds.cameras, "io/.*(camera|colmap)", "cameras"),

@@ -52,6 +52,20 @@ def sh_mesh() -> Iterator[bytes]:
     yield part("a.safetensors", tensor_file({"format": "terrazzo sh-mesh", "version": "1", "sh_degree": "0"}, arrays))
 
 
+def anchors() -> Iterator[bytes]:
+    arrays = {
+        "positions": ("F32", floats(0, 0, 0, 1, 2, 3)),
+        "levels": ("U8", bytes([0, 2])),
+        "sights": ("I8", bytes([0, 0, 127, 0, 0, 0])),
+        "log_scales": ("F16", bytes(2 * 2 * 4)),
+        "offsets": ("F16", bytes(2 * 2 * 3)),
+        "features": ("F16", bytes(2 * 2 * 28)),
+        "weights": ("F32", floats(*[0.125] * 104 * 32)),
+    }
+    metadata = {"format": "terrazzo anchors", "version": "1", "splats_each": "1", "farthest": "9", "margin": "0.5"}
+    yield part("a.anchors.safetensors", tensor_file(metadata, arrays))
+
+
 def binding() -> Iterator[bytes]:
     arrays = {
         "model.signature": ("F64", struct.pack("<3d", 2 / 4096, 3 / 4096, 0)),

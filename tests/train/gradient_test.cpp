@@ -15,6 +15,7 @@
 #include "terrazzo/train/triangles/columns.h"
 #include "terrazzo/train/triangles/update.h"
 #include "train/each_target.h"
+#include "train/finite_differences.h"
 
 namespace terrazzo::test {
 namespace {
@@ -54,16 +55,6 @@ TriangleSplats trianglesOf(const Parameters& given) {
     }
   }
   return splats;
-}
-
-// The values that a FrameGradient is over.
-cpu::FrameGradient valuesOf(const Frame& frame) {
-  cpu::FrameGradient values{frame.floatColor, frame.depth, {frame.spread.width, frame.spread.height, 4}};
-  for (size_t i = 0; i < values.surface.values.size(); ++i) {
-    const float* spread = &frame.spread.values[i / 4 * 2];
-    values.surface.values[i] = i % 4 == 3 ? spread[0] : spread[1] * frame.normal.values[i / 4 * 3 + i % 4];
-  }
-  return values;
 }
 
 // The loss is a weighting of every value of every layer.
@@ -220,23 +211,10 @@ class Gradients : public testing::TestWithParam<GradientCase> {
     return camera;
   }
 
-  // A pixel jumps where a splat falls under 1/255 or passes a mesh. So each value takes the smaller of its two sides.
   // Solid triangles have nothing but jumps, and take steps of one or two pixels.
   double slopeOf(const std::function<cpu::FrameGradient(float)>& drawAt) const {
     const float step = isSolid() ? 1.0F / 10 : 1.0F / 4096;
-    const cpu::FrameGradient ahead = drawAt(step);
-    const cpu::FrameGradient behind = drawAt(-step);
-    double sum = 0;
-    for (const auto layer : {&cpu::FrameGradient::color, &cpu::FrameGradient::depth, &cpu::FrameGradient::surface}) {
-      for (size_t i = 0; i < (base_.*layer).values.size(); ++i) {
-        const double forward = (ahead.*layer).values[i] - (base_.*layer).values[i];
-        const double backward = (base_.*layer).values[i] - (behind.*layer).values[i];
-        const double smaller = std::abs(forward) < std::abs(backward) ? forward : backward;
-        const bool smooth = isSolid() || std::abs(forward - backward) < 2e-6 + 0.05 * std::abs(smaller);
-        sum += (weights_.*layer).values[i] * (smooth ? (forward + backward) / 2 : smaller);
-      }
-    }
-    return sum / step;
+    return weightedChange(drawAt(-step), base_, drawAt(step), weights_, isSolid()) / step;
   }
 
   train::LaneTable tableOfModel() const {

@@ -61,6 +61,8 @@ void runBench(const BenchOptions& options, Console& console) {
                   counted(summary.triangles, "triangle"), camera.width, camera.height),
       fmt::format("machine  {}, {}", currentSimdTarget(), counted(threadCount(), "thread")),
       fmt::format("memory   {:.1f} MB at its peak", static_cast<double>(peakBytes) / 1e6)};
+  if (summary.anchors > 0)
+    lines.push_back(fmt::format("anchors  {} of {} decoded", counts.decodedAnchors, summary.anchors));
   const Report streaming = scene.streamer ? reportStreaming(*scene.streamer, lines) : Report();
   console.answer({{"median_ms", timing.median},
                   {"mean_ms", timing.mean},
@@ -77,7 +79,8 @@ void runBench(const BenchOptions& options, Console& console) {
                   {"culling",
                    {{"groups", jsonOf(counts.groups)},
                     {"clusters", jsonOf(counts.clusters)},
-                    {"hidden_primitives", counts.hiddenPrimitives}}},
+                    {"hidden_primitives", counts.hiddenPrimitives},
+                    {"decoded_anchors", counts.decodedAnchors}}},
                   {"frames", timing.frames},
                   {"width", camera.width},
                   {"height", camera.height},

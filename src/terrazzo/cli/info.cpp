@@ -21,7 +21,7 @@ struct Description {
 };
 
 std::string modelKind(const Asset& asset) {
-  constexpr std::array kKinds{"gaussians", "mesh", "points", "triangle-splats"};
+  constexpr std::array kKinds{"gaussians", "mesh", "points", "triangle-splats", "anchors"};
   static_assert(kKinds.size() == std::variant_size_v<Model>);
   if (asset.parts.empty()) return "mesh";
   const size_t first = asset.parts.front().model->index();
@@ -48,9 +48,10 @@ Report asReport(const Description& description) {
   for (const auto& [name, duration] : description.clips) clips.push_back({{"name", name}, {"duration", duration}});
   return {{"kind", description.kind},
           {"format", description.format},
-          {"count", summary.splats + summary.triangleSplats + summary.triangles + summary.points},
+          {"count", summary.splats + summary.triangleSplats + summary.anchors + summary.triangles + summary.points},
           {"splats", summary.splats},
           {"triangle_splats", summary.triangleSplats},
+          {"anchors", summary.anchors},
           {"triangles", summary.triangles},
           {"points", summary.points},
           {"texels", summary.texels},
@@ -71,6 +72,7 @@ std::string contents(const SceneSummary& summary) {
   };
   add(summary.splats, "splat");
   add(summary.triangleSplats, "triangle splat");
+  add(summary.anchors, "anchor");
   add(summary.triangles, "triangle");
   add(summary.points, "point");
   return text.empty() ? "0" : text;
@@ -90,7 +92,7 @@ std::vector<std::string> asLines(const Description& description) {
   add("up", asTuple(description.up));
   if (summary.texels > 0) add("texels", summary.texels);
   if (summary.splats + summary.triangleSplats + summary.texels > 0) add("SH degree", summary.shDegree);
-  if (summary.splats > 0) add("anti-aliased", summary.antialiased ? "yes" : "no");
+  if (summary.splats + summary.anchors > 0) add("anti-aliased", summary.antialiased ? "yes" : "no");
   for (size_t index = 0; const auto& [name, duration] : description.clips) {
     add("clip", fmt::format("{}: {}, {:.4g} s", index++, name.empty() ? "no name" : excerpt(name), duration));
   }

@@ -277,7 +277,7 @@ void addDatasetOptions(CLI::App& app, std::filesystem::path& dataset, std::optio
 void addTrainSettings(CLI::App& app, TrainSettings& settings) {
   const std::string group = "What is learned";
   const auto add = [&](auto&&... rest) { addValue(app, rest...)->group(group); };
-  add("--method", "NAME", settings.method, std::identity(), "gaussians, the default, triangles or sh-mesh");
+  add("--method", "NAME", settings.method, std::identity(), "gaussians, the default, triangles, sh-mesh or anchors");
   add("--budget", "N", settings.budget, countBetween(1, TrainSettings::kMaxBudget),
       "The most primitives or texels. Default: by the steps and the pixels");
   add("--sh-degree", "N", settings.shDegree, countBetween(0, kMaxShDegree), "Default: 3");
@@ -307,6 +307,22 @@ void addTriangleSettings(CLI::App& app, TrainSettings& settings) {
   addValue(app, "--size-weight", "W", settings.sizeWeight, parseWeight, "Favour larger triangles")->group(group);
   app.add_flag_callback(
          "--no-view-pruning", [&] { settings.viewPruning = false; }, "Keep those that only one photograph shows")
+      ->group(group);
+}
+
+void addAnchorSettings(CLI::App& app, TrainSettings& settings) {
+  const std::string group = "With --method anchors";
+  addValue(app, "--offsets", "K", settings.offsets, countBetween(1, Anchors::kMostSplatsEach),
+           "The splats of each anchor. Default: 5")
+      ->group(group);
+  addValue(app, "--proxy", "MESH", settings.proxy, parsePath,
+           "Cull anchors behind this mesh, and grow them on it; 'auto' makes one")
+      ->group(group);
+  addValue(app, "--proxy-margin", "M", settings.proxyMargin, parseWeight,
+           "How far behind it an anchor still shows, in scene units")
+      ->group(group);
+  app.add_flag_callback(
+         "--no-proxy-growth", [&] { settings.proxyGrowth = false; }, "Only cull by the proxy")
       ->group(group);
 }
 
@@ -346,11 +362,13 @@ void describe(CLI::App& app, TrainCommand& options) {
   addTrainSettings(app, settings);
   addTriangleSettings(app, settings);
   addTextureSettings(app, options);
+  addAnchorSettings(app, settings);
   app.footer(R"(Examples:
   terrazzo train garden -o runs/garden --minutes 10
   terrazzo train garden -o runs/garden --resume
   terrazzo train garden -o runs/mesh --method triangles --opaque
   terrazzo train room -o runs/room --method sh-mesh --mesh scan.ply --residual
+  terrazzo train streets -o runs/streets --method anchors --proxy auto
   terrazzo train room/transforms.json -o runs/room --mesh walls.glb --depth-weight 0.1 --refine-poses)");
 }
 

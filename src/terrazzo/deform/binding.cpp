@@ -19,6 +19,7 @@ Vec3 elementCenter(const Model& model, size_t element) {
 Binding::Binding(SharedModel model, std::shared_ptr<const Proxy> proxy, std::vector<SurfacePoint> points)
     : model_(std::move(model)), proxy_(std::move(proxy)), points_(std::move(points)) {
   if (!model_ || !proxy_) throw Error("a binding needs a model and a proxy");
+  if (std::holds_alternative<Anchors>(*model_)) throw Error("anchors cannot be bound; bind their gaussiansOf()");
   validate(*model_);
   const size_t elements = elementCount(*model_);
   pointsEach_ = elements == 0 ? 1 : points_.size() / elements;

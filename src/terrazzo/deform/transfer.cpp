@@ -126,9 +126,11 @@ SharedModel ProxyPose::deformed() const {
   Model model = *atRest();
   const Transfer transfer(*binding_, *moved_);
   const size_t count = elementCount(model);
-  std::visit(
-      [&](auto& kind) { transfer.forEach(count, [&](size_t i, const Motion& motion) { carry(kind, i, motion); }); },
-      model);
+  const auto carryAll = [&]<class Kind>(Kind& kind) {
+    if constexpr (!std::is_same_v<Kind, Anchors>)  // which no binding holds
+      transfer.forEach(count, [&](size_t i, const Motion& motion) { carry(kind, i, motion); });
+  };
+  std::visit(carryAll, model);
   if (auto* mesh = std::get_if<Mesh>(&model); mesh != nullptr && moved_->gradients().sign < 0) mesh->turnFacesOver();
   return share(std::move(model));
 }

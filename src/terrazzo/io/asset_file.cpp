@@ -9,6 +9,7 @@
 #include "terrazzo/core/error.h"
 #include "terrazzo/io/double_activation.h"
 #include "terrazzo/io/formats.h"
+#include "terrazzo/model/anchor_baking.h"
 #include "terrazzo/model/bake.h"
 #include "terrazzo/model/edit.h"
 #include "terrazzo/model/front_colors.h"
@@ -74,6 +75,10 @@ std::vector<Instance> withStandIns(std::span<const Instance> instances, const Fo
   std::vector<Instance> result;
   for (const Instance& instance : instances) {
     std::vector<SharedModel>& models = done[instance.model];
+    if (models.empty() && holdsAnchors(instance) && !format.takesAnchors) {
+      lost.insert(kBakedAnchorsWarning);
+      models.push_back(withAnchorsBaked(instance).model);
+    }
     if (models.empty()) {
       for (Mesh& mesh : standInsFor(*instance.model, format, lost)) models.push_back(share(std::move(mesh)));
     }

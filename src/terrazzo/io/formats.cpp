@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "terrazzo/core/error.h"
+#include "terrazzo/io/anchors.h"
 #include "terrazzo/io/gltf.h"
 #include "terrazzo/io/ksplat.h"
 #include "terrazzo/io/obj.h"
@@ -53,6 +54,12 @@ const std::vector<Format>& formats() {
        true,
        ShTextures::AsAtlases},
       {"obj", {".obj"}, looksLikeObj, readObj, writeObj, Up::Y, true, ShTextures::AsAtlases},
+      {.name = "anchors",
+       .extensions = {".anchors.safetensors"},
+       .looksLike = looksLikeAnchors,
+       .read = plain<readAnchors>,
+       .write = writeAnchors,
+       .takesAnchors = true},
       {"sh-mesh", {".safetensors"}, looksLikeTensors, plain<readShMesh>, writeShMesh},
       {"sh-glsl", {".glsl.safetensors"}, nullptr, nullptr, writeShGlsl},
       {"off", {".off"}, looksLikeOff, plain<readOff>, writeOff, Up::Y, true, ShTextures::AsFaceColors},

@@ -39,6 +39,7 @@ struct Format {
   Up up = Up::Y;
   bool takesTriangleSplatsAsMeshes = false;
   ShTextures takesShTextures = ShTextures::AsTheyAre;
+  bool takesAnchors = false;  // the others are given Gaussians
 };
 
 // By content, then by extension. Throws Error with what the file is, if that is known.

@@ -159,7 +159,10 @@ class AssetBuilder {
   }
 
   SharedModel drawable(Model model) {
-    std::visit([&](auto& kind) { dropUndrawable(kind, asset_.dropped); }, model);
+    const auto drop = [&](auto& kind) {
+      if constexpr (requires { dropUndrawable(kind, asset_.dropped); }) dropUndrawable(kind, asset_.dropped);
+    };
+    std::visit(drop, model);
     auto made = std::make_shared<Model>(std::move(model));
     if (std::holds_alternative<Mesh>(*made)) models_.push_back(made);
     return made;

@@ -152,7 +152,7 @@ SharedModel bakedPoints(std::span<const Instance> instances, std::vector<std::st
 
 void reportOtherKinds(std::span<const Instance> instances, const Model& kept, std::string_view holder,
                       std::vector<std::string>& lost) {
-  constexpr std::array kKinds{"splats", "meshes", "point clouds", "triangle splats"};
+  constexpr std::array kKinds{"splats", "meshes", "point clouds", "triangle splats", "anchors"};
   static_assert(kKinds.size() == std::variant_size_v<Model>);
   for (size_t kind = 0; kind < kKinds.size(); ++kind) {
     const auto isOfKind = [&](const Instance& instance) { return instance.model->index() == kind; };

@@ -1,4 +1,5 @@
 #include "terrazzo/model/edit.h"
+#include "terrazzo/model/anchor_baking.h"
 #include "terrazzo/model/deformation.h"
 
 #include <algorithm>
@@ -19,6 +20,7 @@ std::string nounFor(const Gaussians& /*kind*/) { return "splats"; }
 std::string nounFor(const TriangleSplats& /*kind*/) { return "triangle splats"; }
 std::string nounFor(const Mesh& /*kind*/) { return "triangles"; }
 std::string nounFor(const PointCloud& /*kind*/) { return "points"; }
+std::string nounFor(const Anchors& /*kind*/) { return "anchors"; }
 
 Vec3d centerOf(const auto& kind, size_t index) { return kind.positions[index]; }
 
@@ -153,6 +155,9 @@ class Selection {
   SharedModel keptOf(const PointCloud& cloud, int /*maxShDegree*/) const {
     return kept_.size() == cloud.size() ? instance_.model : share(subset(cloud, kept_));
   }
+  SharedModel keptOf(const Anchors& anchors, int /*maxShDegree*/) const {
+    return kept_.size() == anchors.size() ? instance_.model : share(anchors.picked(kept_));
+  }
   SharedModel keptOf(const Mesh& mesh, int maxShDegree) const {
     const int degree = mesh.shTexture ? mesh.shTexture->degree : 0;
     if (kept_.size() == mesh.size() && degree <= maxShDegree) return instance_.model;
@@ -249,13 +254,17 @@ Instance withStyleBaked(Instance instance, Dropped& dropped) {
   validate(style);
   const bool isMesh = std::holds_alternative<Mesh>(*instance.model);
   if (isMesh ? style.tint == Vec3(1) : style == Style{}) return instance;
+  instance = withAnchorsBaked(std::move(instance));
   Selection selection(instance);
   if (!isMesh) {
     const CutoutTest test(style.cutouts, Mat4d(1));
     selection.dropIf("that are cut out", dropped, [&](size_t index) { return !test.keeps(selection.center(index)); });
   }
   Model model = *selection.result(isMesh ? kMaxShDegree : style.shOrder).model;
-  std::visit([&](auto& kind) { restyle(kind, style); }, model);
+  const auto restyleKind = [&]<class Kind>(Kind& kind) {
+    if constexpr (!std::is_same_v<Kind, Anchors>) restyle(kind, style);
+  };
+  std::visit(restyleKind, model);
   instance.model = share(std::move(model));
   return instance;
 }

@@ -27,7 +27,7 @@ struct Edits {
 
 // The instance with a plain style and no deformation, and a model that shows what they did. Adds what is cut out to
 // `dropped`. On a mesh that is lit or not sRGB-encoded, a tint goes into the base colour, which is close but not the
-// same.
+// same. Anchors with a style become Gaussians.
 Instance withStyleBaked(Instance instance, std::map<std::string, size_t>& dropped);
 
 // Styles are baked first. The instances keep their order and placement, and those left empty go.

@@ -39,6 +39,8 @@ void validateKind(const TriangleSplats& splats) {
   requireLength("sigmas", splats.sigmas.size(), splats.size());
 }
 
+void validateKind(const Anchors& anchors) { validateAnchors(anchors); }
+
 void validateTexture(const Texture& texture) {
   if (!texture) return;
   const ByteImage& image = *texture.image;

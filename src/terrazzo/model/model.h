@@ -3,6 +3,7 @@
 #include <memory>
 #include <variant>
 
+#include "terrazzo/model/anchors.h"
 #include "terrazzo/model/gaussians.h"
 #include "terrazzo/model/mesh.h"
 #include "terrazzo/model/point_cloud.h"
@@ -12,7 +13,7 @@
 namespace terrazzo {
 
 // The closed set of things that can be drawn.
-using Model = std::variant<Gaussians, Mesh, PointCloud, TriangleSplats>;
+using Model = std::variant<Gaussians, Mesh, PointCloud, TriangleSplats, Anchors>;
 
 // The kinds that have an opacity and SH for each primitive.
 template <class Kind>

@@ -6,6 +6,7 @@
 #include "terrazzo/core/box_corners.h"
 #include "terrazzo/core/color.h"
 #include "terrazzo/core/spatial_order.h"
+#include "terrazzo/model/anchor_decoder.h"
 #include "terrazzo/model/front_colors.h"
 
 namespace terrazzo {
@@ -36,6 +37,12 @@ PointCloud pointsOfKind(const TriangleSplats& splats) {
     cloud.positions.emplace_back(splats.centerOf(i));
     cloud.colors.push_back(plainColor(splats, i));
   }
+  return cloud;
+}
+
+PointCloud pointsOfKind(const Anchors& anchors) {
+  PointCloud cloud{.positions = anchors.positions};
+  for (size_t i = 0; i < anchors.size(); ++i) cloud.colors.emplace_back(AnchorLook(anchors, i).colors()[0], 1);
   return cloud;
 }
 

@@ -41,6 +41,7 @@ struct CullCounts {
   GroupCounts groups;
   GroupCounts clusters;         // of what may hide things. One that is not worth drawing counts as outside.
   size_t hiddenPrimitives = 0;  // of the groups that were kept
+  size_t decodedAnchors = 0;
 };
 
 // Layers that were not asked for are empty.

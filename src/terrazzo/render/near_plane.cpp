@@ -41,6 +41,10 @@ double nearPlaneOf(const TriangleSplats& splats) {
          });
 }
 
+double nearPlaneOf(const Anchors& anchors) {
+  return kShareOfSplat * medianSize(anchors.size(), [&](size_t i) { return anchors.largestScale(i); });
+}
+
 double nearPlaneOf(const Mesh& mesh) {
   return kShareOfTriangle * medianSize(mesh.size(), [&](size_t i) {
            return glm::distance(Vec3d(mesh.positions[mesh.triangles[i].x]), Vec3d(mesh.positions[mesh.triangles[i].y]));

@@ -11,6 +11,7 @@
 #include "terrazzo/geometry/subdivide.h"
 #include "terrazzo/io/asset_file.h"
 #include "terrazzo/io/camera_file.h"
+#include "terrazzo/model/anchor_baking.h"
 #include "terrazzo/model/bake.h"
 #include "terrazzo/model/transform.h"
 #include "terrazzo/scene/surface.h"
@@ -57,7 +58,8 @@ std::vector<SharedModel> modelsToBind(const Asset& asset, std::vector<std::strin
     if (isFarOut(Vec3d(part.assetFromModel[3]))) {
       throw Error("lies too far from the origin to be deformed; move it there with convert --translate");
     }
-    instances.push_back({part.model, part.assetFromModel});
+    instances.push_back(withAnchorsBaked({part.model, part.assetFromModel}));
+    if (instances.back().model != part.model) warnings.emplace_back(kBakedAnchorsWarning);
     if (holdsMesh(part.model)) models.push_back(share(transformed(std::get<Mesh>(*part.model), part.assetFromModel)));
   }
   for (const auto bake : {bakedGaussians, bakedTriangleSplats, bakedPoints}) {

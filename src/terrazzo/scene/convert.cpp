@@ -10,6 +10,7 @@
 #include "terrazzo/io/formats.h"
 #include "terrazzo/io/streamed_sog_writer.h"
 #include "terrazzo/io/text.h"
+#include "terrazzo/model/anchor_baking.h"
 #include "terrazzo/scene/scene_file.h"
 #include "terrazzo/scene/summary.h"
 #include "terrazzo/scene/walk.h"
@@ -108,7 +109,11 @@ struct Notes {
 
 std::vector<Instance> instancesToSave(const Scene& scene, const std::filesystem::path& output,
                                       const Conversion& conversion, Notes& notes) {
-  const std::vector<Instance> shown = scene.drawList(conversion.time).instances;
+  std::vector<Instance> shown = scene.drawList(conversion.time).instances;
+  if (!formatToWrite(output).takesAnchors && std::ranges::any_of(shown, holdsAnchors)) {
+    std::ranges::transform(shown, shown.begin(), withAnchorsBaked);  // here, so that edits see each splat
+    notes.warn(kBakedAnchorsWarning);
+  }
   std::vector<Instance> instances = edited(shown, conversion.edits, notes.edited, conversion.saving.progress);
   const SceneSummary summary = summarize(scene);
   for (const auto& [reason, count] : summary.dropped) notes.droppedOnLoading[reason] += count;

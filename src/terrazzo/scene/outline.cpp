@@ -8,6 +8,7 @@
 
 #include "terrazzo/core/box_corners.h"
 #include "terrazzo/core/finite.h"
+#include "terrazzo/model/anchor_decoder.h"
 #include "terrazzo/model/deformation.h"
 
 namespace terrazzo {
@@ -149,6 +150,12 @@ std::vector<Vec3d> outlineOf(Samples samples) {
 }
 
 std::vector<Vec3d> outlineOf(const Splats auto& splats) { return outlineOf(sampleSplats(splats)); }
+
+std::vector<Vec3d> outlineOf(const Anchors& anchors) {
+  std::vector<size_t> some(std::min(anchors.size(), kMaxSamples / anchors.splatsEach));
+  for (size_t i = 0; i < some.size(); ++i) some[i] = i * anchors.size() / some.size();
+  return outlineOf(usualGaussiansOf(anchors.picked(some)));
+}
 
 // A scan has strays and a background, as a capture does.
 std::vector<Vec3d> outlineOf(const PointCloud& cloud) {

@@ -21,6 +21,11 @@ void count(const TriangleSplats& splats, SceneSummary& summary) {
   summary.shDegree = std::max(summary.shDegree, splats.shDegree);
 }
 
+void count(const Anchors& anchors, SceneSummary& summary) {
+  summary.anchors += anchors.size();
+  summary.antialiased |= anchors.antialiased;
+}
+
 void count(const Mesh& mesh, SceneSummary& summary) {
   summary.triangles += mesh.size();
   if (!mesh.shTexture) return;

@@ -13,6 +13,7 @@ struct SceneSummary {
   size_t objects = 0;  // that have an asset
   size_t splats = 0;
   size_t triangleSplats = 0;
+  size_t anchors = 0;
   size_t triangles = 0;
   size_t points = 0;
   size_t texels = 0;                      // of SH textures

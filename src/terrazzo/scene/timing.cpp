@@ -31,10 +31,12 @@ CullCounts means(std::span<const CullCounts> frames) {
     sum.groups += frame.groups;
     sum.clusters += frame.clusters;
     sum.hiddenPrimitives += frame.hiddenPrimitives;
+    sum.decodedAnchors += frame.decodedAnchors;
   }
   for (GroupCounts* each : {&sum.groups, &sum.clusters})
     *each = {each->all / frames.size(), each->outside / frames.size(), each->hidden / frames.size()};
   sum.hiddenPrimitives /= frames.size();
+  sum.decodedAnchors /= frames.size();
   return sum;
 }
 

@@ -18,6 +18,7 @@ constexpr const char* kFormat = "terrazzo checkpoint";
 
 double numberOf(double value) { return value; }
 double numberOf(uint16_t half) { return floatOfHalf(half); }
+double numberOf(uint8_t byte) { return byte; }
 
 class CheckpointWriter final : public Archive {
  public:
@@ -27,6 +28,7 @@ class CheckpointWriter final : public Archive {
   void floats(const std::string& name, std::span<float> values) override { add(name, "F32", values); }
   void doubles(const std::string& name, std::span<double> values) override { add(name, "F64", values); }
   void halves(const std::string& name, std::span<uint16_t> values) override { add(name, "F16", values); }
+  void bytes(const std::string& name, std::span<uint8_t> values) override { add(name, "U8", values); }
   void count(const std::string& name, size_t& value) override { metadata[name] = std::to_string(value); }
   void length(const std::string& name, size_t& value, size_t /*bytesEach*/) override { count(name, value); }
 
@@ -46,6 +48,7 @@ class CheckpointReader final : public Archive {
   void floats(const std::string& name, std::span<float> values) override { take(name, "F32", values); }
   void doubles(const std::string& name, std::span<double> values) override { take(name, "F64", values); }
   void halves(const std::string& name, std::span<uint16_t> values) override { take(name, "F16", values); }
+  void bytes(const std::string& name, std::span<uint8_t> values) override { take(name, "U8", values); }
 
   void count(const std::string& name, size_t& value) override {
     const std::optional<int64_t> stored = parseInteger(file_.text(name));

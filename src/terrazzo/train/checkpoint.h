@@ -22,6 +22,7 @@ class Archive {
   virtual void floats(const std::string& name, std::span<float> values) = 0;
   virtual void doubles(const std::string& name, std::span<double> values) = 0;
   virtual void halves(const std::string& name, std::span<uint16_t> values) = 0;
+  virtual void bytes(const std::string& name, std::span<uint8_t> values) = 0;
   virtual void count(const std::string& name, size_t& value) = 0;
 
   // The length of something that takes `bytesEach` in the file for each item.

@@ -32,10 +32,21 @@ struct Workspace {
   Vec3d origin{0};    // of the model, in the world
   double extent = 1;  // the usual distance from a camera to what it sees
   size_t views = 0;
+  std::vector<Camera> cameras;  // of the training views, at their full size
+  SharedModel proxy;            // a mesh, relative to the origin; may be null. It is set before the first step.
 
   // Only for a method that textures a mesh, which is then all that is fixed.
   Pager pager;
   std::optional<Vec3> background;  // the mean colour of what the mesh does not cover
+};
+
+// A frame beside the photograph that it is to match. See PhotoLoss::compare.
+struct FrameAndPhoto {
+  const FloatImage& drawn;
+  const Photo& photo;
+  const Camera& camera;
+  Vec3 gain;
+  Vec3 background;
 };
 
 class Method {
@@ -52,6 +63,9 @@ class Method {
 
   // The frame has floatColor, and holds until the next call.
   virtual const Frame& draw(const Camera& camera, const Stage& stage, cpu::Detail detail) = 0;
+
+  // For a frame that is of a photograph, this comes before learn().
+  virtual void notice(const FrameAndPhoto& /*both*/, const Stage& /*stage*/) {}
 
   // Takes one step down the gradient of the last frame, and adds or removes primitives when that is due.
   virtual cpu::MotionGradient learn(const cpu::FrameGradient& gradient, const Stage& stage) = 0;
@@ -88,6 +102,9 @@ struct MethodKind {
   bool startsCoarse = true;    // on reduced photographs
   const char* modelFile = RunFolder::kModel;
   double secondsToSaveAPrimitive = 4e-6;
+  double budgetShare = 1;  // of the automatic budget of Gaussians
+  // Views from between the cameras of a street go through its houses. Depth maps leave little fog for them to clear.
+  bool skipsSightlinesWithDepth = false;
 
   // The model takes the place of the meshes, which are made from depth maps if none is given. The method surveys them
   // in place of being seeded, and has a pager.

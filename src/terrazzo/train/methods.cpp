@@ -4,6 +4,7 @@
 
 #include "terrazzo/core/error.h"
 #include "terrazzo/io/text.h"
+#include "terrazzo/train/anchors/anchor_method.h"
 #include "terrazzo/train/gaussians/gaussian_method.h"
 #include "terrazzo/train/method.h"
 #include "terrazzo/train/sh_mesh/sh_mesh_method.h"
@@ -25,6 +26,11 @@ std::span<const MethodKind> methodKinds() {
                  .modelFile = RunFolder::kTexturedModel,
                  .secondsToSaveAPrimitive = 8e-7,
                  .texturesMesh = true},
+      MethodKind{.name = "anchors",
+                 .make = makeAnchorMethod,
+                 .modelFile = RunFolder::kAnchorModel,
+                 .budgetShare = 0.5,
+                 .skipsSightlinesWithDepth = true},
   };
   return kMethods;
 }

@@ -16,7 +16,8 @@ namespace {
 std::vector<std::string_view> namesOfARun() {
   return {RunFolder::kCheckpoint,  RunFolder::kSettings,      RunFolder::kCameras,  RunFolder::kMetrics,
           RunFolder::kReport,      RunFolder::kPictures,      kFolderScene,         RunFolder::kModel,
-          RunFolder::kOpaqueModel, RunFolder::kTexturedModel, RunFolder::kBackdrop, RunFolder::kResidual};
+          RunFolder::kOpaqueModel, RunFolder::kTexturedModel, RunFolder::kBackdrop, RunFolder::kResidual,
+          RunFolder::kAnchorModel, RunFolder::kProxy};
 }
 
 }  // namespace

@@ -45,6 +45,7 @@ Schedule::Schedule(const TrainSettings& settings, size_t views, double pixels)
     : maxSteps_(settings.iterations.value_or(usualSteps(settings, views))),
       maxSeconds_(60 * settings.minutes.value_or(kInfinity)),
       budget_(settings.budget),
+      budgetShare_(methodNamed(settings.method).budgetShare),
       shDegree_(settings.learnedShDegree()),
       opaque_(settings.opaque),
       reduces_(methodNamed(settings.method).startsCoarse),
@@ -54,7 +55,8 @@ Schedule::Schedule(const TrainSettings& settings, size_t views, double pixels)
 int Schedule::reduction() const { return reduces_ ? reductionAt(progress_, pixels_) : 1; }
 
 Stage Schedule::stage() const {
-  const double budget = budget_ ? *budget_ : automaticBudget(static_cast<double>(step_) + stepsLeft(), views_, pixels_);
+  const double budget =
+      budget_ ? *budget_ : budgetShare_ * automaticBudget(static_cast<double>(step_) + stepsLeft(), views_, pixels_);
   return {.step = step_,
           .progress = progress_,
           .reduction = reduction(),

@@ -49,6 +49,7 @@ class Schedule {
   double maxSteps_;
   double maxSeconds_;
   std::optional<int> budget_;
+  double budgetShare_;
   int shDegree_;
   bool opaque_;
   bool reduces_;

@@ -27,6 +27,8 @@ void TrainSettings::validate() const {
   require("the opacity weight", opacityWeight.value_or(0), 0, 1000);
   require("the size weight", sizeWeight.value_or(0), 0, 1);
   require("the texel spacing", texelSpacing.value_or(1), 1e-30, 1e30);
+  require("the number of offsets", splatsAnAnchor(), 1, Anchors::kMostSplatsEach);
+  require("the proxy's margin", proxyMargin.value_or(0), 0, 1e30);
   if (holdout < 0 || holdout == 1) throw Error("holdout must be 0, to hold nothing out, or at least 2");
 }
 
@@ -34,6 +36,10 @@ void TrainSettings::requireFitForMethod() const {
   const bool texturesMesh = train::methodNamed(method).texturesMesh;
   if (!texturesMesh && (texelSpacing || !ewa || residual))
     throw Error("--texel-spacing, --no-ewa and --residual need --method sh-mesh");
+  const bool learnsAnchors = method == "anchors";
+  if (!learnsAnchors && (offsets || proxy)) throw Error("--offsets and --proxy need --method anchors");
+  if (!proxy && (proxyMargin || !proxyGrowth)) throw Error("--proxy-margin and --no-proxy-growth need --proxy");
+  if (learnsAnchors && shDegree != kMaxShDegree) throw Error("anchors have no SH, so they take no --sh-degree");
   const bool movesSplats = refinePoses || antialiased || depthWeight > 0 || distortionWeight || normalWeight;
   if (texturesMesh && (refinePoses || (movesSplats && !residual))) {
     throw Error("--method sh-mesh takes no --refine-poses, and the other settings of splats only with --residual");

@@ -15,6 +15,8 @@ struct TrainSettings {
   static constexpr int kMaxIterations = 100'000'000;
   static constexpr int kMaxBudget = 100'000'000;
   static constexpr int kDefaultLongestSide = 1600;
+  static constexpr int kDefaultOffsets = 5;
+  static constexpr const char* kAutomaticProxy = "auto";
 
   std::string method = "gaussians";
 
@@ -46,6 +48,14 @@ struct TrainSettings {
   bool ewa = true;
   bool residual = false;
 
+  // Only for anchors, of which the budget then is.
+  std::optional<int> offsets;                  // the splats of each
+  std::optional<std::filesystem::path> proxy;  // a mesh file, or kAutomaticProxy
+  std::optional<double> proxyMargin;           // in scene units; if absent, it follows the scene's scale
+  bool proxyGrowth = true;
+
+  bool hasProxyFile() const { return proxy && *proxy != kAutomaticProxy; }
+  int splatsAnAnchor() const { return offsets.value_or(kDefaultOffsets); }
   int learnedShDegree() const { return opaque ? 0 : shDegree; }
 
   // Throws Error for a value out of range.

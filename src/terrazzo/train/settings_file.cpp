@@ -33,10 +33,15 @@ void forEachSetting(Settings& settings, const Visit& visit) {
   visit("texel_spacing", settings.texelSpacing);
   visit("ewa", settings.ewa);
   visit("residual", settings.residual);
+  visit("offsets", settings.offsets);
+  visit("proxy", settings.proxy);
+  visit("proxy_margin", settings.proxyMargin);
+  visit("proxy_growth", settings.proxyGrowth);
   visit("meshes", settings.meshes);
 }
 
 void readSetting(const JsonField& field, std::string& value) { value = field.string(); }
+void readSetting(const JsonField& field, fs::path& value) { value = field.string(); }
 void readSetting(const JsonField& field, bool& value) { value = field.boolean(); }
 void readSetting(const JsonField& field, double& value) { value = field.number(); }
 void readSetting(const JsonField& field, int& value) { value = field.integer(0, std::numeric_limits<int>::max()); }
@@ -63,6 +68,7 @@ Json writtenSetting(const std::optional<T>& value) {
 // Paths are relative to the file, so that a project can be moved whole.
 Json writtenSettings(TrainSettings settings, const fs::path& path) {
   for (fs::path& mesh : settings.meshes) mesh = fs::proximate(mesh, fs::absolute(path).parent_path());
+  if (settings.hasProxyFile()) settings.proxy = "." / fs::proximate(*settings.proxy, fs::absolute(path).parent_path());
   Json document{{"version", kSettingsFileVersion}};
   forEachSetting(settings, [&](const char* key, const auto& value) { document[key] = writtenSetting(value); });
   return document;
@@ -94,6 +100,7 @@ TrainSettings readSettings(const fs::path& path) {
       if (const auto field = root.find(key)) readSetting(*field, value);
     });
     for (fs::path& mesh : settings.meshes) mesh = path.parent_path() / mesh;
+    if (settings.hasProxyFile()) settings.proxy = path.parent_path() / *settings.proxy;
     settings.validate();
     return settings;
   });

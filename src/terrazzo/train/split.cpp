@@ -42,4 +42,8 @@ std::string fingerprint(std::span<const DatasetView> views) {
   return fmt::format("{:016x}", hash);
 }
 
+bool hasDepthMaps(const Dataset& dataset) {
+  return std::ranges::any_of(dataset.views, [](const DatasetView& view) { return !view.source.depth.empty(); });
+}
+
 }  // namespace terrazzo::train

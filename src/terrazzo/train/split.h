@@ -18,4 +18,6 @@ double pixelsOf(std::span<const DatasetView> views);
 // Changes with the views' names and sizes.
 std::string fingerprint(std::span<const DatasetView> views);
 
+bool hasDepthMaps(const Dataset& dataset);
+
 }  // namespace terrazzo::train

@@ -12,8 +12,10 @@
 #include "terrazzo/io/camera_file.h"
 #include "terrazzo/io/colmap.h"
 #include "terrazzo/scene/load.h"
+#include "terrazzo/scene/occluders.h"
 #include "terrazzo/scene/scene_file.h"
 #include "terrazzo/scene/surface.h"
+#include "terrazzo/train/proxy.h"
 #include "terrazzo/train/report.h"
 #include "terrazzo/train/settings_file.h"
 #include "terrazzo/train/split.h"
@@ -104,13 +106,8 @@ class Run {
     return std::min(options_.cacheBytes, options_.memoryBytes.value_or(SIZE_MAX) / kCapForEachCachedByte);
   }
 
-  bool hasDepthMaps() const {
-    return std::ranges::any_of(split_.dataset.views,
-                               [](const DatasetView& view) { return !view.source.depth.empty(); });
-  }
-
   DrawList meshOfDepthMaps() const {
-    if (!hasDepthMaps()) {
+    if (!hasDepthMaps(split_.dataset)) {
       throw FileError(dataset_, "has no depth maps to make a mesh of, so --method sh-mesh needs --mesh");
     }
     Surface surface =
@@ -123,10 +120,18 @@ class Run {
     return {{{share(std::move(surface.mesh)), composeTransform(surface.origin, Quatd(1, 0, 0, 0), Vec3d(1))}}};
   }
 
+  Mesh newProxy() const {
+    const Workspace& workspace = trainer_->workspace();
+    if (settings_.hasProxyFile()) return relativeTo(workspace.origin, *loadOccluder(*settings_.proxy, options_.load));
+    return namingFile(dataset_,
+                      [&] { return automaticProxy(split_.dataset, workspace, cacheBytes(), options_.progress); });
+  }
+
   void loadInputs() {
     if (!settings_.meshes.empty()) scene_ = loadScene(settings_.meshes, options_.progress, options_.load);
     for (const std::string& warning : loadWarnings(scene_)) warn(warning);
     for (const fs::path& mesh : settings_.meshes) folder_.requireNotOwn(mesh);
+    if (settings_.hasProxyFile()) folder_.requireNotOwn(*settings_.proxy);
     scene_.forEachPlaced([&](const PlacedObject& placed) { folder_.requireNotOwn(placed.object.file); });
 
     // The poses of an older run are of other photographs, but they stay until that run is replaced.
@@ -136,7 +141,7 @@ class Run {
                        {.holdout = settings_.holdout, .posesFolder = posesFolder_, .progress = options_.progress});
     for (const std::string& warning : split_.dataset.warnings) warn(fmt::format("{}: {}", dataset_.string(), warning));
     if (split_.dataset.views.empty()) throw FileError(dataset_, "has no view left to train on; try --holdout 0");
-    if (settings_.depthWeight > 0 && !hasDepthMaps())
+    if (settings_.depthWeight > 0 && !hasDepthMaps(split_.dataset))
       warn(dataset_.string() + ": has no depth maps, so --depth-weight does nothing");
   }
 
@@ -170,9 +175,12 @@ class Run {
     trainer_.emplace(std::move(workspace), split_.dataset.views, cacheBytes());
     const bool resumes = options_.ifExists == IfExists::Resume && folder_.has(RunFolder::kCheckpoint);
     namingFile(dataset_, [&] { trainer_->start(split_.dataset.points, !resumes, options_.progress); });
-    if (resumes)
-      return readCheckpoint(folder_ / RunFolder::kCheckpoint, fingerprint(split_.dataset.views), listState());
+    if (resumes) readCheckpoint(folder_ / RunFolder::kCheckpoint, fingerprint(split_.dataset.views), listState());
+    if (settings_.proxy)
+      trainer_->useProxy(resumes ? loadOccluder(folder_ / RunFolder::kProxy)->mesh : share(newProxy()));
+    if (resumes) return;
     if (options_.ifExists == IfExists::Overwrite) replaceOlderRun();
+    if (settings_.proxy) saveModels(folder_ / RunFolder::kProxy, std::array{Instance{trainer_->workspace().proxy}});
     saveSettings(folder_ / RunFolder::kSettings, settings_);
     trainer_->schedule().spend(stopwatch.lap() / 1000);
   }
@@ -238,15 +246,21 @@ class Run {
     if (trainer_->workspace().background) scene_.background = trainer_->workspace().background;
     const SharedModel model = share(trainer_->model());
     std::optional<Model> backdrop = trainer_->method().backdrop();
+    const SharedModel proxy = trainer_->workspace().proxy;
     trainer_.reset();
-    const auto add = [&](const char* name, const fs::path& file, const SharedModel& part) {
+    const auto add = [&](const char* name, const fs::path& file, const SharedModel& part) -> SceneObject& {
       saveModels(file, std::array{Instance{part}});
-      scene_.add({.name = name,
-                  .file = file,
-                  .asset = std::make_shared<Asset>(Asset{.parts = {{.model = part}}}),
-                  .placement = {.translation = origin}});
+      return scene_.add({.name = name,
+                         .file = file,
+                         .asset = std::make_shared<Asset>(Asset{.parts = {{.model = part}}}),
+                         .placement = {.translation = origin}});
     };
-    add("model", result.model, model);
+    SceneObject& object = add("model", result.model, model);
+    if (proxy) {
+      object.occluder = folder_ / RunFolder::kProxy;
+      object.occluderMargin = std::get<Anchors>(*model).margin;
+      object.loadedOccluder = std::make_shared<const Occluder>(Occluder{proxy});
+    }
     if (backdrop) add("backdrop", folder_ / RunFolder::kBackdrop, share(std::move(*backdrop)));
     if (origin != Vec3d(0)) {
       warn(fmt::format("the cameras are far from the origin, so the model is relative to {}, {}, {}; {} places it",

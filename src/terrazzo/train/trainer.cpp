@@ -25,6 +25,7 @@ Trainer::Trainer(Workspace workspace, std::span<const DatasetView> views, size_t
       schedule_(workspace_.settings, views.size(), pixelsOf(views) / static_cast<double>(views.size())),
       corrections_(views.size()) {
   workspace_.views = views.size();
+  for (const DatasetView& view : views) workspace_.cameras.push_back(view.camera);
   method_ = kind().make(workspace_);
 }
 
@@ -37,7 +38,8 @@ void Trainer::start(std::span<const DatasetPoint> points, bool withSeeds, const 
   }
   const Stage stage = schedule_.stage();
   const std::vector<Glimpse> glimpses = someGlimpses(photos_, stage.reduction, workspace_, listener);
-  sightlines_ = Sightlines(points, glimpses);
+  if (!kind().skipsSightlinesWithDepth || glimpses.front().photo->depth.empty())
+    sightlines_ = Sightlines(points, glimpses);
   if (withSeeds) method_->start(findSeeds(points, glimpses, (stage.budget + 1) / 2, workspace_, listener));
 }
 
@@ -137,6 +139,7 @@ void Trainer::step(double reserve) {
     loss += surfaceLoss(frame, camera, photo.mask, surfaceWeights, gradient_.surface);
   }
 
+  method_->notice({frame.floatColor, photo, camera, gain, background}, stage);
   const cpu::MotionGradient motion = method_->learn(gradient_, stage);
   if (settings.exposure) corrections_.learnGain(fetched.view, score.byGain, stage);
   if (settings.refinePoses) corrections_.learnPose(fetched.view, motion, camera, workspace_.extent, stage);

@@ -12,12 +12,13 @@ namespace terrazzo::train {
 
 class Trainer {
  public:
-  // `views` must outlive it. The workspace needs no origin, extent or count of views.
+  // `views` must outlive it. The workspace needs no origin, extent or views.
   Trainer(Workspace workspace, std::span<const DatasetView> views, size_t cacheBytes);
 
   // This comes first. Without seeds, keep() must then read a checkpoint.
   void start(std::span<const DatasetPoint> points, bool withSeeds, const ProgressListener& listener);
   void keep(Archive& archive);
+  void useProxy(SharedModel proxy) { workspace_.proxy = std::move(proxy); }
 
   // `reserve` is how many seconds to leave for the work after the last step.
   void step(double reserve);

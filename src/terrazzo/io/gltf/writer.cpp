@@ -3,6 +3,7 @@
 #include "terrazzo/io/gltf/material_writer.h"
 #include "terrazzo/io/texture_files.h"
 #include "terrazzo/io/texture_images.h"
+#include "terrazzo/model/anchor_baking.h"
 #include "terrazzo/model/bake.h"
 #include "terrazzo/model/transform.h"
 
@@ -139,6 +140,10 @@ class Writer {
 
   Json primitiveOf(const TriangleSplats& source, const Instance& instance) {
     return primitiveOf(meshOf(source), instance);
+  }
+
+  Json primitiveOf(const Anchors& /*source*/, const Instance& instance) {
+    return primitiveOf(Gaussians(), withAnchorsBaked(instance));
   }
 
   Json primitiveOf(const PointCloud& /*source*/, const Instance& instance) {

@@ -27,6 +27,7 @@ const Frame& DifferentiableRenderer::draw(const LearnedSplats& learned, const Dr
   if (!camera.lens.isPlainPinhole()) throw Error("gradients need a pinhole camera without distortion");
   learned_ = learned;
   pass_ = {fixed.instances, camera, fixed.background, lightsInCameraFrame(fixed, camera)};
+  pass_.occluders = fixed.occluders;
   if (learned.solid) {
     instances_ = fixed.instances;
     instances_.emplace_back(Instance{share(solidMesh(*learned.packed))}).worldFromModel[3] = Vec4d(learned.origin, 1);

@@ -11,6 +11,7 @@
 #include "terrazzo/model/material_textures.h"
 #include "terrazzo/render/cpu/clustered_mesh.h"
 #include "terrazzo/render/cpu/cull.h"
+#include "terrazzo/render/cpu/decoded_anchors.h"
 #include "terrazzo/render/cpu/packed_pose.h"
 #include "terrazzo/render/near_plane.h"
 #include "terrazzo/render/pixel.h"
@@ -139,6 +140,11 @@ void Draws::place(const Pass& pass, const LearnedSplats* learned) {
   occluders_.clear();
   for (const Occluder& occluder : pass.occluders) placeOccluder(occluder);
   findWhatMayHide();
+  needingOwnPyramid.clear();
+  for (size_t index = 0; index < instances; ++index) {
+    if (remembered_[index].decoded && pass.instances[index].opacity > 0) findProxy(*remembered_[index].decoded);
+  }
+  if (learned != nullptr && learned->anchors != nullptr) findProxy(*learned->decoded);
 }
 
 void Draws::placeInstance(uint32_t index) {
@@ -157,6 +163,10 @@ void Draws::placeInstance(uint32_t index) {
     SplatDraw& draw = splats.draws[index] = drawOf(*own, placement, instance, Mat3d(cameraFromModel), camera);
     remembered.pose = instance.deformation ? packedPose(instance.deformation, *own) : nullptr;
     draw.pose = remembered.pose.get();
+  } else if (const auto* anchors = std::get_if<PackedAnchors>(&packed.kind)) {
+    if (!remembered.decoded) remembered.decoded = std::make_shared<DecodedAnchors>();
+    splats.draws[index] = drawOf(remembered.decoded->splats(), placement, instance, Mat3d(cameraFromModel), camera);
+    remembered.decoded->place(*anchors, Mat3d(cameraFromModel), splats.draws[index].placement, view);
   } else if (const auto* mesh = std::get_if<PackedMesh>(&packed.kind)) {
     meshes.draws[index] =
         drawOf(std::get<Mesh>(*instance.model), *mesh, placement, instance, cameraFromModel, camera, view);
@@ -165,12 +175,13 @@ void Draws::placeInstance(uint32_t index) {
 
 void Draws::placeLearned(const LearnedSplats& learned) {
   const Camera& camera = pass_->camera;
-  Instance instance;
+  Instance instance{.id = 0};
   instance.worldFromModel[3] = Vec4d(learned.origin, 1);
   instance.style.shOrder = learned.shDegree;
   const Mat4d cameraFromModel = camera.cameraFromObject(instance.worldFromModel);
   const Placement placement = placementOf(instance, cameraFromModel, nearPlane(camera, instance, learned.nearPlane));
   splats.draws.push_back(drawOf(*learned.packed, placement, instance, Mat3d(cameraFromModel), camera));
+  if (learned.anchors != nullptr) learned.decoded->place(*learned.anchors, Mat3d(cameraFromModel), placement, view);
 }
 
 void Draws::placeOccluder(const Occluder& occluder) {
@@ -194,11 +205,29 @@ void Draws::findWhatMayHide() {
     if (pass_->instances[index].opacity == 0) continue;
     const auto& kind = remembered_[index].packed->kind;
     if (const auto* own = std::get_if<PackedSplats>(&kind)) work += own->bounds.size();
+    if (const auto* own = std::get_if<PackedAnchors>(&kind)) work += own->bounds.size() * own->model->splatsEach;
     if (const auto* own = std::get_if<PackedMesh>(&kind)) {
       work += kSplatsATriangleDrawn * own->bounds.size();
       if (!meshes.draws[index].seeThrough) opaqueMeshes.push_back(index);
     }
   }
+}
+
+// Anchors are culled by their centres only behind the proxy that they were trained with.
+void Draws::findProxy(DecodedAnchors& anchors) {
+  const std::span<const MeshDraw> occluders = std::span(meshes.draws).subspan(firstOccluder);
+  const uint32_t id = anchors.draw().placement.id;
+  const auto own = std::ranges::find(occluders, id, [](const MeshDraw& draw) { return draw.placement.id; });
+  if (own == occluders.end() || !anchors.draw().packed->model->margin) return;
+  const bool isAlone = occluders.size() == 1 && opaqueMeshes.empty();
+  anchors.useProxy(isAlone ? pyramid : anchors.ownPyramid, own->margin);
+  if (!isAlone) needingOwnPyramid.push_back(&anchors);
+}
+
+size_t Draws::decodedAnchors() const {
+  size_t count = 0;
+  for (const Share& share : shares_) count += share.anchors;
+  return count;
 }
 
 GroupCounts Draws::cull() {
@@ -207,6 +236,7 @@ GroupCounts Draws::cull() {
     Share& share = shares_[begin / kInstancesATask];
     for (auto* part : {&share.splats, &share.opaque, &share.seeThrough}) part->clear();
     share.counts = {};
+    share.anchors = 0;
     for (size_t i = begin; i < end; ++i) cullInstance(static_cast<uint32_t>(i), share);
   });
   splats.visible.clear();
@@ -216,7 +246,9 @@ GroupCounts Draws::cull() {
   join(&Share::seeThrough, meshes.visible);
   GroupCounts counts;
   for (const Share& share : shares_) counts += share.counts;
-  if (learned_ != nullptr && !learned_->solid) {
+  if (learned_ != nullptr && learned_->anchors != nullptr) {
+    learned_->decoded->decode(*this, firstOccluder, splats.visible, counts);
+  } else if (learned_ != nullptr && !learned_->solid) {
     const SplatDraw& draw = splats.draws[firstOccluder];
     cullGroups(*this, draw.packed->bounds, draw.placement, firstOccluder, splats.visible, counts, {});
   }
@@ -234,6 +266,9 @@ void Draws::cullInstance(uint32_t index, Share& share) {
     const MeshDraw& draw = meshes.draws[index];
     cullGroups(*this, draw.packed->bounds, draw.placement, index, draw.seeThrough ? share.seeThrough : share.opaque,
                share.counts, options);
+  } else if (DecodedAnchors* anchors = remembered_[index].decoded.get()) {
+    anchors->decode(*this, index, share.splats, share.counts);
+    share.anchors += anchors->count();
   } else {
     const SplatDraw& draw = splats.draws[index];
     cullGroups(*this, draw.pose != nullptr ? draw.pose->bounds : draw.packed->bounds, draw.placement, index,

@@ -11,6 +11,7 @@
 namespace terrazzo::cpu {
 
 struct ClusteredMesh;
+class DecodedAnchors;
 struct PackedPose;
 
 // The pass and its camera, in floats.
@@ -62,8 +63,7 @@ struct SplatDraw {
   float dcBasis;       // 0 leaves the colour of degree 0 out
   CutoutTest cutouts;  // in the camera's frame
   Mat3 shFromCamera;
-  Mat3 cofactors;            // of `linear`, up to a positive factor
-  bool testedSingly = true;  // for whether they are hidden
+  Mat3 cofactors;  // of `linear`, up to a positive factor
 };
 
 // Where each of the values that vary over a triangle is among them, or kAbsent.
@@ -119,6 +119,9 @@ struct LearnedSplats {
   int shDegree = 0;
   double nearPlane = 0;  // see modelNearPlane()
   bool solid = false;    // triangles that are drawn as an opaque mesh, which is the last instance of the pass
+  // If they are anchors, `packed` is the splats() of `decoded`, which each frame fills. Their occluder has the id 0.
+  const PackedAnchors* anchors = nullptr;
+  DecodedAnchors* decoded = nullptr;
 };
 
 class Draws {
@@ -134,12 +137,14 @@ class Draws {
   uint32_t firstOccluder = 0;          // likewise; they come after the instances
   size_t work = 0;                     // that hiding could save, in groups of splats
   DepthPyramid pyramid;
+  std::vector<DecodedAnchors*> needingOwnPyramid;  // of their occluder alone, since other things may hide too
 
   // The draws point into `pass`, its models and its lights. Learned splats are the last draw of splats.
   void place(const Pass& pass, const LearnedSplats* learned);
 
   // Lists the groups that are in view and not hidden.
   GroupCounts cull();
+  size_t decodedAnchors() const;
 
   // For the meshes that are listed.
   void prepareLens() { lensTables.prepare(pass_->camera, !meshes.visible.empty()); }
@@ -150,6 +155,7 @@ class Draws {
     std::weak_ptr<const Model> model;
     std::shared_ptr<const PackedModel> packed;
     std::shared_ptr<const PackedPose> pose;
+    std::shared_ptr<DecodedAnchors> decoded;  // null unless it is of anchors
   };
   // The visible groups of a run of instances.
   struct alignas(64) Share {
@@ -157,12 +163,14 @@ class Draws {
     std::vector<VisibleGroup> opaque;
     std::vector<VisibleGroup> seeThrough;
     GroupCounts counts;
+    size_t anchors = 0;
   };
 
   void placeInstance(uint32_t index);
   void placeLearned(const LearnedSplats& learned);
   void placeOccluder(const Occluder& occluder);
   void findWhatMayHide();
+  void findProxy(DecodedAnchors& anchors);
   void cullInstance(uint32_t index, Share& share);
   void join(std::vector<VisibleGroup> Share::*part, std::vector<VisibleGroup>& visible) const;
 

@@ -9,6 +9,7 @@ namespace {
 
 PackedSplats pack(const Splats auto& splats) { return PackedSplats(splats); }
 PackedSplats pack(const PointCloud& cloud) { return PackedSplats(gaussiansOf(cloud)); }
+PackedAnchors pack(const Anchors& anchors) { return PackedAnchors(anchors); }
 PackedMesh pack(const Mesh& mesh) { return PackedMesh(mesh); }
 
 }  // namespace

@@ -4,13 +4,14 @@
 #include <variant>
 
 #include "terrazzo/model/model.h"
+#include "terrazzo/render/cpu/packed_anchors.h"
 #include "terrazzo/render/cpu/packed_mesh.h"
 #include "terrazzo/render/cpu/packed_splats.h"
 
 namespace terrazzo::cpu {
 
 struct PackedModel {
-  std::variant<PackedSplats, PackedMesh> kind;
+  std::variant<PackedSplats, PackedMesh, PackedAnchors> kind;
   double nearPlane;  // see modelNearPlane()
 };
 

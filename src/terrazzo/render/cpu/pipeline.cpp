@@ -4,6 +4,7 @@
 
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/core/stopwatch.h"
+#include "terrazzo/render/cpu/decoded_anchors.h"
 #include "terrazzo/render/cpu/no_denormals.h"
 #include "terrazzo/render/cpu/project.h"
 
@@ -19,9 +20,14 @@ void Pipeline::draw(const Pass& pass, const LearnedSplats* learned, Frame& frame
   Stopwatch stopwatch;
   draws_.place(pass, learned);
   frame.times.cull = stopwatch.lap();
+  for (DecodedAnchors* anchors : draws_.needingOwnPyramid) {
+    depthPass_.draw(draws_, anchors->draw().placement.id);
+    std::swap(draws_.pyramid, anchors->ownPyramid);
+  }
   frame.counts.clusters = depthPass_.draw(draws_);
   frame.times.occluders = stopwatch.lap();
   frame.counts.groups = draws_.cull();
+  frame.counts.decodedAnchors = draws_.decodedAnchors();
   frame.times.cull += stopwatch.lap();
 
   reset(frame);

@@ -164,7 +164,7 @@ TERRAZZO_LANEWISE void projectGroup(const Draws& draws, const SplatDraw& draw, c
   Mask live =
       screen.drawable & (screen.peak >= kLog2MinAlpha) & (pixels.left <= pixels.right) & (pixels.top <= pixels.bottom);
   if (HWY_UNLIKELY(draw.cutouts.cuts())) live = live & maskOf(keptLanes(draw.cutouts, center));
-  if ((draws.pyramid.hidesAny() && draw.testedSingly) || view.onlyHidden) {
+  if (draws.pyramid.hidesAny() || view.onlyHidden) {
     Floats front = frontOf(screen.reach, seen.depth, view);
     // The pixels are those on one side of a panorama's seam.
     if (HWY_UNLIKELY(std::isfinite(view.period)))

@@ -40,6 +40,7 @@ struct Placement {
 
 void addPrimitives(const Gaussians& gaussians, const Placement& placement, std::vector<Primitive>& primitives);
 void addPrimitives(const TriangleSplats& splats, const Placement& placement, std::vector<Primitive>& primitives);
+void addPrimitives(const Anchors& anchors, const Placement& placement, std::vector<Primitive>& primitives);
 void addPrimitives(const PointCloud& cloud, const Placement& placement, std::vector<Primitive>& primitives);
 void addPrimitives(const Mesh& mesh, const Placement& placement, std::vector<Primitive>& primitives);
 

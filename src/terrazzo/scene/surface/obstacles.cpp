@@ -5,6 +5,8 @@
 
 #include "terrazzo/model/edit.h"
 
+#include "terrazzo/model/anchor_baking.h"
+
 namespace terrazzo::surface {
 namespace {
 
@@ -46,7 +48,7 @@ Obstacles::Obstacles(std::span<const Instance> instances, const Box& bounds)
   for (const Instance& styled : instances) {
     if (styled.opacity == 0) continue;
     std::map<std::string, size_t> cutOut;
-    const Instance instance = withStyleBaked(styled, cutOut);
+    const Instance instance = withStyleBaked(withAnchorsBaked(styled), cutOut);
     Mat4d localFromModel = instance.worldFromModel;
     localFromModel[3] -= Vec4d(origin_, 0);
     localFromModel /= unit_;

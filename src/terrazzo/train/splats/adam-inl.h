@@ -7,11 +7,8 @@
 #define TERRAZZO_ADAM_INL_H
 #endif
 
-#include <numbers>
-
+#include "terrazzo/render/cpu/gaussian_shape-inl.h"
 #include "terrazzo/render/cpu/gradients.h"
-#include "terrazzo/render/cpu/maths-inl.h"
-#include "terrazzo/render/cpu/packed_splats.h"
 #include "terrazzo/train/lane_table.h"
 #include "terrazzo/train/splats/columns.h"
 #include "terrazzo/train/splats/rates.h"
@@ -22,45 +19,9 @@ namespace terrazzo::train::splat::HWY_NAMESPACE {
 using namespace cpu;
 using namespace cpu::HWY_NAMESPACE;
 
-inline constexpr float kLog2E = std::numbers::log2e_v<float>;
 inline constexpr float kMeanRate = 0.1F;
 inline constexpr float kSquareRate = 0.005F;
-inline constexpr float kBroadSize = 1.5F;  // in pixels
 inline constexpr float kMaxLogAspect = 9;  // keeps products of scales within a float
-
-TERRAZZO_LANEWISE Floats3 loadVector(const FloatLanes* first) { return {first[0], first[1], first[2]}; }
-
-TERRAZZO_LANEWISE void storeVector(const Floats3& value, FloatLanes* first) {
-  store(value.x, first[0]);
-  store(value.y, first[1]);
-  store(value.z, first[2]);
-}
-
-TERRAZZO_LANEWISE Floats largestOf(const Floats3& a) { return max(max(a.x, a.y), a.z); }
-
-TERRAZZO_LANEWISE Floats3 exponentials(const Floats3& a) {
-  return {exp2(a.x * kLog2E), exp2(a.y * kLog2E), exp2(a.z * kLog2E)};
-}
-
-// The columns of a rotation.
-struct Basis {
-  Floats3 x, y, z;
-
-  TERRAZZO_LANEWISE explicit Basis(const FloatLanes* quaternion) {
-    const Floats w = quaternion[0];
-    const Floats3 v = loadVector(quaternion + 1);
-    const Floats3 twice = v + v;
-    const Floats3 squares = twice * v;
-    const Floats3 turns = twice * w;
-    const Floats3 pairs(twice.y * v.z, twice.z * v.x, twice.x * v.y);
-    x = {1.0F - squares.y - squares.z, pairs.z + turns.z, pairs.y - turns.y};
-    y = {pairs.z - turns.z, 1.0F - squares.x - squares.z, pairs.x + turns.x};
-    z = {pairs.y + turns.y, pairs.x - turns.x, 1.0F - squares.x - squares.y};
-  }
-
-  TERRAZZO_LANEWISE Floats3 toLocal(const Floats3& a) const { return {dot(x, a), dot(y, a), dot(z, a)}; }
-  TERRAZZO_LANEWISE Floats3 fromLocal(const Floats3& a) const { return x * a.x + y * a.y + z * a.z; }
-};
 
 // The rates are zero in lanes that did not show, so nothing in those changes.
 class Adam {

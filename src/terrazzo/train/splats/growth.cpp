@@ -7,6 +7,41 @@
 #include "terrazzo/train/splats/columns.h"
 
 namespace terrazzo::train::splat {
+namespace {
+
+// As shares of the run.
+constexpr double kGrowthEvery = 0.005;
+constexpr double kFullAt = 0.6;
+constexpr double kGrowthEnds = 0.8;
+
+constexpr size_t kFewestStepsAGrowth = 50;
+constexpr double kFadingAStep = 5e-5;  // of opacity, so that what no view needs is cleared away
+
+}  // namespace
+
+bool GrowthRounds::areOver(const Stage& stage) { return stage.progress > kGrowthEnds; }
+
+std::optional<Growth> GrowthRounds::due(const Stage& stage, size_t views) {
+  const size_t steps = stage.step - lastStep;
+  const double share = stage.progress - lastProgress;
+  if (stage.betweenViews || steps < kFewestStepsAGrowth || share < kGrowthEvery || areOver(stage)) return std::nullopt;
+  const double grown = std::min(1.0, stage.progress / kFullAt);
+  const double target =
+      glm::mix(static_cast<double>(std::min(seeds, stage.budget)), static_cast<double>(stage.budget), grown);
+  lastStep = stage.step;
+  lastProgress = stage.progress;
+  return Growth{
+      .target = static_cast<size_t>(target),
+      .steps = static_cast<float>(steps),
+      .maxIdleSteps = 2.0F * static_cast<float>(views),
+      .fading = static_cast<float>(kFadingAStep * std::min(static_cast<double>(steps), 200.0) * (1 - stage.progress))};
+}
+
+void GrowthRounds::keep(Archive& archive) {
+  archive.count("seeds", seeds);
+  archive.count("grown_at_step", lastStep);
+  archive.number("grown_at_progress", lastProgress);
+}
 
 size_t Growth::roomBeside(size_t survivors) const {
   constexpr double kMostGrowth = 0.3;

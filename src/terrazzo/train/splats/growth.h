@@ -2,8 +2,10 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 
 #include "terrazzo/train/lane_table.h"
+#include "terrazzo/train/schedule.h"
 
 namespace terrazzo::train::splat {
 
@@ -16,6 +18,20 @@ struct Growth {
   float fading;        // for taking from every opacity, so that what the views do not hold up goes
 
   size_t roomBeside(size_t survivors) const;
+};
+
+// When to grow, and by how much.
+struct GrowthRounds {
+  size_t seeds = 0;
+  size_t lastStep = 0;
+  double lastProgress = 0;
+
+  static bool areOver(const Stage& stage);
+
+  // A round that it returns counts as done.
+  std::optional<Growth> due(const Stage& stage, size_t views);
+
+  void keep(Archive& archive);
 };
 
 // Ages every splat, and returns the rows of those that stay.

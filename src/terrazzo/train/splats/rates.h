@@ -2,6 +2,13 @@
 
 namespace terrazzo::train::splat {
 
+// As shares of the extent.
+inline constexpr double kNearPlane = 1e-6;
+inline constexpr double kSmallestScale = 1e-7;
+inline constexpr double kLargestScale = 10;
+
+inline constexpr float kBroadSize = 1.5F;  // in pixels
+
 // The lengths of Adam's steps, and the limits of what they change.
 struct Rates {
   float moveByDepth;  // times its depth; the two are added

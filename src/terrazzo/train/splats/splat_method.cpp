@@ -7,22 +7,6 @@
 #include "terrazzo/render/cpu/no_denormals.h"
 
 namespace terrazzo::train::splat {
-namespace {
-
-// As shares of the extent.
-constexpr double kNearPlane = 1e-6;
-constexpr double kSmallestScale = 1e-7;
-constexpr double kLargestScale = 10;
-
-// As shares of the run.
-constexpr double kGrowthEvery = 0.005;
-constexpr double kFullAt = 0.6;
-constexpr double kGrowthEnds = 0.8;
-
-constexpr size_t kFewestStepsAGrowth = 50;
-constexpr double kFadingAStep = 5e-5;  // of opacity, so that what no view needs is cleared away
-
-}  // namespace
 
 SplatMethod::SplatMethod(const Workspace& workspace, const Kind& kind)
     : workspace_(workspace), kind_(kind), table_(columnCount(kind.firstSh, workspace.settings.learnedShDegree())) {}
@@ -36,14 +20,12 @@ void SplatMethod::start(std::span<const Seed> seeds) {
     startShape(seeds[row], row);
   }
   settle({}, 0, table_);
-  seeds_ = seeds.size();
+  rounds_.seeds = seeds.size();
 }
 
 void SplatMethod::keep(Archive& archive) {
   archive.table(kind_.name, table_);
-  archive.count("seeds", seeds_);
-  archive.count("grown_at_step", grownAtStep_);
-  archive.number("grown_at_progress", grownAtProgress_);
+  rounds_.keep(archive);
 }
 
 const Frame& SplatMethod::draw(const Camera& camera, const Stage& stage, cpu::Detail detail) {
@@ -55,7 +37,10 @@ const Frame& SplatMethod::draw(const Camera& camera, const Stage& stage, cpu::De
 
 cpu::MotionGradient SplatMethod::learn(const cpu::FrameGradient& gradient, const Stage& stage) {
   const cpu::MotionGradient motion = renderer_.backward(gradient, learner(ratesAt(stage), stage, *packed_));
-  if (!stage.betweenViews) growIfDue(stage);
+  if (const std::optional<Growth> growth = rounds_.due(stage, workspace_.views)) {
+    packed_.reset();
+    grow(*growth, stage);
+  }
   return motion;
 }
 
@@ -78,24 +63,6 @@ Rates SplatMethod::ratesAt(const Stage& stage) const {
           .minLogScale = static_cast<float>(std::log(kSmallestScale * workspace_.extent)),
           .maxLogScale = static_cast<float>(std::log(kLargestScale * workspace_.extent)),
           .onlyBroad = stage.betweenViews};
-}
-
-void SplatMethod::growIfDue(const Stage& stage) {
-  const size_t steps = stage.step - grownAtStep_;
-  const double share = stage.progress - grownAtProgress_;
-  if (steps < kFewestStepsAGrowth || share < kGrowthEvery || stage.progress > kGrowthEnds) return;
-  const double grown = std::min(1.0, stage.progress / kFullAt);
-  const double target =
-      glm::mix(static_cast<double>(std::min(seeds_, stage.budget)), static_cast<double>(stage.budget), grown);
-  packed_.reset();
-  grow(
-      {.target = static_cast<size_t>(target),
-       .steps = static_cast<float>(steps),
-       .maxIdleSteps = 2.0F * static_cast<float>(workspace_.views),
-       .fading = static_cast<float>(kFadingAStep * std::min(static_cast<double>(steps), 200.0) * (1 - stage.progress))},
-      stage);
-  grownAtStep_ = stage.step;
-  grownAtProgress_ = stage.progress;
 }
 
 void SplatMethod::packAll() {

@@ -54,15 +54,12 @@ class SplatMethod : public Method {
 
  private:
   Rates ratesAt(const Stage& stage) const;
-  void growIfDue(const Stage& stage);
   void packAll();
 
   const Workspace& workspace_;
   Kind kind_;
   LaneTable table_;
-  size_t seeds_ = 0;
-  size_t grownAtStep_ = 0;
-  double grownAtProgress_ = 0;
+  GrowthRounds rounds_;
 
   std::optional<cpu::PackedSplats> packed_;
   cpu::DifferentiableRenderer renderer_;

@@ -1,0 +1,19 @@
+// Neural anchors in a safetensors file, which docs/anchors.md describes.
+#pragma once
+
+#include "terrazzo/io/file.h"
+#include "terrazzo/io/save_options.h"
+#include "terrazzo/model/asset.h"
+
+namespace terrazzo {
+
+inline constexpr int kAnchorsFileVersion = 1;
+
+bool looksLikeAnchors(const InputFile& file);
+
+Asset readAnchors(const InputFile& file);
+
+// Takes one instance, which nothing moves.
+Losses writeAnchors(OutputFile& file, std::span<const Instance> instances, const SaveOptions& options);
+
+}  // namespace terrazzo

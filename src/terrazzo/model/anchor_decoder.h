@@ -1,0 +1,82 @@
+// The three networks that turn an anchor into Gaussians for a view: their layout, and the decoding in plain doubles.
+#pragma once
+
+#include <array>
+
+#include "terrazzo/model/anchors.h"
+#include "terrazzo/model/gaussians.h"
+
+namespace terrazzo {
+namespace decoder {
+
+// The weights are the rows of one matrix: for each network, those of its hidden units and then of its outputs. The
+// last of a layer's inputs is always 1, so the last column holds the biases.
+inline constexpr int kWidth = 32;
+inline constexpr int kHiddenUnits = kWidth - 1;
+
+// The first layer reads the feature, the direction of view and 1.
+inline constexpr int kFeatures = Anchors::kLogScale;
+static_assert(kFeatures + 3 + 1 == kWidth);
+
+enum Network { kOpacity, kColor, kShape };
+inline constexpr std::array kNetworks{kOpacity, kColor, kShape};
+
+// For each splat in turn. Those of the shape are three of scale, and then a quaternion's w - 1, x, y and z.
+inline constexpr std::array kOutputsEach{1, 3, 7};
+
+// An output is held within this before a sigmoid or a tanh.
+inline constexpr float kLargestLogit = 15;
+
+// The outputs of the networks before this one. Network 3 gives all of them.
+constexpr int firstOutput(int network, int splatsEach) { return std::array{0, 1, 4, 11}[network] * splatsEach; }
+constexpr int firstRow(int network, int splatsEach) {
+  return network * kHiddenUnits + firstOutput(network, splatsEach);
+}
+constexpr size_t weightCount(int splatsEach) { return size_t{kWidth} * firstRow(kNetworks.size(), splatsEach); }
+
+// One network's outputs for a feature. `direction` is a unit vector from the camera to the anchor.
+using Outputs = std::array<double, size_t{kOutputsEach[kShape]} * Anchors::kMostSplatsEach>;
+Outputs run(const Anchors& anchors, Network network, std::span<const float> feature, const Vec3d& direction);
+
+}  // namespace decoder
+
+// A grain for loops that decode in doubles.
+inline constexpr size_t kAnchorsPerTask = 256;
+
+// The factor on the opacities of a level, at a distance from the camera in the model's units.
+double levelShare(const Anchors& anchors, int level, double distance);
+
+// One anchor as it looks along one direction. Each function gives a value for each of its splats.
+class AnchorLook {
+ public:
+  template <class Value>
+  using Each = std::array<Value, Anchors::kMostSplatsEach>;
+
+  AnchorLook(const Anchors& anchors, size_t anchor, const Vec3d& direction)
+      : anchors_(anchors), anchor_(anchor), direction_(direction) {}
+
+  // Along its mean sight, or along +Z if it has none.
+  AnchorLook(const Anchors& anchors, size_t anchor);
+
+  const Vec3d& direction() const { return direction_; }
+
+  Each<double> opacities() const;  // 0 for a splat that is not drawn
+  Each<Vec3d> colors() const;
+
+  // Sets its splats from `first` on: all but their SH over degree 0. `share` multiplies their opacities.
+  void store(Gaussians& splats, size_t first, double share = 1) const;
+
+ private:
+  decoder::Outputs run(decoder::Network network) const {
+    return decoder::run(anchors_, network, anchors_.rowOf(anchor_), direction_);
+  }
+
+  const Anchors& anchors_;
+  size_t anchor_;
+  Vec3d direction_;
+};
+
+// Each anchor's splats as they look along its mean sight, without SH. Those that are not drawn have no opacity.
+Gaussians usualGaussiansOf(const Anchors& anchors);
+
+}  // namespace terrazzo

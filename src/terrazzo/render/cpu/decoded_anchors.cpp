@@ -1,0 +1,53 @@
+#include "terrazzo/render/cpu/decoded_anchors.h"
+
+#include <bit>
+#include <cmath>
+
+#include "terrazzo/core/parallel.h"
+#include "terrazzo/render/cpu/cull.h"
+#include "terrazzo/render/cpu/no_denormals.h"
+
+namespace terrazzo::cpu {
+
+void DecodedAnchors::place(const PackedAnchors& packed, const Mat3d& cameraFromModel, const Placement& placement,
+                           const View& view) {
+  const double stretch = largestStretch(cameraFromModel);
+  draw_ = {.packed = &packed,
+           .placement = placement,
+           .turnFromCamera = glm::transpose(orthogonalFactor(cameraFromModel)),
+           .log2Farthest = static_cast<float>(std::log2(packed.model->farthest * stretch)),
+           .parallel = view.parallel,
+           .margin = static_cast<float>(packed.model->margin.value_or(0) * stretch)};
+}
+
+void DecodedAnchors::useProxy(const DepthPyramid& proxy, float margin) {
+  draw_.proxy = &proxy;
+  draw_.extraMargin = std::max(0.0F, draw_.margin - margin);
+}
+
+void DecodedAnchors::decode(const Draws& draws, uint32_t index, std::vector<VisibleGroup>& visible,
+                            GroupCounts& counts) {
+  constexpr size_t kBatchesATask = 32;
+  const Anchors& model = *draw_.packed->model;
+  groups_.clear();
+  cullGroups(draws, draw_.packed->bounds, draw_.placement, index, groups_, counts,
+             {.dropsHidden = !draws.view.onlyHidden});
+  chosen_.clear();
+  chooseAnchors(draw_, draws, groups_, chosen_);
+
+  const size_t each = model.splatsEach;
+  if (const size_t needed = batches() * each; needed > splats_.bounds.size())
+    splats_ = PackedSplats(SplatShape::Gaussian, std::vector<uint32_t>((needed + needed / 2) * kLanes), 0, false);
+  splats_.antialiased = model.antialiased;
+  drawnSplats_.makeRoom(batches());
+  parallelRanges(batches(), kBatchesATask, [this, each](size_t begin, size_t end) {
+    const NoDenormals noDenormals;
+    for (size_t i = begin; i < end; ++i) drawnSplats_[i] = decodeBatch(draw_, batch(i), i * each, splats_);
+  });
+  for (size_t i = 0; i < batches(); ++i) {
+    for (uint32_t left = drawnSplats_[i]; left != 0; left &= left - 1)
+      visible.push_back({index, static_cast<uint32_t>(i * each + std::countr_zero(left))});
+  }
+}
+
+}  // namespace terrazzo::cpu

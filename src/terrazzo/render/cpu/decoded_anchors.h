@@ -1,0 +1,58 @@
+// The stage between cull and project for anchors: those that culling kept become packed Gaussians.
+#pragma once
+
+#include "terrazzo/render/cpu/draws.h"
+#include "terrazzo/render/cpu/pool.h"
+
+namespace terrazzo::cpu {
+
+// A model of anchors as one camera sees it.
+struct AnchorDraw {
+  const PackedAnchors* packed;
+  Placement placement;
+  Mat3 turnFromCamera;  // into the frame of the decoder's directions
+  float log2Farthest;   // in the camera's units
+  bool parallel;
+  float margin;               // the model's, in the camera's units
+  const DepthPyramid* proxy;  // null unless they are culled by their centres
+  float extraMargin;          // beyond what that has in it
+};
+
+// Keeps its memory from frame to frame. Splat s of the anchors of batch b is group b * splatsEach + s.
+class DecodedAnchors {
+ public:
+  // Its address is the same in every frame.
+  const PackedSplats& splats() const { return splats_; }
+
+  // A frame calls these in this order. The second is only for anchors with a margin, and an occluder that has `margin`.
+  void place(const PackedAnchors& packed, const Mat3d& cameraFromModel, const Placement& placement, const View& view);
+  void useProxy(const DepthPyramid& proxy, float margin);
+  // Appends the groups of splats() that have something to draw, and counts the groups of anchors.
+  void decode(const Draws& draws, uint32_t index, std::vector<VisibleGroup>& visible, GroupCounts& counts);
+
+  // All of the last frame.
+  const AnchorDraw& draw() const { return draw_; }
+  size_t count() const { return chosen_.size(); }
+  size_t batches() const { return groupsFor(count()); }
+  std::span<const int32_t> batch(size_t index) const {
+    return {chosen_.begin() + index * kLanes, std::min<size_t>(kLanes, count() - index * kLanes)};
+  }
+
+  DepthPyramid ownPyramid;
+
+ private:
+  AnchorDraw draw_{};
+  std::vector<VisibleGroup> groups_;
+  Pool<int32_t> chosen_;
+  Buffer<uint32_t> drawnSplats_;  // of each batch, a bit for each of its groups
+  PackedSplats splats_{SplatShape::Gaussian, {}, 0, false};
+};
+
+// Appends the anchors of `groups` that are in view, not hidden, and of a level that shows.
+void chooseAnchors(const AnchorDraw& draw, const Draws& draws, std::span<const VisibleGroup> groups,
+                   Pool<int32_t>& chosen);
+
+// Up to sixteen anchors. Returns a bit for each group that it wrote, from `firstGroup` on.
+uint32_t decodeBatch(const AnchorDraw& draw, std::span<const int32_t> anchors, size_t firstGroup, PackedSplats& splats);
+
+}  // namespace terrazzo::cpu

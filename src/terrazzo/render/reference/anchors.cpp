@@ -1,0 +1,23 @@
+// Every anchor is decoded for the camera, and drawn as Gaussians.
+#include "terrazzo/model/anchor_decoder.h"
+#include "terrazzo/render/reference/primitive.h"
+
+namespace terrazzo::reference {
+
+void addPrimitives(const Anchors& anchors, const Placement& placement, std::vector<Primitive>& primitives) {
+  const Mat3d linear(placement.cameraFromModel);
+  const Mat3d turnFromCamera = glm::transpose(orthogonalFactor(linear));
+  const bool parallel = placement.pass.camera.lens.projection == Projection::Orthographic;
+  Gaussians splats{.antialiased = anchors.antialiased};
+  splats.resize(anchors.size() * anchors.splatsEach);
+  for (size_t anchor = 0; anchor < anchors.size(); ++anchor) {
+    const Vec3d center = transformPoint(placement.cameraFromModel, anchors.positions[anchor]);
+    const double distance = parallel ? 0 : glm::length(center);
+    const Vec3d sight = parallel ? Vec3d(0, 0, 1) : distance > 0 ? center / distance : center;
+    const double share = levelShare(anchors, anchors.levels[anchor], distance / largestStretch(linear));
+    AnchorLook(anchors, anchor, turnFromCamera * sight).store(splats, anchor * anchors.splatsEach, share);
+  }
+  addPrimitives(splats, placement, primitives);
+}
+
+}  // namespace terrazzo::reference

@@ -1,0 +1,182 @@
+#include "terrazzo/train/anchors/anchor_method.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <utility>
+
+#include "terrazzo/core/error.h"
+#include "terrazzo/model/anchor_decoder.h"
+#include "terrazzo/render/cpu/no_denormals.h"
+#include "terrazzo/train/anchors/backward.h"
+#include "terrazzo/train/anchors/growth.h"
+#include "terrazzo/train/anchors/seeding.h"
+#include "terrazzo/train/splats/rates.h"
+
+namespace terrazzo::train {
+namespace anchor {
+namespace {
+
+constexpr double kUsualMargin = 0.04;  // of the extent
+
+class AnchorMethod final : public Method {
+ public:
+  explicit AnchorMethod(const Workspace& workspace) : workspace_(workspace) {
+    const TrainSettings& settings = workspace.settings;
+    scaffold_.model.antialiased = settings.antialiased;
+    scaffold_.startDecoder(settings.splatsAnAnchor(), Random(settings.seed, Random::kShapes, 0));
+  }
+
+  void start(std::span<const Seed> seeds) override {
+    seed(seeds, workspace_, scaffold_);
+    farthest_ = scaffold_.model.farthest;
+    rounds_.seeds = scaffold_.size();
+  }
+
+  void keep(Archive& archive) override {
+    scaffold_.keep(archive);
+    rounds_.keep(archive);
+    archive.number("farthest", farthest_);
+    if (!(farthest_ > 0)) throw Error("is damaged at 'farthest'");
+    size_t sites = sites_.size();
+    archive.length("sites", sites, sizeof(ProxySite));
+    sites_.resize(sites);
+    archive.records("sites.values", std::span(sites_));
+  }
+
+  // Levels come in as the views grow to their full size, so each is learned when its cells have their pixels.
+  const Frame& draw(const Camera& camera, const Stage& stage, cpu::Detail detail) override {
+    Anchors& model = scaffold_.model;
+    model.farthest = static_cast<float>(farthest_ / stage.reduction);
+    model.margin = margin();
+    if (!packed_) {
+      std::vector<uint32_t> order(model.size());
+      std::iota(order.begin(), order.end(), 0);
+      packed_.emplace(model, order);
+      fixed_ = workspace_.fixed;
+      if (workspace_.proxy) {
+        const Mat4d worldFromModel = composeTransform(workspace_.origin, Quatd(1, 0, 0, 0), Vec3d(1));
+        fixed_.occluders.push_back({workspace_.proxy, worldFromModel, *model.margin});
+      }
+    }
+    return renderer_.draw({.packed = &decoded_.splats(),
+                           .origin = workspace_.origin,
+                           .nearPlane = splat::kNearPlane * workspace_.extent,
+                           .anchors = &*packed_,
+                           .decoded = &decoded_},
+                          fixed_, camera, detail);
+  }
+
+  void notice(const FrameAndPhoto& both, const Stage& stage) override {
+    if (!workspace_.proxy || !workspace_.settings.proxyGrowth || splat::GrowthRounds::areOver(stage)) return;
+    const Mesh& proxy = std::get<Mesh>(*workspace_.proxy);
+    if (!caster_) caster_.emplace(proxy.positions, proxy.triangles);
+    findProxySites(both, *caster_, workspace_.origin, sites_);
+  }
+
+  cpu::MotionGradient learn(const cpu::FrameGradient& gradient, const Stage& stage) override {
+    setStepSizes(stage);
+    const cpu::MotionGradient motion =
+        backward_.run(renderer_, decoded_, gradient, stage.betweenViews ? splat::kBroadSize : 0,
+                      [&](const AnchorGradient& own) { update(own, stage); });
+    packed_->encloseGroups();
+    if (stage.betweenViews) return motion;  // its loss would dwarf the photographs' in the weights, which all share
+    {
+      const cpu::NoDenormals noDenormals;
+      adamStep(backward_.byWeights(), weightSizes_, scaffold_.weightMoments.data(), scaffold_.model.weights);
+    }
+    if (const std::optional<splat::Growth> growth = rounds_.due(stage, workspace_.views)) {
+      packed_.reset();
+      grow({.growth = *growth,
+            .withAllLevels = stage.reduction == 1,
+            .sites = std::exchange(sites_, {}),
+            .proxyCell = kPatchSide * workspace_.extent / usualFocal(workspace_),
+            .random = Random(workspace_.settings.seed, Random::kGrowth, stage.step)},
+           scaffold_);
+    }
+    return motion;
+  }
+
+  void dropWorkingMemory() override {
+    packed_.reset();
+    caster_.reset();
+    decoded_ = {};
+    renderer_ = {};
+    backward_ = {};
+  }
+
+  size_t count() const override { return scaffold_.size(); }
+
+  Model model() const override {
+    Anchors model = scaffold_.model;
+    model.farthest = static_cast<float>(farthest_);
+    model.margin = margin();
+    return model;
+  }
+
+ private:
+  std::optional<float> margin() const {
+    if (!workspace_.proxy) return std::nullopt;
+    return workspace_.settings.proxyMargin.value_or(kUsualMargin * workspace_.extent);
+  }
+
+  void setStepSizes(const Stage& stage) {
+    using namespace decoder;
+    constexpr float kLargest = 100;
+    const auto logOf = [&](double share) {
+      return std::clamp(static_cast<float>(std::log(share * workspace_.extent)), -Anchors::kLargestLog,
+                        Anchors::kLargestLog);
+    };
+    const Anchors& model = scaffold_.model;
+    const double settling = std::pow(0.1, stage.progress) * stage.cooling;
+    rowSizes_.resize(model.rowLength());
+    rowSizes_.boost = 3;  // in a large scene an anchor has few turns
+    rowSizes_.set(Anchors::kFeature, kFeatures, 0.015 * stage.cooling, -kLargest, kLargest);
+    rowSizes_.set(Anchors::kFeature, 3, 0.02 * stage.cooling, -kLargest, kLargest);
+    rowSizes_.set(Anchors::kLogScale, 4, 0.01 * stage.cooling, logOf(splat::kSmallestScale),
+                  logOf(splat::kLargestScale));
+    rowSizes_.set(Anchors::kOffsets, size_t{3} * model.splatsEach, 0.06 * settling, -kLargest, kLargest);
+    rowSizes_.rates[Anchors::kLogSpread] = static_cast<float>(0.01 * settling);
+    weightSizes_.resize(model.weights.size());
+    weightSizes_.set(0, model.weights.size(), 0.003 * settling, -kLargest, kLargest);
+  }
+
+  void update(const AnchorGradient& gradient, const Stage& stage) {
+    constexpr float kSightMemory = 0.99F;
+    const size_t anchor = gradient.anchor;
+    adamStep(gradient.row, rowSizes_, scaffold_.momentsOf(anchor), scaffold_.model.rowOf(anchor));
+    packed_->measureLane(anchor / cpu::kLanes, anchor % cpu::kLanes);
+    if (stage.betweenViews) return;
+    History& history = scaffold_.histories[anchor];
+    history.largestArea = std::max(history.largestArea, gradient.area);
+    std::ranges::transform(history.scores, gradient.scores, history.scores.begin(), std::plus<>());
+    history.sightWeight = kSightMemory * history.sightWeight + gradient.area;
+    const float share = gradient.area / history.sightWeight;
+    history.distance = glm::mix(history.distance, gradient.distance, share);
+    scaffold_.model.sights[anchor] = glm::mix(scaffold_.model.sights[anchor], gradient.direction, share);
+  }
+
+  const Workspace& workspace_;
+  Scaffold scaffold_;
+  double farthest_ = 1;  // of the model, once the views have their full size
+  splat::GrowthRounds rounds_;
+  std::vector<ProxySite> sites_;  // since the last round
+
+  DrawList fixed_;  // with the proxy
+  StepSizes rowSizes_;
+  StepSizes weightSizes_;
+  std::optional<RayCaster> caster_;
+  std::optional<cpu::PackedAnchors> packed_;
+  cpu::DecodedAnchors decoded_;
+  cpu::DifferentiableRenderer renderer_;
+  AnchorBackward backward_;
+};
+
+}  // namespace
+}  // namespace anchor
+
+std::unique_ptr<Method> makeAnchorMethod(const Workspace& workspace) {
+  return std::make_unique<anchor::AnchorMethod>(workspace);
+}
+
+}  // namespace terrazzo::train

@@ -1,0 +1,20 @@
+// A round of growth: anchors that no longer show are taken away, and new ones are put where the error is.
+#pragma once
+
+#include "terrazzo/train/anchors/proxy_sites.h"
+#include "terrazzo/train/anchors/scaffold.h"
+#include "terrazzo/train/splats/growth.h"
+
+namespace terrazzo::train::anchor {
+
+struct Round {
+  splat::Growth growth;
+  bool withAllLevels;  // until then, the fine ones wait unseen, and are not idle
+  std::vector<ProxySite> sites;
+  double proxyCell;  // the side of those in which sites are counted
+  Random random;
+};
+
+void grow(Round round, Scaffold& scaffold);
+
+}  // namespace terrazzo::train::anchor

@@ -1,0 +1,34 @@
+// Adam on a run of values that all learn in the same steps: an anchor's row, or the decoder's weights.
+#pragma once
+
+#include <span>
+#include <vector>
+
+namespace terrazzo::train::anchor {
+
+// For each value of a run.
+struct StepSizes {
+  std::vector<float> rates;
+  std::vector<float> lowest;
+  std::vector<float> highest;
+  float boost = 0;  // the first step is this many lengths longer; that falls by a factor of e in 25 steps
+
+  void resize(size_t count) {
+    for (std::vector<float>* values : {&rates, &lowest, &highest}) values->resize(count);
+  }
+  void set(size_t first, size_t count, double rate, float low, float high) {
+    for (size_t i = first; i < first + count; ++i) {
+      rates[i] = static_cast<float>(rate);
+      lowest[i] = low;
+      highest[i] = high;
+    }
+  }
+};
+
+// The floats of Adam's state for a run: the means, the mean squares, and what the weights in each sum to.
+constexpr size_t momentCount(size_t values) { return 2 * values + 2; }
+
+// The length of `values` is a multiple of 16.
+void adamStep(std::span<const float> gradient, const StepSizes& sizes, float* moments, std::span<float> values);
+
+}  // namespace terrazzo::train::anchor

@@ -1,0 +1,58 @@
+#include <cmath>
+
+#include "terrazzo/train/anchors/optimizer.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "terrazzo/train/anchors/optimizer_kernel.cpp"
+#include <hwy/foreach_target.h>
+
+#include "terrazzo/train/splats/adam-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace terrazzo::train::anchor::HWY_NAMESPACE {
+namespace {
+
+using namespace splat::HWY_NAMESPACE;
+
+TERRAZZO_LANEWISE void storeUnaligned(const Floats& values, float* to) {
+  TERRAZZO_EACH_PART hn::StoreU(values.part[i], kFloat, to + ptrdiff_t{i} * kPartLanes);
+}
+
+}  // namespace
+
+void adamStep(std::span<const float> gradient, const StepSizes& sizes, float* moments, std::span<float> values) {
+  float* const squares = moments + values.size();
+  float& meanWeight = squares[values.size()];
+  float& squareWeight = squares[values.size() + 1];
+  meanWeight += (1 - meanWeight) * kMeanRate;
+  squareWeight += (1 - squareWeight) * kSquareRate;
+  float youth = 1 - squareWeight;
+  for (int i = 0; i < 3; ++i) youth *= youth;
+  const float correction = (1 + sizes.boost * youth) * std::sqrt(squareWeight) / meanWeight;
+  for (size_t i = 0; i < values.size(); i += kLanes) {
+    const Floats slope = loadUnaligned(&gradient[i]);
+    const Floats mean = mix(loadUnaligned(moments + i), slope, kMeanRate);
+    const Floats square = mix(loadUnaligned(squares + i), slope * slope, kSquareRate);
+    storeUnaligned(mean, moments + i);
+    storeUnaligned(square, squares + i);
+    const Floats step = mean * roughInverseSqrt(square + kTiny) * (loadUnaligned(&sizes.rates[i]) * correction);
+    storeUnaligned(
+        clamp(loadUnaligned(&values[i]) - step, loadUnaligned(&sizes.lowest[i]), loadUnaligned(&sizes.highest[i])),
+        &values[i]);
+  }
+}
+
+}  // namespace terrazzo::train::anchor::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace terrazzo::train::anchor {
+
+HWY_EXPORT(adamStep);
+
+void adamStep(std::span<const float> gradient, const StepSizes& sizes, float* moments, std::span<float> values) {
+  HWY_DYNAMIC_DISPATCH(adamStep)(gradient, sizes, moments, values);
+}
+
+}  // namespace terrazzo::train::anchor
+#endif

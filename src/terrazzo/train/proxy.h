@@ -1,0 +1,17 @@
+// The mesh behind which anchors are culled as they learn.
+#pragma once
+
+#include "terrazzo/io/dataset.h"
+#include "terrazzo/train/method.h"
+
+namespace terrazzo::train {
+
+// Its positions and faces.
+Mesh relativeTo(const Vec3d& origin, const Occluder& occluder);
+
+// From the depth maps; or else from the points, if they are dense; or else from a short run of Gaussians. It is
+// relative to the workspace's origin. Throws Error.
+Mesh automaticProxy(const Dataset& dataset, const Workspace& workspace, size_t cacheBytes,
+                    const ProgressListener& listener);
+
+}  // namespace terrazzo::train

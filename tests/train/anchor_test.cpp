@@ -1,0 +1,168 @@
+// The backward pass through the anchors' networks, and where new anchors are put.
+#include <gmock/gmock.h>
+
+#include "support/random_anchors.h"
+#include "support/shapes.h"
+#include "terrazzo/core/parallel.h"
+#include "terrazzo/model/anchor_decoder.h"
+#include "terrazzo/render/renderer.h"
+#include "terrazzo/train/anchors/backward.h"
+#include "terrazzo/train/anchors/growth.h"
+#include "train/each_target.h"
+#include "train/finite_differences.h"
+
+namespace terrazzo::test {
+namespace {
+
+namespace anchor = train::anchor;
+
+class AnchorGradients : public testing::TestWithParam<cpu::Detail> {
+ protected:
+  void SetUp() override {
+    for (Vec3& position : model.positions) position *= 0.7F;
+    weights_ = base_ = drawReference(model);
+    train::Random random(1, train::Random::kSeeds, 0);
+    for (FloatImage* layer : {&weights_.color, &weights_.depth, &weights_.surface}) {
+      for (size_t i = 0; i < layer->values.size(); ++i) {
+        const bool counts = layer == &weights_.color || base_.color.values[i / layer->channels * 4 + 3] > 0.5F;
+        layer->values[i] = counts ? 2 * random.unit() - 0.7F : 0;
+      }
+    }
+  }
+
+  double slopeAlong(std::vector<float> Anchors::*values, size_t index) const {
+    constexpr float kStep = 1.0F / 1024;
+    const auto drawAt = [&](float step) {
+      Anchors nudged = model;
+      (nudged.*values)[index] += step;
+      return drawReference(nudged);
+    };
+    return weightedChange(drawAt(-kStep), base_, drawAt(kStep), weights_, false) / kStep;
+  }
+
+  // Its rows and weights are the gradients over them.
+  Anchors byBackwardPass() const {
+    const cpu::PackedAnchors packed(model);
+    cpu::DecodedAnchors decoded;
+    cpu::DifferentiableRenderer renderer;
+    renderer.draw({.packed = &decoded.splats(), .nearPlane = 1e-4, .anchors = &packed, .decoded = &decoded}, {},
+                  camera_, GetParam());
+    Anchors slopes = model;
+    std::ranges::fill(slopes.rows, 0);
+    anchor::AnchorBackward backward;
+    backward.run(renderer, decoded, weights_, 0, [&](const anchor::AnchorGradient& own) {
+      std::ranges::copy(own.row, slopes.rowOf(own.anchor).begin());
+    });
+    std::ranges::copy(backward.byWeights(), slopes.weights.begin());
+    return slopes;
+  }
+
+  Anchors model = randomAnchors(6, 24, 2);  // more than a batch, even without those of the level that does not show
+
+ private:
+  cpu::FrameGradient drawReference(const Anchors& anchors) const {
+    const bool surface = GetParam() == cpu::Detail::Surface;
+    return valuesOf(reference_->render(
+        {{{share(anchors)}}}, camera_,
+        {.color = false, .floatColor = true, .depth = surface, .normal = surface, .spread = surface}));
+  }
+
+  std::unique_ptr<Renderer> reference_ = Renderer::create(Backend::Reference);
+  Camera camera_ = Camera::lookAt({0.5, -0.4, -3}, {0, 0, 0}, {0.1, -1, 0}, 0.7, 22, 19);
+  cpu::FrameGradient base_;
+  cpu::FrameGradient weights_;
+};
+
+TEST_P(AnchorGradients, MatchFiniteDifferencesOfTheReference) {
+  struct Slope {
+    std::vector<float> Anchors::*values;
+    size_t index;
+    double expected;
+  };
+  std::vector<Slope> slopes;
+  withThreads(1, [&] {
+    // The strides reach every column of the rows, and every row and column of the weights.
+    for (const auto& [values, stride] : {std::pair(&Anchors::rows, 5), std::pair(&Anchors::weights, 17)}) {
+      for (size_t i = 0; i < (model.*values).size(); i += stride) slopes.push_back({values, i, slopeAlong(values, i)});
+    }
+  });
+  EXPECT_GT(std::ranges::count_if(slopes, [](const Slope& slope) { return std::abs(slope.expected) > 0.05; }), 150);
+  onEachSimdTarget([&] {
+    const Anchors found = byBackwardPass();
+    for (const auto& [values, index, expected] : slopes) {
+      EXPECT_NEAR((found.*values)[index], expected, 0.005 + 0.01 * std::abs(expected))
+          << (values == &Anchors::rows ? "rows" : "weights") << " at " << index;
+    }
+  });
+}
+
+INSTANTIATE_TEST_SUITE_P(, AnchorGradients, testing::Values(cpu::Detail::Color, cpu::Detail::Surface));
+
+TEST(ProxySites, AreOnTheProxyBehindPatchesWithOverThreeTimesTheMeanError) {
+  const Camera camera = frontCamera(32, 32);
+  Photo photo{.color = {32, 32, 4}, .camera = camera};
+  std::ranges::fill(photo.color.values, 255);
+  FloatImage drawn(32, 32, 4);
+  std::ranges::fill(drawn.values, 1);
+  // The mean of the sixteen patches is 0.1.
+  *drawn.pixel(3, 4) -= 0.33F;
+  *drawn.pixel(12, 20) -= 0.27F;
+  *drawn.pixel(29, 29) -= 1;  // which misses the proxy
+  const Mesh proxy = rectangle({0, 0}, {24, 24}, 4);
+  std::vector<anchor::ProxySite> sites;
+  anchor::findProxySites({drawn, photo, camera, Vec3(1), Vec3(0)}, RayCaster(proxy.positions, proxy.triangles),
+                         Vec3d(0), sites);
+  ASSERT_EQ(sites.size(), 1U);
+  EXPECT_LT(glm::distance(sites[0].position, Vec3d((Vec2d(3.5, 4.5) - camera.principal) / 16.0, 4)), 1e-5);
+  EXPECT_NEAR(sites[0].side, 0.5, 1e-5);
+}
+
+class AnchorGrowth : public testing::Test {
+ protected:
+  // Twenty anchors that have all shown, each in its own cell of level 1.
+  void SetUp() override {
+    scaffold.startDecoder(2, round.random);
+    scaffold.model.farthest = 100;
+    for (int i = 0; i < 20; ++i) {
+      scaffold.plant({Vec3(i, 0, 0) + 0.5F, Mat3(0.01F), kRed, Vec3(0, 0, 1)}, 1, round.random);
+      scaffold.histories.back() = {.distance = 25, .largestArea = 10};
+    }
+  }
+
+  std::vector<int> levelsNear(const Vec3& place) const {
+    std::vector<int> levels;
+    for (size_t i = 0; i < scaffold.size(); ++i) {
+      if (glm::distance(scaffold.model.positions[i], place) < 0.4F) levels.push_back(scaffold.model.levels[i]);
+    }
+    return levels;
+  }
+
+  anchor::Scaffold scaffold;
+  anchor::Round round{.growth = {.target = 100, .steps = 50, .maxIdleSteps = 40},
+                      .withAllLevels = true,
+                      .proxyCell = 1,
+                      .random = train::Random(0, train::Random::kGrowth, 0)};
+};
+
+TEST_F(AnchorGrowth, IdleAnchorsGoAndStrainedSplatsGetFinerOnesAsFarAsTheirLevelsShow) {
+  scaffold.histories[0].largestArea = 0;
+  scaffold.histories[1].scores[0] = scaffold.histories[2].scores[0] = 1;
+  scaffold.histories[2].distance = 60;
+  grow(round, scaffold);
+  EXPECT_THAT(levelsNear({0.5, 0.5, 0.5}), testing::IsEmpty());
+  EXPECT_THAT(levelsNear({1.5, 0.5, 0.5}), testing::UnorderedElementsAre(1, 2));
+  EXPECT_THAT(levelsNear({2.5, 0.5, 0.5}), testing::ElementsAre(1));
+  EXPECT_EQ(scaffold.size(), 20U);
+}
+
+TEST_F(AnchorGrowth, ACellOfTheProxyTakesAtMostFour) {
+  for (int i = 0; i < 9; ++i) round.sites.push_back({{5.5, 7.5, 0.5}, {0, 0, -1}, kBlue, {0, 0, 0.1}, 0.1, 1.0 + i});
+  for (int rounds = 0; rounds < 3; ++rounds) {
+    for (anchor::History& history : scaffold.histories) history.largestArea = 10;
+    grow(round, scaffold);
+  }
+  EXPECT_THAT(levelsNear({5.5, 7.5, 0.5}), testing::UnorderedElementsAre(1, 2, 3, 4));
+}
+
+}  // namespace
+}  // namespace terrazzo::test

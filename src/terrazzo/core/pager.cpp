@@ -63,7 +63,6 @@ char* mappedScratchFile(const std::filesystem::path& folder, size_t bytes) {
   }
   if (memory == MAP_FAILED)
     throw FileError(folder, "cannot hold pages of memory: " + std::generic_category().message(error));
-  madvise(memory, bytes, MADV_RANDOM);  // or one touch may bring in megabytes, faster than they can be sent back
   return static_cast<char*>(memory);
 }
 
@@ -76,6 +75,16 @@ class Pager::Watcher : public std::enable_shared_from_this<Watcher> {
     limit_ = now.all - now.ofFiles + static_cast<size_t>(kWorkingShare * cap_);
   }
 
+  // Waits while another thread does so, which keeps this one from reading in more.
+  void keepToCap() {
+    const std::scoped_lock lock(mutex_);
+    for (size_t laps = 0; laps < 2 && !arrays_.empty() && residence().all > limit_;) laps += dropNextPages() ? 0 : 1;
+  }
+
+  // Of the last pager that had to put an array in a file.
+  static inline std::atomic<std::weak_ptr<Watcher>> paging;
+  static inline std::atomic<int> pagedArrays = 0;
+
   std::shared_ptr<void> allocate(size_t bytes) {
     const std::scoped_lock lock(mutex_);
     if (bytes == 0 || static_cast<double>(unpaged_ + bytes) <= kUnpagedShare * cap_) {
@@ -86,6 +95,8 @@ class Pager::Watcher : public std::enable_shared_from_this<Watcher> {
     }
     char* memory = mappedScratchFile(folder_, bytes);
     arrays_[memory] = bytes;
+    paging = weak_from_this();
+    ++pagedArrays;
     if (!thread_.joinable()) thread_ = std::jthread([this](const std::stop_token& stop) { watch(stop); });
     return {memory, [self = shared_from_this()](char* own) { self->unmap(own); }};
   }
@@ -94,13 +105,11 @@ class Pager::Watcher : public std::enable_shared_from_this<Watcher> {
   void unmap(char* memory) {
     const std::scoped_lock lock(mutex_);
     munmap(memory, arrays_.extract(memory).mapped());
+    --pagedArrays;
   }
 
   void watch(const std::stop_token& stop) {
-    for (; !stop.stop_requested(); std::this_thread::sleep_for(kLookEvery)) {
-      const std::scoped_lock lock(mutex_);
-      for (size_t laps = 0; laps < 2 && !arrays_.empty() && residence().all > limit_;) laps += dropNextPages() ? 0 : 1;
-    }
+    for (; !stop.stop_requested(); std::this_thread::sleep_for(kLookEvery)) keepToCap();
   }
 
   // As the hand of a clock, so those that it reaches have been in for longest. Their content stays in the file. Returns
@@ -134,6 +143,14 @@ class Pager::Watcher : public std::enable_shared_from_this<Watcher> {
 
 Pager::Pager(std::filesystem::path folder, size_t capBytes)
     : watcher_(std::make_shared<Watcher>(std::move(folder), capBytes)) {}
+
+void Pager::keepToCap() {
+  constexpr auto kPause = std::chrono::microseconds(50);
+  thread_local std::chrono::steady_clock::time_point last;
+  if (Watcher::pagedArrays == 0 || std::chrono::steady_clock::now() - last < kPause) return;
+  if (const std::shared_ptr<Watcher> watcher = Watcher::paging.load().lock()) watcher->keepToCap();
+  last = std::chrono::steady_clock::now();
+}
 
 std::shared_ptr<void> Pager::allocateBytes(size_t bytes) const {
   return watcher_ ? watcher_->allocate(bytes) : ordinaryMemory(bytes, {});

@@ -28,6 +28,10 @@ class Pager {
     return {{static_cast<T*>(memory.get()), count}, memory};
   }
 
+  // One touch may bring in megabytes, so busy threads would outrun the one that watches. Each calls this between its
+  // tasks. It costs nothing unless an array is paged.
+  static void keepToCap();
+
  private:
   class Watcher;
 

@@ -8,6 +8,8 @@
 #include <algorithm>
 #include <atomic>
 
+#include "terrazzo/core/pager.h"
+
 namespace terrazzo {
 
 void withThreads(int threads, const std::function<void()>& work) {
@@ -24,7 +26,10 @@ void parallelTasks(size_t count, const std::function<void(size_t, int)>& body) {
   const int workers = static_cast<int>(std::min<size_t>(count, threadCount()));
   std::atomic<size_t> next = 0;
   const auto work = [&](int worker) {
-    for (size_t task = next++; task < count; task = next++) body(task, worker);
+    for (size_t task = next++; task < count; task = next++) {
+      Pager::keepToCap();
+      body(task, worker);
+    }
   };
   if (workers <= 1) return work(0);
   // Isolated, so that a caller that holds a lock never picks up other work that wants the same lock.

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "terrazzo/core/pager.h"
 #include "terrazzo/io/binary.h"
 #include "terrazzo/io/json.h"
 #include "terrazzo/io/text.h"
@@ -36,7 +37,11 @@ void writeTensors(OutputFile& file, std::span<const TensorView> tensors, const T
   appendValue<uint64_t>(length, text.size());
   file.write(length);
   file.write(asBytes(text));
-  for (const TensorView& tensor : tensors) file.write(tensor.bytes);
+  constexpr size_t kPartBytes = size_t{4} << 20;  // a tensor may be paged
+  for (const TensorView& tensor : tensors) {
+    for (ByteView rest = tensor.bytes; !rest.empty(); Pager::keepToCap())
+      file.write(takeBytes(rest, std::min(kPartBytes, rest.size())));
+  }
 }
 
 void saveTensors(const std::filesystem::path& path, std::span<const TensorView> tensors,

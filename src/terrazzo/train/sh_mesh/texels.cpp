@@ -57,6 +57,7 @@ bool isKnown(const LearnedTexels& texels, size_t face) {
 // known.
 bool fillFace(const LearnedTexels& texels, size_t face, std::vector<glm::ivec2>& front) {
   const TexelLayout& layout = *texels.texture.layout;
+  Pager::keepToCap();
   front.clear();
   layout.forEachTexel(face, [&](uint32_t texel, int column, int row) {
     const auto isOpen = [&](const glm::ivec2& step) { return layout.pointAt(face, column + step.x, row + step.y) < 0; };
@@ -114,8 +115,10 @@ void fillUnseenTexels(const LearnedTexels& texels) {
   constexpr size_t kProbes = 10'000;
   const TexelLayout& layout = *texels.texture.layout;
   TexelMean overall;
-  for (size_t i = 0; i < kProbes && layout.texelCount() > 0; ++i)
+  for (size_t i = 0; i < kProbes && layout.texelCount() > 0; ++i) {
+    Pager::keepToCap();
     overall.add(texels, i * layout.texelCount() / kProbes, 1);
+  }
   std::vector<size_t> left;
   for (size_t face = 0; face < layout.grids().size(); ++face) {
     if (!isKnown(texels, face)) left.push_back(face);

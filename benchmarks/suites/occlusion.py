@@ -50,7 +50,7 @@ def measure(harness: Harness) -> Iterator[Figure]:
 
     model, cameras = capture(harness, "playbot")
     proxy = harness.generated(
-        "playbot-proxy.ply", lambda path: harness.terrazzo("mesh", model, "-o", path, "--faces", "5000")
+        "playbot-occluder.ply", lambda path: harness.terrazzo("mesh", model, "-o", path, "--faces", "5000")
     )
     scene = with_occluder(harness, model, proxy)
     whole, culled = harness.interleave(harness.bench(model, cameras), harness.bench(scene, cameras))

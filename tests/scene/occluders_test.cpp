@@ -29,6 +29,8 @@ TEST_F(Occluders, DoNothingWhileLightMayGetThroughTheirObject) {
                                     R"("splat_scale": 0.9)", R"("cutouts": [{"shape": "box"}])"}) {
     const Scene scene = loadObjects("{" + setting + R"(, "children": [{"file": "a.obj", "occluder": "a.obj"}]})");
     EXPECT_TRUE(scene.drawList().occluders.empty()) << setting;
+    const Scene below = loadObjects(R"({"occluder": "a.obj", "children": [{"file": "a.obj", )" + setting + "}]}");
+    EXPECT_TRUE(below.drawList().occluders.empty()) << setting;
   }
 }
 

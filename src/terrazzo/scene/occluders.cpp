@@ -3,8 +3,22 @@
 #include "terrazzo/core/error.h"
 #include "terrazzo/core/median.h"
 #include "terrazzo/io/asset_file.h"
+#include "terrazzo/scene/walk.h"
 
 namespace terrazzo {
+namespace {
+
+// With all that is below it.
+bool isShownWhole(const SceneObject& object, const ObjectState& state) {
+  const Style& style = state.style;
+  const bool isWhole = state.visible && !object.deform && style.cutouts.empty() &&
+                       std::min({state.opacity, style.opacityScale, style.splatScale}) >= 1;
+  return isWhole && std::ranges::all_of(object.children, [&](const SceneObject& child) {
+           return isShownWhole(child, stateOf(child, state));
+         });
+}
+
+}  // namespace
 
 // A proxy strays from its surface by a share of its faces' size, however large the scene is.
 double usualOccluderMargin(const Mesh& mesh) {
@@ -34,9 +48,7 @@ std::shared_ptr<const Occluder> loadOccluder(const std::filesystem::path& file, 
 
 void addOccluder(const PlacedObject& placed, std::vector<Occluder>& occluders) {
   const SceneObject& object = placed.object;
-  const Style& style = placed.style;
-  if (!object.loadedOccluder || object.deform || !style.cutouts.empty()) return;
-  if (std::min({placed.opacity, style.opacityScale, style.splatScale}) < 1) return;
+  if (!object.loadedOccluder || !isShownWhole(object, placed)) return;
   const Occluder& own = *object.loadedOccluder;
   occluders.push_back(
       {own.mesh, placed.worldFromObject * own.worldFromMesh, object.occluderMargin.value_or(own.margin), placed.id});

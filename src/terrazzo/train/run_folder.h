@@ -12,7 +12,7 @@ class RunFolder {
   static constexpr const char* kOpaqueModel = "model.glb";
   static constexpr const char* kTexturedModel = "model.safetensors";
   static constexpr const char* kAnchorModel = "model.anchors.safetensors";
-  static constexpr const char* kProxy = "proxy.ply";
+  static constexpr const char* kProxy = "model.proxy.ply";
   static constexpr const char* kBackdrop = "backdrop.safetensors";
   static constexpr const char* kResidual = "residual";  // a run of its own
   static constexpr const char* kCheckpoint = "checkpoint.safetensors";

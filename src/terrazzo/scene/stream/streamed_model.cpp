@@ -14,7 +14,9 @@ StreamedModel::StreamedModel(const InputFile& file) : sog(file) {
   Asset asset = sog.load(sog.levels() - 1, StreamedSog::Parts::OneALeaf);
   asset.format = formatToRead(file).name;
   coarsest = std::make_shared<const Asset>(std::move(asset));
-  bytesASplat = kShapeBytes + kCoefficientBytes * shCoefficientCount(sog.shDegree());
+  int degree = sog.shDegree();  // its files may differ
+  for (const Asset::Part& part : coarsest->parts) degree = std::max(degree, std::get<Gaussians>(*part.model).shDegree);
+  bytesASplat = kShapeBytes + kCoefficientBytes * shCoefficientCount(degree);
   for (const StreamedSog::Leaf& stored : sog.leaves()) {
     // The file does not say how large its splats are. The coarsest are about the largest.
     const auto& splats = std::get<Gaussians>(*coarsestOf(leaves.size()));

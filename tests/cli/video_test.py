@@ -159,7 +159,7 @@ class Sequences(WithFiles):
             "--lens zoom": "fisheye or equirectangular",
             "--fov 180": "under 180",
             "--lens orthographic --fov 40": "only a pinhole or a fisheye",
-            "--debug-view heat": "wireframe or overdraw",
+            "--debug-view heat": "overdraw or hidden",
         }.items():
             with self.subTest(options):
                 result = self.attempt(f"render square.ply -o out {options}")

@@ -109,6 +109,7 @@ TEST_P(Occlusion, RefusesWhatCannotHide) {
 // Enough splats for opaque meshes to be worth a depth pass, on a grid at depth 12.
 Gaussians crowd() {
   std::vector<Splat> splats;
+  splats.reserve(260UL * 260);
   for (int i = 0; i < 260 * 260; ++i)
     splats.push_back({.position = Vec3(i % 260 - 130, i / 260 - 130, 100) * 0.12F, .sigma = Vec3(0.03F)});
   return gaussiansOf(splats);

@@ -1,3 +1,5 @@
+#include <fmt/core.h>
+
 #include <map>
 
 #include "scene_folder.h"
@@ -122,7 +124,7 @@ TEST_F(Streamed, ASmallCacheForgetsAndGivesTheSamePictures) {
   std::string objects;
   for (const std::string name : {"0", "1", "2", "3"}) {
     copy(wall_, folder_ / name, std::filesystem::copy_options::recursive);
-    objects += R"({"file": ")" + name + R"(", "translation": [)" + name + "e2, 0, 0]},";
+    objects += fmt::format(R"({{"file": "{0}", "translation": [{0}e2, 0, 0]}},)", name);
   }
   const auto path = folder_.write("row.json", sceneOf(objects + "{}"));
   const Scene small = loadStreamedScene({&path, 1}, Streaming{.cacheMb = 1});

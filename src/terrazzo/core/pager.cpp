@@ -19,7 +19,7 @@ namespace terrazzo {
 namespace {
 
 // The rest of the cap is for what is read in between two looks.
-constexpr double kWorkingShare = 0.7;
+constexpr double kWorkingShare = 0.8;
 constexpr auto kLookEvery = std::chrono::microseconds(500);
 
 // Arrays stay in ordinary memory until they add up to this share of the cap.

@@ -43,6 +43,7 @@ std::vector<Seed> widened(std::span<const Seed> given) {
   constexpr double kRadiusBySpacing = 0.7;
   std::vector<Seed> seeds(given.begin(), given.end());
   std::vector<Vec3d> positions;
+  positions.reserve(seeds.size());
   for (const Seed& seed : seeds) positions.emplace_back(seed.position);
   const std::vector<double> spacings = findSpacings(positions, kNeighbours, {}).ofPoint;
   const double widest = 2 * median(spacings);
@@ -62,6 +63,7 @@ Mat3 axesOf(const Seed& seed) {
 
 double usualFocal(const Workspace& workspace) {
   std::vector<double> focals;
+  focals.reserve(workspace.cameras.size());
   for (const Camera& camera : workspace.cameras) focals.push_back(camera.focal.y);
   return median(focals);
 }

@@ -25,6 +25,7 @@ Box bulkOf(const Gaussians& splats) {
   Box box;
   for (int axis = 0; axis < 3; ++axis) {
     std::vector<float> values;
+    values.reserve(splats.size());
     for (const Vec3& position : splats.positions) values.push_back(position[axis]);
     std::ranges::sort(values);
     box.min[axis] = values[values.size() / 200];

@@ -32,8 +32,10 @@ void parallelTasks(size_t count, const std::function<void(size_t, int)>& body) {
     }
   };
   if (workers <= 1) return work(0);
+  // Without a context of its own, an exception in an outer loop would end this one early, and it would seem to be done.
+  tbb::task_group_context context(tbb::task_group_context::isolated);
   // Isolated, so that a caller that holds a lock never picks up other work that wants the same lock.
-  tbb::this_task_arena::isolate([&] { tbb::parallel_for(0, workers, work, tbb::simple_partitioner()); });
+  tbb::this_task_arena::isolate([&] { tbb::parallel_for(0, workers, work, tbb::simple_partitioner(), context); });
 }
 
 void parallelRanges(size_t count, size_t grain, const std::function<void(size_t, size_t)>& body) {

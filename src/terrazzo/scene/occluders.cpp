@@ -18,8 +18,6 @@ bool isShownWhole(const SceneObject& object, const ObjectState& state) {
          });
 }
 
-}  // namespace
-
 // A proxy strays from its surface by a share of its faces' size, however large the scene is.
 double usualOccluderMargin(const Mesh& mesh) {
   constexpr double kShareOfEdge = 0.25;
@@ -34,6 +32,8 @@ double usualOccluderMargin(const Mesh& mesh) {
   }
   return edges.empty() ? 0 : kShareOfEdge * median(edges);
 }
+
+}  // namespace
 
 std::shared_ptr<const Occluder> loadOccluder(const std::filesystem::path& file, const LoadOptions& options) {
   const Asset asset = loadAsset(file, options);

@@ -6,9 +6,6 @@
 
 namespace terrazzo {
 
-// In its own units, for a mesh whose owner names no margin.
-double usualOccluderMargin(const Mesh& mesh);
-
 // For SceneObject::loadedOccluder. Throws FileError if the file cannot be read or has no triangles.
 std::shared_ptr<const Occluder> loadOccluder(const std::filesystem::path& file, const LoadOptions& options = {});
 

@@ -157,13 +157,13 @@ class Run {
   void begin() {
     Stopwatch stopwatch;
     DrawList fixed = kind().texturesMesh && settings_.meshes.empty() ? meshOfDepthMaps() : scene_.drawList();
-    if (kind().texturesMesh) scene_ = {.up = scene_.up};  // the model takes the place of the mesh
-    const auto isMesh = [](const Instance& instance) { return std::holds_alternative<Mesh>(*instance.model); };
-    if (kind().texturesMesh && !std::ranges::all_of(fixed.instances, isMesh) &&
-        std::ranges::any_of(fixed.instances, isMesh))
-      warn("only meshes are textured, so the splats or points of --mesh are left out");
-    if (!kind().texturesMesh && fixed.lighting &&
-        std::ranges::any_of(fixed.lighting->directional, [](auto& light) { return !!light.shadow; })) {
+    if (kind().texturesMesh) {
+      scene_ = {.up = scene_.up};  // the model takes the place of the mesh
+      const auto isMesh = [](const Instance& instance) { return std::holds_alternative<Mesh>(*instance.model); };
+      if (!std::ranges::all_of(fixed.instances, isMesh) && std::ranges::any_of(fixed.instances, isMesh))
+        warn("only meshes are textured, so the splats or points of --mesh are left out");
+    } else if (fixed.lighting &&
+               std::ranges::any_of(fixed.lighting->directional, [](auto& light) { return !!light.shadow; })) {
       warn("shadows are not drawn in training, so the model learns them and they are then drawn twice");
     }
     Workspace workspace{.settings = settings_, .fixed = std::move(fixed), .pager = pager_};

@@ -55,6 +55,7 @@ GroupCounts DepthPass::list(const Draws& draws, std::optional<uint32_t> id) {
 
 // Moves what was found among the clusters.
 void DepthPass::rank(const Draws& draws) {
+  if (found_.empty()) return;
   for (const VisibleGroup& group : found_) {
     const MeshDraw& draw = draws.meshes.draws[group.draw];
     const Placement& placement = draw.placement;

@@ -201,7 +201,8 @@ void Draws::findWhatMayHide() {
   constexpr size_t kSplatsATriangleDrawn = 4;
   work = 0;
   opaqueMeshes.clear();
-  for (uint32_t index = 0; index < firstOccluder && learned_ == nullptr; ++index) {
+  if (learned_ != nullptr) return;
+  for (uint32_t index = 0; index < firstOccluder; ++index) {
     if (pass_->instances[index].opacity == 0) continue;
     const auto& kind = remembered_[index].packed->kind;
     if (const auto* own = std::get_if<PackedSplats>(&kind)) work += own->bounds.size();

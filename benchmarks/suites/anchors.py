@@ -12,7 +12,7 @@ from suites.triangle_splats import shortfall
 from towns import town
 
 CAPTURE_RUN = ("--downscale", "2", "--iterations", "2000")
-TOWN_RUN = ("--method", "anchors", "--iterations", "2000", "--budget", "150000")
+TOWN_RUN = ("--method", "anchors", "--iterations", "6000", "--budget", "250000")
 MARGINS = (0.1, 0.3, 0.6, 1.0)  # in metres, as in the paper
 USUAL_MARGIN = 0.3
 

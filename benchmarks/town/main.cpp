@@ -123,7 +123,7 @@ void generate(const std::vector<std::string>& words) {
     throw std::runtime_error(kUsage);
   const bool isDataset = words[0] == "dataset";
   Settings settings{{"blocks", 5}, {"seed", 1}, {"sh", 0}, {"views", 12}, {"width", 1280}};
-  if (isDataset) settings = {{"blocks", 4}, {"seed", 1}, {"sh", 0}, {"views", 288}, {"width", 320}};
+  if (isDataset) settings = {{"blocks", 5}, {"seed", 1}, {"sh", 0}, {"views", 1008}, {"width", 320}};
   for (const std::string& word : std::span(words).subspan(3)) {
     const auto setting = settings.find(word.substr(0, word.find('=')));
     if (setting == settings.end() || setting->first == word) throw std::runtime_error(kUsage);

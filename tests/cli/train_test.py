@@ -44,13 +44,27 @@ def pose(index):
     return np.column_stack([right, np.cross(back, right), back, 4 * back])
 
 
-def photograph(matrix):
-    """Three balls, ray traced here, so that nothing of the program makes its own target."""
-    across = (np.arange(4 * SIDE) + 0.5) / (4 * SIDE) - 0.5
+def rays_of(matrix, side):
+    across = (np.arange(side) + 0.5) / side - 0.5
     x, y = np.meshgrid(across, across)
     rays = np.stack([x / 2, -y / 2, -np.ones_like(x)], axis=-1) @ matrix[:, :3].T
-    rays /= np.linalg.norm(rays, axis=-1, keepdims=True)
-    pixels = np.zeros((*x.shape, 4), np.uint8)
+    return rays / np.linalg.norm(rays, axis=-1, keepdims=True)
+
+
+def depth_map(matrix):
+    """In millimetres."""
+    rays = rays_of(matrix, SIDE)
+    nearest = np.full((SIDE, SIDE), np.inf)
+    for center, radius, _ in BALLS:
+        inside = radius**2 - np.sum(np.cross(rays, center - matrix[:, 3]) ** 2, axis=-1)
+        nearest = np.minimum(nearest, np.where(inside > 0, rays @ (center - matrix[:, 3]) - abs(inside) ** 0.5, np.inf))
+    return Image.fromarray(np.nan_to_num(-1000 * nearest * (rays @ matrix[:, 2]), posinf=0).astype(np.uint16))
+
+
+def photograph(matrix):
+    """Three balls, ray traced here, so that nothing of the program makes its own target."""
+    rays = rays_of(matrix, 4 * SIDE)
+    pixels = np.zeros((*rays.shape[:2], 4), np.uint8)
     for center, radius, color in sorted(BALLS, key=lambda ball: -np.linalg.norm(ball[0] - matrix[:, 3])):
         pixels[np.linalg.norm(np.cross(rays, center - matrix[:, 3]), axis=-1) < radius] = (*color, 255)
     return Image.fromarray(pixels).resize((SIDE, SIDE), Image.BOX)
@@ -149,6 +163,25 @@ class TrainTest(ProgramTest):
             for model in ("run", resumed)
         )
         self.assertLess(behind, alone)
+
+    def assert_automatic_proxy_lies_on_the_balls(self):
+        self.succeed("train data -o run --method anchors --proxy auto --iterations 4 --budget 200")
+        self.succeed("convert run/model.proxy.ply -o proxy.obj")
+        lines = (self.folder / "proxy.obj").read_text().splitlines()
+        points = np.array([line.split()[1:4] for line in lines if line.startswith("v ")], float)
+        gaps = np.abs([np.linalg.norm(points - center, axis=1) - radius for center, radius, _ in BALLS])
+        self.assertLess(np.median(gaps.min(axis=0)), 0.12)  # two pixels
+        self.assertEqual(set(gaps.argmin(axis=0)), {0, 1, 2})
+
+    def test_an_automatic_proxy_comes_from_a_first_run(self):
+        self.assert_automatic_proxy_lies_on_the_balls()
+
+    def test_an_automatic_proxy_comes_from_depth_maps(self):
+        for index, frame in enumerate(self.frames):
+            frame["depth_file_path"] = f"{index:02}-depth.png"
+            depth_map(pose(index)).save(self.folder / "data" / frame["depth_file_path"])
+        self.write_frames()
+        self.assert_automatic_proxy_lies_on_the_balls()
 
     def test_opaque_triangles_score_the_same_in_every_format(self):
         trained = self.report("train data -o run --method triangles --opaque --iterations 600 --budget 400")

@@ -46,6 +46,14 @@ TEST_P(AnchorDrawing, ColourFollowsTheDirectionInTheModel) {
   EXPECT_TRUE(pixelIs(picture(), 16, 16, 0.6 * Vec4d(0.5, 0.5, 0.5, 1)));
 }
 
+TEST_P(AnchorDrawing, TheFeatureHasAnOpacityOfItsOwn) {
+  Anchors anchors = loneAnchor(1);
+  anchors.rows[Anchors::kOffsets] = 0;
+  anchors.rows[3] = std::atanh(0.8F) - std::atanh(0.6F);
+  add(anchors, translation({0, 0, 4}));
+  EXPECT_TRUE(pixelIs(picture(), 16, 16, 0.8 * Vec4d(0.5, 0.5, 0.5, 1)));
+}
+
 TEST_P(AnchorDrawing, ALevelFadesOutOverOneDoublingOfDistance) {
   const auto alphaAt = [&](int level, double distance, double scale = 1) {
     Anchors anchors = loneAnchor(level);

@@ -155,13 +155,19 @@ TEST_F(AnchorGrowth, IdleAnchorsGoAndStrainedSplatsGetFinerOnesAsFarAsTheirLevel
   EXPECT_EQ(scaffold.size(), 20U);
 }
 
-TEST_F(AnchorGrowth, ACellOfTheProxyTakesAtMostFour) {
-  for (int i = 0; i < 9; ++i) round.sites.push_back({{5.5, 7.5, 0.5}, {0, 0, -1}, kBlue, {0, 0, 0.1}, 0.1, 1.0 + i});
+TEST_F(AnchorGrowth, ACellOfTheProxyTakesAtMostEight) {
+  for (int i = 0; i < 12; ++i) round.sites.push_back({{5.5, 7.5, 0.5}, {0, 0, -1}, kBlue, {0, 0, 0.01}, 0.1, 1.0 + i});
   for (int rounds = 0; rounds < 3; ++rounds) {
     for (anchor::History& history : scaffold.histories) history.largestArea = 10;
     grow(round, scaffold);
   }
-  EXPECT_THAT(levelsNear({5.5, 7.5, 0.5}), testing::UnorderedElementsAre(1, 2, 3, 4));
+  EXPECT_THAT(levelsNear({5.5, 7.5, 0.5}), testing::UnorderedElementsAre(1, 2, 3, 4, 5, 6, 7, 8));
+}
+
+TEST_F(AnchorGrowth, ASproutHasTheOpacityThatItIsGiven) {
+  scaffold.plant({.axes = Mat3(1), .color = kRed, .parent = 0, .opacity = 0.7}, 1, round.random);
+  const auto opacities = AnchorLook(scaffold.model, 20).opacities();
+  EXPECT_NEAR((std::atanh(opacities[0]) + std::atanh(opacities[1])) / 2, std::atanh(0.7), 1e-5);
 }
 
 }  // namespace

@@ -49,7 +49,7 @@ TEST(DepthSweep, GivesNothingWhereASilhouetteLeavesNoRoom) {
   EXPECT_FALSE(train::DepthSweep(glimpses, 0, 3).depthAt({48, 48}, 0.5));
 }
 
-TEST(Backdrop, HasTheSkysColourAndLiesOnlyAheadOfOpaquePhotographs) {
+TEST(Backdrop, HasTheSkysColourAndIsMadeOnlyIfEveryPhotographIsOpaque) {
   const auto sky = [](const Vec3d& /*point*/) { return Vec3(0.2F, 0.4F, 1); };
   const std::vector<Glimpse> opaque = {glimpseFrom(0, sky)};
   const std::vector<train::Seed> seeds = train::backdropSeeds(opaque, {}, Vec3d(0), 100, 1000);
@@ -59,7 +59,7 @@ TEST(Backdrop, HasTheSkysColourAndLiesOnlyAheadOfOpaquePhotographs) {
     EXPECT_GT(seed.position.z, 0);
     EXPECT_LT(glm::distance(seed.color, Vec3(0.2F, 0.4F, 1)), 0.01);
   }
-  const std::vector<Glimpse> clear = {glimpseFrom(0, sky, true)};
+  const std::vector<Glimpse> clear = {glimpseFrom(0, sky), glimpseFrom(0, sky, true)};
   EXPECT_TRUE(train::backdropSeeds(clear, {}, Vec3d(0), 100, 1000).empty());
 }
 

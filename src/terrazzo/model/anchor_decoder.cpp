@@ -54,17 +54,19 @@ AnchorLook::AnchorLook(const Anchors& anchors, size_t anchor) : AnchorLook(ancho
 AnchorLook::Each<double> AnchorLook::opacities() const {
   const decoder::Outputs outputs = run(decoder::kOpacity);
   Each<double> result{};
-  for (int splat = 0; splat < anchors_.splatsEach; ++splat) result[splat] = std::max(0.0, std::tanh(outputs[splat]));
+  const double own = anchors_.rowOf(anchor_)[decoder::kOwnOpacity];
+  for (int splat = 0; splat < anchors_.splatsEach; ++splat)
+    result[splat] = std::max(0.0, std::tanh(outputs[splat] + own));
   return result;
 }
 
-// The first three values of the feature are added to each colour's logits, so a new anchor can be given a colour.
 AnchorLook::Each<Vec3d> AnchorLook::colors() const {
   const decoder::Outputs outputs = run(decoder::kColor);
   Each<Vec3d> result{};
   for (int splat = 0; splat < anchors_.splatsEach; ++splat) {
     for (int channel = 0; channel < 3; ++channel)
-      result[splat][channel] = decoder::sigmoid(outputs[3 * splat + channel] + anchors_.rowOf(anchor_)[channel]);
+      result[splat][channel] =
+          decoder::sigmoid(outputs[3 * splat + channel] + anchors_.rowOf(anchor_)[decoder::kOwnColor + channel]);
   }
   return result;
 }

@@ -18,6 +18,10 @@ inline constexpr int kHiddenUnits = kWidth - 1;
 inline constexpr int kFeatures = Anchors::kLogScale;
 static_assert(kFeatures + 3 + 1 == kWidth);
 
+// Values of the feature that are also added to the outputs of all its splats. So an anchor can be given a colour and an
+// opacity, and learns them without waiting for the weights.
+enum OwnLogit { kOwnColor = 0, kOwnOpacity = 3, kOwnLogits = 4 };
+
 enum Network { kOpacity, kColor, kShape };
 inline constexpr std::array kNetworks{kOpacity, kColor, kShape};
 

@@ -23,7 +23,7 @@ class BareParts {
     for (size_t index = 0; index < glimpses_.size(); ++index) {
       const Glimpse& glimpse = glimpses_[index];
       const std::optional<glm::ivec2> pixel = glimpse.pixelOf(place, margin);
-      if (!pixel || glimpse.photo->hasAlpha || glimpse.contentAt(*pixel) != Glimpse::kUnexplained) continue;
+      if (!pixel || glimpse.contentAt(*pixel) != Glimpse::kUnexplained) continue;
       const glm::ivec2 cell = *pixel / cellSide(glimpse);
       if (*taken_[index].pixel(cell.x, cell.y) != 0) continue;
       for (int channel = 0; channel < 3; ++channel) channels[channel].push_back(glimpse.colorAt(*pixel)[channel]);
@@ -46,6 +46,8 @@ std::vector<Seed> backdropSeeds(std::span<const Glimpse> glimpses, std::span<con
   constexpr double kSphere = 4 * std::numbers::pi;
   constexpr double kSeedsDownAView = 4;
   constexpr double kRadiusBySpacing = 0.8;  // leaves no gaps
+  // One photograph with a clear sky shows that there is none, though others may have no sky in view.
+  if (std::ranges::any_of(glimpses, [](const Glimpse& glimpse) { return glimpse.photo->hasAlpha; })) return {};
   const Camera& camera = glimpses.front().camera();
   const double spacing = 2 * std::atan(camera.height / camera.focal.y / 2) / kSeedsDownAView;
   const auto count = static_cast<size_t>(std::min(static_cast<double>(most), kSphere / (spacing * spacing)));

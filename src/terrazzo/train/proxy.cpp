@@ -25,12 +25,13 @@ Instance cloudOf(std::span<const DatasetPoint> points, const Vec3d& origin) {
 
 Instance firstRun(const Dataset& dataset, const Workspace& workspace, size_t cacheBytes,
                   const ProgressListener& listener) {
+  constexpr int kFewestSteps = 300;  // fewer give a haze with no surface
   constexpr int kMostSteps = 2000;
   constexpr int kShareOfTheRun = 4;
   const TrainSettings& given = workspace.settings;
   TrainSettings settings{.seed = given.seed, .shDegree = 0, .distortionWeight = 0.01, .normalWeight = 1e-4};
   settings.iterations =
-      std::clamp(given.iterations.value_or(TrainSettings::kMaxIterations) / kShareOfTheRun, 1, kMostSteps);
+      std::clamp(given.iterations.value_or(TrainSettings::kMaxIterations) / kShareOfTheRun, kFewestSteps, kMostSteps);
   if (given.minutes) settings.minutes = *given.minutes / (2 * kShareOfTheRun);
   Trainer trainer({.settings = settings, .fixed = workspace.fixed}, dataset.views, cacheBytes);
   trainer.start(dataset.points, true, listener);

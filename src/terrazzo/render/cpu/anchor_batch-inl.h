@@ -141,11 +141,12 @@ struct AnchorBatch {
 
   // Each needs its network to have run. The opacity is a tanh, so it may be negative.
   TERRAZZO_LANEWISE Floats opacityOf(int splat) const {
-    return 2.0F * sigmoid(2.0F * Floats(outputs[outputIndex(decoder::kOpacity, splat)])) - 1.0F;
+    const Floats logit = Floats(outputs[outputIndex(decoder::kOpacity, splat)]) + row[decoder::kOwnOpacity];
+    return 2.0F * sigmoid(2.0F * logit) - 1.0F;
   }
 
   TERRAZZO_LANEWISE Floats3 colorOf(int splat) const {
-    return sigmoids(loadVector(outputs + outputIndex(decoder::kColor, splat)) + loadVector(row));
+    return sigmoids(loadVector(outputs + outputIndex(decoder::kColor, splat)) + loadVector(row + decoder::kOwnColor));
   }
 
   TERRAZZO_LANEWISE DecodedShape shapeOf(int splat) const {

@@ -132,11 +132,15 @@ class AnchorMethod final : public Method {
     rowSizes_.resize(model.rowLength());
     rowSizes_.boost = 3;  // in a large scene an anchor has few turns
     rowSizes_.set(Anchors::kFeature, kFeatures, 0.015 * stage.cooling, -kLargest, kLargest);
-    rowSizes_.set(Anchors::kFeature, 3, 0.02 * stage.cooling, -kLargest, kLargest);
-    rowSizes_.set(Anchors::kLogScale, 4, 0.01 * stage.cooling, logOf(splat::kSmallestScale),
+    rowSizes_.set(kOwnColor, 3, 0.02 * stage.cooling, -kLargest, kLargest);
+    rowSizes_.set(kOwnOpacity, 1, 0.01 * stage.cooling, -kLargest, kLargest);
+    rowSizes_.set(Anchors::kLogScale, 4, 0.02 * stage.cooling, logOf(splat::kSmallestScale),
                   logOf(splat::kLargestScale));
-    rowSizes_.set(Anchors::kOffsets, size_t{3} * model.splatsEach, 0.06 * settling, -kLargest, kLargest);
+    rowSizes_.set(Anchors::kOffsets, size_t{3} * model.splatsEach, 0.08 * settling, -kLargest, kLargest);
     rowSizes_.rates[Anchors::kLogSpread] = static_cast<float>(0.01 * settling);
+    // A backdrop learns only its colour, so it has no holes where no photograph looks.
+    backdropSizes_ = rowSizes_;
+    std::fill(backdropSizes_.rates.begin() + kOwnOpacity, backdropSizes_.rates.end(), 0);
     weightSizes_.resize(model.weights.size());
     weightSizes_.set(0, model.weights.size(), 0.003 * settling, -kLargest, kLargest);
   }
@@ -144,7 +148,11 @@ class AnchorMethod final : public Method {
   void update(const AnchorGradient& gradient, const Stage& stage) {
     constexpr float kSightMemory = 0.99F;
     const size_t anchor = gradient.anchor;
-    adamStep(gradient.row, rowSizes_, scaffold_.momentsOf(anchor), scaffold_.model.rowOf(anchor));
+    const bool isBackdrop = scaffold_.model.levels[anchor] == 0;
+    // Full steps from only its rim would take a backdrop's colour anywhere.
+    const float shownShare = std::min(1.0F, gradient.area / (gradient.size * gradient.size + 1));
+    adamStep(gradient.row, isBackdrop ? backdropSizes_ : rowSizes_, scaffold_.momentsOf(anchor),
+             scaffold_.model.rowOf(anchor), isBackdrop ? shownShare * shownShare : 1);
     packed_->measureLane(anchor / cpu::kLanes, anchor % cpu::kLanes);
     if (stage.betweenViews) return;
     History& history = scaffold_.histories[anchor];
@@ -164,6 +172,7 @@ class AnchorMethod final : public Method {
 
   DrawList fixed_;  // with the proxy
   StepSizes rowSizes_;
+  StepSizes backdropSizes_;
   StepSizes weightSizes_;
   std::optional<RayCaster> caster_;
   std::optional<cpu::PackedAnchors> packed_;

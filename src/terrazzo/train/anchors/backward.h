@@ -15,6 +15,7 @@ struct AnchorGradient {
   Vec3 direction;
   float distance;
   float area;                                          // that its splats show, in pixels
+  float size;                                          // of its largest splat, in pixels
   std::array<float, Anchors::kMostSplatsEach> scores;  // of each splat: how much it would gain from being several
 };
 

@@ -24,6 +24,7 @@ struct BatchGradient {
   FloatLanes outputs[AnchorBatch::kMostOutputs];
   FloatLanes scores[Anchors::kMostSplatsEach];
   FloatLanes area;
+  FloatLanes size;  // of its largest splat
 };
 
 TERRAZZO_LANEWISE void addTo(FloatLanes* sums, const Floats3& values) { storeVector(loadVector(sums) + values, sums); }
@@ -40,16 +41,18 @@ void differentiateSplat(const AnchorBatch& batch, int splat, const SplatGradient
                         BatchGradient& by) {
   const Mask shown = (Floats(given.strain) > 0.0F) & (Floats(given.size) > leastSize);
   store(by.area + onlyWhere(shown, given.weight), by.area);
+  store(max(Floats(by.size), onlyWhere(shown, given.size)), by.size);
   store(onlyWhere(shown, Floats(given.strain) / max(given.size, 0.1F)), by.scores[splat]);
 
   const Floats opacity = batch.opacityOf(splat);
-  store(onlyWhere(shown, given.logOpacity * (1.0F / opacity - opacity)),
-        by.outputs[batch.outputIndex(kOpacity, splat)]);
+  const Floats byLogit = onlyWhere(shown, given.logOpacity * (1.0F / opacity - opacity));
+  store(byLogit, by.outputs[batch.outputIndex(kOpacity, splat)]);
+  store(by.row[kOwnOpacity] + byLogit, by.row[kOwnOpacity]);
 
   const Floats3 color = batch.colorOf(splat);
   const Floats3 byLogits = onlyWhere(shown, Floats3(given.color) * color * (Floats3(1.0F) - color));
   storeVector(byLogits, by.outputs + batch.outputIndex(kColor, splat));
-  addTo(by.row + Anchors::kFeature, byLogits);
+  addTo(by.row + kOwnColor, byLogits);
 
   const DecodedShape shape = batch.shapeOf(splat);
   const Basis axes(shape.rotation);
@@ -124,7 +127,8 @@ void differentiateBatch(const ShownBatch& shown, FloatLanes* byWeights, const An
                             .row = {reinterpret_cast<const float*>(rows) + lane * length, length},
                             .direction = {direction[0][lane], direction[1][lane], direction[2][lane]},
                             .distance = distances[lane],
-                            .area = by.area[lane]};
+                            .area = by.area[lane],
+                            .size = by.size[lane]};
     for (int splat = 0; splat < each; ++splat) gradient.scores[splat] = by.scores[splat][lane];
     learn(gradient);
   }

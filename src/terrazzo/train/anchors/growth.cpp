@@ -7,7 +7,8 @@
 namespace terrazzo::train::anchor {
 namespace {
 
-constexpr size_t kMostInAProxyCell = 4;
+constexpr size_t kMostInAProxyCell = 8;
+constexpr double kOpacityOnProxy = 0.5;
 
 // Ages every anchor, and returns those that stay.
 std::vector<size_t> survivors(const Round& round, Scaffold& scaffold) {
@@ -49,7 +50,8 @@ void growOnProxy(Round& round, std::span<const size_t> kept, size_t most, Octree
     const Vec3d side = anyPerpendicular(site.normal);
     const Mat3d axes = Mat3d(side, glm::cross(site.normal, side), Vec3d(0)) *
                        (std::min(site.side, kWidestPatch * round.proxyCell) / kDeviationsAPatch);
-    scaffold.plant({site.position, axes, site.color, glm::normalize(site.ray)}, *level, round.random);
+    scaffold.plant({site.position, axes, site.color, glm::normalize(site.ray), {}, kOpacityOnProxy}, *level,
+                   round.random);
   }
 }
 
@@ -93,7 +95,7 @@ void grow(Round round, Scaffold& scaffold) {
   const size_t room = round.growth.roomBeside(kept.size());
   const size_t firstNew = scaffold.size();
   Octree octree(scaffold, kept);
-  growOnProxy(round, kept, room / 2, octree, scaffold);
+  growOnProxy(round, kept, 3 * room / 4, octree, scaffold);
   growOnSplats(round, kept, room - (scaffold.size() - firstNew), octree, scaffold);
   for (size_t anchor = firstNew; anchor < scaffold.size(); ++anchor) kept.push_back(anchor);
   scaffold.settle(kept);

@@ -28,7 +28,8 @@ struct StepSizes {
 // The floats of Adam's state for a run: the means, the mean squares, and what the weights in each sum to.
 constexpr size_t momentCount(size_t values) { return 2 * values + 2; }
 
-// The length of `values` is a multiple of 16.
-void adamStep(std::span<const float> gradient, const StepSizes& sizes, float* moments, std::span<float> values);
+// The length of `values` is a multiple of 16. `pace` multiplies every rate.
+void adamStep(std::span<const float> gradient, const StepSizes& sizes, float* moments, std::span<float> values,
+              float pace = 1);
 
 }  // namespace terrazzo::train::anchor

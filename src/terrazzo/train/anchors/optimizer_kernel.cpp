@@ -20,7 +20,8 @@ TERRAZZO_LANEWISE void storeUnaligned(const Floats& values, float* to) {
 
 }  // namespace
 
-void adamStep(std::span<const float> gradient, const StepSizes& sizes, float* moments, std::span<float> values) {
+void adamStep(std::span<const float> gradient, const StepSizes& sizes, float* moments, std::span<float> values,
+              float pace) {
   float* const squares = moments + values.size();
   float& meanWeight = squares[values.size()];
   float& squareWeight = squares[values.size() + 1];
@@ -28,7 +29,7 @@ void adamStep(std::span<const float> gradient, const StepSizes& sizes, float* mo
   squareWeight += (1 - squareWeight) * kSquareRate;
   float youth = 1 - squareWeight;
   for (int i = 0; i < 3; ++i) youth *= youth;
-  const float correction = (1 + sizes.boost * youth) * std::sqrt(squareWeight) / meanWeight;
+  const float correction = pace * (1 + sizes.boost * youth) * std::sqrt(squareWeight) / meanWeight;
   for (size_t i = 0; i < values.size(); i += kLanes) {
     const Floats slope = loadUnaligned(&gradient[i]);
     const Floats mean = mix(loadUnaligned(moments + i), slope, kMeanRate);
@@ -50,8 +51,9 @@ namespace terrazzo::train::anchor {
 
 HWY_EXPORT(adamStep);
 
-void adamStep(std::span<const float> gradient, const StepSizes& sizes, float* moments, std::span<float> values) {
-  HWY_DYNAMIC_DISPATCH(adamStep)(gradient, sizes, moments, values);
+void adamStep(std::span<const float> gradient, const StepSizes& sizes, float* moments, std::span<float> values,
+              float pace) {
+  HWY_DYNAMIC_DISPATCH(adamStep)(gradient, sizes, moments, values, pace);
 }
 
 }  // namespace terrazzo::train::anchor

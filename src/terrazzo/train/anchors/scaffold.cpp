@@ -12,16 +12,23 @@ namespace {
 
 float signedUnit(Random& random) { return 2 * random.unit() - 1; }
 
-// Sets the anchor's own part of the colours' logits so that the mean of its splats has `color`.
-void giveColor(Anchors& model, size_t anchor, const Vec3& color) {
+// Sets the anchor's own logits, so that the mean of its splats has the sprout's colour and opacity.
+void giveLook(Anchors& model, size_t anchor, const Sprout& sprout) {
+  using namespace decoder;
   constexpr float kDarkest = 0.02F;
   const std::span<float> row = model.rowOf(anchor);
-  const decoder::Outputs outputs = decoder::run(model, decoder::kColor, row, AnchorLook(model, anchor).direction());
-  for (int channel = 0; channel < 3; ++channel) {
-    row[channel] = logitFromOpacity(std::clamp(color[channel], kDarkest, 1 - kDarkest));
+  const Vec3d direction = AnchorLook(model, anchor).direction();
+  const Outputs colors = run(model, kColor, row, direction);
+  const Outputs opacities = run(model, kOpacity, row, direction);
+  const auto give = [&](int column, double logit, const double* outputs, int stride) {
     for (int splat = 0; splat < model.splatsEach; ++splat)
-      row[channel] -= static_cast<float>(outputs[3 * splat + channel] / model.splatsEach);
-  }
+      logit -= outputs[ptrdiff_t{stride} * splat] / model.splatsEach;
+    row[column] = static_cast<float>(logit);
+  };
+  for (int channel = 0; channel < 3; ++channel)
+    give(kOwnColor + channel, logitFromOpacity(std::clamp(sprout.color[channel], kDarkest, 1 - kDarkest)),
+         &colors[channel], 3);
+  if (sprout.opacity) give(kOwnOpacity, std::atanh(*sprout.opacity), opacities.data(), 1);
 }
 
 template <class Record>
@@ -41,10 +48,10 @@ void Scaffold::startDecoder(int splatsEach, Random random) {
   model.weights.clear();
   for (const Network network : kNetworks) {
     for (int i = 0; i < kHiddenUnits * kWidth; ++i) {
-      // A colour that is given to an anchor is to change nothing else.
-      const bool isColor = i % kWidth < 3;
+      // A look that is given to an anchor is to change nothing else.
+      const bool isOwn = i % kWidth < kOwnLogits;
       model.weights.push_back(
-          isColor ? 0 : kHiddenWeight * signedUnit(random) * (i % kWidth >= kFeatures ? kDirectionShare : 1));
+          isOwn ? 0 : kHiddenWeight * signedUnit(random) * (i % kWidth >= kFeatures ? kDirectionShare : 1));
     }
     for (int output = 0; output < kOutputsEach[network] * splatsEach; ++output) {
       for (int unit = 0; unit < kHiddenUnits; ++unit) model.weights.push_back(kOutputWeight * signedUnit(random));
@@ -56,6 +63,7 @@ void Scaffold::startDecoder(int splatsEach, Random random) {
 
 void Scaffold::plant(const Sprout& sprout, int level, Random& random) {
   constexpr double kScaleBySpread = 1.2;   // the networks begin by halving it
+  constexpr double kBackdropScale = 2;     // leaves no gaps
   constexpr double kFarthestOffset = 1.2;  // in deviations
   const size_t anchor = size();
   model.resize(anchor + 1);
@@ -66,14 +74,14 @@ void Scaffold::plant(const Sprout& sprout, int level, Random& random) {
   model.sights[anchor] = sprout.sight;
   const std::span<float> row = model.rowOf(anchor);
   if (sprout.parent) std::ranges::copy(model.rowOf(*sprout.parent).first(decoder::kFeatures), row.begin());
-  giveColor(model, anchor, sprout.color);
+  giveLook(model, anchor, sprout);
 
   const Vec3 lengths(glm::length(sprout.axes[0]), glm::length(sprout.axes[1]), glm::length(sprout.axes[2]));
   const float longest = std::max({lengths.x, lengths.y, lengths.z});
   const float middle = lengths.x + lengths.y + lengths.z - longest - std::min({lengths.x, lengths.y, lengths.z});
   const float spread = std::sqrt(longest * std::max(middle, longest / 100));
   row[Anchors::kLogSpread] = std::log(spread);
-  std::fill_n(&row[Anchors::kLogScale], 3, std::log(spread * kScaleBySpread));
+  std::fill_n(&row[Anchors::kLogScale], 3, std::log(spread * (level == 0 ? kBackdropScale : kScaleBySpread)));
   for (int splat = 0; splat < model.splatsEach; ++splat) {
     const Vec3 offset = sprout.axes * Vec3{signedUnit(random), signedUnit(random), signedUnit(random)} *
                         static_cast<float>(kFarthestOffset / spread);

@@ -26,7 +26,8 @@ struct Sprout {
   Mat3 axes;  // each one deviation long
   Vec3 color;
   Vec3 sight;
-  std::optional<size_t> parent;  // whose feature it takes
+  std::optional<size_t> parent;   // whose feature it takes
+  std::optional<double> opacity;  // if absent, what the feature gives
 };
 
 struct Scaffold {

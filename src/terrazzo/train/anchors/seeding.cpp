@@ -13,6 +13,8 @@ namespace {
 constexpr size_t kMostSeedCameras = 256;
 constexpr size_t kMostProbedSeeds = 4096;
 constexpr double kShareWithinFarthest = 0.95;
+constexpr double kSeedOpacity = 0.2;
+constexpr double kBackdropOpacity = 0.9999;  // so far up the tanh that no change of the weights opens it
 
 template <class Visit>
 void forEachSighting(const Seed& seed, const Workspace& workspace, const Visit& visit) {
@@ -79,7 +81,9 @@ void seed(std::span<const Seed> seeds, const Workspace& workspace, Scaffold& sca
     double nearest = farthest;
     forEachSighting(own, workspace, [&](double distance) { nearest = std::min(nearest, distance); });
     if (const std::optional<int> level = own.isBackdrop ? 0 : octree.claim(own.position, nearest))
-      scaffold.plant({own.position, axesOf(own), own.color, Vec3(0)}, *level, random);
+      scaffold.plant(
+          {own.position, axesOf(own), own.color, Vec3(0), {}, own.isBackdrop ? kBackdropOpacity : kSeedOpacity}, *level,
+          random);
   }
   std::vector<size_t> all(scaffold.size());
   std::iota(all.begin(), all.end(), 0);

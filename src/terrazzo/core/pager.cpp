@@ -11,6 +11,7 @@
 #include <map>
 #include <mutex>
 #include <thread>
+#include <vector>
 
 #include "terrazzo/core/error.h"
 #include "terrazzo/core/memory.h"
@@ -81,8 +82,12 @@ class Pager::Watcher : public std::enable_shared_from_this<Watcher> {
     for (size_t laps = 0; laps < 2 && !arrays_.empty() && residence().all > limit_;) laps += dropNextPages() ? 0 : 1;
   }
 
-  // Of the last pager that had to put an array in a file.
-  static inline std::atomic<std::weak_ptr<Watcher>> paging;
+  // Of every pager that has had to put an array in a file.
+  static std::vector<std::weak_ptr<Watcher>> paging() {
+    const std::scoped_lock lock(pagingMutex);
+    return allPaging;
+  }
+
   static inline std::atomic<int> pagedArrays = 0;
 
   std::shared_ptr<void> allocate(size_t bytes) {
@@ -95,13 +100,22 @@ class Pager::Watcher : public std::enable_shared_from_this<Watcher> {
     }
     char* memory = mappedScratchFile(folder_, bytes);
     arrays_[memory] = bytes;
-    paging = weak_from_this();
     ++pagedArrays;
-    if (!thread_.joinable()) thread_ = std::jthread([this](const std::stop_token& stop) { watch(stop); });
+    if (!thread_.joinable()) startWatching();
     return {memory, [self = shared_from_this()](char* own) { self->unmap(own); }};
   }
 
  private:
+  static inline std::mutex pagingMutex;
+  static inline std::vector<std::weak_ptr<Watcher>> allPaging;
+
+  void startWatching() {
+    thread_ = std::jthread([this](const std::stop_token& stop) { watch(stop); });
+    const std::scoped_lock lock(pagingMutex);
+    std::erase_if(allPaging, [](const std::weak_ptr<Watcher>& other) { return other.expired(); });
+    allPaging.push_back(weak_from_this());
+  }
+
   void unmap(char* memory) {
     const std::scoped_lock lock(mutex_);
     munmap(memory, arrays_.extract(memory).mapped());
@@ -148,7 +162,9 @@ void Pager::keepToCap() {
   constexpr auto kPause = std::chrono::microseconds(50);
   thread_local std::chrono::steady_clock::time_point last;
   if (Watcher::pagedArrays == 0 || std::chrono::steady_clock::now() - last < kPause) return;
-  if (const std::shared_ptr<Watcher> watcher = Watcher::paging.load().lock()) watcher->keepToCap();
+  for (const std::weak_ptr<Watcher>& paging : Watcher::paging()) {
+    if (const std::shared_ptr<Watcher> watcher = paging.lock()) watcher->keepToCap();
+  }
   last = std::chrono::steady_clock::now();
 }
 

@@ -138,6 +138,12 @@ class TrainTest(ProgramTest):
         self.assertAlmostEqual(self.report("eval run data")["psnr"], trained["psnr"], delta=0.01)
         self.assertIn("need --method triangles", self.attempt("train data -o other --opaque").stderr)
 
+    def test_options_that_do_not_fit_the_method_are_bad_usage(self):
+        for options in ("--opaque", "--opaque --resume", "--memory-mb 9", "--method anchors --sh-degree 1"):
+            self.assertEqual(self.attempt(f"train data -o run {options}").returncode, 2, options)
+        self.succeed("train data -o run --method triangles --no-view-pruning --iterations 1")
+        self.succeed("train data -o run --no-view-pruning --resume")
+
     def test_anchors_learn_the_scene_and_bake_to_gaussians(self):
         trained = self.report("train data -o run --method anchors --iterations 400 --budget 150")
         self.assertGreater(trained["psnr"], 27)

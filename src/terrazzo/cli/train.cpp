@@ -7,6 +7,8 @@
 #include "terrazzo/cli/inputs.h"
 #include "terrazzo/cli/interruption.h"
 #include "terrazzo/cli/peak_memory.h"
+#include "terrazzo/train/method.h"
+#include "terrazzo/train/run_folder.h"
 
 namespace terrazzo::cli {
 namespace {
@@ -26,10 +28,21 @@ std::string scoresText(const Evaluation& evaluation) {
                      counted(evaluation.views.size(), "held-out view"));
 }
 
+void checkUsage(const TrainCommand& options) {
+  options.settings.validate();
+  // A run that goes on has its own method, so only its files can say what fits.
+  std::error_code unreadable;
+  const bool hasRun = std::filesystem::exists(options.run / train::RunFolder::kSettings, unreadable);
+  if (hasRun && options.ifExists == TrainOptions::IfExists::Resume) return;
+  options.settings.requireFitForMethod();
+  if (options.memoryBytes && !train::methodNamed(options.settings.method).texturesMesh)
+    throw Error("--memory-mb needs --method sh-mesh");
+}
+
 }  // namespace
 
 void runTrain(const TrainCommand& options, Console& console) {
-  blamingUsage([&] { options.settings.validate(); });
+  blamingUsage([&] { checkUsage(options); });
   TrainResult result;
   interruptibly(console.progress(), [&](const ProgressListener& listener) {
     TrainOptions running = options;

@@ -29,6 +29,12 @@ class Streaming(ProgramTest):
         self.assertIn(report["streaming"]["max_splats"], range(51, 101))
         self.assertEqual(self.report(f"bench scene.json {bench} --budget 400")["streaming"]["max_splats"], 400)
 
+    def test_a_named_level_overrides_the_scene_file(self):
+        self.write("scene.json", {"streaming": {"budget": 10}, "objects": [{"file": "both"}]})
+        for level, splats in ((0, 400), (2, 100)):
+            report = self.report(f"bench scene.json --size 8x8 --orbit 1 --once --lod {level}")
+            self.assertEqual((report["streaming"], report["splats"]), (None, splats))
+
     def test_says_what_cannot_be_done(self):
         self.assertIn("nothing is streamed", self.succeed("render a.ply --stream --size 8x8 -o a.png").stderr)
         self.assertEqual(self.attempt("render both --stream --lod 2 -o a.png").returncode, 2)

@@ -161,6 +161,8 @@ TEST_F(Sog, AStreamedModelTakesTheRunsOfOneLevel) {
   EXPECT_THAT(errorFor(streamed()), HasSubstr("the tree needs 5"));
   tree["tree"]["children"][0]["lods"]["0"]["offset"] = 0;
   EXPECT_THAT(errorFor(streamed()), HasSubstr("the same splats"));
+  tree["filenames"] = Json::array();
+  EXPECT_THAT(errorFor(streamed()), HasSubstr("filenames is empty"));
 }
 
 class RealDataSog : public RealDataTest {};

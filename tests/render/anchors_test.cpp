@@ -92,17 +92,41 @@ TEST(AnchorModels, OnlyTheProxyThatTheyWereTrainedWithCullsThemByTheirCentres) {
     const DrawList list{.instances = {{share(anchors), translation({0, 0, 4})}}, .occluders = std::move(occluders)};
     return Renderer::create()->render(list, frontCamera()).counts.decodedAnchors;
   };
-  const Occluder own{.mesh = screen, .id = 1};
-  const Occluder another{.mesh = screen, .id = 2};
-  const Occluder ownAside{screen, translation({9, 0, 0}), 0, 1};
-  const Occluder anotherAside{screen, translation({9, 0, 0}), 0, 2};
+  const Occluder own{.mesh = screen, .instanceCount = 1};
+  const Occluder another{.mesh = screen, .firstInstance = 1, .instanceCount = 1};
+  const Occluder ownAside{screen, translation({9, 0, 0}), 0, 0, 1};
+  const Occluder anotherAside{screen, translation({9, 0, 0})};
   EXPECT_EQ(decoded(0.9F, {own}), 0U);
   EXPECT_EQ(decoded(0.9F, {anotherAside, own}), 0U);
   EXPECT_EQ(decoded(1.1F, {own}), 1U);
   EXPECT_EQ(decoded(std::nullopt, {own}), 1U);
   EXPECT_EQ(decoded(0.9F, {another}), 1U);
   EXPECT_EQ(decoded(0.9F, {another, ownAside}), 1U);
-  EXPECT_EQ(decoded(std::nullopt, {{.mesh = share(wall(1)), .id = 2}}), 0U);
+  EXPECT_EQ(decoded(std::nullopt, {{.mesh = share(wall(1))}}), 0U);
+
+  anchors.margin = 0.9F;
+  const Instance twin{share(anchors), translation({0, 0, 4})};
+  const DrawList twins{.instances = {twin, twin}, .occluders = {own}};
+  EXPECT_EQ(Renderer::create()->render(twins, frontCamera()).counts.decodedAnchors, 1U);
+}
+
+TEST(AnchorModels, TheHiddenViewShowsThoseThatTheirCentresCulled) {
+  // Two anchors in one batch. The centre of the first is behind a wall, and both splats are clear of it.
+  Anchors anchors = loneAnchor(1);
+  anchors.rows[Anchors::kOffsets] = 1.5;
+  anchors = anchors.picked(std::vector<size_t>{0, 0});
+  anchors.positions[1] = {-1.5, 0, 0};
+  anchors.margin = 0.5F;
+  const DrawList list{.instances = {{share(anchors), translation({0, 0, 4})}},
+                      .debugView = DebugView::Hidden,
+                      .occluders = {{.mesh = share(rectangle({8, -8}, {25, 40}, 3)), .instanceCount = 1}}};
+  const FloatImage picture = Renderer::create()->render(list, frontCamera(), {.floatColor = true}).floatColor;
+  const Vec4d removed = valueAt(picture, 28, 16);
+  const Vec4d kept = valueAt(picture, 4, 16);
+  EXPECT_GT(removed.r, 0.1);
+  EXPECT_EQ(removed.g, 0);
+  EXPECT_GT(kept.g, 0.1);
+  EXPECT_EQ(kept.r, kept.g);
 }
 
 TEST(AnchorModels, BakedGaussiansKeepTheColoursOfTheSidesThatWereSeen) {

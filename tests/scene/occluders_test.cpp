@@ -13,8 +13,16 @@ TEST_F(Occluders, FollowTheirObjectsAndShareTheirMesh) {
   ASSERT_EQ(occluders.size(), 2U);
   EXPECT_EQ(occluders[0].mesh, occluders[1].mesh);
   EXPECT_EQ(occluders[0].worldFromMesh, translation({1, 2, 3}));
-  EXPECT_EQ(occluders[0].id, 7U);
   EXPECT_EQ(occluders[1].margin, 0.5);
+}
+
+TEST_F(Occluders, StandForTheirOwnObjectAloneThoughOthersHaveItsId) {
+  const DrawList list = loadObjects(R"({"file": "a.obj", "id": 7}, {"file": "a.obj", "occluder": "a.obj", "id": 7},
+      {"occluder": "a.obj", "children": [{"file": "a.obj"}]})")
+                            .drawList();
+  EXPECT_EQ(list.occluders.at(0).firstInstance, 1U);
+  EXPECT_EQ(list.occluders.at(0).instanceCount, 1U);
+  EXPECT_EQ(list.occluders.at(1).instanceCount, 0U);
 }
 
 TEST_F(Occluders, TheUsualMarginGrowsWithTheMesh) {

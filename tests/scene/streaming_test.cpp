@@ -6,6 +6,7 @@
 #include "support/pixels.h"
 #include "terrazzo/io/streamed_sog_writer.h"
 #include "terrazzo/render/renderer.h"
+#include "terrazzo/scene/outline.h"
 #include "terrazzo/scene/scene_file.h"
 #include "terrazzo/scene/stream/streamer.h"
 
@@ -77,6 +78,31 @@ TEST_F(Streamed, WithNoLimitItLooksExactThroughEveryLens) {
   cameras[5].lens.projection = Projection::Equirectangular;
   for (const int wide : {3, 4, 5}) cameras[wide].focal = Vec2d(33 / (2 * std::numbers::pi));
   for (const Camera& camera : cameras) EXPECT_GT(psnr(pictureFor(scene, camera), pictureFor(exact, camera)), 50);
+}
+
+TEST_F(Streamed, AutomaticCamerasFrameWhatTheyWouldWithoutIt) {
+  const auto path = folder_.write("moved.json", sceneOf(R"({"file": "wall", "translation": [1, 2, 3]})"));
+  const std::vector<Vec3d> exact = outlinePoints(loadOne(path));
+  for (const Streaming& streaming : {Streaming{}, Streaming{.budget = 9, .spacing = 50}})
+    EXPECT_EQ(outlinePoints(loadStreamedScene({&path, 1}, streaming)), exact);
+}
+
+TEST_F(Streamed, TheFinestLevelIsAskedForItsShDegreeOnlyIfThatMayBeHigher) {
+  for (const int degree : {0, 3}) {
+    Gaussians splat = gaussiansOf({Splat{}});
+    splat.shDegree = degree;
+    splat.sh.resize(shCoefficientCount(degree), splat.sh.front());
+    writeModel(fmt::format("{}.sog", degree), splat);
+  }
+  const auto bytesASplat = [&](const char* finest, const char* coarsest) {
+    const std::string tree = R"({"bound": {"min": [-1, -1, -1], "max": [1, 1, 1]}, "lods": {
+        "0": {"file": 0, "offset": 0, "count": 1}, "1": {"file": 1, "offset": 0, "count": 1}}})";
+    const auto index =
+        fmt::format(R"({{"lodLevels": 2, "filenames": ["{}", "{}"], "tree": {}}})", finest, coarsest, tree);
+    return openStreamedModel(folder_.write("lod-meta.json", index))->bytesASplat;
+  };
+  EXPECT_EQ(bytesASplat("3.sog", "0.sog"), 378);
+  EXPECT_EQ(bytesASplat("missing.sog", "3.sog"), 378);
 }
 
 TEST_F(Streamed, TwiceAsFarTakesAQuarterOfTheSplats) {

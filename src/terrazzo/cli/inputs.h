@@ -20,8 +20,8 @@ inline Scene loadInputs(std::span<const std::filesystem::path> inputs, const Loa
 inline Scene loadInputsToDraw(std::span<const std::filesystem::path> inputs, const LoadOptions& options,
                               const std::optional<Streaming>& streaming, Console& console) {
   // A level that is named wins over a scene file's `streaming`.
-  if (options.lod > 0 && !streaming) return loadInputs(inputs, options, console);
-  if (options.lod > 0) throw UsageError("--lod names one level for all, so it does not go with streaming");
+  if (options.lod && !streaming) return loadInputs(inputs, options, console);
+  if (options.lod) throw UsageError("--lod names one level for all, so it does not go with streaming");
   Scene scene = loadStreamedScene(inputs, streaming, console.progress(), options);
   console.warn(loadWarnings(scene));
   return scene;

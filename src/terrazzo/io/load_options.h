@@ -1,13 +1,15 @@
 #pragma once
 
+#include <optional>
+
 #include "terrazzo/core/axes.h"
 
 namespace terrazzo {
 
 // What a file cannot say for itself. Each format takes what concerns it.
 struct LoadOptions {
-  int lod = 0;    // of a streamed SOG; 0 is the finest
-  Axes spzFrame;  // of an SPZ file that declares none
+  std::optional<int> lod;  // of a streamed SOG; if absent 0, the finest
+  Axes spzFrame;           // of an SPZ file that declares none
 
   // Only a shape is wanted, with its vertices numbered as in the file. An OBJ then gives one part, without materials.
   bool keepsVertexOrder = false;

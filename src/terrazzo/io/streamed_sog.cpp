@@ -44,6 +44,7 @@ void collectLeaves(const JsonField& node, int levels, int64_t files, std::vector
     std::from_chars(key.data(), key.data() + key.size(), level);
     const auto run = runs->find(key);
     if (!run || level < 0 || level >= levels || key != std::to_string(level)) continue;
+    if (files == 0) throw Error("filenames is empty, but a leaf of its tree names a file");
     const size_t file = (*run)["file"].integer(0, files - 1);
     const size_t first = (*run)["offset"].integer(0, kLargestInteger);
     if (const size_t count = (*run)["count"].integer(0, kLargestInteger))
@@ -156,7 +157,7 @@ bool looksLikeStreamedSog(const InputFile& file) {
 }
 
 Asset readStreamedSog(const InputFile& file, const LoadOptions& options) {
-  return StreamedSog(file).load(options.lod, StreamedSog::Parts::OneAFile);
+  return StreamedSog(file).load(options.lod.value_or(0), StreamedSog::Parts::OneAFile);
 }
 
 }  // namespace terrazzo

@@ -61,7 +61,10 @@ struct Occluder {
   SharedModel mesh;
   Mat4d worldFromMesh{1};
   double margin = 0;  // in the mesh's units; it hides only what is that much deeper
-  uint32_t id = 0;    // of the instances that it stands for
+
+  // The run of the list's instances that it stands for. Only anchors that were trained behind it need that.
+  size_t firstInstance = 0;
+  size_t instanceCount = 0;
 };
 
 // Everything in one frame.

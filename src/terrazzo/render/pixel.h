@@ -21,6 +21,7 @@ inline constexpr double kCoverageNudgeY = 0.1373e-6;
 
 inline constexpr float kMaxSplatAlpha = 0.99F;
 inline constexpr float kMinSplatAlpha = 1.0F / 255;
+inline constexpr float kGaussianReach = 3.33F;        // standard deviations, at which an opaque splat has faded to that
 inline constexpr float kScreenFilterVariance = 0.3F;  // square pixels
 inline constexpr float kPointVariance = 0.7F;         // in its place, for points: a dot two pixels wide
 inline constexpr float kMinAntialiasFactor = 0.005F;

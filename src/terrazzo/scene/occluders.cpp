@@ -46,12 +46,13 @@ std::shared_ptr<const Occluder> loadOccluder(const std::filesystem::path& file, 
   return std::make_shared<const Occluder>(Occluder{share(std::move(mesh)), assetFromMesh, margin});
 }
 
-void addOccluder(const PlacedObject& placed, std::vector<Occluder>& occluders) {
+void addOccluder(const PlacedObject& placed, size_t firstInstance, DrawList& list) {
   const SceneObject& object = placed.object;
   if (!object.loadedOccluder || !isShownWhole(object, placed)) return;
   const Occluder& own = *object.loadedOccluder;
-  occluders.push_back(
-      {own.mesh, placed.worldFromObject * own.worldFromMesh, object.occluderMargin.value_or(own.margin), placed.id});
+  list.occluders.push_back({own.mesh, placed.worldFromObject * own.worldFromMesh,
+                            object.occluderMargin.value_or(own.margin), firstInstance,
+                            list.instances.size() - firstInstance});
 }
 
 }  // namespace terrazzo

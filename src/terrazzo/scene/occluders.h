@@ -9,7 +9,8 @@ namespace terrazzo {
 // For SceneObject::loadedOccluder. Throws FileError if the file cannot be read or has no triangles.
 std::shared_ptr<const Occluder> loadOccluder(const std::filesystem::path& file, const LoadOptions& options = {});
 
-// Unless the object has none, or is shown in a way that lets light through or changes its shape.
-void addOccluder(const PlacedObject& placed, std::vector<Occluder>& occluders);
+// Unless the object has none, or is shown in a way that lets light through or changes its shape. The object's own
+// instances are those of `list` from `firstInstance` on.
+void addOccluder(const PlacedObject& placed, size_t firstInstance, DrawList& list);
 
 }  // namespace terrazzo

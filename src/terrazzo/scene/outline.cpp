@@ -10,6 +10,7 @@
 #include "terrazzo/core/finite.h"
 #include "terrazzo/model/anchor_decoder.h"
 #include "terrazzo/model/deformation.h"
+#include "terrazzo/scene/stream/streamed_model.h"
 
 namespace terrazzo {
 namespace {
@@ -220,6 +221,20 @@ std::vector<Vec3d> placedOutlines(std::span<const Instance> instances, Outlines&
   return points;
 }
 
+using Overviews = std::map<const StreamedModel*, std::vector<SharedModel>>;
+
+// The coarsest level of a streamed model would do badly: its splats are huge, and too few to tell strays by.
+std::vector<Instance> instancesToOutline(const Scene& scene, double time, Overviews& known) {
+  std::vector<StreamedInstance> streamed;
+  std::vector<Instance> instances = scene.drawList(time, streamed).instances;
+  for (const auto& [model, pattern] : streamed) {
+    const auto [overview, isNew] = known.try_emplace(model.get());
+    if (isNew) overview->second = model->overview();
+    for (const SharedModel& part : overview->second) instances.emplace_back(pattern).model = part;
+  }
+  return instances;
+}
+
 }  // namespace
 
 std::vector<Vec3d> outlinePoints(std::span<const Instance> instances) {
@@ -231,13 +246,14 @@ std::vector<Vec3d> outlinePoints(const Scene& scene, const ProgressListener& lis
   constexpr int kSteps = 47;                // a prime, so that the moments do not keep step with a motion that repeats
   constexpr double kLastMoment = 1 - 1e-3;  // at the very end, a loop has started again
   const double duration = scene.duration();
-  if (!(duration > 0)) return outlinePoints(scene.drawList().instances);
+  Overviews overviews;
+  if (!(duration > 0)) return outlinePoints(instancesToOutline(scene, 0, overviews));
   Outlines known;
   std::vector<Vec3d> points;
   Progress progress(listener, "Framing the motion", kSteps + 1);
   for (int step = 0; step <= kSteps; ++step, progress.advance()) {
-    const DrawList list = scene.drawList(kLastMoment * duration * step / kSteps);
-    const std::vector<Vec3d> extremes = extremePoints(placedOutlines(list.instances, known), 0);
+    const auto instances = instancesToOutline(scene, kLastMoment * duration * step / kSteps, overviews);
+    const std::vector<Vec3d> extremes = extremePoints(placedOutlines(instances, known), 0);
     points.insert(points.end(), extremes.begin(), extremes.end());
   }
   return points;

@@ -54,13 +54,14 @@ DrawList drawListOf(const Scene& scene, double time, std::vector<StreamedInstanc
     hasLights = hasLights || object.light;
     if (!placed.visible) return;
     if (object.light) object.light->addTo(lighting, placed.worldFromObject);
+    const size_t firstInstance = list.instances.size();
     if (object.streamed && streamed != nullptr) {
       streamed->push_back(
           {object.streamed, {nullptr, placed.worldFromObject, placed.opacity, placed.id, placed.style}});
     } else if (object.asset) {
       poses.addInstances(placed, list.instances);
     }
-    addOccluder(placed, list.occluders);
+    addOccluder(placed, firstInstance, list);
   });
   if (hasLights) list.lighting = std::move(lighting);
   return list;
@@ -75,6 +76,10 @@ void Scene::forEachPlaced(const std::function<void(const PlacedObject&)>& visit,
 }
 
 DrawList Scene::drawList(double time) const { return drawListOf(*this, time, nullptr); }
+
+DrawList Scene::drawList(double time, std::vector<StreamedInstance>& streamed) const {
+  return drawListOf(*this, time, &streamed);
+}
 
 DrawList Scene::drawList(double time, const Camera& camera) const {
   std::vector<StreamedInstance> streamed;

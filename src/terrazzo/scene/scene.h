@@ -22,6 +22,7 @@ struct ObjectState {
 };
 
 class Streamer;
+struct StreamedInstance;
 struct Scene;
 
 // An object that has an asset.
@@ -65,6 +66,9 @@ struct Scene {
   // The same, but streamed objects are at the levels that suit the camera, not at their coarsest. Also throws FileError
   // if one of those cannot be read.
   DrawList drawList(double time, const Camera& camera) const;
+
+  // The same, but streamed objects are left out, and appended to `streamed`.
+  DrawList drawList(double time, std::vector<StreamedInstance>& streamed) const;
 
   // How long it takes for everything to play once; 0 if nothing moves.
   double duration() const;

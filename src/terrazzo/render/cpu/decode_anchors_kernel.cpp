@@ -12,19 +12,23 @@
 HWY_BEFORE_NAMESPACE();
 namespace terrazzo::cpu::HWY_NAMESPACE {
 
-void chooseAnchors(const AnchorDraw& draw, const Draws& draws, std::span<const VisibleGroup> groups,
+void chooseAnchors(const AnchorDraw& draw, const Draws& draws, std::span<const VisibleGroup> groups, bool culled,
                    Pool<int32_t>& chosen) {
   const View& view = draws.view;
   const Frustum frustum(view);
-  const bool byCenters = draw.proxy != nullptr && draw.proxy->hidesAny() && !view.onlyHidden;
+  const bool byCenters = draw.proxy != nullptr && draw.proxy->hidesAny();
+  if (culled && !byCenters) return;
   for (const VisibleGroup& visible : groups) {
     const AnchorGroup& group = draw.packed->groups[visible.group];
     const Floats3 center = inCameraFrame(draw.placement, group.position);
     const Floats radius = group.reach * Floats(draw.placement.stretch);
     uint32_t kept = laneBits(levelShares(draw, center, group.level) > 0.0F) &
                     frustum.touchedBy(center, radius, draw.placement.nearPlane);
-    if (kept != 0 && byCenters)
-      kept &= ~(hiddenPoints(*draw.proxy, view, center, draw.extraMargin) & laneBits(Floats(group.level) > 0.0F));
+    if (kept != 0 && byCenters) {
+      const uint32_t behind =
+          hiddenPoints(*draw.proxy, view, center, draw.extraMargin) & laneBits(Floats(group.level) > 0.0F);
+      kept &= culled ? behind : ~behind;
+    }
     if (kept != 0 && !view.onlyHidden) kept &= ~hiddenBalls(draws.pyramid, view, center, radius);
     storeChosen(group.anchor, kept, &chosen.add(kLanes));
     chosen.shrinkTo(chosen.size() - kLanes + std::popcount(kept));
@@ -68,9 +72,9 @@ namespace terrazzo::cpu {
 HWY_EXPORT(chooseAnchors);
 HWY_EXPORT(decodeBatch);
 
-void chooseAnchors(const AnchorDraw& draw, const Draws& draws, std::span<const VisibleGroup> groups,
+void chooseAnchors(const AnchorDraw& draw, const Draws& draws, std::span<const VisibleGroup> groups, bool culled,
                    Pool<int32_t>& chosen) {
-  HWY_DYNAMIC_DISPATCH(chooseAnchors)(draw, draws, groups, chosen);
+  HWY_DYNAMIC_DISPATCH(chooseAnchors)(draw, draws, groups, culled, chosen);
 }
 
 uint32_t decodeBatch(const AnchorDraw& draw, std::span<const int32_t> anchors, size_t firstGroup,

@@ -1,5 +1,6 @@
 #include "terrazzo/render/cpu/decoded_anchors.h"
 
+#include <algorithm>
 #include <bit>
 #include <cmath>
 
@@ -33,7 +34,9 @@ void DecodedAnchors::decode(const Draws& draws, uint32_t index, std::vector<Visi
   cullGroups(draws, draw_.packed->bounds, draw_.placement, index, groups_, counts,
              {.dropsHidden = !draws.view.onlyHidden});
   chosen_.clear();
-  chooseAnchors(draw_, draws, groups_, chosen_);
+  chooseAnchors(draw_, draws, groups_, false, chosen_);
+  culledLanes_.clear();
+  if (draws.view.onlyHidden) addCulled(draws);
 
   const size_t each = model.splatsEach;
   if (const size_t needed = batches() * each; needed > splats_.bounds.size())
@@ -47,6 +50,15 @@ void DecodedAnchors::decode(const Draws& draws, uint32_t index, std::vector<Visi
   for (size_t i = 0; i < batches(); ++i) {
     for (uint32_t left = drawnSplats_[i]; left != 0; left &= left - 1)
       visible.push_back({index, static_cast<uint32_t>(i * each + std::countr_zero(left))});
+  }
+}
+
+void DecodedAnchors::addCulled(const Draws& draws) {
+  const size_t kept = count();
+  chooseAnchors(draw_, draws, groups_, true, chosen_);
+  for (size_t first = 0; first < count(); first += kLanes) {
+    const size_t keptLanes = std::clamp<size_t>(kept, first, first + kLanes) - first;
+    culledLanes_.insert(culledLanes_.end(), draw_.packed->model->splatsEach, kAllLanes >> keptLanes << keptLanes);
   }
 }
 

@@ -38,18 +38,26 @@ class DecodedAnchors {
     return {chosen_.begin() + index * kLanes, std::min<size_t>(kLanes, count() - index * kLanes)};
   }
 
+  // For a pass that draws only what is hidden: the lanes of each group whose anchors their centres would have culled.
+  // Null in other passes.
+  const uint32_t* culledLanes() const { return culledLanes_.empty() ? nullptr : culledLanes_.data(); }
+
   DepthPyramid ownPyramid;
 
  private:
+  void addCulled(const Draws& draws);
+
   AnchorDraw draw_{};
   std::vector<VisibleGroup> groups_;
   Pool<int32_t> chosen_;
   Buffer<uint32_t> drawnSplats_;  // of each batch, a bit for each of its groups
+  std::vector<uint32_t> culledLanes_;
   PackedSplats splats_{SplatShape::Gaussian, {}, 0, false};
 };
 
-// Appends the anchors of `groups` that are in view, not hidden, and of a level that shows.
-void chooseAnchors(const AnchorDraw& draw, const Draws& draws, std::span<const VisibleGroup> groups,
+// Appends the anchors of `groups` that are in view, not hidden, and of a level that shows. With `culled`, those
+// that are hidden by their centres instead.
+void chooseAnchors(const AnchorDraw& draw, const Draws& draws, std::span<const VisibleGroup> groups, bool culled,
                    Pool<int32_t>& chosen);
 
 // Up to sixteen anchors. Returns a bit for each group that it wrote, from `firstGroup` on.

@@ -21,25 +21,25 @@ constexpr float kSmallestCluster = 16;  // pixels of radius
 
 }  // namespace
 
-GroupCounts DepthPass::draw(Draws& draws, std::optional<uint32_t> id) {
+GroupCounts DepthPass::draw(Draws& draws, std::optional<uint32_t> only) {
   draws.pyramid.clear();
-  GroupCounts counts = list(draws, id);
+  GroupCounts counts = list(draws, only);
   if (clusters_.size() > 3 * kLeadingClusters && !draws.view.curved) {
     drawFirst(kLeadingClusters, draws);
-    counts = list(draws, id);
+    counts = list(draws, only);
   }
   if (!clusters_.empty()) drawFirst(clusters_.size(), draws);
   return counts;
 }
 
-GroupCounts DepthPass::list(const Draws& draws, std::optional<uint32_t> id) {
+GroupCounts DepthPass::list(const Draws& draws, std::optional<uint32_t> only) {
   GroupCounts counts;
   const auto find = [&](uint32_t index, float fewestPixels) {
     const MeshDraw& draw = draws.meshes.draws[index];
     cullGroups(draws, draw.packed->bounds, draw.placement, index, found_, counts, {fewestPixels});
   };
   clusters_.clear();
-  if (!id && draws.work >= kLeastWork) {
+  if (!only && draws.work >= kLeastWork) {
     for (const uint32_t index : draws.opaqueMeshes) find(index, kSmallestCluster);
     rank(draws);
     const size_t affordable = std::min(clusters_.size(), draws.work / kWorkForACluster);
@@ -47,7 +47,7 @@ GroupCounts DepthPass::list(const Draws& draws, std::optional<uint32_t> id) {
     clusters_.resize(affordable);
   }
   for (uint32_t index = draws.firstOccluder; index < draws.meshes.draws.size(); ++index) {
-    if (!id || draws.meshes.draws[index].placement.id == *id) find(index, 0);
+    if (!only || index == *only) find(index, 0);
   }
   rank(draws);
   return counts;

@@ -10,9 +10,9 @@ namespace terrazzo::cpu {
 // Keeps its memory from frame to frame.
 class DepthPass {
  public:
-  // Fills draws.pyramid from the occluders, and from as much of the opaque meshes as is likely to repay it. With `id`,
-  // only from the occluders that have it. Returns what became of their clusters.
-  GroupCounts draw(Draws& draws, std::optional<uint32_t> id = std::nullopt);
+  // Fills draws.pyramid from the occluders, and from as much of the opaque meshes as is likely to repay it. With
+  // `only`, from that one of draws.meshes.draws alone. Returns what became of their clusters.
+  GroupCounts draw(Draws& draws, std::optional<uint32_t> only = std::nullopt);
 
  private:
   struct Cluster {
@@ -20,7 +20,7 @@ class DepthPass {
     VisibleGroup group;
   };
 
-  GroupCounts list(const Draws& draws, std::optional<uint32_t> id);
+  GroupCounts list(const Draws& draws, std::optional<uint32_t> only);
   void rank(const Draws& draws);
   void drawFirst(size_t count, Draws& draws);
 

@@ -142,9 +142,10 @@ void Draws::place(const Pass& pass, const LearnedSplats* learned) {
   findWhatMayHide();
   needingOwnPyramid.clear();
   for (size_t index = 0; index < instances; ++index) {
-    if (remembered_[index].decoded && pass.instances[index].opacity > 0) findProxy(*remembered_[index].decoded);
+    if (remembered_[index].decoded && pass.instances[index].opacity > 0) findProxy(index);
   }
-  if (learned != nullptr && learned->anchors != nullptr) findProxy(*learned->decoded);
+  if (learned != nullptr && learned->anchors != nullptr && !occluders_.empty())
+    useProxy(*learned->decoded, occluders_.size() - 1);
 }
 
 void Draws::placeInstance(uint32_t index) {
@@ -187,7 +188,7 @@ void Draws::placeLearned(const LearnedSplats& learned) {
 void Draws::placeOccluder(const Occluder& occluder) {
   const Camera& camera = pass_->camera;
   const ClusteredMesh& own = *occluders_.emplace_back(clusteredMesh(occluder.mesh));
-  const Instance instance{.worldFromModel = occluder.worldFromMesh, .id = occluder.id};
+  const Instance instance{.worldFromModel = occluder.worldFromMesh};
   const Mat4d cameraFromModel = camera.cameraFromObject(instance.worldFromModel);
   // The splats that it stands for may be as far in front of it as behind, and those are cut by their near plane.
   const double margin = occluder.margin * largestStretch(Mat3d(cameraFromModel));
@@ -215,14 +216,19 @@ void Draws::findWhatMayHide() {
 }
 
 // Anchors are culled by their centres only behind the proxy that they were trained with.
-void Draws::findProxy(DecodedAnchors& anchors) {
-  const std::span<const MeshDraw> occluders = std::span(meshes.draws).subspan(firstOccluder);
-  const uint32_t id = anchors.draw().placement.id;
-  const auto own = std::ranges::find(occluders, id, [](const MeshDraw& draw) { return draw.placement.id; });
-  if (own == occluders.end() || !anchors.draw().packed->model->margin) return;
-  const bool isAlone = occluders.size() == 1 && opaqueMeshes.empty();
-  anchors.useProxy(isAlone ? pyramid : anchors.ownPyramid, own->margin);
-  if (!isAlone) needingOwnPyramid.push_back(&anchors);
+void Draws::findProxy(size_t instance) {
+  const auto own = std::ranges::find_if(pass_->occluders, [&](const Occluder& occluder) {
+    return instance >= occluder.firstInstance && instance - occluder.firstInstance < occluder.instanceCount;
+  });
+  if (own != pass_->occluders.end()) useProxy(*remembered_[instance].decoded, own - pass_->occluders.begin());
+}
+
+void Draws::useProxy(DecodedAnchors& anchors, size_t occluder) {
+  if (!anchors.draw().packed->model->margin) return;
+  const auto draw = static_cast<uint32_t>(firstOccluder + occluder);
+  const bool isAlone = occluders_.size() == 1 && opaqueMeshes.empty();
+  anchors.useProxy(isAlone ? pyramid : anchors.ownPyramid, meshes.draws[draw].margin);
+  if (!isAlone) needingOwnPyramid.push_back({&anchors, draw});
 }
 
 size_t Draws::decodedAnchors() const {
@@ -270,6 +276,7 @@ void Draws::cullInstance(uint32_t index, Share& share) {
   } else if (DecodedAnchors* anchors = remembered_[index].decoded.get()) {
     anchors->decode(*this, index, share.splats, share.counts);
     share.anchors += anchors->count();
+    splats.draws[index].culledLanes = anchors->culledLanes();
   } else {
     const SplatDraw& draw = splats.draws[index];
     cullGroups(*this, draw.pose != nullptr ? draw.pose->bounds : draw.packed->bounds, draw.placement, index,

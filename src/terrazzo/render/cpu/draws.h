@@ -63,7 +63,8 @@ struct SplatDraw {
   float dcBasis;       // 0 leaves the colour of degree 0 out
   CutoutTest cutouts;  // in the camera's frame
   Mat3 shFromCamera;
-  Mat3 cofactors;  // of `linear`, up to a positive factor
+  Mat3 cofactors;                         // of `linear`, up to a positive factor
+  const uint32_t* culledLanes = nullptr;  // see DecodedAnchors
 };
 
 // Where each of the values that vary over a triangle is among them, or kAbsent.
@@ -119,7 +120,8 @@ struct LearnedSplats {
   int shDegree = 0;
   double nearPlane = 0;  // see modelNearPlane()
   bool solid = false;    // triangles that are drawn as an opaque mesh, which is the last instance of the pass
-  // If they are anchors, `packed` is the splats() of `decoded`, which each frame fills. Their occluder has the id 0.
+  // If they are anchors, `packed` is the splats() of `decoded`, which each frame fills. If they have a margin, their
+  // occluder is the last of the pass.
   const PackedAnchors* anchors = nullptr;
   DecodedAnchors* decoded = nullptr;
 };
@@ -137,7 +139,13 @@ class Draws {
   uint32_t firstOccluder = 0;          // likewise; they come after the instances
   size_t work = 0;                     // that hiding could save, in groups of splats
   DepthPyramid pyramid;
-  std::vector<DecodedAnchors*> needingOwnPyramid;  // of their occluder alone, since other things may hide too
+
+  // Anchors that need a pyramid of their occluder alone, since other things may hide too.
+  struct Proxied {
+    DecodedAnchors* anchors;
+    uint32_t occluder;  // among meshes.draws
+  };
+  std::vector<Proxied> needingOwnPyramid;
 
   // The draws point into `pass`, its models and its lights. Learned splats are the last draw of splats.
   void place(const Pass& pass, const LearnedSplats* learned);
@@ -170,7 +178,8 @@ class Draws {
   void placeLearned(const LearnedSplats& learned);
   void placeOccluder(const Occluder& occluder);
   void findWhatMayHide();
-  void findProxy(DecodedAnchors& anchors);
+  void findProxy(size_t instance);
+  void useProxy(DecodedAnchors& anchors, size_t occluder);
   void cullInstance(uint32_t index, Share& share);
   void join(std::vector<VisibleGroup> Share::*part, std::vector<VisibleGroup>& visible) const;
 

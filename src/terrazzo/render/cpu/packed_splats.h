@@ -5,11 +5,9 @@
 #include "terrazzo/model/triangle_splats.h"
 #include "terrazzo/render/cpu/buffer.h"
 #include "terrazzo/render/cpu/groups.h"
+#include "terrazzo/render/pixel.h"
 
 namespace terrazzo::cpu {
-
-// In standard deviations: where an opaque splat fades to 1/255.
-inline constexpr float kGaussianReach = 3.33F;
 
 inline constexpr float kHalfRoot3 = 0.8660254F;
 

@@ -20,8 +20,8 @@ void Pipeline::draw(const Pass& pass, const LearnedSplats* learned, Frame& frame
   Stopwatch stopwatch;
   draws_.place(pass, learned);
   frame.times.cull = stopwatch.lap();
-  for (DecodedAnchors* anchors : draws_.needingOwnPyramid) {
-    depthPass_.draw(draws_, anchors->draw().placement.id);
+  for (const auto& [anchors, occluder] : draws_.needingOwnPyramid) {
+    depthPass_.draw(draws_, occluder);
     std::swap(draws_.pyramid, anchors->ownPyramid);
   }
   frame.counts.clusters = depthPass_.draw(draws_);

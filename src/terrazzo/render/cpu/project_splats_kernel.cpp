@@ -169,7 +169,9 @@ TERRAZZO_LANEWISE void projectGroup(const Draws& draws, const SplatDraw& draw, c
     // The pixels are those on one side of a panorama's seam.
     if (HWY_UNLIKELY(std::isfinite(view.period)))
       front = onlyWhere((left >= 0.0F) & (right < view.width - 1.0F), front);
+    const Mask drawable = live;
     dropHidden(draws, pixels, front, view.onlyHidden, live, hidden);
+    if (HWY_UNLIKELY(draw.culledLanes != nullptr)) live = live | (drawable & maskOf(draw.culledLanes[index]));
   }
   if (laneBits(live) == 0) return;
 

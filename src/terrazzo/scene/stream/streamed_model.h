@@ -20,6 +20,10 @@ struct StreamedModel {
 
   const SharedModel& coarsestOf(size_t leaf) const { return coarsest->parts[leaf].model; }
 
+  // A likeness of the models that exact drawing loads, one for each, at the finest level that is quick to read. It is
+  // read at each call. Throws FileError.
+  std::vector<SharedModel> overview() const;
+
   StreamedSog sog;
   std::shared_ptr<const Asset> coarsest;  // a part for each leaf, and then the environment
   std::vector<Leaf> leaves;

@@ -29,7 +29,7 @@ include(cmake/unity.cmake)
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS src/terrazzo/*.cpp)
 list(FILTER library_sources EXCLUDE REGEX "/src/terrazzo/cli/")
 if(TERRAZZO_FUZZ)
-  list(FILTER library_sources EXCLUDE REGEX "/src/terrazzo/train/")
+  list(FILTER library_sources EXCLUDE REGEX "/src/terrazzo/(train|viewer)/")
 endif()
 add_library(terrazzo STATIC ${library_sources})
 terrazzo_unite_folders(terrazzo)
@@ -38,6 +38,7 @@ target_compile_definitions(terrazzo PRIVATE TERRAZZO_VERSION="${PROJECT_VERSION}
 target_link_libraries(terrazzo PUBLIC ${TERRAZZO_PUBLIC_LIBRARIES} PRIVATE ${TERRAZZO_PRIVATE_LIBRARIES})
 file(GLOB shaders CONFIGURE_DEPENDS src/terrazzo/io/glsl/*)
 terrazzo_embed_texts(terrazzo ${shaders})
+terrazzo_embed_folder(terrazzo ${PROJECT_SOURCE_DIR}/src/terrazzo/viewer/page)
 
 # SSSE3 would add a fifth copy of each kernel for CPUs that the scalar one serves. SVE has no fixed-size vectors.
 set(disabled_targets "HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128")
@@ -52,6 +53,12 @@ set_source_files_properties(${kernel_sources} PROPERTIES COMPILE_OPTIONS -ffp-co
 # the scope of each of their temporaries would keep them all in memory, and double that time.
 if(TERRAZZO_SANITIZE)
   set_property(SOURCE ${kernel_sources} APPEND PROPERTY COMPILE_OPTIONS -O1 -fno-sanitize-address-use-after-scope)
+endif()
+
+# Clang takes minutes to instrument a kernel, and those of the renderer read no file.
+if(TERRAZZO_FUZZ)
+  list(FILTER kernel_sources INCLUDE REGEX "/src/terrazzo/render/")
+  set_property(SOURCE ${kernel_sources} APPEND PROPERTY COMPILE_OPTIONS -fno-sanitize=all)
 endif()
 
 file(GLOB cli_sources CONFIGURE_DEPENDS src/terrazzo/cli/*.cpp)

@@ -36,6 +36,7 @@ examples: all
 	  build/terrazzo render $$scene --time 0.6 -o build/examples/$$(basename $$scene .json).png; done
 
 test: configure npm-tools
+	@tools/install-packages chromium libegl-mesa0 libegl1 libgl1-mesa-dri
 	cmake --build build --parallel $(JOBS)
 	ctest --preset release --parallel $(JOBS)
 
@@ -63,13 +64,14 @@ lint-python: $(PYTHON_TOOLS)/ruff
 	$(PYTHON_TOOLS)/ruff check
 	$(PYTHON_TOOLS)/mypy
 
-lint-javascript: $(PEERS)/node_modules/.installed
+lint-javascript: $(PEERS)/node_modules/.installed tests/viewer/node_modules/.installed
 	npm --prefix $(PEERS) run lint
 
-format: $(PYTHON_TOOLS)/ruff
+format: $(PYTHON_TOOLS)/ruff $(PEERS)/node_modules/.installed
 	@tools/install-packages clang-format-16
 	@clang-format-16 -i $(CPP_FILES)
 	$(PYTHON_TOOLS)/ruff format
+	npm --prefix $(PEERS) run format
 
 $(PYTHON_TOOLS)/ruff: tools/lint/requirements.txt
 	@tools/install-packages python3-venv
@@ -77,7 +79,7 @@ $(PYTHON_TOOLS)/ruff: tools/lint/requirements.txt
 	$(PYTHON_TOOLS)/pip install --quiet --disable-pip-version-check --requirement $<
 	@touch $@
 
-npm-tools: tests/npm/node_modules/.installed
+npm-tools: tests/npm/node_modules/.installed tests/viewer/node_modules/.installed
 
 %/node_modules/.installed: %/package.json
 	@command -v npm >/dev/null || tools/install-packages npm

@@ -27,6 +27,7 @@ from suites import (
     training,
     triangle_splats,
     triangles,
+    viewer,
     yardstick,
 )
 
@@ -65,6 +66,8 @@ SUITES = {
     "triangle-ablation": triangle_splats.measure_ablation,
     "anchors": anchors.measure,
     "anchors-proxy": anchors.measure_proxy,
+    "viewer": viewer.measure,
+    "viewer-training": viewer.measure_training,
 }
 LONG_SUITES = (
     "lod",
@@ -83,6 +86,7 @@ LONG_SUITES = (
     "sh-cost",
     "sh-export",
     "occlusion",
+    "viewer-training",
 )
 
 

@@ -11,6 +11,7 @@ find_package(TBB REQUIRED)
 pkg_check_modules(highway REQUIRED IMPORTED_TARGET libhwy)
 pkg_check_modules(images REQUIRED IMPORTED_TARGET libpng libjpeg libwebp)
 pkg_check_modules(archives REQUIRED IMPORTED_TARGET libdeflate libzip libzstd)
+pkg_check_modules(http REQUIRED IMPORTED_TARGET cpp-httplib)
 pkg_check_modules(draco REQUIRED IMPORTED_TARGET draco)
 find_library(EMBREE_LIBRARY embree3 REQUIRED)
 find_library(TINYEXR_LIBRARY tinyexr REQUIRED)
@@ -23,6 +24,7 @@ set(TERRAZZO_PRIVATE_LIBRARIES
     meshoptimizer::meshoptimizer
     PkgConfig::draco
     PkgConfig::highway
+    PkgConfig::http
     PkgConfig::images
     PkgConfig::archives
     ${EMBREE_LIBRARY}

@@ -3,6 +3,10 @@ import globals from 'globals';
 
 export default [
   js.configs.recommended,
-  { files: ['**/pages/*.mjs', 'examples/webgl/*.mjs'], languageOptions: { globals: globals.browser } },
+  { files: ['**/pages/*.mjs', 'examples/webgl/*.mjs', 'src/**/*.mjs'], languageOptions: { globals: globals.browser } },
   { files: ['**/browser.mjs', 'tests/npm/*.mjs'], languageOptions: { globals: globals.node } },
+  {
+    files: ['tests/viewer/*.mjs', 'benchmarks/*.mjs'],
+    languageOptions: { globals: { ...globals.node, ...globals.browser } },
+  },
 ];

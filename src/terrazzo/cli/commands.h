@@ -16,6 +16,7 @@
 #include "terrazzo/scene/frame_files.h"
 #include "terrazzo/scene/surface.h"
 #include "terrazzo/train/train.h"
+#include "terrazzo/viewer/viewer_options.h"
 
 namespace terrazzo::cli {
 
@@ -88,10 +89,25 @@ struct DeformOptions {
 };
 void runDeform(const DeformOptions& options, Console& console);
 
+struct Serving : ViewerOptions {
+  bool noBrowser = false;
+};
+
+struct ViewCommand {
+  Inputs inputs;
+  LoadOptions load;
+  std::optional<Streaming> streaming;
+  std::optional<std::filesystem::path> output;
+  Serving serving;
+};
+void runView(const ViewCommand& options, Console& console);
+
 struct TrainCommand : TrainOptions {
   std::filesystem::path dataset;
   std::filesystem::path run;
   TrainSettings settings;
+  bool view = false;
+  Serving serving;
 };
 void runTrain(const TrainCommand& options, Console& console);
 

@@ -30,6 +30,9 @@ class Console {
   void warn(const std::filesystem::path& file, std::vector<std::string> warnings);
   void fail(std::string_view cause);
 
+  // Even with --quiet.
+  void printNotice(std::string_view line);
+
   // A command ends with one of these. With --json both print `report`, with the warnings added, in place of the text.
   // An answer is what the user asked to know; a confirmation only says what was done, and --quiet leaves it out.
   void answer(Report report, std::span<const std::string> lines);
@@ -37,7 +40,6 @@ class Console {
 
  private:
   void show(const ProgressState& state);
-  void printNotice(std::string_view line);
   void eraseProgress();
 
   Options options_;

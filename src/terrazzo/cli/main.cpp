@@ -19,6 +19,7 @@ namespace {
 enum ExitStatus { kDone = 0, kFailure = 1, kBadUsage = 2 };
 
 constexpr int kMaxThreads = 1024;
+constexpr int kMaxPort = 65535;
 constexpr int kMaxLod = 1000;
 constexpr int kMaxFaces = 1'000'000'000;
 
@@ -267,6 +268,33 @@ void describe(CLI::App& app, DeformOptions& options) {
   terrazzo deform toy.ply --save-binding toy.safetensors)");
 }
 
+std::vector<CLI::Option*> addServingOptions(CLI::App& app, Serving& serving) {
+  const char* group = "The viewer";
+  return {
+      addValue(app, "--port", "N", serving.port, countBetween(0, kMaxPort),
+               fmt::format("0 takes a free one. Default: {}, if that is free", ViewerOptions::kUsualPort))
+          ->group(group),
+      addValue(app, "--host", "ADDRESS", serving.host, parseHost, "To listen on. Default: 127.0.0.1, this machine only")
+          ->group(group),
+      app.add_flag("--no-browser", serving.noBrowser, "Only print the address")->group(group)};
+}
+
+void describe(CLI::App& app, ViewCommand& options) {
+  app.description("Look at models and arrange them in a browser");
+  addInputs(app, options.inputs);
+  addValue(app, "-o,--output", "SCENE", options.output, parsePath,
+           "Where Save writes. Default: the scene file, or a new one beside the first model");
+  addServingOptions(app, options.serving);
+  addValue(app, "--max-upload-mb", "N", options.serving.maxUploadMb, countBetween(0, 1'000'000),
+           fmt::format("For the files of one drop. Default: {}", ViewerOptions::kDefaultUploadMb))
+      ->group("The viewer");
+  addStreamingOptions(app, options.streaming);
+  app.footer(R"(Examples:
+  terrazzo view scan.sog robot.glb
+  terrazzo view runs/garden
+  terrazzo view scene.json --port 7700 --no-browser    # then, on your own machine: ssh -L 7700:127.0.0.1:7700 SERVER)");
+}
+
 void addDatasetOptions(CLI::App& app, std::filesystem::path& dataset, std::optional<double>& downscale, auto& holdout) {
   addValue(app, "DATASET", "", dataset, parsePath, "A COLMAP project, a transforms.json or a folder of photographs")
       ->required();
@@ -352,6 +380,9 @@ void describe(CLI::App& app, TrainCommand& options) {
   addValue(app, "--minutes", "M", settings.minutes, parsePositive, "Fit the whole schedule to this time");
   addValue(app, "--iterations", "N", settings.iterations, countBetween(1, TrainSettings::kMaxIterations),
            "Or to this many steps. Default: 30000");
+  CLI::Option* view =
+      app.add_flag("--view", options.view, "Watch, pause and stop it in a browser")->group("The viewer");
+  for (CLI::Option* option : addServingOptions(app, options.serving)) option->needs(view);
   CLI::Option* resume = app.add_flag_callback(
       "--resume", [&] { options.ifExists = IfExists::Resume; }, "Go on with the run in RUN");
   app.add_flag_callback(
@@ -394,6 +425,7 @@ void addCommand(CLI::App& program, const std::string& name, void (*run)(const Op
 
 void addCommands(CLI::App& program, Invocation& invocation) {
   addCommand(program, "render", runRender, invocation);
+  addCommand(program, "view", runView, invocation);
   addCommand(program, "bench", runBench, invocation);
   addCommand(program, "info", runInfo, invocation);
   addCommand(program, "convert", runConvert, invocation);

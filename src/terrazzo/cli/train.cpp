@@ -3,12 +3,14 @@
 
 #include <nlohmann/json.hpp>
 
+#include "terrazzo/cli/browser.h"
 #include "terrazzo/cli/commands.h"
 #include "terrazzo/cli/inputs.h"
 #include "terrazzo/cli/interruption.h"
 #include "terrazzo/cli/peak_memory.h"
 #include "terrazzo/train/method.h"
 #include "terrazzo/train/run_folder.h"
+#include "terrazzo/viewer/viewer.h"
 
 namespace terrazzo::cli {
 namespace {
@@ -39,6 +41,29 @@ void checkUsage(const TrainCommand& options) {
     throw Error("--memory-mb needs --method sh-mesh");
 }
 
+std::string resultText(const TrainResult& result) {
+  std::string line =
+      fmt::format("Wrote {}: {} after {} in {:.0f} s", result.model.string(), counted(result.primitives, "primitive"),
+                  counted(result.steps, "step"), result.seconds);
+  if (!result.heldOut.views.empty()) line += "; " + scoresText(result.heldOut);
+  return result.stoppedEarly ? line + "; --resume goes on with it" : line;
+}
+
+TrainResult trainInView(const TrainCommand& command, const TrainOptions& options, Console& console) {
+  Viewer viewer(command.serving);
+  const TrainOptions followed = viewer.follow(options);
+  console.printNotice("watch at " + viewer.address());
+  const auto browser = openBrowser(viewer.address(), command.serving);
+  try {
+    TrainResult result = trainModel(command.dataset, command.run, command.settings, followed);
+    viewer.announceEnd(resultText(result));
+    return result;
+  } catch (const Error& error) {
+    viewer.announceEnd(error.what());
+    throw;
+  }
+}
+
 }  // namespace
 
 void runTrain(const TrainCommand& options, Console& console) {
@@ -55,18 +80,16 @@ void runTrain(const TrainCommand& options, Console& console) {
         throw;
       }
     };
-    result = trainModel(options.dataset, options.run, options.settings, running);
+    result = options.view ? trainInView(options, running, console)
+                          : trainModel(options.dataset, options.run, options.settings, running);
   });
 
   Report report = {{"model", result.model.string()},   {"steps", result.steps},
                    {"primitives", result.primitives},  {"seconds", result.seconds},
                    {"cache_bytes", result.cacheBytes}, {"peak_resident_bytes", peakResidentBytes()}};
   report.update(scoresReport(result.heldOut));
-  std::string line =
-      fmt::format("Wrote {}: {} after {} in {:.0f} s", result.model.string(), counted(result.primitives, "primitive"),
-                  counted(result.steps, "step"), result.seconds);
-  if (!result.heldOut.views.empty()) line += "; " + scoresText(result.heldOut);
-  console.confirm(std::move(report), line);
+  report["stopped_early"] = result.stoppedEarly;
+  console.confirm(std::move(report), resultText(result));
 }
 
 void runEval(const EvalOptions& options, Console& console) {

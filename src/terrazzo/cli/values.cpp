@@ -8,6 +8,7 @@
 
 #include "terrazzo/core/error.h"
 #include "terrazzo/io/text.h"
+#include "terrazzo/render/debug_view_names.h"
 
 namespace terrazzo::cli {
 namespace {
@@ -54,11 +55,11 @@ Vec3d finiteTriple(std::string_view text, std::string_view expected) {
 bool isPositive(double value) { return value > 0 && std::isfinite(value); }
 
 template <class Value>
-Value choose(std::string_view text, std::initializer_list<std::pair<std::string_view, Value>> choices) {
+Value choose(std::string_view text, const std::vector<std::pair<std::string_view, Value>>& choices) {
   std::string names;
   for (const auto& choice : choices) {
     if (choice.first == lowerCase(text)) return choice.second;
-    names += fmt::format("{}{}", names.empty() ? "" : &choice + 1 == choices.end() ? " or " : ", ", choice.first);
+    names += fmt::format("{}{}", names.empty() ? "" : &choice == &choices.back() ? " or " : ", ", choice.first);
   }
   reject(text, names);
 }
@@ -232,14 +233,17 @@ Viewpoint parseViewpoint(std::string_view text) {
   return choose<Viewpoint>(text, {{"outside", Viewpoint::Outside}, {"inside", Viewpoint::Inside}});
 }
 
+std::string parseHost(std::string_view text) {
+  if (text.empty()) throw Error("must be an address, such as 0.0.0.0 for all");
+  return std::string(text);
+}
+
 DebugView parseDebugView(std::string_view text) {
-  return choose<DebugView>(text, {{"points", DebugView::Points},
-                                  {"point-indices", DebugView::PointIndices},
-                                  {"boxes", DebugView::Boxes},
-                                  {"chunk-bounds", DebugView::ChunkBounds},
-                                  {"wireframe", DebugView::Wireframe},
-                                  {"overdraw", DebugView::Overdraw},
-                                  {"hidden", DebugView::Hidden}});
+  std::vector<std::pair<std::string_view, DebugView>> choices;
+  choices.reserve(kDebugViewNames.size());
+  for (const std::string_view name : kDebugViewNames)
+    choices.emplace_back(name, static_cast<DebugView>(choices.size() + 1));
+  return choose(text, choices);
 }
 
 }  // namespace terrazzo::cli

@@ -12,6 +12,7 @@
 namespace terrazzo::cli {
 
 std::filesystem::path parsePath(std::string_view text);
+std::string parseHost(std::string_view text);
 int parseCount(std::string_view text, int lowest, int highest);
 double parsePositive(std::string_view text);
 double parseWeight(std::string_view text);    // 0 or more

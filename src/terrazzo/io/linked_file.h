@@ -12,6 +12,21 @@ namespace terrazzo {
 // Throws Error, with only the cause, if there is no such file or `name` is a URL.
 std::filesystem::path findLinkedFile(const std::filesystem::path& folder, std::string_view name);
 
+// For models from a stranger. While it stands, findLinkedFile() gives those in `folder` no file from outside it.
+class LinkFence {
+ public:
+  explicit LinkFence(const std::filesystem::path& folder);
+  LinkFence(const LinkFence&) = delete;
+  LinkFence& operator=(const LinkFence&) = delete;
+  ~LinkFence();
+
+  // Whether a model has named such a file. A reader may have gone on without it.
+  bool wasTried() const;
+
+ private:
+  std::filesystem::path folder_;
+};
+
 bool hasImageExtension(const std::filesystem::path& name);
 
 // The same for a dataset's image, whose name may lack its extension, or be a path on another machine that ends in

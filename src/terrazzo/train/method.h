@@ -78,6 +78,9 @@ class Method {
   // Relative to the origin.
   virtual Model model() const = 0;
 
+  // The model for a look between two steps. It changes nothing, and may share what the next step changes.
+  virtual SharedModel preview() const { return share(model()); }
+
   // What shows the sky and the like, if that is not part of the model. It is asked after the model.
   virtual std::optional<Model> backdrop() const { return std::nullopt; }
 };

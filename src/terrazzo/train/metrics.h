@@ -4,22 +4,11 @@
 #include <filesystem>
 #include <vector>
 
+#include "terrazzo/train/metrics_row.h"
 #include "terrazzo/train/photo_loss.h"
 #include "terrazzo/train/schedule.h"
 
 namespace terrazzo::train {
-
-// The scores and the time of a step are means over the steps since the row before.
-struct MetricsRow {
-  double step = 0;
-  double seconds = 0;
-  double loss = 0;
-  double psnr = 0;
-  double ssim = 0;
-  double primitives = 0;
-  double reduction = 0;
-  double stepMilliseconds = 0;
-};
 
 class Metrics {
  public:

@@ -28,6 +28,13 @@ namespace {
 namespace fs = std::filesystem;
 using IfExists = TrainOptions::IfExists;
 
+SceneObject objectOf(const char* name, const fs::path& file, const SharedModel& model, const Vec3d& origin) {
+  return {.name = name,
+          .file = file,
+          .asset = std::make_shared<Asset>(Asset{.parts = {{.model = model}}}),
+          .placement = {.translation = origin}};
+}
+
 class Run {
  public:
   Run(fs::path dataset, const fs::path& folder, const TrainSettings& settings, const TrainOptions& options)
@@ -51,7 +58,7 @@ class Run {
     TrainResult result = saveModel();
     ReportWriter report(folder_, split_.heldOut.size());
     const std::string title = "Training on " + dataset_.string();
-    report.write(title, metrics_, {}, !stop);
+    report.write(title, metrics_, {}, !stop && !result.stoppedEarly);
     try {
       if (stop) std::rethrow_exception(stop);
       result.heldOut = scoreViews(scene_.drawList(), split_.heldOut, options_.progress,
@@ -61,8 +68,8 @@ class Run {
       throw;
     }
     for (const std::string& warning : result.heldOut.warnings) warn(fmt::format("{}: {}", dataset_.string(), warning));
-    report.write(title, metrics_, result.heldOut, true);
-    return settings_.residual ? withResidual(result) : result;
+    report.write(title, metrics_, result.heldOut, !result.stoppedEarly);
+    return settings_.residual && !result.stoppedEarly ? withResidual(result) : result;
   }
 
  private:
@@ -201,6 +208,26 @@ class Run {
     return std::min(guess, 60 * settings_.minutes.value_or(0) / 5);
   }
 
+  TrainingState state() const {
+    const auto scene = [this] {
+      Scene shown = scene_;
+      addModel(shown, {}, trainer_->method().preview(), trainer_->workspace());
+      return shown;
+    };
+    return {trainer_->metrics().rows(), trainer_->workspace().cameras, scene};
+  }
+
+  void addModel(Scene& scene, const fs::path& file, const SharedModel& model, const Workspace& workspace) const {
+    SceneObject& object = scene.add(objectOf("model", file, model, workspace.origin));
+    if (workspace.proxy) {
+      object.occluder = folder_ / RunFolder::kProxy;
+      object.occluderMargin = std::get<Anchors>(*model).margin;
+      object.loadedOccluder = std::make_shared<const Occluder>(Occluder{workspace.proxy});
+    }
+    if (workspace.background) scene.background = workspace.background;
+    if (!scene.up) scene.up = split_.dataset.up;
+  }
+
   // A photograph that cannot be read stops it too. Neither that nor the listener leaves a step half done.
   std::exception_ptr trainUntilStopped() {
     Schedule& schedule = trainer_->schedule();
@@ -213,6 +240,7 @@ class Run {
         }
         trainer_->step(secondsToFinish());
         if (options_.progress) options_.progress(trainer_->progress());
+        if (options_.watch && !options_.watch(state())) break;
       }
     } catch (const std::bad_alloc&) {
       throw;
@@ -241,32 +269,23 @@ class Run {
                        .steps = trainer_->schedule().step(),
                        .primitives = trainer_->method().count(),
                        .seconds = trainer_->schedule().seconds(),
-                       .cacheBytes = trainer_->cacheBytes()};
+                       .cacheBytes = trainer_->cacheBytes(),
+                       .stoppedEarly = !trainer_->schedule().finished()};
     const Vec3d origin = trainer_->workspace().origin;
-    if (trainer_->workspace().background) scene_.background = trainer_->workspace().background;
     const SharedModel model = share(trainer_->model());
     std::optional<Model> backdrop = trainer_->method().backdrop();
-    const SharedModel proxy = trainer_->workspace().proxy;
+    addModel(scene_, result.model, model, trainer_->workspace());
     trainer_.reset();
-    const auto add = [&](const char* name, const fs::path& file, const SharedModel& part) -> SceneObject& {
-      saveModels(file, std::array{Instance{part}});
-      return scene_.add({.name = name,
-                         .file = file,
-                         .asset = std::make_shared<Asset>(Asset{.parts = {{.model = part}}}),
-                         .placement = {.translation = origin}});
-    };
-    SceneObject& object = add("model", result.model, model);
-    if (proxy) {
-      object.occluder = folder_ / RunFolder::kProxy;
-      object.occluderMargin = std::get<Anchors>(*model).margin;
-      object.loadedOccluder = std::make_shared<const Occluder>(Occluder{proxy});
+    saveModels(result.model, std::array{Instance{model}});
+    if (backdrop) {
+      const SharedModel shell = share(std::move(*backdrop));
+      saveModels(scene_.add(objectOf("backdrop", folder_ / RunFolder::kBackdrop, shell, origin)).file,
+                 std::array{Instance{shell}});
     }
-    if (backdrop) add("backdrop", folder_ / RunFolder::kBackdrop, share(std::move(*backdrop)));
     if (origin != Vec3d(0)) {
       warn(fmt::format("the cameras are far from the origin, so the model is relative to {}, {}, {}; {} places it",
                        origin.x, origin.y, origin.z, kFolderScene));
     }
-    if (!scene_.up) scene_.up = split_.dataset.up;
     for (const fs::path& file : sceneFiles_) saveSceneFile(file, scene_);
     return result;
   }

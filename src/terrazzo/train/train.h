@@ -3,9 +3,17 @@
 
 #include "terrazzo/io/load_options.h"
 #include "terrazzo/train/evaluate.h"
+#include "terrazzo/train/metrics_row.h"
 #include "terrazzo/train/settings.h"
 
 namespace terrazzo {
+
+// A run between two steps. It holds, with the scene that it gives, only during the call that it is passed to.
+struct TrainingState {
+  std::span<const train::MetricsRow> metrics;  // the last row may be unfinished
+  std::span<const Camera> cameras;             // of the training views
+  std::function<Scene()> scene;                // costs time in proportion to the model
+};
 
 // None of these changes what is learned in a number of steps.
 struct TrainOptions {
@@ -23,15 +31,20 @@ struct TrainOptions {
   // If it throws once training has begun, the run is saved as it stands, and the exception passes on.
   ProgressListener progress;
   std::function<void(const std::string&)> warn;
+
+  // Called after each step, and may take its time. If it returns false, the run is saved and scored as it stands, and
+  // can be resumed. It may throw as `progress` may.
+  std::function<bool(const TrainingState&)> watch;
 };
 
 struct TrainResult {
   std::filesystem::path model;
   size_t steps = 0;
   size_t primitives = 0;
-  double seconds = 0;     // of the steps and checkpoints, in all the sittings
-  size_t cacheBytes = 0;  // at the end
-  Evaluation heldOut;     // with no views if the dataset holds none out
+  double seconds = 0;         // of the steps and checkpoints, in all the sittings
+  size_t cacheBytes = 0;      // at the end
+  bool stoppedEarly = false;  // by `watch`
+  Evaluation heldOut;         // with no views if the dataset holds none out
 };
 
 // To resume, each setting must be as the run began or at its default. Throws Error.

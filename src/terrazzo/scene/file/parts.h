@@ -2,8 +2,7 @@
 #pragma once
 
 #include "terrazzo/scene/file/values.h"
-#include "terrazzo/scene/scene_object.h"
-#include "terrazzo/scene/streaming.h"
+#include "terrazzo/scene/scene.h"
 
 namespace terrazzo::scene_file {
 
@@ -12,6 +11,10 @@ struct Context {
   std::filesystem::path folder;
   Vec3d up{0, 1, 0};  // of a camera that gives none
 };
+
+// The whole document of a file at `path`.
+Scene readScene(const JsonField& root, const std::filesystem::path& path);
+Written writtenScene(const Scene& scene, const std::filesystem::path& path);
 
 std::vector<SceneObject> readObjects(const JsonField& list, const Context& context);
 Written written(const std::vector<SceneObject>& objects, const Context& context);

@@ -62,6 +62,8 @@ class ShMeshMethod final : public Method {
     return surveyed_.ownFaces == surveyed_.mesh.size() ? *instance_.model : partOf(0, surveyed_.ownFaces);
   }
 
+  SharedModel preview() const override { return instance_.model; }
+
   std::optional<Model> backdrop() const override {
     if (surveyed_.ownFaces == surveyed_.mesh.size()) return std::nullopt;
     Mesh mesh = partOf(surveyed_.ownFaces, surveyed_.mesh.size());

@@ -1,0 +1,60 @@
+// Edits a scene by changing its file's document, so that a scene can only become what a scene file can say.
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <nlohmann/json_fwd.hpp>
+#include <optional>
+#include <vector>
+
+#include "terrazzo/core/progress.h"
+#include "terrazzo/io/load_options.h"
+#include "terrazzo/scene/scene.h"
+
+namespace terrazzo {
+
+// Each function throws Error, and then leaves the scene as it was.
+class SceneEditor {
+ public:
+  static constexpr size_t kMaxUndoSteps = 200;
+
+  // `file` is where it will be saved, and need not exist.
+  SceneEditor(const Scene& scene, std::filesystem::path file, const LoadOptions& loading = {});
+
+  // No later edit changes what this points to.
+  const std::shared_ptr<const Scene>& scene() const { return steps_[present_]; }
+  const std::filesystem::path& file() const { return file_; }
+  nlohmann::ordered_json document() const;
+
+  // The operations add, remove and replace of a JSON Patch (RFC 6902). The result may name only files that the scene
+  // has already. An edit that `continues` the last, as in a drag, is undone with it.
+  void patch(const nlohmann::json& operations, bool continues = false, const ProgressListener& listener = {});
+
+  // At the end of the top level. They must be loaded.
+  void add(const std::vector<SceneObject>& objects);
+
+  bool canUndo() const { return present_ > 0; }
+  bool canRedo() const { return present_ + 1 < steps_.size(); }
+  void undo() { present_ -= canUndo() ? 1 : 0; }
+  void redo() { present_ += canRedo() ? 1 : 0; }
+
+  bool hasUnsavedChanges() const { return scene() != saved_; }
+
+  // Whether something else has written the file since this began or last saved.
+  bool fileHasChanged() const { return writeTime() != knownWriteTime_; }
+  void save();
+
+ private:
+  Scene respelled(const Scene& scene) const;
+  void commit(Scene scene, bool replacesPresent);
+  std::optional<std::filesystem::file_time_type> writeTime() const;
+
+  std::filesystem::path file_;
+  LoadOptions loading_;
+  std::vector<std::shared_ptr<const Scene>> steps_;
+  size_t present_ = 0;
+  std::shared_ptr<const Scene> saved_;
+  std::optional<std::filesystem::file_time_type> knownWriteTime_;
+};
+
+}  // namespace terrazzo

@@ -1,0 +1,99 @@
+// The keyboard. Most keys press a button of the page.
+import { shift, turn, zoom } from './camera.mjs';
+import { remove, toggleVisible } from './edits.mjs';
+import { select, state } from './state.mjs';
+import { focusSelection } from './views.mjs';
+
+/**
+ * By their place on the keyboard. Each is given seconds.
+ * @type {Record<string, (step: number) => void>}
+ */
+const HELD = {
+  KeyW: (step) => shift(0, 0, step),
+  KeyS: (step) => shift(0, 0, -step),
+  KeyA: (step) => shift(-step, 0),
+  KeyD: (step) => shift(step, 0),
+  KeyE: (step) => shift(0, step),
+  KeyQ: (step) => shift(0, -step),
+  ArrowLeft: (step) => turn(-1.5 * step, 0),
+  ArrowRight: (step) => turn(1.5 * step, 0),
+  ArrowUp: (step) => turn(0, 1.5 * step),
+  ArrowDown: (step) => turn(0, -1.5 * step),
+};
+
+/** @type {(selector: string) => () => void} */
+const pressing = (selector) => () => {
+  const button = document.querySelector(selector);
+  if (button instanceof HTMLElement && button.offsetParent) button.click();
+};
+
+/** @type {Record<string, () => unknown>} */
+const PRESSED = {
+  1: pressing('[data-tool=move]'),
+  2: pressing('[data-tool=turn]'),
+  3: pressing('[data-tool=scale]'),
+  4: pressing('[data-tool=bend]'),
+  c: pressing('#fly'),
+  k: pressing('#add-key'),
+  ' ': pressing('#play'),
+  home: pressing('#home'),
+  'ctrl+z': pressing('#undo'),
+  'ctrl+shift+z': pressing('#redo'),
+  'ctrl+y': pressing('#redo'),
+  'ctrl+s': pressing('#save'),
+  '+': () => zoom(0.8),
+  '=': () => zoom(0.8),
+  '-': () => zoom(1.25),
+  f: focusSelection,
+  h: () => state.selected && toggleVisible(state.selected),
+  delete: () => state.selected && remove(state.selected),
+  escape: () => select(null),
+};
+
+/** @type {Set<string>} */
+const held = new Set();
+let isFast = false;
+let isTicking = false;
+
+/** @param {number} before */
+function tick(before) {
+  const now = performance.now();
+  for (const code of held) HELD[code]((Math.min(now - before, 100) / 1000) * (isFast ? 4 : 1));
+  isTicking = held.size > 0;
+  if (isTicking) requestAnimationFrame(() => tick(now));
+}
+
+/** @type {(target: EventTarget | null, name: string) => boolean} */
+function takesKey(target, name) {
+  if (name === 'ctrl+s' || !(target instanceof Element)) return false;
+  if (target.matches('input[type=text], input[type=number], dialog, dialog *')) return true;
+  if (target.matches('input, select')) return !name.startsWith('ctrl+');
+  return name === ' ' && target.matches('button, summary');
+}
+
+/** @param {KeyboardEvent} event */
+function onKeyDown(event) {
+  isFast = event.shiftKey;
+  const withControl = event.ctrlKey || event.metaKey;
+  const name = (withControl ? `ctrl+${event.shiftKey ? 'shift+' : ''}` : '') + event.key.toLowerCase();
+  if (event.altKey || takesKey(event.target, name)) return;
+  if (!withControl && event.code in HELD) {
+    held.add(event.code);
+    if (!isTicking) tick(performance.now() - 16);
+  } else if (name in PRESSED) {
+    if (name === 'ctrl+s' && event.target instanceof HTMLInputElement) event.target.blur(); // which takes its value
+    PRESSED[name]();
+  } else {
+    return;
+  }
+  event.preventDefault();
+}
+
+export function startKeys() {
+  addEventListener('keydown', onKeyDown);
+  addEventListener('keyup', (event) => {
+    isFast = event.shiftKey;
+    held.delete(event.code);
+  });
+  addEventListener('blur', () => held.clear());
+}

@@ -1,0 +1,73 @@
+// Starts each part, and keeps asking how the server is.
+import { Refusal, call } from './api.mjs';
+import { part } from './dom.mjs';
+import { catchUp } from './edits.mjs';
+import { startFiles } from './files.mjs';
+import { redraw, startFrames } from './frames.mjs';
+import { startInspector } from './inspector.mjs';
+import { startKeys } from './keys.mjs';
+import { showLoss, showTask, tell, tellError } from './notices.mjs';
+import { startOverlay } from './overlay.mjs';
+import { startPointer } from './pointer.mjs';
+import { state, update } from './state.mjs';
+import { startStatistics } from './statistics.mjs';
+import { startTimeline } from './timeline.mjs';
+import { startToolbar } from './toolbar.mjs';
+import { startTraining } from './training.mjs';
+import { startTree } from './tree.mjs';
+import { findFirstView, startViews } from './views.mjs';
+
+const MILLISECONDS_BETWEEN = 700;
+
+let isLooking = false;
+let refreshes = 0;
+
+async function startLooking() {
+  isLooking = true;
+  part('panel').hidden = Boolean(state.scene.editing) && matchMedia('(max-width: 700px)').matches;
+  await findFirstView().catch(tellError);
+  for (const start of [startFrames, startPointer, startKeys]) start();
+}
+
+/** @param {import('./types.mjs').Status} status */
+async function follow(status) {
+  const { training } = status;
+  const wasLost = !part('lost').hidden;
+  showLoss(null);
+  update({ status });
+  showTask(training?.isStepping || training?.ending ? null : status.task);
+  const caughtUp = catchUp(status.revision);
+  if (!isLooking) {
+    await caughtUp;
+    if (state.scene.revision > 0) await startLooking();
+  } else if (wasLost || (training?.isStepping && training.refreshes !== refreshes && !document.hidden)) {
+    refreshes = training?.refreshes ?? 0;
+    redraw('sharp');
+  }
+}
+
+async function keepAsking() {
+  try {
+    await follow(await call('status'));
+  } catch (error) {
+    if (error instanceof Refusal && error.isLockedOut) showLoss(`Refused: ${error.message}.`);
+    else tellError(error);
+  }
+  if (state.status.training?.ending)
+    tell('The run has ended, and its viewer with it. `terrazzo view RUN` shows the result.');
+  else setTimeout(keepAsking, MILLISECONDS_BETWEEN);
+}
+
+for (const start of [
+  startToolbar,
+  startViews,
+  startTree,
+  startInspector,
+  startOverlay,
+  startTimeline,
+  startFiles,
+  startStatistics,
+  startTraining,
+])
+  start();
+keepAsking();

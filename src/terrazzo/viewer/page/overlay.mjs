@@ -1,0 +1,83 @@
+// What is drawn over the picture. It follows the frame on the screen, so the two never disagree.
+import { handleGrips } from './bending.mjs';
+import { byId, part, svg } from './dom.mjs';
+import { setting, startGesture } from './edits.mjs';
+import { drawGrip, gizmoGrips } from './gizmo.mjs';
+import { Lens } from './lens.mjs';
+import { mapPoint } from './maths.mjs';
+import { objectAt, state, watch } from './state.mjs';
+
+/** @import { Vector } from './maths.mjs' */
+/** @import { Placed, Pose } from './types.mjs' */
+
+const CAMERA_PIXELS = 14;
+
+const overlay = byId('overlay', SVGElement);
+
+/** @type {import('./gizmo.mjs').Grip[]} */
+let grips = [];
+
+/** @type {(lens: Lens, placed: Placed) => string} */
+function traceBox(lens, { world, box }) {
+  if (!box) return '';
+  const corner = (/** @type {number} */ bits) =>
+    mapPoint(
+      world,
+      [0, 1, 2].map((axis) => box[(bits >> axis) & 1][axis]),
+    );
+  return [
+    [0, 1, 3, 2, 0, 4, 5, 7, 6, 4],
+    [1, 5],
+    [2, 6],
+    [3, 7],
+  ]
+    .map((line) => lens.trace(line.map(corner)))
+    .join('');
+}
+
+/** @type {(lens: Lens, pose: Pose) => string} */
+function traceCamera(lens, { matrix, size, focal, isPinhole }) {
+  const depth = lens.lengthAt(CAMERA_PIXELS, matrix[3]);
+  const [x, y] = size.map((side, i) => (depth * (isPinhole ? side / focal[i] : 1)) / 2);
+  const [a, b, c, d] = [
+    [-x, -y],
+    [x, -y],
+    [x, y],
+    [-x, y],
+  ].map((corner) => mapPoint(matrix, [...corner, depth]));
+  const isOwn = lens.depthOf(matrix[3]) <= 1e-9;
+  return isOwn ? '' : lens.trace([a, b, c, d, a, matrix[3], b]) + lens.trace([c, matrix[3], d]);
+}
+
+function draw() {
+  const { frame } = state;
+  grips = [];
+  if (!frame?.camera.isPinhole) return overlay.replaceChildren();
+  const lens = new Lens(frame.camera, part('viewport'));
+  const cameras = state.showsCameras ? (state.scene.trainingCameras ?? frame.cameras) : [];
+  const parts =
+    cameras.length > 0
+      ? [svg('path', { class: 'cameras', d: cameras.map((pose) => traceCamera(lens, pose)).join('') })]
+      : [];
+  if (frame.selected) {
+    grips = [...gizmoGrips(state.tool, lens, frame.selected), ...handleGrips(lens, frame.selected)];
+    parts.push(svg('path', { class: 'box', d: traceBox(lens, frame.selected) }), ...grips.map(drawGrip));
+  }
+  overlay.replaceChildren(...parts);
+}
+
+/**
+ * If a press is on a grip, gives what to call as it moves.
+ * @type {(target: EventTarget | null, from: Vector) => ((to: Vector, snaps: boolean) => void) | null}
+ */
+export function grab(target, from) {
+  const name = target instanceof Element && target.closest('[data-grip]')?.getAttribute('data-grip');
+  const [grip, path, object] = [grips.find((each) => each.name === name), state.selected, objectAt(state.selected)];
+  if (!grip || !path || !object) return null;
+  const send = startGesture();
+  return (to, snaps) => send(setting(path, grip.drag(object, from, to, snaps)));
+}
+
+export function startOverlay() {
+  watch(['frame', 'tool', 'showsCameras'], draw);
+}

@@ -1,0 +1,108 @@
+// Mouse, pen and touch in the viewport.
+import { addHandle } from './bending.mjs';
+import { focus, shift, turn, zoom } from './camera.mjs';
+import { part } from './dom.mjs';
+import { pick } from './frames.mjs';
+import { length, minus, mix } from './maths.mjs';
+import { tellError } from './notices.mjs';
+import { grab } from './overlay.mjs';
+import { samePath, select, state } from './state.mjs';
+
+/** @import { Vector } from './maths.mjs' */
+
+const CLICK_PIXELS = 5;
+const DOUBLE_CLICK_PIXELS = 24;
+const DOUBLE_CLICK_MILLISECONDS = 400;
+const RADIANS_A_PIXEL = 0.006;
+
+const viewport = part('viewport');
+
+/**
+ * Where each pointer that is down was last.
+ * @type {Map<number, Vector>}
+ */
+const pointers = new Map();
+/** @type {{start: Vector, isClick: boolean, pans: boolean, drag: ReturnType<typeof grab>}} */
+let press = { start: [0, 0], isClick: false, pans: false, drag: null };
+let lastClick = { place: [0, 0], time: -Infinity };
+
+/** @param {MouseEvent} event */
+function placeOf(event) {
+  const { left, top } = viewport.getBoundingClientRect();
+  return [event.clientX - left, event.clientY - top];
+}
+
+/** @param {Vector} pixels */
+function pan([x, y]) {
+  shift(-x / viewport.clientHeight, y / viewport.clientHeight);
+}
+
+/** @type {(place: Vector, time: number) => Promise<void>} */
+async function click(place, time) {
+  const isSecond =
+    time - lastClick.time < DOUBLE_CLICK_MILLISECONDS && length(minus(place, lastClick.place)) < DOUBLE_CLICK_PIXELS;
+  lastClick = { place, time: isSecond ? -Infinity : time };
+  const { path = null, point } = await pick(place);
+  if (isSecond) return point && focus(point);
+  if (!state.scene.editing) return;
+  if (path && state.tool === 'bend' && samePath(path, state.selected)) await addHandle(path, place);
+  else select(path);
+}
+
+/** @param {PointerEvent} event */
+function onDown(event) {
+  const start = placeOf(event);
+  const isFirst = pointers.size === 0 && event.button === 0;
+  press = {
+    start,
+    isClick: isFirst,
+    pans: event.button !== 0 || event.shiftKey,
+    drag: isFirst ? grab(event.target, start) : null,
+  };
+  pointers.set(event.pointerId, start);
+  viewport.setPointerCapture(event.pointerId);
+}
+
+/** @param {PointerEvent} event */
+function onMove(event) {
+  const [before, place] = [pointers.get(event.pointerId), placeOf(event)];
+  if (!before || (press.isClick && length(minus(place, press.start)) < CLICK_PIXELS)) return;
+  press.isClick = false;
+  pointers.set(event.pointerId, place);
+  const other = [...pointers].find(([id]) => id !== event.pointerId)?.[1];
+  const [x, y] = minus(place, before);
+  if (other) {
+    pan(minus(mix(place, other, 0.5), mix(before, other, 0.5)));
+    zoom((length(minus(before, other)) + 1) / (length(minus(place, other)) + 1));
+  } else if (press.drag) {
+    press.drag(place, event.shiftKey);
+  } else if (press.pans) {
+    pan([x, y]);
+  } else {
+    const pace = state.flies ? RADIANS_A_PIXEL / 3 : RADIANS_A_PIXEL;
+    turn(pace * x, -pace * y);
+  }
+}
+
+/** @param {PointerEvent} event */
+function onUp(event) {
+  if (!pointers.delete(event.pointerId)) return;
+  if (event.type === 'pointerup' && press.isClick && !press.drag) click(press.start, event.timeStamp).catch(tellError);
+  press.isClick = false;
+}
+
+/** @param {WheelEvent} event */
+function onWheel(event) {
+  event.preventDefault();
+  const pixels = event.deltaY * (event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? 1 : 30);
+  zoom(Math.exp(pixels * (event.ctrlKey ? 0.008 : 0.0012))); // a touchpad's pinch comes with Ctrl
+}
+
+export function startPointer() {
+  viewport.addEventListener('pointerdown', onDown);
+  viewport.addEventListener('pointermove', onMove);
+  viewport.addEventListener('pointerup', onUp);
+  viewport.addEventListener('pointercancel', onUp);
+  viewport.addEventListener('wheel', onWheel, { passive: false });
+  viewport.addEventListener('contextmenu', (event) => event.preventDefault());
+}

@@ -1,0 +1,63 @@
+// All that the parts of the page share. Each tells the others of a change by its name.
+
+/** @import { Description, Frame, Path, SceneObject, Status } from './types.mjs' */
+
+export const state = {
+  /** @type {Description} */
+  scene: { revision: -1, up: [0, 1, 0], duration: 0, cameraNames: [] },
+  /** @type {Status} */
+  status: { revision: -1, task: null },
+  /**
+   * The one on the screen.
+   * @type {Frame | null}
+   */
+  frame: null,
+  /** @type {Path | null} */
+  selected: null,
+  /**
+   * The index of the scene's camera that is looked through.
+   * @type {number | null}
+   */
+  through: null,
+  time: 0,
+  tool: 'move',
+  flies: false,
+  layer: 'color',
+  debug: '',
+  showsCameras: true,
+};
+
+/** @typedef {keyof typeof state} Key */
+
+/** @type {{keys: Key[], listener: () => void}[]} */
+const watchers = [];
+
+/** @type {(keys: Key[], listener: () => void) => void} */
+export function watch(keys, listener) {
+  watchers.push({ keys, listener });
+}
+
+/** @param {Partial<typeof state>} changes */
+export function update(changes) {
+  Object.assign(state, changes);
+  for (const { keys, listener } of watchers) if (keys.some((key) => key in changes)) listener();
+}
+
+/** @type {(path: Path | null) => SceneObject | undefined} */
+export function objectAt(path) {
+  /** @type {SceneObject | undefined} */
+  const root = { children: state.scene.editing?.document.objects };
+  return path?.reduce((/** @type {SceneObject | undefined} */ object, index) => object?.children?.[index], root);
+}
+
+/** @type {(a: Path | null, b: Path | null) => boolean} */
+export const samePath = (a, b) => String(a) === String(b);
+
+/**
+ * The last frame's word on the selection is of another object, so it goes.
+ * @param {Path | null} path
+ */
+export function select(path) {
+  if (!samePath(path, state.selected))
+    update({ selected: path, frame: state.frame && { ...state.frame, selected: null } });
+}

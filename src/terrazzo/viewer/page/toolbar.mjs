@@ -1,0 +1,42 @@
+// The title, the tools, and undo.
+import { button, part } from './dom.mjs';
+import { travel } from './edits.mjs';
+import { objectAt, state, update, watch } from './state.mjs';
+
+const tools = [...document.querySelectorAll('button')].filter((each) => each.dataset.tool);
+
+function drawTitle() {
+  const { editing } = state.scene;
+  const title = editing?.file.split('/').pop() ?? 'Training';
+  document.body.classList.toggle('can-edit', Boolean(editing));
+  document.title = `${editing?.isUnsaved ? '• ' : ''}${title} – Terrazzo`;
+  Object.assign(part('title'), { textContent: title, title: editing?.file ?? '' });
+  button('undo').disabled = !editing?.canUndo;
+  button('redo').disabled = !editing?.canRedo;
+  button('save').classList.toggle('unsaved', Boolean(editing?.isUnsaved));
+  button('save').title = `Save to ${editing?.file} (Ctrl+S)`;
+}
+
+function bendingHint() {
+  const object = objectAt(state.selected);
+  if (!object) return 'Select what to bend.';
+  return [
+    'Click the part that is to stay still.',
+    'Now click the part that is to move.',
+    'Drag a handle, or click to add another.',
+  ][Math.min(object.deform?.handles?.length ?? 0, 2)];
+}
+
+function drawTools() {
+  for (const tool of tools) tool.ariaPressed = String(tool.dataset.tool === state.tool);
+  Object.assign(part('hint'), { hidden: state.tool !== 'bend', textContent: bendingHint() });
+}
+
+export function startToolbar() {
+  for (const tool of tools) tool.onclick = () => update({ tool: tool.dataset.tool });
+  button('undo').onclick = () => travel('undo');
+  button('redo').onclick = () => travel('redo');
+  button('toggle-panel').onclick = () => (part('panel').hidden = !part('panel').hidden);
+  watch(['scene'], drawTitle);
+  watch(['scene', 'selected', 'tool'], drawTools);
+}

@@ -1,0 +1,93 @@
+// What the server sends. Nothing here runs.
+
+/** @import { Affine, Vector } from './maths.mjs' */
+
+/** @typedef {{times: number[], values: any[], interpolation?: string}} Track */
+
+/** @typedef {{region: object, translation?: Vector | Track}} Handle */
+
+/**
+ * An object of the scene file, with the keys that the page changes.
+ * @typedef {object} SceneObject
+ * @property {string} [name]
+ * @property {string} [file]
+ * @property {number} [id]
+ * @property {Vector} [translation]
+ * @property {Vector} [rotation]
+ * @property {Vector | number} [scale]
+ * @property {number[][]} [matrix]
+ * @property {boolean} [visible]
+ * @property {number} [opacity]
+ * @property {Vector} [tint]
+ * @property {number} [splat_scale]
+ * @property {number} [opacity_scale]
+ * @property {number} [sh_order]
+ * @property {object} [camera]
+ * @property {object} [light]
+ * @property {Record<string, Track>} [keyframes]
+ * @property {{handles?: Handle[]}} [deform]
+ * @property {SceneObject[]} [children]
+ */
+
+/** @typedef {{objects: SceneObject[], background?: Vector}} SceneDocument */
+
+/** @typedef {number[]} Path An index among the objects, then among that one's children, and so on. */
+
+/**
+ * A camera, whose +X is right, +Y down and +Z forward.
+ * @typedef {{matrix: Affine, size: Vector, focal: Vector, principal: Vector, isPinhole: boolean}} Pose
+ */
+
+/**
+ * @typedef {object} Editing
+ * @property {SceneDocument} document
+ * @property {string} file
+ * @property {boolean} isUnsaved
+ * @property {boolean} canUndo
+ * @property {boolean} canRedo
+ * @property {number} maxUploadBytes
+ */
+
+/**
+ * @typedef {object} Description
+ * @property {number} revision
+ * @property {Vector} up
+ * @property {number} duration
+ * @property {string[]} cameraNames
+ * @property {Editing} [editing]
+ * @property {Pose[]} [trainingCameras]
+ * @property {string[]} [warnings]
+ */
+
+/**
+ * Where the selected object is. All but the two matrices is in its own frame.
+ * @typedef {{parent: Affine, world: Affine, box?: Vector[], up?: Vector, handles: Vector[]}} Placed
+ */
+
+/**
+ * @typedef {object} Frame
+ * @property {Pose} camera
+ * @property {Pose[]} cameras
+ * @property {Placed | null} [selected]
+ * @property {number} milliseconds
+ * @property {Record<string, number>} stages
+ * @property {{groups: number, outside: number, hidden: number, hiddenAlone: number, anchors: number}} counts
+ */
+
+/** @typedef {{path?: Path, point?: Vector, restPoint?: Vector}} Picked */
+
+/** @typedef {{name: string, done: number, total: number, secondsLeft: number}} Task */
+
+/**
+ * @typedef {object} Training
+ * @property {boolean} isStepping
+ * @property {boolean} isPaused
+ * @property {boolean} isStopped
+ * @property {string} ending
+ * @property {number} refreshes
+ * @property {Vector[]} curve The step, the loss, the PSNR and the count of each row.
+ */
+
+/** @typedef {{revision: number, task: Task | null, training?: Training}} Status */
+
+export {};

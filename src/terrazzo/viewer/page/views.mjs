@@ -1,0 +1,55 @@
+// Where the view starts, and the controls that say what it shows.
+import { call } from './api.mjs';
+import { circleAt, focus, move, takePose } from './camera.mjs';
+import { button, byId, html, part } from './dom.mjs';
+import { pick, pictureSize } from './frames.mjs';
+import { length, mapDirection, minus } from './maths.mjs';
+import { tellError } from './notices.mjs';
+import { pivotOf } from './placement.mjs';
+import { state, update, watch } from './state.mjs';
+
+async function showEverything() {
+  const { camera, distance } = await call('overview', { size: pictureSize() });
+  move(() => takePose(camera, distance));
+}
+
+export function focusSelection() {
+  const placed = state.frame?.selected;
+  if (!placed) return;
+  focus(pivotOf(placed), placed.box && length(mapDirection(placed.world, minus(placed.box[1], placed.box[0]))) / 2);
+}
+
+/** As `render` would show it; a run starts at its first photograph. */
+export async function findFirstView() {
+  await showEverything();
+  const first = state.scene.trainingCameras?.[0];
+  if (!first && state.scene.cameraNames.length === 0) return;
+  if (first) takePose(first);
+  else update({ through: 0 });
+  const { point } = await pick([part('viewport').clientWidth / 2, part('viewport').clientHeight / 2]);
+  const pose = first ?? (await call('frame', { view: 0, size: [1, 1], time: 0, sharp: false })).camera;
+  takePose(pose);
+  if (point) circleAt(point);
+}
+
+function listCameras() {
+  const list = byId('camera', HTMLSelectElement);
+  const names = ['Free', ...state.scene.cameraNames.map((name, index) => name || `Camera ${index + 1}`)];
+  if (String([...list.options].map((option) => option.text)) !== String(names))
+    list.replaceChildren(...names.map((name) => html('option', {}, name)));
+  const index = (state.through ?? -1) + 1;
+  if (list.selectedIndex !== index) list.selectedIndex = index;
+}
+
+export function startViews() {
+  const [camera, layer, debug] = ['camera', 'layer', 'debug'].map((id) => byId(id, HTMLSelectElement));
+  const cameras = byId('show-cameras', HTMLInputElement);
+  camera.onchange = () => (camera.selectedIndex > 0 ? update({ through: camera.selectedIndex - 1 }) : move(() => {}));
+  layer.onchange = () => update({ layer: layer.value });
+  debug.onchange = () => update({ debug: debug.value });
+  cameras.onchange = () => update({ showsCameras: cameras.checked });
+  button('home').onclick = () => showEverything().catch(tellError);
+  button('fly').onclick = () => update({ flies: !state.flies });
+  watch(['flies'], () => (button('fly').ariaPressed = String(state.flies)));
+  watch(['scene', 'through'], listCameras);
+}

@@ -1,0 +1,171 @@
+#include "terrazzo/viewer/painter.h"
+
+#include "terrazzo/core/stopwatch.h"
+#include "terrazzo/io/codecs/codecs.h"
+#include "terrazzo/render/debug_view_names.h"
+#include "terrazzo/scene/file/parts.h"
+#include "terrazzo/scene/layer_files.h"
+#include "terrazzo/scene/layer_picture.h"
+#include "terrazzo/scene/orbit.h"
+#include "terrazzo/scene/outline.h"
+#include "terrazzo/scene/scene_file.h"
+
+namespace terrazzo::viewer {
+namespace {
+
+constexpr int kMaxFrameSide = 8192;
+constexpr size_t kMaxShownCameras = 64;
+
+enum Layer { kColor, kDepth, kNormal, kId };
+constexpr std::array<std::string_view, 4> kLayerNames{"color", "depth", "normal", "id"};
+
+glm::ivec2 readPixels(const JsonField& field, int lowest) {
+  const std::vector<JsonField> sides = field.items(2);
+  return {sides[0].integer(lowest, kMaxFrameSide), sides[1].integer(lowest, kMaxFrameSide)};
+}
+
+// The index of one of the scene's cameras, or a pose that means what it would on a camera in a scene file.
+Camera readView(const Scene& scene, const JsonField& request, double time) {
+  const glm::ivec2 size = readPixels(request["size"], 1);
+  const JsonField view = request["view"];
+  if (view.json().is_number()) {
+    const std::vector<NamedCamera> cameras = scene.cameras(time);
+    const auto index = static_cast<size_t>(view.integer(0, kMaxSceneObjects));
+    if (index >= cameras.size()) throw Conflict("the scene no longer has that camera");
+    return cameras[index].camera.resized(size.x, size.y);
+  }
+  const SceneCamera camera{
+      .width = size.x, .height = size.y, .fovDegrees = scene_file::readFov(view["fov"], Projection::Pinhole)};
+  return camera.placed(scene_file::readPlacement(view).parentFromObject());
+}
+
+Written columnsOf(const Mat4d& matrix) {
+  return {written(Vec3d(matrix[0])), written(Vec3d(matrix[1])), written(Vec3d(matrix[2])), written(Vec3d(matrix[3]))};
+}
+
+// A view that moves shows the levels that are at hand.
+DrawList listFor(const Scene& scene, double time, const Camera& camera, bool isSharp) {
+  if (!scene.streamer || isSharp) return scene.drawList(time, camera);
+  Scene hurried = scene;
+  hurried.streaming = scene.streaming.value_or(Streaming{});
+  hurried.streaming->waits = false;
+  return hurried.drawList(time, camera);
+}
+
+Bytes encodedLayer(const Frame& frame, Layer layer, bool isSharp) {
+  if (layer == kColor) return isSharp ? encodePng(colorBytes(frame, false)) : encodeJpeg(frame.color);
+  const ByteImage picture = layer == kDepth    ? depthPicture(frame.depth)
+                            : layer == kNormal ? normalPicture(frame.normal)
+                                               : idPicture(frame.id);
+  return isSharp ? encodePng(picture) : encodeJpeg(picture);
+}
+
+Written countsOf(const CullCounts& counts) {
+  return {{"groups", counts.groups.all},
+          {"outside", counts.groups.outside},
+          {"hidden", counts.groups.hidden},
+          {"hiddenAlone", counts.hiddenPrimitives},
+          {"anchors", counts.decodedAnchors}};
+}
+
+// What `render` shows of a scene that has no camera, and how far ahead its middle is.
+Reply overview(const Scene& scene, const JsonField& request) {
+  const glm::ivec2 size = readPixels(request["size"], 1);
+  const std::vector<Vec3d> points = outlinePoints(scene);
+  const Camera camera = orbitCameras(points, {.width = size.x, .height = size.y, .up = scene.upDirection()}).front();
+  const double distance =
+      points.empty() ? 1 : glm::dot(boxAround(points).center() - camera.position, camera.worldFromCamera[2]);
+  return {{{"camera", poseOf(camera)}, {"distance", distance}}};
+}
+
+}  // namespace
+
+Written poseOf(const Camera& camera) {
+  return {{"matrix", columnsOf(camera.pose())},
+          {"size", {camera.width, camera.height}},
+          {"focal", written(camera.focal)},
+          {"principal", written(camera.principal)},
+          {"isPinhole", camera.lens.isPlainPinhole()}};
+}
+
+void Painter::addRoutes(const SceneSource& source, Routes& routes) {
+  const auto add = [&](const char* name, const std::function<Reply(const Scene&, const JsonField&)>& look) {
+    routes.calls[name] = [this, source, look](const JsonField& request) {
+      const std::scoped_lock lock(mutex_);
+      return source([&](const Scene& scene) { return look(scene, request); });
+    };
+  };
+  add("frame", std::bind_front(&Painter::frame, this));
+  add("pick", std::bind_front(&Painter::picked, this));
+  add("overview", overview);
+}
+
+Reply Painter::frame(const Scene& scene, const JsonField& request) {
+  const double time = scene_file::readNumber(request["time"]);
+  const Camera camera = readView(scene, request, time);
+  const bool isSharp = request["sharp"].boolean();
+  const auto named = request.find("layer");
+  const Layer layer = named ? static_cast<Layer>(knownName(*named, kLayerNames)) : kColor;
+
+  Stopwatch stopwatch;
+  DrawList list = listFor(scene, time, camera, isSharp);
+  if (const auto debug = request.find("debug"))
+    list.debugView = static_cast<DebugView>(knownName(*debug, kDebugViewNames) + 1);
+  const double sceneTime = stopwatch.lap();
+  renderer_->render(
+      list, camera,
+      {.color = layer == kColor, .depth = layer == kDepth, .normal = layer == kNormal, .id = layer == kId}, frame_);
+  const double drawTime = stopwatch.lap();
+  const auto bytes = std::make_shared<const Bytes>(encodedLayer(frame_, layer, isSharp));
+
+  const StageTimes& times = frame_.times;
+  Written head{{"camera", poseOf(camera)},
+               {"milliseconds", sceneTime + drawTime},
+               {"stages",
+                {{"scene", sceneTime},
+                 {"shadows", times.shadows},
+                 {"occluders", times.occluders},
+                 {"cull", times.cull},
+                 {"project", times.project},
+                 {"bin", times.bin},
+                 {"blend", times.blend},
+                 {"encode", stopwatch.lap()}}},
+               {"counts", countsOf(frame_.counts)},
+               {"cameras", Written::array()}};
+  for (const NamedCamera& own : scene.cameras(time)) {
+    if (head["cameras"].size() < kMaxShownCameras) head["cameras"].push_back(poseOf(own.camera));
+  }
+  if (const auto path = request.find("selected")) head["selected"] = selection(scene, *path, time);
+  return {std::move(head), *bytes, bytes};
+}
+
+Written Painter::selection(const Scene& scene, const JsonField& path, double time) {
+  ObjectPath indices;
+  for (const JsonField& index : path.items()) indices.push_back(index.integer(0, kMaxSceneObjects));
+  const std::optional<Located> located = locate(scene, indices, time);
+  if (!located) return nullptr;
+  const SceneObject& object = located->object;
+  Written result{{"parent", columnsOf(located->worldFromParent)},
+                 {"world", columnsOf(located->worldFromObject)},
+                 {"handles", Written::array()}};
+  if (const Box box = bounds_.of(object, time); !box.empty()) result["box"] = {written(box.min), written(box.max)};
+  if (object.asset) result["up"] = written(object.asset->up);
+  if (!object.deform) return result;
+  for (const Handle& handle : object.deform->handles)
+    result["handles"].push_back(written(Vec3d(handle.region.worldFromShape[3]) + handle.translation.at(time)));
+  return result;
+}
+
+Reply Painter::picked(const Scene& scene, const JsonField& request) {
+  const double time = scene_file::readNumber(request["time"]);
+  const std::optional<Picked> found =
+      pick(*renderer_, scene, readView(scene, request, time), time, readPixels(request["pixel"], 0));
+  Reply reply;
+  if (!found) return reply;
+  reply.head["path"] = found->path;
+  scene_file::putIfSet(reply.head, "point", found->point);
+  scene_file::putIfSet(reply.head, "restPoint", found->restPoint);
+  return reply;
+}
+
+}  // namespace terrazzo::viewer

@@ -1,0 +1,33 @@
+// The routes that look at a scene and change nothing.
+#pragma once
+
+#include <mutex>
+
+#include "terrazzo/scene/locate.h"
+#include "terrazzo/viewer/route.h"
+
+namespace terrazzo::viewer {
+
+class Painter {
+ public:
+  // Runs its argument on the scene as it is now.
+  using SceneSource = std::function<Reply(const std::function<Reply(const Scene&)>&)>;
+
+  // frame, pick and overview.
+  void addRoutes(const SceneSource& source, Routes& routes);
+
+ private:
+  Reply frame(const Scene& scene, const JsonField& request);
+  Reply picked(const Scene& scene, const JsonField& request);
+  Written selection(const Scene& scene, const JsonField& path, double time);
+
+  std::mutex mutex_;  // one frame at a time
+  std::unique_ptr<Renderer> renderer_ = Renderer::create();
+  Frame frame_;
+  ObjectBounds bounds_;
+};
+
+// As the page takes a camera.
+Written poseOf(const Camera& camera);
+
+}  // namespace terrazzo::viewer

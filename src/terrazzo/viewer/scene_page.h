@@ -1,0 +1,54 @@
+// The routes of `terrazzo view`.
+#pragma once
+
+#include <atomic>
+
+#include "terrazzo/scene/editor.h"
+#include "terrazzo/viewer/painter.h"
+#include "terrazzo/viewer/task_board.h"
+
+namespace terrazzo::viewer {
+
+class ScenePage {
+ public:
+  ScenePage(const Scene& scene, const std::filesystem::path& file, const LoadOptions& loading, uint64_t maxUploadBytes);
+
+  Routes routes();
+  bool hasUnsavedChanges() const { return published()->isUnsaved; }
+
+  // A long edit stops at its next step.
+  void abandonWork() { isAbandoned_ = true; }
+
+ private:
+  // All that a page reads, so that it need not wait for a long edit.
+  struct Published {
+    std::shared_ptr<const Scene> scene;
+    Written description;
+    int64_t revision;
+    bool isUnsaved;
+  };
+
+  std::shared_ptr<const Published> published() const;
+  void publish();
+  Reply change(const std::function<void()>& work);
+  Reply edit(const JsonField& request);
+  Reply save(const JsonField& request);
+  Reply addModels(const Scene& models);
+  Reply exportModel(const JsonField& request) const;
+
+  std::filesystem::path folder_;
+  LoadOptions loading_;
+  uint64_t maxUploadBytes_;
+  Painter painter_;
+  TaskBoard task_;
+  std::atomic<bool> isAbandoned_ = false;
+
+  std::mutex editMutex_;
+  SceneEditor editor_;
+  int64_t revision_ = 0;
+
+  mutable std::mutex publishedMutex_;
+  std::shared_ptr<const Published> published_;
+};
+
+}  // namespace terrazzo::viewer

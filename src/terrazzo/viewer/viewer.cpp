@@ -1,0 +1,66 @@
+#include "terrazzo/viewer/viewer.h"
+
+#include "terrazzo/core/error.h"
+#include "terrazzo/scene/scene_file.h"
+#include "terrazzo/viewer/new_folder.h"
+#include "terrazzo/viewer/scene_page.h"
+#include "terrazzo/viewer/training_page.h"
+
+namespace terrazzo {
+
+struct Viewer::Parts {
+  explicit Parts(const ViewerOptions& options) : server(options) {}
+
+  void requireUnused() const {
+    if (scene || training) throw Error("a viewer shows one scene or one run");
+  }
+
+  std::optional<viewer::ScenePage> scene;
+  std::optional<viewer::TrainingPage> training;
+  viewer::Server server;  // last, so that it stops before what it calls is gone
+};
+
+Viewer::Viewer(const ViewerOptions& options) : parts_(std::make_unique<Parts>(options)) {}
+
+Viewer::~Viewer() {
+  if (parts_->scene) parts_->scene->abandonWork();
+  if (parts_->training) parts_->training->stopWaiting();
+}
+
+std::string Viewer::address() const { return parts_->server.address(); }
+
+int Viewer::port() const { return parts_->server.port(); }
+
+void Viewer::show(const Scene& scene, const std::filesystem::path& file, const LoadOptions& loading) {
+  parts_->requireUnused();
+  parts_->server.start(parts_->scene.emplace(scene, file, loading, parts_->server.maxUploadBytes()).routes());
+}
+
+bool Viewer::hasUnsavedChanges() const { return parts_->scene && parts_->scene->hasUnsavedChanges(); }
+
+TrainOptions Viewer::follow(TrainOptions options) {
+  parts_->requireUnused();
+  viewer::TrainingPage& page = parts_->training.emplace(std::move(options.progress));
+  options.progress = std::bind_front(&viewer::TrainingPage::report, &page);
+  options.watch = [&page, other = std::move(options.watch)](const TrainingState& state) {
+    return page.watch(state) && (!other || other(state));
+  };
+  parts_->server.start(page.routes());
+  return options;
+}
+
+void Viewer::announceEnd(const std::string& message) {
+  if (parts_->training) parts_->training->announceEnd(message);
+}
+
+std::filesystem::path sceneFileFor(std::span<const std::filesystem::path> inputs) {
+  if (inputs.empty()) throw Error("there is no input");
+  const std::filesystem::path& first = inputs.front();
+  std::error_code absent;
+  if (inputs.size() == 1 && is_regular_file(first / kFolderScene, absent)) return first / kFolderScene;
+  if (inputs.size() == 1 && isSceneFile(first)) return first;
+  const std::filesystem::path named = first.has_filename() ? first : first.parent_path();
+  return viewer::unusedPath(named.parent_path() / named.stem(), ".scene.json");
+}
+
+}  // namespace terrazzo

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+
+namespace terrazzo {
+
+struct ViewerOptions {
+  static constexpr int kUsualPort = 7700;
+  static constexpr int kDefaultUploadMb = 2000;
+
+  std::string host = "127.0.0.1";      // to listen on
+  std::optional<int> port;             // 0 takes a free one; if absent, the usual one, or a free one if that is taken
+  int maxUploadMb = kDefaultUploadMb;  // of the files of one drop
+};
+
+}  // namespace terrazzo

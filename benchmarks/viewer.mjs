@@ -1,5 +1,6 @@
 // node viewer.mjs drag MODEL      drags the model round in a viewport of 1280x720, and prints the frames a second
-// node viewer.mjs train WORD...   runs `terrazzo train WORD... --view` with its page open, and prints its report
+// node viewer.mjs train WORD...   runs `terrazzo train WORD... --view` with its page open, and adds the
+//                                 browser's processor time to its report
 //
 // It speaks the DevTools protocol itself. Playwright records every request, which takes a fifth of the two cores.
 import { spawn } from 'node:child_process';
@@ -81,6 +82,19 @@ async function drag(send) {
   return { fps, mean_width: widths.reduce((sum, width) => sum + width) / widths.length };
 }
 
+/** @type {(browser: ReturnType<typeof launch>, server: Awaited<ReturnType<typeof serve>>) => Promise<object>} */
+async function idle({ send }, server) {
+  const secondsSoFar = async () => {
+    /** @type {{processInfo: {cpuTime: number}[]}} */
+    const { processInfo } = await send('SystemInfo.getProcessInfo');
+    return processInfo.reduce((sum, { cpuTime }) => sum + cpuTime, 0);
+  };
+  await setTimeout(3000); // until the page has loaded
+  const [before, start] = [await secondsSoFar(), performance.now()];
+  const report = JSON.parse((await server.ended).stdout);
+  return { ...report, busy_cores: (1000 * ((await secondsSoFar()) - before)) / (performance.now() - start) };
+}
+
 const [task, ...words] = process.argv.slice(2);
 const profile = fs.mkdtempSync(path.join(os.tmpdir(), 'terrazzo-'));
 const browser = launch(profile);
@@ -88,7 +102,7 @@ await setTimeout(2000); // a browser is busy for a while after it starts
 const server = await serve(task === 'drag' ? ['view', ...words] : ['train', ...words, '--view', '--json'], '.');
 try {
   const page = await open(browser, server.address);
-  console.log(task === 'drag' ? JSON.stringify(await drag(page)) : (await server.ended).stdout);
+  console.log(JSON.stringify(await (task === 'drag' ? drag(page) : idle(browser, server))));
 } finally {
   await Promise.all([browser.close(), server.stop()]);
   fs.rmSync(profile, { recursive: true, force: true });

@@ -1,11 +1,12 @@
 """The viewer in headless Chromium, which shares the two cores."""
 
+import csv
 import os
 from collections.abc import Iterator
 from pathlib import Path
 from statistics import median
 
-from figures import Figure, Target, time_ratio
+from figures import Figure, Target
 from harness import ROOT, THREADS, Harness, Json, run_json
 from inputs import capture, data
 
@@ -25,16 +26,15 @@ def measure(harness: Harness) -> Iterator[Figure]:
 
 
 def measure_training(harness: Harness) -> Iterator[Figure]:
-    run = (data("photos/castle"), "-o", harness.path("watched"), "--overwrite", "--downscale=2", "--iterations=1500")
-
-    def timed(report: Json) -> float:
-        """From its settings to its last checkpoint: the run's own clock leaves out the time that a page takes."""
-        folder = Path(report["model"]).parent
-        return 1000 * ((folder / "metrics.csv").stat().st_mtime - (folder / "settings.json").stat().st_mtime)
-
-    watched, alone = harness.interleave(
-        lambda: {"ms": timed(in_browser(harness, "train", *run))},
-        lambda: {"ms": timed(harness.terrazzo("train", *run, "--threads", str(THREADS)))},
-    )
-    times = ([report["ms"] for report in reports] for reports in (watched, alone))
-    yield time_ratio("castle: a run with an idle page / alone", next(times), next(times), Target("at most", 1.1))
+    """Two runs differ by more than a page costs, so its two parts are counted within one."""
+    folder = harness.path("watched")
+    options = ("-o", folder, "--overwrite", "--downscale=2", "--iterations=3000")
+    report = in_browser(harness, "train", data("photos/castle"), *options)
+    # The run's own clock stops while it waits for a frame.
+    seconds = (folder / "metrics.csv").stat().st_mtime - (folder / "settings.json").stat().st_mtime
+    with (folder / "metrics.csv").open() as table:
+        rows = list(csv.DictReader(table))
+    waiting = 100 * (seconds / (float(rows[-1]["seconds"]) - float(rows[0]["seconds"])) - 1)
+    browser = 100 * report["busy_cores"]  # in full, since both threads of a step wait for the one that is held up
+    detail = f"{waiting:.1f}% waiting for frames, {browser:.1f}% of a core in the browser; {seconds:.0f} s"
+    yield Figure("castle: what an idle page adds to a run", waiting + browser, "%", Target("at most", 10), detail)

@@ -123,6 +123,15 @@ test('a save does not replace, unasked, what another program wrote', async (t) =
   assert.equal(folder.json('scene.json').objects.length, 1);
 });
 
+test('an output that is no input is not replaced, and a streamed model is not exported in part', async (t) => {
+  const folder = folderOf(t, { ...FILES, 'one.splat': '\0'.repeat(12) + 'aaa>'.repeat(3) + 'zzzzzAAA' });
+  await assert.rejects(folder.serve('view', 'cube.off', '-o', 'scene.json'), /scene.json: is there already/);
+  folder.run('convert', 'one.splat', '-o', 'city/lod-meta.json');
+  const server = await folder.serve('view', 'city/lod-meta.json', '--stream');
+  assert.match((await ask(server, 'export', { format: 'ply', time: 0 })).error, /is streamed/);
+  assert.equal((await ask(server, 'scene')).editing.file, 'city.scene.json');
+});
+
 test('a taken port is told plainly', async (t) => {
   const { folder, server } = await start(t);
   const words = ['view', 'scene.json', '--no-browser', '--port', server.address.port];

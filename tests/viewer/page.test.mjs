@@ -248,6 +248,22 @@ test('a dropped model is added, and a bad one leaves the scene as it was', async
   assert.notEqual(await shown(page), picture);
 });
 
+test('an edit whose object may have changed places is not made', async (t) => {
+  const { page, objects } = await start(
+    t,
+    [...'abc'].map((name) => ({ name, file: 'cube.off' })).concat({ ...EYE, camera: { target: 'c' } }),
+  );
+  await page.evaluate(async () => [[0], [1]].forEach((await import('./edits.mjs')).remove));
+  await page.getByRole('alert').getByText('that change was not made').waitFor();
+  await press(page, 'c');
+  await page.getByLabel('Name').fill('d');
+  await page.keyboard.press('Enter');
+  assert.deepEqual(
+    (await objects()).map(({ name, camera }) => camera?.target ?? name),
+    ['b', 'd', 'd'],
+  );
+});
+
 test('names are text, never markup', async (t) => {
   const name = '<img src=x onerror=alert(1)><b>';
   const { page } = await start(

@@ -59,7 +59,8 @@ TrainResult trainInView(const TrainCommand& command, const TrainOptions& options
     viewer.announceEnd(resultText(result));
     return result;
   } catch (const Error& error) {
-    viewer.announceEnd(error.what());
+    viewer.announceEnd(
+        fmt::format("The run has stopped: {}. If it had begun, --resume goes on with it.", error.what()));
     throw;
   }
 }

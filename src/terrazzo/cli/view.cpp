@@ -5,13 +5,26 @@
 #include "terrazzo/cli/inputs.h"
 #include "terrazzo/cli/interruption.h"
 #include "terrazzo/io/file.h"
+#include "terrazzo/scene/scene_file.h"
 #include "terrazzo/viewer/viewer.h"
 
 namespace terrazzo::cli {
+namespace {
+
+void checkOutput(const std::filesystem::path& output, const Inputs& inputs) {
+  if (lowerCaseExtension(output) != ".json") throw UsageError("--output must be a scene's .json");
+  std::error_code absent;
+  const auto isOutput = [&](const std::filesystem::path& input) {
+    return equivalent(input, output, absent) || equivalent(input / kFolderScene, output, absent);
+  };
+  if (exists(output, absent) && std::ranges::none_of(inputs, isOutput))
+    throw FileError(output, "is there already; name it as an input too to add to it, or choose another");
+}
+
+}  // namespace
 
 void runView(const ViewCommand& options, Console& console) {
-  if (options.output && lowerCaseExtension(*options.output) != ".json")
-    throw UsageError("--output must be a scene's .json");
+  if (options.output) checkOutput(*options.output, options.inputs);
   auto viewer = std::make_unique<Viewer>(options.serving);  // first, so that a taken port is told at once
   const Scene scene = loadInputsToDraw(options.inputs, options.load, options.streaming, console);
   const std::filesystem::path file = options.output ? *options.output : sceneFileFor(options.inputs);

@@ -90,7 +90,7 @@ Json patched(const Json& document, const Json& operations) {
   }
 }
 
-// A name that is not UTF-8 loses those bytes.
+// An object's name that is not UTF-8 loses those bytes.
 Json readable(const scene_file::Written& document) {
   return Json::parse(document.dump(-1, ' ', false, Json::error_handler_t::replace));
 }

@@ -11,6 +11,15 @@ namespace terrazzo {
 
 namespace fs = std::filesystem;
 
+fs::path withModelName(const fs::path& input) {
+  fs::path path = input.lexically_normal();
+  const auto saysNothing = [&] { return path.empty() || path == "." || path.filename() == ".."; };
+  if (path.filename() == "meta.json" || path.filename() == "lod-meta.json" || !path.has_filename())
+    path = path.parent_path();
+  if (saysNothing()) path = fs::weakly_canonical(fs::current_path() / path);
+  return (path.has_filename() ? path : path.parent_path()).replace_extension();
+}
+
 fs::path fileIdentity(const fs::path& file) {
   std::error_code error;
   const fs::path folder = fs::canonical(file.has_parent_path() ? file.parent_path() : ".", error);
@@ -23,8 +32,7 @@ std::shared_ptr<Scene> SceneReader::readInput(const fs::path& input) {
   std::error_code absent;
   if (fs::is_regular_file(input / kFolderScene, absent)) return readScene(input / kFolderScene, 0).scene;
   if (isSceneFile(input)) return readScene(input, 0).scene;
-  const fs::path named = input.has_filename() ? input : input.parent_path();
-  const Scene scene{.objects = {{.name = named.stem().string(), .file = input}}};
+  const Scene scene{.objects = {{.name = withModelName(input).filename().string(), .file = input}}};
   return scenes_.emplace_back(Read{std::make_shared<Scene>(scene), ""}).scene;
 }
 

@@ -49,6 +49,9 @@ class SceneReader {
   std::vector<std::filesystem::path> open_;          // the outermost first
 };
 
+// The path without its extension; for the index of a SOG, that of its folder.
+std::filesystem::path withModelName(const std::filesystem::path& input);
+
 // The same for every way to spell the file's folder. A link to a file stays itself, as other files may lie beside it.
 std::filesystem::path fileIdentity(const std::filesystem::path& file);
 

@@ -100,11 +100,16 @@ Reply ScenePage::addModels(const Scene& models) {
 Reply ScenePage::exportModel(const JsonField& request) const {
   constexpr std::array<std::string_view, 6> kFormats{"ply", "compressed.ply", "spz", "sog", "splat", "glb"};
   const std::string_view format = kFormats.at(knownName(request["format"], kFormats));
+  const std::shared_ptr<const Scene> scene = published()->scene;
+  scene->forEachPlaced([](const PlacedObject& placed) {
+    if (placed.object.streamed && placed.visible)
+      throw FileError(placed.object.file, "is streamed, so only a part is loaded; save, and use terrazzo convert");
+  });
   const NewFolder folder(folder_ / ".terrazzo-export");
   const std::filesystem::path path = folder.path() / ("scene." + std::string(format));
-  const Converted converted = convert(*published()->scene, path, {.time = scene_file::readNumber(request["time"])});
+  const Converted converted = convert(*scene, path, {.time = scene_file::readNumber(request["time"])});
   if (converted.saved.files.size() > 1)
-    throw Error("this scene takes several files in that format; choose glb, or use `terrazzo convert`");
+    throw Error("this scene takes several files in that format; choose glb, or use terrazzo convert");
   const auto file = std::make_shared<const InputFile>(path);  // stays readable when the folder is gone
   return {{{"warnings", converted.saved.warnings}}, file->bytes(), file};
 }

@@ -22,7 +22,8 @@ bool isPlainName(std::string_view name) {
 }
 
 bool goesWithAModel(const std::filesystem::path& name) {
-  return hasImageExtension(name) || lowerCaseExtension(name) == ".mtl" || lowerCaseExtension(name) == ".bin";
+  constexpr std::array kExtensions{".mtl", ".bin", ".txt", ".md", ""};  // the last three for licences
+  return hasImageExtension(name) || std::ranges::count(kExtensions, lowerCaseExtension(name)) > 0;
 }
 
 }  // namespace
@@ -80,7 +81,7 @@ Scene Upload::loadModels() const {
     if (goesWithAModel(file.name)) continue;
     const std::array path{folder_.path() / file.name};
     if (isSceneFile(path[0]))
-      throw FileError(file.name, "is no model; a scene file can only be opened with `terrazzo view`");
+      throw FileError(file.name, "is no model; a scene file can only be opened with terrazzo view");
     models.objects.push_back(loadScene(path, {}, loading_).objects.at(0));
     // To go on without that file would not do: the saved scene would read it when it is next opened.
     if (fence.wasTried()) throw FileError(file.name, "names a file that lies outside those that were dropped");

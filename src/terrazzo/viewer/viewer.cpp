@@ -1,6 +1,7 @@
 #include "terrazzo/viewer/viewer.h"
 
 #include "terrazzo/core/error.h"
+#include "terrazzo/scene/includes.h"
 #include "terrazzo/scene/scene_file.h"
 #include "terrazzo/viewer/new_folder.h"
 #include "terrazzo/viewer/scene_page.h"
@@ -59,8 +60,7 @@ std::filesystem::path sceneFileFor(std::span<const std::filesystem::path> inputs
   std::error_code absent;
   if (inputs.size() == 1 && is_regular_file(first / kFolderScene, absent)) return first / kFolderScene;
   if (inputs.size() == 1 && isSceneFile(first)) return first;
-  const std::filesystem::path named = first.has_filename() ? first : first.parent_path();
-  return viewer::unusedPath(named.parent_path() / named.stem(), ".scene.json");
+  return viewer::unusedPath(withModelName(first), ".scene.json");
 }
 
 }  // namespace terrazzo

@@ -1,6 +1,5 @@
 // The handles of a deformed object.
-import { change } from './edits.mjs';
-import { pick } from './frames.mjs';
+import { inTurn, sender, setting } from './edits.mjs';
 import { length, mapPoint, minus, plus, unmapDirection, unmapPoint } from './maths.mjs';
 import { during } from './notices.mjs';
 import { objectAt, state } from './state.mjs';
@@ -42,35 +41,34 @@ export function handleGrips(lens, placed) {
 }
 
 /**
- * At a place of the viewport that shows the selected object. That is first bound, if need be.
- * @type {(path: Path, place: Vector) => Promise<void>}
+ * On the selected object, which is first bound if need be.
+ * @param {Path} path
+ * @param {() => Promise<import('./types.mjs').Picked>} pickAgain
  */
-export async function addHandle(path, place) {
-  const placed = state.frame?.selected;
-  const binds = !objectAt(path)?.deform;
-  if (
-    !placed?.box ||
-    (binds &&
-      !(await during(
-        'Binding',
-        change(path, () => ({ deform: {} })),
-      )))
-  )
-    return;
-  const { point, restPoint } = await pick(place);
-  if (!point || !restPoint) return;
+export function addHandle(path, pickAgain) {
+  const [placed, send] = [state.frame?.selected, sender()];
+  if (!placed?.box) return;
   const scale = RADIUS_BY_DIAGONAL * length(minus(placed.box[1], placed.box[0]));
-  /** @type {Handle} */
-  const handle = { region: { shape: 'ellipsoid', translation: restPoint, scale } };
-  await change(
-    path,
-    ({ deform }) => {
-      const others = deform?.handles ?? [];
-      // Among handles that have moved, it holds the surface where that now is.
-      const isBent = others.some((other) => other.translation);
-      const own = isBent ? shifted(handle, minus(unmapPoint(placed.world, point), restPoint)) : handle;
-      return { deform: { ...deform, handles: [...others, own] } };
-    },
-    binds,
-  );
+  return inTurn(async () => {
+    const binds = !objectAt(path)?.deform;
+    if (binds) await during('Binding', send(setting(path, { deform: {} })));
+    const { point, restPoint } = await pickAgain();
+    if (!point || !restPoint) return state.scene;
+    const deform = objectAt(path)?.deform;
+    const others = deform?.handles ?? [];
+    /** @type {Handle} */
+    const handle = { region: { shape: 'ellipsoid', translation: restPoint, scale } };
+    // Among handles that have moved, it holds the surface where that now is.
+    const isBent = others.some((other) => other.translation);
+    const own = isBent ? shifted(handle, minus(unmapPoint(placed.world, point), restPoint)) : handle;
+    return send(setting(path, { deform: { ...deform, handles: [...others, own] } }), binds);
+  });
+}
+
+/**
+ * A deform with nothing else in it goes too, or the object would be bound at every start.
+ * @param {import('./types.mjs').SceneObject} object
+ */
+export function withoutHandles({ deform }) {
+  return { deform: Object.keys(deform ?? {}).length > 1 ? { ...deform, handles: undefined } : undefined };
 }

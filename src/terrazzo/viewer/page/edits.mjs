@@ -1,5 +1,6 @@
 // Changes to the scene go to the server one after another, as patches of the scene file's document.
 import { Refusal, call } from './api.mjs';
+import { move } from './camera.mjs';
 import { tell, tellError } from './notices.mjs';
 import { objectAt, select, state, update } from './state.mjs';
 
@@ -7,12 +8,26 @@ import { objectAt, select, state, update } from './state.mjs';
 /** @typedef {{op: string, path: string, value?: unknown}} Operation */
 
 let last = Promise.resolve(true);
+let waiting = 0;
+let treeChanges = 0; // after each, a path may lead to another object
+
+export const isEditing = () => waiting > 0;
+
+/** @type {(objects?: SceneObject[]) => unknown[]} */
+const shapeOf = (objects = []) => objects.map(({ file, children }) => [file, shapeOf(children)]);
 
 /** @param {Description} scene */
 function adopt(scene) {
-  const keepsCamera = state.through !== null && state.through < scene.cameraNames.length;
-  update({ scene, through: keepsCamera ? state.through : null });
-  if (!objectAt(state.selected)) select(null);
+  if (scene === state.scene) return;
+  const [before, after] = [state.scene, scene].map(({ editing }) => JSON.stringify(shapeOf(editing?.document.objects)));
+  let { through } = state;
+  if (before !== after) {
+    ++treeChanges;
+    select(null);
+    if (through !== null) through = scene.cameraNames.indexOf(state.scene.cameraNames[through]);
+    if (through === -1) move(() => (through = null));
+  }
+  update({ scene, through });
   for (const warning of scene.warnings ?? []) tell(warning);
 }
 
@@ -21,15 +36,34 @@ function adopt(scene) {
  * @type {(ask: () => Promise<Description>) => Promise<boolean>}
  */
 export function inTurn(ask) {
-  last = last.then(ask).then(
-    (scene) => (adopt(scene), true),
-    async (error) => {
-      tellError(error);
-      if (error instanceof Refusal) await call('scene').then(adopt, () => {}); // so that each field shows what holds
-      return false;
-    },
-  );
+  ++waiting;
+  last = last
+    .then(ask)
+    .then(
+      (scene) => (adopt(scene), true),
+      async (error) => {
+        tellError(error);
+        if (error instanceof Refusal) await call('scene').then(adopt, () => {}); // so that each field shows what holds
+        return false;
+      },
+    )
+    .finally(() => --waiting);
   return last;
+}
+
+/**
+ * Gives what sends operations whose paths are those of now. It must be called within a turn.
+ * @type {() => (operations: Operation[], continues?: boolean) => Promise<Description>}
+ */
+export function sender() {
+  const known = treeChanges;
+  return async (operations, continues = false) => {
+    if (known !== treeChanges) throw new Error('Objects were added or removed meanwhile, so that change was not made.');
+    if (operations.length === 0) return state.scene;
+    const scene = await call('edit', { revision: state.scene.revision, patch: operations, continues });
+    adopt(scene);
+    return scene;
+  };
 }
 
 /**
@@ -42,13 +76,11 @@ export function catchUp(revision) {
 
 /**
  * `operations` is called when its turn comes.
- * @type {(operations: () => Operation[], continues?: boolean) => Promise<boolean>}
+ * @type {(operations: () => Operation[]) => Promise<boolean>}
  */
-export function patch(operations, continues = false) {
-  return inTurn(async () => {
-    const list = operations();
-    return list.length > 0 ? call('edit', { revision: state.scene.revision, patch: list, continues }) : state.scene;
-  });
+export function patch(operations) {
+  const send = sender();
+  return inTurn(() => send(operations()));
 }
 
 /** @type {(path: Path) => string} */
@@ -66,12 +98,12 @@ export function setting(path, changes) {
   }));
 }
 
-/** @type {(path: Path, changes: (object: SceneObject) => SceneObject, continues?: boolean) => Promise<boolean>} */
-export function change(path, changes, continues) {
+/** @type {(path: Path, changes: (object: SceneObject) => SceneObject) => Promise<boolean>} */
+export function change(path, changes) {
   return patch(() => {
     const object = objectAt(path);
     return object ? setting(path, changes(object)) : [];
-  }, continues);
+  });
 }
 
 /**
@@ -81,15 +113,16 @@ export function change(path, changes, continues) {
 export function startGesture() {
   /** @type {Operation[] | null} */
   let newest = null;
+  const send = sender();
   let revision = -1; // after its last change
   return (operations) => {
     const isWaiting = newest !== null;
     newest = operations;
     if (isWaiting) return;
     inTurn(async () => {
-      const request = { revision: state.scene.revision, patch: newest, continues: revision === state.scene.revision };
+      const taken = newest ?? [];
       newest = null;
-      const scene = await call('edit', request);
+      const scene = await send(taken, revision === state.scene.revision);
       revision = scene.revision;
       return scene;
     });
@@ -97,15 +130,25 @@ export function startGesture() {
 }
 
 /**
- * Objects may change places, so the selection is kept only if as many are there.
- * @param {'undo' | 'redo'} way
+ * Cameras and physics know an object by its name, so they are given the new one.
+ * @type {(path: Path, name: string) => Operation[]}
  */
-export async function travel(way) {
-  /** @type {(objects?: SceneObject[]) => number} */
-  const count = (objects = []) => objects.reduce((sum, object) => sum + 1 + count(object.children), 0);
-  const before = count(state.scene.editing?.document.objects);
-  await inTurn(() => call(way));
-  if (count(state.scene.editing?.document.objects) !== before) select(null);
+export function renaming(path, name) {
+  const old = objectAt(path)?.name;
+  /** @type {(objects: SceneObject[] | undefined, above: Path) => Operation[]} */
+  const mentions = (objects = [], above) =>
+    objects.flatMap(({ camera, deform, children }, index) => {
+      const own = [...above, index];
+      const keys = (deform?.physics?.colliders ?? []).flatMap((other, i) =>
+        other === old ? `deform/physics/colliders/${i}` : [],
+      );
+      if (old && camera?.target === old) keys.push('camera/target');
+      return [
+        ...keys.map((key) => ({ op: 'replace', path: `${pointerTo(own)}/${key}`, value: name })),
+        ...mentions(children, own),
+      ];
+    });
+  return [...setting(path, { name }), ...mentions(state.scene.editing?.document.objects, [])];
 }
 
 /** @param {Path} path */
@@ -114,9 +157,8 @@ export function toggleVisible(path) {
 }
 
 /** @param {Path} path */
-export async function remove(path) {
-  select(null);
-  if (!(await patch(() => [{ op: 'remove', path: pointerTo(path) }]))) select(path);
+export function remove(path) {
+  return patch(() => [{ op: 'remove', path: pointerTo(path) }]);
 }
 
 /** @param {Path} path */

@@ -45,14 +45,15 @@ function typed(properties, operations) {
  */
 function dragged(properties, operations) {
   const input = html('input', properties);
-  let send = startGesture();
+  /** @type {ReturnType<typeof startGesture> | null} */
+  let send = null;
   input.oninput = () => {
     input.dataset.isBusy = 'yes';
-    send(operations(input.value));
+    (send ??= startGesture())(operations(input.value));
   };
   input.onchange = () => {
     delete input.dataset.isBusy;
-    send = startGesture();
+    send = null;
   };
   return input;
 }

@@ -5,6 +5,7 @@ import { inTurn } from './edits.mjs';
 import { frameRequest, pictureSize } from './frames.mjs';
 import { during, tell, tellError } from './notices.mjs';
 import { select, state } from './state.mjs';
+import { reveal } from './views.mjs';
 
 /** @param {File[]} files */
 async function addFiles(files) {
@@ -22,7 +23,9 @@ async function addFiles(files) {
     `Adding ${files[0].name}`,
     inTurn(() => call('upload', { files: listed }, files)),
   );
-  if (isAdded) select([(state.scene.editing?.document.objects.length ?? 1) - 1]);
+  if (!isAdded) return;
+  select([(state.scene.editing?.document.objects.length ?? 1) - 1]);
+  reveal(editing.document.objects.length === 0);
 }
 
 /**

@@ -41,12 +41,13 @@ export function frameRequest(size, sharp = true) {
 }
 
 /**
- * At a place in the viewport, in CSS pixels.
- * @type {(place: Vector) => Promise<Picked>}
+ * Gives what asks for the object at a place, in CSS pixels, of the view as it is now.
+ * @type {(place: Vector) => () => Promise<Picked>}
  */
-export function pick(place) {
+export function picker(place) {
   const size = [viewport.clientWidth, viewport.clientHeight];
-  return call('pick', { ...frameRequest(size), pixel: place.map((value) => Math.max(0, Math.floor(value))) });
+  const request = { ...frameRequest(size), pixel: place.map((value) => Math.max(0, Math.floor(value))) };
+  return () => call('pick', request);
 }
 
 /** @type {(milliseconds: number, frame: Frame) => void} */
@@ -109,6 +110,7 @@ async function fetchFrame(isSharp) {
 
 /** @param {'moving' | 'sharp'} quality */
 export async function redraw(quality = 'moving') {
+  if (state.status.training?.ending) return;
   wanted = wanted === 'moving' ? wanted : quality;
   noteQuality('moving');
   clearTimeout(restTimer);

@@ -1,6 +1,7 @@
 // The settings of the selected object, or of the scene.
+import { withoutHandles } from './bending.mjs';
 import { part } from './dom.mjs';
-import { change, duplicate, remove, setting } from './edits.mjs';
+import { change, duplicate, remove, renaming, setting } from './edits.mjs';
 import { buttons, colorField, note, sliderField, textField, vectorField } from './fields.mjs';
 import {
   NO_TURN,
@@ -60,7 +61,7 @@ function objectFields(path, { file, matrix, keyframes, deform, children }) {
     sliderField('SH order', 3, 1, bind('sh_order', 3)),
   ];
   return [
-    textField('Name', bind('name', '')),
+    textField('Name', { ...bind('name', ''), write: (name) => renaming(path, name) }),
     ...(matrix ? [note('A matrix places it; use the gizmo.')] : placement),
     ...(file || children ? look : []),
     ...(keyframes
@@ -73,7 +74,7 @@ function objectFields(path, { file, matrix, keyframes, deform, children }) {
       Copy: () => duplicate(path),
       Remove: () => remove(path),
       ...(deform?.handles && {
-        'Clear handles': () => change(path, (now) => ({ deform: { ...now.deform, handles: undefined } })),
+        'Clear handles': () => change(path, withoutHandles),
       }),
     }),
   ];

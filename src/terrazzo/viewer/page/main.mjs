@@ -54,7 +54,7 @@ async function keepAsking() {
     else tellError(error);
   }
   if (state.status.training?.ending)
-    tell('The run has ended, and its viewer with it. `terrazzo view RUN` shows the result.');
+    tell('The run has ended, and its viewer with it. To look on, give its folder to terrazzo view.');
   else setTimeout(keepAsking, MILLISECONDS_BETWEEN);
 }
 

@@ -1,7 +1,7 @@
 // What is drawn over the picture. It follows the frame on the screen, so the two never disagree.
 import { handleGrips } from './bending.mjs';
 import { byId, part, svg } from './dom.mjs';
-import { setting, startGesture } from './edits.mjs';
+import { isEditing, setting, startGesture } from './edits.mjs';
 import { drawGrip, gizmoGrips } from './gizmo.mjs';
 import { Lens } from './lens.mjs';
 import { mapPoint } from './maths.mjs';
@@ -10,7 +10,7 @@ import { objectAt, state, watch } from './state.mjs';
 /** @import { Vector } from './maths.mjs' */
 /** @import { Placed, Pose } from './types.mjs' */
 
-const CAMERA_PIXELS = 14;
+const CAMERA_PIXELS = 20;
 
 const overlay = byId('overlay', SVGElement);
 
@@ -74,6 +74,7 @@ export function grab(target, from) {
   const name = target instanceof Element && target.closest('[data-grip]')?.getAttribute('data-grip');
   const [grip, path, object] = [grips.find((each) => each.name === name), state.selected, objectAt(state.selected)];
   if (!grip || !path || !object) return null;
+  if (isEditing()) return () => {}; // it would start from a place that is about to change
   const send = startGesture();
   return (to, snaps) => send(setting(path, grip.drag(object, from, to, snaps)));
 }

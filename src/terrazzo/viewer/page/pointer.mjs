@@ -2,7 +2,7 @@
 import { addHandle } from './bending.mjs';
 import { focus, shift, turn, zoom } from './camera.mjs';
 import { part } from './dom.mjs';
-import { pick } from './frames.mjs';
+import { picker } from './frames.mjs';
 import { length, minus, mix } from './maths.mjs';
 import { tellError } from './notices.mjs';
 import { grab } from './overlay.mjs';
@@ -41,11 +41,13 @@ function pan([x, y]) {
 async function click(place, time) {
   const isSecond =
     time - lastClick.time < DOUBLE_CLICK_MILLISECONDS && length(minus(place, lastClick.place)) < DOUBLE_CLICK_PIXELS;
+  if (state.status.training?.ending) return;
   lastClick = { place, time: isSecond ? -Infinity : time };
-  const { path = null, point } = await pick(place);
+  const pick = picker(place);
+  const { path = null, point } = await pick();
   if (isSecond) return point && focus(point);
   if (!state.scene.editing) return;
-  if (path && state.tool === 'bend' && samePath(path, state.selected)) await addHandle(path, place);
+  if (path && point && state.tool === 'bend' && samePath(path, state.selected)) await addHandle(path, pick);
   else select(path);
 }
 

@@ -1,6 +1,7 @@
 // The title, the tools, and undo.
+import { call } from './api.mjs';
 import { button, part } from './dom.mjs';
-import { travel } from './edits.mjs';
+import { inTurn } from './edits.mjs';
 import { objectAt, state, update, watch } from './state.mjs';
 
 const tools = [...document.querySelectorAll('button')].filter((each) => each.dataset.tool);
@@ -29,14 +30,24 @@ function bendingHint() {
 
 function drawTools() {
   for (const tool of tools) tool.ariaPressed = String(tool.dataset.tool === state.tool);
-  Object.assign(part('hint'), { hidden: state.tool !== 'bend', textContent: bendingHint() });
+}
+
+function drawHint() {
+  const lacksGizmo = state.selected && state.frame?.camera.isPinhole === false;
+  const hint = lacksGizmo
+    ? 'This lens has no gizmo. Move the view to get one.'
+    : state.tool === 'bend'
+      ? bendingHint()
+      : '';
+  if (part('hint').textContent !== hint) Object.assign(part('hint'), { hidden: !hint, textContent: hint });
 }
 
 export function startToolbar() {
   for (const tool of tools) tool.onclick = () => update({ tool: tool.dataset.tool });
-  button('undo').onclick = () => travel('undo');
-  button('redo').onclick = () => travel('redo');
+  button('undo').onclick = () => inTurn(() => call('undo'));
+  button('redo').onclick = () => inTurn(() => call('redo'));
   button('toggle-panel').onclick = () => (part('panel').hidden = !part('panel').hidden);
   watch(['scene'], drawTitle);
-  watch(['scene', 'selected', 'tool'], drawTools);
+  watch(['scene', 'tool'], drawTools);
+  watch(['frame', 'tool'], drawHint);
 }

@@ -2,7 +2,7 @@
 import { freeView, move } from './camera.mjs';
 import { patch } from './edits.mjs';
 import { tell } from './notices.mjs';
-import { objectAt, select, state } from './state.mjs';
+import { objectAt, state } from './state.mjs';
 
 /** @import { Operation } from './edits.mjs' */
 /** @typedef {{time: number, translation: number[], rotation: number[], fov: number}} Key */
@@ -58,7 +58,6 @@ function storing(keys) {
 export async function addKey(time) {
   move(() => {});
   const [key, isFirst] = [{ time, ...freeView() }, tourIndex() < 0];
-  if (isFirst) select(null);
   const isDone = await patch(() =>
     storing([...tourKeys().filter((other) => !isAt(other, time)), key].sort((a, b) => a.time - b.time)),
   );
@@ -69,7 +68,6 @@ export async function addKey(time) {
 
 /** @param {number} time */
 export function removeKey(time) {
-  if (tourKeys().length === 1) select(null);
   return patch(() => (tourIndex() < 0 ? [] : storing(tourKeys().filter((key) => !isAt(key, time)))));
 }
 

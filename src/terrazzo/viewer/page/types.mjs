@@ -22,10 +22,10 @@
  * @property {number} [splat_scale]
  * @property {number} [opacity_scale]
  * @property {number} [sh_order]
- * @property {object} [camera]
+ * @property {{target?: string | Vector}} [camera]
  * @property {object} [light]
  * @property {Record<string, Track>} [keyframes]
- * @property {{handles?: Handle[]}} [deform]
+ * @property {{handles?: Handle[], physics?: {colliders?: string[]}}} [deform]
  * @property {SceneObject[]} [children]
  */
 

@@ -2,11 +2,14 @@
 import { call } from './api.mjs';
 import { circleAt, focus, move, takePose } from './camera.mjs';
 import { button, byId, html, part } from './dom.mjs';
-import { pick, pictureSize } from './frames.mjs';
+import { picker, pictureSize } from './frames.mjs';
+import { Lens } from './lens.mjs';
 import { length, mapDirection, minus } from './maths.mjs';
 import { tellError } from './notices.mjs';
 import { pivotOf } from './placement.mjs';
 import { state, update, watch } from './state.mjs';
+
+let isRevealing = false;
 
 async function showEverything() {
   const { camera, distance } = await call('overview', { size: pictureSize() });
@@ -19,6 +22,25 @@ export function focusSelection() {
   focus(pivotOf(placed), placed.box && length(mapDirection(placed.world, minus(placed.box[1], placed.box[0]))) / 2);
 }
 
+/**
+ * For an object that was just added and selected: once a frame tells where it is, the view goes there if it must.
+ * @param {boolean} isAlone
+ */
+export function reveal(isAlone) {
+  if (isAlone) showEverything().catch(tellError);
+  else isRevealing = true;
+}
+
+function revealIfAsked() {
+  if (!isRevealing || !state.frame?.selected) return;
+  isRevealing = false;
+  const [viewport, pivot] = [part('viewport'), pivotOf(state.frame.selected)];
+  const lens = new Lens(state.frame.camera, viewport);
+  const [x, y] = lens.placeOf(pivot);
+  if (!(lens.depthOf(pivot) > 0 && x > 0 && y > 0 && x < viewport.clientWidth && y < viewport.clientHeight))
+    focusSelection();
+}
+
 /** As `render` would show it; a run starts at its first photograph. */
 export async function findFirstView() {
   await showEverything();
@@ -26,7 +48,7 @@ export async function findFirstView() {
   if (!first && state.scene.cameraNames.length === 0) return;
   if (first) takePose(first);
   else update({ through: 0 });
-  const { point } = await pick([part('viewport').clientWidth / 2, part('viewport').clientHeight / 2]);
+  const { point } = await picker([part('viewport').clientWidth / 2, part('viewport').clientHeight / 2])();
   const pose = first ?? (await call('frame', { view: 0, size: [1, 1], time: 0, sharp: false })).camera;
   takePose(pose);
   if (point) circleAt(point);
@@ -50,6 +72,7 @@ export function startViews() {
   cameras.onchange = () => update({ showsCameras: cameras.checked });
   button('home').onclick = () => showEverything().catch(tellError);
   button('fly').onclick = () => update({ flies: !state.flies });
+  watch(['frame'], revealIfAsked);
   watch(['flies'], () => (button('fly').ariaPressed = String(state.flies)));
   watch(['scene', 'through'], listCameras);
 }

@@ -4,6 +4,7 @@
 #include <optional>
 #include <vector>
 
+#include "terrazzo/core/image.h"
 #include "terrazzo/model/model.h"
 
 namespace terrazzo {
@@ -74,6 +75,10 @@ struct DrawList {
   std::optional<Lighting> lighting;  // if absent, a studio light that moves with the camera
   DebugView debugView = DebugView::None;
   std::vector<Occluder> occluders;
+
+  // What another renderer has drawn: one depth for each pixel of the camera, behind which no fragment shows. A value
+  // that is infinite, or not above 0, hides nothing. May be null.
+  std::shared_ptr<const FloatImage> depthBuffer;
 };
 
 }  // namespace terrazzo

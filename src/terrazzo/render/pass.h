@@ -16,9 +16,10 @@ struct Pass {
   Vec3 background{0};
   Lights lights;
   float maxSplatAlpha = kMaxSplatAlpha;
-  bool whiteMeshes = false;             // in place of their shading; their alpha stays
-  std::span<const Occluder> occluders;  // a back end may ignore them
-  bool onlyHidden = false;              // draws what culling finds to be hidden, and nothing else
+  bool whiteMeshes = false;                 // in place of their shading; their alpha stays
+  std::span<const Occluder> occluders;      // a back end may ignore them
+  bool onlyHidden = false;                  // draws what culling finds to be hidden, and nothing else
+  const FloatImage* depthBuffer = nullptr;  // see DrawList
 };
 
 // Sizes the layers that are asked for, and empties the others.

@@ -1,5 +1,7 @@
 #include "terrazzo/render/renderer.h"
 
+#include <fmt/core.h>
+
 #include <deque>
 
 #include "terrazzo/core/error.h"
@@ -27,6 +29,14 @@ void validate(const Occluder& occluder) {
   if (!occluder.mesh || !std::holds_alternative<Mesh>(*occluder.mesh)) throw Error("an occluder must be a mesh");
   if (!isFinite(occluder.worldFromMesh)) throw Error("an occluder's matrix is not finite");
   if (!(occluder.margin >= 0 && occluder.margin < kInfinity)) throw Error("an occluder's margin must be 0 or more");
+}
+
+void validate(const FloatImage& depthBuffer, const Camera& camera) {
+  if (depthBuffer.width != camera.width || depthBuffer.height != camera.height || depthBuffer.channels != 1 ||
+      depthBuffer.values.size() != static_cast<size_t>(camera.width) * camera.height) {
+    throw Error(fmt::format("a depth buffer must have one value for each of the camera's {}x{} pixels", camera.width,
+                            camera.height));
+  }
 }
 
 // `baked` holds the result if it differs from the list's own.
@@ -80,11 +90,13 @@ void Renderer::render(const DrawList& list, const Camera& camera, const Layers& 
   for (const Instance& instance : list.instances) validate(instance);
   for (const Occluder& occluder : list.occluders) validate(occluder);
   if (list.lighting) validate(*list.lighting);
+  if (list.depthBuffer) validate(*list.depthBuffer, camera);
 
   std::vector<Instance> baked;
   Pass pass{drawableInstances(list, parts_->backend, baked), camera, list.background,
             lightsInCameraFrame(list, camera)};
   pass.occluders = list.occluders;
+  pass.depthBuffer = list.depthBuffer.get();
   if (list.debugView != DebugView::None)
     return renderDebugView(list.debugView, pass, layers, *parts_->rasterizer, frame);
 

@@ -14,6 +14,9 @@ namespace terrazzo::cpu::HWY_NAMESPACE {
 
 void loadBinRays(Bin& bin);
 
+// Reads the pass's depth buffer in a block; 0 where it has nothing.
+void loadDepthBuffer(const Bin& bin, int block, FloatLanes& nearness);
+
 // Lists each block's pieces, and finds the nearest opaque one at each sample.
 void rasterizeTriangles(Bin& bin);
 
@@ -26,7 +29,7 @@ void interpolateFragments(const SheetPlan& plan, int block, Bin& bin, Fragments&
 // Gives the sheet its alpha and, unless that is all zero, its colour and the normal that the canvas may need.
 void shadeFragments(const Bin& bin, const MeshDraw& draw, const Fragments& fragments, Sheet& sheet);
 
-// Blends the mesh fragments of a block that are nearer than `nearness`.
+// Blends the mesh fragments of a block that are nearer than `nearness`, and ends the pixels whose depth buffer is.
 void blendMeshesTo(Bin& bin, int block, float nearness);
 
 // Blends the splats, and the mesh fragments in front of each.

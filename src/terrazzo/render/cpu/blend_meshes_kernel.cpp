@@ -150,9 +150,7 @@ TERRAZZO_LANEWISE void blendSheets(Bin& bin, int block, float nearness) {
   lists.blendedTo = nearness;
 }
 
-}  // namespace
-
-void blendMeshesTo(Bin& bin, int block, float nearness) {
+TERRAZZO_LANEWISE void blendPieces(Bin& bin, int block, float nearness) {
   MeshBin& meshes = bin.meshes;
   MeshBlock& lists = meshes.blocks[block];
   const size_t sheetsBefore = meshes.sheets.size();
@@ -164,6 +162,31 @@ void blendMeshesTo(Bin& bin, int block, float nearness) {
   }
   // Sheets that were shaded and blended in one go leave their memory, still in the cache, to the next block.
   if (meshes.nextNearness[block] == 0) meshes.sheets.shrinkTo(sheetsBefore);
+}
+
+// Every piece that shows in a pixel is in front of its depth buffer, and so is blended before the pixel ends.
+HWY_NOINLINE void blendPiecesAndDepthBuffer(Bin& bin, int block, float nearness) {
+  MeshBin& meshes = bin.meshes;
+  MeshBlock& lists = meshes.blocks[block];
+  float& next = meshes.nextNearness[block];
+  next = 0;
+  if (lists.lastOpaque != kNone || lists.lastSeeThrough != kNone) {
+    blendPieces(bin, block, nearness);
+    if (next == 0) lists = {};  // its sheets may be gone
+  }
+  const Floats buffer = meshes.bufferNearness[block];
+  const Mask ends = buffer > nearness;
+  FloatLanes& transmittance = bin.canvas.colors[block].transmittance;
+  store(Floats(meshes.reachingBuffer[block]) + onlyWhere(ends, Floats(transmittance)), meshes.reachingBuffer[block]);
+  store(exceptWhere(ends, Floats(transmittance)), transmittance);
+  next = std::max(next, largest(exceptWhere(ends, buffer)));
+}
+
+}  // namespace
+
+void blendMeshesTo(Bin& bin, int block, float nearness) {
+  if (HWY_UNLIKELY(bin.withDepthBuffer)) return blendPiecesAndDepthBuffer(bin, block, nearness);
+  blendPieces(bin, block, nearness);
 }
 
 }  // namespace terrazzo::cpu::HWY_NAMESPACE

@@ -53,7 +53,7 @@ HWY_NOINLINE const uint16_t* blendPairs(const Batch& batch, const uint16_t* item
 
 template <bool kTriangles>
 auto blendFor(const Bin& bin) {
-  const bool withMeshes = !bin.triangles.empty();
+  const bool withMeshes = bin.withMeshes();
   if (bin.canvas.withSurfaces)
     return withMeshes ? blendPairs<kTriangles, true, true> : blendPairs<kTriangles, false, true>;
   return withMeshes ? blendPairs<kTriangles, true, false> : blendPairs<kTriangles, false, false>;

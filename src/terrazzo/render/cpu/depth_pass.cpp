@@ -23,12 +23,13 @@ constexpr float kSmallestCluster = 16;  // pixels of radius
 
 GroupCounts DepthPass::draw(Draws& draws, std::optional<uint32_t> only) {
   draws.pyramid.clear();
+  withDepthBuffer_ = !only && draws.view.depthBuffer != nullptr && draws.work >= kLeastWork;
   GroupCounts counts = list(draws, only);
   if (clusters_.size() > 3 * kLeadingClusters && !draws.view.curved) {
     drawFirst(kLeadingClusters, draws);
     counts = list(draws, only);
   }
-  if (!clusters_.empty()) drawFirst(clusters_.size(), draws);
+  if (!clusters_.empty() || withDepthBuffer_) drawFirst(clusters_.size(), draws);
   return counts;
 }
 
@@ -94,6 +95,7 @@ void DepthPass::drawFirst(size_t count, Draws& draws) {
     if (!bins_[worker]) bins_[worker] = std::make_unique<Bin>();
     Bin& bin = *bins_[worker];
     bin.draws = &draws;
+    bin.withDepthBuffer = withDepthBuffer_;
     enterBin(lists_, static_cast<int>(index % across), static_cast<int>(index / across), bin);
     rasterizeDepth(bin, everySample, draws.pyramid);
   });

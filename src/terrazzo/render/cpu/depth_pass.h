@@ -25,6 +25,7 @@ class DepthPass {
   void drawFirst(size_t count, Draws& draws);
 
   std::vector<VisibleGroup> found_;
+  bool withDepthBuffer_ = false;
   std::vector<Cluster> clusters_;  // the largest on the screen first
   std::vector<BinLists> lists_;    // one a worker
   std::vector<std::unique_ptr<Bin>> bins_;

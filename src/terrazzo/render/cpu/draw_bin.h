@@ -16,11 +16,15 @@ struct Bin {
   const ProjectedSplats* projected = nullptr;
   TapLog* tapLog = nullptr;  // in training
   bool withNormals = false;  // as a layer
-  SortedEntries splats;      // front to back
-  SortedEntries triangles;   // in the order of their slots
+  bool withDepthBuffer = false;
+  SortedEntries splats;     // front to back
+  SortedEntries triangles;  // in the order of their slots
   Canvas canvas;
   MeshBin meshes;
   BinRays rays;  // if the view is curved and the bin has triangles
+
+  // Whether anything but splats takes part in the order of depth.
+  bool withMeshes() const { return !triangles.empty() || withDepthBuffer; }
 };
 
 // Gives the bin its pixels and its triangles.
@@ -37,7 +41,8 @@ void drawBin(Bin& bin, Frame& frame);
 // Only finds which of its triangles each sample shows.
 void rasterizeBin(Bin& bin);
 
-// Only finds from what depth its triangles hide each block: at every sample, or at one of each pixel.
+// Only finds from what depth its triangles, and its depth buffer, hide each block: at every sample, or at one of each
+// pixel.
 void rasterizeDepth(Bin& bin, bool everySample, DepthPyramid& pyramid);
 
 }  // namespace terrazzo::cpu

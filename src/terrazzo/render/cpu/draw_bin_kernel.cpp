@@ -111,7 +111,9 @@ TERRAZZO_LANEWISE void storeSurface(const Canvas& canvas, int block, const View&
 void drawBin(Bin& bin, Frame& frame) {
   Canvas& canvas = bin.canvas;
   const bool withSplats = !bin.splats.empty();
-  const bool withMeshes = !bin.triangles.empty();
+  const View& view = bin.draws->view;
+  bin.withDepthBuffer = view.depthBuffer != nullptr && !view.onlyHidden && (withSplats || !bin.triangles.empty());
+  const bool withMeshes = bin.withMeshes();
   if (withMeshes) rasterizeTriangles(bin);
   if (withSplats) {
     for (int block = 0; block < kBlocks; ++block) clearBlock(canvas, block);
@@ -125,12 +127,16 @@ void drawBin(Bin& bin, Frame& frame) {
           laneBits(canvas.colors[block].transmittance > Floats(kOpaqueTransmittance)) != 0) {
         blendMeshesTo(bin, block, 0);
       }
+      if (bin.withDepthBuffer) {
+        FloatLanes& transmittance = canvas.colors[block].transmittance;
+        store(Floats(transmittance) + bin.meshes.reachingBuffer[block], transmittance);
+      }
       const int x = canvas.pixels.left + column * kBlockSide;
       const int y = canvas.pixels.top + row * kBlockSide;
-      const uint32_t seen = bin.draws->view.curved ? bin.draws->lensTables.seenLanes(x, y) : kAllLanes;
+      const uint32_t seen = view.curved ? bin.draws->lensTables.seenLanes(x, y) : kAllLanes;
       if (seen != kAllLanes) clearUnseen(canvas, block, seen);
-      storeColor(canvas.colors[block], bin.draws->view, x, y, frame);
-      if (canvas.withSurfaces) storeSurface(canvas, block, bin.draws->view, x, y, frame);
+      storeColor(canvas.colors[block], view, x, y, frame);
+      if (canvas.withSurfaces) storeSurface(canvas, block, view, x, y, frame);
     }
   }
 }

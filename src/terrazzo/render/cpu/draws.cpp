@@ -122,7 +122,8 @@ View::View(const Pass& pass)
       lights(&pass.lights),
       log2MaxAlpha(std::log2(pass.maxSplatAlpha)),
       whiteMeshes(pass.whiteMeshes),
-      onlyHidden(pass.onlyHidden) {}
+      onlyHidden(pass.onlyHidden),
+      depthBuffer(pass.depthBuffer) {}
 
 void Draws::place(const Pass& pass, const LearnedSplats* learned) {
   const size_t instances = pass.instances.size();
@@ -226,7 +227,7 @@ void Draws::findProxy(size_t instance) {
 void Draws::useProxy(DecodedAnchors& anchors, size_t occluder) {
   if (!anchors.draw().packed->model->margin) return;
   const auto draw = static_cast<uint32_t>(firstOccluder + occluder);
-  const bool isAlone = occluders_.size() == 1 && opaqueMeshes.empty();
+  const bool isAlone = occluders_.size() == 1 && opaqueMeshes.empty() && view.depthBuffer == nullptr;
   anchors.useProxy(isAlone ? pyramid : anchors.ownPyramid, meshes.draws[draw].margin);
   if (!isAlone) needingOwnPyramid.push_back({&anchors, draw});
 }

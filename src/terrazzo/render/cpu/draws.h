@@ -36,6 +36,7 @@ struct View {
   float log2MaxAlpha = 0;
   bool whiteMeshes = false;
   bool onlyHidden = false;
+  const FloatImage* depthBuffer = nullptr;
 };
 
 // A point p of the model is at linear * (p - pivot) + offset in the camera's frame. The pivot is the camera's own

@@ -84,6 +84,10 @@ struct MeshBin {
   std::array<float, kBlocks> nextNearness;        // no fragment that is yet to be blended is nearer
   std::array<SampleLanes, kBlocks> opaque;        // nearness, in blocks with an opaque piece
   std::array<FloatLanes, kBlocks> transmittance;  // of the blended fragments alone, in blocks with sheets
+
+  // The pass's depth buffer is one more opaque surface, which every block has. It keeps the light that reaches it.
+  std::array<FloatLanes, kBlocks> bufferNearness;
+  std::array<FloatLanes, kBlocks> reachingBuffer;
 };
 
 // What the shader knows of a sheet, at the point where each pixel is shaded.

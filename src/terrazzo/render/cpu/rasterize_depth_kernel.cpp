@@ -16,6 +16,7 @@ namespace terrazzo::cpu::HWY_NAMESPACE {
 namespace {
 
 constexpr float kNothingHidden = std::numeric_limits<float>::infinity();
+constexpr float kRoundingMargin = 1.001F;
 
 // It looks at the first kCount samples of each pixel.
 template <int kCount>
@@ -23,6 +24,11 @@ class DepthBin {
  public:
   TERRAZZO_LANEWISE explicit DepthBin(Bin& bin) : bin_(bin) {
     for (FloatLanes& row : hidesFrom_) store(kNothingHidden, row);
+    for (int block = 0; bin.withDepthBuffer && block < kBlocks; ++block) {
+      FloatLanes nearness;
+      loadDepthBuffer(bin, block, nearness);
+      hidesFrom_[block / kBlocksAcross][block % kBlocksAcross] = kRoundingMargin / smallest(nearness);
+    }
   }
 
   template <class Block>
@@ -60,7 +66,6 @@ class DepthBin {
   // The deepest that the triangle is in each block, and its margin.
   template <class Block>
   TERRAZZO_LANEWISE static Floats depthsAlongRow(const Block& first) {
-    constexpr float kRoundingMargin = 1.001F;
     const BinTriangle& triangle = first.triangle;
     const auto [middle, reach] = first.spreadAlongRow(triangle.parallel ? triangle.depth : triangle.nearness);
     const Floats deepest = triangle.parallel ? min(middle + reach, 1 / triangle.bounds.farthest)

@@ -8,6 +8,7 @@
 
 #include "terrazzo/render/cpu/bin_stages-inl.h"
 #include "terrazzo/render/cpu/coverage-inl.h"
+#include "terrazzo/render/cpu/image_lanes-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace terrazzo::cpu::HWY_NAMESPACE {
@@ -56,7 +57,7 @@ TERRAZZO_LANEWISE bool rasterizeBlock(const BinTriangle& triangle, int block, bo
 
   MeshBlock& lists = meshes.blocks[block];
   const bool seeThrough = triangle.draw->seeThrough;
-  const bool noOpaque = lists.lastOpaque == kNone;
+  const bool noOpaque = lists.lastOpaque == kNone && !bin.withDepthBuffer;
   SampleMask visible = covered;
   if (!seeThrough) {
     visible = winSamples(pixels, covered, noOpaque, meshes.opaque[block]);
@@ -89,7 +90,27 @@ HWY_NOINLINE bool rasterize(const BinTriangle& triangle, Bin& bin) {
   return shows;
 }
 
+// The triangles then have to win their samples from it.
+HWY_NOINLINE void rasterizeDepthBuffer(Bin& bin) {
+  MeshBin& meshes = bin.meshes;
+  for (int block = 0; block < kBlocks; ++block) {
+    loadDepthBuffer(bin, block, meshes.bufferNearness[block]);
+    const Floats nearness = meshes.bufferNearness[block];
+    meshes.nextNearness[block] = largest(nearness);
+    store(0.0F, meshes.reachingBuffer[block]);
+    if (bin.triangles.empty()) continue;
+    for (FloatLanes& sample : meshes.opaque[block]) store(nearness, sample);
+  }
+}
+
 }  // namespace
+
+void loadDepthBuffer(const Bin& bin, int block, FloatLanes& nearness) {
+  const Rectangle& pixels = bin.canvas.pixels;
+  const Floats depth = loadChannel(*bin.draws->view.depthBuffer, 0, pixels.left + block % kBlocksAcross * kBlockSide,
+                                   pixels.top + block / kBlocksAcross * kBlockSide);
+  store(onlyWhere(depth > 0.0F, 1.0F / depth), nearness);
+}
 
 void rasterizeTriangles(Bin& bin) {
   MeshBin& meshes = bin.meshes;
@@ -99,6 +120,8 @@ void rasterizeTriangles(Bin& bin) {
   meshes.sheets.clear();
   meshes.blocks.fill({});
   meshes.nextNearness.fill(0);
+  if (bin.withDepthBuffer) rasterizeDepthBuffer(bin);
+  if (bin.triangles.empty()) return;
 
   const bool curved = bin.draws->view.curved;
   if (curved) loadBinRays(bin);

@@ -266,7 +266,7 @@ bool SplatPairs::nextBatch() {
   std::array<Outlines, kBatchGroups> outlines;
   for (int group = 0; group < kBatchGroups; ++group) {
     loadGroup(bin_, own + group * kLanes, left - group * kLanes, group, batch_, outlines[group]);
-    if (!bin_.triangles.empty() || bin_.canvas.withSurfaces) loadDepths(bin_, own + group * kLanes, group, batch_);
+    if (bin_.withMeshes() || bin_.canvas.withSurfaces) loadDepths(bin_, own + group * kLanes, group, batch_);
   }
 
   std::array<std::array<uint16_t, kLanes * kBlocksDown + kLanes>, kBatchGroups> rows;

@@ -10,7 +10,7 @@
 namespace terrazzo::reference {
 
 // Which of two fragments at one depth goes first.
-enum class Precedence { Splat, SeeThroughMesh, OpaqueMesh };
+enum class Precedence { Splat, SeeThroughMesh, DepthBuffer, OpaqueMesh };
 
 struct Fragment {
   unsigned samples = 0;  // one bit for each sample that it belongs to

@@ -32,6 +32,7 @@ Pixel blend(std::vector<Fragment>& fragments) {
   Pixel pixel;
   std::array<double, kSamples> transmittance{1, 1, 1, 1};
   for (const Fragment& fragment : fragments) {
+    if (fragment.precedence == Precedence::DepthBuffer) break;
     double weight = 0;
     for (int s = 0; s < kSamples; ++s) {
       if ((fragment.samples >> s & 1) == 0) continue;
@@ -103,6 +104,9 @@ class ReferenceRasterizer final : public Rasterizer {
         for (int x = left; x <= right; ++x) primitive->addFragments(x, y, fragments[x]);
       }
       for (int x = 0; x < camera.width; ++x) {
+        if (const float depth = pass.depthBuffer != nullptr ? *pass.depthBuffer->pixel(x, y) : 0; depth > 0) {
+          fragments[x].push_back({.depth = depth, .precedence = Precedence::DepthBuffer});
+        }
         store(optics.sees({x + 0.5, y + 0.5}) ? blend(fragments[x]) : Pixel(), pass.background, camera, x, y, frame);
       }
     });

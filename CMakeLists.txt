@@ -27,7 +27,7 @@ include(cmake/embed.cmake)
 include(cmake/unity.cmake)
 
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS src/terrazzo/*.cpp)
-list(FILTER library_sources EXCLUDE REGEX "/src/terrazzo/cli/")
+list(FILTER library_sources EXCLUDE REGEX "/src/terrazzo/(c|cli)/")
 if(TERRAZZO_FUZZ)
   list(FILTER library_sources EXCLUDE REGEX "/src/terrazzo/(train|viewer)/")
 endif()
@@ -71,7 +71,20 @@ set_target_properties(terrazzo_cli PROPERTIES OUTPUT_NAME terrazzo)
 target_link_libraries(terrazzo_cli PRIVATE terrazzo CLI11::CLI11)
 # Optimizing CLI11 takes long, and the commands only call the library.
 target_compile_options(terrazzo_cli PRIVATE -O0)
-install(TARGETS terrazzo_cli)
+
+file(GLOB c_sources CONFIGURE_DEPENDS src/terrazzo/c/*.cpp)
+add_library(terrazzo_c_objects OBJECT ${c_sources})
+set_target_properties(terrazzo_c_objects PROPERTIES POSITION_INDEPENDENT_CODE ON UNITY_BUILD OFF)
+target_link_libraries(terrazzo_c_objects PRIVATE terrazzo)
+if(NOT TERRAZZO_SANITIZE AND NOT SKBUILD)
+  set_source_files_properties(src/terrazzo/c/target.cpp PROPERTIES COMPILE_OPTIONS -O3)  # vectorizes its rows
+  include(cmake/libraries.cmake)
+  find_package(SDL2 QUIET)  # `make game` and `make test` install it
+  if(SDL2_FOUND)
+    add_subdirectory(examples/game)
+  endif()
+endif()
+include(cmake/install.cmake)
 
 file(GLOB demo_sources CONFIGURE_DEPENDS examples/demo/*.cpp)
 add_executable(make_demo ${demo_sources})

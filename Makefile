@@ -2,6 +2,9 @@
 #   make           build/terrazzo
 #   make demo      generate a scene, draw it to build/demo/demo.png, and animate it
 #   make examples  draw the scenes of examples/scenes to build/examples
+#   make game      build/terrazzo_game, the example of the C header, and the demo that it plays on
+#   make install   the command, the libraries and the CMake package; PREFIX chooses where
+#   make package   the same as a Debian package, in build
 #   make test      every test; those on real data need TERRAZZO_DATA to name its folder
 #   make sanitize  the quick tests under AddressSanitizer and UndefinedBehaviorSanitizer
 #   make fuzz      each reader of files under libFuzzer; FUZZ="ply obj --seconds 60" chooses
@@ -10,14 +13,15 @@
 
 JOBS ?= $(shell nproc)
 PACKAGES := $(shell grep '^[a-z]' packages.txt)
+PREFIX ?= /usr/local
 LINT := build/lint
 PYTHON_TOOLS := $(LINT)/python/bin
 PEERS := benchmarks/peers
 CPP_FILES = $(shell find $(wildcard src tests examples benchmarks) -name node_modules -prune -o \
-                         \( -name '*.cpp' -o -name '*.h' \) -print)
+                         \( -name '*.cpp' -o -name '*.[ch]' \) -print)
 
 .PHONY: all demo examples test sanitize fuzz lint lint-cpp lint-python lint-javascript
-.PHONY: format packages npm-tools configure clean
+.PHONY: game install package format packages npm-tools configure clean
 .NOTPARALLEL:
 
 all: configure
@@ -30,13 +34,29 @@ demo: all
 	cp examples/demo/animation.json build/demo
 	build/terrazzo render build/demo/animation.json -o build/demo/animation$(if $(shell command -v ffmpeg),.mp4,/)
 
+game: demo
+	@tools/install-packages libsdl2-dev
+	cmake --preset release --log-level=WARNING
+	cmake --build build --parallel $(JOBS) --target terrazzo_game
+
+install: configure
+	cmake --build build --parallel $(JOBS) --target installable
+	set -e; for component in command library development documentation; do \
+	  cmake --install build --prefix "$(PREFIX)" --component $$component; done
+
+package: configure
+	@tools/install-packages dpkg-dev file
+	cmake --build build --parallel $(JOBS) --target installable
+	cpack --config build/CPackConfig.cmake -B build
+
 examples: all
 	python3 examples/scenes/generate.py
 	set -e; for scene in examples/scenes/*.json; do \
 	  build/terrazzo render $$scene --time 0.6 -o build/examples/$$(basename $$scene .json).png; done
 
 test: configure npm-tools
-	@tools/install-packages chromium libegl-mesa0 libegl1 libgl1-mesa-dri
+	@tools/install-packages chromium libegl-mesa0 libegl1 libgl1-mesa-dri libsdl2-dev xvfb
+	cmake --preset release --log-level=WARNING
 	cmake --build build --parallel $(JOBS)
 	ctest --preset release --parallel $(JOBS)
 
@@ -54,7 +74,7 @@ fuzz: packages
 lint: lint-python lint-javascript lint-cpp
 
 lint-cpp: packages
-	@tools/install-packages clang-format-16 clang-tidy-16
+	@tools/install-packages clang-format-16 clang-tidy-16 libsdl2-dev
 	@clang-format-16 --dry-run --Werror $(CPP_FILES)
 	cmake --preset lint --log-level=WARNING
 	python3 tools/lint/tidy.py $(LINT) --jobs $(JOBS)

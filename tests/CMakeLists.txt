@@ -23,6 +23,7 @@ foreach(folder IN LISTS folders)
   # A test takes far longer to optimize, or to instrument, than to run. The library is still optimized and instrumented.
   target_compile_options(${program} PRIVATE -O0 -fno-sanitize=undefined)
 endforeach()
+target_link_libraries(c_tests PRIVATE terrazzo_c_objects)
 
 add_executable(load_each cli/load_each.cpp)
 target_link_libraries(load_each PRIVATE terrazzo)
@@ -37,6 +38,16 @@ foreach(script IN LISTS scripts)
            WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/cli)
   set_tests_properties(cli.${name} PROPERTIES ENVIRONMENT TERRAZZO_PROGRAM=$<TARGET_FILE:terrazzo_cli>)
 endforeach()
+
+if(TARGET terrazzo_c)
+  add_test(NAME c.package COMMAND ${TERRAZZO_PYTHON} ${PROJECT_SOURCE_DIR}/tools/check-package --quick
+                                  --build ${PROJECT_BINARY_DIR})
+endif()
+if(TARGET terrazzo_game)
+  add_test(NAME c.game_test COMMAND ${TERRAZZO_PYTHON} -B -m unittest game_test
+           WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/c)
+  set_tests_properties(c.game_test PROPERTIES ENVIRONMENT TERRAZZO_BUILD=${PROJECT_BINARY_DIR})
+endif()
 
 file(GLOB scripts CONFIGURE_DEPENDS viewer/*.test.mjs)
 foreach(script IN LISTS scripts)

@@ -1,0 +1,237 @@
+#include "terrazzo/c/terrazzo.h"
+
+#include <fmt/core.h>
+
+#include <cmath>
+#include <cstdio>
+#include <glm/gtc/type_ptr.hpp>
+#include <map>
+#include <utility>
+
+#include "terrazzo/c/target.h"
+#include "terrazzo/core/error.h"
+#include "terrazzo/core/finite.h"
+#include "terrazzo/core/parallel.h"
+#include "terrazzo/core/version.h"
+#include "terrazzo/render/renderer.h"
+#include "terrazzo/scene/load.h"
+#include "terrazzo/scene/outline.h"
+
+using namespace terrazzo;
+
+struct TerrazzoAsset {
+  std::shared_ptr<const Scene> scene;
+  TerrazzoAssetInfo info;
+};
+
+struct TerrazzoWorld {
+  int threads = 0;
+  std::map<TerrazzoObject, SceneObject> objects;  // each includes its asset's scene, with a clock that stands still
+  TerrazzoObject lastObject = 0;
+
+  // Kept from frame to frame for their memory.
+  std::unique_ptr<Renderer> renderer = Renderer::create();
+  std::shared_ptr<FloatImage> depth = std::make_shared<FloatImage>();
+  Frame frame;
+};
+
+namespace {
+
+constexpr int kMaxThreads = 1024;
+
+// Of a fixed size, so that it can also report that memory has run out.
+thread_local std::array<char, 2048> lastError{};
+
+TerrazzoStatus failure(TerrazzoStatus status, const char* message) noexcept {
+  std::snprintf(lastError.data(), lastError.size(), "%s", message);
+  return status;
+}
+
+template <class Work>
+TerrazzoStatus guarded(const Work& work) noexcept {
+  try {
+    work();
+    return TERRAZZO_OK;
+  } catch (const FileError& error) {
+    return failure(TERRAZZO_ERROR_FILE, error.what());
+  } catch (const Error& error) {
+    return failure(TERRAZZO_ERROR_ARGUMENT, error.what());
+  } catch (const std::filesystem::filesystem_error& error) {
+    return failure(TERRAZZO_ERROR_FILE, error.what());
+  } catch (const std::bad_alloc&) {
+    return failure(TERRAZZO_ERROR_MEMORY, "out of memory");
+  } catch (const std::exception& error) {
+    return failure(TERRAZZO_ERROR_INTERNAL, error.what());
+  } catch (...) {
+    return failure(TERRAZZO_ERROR_INTERNAL, "an unknown exception");
+  }
+}
+
+template <class T>
+T* required(T* pointer, const char* name) {
+  if (pointer == nullptr) throw Error(fmt::format("{} is null", name));
+  return pointer;
+}
+
+SceneObject& objectIn(TerrazzoWorld* world, TerrazzoObject object) {
+  const auto found = required(world, "world")->objects.find(object);
+  if (found == world->objects.end()) throw Error(fmt::format("the world has no object {}", object));
+  return found->second;
+}
+
+Mat4d affineMatrix(const double* values, const char* name) {
+  constexpr double kRounding = 1e-5;  // of a matrix that was inverted in floats
+  Mat4d matrix = glm::make_mat4(required(values, name));
+  if (!isFinite(matrix)) throw Error(fmt::format("{} is not finite", name));
+  for (int column = 0; column < 4; ++column) {
+    const double expected = column == 3 ? 1 : 0;
+    if (std::abs(std::exchange(matrix[column][3], expected) - expected) > kRounding) {
+      throw Error(fmt::format("{} must be affine and column-major, with 0, 0, 0 and 1 at 3, 7, 11 and 15", name));
+    }
+  }
+  return matrix;
+}
+
+Camera cameraOf(const TerrazzoCamera& given, int width, int height) {
+  const Mat4d pose = affineMatrix(given.world_from_camera, "world_from_camera");
+  const Mat3d axes(pose[0], -pose[1], -pose[2]);
+  const Mat3d rotation = orthogonalFactor(axes);
+  const Mat3d rest = axes - rotation;
+  if (!(glm::length(rest[0]) + glm::length(rest[1]) + glm::length(rest[2]) < 1e-2) || glm::determinant(axes) < 0) {
+    throw Error("world_from_camera must not scale, shear or mirror");
+  }
+  if (!(given.vertical_fov > 0 && given.vertical_fov < std::numbers::pi)) {
+    throw Error(fmt::format("vertical_fov is {}; it must be between 0 and pi radians", given.vertical_fov));
+  }
+  if (!(given.near_plane > 0 && given.near_plane < kInfinity)) throw Error("near_plane must be positive and finite");
+  if (!std::isfinite(given.shift[0] + given.shift[1])) throw Error("the camera's shift is not finite");
+  return {.width = width,
+          .height = height,
+          .focal = Vec2d(height / (2 * std::tan(given.vertical_fov / 2))),
+          .principal = Vec2d(width, height) / 2.0 + glm::make_vec2(given.shift),
+          .position = pose[3],
+          .worldFromCamera = rotation,
+          .nearPlane = given.near_plane};
+}
+
+TerrazzoAsset preparedAsset(Scene scene) {
+  const DrawList list = scene.drawList();
+  for (const Instance& instance : list.instances) Renderer::prepare(instance.model);
+  Box box = boxAround(outlinePoints(list.instances));
+  if (box.empty()) box.add(Vec3d(0));
+  const Vec3d up = glm::normalize(scene.upDirection());
+  const TerrazzoAssetInfo info{
+      {box.min.x, box.min.y, box.min.z}, {box.max.x, box.max.y, box.max.z}, {up.x, up.y, up.z}, scene.duration()};
+  return {std::make_shared<const Scene>(std::move(scene)), info};
+}
+
+Scene visibleScene(const TerrazzoWorld& world) {
+  Scene scene;
+  scene.objects.reserve(world.objects.size());
+  for (const auto& [number, object] : world.objects) {
+    if (!object.visible) continue;
+    scene.objects.push_back(object);
+    if (scene.streamer) continue;
+    scene.streamer = object.included->streamer;
+    scene.streaming = object.included->streaming;
+  }
+  return scene;
+}
+
+}  // namespace
+
+const char* terrazzo_version() { return version().data(); }  // a view of a whole literal
+
+const char* terrazzo_last_error() { return lastError.data(); }
+
+TerrazzoStatus terrazzo_asset_load(const char* path, TerrazzoAsset** asset) {
+  return guarded([&] {
+    *required(asset, "asset") = nullptr;
+    const std::filesystem::path file = required(path, "path");
+    namingFile(file, [&] { *asset = new TerrazzoAsset(preparedAsset(loadStreamedScene({&file, 1}, std::nullopt))); });
+  });
+}
+
+TerrazzoStatus terrazzo_asset_info(const TerrazzoAsset* asset, TerrazzoAssetInfo* info) {
+  return guarded([&] { *required(info, "info") = required(asset, "asset")->info; });
+}
+
+void terrazzo_asset_free(TerrazzoAsset* asset) { delete asset; }
+
+TerrazzoStatus terrazzo_world_create(int32_t threads, TerrazzoWorld** world) {
+  return guarded([&] {
+    *required(world, "world") = nullptr;
+    if (threads < 0 || threads > kMaxThreads) throw Error(fmt::format("threads must be from 0 to {}", kMaxThreads));
+    *world = new TerrazzoWorld{.threads = threads};
+  });
+}
+
+void terrazzo_world_free(TerrazzoWorld* world) { delete world; }
+
+TerrazzoStatus terrazzo_object_add(TerrazzoWorld* world, const TerrazzoAsset* asset, TerrazzoObject* object) {
+  return guarded([&] {
+    *required(object, "object") = 0;
+    SceneObject placed{.included = required(asset, "asset")->scene, .playback = {.speed = 0}};
+    for (const SceneLight& light : asset->scene->lights) placed.children.push_back({.light = light});
+    required(world, "world");
+    world->objects.emplace(world->lastObject + 1, std::move(placed));
+    *object = ++world->lastObject;
+  });
+}
+
+TerrazzoStatus terrazzo_object_remove(TerrazzoWorld* world, TerrazzoObject object) {
+  return guarded([&] {
+    objectIn(world, object);
+    world->objects.erase(object);
+  });
+}
+
+TerrazzoStatus terrazzo_object_set_transform(TerrazzoWorld* world, TerrazzoObject object,
+                                             const double world_from_asset[16]) {
+  return guarded(
+      [&] { objectIn(world, object).placement.matrix = affineMatrix(world_from_asset, "world_from_asset"); });
+}
+
+TerrazzoStatus terrazzo_object_set_visible(TerrazzoWorld* world, TerrazzoObject object, int32_t visible) {
+  return guarded([&] { objectIn(world, object).visible = visible != 0; });
+}
+
+TerrazzoStatus terrazzo_object_set_opacity(TerrazzoWorld* world, TerrazzoObject object, double opacity) {
+  return guarded([&] {
+    if (!(opacity >= 0 && opacity <= 1)) throw Error(fmt::format("opacity is {}; it must be from 0 to 1", opacity));
+    objectIn(world, object).opacity = static_cast<float>(opacity);
+  });
+}
+
+TerrazzoStatus terrazzo_object_set_time(TerrazzoWorld* world, TerrazzoObject object, double seconds) {
+  return guarded([&] {
+    if (!std::isfinite(seconds)) throw Error("an object's time must be a finite number of seconds");
+    objectIn(world, object).playback.offset = seconds;
+  });
+}
+
+TerrazzoStatus terrazzo_object_set_clip(TerrazzoWorld* world, TerrazzoObject object, const char* name) {
+  return guarded([&] {
+    SceneObject& placed = objectIn(world, object);
+    Scene scene = *placed.included;
+    SceneObject* model = scene.objects.size() == 1 ? scene.objects.data() : nullptr;
+    if (model == nullptr || model->deform || model->frames) throw Error("only a single model has clips to choose");
+    model->playback.clip = std::string(required(name, "name"));
+    model->playback.clipOf(model->asset.get());
+    placed.included = std::make_shared<const Scene>(std::move(scene));
+  });
+}
+
+TerrazzoStatus terrazzo_world_draw(TerrazzoWorld* world, const TerrazzoCamera* camera, const TerrazzoTarget* target) {
+  return guarded([&] {
+    c::validate(*required(target, "target"));
+    const Camera view = cameraOf(*required(camera, "camera"), target->width, target->height);
+    withThreads(required(world, "world")->threads, [&] {
+      if (target->depth != nullptr) c::readDepth(*target, *camera, *world->depth);
+      DrawList list = visibleScene(*world).drawList(0, view);
+      if (target->depth != nullptr) list.depthBuffer = world->depth;
+      world->renderer->render(list, view, {}, world->frame);
+      c::layOver(world->frame.color, *target);
+    });
+  });
+}

@@ -1,0 +1,116 @@
+// Terrazzo for engines: load assets, place them in a world, and draw it into your own buffers. docs/embedding.md is the
+// manual. It is C99, and no function throws.
+//
+// One thread at a time may use a world. Any thread may load, read or share an asset. Matrices are column-major, as in
+// OpenGL and glTF: m[12], m[13] and m[14] are the translation.
+#pragma once
+
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+// NOLINTBEGIN(modernize-use-using)
+
+// A call that fails changes nothing, but for setting a handle that it was to give to null, or an object to 0.
+typedef enum TerrazzoStatus {
+  TERRAZZO_OK = 0,
+  TERRAZZO_ERROR_ARGUMENT = 1,  // null, NaN, a wrong size, an unknown object
+  TERRAZZO_ERROR_FILE = 2,      // missing, damaged or past a limit
+  TERRAZZO_ERROR_MEMORY = 3,
+  TERRAZZO_ERROR_INTERNAL = 4,
+} TerrazzoStatus;
+
+typedef struct TerrazzoAsset TerrazzoAsset;
+typedef struct TerrazzoWorld TerrazzoWorld;
+
+// An asset placed in one world. It is never 0, and that world never gives the same number again.
+typedef uint64_t TerrazzoObject;
+
+// At time 0, in the asset's own frame.
+typedef struct TerrazzoAssetInfo {
+  double min[3];  // a box around it, without stray splats; all 0 if it is empty
+  double max[3];
+  double up[3];     // an axis, by the file's word or its format's custom
+  double duration;  // seconds in which it plays once; 0 if nothing moves
+} TerrazzoAssetInfo;
+
+// A pinhole with square pixels. It looks along its -Z, with +X right and +Y up.
+typedef struct TerrazzoCamera {
+  double world_from_camera[16];  // a rotation and a translation
+  double vertical_fov;           // radians
+  double shift[2];               // of its axis from the picture's centre, in pixels right and down
+  double near_plane;             // nothing nearer is drawn
+  double far_plane;              // only for reading depth that is not linear; may be infinite
+} TerrazzoCamera;
+
+// The order of a pixel's four bytes in memory. Colour is sRGB-encoded, and already multiplied by alpha.
+enum { TERRAZZO_COLOR_RGBA = 0, TERRAZZO_COLOR_BGRA = 1 };
+
+// What a pixel's float means. Each kind has a value for "nothing was drawn here", which hides nothing.
+enum {
+  TERRAZZO_DEPTH_LINEAR = 0,    // distance along the camera's axis; nothing is 0 or infinity
+  TERRAZZO_DEPTH_STANDARD = 1,  // OpenGL's, Direct3D's and Vulkan's: 0 at the near plane, 1 at the far; nothing is 1
+  TERRAZZO_DEPTH_REVERSED = 2,  // 1 at the near plane, 0 at the far; nothing is 0
+};
+
+// The engine's buffers, each of four bytes a pixel. Sizes, and strides from one row to the next, are in bytes.
+typedef struct TerrazzoTarget {
+  int32_t width;
+  int32_t height;
+  int32_t bottom_up;  // not 0 if the bottom row comes first in both, as in OpenGL
+
+  int32_t color_order;
+  void* color;  // is drawn over
+  size_t color_size;
+  size_t color_stride;
+
+  int32_t depth_kind;
+  const void* depth;  // is only read; null if the engine hides nothing
+  size_t depth_size;
+  size_t depth_stride;
+} TerrazzoTarget;
+
+// NOLINTEND(modernize-use-using)
+
+// "MAJOR.MINOR.PATCH".
+const char* terrazzo_version(void);
+
+// One line on why this thread's last failed call failed; empty before the first. It holds until the next failure.
+const char* terrazzo_last_error(void);
+
+// Reads a model file, a scene file or a training run's folder, and makes it ready to draw.
+TerrazzoStatus terrazzo_asset_load(const char* path, TerrazzoAsset** asset);
+TerrazzoStatus terrazzo_asset_info(const TerrazzoAsset* asset, TerrazzoAssetInfo* info);
+
+// Objects that were made of it live on. Takes null.
+void terrazzo_asset_free(TerrazzoAsset* asset);
+
+// It is drawn by `threads` threads, the caller's among them, up to 1024; 0 means one a core.
+TerrazzoStatus terrazzo_world_create(int32_t threads, TerrazzoWorld** world);
+
+// Takes null.
+void terrazzo_world_free(TerrazzoWorld* world);
+
+// The object starts at the origin, visible and opaque, at time 0. Objects of one asset share its memory.
+TerrazzoStatus terrazzo_object_add(TerrazzoWorld* world, const TerrazzoAsset* asset, TerrazzoObject* object);
+TerrazzoStatus terrazzo_object_remove(TerrazzoWorld* world, TerrazzoObject object);
+
+// None of these touches a splat, so all may be called in every frame. The matrix is any affine map.
+TerrazzoStatus terrazzo_object_set_transform(TerrazzoWorld* world, TerrazzoObject object,
+                                             const double world_from_asset[16]);
+TerrazzoStatus terrazzo_object_set_visible(TerrazzoWorld* world, TerrazzoObject object, int32_t visible);
+TerrazzoStatus terrazzo_object_set_opacity(TerrazzoWorld* world, TerrazzoObject object, double opacity);
+TerrazzoStatus terrazzo_object_set_time(TerrazzoWorld* world, TerrazzoObject object, double seconds);
+
+// Chooses an animation of a model file by its name. Until then the first one plays.
+TerrazzoStatus terrazzo_object_set_clip(TerrazzoWorld* world, TerrazzoObject object, const char* name);
+
+// Blends, in each pixel, the fragments that are in front of the target's depth, and lays them over its colour.
+TerrazzoStatus terrazzo_world_draw(TerrazzoWorld* world, const TerrazzoCamera* camera, const TerrazzoTarget* target);
+
+#ifdef __cplusplus
+}
+#endif

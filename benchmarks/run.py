@@ -11,6 +11,7 @@ from figures import Figure, table
 from harness import ROOT, THREADS, BenchmarkError, Harness
 from suites import (
     anchors,
+    cluster,
     conversion,
     deformation,
     hybrid,
@@ -66,6 +67,7 @@ SUITES = {
     "triangle-ablation": triangle_splats.measure_ablation,
     "anchors": anchors.measure,
     "anchors-proxy": anchors.measure_proxy,
+    "cluster": cluster.measure,
     "viewer": viewer.measure,
     "viewer-training": viewer.measure_training,
 }
@@ -78,6 +80,7 @@ LONG_SUITES = (
     "triangle-ablation",
     "anchors",
     "anchors-proxy",
+    "cluster",
     "deform-quality",
     "sh-quality",
     "sh-scans",

@@ -1,6 +1,6 @@
 // Writes an input's files into a folder, opens the first as a user would, and aborts if a promise is broken.
 //
-//   --reader=KIND                 what the file is opened as: model, scene, cameras, dataset or tensors
+//   --reader=KIND                 what the file is opened as: model, scene, cameras, dataset, tensors or blocks
 //   --folder=PATH                 an empty folder to work in
 //   --must-open                   an error counts as a failure, as it does for a seed
 //   --seconds=N                   stop after so much processor time, so that a busy machine does not shorten a run
@@ -16,6 +16,7 @@
 #include <map>
 
 #include "fuzz/packing.h"
+#include "terrazzo/blocks/manifest.h"
 #include "terrazzo/core/error.h"
 #include "terrazzo/io/asset_file.h"
 #include "terrazzo/io/camera_file.h"
@@ -106,6 +107,11 @@ void openTensors(const fs::path& path) {
   require(std::ranges::count(bytes, 0) <= static_cast<ptrdiff_t>(file_size(path)), "a tensor lies in its file");
 }
 
+void openBlocks(const fs::path& path) {
+  for (const blocks::Block& block : blocks::readManifest(path.parent_path()))
+    require(fs::path(block.name).stem() == block.name && block.name != "..", "a block lies beside its manifest");
+}
+
 struct Settings {
   void (*open)(const fs::path&) = nullptr;
   fs::path folder;
@@ -153,6 +159,7 @@ extern "C" int LLVMFuzzerInitialize(const int* count, char*** arguments) {
     if (argument == "--reader=cameras") settings.open = openCameras;
     if (argument == "--reader=dataset") settings.open = openDataset;
     if (argument == "--reader=tensors") settings.open = openTensors;
+    if (argument == "--reader=blocks") settings.open = openBlocks;
     if (argument == "--must-open") settings.mustOpen = true;
     const std::string value(argument.substr(argument.find('=') + 1));
     if (argument.starts_with("--folder=")) settings.folder = value;

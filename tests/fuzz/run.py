@@ -44,6 +44,7 @@ TARGETS = {
     "cameras": Target(scene_seeds.cameras, "io/.*(camera|colmap)", "cameras"),
     "dataset": Target(scene_seeds.dataset, "io/(dataset|cameras/transforms)", "dataset"),
     "tensors": Target(scene_seeds.tensors, "io/safetensors", "tensors"),
+    "blocks": Target(scene_seeds.blocks, "blocks/manifest", "blocks"),
 }
 
 

@@ -132,6 +132,11 @@ def dataset() -> Iterator[bytes]:
         yield model_files + image("a.png", 8, 6, 7) + image("c.png", 4, 3, 7)
 
 
+def blocks() -> Iterator[bytes]:
+    block = {"name": "000", "views": 2, "region": [{"normal": [0.6, 0, 0.8], "offset": 1.5}]}
+    yield part("blocks.json", {"version": 1, "blocks": [block, {**block, "name": "001"}]})
+
+
 def tensors() -> Iterator[bytes]:
     header = json.dumps({"__metadata__": {"v": "1"}, "a": {"dtype": "F32", "shape": [2], "data_offsets": [0, 8]}})
     yield part("a.safetensors", struct.pack("<Q", len(header)) + header.encode() + floats(1, 2))

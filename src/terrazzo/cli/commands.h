@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "terrazzo/blocks/split.h"
 #include "terrazzo/cli/console.h"
 #include "terrazzo/cli/views.h"
 #include "terrazzo/core/error.h"
@@ -118,5 +119,20 @@ struct EvalOptions {
   EvaluationOptions evaluation;
 };
 void runEval(const EvalOptions& options, Console& console);
+
+struct SplitCommand : SplitOptions {
+  std::filesystem::path dataset;
+  std::filesystem::path output;
+};
+void runSplit(const SplitCommand& options, Console& console);
+
+struct MergeCommand {
+  std::filesystem::path blocks;
+  std::filesystem::path output;
+};
+void runMerge(const MergeCommand& options, Console& console);
+
+// Replaces this process with Python, which parses the words that follow "cluster".
+[[noreturn]] void runCluster(std::span<char*> words);
 
 }  // namespace terrazzo::cli

@@ -4,6 +4,7 @@
 #include <CLI/CLI.hpp>
 #include <array>
 #include <csignal>
+#include <cstdlib>
 #include <functional>
 #include <new>
 #include <tuple>
@@ -12,6 +13,7 @@
 #include "terrazzo/cli/values.h"
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/core/version.h"
+#include "terrazzo/io/read_log.h"
 
 namespace terrazzo::cli {
 namespace {
@@ -295,11 +297,15 @@ void describe(CLI::App& app, ViewCommand& options) {
   terrazzo view scene.json --port 7700 --no-browser    # then, on your own machine: ssh -L 7700:127.0.0.1:7700 SERVER)");
 }
 
-void addDatasetOptions(CLI::App& app, std::filesystem::path& dataset, std::optional<double>& downscale, auto& holdout) {
+void addDataset(CLI::App& app, std::filesystem::path& dataset, auto& holdout) {
   addValue(app, "DATASET", "", dataset, parsePath, "A COLMAP project, a transforms.json or a folder of photographs")
       ->required();
-  addValue(app, "--downscale", "K", downscale, parseDownscale, "Divide each side by K. Default: to within 1600 pixels");
   addValue(app, "--holdout", "N", holdout, parseHoldout, "Hold out every Nth view, or none with 0. Default: 8");
+}
+
+void addDatasetOptions(CLI::App& app, std::filesystem::path& dataset, std::optional<double>& downscale, auto& holdout) {
+  addDataset(app, dataset, holdout);
+  addValue(app, "--downscale", "K", downscale, parseDownscale, "Divide each side by K. Default: to within 1600 pixels");
 }
 
 void addTrainSettings(CLI::App& app, TrainSettings& settings) {
@@ -412,13 +418,37 @@ void describe(CLI::App& app, EvalOptions& options) {
   terrazzo eval other.ply garden --downscale 4 --json)");
 }
 
+void describe(CLI::App& app, SplitCommand& options) {
+  app.description("Cut a large dataset into overlapping blocks that train on their own");
+  addDataset(app, options.dataset, options.holdout);
+  addValue(app, "-o,--output", "BLOCKS", options.output, parsePath, "A folder for the blocks")->required();
+  addValue(app, "--blocks", "N", options.blocks, countBetween(1, blocks::kMaxBlocks),
+           fmt::format("Default: one for {} cameras, and at least 2", SplitOptions::kCamerasABlock));
+  addValue(app, "--min-share", "F", options.minShare, parseFraction,
+           fmt::format("A block takes each view of which it fills this much. Default: {}", options.minShare));
+  app.footer(R"(Examples:
+  terrazzo split city -o blocks --blocks 16
+  terrazzo cluster train blocks --steps-per-view 100
+  terrazzo train blocks/003 -o blocks/003/run    # or each block by hand)");
+}
+
+void describe(CLI::App& app, MergeCommand& options) {
+  app.description("Trim the trained blocks of a dataset, and join them into one streamed scene");
+  addValue(app, "BLOCKS", "", options.blocks, parsePath, "The folder that split wrote, with a run in each block")
+      ->required();
+  addValue(app, "-o,--output", "SCENE", options.output, parsePath, "A folder, which is then an INPUT")->required();
+  app.footer(R"(Examples:
+  terrazzo merge blocks -o scenes/city
+  terrazzo eval scenes/city city)");
+}
+
 template <class Options>
 void addCommand(CLI::App& program, const std::string& name, void (*run)(const Options&, Console&),
                 Invocation& invocation) {
   const auto options = std::make_shared<Options>();
   CLI::App& app = *program.add_subcommand(name)->group("Commands");
   describe(app, *options);
-  addLoadOptions(app, options->load);
+  if constexpr (requires { options->load; }) addLoadOptions(app, options->load);
   addCommonOptions(app, invocation);
   app.callback([&invocation, run, options] { invocation.command = std::bind_front(run, *options); });
 }
@@ -433,6 +463,12 @@ void addCommands(CLI::App& program, Invocation& invocation) {
   addCommand(program, "deform", runDeform, invocation);
   addCommand(program, "train", runTrain, invocation);
   addCommand(program, "eval", runEval, invocation);
+  addCommand(program, "split", runSplit, invocation);
+  addCommand(program, "merge", runMerge, invocation);
+  program.add_subcommand("cluster", "Spread blocks or frames over the workers of a Dask cluster")
+      ->group("Commands")
+      ->allow_extras()
+      ->callback([] { throw UsageError("cluster must be the first word, with its options after it"); });
 }
 
 // The result has no command if help or the version was asked for, and has been printed.
@@ -463,6 +499,8 @@ Invocation parseCommandLine(int count, char** words) {
 ExitStatus runProgram(int count, char** words) {
   Console console({});
   try {
+    if (count > 1 && std::string_view(words[1]) == "cluster") runCluster(std::span(words, count).subspan(2));
+    if (const char* log = std::getenv("TERRAZZO_READ_LOG")) logReadsTo(log);
     const Invocation invocation = parseCommandLine(count, words);
     console = Console(invocation.console);
     if (invocation.command) withThreads(invocation.threads, [&] { invocation.command(console); });

@@ -13,6 +13,7 @@
 #include <utility>
 
 #include "terrazzo/core/error.h"
+#include "terrazzo/io/read_log.h"
 
 #if __has_include(<sanitizer/asan_interface.h>)
 #include <sanitizer/asan_interface.h>
@@ -39,6 +40,7 @@ ByteView mapWhole(const fs::path& path, int descriptor) {
   if (S_ISDIR(status.st_mode)) throw FileError(path, "is a folder, not a file");
   if (!S_ISREG(status.st_mode)) throw FileError(path, "is not a regular file");
   const auto size = static_cast<size_t>(status.st_size);
+  noteRead(path, size, status.st_mtim.tv_sec * 1'000'000'000 + status.st_mtim.tv_nsec);
   if (size == 0) return {};
   const void* data = mmap(nullptr, size, PROT_READ, MAP_PRIVATE, descriptor, 0);
   if (data == MAP_FAILED) failWithErrno(path, "read");

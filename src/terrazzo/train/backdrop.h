@@ -9,6 +9,8 @@
 
 namespace terrazzo::train {
 
+inline constexpr double kBackdropDistance = 25;  // times the scene's scale
+
 // At most `most` seeds at `distance` from `center`, and relative to it, in the directions that opaque photographs see
 // or nearly see.
 std::vector<Seed> backdropSeeds(std::span<const Glimpse> glimpses, std::span<const DatasetPoint> points,

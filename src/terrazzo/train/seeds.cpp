@@ -19,8 +19,7 @@ using Points = std::vector<DatasetPoint>;
 
 constexpr size_t kGuessesAlone = 20'000;
 constexpr size_t kGuessesInGaps = 5000;
-constexpr double kFarthestGuess = 5;      // times the usual distance of the given points
-constexpr double kBackdropDistance = 25;  // times the scene's scale
+constexpr double kFarthestGuess = 5;  // times the usual distance of the given points
 constexpr double kRadiusBySeedSpacing = 0.7;
 constexpr double kLargestSeedAngle = 0.03;  // a lone point must not start as a veil over a whole view
 

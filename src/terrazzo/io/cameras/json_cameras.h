@@ -18,6 +18,9 @@ inline constexpr std::string_view kSizeIsGuessed = "neither w and h nor an image
 std::vector<Camera> readTransforms(const JsonField& root, const std::filesystem::path& folder,
                                    std::set<std::string>& warnings);
 
+// The keys of one of its frames that give `camera`.
+Json transformsFrame(const Camera& camera);
+
 // The cameras.json that INRIA's trainer writes beside a model.
 std::vector<Camera> readInriaCameras(const JsonField& root);
 Json inriaCamerasJson(std::span<const Camera> cameras, std::span<const std::string> names);

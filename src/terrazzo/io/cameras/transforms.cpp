@@ -145,6 +145,9 @@ Lens distortedLens(const FrameKeys& keys, Projection projection) {
   for (size_t term = 0; term < lens.radial.size(); ++term) {
     lens.radial[term] = keys.numberOrZero(fmt::format("k{}", term + 1));
   }
+  for (size_t term = 0; term < lens.prism.size(); ++term) {
+    lens.prism[term] = keys.numberOrZero(fmt::format("s{}", term + 1));
+  }
   return lens;
 }
 

@@ -54,7 +54,7 @@ class TransformsLister {
     std::set<std::string> testing = namesAt(root, "test_filenames");
     std::set<std::string> validating = namesAt(root, "val_filenames");
     if (testing.empty()) testing.swap(validating);
-    listing.hasSplit |= heldOut || !testing.empty();
+    listing.hasSplit |= heldOut || !testing.empty() || (!training.empty() && root.find("test_filenames"));
     size_t index = 0;
     for (const JsonField& frame : root["frames"].items()) {
       DatasetView view{.name = viewName(frame["file_path"]), .source = {.camera = cameras[index++]}};

@@ -88,4 +88,12 @@ std::unique_ptr<Method> makeGaussianMethod(const Workspace& workspace) {
   return std::make_unique<gaussian::GaussianMethod>(workspace);
 }
 
+// No other splat stays round and unturned once it has learned, and none starts so opaque.
+bool isBackdrop(const Gaussians& splats, size_t splat) {
+  const Quat& rotation = splats.rotations[splat];
+  return splats.logScales[splat] == Vec3(splats.logScales[splat].x) &&
+         Vec3(rotation.x, rotation.y, rotation.z) == Vec3(0) &&
+         std::abs(opacityFromLogit(splats.opacityLogits[splat]) - gaussian::kBackdropOpacity) < 1e-3F;
+}
+
 }  // namespace terrazzo::train

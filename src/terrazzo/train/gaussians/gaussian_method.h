@@ -7,4 +7,7 @@ namespace terrazzo::train {
 
 std::unique_ptr<Method> makeGaussianMethod(const Workspace& workspace);
 
+// Whether a splat of a model that it made is part of the backdrop.
+bool isBackdrop(const Gaussians& splats, size_t splat);
+
 }  // namespace terrazzo::train

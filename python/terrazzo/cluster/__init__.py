@@ -1,0 +1,1 @@
+"""The command `terrazzo cluster`, which docs/clusters.md describes. Nothing here is a public interface."""

@@ -1,0 +1,84 @@
+#include "terrazzo/blocks/block_run.h"
+
+#include <fmt/core.h>
+
+#include <set>
+
+#include "terrazzo/core/error.h"
+#include "terrazzo/io/asset_file.h"
+#include "terrazzo/io/cameras/json_cameras.h"
+#include "terrazzo/io/dataset_writer.h"
+#include "terrazzo/io/safetensors.h"
+#include "terrazzo/io/text.h"
+#include "terrazzo/scene/scene_file.h"
+#include "terrazzo/train/run_folder.h"
+#include "terrazzo/train/settings_file.h"
+
+namespace terrazzo::blocks {
+namespace {
+
+namespace fs = std::filesystem;
+using train::RunFolder;
+
+// A run that was stopped has a model too. Its checkpoint tells, unless that has been removed to save room.
+bool isFinished(const fs::path& run) {
+  std::error_code absent;
+  if (!exists(run / kFolderScene, absent)) return false;
+  if (!exists(run / RunFolder::kCheckpoint, absent)) return true;
+  return TensorFile(run / RunFolder::kCheckpoint).values<double>("progress", "F64") == std::vector{1.0};
+}
+
+std::map<std::string, Camera> readViews(const fs::path& path) {
+  const Json document = readJson(path);
+  return namingFile(path, [&] {
+    const JsonField root(document);
+    const std::vector<Camera> cameras = readInriaCameras(root);
+    std::map<std::string, Camera> views;
+    for (size_t index = 0; const JsonField& entry : root.items()) views[entry["img_name"].string()] = cameras[index++];
+    return views;
+  });
+}
+
+std::set<std::string> trainingNames(const fs::path& path) {
+  const Json document = readJson(path);
+  return namingFile(path, [&] {
+    std::set<std::string> names;
+    for (const JsonField& name : JsonField(document)["train_filenames"].items()) names.insert(name.string());
+    return names;
+  });
+}
+
+}  // namespace
+
+BlockRun readBlockRun(const fs::path& blockFolder) {
+  const fs::path folder = blockFolder / kRunFolder;
+  if (!isFinished(folder))
+    throw FileError(folder, "is not a finished run; terrazzo cluster train does what is missing");
+  if (const std::string method = train::readSettings(folder / RunFolder::kSettings).method; method != "gaussians")
+    throw FileError(folder, fmt::format("is a run of {}, and only Gaussians can be merged", excerpt(method)));
+
+  BlockRun run{.views = readViews(folder / RunFolder::kCameras),
+               .model = folder / RunFolder::kModel,
+               .rest = readSceneFile(folder / kFolderScene)};
+  const std::set<std::string> own = trainingNames(blockFolder / kDatasetFile);
+  for (const auto& [name, camera] : run.views) {
+    if (own.contains(name) || own.contains(name.substr(0, name.rfind('#')))) continue;
+    throw FileError(folder, fmt::format("was trained on {}, which is no training view of this block", excerpt(name)));
+  }
+  std::erase_if(run.rest.objects, [&](const SceneObject& object) {
+    std::error_code absent;
+    if (!equivalent(object.file, run.model, absent)) return false;
+    run.origin = object.placement.translation;
+    return true;
+  });
+  return run;
+}
+
+Gaussians loadSplats(const BlockRun& run) {
+  const Asset asset = loadAsset(run.model);
+  const auto* splats = asset.parts.size() == 1 ? std::get_if<Gaussians>(asset.parts.front().model.get()) : nullptr;
+  if (splats == nullptr) throw FileError(run.model, "holds no Gaussians");
+  return *splats;
+}
+
+}  // namespace terrazzo::blocks

@@ -1,0 +1,25 @@
+// What a block has learned.
+#pragma once
+
+#include <map>
+
+#include "terrazzo/blocks/manifest.h"
+#include "terrazzo/core/camera.h"
+#include "terrazzo/scene/scene.h"
+
+namespace terrazzo::blocks {
+
+struct BlockRun {
+  std::map<std::string, Camera> views;  // that it trained on, by names that all blocks share
+  std::filesystem::path model;
+  Vec3d origin{0};  // of the model
+  Scene rest;       // its scene without the model, and not loaded
+};
+
+// Throws FileError unless the block's folder has a finished run of Gaussians on that block's training views.
+BlockRun readBlockRun(const std::filesystem::path& blockFolder);
+
+// Relative to the run's origin. Throws FileError.
+Gaussians loadSplats(const BlockRun& run);
+
+}  // namespace terrazzo::blocks

@@ -1,0 +1,81 @@
+"""terrazzo cluster, with real workers on loopback, of which one is killed in mid-task."""
+
+import json
+import subprocess
+import sys
+import unittest
+from pathlib import Path
+
+sys.path += [str(Path(__file__).resolve().parents[2] / folder) for folder in ("tests/cli", "benchmarks")]
+
+from killing import kill_a_worker
+from program import PROGRAM, ProgramTest
+from splat_files import random_splats, write_splats
+from street import write_street
+
+FILM = "a.ply --orbit 6 --size 64x48 --layers color,depth --backend reference"
+LEARNING = "--sh-degree 0 --budget 1500 --threads 1"
+
+
+class ClusterTest(ProgramTest):
+    def with_a_kill(self, line, is_ripe):
+        """The worker's command lives on."""
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+        with subprocess.Popen([PROGRAM, *line.split(), "--json"], cwd=self.folder, text=True, **pipes) as driver:
+            kill_a_worker(driver, is_ripe, with_command=False)
+            output, errors = driver.communicate()
+        self.assertEqual(driver.returncode, 0, errors)
+        return json.loads(output)
+
+    def refuses(self, line, cause, status=1):
+        result = self.attempt(line)
+        self.assertEqual((result.returncode, result.stdout), (status, ""), result.stderr)
+        self.assertIn(cause, result.stderr.splitlines()[-1])
+
+    def frames(self, folder):
+        return {path.name: path.read_bytes() for path in (self.folder / folder).glob("0*")}
+
+    def test_frames_equal_local_frames(self):
+        write_splats(self.folder / "a.ply", random_splats(3000))
+        self.succeed(f"render {FILM} -o local")
+        line = f"cluster render {FILM} -o frames --frames-per-task 3"
+        self.assertEqual(self.with_a_kill(line, lambda words: "--frames 1:4" in words)["drawn"], 6)
+        self.assertEqual(len(self.frames("local")), 12)
+        self.assertEqual(self.frames("frames"), self.frames("local"))
+
+        self.assertEqual(self.report(line)["drawn"], 0)
+        (self.folder / "frames/0002.depth.exr").unlink()
+        (self.folder / "frames/0005.png").write_bytes(b"another picture")
+        self.assertEqual(self.report(f"{line} --workers 1")["drawn"], 2)
+        self.assertEqual(self.frames("frames"), self.frames("local"))
+
+        self.refuses(f"{line} --background 1,1,1", "frames: has frames that were drawn with other options")
+        (self.folder / "a.ply").write_text("ply\nbroken")
+        self.refuses(line, "a.ply changed; --overwrite replaces them")
+        self.refuses(f"{line} --overwrite --workers 1", "frames 0:1: a.ply: ")
+        self.assertEqual(self.frames("frames"), {})
+
+    def test_blocks_equal_local_runs_and_merge(self):
+        write_street(self.folder / "data")
+        views = self.report("split data -o blocks")["blocks"][0]["views"]
+        line = f"cluster train blocks --steps-per-view 60 {LEARNING} --checkpoint-every 0.05"
+        run = self.folder / "blocks/000/run"
+        report = self.with_a_kill(line, lambda words: "blocks/000" in words and (run / "settings.json").exists())
+        self.assertEqual(report["trained"], 2)
+        self.succeed(f"train blocks/000 -o local --iterations {60 * views} {LEARNING}")
+        self.assertEqual((run / "model.ply").read_bytes(), (self.folder / "local/model.ply").read_bytes())
+        self.succeed("merge blocks -o scene")
+        self.assertGreater(self.report("eval scene data")["psnr"], 25)  # flat grey scores 11
+
+        self.assertEqual(self.report(line)["trained"], 0)
+        self.refuses(f"{line} --seed 1", "run: was trained with other options")
+        (self.folder / "data/05.png").write_bytes((self.folder / "data/06.png").read_bytes())
+        self.refuses(line, "data/05.png changed")
+
+    def test_bad_usage(self):
+        self.refuses("cluster render a.ply -o film.mp4", "film.mp4: cluster render writes only a folder", 2)
+        self.refuses("cluster train nothing", "nothing: has no blocks.json")
+
+
+if __name__ == "__main__":
+    unittest.main()

@@ -6,6 +6,8 @@ import sys
 import unittest
 from pathlib import Path
 
+import psutil  # comes with Dask
+
 sys.path += [str(Path(__file__).resolve().parents[2] / folder) for folder in ("tests/cli", "benchmarks")]
 
 from killing import kill_a_worker
@@ -23,8 +25,11 @@ class ClusterTest(ProgramTest):
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
         with subprocess.Popen([PROGRAM, *line.split(), "--json"], cwd=self.folder, text=True, **pipes) as driver:
             kill_a_worker(driver, is_ripe, with_command=False)
+            family = {driver.pid, *(child.pid for child in psutil.Process(driver.pid).children())}
+            hosts = {each.laddr.ip for each in psutil.net_connections() if each.pid in family}
             output, errors = driver.communicate()
         self.assertEqual(driver.returncode, 0, errors)
+        self.assertEqual((hosts, errors.count("distributed")), ({"127.0.0.1"}, 0), errors)
         return json.loads(output)
 
     def refuses(self, line, cause, status=1):

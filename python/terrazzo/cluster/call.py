@@ -7,7 +7,7 @@ import signal
 import subprocess
 import tempfile
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -54,11 +54,13 @@ class Call:
             return self._log(task).read_text(errors="replace").splitlines()[-1].removeprefix("terrazzo: ")
         return ""
 
-    def run(self, task: str, words: Sequence[str | Path], record: Record, locks: Sequence[int] = ()) -> Json:
+    def run(
+        self, task: str, words: Callable[[], Sequence[str | Path]], record: Record, locks: Sequence[int] = ()
+    ) -> Json:
         """Gives the command's report. The command holds `locks` too, so they last if it outlives its worker."""
         for _ in range(TRIES):
             self.require_wanted()
-            status, output = self._run_once(task, words, record, locks)
+            status, output = self._run_once(task, words(), record, locks)
             if status != -signal.SIGKILL:
                 break
         self.require_wanted()

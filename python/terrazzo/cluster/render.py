@@ -65,7 +65,7 @@ def draw_frames(film: Film, frames: range) -> None:
     record = Record(attempt / "record")
     record.begin(film.meaning)
     words = ["render", *film.words, "--frames", f"{frames.start}:{frames.stop}", "-o", f"{attempt}/drawn/"]
-    report = film.call.run(_task_name(frames), words, record)
+    report = film.call.run(_task_name(frames), lambda: words, record)
     drawn = [attempt / "drawn" / Path(name).name for name in report.pop("files")]
     record.finish(report, drawn)
     # The record goes first, so that no frame is ever there without one.

@@ -39,6 +39,10 @@ class Block:
     def lock(self) -> Path:
         return self.call.state / f"block-{self.folder.name}.lock"
 
+    def command(self, tuning: Sequence[str]) -> list[str | Path]:
+        resume = ["--resume"] if (self.run / "settings.json").exists() else []
+        return ["train", self.folder, "-o", self.run, *self.options, *tuning, *resume]
+
     def difference(self) -> str | None:
         if any(path.exists() and not intact for path, intact in self.record.made(self.run).items()):
             return "by another command"
@@ -98,10 +102,7 @@ def train_block(block: Block, tuning: Sequence[str]) -> None:
     with holding(block.lock, block.call.pause) as lock:
         if block.is_done():
             return
-        words: list[str | Path] = ["train", block.folder, "-o", block.run, *block.options, *tuning]
-        if (block.run / "settings.json").exists():
-            words.append("--resume")
-        report = block.call.run(block.task, words, block.record, [lock])
+        report = block.call.run(block.task, partial(block.command, tuning), block.record, [lock])
         block.record.finish(report, [block.run / Path(report["model"]).name, block.run / "scene.json"])
 
 

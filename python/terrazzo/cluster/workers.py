@@ -1,6 +1,7 @@
 """Runs tasks on the workers of a Dask scheduler. Only this file knows Dask."""
 
 import logging
+import os
 import time
 from collections.abc import Callable, Mapping
 from concurrent.futures import CancelledError
@@ -71,7 +72,7 @@ class Workers(ExitStack):
     def _connect(self) -> "Client":
         try:
             import dask.config
-            from distributed import Client, LocalCluster
+            from distributed import Client, Nanny, Scheduler, SpecCluster
         except ImportError as error:
             raise ClusterError(f"cluster needs Dask ({error}): pip install 'terrazzo[cluster]'") from error
 
@@ -81,15 +82,19 @@ class Workers(ExitStack):
             except (OSError, ValueError) as error:
                 raise ClusterError(f"{self._address}: no Dask scheduler answers: {error}") from error
         no_pages: dict[str, object] = {f"distributed.{part}.http.routes": [] for part in ("scheduler", "worker")}
-        self.enter_context(dask.config.set(no_pages | {"logging.distributed": "critical"}))
-        cluster = LocalCluster(
-            n_workers=self._local_count,
-            threads_per_worker=1,
-            host=LOOPBACK,
-            scheduler_kwargs={"dashboard": False, "dashboard_address": f"{LOOPBACK}:0"},
-            dashboard_address=None,
-            memory_limit=0,
-            preload=[LEAVE_THE_TERMINAL],
+        self.enter_context(dask.config.set(no_pages))
+        os.environ.setdefault("DASK_LOGGING__DISTRIBUTED", "critical")  # workers log before they get any setting
+        # Not LocalCluster, whose workers listen for HTTP on every interface unless they have a dashboard.
+        server = {"host": LOOPBACK, "dashboard": False, "dashboard_address": f"{LOOPBACK}:0"}
+        worker = server | {
+            "nthreads": 1,
+            "memory_limit": 0,
+            "preload": [LEAVE_THE_TERMINAL],
+            "silence_logs": logging.CRITICAL,
+        }
+        cluster = SpecCluster(
+            scheduler={"cls": Scheduler, "options": server},
+            workers={index: {"cls": Nanny, "options": worker} for index in range(self._local_count)},
             silence_logs=logging.CRITICAL,
         )
         return self.enter_context(Client(self.enter_context(cluster), set_as_default=False))

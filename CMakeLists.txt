@@ -99,3 +99,9 @@ endif()
 if(TERRAZZO_TESTS OR TERRAZZO_FUZZ)
   add_subdirectory(tests/fuzz)
 endif()
+
+# `make python` and `make test` make the environment that holds nanobind.
+file(GLOB python_environment CONFIGURE_DEPENDS build/venv/.installed)
+if(SKBUILD OR (python_environment AND TERRAZZO_TESTS AND NOT TERRAZZO_SANITIZE))
+  add_subdirectory(python)
+endif()

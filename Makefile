@@ -5,6 +5,7 @@
 #   make game      build/terrazzo_game, the example of the C header, and the demo that it plays on
 #   make install   the command, the libraries and the CMake package; PREFIX chooses where
 #   make package   the same as a Debian package, in build
+#   make python    the Python package, to import with PYTHONPATH=build/python, and its stubs
 #   make test      every test; those on real data need TERRAZZO_DATA to name its folder
 #   make sanitize  the quick tests under AddressSanitizer and UndefinedBehaviorSanitizer
 #   make fuzz      each reader of files under libFuzzer; FUZZ="ply obj --seconds 60" chooses
@@ -16,11 +17,12 @@ PACKAGES := $(shell grep '^[a-z]' packages.txt)
 PREFIX ?= /usr/local
 LINT := build/lint
 PYTHON_TOOLS := $(LINT)/python/bin
+VENV := build/venv
 PEERS := benchmarks/peers
-CPP_FILES = $(shell find $(wildcard src tests examples benchmarks) -name node_modules -prune -o \
+CPP_FILES = $(shell find $(wildcard src python tests examples benchmarks) -name node_modules -prune -o \
                          \( -name '*.cpp' -o -name '*.[ch]' \) -print)
 
-.PHONY: all demo examples test sanitize fuzz lint lint-cpp lint-python lint-javascript
+.PHONY: all demo examples python test sanitize fuzz lint lint-cpp lint-python lint-javascript
 .PHONY: game install package format packages npm-tools configure clean
 .NOTPARALLEL:
 
@@ -54,7 +56,11 @@ examples: all
 	set -e; for scene in examples/scenes/*.json; do \
 	  build/terrazzo render $$scene --time 0.6 -o build/examples/$$(basename $$scene .json).png; done
 
-test: configure npm-tools
+python: $(VENV)/.installed configure
+	cmake --build build --parallel $(JOBS) --target terrazzo_python
+	$(VENV)/bin/python -m nanobind.stubgen -q -i build/python -m terrazzo._core -o python/terrazzo/_core.pyi
+
+test: $(VENV)/.installed configure npm-tools
 	@tools/install-packages chromium libegl-mesa0 libegl1 libgl1-mesa-dri libsdl2-dev xvfb
 	cmake --preset release --log-level=WARNING
 	cmake --build build --parallel $(JOBS)
@@ -73,7 +79,7 @@ fuzz: packages
 
 lint: lint-python lint-javascript lint-cpp
 
-lint-cpp: packages
+lint-cpp: packages $(VENV)/.installed
 	@tools/install-packages clang-format-16 clang-tidy-16 libsdl2-dev
 	@clang-format-16 --dry-run --Werror $(CPP_FILES)
 	cmake --preset lint --log-level=WARNING
@@ -97,6 +103,12 @@ $(PYTHON_TOOLS)/ruff: tools/lint/requirements.txt
 	@tools/install-packages python3-venv
 	python3 -m venv $(LINT)/python
 	$(PYTHON_TOOLS)/pip install --quiet --disable-pip-version-check --requirement $<
+	@touch $@
+
+$(VENV)/.installed: python/requirements-dev.txt
+	@tools/install-packages python3-dev python3-numpy python3-venv
+	/usr/bin/python3 -m venv --system-site-packages $(VENV)
+	$(VENV)/bin/pip install --quiet --disable-pip-version-check --requirement $<
 	@touch $@
 
 npm-tools: tests/npm/node_modules/.installed tests/viewer/node_modules/.installed

@@ -1,0 +1,13 @@
+#include "module.h"
+
+#include "terrazzo/core/version.h"
+
+NB_MODULE(_core, module) {
+  using namespace terrazzo::python;
+  // Objects that are alive when the interpreter ends are no fault.
+  nb::set_leak_warnings(false);
+  module.def("version", [] { return std::string(terrazzo::version()); });
+  bindCalls(module);
+  bindCamera(module);
+  bindModels(module);
+}

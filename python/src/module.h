@@ -1,0 +1,23 @@
+// The parts of terrazzo._core. Each adds its names to the module, and may use those of the parts before it.
+#pragma once
+
+// Every file must see the same type casters.
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+#include <nanobind/stl/filesystem.h>
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/variant.h>
+#include <nanobind/stl/vector.h>
+
+namespace terrazzo::python {
+
+namespace nb = nanobind;
+using nb::literals::operator""_a;  // NOLINT(misc-unused-using-decls)
+
+void bindCalls(nb::module_& module);
+void bindCamera(nb::module_& module);
+void bindModels(nb::module_& module);
+
+}  // namespace terrazzo::python

@@ -28,7 +28,7 @@ class Figure:
         return self.target is None or self.target.met_by(self.value)
 
 
-def time_ratio(name: str, numerators: Sequence[float], denominators: Sequence[float], target: Target) -> Figure:
+def time_ratio(name: str, numerators: Sequence[float], denominators: Sequence[float], target: Target | None) -> Figure:
     """The median of the rounds' ratios. Times of one round were taken next to each other, so drift cancels."""
     ratios = [above / below for above, below in zip(numerators, denominators, strict=True)]
     detail = f"{median(numerators):.1f} / {median(denominators):.1f} ms; rounds {min(ratios):.2f} to {max(ratios):.2f}"

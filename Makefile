@@ -61,7 +61,7 @@ python: $(VENV)/.installed configure
 	$(VENV)/bin/python -m nanobind.stubgen -q -i build/python -m terrazzo._core -o python/terrazzo/_core.pyi
 
 test: $(VENV)/.installed configure npm-tools
-	@tools/install-packages chromium libegl-mesa0 libegl1 libgl1-mesa-dri libsdl2-dev xvfb
+	@tools/install-packages chromium libegl-mesa0 libegl1 libgl1-mesa-dri libsdl2-dev python3-torch xvfb
 	cmake --preset release --log-level=WARNING
 	cmake --build build --parallel $(JOBS)
 	ctest --preset release --parallel $(JOBS)

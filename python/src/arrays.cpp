@@ -34,9 +34,9 @@ nb::object converted(const ArrayLike& value, const char* name, const Shape& shap
     if (!error.matches(PyExc_Exception)) throw;
     nb::raise_from(error, PyExc_TypeError, "%s cannot be read as an array", name);
   }
-  const std::string found = nb::str(array.attr("dtype")).c_str();
+  const std::string found = nb::cast<std::string>(array.attr("dtype").attr("name"));
   const bool isExact = found == dtype.name;
-  if (!isExact && dtype.kinds.find(nb::str(array.attr("dtype").attr("kind")).c_str()) == std::string_view::npos) {
+  if (!isExact && dtype.kinds.find(nb::cast<std::string>(array.attr("dtype").attr("kind"))) == std::string_view::npos) {
     throw nb::type_error(fmt::format("{} must hold {}, not {}", name, dtype.wanted, found).c_str());
   }
   const auto actual = nb::cast<Shape>(array.attr("shape"));
@@ -46,8 +46,8 @@ nb::object converted(const ArrayLike& value, const char* name, const Shape& shap
         fmt::format("{} must have shape {}, not {}", name, shapeText(shape), shapeText(actual)).c_str());
   }
   if (dtype.kinds == "iu" && !isExact &&
-      (array.attr("min")("initial"_a = 0) < nb::int_(0) ||
-       nb::int_(array.attr("max")("initial"_a = 0)) > nb::int_(UINT32_MAX))) {
+      (nb::cast<double>(array.attr("min")("initial"_a = 0)) < 0 ||
+       nb::cast<double>(array.attr("max")("initial"_a = 0)) > UINT32_MAX)) {
     throw nb::value_error(fmt::format("{} must be from 0 to {}", name, UINT32_MAX).c_str());
   }
   return numpy.attr("require")(array, dtype.name, "CA");

@@ -10,4 +10,5 @@ NB_MODULE(_core, module) {
   bindCalls(module);
   bindCamera(module);
   bindModels(module);
+  bindGradients(module);
 }

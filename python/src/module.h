@@ -19,5 +19,6 @@ using nb::literals::operator""_a;  // NOLINT(misc-unused-using-decls)
 void bindCalls(nb::module_& module);
 void bindCamera(nb::module_& module);
 void bindModels(nb::module_& module);
+void bindGradients(nb::module_& module);
 
 }  // namespace terrazzo::python

@@ -212,3 +212,14 @@ class Anchors(Model):
 
     @property
     def positions(self) -> Annotated[NDArray[numpy.float32], dict(writable=False)]: ...
+
+class DifferentiableFrame:
+    """Private to terrazzo.torch."""
+
+    def __init__(self, splats: Model, camera: Camera, background: numpy.typing.ArrayLike) -> None: ...
+
+    def layers(self) -> tuple[NDArray[numpy.float32], NDArray[numpy.float32]]:
+        """Copies of the colour and the depth."""
+
+    def gradients(self, by_color: numpy.typing.ArrayLike, by_depth: numpy.typing.ArrayLike) -> list[NDArray[numpy.float32]]:
+        """Flat, in the order of the model's arguments."""

@@ -29,7 +29,7 @@ class ClusterTest(ProgramTest):
             hosts = {each.laddr.ip for each in psutil.net_connections() if each.pid in family}
             output, errors = driver.communicate()
         self.assertEqual(driver.returncode, 0, errors)
-        self.assertEqual((hosts, errors.count("distributed")), ({"127.0.0.1"}, 0), errors)
+        self.assertEqual((hosts, errors.count(" INFO ")), ({"127.0.0.1"}, 0), errors)
         return json.loads(output)
 
     def refuses(self, line, cause, status=1):

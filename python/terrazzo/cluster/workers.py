@@ -37,12 +37,13 @@ class Workers(ExitStack):
         self._client: Client | None = None
 
     def run(self, tasks: Mapping[str, Task]) -> None:
-        """The first failure stops all. Dask gives the task of a worker that dies to another."""
+        """They start in order, and the first failure stops all. Dask gives the task of a worker that dies to another."""
         if not tasks:
             return
         client = self._client = self._client or self._connect()
         pending = {
-            name: client.submit(task, key=f"{name} of {self._call.scratch.name}") for name, task in tasks.items()
+            name: client.submit(task, key=f"{name} of {self._call.scratch.name}", priority=-place)
+            for place, (name, task) in enumerate(tasks.items())
         }
         try:
             while pending:

@@ -15,6 +15,7 @@ from killing import kill_a_worker
 
 BLOCKS = 4
 STEPS_PER_VIEW = 80
+POLISH = 10
 SIZE = ("--downscale", "2")
 
 
@@ -34,7 +35,7 @@ def train_blocks(harness: Harness, blocks: Path, seed: int) -> None:
 
 
 def measure(harness: Harness) -> Iterator[Figure]:
-    """Each round has a seed of its own. Every run takes the same number of steps on each of its views."""
+    """Each round has a seed of its own. A block, with its polish, takes as many steps on each view as the one run."""
     photos = data("photos/castle")
     folder = harness.path("cluster")
     shutil.rmtree(folder, ignore_errors=True)
@@ -43,8 +44,10 @@ def measure(harness: Harness) -> Iterator[Figure]:
         blocks, run, scene = (folder / f"{name}-{seed}" for name in ("blocks", "run", "scene"))
         split = harness.terrazzo("split", photos, "-o", blocks, "--blocks", str(BLOCKS))
         train_blocks(harness, blocks, seed)
-        joined.append(harness.terrazzo("merge", blocks, "-o", scene) | harness.terrazzo("eval", scene, photos, *SIZE))
-        options = ["--iterations", str(STEPS_PER_VIEW * split["views"]), "--seed", str(seed), "--threads", str(THREADS)]
+        merged = harness.terrazzo("merge", blocks, "-o", scene, "--polish", str(POLISH))
+        joined.append(merged | harness.terrazzo("eval", scene, photos, *SIZE))
+        steps = (STEPS_PER_VIEW + POLISH) * split["views"]
+        options = ["--iterations", str(steps), "--seed", str(seed), "--threads", str(THREADS)]
         whole.append(harness.terrazzo("train", photos, "-o", run, *SIZE, *options))
 
     views = json.dumps([block["views"] for block in split["blocks"]])

@@ -3,6 +3,7 @@
 import json
 import math
 import shutil
+import struct
 import unittest
 from pathlib import Path
 
@@ -53,6 +54,20 @@ class SplitTest(ProgramTest):
         self.assertEqual(self.report("train blocks/000 -o run --iterations 1")["views"], 0)
         self.assertEqual(len(json.loads((self.folder / "run/cameras.json").read_text())), views)
 
+    def test_masks_and_depth_maps_are_kept(self):
+        write_street(self.folder / "data", depth_unit_scale_factor=0.01)
+        transforms = json.loads((self.folder / "data/transforms.json").read_text())
+        transforms["frames"][1] |= {"mask_path": "02.png", "depth_file_path": "03.png"}
+        self.write("data/transforms.json", transforms)
+        self.succeed("split data -o blocks --blocks 1")
+        (block,) = self.blocks()
+        layers = (
+            block["frames"][1]["mask_path"],
+            block["frames"][1]["depth_file_path"],
+            block["depth_unit_scale_factor"],
+        )
+        self.assertEqual(layers, ("../../data/02.png", "../../data/03.png", 0.01))
+
     def test_lenses_are_kept(self):
         write_splats(self.folder / "a.ply", random_splats(200, 0))
         lenses = {
@@ -76,8 +91,15 @@ class SplitTest(ProgramTest):
         write_street(self.folder / "data", origin=(500_000.3, 5_000_000.3, 100))
         for block in self.report("split data -o blocks")["blocks"]:
             self.succeed(f"train {block['dataset']} -o {block['dataset']}/run {QUICK}")
-        self.succeed("merge blocks -o scene")
-        self.assertGreater(self.report("eval scene data")["psnr"], 22)  # flat grey scores 11
+        scores = []
+        for steps in (0, 20):
+            self.succeed(f"merge blocks -o scene --polish {steps} --threads 1")
+            scores.append(self.report("eval scene data")["psnr"])
+        self.assertGreater(scores[0], 22)  # flat grey scores 11
+        self.assertGreater(scores[1], scores[0])
+        self.assertEqual(
+            {path.name for path in (self.folder / "scene").iterdir()}, {"model", "backdrop.ply", "scene.json"}
+        )
 
     def test_refusals(self):
         write_street(self.folder / "data")
@@ -124,7 +146,7 @@ class MergeTest(ProgramTest):
             self.write(run.parent / "transforms.json", {"train_filenames": [str(x) for x in places]})
 
     def merged(self):
-        report = self.report("merge blocks -o scene")
+        report = self.report("merge blocks -o scene --polish 0")
         self.succeed("convert scene/model -o all.ply")
         return report, read_splats(self.folder / "all.ply")
 
@@ -159,6 +181,13 @@ class MergeTest(ProgramTest):
         self.write_runs(wall(0.5), wall(0.5))
         self.write("blocks/001/transforms.json", {"train_filenames": ["0"]})
         self.assertIn("001/run: was trained on '0.5'", self.attempt("merge blocks -o scene").stderr)
+
+    def test_a_run_that_was_stopped_is_refused(self):
+        self.write_runs(wall(0.5), wall(0.5))
+        header = json.dumps({"progress": {"dtype": "F64", "shape": [1], "data_offsets": [0, 8]}}).encode()
+        checkpoint = struct.pack("<Q", len(header)) + header + struct.pack("<d", 0.5)
+        (self.folder / "blocks/001/run/checkpoint.safetensors").write_bytes(checkpoint)
+        self.assertIn("001/run: is not a finished run", self.attempt("merge blocks -o scene").stderr)
 
     def test_a_bad_manifest_is_refused(self):
         block = {"name": "a", "views": 1, "region": []}

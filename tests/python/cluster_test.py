@@ -72,6 +72,7 @@ class ClusterTest(ProgramTest):
         self.succeed("merge blocks -o scene")
         self.assertGreater(self.report("eval scene data")["psnr"], 25)  # flat grey scores 11
 
+        self.refuses(f"{line} --overwrite --sead 1", "--sead", 2)
         self.assertEqual(self.report(line)["trained"], 0)
         self.refuses(f"{line} --seed 1", "run: was trained with other options")
         (self.folder / "data/05.png").write_bytes((self.folder / "data/06.png").read_bytes())

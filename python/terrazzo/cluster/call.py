@@ -54,6 +54,20 @@ class Call:
             return self._log(task).read_text(errors="replace").splitlines()[-1].removeprefix("terrazzo: ")
         return ""
 
+    def check_usage(self, command: str, options: Sequence[str]) -> None:
+        """Finds a slip before any result is replaced. The input that it names is missing, so no work is done."""
+        words: list[str | Path] = [
+            self.program,
+            command,
+            self.scratch / "none",
+            "-o",
+            self.scratch / "unused",
+            *options,
+        ]
+        result = subprocess.run(words, capture_output=True, text=True, errors="replace", check=False)
+        if result.returncode == UsageError.status:
+            raise UsageError(result.stderr.strip().removeprefix("terrazzo: "))
+
     def run(
         self, task: str, words: Callable[[], Sequence[str | Path]], record: Record, locks: Sequence[int] = ()
     ) -> Json:

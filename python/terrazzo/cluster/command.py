@@ -130,6 +130,7 @@ def run_train(program: Path, options: argparse.Namespace, rest: list[str], conso
     settings = {"--cache-mb": options.cache_mb, "--checkpoint-every": options.checkpoint_every}
     tuning = [f"{name}={value}" for name, value in settings.items() if value is not None]
     with at_work(program, options, console) as (call, workers):
+        call.check_usage("train", rest + tuning)
         blocks = plan_blocks(call, options.folder, rest, options.steps_per_view)
         report = train_blocks(workers, blocks, tuning, overwrite=options.overwrite)
     return (
@@ -142,6 +143,7 @@ def run_render(program: Path, options: argparse.Namespace, rest: list[str], cons
     if re.search(r"\.[A-Za-z]\w*$", options.folder) and not Path(options.folder).is_dir():
         raise UsageError(f"{options.folder}: cluster render writes only a folder of frames; end a folder's name with /")
     with at_work(program, options, console) as (call, workers):
+        call.check_usage("render", rest)
         film = plan_film(call, Path(options.folder), rest)
         report = render_film(workers, film, options.frames, options.frames_per_task, overwrite=options.overwrite)
     return report, f"Drew {report['drawn']} of {report['frames']} frames in {options.folder}"

@@ -54,10 +54,13 @@ BlockRun readBlockRun(const fs::path& blockFolder) {
   const fs::path folder = blockFolder / kRunFolder;
   if (!isFinished(folder))
     throw FileError(folder, "is not a finished run; terrazzo cluster train does what is missing");
-  if (const std::string method = train::readSettings(folder / RunFolder::kSettings).method; method != "gaussians")
-    throw FileError(folder, fmt::format("is a run of {}, and only Gaussians can be merged", excerpt(method)));
+  const TrainSettings settings = train::readSettings(folder / RunFolder::kSettings);
+  if (settings.method != "gaussians")
+    throw FileError(folder, fmt::format("is a run of {}, and only Gaussians can be merged", excerpt(settings.method)));
 
-  BlockRun run{.views = readViews(folder / RunFolder::kCameras),
+  BlockRun run{.dataset = blockFolder,
+               .settings = settings,
+               .views = readViews(folder / RunFolder::kCameras),
                .model = folder / RunFolder::kModel,
                .rest = readSceneFile(folder / kFolderScene)};
   const std::set<std::string> own = trainingNames(blockFolder / kDatasetFile);
@@ -74,10 +77,10 @@ BlockRun readBlockRun(const fs::path& blockFolder) {
   return run;
 }
 
-Gaussians loadSplats(const BlockRun& run) {
-  const Asset asset = loadAsset(run.model);
+Gaussians loadSplats(const fs::path& file) {
+  const Asset asset = loadAsset(file);
   const auto* splats = asset.parts.size() == 1 ? std::get_if<Gaussians>(asset.parts.front().model.get()) : nullptr;
-  if (splats == nullptr) throw FileError(run.model, "holds no Gaussians");
+  if (splats == nullptr) throw FileError(file, "holds no Gaussians");
   return *splats;
 }
 

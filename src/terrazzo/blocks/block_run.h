@@ -6,10 +6,13 @@
 #include "terrazzo/blocks/manifest.h"
 #include "terrazzo/core/camera.h"
 #include "terrazzo/scene/scene.h"
+#include "terrazzo/train/settings.h"
 
 namespace terrazzo::blocks {
 
 struct BlockRun {
+  std::filesystem::path dataset;
+  TrainSettings settings;
   std::map<std::string, Camera> views;  // that it trained on, by names that all blocks share
   std::filesystem::path model;
   Vec3d origin{0};  // of the model
@@ -19,7 +22,7 @@ struct BlockRun {
 // Throws FileError unless the block's folder has a finished run of Gaussians on that block's training views.
 BlockRun readBlockRun(const std::filesystem::path& blockFolder);
 
-// Relative to the run's origin. Throws FileError.
-Gaussians loadSplats(const BlockRun& run);
+// Throws FileError.
+Gaussians loadSplats(const std::filesystem::path& file);
 
 }  // namespace terrazzo::blocks

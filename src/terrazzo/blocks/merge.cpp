@@ -1,13 +1,18 @@
 #include "terrazzo/blocks/merge.h"
 
+#include <fmt/core.h>
+
 #include <algorithm>
+#include <set>
 
 #include "terrazzo/blocks/impressions.h"
+#include "terrazzo/blocks/polish.h"
 #include "terrazzo/blocks/sky.h"
 #include "terrazzo/core/error.h"
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/io/asset_file.h"
 #include "terrazzo/io/streamed_sog_writer.h"
+#include "terrazzo/model/merge.h"
 #include "terrazzo/model/subset.h"
 #include "terrazzo/model/transform.h"
 #include "terrazzo/scene/scene_file.h"
@@ -42,13 +47,39 @@ std::vector<Fate> fatesOf(const Gaussians& splats, const Vec3d& origin, const Re
   return fates;
 }
 
-Gaussians withFate(const Gaussians& splats, std::span<const Fate> fates, Fate wanted) {
+Gaussians splatsWhere(const Gaussians& splats, const auto& isChosen) {
   std::vector<uint32_t> chosen;
-  for (uint32_t splat = 0; splat < fates.size(); ++splat) {
-    if (fates[splat] == wanted) chosen.push_back(splat);
+  for (uint32_t splat = 0; splat < splats.size(); ++splat) {
+    if (isChosen(splat)) chosen.push_back(splat);
   }
   return subsetOf(splats, chosen);
 }
+
+Mat4d shiftBy(const Vec3d& offset) { return composeTransform(offset, Quatd(1, 0, 0, 0), Vec3d(1)); }
+
+// The trimmed blocks, which wait on disk, since together they may exceed the memory.
+class Pieces {
+ public:
+  explicit Pieces(fs::path folder) : folder_(std::move(folder)) {}
+  Pieces(const Pieces&) = delete;
+  Pieces& operator=(const Pieces&) = delete;
+  ~Pieces() {
+    std::error_code ignored;
+    remove_all(folder_, ignored);
+  }
+
+  void keep(size_t block, Gaussians splats) {
+    isEmpty_[block] = splats.size() == 0;
+    if (!isEmpty_[block]) saveModels(fileOf(block), std::array{Instance{share(std::move(splats))}});
+  }
+  Gaussians load(size_t block) const { return isEmpty_.at(block) ? Gaussians() : loadSplats(fileOf(block)); }
+
+ private:
+  fs::path fileOf(size_t block) const { return folder_ / fmt::format("{}.ply", block); }
+
+  fs::path folder_;
+  std::map<size_t, bool> isEmpty_;
+};
 
 void expose(Gaussians& splats, const Vec3& gain) {
   for (size_t splat = 0; splat < splats.size(); ++splat) {
@@ -60,8 +91,8 @@ void expose(Gaussians& splats, const Vec3& gain) {
 
 class Merger {
  public:
-  Merger(const fs::path& folder, const fs::path& output, const ProgressListener& listener)
-      : output_(output), listener_(listener), blocks_(readManifest(folder)) {
+  Merger(const fs::path& folder, const fs::path& output, const MergeOptions& options)
+      : output_(output), options_(options), blocks_(readManifest(folder)), pieces_(output / ".pieces") {
     std::error_code absent;
     if (exists(output / train::RunFolder::kSettings, absent))
       throw FileError(output, "holds a run, whose scene would be replaced; name another folder");
@@ -75,6 +106,9 @@ class Merger {
 
   MergeResult complete() {
     compareBlocks();
+    trimBlocks();
+    for (size_t block = 0; block < runs_.size() && options_.polish > 0; ++block) polish(block);
+
     Scene scene = runs_.front().rest;
     scene.streaming.emplace();
     const auto place = [&](const char* name, const char* file) {
@@ -82,8 +116,8 @@ class Merger {
     };
     namingFile(output_ / kMergedModel, [&] { saveModel(); });
     place("model", kMergedModel);
-    if (Gaussians backdrop = sky_.joined(origin_); backdrop.size() > 0) {
-      saveModels(output_ / kMergedBackdrop, std::array{Instance{share(std::move(backdrop))}});
+    if (backdrop_.size() > 0) {
+      saveModels(output_ / kMergedBackdrop, std::array{Instance{share(backdrop_)}});
       place("backdrop", kMergedBackdrop);
     }
     result_.blocks = blocks_.size();
@@ -94,35 +128,84 @@ class Merger {
 
  private:
   void compareBlocks() {
-    Progress progress(listener_, "Comparing blocks", runs_.size());
+    Progress progress(options_.progress, "Comparing blocks", runs_.size());
     for (size_t block = 0; block < runs_.size(); ++block) {
-      addImpressions(block, runs_[block], share(loadSplats(runs_[block])), impressions_);
+      addImpressions(block, runs_[block], share(loadSplats(runs_[block].model)), impressions_);
       progress.advance();
     }
     gains_ = levellingGains(impressions_, runs_.size());
   }
 
-  // Its backdrop goes to the sky.
-  Gaussians trimmed(size_t block) {
-    const BlockRun& run = runs_[block];
-    const Region& region = blocks_[block].region;
-    Gaussians splats = loadSplats(run);
+  Gaussians levelled(size_t block) const {
+    Gaussians splats = loadSplats(runs_[block].model);
     expose(splats, gains_[block]);
-    const std::vector<Fate> fates = fatesOf(splats, run.origin, region, FloaterTest(impressions_, block, region));
-    sky_.add(run, withFate(splats, fates, Fate::Backdrop));
-    result_.splats += std::ranges::count(fates, Fate::Kept);
-    result_.outside += std::ranges::count(fates, Fate::Outside);
-    result_.floaters += std::ranges::count(fates, Fate::Floater);
-    return transformed(withFate(splats, fates, Fate::Kept),
-                       composeTransform(run.origin - origin_, Quatd(1, 0, 0, 0), Vec3d(1)));
+    return splats;
+  }
+
+  void trimBlocks() {
+    Sky sky;
+    Progress progress(options_.progress, "Trimming blocks", runs_.size());
+    for (size_t block = 0; block < runs_.size(); ++block) {
+      const BlockRun& run = runs_[block];
+      const Region& region = blocks_[block].region;
+      const Gaussians splats = levelled(block);
+      const std::vector<Fate> fates = fatesOf(splats, run.origin, region, FloaterTest(impressions_, block, region));
+      const auto withFate = [&](Fate fate) {
+        return splatsWhere(splats, [&](size_t splat) { return fates[splat] == fate; });
+      };
+      sky.add(run, withFate(Fate::Backdrop));
+      pieces_.keep(block, transformed(withFate(Fate::Kept), shiftBy(run.origin - origin_)));
+      result_.splats += std::ranges::count(fates, Fate::Kept);
+      result_.outside += std::ranges::count(fates, Fate::Outside);
+      result_.floaters += std::ranges::count(fates, Fate::Floater);
+      progress.advance();
+    }
+    backdrop_ = sky.joined(origin_);
+  }
+
+  // Blocks that share a view with it are its neighbours. For those farther off, its own splats there stand in.
+  Polishing surroundingsOf(size_t block) const {
+    const BlockRun& run = runs_[block];
+    std::set<size_t> near;
+    for (const auto& [name, camera] : run.views) {
+      for (const auto& [other, color] : impressions_.at(name).logColors) near.insert(other);
+    }
+    Gaussians whole = levelled(block);
+    Gaussians far = splatsWhere(whole, [&](size_t splat) {
+      const auto holds = [&](size_t other) {
+        return blocks_[other].region.contains(run.origin + Vec3d(whole.positions[splat]));
+      };
+      return !train::isBackdrop(whole, splat) && std::ranges::none_of(near, holds);
+    });
+    Polishing polishing{origin_,
+                        {{share(std::move(far)), shiftBy(run.origin)}},
+                        {share(std::move(whole)), shiftBy(run.origin)},
+                        options_.polish};
+    near.erase(block);
+    for (const size_t other : near) polishing.neighbours.push_back({share(pieces_.load(other)), shiftBy(origin_)});
+    return polishing;
+  }
+
+  // The backdrop learns with each block in turn.
+  void polish(size_t block) {
+    const auto listener = [&](ProgressState state) {
+      state.detail = fmt::format("block {} of {}", block + 1, runs_.size());
+      if (options_.progress) options_.progress(state);
+    };
+    const Gaussians both = namingFile(runs_[block].model, [&] {
+      return polished(merged(std::vector{pieces_.load(block), backdrop_}), runs_[block], surroundingsOf(block),
+                      listener);
+    });
+    backdrop_ = splatsWhere(both, [&](size_t splat) { return train::isBackdrop(both, splat); });
+    pieces_.keep(block, splatsWhere(both, [&](size_t splat) { return !train::isBackdrop(both, splat); }));
   }
 
   void saveModel() {
     OutputFile file(output_ / kMergedModel);
     StreamedSogWriter writer(file, {});
-    Progress progress(listener_, "Joining blocks", runs_.size() + 1);
+    Progress progress(options_.progress, "Joining blocks", runs_.size() + 1);
     for (size_t block = 0; block < runs_.size(); ++block) {
-      writer.add(std::array{Instance{share(trimmed(block))}});
+      writer.add(std::array{Instance{share(pieces_.load(block))}});
       progress.advance();
     }
     result_.warnings = commitModelFile(file, writer.finish()).warnings;
@@ -130,13 +213,14 @@ class Merger {
   }
 
   fs::path output_;
-  ProgressListener listener_;
+  const MergeOptions& options_;
   std::vector<Block> blocks_;
   std::vector<BlockRun> runs_;
   Vec3d origin_{0};
   Impressions impressions_;
   std::vector<Vec3> gains_;
-  Sky sky_;
+  Pieces pieces_;
+  Gaussians backdrop_;
   MergeResult result_;
 };
 
@@ -144,8 +228,10 @@ class Merger {
 }  // namespace blocks
 
 MergeResult mergeBlocks(const std::filesystem::path& folder, const std::filesystem::path& output,
-                        const ProgressListener& listener) {
-  return blocks::Merger(folder, output, listener).complete();
+                        const MergeOptions& options) {
+  if (options.polish < 0 || options.polish > MergeOptions::kMaxPolish)
+    throw Error(fmt::format("the steps of polishing must be from 0 to {}", MergeOptions::kMaxPolish));
+  return blocks::Merger(folder, output, options).complete();
 }
 
 }  // namespace terrazzo

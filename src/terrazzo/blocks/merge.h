@@ -9,6 +9,13 @@
 
 namespace terrazzo {
 
+struct MergeOptions {
+  static constexpr int kMaxPolish = 10'000;
+
+  int polish = 10;  // steps for each view of each block; with 0, no photograph is read
+  ProgressListener progress;
+};
+
 struct MergeResult {
   std::filesystem::path scene;
   size_t blocks = 0;
@@ -18,8 +25,8 @@ struct MergeResult {
   std::vector<std::string> warnings;
 };
 
-// `folder` is what splitDataset() wrote. One block is in memory at a time. Throws FileError.
+// `folder` is what splitDataset() wrote. One block and its neighbours are in memory at a time. Throws Error.
 MergeResult mergeBlocks(const std::filesystem::path& folder, const std::filesystem::path& output,
-                        const ProgressListener& listener = {});
+                        const MergeOptions& options = {});
 
 }  // namespace terrazzo

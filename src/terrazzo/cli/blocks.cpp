@@ -4,7 +4,6 @@
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
-#include "terrazzo/blocks/merge.h"
 #include "terrazzo/cli/commands.h"
 #include "terrazzo/cli/interruption.h"
 
@@ -29,7 +28,7 @@ void runSplit(const SplitCommand& options, Console& console) {
 void runMerge(const MergeCommand& options, Console& console) {
   MergeResult result;
   interruptibly(console.progress(), [&](const ProgressListener& listener) {
-    result = mergeBlocks(options.blocks, options.output, listener);
+    result = mergeBlocks(options.blocks, options.output, {options.polish, listener});
   });
   console.warn(options.output, result.warnings);
   console.confirm({{"scene", result.scene.string()},

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "terrazzo/blocks/merge.h"
 #include "terrazzo/blocks/split.h"
 #include "terrazzo/cli/console.h"
 #include "terrazzo/cli/views.h"
@@ -126,7 +127,7 @@ struct SplitCommand : SplitOptions {
 };
 void runSplit(const SplitCommand& options, Console& console);
 
-struct MergeCommand {
+struct MergeCommand : MergeOptions {
   std::filesystem::path blocks;
   std::filesystem::path output;
 };

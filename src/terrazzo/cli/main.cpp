@@ -437,6 +437,8 @@ void describe(CLI::App& app, MergeCommand& options) {
   addValue(app, "BLOCKS", "", options.blocks, parsePath, "The folder that split wrote, with a run in each block")
       ->required();
   addValue(app, "-o,--output", "SCENE", options.output, parsePath, "A folder, which is then an INPUT")->required();
+  addValue(app, "--polish", "K", options.polish, countBetween(0, MergeOptions::kMaxPolish),
+           fmt::format("Steps for each view that fit a block to its neighbours. Default: {}", options.polish));
   app.footer(R"(Examples:
   terrazzo merge blocks -o scenes/city
   terrazzo eval scenes/city city)");

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "terrazzo/core/error.h"
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/train/gaussians/update.h"
 #include "terrazzo/train/splats/splat_method.h"
@@ -40,6 +41,19 @@ class GaussianMethod final : public SplatMethod {
  public:
   explicit GaussianMethod(const Workspace& workspace)
       : SplatMethod(workspace, {"gaussians", cpu::SplatShape::Gaussian, kSh, pack}) {}
+
+  void startFrom(const Gaussians& splats) {
+    table().resize(splats.size());
+    for (size_t row = 0; row < splats.size(); ++row) {
+      table().setVector(row, kPosition, splats.positions[row]);
+      table().setVector(row, kLogScale, splats.logScales[row]);
+      setRotation(table(), row, glm::normalize(splats.rotations[row]));
+      table().at(row, kLogit) = splats.opacityLogits[row];
+      table().at(row, kBackdrop) = isBackdrop(splats, row) ? 1 : 0;
+      for (size_t k = 0; k < splats.shCount(); ++k) table().setVector(row, kSh + 3 * k, splats.shOf(row)[k]);
+    }
+    settle({}, 0, table());
+  }
 
   Model model() const override {
     auto gaussians = withLooks<Gaussians>();
@@ -86,6 +100,13 @@ class GaussianMethod final : public SplatMethod {
 
 std::unique_ptr<Method> makeGaussianMethod(const Workspace& workspace) {
   return std::make_unique<gaussian::GaussianMethod>(workspace);
+}
+
+std::unique_ptr<Method> continueGaussians(const Workspace& workspace, const Gaussians& splats) {
+  if (splats.shDegree != workspace.settings.learnedShDegree()) throw Error("has another SH degree than its settings");
+  auto method = std::make_unique<gaussian::GaussianMethod>(workspace);
+  method->startFrom(splats);
+  return method;
 }
 
 // No other splat stays round and unturned once it has learned, and none starts so opaque.

@@ -1,0 +1,91 @@
+#include "terrazzo/blocks/polish.h"
+
+#include <algorithm>
+
+#include "terrazzo/core/error.h"
+#include "terrazzo/render/renderer.h"
+#include "terrazzo/scene/load.h"
+#include "terrazzo/train/gaussians/gaussian_method.h"
+#include "terrazzo/train/photo_loss.h"
+#include "terrazzo/train/random.h"
+#include "terrazzo/train/split.h"
+#include "terrazzo/train/train.h"
+
+namespace terrazzo::blocks {
+namespace {
+
+std::vector<DatasetView> trainingViews(const BlockRun& run) {
+  std::vector<DatasetView> views = train::loadSplit(run.dataset, run.settings.downscale, {}).dataset.views;
+  std::erase_if(views, [&](const DatasetView& view) { return !run.views.contains(view.name); });
+  if (views.empty()) throw FileError(run.dataset, "has none of the photographs that its run was trained on");
+  return views;
+}
+
+Camera posedAsInRun(Camera camera, const Camera& inRun) {
+  camera.position = inRun.position;
+  camera.worldFromCamera = inRun.worldFromCamera;
+  return camera;
+}
+
+Vec3 gainTowards(const Photo& photo, const FloatImage& drawn) {
+  Vec3d wanted(1);  // so that a black picture has gain 1
+  Vec3d found(1);
+  for (size_t i = 0; i < drawn.values.size() / 4; ++i) {
+    if (!photo.mask.empty() && photo.mask.values[i] == 0) continue;
+    const uint8_t* rgba = &photo.color.values[4 * i];
+    wanted += Vec3d(rgba[0], rgba[1], rgba[2]) * (rgba[3] / (255.0 * 255.0));
+    found += Vec3d(drawn.values[4 * i], drawn.values[4 * i + 1], drawn.values[4 * i + 2]);
+  }
+  return wanted / found;
+}
+
+double largestDeviation(const Gaussians& splats) {
+  float largest = -std::numeric_limits<float>::max();
+  for (const Vec3& logs : splats.logScales) largest = std::max({largest, logs.x, logs.y, logs.z});
+  return std::exp(largest);
+}
+
+}  // namespace
+
+Gaussians polished(const Gaussians& splats, const BlockRun& run, const Polishing& polishing,
+                   const ProgressListener& listener) {
+  if (splats.size() == 0) return splats;
+  const std::vector<DatasetView> views = trainingViews(run);
+  PhotoCache photos(views, TrainOptions().cacheBytes);
+  train::Workspace workspace{
+      .settings = run.settings, .origin = polishing.origin, .extent = largestDeviation(splats), .views = views.size()};
+  workspace.settings.shDegree = splats.shDegree;  // the backdrop may have raised it
+  if (!run.settings.meshes.empty()) workspace.fixed = loadScene(run.settings.meshes).drawList();
+  const Vec3 background = std::exchange(workspace.fixed.background, Vec3(0));
+  DrawList asTrained = workspace.fixed;
+  asTrained.instances.push_back(polishing.asTrained);
+  std::ranges::copy(polishing.neighbours, std::back_inserter(workspace.fixed.instances));
+
+  const std::unique_ptr<train::Method> method = train::continueGaussians(workspace, splats);
+  const std::unique_ptr<Renderer> renderer = Renderer::create();
+  std::vector<Vec3> gains(views.size(), Vec3(1));
+  train::PhotoLoss loss;
+  cpu::FrameGradient gradient;
+  const size_t steps = polishing.stepsPerView * views.size();
+  Progress progress(listener, "Polishing", steps);
+  train::Stage stage{.progress = 1, .shDegree = splats.shDegree};  // past all growth
+  for (int round = 0; round < polishing.stepsPerView; ++round) {
+    train::Random random(run.settings.seed, train::Random::kViewOrder, round);
+    for (const uint32_t view : random.permutation(views.size())) {
+      const std::shared_ptr<const Photo> photo = photos.get(view, 1);
+      const Camera camera = posedAsInRun(photo->camera, run.views.at(views[view].name));
+      if (round == 0 && run.settings.exposure)
+        gains[view] =
+            gainTowards(*photo, renderer->render(asTrained, camera, {.color = false, .floatColor = true}).floatColor);
+      stage.cooling = 1 - static_cast<double>(stage.step++) / static_cast<double>(steps);
+      const Vec3 behind = photo->hasAlpha ? Vec3{random.unit(), random.unit(), random.unit()} : background;
+      loss.compare(method->draw(camera, stage, cpu::Detail::Color).floatColor, *photo, gains[view], behind,
+                   &gradient.color);
+      method->learn(gradient, stage);
+      progress.advance();
+    }
+  }
+  return std::get<Gaussians>(method->model());
+}
+
+}  // namespace terrazzo::blocks

@@ -1,4 +1,4 @@
-#include "terrazzo/core/camera.h"
+#include "camera.h"
 
 #include <fmt/core.h>
 
@@ -35,7 +35,7 @@ void makeCamera(Camera* self, int width, int height, const ArrayLike& intrinsics
     throw nb::value_error("intrinsics must be [[fx, 0, cx], [0, fy, cy], [0, 0, 1]]");
   Camera camera{.width = width, .height = height, .focal = {k[0], k[4]}, .principal = {k[2], k[5]}, .nearPlane = near};
   Lens& lens = camera.lens;
-  lens.projection = static_cast<Projection>(choiceOf(projection, "projection", kProjections));
+  lens.projection = projectionNamed(projection);
   if (distortion && lens.projection == Projection::Fisheye) {
     std::ranges::copy(checkedItems<double, double>(*distortion, "distortion", {4}), lens.radial.begin());
   } else if (distortion) {
@@ -82,6 +82,10 @@ std::string projectionOf(const Camera& camera) {
 }
 
 }  // namespace
+
+Projection projectionNamed(const std::string& name) {
+  return static_cast<Projection>(choiceOf(name, "projection", kProjections));
+}
 
 void bindCamera(nb::module_& module) {
   nb::class_<Camera>(module, "Camera",

@@ -180,10 +180,7 @@ ModelOf<Kind> loadKind(const std::filesystem::path& path) {
 }
 
 void saveModel(const AnyModel& model, const std::filesystem::path& path) {
-  // By the custom of their formats, -Y is up for splats.
-  const bool isSurface =
-      std::holds_alternative<Mesh>(*model.shared) || std::holds_alternative<PointCloud>(*model.shared);
-  const SaveOptions options{.progress = signalListener(), .up = {0, isSurface ? 1 : -1, 0}};
+  const SaveOptions options{.progress = signalListener(), .up = customaryUp(*model.shared)};
   const Instance instance{model.shared};
   warn(released([&] { return saveModels(path, {&instance, 1}, options); }).warnings, path);
 }

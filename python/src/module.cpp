@@ -11,4 +11,10 @@ NB_MODULE(_core, module) {
   bindCamera(module);
   bindModels(module);
   bindGradients(module);
+  bindBinding(module);
+  bindFrames(module);
+  bindSceneObject(module);
+  bindScene(module);
+  bindSurface(module);
+  bindTraining(module);
 }

@@ -20,5 +20,11 @@ void bindCalls(nb::module_& module);
 void bindCamera(nb::module_& module);
 void bindModels(nb::module_& module);
 void bindGradients(nb::module_& module);
+void bindBinding(nb::module_& module);
+void bindFrames(nb::module_& module);
+void bindSceneObject(nb::module_& module);
+void bindScene(nb::module_& module);
+void bindSurface(nb::module_& module);
+void bindTraining(nb::module_& module);
 
 }  // namespace terrazzo::python

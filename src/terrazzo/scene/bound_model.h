@@ -18,6 +18,9 @@ struct BoundModel {
   BoundModel(const std::shared_ptr<const Asset>& asset, const ProxySource& source,
              const ProgressListener& listener = {}, const LoadOptions& loading = {});
 
+  explicit BoundModel(std::shared_ptr<const Binding> binding)
+      : proxy(binding->sharedProxy()), bindings{std::move(binding)} {}
+
   // The proxy's vertices as the parts of a file, or of a clip at some time, have them. Throws Error, with both counts,
   // if they are not those of the proxy.
   std::vector<Vec3> verticesOf(std::span<const Asset::Part> parts) const;

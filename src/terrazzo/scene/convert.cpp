@@ -82,10 +82,6 @@ bool hasInexactTint(const Instance& instance) {
   return mesh != nullptr && mesh->material.shading != Shading::Stored && instance.style.tint != Vec3(1);
 }
 
-bool namesSceneFile(const std::filesystem::path& output) {
-  return lowerCaseExtension(output) == ".json" && !lowerCase(output.filename().string()).ends_with("meta.json");
-}
-
 // The lights of the top level move too, as objects of the new parent.
 Scene placedIn(Scene scene, const Placement& placement) {
   if (placement == Placement{}) return scene;
@@ -159,6 +155,10 @@ bool goesByParts(std::span<const std::filesystem::path> inputs, const std::files
 }
 
 }  // namespace
+
+bool namesSceneFile(const std::filesystem::path& output) {
+  return lowerCaseExtension(output) == ".json" && !lowerCase(output.filename().string()).ends_with("meta.json");
+}
 
 void checkConversion(const std::filesystem::path& output, const Conversion& conversion) {
   if (!namesSceneFile(output)) return checkFormatToSave(output);

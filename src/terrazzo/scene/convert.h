@@ -21,10 +21,13 @@ struct Converted {
   std::map<std::string, size_t> dropped;  // by reason: on loading, and by the edits
 };
 
+// Any .json but a SOG's meta.json.
+bool namesSceneFile(const std::filesystem::path& output);
+
 // Throws FileError if `output` names no format that can take the conversion. Writes nothing.
 void checkConversion(const std::filesystem::path& output, const Conversion& conversion);
 
-// A model file gets the scene as it is at the conversion's time. Any .json but a SOG's meta.json is a scene file.
+// A model file gets the scene as it is at the conversion's time.
 // A scene of only glTF files, with no `up`, is turned last of all if it goes into a format of splats, where -Y is up.
 // Throws FileError, also if the edits leave nothing, and then leaves an older file whole.
 Converted convert(const Scene& scene, const std::filesystem::path& output, const Conversion& conversion = {});

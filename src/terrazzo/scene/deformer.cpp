@@ -39,6 +39,11 @@ Deformer::Deformer(std::shared_ptr<const BoundModel> bound, const Deform& deform
   }
 }
 
+Deformer::Deformer(std::shared_ptr<const BoundModel> bound, std::vector<Vec3> to)
+    : bound_(std::move(bound)), target_(std::move(to)) {
+  bound_->proxy->validatePose(target_);
+}
+
 std::optional<size_t> Deformer::clipOf(const Deform& deform, const Playback& playback) const {
   const bool plays = deform.handles.empty() && deform.to.empty();
   return playback.clipOf(plays ? bound_->proxyAsset.get() : nullptr);

@@ -18,6 +18,9 @@ class Deformer {
   // Throws Error, also if a handle or a pin holds no vertex.
   Deformer(std::shared_ptr<const BoundModel> bound, const Deform& deform, const LoadOptions& loading = {});
 
+  // For a deform whose `to` is in no file. Throws Error unless it has a finite position for each vertex of the proxy.
+  Deformer(std::shared_ptr<const BoundModel> bound, std::vector<Vec3> to);
+
   const BoundModel& bound() const { return *bound_; }
   const std::shared_ptr<const BoundModel>& sharedBound() const { return bound_; }
 

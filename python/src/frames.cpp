@@ -1,0 +1,124 @@
+#include "frames.h"
+
+#include <fmt/core.h>
+
+#include "arrays.h"
+#include "calls.h"
+
+namespace terrazzo::python {
+namespace {
+
+const std::initializer_list<std::string_view> kLayerNames = {"color",        "float_color", "depth",
+                                                             "median_depth", "normal",      "id"};
+
+template <class Value>
+struct Layer {
+  size_t index;  // in kLayerNames
+  bool Layers::*asked;
+  Image<Value> Frame::*image;
+  size_t channels;
+  const char* doc;
+
+  Shape shapeFor(const Camera& camera) const {
+    Shape shape{static_cast<size_t>(camera.height), static_cast<size_t>(camera.width)};
+    if (channels > 1) shape.push_back(channels);
+    return shape;
+  }
+};
+
+void forEachLayer(const auto& visit) {
+  visit(Layer<uint8_t>{0, &Layers::color, &Frame::color, 4, "(H, W, 4): sRGB over the background, and alpha."});
+  visit(Layer<float>{1, &Layers::floatColor, &Frame::floatColor, 4, "(H, W, 4): the same, not rounded or clamped."});
+  visit(Layer<float>{2, &Layers::depth, &Frame::depth, 1, "(H, W): the mean camera z of what is seen, or 0."});
+  visit(Layer<float>{3, &Layers::medianDepth, &Frame::medianDepth, 1, "(H, W): camera z of what gives the id, or 0."});
+  visit(Layer<float>{4, &Layers::normal, &Frame::normal, 3, "(H, W, 3): of unit length in the world, or 0."});
+  visit(Layer<uint32_t>{5, &Layers::id, &Frame::id, 1, "(H, W): the object that stops half of the light, or 0."});
+}
+
+Layers layersNamed(const LayerNames& given) {
+  const auto* one = std::get_if<std::string>(&given);
+  const std::vector<std::string> names = one != nullptr ? std::vector{*one} : std::get<1>(given);
+  if (names.empty()) throw nb::value_error("layers must name at least one layer");
+  Layers layers{.color = false};
+  for (const std::string& name : names) {
+    const size_t index = choiceOf(name, "a layer", kLayerNames);
+    forEachLayer([&](const auto& layer) { layers.*layer.asked |= layer.index == index; });
+  }
+  return layers;
+}
+
+void draw(SceneHandle& handle, std::span<const Camera> cameras, const Layers& layers, double time,
+          const std::function<void(size_t, Frame&)>& take) {
+  auto idle = std::ranges::find(handle.renderers, 1, [](const auto& renderer) { return renderer.use_count(); });
+  const auto renderer =
+      idle != handle.renderers.end() ? *idle : handle.renderers.emplace_back(std::make_shared<BatchRenderer>());
+  const std::shared_ptr<const Scene> scene = handle.snapshot();
+  runReleased([&] {
+    // Only streaming makes the list depend on the camera.
+    const DrawList common = scene->streamer ? DrawList() : scene->drawList(time);
+    const auto listOf = [&](size_t view) { return scene->streamer ? scene->drawList(time, cameras[view]) : common; };
+    renderer->render(cameras, layers, listOf, take);
+  });
+}
+
+}  // namespace
+
+FrameArrays renderView(SceneHandle& scene, const Camera& camera, const LayerNames& layers, double time) {
+  const Layers asked = layersNamed(layers);
+  Frame frame;
+  draw(scene, {&camera, 1}, asked, time, [&](size_t, Frame& drawn) { frame = std::exchange(drawn, {}); });
+  FrameArrays arrays;
+  forEachLayer([&]<class Value>(const Layer<Value>& layer) {
+    if (!(asked.*layer.asked)) return;
+    arrays.layers[layer.index] =
+        nb::cast(arrayOf<Value>(std::move((frame.*layer.image).values), layer.shapeFor(camera)));
+  });
+  return arrays;
+}
+
+FrameArrays renderViews(SceneHandle& scene, const std::vector<Camera>& cameras, const LayerNames& layers, double time) {
+  if (cameras.empty()) throw nb::value_error("a batch needs at least one camera");
+  const Camera& first = cameras.front();
+  for (const Camera& camera : cameras) {
+    if (camera.width == first.width && camera.height == first.height) continue;
+    throw nb::value_error(fmt::format("the cameras of a batch must have one size, not {}x{} and {}x{}", first.width,
+                                      first.height, camera.width, camera.height)
+                              .c_str());
+  }
+  const Layers asked = layersNamed(layers);
+  FrameArrays arrays;
+  std::array<void*, std::tuple_size_v<decltype(arrays.layers)>> memory{};
+  forEachLayer([&]<class Value>(const Layer<Value>& layer) {
+    if (!(asked.*layer.asked)) return;
+    Shape shape = layer.shapeFor(first);
+    shape.insert(shape.begin(), cameras.size());
+    const std::shared_ptr<Value[]> values(new Value[cameras.size() * first.height * first.width * layer.channels]);
+    memory[layer.index] = values.get();
+    arrays.layers[layer.index] = nb::cast(arrayView(values.get(), shape, values));
+  });
+  Progress progress(signalListener(), "Drawing", cameras.size());
+  draw(scene, cameras, asked, time, [&](size_t view, const Frame& frame) {
+    forEachLayer([&]<class Value>(const Layer<Value>& layer) {
+      const std::vector<Value>& values = (frame.*layer.image).values;
+      if (asked.*layer.asked)
+        std::ranges::copy(values, static_cast<Value*>(memory[layer.index]) + view * values.size());
+    });
+    progress.advance();
+  });
+  return arrays;
+}
+
+void bindFrames(nb::module_& module) {
+  nb::class_<FrameArrays> frame(module, "Frame",
+                                "The layers that were drawn, as arrays that are the caller's to keep.");
+  forEachLayer([&]<class Value>(const Layer<Value>& layer) {
+    const char* name = kLayerNames.begin()[layer.index].data();
+    const auto get = [index = layer.index, name](const FrameArrays& arrays) -> nb::typed<nb::object, Array<Value>> {
+      if (arrays.layers[index].is_valid()) return arrays.layers[index];
+      throw nb::attribute_error(fmt::format("the layer '{}' was not asked for", name).c_str());
+    };
+    frame.def_prop_ro(name, get, layer.doc);
+  });
+}
+
+}  // namespace terrazzo::python

@@ -1,0 +1,261 @@
+#include "scene.h"
+
+#include <fmt/core.h>
+
+#include "arrays.h"
+#include "calls.h"
+#include "camera.h"
+#include "frames.h"
+#include "terrazzo/core/error.h"
+#include "terrazzo/scene/convert.h"
+#include "terrazzo/scene/load.h"
+#include "terrazzo/scene/scene_file.h"
+#include "terrazzo/scene/sequence.h"
+
+namespace terrazzo::python {
+namespace {
+
+namespace fs = std::filesystem;
+
+using Addition = std::variant<AnyModel, ObjectHandle, fs::path>;
+
+// A scene file must name the same model after the program has changed its folder.
+void makeFilesAbsolute(Scene& scene) {
+  forEachObject(scene.objects, [](SceneObject& object) {
+    for (fs::path* file : {&object.file, &object.occluder}) {
+      if (!file->empty()) *file = fs::absolute(*file);
+    }
+  });
+}
+
+Scene loadedScene(std::span<const fs::path> paths, bool mayStream) {
+  const ProgressListener listener = signalListener();
+  Scene scene =
+      released([&] { return mayStream ? loadStreamedScene(paths, {}, listener) : loadScene(paths, listener); });
+  warn(loadWarnings(scene));
+  return scene;
+}
+
+SceneObject objectOf(const Addition& source) {
+  if (const auto* model = std::get_if<AnyModel>(&source)) {
+    SceneObject object{.name = "model"};
+    showModel(object, model->shared);
+    return object;
+  }
+  if (const auto* original = std::get_if<ObjectHandle>(&source)) {
+    std::vector<SceneObject> copy{original->read()};
+    forEachObject(copy, [](SceneObject& object) { object.id = 0; });
+    return std::move(copy.front());
+  }
+  const auto& given = std::get<fs::path>(source);
+  const fs::path path = given.empty() ? given : fs::absolute(given);
+  Scene scene = loadedScene({&path, 1}, false);
+  if (scene.objects.size() == 1 && scene.objects.front().file == path) return std::move(scene.objects.front());
+  return {.name = (path.has_filename() ? path : path.parent_path()).filename().string(),
+          .file = fs::is_directory(path) ? path / kFolderScene : path,
+          .included = std::make_shared<const Scene>(std::move(scene))};
+}
+
+std::string freeName(const Scene& scene, const std::string& wanted) {
+  std::string name = wanted;
+  for (int number = 2; scene.find(name) != nullptr; ++number) name = fmt::format("{} {}", wanted, number);
+  return name;
+}
+
+void makeScene(SceneHandle* self, const nb::args& inputs, const std::optional<ArrayLike>& background) {
+  std::vector<fs::path> paths;
+  std::vector<AnyModel> models;
+  for (const nb::handle input : inputs) {
+    if (nb::isinstance<AnyModel>(input)) {
+      models.push_back(nb::cast<AnyModel>(input));
+    } else if (!nb::try_cast(input, paths.emplace_back())) {
+      throw nb::type_error(
+          fmt::format("an input must be a path or a Model, not {}", nb::inst_name(input).c_str()).c_str());
+    }
+  }
+  Scene scene = loadedScene(paths, true);
+  makeFilesAbsolute(scene);
+  for (const AnyModel& model : models) {
+    SceneObject object = objectOf(model);
+    object.name = freeName(scene, object.name);
+    scene.add(std::move(object));
+  }
+  if (background) scene.background = checkedColor(*background, "background");
+  new (self) SceneHandle(std::move(scene));
+}
+
+ObjectHandle objectNamed(SceneHandle& scene, const std::string& name) {
+  ObjectHandle object(scene, name);
+  object.read();
+  return object;
+}
+
+ObjectHandle addObject(SceneHandle& scene, const std::optional<Addition>& source,
+                       const std::optional<std::string>& name, const std::optional<std::string>& parent,
+                       const std::optional<ArrayLike>& translation, const std::optional<ArrayLike>& rotation,
+                       const std::optional<ArrayLike>& scale) {
+  SceneObject object = source ? objectOf(*source) : SceneObject{.name = "group"};
+  if (name && (name->empty() || scene.read().find(*name) != nullptr))
+    throw nb::value_error(fmt::format("the name '{}' is {}", *name, name->empty() ? "empty" : "taken").c_str());
+  if (parent) objectNamed(scene, *parent);
+  object.name = name ? *name : freeName(scene.read(), object.name);
+  if (translation) setTranslation(object, *translation);
+  if (rotation) setRotation(object, *rotation);
+  if (scale) setScale(object, *scale);
+  return {scene, scene.rearrange().add(std::move(object), parent).name};
+}
+
+void addLight(SceneHandle& scene, const std::string& type, const ArrayLike& color, float intensity,
+              const ArrayLike& direction, const ArrayLike& position, float shadow) {
+  SceneLight light{
+      .type = static_cast<SceneLight::Type>(choiceOf(type, "type", {"ambient", "directional", "point", "spot"})),
+      .color = checkedColor(color, "color"),
+      .intensity = intensity,
+      .direction = checkedVec3(direction, "direction"),
+      .position = checkedVec3(position, "position")};
+  if (!(intensity >= 0 && intensity < kInfinity)) throw nb::value_error("intensity must be finite, and 0 or more");
+  if (light.direction == Vec3d(0)) throw nb::value_error("direction must not be zero");
+  if (!(shadow >= 0 && shadow <= 1)) throw nb::value_error("shadow must be from 0 to 1");
+  if (shadow > 0 && light.type != SceneLight::Type::Directional)
+    throw nb::value_error("only a directional light casts a shadow");
+  if (shadow > 0) light.shadow = Shadow{.strength = shadow};
+  scene.edit().lights.push_back(light);
+}
+
+void saveScene(const SceneHandle& handle, const fs::path& path, double time) {
+  const std::shared_ptr<const Scene> scene = handle.snapshot();
+  forEachObject(scene->objects, [&](const SceneObject& object) {
+    if (namesSceneFile(path) && object.asset && object.file.empty()) {
+      throw FileError(path,
+                      fmt::format("a scene file only names its models, and '{}' is in no file; save the model and "
+                                  "add that file, or save the scene as a model file",
+                                  object.name));
+    }
+    if (!namesSceneFile(path) && object.streamed)
+      throw FileError(path, fmt::format("'{}' is streamed, so only a part of it is in memory", object.name));
+  });
+  const Conversion conversion{.time = time, .saving = {.progress = signalListener()}};
+  warn(released([&] { return convert(*scene, path, conversion); }).saved.warnings, path);
+}
+
+std::vector<Camera> orbitOf(const SceneHandle& handle, int count, int width, int height, std::optional<double> fov,
+                            const std::string& projection, bool inside) {
+  if (count < 1 || count > static_cast<int>(Sequence::kMaxFrames))
+    throw nb::value_error(fmt::format("count must be from 1 to {}", Sequence::kMaxFrames).c_str());
+  Camera{.width = width, .height = height, .focal = Vec2d(1)}.validate();
+  SequenceOptions options{.orbitViews = count,
+                          .projection = projectionNamed(projection),
+                          .size = glm::ivec2(width, height),
+                          .progress = signalListener()};
+  if (fov) options.fieldOfView = glm::radians(*fov);
+  if (inside) options.viewpoint = Viewpoint::Inside;
+  return released([&, scene = handle.snapshot()] {
+    const Sequence sequence = planSequence(*scene, options);
+    std::vector<Camera> cameras(sequence.frames);
+    for (size_t view = 0; view < cameras.size(); ++view) cameras[view] = sequence.camera(view);
+    return cameras;
+  });
+}
+
+std::vector<std::string> namesIn(const SceneHandle& scene) {
+  std::vector<std::string> names;
+  forEachObject(scene.read().objects, [&](const SceneObject& object) {
+    if (!object.name.empty()) names.push_back(object.name);
+  });
+  return names;
+}
+
+nb::typed<nb::dict, int, std::string> idsIn(const SceneHandle& scene) {
+  nb::dict ids;
+  scene.read().forEachPlaced([&](const PlacedObject& placed) { ids[nb::int_(placed.id)] = placed.object.name; });
+  return ids;
+}
+
+nb::typed<nb::dict, std::string, Camera> camerasIn(const SceneHandle& scene, double time) {
+  nb::dict cameras;
+  for (const auto& [name, camera] : scene.read().cameras(time)) {
+    if (!cameras.contains(name.c_str())) cameras[name.c_str()] = Camera(camera);
+  }
+  return cameras;
+}
+
+void setUp(SceneHandle& scene, const ArrayLike& value) {
+  const Vec3d up = checkedVec3(value, "up");
+  if (up == Vec3d(0)) throw nb::value_error("up must not be zero");
+  scene.edit().up = up;
+}
+
+}  // namespace
+
+std::shared_ptr<const Scene> sceneOf(const Source& source) {
+  if (const auto* handle = std::get_if<SceneHandle*>(&source)) {
+    forEachObject((*handle)->read().objects, [](const SceneObject& object) {
+      if (object.streamed)
+        throw Error(fmt::format("'{}' is streamed; give its file in place of the scene", object.name));
+    });
+    return (*handle)->snapshot();
+  }
+  if (const auto* path = std::get_if<fs::path>(&source))
+    return std::make_shared<const Scene>(loadedScene({path, 1}, false));
+  return std::make_shared<const Scene>(Scene{.objects = {objectOf(std::get<AnyModel>(source))}});
+}
+
+void bindScene(nb::module_& module) {
+  const auto color = nb::make_tuple("color");
+  nb::class_<SceneHandle>(module, "Scene", "A tree of placed models, to change freely between frames.")
+      .def("__init__", makeScene, "inputs"_a, "background"_a = nb::none(),
+           nb::sig("def __init__(self, *inputs: str | os.PathLike | Model, "
+                   "background: numpy.typing.ArrayLike | None = None) -> None"),
+           "Of model files, scene files, runs' folders and models. The files' objects come first.")
+      .def("__getitem__", objectNamed, "name"_a)
+      .def(
+          "__contains__",
+          [](const SceneHandle& scene, const std::string& name) { return scene.read().find(name) != nullptr; },
+          "name"_a)
+      .def(
+          "__iter__",
+          [](const SceneHandle& scene) -> nb::typed<nb::iterator, std::string> {
+            return nb::iter(nb::cast(namesIn(scene)));
+          },
+          "The objects' names, parents before children.")
+      .def("add", addObject, "source"_a = nb::none(), nb::kw_only(), "name"_a = nb::none(), "parent"_a = nb::none(),
+           "translation"_a = nb::none(), "rotation"_a = nb::none(), "scale"_a = nb::none(),
+           "Adds a model, a file, another instance of an object, or with no source an empty group.")
+      .def(
+          "remove",
+          [](SceneHandle& scene, const std::string& name) {
+            objectNamed(scene, name);
+            scene.rearrange().remove(name);
+          },
+          "name"_a, "Removes an object with its children. The others keep their ids.")
+      .def("add_light", addLight, "type"_a, nb::kw_only(), "color"_a = nb::make_tuple(1, 1, 1), "intensity"_a = 1.0,
+           "direction"_a = nb::make_tuple(0, -1, 0), "position"_a = nb::make_tuple(0, 0, 0), "shadow"_a = 0.0,
+           "`type` is ambient, directional, point or spot. `shadow` is how much a shadow darkens splats, up to 1.")
+      .def_prop_rw(
+          "background",
+          [](const SceneHandle& scene) { return arrayOf(Vec3d(scene.read().background.value_or(Vec3(0)))); },
+          [](SceneHandle& scene, const ArrayLike& value) {
+            const Vec3 checked = checkedColor(value, "background");
+            scene.edit().background = checked;
+          },
+          nb::rv_policy::reference)
+      .def_prop_rw(
+          "up", [](const SceneHandle& scene) { return arrayOf(scene.read().upDirection()); }, setUp,
+          nb::rv_policy::reference)
+      .def_prop_ro("ids", idsIn, "The name of the object that each value of the id layer stands for.")
+      .def_prop_ro(
+          "duration", [](const SceneHandle& scene) { return scene.read().duration(); },
+          "The seconds that it takes to play once.")
+      .def("cameras", camerasIn, "time"_a = 0.0, "The cameras of its scene files, by name.")
+      .def("orbit", orbitOf, "count"_a, nb::kw_only(), "width"_a = 1280, "height"_a = 720, "fov"_a = nb::none(),
+           "projection"_a = "pinhole", "inside"_a = false,
+           "Cameras on a circle round it, or turning in its middle. `fov` is in degrees, over the shorter side.")
+      .def("render", renderView, "camera"_a, "layers"_a = color, nb::kw_only(), "time"_a = 0.0,
+           "Draws any of the layers color, float_color, depth, median_depth, normal and id, without the GIL.")
+      .def("render", renderViews, "camera"_a, "layers"_a = color, nb::kw_only(), "time"_a = 0.0,
+           "Draws cameras of one size. Each layer gains a first axis, of the views.")
+      .def("save", saveScene, "path"_a, nb::kw_only(), "time"_a = 0.0,
+           "Writes a scene file if `path` ends in .json, or else one model file of the scene at `time`.");
+}
+
+}  // namespace terrazzo::python

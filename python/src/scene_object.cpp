@@ -1,0 +1,181 @@
+#include <fmt/core.h>
+
+#include "arrays.h"
+#include "binding.h"
+#include "calls.h"
+#include "scene.h"
+#include "terrazzo/scene/deformer.h"
+#include "terrazzo/scene/known_names.h"
+#include "terrazzo/scene/walk.h"
+
+namespace terrazzo::python {
+namespace {
+
+void requireNoMatrix(const SceneObject& object, const char* part) {
+  if (!object.placement.matrix) return;
+  throw nb::value_error(fmt::format("'{}' is placed by a matrix, so it has no {}", object.name, part).c_str());
+}
+
+void setMatrix(SceneObject& object, const ArrayLike& value) {
+  object.placement = {.matrix = checkedMatrix(value, "matrix")};
+  object.keyframes.translation = {};
+  object.keyframes.rotation = {};
+  object.keyframes.scale = {};
+}
+
+// Reading a value can run Python code, and so let another thread take a snapshot. It is read before the change.
+template <void (*kSet)(SceneObject&, const ArrayLike&)>
+void place(ObjectHandle& handle, const ArrayLike& value) {
+  SceneObject placed{.name = handle.name(), .placement = handle.read().placement, .keyframes = handle.read().keyframes};
+  kSet(placed, value);
+  SceneObject& object = handle.edit();
+  object.placement = placed.placement;
+  object.keyframes = std::move(placed.keyframes);
+}
+
+void setOpacity(ObjectHandle& handle, float opacity) {
+  if (!(opacity >= 0 && opacity <= 1)) throw nb::value_error("opacity must be from 0 to 1");
+  handle.edit().opacity = opacity;
+  handle.edit().keyframes.opacity = {};
+}
+
+void setVisible(ObjectHandle& handle, bool visible) {
+  handle.edit().visible = visible;
+  handle.edit().keyframes.visible = {};
+}
+
+uint32_t idOf(const ObjectHandle& handle) {
+  const SceneObject& object = handle.read();
+  if (idCount(object) == 0) return 0;
+  uint32_t id = object.id;
+  if (id == 0)
+    walk(handle.scene(), 0, [&](const PlacedObject& placed) { id = &placed.object == &object ? placed.id : id; });
+  return id;
+}
+
+nb::typed<nb::object, AnyModel> modelOf(const ObjectHandle& handle) {
+  const SceneObject& object = handle.read();
+  if (!object.asset || object.streamed || object.asset->parts.size() != 1 ||
+      object.asset->parts.front().assetFromModel != Mat4d(1)) {
+    throw nb::value_error(
+        fmt::format("'{}' is not one plain model; Mesh.load() and Gaussians.load() join a file's parts", object.name)
+            .c_str());
+  }
+  return toPython(object.asset->parts.front().model);
+}
+
+// Its id must not change, nor those of the objects after it.
+SceneObject& objectWithModel(ObjectHandle& handle) {
+  if (!handle.read().asset)
+    throw nb::value_error(fmt::format("'{}' is a group or a scene, and has no model", handle.name()).c_str());
+  return handle.edit();
+}
+
+void deformObject(ObjectHandle& handle, const BindingHandle& binding, const ArrayLike& vertices) {
+  const auto deformer = std::make_shared<const Deformer>(std::make_shared<const BoundModel>(binding.shared),
+                                                         checkedVertices(*binding.shared, vertices));
+  SceneObject& object = objectWithModel(handle);
+  showModel(object, binding.shared->model());
+  object.deform.emplace();
+  object.deformer = deformer;
+}
+
+}  // namespace
+
+const SceneObject& ObjectHandle::read() const {
+  if (layout_ != scene_->layout()) found_ = scene().find(name_);
+  layout_ = scene_->layout();
+  if (found_ != nullptr) return *found_;
+  std::vector<std::string_view> names;
+  forEachObject(scene().objects, [&](const SceneObject& object) {
+    if (!object.name.empty()) names.push_back(object.name);
+  });
+  const std::string hint = names.empty() ? "" : "; " + suggestion(name_, names);
+  throw nb::key_error(fmt::format("the scene has no object named '{}'{}", name_, hint).c_str());
+}
+
+SceneObject& ObjectHandle::edit() {
+  scene_->edit();
+  return const_cast<SceneObject&>(read());
+}
+
+void showModel(SceneObject& object, const SharedModel& model) {
+  const Vec3d up = object.asset ? object.asset->up : customaryUp(*model);
+  object.asset = std::make_shared<const Asset>(Asset{.parts = {{.model = model}}, .up = up});
+  object.file.clear();
+  object.flipbook.reset();
+  object.frames.reset();
+  object.streamed.reset();
+  object.occluder.clear();
+  object.occluderMargin.reset();
+  object.loadedOccluder.reset();
+  object.playback = {};
+  object.deform.reset();
+  object.deformer.reset();
+}
+
+void setTranslation(SceneObject& object, const ArrayLike& value) {
+  const Vec3d translation = checkedVec3(value, "translation");
+  if (object.placement.matrix) {
+    (*object.placement.matrix)[3] = Vec4d(translation, 1);
+  } else {
+    object.placement.translation = translation;
+  }
+  object.keyframes.translation = {};
+}
+
+void setRotation(SceneObject& object, const ArrayLike& value) {
+  requireNoMatrix(object, "rotation");
+  object.placement.rotation = checkedRotation(value, "rotation");
+  object.keyframes.rotation = {};
+}
+
+void setScale(SceneObject& object, const ArrayLike& value) {
+  requireNoMatrix(object, "scale");
+  const bool isUniform = nb::cast<int>(nb::module_::import_("numpy").attr("ndim")(value.object)) == 0;
+  object.placement.scale =
+      checkedVec3(isUniform ? ArrayLike{nb::make_tuple(value.object, value.object, value.object)} : value, "scale");
+  object.keyframes.scale = {};
+}
+
+void bindSceneObject(nb::module_& module) {
+  using Self = const ObjectHandle&;
+  constexpr auto kAsItIs = nb::rv_policy::reference;
+  nb::class_<ObjectHandle>(module, "SceneObject",
+                           "An object of a scene. It is placed in its parent by scale, rotation (x, y, z, w) and\n"
+                           "translation, or by a 4x4 matrix. To set a value ends that value's keyframes.")
+      .def_prop_ro("name", &ObjectHandle::name)
+      .def_prop_ro("id", idOf, "Its value in the id layer; 0 for a group.")
+      .def_prop_rw(
+          "translation", [](Self self) { return arrayOf(Vec3d(self.read().placement.parentFromObject()[3])); },
+          place<setTranslation>, kAsItIs)
+      .def_prop_rw(
+          "rotation",
+          [](Self self) {
+            requireNoMatrix(self.read(), "rotation");
+            return arrayOf(self.read().placement.rotation);
+          },
+          place<setRotation>, kAsItIs)
+      .def_prop_rw(
+          "scale",
+          [](Self self) {
+            requireNoMatrix(self.read(), "scale");
+            return arrayOf(self.read().placement.scale);
+          },
+          place<setScale>, kAsItIs)
+      .def_prop_rw(
+          "matrix", [](Self self) { return arrayOf(self.read().placement.parentFromObject()); }, place<setMatrix>,
+          kAsItIs)
+      .def_prop_rw(
+          "visible", [](Self self) { return self.read().visible; }, setVisible)
+      .def_prop_rw(
+          "opacity", [](Self self) { return self.read().opacity; }, setOpacity)
+      .def_prop_rw("model", modelOf,
+                   [](ObjectHandle& self, const AnyModel& model) { showModel(objectWithModel(self), model.shared); })
+      .def("deform", deformObject, "binding"_a, "vertices"_a,
+           "Shows the binding's model as its proxy carries it to `vertices`. Splats move as they are drawn, so this\n"
+           "costs time only in proportion to the proxy.")
+      .def("__repr__", [](Self self) { return fmt::format("<SceneObject '{}'>", self.name()); });
+}
+
+}  // namespace terrazzo::python

@@ -1,0 +1,30 @@
+// Many views at once, as a simulator wants them.
+#pragma once
+
+#include <functional>
+#include <span>
+#include <vector>
+
+#include "terrazzo/render/renderer.h"
+
+namespace terrazzo {
+
+// Threads that share a small view spend much of its time waiting for each other, so here each takes whole views.
+// Like a Renderer, it keeps its working memory, and one thread uses it at a time.
+class BatchRenderer {
+ public:
+  // Each frame is what a Renderer draws. `listOf` and `take` are called once a view, in any order and from several
+  // threads at once. `take` may keep the frame's memory. The first exception ends the batch.
+  void render(std::span<const Camera> cameras, const Layers& layers, const std::function<DrawList(size_t view)>& listOf,
+              const std::function<void(size_t view, Frame& frame)>& take);
+
+ private:
+  struct Lane {
+    std::unique_ptr<Renderer> renderer = Renderer::create();
+    Frame frame;
+  };
+
+  std::vector<Lane> lanes_;
+};
+
+}  // namespace terrazzo

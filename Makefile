@@ -6,6 +6,7 @@
 #   make install   the command, the libraries and the CMake package; PREFIX chooses where
 #   make package   the same as a Debian package, in build
 #   make python    the Python package, to import with PYTHONPATH=build/python, and its stubs
+#   make wheel     a wheel that carries its libraries, in build/wheel
 #   make test      every test; those on real data need TERRAZZO_DATA to name its folder
 #   make sanitize  the quick tests under AddressSanitizer and UndefinedBehaviorSanitizer
 #   make fuzz      each reader of files under libFuzzer; FUZZ="ply obj --seconds 60" chooses
@@ -18,11 +19,12 @@ PREFIX ?= /usr/local
 LINT := build/lint
 PYTHON_TOOLS := $(LINT)/python/bin
 VENV := build/venv
+WHEEL := build/wheel
 PEERS := benchmarks/peers
 CPP_FILES = $(shell find $(wildcard src python tests examples benchmarks) -name node_modules -prune -o \
                          \( -name '*.cpp' -o -name '*.[ch]' \) -print)
 
-.PHONY: all demo examples python test sanitize fuzz lint lint-cpp lint-python lint-javascript
+.PHONY: all demo examples python wheel test sanitize fuzz lint lint-cpp lint-python lint-javascript
 .PHONY: game install package format packages npm-tools configure clean
 .NOTPARALLEL:
 
@@ -59,6 +61,14 @@ examples: all
 python: $(VENV)/.installed configure
 	cmake --build build --parallel $(JOBS) --target terrazzo_python
 	$(VENV)/bin/python -m nanobind.stubgen -q -i build/python -m terrazzo._core -o python/terrazzo/_core.pyi
+
+wheel: packages
+	@tools/install-packages python3-dev python3-venv
+	rm -rf $(WHEEL)
+	/usr/bin/python3 -m venv $(WHEEL)/tools
+	$(WHEEL)/tools/bin/pip install --quiet --disable-pip-version-check --requirement python/requirements-wheel.txt
+	$(WHEEL)/tools/bin/pip wheel --disable-pip-version-check --no-deps --wheel-dir $(WHEEL)/bare .
+	PATH="$(abspath $(WHEEL))/tools/bin:$$PATH" auditwheel repair --wheel-dir $(WHEEL) $(WHEEL)/bare/*.whl
 
 test: $(VENV)/.installed configure npm-tools
 	@tools/install-packages chromium libegl-mesa0 libegl1 libgl1-mesa-dri libsdl2-dev python3-torch xvfb

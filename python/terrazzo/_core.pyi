@@ -1,5 +1,7 @@
+from collections.abc import Callable, Iterator, Sequence
 import os
-from typing import Annotated
+import pathlib
+from typing import Annotated, overload
 
 import numpy
 import numpy.typing
@@ -223,3 +225,274 @@ class DifferentiableFrame:
 
     def gradients(self, by_color: numpy.typing.ArrayLike, by_depth: numpy.typing.ArrayLike) -> list[NDArray[numpy.float32]]:
         """Flat, in the order of the model's arguments."""
+
+class Binding:
+    """A model tied to a proxy mesh, which carries it when its vertices move."""
+
+    def __init__(self, model: Model, proxy: Mesh, *, cameras: Sequence[Camera] | None = None, by: str = 'corners', progress: Callable[[Progress], object] | None = None) -> None:
+        """
+        Both are in one frame. `cameras` are those that the model was trained with. `by` is corners or center.
+        """
+
+    @staticmethod
+    def load(path: str | os.PathLike, model: Model) -> Binding: ...
+
+    def save(self, path: str | os.PathLike) -> None:
+        """Writes a safetensors file, which holds the proxy too."""
+
+    @property
+    def proxy(self) -> Mesh:
+        """Its shape at rest."""
+
+    def deformed(self, vertices: numpy.typing.ArrayLike) -> Model:
+        """A new model, as the proxy carries it to `vertices`."""
+
+class Frame:
+    """The layers that were drawn, as arrays that are the caller's to keep."""
+
+    @property
+    def color(self) -> NDArray[numpy.uint8]:
+        """(H, W, 4): sRGB over the background, and alpha."""
+
+    @property
+    def float_color(self) -> NDArray[numpy.float32]:
+        """(H, W, 4): the same, not rounded or clamped."""
+
+    @property
+    def depth(self) -> NDArray[numpy.float32]:
+        """(H, W): the mean camera z of what is seen, or 0."""
+
+    @property
+    def median_depth(self) -> NDArray[numpy.float32]:
+        """(H, W): camera z of what gives the id, or 0."""
+
+    @property
+    def normal(self) -> NDArray[numpy.float32]:
+        """(H, W, 3): of unit length in the world, or 0."""
+
+    @property
+    def id(self) -> NDArray[numpy.uint32]:
+        """(H, W): the object that stops half of the light, or 0."""
+
+class SceneObject:
+    """
+    An object of a scene. It is placed in its parent by scale, rotation (x, y, z, w) and
+    translation, or by a 4x4 matrix. To set a value ends that value's keyframes.
+    """
+
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def id(self) -> int:
+        """Its value in the id layer; 0 for a group."""
+
+    @property
+    def translation(self) -> Annotated[NDArray[numpy.float64], dict(writable=False)]: ...
+
+    @translation.setter
+    def translation(self, arg: numpy.typing.ArrayLike, /) -> None: ...
+
+    @property
+    def rotation(self) -> Annotated[NDArray[numpy.float64], dict(writable=False)]: ...
+
+    @rotation.setter
+    def rotation(self, arg: numpy.typing.ArrayLike, /) -> None: ...
+
+    @property
+    def scale(self) -> Annotated[NDArray[numpy.float64], dict(writable=False)]: ...
+
+    @scale.setter
+    def scale(self, arg: numpy.typing.ArrayLike, /) -> None: ...
+
+    @property
+    def matrix(self) -> Annotated[NDArray[numpy.float64], dict(writable=False)]: ...
+
+    @matrix.setter
+    def matrix(self, arg: numpy.typing.ArrayLike, /) -> None: ...
+
+    @property
+    def visible(self) -> bool: ...
+
+    @visible.setter
+    def visible(self, arg: bool, /) -> None: ...
+
+    @property
+    def opacity(self) -> float: ...
+
+    @opacity.setter
+    def opacity(self, arg: float, /) -> None: ...
+
+    @property
+    def model(self) -> Model: ...
+
+    @model.setter
+    def model(self, arg: Model, /) -> None: ...
+
+    def deform(self, binding: Binding, vertices: numpy.typing.ArrayLike) -> None:
+        """
+        Shows the binding's model as its proxy carries it to `vertices`. Splats move as they are drawn, so this
+        costs time only in proportion to the proxy.
+        """
+
+    def __repr__(self) -> str: ...
+
+class Scene:
+    """A tree of placed models, to change freely between frames."""
+
+    def __init__(self, *inputs: str | os.PathLike | Model, background: numpy.typing.ArrayLike | None = None) -> None:
+        """
+        Of model files, scene files, runs' folders and models. The files' objects come first.
+        """
+
+    def __getitem__(self, name: str) -> SceneObject: ...
+
+    def __contains__(self, name: str) -> bool: ...
+
+    def __iter__(self) -> Iterator[str]:
+        """The objects' names, parents before children."""
+
+    def add(self, source: Model | SceneObject | str | os.PathLike | None = None, *, name: str | None = None, parent: str | None = None, translation: numpy.typing.ArrayLike | None = None, rotation: numpy.typing.ArrayLike | None = None, scale: numpy.typing.ArrayLike | None = None) -> SceneObject:
+        """
+        Adds a model, a file, another instance of an object, or with no source an empty group.
+        """
+
+    def remove(self, name: str) -> None:
+        """Removes an object with its children. The others keep their ids."""
+
+    def add_light(self, type: str, *, color: numpy.typing.ArrayLike = (1, 1, 1), intensity: float = 1.0, direction: numpy.typing.ArrayLike = (0, -1, 0), position: numpy.typing.ArrayLike = (0, 0, 0), shadow: float = 0.0) -> None:
+        """
+        `type` is ambient, directional, point or spot. `shadow` is how much a shadow darkens splats, up to 1.
+        """
+
+    @property
+    def background(self) -> Annotated[NDArray[numpy.float64], dict(writable=False)]: ...
+
+    @background.setter
+    def background(self, arg: numpy.typing.ArrayLike, /) -> None: ...
+
+    @property
+    def up(self) -> Annotated[NDArray[numpy.float64], dict(writable=False)]: ...
+
+    @up.setter
+    def up(self, arg: numpy.typing.ArrayLike, /) -> None: ...
+
+    @property
+    def ids(self) -> dict[int, str]:
+        """The name of the object that each value of the id layer stands for."""
+
+    @property
+    def duration(self) -> float:
+        """The seconds that it takes to play once."""
+
+    def cameras(self, time: float = 0.0) -> dict[str, Camera]:
+        """The cameras of its scene files, by name."""
+
+    def orbit(self, count: int, *, width: int = 1280, height: int = 720, fov: float | None = None, projection: str = 'pinhole', inside: bool = False) -> list[Camera]:
+        """
+        Cameras on a circle round it, or turning in its middle. `fov` is in degrees, over the shorter side.
+        """
+
+    @overload
+    def render(self, camera: Camera, layers: str | Sequence[str] = ('color'), *, time: float = 0.0) -> Frame:
+        """
+        Draws any of the layers color, float_color, depth, median_depth, normal and id, without the GIL.
+        """
+
+    @overload
+    def render(self, camera: Sequence[Camera], layers: str | Sequence[str] = ('color'), *, time: float = 0.0) -> Frame:
+        """
+        Draws cameras of one size. Each layer gains a first axis, of the views.
+        """
+
+    def save(self, path: str | os.PathLike, *, time: float = 0.0) -> None:
+        """
+        Writes a scene file if `path` ends in .json, or else one model file of the scene at `time`.
+        """
+
+def make_mesh(source: Scene | Model | str | os.PathLike, *, cameras: Sequence[Camera] | None = None, faces: int | None = None, voxel: float | None = None, viewpoint: str | None = None, min_piece: float = 0.01, progress: Callable[[Progress], object] | None = None) -> Mesh:
+    """
+    A coloured surface of a scene, a model, or a file or folder that `terrazzo mesh` takes.
+    """
+
+class ViewScore:
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def psnr(self) -> float: ...
+
+    @property
+    def ssim(self) -> float: ...
+
+class Evaluation:
+    """Scores on held-out views, and their means."""
+
+    @property
+    def psnr(self) -> float: ...
+
+    @property
+    def ssim(self) -> float: ...
+
+    @property
+    def views(self) -> list[ViewScore]: ...
+
+    def __repr__(self) -> str: ...
+
+def evaluate(source: Scene | Model | str | os.PathLike, dataset: str | os.PathLike, *, downscale: float | None = None, holdout: int | None = None, progress: Callable[[Progress], object] | None = None) -> Evaluation:
+    """
+    Scores on the dataset's held-out views. A run's folder brings its own split, size and poses.
+    """
+
+class TrainingStep:
+    """
+    A run after a step. `loss` and `psnr` are means over the last few training views.
+    """
+
+    @property
+    def step(self) -> int: ...
+
+    @property
+    def seconds(self) -> float: ...
+
+    @property
+    def loss(self) -> float: ...
+
+    @property
+    def psnr(self) -> float: ...
+
+    @property
+    def primitives(self) -> int: ...
+
+    @property
+    def cameras(self) -> list[Camera]:
+        """Of the training views; only inside the callback."""
+
+    def render(self, camera: Camera, layers: str | Sequence[str] = ('color')) -> Frame:
+        """Draws the model as it stands; only inside the callback."""
+
+class TrainResult:
+    @property
+    def model(self) -> pathlib.Path: ...
+
+    @property
+    def steps(self) -> int: ...
+
+    @property
+    def primitives(self) -> int: ...
+
+    @property
+    def seconds(self) -> float: ...
+
+    @property
+    def stopped_early(self) -> bool: ...
+
+    @property
+    def held_out(self) -> Evaluation | None: ...
+
+def train(dataset: str | os.PathLike, run: str | os.PathLike, *, method: str = 'gaussians', iterations: int | None = None, minutes: float | None = None, downscale: float | None = None, holdout: int = 8, seed: int = 0, budget: int | None = None, sh_degree: int = 3, antialiased: bool = False, exposure: bool = True, refine_poses: bool = False, depth_weight: float = 0.0, distortion_weight: float | None = None, normal_weight: float | None = None, meshes: Sequence[str | os.PathLike] = (), opacity_weight: float | None = None, size_weight: float | None = None, view_pruning: bool = True, opaque: bool = False, texel_spacing: float | None = None, ewa: bool = True, residual: bool = False, offsets: int | None = None, proxy: str | os.PathLike | None = None, proxy_margin: float | None = None, proxy_growth: bool = True, if_exists: str = 'refuse', callback: Callable[[TrainingStep], object] | None = None, progress: Callable[[Progress], object] | None = None) -> TrainResult:
+    """
+    Trains as `terrazzo train` does, into the folder `run`. `if_exists` is refuse, resume or overwrite.
+    `callback` hears of each step, and ends the run by returning False. After that, after an exception in it
+    and after Ctrl-C, the run is saved and can be resumed.
+    """

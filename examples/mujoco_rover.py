@@ -18,6 +18,7 @@ import terrazzo as tz
 
 FRAME_RATE = 10
 WIDTH, HEIGHT = 480, 360
+LAYERS = ["color", "median_depth", "id"]  # the mean depth would also show the faintest splats
 
 
 def prism(sides: int, x: float, y: float, z: float) -> str:
@@ -105,9 +106,9 @@ def main() -> None:
         # MuJoCo's cameras look along -Z with +Y up.
         poses = [scan_from_mujoco @ pose(*at) * [1, -1, -1, 1] for at in zip(data.cam_xpos, data.cam_xmat, strict=True)]
         cameras = [lens.moved(matrix) for lens, matrix in zip(lenses, poses, strict=True)]
-        frames.append(scene.render(cameras, ["color", "depth", "id"]))
+        frames.append(scene.render(cameras, LAYERS))
 
-    layers: dict[str, Any] = {name: np.stack([getattr(f, name) for f in frames]) for name in ("color", "depth", "id")}
+    layers: dict[str, Any] = {name: np.stack([getattr(f, name) for f in frames]) for name in LAYERS}
     np.savez(options.output, **layers)
     print(f"Wrote {options.output}: {len(frames)} steps of {len(lenses)} cameras; ids {scene.ids}")
 

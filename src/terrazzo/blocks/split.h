@@ -12,7 +12,7 @@ struct SplitOptions {
   static constexpr size_t kCamerasABlock = 150;
 
   std::optional<int> blocks;  // if absent, one for each kCamerasABlock, and at least two
-  double minShare = 0.1;      // a block takes a view from outside if its region is so much of what the view shows
+  double minShare = 0.05;     // a block takes a view from outside if its region is so much of what the view shows
   int holdout = 8;
   ProgressListener progress;
 };

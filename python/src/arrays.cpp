@@ -45,9 +45,8 @@ nb::object converted(const ArrayLike& value, const char* name, const Shape& shap
     throw nb::value_error(
         fmt::format("{} must have shape {}, not {}", name, shapeText(shape), shapeText(actual)).c_str());
   }
-  if (dtype.kinds == "iu" && !isExact &&
-      (nb::cast<double>(array.attr("min")("initial"_a = 0)) < 0 ||
-       nb::cast<double>(array.attr("max")("initial"_a = 0)) > UINT32_MAX)) {
+  const auto extreme = [&](const char* which) { return nb::cast<double>(array.attr(which)("initial"_a = 0)); };
+  if (dtype.kinds == "iu" && !isExact && (extreme("min") < 0 || extreme("max") > UINT32_MAX)) {
     throw nb::value_error(fmt::format("{} must be from 0 to {}", name, UINT32_MAX).c_str());
   }
   return numpy.attr("require")(array, dtype.name, "CA");

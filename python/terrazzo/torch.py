@@ -11,7 +11,7 @@ from terrazzo._core import Camera, DifferentiableFrame, Gaussians, Model, Triang
 try:
     import torch
 except ModuleNotFoundError as error:
-    raise ModuleNotFoundError("terrazzo.torch needs PyTorch; run: pip install 'terrazzo[torch]'") from error
+    raise ModuleNotFoundError("terrazzo.torch needs PyTorch; run: pip install torch") from error
 
 __all__ = ["Layers", "render_gaussians", "render_triangles"]
 

@@ -75,7 +75,7 @@ class Workers(ExitStack):
             import dask.config
             from distributed import Client, Nanny, Scheduler, SpecCluster
         except ImportError as error:
-            raise ClusterError(f"cluster needs Dask ({error}): pip install 'terrazzo[cluster]'") from error
+            raise ClusterError(f"cluster needs Dask ({error}): pip install 'dask[distributed]'") from error
 
         if self._address:
             try:

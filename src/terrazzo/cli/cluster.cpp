@@ -18,7 +18,7 @@ sys.path = [folder for folder in sys.path if folder]
 if os.path.isdir(sys.argv[1] + "/terrazzo/cluster"):
     sys.path.insert(0, sys.argv[1])
 if not importlib.util.find_spec("terrazzo"):
-    sys.exit(f"terrazzo: cluster needs the Python package, which {sys.executable} lacks: pip install 'terrazzo[cluster]'")
+    sys.exit(f"terrazzo: cluster needs the Python package, which {sys.executable} lacks; in the checkout, run: pip install '.[cluster]'")
 from terrazzo.cluster.command import main
 sys.exit(main(sys.argv[2], sys.argv[3:]))
 )";

@@ -84,7 +84,7 @@ struct DifferentiableFrame::Parts {
   }
 };
 
-DifferentiableFrame::DifferentiableFrame(SharedModel splats, const Camera& camera, DrawList fixed)
+DifferentiableFrame::DifferentiableFrame(const SharedModel& splats, const Camera& camera, DrawList fixed)
     : parts_(new Parts{splats, packedForGradients(splats), std::move(fixed)}) {
   const cpu::LearnedSplats learned{
       .packed = &parts_->packed, .shDegree = parts_->packed.shDegree, .nearPlane = modelNearPlane(*splats)};

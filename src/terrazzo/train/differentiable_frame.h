@@ -14,7 +14,7 @@ class DifferentiableFrame {
  public:
   // Draws `splats`, which are in the world's frame, among `fixed`, whose shadows are left out. Throws Error for
   // another kind of model, and for any camera but a pinhole without distortion.
-  DifferentiableFrame(SharedModel splats, const Camera& camera, DrawList fixed = {});
+  DifferentiableFrame(const SharedModel& splats, const Camera& camera, DrawList fixed = {});
   DifferentiableFrame(const DifferentiableFrame&) = delete;
   DifferentiableFrame& operator=(const DifferentiableFrame&) = delete;
   ~DifferentiableFrame();

@@ -57,6 +57,11 @@ set_source_files_properties(${kernel_sources} PROPERTIES COMPILE_OPTIONS -ffp-co
 # the scope of each of their temporaries would keep them all in memory, and double that time.
 if(TERRAZZO_SANITIZE)
   set_property(SOURCE ${kernel_sources} APPEND PROPERTY COMPILE_OPTIONS -O1 -fno-sanitize-address-use-after-scope)
+  # Where AVX2 can be taken for granted, there is no scalar copy of each kernel to instrument and test.
+  file(STRINGS /proc/cpuinfo has_avx2 REGEX "^flags.* avx2" LIMIT_COUNT 1)
+  if(has_avx2)
+    set_property(SOURCE ${kernel_sources} src/terrazzo/core/simd.cpp APPEND PROPERTY COMPILE_OPTIONS -march=haswell -maes)
+  endif()
 endif()
 
 # Clang takes minutes to instrument a kernel, and those of the renderer read no file.

@@ -19,7 +19,7 @@ void giveLook(Anchors& model, size_t anchor, const Sprout& sprout) {
   const std::span<float> row = model.rowOf(anchor);
   const Vec3d direction = AnchorLook(model, anchor).direction();
   const Outputs colors = run(model, kColor, row, direction);
-  const Outputs opacities = run(model, kOpacity, row, direction);
+  const Outputs opacities = sprout.opacity ? run(model, kOpacity, row, direction) : Outputs{};
   const auto give = [&](int column, double logit, const double* outputs, int stride) {
     for (int splat = 0; splat < model.splatsEach; ++splat)
       logit -= outputs[ptrdiff_t{stride} * splat] / model.splatsEach;

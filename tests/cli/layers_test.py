@@ -1,0 +1,97 @@
+"""The folders of src/terrazzo include each other in one order, and the installed headers stay light."""
+
+import posixpath
+import re
+import unittest
+
+from program import ROOT
+
+# Each includes only those before it.
+LIBRARY = ["core", "model", "io", "geometry", "deform", "render", "scene", "train", "blocks"]
+# Each includes the library, and only these of the other faces.
+FACES = {"viewer": [], "cli": ["viewer"], "c": []}
+# Only these include a back end. Training runs the stages of the fast one, which the reference is there to check.
+BACK_END_USERS = {"render/cpu": ["render", "train"], "render/reference": ["render"]}
+# Beside the standard library, this is all that a program needs in order to use an installed header.
+LIGHT_PREFIXES = ("glm/",)
+
+
+def layer_of(path):
+    return next((end for end in BACK_END_USERS if path.startswith(end + "/")), path.split("/")[0])
+
+
+def may_include(user, used):
+    if user == used:
+        return True
+    if used in BACK_END_USERS:
+        return user in BACK_END_USERS[used]
+    user = user.split("/")[0]
+    if user in FACES:
+        return used in LIBRARY or used in FACES[user]
+    if (user, used) == ("render", "io"):
+        return False
+    return used in LIBRARY[: LIBRARY.index(user) + 1]
+
+
+def is_allowed(path, header, public):
+    if header.startswith("terrazzo/"):
+        own = posixpath.normpath(header).removeprefix("terrazzo/")
+        return may_include(layer_of(path), layer_of(own)) and (path not in public or own in public)
+    is_standard = re.fullmatch(r"[a-z_]+", header)
+    return ".." not in header and (path not in public or is_standard or header.startswith(LIGHT_PREFIXES))
+
+
+def faults(sources, public=()):
+    """`sources` has the text of each file by its path in src/terrazzo, and `public` the paths that are installed."""
+    found = []
+    for path, text in sorted(sources.items()):
+        if layer_of(path) not in [*LIBRARY, *FACES, *BACK_END_USERS]:
+            found.append(f"{path} is in no known folder")
+            continue
+        headers = re.findall(r'^\s*#\s*include\s*["<]([^">]+)', text, re.MULTILINE)
+        found += [f"{path} includes {header}" for header in headers if not is_allowed(path, header, public)]
+    return found
+
+
+class LayersTest(unittest.TestCase):
+    def test_the_tree_keeps_the_order(self):
+        top = ROOT / "src/terrazzo"
+        files = [file for file in top.rglob("*") if file.suffix in (".h", ".cpp")]
+        sources = {file.relative_to(top).as_posix(): file.read_text(encoding="utf-8") for file in files}
+        public = re.findall(r"^[a-z].*", (ROOT / "cmake/public-headers.txt").read_text(encoding="utf-8"), re.MULTILINE)
+        self.assertIn("render/renderer.h", public)
+        self.assertLessEqual(set(public), set(sources))
+        self.assertEqual(faults(sources, public), [])
+
+    def test_an_include_against_the_order_is_found(self):
+        for path, header in [
+            ("core/a.h", "terrazzo/model/b.h"),
+            ("io/ply/a.cpp", "terrazzo/render/b.h"),
+            ("train/a.cpp", "terrazzo/blocks/b.h"),
+            ("render/a.cpp", "terrazzo/io/b.h"),
+            ("render/cpu/a.cpp", "terrazzo/io/b.h"),
+            ("render/a.cpp", "terrazzo/scene/b.h"),
+            ("render/reference/a.cpp", "terrazzo/render/cpu/b.h"),
+            ("render/cpu/a.cpp", "terrazzo/render/reference/b.h"),
+            ("scene/a.cpp", "terrazzo/render/cpu/b.h"),
+            ("blocks/a.cpp", "terrazzo/render/cpu/b.h"),
+            ("cli/a.cpp", "terrazzo/render/cpu/b.h"),
+            ("blocks/a.cpp", "terrazzo/viewer/b.h"),
+            ("viewer/a.cpp", "terrazzo/cli/b.h"),
+            ("c/a.cpp", "terrazzo/viewer/b.h"),
+            ("cli/a.cpp", "terrazzo/extras/b.h"),
+            ("core/a.cpp", "../model/b.h"),
+            ("core/a.cpp", "terrazzo/core/../model/b.h"),
+        ]:
+            with self.subTest(path=path, header=header):
+                self.assertEqual(faults({path: f'#include "{header}"'}), [f"{path} includes {header}"])
+
+    def test_an_unknown_folder_is_found(self):
+        self.assertEqual(faults({"extras/a.h": ""}), ["extras/a.h is in no known folder"])
+
+    def test_only_a_private_header_may_be_heavy(self):
+        for header in ["Eigen/Core", "embree3/rtcore.h", "draco/mesh/mesh.h", "httplib.h", "terrazzo/io/json.h"]:
+            with self.subTest(header=header):
+                sources = {"io/a.h": f"#include <vector>\n#include <glm/glm.hpp>\n#include <{header}>"}
+                self.assertEqual(faults(sources), [])
+                self.assertEqual(faults(sources, ["io/a.h"]), [f"io/a.h includes {header}"])

@@ -4,7 +4,9 @@
 
 #include "terrazzo/cli/commands.h"
 #include "terrazzo/cli/inputs.h"
+#include "terrazzo/cli/options.h"
 #include "terrazzo/cli/peak_memory.h"
+#include "terrazzo/cli/views.h"
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/core/simd.h"
 #include "terrazzo/scene/stream/streamer.h"
@@ -13,6 +15,32 @@
 
 namespace terrazzo::cli {
 namespace {
+
+struct BenchOptions {
+  Inputs inputs;
+  LoadOptions load;
+  ViewOptions views;
+  std::optional<Streaming> streaming;
+  bool once = false;
+  std::optional<std::string> simd;
+};
+
+void addOptions(CLI::App& app, BenchOptions& options) {
+  app.description("Time whole frames, with no file output");
+  addInputs(app, options.inputs);
+  addViewOptions(app, options.views);
+  addStreamingOptions(app, options.streaming);
+  app.add_flag_callback(
+         "--no-wait", [&] { turnedOn(options.streaming).waits = false; },
+         "Load in the background, and draw what is at hand")
+      ->group(kStreamingGroup);
+  app.add_flag("--once", options.once, "Time one pass with no warm-up, so that loading on demand counts");
+  addValue(app, "--simd", "NAME", options.simd, std::identity(),
+           "AVX3, AVX2, SSE4... Default: the best that runs here");
+  app.footer(R"(Examples:
+  terrazzo bench scan.sog
+  terrazzo bench scene.json --cameras transforms.json --threads 1 --json)");
+}
 
 nlohmann::ordered_json jsonOf(const GroupCounts& counts) {
   return {{"all", counts.all}, {"outside", counts.outside}, {"hidden", counts.hidden}};
@@ -30,8 +58,6 @@ Report reportStreaming(const Streamer& streamer, std::vector<std::string>& lines
           {"max_cache_bytes", counts.mostBytes},
           {"late_frames", counts.lateFrames}};
 }
-
-}  // namespace
 
 void runBench(const BenchOptions& options, Console& console) {
   if (options.simd) blamingUsage([&] { useSimdTarget(*options.simd); });
@@ -93,5 +119,9 @@ void runBench(const BenchOptions& options, Console& console) {
                   {"peak_resident_bytes", peakBytes}},
                  lines);
 }
+
+}  // namespace
+
+Job declareBench(CLI::App& app) { return declare(app, addOptions, runBench); }
 
 }  // namespace terrazzo::cli

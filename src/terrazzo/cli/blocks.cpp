@@ -4,10 +4,50 @@
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
+#include "terrazzo/blocks/merge.h"
+#include "terrazzo/blocks/split.h"
 #include "terrazzo/cli/commands.h"
 #include "terrazzo/cli/interruption.h"
+#include "terrazzo/cli/options.h"
 
 namespace terrazzo::cli {
+namespace {
+
+struct SplitCommand : SplitOptions {
+  std::filesystem::path dataset;
+  std::filesystem::path output;
+};
+
+void addOptions(CLI::App& app, SplitCommand& options) {
+  app.description("Cut a large dataset into overlapping blocks that train on their own");
+  addDataset(app, options.dataset, options.holdout);
+  addValue(app, "-o,--output", "BLOCKS", options.output, parsePath, "A folder for the blocks")->required();
+  addValue(app, "--blocks", "N", options.blocks, countBetween(1, blocks::kMaxBlocks),
+           fmt::format("Default: one for {} cameras, and at least 2", SplitOptions::kCamerasABlock));
+  addValue(app, "--min-share", "F", options.minShare, parseFraction,
+           fmt::format("A block takes each view of which it fills this much. Default: {}", options.minShare));
+  app.footer(R"(Examples:
+  terrazzo split city -o blocks --blocks 16
+  terrazzo cluster train blocks --steps-per-view 100
+  terrazzo train blocks/003 -o blocks/003/run    # or each block by hand)");
+}
+
+struct MergeCommand : MergeOptions {
+  std::filesystem::path blocks;
+  std::filesystem::path output;
+};
+
+void addOptions(CLI::App& app, MergeCommand& options) {
+  app.description("Trim the trained blocks of a dataset, and join them into one streamed scene");
+  addValue(app, "BLOCKS", "", options.blocks, parsePath, "The folder that split wrote, with a run in each block")
+      ->required();
+  addValue(app, "-o,--output", "SCENE", options.output, parsePath, "A folder, which is then an INPUT")->required();
+  addValue(app, "--polish", "K", options.polish, countBetween(0, MergeOptions::kMaxPolish),
+           fmt::format("Steps for each view that fit a block to its neighbours. Default: {}", options.polish));
+  app.footer(R"(Examples:
+  terrazzo merge blocks -o scenes/city
+  terrazzo eval scenes/city city)");
+}
 
 void runSplit(const SplitCommand& options, Console& console) {
   SplitOptions splitting = options;
@@ -38,5 +78,11 @@ void runMerge(const MergeCommand& options, Console& console) {
                   fmt::format("Wrote {}: {} from {}", result.scene.string(), counted(result.splats, "splat"),
                               counted(result.blocks, "block")));
 }
+
+}  // namespace
+
+Job declareSplit(CLI::App& app) { return declare(app, addOptions, runSplit); }
+
+Job declareMerge(CLI::App& app) { return declare(app, addOptions, runMerge); }
 
 }  // namespace terrazzo::cli

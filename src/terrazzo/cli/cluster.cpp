@@ -7,6 +7,7 @@
 #include <cstdlib>
 
 #include "terrazzo/cli/commands.h"
+#include "terrazzo/core/error.h"
 
 namespace terrazzo::cli {
 namespace {

@@ -97,6 +97,10 @@ void Console::confirm(Report report, const std::string& line) {
   if (options_.json || !options_.quiet) answer(std::move(report), {&line, 1});
 }
 
+Report fileList(std::span<const std::filesystem::path> files) {
+  return std::vector<std::string>(files.begin(), files.end());
+}
+
 std::string counted(size_t count, std::string_view noun) {
   std::string digits = std::to_string(count);
   for (size_t end = digits.size(); end > 3; end -= 3) digits.insert(end - 3, 1, ',');

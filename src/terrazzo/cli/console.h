@@ -48,6 +48,8 @@ class Console {
   bool progressOnScreen_ = false;
 };
 
+Report fileList(std::span<const std::filesystem::path> files);
+
 // "1 frame", "1,200 frames".
 std::string counted(size_t count, std::string_view noun);
 

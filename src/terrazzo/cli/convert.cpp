@@ -4,8 +4,55 @@
 
 #include "terrazzo/cli/commands.h"
 #include "terrazzo/cli/inputs.h"
+#include "terrazzo/cli/options.h"
+#include "terrazzo/scene/convert.h"
 
 namespace terrazzo::cli {
+namespace {
+
+struct ConvertOptions {
+  Inputs inputs;
+  LoadOptions load;
+  std::filesystem::path output;
+  Conversion conversion;
+};
+
+void addEdits(CLI::App& app, Edits& edits) {
+  addValue(app, "--box", "X,Y,Z,X,Y,Z", edits.box, parseBox, "Keep what lies between two corners");
+  addValue(app, "--sphere", "X,Y,Z,R", edits.sphere, parseSphere, "Keep what lies within R of a point");
+  addValue(app, "--min-opacity", "A", edits.minOpacity, parseFraction, "Drop fainter splats; from 0 to 1");
+  addValue(app, "--drop-strays", "F", edits.strayFactor, parseFactor,
+           "Drop splats F times as far from others as is usual; try 10");
+  addValue(app, "--sh-degree", "N", edits.maxShDegree, countBetween(0, kMaxShDegree), "Cut higher SH bands");
+}
+
+void addPlacement(CLI::App& app, Placement& placement) {
+  addValue(app, "--scale", "S|X,Y,Z", placement.scale, parseScale, "Scale what is kept; a negative factor mirrors");
+  addValue(app, "--rotate", "X,Y,Z", placement.rotation, parseRotation,
+           "Then turn it by degrees about X, then Y, then Z");
+  addValue(app, "--translate", "X,Y,Z", placement.translation, parseOffset, "Then move it");
+}
+
+void addOptions(CLI::App& app, ConvertOptions& options) {
+  app.description("Write models or a scene as one file, with transforms baked in");
+  addInputs(app, options.inputs);
+  addValue(app, "-o,--output", "OUT", options.output, parsePath,
+           "A .ply, .compressed.ply, .splat, .spz, .sog, meta.json, lod-meta.json, .glb, .obj, .safetensors, or a "
+           "scene's .json")
+      ->required();
+  addValue(app, "--time", "S", options.conversion.time, parseSeconds, "Of a scene that moves. Default: 0");
+  addEdits(app, options.conversion.edits);
+  addPlacement(app, options.conversion.placement);
+  SaveOptions& saving = options.conversion.saving;
+  addValue(app, "--spz-version", "N", saving.spzVersion, countBetween(2, 4), "2 or 3 for older programs. Default: 4");
+  addValue(app, "--to-spz-frame", "AXES", saving.spzFrame, parseAxes, "Of an SPZ output: RUB... Default: RDF");
+  app.footer(R"(Examples:
+  terrazzo convert scan.sog -o scan.ply
+  terrazzo convert left.ply right.ply -o both.sog
+  terrazzo convert tiles/*.ply -o city/lod-meta.json
+  terrazzo convert scan.ply --sphere 0,0,0,2.5 --min-opacity 0.02 --drop-strays 10 --sh-degree 1 -o small.sog
+  terrazzo convert scan.ply --rotate 180,0,0 --scale 0.01 -o upright.ply)");
+}
 
 void runConvert(const ConvertOptions& options, Console& console) {
   checkConversion(options.output, options.conversion);
@@ -17,12 +64,15 @@ void runConvert(const ConvertOptions& options, Console& console) {
   const auto [saved, dropped] = convert(options.inputs, load, options.output, conversion);
   console.warn(options.output, saved.warnings);
 
-  Report files = Report::array();
-  for (const std::filesystem::path& file : saved.files) files.push_back(file.string());
+  const Report files = fileList(saved.files);
   std::string line = "Wrote " + options.output.string();
   if (files.size() > 1) line += fmt::format(" and {} beside it", counted(files.size() - 1, "file"));
   for (const auto& [reason, count] : dropped) line += fmt::format("; dropped {} {}", count, reason);
   console.confirm({{"files", files}, {"dropped", dropped}, {"clipped", saved.clipped}}, line);
 }
+
+}  // namespace
+
+Job declareConvert(CLI::App& app) { return declare(app, addOptions, runConvert); }
 
 }  // namespace terrazzo::cli

@@ -5,12 +5,26 @@
 
 #include "terrazzo/cli/commands.h"
 #include "terrazzo/cli/inputs.h"
+#include "terrazzo/cli/options.h"
 #include "terrazzo/io/text.h"
 #include "terrazzo/scene/scene_file.h"
 #include "terrazzo/scene/summary.h"
 
 namespace terrazzo::cli {
 namespace {
+
+struct InfoOptions {
+  std::filesystem::path input;
+  LoadOptions load;
+};
+
+void addOptions(CLI::App& app, InfoOptions& options) {
+  app.description("Say what a file holds");
+  addValue(app, "INPUT", "", options.input, parsePath, "A model file or a scene file")->required();
+  app.footer(R"(Examples:
+  terrazzo info scan.ply
+  terrazzo info scene.json --json)");
+}
 
 struct Description {
   std::string kind;
@@ -101,11 +115,13 @@ std::vector<std::string> asLines(const Description& description) {
   return lines;
 }
 
-}  // namespace
-
 void runInfo(const InfoOptions& options, Console& console) {
   const Description description = describe(options.input, loadInputs({&options.input, 1}, options.load, console));
   console.answer(asReport(description), asLines(description));
 }
+
+}  // namespace
+
+Job declareInfo(CLI::App& app) { return declare(app, addOptions, runInfo); }
 
 }  // namespace terrazzo::cli

@@ -2,12 +2,15 @@
 
 #include <filesystem>
 #include <span>
+#include <vector>
 
-#include "terrazzo/cli/commands.h"
 #include "terrazzo/cli/console.h"
+#include "terrazzo/cli/usage_error.h"
 #include "terrazzo/scene/load.h"
 
 namespace terrazzo::cli {
+
+using Inputs = std::vector<std::filesystem::path>;
 
 // Loads a command's inputs, with progress and warnings.
 inline Scene loadInputs(std::span<const std::filesystem::path> inputs, const LoadOptions& options, Console& console) {

@@ -3,11 +3,48 @@
 #include <nlohmann/json.hpp>
 
 #include "terrazzo/cli/commands.h"
+#include "terrazzo/cli/options.h"
 #include "terrazzo/cli/peak_memory.h"
+#include "terrazzo/cli/views.h"
 #include "terrazzo/core/stopwatch.h"
 #include "terrazzo/scene/surface_files.h"
 
 namespace terrazzo::cli {
+namespace {
+
+struct MeshOptions {
+  std::filesystem::path input;
+  LoadOptions load;
+  std::optional<int> holdout;
+  std::optional<std::filesystem::path> cameras;
+  std::filesystem::path output;
+  SurfaceOptions surface;
+};
+
+void addOptions(CLI::App& app, MeshOptions& options) {
+  constexpr int kMaxFaces = 1'000'000'000;
+  SurfaceOptions& surface = options.surface;
+  app.description("Make a coloured surface from a model, an RGB-D dataset or a point cloud");
+  addValue(app, "INPUT", "", options.input, parsePath, "A model, a scene, a run, or a dataset with depth maps")
+      ->required();
+  addValue(app, "-o,--output", "MESH", options.output, parsePath, "A .ply, .glb, .gltf, .obj or .off")->required();
+  addValue(app, "--faces", "N", surface.faces, countBetween(1, kMaxFaces), "Simplify to this many triangles");
+  addValue(app, "--voxel", "SIZE", surface.voxel, parsePositive, "In scene units. Default: by the area and the detail");
+  addValue(app, "--min-piece", "F", surface.minPiece, parseFraction,
+           "Drop pieces under this share of the largest. Default: 0.01");
+  CLI::Option* cameras = addValue(app, "--cameras", "CAMERAS", options.cameras, parsePath,
+                                  "Take only what these see. Default: a run's own, or automatic ones");
+  addValue(app, "--viewpoint", "PLACE", surface.viewpoint, parseViewpoint,
+           "Automatic cameras only outside, or only inside. Default: both, if it has rooms")
+      ->excludes(cameras);
+  addValue(app, "--holdout", "N", options.holdout, parseHoldout,
+           "Leave out every Nth view of a dataset. Default: none");
+  app.footer(R"(Examples:
+  terrazzo mesh toy.ply -o proxy.glb --faces 5000
+  terrazzo mesh runs/garden -o garden.ply
+  terrazzo mesh flat.sog --viewpoint inside -o walls.glb --faces 50000
+  terrazzo mesh kitchen/transforms.json -o kitchen.ply --voxel 0.005)");
+}
 
 void runMesh(const MeshOptions& options, Console& console) {
   Stopwatch stopwatch;
@@ -20,8 +57,7 @@ void runMesh(const MeshOptions& options, Console& console) {
   const Saved saved = saveSurface(options.output, surface);
   console.warn(options.output, saved.warnings);
 
-  Report files = Report::array();
-  for (const std::filesystem::path& file : saved.files) files.push_back(file.string());
+  const Report files = fileList(saved.files);
   std::string line = fmt::format("Wrote {}: {} from {}, with voxels of {:.3g}", options.output.string(),
                                  counted(surface.mesh.size(), "face"), counted(surface.views, "view"), surface.voxel);
   if (surface.droppedPieces > 0) line += "; dropped " + counted(surface.droppedPieces, "small piece");
@@ -35,5 +71,9 @@ void runMesh(const MeshOptions& options, Console& console) {
                    {"peak_resident_bytes", peakResidentBytes()}},
                   line);
 }
+
+}  // namespace
+
+Job declareMesh(CLI::App& app) { return declare(app, addOptions, runMesh); }
 
 }  // namespace terrazzo::cli

@@ -5,11 +5,48 @@
 #include "terrazzo/cli/commands.h"
 #include "terrazzo/cli/inputs.h"
 #include "terrazzo/cli/interruption.h"
+#include "terrazzo/cli/options.h"
+#include "terrazzo/cli/views.h"
 #include "terrazzo/io/file.h"
 #include "terrazzo/io/video_file.h"
+#include "terrazzo/render/renderer.h"
+#include "terrazzo/scene/frame_files.h"
 
 namespace terrazzo::cli {
 namespace {
+
+struct RenderOptions {
+  Inputs inputs;
+  LoadOptions load;
+  FrameFiles::Options output;
+  ViewOptions views;
+  std::optional<Streaming> streaming;
+  std::optional<Vec3> background;
+  Backend backend = Backend::Cpu;
+};
+
+void addOptions(CLI::App& app, RenderOptions& options) {
+  app.description("Draw images and videos of splats and meshes");
+  addInputs(app, options.inputs);
+  addValue(app, "-o,--output", "OUT", options.output.path, parsePath, "A .png, .jpg, .exr, .mp4, .webm, .gif or folder")
+      ->required();
+  addViewOptions(app, options.views);
+  addStreamingOptions(app, options.streaming);
+  CLI::Option* background = addValue(app, "--background", "R,G,B", options.background, parseColor,
+                                     "Each from 0 to 1. Default: the scene's, or black");
+  app.add_flag("--alpha", options.output.alpha, "Leave the background transparent")->excludes(background);
+  addValue(app, "--layers", "LIST", options.output.layers, parseLayers, "Of color,depth,normal,id. Default: color");
+  addValue(app, "--frames", "A:B", options.output.range, parseFrameRange, "Only frames A to B-1 of the sequence");
+  addValue(app, "--backend", "NAME", options.backend, parseBackend, "cpu, or the slow and plain reference");
+  app.footer(R"(Examples:
+  terrazzo render scan.ply -o scan.png
+  terrazzo render room.sog robot.glb --orbit 36 --size 1920x1080 -o frames
+  terrazzo render scene.json --cameras transforms.json --layers color,depth,id -o frames
+  terrazzo render scene.json --fps 60 -o film.mp4
+  terrazzo render room.sog --path keys.json --duration 10 -o tour.webm
+  terrazzo render city --budget 3000000 --cameras flight.json -o flight.mp4
+  terrazzo render room.sog --lens equirectangular -o panorama.jpg)");
+}
 
 Report listObjects(const Scene& scene) {
   Report objects = Report::array();
@@ -32,8 +69,6 @@ std::string describe(const std::vector<std::filesystem::path>& written, size_t f
                      written.back().filename().string());
 }
 
-}  // namespace
-
 void runRender(const RenderOptions& options, Console& console) {
   const FrameFiles files = blamingUsage([&] { return FrameFiles(options.output); });
   const bool isVideo = files.purpose() == SequenceOptions::Purpose::Film;
@@ -50,13 +85,16 @@ void runRender(const RenderOptions& options, Console& console) {
     written = files.draw(*Renderer::create(options.backend), sequence, listener);
   });
 
-  const std::vector<std::string> names(written.begin(), written.end());
   console.confirm({{"frames", range.end - range.first},
                    {"sequence_frames", sequence.frames},
                    {"fps", sequence.frameRate},
-                   {"files", names},
+                   {"files", fileList(written)},
                    {"objects", listObjects(scene)}},
                   describe(written, range.end - range.first));
 }
+
+}  // namespace
+
+Job declareRender(CLI::App& app) { return declare(app, addOptions, runRender); }
 
 }  // namespace terrazzo::cli

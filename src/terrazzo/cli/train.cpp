@@ -3,17 +3,149 @@
 
 #include <nlohmann/json.hpp>
 
-#include "terrazzo/cli/browser.h"
 #include "terrazzo/cli/commands.h"
 #include "terrazzo/cli/inputs.h"
 #include "terrazzo/cli/interruption.h"
+#include "terrazzo/cli/options.h"
 #include "terrazzo/cli/peak_memory.h"
+#include "terrazzo/cli/serving.h"
 #include "terrazzo/train/method.h"
 #include "terrazzo/train/run_folder.h"
+#include "terrazzo/train/train.h"
 #include "terrazzo/viewer/viewer.h"
 
 namespace terrazzo::cli {
 namespace {
+
+struct TrainCommand : TrainOptions {
+  std::filesystem::path dataset;
+  std::filesystem::path run;
+  TrainSettings settings;
+  bool view = false;
+  Serving serving;
+};
+
+struct EvalOptions {
+  std::filesystem::path input;
+  std::filesystem::path dataset;
+  LoadOptions load;
+  EvaluationOptions evaluation;
+};
+
+void addDatasetOptions(CLI::App& app, std::filesystem::path& dataset, std::optional<double>& downscale, auto& holdout) {
+  addDataset(app, dataset, holdout);
+  addValue(app, "--downscale", "K", downscale, parseDownscale, "Divide each side by K. Default: to within 1600 pixels");
+}
+
+void addTrainSettings(CLI::App& app, TrainSettings& settings) {
+  const std::string group = "What is learned";
+  const auto add = [&](auto&&... rest) { addValue(app, rest...)->group(group); };
+  add("--method", "NAME", settings.method, std::identity(), "gaussians, the default, triangles, sh-mesh or anchors");
+  add("--budget", "N", settings.budget, countBetween(1, TrainSettings::kMaxBudget),
+      "The most primitives or texels. Default: by the steps and the pixels");
+  add("--sh-degree", "N", settings.shDegree, countBetween(0, kMaxShDegree), "Default: 3");
+  add("--depth-weight", "W", settings.depthWeight, parsePositive, "Also fit the dataset's depth maps; try 0.1");
+  add("--distortion-weight", "W", settings.distortionWeight, parseWeight, "Draw each pixel's splats to one depth");
+  add("--normal-weight", "W", settings.normalWeight, parseWeight, "Lay splats along the surface");
+  add("--seed", "N", settings.seed, countBetween(0, std::numeric_limits<int>::max()), "Default: 0");
+  const auto assign = [&](const std::vector<std::string>& names) {
+    settings.meshes.assign(names.begin(), names.end());
+  };
+  app.add_option_function<std::vector<std::string>>(
+         "--mesh", assign, "A model or scene that stands fixed, or that sh-mesh textures; may be repeated")
+      ->type_name("MESH")
+      ->allow_extra_args(false)
+      ->group(group);
+  app.add_flag("--antialiased", settings.antialiased, "A model that keeps its look at other sizes")->group(group);
+  app.add_flag("--refine-poses", settings.refinePoses, "Correct small errors of the cameras")->group(group);
+  app.add_flag_callback(
+         "--no-exposure", [&] { settings.exposure = false; }, "Take every photograph's exposure as it is")
+      ->group(group);
+}
+
+void addTriangleSettings(CLI::App& app, TrainSettings& settings) {
+  const std::string group = "With --method triangles";
+  app.add_flag("--opaque", settings.opaque, "Learn a solid mesh that any engine draws")->group(group);
+  addValue(app, "--opacity-weight", "W", settings.opacityWeight, parseWeight, "Fade what is not needed")->group(group);
+  addValue(app, "--size-weight", "W", settings.sizeWeight, parseWeight, "Favour larger triangles")->group(group);
+  app.add_flag_callback(
+         "--no-view-pruning", [&] { settings.viewPruning = false; }, "Keep those that only one photograph shows")
+      ->group(group);
+}
+
+void addAnchorSettings(CLI::App& app, TrainSettings& settings) {
+  const std::string group = "With --method anchors";
+  addValue(app, "--offsets", "K", settings.offsets, countBetween(1, Anchors::kMostSplatsEach),
+           "The splats of each anchor. Default: 5")
+      ->group(group);
+  addValue(app, "--proxy", "MESH", settings.proxy, parsePath,
+           "Cull anchors behind this mesh, and grow them on it; 'auto' makes one")
+      ->group(group);
+  addValue(app, "--proxy-margin", "M", settings.proxyMargin, parseWeight,
+           "How far behind it an anchor still shows, in scene units")
+      ->group(group);
+  app.add_flag_callback(
+         "--no-proxy-growth", [&] { settings.proxyGrowth = false; }, "Only cull by the proxy")
+      ->group(group);
+}
+
+size_t parseMegabytes(std::string_view text) { return size_t{1'000'000} * parseCount(text, 0, 100'000'000); }
+
+void addTextureSettings(CLI::App& app, TrainCommand& options) {
+  const std::string group = "With --method sh-mesh";
+  TrainSettings& settings = options.settings;
+  addValue(app, "--texel-spacing", "S", settings.texelSpacing, parsePositive,
+           "In scene units. Default: each face finds its own")
+      ->group(group);
+  app.add_flag_callback(
+         "--no-ewa", [&] { settings.ewa = false; }, "Do not filter texels in the distance")
+      ->group(group);
+  app.add_flag("--residual", settings.residual, "Then train Gaussians on what the mesh cannot explain")->group(group);
+  addValue(app, "--memory-mb", "N", options.memoryBytes, parseMegabytes,
+           "Page textures to disk past this. Default: half of all")
+      ->group(group);
+}
+
+void addOptions(CLI::App& app, TrainCommand& options) {
+  using IfExists = TrainOptions::IfExists;
+  TrainSettings& settings = options.settings;
+  app.description("Learn a model from photographs");
+  addDatasetOptions(app, options.dataset, settings.downscale, settings.holdout);
+  addValue(app, "-o,--output", "RUN", options.run, parsePath, "The run's folder")->required();
+  addValue(app, "--minutes", "M", settings.minutes, parsePositive, "Fit the whole schedule to this time");
+  addValue(app, "--iterations", "N", settings.iterations, countBetween(1, TrainSettings::kMaxIterations),
+           "Or to this many steps. Default: 30000");
+  CLI::Option* view =
+      app.add_flag("--view", options.view, "Watch, pause and stop it in a browser")->group("The viewer");
+  for (CLI::Option* option : addServingOptions(app, options.serving)) option->needs(view);
+  CLI::Option* resume = app.add_flag_callback(
+      "--resume", [&] { options.ifExists = IfExists::Resume; }, "Go on with the run in RUN");
+  app.add_flag_callback(
+         "--overwrite", [&] { options.ifExists = IfExists::Overwrite; }, "Replace the run in RUN")
+      ->excludes(resume);
+  addValue(app, "--checkpoint-every", "S", options.checkpointSeconds, parsePositive, "In seconds. Default: 60");
+  addValue(app, "--cache-mb", "N", options.cacheBytes, parseMegabytes, "Memory for photographs. Default: 4000");
+  addTrainSettings(app, settings);
+  addTriangleSettings(app, settings);
+  addTextureSettings(app, options);
+  addAnchorSettings(app, settings);
+  app.footer(R"(Examples:
+  terrazzo train garden -o runs/garden --minutes 10
+  terrazzo train garden -o runs/garden --resume
+  terrazzo train garden -o runs/mesh --method triangles --opaque
+  terrazzo train room -o runs/room --method sh-mesh --mesh scan.ply --residual
+  terrazzo train streets -o runs/streets --method anchors --proxy auto
+  terrazzo train room/transforms.json -o runs/room --mesh walls.glb --depth-weight 0.1 --refine-poses)");
+}
+
+void addOptions(CLI::App& app, EvalOptions& options) {
+  app.description("Score a model on a dataset's held-out views");
+  addValue(app, "INPUT", "", options.input, parsePath, "A run's folder, a model file or a scene file")->required();
+  addDatasetOptions(app, options.dataset, options.evaluation.downscale, options.evaluation.holdout);
+  app.footer(R"(Examples:
+  terrazzo eval runs/garden garden
+  terrazzo eval other.ply garden --downscale 4 --json)");
+}
 
 Report scoresReport(const Evaluation& evaluation) {
   Report each = Report::array();
@@ -65,8 +197,6 @@ TrainResult trainInView(const TrainCommand& command, const TrainOptions& options
   }
 }
 
-}  // namespace
-
 void runTrain(const TrainCommand& options, Console& console) {
   blamingUsage([&] { checkUsage(options); });
   TrainResult result;
@@ -103,5 +233,11 @@ void runEval(const EvalOptions& options, Console& console) {
   const std::string line = scoresText(evaluation);
   console.answer(scoresReport(evaluation), {&line, 1});
 }
+
+}  // namespace
+
+Job declareTrain(CLI::App& app) { return declare(app, addOptions, runTrain); }
+
+Job declareEval(CLI::App& app) { return declare(app, addOptions, runEval); }
 
 }  // namespace terrazzo::cli

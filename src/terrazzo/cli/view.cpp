@@ -1,15 +1,41 @@
 #include <nlohmann/json.hpp>
 #include <thread>
 
-#include "terrazzo/cli/browser.h"
+#include "terrazzo/cli/commands.h"
 #include "terrazzo/cli/inputs.h"
 #include "terrazzo/cli/interruption.h"
+#include "terrazzo/cli/options.h"
+#include "terrazzo/cli/serving.h"
 #include "terrazzo/io/file.h"
 #include "terrazzo/scene/scene_file.h"
 #include "terrazzo/viewer/viewer.h"
 
 namespace terrazzo::cli {
 namespace {
+
+struct ViewCommand {
+  Inputs inputs;
+  LoadOptions load;
+  std::optional<Streaming> streaming;
+  std::optional<std::filesystem::path> output;
+  Serving serving;
+};
+
+void addOptions(CLI::App& app, ViewCommand& options) {
+  app.description("Look at models and arrange them in a browser");
+  addInputs(app, options.inputs);
+  addValue(app, "-o,--output", "SCENE", options.output, parsePath,
+           "Where Save writes. Default: the scene file, or a new one beside the first model");
+  addServingOptions(app, options.serving);
+  addValue(app, "--max-upload-mb", "N", options.serving.maxUploadMb, countBetween(0, 1'000'000),
+           fmt::format("For the files of one drop. Default: {}", ViewerOptions::kDefaultUploadMb))
+      ->group("The viewer");
+  addStreamingOptions(app, options.streaming);
+  app.footer(R"(Examples:
+  terrazzo view scan.sog robot.glb
+  terrazzo view runs/garden
+  terrazzo view scene.json --port 7700 --no-browser    # then, on your own machine: ssh -L 7700:127.0.0.1:7700 SERVER)");
+}
 
 void checkOutput(const std::filesystem::path& output, const Inputs& inputs) {
   if (lowerCaseExtension(output) != ".json") throw UsageError("--output must be a scene's .json");
@@ -20,8 +46,6 @@ void checkOutput(const std::filesystem::path& output, const Inputs& inputs) {
   if (exists(output, absent) && std::ranges::none_of(inputs, isOutput))
     throw FileError(output, "is there already; name it as an input too to add to it, or choose another");
 }
-
-}  // namespace
 
 void runView(const ViewCommand& options, Console& console) {
   if (options.output) checkOutput(*options.output, options.inputs);
@@ -42,5 +66,9 @@ void runView(const ViewCommand& options, Console& console) {
     }
   });
 }
+
+}  // namespace
+
+Job declareView(CLI::App& app) { return declare(app, addOptions, runView); }
 
 }  // namespace terrazzo::cli

@@ -4,7 +4,7 @@
 #include <filesystem>
 #include <optional>
 
-#include "terrazzo/cli/console.h"
+#include "terrazzo/cli/commands.h"
 #include "terrazzo/scene/sequence.h"
 
 namespace terrazzo::cli {
@@ -14,6 +14,8 @@ struct ViewOptions {
   std::optional<std::filesystem::path> path;
   SequenceOptions sequence;
 };
+
+void addViewOptions(CLI::App& app, ViewOptions& views);
 
 // With its warnings.
 std::vector<Camera> readCameras(const std::filesystem::path& file, Console& console);

@@ -1,0 +1,42 @@
+#include "terrazzo/cli/options.h"
+
+#include <tuple>
+
+namespace terrazzo::cli {
+
+void addInputs(CLI::App& app, Inputs& inputs) {
+  const auto assign = [&inputs](const std::vector<std::string>& names) { inputs.assign(names.begin(), names.end()); };
+  app.add_option_function<std::vector<std::string>>("INPUT", assign, "Models, scenes and runs, taken together")
+      ->type_name("")
+      ->required();
+}
+
+void addLoadOptions(CLI::App& app, LoadOptions& load) {
+  constexpr int kMaxLod = 1000;
+  const std::string group = "Options for reading";
+  addValue(app, "--lod", "N", load.lod, countBetween(0, kMaxLod), "A streamed SOG's level. Default: 0, the finest")
+      ->group(group);
+  addValue(app, "--spz-frame", "AXES", load.spzFrame, parseAxes, "Of an SPZ that declares none: RUB... Default: RDF")
+      ->group(group);
+}
+
+void addStreamingOptions(CLI::App& app, std::optional<Streaming>& streaming) {
+  const auto add = [&](const char* name, const char* form, auto Streaming::*member, auto parse,
+                       const std::string& help) {
+    const auto keep = [&streaming, member, parse](const std::string& text) {
+      return turnedOn(streaming).*member = parse(text);
+    };
+    addValue(app, name, form, std::ignore, keep, help)->group(kStreamingGroup);
+  };
+  app.add_flag_callback(
+         "--stream", [&] { turnedOn(streaming); }, "Choose levels for each camera, and load them on demand")
+      ->group(kStreamingGroup);
+  add("--budget", "N", &Streaming::budget, countBetween(1, Streaming::kLargest),
+      fmt::format("The most splats in view. Default: {}", Streaming::kDefaultBudget));
+  add("--spacing", "PIXELS", &Streaming::spacing, parsePositive,
+      fmt::format("Between splats that are fine enough. Default: {}", Streaming::kDefaultSpacing));
+  add("--cache-mb", "N", &Streaming::cacheMb, countBetween(1, Streaming::kLargest),
+      fmt::format("Memory for loaded levels. Default: {}", Streaming::kDefaultCacheMb));
+}
+
+}  // namespace terrazzo::cli

@@ -1,0 +1,22 @@
+// What the commands that start the viewer share.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "terrazzo/cli/options.h"
+#include "terrazzo/io/child_process.h"
+#include "terrazzo/viewer/viewer_options.h"
+
+namespace terrazzo::cli {
+
+struct Serving : ViewerOptions {
+  bool noBrowser = false;
+};
+
+std::vector<CLI::Option*> addServingOptions(CLI::App& app, Serving& serving);
+
+// Keep the result while the page is served. Without a screen or xdg-open it is null, and the printed address must do.
+std::unique_ptr<ChildProcess> openBrowser(const std::string& address, const Serving& serving);
+
+}  // namespace terrazzo::cli

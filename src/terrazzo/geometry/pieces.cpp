@@ -3,6 +3,7 @@
 #include <unordered_map>
 
 #include "terrazzo/geometry/disjoint_sets.h"
+#include "terrazzo/model/subset.h"
 
 namespace terrazzo {
 
@@ -34,23 +35,9 @@ size_t dropSmallPieces(Mesh& mesh, double share, std::span<const Vec3d> eyes) {
 }
 
 void dropUnusedVertices(Mesh& mesh) {
-  constexpr uint32_t kUnused = ~0U;
-  std::vector<uint32_t> numbers(mesh.positions.size(), kUnused);
-  std::vector<Vec3> positions;
-  std::vector<Vec4> colors;
-  for (Triangle& face : mesh.triangles) {
-    for (int corner = 0; corner < 3; ++corner) {
-      const uint32_t vertex = face[corner];
-      if (numbers[vertex] == kUnused) {
-        numbers[vertex] = positions.size();
-        positions.push_back(mesh.positions[vertex]);
-        if (!mesh.colors.empty()) colors.push_back(mesh.colors[vertex]);
-      }
-      face[corner] = numbers[vertex];
-    }
-  }
-  mesh.positions = std::move(positions);
-  mesh.colors = std::move(colors);
+  const std::vector<size_t> used = renumberVertices(mesh.triangles, mesh.positions.size());
+  mesh.positions = picked(mesh.positions, used);
+  mesh.colors = picked(mesh.colors, used);
 }
 
 }  // namespace terrazzo

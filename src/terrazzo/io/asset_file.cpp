@@ -11,9 +11,9 @@
 #include "terrazzo/io/formats.h"
 #include "terrazzo/model/anchor_baking.h"
 #include "terrazzo/model/bake.h"
-#include "terrazzo/model/edit.h"
 #include "terrazzo/model/front_colors.h"
 #include "terrazzo/model/sh_atlas.h"
+#include "terrazzo/model/style_baking.h"
 #include "terrazzo/model/undrawable.h"
 
 namespace terrazzo {

@@ -25,11 +25,6 @@ struct Edits {
   int maxShDegree = kMaxShDegree;
 };
 
-// The instance with a plain style and no deformation, and a model that shows what they did. Adds what is cut out to
-// `dropped`. On a mesh that is lit or not sRGB-encoded, a tint goes into the base colour, which is close but not the
-// same. Anchors with a style become Gaussians.
-Instance withStyleBaked(Instance instance, std::map<std::string, size_t>& dropped);
-
 // Styles are baked first. The instances keep their order and placement, and those left empty go.
 // A model that nothing changes is still shared. Adds to the count of each reason in `dropped`.
 std::vector<Instance> edited(std::vector<Instance> instances, const Edits& edits,

@@ -9,6 +9,7 @@
 #include "terrazzo/deform/binding_file.h"
 #include "terrazzo/io/camera_file.h"
 #include "terrazzo/model/deformation.h"
+#include "terrazzo/model/style_baking.h"
 #include "terrazzo/scene/bound_model.h"
 #include "terrazzo/scene/convert.h"
 #include "terrazzo/scene/flipbook.h"

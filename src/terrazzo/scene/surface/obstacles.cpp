@@ -3,9 +3,8 @@
 #include <numbers>
 #include <utility>
 
-#include "terrazzo/model/edit.h"
-
 #include "terrazzo/model/anchor_baking.h"
+#include "terrazzo/model/style_baking.h"
 
 namespace terrazzo::surface {
 namespace {

@@ -3,7 +3,7 @@
 #include <map>
 
 #include "terrazzo/geometry/point_tiles.h"
-#include "terrazzo/model/edit.h"
+#include "terrazzo/model/style_baking.h"
 #include "terrazzo/render/renderer.h"
 
 namespace terrazzo::surface {

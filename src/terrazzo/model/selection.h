@@ -1,0 +1,42 @@
+#pragma once
+
+#include <map>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "terrazzo/model/model.h"
+
+namespace terrazzo {
+
+// How many primitives were dropped, by reason.
+using Dropped = std::map<std::string, size_t>;
+
+// The primitives of an instance that are left so far. The model is copied once, at the end.
+class Selection {
+ public:
+  explicit Selection(Instance instance);
+
+  const Model& model() const { return *instance_.model; }
+  const std::vector<size_t>& kept() const { return kept_; }
+  float opacity() const { return instance_.opacity; }
+
+  // In the world.
+  Vec3d center(size_t index) const;
+
+  // Asks `drops` about each primitive in turn.
+  void dropIf(std::string_view reason, Dropped& dropped, const auto& drops) {
+    if (const size_t count = std::erase_if(kept_, drops); count > 0)
+      dropped[noun() + " " + std::string(reason)] += count;
+  }
+
+  Instance result(int maxShDegree) const;
+
+ private:
+  std::string noun() const;
+
+  Instance instance_;
+  std::vector<size_t> kept_;
+};
+
+}  // namespace terrazzo

@@ -17,6 +17,7 @@
 #include "terrazzo/model/bake.h"
 #include "terrazzo/model/coarsen.h"
 #include "terrazzo/model/merge.h"
+#include "terrazzo/model/splat_bounds.h"
 #include "terrazzo/model/subset.h"
 
 namespace terrazzo {

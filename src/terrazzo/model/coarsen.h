@@ -11,7 +11,4 @@ namespace terrazzo {
 // alike neighbours merge first, so detail evens out as it falls. Splats lie in spatial order. Uses one thread.
 std::vector<Gaussians> coarserLevels(const Gaussians& splats, int count);
 
-// Widens `box` to hold each splat out to so many standard deviations.
-void enclose(const Gaussians& splats, double deviations, Box& box);
-
 }  // namespace terrazzo

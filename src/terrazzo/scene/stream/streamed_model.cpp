@@ -6,8 +6,8 @@
 #include "terrazzo/core/error.h"
 #include "terrazzo/io/asset_file.h"
 #include "terrazzo/io/formats.h"
-#include "terrazzo/model/coarsen.h"
 #include "terrazzo/model/merge.h"
+#include "terrazzo/model/splat_bounds.h"
 #include "terrazzo/render/pixel.h"
 
 namespace terrazzo {

@@ -1,4 +1,8 @@
+// Keeps NaN and infinity out of vectors.
 #pragma once
+
+#include <cmath>
+#include <span>
 
 #include "terrazzo/core/maths.h"
 
@@ -11,5 +15,18 @@ bool isFinite(const glm::vec<kLength, Number>& vector) {
 }
 
 inline bool isFinite(const Mat4d& matrix) { return isFinite(matrix * Vec4d(0)); }
+
+// One test serves a whole array.
+template <class Vector>
+bool allFinite(std::span<const Vector> values) {
+  Vector sum(0);
+  for (const Vector& value : values) sum += value * 0.0F;
+  return sum == Vector(0);
+}
+
+// Zero if it has no direction.
+inline Vec3d unitOrZero(const Vec3d& vector) {
+  return std::isnormal(glm::length(vector)) ? glm::normalize(vector) : Vec3d(0);
+}
 
 }  // namespace terrazzo

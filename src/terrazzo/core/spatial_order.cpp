@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "terrazzo/core/finite.h"
 #include "terrazzo/core/parallel.h"
 
 namespace terrazzo {
@@ -49,7 +50,7 @@ std::vector<uint32_t> spatialOrder(std::span<const Vec3> points, size_t groupSiz
   sorted.reserve(points.size());
   for (uint32_t i = 0; i < points.size(); ++i) {
     const Vec3 point = points[i];
-    if (point * 0.0F == Vec3(0)) sorted.push_back({{point.x, point.y, point.z}, i});
+    if (isFinite(point)) sorted.push_back({{point.x, point.y, point.z}, i});
   }
 
   constexpr size_t kPointsATask = 16384;

@@ -26,7 +26,7 @@ constexpr float kLocalMisfit = 0.1F;
 constexpr float kLeastThickness = 0.02F;
 
 std::vector<Triangle> checkedFaces(std::span<const Vec3> positions, std::vector<Triangle> faces) {
-  if (!std::ranges::all_of(positions, [](const Vec3& position) { return isFinite(position); })) {
+  if (!allFinite<Vec3>(positions)) {
     throw Error("a vertex of the proxy is not finite");
   }
   bool hasArea = false;

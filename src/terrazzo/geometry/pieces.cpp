@@ -2,6 +2,7 @@
 
 #include <unordered_map>
 
+#include "terrazzo/core/boxes.h"
 #include "terrazzo/geometry/disjoint_sets.h"
 #include "terrazzo/model/subset.h"
 
@@ -26,7 +27,7 @@ size_t dropSmallPieces(Mesh& mesh, double share, std::span<const Vec3d> eyes) {
   }
   const size_t dropped = std::erase_if(pieces, [&](const auto& entry) {
     const Piece& piece = entry.second;
-    const auto isInside = [&](const Vec3d& eye) { return glm::clamp(eye, piece.box.min, piece.box.max) == eye; };
+    const auto isInside = [&](const Vec3d& eye) { return contains(piece.box, eye); };
     return piece.faces < share * most && std::ranges::none_of(eyes, isInside);
   });
   std::erase_if(mesh.triangles, [&](const Triangle& face) { return !pieces.contains(sets.rootOf(face.x)); });

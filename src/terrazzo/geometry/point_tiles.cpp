@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "terrazzo/core/finite.h"
 #include "terrazzo/core/median.h"
 #include "terrazzo/geometry/cell_index.h"
 #include "terrazzo/model/spacing.h"
@@ -66,8 +67,7 @@ Mat3d axesAbout(const Vec3d& normal) {
 
 // Zero if it has none.
 Vec3d unitNormalOf(const PointCloud& cloud, size_t point) {
-  const Vec3d normal = cloud.normals.empty() ? Vec3(0) : cloud.normals[point];
-  return std::isnormal(glm::length(normal)) ? glm::normalize(normal) : Vec3d(0);
+  return cloud.normals.empty() ? Vec3d(0) : unitOrZero(cloud.normals[point]);
 }
 
 PointTile tileAt(const PointCloud& cloud, const Neighbourhood& around) {

@@ -7,6 +7,7 @@
 #include <set>
 
 #include "terrazzo/core/error.h"
+#include "terrazzo/core/finite.h"
 #include "terrazzo/io/double_activation.h"
 #include "terrazzo/io/formats.h"
 #include "terrazzo/model/anchor_baking.h"
@@ -36,7 +37,7 @@ SharedModel checked(const SharedModel& model, Asset& asset) {
 }
 
 void checkParts(Asset& asset) {
-  const auto isNowhere = [](const Asset::Part& part) { return part.assetFromModel * 0.0 != Mat4d(0); };
+  const auto isNowhere = [](const Asset::Part& part) { return !isFinite(part.assetFromModel); };
   if (const size_t count = std::erase_if(asset.parts, isNowhere)) {
     asset.dropped["parts with a NaN or infinite transform"] = count;
   }

@@ -64,8 +64,7 @@ Asset readShMesh(const InputFile& file) {
   Mesh mesh = meshOf(std::make_shared<const ShTexture>(textureOf(tensors)));
   if (tensors->has("moved_positions")) mesh.positions = tensors->values<Vec3>("moved_positions", "F32");
   // Another mesh would lose the faces of such a vertex, but this one's texels are numbered by face.
-  if (mesh.positions.size() != mesh.shTexture->layout->positions().size() ||
-      !std::ranges::all_of(mesh.positions, [](const Vec3& position) { return isFinite(position); })) {
+  if (mesh.positions.size() != mesh.shTexture->layout->positions().size() || !allFinite<Vec3>(mesh.positions)) {
     throw Error("needs a finite place for each vertex in 'moved_positions'");
   }
   mesh.material.twoSided = tensors->text("two_sided") != "false";

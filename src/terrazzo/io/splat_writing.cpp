@@ -15,7 +15,7 @@ SharedModel onlySplats(std::span<const Instance> instances, std::string_view hol
   SharedModel splats = bakedGaussians(instances, losses.leftOut);
   if (!splats) throw Error(fmt::format("there are no Gaussian splats to write, and {} holds nothing else", holder));
   reportOtherKinds(instances, *splats, holder, losses.leftOut);
-  if (!std::ranges::all_of(std::get<Gaussians>(*splats).positions, [](const Vec3& at) { return isFinite(at); })) {
+  if (!allFinite<Vec3>(std::get<Gaussians>(*splats).positions)) {
     throw Error("a splat's position is NaN, or too large for a float");
   }
   return splats;

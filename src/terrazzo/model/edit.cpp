@@ -1,5 +1,6 @@
 #include "terrazzo/model/edit.h"
 
+#include "terrazzo/core/boxes.h"
 #include "terrazzo/core/error.h"
 #include "terrazzo/model/selection.h"
 #include "terrazzo/model/strays.h"
@@ -10,10 +11,8 @@ namespace {
 
 void crop(Selection& selection, const Edits& edits, Dropped& dropped) {
   if (const auto& box = edits.box) {
-    selection.dropIf("outside the box", dropped, [&](size_t index) {
-      const Vec3d center = selection.center(index);
-      return glm::clamp(center, box->min, box->max) != center;
-    });
+    selection.dropIf("outside the box", dropped,
+                     [&](size_t index) { return !contains(*box, selection.center(index)); });
   }
   if (const auto& sphere = edits.sphere) {
     selection.dropIf("outside the sphere", dropped, [&](size_t index) {

@@ -1,6 +1,7 @@
 #include "terrazzo/model/front_colors.h"
 
 #include "terrazzo/core/color.h"
+#include "terrazzo/core/finite.h"
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/core/sphere_directions.h"
 #include "terrazzo/model/welded_mesh.h"
@@ -15,8 +16,6 @@ constexpr std::array<float, kMaxShDegree + 1> kCosineLobe{1, 2.0F / 3, 1.0F / 4,
 
 constexpr double kClearLean = 0.1;     // of the whole variation; with less, the winding decides
 constexpr double kSmoothCosine = 0.7;  // a face that is farther from its corner's normal keeps its own
-
-Vec3d unitOrZero(const Vec3d& vector) { return std::isnormal(glm::length(vector)) ? glm::normalize(vector) : Vec3d(0); }
 
 // Training moves a colour away from its mean most in the directions that were photographed.
 struct Variation {

@@ -54,8 +54,7 @@ class TexelLayout::Stitcher {
       across = base / static_cast<float>(grid.columns);
       up = (corners[(grid.base + 2) % 3] - origin - static_cast<float>(grid.apexShare()) * base) /
            static_cast<float>(grid.rows);
-      const Vec3d area = glm::cross(Vec3d(across), Vec3d(up));
-      normal = std::isnormal(glm::length(area)) ? glm::normalize(area) : Vec3d(0);
+      normal = unitOrZero(glm::cross(Vec3d(across), Vec3d(up)));
     }
 
     float texelArea() const { return glm::length(across) * glm::length(up); }
@@ -162,7 +161,7 @@ TexelLayout::TexelLayout(std::vector<Vec3> positions, std::vector<Triangle> tria
                          const Pager& pager)
     : positions_(std::move(positions)), triangles_(std::move(triangles)), grids_(std::move(grids)), firstTexels_{0} {
   if (grids_.size() != triangles_.size()) throw Error("an SH texture needs one grid for each triangle");
-  if (!std::ranges::all_of(positions_, [](const Vec3& position) { return isFinite(position); })) {
+  if (!allFinite<Vec3>(positions_)) {
     throw Error("a vertex of a mesh with an SH texture is not finite");
   }
   std::vector<size_t> firstBlends{0};

@@ -16,14 +16,6 @@ enum Fault : uint8_t { kNone, kNotFinite, kNoRotation, kNoSigma };
 constexpr std::array kReasons{"", "splats with NaN or infinite values", "splats with a zero quaternion",
                               "splats whose sigma is not positive"};
 
-// Zero times a value is zero unless the value is NaN or infinite, so one test serves a whole array.
-template <class Vector>
-bool allFinite(std::span<const Vector> values) {
-  Vector sum(0);
-  for (const Vector& value : values) sum += value * 0.0F;
-  return sum == Vector(0);
-}
-
 template <class Vector>
 void replaceUnlessFinite(std::vector<Vector>& values, const Vector& replacement = Vector(0)) {
   std::ranges::replace_if(

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "terrazzo/core/box_corners.h"
+#include "terrazzo/core/boxes.h"
 #include "terrazzo/core/color.h"
 #include "terrazzo/core/spatial_order.h"
 #include "terrazzo/model/anchor_decoder.h"

@@ -59,7 +59,7 @@ Lights lightsInCameraFrame(const DrawList& list, const Camera& camera) {
   }
   Lights lights{.ambient = list.lighting->ambient};
   for (const DirectionalLight& light : list.lighting->directional) {
-    const Vec3d direction = isDirection(light.direction) ? glm::normalize(light.direction) : Vec3d(0);
+    const Vec3d direction = unitOrZero(light.direction);
     lights.directional.push_back({glm::transpose(camera.worldFromCamera) * direction, light.color});
   }
   for (const PointLight& light : list.lighting->point) lights.point.push_back(pointInCameraFrame(light, camera));

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "terrazzo/core/box_corners.h"
+#include "terrazzo/core/boxes.h"
 #include "terrazzo/core/finite.h"
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/render/derived_cache.h"

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "terrazzo/core/box_corners.h"
+#include "terrazzo/core/boxes.h"
 #include "terrazzo/core/error.h"
 #include "terrazzo/io/formats.h"
 #include "terrazzo/io/streamed_sog_writer.h"

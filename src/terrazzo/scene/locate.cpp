@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "terrazzo/core/box_corners.h"
+#include "terrazzo/core/boxes.h"
 #include "terrazzo/scene/deformer.h"
 #include "terrazzo/scene/outline.h"
 #include "terrazzo/scene/walk.h"

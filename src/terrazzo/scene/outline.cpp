@@ -6,7 +6,7 @@
 #include <numeric>
 #include <utility>
 
-#include "terrazzo/core/box_corners.h"
+#include "terrazzo/core/boxes.h"
 #include "terrazzo/core/finite.h"
 #include "terrazzo/model/anchor_decoder.h"
 #include "terrazzo/model/deformation.h"

@@ -1,6 +1,6 @@
 #include "terrazzo/deform/physics/collisions.h"
 
-#include "terrazzo/core/box_corners.h"
+#include "terrazzo/core/boxes.h"
 #include "terrazzo/core/parallel.h"
 
 namespace terrazzo::physics {

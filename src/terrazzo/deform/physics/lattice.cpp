@@ -5,13 +5,10 @@
 #include <set>
 
 #include "terrazzo/deform/physics/body.h"
+#include "terrazzo/geometry/cell_index.h"
 
 namespace terrazzo::physics {
 namespace {
-
-using Cell = glm::ivec3;
-
-Cell cornerOffset(int corner) { return {corner & 1, corner >> 1 & 1, corner >> 2}; }
 
 // Cells, with an empty layer all around those that the mesh can reach.
 class Grid {
@@ -54,7 +51,7 @@ class Grid {
     }
     const Box box = boxAround(corners);
     const Cell low = cellOf(box.min);
-    for (int k = 0; k < 8; ++k) solid_[indexOf(low + cornerOffset(k) * (cellOf(box.max) - low))] = true;
+    for (int k = 0; k < 8; ++k) solid_[indexOf(low + cubeCorner(k) * (cellOf(box.max) - low))] = true;
     for (const Vec3d& corner : corners) visitCorner(corner);
   }
 
@@ -126,10 +123,10 @@ class LatticeBuilder {
     const double volume = std::pow(grid_.side(), 3);
     std::array<uint32_t, 8> corners{};
     for (int k = 0; k < 8; ++k) {
-      uint32_t& particle = particleAt_[grid_.indexOf(cell + cornerOffset(k))];
+      uint32_t& particle = particleAt_[grid_.indexOf(cell + cubeCorner(k))];
       if (particle == kNoParticle) {
         particle = body_.particles.size();
-        body_.particles.push_back(grid_.cornerOf(cell + cornerOffset(k)));
+        body_.particles.push_back(grid_.cornerOf(cell + cubeCorner(k)));
         body_.masses.push_back(0);
       }
       corners[k] = particle;
@@ -153,8 +150,8 @@ class LatticeBuilder {
     const Vec3d inside = grid_.inCells(point) - Vec3d(cell);
     Anchor anchor{.count = 8};
     for (int k = 0; k < 8; ++k) {
-      const Vec3d shares = glm::mix(1.0 - inside, inside, glm::bvec3(cornerOffset(k)));
-      anchor.particles[k] = particleAt_[grid_.indexOf(cell + cornerOffset(k))];
+      const Vec3d shares = glm::mix(1.0 - inside, inside, glm::bvec3(cubeCorner(k)));
+      anchor.particles[k] = particleAt_[grid_.indexOf(cell + cubeCorner(k))];
       anchor.weights[k] = shares.x * shares.y * shares.z;
     }
     return anchor;

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "terrazzo/core/finite.h"
 #include "terrazzo/io/gltf/accessor.h"
 #include "terrazzo/io/text.h"
 
@@ -11,7 +12,7 @@ namespace {
 constexpr std::string_view kVisiblePath = "extensions/KHR_node_visibility/visible";
 
 Vec4d finite(const Vec4d& value, const JsonField& source) {
-  if (value * 0.0 != Vec4d(0)) source.fail("holds a value that is NaN or infinite");
+  if (!isFinite(value)) source.fail("holds a value that is NaN or infinite");
   return value;
 }
 

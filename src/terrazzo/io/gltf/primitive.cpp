@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "terrazzo/core/error.h"
+#include "terrazzo/core/finite.h"
 #include "terrazzo/io/gltf/attributes.h"
 
 namespace terrazzo::gltf {
@@ -76,7 +77,7 @@ std::vector<Deformable::Offset> readOffsets(const Document& document, const Vert
   document.spend(reader.vertices.size() / kSkippedVerticesPerValue);
   for (uint32_t vertex = 0; vertex < reader.vertices.size(); ++vertex) {
     const Vec3 offset(accessor->at(reader.vertices[vertex]));
-    if (offset * 0.0F != Vec3(0)) target[name].fail("holds a value that is NaN or infinite");
+    if (!isFinite(offset)) target[name].fail("holds a value that is NaN or infinite");
     if (offset != Vec3(0)) offsets.push_back({vertex, offset});
   }
   document.spend(offsets.size());

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "terrazzo/core/finite.h"
+
 namespace terrazzo::ply {
 
 Colors::Colors(const Element& element) {
@@ -30,7 +32,7 @@ void Colors::mendScale(std::span<Vec4> colors) const {
   if (full_.r != 1) return;
   Vec4 highest(0);
   for (const Vec4& color : colors) {
-    if (color * 0.0F == Vec4(0)) highest = glm::max(highest, color);
+    if (isFinite(color)) highest = glm::max(highest, color);
   }
   const Vec4 full(Vec3(std::max({highest.r, highest.g, highest.b}) >= 2 ? 255 : 1), highest.a >= 2 ? 255 : 1);
   for (Vec4& color : colors) color /= full;

@@ -3,6 +3,7 @@
 #include <numbers>
 #include <utility>
 
+#include "terrazzo/core/boxes.h"
 #include "terrazzo/model/anchor_baking.h"
 #include "terrazzo/model/style_baking.h"
 
@@ -78,7 +79,7 @@ void Obstacles::addSplats(const Splats auto& splats, const Instance& instance, c
   const auto flakeAt = [&](size_t splat) {
     Flake flake = flakeOf(splats, splat);
     const Vec3d place = transformPoint(instance.worldFromModel, flake.center);
-    const bool counts = glm::clamp(place, bounds.min, bounds.max) == place && std::isnormal(flake.ownArea());
+    const bool counts = contains(bounds, place) && std::isnormal(flake.ownArea());
     flake.area = counts ? flake.area * kFlakeSurplus * opacityFromLogit(splats.opacityLogits[splat]) : 0;
     return flake;
   };

@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include "terrazzo/core/boxes.h"
 #include "terrazzo/geometry/point_tiles.h"
 #include "terrazzo/model/style_baking.h"
 #include "terrazzo/render/renderer.h"
@@ -68,9 +69,7 @@ void Subject::isolate(const Box& bounds) {
   }
 }
 
-bool Subject::isWithinBounds(const Vec3d& point) const {
-  return bounds_.empty() || glm::clamp(point, bounds_.min, bounds_.max) == point;
-}
+bool Subject::isWithinBounds(const Vec3d& point) const { return bounds_.empty() || contains(bounds_, point); }
 
 DepthView Subject::seenBy(const Camera& camera) const {
   Frame frame = Renderer::create()->render(list_, camera, {.id = true, .medianDepth = true});

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "terrazzo/core/box_corners.h"
+#include "terrazzo/core/boxes.h"
 #include "terrazzo/core/error.h"
 #include "terrazzo/core/median.h"
 #include "terrazzo/core/parallel.h"

@@ -6,6 +6,9 @@
 
 namespace terrazzo {
 
+// Its faces count as inside.
+inline bool contains(const Box& box, const Vec3d& point) { return glm::clamp(point, box.min, box.max) == point; }
+
 // Corner k has bit a set where it is on the high side of axis a.
 inline std::array<Vec3d, 8> cornersOf(const Box& box) {
   std::array<Vec3d, 8> corners{};

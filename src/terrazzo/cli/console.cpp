@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "terrazzo/core/error.h"
+#include "terrazzo/core/warnings.h"
 
 namespace terrazzo::cli {
 namespace {
@@ -77,9 +78,10 @@ void Console::warn(std::span<const std::string> warnings) {
   }
 }
 
-void Console::warn(const std::filesystem::path& file, std::vector<std::string> warnings) {
-  for (std::string& warning : warnings) warning = fmt::format("{}: {}", file.string(), warning);
-  warn(warnings);
+void Console::warn(const std::filesystem::path& file, const std::vector<std::string>& warnings) {
+  std::vector<std::string> lines;
+  addWarnings(file, warnings, lines);
+  warn(lines);
 }
 
 void Console::fail(std::string_view cause) { printNotice(cause); }

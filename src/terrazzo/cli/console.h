@@ -27,7 +27,7 @@ class Console {
   ProgressListener progress();
 
   void warn(std::span<const std::string> warnings);
-  void warn(const std::filesystem::path& file, std::vector<std::string> warnings);
+  void warn(const std::filesystem::path& file, const std::vector<std::string>& warnings);
   void fail(std::string_view cause);
 
   // Even with --quiet.

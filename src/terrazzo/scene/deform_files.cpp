@@ -1,11 +1,10 @@
 #include "terrazzo/scene/deform_files.h"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
 #include "terrazzo/core/error.h"
 #include "terrazzo/core/stopwatch.h"
+#include "terrazzo/core/warnings.h"
 #include "terrazzo/deform/binding_file.h"
 #include "terrazzo/io/camera_file.h"
 #include "terrazzo/model/deformation.h"
@@ -14,7 +13,7 @@
 #include "terrazzo/scene/convert.h"
 #include "terrazzo/scene/flipbook.h"
 #include "terrazzo/scene/load.h"
-#include "terrazzo/scene/scene_file.h"
+#include "terrazzo/scene/run_input.h"
 
 namespace terrazzo {
 namespace {
@@ -35,9 +34,7 @@ Asset flattened(const Scene& scene) {
 
 ProxySource sourceOf(const DeformJob& job) {
   ProxySource source = job.source;
-  std::error_code ignored;
-  const bool isRun = fs::is_regular_file(job.input / kFolderScene, ignored);
-  if (isRun && source.cameras.empty()) source.cameras = findCameraFile(job.input);
+  if (isRunFolder(job.input) && source.cameras.empty()) source.cameras = findCameraFile(job.input);
   return source;
 }
 
@@ -49,10 +46,6 @@ std::vector<Vec3> verticesToReach(const DeformJob& job, const BoundModel& bound,
     if (job.clip) playback.clip = *job.clip;
     return bound.verticesOf(asset.partsAt(playback.clipOf(&asset).value_or(0), *job.time));
   });
-}
-
-void addWarnings(const fs::path& file, std::span<const std::string> warnings, DeformResult& result) {
-  for (const std::string& warning : warnings) result.warnings.push_back(fmt::format("{}: {}", file.string(), warning));
 }
 
 }  // namespace
@@ -91,7 +84,7 @@ DeformResult deformFiles(const DeformJob& job) {
   DeformResult result{.warnings = loadWarnings(scene),
                       .proxyFaces = bound.proxy->faces().size(),
                       .bindingSeconds = stopwatch.lap() / 1000};
-  addWarnings(job.input, bound.warnings, result);
+  addWarnings(job.input, bound.warnings, result.warnings);
   for (const auto& binding : bound.bindings) result.elements += elementCount(*binding->model());
   if (!job.bindingOutput.empty()) {
     if (bound.bindings.size() > 1) throw FileError(job.input, "has several models, and a saved binding is for one");
@@ -108,7 +101,7 @@ DeformResult deformFiles(const DeformJob& job) {
     }
     const Saved saved = convert({.objects = {{.asset = std::make_shared<const Asset>(moved)}}}, frame.second).saved;
     result.files.insert(result.files.end(), saved.files.begin(), saved.files.end());
-    if (&frame == &frames.front()) addWarnings(frame.second, saved.warnings, result);
+    if (&frame == &frames.front()) addWarnings(frame.second, saved.warnings, result.warnings);
     progress.advance();
   }
   return result;

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "terrazzo/core/error.h"
+#include "terrazzo/scene/run_input.h"
 #include "terrazzo/scene/scene_file.h"
 
 namespace terrazzo {
@@ -29,8 +30,7 @@ fs::path fileIdentity(const fs::path& file) {
 std::shared_ptr<Scene> SceneReader::readInput(const fs::path& input) {
   if (input.empty()) throw Error("the name of an input is empty");
   open_.clear();
-  std::error_code absent;
-  if (fs::is_regular_file(input / kFolderScene, absent)) return readScene(input / kFolderScene, 0).scene;
+  if (isRunFolder(input)) return readScene(input / kFolderScene, 0).scene;
   if (isSceneFile(input)) return readScene(input, 0).scene;
   const Scene scene{.objects = {{.name = withModelName(input).filename().string(), .file = input}}};
   return scenes_.emplace_back(Read{std::make_shared<Scene>(scene), ""}).scene;

@@ -6,6 +6,7 @@
 #include <set>
 
 #include "terrazzo/core/error.h"
+#include "terrazzo/core/warnings.h"
 #include "terrazzo/io/asset_file.h"
 #include "terrazzo/scene/deformer.h"
 #include "terrazzo/scene/flipbook.h"
@@ -191,11 +192,10 @@ std::vector<std::string> loadWarnings(const Scene& scene) {
     const Asset& asset = *placed.object.asset;
     const std::string file = placed.object.file.string();
     if (const auto& deformer = placed.object.deformer; deformer && seen.insert(&deformer->bound()).second) {
-      for (const std::string& warning : deformer->bound().warnings)
-        lines.push_back(fmt::format("{}: {}", file, warning));
+      addWarnings(file, deformer->bound().warnings, lines);
     }
     if (!seen.insert(&asset).second) return;
-    for (const std::string& warning : asset.warnings) lines.push_back(fmt::format("{}: {}", file, warning));
+    addWarnings(file, asset.warnings, lines);
     for (const auto& [reason, count] : asset.dropped) {
       lines.push_back(fmt::format("{}: dropped {}: {}", file, count, reason));
     }

@@ -2,6 +2,7 @@
 
 #include "terrazzo/core/error.h"
 #include "terrazzo/scene/includes.h"
+#include "terrazzo/scene/run_input.h"
 #include "terrazzo/scene/scene_file.h"
 #include "terrazzo/viewer/new_folder.h"
 #include "terrazzo/viewer/scene_page.h"
@@ -57,8 +58,7 @@ void Viewer::announceEnd(const std::string& message) {
 std::filesystem::path sceneFileFor(std::span<const std::filesystem::path> inputs) {
   if (inputs.empty()) throw Error("there is no input");
   const std::filesystem::path& first = inputs.front();
-  std::error_code absent;
-  if (inputs.size() == 1 && is_regular_file(first / kFolderScene, absent)) return first / kFolderScene;
+  if (inputs.size() == 1 && isRunFolder(first)) return first / kFolderScene;
   if (inputs.size() == 1 && isSceneFile(first)) return first;
   return viewer::unusedPath(withModelName(first), ".scene.json");
 }

@@ -1,6 +1,6 @@
 #include "terrazzo/scene/surface_files.h"
-
-#include <fmt/core.h>
+#include "terrazzo/core/warnings.h"
+#include "terrazzo/scene/run_input.h"
 
 #include "terrazzo/core/error.h"
 #include "terrazzo/io/camera_file.h"
@@ -14,19 +14,10 @@ namespace {
 
 namespace fs = std::filesystem;
 
-bool isRunFolder(const fs::path& path) {
-  std::error_code absent;
-  return fs::is_regular_file(path / kFolderScene, absent);
-}
-
 bool isDataset(const fs::path& path) {
   std::error_code absent;
   if (fs::is_directory(path, absent)) return !isRunFolder(path) && !findCameraFile(path).empty();
   return isSceneFile(path) && readJson(path).contains("frames");
-}
-
-void nameFile(const fs::path& file, std::span<const std::string> warnings, std::vector<std::string>& lines) {
-  for (const std::string& warning : warnings) lines.push_back(fmt::format("{}: {}", file.string(), warning));
 }
 
 Surface surfaceOfDataset(const SurfaceSource& source, const SurfaceOptions& options, std::vector<std::string>& lines) {
@@ -35,7 +26,7 @@ Surface surfaceOfDataset(const SurfaceSource& source, const SurfaceOptions& opti
   DatasetOptions reading{.progress = options.progress};
   if (holdsOut) reading.holdout = *source.holdout;
   Dataset dataset = loadDataset(source.path, reading);
-  nameFile(source.path, dataset.warnings, lines);
+  addWarnings(source.path, dataset.warnings, lines);
   if (holdsOut) std::erase_if(dataset.views, [](const DatasetView& view) { return view.heldOut; });
   if (dataset.views.empty()) throw Error("has no view that is not held out");
   return makeSurface(dataset.views, options);
@@ -58,7 +49,7 @@ Surface makeSurface(const SurfaceSource& source, SurfaceOptions options) {
     std::vector<std::string> lines;
     Surface surface =
         isDataset(source.path) ? surfaceOfDataset(source, options, lines) : surfaceOfScene(source, options, lines);
-    nameFile(source.path, surface.warnings, lines);
+    addWarnings(source.path, surface.warnings, lines);
     surface.warnings = std::move(lines);
     return surface;
   });

@@ -7,15 +7,13 @@
 #include "terrazzo/core/error.h"
 #include "terrazzo/core/memory.h"
 #include "terrazzo/core/stopwatch.h"
-#include "terrazzo/geometry/simplify.h"
 #include "terrazzo/io/asset_file.h"
 #include "terrazzo/io/camera_file.h"
 #include "terrazzo/io/colmap.h"
 #include "terrazzo/scene/load.h"
 #include "terrazzo/scene/occluders.h"
 #include "terrazzo/scene/scene_file.h"
-#include "terrazzo/scene/surface.h"
-#include "terrazzo/train/proxy.h"
+#include "terrazzo/train/made_meshes.h"
 #include "terrazzo/train/report.h"
 #include "terrazzo/train/settings_file.h"
 #include "terrazzo/train/split.h"
@@ -113,18 +111,8 @@ class Run {
     return std::min(options_.cacheBytes, options_.memoryBytes.value_or(SIZE_MAX) / kCapForEachCachedByte);
   }
 
-  DrawList meshOfDepthMaps() const {
-    if (!hasDepthMaps(split_.dataset)) {
-      throw FileError(dataset_, "has no depth maps to make a mesh of, so --method sh-mesh needs --mesh");
-    }
-    Surface surface =
-        namingFile(dataset_, [&] { return makeSurface(split_.dataset.views, {.progress = options_.progress}); });
-    // The texture holds the detail, and faces of a pixel or two are several times as slow to sample.
-    constexpr size_t kFacesForEachKept = 12;
-    constexpr size_t kFewestFaces = 10'000;
-    const size_t faces = std::max(kFewestFaces, surface.mesh.size() / kFacesForEachKept);
-    surface.mesh = simplified(std::move(surface.mesh), faces);
-    return {{{share(std::move(surface.mesh)), composeTransform(surface.origin, Quatd(1, 0, 0, 0), Vec3d(1))}}};
+  DrawList meshToTexture() const {
+    return {{namingFile(dataset_, [&] { return meshOfDepthMaps(split_.dataset, options_.progress); })}};
   }
 
   Mesh newProxy() const {
@@ -163,7 +151,7 @@ class Run {
 
   void begin() {
     Stopwatch stopwatch;
-    DrawList fixed = kind().texturesMesh && settings_.meshes.empty() ? meshOfDepthMaps() : scene_.drawList();
+    DrawList fixed = kind().texturesMesh && settings_.meshes.empty() ? meshToTexture() : scene_.drawList();
     if (kind().texturesMesh) {
       scene_ = {.up = scene_.up};  // the model takes the place of the mesh
       const auto isMesh = [](const Instance& instance) { return std::holds_alternative<Mesh>(*instance.model); };

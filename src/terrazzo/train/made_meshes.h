@@ -1,10 +1,13 @@
-// The mesh behind which anchors are culled as they learn.
+// The meshes that a run makes of its dataset: one to texture, and the proxy behind which anchors are culled.
 #pragma once
 
 #include "terrazzo/io/dataset.h"
 #include "terrazzo/train/method.h"
 
 namespace terrazzo::train {
+
+// Throws Error, also if there are no depth maps.
+Instance meshOfDepthMaps(const Dataset& dataset, const ProgressListener& listener);
 
 // Its positions and faces.
 Mesh relativeTo(const Vec3d& origin, const Occluder& occluder);

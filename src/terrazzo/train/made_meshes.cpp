@@ -1,7 +1,9 @@
-#include "terrazzo/train/proxy.h"
+#include "terrazzo/train/made_meshes.h"
 
 #include <algorithm>
 
+#include "terrazzo/core/error.h"
+#include "terrazzo/geometry/simplify.h"
 #include "terrazzo/model/transform.h"
 #include "terrazzo/scene/surface.h"
 #include "terrazzo/train/split.h"
@@ -41,6 +43,16 @@ Instance firstRun(const Dataset& dataset, const Workspace& workspace, size_t cac
 }
 
 }  // namespace
+
+Instance meshOfDepthMaps(const Dataset& dataset, const ProgressListener& listener) {
+  if (!hasDepthMaps(dataset)) throw Error("has no depth maps to make a mesh of, so --method sh-mesh needs --mesh");
+  Surface surface = makeSurface(dataset.views, {.progress = listener});
+  // The texture holds the detail, and faces of a pixel or two are several times as slow to sample.
+  constexpr size_t kFacesForEachKept = 12;
+  constexpr size_t kFewestFaces = 10'000;
+  const size_t faces = std::max(kFewestFaces, surface.mesh.size() / kFacesForEachKept);
+  return placedAt(simplified(std::move(surface.mesh), faces), surface.origin);
+}
 
 Mesh relativeTo(const Vec3d& origin, const Occluder& occluder) {
   const Mesh& mesh = std::get<Mesh>(*occluder.mesh);

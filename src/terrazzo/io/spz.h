@@ -22,9 +22,6 @@ DecodedSpz decodeSpz(ByteView bytes);
 // The part's matrix takes the file's frame to that of a PLY.
 Asset readSpz(const InputFile& file, const LoadOptions& options);
 
-// The numbers as they are. Positions must be finite. `version` is 2, 3 or 4.
-Bytes encodeSpz(const Gaussians& gaussians, int version, Losses& losses);
-
 Losses writeSpz(OutputFile& file, std::span<const Instance> instances, const SaveOptions& options);
 
 }  // namespace terrazzo

@@ -6,7 +6,6 @@
 #include <unistd.h>
 
 #include "terrazzo/core/error.h"
-#include "terrazzo/io/file.h"
 #include "terrazzo/scene/scene_file.h"
 
 namespace terrazzo::train {

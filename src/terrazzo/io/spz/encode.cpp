@@ -73,8 +73,7 @@ void putHigherSh(std::span<const Vec3> sh, uint8_t* bytes, size_t& clipped) {
   clipped += outside;
 }
 
-}  // namespace
-
+// The numbers as they are. Positions must be finite.
 Bytes encodeSpz(const Gaussians& gaussians, int version, Losses& losses) {
   if (version < 2 || version > 4) throw Error(fmt::format("cannot write SPZ version {}, only 2 to 4", version));
   if (gaussians.size() > kMaxSplats) throw Error(fmt::format("an SPZ file holds at most {} splats", kMaxSplats));
@@ -105,6 +104,8 @@ Bytes encodeSpz(const Gaussians& gaussians, int version, Losses& losses) {
   });
   return packed.file();
 }
+
+}  // namespace
 
 Losses writeSpz(OutputFile& file, std::span<const Instance> instances, const SaveOptions& options) {
   const Mat4d fileFromWorld(glm::transpose(options.spzFrame.rdfFromFrame()));

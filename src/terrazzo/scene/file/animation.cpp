@@ -2,7 +2,6 @@
 
 #include <array>
 
-#include "terrazzo/core/error.h"
 #include "terrazzo/scene/file/parts.h"
 #include "terrazzo/scene/file/tracks.h"
 

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "terrazzo/core/alpha.h"
 #include "terrazzo/core/color.h"
 #include "terrazzo/core/error.h"
 #include "terrazzo/model/undrawable.h"
@@ -127,8 +128,7 @@ void makeMesh(ModelOf<Mesh>* self, const ArrayLike& positions, const ArrayLike& 
   bool seeThrough = material.baseColor.a < 1;
   if (texture) {
     material.baseColorTexture.image = checkedTexture(*texture);
-    const std::vector<uint8_t>& rgba = material.baseColorTexture.image->values;
-    for (size_t alpha = 3; alpha < rgba.size(); alpha += 4) seeThrough = seeThrough || rgba[alpha] < UINT8_MAX;
+    seeThrough = seeThrough || hasAlpha(*material.baseColorTexture.image);
   }
   if (seeThrough) material.alphaMode = AlphaMode::Blend;
   new (self) ModelOf<Mesh>(changedMesh({.material = material}, positions, triangles, normals, colors, uvs));

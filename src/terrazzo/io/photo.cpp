@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "terrazzo/core/alpha.h"
 #include "terrazzo/core/error.h"
 #include "terrazzo/core/optics.h"
 #include "terrazzo/io/codecs/codecs.h"
@@ -99,8 +100,7 @@ Camera reducedCamera(const Camera& camera, double factor) {
 Photo loadPhoto(const DatasetView& view, int reduction) {
   const PhotoSource& source = view.source;
   Photo photo{oriented(readImage(source.image), source.orientation)};
-  for (size_t i = 3; i < photo.color.values.size() && !photo.hasAlpha; i += 4)
-    photo.hasAlpha = photo.color.values[i] < 255;
+  photo.hasAlpha = hasAlpha(photo.color);
   if (!source.mask.empty()) photo.mask = readMask(source);
   if (!source.depth.empty()) photo.depth = readDepth(source);
   if (!source.camera.lens.isPlainPinhole()) {

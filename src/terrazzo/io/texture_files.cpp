@@ -4,6 +4,7 @@
 
 #include <array>
 
+#include "terrazzo/core/alpha.h"
 #include "terrazzo/core/color.h"
 #include "terrazzo/io/codecs/codecs.h"
 
@@ -25,18 +26,8 @@ ByteImage baked(ByteImage image, const Vec3& tint, AlphaMode mode, float cutoff)
 
 }  // namespace
 
-bool hasAlpha(const ByteImage& image) {
-  for (size_t i = 3; i < image.values.size(); i += 4) {
-    if (image.values[i] != 255) return true;
-  }
-  return false;
-}
-
 Bytes encodeTexture(const ByteImage& image) {
-  if (hasAlpha(image)) return encodePng(image);
-  ByteImage opaque(image.width, image.height, 3);
-  for (size_t i = 0; i < opaque.values.size(); ++i) opaque.values[i] = image.values[i / 3 * 4 + i % 3];
-  return encodePng(opaque);
+  return hasAlpha(image) ? encodePng(image) : encodePng(withoutAlpha(image));
 }
 
 std::vector<Vec2> imageCoordinates(const Mesh& mesh, const Texture& texture) {

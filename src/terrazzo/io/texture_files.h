@@ -10,8 +10,6 @@
 
 namespace terrazzo {
 
-bool hasAlpha(const ByteImage& image);
-
 // As PNG, without alpha if it is opaque.
 Bytes encodeTexture(const ByteImage& image);
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "terrazzo/core/alpha.h"
 #include "terrazzo/core/color.h"
 #include "terrazzo/io/file.h"
 #include "terrazzo/io/image_file.h"
@@ -13,14 +14,6 @@ namespace fs = std::filesystem;
 
 constexpr int kRgb = 3;
 constexpr int kRgba = 4;
-
-ByteImage withoutAlpha(const ByteImage& rgba) {
-  ByteImage rgb(rgba.width, rgba.height, kRgb);
-  for (size_t pixel = 0; pixel < rgba.values.size() / kRgba; ++pixel) {
-    std::copy_n(&rgba.values[pixel * kRgba], kRgb, &rgb.values[pixel * kRgb]);
-  }
-  return rgb;
-}
 
 double straightValue(double overBlack, double alpha) { return alpha > 0 ? overBlack / alpha : 0; }
 

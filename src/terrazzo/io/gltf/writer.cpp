@@ -1,3 +1,4 @@
+#include "terrazzo/core/alpha.h"
 #include "terrazzo/core/color.h"
 #include "terrazzo/io/gltf.h"
 #include "terrazzo/io/gltf/material_writer.h"

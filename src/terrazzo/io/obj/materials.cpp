@@ -5,13 +5,13 @@
 #include <algorithm>
 #include <set>
 
+#include "terrazzo/core/alpha.h"
 #include "terrazzo/core/error.h"
 #include "terrazzo/io/image_file.h"
 #include "terrazzo/io/linked_file.h"
 #include "terrazzo/io/obj/mtl.h"
 #include "terrazzo/io/obj/statements.h"
 #include "terrazzo/io/text.h"
-#include "terrazzo/io/texture_files.h"
 #include "terrazzo/io/texture_images.h"
 
 namespace terrazzo::obj {

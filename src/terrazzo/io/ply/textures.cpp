@@ -6,6 +6,7 @@
 #include <unordered_map>
 #include <utility>
 
+#include "terrazzo/core/alpha.h"
 #include "terrazzo/io/polygon.h"
 #include "terrazzo/io/texture_files.h"
 #include "terrazzo/io/texture_images.h"

@@ -3,47 +3,31 @@
 #include "terrazzo/core/color.h"
 #include "terrazzo/core/error.h"
 #include "terrazzo/io/off.h"
+#include "terrazzo/io/text_output.h"
 #include "terrazzo/model/bake.h"
 
 namespace terrazzo {
 namespace {
 
-class OffLines {
- public:
-  explicit OffLines(OutputFile& file) : file_(file) {}
-
-  template <class... Values>
-  void add(fmt::format_string<Values...> format, Values&&... values) {
-    fmt::format_to(std::back_inserter(text_), format, std::forward<Values>(values)...);
-  }
-
-  // With the colour of that index, if there are any.
-  void endLine(std::span<const Vec4> colors, size_t index) {
-    constexpr size_t kBytesAWrite = 1 << 20;
-    for (int channel = 0; channel < 4 && !colors.empty(); ++channel) add(" {}", byteFromUnit(colors[index][channel]));
-    text_ += '\n';
-    if (text_.size() > kBytesAWrite) flush();
-  }
-
-  void flush() { file_.write(asBytes(std::exchange(text_, {}))); }
-
- private:
-  OutputFile& file_;
-  std::string text_;
-};
+// With the colour of that index, if there are any.
+void endOffLine(std::span<const Vec4> colors, size_t index, TextOutput& lines) {
+  for (int channel = 0; channel < 4 && !colors.empty(); ++channel)
+    lines.print(" {}", byteFromUnit(colors[index][channel]));
+  lines.print("\n");
+}
 
 // `origin` is added in doubles, so map coordinates keep their digits.
 void writeOffLines(OutputFile& file, const Mesh& mesh, const Vec3d& origin) {
-  OffLines lines(file);
-  lines.add("{}OFF\n{} {} 0\n", mesh.colors.empty() ? "" : "C", mesh.positions.size(), mesh.size());
+  TextOutput lines(file);
+  lines.print("{}OFF\n{} {} 0\n", mesh.colors.empty() ? "" : "C", mesh.positions.size(), mesh.size());
   for (size_t vertex = 0; vertex < mesh.positions.size(); ++vertex) {
-    const auto add = [&](const auto& point) { lines.add("{} {} {}", point.x, point.y, point.z); };
+    const auto add = [&](const auto& point) { lines.print("{} {} {}", point.x, point.y, point.z); };
     origin == Vec3d(0) ? add(mesh.positions[vertex]) : add(origin + Vec3d(mesh.positions[vertex]));
-    lines.endLine(mesh.colors, vertex);
+    endOffLine(mesh.colors, vertex, lines);
   }
   for (size_t face = 0; face < mesh.size(); ++face) {
-    lines.add("3 {} {} {}", mesh.triangles[face].x, mesh.triangles[face].y, mesh.triangles[face].z);
-    lines.endLine(mesh.faceColors, face);
+    lines.print("3 {} {} {}", mesh.triangles[face].x, mesh.triangles[face].y, mesh.triangles[face].z);
+    endOffLine(mesh.faceColors, face, lines);
   }
   lines.flush();
 }

@@ -6,6 +6,7 @@
 #include "terrazzo/core/error.h"
 #include "terrazzo/io/obj.h"
 #include "terrazzo/io/obj/mtl.h"
+#include "terrazzo/io/text_output.h"
 #include "terrazzo/io/texture_files.h"
 #include "terrazzo/io/texture_images.h"
 #include "terrazzo/model/bake.h"
@@ -36,10 +37,10 @@ const Texture& leadingTexture(const Material& material) {
 
 class Writer {
  public:
-  explicit Writer(OutputFile& file) : file_(file), textures_(file) {}
+  explicit Writer(OutputFile& file) : file_(file), textures_(file), text_(file) {}
 
   void addMesh(const Instance& instance) {
-    if (library_.empty()) print("mtllib {}\n", companionName(file_, ".mtl"));
+    if (library_.empty()) text_.print("mtllib {}\n", companionName(file_, ".mtl"));
     Mesh mesh = withPlainMaterial(transformed(std::get<Mesh>(*instance.model), Mat3d(instance.worldFromModel)),
                                   instance.opacity);
     std::vector<std::string> warnings;
@@ -48,20 +49,20 @@ class Writer {
     const std::vector<Vec2> uvs = imageCoordinates(mesh, leadingTexture(mesh.material));
     // Which alpha of the texture counts is decided by the mode that it had before any fading.
     const AlphaMode mode = std::get<Mesh>(*instance.model).material.alphaMode;
-    print("o part{}\nusemtl {}\n", ++parts_,
-          nameOf(mesh.material, mode, std::get<Mesh>(*instance.model).material.baseColor.a));
+    text_.print("o part{}\nusemtl {}\n", ++parts_,
+                nameOf(mesh.material, mode, std::get<Mesh>(*instance.model).material.baseColor.a));
     for (Vec4& color : mesh.colors) color = encodedColor(color);
     addVertices(mesh, instance.worldFromModel[3]);
-    for (const Vec2& uv : uvs) print("vt {}\n", numbers(uv));
+    for (const Vec2& uv : uvs) text_.print("vt {}\n", numbers(uv));
     for (const Triangle& triangle : mesh.triangles) {
-      print("f");
+      text_.print("f");
       for (int corner = 0; corner < 3; ++corner) {
         const size_t vertex = size_t{triangle[corner]} + 1;
-        print(" {}", positions_ + vertex);
-        if (!uvs.empty()) print("/{}", uvs_ + vertex);
-        if (!mesh.normals.empty()) print("{}/{}", uvs.empty() ? "/" : "", normals_ + vertex);
+        text_.print(" {}", positions_ + vertex);
+        if (!uvs.empty()) text_.print("/{}", uvs_ + vertex);
+        if (!mesh.normals.empty()) text_.print("{}/{}", uvs.empty() ? "/" : "", normals_ + vertex);
       }
-      print("\n");
+      text_.print("\n");
     }
     positions_ += mesh.positions.size();
     uvs_ += uvs.size();
@@ -72,33 +73,25 @@ class Writer {
   template <class Kind>
   void addVertices(const Kind& model, const Vec3d& origin) {
     for (size_t i = 0; i < model.positions.size(); ++i) {
-      print("v {}", origin == Vec3d(0) ? numbers(model.positions[i]) : numbers(Vec3d(model.positions[i]) + origin));
+      text_.print("v {}",
+                  origin == Vec3d(0) ? numbers(model.positions[i]) : numbers(Vec3d(model.positions[i]) + origin));
       if (!model.colors.empty()) {
         const Vec4& color = model.colors[i];
-        print(" {:.5g} {:.5g} {:.5g}", color.r, color.g, color.b);
+        text_.print(" {:.5g} {:.5g} {:.5g}", color.r, color.g, color.b);
         if (color.a < 1) lost_.insert("the alpha of vertices is left out");
       }
-      print("\n");
+      text_.print("\n");
     }
-    for (const Vec3& normal : model.normals) print("vn {}\n", numbers(normal));
+    for (const Vec3& normal : model.normals) text_.print("vn {}\n", numbers(normal));
   }
 
   void finish(std::vector<std::string>& lost) {
-    file_.write(asBytes(text_));
+    text_.flush();
     if (!library_.empty()) file_.writeBeside(companionName(file_, ".mtl"), asBytes(library_));
     lost.insert(lost.end(), lost_.begin(), lost_.end());
   }
 
  private:
-  template <class... Values>
-  void print(fmt::format_string<Values...> format, Values&&... values) {
-    constexpr size_t kBytesPerWrite = 1 << 20;
-    fmt::format_to(std::back_inserter(text_), format, std::forward<Values>(values)...);
-    if (text_.size() < kBytesPerWrite) return;
-    file_.write(asBytes(text_));
-    text_.clear();
-  }
-
   std::string nameOf(const Material& material, AlphaMode mode, float alpha) {
     const std::string definition = factorsOf(material) + mapsOf(material, mode, alpha);
     const auto [entry, isNew] = names_.try_emplace({material.name, definition});
@@ -158,7 +151,7 @@ class Writer {
 
   OutputFile& file_;
   TextureFiles textures_;
-  std::string text_;
+  TextOutput text_;
   std::string library_;
   std::map<std::pair<std::string, std::string>, std::string> names_;  // by a material's own name and its definition
   std::set<std::string> taken_;

@@ -13,7 +13,6 @@ std::vector<Camera> loadJsonCameras(const fs::path& path, std::set<std::string>&
   const Json json = readJson(path);
   return namingFile(path, [&] {
     if (json.is_array()) return readInriaCameras(JsonField(json));
-    if (!json.contains("frames")) throw Error("is not a transforms.json: it has no \"frames\"");
     return readTransforms(JsonField(json), path.parent_path(), warnings);
   });
 }

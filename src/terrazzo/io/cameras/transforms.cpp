@@ -210,6 +210,7 @@ void readLens(const FrameKeys& keys, const JsonField& frame, FittedLenses& fitte
 }  // namespace
 
 std::vector<Camera> readTransforms(const JsonField& root, const fs::path& folder, std::set<std::string>& warnings) {
+  if (!root.json().contains("frames")) throw Error("is not a transforms.json: it has no \"frames\"");
   std::vector<Camera> cameras;
   FittedLenses fitted;
   for (const JsonField& frame : root["frames"].items()) {

@@ -33,7 +33,6 @@ class TransformsLister {
     const Json json = readJson(file);
     folder_ = file.parent_path();
     namingFile(file, [&] {
-      if (!json.contains("frames")) throw Error("is not a transforms.json: it has no \"frames\"");
       addFrames(JsonField(json), heldOut);
       if (!heldOut) addPoints(JsonField(json));
     });

@@ -8,12 +8,11 @@
 
 #include "terrazzo/core/error.h"
 #include "terrazzo/core/parallel.h"
+#include "terrazzo/core/thread_limit.h"
 #include "terrazzo/scene/known_names.h"
 
 namespace terrazzo::python {
 namespace {
-
-constexpr int kMostThreads = 1024;
 
 std::atomic<int> threadsAsked = 0;
 
@@ -106,8 +105,8 @@ void bindCalls(nb::module_& module) {
   module.def(
       "set_threads",
       [](int count) {
-        if (count < 0 || count > kMostThreads)
-          throw nb::value_error(fmt::format("count must be from 0 to {}, not {}", kMostThreads, count).c_str());
+        if (count < 0 || count > kMaxThreads)
+          throw nb::value_error(fmt::format("count must be from 0 to {}, not {}", kMaxThreads, count).c_str());
         threadsAsked = count;
       },
       "count"_a, "Sets how many threads each later call uses. 0, as at the start, means one a core.");

@@ -12,6 +12,7 @@
 #include "terrazzo/core/error.h"
 #include "terrazzo/core/finite.h"
 #include "terrazzo/core/parallel.h"
+#include "terrazzo/core/thread_limit.h"
 #include "terrazzo/core/version.h"
 #include "terrazzo/render/renderer.h"
 #include "terrazzo/scene/load.h"
@@ -36,8 +37,6 @@ struct TerrazzoWorld {
 };
 
 namespace {
-
-constexpr int kMaxThreads = 1024;
 
 // Of a fixed size, so that it can also report that memory has run out.
 thread_local std::array<char, 2048> lastError{};

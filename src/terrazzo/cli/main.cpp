@@ -8,6 +8,7 @@
 #include "terrazzo/cli/commands.h"
 #include "terrazzo/cli/options.h"
 #include "terrazzo/core/parallel.h"
+#include "terrazzo/core/thread_limit.h"
 #include "terrazzo/core/version.h"
 #include "terrazzo/io/read_log.h"
 
@@ -15,8 +16,6 @@ namespace terrazzo::cli {
 namespace {
 
 enum ExitStatus { kDone = 0, kFailure = 1, kBadUsage = 2 };
-
-constexpr int kMaxThreads = 1024;
 
 // What the command line asks for.
 struct Invocation {

@@ -1,0 +1,8 @@
+#pragma once
+
+namespace terrazzo {
+
+// The most that the command, C and Python let a user ask for.
+inline constexpr int kMaxThreads = 1024;
+
+}  // namespace terrazzo

@@ -1,24 +1,27 @@
 #!/usr/bin/env python3
 """Draws the labelled pictures of docs/pictures.
 
-    make demo examples python
-    PYTHONPATH=build/python build/venv/bin/python examples/pictures.py [NAME...]
+    make demo examples
+    python3 examples/pictures.py [NAME...]
 
-It needs Pillow and the font DejaVu Sans. The pictures of the robot need TERRAZZO_DATA, as the benchmarks do.
+It needs NumPy, Pillow and the font DejaVu Sans. The pictures of the robot need TERRAZZO_DATA, as the benchmarks do.
 """
 
 import argparse
 import json
 import math
 import os
+import struct
 import subprocess
 import tempfile
+import zlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from PIL import Image, ImageDraw, ImageFont
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -95,18 +98,37 @@ def order(studio: Studio) -> Panels:
     }
 
 
-def layers(studio: Studio) -> Panels:
-    import terrazzo as tz  # no other picture needs the package
+def read_exr(path: Path, size: tuple[int, int], channels: int) -> NDArray[np.float32]:
+    """Only as Terrazzo writes them: floats, in zipped blocks of 16 rows. Channels are in the order of their names."""
+    data, (width, height) = path.read_bytes(), size
+    at = 8
+    while data[at]:  # an attribute is its name, its type, its length and its value
+        at = data.index(0, data.index(0, at) + 1) + 1
+        at += 4 + int.from_bytes(data[at : at + 4], "little")
+    blocks = []
+    for start in struct.unpack_from(f"<{math.ceil(height / 16)}Q", data, at + 1):
+        row, length = struct.unpack_from("<ii", data, start)
+        block = data[start + 8 : start + 8 + length]
+        if length < 4 * width * channels * min(16, height - row):
+            steps = np.frombuffer(zlib.decompress(block), np.uint8)
+            block = (np.cumsum(steps ^ 128, dtype=np.uint8) ^ 128).reshape(2, -1).T.tobytes()
+        blocks.append(block)
+    return np.frombuffer(b"".join(blocks), np.float32).reshape(height, channels, width).transpose(0, 2, 1)
 
-    tz.set_threads(studio.threads)
-    camera = tz.load_cameras(studio.build / "demo/transforms.json")[0].resized(*WIDE)
-    frame = tz.Scene(studio.build / "demo/scene.json").render(camera, ["color", "depth", "normal", "id"])
-    near, far = np.percentile(frame.depth[frame.depth > 0], [1, 85])
+
+def layers(studio: Studio) -> Panels:
+    demo = studio.build / "demo"
+    options = ("--cameras", demo / "transforms.json", "--layers", "color,depth,normal,id")
+    color = studio.draw(demo / "scene.json", WIDE, *options)
+    depth = read_exr(studio.folder / "panel.depth.exr", WIDE, 1)[..., 0]
+    normal = read_exr(studio.folder / "panel.normal.exr", WIDE, 3)[..., ::-1]
+    ids = np.asarray(Image.open(studio.folder / "panel.id.png"))[..., None]
+    near, far = np.percentile(depth[depth > 0], [0, 100])
     shown = {
-        "color": frame.color[..., :3] / 255,
-        "depth": np.where(frame.depth > 0, (far - frame.depth) / (far - near), 0),
-        "normal": frame.normal / 2 + 0.5,
-        "id": 0.55 + 0.4 * np.cos(2.4 * frame.id[..., None] + np.array([0, 2, 4])),
+        "color": np.asarray(color) / 255,
+        "depth": np.where(depth > 0, (far - depth) / (far - near), 0),
+        "normal": normal / 2 + 0.5,
+        "id": np.where(ids > 0, 0.55 + 0.4 * np.cos(2.4 * ids + np.array([0, 2, 4])), 0),
     }
     return {name: Image.fromarray((255 * values.clip(0, 1)).astype(np.uint8)) for name, values in shown.items()}
 

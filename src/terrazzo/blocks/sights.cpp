@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "terrazzo/core/boxes.h"
 #include "terrazzo/core/parallel.h"
 
 namespace terrazzo::blocks {
@@ -96,7 +97,7 @@ std::vector<DatasetPoint> pointsSeenFrom(std::span<const Station* const> station
         const std::optional<Vec3d> place = placeInPicture(*view.first, point);
         return place && place->z <= view.second[cellOf(*place)];
       };
-      seen[index] = glm::clamp(point, reach.min, reach.max) == point && std::ranges::any_of(views, shows) ? 1 : 0;
+      seen[index] = contains(reach, point) && std::ranges::any_of(views, shows) ? 1 : 0;
     }
   });
   std::vector<DatasetPoint> chosen;

@@ -32,11 +32,13 @@ CullCounts means(std::span<const CullCounts> frames) {
     sum.clusters += frame.clusters;
     sum.hiddenPrimitives += frame.hiddenPrimitives;
     sum.decodedAnchors += frame.decodedAnchors;
+    sum.blendedPairs += frame.blendedPairs;
   }
   for (GroupCounts* each : {&sum.groups, &sum.clusters})
     *each = {each->all / frames.size(), each->outside / frames.size(), each->hidden / frames.size()};
   sum.hiddenPrimitives /= frames.size();
   sum.decodedAnchors /= frames.size();
+  sum.blendedPairs /= frames.size();
   return sum;
 }
 

@@ -17,8 +17,11 @@ TERRAZZO_LANEWISE void blendPair(const Pair& pair, const Floats& alpha, Canvas& 
   const Floats before = color.transmittance;
   const Floats weight = alpha * before;
   const Floats after = before - weight;
-  store(color.sum + Floats3(pair[kRed], pair[kGreen], pair[kBlue]) * weight, color.sum);
   store(after, color.transmittance);
+  // A channel at a time, or AVX2 runs out of registers.
+#pragma GCC unroll 3
+  for (int channel = 0; channel < 3; ++channel)
+    store(color.sum[channel] + pair[kRed + channel] * weight, color.sum[channel]);
   if constexpr (kSurfaces) {
     Canvas::Surface& surface = canvas.surfaces[pair.block];
     const Floats depth = pair[kDepth] * weight;
@@ -64,6 +67,7 @@ auto blendFor(const Bin& bin) {
 void blendSplats(Bin& bin) {
   const auto blend = bin.draws->withTriangleSplats ? blendFor<true>(bin) : blendFor<false>(bin);
   for (SplatPairs pairs(bin); pairs.nextBatch();) {
+    bin.blendedPairs += pairs.end() - pairs.begin();
     for (const uint16_t* item = pairs.begin(); (item = blend(pairs.batch(), item, pairs.end(), bin)) != pairs.end();) {
       const Pair pair(pairs.batch(), *item);
       blendMeshesTo(bin, static_cast<int>(pair.block), pair[kNearness]);

@@ -17,6 +17,7 @@ struct Bin {
   TapLog* tapLog = nullptr;  // in training
   bool withNormals = false;  // as a layer
   bool withDepthBuffer = false;
+  size_t blendedPairs = 0;  // since the frame began
   SortedEntries splats;     // front to back
   SortedEntries triangles;  // in the order of their slots
   Canvas canvas;

@@ -124,7 +124,7 @@ void drawBin(Bin& bin, Frame& frame) {
       const int block = row * kBlocksAcross + column;
       if (!withSplats) clearBlock(canvas, block);
       if (withMeshes && bin.meshes.nextNearness[block] > 0 &&
-          laneBits(canvas.colors[block].transmittance > Floats(kOpaqueTransmittance)) != 0) {
+          anyAbove(canvas.colors[block].transmittance, kOpaqueTransmittance)) {
         blendMeshesTo(bin, block, 0);
       }
       if (bin.withDepthBuffer) {

@@ -45,7 +45,9 @@ void Pipeline::draw(const Pass& pass, const LearnedSplats* learned, Frame& frame
   // Each bin is sorted just before it is drawn, so the two stages share one span of time.
   double sorting = 0;
   double both = std::numeric_limits<double>::min();
+  frame.counts.blendedPairs = 0;
   for (const auto& worker : workers_) {
+    frame.counts.blendedPairs += worker->bin.blendedPairs;
     sorting += worker->sortingTime;
     both += worker->sortingTime + worker->drawingTime;
   }
@@ -86,7 +88,7 @@ void Pipeline::reset(const Frame& frame) {
     worker->bin.canvas.withSurfaces = projected_.withSurfaces;
     worker->bin.canvas.withMedianDepth = !frame.medianDepth.empty();
     worker->kept.clear();
-    worker->hidden = 0;
+    worker->hidden = worker->bin.blendedPairs = 0;
     worker->sortingTime = worker->drawingTime = 0;
   }
 }

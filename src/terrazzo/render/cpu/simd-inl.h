@@ -150,6 +150,10 @@ TERRAZZO_LANEWISE void store(const Ints& values, IntLanes& to) {
   TERRAZZO_EACH_PART hn::Store(values.part[i], kInt, to.data() + i * kPartLanes);
 }
 
+TERRAZZO_LANEWISE void storeUnaligned(const Floats& values, float* to) {
+  TERRAZZO_EACH_PART hn::StoreU(values.part[i], kFloat, to + ptrdiff_t{i} * kPartLanes);
+}
+
 // For values that a half float can hold.
 TERRAZZO_LANEWISE void storeHalves(const Floats& values, ShortLanes& to) {
   const hn::Rebind<uint16_t, FloatTag> shorts;
@@ -218,6 +222,12 @@ TERRAZZO_LANEWISE float largest(const Floats& values) {
   return hn::GetLane(hn::MaxOfLanes(kFloat, most));
 }
 
+TERRAZZO_LANEWISE bool anyAbove(const Floats& values, float limit) {
+  auto most = values.part[0];
+  for (int i = 1; i < kParts; ++i) most = hn::Max(most, values.part[i]);
+  return !hn::AllFalse(kFloat, hn::Gt(most, hn::Set(kFloat, limit)));
+}
+
 // A running total over all lanes, in one register.
 struct Sum {
   hn::Vec<FloatTag> lanes;
@@ -262,20 +272,22 @@ TERRAZZO_LANEWISE void storeChosen(const Ints& values, uint32_t bits, int32_t* t
   }
 }
 
-// table[index], for indices from 0 to 15.
+// table[index], for indices below kCount.
+template <int kCount = kLanes>
 TERRAZZO_LANEWISE Ints lookUp(const Ints& table, const Ints& index) {
-  if constexpr (kParts > 2) {
+  if constexpr (kCount > 2 * kPartLanes) {
     IntLanes stored;
     store(table, stored);
     return gather(stored.data(), index);
   }
+  constexpr bool kInTwoParts = kCount > kPartLanes && kParts > 1;
   Ints result;
   TERRAZZO_EACH_PART {
     const auto last = hn::Set(kInt, kPartLanes - 1);
-    const auto within = hn::IndicesFromVec(kInt, kParts == 1 ? index.part[i] : hn::And(index.part[i], last));
+    const auto within = hn::IndicesFromVec(kInt, kInTwoParts ? hn::And(index.part[i], last) : index.part[i]);
     result.part[i] = hn::TableLookupLanes(table.part[0], within);
-    if constexpr (kParts > 1) {
-      const auto upper = hn::TableLookupLanes(table.part[kParts - 1], within);
+    if constexpr (kInTwoParts) {
+      const auto upper = hn::TableLookupLanes(table.part[kParts > 1 ? 1 : 0], within);
       result.part[i] = hn::IfThenElse(hn::Gt(index.part[i], last), upper, result.part[i]);
     }
   }

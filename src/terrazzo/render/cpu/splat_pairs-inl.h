@@ -86,7 +86,9 @@ inline constexpr auto kBlockRows = [] {
 TERRAZZO_LANEWISE Floats alphaOf(const Floats& biased, const Ints& cap) {
   const Ints bits = bitsOf(biased);
   const Ints linear = shiftLeft<kExponentShift>(min(bits, cap));
-  const Floats bend = polynomial(mantissa(linear), 0.078024357F, -0.0080053336F, -0.52222927F, 2.4521355F);
+  // These exponents all have the three bits that the mask keeps, so that one step gives the mantissa over 2^15.
+  const Floats bend = polynomial(fromBits(linear & 0x387FFFFF), 0.078024357F * 0x1p45F, -0.0080053336F * 0x1p30F,
+                                 -0.52222927F * 0x1p15F, 2.4521355F);
   return fromBits(onlyWhere(bits > std::bit_cast<int32_t>(kExponentBias + kLog2MinAlpha), linear + bitsOf(bend)));
 }
 

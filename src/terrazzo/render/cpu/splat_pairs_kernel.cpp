@@ -17,29 +17,34 @@ HWY_BEFORE_NAMESPACE();
 namespace terrazzo::cpu::HWY_NAMESPACE {
 namespace {
 
-// Finding which blocks are still open costs about as much as blending fifty pairs.
-constexpr int kPairsBetweenChecks = 1024;
+// Finding which blocks are still open costs about as much as blending twenty pairs.
+constexpr int kPairsBetweenChecks = 384;
+
+// A value for each splat of a batch, and room for a vector that starts at the last.
+using BatchFloats = std::array<FloatLanes, kBatchGroups + 1>;
 
 // At dy below its centre, an ellipse spans slope dy +- width sqrt(squaredHeight - dy^2).
 struct Ellipses {
-  FloatLanes slope, width, squaredHeight;
-  FloatLanes widestAt;  // the dy of the rightmost point
+  BatchFloats slope, width, squaredHeight;
+  BatchFloats widestAt;  // the dy of the rightmost point
 };
 
 // At dy below the incentre, edge k is at (level - planeY dy) overPlaneX.
 struct Wedges {
-  std::array<FloatLanes, 3> planeY, overPlaneX;
-  FloatLanes level, left, right;
+  std::array<BatchFloats, 3> planeY, overPlaneX;
+  BatchFloats level, left, right;
 };
 
-// Where the splats of a group are above the least alpha.
+// Where the splats of a batch are above the least alpha.
 struct Outlines {
-  FloatLanes x, y;
-  uint32_t triangleLanes;
-  Ellipses ellipses;  // unless all are triangles
-  Wedges wedges;      // unless none is
-  IntLanes firstRow;  // as an item
-  IntLanes rows;
+  BatchFloats x, y;
+  BatchFloats sigma;                            // as in the batch
+  Ellipses ellipses;                            // of the Gaussians
+  Wedges wedges;                                // of the triangles
+  std::array<IntLanes, kBatchGroups> firstRow;  // as an item
+  std::array<IntLanes, kBatchGroups> rows;
+  bool withGaussians = false;
+  bool withTriangles = false;
 };
 
 // From a splat's own place, along one axis.
@@ -58,6 +63,12 @@ TERRAZZO_LANEWISE void pointAt(const Entry* entries, const Record* records, cons
   for (int lane = 0; lane < kLanes; ++lane) lanes[lane] = reinterpret_cast<const float*>(records + entries[lane].slot);
 }
 
+template <class Record>
+TERRAZZO_LANEWISE void prefetchRecords(const Entry* entries, const Record* records) {
+#pragma GCC unroll 16
+  for (int lane = 0; lane < kLanes; ++lane) __builtin_prefetch(records + entries[lane].slot);
+}
+
 // These two return the span in y.
 TERRAZZO_LANEWISE Span loadEllipses(const Floats2& at, const Floats3& whitening, const Floats& peak, int group,
                                     Batch& batch, Ellipses& ellipses) {
@@ -73,10 +84,10 @@ TERRAZZO_LANEWISE Span loadEllipses(const Floats2& at, const Floats3& whitening,
   const Floats inverseA = 1.0F / a;
   const Floats slope = -b * inverseA;
   const Floats width = c * inverseA;
-  store(slope, ellipses.slope);
-  store(width, ellipses.width);
-  store(height * height, ellipses.squaredHeight);
-  store(height * slope * roughInverseSqrt(slope * slope + width * width), ellipses.widestAt);
+  store(slope, ellipses.slope[group]);
+  store(width, ellipses.width[group]);
+  store(height * height, ellipses.squaredHeight[group]);
+  store(height * slope * roughInverseSqrt(slope * slope + width * width), ellipses.widestAt[group]);
   return {-height, height};
 }
 
@@ -90,16 +101,16 @@ TERRAZZO_LANEWISE Span loadWedges(const Floats2& at, const Floats3& shape, const
     store(across.value[k], batch.fields[kPlaneX + k][group]);
     store(down.value[k], batch.fields[kPlaneY + k][group]);
     store(1.0F - across.value[k] * at.x - down.value[k] * at.y, batch.fields[kPlaneConstant + k][group]);
-    store(down.value[k], wedges.planeY[k]);
-    store(1.0F / (across.value[k] + kLeastSlope), wedges.overPlaneX[k]);
+    store(down.value[k], wedges.planeY[k][group]);
+    store(1.0F / (across.value[k] + kLeastSlope), wedges.overPlaneX[k][group]);
   }
-  store(-shownScale(peak, -shape.z), wedges.level);
-  store(across.value[3], wedges.left);
-  store(down.value[3], wedges.right);
+  store(-shownScale(peak, -shape.z), wedges.level[group]);
+  store(across.value[3], wedges.left[group]);
+  store(down.value[3], wedges.right[group]);
   return {shape.x, shape.y};
 }
 
-// Only the first `count` lanes get rows.
+// The first `count` lanes get rows: at least one each, so that a list of rows skips no splat.
 TERRAZZO_LANEWISE void loadGroup(const Bin& bin, const Entry* entries, int count, int group, Batch& batch,
                                  Outlines& outlines) {
   const float* records[kLanes];
@@ -119,25 +130,31 @@ TERRAZZO_LANEWISE void loadGroup(const Bin& bin, const Entry* entries, int count
   store(color.x, batch.fields[kRed][group]);
   store(color.y, batch.fields[kGreen][group]);
   store(color.z, batch.fields[kBlue][group]);
-  store(x, outlines.x);
-  store(y, outlines.y);
+  store(x, outlines.x[group]);
+  store(y, outlines.y[group]);
 
   Span height{0.0F, 0.0F};
-  outlines.triangleLanes = 0;
+  uint32_t triangleLanes = 0;
   if (bin.draws->withTriangleSplats) {
     store(-shape.z, batch.fields[kSigma][group]);
-    outlines.triangleLanes = laneBits(shape.z < 0.0F);
+    store(-shape.z, outlines.sigma[group]);
+    triangleLanes = laneBits(shape.z < 0.0F);
   }
-  if (outlines.triangleLanes != kAllLanes) height = loadEllipses({x, y}, shape, peak, group, batch, outlines.ellipses);
-  if (outlines.triangleLanes != 0) {
+  if (triangleLanes != kAllLanes) {
+    outlines.withGaussians = true;
+    height = loadEllipses({x, y}, shape, peak, group, batch, outlines.ellipses);
+  }
+  if (triangleLanes != 0) {
+    outlines.withTriangles = true;
     pointAt(entries, bin.projected->windows.data(), records);
     height = select(shape.z < 0.0F, loadWedges({x, y}, shape, peak, records, group, batch, outlines.wedges), height);
   }
   const auto lastRow = static_cast<float>(bin.canvas.pixels.height() - 1);
   const Ints top = shiftRight<2>(rounded(clamp(ceil(y + height.from), 0.0F, lastRow)));
   const Ints bottom = shiftRight<2>(rounded(clamp(floor(y + height.to), 0.0F, lastRow)));
-  store(shiftLeft<kSplatShift>(Ints(kLaneIndices) + group * kLanes) | shiftLeft<kRowShift>(top), outlines.firstRow);
-  store(onlyWhere(Ints(kLaneIndices) < count, max(bottom - top + 1, 0)), outlines.rows);
+  store(shiftLeft<kSplatShift>(Ints(kLaneIndices) + group * kLanes) | shiftLeft<kRowShift>(top),
+        outlines.firstRow[group]);
+  store(onlyWhere(Ints(kLaneIndices) < count, max(bottom - top + 1, 1)), outlines.rows[group]);
 }
 
 TERRAZZO_LANEWISE void loadDepths(const Bin& bin, const Entry* entries, int group, Batch& batch) {
@@ -155,33 +172,61 @@ TERRAZZO_LANEWISE void loadDepths(const Bin& bin, const Entry* entries, int grou
 
 TERRAZZO_LANEWISE int listRows(const Outlines& outlines, uint16_t* rows) {
   int count = 0;
+  for (int group = 0; group < kBatchGroups; ++group) {
 #pragma GCC unroll 16
-  for (int lane = 0; lane < kLanes; ++lane) {
-    storeRun<1 << kRowShift>(outlines.firstRow[lane], rows + count);
-    count += outlines.rows[lane];
+    for (int lane = 0; lane < kLanes; ++lane) {
+      storeRun<1 << kRowShift>(outlines.firstRow[group][lane], rows + count);
+      count += outlines.rows[group][lane];
+    }
   }
+  storeRun<0>(0, rows + count);
   return count;
 }
 
-// These two give the span in x of the splats in `lane`, within a band of rows.
-TERRAZZO_LANEWISE Span widthIn(const Ellipses& ellipses, const Ints& lane, const Span& band) {
-  const Floats widestAt = lookUp(ellipses.widestAt, lane);
+// Fetches the values of the splats that sixteen items of rows belong to. Those of one vector are neighbours in the
+// batch, so one load and one shuffle do the work of a gather.
+class RowSplats {
+ public:
+  TERRAZZO_LANEWISE RowSplats(const uint16_t* items, const Ints& splats) {
+    TERRAZZO_EACH_PART {
+      first_[i] = items[i * kPartLanes] >> kSplatShift;
+      within_.part[i] = ((splats - static_cast<int32_t>(first_[i])) & (kPartLanes - 1)).part[i];
+    }
+  }
+
+  TERRAZZO_LANEWISE Floats operator()(const BatchFloats& values) const {
+    Floats chosen;
+    TERRAZZO_EACH_PART {
+      chosen.part[i] = hn::TableLookupLanes(hn::LoadU(kFloat, reinterpret_cast<const float*>(&values) + first_[i]),
+                                            hn::IndicesFromVec(kFloat, within_.part[i]));
+    }
+    return chosen;
+  }
+
+ private:
+  size_t first_[kParts];
+  Ints within_;
+};
+
+// These two give the span in x of some splats, within a band of rows.
+TERRAZZO_LANEWISE Span widthIn(const Ellipses& ellipses, const RowSplats& of, const Span& band) {
+  const Floats widestAt = of(ellipses.widestAt);
   const Floats leftAt = clamp(-widestAt, band.from, band.to);
   const Floats rightAt = clamp(widestAt, band.from, band.to);
-  const Floats slope = lookUp(ellipses.slope, lane);
-  const Floats width = lookUp(ellipses.width, lane);
-  const Floats squaredHeight = lookUp(ellipses.squaredHeight, lane);
+  const Floats slope = of(ellipses.slope);
+  const Floats width = of(ellipses.width);
+  const Floats squaredHeight = of(ellipses.squaredHeight);
   return {slope * leftAt - width * roughSqrt(squaredHeight - leftAt * leftAt),
           slope * rightAt + width * roughSqrt(squaredHeight - rightAt * rightAt)};
 }
 
-TERRAZZO_LANEWISE Span widthIn(const Wedges& wedges, const Ints& lane, const Span& band) {
-  Span width{lookUp(wedges.left, lane), lookUp(wedges.right, lane)};
-  const Floats level = lookUp(wedges.level, lane);
+TERRAZZO_LANEWISE Span widthIn(const Wedges& wedges, const RowSplats& of, const Span& band) {
+  Span width{of(wedges.left), of(wedges.right)};
+  const Floats level = of(wedges.level);
 #pragma GCC unroll 3
   for (int k = 0; k < 3; ++k) {
-    const Floats planeY = lookUp(wedges.planeY[k], lane);
-    const Floats overPlaneX = lookUp(wedges.overPlaneX[k], lane);
+    const Floats planeY = of(wedges.planeY[k]);
+    const Floats overPlaneX = of(wedges.overPlaneX[k]);
     const Floats edge = (level - max(planeY * band.from, planeY * band.to)) * overPlaneX;
     width = select(overPlaneX > 0.0F, Span{max(width.from, edge), width.to}, Span{width.from, min(width.to, edge)});
   }
@@ -193,24 +238,21 @@ TERRAZZO_LANEWISE int32_t* listRuns(const Outlines& outlines, const uint16_t* ro
                                     int32_t* runs) {
   for (int first = 0; first < count; first += kLanes) {
     const Ints item = loadShorts(rows + first);
-    const Ints lane = shiftRight<kSplatShift>(item) & (kLanes - 1);
-    const Ints row = shiftRight<kRowShift>(item) & (kLanes - 1);
-    const Floats top = toFloats(row) * kBlockSide - lookUp(outlines.y, lane);
+    const RowSplats of(rows + first, shiftRight<kSplatShift>(item));
+    const Ints row = shiftRight<kRowShift>(item) & (kBlocksDown - 1);
+    const Floats top = toFloats(row) * kBlockSide - of(outlines.y);
     const Span band{top, top + (kBlockSide - 1)};
-    Span width = outlines.triangleLanes == kAllLanes ? widthIn(outlines.wedges, lane, band)
-                                                     : widthIn(outlines.ellipses, lane, band);
-    if (HWY_UNLIKELY(outlines.triangleLanes != 0 && outlines.triangleLanes != kAllLanes)) {
-      const Mask isTriangle = ((Ints(1) << lane) & static_cast<int32_t>(outlines.triangleLanes)) > 0;
-      width = select(isTriangle, widthIn(outlines.wedges, lane, band), width);
-    }
-    const Floats x = lookUp(outlines.x, lane);
+    Span width = outlines.withGaussians ? widthIn(outlines.ellipses, of, band) : widthIn(outlines.wedges, of, band);
+    if (HWY_UNLIKELY(outlines.withGaussians && outlines.withTriangles))
+      width = select(of(outlines.sigma) > 0.0F, widthIn(outlines.wedges, of, band), width);
+    const Floats x = of(outlines.x);
     const Floats left = max(ceil(x + width.from), 0.0F);
     const Floats right = min(x + width.to, kBinWidth - 1);
     const Mask any = (left <= right) & (Ints(kLaneIndices) < count - first);
 
     const Ints under = (Ints(2) << onlyWhere(any, shiftRight<2>(rounded(floor(right))))) -
                        (Ints(1) << onlyWhere(any, shiftRight<2>(rounded(left))));
-    const Ints blocks = under & lookUp(open, row);
+    const Ints blocks = under & lookUp<kBlocksDown>(open, row);
     const Ints firstBlock = exponent(toFloats(blocks & (0 - blocks)));
     const Ints length = exponent(toFloats(blocks)) - firstBlock + 1;
     const Mask kept = any & (blocks > 0);
@@ -237,10 +279,8 @@ TERRAZZO_LANEWISE bool closeOpaqueBlocks(const Canvas& canvas, IntLanes& open) {
     if (open[row] == 0) continue;
     uint32_t lit = 0;
 #pragma GCC unroll 16
-    for (int column = 0; column < kBlocksAcross; ++column) {
-      const Floats transmittance = canvas.colors[row * kBlocksAcross + column].transmittance;
-      lit |= static_cast<uint32_t>(laneBits(transmittance > kOpaqueTransmittance) != 0) << column;
-    }
+    for (int column = kBlocksAcross - 1; column >= 0; --column)
+      lit += lit + anyAbove(canvas.colors[row * kBlocksAcross + column].transmittance, kOpaqueTransmittance);
     any |= open[row] &= static_cast<int32_t>(lit);
   }
   return any != 0;
@@ -263,29 +303,18 @@ bool SplatPairs::nextBatch() {
   }
 
   const Entry* const own = entries();
-  std::array<Outlines, kBatchGroups> outlines;
+  Outlines outlines;
   for (int group = 0; group < kBatchGroups; ++group) {
-    loadGroup(bin_, own + group * kLanes, left - group * kLanes, group, batch_, outlines[group]);
-    if (bin_.withMeshes() || bin_.canvas.withSurfaces) loadDepths(bin_, own + group * kLanes, group, batch_);
+    const Entry* const some = own + group * kLanes;
+    loadGroup(bin_, some, left - group * kLanes, group, batch_, outlines);
+    if (bin_.withMeshes() || bin_.canvas.withSurfaces) loadDepths(bin_, some, group, batch_);
+    prefetchRecords(some + kBatch, bin_.projected->records.data());
+    if (outlines.withTriangles) prefetchRecords(some + kBatch, bin_.projected->windows.data());
   }
 
-  std::array<std::array<uint16_t, kLanes * kBlocksDown + kLanes>, kBatchGroups> rows;
-  std::array<int, kBatchGroups> rowCounts;
-  for (int group = 0; group < kBatchGroups; ++group) rowCounts[group] = listRows(outlines[group], rows[group].data());
-
+  std::array<uint16_t, kBatch * kBlocksDown + kLanes> rows;
   std::array<int32_t, kBatch * kBlocksDown + kLanes> runs;  // length << 16 | first item
-  int32_t* runsEnd = runs.data();
-  for (int group = 0; group < kBatchGroups; ++group) {
-#pragma GCC unroll 16
-    for (int lane = 0; lane < kLanes; ++lane) {
-      __builtin_prefetch(&bin_.projected->records[own[kBatch + group * kLanes + lane].slot]);
-    }
-    for (int lane = 0; outlines[group].triangleLanes != 0 && lane < kLanes; ++lane) {
-      __builtin_prefetch(&bin_.projected->windows[own[kBatch + group * kLanes + lane].slot]);
-    }
-    runsEnd = listRuns(outlines[group], rows[group].data(), rowCounts[group], open_, runsEnd);
-  }
-
+  const int32_t* runsEnd = listRuns(outlines, rows.data(), listRows(outlines, rows.data()), open_, runs.data());
   end_ = listPairs(runs.data(), runsEnd, items_.data());
   end_[0] = end_[1] = kBatch << kSplatShift;
   sinceCheck_ += end_ - items_.data() + kBatch;  // a batch that blends nothing counts too, so that a covered bin ends

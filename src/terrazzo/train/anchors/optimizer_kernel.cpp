@@ -10,15 +10,8 @@
 
 HWY_BEFORE_NAMESPACE();
 namespace terrazzo::train::anchor::HWY_NAMESPACE {
-namespace {
 
 using namespace splat::HWY_NAMESPACE;
-
-TERRAZZO_LANEWISE void storeUnaligned(const Floats& values, float* to) {
-  TERRAZZO_EACH_PART hn::StoreU(values.part[i], kFloat, to + ptrdiff_t{i} * kPartLanes);
-}
-
-}  // namespace
 
 void adamStep(std::span<const float> gradient, const StepSizes& sizes, float* moments, std::span<float> values,
               float pace) {

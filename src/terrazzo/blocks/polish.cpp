@@ -8,17 +8,20 @@
 #include "terrazzo/train/gaussians/gaussian_method.h"
 #include "terrazzo/train/photo_loss.h"
 #include "terrazzo/train/random.h"
+#include "terrazzo/train/sightlines.h"
 #include "terrazzo/train/split.h"
 #include "terrazzo/train/train.h"
 
 namespace terrazzo::blocks {
 namespace {
 
-std::vector<DatasetView> trainingViews(const BlockRun& run) {
-  std::vector<DatasetView> views = train::loadSplit(run.dataset, run.settings.downscale, {}).dataset.views;
-  std::erase_if(views, [&](const DatasetView& view) { return !run.views.contains(view.name); });
-  if (views.empty()) throw FileError(run.dataset, "has none of the photographs that its run was trained on");
-  return views;
+constexpr int kGlimpseReduction = 2;
+
+Dataset asTrainedOn(const BlockRun& run) {
+  Dataset dataset = train::loadSplit(run.dataset, run.settings.downscale, {}).dataset;
+  std::erase_if(dataset.views, [&](const DatasetView& view) { return !run.views.contains(view.name); });
+  if (dataset.views.empty()) throw FileError(run.dataset, "has none of the photographs that its run was trained on");
+  return dataset;
 }
 
 Camera posedAsInRun(Camera camera, const Camera& inRun) {
@@ -50,13 +53,15 @@ double largestDeviation(const Gaussians& splats) {
 Gaussians polished(const Gaussians& splats, const BlockRun& run, const Polishing& polishing,
                    const ProgressListener& listener) {
   if (splats.size() == 0) return splats;
-  const std::vector<DatasetView> views = trainingViews(run);
+  const Dataset dataset = asTrainedOn(run);
+  const std::vector<DatasetView>& views = dataset.views;
   PhotoCache photos(views, TrainOptions().cacheBytes);
   train::Workspace workspace{
       .settings = run.settings, .origin = polishing.origin, .extent = largestDeviation(splats), .views = views.size()};
   workspace.settings.shDegree = splats.shDegree;  // the backdrop may have raised it
   if (!run.settings.meshes.empty()) workspace.fixed = loadScene(run.settings.meshes).drawList();
   const Vec3 background = std::exchange(workspace.fixed.background, Vec3(0));
+  const train::Sightlines sightlines(dataset.points, train::someGlimpses(photos, kGlimpseReduction, workspace, {}));
   DrawList asTrained = workspace.fixed;
   asTrained.instances.push_back(polishing.asTrained);
   std::ranges::copy(polishing.neighbours, std::back_inserter(workspace.fixed.instances));
@@ -78,6 +83,7 @@ Gaussians polished(const Gaussians& splats, const BlockRun& run, const Polishing
         gains[view] =
             gainTowards(*photo, renderer->render(asTrained, camera, {.color = false, .floatColor = true}).floatColor);
       stage.cooling = 1 - static_cast<double>(stage.step++) / static_cast<double>(steps);
+      sightlines.clear(*method, stage, run.settings.seed);
       const Vec3 behind = photo->hasAlpha ? Vec3{random.unit(), random.unit(), random.unit()} : background;
       loss.compare(method->draw(camera, stage, cpu::Detail::Color).floatColor, *photo, gains[view], behind,
                    &gradient.color);

@@ -108,6 +108,23 @@ Sightlines::View Sightlines::choose(Random random) const {
   return {camera, std::move(clearTo)};
 }
 
+// Fog in one gap is met only now and then. So it is cleared at once, and sought at every step near the end.
+void Sightlines::clear(Method& method, Stage stage, int seed) const {
+  constexpr size_t kStepsBetween = 4;
+  constexpr double kEveryStepFrom = 0.85;
+  constexpr int kMostTries = 16;
+  if (empty() || stage.isSolid() || (stage.progress < kEveryStepFrom && stage.step % kStepsBetween != 0)) return;
+  const View view = choose(Random(seed, Random::kSightlines, stage.step));
+  stage.betweenViews = true;
+  cpu::FrameGradient gradient;
+  for (int tries = 0; tries < kMostTries; ++tries) {
+    const Veil veil = veilGradient(method.draw(view.camera, stage, cpu::Detail::Depth), view.clearTo, gradient);
+    if (veil == Veil::Fog) stage.cooling = 1;
+    if (veil != Veil::None) method.learn(gradient, stage);
+    if (veil != Veil::Fog) return;
+  }
+}
+
 Veil veilGradient(const Frame& frame, const FloatImage& clearTo, cpu::FrameGradient& gradient) {
   const float scale = kVeilWeight / static_cast<float>(clearTo.values.size());
   gradient = {{clearTo.width, clearTo.height, 4}, {clearTo.width, clearTo.height, 1}};

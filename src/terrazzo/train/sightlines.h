@@ -23,6 +23,9 @@ class Sightlines {
   bool empty() const { return pairs_.empty(); }
   View choose(Random random) const;
 
+  // Comes before each step on a photograph. In some steps, the method learns to clear a view of fog.
+  void clear(Method& method, Stage stage, int seed) const;
+
  private:
   struct Station {
     Camera camera;

@@ -43,24 +43,6 @@ void Trainer::start(std::span<const DatasetPoint> points, bool withSeeds, const 
   if (withSeeds) method_->start(findSeeds(points, glimpses, (stage.budget + 1) / 2, workspace_, listener));
 }
 
-// Fog in one gap is met only now and then. So it is cleared at once, and sought at every step near the end.
-void Trainer::clearSightlines(Stage stage) {
-  constexpr size_t kStepsBetween = 4;
-  constexpr double kEveryStepFrom = 0.85;
-  constexpr int kMostTries = 16;
-  if (sightlines_.empty() || stage.isSolid() || (stage.progress < kEveryStepFrom && stage.step % kStepsBetween != 0))
-    return;
-  const Sightlines::View view = sightlines_.choose(Random(workspace_.settings.seed, Random::kSightlines, stage.step));
-  stage.betweenViews = true;
-  cpu::FrameGradient gradient;
-  for (int tries = 0; tries < kMostTries; ++tries) {
-    const Veil veil = veilGradient(method_->draw(view.camera, stage, cpu::Detail::Depth), view.clearTo, gradient);
-    if (veil == Veil::Fog) stage.cooling = 1;
-    if (veil != Veil::None) method_->learn(gradient, stage);
-    if (veil != Veil::Fog) return;
-  }
-}
-
 // Another pass of structure from motion gives the same names another frame.
 void Trainer::keepCameras(Archive& archive) {
   std::vector<Vec3d> marks;
@@ -107,7 +89,7 @@ void Trainer::step(double reserve) {
   const size_t countBefore = method_->count();
   const Fetched& fetched = fetch(stage);
   stage.view = fetched.view;
-  clearSightlines(stage);
+  sightlines_.clear(*method_, stage, settings.seed);
   const Photo& photo = *fetched.photo;
   const Camera camera = corrections_.posed(fetched.view, photo.camera);
   const bool withDepth = settings.depthWeight > 0 && !photo.depth.empty() && !stage.isSolid();

@@ -47,7 +47,6 @@ class Trainer {
   };
 
   const Fetched& fetch(const Stage& stage);
-  void clearSightlines(Stage stage);
   void keepCameras(Archive& archive);
 
   std::span<const DatasetView> views_;

@@ -8,6 +8,7 @@
 #include "terrazzo/render/renderer.h"
 #include "terrazzo/train/anchors/backward.h"
 #include "terrazzo/train/anchors/growth.h"
+#include "terrazzo/train/anchors/proxy_gaps.h"
 #include "train/each_target.h"
 #include "train/finite_differences.h"
 
@@ -117,6 +118,31 @@ TEST(ProxySites, AreOnTheProxyBehindPatchesWithOverThreeTimesTheMeanError) {
   EXPECT_NEAR(sites[0].side, 0.5, 1e-5);
 }
 
+TEST(ProxyGaps, AreWhereLightPassesOrTheBackdropShowsAndTakeTheColourBesideThem) {
+  const Camera camera = frontCamera(32, 32);
+  Frame frame{.floatColor = {32, 32, 4}, .depth = {32, 32, 1}};
+  const auto paint = [&](const glm::ivec2& corner, int side, float alpha, float depth) {
+    for (int i = 0; i < side * side; ++i) {
+      const glm::ivec2 pixel = corner + glm::ivec2(i % side, i / side);
+      std::ranges::copy(std::array{alpha, 0.0F, 0.0F, alpha}, frame.floatColor.pixel(pixel.x, pixel.y));
+      *frame.depth.pixel(pixel.x, pixel.y) = depth;
+    }
+  };
+  paint({0, 0}, 32, 1, 4);
+  paint({2, 2}, 2, 0, 0);    // a sixteenth of its patch
+  paint({12, 2}, 1, 0, 0);   // too little
+  paint({8, 8}, 8, 1, 100);  // the backdrop
+  paint({24, 24}, 8, 0, 0);  // beside the proxy
+  const Mesh proxy = rectangle({-1, -1}, {25, 25}, 4);
+  std::vector<anchor::ProxySite> gaps;
+  anchor::findProxyGaps(frame, camera, RayCaster(proxy.positions, proxy.triangles), Vec3d(0), gaps);
+  ASSERT_EQ(gaps.size(), 2U);
+  EXPECT_LT(glm::distance(gaps[0].position, Vec3d((Vec2d(2.5) - camera.principal) / 16.0, 4)), 1e-5);
+  EXPECT_NEAR(gaps[0].error, 1.0 / 16, 1e-5);
+  EXPECT_LT(glm::distance(gaps[1].position, Vec3d((Vec2d(12) - camera.principal) / 16.0, 4)), 1e-5);
+  EXPECT_LT(glm::distance(gaps[1].color, Vec3d(1, 0, 0)), 1e-5);
+}
+
 class AnchorGrowth : public testing::Test {
  protected:
   // Twenty anchors that have all shown, each in its own cell of level 1.
@@ -162,6 +188,20 @@ TEST_F(AnchorGrowth, ACellOfTheProxyTakesAtMostEight) {
     grow(round, scaffold);
   }
   EXPECT_THAT(levelsNear({5.5, 7.5, 0.5}), testing::UnorderedElementsAre(1, 2, 3, 4, 5, 6, 7, 8));
+}
+
+TEST_F(AnchorGrowth, AGapGetsOneAnchorBehindTheProxyWithinTheBudgetAndKeepsItUnseen) {
+  round.budget = 21;
+  round.gaps = {{{5.5, 7.5, 0.5}, {0, 0, 1}, kBlue, {0, 0, 1}, 0.1, 0.9},
+                {{5.6, 7.5, 0.5}, {0, 0, 1}, kBlue, {0, 0, 1}, 0.1, 0.8},
+                {{5.5, 17.5, 0.5}, {0, 0, 1}, kBlue, {0, 0, 1}, 0.1, 0.7}};
+  grow(round, scaffold);
+  EXPECT_EQ(scaffold.size(), 21U);
+  round.gaps.clear();
+  grow(round, scaffold);  // none has shown
+  ASSERT_EQ(scaffold.size(), 1U);
+  EXPECT_EQ(Vec2(scaffold.model.positions[0]), Vec2(5.5, 7.5));
+  EXPECT_GT(scaffold.model.positions[0].z, 0.5);
 }
 
 TEST_F(AnchorGrowth, ASproutHasTheOpacityThatItIsGiven) {

@@ -10,6 +10,7 @@
 #include "terrazzo/render/cpu/no_denormals.h"
 #include "terrazzo/train/anchors/backward.h"
 #include "terrazzo/train/anchors/growth.h"
+#include "terrazzo/train/anchors/proxy_gaps.h"
 #include "terrazzo/train/anchors/seeding.h"
 #include "terrazzo/train/splats/rates.h"
 
@@ -18,6 +19,7 @@ namespace anchor {
 namespace {
 
 constexpr double kUsualMargin = 0.04;  // of the extent
+constexpr size_t kAnchorsForOneInAGap = 25;
 
 class AnchorMethod final : public Method {
  public:
@@ -68,10 +70,8 @@ class AnchorMethod final : public Method {
   }
 
   void notice(const FrameAndPhoto& both, const Stage& stage) override {
-    if (!workspace_.proxy || !workspace_.settings.proxyGrowth || splat::GrowthRounds::areOver(stage)) return;
-    const Mesh& proxy = std::get<Mesh>(*workspace_.proxy);
-    if (!caster_) caster_.emplace(proxy.positions, proxy.triangles);
-    findProxySites(both, *caster_, workspace_.origin, sites_);
+    if (growsOnProxy() && !splat::GrowthRounds::areOver(stage))
+      findProxySites(both, caster(), workspace_.origin, sites_);
   }
 
   cpu::MotionGradient learn(const cpu::FrameGradient& gradient, const Stage& stage) override {
@@ -85,11 +85,16 @@ class AnchorMethod final : public Method {
       const cpu::NoDenormals noDenormals;
       adamStep(backward_.byWeights(), weightSizes_, scaffold_.weightMoments.data(), scaffold_.model.weights);
     }
-    if (const std::optional<splat::Growth> growth = rounds_.due(stage, workspace_.views)) {
+    Stage leavingRoom = stage;
+    if (growsOnProxy()) leavingRoom.budget -= stage.budget / kAnchorsForOneInAGap;
+    if (const std::optional<splat::Growth> growth = rounds_.due(leavingRoom, workspace_.views)) {
+      std::vector<ProxySite> gaps = findGaps(*growth, stage);
       packed_.reset();
       grow({.growth = *growth,
             .withAllLevels = stage.reduction == 1,
             .sites = std::exchange(sites_, {}),
+            .gaps = std::move(gaps),
+            .budget = stage.budget,
             .proxyCell = kPatchSide * workspace_.extent / usualFocal(workspace_),
             .random = Random(workspace_.settings.seed, Random::kGrowth, stage.step)},
            scaffold_);
@@ -115,6 +120,28 @@ class AnchorMethod final : public Method {
   }
 
  private:
+  bool growsOnProxy() const { return workspace_.proxy && workspace_.settings.proxyGrowth; }
+
+  const RayCaster& caster() {
+    const Mesh& proxy = std::get<Mesh>(*workspace_.proxy);
+    return caster_ ? *caster_ : caster_.emplace(proxy.positions, proxy.triangles);
+  }
+
+  // Until late in the run, walls are still closing by themselves.
+  std::vector<ProxySite> findGaps(const splat::Growth& growth, const Stage& stage) {
+    constexpr double kGapsFrom = 0.6;
+    constexpr size_t kLooksAStep = 2;
+    std::vector<ProxySite> gaps;
+    if (!growsOnProxy() || stage.progress < kGapsFrom) return gaps;
+    Random random(workspace_.settings.seed, Random::kGaps, stage.step);
+    for (size_t looks = std::min(kLooksAStep * static_cast<size_t>(growth.steps), workspace_.views); looks > 0;
+         --looks) {
+      const Camera camera = cameraAside(workspace_, caster(), random);
+      findProxyGaps(draw(camera, stage, cpu::Detail::Depth), camera, caster(), workspace_.origin, gaps);
+    }
+    return gaps;
+  }
+
   std::optional<float> margin() const {
     if (!workspace_.proxy) return std::nullopt;
     return workspace_.settings.proxyMargin.value_or(kUsualMargin * workspace_.extent);

@@ -24,6 +24,36 @@ std::vector<size_t> survivors(const Round& round, Scaffold& scaffold) {
   return kept;
 }
 
+Mat3d flatAxes(const Vec3d& normal, double deviation) {
+  const Vec3d side = anyPerpendicular(normal);
+  return Mat3d(side, glm::cross(normal, side), Vec3d(0)) * deviation;
+}
+
+// Up to `most` broad, opaque anchors just behind the proxy, where they cover nothing that was learned.
+void lineGaps(Round& round, size_t most, Octree& octree, Scaffold& scaffold) {
+  constexpr double kCellsAcross = 2.5;
+  constexpr double kWidest = 3;  // times that
+  constexpr double kDeviationsAcross = 1.5;
+  constexpr double kSunk = 0.2;  // in deviations; much deeper, and the proxy would cull them
+  constexpr double kOpacityInGaps = 0.9;
+  const double side = kCellsAcross * round.proxyCell;
+  std::ranges::stable_sort(round.gaps, std::greater<>(), &ProxySite::error);
+  CellIndex lined;
+  const size_t end = scaffold.size() + most;
+  for (const ProxySite& gap : round.gaps) {
+    if (scaffold.size() == end) return;
+    const size_t cells = lined.size();
+    if (lined.add(cellAt(gap.position / side)) != cells) continue;
+    const double deviation = std::clamp(gap.side, side, kWidest * side) / kDeviationsAcross;
+    const Vec3d position = gap.position - glm::faceforward(gap.normal, gap.ray, gap.normal) * (kSunk * deviation);
+    const std::optional<int> level = octree.claim(position, glm::length(gap.ray));
+    if (!level) continue;
+    scaffold.plant({position, flatAxes(gap.normal, deviation), gap.color, glm::normalize(gap.ray), {}, kOpacityInGaps},
+                   *level, round.random);
+    scaffold.histories.back().idleSteps = std::numeric_limits<float>::lowest();  // no photograph need ever show it
+  }
+}
+
 // Up to `most` anchors, at the sites with the largest errors.
 void growOnProxy(Round& round, std::span<const size_t> kept, size_t most, Octree& octree, Scaffold& scaffold) {
   constexpr double kDeviationsAPatch = 4;
@@ -47,9 +77,7 @@ void growOnProxy(Round& round, std::span<const size_t> kept, size_t most, Octree
         count < kMostInAProxyCell ? octree.claim(site.position, glm::length(site.ray)) : std::nullopt;
     if (!level) continue;
     ++count;
-    const Vec3d side = anyPerpendicular(site.normal);
-    const Mat3d axes = Mat3d(side, glm::cross(site.normal, side), Vec3d(0)) *
-                       (std::min(site.side, kWidestPatch * round.proxyCell) / kDeviationsAPatch);
+    const Mat3d axes = flatAxes(site.normal, std::min(site.side, kWidestPatch * round.proxyCell) / kDeviationsAPatch);
     scaffold.plant({site.position, axes, site.color, glm::normalize(site.ray), {}, kOpacityOnProxy}, *level,
                    round.random);
   }
@@ -95,8 +123,10 @@ void grow(Round round, Scaffold& scaffold) {
   const size_t room = round.growth.roomBeside(kept.size());
   const size_t firstNew = scaffold.size();
   Octree octree(scaffold, kept);
-  growOnProxy(round, kept, 3 * room / 4, octree, scaffold);
+  growOnProxy(round, kept, room, octree, scaffold);
   growOnSplats(round, kept, room - (scaffold.size() - firstNew), octree, scaffold);
+  const size_t count = kept.size() + scaffold.size() - firstNew;
+  lineGaps(round, round.budget - std::min(round.budget, count), octree, scaffold);
   for (size_t anchor = firstNew; anchor < scaffold.size(); ++anchor) kept.push_back(anchor);
   scaffold.settle(kept);
   for (History& history : scaffold.histories) {

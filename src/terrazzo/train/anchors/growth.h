@@ -11,7 +11,9 @@ struct Round {
   splat::Growth growth;
   bool withAllLevels;  // until then, the fine ones wait unseen, and are not idle
   std::vector<ProxySite> sites;
-  double proxyCell;  // the side of those in which sites are counted
+  std::vector<ProxySite> gaps;
+  size_t budget = 0;  // gaps may take what the growth's target leaves of it
+  double proxyCell;   // the side of those in which sites are counted
   Random random;
 };
 

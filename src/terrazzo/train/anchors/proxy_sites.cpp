@@ -51,23 +51,31 @@ glm::ivec2 worstPixel(const FrameAndPhoto& both, const glm::ivec2& patch) {
 
 }  // namespace
 
+std::optional<ProxySite> siteBehind(const Vec2d& place, const Camera& camera, const RayCaster& proxy,
+                                    const Vec3d& origin) {
+  const Vec3d eye = camera.position - origin;
+  const Vec3d direction = camera.worldFromCamera * Vec3d((place - camera.principal) / camera.focal, 1);
+  const std::optional<RayCaster::Hit> hit = proxy.firstHit(eye, direction);
+  if (!hit) return std::nullopt;
+  const Vec3d ray = Vec3d(hit->position) - eye;
+  const double side = kPatchSide * glm::dot(ray, camera.worldFromCamera[2]) / camera.focal.y;
+  if (!(side > 0)) return std::nullopt;
+  return ProxySite{.position = hit->position, .normal = hit->normal, .ray = ray, .side = side};
+}
+
 void findProxySites(const FrameAndPhoto& both, const RayCaster& proxy, const Vec3d& origin,
                     std::vector<ProxySite>& sites) {
-  const Camera& camera = both.camera;
   const FloatImage errors = patchErrors(both);
   const double total = std::accumulate(errors.values.begin(), errors.values.end(), 0.0);
   for (int index = 0; index < errors.width * errors.height; ++index) {
     const double error = errors.values[index];
     if (!(error * static_cast<double>(errors.values.size()) > kTimesTheMeanError * total)) continue;
     const glm::ivec2 pixel = worstPixel(both, {index % errors.width, index / errors.width});
-    const Vec3d eye = camera.position - origin;
-    const Vec3d direction = camera.worldFromCamera * Vec3d((Vec2d(pixel) + 0.5 - camera.principal) / camera.focal, 1);
-    const std::optional<RayCaster::Hit> hit = proxy.firstHit(eye, direction);
-    if (!hit) continue;
-    const Vec3d ray = Vec3d(hit->position) - eye;
-    const double side = kPatchSide * glm::dot(ray, camera.worldFromCamera[2]) / camera.focal.y;
-    if (!(side > 0)) continue;
-    sites.push_back({hit->position, hit->normal, photographedAt(both, pixel.x, pixel.y) / both.gain, ray, side, error});
+    std::optional<ProxySite> site = siteBehind(Vec2d(pixel) + 0.5, both.camera, proxy, origin);
+    if (!site) continue;
+    site->color = photographedAt(both, pixel.x, pixel.y) / both.gain;
+    site->error = error;
+    sites.push_back(*site);
   }
 }
 

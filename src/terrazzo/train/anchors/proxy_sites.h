@@ -18,7 +18,11 @@ struct ProxySite {
   double error;
 };
 
-// `proxy` is relative to `origin`.
+// Where the ray through a place in the picture meets the proxy, with no colour or error. `proxy` is relative to
+// `origin`.
+std::optional<ProxySite> siteBehind(const Vec2d& place, const Camera& camera, const RayCaster& proxy,
+                                    const Vec3d& origin);
+
 void findProxySites(const FrameAndPhoto& both, const RayCaster& proxy, const Vec3d& origin,
                     std::vector<ProxySite>& sites);
 

@@ -41,7 +41,7 @@ std::span<float> floatsOf(std::vector<Record>& records) {
 void Scaffold::startDecoder(int splatsEach, Random random) {
   using namespace decoder;
   constexpr float kHiddenWeight = 0.25F;
-  constexpr float kDirectionShare = 0.2F;  // of that, for the direction and the bias
+  constexpr float kDirectionWeight = 0.75F;  // for the bias too; a feature soon grows far longer than a unit vector
   constexpr float kOutputWeight = 0.1F;
   constexpr float kFirstOpacity = 0.2F;
   model.splatsEach = splatsEach;
@@ -51,7 +51,7 @@ void Scaffold::startDecoder(int splatsEach, Random random) {
       // A look that is given to an anchor is to change nothing else.
       const bool isOwn = i % kWidth < kOwnLogits;
       model.weights.push_back(
-          isOwn ? 0 : kHiddenWeight * signedUnit(random) * (i % kWidth >= kFeatures ? kDirectionShare : 1));
+          isOwn ? 0 : signedUnit(random) * (i % kWidth >= kFeatures ? kDirectionWeight : kHiddenWeight));
     }
     for (int output = 0; output < kOutputsEach[network] * splatsEach; ++output) {
       for (int unit = 0; unit < kHiddenUnits; ++unit) model.weights.push_back(kOutputWeight * signedUnit(random));

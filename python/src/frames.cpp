@@ -65,13 +65,17 @@ void draw(SceneHandle& handle, std::span<const Camera> cameras, const Layers& la
 
 FrameArrays renderView(SceneHandle& scene, const Camera& camera, const LayerNames& layers, double time) {
   const Layers asked = layersNamed(layers);
-  Frame frame;
-  draw(scene, {&camera, 1}, asked, time, [&](size_t, Frame& drawn) { frame = std::exchange(drawn, {}); });
+  Frame frame = std::exchange(*scene.spareImages, {});
+  draw(scene, {&camera, 1}, asked, time, [&](size_t, Frame& drawn) { std::swap(frame, drawn); });
   FrameArrays arrays;
   forEachLayer([&]<class Value>(const Layer<Value>& layer) {
     if (!(asked.*layer.asked)) return;
-    arrays.layers[layer.index] =
-        nb::cast(arrayOf<Value>(std::move((frame.*layer.image).values), layer.shapeFor(camera)));
+    const auto giveBack = [spare = std::weak_ptr(scene.spareImages), member = layer.image](Image<Value>* image) {
+      if (const std::shared_ptr<Frame> images = spare.lock()) (*images).*member = std::move(*image);
+      delete image;
+    };
+    const std::shared_ptr<Image<Value>> image(new Image<Value>(std::move(frame.*layer.image)), giveBack);
+    arrays.layers[layer.index] = nb::cast(arrayView(image->values.data(), layer.shapeFor(camera), image));
   });
   return arrays;
 }

@@ -37,6 +37,9 @@ class SceneHandle {
   // One for each call that has drawn at the same time as another.
   std::vector<std::shared_ptr<BatchRenderer>> renderers;
 
+  // Those of arrays that Python has freed. New ones would first be filled with zeros, by one thread.
+  std::shared_ptr<Frame> spareImages = std::make_shared<Frame>();
+
  private:
   std::shared_ptr<Scene> scene_;
   size_t layout_ = 1;

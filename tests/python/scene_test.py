@@ -74,6 +74,16 @@ class Models(InFolder):
 
 
 class Scenes(InFolder):
+    def test_later_frames_take_no_memory_that_a_view_still_holds(self):
+        scene = hybrid()
+        rows = scene.render(CAMERA, LAYERS).color[8:]
+        expected = rows.copy()
+        for shade in (0.2, 0.4, 0.6, 0.8):
+            scene.background = (shade, 0, 0)
+            self.assertEqual(scene.render(CAMERA).color[0, 0, 0], round(255 * shade))
+        del scene
+        assert_array_equal(rows, expected)
+
     def test_layers_of_a_hybrid_scene(self):
         scene = hybrid()
         frame = scene.render(CAMERA, LAYERS)

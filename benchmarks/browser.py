@@ -6,7 +6,7 @@ from figures import Figure
 from harness import ROOT, BenchmarkError, Harness, Json, run_json
 
 PEERS = ROOT / "benchmarks" / "peers"
-PAGES = {"PlayCanvas": "playcanvas", "three.js": "three", "GLSL": "sh_glsl"}
+PAGES = {"PlayCanvas": "playcanvas", "Spark": "spark", "three.js": "three", "GLSL": "sh_glsl"}
 
 
 def draw(engine: str, *arguments: Path) -> Json:

@@ -1,6 +1,6 @@
 """What the suites measure, and the table that shows it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from statistics import median
 from typing import Literal
@@ -35,14 +35,15 @@ def time_ratio(name: str, numerators: Sequence[float], denominators: Sequence[fl
     return Figure(name, median(ratios), "x", target, detail)
 
 
-def table(figures: Sequence[Figure]) -> str:
-    """In Markdown, with the columns lined up."""
+def table(figures: Sequence[Figure], unfinished: Mapping[str, str]) -> str:
+    """In Markdown, with the columns lined up. Each suite that did not finish has a row, with its reason."""
     rows = [["Figure", "Measured", "Target", "Met", "From"]]
     for figure in figures:
         target = f"{figure.target.relation} {figure.target.bound:g}{figure.unit}" if figure.target else ""
         met = "" if not figure.target else "yes" if figure.met else "NO"
         measured = f"{figure.value:.2f}{figure.unit}"
         rows.append([figure.name, measured, target, met, figure.detail])
+    rows += [[f"the suite {name}", "not measured", "", "", reason] for name, reason in unfinished.items()]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     rows.insert(1, ["-" * width for width in widths])
     return "\n".join("| " + " | ".join(map(str.ljust, row, widths)) + " |" for row in rows)

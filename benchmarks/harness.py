@@ -47,6 +47,11 @@ def path_from_environment(variable: str, meaning: str) -> Path:
     return Path(value).resolve()
 
 
+def require_avx512() -> None:
+    if "avx512dq" not in Path("/proc/cpuinfo").read_text().split():
+        raise BenchmarkError("this processor has no AVX-512")
+
+
 def median_times(reports: Sequence[Json]) -> list[float]:
     return [report["median_ms"] for report in reports]
 
@@ -95,8 +100,9 @@ class Harness:
     def terrazzo(self, *arguments: str | Path) -> Json:
         return run_json(self.build / "terrazzo", *arguments, "--json", "--quiet")
 
-    def bench(self, model: Path, cameras: Path, threads: int = THREADS, size: str = "") -> Callable[[], Json]:
-        options = ["--threads", str(threads), *(["--size", size] if size else [])]
+    def bench(self, model: Path, cameras: Path, threads: int = THREADS, **more: str) -> Callable[[], Json]:
+        """`more` holds other options of the command."""
+        options = ["--threads", str(threads), *(f"--{name}={value}" for name, value in more.items())]
         return lambda: self.terrazzo("bench", model, "--cameras", cameras, *options)
 
     def interleave(self, *programs: Callable[[], Json]) -> list[list[Json]]:

@@ -20,7 +20,7 @@ from suites import (
     moving,
     objects,
     occlusion,
-    playcanvas,
+    processor,
     python,
     scaling,
     sequence,
@@ -31,13 +31,17 @@ from suites import (
     triangle_splats,
     triangles,
     viewer,
+    web_engines,
     yardstick,
 )
 
 SUITES = {
-    "picture": playcanvas.compare_pictures,
+    "picture": web_engines.compare_pictures,
     "yardstick": yardstick.measure,
-    "playcanvas": playcanvas.measure,
+    "vectors": processor.measure_vectors,
+    "peaks": processor.measure_peaks,
+    "playcanvas": web_engines.measure_playcanvas,
+    "spark": web_engines.measure_spark,
     "threads": threads.measure,
     "hybrid": hybrid.measure,
     "python": python.measure,
@@ -99,12 +103,14 @@ LONG_SUITES = (
 
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
-    choices = f"{', '.join(SUITES)} (default: all but {', '.join(LONG_SUITES)})"
+    choices = f"{', '.join(SUITES)}, or all (default: all but {', '.join(LONG_SUITES)})"
     parser.add_argument("suites", nargs="*", metavar="SUITE", help=choices)
     parser.add_argument("--rounds", type=int, default=5, help="how often each program runs (default: 5)")
     parser.add_argument("--views", type=int, default=12, help="the most cameras of each orbit (default: 12)")
     parser.add_argument("--build", type=Path, default=ROOT / "build", help="the build folder (default: build)")
     arguments = parser.parse_args()
+    if arguments.suites == ["all"]:
+        arguments.suites = list(SUITES)
     for name in arguments.suites:
         if name not in SUITES:
             parser.error(f"there is no suite {name!r}; choose from {', '.join(SUITES)}")
@@ -123,17 +129,18 @@ def main() -> int:
 
     harness = Harness(arguments.build.resolve(), arguments.rounds, arguments.views)
     figures: list[Figure] = []
-    all_ran = True
+    unfinished: dict[str, str] = {}
     for name in arguments.suites or [name for name in SUITES if name not in LONG_SUITES]:
         print(f"{name}...", file=sys.stderr)
         try:
-            figures.extend(SUITES[name](harness))
+            for figure in SUITES[name](harness):
+                print(f"  {figure.name}: {figure.value:.2f}{figure.unit}", file=sys.stderr)
+                figures.append(figure)
         except (BenchmarkError, OSError) as error:
             print(f"{name} did not finish: {error}", file=sys.stderr)
-            all_ran = False
-    if figures:
-        print(table(figures))
-    return 0 if all_ran and all(figure.met for figure in figures) else 1
+            unfinished[name] = str(error).partition("\n")[0][:80]
+    print(table(figures, unfinished))
+    return 0 if not unfinished and all(figure.met for figure in figures) else 1
 
 
 if __name__ == "__main__":

@@ -19,6 +19,7 @@ const CHROMIUM_ARGUMENTS = [
 ];
 
 const IMPORTS = {
+  '@sparkjsdev/spark': '/node_modules/@sparkjsdev/spark/dist/spark.module.js',
   playcanvas: '/node_modules/playcanvas/build/playcanvas.mjs',
   three: '/node_modules/three/build/three.module.js',
   'three/addons/': '/node_modules/three/examples/jsm/',

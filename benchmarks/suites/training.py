@@ -43,7 +43,7 @@ def measure_step(harness: Harness) -> Iterator[Figure]:
         partial(train_to_budget, harness, "lego", run, *LARGE_RUN), harness.bench(run, run / "cameras.json")
     )
     steps = [report["step_ms"] for report in trained]
-    yield time_ratio("lego, 200,000 Gaussians: step / frame", steps, median_times(drawn), Target("at most", 6))
+    yield time_ratio("lego, 200,000 Gaussians: step / frame", steps, median_times(drawn), Target("at most", 5))
     peak = max(report["peak_resident_bytes"] - report["cache_bytes"] for report in trained)
     yield Figure("the same: memory a Gaussian", peak / LARGE, " bytes", Target("at most", 1000), f"{peak / 1e6:.0f} MB")
 

@@ -1,4 +1,4 @@
-"""Against PlayCanvas on the same CPU: its speed, and its picture."""
+"""Against PlayCanvas and Spark on the same CPU: their speed, and the picture of the first."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -9,11 +9,19 @@ from harness import Harness
 from inputs import CAPTURES, capture
 
 
-def measure(harness: Harness) -> Iterator[Figure]:
+def measure(harness: Harness, engine: str, target: Target | None) -> Iterator[Figure]:
     for name in CAPTURES:
         model, cameras = capture(harness, name)
-        ours, theirs = harness.times(harness.bench(model, cameras), partial(draw, "PlayCanvas", model, cameras))
-        yield time_ratio(f"{name}: PlayCanvas / Terrazzo", theirs, ours, Target("at least", 50))
+        ours, theirs = harness.times(harness.bench(model, cameras), partial(draw, engine, model, cameras))
+        yield time_ratio(f"{name}: {engine} / Terrazzo", theirs, ours, target)
+
+
+def measure_playcanvas(harness: Harness) -> Iterator[Figure]:
+    return measure(harness, "PlayCanvas", Target("at least", 50))
+
+
+def measure_spark(harness: Harness) -> Iterator[Figure]:
+    return measure(harness, "Spark", None)
 
 
 def compare_pictures(harness: Harness) -> Iterator[Figure]:

@@ -30,6 +30,11 @@ export function projectionOf({ w, h, fl_x, fl_y, cx, cy }) {
   ];
 }
 
+/** @returns {Promise<void>} */
+export function nextTask() {
+  return new Promise((resolve) => setTimeout(resolve));
+}
+
 /** @returns {HTMLCanvasElement} */
 export function pageCanvas() {
   return /** @type {HTMLCanvasElement} */ (document.querySelector('canvas'));

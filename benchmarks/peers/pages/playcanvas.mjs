@@ -1,6 +1,6 @@
 // Draws splats with PlayCanvas.
 import * as pc from 'playcanvas';
-import { FAR, NEAR, drawFrames, pageCanvas, projectionOf } from './frames.mjs';
+import { FAR, NEAR, drawFrames, nextTask, pageCanvas, projectionOf } from './frames.mjs';
 
 /** @import { Frames, Transforms } from './frames.mjs' */
 
@@ -14,11 +14,6 @@ const NO_SHORTCUTS = {
   radialSorting: false,
   dataFormat: pc.GSPLATDATA_LARGE,
 };
-
-/** @returns {Promise<void>} */
-function nextTask() {
-  return new Promise((resolve) => setTimeout(resolve));
-}
 
 /**
  * @param {number[][]} rows

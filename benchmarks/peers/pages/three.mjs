@@ -14,6 +14,18 @@ function matrixOf(rows) {
 }
 
 /**
+ * @param {THREE.Camera} camera
+ * @param {Transforms} transforms
+ * @param {number[][]} pose
+ */
+export function aim(camera, transforms, pose) {
+  camera.projectionMatrix.copy(matrixOf(projectionOf(transforms)));
+  camera.projectionMatrixInverse.copy(camera.projectionMatrix).invert();
+  matrixOf(pose).decompose(camera.position, camera.quaternion, new THREE.Vector3());
+  camera.updateMatrixWorld();
+}
+
+/**
  * @param {Transforms} transforms
  * @param {boolean} forPictures
  * @returns {Promise<Frames>}
@@ -23,9 +35,8 @@ export async function drawAll(transforms, forPictures) {
   renderer.setSize(transforms.w, transforms.h);
   const { scene } = await new GLTFLoader().loadAsync('/model.glb');
   const camera = new THREE.Camera();
-  camera.projectionMatrix.copy(matrixOf(projectionOf(transforms)));
-  return drawFrames(transforms, forPictures, async (rows) => {
-    matrixOf(rows).decompose(camera.position, camera.quaternion, new THREE.Vector3());
+  return drawFrames(transforms, forPictures, async (pose) => {
+    aim(camera, transforms, pose);
     renderer.render(scene, camera);
   });
 }

@@ -122,7 +122,8 @@ std::vector<Instance> instancesToSave(const Scene& scene, const std::filesystem:
   if (std::ranges::any_of(shown, hasInexactTint))
     notes.warn("a mesh's tint went into its base colour, which looks close but not the same");
   if (const auto settings = settingsOf(scene, orientation, conversion.time); !settings.empty())
-    notes.warn(fmt::format("left out: {}; saving a scene file keeps them", fmt::join(settings, ", ")));
+    notes.warn(fmt::format("left out: {}; saving a scene file keeps {}", fmt::join(settings, ", "),
+                           settings.size() == 1 ? "that" : "them"));
   if (!summary.unread.empty()) notes.warn(unreadWarning(summary.unread));
   return instances;
 }

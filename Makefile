@@ -10,11 +10,14 @@
 #   make test      every test; those on real data need TERRAZZO_DATA to name its folder
 #   make sanitize  the quick tests under AddressSanitizer and UndefinedBehaviorSanitizer
 #   make fuzz      each reader of files under libFuzzer; FUZZ="ply obj --seconds 60" chooses
+#   make test-arm  the tests of the kernels, cross-compiled for 64-bit Arm and run under qemu-user
+#   make bench     one table of figures beside other programs; needs TERRAZZO_DATA; BENCH="spark --rounds 1" chooses
 #   make lint      formatters, linters and type checkers, with warnings as errors
 #   make format    rewrite the sources in the project's format
 
 JOBS ?= $(shell nproc)
 PACKAGES := $(shell grep '^[a-z]' packages.txt)
+BROWSER_PACKAGES := chromium libegl-mesa0 libegl1 libgl1-mesa-dri
 PREFIX ?= /usr/local
 LINT := build/lint
 PYTHON_TOOLS := $(LINT)/python/bin
@@ -25,7 +28,7 @@ CPP_FILES = $(shell find $(wildcard src python tests examples benchmarks) -name 
                          \( -name '*.cpp' -o -name '*.[ch]' \) -print)
 
 .PHONY: all demo examples python wheel test sanitize fuzz lint lint-cpp lint-python lint-javascript
-.PHONY: game install package format packages npm-tools configure clean
+.PHONY: test-arm bench game install package format packages npm-tools configure clean
 .NOTPARALLEL:
 
 all: configure
@@ -71,10 +74,18 @@ wheel: packages
 	PATH="$(abspath $(WHEEL))/tools/bin:$$PATH" auditwheel repair --wheel-dir $(WHEEL) $(WHEEL)/bare/*.whl
 
 test: $(VENV)/.installed configure npm-tools
-	@tools/install-packages chromium libegl-mesa0 libegl1 libgl1-mesa-dri libsdl2-dev python3-torch xvfb
+	@tools/install-packages $(BROWSER_PACKAGES) libsdl2-dev python3-torch xvfb
 	cmake --preset release --log-level=WARNING
 	cmake --build build --parallel $(JOBS)
 	ctest --preset release --parallel $(JOBS)
+
+test-arm: packages
+	JOBS=$(JOBS) tools/check-arm
+
+bench: demo python npm-tools $(PEERS)/node_modules/.installed
+	@tools/install-packages $(BROWSER_PACKAGES) libegl-dev libgles-dev
+	cmake --preset release --log-level=WARNING
+	/usr/bin/python3 -B benchmarks/run.py $(BENCH)
 
 sanitize: packages npm-tools
 	cmake --preset sanitize --log-level=WARNING

@@ -1,8 +1,10 @@
 """Meshes with SH textures must look the same after `convert`, also in a browser."""
 
+import gzip
 import json
 import math
 import os
+import re
 import shutil
 import struct
 import unittest
@@ -18,6 +20,15 @@ HAS_BROWSER = shutil.which(os.environ.get("CHROMIUM", "/usr/bin/chromium")) and 
 SH_DC = 0.28209479
 APEX_STEPS = 32768
 MIRROR = [[0, 0, 1, 0], [0.1, 1, 0, 0], [1.1, 0, 0, 0], [0, 0, 0, 1]]  # with a stretch and a shear
+
+# Prints how many corners the example's loader draws of a file. Its WebGL agrees to everything.
+LOAD_WITHOUT_A_GPU = """
+import { readFileSync } from 'node:fs';
+const { loadShMesh } = await import(process.argv[1]);
+const own = { NO_ERROR: 0, getError: () => 0, drawArrays: (mode, first, count) => console.log(count) };
+const gl = new Proxy(own, { get: (_, name) => own[name] ?? (() => true) });
+loadShMesh(gl, new Uint8Array(readFileSync(process.argv[2])).buffer).draw([], []);
+"""
 
 
 def smooth_color(points):
@@ -79,6 +90,16 @@ class Cave:
 
 def psnr(first, second):
     return -10 * math.log10(np.mean((first - second) ** 2) + 1e-12)
+
+
+def gpu_interface(content):
+    """All of a .glsl.safetensors that a loader depends on. The shaders' bodies and the tables' words go together."""
+    header = json.loads(content[8 : 8 + struct.unpack_from("<Q", content)[0]])
+    metadata = header.pop("__metadata__")
+    shaders = metadata.pop("vertex_shader"), metadata.pop("fragment_shader")
+    inputs = re.findall(r"^(?:in|uniform) .*?;", shaders[0], re.MULTILINE)
+    inputs += re.findall(r"^uniform .*?;", shaders[1], re.MULTILINE)
+    return metadata, sorted(inputs), {name: (tensor["dtype"], tensor["shape"]) for name, tensor in header.items()}
 
 
 class CaveTest(ProgramTest):
@@ -162,6 +183,16 @@ class Convert(CaveTest):
         self.assertIn("is not a model", self.attempt("info a.glsl.safetensors").stderr)
         self.write("b.glsl.safetensors", "nonsense")
         self.assertIn("no known model format", self.attempt("info b.glsl.safetensors").stderr)
+
+    def test_the_file_for_a_gpu_is_still_of_version_1_and_the_example_loads_that(self):
+        kept = gzip.decompress((ROOT / "tests/cli/files/version-1.glsl.safetensors.gz").read_bytes())
+        shutil.copy(ROOT / "tests/io/files/sh-mesh-version-1.safetensors", self.folder / "mesh.safetensors")
+        self.succeed("convert mesh.safetensors -o new.glsl.safetensors")
+        self.assertEqual(gpu_interface((self.folder / "new.glsl.safetensors").read_bytes()), gpu_interface(kept))
+        (self.folder / "kept").write_bytes(kept)
+        loader = (ROOT / "examples/webgl/sh_mesh.mjs").as_uri()
+        corners = npm.run("node", "--input-type=module", "-e", LOAD_WITHOUT_A_GPU, loader, "kept", cwd=self.folder)
+        self.assertEqual(int(corners), 3 * self.report("info mesh.safetensors")["count"])
 
 
 @unittest.skipUnless(HAS_BROWSER, "needs Chromium, and 'npm install' in benchmarks/peers")

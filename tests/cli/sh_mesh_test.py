@@ -2,6 +2,7 @@
 
 import filecmp
 import json
+import shutil
 import signal
 import subprocess
 import time
@@ -9,7 +10,8 @@ import time
 import numpy as np
 from PIL import Image
 
-from program import PROGRAM, ProgramTest
+from program import PROGRAM, ROOT, ProgramTest
+from street import write_street
 
 SIDE = 40
 VIEWS = 9
@@ -119,6 +121,15 @@ class ShMesh(ProgramTest):
         self.succeed(f"{BRIEFLY} --mesh wall.obj -o run --residual --memory-mb 100 {weights}")
         self.assertTrue(self.model("run") == self.model("plain"))
         self.assertFalse(filecmp.cmp(*(self.folder / run / "residual/model.ply" for run in ("run", "plain")), False))
+
+    def test_a_run_of_version_1_resumes_in_its_search_for_a_spacing(self):
+        write_street(self.folder / "street")
+        shutil.copytree(ROOT / "tests/train/files/sh-mesh-run-version-1", self.folder / "run")
+        resumed = self.report("train street -o run --resume")
+        self.assertEqual(resumed["steps"], 120)
+        self.assertGreater(resumed["psnr"], 30)
+        first_row = (self.folder / "run/metrics.csv").read_text().splitlines()[1]
+        self.assertTrue(first_row.endswith(",0.532"), "it began anew")
 
     def test_gaussians_take_what_the_mesh_lacks(self):
         self.write("half.obj", WALL.replace("f 1 2 3 4", "f 1 2 3"))

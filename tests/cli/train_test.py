@@ -270,6 +270,17 @@ class TrainTest(ProgramTest):
         (self.folder / "run/checkpoint.safetensors").write_bytes(b"<html>cut")
         self.assertIn("checkpoint.safetensors: ", self.attempt("train data -o run --resume").stderr)
 
+    def test_runs_of_triangles_and_anchors_of_version_1_resume(self):
+        # The first step's time shows that the run did not begin anew.
+        for method, first_step, least_psnr in (("triangles", "0.540", 18), ("anchors", "0.926", 19.5)):
+            with self.subTest(method):
+                shutil.copytree(ROOT / f"tests/train/files/{method}-run-version-1", self.folder / method)
+                resumed = self.report(f"train data -o {method} --resume")
+                self.assertEqual(resumed["steps"], 120)
+                self.assertGreater(resumed["psnr"], least_psnr)
+                rows = csv.DictReader((self.folder / method / "metrics.csv").read_text().splitlines())
+                self.assertEqual(next(rows)["step_ms"], first_step)
+
     def test_bare_photographs_are_posed_by_colmap(self):
         (self.folder / "data/transforms.json").unlink()
         (self.folder / "bin/model").mkdir(parents=True)

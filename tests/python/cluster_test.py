@@ -1,6 +1,7 @@
 """terrazzo cluster, with real workers on loopback, of which one is killed in mid-task."""
 
 import json
+import os
 import subprocess
 import sys
 import unittest
@@ -17,6 +18,17 @@ from street import write_street
 
 FILM = "a.ply --orbit 6 --size 64x48 --layers color,depth --backend reference"
 LEARNING = "--sh-degree 0 --budget 1500 --threads 1"
+KEPT = Path(__file__).parent / "files/cluster-version-1"
+KEPT_IN = b"/tmp/review/project"  # where its paths lead
+KEPT_TRAIN = "cluster train blocks --iterations 20 --budget 100"
+KEPT_RENDER = "cluster render tile.off --orbit 2 --size 16x16 -o frames"
+
+
+def stand_in(path, size, changed_at):
+    """A record knows a file only by its size and time."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(bytes(size))
+    os.utime(path, ns=(changed_at, changed_at))
 
 
 class ClusterTest(ProgramTest):
@@ -77,6 +89,36 @@ class ClusterTest(ProgramTest):
         self.refuses(f"{line} --seed 1", "run: was trained with other options")
         (self.folder / "data/05.png").write_bytes((self.folder / "data/06.png").read_bytes())
         self.refuses(line, "data/05.png changed")
+
+    def restore_kept_records(self):
+        for kept in filter(Path.is_file, KEPT.rglob("*")):
+            copy = self.folder / kept.relative_to(KEPT)
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            copy.write_bytes(kept.read_bytes().replace(KEPT_IN, bytes(self.folder.resolve())))
+        for record in list(self.folder.glob("*/.cluster/*")):
+            for entry in (record / "reads").read_text().split("\0")[:-1]:
+                size, changed_at, name = entry.split(" ", 2)
+                stand_in(Path(os.path.normpath(name)), int(size), int(changed_at))
+            kind, _, block = record.name.partition("-")
+            results = self.folder / ("frames" if kind == "frames" else f"blocks/{block}/run")
+            for name, stamp in json.loads((record / "task.json").read_text())["made"].items():
+                stand_in(results / name, *stamp)
+
+    def test_records_of_version_1_spare_the_work(self):
+        self.restore_kept_records()
+        trained, drawn = self.report(KEPT_TRAIN), self.report(KEPT_RENDER)
+        self.assertEqual((trained["trained"], [run["steps"] for run in trained["runs"]]), (0, [20, 20]))
+        self.assertEqual((drawn["drawn"], drawn["frames"], drawn["fps"]), (0, 2, 30))
+        self.refuses(f"{KEPT_TRAIN} --seed 1", "other options (--iterations 20 --budget 100)")
+        (self.folder / "tile.off").touch()
+        self.refuses(KEPT_RENDER, "tile.off changed")
+        self.write("blocks/.cluster/block-000/task.json", {"version": 2})
+        self.refuses(KEPT_TRAIN, "task.json: is of version 2")
+
+    def test_a_new_folder_named_as_an_options_value_changes_nothing(self):
+        self.restore_kept_records()
+        (self.folder / "16x16").mkdir()
+        self.assertEqual(self.report(KEPT_RENDER)["drawn"], 0)
 
     def test_bad_usage(self):
         self.refuses("cluster render a.ply -o film.mp4", "film.mp4: cluster render writes only a folder", 2)

@@ -59,7 +59,8 @@ class Record:
         command = self._read().get("command")
         if command is None:
             return "by another command"
-        if command != list(meaning):
+        # A word such as "100" is recorded as a path only if a file of that name was there, which may come or go.
+        if list(map(os.path.realpath, command)) != list(map(os.path.realpath, meaning)):
             return f"with other options ({' '.join(command)})"
         entries = self.read_log.read_bytes().split(b"\0")[:-1] if self.read_log.exists() else []
         for entry in entries:

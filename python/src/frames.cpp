@@ -75,6 +75,7 @@ FrameArrays renderView(SceneHandle& scene, const Camera& camera, const LayerName
       delete image;
     };
     const std::shared_ptr<Image<Value>> image(new Image<Value>(std::move(frame.*layer.image)), giveBack);
+    image->values.shrink_to_fit();  // it may have been of a larger picture
     arrays.layers[layer.index] = nb::cast(arrayView(image->values.data(), layer.shapeFor(camera), image));
   });
   return arrays;

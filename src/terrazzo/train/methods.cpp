@@ -29,7 +29,7 @@ std::span<const MethodKind> methodKinds() {
       MethodKind{.name = "anchors",
                  .make = makeAnchorMethod,
                  .modelFile = RunFolder::kAnchorModel,
-                 .budgetShare = 0.5,
+                 .budgetShare = 0.7,  // which takes just under a third of their bytes
                  .skipsSightlinesWithDepth = true},
   };
   return kMethods;

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "terrazzo/blocks/sights.h"
+#include "terrazzo/core/picture_places.h"
 #include "terrazzo/io/photo.h"
 #include "terrazzo/render/renderer.h"
 

@@ -79,40 +79,6 @@ TEST(Sightlines, AreClearUpToAPointThatBothCamerasShow) {
   }
 }
 
-TEST(Sightlines, KeepToTheCamerasHeightUnderASubjectOverhead) {
-  const Vec3d place(0, -1.5, kWallDepth);
-  const std::vector<DatasetPoint> points = {{place, wallColor(place)}};
-  const train::Sightlines sightlines(points, glimpsesOfTheWall());
-  ASSERT_FALSE(sightlines.empty());
-  for (uint64_t step = 0; step < 8; ++step) {
-    const Vec3d eye = sightlines.choose({0, train::Random::kSightlines, step}).camera.position;
-    EXPECT_NEAR(eye.y, 0, 1e-9);
-    EXPECT_LT(eye.z, 0);
-  }
-}
-
-// The arc between the outer cameras reaches 0.06 behind them.
-TEST(Sightlines, DoNotLeadThroughAWallBehindTheCameras) {
-  const Vec3d place(0, 0, kWallDepth);
-  std::vector<DatasetPoint> points = {{place, wallColor(place)}};
-  std::vector<Glimpse> glimpses = {glimpseFrom(-0.7, wallColor), glimpseFrom(0.7, wallColor)};
-  const auto farthestBack = [&] {
-    const train::Sightlines sightlines(points, glimpses);
-    double back = 0;
-    for (uint64_t step = 0; step < 16; ++step)
-      back = std::max(back, -sightlines.choose({0, train::Random::kSightlines, step}).camera.position.z);
-    return back;
-  };
-  Photo opposite = *glimpses.front().photo;
-  opposite.camera = Camera::lookAt({0, 0, 2}, {0, 0, 0}, {0, -1, 0}, 0.8, kGlimpseSide, kGlimpseSide);
-  glimpses.push_back({std::make_shared<Photo>(opposite), glimpses.front().contents});
-  EXPECT_GT(farthestBack(), 0.05);
-  for (int i = -20; i <= 20; ++i) {
-    for (const double y : {-0.01, 0.01}) points.push_back({{0.04 * i, y, -0.03}, Vec3(0)});
-  }
-  EXPECT_LT(farthestBack(), 0.03);
-}
-
 // 8 of the 20 pairs cross the gap, so an even choice would put 19% in its middle. The best of n does so with a chance
 // of 1 - 0.81^n, which is 70% over n = 1, 2, 4 ... 64.
 TEST(Sightlines, FavourTheWidestGap) {

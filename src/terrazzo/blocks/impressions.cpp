@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "terrazzo/core/picture_places.h"
+#include "terrazzo/blocks/sights.h"
 #include "terrazzo/io/photo.h"
 #include "terrazzo/render/renderer.h"
 

@@ -5,20 +5,27 @@
 
 #include "terrazzo/core/boxes.h"
 #include "terrazzo/core/parallel.h"
-#include "terrazzo/core/picture_places.h"
 
 namespace terrazzo::blocks {
 namespace {
 
+constexpr size_t kCellsAcross = 16;      // so few that the points of a near wall hide what is behind it
 constexpr size_t kMostPoints = 500'000;  // that each camera is tried on
 constexpr double kFarBehind = 3;         // times the depth of a cell's nearest point
 
+template <class Item>
+using Cells = std::array<Item, kCellsAcross * kCellsAcross>;
+
+size_t cellOf(const Vec3d& place) {
+  return static_cast<size_t>(place.y * kCellsAcross) * kCellsAcross + static_cast<size_t>(place.x * kCellsAcross);
+}
+
 void addNearestOfEachCell(const Camera& camera, std::span<const Vec3d> points, std::vector<Vec3d>& sights) {
-  PictureCells<std::pair<double, const Vec3d*>> nearest;
+  Cells<std::pair<double, const Vec3d*>> nearest;
   nearest.fill({kInfinity, nullptr});
   for (const Vec3d& point : points) {
     const std::optional<Vec3d> place = placeInPicture(camera, point);
-    if (place && place->z < nearest[pictureCellOf(*place)].first) nearest[pictureCellOf(*place)] = {place->z, &point};
+    if (place && place->z < nearest[cellOf(*place)].first) nearest[cellOf(*place)] = {place->z, &point};
   }
   for (const auto& [depth, point] : nearest) {
     if (point != nullptr) sights.push_back(*point);
@@ -36,10 +43,10 @@ void addGuesses(const Camera& camera, double reach, std::vector<Vec3d>& sights) 
   }
 }
 
-PictureCells<double> farthestSeen(const Camera& camera, std::span<const Vec3d> sights) {
-  PictureCells<double> limits{};
+Cells<double> farthestSeen(const Camera& camera, std::span<const Vec3d> sights) {
+  Cells<double> limits{};
   for (const Vec3d& sight : sights) {
-    if (const auto place = placeInPicture(camera, sight)) limits[pictureCellOf(*place)] = kFarBehind * place->z;
+    if (const auto place = placeInPicture(camera, sight)) limits[cellOf(*place)] = kFarBehind * place->z;
   }
   return limits;
 }
@@ -74,7 +81,7 @@ std::vector<Station> stationsOf(const Dataset& dataset, const ProgressListener& 
 
 std::vector<DatasetPoint> pointsSeenFrom(std::span<const Station* const> stations,
                                          std::span<const DatasetPoint> points) {
-  std::vector<std::pair<const Camera*, PictureCells<double>>> views;
+  std::vector<std::pair<const Camera*, Cells<double>>> views;
   Box reach;
   for (const Station* station : stations) {
     for (const DatasetView& view : station->views)
@@ -88,7 +95,7 @@ std::vector<DatasetPoint> pointsSeenFrom(std::span<const Station* const> station
       const Vec3d& point = points[index].position;
       const auto shows = [&](const auto& view) {
         const std::optional<Vec3d> place = placeInPicture(*view.first, point);
-        return place && place->z <= view.second[pictureCellOf(*place)];
+        return place && place->z <= view.second[cellOf(*place)];
       };
       seen[index] = contains(reach, point) && std::ranges::any_of(views, shows) ? 1 : 0;
     }

@@ -23,4 +23,13 @@ std::vector<Station> stationsOf(const Dataset& dataset, const ProgressListener& 
 std::vector<DatasetPoint> pointsSeenFrom(std::span<const Station* const> stations,
                                          std::span<const DatasetPoint> points);
 
+// Where a point is in a pinhole's picture, from 0 to 1, and its depth. Absent if it is out of view.
+inline std::optional<Vec3d> placeInPicture(const Camera& camera, const Vec3d& point) {
+  const Vec3d seen = (point - camera.position) * camera.worldFromCamera;
+  if (!(seen.z > 0)) return std::nullopt;
+  const Vec2d at = (Vec2d(seen) / seen.z * camera.focal + camera.principal) / Vec2d(camera.width, camera.height);
+  if (!(at.x >= 0 && at.x < 1 && at.y >= 0 && at.y < 1)) return std::nullopt;
+  return Vec3d(at, seen.z);
+}
+
 }  // namespace terrazzo::blocks

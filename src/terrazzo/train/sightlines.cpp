@@ -2,9 +2,6 @@
 
 #include <algorithm>
 
-#include "terrazzo/core/finite.h"
-#include "terrazzo/core/median.h"
-
 namespace terrazzo::train {
 namespace {
 
@@ -25,24 +22,12 @@ bool showsPoint(const Glimpse& glimpse, const DatasetPoint& point) {
          glm::distance(glimpse.colorAt(*pixel), point.color) < kPointColorTolerance;
 }
 
-PictureCells<double> surfacesOf(const Camera& camera, std::span<const Vec3d> points) {
-  PictureCells<std::vector<double>> depths;
-  for (const Vec3d& point : points) {
-    if (const auto seen = placeInPicture(camera, point)) depths[pictureCellOf(*seen)].push_back(seen->z);
-  }
-  PictureCells<double> surfaces;
-  std::ranges::transform(depths, surfaces.begin(), [](const auto& own) { return own.empty() ? 0 : median(own); });
-  return surfaces;
-}
-
-// On an arc about the subject, as a photographer would walk. The arc is level: away from a subject overhead, it would
-// lead under the ground, which would then be taken for fog.
-Camera cameraBetween(const Camera& from, const Camera& to, const Vec3d& subject, const Vec3d& up, double share) {
+// On an arc about the subject, as a photographer would walk.
+Camera cameraBetween(const Camera& from, const Camera& to, const Vec3d& subject, double share) {
   Camera camera = reducedCamera(from, std::max(1.0, from.height / kViewHeight));
-  const auto outward = [&](const Vec3d& place) { return place - subject - up * glm::dot(place - subject, up); };
-  const Vec3d straight = glm::mix(from.position, to.position, share);
-  const double radius = glm::mix(glm::length(outward(from.position)), glm::length(outward(to.position)), share);
-  camera.position = straight + outward(straight) * (std::min(kWidestArc, radius / glm::length(outward(straight))) - 1);
+  const Vec3d outward = glm::mix(from.position, to.position, share) - subject;
+  const double radius = glm::mix(glm::distance(from.position, subject), glm::distance(to.position, subject), share);
+  camera.position = subject + outward * std::min(kWidestArc, radius / glm::length(outward));
   camera.worldFromCamera =
       glm::mat3_cast(glm::slerp(glm::quat_cast(from.worldFromCamera), glm::quat_cast(to.worldFromCamera), share));
   return camera;
@@ -55,11 +40,9 @@ Sightlines::Sightlines(std::span<const DatasetPoint> points, std::span<const Gli
   const size_t stride = points.size() / kMostPoints + 1;
   for (size_t i = 0; i < points.size(); i += stride) points_.push_back(points[i].position);
   for (const Glimpse& glimpse : glimpses) {
-    up_ -= glimpse.camera().worldFromCamera[1];
-    Station& station = stations_.emplace_back(Station{glimpse.camera(), surfacesOf(glimpse.camera(), points_)});
+    Station& station = stations_.emplace_back(Station{glimpse.camera()});
     for (size_t i = 0; i < points.size(); i += stride) station.shows.push_back(showsPoint(glimpse, points[i]));
   }
-  up_ = unitOrZero(up_);
   for (size_t own = 0; own < stations_.size(); ++own) {
     const Camera& camera = stations_[own].camera;
     std::vector<std::pair<double, size_t>> others;
@@ -86,31 +69,14 @@ void Sightlines::addPair(size_t from, size_t to) {
   if (weights > 0) pairs_.push_back({from, to, sum / weights});
 }
 
-// Whether most cameras see it at a surface, or just behind one. What is far behind may be in the open again.
-bool Sightlines::isInAWall(const Vec3d& place) const {
-  constexpr double kWallFrom = 0.99;  // times the surface's depth
-  constexpr double kWallTo = 1.4;
-  int lead = 0;
-  for (const Station& station : stations_) {
-    const auto sight = placeInPicture(station.camera, place);
-    const double surface = sight ? station.surfaces[pictureCellOf(*sight)] : 0;
-    if (surface > 0 && sight->z < kWallTo * surface) lead += sight->z > kWallFrom * surface ? 1 : -1;
-  }
-  return lead > 0;
-}
-
 // Fog gathers far from every photograph, and few pairs lead there. Narrow gaps keep a turn when few places are drawn.
 Sightlines::Place Sightlines::lonelyPlace(Random& random) const {
   Place loneliest;
   double widest = -1;
   for (int draws = 1 << static_cast<int>(random.unit() * kDrawDoublings); draws > 0; --draws) {
     const Pair& pair = pairs_[static_cast<size_t>(random.unit() * static_cast<double>(pairs_.size()))];
-    const auto at = [&](double share) {
-      return cameraBetween(stations_[pair.from].camera, stations_[pair.to].camera, pair.subject, up_, share);
-    };
-    Camera camera = at(random.unit());
-    // In a room, an arc may lead out through a wall, which would then be taken for fog.
-    if (isInAWall(camera.position)) camera = at(0);
+    const Camera camera =
+        cameraBetween(stations_[pair.from].camera, stations_[pair.to].camera, pair.subject, random.unit());
     double gap = std::numeric_limits<double>::max();
     for (const Station& station : stations_)
       gap = std::min(gap, glm::distance(station.camera.position, camera.position));

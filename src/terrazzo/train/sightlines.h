@@ -5,7 +5,6 @@
 #include <span>
 #include <vector>
 
-#include "terrazzo/core/picture_places.h"
 #include "terrazzo/train/glimpse.h"
 #include "terrazzo/train/random.h"
 
@@ -30,8 +29,7 @@ class Sightlines {
  private:
   struct Station {
     Camera camera;
-    PictureCells<double> surfaces;  // the median depth of the points in each cell of its picture, or 0
-    std::vector<bool> shows;        // for each point
+    std::vector<bool> shows;  // for each point
   };
 
   struct Pair {
@@ -46,10 +44,8 @@ class Sightlines {
   };
 
   void addPair(size_t from, size_t to);
-  bool isInAWall(const Vec3d& place) const;
   Place lonelyPlace(Random& random) const;
 
-  Vec3d up_{0};  // the mean of the cameras'
   std::vector<Vec3d> points_;
   std::vector<Station> stations_;
   std::vector<Pair> pairs_;

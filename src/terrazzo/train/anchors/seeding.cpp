@@ -4,7 +4,7 @@
 #include <numeric>
 
 #include "terrazzo/core/median.h"
-#include "terrazzo/core/picture_places.h"
+
 #include "terrazzo/model/spacing.h"
 
 namespace terrazzo::train::anchor {
@@ -21,8 +21,9 @@ void forEachSighting(const Seed& seed, const Workspace& workspace, const Visit& 
   const size_t count = std::min(workspace.cameras.size(), kMostSeedCameras);
   for (size_t i = 0; i < count; ++i) {
     const Camera& camera = workspace.cameras[i * workspace.cameras.size() / count];
-    const Vec3d place = workspace.origin + Vec3d(seed.position);
-    if (placeInPicture(camera, place)) visit(glm::distance(place, camera.position));
+    const Vec3d seen = (Vec3d(seed.position) + (workspace.origin - camera.position)) * camera.worldFromCamera;
+    const Vec2d at = Vec2d(seen) / seen.z * camera.focal + camera.principal;
+    if (seen.z > 0 && at == glm::clamp(at, Vec2d(0), Vec2d(camera.width, camera.height))) visit(glm::length(seen));
   }
 }
 

@@ -85,7 +85,7 @@ test-arm: packages
 bench: demo python npm-tools $(PEERS)/node_modules/.installed
 	@tools/install-packages $(BROWSER_PACKAGES) libegl-dev libgles-dev
 	cmake --preset release --log-level=WARNING
-	/usr/bin/python3 -B benchmarks/run.py $(BENCH)
+	PATH="$(abspath tests/npm/node_modules/.bin):$$PATH" /usr/bin/python3 -B benchmarks/run.py $(BENCH)
 
 sanitize: packages npm-tools
 	cmake --preset sanitize --log-level=WARNING

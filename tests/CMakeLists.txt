@@ -49,9 +49,11 @@ if(TARGET terrazzo_game)
   set_tests_properties(c.game_test PROPERTIES ENVIRONMENT TERRAZZO_BUILD=${PROJECT_BINARY_DIR})
 endif()
 
+# Debian's own Node is too old for Playwright.
+set(with_new_node ${CMAKE_COMMAND} -E env --modify PATH=path_list_prepend:${CMAKE_CURRENT_SOURCE_DIR}/npm/node_modules/.bin)
 file(GLOB scripts CONFIGURE_DEPENDS viewer/*.test.mjs)
 foreach(script IN LISTS scripts)
   get_filename_component(name ${script} NAME_WE)
-  add_test(NAME viewer.${name} COMMAND node ${script})
+  add_test(NAME viewer.${name} COMMAND ${with_new_node} node ${script})
   set_tests_properties(viewer.${name} PROPERTIES ENVIRONMENT TERRAZZO_PROGRAM=$<TARGET_FILE:terrazzo_cli> TIMEOUT 600)
 endforeach()

@@ -34,7 +34,8 @@ Camera cameraWithLens(const Orbit& orbit, Viewpoint viewpoint) {
   if (orbit.projection == Projection::Pinhole) {
     const double angle =
         orbit.fieldOfView.value_or(viewpoint == Viewpoint::Inside ? kInsideFieldOfView : kOutsideFieldOfView);
-    if (!(angle > 0 && angle < std::numbers::pi)) throw Error("a pinhole's field of view must be over 0 and under 180 degrees");
+    if (!(angle > 0 && angle < std::numbers::pi))
+      throw Error("a pinhole's field of view must be over 0 and under 180 degrees");
     camera.focal = Vec2d(shorterSide / (2 * std::tan(angle / 2)));
   } else if (orbit.projection == Projection::Fisheye) {
     camera.lens.fieldOfView = orbit.fieldOfView.value_or(kFisheyeFieldOfView);

@@ -23,7 +23,10 @@ constexpr size_t kTasks = 128;  // so the bytes are far more than any cache hold
 using Sums = std::array<Vector, kChains>;
 
 // The compiler must take it that every sum is read and changed here.
-void keep(Sums& sums) { asm volatile("" : "+m"(sums)); }
+inline void keep(Sums& sums) {
+#pragma GCC unroll 12
+  for (Vector& sum : sums) asm volatile("" : "+m"(sum));
+}
 
 void multiplyAndAdd() {
   Sums sums{};

@@ -137,6 +137,8 @@ npm-tools: tests/npm/node_modules/.installed tests/viewer/node_modules/.installe
 %/node_modules/.installed: %/package.json
 	@command -v npm >/dev/null || tools/install-packages npm
 	npm install --prefix $* --no-package-lock --no-audit --no-fund --ignore-scripts --loglevel=error
+	@# npm 9 loses the link to a command that a package for another processor has too.
+	@npm rebuild --prefix $* --ignore-scripts --loglevel=error >/dev/null
 	@touch $@
 
 packages:

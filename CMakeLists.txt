@@ -107,6 +107,6 @@ endif()
 
 # `make python` and `make test` make the environment that holds nanobind.
 file(GLOB python_environment CONFIGURE_DEPENDS build/venv/.installed)
-if(SKBUILD OR (python_environment AND TERRAZZO_TESTS AND NOT TERRAZZO_SANITIZE))
+if(SKBUILD OR (python_environment AND TERRAZZO_TESTS AND NOT TERRAZZO_SANITIZE AND NOT CMAKE_CROSSCOMPILING))
   add_subdirectory(python)
 endif()

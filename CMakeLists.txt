@@ -53,6 +53,11 @@ target_compile_definitions(terrazzo PRIVATE "HWY_DISABLED_TARGETS=(${disabled_ta
 file(GLOB_RECURSE kernel_sources CONFIGURE_DEPENDS src/terrazzo/*_kernel.cpp)
 set_source_files_properties(${kernel_sources} PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
 
+# Highway's NEON target has the crypto extension, and GCC inlines its masks only into code that has it too.
+if(CMAKE_SYSTEM_PROCESSOR STREQUAL aarch64)
+  set_property(SOURCE ${kernel_sources} src/terrazzo/core/simd.cpp APPEND PROPERTY COMPILE_OPTIONS -march=armv8-a+crypto)
+endif()
+
 # Under sanitizers, only the kernels run for long enough to repay the time that optimizing them takes. To watch
 # the scope of each of their temporaries would keep them all in memory, and double that time.
 if(TERRAZZO_SANITIZE)

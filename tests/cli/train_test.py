@@ -191,7 +191,7 @@ class TrainTest(ProgramTest):
 
     def test_opaque_triangles_score_the_same_in_every_format(self):
         trained = self.report("train data -o run --method triangles --opaque --iterations 600 --budget 400")
-        self.assertGreater(trained["psnr"], 24)
+        self.assertGreater(trained["psnr"], 22)  # seeds give 24 to 27 dB, and an untrained model 16
         self.assertEqual(self.report("info run/model.glb")["triangles"], trained["primitives"])
         for name in ("run", "solid.ply", "solid.off"):
             if name != "run":

@@ -20,6 +20,14 @@ namespace {
 
 constexpr double kUsualMargin = 0.04;  // of the extent
 constexpr size_t kAnchorsForOneInAGap = 25;
+constexpr double kGapsFrom = 0.6;  // of the run; until then, walls are still closing by themselves
+
+// The gaps' share is spent evenly over their rounds, so that it goes to the worst gaps of many views.
+size_t budgetWithGaps(const Stage& stage) {
+  constexpr double kLastRound = splat::GrowthRounds::kEnd;
+  const double toCome = std::clamp((kLastRound - stage.progress) / (kLastRound - kGapsFrom), 0.0, 1.0);
+  return stage.budget - static_cast<size_t>(toCome * static_cast<double>(stage.budget) / kAnchorsForOneInAGap);
+}
 
 class AnchorMethod final : public Method {
  public:
@@ -94,7 +102,7 @@ class AnchorMethod final : public Method {
             .withAllLevels = stage.reduction == 1,
             .sites = std::exchange(sites_, {}),
             .gaps = std::move(gaps),
-            .budget = stage.budget,
+            .budget = budgetWithGaps(stage),
             .proxyCell = kPatchSide * workspace_.extent / usualFocal(workspace_),
             .random = Random(workspace_.settings.seed, Random::kGrowth, stage.step)},
            scaffold_);
@@ -127,9 +135,7 @@ class AnchorMethod final : public Method {
     return caster_ ? *caster_ : caster_.emplace(proxy.positions, proxy.triangles);
   }
 
-  // Until late in the run, walls are still closing by themselves.
   std::vector<ProxySite> findGaps(const splat::Growth& growth, const Stage& stage) {
-    constexpr double kGapsFrom = 0.6;
     constexpr size_t kLooksAStep = 2;
     std::vector<ProxySite> gaps;
     if (!growsOnProxy() || stage.progress < kGapsFrom) return gaps;

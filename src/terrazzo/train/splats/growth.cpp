@@ -12,14 +12,13 @@ namespace {
 // As shares of the run.
 constexpr double kGrowthEvery = 0.005;
 constexpr double kFullAt = 0.6;
-constexpr double kGrowthEnds = 0.8;
 
 constexpr size_t kFewestStepsAGrowth = 50;
 constexpr double kFadingAStep = 5e-5;  // of opacity, so that what no view needs is cleared away
 
 }  // namespace
 
-bool GrowthRounds::areOver(const Stage& stage) { return stage.progress > kGrowthEnds; }
+bool GrowthRounds::areOver(const Stage& stage) { return stage.progress > kEnd; }
 
 std::optional<Growth> GrowthRounds::due(const Stage& stage, size_t views) {
   const size_t steps = stage.step - lastStep;

@@ -22,6 +22,8 @@ struct Growth {
 
 // When to grow, and by how much.
 struct GrowthRounds {
+  static constexpr double kEnd = 0.8;  // of the run
+
   size_t seeds = 0;
   size_t lastStep = 0;
   double lastProgress = 0;

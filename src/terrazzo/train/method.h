@@ -33,7 +33,7 @@ struct Workspace {
   double extent = 1;  // the usual distance from a camera to what it sees
   size_t views = 0;
   std::vector<Camera> cameras;  // of the training views, at their full size
-  SharedModel proxy;            // a mesh, relative to the origin; may be null. It is set before the first step.
+  SharedModel proxy;            // a mesh, relative to the origin; may be null. It is set before start().
 
   // Only for a method that textures a mesh, which is then all that is fixed.
   Pager pager;

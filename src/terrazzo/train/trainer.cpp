@@ -29,7 +29,8 @@ Trainer::Trainer(Workspace workspace, std::span<const DatasetView> views, size_t
   method_ = kind().make(workspace_);
 }
 
-void Trainer::start(std::span<const DatasetPoint> points, bool withSeeds, const ProgressListener& listener) {
+void Trainer::start(std::span<const DatasetPoint> points, bool withSeeds, const ProgressListener& listener,
+                    const std::function<void()>& onOrigin) {
   if (kind().texturesMesh) {
     method_->survey(photos_, points, workspace_, listener);
     background_ = workspace_.background.value_or(background_);
@@ -40,7 +41,10 @@ void Trainer::start(std::span<const DatasetPoint> points, bool withSeeds, const 
   const std::vector<Glimpse> glimpses = someGlimpses(photos_, stage.reduction, workspace_, listener);
   if (!kind().skipsSightlinesWithDepth || glimpses.front().photo->depth.empty())
     sightlines_ = Sightlines(points, glimpses);
-  if (withSeeds) method_->start(findSeeds(points, glimpses, (stage.budget + 1) / 2, workspace_, listener));
+  if (!withSeeds) return;
+  const std::vector<Seed> seeds = findSeeds(points, glimpses, (stage.budget + 1) / 2, workspace_, listener);
+  if (onOrigin) onOrigin();
+  method_->start(seeds);
 }
 
 // Another pass of structure from motion gives the same names another frame.

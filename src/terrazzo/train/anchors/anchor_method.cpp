@@ -38,7 +38,7 @@ class AnchorMethod final : public Method {
   }
 
   void start(std::span<const Seed> seeds) override {
-    seed(seeds, workspace_, scaffold_);
+    seed(seeds, workspace_, growsOnProxy() ? &caster() : nullptr, scaffold_);
     farthest_ = scaffold_.model.farthest;
     rounds_.seeds = scaffold_.size();
   }

@@ -8,7 +8,6 @@ namespace terrazzo::train::anchor {
 namespace {
 
 constexpr size_t kMostInAProxyCell = 8;
-constexpr double kOpacityOnProxy = 0.5;
 
 // Ages every anchor, and returns those that stay.
 std::vector<size_t> survivors(const Round& round, Scaffold& scaffold) {
@@ -24,9 +23,21 @@ std::vector<size_t> survivors(const Round& round, Scaffold& scaffold) {
   return kept;
 }
 
-Mat3d flatAxes(const Vec3d& normal, double deviation) {
-  const Vec3d side = anyPerpendicular(normal);
-  return Mat3d(side, glm::cross(normal, side), Vec3d(0)) * deviation;
+// The worst gap of each cell, by the light that passes all of its gaps. So near walls, which fill many patches, lead.
+std::vector<ProxySite> worstOfEachCell(std::vector<ProxySite> gaps, double side) {
+  std::ranges::stable_sort(gaps, std::greater<>(), &ProxySite::error);
+  CellIndex cells;
+  std::vector<ProxySite> worst;
+  for (const ProxySite& gap : gaps) {
+    const size_t cell = cells.add(cellAt(gap.position / side));
+    if (cell == worst.size()) {
+      worst.push_back(gap);
+    } else {
+      worst[cell].error += gap.error;
+    }
+  }
+  std::ranges::stable_sort(worst, std::greater<>(), &ProxySite::error);
+  return worst;
 }
 
 // Up to `most` broad, opaque anchors just behind the proxy, where they cover nothing that was learned.
@@ -37,18 +48,14 @@ void lineGaps(Round& round, size_t most, Octree& octree, Scaffold& scaffold) {
   constexpr double kSunk = 0.2;  // in deviations; much deeper, and the proxy would cull them
   constexpr double kOpacityInGaps = 0.9;
   const double side = kCellsAcross * round.proxyCell;
-  std::ranges::stable_sort(round.gaps, std::greater<>(), &ProxySite::error);
-  CellIndex lined;
   const size_t end = scaffold.size() + most;
-  for (const ProxySite& gap : round.gaps) {
+  for (const ProxySite& gap : worstOfEachCell(std::move(round.gaps), side)) {
     if (scaffold.size() == end) return;
-    const size_t cells = lined.size();
-    if (lined.add(cellAt(gap.position / side)) != cells) continue;
     const double deviation = std::clamp(gap.side, side, kWidest * side) / kDeviationsAcross;
     const Vec3d position = gap.position - glm::faceforward(gap.normal, gap.ray, gap.normal) * (kSunk * deviation);
     const std::optional<int> level = octree.claim(position, glm::length(gap.ray));
     if (!level) continue;
-    scaffold.plant({position, flatAxes(gap.normal, deviation), gap.color, glm::normalize(gap.ray), {}, kOpacityInGaps},
+    scaffold.plant(flatSprout(position, gap.normal, deviation, gap.color, glm::normalize(gap.ray), kOpacityInGaps),
                    *level, round.random);
     scaffold.histories.back().idleSteps = std::numeric_limits<float>::lowest();  // no photograph need ever show it
   }
@@ -77,9 +84,10 @@ void growOnProxy(Round& round, std::span<const size_t> kept, size_t most, Octree
         count < kMostInAProxyCell ? octree.claim(site.position, glm::length(site.ray)) : std::nullopt;
     if (!level) continue;
     ++count;
-    const Mat3d axes = flatAxes(site.normal, std::min(site.side, kWidestPatch * round.proxyCell) / kDeviationsAPatch);
-    scaffold.plant({site.position, axes, site.color, glm::normalize(site.ray), {}, kOpacityOnProxy}, *level,
-                   round.random);
+    const double deviation = std::min(site.side, kWidestPatch * round.proxyCell) / kDeviationsAPatch;
+    scaffold.plant(
+        flatSprout(site.position, site.normal, deviation, site.color, glm::normalize(site.ray), kOpacityOnProxy),
+        *level, round.random);
   }
 }
 

@@ -38,6 +38,13 @@ std::span<float> floatsOf(std::vector<Record>& records) {
 
 }  // namespace
 
+Sprout flatSprout(const Vec3& position, const Vec3& normal, double deviation, const Vec3& color, const Vec3& sight,
+                  double opacity) {
+  const Vec3 side = anyPerpendicular(normal);
+  const Mat3 axes = Mat3(side, glm::cross(normal, side), Vec3(0)) * static_cast<float>(deviation);
+  return {position, axes, color, sight, {}, opacity, normal};
+}
+
 void Scaffold::startDecoder(int splatsEach, Random random) {
   using namespace decoder;
   constexpr float kHiddenWeight = 0.25F;
@@ -65,6 +72,7 @@ void Scaffold::plant(const Sprout& sprout, int level, Random& random) {
   constexpr double kScaleBySpread = 1.2;   // the networks begin by halving it
   constexpr double kBackdropScale = 2;     // leaves no gaps
   constexpr double kFarthestOffset = 1.2;  // in deviations
+  constexpr double kThinnest = 0.15;       // of a splat's width
   const size_t anchor = size();
   model.resize(anchor + 1);
   histories.emplace_back();
@@ -81,7 +89,11 @@ void Scaffold::plant(const Sprout& sprout, int level, Random& random) {
   const float middle = lengths.x + lengths.y + lengths.z - longest - std::min({lengths.x, lengths.y, lengths.z});
   const float spread = std::sqrt(longest * std::max(middle, longest / 100));
   row[Anchors::kLogSpread] = std::log(spread);
-  std::fill_n(&row[Anchors::kLogScale], 3, std::log(spread * (level == 0 ? kBackdropScale : kScaleBySpread)));
+  for (int axis = 0; axis < 3; ++axis) {
+    const double width = std::sqrt(std::max(kThinnest * kThinnest, 1.0 - std::pow(sprout.thinAlong[axis], 2)));
+    row[Anchors::kLogScale + axis] =
+        static_cast<float>(std::log(spread * width * (level == 0 ? kBackdropScale : kScaleBySpread)));
+  }
   for (int splat = 0; splat < model.splatsEach; ++splat) {
     const Vec3 offset = sprout.axes * Vec3{signedUnit(random), signedUnit(random), signedUnit(random)} *
                         static_cast<float>(kFarthestOffset / spread);

@@ -28,7 +28,14 @@ struct Sprout {
   Vec3 sight;
   std::optional<size_t> parent;   // whose feature it takes
   std::optional<double> opacity;  // if absent, what the feature gives
+  Vec3 thinAlong{0};              // a unit vector, if its splats are not to be round
 };
+
+inline constexpr double kOpacityOnProxy = 0.5;  // of a new anchor there
+
+// A sprout that lies in a surface, with splats as thin as the model's axes allow.
+Sprout flatSprout(const Vec3& position, const Vec3& normal, double deviation, const Vec3& color, const Vec3& sight,
+                  double opacity);
 
 struct Scaffold {
   Anchors model;

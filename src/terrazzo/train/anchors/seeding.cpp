@@ -4,7 +4,6 @@
 #include <numeric>
 
 #include "terrazzo/core/median.h"
-
 #include "terrazzo/model/spacing.h"
 
 namespace terrazzo::train::anchor {
@@ -54,11 +53,17 @@ std::vector<Seed> widened(std::span<const Seed> given) {
   return seeds;
 }
 
-// A piece of backdrop is flat, so that its splats stay on the shell.
-Mat3 axesOf(const Seed& seed) {
-  if (!seed.isBackdrop) return Mat3(seed.radius);
-  const Vec3 side = anyPerpendicular(seed.normal);
-  return Mat3(side, glm::cross(seed.normal, side), Vec3(0)) * seed.radius;
+Sprout sproutOf(const Seed& seed, const RayCaster* proxy) {
+  constexpr double kWiderOnProxy = 1.2;
+  if (seed.isBackdrop) {
+    // Its splats stay on the shell, and are round, since they never learn to turn.
+    Sprout piece = flatSprout(seed.position, seed.normal, seed.radius, seed.color, Vec3(0), kBackdropOpacity);
+    piece.thinAlong = Vec3(0);
+    return piece;
+  }
+  if (const auto hit = proxy != nullptr ? proxy->closestTo(seed.position, seed.radius / 2) : std::nullopt)
+    return flatSprout(seed.position, hit->normal, seed.radius * kWiderOnProxy, seed.color, Vec3(0), kOpacityOnProxy);
+  return {seed.position, Mat3(seed.radius), seed.color, Vec3(0), {}, kSeedOpacity};
 }
 
 }  // namespace
@@ -70,7 +75,7 @@ double usualFocal(const Workspace& workspace) {
   return median(focals);
 }
 
-void seed(std::span<const Seed> seeds, const Workspace& workspace, Scaffold& scaffold) {
+void seed(std::span<const Seed> seeds, const Workspace& workspace, const RayCaster* proxy, Scaffold& scaffold) {
   constexpr double kPixelsACell = 2;  // at the distance from which its level begins to fade
   const double farthest = farthestSighting(seeds, workspace);
   scaffold.model.farthest = static_cast<float>(farthest);
@@ -81,9 +86,7 @@ void seed(std::span<const Seed> seeds, const Workspace& workspace, Scaffold& sca
     double nearest = farthest;
     forEachSighting(own, workspace, [&](double distance) { nearest = std::min(nearest, distance); });
     if (const std::optional<int> level = own.isBackdrop ? 0 : octree.claim(own.position, nearest))
-      scaffold.plant(
-          {own.position, axesOf(own), own.color, Vec3(0), {}, own.isBackdrop ? kBackdropOpacity : kSeedOpacity}, *level,
-          random);
+      scaffold.plant(sproutOf(own, proxy), *level, random);
   }
   std::vector<size_t> all(scaffold.size());
   std::iota(all.begin(), all.end(), 0);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "terrazzo/geometry/ray_caster.h"
 #include "terrazzo/train/anchors/scaffold.h"
 #include "terrazzo/train/method.h"
 
@@ -9,7 +10,7 @@ namespace terrazzo::train::anchor {
 double usualFocal(const Workspace& workspace);
 
 // Fits the octree's levels to the distances from which the seeds are seen, and puts an anchor on each seed that finds
-// a free cell.
-void seed(std::span<const Seed> seeds, const Workspace& workspace, Scaffold& scaffold);
+// a free cell. Those on the `proxy`, if there is one, lie flat on it.
+void seed(std::span<const Seed> seeds, const Workspace& workspace, const RayCaster* proxy, Scaffold& scaffold);
 
 }  // namespace terrazzo::train::anchor

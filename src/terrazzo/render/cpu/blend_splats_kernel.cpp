@@ -39,17 +39,14 @@ TERRAZZO_LANEWISE void blendPair(const Pair& pair, const Floats& alpha, Canvas& 
 template <bool kTriangles, bool kMeshes, bool kSurfaces>
 HWY_NOINLINE const uint16_t* blendPairs(const Batch& batch, const uint16_t* items, const uint16_t* end, Bin& bin) {
   const Ints cap = bitsOf(kExponentBias + bin.draws->view.log2MaxAlpha);
-  Pair pair(batch, items[0]);
-  Pair next(batch, items[1]);
-  Floats alpha = alphaOf(exponentOf<kTriangles>(pair), cap);
-  Floats nextExponent = exponentOf<kTriangles>(next);
+  Floats alpha = alphaOf(exponentOf<kTriangles>(Pair(batch, items[0])), cap);
+  Floats nextExponent = exponentOf<kTriangles>(Pair(batch, items[1]));
   for (; items != end; ++items) {
+    const Pair pair(batch, items[0]);
     if (kMeshes && HWY_UNLIKELY(pair[kNearness] < bin.meshes.nextNearness[pair.block])) break;
     blendPair<kSurfaces>(pair, alpha, bin.canvas);
     alpha = alphaOf(nextExponent, cap);
-    pair = next;
-    next = Pair(batch, items[2]);
-    nextExponent = exponentOf<kTriangles>(next);
+    nextExponent = exponentOf<kTriangles>(Pair(batch, items[2]));
   }
   return items;
 }

@@ -97,8 +97,15 @@ struct Pair {
   const float* values;
   size_t block;
 
-  TERRAZZO_LANEWISE Pair(const Batch& batch, size_t item)
-      : values(batch.values(item >> kSplatShift)), block(item & ((1 << kSplatShift) - 1)) {}
+  // To load each byte on its own takes fewer instructions than to part them.
+  TERRAZZO_LANEWISE Pair(const Batch& batch, const uint16_t& item)
+      : values(batch.values(reinterpret_cast<const uint8_t*>(&item)[1])),
+        block(reinterpret_cast<const uint8_t*>(&item)[0]) {
+    static_assert(kSplatShift == 8 && std::endian::native == std::endian::little);
+  }
+
+  TERRAZZO_LANEWISE Floats x() const { return kBlockColumns[block % kBlocksAcross]; }
+  TERRAZZO_LANEWISE Floats y() const { return loadUnaligned(kBlockRows[0].data() + (block & -size_t{kBlocksAcross})); }
 
   TERRAZZO_LANEWISE float operator[](int field) const { return values[field * kBatch]; }
   TERRAZZO_LANEWISE bool isTriangle() const { return (*this)[kSigma] > 0; }
@@ -111,9 +118,8 @@ struct Whitened {
 };
 
 TERRAZZO_LANEWISE Whitened whitened(const Pair& pair) {
-  const Floats y = kBlockRows[pair.block / kBlocksAcross];
-  return {pair[kA] * Floats(kBlockColumns[pair.block % kBlocksAcross]) + (pair[kB] * y + pair[kP]),
-          pair[kC] * y + pair[kQ]};
+  const Floats y = pair.y();
+  return {pair[kA] * pair.x() + (pair[kB] * y + pair[kP]), pair[kC] * y + pair[kQ]};
 }
 
 TERRAZZO_LANEWISE Floats exponentOf(const Pair& pair, const Whitened& at) {
@@ -126,8 +132,8 @@ struct Insets {
   Floats least;
 
   TERRAZZO_LANEWISE explicit Insets(const Pair& pair) {
-    const Floats x = kBlockColumns[pair.block % kBlocksAcross];
-    const Floats y = kBlockRows[pair.block / kBlocksAcross];
+    const Floats x = pair.x();
+    const Floats y = pair.y();
 #pragma GCC unroll 3
     for (int k = 0; k < 3; ++k) of[k] = pair[kPlaneX + k] * x + (pair[kPlaneY + k] * y + pair[kPlaneConstant + k]);
     least = min(min(of[0], of[1]), of[2]);

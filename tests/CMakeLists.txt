@@ -30,13 +30,14 @@ target_link_libraries(load_each PRIVATE terrazzo)
 target_compile_options(load_each PRIVATE -O0)
 
 # These run the program as a user does. Debian's Python is the one that sees the modules of packages.txt.
+# A cost starts a test before the many short ones, so that no core waits for it at the end.
 find_program(TERRAZZO_PYTHON python3 HINTS /usr/bin REQUIRED)
 file(GLOB scripts CONFIGURE_DEPENDS cli/*_test.py)
 foreach(script IN LISTS scripts)
   get_filename_component(name ${script} NAME_WE)
   add_test(NAME cli.${name} COMMAND ${TERRAZZO_PYTHON} -B -m unittest ${name}
            WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/cli)
-  set_tests_properties(cli.${name} PROPERTIES ENVIRONMENT TERRAZZO_PROGRAM=$<TARGET_FILE:terrazzo_cli>)
+  set_tests_properties(cli.${name} PROPERTIES ENVIRONMENT TERRAZZO_PROGRAM=$<TARGET_FILE:terrazzo_cli> COST 1)
 endforeach()
 
 if(TARGET terrazzo_c)
@@ -55,5 +56,6 @@ file(GLOB scripts CONFIGURE_DEPENDS viewer/*.test.mjs)
 foreach(script IN LISTS scripts)
   get_filename_component(name ${script} NAME_WE)
   add_test(NAME viewer.${name} COMMAND ${with_new_node} node ${script})
-  set_tests_properties(viewer.${name} PROPERTIES ENVIRONMENT TERRAZZO_PROGRAM=$<TARGET_FILE:terrazzo_cli> TIMEOUT 600)
+  set_tests_properties(viewer.${name} PROPERTIES ENVIRONMENT TERRAZZO_PROGRAM=$<TARGET_FILE:terrazzo_cli> COST 1
+                       TIMEOUT 600)
 endforeach()

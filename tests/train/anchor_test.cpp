@@ -9,6 +9,7 @@
 #include "terrazzo/train/anchors/backward.h"
 #include "terrazzo/train/anchors/growth.h"
 #include "terrazzo/train/anchors/proxy_gaps.h"
+#include "terrazzo/train/anchors/seeding.h"
 #include "train/each_target.h"
 #include "train/finite_differences.h"
 
@@ -202,6 +203,33 @@ TEST_F(AnchorGrowth, AGapGetsOneAnchorBehindTheProxyWithinTheBudgetAndKeepsItUns
   ASSERT_EQ(scaffold.size(), 1U);
   EXPECT_EQ(Vec2(scaffold.model.positions[0]), Vec2(5.5, 7.5));
   EXPECT_GT(scaffold.model.positions[0].z, 0.5);
+}
+
+TEST_F(AnchorGrowth, ThePlaceThatLetsMostLightThroughInAllIsLinedFirst) {
+  round.budget = 21;
+  round.gaps = {{{5.5, 17.5, 0.5}, {0, 0, 1}, kBlue, {0, 0, 1}, 0.1, 0.9},
+                {{5.6, 7.5, 0.5}, {0, 0, 1}, kBlue, {0, 0, 1}, 0.1, 0.4},
+                {{5.5, 7.5, 0.5}, {0, 0, 1}, kBlue, {0, 0, 1}, 0.1, 0.6}};
+  grow(round, scaffold);
+  EXPECT_THAT(levelsNear({5.5, 7.5, 0.8}), testing::SizeIs(1));
+  EXPECT_THAT(levelsNear({5.5, 17.5, 0.8}), testing::IsEmpty());
+}
+
+TEST(AnchorSeeds, LieFlatOnTheProxyAndAreRoundElsewhere) {
+  const std::vector<Vec3> corners{{-9, -9, 4}, {9, -9, 4}, {0, 9, 4}};
+  const RayCaster proxy(corners, std::vector<Triangle>{{0, 1, 2}});
+  const train::Workspace workspace{.extent = 4, .cameras = {frontCamera(32, 32)}};
+  anchor::Scaffold scaffold;
+  scaffold.startDecoder(5, train::Random(0, train::Random::kShapes, 0));
+  anchor::seed(std::vector<train::Seed>{{{0, 0, 4}, kRed, 0.1F}, {{0, 0, 3}, kRed, 0.1F}}, workspace, &proxy, scaffold);
+  ASSERT_EQ(scaffold.size(), 2U);
+  for (size_t i = 0; i < 2; ++i) {
+    const bool isOnProxy = scaffold.model.positions[i].z == 4;
+    const Vec3 scale = glm::exp(scaffold.model.vectorAt(i, Anchors::kLogScale));
+    EXPECT_EQ(scale.x, scale.y);
+    EXPECT_NEAR(scale.z / scale.x, isOnProxy ? 0.15 : 1, 1e-5);
+    EXPECT_EQ(scaffold.model.vectorAt(i, Anchors::kOffsets).z == 0, isOnProxy);
+  }
 }
 
 TEST_F(AnchorGrowth, ASproutHasTheOpacityThatItIsGiven) {

@@ -29,16 +29,51 @@ static_assert(kBlocksAcross == 1 << kRowShift && kBlocks <= 1 << kSplatShift && 
 // For a triangle it is peak + sigma log2(w), where w is the least of its three planes.
 // clang-format off
 enum Field {
-  kA, kB, kC, kP, kQ, kPeak, kRed, kGreen, kBlue, kNearness, kDepth, kNormalX, kNormalY, kNormalZ, kIdBits,
+  kA, kB, kC, kP, kRed, kGreen, kBlue, kPeak, kQ, kNearness, kDepth, kNormalX, kNormalY, kNormalZ, kIdBits,
   kSigma,  // positive only for a triangle, and set only in a frame that has some
   kPlaneX, kPlaneY = kPlaneX + 3, kPlaneConstant = kPlaneY + 3, kFields = kPlaneConstant + 3
 };
 // clang-format on
 
-struct Batch {
-  std::array<std::array<FloatLanes, kBatchGroups>, kFields> fields;
+// The fields from kA and from kRed come in fours. With AVX-512 the blend waits for its loads and not for its sums, so
+// there a splat's four lie together, and one load and four shuffles fetch them.
+class Batch {
+ public:
+  TERRAZZO_LANEWISE void set(int field, int group, const Floats& values) { store(values, fields_[field][group]); }
 
-  const float* values(size_t splat) const { return reinterpret_cast<const float*>(this) + splat; }
+  TERRAZZO_LANEWISE void setFour(int first, int group, const Quads& four) {
+    if constexpr (kInFours) return storeQuads(four, &values()[placeOf(first, group * kLanes)], 4);
+#pragma GCC unroll 4
+    for (int k = 0; k < 4; ++k) set(first + k, group, four.value[k]);
+  }
+
+  TERRAZZO_LANEWISE float at(int field, size_t splat) const { return values()[placeOf(field, splat)]; }
+
+  // In every lane.
+  TERRAZZO_LANEWISE Quads fourAt(int first, size_t splat) const {
+#if HWY_TARGET <= HWY_AVX3
+    const auto four = hn::LoadDup128(kFloat, &values()[placeOf(first, splat)]);
+    Quads spread;
+    spread.value[0].part[0] = hn::Broadcast<0>(four);
+    spread.value[1].part[0] = hn::Broadcast<1>(four);
+    spread.value[2].part[0] = hn::Broadcast<2>(four);
+    spread.value[3].part[0] = hn::Broadcast<3>(four);
+    return spread;
+#else
+    return {{at(first, splat), at(first + 1, splat), at(first + 2, splat), at(first + 3, splat)}};
+#endif
+  }
+
+ private:
+  static constexpr bool kInFours = HWY_TARGET <= HWY_AVX3;
+
+  static constexpr size_t placeOf(size_t field, size_t splat) {
+    return kInFours && field < kQ ? field / 4 * 4 * kBatch + field % 4 + 4 * splat : field * kBatch + splat;
+  }
+  float* values() { return reinterpret_cast<float*>(&fields_); }
+  const float* values() const { return reinterpret_cast<const float*>(&fields_); }
+
+  std::array<std::array<FloatLanes, kBatchGroups>, kFields> fields_;
 };
 
 // Takes a bin's splats a batch at a time, front to back, and lists the blocks of the canvas that each may still change.
@@ -92,14 +127,15 @@ TERRAZZO_LANEWISE Floats alphaOf(const Floats& biased, const Ints& cap) {
   return fromBits(onlyWhere(bits > std::bit_cast<int32_t>(kExponentBias + kLog2MinAlpha), linear + bitsOf(bend)));
 }
 
-// A pair, with its splat's values at one address so that the loop needs few registers.
 struct Pair {
-  const float* values;
+  const Batch& batch;
+  size_t splat;
   size_t block;
 
   // To load each byte on its own takes fewer instructions than to part them.
-  TERRAZZO_LANEWISE Pair(const Batch& batch, const uint16_t& item)
-      : values(batch.values(reinterpret_cast<const uint8_t*>(&item)[1])),
+  TERRAZZO_LANEWISE Pair(const Batch& own, const uint16_t& item)
+      : batch(own),
+        splat(reinterpret_cast<const uint8_t*>(&item)[1]),
         block(reinterpret_cast<const uint8_t*>(&item)[0]) {
     static_assert(kSplatShift == 8 && std::endian::native == std::endian::little);
   }
@@ -107,7 +143,8 @@ struct Pair {
   TERRAZZO_LANEWISE Floats x() const { return kBlockColumns[block % kBlocksAcross]; }
   TERRAZZO_LANEWISE Floats y() const { return loadUnaligned(kBlockRows[0].data() + (block & -size_t{kBlocksAcross})); }
 
-  TERRAZZO_LANEWISE float operator[](int field) const { return values[field * kBatch]; }
+  TERRAZZO_LANEWISE float operator[](int field) const { return batch.at(field, splat); }
+  TERRAZZO_LANEWISE Quads fourFrom(int field) const { return batch.fourAt(field, splat); }
   TERRAZZO_LANEWISE bool isTriangle() const { return (*this)[kSigma] > 0; }
 };
 
@@ -119,7 +156,8 @@ struct Whitened {
 
 TERRAZZO_LANEWISE Whitened whitened(const Pair& pair) {
   const Floats y = pair.y();
-  return {pair[kA] * pair.x() + (pair[kB] * y + pair[kP]), pair[kC] * y + pair[kQ]};
+  const auto [a, b, c, p] = pair.fourFrom(kA).value;
+  return {a * pair.x() + (b * y + p), c * y + pair[kQ]};
 }
 
 TERRAZZO_LANEWISE Floats exponentOf(const Pair& pair, const Whitened& at) {

@@ -73,11 +73,8 @@ TERRAZZO_LANEWISE void prefetchRecords(const Entry* entries, const Record* recor
 TERRAZZO_LANEWISE Span loadEllipses(const Floats2& at, const Floats3& whitening, const Floats& peak, int group,
                                     Batch& batch, Ellipses& ellipses) {
   const auto& [a, b, c] = whitening;
-  store(a, batch.fields[kA][group]);
-  store(b, batch.fields[kB][group]);
-  store(c, batch.fields[kC][group]);
-  store(-(a * at.x + b * at.y), batch.fields[kP][group]);
-  store(-(c * at.y), batch.fields[kQ][group]);
+  batch.setFour(kA, group, {{a, b, c, -(a * at.x + b * at.y)}});
+  batch.set(kQ, group, -(c * at.y));
 
   constexpr float kRoom = 1.002F;  // for the rough roots
   const Floats height = roughSqrt(peak - kLog2MinAlpha) * roughInverse(c) * kRoom;
@@ -98,9 +95,9 @@ TERRAZZO_LANEWISE Span loadWedges(const Floats2& at, const Floats3& shape, const
   const Quads down = loadQuads(windows, 4);
 #pragma GCC unroll 3
   for (int k = 0; k < 3; ++k) {
-    store(across.value[k], batch.fields[kPlaneX + k][group]);
-    store(down.value[k], batch.fields[kPlaneY + k][group]);
-    store(1.0F - across.value[k] * at.x - down.value[k] * at.y, batch.fields[kPlaneConstant + k][group]);
+    batch.set(kPlaneX + k, group, across.value[k]);
+    batch.set(kPlaneY + k, group, down.value[k]);
+    batch.set(kPlaneConstant + k, group, 1.0F - across.value[k] * at.x - down.value[k] * at.y);
     store(down.value[k], wedges.planeY[k][group]);
     store(1.0F / (across.value[k] + kLeastSlope), wedges.overPlaneX[k][group]);
   }
@@ -126,17 +123,14 @@ TERRAZZO_LANEWISE void loadGroup(const Bin& bin, const Entry* entries, int count
   const Floats3 shape(first.value[2], first.value[3], second.value[0]);
   const Floats peak = second.value[1];
   const Floats3 color = unpackColor(second.value[2], second.value[3]);
-  store(peak + kExponentBias, batch.fields[kPeak][group]);
-  store(color.x, batch.fields[kRed][group]);
-  store(color.y, batch.fields[kGreen][group]);
-  store(color.z, batch.fields[kBlue][group]);
+  batch.setFour(kRed, group, {{color.x, color.y, color.z, peak + kExponentBias}});
   store(x, outlines.x[group]);
   store(y, outlines.y[group]);
 
   Span height{0.0F, 0.0F};
   uint32_t triangleLanes = 0;
   if (bin.draws->withTriangleSplats) {
-    store(-shape.z, batch.fields[kSigma][group]);
+    batch.set(kSigma, group, -shape.z);
     store(-shape.z, outlines.sigma[group]);
     triangleLanes = laneBits(shape.z < 0.0F);
   }
@@ -158,16 +152,17 @@ TERRAZZO_LANEWISE void loadGroup(const Bin& bin, const Entry* entries, int count
 }
 
 TERRAZZO_LANEWISE void loadDepths(const Bin& bin, const Entry* entries, int group, Batch& batch) {
-  for (int lane = 0; lane < kLanes; ++lane) batch.fields[kDepth][group][lane] = std::bit_cast<float>(entries[lane].key);
-  store(Floats(kTieRatio) / batch.fields[kDepth][group], batch.fields[kNearness][group]);
+  const Floats depth = fromBits(loadFirstsOfPairs(&entries->key));
+  batch.set(kDepth, group, depth);
+  batch.set(kNearness, group, Floats(kTieRatio) / depth);
   if (!bin.canvas.withSurfaces) return;
   const float* records[kLanes];
   pointAt(entries, bin.projected->surfaces.data(), records);
   const Quads surface = loadQuads(records, 0);
-  store(surface.value[0], batch.fields[kNormalX][group]);
-  store(surface.value[1], batch.fields[kNormalY][group]);
-  store(surface.value[2], batch.fields[kNormalZ][group]);
-  store(surface.value[3], batch.fields[kIdBits][group]);
+  batch.set(kNormalX, group, surface.value[0]);
+  batch.set(kNormalY, group, surface.value[1]);
+  batch.set(kNormalZ, group, surface.value[2]);
+  batch.set(kIdBits, group, surface.value[3]);
 }
 
 TERRAZZO_LANEWISE int listRows(const Outlines& outlines, uint16_t* rows) {

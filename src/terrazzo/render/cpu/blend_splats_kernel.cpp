@@ -16,13 +16,13 @@ TERRAZZO_LANEWISE void blendPair(const Pair& pair, const Floats& alpha, Canvas& 
   Canvas::Color& color = canvas.colors[pair.block];
   const Floats before = color.transmittance;
   const Floats weight = alpha * before;
-  const Floats after = before - weight;
-  store(after, color.transmittance);
   const Quads own = pair.fourFrom(kRed);
   // A channel at a time, or AVX2 runs out of registers.
 #pragma GCC unroll 3
   for (int channel = 0; channel < 3; ++channel)
     store(color.sum[channel] + own.value[channel] * weight, color.sum[channel]);
+  const Floats after = before - weight;
+  store(after, color.transmittance);  // last, or the compiler loads it twice
   if constexpr (kSurfaces) {
     Canvas::Surface& surface = canvas.surfaces[pair.block];
     const Floats depth = pair[kDepth] * weight;

@@ -25,11 +25,14 @@ GroupCounts DepthPass::draw(Draws& draws, std::optional<uint32_t> only) {
   draws.pyramid.clear();
   withDepthBuffer_ = !only && draws.view.depthBuffer != nullptr && draws.work >= kLeastWork;
   GroupCounts counts = list(draws, only);
+  std::optional<size_t> drawn;
   if (clusters_.size() > 3 * kLeadingClusters && !draws.view.curved) {
-    drawFirst(kLeadingClusters, draws);
+    drawFirst(kLeadingClusters, std::nullopt, draws);
+    const float leadEnds = clusters_[kLeadingClusters].remoteness;
     counts = list(draws, only);
+    drawn = std::ranges::lower_bound(clusters_, leadEnds, {}, &Cluster::remoteness) - clusters_.begin();
   }
-  if (!clusters_.empty() || withDepthBuffer_) drawFirst(clusters_.size(), draws);
+  if (!clusters_.empty() || withDepthBuffer_) drawFirst(clusters_.size(), drawn, draws);
   return counts;
 }
 
@@ -71,7 +74,8 @@ void DepthPass::rank(const Draws& draws) {
   });
 }
 
-void DepthPass::drawFirst(size_t count, Draws& draws) {
+// A bin that has only the first `drawn` keeps its depths. Any other draws them again, to close the seams with the rest.
+void DepthPass::drawFirst(size_t count, std::optional<size_t> drawn, Draws& draws) {
   constexpr size_t kClustersATask = 64;
   const View& view = draws.view;
   draws.meshes.visible.resize(count);
@@ -97,6 +101,7 @@ void DepthPass::drawFirst(size_t count, Draws& draws) {
     bin.draws = &draws;
     bin.withDepthBuffer = withDepthBuffer_;
     enterBin(lists_, static_cast<int>(index % across), static_cast<int>(index / across), bin);
+    if (drawn && (bin.triangles.empty() || static_cast<size_t>(bin.triangles.end()[-1].slot / kLanes) < *drawn)) return;
     rasterizeDepth(bin, everySample, draws.pyramid);
   });
   draws.pyramid.build();

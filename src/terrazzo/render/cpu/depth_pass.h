@@ -22,7 +22,7 @@ class DepthPass {
 
   GroupCounts list(const Draws& draws, std::optional<uint32_t> only);
   void rank(const Draws& draws);
-  void drawFirst(size_t count, Draws& draws);
+  void drawFirst(size_t count, std::optional<size_t> drawn, Draws& draws);
 
   std::vector<VisibleGroup> found_;
   bool withDepthBuffer_ = false;

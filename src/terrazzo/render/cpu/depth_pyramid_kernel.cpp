@@ -35,7 +35,7 @@ void DepthPyramid::resize(int width, int height) {
   columns_ = (width + kBlockSide - 1) / kBlockSide;
   rows_ = (height + kBlockSide - 1) / kBlockSide;
   stride_ = binsAcross(width) * kBlocksAcross;
-  blocks_.resize(static_cast<size_t>(stride_) * rows_ + kLanes);
+  blocks_.resize(static_cast<size_t>(stride_) * (rows_ + (rows_ + 1) / 2) + kLanes);
   int size = 0;
   for (int level = 0; level < kLanes; ++level) {
     starts_[level] = size;
@@ -46,19 +46,21 @@ void DepthPyramid::resize(int width, int height) {
   clear();
 }
 
-// What a level stores for its even cells is the next level before it is widened.
+// What a level stores for its even cells is the next level before it is widened. That goes after the blocks, which stay
+// as they are.
 void DepthPyramid::build() {
   for (int level = 0; level < kLanes; ++level) {
     const int columns = strides_[level];
     const int rows = ((rows_ - 1) >> level) + 1;
+    float* const narrow = &blocks_[level == 0 ? 0 : rows_ * stride()];
     for (int y = 0; level > 0 && y < rows; ++y) {
       const float* finer = &cells_[starts_[level - 1] + 2 * y * strides_[level - 1]];
-      for (ptrdiff_t x = 0; x < columns; ++x) blocks_[y * stride() + x] = finer[2 * x];
+      for (ptrdiff_t x = 0; x < columns; ++x) narrow[y * stride() + x] = finer[2 * x];
     }
     for (int y = 0; y < rows; ++y) {
       const float least =
-          HWY_DYNAMIC_DISPATCH(widenRow)(&blocks_[y * stride()], &blocks_[std::min(y + 1, rows - 1) * stride()],
-                                         columns, &cells_[starts_[level] + y * columns]);
+          HWY_DYNAMIC_DISPATCH(widenRow)(&narrow[y * stride()], &narrow[std::min(y + 1, rows - 1) * stride()], columns,
+                                         &cells_[starts_[level] + y * columns]);
       nearest_ = std::min(nearest_, least);
     }
   }

@@ -86,6 +86,23 @@ TEST_P(Occlusion, NearClustersHideFarOnes) {
   EXPECT_EQ(clusters.all - clusters.outside - clusters.hidden, 1U);
 }
 
+TEST_P(Occlusion, ClustersThatAreDrawnFirstHideTogetherWithTheRest) {
+  camera = frontCamera(256, 32);
+  camera.focal = Vec2d(64);
+  camera.principal = {128, 16};
+  const auto at = [](double x, double y, double depth) { return Vec3(Vec3d(x - 128, y - 16, 64) * (depth / 64)); };
+  hideBehind(quad({{at(-9, -9, 2), at(150, -9, 2), at(150, 41, 2), at(-9, 41, 2)}}));
+  for (int i = 0; i < 20 * 20; ++i) {  // each is a cluster, and many blocks lie in several
+    const auto corner = [&](int across, int down) {
+      return at(149 + (i % 20 + across) * 3.75, (i / 20 + down) * 1.6, 4);
+    };
+    hideBehind(quad({{corner(0, 0), corner(1, 0), corner(1, 1), corner(0, 1)}}));
+  }
+  for (int x = 10; x < 256; x += 20) add(Splat{.position = at(x + 0.5, 6.5, 8), .sigma = Vec3(0.1F), .opacity = 0.9F});
+  const FloatImage drawn = picture();
+  for (int x = 10; x < 256; x += 20) EXPECT_EQ(valueAt(drawn, x, 6).a > 0.5, x > 224) << x;
+}
+
 TEST_P(Occlusion, TheDebugViewShowsWhatWasRemoved) {
   addDot(8.5, 16.5, 2);
   addDot(24.5, 16.5, 8);

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <cstring>
+
 #include "arrays.h"
 #include "calls.h"
 
@@ -106,7 +108,9 @@ FrameArrays renderViews(SceneHandle& scene, const std::vector<Camera>& cameras, 
     forEachLayer([&]<class Value>(const Layer<Value>& layer) {
       const std::vector<Value>& values = (frame.*layer.image).values;
       if (asked.*layer.asked)
-        std::ranges::copy(values, static_cast<Value*>(memory[layer.index]) + view * values.size());
+        // This file is not optimized, and std::copy would go a value at a time.
+        std::memcpy(static_cast<Value*>(memory[layer.index]) + view * values.size(), values.data(),
+                    values.size() * sizeof(Value));
     });
     progress.advance();
   });

@@ -126,6 +126,10 @@ class OtherCommands(WithFiles):
         self.assertEqual([report[key] for key in ("width", "splats", "triangles", "threads")], [48, 2, 2, 1])
         self.assertGreater(report["peak_resident_bytes"], 1e6)
 
+    def test_the_peak_of_memory_is_not_that_of_the_caller(self):
+        ballast = b"x" * 600_000_000
+        self.assertLess(self.report("bench splats.ply --size 48x32 --orbit 1")["peak_resident_bytes"], len(ballast))
+
     def test_bench_runs_on_each_instruction_set_that_it_offers(self):
         offered = re.findall(r"\b[A-Z][A-Z0-9_]+\b", self.attempt("bench splats.ply --simd none").stderr)
         names = [name for name in offered if name not in ("SIMD", "CPU")]

@@ -93,9 +93,8 @@ TEST_P(Occlusion, ClustersThatAreDrawnFirstHideTogetherWithTheRest) {
   const auto at = [](double x, double y, double depth) { return Vec3(Vec3d(x - 128, y - 16, 64) * (depth / 64)); };
   hideBehind(quad({{at(-9, -9, 2), at(150, -9, 2), at(150, 41, 2), at(-9, 41, 2)}}));
   for (int i = 0; i < 20 * 20; ++i) {  // each is a cluster, and many blocks lie in several
-    const auto corner = [&](int across, int down) {
-      return at(149 + (i % 20 + across) * 3.75, (i / 20 + down) * 1.6, 4);
-    };
+    const glm::ivec2 tile(i % 20, i / 20);
+    const auto corner = [&](int x, int y) { return at(149 + (tile.x + x) * 3.75, (tile.y + y) * 1.6, 4); };
     hideBehind(quad({{corner(0, 0), corner(1, 0), corner(1, 1), corner(0, 1)}}));
   }
   for (int x = 10; x < 256; x += 20) add(Splat{.position = at(x + 0.5, 6.5, 8), .sigma = Vec3(0.1F), .opacity = 0.9F});

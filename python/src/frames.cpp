@@ -49,18 +49,13 @@ Layers layersNamed(const LayerNames& given) {
   return layers;
 }
 
-void draw(SceneHandle& handle, std::span<const Camera> cameras, const Layers& layers, double time,
-          const std::function<void(size_t, Frame&)>& take) {
+// Runs `work` without the GIL, with a renderer that no other thread has and the scene as it is now.
+void draw(SceneHandle& handle, const std::function<void(BatchRenderer&, const Scene&)>& work) {
   auto idle = std::ranges::find(handle.renderers, 1, [](const auto& renderer) { return renderer.use_count(); });
   const auto renderer =
       idle != handle.renderers.end() ? *idle : handle.renderers.emplace_back(std::make_shared<BatchRenderer>());
   const std::shared_ptr<const Scene> scene = handle.snapshot();
-  runReleased([&] {
-    // Only streaming makes the list depend on the camera.
-    const DrawList common = scene->streamer ? DrawList() : scene->drawList(time);
-    const auto listOf = [&](size_t view) { return scene->streamer ? scene->drawList(time, cameras[view]) : common; };
-    renderer->render(cameras, layers, listOf, take);
-  });
+  runReleased([&] { work(*renderer, *scene); });
 }
 
 }  // namespace
@@ -68,7 +63,9 @@ void draw(SceneHandle& handle, std::span<const Camera> cameras, const Layers& la
 FrameArrays renderView(SceneHandle& scene, const Camera& camera, const LayerNames& layers, double time) {
   const Layers asked = layersNamed(layers);
   Frame frame = std::exchange(*scene.spareImages, {});
-  draw(scene, {&camera, 1}, asked, time, [&](size_t, Frame& drawn) { std::swap(frame, drawn); });
+  draw(scene, [&](BatchRenderer& renderer, const Scene& now) {
+    renderer.render(now.drawList(time, camera), camera, asked, frame);
+  });
   FrameArrays arrays;
   forEachLayer([&]<class Value>(const Layer<Value>& layer) {
     if (!(asked.*layer.asked)) return;
@@ -104,7 +101,7 @@ FrameArrays renderViews(SceneHandle& scene, const std::vector<Camera>& cameras, 
     arrays.layers[layer.index] = nb::cast(arrayView(values.get(), shape, values));
   });
   Progress progress(signalListener(), "Drawing", cameras.size());
-  draw(scene, cameras, asked, time, [&](size_t view, const Frame& frame) {
+  const auto take = [&](size_t view, const Frame& frame) {
     forEachLayer([&]<class Value>(const Layer<Value>& layer) {
       const std::vector<Value>& values = (frame.*layer.image).values;
       if (asked.*layer.asked)
@@ -113,6 +110,12 @@ FrameArrays renderViews(SceneHandle& scene, const std::vector<Camera>& cameras, 
                     values.size() * sizeof(Value));
     });
     progress.advance();
+  };
+  draw(scene, [&](BatchRenderer& renderer, const Scene& now) {
+    // Only streaming makes the list depend on the camera.
+    const DrawList common = now.streamer ? DrawList() : now.drawList(time);
+    const auto listOf = [&](size_t view) { return now.streamer ? now.drawList(time, cameras[view]) : common; };
+    renderer.render(cameras, asked, listOf, take);
   });
   return arrays;
 }

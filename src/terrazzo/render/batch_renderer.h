@@ -18,13 +18,18 @@ class BatchRenderer {
   void render(std::span<const Camera> cameras, const Layers& layers, const std::function<DrawList(size_t view)>& listOf,
               const std::function<void(size_t view, Frame& frame)>& take);
 
+  // One view, straight into the caller's memory.
+  void render(const DrawList& list, const Camera& camera, const Layers& layers, Frame& frame) {
+    lanes_.front().renderer->render(list, camera, layers, frame);
+  }
+
  private:
   struct Lane {
     std::unique_ptr<Renderer> renderer = Renderer::create();
     Frame frame;
   };
 
-  std::vector<Lane> lanes_;
+  std::vector<Lane> lanes_ = std::vector<Lane>(1);
 };
 
 }  // namespace terrazzo

@@ -169,15 +169,13 @@ class Run {
     }
     trainer_.emplace(std::move(workspace), split_.dataset.views, cacheBytes());
     const bool resumes = options_.ifExists == IfExists::Resume && folder_.has(RunFolder::kCheckpoint);
-    const auto giveProxy = [&] {
-      if (settings_.proxy)
-        trainer_->useProxy(resumes ? loadOccluder(folder_ / RunFolder::kProxy)->mesh : share(newProxy()));
-    };
-    namingFile(dataset_, [&] { trainer_->start(split_.dataset.points, !resumes, options_.progress, giveProxy); });
-    if (resumes) {
-      readCheckpoint(folder_ / RunFolder::kCheckpoint, fingerprint(split_.dataset.views), listState());
-      return giveProxy();
-    }
+    const std::vector<Seed> seeds =
+        namingFile(dataset_, [&] { return trainer_->start(split_.dataset.points, !resumes, options_.progress); });
+    if (resumes) readCheckpoint(folder_ / RunFolder::kCheckpoint, fingerprint(split_.dataset.views), listState());
+    if (settings_.proxy)
+      trainer_->useProxy(resumes ? loadOccluder(folder_ / RunFolder::kProxy)->mesh : share(newProxy()));
+    if (resumes) return;
+    namingFile(dataset_, [&] { trainer_->plant(seeds); });
     if (options_.ifExists == IfExists::Overwrite) replaceOlderRun();
     if (settings_.proxy) saveModels(folder_ / RunFolder::kProxy, std::array{Instance{trainer_->workspace().proxy}});
     saveSettings(folder_ / RunFolder::kSettings, settings_);

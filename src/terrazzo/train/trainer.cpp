@@ -29,22 +29,19 @@ Trainer::Trainer(Workspace workspace, std::span<const DatasetView> views, size_t
   method_ = kind().make(workspace_);
 }
 
-void Trainer::start(std::span<const DatasetPoint> points, bool withSeeds, const ProgressListener& listener,
-                    const std::function<void()>& onOrigin) {
+std::vector<Seed> Trainer::start(std::span<const DatasetPoint> points, bool withSeeds,
+                                 const ProgressListener& listener) {
   if (kind().texturesMesh) {
     method_->survey(photos_, points, workspace_, listener);
     background_ = workspace_.background.value_or(background_);
-    if (withSeeds) method_->start({});
-    return;
+    return {};
   }
   const Stage stage = schedule_.stage();
   const std::vector<Glimpse> glimpses = someGlimpses(photos_, stage.reduction, workspace_, listener);
   if (!kind().skipsSightlinesWithDepth || glimpses.front().photo->depth.empty())
     sightlines_ = Sightlines(points, glimpses);
-  if (!withSeeds) return;
-  const std::vector<Seed> seeds = findSeeds(points, glimpses, (stage.budget + 1) / 2, workspace_, listener);
-  if (onOrigin) onOrigin();
-  method_->start(seeds);
+  if (!withSeeds) return {};
+  return findSeeds(points, glimpses, (stage.budget + 1) / 2, workspace_, listener);
 }
 
 // Another pass of structure from motion gives the same names another frame.

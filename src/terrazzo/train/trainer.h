@@ -15,10 +15,10 @@ class Trainer {
   // `views` must outlive it. The workspace needs no origin, extent or views.
   Trainer(Workspace workspace, std::span<const DatasetView> views, size_t cacheBytes);
 
-  // This comes first. Without seeds, keep() must then read a checkpoint. With them, `onOrigin` is called before they
-  // are planted, once the workspace has the origin that a proxy needs.
-  void start(std::span<const DatasetPoint> points, bool withSeeds, const ProgressListener& listener,
-             const std::function<void()>& onOrigin = {});
+  // This comes first. With seeds, it gives the workspace its origin, and plant() must follow, after any useProxy().
+  // Without, keep() must then read a checkpoint.
+  std::vector<Seed> start(std::span<const DatasetPoint> points, bool withSeeds, const ProgressListener& listener);
+  void plant(std::span<const Seed> seeds) { method_->start(seeds); }
   void keep(Archive& archive);
   void useProxy(SharedModel proxy) { workspace_.proxy = std::move(proxy); }
 

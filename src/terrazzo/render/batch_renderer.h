@@ -14,9 +14,9 @@ namespace terrazzo {
 class BatchRenderer {
  public:
   // Each frame is what a Renderer draws. `listOf` and `take` are called once a view, in any order and from several
-  // threads at once. `take` may keep the frame's memory. The first exception ends the batch.
+  // threads at once. The first exception ends the batch.
   void render(std::span<const Camera> cameras, const Layers& layers, const std::function<DrawList(size_t view)>& listOf,
-              const std::function<void(size_t view, Frame& frame)>& take);
+              const std::function<void(size_t view, const Frame& frame)>& take);
 
   // One view, straight into the caller's memory.
   void render(const DrawList& list, const Camera& camera, const Layers& layers, Frame& frame) {

@@ -2,7 +2,7 @@
 #include "render/backends.h"
 #include "terrazzo/core/color.h"
 #include "terrazzo/core/error.h"
-#include "terrazzo/render/shadow_mapper.h"
+#include "terrazzo/render/shadow/shadow_mapper.h"
 
 namespace terrazzo::test {
 namespace {
@@ -123,6 +123,8 @@ TEST_P(Shadows, ARendererFollowsEveryChange) {
 
 class CountedPasses final : public Rasterizer {
  public:
+  using Rasterizer::Rasterizer;
+
   int count = 0;
 
  private:
@@ -132,7 +134,8 @@ class CountedPasses final : public Rasterizer {
 TEST(ShadowMapper, KeepsItsMapWhileOnlyTheCameraMovesButNotItsModels) {
   std::vector<Instance> instances = {{.model = share(card())}};
   ShadowMapper mapper;
-  CountedPasses passes;
+  DerivedCache cache;
+  CountedPasses passes(cache);
   Camera camera = frontCamera();
   for (const double x : {0, 1, 2}) {
     camera.position.x = x;

@@ -44,7 +44,7 @@ class AnchorGradients : public testing::TestWithParam<cpu::Detail> {
 
   // Its rows and weights are the gradients over them.
   Anchors byBackwardPass() const {
-    const cpu::PackedAnchors packed(model);
+    const PackedAnchors packed(model);
     cpu::DecodedAnchors decoded;
     cpu::DifferentiableRenderer renderer;
     renderer.draw({.packed = &decoded.splats(), .nearPlane = 1e-4, .anchors = &packed, .decoded = &decoded}, {},

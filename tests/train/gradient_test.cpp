@@ -102,7 +102,7 @@ class Gradients : public testing::TestWithParam<GradientCase> {
     train::LaneTable table = tableOfModel();
     std::vector<uint32_t> order(kCount);
     std::iota(order.begin(), order.end(), 0);
-    cpu::PackedSplats packed(areTriangles() ? cpu::SplatShape::Triangle : cpu::SplatShape::Gaussian, order,
+    PackedSplats packed(areTriangles() ? SplatShape::TriangleSplat : SplatShape::Gaussian, order,
                              model_.shDegree, model_.antialiased);
     const auto pack = areTriangles() ? train::triangle::pack : train::gaussian::pack;
     for (size_t group = 0; group < table.groups(); ++group) pack(table, group, packed);
@@ -121,7 +121,7 @@ class Gradients : public testing::TestWithParam<GradientCase> {
     });
 
     Slopes slopes;
-    for (size_t i = 0; i < kCount; ++i) slopes.push_back(slopesInAdam(table, i, groups[i / cpu::kLanes]));
+    for (size_t i = 0; i < kCount; ++i) slopes.push_back(slopesInAdam(table, i, groups[i / kLanes]));
     slopes.push_back({motion.turn.x, motion.turn.y, motion.turn.z, motion.shift.x, motion.shift.y, motion.shift.z});
     return slopes;
   }
@@ -237,7 +237,7 @@ class Gradients : public testing::TestWithParam<GradientCase> {
   }
 
   std::vector<double> slopesInAdam(const train::LaneTable& table, size_t row, const cpu::SplatGradient& group) const {
-    const size_t lane = row % cpu::kLanes;
+    const size_t lane = row % kLanes;
     const bool shown = table.at(row, kMeanWeight) > 0;
     const auto mean = [&](size_t column) { return shown ? table.at(row, column) / table.at(row, kMeanWeight) : 0; };
     std::vector<double> slopes(kTint);

@@ -63,7 +63,7 @@ TEST(ShMeshGradient, MatchesFiniteDifferencesInsideOnEdgesAtCornersAndUnderTheFi
     onEachSimdTarget([&] {
       cpu::ShTextureRenderer renderer;
       lossOf(renderer.draw(instance, camera).floatColor);
-      std::vector<cpu::Vec3Lanes> found(texture.layout->texelCount());
+      std::vector<Vec3Lanes> found(texture.layout->texelCount());
       renderer.backward(byColor, [&](const cpu::TexelGradients& run) {
         for (const uint32_t texel : run.reached) found[run.firstTexel + texel] = run.byValue[texel];
       });

@@ -92,7 +92,7 @@ TEST_F(TriangleGrowth, TheFaintTheHiddenAndThoseOfOneViewArePruned) {
 
 TEST_F(TriangleGrowth, ABackdropKeepsASizeThatNoOtherMayGrowTo) {
   table.at(add(1), splat::kBackdrop) = 1;
-  cpu::PackedSplats packed(cpu::SplatShape::Triangle, {0}, 0, false);
+  PackedSplats packed(SplatShape::TriangleSplat, {0}, 0, false);
   triangle::update({}, {.rates = {.minLogScale = -9, .maxLogScale = -3}}, table, packed);
   EXPECT_FLOAT_EQ(triangle::cornersAt(table, 0)[0].x, 2);
 }

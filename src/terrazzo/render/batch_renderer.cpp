@@ -16,6 +16,10 @@ bool isSmallView(const Camera& camera) { return int64_t{camera.width} * camera.h
 void BatchRenderer::render(std::span<const Camera> cameras, const Layers& layers,
                            const std::function<DrawList(size_t)>& listOf,
                            const std::function<void(size_t, const Frame&)>& take) {
+  if (device().backend != Backend::Cpu) {
+    const ViewSource views{cameras.size(), [&](size_t view) { return cameras[view]; }, listOf, cameras.size()};
+    return lanes_.front().renderer->renderEach(views, layers, take);
+  }
   const auto threads = static_cast<size_t>(threadCount());
   const size_t lanes = cameras.size() >= threads && std::ranges::all_of(cameras, isSmallView) ? threads : 1;
   if (lanes_.size() < lanes) lanes_.resize(lanes);

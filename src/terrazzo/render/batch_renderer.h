@@ -9,10 +9,15 @@
 
 namespace terrazzo {
 
-// Threads that share a small view spend much of its time waiting for each other, so here each takes whole views.
-// Like a Renderer, it keeps its working memory, and one thread uses it at a time.
+// Threads that share a small view spend much of its time waiting for each other, so here each takes whole views. A
+// GPU gets the batch as one submission. Like a Renderer, it keeps its working memory, and one thread uses it at a time.
 class BatchRenderer {
  public:
+  // Throws Error if the device is missing or cannot be used.
+  explicit BatchRenderer(const DeviceChoice& choice = {}) { lanes_.push_back({Renderer::createOn(choice)}); }
+
+  DeviceReport device() const { return lanes_.front().renderer->device(); }
+
   // Each frame is what a Renderer draws. `listOf` and `take` are called once a view, in any order and from several
   // threads at once. The first exception ends the batch.
   void render(std::span<const Camera> cameras, const Layers& layers, const std::function<DrawList(size_t view)>& listOf,
@@ -29,7 +34,7 @@ class BatchRenderer {
     Frame frame;
   };
 
-  std::vector<Lane> lanes_ = std::vector<Lane>(1);
+  std::vector<Lane> lanes_;
 };
 
 }  // namespace terrazzo

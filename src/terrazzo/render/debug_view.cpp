@@ -5,7 +5,6 @@
 
 #include "terrazzo/core/color.h"
 #include "terrazzo/render/debug_models.h"
-#include "terrazzo/render/derived_cache.h"
 
 namespace terrazzo {
 namespace {
@@ -14,16 +13,21 @@ namespace {
 constexpr float kCountingAlpha = kMinSplatAlpha;
 constexpr float kHottestCount = 512;
 
-// Each place that calls it has a Derive of its own, and so a cache of its own.
-template <class Derive>
-Instance derived(Instance instance, Derive derive) {
-  static DerivedCache<Model, Model> cache;
-  instance.model = cache.get(instance.model, [&] {
-    validate(*instance.model);
-    return Model(derive(*instance.model));
-  });
-  return instance;
-}
+// Each view derives at most one model from another.
+struct Deriver {
+  DebugView view;
+  DerivedCache& cache;
+
+  template <class Derive>
+  Instance operator()(Instance instance, Derive derive) const {
+    const auto make = [&] {
+      validate(*instance.model);
+      return Model(derive(*instance.model));
+    };
+    instance.model = cache.get<Model>(instance.model, make, static_cast<int>(view));
+    return instance;
+  }
+};
 
 Instance plain(Instance instance) {
   instance.opacity = 1;
@@ -31,7 +35,8 @@ Instance plain(Instance instance) {
   return instance;
 }
 
-void addShown(DebugView view, const Instance& instance, std::vector<Instance>& shown) {
+void addShown(DebugView view, const Instance& instance, DerivedCache& cache, std::vector<Instance>& shown) {
+  const Deriver derived{view, cache};
   const bool isMesh = std::holds_alternative<Mesh>(*instance.model);
   if (view == DebugView::Points) {
     shown.push_back(derived(instance, [](const Model& model) { return pointsOf(model); }));
@@ -99,7 +104,7 @@ void renderDebugView(DebugView view, Pass pass, const Layers& layers, Rasterizer
   pass.occluders = {};
   std::vector<Instance> shown;
   for (const Instance& instance : pass.instances) {
-    if (instance.opacity > 0) addShown(view, instance, shown);
+    if (instance.opacity > 0) addShown(view, instance, rasterizer.derived(), shown);
   }
   pass.instances = shown;
   if (view != DebugView::Overdraw) return rasterizer.render(pass, layers, frame);

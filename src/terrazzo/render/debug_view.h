@@ -1,7 +1,7 @@
 // Debug views are ordinary passes over other models, so every back end has them.
 #pragma once
 
-#include "terrazzo/render/pass.h"
+#include "terrazzo/render/rasterizer.h"
 
 namespace terrazzo {
 

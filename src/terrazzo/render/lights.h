@@ -3,7 +3,7 @@
 
 #include "terrazzo/core/camera.h"
 #include "terrazzo/render/draw_list.h"
-#include "terrazzo/render/shadow_map.h"
+#include "terrazzo/render/shadow/shadow_map.h"
 
 namespace terrazzo {
 

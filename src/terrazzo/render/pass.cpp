@@ -26,9 +26,4 @@ void fitFrame(const Camera& camera, const Layers& layers, Frame& frame) {
   frame.counts = {};
 }
 
-void Rasterizer::render(const Pass& pass, const Layers& layers, Frame& frame) {
-  fitFrame(pass.camera, layers, frame);
-  draw(pass, frame);
-}
-
 }  // namespace terrazzo

@@ -25,16 +25,4 @@ struct Pass {
 // Sizes the layers that are asked for, and empties the others.
 void fitFrame(const Camera& camera, const Layers& layers, Frame& frame);
 
-class Rasterizer {
- public:
-  virtual ~Rasterizer() = default;
-
-  // Fills the layers that are asked for, and empties the others.
-  void render(const Pass& pass, const Layers& layers, Frame& frame);
-
- private:
-  // Fills every layer of `frame` that is not empty.
-  virtual void draw(const Pass& pass, Frame& frame) = 0;
-};
-
 }  // namespace terrazzo

@@ -3,16 +3,16 @@
 #include <fmt/core.h>
 
 #include <deque>
+#include <utility>
 
 #include "terrazzo/core/error.h"
 #include "terrazzo/core/finite.h"
 #include "terrazzo/core/stopwatch.h"
 #include "terrazzo/deform/transfer.h"
-#include "terrazzo/render/cpu/cpu_rasterizer.h"
-#include "terrazzo/render/cpu/packed_model.h"
+#include "terrazzo/render/device.h"
+#include "terrazzo/render/prepared/packed_model.h"
 #include "terrazzo/render/debug_view.h"
-#include "terrazzo/render/reference/reference_rasterizer.h"
-#include "terrazzo/render/shadow_mapper.h"
+#include "terrazzo/render/shadow/shadow_mapper.h"
 
 namespace terrazzo {
 namespace {
@@ -41,7 +41,7 @@ void validate(const FloatImage& depthBuffer, const Camera& camera) {
 
 // `baked` holds the result if it differs from the list's own.
 std::span<const Instance> drawableInstances(const DrawList& list, Backend backend, std::vector<Instance>& baked) {
-  const bool carriesSplats = backend == Backend::Cpu && list.debugView == DebugView::None;
+  const bool carriesSplats = backend != Backend::Reference && list.debugView == DebugView::None;
   for (size_t i = 0; i < list.instances.size(); ++i) {
     const Instance& instance = list.instances[i];
     if (!instance.deformation) continue;
@@ -53,12 +53,43 @@ std::span<const Instance> drawableInstances(const DrawList& list, Backend backen
   return baked.empty() ? list.instances : baked;
 }
 
+void validate(const DrawList& list, const Camera& camera) {
+  camera.validate();
+  for (const Instance& instance : list.instances) validate(instance);
+  for (const Occluder& occluder : list.occluders) validate(occluder);
+  if (list.lighting) validate(*list.lighting);
+  if (list.depthBuffer) validate(*list.depthBuffer, camera);
+}
+
 }  // namespace
 
 struct Renderer::Parts {
-  Backend backend = Backend::Cpu;
+  DeviceChoice choice;
+  std::shared_ptr<Device> device;
+  Backend backend = Backend::Cpu;  // the device's
   std::unique_ptr<Rasterizer> rasterizer;
   std::deque<ShadowMapper> shadowMappers;  // one for each directional light
+  Frame spare;
+
+  void use(std::shared_ptr<Device> next) {
+    shadowMappers.clear();
+    rasterizer.reset();
+    if (device) device->derived().sweep();
+    device = std::move(next);
+    if (!device) return;
+    backend = device->report().backend;
+    rasterizer = device->createRasterizer();
+  }
+
+  // If the device fails and the choice allows it, `work` runs again on the CPU.
+  void withFallback(const std::function<void()>& work) {
+    try {
+      work();
+    } catch (const DeviceError& error) {
+      use(fallBackToCpu(choice, error));
+      work();
+    }
+  }
 
   void addShadows(const Lighting& lighting, Pass& pass) {
     Lights& lights = pass.lights;
@@ -71,40 +102,96 @@ struct Renderer::Parts {
       lights.withShadows = lights.withShadows || lights.directional[i].shadow != nullptr;
     }
   }
+
+  // The pass points into `list` and `baked`, and has no shadows yet.
+  Pass passOf(const DrawList& list, const Camera& camera, std::vector<Instance>& baked) const {
+    validate(list, camera);
+    if (backend != Backend::Cpu) {
+      device->derived().sweep();
+      // Streamed levels are packed for the CPU as they are loaded, whichever device draws them.
+      cpuDevice()->derived().sweep();
+    }
+    Pass pass{drawableInstances(list, backend, baked), camera, list.background, lightsInCameraFrame(list, camera)};
+    pass.occluders = list.occluders;
+    pass.depthBuffer = list.depthBuffer.get();
+    return pass;
+  }
+
+  void render(const DrawList& list, const Camera& camera, const Layers& layers, Frame& frame) {
+    std::vector<Instance> baked;
+    Pass pass = passOf(list, camera, baked);
+    if (list.debugView != DebugView::None) return renderDebugView(list.debugView, pass, layers, *rasterizer, frame);
+
+    Stopwatch stopwatch;
+    if (list.lighting) addShadows(*list.lighting, pass);
+    const double shadowTime = stopwatch.lap();
+    rasterizer->render(pass, layers, frame);
+    if (pass.lights.withShadows) frame.times.shadows += shadowTime;
+  }
+
+  // Starts at the view `taken`, and counts it up.
+  void renderEach(const ViewSource& views, const Layers& layers, const std::function<void(size_t, Frame&)>& take,
+                  size_t& taken) {
+    FrameQueue* queue = rasterizer->queue();
+    const size_t together = std::max<size_t>(1, views.together);
+    const auto takeUpTo = [&](size_t end) {
+      while (taken < end) {
+        queue->receive(spare);
+        take(taken++, spare);
+      }
+    };
+    try {
+      size_t submitted = taken;
+      for (size_t view = taken; view < views.count; ++view) {
+        const DrawList list = views.drawList(view);
+        const Camera camera = views.camera(view);
+        if (queue == nullptr || list.debugView != DebugView::None) {
+          takeUpTo(view);
+          render(list, camera, layers, spare);
+          take(taken++, spare);
+          continue;
+        }
+        std::vector<Instance> baked;
+        Pass pass = passOf(list, camera, baked);
+        if (list.lighting) addShadows(*list.lighting, pass);
+        queue->add(pass, layers);
+        if (view + 1 - std::max(submitted, taken) < together && !queue->isFull()) continue;
+        queue->submit();
+        takeUpTo(std::exchange(submitted, view + 1));
+      }
+      takeUpTo(views.count);
+    } catch (...) {
+      if (queue != nullptr) queue->discard();
+      throw;
+    }
+  }
 };
 
-std::unique_ptr<Renderer> Renderer::create(Backend backend) {
+std::unique_ptr<Renderer> Renderer::create(Backend backend) { return createOn({.backend = backend}); }
+
+std::unique_ptr<Renderer> Renderer::createOn(const DeviceChoice& choice) {
   std::unique_ptr<Renderer> renderer(new Renderer());
-  renderer->parts_->backend = backend;
-  renderer->parts_->rasterizer = backend == Backend::Cpu ? createCpuRasterizer() : createReferenceRasterizer();
+  renderer->parts_->choice = choice;
+  renderer->parts_->use(openDevice(choice));
   return renderer;
 }
 
 Renderer::Renderer() : parts_(std::make_unique<Parts>()) {}
-Renderer::~Renderer() = default;
+Renderer::~Renderer() { parts_->use(nullptr); }
 
-void Renderer::prepare(const SharedModel& model) { cpu::packedModel(model); }
+DeviceReport Renderer::device() const { return parts_->device->report(); }
+
+void Renderer::prepare(const SharedModel& model) {
+  packedModel(model, cpuDevice()->derived());
+}
 
 void Renderer::render(const DrawList& list, const Camera& camera, const Layers& layers, Frame& frame) {
-  camera.validate();
-  for (const Instance& instance : list.instances) validate(instance);
-  for (const Occluder& occluder : list.occluders) validate(occluder);
-  if (list.lighting) validate(*list.lighting);
-  if (list.depthBuffer) validate(*list.depthBuffer, camera);
+  parts_->withFallback([&] { parts_->render(list, camera, layers, frame); });
+}
 
-  std::vector<Instance> baked;
-  Pass pass{drawableInstances(list, parts_->backend, baked), camera, list.background,
-            lightsInCameraFrame(list, camera)};
-  pass.occluders = list.occluders;
-  pass.depthBuffer = list.depthBuffer.get();
-  if (list.debugView != DebugView::None)
-    return renderDebugView(list.debugView, pass, layers, *parts_->rasterizer, frame);
-
-  Stopwatch stopwatch;
-  if (list.lighting) parts_->addShadows(*list.lighting, pass);
-  const double shadowTime = stopwatch.lap();
-  parts_->rasterizer->render(pass, layers, frame);
-  frame.times.shadows = pass.lights.withShadows ? shadowTime : 0;
+void Renderer::renderEach(const ViewSource& views, const Layers& layers, const std::function<void(size_t, Frame&)>& take) {
+  size_t taken = 0;
+  parts_->withFallback([&] { parts_->renderEach(views, layers, take, taken); });
 }
 
 }  // namespace terrazzo

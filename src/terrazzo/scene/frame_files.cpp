@@ -46,18 +46,16 @@ bool idsFitPng(const DrawList& list) {
 class Writers {
  public:
   // With a count of 0, the caller's thread does the writing.
-  explicit Writers(size_t count) : frames_(count + 1), jobs_(count) {}
+  explicit Writers(size_t count) : frames_(count), jobs_(count) {}
 
-  // No writer is reading it.
-  Frame& frameToDraw() { return frames_[started_ % frames_.size()]; }
-
-  // Waits for the oldest writer if all are busy, and throws what that one threw.
-  void write(const std::function<Paths(const Frame&)>& work) {
-    const Frame& frame = frameToDraw();
-    if (jobs_.empty()) return note(work(frame));
-    std::future<Paths>& job = jobs_[started_++ % jobs_.size()];
-    if (job.valid()) note(job.get());
-    job = std::async(std::launch::async, work, std::cref(frame));
+  // Swaps `drawn` for a frame that has been written. Waits for the oldest writer if all are busy, and throws what
+  // that one threw.
+  void write(Frame& drawn, const std::function<Paths(const Frame&)>& work) {
+    if (jobs_.empty()) return note(work(drawn));
+    const size_t writer = started_++ % jobs_.size();
+    if (jobs_[writer].valid()) note(jobs_[writer].get());
+    std::swap(drawn, frames_[writer]);
+    jobs_[writer] = std::async(std::launch::async, work, std::cref(frames_[writer]));
   }
 
   // All the files, in the order of their frames.
@@ -143,21 +141,27 @@ std::vector<fs::path> FrameFiles::draw(Renderer& renderer, const Sequence& seque
   Writers writers(threadCount() == 1 ? 0 : video ? 1 : imageWriters(first));
 
   Progress progress(listener, "Drawing", range.end - range.first);
-  for (size_t index = range.first; index < range.end; ++index) {
-    DrawList list = sequence.drawList(index);
+  std::vector<bool> idsInPngs(range.end - range.first);
+  const auto cameraOf = [&](size_t view) {
+    const Camera camera = sequence.camera(range.first + view);
+    const bool fits = !video || (camera.width == first.width && camera.height == first.height);
+    return fits ? camera : camera.resized(first.width, first.height);
+  };
+  const auto listOf = [&](size_t view) {
+    DrawList list = sequence.drawList(range.first + view);
     if (alpha) list.background = Vec3(0);
-    Camera camera = sequence.camera(index);
-    if (video && (camera.width != first.width || camera.height != first.height)) {
-      camera = camera.resized(first.width, first.height);
-    }
-    renderer.render(list, camera, layers, writers.frameToDraw());
-    writers.write([&video, alpha, image = imagePath(index), idsInPng = idsFitPng(list)](const Frame& frame) {
+    idsInPngs[view] = idsFitPng(list);
+    return list;
+  };
+  renderer.renderEach({range.end - range.first, cameraOf, listOf}, layers, [&](size_t view, Frame& drawn) {
+    const bool idsInPng = idsInPngs[view];
+    writers.write(drawn, [&video, alpha, image = imagePath(range.first + view), idsInPng](const Frame& frame) {
       if (!video) return writeLayers(image, frame, alpha, idsInPng);
       video->write(colorBytes(frame, alpha));
       return Paths();
     });
     progress.advance();
-  }
+  });
   Paths written = writers.finish();
   if (video) {
     video->commit(listener);

@@ -4,12 +4,12 @@
 
 #include "terrazzo/core/error.h"
 #include "terrazzo/render/cpu/differentiable_renderer.h"
-#include "terrazzo/render/near_plane.h"
+#include "terrazzo/render/prepared/near_plane.h"
 
 namespace terrazzo {
 namespace {
 
-Vec3 inLane(const cpu::Vec3Lanes& lanes, size_t lane) { return {lanes[0][lane], lanes[1][lane], lanes[2][lane]}; }
+Vec3 inLane(const Vec3Lanes& lanes, size_t lane) { return {lanes[0][lane], lanes[1][lane], lanes[2][lane]}; }
 
 void setShapeGradient(const cpu::SplatGradient& group, size_t lane, const Gaussians& splats, size_t splat,
                       Gaussians& by) {
@@ -32,7 +32,7 @@ void setShapeGradient(const cpu::SplatGradient& group, size_t lane, const Gaussi
 void setShapeGradient(const cpu::SplatGradient& group, size_t lane, const TriangleSplats& splats, size_t splat,
                       TriangleSplats& by) {
   const Vec3 byFirst = inLane(group.triangle.first, lane);
-  const Vec3 byGap = inLane(group.triangle.second, lane) / (2 * cpu::kHalfRoot3);
+  const Vec3 byGap = inLane(group.triangle.second, lane) / (2 * kHalfRoot3);
   const Vec3 byEach = (inLane(group.position, lane) - byFirst) / 3.0F;
   std::ranges::copy(std::array{byEach + byFirst, byEach + byGap, byEach - byGap}, by.cornersOf(splat).begin());
   const float sigma = splats.sigmas[splat];
@@ -52,9 +52,9 @@ Kind zerosLike(const Kind& splats) {
   return zeros;
 }
 
-cpu::PackedSplats packedForGradients(const SharedModel& model) {
-  if (const auto* gaussians = std::get_if<Gaussians>(model.get())) return cpu::PackedSplats(*gaussians);
-  if (const auto* triangles = std::get_if<TriangleSplats>(model.get())) return cpu::PackedSplats(*triangles);
+PackedSplats packedForGradients(const SharedModel& model) {
+  if (const auto* gaussians = std::get_if<Gaussians>(model.get())) return PackedSplats(*gaussians);
+  if (const auto* triangles = std::get_if<TriangleSplats>(model.get())) return PackedSplats(*triangles);
   throw Error("only Gaussians and triangle splats have gradients");
 }
 
@@ -62,7 +62,7 @@ cpu::PackedSplats packedForGradients(const SharedModel& model) {
 
 struct DifferentiableFrame::Parts {
   SharedModel splats;
-  cpu::PackedSplats packed;
+  PackedSplats packed;
   DrawList fixed;
   cpu::DifferentiableRenderer renderer;
   const Frame* frame = nullptr;

@@ -7,8 +7,6 @@
 
 namespace terrazzo::train {
 
-using cpu::FloatLanes;
-using cpu::kLanes;
 
 void LaneTable::resize(size_t rows) {
   const size_t oldGroups = groups();
@@ -24,7 +22,7 @@ void LaneTable::resize(size_t rows) {
 void LaneTable::reorder(std::span<const uint32_t> sources) {
   constexpr size_t kColumnsAtOnce = 16;
   constexpr size_t kGroupsATask = 256;
-  cpu::Buffer<FloatLanes> copy(groups() * kLanes);  // a row's columns in each
+  Buffer<FloatLanes> copy(groups() * kLanes);  // a row's columns in each
   for (size_t first = 0; first < columns_; first += kColumnsAtOnce) {
     const size_t count = std::min(kColumnsAtOnce, columns_ - first);
     parallelRanges(groups(), kGroupsATask, [&](size_t begin, size_t end) {

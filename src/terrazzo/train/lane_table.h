@@ -4,8 +4,8 @@
 #include <span>
 #include <vector>
 
-#include "terrazzo/render/cpu/buffer.h"
-#include "terrazzo/render/cpu/groups.h"
+#include "terrazzo/render/prepared/buffer.h"
+#include "terrazzo/render/prepared/groups.h"
 
 namespace terrazzo::train {
 
@@ -15,7 +15,7 @@ class LaneTable {
 
   size_t rows() const { return rows_; }
   size_t columns() const { return columns_; }
-  size_t groups() const { return cpu::groupsFor(rows_); }
+  size_t groups() const { return groupsFor(rows_); }
 
   // New rows are zero, and so are the lanes after the last row.
   void resize(size_t rows);
@@ -24,11 +24,11 @@ class LaneTable {
   void reorder(std::span<const uint32_t> sources);
 
   // The columns of a group follow each other.
-  cpu::FloatLanes* group(size_t index) { return &blocks_[index / kGroupsABlock][index % kGroupsABlock * columns_]; }
-  const cpu::FloatLanes* group(size_t index) const { return const_cast<LaneTable*>(this)->group(index); }
+  FloatLanes* group(size_t index) { return &blocks_[index / kGroupsABlock][index % kGroupsABlock * columns_]; }
+  const FloatLanes* group(size_t index) const { return const_cast<LaneTable*>(this)->group(index); }
 
-  float& at(size_t row, size_t column) { return group(row / cpu::kLanes)[column][row % cpu::kLanes]; }
-  float at(size_t row, size_t column) const { return group(row / cpu::kLanes)[column][row % cpu::kLanes]; }
+  float& at(size_t row, size_t column) { return group(row / kLanes)[column][row % kLanes]; }
+  float at(size_t row, size_t column) const { return group(row / kLanes)[column][row % kLanes]; }
 
   Vec3 vectorAt(size_t row, size_t column) const { return {at(row, column), at(row, column + 1), at(row, column + 2)}; }
   void setVector(size_t row, size_t column, const Vec3& value) {
@@ -48,7 +48,7 @@ class LaneTable {
 
   size_t columns_;
   size_t rows_ = 0;
-  std::vector<cpu::Buffer<cpu::FloatLanes>> blocks_;
+  std::vector<Buffer<FloatLanes>> blocks_;
 };
 
 }  // namespace terrazzo::train

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "terrazzo/io/photo.h"
-#include "terrazzo/render/cpu/buffer.h"
+#include "terrazzo/render/prepared/buffer.h"
 #include "terrazzo/train/photo_loss_tile.h"
 
 namespace terrazzo::train {
@@ -31,7 +31,7 @@ class PhotoLoss {
                      FloatImage* gradient);
 
  private:
-  cpu::Buffer<TilePlanes> planes_;  // one a worker
+  Buffer<TilePlanes> planes_;  // one a worker
   std::vector<TileSums> sums_;
 };
 

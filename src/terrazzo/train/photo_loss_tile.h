@@ -3,7 +3,7 @@
 
 #include "terrazzo/core/image.h"
 #include "terrazzo/core/maths.h"
-#include "terrazzo/render/cpu/lanes.h"
+#include "terrazzo/render/prepared/lanes.h"
 
 namespace terrazzo::train {
 
@@ -16,7 +16,7 @@ inline constexpr int kTileHeight = 64;
 // A pixel's gradient needs the windows around it, and they the pixels around them.
 struct TilePlanes {
   template <int kMargin>
-  using Plane = std::array<std::array<cpu::FloatLanes, (kTileWidth + 2 * kMargin + cpu::kLanes - 1) / cpu::kLanes>,
+  using Plane = std::array<std::array<FloatLanes, (kTileWidth + 2 * kMargin + kLanes - 1) / kLanes>,
                            kTileHeight + 2 * kMargin>;
   using Pixels = Plane<2 * kWindowRadius>;
   using Windows = Plane<kWindowRadius>;

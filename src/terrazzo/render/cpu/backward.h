@@ -35,7 +35,7 @@ inline constexpr int kSolidCount = 16;
 inline constexpr int kTriangleCount = 20;
 
 constexpr int countFor(SplatShape shape, Detail detail) {
-  return shape == SplatShape::Triangle ? kTriangleCount
+  return shape == SplatShape::TriangleSplat ? kTriangleCount
          : detail == Detail::Surface   ? kGaussianCount
                                        : kPlainGaussianCount;
 }

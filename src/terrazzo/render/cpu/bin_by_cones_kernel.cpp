@@ -33,7 +33,7 @@ struct EdgePlanes {
   Floats lengths[3];
   Floats doubt;
 
-  TERRAZZO_LANEWISE EdgePlanes(const Placement& placement, const TriangleGroup& group) {
+  TERRAZZO_LANEWISE EdgePlanes(const ModelPlacement& placement, const TriangleGroup& group) {
     const Floats3 corners[3] = {inCameraFrame(placement, group.corners[0]), inCameraFrame(placement, group.corners[1]),
                                 inCameraFrame(placement, group.corners[2])};
     center = (corners[0] + corners[1] + corners[2]) * (1.0F / 3);
@@ -62,14 +62,14 @@ struct EdgePlanes {
   }
 };
 
-void binGroup(const LensTables& tables, const MeshDraw& draw, size_t index, int firstSlot, BinLists& lists) {
+void binGroup(const BinLens& tables, const MeshDraw& draw, size_t index, int firstSlot, BinLists& lists) {
   const Vec4 ball = draw.packed->bounds.ballOf(index);
   const Floats3 center = inCameraFrame(draw.placement, Vec3(ball));
   const Floats radius =
       ball.w * draw.placement.stretch + (largestMagnitude(center) + glm::length(draw.placement.offset)) * kRounding;
   const EdgePlanes edges(draw.placement, draw.packed->groups[index]);
   int firstBin = 0;
-  for (const LensTables::Cones& cones : tables.cones()) {
+  for (const BinLens::Cones& cones : tables.cones()) {
     for (uint32_t near = laneBits(mayTouch({cones.axis, cones.sine, cones.cosine}, center, radius)); near != 0;
          near &= near - 1) {
       const int lane = std::countr_zero(near);
@@ -91,7 +91,7 @@ void binGroup(const LensTables& tables, const MeshDraw& draw, size_t index, int 
 void binTrianglesByCones(const Draws& draws, size_t begin, size_t end, BinLists& lists) {
   for (size_t i = begin; i < end; ++i) {
     const VisibleGroup visible = draws.meshes.visible[i];
-    binGroup(draws.lensTables, draws.meshes.draws[visible.draw], visible.group, static_cast<int>(i * kLanes), lists);
+    binGroup(draws.binLens, draws.meshes.draws[visible.draw], visible.group, static_cast<int>(i * kLanes), lists);
   }
 }
 

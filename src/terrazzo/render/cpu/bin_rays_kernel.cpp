@@ -13,7 +13,7 @@ namespace terrazzo::cpu::HWY_NAMESPACE {
 namespace {
 
 // Of the block whose corner is the pixel (x, y).
-TERRAZZO_LANEWISE void copyRays(const LensTables& tables, int x, int y, Vec3Lanes& rays) {
+TERRAZZO_LANEWISE void copyRays(const BinLens& tables, int x, int y, Vec3Lanes& rays) {
   for (int axis = 0; axis < 3; ++axis) {
 #pragma GCC unroll 4
     for (int row = 0; row < kBlockSide; ++row) {
@@ -28,7 +28,7 @@ TERRAZZO_LANEWISE Floats lengthOf(const Floats3& a) { return sqrt(dot(a, a)); }
 
 void loadBinRays(Bin& bin) {
   constexpr float kFarthestSample = 0.38F;  // from its pixel's centre, along either axis
-  const LensTables& tables = bin.draws->lensTables;
+  const BinLens& tables = bin.draws->binLens;
   for (int block = 0; block < kBlocks; ++block) {
     const int column = block % kBlocksAcross;
     const int x = bin.canvas.pixels.left + column * kBlockSide;

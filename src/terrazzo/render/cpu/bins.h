@@ -6,8 +6,8 @@
 #include <span>
 #include <vector>
 
-#include "terrazzo/render/cpu/buffer.h"
-#include "terrazzo/render/cpu/lanes.h"
+#include "terrazzo/render/prepared/buffer.h"
+#include "terrazzo/render/prepared/lanes.h"
 
 namespace terrazzo::cpu {
 

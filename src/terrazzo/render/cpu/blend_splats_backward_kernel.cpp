@@ -187,7 +187,7 @@ struct EdgeSums {
 
 template <Detail kDetail>
 struct TriangleSums {
-  static constexpr SplatShape kShape = SplatShape::Triangle;
+  static constexpr SplatShape kShape = SplatShape::TriangleSplat;
 
   BlendSums<kDetail> blend;
   Sum logWindow;
@@ -250,7 +250,7 @@ HWY_NOINLINE void walkBatch(const SplatPairs& pairs, Bin& bin, BinGradient& grad
   for (const uint16_t *item = pairs.begin(), *end = pairs.end(); item != end;) {
     const unsigned splat = *item >> kSplatShift;
     const bool isOther = kAmongOthers && bin.draws->withTriangleSplats &&
-                         Pair(pairs.batch(), *item).isTriangle() != (kShape == SplatShape::Triangle);
+                         Pair(pairs.batch(), *item).isTriangle() != (kShape == SplatShape::TriangleSplat);
     Sums<kDetail> sums;
     do {
       const Pair pair(pairs.batch(), *item);

@@ -6,6 +6,10 @@ namespace terrazzo {
 namespace {
 
 class CpuRasterizer final : public Rasterizer {
+ public:
+  explicit CpuRasterizer(DerivedCache& cache) : Rasterizer(cache), pipeline_(cache) {}
+
+ private:
   void draw(const Pass& pass, Frame& frame) override { pipeline_.draw(pass, nullptr, frame); }
 
   cpu::Pipeline pipeline_;
@@ -13,6 +17,6 @@ class CpuRasterizer final : public Rasterizer {
 
 }  // namespace
 
-std::unique_ptr<Rasterizer> createCpuRasterizer() { return std::make_unique<CpuRasterizer>(); }
+std::unique_ptr<Rasterizer> createCpuRasterizer(DerivedCache& cache) { return std::make_unique<CpuRasterizer>(cache); }
 
 }  // namespace terrazzo

@@ -1,10 +1,10 @@
 // The fast back end: cull, project, bin and blend, vectorized and threaded. docs/renderer.md describes the stages.
 #pragma once
 
-#include "terrazzo/render/pass.h"
+#include "terrazzo/render/rasterizer.h"
 
 namespace terrazzo {
 
-std::unique_ptr<Rasterizer> createCpuRasterizer();
+std::unique_ptr<Rasterizer> createCpuRasterizer(DerivedCache& cache);
 
 }  // namespace terrazzo

@@ -14,18 +14,10 @@
 HWY_BEFORE_NAMESPACE();
 namespace terrazzo::cpu::HWY_NAMESPACE {
 
-inline constexpr float kFilterReach = 3;  // pixels; the screen-space filter widens a splat by less
-
 class Frustum {
  public:
   explicit Frustum(const View& view)
-      : view_(view),
-        low_((-kFilterReach - view.principal) / view.focal),
-        high_((Vec2(view.width, view.height) + kFilterReach - view.principal) / view.focal) {
-    // A splat's projection is linearized up to the slope limits, and is widest there.
-    const Vec2 steepest = glm::max(glm::max(-low_, high_), glm::max(-view.minSlope, view.maxSlope));
-    widening_ = view.parallel ? Vec2(1) : glm::sqrt(1.0F + steepest * steepest);
-  }
+      : view_(view), low_(view.frustumLow), high_(view.frustumHigh), widening_(view.frustumWidening) {}
 
   TERRAZZO_LANEWISE uint32_t touchedBy(const Floats3& center, const Floats& radius, float nearPlane) const {
     const uint32_t ahead = view_.lens.seesAround() ? kAllLanes : laneBits(center.z + radius > nearPlane);

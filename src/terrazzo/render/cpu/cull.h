@@ -10,7 +10,7 @@ struct CullOptions {
 };
 
 // Appends the groups that may show, in their order, and counts all.
-void cullGroups(const Draws& draws, const GroupBounds& bounds, const Placement& placement, uint32_t draw,
+void cullGroups(const Draws& draws, const GroupBounds& bounds, const ModelPlacement& placement, uint32_t draw,
                 std::vector<VisibleGroup>& visible, GroupCounts& counts, const CullOptions& options);
 
 }  // namespace terrazzo::cpu

@@ -16,7 +16,7 @@ namespace {
 struct GroupCuller {
   const Draws& draws;
   const GroupBounds& bounds;
-  const Placement& placement;
+  const ModelPlacement& placement;
   uint32_t draw;
   float leastRadius;  // at a depth of 1
   bool dropsHidden;
@@ -57,7 +57,7 @@ struct GroupCuller {
 
 }  // namespace
 
-void cullGroups(const Draws& draws, const GroupBounds& bounds, const Placement& placement, uint32_t draw,
+void cullGroups(const Draws& draws, const GroupBounds& bounds, const ModelPlacement& placement, uint32_t draw,
                 std::vector<VisibleGroup>& visible, GroupCounts& counts, const CullOptions& options) {
   const GroupCuller culler{
       draws,   bounds, placement,          draw, options.fewestPixels / draws.view.focal.y, options.dropsHidden,
@@ -75,7 +75,7 @@ namespace terrazzo::cpu {
 
 HWY_EXPORT(cullGroups);
 
-void cullGroups(const Draws& draws, const GroupBounds& bounds, const Placement& placement, uint32_t draw,
+void cullGroups(const Draws& draws, const GroupBounds& bounds, const ModelPlacement& placement, uint32_t draw,
                 std::vector<VisibleGroup>& visible, GroupCounts& counts, const CullOptions& options) {
   HWY_DYNAMIC_DISPATCH(cullGroups)(draws, bounds, placement, draw, visible, counts, options);
 }

@@ -10,15 +10,8 @@
 
 namespace terrazzo::cpu {
 
-void DecodedAnchors::place(const PackedAnchors& packed, const Mat3d& cameraFromModel, const Placement& placement,
-                           const View& view) {
-  const double stretch = largestStretch(cameraFromModel);
-  draw_ = {.packed = &packed,
-           .placement = placement,
-           .turnFromCamera = glm::transpose(orthogonalFactor(cameraFromModel)),
-           .log2Farthest = static_cast<float>(std::log2(packed.model->farthest * stretch)),
-           .parallel = view.parallel,
-           .margin = static_cast<float>(packed.model->margin.value_or(0) * stretch)};
+void DecodedAnchors::place(const PackedAnchors& packed, const Instance& instance, const Camera& camera, const ModelPlacement& placement) {
+  draw_ = {placeAnchors(*packed.model, instance, camera), &packed, placement, camera.lens.projection == Projection::Orthographic};
 }
 
 void DecodedAnchors::useProxy(const DepthPyramid& proxy, float margin) {

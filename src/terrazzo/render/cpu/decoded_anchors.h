@@ -7,13 +7,10 @@
 namespace terrazzo::cpu {
 
 // A model of anchors as one camera sees it.
-struct AnchorDraw {
+struct AnchorDraw : PlacedAnchors {
   const PackedAnchors* packed;
-  Placement placement;
-  Mat3 turnFromCamera;  // into the frame of the decoder's directions
-  float log2Farthest;   // in the camera's units
+  ModelPlacement placement;
   bool parallel;
-  float margin;               // the model's, in the camera's units
   const DepthPyramid* proxy;  // null unless they are culled by their centres
   float extraMargin;          // beyond what that has in it
 };
@@ -25,7 +22,7 @@ class DecodedAnchors {
   const PackedSplats& splats() const { return splats_; }
 
   // A frame calls these in this order. The second is only for anchors with a margin, and an occluder that has `margin`.
-  void place(const PackedAnchors& packed, const Mat3d& cameraFromModel, const Placement& placement, const View& view);
+  void place(const PackedAnchors& packed, const Instance& instance, const Camera& camera, const ModelPlacement& placement);
   void useProxy(const DepthPyramid& proxy, float margin);
   // Appends the groups of splats() that have something to draw, and counts the groups of anchors.
   void decode(const Draws& draws, uint32_t index, std::vector<VisibleGroup>& visible, GroupCounts& counts);

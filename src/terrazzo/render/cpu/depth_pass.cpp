@@ -7,15 +7,15 @@
 #include "terrazzo/render/cpu/cull.h"
 #include "terrazzo/render/cpu/no_denormals.h"
 #include "terrazzo/render/cpu/project.h"
+#include "terrazzo/render/prepared/occlusion_rules.h"
 
 namespace terrazzo::cpu {
 namespace {
 
 // These are drawn once on their own, to cull the other clusters.
-constexpr size_t kLeadingClusters = 96;
+constexpr size_t kLeadingClusters = kClustersForTwoPasses / 3;
 
 // An opaque mesh is drawn twice, so only where that adds a few hundredths to a frame in which nothing is hidden.
-constexpr size_t kLeastWork = 4096;  // in groups of splats
 constexpr size_t kWorkForACluster = 128;
 constexpr float kSmallestCluster = 16;  // pixels of radius
 
@@ -23,10 +23,10 @@ constexpr float kSmallestCluster = 16;  // pixels of radius
 
 GroupCounts DepthPass::draw(Draws& draws, std::optional<uint32_t> only) {
   draws.pyramid.clear();
-  withDepthBuffer_ = !only && draws.view.depthBuffer != nullptr && draws.work >= kLeastWork;
+  withDepthBuffer_ = !only && draws.view.depthBuffer != nullptr && draws.work >= kLeastHidableWork;
   GroupCounts counts = list(draws, only);
   std::optional<size_t> drawn;
-  if (clusters_.size() > 3 * kLeadingClusters && !draws.view.curved) {
+  if (clusters_.size() > kClustersForTwoPasses && !draws.view.curved) {
     drawFirst(kLeadingClusters, std::nullopt, draws);
     const float leadEnds = clusters_[kLeadingClusters].remoteness;
     counts = list(draws, only);
@@ -43,7 +43,7 @@ GroupCounts DepthPass::list(const Draws& draws, std::optional<uint32_t> only) {
     cullGroups(draws, draw.packed->bounds, draw.placement, index, found_, counts, {fewestPixels});
   };
   clusters_.clear();
-  if (!only && draws.work >= kLeastWork) {
+  if (!only && draws.work >= kLeastHidableWork) {
     for (const uint32_t index : draws.opaqueMeshes) find(index, kSmallestCluster);
     rank(draws);
     const size_t affordable = std::min(clusters_.size(), draws.work / kWorkForACluster);
@@ -62,7 +62,7 @@ void DepthPass::rank(const Draws& draws) {
   if (found_.empty()) return;
   for (const VisibleGroup& group : found_) {
     const MeshDraw& draw = draws.meshes.draws[group.draw];
-    const Placement& placement = draw.placement;
+    const ModelPlacement& placement = draw.placement;
     const Vec4 ball = draw.packed->bounds.ballOf(group.group);
     const Vec3 center = placement.linear * (Vec3(ball) - placement.pivot) + placement.offset;
     const float remoteness = (draws.view.parallel ? 1 : glm::length(center)) / (ball.w * placement.stretch);

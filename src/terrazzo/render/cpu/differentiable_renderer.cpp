@@ -53,7 +53,7 @@ MotionGradient DifferentiableRenderer::backward(const FrameGradient& gradient, c
 
   constexpr size_t kGroupsATask = 128;
   const auto project = learned_.solid                  ? projectSolidTrianglesBackward
-                       : shape == SplatShape::Triangle ? projectSoftTrianglesBackward
+                       : shape == SplatShape::TriangleSplat ? projectSoftTrianglesBackward
                                                        : projectGaussiansBackward;
   motions_.resize((shown_.size() + kGroupsATask - 1) / kGroupsATask);
   parallelRanges(shown_.size(), kGroupsATask, [&](size_t begin, size_t end) {

@@ -133,7 +133,7 @@ void drawBin(Bin& bin, Frame& frame) {
       }
       const int x = canvas.pixels.left + column * kBlockSide;
       const int y = canvas.pixels.top + row * kBlockSide;
-      const uint32_t seen = view.curved ? bin.draws->lensTables.seenLanes(x, y) : kAllLanes;
+      const uint32_t seen = view.curved ? bin.draws->binLens.seenLanes(x, y) : kAllLanes;
       if (seen != kAllLanes) clearUnseen(canvas, block, seen);
       storeColor(canvas.colors[block], view, x, y, frame);
       if (canvas.withSurfaces) storeSurface(canvas, block, view, x, y, frame);

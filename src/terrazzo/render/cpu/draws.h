@@ -4,67 +4,19 @@
 #include <vector>
 
 #include "terrazzo/render/cpu/depth_pyramid.h"
-#include "terrazzo/render/cpu/lens_tables.h"
-#include "terrazzo/render/cpu/packed_model.h"
-#include "terrazzo/render/pass.h"
+#include "terrazzo/render/cpu/bin_lens.h"
+#include "terrazzo/render/prepared/clustered_mesh.h"
+#include "terrazzo/render/prepared/packed_model.h"
+#include "terrazzo/render/prepared/placements.h"
 
 namespace terrazzo::cpu {
 
-struct ClusteredMesh;
 class DecodedAnchors;
 struct PackedPose;
 
-// The pass and its camera, in floats.
-struct View {
-  View() = default;
-  explicit View(const Pass& pass);
-
-  int width = 0;
-  int height = 0;
-  Vec2 focal{0};
-  Vec2 principal{0};
-  Vec2 minSlope{0};  // see JacobianLimits
-  Vec2 maxSlope{0};
-  Mat3 worldFromCamera{1};
-  Vec3 background{0};
-  Lens lens;
-  bool parallel = false;    // orthographic
-  bool curved = false;      // straight lines bend
-  float trustedRadius = 0;  // see Optics; infinite without distortion
-  float period = 0;         // see columnPeriod()
-  const Lights* lights = nullptr;
-  float log2MaxAlpha = 0;
-  bool whiteMeshes = false;
-  bool onlyHidden = false;
-  const FloatImage* depthBuffer = nullptr;
-};
-
-// A point p of the model is at linear * (p - pivot) + offset in the camera's frame. The pivot is the camera's own
-// place in the model, so that what is near the camera keeps its precision however far the model's origin is.
-struct Placement {
-  Mat3 linear;
-  Vec3 pivot;
-  Vec3 offset;
-  float stretch;  // no vector grows by more
-  float nearPlane;
-  float opacity;
-  Vec3 tint;
-  uint32_t id;
-};
-
-struct SplatDraw {
-  Placement placement;
-  const PackedSplats* packed;
-  const PackedPose* pose;  // null at rest
-  float log2Opacity;
-  float log2OpacityScale;
-  float splatScale;
-  float filterVariance;
-  int shDegree;
-  float dcBasis;       // 0 leaves the colour of degree 0 out
-  CutoutTest cutouts;  // in the camera's frame
-  Mat3 shFromCamera;
-  Mat3 cofactors;                         // of `linear`, up to a positive factor
+struct SplatDraw : PlacedSplats {
+  const PackedSplats* packed = nullptr;
+  const PackedPose* pose = nullptr;       // null at rest
   const uint32_t* culledLanes = nullptr;  // see DecodedAnchors
 };
 
@@ -82,21 +34,12 @@ struct AttributeLayout {
       kAbsent;  // from the camera, in the frame of an SH texture whose mesh has moved; its places are UV set 0
 };
 
-struct MeshDraw {
-  Placement placement;
+struct MeshDraw : PlacedMesh {
   const PackedMesh* packed;
   const Mesh* mesh;
-  Mat4d cameraFromModel;
   Mat4d screenFromModel;  // gives (x w, y w, w), with x and y in pixels; or the camera's frame if the view is curved
-  Mat3d normalFromModel;
-  Mat3d shFromCamera;
   AttributeLayout attributes;
-  bool mirrored;
-  bool seeThrough;
-  bool solid;
   bool parallel;
-  bool showsNormal;  // in its colour
-  float margin;      // of an occluder: it hides only what is that much deeper
 };
 
 // Sixteen slots of a frame: a group that culling kept.
@@ -129,8 +72,10 @@ struct LearnedSplats {
 
 class Draws {
  public:
+  explicit Draws(DerivedCache& cache) : cache_(&cache) {}
+
   View view;
-  LensTables lensTables;  // if the view is curved
+  BinLens binLens;  // if the view is curved
   DrawsOfKind<SplatDraw> splats;
   DrawsOfKind<MeshDraw> meshes;  // the opaque ones first
   bool withTriangleSplats = false;
@@ -138,7 +83,7 @@ class Draws {
   // What the depth pass chooses from, and what it leaves.
   std::vector<uint32_t> opaqueMeshes;  // among meshes.draws
   uint32_t firstOccluder = 0;          // likewise; they come after the instances
-  size_t work = 0;                     // that hiding could save, in groups of splats
+  size_t work = 0;                     // see hidableWork()
   DepthPyramid pyramid;
 
   // Anchors that need a pyramid of their occluder alone, since other things may hide too.
@@ -156,7 +101,7 @@ class Draws {
   size_t decodedAnchors() const;
 
   // For the meshes that are listed.
-  void prepareLens() { lensTables.prepare(pass_->camera, !meshes.visible.empty()); }
+  void prepareLens() { binLens.prepare(pass_->camera, !meshes.visible.empty(), *cache_); }
 
  private:
   // Saves asking the shared cache for a model that the same instance had in the last frame.
@@ -177,13 +122,13 @@ class Draws {
 
   void placeInstance(uint32_t index);
   void placeLearned(const LearnedSplats& learned);
-  void placeOccluder(const Occluder& occluder);
+  void addOccluder(const Occluder& occluder);
   void findWhatMayHide();
-  void findProxy(size_t instance);
   void useProxy(DecodedAnchors& anchors, size_t occluder);
   void cullInstance(uint32_t index, Share& share);
   void join(std::vector<VisibleGroup> Share::*part, std::vector<VisibleGroup>& visible) const;
 
+  DerivedCache* cache_;
   const Pass* pass_ = nullptr;  // until the frame is culled
   const LearnedSplats* learned_ = nullptr;
   std::vector<Remembered> remembered_;

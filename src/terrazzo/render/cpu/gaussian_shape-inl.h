@@ -9,7 +9,7 @@
 #include <numbers>
 
 #include "terrazzo/render/cpu/maths-inl.h"
-#include "terrazzo/render/cpu/packed_splats.h"
+#include "terrazzo/render/prepared/packed_splats.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace terrazzo::cpu::HWY_NAMESPACE {

@@ -4,7 +4,7 @@
 #include "terrazzo/core/image.h"
 #include "terrazzo/core/maths.h"
 #include "terrazzo/core/spherical_harmonics.h"
-#include "terrazzo/render/cpu/lanes.h"
+#include "terrazzo/render/prepared/lanes.h"
 
 namespace terrazzo::cpu {
 

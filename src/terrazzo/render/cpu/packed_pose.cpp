@@ -2,16 +2,9 @@
 
 #include "terrazzo/core/error.h"
 #include "terrazzo/core/parallel.h"
-#include "terrazzo/render/derived_cache.h"
 
 namespace terrazzo::cpu {
 namespace {
-
-std::shared_ptr<const PackedBinding> packedBinding(const std::shared_ptr<const Binding>& binding,
-                                                   const PackedSplats& packed) {
-  static DerivedCache<Binding, PackedBinding> cache;
-  return cache.get(binding, [&] { return PackedBinding(*binding, packed); });
-}
 
 // The mean of a splat's points stays among the block's vertices, and the splat within its stretched reach of that.
 Vec4 ballAround(const PackedBinding::Block& block, std::span<const Vec3> moved, const VertexMotion* motions) {
@@ -28,8 +21,8 @@ Vec4 ballAround(const PackedBinding::Block& block, std::span<const Vec3> moved, 
 
 }  // namespace
 
-PackedPose::PackedPose(const ProxyPose& pose, const PackedSplats& packed)
-    : binding(packedBinding(pose.binding(), packed)),
+PackedPose::PackedPose(const ProxyPose& pose, const PackedSplats& packed, DerivedCache& cache)
+    : binding(cache.get<PackedBinding>(pose.binding(), [&] { return PackedBinding(*pose.binding(), packed); })),
       motions(groupsFor(pose.moved().positions().size()) * kLanes),
       sign(pose.moved().gradients().sign),
       bounds(packed.bounds.size()) {
@@ -50,11 +43,10 @@ PackedPose::PackedPose(const ProxyPose& pose, const PackedSplats& packed)
 }
 
 std::shared_ptr<const PackedPose> packedPose(const std::shared_ptr<const Deformation>& pose,
-                                             const PackedSplats& packed) {
-  static DerivedCache<Deformation, PackedPose> cache;
+                                             const PackedSplats& packed, DerivedCache& cache) {
   const auto* carried = dynamic_cast<const ProxyPose*>(pose.get());
   if (carried == nullptr) throw Error("only a proxy's pose can be drawn without being baked");
-  return cache.get(pose, [&] { return PackedPose(*carried, packed); });
+  return cache.get<PackedPose>(pose, [&] { return PackedPose(*carried, packed, cache); });
 }
 
 }  // namespace terrazzo::cpu

@@ -2,7 +2,8 @@
 #pragma once
 
 #include "terrazzo/deform/transfer.h"
-#include "terrazzo/render/cpu/packed_binding.h"
+#include "terrazzo/render/prepared/derived_cache.h"
+#include "terrazzo/render/prepared/packed_binding.h"
 
 namespace terrazzo::cpu {
 
@@ -16,7 +17,7 @@ struct alignas(64) VertexMotion {
 };
 
 struct PackedPose {
-  PackedPose(const ProxyPose& pose, const PackedSplats& packed);
+  PackedPose(const ProxyPose& pose, const PackedSplats& packed, DerivedCache& cache);
 
   std::shared_ptr<const PackedBinding> binding;
   Buffer<VertexMotion> motions;
@@ -26,7 +27,7 @@ struct PackedPose {
 
 // Packs a pose once, however many passes draw it. Throws Error for a deformation that is no ProxyPose.
 std::shared_ptr<const PackedPose> packedPose(const std::shared_ptr<const Deformation>& pose,
-                                             const PackedSplats& packed);
+                                             const PackedSplats& packed, DerivedCache& cache);
 
 // Sets the turn and the stretch of as many motions as there are gradients, and may write up to a multiple of sixteen.
 void splitGradients(std::span<const Mat3> gradients, VertexMotion* motions);

@@ -8,12 +8,15 @@
 #include "terrazzo/render/cpu/depth_pass.h"
 #include "terrazzo/render/cpu/draw_bin.h"
 #include "terrazzo/render/cpu/tap_log.h"
+#include "terrazzo/render/device.h"
 
 namespace terrazzo::cpu {
 
 // Keeps its memory from frame to frame.
 class Pipeline {
  public:
+  explicit Pipeline(DerivedCache& cache = cpuDevice()->derived()) : draws_(cache) {}
+
   // Fills every layer of `frame` that is not empty. With `learned`, the bins can be visited again afterwards.
   void draw(const Pass& pass, const LearnedSplats* learned, Frame& frame);
 

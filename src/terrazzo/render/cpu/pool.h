@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cstring>
 
-#include "terrazzo/render/cpu/buffer.h"
+#include "terrazzo/render/prepared/buffer.h"
 
 namespace terrazzo::cpu {
 

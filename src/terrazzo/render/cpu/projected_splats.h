@@ -1,7 +1,7 @@
 // Splats on the screen, one record a slot.
 #pragma once
 
-#include "terrazzo/render/cpu/buffer.h"
+#include "terrazzo/render/prepared/buffer.h"
 
 namespace terrazzo::cpu {
 

@@ -12,7 +12,7 @@
 #include <bit>
 #include <cstring>
 
-#include "terrazzo/render/cpu/lanes.h"
+#include "terrazzo/render/prepared/lanes.h"
 
 // Sixteen copies of every scalar operation, or of its checks, would only make the build slow.
 #undef TERRAZZO_LANEWISE

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "terrazzo/model/mesh.h"
-#include "terrazzo/render/cpu/packed_splats.h"
+#include "terrazzo/render/prepared/packed_splats.h"
 
 namespace terrazzo::cpu {
 

@@ -1,7 +1,7 @@
 // What the SH texture of an opaque mesh was asked in one bin, kept for the backward pass.
 #pragma once
 
-#include "terrazzo/render/cpu/lanes.h"
+#include "terrazzo/render/prepared/lanes.h"
 #include "terrazzo/render/cpu/pool.h"
 
 namespace terrazzo::cpu {

@@ -8,7 +8,7 @@
 
 #include "terrazzo/render/cpu/draw_bin.h"
 #include "terrazzo/render/cpu/maths-inl.h"
-#include "terrazzo/render/mip_chain.h"
+#include "terrazzo/render/prepared/mip_chain.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace terrazzo::cpu::HWY_NAMESPACE {

@@ -44,7 +44,7 @@ double flatSideScale(const Vec3d& edge) {
   return 1 / (std::abs(edge.x) + std::abs(edge.y) + std::abs(edge.z) * (1 / kFarthestSide));
 }
 
-double curvedSideScale(const Vec3d& edge, const LensTables& tables) {
+double curvedSideScale(const Vec3d& edge, const BinLens& tables) {
   constexpr double kLargestValue = 100;  // whose rounding stays under kSideDoubt
   return kLargestValue / (glm::length(edge) * tables.longestRay());
 }
@@ -193,7 +193,7 @@ Box clippedScreenBounds(const MeshDraw& draw, size_t index) {
   Mat3d weights;
   for (int k = 0; k < 3; ++k) {
     const Vec3d edge = fromOrigin(triangle.edges[k], triangle.blocks);
-    const double scale = curved ? curvedSideScale(edge, draws.lensTables) : flatSideScale(edge);
+    const double scale = curved ? curvedSideScale(edge, draws.binLens) : flatSideScale(edge);
     if (!std::isfinite(scale)) return false;  // two corners coincide, and the volume was only rounding
     triangle.sides[k] = planeOf(edge * scale);
     weights[k] = edge * triangle.inverseVolume;
@@ -202,7 +202,7 @@ Box clippedScreenBounds(const MeshDraw& draw, size_t index) {
   triangle.nearness = draw.parallel ? Plane{0, 0, 1} : planeOf(nearness);
 
   if (curved) {
-    setDepthRange(1 / (glm::length(nearness) * draws.lensTables.longestRay()), kInfinity, triangle);
+    setDepthRange(1 / (glm::length(nearness) * draws.binLens.longestRay()), kInfinity, triangle);
     return true;
   }
   if (draw.parallel) corners = cornersOf(*draw.mesh, index, draw.cameraFromModel);

@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "terrazzo/render/pixel.h"
-#include "terrazzo/render/points.h"
+#include "terrazzo/render/prepared/points.h"
 #include "terrazzo/render/reference/linearized.h"
 #include "terrazzo/render/reference/splat.h"
 

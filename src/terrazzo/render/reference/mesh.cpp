@@ -98,7 +98,7 @@ Box screenBounds(const Mat3d& corners, const Placement& placement) {
 }  // namespace
 
 void addPrimitives(const Mesh& mesh, const Placement& placement, std::vector<Primitive>& primitives) {
-  const auto mips = std::make_shared<const MaterialMips>(mesh.material);
+  const auto mips = std::make_shared<const MaterialMips>(mesh.material, placement.derived);
   const bool mirrored = glm::determinant(Mat3d(placement.cameraFromModel)) < 0;
   const bool parallel = placement.pass.camera.lens.projection == Projection::Orthographic;
   for (size_t i = 0; i < mesh.size(); ++i) {

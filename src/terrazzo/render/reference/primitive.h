@@ -6,6 +6,7 @@
 
 #include "terrazzo/core/optics.h"
 #include "terrazzo/render/pass.h"
+#include "terrazzo/render/prepared/derived_cache.h"
 
 namespace terrazzo::reference {
 
@@ -34,6 +35,7 @@ struct Placement {
   const Instance& instance;
   const Pass& pass;
   const Optics& optics;
+  DerivedCache& derived;
   Mat4d cameraFromModel;
   double nearPlane;
 };

@@ -7,7 +7,7 @@
 
 #include "terrazzo/core/color.h"
 #include "terrazzo/core/parallel.h"
-#include "terrazzo/render/near_plane.h"
+#include "terrazzo/render/prepared/near_plane.h"
 #include "terrazzo/render/pixel.h"
 #include "terrazzo/render/reference/primitive.h"
 
@@ -77,6 +77,10 @@ std::pair<int, int> touched(double low, double high, int size) {
 }
 
 class ReferenceRasterizer final : public Rasterizer {
+ public:
+  using Rasterizer::Rasterizer;
+
+ private:
   void draw(const Pass& pass, Frame& frame) override {
     const Camera& camera = pass.camera;
     const Optics optics(camera);
@@ -85,7 +89,7 @@ class ReferenceRasterizer final : public Rasterizer {
     for (const Instance& instance : pass.instances) {
       if (pass.onlyHidden) break;  // it culls nothing
       validate(*instance.model);
-      placements.push_back({instance, pass, optics, camera.cameraFromObject(instance.worldFromModel),
+      placements.push_back({instance, pass, optics, derived(), camera.cameraFromObject(instance.worldFromModel),
                             nearPlane(camera, instance, modelNearPlane(*instance.model))});
       std::visit([&](const auto& kind) { addPrimitives(kind, placements.back(), primitives); }, *instance.model);
     }
@@ -116,6 +120,6 @@ class ReferenceRasterizer final : public Rasterizer {
 }  // namespace
 }  // namespace reference
 
-std::unique_ptr<Rasterizer> createReferenceRasterizer() { return std::make_unique<reference::ReferenceRasterizer>(); }
+std::unique_ptr<Rasterizer> createReferenceRasterizer(DerivedCache& cache) { return std::make_unique<reference::ReferenceRasterizer>(cache); }
 
 }  // namespace terrazzo

@@ -1,10 +1,10 @@
 // docs/pixel.md in plain double precision: every fragment of every pixel is listed, sorted and blended.
 #pragma once
 
-#include "terrazzo/render/pass.h"
+#include "terrazzo/render/rasterizer.h"
 
 namespace terrazzo {
 
-std::unique_ptr<Rasterizer> createReferenceRasterizer();
+std::unique_ptr<Rasterizer> createReferenceRasterizer(DerivedCache& cache);
 
 }  // namespace terrazzo

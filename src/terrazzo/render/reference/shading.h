@@ -1,7 +1,7 @@
 #pragma once
 
 #include "terrazzo/model/mesh.h"
-#include "terrazzo/render/mip_chain.h"
+#include "terrazzo/render/prepared/mip_chain.h"
 #include "terrazzo/render/reference/primitive.h"
 
 namespace terrazzo::reference {

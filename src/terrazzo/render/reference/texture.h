@@ -1,6 +1,6 @@
 #pragma once
 
-#include "terrazzo/render/mip_chain.h"
+#include "terrazzo/render/prepared/mip_chain.h"
 
 namespace terrazzo::reference {
 

@@ -186,7 +186,7 @@ class AnchorMethod final : public Method {
     const float shownShare = std::min(1.0F, gradient.area / (gradient.size * gradient.size + 1));
     adamStep(gradient.row, isBackdrop ? backdropSizes_ : rowSizes_, scaffold_.momentsOf(anchor),
              scaffold_.model.rowOf(anchor), isBackdrop ? shownShare * shownShare : 1);
-    packed_->measureLane(anchor / cpu::kLanes, anchor % cpu::kLanes);
+    packed_->measureLane(anchor / kLanes, anchor % kLanes);
     if (stage.betweenViews) return;
     History& history = scaffold_.histories[anchor];
     history.largestArea = std::max(history.largestArea, gradient.area);
@@ -208,7 +208,7 @@ class AnchorMethod final : public Method {
   StepSizes backdropSizes_;
   StepSizes weightSizes_;
   std::optional<RayCaster> caster_;
-  std::optional<cpu::PackedAnchors> packed_;
+  std::optional<PackedAnchors> packed_;
   cpu::DecodedAnchors decoded_;
   cpu::DifferentiableRenderer renderer_;
   AnchorBackward backward_;

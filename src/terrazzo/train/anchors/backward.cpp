@@ -35,7 +35,7 @@ cpu::MotionGradient AnchorBackward::run(cpu::DifferentiableRenderer& renderer, c
     shown_[group.group] = 1;
   });
 
-  const size_t lanesATask = model.weights.size() / cpu::kLanes;
+  const size_t lanesATask = model.weights.size() / kLanes;
   parts_.assign((decoded.batches() + kBatchesATask - 1) / kBatchesATask * lanesATask, {});
   parallelRanges(decoded.batches(), kBatchesATask, [&](size_t begin, size_t end) {
     const cpu::NoDenormals noDenormals;
@@ -47,8 +47,8 @@ cpu::MotionGradient AnchorBackward::run(cpu::DifferentiableRenderer& renderer, c
   });
   byWeights_.assign(model.weights.size(), 0);
   for (size_t i = 0; i < parts_.size(); ++i) {
-    float* sums = &byWeights_[i % lanesATask * cpu::kLanes];
-    std::ranges::transform(parts_[i], std::span(sums, cpu::kLanes), sums, std::plus<>());
+    float* sums = &byWeights_[i % lanesATask * kLanes];
+    std::ranges::transform(parts_[i], std::span(sums, kLanes), sums, std::plus<>());
   }
   return motion;
 }

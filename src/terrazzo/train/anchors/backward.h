@@ -33,9 +33,9 @@ class AnchorBackward {
   std::span<const float> byWeights() const { return byWeights_; }
 
  private:
-  cpu::Buffer<cpu::SplatGradient> groups_;
+  Buffer<cpu::SplatGradient> groups_;
   std::vector<uint8_t> shown_;          // whether each of those is set
-  std::vector<cpu::FloatLanes> parts_;  // each task's sums for the weights
+  std::vector<FloatLanes> parts_;  // each task's sums for the weights
   std::vector<float> byWeights_;
 };
 
@@ -49,6 +49,6 @@ struct ShownBatch {
 };
 
 // Adds to `byWeights`.
-void differentiateBatch(const ShownBatch& batch, cpu::FloatLanes* byWeights, const AnchorLearner& learn);
+void differentiateBatch(const ShownBatch& batch, FloatLanes* byWeights, const AnchorLearner& learn);
 
 }  // namespace terrazzo::train::anchor

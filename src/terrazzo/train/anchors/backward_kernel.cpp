@@ -142,7 +142,7 @@ namespace terrazzo::train::anchor {
 
 HWY_EXPORT(differentiateBatch);
 
-void differentiateBatch(const ShownBatch& batch, cpu::FloatLanes* byWeights, const AnchorLearner& learn) {
+void differentiateBatch(const ShownBatch& batch, FloatLanes* byWeights, const AnchorLearner& learn) {
   HWY_DYNAMIC_DISPATCH(differentiateBatch)(batch, byWeights, learn);
 }
 

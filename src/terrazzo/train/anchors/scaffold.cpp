@@ -105,7 +105,7 @@ void Scaffold::settle(std::span<const size_t> anchors) {
   std::vector<Vec3> positions;
   for (const size_t anchor : anchors) positions.push_back(model.positions[anchor]);
   std::vector<size_t> order;
-  for (const uint32_t index : spatialOrder(positions, cpu::kLanes)) order.push_back(anchors[index]);
+  for (const uint32_t index : spatialOrder(positions, kLanes)) order.push_back(anchors[index]);
 
   const size_t length = momentCount(model.rowLength());
   std::vector<History> newHistories(order.size());

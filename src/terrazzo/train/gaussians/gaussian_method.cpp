@@ -40,7 +40,7 @@ void split(size_t row, size_t newRow, LaneTable& table) {
 class GaussianMethod final : public SplatMethod {
  public:
   explicit GaussianMethod(const Workspace& workspace)
-      : SplatMethod(workspace, {"gaussians", cpu::SplatShape::Gaussian, kSh, pack}) {}
+      : SplatMethod(workspace, {"gaussians", SplatShape::Gaussian, kSh, pack}) {}
 
   void startFrom(const Gaussians& splats) {
     table().resize(splats.size());
@@ -73,7 +73,7 @@ class GaussianMethod final : public SplatMethod {
     table().at(row, kLogit) = logitFromOpacity(seed.isBackdrop ? kBackdropOpacity : kSeedOpacity);
   }
 
-  cpu::SplatLearner learner(const Rates& rates, const Stage& /*stage*/, cpu::PackedSplats& packed) override {
+  cpu::SplatLearner learner(const Rates& rates, const Stage& /*stage*/, PackedSplats& packed) override {
     return [this, rates, &packed](const cpu::SplatGradient& group) { update(group, rates, table(), packed); };
   }
 

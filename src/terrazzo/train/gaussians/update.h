@@ -2,7 +2,7 @@
 #pragma once
 
 #include "terrazzo/render/cpu/gradients.h"
-#include "terrazzo/render/cpu/packed_splats.h"
+#include "terrazzo/render/prepared/packed_splats.h"
 #include "terrazzo/train/lane_table.h"
 #include "terrazzo/train/splats/columns.h"
 #include "terrazzo/train/splats/rates.h"
@@ -12,9 +12,9 @@ namespace terrazzo::train::gaussian {
 inline constexpr size_t kSh = splat::kCommonColumns;
 
 // Only the lanes that showed change. The group is packed again.
-void update(const cpu::SplatGradient& gradient, const splat::Rates& rates, LaneTable& table, cpu::PackedSplats& packed);
+void update(const cpu::SplatGradient& gradient, const splat::Rates& rates, LaneTable& table, PackedSplats& packed);
 
 // Gives the same bits as update() leaves.
-void pack(const LaneTable& table, size_t group, cpu::PackedSplats& packed);
+void pack(const LaneTable& table, size_t group, PackedSplats& packed);
 
 }  // namespace terrazzo::train::gaussian

@@ -64,11 +64,11 @@ HWY_EXPORT(update);
 HWY_EXPORT(pack);
 
 void update(const cpu::SplatGradient& gradient, const splat::Rates& rates, LaneTable& table,
-            cpu::PackedSplats& packed) {
+            PackedSplats& packed) {
   HWY_DYNAMIC_DISPATCH(update)(gradient, rates, table, packed);
 }
 
-void pack(const LaneTable& table, size_t group, cpu::PackedSplats& packed) {
+void pack(const LaneTable& table, size_t group, PackedSplats& packed) {
   HWY_DYNAMIC_DISPATCH(pack)(table, group, packed);
 }
 

@@ -95,7 +95,7 @@ void settle(std::vector<uint32_t> rows, size_t firstNew, LaneTable& table) {
   for (size_t row = firstNew; row < table.rows(); ++row) rows.push_back(row);
   std::vector<Vec3> positions(rows.size());
   std::ranges::transform(rows, positions.begin(), [&](uint32_t row) { return table.vectorAt(row, kPosition); });
-  std::vector<uint32_t> order = spatialOrder(positions, cpu::kLanes);
+  std::vector<uint32_t> order = spatialOrder(positions, kLanes);
   for (uint32_t& index : order) index = rows[index];
   table.reorder(order);
   for (size_t group = 0; group < table.groups(); ++group)

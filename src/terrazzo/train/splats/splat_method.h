@@ -23,9 +23,9 @@ class SplatMethod : public Method {
  protected:
   struct Kind {
     const char* name;  // of its table in a checkpoint
-    cpu::SplatShape shape;
+    SplatShape shape;
     size_t firstSh;
-    void (*pack)(const LaneTable&, size_t, cpu::PackedSplats&);
+    void (*pack)(const LaneTable&, size_t, PackedSplats&);
   };
 
   SplatMethod(const Workspace& workspace, const Kind& kind);
@@ -33,7 +33,7 @@ class SplatMethod : public Method {
   // Its position and colour are set already.
   virtual void startShape(const Seed& seed, size_t row) = 0;
   // What takes the step on each group. `rates` suit Gaussians.
-  virtual cpu::SplatLearner learner(const Rates& rates, const Stage& stage, cpu::PackedSplats& packed) = 0;
+  virtual cpu::SplatLearner learner(const Rates& rates, const Stage& stage, PackedSplats& packed) = 0;
   virtual void grow(const Growth& growth, const Stage& stage) = 0;
 
   // Sets all but the shapes.
@@ -61,7 +61,7 @@ class SplatMethod : public Method {
   LaneTable table_;
   GrowthRounds rounds_;
 
-  std::optional<cpu::PackedSplats> packed_;
+  std::optional<PackedSplats> packed_;
   cpu::DifferentiableRenderer renderer_;
   double focal_ = 1;  // of the last frame
 };

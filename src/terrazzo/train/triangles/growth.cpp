@@ -4,7 +4,7 @@
 #include <numbers>
 
 #include "terrazzo/model/triangle_splats.h"
-#include "terrazzo/render/cpu/packed_splats.h"
+#include "terrazzo/render/prepared/packed_splats.h"
 #include "terrazzo/train/triangles/columns.h"
 
 namespace terrazzo::train::triangle {
@@ -73,7 +73,7 @@ bool hasProvedItsUse(LaneTable& table, size_t row, bool byViews) {
 std::array<Vec3, 3> cornersAt(const LaneTable& table, size_t row) {
   const Vec2 phase(table.at(row, kPhase), table.at(row, kPhase + 1));
   const Vec3 first = offsetInPlane(table, row, phase);
-  const Vec3 second = offsetInPlane(table, row, {-phase.y, phase.x}) * cpu::kHalfRoot3;
+  const Vec3 second = offsetInPlane(table, row, {-phase.y, phase.x}) * kHalfRoot3;
   const Vec3 center = table.vectorAt(row, kPosition);
   return {center + first, center + (second - first / 2.0F), center - (second + first / 2.0F)};
 }

@@ -44,7 +44,7 @@ Quat randomRotation(Random& random) {
 class TriangleMethod final : public SplatMethod {
  public:
   explicit TriangleMethod(const Workspace& workspace)
-      : SplatMethod(workspace, {"triangles", cpu::SplatShape::Triangle, kSh, pack}) {}
+      : SplatMethod(workspace, {"triangles", SplatShape::TriangleSplat, kSh, pack}) {}
 
   void keep(Archive& archive) override {
     SplatMethod::keep(archive);
@@ -88,7 +88,7 @@ class TriangleMethod final : public SplatMethod {
     table().at(row, kLogit) = logitFromOpacity(start.opacity);
   }
 
-  cpu::SplatLearner learner(const Rates& rates, const Stage& stage, cpu::PackedSplats& packed) override {
+  cpu::SplatLearner learner(const Rates& rates, const Stage& stage, PackedSplats& packed) override {
     const LossWeights weights = lossWeightsOf(workspace().settings);
     const double share = stage.betweenViews || stage.isSolid() ? 0 : 1 / static_cast<double>(count());
     Lesson lesson{

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "terrazzo/render/cpu/gradients.h"
-#include "terrazzo/render/cpu/packed_splats.h"
+#include "terrazzo/render/prepared/packed_splats.h"
 #include "terrazzo/train/lane_table.h"
 #include "terrazzo/train/splats/rates.h"
 
@@ -20,9 +20,9 @@ struct Lesson {
 };
 
 // Only the lanes that showed learn. The group is packed again.
-void update(const cpu::SplatGradient& gradient, const Lesson& lesson, LaneTable& table, cpu::PackedSplats& packed);
+void update(const cpu::SplatGradient& gradient, const Lesson& lesson, LaneTable& table, PackedSplats& packed);
 
 // Gives the same bits as update() leaves.
-void pack(const LaneTable& table, size_t group, cpu::PackedSplats& packed);
+void pack(const LaneTable& table, size_t group, PackedSplats& packed);
 
 }  // namespace terrazzo::train::triangle

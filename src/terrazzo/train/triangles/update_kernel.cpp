@@ -107,11 +107,11 @@ namespace terrazzo::train::triangle {
 HWY_EXPORT(update);
 HWY_EXPORT(pack);
 
-void update(const cpu::SplatGradient& gradient, const Lesson& lesson, LaneTable& table, cpu::PackedSplats& packed) {
+void update(const cpu::SplatGradient& gradient, const Lesson& lesson, LaneTable& table, PackedSplats& packed) {
   HWY_DYNAMIC_DISPATCH(update)(gradient, lesson, table, packed);
 }
 
-void pack(const LaneTable& table, size_t group, cpu::PackedSplats& packed) {
+void pack(const LaneTable& table, size_t group, PackedSplats& packed) {
   HWY_DYNAMIC_DISPATCH(pack)(table, group, packed);
 }
 

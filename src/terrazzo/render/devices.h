@@ -1,0 +1,55 @@
+// Where frames are drawn. docs/gpu.md explains the choice.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace terrazzo {
+
+enum class Backend {
+  Cpu,        // vectorized and threaded
+  Reference,  // plain double precision, to test against
+  Gpu,        // Vulkan compute; a driver that runs on the CPU is accepted, with a warning
+  Auto,       // a real GPU if there is one, and the CPU if there is none or it fails
+};
+
+struct DeviceChoice {
+  Backend backend = Backend::Cpu;
+  std::optional<int> gpu;  // its place in listGpus(), for Gpu and Auto; without it, the preferred one
+
+  // Is told, in one line, that the GPU is only software or that Auto has given it up. May be empty.
+  std::function<void(const std::string&)> warn;
+};
+
+// What a renderer draws on.
+struct DeviceReport {
+  Backend backend = Backend::Cpu;  // never Auto
+  std::string name;                // of the GPU, or of the CPU's instruction set
+  std::string driver;              // of the GPU
+  uint64_t peakBytes = 0;          // the most of the GPU's memory that this process has held
+};
+
+struct GpuInfo {
+  enum class Kind { Discrete, Integrated, Virtual, Software };
+
+  std::string name;
+  std::string driver;
+  Kind kind = Kind::Discrete;
+  uint64_t memoryBytes = 0;
+  int subgroupSize = 0;
+  std::string problem;  // why Terrazzo cannot use it; empty if it can
+};
+
+struct GpuList {
+  std::vector<GpuInfo> gpus;
+  std::optional<int> preferred;  // the best that can be used, by kind and then by memory
+  std::string problem;           // why there is none at all, such as a missing driver
+};
+
+// Loads Vulkan, which a child of fork() then cannot use.
+GpuList listGpus();
+
+}  // namespace terrazzo

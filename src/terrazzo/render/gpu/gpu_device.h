@@ -1,0 +1,11 @@
+// The GPU back end, in Vulkan compute. docs/renderer.md describes its stages.
+#pragma once
+
+#include "terrazzo/render/device.h"
+
+namespace terrazzo {
+
+// `index` is of a usable GPU in listGpus(). Its users share it, and it closes with the last. Throws DeviceError.
+std::shared_ptr<Device> openGpuDevice(int index);
+
+}  // namespace terrazzo

@@ -1,0 +1,52 @@
+// Primitives are culled and projected sixteen at a time.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "terrazzo/core/maths.h"
+#include "terrazzo/render/prepared/lanes.h"
+
+namespace terrazzo {
+
+constexpr size_t groupsFor(size_t count) { return (count + kLanes - 1) / kLanes; }
+
+// A sphere around each group of a model, at level 0. Each of a higher level is around sixteen of the level below.
+class GroupBounds {
+ public:
+  struct Spheres {
+    Vec3Lanes center;
+    FloatLanes radius;
+  };
+
+  GroupBounds() : GroupBounds(0) {}
+  explicit GroupBounds(size_t groups) : levels_{{groups, std::vector<Spheres>(groupsFor(groups))}} {}
+
+  // Each of `balls` is a centre and a radius. Threads may set different groups at once.
+  void enclose(size_t group, std::span<const Vec4d> balls) { levels_[0].enclose(group, balls); }
+
+  void set(size_t group, const Vec3& center, double radius) { levels_[0].set(group, center, radius); }
+
+  // For a model whose groups are all set, and will not change.
+  void addLevels();
+
+  size_t levels() const { return levels_.size(); }
+  size_t size(size_t level = 0) const { return levels_[level].size; }
+  std::span<const Spheres> spheres(size_t level = 0) const { return levels_[level].spheres; }
+  Vec4 ballOf(size_t group) const { return levels_[0].ballOf(group); }
+
+ private:
+  struct Level {
+    size_t size;
+    std::vector<Spheres> spheres;
+
+    void enclose(size_t index, std::span<const Vec4d> balls);
+    void set(size_t index, const Vec3& center, double radius);
+    Vec4 ballOf(size_t index) const;
+  };
+
+  std::vector<Level> levels_;
+};
+
+}  // namespace terrazzo

@@ -1,0 +1,24 @@
+#include "terrazzo/render/prepared/occlusion_rules.h"
+
+#include "terrazzo/render/prepared/groups.h"
+
+namespace terrazzo {
+
+size_t hidableWork(const Model& model) {
+  constexpr size_t kSplatsPerTriangle = 4;  // in time to draw
+  const size_t groups = groupsFor(std::visit([](const auto& kind) { return kind.size(); }, model));
+  if (const auto* anchors = std::get_if<Anchors>(&model)) return groups * anchors->splatsEach;
+  return std::holds_alternative<Mesh>(model) ? groups * kSplatsPerTriangle : groups;
+}
+
+std::optional<size_t> trainingProxyOf(const Pass& pass, size_t instance) {
+  const auto* anchors = std::get_if<Anchors>(pass.instances[instance].model.get());
+  if (anchors == nullptr || !anchors->margin) return std::nullopt;
+  for (size_t index = 0; index < pass.occluders.size(); ++index) {
+    const Occluder& occluder = pass.occluders[index];
+    if (instance >= occluder.firstInstance && instance - occluder.firstInstance < occluder.instanceCount) return index;
+  }
+  return std::nullopt;
+}
+
+}  // namespace terrazzo

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <memory>
+#include <variant>
+
+#include "terrazzo/model/model.h"
+#include "terrazzo/render/prepared/packed_anchors.h"
+#include "terrazzo/render/prepared/packed_mesh.h"
+#include "terrazzo/render/prepared/packed_splats.h"
+
+namespace terrazzo {
+
+struct PackedModel {
+  std::variant<PackedSplats, PackedMesh, PackedAnchors> kind;
+  double nearPlane;  // see modelNearPlane()
+};
+
+// Leaves out the textures of a mesh. Throws Error if the model is invalid.
+PackedModel packModel(const Model& model);
+
+// Packs a model with its textures once, however many instances and renderers draw it.
+std::shared_ptr<const PackedModel> packedModel(const SharedModel& model, DerivedCache& cache);
+
+}  // namespace terrazzo

@@ -1,0 +1,31 @@
+// What a directional light's shadow map shows, and from where. Every back end draws the same plan.
+#pragma once
+
+#include "terrazzo/render/pass.h"
+#include "terrazzo/render/prepared/derived_cache.h"
+
+namespace terrazzo {
+
+struct ShadowPlan {
+  Camera eye;  // orthographic, with a pixel for each texel
+  Mat4d mapFromEye{1};
+  double texelSize = 0;
+  double firstDepth = 0;  // of the eye, at step 0 of a texel
+  double depthStep = 0;
+
+  // Each is one pass, unless it is empty. The first two give the alpha and the depth of their layer of the map.
+  std::vector<Instance> glass;
+  std::vector<Instance> solid;
+  // White meshes behind black splats are as bright as the light that reaches them, in exact order.
+  std::vector<Instance> solidAmongSplats;
+
+  Pass passOver(std::span<const Instance> casters) const {
+    return {.instances = casters, .camera = eye, .whiteMeshes = true};
+  }
+};
+
+// Returns nothing if there is no mesh to cast or take a shadow.
+std::optional<ShadowPlan> planShadow(std::span<const Instance> instances, const Vec3d& direction, const Shadow& shadow,
+                                     DerivedCache& cache);
+
+}  // namespace terrazzo

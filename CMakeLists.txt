@@ -24,6 +24,7 @@ endif()
 
 include(cmake/dependencies.cmake)
 include(cmake/embed.cmake)
+include(cmake/shaders.cmake)
 include(cmake/unity.cmake)
 
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS src/terrazzo/*.cpp)
@@ -43,6 +44,7 @@ target_link_libraries(terrazzo PUBLIC ${TERRAZZO_PUBLIC_LIBRARIES} PRIVATE ${TER
 file(GLOB shaders CONFIGURE_DEPENDS src/terrazzo/io/glsl/*)
 terrazzo_embed_texts(terrazzo ${shaders})
 terrazzo_embed_folder(terrazzo ${PROJECT_SOURCE_DIR}/src/terrazzo/viewer/page)
+terrazzo_embed_shaders(terrazzo ${PROJECT_SOURCE_DIR}/src/terrazzo/render/gpu)
 
 # SSSE3 would add a fifth copy of each kernel for CPUs that the scalar one serves. SVE has no fixed-size vectors.
 set(disabled_targets "HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128")

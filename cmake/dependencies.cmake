@@ -39,12 +39,23 @@ find_library(EMBREE_LIBRARY embree3)
 terrazzo_need(libembree-dev EMBREE_LIBRARY)
 find_library(TINYEXR_LIBRARY tinyexr)
 terrazzo_need(libtinyexr-dev TINYEXR_LIBRARY)
+# Vulkan's loader is opened at run time, so nothing of it is linked.
+find_path(VULKAN_INCLUDE_DIR vulkan/vulkan_core.h)
+terrazzo_need(libvulkan-dev VULKAN_INCLUDE_DIR)
+find_path(VOLK_INCLUDE_DIR volk.c)
+terrazzo_need(libvulkan-volk-dev VOLK_INCLUDE_DIR)
+find_program(GLSLC_PROGRAM glslc)
+terrazzo_need(glslc GLSLC_PROGRAM)
 
 if(terrazzo_missing)
   list(JOIN terrazzo_missing " " terrazzo_missing)
   message(FATAL_ERROR "Terrazzo needs system libraries that are missing. On Debian 12, run:\n"
                       "  sudo apt-get install ${terrazzo_missing}\n")
 endif()
+
+add_library(terrazzo::vulkan INTERFACE IMPORTED)
+target_include_directories(terrazzo::vulkan INTERFACE ${VULKAN_INCLUDE_DIR} ${VOLK_INCLUDE_DIR})
+target_link_libraries(terrazzo::vulkan INTERFACE ${CMAKE_DL_LIBS})
 
 set(TERRAZZO_PUBLIC_LIBRARIES fmt::fmt glm::glm nlohmann_json::nlohmann_json)
 set(TERRAZZO_PRIVATE_LIBRARIES
@@ -57,5 +68,6 @@ set(TERRAZZO_PRIVATE_LIBRARIES
     PkgConfig::http
     PkgConfig::images
     PkgConfig::archives
+    terrazzo::vulkan
     ${EMBREE_LIBRARY}
     ${TINYEXR_LIBRARY})

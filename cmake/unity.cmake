@@ -7,6 +7,7 @@ function(terrazzo_unite_folders target)
   foreach(source IN LISTS sources)
     file(RELATIVE_PATH path ${PROJECT_SOURCE_DIR} ${source})
     cmake_path(GET path PARENT_PATH folder)
+    string(REGEX REPLACE "/render/gpu/.*" "/render/gpu" folder ${folder})  # most of its folders hold one file of C++
     string(MAKE_C_IDENTIFIER ${folder} group)
     set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
   endforeach()

@@ -1,27 +1,27 @@
-// The cpu back end against the reference, on random scenes.
+// The fast back ends against the reference, on random scenes.
 #include "render/backends.h"
 #include "support/random_scene.h"
 
 namespace terrazzo::test {
 namespace {
 
-using Agreement = testing::TestWithParam<uint32_t>;
-INSTANTIATE_TEST_SUITE_P(Seed, Agreement, testing::Range(0U, 24U));
+using Agreement = SeededTest;
+TERRAZZO_SEEDED_SUITE(Agreement, 24U);
 
 TEST_P(Agreement, RandomHybridScene) {
-  const RandomScene scene = randomScene(GetParam());
-  expectCpuMatchesReference(scene.list, scene.camera);
+  const RandomScene scene = randomScene(seed());
+  expectMatchesReference(processor(), scene.list, scene.camera);
 }
 
 TEST_P(Agreement, ThroughALens) {
   constexpr double kPi = std::numbers::pi;
-  RandomScene scene = randomScene(GetParam());
+  RandomScene scene = randomScene(seed());
   Camera& camera = scene.camera;
   const Lens distortion{.radial = {-0.12, 0.02, 0.001},
                         .divisor = {0.05},
                         .tangential = {0.01, -0.006},
                         .prism = {0.004, 0.001, -0.003, 0.002}};
-  switch (GetParam() / 2 % 5) {
+  switch (seed() / 2 % 5) {
     case 0:
       camera.lens = distortion;
       break;
@@ -44,14 +44,14 @@ TEST_P(Agreement, ThroughALens) {
       camera.principal = Vec2d(camera.width, camera.height) / 2.0;
       camera.position *= 0.5;  // or the scene would be a speck
   }
-  expectCpuMatchesReference(scene.list, camera);
+  expectMatchesReference(processor(), scene.list, camera);
 }
 
-using StyledAgreement = testing::TestWithParam<uint32_t>;
-INSTANTIATE_TEST_SUITE_P(Seed, StyledAgreement, testing::Range(0U, 6U));
+using StyledAgreement = SeededTest;
+TERRAZZO_SEEDED_SUITE(StyledAgreement, 6U);
 
 TEST_P(StyledAgreement, WithLampsAndShadows) {
-  RandomScene scene = randomScene(GetParam());
+  RandomScene scene = randomScene(seed());
   scene.list.lighting = {.ambient = Vec3(0.2F),
                          .directional = {{.direction = {0.3, -1, 0.2}, .shadow = Shadow{.size = 200}}},
                          .point = {{.position = {1, 2, 0}, .color = {2, 1, 3}, .range = 4},
@@ -63,7 +63,7 @@ TEST_P(StyledAgreement, WithLampsAndShadows) {
                       .shOrder = static_cast<int>(instance.id % 3),
                       .cutouts = {{Cutout::Shape::Ellipsoid, scaling({1, 0.5, 2}), instance.id % 2 == 0}}};
   }
-  expectCpuMatchesReference(scene.list, scene.camera);
+  expectMatchesReference(processor(), scene.list, scene.camera);
 }
 
 }  // namespace

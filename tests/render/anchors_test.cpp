@@ -69,20 +69,23 @@ TEST_P(AnchorDrawing, ALevelFadesOutOverOneDoublingOfDistance) {
   EXPECT_NEAR(alphaAt(1, 1000), 0.6, 0.003);
 }
 
-TEST(AnchorModels, TheCpuDrawsThemAsTheReferenceDoesAmongOtherKinds) {
+using AnchorModels = ProcessorTest;
+TERRAZZO_PROCESSOR_SUITE(AnchorModels);
+
+TEST_P(AnchorModels, AreDrawnAsTheReferenceDoesAmongOtherKinds) {
   RandomScene scene = randomScene(2);
   const SharedModel model = share(randomAnchors(1, 70, 10));
   scene.list.instances.push_back({model, rotation(40, {1, 2, 3}) * scaling({-1, 1.3, 0.8}), 0.8F, 77});
   scene.list.instances.push_back({model, translation({0.5, 0, 0}), 1, 78, {.tint = {1, 0.5, 1}, .splatScale = 1.5F}});
   scene.list.instances.push_back({share(randomAnchors(2, 33, 3))});
-  expectCpuMatchesReference(scene.list, scene.camera);
+  expectMatchesReference(GetParam(), scene.list, scene.camera);
   Camera parallel = frontCamera();
   parallel.lens.projection = Projection::Orthographic;
   parallel.focal = Vec2d(12);
-  expectCpuMatchesReference({{{model, translation({0, 0, 4})}}}, parallel);
+  expectMatchesReference(GetParam(), {{{model, translation({0, 0, 4})}}}, parallel);
 }
 
-TEST(AnchorModels, OnlyTheProxyThatTheyWereTrainedWithCullsThemByTheirCentres) {
+TEST_P(AnchorModels, OnlyTheProxyThatTheyWereTrainedWithCullsThemByTheirCentres) {
   // The centre is 1 behind a wall, and the splat reaches far past that wall's edge.
   Anchors anchors = loneAnchor(1);
   anchors.rows[Anchors::kOffsets] = 2;
@@ -90,7 +93,7 @@ TEST(AnchorModels, OnlyTheProxyThatTheyWereTrainedWithCullsThemByTheirCentres) {
   const auto decoded = [&](std::optional<float> margin, std::vector<Occluder> occluders) {
     anchors.margin = margin;
     const DrawList list{.instances = {{share(anchors), translation({0, 0, 4})}}, .occluders = std::move(occluders)};
-    return Renderer::create()->render(list, frontCamera()).counts.decodedAnchors;
+    return NamedBackend(namesOn(GetParam()).front()).render(list, frontCamera()).counts.decodedAnchors;
   };
   const Occluder own{.mesh = screen, .instanceCount = 1};
   const Occluder another{.mesh = screen, .firstInstance = 1, .instanceCount = 1};
@@ -107,10 +110,10 @@ TEST(AnchorModels, OnlyTheProxyThatTheyWereTrainedWithCullsThemByTheirCentres) {
   anchors.margin = 0.9F;
   const Instance twin{share(anchors), translation({0, 0, 4})};
   const DrawList twins{.instances = {twin, twin}, .occluders = {own}};
-  EXPECT_EQ(Renderer::create()->render(twins, frontCamera()).counts.decodedAnchors, 1U);
+  EXPECT_EQ(NamedBackend(namesOn(GetParam()).front()).render(twins, frontCamera()).counts.decodedAnchors, 1U);
 }
 
-TEST(AnchorModels, TheHiddenViewShowsThoseThatTheirCentresCulled) {
+TEST_P(AnchorModels, TheHiddenViewShowsThoseThatTheirCentresCulled) {
   // Two anchors in one batch. The centre of the first is behind a wall, and both splats are clear of it.
   Anchors anchors = loneAnchor(1);
   anchors.rows[Anchors::kOffsets] = 1.5;
@@ -120,7 +123,7 @@ TEST(AnchorModels, TheHiddenViewShowsThoseThatTheirCentresCulled) {
   const DrawList list{.instances = {{share(anchors), translation({0, 0, 4})}},
                       .debugView = DebugView::Hidden,
                       .occluders = {{.mesh = share(rectangle({8, -8}, {25, 40}, 3)), .instanceCount = 1}}};
-  const FloatImage picture = Renderer::create()->render(list, frontCamera(), {.floatColor = true}).floatColor;
+  const FloatImage picture = NamedBackend(namesOn(GetParam()).front()).render(list, frontCamera(), {.floatColor = true}).floatColor;
   const Vec4d removed = valueAt(picture, 28, 16);
   const Vec4d kept = valueAt(picture, 4, 16);
   EXPECT_GT(removed.r, 0.1);
@@ -129,7 +132,7 @@ TEST(AnchorModels, TheHiddenViewShowsThoseThatTheirCentresCulled) {
   EXPECT_EQ(kept.r, kept.g);
 }
 
-TEST(AnchorModels, BakedGaussiansKeepTheColoursOfTheSidesThatWereSeen) {
+TEST_P(AnchorModels, BakedGaussiansKeepTheColoursOfTheSidesThatWereSeen) {
   Anchors anchors = randomAnchors(3, 50, 4);
   std::ranges::fill(anchors.levels, 1);
   std::ranges::fill(anchors.sights, Vec3(0, 0, 0.8F));
@@ -139,7 +142,7 @@ TEST(AnchorModels, BakedGaussiansKeepTheColoursOfTheSidesThatWereSeen) {
       weightOf(anchors, decoder::kColor, unit, column) *= 8;
     }
   }
-  const NamedBackend backend(backendNames().back());
+  const NamedBackend backend(namesOn(GetParam()).back());
   const auto pictureOf = [&](Model model, int shOrder) {
     const Mat4d placed = translation({0, 0, 12}) * rotation(30, {0, 1, 0});
     return backend.render({{{share(std::move(model)), placed, 1, 1, {.shOrder = shOrder}}}}, frontCamera()).floatColor;

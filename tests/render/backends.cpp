@@ -8,6 +8,7 @@ namespace terrazzo::test {
 namespace {
 
 constexpr const char* kReference = "reference";
+constexpr const char* kGpu = "gpu";
 
 // Rounding can move a sample over an edge or swap two depths, which changes the odd pixel by any amount.
 constexpr double kStrayShare = 0.005;
@@ -22,13 +23,26 @@ double shareOfPixels(const FloatImage& image, const std::function<bool(int x, in
 
 }  // namespace
 
-std::vector<std::string> backendNames() {
+void keepGpuOpen() {
+  // A driver may be unloaded before the destructors of statics run, so this one has none.
+  static const Renderer* const kRenderer = Renderer::create(Backend::Gpu).release();
+  ASSERT_EQ(kRenderer->device().backend, Backend::Gpu);
+}
+
+std::vector<std::string> fastBackendNames() {
   std::vector<std::string> names = simdTargets();
+  names.insert(names.begin(), kGpu);
+  return names;
+}
+
+std::vector<std::string> backendNames() {
+  std::vector<std::string> names = fastBackendNames();
   names.insert(names.begin(), kReference);
   return names;
 }
 
-NamedBackend::NamedBackend(const std::string& name) : backend_(name == kReference ? Backend::Reference : Backend::Cpu) {
+NamedBackend::NamedBackend(const std::string& name) : backend_(name == kReference ? Backend::Reference : name == kGpu ? Backend::Gpu : Backend::Cpu) {
+  if (backend_ == Backend::Gpu) keepGpuOpen();
   if (backend_ == Backend::Cpu) useSimdTarget(name);
 }
 
@@ -46,6 +60,11 @@ Instance& BackendTest::add(Model model, const Mat4d& worldFromModel) {
 
 Instance& BackendTest::add(const Splat& splat, const Mat4d& worldFromModel) {
   return add(gaussiansOf({splat}), worldFromModel);
+}
+
+bool sameBytes(const Frame& first, const Frame& second) {
+  return first.color == second.color && first.floatColor == second.floatColor && first.depth == second.depth &&
+         first.normal == second.normal && first.id == second.id && first.medianDepth == second.medianDepth;
 }
 
 void expectSameLook(const Frame& actual, const Frame& expected) {
@@ -68,18 +87,23 @@ void expectSameLook(const Frame& actual, const Frame& expected) {
   EXPECT_GE(shareOfPixels(expected.floatColor, sameId), 1 - kStrayShare);
 }
 
-void expectCpuMatchesReference(const DrawList& list, const Camera& camera) {
+std::vector<std::string> namesOn(Processor processor) {
+  return processor == Processor::Gpu ? std::vector<std::string>{kGpu} : simdTargets();
+}
+
+void expectMatchesReference(Processor processor, const DrawList& list, const Camera& camera) {
   const Frame expected = NamedBackend(kReference).render(list, camera);
-  for (const std::string& target : simdTargets()) {
-    SCOPED_TRACE(target);
-    const NamedBackend cpu(target);
-    const Frame actual = cpu.render(list, camera);
+  for (const std::string& name : namesOn(processor)) {
+    SCOPED_TRACE(name);
+    const NamedBackend fast(name);
+    const Frame actual = fast.render(list, camera);
     expectSameLook(actual, expected);
     // Colour alone is the usual request, and may take a path of its own.
-    const ByteImage bytes = cpu.render(list, camera, {}).color;
+    const ByteImage bytes = fast.render(list, camera, {}).color;
     FloatImage rounded(bytes.width, bytes.height, bytes.channels);
     for (size_t i = 0; i < bytes.values.size(); ++i) rounded.values[i] = bytes.values[i] / 255.0F;
     EXPECT_GE(psnr(rounded, expected.floatColor), 50);
+    EXPECT_TRUE(sameBytes(fast.render(list, camera), actual)) << "drawn again";
   }
 }
 

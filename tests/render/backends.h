@@ -1,4 +1,5 @@
-// Runs one test on the reference, and on the cpu back end with each instruction set that the machine has.
+// Runs one test on the reference, on the GPU, and on the CPU with each instruction set that the machine has. The name of
+// a test that needs the GPU has "gpu" or "Gpu" in it, and those run in one process, which compiles the kernels once.
 #pragma once
 
 #include <gtest/gtest.h>
@@ -15,7 +16,13 @@ namespace terrazzo::test {
 inline constexpr Layers kAllLayers{
     .color = true, .floatColor = true, .depth = true, .normal = true, .id = true, .medianDepth = true};
 
-// "reference", then the SIMD targets.
+// A GPU closes with its last renderer. After this it stays open, with its kernels.
+void keepGpuOpen();
+
+// "gpu", then the SIMD targets.
+std::vector<std::string> fastBackendNames();
+
+// "reference", then those.
 std::vector<std::string> backendNames();
 
 // Selects the instruction set for as long as it lives.
@@ -55,7 +62,30 @@ class BackendTest : public testing::TestWithParam<std::string> {
 // Checks the colour to 50 dB, and that depth, normals and ids agree in all but a few pixels.
 void expectSameLook(const Frame& actual, const Frame& expected);
 
-// Draws once with the reference, and holds every SIMD target against it.
-void expectCpuMatchesReference(const DrawList& list, const Camera& camera);
+bool sameBytes(const Frame& first, const Frame& second);
+
+// "cpu" stands for every instruction set, which then share one frame of the slow reference.
+enum class Processor { Cpu, Gpu };
+inline const auto kProcessors = testing::Values(Processor::Cpu, Processor::Gpu);
+inline std::string nameOf(Processor processor) { return processor == Processor::Gpu ? "gpu" : "cpu"; }
+inline void PrintTo(Processor processor, std::ostream* out) { *out << nameOf(processor); }
+
+std::vector<std::string> namesOn(Processor processor);
+void expectMatchesReference(Processor processor, const DrawList& list, const Camera& camera);
+
+using ProcessorTest = testing::TestWithParam<Processor>;
+
+#define TERRAZZO_PROCESSOR_SUITE(Suite) INSTANTIATE_TEST_SUITE_P(, Suite, kProcessors, testing::PrintToStringParamName())
+
+// A test of each processor with each seed below a count.
+class SeededTest : public testing::TestWithParam<std::tuple<Processor, uint32_t>> {
+ protected:
+  static Processor processor() { return std::get<0>(GetParam()); }
+  static uint32_t seed() { return std::get<1>(GetParam()); }
+};
+
+#define TERRAZZO_SEEDED_SUITE(Suite, seeds)                                                      \
+  INSTANTIATE_TEST_SUITE_P(Seed, Suite, testing::Combine(kProcessors, testing::Range(0U, seeds)), \
+                           [](const auto& test) { return nameOf(std::get<0>(test.param)) + std::to_string(std::get<1>(test.param)); })
 
 }  // namespace terrazzo::test

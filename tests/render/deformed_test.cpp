@@ -17,15 +17,18 @@ Instance carriedInstance(Model model, const Mesh& proxy, const Field& field, con
 
 Camera cameraOnProxy() { return Camera::lookAt({1, 1.5, -4}, {0, 0, 0}, {0, 1, 0}, 0.8, 80, 64); }
 
-TEST(Deformed, TheKernelsMatchThePlainTransfer) {
+using Deformed = ProcessorTest;
+TERRAZZO_PROCESSOR_SUITE(Deformed);
+
+TEST_P(Deformed, TheKernelsMatchThePlainTransfer) {
   const Mat4d placed = rotation(30, {1, 1, 0}) * scaling({1, 0.8, -1.1});
   const Mesh proxy = damaged(tube(0.6, 16, 12));
   for (const Field& field : {twisting(2), affine(scaling({-1.5, 1, 0.7})), affine(rotation(180, {1, 0, 0}))}) {
-    expectCpuMatchesReference({{carriedInstance(randomGaussians(1, 300, 3), proxy, field, placed)}}, cameraOnProxy());
+    expectMatchesReference(GetParam(), {{carriedInstance(randomGaussians(1, 300, 3), proxy, field, placed)}}, cameraOnProxy());
   }
-  expectCpuMatchesReference({{carriedInstance(randomTriangleSplats(2, 500, 2), proxy, twisting(1))}}, cameraOnProxy());
+  expectMatchesReference(GetParam(), {{carriedInstance(randomTriangleSplats(2, 500, 2), proxy, twisting(1))}}, cameraOnProxy());
   const PointCloud cloud{randomGaussians(3, 400, 0).positions};
-  expectCpuMatchesReference({{carriedInstance(cloud, proxy, twisting(1))}}, cameraOnProxy());
+  expectMatchesReference(GetParam(), {{carriedInstance(cloud, proxy, twisting(1))}}, cameraOnProxy());
 }
 
 class Carried : public BackendTest {};

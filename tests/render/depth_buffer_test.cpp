@@ -69,33 +69,37 @@ TEST_P(DepthBuffer, MustFitTheCamera) {
   }
 }
 
-TEST(DepthBufferCulling, DropsWholeGroupsAndChangesNothing) {
+using DepthBufferCulling = ProcessorTest;
+TERRAZZO_PROCESSOR_SUITE(DepthBufferCulling);
+
+TEST_P(DepthBufferCulling, DropsWholeGroupsAndChangesNothing) {
+  const NamedBackend backend(namesOn(GetParam()).front());
   const Camera camera = frontCamera(70, 45);
   const SharedModel model = share(randomGaussians(3, 1024, 0));
   DrawList list{.depthBuffer = depthBufferOf(camera, [](int x, int y) { return x + y == 30 ? kInfinity : 5 + x % 3; })};
   for (int i = 0; i < 64; ++i) {
     list.instances.push_back({model, translation({i % 8 - 3.5, i / 8 % 4 - 1.5, 6 + i / 4.0}) * scaling(Vec3d(0.3))});
   }
-  const Frame culled = Renderer::create()->render(list, camera, kAllLayers);
+  const Frame culled = backend.render(list, camera);
   EXPECT_GT(culled.counts.groups.hidden, culled.counts.groups.all / 20);
   list.instances.pop_back();  // too little is left to be worth culling; this one was hidden
-  const Frame drawn = Renderer::create()->render(list, camera, kAllLayers);
+  const Frame drawn = backend.render(list, camera);
   EXPECT_EQ(drawn.counts.groups.hidden, 0U);
   EXPECT_GT(meanAlpha(drawn.floatColor), 0.005);
   EXPECT_GE(psnr(culled.floatColor, drawn.floatColor), 60);
 }
 
-using DepthBufferAgreement = testing::TestWithParam<uint32_t>;
-INSTANTIATE_TEST_SUITE_P(Seed, DepthBufferAgreement, testing::Range(0U, 4U));
+using DepthBufferAgreement = SeededTest;
+TERRAZZO_SEEDED_SUITE(DepthBufferAgreement, 4U);
 
 TEST_P(DepthBufferAgreement, WavesThroughARandomScene) {
-  RandomScene scene = randomScene(GetParam());
-  if (GetParam() == 2) scene.camera.lens.radial = {-0.1};
+  RandomScene scene = randomScene(seed());
+  if (seed() == 2) scene.camera.lens.radial = {-0.1};
   const double middle = glm::length(scene.camera.position) + 0.3;
   scene.list.depthBuffer = depthBufferOf(scene.camera, [&](int x, int y) {
     return (x / 7 + y / 5) % 4 == 0 ? kInfinity : middle * (1 + 0.3 * std::sin(0.2 * x + 0.13 * y));
   });
-  expectCpuMatchesReference(scene.list, scene.camera);
+  expectMatchesReference(processor(), scene.list, scene.camera);
 }
 
 }  // namespace

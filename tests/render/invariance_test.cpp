@@ -6,11 +6,6 @@
 namespace terrazzo::test {
 namespace {
 
-bool sameBytes(const Frame& first, const Frame& second) {
-  return first.color == second.color && first.floatColor == second.floatColor && first.depth == second.depth &&
-         first.normal == second.normal && first.id == second.id;
-}
-
 class Invariance : public BackendTest {
  protected:
   void useRandomScene(uint32_t seed) {

@@ -173,7 +173,7 @@ TEST_P(Occlusion, RemovesNothingThatShowsThroughAnyLens) {
   }
 }
 
-INSTANTIATE_TEST_SUITE_P(, Occlusion, testing::ValuesIn(simdTargets()), [](const auto& test) { return test.param; });
+INSTANTIATE_TEST_SUITE_P(, Occlusion, testing::ValuesIn(fastBackendNames()), [](const auto& test) { return test.param; });
 
 TEST(DepthPyramid, EachCellIsTheDeepestOfItsBlocksAndTheNextCells) {
   constexpr int kColumns = 37;

@@ -1,4 +1,4 @@
-// The cpu back end against the reference, on real captures and meshes.
+// The fast back ends against the reference, on real captures and meshes.
 #include "render/backends.h"
 #include "support/files.h"
 #include "terrazzo/io/asset_file.h"
@@ -8,8 +8,10 @@ namespace {
 
 constexpr Vec3d kCaptureUp{0, -1, 0};
 
-class RealDataAgreement : public RealDataTest {
+class RealDataScene : public RealDataTest {
  protected:
+  virtual Processor processor() const = 0;
+
   void add(const std::string& file, const Mat4d& worldFromAsset = Mat4d(1), float opacity = 1) {
     const uint32_t id = list_.instances.size() + 1;
     for (const Asset::Part& part : loadAsset(data(file)).parts) {
@@ -35,31 +37,36 @@ class RealDataAgreement : public RealDataTest {
 
   void expectAgreement(const Vec3d& eye, const Vec3d& target) const {
     SCOPED_TRACE(testing::Message() << "from " << eye.x << ", " << eye.y << ", " << eye.z);
-    expectCpuMatchesReference(list_, Camera::lookAt(eye, target, kCaptureUp, glm::radians(50.0), 240, 135));
+    expectMatchesReference(processor(), list_, Camera::lookAt(eye, target, kCaptureUp, glm::radians(50.0), 240, 135));
   }
 
  private:
   DrawList list_;
 };
 
-TEST_F(RealDataAgreement, Playbot) {
+class RealDataAgreement : public RealDataScene, public testing::WithParamInterface<Processor> {
+  Processor processor() const override { return GetParam(); }
+};
+TERRAZZO_PROCESSOR_SUITE(RealDataAgreement);
+
+TEST_P(RealDataAgreement, Playbot) {
   add("splats/playbot/0_0/meta.json");
   expectAgreement({-1, -1.2, -1.7}, {0, -0.3, 0});
   expectAgreement({0.3, -0.5, 0.5}, {0, -0.4, 0});
 }
 
-TEST_F(RealDataAgreement, Flowers) {
+TEST_P(RealDataAgreement, Flowers) {
   for (const std::string chunk : {"0_0", "0_1", "0_2", "0_3"}) add("splats/flowers/" + chunk + "/meta.json");
   expectAgreement({0, -0.26, -0.38}, {0, -0.08, 0});
 }
 
-TEST_F(RealDataAgreement, Dog) {
+TEST_P(RealDataAgreement, Dog) {
   add("splats/dog/dog.ply");
   expectAgreement({-0.23, -0.08, -0.38}, {0, 0.04, 0});
   expectAgreement({0.02, 0, 0.05}, {0, 0.04, 0});
 }
 
-TEST_F(RealDataAgreement, CapturesAmongMeshes) {
+TEST_P(RealDataAgreement, CapturesAmongMeshes) {
   add("splats/playbot/2_0/meta.json");
   add("splats/dog/dog.ply", translation({0.6, -0.4, -0.5}) * rotation(70, {0, 1, 0}) * scaling({-2, 2, 2}));
   addMesh("meshes/house.glb", {-0.6, -0.3, 0.4}, 2);
@@ -70,14 +77,19 @@ TEST_F(RealDataAgreement, CapturesAmongMeshes) {
   expectAgreement({0.7, -0.6, -0.9}, {0, -0.3, 0});
 }
 
-class RealDataMeshAgreement : public RealDataAgreement, public testing::WithParamInterface<std::string> {};
+class RealDataMeshAgreement : public RealDataScene, public testing::WithParamInterface<std::tuple<Processor, std::string>> {
+  Processor processor() const override { return std::get<0>(GetParam()); }
+};
 INSTANTIATE_TEST_SUITE_P(, RealDataMeshAgreement,
-                         testing::Values("house.glb", "glass-table.glb", "vr-gallery.glb", "morph-stress-test.glb",
-                                         "AlphaBlendModeTest.glb", "Fox.glb", "crate/crate.obj", "bunny.ply"),
-                         [](const auto& test) { return test.param.substr(0, test.param.find_first_of("-./")); });
+                         testing::Combine(kProcessors, testing::Values("house.glb", "glass-table.glb", "vr-gallery.glb", "morph-stress-test.glb",
+                                         "AlphaBlendModeTest.glb", "Fox.glb", "crate/crate.obj", "bunny.ply")),
+                         [](const auto& test) {
+                           const std::string& file = std::get<1>(test.param);
+                           return nameOf(std::get<0>(test.param)) + "_" + file.substr(0, file.find_first_of("-./"));
+                         });
 
 TEST_P(RealDataMeshAgreement, FromFarAndNear) {
-  addMesh("meshes/" + GetParam(), Vec3d(0), 1);
+  addMesh("meshes/" + std::get<1>(GetParam()), Vec3d(0), 1);
   expectAgreement({0.5, -0.4, -0.8}, Vec3d(0));
   expectAgreement({-0.52, -0.1, -0.2}, Vec3d(0));
 }

@@ -13,17 +13,20 @@ namespace {
 
 Camera cameraOnTube() { return Camera::lookAt({1, 1.5, -3}, {0, 0, 0}, {0, 1, 0}, 0.8, 70, 58); }
 
-TEST(ShTexture, CpuMatchesTheReferenceNearAndFarAndAmongSplats) {
+using ShTextureAgreement = ProcessorTest;
+TERRAZZO_PROCESSOR_SUITE(ShTextureAgreement);
+
+TEST_P(ShTextureAgreement, NearAndFarAndAmongSplats) {
   const Mesh shape = damaged(tube(0.8, 3, 9));
   int degree = 0;
   for (const double spacing : {0.9, 0.2, 0.025, 0.008}) {
     DrawList list{
         {{share(randomlyTextured(shape, spacing, 3 - degree++, 1)), rotation(20, {1, 2, 0}) * scaling({1.2, -1, 1})}}};
-    expectCpuMatchesReference(list, cameraOnTube());
+    expectMatchesReference(GetParam(), list, cameraOnTube());
     if (spacing != 0.2) continue;
     list.instances[0].opacity = 0.7F;
     list.instances.push_back({share(randomGaussians(1, 100, 1))});
-    expectCpuMatchesReference(list, cameraOnTube());
+    expectMatchesReference(GetParam(), list, cameraOnTube());
   }
 }
 

@@ -61,6 +61,7 @@ def main() -> int:
     commands = json.loads((options.build / "compile_commands.json").read_text(encoding="utf-8"))
     # nanobind's own sources are compiled too, from where pip has put them.
     compiled = {Path(command["file"]) for command in commands if "/site-packages/" not in command["file"]}
+    compiled -= set(options.build.resolve().glob("embedded/*.cpp"))
     sources = [file for file in compiled if any(file.resolve().is_relative_to(p.resolve()) for p in options.paths)]
     if not sources:
         parser.error("the build has no source there")

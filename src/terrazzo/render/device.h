@@ -26,6 +26,9 @@ class Device {
   // The rasterizer must not outlive the device.
   virtual std::unique_ptr<Rasterizer> createRasterizer() = 0;
 
+  // Frees at once all that no model or rasterizer needs any more.
+  virtual void releaseUnused() { derived_.sweep(); }
+
   DerivedCache& derived() { return derived_; }
 
  private:

@@ -30,6 +30,7 @@ struct DeviceReport {
   std::string name;                // of the GPU, or of the CPU's instruction set
   std::string driver;              // of the GPU
   uint64_t peakBytes = 0;          // the most of the GPU's memory that this process has held
+  uint64_t heldBytes = 0;          // and what it holds now
 };
 
 struct GpuInfo {

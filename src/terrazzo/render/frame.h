@@ -42,7 +42,7 @@ struct CullCounts {
   GroupCounts clusters;         // of what may hide things. One that is not worth drawing counts as outside.
   size_t hiddenPrimitives = 0;  // of the groups that were kept
   size_t decodedAnchors = 0;
-  size_t blendedPairs = 0;  // of a splat and a block of 4 x 4 pixels: the work that all the tests have left
+  size_t blendedPairs = 0;  // of a splat and 4 x 4 pixels, or 16 x 16 on a GPU: the work that all tests have left
 };
 
 // Layers that were not asked for are empty.

@@ -74,7 +74,7 @@ struct Renderer::Parts {
   void use(std::shared_ptr<Device> next) {
     shadowMappers.clear();
     rasterizer.reset();
-    if (device) device->derived().sweep();
+    if (device) device->releaseUnused();
     device = std::move(next);
     if (!device) return;
     backend = device->report().backend;

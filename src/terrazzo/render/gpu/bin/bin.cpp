@@ -1,0 +1,137 @@
+// The splats are sorted by depth once. Their entries are then made in that order, and a stable sort by bin keeps it.
+#include <bit>
+
+#include "terrazzo/render/gpu/stages.h"
+
+namespace terrazzo::gpu {
+namespace {
+
+constexpr Kernel kCountDigits{"count_digits"};
+constexpr Kernel kScanDigits{"scan_digits"};
+constexpr Kernel kScatterDigits{"scatter_digits"};
+constexpr Kernel kSettleOrder{"settle_order"};
+constexpr Kernel kPlaceEntries{"place_entries"};
+constexpr Kernel kEmitEntries{"emit_entries", kWithCurvedLens | kWithTriangleSplats};
+constexpr Kernel kFindRanges{"find_ranges"};
+
+size_t binCount(const Recorder& recorder) {
+  return size_t{blocksOf(recorder.data.size.x, kBinSide)} * blocksOf(recorder.data.size.y, kBinSide);
+}
+
+size_t keyBlocks(const Recorder& recorder, size_t keys) { return blocksOf(keys, size_t{recorder.threads()} * kKeysPerThread); }
+
+size_t entryCapacity(const Recorder& recorder) { return recorder.workspace.capacityOf(List::Entries); }
+
+// Sorts from one list of keys into the other and back.
+class RadixSort {
+ public:
+  explicit RadixSort(Recorder& recorder) : recorder_(recorder) {
+    Workspace& workspace = recorder.workspace;
+    const size_t keys = std::max<size_t>(recorder.data.splatCapacity, entryCapacity(recorder));
+    const size_t row = kDigits * sizeof(uint);
+    const Memory counts = recorder.room(workspace.histograms, (keyBlocks(recorder, keys) + 1) * row);
+    call_ = {.from = recorder.room(workspace.keys[0], keys * sizeof(uvec2)).address,
+             .to = recorder.room(workspace.keys[1], keys * sizeof(uvec2)).address,
+             .histograms = counts.address + row,
+             .digitTotals = counts.address};
+  }
+
+  // Where the keys are now.
+  Address keys() const { return call_.from; }
+
+  struct Options {
+    uint bits = 32;
+    const Memory* kept = nullptr;  // the rest are as in SortCall
+    Address keyRange = 0;
+    Address records = 0;
+  };
+
+  void sort(const Memory& counter, size_t capacity, const Options& options) {
+    const Memory* length = &counter;
+    call_.capacity = static_cast<uint>(capacity);
+    call_.keyRange = options.keyRange;
+    for (call_.shift = 0; call_.shift < options.bits; call_.shift += kDigitBits) {
+      const bool drops = call_.shift == 0 && options.kept != nullptr;
+      call_.counter = length->address;
+      call_.kept = drops ? options.kept->address : 0;
+      call_.records = call_.shift + kDigitBits >= options.bits ? options.records : 0;
+      recorder_.run(kCountDigits, call_, *length);
+      recorder_.barrier(Barrier::Shaders);
+      recorder_.run(kScanDigits, call_, uvec2(kDigits, 1));
+      recorder_.barrier(Barrier::Shaders);
+      recorder_.run(kScatterDigits, call_, *length);
+      recorder_.barrier(drops ? Barrier::Dispatches : Barrier::Shaders);
+      std::swap(call_.from, call_.to);
+      if (drops) length = options.kept;
+    }
+  }
+
+ private:
+  Recorder& recorder_;
+  SortCall call_;
+};
+
+// Returns what is left for settle_order to do.
+uint sortByDepth(Recorder& recorder, RadixSort& radix, const Memory& counter) {
+  const PassData& data = recorder.data;
+  if (recorder.sort() == DepthSort::Coarse) {
+    radix.sort(counter, data.splatCapacity, {.bits = kCoarseKeyBits, .keyRange = data.status});
+    return kSettleNearDepths;
+  }
+  if (recorder.sort() == DepthSort::Ranked) {
+    const auto bits = static_cast<uint>(std::bit_width(recorder.plan.splatCount));
+    radix.sort(counter, data.splatCapacity, {.bits = bits, .records = data.records});
+  }
+  radix.sort(counter, data.splatCapacity, {});
+  return recorder.sort() == DepthSort::Ranked ? kSettleNothing : kSettleEqualDepths;
+}
+
+}  // namespace
+
+void makeRoomForBins(Recorder& recorder) {
+  PassData& data = recorder.data;
+  data.splatCapacity = static_cast<uint>(std::min(recorder.plan.splatCount, recorder.workspace.capacityOf(List::Splats)));
+  data.sortsRanksFirst = recorder.sort() == DepthSort::Ranked;
+  // The sums of the blocks follow the ranges, so that one fill clears both.
+  const size_t bytes = binCount(recorder) * sizeof(uvec2) + keyBlocks(recorder, data.splatCapacity) * sizeof(uint);
+  const Memory zeros = recorder.room(recorder.workspace.zeros, bytes);
+  data.binRanges = zeros.address;
+  recorder.fill(zeros, 0);
+}
+
+Address binSplats(Recorder& recorder, const Memory& splatCounter) {
+  Workspace& workspace = recorder.workspace;
+  PassData& data = recorder.data;
+  RadixSort radix(recorder);
+  data.depthKeys = radix.keys();
+  recorder.barrier(Barrier::Dispatches);
+  const uint settles = sortByDepth(recorder, radix, splatCounter);
+
+  const size_t capacity = entryCapacity(recorder);
+  const Memory candidates = recorder.newCounter(List::Entries, capacity);
+  BinCall call{.sorted = radix.keys(),
+               .order = recorder.room(workspace.order, data.splatCapacity * sizeof(uint)).address,
+               .offsets = recorder.room(workspace.offsets, data.splatCapacity * sizeof(uint)).address,
+               .blockSums = data.binRanges + binCount(recorder) * sizeof(uvec2),
+               .firsts = recorder.room(workspace.firsts, keyBlocks(recorder, capacity) * sizeof(uint)).address,
+               .entries = radix.keys(),  // the sorted splats have been read by the time these are written
+               .entryCounter = candidates.address,
+               .entryCapacity = static_cast<uint>(capacity),
+               .settles = settles};
+  recorder.run(kSettleOrder, call, splatCounter);
+  recorder.barrier(Barrier::Shaders);
+  recorder.run(kPlaceEntries, call, splatCounter);
+  recorder.barrier(Barrier::Dispatches);
+  recorder.run(kEmitEntries, call, candidates);
+  recorder.barrier(Barrier::Shaders);
+
+  const Memory kept = recorder.newCounter(List::KeptEntries);
+  radix.sort(candidates, capacity, {.bits = std::max<uint>(1, std::bit_width(binCount(recorder) - 1)), .kept = &kept});
+  call.entries = radix.keys();
+  call.entryCounter = kept.address;
+  recorder.run(kFindRanges, call, kept);
+  recorder.lap(&StageTimes::bin);
+  return call.entries;
+}
+
+}  // namespace terrazzo::gpu

@@ -1,0 +1,30 @@
+// Counts how many keys of each block have each digit.
+#version 460
+#include "terrazzo/render/gpu/glsl/kernel.glsl"
+#include "terrazzo/render/gpu/bin/keys.glsl"
+#include "terrazzo/render/gpu/bin/radix.glsl"
+
+shared uint tally[kDigits];
+
+void main() {
+  const uint count = keyCount();
+  const uint blocks = divideUp(count, kKeysPerBlock);
+  const uvec2 scale = digitScale();
+  FOR_EACH_BLOCK(block, blocks) {
+    // All are asked for before any is used, so that the loads overlap.
+    uint keys[kKeysPerThread];
+    [[unroll]] for (uint i = 0; i < kKeysPerThread; ++i) {
+      const uint at = block * kKeysPerBlock + i * kThreads + threadIndex();
+      keys[i] = at < count ? call.from.at[at].x : kNone;
+    }
+    for (uint digit = threadIndex(); digit < kDigits; digit += kThreads) tally[digit] = 0;
+    barrier();
+    [[unroll]] for (uint i = 0; i < kKeysPerThread; ++i) {
+      if (keys[i] != kNone) atomicAdd(tally[digitOf(keys[i], scale)], 1);
+    }
+    barrier();
+    for (uint digit = threadIndex(); digit < kDigits; digit += kThreads) {
+      call.histograms.at[digit * blocks + block] = tally[digit];
+    }
+  }
+}

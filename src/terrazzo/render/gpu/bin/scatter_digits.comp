@@ -1,0 +1,84 @@
+// Moves each key to its place. A block is first sorted in shared memory, so that keys of one digit are written together.
+#version 460
+#include "terrazzo/render/gpu/glsl/kernel.glsl"
+#include "terrazzo/render/gpu/glsl/workgroup.glsl"
+#include "terrazzo/render/gpu/bin/keys.glsl"
+#include "terrazzo/render/gpu/bin/radix.glsl"
+
+// How many keys of each digit each subgroup has, and then where in the sorted block its first one goes.
+shared uint places[kSubgroups][kDigits];
+shared uint blockToList[kDigits];
+shared uvec2 sortedBlock[kKeysPerBlock];
+
+// How many keys of this digit the subgroup has seen before this lane's. It counts the round's keys in.
+uint rankInSubgroup(bool present, uint digit) {
+  uvec4 peers = subgroupBallot(present);
+  [[unroll]] for (int bit = 0; bit < kDigitBits; ++bit) {
+    const bool isSet = bitfieldExtract(digit, bit, 1) != 0;
+    const uvec4 withBit = subgroupBallot(isSet);
+    peers &= isSet ? withBit : ~withBit;
+  }
+  const uint earlierRounds = places[gl_SubgroupID][digit];
+  const uint earlierLanes = subgroupBallotExclusiveBitCount(peers);
+  subgroupBarrier();
+  if (present && earlierLanes == 0) places[gl_SubgroupID][digit] = earlierRounds + subgroupBallotBitCount(peers);
+  subgroupBarrier();
+  return earlierRounds + earlierLanes;
+}
+
+// Returns how many keys the block has, and how many the whole list.
+uvec2 findPlaces(uint block, uint blocks) {
+  uvec2 soFar = uvec2(0);
+  for (uint first = 0; first < kDigits; first += kThreads) {
+    const uint digit = first + threadIndex();
+    uint inBlock = 0;
+    [[unroll]] for (uint subgroup = 0; subgroup < kSubgroups; ++subgroup) inBlock += places[subgroup][digit];
+    const uint inList = call.digitTotals.at[digit];
+    const uint inEarlierBlocks = call.histograms.at[digit * blocks + block];
+    uint blockTotal;
+    uint listTotal;
+    uint place = soFar.x + sumBefore(inBlock, blockTotal);
+    blockToList[digit] = soFar.y + sumBefore(inList, listTotal) + inEarlierBlocks - place;
+    [[unroll]] for (uint subgroup = 0; subgroup < kSubgroups; ++subgroup) {
+      const uint own = places[subgroup][digit];
+      places[subgroup][digit] = place;
+      place += own;
+    }
+    soFar += uvec2(blockTotal, listTotal);
+  }
+  return soFar;
+}
+
+void main() {
+  const uint count = keyCount();
+  const uint blocks = divideUp(count, kKeysPerBlock);
+  const uvec2 scale = digitScale();
+  FOR_EACH_BLOCK(block, blocks) {
+    // A subgroup takes consecutive keys, which keeps the sort stable.
+    const uint first = block * kKeysPerBlock + gl_SubgroupID * kLanes * kKeysPerThread + gl_SubgroupInvocationID;
+    uvec2 items[kKeysPerThread];
+    [[unroll]] for (uint i = 0; i < kKeysPerThread; ++i) {
+      items[i] = first + i * kLanes < count ? call.from.at[first + i * kLanes] : uvec2(kNone);
+    }
+    for (uint digit = gl_SubgroupInvocationID; digit < kDigits; digit += kLanes) places[gl_SubgroupID][digit] = 0;
+    subgroupBarrier();
+    uint ranks[kKeysPerThread];
+    [[unroll]] for (uint i = 0; i < kKeysPerThread; ++i) {
+      ranks[i] = rankInSubgroup(items[i].x != kNone, digitOf(items[i].x, scale));
+    }
+    barrier();
+    const uvec2 kept = findPlaces(block, blocks);
+    if (block == 0 && threadIndex() == 0 && !isNull(call.kept)) setCount(call.kept, kept.y, kKeysPerBlock);
+    barrier();
+    [[unroll]] for (uint i = 0; i < kKeysPerThread; ++i) {
+      if (items[i].x != kNone) sortedBlock[places[gl_SubgroupID][digitOf(items[i].x, scale)] + ranks[i]] = items[i];
+    }
+    barrier();
+    for (uint place = threadIndex(); place < kept.x; place += kThreads) {
+      uvec2 item = sortedBlock[place];
+      const uint to = blockToList[digitOf(item.x, scale)] + place;
+      if (!isNull(call.records)) item.x = call.records.at[2 * item.y + 1].y;
+      call.to.at[to] = item;
+    }
+  }
+}

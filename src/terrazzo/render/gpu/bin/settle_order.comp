@@ -1,0 +1,62 @@
+// Finishes the order of the splats, and counts the bins in each one's box. The sort leaves short runs of nearly equal
+// depths in any order, and here each splat finds its place in its run by depth and then by rank.
+#version 460
+#include "terrazzo/render/gpu/glsl/kernel.glsl"
+#include "terrazzo/render/gpu/glsl/workgroup.glsl"
+#include "terrazzo/render/gpu/bin/keys.glsl"
+
+TERRAZZO_CALL(BinCall);
+
+// Returns the splat's place. One in a run that is too long stays where it is, and the host draws the frame again.
+uint settledPlace(uint index, uvec2 own, uint count, uvec2 coarsening) {
+  const uint run = coarsened(own.x, coarsening);
+  uint first = index;
+  uint end = index + 1;
+  while (first > 0 && end - first <= kLongestSettledRun && coarsened(call.sorted.at[first - 1].x, coarsening) == run) {
+    --first;
+  }
+  while (end < count && end - first <= kLongestSettledRun && coarsened(call.sorted.at[end].x, coarsening) == run) ++end;
+  if (end - first == 1 || end - first > kLongestSettledRun) return index;
+  uint place = first;
+  for (uint i = first; i < end; ++i) {
+    const uvec2 other = call.sorted.at[i];
+    if (other.x < own.x || (other.x == own.x && i != index && pass.ranks.at[other.y] < pass.ranks.at[own.y])) ++place;
+  }
+  return place;
+}
+
+void main() {
+  const uint count = splatsInView();
+  const uvec2 coarsening = coarseningOf(pass.status);
+  FOR_EACH_BLOCK(block, divideUp(count, kKeysPerBlock)) {
+    uint sum = 0;
+    uint events = 0;
+    for (uint i = 0; i < kKeysPerThread; ++i) {
+      const uint index = block * kKeysPerBlock + i * kThreads + threadIndex();
+      if (index >= count) break;
+      const uvec2 own = call.sorted.at[index];
+      const uvec2 span = unpackPair(pass.boxes.at[own.y].y);
+      if (index + kLongestSettledRun < count) {
+        const uint ahead = call.sorted.at[index + kLongestSettledRun].x;
+        if (coarsened(ahead, coarsening) == coarsened(own.x, coarsening)) events |= kLongRunOfNearDepths;
+        if (ahead == own.x && call.settles != kSettleNearDepths) events |= kLongRunOfEqualDepths;
+      }
+      uint place = index;
+      if (call.settles != kSettleNothing) {
+        place = settledPlace(index, own, count, call.settles == kSettleNearDepths ? coarsening : uvec2(0));
+      }
+      call.order.at[place] = own.y;
+      call.offsets.at[place] = span.x * span.y;
+      if (place / kKeysPerBlock == block) {
+        sum += span.x * span.y;
+      } else {
+        atomicAdd(call.blockSums.at[place / kKeysPerBlock], span.x * span.y);
+      }
+    }
+    events = subgroupOr(events);
+    if (gl_SubgroupInvocationID == 0 && events != 0) atomicOr(pass.status.value.events, events);
+    uint total;
+    sumBefore(sum, total);
+    if (threadIndex() == 0) atomicAdd(call.blockSums.at[block], total);
+  }
+}

@@ -1,0 +1,41 @@
+#include "terrazzo/render/gpu/stages.h"
+
+namespace terrazzo::gpu {
+namespace {
+
+constexpr Kernel kCullGroups{"cull_groups", kWithCurvedLens};
+constexpr Kernel kBuildPyramid{"build_pyramid", 0, Kernel::Threads::Square};
+
+}  // namespace
+
+DeviceList cullGroups(Recorder& recorder, const DrawRun& run, const Culling& culling, Memory& buffer) {
+  DeviceList visible{recorder.room(buffer, run.groups * sizeof(uvec2)), recorder.newCounter()};
+  const CullCall call{visible.items.address, visible.counter.address, run.first, run.end, run.firstGroup, run.groups,
+                      culling.takes, culling.pyramid, culling.ofOccluders, culling.isCounted};
+  recorder.run(kCullGroups, call, uvec2(blocksOf(run.groups, recorder.threads()), 1));
+  return visible;
+}
+
+void makeRoomForPyramids(Recorder& recorder) {
+  PassData& data = recorder.data;
+  for (uvec2 cells = blocksOf(data.size, kCellSide);; cells = blocksOf(cells, 2)) {
+    recorder.pyramidStarts()[data.pyramidLevels++] = data.pyramidSize;
+    data.pyramidSize += cells.x * cells.y;
+    if (std::max(cells.x, cells.y) <= 2) break;
+  }
+  const size_t pyramids = 1 + recorder.plan.proxies.size();
+  data.pyramids = recorder.room(recorder.workspace.pyramids, pyramids * data.pyramidSize * sizeof(float)).address;
+}
+
+void buildPyramid(Recorder& recorder, PyramidCall sources) {
+  uvec2 cells = blocksOf(recorder.data.size, kCellSide);
+  do {
+    cells = blocksOf(cells, kPyramidThreadsPerSide);
+    recorder.barrier(Barrier::Shaders);
+    recorder.run(kBuildPyramid, sources, cells);
+    sources.firstLevel += kPyramidStep;
+  } while (sources.firstLevel + 1 < recorder.data.pyramidLevels);
+  recorder.barrier(Barrier::Shaders);
+}
+
+}  // namespace terrazzo::gpu

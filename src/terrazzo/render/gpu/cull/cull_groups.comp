@@ -1,0 +1,68 @@
+// Lists the groups of a run of draws that may show. A thread tests one group's ball.
+#version 460
+#include "terrazzo/render/gpu/glsl/kernel.glsl"
+#include "terrazzo/render/gpu/glsl/lens.glsl"
+#include "terrazzo/render/gpu/glsl/workgroup.glsl"
+#include "terrazzo/render/gpu/cull/visibility.glsl"
+
+TERRAZZO_CALL(CullCall);
+
+// A cluster of an occluder is drawn in the first of two passes if its radius is this share of the picture's height.
+const float kLargeShare = 1.0 / 16;
+
+// What becomes of a group, as fields that one sum over the workgroup counts together.
+const uint kKept = 1;
+const uint kOutside = 1 << 10;
+const uint kHidden = 1 << 20;
+
+uint drawOfGroup(uint group) {
+  uint low = call.firstDraw;
+  for (uint high = call.endDraw - 1; low < high;) {
+    const uint middle = (low + high + 1) / 2;
+    if (pass.draws.at[middle].firstGroup <= group) {
+      low = middle;
+    } else {
+      high = middle - 1;
+    }
+  }
+  return low;
+}
+
+uint fateOf(uint draw, uint group) {
+  Vec4s balls = pass.draws.at[draw].balls;
+  if (isNull(balls)) return kKept;
+  const vec4 ball = balls.at[group];
+  const vec3 center = inCameraFrame(draw, ball.xyz);
+  const float radius = ball.w * pass.draws.at[draw].stretch;
+  if (!isInView(center, radius, pass.draws.at[draw].nearPlane)) return call.takes == kSmallGroups ? 0 : kOutside;
+  const bool large = radius * pass.focal.y > kLargeShare * pass.size.y * (isParallel() ? 1 : length(center));
+  if (call.takes == (large ? kSmallGroups : kLargeGroups)) return 0;
+  return isBallHidden(call.pyramid, center, radius) ? kHidden : kKept;
+}
+
+void main() {
+  FOR_EACH_BLOCK(block, divideUp(call.groupCount, kThreads)) {
+    const uint index = block * kThreads + threadIndex();
+    uvec2 group = uvec2(0);
+    uint fate = 0;
+    if (index < call.groupCount) {
+      group.x = drawOfGroup(call.firstGroup + index);
+      group.y = call.firstGroup + index - pass.draws.at[group.x].firstGroup;
+      fate = fateOf(group.x, group.y);
+    }
+    uint total;
+    const uint before = sumBefore(fate, total) % kOutside;
+    const uint first = reserve(call.counter, total % kOutside, kThreads / kGroupSize);
+    if (fate == kKept) call.visible.at[first + before] = group;
+
+    if (threadIndex() == 0 && call.isCounted != 0 && total >= kOutside) {
+      if (call.ofOccluders != 0) {
+        atomicAdd(pass.status.value.culledClusters.x, total % kHidden / kOutside);
+        atomicAdd(pass.status.value.culledClusters.y, total / kHidden);
+      } else {
+        atomicAdd(pass.status.value.culledGroups.x, total % kHidden / kOutside);
+        atomicAdd(pass.status.value.culledGroups.y, total / kHidden);
+      }
+    }
+  }
+}

@@ -1,0 +1,47 @@
+// Whether something is outside the view, or hidden. Every doubt keeps it. Places are in the camera's frame.
+
+uvec2 cellsOfLevel(uint level) { return divideUp(divideUp(pass.size, kCellSide), 1U << level); }
+
+uint cellIndex(uint pyramid, uint level, uvec2 cell) {
+  return pyramid * pass.pyramidSize + pass.pyramidStarts.at[level] + cell.y * cellsOfLevel(level).x + cell.x;
+}
+
+bool isInView(vec3 center, float radius, float nearPlane) {
+  const bool ahead = seesAround() || center.z + radius > nearPlane;
+  // A curved picture has no flat sides. What is outside it is dropped as it is projected.
+  if (kCurvedLens) return ahead;
+  const float opening = isParallel() ? 1 : center.z;
+  const vec2 outside = max(center.xy - pass.frustumHigh * opening, pass.frustumLow * opening - center.xy);
+  return ahead && all(lessThanEqual(outside, radius * pass.frustumWidening));
+}
+
+// Whether `depth` is behind a pyramid in all pixels from `low` to `high`, which may reach out of the picture.
+bool isHiddenIn(uint pyramid, vec2 low, vec2 high, float depth) {
+  const uvec2 first = uvec2(clamp(low, vec2(0), vec2(pass.size - 1))) / kCellSide;
+  const uvec2 span = uvec2(clamp(high, vec2(0), vec2(pass.size - 1))) / kCellSide - first;
+  // Two cells of this level cover the span, wherever it starts. The top level has no more than two.
+  const uint level = min(uint(findMSB(max(max(span.x, span.y), 1) - 1) + 1), pass.pyramidLevels - 1);
+  const uvec2 cell = first >> level;
+  const uvec2 next = min(cell + 1, cellsOfLevel(level) - 1) - cell;
+  const uint at = cellIndex(pyramid, level, cell);
+  const uint below = at + next.y * cellsOfLevel(level).x;
+  return depth > max(max(pass.pyramids.at[at], pass.pyramids.at[at + next.x]),
+                     max(pass.pyramids.at[below], pass.pyramids.at[below + next.x]));
+}
+
+// A ball that holds splats out to their reach, or triangles. Through a curved lens none counts as hidden.
+bool isBallHidden(uint pyramid, vec3 center, float radius) {
+  const float nearest = center.z - radius;
+  if (kCurvedLens || pyramid == kNone || !(nearest > 0)) return false;
+  vec2 middle = center.xy;
+  vec2 reach = vec2(radius);
+  if (!isParallel()) {
+    middle /= center.z;
+    // The slope of what is inside is within this of the middle's, and a splat is stretched by its own slope.
+    reach = radius / nearest * sqrt(1 + middle * middle);
+    reach += reach * reach;
+  }
+  middle = middle * pass.focal + pass.principal;
+  reach = reach * pass.focal + kFilterReach;
+  return isHiddenIn(pyramid, middle - reach, middle + reach, nearest);
+}

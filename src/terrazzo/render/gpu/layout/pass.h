@@ -1,0 +1,232 @@
+// What the host tells the device about a pass, and what the device answers.
+#ifndef TERRAZZO_GPU_PASS_H
+#define TERRAZZO_GPU_PASS_H
+
+#include "terrazzo/render/gpu/layout/models.h"
+
+TERRAZZO_BEGIN_LAYOUT
+
+// What every kind of instance has. The fields from `linear` on are those of ModelPlacement.
+struct Draw {
+  Vec4s balls;      // around each group; null if they are not known, and then no group is culled
+  uint firstGroup;  // among the groups of all draws
+  uint firstRank;   // primitives at one depth are blended in the order of their ranks
+  mat3 linear;
+  vec3 pivot;
+  vec3 offset;
+  float stretch;
+  float nearPlane;
+  float opacity;
+  vec3 tint;
+  uint id;
+};
+TERRAZZO_READ_ONLY_ARRAY(Draws, Draw, 8);
+
+struct CutoutData {
+  mat4x3 shapeFromCamera;
+  uint isBox;
+  uint removes;
+};
+TERRAZZO_READ_ONLY_ARRAY(Cutouts, CutoutData, 8);
+
+// See PlacedSplats.
+struct SplatDraw {
+  Uvec4s planes;
+  Cutouts cutouts;
+  Vec4s motions;  // kMotionPlanes for each vertex of its proxy; null at rest
+  BindingData binding;
+  mat3 shFromCamera;
+  uint planesPerGroup;
+  uint isTriangle;
+  uint antialiased;
+  uint shCoefficients;
+  uint cutoutCount;
+  uint keepsByDefault;
+  float log2Opacity;
+  float log2OpacityScale;
+  float splatScale;
+  float filterVariance;
+  float dcBasis;
+  float poseSign;  // see Proxy::Gradients
+  uint unused;
+};
+TERRAZZO_READ_ONLY_ARRAY(SplatDraws, SplatDraw, 8);
+
+// The turn as a quaternion; then the stretch's diagonal, the rest of it, and the shift, with one float to spare each.
+const uint kMotionPlanes = 4;
+
+// See PlacedAnchors.
+struct AnchorDraw {
+  AnchorSlots slots;
+  Vec4s rows;
+  Vec4s weights;
+  mat3 turnFromCamera;
+  uint rowLength;  // in floats
+  uint splatsEach;
+  float log2Farthest;
+  uint proxyPyramid;  // which of the pass's pyramids culls them by their centres, or kNone
+  float extraMargin;  // beyond what that pyramid has in it
+};
+TERRAZZO_READ_ONLY_ARRAY(AnchorDraws, AnchorDraw, 8);
+
+// See PlacedMesh.
+struct MeshDraw {
+  Vec3s positions;
+  Uvec3s triangles;
+  MeshLookPointer look;
+  mat3 normalFromModel;
+  mat3 shFromCamera;
+  uint triangleCount;
+  uint twoSided;
+  uint mirrored;
+  uint seeThrough;
+  uint solid;
+  float margin;
+};
+TERRAZZO_READ_ONLY_ARRAY(MeshDraws, MeshDraw, 8);
+
+// See Lights and ShadowMap.
+struct DirectionalLightData {
+  Uints solid;  // either layer may be null
+  Uints glass;
+  vec3 direction;
+  vec3 color;
+  mat4x3 mapFromCamera;
+  ivec2 mapSize;  // 0 without a shadow
+  float normalOffset;
+  float strength;
+};
+TERRAZZO_READ_ONLY_ARRAY(DirectionalLights, DirectionalLightData, 8);
+
+struct PointLightData {
+  vec3 position;
+  vec3 color;
+  vec3 coneAxis;
+  float coneOffset;
+  float inverseRange;
+  float unused;
+};
+TERRAZZO_READ_ONLY_ARRAY(PointLights, PointLightData, 8);
+
+// Bits of Status::events.
+const uint kLongRunOfNearDepths = 1;   // see DepthSort
+const uint kLongRunOfEqualDepths = 2;  // likewise
+const uint kListTooLong = 4;           // for a count of 32 bits
+const uint kLoopCutShort = 8;          // lavapipe ends the loops of a thread after 65,535 rounds
+
+const uint kLongestList = 1U << 31;
+
+struct Status {
+  uint nearestKey;  // the bits of the depths of the splats in view
+  uint farthestKey;
+  uint events;
+  uint hiddenPrimitives;
+  uint decodedAnchors;
+  uint unused;
+  uvec2 culledGroups;    // outside the view, and hidden
+  uvec2 culledClusters;  // likewise, of occluders
+};
+TERRAZZO_POINTER(StatusPointer, Status);
+
+const uint kPinhole = 0;
+const uint kOrthographic = 1;
+const uint kFisheye = 2;
+const uint kEquirectangular = 3;
+
+// Sizes in pixels.
+const uint kBinSide = 16;     // splats are listed for each bin
+const uint kTileSide = 32;    // a large triangle is rasterized a tile at a time
+const uint kBlockWidth = 8;   // within both, a subgroup takes a block at a time
+const uint kBlockHeight = 4;  // the blend's blocks are higher where a subgroup has more than 32 lanes
+const uint kCellSide = 4;     // of the depth pyramid's finest level
+
+const uint kMostPyramidLevels = 16;
+const uint kFragmentPlanes = 4;  // see mesh/fragments.glsl
+
+// The uniforms of all kernels. See View for the camera.
+struct PassData {
+  // The draws are in this order: splats, anchors, see-through meshes, opaque meshes, occluders.
+  Draws draws;
+  SplatDraws splatDraws;    // of splats and anchors
+  AnchorDraws anchorDraws;  // from firstAnchorDraw on
+  MeshDraws meshDraws;      // from firstMeshDraw on
+  DirectionalLights directionalLights;
+  PointLights pointLights;
+  Floats depthBuffer;  // may be null
+  Uints seenPixels;    // see SeenPixels; null if all are seen
+  Vec3s rays;          // see LensRays; only for triangles through a curved lens
+  Vec4s cones;         // likewise: the axis and the sine around each block's rays
+  StatusPointer status;
+
+  Floats pyramids;  // one after the other; the first hides everything
+  Uints pyramidStarts;  // of each level within a pyramid
+  Uints occluderDepths;
+  Uvec4s sampleDepths;
+  Uvec4s sampleFirsts;  // the rank of each sample's opaque triangle, and later its nearest fragment
+  Uints fragmentLists;
+  Uvec4s fragments;
+  Uvec4s fragmentSurfaces;
+  CounterPointer fragmentCounter;
+
+  // One slot for each splat in view. See project/records.glsl.
+  Uvec4s records;
+  Vec4s windows;
+  Uvec4s splatSurfaces;  // the normal and the id
+  Uvec2s boxes;
+  Uints ranks;
+  Uvec2s depthKeys;
+  CounterPointer splatCounter;
+  Uvec2s binRanges;
+
+  // The layers. Those that are not asked for are null, but for the first.
+  Uints color;
+  Vec4s floatColor;
+  Floats depth;
+  Vec3s normal;
+  Uints id;
+  Vec2s spread;
+  Floats medianDepth;
+
+  uint firstAnchorDraw;
+  uint firstMeshDraw;
+  uint drawCount;
+  uint directionalLightCount;
+  uint pointLightCount;
+  uint withShadows;
+  uint whiteMeshes;
+  uint onlyHidden;
+  uint splatCapacity;
+  uint fragmentCapacity;
+  uint sortsRanksFirst;
+  uint pyramidLevels;
+  uint pyramidSize;  // in cells
+  uint seenBlocksAcross;
+  uint rayStride;
+  uint projection;
+
+  uvec2 size;
+  vec2 focal;
+  vec2 inverseFocal;
+  vec2 principal;
+  vec2 minSlope;
+  vec2 maxSlope;
+  vec2 frustumLow;
+  vec2 frustumHigh;
+  vec2 frustumWidening;
+  vec2 tangential;
+  vec4 prism;
+  vec3 lowRadial;  // k1 to k3 of Lens
+  vec3 highRadial;
+  vec3 divisor;
+  vec3 background;
+  vec3 ambient;
+  mat3 worldFromCamera;
+  float trustedRadius;  // 0 without distortion
+  float period;         // 0 for a picture that does not repeat
+  float maxAlpha;
+  float unused;
+};
+
+TERRAZZO_END_LAYOUT
+
+#endif

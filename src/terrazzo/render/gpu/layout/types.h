@@ -1,0 +1,77 @@
+// The headers of this folder are both C++ and GLSL, so the host and the shaders cannot disagree on a layout. Shaders
+// use the scalar block layout, which is C++'s own if a struct's pointers come first and its size is a multiple of 8.
+#ifndef TERRAZZO_GPU_TYPES_H
+#define TERRAZZO_GPU_TYPES_H
+
+#ifdef __cplusplus
+
+#include <cstdint>
+
+#include "terrazzo/core/maths.h"
+
+// The host sees a pointer into the device's memory as a number.
+#define TERRAZZO_ARRAY(Name, Element, alignment) using Name = Address
+#define TERRAZZO_READ_ONLY_ARRAY(Name, Element, alignment) using Name = Address
+#define TERRAZZO_POINTER(Name, Target) using Name = Address
+#define TERRAZZO_BEGIN_LAYOUT namespace terrazzo::gpu {
+#define TERRAZZO_END_LAYOUT }
+
+namespace terrazzo::gpu {
+
+using Address = uint64_t;
+using uint = uint32_t;
+using glm::ivec2, glm::mat3, glm::mat3x2, glm::mat4x3, glm::uvec2, glm::vec2, glm::vec3, glm::vec4;
+
+}  // namespace terrazzo::gpu
+
+#else
+
+// clang-format off
+#define TERRAZZO_REFERENCE(alignment) layout(buffer_reference, scalar, buffer_reference_align = alignment)
+#define TERRAZZO_ARRAY(Name, Element, alignment) TERRAZZO_REFERENCE(alignment) buffer Name { Element at[]; }
+#define TERRAZZO_READ_ONLY_ARRAY(Name, Element, alignment) TERRAZZO_REFERENCE(alignment) readonly buffer Name { Element at[]; }
+#define TERRAZZO_POINTER(Name, Target) TERRAZZO_REFERENCE(8) buffer Name { Target value; }
+#define TERRAZZO_BEGIN_LAYOUT
+#define TERRAZZO_END_LAYOUT
+#define isNull(pointer) (uvec2(pointer) == uvec2(0))
+// clang-format on
+
+#endif
+
+TERRAZZO_BEGIN_LAYOUT
+
+TERRAZZO_ARRAY(Uints, uint, 4);
+TERRAZZO_ARRAY(Uvec2s, uvec2, 8);
+TERRAZZO_ARRAY(Uvec4s, uvec4, 16);
+TERRAZZO_ARRAY(Floats, float, 4);
+TERRAZZO_ARRAY(Vec2s, vec2, 8);
+TERRAZZO_ARRAY(Vec3s, vec3, 4);
+TERRAZZO_ARRAY(Vec4s, vec4, 16);
+TERRAZZO_READ_ONLY_ARRAY(Uvec3s, uvec3, 4);
+TERRAZZO_READ_ONLY_ARRAY(Mat3s, mat3, 4);
+
+const uint kNone = 0xFFFFFFFFU;
+
+// Every device can launch this many workgroups in a row. A kernel with more blocks of work loops over them.
+const uint kMostWorkgroups = 65535;
+
+// A kernel is compiled for the features that a pass uses, so that the others cost it no registers.
+const uint kWithCurvedLens = 1;
+const uint kWithSurfaces = 2;  // a layer other than colour
+const uint kWithTriangleSplats = 4;
+const uint kWithMeshes = 8;  // or a depth buffer
+const uint kWithDeformation = 16;
+const uint kWithShTextures = 32;
+
+// The length of a list that the device fills. It starts as the arguments of a dispatch over that list.
+struct Counter {
+  uint workgroups;
+  uint rows;
+  uint layers;
+  uint count;  // it goes on counting when the list is full, so the host learns how much room is needed
+};
+TERRAZZO_POINTER(CounterPointer, Counter);
+
+TERRAZZO_END_LAYOUT
+
+#endif

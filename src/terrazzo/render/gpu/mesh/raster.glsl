@@ -1,0 +1,39 @@
+// What both rasterizers do with a pixel. Each runs twice over the opaque triangles. First they race for the depth of
+// each sample, and then those at that depth race with their ranks. So no atomic needs 64 bits, and the winner does not
+// depend on timing. See-through triangles add their fragments in the second run.
+
+TERRAZZO_CALL(RasterCall);
+
+bool isSeeThrough(uint draw) { return pass.meshDraws.at[draw - pass.firstMeshDraw].seeThrough != 0; }
+
+// Whether this run has anything to write for the draw.
+bool isWritten(uint draw) { return call.writes != kWriteDepth || !isSeeThrough(draw); }
+
+void rasterizePixel(Triangle triangle, uint rank, bool seeThrough, float margin, uvec2 pixel) {
+  const uint at = pixelIndex(pixel);
+  const PixelRays rays = raysOf(pixel);
+  // An occluder is rough in any case, so one sample stands for the pixel.
+  if (call.writes == kWriteOccluder) {
+    const float depth = sampleDepth(triangle, rays, 0);
+    if (depth < kFar) atomicMin(pass.occluderDepths.at[at], floatBitsToUint(depth + margin));
+    return;
+  }
+  const vec4 depths = sampleDepths(triangle, rays);
+  if (smallest(depths) == kFar) return;
+  const uvec4 bits = floatBitsToUint(depths);
+  const uvec4 nearest = pass.sampleDepths.at[at];
+  const float limit = depthLimitAt(at);
+  if (seeThrough) {
+    const vec4 shown = mix(vec4(kFar), depths, lessThanEqual(bits, min(nearest, floatBitsToUint(limit))));
+    if (smallest(shown) < kFar) addFragment(pixel, rank, shown);
+    return;
+  }
+  [[unroll]] for (uint nth = 0; nth < 4; ++nth) {
+    if (depths[nth] >= limit) continue;
+    if (call.writes == kWriteDepth) {
+      if (bits[nth] < nearest[nth]) atomicMin(Uints(pass.sampleDepths).at[4 * at + nth], bits[nth]);
+    } else if (bits[nth] == nearest[nth]) {
+      atomicMin(Uints(pass.sampleFirsts).at[4 * at + nth], rank);
+    }
+  }
+}

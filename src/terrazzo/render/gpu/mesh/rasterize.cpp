@@ -1,0 +1,78 @@
+#include "terrazzo/render/gpu/stages.h"
+
+namespace terrazzo::gpu {
+namespace {
+
+constexpr Kernel kRasterSmall{"raster_small", kWithCurvedLens};
+constexpr Kernel kRasterTiles{"raster_tiles", kWithCurvedLens};
+constexpr Kernel kCollectOpaque{"collect_opaque"};
+constexpr Kernel kShadeFragments{"shade_fragments", kWithCurvedLens | kWithSurfaces | kWithShTextures};
+
+struct Triangles {
+  DeviceList groups;
+  Memory tileCounter;
+  RasterCall call;
+};
+
+// Culls a run, and rasterizes what is left for the first time.
+Triangles rasterizeDepths(Recorder& recorder, const DrawRun& run, const Culling& culling, uint pyramid, uint writes) {
+  Workspace& workspace = recorder.workspace;
+  const size_t capacity = workspace.capacityOf(List::Tiles);
+  Triangles triangles{cullGroups(recorder, run, culling, workspace.visibleTriangles), recorder.newCounter(List::Tiles, capacity)};
+  triangles.call = {triangles.groups.items.address, triangles.groups.counter.address,
+                    recorder.room(workspace.tiles, capacity * sizeof(uvec2)).address, triangles.tileCounter.address,
+                    static_cast<uint>(capacity), writes, pyramid};
+  recorder.barrier(Barrier::Dispatches);
+  recorder.run(kRasterSmall, triangles.call, triangles.groups.counter);
+  recorder.barrier(Barrier::Dispatches);
+  recorder.run(kRasterTiles, triangles.call, triangles.tileCounter);
+  return triangles;
+}
+
+}  // namespace
+
+void clearOccluders(Recorder& recorder) {
+  const Memory depths = recorder.room(recorder.workspace.occluderDepths, recorder.pixels() * sizeof(uint));
+  recorder.data.occluderDepths = depths.address;
+  recorder.fill(depths, kNone);
+}
+
+void clearSamples(Recorder& recorder) {
+  const size_t plane = Allocator::aligned(recorder.pixels() * kSamples * sizeof(uint));
+  const Memory samples = recorder.room(recorder.workspace.samples, 2 * plane + recorder.pixels() * sizeof(uint));
+  recorder.data.sampleDepths = samples.address;
+  recorder.data.sampleFirsts = samples.address + plane;
+  recorder.data.fragmentLists = samples.address + 2 * plane;
+  recorder.fill(samples, kNone);
+}
+
+void rasterizeOccluders(Recorder& recorder, const DrawRun& run, const Culling& culling) {
+  rasterizeDepths(recorder, run, culling, culling.pyramid, kWriteOccluder);
+}
+
+void rasterizeMeshes(Recorder& recorder, uint pyramid) {
+  Workspace& workspace = recorder.workspace;
+  PassData& data = recorder.data;
+  const size_t capacity = workspace.capacityOf(List::Fragments);
+  const Memory counter = recorder.newCounter(List::Fragments, capacity);
+  data.fragmentCounter = counter.address;
+  data.fragmentCapacity = static_cast<uint>(capacity);
+  data.fragments = recorder.room(workspace.fragments, capacity * kFragmentPlanes * sizeof(vec4)).address;
+  if ((recorder.plan.features & kWithSurfaces) != 0)
+    data.fragmentSurfaces = recorder.room(workspace.fragmentSurfaces, capacity * sizeof(vec4)).address;
+
+  const Culling culling{.pyramid = data.onlyHidden != 0 ? kNone : pyramid};
+  Triangles triangles = rasterizeDepths(recorder, recorder.plan.meshes, culling, pyramid, kWriteDepth);
+  triangles.call.writes = kWriteFragments;
+  recorder.barrier(Barrier::Shaders);
+  recorder.run(kRasterSmall, triangles.call, triangles.groups.counter);
+  recorder.run(kRasterTiles, triangles.call, triangles.tileCounter);
+  if (recorder.plan.opaqueMeshes.groups > 0) {
+    recorder.barrier(Barrier::Shaders);
+    recorder.run(kCollectOpaque, NoCall{}, recorder.rowsOfPixels());
+  }
+  recorder.barrier(Barrier::Dispatches);
+  recorder.run(kShadeFragments, NoCall{}, counter);
+}
+
+}  // namespace terrazzo::gpu

@@ -1,0 +1,70 @@
+// SH textures, with the taps of model/texel_taps.cpp.
+
+const uint kNoPoint = 0x80000000U;
+
+float halfAt(Uints halves, uint index) { return unpackHalf2x16(halves.at[index / 2])[index % 2]; }
+
+vec3 texelColor(ShTextureData sh, uint texel, float basis[16]) {
+  const uint count = sh.coefficients;
+  const uint first = 3 * count * texel;
+  vec3 color = vec3(0);
+  [[unroll]] for (uint k = 0; k < 16; ++k) {
+    if (k >= count) continue;
+    const uint red = first + k;
+    color += basis[k] * vec3(halfAt(sh.halves, red), halfAt(sh.halves, red + count), halfAt(sh.halves, red + 2 * count));
+  }
+  return color;
+}
+
+// The colour at a point of a face's lattice times its share, and that share.
+vec4 latticeColor(ShTextureData sh, TexelFace face, vec2 point, bool acrossCreases, float basis[16]) {
+  vec4 sum = vec4(0);
+  if (point != clamp(point, vec2(-1), vec2(face.columns, face.rows))) return sum;
+  const uint entry = sh.points.at[face.firstPoint + uint(point.y + 1) * uint(face.columns + 2) + uint(point.x + 1)];
+  if (entry == kNoPoint) return sum;
+  // Three texels; then a byte of share for each, and a bit for each that lies across a crease.
+  uvec4 blend = uvec4(entry, 0, 0, 255);
+  if (entry > kNoPoint) blend = sh.blends.at[~entry];
+  [[dont_unroll]] for (int k = 0; k < 3; ++k) {
+    const float share = float(bitfieldExtract(blend.w, 8 * k, 8)) / 255;
+    if (share == 0 || (!acrossCreases && bitfieldExtract(blend.w, 24 + k, 1) != 0)) continue;
+    sum += share * vec4(texelColor(sh, blend[k], basis), 1);
+  }
+  return sum;
+}
+
+// The columns of `weights` are the barycentric weights and their steps. `sight` is in the model.
+vec3 shTextureColor(ShTextureData sh, uint index, mat3 weights, vec3 sight) {
+  const TexelFace face = sh.faces.at[index];
+  if (!isNull(sh.turns)) sight = sh.turns.at[index] * sight;
+  const float basis[16] = shBasis(sight);
+
+  const mat3x2 places = face.corners * weights;
+  vec2 place = vec2(places[0].x, clamp(places[0].y, 0, face.rows));
+  const vec2 span = vec2(face.apexShare * place.y, face.rows - (1 - face.apexShare) * place.y) * (face.columns / face.rows);
+  place.x = min(max(place.x, span.x), span.y);
+
+  // One column or row has nothing to filter, however thin it is.
+  const vec2 counted = vec2(greaterThan(vec2(face.columns, face.rows), vec2(1))) * float(sh.ewa);
+  const vec2 across = counted * places[1];
+  const vec2 down = counted * places[2];
+  const vec2 variance = across * across + down * down;
+  const float covariance = across.x * across.y + down.x * down.y;
+  const float widest = (variance.x + variance.y) / 2 + length(vec2((variance.x - variance.y) / 2, covariance));
+  const bool elliptical = widest > kEwaFrom * kEwaFrom;
+
+  const vec2 stride = elliptical ? max(ceil(sqrt(variance) / kEwaTexelsPerStep), 1) : vec2(1);
+  const vec2 spread = kEwaPixelVariance * variance + kEwaTexelVariance * stride * stride;
+  const mat2 falloff = inverse(mat2(spread.x, kEwaPixelVariance * covariance, kEwaPixelVariance * covariance, spread.y));
+  const int side = elliptical ? 2 * kEwaReach + 1 : 2;
+  const vec2 corner = elliptical ? floor(place) - kEwaReach * stride : floor(place - 0.5);
+  vec4 sum = vec4(0);
+  for (int tap = 0; tap < side * side; ++tap) {
+    const vec2 point = corner + vec2(tap % side, tap / side) * stride;
+    const vec2 offset = point + 0.5 - place;
+    const float weight = elliptical ? exp(-dot(offset, falloff * offset) / 2) - kEwaRimWeight
+                                    : (1 - abs(offset.x)) * (1 - abs(offset.y));
+    if (weight > 0) sum += weight * latticeColor(sh, face, point, !elliptical, basis);
+  }
+  return 0.5 + sum.rgb / max(sum.a, kTiny);
+}

@@ -1,0 +1,192 @@
+// A thread shades one fragment, and links it to the fragment that lies behind it in each of its samples.
+#version 460
+#include "terrazzo/render/gpu/glsl/kernel.glsl"
+#include "terrazzo/render/gpu/glsl/lens.glsl"
+#include "terrazzo/render/gpu/glsl/sh.glsl"
+#include "terrazzo/render/gpu/shadow/lookup.glsl"
+#include "terrazzo/render/gpu/mesh/triangle.glsl"
+#include "terrazzo/render/gpu/mesh/fragments.glsl"
+#include "terrazzo/render/gpu/mesh/texture.glsl"
+#include "terrazzo/render/gpu/mesh/sh_texture.glsl"
+#include "terrazzo/render/gpu/mesh/lighting.glsl"
+
+// Where a triangle is shaded: at the mean of the samples that it covers, be they hidden or not.
+struct ShadingPoint {
+  vec3 place;  // in the camera's frame
+  vec3 sight;
+  mat2x3 sides;  // from the first corner to the others, up to a factor
+  mat3 weights;  // barycentric, and their steps to the next pixel across and down
+};
+
+ShadingPoint shadingPointOf(Triangle triangle, mat2x3 sides, uvec2 pixel, vec4 ownDepths) {
+  const PixelRays rays = raysOf(pixel);
+  const vec4 covered = vec4(lessThan(min(ownDepths, sampleDepths(triangle, rays)), vec4(kFar)));
+  const mat4x2 places = mat4x2(kSamplePlaces[0], kSamplePlaces[1], kSamplePlaces[2], kSamplePlaces[3]);
+  const vec3 ray = rayThrough(rays, places * covered / dot(covered, vec4(1)));
+  const float depth = depthAlong(triangle, ray);
+  const vec3 direction = isParallel() ? vec3(0, 0, 1) : ray;
+
+  ShadingPoint point;
+  point.place = isParallel() ? vec3(ray.xy, depth) : ray * depth;
+  point.sight = normalize(direction);
+  const vec3 a = acrossRay(triangle.corners[0], ray);
+  const vec3 b = acrossRay(triangle.corners[1], ray);
+  const vec3 c = acrossRay(triangle.corners[2], ray);
+  vec3 areas = vec3(edgeValue(b, c), edgeValue(c, a), edgeValue(a, b));
+  areas = max(dot(areas, vec3(1)) < 0 ? -areas : areas, kTiny);
+  point.weights[0] = areas / dot(areas, vec3(1));
+
+  // A step of the ray moves the point along the plane, which these turn into steps of the second and third weights.
+  const float size = largest(max(abs(sides[0]), abs(sides[1]))) + kTiny;
+  point.sides = sides / size;
+  const mat2x3 duals = mat2x3(cross(direction, point.sides[1]), cross(point.sides[0], direction));
+  const float volume = dot(duals[0], point.sides[0]);
+  const float scale = abs(volume) > kTiny ? (isParallel() ? 1 : depth) / size / volume : 0;
+  const vec2 across = rays.across * duals * scale;
+  const vec2 down = rays.down * duals * scale;
+  point.weights[1] = vec3(-across.x - across.y, across);
+  point.weights[2] = vec3(-down.x - down.y, down);
+  return point;
+}
+
+mat3x2 cornerUvs(MeshLookPointer look, uint set, uvec3 vertices) {
+  Vec2s uvs = look.value.firstUvs;
+  if (set != 0) uvs = look.value.secondUvs;
+  return isNull(uvs) ? mat3x2(0) : mat3x2(uvs.at[vertices.x], uvs.at[vertices.y], uvs.at[vertices.z]);
+}
+
+// Tilts a normal by a texel of the normal map, in the frame that the triangle's own texture coordinates give.
+vec3 bumped(vec3 normal, mat2x3 sides, mat3x2 uvs, vec3 texel, float scale) {
+  const vec2 first = uvs[1] - uvs[0];
+  const vec2 second = uvs[2] - uvs[0];
+  precise float area = first.x * second.y - second.x * first.y;
+  if (area == 0) return normal;
+  const vec3 right = sides * vec2(second.y, -first.y) * sign(area);
+  const vec3 down = sides * vec2(-second.x, first.x) * sign(area);
+  const vec3 tangent = unitOr(right - normal * dot(normal, right), vec3(0));
+  vec3 up = cross(normal, tangent);
+  if (dot(up, down) > 0) up = -up;
+  const vec3 tilt = 2 * texel - 1;
+  return unitOr((tangent * tilt.x + up * tilt.y) * scale + normal * tilt.z, normal);
+}
+
+// 1 on a line of a wireframe, and 0 a pixel away.
+float edgeCoverage(mat3x2 uv) {
+  const vec3 across = vec3(uv[1], uv[1].x + uv[1].y);
+  const vec3 down = vec3(uv[2], uv[2].x + uv[2].y);
+  const vec3 pixels = abs(vec3(uv[0], 1 - uv[0].x - uv[0].y)) * inversesqrt(across * across + down * down + kTiny);
+  return clamp(1 - smallest(pixels), 0, 1);
+}
+
+void shade(uint fragment, uint rank, uvec2 pixel, vec4 depths) {
+  const uint draw = meshDrawOfRank(rank);
+  const uint face = rank - pass.draws.at[draw].firstRank;
+  MeshDraw mesh = pass.meshDraws.at[draw - pass.firstMeshDraw];
+  MeshLookPointer look = mesh.look;
+  const uvec3 vertices = mesh.triangles.at[face];
+  const mat3 model = cornersInModel(draw, face);
+  Triangle triangle;
+  setUp(draw, model, triangle);
+  const mat2x3 sides = pass.draws.at[draw].linear * mat2x3(model[1] - model[0], model[2] - model[0]);
+  const ShadingPoint point = shadingPointOf(triangle, sides, pixel, depths);
+
+  // One copy of the sampler serves all textures. The array moves down, so that its indices stay constant.
+  vec4 texels[kTextures];
+  [[dont_unroll]] for (uint nth = 0; nth < kTextures; ++nth) {
+    [[unroll]] for (uint i = 1; i < kTextures; ++i) texels[i - 1] = texels[i];
+    texels[kTextures - 1] = vec4(1);
+    if (isNull(look.value.textures[nth].texels)) continue;
+    TextureData image = look.value.textures[nth];
+    texels[kTextures - 1] = sampleTexture(image, cornerUvs(look, image.uvSet, vertices) * point.weights);
+  }
+
+  vec4 tint = look.value.baseColor;
+  if (kShTextures && !isNull(look.value.shTexture.faces)) {
+    tint.rgb *= shTextureColor(look.value.shTexture, face, point.weights, mesh.shFromCamera * point.sight);
+  } else if (!isNull(look.value.colors)) {
+    Vec4s colors = look.value.colors;
+    tint *= mat3x4(colors.at[vertices.x], colors.at[vertices.y], colors.at[vertices.z]) * point.weights[0];
+  } else if (!isNull(look.value.faceColors)) {
+    tint *= look.value.faceColors.at[face];
+  }
+
+  float alpha = clamp(tint.a * texels[kBaseColorTexture].a, 0, 1);
+  if (look.value.alphaMode == kAlphaOpaque) alpha = 1;
+  // Weights that add up to a little under 1 must not take a texel at the cut-off below it.
+  if (look.value.alphaMode == kAlphaMask) alpha = alpha >= look.value.alphaCutoff * (1 - 1e-6) ? 1 : 0;
+  if (look.value.edgesOnly != 0) alpha *= edgeCoverage(cornerUvs(look, 0, vertices) * point.weights);
+  alpha *= pass.draws.at[draw].opacity;
+
+  const float side = triangle.front ? 1 : -1;
+  vec3 normal = unitOr(dot(triangle.normal, point.sight) > 0 ? -triangle.normal : triangle.normal, vec3(0)) * side;
+  if (!isNull(look.value.normals)) {
+    Vec3s normals = look.value.normals;
+    const mat3 corners = mat3(normals.at[vertices.x], normals.at[vertices.y], normals.at[vertices.z]);
+    normal = unitOr(mesh.normalFromModel * (corners * point.weights[0]), normal);
+  }
+  if (!isNull(look.value.textures[kNormalTexture].texels)) {
+    const mat3x2 uvs = cornerUvs(look, look.value.textures[kNormalTexture].uvSet, vertices);
+    normal = bumped(normal, point.sides, uvs, texels[kNormalTexture].rgb, look.value.normalScale);
+  }
+  normal *= side;
+
+  vec3 color = vec3(1);
+  if (pass.whiteMeshes == 0) {
+    const vec3 base = tint.rgb * linearFromSrgb(texels[kBaseColorTexture].rgb);
+    if (look.value.shading == kShadingLit) {
+      const vec4 finish = texels[kMetallicRoughnessTexture];
+      const Surface surface = Surface(point.place, normal, -point.sight, base, look.value.metallic * finish.b,
+                                      clamp(look.value.roughness * finish.g, kMinRoughness, 1),
+                                      1 + look.value.occlusionStrength * (texels[kOcclusionTexture].r - 1), mesh.solid != 0);
+      color = srgbFromLinear(litColor(surface) + look.value.emissive * linearFromSrgb(texels[kEmissiveTexture].rgb));
+    } else {
+      const vec3 stored = clamp(tint.rgb * texels[kBaseColorTexture].rgb, 0, 1);
+      color = look.value.shading == kShadingStored ? stored : srgbFromLinear(base);
+      color *= shadowDimming(point.place, normal, mesh.solid != 0);
+    }
+    color *= pass.draws.at[draw].tint;
+  }
+  pass.fragments.at[kFragmentPlanes * fragment + kColorPlane] = floatBitsToUint(vec4(color, alpha));
+  if (kSurfaces) pass.fragmentSurfaces.at[fragment] = uvec4(floatBitsToUint(normal), pass.draws.at[draw].id);
+}
+
+// The pixel's list is in the order in which threads happened to arrive. Each fragment reads all of it, and compares by
+// depth and then by rank, so the links are the same every time and no list has a limit.
+void link(uint fragment, uint rank, uint pixel, vec4 depths) {
+  uvec4 successors = uvec4(kNone);
+  uvec4 successorRanks = uvec4(kNone);
+  vec4 successorDepths = vec4(kFar);
+  bvec4 isFirst = lessThan(depths, vec4(kFar));
+  for (uint other = pass.fragmentLists.at[pixel]; other != kNone;) {
+    const uvec4 source = pass.fragments.at[kFragmentPlanes * other + kSourcePlane];
+    const vec4 theirs = depthsOfFragment(other);
+    [[unroll]] for (uint nth = 0; nth < 4; ++nth) {
+      const float depth = theirs[nth];
+      if (other == fragment || depth == kFar) continue;
+      if (depth < depths[nth] || (depth == depths[nth] && source.x < rank)) {
+        isFirst[nth] = false;
+      } else if (depth < successorDepths[nth] || (depth == successorDepths[nth] && source.x < successorRanks[nth])) {
+        successors[nth] = other;
+        successorRanks[nth] = source.x;
+        successorDepths[nth] = depth;
+      }
+    }
+    other = source.z;
+  }
+  pass.fragments.at[kFragmentPlanes * fragment + kSuccessorsPlane] = successors;
+  [[unroll]] for (uint nth = 0; nth < 4; ++nth) {
+    if (isFirst[nth]) Uints(pass.sampleFirsts).at[4 * pixel + nth] = fragment;
+  }
+}
+
+void main() {
+  const uint count = min(pass.fragmentCounter.value.count, pass.fragmentCapacity);
+  FOR_EACH_BLOCK(block, divideUp(count, kThreads)) {
+    const uint fragment = block * kThreads + threadIndex();
+    if (fragment >= count) continue;
+    const uvec4 source = pass.fragments.at[kFragmentPlanes * fragment + kSourcePlane];
+    const vec4 depths = depthsOfFragment(fragment);
+    shade(fragment, source.x, unpackPair(source.y), depths);
+    link(fragment, source.x, pixelIndex(unpackPair(source.y)), depths);
+  }
+}

@@ -1,0 +1,38 @@
+// Trilinear sampling from a buffer, as reference/texture.cpp defines it.
+
+uint wrappedTexel(int texel, uint size, uint wrap) {
+  const uint mirrored = uint(texel < 0 ? -1 - texel : texel);
+  if (wrap == kWrapRepeat) return texel < 0 ? size - 1 - mirrored % size : mirrored % size;
+  if (wrap == kWrapMirror) return min(mirrored % (2 * size), 2 * size - 1 - mirrored % (2 * size));
+  return uint(clamp(texel, 0, int(size) - 1));
+}
+
+vec4 sampleLevel(TextureData image, uint level, vec2 place) {
+  const float kFarthestTexel = 1e9;
+  const uvec2 size = max(image.size >> level, 1);
+  vec2 between = clamp(place * vec2(size), -kFarthestTexel, kFarthestTexel);
+  between = image.nearest != 0 && level == 0 ? floor(between) : between - 0.5;
+  const ivec2 corner = ivec2(floor(between));
+  const vec2 share = between - floor(between);
+  const uint left = wrappedTexel(corner.x, size.x, image.wrapU);
+  const uint right = wrappedTexel(corner.x + 1, size.x, image.wrapU);
+  const uint first = kMipOffsets + image.texels.at[level];
+  const uint top = first + wrappedTexel(corner.y, size.y, image.wrapV) * size.x;
+  const uint bottom = first + wrappedTexel(corner.y + 1, size.y, image.wrapV) * size.x;
+  Uints texels = image.texels;
+  return mix(mix(unpackUnorm4x8(texels.at[top + left]), unpackUnorm4x8(texels.at[top + right]), share.x),
+             mix(unpackUnorm4x8(texels.at[bottom + left]), unpackUnorm4x8(texels.at[bottom + right]), share.x), share.y);
+}
+
+// The columns of `uv` are the coordinates, and their steps to the next pixel across and down.
+vec4 sampleTexture(TextureData image, mat3x2 uv) {
+  const mat2 linear = mat2(image.imageFromUv);
+  const float texelsPerPixel = max(length(linear * uv[1] * vec2(image.size)), length(linear * uv[2] * vec2(image.size)));
+  const float level = texelsPerPixel > 1 ? min(log2(texelsPerPixel), float(image.levels - 1)) : 0;
+  const vec2 place = image.imageFromUv * vec3(uv[0], 1);
+  vec4 sum = vec4(0);
+  [[dont_unroll]] for (uint each = uint(level); each <= uint(ceil(level)) && each < image.levels; ++each) {
+    sum += (1 - abs(level - float(each))) * sampleLevel(image, each, place);
+  }
+  return sum;
+}

@@ -1,0 +1,322 @@
+#include "terrazzo/render/gpu/pass_plan.h"
+
+#include <fmt/core.h>
+
+#include "terrazzo/core/parallel.h"
+#include "terrazzo/deform/transfer.h"
+#include "terrazzo/render/device.h"
+#include "terrazzo/render/gpu/shadow/shadow_texels.h"
+#include "terrazzo/render/gpu/upload/resident.h"
+#include "terrazzo/render/prepared/occlusion_rules.h"
+#include "terrazzo/render/prepared/placements.h"
+
+namespace terrazzo::gpu {
+namespace {
+
+PassData cameraData(const Pass& pass) {
+  const View view(pass);
+  const Lens& lens = view.lens;
+  const auto zeroIfInfinite = [](float value) { return std::isfinite(value) ? value : 0; };
+  return {.withShadows = pass.lights.withShadows,
+          .whiteMeshes = pass.whiteMeshes,
+          .onlyHidden = pass.onlyHidden,
+          .projection = static_cast<uint>(lens.projection),
+          .size = uvec2(view.width, view.height),
+          .focal = view.focal,
+          .inverseFocal = 1.0 / pass.camera.focal,
+          .principal = view.principal,
+          .minSlope = view.minSlope,
+          .maxSlope = view.maxSlope,
+          .frustumLow = view.frustumLow,
+          .frustumHigh = view.frustumHigh,
+          .frustumWidening = view.frustumWidening,
+          .tangential = vec2(lens.tangential[0], lens.tangential[1]),
+          .prism = vec4(lens.prism[0], lens.prism[1], lens.prism[2], lens.prism[3]),
+          .lowRadial = vec3(lens.radial[0], lens.radial[1], lens.radial[2]),
+          .highRadial = vec3(lens.radial[3], lens.radial[4], lens.radial[5]),
+          .divisor = vec3(lens.divisor[0], lens.divisor[1], lens.divisor[2]),
+          .background = view.background,
+          .ambient = pass.lights.ambient,
+          .worldFromCamera = view.worldFromCamera,
+          .trustedRadius = zeroIfInfinite(view.trustedRadius),
+          .period = zeroIfInfinite(view.period),
+          .maxAlpha = pass.maxSplatAlpha};
+}
+
+// Ranks and groups are counted in 32 bits.
+uint numbered(size_t count) {
+  if (count >= kNone) throw DeviceError(fmt::format("a GPU draws at most {} primitives of one kind in a frame", kNone - 1));
+  return static_cast<uint>(count);
+}
+
+// In the order of the draws.
+enum class DrawKind { Splats, Anchors, SeeThroughMesh, OpaqueMesh, Nothing };
+
+struct PlacedInstance {
+  DrawKind kind = DrawKind::Nothing;
+  std::shared_ptr<const ResidentModel> model;
+  std::variant<PlacedSplats, PlacedMesh> placed;
+  size_t firstRank = 0;  // of splats and anchors
+};
+
+class Planner {
+ public:
+  Planner(const Pass& pass, Gpu& gpu, DerivedCache& cache, PassPlan& plan) : pass_(pass), gpu_(gpu), cache_(cache), plan_(plan) {}
+
+  void run() {
+    plan_.data = cameraData(pass_);
+    placeInstances();
+    // The arrays point into these.
+    splatDraws_.reserve(instances_.size());
+    plan_.poses.reserve(instances_.size());
+
+    plan_.splats = addRun(DrawKind::Splats);
+    plan_.anchors = addRun(DrawKind::Anchors);
+    const DrawRun seeThrough = addRun(DrawKind::SeeThroughMesh);
+    plan_.opaqueMeshes = addRun(DrawKind::OpaqueMesh);
+    plan_.meshes = runFrom(seeThrough);
+    addOccluders();
+    decideWhatHides();
+    addAnchors();
+    addLights();
+    addLens();
+    stageTables();
+  }
+
+ private:
+  void placeInstances() {
+    constexpr size_t kInstancesPerTask = 32;
+    instances_.resize(pass_.instances.size());
+    parallelRanges(instances_.size(), kInstancesPerTask, [&](size_t begin, size_t end) {
+      for (size_t i = begin; i < end; ++i) place(pass_.instances[i], instances_[i]);
+    });
+    for (PlacedInstance& own : instances_) {
+      if (own.kind != DrawKind::Splats && own.kind != DrawKind::Anchors) continue;
+      own.firstRank = plan_.splatCount;
+      plan_.splatCount = numbered(plan_.splatCount + own.model->primitives);
+    }
+  }
+
+  void place(const Instance& instance, PlacedInstance& own) const {
+    own.model = residentModel(instance.model, gpu_, cache_);
+    if (instance.opacity == 0 || own.model->groups == 0) return;
+    if (std::holds_alternative<Mesh>(*instance.model)) {
+      const PlacedMesh& mesh = own.placed.emplace<PlacedMesh>(placeMesh(instance, pass_, own.model->nearPlane));
+      own.kind = mesh.seeThrough ? DrawKind::SeeThroughMesh : DrawKind::OpaqueMesh;
+    } else {
+      own.placed = placeSplats(instance, pass_.camera, own.model->nearPlane, own.model->shDegree);
+      own.kind = std::holds_alternative<Anchors>(*instance.model) ? DrawKind::Anchors : DrawKind::Splats;
+    }
+  }
+
+  DrawRun emptyRun() const { return {numbered(draws_.size()), numbered(draws_.size()), groups_, 0}; }
+
+  // From the start of `start` to the last draw so far.
+  DrawRun runFrom(const DrawRun& start) const { return {start.first, numbered(draws_.size()), start.firstGroup, groups_ - start.firstGroup}; }
+
+  DrawRun addRun(DrawKind kind) {
+    const DrawRun start = emptyRun();
+    for (size_t i = 0; i < instances_.size(); ++i) {
+      const PlacedInstance& own = instances_[i];
+      if (own.kind != kind) continue;
+      if (const auto* mesh = std::get_if<PlacedMesh>(&own.placed)) {
+        addMesh(own.model, *mesh);
+      } else {
+        addSplats(pass_.instances[i], own);
+      }
+    }
+    return runFrom(start);
+  }
+
+  void addDraw(const std::shared_ptr<const ResidentModel>& model, const ModelPlacement& at, size_t firstRank) {
+    draws_.push_back({model->balls, groups_, numbered(firstRank), at.linear, at.pivot, at.offset, at.stretch, at.nearPlane, at.opacity, at.tint, at.id});
+    groups_ = numbered(groups_ + model->groups);
+    plan_.held.push_back(model);
+  }
+
+  void addSplats(const Instance& instance, const PlacedInstance& own) {
+    const auto& placed = std::get<PlacedSplats>(own.placed);
+    addDraw(own.model, placed.placement, own.firstRank);
+    SplatDraw& draw = splatDraws_.emplace_back(own.model->splats);
+    draw.shFromCamera = placed.shFromCamera;
+    draw.shCoefficients = shCoefficientCount(placed.shDegree);
+    draw.log2Opacity = placed.log2Opacity;
+    draw.log2OpacityScale = placed.log2OpacityScale;
+    draw.splatScale = placed.splatScale;
+    draw.filterVariance = placed.filterVariance;
+    draw.dcBasis = placed.dcBasis;
+    draw.keepsByDefault = placed.cutouts.keepsByDefault();
+    draw.cutoutCount = numbered(placed.cutouts.volumes().size());
+    if (draw.cutoutCount > 0) {
+      std::vector<CutoutData>& cutouts = cutouts_.emplace_back();
+      for (const CutoutTest::Volume& volume : placed.cutouts.volumes())
+        cutouts.push_back({mat4x3(glm::mat4(volume.shapeFromFrame)), volume.shape == Cutout::Shape::Box, volume.removes});
+      arrays_.add(cutouts, draw.cutouts);
+    }
+    if (draw.isTriangle != 0) plan_.features |= kWithTriangleSplats;
+    if (instance.deformation) addPose(dynamic_cast<const ProxyPose&>(*instance.deformation), draw);
+  }
+
+  // Where a deformed group is now is not known before its splats have moved, so each is culled by itself.
+  void addPose(const ProxyPose& pose, SplatDraw& draw) {
+    const auto binding = residentBinding(pose.binding(), gpu_, cache_);
+    plan_.held.push_back(binding);
+    plan_.features |= kWithDeformation;
+    draws_.back().balls = 0;
+    draw.binding = binding->data;
+    draw.poseSign = pose.moved().gradients().sign;
+    draw.motions = motionsOf(pose);
+  }
+
+  // Several models may share one proxy.
+  Address motionsOf(const ProxyPose& pose) {
+    const auto [found, isNew] = motions_.try_emplace(&pose.moved());
+    if (!isNew) return found->second;
+    const std::vector<Vec3>& rest = pose.binding()->proxy().positions();
+    std::vector<Vec3>& shifts = shifts_.emplace_back(pose.moved().positions());
+    for (size_t vertex = 0; vertex < shifts.size(); ++vertex) shifts[vertex] -= rest[vertex];
+    const Memory motions = gpu_.memory().onDevice(shifts.size() * kMotionPlanes * sizeof(vec4), "the pose of a proxy");
+    plan_.held.push_back(motions.owner);
+    PoseCall& call = plan_.poses.emplace_back(PoseCall{.motions = motions.address, .vertices = numbered(shifts.size())});
+    arrays_.add(pose.moved().gradients().matrices, call.gradients);
+    arrays_.add(shifts, call.shifts);
+    return found->second = motions.address;
+  }
+
+  void addMesh(const std::shared_ptr<const ResidentModel>& model, const PlacedMesh& placed) {
+    addDraw(model, placed.placement, triangles_);
+    triangles_ = numbered(triangles_ + model->primitives);
+    MeshDraw& draw = meshDraws_.emplace_back(model->mesh);
+    draw.normalFromModel = placed.normalFromModel;
+    draw.shFromCamera = placed.shFromCamera;
+    draw.mirrored = placed.mirrored;
+    draw.seeThrough = placed.seeThrough;
+    draw.solid = placed.solid;
+    draw.margin = placed.margin;
+    if (model->hasShTexture) plan_.features |= kWithShTextures;
+  }
+
+  void addOccluders() {
+    const DrawRun start = emptyRun();
+    for (const Occluder& occluder : pass_.occluders) {
+      const DrawRun own = emptyRun();
+      addMesh(residentOccluder(occluder.mesh, gpu_, cache_), placeOccluder(occluder, pass_.camera));
+      occluders_.push_back(runFrom(own));
+    }
+    plan_.occluders = runFrom(start);
+  }
+
+  void decideWhatHides() {
+    size_t work = 0;
+    for (const Instance& instance : pass_.instances) work += instance.opacity > 0 ? hidableWork(*instance.model) : 0;
+    plan_.meshesHide = work >= kLeastHidableWork && plan_.opaqueMeshes.groups > 0 && plan_.splatCount > 0;
+    plan_.depthBufferHides = work >= kLeastHidableWork && pass_.depthBuffer != nullptr;
+  }
+
+  void addAnchors() {
+    for (size_t i = 0; i < instances_.size(); ++i) {
+      if (instances_[i].kind != DrawKind::Anchors) continue;
+      const Instance& instance = pass_.instances[i];
+      const PlacedAnchors placed = placeAnchors(std::get<Anchors>(*instance.model), instance, pass_.camera);
+      AnchorDraw& draw = anchorDraws_.emplace_back(instances_[i].model->anchors);
+      draw.turnFromCamera = placed.turnFromCamera;
+      draw.log2Farthest = placed.log2Farthest;
+      draw.proxyPyramid = kNone;
+      plan_.mostSplatsEach = std::max(plan_.mostSplatsEach, draw.splatsEach);
+      const std::optional<size_t> proxy = trainingProxyOf(pass_, i);
+      if (!proxy || occluders_[*proxy].groups == 0) continue;
+      const DrawRun& occluder = occluders_[*proxy];
+      const bool isAlone = occluders_.size() == 1 && !plan_.meshesHide && !plan_.depthBufferHides;
+      if (!isAlone) plan_.proxies.push_back(occluder);
+      draw.proxyPyramid = isAlone ? 0 : numbered(plan_.proxies.size());
+      draw.extraMargin = std::max(0.0F, placed.margin - meshDraws_[occluder.first - plan_.meshes.first].margin);
+    }
+  }
+
+  void addLights() {
+    for (const Lights::Directional& light : pass_.lights.directional) {
+      DirectionalLightData& data = directional_.emplace_back(DirectionalLightData{.direction = light.direction, .color = light.color});
+      if (light.shadow == nullptr) continue;
+      const ShadowMap& map = *light.shadow;
+      const ShadowTexels& texels = *plan_.shadows.emplace_back(std::static_pointer_cast<ShadowTexels>(map.onDevice));
+      data.solid = texels.solid.address;
+      data.glass = texels.glass.address;
+      data.mapFromCamera = mat4x3(glm::mat4(map.mapFromCamera));
+      data.mapSize = {map.width, map.height};
+      data.normalOffset = static_cast<float>(ShadowMap::kNormalOffset * map.texelSize);
+      data.strength = map.strength;
+    }
+    for (const Lights::Point& light : pass_.lights.point) {
+      point_.push_back({light.position, light.color, light.coneAxis, static_cast<float>(light.coneOffset), static_cast<float>(light.inverseRange)});
+    }
+  }
+
+  void addLens() {
+    const Lens& lens = pass_.camera.lens;
+    if (lens.isPlainPinhole() || lens.projection == Projection::Orthographic) return;
+    plan_.features |= kWithCurvedLens;
+    plan_.lens = cache_.lensOf(pass_.camera);
+    const auto tables = residentLens(plan_.lens, !meshDraws_.empty(), gpu_, cache_);
+    plan_.held.push_back(tables);
+    PassData& data = plan_.data;
+    data.seenPixels = tables->seenPixels;
+    data.rays = tables->rays;
+    data.cones = tables->cones;
+    data.seenBlocksAcross = tables->seenBlocksAcross;
+    data.rayStride = tables->rayStride;
+  }
+
+  void stageTables() {
+    PassData& data = plan_.data;
+    data.firstAnchorDraw = plan_.anchors.first;
+    data.firstMeshDraw = plan_.meshes.first;
+    data.drawCount = numbered(draws_.size());
+    data.directionalLightCount = numbered(directional_.size());
+    data.pointLightCount = numbered(point_.size());
+    arrays_.add(draws_, data.draws);
+    arrays_.add(splatDraws_, data.splatDraws);
+    arrays_.add(anchorDraws_, data.anchorDraws);
+    arrays_.add(meshDraws_, data.meshDraws);
+    arrays_.add(directional_, data.directionalLights);
+    arrays_.add(point_, data.pointLights);
+    if (pass_.depthBuffer != nullptr) arrays_.add(pass_.depthBuffer->values, data.depthBuffer);
+    if (pass_.depthBuffer != nullptr || plan_.meshes.groups > 0) plan_.features |= kWithMeshes;
+
+    plan_.tables = gpu_.memory().onDevice(arrays_.size(), "the list of a frame's objects");
+    plan_.tablesOnHost = gpu_.memory().onHost(arrays_.size());
+    arrays_.placeAt(plan_.tables.address);
+    arrays_.read(0, {plan_.tablesOnHost.host, arrays_.size()});
+  }
+
+  const Pass& pass_;
+  Gpu& gpu_;
+  DerivedCache& cache_;
+  PassPlan& plan_;
+
+  std::vector<PlacedInstance> instances_;
+  std::vector<DrawRun> occluders_;
+  std::map<const MovedProxy*, Address> motions_;
+  uint groups_ = 0;
+  uint triangles_ = 0;
+
+  Arrays arrays_;
+  std::vector<Draw> draws_;
+  std::vector<SplatDraw> splatDraws_;
+  std::vector<AnchorDraw> anchorDraws_;
+  std::vector<MeshDraw> meshDraws_;
+  std::vector<std::vector<CutoutData>> cutouts_;
+  std::vector<std::vector<Vec3>> shifts_;
+  std::vector<DirectionalLightData> directional_;
+  std::vector<PointLightData> point_;
+};
+
+}  // namespace
+
+PassPlan planPass(const Pass& pass, const Layers& layers, Gpu& gpu, DerivedCache& cache) {
+  PassPlan plan{.layers = layers};
+  if (layers.depth || layers.normal || layers.id || layers.spread || layers.medianDepth) plan.features |= kWithSurfaces;
+  Planner(pass, gpu, cache, plan).run();
+  return plan;
+}
+
+}  // namespace terrazzo::gpu

@@ -1,0 +1,53 @@
+#include "terrazzo/render/gpu/stages.h"
+
+namespace terrazzo::gpu {
+namespace {
+
+constexpr Kernel kSplitGradients{"split_gradients"};
+constexpr Kernel kProjectSplats{"project_splats", kWithCurvedLens | kWithSurfaces | kWithTriangleSplats | kWithDeformation};
+constexpr Kernel kDecodeAnchors{"decode_anchors", kWithCurvedLens | kWithSurfaces};
+
+void makeRoomForRecords(Recorder& recorder) {
+  Workspace& workspace = recorder.workspace;
+  PassData& data = recorder.data;
+  const size_t slots = data.splatCapacity;
+  data.records = recorder.room(workspace.records, slots * 2 * sizeof(vec4)).address;
+  data.boxes = recorder.room(workspace.boxes, slots * sizeof(uvec2)).address;
+  data.ranks = recorder.room(workspace.ranks, slots * sizeof(uint)).address;
+  if ((recorder.plan.features & kWithTriangleSplats) != 0)
+    data.windows = recorder.room(workspace.windows, slots * 2 * sizeof(vec4)).address;
+  if ((recorder.plan.features & kWithSurfaces) != 0)
+    data.splatSurfaces = recorder.room(workspace.splatSurfaces, slots * sizeof(vec4)).address;
+}
+
+}  // namespace
+
+void splitGradients(Recorder& recorder) {
+  for (const PoseCall& pose : recorder.plan.poses)
+    recorder.run(kSplitGradients, pose, uvec2(blocksOf(pose.vertices, recorder.threads()), 1));
+}
+
+Memory projectSplats(Recorder& recorder, uint pyramid) {
+  const PassPlan& plan = recorder.plan;
+  makeRoomForRecords(recorder);
+  Memory counter = recorder.newCounter(List::Splats, recorder.data.splatCapacity);
+  recorder.data.splatCounter = counter.address;
+
+  const Culling culling{.pyramid = plan.data.onlyHidden != 0 ? kNone : pyramid};
+  std::optional<DeviceList> splats;
+  std::optional<DeviceList> anchors;
+  if (plan.splats.groups > 0) splats = cullGroups(recorder, plan.splats, culling, recorder.workspace.visibleSplats);
+  if (plan.anchors.groups > 0) anchors = cullGroups(recorder, plan.anchors, culling, recorder.workspace.visibleAnchors);
+  recorder.lap(&StageTimes::cull);
+
+  recorder.barrier(Barrier::Dispatches);
+  const auto run = [&](const Kernel& kernel, const DeviceList& groups) {
+    recorder.run(kernel, ProjectCall{groups.items.address, groups.counter.address, pyramid, plan.mostSplatsEach}, groups.counter);
+  };
+  if (splats) run(kProjectSplats, *splats);
+  if (anchors) run(kDecodeAnchors, *anchors);
+  recorder.lap(&StageTimes::project);
+  return counter;
+}
+
+}  // namespace terrazzo::gpu

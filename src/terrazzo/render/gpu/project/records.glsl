@@ -1,0 +1,62 @@
+// A splat on the screen, in 32 bytes. Pixel centres are whole numbers.
+//
+// At (dx, dy) from a Gaussian's centre, log2(alpha) = peak - (a dx + b dy)^2 - (c dy)^2. Unlike the inverse covariance,
+// this form does not cancel along a needle.
+//
+// A triangle splat has its incentre there, the least window that shows in a, and minus its sigma in c. Its window is
+// the least of 1 + x dx + y dy over its edges, whose x and y are in pass.windows.
+
+const float kLog2MinAlpha = log2(kMinSplatAlpha);
+
+struct Record {
+  vec4 shape;  // x, y, a, b
+  uvec4 look;  // c, depth, red and green as halves, and blue as a half with the peak in 16 bits
+};
+
+Record makeRecord(vec2 center, vec3 shape, float depth, vec3 color, float peak) {
+  const uint blue = packHalf2x16(vec2(color.b, 0));
+  const uint peakBits = packUnorm2x16(vec2(0, peak / kLog2MinAlpha));
+  return Record(vec4(center, shape.xy),
+                uvec4(floatBitsToUint(vec2(shape.z, depth)), packHalf2x16(color.rg), blue | peakBits));
+}
+
+Record recordAt(uint slot) { return Record(uintBitsToFloat(pass.records.at[2 * slot]), pass.records.at[2 * slot + 1]); }
+
+float thirdOf(Record record) { return uintBitsToFloat(record.look.x); }
+
+bool isTriangleSplat(Record record) { return kTriangleSplats && thirdOf(record) < 0; }
+float depthOf(Record record) { return uintBitsToFloat(record.look.y); }
+float peakOf(Record record) { return unpackUnorm2x16(record.look.w).y * kLog2MinAlpha; }
+
+vec3 colorOf(Record record) {
+  return vec3(unpackHalf2x16(record.look.z), unpackHalf2x16(record.look.w).x);
+}
+
+bool wrapsAround() { return kCurvedLens && pass.period > 0; }
+
+// The same offset along a row of a panorama, by the shorter way round.
+float wrapped(float dx) { return wrapsAround() ? dx - pass.period * round(dx / pass.period) : dx; }
+
+// Whether a splat shows in any of `size` pixels from `corner` on.
+bool touches(Record record, uint slot, vec2 corner, vec2 size) {
+  vec2 low = corner - record.shape.xy;
+  if (wrapsAround()) {
+    low.x = wrapped(low.x);
+    if (low.x + size.x > pass.period / 2) return true;
+  }
+  const vec2 high = low + (size - 1);
+  if (isTriangleSplat(record)) {
+    const vec3 x = pass.windows.at[2 * slot].xyz;
+    const vec3 y = pass.windows.at[2 * slot + 1].xyz;
+    return smallest(1 + max(x * low.x, x * high.x) + max(y * low.y, y * high.y)) >= record.shape.z;
+  }
+  // Alpha is highest on the row or the column that is nearest to the centre.
+  const float a = record.shape.z;
+  const float b = record.shape.w;
+  const float c = thirdOf(record);
+  const vec2 nearest = clamp(vec2(0), low, high);
+  const vec2 best = clamp(-b * vec2(nearest.y / a, a * nearest.x / (b * b + c * c)), low, high);
+  const vec2 onRow = vec2(a * best.x + b * nearest.y, c * nearest.y);
+  const vec2 onColumn = vec2(a * nearest.x + b * best.y, c * best.y);
+  return peakOf(record) - min(dot(onRow, onRow), dot(onColumn, onColumn)) >= kLog2MinAlpha;
+}

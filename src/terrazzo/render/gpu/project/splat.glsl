@@ -1,0 +1,219 @@
+// From a splat in its model to its record, for stored splats and decoded anchors alike.
+
+const float kHalfLog2E = 0.72134752;
+const float kMaxVariance = 1e36;
+const float kLargestHalf = 65504;
+
+struct Splat {
+  vec3 position;
+  float log2Opacity;
+  // A Gaussian's covariance is this times its transpose. A triangle's arms are its first two columns.
+  mat3 axes;
+  float sigma;  // of a triangle, and 0 for a Gaussian
+};
+
+struct ScreenSplat {
+  vec3 center;  // in the camera's frame
+  vec2 pixel;
+  float depth;
+  float peak;
+  vec3 shape;  // a, b and c of its record
+  vec2 low;    // its bounds, from `pixel`
+  vec2 high;
+  vec3 windowX;
+  vec3 windowY;
+  vec3 normal;
+  uvec2 box;  // its first bin, and how many it spans
+};
+
+bool isCutOut(uint draw, vec3 center) {
+  Cutouts cutouts = pass.splatDraws.at[draw].cutouts;
+  bool kept = pass.splatDraws.at[draw].keepsByDefault != 0;
+  bool removed = false;
+  for (uint i = 0; i < pass.splatDraws.at[draw].cutoutCount; ++i) {
+    const vec3 p = cutouts.at[i].shapeFromCamera * vec4(center, 1);
+    if ((cutouts.at[i].isBox != 0 ? largest(abs(p)) : dot(p, p)) > 1) continue;
+    kept = true;
+    removed = removed || cutouts.at[i].removes != 0;
+  }
+  return removed || !kept;
+}
+
+// As in "3D Gaussian Splatting for Real-Time Radiance Field Rendering". `axes` is in the camera's frame.
+bool shapeGaussian(uint draw, mat3 axes, Seen seen, inout ScreenSplat screen) {
+  const float filterVariance = pass.splatDraws.at[draw].filterVariance;
+  const vec3 alongX = seen.column * pass.focal.x * axes;
+  const vec3 alongY = seen.row * pass.focal.y * axes;
+  const vec2 variance = vec2(dot(alongX, alongX), dot(alongY, alongY)) + filterVariance;
+  // The determinant is a sum of squares, which keeps long needles thin.
+  const vec3 across = cross(alongX, alongY);
+  const float sharp = dot(across, across);
+  const float added = filterVariance * (variance.x + variance.y - filterVariance);
+  if (pass.splatDraws.at[draw].antialiased != 0) {
+    screen.peak -= 0.5 * log2(min(1 + added / max(sharp, kTiny), 1 / (kMinAntialiasFactor * kMinAntialiasFactor)));
+  }
+  const float a = inversesqrt(min((sharp + added) / variance.y, kMaxVariance) / kHalfLog2E);
+  screen.shape = vec3(a, -a * (dot(alongX, alongY) / variance.y), inversesqrt(variance.y / kHalfLog2E));
+  screen.high = sqrt(max(screen.peak - kLog2MinAlpha, 0) * (1.0001 / kHalfLog2E) * variance);
+  screen.low = -screen.high;
+  if (kSurfaces) {
+    // The inverse covariance times the ray, by cofactors so that a flat splat has one.
+    const vec3 ray = normalize(cross(rescaled(seen.column), rescaled(seen.row)));
+    const float size = largest(max(max(abs(axes[0]), abs(axes[1])), abs(axes[2]))) + kTiny;
+    screen.normal = -unitOr(cofactorsOf(axes / size) * rescaled(across), ray);
+  }
+  return variance.x + variance.y < kMaxVariance;
+}
+
+// Stretches a triangle about its centroid until neither half axis of the ellipse through its corners is under
+// kMinTriangleRadius, and returns its old area over its new. The map from a regular triangle to it is a turn plus a
+// mirroring, and the sum and the difference of their scales are those half axes.
+float widen(inout vec2 corners[3]) {
+  const float kLeastSquare = 1e-8;
+  const vec2 middle = (corners[0] + corners[1] + corners[2]) / 3;
+  const vec2 first = corners[0] - middle;
+  const vec2 second = (corners[1] - corners[2]) / (2 * kHalfRoot3);
+  vec2 turn = vec2(first.x + second.y, first.y - second.x) / 2;
+  vec2 mirror = first - turn;
+  const vec2 scales = sqrt(vec2(dot(turn, turn), dot(mirror, mirror)) + kLeastSquare);
+  const float major = scales.x + scales.y;
+  const float minor = (first.x * second.y - first.y * second.x) / major;
+  const float wideMajor = max(major, kMinTriangleRadius);
+  const float wideMinor = minor < 0 ? min(minor, -kMinTriangleRadius) : max(minor, kMinTriangleRadius);
+  turn *= 1 + ((wideMajor - major) + (wideMinor - minor)) / (2 * scales.x);
+  mirror *= 1 + ((wideMajor - major) - (wideMinor - minor)) / (2 * scales.y);
+  const vec2 sideways = kHalfRoot3 * vec2(mirror.y - turn.y, turn.x - mirror.x);
+  corners[0] = middle + (turn + mirror);
+  corners[1] = middle - (turn + mirror) / 2 + sideways;
+  corners[2] = middle - (turn + mirror) / 2 - sideways;
+  return abs(major * minor / (wideMajor * wideMinor));
+}
+
+// As in "Triangle Splatting for Real-Time Radiance Field Rendering".
+bool shapeTriangle(float nearPlane, mat3 axes, float sigma, Seen seen, inout ScreenSplat screen) {
+  const float kLongestPerimeter = 1e15;
+  const vec3 arms[3] = {axes[0], kHalfRoot3 * axes[1] - axes[0] / 2, -kHalfRoot3 * axes[1] - axes[0] / 2};
+  vec2 corners[3];
+  bool ahead = true;
+  [[unroll]] for (int k = 0; k < 3; ++k) {
+    if (kCurvedLens || isParallel()) {
+      corners[k] = vec2(dot(seen.column, arms[k]), dot(seen.row, arms[k])) * pass.focal;
+    } else {
+      ahead = ahead && seen.depth + arms[k].z > nearPlane;
+      corners[k] = (arms[k].xy - seen.place * arms[k].z) * pass.focal / (seen.depth + arms[k].z);
+    }
+  }
+  screen.peak += log2(max(widen(corners), kTiny));
+
+  // Edge k lies opposite corner k.
+  const mat3x2 edges = mat3x2(corners[2] - corners[1], corners[0] - corners[2], corners[1] - corners[0]);
+  const vec3 lengths = vec3(length(edges[0]), length(edges[1]), length(edges[2]));
+  const float perimeter = lengths.x + lengths.y + lengths.z;
+  const vec2 incenter = mat3x2(corners[0], corners[1], corners[2]) * lengths / perimeter;
+  const vec3 slopes = perimeter / (edges[0].x * edges[1].y - edges[0].y * edges[1].x) / lengths;
+  screen.windowX = -transpose(edges)[1] * slopes;
+  screen.windowY = transpose(edges)[0] * slopes;
+  screen.pixel += incenter;
+
+  // Only the part about the incentre where the window is above this has an alpha that counts.
+  const float leastWindow = exp2(clamp((kLog2MinAlpha - screen.peak) / sigma, -20, 0)) - 0.0005;
+  screen.shape = vec3(leastWindow, 0, -sigma);
+  screen.low = (min(min(corners[0], corners[1]), corners[2]) - incenter) * (1 - leastWindow);
+  screen.high = (max(max(corners[0], corners[1]), corners[2]) - incenter) * (1 - leastWindow);
+  if (kSurfaces) {
+    const vec3 ray = isParallel() ? vec3(0, 0, 1) : screen.center;
+    screen.normal = unitOr(cross(rescaled(axes[0]), rescaled(axes[1])), vec3(0));
+    if (dot(screen.normal, ray) > 0) screen.normal = -screen.normal;
+  }
+  return ahead && perimeter < kLongestPerimeter;
+}
+
+// What becomes of a splat, as fields that one sum over the workgroup counts together.
+const uint kShown = 1;
+const uint kHidden = 1 << 16;
+
+// `culled` marks one that counts as hidden wherever it is.
+uint project(uint draw, Splat splat, uint pyramid, bool culled, out ScreenSplat screen) {
+  screen.center = inCameraFrame(draw, splat.position);
+  const Seen seen = throughLens(screen.center);
+  const float nearPlane = pass.draws.at[draw].nearPlane;
+  screen.pixel = pixelOf(seen) - 0.5;
+  screen.depth = seen.depth;
+  screen.peak = min(0, splat.log2Opacity + pass.splatDraws.at[draw].log2OpacityScale) +
+                pass.splatDraws.at[draw].log2Opacity;
+  if (!(seen.depth > nearPlane && seen.depth < kFar && screen.peak >= kLog2MinAlpha)) return 0;
+  if (isCutOut(draw, screen.center)) return 0;
+
+  const mat3 axes = pass.draws.at[draw].linear * (splat.axes * pass.splatDraws.at[draw].splatScale);
+  bool drawable;
+  if (kTriangleSplats && splat.sigma > 0) {
+    drawable = shapeTriangle(nearPlane, axes, splat.sigma, seen, screen);
+  } else {
+    drawable = shapeGaussian(draw, axes, seen, screen);
+  }
+  const vec2 extent = screen.high - screen.low;
+  if (!drawable || !(screen.peak >= kLog2MinAlpha) || !isFinite(screen.pixel.x + screen.pixel.y + extent.x + extent.y)) {
+    return 0;
+  }
+  vec2 first = ceil(screen.pixel + screen.low);
+  vec2 last = floor(screen.pixel + screen.high);
+  // One that crosses the seam of a panorama is tried in every column.
+  if (wrapsAround() && (first.x + pass.period <= pass.size.x || last.x - pass.period >= -1)) {
+    first.x = 0;
+    last.x = pass.size.x;
+  }
+  first = max(first, 0);
+  last = min(last, vec2(pass.size - 1));
+  if (any(greaterThan(first, last))) return 0;
+  const uvec2 firstBin = uvec2(first) / kBinSide;
+  screen.box = uvec2(packPair(firstBin), packPair(uvec2(last) / kBinSide - firstBin + 1));
+
+  bool hidden = culled;
+  if (pyramid != kNone && !hidden) {
+    // A splat that stands for a surface can have its centre as far behind it as it is wide.
+    const vec2 radius = extent * pass.inverseFocal / 2;
+    hidden = isHiddenIn(pyramid, first, last, seen.depth - max(radius.x, radius.y) * (isParallel() ? 1 : seen.depth));
+  }
+  return (hidden ? kHidden : 0) | (hidden == (pass.onlyHidden != 0) ? kShown : 0);
+}
+
+shared uvec2 subgroupKeyRanges[kSubgroups];
+
+// Returns the slot of a splat that is shown, or kNone. Slots are in no fixed order; the sort makes one. All threads of
+// the workgroup must call it together.
+uint takeSlot(uint fate, float depth) {
+  const bool shown = (fate & kShown) != 0;
+  const uint key = floatBitsToUint(depth);
+  const uvec2 range = uvec2(subgroupMin(shown ? key : kNone), subgroupMax(shown ? key : 0));
+  if (gl_SubgroupInvocationID == 0) subgroupKeyRanges[gl_SubgroupID] = range;
+  uint total;
+  const uint before = sumBefore(fate, total) % kHidden;
+  if (threadIndex() == 0 && total > 0) {
+    uvec2 whole = range;
+    for (uint i = 1; i < kSubgroups; ++i) {
+      whole = uvec2(min(whole.x, subgroupKeyRanges[i].x), max(whole.y, subgroupKeyRanges[i].y));
+    }
+    atomicMin(pass.status.value.nearestKey, whole.x);
+    atomicMax(pass.status.value.farthestKey, whole.y);
+    if (total >= kHidden) atomicAdd(pass.status.value.hiddenPrimitives, total / kHidden);
+  }
+  const uint slot = reserve(pass.splatCounter, total % kHidden, kThreads * kKeysPerThread) + before;
+  return shown && slot < pass.splatCapacity ? slot : kNone;
+}
+
+// `color` is before the tint and the shadows.
+void store(uint slot, uint draw, uint indexInFile, ScreenSplat screen, vec3 color) {
+  color = max(color, 0) * pass.draws.at[draw].tint * shadowDimming(screen.center, vec3(0), false);
+  const Record record = makeRecord(screen.pixel, screen.shape, screen.depth, min(color, kLargestHalf), screen.peak);
+  const uint rank = pass.draws.at[draw].firstRank + indexInFile;
+  pass.records.at[2 * slot] = floatBitsToUint(record.shape);
+  pass.records.at[2 * slot + 1] = record.look;
+  pass.boxes.at[slot] = screen.box;
+  pass.ranks.at[slot] = rank;
+  pass.depthKeys.at[slot] = uvec2(pass.sortsRanksFirst != 0 ? rank : floatBitsToUint(screen.depth), slot);
+  if (isTriangleSplat(record)) {
+    pass.windows.at[2 * slot] = vec4(screen.windowX, 0);
+    pass.windows.at[2 * slot + 1] = vec4(screen.windowY, 0);
+  }
+  if (kSurfaces) pass.splatSurfaces.at[slot] = uvec4(floatBitsToUint(screen.normal), pass.draws.at[draw].id);
+}

@@ -1,0 +1,109 @@
+#include "terrazzo/render/gpu/recorder.h"
+
+#include <fmt/core.h>
+
+#include <cstring>
+
+namespace terrazzo::gpu {
+namespace {
+
+constexpr size_t kPyramidStartsAt = Allocator::aligned(sizeof(PassData));
+constexpr size_t kTalliesAt = kPyramidStartsAt + Allocator::aligned(kMostPyramidLevels * sizeof(uint));
+
+// Atomics on one cache line wait for each other, so each tally has its own.
+constexpr size_t kTallyBytes = 128;
+static_assert(sizeof(Status) <= kTallyBytes);
+
+// A run of triangles takes two: for its groups and for its tiles. There are up to four besides those of proxies, and
+// then the fragments, the groups of splats and of anchors, the splats, and the entries before and after their test.
+size_t mostCounters(const PassPlan& plan) { return 2 * (4 + plan.proxies.size()) + 6; }
+
+template <class Value>
+Value valueAt(const std::byte* bytes) {
+  Value value;
+  std::memcpy(&value, bytes, sizeof value);
+  return value;
+}
+
+}  // namespace
+
+Status RecordedPass::status() const { return valueAt<Status>(tallies.host); }
+
+size_t RecordedPass::countOf(size_t use) const { return valueAt<Counter>(tallies.host + (use + 1) * kTallyBytes).count; }
+
+size_t layerBytes(const Layers& layers, const uvec2& size) {
+  size_t total = 0;
+  forEachLayer(layers, [&](bool asked, auto, auto, size_t bytes) { total += asked ? Allocator::aligned(bytes * size.x * size.y) : 0; });
+  return total;
+}
+
+Recorder::Recorder(const PassPlan& ownPlan, Gpu& gpu, Workspace& ownWorkspace, Commands& commands)
+    : plan(ownPlan), workspace(ownWorkspace), data(plan.data), gpu_(gpu), commands_(commands) {
+  // A later frame may read a shadow map before it is known to be whole, so its order must not depend on a guess.
+  recorded_.sort = plan.packing ? DepthSort::Ranked : workspace.sort;
+  const size_t bytes = kTalliesAt + (mostCounters(plan) + 1) * kTallyBytes;
+  header_ = gpu.memory().onDevice(bytes, "a frame");
+  headerOnHost_ = gpu.memory().onHost(bytes);
+  const Status status{.nearestKey = kNone};
+  std::memcpy(headerOnHost_.host + kTalliesAt, &status, sizeof status);
+  data.status = header_.address + kTalliesAt;
+  data.pyramidStarts = header_.address + kPyramidStartsAt;
+  placeLayers();
+
+  recorded_.firstMark = commands.mark();
+  commands.copy(headerOnHost_, header_);
+  commands.copy(plan.tablesOnHost, plan.tables);
+  commands.setUniforms(header_.part(0, kPyramidStartsAt));
+}
+
+// The 8-bit colour comes first, and is drawn even if it is not asked for.
+void Recorder::placeLayers() {
+  Layers drawn = plan.layers;
+  drawn.color = true;
+  const Memory all = room(workspace.layers, layerBytes(drawn, data.size));
+  Address next = all.address;
+  forEachLayer(drawn, [&](bool asked, Address PassData::*address, auto, size_t bytes) {
+    if (!asked) return;
+    data.*address = next;
+    next += Allocator::aligned(bytes * pixels());
+  });
+  const size_t asked = layerBytes(plan.layers, data.size);
+  layers_ = all.part(all.size - asked, asked);
+}
+
+Memory Recorder::room(Memory& buffer, size_t bytes) {
+  if (buffer.size < bytes || !buffer.owner) {
+    buffer = {};
+    buffer = gpu_.memory().onDevice(bytes, fmt::format("one of the lists of a {}x{} frame", data.size.x, data.size.y));
+  }
+  commands_.hold(buffer.owner);
+  return buffer.part(0, bytes);
+}
+
+Memory Recorder::newCounter(List list, size_t capacity) {
+  recorded_.uses.push_back({list, capacity});
+  if (recorded_.uses.size() > mostCounters(plan)) throw std::logic_error("a pass has more counters than room for them");
+  const size_t offset = kTalliesAt + recorded_.uses.size() * kTallyBytes;
+  const Counter empty{.rows = 1, .layers = 1};
+  std::memcpy(headerOnHost_.host + offset, &empty, sizeof empty);
+  return header_.part(offset, sizeof empty);
+}
+
+std::span<uint> Recorder::pyramidStarts() const {
+  return {reinterpret_cast<uint*>(headerOnHost_.host + kPyramidStartsAt), kMostPyramidLevels};
+}
+
+RecordedPass Recorder::finish() {
+  std::memcpy(headerOnHost_.host, &data, sizeof data);
+  commands_.barrier(Barrier::All);
+  const Memory tallies = header_.part(kTalliesAt, header_.size - kTalliesAt);
+  recorded_.tallies = gpu_.memory().onHost(tallies.size);
+  commands_.copy(tallies, recorded_.tallies);
+  if (!plan.packing) {
+    recorded_.layers = gpu_.memory().onHost(layers_.size);
+    commands_.copy(layers_, recorded_.layers);
+  }
+  return std::move(recorded_);
+}
+
+}  // namespace terrazzo::gpu

@@ -1,0 +1,102 @@
+// Records one pass. The stages in stages.h do the work, through this.
+#pragma once
+
+#include "terrazzo/render/gpu/pass_plan.h"
+#include "terrazzo/render/gpu/workspace.h"
+
+namespace terrazzo::gpu {
+
+constexpr uint blocksOf(size_t count, size_t size) { return static_cast<uint>((count + size - 1) / size); }
+inline uvec2 blocksOf(const uvec2& size, uint side) { return (size + side - 1U) / side; }
+
+// What the host reads of a pass when its submission has ended.
+struct RecordedPass {
+  struct Use {
+    List list;
+    size_t capacity;
+  };
+  struct Lap {
+    double StageTimes::*stage;
+    size_t mark;
+  };
+
+  Memory tallies;  // the Status, and then a Counter for each of `uses`
+  std::vector<Use> uses;
+  size_t firstMark = 0;
+  std::vector<Lap> laps;
+  DepthSort sort = DepthSort::Coarse;
+  Memory layers;  // those that were asked for, in the order of forEachLayer()
+
+  Status status() const;
+  size_t countOf(size_t use) const;
+};
+
+// Calls visit(asked, address in PassData, image in Frame, bytes a pixel) for each layer.
+void forEachLayer(const Layers& layers, const auto& visit) {
+  visit(layers.color, &PassData::color, &Frame::color, size_t{4});
+  visit(layers.floatColor, &PassData::floatColor, &Frame::floatColor, sizeof(vec4));
+  visit(layers.depth, &PassData::depth, &Frame::depth, sizeof(float));
+  visit(layers.normal, &PassData::normal, &Frame::normal, sizeof(vec3));
+  visit(layers.id, &PassData::id, &Frame::id, sizeof(uint));
+  visit(layers.spread, &PassData::spread, &Frame::spread, sizeof(vec2));
+  visit(layers.medianDepth, &PassData::medianDepth, &Frame::medianDepth, sizeof(float));
+}
+
+// Of the layers that are asked for, each aligned as an allocation is.
+size_t layerBytes(const Layers& layers, const uvec2& size);
+
+class Recorder {
+ public:
+  // Records the copy of the uniforms. The stages may still fill them in, until finish().
+  Recorder(const PassPlan& ownPlan, Gpu& gpu, Workspace& ownWorkspace, Commands& commands);
+
+  // Records the copies to the host.
+  RecordedPass finish();
+
+  const PassPlan& plan;
+  Workspace& workspace;
+  PassData data;
+
+  size_t pixels() const { return size_t{data.size.x} * data.size.y; }
+  uint threads() const { return gpu_.pipelines().usualThreads(); }
+  uint lanes() const { return gpu_.pipelines().lanes(); }
+  uvec2 rowsOfPixels() const { return {blocksOf(data.size.x, threads()), data.size.y}; }
+  DepthSort sort() const { return recorded_.sort; }
+
+  // `bytes` of one of the workspace's buffers. Its content is lost if it has to grow.
+  Memory room(Memory& buffer, size_t bytes);
+
+  // Starts at 0. The pass must be drawn again if it ends above the capacity.
+  Memory newCounter(List list = List::Other, size_t capacity = SIZE_MAX);
+
+  // A table of the pyramid's levels, which the stage that builds it fills in.
+  std::span<uint> pyramidStarts() const;
+
+  // `size` is the number of workgroups, or a counter.
+  template <class Call, class Size>
+  void run(const Kernel& kernel, const Call& call, const Size& size) {
+    static_assert(sizeof call <= Pipelines::kMostCallBytes);
+    commands_.dispatch(kernel, plan.features, std::as_bytes(std::span(&call, std::is_empty_v<Call> ? 0 : 1)), size);
+  }
+
+  void fill(const Memory& memory, uint word) { commands_.fill(memory, word); }
+  void barrier(Barrier kind) { commands_.barrier(kind); }
+
+  // Counts the time since the last call towards a stage.
+  void lap(double StageTimes::*stage) { recorded_.laps.push_back({stage, commands_.mark()}); }
+
+ private:
+  void placeLayers();
+
+  Gpu& gpu_;
+  Commands& commands_;
+  Memory header_;  // the uniforms, the pyramid's table and the tallies
+  Memory headerOnHost_;
+  Memory layers_;
+  RecordedPass recorded_;
+};
+
+// For a kernel without push constants.
+struct NoCall {};
+
+}  // namespace terrazzo::gpu

@@ -1,0 +1,17 @@
+#pragma once
+
+#include "terrazzo/render/gpu/pass_plan.h"
+#include "terrazzo/render/shadow/shadow_plan.h"
+
+namespace terrazzo::gpu {
+
+// A shadow map on the device. It is drawn in the submission of the first frame that needs it.
+struct ShadowTexels final : DeviceShadow {
+  ShadowTexels(const ShadowPlan& plan, Gpu& gpu, DerivedCache& cache);
+
+  Memory solid;  // either may be empty
+  Memory glass;
+  std::vector<std::shared_ptr<const PassPlan>> passes;  // empty once a submission is known to have drawn them whole
+};
+
+}  // namespace terrazzo::gpu

@@ -1,0 +1,38 @@
+#pragma once
+
+#include "terrazzo/render/gpu/recorder.h"
+
+namespace terrazzo::gpu {
+
+// Frames that the device gets together, with the shadow maps that they still need. The host does not know how long
+// the device's lists get. If one overflows, the workspace grows and all is drawn again.
+class Submission {
+ public:
+  Submission(Gpu& gpu, Workspace& workspace) : gpu_(gpu), workspace_(workspace), commands_(gpu.createCommands()) {}
+
+  void add(PassPlan frame);
+  bool isFull() const;
+  void submit();
+
+  // Waits, and gives the next frame. Throws DeviceError if it cannot be drawn whole.
+  void receive(Frame& frame);
+
+  // After the last frame has been received, it can be filled again.
+  bool isEmpty() const { return passes_.empty(); }
+
+ private:
+  void finish();
+  bool adaptTo(const RecordedPass& pass);
+
+  Gpu& gpu_;
+  Workspace& workspace_;
+  std::vector<std::shared_ptr<const PassPlan>> passes_;  // each frame comes after its shadows
+  std::vector<std::shared_ptr<ShadowTexels>> shadows_;
+  std::vector<RecordedPass> recorded_;
+  std::vector<double> times_;
+  size_t bytes_ = 0;
+  size_t received_ = 0;                 // passes
+  std::unique_ptr<Commands> commands_;  // last, so that it waits for the device before the plans go
+};
+
+}  // namespace terrazzo::gpu

@@ -1,0 +1,15 @@
+// The upload of each kind of model. Each gets `model` with its groups, and `arrays` with their balls.
+#pragma once
+
+#include "terrazzo/render/gpu/upload/resident.h"
+#include "terrazzo/render/prepared/packed_model.h"
+
+namespace terrazzo::gpu {
+
+void uploadSplats(const PackedSplats& packed, Arrays& arrays, Gpu& gpu, ResidentModel& model);
+void uploadAnchors(const PackedAnchors& packed, Arrays& arrays, Gpu& gpu, ResidentModel& model);
+void uploadMesh(const Mesh& mesh, const PackedMesh& packed, Arrays& arrays, Gpu& gpu, DerivedCache& cache, ResidentModel& model);
+
+ResidentBinding uploadBinding(const Binding& binding, const PackedSplats& packed, Gpu& gpu);
+
+}  // namespace terrazzo::gpu

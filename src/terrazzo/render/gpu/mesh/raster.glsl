@@ -9,18 +9,22 @@ bool isSeeThrough(uint draw) { return pass.meshDraws.at[draw - pass.firstMeshDra
 // Whether this run has anything to write for the draw.
 bool isWritten(uint draw) { return call.writes != kWriteDepth || !isSeeThrough(draw); }
 
+// Positive floats are ordered as their bits. Lavapipe 22 loses an atomic whose operand comes straight from a float, so
+// the limit is applied to the integer.
+uint keyOf(float depth) { return min(floatBitsToUint(depth), floatBitsToUint(kFar)); }
+
 void rasterizePixel(Triangle triangle, uint rank, bool seeThrough, float margin, uvec2 pixel) {
   const uint at = pixelIndex(pixel);
   const PixelRays rays = raysOf(pixel);
   // An occluder is rough in any case, so one sample stands for the pixel.
   if (call.writes == kWriteOccluder) {
     const float depth = sampleDepth(triangle, rays, 0);
-    if (depth < kFar) atomicMin(pass.occluderDepths.at[at], floatBitsToUint(depth + margin));
+    if (depth < kFar) atomicMin(pass.occluderDepths.at[at], keyOf(depth + margin));
     return;
   }
   const vec4 depths = sampleDepths(triangle, rays);
   if (smallest(depths) == kFar) return;
-  const uvec4 bits = floatBitsToUint(depths);
+  const uvec4 bits = uvec4(keyOf(depths.x), keyOf(depths.y), keyOf(depths.z), keyOf(depths.w));
   const uvec4 nearest = pass.sampleDepths.at[at];
   const float limit = depthLimitAt(at);
   if (seeThrough) {

@@ -38,18 +38,29 @@ mat3 cornersInModel(uint draw, uint face) {
   return mat3(positions.at[vertices.x], positions.at[vertices.y], positions.at[vertices.z]);
 }
 
+bool isLess(vec3 a, vec3 b) { return a.x != b.x ? a.x < b.x : a.y != b.y ? a.y < b.y : a.z < b.z; }
+
 // Returns false if it can cover nothing.
 bool setUp(uint draw, mat3 model, out Triangle triangle) {
   [[unroll]] for (int k = 0; k < 3; ++k) triangle.corners[k] = inCameraFrame(draw, model[k]);
   const mat3 corners = triangle.corners;
 
-  // The plane is found in the model, where a vast floor is still exact.
+  // The plane is found in the model, where a vast floor is still exact. It starts from the least corner, so that a face
+  // and its double have the same depths whatever the order of their corners.
+  const bool secondIsLess = isLess(model[1], model[0]);
+  if (isLess(model[2], secondIsLess ? model[1] : model[0])) {
+    model = mat3(model[2], model[0], model[1]);
+  } else if (secondIsLess) {
+    model = mat3(model[1], model[2], model[0]);
+  }
   const float stretch = pass.draws.at[draw].stretch;
   const mat3 unit = pass.draws.at[draw].linear / (stretch + kTiny);
   const vec3 first = model[1] - model[0];
   const vec3 second = model[2] - model[0];
   const float size = largest(max(abs(first), abs(second))) + kTiny;
-  const vec3 inModel = rescaled(cross(first / size, second / size));
+  const mat2x3 sides = mat2x3(first / size, second / size);
+  precise vec3 area = sides[0].yzx * sides[1].zxy - sides[0].zxy * sides[1].yzx;
+  const vec3 inModel = rescaled(area);
   triangle.normal = cofactorsOf(unit) * inModel;
   triangle.offset = determinant(unit) * stretch * dot(inModel, model[0] - pass.draws.at[draw].pivot) +
                     dot(triangle.normal, pass.draws.at[draw].offset);

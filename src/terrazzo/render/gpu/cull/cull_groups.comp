@@ -8,7 +8,7 @@
 TERRAZZO_CALL(CullCall);
 
 // A cluster of an occluder is drawn in the first of two passes if its radius is this share of the picture's height.
-const float kLargeShare = 1.0 / 16;
+const float kLargeShare = 1.0 / 8;
 
 // What becomes of a group, as fields that one sum over the workgroup counts together.
 const uint kKept = 1;

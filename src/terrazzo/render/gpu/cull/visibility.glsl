@@ -29,6 +29,11 @@ bool isHiddenIn(uint pyramid, vec2 low, vec2 high, float depth) {
                      max(pass.pyramids.at[below], pass.pyramids.at[below + next.x]));
 }
 
+// An occluder has one sample in each pixel, so it is sure to cover a pixel only if it has those around it too.
+bool arePixelsHidden(uint pyramid, vec2 first, vec2 last, float depth) {
+  return pyramid != kNone && isHiddenIn(pyramid, first - 1, last + 1, depth);
+}
+
 // A ball that holds splats out to their reach, or triangles. Through a curved lens none counts as hidden.
 bool isBallHidden(uint pyramid, vec3 center, float radius) {
   const float nearest = center.z - radius;

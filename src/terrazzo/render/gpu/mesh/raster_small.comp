@@ -106,7 +106,7 @@ void main() {
     bool shows = index < count && face < pass.meshDraws.at[draw - pass.firstMeshDraw].triangleCount;
     if (shows) shows = setUp(draw, cornersInModel(draw, face), triangle);
     if (shows) shows = bound(triangle, first, last, nearest);
-    const bool hidden = shows && call.pyramid != kNone && isHiddenIn(call.pyramid, first, last, nearest);
+    const bool hidden = shows && arePixelsHidden(call.pyramid, first, last, nearest);
     shows = shows && hidden == (pass.onlyHidden != 0 && call.writes != kWriteOccluder);
     const uint hiddenCount = subgroupBallotBitCount(subgroupBallot(hidden));
     if (call.writes == kWriteDepth && gl_SubgroupInvocationID == 0 && hiddenCount > 0) {

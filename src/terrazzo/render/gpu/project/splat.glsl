@@ -168,12 +168,10 @@ uint project(uint draw, Splat splat, uint pyramid, bool culled, out ScreenSplat 
   const uvec2 firstBin = uvec2(first) / kBinSide;
   screen.box = uvec2(packPair(firstBin), packPair(uvec2(last) / kBinSide - firstBin + 1));
 
-  bool hidden = culled;
-  if (pyramid != kNone && !hidden) {
-    // A splat that stands for a surface can have its centre as far behind it as it is wide.
-    const vec2 radius = extent * pass.inverseFocal / 2;
-    hidden = isHiddenIn(pyramid, first, last, seen.depth - max(radius.x, radius.y) * (isParallel() ? 1 : seen.depth));
-  }
+  // A splat that stands for a surface can have its centre as far behind it as it is wide.
+  const vec2 radius = extent * pass.inverseFocal / 2;
+  const float front = seen.depth - max(radius.x, radius.y) * (isParallel() ? 1 : seen.depth);
+  const bool hidden = culled || arePixelsHidden(pyramid, first, last, front);
   return (hidden ? kHidden : 0) | (hidden == (pass.onlyHidden != 0) ? kShown : 0);
 }
 

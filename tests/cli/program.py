@@ -22,10 +22,14 @@ class ProgramTest(unittest.TestCase):
         command = [PROGRAM, *line.split()]
         return subprocess.run(command, cwd=self.folder, capture_output=True, text=True, check=False, **options)
 
-    def succeed(self, line):
-        result = self.attempt(line)
+    def succeed(self, line, **options):
+        result = self.attempt(line, **options)
         self.assertEqual(result.returncode, 0, result.stderr)
         return result
 
-    def report(self, line):
-        return json.loads(self.succeed(line + " --json").stdout)
+    def report(self, line, **options):
+        return json.loads(self.succeed(line + " --json", **options).stdout)
+
+    def software_gpu(self):
+        """The number of lavapipe, which the tests need, and which need not be a machine's only device."""
+        return next(gpu["index"] for gpu in self.report("devices")["gpus"] if gpu["kind"] == "software")

@@ -16,7 +16,8 @@ const pixelsAUnit = (view, depth) => view.height / 2 / Math.tan((20 * Math.PI) /
 
 async function start(t, objects, { files = {}, options = [], context = {} } = {}) {
   const folder = folderOf(t, { 'cube.off': CUBE, 'scene.json': { objects }, ...files });
-  const server = await folder.serve('view', 'scene.json', ...options);
+  // Pictures are compared with those of `render`, which leaves so small a job to the CPU.
+  const server = await folder.serve('view', 'scene.json', '--backend', 'cpu', ...options);
   const page = await open(browser, server.address, context);
   const faults = [];
   page.on('pageerror', (error) => faults.push(error));
@@ -138,7 +139,7 @@ test(
     await page.reload();
     const reloaded = await shown(page);
     await server.stop();
-    const again = await folder.serve('view', 'scene.json');
+    const again = await folder.serve('view', 'scene.json', '--backend', 'cpu');
     await page.goto('about:blank');
     const other = await open(browser, again.address);
     t.after(() => other.close());

@@ -9,6 +9,7 @@
 #include "terrazzo/cli/views.h"
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/core/simd.h"
+#include "terrazzo/scene/device_names.h"
 #include "terrazzo/scene/stream/streamer.h"
 #include "terrazzo/scene/summary.h"
 #include "terrazzo/scene/timing.h"
@@ -22,7 +23,9 @@ struct BenchOptions {
   ViewOptions views;
   std::optional<Streaming> streaming;
   bool once = false;
+  bool noReadback = false;
   std::optional<std::string> simd;
+  DeviceOptions device;
 };
 
 void addOptions(CLI::App& app, BenchOptions& options) {
@@ -35,8 +38,9 @@ void addOptions(CLI::App& app, BenchOptions& options) {
          "Load in the background, and draw what is at hand")
       ->group(kStreamingGroup);
   app.add_flag("--once", options.once, "Time one pass with no warm-up, so that loading on demand counts");
+  app.add_flag("--no-readback", options.noReadback, "Ask for no layer, so that a GPU keeps its pixels");
   addValue(app, "--simd", "NAME", options.simd, std::identity(),
-           "AVX3, AVX2, SSE4... Default: the best that runs here");
+           "Time the CPU with AVX3, AVX2, SSE4... Default: its best");
   app.footer(R"(Examples:
   terrazzo bench scan.sog
   terrazzo bench scene.json --cameras transforms.json --threads 1 --json)");
@@ -59,14 +63,28 @@ Report reportStreaming(const Streamer& streamer, std::vector<std::string>& lines
           {"late_frames", counts.lateFrames}};
 }
 
+std::string deviceLine(const DeviceReport& device) {
+  const std::string line = fmt::format("device   {}: {}", nameOf(device.backend), device.name);
+  if (device.backend != Backend::Gpu) return line;
+  return fmt::format("{}, {}; {:.1f} MB at its peak", line, device.driver, static_cast<double>(device.peakBytes) / 1e6);
+}
+
 void runBench(const BenchOptions& options, Console& console) {
-  if (options.simd) blamingUsage([&] { useSimdTarget(*options.simd); });
+  DeviceChoice choice = readDevice(options.device, console);
+  if (options.simd) {
+    if (choice.gpu || (choice.backend != Backend::Auto && choice.backend != Backend::Cpu))
+      throw UsageError("--simd times the back end cpu, so it excludes --gpu and any other --backend");
+    blamingUsage([&] { useSimdTarget(*options.simd); });
+    choice.backend = Backend::Cpu;
+  }
   const SequenceOptions views = readViews(options.views, SequenceOptions::Purpose::Timing, console);
   const Scene scene = loadInputsToDraw(options.inputs, options.load, options.streaming, console);
   const Sequence sequence = planViews(scene, views);
 
-  const FrameTiming timing =
-      timeFrames(*Renderer::create(), sequence, console.progress(), options.once ? Passes::Once : Passes::Warm);
+  const std::unique_ptr<Renderer> renderer = Renderer::createOn(choice);
+  const FrameTiming timing = timeFrames(*renderer, sequence, console.progress(),
+                                        options.once ? Passes::Once : Passes::Warm, {.color = !options.noReadback});
+  const DeviceReport device = renderer->device();
 
   const auto& [cull, project, bin, blend, shadows, occluders] = timing.stageMedians;
   const CullCounts& counts = timing.meanCounts;
@@ -85,40 +103,42 @@ void runBench(const BenchOptions& options, Console& console) {
                   counts.clusters.all, counts.clusters.outside, counts.clusters.hidden),
       fmt::format("scene    {}, {}, {}x{}", counted(summary.splats + summary.triangleSplats, "splat"),
                   counted(summary.triangles, "triangle"), camera.width, camera.height),
+      deviceLine(device),
       fmt::format("machine  {}, {}", currentSimdTarget(), counted(threadCount(), "thread")),
       fmt::format("memory   {:.1f} MB at its peak", static_cast<double>(peakBytes) / 1e6)};
   if (summary.anchors > 0)
     lines.push_back(fmt::format("anchors  {} of {} decoded", counts.decodedAnchors, summary.anchors));
   const Report streaming = scene.streamer ? reportStreaming(*scene.streamer, lines) : Report();
-  console.answer({{"median_ms", timing.median},
-                  {"mean_ms", timing.mean},
-                  {"min_ms", timing.fastest},
-                  {"max_ms", timing.slowest},
-                  {"stages_ms",
-                   {{"scene", timing.sceneMedian},
-                    {"shadows", shadows},
-                    {"occluders", occluders},
-                    {"cull", cull},
-                    {"project", project},
-                    {"bin", bin},
-                    {"blend", blend}}},
-                  {"culling",
-                   {{"groups", jsonOf(counts.groups)},
-                    {"clusters", jsonOf(counts.clusters)},
-                    {"hidden_primitives", counts.hiddenPrimitives},
-                    {"decoded_anchors", counts.decodedAnchors},
-                    {"blended_pairs", counts.blendedPairs}}},
-                  {"frames", timing.frames},
-                  {"width", camera.width},
-                  {"height", camera.height},
-                  {"splats", summary.splats},
-                  {"triangle_splats", summary.triangleSplats},
-                  {"triangles", summary.triangles},
-                  {"streaming", streaming},
-                  {"simd", currentSimdTarget()},
-                  {"threads", threadCount()},
-                  {"peak_resident_bytes", peakBytes}},
-                 lines);
+  const Report report = {{"median_ms", timing.median},
+                         {"mean_ms", timing.mean},
+                         {"min_ms", timing.fastest},
+                         {"max_ms", timing.slowest},
+                         {"stages_ms",
+                          {{"scene", timing.sceneMedian},
+                           {"shadows", shadows},
+                           {"occluders", occluders},
+                           {"cull", cull},
+                           {"project", project},
+                           {"bin", bin},
+                           {"blend", blend}}},
+                         {"culling",
+                          {{"groups", jsonOf(counts.groups)},
+                           {"clusters", jsonOf(counts.clusters)},
+                           {"hidden_primitives", counts.hiddenPrimitives},
+                           {"decoded_anchors", counts.decodedAnchors},
+                           {"blended_pairs", counts.blendedPairs}}},
+                         {"frames", timing.frames},
+                         {"width", camera.width},
+                         {"height", camera.height},
+                         {"splats", summary.splats},
+                         {"triangle_splats", summary.triangleSplats},
+                         {"triangles", summary.triangles},
+                         {"streaming", streaming},
+                         {"simd", currentSimdTarget()},
+                         {"threads", threadCount()},
+                         {"peak_resident_bytes", peakBytes},
+                         {"device_peak_bytes", device.peakBytes}};
+  console.answer(withDevice(report, device), lines);
 }
 
 }  // namespace

@@ -19,6 +19,7 @@ using Job = std::function<void(Console&)>;
 Job declareRender(CLI::App& app);
 Job declareView(CLI::App& app);
 Job declareBench(CLI::App& app);
+Job declareDevices(CLI::App& app);
 Job declareInfo(CLI::App& app);
 Job declareConvert(CLI::App& app);
 Job declareMesh(CLI::App& app);

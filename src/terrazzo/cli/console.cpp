@@ -103,6 +103,8 @@ Report fileList(std::span<const std::filesystem::path> files) {
   return std::vector<std::string>(files.begin(), files.end());
 }
 
+Report textOrNull(const std::string& text) { return text.empty() ? Report() : Report(text); }
+
 std::string counted(size_t count, std::string_view noun) {
   std::string digits = std::to_string(count);
   for (size_t end = digits.size(); end > 3; end -= 3) digits.insert(end - 3, 1, ',');

@@ -50,6 +50,9 @@ class Console {
 
 Report fileList(std::span<const std::filesystem::path> files);
 
+// JSON has null where the library has an empty string.
+Report textOrNull(const std::string& text);
+
 // "1 frame", "1,200 frames".
 std::string counted(size_t count, std::string_view noun);
 

@@ -41,6 +41,7 @@ void addCommands(CLI::App& program, Invocation& invocation) {
   add("render", declareRender);
   add("view", declareView);
   add("bench", declareBench);
+  add("devices", declareDevices);
   add("info", declareInfo);
   add("convert", declareConvert);
   add("mesh", declareMesh);
@@ -58,7 +59,8 @@ void addCommands(CLI::App& program, Invocation& invocation) {
 // The result has no command if help or the version was asked for, and has been printed.
 Invocation parseCommandLine(int count, char** words) {
   Invocation invocation;
-  CLI::App program("Terrazzo draws Gaussian splats and meshes in one pass, and trains splats, on a CPU.", "terrazzo");
+  CLI::App program("Terrazzo draws Gaussian splats and meshes in one pass, on a CPU or a GPU, and trains splats.",
+                   "terrazzo");
   program.set_version_flag("--version", fmt::format("terrazzo {}", version()), "Print the version and exit");
   program.get_formatter()->label("SUBCOMMAND", "COMMAND");
   program.require_subcommand(0, 1);

@@ -19,6 +19,7 @@ struct MeshOptions {
   std::optional<std::filesystem::path> cameras;
   std::filesystem::path output;
   SurfaceOptions surface;
+  DeviceOptions device;
 };
 
 void addOptions(CLI::App& app, MeshOptions& options) {
@@ -48,8 +49,9 @@ void addOptions(CLI::App& app, MeshOptions& options) {
 
 void runMesh(const MeshOptions& options, Console& console) {
   Stopwatch stopwatch;
-  checkMeshFormat(options.output);
   SurfaceOptions making = options.surface;
+  making.device = readDevice(options.device, console);
+  checkMeshFormat(options.output);
   making.progress = console.progress();
   if (options.cameras) making.cameras = readCameras(*options.cameras, console);
   const Surface surface = makeSurface(SurfaceSource{options.input, options.load, options.holdout}, making);
@@ -61,15 +63,15 @@ void runMesh(const MeshOptions& options, Console& console) {
   std::string line = fmt::format("Wrote {}: {} from {}, with voxels of {:.3g}", options.output.string(),
                                  counted(surface.mesh.size(), "face"), counted(surface.views, "view"), surface.voxel);
   if (surface.droppedPieces > 0) line += "; dropped " + counted(surface.droppedPieces, "small piece");
-  console.confirm({{"files", files},
-                   {"faces", surface.mesh.size()},
-                   {"vertices", surface.mesh.positions.size()},
-                   {"voxel", surface.voxel},
-                   {"views", surface.views},
-                   {"dropped_pieces", surface.droppedPieces},
-                   {"seconds", stopwatch.lap() / 1000},
-                   {"peak_resident_bytes", peakResidentBytes()}},
-                  line);
+  const Report report = {{"files", files},
+                         {"faces", surface.mesh.size()},
+                         {"vertices", surface.mesh.positions.size()},
+                         {"voxel", surface.voxel},
+                         {"views", surface.views},
+                         {"dropped_pieces", surface.droppedPieces},
+                         {"seconds", stopwatch.lap() / 1000},
+                         {"peak_resident_bytes", peakResidentBytes()}};
+  console.confirm(withDevice(report, surface.device), line);
 }
 
 }  // namespace

@@ -7,6 +7,7 @@
 #include <memory>
 
 #include "terrazzo/cli/commands.h"
+#include "terrazzo/cli/device_options.h"
 #include "terrazzo/cli/inputs.h"
 #include "terrazzo/cli/usage_error.h"
 #include "terrazzo/cli/values.h"
@@ -45,11 +46,12 @@ void addDataset(CLI::App& app, std::filesystem::path& dataset, auto& holdout) {
   addValue(app, "--holdout", "N", holdout, parseHoldout, "Hold out every Nth view, or none with 0. Default: 8");
 }
 
-// Options that have a member `load` also get those for reading.
+// Options that have a member `load` also get those for reading, and with `device` those for what draws.
 template <class Options>
 Job declare(CLI::App& app, void (*addOptions)(CLI::App&, Options&), void (*run)(const Options&, Console&)) {
   const auto options = std::make_shared<Options>();
   addOptions(app, *options);
+  if constexpr (requires { options->device; }) addDeviceOptions(app, options->device);
   if constexpr (requires { options->load; }) addLoadOptions(app, options->load);
   return [run, options](Console& console) { run(*options, console); };
 }

@@ -11,6 +11,7 @@
 #include "terrazzo/io/video_file.h"
 #include "terrazzo/render/renderer.h"
 #include "terrazzo/scene/frame_files.h"
+#include "terrazzo/scene/workload.h"
 
 namespace terrazzo::cli {
 namespace {
@@ -22,7 +23,7 @@ struct RenderOptions {
   ViewOptions views;
   std::optional<Streaming> streaming;
   std::optional<Vec3> background;
-  Backend backend = Backend::Cpu;
+  DeviceOptions device;
 };
 
 void addOptions(CLI::App& app, RenderOptions& options) {
@@ -37,7 +38,6 @@ void addOptions(CLI::App& app, RenderOptions& options) {
   app.add_flag("--alpha", options.output.alpha, "Leave the background transparent")->excludes(background);
   addValue(app, "--layers", "LIST", options.output.layers, parseLayers, "Of color,depth,normal,id. Default: color");
   addValue(app, "--frames", "A:B", options.output.range, parseFrameRange, "Only frames A to B-1 of the sequence");
-  addValue(app, "--backend", "NAME", options.backend, parseBackend, "cpu, or the slow and plain reference");
   app.footer(R"(Examples:
   terrazzo render scan.ply -o scan.png
   terrazzo render room.sog robot.glb --orbit 36 --size 1920x1080 -o frames
@@ -70,6 +70,7 @@ std::string describe(const std::vector<std::filesystem::path>& written, size_t f
 }
 
 void runRender(const RenderOptions& options, Console& console) {
+  const DeviceChoice choice = readDevice(options.device, console);
   const FrameFiles files = blamingUsage([&] { return FrameFiles(options.output); });
   const bool isVideo = files.purpose() == SequenceOptions::Purpose::Film;
   if (isVideo) VideoFile::tryEncoder(options.output.path);
@@ -80,17 +81,17 @@ void runRender(const RenderOptions& options, Console& console) {
   const FrameRange range = blamingUsage([&] { return files.rangeOf(sequence); });
   if (isVideo) warnOfOddSides(options.output.path, sequence.camera(0), console);
 
+  const std::unique_ptr<Renderer> renderer = Renderer::createOn(choiceFor(workloadOf(scene, sequence), choice));
   std::vector<std::filesystem::path> written;
-  interruptibly(console.progress(), [&](const ProgressListener& listener) {
-    written = files.draw(*Renderer::create(options.backend), sequence, listener);
-  });
+  interruptibly(console.progress(),
+                [&](const ProgressListener& listener) { written = files.draw(*renderer, sequence, listener); });
 
-  console.confirm({{"frames", range.end - range.first},
-                   {"sequence_frames", sequence.frames},
-                   {"fps", sequence.frameRate},
-                   {"files", fileList(written)},
-                   {"objects", listObjects(scene)}},
-                  describe(written, range.end - range.first));
+  const Report report = {{"frames", range.end - range.first},
+                         {"sequence_frames", sequence.frames},
+                         {"fps", sequence.frameRate},
+                         {"files", fileList(written)},
+                         {"objects", listObjects(scene)}};
+  console.confirm(withDevice(report, renderer->device()), describe(written, range.end - range.first));
 }
 
 }  // namespace

@@ -30,6 +30,7 @@ struct EvalOptions {
   std::filesystem::path dataset;
   LoadOptions load;
   EvaluationOptions evaluation;
+  DeviceOptions device;
 };
 
 void addDatasetOptions(CLI::App& app, std::filesystem::path& dataset, std::optional<double>& downscale, auto& holdout) {
@@ -225,13 +226,14 @@ void runTrain(const TrainCommand& options, Console& console) {
 
 void runEval(const EvalOptions& options, Console& console) {
   EvaluationOptions scoring = options.evaluation;
+  scoring.device = readDevice(options.device, console);
   scoring.run = options.input;
   scoring.progress = console.progress();
   const Evaluation evaluation =
       evaluate(loadInputs({&options.input, 1}, options.load, console), options.dataset, scoring);
   console.warn(options.dataset, evaluation.warnings);
   const std::string line = scoresText(evaluation);
-  console.answer(scoresReport(evaluation), {&line, 1});
+  console.answer(withDevice(scoresReport(evaluation), evaluation.device), {&line, 1});
 }
 
 }  // namespace

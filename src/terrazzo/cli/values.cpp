@@ -187,7 +187,8 @@ Layers parseLayers(std::string_view text) {
 Axes parseAxes(std::string_view text) { return Axes(text); }
 
 Backend parseBackend(std::string_view text) {
-  return choose<Backend>(text, {{"cpu", Backend::Cpu}, {"reference", Backend::Reference}});
+  return choose<Backend>(
+      text, {{"auto", Backend::Auto}, {"gpu", Backend::Gpu}, {"cpu", Backend::Cpu}, {"reference", Backend::Reference}});
 }
 
 BindBy parseBindBy(std::string_view text) {

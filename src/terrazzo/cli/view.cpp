@@ -19,6 +19,7 @@ struct ViewCommand {
   std::optional<Streaming> streaming;
   std::optional<std::filesystem::path> output;
   Serving serving;
+  DeviceOptions device;
 };
 
 void addOptions(CLI::App& app, ViewCommand& options) {
@@ -48,21 +49,25 @@ void checkOutput(const std::filesystem::path& output, const Inputs& inputs) {
 }
 
 void runView(const ViewCommand& options, Console& console) {
+  ViewerOptions serving = options.serving;
+  serving.device = readDevice(options.device, console);
   if (options.output) checkOutput(*options.output, options.inputs);
-  auto viewer = std::make_unique<Viewer>(options.serving);  // first, so that a taken port is told at once
+  auto viewer = std::make_unique<Viewer>(serving);  // first, so that a taken port is told at once
   const Scene scene = loadInputsToDraw(options.inputs, options.load, options.streaming, console);
   const std::filesystem::path file = options.output ? *options.output : sceneFileFor(options.inputs);
   viewer->show(scene, file, options.load);
 
   interruptibly({}, [&](const ProgressListener& checkForSignal) {
     const std::string address = viewer->address();
-    console.answer({{"address", address}, {"port", viewer->port()}, {"scene", file.string()}}, {&address, 1});
+    const Report report = {{"address", address}, {"port", viewer->port()}, {"scene", file.string()}};
+    console.answer(withDevice(report, viewer->device()), {&address, 1});
     const auto browser = openBrowser(address, options.serving);
     try {
       for (;; std::this_thread::sleep_for(std::chrono::milliseconds(50))) checkForSignal({});
     } catch (const Error&) {
-      if (viewer->hasUnsavedChanges()) console.warn(file, {"the last changes in the page were not saved"});
-      viewer.reset();
+      const bool isUnsaved = viewer->hasUnsavedChanges();
+      viewer.reset();  // Its threads may warn of the device, and the console takes one thread at a time.
+      if (isUnsaved) console.warn(file, {"the last changes in the page were not saved"});
     }
   });
 }

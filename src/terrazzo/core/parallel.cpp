@@ -9,14 +9,16 @@
 #include <atomic>
 
 #include "terrazzo/core/pager.h"
+#include "terrazzo/core/thread_limit.h"
 
 namespace terrazzo {
+
+int coreCount() { return tbb::info::default_concurrency(); }
 
 void withThreads(int threads, const std::function<void()>& work) {
   if (threads <= 0) return work();
   // oneTBB starts no more threads than there are cores unless it is told to.
-  const tbb::global_control allowance(tbb::global_control::max_allowed_parallelism,
-                                      std::max(threads, tbb::info::default_concurrency()));
+  const tbb::global_control allowance(tbb::global_control::max_allowed_parallelism, std::max(threads, coreCount()));
   tbb::task_arena(threads).execute(work);
 }
 

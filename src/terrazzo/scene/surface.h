@@ -8,6 +8,7 @@
 
 #include "terrazzo/io/dataset.h"
 #include "terrazzo/model/model.h"
+#include "terrazzo/render/devices.h"
 #include "terrazzo/scene/orbit.h"
 
 namespace terrazzo {
@@ -19,6 +20,7 @@ struct SurfaceOptions {
   std::optional<double> voxel;         // in scene units; if absent, it follows the area, the detail and `faces`
   double minPiece = 0.01;              // pieces under this share of the largest are dropped
   ProgressListener progress;
+  DeviceChoice device;  // draws the depth views; Auto leaves a small job to the CPU
 };
 
 struct Surface {
@@ -27,7 +29,8 @@ struct Surface {
   double voxel = 0;
   size_t views = 0;
   size_t droppedPieces = 0;
-  std::vector<std::string> warnings;  // one line each
+  std::vector<std::string> warnings;   // one line each
+  std::optional<DeviceReport> device;  // absent for depth maps, which need no drawing
 };
 
 // Both give the same result with any number of threads. They throw Error if they find no surface, or if it would not

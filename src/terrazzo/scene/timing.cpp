@@ -44,7 +44,8 @@ CullCounts means(std::span<const CullCounts> frames) {
 
 }  // namespace
 
-FrameTiming timeFrames(Renderer& renderer, const Sequence& sequence, const ProgressListener& listener, Passes kind) {
+FrameTiming timeFrames(Renderer& renderer, const Sequence& sequence, const ProgressListener& listener, Passes kind,
+                       const Layers& layers) {
   if (sequence.frames == 0) throw Error("there is no frame to time");
   const size_t firstPass = kind == Passes::Once ? 1 : 0;
   const size_t passes =
@@ -61,7 +62,7 @@ FrameTiming timeFrames(Renderer& renderer, const Sequence& sequence, const Progr
       const Camera camera = sequence.camera(index);
       const DrawList list = sequence.drawList(index);
       const double evaluating = stopwatch.lap();
-      renderer.render(list, camera, Layers{}, frame);
+      renderer.render(list, camera, layers, frame);
       if (pass > 0) {
         wholes.push_back(evaluating + stopwatch.lap());
         scenes.push_back(evaluating);

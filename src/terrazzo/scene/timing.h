@@ -25,6 +25,6 @@ enum class Passes {
 
 // Throws Error if there is no frame.
 FrameTiming timeFrames(Renderer& renderer, const Sequence& sequence, const ProgressListener& listener = {},
-                       Passes kind = Passes::Warm);
+                       Passes kind = Passes::Warm, const Layers& layers = {});
 
 }  // namespace terrazzo

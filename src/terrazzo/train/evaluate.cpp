@@ -1,6 +1,7 @@
 #include "terrazzo/train/evaluate.h"
 
 #include "terrazzo/core/error.h"
+#include "terrazzo/scene/workload.h"
 #include "terrazzo/train/run_folder.h"
 #include "terrazzo/train/scoring.h"
 #include "terrazzo/train/settings_file.h"
@@ -23,16 +24,18 @@ Evaluation evaluate(const Scene& scene, const std::filesystem::path& dataset, co
   settings.validate();
 
   const train::Split split = train::loadSplit(dataset, settings.downscale, reading);
-  return namingFile(dataset, [&] {
-    if (split.heldOut.empty()) throw Error("has no held-out view to score; --holdout N takes every Nth");
-    Evaluation evaluation = train::scoreViews(scene.drawList(), split.heldOut, options.progress);
-    std::vector<std::string>& warnings = evaluation.warnings;
-    if (evaluation.views.empty()) throw Error(warnings.front());
-    warnings.insert(warnings.end(), split.dataset.warnings.begin(), split.dataset.warnings.end());
-    if (isOtherSplit)
-      warnings.emplace_back("the run had another --holdout, so it may have been trained on these views");
-    return evaluation;
-  });
+  if (split.heldOut.empty()) throw FileError(dataset, "has no held-out view to score; --holdout N takes every Nth");
+  const DrawList list = scene.drawList();
+  const Camera& first = split.heldOut.front().camera;
+  const Workload work =
+      workloadOf(list.instances, split.heldOut.size(), static_cast<double>(first.width) * first.height);
+  const std::unique_ptr<Renderer> renderer = Renderer::createOn(choiceFor(work, options.device));
+  Evaluation evaluation = train::scoreViews(*renderer, list, split.heldOut, options.progress);
+  std::vector<std::string>& warnings = evaluation.warnings;
+  if (evaluation.views.empty()) throw FileError(dataset, warnings.front());
+  warnings.insert(warnings.end(), split.dataset.warnings.begin(), split.dataset.warnings.end());
+  if (isOtherSplit) warnings.emplace_back("the run had another --holdout, so it may have been trained on these views");
+  return evaluation;
 }
 
 }  // namespace terrazzo

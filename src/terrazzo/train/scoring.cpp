@@ -1,14 +1,12 @@
 #include "terrazzo/train/scoring.h"
 
-#include "terrazzo/render/renderer.h"
 #include "terrazzo/train/photo_loss.h"
 
 namespace terrazzo::train {
 
-Evaluation scoreViews(DrawList list, std::span<const DatasetView> views, const ProgressListener& listener,
-                      const ScoredView& visit) {
+Evaluation scoreViews(Renderer& renderer, DrawList list, std::span<const DatasetView> views,
+                      const ProgressListener& listener, const ScoredView& visit) {
   const Vec3 ownBackground = list.background;
-  const std::unique_ptr<Renderer> renderer = Renderer::create();
   Frame frame;
   FloatImage opaque;
   PhotoLoss loss;
@@ -17,7 +15,7 @@ Evaluation scoreViews(DrawList list, std::span<const DatasetView> views, const P
   for (size_t index = 0; index < views.size(); ++index) {
     const Photo photo = loadPhoto(views[index]);
     list.background = photo.hasAlpha ? Vec3(1) : ownBackground;
-    renderer->render(list, photo.camera, {}, frame);
+    renderer.render(list, photo.camera, {}, frame);
     opaque.resize(frame.color.width, frame.color.height, 4);
     for (size_t i = 0; i < opaque.values.size(); ++i) {
       opaque.values[i] = i % 4 == 3 ? 1 : static_cast<float>(frame.color.values[i]) / 255;
@@ -38,6 +36,7 @@ Evaluation scoreViews(DrawList list, std::span<const DatasetView> views, const P
     evaluation.psnr += view.psnr / static_cast<double>(evaluation.views.size());
     evaluation.ssim += view.ssim / static_cast<double>(evaluation.views.size());
   }
+  evaluation.device = renderer.device();
   return evaluation;
 }
 

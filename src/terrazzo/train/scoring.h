@@ -4,6 +4,7 @@
 #include <functional>
 
 #include "terrazzo/io/photo.h"
+#include "terrazzo/render/renderer.h"
 #include "terrazzo/train/evaluate.h"
 
 namespace terrazzo::train {
@@ -13,7 +14,7 @@ using ScoredView = std::function<void(size_t, const Photo&, const ByteImage&, co
 
 // Photographs with alpha are scored on white. A view that is too small for SSIM's window, or wholly masked, is left
 // out.
-Evaluation scoreViews(DrawList list, std::span<const DatasetView> views, const ProgressListener& listener,
-                      const ScoredView& visit = {});
+Evaluation scoreViews(Renderer& renderer, DrawList list, std::span<const DatasetView> views,
+                      const ProgressListener& listener, const ScoredView& visit = {});
 
 }  // namespace terrazzo::train

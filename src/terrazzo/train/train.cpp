@@ -59,7 +59,7 @@ class Run {
     report.write(title, metrics_, {}, !stop && !result.stoppedEarly);
     try {
       if (stop) std::rethrow_exception(stop);
-      result.heldOut = scoreViews(scene_.drawList(), split_.heldOut, options_.progress,
+      result.heldOut = scoreViews(*Renderer::create(), scene_.drawList(), split_.heldOut, options_.progress,
                                   std::bind_front(&ReportWriter::addView, &report));
     } catch (const FileError&) {
       warn(result.model.string() + " is saved as it stands; --resume goes on once the file below is mended");

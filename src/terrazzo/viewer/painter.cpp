@@ -3,6 +3,7 @@
 #include "terrazzo/core/stopwatch.h"
 #include "terrazzo/io/codecs/codecs.h"
 #include "terrazzo/render/debug_view_names.h"
+#include "terrazzo/scene/device_names.h"
 #include "terrazzo/scene/file/parts.h"
 #include "terrazzo/scene/layer_files.h"
 #include "terrazzo/scene/layer_picture.h"
@@ -88,6 +89,11 @@ Written poseOf(const Camera& camera) {
           {"isPinhole", camera.lens.isPlainPinhole()}};
 }
 
+DeviceReport Painter::device() const {
+  const std::scoped_lock lock(mutex_);
+  return renderer_->device();
+}
+
 void Painter::addRoutes(const SceneSource& source, Routes& routes) {
   const auto add = [&](const char* name, const std::function<Reply(const Scene&, const JsonField&)>& look) {
     routes.calls[name] = [this, source, look](const JsonField& request) {
@@ -119,6 +125,7 @@ Reply Painter::frame(const Scene& scene, const JsonField& request) {
   const auto bytes = std::make_shared<const Bytes>(encodedLayer(frame_, layer, isSharp));
 
   const StageTimes& times = frame_.times;
+  const DeviceReport drawnOn = renderer_->device();
   Written head{{"camera", poseOf(camera)},
                {"milliseconds", sceneTime + drawTime},
                {"stages",
@@ -130,6 +137,8 @@ Reply Painter::frame(const Scene& scene, const JsonField& request) {
                  {"bin", times.bin},
                  {"blend", times.blend},
                  {"encode", stopwatch.lap()}}},
+               {"backend", nameOf(drawnOn.backend)},
+               {"device", drawnOn.name},
                {"counts", countsOf(frame_.counts)},
                {"cameras", Written::array()}};
   for (const NamedCamera& own : scene.cameras(time)) {

@@ -13,6 +13,10 @@ class Painter {
   // Runs its argument on the scene as it is now.
   using SceneSource = std::function<Reply(const std::function<Reply(const Scene&)>&)>;
 
+  explicit Painter(const DeviceChoice& choice = {}) : renderer_(Renderer::createOn(choice)) {}
+
+  DeviceReport device() const;
+
   // frame, pick and overview.
   void addRoutes(const SceneSource& source, Routes& routes);
 
@@ -21,8 +25,8 @@ class Painter {
   Reply picked(const Scene& scene, const JsonField& request);
   Written selection(const Scene& scene, const JsonField& path, double time);
 
-  std::mutex mutex_;  // one frame at a time
-  std::unique_ptr<Renderer> renderer_ = Renderer::create();
+  mutable std::mutex mutex_;  // one frame at a time
+  std::unique_ptr<Renderer> renderer_;
   Frame frame_;
   ObjectBounds bounds_;
 };

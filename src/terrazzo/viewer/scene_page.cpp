@@ -7,8 +7,12 @@
 namespace terrazzo::viewer {
 
 ScenePage::ScenePage(const Scene& scene, const std::filesystem::path& file, const LoadOptions& loading,
-                     uint64_t maxUploadBytes)
-    : folder_(file.parent_path()), loading_(loading), maxUploadBytes_(maxUploadBytes), editor_(scene, file, loading) {
+                     uint64_t maxUploadBytes, const DeviceChoice& device)
+    : folder_(file.parent_path()),
+      loading_(loading),
+      maxUploadBytes_(maxUploadBytes),
+      painter_(device),
+      editor_(scene, file, loading) {
   publish();
 }
 

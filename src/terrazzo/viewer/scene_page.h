@@ -11,9 +11,11 @@ namespace terrazzo::viewer {
 
 class ScenePage {
  public:
-  ScenePage(const Scene& scene, const std::filesystem::path& file, const LoadOptions& loading, uint64_t maxUploadBytes);
+  ScenePage(const Scene& scene, const std::filesystem::path& file, const LoadOptions& loading, uint64_t maxUploadBytes,
+            const DeviceChoice& device);
 
   Routes routes();
+  DeviceReport device() const { return painter_.device(); }
   bool hasUnsavedChanges() const { return published()->isUnsaved; }
 
   // A long edit stops at its next step.

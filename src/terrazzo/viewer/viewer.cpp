@@ -11,12 +11,13 @@
 namespace terrazzo {
 
 struct Viewer::Parts {
-  explicit Parts(const ViewerOptions& options) : server(options) {}
+  explicit Parts(const ViewerOptions& options) : device(options.device), server(options) {}
 
   void requireUnused() const {
     if (scene || training) throw Error("a viewer shows one scene or one run");
   }
 
+  DeviceChoice device;
   std::optional<viewer::ScenePage> scene;
   std::optional<viewer::TrainingPage> training;
   viewer::Server server;  // last, so that it stops before what it calls is gone
@@ -35,10 +36,13 @@ int Viewer::port() const { return parts_->server.port(); }
 
 void Viewer::show(const Scene& scene, const std::filesystem::path& file, const LoadOptions& loading) {
   parts_->requireUnused();
-  parts_->server.start(parts_->scene.emplace(scene, file, loading, parts_->server.maxUploadBytes()).routes());
+  parts_->scene.emplace(scene, file, loading, parts_->server.maxUploadBytes(), parts_->device);
+  parts_->server.start(parts_->scene->routes());
 }
 
 bool Viewer::hasUnsavedChanges() const { return parts_->scene && parts_->scene->hasUnsavedChanges(); }
+
+DeviceReport Viewer::device() const { return parts_->scene ? parts_->scene->device() : Renderer::create()->device(); }
 
 TrainOptions Viewer::follow(TrainOptions options) {
   parts_->requireUnused();

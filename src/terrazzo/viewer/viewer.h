@@ -23,9 +23,12 @@ class Viewer {
   std::string address() const;
   int port() const;
 
-  // The page saves to `file`, and keeps dropped files in that folder.
+  // The page saves to `file`, and keeps dropped files in that folder. Throws Error if the device cannot be used.
   void show(const Scene& scene, const std::filesystem::path& file, const LoadOptions& loading = {});
   bool hasUnsavedChanges() const;
+
+  // What draws the next frame.
+  DeviceReport device() const;
 
   // The same options, for a run that the page can watch, pause and stop. The run must end before the viewer does.
   TrainOptions follow(TrainOptions options);

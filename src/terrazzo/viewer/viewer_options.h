@@ -4,6 +4,8 @@
 #include <optional>
 #include <string>
 
+#include "terrazzo/render/devices.h"
+
 namespace terrazzo {
 
 struct ViewerOptions {
@@ -13,6 +15,10 @@ struct ViewerOptions {
   std::string host = "127.0.0.1";      // to listen on
   std::optional<int> port;             // 0 takes a free one; if absent, the usual one, or a free one if that is taken
   int maxUploadMb = kDefaultUploadMb;  // of the files of one drop
+
+  // Draws the frames of Viewer::show(), and may warn from the server's threads. A run is drawn on the CPU that trains
+  // it.
+  DeviceChoice device;
 };
 
 }  // namespace terrazzo

@@ -5,7 +5,6 @@
 #include "terrazzo/core/boxes.h"
 #include "terrazzo/geometry/point_tiles.h"
 #include "terrazzo/model/style_baking.h"
-#include "terrazzo/render/renderer.h"
 
 namespace terrazzo::surface {
 namespace {
@@ -71,8 +70,19 @@ void Subject::isolate(const Box& bounds) {
 
 bool Subject::isWithinBounds(const Vec3d& point) const { return bounds_.empty() || contains(bounds_, point); }
 
+// Threads take turns at a GPU, so that it has one set of working memory and fails only once. A CPU draws their views
+// side by side.
+Frame Subject::draw(const Camera& camera) const {
+  const Layers layers{.id = true, .medianDepth = true};
+  std::unique_lock lock(rendererMutex_);
+  const Backend backend = renderer_->device().backend;
+  if (backend == Backend::Gpu) return renderer_->render(list_, camera, layers);
+  lock.unlock();
+  return Renderer::create(backend)->render(list_, camera, layers);
+}
+
 DepthView Subject::seenBy(const Camera& camera) const {
-  Frame frame = Renderer::create()->render(list_, camera, {.id = true, .medianDepth = true});
+  Frame frame = draw(camera);
   const FlatOptics optics(camera);
   const Mat4d pose = camera.pose();
   for (int y = 0; y < camera.height; ++y) {

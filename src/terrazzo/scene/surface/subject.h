@@ -1,11 +1,12 @@
 // Placed models, as something to take depth views of.
 #pragma once
 
+#include <mutex>
 #include <optional>
 #include <span>
 
 #include "terrazzo/geometry/depth_view.h"
-#include "terrazzo/render/draw_list.h"
+#include "terrazzo/render/renderer.h"
 
 namespace terrazzo::surface {
 
@@ -17,6 +18,10 @@ class Subject {
   // For cameras that stand anywhere. The back of a one-sided face then hides what is behind it, and neither it nor
   // what lies outside `bounds` gives a reading.
   void isolate(const Box& bounds);
+
+  // Until this is called, the CPU draws. Throws Error if the device is missing or cannot be used.
+  void drawOn(const DeviceChoice& choice) { renderer_ = Renderer::createOn(choice); }
+  DeviceReport device() const { return renderer_->device(); }
 
   // Safe from several threads.
   DepthView seenBy(const Camera& camera) const;
@@ -32,11 +37,15 @@ class Subject {
 
  private:
   bool isWithinBounds(const Vec3d& point) const;
+  Frame draw(const Camera& camera) const;
 
   DrawList list_;
   Box bounds_;  // empty unless it is isolated
   bool hasColor_ = false;
   std::optional<size_t> samples_ = 0;
+
+  mutable std::mutex rendererMutex_;
+  std::unique_ptr<Renderer> renderer_ = Renderer::create();
 };
 
 }  // namespace terrazzo::surface

@@ -11,6 +11,7 @@
 #include "terrazzo/geometry/swelling.h"
 #include "terrazzo/model/transform.h"
 #include "terrazzo/scene/surface/viewpoints.h"
+#include "terrazzo/scene/workload.h"
 
 namespace terrazzo {
 namespace {
@@ -30,6 +31,10 @@ constexpr float kSwelling = 1;
 constexpr float kDrawnNoise = 1.5F;
 constexpr float kSensorNoise = 4;
 constexpr double kWidestDrawnPixel = 2.5;
+
+// The device is chosen before the survey has sized the views, so the estimate takes a usual size.
+constexpr double kUsualViewPixels = 512 * 512;
+constexpr size_t kDrawsPerCamera = 2;  // one to survey, and one to fuse
 
 constexpr size_t kSmallHoleEdges = 24;
 constexpr double kNotableLoss = 0.1;  // of the faces
@@ -114,6 +119,8 @@ Surface makeSurface(std::span<const Instance> instances, const SurfaceOptions& o
   const std::vector<Camera> cameras =
       choosesCameras ? surface::chooseCameras(subject, options.viewpoint) : surface::surveyCameras(options.cameras);
   if (cameras.empty() && options.viewpoint == Viewpoint::Inside) throw Error("has no room to stand in");
+  const Workload work = workloadOf(subject.instances(), kDrawsPerCamera * cameras.size(), kUsualViewPixels);
+  subject.drawOn(choiceFor(work, options.device));
   const Survey survey = surveyViews(subject.seenBy(cameras), options.progress);
   if (survey.area == 0) {
     throw Error(choosesCameras ? "has no surface: it is empty, too sparse or too faint"
@@ -129,6 +136,7 @@ Surface makeSurface(std::span<const Instance> instances, const SurfaceOptions& o
   const DepthViews views = subject.seenBy(surface::fittedToVoxels(cameras, survey, fusion.voxel));
   Surface surface = fuse(views, survey, fusion, subject.hasColor(), options);
   surface.views = choosesCameras ? cameras.size() : options.cameras.size();
+  surface.device = subject.device();
   return surface;
 }
 

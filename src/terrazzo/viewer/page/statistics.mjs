@@ -9,8 +9,9 @@ let timer = 0;
 function draw() {
   timer = 0;
   if (!state.frame) return;
-  const { camera, milliseconds, stages, counts } = state.frame;
+  const { camera, milliseconds, stages, counts, backend, device } = state.frame;
   part('frame-time').textContent = `${camera.size.join(' × ')}, ${milliseconds.toFixed(1)} ms`;
+  part('device').textContent = `Drawn by ${backend}: ${device}`;
   fillList(
     'stages',
     Object.entries(stages).map(([name, value]) => [name, `${value.toFixed(1)} ms`]),

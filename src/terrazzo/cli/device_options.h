@@ -1,0 +1,24 @@
+// --backend and --gpu, and what the commands that draw say of their device.
+#pragma once
+
+#include <optional>
+
+#include "terrazzo/cli/commands.h"
+#include "terrazzo/render/devices.h"
+
+namespace terrazzo::cli {
+
+struct DeviceOptions {
+  Backend backend = Backend::Auto;
+  std::optional<int> gpu;
+};
+
+void addDeviceOptions(CLI::App& app, DeviceOptions& options);
+
+// The choice warns through `console`. Throws UsageError, so call it before reading any file.
+DeviceChoice readDevice(const DeviceOptions& options, Console& console);
+
+// Adds the keys backend, device and driver, which are null if nothing was drawn.
+Report withDevice(Report report, const std::optional<DeviceReport>& device);
+
+}  // namespace terrazzo::cli

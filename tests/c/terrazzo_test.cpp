@@ -103,6 +103,42 @@ class CHeader : public testing::Test {
 
 constexpr Bytes kOpaqueRed{255, 0, 0, 255};
 
+TEST_F(CHeader, AWorldDrawsOnTheCpuUntilItIsGivenAGpu) {
+  int32_t count = 0;
+  ASSERT_EQ(terrazzo_gpu_list(nullptr, 0, &count), TERRAZZO_OK);
+  std::vector<TerrazzoGpuInfo> gpus(count);
+  ASSERT_EQ(terrazzo_gpu_list(gpus.data(), count, &count), TERRAZZO_OK);
+  const auto lavapipe = std::ranges::find(gpus, int32_t{TERRAZZO_GPU_SOFTWARE}, &TerrazzoGpuInfo::kind);
+  ASSERT_NE(lavapipe, gpus.end());
+
+  addSquare();
+  TerrazzoDeviceInfo device{};
+  ASSERT_EQ(terrazzo_world_device(world, &device), TERRAZZO_OK);
+  EXPECT_EQ(device.backend, TERRAZZO_BACKEND_CPU);
+  ASSERT_EQ(terrazzo_world_set_backend(world, TERRAZZO_BACKEND_GPU, lavapipe - gpus.begin()), TERRAZZO_OK);
+  EXPECT_EQ(drawnAt(6, 1), kOpaqueRed);
+  EXPECT_EQ(color[6][1], kEngine);
+  ASSERT_EQ(terrazzo_world_device(world, &device), TERRAZZO_OK);
+  EXPECT_EQ(device.backend, TERRAZZO_BACKEND_GPU);
+  EXPECT_THAT(device.name, HasSubstr("llvmpipe"));
+  EXPECT_THAT(device.warning, HasSubstr("no real GPU"));
+}
+
+TEST_F(CHeader, ABackEndThatIsRefusedLeavesTheOneBefore) {
+  ASSERT_EQ(terrazzo_world_set_backend(world, TERRAZZO_BACKEND_REFERENCE, TERRAZZO_ANY_GPU), TERRAZZO_OK);
+  expectRefused(terrazzo_world_set_backend(world, 4, TERRAZZO_ANY_GPU), "backend is 4");
+  expectRefused(terrazzo_world_set_backend(world, TERRAZZO_BACKEND_CPU, 0), "gpu is 0");
+  expectRefused(terrazzo_world_set_backend(world, TERRAZZO_BACKEND_GPU, -2), "gpu is -2");
+  expectRefused(terrazzo_world_set_backend(nullptr, TERRAZZO_BACKEND_CPU, TERRAZZO_ANY_GPU), "world is null");
+  int32_t count = 0;
+  expectRefused(terrazzo_gpu_list(nullptr, 1, &count), "gpus is null");
+  EXPECT_EQ(terrazzo_world_set_backend(world, TERRAZZO_BACKEND_GPU, 999), TERRAZZO_ERROR_DEVICE);
+  EXPECT_THAT(terrazzo_last_error(), HasSubstr("there is no GPU"));
+  TerrazzoDeviceInfo device{};
+  ASSERT_EQ(terrazzo_world_device(world, &device), TERRAZZO_OK);
+  EXPECT_EQ(device.backend, TERRAZZO_BACKEND_REFERENCE);
+}
+
 TEST_F(CHeader, AnObjectHalfInsideAWallShowsItsFrontOverTheWall) {
   add(gaussiansOf({{.position = {0, 0, -2}, .sigma = Vec3(500), .color = kRed},
                    {.position = {0, 0, -4}, .sigma = Vec3(500), .color = kGreen}}));

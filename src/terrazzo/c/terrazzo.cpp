@@ -8,13 +8,14 @@
 #include <map>
 #include <utility>
 
+#include "terrazzo/c/devices.h"
 #include "terrazzo/c/target.h"
 #include "terrazzo/core/error.h"
 #include "terrazzo/core/finite.h"
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/core/thread_limit.h"
 #include "terrazzo/core/version.h"
-#include "terrazzo/render/renderer.h"
+#include "terrazzo/render/device.h"
 #include "terrazzo/scene/load.h"
 #include "terrazzo/scene/outline.h"
 
@@ -31,7 +32,7 @@ struct TerrazzoWorld {
   TerrazzoObject lastObject = 0;
 
   // Kept from frame to frame for their memory.
-  std::unique_ptr<Renderer> renderer = Renderer::create();
+  c::WorldRenderer drawing;
   std::shared_ptr<FloatImage> depth = std::make_shared<FloatImage>();
   Frame frame;
 };
@@ -53,6 +54,8 @@ TerrazzoStatus guarded(const Work& work) noexcept {
     return TERRAZZO_OK;
   } catch (const FileError& error) {
     return failure(TERRAZZO_ERROR_FILE, error.what());
+  } catch (const DeviceError& error) {
+    return failure(TERRAZZO_ERROR_DEVICE, error.what());
   } catch (const Error& error) {
     return failure(TERRAZZO_ERROR_ARGUMENT, error.what());
   } catch (const std::filesystem::filesystem_error& error) {
@@ -167,6 +170,28 @@ TerrazzoStatus terrazzo_world_create(int32_t threads, TerrazzoWorld** world) {
 
 void terrazzo_world_free(TerrazzoWorld* world) { delete world; }
 
+TerrazzoStatus terrazzo_gpu_list(TerrazzoGpuInfo* gpus, int32_t capacity, int32_t* count) {
+  return guarded([&] {
+    required(count, "count");
+    if (capacity < 0) throw Error("capacity must be 0 or more");
+    if (capacity > 0) required(gpus, "gpus");
+    const GpuList list = listGpus();
+    *count = static_cast<int32_t>(list.gpus.size());
+    for (int index = 0; index < std::min(capacity, *count); ++index) gpus[index] = c::infoOf(list, index);
+  });
+}
+
+TerrazzoStatus terrazzo_world_set_backend(TerrazzoWorld* world, int32_t backend, int32_t gpu) {
+  return guarded([&] {
+    required(world, "world");
+    world->drawing = c::rendererOn(backend, gpu);
+  });
+}
+
+TerrazzoStatus terrazzo_world_device(const TerrazzoWorld* world, TerrazzoDeviceInfo* info) {
+  return guarded([&] { *required(info, "info") = c::infoOf(required(world, "world")->drawing); });
+}
+
 TerrazzoStatus terrazzo_object_add(TerrazzoWorld* world, const TerrazzoAsset* asset, TerrazzoObject* object) {
   return guarded([&] {
     *required(object, "object") = 0;
@@ -229,7 +254,7 @@ TerrazzoStatus terrazzo_world_draw(TerrazzoWorld* world, const TerrazzoCamera* c
       if (target->depth != nullptr) c::readDepth(*target, *camera, *world->depth);
       DrawList list = visibleScene(*world).drawList(0, view);
       if (target->depth != nullptr) list.depthBuffer = world->depth;
-      world->renderer->render(list, view, {}, world->frame);
+      world->drawing.renderer->render(list, view, {}, world->frame);
       c::layOver(world->frame.color, *target);
     });
   });

@@ -21,6 +21,7 @@ typedef enum TerrazzoStatus {
   TERRAZZO_ERROR_FILE = 2,      // missing, damaged or past a limit
   TERRAZZO_ERROR_MEMORY = 3,
   TERRAZZO_ERROR_INTERNAL = 4,
+  TERRAZZO_ERROR_DEVICE = 5,  // the GPU is missing, unusable, too small or lost; the CPU may still draw
 } TerrazzoStatus;
 
 typedef struct TerrazzoAsset TerrazzoAsset;
@@ -73,6 +74,37 @@ typedef struct TerrazzoTarget {
   size_t depth_stride;
 } TerrazzoTarget;
 
+enum {
+  TERRAZZO_BACKEND_CPU = 0,
+  TERRAZZO_BACKEND_REFERENCE = 1,  // slow and plain, in double precision
+  TERRAZZO_BACKEND_GPU = 2,        // a driver that runs on the CPU is accepted, with a warning
+  TERRAZZO_BACKEND_AUTO = 3,       // a real GPU if there is one, and the CPU if there is none or it fails
+};
+
+// Stands for a GPU's number, and leaves the choice to Terrazzo.
+enum { TERRAZZO_ANY_GPU = -1 };
+
+enum { TERRAZZO_GPU_DISCRETE = 0, TERRAZZO_GPU_INTEGRATED = 1, TERRAZZO_GPU_VIRTUAL = 2, TERRAZZO_GPU_SOFTWARE = 3 };
+
+// Each text in these two ends with a 0, and is cut to fit.
+typedef struct TerrazzoGpuInfo {
+  char name[256];
+  char driver[256];
+  char problem[512];  // why Terrazzo cannot use it; empty if it can
+  uint64_t memory_bytes;
+  int32_t kind;
+  int32_t subgroup_size;
+  int32_t preferred;  // not 0 for the best that can be used, by kind and then by memory
+} TerrazzoGpuInfo;
+
+typedef struct TerrazzoDeviceInfo {
+  char name[256];       // of the GPU, or of the CPU's instruction set
+  char driver[256];     // of the GPU
+  char warning[512];    // that the GPU is only software, or why AUTO gave it up; otherwise empty
+  uint64_t peak_bytes;  // the most of the GPU's memory that this process has held
+  int32_t backend;      // never AUTO
+} TerrazzoDeviceInfo;
+
 // NOLINTEND(modernize-use-using)
 
 // "MAJOR.MINOR.PATCH".
@@ -93,6 +125,17 @@ TerrazzoStatus terrazzo_world_create(int32_t threads, TerrazzoWorld** world);
 
 // Takes null.
 void terrazzo_world_free(TerrazzoWorld* world);
+
+// Sets `count` to the number of Vulkan devices, which is 0 without a driver, and describes up to `capacity` of them.
+// `gpus` may be null if `capacity` is 0. A GPU's number is its place in this list.
+TerrazzoStatus terrazzo_gpu_list(TerrazzoGpuInfo* gpus, int32_t capacity, int32_t* count);
+
+// A new world draws on the CPU. `gpu` is TERRAZZO_ANY_GPU, or for GPU and AUTO a GPU's number. Opening a GPU takes far
+// longer than a frame. Worlds share it, and it closes with the last of them.
+TerrazzoStatus terrazzo_world_set_backend(TerrazzoWorld* world, int32_t backend, int32_t gpu);
+
+// What the world draws on now. With AUTO, a draw may change that to the CPU.
+TerrazzoStatus terrazzo_world_device(const TerrazzoWorld* world, TerrazzoDeviceInfo* info);
 
 // The object starts at the origin, visible and opaque, at time 0. Objects of one asset share its memory.
 TerrazzoStatus terrazzo_object_add(TerrazzoWorld* world, const TerrazzoAsset* asset, TerrazzoObject* object);

@@ -82,8 +82,8 @@ void warn(std::span<const std::string> lines, const std::filesystem::path& file)
   }
 }
 
-size_t choiceOf(const std::string& value, const char* name, std::initializer_list<std::string_view> choices) {
-  const auto* found = std::ranges::find(choices, value);
+size_t choiceOf(const std::string& value, const char* name, std::span<const std::string_view> choices) {
+  const auto found = std::ranges::find(choices, value);
   if (found != choices.end()) return found - choices.begin();
   throw nb::value_error(fmt::format("{} cannot be '{}'; {}", name, value, suggestion(value, choices)).c_str());
 }

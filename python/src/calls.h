@@ -29,6 +29,9 @@ ProgressListener signalListener();
 void warn(std::span<const std::string> lines, const std::filesystem::path& file = {});
 
 // Where `value` is among `choices`. Raises ValueError if it is not.
-size_t choiceOf(const std::string& value, const char* name, std::initializer_list<std::string_view> choices);
+size_t choiceOf(const std::string& value, const char* name, std::span<const std::string_view> choices);
+inline size_t choiceOf(const std::string& value, const char* name, std::initializer_list<std::string_view> choices) {
+  return choiceOf(value, name, std::span(choices));
+}
 
 }  // namespace terrazzo::python

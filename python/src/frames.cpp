@@ -51,11 +51,9 @@ Layers layersNamed(const LayerNames& given) {
 
 // Runs `work` without the GIL, with a renderer that no other thread has and the scene as it is now.
 void draw(SceneHandle& handle, const std::function<void(BatchRenderer&, const Scene&)>& work) {
-  auto idle = std::ranges::find(handle.renderers, 1, [](const auto& renderer) { return renderer.use_count(); });
-  const auto renderer =
-      idle != handle.renderers.end() ? *idle : handle.renderers.emplace_back(std::make_shared<BatchRenderer>());
+  const std::shared_ptr<RendererPool> renderers = handle.renderers;
   const std::shared_ptr<const Scene> scene = handle.snapshot();
-  runReleased([&] { work(*renderer, *scene); });
+  renderers->draw([&](BatchRenderer& renderer) { work(renderer, *scene); });
 }
 
 }  // namespace

@@ -8,6 +8,7 @@ NB_MODULE(_core, module) {
   nb::set_leak_warnings(false);
   module.def("version", [] { return std::string(terrazzo::version()); });
   bindCalls(module);
+  bindDevices(module);
   bindCamera(module);
   bindModels(module);
   bindGradients(module);

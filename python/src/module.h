@@ -17,6 +17,7 @@ namespace nb = nanobind;
 using nb::literals::operator""_a;  // NOLINT(misc-unused-using-decls)
 
 void bindCalls(nb::module_& module);
+void bindDevices(nb::module_& module);
 void bindCamera(nb::module_& module);
 void bindModels(nb::module_& module);
 void bindGradients(nb::module_& module);

@@ -62,7 +62,8 @@ std::string freeName(const Scene& scene, const std::string& wanted) {
   return name;
 }
 
-void makeScene(SceneHandle* self, const nb::args& inputs, const std::optional<ArrayLike>& background) {
+void makeScene(SceneHandle* self, const nb::args& inputs, const std::optional<ArrayLike>& background,
+               const std::string& backend, std::optional<int> gpu) {
   std::vector<fs::path> paths;
   std::vector<AnyModel> models;
   for (const nb::handle input : inputs) {
@@ -73,6 +74,7 @@ void makeScene(SceneHandle* self, const nb::args& inputs, const std::optional<Ar
           fmt::format("an input must be a path or a Model, not {}", nb::inst_name(input).c_str()).c_str());
     }
   }
+  auto renderers = std::make_shared<RendererPool>(backend, gpu);
   Scene scene = loadedScene(paths, true);
   makeFilesAbsolute(scene);
   for (const AnyModel& model : models) {
@@ -81,7 +83,7 @@ void makeScene(SceneHandle* self, const nb::args& inputs, const std::optional<Ar
     scene.add(std::move(object));
   }
   if (background) scene.background = checkedColor(*background, "background");
-  new (self) SceneHandle(std::move(scene));
+  new (self) SceneHandle(std::move(scene), std::move(renderers));
 }
 
 ObjectHandle objectNamed(SceneHandle& scene, const std::string& name) {
@@ -203,9 +205,10 @@ std::shared_ptr<const Scene> sceneOf(const Source& source) {
 void bindScene(nb::module_& module) {
   const auto color = nb::make_tuple("color");
   nb::class_<SceneHandle>(module, "Scene", "A tree of placed models, to change freely between frames.")
-      .def("__init__", makeScene, "inputs"_a, "background"_a = nb::none(),
+      .def("__init__", makeScene, "inputs"_a, "background"_a = nb::none(), "backend"_a = "cpu", "gpu"_a = nb::none(),
            nb::sig("def __init__(self, *inputs: str | os.PathLike | Model, "
-                   "background: numpy.typing.ArrayLike | None = None) -> None"),
+                   "background: numpy.typing.ArrayLike | None = None, backend: str = 'cpu', "
+                   "gpu: int | None = None) -> None"),
            "Of model files, scene files, runs' folders and models. The files' objects come first.")
       .def("__getitem__", objectNamed, "name"_a)
       .def(
@@ -250,6 +253,16 @@ void bindScene(nb::module_& module) {
       .def("orbit", orbitOf, "count"_a, nb::kw_only(), "width"_a = 1280, "height"_a = 720, "fov"_a = nb::none(),
            "projection"_a = "pinhole", "inside"_a = false,
            "Cameras on a circle round it, or turning in its middle. `fov` is in degrees, over the shorter side.")
+      .def(
+          "set_backend",
+          [](SceneHandle& scene, const std::string& backend, std::optional<int> gpu) {
+            scene.renderers = std::make_shared<RendererPool>(backend, gpu);
+          },
+          "backend"_a, nb::kw_only(), "gpu"_a = nb::none(),
+          "`backend` is cpu, gpu, auto or reference. `gpu` is an index among `devices().gpus`.")
+      .def_prop_ro(
+          "device", [](const SceneHandle& scene) { return scene.renderers->device(); },
+          "What drew the last frame, or will draw the first.")
       .def("render", renderView, "camera"_a, "layers"_a = color, nb::kw_only(), "time"_a = 0.0,
            "Draws any of the layers color, float_color, depth, median_depth, normal and id, without the GIL.")
       .def("render", renderViews, "camera"_a, "layers"_a = color, nb::kw_only(), "time"_a = 0.0,

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "arrays.h"
+#include "devices.h"
 #include "models.h"
-#include "terrazzo/render/batch_renderer.h"
 #include "terrazzo/scene/scene.h"
 
 namespace terrazzo::python {
@@ -12,7 +12,8 @@ namespace terrazzo::python {
 // goes to a copy, so one thread can move objects while another draws.
 class SceneHandle {
  public:
-  explicit SceneHandle(Scene scene) : scene_(std::make_shared<Scene>(std::move(scene))) {}
+  SceneHandle(Scene scene, std::shared_ptr<RendererPool> pool)
+      : renderers(std::move(pool)), scene_(std::make_shared<Scene>(std::move(scene))) {}
 
   const Scene& read() const { return *scene_; }
   std::shared_ptr<const Scene> snapshot() const { return scene_; }
@@ -34,8 +35,8 @@ class SceneHandle {
   // Pointers to objects hold while this stays the same.
   size_t layout() const { return layout_; }
 
-  // One for each call that has drawn at the same time as another.
-  std::vector<std::shared_ptr<BatchRenderer>> renderers;
+  // A call that draws holds on to these, since another thread may choose another back end meanwhile.
+  std::shared_ptr<RendererPool> renderers;
 
   // Those of arrays that Python has freed. New ones would first be filled with zeros, by one thread.
   std::shared_ptr<Frame> spareImages = std::make_shared<Frame>();

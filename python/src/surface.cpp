@@ -10,15 +10,17 @@ namespace {
 ModelOf<Mesh> meshOfSource(const Source& source, const std::optional<std::vector<Camera>>& cameras,
                            std::optional<int64_t> faces, std::optional<double> voxel,
                            const std::optional<std::string>& viewpoint, double minPiece,
-                           const ProgressCallback& progress) {
+                           const ProgressCallback& progress, const std::string& backend, std::optional<int> gpu) {
   if (faces && *faces < 4) throw nb::value_error("faces must be at least 4");
   if (voxel && !(*voxel > 0 && *voxel < kInfinity)) throw nb::value_error("voxel must be positive and finite");
   if (!(minPiece >= 0 && minPiece <= 1)) throw nb::value_error("min_piece must be from 0 to 1");
+  DeviceRequest request(backend, gpu);
   SurfaceOptions options{.cameras = cameras.value_or(std::vector<Camera>()),
                          .faces = faces,
                          .voxel = voxel,
                          .minPiece = minPiece,
-                         .progress = listenerFor(progress)};
+                         .progress = listenerFor(progress),
+                         .device = request.choice()};
   if (viewpoint) options.viewpoint = static_cast<Viewpoint>(choiceOf(*viewpoint, "viewpoint", {"outside", "inside"}));
   const auto* path = std::get_if<std::filesystem::path>(&source);
   const std::shared_ptr<const Scene> scene = path != nullptr ? nullptr : sceneOf(source);
@@ -29,6 +31,7 @@ ModelOf<Mesh> meshOfSource(const Source& source, const std::optional<std::vector
     surface.warnings.push_back(fmt::format(
         "the mesh is too far out for floats, so its positions count from ({}, {}, {})", origin.x, origin.y, origin.z));
   }
+  request.raiseWarnings();
   warn(surface.warnings);
   return {{share(std::move(surface.mesh))}};
 }
@@ -38,7 +41,7 @@ ModelOf<Mesh> meshOfSource(const Source& source, const std::optional<std::vector
 void bindSurface(nb::module_& module) {
   module.def("make_mesh", meshOfSource, "source"_a, nb::kw_only(), "cameras"_a = nb::none(), "faces"_a = nb::none(),
              "voxel"_a = nb::none(), "viewpoint"_a = nb::none(), "min_piece"_a = SurfaceOptions().minPiece,
-             "progress"_a = nb::none(),
+             "progress"_a = nb::none(), "backend"_a = "cpu", "gpu"_a = nb::none(),
              "A coloured surface of a scene, a model, or a file or folder that `terrazzo mesh` takes.");
 }
 

@@ -38,7 +38,7 @@ bool goesOnAfter(const nb::callable& callback, const TrainingState& state) {
 }
 
 FrameArrays renderStep(const TrainingStep& step, const Camera& camera, const LayerNames& layers) {
-  SceneHandle scene(released(step.borrowed().scene));
+  SceneHandle scene(released(step.borrowed().scene), std::make_shared<RendererPool>("cpu", std::nullopt));
   return renderView(scene, camera, layers, 0);
 }
 
@@ -88,12 +88,15 @@ TrainResult trainRun(const Path& dataset, const Path& run, const std::string& me
 }
 
 Evaluation evaluateSource(const Source& source, const Path& dataset, optional<double> downscale, optional<int> holdout,
-                          const ProgressCallback& progress) {
+                          const ProgressCallback& progress, const std::string& backend, optional<int> gpu) {
   TrainSettings{.downscale = downscale, .holdout = holdout.value_or(0)}.validate();
-  EvaluationOptions options{.downscale = downscale, .holdout = holdout, .progress = listenerFor(progress)};
+  DeviceRequest request(backend, gpu);
+  EvaluationOptions options{
+      .downscale = downscale, .holdout = holdout, .progress = listenerFor(progress), .device = request.choice()};
   if (const auto* path = std::get_if<Path>(&source)) options.run = *path;
   const std::shared_ptr<const Scene> scene = sceneOf(source);
   Evaluation evaluation = released([&] { return evaluate(*scene, dataset, options); });
+  request.raiseWarnings();
   warn(evaluation.warnings, dataset);
   return evaluation;
 }
@@ -107,12 +110,13 @@ void bindEvaluation(nb::module_& module) {
       .def_ro("psnr", &Evaluation::psnr)
       .def_ro("ssim", &Evaluation::ssim)
       .def_ro("views", &Evaluation::views)
+      .def_ro("device", &Evaluation::device)
       .def("__repr__", [](const Evaluation& scores) {
         return fmt::format("<Evaluation: PSNR {:.2f} dB, SSIM {:.4f}, views {}>", scores.psnr, scores.ssim,
                            scores.views.size());
       });
   module.def("evaluate", evaluateSource, "source"_a, "dataset"_a, nb::kw_only(), "downscale"_a = nb::none(),
-             "holdout"_a = nb::none(), "progress"_a = nb::none(),
+             "holdout"_a = nb::none(), "progress"_a = nb::none(), "backend"_a = "cpu", "gpu"_a = nb::none(),
              "Scores on the dataset's held-out views. A run's folder brings its own split, size and poses.");
 }
 

@@ -38,6 +38,80 @@ def set_threads(count: int) -> None:
     Sets how many threads each later call uses. 0, as at the start, means one a core.
     """
 
+class Device:
+    """What draws."""
+
+    @property
+    def backend(self) -> str:
+        """cpu, gpu or reference."""
+
+    @property
+    def name(self) -> str:
+        """Of the GPU, or of the CPU's instruction set."""
+
+    @property
+    def driver(self) -> str | None: ...
+
+    @property
+    def peak_bytes(self) -> int:
+        """The most of the GPU's memory that this process has held."""
+
+    def __repr__(self) -> str: ...
+
+class Gpu:
+    """A Vulkan device."""
+
+    @property
+    def index(self) -> int:
+        """What `gpu=` takes."""
+
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def kind(self) -> str:
+        """discrete, integrated, virtual or software."""
+
+    @property
+    def memory_bytes(self) -> int: ...
+
+    @property
+    def driver(self) -> str: ...
+
+    @property
+    def subgroup_size(self) -> int: ...
+
+    @property
+    def problem(self) -> str | None:
+        """Why it cannot be used, if it cannot."""
+
+    def __repr__(self) -> str: ...
+
+class Devices:
+    """What this machine can draw on."""
+
+    @property
+    def cpu(self) -> str:
+        """The CPU's instruction set."""
+
+    @property
+    def gpus(self) -> list[Gpu]: ...
+
+    @property
+    def auto_gpu(self) -> int | None:
+        """The GPU that the back end auto takes, if there is a real one."""
+
+    @property
+    def problem(self) -> str | None:
+        """Why there is no GPU, if so."""
+
+    def __repr__(self) -> str: ...
+
+def devices() -> Devices:
+    """
+    Lists the CPU and the GPUs. It loads Vulkan, which a child of fork cannot then use.
+    """
+
 class Camera:
     """
     A view that never changes. In its frame +X is right, +Y down and +Z forward, as in OpenCV.
@@ -340,7 +414,7 @@ class SceneObject:
 class Scene:
     """A tree of placed models, to change freely between frames."""
 
-    def __init__(self, *inputs: str | os.PathLike | Model, background: numpy.typing.ArrayLike | None = None) -> None:
+    def __init__(self, *inputs: str | os.PathLike | Model, background: numpy.typing.ArrayLike | None = None, backend: str = 'cpu', gpu: int | None = None) -> None:
         """
         Of model files, scene files, runs' folders and models. The files' objects come first.
         """
@@ -393,6 +467,15 @@ class Scene:
         Cameras on a circle round it, or turning in its middle. `fov` is in degrees, over the shorter side.
         """
 
+    def set_backend(self, backend: str, *, gpu: int | None = None) -> None:
+        """
+        `backend` is cpu, gpu, auto or reference. `gpu` is an index among `devices().gpus`.
+        """
+
+    @property
+    def device(self) -> Device:
+        """What drew the last frame, or will draw the first."""
+
     @overload
     def render(self, camera: Camera, layers: str | Sequence[str] = ('color'), *, time: float = 0.0) -> Frame:
         """
@@ -410,7 +493,7 @@ class Scene:
         Writes a scene file if `path` ends in .json, or else one model file of the scene at `time`.
         """
 
-def make_mesh(source: Scene | Model | str | os.PathLike, *, cameras: Sequence[Camera] | None = None, faces: int | None = None, voxel: float | None = None, viewpoint: str | None = None, min_piece: float = 0.01, progress: Callable[[Progress], object] | None = None) -> Mesh:
+def make_mesh(source: Scene | Model | str | os.PathLike, *, cameras: Sequence[Camera] | None = None, faces: int | None = None, voxel: float | None = None, viewpoint: str | None = None, min_piece: float = 0.01, progress: Callable[[Progress], object] | None = None, backend: str = 'cpu', gpu: int | None = None) -> Mesh:
     """
     A coloured surface of a scene, a model, or a file or folder that `terrazzo mesh` takes.
     """
@@ -437,9 +520,12 @@ class Evaluation:
     @property
     def views(self) -> list[ViewScore]: ...
 
+    @property
+    def device(self) -> Device: ...
+
     def __repr__(self) -> str: ...
 
-def evaluate(source: Scene | Model | str | os.PathLike, dataset: str | os.PathLike, *, downscale: float | None = None, holdout: int | None = None, progress: Callable[[Progress], object] | None = None) -> Evaluation:
+def evaluate(source: Scene | Model | str | os.PathLike, dataset: str | os.PathLike, *, downscale: float | None = None, holdout: int | None = None, progress: Callable[[Progress], object] | None = None, backend: str = 'cpu', gpu: int | None = None) -> Evaluation:
     """
     Scores on the dataset's held-out views. A run's folder brings its own split, size and poses.
     """

@@ -1,0 +1,116 @@
+#include "devices.h"
+
+#include <fmt/core.h>
+
+#include <set>
+
+#include "calls.h"
+#include "terrazzo/core/simd.h"
+#include "terrazzo/render/device.h"
+#include "terrazzo/scene/device_names.h"
+
+namespace terrazzo::python {
+namespace {
+
+// A GPU closes with its last user, and a program that makes a scene for each episode would open it every time.
+void keepGpuOpen(const DeviceChoice& choice) {
+  // It is never destroyed, since the driver may be unloaded before static objects are.
+  static auto* const kKept = new std::set<std::shared_ptr<Device>>();
+  kKept->insert(released([&] { return openDevice({.backend = choice.backend, .gpu = choice.gpu}); }));
+}
+
+std::optional<std::string> textOrNone(const std::string& text) {
+  return text.empty() ? std::nullopt : std::optional(text);
+}
+
+struct NumberedGpu : GpuInfo {
+  int index = 0;
+};
+
+std::vector<NumberedGpu> numberedGpus(const GpuList& list) {
+  std::vector<NumberedGpu> gpus;
+  for (const GpuInfo& gpu : list.gpus) gpus.push_back({gpu, static_cast<int>(gpus.size())});
+  return gpus;
+}
+
+void bindGpuList(nb::module_& module) {
+  using Gpu = const NumberedGpu&;
+  nb::class_<NumberedGpu>(module, "Gpu", "A Vulkan device.")
+      .def_ro("index", &NumberedGpu::index, "What `gpu=` takes.")
+      .def_ro("name", &NumberedGpu::name)
+      .def_prop_ro(
+          "kind", [](Gpu gpu) { return std::string(nameOf(gpu.kind)); }, "discrete, integrated, virtual or software.")
+      .def_ro("memory_bytes", &NumberedGpu::memoryBytes)
+      .def_ro("driver", &NumberedGpu::driver)
+      .def_ro("subgroup_size", &NumberedGpu::subgroupSize)
+      .def_prop_ro(
+          "problem", [](Gpu gpu) { return textOrNone(gpu.problem); }, "Why it cannot be used, if it cannot.")
+      .def("__repr__", [](Gpu gpu) { return fmt::format("<Gpu {}: {}, {}>", gpu.index, gpu.name, nameOf(gpu.kind)); });
+  nb::class_<GpuList>(module, "Devices", "What this machine can draw on.")
+      .def_prop_ro(
+          "cpu", [](const GpuList&) { return std::string(currentSimdTarget()); }, "The CPU's instruction set.")
+      .def_prop_ro("gpus", numberedGpus)
+      .def_prop_ro("auto_gpu", autoGpu, "The GPU that the back end auto takes, if there is a real one.")
+      .def_prop_ro(
+          "problem", [](const GpuList& list) { return textOrNone(list.problem); }, "Why there is no GPU, if so.")
+      .def("__repr__", [](const GpuList& list) {
+        std::string text = fmt::format("<Devices: cpu {}", currentSimdTarget());
+        for (Gpu gpu : numberedGpus(list)) text += fmt::format("; gpu {} {}", gpu.index, gpu.name);
+        return text + ">";
+      });
+  module.def(
+      "devices", [] { return released(listGpus); },
+      "Lists the CPU and the GPUs. It loads Vulkan, which a child of fork cannot then use.");
+}
+
+}  // namespace
+
+DeviceRequest::DeviceRequest(const std::string& backend, std::optional<int> gpu)
+    : choice_{.backend = static_cast<Backend>(choiceOf(backend, "backend", kBackendNames)), .gpu = gpu} {
+  if (gpu && *gpu < 0) throw nb::value_error("gpu must be 0 or more");
+  if (gpu && choice_.backend != Backend::Gpu && choice_.backend != Backend::Auto)
+    throw nb::value_error("gpu needs the backend 'gpu' or 'auto'");
+  choice_.warn = [this](const std::string& line) {
+    const std::scoped_lock lock(mutex_);
+    warnings_.push_back(line);
+  };
+}
+
+void DeviceRequest::raiseWarnings() {
+  std::unique_lock lock(mutex_);
+  const std::vector<std::string> lines = std::exchange(warnings_, {});
+  lock.unlock();
+  warn(lines);
+}
+
+RendererPool::RendererPool(const std::string& backend, std::optional<int> gpu) : request_(backend, gpu) {
+  draw([](BatchRenderer&) {});
+  if (device_.backend == Backend::Gpu) keepGpuOpen(request_.choice());
+}
+
+void RendererPool::draw(const std::function<void(BatchRenderer&)>& work) {
+  const auto idle = std::ranges::find(renderers_, 1, [](const auto& renderer) { return renderer.use_count(); });
+  std::shared_ptr<BatchRenderer> renderer = idle != renderers_.end() ? *idle : nullptr;
+  if (!renderer) {
+    renderer = released([&] { return std::make_shared<BatchRenderer>(request_.choice()); });
+    renderers_.push_back(renderer);
+  }
+  runReleased([&] { work(*renderer); });
+  device_ = renderer->device();
+  request_.raiseWarnings();
+}
+
+void bindDevices(nb::module_& module) {
+  using Report = const DeviceReport&;
+  nb::class_<DeviceReport>(module, "Device", "What draws.")
+      .def_prop_ro(
+          "backend", [](Report device) { return std::string(nameOf(device.backend)); }, "cpu, gpu or reference.")
+      .def_ro("name", &DeviceReport::name, "Of the GPU, or of the CPU's instruction set.")
+      .def_prop_ro("driver", [](Report device) { return textOrNone(device.driver); })
+      .def_ro("peak_bytes", &DeviceReport::peakBytes, "The most of the GPU's memory that this process has held.")
+      .def("__repr__",
+           [](Report device) { return fmt::format("<Device: {}, {}>", nameOf(device.backend), device.name); });
+  bindGpuList(module);
+}
+
+}  // namespace terrazzo::python

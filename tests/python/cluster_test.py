@@ -63,7 +63,9 @@ class ClusterTest(ProgramTest):
         self.assertEqual(self.report(line)["drawn"], 0)
         (self.folder / "frames/0002.depth.exr").unlink()
         (self.folder / "frames/0005.png").write_bytes(b"another picture")
-        self.assertEqual(self.report(f"{line} --workers 1")["drawn"], 2)
+        report = self.report(f"{line} --workers 1")
+        self.assertEqual((report["drawn"], report["workers_differ"], report["warnings"]), (2, False, []))
+        self.assertEqual([(each["backend"], each["frames"]) for each in report["devices"]], [("reference", 6)])
         self.assertEqual(self.frames("frames"), self.frames("local"))
 
         self.refuses(f"{line} --background 1,1,1", "frames: has frames that were drawn with other options")
@@ -71,6 +73,15 @@ class ClusterTest(ProgramTest):
         self.refuses(line, "a.ply changed; --overwrite replaces them")
         self.refuses(f"{line} --overwrite --workers 1", "frames 0:1: a.ply: ")
         self.assertEqual(self.frames("frames"), {})
+
+    def test_a_second_call_on_another_device_says_so(self):
+        write_splats(self.folder / "a.ply", random_splats(1000) * 30)
+        line = f"cluster render a.ply --orbit 2 --size 16x16 -o frames --workers 1 --gpu {self.software_gpu()}"
+        self.assertFalse(self.report(f"{line} --frames 0:1")["workers_differ"])
+        report = self.report(line, env=os.environ | {"TERRAZZO_GPU_MEMORY_MB": "1"})
+        self.assertTrue(report["workers_differ"])
+        self.assertEqual([(each["backend"], each["frames"]) for each in report["devices"]], [("gpu", 1), ("cpu", 1)])
+        self.assertRegex(report["warnings"][-1], r"the workers differ.*1 by gpu \(llvmpipe.*1 by cpu")
 
     def test_blocks_equal_local_runs_and_merge(self):
         write_street(self.folder / "data")
@@ -109,6 +120,8 @@ class ClusterTest(ProgramTest):
         trained, drawn = self.report(KEPT_TRAIN), self.report(KEPT_RENDER)
         self.assertEqual((trained["trained"], [run["steps"] for run in trained["runs"]]), (0, [20, 20]))
         self.assertEqual((drawn["drawn"], drawn["frames"], drawn["fps"]), (0, 2, 30))
+        self.assertEqual(drawn["devices"], [{"backend": None, "device": None, "driver": None, "frames": 2}])
+        self.assertFalse(drawn["workers_differ"])
         self.refuses(f"{KEPT_TRAIN} --seed 1", "other options (--iterations 20 --budget 100)")
         (self.folder / "tile.off").touch()
         self.refuses(KEPT_RENDER, "tile.off changed")

@@ -29,7 +29,7 @@ Examples:
   terrazzo cluster train blocks --steps-per-view 100
   terrazzo cluster train blocks --minutes 60 --downscale 2 --scheduler tcp://head:8786"""
 
-RENDER_EXAMPLES = """The inputs and other options are those of terrazzo render.
+RENDER_EXAMPLES = """The inputs and other options are those of terrazzo render, such as --backend and --gpu.
 
 Examples:
   terrazzo cluster render scene.json --fps 60 --size 3840x2160 -o frames

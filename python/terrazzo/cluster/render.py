@@ -9,6 +9,7 @@ from functools import partial
 from pathlib import Path
 
 from .call import Call
+from .devices import report_devices
 from .errors import ClusterError, UsageError
 from .records import Json, Record, meaning_of
 from .workers import Workers
@@ -30,13 +31,13 @@ class Film:
     def reports(self) -> list[Json]:
         return [report for record in self.records() if (report := record.report())]
 
+    def frames_of(self, record: Record) -> set[int]:
+        """Those with all their layers as that task drew them."""
+        made = record.made(self.folder)
+        return set(map(_frame_of, made)) - {_frame_of(path) for path, intact in made.items() if not intact}
+
     def frames_at_hand(self) -> set[int]:
-        """Those with all their layers as they were drawn."""
-        frames: set[int] = set()
-        for record in self.records():
-            made = record.made(self.folder)
-            frames |= set(map(_frame_of, made)) - {_frame_of(path) for path, intact in made.items() if not intact}
-        return frames
+        return {frame for record in self.records() for frame in self.frames_of(record)}
 
     def clear_stale(self, *, overwrite: bool) -> None:
         for record in self.records():
@@ -102,8 +103,10 @@ def render_film(workers: Workers, film: Film, wanted: range, frames_per_task: in
         raise UsageError(f"no frame is in the range: the sequence is 0:{first['sequence_frames']}")
     draw(sorted(set(frames) - film.frames_at_hand()))
     film.clear_stale(overwrite=False)  # an input may have changed meanwhile
+    devices, differences = report_devices((each.report() or {}, len(film.frames_of(each))) for each in film.records())
     return {key: first[key] for key in ("sequence_frames", "fps", "objects")} | {
         "frames": len(frames),
         "drawn": len(set(frames) - kept),
-        "warnings": [warning for report in film.reports() for warning in report["warnings"]],
+        **devices,
+        "warnings": [warning for report in film.reports() for warning in report["warnings"]] + differences,
     }

@@ -72,6 +72,8 @@
  * @property {number} milliseconds
  * @property {Record<string, number>} stages
  * @property {{groups: number, outside: number, hidden: number, hiddenAlone: number, anchors: number}} counts
+ * @property {string} backend
+ * @property {string} device
  */
 
 /** @typedef {{path?: Path, point?: Vector, restPoint?: Vector}} Picked */

@@ -24,6 +24,10 @@ PYTHON_TOOLS := $(LINT)/python/bin
 VENV := build/venv
 WHEEL := build/wheel
 PEERS := benchmarks/peers
+# The demo is so small that `auto` would leave it to the CPU, so it names the GPU, if there is a real one.
+DEMO_GPU = $(shell build/terrazzo devices --json | sed -n 's/.*"auto_gpu": *\([0-9][0-9]*\).*/--gpu \1/p')
+SHADER_FILES = $(shell find src -name '*.comp' -o -name '*.glsl')
+SHADER_FORMAT := clang-format-16 '--style={BasedOnStyle: InheritParentConfig, SortIncludes: false, ForEachMacros: [FOR_EACH_BLOCK]}'
 CPP_FILES = $(shell find $(wildcard src python tests examples benchmarks) -name node_modules -prune -o \
                          \( -name '*.cpp' -o -name '*.[ch]' \) -print)
 
@@ -37,9 +41,9 @@ all: configure
 demo: all
 	cmake --build build --parallel $(JOBS) --target make_demo
 	build/make_demo build/demo
-	build/terrazzo render build/demo/scene.json --cameras build/demo/transforms.json -o build/demo/demo.png
+	build/terrazzo render build/demo/scene.json $(DEMO_GPU) --cameras build/demo/transforms.json -o build/demo/demo.png
 	cp examples/demo/animation.json build/demo
-	build/terrazzo render build/demo/animation.json -o build/demo/animation$(if $(shell command -v ffmpeg),.mp4,/)
+	build/terrazzo render build/demo/animation.json $(DEMO_GPU) -o build/demo/animation$(if $(shell command -v ffmpeg),.mp4,/)
 
 game: demo
 	@tools/install-packages libsdl2-dev
@@ -103,6 +107,7 @@ lint: lint-python lint-javascript lint-cpp
 lint-cpp: packages $(VENV)/.installed
 	@tools/install-packages clang-format-16 clang-tidy-16 libsdl2-dev
 	@clang-format-16 --dry-run --Werror $(CPP_FILES)
+	@$(SHADER_FORMAT) --dry-run --Werror $(SHADER_FILES)
 	cmake --preset lint --log-level=WARNING
 	python3 tools/lint/tidy.py $(LINT) --jobs $(JOBS)
 
@@ -117,6 +122,7 @@ lint-javascript: $(PEERS)/node_modules/.installed tests/viewer/node_modules/.ins
 format: $(PYTHON_TOOLS)/ruff $(PEERS)/node_modules/.installed
 	@tools/install-packages clang-format-16
 	@clang-format-16 -i $(CPP_FILES)
+	@$(SHADER_FORMAT) -i $(SHADER_FILES)
 	$(PYTHON_TOOLS)/ruff format
 	npm --prefix $(PEERS) run format
 

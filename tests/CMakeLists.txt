@@ -8,6 +8,8 @@ target_include_directories(test_support PUBLIC .)
 target_link_libraries(test_support PUBLIC terrazzo GTest::gmock GTest::gtest_main rapidcheck)
 target_compile_definitions(test_support PRIVATE TERRAZZO_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 
+set(gpu_tests "*gpu*:*Gpu*")
+
 # One program a folder: tests/io/*_test.cpp becomes io_tests.
 file(GLOB folders CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */*_test.cpp)
 list(TRANSFORM folders REPLACE "/.*" "")
@@ -18,12 +20,22 @@ foreach(folder IN LISTS folders)
   add_executable(${program} ${sources})
   terrazzo_unite_folders(${program})
   target_link_libraries(${program} PRIVATE test_support ${TERRAZZO_PRIVATE_LIBRARIES})
-  gtest_discover_tests(${program} DISCOVERY_MODE PRE_TEST PROPERTIES ENVIRONMENT "RC_PARAMS=seed=1")
+  set(filter "*")
+  if(folder STREQUAL render)
+    set(filter "-${gpu_tests}")
+  endif()
+  gtest_discover_tests(${program} DISCOVERY_MODE PRE_TEST TEST_FILTER ${filter} PROPERTIES ENVIRONMENT "RC_PARAMS=seed=1")
 
   # A test takes far longer to optimize, or to instrument, than to run. The library is still optimized and instrumented.
   target_compile_options(${program} PRIVATE -O0 -fno-sanitize=undefined)
 endforeach()
 target_link_libraries(c_tests PRIVATE terrazzo_c_objects)
+
+# Lavapipe takes seconds to compile the kernels, so the GPU's tests share two processes.
+add_test(NAME render.gpu COMMAND render_tests --gtest_filter=${gpu_tests}-*RealData*)
+add_test(NAME render.gpu.RealData COMMAND render_tests --gtest_filter=*RealData*gpu*)
+set_tests_properties(render.gpu render.gpu.RealData PROPERTIES COST 2 TIMEOUT 1200
+                     FAIL_REGULAR_EXPRESSION "Vulkan validation:;Running 0 tests")
 
 add_executable(load_each cli/load_each.cpp)
 target_link_libraries(load_each PRIVATE terrazzo)

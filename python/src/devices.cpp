@@ -7,7 +7,7 @@
 #include "calls.h"
 #include "terrazzo/core/simd.h"
 #include "terrazzo/render/device.h"
-#include "terrazzo/scene/device_names.h"
+#include "terrazzo/render/device_names.h"
 
 namespace terrazzo::python {
 namespace {

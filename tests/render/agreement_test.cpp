@@ -9,13 +9,28 @@ using Agreement = SeededTest;
 TERRAZZO_SEEDED_SUITE(Agreement, 24U);
 
 TEST_P(Agreement, RandomHybridScene) {
-  const RandomScene scene = randomScene(seed());
+  const RandomScene scene = randomSceneOfEveryKind(seed());
   expectMatchesReference(processor(), scene.list, scene.camera);
+}
+
+using RandomOccluders = ProcessorTest;
+TERRAZZO_PROCESSOR_SUITE(RandomOccluders);
+
+TEST_P(RandomOccluders, HideSomethingInThoseScenes) {
+  for (uint32_t seed = 0; seed < 4; ++seed) {
+    const RandomScene scene = randomSceneOfEveryKind(seed);
+    const CullCounts counts = NamedBackend(namesOn(GetParam()).front()).render(scene.list, scene.camera).counts;
+    EXPECT_GT(counts.hiddenPrimitives, 0U) << seed;
+    EXPECT_GT(counts.decodedAnchors, 0U) << seed;
+  }
 }
 
 TEST_P(Agreement, ThroughALens) {
   constexpr double kPi = std::numbers::pi;
-  RandomScene scene = randomScene(seed());
+  // Inside a panorama some of the added splats are wider than half the picture, which the CPU cuts at a bin's side.
+  const bool isInsidePanorama = seed() % 10 == 9;
+  RandomScene scene =
+      isInsidePanorama && processor() == Processor::Cpu ? randomScene(seed()) : randomSceneOfEveryKind(seed());
   Camera& camera = scene.camera;
   const Lens distortion{.radial = {-0.12, 0.02, 0.001},
                         .divisor = {0.05},
@@ -51,7 +66,7 @@ using StyledAgreement = SeededTest;
 TERRAZZO_SEEDED_SUITE(StyledAgreement, 6U);
 
 TEST_P(StyledAgreement, WithLampsAndShadows) {
-  RandomScene scene = randomScene(seed());
+  RandomScene scene = randomSceneOfEveryKind(seed());
   scene.list.lighting = {.ambient = Vec3(0.2F),
                          .directional = {{.direction = {0.3, -1, 0.2}, .shadow = Shadow{.size = 200}}},
                          .point = {{.position = {1, 2, 0}, .color = {2, 1, 3}, .range = 4},

@@ -2,7 +2,10 @@
 
 #include <random>
 
+#include "support/proxies.h"
+#include "support/random_anchors.h"
 #include "support/shapes.h"
+#include "support/textured.h"
 
 namespace terrazzo::test {
 namespace {
@@ -170,6 +173,35 @@ RandomScene randomScene(uint32_t seed) {
   const SharedModel triangles = share(randomTriangleSplats(seed, 100 + seed % 50, static_cast<int>(seed / 2 % 4)));
   for (int copy = 0; copy < 2; ++copy) placeRandomly(random, triangles, list);
   return {std::move(list), camera};
+}
+
+RandomScene randomSceneOfEveryKind(uint32_t seed) {
+  RandomScene scene = randomScene(seed);
+  DrawList& list = scene.list;
+  Random random(seed + 1000);
+  placeRandomly(random, share(randomAnchors(seed, 40, 1 + static_cast<int>(seed % 10))), list);
+  placeRandomly(random,
+                share(randomlyTextured(tube(0.3, 2, 7), seed % 3 == 0 ? 0.02 : 0.15, static_cast<int>(seed % 4), seed)),
+                list);
+
+  PointCloud cloud{randomGaussians(seed + 1, 200, 0).positions};
+  for (size_t i = 0; i < cloud.size(); ++i) cloud.colors.push_back(random.color());
+  placeRandomly(random, share(std::move(cloud)), list);
+
+  const Model bent =
+      seed % 2 == 0 ? Model(randomGaussians(seed + 2, 150, 2)) : Model(randomTriangleSplats(seed + 2, 80, 1));
+  const auto pose = posed(bound(bent, tube(0.6, 6, 8)), twisting(random.between(-2, 2)));
+  placeRandomly(random, pose->atRest(), list);
+  list.instances.back().deformation = pose;
+
+  // A quarter of the way from the camera to the origin, and a little to one side.
+  const Vec3d eye = scene.camera.position;
+  const Mat4d place =
+      translation(0.75 * eye + 0.04 * glm::length(eye) * random.direction()) * scaling(Vec3d(0.04 * glm::length(eye)));
+  const SharedModel ball = share(painted(sphereCap(180, 6, 9), random.vec3(0, 1)));
+  list.instances.push_back({ball, place, 1, static_cast<uint32_t>(list.instances.size() + 1)});
+  list.occluders.push_back({ball, place, 0.1});
+  return scene;
 }
 
 }  // namespace terrazzo::test

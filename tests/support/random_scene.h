@@ -23,4 +23,8 @@ struct RandomScene {
 // them.
 RandomScene randomScene(uint32_t seed);
 
+// The same with anchors, an SH texture, points, deformed models and an occluder too. The occluder is also drawn as an
+// opaque mesh, so what it rightly culls cannot show.
+RandomScene randomSceneOfEveryKind(uint32_t seed);
+
 }  // namespace terrazzo::test

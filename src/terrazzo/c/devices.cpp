@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "terrazzo/render/device.h"
+#include "terrazzo/core/error.h"
 
 namespace terrazzo::c {
 namespace {
@@ -30,11 +30,7 @@ WorldRenderer rendererOn(int32_t backend, int32_t gpu) {
   DeviceChoice choice{.backend = static_cast<Backend>(backend),
                       .warn = [kept = warning.get()](const std::string& line) { *kept = line; }};
   if (gpu != TERRAZZO_ANY_GPU) choice.gpu = gpu;
-  try {
-    return {std::move(warning), Renderer::createOn(choice)};
-  } catch (const Error& error) {
-    throw DeviceError(error.what());  // The arguments are sound, so the machine is at fault.
-  }
+  return {std::move(warning), Renderer::createOn(choice)};
 }
 
 TerrazzoDeviceInfo infoOf(const WorldRenderer& drawing) {

@@ -9,7 +9,7 @@
 #include "terrazzo/cli/views.h"
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/core/simd.h"
-#include "terrazzo/scene/device_names.h"
+#include "terrazzo/render/device_names.h"
 #include "terrazzo/scene/stream/streamer.h"
 #include "terrazzo/scene/summary.h"
 #include "terrazzo/scene/timing.h"

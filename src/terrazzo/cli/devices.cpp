@@ -6,7 +6,7 @@
 #include "terrazzo/cli/options.h"
 #include "terrazzo/core/simd.h"
 #include "terrazzo/core/thread_limit.h"
-#include "terrazzo/scene/device_names.h"
+#include "terrazzo/render/device_names.h"
 
 namespace terrazzo::cli {
 namespace {

@@ -4,6 +4,7 @@
 
 #include "terrazzo/core/simd.h"
 #include "terrazzo/render/cpu/cpu_rasterizer.h"
+#include "terrazzo/render/device_names.h"
 #include "terrazzo/render/gpu/gpu_device.h"
 #include "terrazzo/render/reference/reference_rasterizer.h"
 
@@ -20,12 +21,12 @@ class ReferenceDevice final : public Device {
   std::unique_ptr<Rasterizer> createRasterizer() override { return createReferenceRasterizer(derived()); }
 };
 
-// Throws Error if there is no such GPU.
+// Throws DeviceError if there is no such GPU.
 int chosenGpu(const GpuList& list, std::optional<int> wanted) {
-  if (list.gpus.empty()) throw Error(fmt::format("there is no GPU to draw on: {}", list.problem));
+  if (list.gpus.empty()) throw DeviceError(fmt::format("there is no GPU to draw on: {}", list.problem));
   const int index = wanted.value_or(list.preferred.value_or(0));
   if (index < 0 || index >= std::ssize(list.gpus)) {
-    throw Error(fmt::format("there is no GPU {}; the last one is GPU {}", index, list.gpus.size() - 1));
+    throw DeviceError(fmt::format("there is no GPU {}; the last one is GPU {}", index, list.gpus.size() - 1));
   }
   return index;
 }
@@ -43,15 +44,15 @@ std::shared_ptr<Device> openDevice(const DeviceChoice& choice) {
     return choice.backend == Backend::Cpu ? cpuDevice() : std::make_shared<ReferenceDevice>();
   }
   const GpuList list = listGpus();
-  const bool hasRealGpu = list.preferred && list.gpus[*list.preferred].kind != GpuInfo::Kind::Software;
-  if (choice.backend == Backend::Auto && !choice.gpu && !hasRealGpu) return cpuDevice();
+  if (choice.backend == Backend::Auto && !choice.gpu && !autoGpu(list)) return cpuDevice();
   const int index = chosenGpu(list, choice.gpu);
   const GpuInfo& info = list.gpus[index];
   try {
     if (!info.problem.empty()) throw DeviceError(fmt::format("{} cannot be used: {}", info.name, info.problem));
     std::shared_ptr<Device> device = openGpuDevice(index);
     if (info.kind == GpuInfo::Kind::Software && choice.warn)
-      choice.warn(fmt::format("{} is no real GPU but runs on the CPU, where the back end cpu is much faster", info.name));
+      choice.warn(
+          fmt::format("{} is no real GPU but runs on the CPU, where the back end cpu is much faster", info.name));
     return device;
   } catch (const DeviceError& error) {
     return fallBackToCpu(choice, error);

@@ -3,7 +3,7 @@
 #include "terrazzo/core/stopwatch.h"
 #include "terrazzo/io/codecs/codecs.h"
 #include "terrazzo/render/debug_view_names.h"
-#include "terrazzo/scene/device_names.h"
+#include "terrazzo/render/device_names.h"
 #include "terrazzo/scene/file/parts.h"
 #include "terrazzo/scene/layer_files.h"
 #include "terrazzo/scene/layer_picture.h"

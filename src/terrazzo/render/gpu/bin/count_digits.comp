@@ -10,7 +10,7 @@ void main() {
   const uint count = keyCount();
   const uint blocks = divideUp(count, kKeysPerBlock);
   const uvec2 scale = digitScale();
-  FOR_EACH_BLOCK(block, blocks) {
+  FOR_EACH_BLOCK (block, blocks) {
     // All are asked for before any is used, so that the loads overlap.
     uint keys[kKeysPerThread];
     [[unroll]] for (uint i = 0; i < kKeysPerThread; ++i) {

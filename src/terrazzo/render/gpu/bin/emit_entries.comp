@@ -23,7 +23,7 @@ void main() {
   const uint splats = splatsInView();
   const uint count = min(call.entryCounter.value.count, call.entryCapacity);
   const uint binsAcross = divideUp(pass.size.x, kBinSide);
-  FOR_EACH_BLOCK(block, divideUp(count, kKeysPerBlock)) {
+  FOR_EACH_BLOCK (block, divideUp(count, kKeysPerBlock)) {
     const uint firstSplat = call.firsts.at[block];
     barrier();  // The last block may still be searching.
     [[unroll]] for (uint i = 0; i < kKeysPerThread; ++i) {

@@ -7,7 +7,7 @@ TERRAZZO_CALL(BinCall);
 
 void main() {
   const uint count = call.entryCounter.value.count;
-  FOR_EACH_BLOCK(block, divideUp(count, kKeysPerBlock)) {
+  FOR_EACH_BLOCK (block, divideUp(count, kKeysPerBlock)) {
     uvec2 bins[kKeysPerThread];  // of an entry, and of the next
     [[unroll]] for (uint i = 0; i < kKeysPerThread; ++i) {
       const uint entry = block * kKeysPerBlock + i * kThreads + threadIndex();

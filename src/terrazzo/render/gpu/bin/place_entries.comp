@@ -27,7 +27,7 @@ uint entriesBefore(uint block) {
 void main() {
   const uint count = splatsInView();
   const uint blocks = divideUp(count, kKeysPerBlock);
-  FOR_EACH_BLOCK(block, blocks) {
+  FOR_EACH_BLOCK (block, blocks) {
     const uint first = block * kKeysPerBlock + threadIndex() * kKeysPerThread;
     uint sizes[kKeysPerThread];
     uint sum = 0;

@@ -1,4 +1,5 @@
-// Moves each key to its place. A block is first sorted in shared memory, so that keys of one digit are written together.
+// Moves each key to its place. A block is first sorted in shared memory, so that keys of one digit are written
+// together.
 #version 460
 #include "terrazzo/render/gpu/glsl/kernel.glsl"
 #include "terrazzo/render/gpu/glsl/workgroup.glsl"
@@ -32,7 +33,8 @@ uvec2 findPlaces(uint block, uint blocks) {
   for (uint first = 0; first < kDigits; first += kThreads) {
     const uint digit = first + threadIndex();
     uint inBlock = 0;
-    [[unroll]] for (uint subgroup = 0; subgroup < kSubgroups; ++subgroup) inBlock += places[subgroup][digit];
+    [[unroll]] for (uint subgroup = 0; subgroup < kSubgroups; ++subgroup)
+      inBlock += places[subgroup][digit];
     const uint inList = call.digitTotals.at[digit];
     const uint inEarlierBlocks = call.histograms.at[digit * blocks + block];
     uint blockTotal;
@@ -53,7 +55,7 @@ void main() {
   const uint count = keyCount();
   const uint blocks = divideUp(count, kKeysPerBlock);
   const uvec2 scale = digitScale();
-  FOR_EACH_BLOCK(block, blocks) {
+  FOR_EACH_BLOCK (block, blocks) {
     // A subgroup takes consecutive keys, which keeps the sort stable.
     const uint first = block * kKeysPerBlock + gl_SubgroupID * kLanes * kKeysPerThread + gl_SubgroupInvocationID;
     uvec2 items[kKeysPerThread];

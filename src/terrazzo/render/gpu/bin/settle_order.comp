@@ -28,7 +28,7 @@ uint settledPlace(uint index, uvec2 own, uint count, uvec2 coarsening) {
 void main() {
   const uint count = splatsInView();
   const uvec2 coarsening = coarseningOf(pass.status);
-  FOR_EACH_BLOCK(block, divideUp(count, kKeysPerBlock)) {
+  FOR_EACH_BLOCK (block, divideUp(count, kKeysPerBlock)) {
     uint sum = 0;
     uint events = 0;
     for (uint i = 0; i < kKeysPerThread; ++i) {

@@ -8,15 +8,15 @@
 
 TERRAZZO_CALL(BlendCall);
 
-const uint kRows = kLanes > kBlockWidth * kBlockHeight ? kLanes / kBlockWidth : kBlockHeight;
+const uint kRows = kLanes / kBlockWidth > kBlockHeight ? kLanes / kBlockWidth : kBlockHeight;
 const uint kPixelsPerLane = kBlockWidth * kRows / kLanes;
 
 // The block ends when no pixel has this much light left.
 const float kLeastLight = 1.0 / 512;
 
 // The splats of a batch that touch the block, unpacked.
-shared vec4 shapes[kLanes];    // x, y, a, b
-shared vec4 colors[kLanes];    // and c
+shared vec4 shapes[kLanes];     // x, y, a, b
+shared vec4 colors[kLanes];     // and c
 shared vec2 strengths[kLanes];  // the peak, and the depth
 shared vec4 windows[kTriangleSplats ? 2 * kLanes : 1];
 shared uvec4 surfaces[kSurfaces ? kLanes : 1];
@@ -45,7 +45,7 @@ void blendSplat(inout Pixel pixel, vec2 at, uint place) {
   const vec2 whitened = vec2(dot(shape.zw, offset), color.w * offset.y);
   float power = strength.x - whitened.x * whitened.x - whitened.y * whitened.y;
   if (kTriangleSplats && color.w < 0) {
-    const float window = smallest(1 + windows[2 * place].xyz * offset.x + windows[2 * place + 1].xyz * offset.y);
+    const float window = smallest(windowOf(shape, windows[2 * place], windows[2 * place + 1]) * vec3(offset, 1));
     power = window > 0 ? strength.x - color.w * log2(min(window, 1)) : -kFar;
   }
   // This is the one place that decides where a splat lies against meshes and the depth buffer, for each pixel.
@@ -59,7 +59,8 @@ void main() {
   const uvec2 corner = gl_WorkGroupID.xy * uvec2(kBlockWidth, kRows);
   const uvec2 range = pass.binRanges.at[corner.y / kBinSide * divideUp(pass.size.x, kBinSide) + corner.x / kBinSide];
   Pixel pixels[kPixelsPerLane];
-  [[unroll]] for (uint nth = 0; nth < kPixelsPerLane; ++nth) pixels[nth] = startPixel(pixelOfLane(nth));
+  [[unroll]] for (uint nth = 0; nth < kPixelsPerLane; ++nth)
+    pixels[nth] = startPixel(pixelOfLane(nth));
 
   // A long list is a chain of waits for memory, so each record is asked for a batch early, and its slot two.
   uint first = range.x;
@@ -73,8 +74,8 @@ void main() {
     record = recordAt(slot);
   }
   while (open) {
-    const bool touching = touches(record, slot, vec2(corner), vec2(kBlockWidth, kRows)) &&
-                          first + gl_SubgroupInvocationID < range.y;
+    const bool touching =
+        touches(record, slot, vec2(corner), vec2(kBlockWidth, kRows)) && first + gl_SubgroupInvocationID < range.y;
     const uvec4 batch = subgroupBallot(touching);
     const uint place = subgroupBallotExclusiveBitCount(batch);
     if (touching) addToBatch(place, record, slot);
@@ -85,11 +86,13 @@ void main() {
     subgroupBarrier();
     const uint count = subgroupBallotBitCount(batch);
     for (uint each = 0; each < count; ++each) {
-      [[unroll]] for (uint nth = 0; nth < kPixelsPerLane; ++nth) blendSplat(pixels[nth], vec2(pixelOfLane(nth)), each);
+      [[unroll]] for (uint nth = 0; nth < kPixelsPerLane; ++nth)
+        blendSplat(pixels[nth], vec2(pixelOfLane(nth)), each);
     }
     subgroupBarrier();
     float brightest = 0;
-    [[unroll]] for (uint nth = 0; nth < kPixelsPerLane; ++nth) brightest = max(brightest, pixels[nth].light);
+    [[unroll]] for (uint nth = 0; nth < kPixelsPerLane; ++nth)
+      brightest = max(brightest, pixels[nth].light);
     open = subgroupAny(brightest >= kLeastLight) && first < range.y;
   }
 

@@ -29,7 +29,8 @@ void advance(inout Pixel pixel, uvec4 fragments, bvec4 chosen) {
   [[unroll]] for (uint nth = 0; nth < 4; ++nth) {
     if (!chosen[nth]) continue;
     pixel.nextFragments[nth] = fragments[nth];
-    pixel.nextDepths[nth] = fragments[nth] == kNone ? kFar : Floats(pass.fragments).at[4 * kFragmentPlanes * fragments[nth] + nth];
+    pixel.nextDepths[nth] =
+        fragments[nth] == kNone ? kFar : Floats(pass.fragments).at[4 * kFragmentPlanes * fragments[nth] + nth];
   }
   pixel.nextSurface = min(smallest(pixel.nextDepths), pixel.limit);
 }
@@ -71,11 +72,13 @@ void passSurfaces(inout Pixel pixel, float depth) {
       break;
     }
     const uvec4 candidates = mix(uvec4(4), uvec4(0, 1, 2, 3), equal(pixel.nextDepths, vec4(nearest)));
-    bvec4 chosen = equal(uvec4(0, 1, 2, 3), uvec4(min(min(candidates.x, candidates.y), min(candidates.z, candidates.w))));
+    bvec4 chosen =
+        equal(uvec4(0, 1, 2, 3), uvec4(min(min(candidates.x, candidates.y), min(candidates.z, candidates.w))));
     const uvec4 own = mix(uvec4(0), pixel.nextFragments, chosen);
     const uint fragment = own.x | own.y | own.z | own.w;
     // Colour does not depend on the order among samples, so it takes all that the fragment has in front together.
-    if (!kSurfaces) chosen = equal(mix(uvec4(kNone), pixel.nextFragments, lessThan(pixel.nextDepths, vec4(depth))), uvec4(fragment));
+    if (!kSurfaces)
+      chosen = equal(mix(uvec4(kNone), pixel.nextFragments, lessThan(pixel.nextDepths, vec4(depth))), uvec4(fragment));
 
     const vec4 color = uintBitsToFloat(pass.fragments.at[kFragmentPlanes * fragment + kColorPlane]);
     const vec4 stopped = pixel.throughMeshes * vec4(chosen) * color.a;

@@ -41,7 +41,7 @@ uint fateOf(uint draw, uint group) {
 }
 
 void main() {
-  FOR_EACH_BLOCK(block, divideUp(call.groupCount, kThreads)) {
+  FOR_EACH_BLOCK (block, divideUp(call.groupCount, kThreads)) {
     const uint index = block * kThreads + threadIndex();
     uvec2 group = uvec2(0);
     uint fate = 0;

@@ -24,11 +24,10 @@ const bool kMeshes = (kFeatures & kWithMeshes) != 0;
 const bool kDeformation = (kFeatures & kWithDeformation) != 0;
 const bool kShTextures = (kFeatures & kWithShTextures) != 0;
 
-layout(binding = 0, scalar) uniform Uniforms {
-  PassData pass;
-};
+layout(binding = 0, scalar) uniform Uniforms { PassData pass; };
 
-#define TERRAZZO_CALL(Type) layout(push_constant, scalar) uniform Call { Type call; }
+#define TERRAZZO_CALL(Type) \
+  layout(push_constant, scalar) uniform Call { Type call; }
 
 // A dispatch has at most kMostWorkgroups, so each workgroup takes every so many blocks of the work.
 #define FOR_EACH_BLOCK(block, blocks) for (uint block = gl_WorkGroupID.x; block < (blocks); block += gl_NumWorkGroups.x)
@@ -68,9 +67,9 @@ mat3 rotationOf(vec4 q) {
   const vec3 squares = 2 * q.xyz * q.xyz;
   const vec3 pairs = 2 * q.yzx * q.zxy;
   const vec3 spin = 2 * q.w * q.xyz;
-  return mat3(1 - squares.y - squares.z, pairs.z + spin.z, pairs.y - spin.y,
-              pairs.z - spin.z, 1 - squares.x - squares.z, pairs.x + spin.x,
-              pairs.y + spin.y, pairs.x - spin.x, 1 - squares.x - squares.y);
+  return mat3(vec3(1 - squares.y - squares.z, pairs.z + spin.z, pairs.y - spin.y),
+              vec3(pairs.z - spin.z, 1 - squares.x - squares.z, pairs.x + spin.x),
+              vec3(pairs.y + spin.y, pairs.x - spin.x, 1 - squares.x - squares.y));
 }
 
 // Triangles that share a vertex must place it alike in every kernel, so nothing here may be fused or reordered.

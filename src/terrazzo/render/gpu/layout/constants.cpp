@@ -26,6 +26,7 @@ static_assert(shader::kEwaTexelsPerStep == kEwaTexelsAStep && shader::kEwaReach 
 static_assert(shader::kDecoderWidth == decoder::kWidth && shader::kAnchorOffsets == Anchors::kOffsets);
 static_assert(shader::kFinestAnchorLevel == Anchors::kFinestLevel && shader::kLargestLogit == decoder::kLargestLogit);
 
+static_assert(sizeof(Draw) % 16 == 0 && sizeof(SplatDraw) % 16 == 0 && sizeof(MeshDraw) % 16 == 0);
 static_assert(kGroupSize == kLanes && kMipOffsets == MipChain::kMaxLevels);
 static_assert(Wrap{kWrapRepeat} == Wrap::Repeat && Wrap{kWrapMirror} == Wrap::Mirror);
 static_assert(Shading{kShadingLit} == Shading::Lit && Shading{kShadingStored} == Shading::Stored);

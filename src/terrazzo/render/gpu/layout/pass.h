@@ -19,8 +19,9 @@ struct Draw {
   float opacity;
   vec3 tint;
   uint id;
+  uvec2 unused;  // with a size that is a multiple of 16, a compiler can join the loads of neighbouring fields
 };
-TERRAZZO_READ_ONLY_ARRAY(Draws, Draw, 8);
+TERRAZZO_READ_ONLY_ARRAY(Draws, Draw, 16);
 
 struct CutoutData {
   mat4x3 shapeFromCamera;
@@ -50,7 +51,7 @@ struct SplatDraw {
   float poseSign;  // see Proxy::Gradients
   uint unused;
 };
-TERRAZZO_READ_ONLY_ARRAY(SplatDraws, SplatDraw, 8);
+TERRAZZO_READ_ONLY_ARRAY(SplatDraws, SplatDraw, 16);
 
 // The turn as a quaternion; then the stretch's diagonal, the rest of it, and the shift, with one float to spare each.
 const uint kMotionPlanes = 4;
@@ -82,8 +83,9 @@ struct MeshDraw {
   uint seeThrough;
   uint solid;
   float margin;
+  uvec2 unused;
 };
-TERRAZZO_READ_ONLY_ARRAY(MeshDraws, MeshDraw, 8);
+TERRAZZO_READ_ONLY_ARRAY(MeshDraws, MeshDraw, 16);
 
 // See Lights and ShadowMap.
 struct DirectionalLightData {
@@ -158,7 +160,7 @@ struct PassData {
   Vec4s cones;         // likewise: the axis and the sine around each block's rays
   StatusPointer status;
 
-  Floats pyramids;  // one after the other; the first hides everything
+  Floats pyramids;      // one after the other; the first hides everything
   Uints pyramidStarts;  // of each level within a pyramid
   Uints occluderDepths;
   Uvec4s sampleDepths;

@@ -41,7 +41,8 @@ void boundCurved(Triangle triangle, float longestEdge, float nearestCorner, inou
     high = vec2(pass.size);
     return;
   }
-  [[dont_unroll]] for (int k = 0; k < 3; ++k) include(pixelOf(throughLens(triangle.corners[k])), vec2(0), low, high);
+  [[dont_unroll]] for (int k = 0; k < 3; ++k)
+    include(pixelOf(throughLens(triangle.corners[k])), vec2(0), low, high);
   const float bulge = distance(low, high) / 2 + 0.5;
   low -= bulge;
   high += bulge;
@@ -93,7 +94,7 @@ void listTiles(uint rank, uvec2 firstTile, uvec2 tiles) {
 
 void main() {
   const uint count = call.counter.value.count * kGroupSize;
-  FOR_EACH_BLOCK(block, divideUp(count, kThreads)) {
+  FOR_EACH_BLOCK (block, divideUp(count, kThreads)) {
     const uint index = block * kThreads + threadIndex();
     const uvec2 visible = call.visible.at[min(index, count - 1) / kGroupSize];
     const uint draw = visible.x;

@@ -39,7 +39,7 @@ bool mayTouch(Triangle triangle, uvec2 block) {
 
 void main() {
   const uint count = min(call.tileCounter.value.count, call.tileCapacity);
-  FOR_EACH_BLOCK(workgroup, divideUp(count, kSubgroups)) {
+  FOR_EACH_BLOCK (workgroup, divideUp(count, kSubgroups)) {
     const uint index = workgroup * kSubgroups + gl_SubgroupID;
     if (index >= count) continue;
     const uint rank = call.tiles.at[index].x;

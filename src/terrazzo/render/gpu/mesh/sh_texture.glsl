@@ -11,7 +11,8 @@ vec3 texelColor(ShTextureData sh, uint texel, float basis[16]) {
   [[unroll]] for (uint k = 0; k < 16; ++k) {
     if (k >= count) continue;
     const uint red = first + k;
-    color += basis[k] * vec3(halfAt(sh.halves, red), halfAt(sh.halves, red + count), halfAt(sh.halves, red + 2 * count));
+    color +=
+        basis[k] * vec3(halfAt(sh.halves, red), halfAt(sh.halves, red + count), halfAt(sh.halves, red + 2 * count));
   }
   return color;
 }
@@ -41,7 +42,8 @@ vec3 shTextureColor(ShTextureData sh, uint index, mat3 weights, vec3 sight) {
 
   const mat3x2 places = face.corners * weights;
   vec2 place = vec2(places[0].x, clamp(places[0].y, 0, face.rows));
-  const vec2 span = vec2(face.apexShare * place.y, face.rows - (1 - face.apexShare) * place.y) * (face.columns / face.rows);
+  const vec2 span =
+      vec2(face.apexShare * place.y, face.rows - (1 - face.apexShare) * place.y) * (face.columns / face.rows);
   place.x = min(max(place.x, span.x), span.y);
 
   // One column or row has nothing to filter, however thin it is.
@@ -55,7 +57,8 @@ vec3 shTextureColor(ShTextureData sh, uint index, mat3 weights, vec3 sight) {
 
   const vec2 stride = elliptical ? max(ceil(sqrt(variance) / kEwaTexelsPerStep), 1) : vec2(1);
   const vec2 spread = kEwaPixelVariance * variance + kEwaTexelVariance * stride * stride;
-  const mat2 falloff = inverse(mat2(spread.x, kEwaPixelVariance * covariance, kEwaPixelVariance * covariance, spread.y));
+  const mat2 falloff =
+      inverse(mat2(spread.x, kEwaPixelVariance * covariance, kEwaPixelVariance * covariance, spread.y));
   const int side = elliptical ? 2 * kEwaReach + 1 : 2;
   const vec2 corner = elliptical ? floor(place) - kEwaReach * stride : floor(place - 0.5);
   vec4 sum = vec4(0);

@@ -93,7 +93,8 @@ void shade(uint fragment, uint rank, uvec2 pixel, vec4 depths) {
   // One copy of the sampler serves all textures. The array moves down, so that its indices stay constant.
   vec4 texels[kTextures];
   [[dont_unroll]] for (uint nth = 0; nth < kTextures; ++nth) {
-    [[unroll]] for (uint i = 1; i < kTextures; ++i) texels[i - 1] = texels[i];
+    [[unroll]] for (uint i = 1; i < kTextures; ++i)
+      texels[i - 1] = texels[i];
     texels[kTextures - 1] = vec4(1);
     if (isNull(look.value.textures[nth].texels)) continue;
     TextureData image = look.value.textures[nth];
@@ -135,9 +136,10 @@ void shade(uint fragment, uint rank, uvec2 pixel, vec4 depths) {
     const vec3 base = tint.rgb * linearFromSrgb(texels[kBaseColorTexture].rgb);
     if (look.value.shading == kShadingLit) {
       const vec4 finish = texels[kMetallicRoughnessTexture];
-      const Surface surface = Surface(point.place, normal, -point.sight, base, look.value.metallic * finish.b,
-                                      clamp(look.value.roughness * finish.g, kMinRoughness, 1),
-                                      1 + look.value.occlusionStrength * (texels[kOcclusionTexture].r - 1), mesh.solid != 0);
+      const Surface surface =
+          Surface(point.place, normal, -point.sight, base, look.value.metallic * finish.b,
+                  clamp(look.value.roughness * finish.g, kMinRoughness, 1),
+                  1 + look.value.occlusionStrength * (texels[kOcclusionTexture].r - 1), mesh.solid != 0);
       color = srgbFromLinear(litColor(surface) + look.value.emissive * linearFromSrgb(texels[kEmissiveTexture].rgb));
     } else {
       const vec3 stored = clamp(tint.rgb * texels[kBaseColorTexture].rgb, 0, 1);
@@ -181,7 +183,7 @@ void link(uint fragment, uint rank, uint pixel, vec4 depths) {
 
 void main() {
   const uint count = min(pass.fragmentCounter.value.count, pass.fragmentCapacity);
-  FOR_EACH_BLOCK(block, divideUp(count, kThreads)) {
+  FOR_EACH_BLOCK (block, divideUp(count, kThreads)) {
     const uint fragment = block * kThreads + threadIndex();
     if (fragment >= count) continue;
     const uvec4 source = pass.fragments.at[kFragmentPlanes * fragment + kSourcePlane];

@@ -21,13 +21,15 @@ vec4 sampleLevel(TextureData image, uint level, vec2 place) {
   const uint bottom = first + wrappedTexel(corner.y + 1, size.y, image.wrapV) * size.x;
   Uints texels = image.texels;
   return mix(mix(unpackUnorm4x8(texels.at[top + left]), unpackUnorm4x8(texels.at[top + right]), share.x),
-             mix(unpackUnorm4x8(texels.at[bottom + left]), unpackUnorm4x8(texels.at[bottom + right]), share.x), share.y);
+             mix(unpackUnorm4x8(texels.at[bottom + left]), unpackUnorm4x8(texels.at[bottom + right]), share.x),
+             share.y);
 }
 
 // The columns of `uv` are the coordinates, and their steps to the next pixel across and down.
 vec4 sampleTexture(TextureData image, mat3x2 uv) {
   const mat2 linear = mat2(image.imageFromUv);
-  const float texelsPerPixel = max(length(linear * uv[1] * vec2(image.size)), length(linear * uv[2] * vec2(image.size)));
+  const float texelsPerPixel =
+      max(length(linear * uv[1] * vec2(image.size)), length(linear * uv[2] * vec2(image.size)));
   const float level = texelsPerPixel > 1 ? min(log2(texelsPerPixel), float(image.levels - 1)) : 0;
   const vec2 place = image.imageFromUv * vec3(uv[0], 1);
   vec4 sum = vec4(0);

@@ -1,6 +1,7 @@
-// Which samples a triangle covers, after "Watertight Ray/Triangle Intersection". Each sample maps the corners to a plane
-// across its ray, and asks on which side of each edge the ray passes. Two triangles compute their shared edge from the
-// same numbers, with opposite signs, so exactly one has the sample. Nothing is clipped, and any lens works alike.
+// Which samples a triangle covers, after "Watertight Ray/Triangle Intersection". Each sample maps the corners to a
+// plane across its ray, and asks on which side of each edge the ray passes. Two triangles compute their shared edge
+// from the same numbers, with opposite signs, so exactly one has the sample. Nothing is clipped, and any lens works
+// alike.
 
 const vec2 kSamplePlaces[4] = {vec2(0.375, 0.125), vec2(0.875, 0.375), vec2(0.125, 0.625), vec2(0.625, 0.875)};
 
@@ -42,7 +43,8 @@ bool isLess(vec3 a, vec3 b) { return a.x != b.x ? a.x < b.x : a.y != b.y ? a.y <
 
 // Returns false if it can cover nothing.
 bool setUp(uint draw, mat3 model, out Triangle triangle) {
-  [[unroll]] for (int k = 0; k < 3; ++k) triangle.corners[k] = inCameraFrame(draw, model[k]);
+  [[unroll]] for (int k = 0; k < 3; ++k)
+    triangle.corners[k] = inCameraFrame(draw, model[k]);
   const mat3 corners = triangle.corners;
 
   // The plane is found in the model, where a vast floor is still exact. It starts from the least corner, so that a face
@@ -65,8 +67,8 @@ bool setUp(uint draw, mat3 model, out Triangle triangle) {
   triangle.offset = determinant(unit) * stretch * dot(inModel, model[0] - pass.draws.at[draw].pivot) +
                     dot(triangle.normal, pass.draws.at[draw].offset);
 
-  const vec3 depths = seesAround() ? vec3(length(corners[0]), length(corners[1]), length(corners[2]))
-                                   : transpose(corners)[2];
+  const vec3 depths =
+      seesAround() ? vec3(length(corners[0]), length(corners[1]), length(corners[2])) : transpose(corners)[2];
   triangle.depthRange = vec2(seesAround() ? -kFar : smallest(depths), largest(depths));
   triangle.nearPlane = pass.draws.at[draw].nearPlane;
   const float away = isParallel() ? triangle.normal.z : triangle.offset;
@@ -137,6 +139,7 @@ float sampleDepth(Triangle triangle, PixelRays rays, uint nth) {
 
 vec4 sampleDepths(Triangle triangle, PixelRays rays) {
   vec4 depths;
-  [[unroll]] for (uint nth = 0; nth < 4; ++nth) depths[nth] = sampleDepth(triangle, rays, nth);
+  [[unroll]] for (uint nth = 0; nth < 4; ++nth)
+    depths[nth] = sampleDepth(triangle, rays, nth);
   return depths;
 }

@@ -20,7 +20,8 @@ struct Layer {
 
 float weightedSum(Vec4s weights, uint row, Layer inputs) {
   vec4 sums = vec4(0);
-  [[unroll]] for (uint i = 0; i < kQuads; ++i) sums += weights.at[row * kQuads + i] * inputs.quads[i];
+  [[unroll]] for (uint i = 0; i < kQuads; ++i)
+    sums += weights.at[row * kQuads + i] * inputs.quads[i];
   return (sums.x + sums.y) + (sums.z + sums.w);
 }
 
@@ -36,7 +37,8 @@ vec4 weightedSums(Vec4s weights, uint firstRow, uint rows, Layer inputs) {
 Layer hiddenLayer(Vec4s weights, uint firstRow, Layer inputs) {
   Layer hidden = inputs;
   [[dont_unroll]] for (uint quad = 0; quad < kQuads; ++quad) {
-    [[unroll]] for (uint i = 1; i < kQuads; ++i) hidden.quads[i - 1] = hidden.quads[i];
+    [[unroll]] for (uint i = 1; i < kQuads; ++i)
+      hidden.quads[i - 1] = hidden.quads[i];
     hidden.quads[kQuads - 1] = max(weightedSums(weights, firstRow + 4 * quad, 4, inputs), 0);
   }
   hidden.quads[kQuads - 1].w = 1;
@@ -56,7 +58,7 @@ bool isCenterHidden(AnchorDraw anchors, AnchorSlot anchor, vec3 center) {
 
 void main() {
   const uint count = call.counter.value.count * kGroupSize;
-  FOR_EACH_BLOCK(block, divideUp(count, kThreads)) {
+  FOR_EACH_BLOCK (block, divideUp(count, kThreads)) {
     const uint index = block * kThreads + threadIndex();
     const uvec2 visible = call.visible.at[min(index, count - 1) / kGroupSize];
     const uint draw = visible.x;
@@ -87,7 +89,8 @@ void main() {
     Layer shapes;
     if (chosen) {
       Layer inputs;
-      [[unroll]] for (uint i = 0; i < kQuads; ++i) inputs.quads[i] = anchors.rows.at[row + i];
+      [[unroll]] for (uint i = 0; i < kQuads; ++i)
+        inputs.quads[i] = anchors.rows.at[row + i];
       ownLogits = inputs.quads[0];
       sizes = exp(inputs.quads[kQuads - 1]);
       const vec3 sight = isParallel() ? vec3(0, 0, 1) : unitOr(center, vec3(0));

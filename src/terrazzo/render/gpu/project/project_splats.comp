@@ -45,7 +45,8 @@ vec3 shColor(uint draw, Uvec4s planes, uint first, vec3 direction) {
   const uint coefficients = pass.splatDraws.at[draw].shCoefficients;
   float basis[16] = shBasis(direction);
   basis[0] = pass.splatDraws.at[draw].dcBasis;
-  [[unroll]] for (uint k = 1; k < 16; ++k) basis[k] = k < coefficients ? basis[k] : 0;
+  [[unroll]] for (uint k = 1; k < 16; ++k)
+    basis[k] = k < coefficients ? basis[k] : 0;
   vec3 color = vec3(0.5);
   [[unroll]] for (uint plane = 0; plane < 3 * 16 / kHalvesPerPlane; ++plane) {
     uvec4 words = uvec4(0);
@@ -60,7 +61,7 @@ vec3 shColor(uint draw, Uvec4s planes, uint first, vec3 direction) {
 
 void main() {
   const uint splats = call.counter.value.count * kGroupSize;
-  FOR_EACH_BLOCK(block, divideUp(splats, kThreads)) {
+  FOR_EACH_BLOCK (block, divideUp(splats, kThreads)) {
     const uint index = block * kThreads + threadIndex();
     // Threads past the end read the last group, so that all reach the barriers by one path.
     const uvec2 visible = call.visible.at[min(index, splats - 1) / kGroupSize];

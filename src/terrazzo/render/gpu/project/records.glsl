@@ -3,8 +3,8 @@
 // At (dx, dy) from a Gaussian's centre, log2(alpha) = peak - (a dx + b dy)^2 - (c dy)^2. Unlike the inverse covariance,
 // this form does not cancel along a needle.
 //
-// A triangle splat has its incentre there, the least window that shows in a, and minus its sigma in c. Its window is
-// the least of 1 + x dx + y dy over its edges, whose x and y are in pass.windows.
+// A triangle splat has the least window that shows in a, and minus its sigma in c. Its window is the least over its
+// edges of x dx + y dy + z, where x and y are in pass.windows, and z is in their last floats and b.
 
 const float kLog2MinAlpha = log2(kMinSplatAlpha);
 
@@ -28,9 +28,9 @@ bool isTriangleSplat(Record record) { return kTriangleSplats && thirdOf(record) 
 float depthOf(Record record) { return uintBitsToFloat(record.look.y); }
 float peakOf(Record record) { return unpackUnorm2x16(record.look.w).y * kLog2MinAlpha; }
 
-vec3 colorOf(Record record) {
-  return vec3(unpackHalf2x16(record.look.z), unpackHalf2x16(record.look.w).x);
-}
+vec3 colorOf(Record record) { return vec3(unpackHalf2x16(record.look.z), unpackHalf2x16(record.look.w).x); }
+
+mat3 windowOf(vec4 shape, vec4 first, vec4 second) { return mat3(first.xyz, second.xyz, first.w, second.w, shape.w); }
 
 bool wrapsAround() { return kCurvedLens && pass.period > 0; }
 
@@ -46,9 +46,9 @@ bool touches(Record record, uint slot, vec2 corner, vec2 size) {
   }
   const vec2 high = low + (size - 1);
   if (isTriangleSplat(record)) {
-    const vec3 x = pass.windows.at[2 * slot].xyz;
-    const vec3 y = pass.windows.at[2 * slot + 1].xyz;
-    return smallest(1 + max(x * low.x, x * high.x) + max(y * low.y, y * high.y)) >= record.shape.z;
+    const mat3 window = windowOf(record.shape, pass.windows.at[2 * slot], pass.windows.at[2 * slot + 1]);
+    const vec3 most = max(window[0] * low.x, window[0] * high.x) + max(window[1] * low.y, window[1] * high.y);
+    return smallest(most + window[2]) >= record.shape.z;
   }
   // Alpha is highest on the row or the column that is nearest to the centre.
   const float a = record.shape.z;

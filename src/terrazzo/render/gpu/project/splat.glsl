@@ -20,8 +20,7 @@ struct ScreenSplat {
   vec3 shape;  // a, b and c of its record
   vec2 low;    // its bounds, from `pixel`
   vec2 high;
-  vec3 windowX;
-  vec3 windowY;
+  mat3 window;
   vec3 normal;
   uvec2 box;  // its first bin, and how many it spans
 };
@@ -111,15 +110,15 @@ bool shapeTriangle(float nearPlane, mat3 axes, float sigma, Seen seen, inout Scr
   const float perimeter = lengths.x + lengths.y + lengths.z;
   const vec2 incenter = mat3x2(corners[0], corners[1], corners[2]) * lengths / perimeter;
   const vec3 slopes = perimeter / (edges[0].x * edges[1].y - edges[0].y * edges[1].x) / lengths;
-  screen.windowX = -transpose(edges)[1] * slopes;
-  screen.windowY = transpose(edges)[0] * slopes;
-  screen.pixel += incenter;
+  screen.window[0] = -transpose(edges)[1] * slopes;
+  screen.window[1] = transpose(edges)[0] * slopes;
+  screen.window[2] = 1 - screen.window[0] * incenter.x - screen.window[1] * incenter.y;
 
   // Only the part about the incentre where the window is above this has an alpha that counts.
   const float leastWindow = exp2(clamp((kLog2MinAlpha - screen.peak) / sigma, -20, 0)) - 0.0005;
-  screen.shape = vec3(leastWindow, 0, -sigma);
-  screen.low = (min(min(corners[0], corners[1]), corners[2]) - incenter) * (1 - leastWindow);
-  screen.high = (max(max(corners[0], corners[1]), corners[2]) - incenter) * (1 - leastWindow);
+  screen.shape = vec3(leastWindow, screen.window[2].z, -sigma);
+  screen.low = mix(min(min(corners[0], corners[1]), corners[2]), incenter, leastWindow);
+  screen.high = mix(max(max(corners[0], corners[1]), corners[2]), incenter, leastWindow);
   if (kSurfaces) {
     const vec3 ray = isParallel() ? vec3(0, 0, 1) : screen.center;
     screen.normal = unitOr(cross(rescaled(axes[0]), rescaled(axes[1])), vec3(0));
@@ -139,8 +138,8 @@ uint project(uint draw, Splat splat, uint pyramid, bool culled, out ScreenSplat 
   const float nearPlane = pass.draws.at[draw].nearPlane;
   screen.pixel = pixelOf(seen) - 0.5;
   screen.depth = seen.depth;
-  screen.peak = min(0, splat.log2Opacity + pass.splatDraws.at[draw].log2OpacityScale) +
-                pass.splatDraws.at[draw].log2Opacity;
+  screen.peak =
+      min(0, splat.log2Opacity + pass.splatDraws.at[draw].log2OpacityScale) + pass.splatDraws.at[draw].log2Opacity;
   if (!(seen.depth > nearPlane && seen.depth < kFar && screen.peak >= kLog2MinAlpha)) return 0;
   if (isCutOut(draw, screen.center)) return 0;
 
@@ -152,7 +151,8 @@ uint project(uint draw, Splat splat, uint pyramid, bool culled, out ScreenSplat 
     drawable = shapeGaussian(draw, axes, seen, screen);
   }
   const vec2 extent = screen.high - screen.low;
-  if (!drawable || !(screen.peak >= kLog2MinAlpha) || !isFinite(screen.pixel.x + screen.pixel.y + extent.x + extent.y)) {
+  if (!drawable || !(screen.peak >= kLog2MinAlpha) ||
+      !isFinite(screen.pixel.x + screen.pixel.y + extent.x + extent.y)) {
     return 0;
   }
   vec2 first = ceil(screen.pixel + screen.low);
@@ -210,8 +210,8 @@ void store(uint slot, uint draw, uint indexInFile, ScreenSplat screen, vec3 colo
   pass.ranks.at[slot] = rank;
   pass.depthKeys.at[slot] = uvec2(pass.sortsRanksFirst != 0 ? rank : floatBitsToUint(screen.depth), slot);
   if (isTriangleSplat(record)) {
-    pass.windows.at[2 * slot] = vec4(screen.windowX, 0);
-    pass.windows.at[2 * slot + 1] = vec4(screen.windowY, 0);
+    pass.windows.at[2 * slot] = vec4(screen.window[0], screen.window[2].x);
+    pass.windows.at[2 * slot + 1] = vec4(screen.window[1], screen.window[2].y);
   }
   if (kSurfaces) pass.splatSurfaces.at[slot] = uvec4(floatBitsToUint(screen.normal), pass.draws.at[draw].id);
 }

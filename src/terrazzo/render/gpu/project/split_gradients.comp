@@ -46,7 +46,7 @@ vec4 turnOf(mat3 gradient) {
 }
 
 void main() {
-  FOR_EACH_BLOCK(block, divideUp(call.vertices, kThreads)) {
+  FOR_EACH_BLOCK (block, divideUp(call.vertices, kThreads)) {
     const uint vertex = block * kThreads + threadIndex();
     if (vertex >= call.vertices) continue;
     const mat3 gradient = call.gradients.at[vertex];

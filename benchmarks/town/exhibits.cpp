@@ -12,13 +12,14 @@ namespace {
 
 struct Source {
   const char* file;
+  const char* smallFile;  // It stands in where the data must be small, as in the GPU bundle.
   double height;
 };
-constexpr std::array<Source, 5> kSources{{{"splats/dog/dog.ply", 1.1},
-                                          {"splats/plant.splat", 2.2},
-                                          {"splats/angel.sog", 2.4},
-                                          {"splats/guitar.compressed.ply", 1.8},
-                                          {"splats/playbot/3_0/meta.json", 1.5}}};
+constexpr std::array<Source, 5> kSources{{{"splats/dog/dog.ply", "splats/dog/dog.compressed.ply", 1.1},
+                                          {"splats/plant.splat", "splats/guitar.compressed.ply", 2.2},
+                                          {"splats/angel.sog", nullptr, 2.4},
+                                          {"splats/guitar.compressed.ply", nullptr, 1.8},
+                                          {"splats/playbot/3_0/meta.json", nullptr, 1.5}}};
 
 // Without the strays that any capture has.
 Box bulkOf(const Gaussians& splats) {
@@ -45,9 +46,9 @@ void setShDegree(Gaussians& splats, int degree) {
 
 }  // namespace
 
-Exhibits::Exhibits(const std::filesystem::path& data, int shDegree) {
+Exhibits::Exhibits(const std::filesystem::path& data, int shDegree, bool fromSmallFiles) {
   for (const Source& source : kSources) {
-    const Asset asset = loadAsset(data / source.file);
+    const Asset asset = loadAsset(data / (fromSmallFiles && source.smallFile != nullptr ? source.smallFile : source.file));
     Gaussians splats = transformed(std::get<Gaussians>(*asset.parts.front().model), uprightFromWorld(asset.up));
     setShDegree(splats, shDegree);
     const Box bulk = bulkOf(splats);

@@ -23,7 +23,7 @@ namespace fs = std::filesystem;
 
 constexpr const char* kUsage =
     "usage: benchmark_town splats|streamed|dataset DATA FOLDER [blocks=N] [seed=N] [sh=DEGREE] [views=N] "
-    "[width=PIXELS]";
+    "[width=PIXELS] [compact=0|1]";
 
 using Settings = std::map<std::string, int>;
 
@@ -124,6 +124,7 @@ void generate(const std::vector<std::string>& words) {
   const bool isDataset = words[0] == "dataset";
   Settings settings{{"blocks", 5}, {"seed", 1}, {"sh", 0}, {"views", 12}, {"width", 1280}};
   if (isDataset) settings = {{"blocks", 5}, {"seed", 1}, {"sh", 0}, {"views", 1008}, {"width", 320}};
+  settings["compact"] = 0;
   for (const std::string& word : std::span(words).subspan(3)) {
     const auto setting = settings.find(word.substr(0, word.find('=')));
     if (setting == settings.end() || setting->first == word) throw std::runtime_error(kUsage);
@@ -134,7 +135,7 @@ void generate(const std::vector<std::string>& words) {
 
   const fs::path folder = words[2];
   const std::vector<Block> blocks = blocksOf(settings["blocks"], settings["seed"]);
-  const Exhibits exhibits(words[1], settings["sh"]);
+  const Exhibits exhibits(words[1], settings["sh"], settings["compact"] != 0);
   const int width = settings["width"];
   const auto views = streetViews(blocks, settings["views"], width, isDataset ? width * 3 / 4 : width * 9 / 16);
   saveModel(folder / "proxy.ply", proxyOf(blocks));

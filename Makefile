@@ -12,6 +12,7 @@
 #   make fuzz      each reader of files under libFuzzer; FUZZ="ply obj --seconds 60" chooses
 #   make test-arm  the tests of the kernels, cross-compiled for 64-bit Arm and run under qemu-user
 #   make bench     one table of figures beside other programs; needs TERRAZZO_DATA; BENCH="spark --rounds 1" chooses
+#   make gpu-bundle  the GPU's tests and benchmarks in one archive, for a machine with no network or packages
 #   make lint      formatters, linters and type checkers, with warnings as errors
 #   make format    rewrite the sources in the project's format
 
@@ -28,7 +29,7 @@ CPP_FILES = $(shell find $(wildcard src python tests examples benchmarks) -name 
                          \( -name '*.cpp' -o -name '*.[ch]' \) -print)
 
 .PHONY: all demo examples python wheel test sanitize fuzz lint lint-cpp lint-python lint-javascript
-.PHONY: test-arm bench game install package format packages npm-tools configure clean
+.PHONY: test-arm bench gpu-bundle game install package format packages npm-tools configure clean
 .NOTPARALLEL:
 
 all: configure
@@ -86,6 +87,10 @@ bench: demo python npm-tools $(PEERS)/node_modules/.installed
 	@tools/install-packages $(BROWSER_PACKAGES) libegl-dev libgles-dev
 	cmake --preset release --log-level=WARNING
 	PATH="$(abspath tests/npm/node_modules/.bin):$$PATH" /usr/bin/python3 -B benchmarks/run.py $(BENCH)
+
+gpu-bundle: demo
+	@tools/install-packages glslc libegl1 libgl1 libgles2 libopengl0 libvulkan-dev libxext6 python3-pip
+	python3 -B benchmarks/bundle.py
 
 sanitize: packages npm-tools
 	cmake --preset sanitize --log-level=WARNING

@@ -1,6 +1,6 @@
 """What the suites measure, and the table that shows it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import median
 from typing import Literal
@@ -27,23 +27,45 @@ class Figure:
     def met(self) -> bool:
         return self.target is None or self.target.met_by(self.value)
 
+    def cells(self) -> list[str]:
+        target = f"{self.target.relation} {self.target.bound:g}{self.unit}" if self.target else ""
+        met = "" if not self.target else "yes" if self.met else "NO"
+        digits = 0 if isinstance(self.value, int) else 2
+        return [self.name, f"{self.value:.{digits}f}{self.unit}", target, met, self.detail]
+
+
+@dataclass(frozen=True)
+class Note:
+    """A row with words in place of a number."""
+
+    name: str
+    text: str
+    detail: str
+    met: bool = True
+
+    def cells(self) -> list[str]:
+        return [self.name, self.text, "", "", self.detail]
+
+
+Row = Figure | Note
+
+
+def milliseconds(time: float) -> str:
+    """A GPU's frame needs more decimals than a CPU's."""
+    return f"{time:.{1 if time >= 10 else 2 if time >= 1 else 3}f}"
+
 
 def time_ratio(name: str, numerators: Sequence[float], denominators: Sequence[float], target: Target | None) -> Figure:
     """The median of the rounds' ratios. Times of one round were taken next to each other, so drift cancels."""
     ratios = [above / below for above, below in zip(numerators, denominators, strict=True)]
-    detail = f"{median(numerators):.1f} / {median(denominators):.1f} ms; rounds {min(ratios):.2f} to {max(ratios):.2f}"
+    times = " / ".join(milliseconds(median(side)) for side in (numerators, denominators))
+    detail = f"{times} ms; rounds {min(ratios):.2f} to {max(ratios):.2f}"
     return Figure(name, median(ratios), "x", target, detail)
 
 
-def table(figures: Sequence[Figure], unfinished: Mapping[str, str]) -> str:
-    """In Markdown, with the columns lined up. Each suite that did not finish has a row, with its reason."""
-    rows = [["Figure", "Measured", "Target", "Met", "From"]]
-    for figure in figures:
-        target = f"{figure.target.relation} {figure.target.bound:g}{figure.unit}" if figure.target else ""
-        met = "" if not figure.target else "yes" if figure.met else "NO"
-        measured = f"{figure.value:.2f}{figure.unit}"
-        rows.append([figure.name, measured, target, met, figure.detail])
-    rows += [[f"the suite {name}", "not measured", "", "", reason] for name, reason in unfinished.items()]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    rows.insert(1, ["-" * width for width in widths])
-    return "\n".join("| " + " | ".join(map(str.ljust, row, widths)) + " |" for row in rows)
+def table(rows: Sequence[Row]) -> str:
+    """In Markdown, with the columns lined up."""
+    lines = [["Figure", "Measured", "Target", "Met", "From"], *(row.cells() for row in rows)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    lines.insert(1, ["-" * width for width in widths])
+    return "\n".join("| " + " | ".join(map(str.ljust, line, widths)) + " |" for line in lines)

@@ -5,22 +5,42 @@ import math
 import os
 import shutil
 import subprocess
+import sys
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from statistics import fmean
 from typing import Any
 
-from figures import Figure, Target
+from figures import Figure, Note, Target
 
 ROOT = Path(__file__).resolve().parent.parent
 THREADS = 2
+DRAWING_COMMANDS = ("render", "bench")
 
 Json = dict[str, Any]
 
 
 class BenchmarkError(Exception):
     """A suite cannot run. The message says why."""
+
+
+class CommandError(BenchmarkError):
+    """A program failed. Its last line is short enough for a table."""
+
+    def __init__(self, command: Sequence[str | Path], status: int, output: str) -> None:
+        super().__init__(f"{' '.join(map(str, command))} ended with status {status}: {output}")
+        self.last_line = output.rpartition("\n")[2].strip() or f"{Path(command[0]).name} ended with status {status}"
+
+
+FAILURES = (BenchmarkError, OSError, subprocess.TimeoutExpired)
+
+
+def unmeasured(name: str, error: Exception) -> Note:
+    """The row that stands for a figure that failed. The whole message goes to the terminal."""
+    print(f"{name} did not finish: {error}", file=sys.stderr)
+    reason = error.last_line if isinstance(error, CommandError) else str(error).partition("\n")[0]
+    return Note(name, "not measured", reason if len(reason) <= 100 else f"{reason[:40]}...{reason[-57:]}", met=False)
 
 
 def run(*command: str | Path, timeout: float | None = None) -> str:
@@ -30,13 +50,12 @@ def run(*command: str | Path, timeout: float | None = None) -> str:
     except OSError as error:
         raise BenchmarkError(f"{command[0]}: {error.strerror}") from error
     if result.returncode != 0:
-        output = (result.stderr or result.stdout).strip()
-        raise BenchmarkError(f"{' '.join(map(str, command))} ended with status {result.returncode}: {output}")
+        raise CommandError(command, result.returncode, (result.stderr or result.stdout).strip())
     return result.stdout
 
 
-def run_json(*command: str | Path) -> Json:
-    report: Json = json.loads(run(*command))
+def run_json(*command: str | Path, timeout: float | None = None) -> Json:
+    report: Json = json.loads(run(*command, timeout=timeout))
     return report
 
 
@@ -61,6 +80,11 @@ class Harness:
     build: Path
     rounds: int
     views: int
+    out: Path
+    quick: bool = False
+    backend: tuple[str, ...] = ("--backend", "cpu")  # The command's own default would take a GPU.
+    timeout: float | None = None
+    reports: Json = field(default_factory=dict)  # A suite may leave raw reports here, for results.json.
 
     def path(self, name: str) -> Path:
         """Where a generated file goes."""
@@ -93,12 +117,16 @@ class Harness:
         return self.json_file(f"{name}.cameras.json", transforms | {"frames": chosen})
 
     def tool(self, target: str) -> Path:
-        """Builds one of the programs in CMakeLists.txt."""
-        run("cmake", "--build", self.build, "--target", target)
+        """Builds one of the programs in CMakeLists.txt. A folder that CMake did not make has them ready."""
+        if (self.build / "CMakeCache.txt").exists():
+            run("cmake", "--build", self.build, "--target", target)
         return self.build / target
 
+    def command(self, *arguments: str | Path) -> list[str | Path]:
+        return [self.build / "terrazzo", *arguments, *(self.backend if arguments[0] in DRAWING_COMMANDS else ())]
+
     def terrazzo(self, *arguments: str | Path) -> Json:
-        return run_json(self.build / "terrazzo", *arguments, "--json", "--quiet")
+        return run_json(*self.command(*arguments), "--json", "--quiet", timeout=self.timeout)
 
     def bench(self, model: Path, cameras: Path, threads: int = THREADS, **more: str) -> Callable[[], Json]:
         """`more` holds other options of the command."""

@@ -2,19 +2,22 @@
 """Measures Terrazzo beside its peers, and prints each figure against its target. See docs/benchmarks.md."""
 
 import argparse
+import json
 import os
 import sys
+from collections.abc import Callable, Iterator, Sequence
 from importlib import import_module
 from pathlib import Path
 
-from figures import Figure, table
-from harness import ROOT, THREADS, BenchmarkError, Harness
+from figures import Row, table
+from harness import FAILURES, ROOT, THREADS, Harness, unmeasured
 from suites import (
     anchors,
     cluster,
     conversion,
     deformation,
     embedding,
+    gpu,
     hybrid,
     level_of_detail,
     moving,
@@ -35,7 +38,7 @@ from suites import (
     yardstick,
 )
 
-SUITES = {
+SUITES: dict[str, Callable[[Harness], Iterator[Row]]] = {
     "picture": web_engines.compare_pictures,
     "yardstick": yardstick.measure,
     "vectors": processor.measure_vectors,
@@ -78,6 +81,7 @@ SUITES = {
     "cluster": cluster.measure,
     "viewer": viewer.measure,
     "viewer-training": viewer.measure_training,
+    "gpu": gpu.measure,
 }
 LONG_SUITES = (
     "lod",
@@ -98,6 +102,7 @@ LONG_SUITES = (
     "sh-export",
     "occlusion",
     "viewer-training",
+    "gpu",
 )
 
 
@@ -108,6 +113,8 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--rounds", type=int, default=5, help="how often each program runs (default: 5)")
     parser.add_argument("--views", type=int, default=12, help="the most cameras of each orbit (default: 12)")
     parser.add_argument("--build", type=Path, default=ROOT / "build", help="the build folder (default: build)")
+    parser.add_argument("--out", type=Path, help="the folder of results.json (default: benchmarks in the build folder)")
+    parser.add_argument("--quick", action="store_true", help="a trial: one round, three views, and a small gpu suite")
     arguments = parser.parse_args()
     if arguments.suites == ["all"]:
         arguments.suites = list(SUITES)
@@ -121,26 +128,42 @@ def parse_arguments() -> argparse.Namespace:
     return arguments
 
 
+def measure(name: str, harness: Harness) -> Iterator[Row]:
+    """A suite that fails keeps the rows that it has, and ends with the reason."""
+    try:
+        yield from SUITES[name](harness)
+    except FAILURES as error:
+        yield unmeasured(f"the suite {name}", error)
+
+
+def confine(cores: Sequence[int]) -> None:
+    """Children inherit both settings, so no peer gets more cores than Terrazzo."""
+    os.sched_setaffinity(0, cores)
+    os.environ["LP_NUM_THREADS"] = str(len(cores))
+
+
+def save(rows: Sequence[Row], harness: Harness) -> None:
+    results = {"rows": [row.cells() for row in rows], "reports": harness.reports}
+    (harness.out / "results.json").write_text(json.dumps(results, indent=1))
+
+
 def main() -> int:
     arguments = parse_arguments()
-    # Children inherit both, so no peer gets more cores than Terrazzo.
-    os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:THREADS])
-    os.environ["LP_NUM_THREADS"] = str(THREADS)
-
-    harness = Harness(arguments.build.resolve(), arguments.rounds, arguments.views)
-    figures: list[Figure] = []
-    unfinished: dict[str, str] = {}
+    cores = sorted(os.sched_getaffinity(0))
+    rounds, views = (1, 3) if arguments.quick else (arguments.rounds, arguments.views)
+    out = (arguments.out or arguments.build / "benchmarks").resolve()
+    out.mkdir(parents=True, exist_ok=True)
+    harness = Harness(arguments.build.resolve(), rounds, views, out, arguments.quick)
+    rows: list[Row] = []
     for name in arguments.suites or [name for name in SUITES if name not in LONG_SUITES]:
         print(f"{name}...", file=sys.stderr)
-        try:
-            for figure in SUITES[name](harness):
-                print(f"  {figure.name}: {figure.value:.2f}{figure.unit}", file=sys.stderr)
-                figures.append(figure)
-        except (BenchmarkError, OSError) as error:
-            print(f"{name} did not finish: {error}", file=sys.stderr)
-            unfinished[name] = str(error).partition("\n")[0][:80]
-    print(table(figures, unfinished))
-    return 0 if not unfinished and all(figure.met for figure in figures) else 1
+        confine(cores if name == "gpu" else cores[:THREADS])
+        for row in measure(name, harness):
+            print("  {}: {}".format(*row.cells()), file=sys.stderr)
+            rows.append(row)
+            save(rows, harness)  # A run that is cut short keeps what it has.
+    print(table(rows))
+    return 0 if all(row.met for row in rows) else 1
 
 
 if __name__ == "__main__":

@@ -36,7 +36,7 @@ def splat_transform(source: Path, output: Path, timeout: float | None = None) ->
 
 
 def terrazzo(harness: Harness, *arguments: str | Path) -> Json:
-    return timed(harness.build / "terrazzo", *arguments, "--threads", str(THREADS))
+    return timed(*harness.command(*arguments), "--threads", str(THREADS))
 
 
 def remembered(harness: Harness, output: Path, convert: Callable[[], Json]) -> Json:

@@ -24,6 +24,7 @@ STEPS = "6000"
 
 GAUSSIANS = 275_000
 FACES = 50_000
+BINDING = "playbot.safetensors"
 SWAY = {"times": [0, 1], "values": [-20, 20], "repeat": "ping-pong"}
 
 
@@ -84,20 +85,32 @@ def write_thinned(source: Path, path: Path) -> None:
     path.write_bytes(header + b"end_header\n" + b"".join(body[start : start + size] for start in starts))
 
 
-def measure_cost(harness: Harness) -> Iterator[Figure]:
-    whole, cameras = capture(harness, "playbot")
-    model = harness.generated("playbot-thinned.ply", partial(write_thinned, whole))
+def thinned(harness: Harness, playbot: Path) -> Path:
+    return harness.generated("playbot-thinned.ply", partial(write_thinned, playbot))
+
+
+def bind(harness: Harness, playbot: Path) -> Json:
+    """Saves the binding of the thinned playbot to the surface of the whole."""
     proxy = harness.generated(
-        "playbot-proxy.ply", lambda path: harness.terrazzo("mesh", whole, "--faces", str(FACES), "-o", path)
+        "playbot-proxy.ply", lambda path: harness.terrazzo("mesh", playbot, "--faces", str(FACES), "-o", path)
     )
-    binding = harness.path("playbot.safetensors")
-    options = ("--proxy", str(proxy), "--save-binding", str(binding), "--threads", str(THREADS))
-    (reports,) = harness.interleave(partial(harness.terrazzo, "deform", model, *options))
+    options = ("--proxy", str(proxy), "--save-binding", str(harness.path(BINDING)), "--threads", str(THREADS))
+    return harness.terrazzo("deform", thinned(harness, playbot), *options)
+
+
+def swaying(harness: Harness, playbot: Path) -> Path:
+    """A scene that bends and twists what `bind` has bound."""
+    modifiers = [{"type": kind, "angle": SWAY} for kind in ("bend", "twist")]
+    deform = {"binding": str(harness.path(BINDING)), "modifiers": modifiers}
+    return harness.scene("swaying", [{"file": str(thinned(harness, playbot)), "deform": deform}])
+
+
+def measure_cost(harness: Harness) -> Iterator[Figure]:
+    playbot, cameras = capture(harness, "playbot")
+    (reports,) = harness.interleave(partial(bind, harness, playbot))
     seconds = median(report["binding_seconds"] for report in reports)
     sizes = "{count} Gaussians, {proxy_faces} faces".format(**reports[0])
     yield Figure("playbot: time to bind", seconds, " s", Target("at most", 10), sizes)
 
-    deform = {"binding": str(binding), "modifiers": [{"type": kind, "angle": SWAY} for kind in ("bend", "twist")]}
-    swaying = harness.scene("swaying", [{"file": str(model), "deform": deform}])
-    moved, rested = harness.times(harness.bench(swaying, cameras), harness.bench(model, cameras))
+    moved, rested = harness.times(*(harness.bench(scene(harness, playbot), cameras) for scene in (swaying, thinned)))
     yield time_ratio("the same: bent and twisted frame / still frame", moved, rested, Target("at most", 1.5))

@@ -7,6 +7,8 @@ from figures import Figure, Target, time_ratio
 from harness import BenchmarkError, Harness, Json
 from inputs import capture, data
 
+HOUSE = "meshes/house.glb"
+BOWL = "demo/bowl.obj"
 UPSIDE_DOWN = [1, 0, 0, 0]  # in the capture, up is -Y and the ground is y = 0
 
 
@@ -19,17 +21,22 @@ def standing(harness: Harness, mesh: Path, width: float, foot: tuple[float, floa
     return {"translation": foot, "rotation": UPSIDE_DOWN, "scale": [scale] * 3, "children": [centred]}
 
 
-def measure(harness: Harness) -> Iterator[Figure]:
-    bowl = harness.build / "demo" / "bowl.obj"
+def among_meshes(harness: Harness, model: Path) -> Path:
+    """A scene of playbot in the glass bowl, beside the house."""
+    bowl = harness.build / BOWL
     if not bowl.is_file():
         raise BenchmarkError(f"{bowl} is missing; run make demo first")
-    model, cameras = capture(harness, "playbot")
     objects = [
         {"file": str(model)},
-        standing(harness, data("meshes/house.glb"), width=2, foot=(1.2, 0.05, 0.6)),
+        standing(harness, data(HOUSE), width=2, foot=(1.2, 0.05, 0.6)),
         standing(harness, bowl, width=1.6, foot=(0, 0, 0)),
     ]
-    scene = harness.scene("hybrid", objects)
+    return harness.scene("hybrid", objects)
+
+
+def measure(harness: Harness) -> Iterator[Figure]:
+    model, cameras = capture(harness, "playbot")
+    scene = among_meshes(harness, model)
     harness.render("hybrid", scene, cameras)
     mixed, alone = harness.times(harness.bench(scene, cameras), harness.bench(model, cameras))
     yield time_ratio("playbot: with house and glass bowl / alone", mixed, alone, Target("at most", 1.5))

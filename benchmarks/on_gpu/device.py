@@ -1,0 +1,34 @@
+"""The GPU that is measured."""
+
+from dataclasses import dataclass
+
+from figures import Note
+from harness import BenchmarkError, Harness
+
+
+@dataclass(frozen=True)
+class Device:
+    index: int
+    name: str
+    kind: str
+    driver: str
+
+    @property
+    def is_software(self) -> bool:
+        return self.kind == "software"
+
+    def note(self) -> Note:
+        if self.is_software:
+            return Note("device", "NOT A GPU", f"{self.name} runs on the CPU, so no time here is a GPU's")
+        return Note("device", f"{self.kind} GPU", f"{self.name}; {self.driver}")
+
+
+def preferred_device(harness: Harness) -> Device:
+    """The one that `auto` takes, or else any that works."""
+    listing = harness.reports["devices"] = harness.terrazzo("devices")
+    usable = [gpu for gpu in listing["gpus"] if not gpu["problem"]]
+    if not usable:
+        problems = "; ".join("{name}: {problem}".format(**gpu) for gpu in listing["gpus"])
+        raise BenchmarkError(problems or "terrazzo devices lists no GPU")
+    gpu = min(usable, key=lambda gpu: (gpu["index"] != listing["auto_gpu"], gpu["kind"] == "software"))
+    return Device(gpu["index"], gpu["name"], gpu["kind"], gpu["driver"])

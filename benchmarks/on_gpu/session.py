@@ -16,6 +16,7 @@ from on_gpu.scenes import SCENES, Shot
 TOOLS = ("benchmark_psnr", "benchmark_town", "render_tests")
 CHECKED = ("playbot", "hybrid", "garden", "street", "occluded", "deformed")
 BESIDE_PEERS = ("playbot", "garden", "street")
+ROW_FAILURES = (*FAILURES, LookupError, ValueError, ZeroDivisionError)  # The last three come of an odd report.
 
 
 @dataclass
@@ -30,7 +31,7 @@ class Series:
         if not self.error:
             try:
                 self.finished.append(self.program())
-            except (*FAILURES, ValueError) as error:
+            except ROW_FAILURES as error:
                 self.error = error
         return {}
 

@@ -7,9 +7,9 @@ from functools import partial
 from statistics import median
 
 from figures import Figure, Note, Row, Target, milliseconds, time_ratio
-from harness import FAILURES, Harness, Json, median_times, unmeasured
+from harness import Harness, Json, median_times, unmeasured
 from on_gpu.device import preferred_device
-from on_gpu.session import Session
+from on_gpu.session import ROW_FAILURES, Session
 
 PATIENCE_SECONDS = 240  # A program that hangs on a GPU must not keep the table from being printed.
 
@@ -17,7 +17,7 @@ PATIENCE_SECONDS = 240  # A program that hangs on a GPU must not keep the table 
 def attempt(name: str, figure: Callable[[], Figure]) -> Row:
     try:
         return replace(figure(), name=name)
-    except (*FAILURES, LookupError, ValueError, ZeroDivisionError) as error:
+    except ROW_FAILURES as error:
         return unmeasured(name, error)
 
 
@@ -34,7 +34,9 @@ def to_yardstick(session: Session, name: str, program: str, key: str, target: Ta
 
 def from_gsplat(session: Session, name: str) -> Figure:
     (report,), ours = session.reports(name, "gsplat"), median_times(session.reports(name))
-    return time_ratio("", [report["frame_ms"]] * len(ours), ours, session.judged(Target("at least", 2.5)))
+    figure = time_ratio("", [report["frame_ms"]] * len(ours), ours, session.judged(Target("at least", 2.5)))
+    device = session.harness.reports["gsplat"]["device"]  # CUDA chooses its own, and may spell the same one otherwise.
+    return figure if device == session.device.name else replace(figure, detail=f"{figure.detail}; gsplat on {device}")
 
 
 def between(session: Session, above: str, below: str, target: Target) -> Figure:

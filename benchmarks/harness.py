@@ -4,10 +4,11 @@ import json
 import math
 import os
 import shutil
+import signal
 import subprocess
 import sys
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from statistics import fmean
 from typing import Any
@@ -16,7 +17,8 @@ from figures import Figure, Note, Target
 
 ROOT = Path(__file__).resolve().parent.parent
 THREADS = 2
-DRAWING_COMMANDS = ("render", "bench")
+ON_CPU = ("--backend", "cpu")  # The command's own default would take a GPU.
+DRAWING_COMMANDS = ("render", "bench", "eval", "mesh")
 
 Json = dict[str, Any]
 
@@ -26,11 +28,12 @@ class BenchmarkError(Exception):
 
 
 class CommandError(BenchmarkError):
-    """A program failed. Its last line is short enough for a table."""
+    """A program failed. Its `reason` is short enough for a table."""
 
     def __init__(self, command: Sequence[str | Path], status: int, output: str) -> None:
         super().__init__(f"{' '.join(map(str, command))} ended with status {status}: {output}")
-        self.last_line = output.rpartition("\n")[2].strip() or f"{Path(command[0]).name} ended with status {status}"
+        last_line = output.rpartition("\n")[2].strip()
+        self.reason = f"crashed: {signal.strsignal(-status)}" if status < 0 else last_line or f"status {status}"
 
 
 FAILURES = (BenchmarkError, OSError, subprocess.TimeoutExpired)
@@ -39,7 +42,7 @@ FAILURES = (BenchmarkError, OSError, subprocess.TimeoutExpired)
 def unmeasured(name: str, error: Exception) -> Note:
     """The row that stands for a figure that failed. The whole message goes to the terminal."""
     print(f"{name} did not finish: {error}", file=sys.stderr)
-    reason = error.last_line if isinstance(error, CommandError) else str(error).partition("\n")[0]
+    reason = error.reason if isinstance(error, CommandError) else str(error).partition("\n")[0]
     return Note(name, "not measured", reason if len(reason) <= 100 else f"{reason[:40]}...{reason[-57:]}", met=False)
 
 
@@ -82,9 +85,12 @@ class Harness:
     views: int
     out: Path
     quick: bool = False
-    backend: tuple[str, ...] = ("--backend", "cpu")  # The command's own default would take a GPU.
+    backend: tuple[str, ...] = ON_CPU
     timeout: float | None = None
     reports: Json = field(default_factory=dict)  # A suite may leave raw reports here, for results.json.
+
+    def on_cpu(self) -> "Harness":
+        return replace(self, backend=ON_CPU)
 
     def path(self, name: str) -> Path:
         """Where a generated file goes."""

@@ -2,7 +2,6 @@
 
 import filecmp
 import json
-from dataclasses import replace
 
 from figures import Figure, Target
 from harness import BenchmarkError, CommandError, Harness, run
@@ -33,7 +32,7 @@ def run_tests(harness: Harness) -> Figure:
 
 
 def likeness(harness: Harness, name: str, shot: Shot) -> Figure:
-    on_cpu = replace(harness, backend=Harness.backend).render(f"gpu-{name}-on-cpu", *shot)
+    on_cpu = harness.on_cpu().render(f"gpu-{name}-on-cpu", *shot)
     return harness.agreement("", on_cpu, harness.render(f"gpu-{name}", *shot), 50)
 
 

@@ -29,6 +29,6 @@ def preferred_device(harness: Harness) -> Device:
     usable = [gpu for gpu in listing["gpus"] if not gpu["problem"]]
     if not usable:
         problems = "; ".join("{name}: {problem}".format(**gpu) for gpu in listing["gpus"])
-        raise BenchmarkError(problems or "terrazzo devices lists no GPU")
+        raise BenchmarkError(problems or listing["problem"])
     gpu = min(usable, key=lambda gpu: (gpu["index"] != listing["auto_gpu"], gpu["kind"] == "software"))
     return Device(gpu["index"], gpu["name"], gpu["kind"], gpu["driver"])

@@ -59,7 +59,7 @@ class Session:
             self.tests = others.submit(checks.run_tests, harness)
             self.yardstick = others.submit(yardstick.program, harness)
             for name, make in SCENES.items():
-                self.shots[name] = in_turn.submit(make, harness)
+                self.shots[name] = in_turn.submit(make, harness.on_cpu())
             for name in CHECKED:
                 for label, check in checks.OF_PICTURES.items():
                     self.pictures[f"{name}: {label}"] = in_turn.submit(self.check, check, name)

@@ -7,7 +7,7 @@ from functools import partial
 from statistics import median
 
 from figures import Figure, Note, Row, Target, milliseconds, time_ratio
-from harness import Harness, Json, median_times, unmeasured
+from harness import BenchmarkError, Harness, Json, median_times, unmeasured
 from on_gpu.device import preferred_device
 from on_gpu.session import ROW_FAILURES, Session
 
@@ -47,6 +47,8 @@ def between(session: Session, above: str, below: str, target: Target) -> Figure:
 def memory(session: Session, name: str) -> Figure:
     reports = session.reports(name)
     peak, splats = max(report["device_peak_bytes"] for report in reports), reports[0]["splats"]
+    if not peak:
+        raise BenchmarkError("bench counted none of the device's memory")
     return Figure("", peak / splats, " bytes", Target("at most", 300), f"{peak / 1e6:.0f} MB, {splats:,} splats")
 
 

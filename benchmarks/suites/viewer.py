@@ -18,7 +18,7 @@ def in_browser(harness: Harness, *words: str | Path) -> Json:
 
 def measure(harness: Harness) -> Iterator[Figure]:
     model, _ = capture(harness, "playbot")
-    (reports,) = harness.interleave(lambda: in_browser(harness, "drag", model))
+    (reports,) = harness.interleave(lambda: in_browser(harness, "drag", model, *harness.backend))
     rates = [report["fps"] for report in reports]
     width = median(report["mean_width"] for report in reports)
     detail = f"rounds {min(rates):.1f} to {max(rates):.1f}; {width:.0f} pixels wide on average"

@@ -48,7 +48,8 @@ void setShDegree(Gaussians& splats, int degree) {
 
 Exhibits::Exhibits(const std::filesystem::path& data, int shDegree, bool fromSmallFiles) {
   for (const Source& source : kSources) {
-    const Asset asset = loadAsset(data / (fromSmallFiles && source.smallFile != nullptr ? source.smallFile : source.file));
+    const Asset asset =
+        loadAsset(data / (fromSmallFiles && source.smallFile != nullptr ? source.smallFile : source.file));
     Gaussians splats = transformed(std::get<Gaussians>(*asset.parts.front().model), uprightFromWorld(asset.up));
     setShDegree(splats, shDegree);
     const Box bulk = bulkOf(splats);

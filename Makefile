@@ -89,7 +89,7 @@ bench: demo python npm-tools $(PEERS)/node_modules/.installed
 	PATH="$(abspath tests/npm/node_modules/.bin):$$PATH" /usr/bin/python3 -B benchmarks/run.py $(BENCH)
 
 gpu-bundle: demo
-	@tools/install-packages glslc libegl1 libgl1 libgles2 libopengl0 libvulkan-dev libxext6 python3-pip
+	@tools/install-packages libegl1 libgl1 libgles2 libopengl0 libxext6 python3-pip
 	python3 -B benchmarks/bundle.py
 
 sanitize: packages npm-tools

@@ -28,7 +28,7 @@ PEERS := benchmarks/peers
 # The demo is so small that `auto` would leave it to the CPU, so it names the GPU, if there is a real one.
 DEMO_GPU = $(shell build/terrazzo devices --json | sed -n 's/.*"auto_gpu": *\([0-9][0-9]*\).*/--gpu \1/p')
 SHADER_FILES = $(shell find src -name '*.comp' -o -name '*.glsl')
-SHADER_FORMAT := clang-format-16 '--style={BasedOnStyle: InheritParentConfig, SortIncludes: false, ForEachMacros: [FOR_EACH_BLOCK]}'
+SHADER_FORMAT := clang-format-16 '--style={BasedOnStyle: InheritParentConfig, SortIncludes: false}'
 CPP_FILES = $(shell find $(wildcard src python tests examples benchmarks) -name node_modules -prune -o \
                          \( -name '*.cpp' -o -name '*.[ch]' \) -print)
 

@@ -61,6 +61,10 @@ class Recorder {
   uint threads() const { return gpu_.pipelines().usualThreads(); }
   uint lanes() const { return gpu_.pipelines().lanes(); }
   uvec2 rowsOfPixels() const { return {blocksOf(data.size.x, threads()), data.size.y}; }
+  uvec2 threadsFor(size_t items) const {
+    const uint blocks = blocksOf(items, threads());
+    return {std::min(blocks, kMostWorkgroups), blocksOf(blocks, kMostWorkgroups)};
+  }
   DepthSort sort() const { return recorded_.sort; }
 
   // `bytes` of one of the workspace's buffers. Its content is lost if it has to grow.

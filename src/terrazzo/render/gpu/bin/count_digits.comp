@@ -10,21 +10,21 @@ void main() {
   const uint count = keyCount();
   const uint blocks = divideUp(count, kKeysPerBlock);
   const uvec2 scale = digitScale();
-  FOR_EACH_BLOCK (block, blocks) {
-    // All are asked for before any is used, so that the loads overlap.
-    uint keys[kKeysPerThread];
-    [[unroll]] for (uint i = 0; i < kKeysPerThread; ++i) {
-      const uint at = block * kKeysPerBlock + i * kThreads + threadIndex();
-      keys[i] = at < count ? call.from.at[at].x : kNone;
-    }
-    for (uint digit = threadIndex(); digit < kDigits; digit += kThreads) tally[digit] = 0;
-    barrier();
-    [[unroll]] for (uint i = 0; i < kKeysPerThread; ++i) {
-      if (keys[i] != kNone) atomicAdd(tally[digitOf(keys[i], scale)], 1);
-    }
-    barrier();
-    for (uint digit = threadIndex(); digit < kDigits; digit += kThreads) {
-      call.histograms.at[digit * blocks + block] = tally[digit];
-    }
+  const uint block = blockIndex();
+  if (block >= blocks) return;
+  // All are asked for before any is used, so that the loads overlap.
+  uint keys[kKeysPerThread];
+  [[unroll]] for (uint i = 0; i < kKeysPerThread; ++i) {
+    const uint at = block * kKeysPerBlock + i * kThreads + threadIndex();
+    keys[i] = at < count ? call.from.at[at].x : kNone;
+  }
+  for (uint digit = threadIndex(); digit < kDigits; digit += kThreads) tally[digit] = 0;
+  barrier();
+  [[unroll]] for (uint i = 0; i < kKeysPerThread; ++i) {
+    if (keys[i] != kNone) atomicAdd(tally[digitOf(keys[i], scale)], 1);
+  }
+  barrier();
+  for (uint digit = threadIndex(); digit < kDigits; digit += kThreads) {
+    call.histograms.at[digit * blocks + block] = tally[digit];
   }
 }

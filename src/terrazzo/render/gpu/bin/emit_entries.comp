@@ -23,30 +23,29 @@ void main() {
   const uint splats = splatsInView();
   const uint count = min(call.entryCounter.value.count, call.entryCapacity);
   const uint binsAcross = divideUp(pass.size.x, kBinSide);
-  FOR_EACH_BLOCK (block, divideUp(count, kKeysPerBlock)) {
-    const uint firstSplat = call.firsts.at[block];
-    barrier();  // The last block may still be searching.
-    [[unroll]] for (uint i = 0; i < kKeysPerThread; ++i) {
-      const uint nth = i * kThreads + threadIndex();
-      offsets[nth] = firstSplat + nth < splats ? call.offsets.at[firstSplat + nth] : kNone;
-    }
-    barrier();
-    // The results are stored after all have been loaded, since a load may not pass a store.
-    uvec2 entries[kKeysPerThread];
-    [[unroll]] for (uint i = 0; i < kKeysPerThread; ++i) {
-      const uint entry = min(block * kKeysPerBlock + i * kThreads + threadIndex(), count - 1);
-      const uint owner = ownerOf(entry);
-      const uint slot = call.order.at[firstSplat + owner];
-      const uvec2 box = pass.boxes.at[slot];
-      const uint columns = unpackPair(box.y).x;
-      const uint nth = entry - offsets[owner];
-      const uvec2 bin = unpackPair(box.x) + uvec2(nth % columns, nth / columns);
-      const bool shows = touches(recordAt(slot), slot, vec2(bin * kBinSide), vec2(kBinSide));
-      entries[i] = uvec2(shows ? bin.y * binsAcross + bin.x : kNone, slot);
-    }
-    [[unroll]] for (uint i = 0; i < kKeysPerThread; ++i) {
-      const uint entry = block * kKeysPerBlock + i * kThreads + threadIndex();
-      if (entry < count) call.entries.at[entry] = entries[i];
-    }
+  const uint block = blockIndex();
+  if (block >= divideUp(count, kKeysPerBlock)) return;
+  const uint firstSplat = call.firsts.at[block];
+  [[unroll]] for (uint i = 0; i < kKeysPerThread; ++i) {
+    const uint nth = i * kThreads + threadIndex();
+    offsets[nth] = firstSplat + nth < splats ? call.offsets.at[firstSplat + nth] : kNone;
+  }
+  barrier();
+  // The results are stored after all have been loaded, since a load may not pass a store.
+  uvec2 entries[kKeysPerThread];
+  [[unroll]] for (uint i = 0; i < kKeysPerThread; ++i) {
+    const uint entry = min(block * kKeysPerBlock + i * kThreads + threadIndex(), count - 1);
+    const uint owner = ownerOf(entry);
+    const uint slot = call.order.at[firstSplat + owner];
+    const uvec2 box = pass.boxes.at[slot];
+    const uint columns = unpackPair(box.y).x;
+    const uint nth = entry - offsets[owner];
+    const uvec2 bin = unpackPair(box.x) + uvec2(nth % columns, nth / columns);
+    const bool shows = touches(recordAt(slot), slot, vec2(bin * kBinSide), vec2(kBinSide));
+    entries[i] = uvec2(shows ? bin.y * binsAcross + bin.x : kNone, slot);
+  }
+  [[unroll]] for (uint i = 0; i < kKeysPerThread; ++i) {
+    const uint entry = block * kKeysPerBlock + i * kThreads + threadIndex();
+    if (entry < count) call.entries.at[entry] = entries[i];
   }
 }

@@ -27,29 +27,29 @@ uint entriesBefore(uint block) {
 void main() {
   const uint count = splatsInView();
   const uint blocks = divideUp(count, kKeysPerBlock);
-  FOR_EACH_BLOCK (block, blocks) {
-    const uint first = block * kKeysPerBlock + threadIndex() * kKeysPerThread;
-    uint sizes[kKeysPerThread];
-    uint sum = 0;
-    [[unroll]] for (uint i = 0; i < kKeysPerThread; ++i) {
-      sizes[i] = first + i < count ? call.offsets.at[first + i] : 0;
-      sum += sizes[i];
+  const uint block = blockIndex();
+  if (block >= blocks) return;
+  const uint first = block * kKeysPerBlock + threadIndex() * kKeysPerThread;
+  uint sizes[kKeysPerThread];
+  uint sum = 0;
+  [[unroll]] for (uint i = 0; i < kKeysPerThread; ++i) {
+    sizes[i] = first + i < count ? call.offsets.at[first + i] : 0;
+    sum += sizes[i];
+  }
+  const uint start = entriesBefore(block);
+  uint total;
+  uint offset = start + sumBefore(sum, total);
+  [[unroll]] for (uint i = 0; i < kKeysPerThread; ++i) {
+    if (first + i < count) call.offsets.at[first + i] = offset;
+    const uint end = divideUp(min(offset + sizes[i], call.entryCapacity), kKeysPerBlock);
+    for (uint own = divideUp(min(offset, call.entryCapacity), kKeysPerBlock); own < end; ++own) {
+      call.firsts.at[own] = first + i;
     }
-    const uint start = entriesBefore(block);
-    uint total;
-    uint offset = start + sumBefore(sum, total);
-    [[unroll]] for (uint i = 0; i < kKeysPerThread; ++i) {
-      if (first + i < count) call.offsets.at[first + i] = offset;
-      const uint end = divideUp(min(offset + sizes[i], call.entryCapacity), kKeysPerBlock);
-      for (uint own = divideUp(min(offset, call.entryCapacity), kKeysPerBlock); own < end; ++own) {
-        call.firsts.at[own] = first + i;
-      }
-      offset += sizes[i];
-    }
-    if (block == blocks - 1 && threadIndex() == 0) {
-      const bool fits = total < kLongestList - start;
-      if (!fits) atomicOr(pass.status.value.events, kListTooLong);
-      setCount(call.entryCounter, fits ? start + total : 0, kKeysPerBlock);
-    }
+    offset += sizes[i];
+  }
+  if (block == blocks - 1 && threadIndex() == 0) {
+    const bool fits = total < kLongestList - start;
+    if (!fits) atomicOr(pass.status.value.events, kListTooLong);
+    setCount(call.entryCounter, fits ? start + total : 0, kKeysPerBlock);
   }
 }

@@ -55,32 +55,32 @@ void main() {
   const uint count = keyCount();
   const uint blocks = divideUp(count, kKeysPerBlock);
   const uvec2 scale = digitScale();
-  FOR_EACH_BLOCK (block, blocks) {
-    // A subgroup takes consecutive keys, which keeps the sort stable.
-    const uint first = block * kKeysPerBlock + gl_SubgroupID * kLanes * kKeysPerThread + gl_SubgroupInvocationID;
-    uvec2 items[kKeysPerThread];
-    [[unroll]] for (uint i = 0; i < kKeysPerThread; ++i) {
-      items[i] = first + i * kLanes < count ? call.from.at[first + i * kLanes] : uvec2(kNone);
-    }
-    for (uint digit = gl_SubgroupInvocationID; digit < kDigits; digit += kLanes) places[gl_SubgroupID][digit] = 0;
-    subgroupBarrier();
-    uint ranks[kKeysPerThread];
-    [[unroll]] for (uint i = 0; i < kKeysPerThread; ++i) {
-      ranks[i] = rankInSubgroup(items[i].x != kNone, digitOf(items[i].x, scale));
-    }
-    barrier();
-    const uvec2 kept = findPlaces(block, blocks);
-    if (block == 0 && threadIndex() == 0 && !isNull(call.kept)) setCount(call.kept, kept.y, kKeysPerBlock);
-    barrier();
-    [[unroll]] for (uint i = 0; i < kKeysPerThread; ++i) {
-      if (items[i].x != kNone) sortedBlock[places[gl_SubgroupID][digitOf(items[i].x, scale)] + ranks[i]] = items[i];
-    }
-    barrier();
-    for (uint place = threadIndex(); place < kept.x; place += kThreads) {
-      uvec2 item = sortedBlock[place];
-      const uint to = blockToList[digitOf(item.x, scale)] + place;
-      if (!isNull(call.records)) item.x = call.records.at[2 * item.y + 1].y;
-      call.to.at[to] = item;
-    }
+  const uint block = blockIndex();
+  if (block >= blocks) return;
+  // A subgroup takes consecutive keys, which keeps the sort stable.
+  const uint first = block * kKeysPerBlock + gl_SubgroupID * kLanes * kKeysPerThread + gl_SubgroupInvocationID;
+  uvec2 items[kKeysPerThread];
+  [[unroll]] for (uint i = 0; i < kKeysPerThread; ++i) {
+    items[i] = first + i * kLanes < count ? call.from.at[first + i * kLanes] : uvec2(kNone);
+  }
+  for (uint digit = gl_SubgroupInvocationID; digit < kDigits; digit += kLanes) places[gl_SubgroupID][digit] = 0;
+  subgroupBarrier();
+  uint ranks[kKeysPerThread];
+  [[unroll]] for (uint i = 0; i < kKeysPerThread; ++i) {
+    ranks[i] = rankInSubgroup(items[i].x != kNone, digitOf(items[i].x, scale));
+  }
+  barrier();
+  const uvec2 kept = findPlaces(block, blocks);
+  if (block == 0 && threadIndex() == 0 && !isNull(call.kept)) setCount(call.kept, kept.y, kKeysPerBlock);
+  barrier();
+  [[unroll]] for (uint i = 0; i < kKeysPerThread; ++i) {
+    if (items[i].x != kNone) sortedBlock[places[gl_SubgroupID][digitOf(items[i].x, scale)] + ranks[i]] = items[i];
+  }
+  barrier();
+  for (uint place = threadIndex(); place < kept.x; place += kThreads) {
+    uvec2 item = sortedBlock[place];
+    const uint to = blockToList[digitOf(item.x, scale)] + place;
+    if (!isNull(call.records)) item.x = call.records.at[2 * item.y + 1].y;
+    call.to.at[to] = item;
   }
 }

@@ -28,35 +28,35 @@ uint settledPlace(uint index, uvec2 own, uint count, uvec2 coarsening) {
 void main() {
   const uint count = splatsInView();
   const uvec2 coarsening = coarseningOf(pass.status);
-  FOR_EACH_BLOCK (block, divideUp(count, kKeysPerBlock)) {
-    uint sum = 0;
-    uint events = 0;
-    for (uint i = 0; i < kKeysPerThread; ++i) {
-      const uint index = block * kKeysPerBlock + i * kThreads + threadIndex();
-      if (index >= count) break;
-      const uvec2 own = call.sorted.at[index];
-      const uvec2 span = unpackPair(pass.boxes.at[own.y].y);
-      if (index + kLongestSettledRun < count) {
-        const uint ahead = call.sorted.at[index + kLongestSettledRun].x;
-        if (coarsened(ahead, coarsening) == coarsened(own.x, coarsening)) events |= kLongRunOfNearDepths;
-        if (ahead == own.x && call.settles != kSettleNearDepths) events |= kLongRunOfEqualDepths;
-      }
-      uint place = index;
-      if (call.settles != kSettleNothing) {
-        place = settledPlace(index, own, count, call.settles == kSettleNearDepths ? coarsening : uvec2(0));
-      }
-      call.order.at[place] = own.y;
-      call.offsets.at[place] = span.x * span.y;
-      if (place / kKeysPerBlock == block) {
-        sum += span.x * span.y;
-      } else {
-        atomicAdd(call.blockSums.at[place / kKeysPerBlock], span.x * span.y);
-      }
+  const uint block = blockIndex();
+  if (block >= divideUp(count, kKeysPerBlock)) return;
+  uint sum = 0;
+  uint events = 0;
+  for (uint i = 0; i < kKeysPerThread; ++i) {
+    const uint index = block * kKeysPerBlock + i * kThreads + threadIndex();
+    if (index >= count) break;
+    const uvec2 own = call.sorted.at[index];
+    const uvec2 span = unpackPair(pass.boxes.at[own.y].y);
+    if (index + kLongestSettledRun < count) {
+      const uint ahead = call.sorted.at[index + kLongestSettledRun].x;
+      if (coarsened(ahead, coarsening) == coarsened(own.x, coarsening)) events |= kLongRunOfNearDepths;
+      if (ahead == own.x && call.settles != kSettleNearDepths) events |= kLongRunOfEqualDepths;
     }
-    events = subgroupOr(events);
-    if (gl_SubgroupInvocationID == 0 && events != 0) atomicOr(pass.status.value.events, events);
-    uint total;
-    sumBefore(sum, total);
-    if (threadIndex() == 0) atomicAdd(call.blockSums.at[block], total);
+    uint place = index;
+    if (call.settles != kSettleNothing) {
+      place = settledPlace(index, own, count, call.settles == kSettleNearDepths ? coarsening : uvec2(0));
+    }
+    call.order.at[place] = own.y;
+    call.offsets.at[place] = span.x * span.y;
+    if (place / kKeysPerBlock == block) {
+      sum += span.x * span.y;
+    } else {
+      atomicAdd(call.blockSums.at[place / kKeysPerBlock], span.x * span.y);
+    }
   }
+  events = subgroupOr(events);
+  if (gl_SubgroupInvocationID == 0 && events != 0) atomicOr(pass.status.value.events, events);
+  uint total;
+  sumBefore(sum, total);
+  if (threadIndex() == 0) atomicAdd(call.blockSums.at[block], total);
 }

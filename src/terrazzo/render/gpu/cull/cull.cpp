@@ -12,7 +12,7 @@ DeviceList cullGroups(Recorder& recorder, const DrawRun& run, const Culling& cul
   DeviceList visible{recorder.room(buffer, run.groups * sizeof(uvec2)), recorder.newCounter()};
   const CullCall call{visible.items.address, visible.counter.address, run.first, run.end, run.firstGroup, run.groups,
                       culling.takes, culling.pyramid, culling.ofOccluders, culling.isCounted};
-  recorder.run(kCullGroups, call, uvec2(blocksOf(run.groups, recorder.threads()), 1));
+  recorder.run(kCullGroups, call, recorder.threadsFor(run.groups));
   return visible;
 }
 

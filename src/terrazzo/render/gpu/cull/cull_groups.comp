@@ -41,28 +41,28 @@ uint fateOf(uint draw, uint group) {
 }
 
 void main() {
-  FOR_EACH_BLOCK (block, divideUp(call.groupCount, kThreads)) {
-    const uint index = block * kThreads + threadIndex();
-    uvec2 group = uvec2(0);
-    uint fate = 0;
-    if (index < call.groupCount) {
-      group.x = drawOfGroup(call.firstGroup + index);
-      group.y = call.firstGroup + index - pass.draws.at[group.x].firstGroup;
-      fate = fateOf(group.x, group.y);
-    }
-    uint total;
-    const uint before = sumBefore(fate, total) % kOutside;
-    const uint first = reserve(call.counter, total % kOutside, kThreads / kGroupSize);
-    if (fate == kKept) call.visible.at[first + before] = group;
+  const uint block = blockIndex();
+  if (block >= divideUp(call.groupCount, kThreads)) return;
+  const uint index = block * kThreads + threadIndex();
+  uvec2 group = uvec2(0);
+  uint fate = 0;
+  if (index < call.groupCount) {
+    group.x = drawOfGroup(call.firstGroup + index);
+    group.y = call.firstGroup + index - pass.draws.at[group.x].firstGroup;
+    fate = fateOf(group.x, group.y);
+  }
+  uint total;
+  const uint before = sumBefore(fate, total) % kOutside;
+  const uint first = reserve(call.counter, total % kOutside, kThreads / kGroupSize);
+  if (fate == kKept) call.visible.at[first + before] = group;
 
-    if (threadIndex() == 0 && call.isCounted != 0 && total >= kOutside) {
-      if (call.ofOccluders != 0) {
-        atomicAdd(pass.status.value.culledClusters.x, total % kHidden / kOutside);
-        atomicAdd(pass.status.value.culledClusters.y, total / kHidden);
-      } else {
-        atomicAdd(pass.status.value.culledGroups.x, total % kHidden / kOutside);
-        atomicAdd(pass.status.value.culledGroups.y, total / kHidden);
-      }
+  if (threadIndex() == 0 && call.isCounted != 0 && total >= kOutside) {
+    if (call.ofOccluders != 0) {
+      atomicAdd(pass.status.value.culledClusters.x, total % kHidden / kOutside);
+      atomicAdd(pass.status.value.culledClusters.y, total / kHidden);
+    } else {
+      atomicAdd(pass.status.value.culledGroups.x, total % kHidden / kOutside);
+      atomicAdd(pass.status.value.culledGroups.y, total / kHidden);
     }
   }
 }

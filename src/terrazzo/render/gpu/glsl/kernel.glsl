@@ -29,9 +29,6 @@ layout(binding = 0, scalar) uniform Uniforms { PassData pass; };
 #define TERRAZZO_CALL(Type) \
   layout(push_constant, scalar) uniform Call { Type call; }
 
-// A dispatch has at most kMostWorkgroups, so each workgroup takes every so many blocks of the work.
-#define FOR_EACH_BLOCK(block, blocks) for (uint block = gl_WorkGroupID.x; block < (blocks); block += gl_NumWorkGroups.x)
-
 // Drivers differ on infinities, so this stands for a depth that is never reached.
 const float kFar = 3e38;
 const float kTiny = 1e-30;
@@ -39,6 +36,9 @@ const float kPi = 3.14159265;
 
 // Counts through the lanes of each subgroup in turn, which gl_LocalInvocationIndex need not do.
 uint threadIndex() { return gl_SubgroupID * kLanes + gl_SubgroupInvocationID; }
+
+// A long dispatch is folded into rows, and its last row may have workgroups to spare.
+uint blockIndex() { return gl_WorkGroupID.y * gl_NumWorkGroups.x + gl_WorkGroupID.x; }
 
 uint divideUp(uint count, uint size) { return (count + size - 1) / size; }
 uvec2 divideUp(uvec2 count, uint size) { return (count + size - 1) / size; }
@@ -89,11 +89,13 @@ float depthLimitAt(uint pixel) {
 
 // Makes a dispatch over a list long enough for its first `end` items.
 void extendDispatch(CounterPointer counter, uint end, uint itemsPerBlock) {
-  atomicMax(counter.value.workgroups, min(divideUp(end, itemsPerBlock), kMostWorkgroups));
+  const uint blocks = divideUp(end, itemsPerBlock);
+  atomicMax(counter.value.workgroups, min(blocks, kMostWorkgroups));
+  if (blocks > kMostWorkgroups) atomicMax(counter.value.rows, divideUp(blocks, kMostWorkgroups));
 }
 
 // For a list whose length one thread knows.
 void setCount(CounterPointer counter, uint count, uint itemsPerBlock) {
   counter.value.count = count;
-  counter.value.workgroups = min(divideUp(count, itemsPerBlock), kMostWorkgroups);
+  extendDispatch(counter, count, itemsPerBlock);
 }

@@ -52,7 +52,7 @@ TERRAZZO_READ_ONLY_ARRAY(Mat3s, mat3, 4);
 
 const uint kNone = 0xFFFFFFFFU;
 
-// Every device can launch this many workgroups in a row. A kernel with more blocks of work loops over them.
+// Every device can launch this many workgroups in a row. A longer dispatch is folded into rows.
 const uint kMostWorkgroups = 65535;
 
 // A kernel is compiled for the features that a pass uses, so that the others cost it no registers.

@@ -94,40 +94,40 @@ void listTiles(uint rank, uvec2 firstTile, uvec2 tiles) {
 
 void main() {
   const uint count = call.counter.value.count * kGroupSize;
-  FOR_EACH_BLOCK (block, divideUp(count, kThreads)) {
-    const uint index = block * kThreads + threadIndex();
-    const uvec2 visible = call.visible.at[min(index, count - 1) / kGroupSize];
-    const uint draw = visible.x;
-    const uint face = visible.y * kGroupSize + index % kGroupSize;
-    const uint rank = pass.draws.at[draw].firstRank + face;
-    Triangle triangle;
-    vec2 first = vec2(0);
-    vec2 last = vec2(0);
-    float nearest;
-    bool shows = index < count && face < pass.meshDraws.at[draw - pass.firstMeshDraw].triangleCount;
-    if (shows) shows = setUp(draw, cornersInModel(draw, face), triangle);
-    if (shows) shows = bound(triangle, first, last, nearest);
-    const bool hidden = shows && arePixelsHidden(call.pyramid, first, last, nearest);
-    shows = shows && hidden == (pass.onlyHidden != 0 && call.writes != kWriteOccluder);
-    const uint hiddenCount = subgroupBallotBitCount(subgroupBallot(hidden));
-    if (call.writes == kWriteDepth && gl_SubgroupInvocationID == 0 && hiddenCount > 0) {
-      atomicAdd(pass.status.value.hiddenPrimitives, hiddenCount);
-    }
+  const uint block = blockIndex();
+  if (block >= divideUp(count, kThreads)) return;
+  const uint index = block * kThreads + threadIndex();
+  const uvec2 visible = call.visible.at[min(index, count - 1) / kGroupSize];
+  const uint draw = visible.x;
+  const uint face = visible.y * kGroupSize + index % kGroupSize;
+  const uint rank = pass.draws.at[draw].firstRank + face;
+  Triangle triangle;
+  vec2 first = vec2(0);
+  vec2 last = vec2(0);
+  float nearest;
+  bool shows = index < count && face < pass.meshDraws.at[draw - pass.firstMeshDraw].triangleCount;
+  if (shows) shows = setUp(draw, cornersInModel(draw, face), triangle);
+  if (shows) shows = bound(triangle, first, last, nearest);
+  const bool hidden = shows && arePixelsHidden(call.pyramid, first, last, nearest);
+  shows = shows && hidden == (pass.onlyHidden != 0 && call.writes != kWriteOccluder);
+  const uint hiddenCount = subgroupBallotBitCount(subgroupBallot(hidden));
+  if (call.writes == kWriteDepth && gl_SubgroupInvocationID == 0 && hiddenCount > 0) {
+    atomicAdd(pass.status.value.hiddenPrimitives, hiddenCount);
+  }
 
-    const uvec2 corner = shows ? uvec2(first) : uvec2(0);
-    const uvec2 size = shows ? uvec2(last) - corner + 1 : uvec2(0);
-    const bool large = size.x * size.y > kMostSmallPixels;
-    // The second run finds the tiles that the first has listed.
-    if (call.writes != kWriteFragments) {
-      const uvec2 firstTile = corner / kTileSide;
-      listTiles(rank, firstTile, large ? divideUp(corner + size, kTileSide) - firstTile : uvec2(0));
-    }
-    if (shows && !large && isWritten(draw)) {
-      const bool seeThrough = isSeeThrough(draw);
-      const float margin = pass.meshDraws.at[draw - pass.firstMeshDraw].margin;
-      for (uint nth = 0; nth < size.x * size.y; ++nth) {
-        rasterizePixel(triangle, rank, seeThrough, margin, corner + uvec2(nth % size.x, nth / size.x));
-      }
+  const uvec2 corner = shows ? uvec2(first) : uvec2(0);
+  const uvec2 size = shows ? uvec2(last) - corner + 1 : uvec2(0);
+  const bool large = size.x * size.y > kMostSmallPixels;
+  // The second run finds the tiles that the first has listed.
+  if (call.writes != kWriteFragments) {
+    const uvec2 firstTile = corner / kTileSide;
+    listTiles(rank, firstTile, large ? divideUp(corner + size, kTileSide) - firstTile : uvec2(0));
+  }
+  if (shows && !large && isWritten(draw)) {
+    const bool seeThrough = isSeeThrough(draw);
+    const float margin = pass.meshDraws.at[draw - pass.firstMeshDraw].margin;
+    for (uint nth = 0; nth < size.x * size.y; ++nth) {
+      rasterizePixel(triangle, rank, seeThrough, margin, corner + uvec2(nth % size.x, nth / size.x));
     }
   }
 }

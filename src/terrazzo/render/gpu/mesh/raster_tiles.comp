@@ -39,29 +39,27 @@ bool mayTouch(Triangle triangle, uvec2 block) {
 
 void main() {
   const uint count = min(call.tileCounter.value.count, call.tileCapacity);
-  FOR_EACH_BLOCK (workgroup, divideUp(count, kSubgroups)) {
-    const uint index = workgroup * kSubgroups + gl_SubgroupID;
-    if (index >= count) continue;
-    const uint rank = call.tiles.at[index].x;
-    const uint draw = meshDrawOfRank(rank);
-    if (!isWritten(draw)) continue;
-    Triangle triangle;
-    setUp(draw, cornersInModel(draw, rank - pass.draws.at[draw].firstRank), triangle);
-    const bool seeThrough = isSeeThrough(draw);
-    const float margin = pass.meshDraws.at[draw - pass.firstMeshDraw].margin;
-    const uvec2 firstBlock = unpackPair(call.tiles.at[index].y) * kTileSide / kBlockSize;
+  const uint index = blockIndex() * kSubgroups + gl_SubgroupID;
+  if (index >= count) return;
+  const uint rank = call.tiles.at[index].x;
+  const uint draw = meshDrawOfRank(rank);
+  if (!isWritten(draw)) return;
+  Triangle triangle;
+  setUp(draw, cornersInModel(draw, rank - pass.draws.at[draw].firstRank), triangle);
+  const bool seeThrough = isSeeThrough(draw);
+  const float margin = pass.meshDraws.at[draw - pass.firstMeshDraw].margin;
+  const uvec2 firstBlock = unpackPair(call.tiles.at[index].y) * kTileSide / kBlockSize;
 
-    uint touched = 0;
-    for (uint first = 0; first < kBlocks; first += kLanes) {
-      const uint nth = first + gl_SubgroupInvocationID;
-      touched |= subgroupBallot(nth < kBlocks && mayTouch(triangle, firstBlock + blockOfTile(nth))).x << first;
-    }
-    for (; touched != 0; touched &= touched - 1) {
-      const uvec2 corner = (firstBlock + blockOfTile(findLSB(touched))) * kBlockSize;
-      [[dont_unroll]] for (uint nth = gl_SubgroupInvocationID; nth < kBlockWidth * kBlockHeight; nth += kLanes) {
-        const uvec2 pixel = corner + uvec2(nth % kBlockWidth, nth / kBlockWidth);
-        if (all(lessThan(pixel, pass.size))) rasterizePixel(triangle, rank, seeThrough, margin, pixel);
-      }
+  uint touched = 0;
+  for (uint first = 0; first < kBlocks; first += kLanes) {
+    const uint nth = first + gl_SubgroupInvocationID;
+    touched |= subgroupBallot(nth < kBlocks && mayTouch(triangle, firstBlock + blockOfTile(nth))).x << first;
+  }
+  for (; touched != 0; touched &= touched - 1) {
+    const uvec2 corner = (firstBlock + blockOfTile(findLSB(touched))) * kBlockSize;
+    [[dont_unroll]] for (uint nth = gl_SubgroupInvocationID; nth < kBlockWidth * kBlockHeight; nth += kLanes) {
+      const uvec2 pixel = corner + uvec2(nth % kBlockWidth, nth / kBlockWidth);
+      if (all(lessThan(pixel, pass.size))) rasterizePixel(triangle, rank, seeThrough, margin, pixel);
     }
   }
 }

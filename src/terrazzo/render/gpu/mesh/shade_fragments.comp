@@ -183,12 +183,10 @@ void link(uint fragment, uint rank, uint pixel, vec4 depths) {
 
 void main() {
   const uint count = min(pass.fragmentCounter.value.count, pass.fragmentCapacity);
-  FOR_EACH_BLOCK (block, divideUp(count, kThreads)) {
-    const uint fragment = block * kThreads + threadIndex();
-    if (fragment >= count) continue;
-    const uvec4 source = pass.fragments.at[kFragmentPlanes * fragment + kSourcePlane];
-    const vec4 depths = depthsOfFragment(fragment);
-    shade(fragment, source.x, unpackPair(source.y), depths);
-    link(fragment, source.x, pixelIndex(unpackPair(source.y)), depths);
-  }
+  const uint fragment = blockIndex() * kThreads + threadIndex();
+  if (fragment >= count) return;
+  const uvec4 source = pass.fragments.at[kFragmentPlanes * fragment + kSourcePlane];
+  const vec4 depths = depthsOfFragment(fragment);
+  shade(fragment, source.x, unpackPair(source.y), depths);
+  link(fragment, source.x, pixelIndex(unpackPair(source.y)), depths);
 }

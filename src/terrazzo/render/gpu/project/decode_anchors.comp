@@ -58,73 +58,73 @@ bool isCenterHidden(AnchorDraw anchors, AnchorSlot anchor, vec3 center) {
 
 void main() {
   const uint count = call.counter.value.count * kGroupSize;
-  FOR_EACH_BLOCK (block, divideUp(count, kThreads)) {
-    const uint index = block * kThreads + threadIndex();
-    const uvec2 visible = call.visible.at[min(index, count - 1) / kGroupSize];
-    const uint draw = visible.x;
-    AnchorDraw anchors = pass.anchorDraws.at[draw - pass.firstAnchorDraw];
-    const AnchorSlot anchor = anchors.slots.at[visible.y * kGroupSize + index % kGroupSize];
-    const vec3 center = inCameraFrame(draw, anchor.position);
-    const float radius = anchor.reach * pass.draws.at[draw].stretch;
-    const float nearness =
-        isParallel() ? kFinestAnchorLevel : max(anchors.log2Farthest - 0.5 * log2(dot(center, center) + kTiny), 0);
-    const float share = clamp(nearness + 2 - anchor.level, 0, 1);
-    bool chosen = index < count && share > 0 && isInView(center, radius, pass.draws.at[draw].nearPlane);
-    const bool culled = chosen && isCenterHidden(anchors, anchor, center);
-    if (pass.onlyHidden == 0) chosen = chosen && !culled && !isBallHidden(call.pyramid, center, radius);
-    uint decoded;
-    sumBefore(chosen ? 1 : 0, decoded);
-    if (decoded == 0) continue;
-    if (threadIndex() == 0) atomicAdd(pass.status.value.decodedAnchors, decoded);
+  const uint block = blockIndex();
+  if (block >= divideUp(count, kThreads)) return;
+  const uint index = block * kThreads + threadIndex();
+  const uvec2 visible = call.visible.at[min(index, count - 1) / kGroupSize];
+  const uint draw = visible.x;
+  AnchorDraw anchors = pass.anchorDraws.at[draw - pass.firstAnchorDraw];
+  const AnchorSlot anchor = anchors.slots.at[visible.y * kGroupSize + index % kGroupSize];
+  const vec3 center = inCameraFrame(draw, anchor.position);
+  const float radius = anchor.reach * pass.draws.at[draw].stretch;
+  const float nearness =
+      isParallel() ? kFinestAnchorLevel : max(anchors.log2Farthest - 0.5 * log2(dot(center, center) + kTiny), 0);
+  const float share = clamp(nearness + 2 - anchor.level, 0, 1);
+  bool chosen = index < count && share > 0 && isInView(center, radius, pass.draws.at[draw].nearPlane);
+  const bool culled = chosen && isCenterHidden(anchors, anchor, center);
+  if (pass.onlyHidden == 0) chosen = chosen && !culled && !isBallHidden(call.pyramid, center, radius);
+  uint decoded;
+  sumBefore(chosen ? 1 : 0, decoded);
+  if (decoded == 0) return;
+  if (threadIndex() == 0) atomicAdd(pass.status.value.decodedAnchors, decoded);
 
-    // Each network's rows are those of its hidden units, and then its outputs for each splat.
-    const uint each = anchors.splatsEach;
-    const uint colorRow = kHiddenUnits + each;
-    const uint shapeRow = colorRow + kHiddenUnits + 3 * each;
-    const uint row = anchor.row * (anchors.rowLength / 4);
-    vec4 ownLogits;  // of colour and opacity
-    vec4 sizes;      // the largest deviations, and the spread of the offsets
-    Layer opacities;
-    Layer colors;
-    Layer shapes;
-    if (chosen) {
-      Layer inputs;
-      [[unroll]] for (uint i = 0; i < kQuads; ++i)
-        inputs.quads[i] = anchors.rows.at[row + i];
-      ownLogits = inputs.quads[0];
-      sizes = exp(inputs.quads[kQuads - 1]);
-      const vec3 sight = isParallel() ? vec3(0, 0, 1) : unitOr(center, vec3(0));
-      inputs.quads[kQuads - 1] = vec4(anchors.turnFromCamera * sight, 1);
-      opacities = hiddenLayer(anchors.weights, 0, inputs);
-      colors = hiddenLayer(anchors.weights, colorRow, inputs);
-      shapes = hiddenLayer(anchors.weights, shapeRow, inputs);
+  // Each network's rows are those of its hidden units, and then its outputs for each splat.
+  const uint each = anchors.splatsEach;
+  const uint colorRow = kHiddenUnits + each;
+  const uint shapeRow = colorRow + kHiddenUnits + 3 * each;
+  const uint row = anchor.row * (anchors.rowLength / 4);
+  vec4 ownLogits;  // of colour and opacity
+  vec4 sizes;      // the largest deviations, and the spread of the offsets
+  Layer opacities;
+  Layer colors;
+  Layer shapes;
+  if (chosen) {
+    Layer inputs;
+    [[unroll]] for (uint i = 0; i < kQuads; ++i)
+      inputs.quads[i] = anchors.rows.at[row + i];
+    ownLogits = inputs.quads[0];
+    sizes = exp(inputs.quads[kQuads - 1]);
+    const vec3 sight = isParallel() ? vec3(0, 0, 1) : unitOr(center, vec3(0));
+    inputs.quads[kQuads - 1] = vec4(anchors.turnFromCamera * sight, 1);
+    opacities = hiddenLayer(anchors.weights, 0, inputs);
+    colors = hiddenLayer(anchors.weights, colorRow, inputs);
+    shapes = hiddenLayer(anchors.weights, shapeRow, inputs);
+  }
+
+  for (uint nth = 0; nth < call.mostSplatsEach; ++nth) {
+    float opacity = 0;
+    if (chosen && nth < each) {
+      const float logit = weightedSum(anchors.weights, kHiddenUnits + nth, opacities) + ownLogits.w;
+      opacity = share * (1 - 2 / (1 + exp(2 * clamp(logit, -kLargestLogit, kLargestLogit))));
     }
-
-    for (uint nth = 0; nth < call.mostSplatsEach; ++nth) {
-      float opacity = 0;
-      if (chosen && nth < each) {
-        const float logit = weightedSum(anchors.weights, kHiddenUnits + nth, opacities) + ownLogits.w;
-        opacity = share * (1 - 2 / (1 + exp(2 * clamp(logit, -kLargestLogit, kLargestLogit))));
-      }
-      ScreenSplat screen;
-      screen.depth = 0;
-      uint fate = 0;
-      if (opacity > 0) {
-        const uint first = shapeRow + kHiddenUnits + 7 * nth;
-        const vec3 scale = sizes.xyz * sigmoid(weightedSums(anchors.weights, first, 3, shapes).xyz);
-        const vec4 turn = weightedSums(anchors.weights, first + 3, 4, shapes).yzwx + vec4(0, 0, 0, 1);
-        const mat3 axes = rotationOf(normalize(turn)) * mat3(scale.x, 0, 0, 0, scale.y, 0, 0, 0, scale.z);
-        Floats values = Floats(anchors.rows);
-        const uint at = 4 * row + kAnchorOffsets + 3 * nth;
-        const vec3 position = anchor.position + sizes.w * vec3(values.at[at], values.at[at + 1], values.at[at + 2]);
-        fate = project(draw, Splat(position, log2(opacity), axes, 0), call.pyramid, culled, screen);
-      }
-      const uint slot = takeSlot(fate, screen.depth);
-      if (slot != kNone) {
-        const vec3 logits = weightedSums(anchors.weights, colorRow + kHiddenUnits + 3 * nth, 3, colors).rgb;
-        const vec3 color = 0.5 + (sigmoid(logits + ownLogits.rgb) - 0.5) * (pass.splatDraws.at[draw].dcBasis / kShDc);
-        store(slot, draw, anchor.row * each + nth, screen, color);
-      }
+    ScreenSplat screen;
+    screen.depth = 0;
+    uint fate = 0;
+    if (opacity > 0) {
+      const uint first = shapeRow + kHiddenUnits + 7 * nth;
+      const vec3 scale = sizes.xyz * sigmoid(weightedSums(anchors.weights, first, 3, shapes).xyz);
+      const vec4 turn = weightedSums(anchors.weights, first + 3, 4, shapes).yzwx + vec4(0, 0, 0, 1);
+      const mat3 axes = rotationOf(normalize(turn)) * mat3(scale.x, 0, 0, 0, scale.y, 0, 0, 0, scale.z);
+      Floats values = Floats(anchors.rows);
+      const uint at = 4 * row + kAnchorOffsets + 3 * nth;
+      const vec3 position = anchor.position + sizes.w * vec3(values.at[at], values.at[at + 1], values.at[at + 2]);
+      fate = project(draw, Splat(position, log2(opacity), axes, 0), call.pyramid, culled, screen);
+    }
+    const uint slot = takeSlot(fate, screen.depth);
+    if (slot != kNone) {
+      const vec3 logits = weightedSums(anchors.weights, colorRow + kHiddenUnits + 3 * nth, 3, colors).rgb;
+      const vec3 color = 0.5 + (sigmoid(logits + ownLogits.rgb) - 0.5) * (pass.splatDraws.at[draw].dcBasis / kShDc);
+      store(slot, draw, anchor.row * each + nth, screen, color);
     }
   }
 }

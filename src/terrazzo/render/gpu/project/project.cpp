@@ -24,7 +24,7 @@ void makeRoomForRecords(Recorder& recorder) {
 
 void splitGradients(Recorder& recorder) {
   for (const PoseCall& pose : recorder.plan.poses)
-    recorder.run(kSplitGradients, pose, uvec2(blocksOf(pose.vertices, recorder.threads()), 1));
+    recorder.run(kSplitGradients, pose, recorder.threadsFor(pose.vertices));
 }
 
 Memory projectSplats(Recorder& recorder, uint pyramid) {

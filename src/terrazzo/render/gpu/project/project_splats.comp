@@ -61,34 +61,34 @@ vec3 shColor(uint draw, Uvec4s planes, uint first, vec3 direction) {
 
 void main() {
   const uint splats = call.counter.value.count * kGroupSize;
-  FOR_EACH_BLOCK (block, divideUp(splats, kThreads)) {
-    const uint index = block * kThreads + threadIndex();
-    // Threads past the end read the last group, so that all reach the barriers by one path.
-    const uvec2 visible = call.visible.at[min(index, splats - 1) / kGroupSize];
-    const uint draw = visible.x;
-    const uint member = index % kGroupSize;
-    Uvec4s planes = pass.splatDraws.at[draw].planes;
-    const uint first = visible.y * pass.splatDraws.at[draw].planesPerGroup * kGroupSize + member;
-    const vec4 place = uintBitsToFloat(planes.at[first]);
-    const vec4 a = uintBitsToFloat(planes.at[first + kGroupSize]);
-    const uvec4 last = planes.at[first + 2 * kGroupSize];
-    const vec3 b = uintBitsToFloat(last.xyz);
+  const uint block = blockIndex();
+  if (block >= divideUp(splats, kThreads)) return;
+  const uint index = block * kThreads + threadIndex();
+  // Threads past the end read the last group, so that all reach the barriers by one path.
+  const uvec2 visible = call.visible.at[min(index, splats - 1) / kGroupSize];
+  const uint draw = visible.x;
+  const uint member = index % kGroupSize;
+  Uvec4s planes = pass.splatDraws.at[draw].planes;
+  const uint first = visible.y * pass.splatDraws.at[draw].planesPerGroup * kGroupSize + member;
+  const vec4 place = uintBitsToFloat(planes.at[first]);
+  const vec4 a = uintBitsToFloat(planes.at[first + kGroupSize]);
+  const uvec4 last = planes.at[first + 2 * kGroupSize];
+  const vec3 b = uintBitsToFloat(last.xyz);
 
-    Splat splat = Splat(place.xyz, place.w, mat3(a.xyw, 0, a.z, b.x, 0, 0, b.y), 0);
-    if (kTriangleSplats && pass.splatDraws.at[draw].isTriangle != 0) {
-      splat = Splat(place.xyz, place.w, mat3(a.xyz, b, vec3(0)), a.w);
-    }
-    mat3 turn = mat3(1);
-    if (kDeformation && !isNull(pass.splatDraws.at[draw].motions)) turn = deform(draw, visible.y, member, splat);
+  Splat splat = Splat(place.xyz, place.w, mat3(a.xyw, 0, a.z, b.x, 0, 0, b.y), 0);
+  if (kTriangleSplats && pass.splatDraws.at[draw].isTriangle != 0) {
+    splat = Splat(place.xyz, place.w, mat3(a.xyz, b, vec3(0)), a.w);
+  }
+  mat3 turn = mat3(1);
+  if (kDeformation && !isNull(pass.splatDraws.at[draw].motions)) turn = deform(draw, visible.y, member, splat);
 
-    ScreenSplat screen;
-    const uint fate = project(draw, splat, call.pyramid, false, screen);
-    const uint slot = takeSlot(index < splats ? fate : 0, screen.depth);
-    if (slot != kNone) {
-      const vec3 sight = isParallel() ? vec3(0, 0, 1) : normalize(screen.center / screen.depth);
-      vec3 direction = pass.splatDraws.at[draw].shFromCamera * sight;
-      if (kDeformation) direction = direction * turn;
-      store(slot, draw, last.w, screen, shColor(draw, planes, first, direction));
-    }
+  ScreenSplat screen;
+  const uint fate = project(draw, splat, call.pyramid, false, screen);
+  const uint slot = takeSlot(index < splats ? fate : 0, screen.depth);
+  if (slot != kNone) {
+    const vec3 sight = isParallel() ? vec3(0, 0, 1) : normalize(screen.center / screen.depth);
+    vec3 direction = pass.splatDraws.at[draw].shFromCamera * sight;
+    if (kDeformation) direction = direction * turn;
+    store(slot, draw, last.w, screen, shColor(draw, planes, first, direction));
   }
 }

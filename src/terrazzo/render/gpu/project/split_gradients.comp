@@ -46,15 +46,13 @@ vec4 turnOf(mat3 gradient) {
 }
 
 void main() {
-  FOR_EACH_BLOCK (block, divideUp(call.vertices, kThreads)) {
-    const uint vertex = block * kThreads + threadIndex();
-    if (vertex >= call.vertices) continue;
-    const mat3 gradient = call.gradients.at[vertex];
-    const vec4 turn = turnOf(gradient);
-    const mat3 stretch = transpose(rotationOf(turn)) * gradient;
-    call.motions.at[kMotionPlanes * vertex] = turn;
-    call.motions.at[kMotionPlanes * vertex + 1] = vec4(stretch[0].x, stretch[1].y, stretch[2].z, 0);
-    call.motions.at[kMotionPlanes * vertex + 2] = vec4(stretch[1].x, stretch[2].x, stretch[2].y, 0);
-    call.motions.at[kMotionPlanes * vertex + 3] = vec4(call.shifts.at[vertex], 0);
-  }
+  const uint vertex = blockIndex() * kThreads + threadIndex();
+  if (vertex >= call.vertices) return;
+  const mat3 gradient = call.gradients.at[vertex];
+  const vec4 turn = turnOf(gradient);
+  const mat3 stretch = transpose(rotationOf(turn)) * gradient;
+  call.motions.at[kMotionPlanes * vertex] = turn;
+  call.motions.at[kMotionPlanes * vertex + 1] = vec4(stretch[0].x, stretch[1].y, stretch[2].z, 0);
+  call.motions.at[kMotionPlanes * vertex + 2] = vec4(stretch[1].x, stretch[2].x, stretch[2].y, 0);
+  call.motions.at[kMotionPlanes * vertex + 3] = vec4(call.shifts.at[vertex], 0);
 }

@@ -77,7 +77,7 @@ void Commands::bind(const Kernel& kernel, uint32_t features, std::span<const std
 
 void Commands::dispatch(const Kernel& kernel, uint32_t features, std::span<const std::byte> call, const uvec2& workgroups) {
   bind(kernel, features, call);
-  vkCmdDispatch(buffer_, std::min(workgroups.x, kMostWorkgroups), workgroups.y, 1);
+  vkCmdDispatch(buffer_, workgroups.x, workgroups.y, 1);
 }
 
 void Commands::dispatch(const Kernel& kernel, uint32_t features, std::span<const std::byte> call, const Memory& counter) {

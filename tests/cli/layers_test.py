@@ -10,14 +10,16 @@ from program import ROOT
 LIBRARY = ["core", "model", "io", "geometry", "deform", "render", "scene", "train", "blocks"]
 # Each includes the library, and only these of the other faces.
 FACES = {"viewer": [], "cli": ["viewer"], "c": []}
-# Only these include a back end. Training runs the stages of the fast one, which the reference is there to check.
-BACK_END_USERS = {"render/cpu": ["render", "train"], "render/reference": ["render"]}
+# Only these include a back end. Training runs the stages of the CPU's, which the reference is there to check.
+BACK_END_USERS = {"render/cpu": ["render", "train"], "render/gpu": ["render"], "render/reference": ["render"]}
+# What the back ends share includes none of them.
+SHARED = "render/prepared"
 # Beside the standard library, this is all that a program needs in order to use an installed header.
 LIGHT_PREFIXES = ("glm/",)
 
 
 def layer_of(path):
-    return next((end for end in BACK_END_USERS if path.startswith(end + "/")), path.split("/")[0])
+    return next((end for end in [*BACK_END_USERS, SHARED] if path.startswith(end + "/")), path.split("/")[0])
 
 
 def may_include(user, used):
@@ -25,7 +27,7 @@ def may_include(user, used):
         return True
     if used in BACK_END_USERS:
         return user in BACK_END_USERS[used]
-    user = user.split("/")[0]
+    user, used = user.split("/")[0], used.split("/")[0]
     if user in FACES:
         return used in LIBRARY or used in FACES[user]
     if (user, used) == ("render", "io"):
@@ -45,7 +47,7 @@ def faults(sources, public=()):
     """`sources` has the text of each file by its path in src/terrazzo, and `public` the paths that are installed."""
     found = []
     for path, text in sorted(sources.items()):
-        if layer_of(path) not in [*LIBRARY, *FACES, *BACK_END_USERS]:
+        if layer_of(path) not in [*LIBRARY, *FACES, *BACK_END_USERS, SHARED]:
             found.append(f"{path} is in no known folder")
             continue
         headers = re.findall(r'^\s*#\s*include\s*["<]([^">]+)', text, re.MULTILINE)
@@ -73,6 +75,10 @@ class LayersTest(unittest.TestCase):
             ("render/a.cpp", "terrazzo/scene/b.h"),
             ("render/reference/a.cpp", "terrazzo/render/cpu/b.h"),
             ("render/cpu/a.cpp", "terrazzo/render/reference/b.h"),
+            ("render/gpu/a.cpp", "terrazzo/render/cpu/b.h"),
+            ("render/cpu/a.cpp", "terrazzo/render/gpu/b.h"),
+            ("render/prepared/a.cpp", "terrazzo/render/cpu/b.h"),
+            ("scene/a.cpp", "terrazzo/render/gpu/b.h"),
             ("scene/a.cpp", "terrazzo/render/cpu/b.h"),
             ("blocks/a.cpp", "terrazzo/render/cpu/b.h"),
             ("cli/a.cpp", "terrazzo/render/cpu/b.h"),

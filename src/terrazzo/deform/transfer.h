@@ -28,8 +28,8 @@ class MovedProxy {
   Proxy::Gradients gradients_;
 };
 
-// Make it an instance's deformation, and the cpu back end moves the splats as it projects them. The functions here are
-// the plain version of that.
+// Make it an instance's deformation, and the fast back ends move the splats as they project them. The functions here
+// are the plain version of that.
 class ProxyPose final : public Deformation {
  public:
   // Throws Error unless `moved` has a finite position for each vertex of the proxy.

@@ -40,15 +40,17 @@ using glm::ivec2, glm::mat3, glm::mat3x2, glm::mat4x3, glm::uvec2, glm::vec2, gl
 
 TERRAZZO_BEGIN_LAYOUT
 
-TERRAZZO_ARRAY(Uints, uint, 4);
+// The number is the alignment of the array's start. It is never under 8, since glslang 11 takes it for that of the
+// pointer too.
+TERRAZZO_ARRAY(Uints, uint, 8);
 TERRAZZO_ARRAY(Uvec2s, uvec2, 8);
 TERRAZZO_ARRAY(Uvec4s, uvec4, 16);
-TERRAZZO_ARRAY(Floats, float, 4);
+TERRAZZO_ARRAY(Floats, float, 8);
 TERRAZZO_ARRAY(Vec2s, vec2, 8);
-TERRAZZO_ARRAY(Vec3s, vec3, 4);
+TERRAZZO_ARRAY(Vec3s, vec3, 8);
 TERRAZZO_ARRAY(Vec4s, vec4, 16);
-TERRAZZO_READ_ONLY_ARRAY(Uvec3s, uvec3, 4);
-TERRAZZO_READ_ONLY_ARRAY(Mat3s, mat3, 4);
+TERRAZZO_READ_ONLY_ARRAY(Uvec3s, uvec3, 8);
+TERRAZZO_READ_ONLY_ARRAY(Mat3s, mat3, 8);
 
 const uint kNone = 0xFFFFFFFFU;
 

@@ -16,9 +16,9 @@ mat3 deform(uint draw, uint group, uint member, inout Splat splat) {
   BindingData binding = pass.splatDraws.at[draw].binding;
   Vec4s motions = pass.splatDraws.at[draw].motions;
   vec4 turn = vec4(0);
-  vec3 along = vec3(0);
-  vec3 across = vec3(0);
-  vec3 shift = vec3(0);
+  vec4 along = vec4(0);
+  vec4 across = vec4(0);
+  vec4 shift = vec4(0);
   const uint end = binding.firstTerms.at[group + 1];
   for (uint term = binding.firstTerms.at[group]; term < end; ++term) {
     const uint both = binding.weights.at[(term * kGroupSize + member) / 2];
@@ -27,16 +27,16 @@ mat3 deform(uint draw, uint group, uint member, inout Splat splat) {
     // q and -q are one rotation, so each joins the sum on the side that is nearer to it.
     const vec4 own = motions.at[first];
     turn += (dot(turn, own) < 0 ? -weight : weight) * own;
-    along += weight * motions.at[first + 1].xyz;
-    across += weight * motions.at[first + 2].xyz;
-    shift += weight * motions.at[first + 3].xyz;
+    along += weight * motions.at[first + 1];
+    across += weight * motions.at[first + 2];
+    shift += weight * motions.at[first + 3];
   }
   const mat3 orthogonal = pass.splatDraws.at[draw].poseSign * rotationOf(turn * inversesqrt(dot(turn, turn) + kTiny));
   const mat3 gradient = orthogonal * mat3(along.x, across.xy, across.x, along.y, across.z, across.yz, along.z);
   const uint at = 3 * kGroupSize * group + member;
   const vec3 offset =
       vec3(binding.offsets.at[at], binding.offsets.at[at + kGroupSize], binding.offsets.at[at + 2 * kGroupSize]);
-  splat.position += shift + (gradient * offset - offset);
+  splat.position += shift.xyz + (gradient * offset - offset);
   splat.axes = gradient * splat.axes;
   return orthogonal;
 }

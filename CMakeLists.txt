@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.25)
 project(terrazzo VERSION 0.1.0 LANGUAGES CXX)
 
 option(TERRAZZO_TESTS "Build the tests" ON)
+option(TERRAZZO_NATIVE "Compile the kernels for this machine's instruction set alone" OFF)
 option(TERRAZZO_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
 option(TERRAZZO_FUZZ "Build the readers of files for libFuzzer; needs Clang" OFF)
 
@@ -41,41 +42,11 @@ target_compile_options(terrazzo PRIVATE -fno-semantic-interposition)
 target_include_directories(terrazzo PUBLIC src)
 target_compile_definitions(terrazzo PRIVATE TERRAZZO_VERSION="${PROJECT_VERSION}")
 target_link_libraries(terrazzo PUBLIC ${TERRAZZO_PUBLIC_LIBRARIES} PRIVATE ${TERRAZZO_PRIVATE_LIBRARIES})
-file(GLOB shaders CONFIGURE_DEPENDS src/terrazzo/io/glsl/*)
+file(GLOB shaders CONFIGURE_DEPENDS src/terrazzo/io/formats/sh_mesh/*.vert src/terrazzo/io/formats/sh_mesh/*.frag)
 terrazzo_embed_texts(terrazzo ${shaders})
 terrazzo_embed_folder(terrazzo ${PROJECT_SOURCE_DIR}/src/terrazzo/viewer/page)
 terrazzo_embed_shaders(terrazzo ${PROJECT_SOURCE_DIR}/src/terrazzo/render/gpu)
-
-# SSSE3 would add a fifth copy of each kernel for CPUs that the scalar one serves. SVE has no fixed-size vectors.
-set(disabled_targets "HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128")
-if(TERRAZZO_SANITIZE)
-  string(APPEND disabled_targets "|HWY_SSE4|HWY_AVX3")  # they read and write what AVX2 does, and double the time
-endif()
-target_compile_definitions(terrazzo PRIVATE "HWY_DISABLED_TARGETS=(${disabled_targets})")
-file(GLOB_RECURSE kernel_sources CONFIGURE_DEPENDS src/terrazzo/*_kernel.cpp)
-set_source_files_properties(${kernel_sources} PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
-
-# Highway's NEON target has the crypto extension, and GCC inlines its masks only into code that has it too.
-if(CMAKE_SYSTEM_PROCESSOR STREQUAL aarch64)
-  set_property(SOURCE ${kernel_sources} src/terrazzo/core/simd.cpp APPEND PROPERTY COMPILE_OPTIONS -march=armv8-a+crypto)
-endif()
-
-# Under sanitizers, only the kernels run for long enough to repay the time that optimizing them takes. To watch
-# the scope of each of their temporaries would keep them all in memory, and double that time.
-if(TERRAZZO_SANITIZE)
-  set_property(SOURCE ${kernel_sources} APPEND PROPERTY COMPILE_OPTIONS -O1 -fno-sanitize-address-use-after-scope)
-  # Where AVX2 can be taken for granted, there is no scalar copy of each kernel to instrument and test.
-  file(STRINGS /proc/cpuinfo has_avx2 REGEX "^flags.* avx2" LIMIT_COUNT 1)
-  if(has_avx2)
-    set_property(SOURCE ${kernel_sources} src/terrazzo/core/simd.cpp APPEND PROPERTY COMPILE_OPTIONS -march=haswell -maes)
-  endif()
-endif()
-
-# Clang takes minutes to instrument a kernel, and those of the renderer read no file.
-if(TERRAZZO_FUZZ)
-  list(FILTER kernel_sources INCLUDE REGEX "/src/terrazzo/render/")
-  set_property(SOURCE ${kernel_sources} APPEND PROPERTY COMPILE_OPTIONS -fno-sanitize=all)
-endif()
+include(cmake/kernels.cmake)
 
 file(GLOB cli_sources CONFIGURE_DEPENDS src/terrazzo/cli/*.cpp)
 add_executable(terrazzo_cli ${cli_sources})

@@ -2,7 +2,7 @@
 //   subject.glb  unlit, so that bending changes no colour, and with edges short enough to bend
 //   exact.ply    its faces as a proxy
 //   poor.ply     a tenth of them, with holes and noise
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <random>
 
@@ -10,8 +10,8 @@
 #include "terrazzo/geometry/simplify.h"
 #include "terrazzo/geometry/subdivide.h"
 #include "terrazzo/io/asset_file.h"
-#include "terrazzo/model/merge.h"
-#include "terrazzo/model/transform.h"
+#include "terrazzo/model/edit/merge.h"
+#include "terrazzo/model/edit/transform.h"
 
 namespace {
 

@@ -1,5 +1,5 @@
 // Times frames through the C header, against an engine's reversed depth buffer, and saves the first.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <cstring>

@@ -1,6 +1,6 @@
 // Prints what THREADS threads of this machine can do at most: multiply-adds of floats, and bytes read from memory, a
 // second.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <stdexcept>

@@ -1,12 +1,12 @@
 // benchmark_png THREADS COUNT FOLDER IMAGE...: writes COUNT files of the images in turn, as RGB, into an empty folder.
 // Prints the wall time a file.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "terrazzo/core/error.h"
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/core/stopwatch.h"
 #include "terrazzo/io/image_file.h"
-#include "terrazzo/scene/layer_files.h"
+#include "terrazzo/scene/output/layer_files.h"
 
 int main(int argc, char** argv) try {
   using namespace terrazzo;

@@ -1,5 +1,5 @@
 // benchmark_psnr FIRST SECOND: prints the PSNR between two images' red, green and blue, in decibels.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

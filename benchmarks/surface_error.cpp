@@ -1,7 +1,7 @@
 // Prints, as JSON, how far a mesh lies from the truth.
 //   mesh MESH TRUTH      mean distances both ways, over the area, as shares of the truth's diagonal
 //   depth MESH DATASET   the median error of depth over the readings of the held-out views; a miss counts as endless
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <exception>
@@ -11,7 +11,7 @@
 #include "terrazzo/geometry/ray_caster.h"
 #include "terrazzo/io/asset_file.h"
 #include "terrazzo/io/dataset.h"
-#include "terrazzo/model/transform.h"
+#include "terrazzo/model/edit/transform.h"
 
 namespace terrazzo {
 namespace {

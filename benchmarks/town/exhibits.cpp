@@ -3,8 +3,8 @@
 #include <numbers>
 
 #include "terrazzo/io/asset_file.h"
-#include "terrazzo/io/formats.h"
-#include "terrazzo/model/transform.h"
+#include "terrazzo/io/formats/formats.h"
+#include "terrazzo/model/edit/transform.h"
 #include "town.h"
 
 namespace town {

@@ -3,16 +3,17 @@
 //   streamed the same, with town/lod-meta.json in place of town.ply; it may be larger than the memory
 //   dataset  transforms.json, with pictures of textured meshes, depth maps and points.ply
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <array>
 #include <map>
 
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/io/asset_file.h"
+#include "terrazzo/io/formats/sog/streamed_sog_writer.h"
 #include "terrazzo/io/image_file.h"
-#include "terrazzo/io/streamed_sog_writer.h"
-#include "terrazzo/model/merge.h"
-#include "terrazzo/model/transform.h"
+#include "terrazzo/model/edit/merge.h"
+#include "terrazzo/model/edit/transform.h"
 #include "terrazzo/render/renderer.h"
 #include "town.h"
 

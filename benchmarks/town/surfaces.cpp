@@ -1,7 +1,7 @@
 // A face as splats, as a textured mesh, and as part of the proxy.
 #include <numbers>
 
-#include "terrazzo/model/merge.h"
+#include "terrazzo/model/edit/merge.h"
 #include "town.h"
 
 namespace town {

@@ -1,5 +1,6 @@
 // Writes the demo's files: fruit made of splats, a glass bowl and a floor, a scene file that joins them, and a camera.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>

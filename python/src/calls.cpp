@@ -1,6 +1,6 @@
 #include "calls.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <atomic>
@@ -9,7 +9,7 @@
 #include "terrazzo/core/error.h"
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/core/thread_limit.h"
-#include "terrazzo/scene/known_names.h"
+#include "terrazzo/scene/file/known_names.h"
 
 namespace terrazzo::python {
 namespace {

@@ -1,13 +1,13 @@
 #include "devices.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <set>
 
 #include "calls.h"
 #include "terrazzo/core/simd.h"
-#include "terrazzo/render/device.h"
-#include "terrazzo/render/device_names.h"
+#include "terrazzo/render/backend/device.h"
+#include "terrazzo/render/backend/device_names.h"
 
 namespace terrazzo::python {
 namespace {

@@ -1,13 +1,13 @@
 #include "model_arrays.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
 #include "terrazzo/core/alpha.h"
 #include "terrazzo/core/color.h"
 #include "terrazzo/core/error.h"
-#include "terrazzo/model/undrawable.h"
+#include "terrazzo/model/edit/undrawable.h"
 
 namespace terrazzo::python {
 namespace {

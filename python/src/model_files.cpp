@@ -1,14 +1,14 @@
 #include "model_files.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
 #include "calls.h"
 #include "terrazzo/core/error.h"
 #include "terrazzo/io/asset_file.h"
-#include "terrazzo/model/anchor_baking.h"
-#include "terrazzo/model/bake.h"
+#include "terrazzo/model/anchors/baking.h"
+#include "terrazzo/model/edit/bake.h"
 #include "terrazzo/scene/load.h"
 
 namespace terrazzo::python {

@@ -1,6 +1,6 @@
 #include "models.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "arrays.h"
 #include "model_arrays.h"

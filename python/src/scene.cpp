@@ -1,14 +1,14 @@
 #include "scene.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "arrays.h"
 #include "calls.h"
 #include "camera.h"
 #include "frames.h"
 #include "terrazzo/core/error.h"
-#include "terrazzo/scene/convert.h"
 #include "terrazzo/scene/load.h"
+#include "terrazzo/scene/output/convert.h"
 #include "terrazzo/scene/scene_file.h"
 #include "terrazzo/scene/sequence.h"
 

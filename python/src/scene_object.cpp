@@ -1,12 +1,12 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "arrays.h"
 #include "binding.h"
 #include "calls.h"
 #include "scene.h"
-#include "terrazzo/scene/deformer.h"
-#include "terrazzo/scene/known_names.h"
-#include "terrazzo/scene/walk.h"
+#include "terrazzo/scene/deform/deformer.h"
+#include "terrazzo/scene/evaluate/walk.h"
+#include "terrazzo/scene/file/known_names.h"
 
 namespace terrazzo::python {
 namespace {

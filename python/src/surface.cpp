@@ -1,8 +1,8 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "calls.h"
 #include "scene.h"
-#include "terrazzo/scene/surface_files.h"
+#include "terrazzo/scene/surface/surface_files.h"
 
 namespace terrazzo::python {
 namespace {

@@ -68,7 +68,7 @@ class LayersTest(unittest.TestCase):
     def test_an_include_against_the_order_is_found(self):
         for path, header in [
             ("core/a.h", "terrazzo/model/b.h"),
-            ("io/ply/a.cpp", "terrazzo/render/b.h"),
+            ("io/formats/ply/a.cpp", "terrazzo/render/b.h"),
             ("train/a.cpp", "terrazzo/blocks/b.h"),
             ("render/a.cpp", "terrazzo/io/b.h"),
             ("render/cpu/a.cpp", "terrazzo/io/b.h"),
@@ -96,7 +96,7 @@ class LayersTest(unittest.TestCase):
         self.assertEqual(faults({"extras/a.h": ""}), ["extras/a.h is in no known folder"])
 
     def test_only_a_private_header_may_be_heavy(self):
-        for header in ["Eigen/Core", "embree3/rtcore.h", "draco/mesh/mesh.h", "httplib.h", "terrazzo/io/json.h"]:
+        for header in ["Eigen/Core", "embree3/rtcore.h", "draco/mesh/mesh.h", "httplib.h", "terrazzo/io/support/json.h"]:
             with self.subTest(header=header):
                 sources = {"io/a.h": f"#include <vector>\n#include <glm/glm.hpp>\n#include <{header}>"}
                 self.assertEqual(faults(sources), [])

@@ -6,8 +6,8 @@
 #include "support/random_scene.h"
 #include "support/shapes.h"
 #include "terrazzo/deform/binding_file.h"
-#include "terrazzo/model/merge.h"
-#include "terrazzo/model/transform.h"
+#include "terrazzo/model/edit/merge.h"
+#include "terrazzo/model/edit/transform.h"
 
 namespace terrazzo::test {
 namespace {

@@ -5,8 +5,8 @@
 #include "support/proxies.h"
 #include "support/shapes.h"
 #include "terrazzo/deform/handles.h"
-#include "terrazzo/model/merge.h"
-#include "terrazzo/model/transform.h"
+#include "terrazzo/model/edit/merge.h"
+#include "terrazzo/model/edit/transform.h"
 
 namespace terrazzo::test {
 namespace {

@@ -4,8 +4,8 @@
 #include "support/proxies.h"
 #include "support/shapes.h"
 #include "terrazzo/deform/physics/simulation.h"
-#include "terrazzo/model/merge.h"
-#include "terrazzo/model/transform.h"
+#include "terrazzo/model/edit/merge.h"
+#include "terrazzo/model/edit/transform.h"
 
 namespace terrazzo::test {
 namespace {

@@ -5,7 +5,7 @@
 #include "support/proxies.h"
 #include "support/random_scene.h"
 #include "support/shapes.h"
-#include "terrazzo/model/transform.h"
+#include "terrazzo/model/edit/transform.h"
 
 namespace terrazzo::test {
 namespace {

@@ -4,7 +4,7 @@
 //   --folder=PATH                 an empty folder to work in
 //   --must-open                   an error counts as a failure, as it does for a seed
 //   --seconds=N                   stop after so much processor time, so that a busy machine does not shorten a run
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <oneapi/tbb/global_control.h>
 #include <sys/time.h>
 #include <unistd.h>
@@ -20,9 +20,9 @@
 #include "terrazzo/core/error.h"
 #include "terrazzo/io/asset_file.h"
 #include "terrazzo/io/camera_file.h"
-#include "terrazzo/io/colmap.h"
+#include "terrazzo/io/cameras/colmap.h"
 #include "terrazzo/io/dataset.h"
-#include "terrazzo/io/safetensors.h"
+#include "terrazzo/io/support/safetensors.h"
 #include "terrazzo/scene/load.h"
 
 namespace terrazzo::fuzz {

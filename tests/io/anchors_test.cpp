@@ -5,7 +5,7 @@
 #include "support/random_anchors.h"
 #include "support/shapes.h"
 #include "terrazzo/io/asset_file.h"
-#include "terrazzo/io/safetensors.h"
+#include "terrazzo/io/support/safetensors.h"
 
 namespace terrazzo::test {
 namespace {

@@ -1,10 +1,10 @@
-#include "terrazzo/io/colmap.h"
+#include "terrazzo/io/cameras/colmap.h"
 
 #include "support/files.h"
 #include "support/matchers.h"
 #include "terrazzo/core/optics.h"
-#include "terrazzo/io/binary.h"
 #include "terrazzo/io/camera_file.h"
+#include "terrazzo/io/support/binary.h"
 
 namespace terrazzo::test {
 namespace {

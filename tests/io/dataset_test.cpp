@@ -8,10 +8,10 @@
 #include "terrazzo/core/error.h"
 #include "terrazzo/io/camera_file.h"
 #include "terrazzo/io/dataset/orientation.h"
+#include "terrazzo/io/dataset/photo_cache.h"
 #include "terrazzo/io/image_file.h"
-#include "terrazzo/io/json.h"
-#include "terrazzo/io/photo_cache.h"
-#include "terrazzo/io/safetensors.h"
+#include "terrazzo/io/support/json.h"
+#include "terrazzo/io/support/safetensors.h"
 
 namespace terrazzo::test {
 namespace {

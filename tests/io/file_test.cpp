@@ -4,8 +4,8 @@
 
 #include "support/files.h"
 #include "support/matchers.h"
-#include "terrazzo/io/json.h"
-#include "terrazzo/io/text.h"
+#include "terrazzo/io/support/json.h"
+#include "terrazzo/io/support/text.h"
 
 namespace terrazzo::test {
 namespace {

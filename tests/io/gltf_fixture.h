@@ -2,7 +2,7 @@
 #pragma once
 
 #include "io/mesh_files.h"
-#include "terrazzo/io/json.h"
+#include "terrazzo/io/support/json.h"
 
 namespace terrazzo::test {
 

@@ -4,8 +4,8 @@
 
 #include "io/gltf_fixture.h"
 #include "support/shapes.h"
-#include "terrazzo/io/gltf/document.h"
-#include "terrazzo/model/transform.h"
+#include "terrazzo/io/formats/gltf/document.h"
+#include "terrazzo/model/edit/transform.h"
 
 namespace terrazzo::test {
 namespace {

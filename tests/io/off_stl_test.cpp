@@ -2,7 +2,7 @@
 #include <bit>
 
 #include "io/mesh_files.h"
-#include "terrazzo/io/binary.h"
+#include "terrazzo/io/support/binary.h"
 
 namespace terrazzo::test {
 namespace {

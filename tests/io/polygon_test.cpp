@@ -1,4 +1,4 @@
-#include "terrazzo/io/polygon.h"
+#include "terrazzo/io/formats/common/polygon.h"
 
 #include <gmock/gmock.h>
 

@@ -7,8 +7,8 @@
 #include "support/shapes.h"
 #include "support/textured.h"
 #include "terrazzo/io/asset_file.h"
-#include "terrazzo/io/safetensors.h"
-#include "terrazzo/model/transform.h"
+#include "terrazzo/io/support/safetensors.h"
+#include "terrazzo/model/edit/transform.h"
 
 namespace terrazzo::test {
 namespace {

@@ -5,7 +5,7 @@
 #include "support/matchers.h"
 #include "terrazzo/io/asset_file.h"
 #include "terrazzo/io/image_file.h"
-#include "terrazzo/io/json.h"
+#include "terrazzo/io/support/json.h"
 
 namespace terrazzo::test {
 namespace {

@@ -8,8 +8,8 @@
 #include "terrazzo/core/simd.h"
 #include "terrazzo/io/asset_file.h"
 #include "terrazzo/io/file.h"
-#include "terrazzo/io/sog/k_means.h"
-#include "terrazzo/io/sog/quantizer.h"
+#include "terrazzo/io/formats/sog/k_means.h"
+#include "terrazzo/io/formats/sog/quantizer.h"
 
 namespace terrazzo::test {
 namespace {

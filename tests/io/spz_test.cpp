@@ -1,6 +1,6 @@
 #include "io/splat_files.h"
 #include "support/random_scene.h"
-#include "terrazzo/io/compression.h"
+#include "terrazzo/io/support/compression.h"
 
 namespace terrazzo::test {
 namespace {

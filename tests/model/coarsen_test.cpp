@@ -1,4 +1,4 @@
-#include "terrazzo/model/coarsen.h"
+#include "terrazzo/model/edit/coarsen.h"
 
 #include <gmock/gmock.h>
 

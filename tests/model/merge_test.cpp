@@ -1,9 +1,9 @@
-#include "terrazzo/model/merge.h"
+#include "terrazzo/model/edit/merge.h"
 
 #include "support/matchers.h"
 #include "support/random_scene.h"
 #include "support/shapes.h"
-#include "terrazzo/model/bake.h"
+#include "terrazzo/model/edit/bake.h"
 
 namespace terrazzo::test {
 namespace {

@@ -1,4 +1,4 @@
-#include "terrazzo/model/sh_atlas.h"
+#include "terrazzo/model/sh_texture/sh_atlas.h"
 
 #include <gtest/gtest.h>
 
@@ -7,9 +7,9 @@
 #include <random>
 
 #include "terrazzo/core/error.h"
-#include "terrazzo/model/atlas_packing.h"
-#include "terrazzo/model/front_colors.h"
-#include "terrazzo/model/texel_taps.h"
+#include "terrazzo/model/sh_texture/atlas_packing.h"
+#include "terrazzo/model/sh_texture/front_colors.h"
+#include "terrazzo/model/sh_texture/texel_taps.h"
 
 namespace terrazzo::test {
 namespace {

@@ -4,7 +4,7 @@
 #include "support/matchers.h"
 #include "support/proxies.h"
 #include "support/textured.h"
-#include "terrazzo/model/texel_taps.h"
+#include "terrazzo/model/sh_texture/texel_taps.h"
 
 namespace terrazzo::test {
 namespace {

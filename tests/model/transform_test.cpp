@@ -1,4 +1,4 @@
-#include "terrazzo/model/transform.h"
+#include "terrazzo/model/edit/transform.h"
 
 #include "support/matchers.h"
 #include "support/random_scene.h"

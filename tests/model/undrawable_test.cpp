@@ -1,4 +1,4 @@
-#include "terrazzo/model/undrawable.h"
+#include "terrazzo/model/edit/undrawable.h"
 
 #include "support/matchers.h"
 #include "support/random_scene.h"

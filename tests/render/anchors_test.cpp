@@ -1,8 +1,8 @@
 #include "render/backends.h"
 #include "support/random_anchors.h"
 #include "support/random_scene.h"
-#include "terrazzo/model/anchor_baking.h"
-#include "terrazzo/model/anchor_decoder.h"
+#include "terrazzo/model/anchors/baking.h"
+#include "terrazzo/model/anchors/decoder.h"
 
 namespace terrazzo::test {
 namespace {
@@ -123,7 +123,8 @@ TEST_P(AnchorModels, TheHiddenViewShowsThoseThatTheirCentresCulled) {
   const DrawList list{.instances = {{share(anchors), translation({0, 0, 4})}},
                       .debugView = DebugView::Hidden,
                       .occluders = {{.mesh = share(rectangle({8, -8}, {25, 40}, 3)), .instanceCount = 1}}};
-  const FloatImage picture = NamedBackend(namesOn(GetParam()).front()).render(list, frontCamera(), {.floatColor = true}).floatColor;
+  const FloatImage picture =
+      NamedBackend(namesOn(GetParam()).front()).render(list, frontCamera(), {.floatColor = true}).floatColor;
   const Vec4d removed = valueAt(picture, 28, 16);
   const Vec4d kept = valueAt(picture, 4, 16);
   EXPECT_GT(removed.r, 0.1);

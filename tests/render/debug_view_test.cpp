@@ -1,5 +1,5 @@
 #include "render/backends.h"
-#include "terrazzo/render/debug_models.h"
+#include "terrazzo/render/debug/debug_models.h"
 
 namespace terrazzo::test {
 namespace {

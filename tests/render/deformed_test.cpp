@@ -5,7 +5,7 @@
 #include "support/pixels.h"
 #include "support/proxies.h"
 #include "support/random_scene.h"
-#include "terrazzo/model/transform.h"
+#include "terrazzo/model/edit/transform.h"
 
 namespace terrazzo::test {
 namespace {
@@ -24,9 +24,11 @@ TEST_P(Deformed, TheKernelsMatchThePlainTransfer) {
   const Mat4d placed = rotation(30, {1, 1, 0}) * scaling({1, 0.8, -1.1});
   const Mesh proxy = damaged(tube(0.6, 16, 12));
   for (const Field& field : {twisting(2), affine(scaling({-1.5, 1, 0.7})), affine(rotation(180, {1, 0, 0}))}) {
-    expectMatchesReference(GetParam(), {{carriedInstance(randomGaussians(1, 300, 3), proxy, field, placed)}}, cameraOnProxy());
+    expectMatchesReference(GetParam(), {{carriedInstance(randomGaussians(1, 300, 3), proxy, field, placed)}},
+                           cameraOnProxy());
   }
-  expectMatchesReference(GetParam(), {{carriedInstance(randomTriangleSplats(2, 500, 2), proxy, twisting(1))}}, cameraOnProxy());
+  expectMatchesReference(GetParam(), {{carriedInstance(randomTriangleSplats(2, 500, 2), proxy, twisting(1))}},
+                         cameraOnProxy());
   const PointCloud cloud{randomGaussians(3, 400, 0).positions};
   expectMatchesReference(GetParam(), {{carriedInstance(cloud, proxy, twisting(1))}}, cameraOnProxy());
 }

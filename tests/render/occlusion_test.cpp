@@ -2,7 +2,7 @@
 #include "support/matchers.h"
 #include "support/random_scene.h"
 #include "terrazzo/core/simd.h"
-#include "terrazzo/render/cpu/depth_pyramid.h"
+#include "terrazzo/render/cpu/cull/depth_pyramid.h"
 
 namespace terrazzo::test {
 namespace {
@@ -173,7 +173,8 @@ TEST_P(Occlusion, RemovesNothingThatShowsThroughAnyLens) {
   }
 }
 
-INSTANTIATE_TEST_SUITE_P(, Occlusion, testing::ValuesIn(fastBackendNames()), [](const auto& test) { return test.param; });
+INSTANTIATE_TEST_SUITE_P(, Occlusion, testing::ValuesIn(fastBackendNames()),
+                         [](const auto& test) { return test.param; });
 
 TEST(DepthPyramid, EachCellIsTheDeepestOfItsBlocksAndTheNextCells) {
   constexpr int kColumns = 37;

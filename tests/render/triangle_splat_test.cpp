@@ -1,7 +1,7 @@
 // One triangle splat at a time.
 #include "render/backends.h"
 #include "support/random_scene.h"
-#include "terrazzo/model/transform.h"
+#include "terrazzo/model/edit/transform.h"
 
 namespace terrazzo::test {
 namespace {

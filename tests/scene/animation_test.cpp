@@ -1,9 +1,9 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <thread>
 
 #include "scene/scene_folder.h"
-#include "terrazzo/scene/flipbook.h"
+#include "terrazzo/scene/evaluate/flipbook.h"
 
 namespace terrazzo::test {
 namespace {

@@ -1,4 +1,4 @@
-#include "terrazzo/scene/camera_path.h"
+#include "terrazzo/scene/evaluate/camera_path.h"
 
 #include "support/matchers.h"
 

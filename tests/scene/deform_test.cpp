@@ -4,8 +4,8 @@
 #include "support/proxies.h"
 #include "support/shapes.h"
 #include "terrazzo/deform/binding_file.h"
-#include "terrazzo/model/transform.h"
-#include "terrazzo/scene/deformer.h"
+#include "terrazzo/model/edit/transform.h"
+#include "terrazzo/scene/deform/deformer.h"
 
 namespace terrazzo::test {
 namespace {

@@ -1,5 +1,5 @@
 // Editing a scene by its document, and finding objects in it.
-#include "terrazzo/scene/editor.h"
+#include "terrazzo/scene/file/editor.h"
 
 #include <gmock/gmock.h>
 
@@ -8,9 +8,9 @@
 #include "support/files.h"
 #include "support/shapes.h"
 #include "terrazzo/core/error.h"
-#include "terrazzo/scene/layer_picture.h"
+#include "terrazzo/scene/evaluate/locate.h"
 #include "terrazzo/scene/load.h"
-#include "terrazzo/scene/locate.h"
+#include "terrazzo/scene/output/layer_picture.h"
 
 namespace terrazzo::test {
 namespace {

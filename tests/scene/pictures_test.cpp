@@ -1,11 +1,11 @@
 // Whole pictures of scene files.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "scene/scene_folder.h"
 #include "support/pixels.h"
 #include "support/random_scene.h"
 #include "terrazzo/render/renderer.h"
-#include "terrazzo/scene/convert.h"
+#include "terrazzo/scene/output/convert.h"
 
 namespace terrazzo::test {
 namespace {

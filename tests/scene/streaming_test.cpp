@@ -1,10 +1,10 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <map>
 
 #include "scene_folder.h"
 #include "support/pixels.h"
-#include "terrazzo/io/streamed_sog_writer.h"
+#include "terrazzo/io/formats/sog/streamed_sog_writer.h"
 #include "terrazzo/render/renderer.h"
 #include "terrazzo/scene/outline.h"
 #include "terrazzo/scene/scene_file.h"

@@ -9,8 +9,8 @@
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/core/sphere_directions.h"
 #include "terrazzo/geometry/ray_caster.h"
-#include "terrazzo/model/merge.h"
-#include "terrazzo/scene/surface_files.h"
+#include "terrazzo/model/edit/merge.h"
+#include "terrazzo/scene/surface/surface_files.h"
 
 namespace terrazzo::test {
 namespace {

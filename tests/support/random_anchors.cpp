@@ -2,7 +2,7 @@
 
 #include <random>
 
-#include "terrazzo/model/anchor_decoder.h"
+#include "terrazzo/model/anchors/decoder.h"
 
 namespace terrazzo::test {
 

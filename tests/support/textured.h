@@ -3,7 +3,7 @@
 
 #include <functional>
 
-#include "terrazzo/model/sh_texture.h"
+#include "terrazzo/model/sh_texture/sh_texture.h"
 
 namespace terrazzo::test {
 

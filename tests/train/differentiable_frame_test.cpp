@@ -6,7 +6,7 @@
 #include "support/shapes.h"
 #include "terrazzo/core/error.h"
 #include "terrazzo/render/renderer.h"
-#include "terrazzo/train/random.h"
+#include "terrazzo/train/run/random.h"
 #include "train/finite_differences.h"
 
 namespace terrazzo::test {

@@ -3,7 +3,7 @@
 
 #include <cmath>
 
-#include "terrazzo/render/cpu/gradients.h"
+#include "terrazzo/render/cpu/backward/gradients.h"
 #include "terrazzo/render/frame.h"
 
 namespace terrazzo::test {

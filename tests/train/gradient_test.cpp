@@ -1,5 +1,5 @@
 // The gradients that reach the optimizer, against finite differences of the reference renderer.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gtest/gtest.h>
 
 #include <numbers>
@@ -9,11 +9,11 @@
 #include "support/random_scene.h"
 #include "support/shapes.h"
 #include "terrazzo/core/parallel.h"
-#include "terrazzo/render/cpu/differentiable_renderer.h"
+#include "terrazzo/render/cpu/backward/differentiable_renderer.h"
 #include "terrazzo/render/renderer.h"
-#include "terrazzo/train/gaussians/update.h"
-#include "terrazzo/train/triangles/columns.h"
-#include "terrazzo/train/triangles/update.h"
+#include "terrazzo/train/methods/gaussians/update.h"
+#include "terrazzo/train/methods/triangles/columns.h"
+#include "terrazzo/train/methods/triangles/update.h"
 #include "train/each_target.h"
 #include "train/finite_differences.h"
 
@@ -102,8 +102,8 @@ class Gradients : public testing::TestWithParam<GradientCase> {
     train::LaneTable table = tableOfModel();
     std::vector<uint32_t> order(kCount);
     std::iota(order.begin(), order.end(), 0);
-    PackedSplats packed(areTriangles() ? SplatShape::TriangleSplat : SplatShape::Gaussian, order,
-                             model_.shDegree, model_.antialiased);
+    PackedSplats packed(areTriangles() ? SplatShape::TriangleSplat : SplatShape::Gaussian, order, model_.shDegree,
+                        model_.antialiased);
     const auto pack = areTriangles() ? train::triangle::pack : train::gaussian::pack;
     for (size_t group = 0; group < table.groups(); ++group) pack(table, group, packed);
 

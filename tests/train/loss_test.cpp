@@ -3,8 +3,8 @@
 #include <cmath>
 #include <random>
 
-#include "terrazzo/train/depth_loss.h"
-#include "terrazzo/train/photo_loss.h"
+#include "terrazzo/train/cpu/losses/depth_loss.h"
+#include "terrazzo/train/cpu/losses/photo_loss.h"
 #include "train/each_target.h"
 
 namespace terrazzo::test {

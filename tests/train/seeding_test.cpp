@@ -3,9 +3,9 @@
 
 #include <algorithm>
 
-#include "terrazzo/train/backdrop.h"
-#include "terrazzo/train/depth_sweep.h"
-#include "terrazzo/train/sightlines.h"
+#include "terrazzo/train/init/backdrop.h"
+#include "terrazzo/train/init/depth_sweep.h"
+#include "terrazzo/train/views/free_space.h"
 
 namespace terrazzo::test {
 namespace {

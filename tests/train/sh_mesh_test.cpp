@@ -5,11 +5,11 @@
 #include "support/proxies.h"
 #include "support/shapes.h"
 #include "support/textured.h"
-#include "terrazzo/model/texel_taps.h"
+#include "terrazzo/model/sh_texture/texel_taps.h"
 #include "terrazzo/render/renderer.h"
-#include "terrazzo/train/sh_mesh/spacing.h"
-#include "terrazzo/train/sh_mesh/texels.h"
-#include "terrazzo/train/smooth_l1.h"
+#include "terrazzo/train/cpu/losses/smooth_l1.h"
+#include "terrazzo/train/methods/sh_mesh/spacing.h"
+#include "terrazzo/train/methods/sh_mesh/texels.h"
 #include "train/each_target.h"
 
 namespace terrazzo::test {

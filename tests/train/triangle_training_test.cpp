@@ -3,10 +3,10 @@
 
 #include "support/matchers.h"
 #include "support/shapes.h"
-#include "terrazzo/train/surface_loss.h"
-#include "terrazzo/train/triangles/columns.h"
-#include "terrazzo/train/triangles/growth.h"
-#include "terrazzo/train/triangles/update.h"
+#include "terrazzo/train/cpu/losses/surface_loss.h"
+#include "terrazzo/train/methods/triangles/columns.h"
+#include "terrazzo/train/methods/triangles/growth.h"
+#include "terrazzo/train/methods/triangles/update.h"
 
 namespace terrazzo::test {
 namespace {

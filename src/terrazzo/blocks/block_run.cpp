@@ -1,18 +1,18 @@
 #include "terrazzo/blocks/block_run.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <set>
 
 #include "terrazzo/core/error.h"
 #include "terrazzo/io/asset_file.h"
 #include "terrazzo/io/cameras/json_cameras.h"
-#include "terrazzo/io/dataset_writer.h"
-#include "terrazzo/io/safetensors.h"
-#include "terrazzo/io/text.h"
+#include "terrazzo/io/dataset/writer.h"
+#include "terrazzo/io/support/safetensors.h"
+#include "terrazzo/io/support/text.h"
 #include "terrazzo/scene/scene_file.h"
-#include "terrazzo/train/run_folder.h"
-#include "terrazzo/train/settings_file.h"
+#include "terrazzo/train/run/run_folder.h"
+#include "terrazzo/train/run/settings_file.h"
 
 namespace terrazzo::blocks {
 namespace {

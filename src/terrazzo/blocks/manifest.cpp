@@ -1,12 +1,12 @@
 #include "terrazzo/blocks/manifest.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <set>
 
 #include "terrazzo/core/error.h"
-#include "terrazzo/io/json.h"
+#include "terrazzo/io/support/json.h"
 
 namespace terrazzo::blocks {
 namespace {

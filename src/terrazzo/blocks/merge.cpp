@@ -1,6 +1,6 @@
 #include "terrazzo/blocks/merge.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <set>
@@ -11,13 +11,13 @@
 #include "terrazzo/core/error.h"
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/io/asset_file.h"
-#include "terrazzo/io/streamed_sog_writer.h"
-#include "terrazzo/model/merge.h"
-#include "terrazzo/model/subset.h"
-#include "terrazzo/model/transform.h"
+#include "terrazzo/io/formats/sog/streamed_sog_writer.h"
+#include "terrazzo/model/edit/merge.h"
+#include "terrazzo/model/edit/subset.h"
+#include "terrazzo/model/edit/transform.h"
 #include "terrazzo/scene/scene_file.h"
-#include "terrazzo/train/gaussians/gaussian_method.h"
-#include "terrazzo/train/run_folder.h"
+#include "terrazzo/train/methods/gaussians/gaussian_method.h"
+#include "terrazzo/train/run/run_folder.h"
 
 namespace terrazzo {
 namespace blocks {

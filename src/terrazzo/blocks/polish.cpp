@@ -5,12 +5,12 @@
 #include "terrazzo/core/error.h"
 #include "terrazzo/render/renderer.h"
 #include "terrazzo/scene/load.h"
-#include "terrazzo/train/gaussians/gaussian_method.h"
-#include "terrazzo/train/photo_loss.h"
-#include "terrazzo/train/random.h"
-#include "terrazzo/train/sightlines.h"
-#include "terrazzo/train/split.h"
+#include "terrazzo/train/cpu/losses/photo_loss.h"
+#include "terrazzo/train/methods/gaussians/gaussian_method.h"
+#include "terrazzo/train/run/random.h"
 #include "terrazzo/train/train.h"
+#include "terrazzo/train/views/free_space.h"
+#include "terrazzo/train/views/split.h"
 
 namespace terrazzo::blocks {
 namespace {

@@ -4,9 +4,9 @@
 #include <array>
 #include <cmath>
 
-#include "terrazzo/model/merge.h"
-#include "terrazzo/model/subset.h"
-#include "terrazzo/train/backdrop.h"
+#include "terrazzo/model/edit/merge.h"
+#include "terrazzo/model/edit/subset.h"
+#include "terrazzo/train/init/backdrop.h"
 
 namespace terrazzo::blocks {
 

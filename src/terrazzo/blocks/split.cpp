@@ -1,14 +1,14 @@
 #include "terrazzo/blocks/split.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
 #include "terrazzo/blocks/partition.h"
 #include "terrazzo/blocks/sights.h"
 #include "terrazzo/core/error.h"
-#include "terrazzo/io/dataset_writer.h"
-#include "terrazzo/train/run_folder.h"
+#include "terrazzo/io/dataset/writer.h"
+#include "terrazzo/train/run/run_folder.h"
 #include "terrazzo/train/settings.h"
 
 namespace terrazzo {

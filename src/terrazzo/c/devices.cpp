@@ -1,6 +1,6 @@
 #include "terrazzo/c/devices.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "terrazzo/core/error.h"
 

@@ -1,6 +1,6 @@
 #include "terrazzo/c/target.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cstring>

@@ -1,6 +1,6 @@
 #include "terrazzo/c/terrazzo.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <cstdio>
@@ -15,7 +15,7 @@
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/core/thread_limit.h"
 #include "terrazzo/core/version.h"
-#include "terrazzo/render/device.h"
+#include "terrazzo/render/backend/device.h"
 #include "terrazzo/scene/load.h"
 #include "terrazzo/scene/outline.h"
 

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
 
@@ -9,10 +9,10 @@
 #include "terrazzo/cli/views.h"
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/core/simd.h"
-#include "terrazzo/render/device_names.h"
+#include "terrazzo/render/backend/device_names.h"
+#include "terrazzo/scene/output/timing.h"
 #include "terrazzo/scene/stream/streamer.h"
 #include "terrazzo/scene/summary.h"
-#include "terrazzo/scene/timing.h"
 
 namespace terrazzo::cli {
 namespace {

@@ -1,5 +1,5 @@
 // The commands split and merge.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <nlohmann/json.hpp>

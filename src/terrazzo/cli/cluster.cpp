@@ -1,5 +1,5 @@
 // The command cluster, which is the Python package terrazzo.cluster.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include <algorithm>

@@ -1,11 +1,11 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
 
 #include "terrazzo/cli/commands.h"
 #include "terrazzo/cli/inputs.h"
 #include "terrazzo/cli/options.h"
-#include "terrazzo/scene/convert.h"
+#include "terrazzo/scene/output/convert.h"
 
 namespace terrazzo::cli {
 namespace {

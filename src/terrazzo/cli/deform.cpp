@@ -1,10 +1,10 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
 
 #include "terrazzo/cli/commands.h"
 #include "terrazzo/cli/options.h"
-#include "terrazzo/scene/deform_files.h"
+#include "terrazzo/scene/deform/deform_files.h"
 
 namespace terrazzo::cli {
 namespace {

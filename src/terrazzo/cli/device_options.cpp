@@ -3,7 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "terrazzo/cli/options.h"
-#include "terrazzo/render/device_names.h"
+#include "terrazzo/render/backend/device_names.h"
 
 namespace terrazzo::cli {
 

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
 
@@ -6,7 +6,7 @@
 #include "terrazzo/cli/options.h"
 #include "terrazzo/core/simd.h"
 #include "terrazzo/core/thread_limit.h"
-#include "terrazzo/render/device_names.h"
+#include "terrazzo/render/backend/device_names.h"
 
 namespace terrazzo::cli {
 namespace {

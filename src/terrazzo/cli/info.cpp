@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <nlohmann/json.hpp>
@@ -6,7 +6,7 @@
 #include "terrazzo/cli/commands.h"
 #include "terrazzo/cli/inputs.h"
 #include "terrazzo/cli/options.h"
-#include "terrazzo/io/text.h"
+#include "terrazzo/io/support/text.h"
 #include "terrazzo/scene/scene_file.h"
 #include "terrazzo/scene/summary.h"
 

@@ -1,5 +1,5 @@
 // From the command line to a command, and from how that ends to an exit status.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <csignal>
 #include <cstdlib>
@@ -10,7 +10,7 @@
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/core/thread_limit.h"
 #include "terrazzo/core/version.h"
-#include "terrazzo/io/read_log.h"
+#include "terrazzo/io/support/read_log.h"
 
 namespace terrazzo::cli {
 namespace {

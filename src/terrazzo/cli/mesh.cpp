@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
 
@@ -7,7 +7,7 @@
 #include "terrazzo/cli/peak_memory.h"
 #include "terrazzo/cli/views.h"
 #include "terrazzo/core/stopwatch.h"
-#include "terrazzo/scene/surface_files.h"
+#include "terrazzo/scene/surface/surface_files.h"
 
 namespace terrazzo::cli {
 namespace {

@@ -1,7 +1,7 @@
 // What the commands declare their options with, and the options that most of them share.
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <CLI/CLI.hpp>
 #include <memory>

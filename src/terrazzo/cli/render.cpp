@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
 
@@ -7,11 +7,11 @@
 #include "terrazzo/cli/interruption.h"
 #include "terrazzo/cli/options.h"
 #include "terrazzo/cli/views.h"
+#include "terrazzo/io/codecs/video_file.h"
 #include "terrazzo/io/file.h"
-#include "terrazzo/io/video_file.h"
 #include "terrazzo/render/renderer.h"
 #include "terrazzo/scene/frame_files.h"
-#include "terrazzo/scene/workload.h"
+#include "terrazzo/scene/output/workload.h"
 
 namespace terrazzo::cli {
 namespace {

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "terrazzo/cli/options.h"
-#include "terrazzo/io/child_process.h"
+#include "terrazzo/io/support/child_process.h"
 #include "terrazzo/viewer/viewer_options.h"
 
 namespace terrazzo::cli {

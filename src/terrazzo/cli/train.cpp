@@ -1,5 +1,5 @@
 // The commands train and eval.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
 
@@ -9,8 +9,8 @@
 #include "terrazzo/cli/options.h"
 #include "terrazzo/cli/peak_memory.h"
 #include "terrazzo/cli/serving.h"
-#include "terrazzo/train/method.h"
-#include "terrazzo/train/run_folder.h"
+#include "terrazzo/train/methods/method.h"
+#include "terrazzo/train/run/run_folder.h"
 #include "terrazzo/train/train.h"
 #include "terrazzo/viewer/viewer.h"
 

@@ -1,14 +1,14 @@
 #include "terrazzo/cli/values.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <map>
 #include <numbers>
 
 #include "terrazzo/core/error.h"
-#include "terrazzo/io/text.h"
-#include "terrazzo/render/debug_view_names.h"
+#include "terrazzo/io/support/text.h"
+#include "terrazzo/render/debug/debug_view_names.h"
 
 namespace terrazzo::cli {
 namespace {

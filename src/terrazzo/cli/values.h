@@ -5,7 +5,7 @@
 #include <string_view>
 
 #include "terrazzo/core/axes.h"
-#include "terrazzo/model/edit.h"
+#include "terrazzo/model/edit/edit.h"
 #include "terrazzo/render/renderer.h"
 #include "terrazzo/scene/frame_files.h"
 

@@ -1,6 +1,6 @@
 #include "terrazzo/core/camera.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

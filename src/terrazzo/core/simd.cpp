@@ -1,6 +1,7 @@
 #include "terrazzo/core/simd.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <hwy/targets.h>
 
 #include "terrazzo/core/error.h"

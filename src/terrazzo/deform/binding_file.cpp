@@ -1,13 +1,13 @@
 #include "terrazzo/deform/binding_file.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
 #include "terrazzo/core/error.h"
 #include "terrazzo/core/finite.h"
-#include "terrazzo/io/safetensors.h"
-#include "terrazzo/io/text.h"
+#include "terrazzo/io/support/safetensors.h"
+#include "terrazzo/io/support/text.h"
 
 namespace terrazzo {
 namespace {

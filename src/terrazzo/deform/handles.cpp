@@ -1,6 +1,6 @@
 #include "terrazzo/deform/handles.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <Eigen/SparseCholesky>
 #include <algorithm>

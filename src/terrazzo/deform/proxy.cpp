@@ -2,7 +2,7 @@
 // what happens across it, so that part is guessed.
 #include "terrazzo/deform/proxy.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

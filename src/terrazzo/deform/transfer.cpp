@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "terrazzo/core/parallel.h"
-#include "terrazzo/model/transform.h"
+#include "terrazzo/model/edit/transform.h"
 
 namespace terrazzo {
 namespace {

@@ -1,6 +1,6 @@
 #include "terrazzo/geometry/depth_fusion.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <atomic>
 #include <cmath>

@@ -4,7 +4,7 @@
 
 #include "terrazzo/core/boxes.h"
 #include "terrazzo/geometry/disjoint_sets.h"
-#include "terrazzo/model/subset.h"
+#include "terrazzo/model/edit/subset.h"
 
 namespace terrazzo {
 

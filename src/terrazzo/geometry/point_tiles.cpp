@@ -6,7 +6,7 @@
 #include "terrazzo/core/finite.h"
 #include "terrazzo/core/median.h"
 #include "terrazzo/geometry/cell_index.h"
-#include "terrazzo/model/spacing.h"
+#include "terrazzo/model/edit/spacing.h"
 
 namespace terrazzo {
 namespace {

@@ -1,6 +1,6 @@
 #include "terrazzo/io/asset_file.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <new>
@@ -8,14 +8,14 @@
 
 #include "terrazzo/core/error.h"
 #include "terrazzo/core/finite.h"
-#include "terrazzo/io/double_activation.h"
-#include "terrazzo/io/formats.h"
-#include "terrazzo/model/anchor_baking.h"
-#include "terrazzo/model/bake.h"
-#include "terrazzo/model/front_colors.h"
-#include "terrazzo/model/sh_atlas.h"
-#include "terrazzo/model/style_baking.h"
-#include "terrazzo/model/undrawable.h"
+#include "terrazzo/io/formats/common/double_activation.h"
+#include "terrazzo/io/formats/formats.h"
+#include "terrazzo/model/anchors/baking.h"
+#include "terrazzo/model/edit/bake.h"
+#include "terrazzo/model/edit/style_baking.h"
+#include "terrazzo/model/edit/undrawable.h"
+#include "terrazzo/model/sh_texture/front_colors.h"
+#include "terrazzo/model/sh_texture/sh_atlas.h"
 
 namespace terrazzo {
 namespace {

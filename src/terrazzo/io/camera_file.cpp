@@ -1,8 +1,8 @@
 #include "terrazzo/io/camera_file.h"
 
 #include "terrazzo/core/error.h"
+#include "terrazzo/io/cameras/colmap.h"
 #include "terrazzo/io/cameras/json_cameras.h"
-#include "terrazzo/io/colmap.h"
 
 namespace terrazzo {
 namespace {

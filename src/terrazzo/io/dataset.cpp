@@ -1,6 +1,7 @@
 #include "terrazzo/io/dataset.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>
@@ -12,7 +13,7 @@
 #include "terrazzo/io/dataset/listing.h"
 #include "terrazzo/io/dataset/orientation.h"
 #include "terrazzo/io/image_file.h"
-#include "terrazzo/io/text.h"
+#include "terrazzo/io/support/text.h"
 
 namespace terrazzo {
 namespace {

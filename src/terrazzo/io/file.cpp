@@ -1,7 +1,7 @@
 #include "terrazzo/io/file.h"
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -13,7 +13,7 @@
 #include <utility>
 
 #include "terrazzo/core/error.h"
-#include "terrazzo/io/read_log.h"
+#include "terrazzo/io/support/read_log.h"
 
 #if __has_include(<sanitizer/asan_interface.h>)
 #include <sanitizer/asan_interface.h>

@@ -1,6 +1,7 @@
 #include "terrazzo/io/image_file.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>

@@ -1,13 +1,13 @@
 #include "terrazzo/model/anchors.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 
 #include "terrazzo/core/error.h"
 #include "terrazzo/core/finite.h"
-#include "terrazzo/model/anchor_decoder.h"
+#include "terrazzo/model/anchors/decoder.h"
 
 namespace terrazzo {
 namespace {

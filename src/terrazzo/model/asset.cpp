@@ -1,9 +1,9 @@
 #include "terrazzo/model/asset.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "terrazzo/core/error.h"
-#include "terrazzo/model/rig.h"
+#include "terrazzo/model/rig/rig.h"
 
 namespace terrazzo {
 

@@ -1,12 +1,12 @@
 #include "terrazzo/model/model.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
 #include "terrazzo/core/error.h"
 #include "terrazzo/model/material_textures.h"
-#include "terrazzo/model/sh_texture.h"
+#include "terrazzo/model/sh_texture/sh_texture.h"
 
 namespace terrazzo {
 namespace {

@@ -1,6 +1,6 @@
 #include "terrazzo/render/renderer.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <deque>
 #include <utility>
@@ -9,9 +9,9 @@
 #include "terrazzo/core/finite.h"
 #include "terrazzo/core/stopwatch.h"
 #include "terrazzo/deform/transfer.h"
-#include "terrazzo/render/device.h"
+#include "terrazzo/render/backend/device.h"
+#include "terrazzo/render/debug/debug_view.h"
 #include "terrazzo/render/prepared/packed_model.h"
-#include "terrazzo/render/debug_view.h"
 #include "terrazzo/render/shadow/shadow_mapper.h"
 
 namespace terrazzo {
@@ -181,15 +181,14 @@ Renderer::~Renderer() { parts_->use(nullptr); }
 
 DeviceReport Renderer::device() const { return parts_->device->report(); }
 
-void Renderer::prepare(const SharedModel& model) {
-  packedModel(model, cpuDevice()->derived());
-}
+void Renderer::prepare(const SharedModel& model) { packedModel(model, cpuDevice()->derived()); }
 
 void Renderer::render(const DrawList& list, const Camera& camera, const Layers& layers, Frame& frame) {
   parts_->withFallback([&] { parts_->render(list, camera, layers, frame); });
 }
 
-void Renderer::renderEach(const ViewSource& views, const Layers& layers, const std::function<void(size_t, Frame&)>& take) {
+void Renderer::renderEach(const ViewSource& views, const Layers& layers,
+                          const std::function<void(size_t, Frame&)>& take) {
   size_t taken = 0;
   parts_->withFallback([&] { parts_->renderEach(views, layers, take, taken); });
 }

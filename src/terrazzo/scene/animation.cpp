@@ -1,14 +1,14 @@
 #include "terrazzo/scene/animation.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 #include <span>
 
 #include "terrazzo/core/error.h"
-#include "terrazzo/io/text.h"
-#include "terrazzo/scene/known_names.h"
+#include "terrazzo/io/support/text.h"
+#include "terrazzo/scene/file/known_names.h"
 
 namespace terrazzo {
 

@@ -1,6 +1,6 @@
 #include "terrazzo/scene/frame_files.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cctype>
@@ -10,9 +10,9 @@
 
 #include "terrazzo/core/error.h"
 #include "terrazzo/core/parallel.h"
+#include "terrazzo/io/codecs/video_file.h"
 #include "terrazzo/io/file.h"
-#include "terrazzo/io/video_file.h"
-#include "terrazzo/scene/layer_files.h"
+#include "terrazzo/scene/output/layer_files.h"
 
 namespace terrazzo {
 namespace {

@@ -1,6 +1,6 @@
 #include "terrazzo/scene/load.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <map>
 #include <set>
@@ -8,10 +8,10 @@
 #include "terrazzo/core/error.h"
 #include "terrazzo/core/warnings.h"
 #include "terrazzo/io/asset_file.h"
-#include "terrazzo/scene/deformer.h"
-#include "terrazzo/scene/flipbook.h"
-#include "terrazzo/scene/includes.h"
-#include "terrazzo/scene/occluders.h"
+#include "terrazzo/scene/deform/deformer.h"
+#include "terrazzo/scene/evaluate/flipbook.h"
+#include "terrazzo/scene/evaluate/occluders.h"
+#include "terrazzo/scene/file/includes.h"
 #include "terrazzo/scene/stream/streamer.h"
 
 namespace terrazzo {

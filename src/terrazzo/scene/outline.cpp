@@ -8,7 +8,7 @@
 
 #include "terrazzo/core/boxes.h"
 #include "terrazzo/core/finite.h"
-#include "terrazzo/model/anchor_decoder.h"
+#include "terrazzo/model/anchors/decoder.h"
 #include "terrazzo/model/deformation.h"
 #include "terrazzo/scene/stream/streamed_model.h"
 

@@ -4,12 +4,12 @@
 #include <algorithm>
 #include <cmath>
 
-#include "terrazzo/scene/deformer.h"
-#include "terrazzo/scene/flipbook.h"
-#include "terrazzo/scene/occluders.h"
-#include "terrazzo/scene/poses.h"
+#include "terrazzo/scene/deform/deformer.h"
+#include "terrazzo/scene/evaluate/flipbook.h"
+#include "terrazzo/scene/evaluate/occluders.h"
+#include "terrazzo/scene/evaluate/poses.h"
+#include "terrazzo/scene/evaluate/walk.h"
 #include "terrazzo/scene/stream/streamer.h"
-#include "terrazzo/scene/walk.h"
 
 namespace terrazzo {
 namespace {

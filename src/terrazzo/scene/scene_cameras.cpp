@@ -1,12 +1,12 @@
 // The cameras of a scene at a time.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <map>
 
 #include "terrazzo/core/error.h"
-#include "terrazzo/io/text.h"
-#include "terrazzo/scene/known_names.h"
-#include "terrazzo/scene/walk.h"
+#include "terrazzo/io/support/text.h"
+#include "terrazzo/scene/evaluate/walk.h"
+#include "terrazzo/scene/file/known_names.h"
 
 namespace terrazzo {
 namespace {

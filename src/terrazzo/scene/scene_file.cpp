@@ -3,7 +3,7 @@
 #include <set>
 
 #include "terrazzo/core/error.h"
-#include "terrazzo/io/text.h"
+#include "terrazzo/io/support/text.h"
 #include "terrazzo/scene/file/parts.h"
 
 namespace terrazzo {

@@ -1,10 +1,10 @@
 // Finds, adds and removes objects.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "terrazzo/core/error.h"
-#include "terrazzo/io/text.h"
+#include "terrazzo/io/support/text.h"
+#include "terrazzo/scene/evaluate/walk.h"
 #include "terrazzo/scene/scene.h"
-#include "terrazzo/scene/walk.h"
 
 namespace terrazzo {
 namespace {

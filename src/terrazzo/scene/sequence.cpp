@@ -1,12 +1,12 @@
 #include "terrazzo/scene/sequence.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 
 #include "terrazzo/core/error.h"
-#include "terrazzo/scene/camera_path.h"
+#include "terrazzo/scene/evaluate/camera_path.h"
 #include "terrazzo/scene/outline.h"
 
 namespace terrazzo {

@@ -1,7 +1,7 @@
 #include "terrazzo/scene/summary.h"
 
 #include "terrazzo/model/deformation.h"
-#include "terrazzo/model/sh_texture.h"
+#include "terrazzo/model/sh_texture/sh_texture.h"
 #include "terrazzo/scene/stream/streamed_model.h"
 
 #include <algorithm>

@@ -1,11 +1,11 @@
 #include "terrazzo/train/evaluate.h"
 
 #include "terrazzo/core/error.h"
-#include "terrazzo/scene/workload.h"
-#include "terrazzo/train/run_folder.h"
-#include "terrazzo/train/scoring.h"
-#include "terrazzo/train/settings_file.h"
-#include "terrazzo/train/split.h"
+#include "terrazzo/scene/output/workload.h"
+#include "terrazzo/train/run/run_folder.h"
+#include "terrazzo/train/run/scoring.h"
+#include "terrazzo/train/run/settings_file.h"
+#include "terrazzo/train/views/split.h"
 
 namespace terrazzo {
 

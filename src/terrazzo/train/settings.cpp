@@ -1,11 +1,11 @@
 #include "terrazzo/train/settings.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 
 #include "terrazzo/core/error.h"
-#include "terrazzo/train/method.h"
+#include "terrazzo/train/methods/method.h"
 
 namespace terrazzo {
 

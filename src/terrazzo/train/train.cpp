@@ -1,6 +1,6 @@
 #include "terrazzo/train/train.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
@@ -9,15 +9,15 @@
 #include "terrazzo/core/stopwatch.h"
 #include "terrazzo/io/asset_file.h"
 #include "terrazzo/io/camera_file.h"
-#include "terrazzo/io/colmap.h"
+#include "terrazzo/io/cameras/colmap.h"
+#include "terrazzo/scene/evaluate/occluders.h"
 #include "terrazzo/scene/load.h"
-#include "terrazzo/scene/occluders.h"
 #include "terrazzo/scene/scene_file.h"
-#include "terrazzo/train/made_meshes.h"
-#include "terrazzo/train/report.h"
-#include "terrazzo/train/settings_file.h"
-#include "terrazzo/train/split.h"
-#include "terrazzo/train/trainer.h"
+#include "terrazzo/train/init/made_meshes.h"
+#include "terrazzo/train/run/report.h"
+#include "terrazzo/train/run/settings_file.h"
+#include "terrazzo/train/run/trainer.h"
+#include "terrazzo/train/views/split.h"
 
 namespace terrazzo {
 namespace train {

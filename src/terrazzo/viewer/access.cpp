@@ -2,12 +2,13 @@
 
 #include <arpa/inet.h>
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <unistd.h>
 
 #include <array>
 
 #include "terrazzo/core/error.h"
-#include "terrazzo/io/text.h"
+#include "terrazzo/io/support/text.h"
 
 namespace terrazzo::viewer {
 namespace {

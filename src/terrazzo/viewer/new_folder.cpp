@@ -1,6 +1,6 @@
 #include "terrazzo/viewer/new_folder.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "terrazzo/core/error.h"
 

@@ -2,13 +2,13 @@
 
 #include "terrazzo/core/stopwatch.h"
 #include "terrazzo/io/codecs/codecs.h"
-#include "terrazzo/render/debug_view_names.h"
-#include "terrazzo/render/device_names.h"
+#include "terrazzo/render/backend/device_names.h"
+#include "terrazzo/render/debug/debug_view_names.h"
 #include "terrazzo/scene/file/parts.h"
-#include "terrazzo/scene/layer_files.h"
-#include "terrazzo/scene/layer_picture.h"
 #include "terrazzo/scene/orbit.h"
 #include "terrazzo/scene/outline.h"
+#include "terrazzo/scene/output/layer_files.h"
+#include "terrazzo/scene/output/layer_picture.h"
 #include "terrazzo/scene/scene_file.h"
 
 namespace terrazzo::viewer {

@@ -3,7 +3,7 @@
 
 #include <mutex>
 
-#include "terrazzo/scene/locate.h"
+#include "terrazzo/scene/evaluate/locate.h"
 #include "terrazzo/viewer/route.h"
 
 namespace terrazzo::viewer {

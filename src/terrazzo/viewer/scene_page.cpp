@@ -1,7 +1,7 @@
 #include "terrazzo/viewer/scene_page.h"
 
-#include "terrazzo/scene/convert.h"
 #include "terrazzo/scene/load.h"
+#include "terrazzo/scene/output/convert.h"
 #include "terrazzo/viewer/upload.h"
 
 namespace terrazzo::viewer {

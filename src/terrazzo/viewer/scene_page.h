@@ -3,7 +3,7 @@
 
 #include <atomic>
 
-#include "terrazzo/scene/editor.h"
+#include "terrazzo/scene/file/editor.h"
 #include "terrazzo/viewer/painter.h"
 #include "terrazzo/viewer/task_board.h"
 

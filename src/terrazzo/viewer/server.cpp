@@ -1,12 +1,12 @@
 #include "terrazzo/viewer/server.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <httplib.h>
 
 #include <cerrno>
 
 #include "terrazzo/core/parallel.h"
-#include "terrazzo/io/text.h"
+#include "terrazzo/io/support/text.h"
 #include "terrazzo/viewer/page_files.h"
 
 namespace terrazzo::viewer {

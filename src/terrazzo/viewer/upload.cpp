@@ -1,12 +1,12 @@
 #include "terrazzo/viewer/upload.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <set>
 
-#include "terrazzo/io/linked_file.h"
-#include "terrazzo/io/text.h"
+#include "terrazzo/io/support/linked_file.h"
+#include "terrazzo/io/support/text.h"
 #include "terrazzo/scene/load.h"
 #include "terrazzo/scene/scene_file.h"
 

@@ -1,8 +1,8 @@
 #include "terrazzo/viewer/viewer.h"
 
 #include "terrazzo/core/error.h"
-#include "terrazzo/scene/includes.h"
-#include "terrazzo/scene/run_input.h"
+#include "terrazzo/scene/file/includes.h"
+#include "terrazzo/scene/file/run_input.h"
 #include "terrazzo/scene/scene_file.h"
 #include "terrazzo/viewer/new_folder.h"
 #include "terrazzo/viewer/scene_page.h"

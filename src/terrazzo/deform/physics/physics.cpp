@@ -1,6 +1,6 @@
 #include "terrazzo/deform/physics/physics.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "terrazzo/core/error.h"
 #include "terrazzo/core/finite.h"

@@ -1,6 +1,6 @@
 #include "terrazzo/io/cameras/camera_models.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -9,7 +9,7 @@
 #include "terrazzo/core/error.h"
 #include "terrazzo/core/image.h"
 #include "terrazzo/io/cameras/lens_fit.h"
-#include "terrazzo/io/text.h"
+#include "terrazzo/io/support/text.h"
 
 namespace terrazzo {
 namespace {

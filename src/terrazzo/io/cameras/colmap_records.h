@@ -1,7 +1,7 @@
 // The records of one file of a COLMAP model. Both encodings hold the same fields in the same order.
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <limits>
@@ -9,9 +9,9 @@
 #include <utility>
 #include <vector>
 
-#include "terrazzo/io/binary.h"
 #include "terrazzo/io/cameras/camera_models.h"
-#include "terrazzo/io/text.h"
+#include "terrazzo/io/support/binary.h"
+#include "terrazzo/io/support/text.h"
 
 namespace terrazzo::colmap {
 

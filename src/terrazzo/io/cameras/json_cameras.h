@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "terrazzo/core/camera.h"
-#include "terrazzo/io/json.h"
+#include "terrazzo/io/support/json.h"
 
 namespace terrazzo {
 

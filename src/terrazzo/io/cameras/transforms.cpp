@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -11,8 +11,8 @@
 #include "terrazzo/io/cameras/camera_models.h"
 #include "terrazzo/io/cameras/json_cameras.h"
 #include "terrazzo/io/image_file.h"
-#include "terrazzo/io/linked_file.h"
-#include "terrazzo/io/text.h"
+#include "terrazzo/io/support/linked_file.h"
+#include "terrazzo/io/support/text.h"
 
 namespace terrazzo {
 namespace {

@@ -1,11 +1,12 @@
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 
 #include "terrazzo/core/error.h"
-#include "terrazzo/io/child_process.h"
 #include "terrazzo/io/dataset/listing.h"
-#include "terrazzo/io/linked_file.h"
+#include "terrazzo/io/support/child_process.h"
+#include "terrazzo/io/support/linked_file.h"
 
 namespace terrazzo {
 namespace {

@@ -2,7 +2,7 @@
 
 #include "terrazzo/core/error.h"
 #include "terrazzo/io/dataset/listing.h"
-#include "terrazzo/io/linked_file.h"
+#include "terrazzo/io/support/linked_file.h"
 
 namespace terrazzo {
 namespace {

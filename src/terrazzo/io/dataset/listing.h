@@ -4,7 +4,7 @@
 #include <set>
 #include <span>
 
-#include "terrazzo/io/colmap.h"
+#include "terrazzo/io/cameras/colmap.h"
 #include "terrazzo/io/dataset.h"
 
 namespace terrazzo {

@@ -3,8 +3,8 @@
 #include "terrazzo/core/error.h"
 #include "terrazzo/io/cameras/json_cameras.h"
 #include "terrazzo/io/dataset/listing.h"
-#include "terrazzo/io/linked_file.h"
-#include "terrazzo/io/text.h"
+#include "terrazzo/io/support/linked_file.h"
+#include "terrazzo/io/support/text.h"
 
 namespace terrazzo {
 namespace {

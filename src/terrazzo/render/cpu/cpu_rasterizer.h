@@ -1,7 +1,7 @@
 // The fast back end: cull, project, bin and blend, vectorized and threaded. docs/renderer.md describes the stages.
 #pragma once
 
-#include "terrazzo/render/rasterizer.h"
+#include "terrazzo/render/backend/rasterizer.h"
 
 namespace terrazzo {
 

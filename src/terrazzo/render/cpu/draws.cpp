@@ -1,6 +1,6 @@
 #include "terrazzo/render/cpu/draws.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <utility>
@@ -8,10 +8,10 @@
 #include "terrazzo/core/error.h"
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/model/material_textures.h"
+#include "terrazzo/render/cpu/cull/cull.h"
+#include "terrazzo/render/cpu/project/decoded_anchors.h"
+#include "terrazzo/render/cpu/project/packed_pose.h"
 #include "terrazzo/render/prepared/clustered_mesh.h"
-#include "terrazzo/render/cpu/cull.h"
-#include "terrazzo/render/cpu/decoded_anchors.h"
-#include "terrazzo/render/cpu/packed_pose.h"
 #include "terrazzo/render/prepared/occlusion_rules.h"
 
 namespace terrazzo::cpu {

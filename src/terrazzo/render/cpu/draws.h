@@ -3,8 +3,8 @@
 
 #include <vector>
 
-#include "terrazzo/render/cpu/depth_pyramid.h"
-#include "terrazzo/render/cpu/bin_lens.h"
+#include "terrazzo/render/cpu/bin/bin_lens.h"
+#include "terrazzo/render/cpu/cull/depth_pyramid.h"
 #include "terrazzo/render/prepared/clustered_mesh.h"
 #include "terrazzo/render/prepared/packed_model.h"
 #include "terrazzo/render/prepared/placements.h"

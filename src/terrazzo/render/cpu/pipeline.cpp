@@ -4,9 +4,9 @@
 
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/core/stopwatch.h"
-#include "terrazzo/render/cpu/decoded_anchors.h"
-#include "terrazzo/render/cpu/no_denormals.h"
-#include "terrazzo/render/cpu/project.h"
+#include "terrazzo/render/cpu/project/decoded_anchors.h"
+#include "terrazzo/render/cpu/project/project.h"
+#include "terrazzo/render/cpu/simd/no_denormals.h"
 
 namespace terrazzo::cpu {
 namespace {

@@ -5,10 +5,10 @@
 #include <memory>
 #include <vector>
 
-#include "terrazzo/render/cpu/depth_pass.h"
-#include "terrazzo/render/cpu/draw_bin.h"
-#include "terrazzo/render/cpu/tap_log.h"
-#include "terrazzo/render/device.h"
+#include "terrazzo/render/backend/device.h"
+#include "terrazzo/render/cpu/backward/tap_log.h"
+#include "terrazzo/render/cpu/blend/draw_bin.h"
+#include "terrazzo/render/cpu/cull/depth_pass.h"
 
 namespace terrazzo::cpu {
 

@@ -1,7 +1,7 @@
 // The GPU back end, in Vulkan compute. docs/renderer.md describes its stages.
 #pragma once
 
-#include "terrazzo/render/device.h"
+#include "terrazzo/render/backend/device.h"
 
 namespace terrazzo {
 

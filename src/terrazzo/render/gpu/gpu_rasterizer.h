@@ -1,7 +1,7 @@
 #pragma once
 
+#include "terrazzo/render/backend/rasterizer.h"
 #include "terrazzo/render/gpu/gpu.h"
-#include "terrazzo/render/rasterizer.h"
 
 namespace terrazzo::gpu {
 

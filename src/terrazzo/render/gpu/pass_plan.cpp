@@ -1,10 +1,10 @@
 #include "terrazzo/render/gpu/pass_plan.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/deform/transfer.h"
-#include "terrazzo/render/device.h"
+#include "terrazzo/render/backend/device.h"
 #include "terrazzo/render/gpu/shadow/shadow_texels.h"
 #include "terrazzo/render/gpu/upload/resident.h"
 #include "terrazzo/render/prepared/occlusion_rules.h"
@@ -45,7 +45,8 @@ PassData cameraData(const Pass& pass) {
 
 // Ranks and groups are counted in 32 bits.
 uint numbered(size_t count) {
-  if (count >= kNone) throw DeviceError(fmt::format("a GPU draws at most {} primitives of one kind in a frame", kNone - 1));
+  if (count >= kNone)
+    throw DeviceError(fmt::format("a GPU draws at most {} primitives of one kind in a frame", kNone - 1));
   return static_cast<uint>(count);
 }
 
@@ -61,7 +62,8 @@ struct PlacedInstance {
 
 class Planner {
  public:
-  Planner(const Pass& pass, Gpu& gpu, DerivedCache& cache, PassPlan& plan) : pass_(pass), gpu_(gpu), cache_(cache), plan_(plan) {}
+  Planner(const Pass& pass, Gpu& gpu, DerivedCache& cache, PassPlan& plan)
+      : pass_(pass), gpu_(gpu), cache_(cache), plan_(plan) {}
 
   void run() {
     plan_.data = cameraData(pass_);
@@ -112,7 +114,9 @@ class Planner {
   DrawRun emptyRun() const { return {numbered(draws_.size()), numbered(draws_.size()), groups_, 0}; }
 
   // From the start of `start` to the last draw so far.
-  DrawRun runFrom(const DrawRun& start) const { return {start.first, numbered(draws_.size()), start.firstGroup, groups_ - start.firstGroup}; }
+  DrawRun runFrom(const DrawRun& start) const {
+    return {start.first, numbered(draws_.size()), start.firstGroup, groups_ - start.firstGroup};
+  }
 
   DrawRun addRun(DrawKind kind) {
     const DrawRun start = emptyRun();
@@ -129,7 +133,8 @@ class Planner {
   }
 
   void addDraw(const std::shared_ptr<const ResidentModel>& model, const ModelPlacement& at, size_t firstRank) {
-    draws_.push_back({model->balls, groups_, numbered(firstRank), at.linear, at.pivot, at.offset, at.stretch, at.nearPlane, at.opacity, at.tint, at.id});
+    draws_.push_back({model->balls, groups_, numbered(firstRank), at.linear, at.pivot, at.offset, at.stretch,
+                      at.nearPlane, at.opacity, at.tint, at.id});
     groups_ = numbered(groups_ + model->groups);
     plan_.held.push_back(model);
   }
@@ -150,7 +155,8 @@ class Planner {
     if (draw.cutoutCount > 0) {
       std::vector<CutoutData>& cutouts = cutouts_.emplace_back();
       for (const CutoutTest::Volume& volume : placed.cutouts.volumes())
-        cutouts.push_back({mat4x3(glm::mat4(volume.shapeFromFrame)), volume.shape == Cutout::Shape::Box, volume.removes});
+        cutouts.push_back(
+            {mat4x3(glm::mat4(volume.shapeFromFrame)), volume.shape == Cutout::Shape::Box, volume.removes});
       arrays_.add(cutouts, draw.cutouts);
     }
     if (draw.isTriangle != 0) plan_.features |= kWithTriangleSplats;
@@ -177,7 +183,8 @@ class Planner {
     for (size_t vertex = 0; vertex < shifts.size(); ++vertex) shifts[vertex] -= rest[vertex];
     const Memory motions = gpu_.memory().onDevice(shifts.size() * kMotionPlanes * sizeof(vec4), "the pose of a proxy");
     plan_.held.push_back(motions.owner);
-    PoseCall& call = plan_.poses.emplace_back(PoseCall{.motions = motions.address, .vertices = numbered(shifts.size())});
+    PoseCall& call =
+        plan_.poses.emplace_back(PoseCall{.motions = motions.address, .vertices = numbered(shifts.size())});
     arrays_.add(pose.moved().gradients().matrices, call.gradients);
     arrays_.add(shifts, call.shifts);
     return found->second = motions.address;
@@ -235,7 +242,8 @@ class Planner {
 
   void addLights() {
     for (const Lights::Directional& light : pass_.lights.directional) {
-      DirectionalLightData& data = directional_.emplace_back(DirectionalLightData{.direction = light.direction, .color = light.color});
+      DirectionalLightData& data =
+          directional_.emplace_back(DirectionalLightData{.direction = light.direction, .color = light.color});
       if (light.shadow == nullptr) continue;
       const ShadowMap& map = *light.shadow;
       const ShadowTexels& texels = *plan_.shadows.emplace_back(std::static_pointer_cast<ShadowTexels>(map.onDevice));
@@ -247,7 +255,8 @@ class Planner {
       data.strength = map.strength;
     }
     for (const Lights::Point& light : pass_.lights.point) {
-      point_.push_back({light.position, light.color, light.coneAxis, static_cast<float>(light.coneOffset), static_cast<float>(light.inverseRange)});
+      point_.push_back({light.position, light.color, light.coneAxis, static_cast<float>(light.coneOffset),
+                        static_cast<float>(light.inverseRange)});
     }
   }
 

@@ -2,9 +2,9 @@
 
 #include <optional>
 
+#include "terrazzo/render/backend/pass.h"
 #include "terrazzo/render/gpu/gpu.h"
 #include "terrazzo/render/gpu/layout/calls.h"
-#include "terrazzo/render/pass.h"
 #include "terrazzo/render/prepared/derived_cache.h"
 
 namespace terrazzo::gpu {
@@ -19,7 +19,8 @@ struct DrawRun {
   uint groups = 0;
 };
 
-// A pass in the device's terms. It holds all that it needs and nothing of the Pass, so it can be drawn later, and again.
+// A pass in the device's terms. It holds all that it needs and nothing of the Pass, so it can be drawn later, and
+// again.
 struct PassPlan {
   PassData data{};  // without the working memory
   Layers layers;

@@ -1,6 +1,6 @@
 #include "terrazzo/render/gpu/recorder.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstring>
 
@@ -29,11 +29,15 @@ Value valueAt(const std::byte* bytes) {
 
 Status RecordedPass::status() const { return valueAt<Status>(tallies.host); }
 
-size_t RecordedPass::countOf(size_t use) const { return valueAt<Counter>(tallies.host + (use + 1) * kTallyBytes).count; }
+size_t RecordedPass::countOf(size_t use) const {
+  return valueAt<Counter>(tallies.host + (use + 1) * kTallyBytes).count;
+}
 
 size_t layerBytes(const Layers& layers, const uvec2& size) {
   size_t total = 0;
-  forEachLayer(layers, [&](bool asked, auto, auto, size_t bytes) { total += asked ? Allocator::aligned(bytes * size.x * size.y) : 0; });
+  forEachLayer(layers, [&](bool asked, auto, auto, size_t bytes) {
+    total += asked ? Allocator::aligned(bytes * size.x * size.y) : 0;
+  });
   return total;
 }
 

@@ -1,13 +1,13 @@
 #include "terrazzo/render/gpu/submission.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cstring>
 #include <utility>
 
 #include "terrazzo/core/parallel.h"
-#include "terrazzo/render/device.h"
+#include "terrazzo/render/backend/device.h"
 #include "terrazzo/render/gpu/shadow/shadow_texels.h"
 #include "terrazzo/render/gpu/stages.h"
 
@@ -33,14 +33,16 @@ void copyLayers(const PassPlan& plan, const RecordedPass& pass, Frame& frame) {
   forEachLayer(plan.layers, [&](bool asked, auto, auto image, size_t) {
     if (!asked) return;
     const std::span<std::byte> to = std::as_writable_bytes(std::span((frame.*image).values));
-    parallelRanges(to.size(), kBytesPerTask, [&](size_t begin, size_t end) { std::memcpy(&to[begin], from + begin, end - begin); });
+    parallelRanges(to.size(), kBytesPerTask,
+                   [&](size_t begin, size_t end) { std::memcpy(&to[begin], from + begin, end - begin); });
     from += Allocator::aligned(to.size());
   });
 }
 
 CullCounts countsOf(const PassPlan& plan, const RecordedPass& pass) {
   const Status status = pass.status();
-  CullCounts counts{.groups = {size_t{plan.splats.groups} + plan.anchors.groups + plan.meshes.groups, status.culledGroups.x, status.culledGroups.y},
+  CullCounts counts{.groups = {size_t{plan.splats.groups} + plan.anchors.groups + plan.meshes.groups,
+                               status.culledGroups.x, status.culledGroups.y},
                     .clusters = {plan.occluders.groups, status.culledClusters.x, status.culledClusters.y},
                     .hiddenPrimitives = status.hiddenPrimitives,
                     .decodedAnchors = status.decodedAnchors};
@@ -85,7 +87,9 @@ void Submission::submit() {
 bool Submission::adaptTo(const RecordedPass& pass) {
   const Status status = pass.status();
   if ((status.events & kListTooLong) != 0)
-    throw DeviceError(fmt::format("a frame's primitives cover more than {} parts of the picture in all, which is too many for a GPU", kLongestList));
+    throw DeviceError(
+        fmt::format("a frame's primitives cover more than {} parts of the picture in all, which is too many for a GPU",
+                    kLongestList));
   bool whole = true;
   for (size_t use = 0; use < pass.uses.size(); ++use) {
     const size_t count = pass.countOf(use);

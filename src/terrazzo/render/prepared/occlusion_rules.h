@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "terrazzo/render/pass.h"
+#include "terrazzo/render/backend/pass.h"
 
 namespace terrazzo {
 

@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "terrazzo/core/parallel.h"
-#include "terrazzo/model/sh_texture.h"
+#include "terrazzo/model/sh_texture/sh_texture.h"
 
 namespace terrazzo {
 namespace {

@@ -3,9 +3,9 @@
 
 #include "terrazzo/model/gaussians.h"
 #include "terrazzo/model/triangle_splats.h"
-#include "terrazzo/render/pixel.h"
 #include "terrazzo/render/prepared/buffer.h"
 #include "terrazzo/render/prepared/groups.h"
+#include "terrazzo/render/prepared/pixel.h"
 
 namespace terrazzo {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "terrazzo/render/pass.h"
+#include "terrazzo/render/backend/pass.h"
 
 namespace terrazzo {
 

@@ -1,5 +1,5 @@
 // Every anchor is decoded for the camera, and drawn as Gaussians.
-#include "terrazzo/model/anchor_decoder.h"
+#include "terrazzo/model/anchors/decoder.h"
 #include "terrazzo/render/reference/primitive.h"
 
 namespace terrazzo::reference {

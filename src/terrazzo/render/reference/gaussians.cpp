@@ -2,7 +2,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "terrazzo/render/pixel.h"
+#include "terrazzo/render/prepared/pixel.h"
 #include "terrazzo/render/prepared/points.h"
 #include "terrazzo/render/reference/linearized.h"
 #include "terrazzo/render/reference/splat.h"

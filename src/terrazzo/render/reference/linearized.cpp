@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "terrazzo/render/pixel.h"
+#include "terrazzo/render/prepared/pixel.h"
 
 namespace terrazzo::reference {
 namespace {

@@ -2,7 +2,7 @@
 #include <algorithm>
 #include <memory>
 
-#include "terrazzo/render/pixel.h"
+#include "terrazzo/render/prepared/pixel.h"
 #include "terrazzo/render/reference/primitive.h"
 #include "terrazzo/render/reference/shading.h"
 

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "terrazzo/core/optics.h"
-#include "terrazzo/render/pass.h"
+#include "terrazzo/render/backend/pass.h"
 #include "terrazzo/render/prepared/derived_cache.h"
 
 namespace terrazzo::reference {

@@ -8,7 +8,7 @@
 #include "terrazzo/core/color.h"
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/render/prepared/near_plane.h"
-#include "terrazzo/render/pixel.h"
+#include "terrazzo/render/prepared/pixel.h"
 #include "terrazzo/render/reference/primitive.h"
 
 namespace terrazzo {
@@ -120,6 +120,8 @@ class ReferenceRasterizer final : public Rasterizer {
 }  // namespace
 }  // namespace reference
 
-std::unique_ptr<Rasterizer> createReferenceRasterizer(DerivedCache& cache) { return std::make_unique<reference::ReferenceRasterizer>(cache); }
+std::unique_ptr<Rasterizer> createReferenceRasterizer(DerivedCache& cache) {
+  return std::make_unique<reference::ReferenceRasterizer>(cache);
+}
 
 }  // namespace terrazzo

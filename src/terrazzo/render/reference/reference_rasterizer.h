@@ -1,7 +1,7 @@
 // docs/pixel.md in plain double precision: every fragment of every pixel is listed, sorted and blended.
 #pragma once
 
-#include "terrazzo/render/rasterizer.h"
+#include "terrazzo/render/backend/rasterizer.h"
 
 namespace terrazzo {
 

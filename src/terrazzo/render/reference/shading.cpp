@@ -4,9 +4,9 @@
 #include <cmath>
 
 #include "terrazzo/core/color.h"
-#include "terrazzo/model/sh_texture.h"
-#include "terrazzo/model/texel_taps.h"
-#include "terrazzo/render/pixel.h"
+#include "terrazzo/model/sh_texture/sh_texture.h"
+#include "terrazzo/model/sh_texture/texel_taps.h"
+#include "terrazzo/render/prepared/pixel.h"
 #include "terrazzo/render/reference/shadow.h"
 #include "terrazzo/render/reference/texture.h"
 

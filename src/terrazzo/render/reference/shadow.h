@@ -1,6 +1,6 @@
 #pragma once
 
-#include "terrazzo/render/lights.h"
+#include "terrazzo/render/prepared/lights.h"
 
 namespace terrazzo::reference {
 

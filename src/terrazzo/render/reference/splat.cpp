@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "terrazzo/render/pixel.h"
+#include "terrazzo/render/prepared/pixel.h"
 #include "terrazzo/render/reference/shadow.h"
 
 namespace terrazzo::reference {

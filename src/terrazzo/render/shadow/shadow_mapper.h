@@ -1,7 +1,7 @@
 // Draws a light's shadow map with the frame's own back end, through an orthographic camera.
 #pragma once
 
-#include "terrazzo/render/rasterizer.h"
+#include "terrazzo/render/backend/rasterizer.h"
 
 namespace terrazzo {
 

@@ -1,7 +1,7 @@
 // What a directional light's shadow map shows, and from where. Every back end draws the same plan.
 #pragma once
 
-#include "terrazzo/render/pass.h"
+#include "terrazzo/render/backend/pass.h"
 #include "terrazzo/render/prepared/derived_cache.h"
 
 namespace terrazzo {

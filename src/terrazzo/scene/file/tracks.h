@@ -1,7 +1,7 @@
 // Keyframes in a scene file, in both directions.
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "terrazzo/core/error.h"
 #include "terrazzo/model/track.h"

@@ -1,12 +1,12 @@
 #include "terrazzo/scene/file/values.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 
 #include "terrazzo/core/error.h"
-#include "terrazzo/io/text.h"
+#include "terrazzo/io/support/text.h"
 
 namespace terrazzo::scene_file {
 namespace {

@@ -5,8 +5,8 @@
 #include <span>
 #include <string_view>
 
-#include "terrazzo/io/json.h"
-#include "terrazzo/scene/known_names.h"
+#include "terrazzo/io/support/json.h"
+#include "terrazzo/scene/file/known_names.h"
 #include "terrazzo/scene/placement.h"
 
 namespace terrazzo::scene_file {

@@ -5,10 +5,10 @@
 
 #include "terrazzo/core/error.h"
 #include "terrazzo/io/asset_file.h"
-#include "terrazzo/io/formats.h"
-#include "terrazzo/model/merge.h"
-#include "terrazzo/model/splat_bounds.h"
-#include "terrazzo/render/pixel.h"
+#include "terrazzo/io/formats/formats.h"
+#include "terrazzo/model/edit/merge.h"
+#include "terrazzo/model/edit/splat_bounds.h"
+#include "terrazzo/render/prepared/pixel.h"
 
 namespace terrazzo {
 

@@ -4,7 +4,7 @@
 #include <memory>
 #include <vector>
 
-#include "terrazzo/io/streamed_sog.h"
+#include "terrazzo/io/formats/sog/streamed_sog.h"
 
 namespace terrazzo {
 

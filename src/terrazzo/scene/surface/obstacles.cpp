@@ -4,8 +4,8 @@
 #include <utility>
 
 #include "terrazzo/core/boxes.h"
-#include "terrazzo/model/anchor_baking.h"
-#include "terrazzo/model/style_baking.h"
+#include "terrazzo/model/anchors/baking.h"
+#include "terrazzo/model/edit/style_baking.h"
 
 namespace terrazzo::surface {
 namespace {

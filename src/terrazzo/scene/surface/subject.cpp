@@ -4,7 +4,7 @@
 
 #include "terrazzo/core/boxes.h"
 #include "terrazzo/geometry/point_tiles.h"
-#include "terrazzo/model/style_baking.h"
+#include "terrazzo/model/edit/style_baking.h"
 
 namespace terrazzo::surface {
 namespace {

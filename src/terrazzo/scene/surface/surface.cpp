@@ -1,6 +1,6 @@
 #include "terrazzo/scene/surface.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "terrazzo/core/error.h"
 #include "terrazzo/geometry/borders.h"
@@ -9,9 +9,9 @@
 #include "terrazzo/geometry/pieces.h"
 #include "terrazzo/geometry/simplify.h"
 #include "terrazzo/geometry/swelling.h"
-#include "terrazzo/model/transform.h"
+#include "terrazzo/model/edit/transform.h"
+#include "terrazzo/scene/output/workload.h"
 #include "terrazzo/scene/surface/viewpoints.h"
-#include "terrazzo/scene/workload.h"
 
 namespace terrazzo {
 namespace {

@@ -1,11 +1,11 @@
-#include "terrazzo/scene/surface_files.h"
+#include "terrazzo/scene/surface/surface_files.h"
 #include "terrazzo/core/warnings.h"
-#include "terrazzo/scene/run_input.h"
+#include "terrazzo/scene/file/run_input.h"
 
 #include "terrazzo/core/error.h"
 #include "terrazzo/io/camera_file.h"
-#include "terrazzo/io/formats.h"
-#include "terrazzo/io/json.h"
+#include "terrazzo/io/formats/formats.h"
+#include "terrazzo/io/support/json.h"
 #include "terrazzo/scene/load.h"
 #include "terrazzo/scene/scene_file.h"
 

@@ -1,8 +1,8 @@
 // A change to a definition that the shaders share stops the build here.
 #include "terrazzo/render/gpu/layout/constants.h"
 
-#include "terrazzo/model/anchor_decoder.h"
-#include "terrazzo/model/texel_taps.h"
+#include "terrazzo/model/anchors/decoder.h"
+#include "terrazzo/model/sh_texture/texel_taps.h"
 #include "terrazzo/render/gpu/layout/pass.h"
 #include "terrazzo/render/prepared/mip_chain.h"
 #include "terrazzo/render/prepared/packed_binding.h"

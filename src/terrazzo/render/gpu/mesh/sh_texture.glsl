@@ -1,4 +1,4 @@
-// SH textures, with the taps of model/texel_taps.cpp.
+// SH textures, with the taps of model/sh_texture/texel_taps.cpp.
 
 const uint kNoPoint = 0x80000000U;
 

@@ -1,4 +1,4 @@
-// A thread culls one anchor, runs the networks of model/anchor_decoder.h on it, and projects its splats. The decoded
+// A thread culls one anchor, runs the networks of model/anchors/decoder.h on it, and projects its splats. The decoded
 // Gaussians are never stored.
 #version 460
 #include "terrazzo/render/gpu/glsl/kernel.glsl"

@@ -1,9 +1,9 @@
 // Meshes and their textures. Meshes that share an image or an SH texture share its copy on the device too.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/model/material_textures.h"
-#include "terrazzo/model/sh_texture.h"
+#include "terrazzo/model/sh_texture/sh_texture.h"
 #include "terrazzo/render/gpu/upload/kinds.h"
 
 namespace terrazzo::gpu {
@@ -24,7 +24,8 @@ struct ResidentShTexture {
 ResidentImage uploadImage(const Texture& texture, bool srgb, Gpu& gpu) {
   MipChain chain = mipChainOf(texture, srgb);
   chain.texels.insert(chain.texels.begin(), chain.offsets.begin(), chain.offsets.end());
-  ResidentImage image{.data = {.size = uvec2(chain.widths[0], chain.heights[0]), .levels = static_cast<uint>(chain.levels)}};
+  ResidentImage image{
+      .data = {.size = uvec2(chain.widths[0], chain.heights[0]), .levels = static_cast<uint>(chain.levels)}};
   Arrays arrays;
   arrays.add(chain.texels, image.data.texels);
   image.memory = gpu.upload(arrays, fmt::format("a texture of {}x{}", chain.widths[0], chain.heights[0]));
@@ -33,7 +34,8 @@ ResidentImage uploadImage(const Texture& texture, bool srgb, Gpu& gpu) {
 
 TextureData textureData(const Texture& texture, bool srgb, Gpu& gpu, DerivedCache& cache, ResidentModel& model) {
   if (!texture) return {};
-  const auto image = cache.get<ResidentImage>(texture.image, [&] { return uploadImage(texture, srgb, gpu); }, mipVariant(texture, srgb));
+  const auto image = cache.get<ResidentImage>(
+      texture.image, [&] { return uploadImage(texture, srgb, gpu); }, mipVariant(texture, srgb));
   model.textures.push_back(image);
   TextureData data = image->data;
   data.wrapU = static_cast<uint>(texture.wrapU);
@@ -59,7 +61,8 @@ void describeTexelFaces(const Mesh& mesh, std::vector<TexelFace>& faces, std::ve
     for (size_t face = begin; face < end; ++face) {
       const TexelLayout::Face& own = mesh.shTexture->layout->faces()[face];
       const std::array<Vec2d, 3> places = texelPlaces(mesh, face);
-      faces[face] = {static_cast<uint>(own.firstPoint), own.columns, own.rows, own.apexShare, mat3x2(places[0], places[1], places[2])};
+      faces[face] = {static_cast<uint>(own.firstPoint), own.columns, own.rows, own.apexShare,
+                     mat3x2(places[0], places[1], places[2])};
       if (!turns.empty()) turns[face] = texturedFromCurrent(mesh, face);
     }
   });
@@ -80,7 +83,8 @@ MeshLook lookOf(const Material& material) {
 
 }  // namespace
 
-void uploadMesh(const Mesh& mesh, const PackedMesh& packed, Arrays& arrays, Gpu& gpu, DerivedCache& cache, ResidentModel& model) {
+void uploadMesh(const Mesh& mesh, const PackedMesh& packed, Arrays& arrays, Gpu& gpu, DerivedCache& cache,
+                ResidentModel& model) {
   MeshLook look = lookOf(mesh.material);
   for (uint nth = 0; nth < kTextures; ++nth) {
     const bool srgb = nth == kBaseColorTexture || nth == kEmissiveTexture;
@@ -89,7 +93,8 @@ void uploadMesh(const Mesh& mesh, const PackedMesh& packed, Arrays& arrays, Gpu&
   std::vector<TexelFace> faces;
   std::vector<Mat3> turns;
   if (mesh.shTexture) {
-    const auto texture = cache.get<ResidentShTexture>(mesh.shTexture, [&] { return uploadShTexture(*mesh.shTexture, gpu); });
+    const auto texture =
+        cache.get<ResidentShTexture>(mesh.shTexture, [&] { return uploadShTexture(*mesh.shTexture, gpu); });
     model.textures.push_back(texture);
     model.hasShTexture = true;
     look.shTexture = texture->data;

@@ -1,7 +1,7 @@
 #include "terrazzo/render/gpu/upload/resident.h"
 
 #include "terrazzo/core/parallel.h"
-#include "terrazzo/render/device.h"
+#include "terrazzo/render/backend/device.h"
 #include "terrazzo/render/gpu/upload/kinds.h"
 #include "terrazzo/render/prepared/clustered_mesh.h"
 #include "terrazzo/render/prepared/lens_tables.h"
@@ -39,7 +39,8 @@ ResidentLens uploadLens(const Camera& camera, bool withRays, Gpu& gpu) {
     const glm::ivec2 blocks = (size + block - 1) / block;
     lens.rayStride = camera.width + 2;
     for (int y = -1; y <= camera.height; ++y) {
-      for (int x = -1; x <= camera.width; ++x) rays.emplace_back(*table.ray(0, x, y), *table.ray(1, x, y), *table.ray(2, x, y));
+      for (int x = -1; x <= camera.width; ++x)
+        rays.emplace_back(*table.ray(0, x, y), *table.ray(1, x, y), *table.ray(2, x, y));
     }
     cones.resize(static_cast<size_t>(blocks.x) * blocks.y);
     parallelTasks(blocks.y, [&](size_t row, int) {
@@ -90,14 +91,17 @@ std::shared_ptr<const ResidentModel> residentOccluder(const SharedModel& mesh, G
   return cache.get<ResidentModel>(mesh, upload, kAsOccluder);
 }
 
-std::shared_ptr<const ResidentBinding> residentBinding(const std::shared_ptr<const Binding>& binding, Gpu& gpu, DerivedCache& cache) {
+std::shared_ptr<const ResidentBinding> residentBinding(const std::shared_ptr<const Binding>& binding, Gpu& gpu,
+                                                       DerivedCache& cache) {
   return cache.get<ResidentBinding>(binding, [&] {
     return uploadBinding(*binding, std::get<PackedSplats>(packedOnHost(binding->model())->kind), gpu);
   });
 }
 
-std::shared_ptr<const ResidentLens> residentLens(const std::shared_ptr<const Camera>& lens, bool withRays, Gpu& gpu, DerivedCache& cache) {
-  return cache.get<ResidentLens>(lens, [&] { return uploadLens(*lens, withRays, gpu); }, withRays ? 1 : 0);
+std::shared_ptr<const ResidentLens> residentLens(const std::shared_ptr<const Camera>& lens, bool withRays, Gpu& gpu,
+                                                 DerivedCache& cache) {
+  return cache.get<ResidentLens>(
+      lens, [&] { return uploadLens(*lens, withRays, gpu); }, withRays ? 1 : 0);
 }
 
 }  // namespace terrazzo::gpu

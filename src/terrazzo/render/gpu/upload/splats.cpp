@@ -1,5 +1,5 @@
 // Splats, anchors and bindings, from the groups that the CPU reads too.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <bit>
 
@@ -16,12 +16,13 @@ Vec3 laneOf(const Vec3Lanes& lanes, int lane) { return {lanes[0][lane], lanes[1]
 
 std::array<Vec4, kShapePlanes> shapeOf(const GaussianGroup& group, int lane) {
   return {Vec4(laneOf(group.position, lane), group.log2Opacity[lane]),
-          Vec4(group.xx[lane], group.yx[lane], group.yy[lane], group.zx[lane]), Vec4(group.zy[lane], group.zz[lane], 0, 0)};
+          Vec4(group.xx[lane], group.yx[lane], group.yy[lane], group.zx[lane]),
+          Vec4(group.zy[lane], group.zz[lane], 0, 0)};
 }
 
 std::array<Vec4, kShapePlanes> shapeOf(const TriangleSplatGroup& group, int lane) {
-  return {Vec4(laneOf(group.position, lane), group.log2Opacity[lane]), Vec4(laneOf(group.first, lane), group.sigma[lane]),
-          Vec4(laneOf(group.second, lane), 0)};
+  return {Vec4(laneOf(group.position, lane), group.log2Opacity[lane]),
+          Vec4(laneOf(group.first, lane), group.sigma[lane]), Vec4(laneOf(group.second, lane), 0)};
 }
 
 void fillPlanes(const PackedSplats& packed, size_t group, std::span<Plane> planes) {
@@ -29,7 +30,8 @@ void fillPlanes(const PackedSplats& packed, size_t group, std::span<Plane> plane
   const ShortLanes* sh = packed.shOf(group);
   std::ranges::fill(planes, Plane{});
   for (int lane = 0; lane < kLanes; ++lane) {
-    const auto shape = packed.shape == SplatShape::Gaussian ? shapeOf(packed.gaussians[group], lane) : shapeOf(packed.triangles[group], lane);
+    const auto shape = packed.shape == SplatShape::Gaussian ? shapeOf(packed.gaussians[group], lane)
+                                                            : shapeOf(packed.triangles[group], lane);
     for (size_t plane = 0; plane < kShapePlanes; ++plane) planes[plane][lane] = glm::floatBitsToUint(shape[plane]);
     if (lane < std::ssize(members)) planes[kShapePlanes - 1][lane].w = members[lane];
     for (uint nth = 0; nth < packed.shPerGroup(); ++nth) {
@@ -82,7 +84,8 @@ ResidentBinding uploadBinding(const Binding& binding, const PackedSplats& packed
   std::vector<uint32_t> vertices;
   std::vector<ShortLanes> weights;
   for (const PackedBinding::Block& block : own.blocks) {
-    for (const uint32_t end : std::span(block.firstTerm).subspan(1)) firstTerms.push_back(static_cast<uint32_t>(vertices.size()) + end);
+    for (const uint32_t end : std::span(block.firstTerm).subspan(1))
+      firstTerms.push_back(static_cast<uint32_t>(vertices.size()) + end);
     vertices.insert(vertices.end(), block.vertices.begin(), block.vertices.end());
     weights.insert(weights.end(), block.weights.begin(), block.weights.end());
   }

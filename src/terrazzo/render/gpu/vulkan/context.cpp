@@ -1,13 +1,14 @@
 #include "terrazzo/render/gpu/vulkan/context.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
-#include "terrazzo/render/device.h"
+#include "terrazzo/render/backend/device.h"
 
 namespace terrazzo::gpu {
 
 Context::Context(const PhysicalDevice& physical) : physical_(physical) {
-  VkPhysicalDeviceSubgroupSizeControlFeatures pinning{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SUBGROUP_SIZE_CONTROL_FEATURES, nullptr, VK_TRUE, VK_TRUE};
+  VkPhysicalDeviceSubgroupSizeControlFeatures pinning{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SUBGROUP_SIZE_CONTROL_FEATURES,
+                                                      nullptr, VK_TRUE, VK_TRUE};
   const VkPhysicalDeviceVulkan12Features features{.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_2_FEATURES,
                                                   .pNext = physical.pinsSubgroupSize ? &pinning : nullptr,
                                                   .scalarBlockLayout = VK_TRUE,
@@ -42,7 +43,8 @@ void Context::check(VkResult result) const {
 }
 
 void Context::submit(VkCommandBuffer commands, VkFence fence) {
-  const VkSubmitInfo info{.sType = VK_STRUCTURE_TYPE_SUBMIT_INFO, .commandBufferCount = 1, .pCommandBuffers = &commands};
+  const VkSubmitInfo info{
+      .sType = VK_STRUCTURE_TYPE_SUBMIT_INFO, .commandBufferCount = 1, .pCommandBuffers = &commands};
   const std::scoped_lock lock(queueMutex_);
   check(vkQueueSubmit(queue_, 1, &info, fence));
 }

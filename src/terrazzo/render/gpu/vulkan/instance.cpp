@@ -1,6 +1,6 @@
 #include "terrazzo/render/gpu/vulkan/instance.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <atomic>
@@ -45,10 +45,11 @@ GpuInfo::Kind kindOf(VkPhysicalDeviceType type) {
 }
 
 bool findQueue(PhysicalDevice& device) {
-  const auto families = enumerated<VkQueueFamilyProperties>(
-      [&](auto* count, VkQueueFamilyProperties* items) { vkGetPhysicalDeviceQueueFamilyProperties(device.handle, count, items); });
-  const auto found =
-      std::ranges::find_if(families, [](const auto& family) { return (family.queueFlags & VK_QUEUE_COMPUTE_BIT) != 0; });
+  const auto families = enumerated<VkQueueFamilyProperties>([&](auto* count, VkQueueFamilyProperties* items) {
+    vkGetPhysicalDeviceQueueFamilyProperties(device.handle, count, items);
+  });
+  const auto found = std::ranges::find_if(
+      families, [](const auto& family) { return (family.queueFlags & VK_QUEUE_COMPUTE_BIT) != 0; });
   if (found == families.end()) return false;
   device.queueFamily = static_cast<uint32_t>(found - families.begin());
   device.timestampBits = found->timestampValidBits;
@@ -63,25 +64,30 @@ const char* examine(PhysicalDevice& device) {
   constexpr uint64_t kLargestOffset = uint64_t{1} << 32;  // shaders index with 32 bits
   if (device.properties.apiVersion < VK_API_VERSION_1_2) return "its driver is older than Vulkan 1.2";
 
-  const auto extensions = enumerated<VkExtensionProperties>(
-      [&](auto* count, VkExtensionProperties* items) { vkEnumerateDeviceExtensionProperties(device.handle, nullptr, count, items); });
+  const auto extensions = enumerated<VkExtensionProperties>([&](auto* count, VkExtensionProperties* items) {
+    vkEnumerateDeviceExtensionProperties(device.handle, nullptr, count, items);
+  });
   const bool hasSizeControl = offers(extensions, VK_EXT_SUBGROUP_SIZE_CONTROL_EXTENSION_NAME);
   device.isPortabilitySubset = offers(extensions, "VK_KHR_portability_subset");
 
-  VkPhysicalDeviceSubgroupSizeControlProperties sizes{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SUBGROUP_SIZE_CONTROL_PROPERTIES};
-  VkPhysicalDeviceVulkan12Properties driver{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_2_PROPERTIES, hasSizeControl ? &sizes : nullptr};
+  VkPhysicalDeviceSubgroupSizeControlProperties sizes{
+      VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SUBGROUP_SIZE_CONTROL_PROPERTIES};
+  VkPhysicalDeviceVulkan12Properties driver{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_2_PROPERTIES,
+                                            hasSizeControl ? &sizes : nullptr};
   VkPhysicalDeviceVulkan11Properties basics{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_1_PROPERTIES, &driver};
   VkPhysicalDeviceProperties2 properties{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROPERTIES_2, &basics};
   vkGetPhysicalDeviceProperties2(device.handle, &properties);
   VkPhysicalDeviceSubgroupSizeControlFeatures control{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SUBGROUP_SIZE_CONTROL_FEATURES};
-  VkPhysicalDeviceVulkan12Features has{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_2_FEATURES, hasSizeControl ? &control : nullptr};
+  VkPhysicalDeviceVulkan12Features has{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_2_FEATURES,
+                                       hasSizeControl ? &control : nullptr};
   VkPhysicalDeviceFeatures2 features{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FEATURES_2, &has};
   vkGetPhysicalDeviceFeatures2(device.handle, &features);
 
   device.pinsSubgroupSize = control.subgroupSizeControl != 0 && control.computeFullSubgroups != 0 &&
                             (sizes.requiredSubgroupSizeStages & VK_SHADER_STAGE_COMPUTE_BIT) != 0;
-  const uint32_t lanes = device.pinsSubgroupSize ? std::clamp(kBestSubgroupSize, sizes.minSubgroupSize, sizes.maxSubgroupSize)
-                                                 : basics.subgroupSize;
+  const uint32_t lanes = device.pinsSubgroupSize
+                             ? std::clamp(kBestSubgroupSize, sizes.minSubgroupSize, sizes.maxSubgroupSize)
+                             : basics.subgroupSize;
   device.info.subgroupSize = static_cast<int>(lanes);
   device.info.driver = fmt::format("{} {}", &driver.driverName[0], &driver.driverInfo[0]);
   device.largestBuffer = std::min(basics.maxMemoryAllocationSize, kLargestOffset);
@@ -89,7 +95,8 @@ const char* examine(PhysicalDevice& device) {
   const VkPhysicalDeviceLimits& limits = device.properties.limits;
   if (has.bufferDeviceAddress == 0) return "it lacks buffer device addresses";
   if (has.scalarBlockLayout == 0) return "it lacks the scalar block layout";
-  if ((basics.subgroupSupportedOperations & kOperations) != kOperations || lanes < 4) return "it lacks subgroup operations";
+  if ((basics.subgroupSupportedOperations & kOperations) != kOperations || lanes < 4)
+    return "it lacks subgroup operations";
   if (limits.maxComputeWorkGroupInvocations < 256 || limits.maxComputeWorkGroupSize[0] < 256 ||
       limits.maxComputeSharedMemorySize < 32768) {
     return "it lacks workgroups of 256 threads with 32 kB of shared memory";
@@ -115,7 +122,8 @@ VulkanInstance createInstance() {
   if (volkInitialize() != VK_SUCCESS) return {.problem = "the Vulkan loader is not installed (libvulkan1 on Debian)"};
   if (volkGetInstanceVersion() < VK_API_VERSION_1_2) return {.problem = "the Vulkan loader is older than 1.2"};
 
-  const VkApplicationInfo application{.sType = VK_STRUCTURE_TYPE_APPLICATION_INFO, .pEngineName = "Terrazzo", .apiVersion = VK_API_VERSION_1_2};
+  const VkApplicationInfo application{
+      .sType = VK_STRUCTURE_TYPE_APPLICATION_INFO, .pEngineName = "Terrazzo", .apiVersion = VK_API_VERSION_1_2};
   VkInstanceCreateInfo info{.sType = VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO, .pApplicationInfo = &application};
   std::vector<const char*> extensions;
   const auto offered = enumerated<VkExtensionProperties>(
@@ -143,7 +151,8 @@ VulkanInstance createInstance() {
   if (validates) {
     const VkDebugUtilsMessengerCreateInfoEXT listener{
         .sType = VK_STRUCTURE_TYPE_DEBUG_UTILS_MESSENGER_CREATE_INFO_EXT,
-        .messageSeverity = VK_DEBUG_UTILS_MESSAGE_SEVERITY_WARNING_BIT_EXT | VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT,
+        .messageSeverity =
+            VK_DEBUG_UTILS_MESSAGE_SEVERITY_WARNING_BIT_EXT | VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT,
         .messageType = VK_DEBUG_UTILS_MESSAGE_TYPE_VALIDATION_BIT_EXT,
         .pfnUserCallback = reportInvalid};
     VkDebugUtilsMessengerEXT messenger = VK_NULL_HANDLE;

@@ -1,13 +1,13 @@
 #include "terrazzo/render/gpu/vulkan/memory.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <charconv>
 #include <cstdlib>
 #include <cstring>
 
-#include "terrazzo/render/device.h"
+#include "terrazzo/render/backend/device.h"
 
 namespace terrazzo::gpu {
 namespace {
@@ -54,10 +54,12 @@ Memory Allocator::allocate(Pool& pool, size_t bytes, std::string_view purpose) {
   if (pool.isHost) throw DeviceError(need + " of the host's memory, which the driver cannot get");
   const std::string& name = physical.info.name;
   if (size > physical.largestBuffer) {
-    throw DeviceError(fmt::format("{} in one piece, and {} allows {}", need, name, inMegabytes(physical.largestBuffer)));
+    throw DeviceError(
+        fmt::format("{} in one piece, and {} allows {}", need, name, inMegabytes(physical.largestBuffer)));
   }
-  throw DeviceError(fmt::format("{} of GPU memory; {} has {}, of which {} are in use here{}", need, name, inMegabytes(pool.limit),
-                                inMegabytes(pool.held), size <= left ? " and too much by other programs" : ""));
+  throw DeviceError(fmt::format("{} of GPU memory; {} has {}, of which {} are in use here{}", need, name,
+                                inMegabytes(pool.limit), inMegabytes(pool.held),
+                                size <= left ? " and too much by other programs" : ""));
 }
 
 Memory Allocator::take(Block& block, size_t offset, size_t bytes) {
@@ -66,7 +68,8 @@ Memory Allocator::take(Block& block, size_t offset, size_t bytes) {
   block.used += bytes;
   block.idleCalls = 0;
   Memory memory = block.whole.part(offset, bytes);
-  memory.owner = std::shared_ptr<Block>(&block, [self = shared_from_this(), offset, bytes](Block* own) { self->release(*own, offset, bytes); });
+  memory.owner = std::shared_ptr<Block>(
+      &block, [self = shared_from_this(), offset, bytes](Block* own) { self->release(*own, offset, bytes); });
   return memory;
 }
 
@@ -85,7 +88,9 @@ void Allocator::release(Block& block, size_t offset, size_t bytes) {
 // Returns false if the driver has no room.
 bool Allocator::addBlock(Pool& pool, size_t bytes) {
   const Context& context = *context_;
-  VkBufferCreateInfo info{.sType = VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO, .size = bytes, .usage = VK_BUFFER_USAGE_TRANSFER_SRC_BIT | VK_BUFFER_USAGE_TRANSFER_DST_BIT};
+  VkBufferCreateInfo info{.sType = VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO,
+                          .size = bytes,
+                          .usage = VK_BUFFER_USAGE_TRANSFER_SRC_BIT | VK_BUFFER_USAGE_TRANSFER_DST_BIT};
   if (!pool.isHost) {
     info.usage |= VK_BUFFER_USAGE_STORAGE_BUFFER_BIT | VK_BUFFER_USAGE_UNIFORM_BUFFER_BIT |
                   VK_BUFFER_USAGE_INDIRECT_BUFFER_BIT | VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT;
@@ -95,9 +100,11 @@ bool Allocator::addBlock(Pool& pool, size_t bytes) {
     block.buffer = {context, vkCreateBuffer, vkDestroyBuffer, info};
     VkMemoryRequirements needs{};
     vkGetBufferMemoryRequirements(context.device(), *block.buffer, &needs);
-    const VkMemoryAllocateFlagsInfo addressed{VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_FLAGS_INFO, nullptr, VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_BIT};
+    const VkMemoryAllocateFlagsInfo addressed{VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_FLAGS_INFO, nullptr,
+                                              VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_BIT};
     block.memory = {context, vkAllocateMemory, vkFreeMemory,
-                    VkMemoryAllocateInfo{VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, pool.isHost ? nullptr : &addressed, needs.size, memoryType(pool, needs.memoryTypeBits)}};
+                    VkMemoryAllocateInfo{VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, pool.isHost ? nullptr : &addressed,
+                                         needs.size, memoryType(pool, needs.memoryTypeBits)}};
   } catch (const DeviceError&) {
     if (context.isLost()) throw;
     return false;
@@ -122,9 +129,11 @@ bool Allocator::addBlock(Pool& pool, size_t bytes) {
 // does not cache is very slow.
 uint32_t Allocator::memoryType(const Pool& pool, uint32_t allowed) const {
   const VkPhysicalDeviceMemoryProperties& memory = context_->physical().memory;
-  const VkMemoryPropertyFlags needed = pool.isHost ? VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT | VK_MEMORY_PROPERTY_HOST_COHERENT_BIT
-                                                   : VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT;
-  for (const VkMemoryPropertyFlags wanted : {pool.isHost ? needed | VK_MEMORY_PROPERTY_HOST_CACHED_BIT : needed, needed}) {
+  const VkMemoryPropertyFlags needed = pool.isHost
+                                           ? VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT | VK_MEMORY_PROPERTY_HOST_COHERENT_BIT
+                                           : VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT;
+  for (const VkMemoryPropertyFlags wanted :
+       {pool.isHost ? needed | VK_MEMORY_PROPERTY_HOST_CACHED_BIT : needed, needed}) {
     for (uint32_t type = 0; type < memory.memoryTypeCount; ++type) {
       if ((allowed >> type & 1) != 0 && (memory.memoryTypes[type].propertyFlags & wanted) == wanted) return type;
     }

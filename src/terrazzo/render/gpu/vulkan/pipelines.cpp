@@ -1,6 +1,6 @@
 #include "terrazzo/render/gpu/vulkan/pipelines.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <cstdlib>
@@ -40,23 +40,32 @@ void writeCache(const fs::path& path, std::string_view data) {
   std::error_code ignored;
   fs::create_directories(path.parent_path(), ignored);
   const fs::path draft = fs::path(path).concat(fmt::format(".{:08x}", std::random_device()()));
-  if (std::ofstream(draft, std::ios::binary) << checksumOf(data) << data << std::flush) fs::rename(draft, path, ignored);
+  if (std::ofstream(draft, std::ios::binary) << checksumOf(data) << data << std::flush)
+    fs::rename(draft, path, ignored);
   fs::remove(draft, ignored);
 }
 
 }  // namespace
 
-Pipelines::Pipelines(const Context& context) : context_(context), cacheFile_(cacheFileFor(context.physical().properties)) {
+Pipelines::Pipelines(const Context& context)
+    : context_(context), cacheFile_(cacheFileFor(context.physical().properties)) {
   const std::string known = readCache(cacheFile_);
   cache_ = {context, vkCreatePipelineCache, vkDestroyPipelineCache,
-            VkPipelineCacheCreateInfo{.sType = VK_STRUCTURE_TYPE_PIPELINE_CACHE_CREATE_INFO, .initialDataSize = known.size(), .pInitialData = known.data()}};
+            VkPipelineCacheCreateInfo{.sType = VK_STRUCTURE_TYPE_PIPELINE_CACHE_CREATE_INFO,
+                                      .initialDataSize = known.size(),
+                                      .pInitialData = known.data()}};
   const VkDescriptorSetLayoutBinding uniforms{0, VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER, 1, VK_SHADER_STAGE_COMPUTE_BIT};
-  uniformsLayout_ = {context, vkCreateDescriptorSetLayout, vkDestroyDescriptorSetLayout,
-                     VkDescriptorSetLayoutCreateInfo{.sType = VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_CREATE_INFO, .bindingCount = 1, .pBindings = &uniforms}};
+  uniformsLayout_ = {
+      context, vkCreateDescriptorSetLayout, vkDestroyDescriptorSetLayout,
+      VkDescriptorSetLayoutCreateInfo{
+          .sType = VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_CREATE_INFO, .bindingCount = 1, .pBindings = &uniforms}};
   const VkPushConstantRange call{VK_SHADER_STAGE_COMPUTE_BIT, 0, kMostCallBytes};
   layout_ = {context, vkCreatePipelineLayout, vkDestroyPipelineLayout,
-             VkPipelineLayoutCreateInfo{.sType = VK_STRUCTURE_TYPE_PIPELINE_LAYOUT_CREATE_INFO, .setLayoutCount = 1, .pSetLayouts = &*uniformsLayout_,
-                                        .pushConstantRangeCount = 1, .pPushConstantRanges = &call}};
+             VkPipelineLayoutCreateInfo{.sType = VK_STRUCTURE_TYPE_PIPELINE_LAYOUT_CREATE_INFO,
+                                        .setLayoutCount = 1,
+                                        .pSetLayouts = &*uniformsLayout_,
+                                        .pushConstantRangeCount = 1,
+                                        .pPushConstantRanges = &call}};
 }
 
 VkPipeline Pipelines::get(const Kernel& kernel, uint32_t features) {
@@ -69,11 +78,15 @@ VkPipeline Pipelines::get(const Kernel& kernel, uint32_t features) {
 
 Owned<VkPipeline> Pipelines::compile(const Kernel& kernel, uint32_t features) const {
   const std::span<const uint32_t> code = spirvOf(kernel.name);
-  const Owned<VkShaderModule> shader(context_, vkCreateShaderModule, vkDestroyShaderModule,
-      VkShaderModuleCreateInfo{.sType = VK_STRUCTURE_TYPE_SHADER_MODULE_CREATE_INFO, .codeSize = code.size_bytes(), .pCode = code.data()});
+  const Owned<VkShaderModule> shader(
+      context_, vkCreateShaderModule, vkDestroyShaderModule,
+      VkShaderModuleCreateInfo{
+          .sType = VK_STRUCTURE_TYPE_SHADER_MODULE_CREATE_INFO, .codeSize = code.size_bytes(), .pCode = code.data()});
 
   // In the order of their ids in glsl/kernel.glsl.
-  const uint32_t threads = kernel.threads == Kernel::Threads::Usual ? usualThreads() : kernel.threads == Kernel::Threads::Square ? 256 : lanes();
+  const uint32_t threads = kernel.threads == Kernel::Threads::Usual    ? usualThreads()
+                           : kernel.threads == Kernel::Threads::Square ? 256
+                                                                       : lanes();
   const std::array<uint32_t, 4> constants{threads, threads, lanes(), features};
   std::array<VkSpecializationMapEntry, constants.size()> entries{};
   for (uint32_t id = 0; id < entries.size(); ++id) entries[id] = {id, id * uint32_t{sizeof id}, sizeof id};
@@ -84,7 +97,8 @@ Owned<VkPipeline> Pipelines::compile(const Kernel& kernel, uint32_t features) co
                                         .module = *shader,
                                         .pName = "main",
                                         .pSpecializationInfo = &specialization};
-  const VkPipelineShaderStageRequiredSubgroupSizeCreateInfo pinned{VK_STRUCTURE_TYPE_PIPELINE_SHADER_STAGE_REQUIRED_SUBGROUP_SIZE_CREATE_INFO, nullptr, lanes()};
+  const VkPipelineShaderStageRequiredSubgroupSizeCreateInfo pinned{
+      VK_STRUCTURE_TYPE_PIPELINE_SHADER_STAGE_REQUIRED_SUBGROUP_SIZE_CREATE_INFO, nullptr, lanes()};
   // A square does not use its subgroups, and may have more of them than a device can pin.
   if (context_.physical().pinsSubgroupSize && kernel.threads != Kernel::Threads::Square) {
     stage.pNext = &pinned;
@@ -93,7 +107,9 @@ Owned<VkPipeline> Pipelines::compile(const Kernel& kernel, uint32_t features) co
   const auto create = [&](VkDevice device, const auto* info, const VkAllocationCallbacks* callbacks, VkPipeline* made) {
     return vkCreateComputePipelines(device, *cache_, 1, info, callbacks, made);
   };
-  return {context_, create, vkDestroyPipeline, VkComputePipelineCreateInfo{.sType = VK_STRUCTURE_TYPE_COMPUTE_PIPELINE_CREATE_INFO, .stage = stage, .layout = *layout_}};
+  return {context_, create, vkDestroyPipeline,
+          VkComputePipelineCreateInfo{
+              .sType = VK_STRUCTURE_TYPE_COMPUTE_PIPELINE_CREATE_INFO, .stage = stage, .layout = *layout_}};
 }
 
 void Pipelines::save() {

@@ -1,0 +1,31 @@
+#include "terrazzo/io/dataset/photo_cache.h"
+
+#include <utility>
+
+namespace terrazzo {
+
+std::shared_ptr<const Photo> PhotoCache::get(size_t view, int reduction) {
+  std::unique_lock lock(mutex_);
+  if (std::exchange(reduction_, reduction) != reduction) {
+    photos_.assign(views_.size(), nullptr);
+    bytes_ = 0;
+  }
+  if (photos_[view]) return photos_[view];
+  lock.unlock();
+  auto photo = std::make_shared<const Photo>(loadPhoto(views_[view], reduction));
+  const size_t size =
+      photo->color.values.size() + photo->mask.values.size() + sizeof(float) * photo->depth.values.size();
+  lock.lock();
+  if (reduction == reduction_ && !photos_[view] && bytes_ + size <= maxBytes_) {
+    photos_[view] = photo;
+    bytes_ += size;
+  }
+  return photo;
+}
+
+size_t PhotoCache::bytes() const {
+  const std::lock_guard lock(mutex_);
+  return bytes_;
+}
+
+}  // namespace terrazzo

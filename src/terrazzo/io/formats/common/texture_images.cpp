@@ -1,0 +1,101 @@
+#include "terrazzo/io/formats/common/texture_images.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "terrazzo/core/error.h"
+#include "terrazzo/core/parallel.h"
+#include "terrazzo/io/image_file.h"
+#include "terrazzo/io/support/linked_file.h"
+#include "terrazzo/io/support/text.h"
+#include "terrazzo/model/material_textures.h"
+
+namespace terrazzo {
+namespace {
+
+size_t checkedTexels(ByteView bytes) {
+  const auto [width, height] = imageSize(bytes);
+  const size_t texels = static_cast<size_t>(width) * height;
+  if (texels > std::max(kSmallTexture, kMaxTexelsPerByte * bytes.size())) {
+    throw Error(fmt::format("it claims {}x{} texels in {} bytes, past the limit of {} a byte", width, height,
+                            bytes.size(), kMaxTexelsPerByte));
+  }
+  return texels;
+}
+
+}  // namespace
+
+std::shared_ptr<const ByteImage> TextureImages::request(const std::string& key, const std::string& label,
+                                                        std::function<EncodedImage()> open) {
+  const auto [entry, isNew] = requestOfKey_.try_emplace(key, requests_.size());
+  if (isNew) requests_.push_back({label, std::move(open), std::make_shared<ByteImage>()});
+  return requests_[entry->second].image;
+}
+
+std::shared_ptr<const ByteImage> TextureImages::requestFile(const std::filesystem::path& folder,
+                                                            const std::string& name) {
+  return request((folder / name).string(), excerpt(name), [folder, name] {
+    const auto file = std::make_shared<const InputFile>(findLinkedFile(folder, name));
+    return EncodedImage{file->bytes(), file, file->path()};
+  });
+}
+
+void TextureImages::forEachSound(const std::function<void(Request&)>& work) {
+  parallelTasks(requests_.size(), [&](size_t task, int) {
+    Request& request = requests_[task];
+    try {
+      if (request.failure.empty()) work(request);
+    } catch (const Error& error) {
+      request.failure = fmt::format("texture {} is left out: {}", request.label, error.what());
+    }
+  });
+}
+
+void TextureImages::readAll(std::vector<std::string>& warnings, size_t modelBytes) {
+  forEachSound([](Request& request) {
+    request.encoded = request.open();
+    request.texels = checkedTexels(request.encoded.bytes);
+  });
+  size_t texels = 0;
+  size_t bytes = modelBytes;
+  DistinctFiles files;
+  for (const Request& request : requests_) {
+    texels += request.texels;
+    if (request.texels > 0 && files.add(request.encoded.file)) bytes += request.encoded.bytes.size();
+  }
+  allowedTexels_ = kSmallTextureSet + kMaxSetTexelsPerByte * bytes;
+  if (reserve(texels, "all textures", warnings)) {
+    forEachSound([](Request& request) { *request.image = decodeImage(std::exchange(request.encoded, {}).bytes); });
+  }
+  for (const Request& request : requests_) {
+    if (!request.failure.empty()) warnings.push_back(request.failure);
+  }
+}
+
+bool TextureImages::reserve(size_t texels, std::string_view what, std::vector<std::string>& warnings) {
+  if (reservedTexels_ + texels > allowedTexels_) {
+    warnings.push_back(fmt::format("{} are left out: the model would have {} texels, past the limit of {} for its size",
+                                   what, reservedTexels_ + texels, allowedTexels_));
+    return false;
+  }
+  reservedTexels_ += texels;
+  return true;
+}
+
+void removeUnusableTextures(Mesh& mesh, std::vector<std::string>& warnings) {
+  Material& material = mesh.material;
+  for (Texture* texture : texturesOf(material)) {
+    if (!*texture || texture->image->empty()) {
+      *texture = {};
+    } else if (static_cast<size_t>(texture->uvSet) >= mesh.uvs.size() || mesh.uvs[texture->uvSet].empty()) {
+      *texture = {};
+      std::string warning =
+          fmt::format("a texture of material {} is left out: it has no coordinates", excerpt(material.name));
+      if (std::ranges::count(warnings, warning) == 0) warnings.push_back(std::move(warning));
+    }
+  }
+}
+
+}  // namespace terrazzo

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <array>
+#include <span>
+
+#include "terrazzo/core/maths.h"
+#include "terrazzo/io/formats/ply/reader.h"
+
+namespace terrazzo::ply {
+
+// The colours of an element's records, under any of their usual names and types.
+class Colors {
+ public:
+  explicit Colors(const Element& element);
+
+  explicit operator bool() const { return columns_[0] && columns_[1] && columns_[2]; }
+
+  // From 0 to 1, with alpha 1 if the file has none.
+  Vec4 at(const Block& block, size_t row) const;
+
+  // Some programs store floats from 0 to 255, which shows only in all that at() gave.
+  void mendScale(std::span<Vec4> colors) const;
+
+ private:
+  std::array<std::optional<size_t>, 4> columns_;
+  Vec4d full_{1};
+};
+
+}  // namespace terrazzo::ply

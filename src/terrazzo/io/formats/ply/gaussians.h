@@ -1,0 +1,31 @@
+// The PLY of "3D Gaussian Splatting for Real-Time Radiance Field Rendering".
+#pragma once
+
+#include "terrazzo/io/formats/ply/reader.h"
+#include "terrazzo/io/formats/ply/writer.h"
+#include "terrazzo/model/asset.h"
+
+namespace terrazzo::ply {
+
+// By the number of f_rest properties; up to 4. Throws Error.
+int storedShDegree(const Element& vertices);
+
+// The file has all of red's higher coefficients first, then green's, then blue's.
+std::string shName(int degree, int coefficient, int channel);
+
+// In that order, after degree 0.
+void putSh(std::span<const Vec3> sh, Cursor& cursor);
+
+bool isTaggedAntialiased(const Header& header);
+
+// The lines before the first element.
+std::string headerOpening(const Gaussians& gaussians);
+
+bool holdsGaussians(const Element& vertices);
+
+// `origin` is the reader's, and is subtracted from the positions.
+Asset readGaussians(const Reader& reader, const Element& vertices, const Vec3d& origin);
+
+void writeGaussians(OutputFile& file, const Gaussians& gaussians, const Positions& positions);
+
+}  // namespace terrazzo::ply

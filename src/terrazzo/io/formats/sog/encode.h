@@ -1,0 +1,13 @@
+#pragma once
+
+#include "terrazzo/io/save_options.h"
+#include "terrazzo/io/support/zip_archive.h"
+#include "terrazzo/model/gaussians.h"
+
+namespace terrazzo::sog {
+
+// The meta.json, then the images, whose names begin with `prefix`. `order` has the splat for each texel. Throws Error.
+std::vector<ZipEntry> encode(const Gaussians& splats, std::span<const uint32_t> order, const std::string& prefix,
+                             const ProgressListener& listener, Losses& losses);
+
+}  // namespace terrazzo::sog

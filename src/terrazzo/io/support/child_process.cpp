@@ -1,0 +1,102 @@
+#include "terrazzo/io/support/child_process.h"
+
+#include <fmt/format.h>
+#include <spawn.h>
+#include <sys/socket.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <array>
+#include <cerrno>
+#include <csignal>
+#include <system_error>
+#include <utility>
+
+#include "terrazzo/core/error.h"
+#include "terrazzo/io/support/text.h"
+
+namespace terrazzo {
+namespace {
+
+[[noreturn]] void failToStart(const std::string& program, int code) {
+  throw Error(fmt::format("cannot start {}: {}", program, std::generic_category().message(code)));
+}
+
+}  // namespace
+
+ChildProcess::ChildProcess(std::string program, std::vector<std::string> arguments, Cause cause)
+    : program_(std::move(program)), cause_(cause), messages_(std::tmpfile(), std::fclose) {
+  // A socket, since writing to a pipe whose reader has ended would raise SIGPIPE in the whole process.
+  std::array<int, 2> ends{};
+  if (!messages_ || socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()) != 0) failToStart(program_, errno);
+  input_ = ends[0];
+  const int code = spawn(arguments, ends[1]);
+  close(ends[1]);
+  if (code == 0) return;
+  close(input_);
+  if (code == ENOENT) throw Error(fmt::format("needs {}, which is not on the PATH", program_));
+  failToStart(program_, code);
+}
+
+ChildProcess::~ChildProcess() {
+  if (id_ == 0) return;
+  kill(id_, SIGKILL);
+  waitForEnd();
+}
+
+int ChildProcess::spawn(std::vector<std::string>& arguments, int input) {
+  std::vector<char*> words{program_.data()};
+  for (std::string& argument : arguments) words.push_back(argument.data());
+  words.push_back(nullptr);
+  posix_spawn_file_actions_t actions;
+  posix_spawn_file_actions_init(&actions);
+  posix_spawn_file_actions_adddup2(&actions, input, STDIN_FILENO);
+  posix_spawn_file_actions_adddup2(&actions, fileno(messages_.get()), STDOUT_FILENO);
+  posix_spawn_file_actions_adddup2(&actions, fileno(messages_.get()), STDERR_FILENO);
+  const int code = posix_spawnp(&id_, program_.c_str(), &actions, nullptr, words.data(), environ);
+  posix_spawn_file_actions_destroy(&actions);
+  return code;
+}
+
+void ChildProcess::write(ByteView bytes) {
+  while (!bytes.empty()) {
+    const ssize_t sent = send(input_, bytes.data(), bytes.size(), MSG_NOSIGNAL);
+    if (sent >= 0) {
+      bytes = bytes.subspan(sent);
+    } else if (errno != EINTR) {
+      finish();
+      throw Error(program_ + " ended before its input did");
+    }
+  }
+}
+
+int ChildProcess::waitForEnd() {
+  close(std::exchange(input_, -1));
+  const pid_t id = std::exchange(id_, 0);
+  int status = 0;
+  while (waitpid(id, &status, 0) < 0 && errno == EINTR) continue;
+  return status;
+}
+
+void ChildProcess::finish() {
+  if (id_ == 0) throw Error(program_ + " has already ended");
+  const int status = waitForEnd();
+  if (status == 0) return;
+  if (WIFSIGNALED(status)) throw Error(fmt::format("{} was ended by signal {}", program_, WTERMSIG(status)));
+  const std::string message = causeOfFailure();
+  throw Error(fmt::format("{} failed: {}", program_,
+                          message.empty() ? fmt::format("status {}", WEXITSTATUS(status)) : message));
+}
+
+std::string ChildProcess::causeOfFailure() const {
+  std::array<char, 400> part{};
+  const int file = fileno(messages_.get());
+  const off_t start = cause_ == Cause::FirstLine ? 0 : std::max<off_t>(0, lseek(file, 0, SEEK_END) - std::ssize(part));
+  const ssize_t length = pread(file, part.data(), part.size(), start);
+  std::string_view text = trim({part.data(), length > 0 ? static_cast<size_t>(length) : 0});
+  std::string_view line = takeLine(text);
+  while (cause_ == Cause::LastLine && !text.empty()) line = takeLine(text);
+  return std::string(line);
+}
+
+}  // namespace terrazzo

@@ -1,0 +1,57 @@
+// Colour that depends on the view, on the triangles of a mesh. docs/sh-textures.md defines how it is sampled.
+#pragma once
+
+#include <memory>
+
+#include "terrazzo/core/half.h"
+#include "terrazzo/core/spherical_harmonics.h"
+#include "terrazzo/model/sh_texture/texel_layout.h"
+
+namespace terrazzo {
+
+struct ShTexture {
+  static constexpr size_t kPadding = 16;  // halves after the last, which a vector may read
+
+  // All zero, which is mid grey.
+  static ShTexture blank(std::shared_ptr<const TexelLayout> layout, int degree, const Pager& pager = {});
+
+  std::shared_ptr<const TexelLayout> layout;
+  int degree = 0;
+  bool ewa = true;  // whether texels that are small on the screen are filtered
+
+  // Half floats: by texel, then channel, then coefficient. Only its maker may write to them, and not during a frame.
+  SharedArray<uint16_t> halves;
+
+  size_t coefficients() const { return shCoefficientCount(degree); }
+  size_t halvesATexel() const { return 3 * coefficients(); }
+  std::span<uint16_t> halvesOf(size_t texel) const { return halves.subspan(texel * halvesATexel(), halvesATexel()); }
+
+  Vec3 coefficient(size_t texel, size_t index) const {
+    const uint16_t* red = &halves[texel * halvesATexel() + index];
+    return {floatOfHalf(red[0]), floatOfHalf(red[coefficients()]), floatOfHalf(red[2 * coefficients()])};
+  }
+
+  void setCoefficient(size_t texel, size_t index, const Vec3& value) const {
+    for (int channel = 0; channel < 3; ++channel)
+      halvesOf(texel)[channel * coefficients() + index] = halfOf(value[channel]);
+  }
+};
+
+// The mesh as it was textured: two-sided, opaque and unlit.
+Mesh meshOf(const std::shared_ptr<const ShTexture>& texture);
+
+// These take a mesh that has an SH texture.
+
+// Throws Error if the two do not fit each other.
+void validateShTexture(const Mesh& mesh);
+
+// Whether it still is as it was textured.
+bool isAsTextured(const Mesh& mesh);
+
+// Of each corner, in its face's grid.
+std::array<Vec2d, 3> texelPlaces(const Mesh& mesh, size_t face);
+
+// Turns a direction from the mesh as it is now to the frame of the face's SH.
+Mat3d texturedFromCurrent(const Mesh& mesh, size_t face);
+
+}  // namespace terrazzo

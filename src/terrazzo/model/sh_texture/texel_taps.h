@@ -1,0 +1,31 @@
+// Which texels make the colour at a place, in plain double precision. The cpu back end is tested against it.
+#pragma once
+
+#include "terrazzo/model/sh_texture/texel_layout.h"
+
+namespace terrazzo {
+
+// Heckbert's elliptical weighted average takes over where a pixel spans more texels than this, in any direction.
+inline constexpr float kEwaFrom = 2;
+
+// Its Gaussian has the variance of a pixel's square and that of a bilinear tent, and ends at two deviations.
+inline constexpr float kEwaPixelVariance = 1.0F / 12;
+inline constexpr float kEwaTexelVariance = 1.0F / 6;
+inline constexpr float kEwaSquaredRadius = 4;
+inline constexpr float kEwaRimWeight = 0.13533528F;  // exp(-2), which is taken off so that it ends at zero
+
+// It reads this many steps to each side. Past kEwaTexelsAStep texels a pixel, the steps grow by whole texels.
+inline constexpr int kEwaReach = 2;
+inline constexpr float kEwaTexelsAStep = 4;
+
+struct TexelTap {
+  uint32_t texel;
+  double weight;
+};
+
+// Fills `taps`, whose weights add up to 1. `across` and `down` are the steps of `place` from one pixel to the next;
+// zero gives no filtering.
+void findTexelTaps(const TexelLayout& layout, size_t face, Vec2d place, const Vec2d& across, const Vec2d& down,
+                   std::vector<TexelTap>& taps);
+
+}  // namespace terrazzo

@@ -1,0 +1,135 @@
+#include "terrazzo/render/cpu/backward/differentiable_renderer.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "terrazzo/core/error.h"
+#include "terrazzo/core/parallel.h"
+#include "terrazzo/render/cpu/backward/solid_mesh.h"
+#include "terrazzo/render/cpu/simd/no_denormals.h"
+
+namespace terrazzo::cpu {
+namespace {
+
+template <size_t kCount>
+void addShare(const float* __restrict share, float* __restrict sums) {
+  const float peak = std::max(share[kCount - 1], sums[kCount - 1]);
+#pragma GCC unroll 20
+  for (size_t i = 0; i < kCount; ++i) sums[i] += share[i];
+  if constexpr (kCount == sum::kTriangleCount) sums[sum::kPeakWeight] = peak;
+}
+
+}  // namespace
+
+const Frame& DifferentiableRenderer::draw(const LearnedSplats& learned, const DrawList& fixed, const Camera& camera,
+                                          Detail detail) {
+  camera.validate();
+  if (!camera.lens.isPlainPinhole()) throw Error("gradients need a pinhole camera without distortion");
+  learned_ = learned;
+  pass_ = {fixed.instances, camera, fixed.background, lightsInCameraFrame(fixed, camera)};
+  pass_.occluders = fixed.occluders;
+  if (learned.solid) {
+    instances_ = fixed.instances;
+    instances_.emplace_back(Instance{share(solidMesh(*learned.packed))}).worldFromModel[3] = Vec4d(learned.origin, 1);
+    pass_.instances = instances_;
+  }
+  const bool withSurface = detail == Detail::Surface;
+  fitFrame(camera,
+           {.color = false,
+            .floatColor = true,
+            .depth = detail != Detail::Color,
+            .normal = withSurface,
+            .spread = withSurface},
+           frame_);
+  pipeline_.draw(pass_, &learned, frame_);
+  return frame_;
+}
+
+MotionGradient DifferentiableRenderer::backward(const FrameGradient& gradient, const SplatLearner& learn) {
+  const SplatShape shape = learned_.packed->shape;
+  const int sumCount = learned_.solid ? sum::kSolidCount : sum::countFor(shape, gradient.detail());
+  findShares(gradient);
+  findShownGroups(sumCount);
+
+  constexpr size_t kGroupsATask = 128;
+  const auto project = learned_.solid                       ? projectSolidTrianglesBackward
+                       : shape == SplatShape::TriangleSplat ? projectSoftTrianglesBackward
+                                                            : projectGaussiansBackward;
+  motions_.resize((shown_.size() + kGroupsATask - 1) / kGroupsATask);
+  parallelRanges(shown_.size(), kGroupsATask, [&](size_t begin, size_t end) {
+    const NoDenormals noDenormals;
+    motions_[begin / kGroupsATask] =
+        project({pipeline_.draws(), std::span(shown_).subspan(begin, end - begin), sumCount, learn});
+  });
+  MotionGradient whole;
+  for (const MotionGradient& part : motions_) whole = {whole.turn + part.turn, whole.shift + part.shift};
+  return whole;
+}
+
+void DifferentiableRenderer::findShares(const FrameGradient& gradient) {
+  shares_.resize(threadCount());
+  for (SplatShares& shares : shares_) {
+    shares.slots.clear();
+    shares.sums.clear();
+  }
+  bins_.assign(pipeline_.binCount(), {});
+  pipeline_.revisitBins([&](Bin& bin, size_t index, int worker) {
+    SplatShares& shares = shares_[worker];
+    const size_t begin = shares.slots.size();
+    if (learned_.solid) {
+      rasterizeSolidBackward(bin, frame_, gradient.color, shares);
+    } else {
+      blendSplatsBackward(bin, frame_, gradient, shares);
+    }
+    bins_[index] = {worker, begin, shares.slots.size()};
+  });
+}
+
+// Soft learned groups are the last of the visible ones. Solid ones have their own places for slots.
+void DifferentiableRenderer::findShownGroups(int sumCount) {
+  const DrawsOfKind<SplatDraw>& splats = pipeline_.draws().splats;
+  const size_t first =
+      learned_.solid ? 0
+                     : std::ranges::lower_bound(splats.visible, splats.draws.size() - 1, {}, &VisibleGroup::draw) -
+                           splats.visible.begin();
+  const size_t last = learned_.solid ? learned_.packed->bounds.size() : splats.visible.size();
+  sums_.makeRoom(last * kLanes * sumCount);
+  shared_.assign(last, 0);
+  parallelRanges(last - first, (last - first) / threadCount() + 1, [&](size_t begin, size_t end) {
+    static_assert(sum::kSolidCount == sum::kGaussianCount);
+    if (sumCount == sum::kPlainGaussianCount) sumShares<sum::kPlainGaussianCount>(first + begin, first + end);
+    if (sumCount == sum::kGaussianCount) sumShares<sum::kGaussianCount>(first + begin, first + end);
+    if (sumCount == sum::kTriangleCount) sumShares<sum::kTriangleCount>(first + begin, first + end);
+  });
+  shown_.clear();
+  for (size_t place = first; place < last; ++place) {
+    if (shared_[place] == 0) continue;
+    shown_.push_back({learned_.solid ? static_cast<uint32_t>(place) : splats.visible[place].group,
+                      &sums_[place * kLanes * sumCount]});
+  }
+}
+
+// Always in the order of the bins, whichever thread drew them, so that the rounding is always the same.
+template <size_t kCount>
+void DifferentiableRenderer::sumShares(size_t firstGroup, size_t endGroup) {
+  const NoDenormals noDenormals;
+  std::vector<uint32_t> own;
+  for (const BinShares& bin : bins_) {
+    const int32_t* const slots = shares_[bin.worker].slots.begin();
+    const float* const shares = shares_[bin.worker].sums.begin();
+    own.resize(std::max(own.size(), bin.end - bin.begin));
+    size_t count = 0;
+    for (size_t i = bin.begin; i < bin.end; ++i) {
+      own[count] = static_cast<uint32_t>(i - bin.begin);
+      count += static_cast<size_t>(slots[i]) / kLanes - firstGroup < endGroup - firstGroup ? 1 : 0;
+    }
+    for (const uint32_t index : std::span(own).first(count)) {
+      const size_t slot = slots[bin.begin + index];
+      if (std::exchange(shared_[slot / kLanes], 1) == 0)
+        std::fill_n(&sums_[slot / kLanes * kLanes * kCount], kLanes * kCount, 0.0F);
+      addShare<kCount>(&shares[(bin.begin + index) * kCount], &sums_[slot * kCount]);
+    }
+  }
+}
+
+}  // namespace terrazzo::cpu

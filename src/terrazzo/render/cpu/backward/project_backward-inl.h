@@ -1,0 +1,106 @@
+// What the projection's backward pass does for splats of any shape.
+#if defined(TERRAZZO_PROJECT_BACKWARD_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef TERRAZZO_PROJECT_BACKWARD_INL_H
+#undef TERRAZZO_PROJECT_BACKWARD_INL_H
+#else
+#define TERRAZZO_PROJECT_BACKWARD_INL_H
+#endif
+
+#include "terrazzo/render/cpu/backward/backward.h"
+#include "terrazzo/render/cpu/project/footprint-inl.h"
+#include "terrazzo/render/cpu/simd/placement-inl.h"
+#include "terrazzo/render/cpu/simd/sh-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace terrazzo::cpu::HWY_NAMESPACE {
+
+// A group's sums, and what the camera makes of its centres.
+struct ShownSplats {
+  Floats sums[sum::kTriangleCount];
+  Mask shown;  // what is worked out for the other lanes may be anything, even NaN
+  Floats3 center;
+  Projected seen;
+
+  TERRAZZO_LANEWISE Floats3 vectorAt(int first) const { return {sums[first], sums[first + 1], sums[first + 2]}; }
+};
+
+// The gradients over moving a group's centres, and over turning its shapes about them, in the camera's frame.
+struct Pulls {
+  Floats3 place;
+  Floats3 turn;
+};
+
+// Stores the gradient over the colour and the basis, and returns that over the centre, in the camera's frame.
+TERRAZZO_LANEWISE Floats3 differentiateColor(const SplatDraw& draw, const Floats3& center, const Mask& shown,
+                                             const Floats* sums, SplatGradient& gradient) {
+  const ShortLanes* sh = draw.packed->shOf(gradient.group);
+  const Floats3 direction = onlyWhere(shown, shDirection(draw, center * roughInverse(center.z)));
+  const Floats3 color = shColor(sh, draw.dcBasis, direction, draw.shDegree);
+  const Floats3 byColor(onlyWhere(color.x > 0.0F, sums[sum::kColor]), onlyWhere(color.y > 0.0F, sums[sum::kColor + 1]),
+                        onlyWhere(color.z > 0.0F, sums[sum::kColor + 2]));
+  store(byColor, gradient.color);
+  store(draw.dcBasis, gradient.basis[0]);
+  if (draw.shDegree == 0) return Floats3(0.0F);
+
+  struct StoreTerm {
+    FloatLanes* bases;
+    TERRAZZO_LANEWISE void operator()(int coefficient, const Floats& basis) const { store(basis, bases[coefficient]); }
+  } storeTerm{gradient.basis.data()};
+  forEachShTerm(direction, draw.shDegree, storeTerm);
+  Floats byBasis[kMaxShCoefficients];
+  for (int k = 1; k < shCoefficientCount(draw.shDegree); ++k) byBasis[k] = dot(loadCoefficient(sh, k), byColor);
+  return transformed(glm::transpose(draw.shFromCamera), shSlope(direction, draw.shDegree, byBasis)) *
+         inverseSqrt(dot(center, center));
+}
+
+TERRAZZO_LANEWISE Vec3d totalOf(const Floats3& a) {
+  Sum x, y, z;
+  x.add(a.x);
+  y.add(a.y);
+  z.add(a.z);
+  return {x.total(), y.total(), z.total()};
+}
+
+// Shape has position(packed, group), and differentiate(task, splats, gradient), which returns Pulls.
+template <class Shape>
+TERRAZZO_LANEWISE MotionGradient differentiateGroups(const BackwardTask& task) {
+  const SplatDraw& draw = task.draws.splats.draws.back();
+  Floats3 turn(0.0F);
+  Floats3 shift(0.0F);
+  SplatGradient gradient;
+  for (size_t i = 0; i < task.groups.size(); ++i) {
+    const ShownGroup& next = task.groups[std::min(i + 1, task.groups.size() - 1)];
+    gradient.group = task.groups[i].group;
+    gradient.nextGroup = next.group;
+    prefetch(next.sums, task.sumCount * sizeof(FloatLanes));
+    prefetchGroup(*draw.packed, next.group, draw.shDegree);
+
+    ShownSplats splats;
+    const float* lanes[kLanes];
+#pragma GCC unroll 16
+    for (int lane = 0; lane < kLanes; ++lane) lanes[lane] = task.groups[i].sums + lane * task.sumCount;
+    for (int first = 0; first < task.sumCount; first += 4)
+      std::ranges::copy(loadQuads(lanes, first).value, splats.sums + first);
+    splats.shown = splats.sums[sum::kWeight] > 0.0F;
+    splats.center = inCameraFrame(draw.placement, Shape::position(*draw.packed, gradient.group));
+    splats.seen = throughPinhole(splats.center, task.draws.view);
+
+    Pulls pulls = Shape::differentiate(task, splats, gradient);
+    pulls.place.z = pulls.place.z + splats.sums[sum::kDepth];
+    const Floats3 byCenter = onlyWhere(
+        splats.shown, pulls.place + differentiateColor(draw, splats.center, splats.shown, splats.sums, gradient));
+    store(transformed(glm::transpose(draw.placement.linear), byCenter), gradient.position);
+    store(splats.sums[sum::kStrain], gradient.strain);
+    store(splats.sums[sum::kWeight], gradient.weight);
+    store(onlyWhere(splats.shown, splats.center.z), gradient.depth);
+    turn = turn + onlyWhere(splats.shown, cross(splats.center, pulls.place) + pulls.turn);
+    shift = shift + byCenter;
+    task.learn(gradient);
+  }
+  return {totalOf(turn), totalOf(shift)};
+}
+
+}  // namespace terrazzo::cpu::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

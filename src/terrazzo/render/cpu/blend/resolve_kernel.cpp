@@ -1,0 +1,167 @@
+// Splats dim all of a pixel's samples alike, so each mesh fragment's weight can be worked out without them.
+#include <algorithm>
+
+#include "terrazzo/render/cpu/blend/draw_bin.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "terrazzo/render/cpu/blend/resolve_kernel.cpp"
+#include <hwy/foreach_target.h>
+
+#include "terrazzo/render/cpu/blend/bin_stages-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace terrazzo::cpu::HWY_NAMESPACE {
+namespace {
+
+// Adds a piece to the earliest sheet that keeps the order of each pixel's pieces. Those of one draw come in a run.
+TERRAZZO_LANEWISE void planPiece(int32_t index, MeshBin& meshes) {
+  Piece& piece = meshes.pieces[index];
+  const MeshDraw* draw = meshes.triangles[piece.triangle].draw;
+  const uint32_t lanes = lanesWithAny(piece.visible);
+  Pool<SheetPlan>& plans = meshes.plans;
+  size_t chosen = plans.size();
+  while (chosen > 0 && plans[chosen - 1].draw == draw && (plans[chosen - 1].lanes & lanes) == 0) --chosen;
+  const SampleMask covered = piece.covered & lanes * kEachSample;
+  if (chosen == plans.size()) {
+    plans.add() = {draw, covered, piece.visible, lanes, index, -static_cast<int32_t>(chosen), piece.bounds};
+    piece.next = kNone;
+    return;
+  }
+  SheetPlan& plan = plans[chosen];
+  plan.covered |= covered;
+  plan.visible |= piece.visible;
+  plan.lanes |= lanes;
+  plan.bounds = {std::max(plan.bounds.nearest, piece.bounds.nearest),
+                 std::min(plan.bounds.farthest, piece.bounds.farthest)};
+  piece.next = std::exchange(plan.firstPiece, index);
+}
+
+// Leaves the plans in the order of their nearest bounds.
+void planSeeThrough(const MeshBlock& lists, MeshBin& meshes) {
+  meshes.plans.clear();
+  for (int32_t index = lists.lastSeeThrough; index != kNone;) {
+    planPiece(std::exchange(index, meshes.pieces[index].next), meshes);
+  }
+  std::sort(meshes.plans.begin(), meshes.plans.end(), [](const SheetPlan& a, const SheetPlan& b) {
+    return a.bounds.nearest != b.bounds.nearest ? a.bounds.nearest > b.bounds.nearest : a.order < b.order;
+  });
+}
+
+void planOpaque(const MeshBlock& lists, MeshBin& meshes) {
+  meshes.plans.clear();
+  SampleMask taken = 0;
+  for (int32_t index = lists.lastOpaque; index != kNone && taken != kAllSamples;) {
+    Piece& piece = meshes.pieces[index];
+    const int32_t current = std::exchange(index, piece.next);
+    piece.visible &= ~taken;
+    taken |= piece.visible;
+    if (piece.visible != 0) planPiece(current, meshes);
+  }
+}
+
+// What passes the see-through sheets that lie wholly in front, at each sample.
+struct Transmittances {
+  Floats atSample[kSamples];
+
+  TERRAZZO_LANEWISE void dimBy(const Sheet& sheet) {
+#pragma GCC unroll 4
+    for (int s = 0; s < kSamples; ++s) {
+      atSample[s] = atSample[s] - onlyWhere(sheet.nearness[s] > Floats(0.0F), atSample[s] * sheet.alpha);
+    }
+  }
+
+  TERRAZZO_LANEWISE bool opaque() const {
+    const Floats most = max(max(atSample[0], atSample[1]), max(atSample[2], atSample[3]));
+    return laneBits(most > kOpaqueTransmittance / 2) == 0;
+  }
+};
+
+HWY_NOINLINE Sheet& addSheet(const SheetPlan& plan, const Transmittances& front, int block, Bin& bin) {
+  MeshBin& meshes = bin.meshes;
+  Sheet& sheet = meshes.sheets.add();
+  sheet.visible = plan.visible;
+  sheet.bounds = plan.bounds;
+  sheet.untouched = true;
+  sheet.order = plan.order;
+  sheet.id = plan.draw->placement.id;
+  Fragments fragments;
+  interpolateFragments(plan, block, bin, fragments, sheet);
+  shadeFragments(bin, *plan.draw, fragments, sheet);
+  const Floats share = sheet.alpha * Floats(1.0F / kSamples);
+#pragma GCC unroll 4
+  for (int s = 0; s < kSamples; ++s) {
+    store(onlyWhere(sheet.nearness[s] > Floats(0.0F), front.atSample[s] * share), sheet.weight[s]);
+  }
+  return sheet;
+}
+
+// At each sample that both have, the nearer dims the other.
+TERRAZZO_LANEWISE void dimEachOther(Sheet& first, Sheet& second) {
+  const float tie = first.order < second.order ? 1 / kTieRatio : kTieRatio;
+#pragma GCC unroll 4
+  for (int s = 0; s < kSamples; ++s) {
+    const Mask firstInFront = first.nearness[s] > second.nearness[s] * Floats(tie);
+    const Floats firstWeight = first.weight[s];
+    const Floats secondWeight = second.weight[s];
+    store(firstWeight - exceptWhere(firstInFront, firstWeight * second.alpha), first.weight[s]);
+    store(secondWeight - onlyWhere(firstInFront, secondWeight * first.alpha), second.weight[s]);
+  }
+}
+
+// Only sheets whose depths overlap are compared, so that many layers cost no more than their number.
+TERRAZZO_LANEWISE void addSeeThroughSheets(int block, Bin& bin, Transmittances& front) {
+  MeshBin& meshes = bin.meshes;
+  planSeeThrough(meshes.blocks[block], meshes);
+  size_t passed = meshes.sheets.size();
+  for (const SheetPlan& plan : meshes.plans) {
+    const auto inFront = [&](size_t index) {
+      return meshes.sheets[index].bounds.farthest > plan.bounds.nearest * kTieRatio;
+    };
+    for (; passed < meshes.sheets.size() && inFront(passed); ++passed) {
+      front.dimBy(meshes.sheets[passed]);
+      if (front.opaque()) return;
+    }
+    Sheet& sheet = addSheet(plan, front, block, bin);
+    if (laneBits(sheet.alpha > Floats(0.0F)) == 0) {
+      meshes.sheets.shrinkTo(meshes.sheets.size() - 1);
+      continue;
+    }
+    for (Sheet* other = &meshes.sheets[passed]; other != &sheet; ++other) {
+      if ((other->visible & sheet.visible) != 0) dimEachOther(*other, sheet);
+    }
+  }
+  if (meshes.blocks[block].lastOpaque == kNone) return;
+  for (; passed < meshes.sheets.size(); ++passed) front.dimBy(meshes.sheets[passed]);
+}
+
+bool idsInterleave(std::span<const Sheet> sheets) {
+  float farthest = std::numeric_limits<float>::max();
+  float farthestOfOthers = farthest;
+  for (size_t i = 0; i < sheets.size(); ++i) {
+    if (i > 0 && sheets[i].id != sheets[i - 1].id) farthestOfOthers = farthest;
+    if (sheets[i].bounds.nearest > farthestOfOthers) return true;
+    farthest = std::min(farthest, sheets[i].bounds.farthest);
+  }
+  return false;
+}
+
+}  // namespace
+
+void resolveBlock(Bin& bin, int block) {
+  MeshBin& meshes = bin.meshes;
+  MeshBlock& lists = meshes.blocks[block];
+  lists.firstSheet = static_cast<int32_t>(meshes.sheets.size());
+  Transmittances front{{1.0F, 1.0F, 1.0F, 1.0F}};
+  if (lists.lastSeeThrough != kNone) addSeeThroughSheets(block, bin, front);
+  if (lists.lastOpaque != kNone && !front.opaque()) {
+    planOpaque(lists, meshes);
+    for (const SheetPlan& plan : meshes.plans) addSheet(plan, front, block, bin);
+  }
+  lists.endSheet = static_cast<int32_t>(meshes.sheets.size());
+  lists.idsInterleave =
+      bin.canvas.withSurfaces && idsInterleave({meshes.sheets.begin() + lists.firstSheet, meshes.sheets.end()});
+  store(1.0F, meshes.transmittance[block]);
+}
+
+}  // namespace terrazzo::cpu::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();

@@ -1,0 +1,320 @@
+// A batch of splats becomes a list of (splat, row of blocks), that a list of runs of blocks, and that a list of
+// (splat, block) pairs. No step branches on a splat's size.
+#include <algorithm>
+#include <bit>
+
+#include "terrazzo/render/cpu/blend/draw_bin.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "terrazzo/render/cpu/blend/splat_pairs_kernel.cpp"
+#include <hwy/foreach_target.h>
+
+#include "terrazzo/render/cpu/blend/splat_pairs-inl.h"
+#include "terrazzo/render/cpu/project/window-inl.h"
+#include "terrazzo/render/cpu/simd/packed_color-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace terrazzo::cpu::HWY_NAMESPACE {
+namespace {
+
+// Finding which blocks are still open costs about as much as blending twenty pairs.
+constexpr int kPairsBetweenChecks = 384;
+
+// A value for each splat of a batch, and room for a vector that starts at the last.
+using BatchFloats = std::array<FloatLanes, kBatchGroups + 1>;
+
+// At dy below its centre, an ellipse spans slope dy +- width sqrt(squaredHeight - dy^2).
+struct Ellipses {
+  BatchFloats slope, width, squaredHeight;
+  BatchFloats widestAt;  // the dy of the rightmost point
+};
+
+// At dy below the incentre, edge k is at (level - planeY dy) overPlaneX.
+struct Wedges {
+  std::array<BatchFloats, 3> planeY, overPlaneX;
+  BatchFloats level, left, right;
+};
+
+// Where the splats of a batch are above the least alpha.
+struct Outlines {
+  BatchFloats x, y;
+  BatchFloats sigma;                            // as in the batch
+  Ellipses ellipses;                            // of the Gaussians
+  Wedges wedges;                                // of the triangles
+  std::array<IntLanes, kBatchGroups> firstRow;  // as an item
+  std::array<IntLanes, kBatchGroups> rows;
+  bool withGaussians = false;
+  bool withTriangles = false;
+};
+
+// From a splat's own place, along one axis.
+struct Span {
+  Floats from;
+  Floats to;
+};
+
+TERRAZZO_LANEWISE Span select(const Mask& mask, const Span& yes, const Span& no) {
+  return {select(mask, yes.from, no.from), select(mask, yes.to, no.to)};
+}
+
+template <class Record>
+TERRAZZO_LANEWISE void pointAt(const Entry* entries, const Record* records, const float* (&lanes)[kLanes]) {
+#pragma GCC unroll 16
+  for (int lane = 0; lane < kLanes; ++lane) lanes[lane] = reinterpret_cast<const float*>(records + entries[lane].slot);
+}
+
+template <class Record>
+TERRAZZO_LANEWISE void prefetchRecords(const Entry* entries, const Record* records) {
+#pragma GCC unroll 16
+  for (int lane = 0; lane < kLanes; ++lane) __builtin_prefetch(records + entries[lane].slot);
+}
+
+// These two return the span in y.
+TERRAZZO_LANEWISE Span loadEllipses(const Floats2& at, const Floats3& whitening, const Floats& peak, int group,
+                                    Batch& batch, Ellipses& ellipses) {
+  const auto& [a, b, c] = whitening;
+  batch.setFour(kA, group, {{a, b, c, -(a * at.x + b * at.y)}});
+  batch.set(kQ, group, -(c * at.y));
+
+  constexpr float kRoom = 1.002F;  // for the rough roots
+  const Floats height = roughSqrt(peak - kLog2MinAlpha) * roughInverse(c) * kRoom;
+  const Floats inverseA = 1.0F / a;
+  const Floats slope = -b * inverseA;
+  const Floats width = c * inverseA;
+  store(slope, ellipses.slope[group]);
+  store(width, ellipses.width[group]);
+  store(height * height, ellipses.squaredHeight[group]);
+  store(height * slope * roughInverseSqrt(slope * slope + width * width), ellipses.widestAt[group]);
+  return {-height, height};
+}
+
+TERRAZZO_LANEWISE Span loadWedges(const Floats2& at, const Floats3& shape, const Floats& peak,
+                                  const float* const (&windows)[kLanes], int group, Batch& batch, Wedges& wedges) {
+  constexpr float kLeastSlope = 1e-20F;  // of an edge that is level
+  const Quads across = loadQuads(windows, 0);
+  const Quads down = loadQuads(windows, 4);
+#pragma GCC unroll 3
+  for (int k = 0; k < 3; ++k) {
+    batch.set(kPlaneX + k, group, across.value[k]);
+    batch.set(kPlaneY + k, group, down.value[k]);
+    batch.set(kPlaneConstant + k, group, 1.0F - across.value[k] * at.x - down.value[k] * at.y);
+    store(down.value[k], wedges.planeY[k][group]);
+    store(1.0F / (across.value[k] + kLeastSlope), wedges.overPlaneX[k][group]);
+  }
+  store(-shownScale(peak, -shape.z), wedges.level[group]);
+  store(across.value[3], wedges.left[group]);
+  store(down.value[3], wedges.right[group]);
+  return {shape.x, shape.y};
+}
+
+// The first `count` lanes get rows: at least one each, so that a list of rows skips no splat.
+TERRAZZO_LANEWISE void loadGroup(const Bin& bin, const Entry* entries, int count, int group, Batch& batch,
+                                 Outlines& outlines) {
+  const float* records[kLanes];
+  pointAt(entries, bin.projected->records.data(), records);
+  const Quads first = loadQuads(records, 0);
+  const Quads second = loadQuads(records, 4);
+  Floats x = first.value[0] - static_cast<float>(bin.canvas.pixels.left);
+  if (const float period = bin.draws->view.period; std::isfinite(period)) {
+    x = x -
+        period * floor((x - bin.canvas.pixels.width() / 2.0F) / period + 0.5F);  // the copy that is nearest to the bin
+  }
+  const Floats y = first.value[1] - static_cast<float>(bin.canvas.pixels.top);
+  const Floats3 shape(first.value[2], first.value[3], second.value[0]);
+  const Floats peak = second.value[1];
+  const Floats3 color = unpackColor(second.value[2], second.value[3]);
+  batch.setFour(kRed, group, {{color.x, color.y, color.z, peak + kExponentBias}});
+  store(x, outlines.x[group]);
+  store(y, outlines.y[group]);
+
+  Span height{0.0F, 0.0F};
+  uint32_t triangleLanes = 0;
+  if (bin.draws->withTriangleSplats) {
+    batch.set(kSigma, group, -shape.z);
+    store(-shape.z, outlines.sigma[group]);
+    triangleLanes = laneBits(shape.z < 0.0F);
+  }
+  if (triangleLanes != kAllLanes) {
+    outlines.withGaussians = true;
+    height = loadEllipses({x, y}, shape, peak, group, batch, outlines.ellipses);
+  }
+  if (triangleLanes != 0) {
+    outlines.withTriangles = true;
+    pointAt(entries, bin.projected->windows.data(), records);
+    height = select(shape.z < 0.0F, loadWedges({x, y}, shape, peak, records, group, batch, outlines.wedges), height);
+  }
+  const auto lastRow = static_cast<float>(bin.canvas.pixels.height() - 1);
+  const Ints top = shiftRight<2>(rounded(clamp(ceil(y + height.from), 0.0F, lastRow)));
+  const Ints bottom = shiftRight<2>(rounded(clamp(floor(y + height.to), 0.0F, lastRow)));
+  store(shiftLeft<kSplatShift>(Ints(kLaneIndices) + group * kLanes) | shiftLeft<kRowShift>(top),
+        outlines.firstRow[group]);
+  store(onlyWhere(Ints(kLaneIndices) < count, max(bottom - top + 1, 1)), outlines.rows[group]);
+}
+
+TERRAZZO_LANEWISE void loadDepths(const Bin& bin, const Entry* entries, int group, Batch& batch) {
+  const Floats depth = fromBits(loadFirstsOfPairs(&entries->key));
+  batch.set(kDepth, group, depth);
+  batch.set(kNearness, group, Floats(kTieRatio) / depth);
+  if (!bin.canvas.withSurfaces) return;
+  const float* records[kLanes];
+  pointAt(entries, bin.projected->surfaces.data(), records);
+  const Quads surface = loadQuads(records, 0);
+  batch.set(kNormalX, group, surface.value[0]);
+  batch.set(kNormalY, group, surface.value[1]);
+  batch.set(kNormalZ, group, surface.value[2]);
+  batch.set(kIdBits, group, surface.value[3]);
+}
+
+TERRAZZO_LANEWISE int listRows(const Outlines& outlines, uint16_t* rows) {
+  int count = 0;
+  for (int group = 0; group < kBatchGroups; ++group) {
+#pragma GCC unroll 16
+    for (int lane = 0; lane < kLanes; ++lane) {
+      storeRun<1 << kRowShift>(outlines.firstRow[group][lane], rows + count);
+      count += outlines.rows[group][lane];
+    }
+  }
+  storeRun<0>(0, rows + count);
+  return count;
+}
+
+// Fetches the values of the splats that sixteen items of rows belong to. Those of one vector are neighbours in the
+// batch, so one load and one shuffle do the work of a gather.
+class RowSplats {
+ public:
+  TERRAZZO_LANEWISE RowSplats(const uint16_t* items, const Ints& splats) {
+    TERRAZZO_EACH_PART {
+      first_[i] = items[i * kPartLanes] >> kSplatShift;
+      within_.part[i] = ((splats - static_cast<int32_t>(first_[i])) & (kPartLanes - 1)).part[i];
+    }
+  }
+
+  TERRAZZO_LANEWISE Floats operator()(const BatchFloats& values) const {
+    Floats chosen;
+    TERRAZZO_EACH_PART {
+      chosen.part[i] = hn::TableLookupLanes(hn::LoadU(kFloat, reinterpret_cast<const float*>(&values) + first_[i]),
+                                            hn::IndicesFromVec(kFloat, within_.part[i]));
+    }
+    return chosen;
+  }
+
+ private:
+  size_t first_[kParts];
+  Ints within_;
+};
+
+// These two give the span in x of some splats, within a band of rows.
+TERRAZZO_LANEWISE Span widthIn(const Ellipses& ellipses, const RowSplats& of, const Span& band) {
+  const Floats widestAt = of(ellipses.widestAt);
+  const Floats leftAt = clamp(-widestAt, band.from, band.to);
+  const Floats rightAt = clamp(widestAt, band.from, band.to);
+  const Floats slope = of(ellipses.slope);
+  const Floats width = of(ellipses.width);
+  const Floats squaredHeight = of(ellipses.squaredHeight);
+  return {slope * leftAt - width * roughSqrt(squaredHeight - leftAt * leftAt),
+          slope * rightAt + width * roughSqrt(squaredHeight - rightAt * rightAt)};
+}
+
+TERRAZZO_LANEWISE Span widthIn(const Wedges& wedges, const RowSplats& of, const Span& band) {
+  Span width{of(wedges.left), of(wedges.right)};
+  const Floats level = of(wedges.level);
+#pragma GCC unroll 3
+  for (int k = 0; k < 3; ++k) {
+    const Floats planeY = of(wedges.planeY[k]);
+    const Floats overPlaneX = of(wedges.overPlaneX[k]);
+    const Floats edge = (level - max(planeY * band.from, planeY * band.to)) * overPlaneX;
+    width = select(overPlaneX > 0.0F, Span{max(width.from, edge), width.to}, Span{width.from, min(width.to, edge)});
+  }
+  return width;
+}
+
+// Each row's run goes from the first to the last open block in which the splat may hold a pixel's centre.
+TERRAZZO_LANEWISE int32_t* listRuns(const Outlines& outlines, const uint16_t* rows, int count, const IntLanes& open,
+                                    int32_t* runs) {
+  for (int first = 0; first < count; first += kLanes) {
+    const Ints item = loadShorts(rows + first);
+    const RowSplats of(rows + first, shiftRight<kSplatShift>(item));
+    const Ints row = shiftRight<kRowShift>(item) & (kBlocksDown - 1);
+    const Floats top = toFloats(row) * kBlockSide - of(outlines.y);
+    const Span band{top, top + (kBlockSide - 1)};
+    Span width = outlines.withGaussians ? widthIn(outlines.ellipses, of, band) : widthIn(outlines.wedges, of, band);
+    if (HWY_UNLIKELY(outlines.withGaussians && outlines.withTriangles))
+      width = select(of(outlines.sigma) > 0.0F, widthIn(outlines.wedges, of, band), width);
+    const Floats x = of(outlines.x);
+    const Floats left = max(ceil(x + width.from), 0.0F);
+    const Floats right = min(x + width.to, kBinWidth - 1);
+    const Mask any = (left <= right) & (Ints(kLaneIndices) < count - first);
+
+    const Ints under = (Ints(2) << onlyWhere(any, shiftRight<2>(rounded(floor(right))))) -
+                       (Ints(1) << onlyWhere(any, shiftRight<2>(rounded(left))));
+    const Ints blocks = under & lookUp<kBlocksDown>(open, row);
+    const Ints firstBlock = exponent(toFloats(blocks & (0 - blocks)));
+    const Ints length = exponent(toFloats(blocks)) - firstBlock + 1;
+    const Mask kept = any & (blocks > 0);
+    storeChosen(shiftLeft<16>(length) | item | firstBlock, laneBits(kept), runs);
+    runs += std::popcount(laneBits(kept));
+  }
+  return runs;
+}
+
+TERRAZZO_LANEWISE uint16_t* listPairs(const int32_t* runs, const int32_t* end, uint16_t* pairs) {
+#pragma GCC unroll 4
+  for (; runs != end; ++runs) {
+    const uint32_t run = *runs;
+    storeRun<1>(static_cast<uint16_t>(run), pairs);
+    pairs += run >> 16;
+  }
+  return pairs;
+}
+
+// Clears the bits of the blocks that light no longer reaches. Returns whether any is left.
+TERRAZZO_LANEWISE bool closeOpaqueBlocks(const Canvas& canvas, IntLanes& open) {
+  uint32_t any = 0;
+  for (int row = 0; row < kBlocksDown; ++row) {
+    if (open[row] == 0) continue;
+    uint32_t lit = 0;
+#pragma GCC unroll 16
+    for (int column = kBlocksAcross - 1; column >= 0; --column)
+      lit += lit + anyAbove(canvas.colors[row * kBlocksAcross + column].transmittance, kOpaqueTransmittance);
+    any |= open[row] &= static_cast<int32_t>(lit);
+  }
+  return any != 0;
+}
+
+}  // namespace
+
+SplatPairs::SplatPairs(const Bin& bin) : bin_(bin) {
+  std::fill_n(open_.begin(), bin.canvas.rows(), (1 << bin.canvas.columns()) - 1);
+}
+
+bool SplatPairs::nextBatch() {
+  static_assert(SortedEntries::kPadding >= 2 * kBatch, "whole batches are loaded, and the next one is prefetched");
+  first_ += kBatch;
+  const auto left = static_cast<int>(static_cast<ptrdiff_t>(bin_.splats.count) - first_);
+  if (left <= 0) return false;
+  if (sinceCheck_ >= kPairsBetweenChecks) {
+    if (!closeOpaqueBlocks(bin_.canvas, open_)) return false;
+    sinceCheck_ = 0;
+  }
+
+  const Entry* const own = entries();
+  Outlines outlines;
+  for (int group = 0; group < kBatchGroups; ++group) {
+    const Entry* const some = own + group * kLanes;
+    loadGroup(bin_, some, left - group * kLanes, group, batch_, outlines);
+    if (bin_.withMeshes() || bin_.canvas.withSurfaces) loadDepths(bin_, some, group, batch_);
+    prefetchRecords(some + kBatch, bin_.projected->records.data());
+    if (outlines.withTriangles) prefetchRecords(some + kBatch, bin_.projected->windows.data());
+  }
+
+  std::array<uint16_t, kBatch * kBlocksDown + kLanes> rows;
+  std::array<int32_t, kBatch * kBlocksDown + kLanes> runs;  // length << 16 | first item
+  const int32_t* runsEnd = listRuns(outlines, rows.data(), listRows(outlines, rows.data()), open_, runs.data());
+  end_ = listPairs(runs.data(), runsEnd, items_.data());
+  end_[0] = end_[1] = kBatch << kSplatShift;
+  sinceCheck_ += end_ - items_.data() + kBatch;  // a batch that blends nothing counts too, so that a covered bin ends
+  return true;
+}
+
+}  // namespace terrazzo::cpu::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();

@@ -1,0 +1,147 @@
+// Triangles that are only to hide things. A sample keeps a bound on the depth of its triangle over the whole block, so
+// a row of filled blocks is one vector, and only the edges look at samples.
+#include <bit>
+
+#include "terrazzo/render/cpu/blend/draw_bin.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "terrazzo/render/cpu/cull/rasterize_depth_kernel.cpp"
+#include <hwy/foreach_target.h>
+
+#include "terrazzo/render/cpu/blend/bin_stages-inl.h"
+#include "terrazzo/render/cpu/mesh/coverage-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace terrazzo::cpu::HWY_NAMESPACE {
+namespace {
+
+constexpr float kNothingHidden = std::numeric_limits<float>::infinity();
+constexpr float kRoundingMargin = 1.001F;
+
+// It looks at the first kCount samples of each pixel.
+template <int kCount>
+class DepthBin {
+ public:
+  TERRAZZO_LANEWISE explicit DepthBin(Bin& bin) : bin_(bin) {
+    for (FloatLanes& row : hidesFrom_) store(kNothingHidden, row);
+    for (int block = 0; bin.withDepthBuffer && block < kBlocks; ++block) {
+      FloatLanes nearness;
+      loadDepthBuffer(bin, block, nearness);
+      hidesFrom_[block / kBlocksAcross][block % kBlocksAcross] = kRoundingMargin / smallest(nearness);
+    }
+  }
+
+  template <class Block>
+  HWY_NOINLINE void draw(const BinTriangle& triangle) {
+    const Rectangle blocks = triangle.blocks;
+    for (int row = blocks.top; row <= blocks.bottom; ++row) {
+      const Block first(bin_, triangle, row * kBlocksAcross);
+      const Floats depths = depthsAlongRow(first);
+      uint32_t touched = columnsOf(blocks) & laneBits(depths < hidesFrom_[row]);
+      if (touched == 0) continue;
+      uint32_t filled = 0;
+      classifyRow(first, touched, filled);
+      if (triangle.cutByNearPlane) filled &= beyondNearPlaneAlongRow(first);
+      store(select(maskOf(filled), depths, hidesFrom_[row]), hidesFrom_[row]);
+      FloatLanes each;
+      store(depths, each);
+      for (touched &= ~filled; touched != 0; touched &= touched - 1) {
+        const int column = std::countr_zero(touched);
+        const int block = row * kBlocksAcross + column;
+        const Block pixels(bin_, triangle, block);
+        SampleMask covered = coverage<kCount>(pixels, bin_, block);
+        if (HWY_UNLIKELY(triangle.cutByNearPlane)) covered &= beyondNearPlane(pixels);
+        if (covered != 0) cover(block, covered, each[column]);
+      }
+    }
+  }
+
+  TERRAZZO_LANEWISE void copyTo(DepthPyramid& pyramid) const {
+    const Rectangle& pixels = bin_.canvas.pixels;
+    for (int row = 0; row < bin_.canvas.rows(); ++row)
+      std::ranges::copy(hidesFrom_[row], pyramid.blocksAt(pixels.left, pixels.top + row * kBlockSide));
+  }
+
+ private:
+  // The deepest that the triangle is in each block, and its margin.
+  template <class Block>
+  TERRAZZO_LANEWISE static Floats depthsAlongRow(const Block& first) {
+    const BinTriangle& triangle = first.triangle;
+    const auto [middle, reach] = first.spreadAlongRow(triangle.parallel ? triangle.depth : triangle.nearness);
+    const Floats deepest = triangle.parallel ? min(middle + reach, 1 / triangle.bounds.farthest)
+                                             : 1.0F / max(middle - reach, std::max(triangle.bounds.farthest, kTiny));
+    return deepest * kRoundingMargin + triangle.draw->margin;
+  }
+
+  template <class Block>
+  TERRAZZO_LANEWISE static uint32_t beyondNearPlaneAlongRow(const Block& first) {
+    const BinTriangle& triangle = first.triangle;
+    const float near = triangle.draw->placement.nearPlane;
+    const auto [middle, reach] = first.spreadAlongRow(triangle.parallel ? triangle.depth : triangle.nearness);
+    return laneBits(triangle.parallel ? middle - reach > near : (middle + reach < 1 / near) & (middle > reach));
+  }
+
+  // No sample is yet behind anything, but for those outside the picture.
+  TERRAZZO_LANEWISE void open(int block) {
+    const Rectangle& pixels = bin_.canvas.pixels;
+    const auto columns = static_cast<float>(pixels.width() - block % kBlocksAcross * kBlockSide);
+    const int top = block / kBlocksAcross * kBlockSide;
+    const auto rows = static_cast<float>(pixels.height() - top);
+    const Floats depth =
+        onlyWhere((Floats(kPixelColumns) < columns) & (Floats(kPixelRows) < rows), Floats(kNothingHidden));
+    for (int s = 0; s < kCount; ++s) store(depth, bin_.meshes.opaque[block][s]);
+    opened_[block] = true;
+  }
+
+  TERRAZZO_LANEWISE void cover(int block, SampleMask covered, float depth) {
+    if (!opened_[block]) open(block);
+    Floats deepest = 0.0F;
+#pragma GCC unroll 4
+    for (int s = 0; s < kCount; ++s) {
+      FloatLanes& stored = bin_.meshes.opaque[block][s];
+      const Floats now = select(maskOf(lanesAt(covered, s)), min(stored, depth), stored);
+      store(now, stored);
+      deepest = max(deepest, now);
+    }
+    float& whole = hidesFrom_[block / kBlocksAcross][block % kBlocksAcross];
+    whole = std::min(whole, largest(deepest));
+  }
+
+  Bin& bin_;
+  std::array<FloatLanes, kBlocksDown> hidesFrom_;
+  std::array<bool, kBlocks> opened_{};
+};
+
+template <int kCount>
+TERRAZZO_LANEWISE void drawAll(Bin& bin, DepthPyramid& pyramid) {
+  DepthBin<kCount> depths(bin);
+  const bool curved = bin.draws->view.curved;
+  if (curved && !bin.triangles.empty()) loadBinRays(bin);
+  for (const Entry& entry : bin.triangles) {
+    BinTriangle triangle;
+    if (!setUpTriangle(*bin.draws, entry.slot, bin.canvas.pixels, triangle)) continue;
+    curved ? depths.template draw<CurvedBlock>(triangle) : depths.template draw<FlatBlock>(triangle);
+  }
+  depths.copyTo(pyramid);
+}
+
+}  // namespace
+
+void rasterizeDepth(Bin& bin, bool everySample, DepthPyramid& pyramid) {
+  everySample ? drawAll<kSamples>(bin, pyramid) : drawAll<1>(bin, pyramid);
+}
+
+}  // namespace terrazzo::cpu::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace terrazzo::cpu {
+
+HWY_EXPORT(rasterizeDepth);
+
+void rasterizeDepth(Bin& bin, bool everySample, DepthPyramid& pyramid) {
+  HWY_DYNAMIC_DISPATCH(rasterizeDepth)(bin, everySample, pyramid);
+}
+
+}  // namespace terrazzo::cpu
+#endif

@@ -1,0 +1,114 @@
+#include <bit>
+
+#include "terrazzo/render/cpu/blend/draw_bin.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "terrazzo/render/cpu/mesh/interpolate_kernel.cpp"
+#include <hwy/foreach_target.h>
+
+#include "terrazzo/render/cpu/blend/bin_stages-inl.h"
+#include "terrazzo/render/cpu/mesh/blocks-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace terrazzo::cpu::HWY_NAMESPACE {
+namespace {
+
+// The mean of the covered samples, from each pixel's corner.
+TERRAZZO_LANEWISE void centroidOf(SampleMask covered, Floats& x, Floats& y) {
+  static constexpr auto kMeanOf = [](const std::array<double, kSamples>& places) {
+    return makeLanes<float>([&](unsigned samples) {
+      double sum = 0;
+      for (int s = 0; s < kSamples; ++s) sum += (samples >> s & 1) * places[s];
+      return samples == 0 ? 0.5 : sum / std::popcount(samples);
+    });
+  };
+  static constexpr FloatLanes kMeanX = kMeanOf(kSampleX);
+  static constexpr FloatLanes kMeanY = kMeanOf(kSampleY);
+  Ints samples = 0;
+#pragma GCC unroll 4
+  for (int s = 0; s < kSamples; ++s) samples = select(maskOf(lanesAt(covered, s)), samples | 1 << s, samples);
+  x = lookUp(kMeanX, samples);
+  y = lookUp(kMeanY, samples);
+}
+
+TERRAZZO_LANEWISE void merge(const Mask& lanes, const Floats& values, FloatLanes& into) {
+  store(select(lanes, values, into), into);
+}
+
+TERRAZZO_LANEWISE const Plane* attributesOf(BinTriangle& triangle, bool withNormal, MeshBin& meshes) {
+  if (triangle.firstAttribute < 0) {
+    triangle.firstAttribute = static_cast<int32_t>(meshes.attributes.size());
+    setUpAttributes(triangle, withNormal, &meshes.attributes.add(triangle.draw->attributes.count));
+  }
+  return &meshes.attributes[triangle.firstAttribute];
+}
+
+// Through (x, y) from each pixel's corner.
+TERRAZZO_LANEWISE Floats3 rayAt(const Bin& bin, int block, const Floats& x, const Floats& y) {
+  const View& view = bin.draws->view;
+  if (view.curved) {
+    const BinRays::Block& rays = bin.rays.blocks[block];
+    return rays.center + Floats3(rays.steps[0]) * (x - 0.5F) + Floats3(rays.steps[1]) * (y - 0.5F);
+  }
+  const Vec2 corner = Vec2(bin.canvas.pixels.left + block % kBlocksAcross * kBlockSide,
+                           bin.canvas.pixels.top + block / kBlocksAcross * kBlockSide) -
+                      view.principal;
+  return {(x + kPixelColumns + corner.x) * (1 / view.focal.x), (y + kPixelRows + corner.y) * (1 / view.focal.y), 1.0F};
+}
+
+// The first piece fills every lane, so that none is left without a value.
+template <class Block>
+TERRAZZO_LANEWISE void interpolate(const SheetPlan& plan, int block, Bin& bin, Fragments& fragments, Sheet& sheet) {
+  MeshBin& meshes = bin.meshes;
+  const AttributeLayout& layout = plan.draw->attributes;
+  const bool withNormal = plan.draw->showsNormal || bin.withNormals;
+  Floats x;
+  Floats y;
+  centroidOf(plan.covered, x, y);
+  store(rayAt(bin, block, x, y), fragments.ray);
+  fragments.lanes = plan.lanes;
+  fragments.block = block;
+
+  Floats nearness[kSamples] = {0.0F, 0.0F, 0.0F, 0.0F};
+  for (int32_t index = plan.firstPiece; index != kNone; index = meshes.pieces[index].next) {
+    const Piece& piece = meshes.pieces[index];
+    BinTriangle& triangle = meshes.triangles[piece.triangle];
+    const Plane* planes = attributesOf(triangle, withNormal, meshes);
+    const Mask lanes = maskOf(index == plan.firstPiece ? kAllLanes : lanesWithAny(piece.visible));
+    const Block pixels(bin, triangle, block);
+    merge(lanes, pixels.valueAt(triangle.nearness, x, y), fragments.nearness);
+    store(select(lanes, Ints(static_cast<int32_t>(triangle.index)), fragments.faces), fragments.faces);
+    if (triangle.parallel) merge(lanes, pixels.valueAt(triangle.depth, x, y), fragments.ray[2]);
+    for (int k = withNormal ? 0 : 3; k < layout.count; ++k) {
+      merge(lanes, pixels.valueAt(planes[k], x, y), fragments.attributes[k]);
+    }
+    for (size_t set = 0; set < layout.uvs.size(); ++set) {
+      if (layout.uvs[set] == AttributeLayout::kAbsent) continue;
+#pragma GCC unroll 2
+      for (int axis = 0; axis < 2; ++axis) {
+        merge(lanes, pixels.step(planes[layout.uvs[set]], axis), fragments.uvSteps[set][2 * axis]);
+        merge(lanes, pixels.step(planes[layout.uvs[set] + 1], axis), fragments.uvSteps[set][2 * axis + 1]);
+        merge(lanes, pixels.step(triangle.nearness, axis), fragments.nearnessSteps[axis]);
+      }
+    }
+    if (!plan.draw->seeThrough) continue;
+#pragma GCC unroll 4
+    for (int s = 0; s < kSamples; ++s) nearness[s] = select(lanes, nearnessAtSample(pixels, s), nearness[s]);
+  }
+
+#pragma GCC unroll 4
+  for (int s = 0; s < kSamples; ++s) {
+    const Floats own = plan.draw->seeThrough ? nearness[s] : Floats(meshes.opaque[block][s]);
+    store(onlyWhere(maskOf(lanesAt(plan.visible, s)), own), sheet.nearness[s]);
+  }
+}
+
+}  // namespace
+
+void interpolateFragments(const SheetPlan& plan, int block, Bin& bin, Fragments& fragments, Sheet& sheet) {
+  if (bin.draws->view.curved) return interpolate<CurvedBlock>(plan, block, bin, fragments, sheet);
+  interpolate<FlatBlock>(plan, block, bin, fragments, sheet);
+}
+
+}  // namespace terrazzo::cpu::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();

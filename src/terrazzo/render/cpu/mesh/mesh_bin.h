@@ -1,0 +1,107 @@
+// The mesh fragments of one bin. Triangles are rasterized into pieces; a block's pieces are shaded into sheets when the
+// blend first reaches them, so what splats hide is never shaded. Depth is kept as its inverse, "nearness", which is
+// linear on the screen; 0 stands for nothing.
+#pragma once
+
+#include <utility>
+
+#include "terrazzo/render/cpu/mesh/triangle_setup.h"
+#include "terrazzo/render/cpu/simd/pool.h"
+#include "terrazzo/render/prepared/pixel.h"
+
+namespace terrazzo::cpu {
+
+using SampleLanes = std::array<FloatLanes, kSamples>;
+
+// Bit 16 s + lane stands for sample s of a lane.
+using SampleMask = uint64_t;
+inline constexpr SampleMask kAllSamples = ~SampleMask{0};
+inline constexpr SampleMask kEachSample = 0x0001000100010001;  // of the first lane
+
+constexpr uint32_t lanesAt(SampleMask mask, int sample) { return mask >> (sample * kLanes) & kAllLanes; }
+
+constexpr uint32_t lanesWithAny(SampleMask mask) {
+  mask |= mask >> (2 * kLanes);
+  return (mask | mask >> kLanes) & kAllLanes;
+}
+
+// Nearnesses whose ratio is under this differ only by rounding, and tie.
+inline constexpr float kTieRatio = 1 + 6e-7F;
+
+inline constexpr int32_t kNone = -1;
+
+// A triangle in one block.
+struct Piece {
+  SampleMask covered;
+  SampleMask visible;  // not behind an opaque triangle
+  int32_t triangle;
+  int32_t next;
+  NearnessBounds bounds;
+};
+
+// Pieces of one draw that share no pixel, and so are shaded as one vector.
+struct SheetPlan {
+  const MeshDraw* draw;
+  SampleMask covered;
+  SampleMask visible;
+  uint32_t lanes;
+  int32_t firstPiece;
+  int32_t order;  // the lower goes first at equal depth
+  NearnessBounds bounds;
+};
+
+// A shaded SheetPlan.
+struct Sheet {
+  SampleLanes nearness;
+  SampleLanes weight;  // each sample's share of the pixel, if there were no splats
+  Vec3Lanes color;
+  Vec3Lanes normal;
+  FloatLanes alpha;
+  SampleMask visible;
+  NearnessBounds bounds;  // of the samples that are not yet blended
+  int32_t order;
+  uint32_t id;
+  bool untouched;  // none of it is blended yet
+};
+
+struct MeshBlock {
+  int32_t lastOpaque = kNone;  // each list runs from the last piece drawn to the first
+  int32_t lastSeeThrough = kNone;
+  int32_t firstSheet = kNone;
+  int32_t endSheet = kNone;
+  float blendedTo = std::numeric_limits<float>::infinity();  // all that is nearer is on the canvas
+  bool idsInterleave = false;  // the order of the sheets may not be that of their objects in every pixel
+};
+
+struct MeshBin {
+  Pool<BinTriangle> triangles;
+  Pool<Piece> pieces;
+  Pool<Plane> attributes;
+  Pool<SheetPlan> plans;  // of the block being shaded
+  Pool<Sheet> sheets;
+
+  std::array<MeshBlock, kBlocks> blocks;
+  std::array<float, kBlocks> nextNearness;        // no fragment that is yet to be blended is nearer
+  std::array<SampleLanes, kBlocks> opaque;        // nearness, in blocks with an opaque piece
+  std::array<FloatLanes, kBlocks> transmittance;  // of the blended fragments alone, in blocks with sheets
+
+  // The pass's depth buffer is one more opaque surface, which every block has. It keeps the light that reaches it.
+  std::array<FloatLanes, kBlocks> bufferNearness;
+  std::array<FloatLanes, kBlocks> reachingBuffer;
+};
+
+// What the shader knows of a sheet, at the point where each pixel is shaded.
+struct Fragments {
+  Vec3Lanes ray;                                                  // the point in the camera's frame, times nearness
+  FloatLanes nearness;                                            // as BinTriangle has it
+  std::array<FloatLanes, AttributeLayout::kMaxCount> attributes;  // times nearness
+
+  // Steps from one pixel to the next, across and down.
+  std::array<FloatLanes, 2> nearnessSteps;
+  std::array<std::array<FloatLanes, 4>, 2> uvSteps;  // of each set: u across, v across, u down, v down
+  IntLanes faces;
+  int block;
+  uint32_t lanes;
+};
+
+}  // namespace terrazzo::cpu

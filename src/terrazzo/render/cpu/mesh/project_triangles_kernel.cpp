@@ -1,0 +1,111 @@
+// Drops the triangles that surely cover no sample, and bins the rest. Floats suffice, since every doubt keeps one.
+#include "terrazzo/render/cpu/mesh/triangle_setup.h"
+#include "terrazzo/render/cpu/project/project.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "terrazzo/render/cpu/mesh/project_triangles_kernel.cpp"
+#include <hwy/foreach_target.h>
+
+#include "terrazzo/render/cpu/cull/cull-inl.h"
+#include "terrazzo/render/cpu/simd/placement-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace terrazzo::cpu::HWY_NAMESPACE {
+namespace {
+
+// Samples lie on a grid of quarter pixels, an eighth in. These give the pixel's coordinate of the first and last.
+TERRAZZO_LANEWISE Floats firstSample(const Floats& low) { return max(ceil(low * 4.0F - 0.5F), 0.0F) * 0.25F; }
+
+TERRAZZO_LANEWISE Floats lastSample(const Floats& high, int size) {
+  return min(floor(high * 4.0F - 0.5F), 4.0F * size - 1) * 0.25F;
+}
+
+// Replaces the bounds of `lanes`, whose triangles reach too near the camera's plane for floats.
+HWY_NOINLINE void boundByClipping(const MeshDraw& draw, size_t firstTriangle, uint32_t lanes, Rectangles& bounds) {
+  for (; lanes != 0; lanes &= lanes - 1) {
+    const int lane = std::countr_zero(lanes);
+    const Box box = clippedScreenBounds(draw, firstTriangle + lane);
+    const Mask own = maskOf(1U << lane);
+    bounds = {select(own, static_cast<float>(box.min.x), bounds.left),
+              select(own, static_cast<float>(box.min.y), bounds.top),
+              select(own, static_cast<float>(box.max.x), bounds.right),
+              select(own, static_cast<float>(box.max.y), bounds.bottom)};
+  }
+}
+
+TERRAZZO_LANEWISE void projectGroup(const Draws& draws, const MeshDraw& draw, size_t index, int firstSlot, bool toHide,
+                                    BinLists& lists, size_t& hidden) {
+  constexpr float kMaxSlope = 100;
+  const View& view = draws.view;
+  const float offset = glm::length(draw.placement.offset);
+  Floats x[3];
+  Floats y[3];
+  Floats steepest = 0.0F;
+  Floats sum = 0.0F;
+  Floats nearest = std::numeric_limits<float>::infinity();
+  uint32_t ahead = kAllLanes;
+  uint32_t behind = kAllLanes;
+#pragma GCC unroll 3
+  for (int k = 0; k < 3; ++k) {
+    const Floats3 corner = inCameraFrame(draw.placement, draw.packed->groups[index].corners[k]);
+    const Floats size = largestMagnitude(corner) + offset;
+    const Floats nearness = view.parallel ? Floats(1.0F) : 1.0F / corner.z;
+    x[k] = corner.x * nearness * view.focal.x + view.principal.x;
+    y[k] = corner.y * nearness * view.focal.y + view.principal.y;
+    steepest = max(steepest, size * nearness);
+    sum = sum + corner.z;
+    nearest = min(nearest, corner.z - size * kRounding);
+    if (!view.parallel) ahead &= laneBits((corner.z > draw.placement.nearPlane) & (corner.z * kMaxSlope > size));
+    behind &= laneBits(corner.z + size * kRounding < draw.placement.nearPlane);
+  }
+  const uint32_t present = laneBits(abs(sum) >= 0.0F) & ~behind;  // NaN marks a lane with no triangle
+  const uint32_t crossing = present & ~ahead;
+  ahead &= present;
+
+  const float focal = std::max(view.focal.x, view.focal.y);
+  const float principal = glm::length(view.principal);
+  const Floats doubt =
+      (view.parallel ? steepest * focal + principal : steepest * steepest * (focal + principal)) * kRounding;
+  Rectangles bounds{min(min(x[0], x[1]), x[2]) - doubt, min(min(y[0], y[1]), y[2]) - doubt,
+                    max(max(x[0], x[1]), x[2]) + doubt, max(max(y[0], y[1]), y[2]) + doubt};
+  if (!draw.mesh->material.twoSided) {
+    // With y down, a front face has a negative area.
+    const Floats area = (x[1] - x[0]) * (y[2] - y[0]) - (x[2] - x[0]) * (y[1] - y[0]);
+    const Floats areaDoubt = 2.0F * doubt * (bounds.right - bounds.left + bounds.bottom - bounds.top);
+    ahead &= laneBits((draw.mirrored ? -area : area) <= areaDoubt);
+  }
+  if (crossing != 0) boundByClipping(draw, index * kLanes, crossing, bounds);
+
+  const Rectangles pixels{firstSample(bounds.left), firstSample(bounds.top), lastSample(bounds.right, view.width),
+                          lastSample(bounds.bottom, view.height)};
+  Mask live = maskOf(ahead | crossing) & (pixels.left <= pixels.right) & (pixels.top <= pixels.bottom);
+  dropHidden(draws, pixels, nearest, draws.view.onlyHidden && !toHide, live, hidden);
+  if (laneBits(live) != 0) addToBins(pixels, Ints(kLaneIndices) + firstSlot, firstSlot, live, lists);
+}
+
+}  // namespace
+
+size_t projectTriangles(const Draws& draws, size_t begin, size_t end, bool toHide, BinLists& lists) {
+  size_t hidden = 0;
+  for (size_t i = begin; i < end; ++i) {
+    const VisibleGroup visible = draws.meshes.visible[i];
+    projectGroup(draws, draws.meshes.draws[visible.draw], visible.group, static_cast<int>(i * kLanes), toHide, lists,
+                 hidden);
+  }
+  return hidden;
+}
+
+}  // namespace terrazzo::cpu::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace terrazzo::cpu {
+
+HWY_EXPORT(projectTriangles);
+
+size_t projectTriangles(const Draws& draws, size_t begin, size_t end, bool toHide, BinLists& lists) {
+  return HWY_DYNAMIC_DISPATCH(projectTriangles)(draws, begin, end, toHide, lists);
+}
+
+}  // namespace terrazzo::cpu
+#endif

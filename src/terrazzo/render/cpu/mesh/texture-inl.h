@@ -1,0 +1,39 @@
+// Trilinear filtering of sixteen pixels, as reference/texture.cpp defines it.
+#if defined(TERRAZZO_TEXTURE_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef TERRAZZO_TEXTURE_INL_H
+#undef TERRAZZO_TEXTURE_INL_H
+#else
+#define TERRAZZO_TEXTURE_INL_H
+#endif
+
+#include "terrazzo/render/cpu/blend/draw_bin.h"
+#include "terrazzo/render/cpu/simd/maths-inl.h"
+#include "terrazzo/render/prepared/mip_chain.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace terrazzo::cpu::HWY_NAMESPACE {
+
+struct Texels {
+  Floats3 color;
+  Floats alpha;
+};
+
+// A place in a texture, and its steps from one pixel to the next.
+struct TexturePoint {
+  Floats2 uv;
+  Floats2 across;
+  Floats2 down;
+};
+
+// 0 to 1. Only `lanes` get a true value; the rest may hold anything, even as input.
+Texels sampleTexture(const Texture& texture, const MipChain& chain, const TexturePoint& point, uint32_t lanes);
+
+// The same for a mesh's SH texture, as model/sh_texture/texel_taps.cpp defines it. It is not clamped. `sight` has any
+// length.
+Floats3 sampleShTexture(const Bin& bin, const ShTexture& texture, const Fragments& fragments, SampleMask visible,
+                        const TexturePoint& point, const Floats3& sight);
+
+}  // namespace terrazzo::cpu::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

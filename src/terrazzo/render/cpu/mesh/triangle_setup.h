@@ -1,0 +1,56 @@
+// The part of rasterizing that needs doubles. Edges are the planes through the camera of "Triangle Scan Conversion
+// using 2D Homogeneous Coordinates", so nothing is clipped, and two triangles see a shared edge as exact opposites.
+#pragma once
+
+#include "terrazzo/render/cpu/bin/bin_rays.h"
+#include "terrazzo/render/cpu/draws.h"
+
+namespace terrazzo::cpu {
+
+// A linear function of (x, y, 1) in pixels from a triangle's origin, or in a curved view of a ray's direction.
+struct Plane {
+  float x;
+  float y;
+  float constant;
+};
+
+// On 1 / depth, so the nearest is the greater.
+struct NearnessBounds {
+  float nearest;
+  float farthest;
+};
+
+// A triangle in one bin.
+struct BinTriangle {
+  const MeshDraw* draw;
+  uint32_t index;
+  bool front;
+  bool parallel;
+  bool cutByNearPlane;
+  NearnessBounds bounds;
+  Rectangle blocks;            // its origin is the corner of the first
+  std::array<Vec3d, 3> edges;  // as planes, but from the bin's corner; positive inside
+  double inverseVolume;        // turns an edge's value into the opposite corner's weight / depth
+  std::array<Plane, 3> sides;  // the edges, in about pixels
+  Plane nearness;              // 1 / depth, or just 1 in a parallel view
+  Plane depth;                 // only in a parallel view
+  int32_t firstAttribute;      // among the bin's planes; negative until a pixel needs them
+};
+
+// Within this of zero, floats cannot tell the sign of one of BinTriangle::sides.
+inline constexpr float kSideDoubt = 1e-4F;
+
+// In pixels, around the part of a triangle that is beyond the near plane.
+Box clippedScreenBounds(const MeshDraw& draw, size_t index);
+
+// `bin` is in pixels. Returns false if the triangle faces away or has no area.
+bool setUpTriangle(const Draws& draws, int32_t slot, const Rectangle& bin, BinTriangle& triangle);
+
+// Those of `samples` that the triangle covers. Bit 16 s + lane stands for sample s of a lane. `rays` is null in a flat
+// view.
+uint64_t exactCoverage(const BinTriangle& triangle, const BinRays* rays, int block, uint64_t samples);
+
+// Fills planes[k] with attribute k / depth, by the draw's layout. The normal is skipped unless it is asked for.
+void setUpAttributes(const BinTriangle& triangle, bool withNormal, Plane* planes);
+
+}  // namespace terrazzo::cpu

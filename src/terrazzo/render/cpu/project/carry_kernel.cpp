@@ -1,0 +1,242 @@
+// The transfer of deform/transfer.cpp, on sixteen vertices or splats at a time.
+#include <bit>
+
+#include "terrazzo/render/cpu/project/packed_pose.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "terrazzo/render/cpu/project/carry_kernel.cpp"
+#include <hwy/foreach_target.h>
+
+#include "terrazzo/render/cpu/simd/maths-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace terrazzo::cpu::HWY_NAMESPACE {
+namespace {
+
+constexpr int kMotionFloats = sizeof(VertexMotion) / sizeof(float);
+
+// Its columns.
+struct Matrices {
+  Floats3 x;
+  Floats3 y;
+  Floats3 z;
+
+  TERRAZZO_LANEWISE Floats3 operator*(const Floats3& a) const { return x * a.x + y * a.y + z * a.z; }
+  TERRAZZO_LANEWISE Floats squares() const { return dot(x, x) + dot(y, y) + dot(z, z); }
+};
+
+struct Quaternions {
+  Floats3 vector;
+  Floats scalar;
+};
+
+// Newton's iteration for the polar decomposition, scaled as in Higham's "Functions of Matrices". Returns the lanes in
+// which it ended on a rotation.
+uint32_t iterateToRotations(Matrices& m) {
+  constexpr int kMostSteps = 8;
+  constexpr float kSettled = 1e-7F;  // the square of a step; the next would be its square
+  uint32_t settled = 0;
+  for (int step = 0; step < kMostSteps && settled != kAllLanes; ++step) {
+    const Floats unit = inverseSqrt(m.squares() * (1.0F / 3));
+    const Matrices own{m.x * unit, m.y * unit, m.z * unit};
+    const Matrices dual{cross(own.y, own.z), cross(own.z, own.x), cross(own.x, own.y)};
+    const Floats dualUnit = inverseSqrt(dual.squares() * (1.0F / 3));
+    const Matrices change{dual.x * dualUnit - own.x, dual.y * dualUnit - own.y, dual.z * dualUnit - own.z};
+    m = {own.x + change.x * 0.5F, own.y + change.y * 0.5F, own.z + change.z * 0.5F};
+    settled = laneBits(change.squares() < kSettled);
+  }
+  return settled;
+}
+
+// Each candidate is the quaternion times one of its own components, and the largest is the most exact.
+TERRAZZO_LANEWISE Quaternions quaternionsOf(const Matrices& r) {
+  const Floats3 spin(r.y.z - r.z.y, r.z.x - r.x.z, r.x.y - r.y.x);
+  const Floats3 pairs(r.y.z + r.z.y, r.z.x + r.x.z, r.x.y + r.y.x);
+  Floats most = 1.0F + r.x.x + r.y.y + r.z.z;
+  Quaternions best{spin, most};
+  const Floats3 own = Floats3(r.x.x, r.y.y, r.z.z) * 2.0F + Floats3(2.0F - most);
+  const Floats sizes[3] = {own.x, own.y, own.z};
+  const Quaternions candidates[3] = {
+      {{own.x, pairs.z, pairs.y}, spin.x}, {{pairs.z, own.y, pairs.x}, spin.y}, {{pairs.y, pairs.x, own.z}, spin.z}};
+  for (int k = 0; k < 3; ++k) {
+    const Mask better = sizes[k] > most;
+    best = {select(better, candidates[k].vector, best.vector), select(better, candidates[k].scalar, best.scalar)};
+    most = max(most, sizes[k]);
+  }
+  const Floats unit = inverseSqrt(dot(best.vector, best.vector) + best.scalar * best.scalar);
+  return {best.vector * unit, best.scalar * unit};
+}
+
+// For a gradient that flattens.
+HWY_NOINLINE void splitPlainly(const Mat3& gradient, VertexMotion& motion) {
+  const auto [turn, s] = polarParts(gradient);
+  motion.turn = Vec4d(turn.x, turn.y, turn.z, turn.w);
+  motion.stretchAlong = Vec3d(s[0][0], s[1][1], s[2][2]);
+  motion.stretchAcross = Vec3d(s[0][1], s[0][2], s[1][2]);
+  motion.mostStretch = static_cast<float>(largestStretch(s));
+}
+
+struct Terms {
+  const PackedPose& pose;
+  const uint32_t* vertices;
+  const ShortLanes* weights;
+  uint32_t count;
+
+  TERRAZZO_LANEWISE Terms(const PackedPose& own, size_t group) : pose(own) {
+    const PackedBinding::Block& block = pose.binding->blocks[group / kLanes];
+    const uint32_t first = block.firstTerm[group % kLanes];
+    vertices = &block.vertices[first];
+    weights = &block.weights[first];
+    count = block.firstTerm[group % kLanes + 1] - first;
+  }
+
+  TERRAZZO_LANEWISE Floats weight(uint32_t term) const { return toFloats(loadShorts(weights[term].data())); }
+  TERRAZZO_LANEWISE const VertexMotion& motion(uint32_t term) const { return pose.motions[vertices[term]]; }
+
+  // Two at a time, which is as many sums as sixteen registers hold.
+  TERRAZZO_LANEWISE std::pair<Floats3, Floats3> means(Vec3 VertexMotion::*first, Vec3 VertexMotion::*second) const {
+    Floats3 a(0.0F);
+    Floats3 b(0.0F);
+    for (uint32_t term = 0; term < count; ++term) {
+      const Floats share = weight(term);
+      a = a + Floats3(motion(term).*first) * share;
+      b = b + Floats3(motion(term).*second) * share;
+    }
+    return {a * (1.0F / PackedBinding::kWholeWeight), b * (1.0F / PackedBinding::kWholeWeight)};
+  }
+
+  TERRAZZO_LANEWISE Floats3 meanShift() const {
+    Floats3 sum(0.0F);
+    for (uint32_t term = 0; term < count; ++term) sum = sum + Floats3(motion(term).shift) * weight(term);
+    return sum * (1.0F / PackedBinding::kWholeWeight);
+  }
+
+  TERRAZZO_LANEWISE Quaternions summedTurns() const {
+    Quaternions sum{Floats3(0.0F), 0.0F};
+    for (uint32_t term = 0; term < count; ++term) {
+      const Vec4& turn = motion(term).turn;
+      const Floats side =
+          (sum.vector.x * turn.x + sum.vector.y * turn.y) + (sum.vector.z * turn.z + sum.scalar * turn.w);
+      const Floats share = fromBits(bitsOf(weight(term)) | (bitsOf(side) & INT32_MIN));
+      sum = {sum.vector + Floats3(Vec3(turn)) * share, sum.scalar + share * turn.w};
+    }
+    return sum;
+  }
+};
+
+TERRAZZO_LANEWISE Matrices rotationsOf(const Quaternions& q, float sign) {
+  const auto& [x, y, z] = q.vector;
+  const Floats twice = 2 * sign / (dot(q.vector, q.vector) + q.scalar * q.scalar + kTiny);
+  const Floats3 scaled = q.vector * twice;
+  const Floats3 spin = scaled * q.scalar;
+  const Floats3 squares = scaled * q.vector;
+  return {{sign - squares.y - squares.z, scaled.x * y + spin.z, scaled.x * z - spin.y},
+          {scaled.x * y - spin.z, sign - squares.x - squares.z, scaled.y * z + spin.x},
+          {scaled.x * z + spin.y, scaled.y * z - spin.x, sign - squares.x - squares.y}};
+}
+
+// Moves the centres, and returns the deformation gradients.
+Matrices carryCenters(const PackedPose& pose, size_t group, const Vec3Lanes& rest, Vec3Lanes& moved, TurnLanes& turns) {
+  const Terms terms(pose, group);
+  const Matrices turn = rotationsOf(terms.summedTurns(), pose.sign);
+  store(turn.x, turns[0]);
+  store(turn.y, turns[1]);
+  store(turn.z, turns[2]);
+  const auto [along, across] = terms.means(&VertexMotion::stretchAlong, &VertexMotion::stretchAcross);
+  const Matrices gradient{turn * Floats3(along.x, across.x, across.y), turn * Floats3(across.x, along.y, across.z),
+                          turn * Floats3(across.y, across.z, along.z)};
+  const Floats3 offset = pose.binding->offsets[group];
+  store(rest + (terms.meanShift() + (gradient * offset - offset)), moved);
+  return gradient;
+}
+
+// Stores the length of `row`, and returns its direction, or zero.
+TERRAZZO_LANEWISE Floats3 takeLength(const Floats3& row, FloatLanes& length) {
+  const Floats square = dot(row, row);
+  const Floats inverse = onlyWhere(square > kTiny, inverseSqrt(square));
+  store(square * inverse, length);
+  return row * inverse;
+}
+
+}  // namespace
+
+void splitGradients(std::span<const Mat3> gradients, VertexMotion* motions) {
+  for (size_t first = 0; first < gradients.size(); first += kLanes) {
+    const float* lanes[kLanes];
+    for (size_t lane = 0; lane < kLanes; ++lane)
+      lanes[lane] = &gradients[std::min(first + lane, gradients.size() - 1)][0].x;
+    const auto [a] = loadQuads(lanes, 0);
+    const auto [b] = loadQuads(lanes, 4);
+    const Matrices f{{a[0], a[1], a[2]}, {a[3], b[0], b[1]}, {b[2], b[3], loadQuads(lanes, 5).value[3]}};
+    Matrices r = f;
+    const uint32_t settled = iterateToRotations(r);
+    const Quaternions turn = quaternionsOf(r);
+    const Floats3 along(dot(r.x, f.x), dot(r.y, f.y), dot(r.z, f.z));
+    const Floats3 across(dot(r.x, f.y), dot(r.x, f.z), dot(r.y, f.z));
+    const Floats most = largestMagnitude(along) + 2.0F * largestMagnitude(across);  // above Gershgorin's bound
+    auto* to = reinterpret_cast<float*>(motions + first);
+    storeQuads({{turn.vector.x, turn.vector.y, turn.vector.z, turn.scalar}}, to, kMotionFloats);
+    storeQuads({{along.x, along.y, along.z, most}}, to + 4, kMotionFloats);
+    storeQuads({{across.x, across.y, across.z, most}}, to + 8, kMotionFloats);
+    for (uint32_t left = kAllLanes & ~settled; left != 0; left &= left - 1) {
+      const size_t vertex = first + std::countr_zero(left);
+      if (vertex < gradients.size()) splitPlainly(gradients[vertex], motions[vertex]);
+    }
+  }
+}
+
+// The gradient times the factor is made triangular again by Gram-Schmidt on its rows.
+void carryGaussians(const PackedPose& pose, size_t index, const GaussianGroup& rest, GaussianGroup& moved,
+                    TurnLanes& turns) {
+  const Matrices f = carryCenters(pose, index, rest.position, moved.position, turns);
+  const Matrices m{f.x * rest.xx + f.y * rest.yx + f.z * rest.zx, f.y * rest.yy + f.z * rest.zy, f.z * rest.zz};
+  const Floats3 first = takeLength({m.x.x, m.y.x, m.z.x}, moved.xx);
+  const Floats3 y(m.x.y, m.y.y, m.z.y);
+  const Floats3 z(m.x.z, m.y.z, m.z.z);
+  const Floats yx = dot(y, first);
+  const Floats zx = dot(z, first);
+  const Floats3 second = takeLength(y - first * yx, moved.yy);
+  const Floats3 zRest = z - first * zx;
+  const Floats zy = dot(zRest, second);
+  takeLength(zRest - second * zy, moved.zz);
+  store(yx, moved.yx);
+  store(zx, moved.zx);
+  store(zy, moved.zy);
+  moved.log2Opacity = rest.log2Opacity;
+}
+
+void carryTriangles(const PackedPose& pose, size_t index, const TriangleSplatGroup& rest, TriangleSplatGroup& moved,
+                    TurnLanes& turns) {
+  const Matrices f = carryCenters(pose, index, rest.position, moved.position, turns);
+  store(f * rest.first, moved.first);
+  store(f * rest.second, moved.second);
+  moved.sigma = rest.sigma;
+  moved.log2Opacity = rest.log2Opacity;
+}
+
+}  // namespace terrazzo::cpu::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace terrazzo::cpu {
+
+HWY_EXPORT(splitGradients);
+HWY_EXPORT(carryGaussians);
+HWY_EXPORT(carryTriangles);
+
+void splitGradients(std::span<const Mat3> gradients, VertexMotion* motions) {
+  HWY_DYNAMIC_DISPATCH(splitGradients)(gradients, motions);
+}
+
+void carryGroup(const PackedPose& pose, size_t index, const GaussianGroup& rest, GaussianGroup& moved,
+                TurnLanes& turns) {
+  HWY_DYNAMIC_DISPATCH(carryGaussians)(pose, index, rest, moved, turns);
+}
+
+void carryGroup(const PackedPose& pose, size_t index, const TriangleSplatGroup& rest, TriangleSplatGroup& moved,
+                TurnLanes& turns) {
+  HWY_DYNAMIC_DISPATCH(carryTriangles)(pose, index, rest, moved, turns);
+}
+
+}  // namespace terrazzo::cpu
+#endif

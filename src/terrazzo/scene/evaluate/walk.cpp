@@ -1,0 +1,107 @@
+#include "terrazzo/scene/evaluate/walk.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "terrazzo/core/error.h"
+
+namespace terrazzo {
+namespace {
+
+Mat4d parentFromObject(const SceneObject& object, double time) {
+  const Placement& rest = object.placement;
+  const ObjectKeyframes& keys = object.keyframes;
+  if (rest.matrix) return *rest.matrix;
+  return composeTransform(keys.translation.at(time, rest.translation), keys.rotation.at(time, rest.rotation),
+                          keys.scale.at(time, rest.scale));
+}
+
+// Cut-outs that keep add to each other, so an object's own replace those that it inherits: it can show less.
+std::vector<Cutout> cutoutsOf(const SceneObject& object, std::vector<Cutout> inherited, const Mat4d& worldFromObject) {
+  const auto keeps = [](const Cutout& cutout) { return !cutout.removes; };
+  if (std::ranges::any_of(object.style.cutouts, keeps)) std::erase_if(inherited, keeps);
+  for (const Cutout& own : object.style.cutouts) {
+    inherited.push_back({own.shape, worldFromObject * own.worldFromShape, own.removes});
+  }
+  return inherited;
+}
+
+// A smooth curve through keys can overshoot.
+float factorAt(const Track<double>& keys, double time, float rest, double highest = kInfinity) {
+  return static_cast<float>(std::clamp(keys.at(time, rest), 0.0, highest));
+}
+
+uint32_t idsIn(std::span<const SceneObject> objects) {
+  uint32_t count = 0;
+  for (const SceneObject& object : objects) count += idCount(object) + idsIn(object.children);
+  return count;
+}
+
+struct Walk {
+  const std::function<void(const PlacedObject&)>& visit;
+
+  // Each instance of an included scene needs other ids, so those that its objects have as their own do not count.
+  void descend(const Scene& scene, std::span<const SceneObject> objects, const ObjectState& parent, uint32_t& next,
+               bool isIncluded) const {
+    for (const SceneObject& object : objects) {
+      uint32_t own = isIncluded ? 0 : object.id;
+      uint32_t& id = own == 0 ? next : own;
+      const PlacedObject placed{stateOf(object, parent), object, object.asset ? id++ : 0, scene};
+      visit(placed);
+      if (object.included) descend(*object.included, object.included->objects, stateInside(object, placed), id, true);
+      descend(scene, object.children, placed, next, isIncluded);
+    }
+  }
+};
+
+}  // namespace
+
+ObjectState stateOf(const SceneObject& object, const ObjectState& parent) {
+  const double time = parent.time;
+  const ObjectKeyframes& keys = object.keyframes;
+  const Style& own = object.style;
+  const Style& above = parent.style;
+  const Mat4d worldFromObject = parent.worldFromObject * parentFromObject(object, time);
+  return {.worldFromObject = worldFromObject,
+          .opacity = parent.opacity * factorAt(keys.opacity, time, object.opacity, 1),
+          .visible = parent.visible && keys.visible.at(time, object.visible ? 1 : 0) > 0.5,
+          .style = {.tint = above.tint * Vec3(glm::max(keys.tint.at(time, own.tint), 0.0)),
+                    .splatScale = above.splatScale * factorAt(keys.splatScale, time, own.splatScale),
+                    .opacityScale = above.opacityScale * factorAt(keys.opacityScale, time, own.opacityScale),
+                    .shOrder = std::min(above.shOrder, own.shOrder),
+                    .shOnly = above.shOnly || own.shOnly,
+                    .cutouts = cutoutsOf(object, above.cutouts, worldFromObject)},
+          .time = time};
+}
+
+ObjectState stateInside(const SceneObject& object, ObjectState state) {
+  state.time = object.playback.clockAt(state.time);
+  if (const auto repeat = object.playback.repeat) {
+    state.time = repeatedTime(state.time, object.included->duration(), *repeat);
+  }
+  return state;
+}
+
+ObjectState rootState(double time) {
+  if (!std::isfinite(time)) throw Error("a scene's time must be a finite number of seconds");
+  return {.time = time};
+}
+
+uint32_t idCount(const SceneObject& object) {
+  return (object.asset ? 1 : 0) + (object.included ? idsIn(object.included->objects) : 0);
+}
+
+uint32_t firstFreeId(std::span<const SceneObject> objects) {
+  uint32_t free = 1;
+  for (const SceneObject& object : objects) {
+    free = std::max({free, object.id == 0 ? 0 : object.id + idCount(object), firstFreeId(object.children)});
+  }
+  return free;
+}
+
+void walk(const Scene& scene, double time, const std::function<void(const PlacedObject&)>& visit) {
+  uint32_t next = firstFreeId(scene.objects);
+  Walk{visit}.descend(scene, scene.objects, rootState(time), next, false);
+}
+
+}  // namespace terrazzo

@@ -1,0 +1,168 @@
+#include "terrazzo/scene/file/editor.h"
+
+#include <algorithm>
+#include <map>
+#include <set>
+
+#include "terrazzo/core/error.h"
+#include "terrazzo/scene/deform/deformer.h"
+#include "terrazzo/scene/file/parts.h"
+#include "terrazzo/scene/load.h"
+#include "terrazzo/scene/scene_file.h"
+
+namespace terrazzo {
+namespace {
+
+void copyWhatFileHolds(const SceneObject& from, SceneObject& to) {
+  to.asset = from.asset;
+  to.frames = from.frames;
+  to.streamed = from.streamed;
+  to.included = from.included;
+}
+
+[[noreturn]] void refuseNewFile(const std::filesystem::path& file) {
+  throw FileError(file, "is not in the scene in this way, and an edit reads no new file");
+}
+
+// Gives objects that were only read what those of a loaded scene have.
+class Lenders {
+ public:
+  Lenders(const Scene& scene, const ProgressListener& listener, const LoadOptions& loading)
+      : listener_(listener), loading_(loading) {
+    forEachObject(scene.objects, [&](const SceneObject& object) {
+      if (!object.file.empty()) byFile_[object.file].push_back(&object);
+      if (!object.occluder.empty()) occluders_[object.occluder] = object.loadedOccluder;
+    });
+  }
+
+  void lendTo(SceneObject& object) {
+    if (!object.occluder.empty()) {
+      if (!occluders_.contains(object.occluder)) refuseNewFile(object.occluder);
+      object.loadedOccluder = occluders_[object.occluder];
+    }
+    if (object.file.empty()) return;
+    const std::vector<const SceneObject*>& others = byFile_[object.file];
+    const auto lender = std::ranges::find(others, object.flipbook, &SceneObject::flipbook);
+    if (lender == others.end()) refuseNewFile(object.file);
+    copyWhatFileHolds(**lender, object);
+    if (object.deform) lendDeformer(object, *object.deform, others);
+  }
+
+ private:
+  // A deformer remembers its last pose, so two objects share only the binding.
+  void lendDeformer(SceneObject& object, const Deform& deform, const std::vector<const SceneObject*>& others) {
+    std::shared_ptr<const BoundModel> bound;
+    for (const SceneObject* other : others) {
+      const std::optional<Deform>& known = other->deform;
+      if (!known || other->asset != object.asset || known->source != deform.source || known->to != deform.to ||
+          known->flipbook != deform.flipbook)
+        continue;
+      object.deformer = other->deformer;
+      if (lent_.insert(other).second) return;
+      bound = other->deformer->sharedBound();
+    }
+    if (bound) {
+      object.deformer = std::make_shared<const Deformer>(bound, deform, loading_);
+      return;
+    }
+    for (const auto* file : {&deform.source.proxy, &deform.source.binding, &deform.source.cameras, &deform.to}) {
+      if (!file->empty()) refuseNewFile(*file);
+    }
+    if (object.streamed) throw FileError(object.file, "is streamed, so it cannot be deformed");
+    loadDeformer(object, listener_, loading_);
+  }
+
+  const ProgressListener& listener_;
+  const LoadOptions& loading_;
+  std::map<std::filesystem::path, std::vector<const SceneObject*>> byFile_;
+  std::map<std::filesystem::path, std::shared_ptr<const Occluder>> occluders_;
+  std::set<const SceneObject*> lent_;
+};
+
+Json patched(const Json& document, const Json& operations) {
+  // `copy` is left out, since a few of them could fill the memory.
+  constexpr std::array<std::string_view, 3> kOperations{"add", "remove", "replace"};
+  for (const JsonField& operation : JsonField(operations).items()) knownName(operation["op"], kOperations);
+  try {
+    return document.patch(operations);
+  } catch (const Json::exception& error) {
+    throw Error(std::string("the edit does not fit the scene: ") + error.what());
+  }
+}
+
+// An object's name that is not UTF-8 loses those bytes.
+Json readable(const scene_file::Written& document) {
+  return Json::parse(document.dump(-1, ' ', false, Json::error_handler_t::replace));
+}
+
+void keepStreaming(const Scene& from, Scene& to) {
+  to.streamer = from.streamer;
+  if (from.streaming && to.streaming) to.streaming->waits = from.streaming->waits;
+}
+
+}  // namespace
+
+SceneEditor::SceneEditor(const Scene& scene, std::filesystem::path file, const LoadOptions& loading)
+    : file_(std::move(file)),
+      loading_(loading),
+      steps_{std::make_shared<const Scene>(respelled(scene))},
+      saved_(steps_.front()),
+      knownWriteTime_(writeTime()) {}
+
+nlohmann::ordered_json SceneEditor::document() const { return scene_file::writtenScene(*scene(), file_); }
+
+// With each path as the document gives it, so that the paths of an edited document can be compared with them.
+Scene SceneEditor::respelled(const Scene& scene) const {
+  std::vector<const SceneObject*> loaded;
+  forEachObject(scene.objects, [&](const SceneObject& object) { loaded.push_back(&object); });
+  const Json written = readable(scene_file::writtenScene(scene, file_));
+  Scene result = scene_file::readScene(JsonField(written), file_);
+  auto next = loaded.begin();
+  forEachObject(result.objects, [&](SceneObject& object) {
+    const SceneObject& same = **next++;
+    copyWhatFileHolds(same, object);
+    object.loadedOccluder = same.loadedOccluder;
+    object.deformer = same.deformer;
+  });
+  keepStreaming(scene, result);
+  return result;
+}
+
+void SceneEditor::patch(const Json& operations, bool continues, const ProgressListener& listener) {
+  const Json edited = patched(readable(document()), operations);
+  Scene result = scene_file::readScene(JsonField(edited), file_);
+  Lenders lenders(*scene(), listener, loading_);
+  forEachObject(result.objects, [&](SceneObject& object) { lenders.lendTo(object); });
+  keepStreaming(*scene(), result);
+  commit(std::move(result), continues && canUndo() && !canRedo());
+}
+
+void SceneEditor::add(const std::vector<SceneObject>& objects) {
+  Scene result = *scene();
+  result.objects.insert(result.objects.end(), objects.begin(), objects.end());
+  commit(respelled(result), false);
+}
+
+void SceneEditor::commit(Scene scene, bool replacesPresent) {
+  // Some faults, such as a handle that holds nothing or a clip that is not there, show only in these.
+  scene.duration();
+  scene.drawList();
+  steps_.resize(present_ + (replacesPresent ? 0 : 1));
+  steps_.push_back(std::make_shared<const Scene>(std::move(scene)));
+  if (steps_.size() > kMaxUndoSteps + 1) steps_.erase(steps_.begin());
+  present_ = steps_.size() - 1;
+}
+
+void SceneEditor::save() {
+  saveSceneFile(file_, *scene());
+  saved_ = scene();
+  knownWriteTime_ = writeTime();
+}
+
+std::optional<std::filesystem::file_time_type> SceneEditor::writeTime() const {
+  std::error_code error;
+  const std::filesystem::file_time_type time = std::filesystem::last_write_time(file_, error);
+  return error ? std::nullopt : std::optional(time);
+}
+
+}  // namespace terrazzo

@@ -1,0 +1,110 @@
+#include "terrazzo/train/differentiable_frame.h"
+
+#include <algorithm>
+
+#include "terrazzo/core/error.h"
+#include "terrazzo/render/cpu/backward/differentiable_renderer.h"
+#include "terrazzo/render/prepared/near_plane.h"
+
+namespace terrazzo {
+namespace {
+
+Vec3 inLane(const Vec3Lanes& lanes, size_t lane) { return {lanes[0][lane], lanes[1][lane], lanes[2][lane]}; }
+
+void setShapeGradient(const cpu::SplatGradient& group, size_t lane, const Gaussians& splats, size_t splat,
+                      Gaussians& by) {
+  const Vec3d own = inLane(group.gaussian.variances, lane);
+  const Vec3d mixed = inLane(group.gaussian.covariances, lane);
+  const Mat3d axes = splats.axes(splat);
+  const Mat3d byAxes = 2.0 * Mat3d(own.x, mixed.z, mixed.y, mixed.z, own.y, mixed.x, mixed.y, mixed.x, own.z) * axes;
+  Vec3d byTurn(0);
+  for (int axis = 0; axis < 3; ++axis) {
+    by.logScales[splat][axis] = static_cast<float>(glm::dot(axes[axis], byAxes[axis]));
+    byTurn += glm::cross(axes[axis], byAxes[axis]);
+  }
+  // A small turn t multiplies the quaternion by (1, t / 2).
+  const Quatd rotation = splats.rotations[splat];
+  by.rotations[splat] = Quatd(0, 2.0 * byTurn / glm::dot(rotation, rotation)) * rotation;
+  by.positions[splat] = inLane(group.position, lane);
+}
+
+// See TriangleSplatGroup.
+void setShapeGradient(const cpu::SplatGradient& group, size_t lane, const TriangleSplats& splats, size_t splat,
+                      TriangleSplats& by) {
+  const Vec3 byFirst = inLane(group.triangle.first, lane);
+  const Vec3 byGap = inLane(group.triangle.second, lane) / (2 * kHalfRoot3);
+  const Vec3 byEach = (inLane(group.position, lane) - byFirst) / 3.0F;
+  std::ranges::copy(std::array{byEach + byFirst, byEach + byGap, byEach - byGap}, by.cornersOf(splat).begin());
+  const float sigma = splats.sigmas[splat];
+  if (sigma >= TriangleSplats::kMinSigma && sigma <= TriangleSplats::kMaxSigma)
+    by.sigmas[splat] = group.triangle.logSigma[lane] / sigma;
+}
+
+template <Splats Kind>
+Kind zerosLike(const Kind& splats) {
+  Kind zeros{.shDegree = splats.shDegree};
+  zeros.resize(splats.size());
+  if constexpr (std::is_same_v<Kind, Gaussians>) {
+    std::ranges::fill(zeros.rotations, Quat(0, 0, 0, 0));
+  } else {
+    std::ranges::fill(zeros.sigmas, 0);
+  }
+  return zeros;
+}
+
+PackedSplats packedForGradients(const SharedModel& model) {
+  if (const auto* gaussians = std::get_if<Gaussians>(model.get())) return PackedSplats(*gaussians);
+  if (const auto* triangles = std::get_if<TriangleSplats>(model.get())) return PackedSplats(*triangles);
+  throw Error("only Gaussians and triangle splats have gradients");
+}
+
+}  // namespace
+
+struct DifferentiableFrame::Parts {
+  SharedModel splats;
+  PackedSplats packed;
+  DrawList fixed;
+  cpu::DifferentiableRenderer renderer;
+  const Frame* frame = nullptr;
+
+  template <Splats Kind>
+  Kind gradientOver(const Kind& own, const cpu::FrameGradient& byFrame) {
+    Kind by = zerosLike(own);
+    renderer.backward(byFrame, [&](const cpu::SplatGradient& group) {
+      const std::span<const uint32_t> members = packed.membersOf(group.group);
+      for (size_t lane = 0; lane < members.size(); ++lane) {
+        if (!(group.weight[lane] > 0)) continue;
+        const size_t splat = members[lane];
+        setShapeGradient(group, lane, own, splat, by);
+        by.opacityLogits[splat] = group.logOpacity[lane] * opacityFromLogit(-own.opacityLogits[splat]);
+        for (size_t k = 0; k < own.shCount(); ++k) by.shOf(splat)[k] = group.basis[k][lane] * inLane(group.color, lane);
+      }
+    });
+    return by;
+  }
+};
+
+DifferentiableFrame::DifferentiableFrame(const SharedModel& splats, const Camera& camera, DrawList fixed)
+    : parts_(new Parts{splats, packedForGradients(splats), std::move(fixed)}) {
+  const cpu::LearnedSplats learned{
+      .packed = &parts_->packed, .shDegree = parts_->packed.shDegree, .nearPlane = modelNearPlane(*splats)};
+  parts_->frame = &parts_->renderer.draw(learned, parts_->fixed, camera, cpu::Detail::Depth);
+}
+
+DifferentiableFrame::~DifferentiableFrame() = default;
+
+const Frame& DifferentiableFrame::frame() const { return *parts_->frame; }
+
+Model DifferentiableFrame::gradient(const FloatImage& byColor, const FloatImage& byDepth) {
+  const auto fits = [](const FloatImage& image, const FloatImage& layer) {
+    return image.width == layer.width && image.height == layer.height && image.values.size() == layer.values.size();
+  };
+  if (!fits(byColor, frame().floatColor) || !(byDepth.empty() || fits(byDepth, frame().depth)))
+    throw Error("a gradient must have the size and the channels of its layer");
+  const cpu::FrameGradient byFrame{byColor, byDepth};
+  if (const auto* gaussians = std::get_if<Gaussians>(parts_->splats.get()))
+    return parts_->gradientOver(*gaussians, byFrame);
+  return parts_->gradientOver(std::get<TriangleSplats>(*parts_->splats), byFrame);
+}
+
+}  // namespace terrazzo

@@ -1,0 +1,51 @@
+// The loss of one tile of an image, small enough that all its planes stay in the cache.
+#pragma once
+
+#include "terrazzo/core/image.h"
+#include "terrazzo/core/maths.h"
+#include "terrazzo/render/prepared/lanes.h"
+
+namespace terrazzo::train {
+
+inline constexpr float kSsimShare = 0.2F;  // of the loss; the rest is L1
+inline constexpr int kWindowRadius = 5;
+
+inline constexpr int kTileWidth = 112;
+inline constexpr int kTileHeight = 64;
+
+// A pixel's gradient needs the windows around it, and they the pixels around them.
+struct TilePlanes {
+  template <int kMargin>
+  using Plane =
+      std::array<std::array<FloatLanes, (kTileWidth + 2 * kMargin + kLanes - 1) / kLanes>, kTileHeight + 2 * kMargin>;
+  using Pixels = Plane<2 * kWindowRadius>;
+  using Windows = Plane<kWindowRadius>;
+
+  Pixels kept;
+  std::array<Pixels, 3> sums;  // of the two images, by channel
+  std::array<Pixels, 3> differences;
+  std::array<Windows, 3> slopes;  // of one channel: over a pixel's value, and the factors of its sum and difference
+  std::array<Plane<0>, 3> gradients;
+};
+
+struct Comparison {
+  const FloatImage& drawn;
+  const ByteImage& photo;
+  const ByteImage& mask;
+  Vec3 gain;
+  Vec3 background;
+  FloatImage* gradient;
+};
+
+struct TileSums {
+  float pixels = 0;
+  float windows = 0;
+  float l1 = 0;
+  float squares = 0;
+  float dissimilarity = 0;
+  Vec3 byGain{0};
+};
+
+TileSums compareTile(const Comparison& images, int left, int top, TilePlanes& planes);
+
+}  // namespace terrazzo::train

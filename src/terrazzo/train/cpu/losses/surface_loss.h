@@ -1,0 +1,18 @@
+// The distortion and normal losses of "2D Gaussian Splatting for Geometrically Accurate Radiance Fields", which draw
+// the splats of each pixel into one surface.
+#pragma once
+
+#include "terrazzo/train/methods/method.h"
+
+namespace terrazzo::train {
+
+// They cost more than the rest of a step. So most steps have neither, and the others make up for that.
+LossWeights surfaceWeightsAt(const LossWeights& weights, const Stage& stage);
+
+// The mean over the image of both. With w the blending weights of a pixel, distortion is the sum over its pairs of
+// fragments of w w' ((z - z') / depth)^2, and the other the sum of w (1 - n . N), with N the normal of the depth layer.
+// Fills FrameGradient::surface, for which the coverage and the depth layer count as fixed. `mask` may be empty.
+double surfaceLoss(const Frame& frame, const Camera& camera, const ByteImage& mask, const LossWeights& weights,
+                   FloatImage& gradient);
+
+}  // namespace terrazzo::train

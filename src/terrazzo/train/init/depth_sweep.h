@@ -1,0 +1,29 @@
+// Guesses a pixel's depth from the other photographs: where along its ray they agree with it, within every silhouette.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "terrazzo/train/init/thumbnail.h"
+
+namespace terrazzo::train {
+
+class DepthSweep {
+ public:
+  // `scale` is about how far the cameras are from each other, or from the scene.
+  DepthSweep(std::span<const Glimpse> glimpses, size_t own, double scale);
+
+  // `phase`, from 0 to 1, shifts the depths that are tried. Gives nothing if the silhouettes leave no room.
+  std::optional<double> depthAt(const glm::ivec2& pixel, double phase) const;
+
+ private:
+  double disagreement(const Vec3d& point, const Vec3& color) const;
+  bool isCarvedAway(const Vec3d& point) const;
+
+  const Glimpse& own_;
+  double scale_;
+  std::vector<const Glimpse*> neighbours_;
+  std::vector<const Glimpse*> silhouettes_;
+};
+
+}  // namespace terrazzo::train

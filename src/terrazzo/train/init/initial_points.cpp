@@ -1,0 +1,164 @@
+#include "terrazzo/train/init/initial_points.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "terrazzo/core/error.h"
+#include "terrazzo/core/median.h"
+#include "terrazzo/core/parallel.h"
+#include "terrazzo/model/edit/spacing.h"
+#include "terrazzo/model/edit/transform.h"
+#include "terrazzo/train/init/backdrop.h"
+#include "terrazzo/train/init/depth_sweep.h"
+#include "terrazzo/train/run/random.h"
+
+namespace terrazzo::train {
+namespace {
+
+using Points = std::vector<DatasetPoint>;
+
+constexpr size_t kGuessesAlone = 20'000;
+constexpr size_t kGuessesInGaps = 5000;
+constexpr double kFarthestGuess = 5;  // times the usual distance of the given points
+constexpr double kRadiusBySeedSpacing = 0.7;
+constexpr double kLargestSeedAngle = 0.03;  // a lone point must not start as a veil over a whole view
+
+template <class Item>
+std::vector<Item> someOf(std::span<const Item> items, size_t most, Random random) {
+  if (items.size() <= most) return {items.begin(), items.end()};
+  std::vector<uint32_t> chosen = random.permutation(items.size());
+  chosen.resize(most);
+  std::vector<Item> result;
+  result.reserve(most);
+  for (const uint32_t index : chosen) result.push_back(items[index]);
+  return result;
+}
+
+bool isMostlyExplained(const DatasetPoint& point, std::span<const Glimpse> glimpses) {
+  int lead = 0;
+  for (const Glimpse& glimpse : glimpses) {
+    if (const auto pixel = glimpse.pixelOf(point.position))
+      lead += glimpse.contentAt(*pixel) == Glimpse::kExplained ? 1 : -1;
+  }
+  return lead > 0;
+}
+
+double distanceToACamera(const Vec3d& point, std::span<const Glimpse> glimpses) {
+  double nearest = kInfinity;
+  for (const Glimpse& glimpse : glimpses) nearest = std::min(nearest, glm::distance(point, glimpse.camera().position));
+  return nearest;
+}
+
+double usualDistance(const Points& points, std::span<const Glimpse> glimpses) {
+  std::vector<double> distances;
+  for (const DatasetPoint& point : points) distances.push_back(distanceToACamera(point.position, glimpses));
+  return distances.empty() ? 0 : median(distances);
+}
+
+Box boxOfCameras(std::span<const Glimpse> glimpses) {
+  Box box;
+  for (const Glimpse& glimpse : glimpses) box.add(glimpse.camera().position);
+  return box;
+}
+
+double sceneScale(const Points& points, std::span<const Glimpse> glimpses) {
+  const double scale = std::max(usualDistance(points, glimpses), glm::length(boxOfCameras(glimpses).size()) / 2);
+  return scale > 0 ? scale : 1;
+}
+
+// One guess for each cell of the photograph that has something to explain, and no point yet.
+Points guessesFor(const Glimpse& glimpse, const Points& points, int cellSide, const DepthSweep& sweep, Random random) {
+  const glm::ivec2 size(glimpse.camera().width, glimpse.camera().height);
+  const ByteImage taken = cellsWithPoints(glimpse, points, cellSide);
+  Points guesses;
+  for (int y = 0; y < taken.height; ++y) {
+    for (int x = 0; x < taken.width; ++x) {
+      const Vec2 place{static_cast<float>(x) + random.unit(), static_cast<float>(y) + random.unit()};
+      const glm::ivec2 pixel = glm::min(glm::ivec2(place * static_cast<float>(cellSide)), size - 1);
+      if (*taken.pixel(x, y) != 0 || glimpse.contentAt(pixel) != Glimpse::kUnexplained) continue;
+      const FloatImage& measured = glimpse.photo->depth;
+      const double known = measured.empty() ? 0 : *measured.pixel(pixel.x, pixel.y);
+      if (const std::optional<double> depth = known > 0 ? known : sweep.depthAt(pixel, random.unit())) {
+        // Behind a mesh it would never learn.
+        const double wall = glimpse.wall.empty() ? 0 : *glimpse.wall.pixel(pixel.x, pixel.y);
+        const double seen = wall > 0 ? std::min(*depth, 0.99 * wall) : *depth;
+        guesses.push_back({glimpse.camera().position + seen * glimpse.rayThrough(pixel), glimpse.colorAt(pixel)});
+      }
+    }
+  }
+  return guesses;
+}
+
+// Without points the guesses are all that there is. Beside points they only fill gaps, such as a bare floor.
+Points guessed(const Points& points, std::span<const Glimpse> glimpses, size_t most, int seed,
+               const ProgressListener& listener) {
+  const auto wanted = static_cast<double>(std::min(most, points.empty() ? kGuessesAlone : kGuessesInGaps));
+  double pixels = 0;
+  for (const Glimpse& glimpse : glimpses) {
+    pixels += static_cast<double>(std::ranges::count(glimpse.contents.values, Glimpse::kUnexplained));
+  }
+  const int cellSide = std::max(1, static_cast<int>(std::lround(std::sqrt(pixels / wanted))));
+  const double scale = sceneScale(points, glimpses);
+
+  std::vector<Points> each(glimpses.size());
+  Progress progress(listener, "Guessing depths", glimpses.size());
+  parallelTasks(glimpses.size(), [&](size_t index, int) {
+    each[index] = guessesFor(glimpses[index], points, cellSide, DepthSweep(glimpses, index, scale),
+                             Random(seed, Random::kGuesses, index));
+    progress.advance();
+  });
+  Points all;
+  for (const Points& some : each) all.insert(all.end(), some.begin(), some.end());
+  return all;
+}
+
+}  // namespace
+
+std::vector<Seed> findSeeds(std::span<const DatasetPoint> given, std::span<const Glimpse> glimpses, size_t most,
+                            Workspace& workspace, const ProgressListener& listener) {
+  const int seed = workspace.settings.seed;
+  Points points = someOf(given, most, Random(seed, Random::kSeeds, 0));
+  if (!workspace.fixed.instances.empty()) {
+    std::erase_if(points, [&](const DatasetPoint& point) { return isMostlyExplained(point, glimpses); });
+  }
+  const double distanceOfGiven = usualDistance(points, glimpses);
+  Points guesses = guessed(points, glimpses, most, seed, listener);
+  if (distanceOfGiven > 0) {
+    std::erase_if(guesses, [&](const DatasetPoint& guess) {
+      return distanceToACamera(guess.position, glimpses) > kFarthestGuess * distanceOfGiven;
+    });
+  }
+  points.insert(points.end(), guesses.begin(), guesses.end());
+  points = someOf<DatasetPoint>(points, most, Random(seed, Random::kSeeds, 1));
+  if (points.empty()) {
+    throw Error(
+        "has nothing to learn: its photographs are masked, transparent or explained by the meshes, or their "
+        "poses do not fit their silhouettes");
+  }
+
+  const Vec3d& eye = glimpses.front().camera().position;
+  workspace.origin = isFarOut(eye) ? glm::round(eye) : Vec3d(0);
+  workspace.extent = distanceOfGiven > 0 ? distanceOfGiven : usualDistance(points, glimpses);
+  if (!(workspace.extent > 0)) workspace.extent = 1;
+
+  constexpr size_t kNeighbours = 3;
+  std::vector<Vec3d> positions;
+  for (const DatasetPoint& point : points) positions.push_back(point.position);
+  const Spacings spacings = findSpacings(positions, kNeighbours, listener);
+  std::vector<Seed> seeds;
+  for (size_t i = 0; i < points.size(); ++i) {
+    const double largest =
+        kLargestSeedAngle * std::max(distanceToACamera(positions[i], glimpses), workspace.extent / 100);
+    const double radius = std::clamp(kRadiusBySeedSpacing * spacings.ofPoint[i], largest / 100, largest);
+    seeds.push_back({positions[i] - workspace.origin, points[i].color, static_cast<float>(radius)});
+  }
+  const Vec3d center = boxOfCameras(glimpses).center();
+  const double distance = kBackdropDistance * sceneScale(points, glimpses);
+  for (Seed shell : backdropSeeds(glimpses, given, center, distance, most / 2)) {
+    shell.position += center - workspace.origin;
+    seeds.push_back(shell);
+  }
+  return seeds;
+}
+
+}  // namespace terrazzo::train

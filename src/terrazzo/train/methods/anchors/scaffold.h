@@ -1,0 +1,77 @@
+// Anchors as they learn: the model, and all that is remembered of each.
+#pragma once
+
+#include "terrazzo/geometry/cell_index.h"
+#include "terrazzo/model/anchors.h"
+#include "terrazzo/train/methods/anchors/optimizer.h"
+#include "terrazzo/train/run/checkpoint.h"
+#include "terrazzo/train/run/random.h"
+
+namespace terrazzo::train::anchor {
+
+// Nothing but floats. A change here is a new version of the checkpoint.
+struct History {
+  float sightWeight = 0;  // what the weights in the anchor's sight and distance sum to
+  float distance = 0;     // from which it is usually seen
+  float idleSteps = 0;    // since it last showed enough to matter
+
+  // Since the last growth.
+  float largestArea = 0;
+  std::array<float, Anchors::kMostSplatsEach> scores{};
+};
+
+// A blob that a new anchor's splats are to cover.
+struct Sprout {
+  Vec3 position;
+  Mat3 axes;  // each one deviation long
+  Vec3 color;
+  Vec3 sight;
+  std::optional<size_t> parent;   // whose feature it takes
+  std::optional<double> opacity;  // if absent, what the feature gives
+  Vec3 thinAlong{0};              // a unit vector, if its splats are not to be round
+};
+
+inline constexpr double kOpacityOnProxy = 0.5;  // of a new anchor there
+
+// A sprout that lies in a surface, with splats as thin as the model's axes allow.
+Sprout flatSprout(const Vec3& position, const Vec3& normal, double deviation, const Vec3& color, const Vec3& sight,
+                  double opacity);
+
+struct Scaffold {
+  Anchors model;
+  float coarsestCell = 1;  // the side of those of level 1
+  std::vector<History> histories;
+  std::vector<float> moments;  // of each row in turn
+  std::vector<float> weightMoments;
+
+  size_t size() const { return model.size(); }
+  float* momentsOf(size_t anchor) { return &moments[anchor * momentCount(model.rowLength())]; }
+
+  // With no anchors, and networks that give faint round splats.
+  void startDecoder(int splatsEach, Random random);
+
+  void plant(const Sprout& sprout, int level, Random& random);
+
+  // Keeps only these anchors, in spatial order.
+  void settle(std::span<const size_t> anchors);
+
+  void keep(Archive& archive);
+};
+
+// Which cells of each level hold an anchor of that level.
+class Octree {
+ public:
+  Octree(const Scaffold& scaffold, std::span<const size_t> anchors);
+
+  // Takes the coarsest cell around `position` that is free, and returns its level. Levels that would not be whole at
+  // `distance` are left out.
+  std::optional<int> claim(const Vec3& position, double distance);
+
+ private:
+  bool take(const Vec3& position, int level);
+
+  const Scaffold& scaffold_;
+  std::array<CellIndex, Anchors::kFinestLevel + 1> levels_;
+};
+
+}  // namespace terrazzo::train::anchor

@@ -1,0 +1,54 @@
+#include "terrazzo/train/methods/lane_table.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "terrazzo/core/parallel.h"
+
+namespace terrazzo::train {
+
+void LaneTable::resize(size_t rows) {
+  const size_t oldGroups = groups();
+  rows_ = rows;
+  while (blocks_.size() * kGroupsABlock < groups()) blocks_.emplace_back(kGroupsABlock * columns_);
+  for (size_t index = oldGroups; index < groups(); ++index) std::fill_n(group(index), columns_, FloatLanes{});
+  for (size_t row = rows; row < groups() * kLanes; ++row) {
+    for (size_t column = 0; column < columns_; ++column) at(row, column) = 0;
+  }
+}
+
+// A few columns at a time, so that the copy is small.
+void LaneTable::reorder(std::span<const uint32_t> sources) {
+  constexpr size_t kColumnsAtOnce = 16;
+  constexpr size_t kGroupsATask = 256;
+  Buffer<FloatLanes> copy(groups() * kLanes);  // a row's columns in each
+  for (size_t first = 0; first < columns_; first += kColumnsAtOnce) {
+    const size_t count = std::min(kColumnsAtOnce, columns_ - first);
+    parallelRanges(groups(), kGroupsATask, [&](size_t begin, size_t end) {
+      for (size_t index = begin; index < end; ++index) {
+        const FloatLanes* from = group(index) + first;
+        for (size_t column = 0; column < count; ++column) {
+          for (int lane = 0; lane < kLanes; ++lane) copy[index * kLanes + lane][column] = from[column][lane];
+        }
+      }
+    });
+    parallelRanges(sources.size(), kGroupsATask * kLanes, [&](size_t begin, size_t end) {
+      for (size_t row = begin; row < end; ++row) {
+        FloatLanes* to = group(row / kLanes) + first;
+        const FloatLanes& from = copy[sources[row]];
+        for (size_t column = 0; column < count; ++column) to[column][row % kLanes] = from[column];
+      }
+    });
+  }
+  resize(sources.size());
+}
+
+std::vector<std::span<float>> LaneTable::runs() {
+  std::vector<std::span<float>> result;
+  for (size_t first = 0; first < groups(); first += kGroupsABlock) {
+    result.emplace_back(group(first)->data(), std::min(kGroupsABlock, groups() - first) * columns_ * kLanes);
+  }
+  return result;
+}
+
+}  // namespace terrazzo::train

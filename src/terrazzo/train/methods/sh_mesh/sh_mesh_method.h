@@ -1,0 +1,10 @@
+// "Mesh-Learner: Texturing Mesh with Spherical Harmonics". docs/sh-textures.md describes it.
+#pragma once
+
+#include "terrazzo/train/methods/method.h"
+
+namespace terrazzo::train {
+
+std::unique_ptr<Method> makeShMeshMethod(const Workspace& workspace);
+
+}  // namespace terrazzo::train

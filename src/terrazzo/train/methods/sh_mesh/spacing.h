@@ -1,0 +1,59 @@
+// How far apart each face's texels are: algorithm 1 of "Mesh-Learner".
+#pragma once
+
+#include "terrazzo/model/sh_texture/texel_grid.h"
+#include "terrazzo/render/cpu/backward/tap_log.h"
+#include "terrazzo/train/methods/sh_mesh/survey.h"
+
+namespace terrazzo::train {
+
+// Faces start coarse. Each round they settle and are then scored, and one that scores better than at its last spacing
+// gets a finer one. One that does not gets another round, and then goes back and is done.
+class SpacingSearch {
+ public:
+  // `surveyed` must outlive it. Throws Error if the budget is under one texel a face.
+  SpacingSearch(const SurveyedMesh& surveyed, const Workspace& workspace);
+
+  std::vector<TexelGrid> grids() const;
+
+  // Takes a step's fragments, once they have their gradients. Returns whether the grids have changed.
+  bool advance(std::span<const cpu::TapLog> logs, const Stage& stage);
+
+  void keep(Archive& archive);
+
+ private:
+  struct Face {
+    double spacing = 0;
+    double finest = 0;
+    double former = 0;  // spacing; 0 before its first change
+    double formerPsnr = 0;
+    double formerVariance = 0;
+    double retries = 0;
+    double isDone = 0;
+
+    // Over the views of this round, each by its pixels.
+    double pixels = 0;
+    double psnr = 0;
+    double squaredPsnr = 0;
+    double squaredError = 0;
+  };
+
+  TexelGrid gridOf(size_t face, double spacing) const;
+  size_t texelCount() const;
+  void fitBudget();
+  void score(std::span<const cpu::TapLog> logs);
+  bool deservesFiner(Face& face) const;
+  void endRound(bool isLast);
+
+  const Mesh& mesh_;
+  size_t views_;
+  size_t budget_;
+  std::vector<Face> faces_;
+  size_t phase_ = 0;      // even ones settle, and odd ones score
+  size_t phaseStep_ = 0;  // at which it began
+  double phaseProgress_ = 0;
+  size_t isOver_ = 0;
+  std::vector<Vec2> viewSums_;  // of each face's pixels and squared errors; zero between steps
+};
+
+}  // namespace terrazzo::train

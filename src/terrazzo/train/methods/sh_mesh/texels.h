@@ -1,0 +1,28 @@
+// An SH texture while it is learned.
+#pragma once
+
+#include "terrazzo/model/sh_texture/sh_texture.h"
+#include "terrazzo/render/cpu/backward/sh_texture_renderer.h"
+
+namespace terrazzo::train {
+
+struct LearnedTexels {
+  LearnedTexels() = default;
+  LearnedTexels(std::shared_ptr<const TexelLayout> layout, int degree, const Pager& pager);
+
+  ShTexture texture;
+
+  // The optimizer's whole state: how many pixels a texel has had in its recent views. 0 until it has had one.
+  SharedArray<float> coverage;
+};
+
+// One step on the texels that a frame read. At a `rate` of 1, each takes away the error of its pixels.
+void updateTexels(const cpu::TexelGradients& gradients, float rate, const LearnedTexels& texels);
+
+// Gives `to`, which is blank and has other grids on the same mesh, what `from` has learned.
+void carryTexelsOver(const LearnedTexels& from, const LearnedTexels& to);
+
+// Gives those that no pixel has read the mean of their neighbours, outwards from those that were read.
+void fillUnseenTexels(const LearnedTexels& texels);
+
+}  // namespace terrazzo::train

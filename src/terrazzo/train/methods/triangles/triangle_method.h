@@ -1,0 +1,10 @@
+// "Triangle Splatting for Real-Time Radiance Field Rendering".
+#pragma once
+
+#include "terrazzo/train/methods/method.h"
+
+namespace terrazzo::train {
+
+std::unique_ptr<Method> makeTriangleMethod(const Workspace& workspace);
+
+}  // namespace terrazzo::train

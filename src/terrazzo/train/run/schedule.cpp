@@ -1,0 +1,96 @@
+#include "terrazzo/train/run/schedule.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "terrazzo/train/methods/method.h"
+
+namespace terrazzo::train {
+namespace {
+
+// As shares of the run.
+constexpr double kQuarterSizeUntil = 0.1;
+constexpr double kHalfSizeUntil = 0.3;
+constexpr double kShDegreeEvery = 0.08;
+constexpr double kHardensFrom = 0.3;
+constexpr double kSolidFrom = 0.55;
+constexpr double kCoolingLasts = 0.4;
+
+constexpr double kCoolest = 0.05;
+
+// Coarse steps are cheap, and find the scene's shape as well as fine ones.
+int reductionAt(double progress, double pixels) {
+  constexpr double kFewestPixels = 96 * 96;
+  int reduction = progress < kQuarterSizeUntil ? 4 : progress < kHalfSizeUntil ? 2 : 1;
+  while (reduction > 1 && pixels < kFewestPixels * reduction * reduction) reduction /= 2;
+  return reduction;
+}
+
+// More primitives repay their cost only with the steps to train them, and the pixels to pin them down.
+double automaticBudget(double steps, size_t views, double pixels) {
+  return std::min(2.5 * std::sqrt(steps * pixels), static_cast<double>(views) * pixels / 48);
+}
+
+int usualSteps(const TrainSettings& settings, size_t views) {
+  constexpr size_t kFewestSteps = 1000;
+  if (settings.minutes) return TrainSettings::kMaxIterations;
+  const size_t stepsAView = methodNamed(settings.method).usualStepsAView;
+  if (stepsAView == 0) return TrainSettings::kDefaultIterations;
+  return static_cast<int>(std::clamp<size_t>(stepsAView * views, kFewestSteps, TrainSettings::kDefaultIterations));
+}
+
+}  // namespace
+
+Schedule::Schedule(const TrainSettings& settings, size_t views, double pixels)
+    : maxSteps_(settings.iterations.value_or(usualSteps(settings, views))),
+      maxSeconds_(60 * settings.minutes.value_or(kInfinity)),
+      budget_(settings.budget),
+      budgetShare_(methodNamed(settings.method).budgetShare),
+      shDegree_(settings.learnedShDegree()),
+      opaque_(settings.opaque),
+      reduces_(methodNamed(settings.method).startsCoarse),
+      views_(views),
+      pixels_(pixels) {}
+
+int Schedule::reduction() const { return reduces_ ? reductionAt(progress_, pixels_) : 1; }
+
+Stage Schedule::stage() const {
+  const double budget =
+      budget_ ? *budget_ : budgetShare_ * automaticBudget(static_cast<double>(step_) + stepsLeft(), views_, pixels_);
+  return {.step = step_,
+          .progress = progress_,
+          .reduction = reduction(),
+          .shDegree = std::min(shDegree_, static_cast<int>(progress_ / kShDegreeEvery)),
+          .cooling = std::clamp((1 - progress_) / kCoolingLasts, kCoolest, 1.0),
+          .budget = static_cast<size_t>(std::clamp<double>(budget, 1, TrainSettings::kMaxBudget)),
+          .hardness = opaque_ ? std::clamp((progress_ - kHardensFrom) / (kSolidFrom - kHardensFrom), 0.0, 1.0) : 0};
+}
+
+void Schedule::advance(double stepSeconds, double reserve) {
+  constexpr size_t kStepsOfPace = 200;
+  ++step_;
+  pace_ += (stepSeconds - pace_) / static_cast<double>(std::min(step_, kStepsOfPace));
+  // The step takes its share of the time that was left, so other work shortens all that follows alike.
+  const double left = maxSeconds_ - reserve - seconds_;
+  seconds_ += stepSeconds;
+  const double byTime = left > stepSeconds ? progress_ + (1 - progress_) * (stepSeconds / left) : 1;
+  progress_ = std::max(byTime, static_cast<double>(step_) / maxSteps_);
+}
+
+double Schedule::stepsLeft() const {
+  constexpr double kGuessedSecondsAPixel = 3e-8;
+  const double pace = step_ > 0 ? pace_ * reduction() : kGuessedSecondsAPixel * pixels_;
+  return std::max(0.0, std::min(maxSteps_ - static_cast<double>(step_), (maxSeconds_ - seconds_) / pace));
+}
+
+double Schedule::secondsLeft() const { return stepsLeft() * pace_ * reduction(); }
+
+void Schedule::keep(Archive& archive) {
+  archive.count("step", step_);
+  archive.number("progress", progress_);
+  archive.number("seconds", seconds_);
+  archive.number("pace", pace_);
+  progress_ = std::clamp(progress_, 0.0, 1.0);
+}
+
+}  // namespace terrazzo::train

@@ -1,0 +1,65 @@
+// How far a run has come, and what follows from that.
+#pragma once
+
+#include "terrazzo/train/run/checkpoint.h"
+#include "terrazzo/train/settings.h"
+
+namespace terrazzo::train {
+
+// What one step is to do.
+struct Stage {
+  size_t step = 0;      // how many came before
+  double progress = 0;  // from 0 to 1
+  int reduction = 1;    // of the photographs' sides
+  int shDegree = 0;
+  bool betweenViews = false;  // the frame is of no photograph, and only what is broad is to learn from it
+  double cooling = 1;         // a factor on every learning rate
+  size_t budget = 0;          // the most primitives that the run may end with
+  double hardness = 0;        // from 0 to 1, as an opaque run anneals
+  size_t view = 0;            // among the training views
+
+  bool isSolid() const { return hardness >= 1; }
+};
+
+// Without a limit on time, nothing but secondsLeft() depends on the clock.
+class Schedule {
+ public:
+  // `pixels` is the mean of the `views`.
+  Schedule(const TrainSettings& settings, size_t views, double pixels);
+
+  Stage stage() const;
+  bool finished() const { return progress_ >= 1; }
+
+  // `reserve` is how many seconds the work after the last step will take.
+  void advance(double stepSeconds, double reserve);
+
+  // Counts time that went into something other than a step.
+  void spend(double seconds) { seconds_ += seconds; }
+
+  size_t step() const { return step_; }
+  double seconds() const { return seconds_; }
+  double stepsLeft() const;
+  double secondsLeft() const;
+
+  void keep(Archive& archive);
+
+ private:
+  int reduction() const;
+
+  double maxSteps_;
+  double maxSeconds_;
+  std::optional<int> budget_;
+  double budgetShare_;
+  int shDegree_;
+  bool opaque_;
+  bool reduces_;
+  size_t views_;
+  double pixels_;
+
+  size_t step_ = 0;
+  double progress_ = 0;
+  double seconds_ = 0;
+  double pace_ = 0;  // the seconds of a recent step
+};
+
+}  // namespace terrazzo::train

@@ -1,0 +1,70 @@
+// The loop that every method shares. It knows only the training views, and nothing of files.
+#pragma once
+
+#include "terrazzo/io/dataset.h"
+#include "terrazzo/io/dataset/photo_cache.h"
+#include "terrazzo/train/methods/method.h"
+#include "terrazzo/train/run/metrics.h"
+#include "terrazzo/train/views/free_space.h"
+#include "terrazzo/train/views/view_corrections.h"
+
+namespace terrazzo::train {
+
+class Trainer {
+ public:
+  // `views` must outlive it. The workspace needs no origin, extent or views.
+  Trainer(Workspace workspace, std::span<const DatasetView> views, size_t cacheBytes);
+
+  // This comes first. With seeds, it gives the workspace its origin, and plant() must follow, after any useProxy().
+  // Without, keep() must then read a checkpoint.
+  std::vector<Seed> start(std::span<const DatasetPoint> points, bool withSeeds, const ProgressListener& listener);
+  void plant(std::span<const Seed> seeds) { method_->start(seeds); }
+  void keep(Archive& archive);
+  void useProxy(SharedModel proxy) { workspace_.proxy = std::move(proxy); }
+
+  // `reserve` is how many seconds to leave for the work after the last step.
+  void step(double reserve);
+
+  // Relative to the origin. It takes the place of the working memory, so it does not raise the peak.
+  Model model();
+
+  Schedule& schedule() { return schedule_; }
+  const Method& method() const { return *method_; }
+  const Metrics& metrics() const { return metrics_; }
+  const Workspace& workspace() const { return workspace_; }
+  size_t cacheBytes() const { return photos_.bytes(); }
+  ProgressState progress() const;
+
+  // With its pose as refined.
+  Camera camera(size_t view) const { return corrections_.posed(view, views_[view].camera); }
+
+ private:
+  const MethodKind& kind() const { return methodNamed(workspace_.settings.method); }
+
+  struct Fetched {
+    size_t step = 0;
+    int reduction = 0;
+    size_t view = 0;
+    std::shared_ptr<const Photo> photo;
+  };
+
+  const Fetched& fetch(const Stage& stage);
+  void keepCameras(Archive& archive);
+
+  std::span<const DatasetView> views_;
+  Vec3 background_;
+  Workspace workspace_;
+  PhotoCache photos_;
+  Schedule schedule_;
+  std::unique_ptr<Method> method_;
+  ViewCorrections corrections_;
+  Sightlines sightlines_;
+  Metrics metrics_;
+
+  std::vector<Vec3d> keptCameras_;
+  std::vector<Fetched> fetched_;
+  PhotoLoss photoLoss_;
+  cpu::FrameGradient gradient_;
+};
+
+}  // namespace terrazzo::train

@@ -1,0 +1,144 @@
+#include "terrazzo/train/views/free_space.h"
+
+#include <algorithm>
+
+namespace terrazzo::train {
+namespace {
+
+constexpr size_t kMostPoints = 30'000;
+constexpr size_t kPairsACamera = 24;
+constexpr int kDrawDoublings = 7;  // a place is the loneliest of 1, 2, 4 ... 64
+constexpr double kViewHeight = 96;
+constexpr float kPointColorTolerance = 0.15F;  // a photograph that differs more from a point is taken not to see it
+constexpr double kWidestArc = 1.5;             // times the distance from the subject to the straight way
+constexpr float kClearShare = 0.97F;           // of a point's depth
+constexpr float kVeilWeight = 40;
+constexpr float kFogDepth = 0.95F;
+constexpr size_t kFogPart = 4;  // one pixel in so many
+
+bool showsPoint(const Glimpse& glimpse, const DatasetPoint& point) {
+  const std::optional<glm::ivec2> pixel = glimpse.pixelOf(point.position);
+  return pixel && glimpse.contentAt(*pixel) == Glimpse::kUnexplained &&
+         glm::distance(glimpse.colorAt(*pixel), point.color) < kPointColorTolerance;
+}
+
+// On an arc about the subject, as a photographer would walk.
+Camera cameraBetween(const Camera& from, const Camera& to, const Vec3d& subject, double share) {
+  Camera camera = reducedCamera(from, std::max(1.0, from.height / kViewHeight));
+  const Vec3d outward = glm::mix(from.position, to.position, share) - subject;
+  const double radius = glm::mix(glm::distance(from.position, subject), glm::distance(to.position, subject), share);
+  camera.position = subject + outward * std::min(kWidestArc, radius / glm::length(outward));
+  camera.worldFromCamera =
+      glm::mat3_cast(glm::slerp(glm::quat_cast(from.worldFromCamera), glm::quat_cast(to.worldFromCamera), share));
+  return camera;
+}
+
+}  // namespace
+
+Sightlines::Sightlines(std::span<const DatasetPoint> points, std::span<const Glimpse> glimpses) {
+  if (points.empty()) return;
+  const size_t stride = points.size() / kMostPoints + 1;
+  for (size_t i = 0; i < points.size(); i += stride) points_.push_back(points[i].position);
+  for (const Glimpse& glimpse : glimpses) {
+    Station& station = stations_.emplace_back(Station{glimpse.camera()});
+    for (size_t i = 0; i < points.size(); i += stride) station.shows.push_back(showsPoint(glimpse, points[i]));
+  }
+  for (size_t own = 0; own < stations_.size(); ++own) {
+    const Camera& camera = stations_[own].camera;
+    std::vector<std::pair<double, size_t>> others;
+    for (size_t other = 0; other < stations_.size(); ++other) {
+      const Camera& near = stations_[other].camera;
+      if (other == own || glm::dot(near.worldFromCamera[2], camera.worldFromCamera[2]) < 0) continue;
+      others.emplace_back(glm::distance(near.position, camera.position), other);
+    }
+    std::ranges::sort(others);
+    for (size_t i = 0; i < std::min(kPairsACamera, others.size()); ++i) addPair(own, others[i].second);
+  }
+}
+
+void Sightlines::addPair(size_t from, size_t to) {
+  // The nearest points count most, since far ones would draw the centre away from what was walked around.
+  Vec3d sum(0);
+  double weights = 0;
+  for (size_t i = 0; i < points_.size(); ++i) {
+    if (!stations_[from].shows[i] || !stations_[to].shows[i]) continue;
+    const double weight = 1 / glm::distance(points_[i], stations_[from].camera.position);
+    sum += weight * points_[i];
+    weights += weight;
+  }
+  if (weights > 0) pairs_.push_back({from, to, sum / weights});
+}
+
+// Fog gathers far from every photograph, and few pairs lead there. Narrow gaps keep a turn when few places are drawn.
+Sightlines::Place Sightlines::lonelyPlace(Random& random) const {
+  Place loneliest;
+  double widest = -1;
+  for (int draws = 1 << static_cast<int>(random.unit() * kDrawDoublings); draws > 0; --draws) {
+    const Pair& pair = pairs_[static_cast<size_t>(random.unit() * static_cast<double>(pairs_.size()))];
+    const Camera camera =
+        cameraBetween(stations_[pair.from].camera, stations_[pair.to].camera, pair.subject, random.unit());
+    double gap = std::numeric_limits<double>::max();
+    for (const Station& station : stations_)
+      gap = std::min(gap, glm::distance(station.camera.position, camera.position));
+    if (loneliest.pair != nullptr && gap <= widest) continue;
+    widest = gap;
+    loneliest = {&pair, camera};
+  }
+  return loneliest;
+}
+
+// A pixel is clear up to the nearest point in or beside it, so that the edge of a nearer thing is not worn away.
+Sightlines::View Sightlines::choose(Random random) const {
+  const auto [pair, camera] = lonelyPlace(random);
+  FloatImage nearest(camera.width, camera.height, 1);
+  FloatImage clearTo(camera.width, camera.height, 1);
+  std::ranges::fill(nearest.values, std::numeric_limits<float>::max());
+  for (size_t i = 0; i < points_.size(); ++i) {
+    const Vec3d seen = (points_[i] - camera.position) * camera.worldFromCamera;
+    const Vec2d at = Vec2d(seen) / seen.z * camera.focal + camera.principal;
+    if (!(seen.z > 0 && at.x >= 1 && at.y >= 1 && at.x < camera.width - 1 && at.y < camera.height - 1)) continue;
+    const glm::ivec2 pixel(at);
+    if (stations_[pair->from].shows[i] && stations_[pair->to].shows[i]) *clearTo.pixel(pixel.x, pixel.y) = kClearShare;
+    for (int around = 0; around < 9; ++around) {
+      float& depth = *nearest.pixel(pixel.x + around % 3 - 1, pixel.y + around / 3 - 1);
+      depth = std::min(depth, static_cast<float>(seen.z));
+    }
+  }
+  for (size_t i = 0; i < clearTo.values.size(); ++i) clearTo.values[i] *= nearest.values[i];
+  return {camera, std::move(clearTo)};
+}
+
+// Fog in one gap is met only now and then. So it is cleared at once, and sought at every step near the end.
+void Sightlines::clear(Method& method, Stage stage, int seed) const {
+  constexpr size_t kStepsBetween = 4;
+  constexpr double kEveryStepFrom = 0.85;
+  constexpr int kMostTries = 16;
+  if (empty() || stage.isSolid() || (stage.progress < kEveryStepFrom && stage.step % kStepsBetween != 0)) return;
+  const View view = choose(Random(seed, Random::kSightlines, stage.step));
+  stage.betweenViews = true;
+  cpu::FrameGradient gradient;
+  for (int tries = 0; tries < kMostTries; ++tries) {
+    const Veil veil = veilGradient(method.draw(view.camera, stage, cpu::Detail::Depth), view.clearTo, gradient);
+    if (veil == Veil::Fog) stage.cooling = 1;
+    if (veil != Veil::None) method.learn(gradient, stage);
+    if (veil != Veil::Fog) return;
+  }
+}
+
+Veil veilGradient(const Frame& frame, const FloatImage& clearTo, cpu::FrameGradient& gradient) {
+  const float scale = kVeilWeight / static_cast<float>(clearTo.values.size());
+  gradient = {{clearTo.width, clearTo.height, 4}, {clearTo.width, clearTo.height, 1}};
+  size_t clear = 0;
+  size_t veiled = 0;
+  size_t fogged = 0;
+  for (size_t i = 0; i < clearTo.values.size(); ++i) {
+    clear += clearTo.values[i] > 0 ? 1 : 0;
+    if (frame.floatColor.values[4 * i + 3] < 0.5F || frame.depth.values[i] >= clearTo.values[i]) continue;
+    gradient.depth.values[i] = -scale / clearTo.values[i];
+    ++veiled;
+    fogged += frame.depth.values[i] < kFogDepth * clearTo.values[i] ? 1 : 0;
+  }
+  return veiled == 0 ? Veil::None : fogged * kFogPart > clear ? Veil::Fog : Veil::Slight;
+}
+
+}  // namespace terrazzo::train

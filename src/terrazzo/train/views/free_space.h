@@ -1,0 +1,63 @@
+// A point that two neighbouring photographs show must also show from between them. No photograph forbids fog there,
+// so these views stand in.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "terrazzo/train/init/thumbnail.h"
+#include "terrazzo/train/run/random.h"
+
+namespace terrazzo::train {
+
+class Sightlines {
+ public:
+  struct View {
+    Camera camera;
+    FloatImage clearTo;  // the depth before which nothing may lie, or 0
+  };
+
+  Sightlines() = default;
+  Sightlines(std::span<const DatasetPoint> points, std::span<const Glimpse> glimpses);
+
+  bool empty() const { return pairs_.empty(); }
+  View choose(Random random) const;
+
+  // Comes before each step on a photograph. In some steps, the method learns to clear a view of fog.
+  void clear(Method& method, Stage stage, int seed) const;
+
+ private:
+  struct Station {
+    Camera camera;
+    std::vector<bool> shows;  // for each point
+  };
+
+  struct Pair {
+    size_t from;
+    size_t to;
+    Vec3d subject;  // amid the points that both show
+  };
+
+  struct Place {
+    const Pair* pair = nullptr;
+    Camera camera;
+  };
+
+  void addPair(size_t from, size_t to);
+  Place lonelyPlace(Random& random) const;
+
+  std::vector<Vec3d> points_;
+  std::vector<Station> stations_;
+  std::vector<Pair> pairs_;
+};
+
+enum class Veil {
+  None,
+  Slight,
+  Fog,  // a good part of what should be clear falls well short
+};
+
+// The gradient of how far the frame's depth falls short of `clearTo`.
+Veil veilGradient(const Frame& frame, const FloatImage& clearTo, cpu::FrameGradient& gradient);
+
+}  // namespace terrazzo::train

@@ -1,0 +1,60 @@
+#include "terrazzo/train/views/view_corrections.h"
+
+#include <cmath>
+
+namespace terrazzo::train {
+namespace {
+
+// Until the model has a shape, either correction would only follow its errors.
+constexpr double kCorrectionsBegin = 0.02;
+
+constexpr double kGainRate = 0.01;
+constexpr double kPoseRate = 0.05;    // in pixels
+constexpr double kPoseDecay = 0.002;  // holds the model in the dataset's frame
+
+}  // namespace
+
+void ViewCorrections::Learned::descend(const Vec3d& gradient, double rate, double decay) {
+  // Short memories, since a view has its turn only once in each pass over them all.
+  constexpr double kMeanKept = 0.7;
+  constexpr double kSquareKept = 0.95;
+  ++steps;
+  mean = glm::mix(gradient, mean, kMeanKept);
+  square = glm::mix(gradient * gradient, square, kSquareKept);
+  const Vec3d spread = glm::sqrt(square / (1 - std::pow(kSquareKept, steps))) + 1e-100;
+  value -= rate * mean / (1 - std::pow(kMeanKept, steps)) / spread + decay * value;
+}
+
+// What all the views have in common belongs to the model. Otherwise it would drift away from the held-out views.
+Vec3d ViewCorrections::apartFromMean(size_t view, Learned View::*part) const {
+  Vec3d sum(0);
+  for (const View& each : views_) sum += (each.*part).value;
+  return (views_[view].*part).value - sum / static_cast<double>(views_.size());
+}
+
+Vec3 ViewCorrections::gain(size_t view) const { return glm::exp(apartFromMean(view, &View::logGain)); }
+
+Camera ViewCorrections::posed(size_t view, Camera camera) const {
+  const Mat3d turn = glm::mat3_cast(glm::normalize(Quatd(1, apartFromMean(view, &View::turn) / 2.0)));
+  camera.worldFromCamera = camera.worldFromCamera * glm::transpose(turn);
+  camera.position -= camera.worldFromCamera * apartFromMean(view, &View::shift);
+  return camera;
+}
+
+void ViewCorrections::learnGain(size_t view, const Vec3d& gradient, const Stage& stage) {
+  if (stage.progress < kCorrectionsBegin) return;
+  const double rate = kGainRate * stage.cooling;
+  views_[view].logGain.descend(gradient * Vec3d(gain(view)), rate, rate);
+}
+
+void ViewCorrections::learnPose(size_t view, const cpu::MotionGradient& gradient, const Camera& camera, double extent,
+                                const Stage& stage) {
+  if (stage.progress < kCorrectionsBegin) return;
+  const double rate = kPoseRate * (1 - stage.progress) / camera.focal.y;
+  const double decay = kPoseDecay * (1 - stage.progress);
+  View& own = views_[view];
+  own.turn.descend(gradient.turn, rate, decay);
+  own.shift.descend(gradient.shift, rate * extent, decay);
+}
+
+}  // namespace terrazzo::train

@@ -1,5 +1,5 @@
 # The short way in. CMakePresets.json holds the configurations.
-#   make           build/terrazzo
+#   make           build/terrazzo, with kernels for this machine's instruction set
 #   make demo      generate a scene, draw it to build/demo/demo.png, and animate it
 #   make examples  draw the scenes of examples/scenes to build/examples
 #   make game      build/terrazzo_game, the example of the C header, and the demo that it plays on
@@ -11,6 +11,7 @@
 #   make sanitize  the quick tests under AddressSanitizer and UndefinedBehaviorSanitizer
 #   make fuzz      each reader of files under libFuzzer; FUZZ="ply obj --seconds 60" chooses
 #   make test-arm  the tests of the kernels, cross-compiled for 64-bit Arm and run under qemu-user
+#   make test-systems  the build and its tests in a fresh Debian 13 root and from conda-forge; SYSTEMS="conda-gcc" chooses
 #   make bench     one table of figures beside other programs; needs TERRAZZO_DATA; BENCH="spark --rounds 1" chooses
 #   make gpu-bundle  the GPU's tests and benchmarks in one archive, for a machine with no network or packages
 #   make lint      formatters, linters and type checkers, with warnings as errors
@@ -25,6 +26,12 @@ PYTHON_TOOLS := $(LINT)/python/bin
 VENV := build/venv
 WHEEL := build/wheel
 PEERS := benchmarks/peers
+INSTALL_PACKAGES := tools/install-packages
+# In the environment of environment.yml, everything comes from there.
+ifneq ($(and $(CONDA_PREFIX),$(wildcard $(CONDA_PREFIX)/include/hwy)),)
+export CMAKE_PREFIX_PATH := $(CONDA_PREFIX)
+INSTALL_PACKAGES := true
+endif
 # The demo is so small that `auto` would leave it to the CPU, so it names the GPU, if there is a real one.
 DEMO_GPU = $(shell build/terrazzo devices --json | sed -n 's/.*"auto_gpu": *\([0-9][0-9]*\).*/--gpu \1/p')
 SHADER_FILES = $(shell find src -name '*.comp' -o -name '*.glsl')
@@ -33,7 +40,7 @@ CPP_FILES = $(shell find $(wildcard src python tests examples benchmarks) -name 
                          \( -name '*.cpp' -o -name '*.[ch]' \) -print)
 
 .PHONY: all demo examples python wheel test sanitize fuzz lint lint-cpp lint-python lint-javascript
-.PHONY: test-arm bench gpu-bundle game install package format packages npm-tools configure clean
+.PHONY: test-arm test-systems bench gpu-bundle game install package format packages npm-tools configure configure-portable clean
 .NOTPARALLEL:
 
 all: configure
@@ -47,17 +54,17 @@ demo: all
 	build/terrazzo render build/demo/animation.json $(DEMO_GPU) -o build/demo/animation$(if $(shell command -v ffmpeg),.mp4,/)
 
 game: demo
-	@tools/install-packages libsdl2-dev
+	@$(INSTALL_PACKAGES) libsdl2-dev
 	cmake --preset release --log-level=WARNING
 	cmake --build build --parallel $(JOBS) --target terrazzo_game
 
-install: configure
+install: configure-portable
 	cmake --build build --parallel $(JOBS) --target installable
 	set -e; for component in command library development documentation; do \
 	  cmake --install build --prefix "$(PREFIX)" --component $$component; done
 
-package: configure
-	@tools/install-packages dpkg-dev file
+package: configure-portable
+	@$(INSTALL_PACKAGES) dpkg-dev file
 	cmake --build build --parallel $(JOBS) --target installable
 	cpack --config build/CPackConfig.cmake -B build
 
@@ -71,29 +78,32 @@ python: $(VENV)/.installed configure
 	$(VENV)/bin/python -m nanobind.stubgen -q -i build/python -m terrazzo._core -o python/terrazzo/_core.pyi
 
 wheel: packages
-	@tools/install-packages python3-dev python3-venv
+	@$(INSTALL_PACKAGES) python3-dev python3-venv
 	rm -rf $(WHEEL)
 	/usr/bin/python3 -m venv $(WHEEL)/tools
 	$(WHEEL)/tools/bin/pip install --quiet --disable-pip-version-check --requirement python/requirements-wheel.txt
 	$(WHEEL)/tools/bin/pip wheel --disable-pip-version-check --no-deps --wheel-dir $(WHEEL)/bare .
 	PATH="$(abspath $(WHEEL))/tools/bin:$$PATH" auditwheel repair --wheel-dir $(WHEEL) $(WHEEL)/bare/*.whl
 
-test: $(VENV)/.installed configure npm-tools
-	@tools/install-packages $(BROWSER_PACKAGES) libsdl2-dev python3-torch xvfb
-	cmake --preset release --log-level=WARNING
+test: $(VENV)/.installed packages npm-tools
+	@$(INSTALL_PACKAGES) $(BROWSER_PACKAGES) libsdl2-dev python3-torch xvfb
+	cmake --preset release --log-level=WARNING -DTERRAZZO_NATIVE=OFF
 	cmake --build build --parallel $(JOBS)
 	ctest --preset release --parallel $(JOBS)
 
 test-arm: packages
 	JOBS=$(JOBS) tools/check-arm
 
-bench: demo python npm-tools $(PEERS)/node_modules/.installed
-	@tools/install-packages $(BROWSER_PACKAGES) libegl-dev libgles-dev
+test-systems:
+	JOBS=$(JOBS) tools/check-systems $(SYSTEMS)
+
+bench: configure-portable demo python npm-tools $(PEERS)/node_modules/.installed
+	@$(INSTALL_PACKAGES) $(BROWSER_PACKAGES) libegl-dev libgles-dev
 	cmake --preset release --log-level=WARNING
 	PATH="$(abspath tests/npm/node_modules/.bin):$$PATH" /usr/bin/python3 -B benchmarks/run.py $(BENCH)
 
-gpu-bundle: demo
-	@tools/install-packages libegl1 libgl1 libgles2 libopengl0 libxext6 python3-pip
+gpu-bundle: configure-portable demo
+	@$(INSTALL_PACKAGES) libegl1 libgl1 libgles2 libopengl0 libxext6 python3-pip
 	python3 -B benchmarks/bundle.py
 
 sanitize: packages npm-tools
@@ -102,7 +112,7 @@ sanitize: packages npm-tools
 	ctest --preset sanitize --parallel $(JOBS)
 
 fuzz: packages
-	@tools/install-packages clang-16 libclang-rt-16-dev llvm-16
+	@$(INSTALL_PACKAGES) clang-16 libclang-rt-16-dev llvm-16
 	cmake --preset fuzz --log-level=WARNING
 	cmake --build build/fuzz --parallel $(JOBS) --target fuzz
 	PATH="/usr/bin:$$PATH" python3 -B tests/fuzz/run.py build/fuzz --jobs $(JOBS) $(FUZZ)
@@ -110,7 +120,7 @@ fuzz: packages
 lint: lint-python lint-javascript lint-cpp
 
 lint-cpp: packages $(VENV)/.installed
-	@tools/install-packages clang-format-16 clang-tidy-16 libsdl2-dev
+	@$(INSTALL_PACKAGES) clang-format-16 clang-tidy-16 libsdl2-dev
 	@clang-format-16 --dry-run --Werror $(CPP_FILES)
 	@$(SHADER_FORMAT) --dry-run --Werror $(SHADER_FILES)
 	cmake --preset lint --log-level=WARNING
@@ -125,20 +135,20 @@ lint-javascript: $(PEERS)/node_modules/.installed tests/viewer/node_modules/.ins
 	npm --prefix $(PEERS) run lint
 
 format: $(PYTHON_TOOLS)/ruff $(PEERS)/node_modules/.installed
-	@tools/install-packages clang-format-16
+	@$(INSTALL_PACKAGES) clang-format-16
 	@clang-format-16 -i $(CPP_FILES)
 	@$(SHADER_FORMAT) -i $(SHADER_FILES)
 	$(PYTHON_TOOLS)/ruff format
 	npm --prefix $(PEERS) run format
 
 $(PYTHON_TOOLS)/ruff: tools/lint/requirements.txt
-	@tools/install-packages python3-venv
+	@$(INSTALL_PACKAGES) python3-venv
 	python3 -m venv $(LINT)/python
 	$(PYTHON_TOOLS)/pip install --quiet --disable-pip-version-check --requirement $<
 	@touch $@
 
 $(VENV)/.installed: python/requirements-dev.txt
-	@tools/install-packages python3-dev python3-numpy python3-venv
+	@$(INSTALL_PACKAGES) python3-dev python3-numpy python3-venv
 	/usr/bin/python3 -m venv --system-site-packages $(VENV)
 	$(VENV)/bin/pip install --quiet --disable-pip-version-check --requirement $<
 	@touch $@
@@ -146,17 +156,21 @@ $(VENV)/.installed: python/requirements-dev.txt
 npm-tools: tests/npm/node_modules/.installed tests/viewer/node_modules/.installed
 
 %/node_modules/.installed: %/package.json
-	@command -v npm >/dev/null || tools/install-packages npm
+	@command -v npm >/dev/null || $(INSTALL_PACKAGES) npm
 	npm install --prefix $* --no-package-lock --no-audit --no-fund --ignore-scripts --loglevel=error
 	@# npm 9 loses the link to a command that a package for another processor has too.
 	@npm rebuild --prefix $* --ignore-scripts --loglevel=error >/dev/null
 	@touch $@
 
 packages:
-	@tools/install-packages $(PACKAGES)
+	@$(INSTALL_PACKAGES) $(PACKAGES)
 
 configure: packages
-	@test -f build/build.ninja || cmake --preset release --log-level=WARNING
+	@test -f build/build.ninja || cmake --preset release --log-level=WARNING -DTERRAZZO_NATIVE=ON
+
+# What leaves this machine needs the kernels of every instruction set. The build then keeps them all.
+configure-portable: packages
+	cmake --preset release --log-level=WARNING -DTERRAZZO_NATIVE=OFF
 
 clean:
 	rm -rf build

@@ -14,20 +14,22 @@ file(GLOB sources CONFIGURE_DEPENDS src/*.cpp)
 nanobind_add_module(terrazzo_python NB_SUPPRESS_WARNINGS NOMINSIZE NB_DOMAIN terrazzo ${sources})
 terrazzo_unite_folders(terrazzo_python)
 target_link_libraries(terrazzo_python PRIVATE terrazzo)
-target_link_options(terrazzo_python PRIVATE LINKER:--exclude-libs,ALL)
+target_link_options(terrazzo_python PRIVATE ${TERRAZZO_PYTHON_LINK_OPTIONS})
 set(package ${PROJECT_BINARY_DIR}/python/terrazzo)
 set_target_properties(terrazzo_python PROPERTIES OUTPUT_NAME _core LIBRARY_OUTPUT_DIRECTORY ${package})
 add_dependencies(terrazzo_python terrazzo_cli)
 
-# The bindings only call the library and NumPy, and take three times as long to optimize as to compile.
-target_compile_options(terrazzo_python PRIVATE -O0)
-target_compile_options(nanobind-static PRIVATE -O0 -w)
+target_compile_options(nanobind-static PRIVATE -w)
 
 if(SKBUILD)
   install(TARGETS terrazzo_python LIBRARY DESTINATION terrazzo COMPONENT python)
   install(TARGETS terrazzo_cli RUNTIME DESTINATION terrazzo/bin COMPONENT python)
   return()
 endif()
+
+# The bindings take three times as long to optimize as to compile, which only a wheel repays.
+target_compile_options(terrazzo_python PRIVATE -O0)
+target_compile_options(nanobind-static PRIVATE -O0)
 
 file(MAKE_DIRECTORY ${package}/bin)
 file(CREATE_LINK ${PROJECT_BINARY_DIR}/terrazzo ${package}/bin/terrazzo SYMBOLIC)

@@ -12,6 +12,11 @@ vec4 depthsOfFragment(uint fragment) {
 // Returns false if there is no room. The host then draws the frame again.
 bool addFragment(uvec2 pixel, uint rank, vec4 depths) {
   const uint fragment = atomicAdd(pass.fragmentCounter.value.count, 1);
+  if (fragment >= kLongestList) {
+    // A count that wrapped around would reuse fragments, and close the lists into cycles.
+    atomicMin(pass.fragmentCounter.value.count, kLongestList);
+    atomicOr(pass.status.value.events, kListTooLong);
+  }
   if (fragment >= pass.fragmentCapacity) return false;
   if (fragment % kThreads == 0) extendDispatch(pass.fragmentCounter, fragment + 1, kThreads);
   const uint next = atomicExchange(pass.fragmentLists.at[pixelIndex(pixel)], fragment);

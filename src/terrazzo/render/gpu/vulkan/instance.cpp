@@ -62,6 +62,7 @@ const char* examine(PhysicalDevice& device) {
   constexpr VkSubgroupFeatureFlags kOperations = VK_SUBGROUP_FEATURE_ARITHMETIC_BIT | VK_SUBGROUP_FEATURE_BALLOT_BIT |
                                                  VK_SUBGROUP_FEATURE_SHUFFLE_BIT | VK_SUBGROUP_FEATURE_VOTE_BIT;
   constexpr uint64_t kLargestOffset = uint64_t{1} << 32;  // shaders index with 32 bits
+  constexpr uint32_t kApple = 0x106B;
   if (device.properties.apiVersion < VK_API_VERSION_1_2) return "its driver is older than Vulkan 1.2";
 
   const auto extensions = enumerated<VkExtensionProperties>([&](auto* count, VkExtensionProperties* items) {
@@ -97,6 +98,10 @@ const char* examine(PhysicalDevice& device) {
   if (has.scalarBlockLayout == 0) return "it lacks the scalar block layout";
   if ((basics.subgroupSupportedOperations & kOperations) != kOperations || lanes < 4)
     return "it lacks subgroup operations";
+  // Apple's own GPUs report a range of sizes, but always run compute kernels with 32 lanes.
+  if (!device.pinsSubgroupSize && sizes.minSubgroupSize != sizes.maxSubgroupSize &&
+      device.properties.vendorID != kApple)
+    return "the size of its subgroups varies and cannot be set";
   if (limits.maxComputeWorkGroupInvocations < 256 || limits.maxComputeWorkGroupSize[0] < 256 ||
       limits.maxComputeSharedMemorySize < 32768) {
     return "it lacks workgroups of 256 threads with 32 kB of shared memory";
@@ -119,8 +124,10 @@ PhysicalDevice describeDevice(VkPhysicalDevice handle) {
 }
 
 VulkanInstance createInstance() {
-  if (volkInitialize() != VK_SUCCESS) return {.problem = "the Vulkan loader is not installed (libvulkan1 on Debian)"};
-  if (volkGetInstanceVersion() < VK_API_VERSION_1_2) return {.problem = "the Vulkan loader is older than 1.2"};
+  if (!loadGlobalFunctions()) return {.problem = "the Vulkan loader is not installed (libvulkan1 on Debian)"};
+  uint32_t version = VK_API_VERSION_1_0;
+  if (vkEnumerateInstanceVersion != nullptr) vkEnumerateInstanceVersion(&version);
+  if (version < VK_API_VERSION_1_2) return {.problem = "the Vulkan loader is older than 1.2"};
 
   const VkApplicationInfo application{
       .sType = VK_STRUCTURE_TYPE_APPLICATION_INFO, .pEngineName = "Terrazzo", .apiVersion = VK_API_VERSION_1_2};
@@ -147,7 +154,7 @@ VulkanInstance createInstance() {
   VulkanInstance instance;
   if (const VkResult result = vkCreateInstance(&info, nullptr, &instance.handle); result != VK_SUCCESS)
     return {.problem = describe(result)};
-  volkLoadInstance(instance.handle);
+  loadInstanceFunctions(instance.handle);
   if (validates) {
     const VkDebugUtilsMessengerCreateInfoEXT listener{
         .sType = VK_STRUCTURE_TYPE_DEBUG_UTILS_MESSENGER_CREATE_INFO_EXT,

@@ -1,7 +1,7 @@
 // The process's one Vulkan instance, and the physical devices that it has found.
 #pragma once
 
-#include <volk.h>
+#include "terrazzo/render/gpu/vulkan/loader.h"
 
 #include <string_view>
 #include <vector>

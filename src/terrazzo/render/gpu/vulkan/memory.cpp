@@ -44,6 +44,9 @@ Memory Allocator::allocate(Pool& pool, size_t bytes, std::string_view purpose) {
     const auto gap = std::ranges::find_if(block.gaps, [&](const auto& each) { return each.second >= size; });
     if (gap != block.gaps.end()) return take(block, gap->first, size).part(0, bytes);
   }
+  // Pinning host memory takes milliseconds, so frames of two sizes must not free each other's blocks.
+  if (pool.isHost && size <= physical.largestBuffer && addBlock(pool, std::max(size, kBlockBytes)))
+    return take(pool.blocks.back(), 0, size).part(0, bytes);
   trim(pool, 0);
   const size_t left = pool.limit - pool.held;
   if (size <= std::min<size_t>(left, physical.largestBuffer) &&

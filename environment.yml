@@ -1,0 +1,48 @@
+# Builds Terrazzo from conda-forge, with no root. docs/building.md has the commands.
+name: terrazzo
+channels:
+  - conda-forge
+  - nodefaults
+dependencies:
+  - c-compiler
+  - cxx-compiler
+  - cmake>=3.25
+  - make
+  - ninja
+  - pkg-config
+  - shaderc
+
+  - cli11
+  - cpp-httplib
+  - draco
+  - eigen
+  - embree
+  - fmt
+  - glm
+  - libdeflate
+  - libhwy
+  - libjpeg-turbo
+  - libpng
+  - libvulkan-headers
+  - libwebp-base
+  - libzip
+  - meshoptimizer
+  - nanoflann
+  - nlohmann_json
+  - openexr
+  - tbb-devel
+  - zlib
+  - zstd
+
+  # Tests
+  - gmock
+  - gtest
+  - jsonschema
+  - libvulkan-loader
+  - mesa-lavapipe
+  - numpy
+  - pillow
+  - python>=3.11
+  - rapidcheck
+  - scikit-image
+  - vulkan-validation-layers

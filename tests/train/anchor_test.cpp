@@ -6,10 +6,11 @@
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/model/anchors/decoder.h"
 #include "terrazzo/render/renderer.h"
-#include "terrazzo/train/methods/anchors/backward.h"
-#include "terrazzo/train/methods/anchors/growth.h"
+#include "terrazzo/train/cpu/anchors/backward.h"
+#include "terrazzo/train/cpu/losses/patch_residuals.h"
+#include "terrazzo/train/methods/anchors/densification.h"
+#include "terrazzo/train/methods/anchors/initialization.h"
 #include "terrazzo/train/methods/anchors/proxy_gaps.h"
-#include "terrazzo/train/methods/anchors/seeding.h"
 #include "train/each_target.h"
 #include "train/finite_differences.h"
 
@@ -23,7 +24,7 @@ class AnchorGradients : public testing::TestWithParam<cpu::Detail> {
   void SetUp() override {
     for (Vec3& position : model.positions) position *= 0.7F;
     weights_ = base_ = drawReference(model);
-    train::Random random(1, train::Random::kSeeds, 0);
+    train::Random random(1, train::Random::kInitialPoints, 0);
     for (FloatImage* layer : {&weights_.color, &weights_.depth, &weights_.surface}) {
       for (size_t i = 0; i < layer->values.size(); ++i) {
         const bool counts = layer == &weights_.color || base_.color.values[i / layer->channels * 4 + 3] > 0.5F;
@@ -55,7 +56,7 @@ class AnchorGradients : public testing::TestWithParam<cpu::Detail> {
     backward.run(renderer, decoded, weights_, 0, [&](const anchor::AnchorGradient& own) {
       std::ranges::copy(own.row, slopes.rowOf(own.anchor).begin());
     });
-    std::ranges::copy(backward.byWeights(), slopes.weights.begin());
+    std::ranges::copy(backward.weightGradients(), slopes.weights.begin());
     return slopes;
   }
 
@@ -112,8 +113,9 @@ TEST(ProxySites, AreOnTheProxyBehindPatchesWithOverThreeTimesTheMeanError) {
   *drawn.pixel(29, 29) -= 1;  // which misses the proxy
   const Mesh proxy = rectangle({0, 0}, {24, 24}, 4);
   std::vector<anchor::ProxySite> sites;
-  anchor::findProxySites({drawn, photo, camera, Vec3(1), Vec3(0)}, RayCaster(proxy.positions, proxy.triangles),
-                         Vec3d(0), sites);
+  const train::PhotoTarget target{&photo};
+  anchor::findProxySites(train::worstPatches(drawn, target), target, camera,
+                         RayCaster(proxy.positions, proxy.triangles), Vec3d(0), sites);
   ASSERT_EQ(sites.size(), 1U);
   EXPECT_LT(glm::distance(sites[0].position, Vec3d((Vec2d(3.5, 4.5) - camera.principal) / 16.0, 4)), 1e-5);
   EXPECT_NEAR(sites[0].side, 0.5, 1e-5);
@@ -144,14 +146,14 @@ TEST(ProxyGaps, AreWhereLightPassesOrTheBackdropShowsAndTakeTheColourBesideThem)
   EXPECT_LT(glm::distance(gaps[1].color, Vec3d(1, 0, 0)), 1e-5);
 }
 
-class AnchorGrowth : public testing::Test {
+class AnchorDensification : public testing::Test {
  protected:
   // Twenty anchors that have all shown, each in its own cell of level 1.
   void SetUp() override {
     scaffold.startDecoder(2, round.random);
     scaffold.model.farthest = 100;
     for (int i = 0; i < 20; ++i) {
-      scaffold.plant({Vec3(i, 0, 0) + 0.5F, Mat3(0.01F), kRed, Vec3(0, 0, 1)}, 1, round.random);
+      scaffold.add({Vec3(i, 0, 0) + 0.5F, Mat3(0.01F), kRed, Vec3(0, 0, 1)}, 1, round.random);
       scaffold.histories.back() = {.distance = 25, .largestArea = 10};
     }
   }
@@ -165,63 +167,64 @@ class AnchorGrowth : public testing::Test {
   }
 
   anchor::Scaffold scaffold;
-  anchor::Round round{.growth = {.target = 100, .steps = 50, .maxIdleSteps = 40},
+  anchor::Round round{.densification = {.target = 100, .steps = 50, .maxIdleSteps = 40},
                       .withAllLevels = true,
                       .proxyCell = 1,
-                      .random = train::Random(0, train::Random::kGrowth, 0)};
+                      .random = train::Random(0, train::Random::kDensification, 0)};
 };
 
-TEST_F(AnchorGrowth, IdleAnchorsGoAndStrainedSplatsGetFinerOnesAsFarAsTheirLevelsShow) {
+TEST_F(AnchorDensification, IdleAnchorsGoAndStrainedSplatsGetFinerOnesAsFarAsTheirLevelsShow) {
   scaffold.histories[0].largestArea = 0;
   scaffold.histories[1].scores[0] = scaffold.histories[2].scores[0] = 1;
   scaffold.histories[2].distance = 60;
-  grow(round, scaffold);
+  densify(round, scaffold);
   EXPECT_THAT(levelsNear({0.5, 0.5, 0.5}), testing::IsEmpty());
   EXPECT_THAT(levelsNear({1.5, 0.5, 0.5}), testing::UnorderedElementsAre(1, 2));
   EXPECT_THAT(levelsNear({2.5, 0.5, 0.5}), testing::ElementsAre(1));
   EXPECT_EQ(scaffold.size(), 20U);
 }
 
-TEST_F(AnchorGrowth, ACellOfTheProxyTakesAtMostEight) {
+TEST_F(AnchorDensification, ACellOfTheProxyTakesAtMostEight) {
   for (int i = 0; i < 12; ++i) round.sites.push_back({{5.5, 7.5, 0.5}, {0, 0, -1}, kBlue, {0, 0, 0.01}, 0.1, 1.0 + i});
   for (int rounds = 0; rounds < 3; ++rounds) {
     for (anchor::History& history : scaffold.histories) history.largestArea = 10;
-    grow(round, scaffold);
+    densify(round, scaffold);
   }
   EXPECT_THAT(levelsNear({5.5, 7.5, 0.5}), testing::UnorderedElementsAre(1, 2, 3, 4, 5, 6, 7, 8));
 }
 
-TEST_F(AnchorGrowth, AGapGetsOneAnchorBehindTheProxyWithinTheBudgetAndKeepsItUnseen) {
+TEST_F(AnchorDensification, AGapGetsOneAnchorBehindTheProxyWithinTheBudgetAndKeepsItUnseen) {
   round.budget = 21;
   round.gaps = {{{5.5, 7.5, 0.5}, {0, 0, 1}, kBlue, {0, 0, 1}, 0.1, 0.9},
                 {{5.6, 7.5, 0.5}, {0, 0, 1}, kBlue, {0, 0, 1}, 0.1, 0.8},
                 {{5.5, 17.5, 0.5}, {0, 0, 1}, kBlue, {0, 0, 1}, 0.1, 0.7}};
-  grow(round, scaffold);
+  densify(round, scaffold);
   EXPECT_EQ(scaffold.size(), 21U);
   round.gaps.clear();
-  grow(round, scaffold);  // none has shown
+  densify(round, scaffold);  // none has shown
   ASSERT_EQ(scaffold.size(), 1U);
   EXPECT_EQ(Vec2(scaffold.model.positions[0]), Vec2(5.5, 7.5));
   EXPECT_GT(scaffold.model.positions[0].z, 0.5);
 }
 
-TEST_F(AnchorGrowth, ThePlaceThatLetsMostLightThroughInAllIsLinedFirst) {
+TEST_F(AnchorDensification, ThePlaceThatLetsMostLightThroughInAllIsLinedFirst) {
   round.budget = 21;
   round.gaps = {{{5.5, 17.5, 0.5}, {0, 0, 1}, kBlue, {0, 0, 1}, 0.1, 0.9},
                 {{5.6, 7.5, 0.5}, {0, 0, 1}, kBlue, {0, 0, 1}, 0.1, 0.4},
                 {{5.5, 7.5, 0.5}, {0, 0, 1}, kBlue, {0, 0, 1}, 0.1, 0.6}};
-  grow(round, scaffold);
+  densify(round, scaffold);
   EXPECT_THAT(levelsNear({5.5, 7.5, 0.8}), testing::SizeIs(1));
   EXPECT_THAT(levelsNear({5.5, 17.5, 0.8}), testing::IsEmpty());
 }
 
-TEST(AnchorSeeds, LieFlatOnTheProxyAndAreRoundElsewhere) {
+TEST(InitialAnchors, LieFlatOnTheProxyAndAreRoundElsewhere) {
   const std::vector<Vec3> corners{{-9, -9, 4}, {9, -9, 4}, {0, 9, 4}};
   const RayCaster proxy(corners, std::vector<Triangle>{{0, 1, 2}});
   const train::Workspace workspace{.extent = 4, .cameras = {frontCamera(32, 32)}};
   anchor::Scaffold scaffold;
   scaffold.startDecoder(5, train::Random(0, train::Random::kShapes, 0));
-  anchor::seed(std::vector<train::Seed>{{{0, 0, 4}, kRed, 0.1F}, {{0, 0, 3}, kRed, 0.1F}}, workspace, &proxy, scaffold);
+  anchor::initializeAnchors(std::vector<train::InitialPoint>{{{0, 0, 4}, kRed, 0.1F}, {{0, 0, 3}, kRed, 0.1F}},
+                            workspace, &proxy, scaffold);
   ASSERT_EQ(scaffold.size(), 2U);
   for (size_t i = 0; i < 2; ++i) {
     const bool isOnProxy = scaffold.model.positions[i].z == 4;
@@ -232,8 +235,8 @@ TEST(AnchorSeeds, LieFlatOnTheProxyAndAreRoundElsewhere) {
   }
 }
 
-TEST_F(AnchorGrowth, ASproutHasTheOpacityThatItIsGiven) {
-  scaffold.plant({.axes = Mat3(1), .color = kRed, .parent = 0, .opacity = 0.7}, 1, round.random);
+TEST_F(AnchorDensification, ANewAnchorHasTheOpacityThatItIsGiven) {
+  scaffold.add({.axes = Mat3(1), .color = kRed, .parent = 0, .opacity = 0.7}, 1, round.random);
   const auto opacities = AnchorLook(scaffold.model, 20).opacities();
   EXPECT_NEAR((std::atanh(opacities[0]) + std::atanh(opacities[1])) / 2, std::atanh(0.7), 1e-5);
 }

@@ -41,7 +41,7 @@ void expectSlopesOfTheReference(Kind splats) {
   };
   const cpu::FrameGradient base = draw();
   cpu::FrameGradient weights = base;
-  train::Random random(1, train::Random::kSeeds, 0);
+  train::Random random(1, train::Random::kInitialPoints, 0);
   for (float& weight : weights.color.values) weight = 2 * random.unit() - 0.7F;
   for (size_t i = 0; i < weights.depth.values.size(); ++i)
     weights.depth.values[i] = base.color.values[4 * i + 3] > 0.5F ? random.unit() / 4 : 0;

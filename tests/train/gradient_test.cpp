@@ -11,9 +11,9 @@
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/render/cpu/backward/differentiable_renderer.h"
 #include "terrazzo/render/renderer.h"
-#include "terrazzo/train/methods/gaussians/update.h"
+#include "terrazzo/train/cpu/splats/update_gaussians.h"
+#include "terrazzo/train/cpu/splats/update_triangles.h"
 #include "terrazzo/train/methods/triangles/columns.h"
-#include "terrazzo/train/methods/triangles/update.h"
 #include "train/each_target.h"
 #include "train/finite_differences.h"
 
@@ -129,7 +129,7 @@ class Gradients : public testing::TestWithParam<GradientCase> {
  private:
   static bool areTriangles() { return GetParam().learned != Learned::Gaussians; }
   static bool isSolid() { return GetParam().learned == Learned::SolidTriangles; }
-  int phaseDirection() const { return kTint + 3 * static_cast<int>(model_.shCount()); }
+  int phaseDirection() const { return kColorStep + 3 * static_cast<int>(model_.shCount()); }
   float between() { return static_cast<float>(engine_() % 2001) / 1000 - 1; }
 
   void chooseModel() {
@@ -185,17 +185,17 @@ class Gradients : public testing::TestWithParam<GradientCase> {
   Parameters nudged(size_t i, int direction, float step) const {
     Parameters model = model_;
     Vec3 axis(0);
-    axis[(direction < kTint ? direction : direction - kTint) % 3] = 1;
-    if (direction < kGrow) {
+    axis[(direction < kColorStep ? direction : direction - kColorStep) % 3] = 1;
+    if (direction < kScaleStep) {
       model.positions[i] += model.rotations[i] * axis * step;
-    } else if (direction < kTurn) {
+    } else if (direction < kRotationStep) {
       model.logScales[i] += axis * step;
-    } else if (direction < kFade) {
+    } else if (direction < kOpacityStep) {
       model.rotations[i] *= glm::angleAxis(step, axis);
-    } else if (direction == kFade) {
+    } else if (direction == kOpacityStep) {
       model.opacityLogits[i] += step;
     } else if (direction < phaseDirection()) {
-      model.shOf(i)[(direction - kTint) / 3] += axis * step;
+      model.shOf(i)[(direction - kColorStep) / 3] += axis * step;
     } else {
       model.phases[i] += step;
     }
@@ -240,12 +240,12 @@ class Gradients : public testing::TestWithParam<GradientCase> {
     const size_t lane = row % kLanes;
     const bool shown = table.at(row, kMeanWeight) > 0;
     const auto mean = [&](size_t column) { return shown ? table.at(row, column) / table.at(row, kMeanWeight) : 0; };
-    std::vector<double> slopes(kTint);
-    for (int direction = 0; direction < kTint; ++direction) {
-      slopes[direction] = mean(kMeans + direction) / (shown && direction < kGrow ? group.depth[lane] : 1);
+    std::vector<double> slopes(kColorStep);
+    for (int direction = 0; direction < kColorStep; ++direction) {
+      slopes[direction] = mean(kMeans + direction) / (shown && direction < kScaleStep ? group.depth[lane] : 1);
     }
     for (size_t k = 0; k < 3 * model_.shCount(); ++k)
-      slopes.push_back(mean(size_t{kMeans} + kTint + k % 3) * group.basis[k / 3][lane]);
+      slopes.push_back(mean(size_t{kMeans} + kColorStep + k % 3) * group.basis[k / 3][lane]);
     if (areTriangles()) slopes.push_back(mean(train::triangle::kPhaseMean));
     return slopes;
   }
@@ -268,7 +268,7 @@ TEST_P(Gradients, MatchFiniteDifferencesOfTheReference) {
     for (size_t i = 0; i < expected.size(); ++i) {
       for (size_t direction = 0; direction < expected[i].size(); ++direction) {
         const double slope = expected[i][direction];
-        const double floor = direction < kGrow || i == kCount ? 0.03 : 0.01;
+        const double floor = direction < kScaleStep || i == kCount ? 0.03 : 0.01;
         EXPECT_NEAR(found[i][direction], slope, floor + 0.01 * std::abs(slope))
             << fmt::format("{}, along {}", i, direction);
         large += std::abs(slope) > 10 * floor ? 1 : 0;
@@ -321,10 +321,11 @@ TEST_P(EdgeGradients, FollowFiniteDifferencesOfTheReference) {
       }
       return error / size;
     };
-    EXPECT_LT(relativeError({kMove, kMove + 1, kMove + 2}), 0.25);
-    EXPECT_LT(relativeError({kGrow, kGrow + 1}), 0.25);
-    EXPECT_LT(relativeError({kTurn, kTurn + 1, kTurn + 2, kTint + 3}), 0.25);  // the last is the phase
-    EXPECT_LT(relativeError({kTint, kTint + 1, kTint + 2}), 0.05);
+    EXPECT_LT(relativeError({kPositionStep, kPositionStep + 1, kPositionStep + 2}), 0.25);
+    EXPECT_LT(relativeError({kScaleStep, kScaleStep + 1}), 0.25);
+    EXPECT_LT(relativeError({kRotationStep, kRotationStep + 1, kRotationStep + 2, kColorStep + 3}),
+              0.25);  // the last is the phase
+    EXPECT_LT(relativeError({kColorStep, kColorStep + 1, kColorStep + 2}), 0.05);
   });
 }
 

@@ -101,7 +101,7 @@ TEST_F(PlainLoss, TheGradientOverTheGainFollowsFromThatOverThePixels) {
   const train::PhotoScore score = train::PhotoLoss().compare(drawn, photo, gain, background, &gradient);
   double red = 0;
   for (size_t i = 0; i < drawn.values.size(); i += 4) red += gradient.values[i] * drawn.values[i] / gain.r;
-  EXPECT_NEAR(score.byGain.r, red, 1e-5);
+  EXPECT_NEAR(score.gainGradient.r, red, 1e-5);
   EXPECT_EQ(score.pixels, (kWidth - 10) * kHeight);
 }
 

@@ -6,6 +6,7 @@
 #include "support/shapes.h"
 #include "support/textured.h"
 #include "terrazzo/model/sh_texture/texel_taps.h"
+#include "terrazzo/render/cpu/backward/sh_texture_renderer.h"
 #include "terrazzo/render/renderer.h"
 #include "terrazzo/train/cpu/losses/smooth_l1.h"
 #include "terrazzo/train/methods/sh_mesh/spacing.h"
@@ -144,10 +145,10 @@ class Spacing : public testing::Test {
       if (rounds.empty() || rounds.back() != std::vector<int>{grids[0].columns, grids[1].columns}) {
         rounds.push_back({grids[0].columns, grids[1].columns});
       }
-      std::vector<cpu::TapLog> logs(1);
-      logs[0].fragments.add() = {.share = 1, .face = 0, .byColor = {1.0F / static_cast<float>(grids[0].columns)}};
-      logs[0].fragments.add() = {.share = 1, .face = 1, .byColor = {0.05F}};
-      search.advance(logs, {.step = step, .progress = static_cast<double>(step) / 100});
+      const auto squaredError = [](float red) { return red * red / 3; };
+      const std::vector<train::FaceResidual> residuals{
+          {0, 1, squaredError(1.0F / static_cast<float>(grids[0].columns))}, {1, 1, squaredError(0.05F)}};
+      search.advance(residuals, {.step = step, .progress = static_cast<double>(step) / 100});
     }
     return rounds;
   }

@@ -4,9 +4,9 @@
 #include "support/matchers.h"
 #include "support/shapes.h"
 #include "terrazzo/train/cpu/losses/surface_loss.h"
+#include "terrazzo/train/cpu/splats/update_triangles.h"
 #include "terrazzo/train/methods/triangles/columns.h"
-#include "terrazzo/train/methods/triangles/growth.h"
-#include "terrazzo/train/methods/triangles/update.h"
+#include "terrazzo/train/methods/triangles/densification.h"
 
 namespace terrazzo::test {
 namespace {
@@ -14,7 +14,7 @@ namespace {
 namespace splat = train::splat;
 namespace triangle = train::triangle;
 
-class TriangleGrowth : public testing::Test {
+class TriangleDensification : public testing::Test {
  protected:
   // In the plane z = depth, with a corner at (2, 0).
   size_t add(float depth, float opacity = 0.5F, float sigma = 1) {
@@ -29,8 +29,9 @@ class TriangleGrowth : public testing::Test {
     return row;
   }
 
-  void grow(size_t target, const triangle::GrowthRules& rules) {
-    triangle::grow({.target = target, .steps = 50, .maxIdleSteps = 40}, rules, {0, train::Random::kGrowth, 0}, table);
+  void densify(size_t target, const triangle::DensificationRules& rules) {
+    triangle::densify({.target = target, .steps = 50, .maxIdleSteps = 40}, rules, {0, train::Random::kDensification, 0},
+                      table);
   }
 
   int countAt(float depth) const {
@@ -42,10 +43,10 @@ class TriangleGrowth : public testing::Test {
   train::LaneTable table{splat::columnCount(triangle::kSh, 0)};
 };
 
-TEST_F(TriangleGrowth, ALargeOneIsCutAtItsMidpoints) {
+TEST_F(TriangleDensification, ALargeOneIsCutAtItsMidpoints) {
   table.at(add(1), splat::kLargestArea) = 1e6;
   for (int i = 0; i < 9; ++i) table.at(add(2), splat::kBackdrop) = 1;  // they make room, and do not grow
-  grow(13, {});
+  densify(13, {});
   ASSERT_EQ(countAt(1), 4);
   // A corner of the whole belongs to one quarter, and a midpoint to three.
   const double rise = std::sqrt(3.0) / 2;
@@ -63,34 +64,34 @@ TEST_F(TriangleGrowth, ALargeOneIsCutAtItsMidpoints) {
   }
 }
 
-TEST_F(TriangleGrowth, SmallOnesAreClonedInTheirPlaneByOpacityOrBySharpness) {
+TEST_F(TriangleDensification, SmallOnesAreClonedInTheirPlaneByOpacityOrBySharpness) {
   for (const bool bySharpness : {false, true}) {
     table.resize(0);
     for (int i = 0; i < 200; ++i) {
       add(1, 0.9F, 1);
       add(2, 0.1F, 1.0F / 9);
     }
-    grow(440, {.bySharpness = bySharpness});
+    densify(440, {.bySharpness = bySharpness});
     EXPECT_EQ(countAt(1) + countAt(2), 440);
     EXPECT_NEAR(countAt(bySharpness ? 2 : 1), 236, 4);  // nine tenths of the new ones
   }
 }
 
-TEST_F(TriangleGrowth, TheFaintTheHiddenAndThoseOfOneViewArePruned) {
+TEST_F(TriangleDensification, TheFaintTheHiddenAndThoseOfOneViewArePruned) {
   for (const bool byViews : {false, true}) {
     table.resize(0);
     add(1);
     add(2, 0.01F);
     table.at(add(3), triangle::kPeakWeight) = 0.02F;
     table.at(add(4), triangle::kSeenBy) = 7;
-    grow(0, {.byViews = byViews});
+    densify(0, {.byViews = byViews});
     EXPECT_EQ(countAt(1), 1);
     EXPECT_EQ(countAt(2) + countAt(3), 0);
     EXPECT_EQ(countAt(4), byViews ? 0 : 1);
   }
 }
 
-TEST_F(TriangleGrowth, ABackdropKeepsASizeThatNoOtherMayGrowTo) {
+TEST_F(TriangleDensification, ABackdropKeepsASizeThatNoOtherMayGrowTo) {
   table.at(add(1), splat::kBackdrop) = 1;
   PackedSplats packed(SplatShape::TriangleSplat, {0}, 0, false);
   triangle::update({}, {.rates = {.minLogScale = -9, .maxLogScale = -3}}, table, packed);

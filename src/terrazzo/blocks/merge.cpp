@@ -12,11 +12,10 @@
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/io/asset_file.h"
 #include "terrazzo/io/formats/sog/streamed_sog_writer.h"
-#include "terrazzo/model/edit/merge.h"
 #include "terrazzo/model/edit/subset.h"
 #include "terrazzo/model/edit/transform.h"
 #include "terrazzo/scene/scene_file.h"
-#include "terrazzo/train/methods/gaussians/gaussian_method.h"
+#include "terrazzo/train/run/backdrop_record.h"
 #include "terrazzo/train/run/run_folder.h"
 
 namespace terrazzo {
@@ -30,15 +29,16 @@ constexpr const char* kMergedBackdrop = "backdrop.ply";  // in a SOG, its distan
 
 enum class Fate : uint8_t { Kept, Backdrop, Outside, Floater };
 
-std::vector<Fate> fatesOf(const Gaussians& splats, const Vec3d& origin, const Region& region,
+std::vector<Fate> fatesOf(const Gaussians& splats, const BlockRun& run, const Region& region,
                           const FloaterTest& floaters) {
+  const std::vector<bool> isBackdrop = train::readBackdropRecord(run.model.parent_path(), splats);
   std::vector<Fate> fates(splats.size());
   parallelRanges(splats.size(), kSplatsPerTask, [&](size_t begin, size_t end) {
     for (size_t splat = begin; splat < end; ++splat) {
-      const Vec3d position = origin + Vec3d(splats.positions[splat]);
+      const Vec3d position = run.origin + Vec3d(splats.positions[splat]);
       const Vec3& logScale = splats.logScales[splat];
       const double size = std::exp(std::max({logScale.x, logScale.y, logScale.z}));
-      fates[splat] = train::isBackdrop(splats, splat) ? Fate::Backdrop
+      fates[splat] = isBackdrop[splat]                ? Fate::Backdrop
                      : !region.contains(position)     ? Fate::Outside
                      : floaters.finds(position, size) ? Fate::Floater
                                                       : Fate::Kept;
@@ -149,7 +149,7 @@ class Merger {
       const BlockRun& run = runs_[block];
       const Region& region = blocks_[block].region;
       const Gaussians splats = levelled(block);
-      const std::vector<Fate> fates = fatesOf(splats, run.origin, region, FloaterTest(impressions_, block, region));
+      const std::vector<Fate> fates = fatesOf(splats, run, region, FloaterTest(impressions_, block, region));
       const auto withFate = [&](Fate fate) {
         return splatsWhere(splats, [&](size_t splat) { return fates[splat] == fate; });
       };
@@ -171,11 +171,12 @@ class Merger {
       for (const auto& [other, color] : impressions_.at(name).logColors) near.insert(other);
     }
     Gaussians whole = levelled(block);
+    const std::vector<bool> isBackdrop = train::readBackdropRecord(run.model.parent_path(), whole);
     Gaussians far = splatsWhere(whole, [&](size_t splat) {
       const auto holds = [&](size_t other) {
         return blocks_[other].region.contains(run.origin + Vec3d(whole.positions[splat]));
       };
-      return !train::isBackdrop(whole, splat) && std::ranges::none_of(near, holds);
+      return !isBackdrop[splat] && std::ranges::none_of(near, holds);
     });
     Polishing polishing{origin_,
                         {{share(std::move(far)), shiftBy(run.origin)}},
@@ -192,12 +193,11 @@ class Merger {
       state.detail = fmt::format("block {} of {}", block + 1, runs_.size());
       if (options_.progress) options_.progress(state);
     };
-    const Gaussians both = namingFile(runs_[block].model, [&] {
-      return polished(merged(std::vector{pieces_.load(block), backdrop_}), runs_[block], surroundingsOf(block),
-                      listener);
+    BlockSplats splats = namingFile(runs_[block].model, [&] {
+      return polished({pieces_.load(block), backdrop_}, runs_[block], surroundingsOf(block), listener);
     });
-    backdrop_ = splatsWhere(both, [&](size_t splat) { return train::isBackdrop(both, splat); });
-    pieces_.keep(block, splatsWhere(both, [&](size_t splat) { return !train::isBackdrop(both, splat); }));
+    backdrop_ = std::move(splats.backdrop);
+    pieces_.keep(block, std::move(splats.own));
   }
 
   void saveModel() {

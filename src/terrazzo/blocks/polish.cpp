@@ -1,11 +1,14 @@
 #include "terrazzo/blocks/polish.h"
 
 #include <algorithm>
+#include <numeric>
 
 #include "terrazzo/core/error.h"
+#include "terrazzo/model/edit/merge.h"
+#include "terrazzo/model/edit/subset.h"
 #include "terrazzo/render/renderer.h"
 #include "terrazzo/scene/load.h"
-#include "terrazzo/train/cpu/losses/photo_loss.h"
+#include "terrazzo/train/cpu/cpu_device.h"
 #include "terrazzo/train/methods/gaussians/gaussian_method.h"
 #include "terrazzo/train/run/random.h"
 #include "terrazzo/train/train.h"
@@ -15,7 +18,7 @@
 namespace terrazzo::blocks {
 namespace {
 
-constexpr int kGlimpseReduction = 2;
+constexpr int kThumbnailReduction = 2;
 
 Dataset asTrainedOn(const BlockRun& run) {
   Dataset dataset = train::loadSplit(run.dataset, run.settings.downscale, {}).dataset;
@@ -48,11 +51,22 @@ double largestDeviation(const Gaussians& splats) {
   return std::exp(largest);
 }
 
+BlockSplats splitOffBackdrop(const Gaussians& splats, std::span<const uint32_t> backdrop) {
+  std::vector<uint32_t> own;
+  for (uint32_t splat = 0; splat < splats.size(); ++splat) {
+    if (!std::ranges::binary_search(backdrop, splat)) own.push_back(splat);
+  }
+  return {subsetOf(splats, own), subsetOf(splats, backdrop)};
+}
+
 }  // namespace
 
-Gaussians polished(const Gaussians& splats, const BlockRun& run, const Polishing& polishing,
-                   const ProgressListener& listener) {
-  if (splats.size() == 0) return splats;
+BlockSplats polished(BlockSplats given, const BlockRun& run, const Polishing& polishing,
+                     const ProgressListener& listener) {
+  if (given.own.size() + given.backdrop.size() == 0) return given;
+  std::vector<uint32_t> backdrop(given.backdrop.size());
+  std::iota(backdrop.begin(), backdrop.end(), given.own.size());
+  const Gaussians splats = merged(std::vector{std::move(given.own), std::move(given.backdrop)});
   const Dataset dataset = asTrainedOn(run);
   const std::vector<DatasetView>& views = dataset.views;
   PhotoCache photos(views, TrainOptions().cacheBytes);
@@ -61,16 +75,16 @@ Gaussians polished(const Gaussians& splats, const BlockRun& run, const Polishing
   workspace.settings.shDegree = splats.shDegree;  // the backdrop may have raised it
   if (!run.settings.meshes.empty()) workspace.fixed = loadScene(run.settings.meshes).drawList();
   const Vec3 background = std::exchange(workspace.fixed.background, Vec3(0));
-  const train::Sightlines sightlines(dataset.points, train::someGlimpses(photos, kGlimpseReduction, workspace, {}));
+  const train::FreeSpaceRegularizer freeSpace(dataset.points,
+                                              train::someThumbnails(photos, kThumbnailReduction, workspace, {}));
   DrawList asTrained = workspace.fixed;
   asTrained.instances.push_back(polishing.asTrained);
   std::ranges::copy(polishing.neighbours, std::back_inserter(workspace.fixed.instances));
 
-  const std::unique_ptr<train::Method> method = train::continueGaussians(workspace, splats);
+  const std::unique_ptr<train::Method> method =
+      train::continueGaussians(workspace, train::cpuTrainingDevice(), splats, backdrop);
   const std::unique_ptr<Renderer> renderer = Renderer::create();
   std::vector<Vec3> gains(views.size(), Vec3(1));
-  train::PhotoLoss loss;
-  cpu::FrameGradient gradient;
   const size_t steps = polishing.stepsPerView * views.size();
   Progress progress(listener, "Polishing", steps);
   train::Stage stage{.progress = 1, .shDegree = splats.shDegree};  // past all growth
@@ -82,16 +96,14 @@ Gaussians polished(const Gaussians& splats, const BlockRun& run, const Polishing
       if (round == 0 && run.settings.exposure)
         gains[view] =
             gainTowards(*photo, renderer->render(asTrained, camera, {.color = false, .floatColor = true}).floatColor);
-      stage.cooling = 1 - static_cast<double>(stage.step++) / static_cast<double>(steps);
-      sightlines.clear(*method, stage, run.settings.seed);
+      stage.rateScale = 1 - static_cast<double>(stage.step++) / static_cast<double>(steps);
+      freeSpace.clear(*method, stage, run.settings.seed);
       const Vec3 behind = photo->hasAlpha ? Vec3{random.unit(), random.unit(), random.unit()} : background;
-      loss.compare(method->draw(camera, stage, cpu::Detail::Color).floatColor, *photo, gains[view], behind,
-                   &gradient.color);
-      method->learn(gradient, stage);
+      method->step({camera, stage, train::PhotoTarget{photo.get(), gains[view], behind}});
       progress.advance();
     }
   }
-  return std::get<Gaussians>(method->model());
+  return splitOffBackdrop(std::get<Gaussians>(method->model()), method->backdropSplats());
 }
 
 }  // namespace terrazzo::blocks

@@ -6,6 +6,11 @@
 
 namespace terrazzo::blocks {
 
+struct BlockSplats {
+  Gaussians own;
+  Gaussians backdrop;  // which all blocks share
+};
+
 struct Polishing {
   Vec3d origin{0};                   // of the splats
   std::vector<Instance> neighbours;  // all else that its views show; these do not learn
@@ -14,7 +19,7 @@ struct Polishing {
 };
 
 // No splat is added or removed, and a backdrop learns only its colour. Throws FileError.
-Gaussians polished(const Gaussians& splats, const BlockRun& run, const Polishing& polishing,
-                   const ProgressListener& listener);
+BlockSplats polished(BlockSplats given, const BlockRun& run, const Polishing& polishing,
+                     const ProgressListener& listener);
 
 }  // namespace terrazzo::blocks

@@ -63,7 +63,7 @@ SplitResult splitDataset(const std::filesystem::path& dataset, const std::filesy
     result.views += station.views.size();
   }
   if (training.empty()) throw FileError(dataset, "has no view left to train on; try --holdout 0");
-  const size_t usualCount = (training.size() - 1) / SplitOptions::kCamerasABlock + 1;
+  const size_t usualCount = (training.size() - 1) / SplitOptions::kCamerasPerBlock + 1;
   const size_t count = options.blocks ? *options.blocks : std::clamp<size_t>(usualCount, 2, kMaxBlocks);
   const std::vector<blocks::Region> regions = namingFile(dataset, [&] { return partition(training, count); });
 

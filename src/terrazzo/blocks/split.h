@@ -9,9 +9,9 @@
 namespace terrazzo {
 
 struct SplitOptions {
-  static constexpr size_t kCamerasABlock = 150;
+  static constexpr size_t kCamerasPerBlock = 150;
 
-  std::optional<int> blocks;  // if absent, one for each kCamerasABlock, and at least two
+  std::optional<int> blocks;  // if absent, one for each kCamerasPerBlock, and at least two
   double minShare = 0.05;     // a block takes a view from outside if its region is so much of what the view shows
   int holdout = 8;
   ProgressListener progress;

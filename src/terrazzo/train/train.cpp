@@ -14,6 +14,7 @@
 #include "terrazzo/scene/load.h"
 #include "terrazzo/scene/scene_file.h"
 #include "terrazzo/train/init/made_meshes.h"
+#include "terrazzo/train/run/backdrop_record.h"
 #include "terrazzo/train/run/report.h"
 #include "terrazzo/train/run/settings_file.h"
 #include "terrazzo/train/run/trainer.h"
@@ -169,20 +170,20 @@ class Run {
     }
     trainer_.emplace(std::move(workspace), split_.dataset.views, cacheBytes());
     const bool resumes = options_.ifExists == IfExists::Resume && folder_.has(RunFolder::kCheckpoint);
-    const std::vector<Seed> seeds =
-        namingFile(dataset_, [&] { return trainer_->start(split_.dataset.points, !resumes, options_.progress); });
+    const std::vector<InitialPoint> initialPoints =
+        namingFile(dataset_, [&] { return trainer_->prepare(split_.dataset.points, !resumes, options_.progress); });
     if (resumes) readCheckpoint(folder_ / RunFolder::kCheckpoint, fingerprint(split_.dataset.views), listState());
     if (settings_.proxy)
       trainer_->useProxy(resumes ? loadOccluder(folder_ / RunFolder::kProxy)->mesh : share(newProxy()));
     if (resumes) return;
-    namingFile(dataset_, [&] { trainer_->plant(seeds); });
+    namingFile(dataset_, [&] { trainer_->startMethod(initialPoints); });
     if (options_.ifExists == IfExists::Overwrite) replaceOlderRun();
     if (settings_.proxy) saveModels(folder_ / RunFolder::kProxy, std::array{Instance{trainer_->workspace().proxy}});
     saveSettings(folder_ / RunFolder::kSettings, settings_);
     trainer_->schedule().spend(stopwatch.lap() / 1000);
   }
 
-  std::function<void(Archive&)> listState() { return std::bind_front(&Trainer::keep, &*trainer_); }
+  std::function<void(Archive&)> listState() { return std::bind_front(&Trainer::serialize, &*trainer_); }
 
   void checkpoint() {
     Stopwatch stopwatch;
@@ -194,7 +195,7 @@ class Run {
   // Saving and scoring are part of the time given.
   double secondsToFinish() const {
     const double guess = 1 + 1e-7 * pixelsOf(split_.heldOut) +
-                         kind().secondsToSaveAPrimitive * static_cast<double>(trainer_->method().count());
+                         kind().saveSecondsPerPrimitive * static_cast<double>(trainer_->method().count());
     return std::min(guess, 60 * settings_.minutes.value_or(0) / 5);
   }
 
@@ -263,10 +264,13 @@ class Run {
                        .stoppedEarly = !trainer_->schedule().finished()};
     const Vec3d origin = trainer_->workspace().origin;
     const SharedModel model = share(trainer_->model());
-    std::optional<Model> backdrop = trainer_->method().backdrop();
+    std::optional<Model> backdrop = trainer_->method().separateBackdrop();
+    const std::vector<uint32_t> backdropSplats = trainer_->method().backdropSplats();
     addModel(scene_, result.model, model, trainer_->workspace());
     trainer_.reset();
     saveModels(result.model, std::array{Instance{model}});
+    if (const auto* splats = std::get_if<Gaussians>(model.get()))
+      saveBackdropRecord(folder_.path(), *splats, backdropSplats);
     if (backdrop) {
       const SharedModel shell = share(std::move(*backdrop));
       saveModels(scene_.add(objectOf("backdrop", folder_ / RunFolder::kBackdrop, shell, origin)).file,

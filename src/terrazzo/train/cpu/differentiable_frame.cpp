@@ -16,25 +16,26 @@ void setShapeGradient(const cpu::SplatGradient& group, size_t lane, const Gaussi
   const Vec3d own = inLane(group.gaussian.variances, lane);
   const Vec3d mixed = inLane(group.gaussian.covariances, lane);
   const Mat3d axes = splats.axes(splat);
-  const Mat3d byAxes = 2.0 * Mat3d(own.x, mixed.z, mixed.y, mixed.z, own.y, mixed.x, mixed.y, mixed.x, own.z) * axes;
-  Vec3d byTurn(0);
+  const Mat3d axesGradient =
+      2.0 * Mat3d(own.x, mixed.z, mixed.y, mixed.z, own.y, mixed.x, mixed.y, mixed.x, own.z) * axes;
+  Vec3d rotationGradient(0);
   for (int axis = 0; axis < 3; ++axis) {
-    by.logScales[splat][axis] = static_cast<float>(glm::dot(axes[axis], byAxes[axis]));
-    byTurn += glm::cross(axes[axis], byAxes[axis]);
+    by.logScales[splat][axis] = static_cast<float>(glm::dot(axes[axis], axesGradient[axis]));
+    rotationGradient += glm::cross(axes[axis], axesGradient[axis]);
   }
   // A small turn t multiplies the quaternion by (1, t / 2).
   const Quatd rotation = splats.rotations[splat];
-  by.rotations[splat] = Quatd(0, 2.0 * byTurn / glm::dot(rotation, rotation)) * rotation;
+  by.rotations[splat] = Quatd(0, 2.0 * rotationGradient / glm::dot(rotation, rotation)) * rotation;
   by.positions[splat] = inLane(group.position, lane);
 }
 
 // See TriangleSplatGroup.
 void setShapeGradient(const cpu::SplatGradient& group, size_t lane, const TriangleSplats& splats, size_t splat,
                       TriangleSplats& by) {
-  const Vec3 byFirst = inLane(group.triangle.first, lane);
+  const Vec3 firstGradient = inLane(group.triangle.first, lane);
   const Vec3 byGap = inLane(group.triangle.second, lane) / (2 * kHalfRoot3);
-  const Vec3 byEach = (inLane(group.position, lane) - byFirst) / 3.0F;
-  std::ranges::copy(std::array{byEach + byFirst, byEach + byGap, byEach - byGap}, by.cornersOf(splat).begin());
+  const Vec3 byEach = (inLane(group.position, lane) - firstGradient) / 3.0F;
+  std::ranges::copy(std::array{byEach + firstGradient, byEach + byGap, byEach - byGap}, by.cornersOf(splat).begin());
   const float sigma = splats.sigmas[splat];
   if (sigma >= TriangleSplats::kMinSigma && sigma <= TriangleSplats::kMaxSigma)
     by.sigmas[splat] = group.triangle.logSigma[lane] / sigma;

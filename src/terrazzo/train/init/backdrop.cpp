@@ -13,54 +13,56 @@ namespace {
 // What the photographs show where the dataset has no points.
 class BareParts {
  public:
-  BareParts(std::span<const Glimpse> glimpses, std::span<const DatasetPoint> points) : glimpses_(glimpses) {
-    for (const Glimpse& glimpse : glimpses) taken_.push_back(cellsWithPoints(glimpse, points, cellSide(glimpse)));
+  BareParts(std::span<const Thumbnail> thumbnails, std::span<const DatasetPoint> points) : thumbnails_(thumbnails) {
+    for (const Thumbnail& thumbnail : thumbnails)
+      taken_.push_back(cellsWithPoints(thumbnail, points, cellSide(thumbnail)));
   }
 
   // The median of the photographs that see the place. One that misses it by under `margin` of its size gives its edge.
   std::optional<Vec3> colorTowards(const Vec3d& place, double margin) const {
     std::array<std::vector<double>, 3> channels;
-    for (size_t index = 0; index < glimpses_.size(); ++index) {
-      const Glimpse& glimpse = glimpses_[index];
-      const std::optional<glm::ivec2> pixel = glimpse.pixelOf(place, margin);
-      if (!pixel || glimpse.contentAt(*pixel) != Glimpse::kUnexplained) continue;
-      const glm::ivec2 cell = *pixel / cellSide(glimpse);
+    for (size_t index = 0; index < thumbnails_.size(); ++index) {
+      const Thumbnail& thumbnail = thumbnails_[index];
+      const std::optional<glm::ivec2> pixel = thumbnail.pixelOf(place, margin);
+      if (!pixel || thumbnail.contentAt(*pixel) != Thumbnail::kUnexplained) continue;
+      const glm::ivec2 cell = *pixel / cellSide(thumbnail);
       if (*taken_[index].pixel(cell.x, cell.y) != 0) continue;
-      for (int channel = 0; channel < 3; ++channel) channels[channel].push_back(glimpse.colorAt(*pixel)[channel]);
+      for (int channel = 0; channel < 3; ++channel) channels[channel].push_back(thumbnail.colorAt(*pixel)[channel]);
     }
     if (channels[0].empty()) return std::nullopt;
     return Vec3(median(channels[0]), median(channels[1]), median(channels[2]));
   }
 
  private:
-  static int cellSide(const Glimpse& glimpse) { return glimpse.camera().height / 16 + 1; }
+  static int cellSide(const Thumbnail& thumbnail) { return thumbnail.camera().height / 16 + 1; }
 
-  std::span<const Glimpse> glimpses_;
+  std::span<const Thumbnail> thumbnails_;
   std::vector<ByteImage> taken_;
 };
 
 }  // namespace
 
-std::vector<Seed> backdropSeeds(std::span<const Glimpse> glimpses, std::span<const DatasetPoint> points,
-                                const Vec3d& center, double distance, size_t most) {
+std::vector<InitialPoint> backdropPoints(std::span<const Thumbnail> thumbnails, std::span<const DatasetPoint> points,
+                                         const Vec3d& center, double distance, size_t most) {
   constexpr double kSphere = 4 * std::numbers::pi;
-  constexpr double kSeedsDownAView = 4;
+  constexpr double kPointsDownAView = 4;
   constexpr double kRadiusBySpacing = 0.8;  // leaves no gaps
   // One photograph with a clear sky shows that there is none, though others may have no sky in view.
-  if (std::ranges::any_of(glimpses, [](const Glimpse& glimpse) { return glimpse.photo->hasAlpha; })) return {};
-  const Camera& camera = glimpses.front().camera();
-  const double spacing = 2 * std::atan(camera.height / camera.focal.y / 2) / kSeedsDownAView;
+  if (std::ranges::any_of(thumbnails, [](const Thumbnail& thumbnail) { return thumbnail.photo->hasAlpha; })) return {};
+  const Camera& camera = thumbnails.front().camera();
+  const double spacing = 2 * std::atan(camera.height / camera.focal.y / 2) / kPointsDownAView;
   const auto count = static_cast<size_t>(std::min(static_cast<double>(most), kSphere / (spacing * spacing)));
-  const BareParts bare(glimpses, points);
-  std::vector<Seed> seeds;
+  const BareParts bare(thumbnails, points);
+  std::vector<InitialPoint> initialPoints;
   for (size_t index = 0; index < count; ++index) {
     const Vec3d place = distance * sphereDirection(index, count);
     const double radius = kRadiusBySpacing * distance * std::sqrt(kSphere / static_cast<double>(count));
     std::optional<Vec3> color = bare.colorTowards(center + place, 0);
     if (!color) color = bare.colorTowards(center + place, 1);
-    if (color) seeds.push_back({place, *color, static_cast<float>(radius), true, -sphereDirection(index, count)});
+    if (color)
+      initialPoints.push_back({place, *color, static_cast<float>(radius), true, -sphereDirection(index, count)});
   }
-  return seeds;
+  return initialPoints;
 }
 
 }  // namespace terrazzo::train

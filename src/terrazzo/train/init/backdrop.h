@@ -13,7 +13,7 @@ inline constexpr double kBackdropDistance = 25;  // times the scene's scale
 
 // At most `most` seeds at `distance` from `center`, and relative to it, in the directions that opaque photographs see
 // or nearly see.
-std::vector<Seed> backdropSeeds(std::span<const Glimpse> glimpses, std::span<const DatasetPoint> points,
-                                const Vec3d& center, double distance, size_t most);
+std::vector<InitialPoint> backdropPoints(std::span<const Thumbnail> thumbnails, std::span<const DatasetPoint> points,
+                                         const Vec3d& center, double distance, size_t most);
 
 }  // namespace terrazzo::train

@@ -5,17 +5,18 @@
 
 namespace terrazzo::train {
 
-DepthSweep::DepthSweep(std::span<const Glimpse> glimpses, size_t own, double scale)
-    : own_(glimpses[own]), scale_(scale) {
+DepthSweep::DepthSweep(std::span<const Thumbnail> thumbnails, size_t own, double scale)
+    : own_(thumbnails[own]), scale_(scale) {
   constexpr size_t kNeighbours = 8;
   const Camera& camera = own_.camera();
-  for (const Glimpse& other : glimpses) {
+  for (const Thumbnail& other : thumbnails) {
     if (other.photo->hasAlpha) silhouettes_.push_back(&other);
     const bool facesAlike = glm::dot(other.camera().worldFromCamera[2], camera.worldFromCamera[2]) > 0.3;
     if (facesAlike && other.camera().position != camera.position) neighbours_.push_back(&other);
   }
-  std::ranges::stable_sort(
-      neighbours_, {}, [&](const Glimpse* other) { return glm::distance(other->camera().position, camera.position); });
+  std::ranges::stable_sort(neighbours_, {}, [&](const Thumbnail* other) {
+    return glm::distance(other->camera().position, camera.position);
+  });
   neighbours_.resize(std::min(neighbours_.size(), kNeighbours));
 }
 
@@ -46,18 +47,18 @@ std::optional<double> DepthSweep::depthAt(const glm::ivec2& pixel, double phase)
 double DepthSweep::disagreement(const Vec3d& point, const Vec3& color) const {
   constexpr double kUnrelated = 0.15;
   double sum = 0;
-  for (const Glimpse* other : neighbours_) {
+  for (const Thumbnail* other : neighbours_) {
     const std::optional<glm::ivec2> pixel = other->pixelOf(point);
-    const bool shows = pixel && other->contentAt(*pixel) >= Glimpse::kExplained;
+    const bool shows = pixel && other->contentAt(*pixel) >= Thumbnail::kExplained;
     sum += shows ? std::min<double>(kUnrelated, glm::distance(other->colorAt(*pixel), color)) : kUnrelated;
   }
   return sum / static_cast<double>(std::max<size_t>(1, neighbours_.size()));
 }
 
 bool DepthSweep::isCarvedAway(const Vec3d& point) const {
-  return std::ranges::any_of(silhouettes_, [&](const Glimpse* other) {
+  return std::ranges::any_of(silhouettes_, [&](const Thumbnail* other) {
     const std::optional<glm::ivec2> pixel = other->pixelOf(point);
-    return pixel && other->contentAt(*pixel) == Glimpse::kEmpty;
+    return pixel && other->contentAt(*pixel) == Thumbnail::kEmpty;
   });
 }
 

@@ -11,7 +11,7 @@ namespace terrazzo::train {
 class DepthSweep {
  public:
   // `scale` is about how far the cameras are from each other, or from the scene.
-  DepthSweep(std::span<const Glimpse> glimpses, size_t own, double scale);
+  DepthSweep(std::span<const Thumbnail> thumbnails, size_t own, double scale);
 
   // `phase`, from 0 to 1, shifts the depths that are tried. Gives nothing if the silhouettes leave no room.
   std::optional<double> depthAt(const glm::ivec2& pixel, double phase) const;
@@ -20,10 +20,10 @@ class DepthSweep {
   double disagreement(const Vec3d& point, const Vec3& color) const;
   bool isCarvedAway(const Vec3d& point) const;
 
-  const Glimpse& own_;
+  const Thumbnail& own_;
   double scale_;
-  std::vector<const Glimpse*> neighbours_;
-  std::vector<const Glimpse*> silhouettes_;
+  std::vector<const Thumbnail*> neighbours_;
+  std::vector<const Thumbnail*> silhouettes_;
 };
 
 }  // namespace terrazzo::train

@@ -20,8 +20,8 @@ using Points = std::vector<DatasetPoint>;
 constexpr size_t kGuessesAlone = 20'000;
 constexpr size_t kGuessesInGaps = 5000;
 constexpr double kFarthestGuess = 5;  // times the usual distance of the given points
-constexpr double kRadiusBySeedSpacing = 0.7;
-constexpr double kLargestSeedAngle = 0.03;  // a lone point must not start as a veil over a whole view
+constexpr double kRadiusPerPointSpacing = 0.7;
+constexpr double kLargestPointAngle = 0.03;  // a lone point must not start as a veil over a whole view
 
 template <class Item>
 std::vector<Item> someOf(std::span<const Item> items, size_t most, Random random) {
@@ -34,55 +34,57 @@ std::vector<Item> someOf(std::span<const Item> items, size_t most, Random random
   return result;
 }
 
-bool isMostlyExplained(const DatasetPoint& point, std::span<const Glimpse> glimpses) {
+bool isMostlyExplained(const DatasetPoint& point, std::span<const Thumbnail> thumbnails) {
   int lead = 0;
-  for (const Glimpse& glimpse : glimpses) {
-    if (const auto pixel = glimpse.pixelOf(point.position))
-      lead += glimpse.contentAt(*pixel) == Glimpse::kExplained ? 1 : -1;
+  for (const Thumbnail& thumbnail : thumbnails) {
+    if (const auto pixel = thumbnail.pixelOf(point.position))
+      lead += thumbnail.contentAt(*pixel) == Thumbnail::kExplained ? 1 : -1;
   }
   return lead > 0;
 }
 
-double distanceToACamera(const Vec3d& point, std::span<const Glimpse> glimpses) {
+double distanceToACamera(const Vec3d& point, std::span<const Thumbnail> thumbnails) {
   double nearest = kInfinity;
-  for (const Glimpse& glimpse : glimpses) nearest = std::min(nearest, glm::distance(point, glimpse.camera().position));
+  for (const Thumbnail& thumbnail : thumbnails)
+    nearest = std::min(nearest, glm::distance(point, thumbnail.camera().position));
   return nearest;
 }
 
-double usualDistance(const Points& points, std::span<const Glimpse> glimpses) {
+double usualDistance(const Points& points, std::span<const Thumbnail> thumbnails) {
   std::vector<double> distances;
-  for (const DatasetPoint& point : points) distances.push_back(distanceToACamera(point.position, glimpses));
+  for (const DatasetPoint& point : points) distances.push_back(distanceToACamera(point.position, thumbnails));
   return distances.empty() ? 0 : median(distances);
 }
 
-Box boxOfCameras(std::span<const Glimpse> glimpses) {
+Box boxOfCameras(std::span<const Thumbnail> thumbnails) {
   Box box;
-  for (const Glimpse& glimpse : glimpses) box.add(glimpse.camera().position);
+  for (const Thumbnail& thumbnail : thumbnails) box.add(thumbnail.camera().position);
   return box;
 }
 
-double sceneScale(const Points& points, std::span<const Glimpse> glimpses) {
-  const double scale = std::max(usualDistance(points, glimpses), glm::length(boxOfCameras(glimpses).size()) / 2);
+double sceneScale(const Points& points, std::span<const Thumbnail> thumbnails) {
+  const double scale = std::max(usualDistance(points, thumbnails), glm::length(boxOfCameras(thumbnails).size()) / 2);
   return scale > 0 ? scale : 1;
 }
 
 // One guess for each cell of the photograph that has something to explain, and no point yet.
-Points guessesFor(const Glimpse& glimpse, const Points& points, int cellSide, const DepthSweep& sweep, Random random) {
-  const glm::ivec2 size(glimpse.camera().width, glimpse.camera().height);
-  const ByteImage taken = cellsWithPoints(glimpse, points, cellSide);
+Points guessesFor(const Thumbnail& thumbnail, const Points& points, int cellSide, const DepthSweep& sweep,
+                  Random random) {
+  const glm::ivec2 size(thumbnail.camera().width, thumbnail.camera().height);
+  const ByteImage taken = cellsWithPoints(thumbnail, points, cellSide);
   Points guesses;
   for (int y = 0; y < taken.height; ++y) {
     for (int x = 0; x < taken.width; ++x) {
       const Vec2 place{static_cast<float>(x) + random.unit(), static_cast<float>(y) + random.unit()};
       const glm::ivec2 pixel = glm::min(glm::ivec2(place * static_cast<float>(cellSide)), size - 1);
-      if (*taken.pixel(x, y) != 0 || glimpse.contentAt(pixel) != Glimpse::kUnexplained) continue;
-      const FloatImage& measured = glimpse.photo->depth;
+      if (*taken.pixel(x, y) != 0 || thumbnail.contentAt(pixel) != Thumbnail::kUnexplained) continue;
+      const FloatImage& measured = thumbnail.photo->depth;
       const double known = measured.empty() ? 0 : *measured.pixel(pixel.x, pixel.y);
       if (const std::optional<double> depth = known > 0 ? known : sweep.depthAt(pixel, random.unit())) {
         // Behind a mesh it would never learn.
-        const double wall = glimpse.wall.empty() ? 0 : *glimpse.wall.pixel(pixel.x, pixel.y);
+        const double wall = thumbnail.wall.empty() ? 0 : *thumbnail.wall.pixel(pixel.x, pixel.y);
         const double seen = wall > 0 ? std::min(*depth, 0.99 * wall) : *depth;
-        guesses.push_back({glimpse.camera().position + seen * glimpse.rayThrough(pixel), glimpse.colorAt(pixel)});
+        guesses.push_back({thumbnail.camera().position + seen * thumbnail.rayThrough(pixel), thumbnail.colorAt(pixel)});
       }
     }
   }
@@ -90,20 +92,20 @@ Points guessesFor(const Glimpse& glimpse, const Points& points, int cellSide, co
 }
 
 // Without points the guesses are all that there is. Beside points they only fill gaps, such as a bare floor.
-Points guessed(const Points& points, std::span<const Glimpse> glimpses, size_t most, int seed,
+Points guessed(const Points& points, std::span<const Thumbnail> thumbnails, size_t most, int seed,
                const ProgressListener& listener) {
   const auto wanted = static_cast<double>(std::min(most, points.empty() ? kGuessesAlone : kGuessesInGaps));
   double pixels = 0;
-  for (const Glimpse& glimpse : glimpses) {
-    pixels += static_cast<double>(std::ranges::count(glimpse.contents.values, Glimpse::kUnexplained));
+  for (const Thumbnail& thumbnail : thumbnails) {
+    pixels += static_cast<double>(std::ranges::count(thumbnail.contents.values, Thumbnail::kUnexplained));
   }
   const int cellSide = std::max(1, static_cast<int>(std::lround(std::sqrt(pixels / wanted))));
-  const double scale = sceneScale(points, glimpses);
+  const double scale = sceneScale(points, thumbnails);
 
-  std::vector<Points> each(glimpses.size());
-  Progress progress(listener, "Guessing depths", glimpses.size());
-  parallelTasks(glimpses.size(), [&](size_t index, int) {
-    each[index] = guessesFor(glimpses[index], points, cellSide, DepthSweep(glimpses, index, scale),
+  std::vector<Points> each(thumbnails.size());
+  Progress progress(listener, "Guessing depths", thumbnails.size());
+  parallelTasks(thumbnails.size(), [&](size_t index, int) {
+    each[index] = guessesFor(thumbnails[index], points, cellSide, DepthSweep(thumbnails, index, scale),
                              Random(seed, Random::kGuesses, index));
     progress.advance();
   });
@@ -114,51 +116,51 @@ Points guessed(const Points& points, std::span<const Glimpse> glimpses, size_t m
 
 }  // namespace
 
-std::vector<Seed> findSeeds(std::span<const DatasetPoint> given, std::span<const Glimpse> glimpses, size_t most,
-                            Workspace& workspace, const ProgressListener& listener) {
+std::vector<InitialPoint> findInitialPoints(std::span<const DatasetPoint> given, std::span<const Thumbnail> thumbnails,
+                                            size_t most, Workspace& workspace, const ProgressListener& listener) {
   const int seed = workspace.settings.seed;
-  Points points = someOf(given, most, Random(seed, Random::kSeeds, 0));
+  Points points = someOf(given, most, Random(seed, Random::kInitialPoints, 0));
   if (!workspace.fixed.instances.empty()) {
-    std::erase_if(points, [&](const DatasetPoint& point) { return isMostlyExplained(point, glimpses); });
+    std::erase_if(points, [&](const DatasetPoint& point) { return isMostlyExplained(point, thumbnails); });
   }
-  const double distanceOfGiven = usualDistance(points, glimpses);
-  Points guesses = guessed(points, glimpses, most, seed, listener);
+  const double distanceOfGiven = usualDistance(points, thumbnails);
+  Points guesses = guessed(points, thumbnails, most, seed, listener);
   if (distanceOfGiven > 0) {
     std::erase_if(guesses, [&](const DatasetPoint& guess) {
-      return distanceToACamera(guess.position, glimpses) > kFarthestGuess * distanceOfGiven;
+      return distanceToACamera(guess.position, thumbnails) > kFarthestGuess * distanceOfGiven;
     });
   }
   points.insert(points.end(), guesses.begin(), guesses.end());
-  points = someOf<DatasetPoint>(points, most, Random(seed, Random::kSeeds, 1));
+  points = someOf<DatasetPoint>(points, most, Random(seed, Random::kInitialPoints, 1));
   if (points.empty()) {
     throw Error(
         "has nothing to learn: its photographs are masked, transparent or explained by the meshes, or their "
         "poses do not fit their silhouettes");
   }
 
-  const Vec3d& eye = glimpses.front().camera().position;
+  const Vec3d& eye = thumbnails.front().camera().position;
   workspace.origin = isFarOut(eye) ? glm::round(eye) : Vec3d(0);
-  workspace.extent = distanceOfGiven > 0 ? distanceOfGiven : usualDistance(points, glimpses);
+  workspace.extent = distanceOfGiven > 0 ? distanceOfGiven : usualDistance(points, thumbnails);
   if (!(workspace.extent > 0)) workspace.extent = 1;
 
   constexpr size_t kNeighbours = 3;
   std::vector<Vec3d> positions;
   for (const DatasetPoint& point : points) positions.push_back(point.position);
   const Spacings spacings = findSpacings(positions, kNeighbours, listener);
-  std::vector<Seed> seeds;
+  std::vector<InitialPoint> initialPoints;
   for (size_t i = 0; i < points.size(); ++i) {
     const double largest =
-        kLargestSeedAngle * std::max(distanceToACamera(positions[i], glimpses), workspace.extent / 100);
-    const double radius = std::clamp(kRadiusBySeedSpacing * spacings.ofPoint[i], largest / 100, largest);
-    seeds.push_back({positions[i] - workspace.origin, points[i].color, static_cast<float>(radius)});
+        kLargestPointAngle * std::max(distanceToACamera(positions[i], thumbnails), workspace.extent / 100);
+    const double radius = std::clamp(kRadiusPerPointSpacing * spacings.ofPoint[i], largest / 100, largest);
+    initialPoints.push_back({positions[i] - workspace.origin, points[i].color, static_cast<float>(radius)});
   }
-  const Vec3d center = boxOfCameras(glimpses).center();
-  const double distance = kBackdropDistance * sceneScale(points, glimpses);
-  for (Seed shell : backdropSeeds(glimpses, given, center, distance, most / 2)) {
+  const Vec3d center = boxOfCameras(thumbnails).center();
+  const double distance = kBackdropDistance * sceneScale(points, thumbnails);
+  for (InitialPoint shell : backdropPoints(thumbnails, given, center, distance, most / 2)) {
     shell.position += center - workspace.origin;
-    seeds.push_back(shell);
+    initialPoints.push_back(shell);
   }
-  return seeds;
+  return initialPoints;
 }
 
 }  // namespace terrazzo::train

@@ -6,7 +6,7 @@
 namespace terrazzo::train {
 
 // Gives at most `most`, and sets the workspace's origin and extent. Throws Error if there is nothing to learn.
-std::vector<Seed> findSeeds(std::span<const DatasetPoint> given, std::span<const Glimpse> glimpses, size_t most,
-                            Workspace& workspace, const ProgressListener& listener);
+std::vector<InitialPoint> findInitialPoints(std::span<const DatasetPoint> given, std::span<const Thumbnail> thumbnails,
+                                            size_t most, Workspace& workspace, const ProgressListener& listener);
 
 }  // namespace terrazzo::train

@@ -36,7 +36,7 @@ Instance firstRun(const Dataset& dataset, const Workspace& workspace, size_t cac
       std::clamp(given.iterations.value_or(TrainSettings::kMaxIterations) / kShareOfTheRun, kFewestSteps, kMostSteps);
   if (given.minutes) settings.minutes = *given.minutes / (2 * kShareOfTheRun);
   Trainer trainer({.settings = settings, .fixed = workspace.fixed}, dataset.views, cacheBytes);
-  trainer.plant(trainer.start(dataset.points, true, listener));
+  trainer.startMethod(trainer.prepare(dataset.points, true, listener));
   Progress progress(listener, "Learning a proxy", *settings.iterations);
   for (; !trainer.schedule().finished(); progress.advance()) trainer.step(0);
   return placedAt(trainer.model(), trainer.workspace().origin);

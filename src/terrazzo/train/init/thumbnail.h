@@ -10,7 +10,7 @@
 
 namespace terrazzo::train {
 
-struct Glimpse {
+struct Thumbnail {
   enum Content : uint8_t {
     kMasked,
     kEmpty,      // transparent
@@ -47,10 +47,10 @@ struct Glimpse {
 };
 
 // Of all the views, or of an even choice among very many.
-std::vector<Glimpse> someGlimpses(PhotoCache& photos, int reduction, const Workspace& workspace,
-                                  const ProgressListener& listener);
+std::vector<Thumbnail> someThumbnails(PhotoCache& photos, int reduction, const Workspace& workspace,
+                                      const ProgressListener& listener);
 
 // 1 for each square of `side` pixels that a point falls in.
-ByteImage cellsWithPoints(const Glimpse& glimpse, std::span<const DatasetPoint> points, int side);
+ByteImage cellsWithPoints(const Thumbnail& thumbnail, std::span<const DatasetPoint> points, int side);
 
 }  // namespace terrazzo::train

@@ -10,7 +10,7 @@ namespace terrazzo::train {
 void LaneTable::resize(size_t rows) {
   const size_t oldGroups = groups();
   rows_ = rows;
-  while (blocks_.size() * kGroupsABlock < groups()) blocks_.emplace_back(kGroupsABlock * columns_);
+  while (blocks_.size() * kGroupsPerBlock < groups()) blocks_.emplace_back(kGroupsPerBlock * columns_);
   for (size_t index = oldGroups; index < groups(); ++index) std::fill_n(group(index), columns_, FloatLanes{});
   for (size_t row = rows; row < groups() * kLanes; ++row) {
     for (size_t column = 0; column < columns_; ++column) at(row, column) = 0;
@@ -20,11 +20,11 @@ void LaneTable::resize(size_t rows) {
 // A few columns at a time, so that the copy is small.
 void LaneTable::reorder(std::span<const uint32_t> sources) {
   constexpr size_t kColumnsAtOnce = 16;
-  constexpr size_t kGroupsATask = 256;
+  constexpr size_t kGroupsPerTask = 256;
   Buffer<FloatLanes> copy(groups() * kLanes);  // a row's columns in each
   for (size_t first = 0; first < columns_; first += kColumnsAtOnce) {
     const size_t count = std::min(kColumnsAtOnce, columns_ - first);
-    parallelRanges(groups(), kGroupsATask, [&](size_t begin, size_t end) {
+    parallelRanges(groups(), kGroupsPerTask, [&](size_t begin, size_t end) {
       for (size_t index = begin; index < end; ++index) {
         const FloatLanes* from = group(index) + first;
         for (size_t column = 0; column < count; ++column) {
@@ -32,7 +32,7 @@ void LaneTable::reorder(std::span<const uint32_t> sources) {
         }
       }
     });
-    parallelRanges(sources.size(), kGroupsATask * kLanes, [&](size_t begin, size_t end) {
+    parallelRanges(sources.size(), kGroupsPerTask * kLanes, [&](size_t begin, size_t end) {
       for (size_t row = begin; row < end; ++row) {
         FloatLanes* to = group(row / kLanes) + first;
         const FloatLanes& from = copy[sources[row]];
@@ -45,8 +45,8 @@ void LaneTable::reorder(std::span<const uint32_t> sources) {
 
 std::vector<std::span<float>> LaneTable::runs() {
   std::vector<std::span<float>> result;
-  for (size_t first = 0; first < groups(); first += kGroupsABlock) {
-    result.emplace_back(group(first)->data(), std::min(kGroupsABlock, groups() - first) * columns_ * kLanes);
+  for (size_t first = 0; first < groups(); first += kGroupsPerBlock) {
+    result.emplace_back(group(first)->data(), std::min(kGroupsPerBlock, groups() - first) * columns_ * kLanes);
   }
   return result;
 }

@@ -24,7 +24,7 @@ class LaneTable {
   void reorder(std::span<const uint32_t> sources);
 
   // The columns of a group follow each other.
-  FloatLanes* group(size_t index) { return &blocks_[index / kGroupsABlock][index % kGroupsABlock * columns_]; }
+  FloatLanes* group(size_t index) { return &blocks_[index / kGroupsPerBlock][index % kGroupsPerBlock * columns_]; }
   const FloatLanes* group(size_t index) const { return const_cast<LaneTable*>(this)->group(index); }
 
   float& at(size_t row, size_t column) { return group(row / kLanes)[column][row % kLanes]; }
@@ -44,7 +44,7 @@ class LaneTable {
 
  private:
   // Blocks let the table grow without a second copy of it.
-  static constexpr size_t kGroupsABlock = 2048;
+  static constexpr size_t kGroupsPerBlock = 2048;
 
   size_t columns_;
   size_t rows_ = 0;

@@ -21,17 +21,17 @@ std::span<const MethodKind> methodKinds() {
                  .usualWeights = {.distortion = 0.01, .normal = 1e-4, .opacity = 0.0055, .size = 3e-9}},
       MethodKind{.name = "sh-mesh",
                  .make = makeShMeshMethod,
-                 .photoTerm = MethodKind::PhotoTerm::SmoothL1,
-                 .usualStepsAView = 50,  // it is a linear fit, which soon ends
+                 .photoTerm = PhotoTerm::SmoothL1,
+                 .usualStepsPerView = 50,  // it is a linear fit, which soon ends
                  .startsCoarse = false,
                  .modelFile = RunFolder::kTexturedModel,
-                 .secondsToSaveAPrimitive = 8e-7,
+                 .saveSecondsPerPrimitive = 8e-7,
                  .texturesMesh = true},
       MethodKind{.name = "anchors",
                  .make = makeAnchorMethod,
                  .modelFile = RunFolder::kAnchorModel,
                  .budgetShare = 0.7,  // which takes just under a third of their bytes
-                 .skipsSightlinesWithDepth = true},
+                 .skipsFreeSpaceWithDepth = true},
   };
   return kMethods;
 }

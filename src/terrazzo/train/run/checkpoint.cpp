@@ -69,9 +69,9 @@ class CheckpointReader final : public Archive {
     const TensorView& tensor = file_.tensor(name);
     if (tensor.dtype != type || tensor.bytes.size() != values.size_bytes()) failAt(name);
     // A part at a time, so that a texture larger than memory passes through it.
-    constexpr size_t kValuesAPart = size_t{1} << 20;
-    for (size_t first = 0; first < values.size(); first += kValuesAPart) {
-      const std::span<T> part = values.subspan(first, std::min(kValuesAPart, values.size() - first));
+    constexpr size_t kValuesPerPart = size_t{1} << 20;
+    for (size_t first = 0; first < values.size(); first += kValuesPerPart) {
+      const std::span<T> part = values.subspan(first, std::min(kValuesPerPart, values.size() - first));
       const ByteView stored = tensor.bytes.subspan(first * sizeof(T), part.size_bytes());
       std::memcpy(part.data(), stored.data(), stored.size());
       file_.file().release(stored);

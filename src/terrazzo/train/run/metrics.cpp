@@ -24,7 +24,7 @@ void Metrics::add(const Stage& stage, const Schedule& after, const PhotoScore& s
   row.stepMilliseconds = glm::mix(row.stepMilliseconds, milliseconds, share);
 }
 
-void Metrics::keep(Archive& archive) {
+void Metrics::serialize(Archive& archive) {
   size_t count = rows_.size();
   archive.length("metrics_rows", count, sizeof(MetricsRow));
   rows_.resize(count);

@@ -4,7 +4,7 @@
 #include <filesystem>
 #include <vector>
 
-#include "terrazzo/train/cpu/losses/photo_loss.h"
+#include "terrazzo/train/methods/step.h"
 #include "terrazzo/train/metrics_row.h"
 #include "terrazzo/train/run/schedule.h"
 
@@ -19,7 +19,7 @@ class Metrics {
   // The last may be unfinished.
   const std::vector<MetricsRow>& rows() const { return rows_; }
 
-  void keep(Archive& archive);
+  void serialize(Archive& archive);
 
  private:
   std::vector<MetricsRow> rows_;

@@ -13,10 +13,21 @@ namespace {
 
 // The checkpoint is first, so that a run that is half removed cannot be resumed.
 std::vector<std::string_view> namesOfARun() {
-  return {RunFolder::kCheckpoint,  RunFolder::kSettings,      RunFolder::kCameras,  RunFolder::kMetrics,
-          RunFolder::kReport,      RunFolder::kPictures,      kFolderScene,         RunFolder::kModel,
-          RunFolder::kOpaqueModel, RunFolder::kTexturedModel, RunFolder::kBackdrop, RunFolder::kResidual,
-          RunFolder::kAnchorModel, RunFolder::kProxy};
+  return {RunFolder::kCheckpoint,
+          RunFolder::kSettings,
+          RunFolder::kCameras,
+          RunFolder::kMetrics,
+          RunFolder::kReport,
+          RunFolder::kPictures,
+          kFolderScene,
+          RunFolder::kModel,
+          RunFolder::kOpaqueModel,
+          RunFolder::kTexturedModel,
+          RunFolder::kBackdrop,
+          RunFolder::kResidual,
+          RunFolder::kAnchorModel,
+          RunFolder::kProxy,
+          RunFolder::kBackdropSplats};
 }
 
 }  // namespace

@@ -14,6 +14,7 @@ class RunFolder {
   static constexpr const char* kAnchorModel = "model.anchors.safetensors";
   static constexpr const char* kProxy = "model.proxy.ply";
   static constexpr const char* kBackdrop = "backdrop.safetensors";
+  static constexpr const char* kBackdropSplats = "backdrop-splats.safetensors";
   static constexpr const char* kResidual = "residual";  // a run of its own
   static constexpr const char* kCheckpoint = "checkpoint.safetensors";
   static constexpr const char* kCameras = "cameras.json";
@@ -28,6 +29,7 @@ class RunFolder {
   RunFolder& operator=(const RunFolder&) = delete;
   ~RunFolder();
 
+  const std::filesystem::path& path() const { return path_; }
   std::filesystem::path operator/(const std::filesystem::path& name) const { return path_ / name; }
   bool has(const std::filesystem::path& name) const;
 

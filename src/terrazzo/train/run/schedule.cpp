@@ -14,9 +14,9 @@ constexpr double kHalfSizeUntil = 0.3;
 constexpr double kShDegreeEvery = 0.08;
 constexpr double kHardensFrom = 0.3;
 constexpr double kSolidFrom = 0.55;
-constexpr double kCoolingLasts = 0.4;
+constexpr double kRateDecayLasts = 0.4;
 
-constexpr double kCoolest = 0.05;
+constexpr double kLeastRateScale = 0.05;
 
 // Coarse steps are cheap, and find the scene's shape as well as fine ones.
 int reductionAt(double progress, double pixels) {
@@ -34,9 +34,9 @@ double automaticBudget(double steps, size_t views, double pixels) {
 int usualSteps(const TrainSettings& settings, size_t views) {
   constexpr size_t kFewestSteps = 1000;
   if (settings.minutes) return TrainSettings::kMaxIterations;
-  const size_t stepsAView = methodNamed(settings.method).usualStepsAView;
-  if (stepsAView == 0) return TrainSettings::kDefaultIterations;
-  return static_cast<int>(std::clamp<size_t>(stepsAView * views, kFewestSteps, TrainSettings::kDefaultIterations));
+  const size_t stepsPerView = methodNamed(settings.method).usualStepsPerView;
+  if (stepsPerView == 0) return TrainSettings::kDefaultIterations;
+  return static_cast<int>(std::clamp<size_t>(stepsPerView * views, kFewestSteps, TrainSettings::kDefaultIterations));
 }
 
 }  // namespace
@@ -61,7 +61,7 @@ Stage Schedule::stage() const {
           .progress = progress_,
           .reduction = reduction(),
           .shDegree = std::min(shDegree_, static_cast<int>(progress_ / kShDegreeEvery)),
-          .cooling = std::clamp((1 - progress_) / kCoolingLasts, kCoolest, 1.0),
+          .rateScale = std::clamp((1 - progress_) / kRateDecayLasts, kLeastRateScale, 1.0),
           .budget = static_cast<size_t>(std::clamp<double>(budget, 1, TrainSettings::kMaxBudget)),
           .hardness = opaque_ ? std::clamp((progress_ - kHardensFrom) / (kSolidFrom - kHardensFrom), 0.0, 1.0) : 0};
 }
@@ -78,14 +78,14 @@ void Schedule::advance(double stepSeconds, double reserve) {
 }
 
 double Schedule::stepsLeft() const {
-  constexpr double kGuessedSecondsAPixel = 3e-8;
-  const double pace = step_ > 0 ? pace_ * reduction() : kGuessedSecondsAPixel * pixels_;
+  constexpr double kGuessedSecondsPerPixel = 3e-8;
+  const double pace = step_ > 0 ? pace_ * reduction() : kGuessedSecondsPerPixel * pixels_;
   return std::max(0.0, std::min(maxSteps_ - static_cast<double>(step_), (maxSeconds_ - seconds_) / pace));
 }
 
 double Schedule::secondsLeft() const { return stepsLeft() * pace_ * reduction(); }
 
-void Schedule::keep(Archive& archive) {
+void Schedule::serialize(Archive& archive) {
   archive.count("step", step_);
   archive.number("progress", progress_);
   archive.number("seconds", seconds_);

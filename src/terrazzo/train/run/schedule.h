@@ -12,11 +12,11 @@ struct Stage {
   double progress = 0;  // from 0 to 1
   int reduction = 1;    // of the photographs' sides
   int shDegree = 0;
-  bool betweenViews = false;  // the frame is of no photograph, and only what is broad is to learn from it
-  double cooling = 1;         // a factor on every learning rate
-  size_t budget = 0;          // the most primitives that the run may end with
-  double hardness = 0;        // from 0 to 1, as an opaque run anneals
-  size_t view = 0;            // among the training views
+  bool isFreeSpaceView = false;  // the frame is of no photograph, and only what is broad is to learn from it
+  double rateScale = 1;          // a factor on every learning rate
+  size_t budget = 0;             // the most primitives that the run may end with
+  double hardness = 0;           // from 0 to 1, as an opaque run anneals
+  size_t view = 0;               // among the training views
 
   bool isSolid() const { return hardness >= 1; }
 };
@@ -41,7 +41,7 @@ class Schedule {
   double stepsLeft() const;
   double secondsLeft() const;
 
-  void keep(Archive& archive);
+  void serialize(Archive& archive);
 
  private:
   int reduction() const;

@@ -3,19 +3,29 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cassert>
 
 #include "terrazzo/core/error.h"
 #include "terrazzo/core/memory.h"
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/core/stopwatch.h"
-#include "terrazzo/train/cpu/losses/depth_loss.h"
-#include "terrazzo/train/cpu/losses/smooth_l1.h"
-#include "terrazzo/train/cpu/losses/surface_loss.h"
+#include "terrazzo/train/cpu/cpu_device.h"
 #include "terrazzo/train/init/initial_points.h"
 #include "terrazzo/train/run/random.h"
 #include "terrazzo/train/views/split.h"
 
 namespace terrazzo::train {
+namespace {
+
+// The surface losses cost more than the rest of a step. So most steps have neither, and the others make up for that.
+LossWeights surfaceWeightsAt(const LossWeights& weights, const Stage& stage) {
+  constexpr size_t kStepsBetween = 4;
+  constexpr double kBeginAt = 0.2;  // before that there is no surface to speak of
+  if (stage.step % kStepsBetween != 1 || stage.progress < kBeginAt || stage.isSolid()) return {};
+  return {.distortion = kStepsBetween * weights.distortion, .normal = kStepsBetween * weights.normal};
+}
+
+}  // namespace
 
 Trainer::Trainer(Workspace workspace, std::span<const DatasetView> views, size_t cacheBytes)
     : views_(views),
@@ -26,45 +36,53 @@ Trainer::Trainer(Workspace workspace, std::span<const DatasetView> views, size_t
       corrections_(views.size()) {
   workspace_.views = views.size();
   for (const DatasetView& view : views) workspace_.cameras.push_back(view.camera);
-  method_ = kind().make(workspace_);
+  method_ = kind().make(workspace_, cpuTrainingDevice());
 }
 
-std::vector<Seed> Trainer::start(std::span<const DatasetPoint> points, bool withSeeds,
-                                 const ProgressListener& listener) {
+std::vector<InitialPoint> Trainer::prepare(std::span<const DatasetPoint> points, bool isNewRun,
+                                           const ProgressListener& listener) {
   if (kind().texturesMesh) {
     method_->survey(photos_, points, workspace_, listener);
     background_ = workspace_.background.value_or(background_);
     return {};
   }
   const Stage stage = schedule_.stage();
-  const std::vector<Glimpse> glimpses = someGlimpses(photos_, stage.reduction, workspace_, listener);
-  if (!kind().skipsSightlinesWithDepth || glimpses.front().photo->depth.empty())
-    sightlines_ = Sightlines(points, glimpses);
-  if (!withSeeds) return {};
-  return findSeeds(points, glimpses, (stage.budget + 1) / 2, workspace_, listener);
+  const std::vector<Thumbnail> thumbnails = someThumbnails(photos_, stage.reduction, workspace_, listener);
+  if (!kind().skipsFreeSpaceWithDepth || thumbnails.front().photo->depth.empty())
+    freeSpace_ = FreeSpaceRegularizer(points, thumbnails);
+  if (!isNewRun) return {};
+  return findInitialPoints(points, thumbnails, (stage.budget + 1) / 2, workspace_, listener);
 }
 
-// Another pass of structure from motion gives the same names another frame.
-void Trainer::keepCameras(Archive& archive) {
+void Trainer::startMethod(std::span<const InitialPoint> initialPoints) {
+  assert(!isReady_);
+  method_->start(initialPoints);
+  isReady_ = true;
+}
+
+// Running COLMAP again moves the world's frame, so a resumed run must have the same poses.
+void Trainer::serializeCameras(Archive& archive) {
   std::vector<Vec3d> marks;
   for (const DatasetView& view : views_) {
     marks.push_back(view.camera.position);
     marks.push_back(view.camera.position + workspace_.extent * view.camera.worldFromCamera[2]);
   }
-  keptCameras_ = marks;
-  archive.records("cameras", std::span(keptCameras_));
+  storedCameras_ = marks;
+  archive.records("cameras", std::span(storedCameras_));
   const auto agree = [&](const Vec3d& a, const Vec3d& b) { return glm::distance(a, b) <= 1e-5 * workspace_.extent; };
-  if (!std::ranges::equal(marks, keptCameras_, agree)) throw Error("was trained with other poses of these photographs");
+  if (!std::ranges::equal(marks, storedCameras_, agree))
+    throw Error("was trained with other poses of these photographs");
 }
 
-void Trainer::keep(Archive& archive) {
+void Trainer::serialize(Archive& archive) {
   archive.records("origin", std::span(&workspace_.origin, 1));
   archive.number("extent", workspace_.extent);
-  keepCameras(archive);
-  schedule_.keep(archive);
-  corrections_.keep(archive);
-  metrics_.keep(archive);
-  method_->keep(archive);
+  serializeCameras(archive);
+  schedule_.serialize(archive);
+  corrections_.serialize(archive);
+  metrics_.serialize(archive);
+  method_->serialize(archive);
+  isReady_ = true;
 }
 
 // Every view has one turn in each round. Photographs that are not in the cache are read several at a time.
@@ -84,58 +102,40 @@ const Trainer::Fetched& Trainer::fetch(const Stage& stage) {
 }
 
 void Trainer::step(double reserve) {
+  assert(isReady_ && "Call startMethod() or serialize() before the first step.");
   Stopwatch stopwatch;
   const TrainSettings& settings = workspace_.settings;
   Stage stage = schedule_.stage();
   const size_t countBefore = method_->count();
   const Fetched& fetched = fetch(stage);
   stage.view = fetched.view;
-  sightlines_.clear(*method_, stage, settings.seed);
+  freeSpace_.clear(*method_, stage, settings.seed);
   const Photo& photo = *fetched.photo;
   const Camera camera = corrections_.posed(fetched.view, photo.camera);
-  const bool withDepth = settings.depthWeight > 0 && !photo.depth.empty() && !stage.isSolid();
-  const LossWeights surfaceWeights = surfaceWeightsAt(lossWeightsOf(settings), stage);
-  const bool withSurface = surfaceWeights.distortion > 0 || surfaceWeights.normal > 0;
-  const Frame& frame = method_->draw(camera, stage,
-                                     withSurface ? cpu::Detail::Surface
-                                     : withDepth ? cpu::Detail::Depth
-                                                 : cpu::Detail::Color);
-
+  const bool withDepth = !photo.depth.empty() && !stage.isSolid();
   // Over one fixed colour, that colour could stand in for transparency.
   Random random(settings.seed, Random::kBackground, stage.step);
   const Vec3 background = photo.hasAlpha ? Vec3{random.unit(), random.unit(), random.unit()} : background_;
-  const Vec3 gain = corrections_.gain(fetched.view);
-  const bool isSmoothL1 = kind().photoTerm == MethodKind::PhotoTerm::SmoothL1;
-  PhotoScore score =
-      photoLoss_.compare(frame.floatColor, photo, gain, background, isSmoothL1 ? nullptr : &gradient_.color);
-  double loss = score.loss();
-  if (isSmoothL1) {
-    const SmoothL1 own = smoothL1(frame.floatColor, photo, gain, background, gradient_.color);
-    loss = own.mean;
-    score.byGain = own.byGain;
-  }
-  gradient_.depth.resize(0, 0, 1);
-  if (withDepth) loss += depthLoss(frame, photo.depth, photo.mask, settings.depthWeight, gradient_.depth);
-  gradient_.surface.resize(0, 0, 4);
-  if (withSurface) {
-    if (!withDepth) gradient_.depth = {camera.width, camera.height, 1};
-    loss += surfaceLoss(frame, camera, photo.mask, surfaceWeights, gradient_.surface);
-  }
+  const PhotoTarget target{.photo = &photo,
+                           .gain = corrections_.gain(fetched.view),
+                           .background = background,
+                           .term = kind().photoTerm,
+                           .depthWeight = withDepth ? settings.depthWeight : 0,
+                           .surface = surfaceWeightsAt(lossWeightsOf(settings), stage)};
 
-  method_->notice({frame.floatColor, photo, camera, gain, background}, stage);
-  const cpu::MotionGradient motion = method_->learn(gradient_, stage);
-  if (settings.exposure) corrections_.learnGain(fetched.view, score.byGain, stage);
-  if (settings.refinePoses) corrections_.learnPose(fetched.view, motion, camera, workspace_.extent, stage);
+  const StepResult result = method_->step({camera, stage, target});
+  if (settings.exposure) corrections_.learnGain(fetched.view, result.score.gainGradient, stage);
+  if (settings.refinePoses) corrections_.learnPose(fetched.view, result.pose, camera, workspace_.extent, stage);
   // Growing arrays leave holes that nothing larger can fill.
   if (method_->count() != countBefore) returnFreedMemory();
 
   const double milliseconds = stopwatch.lap();
   schedule_.advance(milliseconds / 1000, reserve);
-  metrics_.add(stage, schedule_, score, loss, method_->count(), milliseconds);
+  metrics_.add(stage, schedule_, result.score, result.loss, method_->count(), milliseconds);
 }
 
 Model Trainer::model() {
-  method_->dropWorkingMemory();
+  method_->releaseWorkingMemory();
   returnFreedMemory();
   return method_->model();
 }

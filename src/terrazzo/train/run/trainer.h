@@ -10,16 +10,21 @@
 
 namespace terrazzo::train {
 
+// The calls come in this order:
+// 1. prepare().
+// 2. useProxy(), if the run has a proxy. A resumed run may also do this after 3.
+// 3. startMethod() for a new run, or serialize() to resume one.
+// 4. step(), until the schedule is finished.
 class Trainer {
  public:
   // `views` must outlive it. The workspace needs no origin, extent or views.
   Trainer(Workspace workspace, std::span<const DatasetView> views, size_t cacheBytes);
 
-  // This comes first. With seeds, it gives the workspace its origin, and plant() must follow, after any useProxy().
-  // Without, keep() must then read a checkpoint.
-  std::vector<Seed> start(std::span<const DatasetPoint> points, bool withSeeds, const ProgressListener& listener);
-  void plant(std::span<const Seed> seeds) { method_->start(seeds); }
-  void keep(Archive& archive);
+  // Looks at the photographs. For a new run it also sets the workspace's origin, and returns the initial points.
+  std::vector<InitialPoint> prepare(std::span<const DatasetPoint> points, bool isNewRun,
+                                    const ProgressListener& listener);
+  void startMethod(std::span<const InitialPoint> initialPoints);
+  void serialize(Archive& archive);
   void useProxy(SharedModel proxy) { workspace_.proxy = std::move(proxy); }
 
   // `reserve` is how many seconds to leave for the work after the last step.
@@ -49,7 +54,7 @@ class Trainer {
   };
 
   const Fetched& fetch(const Stage& stage);
-  void keepCameras(Archive& archive);
+  void serializeCameras(Archive& archive);
 
   std::span<const DatasetView> views_;
   Vec3 background_;
@@ -58,13 +63,12 @@ class Trainer {
   Schedule schedule_;
   std::unique_ptr<Method> method_;
   ViewCorrections corrections_;
-  Sightlines sightlines_;
+  FreeSpaceRegularizer freeSpace_;
   Metrics metrics_;
 
-  std::vector<Vec3d> keptCameras_;
+  std::vector<Vec3d> storedCameras_;
   std::vector<Fetched> fetched_;
-  PhotoLoss photoLoss_;
-  cpu::FrameGradient gradient_;
+  bool isReady_ = false;  // to step
 };
 
 }  // namespace terrazzo::train

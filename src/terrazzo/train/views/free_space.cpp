@@ -6,20 +6,17 @@ namespace terrazzo::train {
 namespace {
 
 constexpr size_t kMostPoints = 30'000;
-constexpr size_t kPairsACamera = 24;
+constexpr size_t kPairsPerCamera = 24;
 constexpr int kDrawDoublings = 7;  // a place is the loneliest of 1, 2, 4 ... 64
 constexpr double kViewHeight = 96;
 constexpr float kPointColorTolerance = 0.15F;  // a photograph that differs more from a point is taken not to see it
 constexpr double kWidestArc = 1.5;             // times the distance from the subject to the straight way
 constexpr float kClearShare = 0.97F;           // of a point's depth
-constexpr float kVeilWeight = 40;
-constexpr float kFogDepth = 0.95F;
-constexpr size_t kFogPart = 4;  // one pixel in so many
 
-bool showsPoint(const Glimpse& glimpse, const DatasetPoint& point) {
-  const std::optional<glm::ivec2> pixel = glimpse.pixelOf(point.position);
-  return pixel && glimpse.contentAt(*pixel) == Glimpse::kUnexplained &&
-         glm::distance(glimpse.colorAt(*pixel), point.color) < kPointColorTolerance;
+bool showsPoint(const Thumbnail& thumbnail, const DatasetPoint& point) {
+  const std::optional<glm::ivec2> pixel = thumbnail.pixelOf(point.position);
+  return pixel && thumbnail.contentAt(*pixel) == Thumbnail::kUnexplained &&
+         glm::distance(thumbnail.colorAt(*pixel), point.color) < kPointColorTolerance;
 }
 
 // On an arc about the subject, as a photographer would walk.
@@ -35,13 +32,14 @@ Camera cameraBetween(const Camera& from, const Camera& to, const Vec3d& subject,
 
 }  // namespace
 
-Sightlines::Sightlines(std::span<const DatasetPoint> points, std::span<const Glimpse> glimpses) {
+FreeSpaceRegularizer::FreeSpaceRegularizer(std::span<const DatasetPoint> points,
+                                           std::span<const Thumbnail> thumbnails) {
   if (points.empty()) return;
   const size_t stride = points.size() / kMostPoints + 1;
   for (size_t i = 0; i < points.size(); i += stride) points_.push_back(points[i].position);
-  for (const Glimpse& glimpse : glimpses) {
-    Station& station = stations_.emplace_back(Station{glimpse.camera()});
-    for (size_t i = 0; i < points.size(); i += stride) station.shows.push_back(showsPoint(glimpse, points[i]));
+  for (const Thumbnail& thumbnail : thumbnails) {
+    Station& station = stations_.emplace_back(Station{thumbnail.camera()});
+    for (size_t i = 0; i < points.size(); i += stride) station.shows.push_back(showsPoint(thumbnail, points[i]));
   }
   for (size_t own = 0; own < stations_.size(); ++own) {
     const Camera& camera = stations_[own].camera;
@@ -52,11 +50,11 @@ Sightlines::Sightlines(std::span<const DatasetPoint> points, std::span<const Gli
       others.emplace_back(glm::distance(near.position, camera.position), other);
     }
     std::ranges::sort(others);
-    for (size_t i = 0; i < std::min(kPairsACamera, others.size()); ++i) addPair(own, others[i].second);
+    for (size_t i = 0; i < std::min(kPairsPerCamera, others.size()); ++i) addPair(own, others[i].second);
   }
 }
 
-void Sightlines::addPair(size_t from, size_t to) {
+void FreeSpaceRegularizer::addPair(size_t from, size_t to) {
   // The nearest points count most, since far ones would draw the centre away from what was walked around.
   Vec3d sum(0);
   double weights = 0;
@@ -70,7 +68,7 @@ void Sightlines::addPair(size_t from, size_t to) {
 }
 
 // Fog gathers far from every photograph, and few pairs lead there. Narrow gaps keep a turn when few places are drawn.
-Sightlines::Place Sightlines::lonelyPlace(Random& random) const {
+FreeSpaceRegularizer::Place FreeSpaceRegularizer::lonelyPlace(Random& random) const {
   Place loneliest;
   double widest = -1;
   for (int draws = 1 << static_cast<int>(random.unit() * kDrawDoublings); draws > 0; --draws) {
@@ -88,7 +86,7 @@ Sightlines::Place Sightlines::lonelyPlace(Random& random) const {
 }
 
 // A pixel is clear up to the nearest point in or beside it, so that the edge of a nearer thing is not worn away.
-Sightlines::View Sightlines::choose(Random random) const {
+FreeSpaceRegularizer::View FreeSpaceRegularizer::choose(Random random) const {
   const auto [pair, camera] = lonelyPlace(random);
   FloatImage nearest(camera.width, camera.height, 1);
   FloatImage clearTo(camera.width, camera.height, 1);
@@ -109,36 +107,22 @@ Sightlines::View Sightlines::choose(Random random) const {
 }
 
 // Fog in one gap is met only now and then. So it is cleared at once, and sought at every step near the end.
-void Sightlines::clear(Method& method, Stage stage, int seed) const {
+void FreeSpaceRegularizer::clear(Method& method, Stage stage, int seed) const {
   constexpr size_t kStepsBetween = 4;
   constexpr double kEveryStepFrom = 0.85;
   constexpr int kMostTries = 16;
   if (empty() || stage.isSolid() || (stage.progress < kEveryStepFrom && stage.step % kStepsBetween != 0)) return;
-  const View view = choose(Random(seed, Random::kSightlines, stage.step));
-  stage.betweenViews = true;
-  cpu::FrameGradient gradient;
+  const View view = choose(Random(seed, Random::kFreeSpace, stage.step));
+  stage.isFreeSpaceView = true;
+  const auto findsFog = [&](bool learnsFromFog) {
+    return method.step({view.camera, stage, FreeSpaceTarget{&view.clearTo, learnsFromFog}}).floaters == Floaters::Fog;
+  };
+  // Fog is cleared at the full learning rate, so once that has decayed the first step only looks for it.
+  if (stage.rateScale < 1 && !findsFog(false)) return;
+  stage.rateScale = 1;
   for (int tries = 0; tries < kMostTries; ++tries) {
-    const Veil veil = veilGradient(method.draw(view.camera, stage, cpu::Detail::Depth), view.clearTo, gradient);
-    if (veil == Veil::Fog) stage.cooling = 1;
-    if (veil != Veil::None) method.learn(gradient, stage);
-    if (veil != Veil::Fog) return;
+    if (!findsFog(true)) return;
   }
-}
-
-Veil veilGradient(const Frame& frame, const FloatImage& clearTo, cpu::FrameGradient& gradient) {
-  const float scale = kVeilWeight / static_cast<float>(clearTo.values.size());
-  gradient = {{clearTo.width, clearTo.height, 4}, {clearTo.width, clearTo.height, 1}};
-  size_t clear = 0;
-  size_t veiled = 0;
-  size_t fogged = 0;
-  for (size_t i = 0; i < clearTo.values.size(); ++i) {
-    clear += clearTo.values[i] > 0 ? 1 : 0;
-    if (frame.floatColor.values[4 * i + 3] < 0.5F || frame.depth.values[i] >= clearTo.values[i]) continue;
-    gradient.depth.values[i] = -scale / clearTo.values[i];
-    ++veiled;
-    fogged += frame.depth.values[i] < kFogDepth * clearTo.values[i] ? 1 : 0;
-  }
-  return veiled == 0 ? Veil::None : fogged * kFogPart > clear ? Veil::Fog : Veil::Slight;
 }
 
 }  // namespace terrazzo::train

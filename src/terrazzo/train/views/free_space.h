@@ -10,15 +10,15 @@
 
 namespace terrazzo::train {
 
-class Sightlines {
+class FreeSpaceRegularizer {
  public:
   struct View {
     Camera camera;
     FloatImage clearTo;  // the depth before which nothing may lie, or 0
   };
 
-  Sightlines() = default;
-  Sightlines(std::span<const DatasetPoint> points, std::span<const Glimpse> glimpses);
+  FreeSpaceRegularizer() = default;
+  FreeSpaceRegularizer(std::span<const DatasetPoint> points, std::span<const Thumbnail> thumbnails);
 
   bool empty() const { return pairs_.empty(); }
   View choose(Random random) const;
@@ -50,14 +50,5 @@ class Sightlines {
   std::vector<Station> stations_;
   std::vector<Pair> pairs_;
 };
-
-enum class Veil {
-  None,
-  Slight,
-  Fog,  // a good part of what should be clear falls well short
-};
-
-// The gradient of how far the frame's depth falls short of `clearTo`.
-Veil veilGradient(const Frame& frame, const FloatImage& clearTo, cpu::FrameGradient& gradient);
 
 }  // namespace terrazzo::train

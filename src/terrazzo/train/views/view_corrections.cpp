@@ -43,18 +43,18 @@ Camera ViewCorrections::posed(size_t view, Camera camera) const {
 
 void ViewCorrections::learnGain(size_t view, const Vec3d& gradient, const Stage& stage) {
   if (stage.progress < kCorrectionsBegin) return;
-  const double rate = kGainRate * stage.cooling;
+  const double rate = kGainRate * stage.rateScale;
   views_[view].logGain.descend(gradient * Vec3d(gain(view)), rate, rate);
 }
 
-void ViewCorrections::learnPose(size_t view, const cpu::MotionGradient& gradient, const Camera& camera, double extent,
+void ViewCorrections::learnPose(size_t view, const PoseGradient& gradient, const Camera& camera, double extent,
                                 const Stage& stage) {
   if (stage.progress < kCorrectionsBegin) return;
   const double rate = kPoseRate * (1 - stage.progress) / camera.focal.y;
   const double decay = kPoseDecay * (1 - stage.progress);
   View& own = views_[view];
-  own.turn.descend(gradient.turn, rate, decay);
-  own.shift.descend(gradient.shift, rate * extent, decay);
+  own.turn.descend(gradient.rotation, rate, decay);
+  own.shift.descend(gradient.translation, rate * extent, decay);
 }
 
 }  // namespace terrazzo::train

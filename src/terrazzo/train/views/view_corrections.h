@@ -20,10 +20,9 @@ class ViewCorrections {
   void learnGain(size_t view, const Vec3d& gradient, const Stage& stage);
 
   // `extent` is how far the camera is from what it sees.
-  void learnPose(size_t view, const cpu::MotionGradient& gradient, const Camera& camera, double extent,
-                 const Stage& stage);
+  void learnPose(size_t view, const PoseGradient& gradient, const Camera& camera, double extent, const Stage& stage);
 
-  void keep(Archive& archive) { archive.records("corrections", std::span(views_)); }
+  void serialize(Archive& archive) { archive.records("corrections", std::span(views_)); }
 
  private:
   struct Learned {
@@ -38,7 +37,7 @@ class ViewCorrections {
 
   struct View {
     Learned logGain;
-    Learned turn;  // of the scene in the camera's frame, as in a MotionGradient
+    Learned turn;  // of the scene in the camera's frame, as in a PoseGradient
     Learned shift;
   };
 

@@ -9,12 +9,12 @@ namespace terrazzo::train {
 
 double depthLoss(const Frame& frame, const FloatImage& measured, const ByteImage& mask, double weight,
                  FloatImage& gradient) {
-  constexpr size_t kPixelsATask = 16384;
+  constexpr size_t kPixelsPerTask = 16384;
   const size_t pixels = measured.values.size();
   const auto scale = static_cast<float>(weight / static_cast<double>(pixels));
   gradient.resize(measured.width, measured.height, 1);
-  std::vector<double> sums(pixels / kPixelsATask + 1);
-  parallelRanges(pixels, kPixelsATask, [&](size_t begin, size_t end) {
+  std::vector<double> sums(pixels / kPixelsPerTask + 1);
+  parallelRanges(pixels, kPixelsPerTask, [&](size_t begin, size_t end) {
     double sum = 0;
     for (size_t i = begin; i < end; ++i) {
       const float depth = frame.depth.values[i];
@@ -23,7 +23,7 @@ double depthLoss(const Frame& frame, const FloatImage& measured, const ByteImage
       gradient.values[i] = counts ? std::copysign(scale / depth, depth - measured.values[i]) : 0;
       if (counts) sum += std::abs(std::log(depth / measured.values[i]));
     }
-    sums[begin / kPixelsATask] = sum;
+    sums[begin / kPixelsPerTask] = sum;
   });
   return scale * std::accumulate(sums.begin(), sums.end(), 0.0);
 }

@@ -8,8 +8,6 @@
 
 namespace terrazzo::train {
 
-double PhotoScore::psnr() const { return -10 * std::log10(std::max(squaredError, 1e-10)); }
-
 PhotoScore PhotoLoss::compare(const FloatImage& drawn, const Photo& photo, const Vec3& gain, const Vec3& background,
                               FloatImage* gradient) {
   if (gradient != nullptr) gradient->resize(drawn.width, drawn.height, 4);
@@ -30,7 +28,7 @@ PhotoScore PhotoLoss::compare(const FloatImage& drawn, const Photo& photo, const
     score.windows += sums.windows;
     score.l1 += sums.l1;
     score.squaredError += sums.squares;
-    score.byGain += Vec3d(sums.byGain);
+    score.gainGradient += Vec3d(sums.gainGradient);
     dissimilarity += sums.dissimilarity;
   }
   score.l1 /= 3 * std::max(score.pixels, 1.0);

@@ -235,7 +235,7 @@ TileSums compareTile(const Comparison& images, int left, int top, TilePlanes& pl
     sums.dissimilarity += compareWindows(images, tile, channel, planes);
     if (images.gradient != nullptr) spreadSlopes(tile, channel, planes);
   }
-  if (images.gradient != nullptr) sums.byGain = storeGradient(images, tile, planes);
+  if (images.gradient != nullptr) sums.gainGradient = storeGradient(images, tile, planes);
   return sums;
 }
 

@@ -4,10 +4,10 @@
 #include "terrazzo/core/image.h"
 #include "terrazzo/core/maths.h"
 #include "terrazzo/render/prepared/lanes.h"
+#include "terrazzo/train/methods/step.h"
 
 namespace terrazzo::train {
 
-inline constexpr float kSsimShare = 0.2F;  // of the loss; the rest is L1
 inline constexpr int kWindowRadius = 5;
 
 inline constexpr int kTileWidth = 112;
@@ -43,7 +43,7 @@ struct TileSums {
   float l1 = 0;
   float squares = 0;
   float dissimilarity = 0;
-  Vec3 byGain{0};
+  Vec3 gainGradient{0};
 };
 
 TileSums compareTile(const Comparison& images, int left, int top, TilePlanes& planes);

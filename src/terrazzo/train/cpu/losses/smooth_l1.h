@@ -7,7 +7,7 @@ namespace terrazzo::train {
 
 struct SmoothL1 {
   double mean = 0;  // over all the image's values
-  Vec3d byGain{0};
+  Vec3d gainGradient{0};
 };
 
 // The images are put together as for PhotoLoss. `gradient` gets that of the sum over the pixels, with none for alpha.

@@ -25,16 +25,9 @@ Vec3 normalOfDepth(const FloatImage& depth, int x, int y, const Vec2& focal, con
 
 }  // namespace
 
-LossWeights surfaceWeightsAt(const LossWeights& weights, const Stage& stage) {
-  constexpr size_t kStepsBetween = 4;
-  constexpr double kBeginAt = 0.2;  // before that there is no surface to speak of
-  if (stage.step % kStepsBetween != 1 || stage.progress < kBeginAt || stage.isSolid()) return {};
-  return {.distortion = kStepsBetween * weights.distortion, .normal = kStepsBetween * weights.normal};
-}
-
 double surfaceLoss(const Frame& frame, const Camera& camera, const ByteImage& mask, const LossWeights& weights,
                    FloatImage& gradient) {
-  constexpr size_t kRowsATask = 16;
+  constexpr size_t kRowsPerTask = 16;
   const Vec2 scales = Vec2d(weights.distortion, weights.normal) / static_cast<double>(frame.depth.values.size());
   const Mat3 worldFromCamera(camera.worldFromCamera);
   gradient.resize(camera.width, camera.height, 4);
@@ -45,15 +38,15 @@ double surfaceLoss(const Frame& frame, const Camera& camera, const ByteImage& ma
     if (!(depth > 0) || (!mask.empty() && *mask.pixel(x, y) == 0)) return Vec4(0);
     const float* spread = frame.spread.pixel(x, y);
     const bool isOneSurface = spread[0] < kMostSpread * depth * depth;
-    const float byVariance = isOneSurface ? scales.x * coverage * coverage / (depth * depth) : 0;
-    sum += byVariance * spread[0];
+    const float varianceGradient = isOneSurface ? scales.x * coverage * coverage / (depth * depth) : 0;
+    sum += varianceGradient * spread[0];
     const Vec3 ofDepth = worldFromCamera * normalOfDepth(frame.depth, x, y, camera.focal, camera.principal);
     const float* normal = frame.normal.pixel(x, y);
     if (ofDepth != Vec3(0))
       sum += scales.y * coverage * (1 - spread[1] * glm::dot(ofDepth, Vec3(normal[0], normal[1], normal[2])));
-    return Vec4(ofDepth * (-scales.y * coverage), byVariance);
+    return Vec4(ofDepth * (-scales.y * coverage), varianceGradient);
   };
-  parallelRanges(camera.height, kRowsATask, [&](size_t begin, size_t end) {
+  parallelRanges(camera.height, kRowsPerTask, [&](size_t begin, size_t end) {
     for (auto y = static_cast<int>(begin); y < static_cast<int>(end); ++y) {
       double sum = 0;
       for (int x = 0; x < camera.width; ++x) std::copy_n(&addPixel(x, y, sum)[0], 4, gradient.pixel(x, y));

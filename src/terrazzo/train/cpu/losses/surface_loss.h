@@ -2,12 +2,10 @@
 // the splats of each pixel into one surface.
 #pragma once
 
-#include "terrazzo/train/methods/method.h"
+#include "terrazzo/render/frame.h"
+#include "terrazzo/train/methods/step.h"
 
 namespace terrazzo::train {
-
-// They cost more than the rest of a step. So most steps have neither, and the others make up for that.
-LossWeights surfaceWeightsAt(const LossWeights& weights, const Stage& stage);
 
 // The mean over the image of both. With w the blending weights of a pixel, distortion is the sum over its pairs of
 // fragments of w w' ((z - z') / depth)^2, and the other the sum of w (1 - n . N), with N the normal of the depth layer.

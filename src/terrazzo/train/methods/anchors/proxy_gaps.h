@@ -2,6 +2,7 @@
 // views from beside the cameras look for places where the proxy is not covered.
 #pragma once
 
+#include "terrazzo/render/frame.h"
 #include "terrazzo/train/methods/anchors/proxy_sites.h"
 #include "terrazzo/train/run/random.h"
 

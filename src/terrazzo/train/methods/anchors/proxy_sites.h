@@ -6,8 +6,6 @@
 
 namespace terrazzo::train::anchor {
 
-inline constexpr int kPatchSide = 8;  // in pixels
-
 // Nothing but doubles. A change here is a new version of the checkpoint.
 struct ProxySite {
   Vec3d position;  // from the origin
@@ -23,7 +21,8 @@ struct ProxySite {
 std::optional<ProxySite> siteBehind(const Vec2d& place, const Camera& camera, const RayCaster& proxy,
                                     const Vec3d& origin);
 
-void findProxySites(const FrameAndPhoto& both, const RayCaster& proxy, const Vec3d& origin,
-                    std::vector<ProxySite>& sites);
+// Appends a site for each patch that has the proxy behind it.
+void findProxySites(std::span<const PatchResidual> patches, const PhotoTarget& target, const Camera& camera,
+                    const RayCaster& proxy, const Vec3d& origin, std::vector<ProxySite>& sites);
 
 }  // namespace terrazzo::train::anchor

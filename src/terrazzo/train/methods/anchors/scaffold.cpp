@@ -13,22 +13,22 @@ namespace {
 float signedUnit(Random& random) { return 2 * random.unit() - 1; }
 
 // Sets the anchor's own logits, so that the mean of its splats has the sprout's colour and opacity.
-void giveLook(Anchors& model, size_t anchor, const Sprout& sprout) {
+void giveLook(Anchors& model, size_t anchor, const NewAnchor& newAnchor) {
   using namespace decoder;
   constexpr float kDarkest = 0.02F;
   const std::span<float> row = model.rowOf(anchor);
   const Vec3d direction = AnchorLook(model, anchor).direction();
   const Outputs colors = run(model, kColor, row, direction);
-  const Outputs opacities = sprout.opacity ? run(model, kOpacity, row, direction) : Outputs{};
+  const Outputs opacities = newAnchor.opacity ? run(model, kOpacity, row, direction) : Outputs{};
   const auto give = [&](int column, double logit, const double* outputs, int stride) {
     for (int splat = 0; splat < model.splatsEach; ++splat)
       logit -= outputs[ptrdiff_t{stride} * splat] / model.splatsEach;
     row[column] = static_cast<float>(logit);
   };
   for (int channel = 0; channel < 3; ++channel)
-    give(kOwnColor + channel, logitFromOpacity(std::clamp(sprout.color[channel], kDarkest, 1 - kDarkest)),
+    give(kOwnColor + channel, logitFromOpacity(std::clamp(newAnchor.color[channel], kDarkest, 1 - kDarkest)),
          &colors[channel], 3);
-  if (sprout.opacity) give(kOwnOpacity, std::atanh(*sprout.opacity), opacities.data(), 1);
+  if (newAnchor.opacity) give(kOwnOpacity, std::atanh(*newAnchor.opacity), opacities.data(), 1);
 }
 
 template <class Record>
@@ -38,8 +38,8 @@ std::span<float> floatsOf(std::vector<Record>& records) {
 
 }  // namespace
 
-Sprout flatSprout(const Vec3& position, const Vec3& normal, double deviation, const Vec3& color, const Vec3& sight,
-                  double opacity) {
+NewAnchor flatAnchor(const Vec3& position, const Vec3& normal, double deviation, const Vec3& color, const Vec3& sight,
+                     double opacity) {
   const Vec3 side = anyPerpendicular(normal);
   const Mat3 axes = Mat3(side, glm::cross(normal, side), Vec3(0)) * static_cast<float>(deviation);
   return {position, axes, color, sight, {}, opacity, normal};
@@ -68,7 +68,7 @@ void Scaffold::startDecoder(int splatsEach, Random random) {
   weightMoments.assign(momentCount(model.weights.size()), 0);
 }
 
-void Scaffold::plant(const Sprout& sprout, int level, Random& random) {
+void Scaffold::add(const NewAnchor& newAnchor, int level, Random& random) {
   constexpr double kScaleBySpread = 1.2;   // the networks begin by halving it
   constexpr double kBackdropScale = 2;     // leaves no gaps
   constexpr double kFarthestOffset = 1.2;  // in deviations
@@ -77,31 +77,31 @@ void Scaffold::plant(const Sprout& sprout, int level, Random& random) {
   model.resize(anchor + 1);
   histories.emplace_back();
   moments.resize(size() * momentCount(model.rowLength()));
-  model.positions[anchor] = sprout.position;
+  model.positions[anchor] = newAnchor.position;
   model.levels[anchor] = level;
-  model.sights[anchor] = sprout.sight;
+  model.sights[anchor] = newAnchor.sight;
   const std::span<float> row = model.rowOf(anchor);
-  if (sprout.parent) std::ranges::copy(model.rowOf(*sprout.parent).first(decoder::kFeatures), row.begin());
-  giveLook(model, anchor, sprout);
+  if (newAnchor.parent) std::ranges::copy(model.rowOf(*newAnchor.parent).first(decoder::kFeatures), row.begin());
+  giveLook(model, anchor, newAnchor);
 
-  const Vec3 lengths(glm::length(sprout.axes[0]), glm::length(sprout.axes[1]), glm::length(sprout.axes[2]));
+  const Vec3 lengths(glm::length(newAnchor.axes[0]), glm::length(newAnchor.axes[1]), glm::length(newAnchor.axes[2]));
   const float longest = std::max({lengths.x, lengths.y, lengths.z});
   const float middle = lengths.x + lengths.y + lengths.z - longest - std::min({lengths.x, lengths.y, lengths.z});
   const float spread = std::sqrt(longest * std::max(middle, longest / 100));
   row[Anchors::kLogSpread] = std::log(spread);
   for (int axis = 0; axis < 3; ++axis) {
-    const double width = std::sqrt(std::max(kThinnest * kThinnest, 1.0 - std::pow(sprout.thinAlong[axis], 2)));
+    const double width = std::sqrt(std::max(kThinnest * kThinnest, 1.0 - std::pow(newAnchor.thinAlong[axis], 2)));
     row[Anchors::kLogScale + axis] =
         static_cast<float>(std::log(spread * width * (level == 0 ? kBackdropScale : kScaleBySpread)));
   }
   for (int splat = 0; splat < model.splatsEach; ++splat) {
-    const Vec3 offset = sprout.axes * Vec3{signedUnit(random), signedUnit(random), signedUnit(random)} *
+    const Vec3 offset = newAnchor.axes * Vec3{signedUnit(random), signedUnit(random), signedUnit(random)} *
                         static_cast<float>(kFarthestOffset / spread);
     for (int axis = 0; axis < 3; ++axis) row[Anchors::kOffsets + 3 * splat + axis] = offset[axis];
   }
 }
 
-void Scaffold::settle(std::span<const size_t> anchors) {
+void Scaffold::sortSpatially(std::span<const size_t> anchors) {
   std::vector<Vec3> positions;
   for (const size_t anchor : anchors) positions.push_back(model.positions[anchor]);
   std::vector<size_t> order;
@@ -119,7 +119,7 @@ void Scaffold::settle(std::span<const size_t> anchors) {
   model = model.picked(order);
 }
 
-void Scaffold::keep(Archive& archive) {
+void Scaffold::serialize(Archive& archive) {
   size_t count = size();
   archive.length("anchors", count, momentCount(model.rowLength()) * sizeof(float));
   model.resize(count);

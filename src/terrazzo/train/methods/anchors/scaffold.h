@@ -3,7 +3,7 @@
 
 #include "terrazzo/geometry/cell_index.h"
 #include "terrazzo/model/anchors.h"
-#include "terrazzo/train/methods/anchors/optimizer.h"
+#include "terrazzo/train/methods/anchors/rates.h"
 #include "terrazzo/train/run/checkpoint.h"
 #include "terrazzo/train/run/random.h"
 
@@ -21,7 +21,7 @@ struct History {
 };
 
 // A blob that a new anchor's splats are to cover.
-struct Sprout {
+struct NewAnchor {
   Vec3 position;
   Mat3 axes;  // each one deviation long
   Vec3 color;
@@ -34,8 +34,8 @@ struct Sprout {
 inline constexpr double kOpacityOnProxy = 0.5;  // of a new anchor there
 
 // A sprout that lies in a surface, with splats as thin as the model's axes allow.
-Sprout flatSprout(const Vec3& position, const Vec3& normal, double deviation, const Vec3& color, const Vec3& sight,
-                  double opacity);
+NewAnchor flatAnchor(const Vec3& position, const Vec3& normal, double deviation, const Vec3& color, const Vec3& sight,
+                     double opacity);
 
 struct Scaffold {
   Anchors model;
@@ -50,12 +50,12 @@ struct Scaffold {
   // With no anchors, and networks that give faint round splats.
   void startDecoder(int splatsEach, Random random);
 
-  void plant(const Sprout& sprout, int level, Random& random);
+  void add(const NewAnchor& newAnchor, int level, Random& random);
 
   // Keeps only these anchors, in spatial order.
-  void settle(std::span<const size_t> anchors);
+  void sortSpatially(std::span<const size_t> anchors);
 
-  void keep(Archive& archive);
+  void serialize(Archive& archive);
 };
 
 // Which cells of each level hold an anchor of that level.

@@ -1,16 +1,15 @@
-// "3D Gaussian Splatting for Real-Time Radiance Field Rendering", with the growth of docs/training.md.
+// "3D Gaussian Splatting for Real-Time Radiance Field Rendering", with the densification of docs/training.md.
 #pragma once
 
 #include "terrazzo/train/methods/method.h"
 
 namespace terrazzo::train {
 
-std::unique_ptr<Method> makeGaussianMethod(const Workspace& workspace);
+std::unique_ptr<Method> makeGaussianMethod(const Workspace& workspace, const TrainingDevice& device);
 
-// One that has started, from a model that such a method made. The settings must have its SH degree.
-std::unique_ptr<Method> continueGaussians(const Workspace& workspace, const Gaussians& splats);
-
-// Whether a splat of a model that it made is part of the backdrop.
-bool isBackdrop(const Gaussians& splats, size_t splat);
+// Returns a method that is ready to step, and goes on from a trained model. The settings must have the model's SH
+// degree. `backdrop` has the indices of the splats that learn only their colour.
+std::unique_ptr<Method> continueGaussians(const Workspace& workspace, const TrainingDevice& device,
+                                          const Gaussians& splats, std::span<const uint32_t> backdrop);
 
 }  // namespace terrazzo::train

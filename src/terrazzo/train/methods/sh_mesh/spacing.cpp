@@ -38,7 +38,7 @@ double longestEdgeOf(const Mesh& mesh, size_t face) {
 }  // namespace
 
 SpacingSearch::SpacingSearch(const SurveyedMesh& surveyed, const Workspace& workspace)
-    : mesh_(surveyed.mesh), views_(workspace.views), faces_(mesh_.size()), viewSums_(mesh_.size(), Vec2(0)) {
+    : mesh_(surveyed.mesh), views_(workspace.views), faces_(mesh_.size()) {
   const TrainSettings& settings = workspace.settings;
   const size_t usual = settings.texelSpacing ? TexelLayout::kMaxTexels : std::max(kMostUsualTexels, 2 * mesh_.size());
   budget_ = settings.budget ? *settings.budget : usual;
@@ -87,24 +87,14 @@ void SpacingSearch::fitBudget() {
   }
 }
 
-void SpacingSearch::score(std::span<const cpu::TapLog> logs) {
-  std::vector<uint32_t> seen;
-  for (const cpu::TapLog& log : logs) {
-    for (const cpu::LoggedFragment& fragment : log.fragments) {
-      const Vec3 error(fragment.byColor[0], fragment.byColor[1], fragment.byColor[2]);
-      if (error == Vec3(0)) continue;  // masked
-      if (viewSums_[fragment.face].x == 0) seen.push_back(fragment.face);
-      viewSums_[fragment.face] += fragment.share * Vec2(1, glm::dot(error, error) / 3);
-    }
-  }
-  for (const uint32_t index : seen) {
-    const Vec2 sums = std::exchange(viewSums_[index], Vec2(0));
-    const double psnr = -10 * std::log10(std::max(sums.y / sums.x, 1e-10F));
+void SpacingSearch::score(std::span<const FaceResidual> residuals) {
+  for (const auto& [index, pixels, squaredError] : residuals) {
+    const double psnr = -10 * std::log10(std::max(squaredError / pixels, 1e-10F));
     Face& face = faces_[index];
-    face.pixels += sums.x;
-    face.psnr += sums.x * psnr;
-    face.squaredPsnr += sums.x * psnr * psnr;
-    face.squaredError += sums.y;
+    face.pixels += pixels;
+    face.psnr += pixels * psnr;
+    face.squaredPsnr += pixels * psnr * psnr;
+    face.squaredError += squaredError;
   }
 }
 
@@ -161,9 +151,9 @@ void SpacingSearch::endRound(bool isLast) {
   }
 }
 
-bool SpacingSearch::advance(std::span<const cpu::TapLog> logs, const Stage& stage) {
+bool SpacingSearch::advance(std::span<const FaceResidual> residuals, const Stage& stage) {
   if (isOver_ != 0) return false;
-  if (phase_ % 2 == 1) score(logs);
+  if (isScoring()) score(residuals);
   const bool isLast = stage.progress >= kSearchUntil;
   if (!isLast && (stage.progress < phaseProgress_ + kPhaseLasts || stage.step + 1 < phaseStep_ + views_)) return false;
   phaseStep_ = stage.step + 1;
@@ -175,7 +165,7 @@ bool SpacingSearch::advance(std::span<const cpu::TapLog> logs, const Stage& stag
   return grids() != before;
 }
 
-void SpacingSearch::keep(Archive& archive) {
+void SpacingSearch::serialize(Archive& archive) {
   archive.records("spacing.faces", std::span(faces_));
   archive.count("spacing.phase", phase_);
   archive.count("spacing.phase_step", phaseStep_);

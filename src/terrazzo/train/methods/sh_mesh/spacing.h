@@ -2,7 +2,6 @@
 #pragma once
 
 #include "terrazzo/model/sh_texture/texel_grid.h"
-#include "terrazzo/render/cpu/backward/tap_log.h"
 #include "terrazzo/train/methods/sh_mesh/survey.h"
 
 namespace terrazzo::train {
@@ -16,10 +15,13 @@ class SpacingSearch {
 
   std::vector<TexelGrid> grids() const;
 
-  // Takes a step's fragments, once they have their gradients. Returns whether the grids have changed.
-  bool advance(std::span<const cpu::TapLog> logs, const Stage& stage);
+  // Returns whether the next call of advance() will read its residuals.
+  bool isScoring() const { return isOver_ == 0 && phase_ % 2 == 1; }
 
-  void keep(Archive& archive);
+  // Call this after each step. Returns whether the grids have changed.
+  bool advance(std::span<const FaceResidual> residuals, const Stage& stage);
+
+  void serialize(Archive& archive);
 
  private:
   struct Face {
@@ -41,7 +43,7 @@ class SpacingSearch {
   TexelGrid gridOf(size_t face, double spacing) const;
   size_t texelCount() const;
   void fitBudget();
-  void score(std::span<const cpu::TapLog> logs);
+  void score(std::span<const FaceResidual> residuals);
   bool deservesFiner(Face& face) const;
   void endRound(bool isLast);
 
@@ -53,7 +55,6 @@ class SpacingSearch {
   size_t phaseStep_ = 0;  // at which it began
   double phaseProgress_ = 0;
   size_t isOver_ = 0;
-  std::vector<Vec2> viewSums_;  // of each face's pixels and squared errors; zero between steps
 };
 
 }  // namespace terrazzo::train

@@ -13,7 +13,7 @@
 #include "terrazzo/model/edit/merge.h"
 #include "terrazzo/model/edit/transform.h"
 #include "terrazzo/model/sh_texture/sh_texture.h"
-#include "terrazzo/render/cpu/backward/sh_texture_renderer.h"
+#include "terrazzo/train/methods/training_device.h"
 
 namespace terrazzo::train {
 namespace {
@@ -41,13 +41,13 @@ Mesh shapeOf(Workspace& workspace) {
 }
 
 void sortFaces(Mesh& mesh) {
-  constexpr size_t kFacesACluster = 16;
+  constexpr size_t kFacesPerCluster = 16;
   std::vector<Vec3> centers;
   centers.reserve(mesh.size());
   for (const Triangle& face : mesh.triangles)
     centers.push_back(mesh.positions[face.x] + mesh.positions[face.y] + mesh.positions[face.z]);
   std::vector<Triangle> sorted;
-  for (const uint32_t face : spatialOrder(centers, kFacesACluster)) sorted.push_back(mesh.triangles[face]);
+  for (const uint32_t face : spatialOrder(centers, kFacesPerCluster)) sorted.push_back(mesh.triangles[face]);
   mesh.triangles = std::move(sorted);
 }
 
@@ -96,25 +96,21 @@ Mesh backdropAround(const Mesh& mesh, std::span<const DatasetView> views, const 
 struct Tally {
   explicit Tally(size_t faces) : pixels(faces), widths(faces), colors(faces, Vec3(0)) {}
 
-  void addFragments(std::span<const cpu::TapLog> logs, const Photo& photo) {
+  void addFragment(const FaceFragment& fragment, const Photo& photo) {
     const Camera& camera = photo.camera;
-    for (const cpu::TapLog& log : logs) {
-      for (const cpu::LoggedFragment& fragment : log.fragments) {
-        if (!photo.mask.empty() && photo.mask.values[fragment.pixel] == 0) continue;
-        const double width = fragment.distance / std::sqrt(camera.focal.x * camera.focal.y);
-        pixels[fragment.face] += fragment.share;
-        widths[fragment.face] += fragment.share * width;
-        const uint8_t* seen = &photo.color.values[size_t{4} * fragment.pixel];
-        colors[fragment.face] += Vec3(seen[0], seen[1], seen[2]) * (fragment.share / 255);
-        if (fragments++ % kProbeEvery != 0) continue;
-        probedWidths.push_back(width);
-        distances.push_back(fragment.distance);
-        const double measured = photo.depth.empty() ? 0 : photo.depth.values[fragment.pixel];
-        const Vec2d pixel(fragment.pixel % camera.width, fragment.pixel / camera.width);
-        const double depth = fragment.distance / glm::length(Vec3d((pixel + 0.5 - camera.principal) / camera.focal, 1));
-        if (measured > 0) depthErrors.push_back(std::abs(depth - measured) / measured);
-      }
-    }
+    if (!photo.mask.empty() && photo.mask.values[fragment.pixel] == 0) return;
+    const double width = fragment.distance / std::sqrt(camera.focal.x * camera.focal.y);
+    pixels[fragment.face] += fragment.coverage;
+    widths[fragment.face] += fragment.coverage * width;
+    const uint8_t* seen = &photo.color.values[size_t{4} * fragment.pixel];
+    colors[fragment.face] += Vec3(seen[0], seen[1], seen[2]) * (fragment.coverage / 255);
+    if (fragments++ % kProbeEvery != 0) return;
+    probedWidths.push_back(width);
+    distances.push_back(fragment.distance);
+    const double measured = photo.depth.empty() ? 0 : photo.depth.values[fragment.pixel];
+    const Vec2d pixel(fragment.pixel % camera.width, fragment.pixel / camera.width);
+    const double depth = fragment.distance / glm::length(Vec3d((pixel + 0.5 - camera.principal) / camera.focal, 1));
+    if (measured > 0) depthErrors.push_back(std::abs(depth - measured) / measured);
   }
 
   void addPixels(const FloatImage& drawn, const Photo& photo) {
@@ -147,12 +143,12 @@ struct Tally {
 
 // Of `views` that are evenly spread.
 Tally tallyOf(const Mesh& mesh, size_t views, PhotoCache& photos, const Workspace& workspace,
-              const ProgressListener& listener) {
+              const TrainingDevice& device, const ProgressListener& listener) {
   const auto layout = std::make_shared<const TexelLayout>(mesh.positions, mesh.triangles,
                                                           std::vector<TexelGrid>(mesh.size()), workspace.pager);
   Instance instance{share(meshOf(std::make_shared<const ShTexture>(ShTexture::blank(layout, 0, workspace.pager))))};
   instance.worldFromModel[3] = Vec4d(workspace.origin, 1);
-  cpu::ShTextureRenderer renderer;
+  const std::unique_ptr<FaceRasterizer> rasterizer = device.faceRasterizer();
   Tally tally(mesh.size());
   Progress progress(listener, "Surveying the mesh", views);
   const auto batch = static_cast<size_t>(threadCount());
@@ -161,8 +157,8 @@ Tally tallyOf(const Mesh& mesh, size_t views, PhotoCache& photos, const Workspac
     parallelTasks(read.size(),
                   [&](size_t index, int) { read[index] = photos.get((first + index) * workspace.views / views, 1); });
     for (const auto& photo : read) {
-      tally.addPixels(renderer.draw(instance, photo->camera).floatColor, *photo);
-      tally.addFragments(renderer.logs(), *photo);
+      const auto addFragment = [&](const FaceFragment& fragment) { tally.addFragment(fragment, *photo); };
+      tally.addPixels(rasterizer->draw(instance, photo->camera, addFragment).floatColor, *photo);
       progress.advance();
     }
   }
@@ -194,7 +190,7 @@ std::string signOfAnotherFrame(const Tally& tally, const Mesh& mesh, std::span<c
 }  // namespace
 
 SurveyedMesh surveyMesh(PhotoCache& photos, std::span<const DatasetPoint> points, Workspace& workspace,
-                        const ProgressListener& listener) {
+                        const TrainingDevice& device, const ProgressListener& listener) {
   const auto refuse = [&](const std::string& cause) {
     const std::vector<std::filesystem::path>& files = workspace.settings.meshes;
     if (files.empty()) throw Error("the mesh of its depth maps " + cause);
@@ -204,7 +200,7 @@ SurveyedMesh surveyMesh(PhotoCache& photos, std::span<const DatasetPoint> points
   if (mesh.triangles.empty())
     refuse("has no triangles to put a texture on; 'terrazzo mesh' makes a surface of splats or points");
   sortFaces(mesh);
-  Tally tally = tallyOf(mesh, std::min(workspace.views, kViewsOfFirstLook), photos, workspace, listener);
+  Tally tally = tallyOf(mesh, std::min(workspace.views, kViewsOfFirstLook), photos, workspace, device, listener);
   if (const std::string sign = signOfAnotherFrame(tally, mesh, points, workspace.origin); !sign.empty()) {
     refuse(
         fmt::format("is not in the frame of the cameras: {}; check its units and its up, and mend it with "
@@ -222,7 +218,7 @@ SurveyedMesh surveyMesh(PhotoCache& photos, std::span<const DatasetPoint> points
   const bool variesBehind = tally.uncoveredSquares > tally.uncovered.a * (glm::dot(plain, plain) + kPlainVariance);
   if (variesBehind && !workspace.settings.residual)
     mesh = merged(std::vector{mesh, backdropAround(mesh, photos.views(), workspace.origin)});
-  tally = tallyOf(mesh, workspace.views, photos, workspace, listener);
+  tally = tallyOf(mesh, workspace.views, photos, workspace, device, listener);
   result.mesh.positions = std::move(mesh.positions);
   for (size_t face = 0; face < mesh.size(); ++face) {
     const double pixels = tally.pixels[face];

@@ -21,6 +21,6 @@ struct SurveyedMesh {
 // Takes the meshes of the workspace's fixed list, and sets its origin, extent and background. Throws Error if they are
 // not in the frame of the cameras.
 SurveyedMesh surveyMesh(PhotoCache& photos, std::span<const DatasetPoint> points, Workspace& workspace,
-                        const ProgressListener& listener);
+                        const TrainingDevice& device, const ProgressListener& listener);
 
 }  // namespace terrazzo::train

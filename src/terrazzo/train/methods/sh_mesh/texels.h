@@ -2,7 +2,7 @@
 #pragma once
 
 #include "terrazzo/model/sh_texture/sh_texture.h"
-#include "terrazzo/render/cpu/backward/sh_texture_renderer.h"
+#include "terrazzo/render/draw_list.h"
 
 namespace terrazzo::train {
 
@@ -16,8 +16,14 @@ struct LearnedTexels {
   SharedArray<float> coverage;
 };
 
-// One step on the texels that a frame read. At a `rate` of 1, each takes away the error of its pixels.
-void updateTexels(const cpu::TexelGradients& gradients, float rate, const LearnedTexels& texels);
+// The state of an SH mesh's learner.
+struct TexturedMesh {
+  LearnedTexels texels;
+  Instance instance;  // a mesh in the world, whose texture shares the memory of those texels
+};
+
+// At a learning rate of 1, a texel takes away the whole error of its pixels.
+using TexelRate = float;
 
 // Gives `to`, which is blank and has other grids on the same mesh, what `from` has learned.
 void carryTexelsOver(const LearnedTexels& from, const LearnedTexels& to);

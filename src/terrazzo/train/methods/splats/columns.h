@@ -7,7 +7,14 @@
 namespace terrazzo::train::splat {
 
 // What Adam steps along. Position and turn are in the splat's own frame.
-enum Direction { kMove = 0, kGrow = 3, kTurn = 6, kFade = 9, kTint = 10, kDirections = 13 };
+enum Direction {
+  kPositionStep = 0,
+  kScaleStep = 3,
+  kRotationStep = 6,
+  kOpacityStep = 9,
+  kColorStep = 10,
+  kDirections = 13
+};
 
 enum Column {
   kPosition = 0,

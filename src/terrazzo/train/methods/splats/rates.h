@@ -1,21 +1,23 @@
+// The learning rates of Gaussians and triangle splats, and the limits of their parameters.
 #pragma once
 
 namespace terrazzo::train::splat {
 
-// As shares of the extent.
+// These are shares of the workspace's extent.
 inline constexpr double kNearPlane = 1e-6;
 inline constexpr double kSmallestScale = 1e-7;
 inline constexpr double kLargestScale = 10;
 
-inline constexpr float kBroadSize = 1.5F;  // in pixels
+// A splat that is smaller than this on the screen, in pixels, does not learn from a free-space view.
+inline constexpr float kBroadSize = 1.5F;
 
-// The lengths of Adam's steps, and the limits of what they change.
 struct Rates {
-  float moveByDepth;  // times its depth; the two are added
-  float moveBySize;   // times its scale along each axis
-  float grow;
-  float turn;
-  float fade;
+  // The rate of a position is the sum of these two: one times its depth, and one times its scale along each axis.
+  float positionPerDepth;
+  float positionPerScale;
+  float scale;
+  float rotation;
+  float opacity;
   float color;
   float sh;
   int shDegree;  // the highest that is learned so far
@@ -24,7 +26,7 @@ struct Rates {
   float minLogit = -12;
   float maxLogit = 12;
   float maxCoefficient = 1000;
-  bool onlyBroad;  // those that are about a pixel in size do not learn, and none gains a score
+  bool onlyBroad;  // if true, splats under kBroadSize do not learn, and none gains a densification score
 };
 
 }  // namespace terrazzo::train::splat

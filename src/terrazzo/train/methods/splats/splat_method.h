@@ -1,69 +1,87 @@
-// What the methods that learn splats share: the table, its packed copy, the renderer, and when to grow.
+// What the methods that learn Gaussians and triangle splats share: their table, learning rates and densification
+// schedule.
 #pragma once
 
-#include <optional>
+#include <cassert>
 
-#include "terrazzo/render/cpu/backward/differentiable_renderer.h"
+#include "terrazzo/train/methods/learner.h"
 #include "terrazzo/train/methods/method.h"
 #include "terrazzo/train/methods/splats/columns.h"
-#include "terrazzo/train/methods/splats/growth.h"
+#include "terrazzo/train/methods/splats/densification.h"
 #include "terrazzo/train/methods/splats/rates.h"
 
 namespace terrazzo::train::splat {
 
+// Returns the learning rates that suit Gaussians in this step.
+Rates ratesFor(const StepRequest& request, const Workspace& workspace);
+
+std::vector<uint32_t> backdropRows(const LaneTable& table);
+
+// Copies opacities and SH coefficients, and leaves the shapes to the caller.
+template <Splats Result>
+Result withAppearance(const LaneTable& table, size_t firstSh, int shDegree) {
+  Result splats{.shDegree = shDegree};
+  splats.resize(table.rows());
+  for (size_t row = 0; row < table.rows(); ++row) {
+    splats.opacityLogits[row] = table.at(row, kLogit);
+    for (size_t k = 0; k < splats.shCount(); ++k) splats.shOf(row)[k] = table.vectorAt(row, firstSh + 3 * k);
+  }
+  return splats;
+}
+
+// `Parameters` is what the learner takes in each step.
+template <class Parameters>
 class SplatMethod : public Method {
  public:
-  void start(std::span<const Seed> seeds) final;
-  void keep(Archive& archive) override;
-  const Frame& draw(const Camera& camera, const Stage& stage, cpu::Detail detail) override;
-  cpu::MotionGradient learn(const cpu::FrameGradient& gradient, const Stage& stage) final;
-  void dropWorkingMemory() final;
-  size_t count() const final { return table_.rows(); }
-
- protected:
-  struct Kind {
-    const char* name;  // of its table in a checkpoint
-    SplatShape shape;
-    size_t firstSh;
-    void (*pack)(const LaneTable&, size_t, PackedSplats&);
-  };
-
-  SplatMethod(const Workspace& workspace, const Kind& kind);
-
-  // Its position and colour are set already.
-  virtual void startShape(const Seed& seed, size_t row) = 0;
-  // What takes the step on each group. `rates` suit Gaussians.
-  virtual cpu::SplatLearner learner(const Rates& rates, const Stage& stage, PackedSplats& packed) = 0;
-  virtual void grow(const Growth& growth, const Stage& stage) = 0;
-
-  // Sets all but the shapes.
-  template <Splats Result>
-  Result withLooks() const {
-    Result splats{.shDegree = workspace_.settings.learnedShDegree()};
-    splats.resize(table_.rows());
-    for (size_t row = 0; row < table_.rows(); ++row) {
-      splats.opacityLogits[row] = table_.at(row, kLogit);
-      for (size_t k = 0; k < splats.shCount(); ++k) splats.shOf(row)[k] = table_.vectorAt(row, kind_.firstSh + 3 * k);
-    }
-    return splats;
+  void start(std::span<const InitialPoint> initialPoints) final {
+    learner_->edit([&](LaneTable& table) {
+      assert(table.rows() == 0);
+      table.resize(initialPoints.size());
+      for (size_t row = 0; row < initialPoints.size(); ++row) {
+        table.setVector(row, kPosition, initialPoints[row].position);
+        table.at(row, kBackdrop) = initialPoints[row].isBackdrop ? 1 : 0;
+        table.setVector(row, firstSh_, dcFromColor(initialPoints[row].color));
+        startShape(initialPoints[row], row, table);
+      }
+      sortSpatially({}, 0, table);
+    });
+    schedule_.initialPoints = initialPoints.size();
   }
 
+  void serialize(Archive& archive) override {
+    learner_->edit([&](LaneTable& table) { archive.table(tableName_, table); });
+    schedule_.serialize(archive);
+  }
+
+  StepResult step(const StepRequest& request) override {
+    StepResult result = learner_->step(request, parametersFor(ratesFor(request, workspace_), request.stage));
+    if (const std::optional<Densification> round = schedule_.due(request.stage, workspace_.views))
+      learner_->edit([&](LaneTable& table) { densify(*round, request.stage, table); });
+    return result;
+  }
+
+  void releaseWorkingMemory() final { learner_->releaseWorkingMemory(); }
+  size_t count() const final { return learner_->count(); }
+
+ protected:
+  SplatMethod(const Workspace& workspace, std::unique_ptr<Learner<LaneTable, Parameters>> learner,
+              const char* tableName, size_t firstSh)
+      : workspace_(workspace), learner_(std::move(learner)), tableName_(tableName), firstSh_(firstSh) {}
+
+  // Sets the row's shape and opacity. Its position and colour are set already.
+  virtual void startShape(const InitialPoint& point, size_t row, LaneTable& table) const = 0;
+  virtual Parameters parametersFor(const Rates& rates, const Stage& stage) const = 0;
+  virtual void densify(const Densification& round, const Stage& stage, LaneTable& table) = 0;
+
   const Workspace& workspace() const { return workspace_; }
-  LaneTable& table() { return table_; }
-  const LaneTable& table() const { return table_; }
+  Learner<LaneTable, Parameters>& learner() const { return *learner_; }
 
  private:
-  Rates ratesAt(const Stage& stage) const;
-  void packAll();
-
   const Workspace& workspace_;
-  Kind kind_;
-  LaneTable table_;
-  GrowthRounds rounds_;
-
-  std::optional<PackedSplats> packed_;
-  cpu::DifferentiableRenderer renderer_;
-  double focal_ = 1;  // of the last frame
+  std::unique_ptr<Learner<LaneTable, Parameters>> learner_;
+  const char* tableName_;  // in a checkpoint
+  size_t firstSh_;         // the table's column
+  DensificationSchedule schedule_;
 };
 
 }  // namespace terrazzo::train::splat

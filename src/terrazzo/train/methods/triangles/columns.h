@@ -8,7 +8,7 @@ namespace terrazzo::train::triangle {
 
 // It has no thickness, so sigma takes the place of the third scale.
 inline constexpr size_t kLogSigma = splat::kLogScale + 2;
-inline constexpr int kSoften = splat::kGrow + 2;
+inline constexpr int kSigmaStep = splat::kScaleStep + 2;
 
 enum Column {
   kPhase = splat::kCommonColumns,  // its cosine and sine

@@ -4,9 +4,9 @@
 #include <numbers>
 
 #include "terrazzo/train/methods/splats/splat_method.h"
+#include "terrazzo/train/methods/training_device.h"
 #include "terrazzo/train/methods/triangles/columns.h"
-#include "terrazzo/train/methods/triangles/growth.h"
-#include "terrazzo/train/methods/triangles/update.h"
+#include "terrazzo/train/methods/triangles/densification.h"
 
 namespace terrazzo::train {
 namespace triangle {
@@ -19,7 +19,7 @@ struct Start {
   float sigma;
   float opacity;
 };
-constexpr Start kSeedStart{5.5F, 1.16F, 0.28F};     // no gradient reaches past an edge, so they overlap widely
+constexpr Start kUsualStart{5.5F, 1.16F, 0.28F};    // no gradient reaches past an edge, so they overlap widely
 constexpr Start kBackdropStart{2.5F, 0.3F, 0.99F};  // leaves no gaps
 
 // Limits of sigma, and of opacity.
@@ -29,46 +29,47 @@ constexpr float kSoftestWhenHard = 0.15F;
 constexpr float kFaintestWhenHard = 0.97F;
 
 constexpr float kDeviationByReach = 0.35F;
-constexpr float kSofteningByGrowth =
+constexpr float kSigmaPerScaleRate =
     0.15F;  // any faster, and they harden into shards before they have found their place
 
 // Every rotation is as likely as any other.
 Quat randomRotation(Random& random) {
-  constexpr float kTurn = 2 * std::numbers::pi_v<float>;
-  const Vec3 draws{random.unit(), kTurn * random.unit(), kTurn * random.unit()};
+  constexpr float kFullTurn = 2 * std::numbers::pi_v<float>;
+  const Vec3 draws{random.unit(), kFullTurn * random.unit(), kFullTurn * random.unit()};
   const Vec2 radii = glm::sqrt(Vec2(draws.x, 1 - draws.x));
   return {radii.x * std::cos(draws.y), radii.x * std::sin(draws.y), radii.y * std::cos(draws.z),
           radii.y * std::sin(draws.z)};
 }
 
-class TriangleMethod final : public SplatMethod {
+class TriangleMethod final : public SplatMethod<UpdateParameters> {
  public:
-  explicit TriangleMethod(const Workspace& workspace)
-      : SplatMethod(workspace, {"triangles", SplatShape::TriangleSplat, kSh, pack}) {}
+  TriangleMethod(const Workspace& workspace, const TrainingDevice& device)
+      : SplatMethod(workspace, device.triangleLearner(workspace), "triangles", kSh) {}
 
-  void keep(Archive& archive) override {
-    SplatMethod::keep(archive);
-    archive.count("growths", growths_);
+  void serialize(Archive& archive) override {
+    SplatMethod::serialize(archive);
+    archive.count("growths", densifications_);
     archive.count("solid", solid_);
   }
 
-  const Frame& draw(const Camera& camera, const Stage& stage, cpu::Detail detail) override {
-    if (stage.isSolid() && solid_ == 0) {
-      makeSolid(table());
-      dropWorkingMemory();
+  StepResult step(const StepRequest& request) override {
+    if (request.stage.isSolid() && solid_ == 0) {
+      learner().edit(makeSolid);
+      releaseWorkingMemory();
       solid_ = 1;
     }
-    return SplatMethod::draw(camera, stage, detail);
+    return SplatMethod::step(request);
   }
 
   Model model() const override {
-    auto splats = withLooks<TriangleSplats>();
-    for (size_t row = 0; row < table().rows(); ++row) {
-      std::ranges::copy(cornersAt(table(), row), splats.cornersOf(row).begin());
-      splats.sigmas[row] = std::exp(table().at(row, kLogSigma));
+    const LaneTable& table = learner().read();
+    auto splats = withAppearance<TriangleSplats>(table, kSh, workspace().settings.learnedShDegree());
+    for (size_t row = 0; row < table.rows(); ++row) {
+      std::ranges::copy(cornersAt(table, row), splats.cornersOf(row).begin());
+      splats.sigmas[row] = std::exp(table.at(row, kLogSigma));
       if (!workspace().settings.opaque || solid_ != 0) continue;
-      const Vec3 center = table().vectorAt(row, kPosition);  // of a run that was stopped early
-      for (Vec3& corner : splats.cornersOf(row)) corner = glm::mix(center, corner, solidScale(table(), row));
+      const Vec3 center = table.vectorAt(row, kPosition);  // of a run that was stopped early
+      for (Vec3& corner : splats.cornersOf(row)) corner = glm::mix(center, corner, solidScale(table, row));
     }
     if (!workspace().settings.opaque) return splats;
     Mesh mesh = meshOf(splats);
@@ -78,56 +79,56 @@ class TriangleMethod final : public SplatMethod {
   }
 
  private:
-  void startShape(const Seed& seed, size_t row) override {
-    const Start start = seed.isBackdrop ? kBackdropStart : kSeedStart;
+  void startShape(const InitialPoint& point, size_t row, LaneTable& table) const override {
+    const Start start = point.isBackdrop ? kBackdropStart : kUsualStart;
     Random random(workspace().settings.seed, Random::kShapes, row);
     const Quat anyhow = randomRotation(random);
-    setRotation(table(), row, seed.normal == Vec3(0) ? anyhow : Quat(anyhow * Vec3(0, 0, 1), seed.normal) * anyhow);
-    table().setVector(row, kLogScale, glm::log(Vec3(Vec2(start.reach * seed.radius), start.sigma)));
-    table().at(row, kPhase) = 1;
-    table().at(row, kLogit) = logitFromOpacity(start.opacity);
+    setRotation(table, row, point.normal == Vec3(0) ? anyhow : Quat(anyhow * Vec3(0, 0, 1), point.normal) * anyhow);
+    table.setVector(row, kLogScale, glm::log(Vec3(Vec2(start.reach * point.radius), start.sigma)));
+    table.at(row, kPhase) = 1;
+    table.at(row, kLogit) = logitFromOpacity(start.opacity);
   }
 
-  cpu::SplatLearner learner(const Rates& rates, const Stage& stage, PackedSplats& packed) override {
+  UpdateParameters parametersFor(const Rates& rates, const Stage& stage) const override {
     const LossWeights weights = lossWeightsOf(workspace().settings);
-    const double share = stage.betweenViews || stage.isSolid() ? 0 : 1 / static_cast<double>(count());
-    Lesson lesson{
+    const double share = stage.isFreeSpaceView || stage.isSolid() ? 0 : 1 / static_cast<double>(count());
+    UpdateParameters parameters{
         .rates = rates,
-        .soften = rates.grow * kSofteningByGrowth,
+        .sigmaRate = rates.scale * kSigmaPerScaleRate,
         .minLogSigma = std::log(kSharpest),
         .maxLogSigma = glm::mix(std::log(kSoftest), std::log(kSoftestWhenHard), static_cast<float>(stage.hardness)),
-        .byOpacity = static_cast<float>(weights.opacity * share),
-        .byInverseArea = static_cast<float>(weights.size * workspace().extent * workspace().extent * share),
+        .opacityGradient = static_cast<float>(weights.opacity * share),
+        .inverseAreaGradient = static_cast<float>(weights.size * workspace().extent * workspace().extent * share),
         .view = static_cast<float>(stage.view + 1),
         .pixelArea = 1.0F / static_cast<float>(stage.reduction * stage.reduction)};
-    lesson.rates.moveBySize *= kDeviationByReach;
+    parameters.rates.positionPerScale *= kDeviationByReach;
     if (stage.hardness > 0)
-      lesson.rates.minLogit = logitFromOpacity(kFaintestWhenHard * static_cast<float>(stage.hardness));
-    if (workspace().settings.opaque) lesson.rates.maxCoefficient = 0.499F / static_cast<float>(kShDc);
-    return [this, lesson, &packed](const cpu::SplatGradient& group) { update(group, lesson, table(), packed); };
+      parameters.rates.minLogit = logitFromOpacity(kFaintestWhenHard * static_cast<float>(stage.hardness));
+    if (workspace().settings.opaque) parameters.rates.maxCoefficient = 0.499F / static_cast<float>(kShDc);
+    return parameters;
   }
 
-  void grow(const Growth& growth, const Stage& stage) override {
+  void densify(const Densification& densification, const Stage& stage, LaneTable& table) override {
     const TrainSettings& settings = workspace().settings;
-    Growth unfading = growth;
-    unfading.fading = 0;  // the opacity loss does that
-    triangle::grow(unfading,
-                   {.byViews = settings.viewPruning && workspace().views > 1,
-                    .bySharpness = growths_ % 2 == 1,
-                    .solid = stage.isSolid()},
-                   Random(settings.seed, Random::kGrowth, growths_), table());
-    ++growths_;
+    Densification withoutDecay = densification;
+    withoutDecay.opacityDecay = 0;  // the opacity loss does that
+    triangle::densify(withoutDecay,
+                      {.byViews = settings.viewPruning && workspace().views > 1,
+                       .bySharpness = densifications_ % 2 == 1,
+                       .solid = stage.isSolid()},
+                      Random(settings.seed, Random::kDensification, densifications_), table);
+    ++densifications_;
   }
 
-  size_t growths_ = 0;
+  size_t densifications_ = 0;
   size_t solid_ = 0;  // 1 once the triangles have been made so
 };
 
 }  // namespace
 }  // namespace triangle
 
-std::unique_ptr<Method> makeTriangleMethod(const Workspace& workspace) {
-  return std::make_unique<triangle::TriangleMethod>(workspace);
+std::unique_ptr<Method> makeTriangleMethod(const Workspace& workspace, const TrainingDevice& device) {
+  return std::make_unique<triangle::TriangleMethod>(workspace, device);
 }
 
 }  // namespace terrazzo::train

@@ -5,6 +5,6 @@
 
 namespace terrazzo::train {
 
-std::unique_ptr<Method> makeTriangleMethod(const Workspace& workspace);
+std::unique_ptr<Method> makeTriangleMethod(const Workspace& workspace, const TrainingDevice& device);
 
 }  // namespace terrazzo::train

@@ -1,0 +1,54 @@
+// From the gradients over decoded Gaussians, back through the networks, to those over anchors' rows and the weights.
+#pragma once
+
+#include "terrazzo/render/cpu/backward/differentiable_renderer.h"
+#include "terrazzo/render/cpu/project/decoded_anchors.h"
+
+namespace terrazzo::train::anchor {
+
+// Of an anchor that showed.
+struct AnchorGradient {
+  size_t anchor;
+  std::span<const float> row;
+
+  // Not gradients.
+  Vec3 direction;
+  float distance;
+  float area;                                          // that its splats show, in pixels
+  float size;                                          // of its largest splat, in pixels
+  std::array<float, Anchors::kMostSplatsEach> scores;  // of each splat: how much it would gain from being several
+};
+
+// It may change the anchor's row.
+using AnchorUpdate = std::function<void(const AnchorGradient&)>;
+
+// Keeps its memory from call to call. Its results do not depend on the number of threads.
+class AnchorBackward {
+ public:
+  // For the renderer's last frame, whose learned splats were `decoded`. Splats under `leastSize` pixels are left out.
+  // `learn` is called from any thread.
+  cpu::MotionGradient run(cpu::DifferentiableRenderer& renderer, const cpu::DecodedAnchors& decoded,
+                          const cpu::FrameGradient& gradient, float leastSize, const AnchorUpdate& learn);
+
+  std::span<const float> weightGradients() const { return weightGradients_; }
+
+ private:
+  Buffer<cpu::SplatGradient> groups_;
+  std::vector<uint8_t> shown_;     // whether each of those is set
+  std::vector<FloatLanes> parts_;  // each task's sums for the weights
+  std::vector<float> weightGradients_;
+};
+
+// One batch of a decoding, with the gradient of each of its groups.
+struct ShownBatch {
+  const cpu::AnchorDraw& draw;
+  std::span<const int32_t> anchors;
+  const cpu::SplatGradient* groups;
+  const uint8_t* shown;
+  float leastSize;
+};
+
+// Adds to `weightGradients`.
+void differentiateBatch(const ShownBatch& batch, FloatLanes* weightGradients, const AnchorUpdate& learn);
+
+}  // namespace terrazzo::train::anchor

@@ -1,0 +1,61 @@
+#include "terrazzo/train/cpu/losses/patch_residuals.h"
+
+#include <numeric>
+
+#include "terrazzo/core/parallel.h"
+
+namespace terrazzo::train {
+namespace {
+
+constexpr double kTimesTheMeanError = 3;
+
+float errorAt(const FloatImage& drawn, const PhotoTarget& target, int x, int y) {
+  if (!target.photo->mask.empty() && *target.photo->mask.pixel(x, y) == 0) return 0;
+  const float* rgba = drawn.pixel(x, y);
+  const Vec3 color = Vec3(rgba[0], rgba[1], rgba[2]) * target.gain + target.background * (1 - rgba[3]);
+  const Vec3 error = glm::abs(color - target.colorAt(x, y));
+  return error.r + error.g + error.b;
+}
+
+// The summed L1 error of each whole patch.
+FloatImage patchErrors(const FloatImage& drawn, const PhotoTarget& target) {
+  constexpr size_t kPatchRowsPerTask = 8;
+  FloatImage errors(drawn.width / kPatchSide, drawn.height / kPatchSide, 1);
+  parallelRanges(errors.height, kPatchRowsPerTask, [&](size_t begin, size_t end) {
+    for (int y = static_cast<int>(begin) * kPatchSide; y < static_cast<int>(end) * kPatchSide; ++y) {
+      for (int x = 0; x < errors.width * kPatchSide; ++x)
+        *errors.pixel(x / kPatchSide, y / kPatchSide) += errorAt(drawn, target, x, y);
+    }
+  });
+  return errors;
+}
+
+// It stands for the patch. The centre would give the same few places each time that the view has its turn.
+glm::ivec2 worstPixel(const FloatImage& drawn, const PhotoTarget& target, const glm::ivec2& patch) {
+  glm::ivec2 worst = patch * kPatchSide;
+  float most = 0;
+  for (int i = 0; i < kPatchSide * kPatchSide; ++i) {
+    const glm::ivec2 pixel = patch * kPatchSide + glm::ivec2(i % kPatchSide, i / kPatchSide);
+    if (const float error = errorAt(drawn, target, pixel.x, pixel.y); error > most) {
+      most = error;
+      worst = pixel;
+    }
+  }
+  return worst;
+}
+
+}  // namespace
+
+std::vector<PatchResidual> worstPatches(const FloatImage& drawn, const PhotoTarget& target) {
+  const FloatImage errors = patchErrors(drawn, target);
+  const double total = std::accumulate(errors.values.begin(), errors.values.end(), 0.0);
+  std::vector<PatchResidual> patches;
+  for (int index = 0; index < errors.width * errors.height; ++index) {
+    const double error = errors.values[index];
+    if (error * static_cast<double>(errors.values.size()) > kTimesTheMeanError * total)
+      patches.push_back({worstPixel(drawn, target, {index % errors.width, index / errors.width}), error});
+  }
+  return patches;
+}
+
+}  // namespace terrazzo::train

@@ -1,0 +1,62 @@
+#include "terrazzo/train/cpu/losses/step_losses.h"
+
+#include <cassert>
+
+#include "terrazzo/train/cpu/losses/depth_loss.h"
+#include "terrazzo/train/cpu/losses/free_space_loss.h"
+#include "terrazzo/train/cpu/losses/patch_residuals.h"
+#include "terrazzo/train/cpu/losses/smooth_l1.h"
+#include "terrazzo/train/cpu/losses/surface_loss.h"
+
+namespace terrazzo::train {
+namespace {
+
+bool hasSurfaceLoss(const PhotoTarget& target) { return target.surface.distortion > 0 || target.surface.normal > 0; }
+
+}  // namespace
+
+cpu::Detail layersFor(const StepRequest& request) {
+  const auto* target = std::get_if<PhotoTarget>(&request.target);
+  if (target == nullptr) return cpu::Detail::Depth;
+  if (hasSurfaceLoss(*target)) return cpu::Detail::Surface;
+  return target->depthWeight > 0 ? cpu::Detail::Depth : cpu::Detail::Color;
+}
+
+const cpu::FrameGradient* StepLosses::evaluate(const Frame& frame, const StepRequest& request, StepResult& result) {
+  assert(request.stage.isFreeSpaceView == std::holds_alternative<FreeSpaceTarget>(request.target));
+  if (const auto* target = std::get_if<PhotoTarget>(&request.target)) {
+    compareWithPhoto(frame, request.camera, *target, result);
+    if (request.residuals == Residuals::WorstPatches) result.patches = worstPatches(frame.floatColor, *target);
+    return &photoGradient_;
+  }
+  const auto& target = std::get<FreeSpaceTarget>(request.target);
+  result.floaters = freeSpaceLoss(frame, *target.clearTo, freeSpaceGradient_);
+  const bool learns = result.floaters == Floaters::Slight || (result.floaters == Floaters::Fog && target.learnsFromFog);
+  return learns ? &freeSpaceGradient_ : nullptr;
+}
+
+void StepLosses::compareWithPhoto(const Frame& frame, const Camera& camera, const PhotoTarget& target,
+                                  StepResult& result) {
+  const Photo& photo = *target.photo;
+  cpu::FrameGradient& gradient = photoGradient_;
+  const bool isSmoothL1 = target.term == PhotoTerm::SmoothL1;
+  result.score = photoLoss_.compare(frame.floatColor, photo, target.gain, target.background,
+                                    isSmoothL1 ? nullptr : &gradient.color);
+  result.loss = result.score.loss();
+  if (isSmoothL1) {
+    const SmoothL1 own = smoothL1(frame.floatColor, photo, target.gain, target.background, gradient.color);
+    result.loss = own.mean;
+    result.score.gainGradient = own.gainGradient;
+  }
+
+  const bool hasDepthLoss = target.depthWeight > 0;
+  gradient.depth.resize(0, 0, 1);
+  if (hasDepthLoss) result.loss += depthLoss(frame, photo.depth, photo.mask, target.depthWeight, gradient.depth);
+  gradient.surface.resize(0, 0, 4);
+  if (hasSurfaceLoss(target)) {
+    if (!hasDepthLoss) gradient.depth = {camera.width, camera.height, 1};
+    result.loss += surfaceLoss(frame, camera, photo.mask, target.surface, gradient.surface);
+  }
+}
+
+}  // namespace terrazzo::train

@@ -1,0 +1,18 @@
+// The optimizer's step on one group of Gaussians, and their packing for the renderer.
+#pragma once
+
+#include "terrazzo/render/cpu/backward/gradients.h"
+#include "terrazzo/render/prepared/packed_splats.h"
+#include "terrazzo/train/methods/gaussians/columns.h"
+#include "terrazzo/train/methods/lane_table.h"
+#include "terrazzo/train/methods/splats/rates.h"
+
+namespace terrazzo::train::gaussian {
+
+// Only the lanes that showed change. The group is packed again.
+void update(const cpu::SplatGradient& gradient, const splat::Rates& rates, LaneTable& table, PackedSplats& packed);
+
+// Gives the same bits as update() leaves.
+void pack(const LaneTable& table, size_t group, PackedSplats& packed);
+
+}  // namespace terrazzo::train::gaussian

@@ -1,0 +1,10 @@
+// A Gaussian's row of the table has only the columns that all splats have, and then its SH.
+#pragma once
+
+#include "terrazzo/train/methods/splats/columns.h"
+
+namespace terrazzo::train::gaussian {
+
+inline constexpr size_t kSh = splat::kCommonColumns;
+
+}  // namespace terrazzo::train::gaussian

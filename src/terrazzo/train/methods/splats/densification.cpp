@@ -1,0 +1,107 @@
+#include "terrazzo/train/methods/splats/densification.h"
+
+#include <algorithm>
+
+#include "terrazzo/core/spatial_order.h"
+#include "terrazzo/model/gaussians.h"
+#include "terrazzo/train/methods/splats/columns.h"
+
+namespace terrazzo::train::splat {
+namespace {
+
+// As shares of the run.
+constexpr double kDensifyEvery = 0.005;
+constexpr double kFullAt = 0.6;
+
+constexpr size_t kFewestStepsPerRound = 50;
+constexpr double kOpacityDecayPerStep = 5e-5;  // of opacity, so that what no view needs is cleared away
+
+}  // namespace
+
+bool DensificationSchedule::areOver(const Stage& stage) { return stage.progress > kEnd; }
+
+std::optional<Densification> DensificationSchedule::due(const Stage& stage, size_t views) {
+  const size_t steps = stage.step - lastStep;
+  const double share = stage.progress - lastProgress;
+  if (stage.isFreeSpaceView || steps < kFewestStepsPerRound || share < kDensifyEvery || areOver(stage))
+    return std::nullopt;
+  const double grown = std::min(1.0, stage.progress / kFullAt);
+  const double target =
+      glm::mix(static_cast<double>(std::min(initialPoints, stage.budget)), static_cast<double>(stage.budget), grown);
+  lastStep = stage.step;
+  lastProgress = stage.progress;
+  return Densification{.target = static_cast<size_t>(target),
+                       .steps = static_cast<float>(steps),
+                       .maxIdleSteps = 2.0F * static_cast<float>(views),
+                       .opacityDecay = static_cast<float>(
+                           kOpacityDecayPerStep * std::min(static_cast<double>(steps), 200.0) * (1 - stage.progress))};
+}
+
+void DensificationSchedule::serialize(Archive& archive) {
+  archive.count("seeds", initialPoints);
+  archive.count("grown_at_step", lastStep);
+  archive.number("grown_at_progress", lastProgress);
+}
+
+size_t Densification::roomForNew(size_t survivors) const {
+  constexpr double kMostGrowth = 0.3;
+  return std::min(target - std::min(target, survivors),
+                  static_cast<size_t>(kMostGrowth * static_cast<double>(survivors)) + 1);
+}
+
+std::vector<uint32_t> survivors(const Densification& densification, float leastOpacity,
+                                const std::function<bool(size_t)>& hasShown, LaneTable& table) {
+  std::vector<uint32_t> rows;
+  for (uint32_t row = 0; row < table.rows(); ++row) {
+    float& idle = table.at(row, kIdleSteps);
+    idle = hasShown(row) ? 0 : idle + densification.steps;
+    const float opacity =
+        opacityFromLogit(table.at(row, kLogit)) - densification.opacityDecay * (1 - table.at(row, kBackdrop));
+    if (opacity < leastOpacity || (idle > densification.maxIdleSteps && table.at(row, kBackdrop) == 0)) continue;
+    table.at(row, kLogit) = logitFromOpacity(opacity);
+    rows.push_back(row);
+  }
+  return rows;
+}
+
+std::vector<uint32_t> highest(std::span<const uint32_t> rows, size_t count, const std::function<float(size_t)>& scoreOf,
+                              const LaneTable& table) {
+  std::vector<std::pair<float, uint32_t>> ranked;
+  for (const uint32_t row : rows) {
+    const float score = scoreOf(row);
+    if (score > 0 && table.at(row, kBackdrop) == 0) ranked.emplace_back(-score, row);
+  }
+  count = std::min(count, ranked.size());
+  std::ranges::nth_element(ranked, ranked.begin() + static_cast<ptrdiff_t>(count));
+  ranked.resize(count);
+  std::ranges::sort(ranked);
+  std::vector<uint32_t> chosen(count);
+  for (size_t i = 0; i < count; ++i) chosen[i] = ranked[i].second;
+  return chosen;
+}
+
+Quat rotationAt(const LaneTable& table, size_t row) {
+  return {table.at(row, kRotation), table.vectorAt(row, kRotation + 1)};
+}
+
+void setRotation(LaneTable& table, size_t row, const Quat& rotation) {
+  table.at(row, kRotation) = rotation.w;
+  table.setVector(row, kRotation + 1, {rotation.x, rotation.y, rotation.z});
+}
+
+void clearMoments(LaneTable& table, size_t row) {
+  for (size_t column = kMeans; column <= kSquareWeight; ++column) table.at(row, column) = 0;
+}
+
+void sortSpatially(std::vector<uint32_t> rows, size_t firstNew, LaneTable& table) {
+  for (size_t row = firstNew; row < table.rows(); ++row) rows.push_back(row);
+  std::vector<Vec3> positions(rows.size());
+  std::ranges::transform(rows, positions.begin(), [&](uint32_t row) { return table.vectorAt(row, kPosition); });
+  std::vector<uint32_t> order = spatialOrder(positions, kLanes);
+  for (uint32_t& index : order) index = rows[index];
+  table.reorder(order);
+  for (size_t group = 0; group < table.groups(); ++group)
+    table.group(group)[kScore] = table.group(group)[kLargestArea] = {};
+}
+
+}  // namespace terrazzo::train::splat

@@ -1,0 +1,111 @@
+// What the training loop sends to a back end for one step, and the few numbers that come back.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <variant>
+#include <vector>
+
+#include "terrazzo/io/photo.h"
+#include "terrazzo/train/run/schedule.h"
+
+namespace terrazzo::train {
+
+inline constexpr float kSsimShare = 0.2F;  // of the photometric loss; the rest is L1
+inline constexpr int kPatchSide = 8;       // in pixels, of the patches in which residuals are summed
+
+enum class PhotoTerm { L1AndSsim, SmoothL1 };
+
+// The weights of the regularizers that are added to the photometric loss.
+struct LossWeights {
+  double distortion = 0;
+  double normal = 0;
+  double opacity = 0;
+  double size = 0;
+};
+
+// The frame is to match a photograph. Its colour is multiplied by `gain`, and both are put over `background`.
+struct PhotoTarget {
+  const Photo* photo = nullptr;
+  Vec3 gain{1};
+  Vec3 background{0};
+  PhotoTerm term = PhotoTerm::L1AndSsim;
+  double depthWeight = 0;  // it must be 0 if the photograph has no depth map
+  LossWeights surface;     // only the distortion and normal terms are read
+
+  // Returns a pixel of the photograph over the background.
+  Vec3 colorAt(int x, int y) const {
+    const uint8_t* rgba = photo->color.pixel(x, y);
+    return glm::mix(background, Vec3(rgba[0], rgba[1], rgba[2]) / 255.0F, static_cast<float>(rgba[3]) / 255);
+  }
+};
+
+// The frame is of a view with no photograph, and is to show nothing nearer than known depths.
+struct FreeSpaceTarget {
+  const FloatImage* clearTo = nullptr;  // a depth for each pixel, or 0 where none is known
+  bool learnsFromFog = true;            // if false, a step that finds Floaters::Fog only reports it
+};
+
+// What a method wants to know of the error against a photograph, to densify by.
+enum class Residuals { None, WorstPatches, PerFace };
+
+struct StepRequest {
+  Camera camera;  // a pinhole
+  Stage stage;
+  std::variant<PhotoTarget, FreeSpaceTarget> target;
+  Residuals residuals = Residuals::None;
+};
+
+// Each is a mean over the channels and over the pixels that the mask keeps.
+struct PhotoScore {
+  double l1 = 0;
+  double squaredError = 0;
+  double ssim = 1;  // over the windows that lie wholly in the image
+  double pixels = 0;
+  double windows = 0;
+  Vec3d gainGradient{0};  // it is set only if the frame's gradient was asked for
+
+  double loss() const { return (1 - kSsimShare) * l1 + kSsimShare * (1 - ssim); }
+  double psnr() const { return -10 * std::log10(std::max(squaredError, 1e-10)); }
+};
+
+// The gradient with respect to a small motion of the model in the camera's frame, p + rotation x p + translation.
+struct PoseGradient {
+  Vec3d rotation{0};
+  Vec3d translation{0};
+};
+
+// How much lies in the space that a FreeSpaceTarget knows to be free.
+enum class Floaters {
+  None,  // the step has changed nothing
+  Slight,
+  Fog,  // over a quarter of the known pixels fall well short of their depths
+};
+
+// A patch whose L1 error is several times the frame's mean.
+struct PatchResidual {
+  glm::ivec2 worstPixel;
+  double error;  // summed over the patch
+};
+
+// The error of one face of a mesh in one frame.
+struct FaceResidual {
+  uint32_t face;
+  float pixels;
+  float squaredError;  // summed over those pixels
+};
+
+struct StepResult {
+  PoseGradient pose;
+
+  // These are set for a PhotoTarget. The two lists are filled only if the request asks for them.
+  double loss = 0;
+  PhotoScore score;
+  std::vector<PatchResidual> patches;
+  std::vector<FaceResidual> faces;
+
+  // This is set for a FreeSpaceTarget.
+  Floaters floaters = Floaters::None;
+};
+
+}  // namespace terrazzo::train

@@ -1,0 +1,120 @@
+#include "terrazzo/train/methods/triangles/densification.h"
+
+#include <cmath>
+#include <numbers>
+
+#include "terrazzo/model/triangle_splats.h"
+#include "terrazzo/render/prepared/packed_splats.h"
+#include "terrazzo/train/methods/triangles/columns.h"
+
+namespace terrazzo::train::triangle {
+namespace {
+
+using namespace splat;
+
+constexpr float kDeadOpacity = 0.014F;
+constexpr float kLeastPeakWeight = 0.022F;
+constexpr float kLargeArea = 40;  // one that showed more pixels is subdivided, and any other cloned
+
+// From a point of the plane, in units of the two scales, to an offset in the model.
+Vec3 offsetInPlane(const LaneTable& table, size_t row, const Vec2& point) {
+  return rotationAt(table, row) * Vec3(point * glm::exp(Vec2(table.vectorAt(row, kLogScale))), 0);
+}
+
+void scaleInPlane(LaneTable& table, size_t row, float factor) {
+  for (size_t axis = 0; axis < 2; ++axis) table.at(row, kLogScale + axis) += std::log(factor);
+}
+
+void forgetSteps(LaneTable& table, size_t row) {
+  clearMoments(table, row);
+  table.at(row, kPhaseMean) = table.at(row, kPhaseSquare) = 0;
+}
+
+size_t addCopy(LaneTable& table, size_t row) {
+  table.resize(table.rows() + 1);
+  table.copyRow(row, table.rows() - 1);
+  return table.rows() - 1;
+}
+
+// Joins the midpoints of its edges. The middle quarter is the whole, halved and turned half round.
+void subdivide(LaneTable& table, size_t row) {
+  const std::array<Vec3, 3> corners = cornersAt(table, row);
+  scaleInPlane(table, row, 0.5F);
+  for (const Vec3& corner : corners)
+    table.setVector(addCopy(table, row), kPosition, (table.vectorAt(row, kPosition) + corner) / 2.0F);
+  table.at(row, kPhase) *= -1;
+  table.at(row, kPhase + 1) *= -1;
+}
+
+// The two lie either side of its place, and hide as much as it did.
+void cloneInPlane(LaneTable& table, size_t row, Random& random) {
+  constexpr float kShift = 0.2F;
+  constexpr float kShrink = 0.85F;
+  const float angle = 2 * std::numbers::pi_v<float> * random.unit();
+  const Vec3 shift = offsetInPlane(table, row, kShift * Vec2(std::cos(angle), std::sin(angle)));
+  const Vec3 center = table.vectorAt(row, kPosition);
+  scaleInPlane(table, row, kShrink);
+  table.at(row, kLogit) =
+      logitFromOpacity(1 - std::pow(1 - opacityFromLogit(table.at(row, kLogit)), 1 / (2 * kShrink * kShrink)));
+  table.setVector(addCopy(table, row), kPosition, center + shift);
+  table.setVector(row, kPosition, center - shift);
+}
+
+// What it has shown counts until it is enough, and then anew.
+bool hasProvedItsUse(LaneTable& table, size_t row, bool byViews) {
+  if (table.at(row, kPeakWeight) < kLeastPeakWeight || (byViews && table.at(row, kSeenBy) != kSeveralViews))
+    return false;
+  table.at(row, kPeakWeight) = table.at(row, kSeenBy) = 0;
+  return true;
+}
+
+}  // namespace
+
+std::array<Vec3, 3> cornersAt(const LaneTable& table, size_t row) {
+  const Vec2 phase(table.at(row, kPhase), table.at(row, kPhase + 1));
+  const Vec3 first = offsetInPlane(table, row, phase);
+  const Vec3 second = offsetInPlane(table, row, {-phase.y, phase.x}) * kHalfRoot3;
+  const Vec3 center = table.vectorAt(row, kPosition);
+  return {center + first, center + (second - first / 2.0F), center - (second + first / 2.0F)};
+}
+
+float solidScale(const LaneTable& table, size_t row) {
+  if (table.at(row, kBackdrop) != 0) return 1;
+  return std::sqrt(opacityFromLogit(table.at(row, kLogit)) * meanWindow(std::exp(table.at(row, kLogSigma))));
+}
+
+void makeSolid(LaneTable& table) {
+  for (size_t row = 0; row < table.rows(); ++row) {
+    scaleInPlane(table, row, solidScale(table, row));
+    forgetSteps(table, row);
+  }
+}
+
+void densify(const Densification& densification, const DensificationRules& rules, Random random, LaneTable& table) {
+  std::vector<uint32_t> rows = survivors(
+      densification, kDeadOpacity, [&](size_t row) { return hasProvedItsUse(table, row, rules.byViews); }, table);
+  if (rows.empty()) return;  // nothing could grow from none
+
+  // The highest of weight / exponential noise are a sample by weight, without replacement.
+  const auto drawLot = [&](size_t row) {
+    const float weight = rules.solid         ? 1
+                         : rules.bySharpness ? std::exp(-table.at(row, kLogSigma))
+                                             : opacityFromLogit(table.at(row, kLogit));
+    return weight * table.at(row, kScore) / (1e-9F - std::log(1 - random.unit()));
+  };
+  const size_t firstNew = table.rows();
+  const size_t end = firstNew + densification.roomForNew(rows.size());
+  for (const uint32_t row : highest(rows, end - firstNew, drawLot, table)) {
+    const bool isLarge = rules.solid || table.at(row, kLargestArea) > kLargeArea;
+    if (table.rows() + (isLarge ? 3 : 1) > end) continue;
+    forgetSteps(table, row);
+    if (isLarge) {
+      subdivide(table, row);
+    } else {
+      cloneInPlane(table, row, random);
+    }
+  }
+  sortSpatially(std::move(rows), firstNew, table);
+}
+
+}  // namespace terrazzo::train::triangle

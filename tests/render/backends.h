@@ -1,5 +1,5 @@
-// Runs one test on the reference, on the GPU, and on the CPU with each instruction set that the machine has. The name of
-// a test that needs the GPU has "gpu" or "Gpu" in it, and those run in one process, which compiles the kernels once.
+// Runs one test on the reference, on the GPU, and on the CPU with each instruction set that the machine has. The name
+// of a test that needs the GPU has "gpu" or "Gpu" in it, and those run in one process, which compiles the kernels once.
 #pragma once
 
 #include <gtest/gtest.h>
@@ -16,16 +16,16 @@ namespace terrazzo::test {
 inline constexpr Layers kAllLayers{
     .color = true, .floatColor = true, .depth = true, .normal = true, .id = true, .medianDepth = true};
 
-// A GPU closes with its last renderer. After this it stays open, with its kernels.
+// A GPU closes with its last renderer. After this call it stays open, and keeps its compiled kernels.
 void keepGpuOpen();
 
-// "gpu", then the SIMD targets.
+// Returns "gpu", and then the SIMD targets.
 std::vector<std::string> fastBackendNames();
 
-// "reference", then those.
+// Returns "reference", and then fastBackendNames().
 std::vector<std::string> backendNames();
 
-// Selects the instruction set for as long as it lives.
+// A back end by name. A SIMD target stays selected for as long as this object lives.
 class NamedBackend {
  public:
   explicit NamedBackend(const std::string& name);
@@ -40,10 +40,10 @@ class NamedBackend {
   Backend backend_;
 };
 
-// A test adds models, then looks at picture() or frame(). Both draw anew.
+// A test adds models, then looks at picture() or frame(). Each call renders again.
 class BackendTest : public testing::TestWithParam<std::string> {
  protected:
-  // Ids count from 1. The reference holds until the next call.
+  // Adds an instance, with ids counting from 1. The result is valid until the next call.
   Instance& add(Model model, const Mat4d& worldFromModel = Mat4d(1));
   Instance& add(const Splat& splat, const Mat4d& worldFromModel = Mat4d(1));
   void clear() { list.instances.clear(); }
@@ -75,17 +75,19 @@ void expectMatchesReference(Processor processor, const DrawList& list, const Cam
 
 using ProcessorTest = testing::TestWithParam<Processor>;
 
-#define TERRAZZO_PROCESSOR_SUITE(Suite) INSTANTIATE_TEST_SUITE_P(, Suite, kProcessors, testing::PrintToStringParamName())
+#define TERRAZZO_PROCESSOR_SUITE(Suite) \
+  INSTANTIATE_TEST_SUITE_P(, Suite, kProcessors, testing::PrintToStringParamName())
 
-// A test of each processor with each seed below a count.
+// Runs a test on each processor, with each seed below a count.
 class SeededTest : public testing::TestWithParam<std::tuple<Processor, uint32_t>> {
  protected:
   static Processor processor() { return std::get<0>(GetParam()); }
   static uint32_t seed() { return std::get<1>(GetParam()); }
 };
 
-#define TERRAZZO_SEEDED_SUITE(Suite, seeds)                                                      \
-  INSTANTIATE_TEST_SUITE_P(Seed, Suite, testing::Combine(kProcessors, testing::Range(0U, seeds)), \
-                           [](const auto& test) { return nameOf(std::get<0>(test.param)) + std::to_string(std::get<1>(test.param)); })
+#define TERRAZZO_SEEDED_SUITE(Suite, seeds)                                  \
+  INSTANTIATE_TEST_SUITE_P(                                                  \
+      Seed, Suite, testing::Combine(kProcessors, testing::Range(0U, seeds)), \
+      [](const auto& test) { return nameOf(std::get<0>(test.param)) + std::to_string(std::get<1>(test.param)); })
 
 }  // namespace terrazzo::test

@@ -8,7 +8,7 @@
 namespace terrazzo {
 namespace {
 
-// A larger view keeps all threads busy by itself, and working memory for each would be a waste.
+// A larger view keeps all threads busy by itself, so a renderer per thread would only waste memory.
 bool isSmallView(const Camera& camera) { return int64_t{camera.width} * camera.height <= 640 * 480; }
 
 }  // namespace

@@ -1,4 +1,4 @@
-// Many views at once, as a simulator wants them.
+// Renders a batch of views at once, such as the cameras of a simulator.
 #pragma once
 
 #include <functional>
@@ -9,8 +9,8 @@
 
 namespace terrazzo {
 
-// Threads that share a small view spend much of its time waiting for each other, so here each takes whole views. A
-// GPU gets the batch as one submission. Like a Renderer, it keeps its working memory, and one thread uses it at a time.
+// On the CPU each thread renders whole views, because threads that share a small view mostly wait for each other. A GPU
+// gets the batch as one submission. Like a Renderer, it keeps its working memory, and one thread uses it at a time.
 class BatchRenderer {
  public:
   // Throws Error if the device is missing or cannot be used.
@@ -18,12 +18,12 @@ class BatchRenderer {
 
   DeviceReport device() const { return lanes_.front().renderer->device(); }
 
-  // Each frame is what a Renderer draws. `listOf` and `take` are called once a view, in any order and from several
-  // threads at once. The first exception ends the batch.
+  // Renders each camera's view, exactly as a Renderer would. `listOf` and `take` are called once per view, in any order
+  // and from several threads at once. The first exception ends the batch.
   void render(std::span<const Camera> cameras, const Layers& layers, const std::function<DrawList(size_t view)>& listOf,
               const std::function<void(size_t view, const Frame& frame)>& take);
 
-  // One view, straight into the caller's memory.
+  // Renders one view straight into the caller's frame.
   void render(const DrawList& list, const Camera& camera, const Layers& layers, Frame& frame) {
     lanes_.front().renderer->render(list, camera, layers, frame);
   }

@@ -1,4 +1,4 @@
-// Where frames are drawn. docs/gpu.md explains the choice.
+// Lists the GPUs, and chooses the back end and the device to render on. docs/gpu.md explains the choice.
 #pragma once
 
 #include <cstdint>
@@ -18,19 +18,19 @@ enum class Backend {
 
 struct DeviceChoice {
   Backend backend = Backend::Cpu;
-  std::optional<int> gpu;  // its place in listGpus(), for Gpu and Auto; without it, the preferred one
+  std::optional<int> gpu;  // an index into listGpus(), for Gpu and Auto; the default is the preferred GPU
 
-  // Is told, in one line, that the GPU is only software or that Auto has given it up. May be empty.
+  // Called with a one-line warning if the GPU is a software driver, or if Auto falls back to the CPU. May be empty.
   std::function<void(const std::string&)> warn;
 };
 
-// What a renderer draws on.
+// Describes the device that a renderer uses.
 struct DeviceReport {
   Backend backend = Backend::Cpu;  // never Auto
   std::string name;                // of the GPU, or of the CPU's instruction set
   std::string driver;              // of the GPU
-  uint64_t peakBytes = 0;          // the most of the GPU's memory that this process has held
-  uint64_t heldBytes = 0;          // and what it holds now
+  uint64_t peakBytes = 0;          // the most GPU memory that this process has held
+  uint64_t heldBytes = 0;          // the GPU memory that it holds now
 };
 
 struct GpuInfo {
@@ -46,11 +46,11 @@ struct GpuInfo {
 
 struct GpuList {
   std::vector<GpuInfo> gpus;
-  std::optional<int> preferred;  // the best that can be used, by kind and then by memory
-  std::string problem;           // why there is none at all, such as a missing driver
+  std::optional<int> preferred;  // the index of the best usable GPU, by kind and then by memory
+  std::string problem;           // why the list is empty, such as a missing driver
 };
 
-// Loads Vulkan, which a child of fork() then cannot use.
+// Lists this machine's GPUs. It loads Vulkan, which a child of fork() then cannot use.
 GpuList listGpus();
 
 }  // namespace terrazzo

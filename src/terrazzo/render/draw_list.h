@@ -1,3 +1,4 @@
+// The input of a renderer: the instances, lights and occluders of one frame.
 #pragma once
 
 #include <numbers>
@@ -9,7 +10,8 @@
 
 namespace terrazzo {
 
-// Meshes shade everything, and splats shade meshes. Splats do not shade splats: a capture holds its own shadows.
+// The settings of a directional light's shadow map. Meshes cast shadows on everything, and splats cast shadows on
+// meshes. Splats cast none on splats, since a capture already contains its own shadows.
 struct Shadow {
   static constexpr int kMinSize = 16;
   static constexpr int kMaxSize = 8192;
@@ -17,11 +19,11 @@ struct Shadow {
   float strength = 0.5F;  // how much it darkens splats and unlit meshes, from 0 to 1; lit meshes lose the light
   int size = 1024;        // texels along the longer side of its map
 
-  // The ball in the world that the map covers. If its radius is 0, the map covers all the meshes.
+  // The sphere in world space that the map covers. If its radius is 0, the map covers all the meshes.
   Vec3d center{0};
   double radius = 0;
 
-  // What lies farther up the light than this from what the map covers, such as a ceiling, casts no shadow.
+  // Anything farther than this towards the light from the covered region, such as a ceiling, casts no shadow.
   double reach = kInfinity;
 
   bool operator==(const Shadow&) const = default;
@@ -29,11 +31,11 @@ struct Shadow {
 
 struct DirectionalLight {
   Vec3d direction{0, -1, 0};  // the way that the light travels
-  Vec3 color{1};              // linear; 1 shows a matt surface that faces the light in about its base colour
+  Vec3 color{1};              // linear; at 1, a matt surface that faces the light shows about its base colour
   std::optional<Shadow> shadow;
 };
 
-// As in glTF's KHR_lights_punctual.
+// A point or spot light, as in glTF's KHR_lights_punctual.
 struct PointLight {
   struct Spot {
     Vec3d direction{0, -1, 0};
@@ -42,28 +44,29 @@ struct PointLight {
   };
 
   Vec3d position{0};
-  Vec3 color{1};             // as a directional light's, one unit away; it falls with the square of the distance
-  double range = kInfinity;  // where it has faded to nothing
+  Vec3 color{1};             // linear, at a distance of 1; it falls with the square of the distance
+  double range = kInfinity;  // the distance at which the light has faded to zero
   std::optional<Spot> spot;
 };
 
-// Only lit meshes are lit by it; splats carry their own light.
+// The lights of a frame. They affect only lit meshes, since the colours of splats already contain their lighting.
 struct Lighting {
   Vec3 ambient{0};  // linear
   std::vector<DirectionalLight> directional;
   std::vector<PointLight> point;
 };
 
-// Shown in place of the picture. docs/pixel.md describes each.
+// A visualization that replaces the picture. docs/pixel.md describes each.
 enum class DebugView { None, Points, PointIndices, Boxes, ChunkBounds, Wireframe, Overdraw, Hidden };
 
-// A promise that nothing shows through a mesh, which is not drawn itself. docs/occlusion.md has the rules.
+// An invisible mesh for occlusion culling. The caller promises that nothing behind it can be seen. docs/occlusion.md
+// has the rules.
 struct Occluder {
   SharedModel mesh;
   Mat4d worldFromMesh{1};
-  double margin = 0;  // in the mesh's units; it hides only what is that much deeper
+  double margin = 0;  // in the mesh's units; only what lies this far behind the mesh is culled
 
-  // The run of the list's instances that it stands for. Only anchors that were trained behind it need that.
+  // The range of the list's instances that this mesh is the proxy of. Only anchors that were trained with it need this.
   size_t firstInstance = 0;
   size_t instanceCount = 0;
 };
@@ -76,8 +79,8 @@ struct DrawList {
   DebugView debugView = DebugView::None;
   std::vector<Occluder> occluders;
 
-  // What another renderer has drawn: one depth for each pixel of the camera, behind which no fragment shows. A value
-  // that is infinite, or not above 0, hides nothing. May be null.
+  // Another renderer's depth buffer, with one depth for each pixel of the camera. Fragments behind it are discarded. A
+  // value that is infinite, or not above 0, hides nothing. May be null.
   std::shared_ptr<const FloatImage> depthBuffer;
 };
 

@@ -39,7 +39,8 @@ void validate(const FloatImage& depthBuffer, const Camera& camera) {
   }
 }
 
-// `baked` holds the result if it differs from the list's own.
+// Returns the list's instances, after baking each deformation that the back end cannot apply itself. `baked` holds the
+// result if it differs from the list's own.
 std::span<const Instance> drawableInstances(const DrawList& list, Backend backend, std::vector<Instance>& baked) {
   const bool carriesSplats = backend != Backend::Reference && list.debugView == DebugView::None;
   for (size_t i = 0; i < list.instances.size(); ++i) {
@@ -129,7 +130,7 @@ struct Renderer::Parts {
     if (pass.lights.withShadows) frame.times.shadows += shadowTime;
   }
 
-  // Starts at the view `taken`, and counts it up.
+  // Starts at view number `taken`, and increments it for each frame that is delivered.
   void renderEach(const ViewSource& views, const Layers& layers, const std::function<void(size_t, Frame&)>& take,
                   size_t& taken) {
     FrameQueue* queue = rasterizer->queue();

@@ -1,4 +1,4 @@
-// Placed models and a camera in, layers out. docs/pixel.md defines the result.
+// Renders a list of placed models through a camera into the layers of a frame. docs/pixel.md defines the result.
 #pragma once
 
 #include <functional>
@@ -12,15 +12,17 @@
 namespace terrazzo {
 
 // Views to draw in turn. Each function may be asked for a view more than once, and must then answer alike.
+// A sequence of views for renderEach(). A function may be called again for the same view, and must then return the
+// same.
 struct ViewSource {
   size_t count = 0;
   std::function<Camera(size_t view)> camera;
   std::function<DrawList(size_t view)> drawList;
-  size_t together = 1;  // how many a GPU is given in one submission
+  size_t together = 1;  // the number of views in one GPU submission
 };
 
-// Keeps its working memory from frame to frame. One thread uses it at a time; renderers share what they derive
-// from a model, so one a thread costs little.
+// A renderer keeps its working memory from frame to frame, and one thread uses it at a time. Renderers share the packed
+// forms of models, so one renderer per thread costs little.
 class Renderer {
  public:
   static std::unique_ptr<Renderer> create(Backend backend = Backend::Cpu);
@@ -28,10 +30,10 @@ class Renderer {
   static std::unique_ptr<Renderer> createOn(const DeviceChoice& choice);
   ~Renderer();
 
-  // With Backend::Auto it changes to the CPU if the GPU fails.
+  // Returns the device in use. With Backend::Auto it changes to the CPU if the GPU fails.
   DeviceReport device() const;
 
-  // Derives now what the first frame with `model` would, so that a thread that loads models can spare that frame.
+  // Packs `model` ahead of time. A loading thread can call it, so that the first frame with the model does not stall.
   static void prepare(const SharedModel& model);
 
   // Reuses the memory of `frame`. Throws Error for an invalid camera, model, style or light.
@@ -43,8 +45,8 @@ class Renderer {
     return frame;
   }
 
-  // Calls `take` with each view's frame, in order. It may swap the frame for another. A GPU draws the next views
-  // meanwhile.
+  // Calls `take` with each view's frame, in order. `take` may swap the frame for another. Meanwhile a GPU renders the
+  // next views.
   void renderEach(const ViewSource& views, const Layers& layers, const std::function<void(size_t view, Frame&)>& take);
 
  private:

@@ -1,4 +1,4 @@
-// How the command and Python name back ends and GPUs.
+// The names of back ends and kinds of GPU, as the command and Python spell them.
 #pragma once
 
 #include <array>
@@ -15,7 +15,7 @@ inline constexpr std::array<std::string_view, 4> kGpuKindNames{"discrete", "inte
 inline std::string_view nameOf(Backend backend) { return kBackendNames[static_cast<size_t>(backend)]; }
 inline std::string_view nameOf(GpuInfo::Kind kind) { return kGpuKindNames[static_cast<size_t>(kind)]; }
 
-// The GPU that Backend::Auto takes when none is named.
+// Returns the GPU that Backend::Auto uses by default, or nothing if there is no hardware GPU.
 inline std::optional<int> autoGpu(const GpuList& list) {
   const bool isReal = list.preferred && list.gpus[*list.preferred].kind != GpuInfo::Kind::Software;
   return isReal ? list.preferred : std::nullopt;

@@ -1,4 +1,4 @@
-// One run of a back end. A frame is one pass for the picture, after one for each shadow map.
+// The input of a back end, after Renderer has validated a DrawList and moved its lights into the camera's frame.
 #pragma once
 
 #include <span>
@@ -10,15 +10,16 @@
 
 namespace terrazzo {
 
+// One render pass. A frame takes one pass for each shadow map, and then one for the picture.
 struct Pass {
   std::span<const Instance> instances;
   Camera camera;
   Vec3 background{0};
   Lights lights;
   float maxSplatAlpha = kMaxSplatAlpha;
-  bool whiteMeshes = false;                 // in place of their shading; their alpha stays
+  bool whiteMeshes = false;                 // draws meshes white instead of shading them, and keeps their alpha
   std::span<const Occluder> occluders;      // a back end may ignore them
-  bool onlyHidden = false;                  // draws what culling finds to be hidden, and nothing else
+  bool onlyHidden = false;                  // draws only what occlusion culling would remove
   const FloatImage* depthBuffer = nullptr;  // see DrawList
 };
 

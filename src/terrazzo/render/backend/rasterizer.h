@@ -1,4 +1,4 @@
-// What a back end implements.
+// The interfaces that a back end implements to render passes.
 #pragma once
 
 #include "terrazzo/render/backend/pass.h"
@@ -6,28 +6,29 @@
 
 namespace terrazzo {
 
-// The frames of a device that draws while the host does something else. They come back in the order of add().
+// A queue of frames on a device that renders asynchronously. Frames come back in the order of add().
 class FrameQueue {
  public:
   virtual ~FrameQueue() = default;
 
-  // Keeps no pointer into `pass`.
+  // Queues a frame. It keeps no pointer into `pass`.
   virtual void add(const Pass& pass, const Layers& layers) = 0;
 
-  // Whether the frames that were added since the last submission take as much memory as one submission should.
+  // Returns whether the frames added since the last submission have reached one submission's memory budget. Call it
+  // only after add().
   virtual bool isFull() const = 0;
 
-  // Starts drawing those frames.
+  // Starts rendering the frames added since the last submission. There must be at least one.
   virtual void submit() = 0;
 
   // Waits for the oldest frame, after submitting it if need be.
   virtual void receive(Frame& frame) = 0;
 
-  // Forgets all frames. It does not throw.
+  // Drops all queued frames. It does not throw.
   virtual void discard() = 0;
 };
 
-// Keeps its working memory from frame to frame. One thread uses it at a time.
+// Renders passes. It keeps its working memory from frame to frame, and one thread uses it at a time.
 class Rasterizer {
  public:
   explicit Rasterizer(DerivedCache& derived) : derived_(derived) {}
@@ -36,13 +37,13 @@ class Rasterizer {
   // Fills the layers that are asked for, and empties the others. The queue must be empty.
   void render(const Pass& pass, const Layers& layers, Frame& frame);
 
-  // Sets the texels of `map`. Unless a back end knows better, they are packed on the host from ordinary frames.
+  // Renders the texels of `map`. By default they are packed on the host from ordinary frames.
   virtual void drawShadow(const ShadowPlan& plan, ShadowMap& map);
 
-  // Null for a back end that draws on the caller's threads.
+  // Returns null for a back end that renders on the caller's threads.
   virtual FrameQueue* queue() { return nullptr; }
 
-  // That of its device.
+  // Returns the cache of the rasterizer's device.
   DerivedCache& derived() const { return derived_; }
 
  private:

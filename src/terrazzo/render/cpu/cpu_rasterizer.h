@@ -1,4 +1,5 @@
-// The fast back end: cull, project, bin and blend, vectorized and threaded. docs/renderer.md describes the stages.
+// The CPU back end: it culls, projects, bins, sorts and blends, with SIMD and threads. Pipeline runs the stages, and
+// docs/renderer.md describes them.
 #pragma once
 
 #include "terrazzo/render/backend/rasterizer.h"

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cassert>
 #include <utility>
 
 #include "terrazzo/core/error.h"
@@ -116,7 +117,7 @@ void Draws::addOccluder(const Occluder& occluder) {
   meshes.draws.push_back(drawOf(placeOccluder(occluder, pass_->camera), own.mesh, own.packed, pass_->camera, view));
 }
 
-// In training a group that is seen takes a step, so there only occluders may change which are.
+// In training, every visible group takes an optimizer step, so only explicit occluders may cull there.
 void Draws::findWhatMayHide() {
   work = 0;
   opaqueMeshes.clear();
@@ -144,6 +145,7 @@ size_t Draws::decodedAnchors() const {
 }
 
 GroupCounts Draws::cull() {
+  assert(pass_ != nullptr && "call place() before cull()");
   shares_.resize((firstOccluder + kInstancesATask - 1) / kInstancesATask);
   parallelRanges(firstOccluder, kInstancesATask, [&](size_t begin, size_t end) {
     Share& share = shares_[begin / kInstancesATask];

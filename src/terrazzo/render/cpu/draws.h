@@ -1,4 +1,4 @@
-// The instances of a frame as its camera sees them.
+// The draws of a pass: each instance placed in the camera's frame, and the groups of it that survive culling.
 #pragma once
 
 #include <vector>
@@ -16,11 +16,11 @@ struct PackedPose;
 
 struct SplatDraw : PlacedSplats {
   const PackedSplats* packed = nullptr;
-  const PackedPose* pose = nullptr;       // null at rest
+  const PackedPose* pose = nullptr;       // null unless the splats are deformed
   const uint32_t* culledLanes = nullptr;  // see DecodedAnchors
 };
 
-// Where each of the values that vary over a triangle is among them, or kAbsent.
+// The index of each vertex attribute among a triangle's interpolated values, or kAbsent.
 struct AttributeLayout {
   static constexpr int kAbsent = -1;
   static constexpr int kNormal = 0;
@@ -30,8 +30,8 @@ struct AttributeLayout {
   int color = kAbsent;
   std::array<int, 2> uvs{kAbsent, kAbsent};
   int textureAxes = kAbsent;  // the directions of +u and +v, for a normal map
-  int shSight =
-      kAbsent;  // from the camera, in the frame of an SH texture whose mesh has moved; its places are UV set 0
+  // The view direction in the frame of an SH texture whose mesh has moved. Its texel coordinates are UV set 0.
+  int shSight = kAbsent;
 };
 
 struct MeshDraw : PlacedMesh {
@@ -42,7 +42,7 @@ struct MeshDraw : PlacedMesh {
   bool parallel;
 };
 
-// Sixteen slots of a frame: a group that culling kept.
+// A group that culling kept. Its primitives get the sixteen slots from 16 times its index in the visible list.
 struct VisibleGroup {
   uint32_t draw;
   uint32_t group;
@@ -50,26 +50,27 @@ struct VisibleGroup {
 
 template <class Draw>
 struct DrawsOfKind {
-  std::vector<Draw> draws;  // by instance; valid where a visible group names them
+  std::vector<Draw> draws;  // one per instance; valid only if a visible group refers to it
   std::vector<VisibleGroup> visible;
 
   const Draw& drawOf(int32_t slot) const { return draws[visible[slot / kLanes].draw]; }
   size_t packedIndexOf(int32_t slot) const { return size_t{visible[slot / kLanes].group} * kLanes + slot % kLanes; }
 };
 
-// Splats that change from frame to frame, so that whoever changes them keeps them packed.
+// The splats being trained. They change in every step, so the trainer keeps them packed.
 struct LearnedSplats {
   const PackedSplats* packed = nullptr;
   Vec3d origin{0};  // in the world
   int shDegree = 0;
   double nearPlane = 0;  // see modelNearPlane()
-  bool solid = false;    // triangles that are drawn as an opaque mesh, which is the last instance of the pass
-  // If they are anchors, `packed` is the splats() of `decoded`, which each frame fills. If they have a margin, their
-  // occluder is the last of the pass.
+  bool solid = false;    // the triangles are drawn as an opaque mesh, which is the last instance of the pass
+  // For anchors, `packed` is decoded->splats(), which each frame refills. If the anchors have a margin, their proxy is
+  // the last occluder of the pass.
   const PackedAnchors* anchors = nullptr;
   DecodedAnchors* decoded = nullptr;
 };
 
+// Each frame calls place(), then runs the depth pass, and then calls cull().
 class Draws {
  public:
   explicit Draws(DerivedCache& cache) : cache_(&cache) {}
@@ -80,38 +81,39 @@ class Draws {
   DrawsOfKind<MeshDraw> meshes;  // the opaque ones first
   bool withTriangleSplats = false;
 
-  // What the depth pass chooses from, and what it leaves.
-  std::vector<uint32_t> opaqueMeshes;  // among meshes.draws
-  uint32_t firstOccluder = 0;          // likewise; they come after the instances
+  // The inputs of the depth pass, and the pyramid that it builds.
+  std::vector<uint32_t> opaqueMeshes;  // indices into meshes.draws
+  uint32_t firstOccluder = 0;          // an index into meshes.draws; occluders follow the instances
   size_t work = 0;                     // see hidableWork()
   DepthPyramid pyramid;
 
-  // Anchors that need a pyramid of their occluder alone, since other things may hide too.
+  // Anchors that must be tested against their proxy alone, when the frame's pyramid holds other things too.
   struct Proxied {
     DecodedAnchors* anchors;
-    uint32_t occluder;  // among meshes.draws
+    uint32_t occluder;  // an index into meshes.draws
   };
   std::vector<Proxied> needingOwnPyramid;
 
-  // The draws point into `pass`, its models and its lights. Learned splats are the last draw of splats.
+  // Places the instances. The draws point into `pass`, its models and its lights. `learned` becomes the last splat
+  // draw.
   void place(const Pass& pass, const LearnedSplats* learned);
 
-  // Lists the groups that are in view and not hidden.
+  // Lists the groups that pass frustum and occlusion culling.
   GroupCounts cull();
   size_t decodedAnchors() const;
 
-  // For the meshes that are listed.
+  // Prepares the tables of a curved lens. It includes rays only if meshes.visible is not empty.
   void prepareLens() { binLens.prepare(pass_->camera, !meshes.visible.empty(), *cache_); }
 
  private:
-  // Saves asking the shared cache for a model that the same instance had in the last frame.
+  // Remembers an instance's packed model from the last frame, which saves a lookup in the shared cache.
   struct Remembered {
     std::weak_ptr<const Model> model;
     std::shared_ptr<const PackedModel> packed;
     std::shared_ptr<const PackedPose> pose;
-    std::shared_ptr<DecodedAnchors> decoded;  // null unless it is of anchors
+    std::shared_ptr<DecodedAnchors> decoded;  // null unless the model is anchors
   };
-  // The visible groups of a run of instances.
+  // The result of one culling task: the visible groups of a range of instances.
   struct alignas(64) Share {
     std::vector<VisibleGroup> splats;
     std::vector<VisibleGroup> opaque;
@@ -129,7 +131,7 @@ class Draws {
   void join(std::vector<VisibleGroup> Share::*part, std::vector<VisibleGroup>& visible) const;
 
   DerivedCache* cache_;
-  const Pass* pass_ = nullptr;  // until the frame is culled
+  const Pass* pass_ = nullptr;  // valid from place() until the frame is culled
   const LearnedSplats* learned_ = nullptr;
   std::vector<Remembered> remembered_;
   std::vector<std::shared_ptr<const ClusteredMesh>> occluders_;

@@ -1,6 +1,7 @@
 #include "terrazzo/render/cpu/pipeline.h"
 
 #include <algorithm>
+#include <cassert>
 
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/core/stopwatch.h"
@@ -12,11 +13,12 @@ namespace terrazzo::cpu {
 namespace {
 
 constexpr size_t kGroupsATask = 256;
-constexpr size_t kSplatsATriangle = 8;  // in time to draw, roughly
+constexpr size_t kSplatsATriangle = 8;  // a triangle costs roughly as much to draw as this many splats
 
 }  // namespace
 
 void Pipeline::draw(const Pass& pass, const LearnedSplats* learned, Frame& frame) {
+  keptBins_ = learned != nullptr;
   Stopwatch stopwatch;
   draws_.place(pass, learned);
   frame.times.cull = stopwatch.lap();
@@ -57,6 +59,7 @@ void Pipeline::draw(const Pass& pass, const LearnedSplats* learned, Frame& frame
 }
 
 void Pipeline::revisitBins(const std::function<void(Bin&, size_t, int)>& visit) {
+  assert(keptBins_ && "call draw() with learned splats before revisitBins()");
   parallelTasks(tasks_.size(), [&](size_t index, int worker) {
     const BinTask& task = tasks_[index];
     const NoDenormals noDenormals;
@@ -109,7 +112,7 @@ void Pipeline::project() {
   });
 }
 
-// The fullest first, so that the threads end together.
+// Orders the bins fullest first, so that the threads finish together.
 void Pipeline::orderBins() {
   tasks_.clear();
   for (int y = 0; y < binsDown(draws_.view.height); ++y) {
@@ -122,7 +125,7 @@ void Pipeline::orderBins() {
   std::ranges::sort(tasks_, std::greater<>(), &BinTask::entries);
 }
 
-// Splats at one depth keep the order of their objects, and then of their file.
+// Breaks ties in depth by the order of the instances, and then by the order in the file.
 void Pipeline::rankSplats(std::span<Tie> ties) const {
   const DrawsOfKind<SplatDraw>& splats = draws_.splats;
   for (Tie& tie : ties) {

@@ -1,4 +1,5 @@
-// The stages of a frame, for drawing and for training alike.
+// Runs the stages of a frame on the CPU, for rendering and for training alike: culling (cull/), projection and tile
+// binning (project/), then for each bin the depth sort (bin/) and alpha blending (blend/).
 #pragma once
 
 #include <functional>
@@ -12,29 +13,29 @@
 
 namespace terrazzo::cpu {
 
-// Keeps its memory from frame to frame.
+// A pipeline keeps its working memory from frame to frame.
 class Pipeline {
  public:
   explicit Pipeline(DerivedCache& cache = cpuDevice()->derived()) : draws_(cache) {}
 
-  // Fills every layer of `frame` that is not empty. With `learned`, the bins can be visited again afterwards.
+  // Fills every layer of `frame` that is not empty. With `learned`, it keeps the sorted bins for revisitBins().
   void draw(const Pass& pass, const LearnedSplats* learned, Frame& frame);
 
-  // Calls visit(bin, index, worker) for each bin of the last frame, with its entries in order.
-  // What `pass` pointed to must not have changed.
+  // Calls visit(bin, index, worker) for each bin of the last frame, with its entries sorted. That frame must have been
+  // drawn with `learned`, and what its pass pointed to must not have changed.
   void revisitBins(const std::function<void(Bin&, size_t, int)>& visit);
 
-  // From now on, each frame fills one log a bin with what its SH textures were asked.
+  // Makes every later frame record the texels that it reads from SH textures, in one log per bin.
   void logTapsTo(std::vector<TapLog>& logs) { tapLogs_ = &logs; }
 
   const Draws& draws() const { return draws_; }
   size_t binCount() const { return tasks_.size(); }
 
  private:
-  // What one thread keeps.
+  // One thread's working memory.
   struct Worker {
     Bin bin;
-    Pool<Entry> kept;  // the sorted splats of its bins, if they are to be visited again
+    Pool<Entry> kept;  // the sorted splats of its bins, kept for the backward pass
     size_t hidden = 0;
     double sortingTime = 0;
     double drawingTime = 0;
@@ -63,6 +64,7 @@ class Pipeline {
   std::vector<BinLists> splatLists_;  // one a worker
   std::vector<BinLists> triangleLists_;
   std::vector<BinTask> tasks_;
+  bool keptBins_ = false;  // the last frame can be revisited
   std::vector<TapLog>* tapLogs_ = nullptr;
 };
 

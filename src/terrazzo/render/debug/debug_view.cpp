@@ -1,5 +1,6 @@
 #include "terrazzo/render/debug/debug_view.h"
 
+#include <cassert>
 #include <cmath>
 #include <utility>
 
@@ -13,7 +14,7 @@ namespace {
 constexpr float kCountingAlpha = kMinSplatAlpha;
 constexpr float kHottestCount = 512;
 
-// Each view derives at most one model from another.
+// Replaces an instance's model by a cached debug model. Each view derives at most one model from another.
 struct Deriver {
   DebugView view;
   DerivedCache& cache;
@@ -79,7 +80,7 @@ void paintCounts(const Vec3& background, Frame& frame) {
   }
 }
 
-// The picture in dim grey, and over it in red what was culled behind it.
+// Draws the picture in dim grey, and what occlusion culling removed in red over it.
 void renderHidden(Pass pass, Layers layers, Rasterizer& rasterizer, Frame& frame) {
   const bool keepsFloats = std::exchange(layers.floatColor, true);
   rasterizer.render(pass, layers, frame);
@@ -100,6 +101,7 @@ void renderHidden(Pass pass, Layers layers, Rasterizer& rasterizer, Frame& frame
 }  // namespace
 
 void renderDebugView(DebugView view, Pass pass, const Layers& layers, Rasterizer& rasterizer, Frame& frame) {
+  assert(view != DebugView::None);
   if (view == DebugView::Hidden) return renderHidden(pass, layers, rasterizer, frame);
   pass.occluders = {};
   std::vector<Instance> shown;

@@ -1,4 +1,4 @@
-// Debug views are ordinary passes over other models, so every back end has them.
+// Renders debug views. They are ordinary passes over substitute models, so every back end has them.
 #pragma once
 
 #include "terrazzo/render/backend/rasterizer.h"

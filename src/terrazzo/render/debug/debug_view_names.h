@@ -1,3 +1,4 @@
+// The names of the debug views, as the command and Python spell them.
 #pragma once
 
 #include <array>
@@ -5,7 +6,7 @@
 
 namespace terrazzo {
 
-// In the order of DebugView, from the one after None.
+// The order is that of DebugView, without None.
 inline constexpr std::array<std::string_view, 7> kDebugViewNames{"points",    "point-indices", "boxes", "chunk-bounds",
                                                                  "wireframe", "overdraw",      "hidden"};
 

@@ -3,10 +3,12 @@
 namespace terrazzo::gpu {
 
 Gpu::Gpu(const PhysicalDevice& physical)
-    : context_(std::make_shared<Context>(physical)), allocator_(std::make_shared<Allocator>(context_)), pipelines_(*context_) {}
+    : context_(std::make_shared<Context>(physical)),
+      allocator_(std::make_shared<Allocator>(context_)),
+      pipelines_(*context_) {}
 
 Memory Gpu::upload(const Arrays& arrays, std::string_view purpose) {
-  // Together they bound the host's memory that waits to be copied.
+  // These two bound the staging memory on the host.
   constexpr size_t kPieceBytes = size_t{4} << 20;
   constexpr size_t kMostWaiting = 32;
   Memory memory = allocator_->onDevice(arrays.size(), purpose);

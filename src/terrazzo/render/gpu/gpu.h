@@ -1,3 +1,4 @@
+// The resources that all rasterizers on one GPU share: its memory, its compute pipelines and its uploads.
 #pragma once
 
 #include <deque>
@@ -7,7 +8,7 @@
 
 namespace terrazzo::gpu {
 
-// An open GPU, as all its rasterizers share it. Any thread may use it.
+// An open GPU. Any thread may use it.
 class Gpu {
  public:
   explicit Gpu(const PhysicalDevice& physical);
@@ -18,10 +19,11 @@ class Gpu {
   Pipelines& pipelines() { return pipelines_; }
   std::unique_ptr<Commands> createCommands() { return std::make_unique<Commands>(*context_, pipelines_); }
 
-  // It does not wait for the last copies, but any later submission sees them. `purpose` is for the error.
+  // Copies `arrays` to the device. It does not wait for the last copies, but any later submission sees them. `purpose`
+  // names the data in an error message.
   Memory upload(const Arrays& arrays, std::string_view purpose);
 
-  // Frees what finished uploads hold, and blocks of memory that have been empty in this many earlier calls.
+  // Frees the staging memory of finished uploads, and blocks of memory that have been empty for `idleCalls` calls.
   void collect(int idleCalls);
 
  private:

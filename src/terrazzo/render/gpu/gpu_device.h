@@ -5,7 +5,7 @@
 
 namespace terrazzo {
 
-// `index` is of a usable GPU in listGpus(). Its users share it, and it closes with the last. Throws DeviceError.
+// Opens a usable GPU by its index in listGpus(). Its users share it, and it closes with the last. Throws DeviceError.
 std::shared_ptr<Device> openGpuDevice(int index);
 
 }  // namespace terrazzo

@@ -1,5 +1,6 @@
 #include "terrazzo/render/gpu/gpu_rasterizer.h"
 
+#include <cassert>
 #include <list>
 
 #include "terrazzo/render/gpu/shadow/shadow_texels.h"
@@ -14,6 +15,7 @@ class GpuRasterizer final : public Rasterizer, FrameQueue {
 
  private:
   void draw(const Pass& pass, Frame& frame) override {
+    assert(running_.empty() && (idle_.empty() || idle_.front().isEmpty()) && "receive all queued frames first");
     try {
       add(pass, {!frame.color.empty(), !frame.floatColor.empty(), !frame.depth.empty(), !frame.normal.empty(),
                  !frame.id.empty(), !frame.spread.empty(), !frame.medianDepth.empty()});
@@ -41,12 +43,14 @@ class GpuRasterizer final : public Rasterizer, FrameQueue {
   bool isFull() const override { return idle_.front().isFull(); }
 
   void submit() override {
+    assert(!idle_.empty() && "call add() before submit()");
     idle_.front().submit();
     running_.splice(running_.end(), idle_, idle_.begin());
   }
 
   void receive(Frame& frame) override {
     if (!idle_.empty() && !idle_.front().isEmpty()) submit();
+    assert(!running_.empty() && "call add() before receive()");
     running_.front().receive(frame);
     if (running_.front().isEmpty()) idle_.splice(idle_.end(), running_, running_.begin());
   }
@@ -54,18 +58,20 @@ class GpuRasterizer final : public Rasterizer, FrameQueue {
   void discard() override {
     running_.clear();
     idle_.clear();
-    workspace_ = {};  // it may have asked for more than there is
+    workspace_ = {};  // its capacities may exceed the device's memory
   }
 
   Gpu& gpu_;
   Workspace workspace_;
-  std::shared_ptr<const Camera> lens_;  // keeps its tables for the next frame
+  std::shared_ptr<const Camera> lens_;  // keeps the lens tables cached for the next frame
   std::list<Submission> idle_;          // the first takes the frames that are added
   std::list<Submission> running_;       // the oldest first
 };
 
 }  // namespace
 
-std::unique_ptr<Rasterizer> createGpuRasterizer(Gpu& gpu, DerivedCache& cache) { return std::make_unique<GpuRasterizer>(gpu, cache); }
+std::unique_ptr<Rasterizer> createGpuRasterizer(Gpu& gpu, DerivedCache& cache) {
+  return std::make_unique<GpuRasterizer>(gpu, cache);
+}
 
 }  // namespace terrazzo::gpu

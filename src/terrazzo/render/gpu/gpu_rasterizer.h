@@ -1,3 +1,4 @@
+// Creates the GPU's Rasterizer, which plans each pass on the host and queues it in a Submission.
 #pragma once
 
 #include "terrazzo/render/backend/rasterizer.h"

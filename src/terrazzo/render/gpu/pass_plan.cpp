@@ -50,7 +50,7 @@ uint numbered(size_t count) {
   return static_cast<uint>(count);
 }
 
-// In the order of the draws.
+// Draws are sorted by kind, in this order.
 enum class DrawKind { Splats, Anchors, SeeThroughMesh, OpaqueMesh, Nothing };
 
 struct PlacedInstance {
@@ -163,7 +163,7 @@ class Planner {
     if (instance.deformation) addPose(dynamic_cast<const ProxyPose&>(*instance.deformation), draw);
   }
 
-  // Where a deformed group is now is not known before its splats have moved, so each is culled by itself.
+  // A deformed group's bounds are unknown until its splats have moved, so its splats are only culled one by one.
   void addPose(const ProxyPose& pose, SplatDraw& draw) {
     const auto binding = residentBinding(pose.binding(), gpu_, cache_);
     plan_.held.push_back(binding);

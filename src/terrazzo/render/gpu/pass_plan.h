@@ -1,3 +1,4 @@
+// Turns a Pass into the tables that the GPU's kernels read, and uploads the models that it needs.
 #pragma once
 
 #include <optional>
@@ -11,7 +12,7 @@ namespace terrazzo::gpu {
 
 struct ShadowTexels;
 
-// Consecutive draws, and their groups.
+// A range of consecutive draws, and the range of their groups.
 struct DrawRun {
   uint first = 0;
   uint end = 0;
@@ -19,29 +20,29 @@ struct DrawRun {
   uint groups = 0;
 };
 
-// A pass in the device's terms. It holds all that it needs and nothing of the Pass, so it can be drawn later, and
-// again.
+// A pass prepared for the device. It owns all that it needs and points nowhere into the Pass, so it can be drawn later,
+// and more than once.
 struct PassPlan {
-  PassData data{};  // without the working memory
+  PassData data{};  // without the addresses of working memory
   Layers layers;
   uint features = 0;
 
-  // The draws, the lights and the rest of what changes with each pass, and where the device wants them.
+  // The draws, lights and other per-pass tables: their staging copy, and their place on the device.
   Memory tablesOnHost;
   Memory tables;
   std::vector<std::shared_ptr<const void>> held;
-  std::shared_ptr<const Camera> lens;                  // if it is curved; its tables are kept while this is
-  std::vector<std::shared_ptr<ShadowTexels>> shadows;  // that it reads
-  std::optional<ShadowCall> packing;                   // if it draws a shadow map
+  std::shared_ptr<const Camera> lens;                  // set for a curved lens, whose tables it keeps cached
+  std::vector<std::shared_ptr<ShadowTexels>> shadows;  // the shadow maps that the pass reads
+  std::optional<ShadowCall> packing;                   // set if the pass draws a shadow map
 
   DrawRun splats;
   DrawRun anchors;
   DrawRun meshes;
-  DrawRun opaqueMeshes;  // the end of those
+  DrawRun opaqueMeshes;  // the last part of `meshes`
   DrawRun occluders;
-  std::vector<DrawRun> proxies;  // occluders that anchors need alone, in the pyramids from 1 on
+  std::vector<DrawRun> proxies;  // occluders that get a pyramid of their own for anchors, numbered from 1
   std::vector<PoseCall> poses;
-  size_t splatCount = 0;  // with all that anchors can give
+  size_t splatCount = 0;  // including every splat that the anchors can decode to
   uint mostSplatsEach = 0;
   bool meshesHide = false;
   bool depthBufferHides = false;

@@ -14,8 +14,9 @@ constexpr size_t kTalliesAt = kPyramidStartsAt + Allocator::aligned(kMostPyramid
 constexpr size_t kTallyBytes = 128;
 static_assert(sizeof(Status) <= kTallyBytes);
 
-// A run of triangles takes two: for its groups and for its tiles. There are up to four besides those of proxies, and
-// then the fragments, the groups of splats and of anchors, the splats, and the entries before and after their test.
+// A run of triangles takes two counters, for its groups and its tiles, and there are up to four runs besides the
+// proxies. Six more count the fragments, the groups of splats and of anchors, the splats, and the entries before and
+// after their overlap test.
 size_t mostCounters(const PassPlan& plan) { return 2 * (4 + plan.proxies.size()) + 6; }
 
 template <class Value>
@@ -43,7 +44,7 @@ size_t layerBytes(const Layers& layers, const uvec2& size) {
 
 Recorder::Recorder(const PassPlan& ownPlan, Gpu& gpu, Workspace& ownWorkspace, Commands& commands)
     : plan(ownPlan), workspace(ownWorkspace), data(plan.data), gpu_(gpu), commands_(commands) {
-  // A later frame may read a shadow map before it is known to be whole, so its order must not depend on a guess.
+  // A later frame may read a shadow map before the host has checked it, so it uses the sort that cannot fail.
   recorded_.sort = plan.packing ? DepthSort::Ranked : workspace.sort;
   const size_t bytes = kTalliesAt + (mostCounters(plan) + 1) * kTallyBytes;
   header_ = gpu.memory().onDevice(bytes, "a frame");

@@ -1,4 +1,4 @@
-// Records one pass. The stages in stages.h do the work, through this.
+// Records the commands of one pass. The stages in stages.h dispatch their kernels through it.
 #pragma once
 
 #include "terrazzo/render/gpu/pass_plan.h"
@@ -9,7 +9,7 @@ namespace terrazzo::gpu {
 constexpr uint blocksOf(size_t count, size_t size) { return static_cast<uint>((count + size - 1) / size); }
 inline uvec2 blocksOf(const uvec2& size, uint side) { return (size + side - 1U) / side; }
 
-// What the host reads of a pass when its submission has ended.
+// The results that the host reads back once a pass's submission has finished.
 struct RecordedPass {
   struct Use {
     List list;
@@ -31,7 +31,7 @@ struct RecordedPass {
   size_t countOf(size_t use) const;
 };
 
-// Calls visit(asked, address in PassData, image in Frame, bytes a pixel) for each layer.
+// Calls visit(asked, address in PassData, image in Frame, bytes per pixel) for each layer.
 void forEachLayer(const Layers& layers, const auto& visit) {
   visit(layers.color, &PassData::color, &Frame::color, size_t{4});
   visit(layers.floatColor, &PassData::floatColor, &Frame::floatColor, sizeof(vec4));
@@ -42,12 +42,12 @@ void forEachLayer(const Layers& layers, const auto& visit) {
   visit(layers.medianDepth, &PassData::medianDepth, &Frame::medianDepth, sizeof(float));
 }
 
-// Of the layers that are asked for, each aligned as an allocation is.
+// Returns the total size of the layers that are asked for, each aligned as an allocation is.
 size_t layerBytes(const Layers& layers, const uvec2& size);
 
 class Recorder {
  public:
-  // Records the copy of the uniforms. The stages may still fill them in, until finish().
+  // Records the copy of the uniforms. The stages may still fill in `data`, until finish().
   Recorder(const PassPlan& ownPlan, Gpu& gpu, Workspace& ownWorkspace, Commands& commands);
 
   // Records the copies to the host.
@@ -67,16 +67,16 @@ class Recorder {
   }
   DepthSort sort() const { return recorded_.sort; }
 
-  // `bytes` of one of the workspace's buffers. Its content is lost if it has to grow.
+  // Returns `bytes` of one of the workspace's buffers. Its content is lost if it has to grow.
   Memory room(Memory& buffer, size_t bytes);
 
-  // Starts at 0. The pass must be drawn again if it ends above the capacity.
+  // Returns a counter that starts at 0. If it ends above `capacity`, the pass must be drawn again.
   Memory newCounter(List list = List::Other, size_t capacity = SIZE_MAX);
 
-  // A table of the pyramid's levels, which the stage that builds it fills in.
+  // Returns the table of the pyramid levels' offsets, which makeRoomForPyramids() fills in.
   std::span<uint> pyramidStarts() const;
 
-  // `size` is the number of workgroups, or a counter.
+  // Dispatches a kernel. `size` is the number of workgroups, or a counter for an indirect dispatch.
   template <class Call, class Size>
   void run(const Kernel& kernel, const Call& call, const Size& size) {
     static_assert(sizeof call <= Pipelines::kMostCallBytes);

@@ -5,7 +5,7 @@
 namespace terrazzo::gpu {
 namespace {
 
-// Anchors are culled by their centres only behind their own proxy.
+// Builds a pyramid for each proxy alone, since anchors are culled by their centres only against their own proxy.
 void drawProxies(Recorder& recorder) {
   uint pyramid = 0;
   for (const DrawRun& proxy : recorder.plan.proxies) {
@@ -32,7 +32,7 @@ RecordedPass recordPass(const PassPlan& plan, Gpu& gpu, Workspace& workspace, Co
   Recorder recorder(plan, gpu, workspace, commands);
   const bool hasOccluders = plan.occluders.groups > 0;
   const bool hasMeshes = plan.meshes.groups > 0;
-  // A pass of what is hidden does not draw the meshes that hide it, so there they count as occluders.
+  // An onlyHidden pass does not draw the meshes that occlude, so there they are rasterized as occluders.
   const bool meshesAsOccluders = plan.meshesHide && plan.data.onlyHidden != 0;
   PyramidCall hiding{.withOccluders = hasOccluders, .withDepthBuffer = plan.depthBufferHides};
   uint pyramid = hasOccluders || plan.depthBufferHides ? 0 : kNone;

@@ -1,12 +1,12 @@
-// The stages of a pass. Each is in the folder of its shaders, and docs/renderer.md describes them. No stage waits for
-// the one before unless it reads its results.
+// The stages of a pass on the GPU: cull, mesh, project, bin (with the depth sort) and blend. Each is in the folder of
+// its shaders, and docs/renderer.md describes them. A stage waits for the one before only if it reads its results.
 #pragma once
 
 #include "terrazzo/render/gpu/recorder.h"
 
 namespace terrazzo::gpu {
 
-// Records all of them.
+// Records all the stages of a pass.
 RecordedPass recordPass(const PassPlan& plan, Gpu& gpu, Workspace& workspace, Commands& commands);
 
 // A list that the device fills.
@@ -24,36 +24,38 @@ struct Culling {
   bool isCounted = true;
 };
 
-// The groups of a run that may show, in `buffer`.
+// Lists the groups of a run that may be visible, in `buffer`.
 DeviceList cullGroups(Recorder& recorder, const DrawRun& run, const Culling& culling, Memory& buffer);
 
 void makeRoomForPyramids(Recorder& recorder);
+// Call makeRoomForPyramids() first.
 void buildPyramid(Recorder& recorder, PyramidCall sources);
 
 // mesh/
 
-// These record the fills that the rest relies on.
+// Each of these clears the buffers of the matching rasterize function below, and must come before it.
 void clearOccluders(Recorder& recorder);
 void clearSamples(Recorder& recorder);
 
 void rasterizeOccluders(Recorder& recorder, const DrawRun& run, const Culling& culling);
 
-// Leaves the depths of the samples, and for each sample a chain of shaded fragments from near to far.
+// Rasterizes and shades the meshes. It leaves each sample's opaque depth, and its list of fragments from near to far.
 void rasterizeMeshes(Recorder& recorder, uint pyramid);
 
 // project/
 
 void splitGradients(Recorder& recorder);
 
-// Leaves a record and a depth key for each splat in view. Returns their counter.
+// Projects the splats, and leaves a record and a depth key for each one in view. Returns their counter.
 Memory projectSplats(Recorder& recorder, uint pyramid);
 
 // bin/
 
-// Decides how many splats have room, and records a fill.
+// Sets the capacity for splats, and clears the bins. It must come before projectSplats(), binSplats() and blend().
 void makeRoomForBins(Recorder& recorder);
 
-// Leaves the range of each bin's entries. Returns the entries, which are in order of depth within a bin.
+// Sorts the splats by depth and bins them. It leaves each bin's range of entries, and returns the entries, which are in
+// order of depth within a bin.
 Address binSplats(Recorder& recorder, const Memory& splatCounter);
 
 // blend/

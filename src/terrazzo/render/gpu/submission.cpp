@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cassert>
 #include <cstring>
 #include <utility>
 
@@ -14,10 +15,10 @@
 namespace terrazzo::gpu {
 namespace {
 
-// A frame that guesses wrong is drawn twice, so a slower sort stays for a while after the last frame that needed it.
+// A frame that starts with too weak a sort is drawn twice, so a slower sort stays in use for this many submissions.
 constexpr int kSubmissionsOfSlowerSort = 64;
 
-// A sequence frees and takes the same blocks in every frame.
+// Free memory is kept for this many submissions, since a sequence frees and takes the same blocks in every frame.
 constexpr int kSubmissionsOfIdleMemory = 4;
 
 DepthSort sortNeededBy(const Status& status) {
@@ -55,6 +56,7 @@ CullCounts countsOf(const PassPlan& plan, const RecordedPass& pass) {
 }  // namespace
 
 void Submission::add(PassPlan frame) {
+  assert(recorded_.empty() && "receive all submitted frames before the next add()");
   for (const std::shared_ptr<ShadowTexels>& shadow : frame.shadows) {
     if (shadow->passes.empty() || std::ranges::find(shadows_, shadow) != shadows_.end()) continue;
     shadows_.push_back(shadow);
@@ -72,6 +74,7 @@ bool Submission::isFull() const {
 }
 
 void Submission::submit() {
+  assert(!passes_.empty() && "call add() before submit()");
   recorded_.clear();
   times_.clear();
   commands_->begin(passes_.size());
@@ -83,7 +86,7 @@ void Submission::submit() {
   gpu_.pipelines().save();
 }
 
-// Returns whether the pass came out whole.
+// Grows the capacities that the pass exceeded. Returns whether its result is complete and correct.
 bool Submission::adaptTo(const RecordedPass& pass) {
   const Status status = pass.status();
   if ((status.events & kListTooLong) != 0)
@@ -125,6 +128,7 @@ void Submission::finish() {
 }
 
 void Submission::receive(Frame& frame) {
+  assert(!recorded_.empty() && "call submit() before receive()");
   if (received_ == 0) finish();
   double shadowTime = 0;
   for (; passes_[received_]->packing; ++received_)

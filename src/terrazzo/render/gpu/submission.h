@@ -1,11 +1,13 @@
+// Submits passes to the GPU, reads their frames back, and draws them again if a list has overflowed.
 #pragma once
 
 #include "terrazzo/render/gpu/recorder.h"
 
 namespace terrazzo::gpu {
 
-// Frames that the device gets together, with the shadow maps that they still need. The host does not know how long
-// the device's lists get. If one overflows, the workspace grows and all is drawn again.
+// A batch of frames, with the shadow maps that they still need. Call add() for each frame, then submit(), then
+// receive() for each frame. The host cannot know how long the device's lists will get. If one overflows, the workspace
+// grows and the whole batch is drawn again.
 class Submission {
  public:
   Submission(Gpu& gpu, Workspace& workspace) : gpu_(gpu), workspace_(workspace), commands_(gpu.createCommands()) {}
@@ -14,7 +16,7 @@ class Submission {
   bool isFull() const;
   void submit();
 
-  // Waits, and gives the next frame. Throws DeviceError if it cannot be drawn whole.
+  // Waits, and returns the next frame. Throws DeviceError if it cannot be drawn completely.
   void receive(Frame& frame);
 
   // After the last frame has been received, it can be filled again.
@@ -31,8 +33,8 @@ class Submission {
   std::vector<RecordedPass> recorded_;
   std::vector<double> times_;
   size_t bytes_ = 0;
-  size_t received_ = 0;                 // passes
-  std::unique_ptr<Commands> commands_;  // last, so that it waits for the device before the plans go
+  size_t received_ = 0;                 // counts passes, not frames
+  std::unique_ptr<Commands> commands_;  // last, so that its destructor waits for the device before the plans are freed
 };
 
 }  // namespace terrazzo::gpu

@@ -1,29 +1,30 @@
+// The GPU buffers that a rasterizer reuses from pass to pass, and their capacities.
 #pragma once
 
 #include "terrazzo/render/gpu/vulkan/memory.h"
 
 namespace terrazzo::gpu {
 
-// The lists whose length only the device learns.
+// The lists whose lengths are computed on the device.
 enum class List { Splats, Entries, Tiles, Fragments, KeptEntries, Other };
 
-// How the splats get their exact order. Each gives the same result when it succeeds, and the device reports when the
-// next one is needed.
+// The variants of the depth sort, fastest first. Each gives the same exact order when it succeeds, and the device
+// reports when the next one is needed.
 enum class DepthSort {
-  Coarse,  // three passes over the frame's range of depths; short runs of near depths are then settled one by one
-  Exact,   // four passes; short runs of equal depths are settled by rank
+  Coarse,  // three radix passes over the frame's depth range; short runs of close depths are then sorted by comparison
+  Exact,   // four passes; short runs of equal depths are then sorted by rank
   Ranked,  // four passes by rank, and four by depth
 };
 
-// A rasterizer's working memory. Its passes run one after the other, so they all use the same.
+// A rasterizer's working memory. Its passes run one after the other, so they all share it.
 struct Workspace {
   std::array<size_t, 4> capacities{1 << 16, 1 << 18, 1 << 14, 1 << 18};  // of each List that can overflow
   DepthSort sort = DepthSort::Coarse;
-  int submissionsOfSlowerSort = 0;  // that are left, unless one needs it again
+  int submissionsOfSlowerSort = 0;  // how many more submissions keep a slower sort, unless one needs it again
 
   size_t& capacityOf(List list) { return capacities[static_cast<size_t>(list)]; }
 
-  Memory visibleTriangles;  // their groups, as in the next two
+  Memory visibleTriangles;  // these three list visible groups
   Memory visibleSplats;
   Memory visibleAnchors;
   Memory pyramids;

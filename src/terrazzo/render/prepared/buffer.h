@@ -1,3 +1,4 @@
+// Aligned, uninitialized arrays for packed models and working memory.
 #pragma once
 
 #include <cstddef>
@@ -10,7 +11,7 @@ struct FreeMemory {
   void operator()(void* memory) const;
 };
 
-// Aligned for any vector. Large blocks get huge pages where the system allows, since they are read at random.
+// The memory is aligned for any SIMD vector. Large blocks get huge pages if possible, since they are read at random.
 std::unique_ptr<void, FreeMemory> allocateMemory(size_t bytes);
 
 // An array that is never cleared or copied, so that its pages cost nothing until they are written.
@@ -22,7 +23,7 @@ class Buffer {
   Buffer() = default;
   explicit Buffer(size_t count) : memory_(allocateMemory(count * sizeof(T))), capacity_(count) {}
 
-  // The values are lost if it has to grow.
+  // Ensures a capacity of `count`. The values are lost if the buffer has to grow.
   void makeRoom(size_t count) {
     if (count <= capacity_) return;
     *this = {};

@@ -1,4 +1,4 @@
-// An occluder as the depth pass reads it.
+// Sorts an occluder's triangles into spatial clusters, so that the depth pass can cull them sixteen at a time.
 #pragma once
 
 #include "terrazzo/model/model.h"
@@ -9,7 +9,7 @@ namespace terrazzo {
 struct ClusteredMesh {
   explicit ClusteredMesh(const Mesh& given);
 
-  Mesh mesh;  // two-sided and bare, in an order that makes each group a cluster of neighbours
+  Mesh mesh;  // two-sided, with positions only, ordered so that each group is a cluster of neighbours
   PackedMesh packed;
 };
 

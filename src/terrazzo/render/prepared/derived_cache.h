@@ -1,3 +1,4 @@
+// A device's cache of packed models, mip chains and lens tables.
 #pragma once
 
 #include <map>
@@ -10,11 +11,11 @@
 
 namespace terrazzo {
 
-// Keeps what a device has derived from shared sources that never change, such as the packed form of a model. It does
-// not keep the sources alive. Any thread may use it.
+// Caches data derived from shared, immutable sources, such as the packed form of a model. It does not keep the sources
+// alive. Any thread may use it.
 class DerivedCache {
  public:
-  // Calls derive() unless its result for `source` is here already. `variant` tells apart results of one type.
+  // Returns the cached result for `source`, or calls derive() to make it. `variant` tells apart results of one type.
   template <class Derived, class Derive>
   std::shared_ptr<const Derived> get(const std::shared_ptr<const void>& source, const Derive& derive, int variant = 0) {
     const std::shared_ptr<Slot> slot = slotOf(source, {typeid(Derived), variant});
@@ -31,7 +32,8 @@ class DerivedCache {
     return std::static_pointer_cast<const Derived>(slot->derived);
   }
 
-  // The source of a lens's tables. Cameras that differ only in their pose get the same one, while someone holds it.
+  // Returns the cache key for a camera's lens tables. Cameras that differ only in pose get the same key, for as long as
+  // someone holds it.
   std::shared_ptr<const Camera> lensOf(const Camera& camera);
 
   // Frees what was derived from sources that are gone.

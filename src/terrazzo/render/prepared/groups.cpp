@@ -1,6 +1,7 @@
 #include "terrazzo/render/prepared/groups.h"
 
 #include <algorithm>
+#include <cassert>
 
 namespace terrazzo {
 
@@ -27,6 +28,7 @@ Vec4 GroupBounds::Level::ballOf(size_t index) const {
 }
 
 void GroupBounds::addLevels() {
+  assert(levels_.size() == 1 && "the levels are added once");
   constexpr size_t kFewSpheres = size_t{4} * kLanes;
   while (levels_.back().size > kFewSpheres) {
     const Level& below = levels_.back();

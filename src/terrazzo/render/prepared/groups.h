@@ -1,4 +1,4 @@
-// Primitives are culled and projected sixteen at a time.
+// Groups of sixteen primitives, which are culled and projected together, and their bounding spheres.
 #pragma once
 
 #include <cstdint>
@@ -12,7 +12,8 @@ namespace terrazzo {
 
 constexpr size_t groupsFor(size_t count) { return (count + kLanes - 1) / kLanes; }
 
-// A sphere around each group of a model, at level 0. Each of a higher level is around sixteen of the level below.
+// A hierarchy of bounding spheres. Level 0 has one for each group of a model, and each sphere of a higher level
+// encloses sixteen of the level below.
 class GroupBounds {
  public:
   struct Spheres {
@@ -28,7 +29,7 @@ class GroupBounds {
 
   void set(size_t group, const Vec3& center, double radius) { levels_[0].set(group, center, radius); }
 
-  // For a model whose groups are all set, and will not change.
+  // Builds the higher levels. Call it only when all groups are set, and will not change again.
   void addLevels();
 
   size_t levels() const { return levels_.size(); }

@@ -1,5 +1,5 @@
-// Sixteen values side by side: a group of primitives, or a block of 4 x 4 pixels. Data has this one layout on every
-// instruction set; simd-inl.h computes on it.
+// Arrays of sixteen values, one per SIMD lane: a group of primitives, or a block of 4 x 4 pixels. Data has this one
+// layout on every instruction set, and cpu/simd/simd-inl.h computes on it.
 #pragma once
 
 #include <array>

@@ -1,4 +1,5 @@
-// Tables for a lens that bends straight lines. They are worked out once, and serve while the camera only moves.
+// Per-pixel tables for a curved lens, which is one that bends straight lines. They depend only on the intrinsics, so
+// they stay valid while the camera moves.
 #pragma once
 
 #include <array>
@@ -12,20 +13,20 @@ namespace terrazzo {
 inline constexpr int kLensTableColumns = 64;
 inline constexpr int kLensTableRows = 32;
 
-// The pixels inside a fisheye's circle.
+// A mask of the pixels inside a fisheye's image circle.
 struct SeenPixels {
   static constexpr int kSide = 4;
 
   explicit SeenPixels(const Camera& camera);
 
   size_t blocksAcross = 0;
-  std::vector<uint16_t> masks;  // for each block of 4 x 4 pixels a bit a pixel, in rows; empty if all are seen
+  std::vector<uint16_t> masks;  // 16 bits per block of 4 x 4 pixels, row by row; empty if all pixels are inside
 };
 
 // The direction of the ray through the centre of each pixel, and through a border of one pixel around them.
 class LensRays {
  public:
-  // A cone of a quarter turn or more has no axis, a sine of 2 and a cosine of 0, and holds anything.
+  // A cone with a half angle of 90 degrees or more contains anything. It has no axis, a sine of 2 and a cosine of 0.
   struct Cone {
     Vec3 axis;
     float sine;
@@ -38,7 +39,7 @@ class LensRays {
   ptrdiff_t stride() const { return stride_; }
   float longestRay() const { return longestRay_; }
 
-  // Holds the rays of all samples of the pixels from `first` up to but not including `end`.
+  // Returns a cone that contains the rays of all samples of the pixels from `first` up to but not including `end`.
   Cone coneAround(const glm::ivec2& first, const glm::ivec2& end) const;
 
  private:

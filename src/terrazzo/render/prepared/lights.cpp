@@ -15,7 +15,7 @@ Lights::Point pointInCameraFrame(const PointLight& light, const Camera& camera) 
   const Mat3d cameraFromWorld = glm::transpose(camera.worldFromCamera);
   Lights::Point point{cameraFromWorld * (light.position - camera.position), light.color, 1 / light.range, Vec3d(0), 1};
   if (light.spot) {
-    constexpr double kSharpestEdge = 1e-3;  // glTF's
+    constexpr double kSharpestEdge = 1e-3;  // as in glTF
     const double outer = std::cos(light.spot->outerAngle);
     const double scale = 1 / std::max(kSharpestEdge, std::cos(light.spot->innerAngle) - outer);
     point.coneAxis = cameraFromWorld * glm::normalize(light.spot->direction) * scale;

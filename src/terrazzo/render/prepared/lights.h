@@ -1,4 +1,4 @@
-// Lights as the shaders take them: in the camera's frame, with unit directions.
+// Validates a frame's lights, and converts them to the form that shading reads.
 #pragma once
 
 #include "terrazzo/core/camera.h"
@@ -7,6 +7,7 @@
 
 namespace terrazzo {
 
+// The lights of a pass, in the camera's frame and with unit directions.
 struct Lights {
   struct Directional {
     Vec3d direction;
@@ -17,7 +18,7 @@ struct Lights {
     Vec3d position;
     Vec3 color;
     double inverseRange;
-    // The cone lets through clamp(dot(coneAxis, the way that the light travels) + coneOffset, 0, 1) squared.
+    // A spot light's attenuation is clamp(dot(coneAxis, direction of travel) + coneOffset, 0, 1) squared.
     Vec3d coneAxis;
     double coneOffset;
   };
@@ -28,7 +29,7 @@ struct Lights {
   bool withShadows = false;
 };
 
-// The list's lights in their order, or the default ones, without shadows.
+// Returns the list's lights in their order, or the default studio lights. Shadow maps are not yet attached.
 Lights lightsInCameraFrame(const DrawList& list, const Camera& camera);
 
 // Throws Error for a value that is not finite or is out of range.

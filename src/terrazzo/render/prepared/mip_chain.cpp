@@ -1,6 +1,7 @@
 #include "terrazzo/render/prepared/mip_chain.h"
 
 #include <algorithm>
+#include <cassert>
 #include <cstring>
 
 #include "terrazzo/core/color.h"
@@ -9,7 +10,7 @@
 namespace terrazzo {
 namespace {
 
-// Bytes to linear values and back, by table.
+// Converts bytes to linear values and back, by lookup tables.
 class TexelCodec {
  public:
   explicit TexelCodec(bool srgb) {
@@ -30,12 +31,12 @@ class TexelCodec {
   }
 
  private:
-  static constexpr int kSteps = 1 << 14;  // five to the darkest sRGB step
+  static constexpr int kSteps = 1 << 14;  // the darkest sRGB step spans five of these
   std::array<float, 256> decoded_{};
   std::array<uint8_t, kSteps + 1> encoded_{};
 };
 
-// The texels of a row of `from` that lie under texel `index` of a row of `to`, and their shares.
+// A box filter from a row of `from` texels to a row of `to`: the source texels under texel `index`, and their weights.
 struct Footprint {
   int first = 0;
   int count = 0;
@@ -93,6 +94,7 @@ std::shared_ptr<const MipChain> chainOf(const Texture& texture, bool srgb, Deriv
 }  // namespace
 
 MipChain mipChainOf(const Texture& texture, bool srgb) {
+  assert(texture.image != nullptr);
   static const TexelCodec kSrgb(true);
   static const TexelCodec kLinear(false);
   return buildChain(*texture.image, srgb ? kSrgb : kLinear, texture.mipmapped);

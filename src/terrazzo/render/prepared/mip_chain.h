@@ -1,4 +1,4 @@
-// A texture at every size down to one texel.
+// Builds the mipmaps of textures, down to one texel.
 #pragma once
 
 #include <array>
@@ -25,7 +25,7 @@ struct MipChain {
 // `texture` must have an image.
 MipChain mipChainOf(const Texture& texture, bool srgb);
 
-// Tells apart, in a DerivedCache, the chains that one image can have.
+// Returns the DerivedCache variant of a chain, since one image can have several chains.
 inline int mipVariant(const Texture& texture, bool srgb) { return (texture.mipmapped ? 2 : 0) + (srgb ? 1 : 0); }
 
 // The chains of a material's textures, null where it has none. Each image is reduced only once.

@@ -7,11 +7,12 @@
 namespace terrazzo {
 namespace {
 
-// Small enough that a model of a few vast splats, such as a fog, still shows from well inside them.
+// The near plane is this fraction of the median splat's size. It is small enough that a model of a few vast splats,
+// such as a fog, still shows from well inside them.
 constexpr double kShareOfSplat = 1e-3;
 // Triangles stay exact at any distance, so they are cut only where they all but touch the camera.
 constexpr double kShareOfTriangle = 1e-9;
-// Points do not grow as they come near either.
+// Points keep their size on the screen as they approach, so their near plane can be close too.
 constexpr double kShareOfCloud = 1e-6;
 
 template <class SizeOf>

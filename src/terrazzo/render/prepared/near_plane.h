@@ -1,5 +1,5 @@
-// The near plane of a camera that names none. It follows each model's own scale, so that scaling a scene with its
-// camera changes nothing, and neither does adding a much larger or smaller object.
+// Chooses the near plane for a camera that has none. It follows each model's own scale, so that scaling a scene with
+// its camera changes nothing, and neither does adding a much larger or smaller object.
 #pragma once
 
 #include "terrazzo/core/camera.h"
@@ -7,10 +7,10 @@
 
 namespace terrazzo {
 
-// In the model's units. It looks at a fixed number of primitives, however many there are.
+// Returns the distance in the model's units. It samples a fixed number of primitives, however many there are.
 double modelNearPlane(const Model& model);
 
-// In scene units, given modelNearPlane() of the instance's model.
+// Returns the distance in scene units, given modelNearPlane() of the instance's model.
 double nearPlane(const Camera& camera, const Instance& instance, double modelNear);
 
 }  // namespace terrazzo

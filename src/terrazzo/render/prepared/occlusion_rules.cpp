@@ -5,7 +5,7 @@
 namespace terrazzo {
 
 size_t hidableWork(const Model& model) {
-  constexpr size_t kSplatsPerTriangle = 4;  // in time to draw
+  constexpr size_t kSplatsPerTriangle = 4;  // a triangle costs about as much to draw as this many splats
   const size_t groups = groupsFor(std::visit([](const auto& kind) { return kind.size(); }, model));
   if (const auto* anchors = std::get_if<Anchors>(&model)) return groups * anchors->splatsEach;
   return std::holds_alternative<Mesh>(model) ? groups * kSplatsPerTriangle : groups;

@@ -1,4 +1,5 @@
-// When the fast back ends draw a depth pyramid, and what goes into it. docs/occlusion.md gives the rules.
+// The rules of occlusion culling that both fast back ends follow: when a depth pyramid is built, and what is drawn into
+// it. docs/occlusion.md explains them.
 #pragma once
 
 #include <optional>
@@ -7,16 +8,17 @@
 
 namespace terrazzo {
 
-// Opaque meshes and a depth buffer cull only if the hidableWork() of the instances adds up to this.
+// Opaque meshes and a depth buffer are used for culling only if the instances' hidableWork() adds up to at least this.
 inline constexpr size_t kLeastHidableWork = 4096;
 
-// With more clusters of occluders than this, the largest on the screen are drawn first, to cull the others.
+// With more occluder clusters than this, the largest on the screen are drawn first, to cull the others.
 inline constexpr size_t kClustersForTwoPasses = 288;
 
-// What hiding all of a model would save, in groups of splats.
+// Estimates the cost of drawing a whole model, in units of one group of splats.
 size_t hidableWork(const Model& model);
 
-// The occluder behind which an instance is culled by its anchors' centres: the one that they were trained with.
+// For anchors that were trained with a proxy, returns that proxy's index in pass.occluders. They are culled by testing
+// their centres against it.
 std::optional<size_t> trainingProxyOf(const Pass& pass, size_t instance);
 
 }  // namespace terrazzo

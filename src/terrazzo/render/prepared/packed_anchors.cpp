@@ -1,6 +1,7 @@
 #include "terrazzo/render/prepared/packed_anchors.h"
 
 #include <algorithm>
+#include <cassert>
 #include <cmath>
 
 #include "terrazzo/core/parallel.h"
@@ -48,6 +49,7 @@ void PackedAnchors::measureLane(size_t group, size_t lane) {
 }
 
 void PackedAnchors::encloseGroups() {
+  assert(bounds.levels() == 1 && "higher levels would go stale");
   for (size_t index = 0; index < groups.size(); ++index)
     bounds.set(index, centers[index], centers[index].w + std::ranges::max(groups[index].reach));
 }

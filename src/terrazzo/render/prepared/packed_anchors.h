@@ -1,4 +1,4 @@
-// Anchors as culling reads them: neighbours in groups of sixteen. Their rows stay in the model.
+// Packs anchors for culling, as groups of sixteen neighbours. Their rows of features stay in the model.
 #pragma once
 
 #include "terrazzo/model/anchors.h"
@@ -8,7 +8,7 @@ namespace terrazzo {
 
 struct AnchorGroup {
   Vec3Lanes position;
-  FloatLanes reach;  // no splat of the anchor shows farther from it, in any view
+  FloatLanes reach;  // the radius around the anchor that contains its splats in any view
   FloatLanes level;  // infinite in a lane without an anchor
   IntLanes anchor;
 };
@@ -16,16 +16,16 @@ struct AnchorGroup {
 struct PackedAnchors {
   // `anchors` must last as long as this is drawn.
   explicit PackedAnchors(const Anchors& anchors);
-  // For rows that will change.
+  // Packs anchors whose rows will change, as in training. The bounds then have no higher levels.
   PackedAnchors(const Anchors& anchors, std::span<const uint32_t> order);
 
-  // For when rows have changed: the first for each of them, from any thread, and then the second.
+  // After rows have changed, call measureLane() for each changed anchor, from any thread, and then encloseGroups().
   void measureLane(size_t group, size_t lane);
   void encloseGroups();
 
   const Anchors* model;
   std::vector<AnchorGroup> groups;
-  std::vector<Vec4> centers;  // of each group, a ball around its positions
+  std::vector<Vec4> centers;  // a sphere around each group's positions
   GroupBounds bounds;
 };
 

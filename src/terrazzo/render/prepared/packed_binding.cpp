@@ -13,7 +13,7 @@ void sortUnique(std::vector<uint32_t>& values) {
   values.erase(std::ranges::unique(values).begin(), values.end());
 }
 
-// Each is rounded with what those before it lost, so that the sum is whole.
+// Rounds the weights to fixed point. Each carries the rounding error of those before it, so that the sum is exactly 1.
 void roundWeights(std::vector<Influence>& influences) {
   double sum = 0;
   double taken = 0;

@@ -1,4 +1,4 @@
-// A binding as the projection reads it, in the groups of its packed model.
+// Packs a binding's skinning weights for projection, in the same groups as its packed model.
 #pragma once
 
 #include "terrazzo/deform/binding.h"
@@ -6,24 +6,24 @@
 
 namespace terrazzo {
 
-// Neighbours share their vertices. So a group lists each of them once, as a term with a weight for every lane, and
-// nothing is gathered lane by lane.
+// Neighbouring splats share proxy vertices. So a group lists each vertex once, as a term with a weight for every lane,
+// and nothing is gathered lane by lane.
 struct PackedBinding {
-  static constexpr int kWholeWeight = 1 << 15;  // what the weights of a lane add up to, exactly
+  static constexpr int kWholeWeight = 1 << 15;  // each lane's weights add up to exactly this
 
   // Sixteen groups, which are culled as one.
   struct Block {
-    std::vector<uint32_t> firstTerm;  // of each group, and then the end
-    std::vector<uint32_t> vertices;   // of each term
-    std::vector<ShortLanes> weights;  // likewise
+    std::vector<uint32_t> firstTerm;  // each group's first term, and then the end of the last
+    std::vector<uint32_t> vertices;   // each term's proxy vertex
+    std::vector<ShortLanes> weights;  // each term's weight in each lane
     std::vector<uint32_t> allVertices;
-    float reach = 0;  // of any splat, from the mean of its points
+    float reach = 0;  // the farthest that any splat extends from the weighted mean of its vertices
   };
 
   PackedBinding(const Binding& binding, const PackedSplats& packed);
 
   std::vector<Block> blocks;
-  Buffer<Vec3Lanes> offsets;  // a group; see Binding::offsetOf()
+  Buffer<Vec3Lanes> offsets;  // one per group; see Binding::offsetOf()
 };
 
 }  // namespace terrazzo

@@ -1,4 +1,4 @@
-// A mesh as culling and binning read it: corners without indices, sixteen triangles a group, in the file's order.
+// Packs a mesh for culling and binning: unindexed corners, in groups of sixteen triangles, in the file's order.
 #pragma once
 
 #include "terrazzo/model/mesh.h"
@@ -18,7 +18,7 @@ struct PackedMesh {
   GroupBounds bounds;
   Buffer<TriangleGroup> groups;
   MaterialMips mips;    // packedModel() sets them
-  bool turnsShTexture;  // since its vertices have moved
+  bool turnsShTexture;  // the vertices have moved since texturing, so the SH texture must rotate with the faces
 };
 
 }  // namespace terrazzo

@@ -1,3 +1,4 @@
+// Packs a model of any kind into the form that the fast back ends draw.
 #pragma once
 
 #include <memory>
@@ -15,7 +16,7 @@ struct PackedModel {
   double nearPlane;  // see modelNearPlane()
 };
 
-// Leaves out the textures of a mesh. Throws Error if the model is invalid.
+// Packs a model, but not a mesh's textures. Throws Error if the model is invalid.
 PackedModel packModel(const Model& model);
 
 // Packs a model with its textures once, however many instances and renderers draw it.

@@ -13,7 +13,7 @@
 namespace terrazzo {
 namespace {
 
-// Gram-Schmidt on the rows of `axes`.
+// Stores the Cholesky factor of the covariance, found by Gram-Schmidt on the rows of `axes`.
 void storeFactor(const Mat3d& axes, GaussianGroup& group, int lane) {
   const Mat3d rows = glm::transpose(axes);
   const double xx = glm::length(rows[0]);
@@ -42,7 +42,7 @@ void prefetchShape(const TriangleSplats& triangles, uint32_t splat) {
   __builtin_prefetch(&triangles.sigmas[splat]);
 }
 
-// The file's order is unrelated to the groups', so every splat is a miss in the cache unless it is asked for early.
+// The file's order is unrelated to the groups', so every splat is a cache miss unless it is prefetched.
 void prefetchSplats(const Splats auto& splats, std::span<const uint32_t> members) {
   constexpr size_t kColorsACacheLine = 5;
   for (const uint32_t splat : members) {
@@ -56,7 +56,7 @@ void setLane(Vec3Lanes& lanes, int lane, const Vec3& value) {
   for (int axis = 0; axis < 3; ++axis) lanes[axis][lane] = value[axis];
 }
 
-// Each returns a ball around the splat, or nothing if it cannot be drawn.
+// Each overload returns the splat's bounding sphere, or nothing if it cannot be drawn.
 std::optional<Vec4d> packShape(const Gaussians& gaussians, uint32_t splat, GaussianGroup& group, int lane) {
   const Mat3d axes = gaussians.axes(splat);
   const Vec3d variances(glm::dot(axes[0], axes[0]), glm::dot(axes[1], axes[1]), glm::dot(axes[2], axes[2]));

@@ -1,4 +1,4 @@
-// Splats as the projection reads them: neighbours in groups of sixteen, with all that no camera changes worked out.
+// Packs splats for projection, as groups of sixteen neighbours, with everything view-independent precomputed.
 #pragma once
 
 #include "terrazzo/model/gaussians.h"
@@ -33,7 +33,7 @@ struct TriangleSplatGroup {
 struct PackedSplats {
   explicit PackedSplats(const Gaussians& splats);
   explicit PackedSplats(const TriangleSplats& splats);
-  // With its groups, SH and bounds still to be written.
+  // Allocates the groups, SH and bounds, and leaves them for the caller to fill.
   PackedSplats(SplatShape ownShape, std::vector<uint32_t> order, int degree, bool isAntialiased);
 
   size_t shPerGroup() const { return shCoefficientCount(shDegree) * size_t{3}; }
@@ -46,10 +46,10 @@ struct PackedSplats {
 
   SplatShape shape;
   int shDegree;
-  bool antialiased;                   // of Gaussians; triangles always are
-  std::vector<uint32_t> fileIndices;  // of each lane of each group
+  bool antialiased;                   // applies to Gaussians; triangle splats are always antialiased
+  std::vector<uint32_t> fileIndices;  // the model's index of the splat in each lane of each group
   GroupBounds bounds;
-  Buffer<GaussianGroup> gaussians;  // only the one of its shape has groups
+  Buffer<GaussianGroup> gaussians;  // only the buffer that matches `shape` is filled
   Buffer<TriangleSplatGroup> triangles;
   Buffer<ShortLanes> sh;  // half floats, by group, then coefficient, then channel
 };

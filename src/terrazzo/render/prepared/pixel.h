@@ -10,7 +10,7 @@ namespace terrazzo {
 
 inline constexpr int kSamples = 4;
 
-// From the pixel's top-left corner. Their mean is its centre.
+// The sample positions, from the pixel's top-left corner. Their mean is its centre.
 inline constexpr std::array<double, kSamples> kSampleX{0.375, 0.875, 0.125, 0.625};
 inline constexpr std::array<double, kSamples> kSampleY{0.125, 0.375, 0.625, 0.875};
 
@@ -21,15 +21,15 @@ inline constexpr double kCoverageNudgeY = 0.1373e-6;
 
 inline constexpr float kMaxSplatAlpha = 0.99F;
 inline constexpr float kMinSplatAlpha = 1.0F / 255;
-inline constexpr float kGaussianReach = 3.33F;        // standard deviations, at which an opaque splat has faded to that
+inline constexpr float kGaussianReach = 3.33F;  // standard deviations at which an opaque splat fades to kMinSplatAlpha
 inline constexpr float kScreenFilterVariance = 0.3F;  // square pixels
-inline constexpr float kPointVariance = 0.7F;         // in its place, for points: a dot two pixels wide
+inline constexpr float kPointVariance = 0.7F;         // replaces that for points, and gives a dot two pixels wide
 inline constexpr float kMinAntialiasFactor = 0.005F;
 
-// In pixels. A triangle splat is stretched until neither half axis of the ellipse through its corners is shorter.
+// A triangle splat is stretched until both semi-axes of the ellipse through its corners are at least this many pixels.
 inline constexpr float kMinTriangleRadius = 2;
 
-// A pixel takes its id where transmittance falls to this. Just over a half, so that two samples of four count.
+// A pixel takes its id where transmittance falls to this. It is just over a half, so that two samples of four count.
 inline constexpr float kIdTransmittance = 0.5001F;
 
 inline constexpr float kDielectricReflectance = 0.04F;
@@ -50,17 +50,17 @@ struct JacobianLimits {
   }
 };
 
-// After this many columns a panorama repeats. Other pictures never do.
+// Returns the number of columns after which a panorama repeats, or infinity for other lenses.
 inline double columnPeriod(const Camera& camera) {
   return camera.lens.projection == Projection::Equirectangular ? 2 * std::numbers::pi * camera.focal.x : kInfinity;
 }
 
-// Whether what lies behind the mesh may show through it. At equal depth such a mesh goes before an opaque one.
+// Returns whether the mesh is transparent in any part. At equal depth such a mesh is blended before an opaque one.
 inline bool isSeeThrough(const Material& material, const Instance& instance) {
   return material.alphaMode != AlphaMode::Opaque || material.edgesOnly || instance.opacity < 1;
 }
 
-// Whether splats between it and a light shade it.
+// Returns whether the mesh is solid in a shadow map. Only solid meshes receive shadows from splats.
 inline bool isSolid(const Material& material, const Instance& instance) {
   return material.alphaMode != AlphaMode::Blend && !material.edgesOnly && instance.opacity == 1;
 }

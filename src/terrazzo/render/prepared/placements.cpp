@@ -8,7 +8,7 @@ namespace terrazzo {
 namespace {
 
 ModelPlacement placementOf(const Instance& instance, const Mat4d& cameraFromModel, double near) {
-  // The camera's place in a model that is squashed flatter than this is too far out to be of use.
+  // If the matrix flattens the model more than this, the camera's position in the model is too remote to be the pivot.
   constexpr double kMinVolume = 0.1;
   const Mat3d linear(cameraFromModel);
   const double stretch = largestStretch(linear);
@@ -75,7 +75,8 @@ PlacedMesh placeMesh(const Instance& instance, const Pass& pass, double modelNea
 PlacedMesh placeOccluder(const Occluder& occluder, const Camera& camera) {
   const Instance instance{.model = occluder.mesh, .worldFromModel = occluder.worldFromMesh};
   PlacedMesh placed = placeMesh(instance, {.camera = camera}, 0);
-  // The splats that it stands for may be as far in front of it as behind, and those are cut by their near plane.
+  // The proxy's splats may lie up to the margin in front of it, where the near plane would cut them. The proxy must
+  // hide nothing there.
   const double margin = occluder.margin * largestStretch(Mat3d(placed.cameraFromModel));
   placed.placement.nearPlane = static_cast<float>(nearPlane(camera, instance, 0) + margin);
   placed.margin = static_cast<float>(margin);

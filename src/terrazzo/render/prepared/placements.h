@@ -1,4 +1,5 @@
-// Instances as one camera sees them. All is worked out in doubles, and rounded once the camera has been subtracted.
+// Transforms instances into the camera's frame. Everything is computed in doubles, and rounded to floats only after the
+// camera's position has been subtracted.
 #pragma once
 
 #include "terrazzo/render/prepared/view.h"
@@ -6,12 +7,12 @@
 namespace terrazzo {
 
 // A point p of the model is at linear * (p - pivot) + offset in the camera's frame. The pivot is the camera's own
-// place in the model, so that what is near the camera keeps its precision however far the model's origin is.
+// position in the model, so that what is near the camera keeps its precision however far the model's origin is.
 struct ModelPlacement {
   Mat3 linear;
   Vec3 pivot;
   Vec3 offset;
-  float stretch;  // no vector grows by more
+  float stretch;  // an upper bound on how much `linear` lengthens a vector
   float nearPlane;
   float opacity;
   Vec3 tint;
@@ -25,17 +26,17 @@ struct PlacedSplats {
   float splatScale;
   float filterVariance;
   int shDegree;
-  float dcBasis;       // 0 leaves the colour of degree 0 out
+  float dcBasis;       // the SH basis value of degree 0, or 0 to leave that term out
   CutoutTest cutouts;  // in the camera's frame
   Mat3 shFromCamera;
-  Mat3 cofactors;  // of `linear`, up to a positive factor
+  Mat3 cofactors;  // the cofactor matrix of `linear`, up to a positive factor
 };
 
-// What the decoding of anchors needs. The splats that come of it have a PlacedSplats too.
+// The inputs for decoding anchors in one view. The decoded splats also have a PlacedSplats.
 struct PlacedAnchors {
-  Mat3 turnFromCamera;  // into the frame of the decoder's directions
+  Mat3 turnFromCamera;  // rotates a view direction into the decoder's frame
   float log2Farthest;   // in the camera's units
-  float margin;         // the model's, in the camera's units
+  float margin;         // the model's occlusion margin, in the camera's units
 };
 
 struct PlacedMesh {
@@ -46,8 +47,8 @@ struct PlacedMesh {
   bool mirrored;
   bool seeThrough;
   bool solid;
-  bool showsNormal;  // in its colour
-  float margin;      // of an occluder: it hides only what is that much deeper
+  bool showsNormal;  // its colour depends on its normal
+  float margin;      // for an occluder: only what lies this far behind it is culled
 };
 
 // `modelNear` is the modelNearPlane() of the instance's model, and `shDegree` is the model's own degree.

@@ -1,3 +1,4 @@
+// Converts a point cloud into Gaussians, so that the back ends need no code for points.
 // Points are drawn as Gaussians of no size, which a wider screen filter turns into dots.
 #pragma once
 

@@ -1,3 +1,4 @@
+// The camera and options of a pass, in the form that the kernels of the fast back ends read.
 #pragma once
 
 #include "terrazzo/render/backend/pass.h"
@@ -6,7 +7,7 @@ namespace terrazzo {
 
 inline constexpr float kFilterReach = 3;  // pixels; the screen-space filter widens a splat by less
 
-// A pass and its camera in floats, as the fast back ends read them. It points into the pass.
+// A pass and its camera in floats. It points into the pass.
 struct View {
   View() = default;
   explicit View(const Pass& pass);
@@ -21,12 +22,12 @@ struct View {
   Vec3 background{0};
   Lens lens;
   bool parallel = false;    // orthographic
-  bool curved = false;      // straight lines bend
+  bool curved = false;      // the lens bends straight lines: distortion, a fisheye or a panorama
   float trustedRadius = 0;  // see Optics; infinite without distortion
   float period = 0;         // see columnPeriod()
 
-  // The sides of a view that is not curved, in the lens plane. A ball is outside if its centre is farther beyond a
-  // side than its radius times the widening.
+  // The frustum's sides in the lens plane, for a view that is not curved. A sphere is outside if its centre is farther
+  // beyond a side than its radius times the widening.
   Vec2 frustumLow{0};
   Vec2 frustumHigh{0};
   Vec2 frustumWidening{1};

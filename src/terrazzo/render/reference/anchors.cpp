@@ -1,4 +1,4 @@
-// Every anchor is decoded for the camera, and drawn as Gaussians.
+// The reference for anchors. It decodes every anchor for the camera, and draws the result as Gaussians.
 #include "terrazzo/model/anchors/decoder.h"
 #include "terrazzo/render/reference/primitive.h"
 

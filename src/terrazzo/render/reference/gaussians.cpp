@@ -1,4 +1,4 @@
-// Projection as in "3D Gaussian Splatting for Real-Time Radiance Field Rendering".
+// The reference projection of Gaussians, as in "3D Gaussian Splatting for Real-Time Radiance Field Rendering".
 #include <algorithm>
 #include <cmath>
 

@@ -1,4 +1,4 @@
-// By differences, so that it shares no algebra with the fast back end.
+// The Jacobian comes from finite differences, so that it shares no algebra with the fast back ends.
 #include "terrazzo/render/reference/linearized.h"
 
 #include <algorithm>
@@ -18,7 +18,7 @@ Vec2d atLeast(const Vec2d& across, double length, const Vec2d& fallback) {
   return own >= length ? across : (own > 0 ? across / own : fallback) * length;
 }
 
-// Where a projection's slope is taken: clear of where it grows without bound.
+// Returns the point at which the Jacobian is evaluated, moved clear of where it grows without bound.
 Vec3d tamePoint(const Camera& camera, const Optics& optics, const Vec3d& point) {
   const double clearance = kPoleClearance * glm::length(point);
   switch (camera.lens.projection) {

@@ -1,10 +1,11 @@
+// The Jacobian of the projection through any lens, for the reference back end.
 #pragma once
 
 #include "terrazzo/core/optics.h"
 
 namespace terrazzo::reference {
 
-// How the pixel of a point near `point` changes with it: the gradients of its column and of its row.
+// The rows of the Jacobian at a point: the gradients of its pixel's column and row.
 struct Linearized {
   Vec3d column;
   Vec3d row;

@@ -1,4 +1,5 @@
-// Each sample's ray is tested against the three planes through the camera and an edge, so nothing is clipped.
+// The reference rasterizer for meshes. Each sample's ray is tested against the three planes through the camera and an
+// edge, so nothing is clipped.
 #include <algorithm>
 #include <memory>
 
@@ -17,7 +18,8 @@ struct PlacedTriangle {
   Mat3d corners;
   bool front;
 
-  // The ray through `pixel` as a mix of the corners. It hits if no share is negative, at depth 1 / their sum.
+  // Expresses the ray through `pixel` as a weighted sum of the corners. It hits if no weight is negative, at a depth of
+  // 1 / their sum.
   Vec3d shares(const Vec2d& pixel) const {
     const Ray ray = placement.optics.rayThrough(pixel);
     const Mat3d seen = corners - Mat3d(ray.origin, ray.origin, ray.origin);
@@ -69,7 +71,8 @@ struct PlacedTriangle {
   }
 };
 
-// Where edges bend, it holds a grid over the triangle, and as much again as the grid's longest step.
+// Returns a triangle's bounds in pixels. For a curved lens it bounds a grid over the triangle, and adds the grid's
+// longest step as a margin.
 Box screenBounds(const Mat3d& corners, const Placement& placement) {
   const Lens& lens = placement.pass.camera.lens;
   if (lens.projection == Projection::Pinhole &&

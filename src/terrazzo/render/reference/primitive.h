@@ -1,3 +1,4 @@
+// The reference back end's primitives and fragments, and the functions that project each kind of model into them.
 #pragma once
 
 #include <cstdint>
@@ -10,7 +11,7 @@
 
 namespace terrazzo::reference {
 
-// Which of two fragments at one depth goes first.
+// The order in which fragments at equal depth are blended.
 enum class Precedence { Splat, SeeThroughMesh, DepthBuffer, OpaqueMesh };
 
 struct Fragment {
@@ -23,7 +24,7 @@ struct Fragment {
   uint32_t id = 0;
 };
 
-// Anything on the screen: a rectangle that holds it, and what it gives to a pixel.
+// A projected primitive: its bounding rectangle, and a function that adds its fragments for a pixel.
 struct Primitive {
   Vec2d min;
   Vec2d max;

@@ -25,6 +25,7 @@ struct Pixel {
   double medianDepth = 0;
 };
 
+// Sorts a pixel's fragments by depth, and alpha-blends them front to back.
 Pixel blend(std::vector<Fragment>& fragments) {
   // Depths that are equal as floats tie, so that rounding does not shuffle things that lie in one plane.
   std::ranges::stable_sort(fragments, {},
@@ -69,7 +70,7 @@ void store(const Pixel& pixel, const Vec3d& background, const Camera& camera, in
   for (int c = 0; c < frame.spread.channels; ++c) frame.spread.pixel(x, y)[c] = spread[c];
 }
 
-// The pixels of one axis that `low` to `high` touches, as a first and a last.
+// Returns the first and last pixels along one axis that the interval from `low` to `high` touches.
 std::pair<int, int> touched(double low, double high, int size) {
   if (!(low <= high)) return {0, -1};
   return {static_cast<int>(std::clamp<double>(std::floor(low), 0, size)),

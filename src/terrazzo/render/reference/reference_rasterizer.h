@@ -1,4 +1,5 @@
-// docs/pixel.md in plain double precision: every fragment of every pixel is listed, sorted and blended.
+// The reference back end, which is docs/pixel.md in plain double precision. It lists, sorts and blends every fragment
+// of every pixel.
 #pragma once
 
 #include "terrazzo/render/backend/rasterizer.h"

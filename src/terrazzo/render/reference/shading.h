@@ -1,3 +1,4 @@
+// The reference shading of mesh fragments: materials, textures and lights.
 #pragma once
 
 #include "terrazzo/model/mesh.h"
@@ -13,7 +14,7 @@ struct SurfacePoint {
   bool front = true;
   Vec3d sight;     // the unit direction of the ray
   Vec3d weights;   // barycentric
-  Vec3d weightsX;  // how they change from one pixel to the next
+  Vec3d weightsX;  // their screen-space derivatives
   Vec3d weightsY;
 };
 

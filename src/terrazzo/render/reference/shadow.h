@@ -1,3 +1,4 @@
+// The reference lookup of shadow maps.
 #pragma once
 
 #include "terrazzo/render/prepared/lights.h"
@@ -8,13 +9,13 @@ namespace terrazzo::reference {
 struct Receiver {
   Vec3d point;
   Vec3d normal{0};           // zero for a splat
-  bool underSplats = false;  // a solid mesh, which splats shade too
+  bool underSplats = false;  // the point is on a solid mesh, so splats cast shadows on it too
 };
 
-// The share of a light that reaches it.
+// Returns the fraction of a light that reaches the receiver.
 double litShare(const Lights::Directional& light, const Receiver& receiver);
 
-// What shadows leave of a colour that carries its own light.
+// Returns the factor by which shadows darken splats and unlit meshes.
 double shadowDimming(const Lights& lights, const Receiver& receiver);
 
 }  // namespace terrazzo::reference

@@ -1,4 +1,4 @@
-// What splats of every shape have in common.
+// The part of the reference projection that splats of every shape share: the centre, the opacity and the SH colour.
 #pragma once
 
 #include <optional>
@@ -7,7 +7,7 @@
 
 namespace terrazzo::reference {
 
-// A splat as the camera sees it, but for its shape.
+// A projected splat, without its shape.
 struct SeenSplat {
   Vec3d center;  // in the camera's frame
   Vec2d pixel;
@@ -19,10 +19,10 @@ class SplatViewer {
  public:
   explicit SplatViewer(const Placement& placement);
 
-  // Nothing if it is cut out, or behind the near plane.
+  // Returns nothing if a cutout removes the splat, or if it is not beyond the near plane.
   std::optional<SeenSplat> see(const Vec3d& position, float opacityLogit, std::span<const Vec3> sh) const;
 
-  // `shapeAt` takes a pixel's offset from the splat's own, within `reach`, and gives what multiplies the opacity.
+  // `shapeAt` takes a pixel's offset from the splat's centre, within `reach`, and returns the factor on the opacity.
   Primitive primitiveOf(const SeenSplat& splat, Vec2d reach, std::function<double(const Vec2d&)> shapeAt) const;
 
  private:

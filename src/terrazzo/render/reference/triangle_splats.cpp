@@ -1,4 +1,5 @@
-// The window of "Triangle Splatting for Real-Time Radiance Field Rendering".
+// The reference projection of triangle splats, with the window function of "Triangle Splatting for Real-Time Radiance
+// Field Rendering".
 #include <algorithm>
 #include <cmath>
 
@@ -30,7 +31,7 @@ double widen(Corners& corners) {
   return share;
 }
 
-// The distance to the nearest edge, over that of the incentre.
+// Returns the distance to the nearest edge, divided by the inradius.
 double windowAt(const Corners& corners, const Vec2d& point) {
   const double twiceArea = wedge(corners[1] - corners[0], corners[2] - corners[0]);
   double perimeter = 0;

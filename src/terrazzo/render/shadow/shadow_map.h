@@ -1,4 +1,4 @@
-// What a directional light sees.
+// The shadow map of a directional light, and the format of its texels.
 #pragma once
 
 #include <cstdint>
@@ -17,29 +17,31 @@ struct DeviceShadow {
 struct ShadowMap {
   static constexpr int kDepthSteps = 0xFFFF;
 
-  // A surface is looked up this many texels out along its normal, which clears its own plane in all four texels read.
+  // The normal offset, in texels. It moves a lookup clear of the surface's own plane in all four texels that are read.
   static constexpr double kNormalOffset = 1.5;
 
-  // Where the texels read hold less of a mesh than this, what they say of splats is faded out.
+  // Where the meshes' alpha in the map is below this, the shadow of splats on them fades out.
   static constexpr float kLeastAlpha = 0.02F;
 
-  // From the low byte up: the meshes' alpha, the part of that which light reaches through splats, and their depth.
+  // Packs a texel. From the low byte up it holds the meshes' alpha, that alpha times the transmittance of the splats in
+  // front of them, and their depth.
   static constexpr uint32_t texel(uint8_t alpha, uint8_t reached, uint32_t depth) {
     return alpha | reached << 8 | depth << 16;
   }
 
-  // To (column, row, depth in steps, less a bias). Texel centres are whole numbers, and the border's texels are empty.
+  // Maps a point to (column, row, biased depth in steps). Texel centres are whole numbers, and border texels are empty.
   Mat4d mapFromCamera{1};
   double texelSize = 0;  // in scene units
   float strength = 0;
   int width = 0;
   int height = 0;
 
-  // Kept apart, since one mean depth cannot stand for both a pane and the floor under it. Either may be empty.
+  // Solid and transparent meshes have separate layers, since one mean depth cannot stand for both a pane and the floor
+  // under it. Either layer may be empty.
   std::vector<uint32_t> solid;
   std::vector<uint32_t> glass;
 
-  std::shared_ptr<DeviceShadow> onDevice;  // a GPU sets this in place of those two
+  std::shared_ptr<DeviceShadow> onDevice;  // a GPU sets this instead of the two layers
 };
 
 }  // namespace terrazzo

@@ -1,4 +1,4 @@
-// Draws a light's shadow map with the frame's own back end, through an orthographic camera.
+// Renders and caches one light's shadow map, with the frame's own back end and an orthographic camera.
 #pragma once
 
 #include "terrazzo/render/backend/rasterizer.h"
@@ -7,13 +7,13 @@ namespace terrazzo {
 
 class ShadowMapper {
  public:
-  // Returns null if there is no mesh to cast or take a shadow. The map is valid until the next call, which draws it
+  // Returns null if there is no mesh to cast or receive a shadow. The map is valid until the next call, which draws it
   // again only if the light or an instance has changed.
   const ShadowMap* mapFor(std::span<const Instance> instances, const Vec3d& direction, const Shadow& shadow,
                           const Camera& camera, Rasterizer& rasterizer);
 
  private:
-  // An instance as it was drawn. It does not keep its model in memory.
+  // An instance as it was when the map was drawn. It does not keep its model in memory.
   struct Drawn {
     std::weak_ptr<const Model> model;
     Mat4d worldFromModel;

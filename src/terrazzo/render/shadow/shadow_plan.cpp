@@ -11,7 +11,7 @@ namespace {
 
 constexpr int kMargin = 2;          // texels around what the map covers
 constexpr double kDepthBias = 0.5;  // texels
-constexpr double kStandOff = 100;   // the longest reach, in sizes of what the map covers
+constexpr double kStandOff = 100;   // caps Shadow::reach, as a multiple of the covered box's diagonal
 
 Box boxOf(const SharedModel& model, DerivedCache& cache) {
   return *cache.get<Box>(model, [&] {
@@ -26,7 +26,7 @@ Box boxOf(const SharedModel& model, DerivedCache& cache) {
 struct Casters {
   std::vector<Instance> solid;
   std::vector<Instance> glass;
-  std::vector<Instance> splats;  // black
+  std::vector<Instance> splats;  // tinted black
 
   explicit Casters(std::span<const Instance> instances) {
     for (const Instance& instance : instances) {
@@ -43,7 +43,7 @@ struct Casters {
   }
 };
 
-// What the map is to cover, in the frame of `light`.
+// Returns the box that the map must cover, in the frame of `light`.
 Box coveredBox(const Casters& casters, const Shadow& shadow, const Camera& light, DerivedCache& cache) {
   if (shadow.radius > 0) {
     const Vec3d center = glm::transpose(light.worldFromCamera) * (shadow.center - light.position);
@@ -63,11 +63,13 @@ Box coveredBox(const Casters& casters, const Shadow& shadow, const Camera& light
 
 }  // namespace
 
-std::optional<ShadowPlan> planShadow(std::span<const Instance> instances, const Vec3d& direction, const Shadow& shadow, DerivedCache& cache) {
+std::optional<ShadowPlan> planShadow(std::span<const Instance> instances, const Vec3d& direction, const Shadow& shadow,
+                                     DerivedCache& cache) {
   Casters casters(instances);
   if (casters.solid.empty() && casters.glass.empty()) return std::nullopt;
 
-  // It starts from an object and not from the frame's camera, so that a shadow is the same from every side.
+  // The light's camera is positioned from an object, not from the frame's camera, so the shadow is the same in any
+  // view.
   ShadowPlan plan{.eye = Camera::lookAt(Vec3d(0), direction, Vec3d(0, 1, 0), 1, 1, 1)};
   Camera& eye = plan.eye;
   eye.position = (casters.solid.empty() ? casters.glass : casters.solid).front().worldFromModel[3];

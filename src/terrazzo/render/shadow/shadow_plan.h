@@ -1,4 +1,4 @@
-// What a directional light's shadow map shows, and from where. Every back end draws the same plan.
+// Plans a directional light's shadow map: its camera and its passes. Every back end draws the same plan.
 #pragma once
 
 #include "terrazzo/render/backend/pass.h"
@@ -10,13 +10,13 @@ struct ShadowPlan {
   Camera eye;  // orthographic, with a pixel for each texel
   Mat4d mapFromEye{1};
   double texelSize = 0;
-  double firstDepth = 0;  // of the eye, at step 0 of a texel
+  double firstDepth = 0;  // the depth from `eye` that a texel stores as 0
   double depthStep = 0;
 
-  // Each is one pass, unless it is empty. The first two give the alpha and the depth of their layer of the map.
+  // Each list is one pass, unless it is empty. The first two give the alpha and the depth of their layer of the map.
   std::vector<Instance> glass;
   std::vector<Instance> solid;
-  // White meshes behind black splats are as bright as the light that reaches them, in exact order.
+  // This pass draws white meshes among black splats, so its brightness is the light that reaches the meshes.
   std::vector<Instance> solidAmongSplats;
 
   Pass passOver(std::span<const Instance> casters) const {
@@ -24,7 +24,7 @@ struct ShadowPlan {
   }
 };
 
-// Returns nothing if there is no mesh to cast or take a shadow.
+// Returns nothing if there is no mesh to cast or receive a shadow.
 std::optional<ShadowPlan> planShadow(std::span<const Instance> instances, const Vec3d& direction, const Shadow& shadow,
                                      DerivedCache& cache);
 

@@ -1,4 +1,5 @@
-// The backward passes of the blend and of the projection.
+// The two backward passes. That of alpha blending turns per-pixel gradients into sums for each splat, and that of the
+// projection turns those sums into gradients with respect to the splat's parameters.
 #pragma once
 
 #include <functional>
@@ -8,25 +9,26 @@
 
 namespace terrazzo::cpu {
 
-// Where each sum over a splat's pixels is among its floats. g is a pixel's gradient over the log of the splat's alpha.
+// The offsets of a splat's sums over its pixels. Below, g is one pixel's gradient with respect to log(alpha).
 namespace sum {
 
-inline constexpr int kColor = 0;
-inline constexpr int kDepth = 3;
-inline constexpr int kStrain = 4;
-inline constexpr int kWeight = 5;
+inline constexpr int kColor = 0;   // the gradient with respect to red, green and blue
+inline constexpr int kDepth = 3;   // the gradient with respect to depth
+inline constexpr int kStrain = 4;  // |g|
+inline constexpr int kWeight = 5;  // the blending weight
 
-// Of a Gaussian: g times 1, p, q, pp, pq and qq, where (p, q) is the pixel in the whitened frame of a ProjectedSplat.
+// For a Gaussian: g times 1, p, q, pp, pq and qq, where (p, q) is the pixel in the whitened frame of a ProjectedSplat.
 inline constexpr int kMoments = 6;
 inline constexpr int kGaussianNormal = 12;  // only with Detail::Surface
 
-// Of a soft triangle, with w its three insets: g log2(window), and for each edge k, g w[j] / w[k] where w[k] is least.
+// For a soft triangle: g log2(window), and then g w[j] / w[k] for each edge k, summed where w[k] is the least of the
+// three Insets w.
 inline constexpr int kLogWindow = 6;
 inline constexpr int kEdges = 7;
 inline constexpr int kTriangleNormal = 16;
-inline constexpr int kPeakWeight = 19;  // the greatest, not the sum
+inline constexpr int kPeakWeight = 19;  // the maximum, not the sum
 
-// Of a solid triangle: the gradient over each corner, in the camera's frame.
+// For a solid triangle: the gradient with respect to each corner, in the camera's frame.
 inline constexpr int kCorners = 6;
 
 inline constexpr int kPlainGaussianCount = 12;
@@ -42,32 +44,33 @@ constexpr int countFor(SplatShape shape, Detail detail) {
 
 }  // namespace sum
 
-// What some bins have found for their splats. A splat has a share from each bin in which it shows.
+// One thread's partial sums. A splat has an entry for each bin in which it is visible.
 struct alignas(64) SplatShares {
   Pool<int32_t> slots;
   Pool<float> sums;
 };
 
-// Blends the bin again, and appends the shares of its splats of the learned shape. `frame` is what it drew at first.
+// Blends the bin again, and appends the partial sums of its splats of the learned shape. `frame` is the result of the
+// forward pass.
 void blendSplatsBackward(Bin& bin, const Frame& frame, const FrameGradient& gradient, SplatShares& shares);
 
-// The same for the faces of the last mesh, whose indices stand for slots. It reads the gradient of colour alone.
+// Does the same for the faces of the last mesh, with face indices in place of slots. It reads only the colour gradient.
 void rasterizeSolidBackward(Bin& bin, const Frame& frame, const FloatImage& gradient, SplatShares& shares);
 
-// Gets each group while it is in the cache. It may then change the group's packed splats.
+// Receives each group's gradients while the group is in the cache. It may update the group's packed splats.
 using SplatLearner = std::function<void(const SplatGradient&)>;
 
-// A group of the last draw that reached a pixel.
+// A group of the learned splats that contributed to at least one pixel.
 struct ShownGroup {
   uint32_t group;
-  const float* sums;  // of each lane in turn
+  const float* sums;  // the sums of lane 0, then of lane 1, and so on
 };
 
-// The camera must be a plain pinhole.
+// A range of groups for the projection's backward pass. The camera must be a plain pinhole.
 struct BackwardTask {
   const Draws& draws;
   std::span<const ShownGroup> groups;
-  int sumCount;  // of each lane
+  int sumCount;  // the number of sums per lane
   const SplatLearner& learn;
 };
 

@@ -1,5 +1,6 @@
-// The backward pass of the blend runs front to back too, over the same pairs. It starts from what the whole pixel gives
-// to the loss and takes away each fragment's part, so that what remains is what that fragment dims.
+// The backward pass of alpha blending. Like the forward pass it runs front to back, over the same (splat, block) pairs.
+// It starts from the whole pixel's contribution to the loss and subtracts each fragment's, so that the remainder is the
+// contribution of what lies behind that fragment.
 #include <algorithm>
 
 #include "terrazzo/render/cpu/backward/backward.h"
@@ -15,14 +16,15 @@ HWY_BEFORE_NAMESPACE();
 namespace terrazzo::cpu::HWY_NAMESPACE {
 namespace {
 
-// The loss's gradients over a block's sums.
+// The gradients of the loss with respect to a block's blended sums.
 struct BlockGradient {
   Vec3Lanes color;
-  FloatLanes behind;  // the dot product of those and of all that is not yet blended
+  FloatLanes behind;  // the dot product of these gradients with everything not yet blended
   FloatLanes depth;
 };
 
-// With these, depths count from the pixel's own, so that the variance does not cancel.
+// The gradients for Detail::Surface. Depths are then relative to the pixel's mean, so that the variance does not
+// cancel.
 struct SurfaceGradient {
   FloatLanes meanDepth;
   FloatLanes squaredDepth;
@@ -34,7 +36,8 @@ struct BinGradient {
   std::array<SurfaceGradient, kBlocks> surfaces;
 };
 
-// Each layer but colour is a sum over the coverage. The gradients of the sum and of the coverage come to one term.
+// Each layer but colour is a sum divided by the coverage. The gradients of the sum and of the coverage merge into one
+// term.
 TERRAZZO_LANEWISE void loadBlockGradient(const Frame& frame, const FrameGradient& gradient, const View& view, int x,
                                          int y, BlockGradient& block, SurfaceGradient& surface) {
   const Quads pixel = loadBlock(frame.floatColor, x, y);
@@ -65,7 +68,7 @@ TERRAZZO_LANEWISE void loadBlockGradient(const Frame& frame, const FrameGradient
   store(behind, block.behind);
 }
 
-// Meshes are fixed, so their fragments only have to leave what is behind.
+// Blends the mesh fragments in front of a splat. Meshes get no gradient, so this only subtracts them from `behind`.
 HWY_NOINLINE void passMeshes(Bin& bin, size_t block, float nearness, Detail detail, BinGradient& gradients) {
   Canvas::Color& color = bin.canvas.colors[block];
   Canvas::Surface& sums = bin.canvas.surfaces[block];
@@ -86,22 +89,22 @@ HWY_NOINLINE void passMeshes(Bin& bin, size_t block, float nearness, Detail deta
 }
 
 struct Fragment {
-  Floats exponent;  // biased
+  Floats exponent;  // log2(alpha) + kExponentBias
   Floats alpha;
 
   TERRAZZO_LANEWISE Fragment(const Floats& biased, const Floats& cap)
       : exponent(biased), alpha(alphaOf(biased, bitsOf(cap))) {}
 };
 
-// What splats of either shape sum, and the blend itself.
+// Blends a splat, and accumulates the sums that Gaussians and triangle splats have in common.
 template <Detail kDetail>
 struct BlendSums {
   Sum red, green, blue, depth, strain, weights, normalX, normalY, normalZ;
-  Floats weight;  // of the last pair
+  Floats weight;  // the blending weight of the last pair
 
   TERRAZZO_LANEWISE BlendSums() : weight(0.0F) {}
 
-  // Returns g. Where alpha is capped, that is 0.
+  // Returns g, the gradient with respect to log(alpha). It is 0 where alpha is clamped.
   TERRAZZO_LANEWISE Floats add(const Pair& pair, const Fragment& fragment, const Floats& cap, Canvas& canvas,
                                BinGradient& gradients) {
     BlockGradient& block = gradients.blocks[pair.block];
@@ -133,7 +136,7 @@ struct BlendSums {
     const Floats behind = block.behind;
     store(behind - weight * worth, block.behind);
 
-    // What it adds, less what it hides.
+    // A higher alpha adds more of this splat, and hides more of what lies behind it.
     const Floats slope = onlyWhere(exponent < cap, (before * worth - behind) * (alpha * roughInverse(1.0F - alpha)));
     strain.add(abs(slope));
     weights.add(weight);
@@ -198,7 +201,7 @@ struct TriangleSums {
 
   TERRAZZO_LANEWISE void add(const Pair& pair, const Fragment& fragment, const Floats& cap, Canvas& canvas,
                              BinGradient& gradients) {
-    constexpr float kLeastInset = 1e-4F;  // a sharp window is steep without limit at its rim
+    constexpr float kLeastInset = 1e-4F;  // a sharp window's slope is unbounded at its edge
     const Floats slope = blend.add(pair, fragment, cap, canvas, gradients);
     peakWeight.add(blend.weight);
     logWindow.add(slope * (fragment.exponent - pair[kPeak]));
@@ -221,7 +224,7 @@ struct TriangleSums {
   }
 };
 
-// A fixed splat of another shape than the learned ones.
+// Blends a fixed splat whose shape differs from the learned ones. Its sums are discarded.
 template <Detail kDetail>
 HWY_NOINLINE void passSplat(const Pair& pair, Bin& bin, BinGradient& gradients) {
   const Floats cap = kExponentBias + bin.draws->view.log2MaxAlpha;
@@ -233,8 +236,8 @@ TERRAZZO_LANEWISE Floats exponentAs(const Pair& pair) {
   return kShape == SplatShape::Gaussian ? exponentOf(pair, whitened(pair)) : exponentOf(pair, Insets(pair));
 }
 
-// A splat's sums stay in registers until its last block. Without kAmongOthers the bin has only splats of their shape.
-// As in the blend, each turn takes three pairs one step further.
+// Differentiates one batch of pairs. A splat's sums stay in registers until its last block. Without kAmongOthers, the
+// bin holds only splats of the learned shape. As in the forward pass, the loop is software-pipelined over three pairs.
 template <template <Detail> class Sums, Detail kDetail, bool kAmongOthers>
 HWY_NOINLINE void walkBatch(const SplatPairs& pairs, Bin& bin, BinGradient& gradients, SplatShares& shares) {
   constexpr SplatShape kShape = Sums<kDetail>::kShape;

@@ -1,6 +1,7 @@
 #include "terrazzo/render/cpu/backward/differentiable_renderer.h"
 
 #include <algorithm>
+#include <cassert>
 #include <utility>
 
 #include "terrazzo/core/error.h"
@@ -46,6 +47,7 @@ const Frame& DifferentiableRenderer::draw(const LearnedSplats& learned, const Dr
 }
 
 MotionGradient DifferentiableRenderer::backward(const FrameGradient& gradient, const SplatLearner& learn) {
+  assert(learned_.packed != nullptr && "call draw() before backward()");
   const SplatShape shape = learned_.packed->shape;
   const int sumCount = learned_.solid ? sum::kSolidCount : sum::countFor(shape, gradient.detail());
   findShares(gradient);
@@ -85,7 +87,7 @@ void DifferentiableRenderer::findShares(const FrameGradient& gradient) {
   });
 }
 
-// Soft learned groups are the last of the visible ones. Solid ones have their own places for slots.
+// Soft learned groups come last in the visible list. For solid triangles, a slot is the packed index itself.
 void DifferentiableRenderer::findShownGroups(int sumCount) {
   const DrawsOfKind<SplatDraw>& splats = pipeline_.draws().splats;
   const size_t first =
@@ -109,7 +111,7 @@ void DifferentiableRenderer::findShownGroups(int sumCount) {
   }
 }
 
-// Always in the order of the bins, whichever thread drew them, so that the rounding is always the same.
+// Adds the partial sums in the order of the bins, whichever thread made them, so that rounding is deterministic.
 template <size_t kCount>
 void DifferentiableRenderer::sumShares(size_t firstGroup, size_t endGroup) {
   const NoDenormals noDenormals;

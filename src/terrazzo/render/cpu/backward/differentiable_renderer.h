@@ -1,4 +1,4 @@
-// The cpu back end, with the backward passes of its stages.
+// Renders splats with the CPU back end, and backpropagates a loss from the pixels to the splats' parameters.
 #pragma once
 
 #include "terrazzo/render/cpu/backward/backward.h"
@@ -10,16 +10,16 @@ namespace terrazzo::cpu {
 // Its results do not depend on the number of threads.
 class DifferentiableRenderer {
  public:
-  // Draws `learned` among the fixed instances, which cast no shadows, into floatColor and the layers of `detail`. The
-  // camera must be a plain pinhole. The frame holds until the next call.
+  // The forward pass. It draws `learned` among the fixed instances, without shadows, into floatColor and the layers of
+  // `detail`. The camera must be a plain pinhole. The frame is valid until the next call.
   const Frame& draw(const LearnedSplats& learned, const DrawList& fixed, const Camera& camera, Detail detail);
 
-  // For the last frame, whose arguments must still be as they were. `learn` is called from any thread, once for each
-  // group that showed.
+  // The backward pass of the last draw(), whose arguments must not have changed. `learn` is called from any thread,
+  // once for each group that contributed to a pixel.
   MotionGradient backward(const FrameGradient& gradient, const SplatLearner& learn);
 
  private:
-  // A bin's part of a worker's shares.
+  // The range of a worker's partial sums that came from one bin.
   struct BinShares {
     int worker = 0;
     size_t begin = 0;
@@ -32,15 +32,15 @@ class DifferentiableRenderer {
   void sumShares(size_t firstGroup, size_t endGroup);
 
   LearnedSplats learned_;
-  std::vector<Instance> instances_;  // the fixed ones and the mesh, if what is learned is solid
+  std::vector<Instance> instances_;  // for solid triangles: the fixed instances, and then the triangles' mesh
   Pass pass_;
   Frame frame_;
   Pipeline pipeline_;
-  std::vector<SplatShares> shares_;  // one a worker
+  std::vector<SplatShares> shares_;  // one per worker
   std::vector<BinShares> bins_;
-  Buffer<float> sums_;             // by slot, in the groups that have a share
-  std::vector<uint8_t> shared_;    // whether each visible group has one
-  std::vector<ShownGroup> shown_;  // those that have
+  Buffer<float> sums_;             // by slot; set only in groups that have partial sums
+  std::vector<uint8_t> shared_;    // whether each visible group has partial sums
+  std::vector<ShownGroup> shown_;  // the groups that have some
   std::vector<MotionGradient> motions_;
 };
 

@@ -1,4 +1,4 @@
-// What the projection's backward pass does for splats of any shape.
+// The part of the projection's backward pass that all shapes of splat share: the centre, the SH colour and the loop.
 #if defined(TERRAZZO_PROJECT_BACKWARD_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef TERRAZZO_PROJECT_BACKWARD_INL_H
 #undef TERRAZZO_PROJECT_BACKWARD_INL_H
@@ -14,23 +14,24 @@
 HWY_BEFORE_NAMESPACE();
 namespace terrazzo::cpu::HWY_NAMESPACE {
 
-// A group's sums, and what the camera makes of its centres.
+// A group's sums, and its centres in the camera's frame and projected.
 struct ShownSplats {
   Floats sums[sum::kTriangleCount];
-  Mask shown;  // what is worked out for the other lanes may be anything, even NaN
+  Mask shown;  // values computed for the other lanes may be anything, even NaN
   Floats3 center;
   Projected seen;
 
   TERRAZZO_LANEWISE Floats3 vectorAt(int first) const { return {sums[first], sums[first + 1], sums[first + 2]}; }
 };
 
-// The gradients over moving a group's centres, and over turning its shapes about them, in the camera's frame.
+// The gradients with respect to a group's centres, and to rotating its splats about them, in the camera's frame.
 struct Pulls {
   Floats3 place;
   Floats3 turn;
 };
 
-// Stores the gradient over the colour and the basis, and returns that over the centre, in the camera's frame.
+// Stores the colour gradient and the SH basis. Returns the gradient with respect to the centre through the view
+// direction, in the camera's frame.
 TERRAZZO_LANEWISE Floats3 differentiateColor(const SplatDraw& draw, const Floats3& center, const Mask& shown,
                                              const Floats* sums, SplatGradient& gradient) {
   const ShortLanes* sh = draw.packed->shOf(gradient.group);

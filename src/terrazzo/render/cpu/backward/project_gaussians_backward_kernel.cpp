@@ -1,4 +1,5 @@
-// From the sums over each Gaussian's pixels to the gradients over its centre, covariance, opacity and colour.
+// The backward pass of projecting Gaussians. It turns the sums over each Gaussian's pixels into gradients with respect
+// to its centre, covariance, opacity and colour.
 #include <numbers>
 
 #include "terrazzo/render/cpu/backward/backward.h"
@@ -14,7 +15,7 @@ HWY_BEFORE_NAMESPACE();
 namespace terrazzo::cpu::HWY_NAMESPACE {
 namespace {
 
-// The gradients over a splat's centre and covariance on the screen. `xy` is for one of its two places.
+// The gradients with respect to a splat's 2D mean and 2D covariance. `xy` is for one of its two occurrences.
 struct ScreenGradient {
   Floats x, y, xx, xy, yy;
 };
@@ -33,7 +34,7 @@ TERRAZZO_LANEWISE ScreenGradient screenGradient(const Footprint& shape, const Fl
                        kSecond * a * (b * gpp + c * gpq), kSecond * (b * (b * gpp + 2.0F * c * gpq) + c * c * gqq)};
   if (!antialiased) return slope;
 
-  // The opacity has a factor of sqrt(sharp determinant / determinant).
+  // Antialiasing multiplies the opacity by sqrt(unfiltered determinant / filtered determinant).
   const Mask free = shape.antialiasRatio() < kMaxAntialiasRatio;
   const Floats filtered = onlyWhere(free, 0.5F * g / (shape.sharpDeterminant + shape.filterTerm));
   const Floats sharp = onlyWhere(free, 0.5F * g / shape.sharpDeterminant);
@@ -65,7 +66,8 @@ TERRAZZO_LANEWISE Pulls LearnedGaussians::differentiate(const BackwardTask& task
   const Footprint shape(group, draw, view, seen);
   const ScreenGradient screen = screenGradient(shape, splats.sums + sum::kMoments, draw.packed->antialiased);
 
-  // The screen's covariance is J S transpose(J), where J has the rows `column` and `row`.
+  // The 2D covariance is J S transpose(J), where S is the 3D covariance and the Jacobian J has the rows `column` and
+  // `row`.
   const Floats3 forColumn = shape.column * screen.xx + shape.row * screen.xy;
   const Floats3 forRow = shape.column * screen.xy + shape.row * screen.yy;
   store(onlyWhere(shown, shape.column * forColumn + shape.row * forRow), gradient.gaussian.variances);
@@ -79,7 +81,7 @@ TERRAZZO_LANEWISE Pulls LearnedGaussians::differentiate(const BackwardTask& task
   const Floats3 byRow =
       transformed(linear, timesFactor(group, shape.alongX * screen.xy + shape.alongY * screen.yy)) * (2 * view.focal.y);
 
-  // J's last column follows the centre's slopes only within their limits.
+  // J's last column depends on x/z and y/z only where they are not clamped to the JacobianLimits.
   const Floats nearness = seen.column.x;
   const Floats byX = screen.x * view.focal.x -
                      onlyWhere((seen.x > view.minSlope.x) & (seen.x < view.maxSlope.x), byColumn.z * nearness);

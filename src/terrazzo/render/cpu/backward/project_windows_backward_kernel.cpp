@@ -1,4 +1,5 @@
-// From the sums over each triangle's pixels to the gradients over its corners, sigma, opacity and colour.
+// The backward pass of projecting triangle splats. It turns the sums over each triangle's pixels into gradients with
+// respect to its corners, sigma, opacity and colour.
 #include <numbers>
 
 #include "terrazzo/render/cpu/backward/backward.h"
@@ -14,7 +15,7 @@ HWY_BEFORE_NAMESPACE();
 namespace terrazzo::cpu::HWY_NAMESPACE {
 namespace {
 
-// The gradients over the two vectors that Arms are made from.
+// The gradients with respect to the two vectors that Arms are made from.
 template <class Vector>
 struct ArmsGradient {
   Vector first;
@@ -40,7 +41,8 @@ TERRAZZO_LANEWISE void differentiateWindow(const Window& window, const Floats* e
   }
 }
 
-// From the widened corners to the sharp ones. Along an axis that is widened, size changes only the opacity.
+// Backpropagates through the antialiasing filter, from the widened corners to the original ones. Along a widened axis,
+// size changes only the opacity.
 TERRAZZO_LANEWISE void differentiateFilter(const Widening& filter, const Floats& g, Floats2 (&byCorner)[3]) {
   const Floats2 byCenter = (byCorner[0] + byCorner[1] + byCorner[2]) * (1 / 3.0F);
   const auto [first, second] = ArmsGradient(byCorner);
@@ -61,11 +63,11 @@ TERRAZZO_LANEWISE void differentiateFilter(const Widening& filter, const Floats&
   for (int k = 0; k < 3; ++k) byCorner[k] = byCenter + arms.to[k] * (1 / 3.0F);
 }
 
-// `byNormal` and `byCorner` are in the camera's frame.
+// `normalGradient` and `cornerGradients` are in the camera's frame.
 TERRAZZO_LANEWISE Pulls storeArms(const SplatDraw& draw, const ShownSplats& splats, const Window& window,
                                   const Floats3 (&byCorner)[3], const Floats3& byNormal, SplatGradient& gradient) {
   const Floats3(&arms)[3] = window.arms.to;
-  const Floats3 first = arms[0] * splats.seen.column.x;  // over the depth, they have no unit
+  const Floats3 first = arms[0] * splats.seen.column.x;  // divided by the depth, to be free of units
   const Floats3 second = (arms[1] - arms[2]) * (splats.seen.column.x * (0.5F / kHalfRoot3));
   const Floats3 across = cross(first, second);
   const Floats overLength = inverseSqrt(dot(across, across) + kTiny);

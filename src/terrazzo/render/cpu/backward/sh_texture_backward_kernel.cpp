@@ -1,3 +1,4 @@
+// The backward pass of sampling an SH texture. It accumulates the logged taps into gradients for one run of texels.
 #include "terrazzo/render/cpu/backward/sh_texture_renderer.h"
 
 #undef HWY_TARGET_INCLUDE

@@ -1,5 +1,6 @@
 #include "terrazzo/render/cpu/backward/sh_texture_renderer.h"
 
+#include <cassert>
 #include <utility>
 
 #include "terrazzo/core/parallel.h"
@@ -16,7 +17,7 @@ const Frame& ShTextureRenderer::draw(const Instance& mesh, const Camera& camera)
   return frame_;
 }
 
-// A counting sort. It keeps the order of the bins, so that threads do not change the rounding.
+// Sorts the taps by run, with a counting sort. It keeps the order of the bins, so that rounding is deterministic.
 void ShTextureRenderer::sortTaps(const FloatImage& byColor) {
   constexpr size_t kParts = 8;
   const auto forEachBin = [&](const std::function<void(uint32_t, size_t)>& visit) {
@@ -45,6 +46,7 @@ void ShTextureRenderer::sortTaps(const FloatImage& byColor) {
 }
 
 void ShTextureRenderer::backward(const FloatImage& byColor, const std::function<void(const TexelGradients&)>& learn) {
+  assert(runs_ > 0 && "call draw() before backward()");
   sortTaps(byColor);
   gradients_.resize(threadCount());
   parallelTasks(runs_, [&](size_t run, int worker) {

@@ -1,4 +1,4 @@
-// The cpu back end on one opaque mesh with an SH texture, with the backward pass of its shading.
+// Renders one opaque mesh with an SH texture on the CPU, and backpropagates a loss from the pixels to its texels.
 #pragma once
 
 #include <functional>
@@ -7,13 +7,13 @@
 
 namespace terrazzo::cpu {
 
-// Texels with neighbouring numbers, whose gradients fit in the cache together.
+// A run is this many consecutive texels, whose gradients fit in the cache together.
 inline constexpr uint32_t kTexelsARun = 1024;
 
 struct TexelGradients {
   uint32_t firstTexel = 0;
-  std::vector<uint32_t> reached;               // those that a pixel read, counted from the first; the rest are not set
-  std::array<Vec3Lanes, kTexelsARun> byValue;  // by channel, and then by coefficient
+  std::vector<uint32_t> reached;               // the texels that were read, relative to firstTexel; no others are set
+  std::array<Vec3Lanes, kTexelsARun> byValue;  // the gradients of each texel, by channel and then by coefficient
   std::array<float, kTexelsARun> coverage{};   // the sum of a texel's weights over the pixels
 };
 
@@ -24,12 +24,12 @@ class ShTextureRenderer {
   ShTextureRenderer(const ShTextureRenderer&) = delete;
   ShTextureRenderer& operator=(const ShTextureRenderer&) = delete;
 
-  // Into floatColor, over black. The frame and the logs hold until the next call.
+  // The forward pass. It draws into floatColor, over black. The frame and the logs are valid until the next call.
   const Frame& draw(const Instance& mesh, const Camera& camera);
   std::span<const TapLog> logs() const { return logs_; }
 
-  // `byColor` is over the last frame's floatColor; that colours are clamped is ignored, so that none is stuck outside.
-  // `learn` is called from any thread, once for each run of texels that was read.
+  // The backward pass of the last draw(). `colorGradient` is with respect to floatColor. Clamping is ignored, so that
+  // no colour gets stuck out of range. `learn` is called from any thread, once for each run of texels that was read.
   void backward(const FloatImage& byColor, const std::function<void(const TexelGradients&)>& learn);
 
  private:
@@ -39,16 +39,16 @@ class ShTextureRenderer {
   Frame frame_;
   size_t runs_ = 0;
   std::vector<TapLog> logs_;
-  Buffer<LoggedTap> sorted_;  // by run; a fragment's number has its bin in the high bits
+  Buffer<LoggedTap> sorted_;  // sorted by run; a fragment's index has its bin in the high bits
   std::vector<size_t> runEnds_;
-  std::vector<std::unique_ptr<TexelGradients>> gradients_;  // one a worker
+  std::vector<std::unique_ptr<TexelGradients>> gradients_;  // one per worker
 };
 
 // No bin has more fragments than samples.
 inline constexpr int kFragmentBits = 13;
 static_assert(kBinWidth * kBinHeight * kSamples <= 1 << kFragmentBits);
 
-// Adds up the taps of one run.
+// Accumulates the taps of one run into its texels' gradients.
 void sumTexelGradients(std::span<const LoggedTap> taps, std::span<const TapLog> logs, TexelGradients& gradients);
 
 }  // namespace terrazzo::cpu

@@ -1,6 +1,6 @@
-// An opaque mesh changes the picture only where two neighbouring samples show different faces. The gradient is summed
-// there, after "Rasterized Edge Gradients: Handling Discontinuities Differentiably". Pairs across two bins are left
-// out.
+// The backward pass of rasterizing solid triangles, after "Rasterized Edge Gradients: Handling Discontinuities
+// Differentiably". Moving an opaque mesh changes the picture only where two neighbouring samples show different faces,
+// so the gradient is summed there. Pairs of samples that straddle two bins are left out.
 #include <bit>
 
 #include "terrazzo/render/cpu/backward/backward.h"
@@ -8,24 +8,24 @@
 namespace terrazzo::cpu {
 namespace {
 
-// The four samples of each pixel, taken as a grid that is twice as fine.
+// The four samples of each pixel are treated as a grid of twice the resolution.
 constexpr int kGridWidth = 2 * kBinWidth;
 constexpr int kGridHeight = 2 * kBinHeight;
 constexpr float kSampleSpacing = 0.5F;
 
 // A triangle of the bin, with its planes as functions of (x, y, 1) in pixels from the bin's corner.
 struct Face {
-  Mat3 weights;  // of each corner, over the depth
+  Mat3 weights;  // each corner's barycentric weight, divided by the depth
   Vec3 nearness;
   Vec4 color;
-  float* sums;  // null unless it learns
+  float* sums;  // null for a fixed mesh
 };
 
 struct Sample {
   const Face* face;  // null over the background
   Vec3 place;
   Vec4 color;
-  Vec4 gradient;  // of its pixel
+  Vec4 gradient;  // the gradient with respect to its pixel's colour
 };
 
 class SolidBin {
@@ -125,7 +125,8 @@ class SolidBin {
     sums[sum::kWeight] += 1.0F / kSamples;
   }
 
-  // `weights` are the face's at the point, and `pull` the gradient over the point, times its depth.
+  // Distributes a surface point's gradient to the corners. `weights` are the face's at that point, and `pointGradient`
+  // is the gradient with respect to the point, times its depth.
   static void addPull(const Face& face, const Vec3& weights, const Vec3& pull) {
     if (face.sums == nullptr) return;
     for (int corner = 0; corner < 3; ++corner) {
@@ -139,7 +140,8 @@ class SolidBin {
     return std::min({weights.x, weights.y, weights.z}) >= 0;
   }
 
-  // The boundary is the edge of a face that ends between the two, or else the line where they cut through each other.
+  // Adds the gradient of the boundary between two samples. It is the edge of a face that ends between them, or else the
+  // line where their faces intersect.
   void addBoundary(const Sample& first, const Sample& second, int axis) const {
     const float byShift =
         kSampleSpacing * glm::dot((first.gradient + second.gradient) / 2.0F, first.color - second.color);
@@ -169,9 +171,9 @@ class SolidBin {
     return glm::mix(from, to, share);
   }
 
-  // The cut runs where the two nearnesses are equal, so it moves with either face's plane.
+  // Two faces intersect where their inverse depths are equal, so that line moves with either face's plane.
   void addCut(const Face& first, const Face& second, const Vec3& place, int axis, float byShift) const {
-    constexpr float kLeastAngle = 0.1F;  // between faces that are nearly one plane, the cut would race
+    constexpr float kLeastAngle = 0.1F;  // bounds the gradient where the faces are nearly coplanar
     const Vec2 slope(first.nearness - second.nearness);
     const float least = kLeastAngle * glm::dot(first.nearness, place) / focal_.y;
     const float byNearness = -byShift * slope[axis] / (glm::dot(slope, slope) + least * least);

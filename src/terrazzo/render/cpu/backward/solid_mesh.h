@@ -1,3 +1,4 @@
+// Converts triangle splats in training into the mesh that is drawn once they are solid.
 #pragma once
 
 #include "terrazzo/model/mesh.h"
@@ -5,7 +6,7 @@
 
 namespace terrazzo::cpu {
 
-// Packed triangles as an opaque mesh, in their order and with their colours of degree 0.
+// Returns the packed triangles as an opaque mesh, in packed order and with their colours of SH degree 0.
 Mesh solidMesh(const PackedSplats& packed);
 
 }  // namespace terrazzo::cpu

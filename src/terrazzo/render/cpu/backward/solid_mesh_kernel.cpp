@@ -1,3 +1,4 @@
+// Implements solidMesh(), sixteen triangles at a time.
 #include "terrazzo/render/cpu/backward/solid_mesh.h"
 
 #undef HWY_TARGET_INCLUDE

@@ -1,4 +1,4 @@
-// What the SH texture of an opaque mesh was asked in one bin, kept for the backward pass.
+// Records the taps (weighted texel reads) of an opaque mesh's SH texture in one bin, for the backward pass.
 #pragma once
 
 #include "terrazzo/render/cpu/simd/pool.h"
@@ -8,18 +8,18 @@ namespace terrazzo::cpu {
 
 // One face in one pixel.
 struct LoggedFragment {
-  ShortLanes basis;  // half floats
-  float share;       // of the pixel
-  uint32_t pixel;    // its place in the frame's layers
+  ShortLanes basis;  // the SH basis of the view direction, as half floats
+  float share;       // the fraction of the pixel that it covers
+  uint32_t pixel;    // the pixel's index in the frame's layers
   uint32_t face;
   float distance;                // from the camera
-  std::array<float, 3> byColor;  // the gradient over the pixel, once the backward pass has begun
+  std::array<float, 3> byColor;  // the gradient with respect to the pixel's colour; the backward pass sets it
 };
 
 struct LoggedTap {
   uint32_t texel;
   uint32_t fragment;
-  float weight;  // in the pixel
+  float weight;  // the texel's weight in the pixel
 };
 
 struct TapLog {

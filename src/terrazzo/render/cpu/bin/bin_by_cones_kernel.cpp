@@ -1,5 +1,5 @@
-// Through a lens that bends lines a triangle has no simple outline on the screen. So it is binned in space instead, by
-// the cone around each bin's rays, which also serves for the seam and the poles of a panorama.
+// Bins triangles for a curved lens, through which a triangle has no simple outline on the screen. Each is tested in 3D
+// against the cone around each bin's rays, which also handles the seam and the poles of a panorama.
 #include <bit>
 
 #include "terrazzo/render/cpu/project/project.h"
@@ -25,7 +25,7 @@ TERRAZZO_LANEWISE Mask mayTouch(const Cone& cone, const Floats3& center, const F
   return sqrt(dot(off, off)) * cone.cosine - dot(center, cone.axis) * cone.sine <= radius;
 }
 
-// Sixteen triangles, by a ball and the planes through the camera and each edge.
+// Sixteen triangles, each as a bounding sphere and the three planes through the camera and its edges.
 struct EdgePlanes {
   Floats3 center;
   Floats radius;

@@ -1,4 +1,4 @@
-// A lens that bends straight lines, as the bins read it.
+// The tables of a curved lens for the CPU: the ray of each pixel, the cone of each bin, and a fisheye's mask.
 #pragma once
 
 #include "terrazzo/render/cpu/bin/bins.h"
@@ -19,18 +19,18 @@ class BinLens {
     FloatLanes cosine;
   };
 
-  // Only meshes need rays.
+  // Call it before any other member. Rays and cones exist only `withRays`, since only meshes need them.
   void prepare(const Camera& camera, bool withRays, DerivedCache& cache);
 
-  // One coordinate of the direction through a pixel's centre, for any pixel of a bin or next to one.
+  // Returns one coordinate of the ray through a pixel's centre, for any pixel in a bin or next to one.
   const float* ray(int axis, int x, int y) const { return rays_->ray(axis, x, y); }
   float longestRay() const { return rays_->longestRay(); }
 
   int binsAcross() const { return cpu::binsAcross(lens_->width); }
   int binCount() const { return binsAcross() * binsDown(lens_->height); }
-  const std::vector<Cones>& cones() const { return cones_; }  // of the bins in rows
+  const std::vector<Cones>& cones() const { return cones_; }  // for all bins, row by row
 
-  // The lanes that the lens sees of the block whose corner is the pixel (x, y).
+  // Returns the lanes inside the lens's image circle, for the block whose top-left pixel is (x, y).
   uint32_t seenLanes(int x, int y) const {
     return seen_->masks.empty() ? kAllLanes : seen_->masks[y / kBlockSide * seen_->blocksAcross + x / kBlockSide];
   }

@@ -1,3 +1,4 @@
+// Fills a bin's BinRays from the tables of a curved lens.
 #include <cstring>
 
 #include "terrazzo/render/cpu/blend/draw_bin.h"
@@ -12,7 +13,7 @@ HWY_BEFORE_NAMESPACE();
 namespace terrazzo::cpu::HWY_NAMESPACE {
 namespace {
 
-// Of the block whose corner is the pixel (x, y).
+// Copies the rays of the block whose top-left pixel is (x, y).
 TERRAZZO_LANEWISE void copyRays(const BinLens& tables, int x, int y, Vec3Lanes& rays) {
   for (int axis = 0; axis < 3; ++axis) {
 #pragma GCC unroll 4

@@ -1,4 +1,4 @@
-// Puts a group of primitives of any kind into the bins that they touch.
+// The SIMD part of tile binning. It adds a group of primitives of any kind to the bins that their bounds overlap.
 #if defined(TERRAZZO_BINS_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef TERRAZZO_BINS_INL_H
 #undef TERRAZZO_BINS_INL_H
@@ -30,7 +30,7 @@ inline HWY_NOINLINE void addLaneByLane(const Rectangles& bins, const Ints& keys,
   store(rounded(bins.right), right);
   store(rounded(bins.bottom), bottom);
   store(keys, key);
-  // Most lanes have one bin, and get a loop of their own with no branch to guess.
+  // Most lanes overlap one bin. They get a loop of their own, with no branch to mispredict.
   const uint32_t several = lanes & laneBits((bins.left < bins.right) | (bins.top < bins.bottom));
   for (uint32_t rest = lanes & ~several; rest != 0; rest &= rest - 1) {
     const int lane = std::countr_zero(rest);
@@ -42,8 +42,8 @@ inline HWY_NOINLINE void addLaneByLane(const Rectangles& bins, const Ints& keys,
   }
 }
 
-// In the lanes of `live`, `pixels` must lie inside the image. Most groups are small on the screen, and then it is
-// quicker to ask each of a few bins for its lanes than each lane for its bins.
+// In the lanes of `live`, `pixels` must lie inside the image. Most groups are small on the screen, and then looping
+// over their few bins is faster than looping over their lanes.
 TERRAZZO_LANEWISE void addToBins(const Rectangles& pixels, const Ints& keys, int firstSlot, const Mask& live,
                                  BinLists& lists) {
   constexpr int kFewBins = 6;

@@ -1,4 +1,5 @@
-// The image is cut into bins, each drawn by one thread inside its cache, and a bin into blocks of one vector.
+// Tile binning. The image is cut into tiles of 64 x 32 pixels, called bins, and each lists the primitives that overlap
+// it. One thread draws a bin, inside its cache. A bin is cut into blocks of 4 x 4 pixels, each of which is one vector.
 #pragma once
 
 #include <array>
@@ -21,7 +22,7 @@ inline constexpr int kBinHeight = kBlocksDown * kBlockSide;
 constexpr int binsAcross(int width) { return (width + kBinWidth - 1) / kBinWidth; }
 constexpr int binsDown(int height) { return (height + kBinHeight - 1) / kBinHeight; }
 
-// Where in its block each lane's pixel is.
+// The position of each lane's pixel within its block.
 inline constexpr FloatLanes kPixelColumns = makeLanes<float>([](int lane) { return lane % kBlockSide; });
 inline constexpr FloatLanes kPixelRows = makeLanes<float>([](int lane) { return lane / kBlockSide; });
 
@@ -37,13 +38,13 @@ struct Rectangle {
   bool contains(int x, int y) const { return x >= left && x <= right && y >= top && y <= bottom; }
 };
 
-// A primitive in a bin. Its slot is its lane among the frame's visible groups of its kind.
+// A primitive in a bin. Its slot is 16 times its group's index among the visible groups of its kind, plus its lane.
 struct Entry {
-  int32_t key;  // what the bin is sorted by; never negative
+  int32_t key;  // the sort key, which is never negative
   int32_t slot;
 };
 
-// The primitives of one kind that one thread has put into each bin. Memory follows their number, and is kept.
+// One thread's lists of the splats, or of the triangles, in each bin. Memory grows with the entries, and is reused.
 class alignas(64) BinLists {
  public:
   struct alignas(64) Page {
@@ -51,7 +52,7 @@ class alignas(64) BinLists {
 
     int count;
     Page* previous;
-    // With room for a whole vector after the last entry.
+    // Each array has room for a whole vector after the last entry.
     std::array<int32_t, kFull + kLanes> keys;
     std::array<int32_t, kFull + kLanes> slots;
   };
@@ -60,7 +61,7 @@ class alignas(64) BinLists {
     Rectangle bins;
   };
 
-  // A primitive over more bins is listed once for all of them, which bounds the memory that it can take.
+  // A primitive that overlaps more bins than this gets one WideEntry for all of them, which bounds its memory.
   static constexpr int kMaxBinsAPrimitive = 32;
 
   void reset(int across, int down);
@@ -85,7 +86,7 @@ class alignas(64) BinLists {
     }
   }
 
-  // Not counting wide primitives.
+  // Returns the number of entries in a bin, without the wide ones.
   size_t size(int x, int y) const;
 
   const Page* lastPage(int x, int y) const { return bins_[y * binsAcross_ + x].last; }

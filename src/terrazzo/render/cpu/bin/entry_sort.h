@@ -1,3 +1,4 @@
+// The depth sort, which orders each bin's splats front to back. It also orders a bin's triangles, by slot.
 #pragma once
 
 #include <algorithm>
@@ -9,18 +10,18 @@
 
 namespace terrazzo::cpu {
 
-// An entry whose key another has too. The lower rank goes first.
+// An entry whose key equals another's. The lower rank goes first.
 struct Tie {
   int64_t rank;
   Entry entry;
 };
 
-// Fills in the ranks, all at once so that their misses in the cache overlap.
+// Fills in the ranks. It takes all ties at once, so that their cache misses overlap.
 using RankTies = std::function<void(std::span<Tie>)>;
 
 // One bin's entries in order, and the memory to sort them in.
 struct SortedEntries {
-  // The last entry is repeated this often after the end, so that loops need no special last turn.
+  // The last entry is repeated this often after the end, so that loops need no special last iteration.
   static constexpr size_t kPadding = 128;
 
   size_t count = 0;
@@ -41,7 +42,7 @@ struct SortedEntries {
   }
 };
 
-// Collects bin (x, y) of every list, by key. The result does not depend on which list had which entry.
+// Gathers bin (x, y) from all lists, and sorts it by key. The result does not depend on which list had which entry.
 void sortEntries(std::span<const BinLists> lists, int x, int y, const RankTies& rankTies, SortedEntries& sorted);
 
 }  // namespace terrazzo::cpu

@@ -1,4 +1,5 @@
-// Two radix passes over the leading bits in which the keys differ, then an exact sort of the few runs that they leave.
+// The depth sort of one bin. Two radix passes sort by the leading bits in which the keys differ, and a comparison sort
+// finishes the few runs that remain.
 #include "terrazzo/render/cpu/bin/entry_sort.h"
 
 #include <algorithm>
@@ -17,7 +18,7 @@ namespace {
 
 constexpr size_t kFewEntries = 24;
 constexpr int kMaxDigitBits = 11;  // both tables of counts fit the first-level cache
-constexpr int kSpareBits = 8;      // beyond those needed to number the entries, so that runs are rare
+constexpr int kSpareBits = 8;      // key bits beyond log2 of the number of entries, so that runs are rare
 
 struct KeyRange {
   int32_t low = std::numeric_limits<int32_t>::max();
@@ -72,7 +73,7 @@ int sortByLeadingBits(const KeyRange range, SortedEntries& sorted) {
     return static_cast<uint32_t>(entry.key - range.low) >> (shift + digitBits);
   };
 
-  // Side by side, so that one 64-bit sum turns both from counts into starts.
+  // The two histograms are interleaved, so that one 64-bit prefix sum turns both into offsets.
   std::array<std::array<uint32_t, 2>, 1 << kMaxDigitBits> starts;
   std::memset(starts.data(), 0, digits * sizeof starts[0]);
   sorted.spare.makeRoom(sorted.count);

@@ -1,4 +1,4 @@
-// The stages of drawBin(), one a file, which call each other within one instruction set.
+// Declares the stages of drawBin(). They are in separate files, and call each other within one instruction set.
 #if defined(TERRAZZO_BIN_STAGES_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef TERRAZZO_BIN_STAGES_INL_H
 #undef TERRAZZO_BIN_STAGES_INL_H
@@ -14,22 +14,23 @@ namespace terrazzo::cpu::HWY_NAMESPACE {
 
 void loadBinRays(Bin& bin);
 
-// Reads the pass's depth buffer in a block; 0 where it has nothing.
+// Reads the inverse depth of the pass's depth buffer in a block. It is 0 where the buffer hides nothing.
 void loadDepthBuffer(const Bin& bin, int block, FloatLanes& nearness);
 
 // Lists each block's pieces, and finds the nearest opaque one at each sample.
 void rasterizeTriangles(Bin& bin);
 
-// Turns the pieces of a block into sheets, with their weights.
+// Shades the pieces of a block into sheets, and computes their blending weights. mesh/mesh_bin.h defines both terms.
 void resolveBlock(Bin& bin, int block);
 
-// Gives the shader its input, and the sheet its nearness.
+// Interpolates the attributes into `fragments`, and the inverse depths into `sheet`.
 void interpolateFragments(const SheetPlan& plan, int block, Bin& bin, Fragments& fragments, Sheet& sheet);
 
-// Gives the sheet its alpha and, unless that is all zero, its colour and the normal that the canvas may need.
+// Sets the sheet's alpha. Unless that is all zero, also sets its colour, and its normal if the canvas needs it.
 void shadeFragments(const Bin& bin, const MeshDraw& draw, const Fragments& fragments, Sheet& sheet);
 
-// Blends the mesh fragments of a block that are nearer than `nearness`, and ends the pixels whose depth buffer is.
+// Blends a block's mesh fragments that are in front of the inverse depth `nearness`, and terminates the pixels whose
+// depth buffer is in front of it too.
 void blendMeshesTo(Bin& bin, int block, float nearness);
 
 // Blends the splats, and the mesh fragments in front of each.

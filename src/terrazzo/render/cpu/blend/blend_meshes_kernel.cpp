@@ -1,3 +1,4 @@
+// Alpha blending of mesh fragments and of the depth buffer, interleaved with the splats in order of depth.
 #include <algorithm>
 #include <bit>
 #include <cmath>
@@ -14,7 +15,8 @@ HWY_BEFORE_NAMESPACE();
 namespace terrazzo::cpu::HWY_NAMESPACE {
 namespace {
 
-// The id of the fragment, among those from `from` down to `to` in nearness, at which the weights add up to `needed`.
+// Returns the id of the fragment at which the weights add up to `needed`, among those with inverse depths from `from`
+// down to `to`.
 uint32_t idInDepthOrder(std::span<const Sheet> sheets, int lane, float from, float to, float needed) {
   struct Step {
     float nearness;
@@ -77,8 +79,8 @@ HWY_NOINLINE void findMedianDepths(std::span<const Sheet> sheets, float from, fl
   }
 }
 
-// The weight of the samples from `from` down to `to` in nearness. Their weighted depths are added to `depth`, and
-// the squares to `squaredDepth`.
+// Returns the weight of the samples with inverse depths from `from` down to `to`. It adds their weighted depths to
+// `depth`, and the weighted squares to `squaredDepth`.
 template <bool kSurfaces>
 TERRAZZO_LANEWISE Floats takeSamples(Sheet& sheet, float from, float to, Floats& depth, Floats& squaredDepth) {
   if (!kSurfaces && sheet.bounds.farthest > to && sheet.untouched) {
@@ -164,7 +166,7 @@ TERRAZZO_LANEWISE void blendPieces(Bin& bin, int block, float nearness) {
   if (meshes.nextNearness[block] == 0) meshes.sheets.shrinkTo(sheetsBefore);
 }
 
-// Every piece that shows in a pixel is in front of its depth buffer, and so is blended before the pixel ends.
+// Every visible piece is in front of its pixel's depth buffer, so it is blended before the buffer terminates the pixel.
 HWY_NOINLINE void blendPiecesAndDepthBuffer(Bin& bin, int block, float nearness) {
   MeshBin& meshes = bin.meshes;
   MeshBlock& lists = meshes.blocks[block];

@@ -1,4 +1,4 @@
-// One loop blends all the (splat, block) pairs of a batch.
+// Alpha blending of splats, front to back. One loop blends all the (splat, block) pairs of a batch.
 #include "terrazzo/render/cpu/blend/draw_bin.h"
 
 #undef HWY_TARGET_INCLUDE
@@ -35,8 +35,8 @@ TERRAZZO_LANEWISE void blendPair(const Pair& pair, const Floats& alpha, Canvas& 
   }
 }
 
-// Stops at a pair that has a mesh fragment in front of it. Each turn takes three pairs one step further, since the
-// steps of one pair wait on each other for longer than the processor looks ahead. It reads two items past `end`.
+// Blends pairs until one has a mesh fragment in front of it, and returns that item. The loop is software-pipelined over
+// three pairs, since one pair's dependency chain outlasts the processor's lookahead. It reads two items past `end`.
 template <bool kTriangles, bool kMeshes, bool kSurfaces>
 HWY_NOINLINE const uint16_t* blendPairs(const Batch& batch, const uint16_t* items, const uint16_t* end, Bin& bin) {
   const Ints cap = bitsOf(kExponentBias + bin.draws->view.log2MaxAlpha);

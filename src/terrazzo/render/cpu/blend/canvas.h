@@ -1,13 +1,14 @@
+// The accumulators of alpha blending for one bin: transmittance, colour, depth, normal and id.
 #pragma once
 
 #include "terrazzo/render/cpu/bin/bins.h"
 
 namespace terrazzo::cpu {
 
-// A block takes no more splats once all its transmittances are under this.
+// Early termination: a block takes no more splats once all its transmittances are under this.
 inline constexpr float kOpaqueTransmittance = 1.0F / 512;
 
-// The sums of one bin so far, block by block in rows.
+// One bin's blended sums so far. Blocks are stored row by row.
 struct Canvas {
   struct Color {
     FloatLanes transmittance;
@@ -21,9 +22,9 @@ struct Canvas {
     FloatLanes medianDepth;
   };
 
-  Rectangle pixels;  // of the image
+  Rectangle pixels;  // the bin's rectangle in the image
   bool withSurfaces;
-  bool withMedianDepth;  // meshes give theirs only on request
+  bool withMedianDepth;  // the median depth of mesh fragments is computed only if this is set
   std::array<Color, kBlocks> colors;
   std::array<Surface, kBlocks> surfaces;
 

@@ -1,3 +1,4 @@
+// Draws one bin (screen tile): rasterizes its triangles, blends them with its sorted splats, and stores its pixels.
 #pragma once
 
 #include "terrazzo/render/cpu/bin/entry_sort.h"
@@ -10,12 +11,12 @@ namespace terrazzo::cpu {
 
 struct TapLog;
 
-// A bin's work and a thread's memory for it.
+// The bin that a thread is drawing, and that thread's working memory.
 struct Bin {
   const Draws* draws = nullptr;
   const ProjectedSplats* projected = nullptr;
-  TapLog* tapLog = nullptr;  // in training
-  bool withNormals = false;  // as a layer
+  TapLog* tapLog = nullptr;  // set only in training
+  bool withNormals = false;  // a layer of the frame needs normals
   bool withDepthBuffer = false;
   size_t blendedPairs = 0;  // since the frame began
   SortedEntries splats;     // front to back
@@ -24,11 +25,11 @@ struct Bin {
   MeshBin meshes;
   BinRays rays;  // if the view is curved and the bin has triangles
 
-  // Whether anything but splats takes part in the order of depth.
+  // Returns whether triangles or a depth buffer must be interleaved with the splats.
   bool withMeshes() const { return !triangles.empty() || withDepthBuffer; }
 };
 
-// Gives the bin its pixels and its triangles.
+// Starts bin (x, y): sets its rectangle of pixels, and gathers its triangles.
 inline void enterBin(std::span<const BinLists> triangleLists, int x, int y, Bin& bin) {
   const View& view = bin.draws->view;
   bin.canvas.pixels = {x * kBinWidth, y * kBinHeight, std::min((x + 1) * kBinWidth, view.width) - 1,
@@ -39,11 +40,11 @@ inline void enterBin(std::span<const BinLists> triangleLists, int x, int y, Bin&
 // Fills bin.canvas.pixels in each layer of `frame` that is not empty.
 void drawBin(Bin& bin, Frame& frame);
 
-// Only finds which of its triangles each sample shows.
+// Rasterizes the bin's triangles without shading or blending them, to find which one each sample shows.
 void rasterizeBin(Bin& bin);
 
-// Only finds from what depth its triangles, and its depth buffer, hide each block: at every sample, or at one of each
-// pixel.
+// Rasterizes the bin's triangles and depth buffer into the pyramid's finest level, as the depth from which each block
+// is hidden. It tests every sample, or only one per pixel.
 void rasterizeDepth(Bin& bin, bool everySample, DepthPyramid& pyramid);
 
 }  // namespace terrazzo::cpu

@@ -1,4 +1,4 @@
-// A bin from its empty canvas to the frame's layers.
+// Draws one bin: clears its canvas, runs the blending stages, and resolves the sums into the frame's layers.
 #include "terrazzo/render/cpu/blend/draw_bin.h"
 
 #include <algorithm>
@@ -25,7 +25,7 @@ TERRAZZO_LANEWISE void clearBlock(Canvas& canvas, int block) {
   store(0.0F, canvas.surfaces[block].medianDepth);
 }
 
-// Outside a fisheye's circle.
+// Resets the pixels outside a fisheye's image circle.
 HWY_NOINLINE void clearUnseen(Canvas& canvas, int block, uint32_t seenLanes) {
   const Mask seen = maskOf(seenLanes);
   Canvas::Color& color = canvas.colors[block];

@@ -1,4 +1,5 @@
-// Splats dim all of a pixel's samples alike, so each mesh fragment's weight can be worked out without them.
+// Shades a block's mesh fragments, and computes their blending weights. Splats attenuate all of a pixel's samples
+// alike, so these weights can be computed without them.
 #include <algorithm>
 
 #include "terrazzo/render/cpu/blend/draw_bin.h"
@@ -13,7 +14,8 @@ HWY_BEFORE_NAMESPACE();
 namespace terrazzo::cpu::HWY_NAMESPACE {
 namespace {
 
-// Adds a piece to the earliest sheet that keeps the order of each pixel's pieces. Those of one draw come in a run.
+// Adds a piece to the earliest sheet that keeps the order of each pixel's pieces. The pieces of one draw are
+// consecutive.
 TERRAZZO_LANEWISE void planPiece(int32_t index, MeshBin& meshes) {
   Piece& piece = meshes.pieces[index];
   const MeshDraw* draw = meshes.triangles[piece.triangle].draw;
@@ -36,7 +38,7 @@ TERRAZZO_LANEWISE void planPiece(int32_t index, MeshBin& meshes) {
   piece.next = std::exchange(plan.firstPiece, index);
 }
 
-// Leaves the plans in the order of their nearest bounds.
+// Groups the transparent pieces into plans, sorted by their nearest bounds.
 void planSeeThrough(const MeshBlock& lists, MeshBin& meshes) {
   meshes.plans.clear();
   for (int32_t index = lists.lastSeeThrough; index != kNone;) {
@@ -59,7 +61,7 @@ void planOpaque(const MeshBlock& lists, MeshBin& meshes) {
   }
 }
 
-// What passes the see-through sheets that lie wholly in front, at each sample.
+// Each sample's transmittance through the transparent sheets that lie wholly in front.
 struct Transmittances {
   Floats atSample[kSamples];
 
@@ -95,7 +97,7 @@ HWY_NOINLINE Sheet& addSheet(const SheetPlan& plan, const Transmittances& front,
   return sheet;
 }
 
-// At each sample that both have, the nearer dims the other.
+// At each sample that both sheets cover, the nearer one attenuates the other.
 TERRAZZO_LANEWISE void dimEachOther(Sheet& first, Sheet& second) {
   const float tie = first.order < second.order ? 1 / kTieRatio : kTieRatio;
 #pragma GCC unroll 4
@@ -108,7 +110,7 @@ TERRAZZO_LANEWISE void dimEachOther(Sheet& first, Sheet& second) {
   }
 }
 
-// Only sheets whose depths overlap are compared, so that many layers cost no more than their number.
+// Only sheets whose depth ranges overlap are compared, so the cost is linear in the number of separate layers.
 TERRAZZO_LANEWISE void addSeeThroughSheets(int block, Bin& bin, Transmittances& front) {
   MeshBin& meshes = bin.meshes;
   planSeeThrough(meshes.blocks[block], meshes);

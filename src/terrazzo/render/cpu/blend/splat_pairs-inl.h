@@ -1,4 +1,5 @@
-// The (splat, block) pairs of a bin, which the blend and its backward pass both walk.
+// Lists a bin's (splat, block) pairs, and evaluates a splat's alpha in a block. Alpha blending and its backward pass
+// both use it.
 #if defined(TERRAZZO_SPLAT_PAIRS_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef TERRAZZO_SPLAT_PAIRS_INL_H
 #undef TERRAZZO_SPLAT_PAIRS_INL_H
@@ -25,8 +26,9 @@ inline constexpr int kRowShift = 4;
 inline constexpr int kSplatShift = 8;
 static_assert(kBlocksAcross == 1 << kRowShift && kBlocks <= 1 << kSplatShift && kBlocksDown <= kLanes);
 
-// At a pixel (x, y) of the bin, log2(alpha) + kExponentBias is peak - (a x + b y + p)^2 - (c y + q)^2 for a Gaussian.
-// For a triangle it is peak + sigma log2(w), where w is the least of its three planes.
+// At a pixel (x, y) of the bin, log2(alpha) + kExponentBias is peak - (a x + b y + p)^2 - (c y + q)^2 for a Gaussian,
+// which is its conic in factored form. For a triangle it is peak + sigma log2(w), where w is the least of its three
+// planes.
 // clang-format off
 enum Field {
   kA, kB, kC, kP, kRed, kGreen, kBlue, kPeak, kQ, kNearness, kDepth, kNormalX, kNormalY, kNormalZ, kIdBits,
@@ -35,8 +37,8 @@ enum Field {
 };
 // clang-format on
 
-// The fields from kA and from kRed come in fours. With AVX-512 the blend waits for its loads and not for its sums, so
-// there a splat's four lie together, and one load and four shuffles fetch them.
+// The fields of a batch of splats. Those from kA and from kRed are read in fours. With AVX-512, blending is bound by
+// loads rather than arithmetic, so there a splat's four are adjacent, and one load and four shuffles fetch them.
 class Batch {
  public:
   TERRAZZO_LANEWISE void set(int field, int group, const Floats& values) { store(values, fields_[field][group]); }
@@ -49,7 +51,7 @@ class Batch {
 
   TERRAZZO_LANEWISE float at(int field, size_t splat) const { return values()[placeOf(field, splat)]; }
 
-  // In every lane.
+  // Broadcasts four fields of one splat to all lanes.
   TERRAZZO_LANEWISE Quads fourAt(int first, size_t splat) const {
 #if HWY_TARGET <= HWY_AVX3
     const auto four = hn::LoadDup128(kFloat, &values()[placeOf(first, splat)]);
@@ -81,19 +83,19 @@ class SplatPairs {
  public:
   explicit SplatPairs(const Bin& bin);
 
-  // False when no splat is left, or no light. The last batch must have been blended into the canvas.
+  // Returns false when no splat is left, or all blocks are opaque. The previous batch must have been blended.
   bool nextBatch();
 
   const Batch& batch() const { return batch_; }
   const Entry* entries() const { return bin_.splats.begin() + first_; }
-  // A splat's items are next to each other. The two after the end are of a splat beyond the batch.
+  // A splat's items are consecutive. Two sentinels follow the end, and name a splat beyond the batch.
   const uint16_t* begin() const { return items_.data(); }
   const uint16_t* end() const { return end_; }
 
  private:
   Batch batch_;
   const Bin& bin_;
-  IntLanes open_{};  // a bit for each block of each row
+  IntLanes open_{};  // a bit for each block of each row, set until the block is opaque
   ptrdiff_t first_ = -kBatch;
   ptrdiff_t sinceCheck_ = 0;
   uint16_t* end_ = nullptr;
@@ -116,8 +118,8 @@ inline constexpr auto kBlockRows = [] {
   return table;
 }();
 
-// exp2 of a biased exponent. Shifted into place, its bits are a float that is right at whole exponents and linear
-// between them; a cubic in the fraction bends that onto the curve, to 1e-4.
+// Returns exp2 of a biased exponent. Shifted into place, its bits are a float that is exact at whole exponents and
+// linear between them. A cubic in the fraction corrects that to within 1e-4.
 TERRAZZO_LANEWISE Floats alphaOf(const Floats& biased, const Ints& cap) {
   const Ints bits = bitsOf(biased);
   const Ints linear = shiftLeft<kExponentShift>(min(bits, cap));
@@ -132,7 +134,7 @@ struct Pair {
   size_t splat;
   size_t block;
 
-  // To load each byte on its own takes fewer instructions than to part them.
+  // Loading each byte on its own takes fewer instructions than shifting and masking.
   TERRAZZO_LANEWISE Pair(const Batch& own, const uint16_t& item)
       : batch(own),
         splat(reinterpret_cast<const uint8_t*>(&item)[1]),
@@ -148,7 +150,7 @@ struct Pair {
   TERRAZZO_LANEWISE bool isTriangle() const { return (*this)[kSigma] > 0; }
 };
 
-// Each pixel's offset from the splat's centre, along axes on which the splat is round.
+// Each pixel's offset from the splat's centre, in the frame in which the Gaussian is isotropic.
 struct Whitened {
   Floats p;
   Floats q;
@@ -164,7 +166,7 @@ TERRAZZO_LANEWISE Floats exponentOf(const Pair& pair, const Whitened& at) {
   return pair[kPeak] - at.q * at.q - at.p * at.p;
 }
 
-// Each pixel's distance inside each edge of a triangle, over that of the incentre.
+// Each pixel's distance inside each edge of a triangle, divided by the inradius.
 struct Insets {
   Floats of[3];
   Floats least;
@@ -178,8 +180,8 @@ struct Insets {
   }
 };
 
-// A float's bits are its log2 at powers of two. The quartic mends what lies between, to 2e-4, and is exact at both
-// ends, so that a steep window still peaks at 1.
+// A float's bits are its log2 at powers of two. The quartic corrects the values between them, to 2e-4, and is exact at
+// both ends, so that a steep window still peaks at 1.
 TERRAZZO_LANEWISE Floats log2Inset(const Floats& inset) {
   const Ints bits = bitsOf(inset);
   return toFloats(bits) * 0x1p-23F +

@@ -1,5 +1,5 @@
-// A batch of splats becomes a list of (splat, row of blocks), that a list of runs of blocks, and that a list of
-// (splat, block) pairs. No step branches on a splat's size.
+// Finds the blocks of 4 x 4 pixels that each splat of a batch overlaps. The batch becomes a list of (splat, row of
+// blocks), then a list of runs of blocks, and then a list of (splat, block) pairs. No step branches on a splat's size.
 #include <algorithm>
 #include <bit>
 
@@ -17,7 +17,7 @@ HWY_BEFORE_NAMESPACE();
 namespace terrazzo::cpu::HWY_NAMESPACE {
 namespace {
 
-// Finding which blocks are still open costs about as much as blending twenty pairs.
+// Checking which blocks have become opaque costs about as much as blending twenty pairs.
 constexpr int kPairsBetweenChecks = 384;
 
 // A value for each splat of a batch, and room for a vector that starts at the last.
@@ -35,7 +35,7 @@ struct Wedges {
   BatchFloats level, left, right;
 };
 
-// Where the splats of a batch are above the least alpha.
+// The regions in which the splats of a batch exceed kMinSplatAlpha.
 struct Outlines {
   BatchFloats x, y;
   BatchFloats sigma;                            // as in the batch
@@ -47,7 +47,7 @@ struct Outlines {
   bool withTriangles = false;
 };
 
-// From a splat's own place, along one axis.
+// An interval along one axis, relative to a splat's centre.
 struct Span {
   Floats from;
   Floats to;
@@ -69,14 +69,14 @@ TERRAZZO_LANEWISE void prefetchRecords(const Entry* entries, const Record* recor
   for (int lane = 0; lane < kLanes; ++lane) __builtin_prefetch(records + entries[lane].slot);
 }
 
-// These two return the span in y.
+// loadEllipses() and loadWedges() return the span in y.
 TERRAZZO_LANEWISE Span loadEllipses(const Floats2& at, const Floats3& whitening, const Floats& peak, int group,
                                     Batch& batch, Ellipses& ellipses) {
   const auto& [a, b, c] = whitening;
   batch.setFour(kA, group, {{a, b, c, -(a * at.x + b * at.y)}});
   batch.set(kQ, group, -(c * at.y));
 
-  constexpr float kRoom = 1.002F;  // for the rough roots
+  constexpr float kRoom = 1.002F;  // a margin for the approximate square roots
   const Floats height = roughSqrt(peak - kLog2MinAlpha) * roughInverse(c) * kRoom;
   const Floats inverseA = 1.0F / a;
   const Floats slope = -b * inverseA;
@@ -90,7 +90,7 @@ TERRAZZO_LANEWISE Span loadEllipses(const Floats2& at, const Floats3& whitening,
 
 TERRAZZO_LANEWISE Span loadWedges(const Floats2& at, const Floats3& shape, const Floats& peak,
                                   const float* const (&windows)[kLanes], int group, Batch& batch, Wedges& wedges) {
-  constexpr float kLeastSlope = 1e-20F;  // of an edge that is level
+  constexpr float kLeastSlope = 1e-20F;  // stands in for 0 on a horizontal edge
   const Quads across = loadQuads(windows, 0);
   const Quads down = loadQuads(windows, 4);
 #pragma GCC unroll 3
@@ -203,7 +203,7 @@ class RowSplats {
   Ints within_;
 };
 
-// These two give the span in x of some splats, within a band of rows.
+// Both overloads return the splats' span in x, within a band of rows.
 TERRAZZO_LANEWISE Span widthIn(const Ellipses& ellipses, const RowSplats& of, const Span& band) {
   const Floats widestAt = of(ellipses.widestAt);
   const Floats leftAt = clamp(-widestAt, band.from, band.to);
@@ -267,7 +267,7 @@ TERRAZZO_LANEWISE uint16_t* listPairs(const int32_t* runs, const int32_t* end, u
   return pairs;
 }
 
-// Clears the bits of the blocks that light no longer reaches. Returns whether any is left.
+// Clears the bits of the blocks that have become opaque. Returns whether any block is still open.
 TERRAZZO_LANEWISE bool closeOpaqueBlocks(const Canvas& canvas, IntLanes& open) {
   uint32_t any = 0;
   for (int row = 0; row < kBlocksDown; ++row) {

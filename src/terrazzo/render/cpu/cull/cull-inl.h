@@ -1,4 +1,4 @@
-// Whether sixteen things are outside the view, or hidden. Every doubt keeps one. Places are in the camera's frame.
+// Conservative frustum and occlusion tests on sixteen lanes. Positions are in the camera's frame.
 #if defined(TERRAZZO_CULL_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef TERRAZZO_CULL_INL_H
 #undef TERRAZZO_CULL_INL_H
@@ -21,7 +21,7 @@ class Frustum {
 
   TERRAZZO_LANEWISE uint32_t touchedBy(const Floats3& center, const Floats& radius, float nearPlane) const {
     const uint32_t ahead = view_.lens.seesAround() ? kAllLanes : laneBits(center.z + radius > nearPlane);
-    // A curved picture has no flat sides. What is outside it is dropped as it is binned.
+    // A curved lens has no frustum planes. What is outside its picture is dropped during binning.
     if (view_.curved) return ahead;
     const Floats opening = view_.parallel ? Floats(1.0F) : center.z;
     const Floats outsideX = max(center.x - high_.x * opening, low_.x * opening - center.x);
@@ -36,12 +36,12 @@ class Frustum {
   Vec2 widening_;
 };
 
-// What is not a number gives 0.
+// Returns the block of a pixel coordinate, clamped to the image. NaN gives 0.
 TERRAZZO_LANEWISE Ints blockNumber(const Floats& pixel, int size) {
   return truncated(onlyWhere(pixel > 0.0F, min(pixel, static_cast<float>(size - 1))) * (1.0F / kBlockSide));
 }
 
-// The lanes that are behind the pyramid at `depth` in all of `pixels`, which may reach out of the picture.
+// Returns the lanes whose `depth` is behind the pyramid in all of `pixels`, which may extend outside the picture.
 TERRAZZO_LANEWISE Mask hiddenIn(const DepthPyramid& pyramid, const View& view, const Rectangles& pixels,
                                 const Floats& depth) {
   const Ints left = blockNumber(pixels.left, view.width);
@@ -53,7 +53,7 @@ TERRAZZO_LANEWISE Mask hiddenIn(const DepthPyramid& pyramid, const View& view, c
   return depth > fromBits(gather(reinterpret_cast<const int32_t*>(pyramid.cells()), cell));
 }
 
-// Balls that hold splats out to their reach, or triangles. In a curved view none counts as hidden.
+// Returns the occluded lanes among spheres that bound splats or triangles. In a curved view none counts as occluded.
 TERRAZZO_LANEWISE uint32_t hiddenBalls(const DepthPyramid& pyramid, const View& view, const Floats3& center,
                                        const Floats& radius) {
   const Floats nearest = center.z - radius;
@@ -64,7 +64,7 @@ TERRAZZO_LANEWISE uint32_t hiddenBalls(const DepthPyramid& pyramid, const View& 
   if (!view.parallel) {
     middle = middle * (1.0F / center.z);
     const Floats opening = radius / nearest;
-    // The slope of what is inside is within `half` of the middle's, and a splat is stretched by its own slope.
+    // Any point of the sphere projects within `half` of the middle, and perspective stretches a splat further.
     half = {opening * sqrt(1.0F + middle.x * middle.x), opening * sqrt(1.0F + middle.y * middle.y)};
     half = {half.x + half.x * half.x, half.y + half.y * half.y};
   }
@@ -74,7 +74,7 @@ TERRAZZO_LANEWISE uint32_t hiddenBalls(const DepthPyramid& pyramid, const View& 
   return deep & laneBits(hiddenIn(pyramid, view, pixels, nearest));
 }
 
-// Points that are more than `margin` behind the pyramid. One outside the picture is not.
+// Returns the points that are more than `margin` behind the pyramid. A point outside the picture is not hidden.
 TERRAZZO_LANEWISE uint32_t hiddenPoints(const DepthPyramid& pyramid, const View& view, const Floats3& point,
                                         const Floats& margin) {
   const Projected seen = view.parallel || view.curved ? throughLens(point, view) : throughPinhole(point, view);
@@ -85,7 +85,7 @@ TERRAZZO_LANEWISE uint32_t hiddenPoints(const DepthPyramid& pyramid, const View&
   return laneBits(inside & hiddenIn(pyramid, view, {x, y, x, y}, seen.depth - margin));
 }
 
-// Counts the hidden ones, and takes them out of `live`; or all the others, if it is `inverted`.
+// Counts the occluded lanes, and removes them from `live`. If `inverted`, it removes all the others instead.
 TERRAZZO_LANEWISE void dropHidden(const Draws& draws, const Rectangles& pixels, const Floats& depth, bool inverted,
                                   Mask& live, size_t& count) {
   const DepthPyramid& pyramid = draws.pyramid;

@@ -1,3 +1,4 @@
+// Culls a model's groups by descending its hierarchy of bounding spheres, sixteen at a time.
 #include "terrazzo/render/cpu/cull/cull.h"
 
 #include <bit>
@@ -30,7 +31,7 @@ struct GroupCuller {
     return std::popcount(lanes) * each - (lanes != 0 && end > bounds.size() ? end - bounds.size() : 0);
   }
 
-  // Sixteen spheres of a level, and all under those that stay.
+  // Tests sixteen spheres of a level, and descends into those that survive.
   void descend(size_t level, size_t index) const {
     const View& view = draws.view;
     const GroupBounds::Spheres& spheres = bounds.spheres(level)[index];

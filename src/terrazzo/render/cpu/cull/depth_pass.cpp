@@ -12,10 +12,11 @@
 namespace terrazzo::cpu {
 namespace {
 
-// These are drawn once on their own, to cull the other clusters.
+// This many of the largest clusters are drawn first, to cull the others.
 constexpr size_t kLeadingClusters = kClustersForTwoPasses / 3;
 
-// An opaque mesh is drawn twice, so only where that adds a few hundredths to a frame in which nothing is hidden.
+// An opaque mesh in the depth pass is rasterized twice. It gets one cluster for this much hidableWork(), which adds
+// only a few percent to a frame in which nothing is hidden.
 constexpr size_t kWorkForACluster = 128;
 constexpr float kSmallestCluster = 16;  // pixels of radius
 
@@ -57,7 +58,7 @@ GroupCounts DepthPass::list(const Draws& draws, std::optional<uint32_t> only) {
   return counts;
 }
 
-// Moves what was found among the clusters.
+// Moves found_ into clusters_, and sorts them by size on the screen.
 void DepthPass::rank(const Draws& draws) {
   if (found_.empty()) return;
   for (const VisibleGroup& group : found_) {
@@ -74,7 +75,8 @@ void DepthPass::rank(const Draws& draws) {
   });
 }
 
-// A bin that has only the first `drawn` keeps its depths. Any other draws them again, to close the seams with the rest.
+// Draws the first `count` clusters. A bin that holds only the first `drawn` keeps its depths from the previous call.
+// Any other bin draws those again, to close the seams with the rest.
 void DepthPass::drawFirst(size_t count, std::optional<size_t> drawn, Draws& draws) {
   constexpr size_t kClustersATask = 64;
   const View& view = draws.view;
@@ -90,7 +92,7 @@ void DepthPass::drawFirst(size_t count, std::optional<size_t> drawn, Draws& draw
   });
 
   draws.pyramid.resize(view.width, view.height);
-  // What an opaque mesh hides must not show at all. An occluder is rough in any case.
+  // Culling behind an opaque mesh must be exact, so it tests every sample. An occluder is approximate in any case.
   const bool everySample = std::ranges::any_of(
       draws.meshes.visible, [&](const VisibleGroup& cluster) { return cluster.draw < draws.firstOccluder; });
   const size_t across = binsAcross(view.width);

@@ -1,4 +1,5 @@
-// Draws what hides things, depth only, as in "Proxy-GS: Efficient 3D Gaussian Splatting via Proxy Mesh".
+// The depth pass of occlusion culling. It rasterizes occluders into a depth pyramid, as in "Proxy-GS: Efficient 3D
+// Gaussian Splatting via Proxy Mesh".
 #pragma once
 
 #include <optional>
@@ -7,16 +8,16 @@
 
 namespace terrazzo::cpu {
 
-// Keeps its memory from frame to frame.
+// A depth pass keeps its working memory from frame to frame.
 class DepthPass {
  public:
-  // Fills draws.pyramid from the occluders, and from as much of the opaque meshes as is likely to repay it. With
-  // `only`, from that one of draws.meshes.draws alone. Returns what became of their clusters.
+  // Fills draws.pyramid from the occluders, and from as much of the opaque meshes as is likely to pay off. With `only`,
+  // it uses just that index of draws.meshes.draws. Returns the culling counts of their clusters.
   GroupCounts draw(Draws& draws, std::optional<uint32_t> only = std::nullopt);
 
  private:
   struct Cluster {
-    float remoteness;  // its distance over its radius
+    float remoteness;  // its distance divided by its radius
     VisibleGroup group;
   };
 
@@ -27,7 +28,7 @@ class DepthPass {
   std::vector<VisibleGroup> found_;
   bool withDepthBuffer_ = false;
   std::vector<Cluster> clusters_;  // the largest on the screen first
-  std::vector<BinLists> lists_;    // one a worker
+  std::vector<BinLists> lists_;    // one per worker
   std::vector<std::unique_ptr<Bin>> bins_;
 };
 

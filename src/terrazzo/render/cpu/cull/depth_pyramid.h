@@ -1,4 +1,4 @@
-// How far the eye can see in each part of the picture, after "Hierarchical Z-Buffer Visibility".
+// The depth pyramid for occlusion culling, after "Hierarchical Z-Buffer Visibility".
 #pragma once
 
 #include <limits>
@@ -8,16 +8,16 @@
 
 namespace terrazzo::cpu {
 
-// All that is deeper than a cell's value is hidden in each of its pixels. The finest cells are the blocks, and each
-// level halves them. What is stored for a cell also covers the next to the right and below, so that one look serves any
-// rectangle that is no larger than a cell.
+// Anything deeper than a cell's value is hidden in all of the cell's pixels. The finest cells are the blocks, and each
+// level halves the resolution. A stored value also covers the cells to the right and below, so that one lookup serves
+// any rectangle that is no larger than a cell.
 class DepthPyramid {
  public:
   // Nothing is hidden until build() is called.
   void clear() { nearest_ = std::numeric_limits<float>::infinity(); }
   void resize(int width, int height);
 
-  // For each bin to fill in its own.
+  // Returns where a bin writes the depths of its blocks, after resize() and before build().
   float* blocksAt(int x, int y) { return &blocks_[static_cast<size_t>(y / kBlockSide) * stride_ + x / kBlockSide]; }
   ptrdiff_t stride() const { return stride_; }
 

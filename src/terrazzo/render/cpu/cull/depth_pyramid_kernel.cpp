@@ -1,4 +1,7 @@
+// Builds the levels of a depth pyramid from the depths of its blocks.
 #include "terrazzo/render/cpu/cull/depth_pyramid.h"
+
+#include <cassert>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "terrazzo/render/cpu/cull/depth_pyramid_kernel.cpp"
@@ -9,7 +12,8 @@
 HWY_BEFORE_NAMESPACE();
 namespace terrazzo::cpu::HWY_NAMESPACE {
 
-// Each of `to` is the deepest of four in `upper` and `lower`. It reads and writes whole vectors, and returns the least.
+// Sets each of `to` to the deepest of 2 x 2 cells in `upper` and `lower`, and returns the least result. It reads and
+// writes whole vectors.
 float widenRow(const float* upper, const float* lower, int count, float* to) {
   Floats least = std::numeric_limits<float>::infinity();
   for (int x = 0; x < count; x += kLanes) {
@@ -46,9 +50,10 @@ void DepthPyramid::resize(int width, int height) {
   clear();
 }
 
-// What a level stores for its even cells is the next level before it is widened. That goes after the blocks, which stay
-// as they are.
+// A level's even cells are the next level before its widening. They are copied to scratch rows after the blocks, so the
+// blocks stay unchanged.
 void DepthPyramid::build() {
+  assert(columns_ > 0 && "call resize() before build()");
   for (int level = 0; level < kLanes; ++level) {
     const int columns = strides_[level];
     const int rows = ((rows_ - 1) >> level) + 1;

@@ -1,5 +1,5 @@
-// Triangles that are only to hide things. A sample keeps a bound on the depth of its triangle over the whole block, so
-// a row of filled blocks is one vector, and only the edges look at samples.
+// Depth-only rasterization of occluders. A sample stores a bound on its triangle's depth over the whole block, so a row
+// of fully covered blocks is one vector, and only blocks on an edge test samples.
 #include <bit>
 
 #include "terrazzo/render/cpu/blend/draw_bin.h"
@@ -18,7 +18,7 @@ namespace {
 constexpr float kNothingHidden = std::numeric_limits<float>::infinity();
 constexpr float kRoundingMargin = 1.001F;
 
-// It looks at the first kCount samples of each pixel.
+// The occluder depths of one bin. It tests the first kCount samples of each pixel.
 template <int kCount>
 class DepthBin {
  public:
@@ -63,7 +63,7 @@ class DepthBin {
   }
 
  private:
-  // The deepest that the triangle is in each block, and its margin.
+  // Returns the triangle's greatest depth in each block of a row, plus its margin.
   template <class Block>
   TERRAZZO_LANEWISE static Floats depthsAlongRow(const Block& first) {
     const BinTriangle& triangle = first.triangle;
@@ -81,7 +81,7 @@ class DepthBin {
     return laneBits(triangle.parallel ? middle - reach > near : (middle + reach < 1 / near) & (middle > reach));
   }
 
-  // No sample is yet behind anything, but for those outside the picture.
+  // Initializes a block's samples as uncovered. Those outside the picture count as covered.
   TERRAZZO_LANEWISE void open(int block) {
     const Rectangle& pixels = bin_.canvas.pixels;
     const auto columns = static_cast<float>(pixels.width() - block % kBlocksAcross * kBlockSide);

@@ -1,6 +1,5 @@
-// How a triangle's planes are evaluated in one block. Rasterizing and interpolating are written once over the two
-// kinds: a flat picture, where planes are functions of the pixel, and a curved one, where they are functions of the
-// ray.
+// Evaluates a triangle's plane equations in one block. Rasterization and interpolation are templates over two kinds of
+// block: FlatBlock, where planes are functions of the pixel, and CurvedBlock, where they are functions of the ray.
 #if defined(TERRAZZO_BLOCKS_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef TERRAZZO_BLOCKS_INL_H
 #undef TERRAZZO_BLOCKS_INL_H
@@ -14,7 +13,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace terrazzo::cpu::HWY_NAMESPACE {
 
-// A plane's value in the middle of some blocks, and how far it can stray from that at their samples.
+// A plane's value at the centre of a block, and its largest deviation from that at the block's samples.
 template <class T>
 struct Spread {
   T middle;
@@ -33,7 +32,7 @@ struct FlatBlock {
         left(static_cast<float>((static_cast<int>(block % kBlocksAcross) - own.blocks.left) * kBlockSide)),
         top(static_cast<float>((static_cast<int>(block / kBlocksAcross) - own.blocks.top) * kBlockSide)) {}
 
-  // At (x, y) from each pixel's corner.
+  // Evaluates the plane at offset (x, y) from each pixel's corner.
   TERRAZZO_LANEWISE Floats valueAt(const Plane& plane, const Floats& x, const Floats& y) const {
     return plane.x * ((Floats(kPixelColumns) + left) + x) +
            (plane.y * ((Floats(kPixelRows) + top) + y) + plane.constant);
@@ -51,7 +50,7 @@ struct FlatBlock {
             (std::abs(plane.x) + std::abs(plane.y)) * kOutermostSample};
   }
 
-  // Over this block and the fifteen to its right.
+  // Returns the spreads of this block and the fifteen to its right.
   TERRAZZO_LANEWISE Spread<Floats> spreadAlongRow(const Plane& plane) const {
     const Spread<float> own = spreadOf(plane);
     return {Floats(kLaneNumbers) * (plane.x * kBlockSide) + own.middle, own.reach};

@@ -1,4 +1,4 @@
-// Which blocks and samples of a bin a triangle covers.
+// Coverage tests, which find the blocks and samples of a bin that a triangle covers.
 #if defined(TERRAZZO_COVERAGE_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef TERRAZZO_COVERAGE_INL_H
 #undef TERRAZZO_COVERAGE_INL_H
@@ -19,7 +19,7 @@ TERRAZZO_LANEWISE SampleMask atSample(const Mask& lanes, int sample) {
   return SampleMask{laneBits(lanes)} << (sample * kLanes);
 }
 
-// Floats decide, except for the rare sample that all but lies on an edge.
+// Returns the covered samples. Floats decide, except for the rare sample that lies almost exactly on an edge.
 template <int kCount = kSamples, class Block>
 TERRAZZO_LANEWISE SampleMask coverage(const Block& pixels, const Bin& bin, int block) {
   const std::array<Plane, 3>& sides = pixels.triangle.sides;

@@ -1,3 +1,4 @@
+// Perspective-correct interpolation of a mesh's vertex attributes, at the centroid of each pixel's covered samples.
 #include <bit>
 
 #include "terrazzo/render/cpu/blend/draw_bin.h"
@@ -13,7 +14,7 @@ HWY_BEFORE_NAMESPACE();
 namespace terrazzo::cpu::HWY_NAMESPACE {
 namespace {
 
-// The mean of the covered samples, from each pixel's corner.
+// Finds the mean of the covered samples, relative to each pixel's corner.
 TERRAZZO_LANEWISE void centroidOf(SampleMask covered, Floats& x, Floats& y) {
   static constexpr auto kMeanOf = [](const std::array<double, kSamples>& places) {
     return makeLanes<float>([&](unsigned samples) {
@@ -43,7 +44,7 @@ TERRAZZO_LANEWISE const Plane* attributesOf(BinTriangle& triangle, bool withNorm
   return &meshes.attributes[triangle.firstAttribute];
 }
 
-// Through (x, y) from each pixel's corner.
+// Returns the ray through offset (x, y) from each pixel's corner.
 TERRAZZO_LANEWISE Floats3 rayAt(const Bin& bin, int block, const Floats& x, const Floats& y) {
   const View& view = bin.draws->view;
   if (view.curved) {

@@ -1,6 +1,6 @@
-// The mesh fragments of one bin. Triangles are rasterized into pieces; a block's pieces are shaded into sheets when the
-// blend first reaches them, so what splats hide is never shaded. Depth is kept as its inverse, "nearness", which is
-// linear on the screen; 0 stands for nothing.
+// The mesh fragments of one bin. Rasterizing a triangle gives a Piece for each block that it covers. A block's pieces
+// are shaded into Sheets (layers of fragments) when blending first reaches them, so what splats hide is never shaded.
+// "Nearness" is inverse depth, which is linear on the screen. A nearness of 0 means no fragment.
 #pragma once
 
 #include <utility>
@@ -16,7 +16,7 @@ using SampleLanes = std::array<FloatLanes, kSamples>;
 // Bit 16 s + lane stands for sample s of a lane.
 using SampleMask = uint64_t;
 inline constexpr SampleMask kAllSamples = ~SampleMask{0};
-inline constexpr SampleMask kEachSample = 0x0001000100010001;  // of the first lane
+inline constexpr SampleMask kEachSample = 0x0001000100010001;  // all four samples of lane 0
 
 constexpr uint32_t lanesAt(SampleMask mask, int sample) { return mask >> (sample * kLanes) & kAllLanes; }
 
@@ -25,12 +25,12 @@ constexpr uint32_t lanesWithAny(SampleMask mask) {
   return (mask | mask >> kLanes) & kAllLanes;
 }
 
-// Nearnesses whose ratio is under this differ only by rounding, and tie.
+// Inverse depths whose ratio is under this differ only by rounding, and count as equal.
 inline constexpr float kTieRatio = 1 + 6e-7F;
 
 inline constexpr int32_t kNone = -1;
 
-// A triangle in one block.
+// One triangle's coverage of one block.
 struct Piece {
   SampleMask covered;
   SampleMask visible;  // not behind an opaque triangle
@@ -69,8 +69,8 @@ struct MeshBlock {
   int32_t lastSeeThrough = kNone;
   int32_t firstSheet = kNone;
   int32_t endSheet = kNone;
-  float blendedTo = std::numeric_limits<float>::infinity();  // all that is nearer is on the canvas
-  bool idsInterleave = false;  // the order of the sheets may not be that of their objects in every pixel
+  float blendedTo = std::numeric_limits<float>::infinity();  // everything nearer than this has been blended
+  bool idsInterleave = false;  // instances overlap in depth, so the sheets' order may not give the right id
 };
 
 struct MeshBin {
@@ -81,22 +81,23 @@ struct MeshBin {
   Pool<Sheet> sheets;
 
   std::array<MeshBlock, kBlocks> blocks;
-  std::array<float, kBlocks> nextNearness;        // no fragment that is yet to be blended is nearer
-  std::array<SampleLanes, kBlocks> opaque;        // nearness, in blocks with an opaque piece
-  std::array<FloatLanes, kBlocks> transmittance;  // of the blended fragments alone, in blocks with sheets
+  std::array<float, kBlocks> nextNearness;        // no fragment still to be blended is nearer
+  std::array<SampleLanes, kBlocks> opaque;        // the nearest opaque inverse depth, in blocks with an opaque piece
+  std::array<FloatLanes, kBlocks> transmittance;  // through the blended mesh fragments alone, in blocks with sheets
 
-  // The pass's depth buffer is one more opaque surface, which every block has. It keeps the light that reaches it.
+  // The pass's depth buffer acts as one more opaque surface in every block. These are its inverse depth, and the
+  // transmittance that reaches it.
   std::array<FloatLanes, kBlocks> bufferNearness;
   std::array<FloatLanes, kBlocks> reachingBuffer;
 };
 
-// What the shader knows of a sheet, at the point where each pixel is shaded.
+// The inputs for shading a sheet, at each pixel's shading point.
 struct Fragments {
   Vec3Lanes ray;                                                  // the point in the camera's frame, times nearness
   FloatLanes nearness;                                            // as BinTriangle has it
   std::array<FloatLanes, AttributeLayout::kMaxCount> attributes;  // times nearness
 
-  // Steps from one pixel to the next, across and down.
+  // The screen-space derivatives, in x and in y.
   std::array<FloatLanes, 2> nearnessSteps;
   std::array<std::array<FloatLanes, 4>, 2> uvSteps;  // of each set: u across, v across, u down, v down
   IntLanes faces;

@@ -1,4 +1,5 @@
-// Drops the triangles that surely cover no sample, and bins the rest. Floats suffice, since every doubt keeps one.
+// Projects and bins mesh triangles, and drops those that cannot cover a sample. Every test is conservative, so floats
+// suffice.
 #include "terrazzo/render/cpu/mesh/triangle_setup.h"
 #include "terrazzo/render/cpu/project/project.h"
 
@@ -13,7 +14,8 @@ HWY_BEFORE_NAMESPACE();
 namespace terrazzo::cpu::HWY_NAMESPACE {
 namespace {
 
-// Samples lie on a grid of quarter pixels, an eighth in. These give the pixel's coordinate of the first and last.
+// Samples lie on a grid of quarter pixels, offset by an eighth. These two return the pixel coordinate of the first and
+// last sample within a bound.
 TERRAZZO_LANEWISE Floats firstSample(const Floats& low) { return max(ceil(low * 4.0F - 0.5F), 0.0F) * 0.25F; }
 
 TERRAZZO_LANEWISE Floats lastSample(const Floats& high, int size) {

@@ -1,3 +1,4 @@
+// Rasterizes a bin's triangles into pieces, with four samples per pixel and a depth test against opaque surfaces.
 #include <bit>
 
 #include "terrazzo/render/cpu/blend/draw_bin.h"
@@ -14,7 +15,7 @@ HWY_BEFORE_NAMESPACE();
 namespace terrazzo::cpu::HWY_NAMESPACE {
 namespace {
 
-// The covered samples that are nearer than the opaque ones so far, which they then replace.
+// The depth test. Returns the covered samples that are nearer than `opaque`, and writes their inverse depths into it.
 template <class Block>
 TERRAZZO_LANEWISE SampleMask winSamples(const Block& pixels, SampleMask covered, bool first, SampleLanes& opaque) {
   SampleMask won = 0;
@@ -90,7 +91,7 @@ HWY_NOINLINE bool rasterize(const BinTriangle& triangle, Bin& bin) {
   return shows;
 }
 
-// The triangles then have to win their samples from it.
+// Initializes the opaque depths from the pass's depth buffer, so that triangles are depth-tested against it.
 HWY_NOINLINE void rasterizeDepthBuffer(Bin& bin) {
   MeshBin& meshes = bin.meshes;
   for (int block = 0; block < kBlocks; ++block) {

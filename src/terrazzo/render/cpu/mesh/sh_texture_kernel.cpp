@@ -1,5 +1,5 @@
-// Sixteen pixels find their taps side by side. Then each pixel adds up its own, with the sixteen coefficients of a
-// texel's channel in a vector, so no coefficient is gathered.
+// Samples SH textures. Sixteen pixels find their taps (weighted texels) side by side. Then each pixel sums its own,
+// with the sixteen coefficients of a texel's channel in one vector, so no coefficient is gathered.
 #include <bit>
 
 #include "terrazzo/model/sh_texture/sh_texture.h"
@@ -42,7 +42,7 @@ struct WeightedList {
 
 using TapLanes = WeightedList<3 * kMostPoints>;
 
-// Taps that stay in their lanes. A lane has a bit for each row that it has one in.
+// Taps stored by lane. `used` has a bit for each row in which the lane has a tap.
 struct TapRows {
   static constexpr int kMostRows = 4 + kMostPointsALane;
 
@@ -52,11 +52,12 @@ struct TapRows {
   int count = 0;
 };
 
-// Places here are from the corner of the lattice, which has one point more on each side than the grid.
+// Finds the taps of sixteen pixels. Coordinates are relative to the corner of the lattice, which has one more point on
+// each side than the texel grid.
 class TapFinder {
  public:
-  TapRows own;    // the points that are texels
-  TapLanes taps;  // what the points that are blends stand for
+  TapRows own;    // taps at lattice points that are texels
+  TapLanes taps;  // taps from lattice points that blend several texels
   FloatLanes totals;
   IntLanes below{};  // a texel that the lane is likely to read in the next row of blocks
 
@@ -103,7 +104,7 @@ class TapFinder {
                    onlyWhere(place.y > 0.0F, min(floor(place.y), last_.y)));
   }
 
-  // Waiting for memory is most of the cost: first for the lattice, and then for the texels that it names.
+  // Prefetches for the blocks below. Memory latency is most of the cost: first the lattice, then the texels it names.
   TERRAZZO_LANEWISE void lookAhead(const Floats2& place, const Floats2& step) {
     const int32_t* points = layout_.points().data();
     store(max(gather(points, indexNear({place.x + step.x, place.y + step.y})), 0), below);
@@ -141,7 +142,7 @@ class TapFinder {
     const Floats varianceX = kEwaPixelVariance * xx + kEwaTexelVariance * stride.x * stride.x;
     const Floats varianceY = kEwaPixelVariance * yy + kEwaTexelVariance * stride.y * stride.y;
     const Floats covariance = kEwaPixelVariance * xy;
-    // The squared radius is that of the row, and that along the row from where the ellipse's middle crosses it.
+    // The squared radius is the row's term, plus a term for the distance along the row from the ellipse's midline.
     const Floats inverseY = 1.0F / varianceY;
     const Floats slope = covariance * inverseY;
     const Floats inverseX = 1.0F / (varianceX - slope * covariance);
@@ -162,7 +163,7 @@ class TapFinder {
     }
   }
 
-  // The lanes of `filtered` take nothing from across a crease.
+  // Expands blended lattice points into taps. The lanes of `filtered` take no texel from across a crease.
   TERRAZZO_LANEWISE void openBlends(uint32_t filtered) {
     const TexelLayout::Blend* all = layout_.blends().data();
     for (int item = 0; item < blends_.count; ++item) __builtin_prefetch(&all[~blends_.entries[item]]);
@@ -194,7 +195,7 @@ class TapFinder {
   WeightedList<kMostPoints> blends_;
 };
 
-// One a lane, with zeros past the degree.
+// Each lane's SH basis, with zeros past the degree.
 using Bases = std::array<FloatLanes, kLanes>;
 
 TERRAZZO_LANEWISE void findBases(const Floats3& direction, int degree, Bases& bases) {
@@ -254,7 +255,7 @@ struct TexelArray {
   const uint16_t* at(int32_t texel) const { return halves + 3 * count * texel; }
   void request(int32_t texel) const { __builtin_prefetch(at(texel) + 3 * count / 2); }
 
-  // With its neighbours in the row, since which of them will be read is a guess.
+  // Prefetches a texel and its neighbours in the row, since which of them will be read is a guess.
   void requestAround(int32_t texel) const {
     constexpr int kLine = 64;
 #pragma GCC unroll 4
@@ -269,7 +270,7 @@ struct TexelArray {
   }
 };
 
-// Three values, and a fourth that means nothing.
+// Writes red, green and blue to `color`, and a fourth value that is unused.
 TERRAZZO_LANEWISE void evaluate(const Floats3& coefficients, const Floats& basis, float* color) {
   Sum sums[3];
   sums[0].add(coefficients.x * basis);

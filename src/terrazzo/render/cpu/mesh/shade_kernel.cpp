@@ -1,4 +1,4 @@
-// The materials of reference/shading.cpp, on sixteen pixels.
+// Shades mesh fragments, sixteen pixels at a time, with the materials that reference/shading.cpp defines.
 #include "terrazzo/render/cpu/blend/draw_bin.h"
 
 #undef HWY_TARGET_INCLUDE
@@ -59,7 +59,7 @@ TERRAZZO_LANEWISE Floats3 encoded(const Floats3& linear) {
   return {srgbFromLinear(linear.x), srgbFromLinear(linear.y), srgbFromLinear(linear.z)};
 }
 
-// Into 0 to 1; 0 outside `lanes`, and for what is not a number.
+// Clamps to the range 0 to 1. Lanes outside `lanes`, and NaN, give 0.
 TERRAZZO_LANEWISE Floats shown(const Floats& value, const Mask& lanes) {
   return onlyWhere(lanes & (value > 0.0F), min(value, 1.0F));
 }
@@ -84,7 +84,7 @@ TERRAZZO_LANEWISE Floats schlickShare(const Floats& cosine) {
   return squared * squared * rest;
 }
 
-// A surface, and the light that it sends to the eye: scattered, mirrored in its own colour, and mirrored white.
+// Accumulates the light that a surface reflects to the eye: diffuse, specular in its own colour, and white specular.
 struct Reflection {
   Floats3 normal;
   Floats3 toEye;
@@ -100,7 +100,8 @@ struct Reflection {
   TERRAZZO_LANEWISE void add(const Floats3& direction, const Vec3& color, const Floats& strength) {
     const Floats away = dot(normal, direction);
     const Floats cosine = max(-away, 0.0F);
-    // The halfway vector is never formed. Its angle to the normal goes by the sine, which a rough root cannot spoil.
+    // The half vector is never formed. Its angle to the normal comes from the sine, which tolerates an approximate
+    // root.
     const Floats squaredLength = max(2.0F - 2.0F * dot(toEye, direction), kTiny);
     const Floats inverseLength = roughInverseSqrt(squaredLength);
     const Floats squaredSine =

@@ -1,4 +1,5 @@
-// Trilinear filtering of sixteen pixels, as reference/texture.cpp defines it.
+// Declares texture sampling for sixteen pixels: trilinear filtering as reference/texture.cpp defines it, and SH
+// textures.
 #if defined(TERRAZZO_TEXTURE_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef TERRAZZO_TEXTURE_INL_H
 #undef TERRAZZO_TEXTURE_INL_H
@@ -18,18 +19,18 @@ struct Texels {
   Floats alpha;
 };
 
-// A place in a texture, and its steps from one pixel to the next.
+// Texture coordinates, and their screen-space derivatives.
 struct TexturePoint {
   Floats2 uv;
   Floats2 across;
   Floats2 down;
 };
 
-// 0 to 1. Only `lanes` get a true value; the rest may hold anything, even as input.
+// Returns values from 0 to 1. Only `lanes` get a valid result. The other lanes may hold anything, even as input.
 Texels sampleTexture(const Texture& texture, const MipChain& chain, const TexturePoint& point, uint32_t lanes);
 
-// The same for a mesh's SH texture, as model/sh_texture/texel_taps.cpp defines it. It is not clamped. `sight` has any
-// length.
+// Samples a mesh's SH texture, as model/sh_texture/texel_taps.cpp defines it. The result is not clamped. `sight` is the
+// view direction, of any length.
 Floats3 sampleShTexture(const Bin& bin, const ShTexture& texture, const Fragments& fragments, SampleMask visible,
                         const TexturePoint& point, const Floats3& sight);
 

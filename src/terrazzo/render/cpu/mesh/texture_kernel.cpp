@@ -1,3 +1,4 @@
+// Trilinear texture filtering, sixteen pixels at a time.
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "terrazzo/render/cpu/mesh/texture_kernel.cpp"
 #include <hwy/foreach_target.h>
@@ -12,18 +13,18 @@ TERRAZZO_LANEWISE Floats2 turned(const glm::mat3x2& matrix, const Floats2& a) {
   return {matrix[0].x * a.x + matrix[1].x * a.y, matrix[0].y * a.x + matrix[1].y * a.y};
 }
 
-// Into 0 to 1. What is not a number gives 0.
+// Wraps a coordinate into the range 0 to 1. NaN gives 0.
 TERRAZZO_LANEWISE Floats folded(Floats place, Wrap wrap) {
   if (wrap == Wrap::Repeat) place = place - floor(place);
   if (wrap == Wrap::Mirror) place = abs(place - 2.0F * floor(place * 0.5F + 0.5F));
   return onlyWhere(place > 0.0F, min(place, 1.0F));
 }
 
-// The two texels of one axis that a place lies between.
+// The two texels along one axis that a coordinate lies between.
 struct Neighbours {
   Floats first;
   Floats second;
-  Floats share;  // of the second
+  Floats share;  // the weight of the second
 };
 
 TERRAZZO_LANEWISE Neighbours neighboursOf(const Floats& place, const Floats& size, Wrap wrap, const Mask& nearest) {

@@ -55,7 +55,7 @@ void setDepthRange(double least, double most, BinTriangle& triangle) {
   triangle.bounds = {1 / std::max(static_cast<float>(least), near), 1 / std::max(static_cast<float>(most), near)};
 }
 
-// What the edges are functions of, at a sample's nudged place.
+// Returns the point at which the edge functions are evaluated for a sample, including the coverage nudge.
 Vec3d samplePoint(const BinRays* rays, int block, int lane, int sample) {
   const Vec2d place(kSampleX[sample] + kCoverageNudgeX, kSampleY[sample] + kCoverageNudgeY);
   if (rays == nullptr) {
@@ -68,7 +68,7 @@ Vec3d samplePoint(const BinRays* rays, int block, int lane, int sample) {
   return own(at.center) + own(at.steps[0]) * (place.x - 0.5) + own(at.steps[1]) * (place.y - 0.5);
 }
 
-// Turns values at the corners into planes.
+// Turns attribute values at the corners into plane equations.
 class Interpolator {
  public:
   Interpolator(const BinTriangle& triangle, Plane* planes)
@@ -76,7 +76,7 @@ class Interpolator {
     for (int k = 0; k < 3; ++k) weights_[k] = fromOrigin(triangle.edges[k], triangle.blocks) * triangle.inverseVolume;
   }
 
-  // Zero where the mesh has no such values.
+  // Returns zeros if the mesh lacks the attribute.
   template <int kSize>
   std::array<glm::vec<kSize, double>, 3> atCorners(const std::vector<glm::vec<kSize, float>>& values) const {
     if (values.empty()) return {};
@@ -107,7 +107,7 @@ Vec3d unitOrZero(const Vec3d& vector) {
   return length > 0 ? vector * (1 / length) : Vec3d(0);
 }
 
-// The normal, and the texture's axes if there is a normal map, on the side that the camera sees.
+// Sets up the normal, and the tangents if there is a normal map, for the side that the camera sees.
 void setUpFrame(const BinTriangle& triangle, const Interpolator& interpolator) {
   const MeshDraw& draw = *triangle.draw;
   const Mesh& mesh = *draw.mesh;

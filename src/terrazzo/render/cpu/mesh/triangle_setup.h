@@ -1,5 +1,6 @@
-// The part of rasterizing that needs doubles. Edges are the planes through the camera of "Triangle Scan Conversion
-// using 2D Homogeneous Coordinates", so nothing is clipped, and two triangles see a shared edge as exact opposites.
+// Triangle setup, the part of rasterization that needs doubles. Edges are the planes through the camera of "Triangle
+// Scan Conversion using 2D Homogeneous Coordinates", so nothing is clipped, and two triangles get exactly opposite
+// values on a shared edge.
 #pragma once
 
 #include "terrazzo/render/cpu/bin/bin_rays.h"
@@ -14,7 +15,7 @@ struct Plane {
   float constant;
 };
 
-// On 1 / depth, so the nearest is the greater.
+// Bounds on 1 / depth, so `nearest` is the greater.
 struct NearnessBounds {
   float nearest;
   float farthest;
@@ -28,26 +29,26 @@ struct BinTriangle {
   bool parallel;
   bool cutByNearPlane;
   NearnessBounds bounds;
-  Rectangle blocks;            // its origin is the corner of the first
-  std::array<Vec3d, 3> edges;  // as planes, but from the bin's corner; positive inside
+  Rectangle blocks;            // the blocks under it; the triangle's origin is the corner of the first
+  std::array<Vec3d, 3> edges;  // the edge functions, relative to the bin's corner; positive inside
   double inverseVolume;        // turns an edge's value into the opposite corner's weight / depth
-  std::array<Plane, 3> sides;  // the edges, in about pixels
+  std::array<Plane, 3> sides;  // the edge functions in floats, scaled to about pixels
   Plane nearness;              // 1 / depth, or just 1 in a parallel view
   Plane depth;                 // only in a parallel view
-  int32_t firstAttribute;      // among the bin's planes; negative until a pixel needs them
+  int32_t firstAttribute;      // an index into MeshBin::attributes; negative until a pixel needs them
 };
 
 // Within this of zero, floats cannot tell the sign of one of BinTriangle::sides.
 inline constexpr float kSideDoubt = 1e-4F;
 
-// In pixels, around the part of a triangle that is beyond the near plane.
+// Returns the bounds in pixels of the part of a triangle that is beyond the near plane.
 Box clippedScreenBounds(const MeshDraw& draw, size_t index);
 
 // `bin` is in pixels. Returns false if the triangle faces away or has no area.
 bool setUpTriangle(const Draws& draws, int32_t slot, const Rectangle& bin, BinTriangle& triangle);
 
-// Those of `samples` that the triangle covers. Bit 16 s + lane stands for sample s of a lane. `rays` is null in a flat
-// view.
+// Returns those of `samples` that the triangle covers, tested in doubles. Bit 16 s + lane stands for sample s of a
+// lane. `rays` is null unless the view is curved.
 uint64_t exactCoverage(const BinTriangle& triangle, const BinRays* rays, int block, uint64_t samples);
 
 // Fills planes[k] with attribute k / depth, by the draw's layout. The normal is skipped unless it is asked for.

@@ -1,4 +1,4 @@
-// The decoder of model/anchors/decoder.h on sixteen anchors at a time, for drawing and for its backward pass.
+// Runs the decoder of model/anchors/decoder.h on sixteen anchors at a time, for rendering and for its backward pass.
 #if defined(TERRAZZO_ANCHOR_BATCH_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef TERRAZZO_ANCHOR_BATCH_INL_H
 #undef TERRAZZO_ANCHOR_BATCH_INL_H
@@ -21,7 +21,7 @@ struct StridedMatrix {
   ptrdiff_t columnStep;
 };
 
-// Every `step`th of some lanes.
+// An array of lane vectors with a stride of `step`.
 template <class Value>
 struct StridedLanes {
   Value* first;
@@ -46,7 +46,8 @@ TERRAZZO_LANEWISE void multiplyRows(const StridedMatrix& matrix, int firstRow, i
   for (int row = 0; row < kRows; ++row) store(sums[row], to[row * outputs.step]);
 }
 
-// outputs = matrix * inputs, or += if it `adds`. Several rows at once, so that no addition waits for the last.
+// Computes outputs = matrix * inputs, or += if it `adds`. It takes several rows at once, to hide the additions'
+// latency.
 HWY_NOINLINE inline void multiply(const StridedMatrix matrix, int rows, int columns,
                                   const StridedLanes<const FloatLanes> inputs, bool adds,
                                   const StridedLanes<FloatLanes> outputs) {
@@ -64,7 +65,7 @@ TERRAZZO_LANEWISE Floats sigmoid(const Floats& logit) {
 
 TERRAZZO_LANEWISE Floats3 sigmoids(const Floats3& a) { return {sigmoid(a.x), sigmoid(a.y), sigmoid(a.z)}; }
 
-// See levelShare(). `center` is in the camera's frame.
+// The SIMD form of levelShare(). `center` is in the camera's frame.
 TERRAZZO_LANEWISE Floats levelShares(const AnchorDraw& draw, const Floats3& center, const Floats& level) {
   const Floats nearness = draw.parallel ? Floats(float{Anchors::kFinestLevel})
                                         : max(draw.log2Farthest - 0.5F * log2(dot(center, center) + kTiny), 0.0F);
@@ -73,13 +74,13 @@ TERRAZZO_LANEWISE Floats levelShares(const AnchorDraw& draw, const Floats3& cent
 
 // The shape of one splat of each anchor.
 struct DecodedShape {
-  Floats3 shares;  // of the anchor's scale
+  Floats3 shares;  // fractions of the anchor's scale
   Floats3 scale;
-  Floats overLength;  // of the quaternion as the network gave it
+  Floats overLength;  // 1 / the length of the network's raw quaternion
   FloatLanes rotation[4];
 };
 
-// Lanes after the last anchor repeat it, with a share of 0.
+// The decoder's state for sixteen anchors. Lanes after the last anchor repeat it, with a `share` of 0.
 struct AnchorBatch {
   static constexpr int kLongestRow = 64;
   static constexpr int kMostOutputs = decoder::firstOutput(decoder::kNetworks.size(), Anchors::kMostSplatsEach);
@@ -93,7 +94,7 @@ struct AnchorBatch {
   Floats3 scale;
   Floats spread;
   Floats distance;  // in the camera's units
-  Floats share;     // by its level
+  Floats share;     // the opacity factor of its level of detail
 
   inline AnchorBatch(const AnchorDraw& draw, std::span<const int32_t> anchors) : model(*draw.packed->model) {
     const float* lanes[kLanes];
@@ -139,7 +140,7 @@ struct AnchorBatch {
     return decoder::firstOutput(network, model.splatsEach) + splat * decoder::kOutputsEach[network];
   }
 
-  // Each needs its network to have run. The opacity is a tanh, so it may be negative.
+  // Call run() for the matching network before each of these. The opacity is a tanh, so it may be negative.
   TERRAZZO_LANEWISE Floats opacityOf(int splat) const {
     const Floats logit = Floats(outputs[outputIndex(decoder::kOpacity, splat)]) + row[decoder::kOwnOpacity];
     return 2.0F * sigmoid(2.0F * logit) - 1.0F;
@@ -162,7 +163,7 @@ struct AnchorBatch {
     return shape;
   }
 
-  // From the anchor, in the model's units.
+  // Returns a splat's offset from its anchor, in the model's units.
   TERRAZZO_LANEWISE Floats3 armOf(int splat) const { return loadVector(&row[Anchors::kOffsets + 3 * splat]) * spread; }
 };
 

@@ -1,4 +1,5 @@
-// The transfer of deform/transfer.cpp, on sixteen vertices or splats at a time.
+// Deforms splats by the pose of their proxy, as deform/transfer.cpp defines it, sixteen vertices or splats at a time.
+// "Gradient" here means a deformation gradient.
 #include <bit>
 
 #include "terrazzo/render/cpu/project/packed_pose.h"
@@ -15,7 +16,7 @@ namespace {
 
 constexpr int kMotionFloats = sizeof(VertexMotion) / sizeof(float);
 
-// Its columns.
+// Sixteen 3 x 3 matrices, by column.
 struct Matrices {
   Floats3 x;
   Floats3 y;
@@ -67,7 +68,7 @@ TERRAZZO_LANEWISE Quaternions quaternionsOf(const Matrices& r) {
   return {best.vector * unit, best.scalar * unit};
 }
 
-// For a gradient that flattens.
+// The scalar polar decomposition, for a gradient on which the iteration fails, such as a singular one.
 HWY_NOINLINE void splitPlainly(const Mat3& gradient, VertexMotion& motion) {
   const auto [turn, s] = polarParts(gradient);
   motion.turn = Vec4d(turn.x, turn.y, turn.z, turn.w);
@@ -93,7 +94,7 @@ struct Terms {
   TERRAZZO_LANEWISE Floats weight(uint32_t term) const { return toFloats(loadShorts(weights[term].data())); }
   TERRAZZO_LANEWISE const VertexMotion& motion(uint32_t term) const { return pose.motions[vertices[term]]; }
 
-  // Two at a time, which is as many sums as sixteen registers hold.
+  // Blends two fields at a time, which is as many sums as sixteen registers hold.
   TERRAZZO_LANEWISE std::pair<Floats3, Floats3> means(Vec3 VertexMotion::*first, Vec3 VertexMotion::*second) const {
     Floats3 a(0.0F);
     Floats3 b(0.0F);
@@ -185,7 +186,7 @@ void splitGradients(std::span<const Mat3> gradients, VertexMotion* motions) {
   }
 }
 
-// The gradient times the factor is made triangular again by Gram-Schmidt on its rows.
+// The deformation gradient times the covariance's factor is made triangular again by Gram-Schmidt on its rows.
 void carryGaussians(const PackedPose& pose, size_t index, const GaussianGroup& rest, GaussianGroup& moved,
                     TurnLanes& turns) {
   const Matrices f = carryCenters(pose, index, rest.position, moved.position, turns);

@@ -1,3 +1,4 @@
+// Culls anchors one by one, and decodes those that remain into packed Gaussians.
 #include <bit>
 
 #include "terrazzo/render/cpu/project/decoded_anchors.h"
@@ -37,7 +38,7 @@ void chooseAnchors(const AnchorDraw& draw, const Draws& draws, std::span<const V
 
 uint32_t decodeBatch(const AnchorDraw& draw, std::span<const int32_t> anchors, size_t firstGroup,
                      PackedSplats& splats) {
-  constexpr float kThinnest = 1e-5F;  // of the longest axis; keeps products of scales within a float
+  constexpr float kThinnest = 1e-5F;  // relative to the longest axis; keeps products of scales within a float
   AnchorBatch batch(draw, anchors);
   for (const decoder::Network network : decoder::kNetworks) batch.run(network);
   const int each = batch.model.splatsEach;

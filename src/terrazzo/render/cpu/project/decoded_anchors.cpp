@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <cassert>
 #include <cmath>
 
 #include "terrazzo/core/parallel.h"
@@ -17,6 +18,7 @@ void DecodedAnchors::place(const PackedAnchors& packed, const Instance& instance
 }
 
 void DecodedAnchors::useProxy(const DepthPyramid& proxy, float margin) {
+  assert(draw_.packed != nullptr && "call place() before useProxy()");
   draw_.proxy = &proxy;
   draw_.extraMargin = std::max(0.0F, draw_.margin - margin);
 }
@@ -24,6 +26,7 @@ void DecodedAnchors::useProxy(const DepthPyramid& proxy, float margin) {
 void DecodedAnchors::decode(const Draws& draws, uint32_t index, std::vector<VisibleGroup>& visible,
                             GroupCounts& counts) {
   constexpr size_t kBatchesATask = 32;
+  assert(draw_.packed != nullptr && "call place() before decode()");
   const Anchors& model = *draw_.packed->model;
   groups_.clear();
   cullGroups(draws, draw_.packed->bounds, draw_.placement, index, groups_, counts,

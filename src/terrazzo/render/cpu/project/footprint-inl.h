@@ -1,4 +1,4 @@
-// The shape of sixteen Gaussians on the screen, which the projection and its backward pass both work out.
+// The 2D covariance of sixteen Gaussians (the EWA projection), which the forward and backward passes both compute.
 #if defined(TERRAZZO_FOOTPRINT_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef TERRAZZO_FOOTPRINT_INL_H
 #undef TERRAZZO_FOOTPRINT_INL_H
@@ -15,13 +15,13 @@ inline constexpr float kMaxVariance = 1e36F;
 inline constexpr float kMaxAntialiasRatio = 1 / (kMinAntialiasFactor * kMinAntialiasFactor);
 
 struct Footprint {
-  Floats3 column;  // the gradients of the pixel's coordinates, in the model
+  Floats3 column;  // the rows of the projection's Jacobian, from model space to pixels
   Floats3 row;
-  Floats3 alongX;  // how each of the two moves along each column of the group's factor
+  Floats3 alongX;  // each of those rows times the covariance's factor F
   Floats3 alongY;
   Floats3 across;
-  Floats sharpDeterminant;  // without the filter; as a sum of squares, which keeps long needles thin
-  Floats xx;                // with the filter
+  Floats sharpDeterminant;  // without the low-pass filter; a sum of squares, which keeps long needles thin
+  Floats xx;                // the variances, with the filter
   Floats yy;
   Floats filterTerm;  // what the filter adds to the determinant
 
@@ -41,10 +41,10 @@ struct Footprint {
     return {a.x * group.xx + a.y * group.yx + a.z * group.zx, a.y * group.yy + a.z * group.zy, a.z * group.zz};
   }
 
-  // The square of what anti-aliasing divides the opacity by, before its limit.
+  // Returns the square of the factor by which antialiasing divides the opacity, before clamping.
   TERRAZZO_LANEWISE Floats antialiasRatio() const { return 1.0F + filterTerm / sharpDeterminant; }
 
-  // The a, b and c of a ProjectedSplat.
+  // Returns the conic in factored form: the a, b and c of a ProjectedSplat.
   TERRAZZO_LANEWISE Floats3 whitening() const {
     const Floats inverseYy = 1.0F / yy;
     const Floats a = inverseSqrt(min((sharpDeterminant + filterTerm) * inverseYy, kMaxVariance) * (1 / kHalfLog2E));
@@ -52,7 +52,7 @@ struct Footprint {
   }
 };
 
-// From the camera to a splat, in the frame of its SH.
+// Returns the direction from the camera to a splat, in the frame of its SH.
 TERRAZZO_LANEWISE Floats3 shDirection(const SplatDraw& draw, const Floats3& sight) {
   return transformed(draw.shFromCamera, sight * roughInverseSqrt(dot(sight, sight)));
 }

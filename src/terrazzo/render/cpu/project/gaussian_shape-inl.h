@@ -1,4 +1,4 @@
-// From the rotations and scales of sixteen Gaussians to their packed group.
+// Converts the rotations and scales of sixteen Gaussians into the covariance factors of their packed group.
 #if defined(TERRAZZO_GAUSSIAN_SHAPE_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef TERRAZZO_GAUSSIAN_SHAPE_INL_H
 #undef TERRAZZO_GAUSSIAN_SHAPE_INL_H
@@ -50,8 +50,9 @@ struct Basis {
   TERRAZZO_LANEWISE Floats3 fromLocal(const Floats3& a) const { return x * a.x + y * a.y + z * a.z; }
 };
 
-// The Cholesky factor, from the rows a, b and c of rotation * scale. Their cross products follow from the rotation's
-// own rows, so nothing cancels in a needle. The deviations are `size` times `scale`, whose largest is 1.
+// Stores the covariance's Cholesky factor, from the rows a, b and c of rotation * scale. Their cross products follow
+// from the rotation's own rows, so nothing cancels in a needle. The standard deviations are `size` times `scale`, whose
+// largest component is 1.
 TERRAZZO_LANEWISE void storeFactor(const Basis& axes, const Floats3& scale, const Floats& size, GaussianGroup& group) {
   const Floats3 areas(scale.y * scale.z, scale.z * scale.x, scale.x * scale.y);
   const Floats3 second(axes.x.y, axes.y.y, axes.z.y);

@@ -6,7 +6,8 @@
 namespace terrazzo::cpu {
 namespace {
 
-// The mean of a splat's points stays among the block's vertices, and the splat within its stretched reach of that.
+// Bounds a deformed block. The weighted mean of a splat's vertices stays within the box of the block's vertices, and
+// the splat stays within its stretched reach of that mean.
 Vec4 ballAround(const PackedBinding::Block& block, std::span<const Vec3> moved, const VertexMotion* motions) {
   Vec3 low = moved[block.allVertices.front()];
   Vec3 high = low;

@@ -1,4 +1,4 @@
-// One pose of a proxy as the projection reads it. The splats themselves move only as they are projected.
+// Packs one pose of a proxy mesh for projection. The bound splats are deformed only as they are projected.
 #pragma once
 
 #include "terrazzo/deform/transfer.h"
@@ -7,10 +7,11 @@
 
 namespace terrazzo::cpu {
 
+// A proxy vertex's translation, and the polar decomposition of its deformation gradient.
 struct alignas(64) VertexMotion {
-  Vec4 turn;           // x y z w
+  Vec4 turn;           // the rotation, as a quaternion x y z w
   Vec3 stretchAlong;   // xx yy zz
-  float mostStretch;   // no vector grows by more
+  float mostStretch;   // an upper bound on how much the stretch lengthens a vector
   Vec3 stretchAcross;  // xy xz yz
   float unused;
   Vec3 shift;
@@ -29,13 +30,14 @@ struct PackedPose {
 std::shared_ptr<const PackedPose> packedPose(const std::shared_ptr<const Deformation>& pose, const PackedSplats& packed,
                                              DerivedCache& cache);
 
-// Sets the turn and the stretch of as many motions as there are gradients, and may write up to a multiple of sixteen.
+// Decomposes each deformation gradient into the rotation and stretch of a motion. It may write motions up to the next
+// multiple of sixteen.
 void splitGradients(std::span<const Mat3> gradients, VertexMotion* motions);
 
-// The columns of the orthogonal matrix that has turned each splat of a group.
+// The columns of the orthogonal matrix that has rotated each splat of a group.
 using TurnLanes = std::array<Vec3Lanes, 3>;
 
-// A group of the model at rest, as the pose carries it.
+// Deforms group `index` from its rest shape by the pose.
 void carryGroup(const PackedPose& pose, size_t index, const GaussianGroup& rest, GaussianGroup& moved,
                 TurnLanes& turns);
 void carryGroup(const PackedPose& pose, size_t index, const TriangleSplatGroup& rest, TriangleSplatGroup& moved,

@@ -1,5 +1,5 @@
-// Each takes the visible groups from `begin` to `end`, and puts what is on the screen into `lists`. It returns
-// how many of those it found to be hidden.
+// Projection and tile binning. Each function takes the visible groups from `begin` to `end`, and adds the primitives
+// that are on the screen to `lists`. It returns how many of them it found to be occluded.
 #pragma once
 
 #include "terrazzo/render/cpu/bin/bins.h"
@@ -8,14 +8,14 @@
 
 namespace terrazzo::cpu {
 
-// An entry's key is the bits of its depth.
+// Writes each splat's record to `splats`. An entry's key is the bits of its depth.
 size_t projectSplats(const Draws& draws, size_t begin, size_t end, ProjectedSplats& splats, BinLists& lists);
 
-// An entry's key is its slot. It only bounds the triangles; each bin sets them up exactly.
-// `toHide` is for the depth pass.
+// Only bounds the triangles, since each bin sets them up exactly. An entry's key is its slot. The depth pass sets
+// `toHide`.
 size_t projectTriangles(const Draws& draws, size_t begin, size_t end, bool toHide, BinLists& lists);
 
-// The same for a curved view, in which no single triangle counts as hidden.
+// Does the same for a curved view, without occlusion culling of single triangles.
 void binTrianglesByCones(const Draws& draws, size_t begin, size_t end, BinLists& lists);
 
 inline size_t binTriangles(const Draws& draws, size_t begin, size_t end, bool toHide, BinLists& lists) {

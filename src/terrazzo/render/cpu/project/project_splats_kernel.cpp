@@ -1,5 +1,5 @@
-// Projection as in "3D Gaussian Splatting for Real-Time Radiance Field Rendering" and "Triangle Splatting for
-// Real-Time Radiance Field Rendering", sixteen splats at a time.
+// Projects splats to the screen, evaluates their SH colours and bins them, sixteen at a time. It follows "3D Gaussian
+// Splatting for Real-Time Radiance Field Rendering" and "Triangle Splatting for Real-Time Radiance Field Rendering".
 #include <bit>
 #include <cmath>
 
@@ -27,8 +27,8 @@ constexpr size_t kGroupsAhead = 2;
 
 TERRAZZO_LANEWISE Floats3 rescaled(const Floats3& a) { return a * roughInverse(largestMagnitude(a) + kTiny); }
 
-// inverse(covariance) * ray, by cofactors so that flat splats have one. `across` is the cross product of the screen
-// axes.
+// Returns the unit normal along inverse(covariance) * ray, by cofactors so that flat splats have one. `across` is the
+// cross product of the screen axes.
 HWY_NOINLINE Floats3 peakPlaneNormal(const GaussianGroup& group, const SplatDraw& draw, const Floats3& across,
                                      const Floats3& ray) {
   const Floats3 n = rescaled(across);
@@ -38,13 +38,13 @@ HWY_NOINLINE Floats3 peakPlaneNormal(const GaussianGroup& group, const SplatDraw
   return normalized(select(largestMagnitude(away) > 0.0F, rescaled(away), ray)) * -1.0F;
 }
 
-// What a group of either shape is on the screen. Pixel centres are whole numbers.
+// The projection of a group of splats of either shape. Pixel centres are whole numbers.
 struct ScreenSplats {
   Floats x;
   Floats y;
   Floats peak;       // log2 of the greatest alpha
-  Rectangles reach;  // from x and y
-  Mask drawable;     // not where a value is not a number
+  Rectangles reach;  // the bounds, relative to x and y
+  Mask drawable;     // false where a value is NaN
 
   TERRAZZO_LANEWISE ScreenSplats(const FloatLanes& log2Opacity, const SplatDraw& draw, const View& view,
                                  const Projected& seen)
@@ -61,7 +61,7 @@ struct ScreenGaussians : ScreenSplats {
                                     const Projected& seen)
       : ScreenSplats(own.log2Opacity, draw, view, seen), group(own), shape(own, draw, view, seen) {
     if (draw.packed->antialiased) peak = peak - 0.5F * log2(min(shape.antialiasRatio(), kMaxAntialiasRatio));
-    const Floats squared = (peak - kLog2MinAlpha) * (1.002F / kHalfLog2E);  // with room for the rough root
+    const Floats squared = (peak - kLog2MinAlpha) * (1.002F / kHalfLog2E);  // with a margin for the approximate root
     const Floats halfWidth = roughSqrt(squared * shape.xx);
     const Floats halfHeight = roughSqrt(squared * shape.yy);
     reach = {-halfWidth, -halfHeight, halfWidth, halfHeight};
@@ -137,7 +137,8 @@ HWY_NOINLINE void addAroundSeam(const View& view, const Floats& left, const Floa
   if (laneBits(twice & (gap > 0.0F)) != 0) addToBins(other, keys, firstSlot, twice & (gap > 0.0F), lists);
 }
 
-// How near a splat may come. One that stands for a surface can have its centre that far behind it.
+// Returns a conservative nearest depth for occlusion culling. A splat on a surface can have its centre up to its radius
+// behind that surface.
 TERRAZZO_LANEWISE Floats frontOf(const Rectangles& reach, const Floats& depth, const View& view) {
   const Floats radius =
       max((reach.right - reach.left) * (0.5F / view.focal.x), (reach.bottom - reach.top) * (0.5F / view.focal.y));
@@ -166,7 +167,7 @@ TERRAZZO_LANEWISE void projectGroup(const Draws& draws, const SplatDraw& draw, c
   if (HWY_UNLIKELY(draw.cutouts.cuts())) live = live & maskOf(keptLanes(draw.cutouts, center));
   if (draws.pyramid.hidesAny() || view.onlyHidden) {
     Floats front = frontOf(screen.reach, seen.depth, view);
-    // The pixels are those on one side of a panorama's seam.
+    // `pixels` covers only one side of a panorama's seam, so a splat that may cross it is never culled.
     if (HWY_UNLIKELY(std::isfinite(view.period)))
       front = onlyWhere((left >= 0.0F) & (right < view.width - 1.0F), front);
     const Mask drawable = live;
@@ -206,7 +207,7 @@ size_t projectSplats(const Draws& draws, size_t begin, size_t end, ProjectedSpla
   size_t hidden = 0;
   const std::vector<VisibleGroup>& visible = draws.splats.visible;
   for (size_t i = begin; i < end; ++i) {
-    // Culling and small objects break the run of addresses that the processor would follow by itself.
+    // Culling and small models break the sequential access that the hardware prefetcher would follow.
     const VisibleGroup ahead = visible[std::min(i + kGroupsAhead, visible.size() - 1)];
     const PackedSplats& packed = *draws.splats.draws[ahead.draw].packed;
     prefetchGroup(packed, ahead.group, packed.shDegree);

@@ -1,21 +1,22 @@
-// Splats on the screen, one record a slot.
+// The output of the projection: one screen-space record per slot.
 #pragma once
 
 #include "terrazzo/render/prepared/buffer.h"
 
 namespace terrazzo::cpu {
 
-inline constexpr float kLog2MinAlpha = -7.99435344F;  // of kMinSplatAlpha
+inline constexpr float kLog2MinAlpha = -7.99435344F;  // log2(kMinSplatAlpha)
 
-// At (dx, dy) from a Gaussian's centre, log2(alpha) = log2Opacity - (a dx + b dy)^2 - (c dy)^2. A triangle has its
-// incentre there, its least and greatest dy in a and b, and minus its sigma in c. Two records fill a cache line.
+// At (dx, dy) from a Gaussian's centre, log2(alpha) = log2Opacity - (a dx + b dy)^2 - (c dy)^2. So a, b and c are a
+// triangular factor of its conic. A triangle splat has its incentre in x and y, its least and greatest dy in a and b,
+// and minus its sigma in c. Two records fill a cache line.
 struct alignas(32) ProjectedSplat {
   float x, y, a, b;
   float c, log2Opacity;
   float color[2];  // see packColor()
 };
 
-// The rest of a triangle. Its window is the least of 1 + x dx + y dy over its edges, to the power of sigma.
+// A triangle splat's second record. Its window is the least of 1 + x dx + y dy over its edges, to the power of sigma.
 struct alignas(32) ProjectedWindow {
   float x[3];
   float left;  // its least dx
@@ -23,7 +24,7 @@ struct alignas(32) ProjectedWindow {
   float right;
 };
 
-// What the layers other than colour need.
+// The extra record for layers other than colour.
 struct alignas(16) SplatSurface {
   float normal[3];  // in the camera's frame
   float idBits;

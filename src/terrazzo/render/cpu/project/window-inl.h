@@ -1,4 +1,4 @@
-// The shape of sixteen triangle splats on the screen, which the projection and its backward pass both work out.
+// The screen-space window function of sixteen triangle splats, which the forward and backward passes both compute.
 #if defined(TERRAZZO_WINDOW_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef TERRAZZO_WINDOW_INL_H
 #undef TERRAZZO_WINDOW_INL_H
@@ -13,7 +13,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace terrazzo::cpu::HWY_NAMESPACE {
 
-// From a triangle's centroid to each corner; see TriangleSplatGroup.
+// The vectors from a triangle's centroid to its corners; see TriangleSplatGroup.
 template <class Vector>
 struct Arms {
   Vector to[3];
@@ -22,8 +22,9 @@ struct Arms {
       : to{first, second * kHalfRoot3 - first * 0.5F, second * -kHalfRoot3 - first * 0.5F} {}
 };
 
-// A triangle is the image of a regular one under a turn plus a mirroring, each with its own scale. The sum and the
-// difference of those scales are the half axes of the ellipse through its corners, so the filter needs no eigenvectors.
+// The antialiasing filter, which widens thin triangles. A triangle is the image of an equilateral one under a scaled
+// rotation plus a scaled reflection. The sum and the difference of the two scales are the semi-axes of the ellipse
+// through its corners, so the filter needs no eigenvectors.
 struct Widening {
   Floats2 center;
   Floats2 turn;
@@ -64,18 +65,18 @@ struct Widening {
   }
 };
 
-// Edge k lies opposite corner k.
+// A projected and filtered triangle. Edge k lies opposite corner k.
 struct Window {
   Arms<Floats3> arms;  // in the camera's frame
   Floats nearestDepth;
   Widening filter;
-  Floats2 incenter;    // in pixels from where the centroid is seen
+  Floats2 incenter;    // in pixels from the projected centroid
   Floats2 corners[3];  // from the incentre
   Floats2 directions[3];
   Floats lengths[3];
   Floats perimeter;
   Floats overInradius;  // with the sign of filter.minor
-  Floats keptOpacity;   // the area before the filter, over that after it
+  Floats keptOpacity;   // the area before the filter, divided by the area after it
 
   TERRAZZO_LANEWISE Window(const TriangleSplatGroup& group, const SplatDraw& draw, const View& view,
                            const Projected& seen)
@@ -113,13 +114,14 @@ struct Window {
     keptOpacity = abs(filter.major * filter.minor * overEllipse);
   }
 
-  // The x and y of a ProjectedWindow.
+  // Returns an edge's x and y for a ProjectedWindow.
   TERRAZZO_LANEWISE Floats2 slope(int edge) const {
     return Floats2{-directions[edge].y, directions[edge].x} * overInradius;
   }
 };
 
-// How much of a triangle, scaled about its incentre, is above the least alpha. It errs on the large side.
+// Returns the scale about the incentre that bounds the part of a triangle above kMinSplatAlpha. It errs on the large
+// side.
 TERRAZZO_LANEWISE Floats shownScale(const Floats& log2Opacity, const Floats& sigma) {
   return 1.0005F - exp2(clamp((kLog2MinAlpha - log2Opacity) * roughInverse(sigma), -20.0F, 0.0F));
 }

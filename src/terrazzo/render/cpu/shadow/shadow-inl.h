@@ -1,4 +1,4 @@
-// Shadows on sixteen points, as reference/shadow.cpp defines them.
+// Declares shadow map lookups for sixteen points, as reference/shadow.cpp defines them.
 #if defined(TERRAZZO_SHADOW_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef TERRAZZO_SHADOW_INL_H
 #undef TERRAZZO_SHADOW_INL_H
@@ -12,17 +12,17 @@
 HWY_BEFORE_NAMESPACE();
 namespace terrazzo::cpu::HWY_NAMESPACE {
 
-// In the camera's frame. A lane may hold anything.
+// Points that receive shadows, in the camera's frame. A lane may hold anything.
 struct Receivers {
   Floats3 point;
   Floats3 normal;    // zero for splats
-  bool underSplats;  // on a solid mesh
+  bool underSplats;  // the points are on a solid mesh, so splats cast shadows on them too
 };
 
-// The share of a light that reaches them.
+// Returns the fraction of a light that reaches the points.
 Floats litShare(const ShadowMap& map, const Receivers& receivers);
 
-// What shadows leave of colours that carry their own light.
+// Returns the factor by which shadows darken splats and unlit meshes.
 Floats shadowDimming(const Lights& lights, const Receivers& receivers);
 
 }  // namespace terrazzo::cpu::HWY_NAMESPACE

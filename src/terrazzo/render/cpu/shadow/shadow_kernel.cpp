@@ -1,3 +1,4 @@
+// Shadow map lookups with bilinear percentage-closer filtering, sixteen points at a time.
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "terrazzo/render/cpu/shadow/shadow_kernel.cpp"
 #include <hwy/foreach_target.h>

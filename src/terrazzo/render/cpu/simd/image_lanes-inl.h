@@ -1,4 +1,4 @@
-// Sixteen pixels of an image, as a block or as a run along a row. Those outside the image read as 0.
+// Loads and stores sixteen pixels of an image, as a block or as a run along a row. Pixels outside the image read as 0.
 #if defined(TERRAZZO_IMAGE_LANES_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef TERRAZZO_IMAGE_LANES_INL_H
 #undef TERRAZZO_IMAGE_LANES_INL_H
@@ -25,7 +25,7 @@ HWY_NOINLINE void copyPixels(const Image<T>& image, int x, int y, int count, T* 
   std::copy_n(image.pixel(first, y), (end - first) * image.channels, to + (first - x) * image.channels);
 }
 
-// The pixels where they lie, or a copy in `spare` if some are outside.
+// Returns a pointer into the image, or to a copy in `spare` if some of the pixels are outside.
 template <class T>
 TERRAZZO_LANEWISE const T* pixelsAt(const Image<T>& image, int x, int y, int count, T* spare) {
   if (HWY_LIKELY(x >= 0 && y >= 0 && x + count <= image.width && y < image.height)) return image.pixel(x, y);
@@ -33,7 +33,7 @@ TERRAZZO_LANEWISE const T* pixelsAt(const Image<T>& image, int x, int y, int cou
   return spare;
 }
 
-// Of RGBA pixels in rows of kColumns.
+// Loads sixteen RGBA pixels, in rows of kColumns.
 template <int kColumns>
 TERRAZZO_LANEWISE Quads loadPixels(const FloatImage& image, int x, int y) {
   float spare[4 * kLanes];
@@ -50,7 +50,7 @@ TERRAZZO_LANEWISE Quads loadPixels(const FloatImage& image, int x, int y) {
 TERRAZZO_LANEWISE Quads loadBlock(const FloatImage& image, int x, int y) { return loadPixels<kBlockSide>(image, x, y); }
 TERRAZZO_LANEWISE Quads loadRun(const FloatImage& image, int x, int y) { return loadPixels<kLanes>(image, x, y); }
 
-// From a pixel inside the image, as many as fit in its row.
+// Stores a run from (x, y), which must be inside the image. Pixels past the end of the row are dropped.
 TERRAZZO_LANEWISE void storeRun(const Quads& pixels, int x, int y, FloatImage& image) {
   const bool whole = x + kLanes <= image.width;
   float spare[4 * kLanes];
@@ -58,7 +58,7 @@ TERRAZZO_LANEWISE void storeRun(const Quads& pixels, int x, int y, FloatImage& i
   if (!whole) std::copy_n(spare, 4 * (image.width - x), image.pixel(x, y));
 }
 
-// One channel of a block.
+// Loads one channel of a block.
 TERRAZZO_LANEWISE Floats loadChannel(const FloatImage& image, int channel, int x, int y) {
   float spare[4 * kBlockSide];
   FloatLanes values;

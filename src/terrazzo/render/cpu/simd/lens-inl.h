@@ -1,4 +1,4 @@
-// Sixteen points through a lens, as core/optics.h and reference/linearized.cpp define it.
+// Projects sixteen points through a lens, with Jacobians, as core/optics.h and reference/linearized.cpp define it.
 #if defined(TERRAZZO_LENS_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef TERRAZZO_LENS_INL_H
 #undef TERRAZZO_LENS_INL_H
@@ -18,7 +18,7 @@ struct Projected {
   Floats x;  // in the lens plane, distorted
   Floats y;
   Floats depth;
-  Floats3 column;  // the gradients of x and y
+  Floats3 column;  // the rows of the Jacobian: the gradients of x and of y
   Floats3 row;
 };
 
@@ -42,13 +42,13 @@ inline HWY_NOINLINE Floats atan2(const Floats& y, const Floats& x) {
   return select(y < 0.0F, -angle, angle);
 }
 
-// A point's direction around an axis and its angle to it, which both kinds of sphere start from.
+// A point's cylindrical coordinates around an axis, from which the fisheye and the panorama both start.
 struct AroundAxis {
   Floats first;  // the unit direction away from the axis
   Floats second;
   Floats radius;         // the distance from the axis
-  Floats tameRadius;     // no less than the clearance
-  Floats inverseSquare;  // of the distance from the camera, at that radius
+  Floats tameRadius;     // the radius, clamped away from the pole by kPoleClearance
+  Floats inverseSquare;  // 1 / the squared distance from the camera, at that radius
 
   TERRAZZO_LANEWISE AroundAxis(const Floats& a, const Floats& b, const Floats& along, const Floats& distance)
       : radius(sqrt(a * a + b * b)), tameRadius(max(radius, distance * kPoleClearance)) {
@@ -76,7 +76,7 @@ TERRAZZO_LANEWISE Projected throughPanorama(const Floats3& point) {
           Floats3(-point.y * at.second, at.tameRadius, -point.y * at.first) * at.inverseSquare};
 }
 
-// 1 + terms[0] s + terms[1] s^2 + ..., and its slope.
+// Evaluates 1 + terms[0] s + terms[1] s^2 + ..., and its derivative.
 TERRAZZO_LANEWISE void series(std::span<const double> terms, const Floats& s, Floats& value, Floats& slope) {
   value = slope = 0.0F;
   for (size_t k = terms.size(); k > 0; --k) {
@@ -107,7 +107,7 @@ TERRAZZO_LANEWISE void distort(const View& view, Projected& p) {
   p.x = (u * common + (t.y + prism.x + prism.y * s) * s) * beyond;
   p.y = (v * common + (t.x + prism.z + prism.w * s) * s) * beyond;
 
-  // How each grows with s, and with s and the rest together.
+  // The derivatives of x and y with respect to s give the Jacobian, by the chain rule.
   const Floats xByS = 2.0F * (u * gainSlope + t.y + prism.x + 2 * prism.y * s);
   const Floats yByS = 2.0F * (v * gainSlope + t.x + prism.z + 2 * prism.w * s);
   const Floats3 column = p.column * (common + (xByS + 2 * t.y) * u) + p.row * (xByS * v + 2 * t.x * u);

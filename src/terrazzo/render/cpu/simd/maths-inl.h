@@ -26,11 +26,11 @@ TERRAZZO_LANEWISE Floats clamp(const Floats& a, const Floats& low, const Floats&
 
 TERRAZZO_LANEWISE Floats mix(const Floats& a, const Floats& b, const Floats& share) { return a + (b - a) * share; }
 
-// For values from 0 to 2^22. Adding 2^23 leaves the whole number in a float's low bits, with none of truncated()'s care
-// for overflow.
+// Rounds values from 0 to 2^22. Adding 2^23 leaves the integer in a float's low bits, and skips truncated()'s handling
+// of overflow.
 TERRAZZO_LANEWISE Ints rounded(const Floats& a) { return bitsOf(a + 0x1p23F) & 0x003FFFFF; }
 
-// Highest power first.
+// Evaluates a polynomial whose coefficients start with the highest power.
 template <class... Rest>
 TERRAZZO_LANEWISE Floats polynomial(const Floats& x, float leading, Rest... rest) {
   Floats sum = leading;
@@ -44,13 +44,13 @@ TERRAZZO_LANEWISE Floats mantissa(const Ints& bits) { return fromBits((bits & 0x
 // The floor of log2, for positive values.
 TERRAZZO_LANEWISE Ints exponent(const Floats& a) { return shiftRight<23>(bitsOf(a)) - 127; }
 
-// For positive values, to 2e-5.
+// It takes positive values, and is accurate to 2e-5.
 TERRAZZO_LANEWISE Floats log2(const Floats& a) {
   return toFloats(exponent(a)) +
          polynomial(mantissa(bitsOf(a)), 0.044873972F, -0.41656722F, 1.6311617F, -3.5508155F, 5.0917298F, -2.8003702F);
 }
 
-// For powers from -126 to 127, to 3e-7.
+// It takes powers from -126 to 127, and is accurate to 3e-7.
 TERRAZZO_LANEWISE Floats exp2(const Floats& power) {
   const Floats whole = floor(power);
   const Floats fraction =
@@ -58,13 +58,13 @@ TERRAZZO_LANEWISE Floats exp2(const Floats& power) {
   return fromBits(bitsOf(fraction) + shiftLeft<23>(truncated(whole)));
 }
 
-// To the last bit or two.
+// It is accurate to the last bit or two.
 TERRAZZO_LANEWISE Floats inverseSqrt(const Floats& a) {
   const Floats rough = roughInverseSqrt(a);
   return rough * (1.5F - 0.5F * a * rough * rough);
 }
 
-// To 11 bits, and next to nothing for a negative value.
+// It is accurate to 11 bits, and returns almost 0 for a negative value.
 TERRAZZO_LANEWISE Floats roughSqrt(const Floats& a) {
   const Floats positive = max(a, kTiny);
   return positive * roughInverseSqrt(positive);

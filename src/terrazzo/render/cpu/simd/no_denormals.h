@@ -1,3 +1,4 @@
+// Flushes denormal floats to zero while a kernel runs.
 #pragma once
 
 #if defined(__SSE2__)
@@ -6,8 +7,8 @@
 
 namespace terrazzo::cpu {
 
-// While it lives, this thread takes denormal floats as zero. On x86 they cost a hundred cycles each, and a
-// transmittance that keeps falling ends among them.
+// While it lives, this thread treats denormal floats as zero. On x86 they cost a hundred cycles each, and a
+// transmittance that keeps falling becomes denormal.
 class NoDenormals {
  public:
   NoDenormals(const NoDenormals&) = delete;

@@ -1,4 +1,4 @@
-// Three colours in the bits of two floats: 21 bits of red and of green, and the 22 left over for blue.
+// Packs an RGB colour into the bits of two floats: 21 bits each for red and green, and the other 22 for blue.
 #if defined(TERRAZZO_PACKED_COLOR_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef TERRAZZO_PACKED_COLOR_INL_H
 #undef TERRAZZO_PACKED_COLOR_INL_H

@@ -1,3 +1,4 @@
+// Transforms sixteen points into the camera's frame, and prefetches packed groups of splats.
 #if defined(TERRAZZO_PLACEMENT_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef TERRAZZO_PLACEMENT_INL_H
 #undef TERRAZZO_PLACEMENT_INL_H

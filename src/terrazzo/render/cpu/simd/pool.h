@@ -1,3 +1,4 @@
+// A growable array for the kernels' working memory.
 #pragma once
 
 #include <algorithm>
@@ -11,7 +12,7 @@ namespace terrazzo::cpu {
 template <class T>
 class Pool {
  public:
-  // Returns the first of them. Earlier references are void afterwards.
+  // Appends `count` items, and returns the first. It invalidates earlier references.
   T& add(size_t count = 1) {
     if (size_ + count > capacity_) [[unlikely]] {
       grow(size_ + count);

@@ -1,4 +1,4 @@
-// The basis of shBasis(), on sixteen directions.
+// Evaluates spherical harmonics with the basis of shBasis(), in sixteen directions at a time.
 #if defined(TERRAZZO_SH_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef TERRAZZO_SH_INL_H
 #undef TERRAZZO_SH_INL_H
@@ -49,7 +49,7 @@ TERRAZZO_LANEWISE void forEachShTerm(const Floats3& direction, int degree, Visit
   visit(15, -kSh33 * x * (xx - 3.0F * yy));
 }
 
-// The gradient over the sphere of the sum of weights[k] * basis[k].
+// Returns the gradient of the sum of weights[k] * basis[k] with respect to the direction, tangent to the unit sphere.
 TERRAZZO_LANEWISE Floats3 shSlope(const Floats3& direction, int degree, const Floats* weights) {
   const auto& [x, y, z] = direction;
   const Floats* w = weights;
@@ -79,7 +79,7 @@ TERRAZZO_LANEWISE Floats3 loadCoefficient(const ShortLanes* sh, int coefficient)
   return {loadHalves(sh[3 * coefficient]), loadHalves(sh[3 * coefficient + 1]), loadHalves(sh[3 * coefficient + 2])};
 }
 
-// Not yet clamped. `direction` is not read at degree 0.
+// Returns the SH colour, not yet clamped. `direction` is not read at degree 0.
 TERRAZZO_LANEWISE Floats3 shColor(const ShortLanes* sh, float dcBasis, const Floats3& direction, int degree) {
   struct AddTerm {
     const ShortLanes* sh;

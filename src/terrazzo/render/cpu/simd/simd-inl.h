@@ -87,7 +87,7 @@ TERRAZZO_DEFINE(Mask, operator>(const Floats& a, const Floats& b), hn::Gt(a.part
 TERRAZZO_DEFINE(Mask, operator<=(const Floats& a, const Floats& b), hn::Le(a.part[i], b.part[i]))
 TERRAZZO_DEFINE(Mask, operator>=(const Floats& a, const Floats& b), hn::Ge(a.part[i], b.part[i]))
 
-// Good to 11 bits.
+// These two are accurate to 11 bits.
 #if HWY_ARCH_X86 && HWY_TARGET != HWY_SCALAR
 TERRAZZO_DEFINE(Floats, roughInverse(const Floats& a), hn::ApproximateReciprocal(a.part[i]))
 TERRAZZO_DEFINE(Floats, roughInverseSqrt(const Floats& a), hn::ApproximateReciprocalSqrt(a.part[i]))
@@ -154,7 +154,7 @@ TERRAZZO_LANEWISE void storeUnaligned(const Floats& values, float* to) {
   TERRAZZO_EACH_PART hn::StoreU(values.part[i], kFloat, to + ptrdiff_t{i} * kPartLanes);
 }
 
-// For values that a half float can hold.
+// The values must be within the range of a half float.
 TERRAZZO_LANEWISE void storeHalves(const Floats& values, ShortLanes& to) {
   const hn::Rebind<uint16_t, FloatTag> shorts;
   TERRAZZO_EACH_PART {
@@ -237,7 +237,7 @@ struct Sum {
   TERRAZZO_LANEWISE float total() const { return hn::GetLane(hn::SumOfLanes(kFloat, lanes)); }
 };
 
-// The same for the greatest of values that are not negative.
+// A running maximum over all lanes, for values that are not negative.
 struct Greatest {
   hn::Vec<FloatTag> lanes;
 
@@ -255,12 +255,12 @@ inline constexpr std::array<uint32_t, 256> kChosenLanes = [] {
   return table;
 }();
 
-// Packs the lanes of `bits` at `to`. It may write all sixteen places.
+// Stores the lanes selected by `bits` contiguously at `to`. It may write all sixteen places.
 TERRAZZO_LANEWISE void storeChosen(const Ints& values, uint32_t bits, int32_t* to) {
   TERRAZZO_EACH_PART {
     const uint32_t own = bits >> (i * kPartLanes) & ((1U << kPartLanes) - 1);
 #if HWY_TARGET == HWY_AVX2
-    // Highway's own would copy its table to the stack at each call.
+    // Highway's Compress() would copy its table to the stack at each call.
     const auto order =
         hn::Shr(hn::Set(kInt, static_cast<int32_t>(kChosenLanes[own])), hn::ShiftLeft<2>(hn::Iota(kInt, 0)));
     hn::StoreU(hn::TableLookupLanes(values.part[i], hn::IndicesFromVec(kInt, hn::And(order, hn::Set(kInt, 7)))), kInt,
@@ -298,7 +298,7 @@ TERRAZZO_LANEWISE Floats lookUp(const Floats& table, const Ints& index) {
   return fromBits(lookUp(bitsOf(table), index));
 }
 
-// Four values of each lane. In memory a lane's four lie together.
+// Four values per lane. In memory, a lane's four are adjacent.
 struct Quads {
   Floats value[4];
 };
@@ -332,7 +332,7 @@ TERRAZZO_LANEWISE void storeFolded(Tag /*tag*/, hn::Vec<Tag> values, float* to) 
   }
 }
 
-// Four totals, for little more than the cost of one.
+// Stores four horizontal sums, for little more than the cost of one.
 TERRAZZO_LANEWISE void storeTotals(const Sum& a, const Sum& b, const Sum& c, const Sum& d, float* to) {
   const hn::Repartition<uint64_t, FloatTag> pairs;
   const auto ab = hn::BitCast(
@@ -363,7 +363,7 @@ TERRAZZO_LANEWISE Quads transposed(const Quads& quads) {
   return out;
 }
 
-// The quads of lanes 0, 4, 8 and 12, as many as fit.
+// Loads the quads of lanes 0, 4, 8 and 12, or as many as fit in the vector.
 template <class Tag>
 TERRAZZO_LANEWISE hn::Vec<Tag> loadEveryFourth(Tag tag, const float* const* lanes, int offset) {
   if constexpr (hn::MaxLanes(Tag()) == 4) {

@@ -1,5 +1,7 @@
-// The splats are sorted by depth once. Their entries are then made in that order, and a stable sort by bin keeps it.
+// The depth sort and tile binning. The splats are sorted by depth once. Their entries, one per overlapped bin, are then
+// emitted in that order, and a stable sort by bin keeps it.
 #include <bit>
+#include <cassert>
 
 #include "terrazzo/render/gpu/stages.h"
 
@@ -18,11 +20,13 @@ size_t binCount(const Recorder& recorder) {
   return size_t{blocksOf(recorder.data.size.x, kBinSide)} * blocksOf(recorder.data.size.y, kBinSide);
 }
 
-size_t keyBlocks(const Recorder& recorder, size_t keys) { return blocksOf(keys, size_t{recorder.threads()} * kKeysPerThread); }
+size_t keyBlocks(const Recorder& recorder, size_t keys) {
+  return blocksOf(keys, size_t{recorder.threads()} * kKeysPerThread);
+}
 
 size_t entryCapacity(const Recorder& recorder) { return recorder.workspace.capacityOf(List::Entries); }
 
-// Sorts from one list of keys into the other and back.
+// A radix sort that alternates between two buffers of keys.
 class RadixSort {
  public:
   explicit RadixSort(Recorder& recorder) : recorder_(recorder) {
@@ -36,7 +40,7 @@ class RadixSort {
              .digitTotals = counts.address};
   }
 
-  // Where the keys are now.
+  // Returns the buffer that holds the keys now.
   Address keys() const { return call_.from; }
 
   struct Options {
@@ -71,7 +75,7 @@ class RadixSort {
   SortCall call_;
 };
 
-// Returns what is left for settle_order to do.
+// Records the radix passes. Returns the kSettle constant that tells settle_order.comp what is left to sort.
 uint sortByDepth(Recorder& recorder, RadixSort& radix, const Memory& counter) {
   const PassData& data = recorder.data;
   if (recorder.sort() == DepthSort::Coarse) {
@@ -90,7 +94,8 @@ uint sortByDepth(Recorder& recorder, RadixSort& radix, const Memory& counter) {
 
 void makeRoomForBins(Recorder& recorder) {
   PassData& data = recorder.data;
-  data.splatCapacity = static_cast<uint>(std::min(recorder.plan.splatCount, recorder.workspace.capacityOf(List::Splats)));
+  data.splatCapacity =
+      static_cast<uint>(std::min(recorder.plan.splatCount, recorder.workspace.capacityOf(List::Splats)));
   data.sortsRanksFirst = recorder.sort() == DepthSort::Ranked;
   // The sums of the blocks follow the ranges, so that one fill clears both.
   const size_t bytes = binCount(recorder) * sizeof(uvec2) + keyBlocks(recorder, data.splatCapacity) * sizeof(uint);
@@ -100,6 +105,7 @@ void makeRoomForBins(Recorder& recorder) {
 }
 
 Address binSplats(Recorder& recorder, const Memory& splatCounter) {
+  assert(recorder.data.splatCounter != 0 && "call projectSplats() before binSplats()");
   Workspace& workspace = recorder.workspace;
   PassData& data = recorder.data;
   RadixSort radix(recorder);

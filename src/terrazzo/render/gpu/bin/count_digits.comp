@@ -1,4 +1,4 @@
-// Counts how many keys of each block have each digit.
+// The first step of a radix sort pass: a histogram of the digits in each block of keys.
 #version 460
 #include "terrazzo/render/gpu/glsl/kernel.glsl"
 #include "terrazzo/render/gpu/bin/keys.glsl"
@@ -12,7 +12,7 @@ void main() {
   const uvec2 scale = digitScale();
   const uint block = blockIndex();
   if (block >= blocks) return;
-  // All are asked for before any is used, so that the loads overlap.
+  // All keys are loaded before any is used, so that the loads overlap.
   uint keys[kKeysPerThread];
   [[unroll]] for (uint i = 0; i < kKeysPerThread; ++i) {
     const uint at = block * kKeysPerBlock + i * kThreads + threadIndex();

@@ -1,5 +1,5 @@
-// A thread takes one bin of one splat's box, so a splat that fills the screen stalls nothing. It keeps the entry only
-// if the splat really shows in that bin.
+// Tile binning: emits the (bin, splat) entries. A thread takes one bin of one splat's bounding box, so a splat that
+// fills the screen stalls nothing. It keeps the entry only if the splat really overlaps that bin.
 #version 460
 #include "terrazzo/render/gpu/glsl/kernel.glsl"
 #include "terrazzo/render/gpu/bin/keys.glsl"
@@ -10,7 +10,7 @@ TERRAZZO_CALL(BinCall);
 // Every splat has an entry, so a block of entries has no more splats than this.
 shared uint offsets[kKeysPerBlock];
 
-// The last of those splats that starts at or before the entry.
+// Returns the last of those splats whose entries start at or before `entry`.
 uint ownerOf(uint entry) {
   uint owner = 0;
   [[unroll]] for (uint stride = kKeysPerBlock / 2; stride > 0; stride /= 2) {

@@ -1,4 +1,4 @@
-// Notes where each bin's entries start and end.
+// Finds where each bin's entries start and end in the sorted list.
 #version 460
 #include "terrazzo/render/gpu/glsl/kernel.glsl"
 #include "terrazzo/render/gpu/bin/keys.glsl"

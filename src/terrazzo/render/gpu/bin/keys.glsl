@@ -1,8 +1,8 @@
-// What the kernels that sort and bin have in common.
+// The sort keys, and the helpers that the kernels of the depth sort and tile binning share.
 
 const uint kKeysPerBlock = kThreads * kKeysPerThread;
 
-// The bits of the nearest depth, and how many low bits must go for the farthest to fit kCoarseKeyBits.
+// Returns the nearest depth's bits, and the right shift that makes the farthest depth fit in kCoarseKeyBits.
 uvec2 coarseningOf(StatusPointer status) {
   const uint nearest = status.value.nearestKey;
   return uvec2(nearest, max(findMSB(status.value.farthestKey - nearest) + 1 - int(kCoarseKeyBits), 0));

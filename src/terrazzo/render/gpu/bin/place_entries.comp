@@ -1,4 +1,5 @@
-// Works out where each splat's entries start, and which splat each block of entries starts with.
+// A prefix sum for tile binning. It finds where each splat's entries start, and the first splat of each block of
+// entries.
 #version 460
 #include "terrazzo/render/gpu/glsl/kernel.glsl"
 #include "terrazzo/render/gpu/glsl/workgroup.glsl"
@@ -6,8 +7,8 @@
 
 TERRAZZO_CALL(BinCall);
 
-// How many entries the blocks before this one have, or kLongestList if they have more. To add them up in each
-// workgroup is quicker than a dispatch of its own.
+// Returns how many entries the earlier blocks have, at most kLongestList. Summing them in each workgroup is faster than
+// a separate dispatch.
 uint entriesBefore(uint block) {
   const uint kRoughUnit = 1 << 12;  // a sum in such units cannot overflow
   uint sum = 0;

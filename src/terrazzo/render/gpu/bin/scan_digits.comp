@@ -1,4 +1,5 @@
-// A workgroup turns the counts of one digit into how many keys of that digit come before each block.
+// The second step of a radix sort pass: a prefix sum. A workgroup turns the counts of one digit into the number of keys
+// with that digit before each block.
 #version 460
 #include "terrazzo/render/gpu/glsl/kernel.glsl"
 #include "terrazzo/render/gpu/glsl/workgroup.glsl"

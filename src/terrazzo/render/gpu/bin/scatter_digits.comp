@@ -1,5 +1,5 @@
-// Moves each key to its place. A block is first sorted in shared memory, so that keys of one digit are written
-// together.
+// The third step of a radix sort pass: moves each key to its place. A block is first sorted in shared memory, so that
+// keys of one digit are written together.
 #version 460
 #include "terrazzo/render/gpu/glsl/kernel.glsl"
 #include "terrazzo/render/gpu/glsl/workgroup.glsl"
@@ -11,7 +11,7 @@ shared uint places[kSubgroups][kDigits];
 shared uint blockToList[kDigits];
 shared uvec2 sortedBlock[kKeysPerBlock];
 
-// How many keys of this digit the subgroup has seen before this lane's. It counts the round's keys in.
+// Returns how many keys with this digit precede this lane's in the subgroup, and adds this round's keys to `places`.
 uint rankInSubgroup(bool present, uint digit) {
   uvec4 peers = subgroupBallot(present);
   [[unroll]] for (int bit = 0; bit < kDigitBits; ++bit) {

@@ -1,5 +1,5 @@
-// Finishes the order of the splats, and counts the bins in each one's box. The sort leaves short runs of nearly equal
-// depths in any order, and here each splat finds its place in its run by depth and then by rank.
+// Finishes the depth sort, and counts the bins in each splat's bounding box. The radix sort leaves short runs of nearly
+// equal depths unordered. Here each splat finds its place in its run, by depth and then by rank.
 #version 460
 #include "terrazzo/render/gpu/glsl/kernel.glsl"
 #include "terrazzo/render/gpu/glsl/workgroup.glsl"

@@ -1,5 +1,6 @@
-// A workgroup of one subgroup blends one block of pixels. Each lane tests one splat of the bin's list against the
-// block, and those that touch it are then blended by all lanes. A small block ends early, and waits for no other.
+// Alpha blending, front to back. A workgroup of one subgroup blends one block of pixels. Each lane tests one splat of
+// the bin's list against the block, and all lanes then blend those that overlap it. A small block terminates early, and
+// waits for no other.
 #version 460
 #include "terrazzo/render/gpu/glsl/kernel.glsl"
 #include "terrazzo/render/gpu/project/records.glsl"
@@ -11,13 +12,13 @@ TERRAZZO_CALL(BlendCall);
 const uint kRows = kLanes / kBlockWidth > kBlockHeight ? kLanes / kBlockWidth : kBlockHeight;
 const uint kPixelsPerLane = kBlockWidth * kRows / kLanes;
 
-// The block ends when no pixel has this much light left.
+// Early termination: the block ends when every pixel's transmittance is under this.
 const float kLeastLight = 1.0 / 512;
 
 // The splats of a batch that touch the block, unpacked.
 shared vec4 shapes[kLanes];     // x, y, a, b
-shared vec4 colors[kLanes];     // and c
-shared vec2 strengths[kLanes];  // the peak, and the depth
+shared vec4 colors[kLanes];     // the colour, and c
+shared vec2 strengths[kLanes];  // log2 of the peak alpha, and the depth
 shared vec4 windows[kTriangleSplats ? 2 * kLanes : 1];
 shared uvec4 surfaces[kSurfaces ? kLanes : 1];
 
@@ -62,7 +63,7 @@ void main() {
   [[unroll]] for (uint nth = 0; nth < kPixelsPerLane; ++nth)
     pixels[nth] = startPixel(pixelOfLane(nth));
 
-  // A long list is a chain of waits for memory, so each record is asked for a batch early, and its slot two.
+  // To hide memory latency, each record is loaded one batch ahead, and its slot two batches ahead.
   uint first = range.x;
   bool open = first < range.y;
   uint slot;

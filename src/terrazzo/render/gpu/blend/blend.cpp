@@ -1,9 +1,14 @@
+// Dispatches blend.comp, which alpha-blends each bin's sorted splats with the mesh fragments.
+#include <cassert>
+
 #include "terrazzo/render/gpu/stages.h"
 
 namespace terrazzo::gpu {
 
 void blend(Recorder& recorder, Address entries) {
-  constexpr Kernel kBlend{"blend", kWithCurvedLens | kWithSurfaces | kWithTriangleSplats | kWithMeshes, Kernel::Threads::OneSubgroup};
+  assert(recorder.data.binRanges != 0 && "call makeRoomForBins() before blend()");
+  constexpr Kernel kBlend{"blend", kWithCurvedLens | kWithSurfaces | kWithTriangleSplats | kWithMeshes,
+                          Kernel::Threads::OneSubgroup};
   const uvec2 size = recorder.data.size;
   const uint rows = std::max(kBlockHeight, recorder.lanes() / kBlockWidth);
   recorder.barrier(Barrier::Shaders);

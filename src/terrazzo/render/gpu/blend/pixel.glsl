@@ -1,13 +1,13 @@
-// One pixel, from front to back. Splats dim its four samples alike, so one number holds their light, and only the
-// fragments of meshes look at samples.
+// The state of one pixel during alpha blending. Splats attenuate its four samples alike, so one transmittance serves
+// them, and only mesh fragments look at samples.
 
 struct Pixel {
   vec3 color;
-  float light;  // the transmittance, or 0 once the pixel has ended
-  float left;   // the transmittance at which it ended
+  float light;  // 0 once the pixel has terminated
+  float left;   // the transmittance at which it terminated
 
   float nextSurface;  // the least of the five depths below
-  float limit;        // of the depth buffer
+  float limit;        // the depth buffer's value
   vec4 nextDepths;    // of each sample's next fragment
   uvec4 nextFragments;
   vec4 throughMeshes;  // each sample's transmittance through the fragments so far
@@ -24,7 +24,7 @@ bool lensSees(uvec2 at) {
   return bitfieldExtract(pass.seenPixels.at[block / 2], int(block % 2 * 16 + at.y % 4 * 4 + at.x % 4), 1) != 0;
 }
 
-// Moves the chosen samples on to these fragments.
+// Makes `fragments` the next fragments of the chosen samples.
 void advance(inout Pixel pixel, uvec4 fragments, bvec4 chosen) {
   [[unroll]] for (uint nth = 0; nth < 4; ++nth) {
     if (!chosen[nth]) continue;
@@ -61,7 +61,7 @@ void addLayer(inout Pixel pixel, float weight, vec3 color, float depth, uvec4 su
   }
 }
 
-// Blends what is nearer than `depth`: fragments of meshes, and then the depth buffer, which has none behind it.
+// Blends the mesh fragments in front of `depth`. If the depth buffer is in front too, it then terminates the pixel.
 void passSurfaces(inout Pixel pixel, float depth) {
   while (pixel.nextSurface < depth) {
     const float nearest = smallest(pixel.nextDepths);
@@ -76,7 +76,7 @@ void passSurfaces(inout Pixel pixel, float depth) {
         equal(uvec4(0, 1, 2, 3), uvec4(min(min(candidates.x, candidates.y), min(candidates.z, candidates.w))));
     const uvec4 own = mix(uvec4(0), pixel.nextFragments, chosen);
     const uint fragment = own.x | own.y | own.z | own.w;
-    // Colour does not depend on the order among samples, so it takes all that the fragment has in front together.
+    // Colour does not depend on the order among samples, so all of the fragment's samples in front are blended at once.
     if (!kSurfaces)
       chosen = equal(mix(uvec4(kNone), pixel.nextFragments, lessThan(pixel.nextDepths, vec4(depth))), uvec4(fragment));
 

@@ -1,5 +1,5 @@
-// The depth pyramid of "Hierarchical Z-Buffer Visibility". All that is deeper than a cell's value is hidden in each of
-// its pixels. A workgroup takes a square of cells of one level, and halves it down to one.
+// Builds the depth pyramid of "Hierarchical Z-Buffer Visibility". Anything deeper than a cell's value is hidden in all
+// of the cell's pixels. A workgroup takes a square of cells of one level, and reduces it to one cell.
 #version 460
 #include "terrazzo/render/gpu/glsl/kernel.glsl"
 #include "terrazzo/render/gpu/glsl/lens.glsl"

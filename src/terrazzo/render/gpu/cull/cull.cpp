@@ -1,3 +1,6 @@
+// Dispatches the kernels of frustum and occlusion culling, and of the depth pyramid.
+#include <cassert>
+
 #include "terrazzo/render/gpu/stages.h"
 
 namespace terrazzo::gpu {
@@ -10,8 +13,9 @@ constexpr Kernel kBuildPyramid{"build_pyramid", 0, Kernel::Threads::Square};
 
 DeviceList cullGroups(Recorder& recorder, const DrawRun& run, const Culling& culling, Memory& buffer) {
   DeviceList visible{recorder.room(buffer, run.groups * sizeof(uvec2)), recorder.newCounter()};
-  const CullCall call{visible.items.address, visible.counter.address, run.first, run.end, run.firstGroup, run.groups,
-                      culling.takes, culling.pyramid, culling.ofOccluders, culling.isCounted};
+  const CullCall call{
+      visible.items.address, visible.counter.address, run.first,           run.end,          run.firstGroup, run.groups,
+      culling.takes,         culling.pyramid,         culling.ofOccluders, culling.isCounted};
   recorder.run(kCullGroups, call, recorder.threadsFor(run.groups));
   return visible;
 }
@@ -28,6 +32,7 @@ void makeRoomForPyramids(Recorder& recorder) {
 }
 
 void buildPyramid(Recorder& recorder, PyramidCall sources) {
+  assert(recorder.data.pyramidLevels > 0 && "call makeRoomForPyramids() before buildPyramid()");
   uvec2 cells = blocksOf(recorder.data.size, kCellSide);
   do {
     cells = blocksOf(cells, kPyramidThreadsPerSide);

@@ -1,4 +1,4 @@
-// Lists the groups of a run of draws that may show. A thread tests one group's ball.
+// Frustum and occlusion culling. It lists the groups that may be visible, and a thread tests one group's sphere.
 #version 460
 #include "terrazzo/render/gpu/glsl/kernel.glsl"
 #include "terrazzo/render/gpu/glsl/lens.glsl"
@@ -7,10 +7,11 @@
 
 TERRAZZO_CALL(CullCall);
 
-// A cluster of an occluder is drawn in the first of two passes if its radius is this share of the picture's height.
+// An occluder's cluster is drawn in the first of two passes if its radius exceeds this fraction of the picture's
+// height.
 const float kLargeShare = 1.0 / 8;
 
-// What becomes of a group, as fields that one sum over the workgroup counts together.
+// The results of culling a group. They are bit fields, so that one sum over the workgroup counts all three.
 const uint kKept = 1;
 const uint kOutside = 1 << 10;
 const uint kHidden = 1 << 20;

@@ -1,4 +1,4 @@
-// Whether something is outside the view, or hidden. Every doubt keeps it. Places are in the camera's frame.
+// Conservative frustum and occlusion tests. Positions are in the camera's frame.
 
 uvec2 cellsOfLevel(uint level) { return divideUp(divideUp(pass.size, kCellSide), 1U << level); }
 
@@ -8,14 +8,14 @@ uint cellIndex(uint pyramid, uint level, uvec2 cell) {
 
 bool isInView(vec3 center, float radius, float nearPlane) {
   const bool ahead = seesAround() || center.z + radius > nearPlane;
-  // A curved picture has no flat sides. What is outside it is dropped as it is projected.
+  // A curved lens has no frustum planes. What is outside its picture is dropped during projection.
   if (kCurvedLens) return ahead;
   const float opening = isParallel() ? 1 : center.z;
   const vec2 outside = max(center.xy - pass.frustumHigh * opening, pass.frustumLow * opening - center.xy);
   return ahead && all(lessThanEqual(outside, radius * pass.frustumWidening));
 }
 
-// Whether `depth` is behind a pyramid in all pixels from `low` to `high`, which may reach out of the picture.
+// Returns whether `depth` is behind a pyramid in all pixels from `low` to `high`, which may extend outside the picture.
 bool isHiddenIn(uint pyramid, vec2 low, vec2 high, float depth) {
   const uvec2 first = uvec2(clamp(low, vec2(0), vec2(pass.size - 1))) / kCellSide;
   const uvec2 span = uvec2(clamp(high, vec2(0), vec2(pass.size - 1))) / kCellSide - first;
@@ -34,7 +34,7 @@ bool arePixelsHidden(uint pyramid, vec2 first, vec2 last, float depth) {
   return pyramid != kNone && isHiddenIn(pyramid, first - 1, last + 1, depth);
 }
 
-// A ball that holds splats out to their reach, or triangles. Through a curved lens none counts as hidden.
+// Tests a sphere that bounds splats or triangles. Through a curved lens none counts as occluded.
 bool isBallHidden(uint pyramid, vec3 center, float radius) {
   const float nearest = center.z - radius;
   if (kCurvedLens || pyramid == kNone || !(nearest > 0)) return false;
@@ -42,7 +42,7 @@ bool isBallHidden(uint pyramid, vec3 center, float radius) {
   vec2 reach = vec2(radius);
   if (!isParallel()) {
     middle /= center.z;
-    // The slope of what is inside is within this of the middle's, and a splat is stretched by its own slope.
+    // Any point of the sphere projects within this of the middle, and perspective stretches a splat further.
     reach = radius / nearest * sqrt(1 + middle * middle);
     reach += reach * reach;
   }

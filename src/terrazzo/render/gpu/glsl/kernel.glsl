@@ -34,7 +34,7 @@ const float kFar = 3e38;
 const float kTiny = 1e-30;
 const float kPi = 3.14159265;
 
-// Counts through the lanes of each subgroup in turn, which gl_LocalInvocationIndex need not do.
+// Numbers the threads subgroup by subgroup, which gl_LocalInvocationIndex need not do.
 uint threadIndex() { return gl_SubgroupID * kLanes + gl_SubgroupInvocationID; }
 
 // A long dispatch is folded into rows, and its last row may have workgroups to spare.
@@ -52,7 +52,7 @@ float largest(vec3 a) { return max(max(a.x, a.y), a.z); }
 float smallest(vec3 a) { return min(min(a.x, a.y), a.z); }
 float smallest(vec4 a) { return min(min(a.x, a.y), min(a.z, a.w)); }
 
-// By the bits, since a driver may assume that no float is NaN.
+// It tests the bits, since a driver may assume that no float is NaN.
 bool isFinite(float value) { return (floatBitsToUint(value) & 0x7F800000) != 0x7F800000; }
 
 // The same direction with a largest component of 1, so that products of such vectors stay within a float.
@@ -62,7 +62,7 @@ vec3 unitOr(vec3 a, vec3 fallback) { return largest(abs(a)) > kTiny ? normalize(
 
 mat3 cofactorsOf(mat3 m) { return mat3(cross(m[1], m[2]), cross(m[2], m[0]), cross(m[0], m[1])); }
 
-// From a unit quaternion, as x y z w.
+// Takes a unit quaternion, as x y z w.
 mat3 rotationOf(vec4 q) {
   const vec3 squares = 2 * q.xyz * q.xyz;
   const vec3 pairs = 2 * q.yzx * q.zxy;
@@ -80,21 +80,21 @@ vec3 inCameraFrame(uint draw, vec3 point) {
   return placed;
 }
 
-// The depth from which the engine's buffer hides a pixel.
+// Returns the depth at which the caller's depth buffer hides a pixel.
 float depthLimitAt(uint pixel) {
   if (isNull(pass.depthBuffer)) return kFar;
   const float depth = pass.depthBuffer.at[pixel];
   return isFinite(depth) && depth > 0 ? min(depth, kFar) : kFar;
 }
 
-// Makes a dispatch over a list long enough for its first `end` items.
+// Makes the indirect dispatch over a list long enough for its first `end` items.
 void extendDispatch(CounterPointer counter, uint end, uint itemsPerBlock) {
   const uint blocks = divideUp(end, itemsPerBlock);
   atomicMax(counter.value.workgroups, min(blocks, kMostWorkgroups));
   if (blocks > kMostWorkgroups) atomicMax(counter.value.rows, divideUp(blocks, kMostWorkgroups));
 }
 
-// For a list whose length one thread knows.
+// Sets the length of a list, when one thread knows it.
 void setCount(CounterPointer counter, uint count, uint itemsPerBlock) {
   counter.value.count = count;
   extendDispatch(counter, count, itemsPerBlock);

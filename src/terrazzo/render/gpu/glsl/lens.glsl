@@ -1,4 +1,4 @@
-// Points through a lens, as core/optics.h and reference/linearized.cpp define it.
+// Projects a point through a lens, with its Jacobian, as core/optics.h and reference/linearized.cpp define it.
 
 bool isParallel() { return !kCurvedLens && pass.projection == kOrthographic; }
 bool seesAround() { return kCurvedLens && pass.projection >= kFisheye; }
@@ -6,13 +6,14 @@ bool seesAround() { return kCurvedLens && pass.projection >= kFisheye; }
 struct Seen {
   vec2 place;  // in the lens plane, distorted
   float depth;
-  vec3 column;  // the gradients of the place's x and y
+  vec3 column;  // the rows of the Jacobian: the gradients of place.x and of place.y
   vec3 row;
 };
 
 vec2 pixelOf(Seen seen) { return seen.place * pass.focal + pass.principal; }
 
-// Vulkan lets atan() be wrong by a quarter of a pixel of a panorama. This is its series after two halvings.
+// Computes atan2. Vulkan lets atan() be wrong by a quarter of a pixel of a panorama, so this halves the angle twice and
+// sums the series.
 float angleOf(float y, float x) {
   float tangent = min(abs(x), abs(y)) / max(max(abs(x), abs(y)), kTiny);
   tangent /= 1 + sqrt(1 + tangent * tangent);
@@ -51,7 +52,7 @@ Seen throughPanorama(vec3 point) {
               vec3(-point.y * away.x, clear, -point.y * away.y) / (clear * clear + point.y * point.y));
 }
 
-// The formula of Lens, and its Jacobian.
+// Applies the distortion of Lens to the point and to its Jacobian.
 void distort(inout Seen seen) {
   const float beyond = max(length(seen.place) / pass.trustedRadius, 1);
   const vec2 uv = seen.place / beyond;

@@ -1,4 +1,4 @@
-// The basis of core/spherical_harmonics.h, along a unit vector.
+// Evaluates the SH basis of core/spherical_harmonics.h for a unit direction.
 float[16] shBasis(vec3 d) {
   const vec3 squares = d * d;
   const float level = squares.x + squares.y;

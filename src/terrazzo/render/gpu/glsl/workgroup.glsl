@@ -1,9 +1,9 @@
-// Sums over a workgroup. All of its threads must call these together.
+// Prefix sums and list allocation over a workgroup. All of its threads must call these together.
 
 shared uint subgroupSums[kSubgroups];
 shared uint firstReserved;
 
-// The sum of `value` over the threads before this one.
+// Returns the sum of `value` over the threads before this one, and sets `total` to the sum over all.
 uint sumBefore(uint value, out uint total) {
   const uint upToHere = subgroupInclusiveAdd(value);
   barrier();  // The last call may still be reading.
@@ -18,8 +18,8 @@ uint sumBefore(uint value, out uint total) {
   return before;
 }
 
-// Takes `count` places at the end of a list with one atomic addition, and returns the first. Call sumBefore() between
-// two calls, whose barriers keep them apart.
+// Reserves `count` places at the end of a list with one atomic addition, and returns the first. Call exclusiveSum()
+// between two calls, since its barriers keep them apart.
 uint reserve(CounterPointer counter, uint count, uint itemsPerBlock) {
   if (threadIndex() == 0 && count > 0) {
     firstReserved = atomicAdd(counter.value.count, count);

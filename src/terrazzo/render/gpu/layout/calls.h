@@ -6,7 +6,7 @@
 
 TERRAZZO_BEGIN_LAYOUT
 
-// Which of the groups in view a run of the culling takes.
+// Selects which of the groups in view a culling dispatch keeps.
 const uint kAllGroups = 0;
 const uint kLargeGroups = 1;
 const uint kSmallGroups = 2;
@@ -24,7 +24,7 @@ struct CullCall {
   uint isCounted;
 };
 
-// One run builds this many levels above the one that it starts from.
+// One dispatch builds this many levels above the one that it starts from.
 const uint kPyramidStep = 4;
 const uint kPyramidThreadsPerSide = 1U << kPyramidStep;
 
@@ -58,19 +58,19 @@ const uint kKeysPerThread = 8;
 const uint kCoarseKeyBits = 24;
 
 struct SortCall {
-  Uvec2s from;  // a key and a value; a key of kNone leaves the list
+  Uvec2s from;  // a key and a value; an item with the key kNone is dropped
   Uvec2s to;
   CounterPointer counter;
   CounterPointer kept;     // if not null, it gets the length of `to`
   StatusPointer keyRange;  // if not null, keys are first scaled from that range to kCoarseKeyBits
-  Uvec4s records;           // if not null, each key in `to` is replaced by the depth of its splat
+  Uvec4s records;          // if not null, each key in `to` is replaced by the depth of its splat
   Uints histograms;        // by digit, then block
   Uints digitTotals;
   uint capacity;
   uint shift;
 };
 
-// A run of more keys than this is not put in order by comparing them all.
+// settle_order.comp sorts runs of up to this many keys by comparison.
 const uint kLongestSettledRun = 32;
 
 const uint kSettleNearDepths = 0;
@@ -80,9 +80,9 @@ const uint kSettleNothing = 2;
 struct BinCall {
   Uvec2s sorted;
   Uints order;      // the slots, from near to far
-  Uints offsets;    // of each of those: how many bins its box has, and then where its first entry goes
-  Uints blockSums;  // of the former
-  Uints firsts;     // for each block of entries, the place in `order` of its first
+  Uints offsets;    // for each of those: its number of bins, later replaced by the index of its first entry
+  Uints blockSums;  // the number of bins, summed over each block of splats
+  Uints firsts;     // for each block of entries, the index in `order` of its first splat
   Uvec2s entries;   // a bin and a slot
   CounterPointer entryCounter;
   uint entryCapacity;
@@ -113,7 +113,7 @@ struct ShadowCall {
   Uints texels;
   float firstDepth;
   float stepsPerUnit;
-  uint onlyReached;  // the texels are there, and this pass has the splats too
+  uint onlyReached;  // the texels exist, and this pass adds the transmittance of the splats
   uint unused;
 };
 

@@ -1,4 +1,4 @@
-// The constants of the picture that shaders need. constants.cpp holds each to its definition.
+// The constants of the picture that shaders need. constants.cpp checks each against its C++ definition.
 #ifndef TERRAZZO_GPU_CONSTANTS_H
 #define TERRAZZO_GPU_CONSTANTS_H
 

@@ -1,4 +1,4 @@
-// Models as they lie in the device's memory.
+// The layout of models in the device's memory.
 #ifndef TERRAZZO_GPU_MODELS_H
 #define TERRAZZO_GPU_MODELS_H
 
@@ -17,19 +17,19 @@ const uint kGroupSize = 16;
 const uint kShapePlanes = 3;
 const uint kHalvesPerPlane = 8;
 
-// An anchor in the order of the groups. Its row stays in the order of the file.
+// An anchor, in group order. Its row of features stays in file order.
 struct AnchorSlot {
   vec3 position;
   float reach;
-  float level;  // too fine ever to show in a slot without an anchor
+  float level;  // in an empty slot, a level too fine ever to be visible
   uint row;
 };
 TERRAZZO_READ_ONLY_ARRAY(AnchorSlots, AnchorSlot, 8);
 
 // See PackedBinding.
 struct BindingData {
-  Uints firstTerms;  // of each group, and then the end
-  Uints vertices;    // of each term
+  Uints firstTerms;  // each group's first term, and then the end of the last
+  Uints vertices;    // each term's proxy vertex
   Uints weights;     // 16 bits for each splat of the group, for each term
   Floats offsets;    // by group, then axis, then splat
 };
@@ -83,7 +83,7 @@ const uint kShadingStored = 2;
 const uint kAlphaOpaque = 0;
 const uint kAlphaMask = 1;
 
-// What only shading reads of a mesh. An array that the mesh lacks is null.
+// The attributes and the material of a mesh, which only shading reads. An array that the mesh lacks is null.
 struct MeshLook {
   Vec3s normals;
   Vec2s firstUvs;

@@ -1,4 +1,4 @@
-// What the host tells the device about a pass, and what the device answers.
+// The layout of a pass's uniforms and tables, and of the status that the device reports back.
 #ifndef TERRAZZO_GPU_PASS_H
 #define TERRAZZO_GPU_PASS_H
 
@@ -6,9 +6,9 @@
 
 TERRAZZO_BEGIN_LAYOUT
 
-// What every kind of instance has. The fields from `linear` on are those of ModelPlacement.
+// The fields that instances of every kind have. Those from `linear` on are as in ModelPlacement.
 struct Draw {
-  Vec4s balls;      // around each group; null if they are not known, and then no group is culled
+  Vec4s balls;      // each group's bounding sphere; if null, no group is culled
   uint firstGroup;  // among the groups of all draws
   uint firstRank;   // primitives at one depth are blended in the order of their ranks
   mat3 linear;
@@ -53,7 +53,8 @@ struct SplatDraw {
 };
 TERRAZZO_READ_ONLY_ARRAY(SplatDraws, SplatDraw, 16);
 
-// The turn as a quaternion; then the stretch's diagonal, the rest of it, and the shift, with one float to spare each.
+// A vertex's motion is four vec4s: its rotation as a quaternion, the stretch's diagonal, the stretch's off-diagonal,
+// and its translation. The last three have one unused float each.
 const uint kMotionPlanes = 4;
 
 // See PlacedAnchors.
@@ -66,7 +67,7 @@ struct AnchorDraw {
   uint splatsEach;
   float log2Farthest;
   uint proxyPyramid;  // which of the pass's pyramids culls them by their centres, or kNone
-  float extraMargin;  // beyond what that pyramid has in it
+  float extraMargin;  // the margin beyond the one that is already in that pyramid
 };
 TERRAZZO_READ_ONLY_ARRAY(AnchorDraws, AnchorDraw, 8);
 
@@ -113,13 +114,13 @@ TERRAZZO_READ_ONLY_ARRAY(PointLights, PointLightData, 8);
 // Bits of Status::events.
 const uint kLongRunOfNearDepths = 1;   // see DepthSort
 const uint kLongRunOfEqualDepths = 2;  // likewise
-const uint kListTooLong = 4;           // for a count of 32 bits
+const uint kListTooLong = 4;           // a list's length does not fit its 32-bit count
 const uint kLoopCutShort = 8;          // lavapipe ends the loops of a thread after 65,535 rounds
 
 const uint kLongestList = 1U << 31;
 
 struct Status {
-  uint nearestKey;  // the bits of the depths of the splats in view
+  uint nearestKey;  // the range of the visible splats' depths, as float bits
   uint farthestKey;
   uint events;
   uint hiddenPrimitives;
@@ -136,7 +137,7 @@ const uint kFisheye = 2;
 const uint kEquirectangular = 3;
 
 // Sizes in pixels.
-const uint kBinSide = 16;     // splats are listed for each bin
+const uint kBinSide = 16;     // a bin is a screen tile with its own list of splats
 const uint kTileSide = 32;    // a large triangle is rasterized a tile at a time
 const uint kBlockWidth = 8;   // within both, a subgroup takes a block at a time
 const uint kBlockHeight = 4;  // the blend's blocks are higher where a subgroup has more than 32 lanes
@@ -160,7 +161,7 @@ struct PassData {
   Vec4s cones;         // likewise: the axis and the sine around each block's rays
   StatusPointer status;
 
-  Floats pyramids;      // one after the other; the first hides everything
+  Floats pyramids;      // one after the other; the first is the frame's, and the rest are proxies'
   Uints pyramidStarts;  // of each level within a pyramid
   Uints occluderDepths;
   Uvec4s sampleDepths;
@@ -180,7 +181,7 @@ struct PassData {
   CounterPointer splatCounter;
   Uvec2s binRanges;
 
-  // The layers. Those that are not asked for are null, but for the first.
+  // The layers. Those that are not asked for are null, except `color`.
   Uints color;
   Vec4s floatColor;
   Floats depth;

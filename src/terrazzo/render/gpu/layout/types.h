@@ -1,5 +1,6 @@
-// The headers of this folder are both C++ and GLSL, so the host and the shaders cannot disagree on a layout. Shaders
-// use the scalar block layout, which is C++'s own if a struct's pointers come first and its size is a multiple of 8.
+// The basic types that the host and the shaders share. The headers of this folder are both C++ and GLSL, so the two
+// cannot disagree on a layout. Shaders use the scalar block layout, which matches C++ if a struct's pointers come first
+// and its size is a multiple of 8.
 #ifndef TERRAZZO_GPU_TYPES_H
 #define TERRAZZO_GPU_TYPES_H
 
@@ -65,7 +66,7 @@ const uint kWithMeshes = 8;  // or a depth buffer
 const uint kWithDeformation = 16;
 const uint kWithShTextures = 32;
 
-// The length of a list that the device fills. It starts as the arguments of a dispatch over that list.
+// The length of a list that the device fills. Its first three fields are the arguments of an indirect dispatch over it.
 struct Counter {
   uint workgroups;
   uint rows;

@@ -1,4 +1,4 @@
-// A thread adds a fragment for each opaque triangle that has won samples of its pixel.
+// Collects opaque fragments. A thread adds one for each opaque triangle that is nearest in a sample of its pixel.
 #version 460
 #include "terrazzo/render/gpu/glsl/kernel.glsl"
 #include "terrazzo/render/gpu/mesh/fragments.glsl"
@@ -13,7 +13,7 @@ void main() {
   while (ranks != uvec4(kNone)) {
     const uint rank = min(min(ranks.x, ranks.y), min(ranks.z, ranks.w));
     const bvec4 won = equal(ranks, uvec4(rank));
-    // Shading replaces each rank by a fragment. One that has no room must not be left for the blend to follow.
+    // Shading replaces each rank by a fragment index. If the list is full, blending must not find a rank there.
     if (!addFragment(pixel, rank, mix(vec4(kFar), depths, won))) pass.sampleFirsts.at[at] = uvec4(kNone);
     ranks = mix(ranks, uvec4(kNone), won);
   }

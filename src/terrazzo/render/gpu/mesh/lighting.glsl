@@ -1,4 +1,4 @@
-// glTF's metallic-roughness model, as reference/shading.cpp defines it.
+// Lights a surface with glTF's metallic-roughness model, as reference/shading.cpp defines it.
 
 struct Surface {
   vec3 point;  // in the camera's frame
@@ -7,7 +7,7 @@ struct Surface {
   vec3 base;
   float metallic;
   float roughness;
-  float open;  // to ambient light
+  float open;  // the ambient occlusion factor
   bool underSplats;
 };
 

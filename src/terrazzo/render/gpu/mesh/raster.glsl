@@ -1,6 +1,6 @@
-// What both rasterizers do with a pixel. Each runs twice over the opaque triangles. First they race for the depth of
-// each sample, and then those at that depth race with their ranks. So no atomic needs 64 bits, and the winner does not
-// depend on timing. See-through triangles add their fragments in the second run.
+// The per-pixel depth test that both rasterizers share. Each runs twice over the opaque triangles. The first run finds
+// each sample's nearest depth with atomicMin, and the second finds the lowest rank at that depth. So no atomic needs 64
+// bits, and the result does not depend on timing. Transparent triangles add their fragments in the second run.
 
 TERRAZZO_CALL(RasterCall);
 
@@ -16,7 +16,7 @@ uint keyOf(float depth) { return min(floatBitsToUint(depth), floatBitsToUint(kFa
 void rasterizePixel(Triangle triangle, uint rank, bool seeThrough, float margin, uvec2 pixel) {
   const uint at = pixelIndex(pixel);
   const PixelRays rays = raysOf(pixel);
-  // An occluder is rough in any case, so one sample stands for the pixel.
+  // An occluder is approximate in any case, so one sample stands for the pixel.
   if (call.writes == kWriteOccluder) {
     const float depth = sampleDepth(triangle, rays, 0);
     if (depth < kFar) atomicMin(pass.occluderDepths.at[at], keyOf(depth + margin));

@@ -1,4 +1,5 @@
-// A thread bounds one triangle. It rasterizes a small one itself, and lists the tiles of a large one for raster_tiles.
+// Rasterizes small triangles. A thread bounds one triangle, and either rasterizes it or, if it is large, lists its
+// tiles for raster_tiles.comp.
 #version 460
 #include "terrazzo/render/gpu/glsl/kernel.glsl"
 #include "terrazzo/render/gpu/glsl/lens.glsl"
@@ -48,7 +49,7 @@ void boundCurved(Triangle triangle, float longestEdge, float nearestCorner, inou
   high += bulge;
 }
 
-// Finds the first and the last pixel that may have a sample in it, and a depth that none of it is nearer than.
+// Finds the first and last pixels that the triangle may cover, and a lower bound on its depth.
 bool bound(Triangle triangle, out vec2 first, out vec2 last, out float nearest) {
   vec2 low = vec2(kFar);
   vec2 high = vec2(-kFar);

@@ -1,5 +1,5 @@
-// A subgroup rasterizes one large triangle in one tile. Its lanes first test a block each, and then take a pixel each
-// of the blocks that the triangle may touch.
+// Rasterizes large triangles. A subgroup takes one triangle in one tile. Its lanes first test a block each, and then
+// take a pixel each of the blocks that the triangle may overlap.
 #version 460
 #include "terrazzo/render/gpu/glsl/kernel.glsl"
 #include "terrazzo/render/gpu/glsl/lens.glsl"
@@ -28,7 +28,7 @@ bool mayTouch(Triangle triangle, uvec2 block) {
     vec3 to = triangle.corners[(k + 1) % 3];
     if (isParallel()) from.z = to.z = 1;
     const vec3 plane = inwards * cross(from, to - from);
-    // Each product of the cross product may be rounded.
+    // This bounds the rounding error of the cross product.
     const vec3 size = abs(from) + abs(to);
     const vec3 doubt = kRounding * (size.yzx * size.zxy);
     const float slack = kCurvedLens ? length(plane) * cone.w : dot(abs(plane.xy), reach);

@@ -1,3 +1,6 @@
+// Dispatches the kernels that rasterize occluders, and that rasterize and shade meshes.
+#include <cassert>
+
 #include "terrazzo/render/gpu/stages.h"
 
 namespace terrazzo::gpu {
@@ -14,14 +17,19 @@ struct Triangles {
   RasterCall call;
 };
 
-// Culls a run, and rasterizes what is left for the first time.
+// Culls a run of draws, and records the first, depth-only rasterization of what is left.
 Triangles rasterizeDepths(Recorder& recorder, const DrawRun& run, const Culling& culling, uint pyramid, uint writes) {
   Workspace& workspace = recorder.workspace;
   const size_t capacity = workspace.capacityOf(List::Tiles);
-  Triangles triangles{cullGroups(recorder, run, culling, workspace.visibleTriangles), recorder.newCounter(List::Tiles, capacity)};
-  triangles.call = {triangles.groups.items.address, triangles.groups.counter.address,
-                    recorder.room(workspace.tiles, capacity * sizeof(uvec2)).address, triangles.tileCounter.address,
-                    static_cast<uint>(capacity), writes, pyramid};
+  Triangles triangles{cullGroups(recorder, run, culling, workspace.visibleTriangles),
+                      recorder.newCounter(List::Tiles, capacity)};
+  triangles.call = {triangles.groups.items.address,
+                    triangles.groups.counter.address,
+                    recorder.room(workspace.tiles, capacity * sizeof(uvec2)).address,
+                    triangles.tileCounter.address,
+                    static_cast<uint>(capacity),
+                    writes,
+                    pyramid};
   recorder.barrier(Barrier::Dispatches);
   recorder.run(kRasterSmall, triangles.call, triangles.groups.counter);
   recorder.barrier(Barrier::Dispatches);
@@ -47,10 +55,12 @@ void clearSamples(Recorder& recorder) {
 }
 
 void rasterizeOccluders(Recorder& recorder, const DrawRun& run, const Culling& culling) {
+  assert(recorder.data.occluderDepths != 0 && "call clearOccluders() before rasterizeOccluders()");
   rasterizeDepths(recorder, run, culling, culling.pyramid, kWriteOccluder);
 }
 
 void rasterizeMeshes(Recorder& recorder, uint pyramid) {
+  assert(recorder.data.sampleDepths != 0 && "call clearSamples() before rasterizeMeshes()");
   Workspace& workspace = recorder.workspace;
   PassData& data = recorder.data;
   const size_t capacity = workspace.capacityOf(List::Fragments);

@@ -1,4 +1,4 @@
-// SH textures, with the taps of model/sh_texture/texel_taps.cpp.
+// Samples SH textures, with the taps of model/sh_texture/texel_taps.cpp.
 
 const uint kNoPoint = 0x80000000U;
 
@@ -17,13 +17,13 @@ vec3 texelColor(ShTextureData sh, uint texel, float basis[16]) {
   return color;
 }
 
-// The colour at a point of a face's lattice times its share, and that share.
+// Returns the weighted colour at a point of a face's lattice, with the weight in w.
 vec4 latticeColor(ShTextureData sh, TexelFace face, vec2 point, bool acrossCreases, float basis[16]) {
   vec4 sum = vec4(0);
   if (point != clamp(point, vec2(-1), vec2(face.columns, face.rows))) return sum;
   const uint entry = sh.points.at[face.firstPoint + uint(point.y + 1) * uint(face.columns + 2) + uint(point.x + 1)];
   if (entry == kNoPoint) return sum;
-  // Three texels; then a byte of share for each, and a bit for each that lies across a crease.
+  // A blend holds three texels, then a byte of weight for each, and a bit for each that lies across a crease.
   uvec4 blend = uvec4(entry, 0, 0, 255);
   if (entry > kNoPoint) blend = sh.blends.at[~entry];
   [[dont_unroll]] for (int k = 0; k < 3; ++k) {
@@ -34,7 +34,8 @@ vec4 latticeColor(ShTextureData sh, TexelFace face, vec2 point, bool acrossCreas
   return sum;
 }
 
-// The columns of `weights` are the barycentric weights and their steps. `sight` is in the model.
+// The columns of `weights` are the barycentric weights and their screen-space derivatives. `sight` is the view
+// direction in the model's frame.
 vec3 shTextureColor(ShTextureData sh, uint index, mat3 weights, vec3 sight) {
   const TexelFace face = sh.faces.at[index];
   if (!isNull(sh.turns)) sight = sh.turns.at[index] * sight;

@@ -1,4 +1,4 @@
-// A thread shades one fragment, and links it to the fragment that lies behind it in each of its samples.
+// Shades mesh fragments. A thread shades one, and links it to the next fragment behind it in each of its samples.
 #version 460
 #include "terrazzo/render/gpu/glsl/kernel.glsl"
 #include "terrazzo/render/gpu/glsl/lens.glsl"
@@ -10,7 +10,7 @@
 #include "terrazzo/render/gpu/mesh/sh_texture.glsl"
 #include "terrazzo/render/gpu/mesh/lighting.glsl"
 
-// Where a triangle is shaded: at the mean of the samples that it covers, be they hidden or not.
+// The point at which a triangle is shaded: the centroid of the samples that it covers, whether hidden or not.
 struct ShadingPoint {
   vec3 place;  // in the camera's frame
   vec3 sight;
@@ -36,7 +36,7 @@ ShadingPoint shadingPointOf(Triangle triangle, mat2x3 sides, uvec2 pixel, vec4 o
   areas = max(dot(areas, vec3(1)) < 0 ? -areas : areas, kTiny);
   point.weights[0] = areas / dot(areas, vec3(1));
 
-  // A step of the ray moves the point along the plane, which these turn into steps of the second and third weights.
+  // The dual vectors turn a step of the ray into steps of the second and third barycentric weights.
   const float size = largest(max(abs(sides[0]), abs(sides[1]))) + kTiny;
   point.sides = sides / size;
   const mat2x3 duals = mat2x3(cross(direction, point.sides[1]), cross(point.sides[0], direction));
@@ -113,7 +113,7 @@ void shade(uint fragment, uint rank, uvec2 pixel, vec4 depths) {
 
   float alpha = clamp(tint.a * texels[kBaseColorTexture].a, 0, 1);
   if (look.value.alphaMode == kAlphaOpaque) alpha = 1;
-  // Weights that add up to a little under 1 must not take a texel at the cut-off below it.
+  // The tolerance keeps a texel at the cut-off from failing when the filter's weights add up to a little under 1.
   if (look.value.alphaMode == kAlphaMask) alpha = alpha >= look.value.alphaCutoff * (1 - 1e-6) ? 1 : 0;
   if (look.value.edgesOnly != 0) alpha *= edgeCoverage(cornerUvs(look, 0, vertices) * point.weights);
   alpha *= pass.draws.at[draw].opacity;

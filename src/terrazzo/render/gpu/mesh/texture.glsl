@@ -25,7 +25,7 @@ vec4 sampleLevel(TextureData image, uint level, vec2 place) {
              share.y);
 }
 
-// The columns of `uv` are the coordinates, and their steps to the next pixel across and down.
+// The columns of `uv` are the texture coordinates and their screen-space derivatives.
 vec4 sampleTexture(TextureData image, mat3x2 uv) {
   const mat2 linear = mat2(image.imageFromUv);
   const float texelsPerPixel =

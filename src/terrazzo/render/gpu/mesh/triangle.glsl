@@ -1,6 +1,6 @@
-// Which samples a triangle covers, after "Watertight Ray/Triangle Intersection". Each sample maps the corners to a
-// plane across its ray, and asks on which side of each edge the ray passes. Two triangles compute their shared edge
-// from the same numbers, with opposite signs, so exactly one has the sample. Nothing is clipped, and any lens works
+// Triangle setup and coverage tests, after "Watertight Ray/Triangle Intersection". Each sample maps the corners to a
+// plane across its ray, and tests on which side of each edge the ray passes. Two triangles compute their shared edge
+// from the same numbers, with opposite signs, so exactly one covers the sample. Nothing is clipped, and any lens works
 // alike.
 
 const vec2 kSamplePlaces[4] = {vec2(0.375, 0.125), vec2(0.875, 0.375), vec2(0.125, 0.625), vec2(0.625, 0.875)};
@@ -41,14 +41,14 @@ mat3 cornersInModel(uint draw, uint face) {
 
 bool isLess(vec3 a, vec3 b) { return a.x != b.x ? a.x < b.x : a.y != b.y ? a.y < b.y : a.z < b.z; }
 
-// Returns false if it can cover nothing.
+// Returns false if the triangle can cover no sample.
 bool setUp(uint draw, mat3 model, out Triangle triangle) {
   [[unroll]] for (int k = 0; k < 3; ++k)
     triangle.corners[k] = inCameraFrame(draw, model[k]);
   const mat3 corners = triangle.corners;
 
   // The plane is found in the model, where a vast floor is still exact. It starts from the least corner, so that a face
-  // and its double have the same depths whatever the order of their corners.
+  // and its duplicate have the same depths whatever the order of their corners.
   const bool secondIsLess = isLess(model[1], model[0]);
   if (isLess(model[2], secondIsLess ? model[1] : model[0])) {
     model = mat3(model[2], model[0], model[1]);
@@ -95,7 +95,7 @@ vec3 rayThrough(PixelRays rays, vec2 place) {
   return kCurvedLens ? curved : vec3(straight, 1);
 }
 
-// A point's place across a ray, and in z how far it is along it. The ray's largest axis is sheared away.
+// Returns a point's offset across a ray in xy, and its distance along it in z. The ray's largest axis is sheared away.
 vec3 acrossRay(vec3 point, vec3 ray) {
   if (isParallel()) point.z = 1;
   if (kCurvedLens && abs(ray.z) < largest(abs(ray))) {

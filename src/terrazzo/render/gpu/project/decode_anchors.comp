@@ -1,5 +1,5 @@
-// A thread culls one anchor, runs the networks of model/anchors/decoder.h on it, and projects its splats. The decoded
-// Gaussians are never stored.
+// Decodes and projects anchors. A thread culls one anchor, runs the networks of model/anchors/decoder.h on it, and
+// projects its splats. The decoded Gaussians are never stored.
 #version 460
 #include "terrazzo/render/gpu/glsl/kernel.glsl"
 #include "terrazzo/render/gpu/glsl/lens.glsl"
@@ -33,7 +33,7 @@ vec4 weightedSums(Vec4s weights, uint firstRow, uint rows, Layer inputs) {
   return sums;
 }
 
-// The quads move down as they are made, since an index that is not constant would take them out of registers.
+// The quads shift down as they are computed, since a dynamic index would move them out of registers.
 Layer hiddenLayer(Vec4s weights, uint firstRow, Layer inputs) {
   Layer hidden = inputs;
   [[dont_unroll]] for (uint quad = 0; quad < kQuads; ++quad) {
@@ -47,7 +47,7 @@ Layer hiddenLayer(Vec4s weights, uint firstRow, Layer inputs) {
 
 vec3 sigmoid(vec3 logit) { return 1 / (1 + exp(-clamp(logit, -kLargestLogit, kLargestLogit))); }
 
-// The culling of "Proxy-GS", for anchors that were trained behind their proxy.
+// The occlusion test of "Proxy-GS", for anchors that were trained with a proxy.
 bool isCenterHidden(AnchorDraw anchors, AnchorSlot anchor, vec3 center) {
   if (anchors.proxyPyramid == kNone || anchor.level == 0) return false;
   const Seen seen = throughLens(center);
@@ -83,7 +83,7 @@ void main() {
   const uint colorRow = kHiddenUnits + each;
   const uint shapeRow = colorRow + kHiddenUnits + 3 * each;
   const uint row = anchor.row * (anchors.rowLength / 4);
-  vec4 ownLogits;  // of colour and opacity
+  vec4 ownLogits;  // the anchor's own logits of colour and opacity
   vec4 sizes;      // the largest deviations, and the spread of the offsets
   Layer opacities;
   Layer colors;

@@ -1,10 +1,14 @@
+// Dispatches the kernels that cull and project splats and anchors, and that prepare the poses of deformed splats.
+#include <cassert>
+
 #include "terrazzo/render/gpu/stages.h"
 
 namespace terrazzo::gpu {
 namespace {
 
 constexpr Kernel kSplitGradients{"split_gradients"};
-constexpr Kernel kProjectSplats{"project_splats", kWithCurvedLens | kWithSurfaces | kWithTriangleSplats | kWithDeformation};
+constexpr Kernel kProjectSplats{"project_splats",
+                                kWithCurvedLens | kWithSurfaces | kWithTriangleSplats | kWithDeformation};
 constexpr Kernel kDecodeAnchors{"decode_anchors", kWithCurvedLens | kWithSurfaces};
 
 void makeRoomForRecords(Recorder& recorder) {
@@ -28,6 +32,7 @@ void splitGradients(Recorder& recorder) {
 }
 
 Memory projectSplats(Recorder& recorder, uint pyramid) {
+  assert(recorder.data.binRanges != 0 && "call makeRoomForBins() before projectSplats()");
   const PassPlan& plan = recorder.plan;
   makeRoomForRecords(recorder);
   Memory counter = recorder.newCounter(List::Splats, recorder.data.splatCapacity);
@@ -42,7 +47,8 @@ Memory projectSplats(Recorder& recorder, uint pyramid) {
 
   recorder.barrier(Barrier::Dispatches);
   const auto run = [&](const Kernel& kernel, const DeviceList& groups) {
-    recorder.run(kernel, ProjectCall{groups.items.address, groups.counter.address, pyramid, plan.mostSplatsEach}, groups.counter);
+    recorder.run(kernel, ProjectCall{groups.items.address, groups.counter.address, pyramid, plan.mostSplatsEach},
+                 groups.counter);
   };
   if (splats) run(kProjectSplats, *splats);
   if (anchors) run(kDecodeAnchors, *anchors);

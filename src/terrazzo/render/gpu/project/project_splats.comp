@@ -1,4 +1,4 @@
-// A thread projects one splat of a group that culling kept. Its SH are read only if it shows.
+// Projects splats to the screen. A thread takes one splat of a visible group, and reads its SH only if it is visible.
 #version 460
 #include "terrazzo/render/gpu/glsl/kernel.glsl"
 #include "terrazzo/render/gpu/glsl/lens.glsl"
@@ -11,7 +11,7 @@
 
 TERRAZZO_CALL(ProjectCall);
 
-// The transfer of deform/transfer.cpp. Returns the orthogonal matrix that has turned the splat.
+// Deforms a splat as deform/transfer.cpp defines it. Returns the orthogonal matrix that has rotated it.
 mat3 deform(uint draw, uint group, uint member, inout Splat splat) {
   BindingData binding = pass.splatDraws.at[draw].binding;
   Vec4s motions = pass.splatDraws.at[draw].motions;

@@ -1,9 +1,9 @@
-// A splat on the screen, in 32 bytes. Pixel centres are whole numbers.
+// The 32-byte record of a projected splat, and its overlap test. Pixel centres are whole numbers.
 //
-// At (dx, dy) from a Gaussian's centre, log2(alpha) = peak - (a dx + b dy)^2 - (c dy)^2. Unlike the inverse covariance,
-// this form does not cancel along a needle.
+// At (dx, dy) from a Gaussian's centre, log2(alpha) = peak - (a dx + b dy)^2 - (c dy)^2. This is its conic in factored
+// form. Unlike the inverse covariance itself, it does not cancel along a needle.
 //
-// A triangle splat has the least window that shows in a, and minus its sigma in c. Its window is the least over its
+// A triangle splat has the least visible window value in a, and minus its sigma in c. Its window is the least over its
 // edges of x dx + y dy + z, where x and y are in pass.windows, and z is in their last floats and b.
 
 const float kLog2MinAlpha = log2(kMinSplatAlpha);
@@ -34,10 +34,10 @@ mat3 windowOf(vec4 shape, vec4 first, vec4 second) { return mat3(first.xyz, seco
 
 bool wrapsAround() { return kCurvedLens && pass.period > 0; }
 
-// The same offset along a row of a panorama, by the shorter way round.
+// Wraps an offset along a row of a panorama to the shorter way round.
 float wrapped(float dx) { return wrapsAround() ? dx - pass.period * round(dx / pass.period) : dx; }
 
-// Whether a splat shows in any of `size` pixels from `corner` on.
+// Returns whether a splat is visible in the rectangle of `size` pixels from `corner`.
 bool touches(Record record, uint slot, vec2 corner, vec2 size) {
   vec2 low = corner - record.shape.xy;
   if (wrapsAround()) {

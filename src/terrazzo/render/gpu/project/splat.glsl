@@ -1,4 +1,4 @@
-// From a splat in its model to its record, for stored splats and decoded anchors alike.
+// The projection of one splat, from model space to its record, for stored splats and decoded anchors alike.
 
 const float kHalfLog2E = 0.72134752;
 const float kMaxVariance = 1e36;
@@ -22,7 +22,7 @@ struct ScreenSplat {
   vec2 high;
   mat3 window;
   vec3 normal;
-  uvec2 box;  // its first bin, and how many it spans
+  uvec2 box;  // its first bin, and how many bins it spans in x and y
 };
 
 bool isCutOut(uint draw, vec3 center) {
@@ -38,7 +38,8 @@ bool isCutOut(uint draw, vec3 center) {
   return removed || !kept;
 }
 
-// As in "3D Gaussian Splatting for Real-Time Radiance Field Rendering". `axes` is in the camera's frame.
+// Computes the 2D covariance and the conic, as in "3D Gaussian Splatting for Real-Time Radiance Field Rendering".
+// `axes` is in the camera's frame.
 bool shapeGaussian(uint draw, mat3 axes, Seen seen, inout ScreenSplat screen) {
   const float filterVariance = pass.splatDraws.at[draw].filterVariance;
   const vec3 alongX = seen.column * pass.focal.x * axes;
@@ -64,9 +65,9 @@ bool shapeGaussian(uint draw, mat3 axes, Seen seen, inout ScreenSplat screen) {
   return variance.x + variance.y < kMaxVariance;
 }
 
-// Stretches a triangle about its centroid until neither half axis of the ellipse through its corners is under
-// kMinTriangleRadius, and returns its old area over its new. The map from a regular triangle to it is a turn plus a
-// mirroring, and the sum and the difference of their scales are those half axes.
+// Stretches a triangle about its centroid until neither semi-axis of the ellipse through its corners is under
+// kMinTriangleRadius, and returns its old area divided by its new. The map from an equilateral triangle to it is a
+// scaled rotation plus a scaled reflection. The sum and the difference of the two scales are those semi-axes.
 float widen(inout vec2 corners[3]) {
   const float kLeastSquare = 1e-8;
   const vec2 middle = (corners[0] + corners[1] + corners[2]) / 3;
@@ -88,7 +89,7 @@ float widen(inout vec2 corners[3]) {
   return abs(major * minor / (wideMajor * wideMinor));
 }
 
-// As in "Triangle Splatting for Real-Time Radiance Field Rendering".
+// Computes the window function, as in "Triangle Splatting for Real-Time Radiance Field Rendering".
 bool shapeTriangle(float nearPlane, mat3 axes, float sigma, Seen seen, inout ScreenSplat screen) {
   const float kLongestPerimeter = 1e15;
   const vec3 arms[3] = {axes[0], kHalfRoot3 * axes[1] - axes[0] / 2, -kHalfRoot3 * axes[1] - axes[0] / 2};
@@ -114,7 +115,7 @@ bool shapeTriangle(float nearPlane, mat3 axes, float sigma, Seen seen, inout Scr
   screen.window[1] = transpose(edges)[0] * slopes;
   screen.window[2] = 1 - screen.window[0] * incenter.x - screen.window[1] * incenter.y;
 
-  // Only the part about the incentre where the window is above this has an alpha that counts.
+  // Alpha exceeds kMinSplatAlpha only around the incentre, where the window is above this.
   const float leastWindow = exp2(clamp((kLog2MinAlpha - screen.peak) / sigma, -20, 0)) - 0.0005;
   screen.shape = vec3(leastWindow, screen.window[2].z, -sigma);
   screen.low = mix(min(min(corners[0], corners[1]), corners[2]), incenter, leastWindow);
@@ -127,11 +128,11 @@ bool shapeTriangle(float nearPlane, mat3 axes, float sigma, Seen seen, inout Scr
   return ahead && perimeter < kLongestPerimeter;
 }
 
-// What becomes of a splat, as fields that one sum over the workgroup counts together.
+// The results of projecting a splat. They are bit fields, so that one sum over the workgroup counts both.
 const uint kShown = 1;
 const uint kHidden = 1 << 16;
 
-// `culled` marks one that counts as hidden wherever it is.
+// Projects and culls a splat, and returns those fields. With `culled`, it counts as occluded wherever it is.
 uint project(uint draw, Splat splat, uint pyramid, bool culled, out ScreenSplat screen) {
   screen.center = inCameraFrame(draw, splat.position);
   const Seen seen = throughLens(screen.center);
@@ -157,7 +158,7 @@ uint project(uint draw, Splat splat, uint pyramid, bool culled, out ScreenSplat 
   }
   vec2 first = ceil(screen.pixel + screen.low);
   vec2 last = floor(screen.pixel + screen.high);
-  // One that crosses the seam of a panorama is tried in every column.
+  // A splat that crosses the seam of a panorama is tested in every column.
   if (wrapsAround() && (first.x + pass.period <= pass.size.x || last.x - pass.period >= -1)) {
     first.x = 0;
     last.x = pass.size.x;
@@ -168,7 +169,7 @@ uint project(uint draw, Splat splat, uint pyramid, bool culled, out ScreenSplat 
   const uvec2 firstBin = uvec2(first) / kBinSide;
   screen.box = uvec2(packPair(firstBin), packPair(uvec2(last) / kBinSide - firstBin + 1));
 
-  // A splat that stands for a surface can have its centre as far behind it as it is wide.
+  // A splat on a surface can have its centre up to its radius behind that surface.
   const vec2 radius = extent * pass.inverseFocal / 2;
   const float front = seen.depth - max(radius.x, radius.y) * (isParallel() ? 1 : seen.depth);
   const bool hidden = culled || arePixelsHidden(pyramid, first, last, front);
@@ -177,8 +178,8 @@ uint project(uint draw, Splat splat, uint pyramid, bool culled, out ScreenSplat 
 
 shared uvec2 subgroupKeyRanges[kSubgroups];
 
-// Returns the slot of a splat that is shown, or kNone. Slots are in no fixed order; the sort makes one. All threads of
-// the workgroup must call it together.
+// Allocates a slot for a visible splat, or returns kNone. The order of slots varies, but the sort's result does not.
+// All threads of the workgroup must call it together.
 uint takeSlot(uint fate, float depth) {
   const bool shown = (fate & kShown) != 0;
   const uint key = floatBitsToUint(depth);
@@ -199,7 +200,7 @@ uint takeSlot(uint fate, float depth) {
   return shown && slot < pass.splatCapacity ? slot : kNone;
 }
 
-// `color` is before the tint and the shadows.
+// Writes a splat's record and depth key. `color` is before the tint and the shadows.
 void store(uint slot, uint draw, uint indexInFile, ScreenSplat screen, vec3 color) {
   color = max(color, 0) * pass.draws.at[draw].tint * shadowDimming(screen.center, vec3(0), false);
   const Record record = makeRecord(screen.pixel, screen.shape, screen.depth, min(color, kLargestHalf), screen.peak);

@@ -1,4 +1,5 @@
-// A thread splits the deformation gradient of one vertex of a proxy into a turn and a symmetric stretch.
+// The polar decomposition for deformed splats. A thread splits the deformation gradient of one proxy vertex into a
+// rotation and a symmetric stretch.
 #version 460
 #include "terrazzo/render/gpu/glsl/kernel.glsl"
 
@@ -6,7 +7,7 @@ TERRAZZO_CALL(PoseCall);
 
 float squaresOf(mat3 m) { return dot(m[0], m[0]) + dot(m[1], m[1]) + dot(m[2], m[2]); }
 
-// As large as a rotation.
+// Scales a matrix to the Frobenius norm of a rotation.
 mat3 normalized(mat3 m) { return m * inversesqrt(squaresOf(m) / 3); }
 
 // A row of the symmetric matrix 4 q transpose(q) is q times one of its own components. The largest is the most exact.
@@ -22,7 +23,7 @@ vec4 quaternionOf(mat3 r) {
   return normalize(vec4(pairs.y, pairs.x, most, spin.z));
 }
 
-// A gradient that squashes all to a line leaves the turn about that line open. This is the shortest one.
+// A gradient of rank 1 leaves the rotation about its line undetermined. This returns the smallest rotation.
 vec4 turnOntoLine(mat3 m) {
   vec3 to = m[0];
   if (dot(m[1], m[1]) > dot(to, to)) to = m[1];
@@ -35,7 +36,7 @@ vec4 turnOntoLine(mat3 m) {
 }
 
 // Newton's iteration for the polar decomposition, scaled as in Higham's "Functions of Matrices". With cofactors in
-// place of the inverse, it also serves a gradient that flattens.
+// place of the inverse, it also serves a singular gradient.
 vec4 turnOf(mat3 gradient) {
   const int kSteps = 8;
   if (!(squaresOf(gradient) > kTiny)) return vec4(0, 0, 0, 1);

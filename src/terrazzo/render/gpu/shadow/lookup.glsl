@@ -1,4 +1,4 @@
-// Reads shadow maps as reference/shadow.cpp does.
+// Looks up shadow maps, as reference/shadow.cpp defines it.
 
 // Bilinear sums over four texels: their alpha, the part that light reaches, and the alpha of those in front.
 vec3 shadowSums(Uints texels, int width, vec3 place) {
@@ -23,7 +23,7 @@ float litShare(uint index, vec3 point, vec3 normal, bool underSplats) {
   return (1 - solid.z) * (1 - shadowSums(light.glass, light.mapSize.x, place).z) * (1 - lostInSplats);
 }
 
-// For what carries its own light.
+// Returns the factor by which shadows darken splats and unlit meshes.
 float shadowDimming(vec3 point, vec3 normal, bool underSplats) {
   float left = 1;
   if (pass.withShadows == 0) return left;

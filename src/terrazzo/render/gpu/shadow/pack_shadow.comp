@@ -1,4 +1,4 @@
-// Turns the frame that a light has just seen into the texels of ShadowMap. The border stays empty.
+// Packs the frame that was just drawn from a light into the texels of a ShadowMap. The border stays empty.
 #version 460
 #include "terrazzo/render/gpu/glsl/kernel.glsl"
 

@@ -1,3 +1,4 @@
+// Plans the passes that draw a shadow map on the GPU, and holds its texels there.
 #pragma once
 
 #include "terrazzo/render/gpu/pass_plan.h"
@@ -11,7 +12,7 @@ struct ShadowTexels final : DeviceShadow {
 
   Memory solid;  // either may be empty
   Memory glass;
-  std::vector<std::shared_ptr<const PassPlan>> passes;  // empty once a submission is known to have drawn them whole
+  std::vector<std::shared_ptr<const PassPlan>> passes;  // empty once a submission has drawn them completely
 };
 
 }  // namespace terrazzo::gpu

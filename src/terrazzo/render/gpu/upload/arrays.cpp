@@ -1,6 +1,7 @@
 #include "terrazzo/render/gpu/upload/arrays.h"
 
 #include <algorithm>
+#include <cassert>
 #include <cstring>
 
 namespace terrazzo::gpu {
@@ -18,6 +19,7 @@ void Arrays::placeAt(Address base) const {
 }
 
 void Arrays::read(size_t first, std::span<std::byte> to) const {
+  assert((arrays_.empty() || *arrays_.front().address != 0) && "call placeAt() before read()");
   for (const Array& array : arrays_) {
     const size_t begin = std::max(first, array.offset);
     const size_t end = std::min(first + to.size(), array.offset + array.bytes.size());

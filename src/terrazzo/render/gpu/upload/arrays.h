@@ -1,3 +1,4 @@
+// Lays out several host arrays in one device allocation.
 #pragma once
 
 #include <span>
@@ -7,7 +8,7 @@
 
 namespace terrazzo::gpu {
 
-// Arrays of the host that are to lie side by side in one allocation of the device. They may point at each other.
+// Call add() for each array, then placeAt(), and then read(). The arrays may hold each other's device addresses.
 class Arrays {
  public:
   // The values and `address` must stay where they are until the last read(). An empty array leaves a null address.

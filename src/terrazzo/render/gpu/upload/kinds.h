@@ -1,4 +1,4 @@
-// The upload of each kind of model. Each gets `model` with its groups, and `arrays` with their balls.
+// Uploads each kind of model. On entry, `model.groups` is set and `arrays` already holds the groups' bounding spheres.
 #pragma once
 
 #include "terrazzo/render/gpu/upload/resident.h"
@@ -8,7 +8,8 @@ namespace terrazzo::gpu {
 
 void uploadSplats(const PackedSplats& packed, Arrays& arrays, Gpu& gpu, ResidentModel& model);
 void uploadAnchors(const PackedAnchors& packed, Arrays& arrays, Gpu& gpu, ResidentModel& model);
-void uploadMesh(const Mesh& mesh, const PackedMesh& packed, Arrays& arrays, Gpu& gpu, DerivedCache& cache, ResidentModel& model);
+void uploadMesh(const Mesh& mesh, const PackedMesh& packed, Arrays& arrays, Gpu& gpu, DerivedCache& cache,
+                ResidentModel& model);
 
 ResidentBinding uploadBinding(const Binding& binding, const PackedSplats& packed, Gpu& gpu);
 

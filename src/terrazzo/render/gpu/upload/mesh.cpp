@@ -1,4 +1,4 @@
-// Meshes and their textures. Meshes that share an image or an SH texture share its copy on the device too.
+// Uploads meshes and their textures. Meshes that share an image or an SH texture share its copy on the device too.
 #include <fmt/format.h>
 
 #include "terrazzo/core/parallel.h"

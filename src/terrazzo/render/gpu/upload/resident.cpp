@@ -9,8 +9,8 @@
 namespace terrazzo::gpu {
 namespace {
 
-// A thread that loads models may have packed this one already; see Renderer::prepare(). Otherwise the packed form
-// goes as soon as it is uploaded.
+// A thread that loads models may have packed this one already; see Renderer::prepare(). Otherwise the packed form is
+// freed as soon as it is uploaded.
 std::shared_ptr<const PackedModel> packedOnHost(const SharedModel& model) {
   std::shared_ptr<const PackedModel> packed = cpuDevice()->derived().find<PackedModel>(model);
   return packed ? packed : std::make_shared<const PackedModel>(packModel(*model));

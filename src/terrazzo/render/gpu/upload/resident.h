@@ -1,5 +1,5 @@
-// What stays in the device's memory for as long as its source lives. Each function uploads its source once, and
-// throws DeviceError if there is no room. None of the results points into its source.
+// The resident copies of models, bindings and lens tables, which stay in the device's memory while their source lives.
+// Each function uploads its source once, and throws DeviceError if there is no room. No result points into its source.
 #pragma once
 
 #include "terrazzo/deform/binding.h"
@@ -14,11 +14,11 @@ struct ResidentModel {
   std::vector<std::shared_ptr<const void>> textures;
   double nearPlane = 0;  // see modelNearPlane()
   size_t groups = 0;
-  size_t primitives = 0;  // for anchors, all the splats that they can give
+  size_t primitives = 0;  // for anchors, every splat that they can decode to
   Address balls = 0;
   int shDegree = 0;
 
-  // These have what no instance changes. Anchors use the first two, and a mesh uses only the third.
+  // These templates hold the fields that all instances share. Anchors use the first two, and a mesh only the third.
   SplatDraw splats{};
   AnchorDraw anchors{};
   MeshDraw mesh{};
@@ -30,7 +30,7 @@ struct ResidentBinding {
   BindingData data{};
 };
 
-// For a lens that bends straight lines. The fields are those of PassData.
+// The tables of a curved lens. The fields are those of PassData.
 struct ResidentLens {
   Memory memory;
   Address seenPixels = 0;
@@ -44,9 +44,11 @@ struct ResidentLens {
 std::shared_ptr<const ResidentModel> residentModel(const SharedModel& model, Gpu& gpu, DerivedCache& cache);
 std::shared_ptr<const ResidentModel> residentOccluder(const SharedModel& mesh, Gpu& gpu, DerivedCache& cache);
 
-std::shared_ptr<const ResidentBinding> residentBinding(const std::shared_ptr<const Binding>& binding, Gpu& gpu, DerivedCache& cache);
+std::shared_ptr<const ResidentBinding> residentBinding(const std::shared_ptr<const Binding>& binding, Gpu& gpu,
+                                                       DerivedCache& cache);
 
-// `lens` is of DerivedCache::lensOf(). Only triangles need rays.
-std::shared_ptr<const ResidentLens> residentLens(const std::shared_ptr<const Camera>& lens, bool withRays, Gpu& gpu, DerivedCache& cache);
+// `lens` must come from DerivedCache::lensOf(). Only triangles need rays.
+std::shared_ptr<const ResidentLens> residentLens(const std::shared_ptr<const Camera>& lens, bool withRays, Gpu& gpu,
+                                                 DerivedCache& cache);
 
 }  // namespace terrazzo::gpu

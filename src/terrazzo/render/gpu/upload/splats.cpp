@@ -1,4 +1,4 @@
-// Splats, anchors and bindings, from the groups that the CPU reads too.
+// Uploads splats, anchors and bindings, from the same packed groups that the CPU reads.
 #include <fmt/format.h>
 
 #include <bit>

@@ -41,7 +41,10 @@ std::vector<std::string> backendNames() {
   return names;
 }
 
-NamedBackend::NamedBackend(const std::string& name) : backend_(name == kReference ? Backend::Reference : name == kGpu ? Backend::Gpu : Backend::Cpu) {
+NamedBackend::NamedBackend(const std::string& name)
+    : backend_(name == kReference ? Backend::Reference
+               : name == kGpu     ? Backend::Gpu
+                                  : Backend::Cpu) {
   if (backend_ == Backend::Gpu) keepGpuOpen();
   if (backend_ == Backend::Cpu) useSimdTarget(name);
 }

@@ -92,13 +92,13 @@ TEST_P(Materials, TheLongerStepPicksTheMipLevel) {
   // Left of the image, level 0 is black. Level 1 is half the light, stored as 188 / 255. A step of sqrt(2) is half way.
   const std::pair<Vec2, double> cases[] = {
       {{1, 1}, 0}, {{1.4142, 0.1}, 0.368}, {{0.1, 1.4142}, 0.368}, {{2, 1}, 0.736}, {{500, 500}, 0.736}};
-  for (const auto& [texelsAPixel, value] : cases) {
+  for (const auto& [texelsPerPixel, value] : cases) {
     Texture texture = clamped(textureOf(2, 2, {kBlackTexel, kWhiteTexel, kBlackTexel, kWhiteTexel}));
-    const Vec2 scale = texelsAPixel * 32.0F;  // the wall is 64 pixels wide
+    const Vec2 scale = texelsPerPixel * 32.0F;  // the wall is 64 pixels wide
     texture.imageFromUv = {{scale.x, 0}, {0, scale.y}, {-scale.x, 0}};
     clear();
     add(unlit(wall(4), texture));
-    EXPECT_TRUE(everyPixelIs(picture(), gray(value))) << texelsAPixel.x << ", " << texelsAPixel.y;
+    EXPECT_TRUE(everyPixelIs(picture(), gray(value))) << texelsPerPixel.x << ", " << texelsPerPixel.y;
   }
 }
 

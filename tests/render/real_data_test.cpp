@@ -77,12 +77,15 @@ TEST_P(RealDataAgreement, CapturesAmongMeshes) {
   expectAgreement({0.7, -0.6, -0.9}, {0, -0.3, 0});
 }
 
-class RealDataMeshAgreement : public RealDataScene, public testing::WithParamInterface<std::tuple<Processor, std::string>> {
+class RealDataMeshAgreement : public RealDataScene,
+                              public testing::WithParamInterface<std::tuple<Processor, std::string>> {
   Processor processor() const override { return std::get<0>(GetParam()); }
 };
 INSTANTIATE_TEST_SUITE_P(, RealDataMeshAgreement,
-                         testing::Combine(kProcessors, testing::Values("house.glb", "glass-table.glb", "vr-gallery.glb", "morph-stress-test.glb",
-                                         "AlphaBlendModeTest.glb", "Fox.glb", "crate/crate.obj", "bunny.ply")),
+                         testing::Combine(kProcessors,
+                                          testing::Values("house.glb", "glass-table.glb", "vr-gallery.glb",
+                                                          "morph-stress-test.glb", "AlphaBlendModeTest.glb", "Fox.glb",
+                                                          "crate/crate.obj", "bunny.ply")),
                          [](const auto& test) {
                            const std::string& file = std::get<1>(test.param);
                            return nameOf(std::get<0>(test.param)) + "_" + file.substr(0, file.find_first_of("-./"));

@@ -42,12 +42,12 @@ void validate(const FloatImage& depthBuffer, const Camera& camera) {
 // Returns the list's instances, after baking each deformation that the back end cannot apply itself. `baked` holds the
 // result if it differs from the list's own.
 std::span<const Instance> drawableInstances(const DrawList& list, Backend backend, std::vector<Instance>& baked) {
-  const bool carriesSplats = backend != Backend::Reference && list.debugView == DebugView::None;
+  const bool deformsSplats = backend != Backend::Reference && list.debugView == DebugView::None;
   for (size_t i = 0; i < list.instances.size(); ++i) {
     const Instance& instance = list.instances[i];
     if (!instance.deformation) continue;
     const bool isPose = dynamic_cast<const ProxyPose*>(instance.deformation.get()) != nullptr;
-    if (carriesSplats && isPose && !std::holds_alternative<Mesh>(*instance.model)) continue;
+    if (deformsSplats && isPose && !std::holds_alternative<Mesh>(*instance.model)) continue;
     if (baked.empty()) baked = list.instances;
     baked[i] = withDeformationBaked(instance);
   }

@@ -18,7 +18,7 @@
 namespace terrazzo::cpu {
 namespace {
 
-constexpr size_t kInstancesATask = 32;
+constexpr size_t kInstancesPerTask = 32;
 
 AttributeLayout attributesOf(const Mesh& mesh, const PackedMesh& packed) {
   AttributeLayout layout;
@@ -30,7 +30,7 @@ AttributeLayout attributesOf(const Mesh& mesh, const PackedMesh& packed) {
   }
   if (material.edgesOnly && layout.uvs[0] == AttributeLayout::kAbsent) layout.uvs[0] = add(2);
   if (mesh.shTexture) layout.uvs[0] = add(2);
-  if (packed.turnsShTexture) layout.shSight = add(3);
+  if (packed.rotatesShTexture) layout.shSight = add(3);
   if (material.normalTexture) layout.textureAxes = add(6);
   return layout;
 }
@@ -62,7 +62,7 @@ void Draws::place(const Pass& pass, const LearnedSplats* learned) {
   splats.draws.resize(instances);
   meshes.draws.resize(instances);
   remembered_.resize(instances);
-  parallelRanges(instances, kInstancesATask, [&](size_t begin, size_t end) {
+  parallelRanges(instances, kInstancesPerTask, [&](size_t begin, size_t end) {
     for (size_t i = begin; i < end; ++i) placeInstance(static_cast<uint32_t>(i));
   });
   if (learned != nullptr) placeLearned(*learned);
@@ -146,9 +146,9 @@ size_t Draws::decodedAnchors() const {
 
 GroupCounts Draws::cull() {
   assert(pass_ != nullptr && "call place() before cull()");
-  shares_.resize((firstOccluder + kInstancesATask - 1) / kInstancesATask);
-  parallelRanges(firstOccluder, kInstancesATask, [&](size_t begin, size_t end) {
-    Share& share = shares_[begin / kInstancesATask];
+  shares_.resize((firstOccluder + kInstancesPerTask - 1) / kInstancesPerTask);
+  parallelRanges(firstOccluder, kInstancesPerTask, [&](size_t begin, size_t end) {
+    Share& share = shares_[begin / kInstancesPerTask];
     for (auto* part : {&share.splats, &share.opaque, &share.seeThrough}) part->clear();
     share.counts = {};
     share.anchors = 0;

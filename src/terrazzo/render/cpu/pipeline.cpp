@@ -12,8 +12,8 @@
 namespace terrazzo::cpu {
 namespace {
 
-constexpr size_t kGroupsATask = 256;
-constexpr size_t kSplatsATriangle = 8;  // a triangle costs roughly as much to draw as this many splats
+constexpr size_t kGroupsPerTask = 256;
+constexpr size_t kSplatsPerTriangle = 8;  // a triangle costs roughly as much to draw as this many splats
 
 }  // namespace
 
@@ -100,10 +100,10 @@ void Pipeline::reset(const Frame& frame) {
 void Pipeline::project() {
   const size_t splatGroups = draws_.splats.visible.size();
   const size_t groups = splatGroups + draws_.meshes.visible.size();
-  parallelTasks((groups + kGroupsATask - 1) / kGroupsATask, [&](size_t task, int worker) {
+  parallelTasks((groups + kGroupsPerTask - 1) / kGroupsPerTask, [&](size_t task, int worker) {
     const NoDenormals noDenormals;
-    const size_t begin = task * kGroupsATask;
-    const size_t end = std::min(groups, begin + kGroupsATask);
+    const size_t begin = task * kGroupsPerTask;
+    const size_t end = std::min(groups, begin + kGroupsPerTask);
     size_t& hidden = workers_[worker]->hidden;
     hidden += projectSplats(draws_, begin, std::min(end, splatGroups), projected_, splatLists_[worker]);
     if (end <= splatGroups) return;
@@ -119,7 +119,7 @@ void Pipeline::orderBins() {
     for (int x = 0; x < binsAcross(draws_.view.width); ++x) {
       BinTask& task = tasks_.emplace_back(BinTask{0, tasks_.size(), x, y});
       for (const BinLists& lists : splatLists_) task.entries += lists.size(x, y);
-      for (const BinLists& lists : triangleLists_) task.entries += kSplatsATriangle * lists.size(x, y);
+      for (const BinLists& lists : triangleLists_) task.entries += kSplatsPerTriangle * lists.size(x, y);
     }
   }
   std::ranges::sort(tasks_, std::greater<>(), &BinTask::entries);

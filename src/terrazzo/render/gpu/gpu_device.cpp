@@ -47,7 +47,8 @@ std::shared_ptr<Device> openGpuDevice(int index) {
   static std::map<int, std::weak_ptr<GpuDevice>> open;
   const std::scoped_lock lock(mutex);
   std::shared_ptr<GpuDevice> device = open[index].lock();
-  if (!device || device->isLost()) open[index] = device = std::make_shared<GpuDevice>(gpu::vulkanInstance().devices.at(index));
+  if (!device || device->isLost())
+    open[index] = device = std::make_shared<GpuDevice>(gpu::vulkanInstance().devices.at(index));
   return device;
 }
 

@@ -226,7 +226,7 @@ class Planner {
       const Instance& instance = pass_.instances[i];
       const PlacedAnchors placed = placeAnchors(std::get<Anchors>(*instance.model), instance, pass_.camera);
       AnchorDraw& draw = anchorDraws_.emplace_back(instances_[i].model->anchors);
-      draw.turnFromCamera = placed.turnFromCamera;
+      draw.rotationFromCamera = placed.rotationFromCamera;
       draw.log2Farthest = placed.log2Farthest;
       draw.proxyPyramid = kNone;
       plan_.mostSplatsEach = std::max(plan_.mostSplatsEach, draw.splatsEach);

@@ -42,7 +42,7 @@ RecordedPass recordPass(const PassPlan& plan, Gpu& gpu, Workspace& workspace, Co
   if (hasMeshes) clearSamples(recorder);
   makeRoomForBins(recorder);
   recorder.barrier(Barrier::All);
-  splitGradients(recorder);
+  decomposeDeformation(recorder);
 
   drawProxies(recorder);
   if (hasOccluders) drawOccluders(recorder);

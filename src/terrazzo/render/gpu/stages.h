@@ -44,7 +44,7 @@ void rasterizeMeshes(Recorder& recorder, uint pyramid);
 
 // project/
 
-void splitGradients(Recorder& recorder);
+void decomposeDeformation(Recorder& recorder);
 
 // Projects the splats, and leaves a record and a depth key for each one in view. Returns their counter.
 Memory projectSplats(Recorder& recorder, uint pyramid);

@@ -29,9 +29,9 @@ void packGroup(const Mesh& mesh, size_t index, PackedMesh& packed) {
 }  // namespace
 
 PackedMesh::PackedMesh(const Mesh& mesh)
-    : bounds(groupsFor(mesh.size())), groups(bounds.size()), turnsShTexture(mesh.shTexture && !isAsTextured(mesh)) {
-  constexpr size_t kGroupsATask = 1024;
-  parallelRanges(bounds.size(), kGroupsATask, [&](size_t begin, size_t end) {
+    : bounds(groupsFor(mesh.size())), groups(bounds.size()), rotatesShTexture(mesh.shTexture && !isAsTextured(mesh)) {
+  constexpr size_t kGroupsPerTask = 1024;
+  parallelRanges(bounds.size(), kGroupsPerTask, [&](size_t begin, size_t end) {
     for (size_t group = begin; group < end; ++group) packGroup(mesh, group, *this);
   });
   bounds.addLevels();

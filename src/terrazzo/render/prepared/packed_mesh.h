@@ -17,8 +17,8 @@ struct PackedMesh {
 
   GroupBounds bounds;
   Buffer<TriangleGroup> groups;
-  MaterialMips mips;    // packedModel() sets them
-  bool turnsShTexture;  // the vertices have moved since texturing, so the SH texture must rotate with the faces
+  MaterialMips mips;      // packedModel() sets them
+  bool rotatesShTexture;  // the vertices have moved since texturing, so the SH texture must rotate with the faces
 };
 
 }  // namespace terrazzo

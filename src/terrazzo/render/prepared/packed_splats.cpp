@@ -44,11 +44,11 @@ void prefetchShape(const TriangleSplats& triangles, uint32_t splat) {
 
 // The file's order is unrelated to the groups', so every splat is a cache miss unless it is prefetched.
 void prefetchSplats(const Splats auto& splats, std::span<const uint32_t> members) {
-  constexpr size_t kColorsACacheLine = 5;
+  constexpr size_t kColorsPerCacheLine = 5;
   for (const uint32_t splat : members) {
     prefetchShape(splats, splat);
     __builtin_prefetch(&splats.opacityLogits[splat]);
-    for (size_t k = 0; k < splats.shCount(); k += kColorsACacheLine) __builtin_prefetch(&splats.shOf(splat)[k]);
+    for (size_t k = 0; k < splats.shCount(); k += kColorsPerCacheLine) __builtin_prefetch(&splats.shOf(splat)[k]);
   }
 }
 
@@ -105,8 +105,8 @@ void packGroup(const Splats auto& splats, size_t index, Group& group, PackedSpla
 
 template <class Group>
 void packGroups(const Splats auto& splats, Buffer<Group>& groups, PackedSplats& packed) {
-  constexpr size_t kGroupsATask = 256;
-  parallelRanges(packed.bounds.size(), kGroupsATask, [&](size_t begin, size_t end) {
+  constexpr size_t kGroupsPerTask = 256;
+  parallelRanges(packed.bounds.size(), kGroupsPerTask, [&](size_t begin, size_t end) {
     for (size_t index = begin; index < end; ++index) {
       if (index + 1 < end) prefetchSplats(splats, packed.membersOf(index + 1));
       packGroup(splats, index, groups[index], packed);

@@ -52,7 +52,7 @@ PlacedSplats placeSplats(const Instance& instance, const Camera& camera, double 
 PlacedAnchors placeAnchors(const Anchors& anchors, const Instance& instance, const Camera& camera) {
   const Mat3d linear(camera.cameraFromObject(instance.worldFromModel));
   const double stretch = largestStretch(linear);
-  return {.turnFromCamera = glm::transpose(orthogonalFactor(linear)),
+  return {.rotationFromCamera = glm::transpose(orthogonalFactor(linear)),
           .log2Farthest = static_cast<float>(std::log2(anchors.farthest * stretch)),
           .margin = static_cast<float>(anchors.margin.value_or(0) * stretch)};
 }

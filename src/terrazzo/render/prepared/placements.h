@@ -34,9 +34,9 @@ struct PlacedSplats {
 
 // The inputs for decoding anchors in one view. The decoded splats also have a PlacedSplats.
 struct PlacedAnchors {
-  Mat3 turnFromCamera;  // rotates a view direction into the decoder's frame
-  float log2Farthest;   // in the camera's units
-  float margin;         // the model's occlusion margin, in the camera's units
+  Mat3 rotationFromCamera;  // rotates a view direction into the decoder's frame
+  float log2Farthest;       // in the camera's units
+  float margin;             // the model's occlusion margin, in the camera's units
 };
 
 struct PlacedMesh {

@@ -6,7 +6,7 @@ namespace terrazzo::reference {
 
 void addPrimitives(const Anchors& anchors, const Placement& placement, std::vector<Primitive>& primitives) {
   const Mat3d linear(placement.cameraFromModel);
-  const Mat3d turnFromCamera = glm::transpose(orthogonalFactor(linear));
+  const Mat3d rotationFromCamera = glm::transpose(orthogonalFactor(linear));
   const bool parallel = placement.pass.camera.lens.projection == Projection::Orthographic;
   Gaussians splats{.antialiased = anchors.antialiased};
   splats.resize(anchors.size() * anchors.splatsEach);
@@ -15,7 +15,7 @@ void addPrimitives(const Anchors& anchors, const Placement& placement, std::vect
     const double distance = parallel ? 0 : glm::length(center);
     const Vec3d sight = parallel ? Vec3d(0, 0, 1) : distance > 0 ? center / distance : center;
     const double share = levelShare(anchors, anchors.levels[anchor], distance / largestStretch(linear));
-    AnchorLook(anchors, anchor, turnFromCamera * sight).store(splats, anchor * anchors.splatsEach, share);
+    AnchorLook(anchors, anchor, rotationFromCamera * sight).store(splats, anchor * anchors.splatsEach, share);
   }
   addPrimitives(splats, placement, primitives);
 }

@@ -19,7 +19,7 @@ Vec2d atLeast(const Vec2d& across, double length, const Vec2d& fallback) {
 }
 
 // Returns the point at which the Jacobian is evaluated, moved clear of where it grows without bound.
-Vec3d tamePoint(const Camera& camera, const Optics& optics, const Vec3d& point) {
+Vec3d linearizationPoint(const Camera& camera, const Optics& optics, const Vec3d& point) {
   const double clearance = kPoleClearance * glm::length(point);
   switch (camera.lens.projection) {
     case Projection::Pinhole: {
@@ -46,7 +46,7 @@ Vec3d tamePoint(const Camera& camera, const Optics& optics, const Vec3d& point) 
 Linearized linearizedAt(const Camera& camera, const Optics& optics, const Vec3d& point) {
   const Lens& lens = camera.lens;
   if (lens.projection == Projection::Orthographic) return {{camera.focal.x, 0, 0}, {0, camera.focal.y, 0}};
-  const Vec3d at = tamePoint(camera, optics, point);
+  const Vec3d at = linearizationPoint(camera, optics, point);
   if (lens.isPlainPinhole()) {
     return {Vec3d(1, 0, -at.x / at.z) * (camera.focal.x / at.z), Vec3d(0, 1, -at.y / at.z) * (camera.focal.y / at.z)};
   }

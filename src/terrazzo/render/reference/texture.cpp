@@ -34,9 +34,9 @@ Vec4d sampleTexture(const Texture& texture, const MipChain& chain, const Vec2d& 
                     const Vec2d& uvY) {
   const glm::dmat3x2 imageFromUv(texture.imageFromUv);
   const Vec2d size(chain.widths[0], chain.heights[0]);
-  const double texelsAPixel =
+  const double texelsPerPixel =
       std::max(glm::length(imageFromUv * Vec3d(uvX, 0) * size), glm::length(imageFromUv * Vec3d(uvY, 0) * size));
-  const double level = texelsAPixel > 1 ? std::min<double>(std::log2(texelsAPixel), chain.levels - 1) : 0;
+  const double level = texelsPerPixel > 1 ? std::min<double>(std::log2(texelsPerPixel), chain.levels - 1) : 0;
   const int finer = static_cast<int>(level);
   const Vec2d place = imageFromUv * Vec3d(uv, 1);
   return glm::mix(sampleLevel(texture, chain, finer, place),

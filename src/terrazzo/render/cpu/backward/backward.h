@@ -12,10 +12,10 @@ namespace terrazzo::cpu {
 // The offsets of a splat's sums over its pixels. Below, g is one pixel's gradient with respect to log(alpha).
 namespace sum {
 
-inline constexpr int kColor = 0;   // the gradient with respect to red, green and blue
-inline constexpr int kDepth = 3;   // the gradient with respect to depth
-inline constexpr int kStrain = 4;  // |g|
-inline constexpr int kWeight = 5;  // the blending weight
+inline constexpr int kColor = 0;               // the gradient with respect to red, green and blue
+inline constexpr int kDepth = 3;               // the gradient with respect to depth
+inline constexpr int kAbsOpacityGradient = 4;  // |g|
+inline constexpr int kWeight = 5;              // the blending weight
 
 // For a Gaussian: g times 1, p, q, pp, pq and qq, where (p, q) is the pixel in the whitened frame of a ProjectedSplat.
 inline constexpr int kMoments = 6;
@@ -45,17 +45,17 @@ constexpr int countFor(SplatShape shape, Detail detail) {
 }  // namespace sum
 
 // One thread's partial sums. A splat has an entry for each bin in which it is visible.
-struct alignas(64) SplatShares {
+struct alignas(64) PartialSums {
   Pool<int32_t> slots;
   Pool<float> sums;
 };
 
 // Blends the bin again, and appends the partial sums of its splats of the learned shape. `frame` is the result of the
 // forward pass.
-void blendSplatsBackward(Bin& bin, const Frame& frame, const FrameGradient& gradient, SplatShares& shares);
+void blendSplatsBackward(Bin& bin, const Frame& frame, const FrameGradient& gradient, PartialSums& partials);
 
 // Does the same for the faces of the last mesh, with face indices in place of slots. It reads only the colour gradient.
-void rasterizeSolidBackward(Bin& bin, const Frame& frame, const FloatImage& gradient, SplatShares& shares);
+void rasterizeSolidBackward(Bin& bin, const Frame& frame, const FloatImage& gradient, PartialSums& partials);
 
 // Receives each group's gradients while the group is in the cache. It may update the group's packed splats.
 using SplatLearner = std::function<void(const SplatGradient&)>;

@@ -41,11 +41,11 @@ struct BinGradient {
 TERRAZZO_LANEWISE void loadBlockGradient(const Frame& frame, const FrameGradient& gradient, const View& view, int x,
                                          int y, BlockGradient& block, SurfaceGradient& surface) {
   const Quads pixel = loadBlock(frame.floatColor, x, y);
-  const Quads slope = loadBlock(gradient.color, x, y);
-  const Floats3 byColor(slope.value[0], slope.value[1], slope.value[2]);
+  const Quads pixelGradient = loadBlock(gradient.color, x, y);
+  const Floats3 colorGradient(pixelGradient.value[0], pixelGradient.value[1], pixelGradient.value[2]);
   const Floats coverage = pixel.value[3];
-  Floats behind =
-      dot(byColor, Floats3(pixel.value[0], pixel.value[1], pixel.value[2])) - slope.value[3] * (1.0F - coverage);
+  Floats behind = dot(colorGradient, Floats3(pixel.value[0], pixel.value[1], pixel.value[2])) -
+                  pixelGradient.value[3] * (1.0F - coverage);
   if (gradient.detail() != Detail::Color) {
     const Floats overCoverage = onlyWhere(coverage > 0.0F, 1.0F / coverage);
     const Floats depth = loadChannel(frame.depth, 0, x, y);
@@ -53,18 +53,19 @@ TERRAZZO_LANEWISE void loadBlockGradient(const Frame& frame, const FrameGradient
     if (gradient.detail() == Detail::Depth) {
       behind = behind + block.depth * depth;
     } else {
-      const Quads bySurface = loadBlock(gradient.surface, x, y);
-      const Floats3 byNormal = Floats3(bySurface.value[0], bySurface.value[1], bySurface.value[2]) * overCoverage;
+      const Quads surfaceGradient = loadBlock(gradient.surface, x, y);
+      const Floats3 normalGradient =
+          Floats3(surfaceGradient.value[0], surfaceGradient.value[1], surfaceGradient.value[2]) * overCoverage;
       const Floats3 normal(loadChannel(frame.normal, 0, x, y), loadChannel(frame.normal, 1, x, y),
                            loadChannel(frame.normal, 2, x, y));
       store(depth, surface.meanDepth);
-      store(bySurface.value[3] * overCoverage, surface.squaredDepth);
-      store(transformed(glm::transpose(view.worldFromCamera), byNormal), surface.normal);
+      store(surfaceGradient.value[3] * overCoverage, surface.squaredDepth);
+      store(transformed(glm::transpose(view.worldFromCamera), normalGradient), surface.normal);
       behind = behind + surface.squaredDepth * loadChannel(frame.spread, 0, x, y) +
-               dot(byNormal, normal) * loadChannel(frame.spread, 1, x, y);
+               dot(normalGradient, normal) * loadChannel(frame.spread, 1, x, y);
     }
   }
-  store(byColor, block.color);
+  store(colorGradient, block.color);
   store(behind, block.behind);
 }
 
@@ -99,7 +100,7 @@ struct Fragment {
 // Blends a splat, and accumulates the sums that Gaussians and triangle splats have in common.
 template <Detail kDetail>
 struct BlendSums {
-  Sum red, green, blue, depth, strain, weights, normalX, normalY, normalZ;
+  Sum red, green, blue, depth, absGradient, weights, normalX, normalY, normalZ;
   Floats weight;  // the blending weight of the last pair
 
   TERRAZZO_LANEWISE BlendSums() : weight(0.0F) {}
@@ -114,33 +115,34 @@ struct BlendSums {
     weight = alpha * before;
     store(before - weight, transmittance);
 
-    const Floats3 byColor = block.color;
-    Floats worth = dot(byColor, Floats3(pair[kRed], pair[kGreen], pair[kBlue]));
-    red.add(byColor.x * weight);
-    green.add(byColor.y * weight);
-    blue.add(byColor.z * weight);
+    const Floats3 colorGradient = block.color;
+    Floats weightGradient = dot(colorGradient, Floats3(pair[kRed], pair[kGreen], pair[kBlue]));
+    red.add(colorGradient.x * weight);
+    green.add(colorGradient.y * weight);
+    blue.add(colorGradient.z * weight);
     if constexpr (kDetail == Detail::Depth) {
-      worth = worth + pair[kDepth] * Floats(block.depth);
+      weightGradient = weightGradient + pair[kDepth] * Floats(block.depth);
       depth.add(block.depth * weight);
     } else if constexpr (kDetail == Detail::Surface) {
       const SurfaceGradient& surface = gradients.surfaces[pair.block];
       const Floats offset = pair[kDepth] - Floats(surface.meanDepth);
       const Floats half = surface.squaredDepth * offset;
-      worth = worth + offset * (block.depth + half) +
-              dot(surface.normal, Floats3(pair[kNormalX], pair[kNormalY], pair[kNormalZ]));
+      weightGradient = weightGradient + offset * (block.depth + half) +
+                       dot(surface.normal, Floats3(pair[kNormalX], pair[kNormalY], pair[kNormalZ]));
       depth.add((block.depth + half + half) * weight);
       normalX.add(surface.normal[0] * weight);
       normalY.add(surface.normal[1] * weight);
       normalZ.add(surface.normal[2] * weight);
     }
     const Floats behind = block.behind;
-    store(behind - weight * worth, block.behind);
+    store(behind - weight * weightGradient, block.behind);
 
     // A higher alpha adds more of this splat, and hides more of what lies behind it.
-    const Floats slope = onlyWhere(exponent < cap, (before * worth - behind) * (alpha * roughInverse(1.0F - alpha)));
-    strain.add(abs(slope));
+    const Floats logAlphaGradient =
+        onlyWhere(exponent < cap, (before * weightGradient - behind) * (alpha * roughInverse(1.0F - alpha)));
+    absGradient.add(abs(logAlphaGradient));
     weights.add(weight);
-    return slope;
+    return logAlphaGradient;
   }
 };
 
@@ -155,21 +157,21 @@ struct GaussianSums {
 
   TERRAZZO_LANEWISE void add(const Pair& pair, const Fragment& fragment, const Floats& cap, Canvas& canvas,
                              BinGradient& gradients) {
-    const Floats slope = blend.add(pair, fragment, cap, canvas, gradients);
+    const Floats logAlphaGradient = blend.add(pair, fragment, cap, canvas, gradients);
     const Whitened at = whitened(pair);
-    const Floats slopeP = slope * at.p;
-    const Floats slopeQ = slope * at.q;
-    g.add(slope);
-    gp.add(slopeP);
-    gq.add(slopeQ);
-    gpp.add(slopeP * at.p);
-    gpq.add(slopeP * at.q);
-    gqq.add(slopeQ * at.q);
+    const Floats pMoment = logAlphaGradient * at.p;
+    const Floats qMoment = logAlphaGradient * at.q;
+    g.add(logAlphaGradient);
+    gp.add(pMoment);
+    gq.add(qMoment);
+    gpp.add(pMoment * at.p);
+    gpq.add(pMoment * at.q);
+    gqq.add(qMoment * at.q);
   }
 
   TERRAZZO_LANEWISE void storeAt(float* to) const {
     storeTotals(blend.red, blend.green, blend.blue, blend.depth, to + sum::kColor);
-    storeTotals(blend.strain, blend.weights, g, gp, to + sum::kStrain);
+    storeTotals(blend.absGradient, blend.weights, g, gp, to + sum::kAbsOpacityGradient);
     storeTotals(gq, gpp, gpq, gqq, to + sum::kMoments + 2);
     if (kDetail == Detail::Surface)
       storeTotals(blend.normalX, blend.normalY, blend.normalZ, Sum(), to + sum::kGaussianNormal);
@@ -177,14 +179,14 @@ struct GaussianSums {
 };
 
 struct EdgeSums {
-  Sum by0, by1, by2;
+  Sum inset0, inset1, inset2;
 
-  TERRAZZO_LANEWISE EdgeSums() : by0(), by1(), by2() {}
+  TERRAZZO_LANEWISE EdgeSums() : inset0(), inset1(), inset2() {}
 
-  TERRAZZO_LANEWISE void add(const Floats& share, const Insets& at) {
-    by0.add(share * at.of[0]);
-    by1.add(share * at.of[1]);
-    by2.add(share * at.of[2]);
+  TERRAZZO_LANEWISE void add(const Floats& insetGradient, const Insets& at) {
+    inset0.add(insetGradient * at.of[0]);
+    inset1.add(insetGradient * at.of[1]);
+    inset2.add(insetGradient * at.of[2]);
   }
 };
 
@@ -202,23 +204,23 @@ struct TriangleSums {
   TERRAZZO_LANEWISE void add(const Pair& pair, const Fragment& fragment, const Floats& cap, Canvas& canvas,
                              BinGradient& gradients) {
     constexpr float kLeastInset = 1e-4F;  // a sharp window's slope is unbounded at its edge
-    const Floats slope = blend.add(pair, fragment, cap, canvas, gradients);
+    const Floats logAlphaGradient = blend.add(pair, fragment, cap, canvas, gradients);
     peakWeight.add(blend.weight);
-    logWindow.add(slope * (fragment.exponent - pair[kPeak]));
+    logWindow.add(logAlphaGradient * (fragment.exponent - pair[kPeak]));
     const Insets at(pair);
-    const Floats byInset = slope * roughInverse(max(at.least, kLeastInset));
-    const Floats first = onlyWhere(at.of[0] <= at.least, byInset);
-    const Floats second = onlyWhere(at.of[1] <= at.of[2], byInset - first);
+    const Floats insetGradient = logAlphaGradient * roughInverse(max(at.least, kLeastInset));
+    const Floats first = onlyWhere(at.of[0] <= at.least, insetGradient);
+    const Floats second = onlyWhere(at.of[1] <= at.of[2], insetGradient - first);
     edge0.add(first, at);
     edge1.add(second, at);
-    edge2.add(byInset - first - second, at);
+    edge2.add(insetGradient - first - second, at);
   }
 
   TERRAZZO_LANEWISE void storeAt(float* to) const {
     storeTotals(blend.red, blend.green, blend.blue, blend.depth, to + sum::kColor);
-    storeTotals(blend.strain, blend.weights, logWindow, edge0.by0, to + sum::kStrain);
-    storeTotals(edge0.by1, edge0.by2, edge1.by0, edge1.by1, to + sum::kEdges + 1);
-    storeTotals(edge1.by2, edge2.by0, edge2.by1, edge2.by2, to + sum::kEdges + 5);
+    storeTotals(blend.absGradient, blend.weights, logWindow, edge0.inset0, to + sum::kAbsOpacityGradient);
+    storeTotals(edge0.inset1, edge0.inset2, edge1.inset0, edge1.inset1, to + sum::kEdges + 1);
+    storeTotals(edge1.inset2, edge2.inset0, edge2.inset1, edge2.inset2, to + sum::kEdges + 5);
     storeTotals(blend.normalX, blend.normalY, blend.normalZ, Sum(), to + sum::kTriangleNormal);
     to[sum::kPeakWeight] = peakWeight.total();
   }
@@ -239,14 +241,14 @@ TERRAZZO_LANEWISE Floats exponentAs(const Pair& pair) {
 // Differentiates one batch of pairs. A splat's sums stay in registers until its last block. Without kAmongOthers, the
 // bin holds only splats of the learned shape. As in the forward pass, the loop is software-pipelined over three pairs.
 template <template <Detail> class Sums, Detail kDetail, bool kAmongOthers>
-HWY_NOINLINE void walkBatch(const SplatPairs& pairs, Bin& bin, BinGradient& gradients, SplatShares& shares) {
+HWY_NOINLINE void walkBatch(const SplatPairs& pairs, Bin& bin, BinGradient& gradients, PartialSums& partials) {
   constexpr SplatShape kShape = Sums<kDetail>::kShape;
   constexpr size_t kCount = sum::countFor(kShape, kDetail);
   const Floats cap = kExponentBias + bin.draws->view.log2MaxAlpha;
   const bool withMeshes = kAmongOthers && !bin.triangles.empty();
   const Entry* const entries = pairs.entries();
-  int32_t* const firstSlot = &shares.slots.add(kBatch);
-  float* const firstSum = &shares.sums.add(kBatch * kCount);
+  int32_t* const firstSlot = &partials.slots.add(kBatch);
+  float* const firstSum = &partials.sums.add(kBatch * kCount);
   size_t count = 0;
   Fragment fragment(exponentAs<kShape>(Pair(pairs.batch(), pairs.begin()[0])), cap);
   Floats nextExponent = exponentAs<kShape>(Pair(pairs.batch(), pairs.begin()[1]));
@@ -271,8 +273,8 @@ HWY_NOINLINE void walkBatch(const SplatPairs& pairs, Bin& bin, BinGradient& grad
     sums.storeAt(firstSum + count * kCount);
     firstSlot[count++] = entries[splat].slot;
   }
-  shares.slots.shrinkTo(shares.slots.size() - (kBatch - count));
-  shares.sums.shrinkTo(shares.slots.size() * kCount);
+  partials.slots.shrinkTo(partials.slots.size() - (kBatch - count));
+  partials.sums.shrinkTo(partials.slots.size() * kCount);
 }
 
 template <template <Detail> class Sums>
@@ -286,7 +288,7 @@ auto walkFor(Detail detail, bool amongOthers) {
 
 }  // namespace
 
-void blendSplatsBackward(Bin& bin, const Frame& frame, const FrameGradient& gradient, SplatShares& shares) {
+void blendSplatsBackward(Bin& bin, const Frame& frame, const FrameGradient& gradient, PartialSums& partials) {
   if (bin.splats.empty()) return;
   const bool withMeshes = !bin.triangles.empty();
   if (withMeshes) rasterizeTriangles(bin);
@@ -304,7 +306,7 @@ void blendSplatsBackward(Bin& bin, const Frame& frame, const FrameGradient& grad
   const auto walk = splats.draws.back().packed->shape == SplatShape::Gaussian
                         ? walkFor<GaussianSums>(gradient.detail(), amongOthers)
                         : walkFor<TriangleSums>(gradient.detail(), amongOthers);
-  for (SplatPairs pairs(bin); pairs.nextBatch();) walk(pairs, bin, gradients, shares);
+  for (SplatPairs pairs(bin); pairs.nextBatch();) walk(pairs, bin, gradients, partials);
 }
 
 }  // namespace terrazzo::cpu::HWY_NAMESPACE
@@ -315,8 +317,8 @@ namespace terrazzo::cpu {
 
 HWY_EXPORT(blendSplatsBackward);
 
-void blendSplatsBackward(Bin& bin, const Frame& frame, const FrameGradient& gradient, SplatShares& shares) {
-  HWY_DYNAMIC_DISPATCH(blendSplatsBackward)(bin, frame, gradient, shares);
+void blendSplatsBackward(Bin& bin, const Frame& frame, const FrameGradient& gradient, PartialSums& partials) {
+  HWY_DYNAMIC_DISPATCH(blendSplatsBackward)(bin, frame, gradient, partials);
 }
 
 }  // namespace terrazzo::cpu

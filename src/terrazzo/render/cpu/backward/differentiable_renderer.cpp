@@ -13,10 +13,10 @@ namespace terrazzo::cpu {
 namespace {
 
 template <size_t kCount>
-void addShare(const float* __restrict share, float* __restrict sums) {
-  const float peak = std::max(share[kCount - 1], sums[kCount - 1]);
+void addPartialSums(const float* __restrict partial, float* __restrict sums) {
+  const float peak = std::max(partial[kCount - 1], sums[kCount - 1]);
 #pragma GCC unroll 20
-  for (size_t i = 0; i < kCount; ++i) sums[i] += share[i];
+  for (size_t i = 0; i < kCount; ++i) sums[i] += partial[i];
   if constexpr (kCount == sum::kTriangleCount) sums[sum::kPeakWeight] = peak;
 }
 
@@ -50,17 +50,17 @@ MotionGradient DifferentiableRenderer::backward(const FrameGradient& gradient, c
   assert(learned_.packed != nullptr && "call draw() before backward()");
   const SplatShape shape = learned_.packed->shape;
   const int sumCount = learned_.solid ? sum::kSolidCount : sum::countFor(shape, gradient.detail());
-  findShares(gradient);
+  blendBackward(gradient);
   findShownGroups(sumCount);
 
-  constexpr size_t kGroupsATask = 128;
+  constexpr size_t kGroupsPerTask = 128;
   const auto project = learned_.solid                       ? projectSolidTrianglesBackward
                        : shape == SplatShape::TriangleSplat ? projectSoftTrianglesBackward
                                                             : projectGaussiansBackward;
-  motions_.resize((shown_.size() + kGroupsATask - 1) / kGroupsATask);
-  parallelRanges(shown_.size(), kGroupsATask, [&](size_t begin, size_t end) {
+  motions_.resize((shown_.size() + kGroupsPerTask - 1) / kGroupsPerTask);
+  parallelRanges(shown_.size(), kGroupsPerTask, [&](size_t begin, size_t end) {
     const NoDenormals noDenormals;
-    motions_[begin / kGroupsATask] =
+    motions_[begin / kGroupsPerTask] =
         project({pipeline_.draws(), std::span(shown_).subspan(begin, end - begin), sumCount, learn});
   });
   MotionGradient whole;
@@ -68,22 +68,22 @@ MotionGradient DifferentiableRenderer::backward(const FrameGradient& gradient, c
   return whole;
 }
 
-void DifferentiableRenderer::findShares(const FrameGradient& gradient) {
-  shares_.resize(threadCount());
-  for (SplatShares& shares : shares_) {
-    shares.slots.clear();
-    shares.sums.clear();
+void DifferentiableRenderer::blendBackward(const FrameGradient& gradient) {
+  partials_.resize(threadCount());
+  for (PartialSums& partials : partials_) {
+    partials.slots.clear();
+    partials.sums.clear();
   }
   bins_.assign(pipeline_.binCount(), {});
   pipeline_.revisitBins([&](Bin& bin, size_t index, int worker) {
-    SplatShares& shares = shares_[worker];
-    const size_t begin = shares.slots.size();
+    PartialSums& partials = partials_[worker];
+    const size_t begin = partials.slots.size();
     if (learned_.solid) {
-      rasterizeSolidBackward(bin, frame_, gradient.color, shares);
+      rasterizeSolidBackward(bin, frame_, gradient.color, partials);
     } else {
-      blendSplatsBackward(bin, frame_, gradient, shares);
+      blendSplatsBackward(bin, frame_, gradient, partials);
     }
-    bins_[index] = {worker, begin, shares.slots.size()};
+    bins_[index] = {worker, begin, partials.slots.size()};
   });
 }
 
@@ -96,16 +96,16 @@ void DifferentiableRenderer::findShownGroups(int sumCount) {
                            splats.visible.begin();
   const size_t last = learned_.solid ? learned_.packed->bounds.size() : splats.visible.size();
   sums_.makeRoom(last * kLanes * sumCount);
-  shared_.assign(last, 0);
+  hasSums_.assign(last, 0);
   parallelRanges(last - first, (last - first) / threadCount() + 1, [&](size_t begin, size_t end) {
     static_assert(sum::kSolidCount == sum::kGaussianCount);
-    if (sumCount == sum::kPlainGaussianCount) sumShares<sum::kPlainGaussianCount>(first + begin, first + end);
-    if (sumCount == sum::kGaussianCount) sumShares<sum::kGaussianCount>(first + begin, first + end);
-    if (sumCount == sum::kTriangleCount) sumShares<sum::kTriangleCount>(first + begin, first + end);
+    if (sumCount == sum::kPlainGaussianCount) reducePartialSums<sum::kPlainGaussianCount>(first + begin, first + end);
+    if (sumCount == sum::kGaussianCount) reducePartialSums<sum::kGaussianCount>(first + begin, first + end);
+    if (sumCount == sum::kTriangleCount) reducePartialSums<sum::kTriangleCount>(first + begin, first + end);
   });
   shown_.clear();
   for (size_t place = first; place < last; ++place) {
-    if (shared_[place] == 0) continue;
+    if (hasSums_[place] == 0) continue;
     shown_.push_back({learned_.solid ? static_cast<uint32_t>(place) : splats.visible[place].group,
                       &sums_[place * kLanes * sumCount]});
   }
@@ -113,12 +113,12 @@ void DifferentiableRenderer::findShownGroups(int sumCount) {
 
 // Adds the partial sums in the order of the bins, whichever thread made them, so that rounding is deterministic.
 template <size_t kCount>
-void DifferentiableRenderer::sumShares(size_t firstGroup, size_t endGroup) {
+void DifferentiableRenderer::reducePartialSums(size_t firstGroup, size_t endGroup) {
   const NoDenormals noDenormals;
   std::vector<uint32_t> own;
-  for (const BinShares& bin : bins_) {
-    const int32_t* const slots = shares_[bin.worker].slots.begin();
-    const float* const shares = shares_[bin.worker].sums.begin();
+  for (const BinRange& bin : bins_) {
+    const int32_t* const slots = partials_[bin.worker].slots.begin();
+    const float* const partials = partials_[bin.worker].sums.begin();
     own.resize(std::max(own.size(), bin.end - bin.begin));
     size_t count = 0;
     for (size_t i = bin.begin; i < bin.end; ++i) {
@@ -127,9 +127,9 @@ void DifferentiableRenderer::sumShares(size_t firstGroup, size_t endGroup) {
     }
     for (const uint32_t index : std::span(own).first(count)) {
       const size_t slot = slots[bin.begin + index];
-      if (std::exchange(shared_[slot / kLanes], 1) == 0)
+      if (std::exchange(hasSums_[slot / kLanes], 1) == 0)
         std::fill_n(&sums_[slot / kLanes * kLanes * kCount], kLanes * kCount, 0.0F);
-      addShare<kCount>(&shares[(bin.begin + index) * kCount], &sums_[slot * kCount]);
+      addPartialSums<kCount>(&partials[(bin.begin + index) * kCount], &sums_[slot * kCount]);
     }
   }
 }

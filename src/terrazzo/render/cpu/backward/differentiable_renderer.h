@@ -20,26 +20,26 @@ class DifferentiableRenderer {
 
  private:
   // The range of a worker's partial sums that came from one bin.
-  struct BinShares {
+  struct BinRange {
     int worker = 0;
     size_t begin = 0;
     size_t end = 0;
   };
 
-  void findShares(const FrameGradient& gradient);
+  void blendBackward(const FrameGradient& gradient);
   void findShownGroups(int sumCount);
   template <size_t kCount>
-  void sumShares(size_t firstGroup, size_t endGroup);
+  void reducePartialSums(size_t firstGroup, size_t endGroup);
 
   LearnedSplats learned_;
   std::vector<Instance> instances_;  // for solid triangles: the fixed instances, and then the triangles' mesh
   Pass pass_;
   Frame frame_;
   Pipeline pipeline_;
-  std::vector<SplatShares> shares_;  // one per worker
-  std::vector<BinShares> bins_;
+  std::vector<PartialSums> partials_;  // one per worker
+  std::vector<BinRange> bins_;
   Buffer<float> sums_;             // by slot; set only in groups that have partial sums
-  std::vector<uint8_t> shared_;    // whether each visible group has partial sums
+  std::vector<uint8_t> hasSums_;   // whether each visible group has partial sums
   std::vector<ShownGroup> shown_;  // the groups that have some
   std::vector<MotionGradient> motions_;
 };

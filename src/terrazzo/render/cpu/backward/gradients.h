@@ -26,8 +26,8 @@ struct FrameGradient {
   Detail detail() const { return !surface.empty() ? Detail::Surface : !depth.empty() ? Detail::Depth : Detail::Color; }
 };
 
-// The gradient with respect to a small rigid motion of the learned splats in the camera's frame, in which p becomes p +
-// cross(turn, p) + shift. It stands for a motion of the camera, so SH and normals do not rotate.
+// The gradient with respect to a small rigid motion of the learned splats in the camera's frame, in which p becomes
+// p + cross(turn, p) + shift. It stands for a motion of the camera, so SH and normals do not rotate.
 struct MotionGradient {
   Vec3d turn{0};
   Vec3d shift{0};

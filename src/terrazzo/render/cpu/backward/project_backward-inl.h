@@ -25,9 +25,9 @@ struct ShownSplats {
 };
 
 // The gradients with respect to a group's centres, and to rotating its splats about them, in the camera's frame.
-struct Pulls {
-  Floats3 place;
-  Floats3 turn;
+struct RigidGradients {
+  Floats3 position;
+  Floats3 rotation;
 };
 
 // Stores the colour gradient and the SH basis. Returns the gradient with respect to the centre through the view
@@ -37,9 +37,10 @@ TERRAZZO_LANEWISE Floats3 differentiateColor(const SplatDraw& draw, const Floats
   const ShortLanes* sh = draw.packed->shOf(gradient.group);
   const Floats3 direction = onlyWhere(shown, shDirection(draw, center * roughInverse(center.z)));
   const Floats3 color = shColor(sh, draw.dcBasis, direction, draw.shDegree);
-  const Floats3 byColor(onlyWhere(color.x > 0.0F, sums[sum::kColor]), onlyWhere(color.y > 0.0F, sums[sum::kColor + 1]),
-                        onlyWhere(color.z > 0.0F, sums[sum::kColor + 2]));
-  store(byColor, gradient.color);
+  const Floats3 colorGradient(onlyWhere(color.x > 0.0F, sums[sum::kColor]),
+                              onlyWhere(color.y > 0.0F, sums[sum::kColor + 1]),
+                              onlyWhere(color.z > 0.0F, sums[sum::kColor + 2]));
+  store(colorGradient, gradient.color);
   store(draw.dcBasis, gradient.basis[0]);
   if (draw.shDegree == 0) return Floats3(0.0F);
 
@@ -48,9 +49,10 @@ TERRAZZO_LANEWISE Floats3 differentiateColor(const SplatDraw& draw, const Floats
     TERRAZZO_LANEWISE void operator()(int coefficient, const Floats& basis) const { store(basis, bases[coefficient]); }
   } storeTerm{gradient.basis.data()};
   forEachShTerm(direction, draw.shDegree, storeTerm);
-  Floats byBasis[kMaxShCoefficients];
-  for (int k = 1; k < shCoefficientCount(draw.shDegree); ++k) byBasis[k] = dot(loadCoefficient(sh, k), byColor);
-  return transformed(glm::transpose(draw.shFromCamera), shSlope(direction, draw.shDegree, byBasis)) *
+  Floats basisGradients[kMaxShCoefficients];
+  for (int k = 1; k < shCoefficientCount(draw.shDegree); ++k)
+    basisGradients[k] = dot(loadCoefficient(sh, k), colorGradient);
+  return transformed(glm::transpose(draw.shFromCamera), shDirectionGradient(direction, draw.shDegree, basisGradients)) *
          inverseSqrt(dot(center, center));
 }
 
@@ -62,7 +64,7 @@ TERRAZZO_LANEWISE Vec3d totalOf(const Floats3& a) {
   return {x.total(), y.total(), z.total()};
 }
 
-// Shape has position(packed, group), and differentiate(task, splats, gradient), which returns Pulls.
+// Shape has position(packed, group), and differentiate(task, splats, gradient), which returns RigidGradients.
 template <class Shape>
 TERRAZZO_LANEWISE MotionGradient differentiateGroups(const BackwardTask& task) {
   const SplatDraw& draw = task.draws.splats.draws.back();
@@ -86,16 +88,16 @@ TERRAZZO_LANEWISE MotionGradient differentiateGroups(const BackwardTask& task) {
     splats.center = inCameraFrame(draw.placement, Shape::position(*draw.packed, gradient.group));
     splats.seen = throughPinhole(splats.center, task.draws.view);
 
-    Pulls pulls = Shape::differentiate(task, splats, gradient);
-    pulls.place.z = pulls.place.z + splats.sums[sum::kDepth];
-    const Floats3 byCenter = onlyWhere(
-        splats.shown, pulls.place + differentiateColor(draw, splats.center, splats.shown, splats.sums, gradient));
-    store(transformed(glm::transpose(draw.placement.linear), byCenter), gradient.position);
-    store(splats.sums[sum::kStrain], gradient.strain);
+    RigidGradients rigid = Shape::differentiate(task, splats, gradient);
+    rigid.position.z = rigid.position.z + splats.sums[sum::kDepth];
+    const Floats3 centerGradient = onlyWhere(
+        splats.shown, rigid.position + differentiateColor(draw, splats.center, splats.shown, splats.sums, gradient));
+    store(transformed(glm::transpose(draw.placement.linear), centerGradient), gradient.position);
+    store(splats.sums[sum::kAbsOpacityGradient], gradient.strain);
     store(splats.sums[sum::kWeight], gradient.weight);
     store(onlyWhere(splats.shown, splats.center.z), gradient.depth);
-    turn = turn + onlyWhere(splats.shown, cross(splats.center, pulls.place) + pulls.turn);
-    shift = shift + byCenter;
+    turn = turn + onlyWhere(splats.shown, cross(splats.center, rigid.position) + rigid.rotation);
+    shift = shift + centerGradient;
     task.learn(gradient);
   }
   return {totalOf(turn), totalOf(shift)};

@@ -30,18 +30,18 @@ TERRAZZO_LANEWISE ScreenGradient screenGradient(const Footprint& shape, const Fl
   const Floats& gpq = moments[4];
   const Floats& gqq = moments[5];
   const auto [a, b, c] = shape.whitening();
-  ScreenGradient slope{kTwoLn2 * a * gp, kTwoLn2 * (b * gp + c * gq), kSecond * a * a * gpp,
-                       kSecond * a * (b * gpp + c * gpq), kSecond * (b * (b * gpp + 2.0F * c * gpq) + c * c * gqq)};
-  if (!antialiased) return slope;
+  ScreenGradient result{kTwoLn2 * a * gp, kTwoLn2 * (b * gp + c * gq), kSecond * a * a * gpp,
+                        kSecond * a * (b * gpp + c * gpq), kSecond * (b * (b * gpp + 2.0F * c * gpq) + c * c * gqq)};
+  if (!antialiased) return result;
 
   // Antialiasing multiplies the opacity by sqrt(unfiltered determinant / filtered determinant).
   const Mask free = shape.antialiasRatio() < kMaxAntialiasRatio;
   const Floats filtered = onlyWhere(free, 0.5F * g / (shape.sharpDeterminant + shape.filterTerm));
   const Floats sharp = onlyWhere(free, 0.5F * g / shape.sharpDeterminant);
-  slope.xx = slope.xx + sharp * dot(shape.alongY, shape.alongY) - filtered * shape.yy;
-  slope.yy = slope.yy + sharp * dot(shape.alongX, shape.alongX) - filtered * shape.xx;
-  slope.xy = slope.xy - (sharp - filtered) * dot(shape.alongX, shape.alongY);
-  return slope;
+  result.xx = result.xx + sharp * dot(shape.alongY, shape.alongY) - filtered * shape.yy;
+  result.yy = result.yy + sharp * dot(shape.alongX, shape.alongX) - filtered * shape.xx;
+  result.xy = result.xy - (sharp - filtered) * dot(shape.alongX, shape.alongY);
+  return result;
 }
 
 TERRAZZO_LANEWISE Floats3 timesFactor(const GaussianGroup& group, const Floats3& a) {
@@ -52,12 +52,12 @@ struct LearnedGaussians {
   static const Vec3Lanes& position(const PackedSplats& packed, size_t group) {
     return packed.gaussians[group].position;
   }
-  static TERRAZZO_LANEWISE Pulls differentiate(const BackwardTask& task, const ShownSplats& splats,
-                                               SplatGradient& gradient);
+  static TERRAZZO_LANEWISE RigidGradients differentiate(const BackwardTask& task, const ShownSplats& splats,
+                                                        SplatGradient& gradient);
 };
 
-TERRAZZO_LANEWISE Pulls LearnedGaussians::differentiate(const BackwardTask& task, const ShownSplats& splats,
-                                                        SplatGradient& gradient) {
+TERRAZZO_LANEWISE RigidGradients LearnedGaussians::differentiate(const BackwardTask& task, const ShownSplats& splats,
+                                                                 SplatGradient& gradient) {
   const View& view = task.draws.view;
   const SplatDraw& draw = task.draws.splats.draws.back();
   const GaussianGroup& group = draw.packed->gaussians[gradient.group];
@@ -76,18 +76,18 @@ TERRAZZO_LANEWISE Pulls LearnedGaussians::differentiate(const BackwardTask& task
                              Floats3(shape.row.y, shape.row.z, shape.row.x) * Floats3(forRow.z, forRow.x, forRow.y)),
         gradient.gaussian.covariances);
   const Mat3& linear = draw.placement.linear;
-  const Floats3 byColumn =
+  const Floats3 columnGradient =
       transformed(linear, timesFactor(group, shape.alongX * screen.xx + shape.alongY * screen.xy)) * (2 * view.focal.x);
-  const Floats3 byRow =
+  const Floats3 rowGradient =
       transformed(linear, timesFactor(group, shape.alongX * screen.xy + shape.alongY * screen.yy)) * (2 * view.focal.y);
 
   // J's last column depends on x/z and y/z only where they are not clamped to the JacobianLimits.
   const Floats nearness = seen.column.x;
-  const Floats byX = screen.x * view.focal.x -
-                     onlyWhere((seen.x > view.minSlope.x) & (seen.x < view.maxSlope.x), byColumn.z * nearness);
-  const Floats byY =
-      screen.y * view.focal.y - onlyWhere((seen.y > view.minSlope.y) & (seen.y < view.maxSlope.y), byRow.z * nearness);
-  const Floats byScale = dot(byColumn, seen.column) + dot(byRow, seen.row);
+  const Floats xGradient = screen.x * view.focal.x - onlyWhere((seen.x > view.minSlope.x) & (seen.x < view.maxSlope.x),
+                                                               columnGradient.z * nearness);
+  const Floats yGradient = screen.y * view.focal.y -
+                           onlyWhere((seen.y > view.minSlope.y) & (seen.y < view.maxSlope.y), rowGradient.z * nearness);
+  const Floats scaleGradient = dot(columnGradient, seen.column) + dot(rowGradient, seen.row);
 
   store(splats.sums[sum::kMoments], gradient.logOpacity);
   store(onlyWhere(shown, roughInverseSqrt(roughInverseSqrt(shape.sharpDeterminant + shape.filterTerm))), gradient.size);
@@ -96,8 +96,8 @@ TERRAZZO_LANEWISE Pulls LearnedGaussians::differentiate(const BackwardTask& task
     store(transformed(glm::transpose(linear), splats.vectorAt(sum::kGaussianNormal)), gradient.gaussian.normal);
     store(onlyWhere(shown, transformed(glm::transpose(linear), splats.center * nearness)), gradient.gaussian.ray);
   }
-  return {Floats3(byX, byY, -(byX * seen.x + byY * seen.y + byScale)) * nearness,
-          cross(byColumn, seen.column) + cross(byRow, seen.row)};
+  return {Floats3(xGradient, yGradient, -(xGradient * seen.x + yGradient * seen.y + scaleGradient)) * nearness,
+          cross(columnGradient, seen.column) + cross(rowGradient, seen.row)};
 }
 
 }  // namespace

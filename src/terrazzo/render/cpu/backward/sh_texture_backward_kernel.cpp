@@ -16,10 +16,10 @@ void sumTexelGradients(std::span<const LoggedTap> taps, std::span<const TapLog> 
     return logs[tap.fragment >> kFragmentBits].fragments.begin() + (tap.fragment & ((1U << kFragmentBits) - 1));
   };
   gradients.coverage.fill(0);
-  for (const LoggedTap& tap : taps) gradients.coverage[tap.texel % kTexelsARun] += tap.weight;
-  gradients.reached.resize(kTexelsARun + 1);
+  for (const LoggedTap& tap : taps) gradients.coverage[tap.texel % kTexelsPerRun] += tap.weight;
+  gradients.reached.resize(kTexelsPerRun + 1);
   size_t count = 0;
-  for (uint32_t texel = 0; texel < kTexelsARun; ++texel) {
+  for (uint32_t texel = 0; texel < kTexelsPerRun; ++texel) {
     gradients.reached[count] = texel;
     count += gradients.coverage[texel] > 0 ? 1 : 0;
   }
@@ -29,7 +29,7 @@ void sumTexelGradients(std::span<const LoggedTap> taps, std::span<const TapLog> 
     __builtin_prefetch(fragmentOf(taps[std::min(i + kTapsAhead, taps.size() - 1)]));
     const LoggedFragment& fragment = *fragmentOf(taps[i]);
     const auto& [red, green, blue] = fragment.byColor;
-    Vec3Lanes& sums = gradients.byValue[taps[i].texel % kTexelsARun];
+    Vec3Lanes& sums = gradients.byValue[taps[i].texel % kTexelsPerRun];
     store(sums + Floats3(Vec3(red, green, blue)) * (loadHalves(fragment.basis) * taps[i].weight), sums);
   }
 }

@@ -8,13 +8,13 @@
 namespace terrazzo::cpu {
 
 // A run is this many consecutive texels, whose gradients fit in the cache together.
-inline constexpr uint32_t kTexelsARun = 1024;
+inline constexpr uint32_t kTexelsPerRun = 1024;
 
 struct TexelGradients {
   uint32_t firstTexel = 0;
-  std::vector<uint32_t> reached;               // the texels that were read, relative to firstTexel; no others are set
-  std::array<Vec3Lanes, kTexelsARun> byValue;  // the gradients of each texel, by channel and then by coefficient
-  std::array<float, kTexelsARun> coverage{};   // the sum of a texel's weights over the pixels
+  std::vector<uint32_t> reached;                 // the texels that were read, relative to firstTexel; no others are set
+  std::array<Vec3Lanes, kTexelsPerRun> byValue;  // the gradients of each texel, by channel and then by coefficient
+  std::array<float, kTexelsPerRun> coverage{};   // the sum of a texel's weights over the pixels
 };
 
 // Its results do not depend on the number of threads.
@@ -30,10 +30,10 @@ class ShTextureRenderer {
 
   // The backward pass of the last draw(). `colorGradient` is with respect to floatColor. Clamping is ignored, so that
   // no colour gets stuck out of range. `learn` is called from any thread, once for each run of texels that was read.
-  void backward(const FloatImage& byColor, const std::function<void(const TexelGradients&)>& learn);
+  void backward(const FloatImage& colorGradient, const std::function<void(const TexelGradients&)>& learn);
 
  private:
-  void sortTaps(const FloatImage& byColor);
+  void sortTaps(const FloatImage& colorGradient);
 
   Pipeline pipeline_;
   Frame frame_;

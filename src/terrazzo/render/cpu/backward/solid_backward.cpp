@@ -30,13 +30,13 @@ struct Sample {
 
 class SolidBin {
  public:
-  SolidBin(Bin& bin, const Frame& frame, const FloatImage& gradient, SplatShares& shares)
+  SolidBin(Bin& bin, const Frame& frame, const FloatImage& gradient, PartialSums& partials)
       : bin_(bin),
         frame_(frame),
         gradient_(gradient),
         focal_(bin.draws->view.focal),
         principal_(bin.draws->view.principal - Vec2(bin.canvas.pixels.left, bin.canvas.pixels.top)) {
-    findOwners(shares);
+    findOwners(partials);
   }
 
   void differentiate() const {
@@ -57,7 +57,7 @@ class SolidBin {
   }
 
  private:
-  void findOwners(SplatShares& shares) {
+  void findOwners(PartialSums& partials) {
     MeshBin& meshes = bin_.meshes;
     for (auto& row : owners_) row.fill(kNone);
     std::vector<int32_t> faceOf(meshes.triangles.size(), kNone);
@@ -83,13 +83,13 @@ class SolidBin {
         }
       }
     }
-    setUpFaces(shown, shares);
+    setUpFaces(shown, partials);
   }
 
-  void setUpFaces(std::span<const int32_t> shown, SplatShares& shares) {
+  void setUpFaces(std::span<const int32_t> shown, PartialSums& partials) {
     if (shown.empty()) return;
     const MeshDraw& learned = bin_.draws->meshes.draws.back();
-    float* sums = &shares.sums.add(shown.size() * sum::kSolidCount);
+    float* sums = &partials.sums.add(shown.size() * sum::kSolidCount);
     std::fill_n(sums, shown.size() * sum::kSolidCount, 0.0F);
     faces_.reserve(shown.size());
     for (const int32_t index : shown) {
@@ -99,9 +99,9 @@ class SolidBin {
       if (triangle.draw != &learned) continue;
       face.color = learned.mesh->faceColors[triangle.index];
       face.sums = std::exchange(sums, sums + sum::kSolidCount);
-      shares.slots.add() = static_cast<int32_t>(triangle.index);
+      partials.slots.add() = static_cast<int32_t>(triangle.index);
     }
-    shares.sums.shrinkTo(shares.slots.size() * sum::kSolidCount);
+    partials.sums.shrinkTo(partials.slots.size() * sum::kSolidCount);
   }
 
   // The colour of a fixed mesh's sample is taken to be that of its pixel.
@@ -121,16 +121,17 @@ class SolidBin {
     float* sums = sample.face->sums;
     const Vec3 share = Vec3(sample.gradient) / float{kSamples};
     for (int channel = 0; channel < 3; ++channel) sums[sum::kColor + channel] += share[channel];
-    sums[sum::kStrain] += std::abs(share.r) + std::abs(share.g) + std::abs(share.b);
+    sums[sum::kAbsOpacityGradient] += std::abs(share.r) + std::abs(share.g) + std::abs(share.b);
     sums[sum::kWeight] += 1.0F / kSamples;
   }
 
   // Distributes a surface point's gradient to the corners. `weights` are the face's at that point, and `pointGradient`
   // is the gradient with respect to the point, times its depth.
-  static void addPull(const Face& face, const Vec3& weights, const Vec3& pull) {
+  static void addPointGradient(const Face& face, const Vec3& weights, const Vec3& pointGradient) {
     if (face.sums == nullptr) return;
     for (int corner = 0; corner < 3; ++corner) {
-      for (int axis = 0; axis < 3; ++axis) face.sums[sum::kCorners + 3 * corner + axis] += weights[corner] * pull[axis];
+      for (int axis = 0; axis < 3; ++axis)
+        face.sums[sum::kCorners + 3 * corner + axis] += weights[corner] * pointGradient[axis];
     }
   }
 
@@ -143,7 +144,7 @@ class SolidBin {
   // Adds the gradient of the boundary between two samples. It is the edge of a face that ends between them, or else the
   // line where their faces intersect.
   void addBoundary(const Sample& first, const Sample& second, int axis) const {
-    const float byShift =
+    const float shiftGradient =
         kSampleSpacing * glm::dot((first.gradient + second.gradient) / 2.0F, first.color - second.color);
     const bool firstEnds = !reaches(first, second);
     const bool secondEnds = !reaches(second, first);
@@ -152,12 +153,13 @@ class SolidBin {
       const bool ofFirst =
           firstEnds && (!secondEnds || glm::dot(first.face->nearness - second.face->nearness, middle) > 0);
       const Face& face = ofFirst ? *first.face : *second.face;
-      Vec3 pull(0, 0, principal_[axis] - middle[axis]);
-      pull[axis] = focal_[axis];
-      addPull(face, weightsAtEdge(face, ofFirst ? first.place : second.place, ofFirst ? second.place : first.place),
-              pull * byShift);
+      Vec3 pointGradient(0, 0, principal_[axis] - middle[axis]);
+      pointGradient[axis] = focal_[axis];
+      addPointGradient(face,
+                       weightsAtEdge(face, ofFirst ? first.place : second.place, ofFirst ? second.place : first.place),
+                       pointGradient * shiftGradient);
     } else if (first.face != nullptr && second.face != nullptr) {
-      addCut(*first.face, *second.face, middle, axis, byShift);
+      addIntersection(*first.face, *second.face, middle, axis, shiftGradient);
     }
   }
 
@@ -172,17 +174,17 @@ class SolidBin {
   }
 
   // Two faces intersect where their inverse depths are equal, so that line moves with either face's plane.
-  void addCut(const Face& first, const Face& second, const Vec3& place, int axis, float byShift) const {
+  void addIntersection(const Face& first, const Face& second, const Vec3& place, int axis, float shiftGradient) const {
     constexpr float kLeastAngle = 0.1F;  // bounds the gradient where the faces are nearly coplanar
     const Vec2 slope(first.nearness - second.nearness);
     const float least = kLeastAngle * glm::dot(first.nearness, place) / focal_.y;
-    const float byNearness = -byShift * slope[axis] / (glm::dot(slope, slope) + least * least);
-    if (!std::isfinite(byNearness)) return;
+    const float nearnessGradient = -shiftGradient * slope[axis] / (glm::dot(slope, slope) + least * least);
+    if (!std::isfinite(nearnessGradient)) return;
     const auto planeOf = [&](const Face& face) {
       return Vec3(Vec2(face.nearness) * focal_, glm::dot(face.nearness, Vec3(principal_, 1)));
     };
-    addPull(first, place * first.weights, planeOf(first) * -byNearness);
-    addPull(second, place * second.weights, planeOf(second) * byNearness);
+    addPointGradient(first, place * first.weights, planeOf(first) * -nearnessGradient);
+    addPointGradient(second, place * second.weights, planeOf(second) * nearnessGradient);
   }
 
   Bin& bin_;
@@ -196,10 +198,10 @@ class SolidBin {
 
 }  // namespace
 
-void rasterizeSolidBackward(Bin& bin, const Frame& frame, const FloatImage& gradient, SplatShares& shares) {
+void rasterizeSolidBackward(Bin& bin, const Frame& frame, const FloatImage& gradient, PartialSums& partials) {
   if (bin.triangles.empty()) return;
   rasterizeBin(bin);
-  SolidBin(bin, frame, gradient, shares).differentiate();
+  SolidBin(bin, frame, gradient, partials).differentiate();
 }
 
 }  // namespace terrazzo::cpu

@@ -31,7 +31,7 @@ struct EdgePlanes {
   Floats radius;
   Floats3 planes[3];
   Floats lengths[3];
-  Floats doubt;
+  Floats tolerance;
 
   TERRAZZO_LANEWISE EdgePlanes(const ModelPlacement& placement, const TriangleGroup& group) {
     const Floats3 corners[3] = {inCameraFrame(placement, group.corners[0]), inCameraFrame(placement, group.corners[1]),
@@ -41,7 +41,7 @@ struct EdgePlanes {
     for (const Floats3& corner : corners) squaredRadius = max(squaredRadius, dot(corner - center, corner - center));
     const Floats size = sqrt(dot(center, center)) + sqrt(squaredRadius) + glm::length(placement.offset);
     radius = sqrt(squaredRadius) + size * kRounding;
-    doubt = 4 * kRounding;
+    tolerance = 4 * kRounding;
     for (int k = 0; k < 3; ++k) {
       planes[k] = cross(corners[k] * (1.0F / size), corners[(k + 1) % 3] * (1.0F / size));
       lengths[k] = sqrt(dot(planes[k], planes[k]));
@@ -54,7 +54,7 @@ struct EdgePlanes {
     uint32_t below = 0;
     for (int k = 0; k < 3; ++k) {
       const Floats height = dot(planes[k], cone.axis);
-      const Floats reach = lengths[k] * cone.sine + doubt;
+      const Floats reach = lengths[k] * cone.sine + tolerance;
       above |= laneBits(height > reach);
       below |= laneBits(height < -reach);
     }

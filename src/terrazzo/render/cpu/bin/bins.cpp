@@ -15,8 +15,8 @@ size_t BinLists::size(int x, int y) const {
 }
 
 void BinLists::addPage(Bin& bin) {
-  if (pagesUsed_ == shelves_.size() * kPagesAShelf) shelves_.emplace_back(kPagesAShelf);
-  Page& page = shelves_[pagesUsed_ / kPagesAShelf][pagesUsed_ % kPagesAShelf];
+  if (pagesUsed_ == slabs_.size() * kPagesPerSlab) slabs_.emplace_back(kPagesPerSlab);
+  Page& page = slabs_[pagesUsed_ / kPagesPerSlab][pagesUsed_ % kPagesPerSlab];
   ++pagesUsed_;
   page.count = 0;
   page.previous = bin.last;

@@ -62,7 +62,7 @@ class alignas(64) BinLists {
   };
 
   // A primitive that overlaps more bins than this gets one WideEntry for all of them, which bounds its memory.
-  static constexpr int kMaxBinsAPrimitive = 32;
+  static constexpr int kMaxBinsPerPrimitive = 32;
 
   void reset(int across, int down);
 
@@ -80,7 +80,7 @@ class alignas(64) BinLists {
   }
 
   void add(Entry entry, const Rectangle& bins) {
-    if (bins.width() * bins.height() > kMaxBinsAPrimitive) return wide_.push_back({entry, bins});
+    if (bins.width() * bins.height() > kMaxBinsPerPrimitive) return wide_.push_back({entry, bins});
     for (int y = bins.top; y <= bins.bottom; ++y) {
       for (int x = bins.left; x <= bins.right; ++x) add(entry, x, y);
     }
@@ -98,14 +98,14 @@ class alignas(64) BinLists {
     size_t inEarlierPages = 0;
   };
 
-  static constexpr size_t kPagesAShelf = 256;
+  static constexpr size_t kPagesPerSlab = 256;
 
   void addPage(Bin& bin);
 
   int binsAcross_ = 0;
   std::vector<Bin> bins_;
   std::vector<WideEntry> wide_;
-  std::vector<Buffer<Page>> shelves_;  // of kPagesAShelf each
+  std::vector<Buffer<Page>> slabs_;  // of kPagesPerSlab each
   size_t pagesUsed_ = 0;
 };
 

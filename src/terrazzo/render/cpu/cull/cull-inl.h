@@ -54,8 +54,8 @@ TERRAZZO_LANEWISE Mask hiddenIn(const DepthPyramid& pyramid, const View& view, c
 }
 
 // Returns the occluded lanes among spheres that bound splats or triangles. In a curved view none counts as occluded.
-TERRAZZO_LANEWISE uint32_t hiddenBalls(const DepthPyramid& pyramid, const View& view, const Floats3& center,
-                                       const Floats& radius) {
+TERRAZZO_LANEWISE uint32_t hiddenSpheres(const DepthPyramid& pyramid, const View& view, const Floats3& center,
+                                         const Floats& radius) {
   const Floats nearest = center.z - radius;
   const uint32_t deep = laneBits(nearest > pyramid.nearest());
   if (deep == 0 || view.curved) return 0;

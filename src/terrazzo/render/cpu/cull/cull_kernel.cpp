@@ -42,7 +42,8 @@ struct GroupCuller {
     uint32_t inView = present & frustum.touchedBy(center, radius, placement.nearPlane);
     if (leastRadius > 0)
       inView &= laneBits(radius > leastRadius * (view.parallel ? Floats(1.0F) : largestMagnitude(center) - radius));
-    const uint32_t hidden = inView == 0 || !dropsHidden ? 0 : inView & hiddenBalls(draws.pyramid, view, center, radius);
+    const uint32_t hidden =
+        inView == 0 || !dropsHidden ? 0 : inView & hiddenSpheres(draws.pyramid, view, center, radius);
     counts.outside += groupsIn(present & ~inView, level, first);
     counts.hidden += groupsIn(hidden, level, first);
     for (uint32_t kept = inView & ~hidden; kept != 0; kept &= kept - 1) {

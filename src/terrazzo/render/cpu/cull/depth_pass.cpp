@@ -17,7 +17,7 @@ constexpr size_t kLeadingClusters = kClustersForTwoPasses / 3;
 
 // An opaque mesh in the depth pass is rasterized twice. It gets one cluster for this much hidableWork(), which adds
 // only a few percent to a frame in which nothing is hidden.
-constexpr size_t kWorkForACluster = 128;
+constexpr size_t kWorkPerCluster = 128;
 constexpr float kSmallestCluster = 16;  // pixels of radius
 
 }  // namespace
@@ -47,7 +47,7 @@ GroupCounts DepthPass::list(const Draws& draws, std::optional<uint32_t> only) {
   if (!only && draws.work >= kLeastHidableWork) {
     for (const uint32_t index : draws.opaqueMeshes) find(index, kSmallestCluster);
     rank(draws);
-    const size_t affordable = std::min(clusters_.size(), draws.work / kWorkForACluster);
+    const size_t affordable = std::min(clusters_.size(), draws.work / kWorkPerCluster);
     counts.outside += clusters_.size() - affordable;
     clusters_.resize(affordable);
   }
@@ -78,7 +78,7 @@ void DepthPass::rank(const Draws& draws) {
 // Draws the first `count` clusters. A bin that holds only the first `drawn` keeps its depths from the previous call.
 // Any other bin draws those again, to close the seams with the rest.
 void DepthPass::drawFirst(size_t count, std::optional<size_t> drawn, Draws& draws) {
-  constexpr size_t kClustersATask = 64;
+  constexpr size_t kClustersPerTask = 64;
   const View& view = draws.view;
   draws.meshes.visible.resize(count);
   for (size_t i = 0; i < count; ++i) draws.meshes.visible[i] = clusters_[i].group;
@@ -86,9 +86,9 @@ void DepthPass::drawFirst(size_t count, std::optional<size_t> drawn, Draws& draw
   bins_.resize(threadCount());
   lists_.resize(threadCount());
   for (BinLists& lists : lists_) lists.reset(binsAcross(view.width), binsDown(view.height));
-  parallelTasks((count + kClustersATask - 1) / kClustersATask, [&](size_t task, int worker) {
+  parallelTasks((count + kClustersPerTask - 1) / kClustersPerTask, [&](size_t task, int worker) {
     const NoDenormals noDenormals;
-    binTriangles(draws, task * kClustersATask, std::min(count, (task + 1) * kClustersATask), true, lists_[worker]);
+    binTriangles(draws, task * kClustersPerTask, std::min(count, (task + 1) * kClustersPerTask), true, lists_[worker]);
   });
 
   draws.pyramid.resize(view.width, view.height);

@@ -29,8 +29,8 @@ TERRAZZO_LANEWISE SampleMask coverage(const Block& pixels, const Bin& bin, int b
   for (int s = 0; s < kCount; ++s) {
     const Floats inside = min(min(valueAtSample(pixels, sides[0], s), valueAtSample(pixels, sides[1], s)),
                               valueAtSample(pixels, sides[2], s));
-    surely |= atSample(inside > kSideDoubt, s);
-    perhaps |= atSample(inside > -kSideDoubt, s);
+    surely |= atSample(inside > kSideTolerance, s);
+    perhaps |= atSample(inside > -kSideTolerance, s);
   }
   if (HWY_LIKELY(surely == perhaps)) return surely;
   return surely |
@@ -54,8 +54,8 @@ TERRAZZO_LANEWISE void classifyRow(const Block& first, uint32_t& touched, uint32
 #pragma GCC unroll 3
   for (const Plane& side : first.triangle.sides) {
     const Spread<Floats> spread = first.spreadAlongRow(side);
-    touched &= laneBits(spread.middle > -spread.reach - 2 * kSideDoubt);
-    filled &= laneBits(spread.middle > spread.reach + 2 * kSideDoubt);
+    touched &= laneBits(spread.middle > -spread.reach - 2 * kSideTolerance);
+    filled &= laneBits(spread.middle > spread.reach + 2 * kSideTolerance);
   }
 }
 

@@ -66,15 +66,15 @@ TERRAZZO_LANEWISE void projectGroup(const Draws& draws, const MeshDraw& draw, si
 
   const float focal = std::max(view.focal.x, view.focal.y);
   const float principal = glm::length(view.principal);
-  const Floats doubt =
+  const Floats tolerance =
       (view.parallel ? steepest * focal + principal : steepest * steepest * (focal + principal)) * kRounding;
-  Rectangles bounds{min(min(x[0], x[1]), x[2]) - doubt, min(min(y[0], y[1]), y[2]) - doubt,
-                    max(max(x[0], x[1]), x[2]) + doubt, max(max(y[0], y[1]), y[2]) + doubt};
+  Rectangles bounds{min(min(x[0], x[1]), x[2]) - tolerance, min(min(y[0], y[1]), y[2]) - tolerance,
+                    max(max(x[0], x[1]), x[2]) + tolerance, max(max(y[0], y[1]), y[2]) + tolerance};
   if (!draw.mesh->material.twoSided) {
     // With y down, a front face has a negative area.
     const Floats area = (x[1] - x[0]) * (y[2] - y[0]) - (x[2] - x[0]) * (y[1] - y[0]);
-    const Floats areaDoubt = 2.0F * doubt * (bounds.right - bounds.left + bounds.bottom - bounds.top);
-    ahead &= laneBits((draw.mirrored ? -area : area) <= areaDoubt);
+    const Floats areaTolerance = 2.0F * tolerance * (bounds.right - bounds.left + bounds.bottom - bounds.top);
+    ahead &= laneBits((draw.mirrored ? -area : area) <= areaTolerance);
   }
   if (crossing != 0) boundByClipping(draw, index * kLanes, crossing, bounds);
 

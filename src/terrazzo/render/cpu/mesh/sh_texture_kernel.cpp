@@ -17,8 +17,8 @@ HWY_BEFORE_NAMESPACE();
 namespace terrazzo::cpu::HWY_NAMESPACE {
 namespace {
 
-constexpr int kMostPointsALane = (2 * kEwaReach + 1) * (2 * kEwaReach + 1);
-constexpr int kMostPoints = kMostPointsALane * kLanes;
+constexpr int kMostPointsPerLane = (2 * kEwaReach + 1) * (2 * kEwaReach + 1);
+constexpr int kMostPoints = kMostPointsPerLane * kLanes;
 
 // An item's lane is in the low bits of its weight, which has precision to spare.
 template <int kCapacity>
@@ -44,7 +44,7 @@ using TapLanes = WeightedList<3 * kMostPoints>;
 
 // Taps stored by lane. `used` has a bit for each row in which the lane has a tap.
 struct TapRows {
-  static constexpr int kMostRows = 4 + kMostPointsALane;
+  static constexpr int kMostRows = 4 + kMostPointsPerLane;
 
   std::array<IntLanes, kMostRows> texels;
   std::array<FloatLanes, kMostRows> weights;

@@ -45,7 +45,7 @@ double flatSideScale(const Vec3d& edge) {
 }
 
 double curvedSideScale(const Vec3d& edge, const BinLens& tables) {
-  constexpr double kLargestValue = 100;  // whose rounding stays under kSideDoubt
+  constexpr double kLargestValue = 100;  // whose rounding stays under kSideTolerance
   return kLargestValue / (glm::length(edge) * tables.longestRay());
 }
 
@@ -154,16 +154,17 @@ Box clippedScreenBounds(const MeshDraw& draw, size_t index) {
   const double near = draw.placement.nearPlane;
   constexpr double kFarOutside = 1e9;
   Box box;
-  const auto add = [&](const Vec3d& point, double depth, double doubt) {
-    for (const double step : {-doubt, doubt}) box.add(glm::clamp(point / depth + step, -kFarOutside, kFarOutside));
+  const auto add = [&](const Vec3d& point, double depth, double tolerance) {
+    for (const double step : {-tolerance, tolerance})
+      box.add(glm::clamp(point / depth + step, -kFarOutside, kFarOutside));
   };
   for (int k = 0; k < 3; ++k) {
     const Vec3d from = corners[k];
     const Vec3d to = corners[(k + 1) % 3];
     if (from.z > near) add(from, from.z, 1);
     if ((from.z > near) == (to.z > near)) continue;
-    const double doubt = 1 + 1e-15 * (glm::length(from) + glm::length(to)) / near;
-    add(glm::mix(from, to, (near - from.z) / (to.z - from.z)), near, doubt);
+    const double tolerance = 1 + 1e-15 * (glm::length(from) + glm::length(to)) / near;
+    add(glm::mix(from, to, (near - from.z) / (to.z - from.z)), near, tolerance);
   }
   return box;
 }

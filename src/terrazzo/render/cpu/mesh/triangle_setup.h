@@ -39,7 +39,7 @@ struct BinTriangle {
 };
 
 // Within this of zero, floats cannot tell the sign of one of BinTriangle::sides.
-inline constexpr float kSideDoubt = 1e-4F;
+inline constexpr float kSideTolerance = 1e-4F;
 
 // Returns the bounds in pixels of the part of a triangle that is beyond the near plane.
 Box clippedScreenBounds(const MeshDraw& draw, size_t index);

@@ -117,7 +117,7 @@ struct AnchorBatch {
     distance = roughSqrt(dot(center, center));
     share = levelShares(draw, center, levels);
     std::copy_n(row, decoder::kFeatures, inputs);
-    storeVector(transformed(draw.turnFromCamera, draw.parallel ? Floats3(Vec3(0, 0, 1)) : normalized(center)),
+    storeVector(transformed(draw.rotationFromCamera, draw.parallel ? Floats3(Vec3(0, 0, 1)) : normalized(center)),
                 inputs + decoder::kFeatures);
     store(1.0F, inputs[decoder::kWidth - 1]);
   }

@@ -17,20 +17,20 @@ void chooseAnchors(const AnchorDraw& draw, const Draws& draws, std::span<const V
                    Pool<int32_t>& chosen) {
   const View& view = draws.view;
   const Frustum frustum(view);
-  const bool byCenters = draw.proxy != nullptr && draw.proxy->hidesAny();
-  if (culled && !byCenters) return;
+  const bool cullsByCenter = draw.proxy != nullptr && draw.proxy->hidesAny();
+  if (culled && !cullsByCenter) return;
   for (const VisibleGroup& visible : groups) {
     const AnchorGroup& group = draw.packed->groups[visible.group];
     const Floats3 center = inCameraFrame(draw.placement, group.position);
     const Floats radius = group.reach * Floats(draw.placement.stretch);
     uint32_t kept = laneBits(levelShares(draw, center, group.level) > 0.0F) &
                     frustum.touchedBy(center, radius, draw.placement.nearPlane);
-    if (kept != 0 && byCenters) {
+    if (kept != 0 && cullsByCenter) {
       const uint32_t behind =
           hiddenPoints(*draw.proxy, view, center, draw.extraMargin) & laneBits(Floats(group.level) > 0.0F);
       kept &= culled ? behind : ~behind;
     }
-    if (kept != 0 && !view.onlyHidden) kept &= ~hiddenBalls(draws.pyramid, view, center, radius);
+    if (kept != 0 && !view.onlyHidden) kept &= ~hiddenSpheres(draws.pyramid, view, center, radius);
     storeChosen(group.anchor, kept, &chosen.add(kLanes));
     chosen.shrinkTo(chosen.size() - kLanes + std::popcount(kept));
   }

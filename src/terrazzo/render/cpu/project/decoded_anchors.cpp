@@ -25,7 +25,7 @@ void DecodedAnchors::useProxy(const DepthPyramid& proxy, float margin) {
 
 void DecodedAnchors::decode(const Draws& draws, uint32_t index, std::vector<VisibleGroup>& visible,
                             GroupCounts& counts) {
-  constexpr size_t kBatchesATask = 32;
+  constexpr size_t kBatchesPerTask = 32;
   assert(draw_.packed != nullptr && "call place() before decode()");
   const Anchors& model = *draw_.packed->model;
   groups_.clear();
@@ -41,7 +41,7 @@ void DecodedAnchors::decode(const Draws& draws, uint32_t index, std::vector<Visi
     splats_ = PackedSplats(SplatShape::Gaussian, std::vector<uint32_t>((needed + needed / 2) * kLanes), 0, false);
   splats_.antialiased = model.antialiased;
   drawnSplats_.makeRoom(batches());
-  parallelRanges(batches(), kBatchesATask, [this, each](size_t begin, size_t end) {
+  parallelRanges(batches(), kBatchesPerTask, [this, each](size_t begin, size_t end) {
     const NoDenormals noDenormals;
     for (size_t i = begin; i < end; ++i) drawnSplats_[i] = decodeBatch(draw_, batch(i), i * each, splats_);
   });

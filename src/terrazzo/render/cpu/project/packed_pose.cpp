@@ -27,15 +27,15 @@ PackedPose::PackedPose(const ProxyPose& pose, const PackedSplats& packed, Derive
       motions(groupsFor(pose.moved().positions().size()) * kLanes),
       sign(pose.moved().gradients().sign),
       bounds(packed.bounds.size()) {
-  constexpr size_t kVerticesATask = size_t{32} * kLanes;
-  constexpr size_t kBlocksATask = 32;
+  constexpr size_t kVerticesPerTask = size_t{32} * kLanes;
+  constexpr size_t kBlocksPerTask = 32;
   const std::vector<Vec3>& rest = pose.binding()->proxy().positions();
   const std::vector<Vec3>& moved = pose.moved().positions();
-  parallelRanges(moved.size(), kVerticesATask, [&](size_t begin, size_t end) {
-    splitGradients(std::span(pose.moved().gradients().matrices).subspan(begin, end - begin), &motions[begin]);
+  parallelRanges(moved.size(), kVerticesPerTask, [&](size_t begin, size_t end) {
+    decomposeDeformation(std::span(pose.moved().gradients().matrices).subspan(begin, end - begin), &motions[begin]);
     for (size_t vertex = begin; vertex < end; ++vertex) motions[vertex].shift = moved[vertex] - rest[vertex];
   });
-  parallelRanges(binding->blocks.size(), kBlocksATask, [&](size_t begin, size_t end) {
+  parallelRanges(binding->blocks.size(), kBlocksPerTask, [&](size_t begin, size_t end) {
     for (size_t block = begin; block < end; ++block) {
       const Vec4 ball = ballAround(binding->blocks[block], moved, motions.data());
       for (int lane = 0; lane < kLanes; ++lane) bounds.set(block * kLanes + lane, ball, ball.w);

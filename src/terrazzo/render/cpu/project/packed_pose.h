@@ -32,15 +32,15 @@ std::shared_ptr<const PackedPose> packedPose(const std::shared_ptr<const Deforma
 
 // Decomposes each deformation gradient into the rotation and stretch of a motion. It may write motions up to the next
 // multiple of sixteen.
-void splitGradients(std::span<const Mat3> gradients, VertexMotion* motions);
+void decomposeDeformation(std::span<const Mat3> gradients, VertexMotion* motions);
 
 // The columns of the orthogonal matrix that has rotated each splat of a group.
-using TurnLanes = std::array<Vec3Lanes, 3>;
+using RotationLanes = std::array<Vec3Lanes, 3>;
 
 // Deforms group `index` from its rest shape by the pose.
-void carryGroup(const PackedPose& pose, size_t index, const GaussianGroup& rest, GaussianGroup& moved,
-                TurnLanes& turns);
-void carryGroup(const PackedPose& pose, size_t index, const TriangleSplatGroup& rest, TriangleSplatGroup& moved,
-                TurnLanes& turns);
+void deformGroup(const PackedPose& pose, size_t index, const GaussianGroup& rest, GaussianGroup& moved,
+                 RotationLanes& turns);
+void deformGroup(const PackedPose& pose, size_t index, const TriangleSplatGroup& rest, TriangleSplatGroup& moved,
+                 RotationLanes& turns);
 
 }  // namespace terrazzo::cpu

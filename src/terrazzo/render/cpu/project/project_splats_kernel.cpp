@@ -150,8 +150,8 @@ TERRAZZO_LANEWISE void projectGroup(const Draws& draws, const SplatDraw& draw, c
                                     int firstSlot, ProjectedSplats& splats, BinLists& lists, size_t& hidden) {
   const View& view = draws.view;
   Group moved;
-  TurnLanes turns;
-  if (draw.pose != nullptr) carryGroup(*draw.pose, index, atRest, moved, turns);
+  RotationLanes turns;
+  if (draw.pose != nullptr) deformGroup(*draw.pose, index, atRest, moved, turns);
   const Group& group = draw.pose != nullptr ? moved : atRest;
   const Floats3 center = inCameraFrame(draw.placement, group.position);
   const Projected seen =

@@ -47,14 +47,14 @@ struct AroundAxis {
   Floats first;  // the unit direction away from the axis
   Floats second;
   Floats radius;         // the distance from the axis
-  Floats tameRadius;     // the radius, clamped away from the pole by kPoleClearance
+  Floats clampedRadius;  // the radius, clamped away from the pole by kPoleClearance
   Floats inverseSquare;  // 1 / the squared distance from the camera, at that radius
 
   TERRAZZO_LANEWISE AroundAxis(const Floats& a, const Floats& b, const Floats& along, const Floats& distance)
-      : radius(sqrt(a * a + b * b)), tameRadius(max(radius, distance * kPoleClearance)) {
+      : radius(sqrt(a * a + b * b)), clampedRadius(max(radius, distance * kPoleClearance)) {
     first = select(radius > 0.0F, a / radius, 1.0F);
     second = onlyWhere(radius > 0.0F, b / radius);
-    inverseSquare = 1.0F / (tameRadius * tameRadius + along * along);
+    inverseSquare = 1.0F / (clampedRadius * clampedRadius + along * along);
   }
 };
 
@@ -62,8 +62,8 @@ TERRAZZO_LANEWISE Projected throughFisheye(const Floats3& point) {
   const Floats distance = sqrt(dot(point, point));
   const AroundAxis at(point.x, point.y, point.z, distance);
   const Floats angle = atan2(at.radius, point.z);
-  const Floats3 outwards = Floats3(at.first * point.z, at.second * point.z, -at.tameRadius) * at.inverseSquare;
-  const Floats3 around = Floats3(-at.second, at.first, 0.0F) * (atan2(at.tameRadius, point.z) / at.tameRadius);
+  const Floats3 outwards = Floats3(at.first * point.z, at.second * point.z, -at.clampedRadius) * at.inverseSquare;
+  const Floats3 around = Floats3(-at.second, at.first, 0.0F) * (atan2(at.clampedRadius, point.z) / at.clampedRadius);
   return {at.first * angle, at.second * angle, distance, outwards * at.first - around * at.second,
           outwards * at.second + around * at.first};
 }
@@ -72,8 +72,8 @@ TERRAZZO_LANEWISE Projected throughPanorama(const Floats3& point) {
   const Floats distance = sqrt(dot(point, point));
   const AroundAxis at(point.z, point.x, point.y, distance);
   return {atan2(point.x, point.z), atan2(point.y, at.radius), distance,
-          Floats3(at.first, 0.0F, -at.second) * (1.0F / at.tameRadius),
-          Floats3(-point.y * at.second, at.tameRadius, -point.y * at.first) * at.inverseSquare};
+          Floats3(at.first, 0.0F, -at.second) * (1.0F / at.clampedRadius),
+          Floats3(-point.y * at.second, at.clampedRadius, -point.y * at.first) * at.inverseSquare};
 }
 
 // Evaluates 1 + terms[0] s + terms[1] s^2 + ..., and its derivative.
@@ -108,10 +108,10 @@ TERRAZZO_LANEWISE void distort(const View& view, Projected& p) {
   p.y = (v * common + (t.x + prism.z + prism.w * s) * s) * beyond;
 
   // The derivatives of x and y with respect to s give the Jacobian, by the chain rule.
-  const Floats xByS = 2.0F * (u * gainSlope + t.y + prism.x + 2 * prism.y * s);
-  const Floats yByS = 2.0F * (v * gainSlope + t.x + prism.z + 2 * prism.w * s);
-  const Floats3 column = p.column * (common + (xByS + 2 * t.y) * u) + p.row * (xByS * v + 2 * t.x * u);
-  p.row = p.column * (yByS * u + 2 * t.y * v) + p.row * (common + (yByS + 2 * t.x) * v);
+  const Floats xSlope = 2.0F * (u * gainSlope + t.y + prism.x + 2 * prism.y * s);
+  const Floats ySlope = 2.0F * (v * gainSlope + t.x + prism.z + 2 * prism.w * s);
+  const Floats3 column = p.column * (common + (xSlope + 2 * t.y) * u) + p.row * (xSlope * v + 2 * t.x * u);
+  p.row = p.column * (ySlope * u + 2 * t.y * v) + p.row * (common + (ySlope + 2 * t.x) * v);
   p.column = column;
 }
 

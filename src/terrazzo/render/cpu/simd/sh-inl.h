@@ -50,7 +50,7 @@ TERRAZZO_LANEWISE void forEachShTerm(const Floats3& direction, int degree, Visit
 }
 
 // Returns the gradient of the sum of weights[k] * basis[k] with respect to the direction, tangent to the unit sphere.
-TERRAZZO_LANEWISE Floats3 shSlope(const Floats3& direction, int degree, const Floats* weights) {
+TERRAZZO_LANEWISE Floats3 shDirectionGradient(const Floats3& direction, int degree, const Floats* weights) {
   const auto& [x, y, z] = direction;
   const Floats* w = weights;
   Floats3 slope = Floats3(-w[3], -w[1], w[2]) * kSh1;

@@ -20,8 +20,8 @@ uint entriesBefore(uint block) {
   }
   uint total;
   uint roughTotal;
-  sumBefore(sum, total);
-  sumBefore(rough, roughTotal);
+  exclusiveSum(sum, total);
+  exclusiveSum(rough, roughTotal);
   return roughTotal >= kLongestList / kRoughUnit ? kLongestList : min(total, kLongestList);
 }
 
@@ -39,7 +39,7 @@ void main() {
   }
   const uint start = entriesBefore(block);
   uint total;
-  uint offset = start + sumBefore(sum, total);
+  uint offset = start + exclusiveSum(sum, total);
   [[unroll]] for (uint i = 0; i < kKeysPerThread; ++i) {
     if (first + i < count) call.offsets.at[first + i] = offset;
     const uint end = divideUp(min(offset + sizes[i], call.entryCapacity), kKeysPerBlock);

@@ -13,7 +13,7 @@ void main() {
   for (uint first = 0; first < blocks; first += kThreads) {
     const uint block = first + threadIndex();
     uint total;
-    const uint before = sumBefore(block < blocks ? call.histograms.at[row + block] : 0, total);
+    const uint before = exclusiveSum(block < blocks ? call.histograms.at[row + block] : 0, total);
     if (block < blocks) call.histograms.at[row + block] = soFar + before;
     soFar += total;
   }

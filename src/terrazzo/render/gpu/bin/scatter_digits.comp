@@ -39,8 +39,8 @@ uvec2 findPlaces(uint block, uint blocks) {
     const uint inEarlierBlocks = call.histograms.at[digit * blocks + block];
     uint blockTotal;
     uint listTotal;
-    uint place = soFar.x + sumBefore(inBlock, blockTotal);
-    blockToList[digit] = soFar.y + sumBefore(inList, listTotal) + inEarlierBlocks - place;
+    uint place = soFar.x + exclusiveSum(inBlock, blockTotal);
+    blockToList[digit] = soFar.y + exclusiveSum(inList, listTotal) + inEarlierBlocks - place;
     [[unroll]] for (uint subgroup = 0; subgroup < kSubgroups; ++subgroup) {
       const uint own = places[subgroup][digit];
       places[subgroup][digit] = place;

@@ -57,6 +57,6 @@ void main() {
   events = subgroupOr(events);
   if (gl_SubgroupInvocationID == 0 && events != 0) atomicOr(pass.status.value.events, events);
   uint total;
-  sumBefore(sum, total);
+  exclusiveSum(sum, total);
   if (threadIndex() == 0) atomicAdd(call.blockSums.at[block], total);
 }

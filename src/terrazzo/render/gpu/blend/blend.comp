@@ -13,7 +13,7 @@ const uint kRows = kLanes / kBlockWidth > kBlockHeight ? kLanes / kBlockWidth : 
 const uint kPixelsPerLane = kBlockWidth * kRows / kLanes;
 
 // Early termination: the block ends when every pixel's transmittance is under this.
-const float kLeastLight = 1.0 / 512;
+const float kMinTransmittance = 1.0 / 512;
 
 // The splats of a batch that touch the block, unpacked.
 shared vec4 shapes[kLanes];     // x, y, a, b
@@ -53,7 +53,7 @@ void blendSplat(inout Pixel pixel, vec2 at, uint place) {
   const float depth = strength.y;
   if (kMeshes) passSurfaces(pixel, depth);
   const float alpha = power >= kLog2MinAlpha ? min(exp2(power), pass.maxAlpha) : 0;
-  addLayer(pixel, alpha * pixel.light, color.rgb, depth, kSurfaces ? surfaces[place] : uvec4(0));
+  addLayer(pixel, alpha * pixel.transmittance, color.rgb, depth, kSurfaces ? surfaces[place] : uvec4(0));
 }
 
 void main() {
@@ -91,16 +91,17 @@ void main() {
         blendSplat(pixels[nth], vec2(pixelOfLane(nth)), each);
     }
     subgroupBarrier();
-    float brightest = 0;
+    float mostTransmittance = 0;
     [[unroll]] for (uint nth = 0; nth < kPixelsPerLane; ++nth)
-      brightest = max(brightest, pixels[nth].light);
-    open = subgroupAny(brightest >= kLeastLight) && first < range.y;
+      mostTransmittance = max(mostTransmittance, pixels[nth].transmittance);
+    open = subgroupAny(mostTransmittance >= kMinTransmittance) && first < range.y;
   }
 
   [[unroll]] for (uint nth = 0; nth < kPixelsPerLane; ++nth) {
     const uvec2 at = pixelOfLane(nth);
     if (any(greaterThanEqual(at, pass.size))) continue;
-    if (first < range.y && pixels[nth].light >= kLeastLight) atomicOr(pass.status.value.events, kLoopCutShort);
+    if (first < range.y && pixels[nth].transmittance >= kMinTransmittance)
+      atomicOr(pass.status.value.events, kLoopCutShort);
     if (kMeshes) passSurfaces(pixels[nth], kFar);
     storePixel(pixels[nth], pixelIndex(at));
   }

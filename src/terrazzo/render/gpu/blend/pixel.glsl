@@ -3,8 +3,8 @@
 
 struct Pixel {
   vec3 color;
-  float light;  // 0 once the pixel has terminated
-  float left;   // the transmittance at which it terminated
+  float transmittance;       // 0 once the pixel has terminated
+  float finalTransmittance;  // the transmittance at which it terminated
 
   float nextSurface;  // the least of the five depths below
   float limit;        // the depth buffer's value
@@ -38,8 +38,8 @@ void advance(inout Pixel pixel, uvec4 fragments, bvec4 chosen) {
 Pixel startPixel(uvec2 at) {
   Pixel pixel = Pixel(vec3(0), 1, 0, kFar, kFar, vec4(kFar), uvec4(kNone), vec4(1), vec2(0), vec3(0), 0, 0);
   if (any(greaterThanEqual(at, pass.size)) || !lensSees(at)) {
-    pixel.light = 0;
-    pixel.left = 1;
+    pixel.transmittance = 0;
+    pixel.finalTransmittance = 1;
   } else if (kMeshes) {
     pixel.limit = depthLimitAt(pixelIndex(at));
     advance(pixel, isNull(pass.sampleFirsts) ? uvec4(kNone) : pass.sampleFirsts.at[pixelIndex(at)], bvec4(true));
@@ -49,13 +49,13 @@ Pixel startPixel(uvec2 at) {
 
 // `surface` is a normal and an id.
 void addLayer(inout Pixel pixel, float weight, vec3 color, float depth, uvec4 surface) {
-  const float before = pixel.light;
-  pixel.light -= weight;
+  const float before = pixel.transmittance;
+  pixel.transmittance -= weight;
   pixel.color += weight * color;
   if (!kSurfaces) return;
   pixel.depthSums += weight * depth * vec2(1, depth);
   pixel.normal += weight * uintBitsToFloat(surface.xyz);
-  if (before > kIdTransmittance && pixel.light <= kIdTransmittance) {
+  if (before > kIdTransmittance && pixel.transmittance <= kIdTransmittance) {
     pixel.id = surface.w;
     pixel.medianDepth = depth;
   }
@@ -65,9 +65,9 @@ void addLayer(inout Pixel pixel, float weight, vec3 color, float depth, uvec4 su
 void passSurfaces(inout Pixel pixel, float depth) {
   while (pixel.nextSurface < depth) {
     const float nearest = smallest(pixel.nextDepths);
-    if (nearest == kFar || pixel.light <= 0) {
-      pixel.left += pixel.light;
-      pixel.light = 0;
+    if (nearest == kFar || pixel.transmittance <= 0) {
+      pixel.finalTransmittance += pixel.transmittance;
+      pixel.transmittance = 0;
       pixel.nextSurface = kFar;
       break;
     }
@@ -82,16 +82,17 @@ void passSurfaces(inout Pixel pixel, float depth) {
 
     const vec4 color = uintBitsToFloat(pass.fragments.at[kFragmentPlanes * fragment + kColorPlane]);
     const vec4 stopped = pixel.throughMeshes * vec4(chosen) * color.a;
-    const float weight = pixel.light * min(dot(stopped, vec4(1)) / max(dot(pixel.throughMeshes, vec4(1)), kTiny), 1);
+    const float weight =
+        pixel.transmittance * min(dot(stopped, vec4(1)) / max(dot(pixel.throughMeshes, vec4(1)), kTiny), 1);
     pixel.throughMeshes -= stopped;
     addLayer(pixel, weight, color.rgb, nearest, kSurfaces ? pass.fragmentSurfaces.at[fragment] : uvec4(0));
-    if (pixel.throughMeshes == vec4(0)) pixel.light = 0;
+    if (pixel.throughMeshes == vec4(0)) pixel.transmittance = 0;
     advance(pixel, pass.fragments.at[kFragmentPlanes * fragment + kSuccessorsPlane], chosen);
   }
 }
 
 void storePixel(Pixel pixel, uint at) {
-  const float transmittance = pixel.light + pixel.left;
+  const float transmittance = pixel.transmittance + pixel.finalTransmittance;
   const float coverage = 1 - transmittance;
   const vec4 color = vec4(pixel.color + transmittance * pass.background, coverage);
   pass.color.at[at] = packUnorm4x8(color);

@@ -38,7 +38,7 @@ uint fateOf(uint draw, uint group) {
   if (!isInView(center, radius, pass.draws.at[draw].nearPlane)) return call.takes == kSmallGroups ? 0 : kOutside;
   const bool large = radius * pass.focal.y > kLargeShare * pass.size.y * (isParallel() ? 1 : length(center));
   if (call.takes == (large ? kSmallGroups : kLargeGroups)) return 0;
-  return isBallHidden(call.pyramid, center, radius) ? kHidden : kKept;
+  return isSphereHidden(call.pyramid, center, radius) ? kHidden : kKept;
 }
 
 void main() {
@@ -53,7 +53,7 @@ void main() {
     fate = fateOf(group.x, group.y);
   }
   uint total;
-  const uint before = sumBefore(fate, total) % kOutside;
+  const uint before = exclusiveSum(fate, total) % kOutside;
   const uint first = reserve(call.counter, total % kOutside, kThreads / kGroupSize);
   if (fate == kKept) call.visible.at[first + before] = group;
 

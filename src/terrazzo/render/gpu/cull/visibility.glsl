@@ -35,7 +35,7 @@ bool arePixelsHidden(uint pyramid, vec2 first, vec2 last, float depth) {
 }
 
 // Tests a sphere that bounds splats or triangles. Through a curved lens none counts as occluded.
-bool isBallHidden(uint pyramid, vec3 center, float radius) {
+bool isSphereHidden(uint pyramid, vec3 center, float radius) {
   const float nearest = center.z - radius;
   if (kCurvedLens || pyramid == kNone || !(nearest > 0)) return false;
   vec2 middle = center.xy;

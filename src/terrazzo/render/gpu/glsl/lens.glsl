@@ -70,8 +70,8 @@ void distort(inout Seen seen) {
   const float scale = gain + 2 * dot(tangential, uv);
   seen.place = (uv * scale + (tangential + pass.prism.xz + pass.prism.yw * s) * s) * beyond;
 
-  const vec2 byS = uv * (dot(slopes, powers) / below) + tangential + pass.prism.xz + 2 * s * pass.prism.yw;
-  const mat2 change = mat2(scale) + 2 * (outerProduct(byS, uv) + outerProduct(uv, tangential));
+  const vec2 slopeInS = uv * (dot(slopes, powers) / below) + tangential + pass.prism.xz + 2 * s * pass.prism.yw;
+  const mat2 change = mat2(scale) + 2 * (outerProduct(slopeInS, uv) + outerProduct(uv, tangential));
   const vec3 column = change[0].x * seen.column + change[1].x * seen.row;
   seen.row = change[0].y * seen.column + change[1].y * seen.row;
   seen.column = column;

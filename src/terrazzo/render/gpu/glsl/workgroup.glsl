@@ -4,7 +4,7 @@ shared uint subgroupSums[kSubgroups];
 shared uint firstReserved;
 
 // Returns the sum of `value` over the threads before this one, and sets `total` to the sum over all.
-uint sumBefore(uint value, out uint total) {
+uint exclusiveSum(uint value, out uint total) {
   const uint upToHere = subgroupInclusiveAdd(value);
   barrier();  // The last call may still be reading.
   if (gl_SubgroupInvocationID == kLanes - 1) subgroupSums[gl_SubgroupID] = upToHere;

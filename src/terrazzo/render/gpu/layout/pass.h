@@ -62,7 +62,7 @@ struct AnchorDraw {
   AnchorSlots slots;
   Vec4s rows;
   Vec4s weights;
-  mat3 turnFromCamera;
+  mat3 rotationFromCamera;
   uint rowLength;  // in floats
   uint splatsEach;
   float log2Farthest;

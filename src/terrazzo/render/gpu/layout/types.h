@@ -30,7 +30,8 @@ using glm::ivec2, glm::mat3, glm::mat3x2, glm::mat4x3, glm::uvec2, glm::vec2, gl
 // clang-format off
 #define TERRAZZO_REFERENCE(alignment) layout(buffer_reference, scalar, buffer_reference_align = alignment)
 #define TERRAZZO_ARRAY(Name, Element, alignment) TERRAZZO_REFERENCE(alignment) buffer Name { Element at[]; }
-#define TERRAZZO_READ_ONLY_ARRAY(Name, Element, alignment) TERRAZZO_REFERENCE(alignment) readonly buffer Name { Element at[]; }
+#define TERRAZZO_READ_ONLY_ARRAY(Name, Element, alignment) \
+  TERRAZZO_REFERENCE(alignment) readonly buffer Name { Element at[]; }
 #define TERRAZZO_POINTER(Name, Target) TERRAZZO_REFERENCE(8) buffer Name { Target value; }
 #define TERRAZZO_BEGIN_LAYOUT
 #define TERRAZZO_END_LAYOUT

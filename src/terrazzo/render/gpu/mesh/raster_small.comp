@@ -11,9 +11,9 @@
 const uint kMostSmallPixels = 24;
 const float kRounding = 2e-6;  // a bound on the relative error of a placed or projected point
 
-void include(vec2 pixel, vec2 doubt, inout vec2 low, inout vec2 high) {
-  low = min(low, pixel - doubt);
-  high = max(high, pixel + doubt);
+void include(vec2 pixel, vec2 tolerance, inout vec2 low, inout vec2 high) {
+  low = min(low, pixel - tolerance);
+  high = max(high, pixel + tolerance);
 }
 
 // Bounds the part that is beyond the near plane.
@@ -27,9 +27,9 @@ void boundStraight(Triangle triangle, inout vec2 low, inout vec2 high) {
     }
     if (!isParallel() && (from.z > triangle.nearPlane) != (to.z > triangle.nearPlane)) {
       const vec2 crossing = mix(from.xy, to.xy, (triangle.nearPlane - from.z) / (to.z - from.z));
-      const vec2 doubt = (abs(from.xy) + abs(to.xy) + abs(from.z) + abs(to.z)) * kRounding;
-      include(crossing / triangle.nearPlane * pass.focal + pass.principal, doubt / triangle.nearPlane * pass.focal, low,
-              high);
+      const vec2 tolerance = (abs(from.xy) + abs(to.xy) + abs(from.z) + abs(to.z)) * kRounding;
+      include(crossing / triangle.nearPlane * pass.focal + pass.principal,
+              tolerance / triangle.nearPlane * pass.focal, low, high);
     }
   }
 }

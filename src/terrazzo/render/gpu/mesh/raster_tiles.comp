@@ -30,9 +30,9 @@ bool mayTouch(Triangle triangle, uvec2 block) {
     const vec3 plane = inwards * cross(from, to - from);
     // This bounds the rounding error of the cross product.
     const vec3 size = abs(from) + abs(to);
-    const vec3 doubt = kRounding * (size.yzx * size.zxy);
+    const vec3 tolerance = kRounding * (size.yzx * size.zxy);
     const float slack = kCurvedLens ? length(plane) * cone.w : dot(abs(plane.xy), reach);
-    touches = touches && dot(plane, cone.xyz) + slack + dot(doubt, abs(cone.xyz)) >= 0;
+    touches = touches && dot(plane, cone.xyz) + slack + dot(tolerance, abs(cone.xyz)) >= 0;
   }
   return touches;
 }

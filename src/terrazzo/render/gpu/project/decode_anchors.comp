@@ -72,9 +72,9 @@ void main() {
   const float share = clamp(nearness + 2 - anchor.level, 0, 1);
   bool chosen = index < count && share > 0 && isInView(center, radius, pass.draws.at[draw].nearPlane);
   const bool culled = chosen && isCenterHidden(anchors, anchor, center);
-  if (pass.onlyHidden == 0) chosen = chosen && !culled && !isBallHidden(call.pyramid, center, radius);
+  if (pass.onlyHidden == 0) chosen = chosen && !culled && !isSphereHidden(call.pyramid, center, radius);
   uint decoded;
-  sumBefore(chosen ? 1 : 0, decoded);
+  exclusiveSum(chosen ? 1 : 0, decoded);
   if (decoded == 0) return;
   if (threadIndex() == 0) atomicAdd(pass.status.value.decodedAnchors, decoded);
 
@@ -95,7 +95,7 @@ void main() {
     ownLogits = inputs.quads[0];
     sizes = exp(inputs.quads[kQuads - 1]);
     const vec3 sight = isParallel() ? vec3(0, 0, 1) : unitOr(center, vec3(0));
-    inputs.quads[kQuads - 1] = vec4(anchors.turnFromCamera * sight, 1);
+    inputs.quads[kQuads - 1] = vec4(anchors.rotationFromCamera * sight, 1);
     opacities = hiddenLayer(anchors.weights, 0, inputs);
     colors = hiddenLayer(anchors.weights, colorRow, inputs);
     shapes = hiddenLayer(anchors.weights, shapeRow, inputs);

@@ -6,7 +6,7 @@
 namespace terrazzo::gpu {
 namespace {
 
-constexpr Kernel kSplitGradients{"split_gradients"};
+constexpr Kernel kDecomposeDeformation{"decompose_deformation"};
 constexpr Kernel kProjectSplats{"project_splats",
                                 kWithCurvedLens | kWithSurfaces | kWithTriangleSplats | kWithDeformation};
 constexpr Kernel kDecodeAnchors{"decode_anchors", kWithCurvedLens | kWithSurfaces};
@@ -26,9 +26,9 @@ void makeRoomForRecords(Recorder& recorder) {
 
 }  // namespace
 
-void splitGradients(Recorder& recorder) {
+void decomposeDeformation(Recorder& recorder) {
   for (const PoseCall& pose : recorder.plan.poses)
-    recorder.run(kSplitGradients, pose, recorder.threadsFor(pose.vertices));
+    recorder.run(kDecomposeDeformation, pose, recorder.threadsFor(pose.vertices));
 }
 
 Memory projectSplats(Recorder& recorder, uint pyramid) {

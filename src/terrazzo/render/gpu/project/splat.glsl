@@ -186,7 +186,7 @@ uint takeSlot(uint fate, float depth) {
   const uvec2 range = uvec2(subgroupMin(shown ? key : kNone), subgroupMax(shown ? key : 0));
   if (gl_SubgroupInvocationID == 0) subgroupKeyRanges[gl_SubgroupID] = range;
   uint total;
-  const uint before = sumBefore(fate, total) % kHidden;
+  const uint before = exclusiveSum(fate, total) % kHidden;
   if (threadIndex() == 0 && total > 0) {
     uvec2 whole = range;
     for (uint i = 1; i < kSubgroups; ++i) {

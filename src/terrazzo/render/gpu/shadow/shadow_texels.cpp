@@ -10,7 +10,8 @@ ShadowTexels::ShadowTexels(const ShadowPlan& plan, Gpu& gpu, DerivedCache& cache
     const bool onlyReached = texels.size > 0;
     if (!onlyReached) texels = gpu.memory().onDevice(sizeof(uint) * plan.eye.width * plan.eye.height, "a shadow map");
     PassPlan pass = planPass(plan.passOver(casters), {.depth = !onlyReached}, gpu, cache);
-    pass.packing = {texels.address, static_cast<float>(plan.firstDepth), static_cast<float>(1 / plan.depthStep), onlyReached};
+    pass.packing = {texels.address, static_cast<float>(plan.firstDepth), static_cast<float>(1 / plan.depthStep),
+                    onlyReached};
     pass.held.push_back(texels.owner);
     passes.push_back(std::make_shared<const PassPlan>(std::move(pass)));
   };

@@ -99,7 +99,7 @@ void uploadMesh(const Mesh& mesh, const PackedMesh& packed, Arrays& arrays, Gpu&
     model.hasShTexture = true;
     look.shTexture = texture->data;
     faces.resize(mesh.size());
-    turns.resize(packed.turnsShTexture ? mesh.size() : 0);
+    turns.resize(packed.rotatesShTexture ? mesh.size() : 0);
     describeTexelFaces(mesh, faces, turns);
   }
   model.primitives = mesh.size();

@@ -5,7 +5,7 @@
 #include "terrazzo/render/cpu/project/packed_pose.h"
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "terrazzo/render/cpu/project/carry_kernel.cpp"
+#define HWY_TARGET_INCLUDE "terrazzo/render/cpu/project/deform_splats_kernel.cpp"
 #include <hwy/foreach_target.h>
 
 #include "terrazzo/render/cpu/simd/maths-inl.h"
@@ -69,7 +69,7 @@ TERRAZZO_LANEWISE Quaternions quaternionsOf(const Matrices& r) {
 }
 
 // The scalar polar decomposition, for a gradient on which the iteration fails, such as a singular one.
-HWY_NOINLINE void splitPlainly(const Mat3& gradient, VertexMotion& motion) {
+HWY_NOINLINE void decomposeScalar(const Mat3& gradient, VertexMotion& motion) {
   const auto [turn, s] = polarParts(gradient);
   motion.turn = Vec4d(turn.x, turn.y, turn.z, turn.w);
   motion.stretchAlong = Vec3d(s[0][0], s[1][1], s[2][2]);
@@ -137,7 +137,8 @@ TERRAZZO_LANEWISE Matrices rotationsOf(const Quaternions& q, float sign) {
 }
 
 // Moves the centres, and returns the deformation gradients.
-Matrices carryCenters(const PackedPose& pose, size_t group, const Vec3Lanes& rest, Vec3Lanes& moved, TurnLanes& turns) {
+Matrices deformCenters(const PackedPose& pose, size_t group, const Vec3Lanes& rest, Vec3Lanes& moved,
+                       RotationLanes& turns) {
   const Terms terms(pose, group);
   const Matrices turn = rotationsOf(terms.summedTurns(), pose.sign);
   store(turn.x, turns[0]);
@@ -161,7 +162,7 @@ TERRAZZO_LANEWISE Floats3 takeLength(const Floats3& row, FloatLanes& length) {
 
 }  // namespace
 
-void splitGradients(std::span<const Mat3> gradients, VertexMotion* motions) {
+void decomposeDeformation(std::span<const Mat3> gradients, VertexMotion* motions) {
   for (size_t first = 0; first < gradients.size(); first += kLanes) {
     const float* lanes[kLanes];
     for (size_t lane = 0; lane < kLanes; ++lane)
@@ -181,15 +182,15 @@ void splitGradients(std::span<const Mat3> gradients, VertexMotion* motions) {
     storeQuads({{across.x, across.y, across.z, most}}, to + 8, kMotionFloats);
     for (uint32_t left = kAllLanes & ~settled; left != 0; left &= left - 1) {
       const size_t vertex = first + std::countr_zero(left);
-      if (vertex < gradients.size()) splitPlainly(gradients[vertex], motions[vertex]);
+      if (vertex < gradients.size()) decomposeScalar(gradients[vertex], motions[vertex]);
     }
   }
 }
 
 // The deformation gradient times the covariance's factor is made triangular again by Gram-Schmidt on its rows.
-void carryGaussians(const PackedPose& pose, size_t index, const GaussianGroup& rest, GaussianGroup& moved,
-                    TurnLanes& turns) {
-  const Matrices f = carryCenters(pose, index, rest.position, moved.position, turns);
+void deformGaussians(const PackedPose& pose, size_t index, const GaussianGroup& rest, GaussianGroup& moved,
+                     RotationLanes& turns) {
+  const Matrices f = deformCenters(pose, index, rest.position, moved.position, turns);
   const Matrices m{f.x * rest.xx + f.y * rest.yx + f.z * rest.zx, f.y * rest.yy + f.z * rest.zy, f.z * rest.zz};
   const Floats3 first = takeLength({m.x.x, m.y.x, m.z.x}, moved.xx);
   const Floats3 y(m.x.y, m.y.y, m.z.y);
@@ -206,9 +207,9 @@ void carryGaussians(const PackedPose& pose, size_t index, const GaussianGroup& r
   moved.log2Opacity = rest.log2Opacity;
 }
 
-void carryTriangles(const PackedPose& pose, size_t index, const TriangleSplatGroup& rest, TriangleSplatGroup& moved,
-                    TurnLanes& turns) {
-  const Matrices f = carryCenters(pose, index, rest.position, moved.position, turns);
+void deformTriangles(const PackedPose& pose, size_t index, const TriangleSplatGroup& rest, TriangleSplatGroup& moved,
+                     RotationLanes& turns) {
+  const Matrices f = deformCenters(pose, index, rest.position, moved.position, turns);
   store(f * rest.first, moved.first);
   store(f * rest.second, moved.second);
   moved.sigma = rest.sigma;
@@ -221,22 +222,22 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace terrazzo::cpu {
 
-HWY_EXPORT(splitGradients);
-HWY_EXPORT(carryGaussians);
-HWY_EXPORT(carryTriangles);
+HWY_EXPORT(decomposeDeformation);
+HWY_EXPORT(deformGaussians);
+HWY_EXPORT(deformTriangles);
 
-void splitGradients(std::span<const Mat3> gradients, VertexMotion* motions) {
-  HWY_DYNAMIC_DISPATCH(splitGradients)(gradients, motions);
+void decomposeDeformation(std::span<const Mat3> gradients, VertexMotion* motions) {
+  HWY_DYNAMIC_DISPATCH(decomposeDeformation)(gradients, motions);
 }
 
-void carryGroup(const PackedPose& pose, size_t index, const GaussianGroup& rest, GaussianGroup& moved,
-                TurnLanes& turns) {
-  HWY_DYNAMIC_DISPATCH(carryGaussians)(pose, index, rest, moved, turns);
+void deformGroup(const PackedPose& pose, size_t index, const GaussianGroup& rest, GaussianGroup& moved,
+                 RotationLanes& turns) {
+  HWY_DYNAMIC_DISPATCH(deformGaussians)(pose, index, rest, moved, turns);
 }
 
-void carryGroup(const PackedPose& pose, size_t index, const TriangleSplatGroup& rest, TriangleSplatGroup& moved,
-                TurnLanes& turns) {
-  HWY_DYNAMIC_DISPATCH(carryTriangles)(pose, index, rest, moved, turns);
+void deformGroup(const PackedPose& pose, size_t index, const TriangleSplatGroup& rest, TriangleSplatGroup& moved,
+                 RotationLanes& turns) {
+  HWY_DYNAMIC_DISPATCH(deformTriangles)(pose, index, rest, moved, turns);
 }
 
 }  // namespace terrazzo::cpu

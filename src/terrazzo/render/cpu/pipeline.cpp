@@ -1,6 +1,7 @@
 #include "terrazzo/render/cpu/pipeline.h"
 
 #include <algorithm>
+#include <cassert>
 
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/core/stopwatch.h"
@@ -11,12 +12,13 @@
 namespace terrazzo::cpu {
 namespace {
 
-constexpr size_t kGroupsATask = 256;
-constexpr size_t kSplatsATriangle = 8;  // in time to draw, roughly
+constexpr size_t kGroupsPerTask = 256;
+constexpr size_t kSplatsPerTriangle = 8;  // a triangle costs roughly as much to draw as this many splats
 
 }  // namespace
 
 void Pipeline::draw(const Pass& pass, const LearnedSplats* learned, Frame& frame) {
+  keptBins_ = learned != nullptr;
   Stopwatch stopwatch;
   draws_.place(pass, learned);
   frame.times.cull = stopwatch.lap();
@@ -57,6 +59,7 @@ void Pipeline::draw(const Pass& pass, const LearnedSplats* learned, Frame& frame
 }
 
 void Pipeline::revisitBins(const std::function<void(Bin&, size_t, int)>& visit) {
+  assert(keptBins_ && "call draw() with learned splats before revisitBins()");
   parallelTasks(tasks_.size(), [&](size_t index, int worker) {
     const BinTask& task = tasks_[index];
     const NoDenormals noDenormals;
@@ -97,10 +100,10 @@ void Pipeline::reset(const Frame& frame) {
 void Pipeline::project() {
   const size_t splatGroups = draws_.splats.visible.size();
   const size_t groups = splatGroups + draws_.meshes.visible.size();
-  parallelTasks((groups + kGroupsATask - 1) / kGroupsATask, [&](size_t task, int worker) {
+  parallelTasks((groups + kGroupsPerTask - 1) / kGroupsPerTask, [&](size_t task, int worker) {
     const NoDenormals noDenormals;
-    const size_t begin = task * kGroupsATask;
-    const size_t end = std::min(groups, begin + kGroupsATask);
+    const size_t begin = task * kGroupsPerTask;
+    const size_t end = std::min(groups, begin + kGroupsPerTask);
     size_t& hidden = workers_[worker]->hidden;
     hidden += projectSplats(draws_, begin, std::min(end, splatGroups), projected_, splatLists_[worker]);
     if (end <= splatGroups) return;
@@ -109,20 +112,20 @@ void Pipeline::project() {
   });
 }
 
-// The fullest first, so that the threads end together.
+// Orders the bins fullest first, so that the threads finish together.
 void Pipeline::orderBins() {
   tasks_.clear();
   for (int y = 0; y < binsDown(draws_.view.height); ++y) {
     for (int x = 0; x < binsAcross(draws_.view.width); ++x) {
       BinTask& task = tasks_.emplace_back(BinTask{0, tasks_.size(), x, y});
       for (const BinLists& lists : splatLists_) task.entries += lists.size(x, y);
-      for (const BinLists& lists : triangleLists_) task.entries += kSplatsATriangle * lists.size(x, y);
+      for (const BinLists& lists : triangleLists_) task.entries += kSplatsPerTriangle * lists.size(x, y);
     }
   }
   std::ranges::sort(tasks_, std::greater<>(), &BinTask::entries);
 }
 
-// Splats at one depth keep the order of their objects, and then of their file.
+// Breaks ties in depth by the order of the instances, and then by the order in the file.
 void Pipeline::rankSplats(std::span<Tie> ties) const {
   const DrawsOfKind<SplatDraw>& splats = draws_.splats;
   for (Tie& tie : ties) {

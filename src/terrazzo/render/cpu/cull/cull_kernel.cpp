@@ -1,3 +1,4 @@
+// Culls a model's groups by descending its hierarchy of bounding spheres, sixteen at a time.
 #include "terrazzo/render/cpu/cull/cull.h"
 
 #include <bit>
@@ -30,7 +31,7 @@ struct GroupCuller {
     return std::popcount(lanes) * each - (lanes != 0 && end > bounds.size() ? end - bounds.size() : 0);
   }
 
-  // Sixteen spheres of a level, and all under those that stay.
+  // Tests sixteen spheres of a level, and descends into those that survive.
   void descend(size_t level, size_t index) const {
     const View& view = draws.view;
     const GroupBounds::Spheres& spheres = bounds.spheres(level)[index];
@@ -41,7 +42,8 @@ struct GroupCuller {
     uint32_t inView = present & frustum.touchedBy(center, radius, placement.nearPlane);
     if (leastRadius > 0)
       inView &= laneBits(radius > leastRadius * (view.parallel ? Floats(1.0F) : largestMagnitude(center) - radius));
-    const uint32_t hidden = inView == 0 || !dropsHidden ? 0 : inView & hiddenBalls(draws.pyramid, view, center, radius);
+    const uint32_t hidden =
+        inView == 0 || !dropsHidden ? 0 : inView & hiddenSpheres(draws.pyramid, view, center, radius);
     counts.outside += groupsIn(present & ~inView, level, first);
     counts.hidden += groupsIn(hidden, level, first);
     for (uint32_t kept = inView & ~hidden; kept != 0; kept &= kept - 1) {

@@ -1,4 +1,4 @@
-// Which blocks and samples of a bin a triangle covers.
+// Coverage tests, which find the blocks and samples of a bin that a triangle covers.
 #if defined(TERRAZZO_COVERAGE_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef TERRAZZO_COVERAGE_INL_H
 #undef TERRAZZO_COVERAGE_INL_H
@@ -19,7 +19,7 @@ TERRAZZO_LANEWISE SampleMask atSample(const Mask& lanes, int sample) {
   return SampleMask{laneBits(lanes)} << (sample * kLanes);
 }
 
-// Floats decide, except for the rare sample that all but lies on an edge.
+// Returns the covered samples. Floats decide, except for the rare sample that lies almost exactly on an edge.
 template <int kCount = kSamples, class Block>
 TERRAZZO_LANEWISE SampleMask coverage(const Block& pixels, const Bin& bin, int block) {
   const std::array<Plane, 3>& sides = pixels.triangle.sides;
@@ -29,8 +29,8 @@ TERRAZZO_LANEWISE SampleMask coverage(const Block& pixels, const Bin& bin, int b
   for (int s = 0; s < kCount; ++s) {
     const Floats inside = min(min(valueAtSample(pixels, sides[0], s), valueAtSample(pixels, sides[1], s)),
                               valueAtSample(pixels, sides[2], s));
-    surely |= atSample(inside > kSideDoubt, s);
-    perhaps |= atSample(inside > -kSideDoubt, s);
+    surely |= atSample(inside > kSideTolerance, s);
+    perhaps |= atSample(inside > -kSideTolerance, s);
   }
   if (HWY_LIKELY(surely == perhaps)) return surely;
   return surely |
@@ -54,8 +54,8 @@ TERRAZZO_LANEWISE void classifyRow(const Block& first, uint32_t& touched, uint32
 #pragma GCC unroll 3
   for (const Plane& side : first.triangle.sides) {
     const Spread<Floats> spread = first.spreadAlongRow(side);
-    touched &= laneBits(spread.middle > -spread.reach - 2 * kSideDoubt);
-    filled &= laneBits(spread.middle > spread.reach + 2 * kSideDoubt);
+    touched &= laneBits(spread.middle > -spread.reach - 2 * kSideTolerance);
+    filled &= laneBits(spread.middle > spread.reach + 2 * kSideTolerance);
   }
 }
 

@@ -1,4 +1,5 @@
-// Drops the triangles that surely cover no sample, and bins the rest. Floats suffice, since every doubt keeps one.
+// Projects and bins mesh triangles, and drops those that cannot cover a sample. Every test is conservative, so floats
+// suffice.
 #include "terrazzo/render/cpu/mesh/triangle_setup.h"
 #include "terrazzo/render/cpu/project/project.h"
 
@@ -13,7 +14,8 @@ HWY_BEFORE_NAMESPACE();
 namespace terrazzo::cpu::HWY_NAMESPACE {
 namespace {
 
-// Samples lie on a grid of quarter pixels, an eighth in. These give the pixel's coordinate of the first and last.
+// Samples lie on a grid of quarter pixels, offset by an eighth. These two return the pixel coordinate of the first and
+// last sample within a bound.
 TERRAZZO_LANEWISE Floats firstSample(const Floats& low) { return max(ceil(low * 4.0F - 0.5F), 0.0F) * 0.25F; }
 
 TERRAZZO_LANEWISE Floats lastSample(const Floats& high, int size) {
@@ -64,15 +66,15 @@ TERRAZZO_LANEWISE void projectGroup(const Draws& draws, const MeshDraw& draw, si
 
   const float focal = std::max(view.focal.x, view.focal.y);
   const float principal = glm::length(view.principal);
-  const Floats doubt =
+  const Floats tolerance =
       (view.parallel ? steepest * focal + principal : steepest * steepest * (focal + principal)) * kRounding;
-  Rectangles bounds{min(min(x[0], x[1]), x[2]) - doubt, min(min(y[0], y[1]), y[2]) - doubt,
-                    max(max(x[0], x[1]), x[2]) + doubt, max(max(y[0], y[1]), y[2]) + doubt};
+  Rectangles bounds{min(min(x[0], x[1]), x[2]) - tolerance, min(min(y[0], y[1]), y[2]) - tolerance,
+                    max(max(x[0], x[1]), x[2]) + tolerance, max(max(y[0], y[1]), y[2]) + tolerance};
   if (!draw.mesh->material.twoSided) {
     // With y down, a front face has a negative area.
     const Floats area = (x[1] - x[0]) * (y[2] - y[0]) - (x[2] - x[0]) * (y[1] - y[0]);
-    const Floats areaDoubt = 2.0F * doubt * (bounds.right - bounds.left + bounds.bottom - bounds.top);
-    ahead &= laneBits((draw.mirrored ? -area : area) <= areaDoubt);
+    const Floats areaTolerance = 2.0F * tolerance * (bounds.right - bounds.left + bounds.bottom - bounds.top);
+    ahead &= laneBits((draw.mirrored ? -area : area) <= areaTolerance);
   }
   if (crossing != 0) boundByClipping(draw, index * kLanes, crossing, bounds);
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <cassert>
 #include <cmath>
 
 #include "terrazzo/core/parallel.h"
@@ -17,13 +18,15 @@ void DecodedAnchors::place(const PackedAnchors& packed, const Instance& instance
 }
 
 void DecodedAnchors::useProxy(const DepthPyramid& proxy, float margin) {
+  assert(draw_.packed != nullptr && "call place() before useProxy()");
   draw_.proxy = &proxy;
   draw_.extraMargin = std::max(0.0F, draw_.margin - margin);
 }
 
 void DecodedAnchors::decode(const Draws& draws, uint32_t index, std::vector<VisibleGroup>& visible,
                             GroupCounts& counts) {
-  constexpr size_t kBatchesATask = 32;
+  constexpr size_t kBatchesPerTask = 32;
+  assert(draw_.packed != nullptr && "call place() before decode()");
   const Anchors& model = *draw_.packed->model;
   groups_.clear();
   cullGroups(draws, draw_.packed->bounds, draw_.placement, index, groups_, counts,
@@ -38,7 +41,7 @@ void DecodedAnchors::decode(const Draws& draws, uint32_t index, std::vector<Visi
     splats_ = PackedSplats(SplatShape::Gaussian, std::vector<uint32_t>((needed + needed / 2) * kLanes), 0, false);
   splats_.antialiased = model.antialiased;
   drawnSplats_.makeRoom(batches());
-  parallelRanges(batches(), kBatchesATask, [this, each](size_t begin, size_t end) {
+  parallelRanges(batches(), kBatchesPerTask, [this, each](size_t begin, size_t end) {
     const NoDenormals noDenormals;
     for (size_t i = begin; i < end; ++i) drawnSplats_[i] = decodeBatch(draw_, batch(i), i * each, splats_);
   });

@@ -1,4 +1,5 @@
-// A workgroup turns the counts of one digit into how many keys of that digit come before each block.
+// The second step of a radix sort pass: a prefix sum. A workgroup turns the counts of one digit into the number of keys
+// with that digit before each block.
 #version 460
 #include "terrazzo/render/gpu/glsl/kernel.glsl"
 #include "terrazzo/render/gpu/glsl/workgroup.glsl"
@@ -12,7 +13,7 @@ void main() {
   for (uint first = 0; first < blocks; first += kThreads) {
     const uint block = first + threadIndex();
     uint total;
-    const uint before = sumBefore(block < blocks ? call.histograms.at[row + block] : 0, total);
+    const uint before = exclusiveSum(block < blocks ? call.histograms.at[row + block] : 0, total);
     if (block < blocks) call.histograms.at[row + block] = soFar + before;
     soFar += total;
   }

@@ -1,5 +1,6 @@
-// A workgroup of one subgroup blends one block of pixels. Each lane tests one splat of the bin's list against the
-// block, and those that touch it are then blended by all lanes. A small block ends early, and waits for no other.
+// Alpha blending, front to back. A workgroup of one subgroup blends one block of pixels. Each lane tests one splat of
+// the bin's list against the block, and all lanes then blend those that overlap it. A small block terminates early, and
+// waits for no other.
 #version 460
 #include "terrazzo/render/gpu/glsl/kernel.glsl"
 #include "terrazzo/render/gpu/project/records.glsl"
@@ -11,13 +12,13 @@ TERRAZZO_CALL(BlendCall);
 const uint kRows = kLanes / kBlockWidth > kBlockHeight ? kLanes / kBlockWidth : kBlockHeight;
 const uint kPixelsPerLane = kBlockWidth * kRows / kLanes;
 
-// The block ends when no pixel has this much light left.
-const float kLeastLight = 1.0 / 512;
+// Early termination: the block ends when every pixel's transmittance is under this.
+const float kMinTransmittance = 1.0 / 512;
 
 // The splats of a batch that touch the block, unpacked.
 shared vec4 shapes[kLanes];     // x, y, a, b
-shared vec4 colors[kLanes];     // and c
-shared vec2 strengths[kLanes];  // the peak, and the depth
+shared vec4 colors[kLanes];     // the colour, and c
+shared vec2 strengths[kLanes];  // log2 of the peak alpha, and the depth
 shared vec4 windows[kTriangleSplats ? 2 * kLanes : 1];
 shared uvec4 surfaces[kSurfaces ? kLanes : 1];
 
@@ -52,7 +53,7 @@ void blendSplat(inout Pixel pixel, vec2 at, uint place) {
   const float depth = strength.y;
   if (kMeshes) passSurfaces(pixel, depth);
   const float alpha = power >= kLog2MinAlpha ? min(exp2(power), pass.maxAlpha) : 0;
-  addLayer(pixel, alpha * pixel.light, color.rgb, depth, kSurfaces ? surfaces[place] : uvec4(0));
+  addLayer(pixel, alpha * pixel.transmittance, color.rgb, depth, kSurfaces ? surfaces[place] : uvec4(0));
 }
 
 void main() {
@@ -62,7 +63,7 @@ void main() {
   [[unroll]] for (uint nth = 0; nth < kPixelsPerLane; ++nth)
     pixels[nth] = startPixel(pixelOfLane(nth));
 
-  // A long list is a chain of waits for memory, so each record is asked for a batch early, and its slot two.
+  // To hide memory latency, each record is loaded one batch ahead, and its slot two batches ahead.
   uint first = range.x;
   bool open = first < range.y;
   uint slot;
@@ -90,16 +91,17 @@ void main() {
         blendSplat(pixels[nth], vec2(pixelOfLane(nth)), each);
     }
     subgroupBarrier();
-    float brightest = 0;
+    float mostTransmittance = 0;
     [[unroll]] for (uint nth = 0; nth < kPixelsPerLane; ++nth)
-      brightest = max(brightest, pixels[nth].light);
-    open = subgroupAny(brightest >= kLeastLight) && first < range.y;
+      mostTransmittance = max(mostTransmittance, pixels[nth].transmittance);
+    open = subgroupAny(mostTransmittance >= kMinTransmittance) && first < range.y;
   }
 
   [[unroll]] for (uint nth = 0; nth < kPixelsPerLane; ++nth) {
     const uvec2 at = pixelOfLane(nth);
     if (any(greaterThanEqual(at, pass.size))) continue;
-    if (first < range.y && pixels[nth].light >= kLeastLight) atomicOr(pass.status.value.events, kLoopCutShort);
+    if (first < range.y && pixels[nth].transmittance >= kMinTransmittance)
+      atomicOr(pass.status.value.events, kLoopCutShort);
     if (kMeshes) passSurfaces(pixels[nth], kFar);
     storePixel(pixels[nth], pixelIndex(at));
   }

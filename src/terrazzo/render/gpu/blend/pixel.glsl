@@ -1,13 +1,13 @@
-// One pixel, from front to back. Splats dim its four samples alike, so one number holds their light, and only the
-// fragments of meshes look at samples.
+// The state of one pixel during alpha blending. Splats attenuate its four samples alike, so one transmittance serves
+// them, and only mesh fragments look at samples.
 
 struct Pixel {
   vec3 color;
-  float light;  // the transmittance, or 0 once the pixel has ended
-  float left;   // the transmittance at which it ended
+  float transmittance;       // 0 once the pixel has terminated
+  float finalTransmittance;  // the transmittance at which it terminated
 
   float nextSurface;  // the least of the five depths below
-  float limit;        // of the depth buffer
+  float limit;        // the depth buffer's value
   vec4 nextDepths;    // of each sample's next fragment
   uvec4 nextFragments;
   vec4 throughMeshes;  // each sample's transmittance through the fragments so far
@@ -24,7 +24,7 @@ bool lensSees(uvec2 at) {
   return bitfieldExtract(pass.seenPixels.at[block / 2], int(block % 2 * 16 + at.y % 4 * 4 + at.x % 4), 1) != 0;
 }
 
-// Moves the chosen samples on to these fragments.
+// Makes `fragments` the next fragments of the chosen samples.
 void advance(inout Pixel pixel, uvec4 fragments, bvec4 chosen) {
   [[unroll]] for (uint nth = 0; nth < 4; ++nth) {
     if (!chosen[nth]) continue;
@@ -38,8 +38,8 @@ void advance(inout Pixel pixel, uvec4 fragments, bvec4 chosen) {
 Pixel startPixel(uvec2 at) {
   Pixel pixel = Pixel(vec3(0), 1, 0, kFar, kFar, vec4(kFar), uvec4(kNone), vec4(1), vec2(0), vec3(0), 0, 0);
   if (any(greaterThanEqual(at, pass.size)) || !lensSees(at)) {
-    pixel.light = 0;
-    pixel.left = 1;
+    pixel.transmittance = 0;
+    pixel.finalTransmittance = 1;
   } else if (kMeshes) {
     pixel.limit = depthLimitAt(pixelIndex(at));
     advance(pixel, isNull(pass.sampleFirsts) ? uvec4(kNone) : pass.sampleFirsts.at[pixelIndex(at)], bvec4(true));
@@ -49,25 +49,25 @@ Pixel startPixel(uvec2 at) {
 
 // `surface` is a normal and an id.
 void addLayer(inout Pixel pixel, float weight, vec3 color, float depth, uvec4 surface) {
-  const float before = pixel.light;
-  pixel.light -= weight;
+  const float before = pixel.transmittance;
+  pixel.transmittance -= weight;
   pixel.color += weight * color;
   if (!kSurfaces) return;
   pixel.depthSums += weight * depth * vec2(1, depth);
   pixel.normal += weight * uintBitsToFloat(surface.xyz);
-  if (before > kIdTransmittance && pixel.light <= kIdTransmittance) {
+  if (before > kIdTransmittance && pixel.transmittance <= kIdTransmittance) {
     pixel.id = surface.w;
     pixel.medianDepth = depth;
   }
 }
 
-// Blends what is nearer than `depth`: fragments of meshes, and then the depth buffer, which has none behind it.
+// Blends the mesh fragments in front of `depth`. If the depth buffer is in front too, it then terminates the pixel.
 void passSurfaces(inout Pixel pixel, float depth) {
   while (pixel.nextSurface < depth) {
     const float nearest = smallest(pixel.nextDepths);
-    if (nearest == kFar || pixel.light <= 0) {
-      pixel.left += pixel.light;
-      pixel.light = 0;
+    if (nearest == kFar || pixel.transmittance <= 0) {
+      pixel.finalTransmittance += pixel.transmittance;
+      pixel.transmittance = 0;
       pixel.nextSurface = kFar;
       break;
     }
@@ -76,22 +76,23 @@ void passSurfaces(inout Pixel pixel, float depth) {
         equal(uvec4(0, 1, 2, 3), uvec4(min(min(candidates.x, candidates.y), min(candidates.z, candidates.w))));
     const uvec4 own = mix(uvec4(0), pixel.nextFragments, chosen);
     const uint fragment = own.x | own.y | own.z | own.w;
-    // Colour does not depend on the order among samples, so it takes all that the fragment has in front together.
+    // Colour does not depend on the order among samples, so all of the fragment's samples in front are blended at once.
     if (!kSurfaces)
       chosen = equal(mix(uvec4(kNone), pixel.nextFragments, lessThan(pixel.nextDepths, vec4(depth))), uvec4(fragment));
 
     const vec4 color = uintBitsToFloat(pass.fragments.at[kFragmentPlanes * fragment + kColorPlane]);
     const vec4 stopped = pixel.throughMeshes * vec4(chosen) * color.a;
-    const float weight = pixel.light * min(dot(stopped, vec4(1)) / max(dot(pixel.throughMeshes, vec4(1)), kTiny), 1);
+    const float weight =
+        pixel.transmittance * min(dot(stopped, vec4(1)) / max(dot(pixel.throughMeshes, vec4(1)), kTiny), 1);
     pixel.throughMeshes -= stopped;
     addLayer(pixel, weight, color.rgb, nearest, kSurfaces ? pass.fragmentSurfaces.at[fragment] : uvec4(0));
-    if (pixel.throughMeshes == vec4(0)) pixel.light = 0;
+    if (pixel.throughMeshes == vec4(0)) pixel.transmittance = 0;
     advance(pixel, pass.fragments.at[kFragmentPlanes * fragment + kSuccessorsPlane], chosen);
   }
 }
 
 void storePixel(Pixel pixel, uint at) {
-  const float transmittance = pixel.light + pixel.left;
+  const float transmittance = pixel.transmittance + pixel.finalTransmittance;
   const float coverage = 1 - transmittance;
   const vec4 color = vec4(pixel.color + transmittance * pass.background, coverage);
   pass.color.at[at] = packUnorm4x8(color);

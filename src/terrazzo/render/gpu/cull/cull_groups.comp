@@ -1,4 +1,4 @@
-// Lists the groups of a run of draws that may show. A thread tests one group's ball.
+// Frustum and occlusion culling. It lists the groups that may be visible, and a thread tests one group's sphere.
 #version 460
 #include "terrazzo/render/gpu/glsl/kernel.glsl"
 #include "terrazzo/render/gpu/glsl/lens.glsl"
@@ -7,10 +7,11 @@
 
 TERRAZZO_CALL(CullCall);
 
-// A cluster of an occluder is drawn in the first of two passes if its radius is this share of the picture's height.
+// An occluder's cluster is drawn in the first of two passes if its radius exceeds this fraction of the picture's
+// height.
 const float kLargeShare = 1.0 / 8;
 
-// What becomes of a group, as fields that one sum over the workgroup counts together.
+// The results of culling a group. They are bit fields, so that one sum over the workgroup counts all three.
 const uint kKept = 1;
 const uint kOutside = 1 << 10;
 const uint kHidden = 1 << 20;
@@ -37,7 +38,7 @@ uint fateOf(uint draw, uint group) {
   if (!isInView(center, radius, pass.draws.at[draw].nearPlane)) return call.takes == kSmallGroups ? 0 : kOutside;
   const bool large = radius * pass.focal.y > kLargeShare * pass.size.y * (isParallel() ? 1 : length(center));
   if (call.takes == (large ? kSmallGroups : kLargeGroups)) return 0;
-  return isBallHidden(call.pyramid, center, radius) ? kHidden : kKept;
+  return isSphereHidden(call.pyramid, center, radius) ? kHidden : kKept;
 }
 
 void main() {
@@ -52,7 +53,7 @@ void main() {
     fate = fateOf(group.x, group.y);
   }
   uint total;
-  const uint before = sumBefore(fate, total) % kOutside;
+  const uint before = exclusiveSum(fate, total) % kOutside;
   const uint first = reserve(call.counter, total % kOutside, kThreads / kGroupSize);
   if (fate == kKept) call.visible.at[first + before] = group;
 

@@ -1,5 +1,6 @@
-// The headers of this folder are both C++ and GLSL, so the host and the shaders cannot disagree on a layout. Shaders
-// use the scalar block layout, which is C++'s own if a struct's pointers come first and its size is a multiple of 8.
+// The basic types that the host and the shaders share. The headers of this folder are both C++ and GLSL, so the two
+// cannot disagree on a layout. Shaders use the scalar block layout, which matches C++ if a struct's pointers come first
+// and its size is a multiple of 8.
 #ifndef TERRAZZO_GPU_TYPES_H
 #define TERRAZZO_GPU_TYPES_H
 
@@ -29,7 +30,8 @@ using glm::ivec2, glm::mat3, glm::mat3x2, glm::mat4x3, glm::uvec2, glm::vec2, gl
 // clang-format off
 #define TERRAZZO_REFERENCE(alignment) layout(buffer_reference, scalar, buffer_reference_align = alignment)
 #define TERRAZZO_ARRAY(Name, Element, alignment) TERRAZZO_REFERENCE(alignment) buffer Name { Element at[]; }
-#define TERRAZZO_READ_ONLY_ARRAY(Name, Element, alignment) TERRAZZO_REFERENCE(alignment) readonly buffer Name { Element at[]; }
+#define TERRAZZO_READ_ONLY_ARRAY(Name, Element, alignment) \
+  TERRAZZO_REFERENCE(alignment) readonly buffer Name { Element at[]; }
 #define TERRAZZO_POINTER(Name, Target) TERRAZZO_REFERENCE(8) buffer Name { Target value; }
 #define TERRAZZO_BEGIN_LAYOUT
 #define TERRAZZO_END_LAYOUT
@@ -65,7 +67,7 @@ const uint kWithMeshes = 8;  // or a depth buffer
 const uint kWithDeformation = 16;
 const uint kWithShTextures = 32;
 
-// The length of a list that the device fills. It starts as the arguments of a dispatch over that list.
+// The length of a list that the device fills. Its first three fields are the arguments of an indirect dispatch over it.
 struct Counter {
   uint workgroups;
   uint rows;

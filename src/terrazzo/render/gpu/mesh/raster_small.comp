@@ -1,4 +1,5 @@
-// A thread bounds one triangle. It rasterizes a small one itself, and lists the tiles of a large one for raster_tiles.
+// Rasterizes small triangles. A thread bounds one triangle, and either rasterizes it or, if it is large, lists its
+// tiles for raster_tiles.comp.
 #version 460
 #include "terrazzo/render/gpu/glsl/kernel.glsl"
 #include "terrazzo/render/gpu/glsl/lens.glsl"
@@ -10,9 +11,9 @@
 const uint kMostSmallPixels = 24;
 const float kRounding = 2e-6;  // a bound on the relative error of a placed or projected point
 
-void include(vec2 pixel, vec2 doubt, inout vec2 low, inout vec2 high) {
-  low = min(low, pixel - doubt);
-  high = max(high, pixel + doubt);
+void include(vec2 pixel, vec2 tolerance, inout vec2 low, inout vec2 high) {
+  low = min(low, pixel - tolerance);
+  high = max(high, pixel + tolerance);
 }
 
 // Bounds the part that is beyond the near plane.
@@ -26,9 +27,9 @@ void boundStraight(Triangle triangle, inout vec2 low, inout vec2 high) {
     }
     if (!isParallel() && (from.z > triangle.nearPlane) != (to.z > triangle.nearPlane)) {
       const vec2 crossing = mix(from.xy, to.xy, (triangle.nearPlane - from.z) / (to.z - from.z));
-      const vec2 doubt = (abs(from.xy) + abs(to.xy) + abs(from.z) + abs(to.z)) * kRounding;
-      include(crossing / triangle.nearPlane * pass.focal + pass.principal, doubt / triangle.nearPlane * pass.focal, low,
-              high);
+      const vec2 tolerance = (abs(from.xy) + abs(to.xy) + abs(from.z) + abs(to.z)) * kRounding;
+      include(crossing / triangle.nearPlane * pass.focal + pass.principal,
+              tolerance / triangle.nearPlane * pass.focal, low, high);
     }
   }
 }
@@ -48,7 +49,7 @@ void boundCurved(Triangle triangle, float longestEdge, float nearestCorner, inou
   high += bulge;
 }
 
-// Finds the first and the last pixel that may have a sample in it, and a depth that none of it is nearer than.
+// Finds the first and last pixels that the triangle may cover, and a lower bound on its depth.
 bool bound(Triangle triangle, out vec2 first, out vec2 last, out float nearest) {
   vec2 low = vec2(kFar);
   vec2 high = vec2(-kFar);

@@ -1,10 +1,11 @@
-// The transfer of deform/transfer.cpp, on sixteen vertices or splats at a time.
+// Deforms splats by the pose of their proxy, as deform/transfer.cpp defines it, sixteen vertices or splats at a time.
+// "Gradient" here means a deformation gradient.
 #include <bit>
 
 #include "terrazzo/render/cpu/project/packed_pose.h"
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "terrazzo/render/cpu/project/carry_kernel.cpp"
+#define HWY_TARGET_INCLUDE "terrazzo/render/cpu/project/deform_splats_kernel.cpp"
 #include <hwy/foreach_target.h>
 
 #include "terrazzo/render/cpu/simd/maths-inl.h"
@@ -15,7 +16,7 @@ namespace {
 
 constexpr int kMotionFloats = sizeof(VertexMotion) / sizeof(float);
 
-// Its columns.
+// Sixteen 3 x 3 matrices, by column.
 struct Matrices {
   Floats3 x;
   Floats3 y;
@@ -67,8 +68,8 @@ TERRAZZO_LANEWISE Quaternions quaternionsOf(const Matrices& r) {
   return {best.vector * unit, best.scalar * unit};
 }
 
-// For a gradient that flattens.
-HWY_NOINLINE void splitPlainly(const Mat3& gradient, VertexMotion& motion) {
+// The scalar polar decomposition, for a gradient on which the iteration fails, such as a singular one.
+HWY_NOINLINE void decomposeScalar(const Mat3& gradient, VertexMotion& motion) {
   const auto [turn, s] = polarParts(gradient);
   motion.turn = Vec4d(turn.x, turn.y, turn.z, turn.w);
   motion.stretchAlong = Vec3d(s[0][0], s[1][1], s[2][2]);
@@ -93,7 +94,7 @@ struct Terms {
   TERRAZZO_LANEWISE Floats weight(uint32_t term) const { return toFloats(loadShorts(weights[term].data())); }
   TERRAZZO_LANEWISE const VertexMotion& motion(uint32_t term) const { return pose.motions[vertices[term]]; }
 
-  // Two at a time, which is as many sums as sixteen registers hold.
+  // Blends two fields at a time, which is as many sums as sixteen registers hold.
   TERRAZZO_LANEWISE std::pair<Floats3, Floats3> means(Vec3 VertexMotion::*first, Vec3 VertexMotion::*second) const {
     Floats3 a(0.0F);
     Floats3 b(0.0F);
@@ -136,7 +137,8 @@ TERRAZZO_LANEWISE Matrices rotationsOf(const Quaternions& q, float sign) {
 }
 
 // Moves the centres, and returns the deformation gradients.
-Matrices carryCenters(const PackedPose& pose, size_t group, const Vec3Lanes& rest, Vec3Lanes& moved, TurnLanes& turns) {
+Matrices deformCenters(const PackedPose& pose, size_t group, const Vec3Lanes& rest, Vec3Lanes& moved,
+                       RotationLanes& turns) {
   const Terms terms(pose, group);
   const Matrices turn = rotationsOf(terms.summedTurns(), pose.sign);
   store(turn.x, turns[0]);
@@ -160,7 +162,7 @@ TERRAZZO_LANEWISE Floats3 takeLength(const Floats3& row, FloatLanes& length) {
 
 }  // namespace
 
-void splitGradients(std::span<const Mat3> gradients, VertexMotion* motions) {
+void decomposeDeformation(std::span<const Mat3> gradients, VertexMotion* motions) {
   for (size_t first = 0; first < gradients.size(); first += kLanes) {
     const float* lanes[kLanes];
     for (size_t lane = 0; lane < kLanes; ++lane)
@@ -180,15 +182,15 @@ void splitGradients(std::span<const Mat3> gradients, VertexMotion* motions) {
     storeQuads({{across.x, across.y, across.z, most}}, to + 8, kMotionFloats);
     for (uint32_t left = kAllLanes & ~settled; left != 0; left &= left - 1) {
       const size_t vertex = first + std::countr_zero(left);
-      if (vertex < gradients.size()) splitPlainly(gradients[vertex], motions[vertex]);
+      if (vertex < gradients.size()) decomposeScalar(gradients[vertex], motions[vertex]);
     }
   }
 }
 
-// The gradient times the factor is made triangular again by Gram-Schmidt on its rows.
-void carryGaussians(const PackedPose& pose, size_t index, const GaussianGroup& rest, GaussianGroup& moved,
-                    TurnLanes& turns) {
-  const Matrices f = carryCenters(pose, index, rest.position, moved.position, turns);
+// The deformation gradient times the covariance's factor is made triangular again by Gram-Schmidt on its rows.
+void deformGaussians(const PackedPose& pose, size_t index, const GaussianGroup& rest, GaussianGroup& moved,
+                     RotationLanes& turns) {
+  const Matrices f = deformCenters(pose, index, rest.position, moved.position, turns);
   const Matrices m{f.x * rest.xx + f.y * rest.yx + f.z * rest.zx, f.y * rest.yy + f.z * rest.zy, f.z * rest.zz};
   const Floats3 first = takeLength({m.x.x, m.y.x, m.z.x}, moved.xx);
   const Floats3 y(m.x.y, m.y.y, m.z.y);
@@ -205,9 +207,9 @@ void carryGaussians(const PackedPose& pose, size_t index, const GaussianGroup& r
   moved.log2Opacity = rest.log2Opacity;
 }
 
-void carryTriangles(const PackedPose& pose, size_t index, const TriangleSplatGroup& rest, TriangleSplatGroup& moved,
-                    TurnLanes& turns) {
-  const Matrices f = carryCenters(pose, index, rest.position, moved.position, turns);
+void deformTriangles(const PackedPose& pose, size_t index, const TriangleSplatGroup& rest, TriangleSplatGroup& moved,
+                     RotationLanes& turns) {
+  const Matrices f = deformCenters(pose, index, rest.position, moved.position, turns);
   store(f * rest.first, moved.first);
   store(f * rest.second, moved.second);
   moved.sigma = rest.sigma;
@@ -220,22 +222,22 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace terrazzo::cpu {
 
-HWY_EXPORT(splitGradients);
-HWY_EXPORT(carryGaussians);
-HWY_EXPORT(carryTriangles);
+HWY_EXPORT(decomposeDeformation);
+HWY_EXPORT(deformGaussians);
+HWY_EXPORT(deformTriangles);
 
-void splitGradients(std::span<const Mat3> gradients, VertexMotion* motions) {
-  HWY_DYNAMIC_DISPATCH(splitGradients)(gradients, motions);
+void decomposeDeformation(std::span<const Mat3> gradients, VertexMotion* motions) {
+  HWY_DYNAMIC_DISPATCH(decomposeDeformation)(gradients, motions);
 }
 
-void carryGroup(const PackedPose& pose, size_t index, const GaussianGroup& rest, GaussianGroup& moved,
-                TurnLanes& turns) {
-  HWY_DYNAMIC_DISPATCH(carryGaussians)(pose, index, rest, moved, turns);
+void deformGroup(const PackedPose& pose, size_t index, const GaussianGroup& rest, GaussianGroup& moved,
+                 RotationLanes& turns) {
+  HWY_DYNAMIC_DISPATCH(deformGaussians)(pose, index, rest, moved, turns);
 }
 
-void carryGroup(const PackedPose& pose, size_t index, const TriangleSplatGroup& rest, TriangleSplatGroup& moved,
-                TurnLanes& turns) {
-  HWY_DYNAMIC_DISPATCH(carryTriangles)(pose, index, rest, moved, turns);
+void deformGroup(const PackedPose& pose, size_t index, const TriangleSplatGroup& rest, TriangleSplatGroup& moved,
+                 RotationLanes& turns) {
+  HWY_DYNAMIC_DISPATCH(deformTriangles)(pose, index, rest, moved, turns);
 }
 
 }  // namespace terrazzo::cpu

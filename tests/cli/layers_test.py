@@ -10,16 +10,16 @@ from program import ROOT
 LIBRARY = ["core", "model", "io", "geometry", "deform", "render", "scene", "train", "blocks"]
 # Each includes the library, and only these of the other faces.
 FACES = {"viewer": [], "cli": ["viewer"], "c": []}
-# Only these include a back end. Training runs the stages of the CPU's, which the reference is there to check.
-BACK_END_USERS = {"render/cpu": ["render", "train"], "render/gpu": ["render"], "render/reference": ["render"]}
-# What the back ends share includes none of them.
-SHARED = "render/prepared"
+# Only these include a back end, whether directly or through other headers.
+BACK_END_USERS = {"render/cpu": ["render", "train/cpu"], "render/gpu": ["render"], "render/reference": ["render"]}
+# These are layers of their own inside a folder. What the back ends share includes none of them.
+INNER = [*BACK_END_USERS, "render/prepared", "train/cpu"]
 # Beside the standard library, this is all that a program needs in order to use an installed header.
 LIGHT_PREFIXES = ("glm/",)
 
 
 def layer_of(path):
-    return next((end for end in [*BACK_END_USERS, SHARED] if path.startswith(end + "/")), path.split("/")[0])
+    return next((end for end in INNER if path.startswith(end + "/")), path.split("/")[0])
 
 
 def may_include(user, used):
@@ -43,15 +43,36 @@ def is_allowed(path, header, public):
     return ".." not in header and (path not in public or is_standard or header.startswith(LIGHT_PREFIXES))
 
 
+def includes_of(text):
+    return re.findall(r'^\s*#\s*include\s*["<]([^">]+)', text, re.MULTILINE)
+
+
+def reached_from(path, includes):
+    """Every file of the library that `path` includes, directly or not, with the first file on the way to it."""
+    reached = {}
+    waiting = [(path, None)]
+    while waiting:
+        file, first = waiting.pop()
+        for header in includes.get(file, []):
+            own = posixpath.normpath(header).removeprefix("terrazzo/")
+            if header.startswith("terrazzo/") and own not in reached:
+                reached[own] = first or own
+                waiting.append((own, first or own))
+    return reached
+
+
 def faults(sources, public=()):
     """`sources` has the text of each file by its path in src/terrazzo, and `public` the paths that are installed."""
     found = []
-    for path, text in sorted(sources.items()):
-        if layer_of(path) not in [*LIBRARY, *FACES, *BACK_END_USERS, SHARED]:
+    includes = {path: includes_of(text) for path, text in sources.items()}
+    for path, headers in sorted(includes.items()):
+        if layer_of(path) not in [*LIBRARY, *FACES, *INNER]:
             found.append(f"{path} is in no known folder")
             continue
-        headers = re.findall(r'^\s*#\s*include\s*["<]([^">]+)', text, re.MULTILINE)
         found += [f"{path} includes {header}" for header in headers if not is_allowed(path, header, public)]
+        for own, first in sorted(reached_from(path, includes).items()):
+            if own != first and not may_include(layer_of(path), layer_of(own)):
+                found.append(f"{path} reaches {own} through {first}")
     return found
 
 
@@ -80,6 +101,7 @@ class LayersTest(unittest.TestCase):
             ("render/prepared/a.cpp", "terrazzo/render/cpu/b.h"),
             ("scene/a.cpp", "terrazzo/render/gpu/b.h"),
             ("scene/a.cpp", "terrazzo/render/cpu/b.h"),
+            ("train/methods/a.cpp", "terrazzo/render/cpu/b.h"),
             ("blocks/a.cpp", "terrazzo/render/cpu/b.h"),
             ("cli/a.cpp", "terrazzo/render/cpu/b.h"),
             ("blocks/a.cpp", "terrazzo/viewer/b.h"),
@@ -92,11 +114,19 @@ class LayersTest(unittest.TestCase):
             with self.subTest(path=path, header=header):
                 self.assertEqual(faults({path: f'#include "{header}"'}), [f"{path} includes {header}"])
 
+    def test_a_back_end_behind_other_headers_is_found(self):
+        sources = {
+            "blocks/a.cpp": '#include "terrazzo/train/cpu/b.h"',
+            "train/cpu/b.h": '#include "terrazzo/train/cpu/c.h"',
+            "train/cpu/c.h": '#include "terrazzo/render/cpu/d.h"',
+        }
+        self.assertEqual(faults(sources), ["blocks/a.cpp reaches render/cpu/d.h through train/cpu/b.h"])
+
     def test_an_unknown_folder_is_found(self):
         self.assertEqual(faults({"extras/a.h": ""}), ["extras/a.h is in no known folder"])
 
     def test_only_a_private_header_may_be_heavy(self):
-        for header in ["Eigen/Core", "embree3/rtcore.h", "draco/mesh/mesh.h", "httplib.h", "terrazzo/io/support/json.h"]:
+        for header in ["Eigen/Core", "embree3/rtcore.h", "draco/mesh/mesh.h", "httplib.h", "terrazzo/io/b.h"]:
             with self.subTest(header=header):
                 sources = {"io/a.h": f"#include <vector>\n#include <glm/glm.hpp>\n#include <{header}>"}
                 self.assertEqual(faults(sources), [])

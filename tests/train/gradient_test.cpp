@@ -122,7 +122,8 @@ class Gradients : public testing::TestWithParam<GradientCase> {
 
     Slopes slopes;
     for (size_t i = 0; i < kCount; ++i) slopes.push_back(slopesInAdam(table, i, groups[i / kLanes]));
-    slopes.push_back({motion.turn.x, motion.turn.y, motion.turn.z, motion.shift.x, motion.shift.y, motion.shift.z});
+    slopes.push_back({motion.rotation.x, motion.rotation.y, motion.rotation.z, motion.translation.x,
+                      motion.translation.y, motion.translation.z});
     return slopes;
   }
 

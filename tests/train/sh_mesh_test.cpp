@@ -43,9 +43,9 @@ TEST(ShMeshGradient, MatchesFiniteDifferencesInsideOnEdgesAtCornersAndUnderTheFi
     const Mesh mesh = randomlyTextured(sheet(2), spacing, 3, 1);
     const ShTexture& texture = *mesh.shTexture;
     const Instance instance{share(mesh), translation({0.1, 0, 4}) * rotation(25, {1, 2, 0.5}) * scaling(Vec3d(0.5))};
-    FloatImage byColor;
+    FloatImage colorGradient;
     const auto lossOf = [&](const FloatImage& drawn) {
-      return 3.0 * 22 * 21 * train::smoothL1(drawn, photo, gain, Vec3(0.3F), byColor).mean;
+      return 3.0 * 22 * 21 * train::smoothL1(drawn, photo, gain, Vec3(0.3F), colorGradient).mean;
     };
     std::map<std::pair<uint32_t, int>, double> expected;
     for (const uint32_t texel : texelsOfEachRegion(*texture.layout)) {
@@ -65,8 +65,8 @@ TEST(ShMeshGradient, MatchesFiniteDifferencesInsideOnEdgesAtCornersAndUnderTheFi
       cpu::ShTextureRenderer renderer;
       lossOf(renderer.draw(instance, camera).floatColor);
       std::vector<Vec3Lanes> found(texture.layout->texelCount());
-      renderer.backward(byColor, [&](const cpu::TexelGradients& run) {
-        for (const uint32_t texel : run.reached) found[run.firstTexel + texel] = run.byValue[texel];
+      renderer.backward(colorGradient, [&](const cpu::TexelGradients& run) {
+        for (const uint32_t texel : run.reached) found[run.firstTexel + texel] = run.valueGradients[texel];
       });
       int telling = 0;
       for (const auto& [place, slope] : expected) {

@@ -24,7 +24,7 @@ class DifferentiableFrame {
 
   // Takes the gradients of a loss over those two layers; `byDepth` may be empty. Returns a model of the same kind and
   // size, with the gradient over each value in its place. Throws Error if an image is not shaped as its layer.
-  Model gradient(const FloatImage& byColor, const FloatImage& byDepth = {});
+  Model gradient(const FloatImage& colorGradient, const FloatImage& byDepth = {});
 
  private:
   struct Parts;

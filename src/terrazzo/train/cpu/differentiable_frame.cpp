@@ -96,13 +96,13 @@ DifferentiableFrame::~DifferentiableFrame() = default;
 
 const Frame& DifferentiableFrame::frame() const { return *parts_->frame; }
 
-Model DifferentiableFrame::gradient(const FloatImage& byColor, const FloatImage& byDepth) {
+Model DifferentiableFrame::gradient(const FloatImage& colorGradient, const FloatImage& byDepth) {
   const auto fits = [](const FloatImage& image, const FloatImage& layer) {
     return image.width == layer.width && image.height == layer.height && image.values.size() == layer.values.size();
   };
-  if (!fits(byColor, frame().floatColor) || !(byDepth.empty() || fits(byDepth, frame().depth)))
+  if (!fits(colorGradient, frame().floatColor) || !(byDepth.empty() || fits(byDepth, frame().depth)))
     throw Error("a gradient must have the size and the channels of its layer");
-  const cpu::FrameGradient byFrame{byColor, byDepth};
+  const cpu::FrameGradient byFrame{colorGradient, byDepth};
   if (const auto* gaussians = std::get_if<Gaussians>(parts_->splats.get()))
     return parts_->gradientOver(*gaussians, byFrame);
   return parts_->gradientOver(std::get<TriangleSplats>(*parts_->splats), byFrame);

@@ -58,7 +58,7 @@ void blendSplatsBackward(Bin& bin, const Frame& frame, const FrameGradient& grad
 void rasterizeSolidBackward(Bin& bin, const Frame& frame, const FloatImage& gradient, PartialSums& partials);
 
 // Receives each group's gradients while the group is in the cache. It may update the group's packed splats.
-using SplatLearner = std::function<void(const SplatGradient&)>;
+using SplatGradientCallback = std::function<void(const SplatGradient&)>;
 
 // A group of the learned splats that contributed to at least one pixel.
 struct ShownGroup {
@@ -71,7 +71,7 @@ struct BackwardTask {
   const Draws& draws;
   std::span<const ShownGroup> groups;
   int sumCount;  // the number of sums per lane
-  const SplatLearner& learn;
+  const SplatGradientCallback& learn;
 };
 
 MotionGradient projectGaussiansBackward(const BackwardTask& task);

@@ -46,7 +46,7 @@ const Frame& DifferentiableRenderer::draw(const LearnedSplats& learned, const Dr
   return frame_;
 }
 
-MotionGradient DifferentiableRenderer::backward(const FrameGradient& gradient, const SplatLearner& learn) {
+MotionGradient DifferentiableRenderer::backward(const FrameGradient& gradient, const SplatGradientCallback& learn) {
   assert(learned_.packed != nullptr && "call draw() before backward()");
   const SplatShape shape = learned_.packed->shape;
   const int sumCount = learned_.solid ? sum::kSolidCount : sum::countFor(shape, gradient.detail());
@@ -64,7 +64,8 @@ MotionGradient DifferentiableRenderer::backward(const FrameGradient& gradient, c
         project({pipeline_.draws(), std::span(shown_).subspan(begin, end - begin), sumCount, learn});
   });
   MotionGradient whole;
-  for (const MotionGradient& part : motions_) whole = {whole.turn + part.turn, whole.shift + part.shift};
+  for (const MotionGradient& part : motions_)
+    whole = {whole.rotation + part.rotation, whole.translation + part.translation};
   return whole;
 }
 

@@ -16,7 +16,7 @@ class DifferentiableRenderer {
 
   // The backward pass of the last draw(), whose arguments must not have changed. `learn` is called from any thread,
   // once for each group that contributed to a pixel.
-  MotionGradient backward(const FrameGradient& gradient, const SplatLearner& learn);
+  MotionGradient backward(const FrameGradient& gradient, const SplatGradientCallback& learn);
 
  private:
   // The range of a worker's partial sums that came from one bin.

@@ -27,10 +27,10 @@ struct FrameGradient {
 };
 
 // The gradient with respect to a small rigid motion of the learned splats in the camera's frame, in which p becomes
-// p + cross(turn, p) + shift. It stands for a motion of the camera, so SH and normals do not rotate.
+// p + cross(rotation, p) + translation. It stands for a motion of the camera, so SH and normals do not rotate.
 struct MotionGradient {
-  Vec3d turn{0};
-  Vec3d shift{0};
+  Vec3d rotation{0};
+  Vec3d translation{0};
 };
 
 // The gradient with respect to one group of learned splats. It is 0 in lanes that reached no pixel.
@@ -60,9 +60,9 @@ struct SplatGradient {
   std::array<FloatLanes, kMaxShCoefficients> basis;
 
   // These are statistics for densification and pruning.
-  FloatLanes weight;  // the blending weights summed over the pixels, which is the visible area
-  FloatLanes strain;  // the sum over the pixels of the absolute gradient with respect to logOpacity
-  FloatLanes size;    // on the screen: the geometric mean of its two standard deviations, in pixels
+  FloatLanes weight;              // the blending weights summed over the pixels, which is the visible area
+  FloatLanes absOpacityGradient;  // the sum over the pixels of the absolute gradient with respect to logOpacity
+  FloatLanes size;                // on the screen: the geometric mean of its two standard deviations, in pixels
   FloatLanes depth;
 
   uint32_t group;

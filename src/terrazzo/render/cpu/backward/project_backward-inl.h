@@ -93,7 +93,7 @@ TERRAZZO_LANEWISE MotionGradient differentiateGroups(const BackwardTask& task) {
     const Floats3 centerGradient = onlyWhere(
         splats.shown, rigid.position + differentiateColor(draw, splats.center, splats.shown, splats.sums, gradient));
     store(transformed(glm::transpose(draw.placement.linear), centerGradient), gradient.position);
-    store(splats.sums[sum::kAbsOpacityGradient], gradient.strain);
+    store(splats.sums[sum::kAbsOpacityGradient], gradient.absOpacityGradient);
     store(splats.sums[sum::kWeight], gradient.weight);
     store(onlyWhere(splats.shown, splats.center.z), gradient.depth);
     turn = turn + onlyWhere(splats.shown, cross(splats.center, rigid.position) + rigid.rotation);

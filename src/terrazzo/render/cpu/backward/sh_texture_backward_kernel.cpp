@@ -24,12 +24,12 @@ void sumTexelGradients(std::span<const LoggedTap> taps, std::span<const TapLog> 
     count += gradients.coverage[texel] > 0 ? 1 : 0;
   }
   gradients.reached.resize(count);
-  for (const uint32_t texel : gradients.reached) store(Floats3(0.0F), gradients.byValue[texel]);
+  for (const uint32_t texel : gradients.reached) store(Floats3(0.0F), gradients.valueGradients[texel]);
   for (size_t i = 0; i < taps.size(); ++i) {
     __builtin_prefetch(fragmentOf(taps[std::min(i + kTapsAhead, taps.size() - 1)]));
     const LoggedFragment& fragment = *fragmentOf(taps[i]);
-    const auto& [red, green, blue] = fragment.byColor;
-    Vec3Lanes& sums = gradients.byValue[taps[i].texel % kTexelsPerRun];
+    const auto& [red, green, blue] = fragment.colorGradient;
+    Vec3Lanes& sums = gradients.valueGradients[taps[i].texel % kTexelsPerRun];
     store(sums + Floats3(Vec3(red, green, blue)) * (loadHalves(fragment.basis) * taps[i].weight), sums);
   }
 }

@@ -28,7 +28,7 @@ void ShTextureRenderer::sortTaps(const FloatImage& colorGradient) {
   std::vector<std::vector<size_t>> places(kParts, std::vector<size_t>(runs_));
   forEachBin([&](uint32_t bin, size_t part) {
     for (LoggedFragment& fragment : logs_[bin].fragments)
-      std::copy_n(&colorGradient.values[size_t{4} * fragment.pixel], 3, fragment.byColor.begin());
+      std::copy_n(&colorGradient.values[size_t{4} * fragment.pixel], 3, fragment.colorGradient.begin());
     for (const LoggedTap& tap : logs_[bin].taps) ++places[part][tap.texel / kTexelsPerRun];
   });
   runEnds_.resize(runs_);

@@ -12,9 +12,10 @@ inline constexpr uint32_t kTexelsPerRun = 1024;
 
 struct TexelGradients {
   uint32_t firstTexel = 0;
-  std::vector<uint32_t> reached;                 // the texels that were read, relative to firstTexel; no others are set
-  std::array<Vec3Lanes, kTexelsPerRun> byValue;  // the gradients of each texel, by channel and then by coefficient
-  std::array<float, kTexelsPerRun> coverage{};   // the sum of a texel's weights over the pixels
+  std::vector<uint32_t> reached;  // the texels that were read, relative to firstTexel; no others are set
+  std::array<Vec3Lanes, kTexelsPerRun>
+      valueGradients;                           // the gradients of each texel, by channel and then by coefficient
+  std::array<float, kTexelsPerRun> coverage{};  // the sum of a texel's weights over the pixels
 };
 
 // Its results do not depend on the number of threads.

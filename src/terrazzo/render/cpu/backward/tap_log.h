@@ -12,8 +12,8 @@ struct LoggedFragment {
   float share;       // the fraction of the pixel that it covers
   uint32_t pixel;    // the pixel's index in the frame's layers
   uint32_t face;
-  float distance;                // from the camera
-  std::array<float, 3> byColor;  // the gradient with respect to the pixel's colour; the backward pass sets it
+  float distance;                      // from the camera
+  std::array<float, 3> colorGradient;  // the gradient with respect to the pixel's colour; the backward pass sets it
 };
 
 struct LoggedTap {

@@ -46,7 +46,7 @@ void CpuAnchorLearner::backward(const cpu::FrameGradient& gradient, const StepRe
         update(own, rates);
         if (!isFreeSpaceView) noteForDensification(own);
       });
-  result.pose = {motion.turn, motion.shift};
+  result.pose = {motion.rotation, motion.translation};
   packed_->encloseGroups();
   // All anchors share the decoder's weights, and there a free-space loss would dwarf that of the photographs.
   if (isFreeSpaceView) return;

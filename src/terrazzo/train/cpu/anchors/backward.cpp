@@ -15,7 +15,7 @@ void copyWhatIsRead(const cpu::SplatGradient& from, cpu::SplatGradient& to) {
   to.logOpacity = from.logOpacity;
   to.color = from.color;
   to.weight = from.weight;
-  to.strain = from.strain;
+  to.absOpacityGradient = from.absOpacityGradient;
   to.size = from.size;
   to.depth = from.depth;
 }

@@ -39,10 +39,10 @@ void transpose(const FloatLanes* columns, int count, FloatLanes* rows) {
 
 void differentiateSplat(const AnchorBatch& batch, int splat, const SplatGradient& given, float leastSize,
                         BatchGradient& by) {
-  const Mask shown = (Floats(given.strain) > 0.0F) & (Floats(given.size) > leastSize);
+  const Mask shown = (Floats(given.absOpacityGradient) > 0.0F) & (Floats(given.size) > leastSize);
   store(by.area + onlyWhere(shown, given.weight), by.area);
   store(max(Floats(by.size), onlyWhere(shown, given.size)), by.size);
-  store(onlyWhere(shown, Floats(given.strain) / max(given.size, 0.1F)), by.scores[splat]);
+  store(onlyWhere(shown, Floats(given.absOpacityGradient) / max(given.size, 0.1F)), by.scores[splat]);
 
   const Floats opacity = batch.opacityOf(splat);
   const Floats logitGradient = onlyWhere(shown, given.logOpacity * (1.0F / opacity - opacity));

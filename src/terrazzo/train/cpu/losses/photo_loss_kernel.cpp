@@ -209,8 +209,9 @@ HWY_NOINLINE Vec3 storeGradient(const Comparison& images, const Tile& tile, cons
       red.add(slope.x * drawn.value[0]);
       green.add(slope.y * drawn.value[1]);
       blue.add(slope.z * drawn.value[2]);
-      const Floats3 byColor = slope * gain;
-      storeRun({{byColor.x, byColor.y, byColor.z, -dot(slope, background)}}, x, tile.top + row, *images.gradient);
+      const Floats3 colorGradient = slope * gain;
+      storeRun({{colorGradient.x, colorGradient.y, colorGradient.z, -dot(slope, background)}}, x, tile.top + row,
+               *images.gradient);
     }
   }
   return {red.total(), green.total(), blue.total()};

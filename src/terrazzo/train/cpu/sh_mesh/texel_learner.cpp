@@ -25,7 +25,7 @@ std::vector<FaceResidual> CpuTexelLearner::faceResiduals() {
   std::vector<FaceResidual> residuals;
   for (const cpu::TapLog& log : renderer_->logs()) {
     for (const cpu::LoggedFragment& fragment : log.fragments) {
-      const Vec3 error(fragment.byColor[0], fragment.byColor[1], fragment.byColor[2]);
+      const Vec3 error(fragment.colorGradient[0], fragment.colorGradient[1], fragment.colorGradient[2]);
       if (error == Vec3(0)) continue;  // masked
       if (faceSums_[fragment.face].x == 0) residuals.push_back({fragment.face});
       faceSums_[fragment.face] += fragment.share * Vec2(1, glm::dot(error, error) / 3);

@@ -30,7 +30,7 @@ class Adam {
   TERRAZZO_LANEWISE Adam(FloatLanes* row, const SplatGradient& gradient, const Rates& rates)
       : row_(row), pace_(1.0F - Floats(row[kBackdrop])) {
     const Mask shown =
-        (Floats(gradient.strain) > 0.0F) & (Floats(gradient.size) > (rates.onlyBroad ? kBroadSize : 0.0F));
+        (Floats(gradient.absOpacityGradient) > 0.0F) & (Floats(gradient.size) > (rates.onlyBroad ? kBroadSize : 0.0F));
     meanRate_ = onlyWhere(shown, Floats(kMeanRate));
     squareRate_ = onlyWhere(shown, Floats(kSquareRate));
     const Floats meanWeight = mix(row[kMeanWeight], 1.0F, meanRate_);
@@ -128,7 +128,8 @@ TERRAZZO_LANEWISE void stepColor(const SplatGradient& gradient, const Rates& rat
 }
 
 TERRAZZO_LANEWISE void noteForDensification(const SplatGradient& gradient, const Rates& rates, FloatLanes* row) {
-  if (!rates.onlyBroad) store(row[kScore] + Floats(gradient.strain) / max(gradient.size, 0.1F), row[kScore]);
+  if (!rates.onlyBroad)
+    store(row[kScore] + Floats(gradient.absOpacityGradient) / max(gradient.size, 0.1F), row[kScore]);
   store(max(row[kLargestArea], gradient.weight), row[kLargestArea]);
 }
 

@@ -52,7 +52,7 @@ class CpuSplatLearner final : public CpuLearner<LaneTable, Parameters> {
     const cpu::MotionGradient motion = renderer_.backward(gradient, [&](const cpu::SplatGradient& group) {
       kernels_.update(group, parameters, this->state(), *packed_);
     });
-    result.pose = {motion.turn, motion.shift};
+    result.pose = {motion.rotation, motion.translation};
   }
 
   void dropPackedCopy() override { packed_.reset(); }

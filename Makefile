@@ -8,6 +8,7 @@
 #   make python    the Python package, to import with PYTHONPATH=build/python, and its stubs
 #   make wheel     a wheel that carries its libraries, in build/wheel
 #   make test      every test; those on real data need TERRAZZO_DATA to name its folder
+#   make test-core  the tests that need no browser, npm or Python package
 #   make sanitize  the quick tests under AddressSanitizer and UndefinedBehaviorSanitizer
 #   make fuzz      each reader of files under libFuzzer; FUZZ="ply obj --seconds 60" chooses
 #   make test-arm  the tests of the kernels, cross-compiled for 64-bit Arm and run under qemu-user
@@ -40,7 +41,7 @@ CPP_FILES = $(shell find $(wildcard src python tests examples benchmarks) -name 
                          \( -name '*.cpp' -o -name '*.[ch]' \) -print)
 
 .PHONY: all demo examples python wheel test sanitize fuzz lint lint-cpp lint-python lint-javascript
-.PHONY: test-arm test-systems bench gpu-bundle game install package format packages npm-tools configure configure-portable clean
+.PHONY: test-core test-arm test-systems bench gpu-bundle game install package format packages npm-tools configure configure-portable clean
 .NOTPARALLEL:
 
 all: configure
@@ -90,6 +91,10 @@ test: $(VENV)/.installed packages npm-tools
 	cmake --preset release --log-level=WARNING -DTERRAZZO_NATIVE=OFF
 	cmake --build build --parallel $(JOBS)
 	ctest --preset release --parallel $(JOBS)
+
+test-core: configure
+	cmake --build build --parallel $(JOBS)
+	ctest --preset core --parallel $(JOBS)
 
 test-arm: packages
 	JOBS=$(JOBS) tools/check-arm

@@ -35,6 +35,7 @@ dependencies:
   - zstd
 
   # Tests
+  - ffmpeg
   - gmock
   - gtest
   - jsonschema

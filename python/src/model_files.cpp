@@ -9,47 +9,37 @@
 #include "terrazzo/io/asset_file.h"
 #include "terrazzo/model/anchors/baking.h"
 #include "terrazzo/model/edit/bake.h"
+#include "terrazzo/model/primitives.h"
 #include "terrazzo/scene/load.h"
 
 namespace terrazzo::python {
 namespace {
 
-template <class Kind>
-SharedModel allOfKind(std::vector<Instance> instances, std::vector<std::string>& lost) {
+SharedModel allOfKind(const Model& sample, std::vector<Instance> instances, std::vector<std::string>& lost) {
   const bool isPlain = instances.size() == 1 && instances[0].worldFromModel == Mat4d(1) && instances[0].opacity == 1;
-  if (isPlain && !instances[0].deformation && std::holds_alternative<Kind>(*instances[0].model))
-    return instances[0].model;
-  if (std::is_same_v<Kind, Gaussians> && std::ranges::any_of(instances, holdsAnchors)) {
+  if (isPlain && !instances[0].deformation && instances[0].model->index() == sample.index()) return instances[0].model;
+  if (std::holds_alternative<Gaussians>(sample) && std::ranges::any_of(instances, holdsAnchors)) {
     std::ranges::transform(instances, instances.begin(), withAnchorsBaked);
     lost.emplace_back(kBakedAnchorsWarning);
   }
-  const auto bake = std::is_same_v<Kind, Gaussians>        ? bakedGaussians
-                    : std::is_same_v<Kind, TriangleSplats> ? bakedTriangleSplats
-                    : std::is_same_v<Kind, Mesh>           ? bakedMesh
-                                                           : bakedPoints;
-  SharedModel model = bake(instances, lost);
-  if (!model) throw Error(fmt::format("holds no {}; Scene() takes any kind", kClassName<Kind>));
-  reportOtherKinds(instances, *model, kClassName<Kind>, lost);
+  SharedModel model = bakedLike(sample, instances, lost);
+  const char* className = kindNames(sample).type;
+  if (!model) throw Error(fmt::format("holds no {}; Scene() takes any kind", className));
+  reportOtherKinds(instances, *model, className, lost);
   return model;
 }
 
 }  // namespace
 
-template <class Kind>
-ModelOf<Kind> loadKind(const std::filesystem::path& path) {
+SharedModel loadLike(const Model& sample, const std::filesystem::path& path) {
   const Scene scene = released([&] { return loadScene({&path, 1}); });
   warn(loadWarnings(scene));
   std::vector<std::string> lost;
-  const auto join = [&] { return allOfKind<Kind>(scene.drawList().instances, lost); };
-  const SharedModel model = released([&] { return namingFile(path, join); });
+  const auto join = [&] { return allOfKind(sample, scene.drawList().instances, lost); };
+  SharedModel model = released([&] { return namingFile(path, join); });
   warn(lost, path);
-  return {{model}};
+  return model;
 }
-
-template ModelOf<Gaussians> loadKind(const std::filesystem::path& path);
-template ModelOf<TriangleSplats> loadKind(const std::filesystem::path& path);
-template ModelOf<Mesh> loadKind(const std::filesystem::path& path);
-template ModelOf<PointCloud> loadKind(const std::filesystem::path& path);
 
 void saveModel(const AnyModel& model, const std::filesystem::path& path) {
   const SaveOptions options{.progress = signalListener(), .up = customaryUp(*model.shared)};

@@ -5,15 +5,14 @@
 #include "arrays.h"
 #include "model_arrays.h"
 #include "model_files.h"
+#include "terrazzo/model/primitives.h"
 
 namespace terrazzo::python {
 namespace {
 
 static_assert(offsetof(Quat, x) == 0, "rotations are viewed as x, y, z, w");
 
-size_t lengthOf(const AnyModel& model) {
-  return std::visit([](const auto& kind) { return kind.size(); }, *model.shared);
-}
+size_t lengthOf(const AnyModel& model) { return primitiveCount(*model.shared); }
 
 template <class Scalar = float, class Item>
 Array<const Scalar> viewOf(const AnyModel& model, const std::vector<Item>& items, const Shape& shape) {
@@ -29,20 +28,18 @@ std::optional<Array<const float>> viewIfAny(const AnyModel& model, const std::ve
 template <class Kind>
 class KindClass : public nb::class_<ModelOf<Kind>, AnyModel> {
  public:
-  KindClass(nb::module_& module, const char* doc) : nb::class_<ModelOf<Kind>, AnyModel>(module, kClassName<Kind>, doc) {
-    using Self = const ModelOf<Kind>&;
-    array("positions", [](Self model) {
-      if (std::is_same_v<Kind, TriangleSplats>) return viewOf(model, model->positions, {model->size(), 3, 3});
-      return viewOf(model, model->positions, {model->positions.size(), 3});
-    });
-    if constexpr (Splats<Kind>) {
-      array("opacity_logits", [](Self model) { return viewOf(model, model->opacityLogits, {model->size()}); });
-      array("sh", [](Self model) { return viewOf(model, model->sh, {model->size(), model->shCount(), 3}); });
-    } else if constexpr (!std::is_same_v<Kind, Anchors>) {
-      array("normals", [](Self model) { return viewIfAny(model, model->normals); });
-      array("colors", [](Self model) { return viewIfAny(model, model->colors); });
-    }
-    if constexpr (!std::is_same_v<Kind, Anchors>) {
+  KindClass(nb::module_& module, const char* doc)
+      : nb::class_<ModelOf<Kind>, AnyModel>(module, namesOf(Kind()).type, doc) {
+    if constexpr (std::is_same_v<Kind, Anchors>) {
+      rowArray(requiredArray("positions", &Kind::positions));  // the other arrays mean nothing without the decoder
+    } else {
+      if constexpr (StoredInRows<Kind>) {
+        forEachArray(Kind(), [this](const auto& rows) { this->rowArray(rows); });
+      } else {
+        array("positions", [](Self model) { return viewOf(model, model->positions, {model->positions.size(), 3}); });
+        array("normals", [](Self model) { return viewIfAny(model, model->normals); });
+        array("colors", [](Self model) { return viewIfAny(model, model->colors); });
+      }
       this->def_static("load", loadKind<Kind>, "path"_a,
                        "All of this kind in a model file, a scene file or a run's folder, as one model.");
     }
@@ -51,6 +48,26 @@ class KindClass : public nb::class_<ModelOf<Kind>, AnyModel> {
   KindClass& array(const char* name, auto view) {
     this->def_prop_ro(name, view, nb::rv_policy::reference);
     return *this;
+  }
+
+ private:
+  using Self = const ModelOf<Kind>&;
+
+  // The view has an axis for the primitives, then one for the items of a row, then one for the floats of an item. An
+  // axis whose length is always 1 is left out.
+  template <class Item>
+  void rowArray(const PrimitiveArray<Kind, Item>& rows) {
+    static_assert(sizeof(Item) % sizeof(float) == 0, "items are viewed as floats");
+    if (rows.isOptional) {
+      array(rows.name, [rows](Self model) { return viewIfAny(model, rows.in(*model)); });
+      return;
+    }
+    array(rows.name, [rows](Self model) {
+      Shape shape{model->size()};
+      if (rows.rowLength != nullptr) shape.push_back(rows.strideIn(*model));
+      if (!std::is_same_v<Item, float>) shape.push_back(sizeof(Item) / sizeof(float));
+      return viewOf(model, rows.in(*model), shape);
+    });
   }
 };
 
@@ -65,14 +82,6 @@ constexpr const char* kReplaceDoc = "A new model with these arrays in place of i
 void bindGaussians(nb::module_& module) {
   using Self = ModelOf<Gaussians>;
   KindClass<Gaussians>(module, "Gaussian splats, with the values that training uses.")
-      .array("log_scales",
-             [](const Self& model) {
-               return viewOf(model, model->logScales, {model->size(), 3});
-             })
-      .array("rotations",
-             [](const Self& model) {
-               return viewOf(model, model->rotations, {model->size(), 4});
-             })
       .def_prop_ro("antialiased", [](const Self& model) { return model->antialiased; })
       .def(
           "__init__",
@@ -91,7 +100,6 @@ void bindGaussians(nb::module_& module) {
 void bindTriangleSplats(nb::module_& module) {
   using Self = ModelOf<TriangleSplats>;
   KindClass<TriangleSplats>(module, "Soft triangles. A sigma near 0 is solid, and 1 is a pyramid.")
-      .array("sigmas", [](const Self& model) { return viewOf(model, model->sigmas, {model->size()}); })
       .def(
           "__init__",
           [](Self* self, const ArrayLike& positions, const ArrayLike& sigmas, const ArrayLike& opacityLogits,

@@ -18,13 +18,6 @@ struct ModelOf : AnyModel {
   const Kind* operator->() const { return &**this; }
 };
 
-template <class Kind>
-inline constexpr const char* kClassName = std::is_same_v<Kind, Gaussians>        ? "Gaussians"
-                                          : std::is_same_v<Kind, TriangleSplats> ? "TriangleSplats"
-                                          : std::is_same_v<Kind, Mesh>           ? "Mesh"
-                                          : std::is_same_v<Kind, PointCloud>     ? "PointCloud"
-                                                                                 : "Anchors";
-
 // That of the formats of its kind.
 inline Vec3d customaryUp(const Model& model) {
   return {0, std::holds_alternative<Mesh>(model) || std::holds_alternative<PointCloud>(model) ? 1 : -1, 0};

@@ -1,5 +1,6 @@
 // Finds the points of a binding with rays.
 #include <algorithm>
+#include <cassert>
 
 #include "terrazzo/core/error.h"
 #include "terrazzo/core/optics.h"
@@ -7,6 +8,7 @@
 #include "terrazzo/core/spatial_order.h"
 #include "terrazzo/core/sphere_directions.h"
 #include "terrazzo/deform/binding.h"
+#include "terrazzo/model/primitives.h"
 
 namespace terrazzo {
 namespace {
@@ -57,25 +59,20 @@ std::vector<Eye> eyesOf(std::span<const Camera> cameras, const Box& box) {
   return eyes;
 }
 
+// A mesh is bound by its vertices, which are single points.
 size_t cornerCount(const Model& model, BindBy by) {
-  if (by == BindBy::Center) return 1;
-  if (std::holds_alternative<Gaussians>(model)) return 8;
-  return std::holds_alternative<TriangleSplats>(model) ? 3 : 1;
+  if (by == BindBy::Center || std::holds_alternative<Mesh>(model)) return 1;
+  return std::visit([](const auto& kind) { return std::tuple_size_v<decltype(hullOf(kind, 0))>; }, model);
 }
 
-// A box of one standard deviation: its corners have the Gaussian's own mean and covariance.
+// `corners` has cornerCount() items.
 void findCorners(const Model& model, size_t element, std::span<Vec3> corners) {
-  const Vec3 center = elementCenter(model, element);
   if (corners.size() == 1) {
-    corners[0] = center;
-  } else if (const auto* triangles = std::get_if<TriangleSplats>(&model)) {
-    std::ranges::copy(triangles->cornersOf(element), corners.begin());
-  } else {
-    const Mat3 axes = std::get<Gaussians>(model).axes(element);
-    for (size_t k = 0; k < corners.size(); ++k) {
-      corners[k] = center + axes * glm::mix(Vec3(-1), Vec3(1), glm::bvec3(k & 1, k & 2, k & 4));
-    }
+    corners[0] = elementCenter(model, element);
+    return;
   }
+  assert(corners.size() == cornerCount(model, BindBy::Corners));
+  std::visit([&](const auto& kind) { std::ranges::copy(hullOf(kind, element), corners.begin()); }, model);
 }
 
 class Binder {

@@ -3,17 +3,18 @@
 #include <algorithm>
 
 #include "terrazzo/core/error.h"
+#include "terrazzo/model/primitives.h"
 
 namespace terrazzo {
 
 size_t elementCount(const Model& model) {
-  if (const auto* triangles = std::get_if<TriangleSplats>(&model)) return triangles->size();
-  return std::visit([](const auto& kind) { return kind.positions.size(); }, model);
+  const auto* mesh = std::get_if<Mesh>(&model);
+  return mesh != nullptr ? mesh->positions.size() : primitiveCount(model);
 }
 
 Vec3 elementCenter(const Model& model, size_t element) {
-  if (const auto* triangles = std::get_if<TriangleSplats>(&model)) return triangles->centerOf(element);
-  return std::visit([&](const auto& kind) { return kind.positions[element]; }, model);
+  const auto* mesh = std::get_if<Mesh>(&model);
+  return mesh != nullptr ? mesh->positions[element] : Vec3(primitiveCenter(model, element));
 }
 
 Binding::Binding(SharedModel model, std::shared_ptr<const Proxy> proxy, std::vector<SurfacePoint> points)

@@ -8,6 +8,7 @@
 #include "terrazzo/core/error.h"
 #include "terrazzo/core/finite.h"
 #include "terrazzo/model/anchors/decoder.h"
+#include "terrazzo/model/edit/subset.h"
 
 namespace terrazzo {
 namespace {
@@ -40,18 +41,7 @@ void Anchors::resize(size_t count) {
   rows.resize(count * rowLength());
 }
 
-Anchors Anchors::picked(std::span<const size_t> anchors) const {
-  Anchors result{
-      .splatsEach = splatsEach, .antialiased = antialiased, .farthest = farthest, .margin = margin, .weights = weights};
-  result.resize(anchors.size());
-  for (size_t i = 0; i < anchors.size(); ++i) {
-    result.positions[i] = positions[anchors[i]];
-    result.levels[i] = levels[anchors[i]];
-    result.sights[i] = sights[anchors[i]];
-    std::ranges::copy(rowOf(anchors[i]), result.rowOf(i).begin());
-  }
-  return result;
-}
+Anchors Anchors::picked(std::span<const size_t> anchors) const { return subsetOf(*this, anchors); }
 
 void validateAnchors(const Anchors& anchors) {
   if (anchors.splatsEach < 1 || anchors.splatsEach > Anchors::kMostSplatsEach) {

@@ -10,6 +10,7 @@
 #include "terrazzo/core/finite.h"
 #include "terrazzo/model/anchors/decoder.h"
 #include "terrazzo/model/deformation.h"
+#include "terrazzo/model/primitives.h"
 #include "terrazzo/scene/stream/streamed_model.h"
 
 namespace terrazzo {
@@ -76,25 +77,15 @@ double quantile(const Samples& samples, double share, Measure measure) {
   return first->first;
 }
 
-Sample ballOf(const Gaussians& splats, size_t splat) {
-  constexpr double kVisibleDeviations = 2.5;
-  const Vec3& logScale = splats.logScales[splat];
-  return {splats.positions[splat],
-          kVisibleDeviations * std::exp(double{std::max({logScale.x, logScale.y, logScale.z})})};
-}
-
-Sample ballOf(const TriangleSplats& splats, size_t splat) {
-  return {splats.centerOf(splat), glm::distance(splats.centerOf(splat), Vec3d(splats.cornersOf(splat)[0]))};
-}
-
-Samples sampleSplats(const Splats auto& splats) {
-  const size_t count = std::min(splats.size(), kMaxSamples);
+template <PrimitiveKind Kind>
+Samples samplePrimitives(const Kind& kind) {
+  const size_t count = std::min(kind.size(), kMaxSamples);
   Samples samples;
   for (size_t sample = 0; sample < count; ++sample) {
-    const size_t splat = sample * splats.size() / count;
-    Sample ball = ballOf(splats, splat);
-    ball.weight = opacityFromLogit(splats.opacityLogits[splat]);
-    if (ball.weight > 0) samples.push_back(ball);
+    const size_t index = sample * kind.size() / count;
+    double weight = 1;
+    if constexpr (Splats<Kind>) weight = opacityFromLogit(kind.opacityLogits[index]);
+    if (weight > 0) samples.push_back({centerOf(kind, index), radiusOf(kind, index), weight});
   }
   if (samples.empty()) return samples;
   const double huge = kHugeSize * quantile(samples, 0.25, [](const Sample& sample) { return sample.radius; });
@@ -141,7 +132,9 @@ std::vector<Vec3d> extremePoints(const std::vector<Point>& points, double paddin
   return extremes;
 }
 
-std::vector<Vec3d> outlineOf(Samples samples) {
+// Captures and scans have outliers and a background, which are left out.
+std::vector<Vec3d> outlineOf(const PrimitiveKind auto& kind) {
+  Samples samples = samplePrimitives(kind);
   if (samples.empty()) return {};
   dropStrays(samples, 2 * dropBackground(samples));
   std::vector<Vec3> centers;
@@ -150,19 +143,10 @@ std::vector<Vec3d> outlineOf(Samples samples) {
   return extremePoints(centers, quantile(samples, 0.5, [](const Sample& sample) { return sample.radius; }));
 }
 
-std::vector<Vec3d> outlineOf(const Splats auto& splats) { return outlineOf(sampleSplats(splats)); }
-
 std::vector<Vec3d> outlineOf(const Anchors& anchors) {
   std::vector<size_t> some(std::min(anchors.size(), kMaxSamples / anchors.splatsEach));
   for (size_t i = 0; i < some.size(); ++i) some[i] = i * anchors.size() / some.size();
   return outlineOf(usualGaussiansOf(anchors.picked(some)));
-}
-
-// A scan has strays and a background, as a capture does.
-std::vector<Vec3d> outlineOf(const PointCloud& cloud) {
-  Samples samples(std::min(cloud.size(), kMaxSamples));
-  for (size_t i = 0; i < samples.size(); ++i) samples[i] = {cloud.positions[i * cloud.size() / samples.size()], 0, 1};
-  return outlineOf(std::move(samples));
 }
 
 std::vector<Vec3d> outlineOf(const Mesh& mesh) {
@@ -175,7 +159,7 @@ std::vector<Vec3d> outlineOf(const Mesh& mesh) {
   return extremePoints(corners, 0);
 }
 
-double radiusOf(std::span<const Vec3d> points) {
+double enclosingRadius(std::span<const Vec3d> points) {
   const Vec3d center = boxAround(points).center();
   double radius = 0;
   for (const Vec3d& point : points) radius = std::max(radius, glm::distance(point, center));
@@ -194,7 +178,7 @@ std::vector<Vec3d> cutDown(std::vector<Vec3d> outline, const std::vector<Cutout>
     const Mat4d worldFromShape = glm::inverse(volume.shapeFromFrame);
     for (const Vec3d& corner : cornersOf(common)) corners.push_back(transformPoint(worldFromShape, corner));
   }
-  return radiusOf(corners) < radiusOf(outline) ? corners : outline;
+  return enclosingRadius(corners) < enclosingRadius(outline) ? corners : outline;
 }
 
 using Outlines = std::map<SharedModel, std::vector<Vec3d>>;

@@ -3,12 +3,13 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <array>
+#include <map>
 
 #include "terrazzo/core/color.h"
 #include "terrazzo/model/deformation.h"
 #include "terrazzo/model/edit/merge.h"
 #include "terrazzo/model/edit/transform.h"
+#include "terrazzo/model/primitives.h"
 
 namespace terrazzo {
 namespace {
@@ -130,8 +131,7 @@ SharedModel bakedGaussians(std::span<const Instance> instances, std::vector<std:
 }
 
 SharedModel bakedTriangleSplats(std::span<const Instance> instances, std::vector<std::string>& lost) {
-  const std::vector<Instance> chosen = instancesOf<TriangleSplats>(instances, lost);
-  return chosen.empty() ? nullptr : share(merged(placedAndFaded<TriangleSplats>(chosen)));
+  return bakedLike(TriangleSplats(), instances, lost);
 }
 
 SharedModel bakedMesh(std::span<const Instance> instances, std::vector<std::string>& lost) {
@@ -150,15 +150,30 @@ SharedModel bakedPoints(std::span<const Instance> instances, std::vector<std::st
   return mergedWithNormals(placedAndFaded<PointCloud>(instancesOf<PointCloud>(instances, lost)), "points", lost);
 }
 
+SharedModel bakedLike(const Model& sample, std::span<const Instance> instances, std::vector<std::string>& lost) {
+  const auto bake = [&]<class Kind>(const Kind& /*kind*/) -> SharedModel {
+    if constexpr (std::is_same_v<Kind, Gaussians>) {
+      return bakedGaussians(instances, lost);
+    } else if constexpr (std::is_same_v<Kind, Mesh>) {
+      return bakedMesh(instances, lost);
+    } else if constexpr (std::is_same_v<Kind, PointCloud>) {
+      return bakedPoints(instances, lost);
+    } else if constexpr (std::is_same_v<Kind, Anchors>) {
+      return nullptr;
+    } else {
+      const std::vector<Instance> chosen = instancesOf<Kind>(instances, lost);
+      return chosen.empty() ? nullptr : share(merged(placedAndFaded<Kind>(chosen)));
+    }
+  };
+  return std::visit(bake, sample);
+}
+
 void reportOtherKinds(std::span<const Instance> instances, const Model& kept, std::string_view holder,
                       std::vector<std::string>& lost) {
-  constexpr std::array kKinds{"splats", "meshes", "point clouds", "triangle splats", "anchors"};
-  static_assert(kKinds.size() == std::variant_size_v<Model>);
-  for (size_t kind = 0; kind < kKinds.size(); ++kind) {
-    const auto isOfKind = [&](const Instance& instance) { return instance.model->index() == kind; };
-    if (kind == kept.index() || std::ranges::none_of(instances, isOfKind)) continue;
-    lost.push_back(fmt::format("{} are left out: {} holds none", kKinds[kind], holder));
-  }
+  std::map<size_t, const char*> others;  // in the order of Model's alternatives
+  for (const Instance& instance : instances) others[instance.model->index()] = kindNames(*instance.model).models;
+  others.erase(kept.index());
+  for (const auto& [kind, name] : others) lost.push_back(fmt::format("{} are left out: {} holds none", name, holder));
 }
 
 }  // namespace terrazzo

@@ -35,6 +35,9 @@ SharedModel bakedMesh(std::span<const Instance> instances, std::vector<std::stri
 // Likewise the point clouds. Opacity goes into their colours.
 SharedModel bakedPoints(std::span<const Instance> instances, std::vector<std::string>& lost);
 
+// Likewise for the kind that `sample` holds, whose contents are ignored. Anchors cannot be merged, and give null.
+SharedModel bakedLike(const Model& sample, std::span<const Instance> instances, std::vector<std::string>& lost);
+
 // Adds a line to `lost` for each kind among `instances` other than that of `kept`. `holder` is as in "a PLY of splats".
 void reportOtherKinds(std::span<const Instance> instances, const Model& kept, std::string_view holder,
                       std::vector<std::string>& lost);

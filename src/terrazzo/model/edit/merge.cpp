@@ -39,30 +39,6 @@ void matchColors(std::vector<Mesh>& parts) {
   }
 }
 
-// `shapes` are the arrays that only this kind has.
-template <class Kind>
-Kind mergedSplats(std::vector<Kind> parts, auto... shapes) {
-  Kind whole;
-  size_t count = 0;
-  for (const Kind& part : parts) {
-    whole.shDegree = std::max(whole.shDegree, part.shDegree);
-    count += part.size();
-  }
-  whole.sh.reserve(count * whole.shCount());
-  for (Kind& part : parts) {
-    const size_t first = whole.size();
-    append(whole.positions, part.positions);
-    (append(whole.*shapes, part.*shapes), ...);
-    append(whole.opacityLogits, part.opacityLogits);
-    whole.sh.resize(whole.size() * whole.shCount(), Vec3(0));
-    for (size_t splat = 0; splat < part.size(); ++splat) {
-      std::ranges::copy(part.shOf(splat), whole.shOf(first + splat).begin());
-    }
-    part = {};  // so that no more than one part is in memory twice
-  }
-  return whole;
-}
-
 }  // namespace
 
 void moveFaceColorsToVertices(Mesh& mesh) {
@@ -81,14 +57,9 @@ Gaussians merged(std::vector<Gaussians> parts) {
   ptrdiff_t lead = 0;
   for (const Gaussians& part : parts) lead += (part.antialiased ? 1 : -1) * std::ssize(part.positions);
   if (parts.size() == 1) return std::move(parts.front());
-  Gaussians whole = mergedSplats(std::move(parts), &Gaussians::logScales, &Gaussians::rotations);
+  Gaussians whole = concatenated(std::move(parts));
   whole.antialiased = lead > 0;
   return whole;
-}
-
-TriangleSplats merged(std::vector<TriangleSplats> parts) {
-  if (parts.size() == 1) return std::move(parts.front());
-  return mergedSplats(std::move(parts), &TriangleSplats::sigmas);
 }
 
 Mesh merged(std::vector<Mesh> parts) {
@@ -118,13 +89,10 @@ Mesh merged(std::vector<Mesh> parts) {
 PointCloud merged(std::vector<PointCloud> parts) {
   if (parts.size() == 1) return std::move(parts.front());
   const bool colored = std::ranges::any_of(parts, [](const PointCloud& part) { return !part.colors.empty(); });
-  PointCloud whole;
-  for (const PointCloud& part : parts) {
-    append(whole.positions, part.positions);
-    append(whole.normals, part.normals);
-    append(whole.colors, part.colors);
-    if (colored) whole.colors.resize(whole.size(), Vec4(1));
+  for (PointCloud& part : parts) {
+    if (colored) part.colors.resize(part.size(), Vec4(1));
   }
+  PointCloud whole = concatenated(std::move(parts));
   if (whole.normals.size() != whole.size()) whole.normals.clear();
   return whole;
 }

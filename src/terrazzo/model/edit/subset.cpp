@@ -47,25 +47,18 @@ Mesh texturedFacesOf(Mesh mesh, std::span<const size_t> faces, int degree) {
   return result;
 }
 
-// Each gives null if nothing is lost.
-SharedModel keptOf(const PointCloud& cloud, std::span<const size_t> kept, int /*maxShDegree*/) {
-  if (kept.size() == cloud.size()) return nullptr;
-  return share(PointCloud{picked(cloud.positions, kept), picked(cloud.colors, kept), picked(cloud.normals, kept)});
-}
-
-SharedModel keptOf(const Anchors& anchors, std::span<const size_t> kept, int /*maxShDegree*/) {
-  return kept.size() == anchors.size() ? nullptr : share(anchors.picked(kept));
-}
-
+// Each overload returns null if the subset would be the whole model.
 SharedModel keptOf(const Mesh& mesh, std::span<const size_t> kept, int maxShDegree) {
   const int degree = mesh.shTexture ? mesh.shTexture->degree : 0;
   if (kept.size() == mesh.size() && degree <= maxShDegree) return nullptr;
   return share(mesh.shTexture ? texturedFacesOf(mesh, kept, std::min(degree, maxShDegree)) : facesOf(mesh, kept));
 }
 
-SharedModel keptOf(const Splats auto& splats, std::span<const size_t> kept, int maxShDegree) {
-  if (kept.size() == splats.size() && splats.shDegree <= maxShDegree) return nullptr;
-  return share(subsetOf(splats, kept, maxShDegree));
+template <StoredInRows Kind>
+SharedModel keptOf(const Kind& kind, std::span<const size_t> kept, int maxShDegree) {
+  bool isWhole = kept.size() == kind.size();
+  if constexpr (Splats<Kind>) isWhole = isWhole && kind.shDegree <= maxShDegree;
+  return isWhole ? nullptr : share(subsetOf(kind, kept, maxShDegree));
 }
 
 }  // namespace
@@ -88,6 +81,7 @@ std::vector<size_t> renumberVertices(std::span<Triangle> triangles, size_t verte
 }
 
 SharedModel sharedSubsetOf(const SharedModel& model, std::span<const size_t> kept, int maxShDegree) {
+  assert(std::ranges::is_sorted(kept));
   const SharedModel subset = std::visit([&](const auto& kind) { return keptOf(kind, kept, maxShDegree); }, *model);
   return subset ? subset : model;
 }

@@ -2,10 +2,12 @@
 #pragma once
 
 #include <algorithm>
+#include <cassert>
 #include <span>
 #include <vector>
 
-#include "terrazzo/model/model.h"
+#include "terrazzo/core/memory.h"
+#include "terrazzo/model/primitives.h"
 
 namespace terrazzo {
 
@@ -20,28 +22,47 @@ std::vector<T> picked(const std::vector<T>& values, std::span<const size_t> indi
 // Numbers the vertices in the order in which `triangles` use them, and returns the old number of each.
 std::vector<size_t> renumberVertices(std::span<Triangle> triangles, size_t vertexCount);
 
-// The splats at a range of indices, in that order.
-template <Splats Kind>
-Kind subsetOf(const Kind& splats, const auto& indices, int maxShDegree = kMaxShDegree) {
-  Kind subset{.shDegree = std::min(splats.shDegree, maxShDegree)};
-  subset.resize(std::size(indices));
-  if constexpr (std::is_same_v<Kind, Gaussians>) subset.antialiased = splats.antialiased;
-  for (size_t to = 0; const size_t from : indices) {
-    if constexpr (std::is_same_v<Kind, Gaussians>) {
-      subset.positions[to] = splats.positions[from];
-      subset.logScales[to] = splats.logScales[from];
-      subset.rotations[to] = splats.rotations[from];
-    } else {
-      std::ranges::copy(splats.cornersOf(from), subset.cornersOf(to).begin());
-      subset.sigmas[to] = splats.sigmas[from];
+// The primitives at `indices`, in that order. Splats also lose their SH above `maxShDegree`.
+template <StoredInRows Kind>
+Kind subsetOf(const Kind& kind, const auto& indices, [[maybe_unused]] int maxShDegree = kMaxShDegree) {
+  assert(std::ranges::all_of(indices, [&](size_t index) { return index < kind.size(); }));
+  Kind subset = emptyLike(kind);
+  if constexpr (Splats<Kind>) subset.shDegree = std::min(kind.shDegree, maxShDegree);
+  forEachArray(kind, [&](const auto& array) {
+    const auto& from = array.in(kind);
+    if (from.empty()) return;
+    const size_t fromStride = array.strideIn(kind);
+    const size_t toStride = array.strideIn(subset);
+    resizeLarge(array.in(subset), std::size(indices) * toStride);
+    auto to = array.in(subset).begin();
+    for (const size_t index : indices) {
+      for (size_t item = 0; item < toStride; ++item) *to++ = from[index * fromStride + item];
     }
-    subset.opacityLogits[to] = splats.opacityLogits[from];
-    std::ranges::copy(splats.shOf(from).first(subset.shCount()), subset.shOf(to++).begin());
-  }
+  });
   return subset;
 }
 
-// The same for any kind, where `kept` rises. A model that loses nothing is shared, not copied.
+// Removes in place the primitives for which isRemoved(index) is true. The rest keep their order. `isRemoved` is called
+// while rows are moving, so it must not read the model.
+template <StoredInRows Kind>
+void removePrimitives(Kind& kind, const auto& isRemoved) {
+  const size_t count = kind.size();
+  size_t firstRemoved = 0;
+  while (firstRemoved < count && !isRemoved(firstRemoved)) ++firstRemoved;
+  forEachArray(kind, [&](const auto& array) {
+    auto& items = array.in(kind);
+    if (items.empty()) return;
+    const size_t stride = array.strideIn(kind);
+    size_t end = firstRemoved * stride;
+    for (size_t index = firstRemoved; index < count; ++index) {
+      if (isRemoved(index)) continue;
+      for (size_t item = 0; item < stride; ++item) items[end++] = items[index * stride + item];
+    }
+    items.resize(end);
+  });
+}
+
+// As subsetOf(), for any kind. `kept` is in ascending order. A model that loses nothing is shared, not copied.
 SharedModel sharedSubsetOf(const SharedModel& model, std::span<const size_t> kept, int maxShDegree);
 
 }  // namespace terrazzo

@@ -6,15 +6,16 @@
 
 #include "terrazzo/core/finite.h"
 #include "terrazzo/core/parallel.h"
+#include "terrazzo/model/edit/subset.h"
 
 namespace terrazzo {
 namespace {
 
 constexpr float kLargestLogScale = 44;  // above it the variance is infinite as a float
 
-enum Fault : uint8_t { kNone, kNotFinite, kNoRotation, kNoSigma };
+enum Fault : uint8_t { kNone, kNotFinite, kNoRotation, kNoSigma, kPointNotFinite };
 constexpr std::array kReasons{"", "splats with NaN or infinite values", "splats with a zero quaternion",
-                              "splats whose sigma is not positive"};
+                              "splats whose sigma is not positive", "points with NaN or infinite values"};
 
 template <class Vector>
 void replaceUnlessFinite(std::vector<Vector>& values, const Vector& replacement = Vector(0)) {
@@ -39,20 +40,20 @@ Fault faultOf(const TriangleSplats& splats, size_t splat) {
   return splats.sigmas[splat] > 0 ? kNone : kNoSigma;
 }
 
-void dropFaulty(auto& splats, std::map<std::string, size_t>& dropped) {
-  std::vector<Fault> faults(splats.size());
-  parallelRanges(splats.size(), kSplatsPerTask, [&](size_t begin, size_t end) {
-    for (size_t splat = begin; splat < end; ++splat) faults[splat] = faultOf(splats, splat);
+Fault faultOf(const PointCloud& cloud, size_t point) {
+  return isFinite(cloud.positions[point]) ? kNone : kPointNotFinite;
+}
+
+void dropFaulty(StoredInRows auto& kind, std::map<std::string, size_t>& dropped) {
+  std::vector<Fault> faults(kind.size());
+  parallelRanges(kind.size(), kSplatsPerTask, [&](size_t begin, size_t end) {
+    for (size_t index = begin; index < end; ++index) faults[index] = faultOf(kind, index);
   });
-  size_t kept = 0;
-  for (size_t splat = 0; splat < faults.size(); ++splat) {
-    if (faults[splat] != kNone) {
-      ++dropped[kReasons[faults[splat]]];
-      continue;
-    }
-    splats.copySplat(splat, kept++);
+  for (size_t fault = kNone + 1; fault < kReasons.size(); ++fault) {
+    const size_t count = std::ranges::count(faults, static_cast<Fault>(fault));
+    if (count > 0) dropped[kReasons[fault]] += count;
   }
-  splats.resize(kept);
+  removePrimitives(kind, [&](size_t index) { return faults[index] != kNone; });
 }
 
 }  // namespace
@@ -90,17 +91,7 @@ void dropUndrawable(Mesh& mesh, std::map<std::string, size_t>& dropped) {
 }
 
 void dropUndrawable(PointCloud& cloud, std::map<std::string, size_t>& dropped) {
-  size_t kept = 0;
-  for (size_t point = 0; point < cloud.size(); ++point) {
-    if (!isFinite(cloud.positions[point])) continue;
-    if (!cloud.colors.empty()) cloud.colors[kept] = cloud.colors[point];
-    if (!cloud.normals.empty()) cloud.normals[kept] = cloud.normals[point];
-    cloud.positions[kept++] = cloud.positions[point];
-  }
-  if (kept < cloud.size()) dropped["points with NaN or infinite values"] += cloud.size() - kept;
-  cloud.positions.resize(kept);
-  if (!cloud.colors.empty()) cloud.colors.resize(kept);
-  if (!cloud.normals.empty()) cloud.normals.resize(kept);
+  dropFaulty(cloud, dropped);
   replaceUnlessFinite(cloud.colors);
   replaceUnlessFinite(cloud.normals);
 }

@@ -5,6 +5,7 @@
 #include "terrazzo/core/boxes.h"
 #include "terrazzo/geometry/point_tiles.h"
 #include "terrazzo/model/edit/style_baking.h"
+#include "terrazzo/model/primitives.h"
 
 namespace terrazzo::surface {
 namespace {
@@ -37,7 +38,7 @@ Subject::Subject(std::span<const Instance> instances, std::optional<double> voxe
   list_.lighting = Lighting{.ambient = Vec3(1)};  // shows base colours, the same from every side
   for (Instance instance : instances) {
     validate(*instance.model);
-    const size_t count = std::visit([](const auto& kind) { return kind.size(); }, *instance.model);
+    const size_t count = primitiveCount(*instance.model);
     if (std::holds_alternative<Mesh>(*instance.model)) samples_.reset();
     if (samples_) *samples_ += count;
     if (std::holds_alternative<PointCloud>(*instance.model)) {

@@ -1,4 +1,4 @@
-// Models from the caller's arrays. Each function raises ValueError for what could not be drawn.
+// Builds models from the caller's arrays. Each function raises ValueError for what could not be drawn.
 #pragma once
 
 #include "arrays.h"
@@ -8,7 +8,7 @@ namespace terrazzo::python {
 
 using Given = const std::optional<ArrayLike>&;
 
-// The model with the arrays that are given in place of its own.
+// Each returns the model with the given arrays in place of its own.
 ModelOf<Gaussians> changedGaussians(Gaussians splats, Given positions, Given logScales, Given rotations,
                                     Given opacityLogits, Given sh);
 ModelOf<TriangleSplats> changedTriangleSplats(TriangleSplats splats, Given positions, Given sigmas, Given opacityLogits,

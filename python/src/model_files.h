@@ -1,4 +1,4 @@
-// Models from and to files.
+// Loads and saves single models.
 #pragma once
 
 #include <filesystem>

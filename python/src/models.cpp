@@ -12,6 +12,8 @@ namespace {
 
 static_assert(offsetof(Quat, x) == 0, "rotations are viewed as x, y, z, w");
 
+constexpr size_t kFloatBytes = sizeof(float);
+
 size_t lengthOf(const AnyModel& model) { return primitiveCount(*model.shared); }
 
 template <class Scalar = float, class Item>
@@ -22,7 +24,7 @@ Array<const Scalar> viewOf(const AnyModel& model, const std::vector<Item>& items
 template <class Item>
 std::optional<Array<const float>> viewIfAny(const AnyModel& model, const std::vector<Item>& items) {
   if (items.empty()) return std::nullopt;
-  return viewOf(model, items, {items.size(), sizeof(Item) / sizeof(float)});
+  return viewOf(model, items, {items.size(), sizeof(Item) / kFloatBytes});
 }
 
 template <class Kind>
@@ -57,7 +59,7 @@ class KindClass : public nb::class_<ModelOf<Kind>, AnyModel> {
   // axis whose length is always 1 is left out.
   template <class Item>
   void rowArray(const PrimitiveArray<Kind, Item>& rows) {
-    static_assert(sizeof(Item) % sizeof(float) == 0, "items are viewed as floats");
+    static_assert(sizeof(Item) % kFloatBytes == 0, "items are viewed as floats");
     if (rows.isOptional) {
       array(rows.name, [rows](Self model) { return viewIfAny(model, rows.in(*model)); });
       return;
@@ -65,7 +67,7 @@ class KindClass : public nb::class_<ModelOf<Kind>, AnyModel> {
     array(rows.name, [rows](Self model) {
       Shape shape{model->size()};
       if (rows.rowLength != nullptr) shape.push_back(rows.strideIn(*model));
-      if (!std::is_same_v<Item, float>) shape.push_back(sizeof(Item) / sizeof(float));
+      if (!std::is_same_v<Item, float>) shape.push_back(sizeof(Item) / kFloatBytes);
       return viewOf(model, rows.in(*model), shape);
     });
   }

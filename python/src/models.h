@@ -18,12 +18,12 @@ struct ModelOf : AnyModel {
   const Kind* operator->() const { return &**this; }
 };
 
-// That of the formats of its kind.
+// The up direction that the file formats of its kind assume.
 inline Vec3d customaryUp(const Model& model) {
   return {0, std::holds_alternative<Mesh>(model) || std::holds_alternative<PointCloud>(model) ? 1 : -1, 0};
 }
 
-// As the class of its kind.
+// Wraps a model in the Python class of its kind.
 nb::typed<nb::object, AnyModel> toPython(const SharedModel& model);
 
 }  // namespace terrazzo::python

@@ -1,3 +1,4 @@
+// A parameter of a deformation that keyframes can animate.
 #pragma once
 
 #include "terrazzo/model/track.h"

@@ -1,4 +1,4 @@
-// Finds the points of a binding with rays.
+// Finds the bound points by casting rays from the cameras, through each element's corners, onto the proxy.
 #include <algorithm>
 #include <cassert>
 
@@ -13,20 +13,21 @@
 namespace terrazzo {
 namespace {
 
-constexpr size_t kMostEyes = 256;  // more add no direction that matters
-constexpr int kGeneratedEyes = 64;
+constexpr size_t kMostSources = 256;  // more add no direction that matters
+constexpr int kGeneratedSources = 64;
 constexpr double kGeneratedDistance = 2;  // in diagonals of the proxy
 
-// The nearest hit belongs to the ray that is most nearly upright on the surface, so a splat asks only those cameras.
-constexpr size_t kEyesTried = 12;
-constexpr size_t kEyesUsed = 4;
+// The nearest hit comes from the ray that is most nearly perpendicular to the surface, so a splat tries only those
+// cameras.
+constexpr size_t kSourcesTried = 12;
+constexpr size_t kSourcesUsed = 4;
 
-// A hit that is this many times as far from a corner as the proxy must be is on something else: a wall in front of it,
-// or the far side seen through a hole.
+// A hit is rejected if it is this many times farther from a corner than the proxy can be. It is then on another
+// surface: a wall in front, or the far side seen through a hole.
 constexpr float kFarthestHit = 2;
 
-// Where rays start. A generated one sees all around.
-struct Eye {
+// A source of rays: a training camera, or a generated point that sees in all directions.
+struct RaySource {
   Vec3 position;
   const Camera* camera = nullptr;
   std::optional<Optics> optics;
@@ -46,17 +47,18 @@ struct Eye {
   }
 };
 
-std::vector<Eye> eyesOf(std::span<const Camera> cameras, const Box& box) {
-  std::vector<Eye> eyes;
-  for (size_t i = 0, count = std::min(cameras.size(), kMostEyes); i < count; ++i) {
+std::vector<RaySource> raySourcesOf(std::span<const Camera> cameras, const Box& box) {
+  std::vector<RaySource> sources;
+  for (size_t i = 0, count = std::min(cameras.size(), kMostSources); i < count; ++i) {
     const Camera& camera = cameras[i * cameras.size() / count];
     camera.validate();
-    eyes.push_back({camera.position, &camera, Optics(camera)});
+    sources.push_back({camera.position, &camera, Optics(camera)});
   }
-  for (int i = 0; cameras.empty() && i < kGeneratedEyes; ++i) {
-    eyes.push_back({box.center() + kGeneratedDistance * glm::length(box.size()) * sphereDirection(i, kGeneratedEyes)});
+  for (int i = 0; cameras.empty() && i < kGeneratedSources; ++i) {
+    sources.push_back(
+        {box.center() + kGeneratedDistance * glm::length(box.size()) * sphereDirection(i, kGeneratedSources)});
   }
-  return eyes;
+  return sources;
 }
 
 // A mesh is bound by its vertices, which are single points.
@@ -77,7 +79,7 @@ void findCorners(const Model& model, size_t element, std::span<Vec3> corners) {
 
 class Binder {
  public:
-  Binder(const RayCaster& caster, std::span<const Eye> eyes) : caster_(caster), eyes_(eyes) {}
+  Binder(const RayCaster& caster, std::span<const RaySource> sources) : caster_(caster), sources_(sources) {}
 
   void bind(const Vec3& center, std::span<const Vec3> corners, std::span<SurfacePoint> points) {
     const auto closest = caster_.closestTo(center);
@@ -86,12 +88,12 @@ class Binder {
     float arm = 0;
     for (const Vec3& corner : corners) arm = std::max(arm, glm::distance(corner, center));
     const float reach = kFarthestHit * (gap + arm);
-    chooseEyes(center, gap > 0 ? (closest->position - center) / gap : closest->normal, reach);
+    chooseSources(center, gap > 0 ? (closest->position - center) / gap : closest->normal, reach);
     for (size_t k = 0; k < corners.size(); ++k) {
       std::optional<RayCaster::Hit> best;
       float least = reach;
-      for (const Eye* eye : chosen_) {
-        const auto hit = hitNear(*eye, corners[k], least);
+      for (const RaySource* source : chosen_) {
+        const auto hit = hitNear(*source, corners[k], least);
         if (!hit) continue;
         best = hit;
         least = glm::distance(hit->position, corners[k]);
@@ -103,54 +105,55 @@ class Binder {
 
  private:
   // The first hit of the ray through `point`, if it is within `reach` of it.
-  std::optional<RayCaster::Hit> hitNear(const Eye& eye, const Vec3& point, float reach) const {
-    const Vec3 origin = eye.originFor(point);
+  std::optional<RayCaster::Hit> hitNear(const RaySource& source, const Vec3& point, float reach) const {
+    const Vec3 origin = source.originFor(point);
     const float distance = glm::distance(origin, point);
     const auto hit = caster_.firstHit(origin, (point - origin) / distance, distance + reach);
     return hit && glm::distance(hit->position, point) < reach ? hit : std::nullopt;
   }
 
-  void chooseEyes(const Vec3& center, const Vec3& toSurface, float reach) {
+  void chooseSources(const Vec3& center, const Vec3& toSurface, float reach) {
     ranked_.clear();
-    for (const Eye& eye : eyes_) {
-      const Vec3 sight = center - eye.originFor(center);
+    for (const RaySource& source : sources_) {
+      const Vec3 sight = center - source.originFor(center);
       const float along = glm::dot(sight, toSurface);
-      const float uprightness = along * along / glm::dot(sight, sight);
-      if (uprightness > 0) ranked_.emplace_back(uprightness, &eye);
+      const float squaredCosine = along * along / glm::dot(sight, sight);
+      if (squaredCosine > 0) ranked_.emplace_back(squaredCosine, &source);
     }
     std::ranges::make_heap(ranked_);
     chosen_.clear();
-    for (size_t tried = 0; tried < kEyesTried && chosen_.size() < kEyesUsed && !ranked_.empty(); ranked_.pop_back()) {
+    for (size_t tried = 0; tried < kSourcesTried && chosen_.size() < kSourcesUsed && !ranked_.empty();
+         ranked_.pop_back()) {
       std::ranges::pop_heap(ranked_);
-      const Eye& eye = *ranked_.back().second;
-      if (!eye.sees(center)) continue;
+      const RaySource& source = *ranked_.back().second;
+      if (!source.sees(center)) continue;
       ++tried;
-      if (hitNear(eye, center, reach)) chosen_.push_back(&eye);
+      if (hitNear(source, center, reach)) chosen_.push_back(&source);
     }
   }
 
   const RayCaster& caster_;
-  std::span<const Eye> eyes_;
-  std::vector<std::pair<float, const Eye*>> ranked_;
-  std::vector<const Eye*> chosen_;
+  std::span<const RaySource> sources_;
+  std::vector<std::pair<float, const RaySource*>> ranked_;
+  std::vector<const RaySource*> chosen_;
 };
 
 }  // namespace
 
 Binding bindModel(SharedModel model, std::shared_ptr<const Proxy> proxy, const BindOptions& options) {
-  constexpr size_t kElementsATask = 1024;
+  constexpr size_t kElementsPerTask = 1024;
   if (!model || !proxy) throw Error("a binding needs a model and a proxy");
   validate(*model);
   const RayCaster caster(proxy->positions(), proxy->faces());
-  const std::vector<Eye> eyes = eyesOf(options.cameras, boxAround(proxy->usedPositions()));
+  const std::vector<RaySource> sources = raySourcesOf(options.cameras, boxAround(proxy->usedPositions()));
   const size_t each = cornerCount(*model, options.by);
   std::vector<Vec3> centers(elementCount(*model));
   for (size_t element = 0; element < centers.size(); ++element) centers[element] = elementCenter(*model, element);
-  const std::vector<uint32_t> order = spatialOrder(centers, kElementsATask);  // neighbours visit the same faces
+  const std::vector<uint32_t> order = spatialOrder(centers, kElementsPerTask);  // neighbours visit the same faces
   std::vector<SurfacePoint> points(centers.size() * each);
-  Progress progress(options.progress, "Binding", (order.size() + kElementsATask - 1) / kElementsATask);
-  parallelRanges(order.size(), kElementsATask, [&](size_t begin, size_t end) {
-    Binder binder(caster, eyes);
+  Progress progress(options.progress, "Binding", (order.size() + kElementsPerTask - 1) / kElementsPerTask);
+  parallelRanges(order.size(), kElementsPerTask, [&](size_t begin, size_t end) {
+    Binder binder(caster, sources);
     std::vector<Vec3> corners(each);
     for (const uint32_t element : std::span(order).subspan(begin, end - begin)) {
       findCorners(*model, element, corners);

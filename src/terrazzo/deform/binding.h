@@ -1,5 +1,5 @@
-// Ties a model to a proxy without training, as in "UniMGS: Unifying Mesh and 3D Gaussian Splatting with Single-Pass
-// Rasterization and Proxy-Based Deformation".
+// Binds a model to a proxy mesh without training, as in "UniMGS: Unifying Mesh and 3D Gaussian Splatting with
+// Single-Pass Rasterization and Proxy-Based Deformation".
 #pragma once
 
 #include <memory>
@@ -13,7 +13,7 @@
 
 namespace terrazzo {
 
-// What is bound is an element: a splat, a point, or a vertex of a mesh.
+// A binding ties each element to the proxy. An element is a splat, a point, or a vertex of a mesh.
 size_t elementCount(const Model& model);
 Vec3 elementCenter(const Model& model, size_t element);
 
@@ -22,7 +22,7 @@ struct Influence {
   float weight;
 };
 
-// It never changes once it is shared.
+// The points on the proxy's surface that each element follows. A binding is immutable once it is shared.
 class Binding {
  public:
   static constexpr size_t kMostPointsEach = 8;
@@ -36,10 +36,10 @@ class Binding {
   const std::vector<SurfacePoint>& points() const { return points_; }
   size_t pointsEach() const { return pointsEach_; }
 
-  // Fills `influences` with the vertices that move an element, rising. Their weights add up to 1.
+  // Fills `influences` with the proxy's vertices that move an element, in ascending order. Their weights add up to 1.
   void findInfluences(size_t element, std::vector<Influence>& influences) const;
 
-  // From the mean of an element's points to its centre, at rest.
+  // The vector from the mean of an element's bound points to its centre, at rest.
   Vec3d offsetOf(size_t element, std::span<const Influence> influences) const;
 
  private:
@@ -50,20 +50,20 @@ class Binding {
 };
 
 enum class BindBy {
-  Corners,  // the eight of a Gaussian's box, or the three of a triangle splat
+  Corners,  // the eight corners of a Gaussian's box, or the three of a triangle splat
   Center,
 };
 
 struct BindOptions {
   BindBy by = BindBy::Corners;
-  std::vector<Camera> cameras;  // that the model was trained with; without any, rays come from all around
+  std::vector<Camera> cameras;  // the training cameras; without any, rays come from all around
   ProgressListener progress;
 };
 
-// The model and the proxy are in one frame. Throws Error if the model is not valid.
+// The model and the proxy must be in the same coordinate frame. Throws Error if the model is not valid.
 Binding bindModel(SharedModel model, std::shared_ptr<const Proxy> proxy, const BindOptions& options = {});
 
-// For a mesh whose vertices are those of the proxy from `firstVertex` on.
+// Binds a mesh that is part of its own proxy: its vertices are those of the proxy from `firstVertex` on.
 Binding bindOwnVertices(SharedModel mesh, std::shared_ptr<const Proxy> proxy, uint32_t firstVertex);
 
 }  // namespace terrazzo

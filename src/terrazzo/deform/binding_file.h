@@ -1,4 +1,4 @@
-// A binding and its proxy in a safetensors file, which docs/deformation.md describes.
+// Saves and loads a binding and its proxy as a safetensors file, which docs/deformation.md describes.
 #pragma once
 
 #include <filesystem>
@@ -9,11 +9,11 @@ namespace terrazzo {
 
 inline constexpr int kBindingFileVersion = 1;
 
-// Throws FileError, and then leaves an older file whole.
+// Throws FileError on failure, and then leaves any existing file intact.
 void saveBinding(const std::filesystem::path& path, const Binding& binding);
 
-// Throws FileError if the file was made for another model, or for another proxy than `proxy`. If that is null, the
-// file's own is taken.
+// Throws FileError if the file was made for another model, or for another proxy than `proxy`. If `proxy` is null, the
+// one in the file is used.
 Binding loadBinding(const std::filesystem::path& path, SharedModel model, std::shared_ptr<const Proxy> proxy = nullptr);
 
 }  // namespace terrazzo

@@ -56,7 +56,7 @@ Quatd turnedToward(const Quatd& turn, const Mat3d& matrix) {
 
 }  // namespace
 
-// The Laplacian of the places. The row of one that a handle holds is that of the identity.
+// The Laplacian of the welded vertices. A vertex that a handle holds has the identity's row.
 struct HandleSolver::System {
   System(const Proxy& proxy, std::span<const Handle> handles)
       : rest(proxy.welded().positions.begin(), proxy.welded().positions.end()),
@@ -144,8 +144,8 @@ struct HandleSolver::System {
 
   template <class Visit>
   void forEachFree(const Visit& visit) const {
-    constexpr size_t kPlacesAVisit = 1024;
-    parallelRanges(rest.size(), kPlacesAVisit, [&](size_t begin, size_t end) {
+    constexpr size_t kPlacesPerTask = 1024;
+    parallelRanges(rest.size(), kPlacesPerTask, [&](size_t begin, size_t end) {
       for (size_t place = begin; place < end; ++place) {
         if (handleOf[place] == kFree) visit(place);
       }
@@ -158,7 +158,7 @@ struct HandleSolver::System {
   std::vector<int> handleOf;
   std::vector<Region> regions;
   Eigen::SimplicialLDLT<Eigen::SparseMatrix<double>> factors;
-  std::vector<Eigen::VectorXd> shares;  // of each handle in each place; harmonic between them
+  std::vector<Eigen::VectorXd> shares;  // each handle's harmonic weight at each welded vertex
 };
 
 HandleSolver::HandleSolver(const Proxy& proxy, std::span<const Handle> handles) {

@@ -9,7 +9,7 @@
 
 namespace terrazzo {
 
-// The vertices in its region turn about the region's centre, and then move.
+// The vertices in a handle's region are rotated about the region's centre, and then translated.
 struct Handle {
   Region region;
   Animated<Vec3d> translation{Vec3d(0)};
@@ -18,20 +18,19 @@ struct Handle {
   bool operator==(const Handle&) const = default;
 };
 
-// Pieces of the proxy that no edge joins follow their neighbours. A result depends on no earlier one, and any number of
-// threads may ask for one.
+// Disconnected pieces of the proxy follow their neighbours. solve() keeps no state between calls, and is thread-safe.
 class HandleSolver {
  public:
   static constexpr size_t kMaxHandles = 256;
   static constexpr int kUsualIterations = 30;
 
-  // Takes only the regions. A vertex in several belongs to the last. Throws Error if one holds no vertex.
+  // Uses only the handles' regions. A vertex in several belongs to the last. Throws Error if a region holds no vertex.
   HandleSolver(const Proxy& proxy, std::span<const Handle> handles);
   ~HandleSolver();
 
   bool hasRegionsOf(std::span<const Handle> handles) const;
 
-  // Where the proxy's vertices are. Throws Error if the handles have other regions than those it was made for.
+  // Returns the proxy's deformed vertices. Throws Error if the handles' regions are not those given to the constructor.
   std::vector<Vec3> solve(std::span<const Handle> handles, double time, int iterations = kUsualIterations) const;
 
  private:

@@ -8,7 +8,7 @@
 namespace terrazzo {
 namespace {
 
-// Columns: toward, across both, and the axis.
+// The columns are the direction of the bend, the perpendicular to the other two, and the axis.
 Mat3d frameOf(const Modifier& modifier, const Vec3d& up) {
   const Vec3d given = modifier.axis.value_or(up);
   if (!std::isnormal(glm::length(given))) throw Error("its axis must have a length");
@@ -21,11 +21,11 @@ Mat3d frameOf(const Modifier& modifier, const Vec3d& up) {
   return {glm::cross(glm::normalize(across), axis), glm::normalize(across), axis};
 }
 
-constexpr size_t kVerticesAModifier = 1024;  // in one task
+constexpr size_t kVerticesPerTask = 1024;
 
 Box boundsIn(const Mat3& frame, std::span<const Vec3> points) {
-  std::vector<Box> parts((points.size() + kVerticesAModifier - 1) / kVerticesAModifier);
-  parallelRanges(points.size(), kVerticesAModifier, [&](size_t begin, size_t end) {
+  std::vector<Box> parts((points.size() + kVerticesPerTask - 1) / kVerticesPerTask);
+  parallelRanges(points.size(), kVerticesPerTask, [&](size_t begin, size_t end) {
     Vec3 low(kInfinity);
     Vec3 high(-kInfinity);
     for (const Vec3& point : points.subspan(begin, end - begin)) {
@@ -33,7 +33,7 @@ Box boundsIn(const Mat3& frame, std::span<const Vec3> points) {
       low = glm::min(low, inFrame);
       high = glm::max(high, inFrame);
     }
-    parts[begin / kVerticesAModifier] = {low, high};
+    parts[begin / kVerticesPerTask] = {low, high};
   });
   Box whole;
   for (const Box& part : parts) whole = {glm::min(whole.min, part.min), glm::max(whole.max, part.max)};
@@ -46,7 +46,7 @@ Vec3d displacement(Modifier::Type type, double amount, double length, const Vec3
   const double share = along / length;
   if (type == Modifier::Type::Stretch) return {0, 0, along * (amount - 1)};
   if (type == Modifier::Type::Taper) return Vec3d(point.x, point.y, 0) * (share * (amount - 1));
-  // By half the angle, so that a slight bend does not cancel.
+  // The half-angle form avoids cancellation for a slight bend.
   const auto half = static_cast<float>(glm::radians(amount) * share / 2);
   if (half == 0) return Vec3d(0);
   const double halfSine = std::sin(half);
@@ -70,7 +70,7 @@ void applyModifier(const Modifier& modifier, double time, const Vec3d& up, std::
   if (!(length > 0) && modifier.origin) throw Error("its origin is past the far end of the proxy, along its axis");
   if (!(length > 0)) return;
   const double amount = modifier.amount.at(time);
-  parallelRanges(positions.size(), kVerticesAModifier, [&](size_t begin, size_t end) {
+  parallelRanges(positions.size(), kVerticesPerTask, [&](size_t begin, size_t end) {
     for (Vec3& position : positions.subspan(begin, end - begin)) {
       position =
           Vec3d(position) + frame * displacement(modifier.type, amount, length, Vec3d(position) * frame - origin);

@@ -15,11 +15,12 @@ struct Modifier {
   Animated<double> amount{0};  // degrees of a bend or a twist; a factor for a taper's far end, or a stretch's length
 
   std::optional<Vec3d> axis;    // if absent, up
-  std::optional<Vec3d> toward;  // where a bend takes the axis; if absent, the one of X, Y and Z that is most across it
+  std::optional<Vec3d> toward;  // the direction of a bend; if absent, X, Y or Z, whichever is most across the axis
 
-  // It acts from `origin` along the axis. What comes before stays, and what comes after follows the end.
+  // The modifier acts from `origin` along the axis. Vertices before that span stay put, and those after it follow its
+  // end.
   std::optional<Vec3d> origin;   // if absent, the middle of the near end of the shape at rest
-  std::optional<double> length;  // if absent, to its far end
+  std::optional<double> length;  // if absent, it reaches the far end of the shape
 
   bool operator==(const Modifier&) const = default;
 };

@@ -13,16 +13,16 @@
 namespace terrazzo {
 namespace {
 
-// These three compare the second moments of a fan along two of its axes.
+// These three are ratios of a fan's second moments along two of its axes.
 constexpr double kFullVertexDepth = 0.25;   // as at a box's corner; shallower edges would take bending for swelling
 constexpr double kFullOverallDepth = 1e-6;  // below this the rounding of floats shows
 constexpr double kLeastVertexWidth = 1e-3;
 
-// Both are shares of the size in question, at which the overall motion no longer counts as the local one.
+// At these relative errors, the affine fit of the whole proxy is no longer used for a vertex.
 constexpr float kOverallMisfit = 0.05F;
 constexpr float kLocalMisfit = 0.1F;
 
-// Keeps a fan that is pressed through itself from turning what it carries inside out.
+// This least thickness keeps a fan that is pressed through itself from turning the bound splats inside out.
 constexpr float kLeastThickness = 0.02F;
 
 std::vector<Triangle> checkedFaces(std::span<const Vec3> positions, std::vector<Triangle> faces) {
@@ -57,7 +57,7 @@ Vec3 guessedNormal(const Vec3& first, const Vec3& second) {
   return across * (std::max(area / most, std::min(1.0F, most)) / area);
 }
 
-// The signed volume over that of a cube as large as the area; 0 for a surface that is far from closed.
+// Returns the signed volume over the area to the power 1.5, or 0 for a surface that is far from closed.
 double fullnessOf(std::span<const Vec3> positions, std::span<const Triangle> faces) {
   constexpr double kMostOpen = 0.2;  // a bowl has a half
   const Vec3d center = boxAround(positions).center();
@@ -80,7 +80,7 @@ double fullnessOf(std::span<const Vec3> positions, std::span<const Triangle> fac
 struct Proxy::Overall {
   Mat3 matrix;  // times the sign
   float sign;
-  float trust;  // 1 if the motion is just that
+  float trust;  // 1 if the motion is exactly this map
 
   Vec3 normalImage(const Mat3& axes, const Mat3& images, const Vec3& guess) const {
     if (trust == 0) return guess;
@@ -184,7 +184,7 @@ void Proxy::addOverallFan() {
   overall_ = addFan(edges, std::vector(edges.size(), 1.0), kFullOverallDepth, kLeastWidth);
 }
 
-// Without the guessed share of the last.
+// Returns the deformed axes of a fan. The last one lacks its guessed part.
 Mat3 Proxy::axisImages(const Fan& fan, std::span<const Vec3> moved) const {
   Mat3 images(0);
   for (uint32_t i = fan.firstSpoke; i < fan.endSpoke; ++i) {
@@ -224,7 +224,7 @@ Proxy::Overall Proxy::overallMotion(std::span<const Vec3> moved) const {
 }
 
 Proxy::Gradients Proxy::gradients(std::span<const Vec3> moved) const {
-  constexpr size_t kPlacesATask = 512;
+  constexpr size_t kPlacesPerTask = 512;
   const Overall overall = overallMotion(moved);
   Gradients result{std::vector<Mat3>(positions_.size()), overall.sign};
   const auto gradientOf = [&](const Fan& fan) {
@@ -236,7 +236,7 @@ Proxy::Gradients Proxy::gradients(std::span<const Vec3> moved) const {
     if (lacking > 0) images[2] += guess * (lacking / glm::dot(guess, guess));
     return images * glm::transpose(fan.axes);
   };
-  parallelRanges(fans_.size(), kPlacesATask, [&](size_t begin, size_t end) {
+  parallelRanges(fans_.size(), kPlacesPerTask, [&](size_t begin, size_t end) {
     for (size_t place = begin; place < end; ++place) {
       result.matrices[welded_.vertexOfPlace[place]] = gradientOf(fans_[place]);
     }

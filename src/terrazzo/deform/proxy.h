@@ -1,4 +1,4 @@
-// A mesh that carries a model, and how the space around each of its vertices changes when it moves.
+// A proxy is a mesh that drives the deformation of a model. It gives a deformation gradient at each of its vertices.
 #pragma once
 
 #include <span>
@@ -8,7 +8,8 @@
 
 namespace terrazzo {
 
-// Holes, seams of split vertices, faces that are doubled, flat or wound either way, and edges with many faces are fine.
+// The mesh need not be clean. It may have holes, seams of split vertices, non-manifold edges, and faces that are
+// duplicated, degenerate or wound either way.
 class Proxy {
  public:
   // Throws Error if a position is not finite, an index is out of range, or no face has an area.
@@ -16,7 +17,7 @@ class Proxy {
 
   const std::vector<Vec3>& positions() const { return positions_; }
   const std::vector<Triangle>& faces() const { return faces_; }
-  const std::vector<Vec3>& usedPositions() const { return usedPositions_; }  // of the vertices that faces have
+  const std::vector<Vec3>& usedPositions() const { return usedPositions_; }  // of the vertices that faces use
   const WeldedMesh& welded() const { return welded_; }
 
   // Throws Error unless `moved` has a finite position for each vertex.
@@ -28,22 +29,22 @@ class Proxy {
     float sign = 1;  // -1 if the whole proxy is mirrored
   };
 
-  // Exact for any rigid motion and uniform scaling, and for any affine map of a proxy that is not flat.
+  // The result is exact for any rigid motion and uniform scaling, and for any affine map of a proxy that is not flat.
   Gradients gradients(std::span<const Vec3> moved) const;
 
  private:
-  // An edge, and its share in the least-squares fit of each axis of its fan.
+  // An edge, and its weight in the least-squares fit of each axis of its fan.
   struct Spoke {
     uint32_t from;
     uint32_t to;
     Vec3 shares;
   };
-  // Some edges, and the axes along which they spread: the most first, and last their normal.
+  // A set of edges and their principal axes, from the one of greatest spread to the normal.
   struct Fan {
     Mat3 axes{1};
-    float guessedShare = 1;  // of the normal's image, of which flat edges say nothing
+    float guessedShare = 1;  // how much of the deformed normal is guessed, as coplanar edges do not fix it
     uint32_t firstSpoke = 0;
-    uint32_t endSpoke = 0;  // none if the edges lie on one line
+    uint32_t endSpoke = 0;  // the range is empty if the edges are collinear
   };
   struct Overall;
 
@@ -57,9 +58,9 @@ class Proxy {
   std::vector<Triangle> faces_;
   WeldedMesh welded_;
   std::vector<Vec3> usedPositions_;
-  double fullness_ = 0;  // its signed volume, for its area
+  double fullness_ = 0;  // its signed volume over its area to the power 1.5; 0 if it is far from closed
   std::vector<Spoke> spokes_;
-  std::vector<Fan> fans_;  // one a place
+  std::vector<Fan> fans_;  // one per welded vertex
   Fan overall_;            // across the whole proxy
 };
 

@@ -8,9 +8,9 @@
 namespace terrazzo {
 namespace {
 
-constexpr size_t kElementsATransfer = 1024;
+constexpr size_t kTransferredPerTask = 1024;
 
-// What happens to the space around one element.
+// The local affine motion at one element.
 struct Motion {
   Vec3d center;
   PolarParts parts;
@@ -22,7 +22,7 @@ class Transfer {
  public:
   Transfer(const Binding& binding, const MovedProxy& moved)
       : binding_(binding), moved_(moved), parts_(moved.positions().size()) {
-    parallelRanges(parts_.size(), kElementsATransfer, [&](size_t begin, size_t end) {
+    parallelRanges(parts_.size(), kTransferredPerTask, [&](size_t begin, size_t end) {
       for (size_t vertex = begin; vertex < end; ++vertex)
         parts_[vertex] = polarParts(moved.gradients().matrices[vertex]);
     });
@@ -32,14 +32,14 @@ class Transfer {
   template <class Visit>
   void forEach(size_t count, const Visit& visit) const {
     const size_t elements = elementCount(*binding_.model());
-    parallelRanges(count, kElementsATransfer, [&](size_t begin, size_t end) {
+    parallelRanges(count, kTransferredPerTask, [&](size_t begin, size_t end) {
       std::vector<Influence> influences;
       for (size_t i = begin; i < end; ++i) visit(i, motionOf(i * elements / count, influences));
     });
   }
 
  private:
-  // q and -q are one rotation, so each joins the sum on the side that is nearer to it.
+  // q and -q are the same rotation, so each quaternion is added with the sign that is nearer to the sum.
   Motion motionOf(size_t element, std::vector<Influence>& influences) const {
     binding_.findInfluences(element, influences);
     Vec3d shift(0);

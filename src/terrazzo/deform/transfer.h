@@ -1,4 +1,4 @@
-// A bound model as its moved proxy carries it. docs/deformation.md defines the result.
+// Transfers the motion of a proxy to the model that is bound to it. docs/deformation.md defines the result.
 #pragma once
 
 #include "terrazzo/deform/binding.h"
@@ -6,7 +6,7 @@
 
 namespace terrazzo {
 
-// A deformation gradient as turn * stretch, with the stretch symmetric.
+// The polar decomposition of a deformation gradient: the rotation `turn` times the symmetric `stretch`.
 struct PolarParts {
   Quatd turn;
   Mat3d stretch;
@@ -14,7 +14,7 @@ struct PolarParts {
 
 PolarParts polarParts(const Mat3d& gradient);
 
-// A proxy with its vertices somewhere else.
+// The moved vertices of a proxy, and the deformation gradients at them.
 class MovedProxy {
  public:
   // Throws Error unless `positions` has a finite one for each vertex.
@@ -28,14 +28,14 @@ class MovedProxy {
   Proxy::Gradients gradients_;
 };
 
-// Make it an instance's deformation, and the fast back ends move the splats as they project them. The functions here
-// are the plain version of that.
+// Set this as an instance's deformation, and the fast back ends move the splats as they project them. Its own functions
+// are the reference for that.
 class ProxyPose final : public Deformation {
  public:
   // Throws Error unless `moved` has a finite position for each vertex of the proxy.
   ProxyPose(const std::shared_ptr<const Binding>& binding, std::vector<Vec3> moved);
 
-  // For several models on one proxy.
+  // Lets several models that are bound to one proxy share its gradients.
   ProxyPose(std::shared_ptr<const Binding> binding, std::shared_ptr<const MovedProxy> moved);
 
   const std::shared_ptr<const Binding>& binding() const { return binding_; }

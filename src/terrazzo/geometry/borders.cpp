@@ -9,11 +9,11 @@
 namespace terrazzo {
 namespace {
 
-using Blades = std::span<const VertexFans::Blade>;
+using IncidentFaces = std::span<const VertexFans::IncidentFace>;
 
-// Whether no face runs back along the edge from the vertex to the blade's next.
-bool startsBorder(const VertexFans::Blade& blade, Blades blades) {
-  return std::ranges::find(blades, blade.next, &VertexFans::Blade::previous) == blades.end();
+// Whether the edge from the fan's vertex to `incident.next` has no face on its other side.
+bool startsBorder(const VertexFans::IncidentFace& incident, IncidentFaces incidents) {
+  return std::ranges::find(incidents, incident.next, &VertexFans::IncidentFace::previous) == incidents.end();
 }
 
 uint32_t addVertex(Mesh& mesh, const Vec3& position, uint32_t coloredLike) {
@@ -29,23 +29,23 @@ void capLoop(Mesh& mesh, std::span<const uint32_t> loop) {
   for (size_t k = 0; k < loop.size(); ++k) mesh.triangles.emplace_back(loop[(k + 1) % loop.size()], loop[k], middle);
 }
 
-void splitVertex(Mesh& mesh, uint32_t vertex, Blades blades) {
+void splitVertex(Mesh& mesh, uint32_t vertex, IncidentFaces incidents) {
   constexpr float kNudge = 0.02F;  // of the way into the fan; a simplifier joins vertices that share a place
-  DisjointSets fans(blades.size());
-  for (uint32_t first = 0; first < blades.size(); ++first) {
-    for (uint32_t second = 0; second < blades.size(); ++second) {
-      if (blades[first].next == blades[second].previous) fans.join(first, second);
+  DisjointSets fans(incidents.size());
+  for (uint32_t first = 0; first < incidents.size(); ++first) {
+    for (uint32_t second = 0; second < incidents.size(); ++second) {
+      if (incidents[first].next == incidents[second].previous) fans.join(first, second);
     }
   }
-  std::vector<uint32_t> owners(blades.size(), vertex);
-  for (uint32_t blade = 1; blade < blades.size(); ++blade) {
-    const auto [face, next, previous] = blades[blade];
-    if (fans.rootOf(blade) == blade) {
+  std::vector<uint32_t> owners(incidents.size(), vertex);
+  for (uint32_t incident = 1; incident < incidents.size(); ++incident) {
+    const auto [face, next, previous] = incidents[incident];
+    if (fans.rootOf(incident) == incident) {
       const Vec3 inwards = (mesh.positions[next] + mesh.positions[previous]) / 2.0F;
-      owners[blade] = addVertex(mesh, glm::mix(mesh.positions[vertex], inwards, kNudge), vertex);
+      owners[incident] = addVertex(mesh, glm::mix(mesh.positions[vertex], inwards, kNudge), vertex);
     }
     Triangle& corners = mesh.triangles[face];
-    corners = glm::mix(corners, Triangle(owners[fans.rootOf(blade)]), glm::equal(corners, Triangle(vertex)));
+    corners = glm::mix(corners, Triangle(owners[fans.rootOf(incident)]), glm::equal(corners, Triangle(vertex)));
   }
 }
 
@@ -56,8 +56,8 @@ void fillSmallHoles(Mesh& mesh, size_t mostEdges) {
   const VertexFans fans(mesh);
   std::vector<uint32_t> along(mesh.positions.size(), kNoBorder);
   for (uint32_t vertex = 0; vertex < along.size(); ++vertex) {
-    for (const VertexFans::Blade& blade : fans.about(vertex)) {
-      if (startsBorder(blade, fans.about(vertex))) along[vertex] = blade.next;
+    for (const VertexFans::IncidentFace& incident : fans.about(vertex)) {
+      if (startsBorder(incident, fans.about(vertex))) along[vertex] = incident.next;
     }
   }
   std::vector<uint32_t> loop;
@@ -73,9 +73,10 @@ void separateBorders(Mesh& mesh) {
   const VertexFans fans(mesh);
   const size_t vertices = mesh.positions.size();
   for (uint32_t vertex = 0; vertex < vertices; ++vertex) {
-    const Blades blades = fans.about(vertex);
-    const auto borders = std::ranges::count_if(blades, [&](const auto& blade) { return startsBorder(blade, blades); });
-    if (borders > 1) splitVertex(mesh, vertex, blades);
+    const IncidentFaces incidents = fans.about(vertex);
+    const auto borders =
+        std::ranges::count_if(incidents, [&](const auto& incident) { return startsBorder(incident, incidents); });
+    if (borders > 1) splitVertex(mesh, vertex, incidents);
   }
 }
 

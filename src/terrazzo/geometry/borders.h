@@ -8,7 +8,7 @@ namespace terrazzo {
 // Closes each hole of up to `mostEdges` edges with a fan about its middle.
 void fillSmallHoles(Mesh& mesh, size_t mostEdges);
 
-// Where borders touch at a vertex, gives each fan of faces its own, a hair's breadth from the others.
+// Splits each vertex at which several borders meet: each fan of faces gets its own copy, moved slightly into the fan.
 void separateBorders(Mesh& mesh);
 
 }  // namespace terrazzo

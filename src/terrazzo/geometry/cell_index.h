@@ -1,4 +1,4 @@
-// Numbers the cells of an endless grid that are in use.
+// A spatial hash that gives consecutive numbers to the occupied cells of an unbounded grid.
 #pragma once
 
 #include <cstdint>
@@ -11,7 +11,7 @@ namespace terrazzo {
 
 using Cell = glm::ivec3;
 
-// The cell of side 1 that holds `point`, which must not be NaN. The farthest cells take all that lies beyond them.
+// Returns the unit cell that holds `point`, which must not be NaN. Points that are very far out are clamped.
 inline Cell cellAt(const Vec3d& point) {
   constexpr double kFarthest = 1 << 27;  // leaves room to count voxels, where a cell is a block of them
   return Cell(glm::clamp(point, -kFarthest, kFarthest) + kFarthest) - static_cast<int>(kFarthest);

@@ -1,4 +1,4 @@
-// How the vertices of a mesh hang together, whatever state the mesh is in.
+// The edges and connected components of a mesh, which need not be manifold.
 #pragma once
 
 #include <span>
@@ -10,7 +10,7 @@ namespace terrazzo {
 
 using Edge = std::pair<uint32_t, uint32_t>;  // the lower vertex first
 
-// Each edge of the faces, and a corner that faces it. They are sorted, so an edge's faces follow each other.
+// An edge of a face, and the corner opposite to it. facingCorners() sorts them, so the faces of an edge are adjacent.
 struct FacingCorner {
   Edge edge;
   uint32_t corner;
@@ -19,7 +19,7 @@ struct FacingCorner {
 };
 std::vector<FacingCorner> facingCorners(const WeldedMesh& mesh);
 
-// Short edges between places that join all the pieces of the mesh into one. A place without a face is a piece.
+// Returns short new edges that join all the connected components into one. A vertex without a face is a component.
 std::vector<Edge> bridges(const WeldedMesh& mesh);
 
 }  // namespace terrazzo

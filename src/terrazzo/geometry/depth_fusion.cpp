@@ -22,7 +22,7 @@ constexpr float kCellReach = 1.25F;  // a cell that the surface crosses has its 
 constexpr float kHiddenReach = 3;    // beyond the noise, a view guesses for this far that what it cannot see is solid
 constexpr float kLeastTruncation = 2;
 
-// Votes, where that of a near reading seen head on is 1.
+// Votes are fusion weights. A near reading that is seen head on has a vote of 1.
 constexpr float kHiddenVote = 0.15F;
 constexpr float kMostHiddenVotes = 0.5F;  // so that one view of a wall's far side overrules any number of guesses
 constexpr float kClearVote = 0.5F;        // of a ray that passes well clear of what it hits
@@ -50,7 +50,7 @@ void requireRoomForBlocks(size_t blocks, double voxel) {
 }
 
 CellIndex blocksNear(const DepthView& view, const FusionSettings& settings) {
-  const FlatOptics optics(view.camera);
+  const LinearOptics optics(view.camera);
   const double blockSide = kBlockSide * settings.voxel;
   Mat4d blocksFromCamera(view.camera.worldFromCamera / blockSide);
   blocksFromCamera[3] = Vec4d((view.camera.position - settings.origin) / blockSide, 1);
@@ -85,7 +85,7 @@ struct Facet {
   float vote = 0;              // 0 if it tells nothing of where the surface is
 };
 
-// A view, made ready for voxels to look themselves up in.
+// A view, prepared for projecting voxels into it.
 struct FacetView {
   Camera camera;
   ByteImage color;
@@ -93,7 +93,7 @@ struct FacetView {
   FloatImage farthest;  // in each tile
 };
 
-// Of the two sides, that which changes less, since the other may be beyond an edge.
+// Takes the smaller of the two one-sided differences, since the other may cross a depth edge.
 float slopeAlong(const FloatImage& depths, int x, int y, int stepX, int stepY) {
   float slope = DepthView::kEmpty;
   for (const int side : {-1, 1}) {
@@ -107,7 +107,7 @@ float slopeAlong(const FloatImage& depths, int x, int y, int stepX, int stepY) {
   return slope / static_cast<float>(stepX + stepY);
 }
 
-Facet facetAt(const FloatImage& depths, int x, int y, const FlatOptics& optics, const FusionSettings& settings) {
+Facet facetAt(const FloatImage& depths, int x, int y, const LinearOptics& optics, const FusionSettings& settings) {
   constexpr float kLongestStep = 8;
   const float depth = *depths.pixel(x, y);
   const auto voxel = static_cast<float>(settings.voxel);
@@ -130,7 +130,7 @@ Facet facetAt(const FloatImage& depths, int x, int y, const FlatOptics& optics, 
 
 FacetView facetsOf(DepthView view, const FusionSettings& settings) {
   if (settings.swelling > 0) view = swollen(view, static_cast<float>(settings.swelling * settings.voxel));
-  const FlatOptics optics(view.camera);
+  const LinearOptics optics(view.camera);
   const int width = view.depth.width;
   const int height = view.depth.height;
   FacetView result{view.camera,
@@ -155,7 +155,7 @@ struct PlacedBlock {
   Mat3 steps;  // from voxel to voxel
 };
 
-bool mayShow(const FacetView& view, const FlatOptics& optics, const PlacedBlock& block) {
+bool mayShow(const FacetView& view, const LinearOptics& optics, const PlacedBlock& block) {
   Vec3 low(DepthView::kEmpty);
   Vec3 high(-DepthView::kEmpty);
   int behind = 0;
@@ -178,7 +178,7 @@ bool mayShow(const FacetView& view, const FlatOptics& optics, const PlacedBlock&
   return false;
 }
 
-void integrate(const FacetView& view, const FlatOptics optics, const PlacedBlock placed, const float noise,
+void integrate(const FacetView& view, const LinearOptics optics, const PlacedBlock placed, const float noise,
                VoxelBlock& block) {
   const float truncation = std::max(noise, kLeastTruncation);
   const Vec2 size(view.facets.width, view.facets.height);
@@ -207,7 +207,7 @@ void integrate(const FacetView& view, const FlatOptics optics, const PlacedBlock
 }
 
 void integrate(const FacetView& view, const FusionSettings& settings, DistanceVolume& volume) {
-  const FlatOptics optics(view.camera);
+  const LinearOptics optics(view.camera);
   const Mat4d worldFromVoxels = composeTransform(settings.origin, {1, 0, 0, 0}, Vec3d(settings.voxel));
   const Mat4d cameraFromVoxels = view.camera.cameraFromObject(worldFromVoxels);
   const float farthest = std::ranges::max(view.farthest.values);
@@ -230,7 +230,7 @@ void countHiddenVotes(VoxelBlock& block, float noise) {
   }
 }
 
-// The same views, of which as many as fit are kept from their first loading for their second.
+// Wraps the views in a cache, so that as many as fit in it are loaded only once.
 DepthViews loadedOnce(const DepthViews& views) {
   struct Store {
     std::vector<DepthView> views;
@@ -255,7 +255,7 @@ void requireRoomToFuse(double area, double voxel) {
 
 DistanceVolume fuseDepths(const DepthViews& source, const FusionSettings& settings, const ProgressListener& listener) {
   const DepthViews views = loadedOnce(source);
-  // All blocks come first, so that a view can also clear away what only a later one shows.
+  // All blocks are allocated first, so that a view can also carve away what only a later one shows.
   DistanceVolume volume;
   views.forEach(
       "Finding the surface", listener, [&](const DepthView& view) { return blocksNear(view, settings); },

@@ -1,5 +1,5 @@
-// "A Volumetric Method for Building Complex Models from Range Images": each voxel takes the weighted mean of what the
-// views say of its distance from the surface.
+// TSDF fusion, from "A Volumetric Method for Building Complex Models from Range Images": each voxel takes the weighted
+// mean of its signed distances to the surface in all views.
 #pragma once
 
 #include "terrazzo/geometry/depth_view.h"
@@ -10,11 +10,11 @@ namespace terrazzo {
 struct FusionSettings {
   Vec3d origin{0};  // of the volume, in the world
   double voxel = 1;
-  double widestPixel = kInfinity;  // a reading with a wider footprint only tells that the way to it is clear
+  double widestPixel = kInfinity;  // a reading with a wider footprint only carves free space
 
   // The rest is in voxels.
-  float swelling = 0;  // added to the surface all round
-  float noise = 1;     // how far from a reading, on either side, the surface may well be
+  float swelling = 0;  // the radius by which the surface is dilated
+  float noise = 1;     // the uncertainty of a depth reading, on either side
 };
 
 // Throws Error if fusing a surface of about this area would not fit in memory.

@@ -1,4 +1,4 @@
-// What one camera knows of a surface.
+// The input of depth fusion: depth and colour images with their cameras.
 #pragma once
 
 #include <algorithm>
@@ -17,16 +17,17 @@ struct DepthView {
   static constexpr float kEmpty = std::numeric_limits<float>::infinity();  // the ray meets nothing
 
   Camera camera;     // a plain pinhole, or orthographic
-  FloatImage depth;  // camera z, or one of the two above; minus z where the ray meets a back, which gives no reading
+  FloatImage depth;  // camera z, kUnknown or kEmpty; -z on a back face, which is not a reading
   ByteImage color;   // RGBA, sRGB-encoded; alpha is not read
 
   static bool isReading(float depth) { return depth > kUnknown && depth < kEmpty; }
 };
 
-// The Optics of such a camera, in floats and inline, for loops over every pixel or voxel.
-class FlatOptics {
+// Projects and unprojects like Optics, for the camera of a DepthView. It is inline and in floats, for loops over every
+// pixel or voxel.
+class LinearOptics {
  public:
-  explicit FlatOptics(const Camera& camera)
+  explicit LinearOptics(const Camera& camera)
       : focal_(camera.focal),
         principal_(camera.principal),
         inverseFocal_(1.0 / camera.focal),
@@ -49,10 +50,10 @@ class FlatOptics {
   bool parallel_;
 };
 
-// Views are made when they are needed, so that their number costs no memory.
+// A list of views that are loaded on demand, so that memory does not grow with their number.
 struct DepthViews {
   size_t count = 0;
-  std::function<DepthView(size_t)> load;  // from several threads at once
+  std::function<DepthView(size_t)> load;  // is called from several threads at once
 
   // Calls prepare(view) on a few at once, and use() on the results one by one, in order.
   template <class Prepare, class Use>

@@ -1,4 +1,4 @@
-// Which items are joined to each other, directly or through others.
+// A union-find structure.
 #pragma once
 
 #include <algorithm>
@@ -12,13 +12,13 @@ class DisjointSets {
  public:
   explicit DisjointSets(size_t items) : parents_(items) { std::iota(parents_.begin(), parents_.end(), 0); }
 
-  // The lowest item of its set.
+  // Returns the lowest item of the set that holds `item`.
   uint32_t rootOf(uint32_t item) {
     for (; parents_[item] != item; item = parents_[item]) parents_[item] = parents_[parents_[item]];
     return item;
   }
 
-  // False if they were in one set already.
+  // Returns false if they were in one set already.
   bool join(uint32_t first, uint32_t second) {
     first = rootOf(first);
     second = rootOf(second);

@@ -1,5 +1,5 @@
-// Signed distances to a surface, kept only in the blocks of voxels that lie near it, as in "Real-time 3D Reconstruction
-// at Scale using Voxel Hashing".
+// A truncated signed distance field (TSDF), stored only in the blocks of voxels near the surface, as in "Real-time 3D
+// Reconstruction at Scale using Voxel Hashing".
 #pragma once
 
 #include <array>
@@ -17,7 +17,7 @@ struct DistanceVolume {
   // Weighted sums, each with its weight last.
   struct Block {
     std::array<Vec2, kVoxels> distances{};  // in voxels, negative inside; unknown without weight
-    std::array<float, kVoxels> hidden{};    // the votes of views to which it lies a little behind the surface
+    std::array<float, kVoxels> hidden{};    // the weight of the views that see a surface just in front of the voxel
     std::array<Vec4, kVoxels> colors{};     // from 0 to 255; only a reading close by gives weight
   };
 

@@ -10,7 +10,7 @@ namespace {
 constexpr int kEdgeNumbers = 24;
 constexpr int kMostSheets = 4;
 
-// For one choice of a cell's corners that are inside.
+// The sheets of the surface in a cell, for one combination of inside and outside corners.
 struct CellCase {
   struct Crossing {
     int from;
@@ -82,7 +82,7 @@ class Extraction {
  private:
   static constexpr int kSide = DistanceVolume::kSide;
 
-  // What one block adds. A cell has the number of its lowest voxel.
+  // The part of the mesh that one block adds. A cell has the number of its lowest voxel.
   struct Patch {
     std::array<uint8_t, DistanceVolume::kVoxels> inside{};  // 0 for a cell without vertices
     std::array<uint16_t, DistanceVolume::kVoxels> firstOfCell{};

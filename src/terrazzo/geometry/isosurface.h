@@ -7,7 +7,8 @@
 
 namespace terrazzo {
 
-// Where the distance is 0 and has a colour, in voxels. Faces turn their fronts to where it is positive.
+// Extracts the zero level set wherever it has a colour. Positions are in voxels. Front faces point toward positive
+// distances.
 Mesh extractIsosurface(const DistanceVolume& volume);
 
 }  // namespace terrazzo

@@ -1,4 +1,4 @@
-// The parts of a mesh that share no vertex. A mesh here has only positions, triangles and vertex colours.
+// Removes small connected components, called pieces, from a mesh that has only positions, triangles and vertex colours.
 #pragma once
 
 #include <span>
@@ -7,11 +7,11 @@
 
 namespace terrazzo {
 
-// Drops the pieces that have under `share` of the faces of the largest. One whose box holds any of `eyes` is a
-// room, and stays. Returns how many were dropped.
+// Drops the pieces that have fewer than `share` times the faces of the largest. A piece whose bounding box holds any of
+// the camera positions `eyes` is taken for a room, and stays. Returns how many were dropped.
 size_t dropSmallPieces(Mesh& mesh, double share, std::span<const Vec3d> eyes = {});
 
-// The rest are numbered in the order in which the faces use them.
+// The remaining vertices are numbered in the order in which the faces use them.
 void dropUnusedVertices(Mesh& mesh);
 
 }  // namespace terrazzo

@@ -1,4 +1,4 @@
-// How much of a surface is flat.
+// Measures how much of a surface is flat, by fitting planes with RANSAC.
 #pragma once
 
 #include <span>
@@ -12,8 +12,8 @@ struct WeightedPoint {
   double weight;
 };
 
-// The share of the weight that lies within `tolerance` of the best few planes, which are found one by one, by random
-// sample consensus. The same points give the same answer.
+// Returns the fraction of the weight that lies within `tolerance` of the best `planes` planes, which are found one by
+// one. The result is deterministic.
 double shareOnPlanes(std::span<const WeightedPoint> points, int planes, double tolerance);
 
 }  // namespace terrazzo

@@ -26,7 +26,7 @@ constexpr double kOpposedShare = 0.1;  // of nearest neighbours, above which the
 
 // The spacing of a few of the points tells that of any number: on a surface, it falls with the root of the count.
 double spacingOfMostTiles(const PointCloud& cloud) {
-  constexpr uint64_t kPrimeStride = 2'654'435'761;  // keeps no step with a scanner's rows
+  constexpr uint64_t kPrimeStride = 2'654'435'761;  // does not alias with a scanner's rows
   std::vector<Vec3d> samples(std::min(cloud.size(), kSpacingSamples));
   for (size_t i = 0; i < samples.size(); ++i) samples[i] = cloud.positions[i * kPrimeStride % cloud.size()];
   return findSpacings(samples, kPlaneNeighbours).median * std::sqrt(samples.size() / kMostTiles);

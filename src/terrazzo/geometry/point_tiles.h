@@ -1,4 +1,5 @@
-// Makes a point cloud solid enough to draw: each point becomes a square in the plane of its neighbours.
+// Turns a point cloud into surfels, so that it draws as a surface: each point becomes a square in the plane of its
+// neighbours.
 #pragma once
 
 #include <optional>
@@ -9,9 +10,9 @@
 
 namespace terrazzo {
 
-// Points within about `spacing` of each other are merged first; without it, enough of them to leave some hundred
-// thousand. Strays get no square. The mesh is one-sided if the cloud has normals whose signs agree.
-// The points must be finite.
+// Points within about `spacing` of each other are merged first. Without a spacing, they are merged until about 300,000
+// are left. Outliers get no square. The mesh is one-sided if the cloud has consistently oriented normals. The points
+// must be finite.
 Mesh tilePoints(const PointCloud& cloud, std::optional<double> spacing, const ProgressListener& listener = {});
 
 }  // namespace terrazzo

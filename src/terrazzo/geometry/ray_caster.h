@@ -11,13 +11,13 @@ namespace terrazzo {
 
 struct SurfacePoint {
   uint32_t face = 0;
-  Vec2 shares{0};  // of the face's second and third corner
+  Vec2 shares{0};  // the barycentric weights of the face's second and third corner
 
   Vec3 weights() const { return {1 - shares.x - shares.y, shares.x, shares.y}; }
   bool operator==(const SurfacePoint&) const = default;
 };
 
-// Faces have two sides, and those without area are left out. Safe from any number of threads.
+// Faces are two-sided, and those without area are ignored. Queries are thread-safe.
 class RayCaster {
  public:
   struct Hit {
@@ -26,14 +26,14 @@ class RayCaster {
     Vec3 normal;  // of unit length, on the face's front
   };
 
-  // Keeps a copy of both.
+  // Copies both arrays.
   RayCaster(std::span<const Vec3> positions, std::span<const Triangle> triangles);
   ~RayCaster();
 
-  // The first on the way from `origin` to origin + reach * direction.
+  // Returns the first hit on the segment from `origin` to origin + reach * direction.
   std::optional<Hit> firstHit(const Vec3& origin, const Vec3& direction, float reach = kInfinity) const;
 
-  // Of faces that are equally near, the first.
+  // Returns the closest point within `radius`. A tie goes to the face with the lowest index.
   std::optional<Hit> closestTo(const Vec3& point, float radius = kInfinity) const;
 
  private:

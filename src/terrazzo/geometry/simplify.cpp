@@ -19,7 +19,7 @@ std::vector<Triangle> collapsedEdges(const Mesh& mesh, size_t faces) {
   return kept;
 }
 
-// For when no edge may collapse without turning a face over or changing a border.
+// This is the fallback for when no edge can collapse without flipping a face or changing a border.
 std::vector<Triangle> mergedNeighbours(const Mesh& mesh, size_t faces) {
   std::vector<Triangle> kept(mesh.size());
   kept.resize(meshopt_simplifySloppy(&kept[0].x, &mesh.triangles[0].x, 3 * mesh.size(), &mesh.positions[0].x,
@@ -47,11 +47,11 @@ void gatherColors(Mesh& mesh, std::span<const Triangle> kept) {
     const uint32_t vertex = queue[next];
     const uint32_t owner = owners[vertex];
     mesh.colors[owner] += (mesh.colors[vertex] - mesh.colors[owner]) / ++counts[owner];
-    for (const VertexFans::Blade& blade : fans.about(vertex)) claim(blade.next, owner);
+    for (const VertexFans::IncidentFace& incident : fans.about(vertex)) claim(incident.next, owner);
   }
 }
 
-// False if that would leave nothing, or no fewer.
+// Returns false if that would leave no faces, or remove none.
 bool keepOnly(Mesh& mesh, std::vector<Triangle> kept) {
   if (kept.empty() || kept.size() >= mesh.size()) return false;
   if (!mesh.colors.empty()) gatherColors(mesh, kept);

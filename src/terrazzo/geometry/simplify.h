@@ -5,9 +5,9 @@
 
 namespace terrazzo {
 
-// At most `faces`, unless nothing would be left. Vertices stay where they are, and those of a border move only along
-// it. Each takes the mean colour of those that it stands for. The mesh has only positions, triangles and vertex
-// colours.
+// Returns a mesh of at most `faces` faces, unless nothing would be left. Kept vertices do not move, and a border vertex
+// collapses only along its border. Each takes the mean colour of the vertices that it replaces. The mesh must have only
+// positions, triangles and vertex colours.
 Mesh simplified(Mesh mesh, size_t faces);
 
 }  // namespace terrazzo

@@ -1,4 +1,4 @@
-// Gives a mesh vertices to bend at.
+// Subdivides the long edges of a mesh, so that it has enough vertices to bend.
 #pragma once
 
 #include <functional>
@@ -7,7 +7,7 @@
 
 namespace terrazzo {
 
-// Halves edges until none is longer than `longest`. The shape stays as it is. The mesh has no face colours.
+// Halves edges until none is longer than `longest`. The shape does not change. The mesh must have no face colours.
 void cutLongEdges(Mesh& mesh, double longest);
 
 // The same with a limit that varies. `longestAt` is given an edge's middle and its length.

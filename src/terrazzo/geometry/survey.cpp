@@ -31,7 +31,7 @@ struct SurveyedView {
 
 SurveyedView surveyView(const DepthView& view, double wantedPixels) {
   const int stride = std::max(1, static_cast<int>(std::sqrt(view.depth.values.size() / wantedPixels)));
-  const FlatOptics optics(view.camera);
+  const LinearOptics optics(view.camera);
   const Mat4d pose = view.camera.pose();
   SurveyedView result{.camera = view.camera};
   std::vector<double> footprints;
@@ -77,7 +77,7 @@ Survey surveyViews(const DepthViews& views, const ProgressListener& listener) {
     footprints.push_back(view.summary.footprint);
     if (!view.isPinhole()) continue;
     survey.eyes.push_back(view.camera.position);
-    distances.push_back(view.summary.footprint / FlatOptics(view.camera).footprintAt(1));
+    distances.push_back(view.summary.footprint / LinearOptics(view.camera).footprintAt(1));
   }
   if (footprints.empty()) return survey;
   survey.footprint = median(std::move(footprints));

@@ -1,11 +1,11 @@
-// A first look at some views, from which to choose the size of a voxel.
+// Estimates the area, bounds and pixel footprint of a surface from depth views, in order to choose a voxel size.
 #pragma once
 
 #include "terrazzo/geometry/depth_view.h"
 
 namespace terrazzo {
 
-// What lies more than this many times as far from a camera as is usual is the background, and gets no surface.
+// Anything beyond this many times the median distance from a camera is background, and gets no surface.
 inline constexpr double kBackgroundDistance = 4;
 
 struct Survey {
@@ -16,8 +16,8 @@ struct Survey {
 
   std::vector<View> views;
   double footprint = 0;         // the median of the views that see something; 0 if none does
-  std::vector<Vec3d> eyes;      // of the pinholes that see something
-  double distance = kInfinity;  // from those to the surface, as a median
+  std::vector<Vec3d> eyes;      // the positions of the pinhole cameras that see something
+  double distance = kInfinity;  // the median distance from those cameras to the surface
   double area = 0;              // roughly, without the background
   Box bounds;                   // likewise
 };

@@ -15,11 +15,11 @@ constexpr int kNormalSmoothings = 2;  // so that neighbours move alike, and smal
 constexpr float kSheetGap = 0.3F;     // of the shrinking, left between the sides; more than they are uneven
 constexpr size_t kVerticesPerTask = 4096;
 
-void drawBall(const DepthView& from, int ballX, int ballY, float radius, int reach, const FlatOptics& optics,
+void drawBall(const DepthView& from, int ballX, int ballY, float radius, int reach, const LinearOptics& optics,
               DepthView& to) {
   const float signedDepth = *from.depth.pixel(ballX, ballY);
   const float depth = std::abs(signedDepth);
-  // Over a ball, rays are as good as parallel.
+  // Rays are treated as parallel across one ball.
   const Vec3 ray = optics.rayAt(ballX, ballY);
   const float inverseSquare = 1 / glm::dot(ray, ray);
   const Vec2 step(optics.pointAt(1, 1, depth) - optics.pointAt(0, 0, depth));
@@ -41,7 +41,7 @@ void drawBall(const DepthView& from, int ballX, int ballY, float radius, int rea
 }  // namespace
 
 DepthView swollen(const DepthView& view, float radius) {
-  const FlatOptics optics(view.camera);
+  const LinearOptics optics(view.camera);
   DepthView result = view;
   for (int y = 0; y < view.depth.height; ++y) {
     for (int x = 0; x < view.depth.width; ++x) {

@@ -1,4 +1,5 @@
-// A sheet that is seen from both sides has no inside, so fusion loses it. If it is swollen first, it has one.
+// Dilation for depth fusion. A thin sheet that is seen from both sides has no inside, so fusion loses it. The views are
+// therefore dilated before fusion, and the mesh is shrunk back afterwards.
 #pragma once
 
 #include "terrazzo/geometry/depth_view.h"
@@ -6,7 +7,8 @@
 
 namespace terrazzo {
 
-// The same view, had each point of the surface been a ball. Backs swell too, which closes their cracks.
+// Returns the view as if each point of the surface were a ball of `radius`. Back faces are dilated too, which closes
+// their cracks.
 DepthView swollen(const DepthView& view, float radius);
 
 // Moves each vertex against its normal by `distance`, or by less where the two sides of a sheet would cross.

@@ -14,7 +14,7 @@ namespace terrazzo {
 struct Anchors {
   static constexpr int kMostSplatsEach = 10;
   static constexpr int kFinestLevel = 24;
-  static constexpr float kLargestValue = 1e4F;  // of rows and weights, either side of 0
+  static constexpr float kLargestValue = 1e4F;  // bounds the magnitude of each value in `rows` and `weights`
   static constexpr float kLargestLog = 40;
 
   // Where each part of a row starts. A splat is at the anchor's position + exp(log spread) * its offset.
@@ -23,18 +23,19 @@ struct Anchors {
   int splatsEach = 1;
   bool antialiased = false;
   float farthest = 1;  // from this distance on, only levels 0 and 1 are drawn
-  // If it was trained behind a proxy: how far behind that an anchor's centre may lie and the anchor still be drawn.
+  // Set if the model was trained with an occlusion proxy. An anchor is still drawn if its centre lies no farther than
+  // this behind the proxy.
   std::optional<float> margin;
 
   std::vector<Vec3> positions;
-  std::vector<uint8_t> levels;  // 0 is outside the octree, as a sky is
-  std::vector<Vec3> sights;     // the mean of the unit vectors along which it was seen in training; may be 0
+  std::vector<uint8_t> levels;  // octree levels; 0 is for anchors outside the octree, such as the sky's
+  std::vector<Vec3> sights;     // the mean unit view direction during training; may be 0
   std::vector<float> rows;
-  std::vector<float> weights;  // see anchor_decoder.h
+  std::vector<float> weights;  // of the decoder; see anchors/decoder.h
 
   size_t size() const { return positions.size(); }
 
-  // With zeros at its end, up to a multiple of 16.
+  // Rows are padded with zeros to a multiple of 16 floats.
   size_t rowLength() const { return kOffsets + (3 * static_cast<size_t>(splatsEach) + 15) / 16 * 16; }
   std::span<float> rowOf(size_t anchor) { return {rows.data() + anchor * rowLength(), rowLength()}; }
   std::span<const float> rowOf(size_t anchor) const { return {rows.data() + anchor * rowLength(), rowLength()}; }
@@ -50,7 +51,7 @@ struct Anchors {
   // Set splatsEach first. New anchors are all zeros.
   void resize(size_t count);
 
-  // The same decoder with these anchors.
+  // Returns a model with the same decoder and only these anchors.
   Anchors picked(std::span<const size_t> anchors) const;
 };
 

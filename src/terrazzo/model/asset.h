@@ -1,3 +1,4 @@
+// The contents of a model file: its models, where they are placed, and its animation clips.
 #pragma once
 
 #include <map>
@@ -11,7 +12,6 @@ namespace terrazzo {
 
 struct Rig;
 
-// What one model file holds.
 struct Asset {
   struct Part {
     std::string name;
@@ -27,19 +27,20 @@ struct Asset {
 
   std::string format;                     // the name of the format that it was read from
   std::vector<Part> parts;                // at rest
-  Vec3d up{0, 1, 0};                      // by the file's word or the format's custom; only automatic cameras use it
+  Vec3d up{0, 1, 0};                      // as the file or its format defines it; only automatic cameras use it
   std::map<std::string, size_t> dropped;  // how many primitives were left out, by reason
   std::vector<std::string> warnings;      // one line each, without the file's name
   std::vector<std::string> unread;        // what else the file holds, such as "vertex 'intensity'"
   std::vector<Clip> clips;
   std::shared_ptr<const Rig> rig;  // plays the clips; null without any
 
-  // The parts that are visible `time` seconds into a clip. Its ends hold; repeatedTime() makes it loop. A rigid part
-  // keeps its model, and a deformed one gets a new one. Safe from several threads. Throws Error for an unknown clip.
+  // Returns the parts that are visible `time` seconds into a clip. The time is clamped to the clip; use repeatedTime()
+  // to loop. A rigid part keeps its model, and a deformed one gets a new one. Thread-safe. Throws Error for an unknown
+  // clip.
   std::vector<Part> partsAt(size_t clip, double time) const;
 };
 
-// The shape of the meshes and point clouds among `parts`, with their vertices in order.
+// Joins the geometry of the meshes and point clouds among `parts`. The vertices keep their order.
 Mesh joinedParts(std::span<const Asset::Part> parts, const Mat4d& newFromAsset);
 
 }  // namespace terrazzo

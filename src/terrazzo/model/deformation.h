@@ -7,24 +7,25 @@
 
 namespace terrazzo {
 
-// It never changes once it is shared. ProxyPose, in deform/transfer.h, is one.
+// A deformation is immutable once it is shared. ProxyPose, in deform/transfer.h, implements this interface.
 class Deformation {
  public:
   virtual ~Deformation() = default;
 
-  // The one model that it is for.
+  // The undeformed model. The deformation applies to no other.
   virtual const SharedModel& atRest() const = 0;
 
   virtual SharedModel deformed() const = 0;
 
-  // Where the centres of the splats, or the vertices or points, are then. Of more than `most`, an even sample.
+  // The deformed positions of the splats' centres, vertices or points. If there are more than `most`, they are sampled
+  // evenly.
   virtual std::vector<Vec3> centers(size_t most) const = 0;
 };
 
 // Throws Error if the instance has a deformation that is for another model.
 void validateDeformation(const Instance& instance);
 
-// The instance with no deformation, and a model that shows what the deformation did.
+// Returns the instance with its deformation applied to its model, and then cleared.
 Instance withDeformationBaked(Instance instance);
 
 }  // namespace terrazzo

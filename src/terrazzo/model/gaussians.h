@@ -1,3 +1,4 @@
+// Gaussian splats as plain arrays.
 #pragma once
 
 #include <cmath>
@@ -11,7 +12,7 @@ namespace terrazzo {
 
 inline float opacityFromLogit(float logit) { return 1 / (1 + std::exp(-logit)); }
 
-// Finite for any opacity: 0 and 1 are moved inwards by less than any format can tell.
+// The result is always finite: opacity is first clamped away from 0 and 1, by less than any format can represent.
 inline float logitFromOpacity(float opacity) {
   const double inside = glm::clamp<double>(opacity, 1e-6, 1 - 1e-6);
   return static_cast<float>(std::log(inside / (1 - inside)));
@@ -23,9 +24,9 @@ struct Gaussians {
   bool antialiased = false;  // trained with opacity compensated for the screen-space filter
   std::vector<Vec3> positions;
   std::vector<Vec3> logScales;  // of standard deviations; -infinity is a flat splat
-  std::vector<Quat> rotations;  // of any length but zero
+  std::vector<Quat> rotations;  // need not be normalized, but must not be zero
   std::vector<float> opacityLogits;
-  std::vector<Vec3> sh;  // shCount() colours a splat, degree 0 first
+  std::vector<Vec3> sh;  // shCount() RGB coefficients per splat, degree 0 first
 
   size_t size() const { return positions.size(); }
   size_t shCount() const { return shCoefficientCount(shDegree); }

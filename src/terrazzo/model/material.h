@@ -16,10 +16,10 @@ struct Texture {
   std::shared_ptr<const ByteImage> image;  // RGBA with straight alpha; null for no texture
   Wrap wrapU = Wrap::Repeat;
   Wrap wrapV = Wrap::Repeat;
-  bool nearest = false;        // magnified texels are squares
+  bool nearest = false;        // magnify with nearest-neighbour filtering
   int uvSet = 0;               // an index into Mesh::uvs
   glm::mat3x2 imageFromUv{1};  // applied to (u, v, 1)
-  bool mipmapped = true;       // false for a tight atlas, whose smaller copies would mix its charts
+  bool mipmapped = true;       // false for a tightly packed atlas, whose mip levels would mix its charts
 
   explicit operator bool() const { return image != nullptr; }
   bool operator==(const Texture&) const = default;

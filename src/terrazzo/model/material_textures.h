@@ -1,3 +1,4 @@
+// Lets code loop over the texture slots of a material.
 #pragma once
 
 #include <array>
@@ -6,7 +7,7 @@
 
 namespace terrazzo {
 
-// Pointers to all the textures of a Material, const or not, with those that have no image.
+// Returns pointers to all the textures of a Material, const or not, including those that have no image.
 template <class AnyMaterial>
 auto texturesOf(AnyMaterial& material) {
   return std::array{&material.baseColorTexture, &material.metallicRoughnessTexture, &material.normalTexture,

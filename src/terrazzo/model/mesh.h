@@ -1,3 +1,4 @@
+// An indexed triangle mesh as plain arrays.
 #pragma once
 
 #include <array>
@@ -16,19 +17,19 @@ struct ShTexture;
 struct Mesh {
   std::vector<Vec3> positions;
   std::vector<Triangle> triangles;
-  std::vector<Vec3> normals;             // a vertex; without them faces are flat
-  std::array<std::vector<Vec2>, 2> uvs;  // a vertex
-  std::vector<Vec4> colors;              // a vertex, with alpha
-  std::vector<Vec4> faceColors;          // a triangle; used if there are no vertex colours
+  std::vector<Vec3> normals;             // per vertex; without them faces are shaded flat
+  std::array<std::vector<Vec2>, 2> uvs;  // per vertex
+  std::vector<Vec4> colors;              // per vertex, with alpha
+  std::vector<Vec4> faceColors;          // per triangle; used if there are no vertex colours
   Material material;
 
-  // Multiplies the base colour. It belongs to the triangles in their order; the vertices may move.
+  // The SH texture multiplies the base colour. It is tied to the order of the triangles; the vertices may move.
   std::shared_ptr<const ShTexture> shTexture;
-  bool shMirrored = false;  // whether the faces have been turned over since it was made
+  bool shMirrored = false;  // whether the winding has been reversed since the SH texture was made
 
   size_t size() const { return triangles.size(); }
 
-  // After a mirror, this brings their fronts to the front again.
+  // Reverses the winding of every triangle. Call it after mirroring the vertices, to keep front faces in front.
   void turnFacesOver() {
     for (Triangle& triangle : triangles) std::swap(triangle.y, triangle.z);
     shMirrored = !shMirrored;

@@ -1,3 +1,4 @@
+// A model of any kind, and an instance, which places a model in the world.
 #pragma once
 
 #include <memory>
@@ -29,14 +30,14 @@ SharedModel share(Kind model) {
 
 class Deformation;
 
-// A model put somewhere.
+// A model with its placement and appearance.
 struct Instance {
   SharedModel model;
   Mat4d worldFromModel{1};  // any affine map
   float opacity = 1;        // multiplies the alpha of every fragment
   uint32_t id = 1;          // what the id layer shows; 0 is the background
   Style style;
-  std::shared_ptr<const Deformation> deformation;  // may be null; it comes before the matrix and the style
+  std::shared_ptr<const Deformation> deformation;  // may be null; applied before the matrix and the style
 };
 
 // Throws Error if the arrays of `model` disagree in length, or an index is out of range.

@@ -1,3 +1,4 @@
+// A point cloud as plain arrays.
 #pragma once
 
 #include <vector>

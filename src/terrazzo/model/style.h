@@ -8,13 +8,13 @@
 
 namespace terrazzo {
 
-// A volume that chooses splats and points by their centres.
+// A volume that keeps or removes splats and points, by testing their centres.
 struct Cutout {
   enum class Shape { Box, Ellipsoid };
 
   Shape shape = Shape::Box;
-  Mat4d worldFromShape{1};  // of the cube from -1 to 1, or of the unit ball; a flat one holds nothing
-  bool removes = false;     // what is inside; otherwise that is what it keeps
+  Mat4d worldFromShape{1};  // places the cube from -1 to 1, or the unit ball; a singular one is empty
+  bool removes = false;     // true removes what is inside; false keeps only what is inside
 
   bool operator==(const Cutout&) const = default;
 };
@@ -22,13 +22,14 @@ struct Cutout {
 struct Style {
   Vec3 tint{1};  // multiplies the sRGB-encoded colour of every kind of primitive
 
-  // The rest is for splats; cut-outs and the opacity scale also serve points.
+  // The remaining fields apply to splats. Cut-outs and the opacity scale also apply to points.
   float splatScale = 1;
   float opacityScale = 1;  // may be over 1; a splat's opacity stops at 1
   int shOrder = kMaxShDegree;
   bool shOnly = false;  // mid grey in place of the colour of degree 0
 
-  // What is drawn is inside one that keeps, if there is any such, and inside none that removes.
+  // A primitive is drawn if it is outside every removing cut-out and, if there are keeping ones, inside at least one of
+  // those.
   std::vector<Cutout> cutouts;
 
   bool operator==(const Style&) const = default;
@@ -37,7 +38,7 @@ struct Style {
 // Throws Error for a value that is negative, out of range or not finite.
 void validate(const Style& style);
 
-// Cut-outs, ready to test the points of one frame.
+// Tests points against cut-outs. The points are given in the coordinate frame that `worldFromFrame` places.
 class CutoutTest {
  public:
   struct Volume {

@@ -10,13 +10,14 @@ namespace terrazzo {
 enum class Interpolation { Step, Linear, Cubic };
 enum class Repeat { Once, Loop, PingPong };
 
-// Brings any time into 0 to `length`. A loop is back at 0 at `length`, and a ping-pong at twice `length`.
+// Wraps or clamps a time into the range 0 to `length`. A loop is back at 0 at `length`, and a ping-pong at twice
+// `length`.
 double repeatedTime(double time, double length, Repeat repeat);
 
 // Value is double, Vec3d or Quatd. Rotations are unit quaternions, and turn the shorter way from key to key.
 template <class Value>
 struct Track {
-  // In units a second, as a key is reached and as it is left.
+  // The incoming and outgoing slopes at a key, in units per second.
   struct Tangents {
     Value in;
     Value out;
@@ -24,12 +25,12 @@ struct Track {
     bool operator==(const Tangents&) const = default;
   };
 
-  std::vector<double> times;  // seconds, never falling; the first value holds before the first
-  std::vector<Value> values;  // one a time
+  std::vector<double> times;  // in seconds, never decreasing; before the first time, the first value holds
+  std::vector<Value> values;  // one per time
   Interpolation interpolation = Interpolation::Linear;
   Repeat repeat = Repeat::Once;  // of the span from 0 to the last time
-  // One a time, for glTF's cubic spline. Without them a cubic track passes each key with the slope from the key before
-  // to the key after. It starts and ends at rest, unless it is a loop from time 0 that ends on its first value.
+  // One per time, for glTF's cubic spline. Without them a cubic track passes each key with the slope from the key
+  // before to the key after. It starts and ends at rest, unless it is a loop from time 0 that ends on its first value.
   std::vector<Tangents> tangents;
 
   bool empty() const { return times.empty(); }

@@ -1,3 +1,4 @@
+// Triangle splats as plain arrays.
 #pragma once
 
 #include <array>
@@ -15,8 +16,8 @@ struct TriangleSplats {
   static constexpr float kMaxSigma = 1e4F;
 
   int shDegree = 0;
-  std::vector<Vec3> positions;  // three corners a splat
-  std::vector<float> sigmas;    // near 0 it is solid, at 1 a pyramid, and above that a spike
+  std::vector<Vec3> positions;  // three corners per splat
+  std::vector<float> sigmas;    // shape the window function: near 0 solid, at 1 a pyramid, above that a spike
   std::vector<float> opacityLogits;
   std::vector<Vec3> sh;  // as in Gaussians
 
@@ -37,10 +38,10 @@ struct TriangleSplats {
   void copySplat(size_t from, size_t to);
 };
 
-// The mean of a window over its triangle.
+// The mean of the window function, which is the falloff of alpha, over a splat's triangle.
 inline float meanWindow(float sigma) { return 2 / ((sigma + 1) * (sigma + 2)); }
 
-// Each face has its splat's colour of degree 0, and its mean alpha.
+// Approximates the splats by a mesh. Each face has its splat's colour of SH degree 0, and its mean alpha.
 Mesh meshOf(const TriangleSplats& splats);
 
 }  // namespace terrazzo

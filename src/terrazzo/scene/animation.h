@@ -29,25 +29,25 @@ struct ObjectKeyframes {
   bool operator==(const ObjectKeyframes&) const = default;
 };
 
-// How an object plays what its file holds: a clip, a flip-book or an included scene.
+// How an object plays its file's animation: a clip, a flip-book or an included scene.
 struct Playback {
   struct RestPose {
     bool operator==(const RestPose&) const = default;
   };
 
-  std::variant<std::monostate, RestPose, size_t, std::string> clip;  // unless it is chosen, the first if there is any
+  std::variant<std::monostate, RestPose, size_t, std::string> clip;  // by default, the first clip if there is one
   double speed = 1;
   double offset = 0;             // the file's time at time 0
   std::optional<Repeat> repeat;  // if absent, clips and flip-books loop, and an included scene's time runs on
 
-  // The file's time, before it is repeated.
+  // Converts the scene's time to the file's, before any repeat is applied.
   double clockAt(double time) const { return offset + speed * time; }
 
   // How long it takes to play something of that length once.
   double duration(double length) const;
 
-  // None for the rest pose. Throws Error, with the nearest name, if the asset lacks the chosen clip. A null one has no
-  // clips.
+  // Returns the index of the chosen clip, or nothing for the rest pose. Throws Error, with the nearest name, if the
+  // asset lacks that clip. A null asset has no clips.
   std::optional<size_t> clipOf(const Asset* asset) const;
 
   bool operator==(const Playback&) const = default;

@@ -1,4 +1,4 @@
-// How an object of a scene bends. docs/deformation.md explains each value.
+// The deformation settings of a scene's object. docs/deformation.md explains each value.
 #pragma once
 
 #include <filesystem>
@@ -13,23 +13,24 @@
 
 namespace terrazzo {
 
-// What a model is tied to. Without a proxy or a binding, a mesh is its own proxy, and splats get one made for them.
+// The proxy mesh that a model is bound to. If neither a proxy nor a binding is given, a mesh is its own proxy, and a
+// proxy is generated for splats.
 struct ProxySource {
   static constexpr size_t kUsualFaces = 5000;
   static constexpr size_t kMinFaces = 16;
   static constexpr size_t kMaxFaces = 10'000'000;
 
   std::filesystem::path proxy;
-  Placement placement;            // of that file and of the moved ones, in the model's frame
-  size_t faces = kUsualFaces;     // of a proxy that is made
-  std::filesystem::path binding;  // a saved one, in place of the two below
+  Placement placement;            // places the proxy's file, and its moved copies, in the model's frame
+  size_t faces = kUsualFaces;     // of a generated proxy
+  std::filesystem::path binding;  // a saved binding, which replaces `cameras` and `by`
   std::filesystem::path cameras;
   BindBy by = BindBy::Corners;
 
   bool operator==(const ProxySource&) const = default;
 };
 
-// Directions are those of the scene that the object is written in.
+// Directions are in the frame of the scene that defines the object.
 struct ScenePhysics : Physics {
   std::optional<Animated<Vec3d>> gravity;             // if absent, the earth's, against the scene's up
   std::optional<double> floor;                        // its height along the scene's up
@@ -38,7 +39,8 @@ struct ScenePhysics : Physics {
   bool operator==(const ScenePhysics&) const = default;
 };
 
-// The proxy is posed by the first of `handles`, `to` and its own clip that there is, then modified, then simulated.
+// The proxy is posed by `handles` if there are any, else by `to`, else by its own clip. The modifiers are applied next,
+// and the physics last.
 struct Deform {
   static constexpr int kMaxIterations = 10'000;
 
@@ -52,7 +54,7 @@ struct Deform {
   std::vector<Modifier> modifiers;
   std::optional<ScenePhysics> physics;
 
-  // Of its keyframes and its physics.
+  // The duration of its keyframes and its physics, in seconds.
   double duration() const;
 
   bool operator==(const Deform&) const = default;

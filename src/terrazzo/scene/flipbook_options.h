@@ -1,3 +1,4 @@
+// The options of a flip-book: an animation that has one numbered model file for each frame.
 #pragma once
 
 #include <cstdint>

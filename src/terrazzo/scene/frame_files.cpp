@@ -31,7 +31,7 @@ bool isExistingFolder(const fs::path& path) {
       path, "the output must be a .png, .jpg, .exr, .mp4, .webm or .gif, or a folder; end a folder's name with /");
 }
 
-// As "scan.sog" does, and "run-0.5" does not.
+// The name "scan.sog" has an extension in this sense, and "run-0.5" does not.
 bool looksLikeFile(const fs::path& path) {
   const std::string extension = lowerCaseExtension(path);
   return extension.size() > 1 && std::isalpha(static_cast<unsigned char>(extension[1])) != 0 && !isExistingFolder(path);

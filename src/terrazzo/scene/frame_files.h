@@ -24,17 +24,18 @@ class FrameFiles {
     // The other layers go beside each image, as NAME.depth.exr, NAME.normal.exr and NAME.id.png.
     std::filesystem::path path;
     Layers layers;
-    bool alpha = false;               // in place of the background
-    std::optional<FrameRange> range;  // each of its frames has the name and the bytes that it has in the whole
+    bool alpha = false;               // write an alpha channel in place of the background
+    std::optional<FrameRange> range;  // its frames get the same names and bytes as in the full sequence
   };
 
   // Throws Error if the path cannot take what is asked for. Writes nothing.
   explicit FrameFiles(Options options);
 
-  // What to plan the sequence for. A range is cut from a sequence of full length, even for one image.
+  // Returns the purpose to pass to planSequence(). A range is cut from a sequence of full length, even for one image.
   SequenceOptions::Purpose purpose() const;
 
-  // The frames that draw() takes of a sequence. Throws Error if there is none, or if the path cannot take them.
+  // Returns the frames of a sequence that draw() writes. Throws Error if there is none, or if the path cannot take
+  // them.
   FrameRange rangeOf(const Sequence& sequence) const;
 
   // Each frame is encoded while the next is drawn. A video has the size of the sequence's first camera.

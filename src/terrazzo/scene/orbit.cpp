@@ -26,7 +26,7 @@ Mat3d worldFromUpright(const Vec3d& anyUp) {
   return {right, up, glm::cross(right, up)};
 }
 
-// At the origin, and not yet turned. An orthographic lens gets its real scale later.
+// The camera is at the origin, and not yet rotated. An orthographic lens gets its real scale later.
 Camera cameraWithLens(const Orbit& orbit, Viewpoint viewpoint) {
   const Vec2d size(orbit.width, orbit.height);
   const double shorterSide = std::min(size.x, size.y);
@@ -86,7 +86,7 @@ Window tightestWindow(std::span<const Vec3d> points, const Vec3d& pivot, std::sp
   return {(high + low) / 2.0, (high - low) / 2.0};
 }
 
-// These return where to stand, from the pivot and in a camera's own frame.
+// These functions return the camera's offset from the pivot, in the camera's own frame.
 
 Vec3d pinholeStance(std::span<const Vec3d> points, const Vec3d& pivot, std::span<const Camera> cameras) {
   const Vec2d slope = kFill * cameras.front().principal / cameras.front().focal;

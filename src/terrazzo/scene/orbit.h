@@ -10,7 +10,7 @@
 namespace terrazzo {
 
 enum class Viewpoint {
-  Outside,  // on a circle, a little above, and as near as shows everything
+  Outside,  // on a circle, slightly above, and just far enough to see everything
   Inside,   // level, and turning on the spot in the middle
 };
 

@@ -16,7 +16,7 @@
 namespace terrazzo {
 namespace {
 
-// Enough for quantiles of a hundredth, and quick for a model of any size.
+// This is enough for percentiles, and quick for a model of any size.
 constexpr size_t kMaxSamples = 20000;
 
 // The background is what lies more than kCoreReach times as far from the middle as kCoreShare of the splats do.
@@ -28,7 +28,7 @@ constexpr double kCoreReach = 3;
 constexpr double kTailShare = 0.01;
 constexpr double kTailReach = 0.12;
 
-// Splats over this many times the usual size are a sky's, and count the less the larger they are.
+// Splats over this many times the usual size probably belong to the sky. Their weight falls as they grow.
 constexpr double kHugeSize = 20;
 
 // A splat counts by its opacity, so that neither faint nor large ones weigh much.
@@ -146,7 +146,7 @@ std::vector<Vec3d> outlineOf(const PrimitiveKind auto& kind) {
 std::vector<Vec3d> outlineOf(const Anchors& anchors) {
   std::vector<size_t> some(std::min(anchors.size(), kMaxSamples / anchors.splatsEach));
   for (size_t i = 0; i < some.size(); ++i) some[i] = i * anchors.size() / some.size();
-  return outlineOf(usualGaussiansOf(anchors.picked(some)));
+  return outlineOf(meanViewGaussiansOf(anchors.picked(some)));
 }
 
 std::vector<Vec3d> outlineOf(const Mesh& mesh) {
@@ -166,7 +166,8 @@ double enclosingRadius(std::span<const Vec3d> points) {
   return radius;
 }
 
-// The corners of what each cut-out that keeps has in common with the outline, if they are closer together than it is.
+// Intersects the outline's box with each keeping cut-out. Returns the corners of those boxes if they are tighter than
+// the outline, and otherwise the outline.
 std::vector<Vec3d> cutDown(std::vector<Vec3d> outline, const std::vector<Cutout>& cutouts) {
   const CutoutTest test(cutouts, Mat4d(1));
   if (test.keepsByDefault()) return outline;
@@ -183,7 +184,7 @@ std::vector<Vec3d> cutDown(std::vector<Vec3d> outline, const std::vector<Cutout>
 
 using Outlines = std::map<SharedModel, std::vector<Vec3d>>;
 
-// Leaves in `known` the outlines of these instances' models, and no others.
+// `known` is a cache. Afterwards it holds the outlines of these instances' models, and no others.
 std::vector<Vec3d> placedOutlines(std::span<const Instance> instances, Outlines& known) {
   Outlines earlier = std::exchange(known, {});
   std::vector<Vec3d> points;

@@ -1,4 +1,4 @@
-// The part of a model that a person means when they ask to see it.
+// Finds the extent of a scene's subject, without outliers and background, so that a camera can frame it.
 #pragma once
 
 #include <span>
@@ -8,12 +8,12 @@
 
 namespace terrazzo {
 
-// A few points for each instance, in the world, whose convex hull is close to that of what it shows. A mesh counts
-// whole. Of splats, the strays, the far background and the size of unusually large ones are left out, and so is what
-// lies outside the cut-outs that keep.
+// Returns a few world-space points for each instance, whose convex hull is close to that of what it shows. All of a
+// mesh counts. For splats, it ignores outliers, the far background, the extent of unusually large splats, and what lies
+// outside the keeping cut-outs.
 std::vector<Vec3d> outlinePoints(std::span<const Instance> instances);
 
-// The same for everywhere that a scene goes while it plays once.
+// The same, over all the times of one playback of a scene.
 std::vector<Vec3d> outlinePoints(const Scene& scene, const ProgressListener& listener = {});
 
 }  // namespace terrazzo

@@ -1,3 +1,4 @@
+// The transform of an object, relative to its parent.
 #pragma once
 
 #include <optional>
@@ -6,7 +7,6 @@
 
 namespace terrazzo {
 
-// Where an object stands in its parent.
 struct Placement {
   Vec3d translation{0};
   Quatd rotation{1, 0, 0, 0};

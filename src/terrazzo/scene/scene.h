@@ -18,7 +18,7 @@ struct ObjectState {
   float opacity = 1;
   bool visible = true;
   Style style;
-  double time = 0;  // by the clock of the scene that the object is written in
+  double time = 0;  // the local time of the scene that defines the object
 };
 
 class Streamer;
@@ -29,7 +29,7 @@ struct Scene;
 struct PlacedObject : ObjectState {
   const SceneObject& object;
   uint32_t id;
-  const Scene& scene;  // that it is written in
+  const Scene& scene;  // the scene that defines the object
 };
 
 struct NamedCamera {
@@ -37,9 +37,9 @@ struct NamedCamera {
   Camera camera;
 };
 
-// Times are in seconds. Any number of threads may call the const functions at once. Nothing here costs time in
-// proportion to an object's splats, but for reading a flip-book's frames and for posing skins and morph targets. A
-// deformed object costs in proportion to its proxy.
+// Times are in seconds. The const functions are thread-safe. No function's cost grows with an object's splat count,
+// except for reading a flip-book's frames and posing skins and morph targets. A deformed object's cost grows with its
+// proxy.
 struct Scene {
   std::vector<SceneObject> objects;
   std::optional<Vec3> background;      // sRGB-encoded; black if absent
@@ -73,7 +73,7 @@ struct Scene {
   // How long it takes for everything to play once; 0 if nothing moves.
   double duration() const;
 
-  // The same cameras at every time, parents before children.
+  // Lists the cameras, parents before children. The list has the same members at every time.
   std::vector<NamedCamera> cameras(double time = 0) const;
 
   // The first camera of that name. Throws Error, with the nearest name, if there is none.

@@ -7,7 +7,7 @@
 namespace terrazzo {
 namespace {
 
-// A smooth curve through keys can overshoot, so values are held where they still make a picture.
+// Cubic keyframes can overshoot, so values are clamped to those that make a valid camera.
 Vec2d focalOf(const SceneCamera& camera) {
   constexpr double kLeast = 1e-9;
   constexpr double kPi = std::numbers::pi;

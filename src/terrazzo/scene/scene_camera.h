@@ -1,3 +1,4 @@
+// A camera as a scene describes it.
 #pragma once
 
 #include <optional>
@@ -28,7 +29,7 @@ struct SceneCamera {
 
   bool hasFov() const { return projection == Projection::Pinhole || projection == Projection::Fisheye; }
 
-  // With the object's position and turn, and without its scale. The target plays no part yet.
+  // Returns the camera with the object's position and rotation, but not its scale. The target is not applied.
   Camera placed(const Mat4d& worldFromObject) const;
 
   bool operator==(const SceneCamera&) const = default;

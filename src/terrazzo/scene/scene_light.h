@@ -1,3 +1,4 @@
+// A light as a scene describes it.
 #pragma once
 
 #include <optional>
@@ -6,7 +7,8 @@
 
 namespace terrazzo {
 
-// A light in the frame of the scene, or of the object that carries it. Each type takes what concerns it.
+// Its vectors are in the frame of the scene, or of the object that carries it. Each type ignores the fields that do not
+// apply to it.
 struct SceneLight {
   enum class Type { Ambient, Directional, Point, Spot };
 

@@ -1,3 +1,4 @@
+// One node of a scene's tree.
 #pragma once
 
 #include <filesystem>
@@ -22,12 +23,12 @@ struct Occluder;
 struct Scene;
 struct StreamedModel;
 
-// Its placement, visibility, opacity and style also apply to all that is below it.
+// An object's placement, visibility, opacity and style also apply to its descendants.
 struct SceneObject {
   std::string name;
   std::filesystem::path file;               // a model or a scene; empty for an object that shows nothing itself
   std::optional<FlipbookOptions> flipbook;  // makes `file` the pattern of numbered files
-  std::filesystem::path occluder;           // a mesh that stands for the object in culling
+  std::filesystem::path occluder;           // a mesh that stands in for it in occlusion culling
   std::optional<double> occluderMargin;     // in the object's units
 
   // What `file` holds, once it is loaded. Objects that share these are instances.

@@ -34,7 +34,7 @@ Found<Objects> require(Objects& objects, std::string_view name) {
   return found;
 }
 
-// Gives each object, as its own, the id that it has now by its place in the tree.
+// Stores each object's automatic id as its explicit id, so that changing the tree does not change it.
 void keepIds(Objects& objects) {
   uint32_t next = firstFreeId(objects);
   forEachObject(objects, [&](SceneObject& object) {

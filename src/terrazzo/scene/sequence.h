@@ -22,23 +22,24 @@ struct Sequence {
   std::function<DrawList(size_t frame)> drawList;
 };
 
-// docs/cameras.md has the rules for what is left open.
+// docs/cameras.md has the defaults of the options that are not set.
 struct SequenceOptions {
   enum class Purpose {
     Picture,  // one frame, unless more are asked for
     Frames,   // as long as the scene moves
-    Film,     // the same, but a scene at rest is circled
+    Film,     // the same, but the camera orbits a static scene
     Timing,   // a dozen views round the scene, spread over its duration
   };
   Purpose purpose = Purpose::Frames;
 
-  // The first of these that is given. With none it is the scene's first camera, or else an automatic one.
+  // The first of these four that is given chooses the cameras. With none, the scene's first camera is used, or else an
+  // automatic one.
   std::vector<Camera> path;     // the keys of a CameraPath
   std::vector<Camera> cameras;  // one a frame
   std::optional<std::string> cameraName;
   std::optional<int> orbitViews;
 
-  // These four shape automatic cameras, and any of them sets the scene's own cameras aside.
+  // These four configure automatic cameras. Setting any of them overrides the scene's own cameras.
   std::optional<Projection> projection;
   std::optional<double> fieldOfView;
   std::optional<Viewpoint> viewpoint;

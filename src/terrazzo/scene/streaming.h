@@ -15,7 +15,7 @@ struct Streaming {
   std::optional<int> budget;      // the most splats in view, of all streamed models together
   std::optional<double> spacing;  // in pixels; a leaf whose splats lie this close gets no finer
   std::optional<int> cacheMb;     // for all levels but the coarsest, which is always in memory
-  bool waits = true;              // or else a frame shows the levels that are at hand, while a thread reads the rest
+  bool waits = true;              // if false, a frame shows the levels in memory while a thread reads the rest
 
   bool operator==(const Streaming&) const = default;
 };

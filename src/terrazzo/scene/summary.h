@@ -1,3 +1,4 @@
+// Counts the primitives of a scene, and finds its bounds.
 #pragma once
 
 #include <map>
@@ -19,7 +20,7 @@ struct SceneSummary {
   size_t texels = 0;                      // of SH textures
   Box bounds;                             // of every splat's centre, vertex and point, in the world
   int shDegree = 0;                       // the highest
-  bool antialiased = false;               // some of the splats are
+  bool antialiased = false;               // true if any splats are anti-aliased
   std::map<std::string, size_t> dropped;  // by reason, and once for each file
   std::set<std::string> unread;           // likewise
 };

@@ -1,4 +1,4 @@
-// A coloured surface from a capture. docs/surfaces.md describes the method.
+// Extracts a coloured mesh from a capture, by fusing depth views. docs/surfaces.md describes the method.
 #pragma once
 
 #include <optional>
@@ -14,11 +14,11 @@
 namespace terrazzo {
 
 struct SurfaceOptions {
-  std::vector<Camera> cameras;         // if empty, it picks its own
-  std::optional<Viewpoint> viewpoint;  // of its own; if absent, outside and in whatever looks like a room
-  std::optional<size_t> faces;         // the most
+  std::vector<Camera> cameras;         // if empty, cameras are chosen automatically
+  std::optional<Viewpoint> viewpoint;  // of automatic cameras; if absent, outside and also in any rooms
+  std::optional<size_t> faces;         // the most faces that the mesh may have
   std::optional<double> voxel;         // in scene units; if absent, it follows the area, the detail and `faces`
-  double minPiece = 0.01;              // pieces under this share of the largest are dropped
+  double minPiece = 0.01;              // components under this fraction of the largest are dropped
   ProgressListener progress;
   DeviceChoice device;  // draws the depth views; Auto leaves a small job to the CPU
 };
@@ -33,8 +33,8 @@ struct Surface {
   std::optional<DeviceReport> device;  // absent for depth maps, which need no drawing
 };
 
-// Both give the same result with any number of threads. They throw Error if they find no surface, or if it would not
-// fit in memory. The second takes the views that have depth maps, and no cameras from the options.
+// Both overloads give the same result with any number of threads. They throw Error if they find no surface, or if it
+// would not fit in memory. The second uses the views that have depth maps, and ignores the options' cameras.
 Surface makeSurface(std::span<const Instance> instances, const SurfaceOptions& options = {});
 Surface makeSurface(std::span<const DatasetView> views, const SurfaceOptions& options = {});
 

@@ -1,4 +1,4 @@
-// Particles, the constraints between them, and how they hold a proxy.
+// A simulated body: its particles, the constraints between them, and how the proxy's vertices are embedded in them.
 #pragma once
 
 #include <array>
@@ -9,12 +9,12 @@
 namespace terrazzo::physics {
 
 // A point that is a weighted mean of particles.
-struct Anchor {
+struct EmbeddedPoint {
   std::array<uint32_t, 8> particles{};
   std::array<double, 8> weights{};
   int count = 0;
 
-  static Anchor on(uint32_t particle) { return {{particle}, {1}, 1}; }
+  static EmbeddedPoint on(uint32_t particle) { return {{particle}, {1}, 1}; }
 
   Vec3d in(std::span<const Vec3d> values) const {
     Vec3d sum(0);
@@ -23,7 +23,7 @@ struct Anchor {
   }
 };
 
-// Its density is 1, and its modulus too.
+// Masses and compliances are for a density of 1 and a Young's modulus of 1.
 struct Body {
   struct Link {
     Edge ends;
@@ -32,7 +32,7 @@ struct Body {
   };
   struct Tetrahedron {
     std::array<uint32_t, 4> corners;
-    double volume;  // six times it, with its sign
+    double volume;  // six times the signed volume
     double compliance;
   };
 
@@ -40,19 +40,19 @@ struct Body {
   std::vector<double> masses;
   std::vector<Link> links;
   std::vector<Tetrahedron> tetrahedra;
-  std::vector<Anchor> places;  // of the proxy
-  std::vector<Anchor> probes;  // the points that collide
-  double spacing = 0;          // of the particles, roughly
+  std::vector<EmbeddedPoint> places;  // the welded vertices of the proxy
+  std::vector<EmbeddedPoint> probes;  // the points that collide
+  double spacing = 0;                 // of the particles, roughly
 
   void link(const Edge& ends, double compliance) {
     links.push_back({ends, glm::distance(particles[ends.first], particles[ends.second]), compliance});
   }
 };
 
-// A particle for each place.
+// Makes a particle of each welded vertex.
 Body clothBody(const WeldedMesh& mesh, double bending);
 
-// A lattice of cubes that holds all of the mesh and what it encloses, in one piece. The mesh need not be closed.
+// Builds one connected lattice of cubes that holds the mesh and what it encloses. The mesh need not be closed.
 Body softBody(const WeldedMesh& mesh, int resolution);
 
 }  // namespace terrazzo::physics

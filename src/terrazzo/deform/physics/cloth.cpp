@@ -8,7 +8,7 @@ namespace terrazzo::physics {
 
 namespace {
 
-// So that a table's edge does not cut in between two vertices.
+// Probes between the vertices keep a table's edge from cutting in between them.
 void addProbesAlong(const Body::Link& link, Body& body) {
   constexpr double kMostParts = 8;
   const auto parts = static_cast<int>(std::min(kMostParts, std::ceil(link.length / body.spacing)));
@@ -44,7 +44,7 @@ Body clothBody(const WeldedMesh& mesh, double bending) {
       body.link({corners[i - 1].corner, corners[i].corner}, 1 / bending);
     }
   }
-  for (uint32_t place = 0; place < body.particles.size(); ++place) body.places.push_back(Anchor::on(place));
+  for (uint32_t place = 0; place < body.particles.size(); ++place) body.places.push_back(EmbeddedPoint::on(place));
   body.probes.insert(body.probes.end(), body.places.begin(), body.places.end());
   return body;
 }

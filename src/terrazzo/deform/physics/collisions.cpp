@@ -8,7 +8,7 @@ namespace {
 
 constexpr double kLookAhead = 1.5;  // of a probe's travel, since constraints change it within the step
 
-// Rounded, so that a turning mesh has the same one at every step.
+// The stretch is rounded, so that a rotating mesh has the same one at every step.
 Mat3d stretchOf(const Mat3d& linear) {
   constexpr int kBits = 24;
   const Mat3d exact = glm::transpose(orthogonalFactor(linear)) * linear;
@@ -66,7 +66,7 @@ void Collisions::findObstacles(const Surroundings& now, const Surroundings& next
   }
 }
 
-// The face that the probe is behind or is heading for, and the nearest one.
+// Adds contacts for the face that the probe has crossed or is heading for, and for the nearest face.
 void Collisions::addContacts(const Obstacle& obstacle, uint32_t index, const Probe& probe,
                              std::vector<Contact>& contacts) const {
   constexpr double kSameDirection = 0.999;
@@ -95,7 +95,7 @@ void Collisions::addContacts(const Obstacle& obstacle, uint32_t index, const Pro
 
 std::vector<Contact> Collisions::beginStep(const Surroundings& now, const Surroundings& next,
                                            std::span<const Probe> probes) {
-  constexpr size_t kProbesATask = 256;
+  constexpr size_t kProbesPerTask = 256;
   Box swept;
   double farthest = 0;
   for (const Probe& probe : probes) {
@@ -105,9 +105,9 @@ std::vector<Contact> Collisions::beginStep(const Surroundings& now, const Surrou
   }
   const double reach = 2 * thickness_ + kLookAhead * farthest;
   findObstacles(now, next, {swept.min - reach, swept.max + reach});
-  std::vector<std::vector<Contact>> found((probes.size() + kProbesATask - 1) / kProbesATask);
-  parallelRanges(probes.size(), kProbesATask, [&](size_t begin, size_t end) {
-    std::vector<Contact>& contacts = found[begin / kProbesATask];
+  std::vector<std::vector<Contact>> found((probes.size() + kProbesPerTask - 1) / kProbesPerTask);
+  parallelRanges(probes.size(), kProbesPerTask, [&](size_t begin, size_t end) {
+    std::vector<Contact>& contacts = found[begin / kProbesPerTask];
     for (auto index = static_cast<uint32_t>(begin); index < end; ++index) {
       for (const Obstacle& obstacle : obstacles_) addContacts(obstacle, index, probes[index], contacts);
       if (!next.floor) continue;

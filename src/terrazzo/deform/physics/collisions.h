@@ -1,4 +1,5 @@
-// Where the probes of a body meet the floor and the colliders during one step.
+// Collision detection between a body and the floor and colliders, for one step. A probe is a point of the body that
+// collides.
 #pragma once
 
 #include <memory>
@@ -16,11 +17,12 @@ struct Contact {
   Vec3d travel;  // of the plane, during the step
 };
 
-// A mesh has no inside, so each probe remembers where it last was without having crossed one.
+// A collider need not be closed, so it has no inside to test for. Each probe instead remembers, in `clear`, its last
+// position that had not crossed a collider.
 struct Probe {
   Vec3d position;
   Vec3d clear;
-  Vec3d travel;  // that is expected of it in the step
+  Vec3d travel;  // its predicted displacement during the step
 };
 
 class Collisions {
@@ -30,11 +32,12 @@ class Collisions {
 
   std::vector<Contact> beginStep(const Surroundings& now, const Surroundings& next, std::span<const Probe> probes);
 
-  // The place that is clear after the step, for a probe that has gone to `position`.
+  // Returns the new `clear` of a probe that has moved to `position`. Call it after beginStep() for the same step.
   Vec3d clearAfterStep(const Vec3d& clear, const Vec3d& position) const;
 
  private:
-  // A mesh with its matrix's stretch baked in, so that distances are true. A rigid motion needs no new one.
+  // A collider's mesh with its matrix's stretch baked in, so that distances are true. It is reused while the motion is
+  // rigid.
   struct Shape {
     SharedModel mesh;
     Mat3d stretch{1};
@@ -54,7 +57,7 @@ class Collisions {
 
   Vec3d origin_;
   double thickness_;
-  std::vector<Shape> shapes_;  // one a collider
+  std::vector<Shape> shapes_;  // one per collider
   std::vector<Obstacle> obstacles_;
 };
 

@@ -55,7 +55,7 @@ class Grid {
     for (const Vec3d& corner : corners) visitCorner(corner);
   }
 
-  // What a flood from outside does not reach is solid.
+  // Every cell that a flood fill from outside does not reach is solid.
   void fillInside() {
     std::vector<bool> unreached(size(), true);
     std::vector<Cell> front{Cell(0)};
@@ -96,8 +96,8 @@ class LatticeBuilder {
     }
     // Equal springs along the edges and the faces' diagonals make an even solid, whose modulus is 5/2 of theirs.
     for (const Edge& edge : edges_) body_.link(edge, 2.5 / grid_.side());
-    for (const Vec3& place : places) body_.places.push_back(anchorAt(place));
-    for (const auto& [cell, point] : probes_) body_.probes.push_back(anchorAt(point));
+    for (const Vec3& place : places) body_.places.push_back(embed(place));
+    for (const auto& [cell, point] : probes_) body_.probes.push_back(embed(point));
     return body_;
   }
 
@@ -112,7 +112,7 @@ class LatticeBuilder {
     for (int step = 0; step < steps; ++step) grid_.fill({at(step), at(step), at(step + 1)}, [](const Vec3d&) {});
   }
 
-  // One for each eighth of a cell: the outermost, which touches first.
+  // Each octant of a cell gets one probe: its outermost point, which touches first.
   void offerProbe(const Vec3d& point) {
     const Cell eighth(grid_.inCells(point) * 2.0);
     Vec3d& kept = probes_.try_emplace({eighth.x, eighth.y, eighth.z}, point).first->second;
@@ -145,16 +145,16 @@ class LatticeBuilder {
     }
   }
 
-  Anchor anchorAt(const Vec3d& point) const {
+  EmbeddedPoint embed(const Vec3d& point) const {
     const Cell cell = grid_.cellOf(point);
     const Vec3d inside = grid_.inCells(point) - Vec3d(cell);
-    Anchor anchor{.count = 8};
+    EmbeddedPoint embedded{.count = 8};
     for (int k = 0; k < 8; ++k) {
       const Vec3d shares = glm::mix(1.0 - inside, inside, glm::bvec3(cubeCorner(k)));
-      anchor.particles[k] = particleAt_[grid_.indexOf(cell + cubeCorner(k))];
-      anchor.weights[k] = shares.x * shares.y * shares.z;
+      embedded.particles[k] = particleAt_[grid_.indexOf(cell + cubeCorner(k))];
+      embedded.weights[k] = shares.x * shares.y * shares.z;
     }
-    return anchor;
+    return embedded;
   }
 
   const WeldedMesh& mesh_;

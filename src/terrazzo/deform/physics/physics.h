@@ -1,4 +1,4 @@
-// What a simulated proxy is made of, and what acts on it. docs/deformation.md explains each value.
+// The material of a simulated proxy, and the forces and colliders around it. docs/deformation.md explains each value.
 #pragma once
 
 #include <optional>
@@ -22,12 +22,13 @@ struct Physics {
 
   Type type = Type::Soft;
 
-  // Young's modulus, over the pressure under a column as high as the body is long. So it means the same at any size.
+  // Young's modulus, divided by the pressure under a column as high as the body is long. So a value behaves the same at
+  // any scale.
   std::optional<double> stiffness;
 
   double bending = 0.01;  // of cloth, as a share of its stiffness
   int resolution = 12;    // of a soft body: cells along its longest side
-  double damping = 1.5;   // a second
+  double damping = 1.5;   // per second
   double friction = 0.6;
   double duration = 4;  // seconds; then it holds still
   Vec3d velocity{0};    // at time 0
@@ -51,7 +52,7 @@ struct Surroundings {
   };
 
   Mat4d worldFromProxy{1};
-  std::vector<Vec3> driven;  // the proxy as it would be without physics: its shape at time 0, and then what pins follow
+  std::vector<Vec3> driven;  // the proxy's vertices without physics: the start shape, and later the pins' targets
   Vec3d gravity{0, -kEarthGravity, 0};
   std::optional<Floor> floor;
   std::vector<Instance> colliders;  // meshes without a deformation

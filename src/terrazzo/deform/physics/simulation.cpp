@@ -7,14 +7,14 @@
 
 namespace terrazzo {
 
-using physics::kStepsASecond;
+using physics::kStepsPerSecond;
 
 struct Simulation::Record {
   Record(const Proxy& proxy, const Physics& physics, const Surroundings& start)
       : solver(proxy, physics, start), duration(physics.duration), kept{solver.firstState()}, latest(kept.front()) {
     constexpr double kKeptBytes = 64e6;
     const size_t bytes = (2 * latest.positions.size() + latest.clear.size()) * sizeof(Vec3d);
-    stride = 1 + static_cast<size_t>(duration * kStepsASecond * static_cast<double>(bytes) / kKeptBytes);
+    stride = 1 + static_cast<size_t>(duration * kStepsPerSecond * static_cast<double>(bytes) / kKeptBytes);
   }
 
   const std::vector<Vec3d>& positionsAfter(size_t steps, const World& world) {
@@ -26,8 +26,8 @@ struct Simulation::Record {
       previous.clear();
     }
     if (latestSteps == steps) return latest.positions;
-    for (Surroundings now = world(static_cast<double>(latestSteps) / kStepsASecond); latestSteps < steps;) {
-      Surroundings next = world(static_cast<double>(latestSteps + 1) / kStepsASecond);
+    for (Surroundings now = world(static_cast<double>(latestSteps) / kStepsPerSecond); latestSteps < steps;) {
+      Surroundings next = world(static_cast<double>(latestSteps + 1) / kStepsPerSecond);
       physics::State state = latest;  // so that an error leaves the record whole
       solver.step(state, now, next);
       previous = std::exchange(latest, std::move(state)).positions;
@@ -58,8 +58,8 @@ std::vector<Vec3> Simulation::verticesAt(double time, const World& world) {
   const double held = std::clamp(time, 0.0, record_->duration);
   Surroundings then = world(held);
   if (held == 0 || !std::isnormal(glm::determinant(then.worldFromProxy))) return std::move(then.driven);
-  const auto steps = static_cast<size_t>(held * kStepsASecond + kRounding);
-  const double share = held * kStepsASecond - static_cast<double>(steps);
+  const auto steps = static_cast<size_t>(held * kStepsPerSecond + kRounding);
+  const double share = held * kStepsPerSecond - static_cast<double>(steps);
   std::vector<Vec3d> positions = record_->positionsAfter(steps, world);
   if (share > kRounding) {
     const std::vector<Vec3d>& later = record_->positionsAfter(steps + 1, world);

@@ -1,4 +1,4 @@
-// A proxy as cloth or as a soft body, at any time.
+// Simulates a proxy as cloth or as a soft body, and gives its shape at any time.
 #pragma once
 
 #include <functional>
@@ -9,8 +9,8 @@
 
 namespace terrazzo {
 
-// Steps have a fixed length and some are kept, so a result depends on its time alone, and going back is quick. One
-// thread uses it at a time.
+// The time step is fixed and some states are cached, so a result depends only on its time, and seeking backwards is
+// quick. A simulation is not thread-safe.
 class Simulation {
  public:
   using World = std::function<Surroundings(double time)>;
@@ -19,7 +19,7 @@ class Simulation {
   Simulation(const Proxy& proxy, const Physics& physics, const Surroundings& start);
   ~Simulation();
 
-  // The proxy's vertices in its own frame. `world` must tell the same of a time whenever it is asked.
+  // Returns the proxy's vertices in its own frame. `world` must always return the same for the same time.
   std::vector<Vec3> verticesAt(double time, const World& world);
 
  private:

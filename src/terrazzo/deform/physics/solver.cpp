@@ -1,6 +1,7 @@
 #include "terrazzo/deform/physics/solver.h"
 
 #include <algorithm>
+#include <cassert>
 #include <map>
 
 #include "terrazzo/core/error.h"
@@ -8,13 +9,13 @@
 namespace terrazzo::physics {
 namespace {
 
-// How far a body keeps from what it meets, in shares of its length. Cloth keeps farther, since it wraps around edges.
+// The collision margin, as a fraction of the body's length. Cloth has a wider one, since it wraps around edges.
 constexpr double kSoftThickness = 0.004;
 constexpr double kClothThickness = 0.01;
 
-// A stiffness is reached if sound crosses no more than this share of a cell in a substep. Past the most substeps, a
-// body is softer than it was asked to be, and still stable.
-constexpr double kCellsASubstep = 0.7;
+// The CFL condition: a stiffness is reached if sound crosses no more than this fraction of a cell in a substep. If that
+// needs more than kMostSubsteps, the body is softer than asked for, but still stable.
+constexpr double kCellsPerSubstep = 0.7;
 constexpr double kLeastSubsteps = 8;
 constexpr double kMostSubsteps = 64;
 
@@ -38,9 +39,9 @@ Solver::Solver(const Proxy& proxy, const Physics& physics, const Surroundings& s
   for (const double mass : body_.masses) inverseMasses_.push_back(1 / mass);
   addPins(start);
   const double modulus = physics.stiffnessOrUsual() * kEarthGravity * length;
-  const double needed = std::sqrt(modulus) / (kStepsASecond * kCellsASubstep * body_.spacing);
+  const double needed = std::sqrt(modulus) / (kStepsPerSecond * kCellsPerSubstep * body_.spacing);
   substeps_ = static_cast<int>(std::clamp(std::ceil(needed), kLeastSubsteps, kMostSubsteps));
-  softness_ = std::pow(kStepsASecond * substeps_, 2) / modulus;
+  softness_ = std::pow(kStepsPerSecond * substeps_, 2) / modulus;
   thickness_ = (physics.type == Physics::Type::Soft ? kSoftThickness : kClothThickness) * length;
   collisions_ = Collisions(origin_, thickness_);
 }
@@ -57,15 +58,15 @@ WeldedMesh Solver::placed(const Surroundings& start) const {
   return mesh;
 }
 
-// Every particle that has a say in a pinned place is pinned, to the place that is nearest to it.
+// Every particle that influences a pinned vertex is pinned, to the nearest such vertex.
 void Solver::addPins(const Surroundings& start) {
   const Mat3d proxyFromWorld = glm::inverse(Mat3d(start.worldFromProxy));
   std::map<uint32_t, Pin> pins;
   for (size_t index = 0; index < physics_.pins.size(); ++index) {
     for (const uint32_t place : pointsHeldBy(physics_.pins[index], "pins", index, proxy_.welded().positions)) {
       const uint32_t vertex = proxy_.welded().vertexOfPlace[place];
-      const Anchor& anchor = body_.places[place];
-      for (const uint32_t particle : std::span(anchor.particles).first(anchor.count)) {
+      const EmbeddedPoint& embedded = body_.places[place];
+      for (const uint32_t particle : std::span(embedded.particles).first(embedded.count)) {
         const Pin pin{particle, vertex, proxyFromWorld * body_.particles[particle] - Vec3d(start.driven[vertex])};
         Pin& kept = pins.try_emplace(particle, pin).first->second;
         if (glm::length(pin.offset) < glm::length(kept.offset)) kept = pin;
@@ -87,24 +88,24 @@ void Solver::aimPins(State& state, const Surroundings& next) const {
   for (const auto& [particle, vertex, offset] : pins_) {
     const Vec3d arm = turns ? orthogonalFactor(gradients.sign * gradients.matrices[vertex]) * offset : offset;
     const Vec3d target = transformPoint(next.worldFromProxy, Vec3d(next.driven[vertex]) + arm) - origin_;
-    state.velocities[particle] = (target - state.positions[particle]) * kStepsASecond;
+    state.velocities[particle] = (target - state.positions[particle]) * kStepsPerSecond;
   }
 }
 
 State Solver::firstState() const {
   State state{body_.particles, std::vector(body_.particles.size(), physics_.velocity)};
-  for (const Anchor& probe : body_.probes) state.clear.push_back(probe.in(state.positions));
+  for (const EmbeddedPoint& probe : body_.probes) state.clear.push_back(probe.in(state.positions));
   return state;
 }
 
 std::vector<Contact> Solver::findContacts(const State& state, const Surroundings& now, const Surroundings& next) {
   std::vector<Probe> probes;
   for (size_t i = 0; i < body_.probes.size(); ++i) {
-    const Vec3d velocity = body_.probes[i].in(state.velocities) + now.gravity / kStepsASecond;
-    probes.push_back({body_.probes[i].in(state.positions), state.clear[i], velocity / kStepsASecond});
+    const Vec3d velocity = body_.probes[i].in(state.velocities) + now.gravity / kStepsPerSecond;
+    probes.push_back({body_.probes[i].in(state.positions), state.clear[i], velocity / kStepsPerSecond});
   }
   std::vector<Contact> contacts = collisions_.beginStep(now, next, probes);
-  // What is too deep already comes out a little each step, and is not shot out.
+  // A probe that already penetrates is pushed out a little in each step, so that it gains no large velocity.
   for (Contact& contact : contacts) {
     const double depth =
         std::max(0.0, thickness_ - glm::dot(probes[contact.probe].position - contact.point, contact.normal));
@@ -145,7 +146,7 @@ void Solver::solveVolumes(std::span<Vec3d> positions) const {
 void Solver::solveContact(const Contact& contact, double share, std::span<const Vec3d> before,
                           std::span<Vec3d> positions) const {
   constexpr double kLeastFreedom = 0.25;  // a probe that hangs mostly on pins would lever the rest far away
-  const Anchor& probe = body_.probes[contact.probe];
+  const EmbeddedPoint& probe = body_.probes[contact.probe];
   const Vec3d position = probe.in(positions);
   const double depth = glm::dot(contact.point + share * contact.travel - position, contact.normal);
   if (!(depth > 0)) return;
@@ -166,7 +167,7 @@ void Solver::solveContact(const Contact& contact, double share, std::span<const 
   }
 }
 
-// Toward the motion of the pins, or else of the whole, so that it does not slow a fall.
+// Velocities are damped toward the mean of the pins, or else of the whole body, so that damping does not slow a fall.
 void Solver::damp(std::span<Vec3d> velocities) const {
   Vec3d momentum(0);
   double mass = 0;
@@ -175,15 +176,16 @@ void Solver::damp(std::span<Vec3d> velocities) const {
     momentum += body_.masses[i] * velocities[i];
     mass += body_.masses[i];
   }
-  const double kept = std::exp(-physics_.damping / kStepsASecond);
+  const double kept = std::exp(-physics_.damping / kStepsPerSecond);
   for (Vec3d& velocity : velocities) velocity = glm::mix(momentum / mass, velocity, kept);
 }
 
 void Solver::step(State& state, const Surroundings& now, const Surroundings& next) {
+  assert(state.positions.size() == body_.particles.size() && state.clear.size() == body_.probes.size());
   proxy_.validatePose(next.driven);
   auto& [positions, velocities, clear] = state;
   const std::vector<Contact> contacts = findContacts(state, now, next);
-  const double rate = kStepsASecond * substeps_;
+  const double rate = kStepsPerSecond * substeps_;
   aimPins(state, next);
   std::vector<Vec3d> before;
   for (int substep = 1; substep <= substeps_; ++substep) {

@@ -8,13 +8,14 @@
 
 namespace terrazzo::physics {
 
-inline constexpr double kStepsASecond = 60;
+inline constexpr double kStepsPerSecond = 60;
 
-// All that one step hands to the next. Its points are relative to where the proxy's origin was at time 0.
+// The whole state of the simulation between two steps. Positions are relative to where the proxy's origin was at time
+// 0.
 struct State {
   std::vector<Vec3d> positions;
   std::vector<Vec3d> velocities;
-  std::vector<Vec3d> clear;  // of each probe
+  std::vector<Vec3d> clear;  // Probe::clear of each probe
 };
 
 class Solver {
@@ -29,7 +30,7 @@ class Solver {
   std::vector<Vec3> vertices(std::span<const Vec3d> positions, const Mat4d& worldFromProxy) const;
 
  private:
-  // It follows a vertex of the driven proxy.
+  // A pinned particle follows a vertex of Surroundings::driven.
   struct Pin {
     uint32_t particle;
     uint32_t vertex;

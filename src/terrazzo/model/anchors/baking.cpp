@@ -11,10 +11,11 @@ namespace {
 
 constexpr int kFitDirections = 32;
 constexpr double kNarrowestSight = 0.97;  // no cap is under 20 degrees in radius
-constexpr double kRidge = 2e-4;           // keeps the SH tame on the sides that no camera saw
+constexpr double kRidge = 2e-4;           // regularizes the SH on the sides that no camera saw
 constexpr double kFaintest = 1.0 / 255;
 
-// Over the cap whose directions have a mean of this length along `axis`: the first few of a spiral over the sphere.
+// Samples the spherical cap around `axis` whose directions have a mean of the given length. The samples are the first
+// few of a spiral over the sphere.
 Vec3d directionInCap(size_t index, const Vec3d& axis, double meanLength) {
   const double share = 1 - std::min(meanLength, kNarrowestSight);
   const Vec3d own = sphereDirection(index, static_cast<size_t>(kFitDirections / share));

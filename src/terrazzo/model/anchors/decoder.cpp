@@ -1,6 +1,7 @@
 #include "terrazzo/model/anchors/decoder.h"
 
 #include <algorithm>
+#include <cassert>
 #include <cmath>
 
 #include "terrazzo/core/parallel.h"
@@ -72,6 +73,7 @@ AnchorLook::Each<Vec3d> AnchorLook::colors() const {
 }
 
 void AnchorLook::store(Gaussians& splats, size_t first, double share) const {
+  assert(first + anchors_.splatsEach <= splats.size());
   const Each<double> ownOpacities = opacities();
   const Each<Vec3d> ownColors = colors();
   const decoder::Outputs outputs = run(decoder::kShape);
@@ -92,7 +94,7 @@ void AnchorLook::store(Gaussians& splats, size_t first, double share) const {
   }
 }
 
-Gaussians usualGaussiansOf(const Anchors& anchors) {
+Gaussians meanViewGaussiansOf(const Anchors& anchors) {
   Gaussians splats{.antialiased = anchors.antialiased};
   splats.resize(anchors.size() * anchors.splatsEach);
   parallelRanges(anchors.size(), kAnchorsPerTask, [&](size_t begin, size_t end) {

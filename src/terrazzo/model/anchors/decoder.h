@@ -1,4 +1,4 @@
-// The three networks that turn an anchor into Gaussians for a view: their layout, and the decoding in plain doubles.
+// The three MLPs that decode an anchor into Gaussians for a view: their layout, and a reference decoder in doubles.
 #pragma once
 
 #include <array>
@@ -18,39 +18,40 @@ inline constexpr int kHiddenUnits = kWidth - 1;
 inline constexpr int kFeatures = Anchors::kLogScale;
 static_assert(kFeatures + 3 + 1 == kWidth);
 
-// Values of the feature that are also added to the outputs of all its splats. So an anchor can be given a colour and an
-// opacity, and learns them without waiting for the weights.
+// These entries of the feature are also added to the outputs of all the anchor's splats, as a skip connection. So an
+// anchor can be initialized with a colour and an opacity, and learns them without waiting for the weights.
 enum OwnLogit { kOwnColor = 0, kOwnOpacity = 3, kOwnLogits = 4 };
 
 enum Network { kOpacity, kColor, kShape };
 inline constexpr std::array kNetworks{kOpacity, kColor, kShape};
 
-// For each splat in turn. Those of the shape are three of scale, and then a quaternion's w - 1, x, y and z.
+// The number of outputs per splat, by network. The shape network gives three for scale, and then a quaternion's w - 1,
+// x, y and z.
 inline constexpr std::array kOutputsEach{1, 3, 7};
 
-// An output is held within this before a sigmoid or a tanh.
+// Outputs are clamped to this magnitude before a sigmoid or a tanh.
 inline constexpr float kLargestLogit = 15;
 
-// The outputs of the networks before this one. Network 3 gives all of them.
+// The number of outputs of the networks before this one. Passing 3 gives the total.
 constexpr int firstOutput(int network, int splatsEach) { return std::array{0, 1, 4, 11}[network] * splatsEach; }
 constexpr int firstRow(int network, int splatsEach) {
   return network * kHiddenUnits + firstOutput(network, splatsEach);
 }
 constexpr size_t weightCount(int splatsEach) { return size_t{kWidth} * firstRow(kNetworks.size(), splatsEach); }
 
-// One network's outputs for a feature. `direction` is a unit vector from the camera to the anchor.
+// Runs one network on a feature. `direction` is a unit vector from the camera to the anchor.
 using Outputs = std::array<double, size_t{kOutputsEach[kShape]} * Anchors::kMostSplatsEach>;
 Outputs run(const Anchors& anchors, Network network, std::span<const float> feature, const Vec3d& direction);
 
 }  // namespace decoder
 
-// A grain for loops that decode in doubles.
+// The task size of parallel loops that decode in doubles.
 inline constexpr size_t kAnchorsPerTask = 256;
 
 // The factor on the opacities of a level, at a distance from the camera in the model's units.
 double levelShare(const Anchors& anchors, int level, double distance);
 
-// One anchor as it looks along one direction. Each function gives a value for each of its splats.
+// Decodes one anchor for one view direction. Each function gives a value for each of the anchor's splats.
 class AnchorLook {
  public:
   template <class Value>
@@ -59,7 +60,7 @@ class AnchorLook {
   AnchorLook(const Anchors& anchors, size_t anchor, const Vec3d& direction)
       : anchors_(anchors), anchor_(anchor), direction_(direction) {}
 
-  // Along its mean sight, or along +Z if it has none.
+  // Uses the anchor's mean view direction, or +Z if it has none.
   AnchorLook(const Anchors& anchors, size_t anchor);
 
   const Vec3d& direction() const { return direction_; }
@@ -67,7 +68,8 @@ class AnchorLook {
   Each<double> opacities() const;  // 0 for a splat that is not drawn
   Each<Vec3d> colors() const;
 
-  // Sets its splats from `first` on: all but their SH over degree 0. `share` multiplies their opacities.
+  // Writes the anchor's splats into `splats` from index `first` on, except for SH above degree 0. `share` multiplies
+  // their opacities.
   void store(Gaussians& splats, size_t first, double share = 1) const;
 
  private:
@@ -80,7 +82,7 @@ class AnchorLook {
   Vec3d direction_;
 };
 
-// Each anchor's splats as they look along its mean sight, without SH. Those that are not drawn have no opacity.
-Gaussians usualGaussiansOf(const Anchors& anchors);
+// Decodes each anchor along its mean view direction, with SH of degree 0. Splats that are not drawn get zero opacity.
+Gaussians meanViewGaussiansOf(const Anchors& anchors);
 
 }  // namespace terrazzo

@@ -1,4 +1,4 @@
-// Turns placed models into one model, for formats that hold no more than that.
+// Merges instances into one model, for file formats that cannot hold instances.
 #pragma once
 
 #include <span>
@@ -11,20 +11,21 @@
 namespace terrazzo {
 
 // Baking a position far from the origin into floats loses precision, which the functions below report. If all the
-// instances lie so, this moves them to near zero, and returns where they were.
+// instances are that far out, this moves them near the origin, and returns the offset that it subtracted.
 Vec3d recenter(std::span<Instance> instances);
 
 // The sRGB-encoded colour and the alpha that `material`, without its textures, gives a vertex of the colour `tint`.
 Vec4 storedColor(const Material& material, const Vec4& tint, float opacity = 1);
 
-// The same look in the terms of glTF and OBJ: linear colours, on vertices only, and `opacity` in the material.
+// Converts a mesh's colours to what glTF and OBJ can store: linear, on vertices only, and with `opacity` in the
+// material.
 Mesh withPlainMaterial(Mesh mesh, float opacity);
 
 // Null unless `model` is a mesh with an SH texture.
 const Mesh* asShMesh(const Model& model);
 
-// The splats among `instances`, with transforms and opacity baked in; null if there are none. A lone model that
-// nothing changes is shared, not copied. What cannot be kept adds a line to `lost`.
+// Merges the splats among `instances`, with transforms and opacity baked in. Returns null if there are none. A lone
+// model that nothing changes is shared, not copied. Whatever cannot be kept adds a warning to `lost`.
 SharedModel bakedGaussians(std::span<const Instance> instances, std::vector<std::string>& lost);
 SharedModel bakedTriangleSplats(std::span<const Instance> instances, std::vector<std::string>& lost);
 

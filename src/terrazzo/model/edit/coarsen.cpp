@@ -13,15 +13,16 @@ namespace {
 // Partners are sought among this many neighbours.
 constexpr size_t kCellSize = 16;
 
-// What a difference of colour costs beside a distance of the splats' own size.
+// The weight of a colour difference, relative to a distance of the splats' own size.
 constexpr double kColorCost = 5;
 
-// Matched moments alone leave the splats of a surface 0.29 of their spacing wide, and it shows through between them.
-// So the variance of their members' centres may grow by this factor. More would swell outlines.
+// Moment matching alone leaves the splats of a surface only 0.29 of their spacing wide, which opens gaps between them.
+// So the variance of a cluster's centres may grow by this factor. More would swell silhouettes.
 constexpr double kMostWidening = 3.5;
 constexpr double kMostOpacity = 0.99;
 
-// In proportion to the area of a splat's outline. A needle counts for a little, as the screen's filter thickens it.
+// Returns a value proportional to the area of a splat's silhouette. A needle gets a small area, since the screen-space
+// filter thickens it.
 double outlineArea(const Mat3d& c) {
   constexpr double kThickening = 0.03;
   const double trace = c[0][0] + c[1][1] + c[2][2];
@@ -30,7 +31,7 @@ double outlineArea(const Mat3d& c) {
   return std::sqrt(minors + kThickening * trace * trace);
 }
 
-// Some of the original splats. All but `cover` are means, weighted by cover.
+// A cluster of the original splats. Its centre, colour and covariance are means, weighted by `cover`.
 struct SplatCluster {
   Vec3d center;
   double cover;  // opacity times area
@@ -63,7 +64,7 @@ class MergingCell {
 
   std::span<const uint32_t> members() const { return members_; }
 
-  // These two need two members.
+  // The next two functions need a cell with at least two members.
   float lowestCost() {
     // Costs are not negative, so their bits order as they do, and the search needs no branch.
     uint64_t lowest = UINT64_MAX;
@@ -102,7 +103,7 @@ class MergingCell {
 class Coarsener {
  public:
   explicit Coarsener(const Gaussians& splats) : splats_(splats), sh_(splats.sh) {
-    // So that nothing is divided by zero.
+    // The lower limit prevents a division by zero.
     constexpr double kTiny = 1e-60;
     clusters_.reserve(splats.size());
     for (uint32_t splat = 0; splat < splats.size(); ++splat) {
@@ -118,7 +119,7 @@ class Coarsener {
     }
   }
 
-  // Always the cheapest pair of any cell.
+  // Each step merges the cheapest pair of any cell.
   void halve() {
     std::vector<Vec3> centers(clusters_.size());
     std::ranges::transform(clusters_, centers.begin(), &SplatCluster::center);
@@ -186,7 +187,7 @@ class Coarsener {
     }
   }
 
-  // It covers as much as its members did: by its opacity as far as that goes, and then by its size.
+  // The merged splat covers as much as its members did. Its opacity is raised first, and then its size.
   static void shape(const SplatCluster& cluster, Gaussians& splats, size_t splat) {
     constexpr double kThinnest = 1e-8;  // in variance; anything less is rounding, and would waste a codebook's range
     const Mat3d widening = cluster.spread * (kMostWidening - 1);

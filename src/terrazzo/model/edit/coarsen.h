@@ -7,8 +7,9 @@
 
 namespace terrazzo {
 
-// `count` models, each with half the splats of the one before, rounded up; the first has half of `splats`. Small and
-// alike neighbours merge first, so detail evens out as it falls. Splats lie in spatial order. Uses one thread.
+// Returns `count` models, each with half the splats of the one before, rounded up; the first has half of `splats`.
+// Small, similar neighbours merge first, so coarser levels have more even detail. The splats of each level are in
+// spatial order. Uses one thread.
 std::vector<Gaussians> coarserLevels(const Gaussians& splats, int count);
 
 }  // namespace terrazzo

@@ -1,4 +1,4 @@
-// Crops and thins placed models.
+// Crops instances, and removes their faint splats and outliers.
 #pragma once
 
 #include <map>
@@ -16,7 +16,7 @@ struct Sphere {
   double radius = 0;
 };
 
-// They are made in this order. Places are in the world, and a splat or triangle is where its centre is.
+// The edits are applied in this order. Volumes are in world space, and a splat or triangle is tested by its centre.
 struct Edits {
   std::optional<Box> box;             // what lies outside is dropped
   std::optional<Sphere> sphere;       // likewise

@@ -9,7 +9,7 @@
 
 namespace terrazzo {
 
-// Face colours become vertex colours, on vertices of their own.
+// Turns face colours into vertex colours, by giving each face its own three vertices.
 void moveFaceColorsToVertices(Mesh& mesh);
 
 // Appends the arrays of the parts to each other. Splats get the highest SH degree among the parts, and the others are

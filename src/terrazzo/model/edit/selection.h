@@ -1,3 +1,4 @@
+// Filters the primitives of an instance in several passes, and counts what each pass drops.
 #pragma once
 
 #include <map>
@@ -12,7 +13,7 @@ namespace terrazzo {
 // How many primitives were dropped, by reason.
 using Dropped = std::map<std::string, size_t>;
 
-// The primitives of an instance that are left so far. The model is copied once, at the end.
+// The indices of the primitives that are still kept. The model is copied only once, by result().
 class Selection {
  public:
   explicit Selection(Instance instance);
@@ -21,10 +22,10 @@ class Selection {
   const std::vector<size_t>& kept() const { return kept_; }
   float opacity() const { return instance_.opacity; }
 
-  // In the world.
+  // The centre of a primitive, in world space.
   Vec3d center(size_t index) const;
 
-  // Asks `drops` about each primitive in turn.
+  // Calls drops(index) for each kept primitive in order, and drops those for which it returns true.
   void dropIf(std::string_view reason, Dropped& dropped, const auto& drops) {
     if (const size_t count = std::erase_if(kept_, drops); count > 0)
       dropped[noun() + " " + std::string(reason)] += count;

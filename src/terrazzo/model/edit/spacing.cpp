@@ -42,7 +42,7 @@ void forEachNeighbourhood(std::span<const Vec3d> points, size_t neighbours,
 
 Spacings findSpacings(std::span<const Vec3d> points, size_t neighbours, const ProgressListener& listener) {
   if (points.empty()) return {};
-  // A heap of points in one place would make the median zero, and the search quadratic.
+  // Many coincident points would make the median zero, and the search quadratic.
   std::vector<size_t> order(points.size());
   std::iota(order.begin(), order.end(), 0);
   std::ranges::sort(order, {}, [&](size_t i) { return std::tie(points[i].x, points[i].y, points[i].z); });

@@ -1,10 +1,11 @@
+// Bounding boxes of Gaussian splats.
 #pragma once
 
 #include "terrazzo/model/gaussians.h"
 
 namespace terrazzo {
 
-// Widens `box` to hold each splat out to so many standard deviations.
+// Grows `box` to hold each splat out to `deviations` standard deviations.
 inline void enclose(const Gaussians& splats, double deviations, Box& box) {
   for (size_t splat = 0; splat < splats.size(); ++splat) {
     const Mat3d axes = splats.axes(splat);

@@ -1,4 +1,4 @@
-// Finds the points that lie far from any others.
+// Statistical outlier detection. An outlier, or stray, is a point that lies far from all others.
 #pragma once
 
 #include <span>

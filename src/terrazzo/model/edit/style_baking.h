@@ -1,4 +1,4 @@
-// An instance's style as a change to its model, for what cannot draw styles.
+// Bakes an instance's style into its model, for file formats and other code that know no styles.
 #pragma once
 
 #include <map>
@@ -8,9 +8,9 @@
 
 namespace terrazzo {
 
-// The instance with a plain style and no deformation, and a model that shows what they did. Adds what is cut out to
-// `dropped`. On a mesh that is lit or not sRGB-encoded, a tint goes into the base colour, which is close but not the
-// same. Anchors with a style become Gaussians.
+// Returns the instance with its style and deformation applied to its model, and then cleared. Primitives that are cut
+// out are counted in `dropped`. On a mesh that is lit or not sRGB-encoded, a tint goes into the base colour, which is
+// only an approximation. Anchors with a style become Gaussians.
 Instance withStyleBaked(Instance instance, std::map<std::string, size_t>& dropped);
 
 }  // namespace terrazzo

@@ -37,7 +37,8 @@ ShTexture facesOf(const ShTexture& texture, std::span<const size_t> faces, int d
   return result;
 }
 
-// Its faces are turned back for the while, so that its vertices get the numbers that those of its texture do.
+// A mirrored mesh gets its original winding back meanwhile, so that its vertices are renumbered like those of its
+// texture's layout.
 Mesh texturedFacesOf(Mesh mesh, std::span<const size_t> faces, int degree) {
   const bool mirrored = mesh.shMirrored;
   if (mirrored) mesh.turnFacesOver();

@@ -1,4 +1,4 @@
-// Some of the primitives of a model, as a model of their own.
+// Copies some of a model's primitives into a new model, or removes some in place.
 #pragma once
 
 #include <algorithm>
@@ -11,7 +11,7 @@
 
 namespace terrazzo {
 
-// An optional array that is empty stays so.
+// Gathers the values at `indices`. An optional array that is empty stays empty.
 template <class T>
 std::vector<T> picked(const std::vector<T>& values, std::span<const size_t> indices) {
   std::vector<T> result(values.empty() ? 0 : indices.size());

@@ -12,13 +12,13 @@ namespace terrazzo {
 // The identity changes no bit, and a translation changes only positions.
 Gaussians transformed(Gaussians gaussians, const Mat4d& newFromOld);
 
-// The same for the covariance of one splat, and nothing else of it.
+// Transforms the covariance of one splat, and leaves its position and SH unchanged.
 void reshape(Gaussians& gaussians, size_t splat, const Mat3d& linear);
 
-// SH turn as those of Gaussians do.
+// The SH are rotated as those of Gaussians are.
 TriangleSplats transformed(TriangleSplats splats, const Mat4d& newFromOld);
 
-// A mirror reverses the triangles, so that their fronts stay in front. The identity changes no bit.
+// A mirroring matrix also reverses the winding, so that front faces stay in front. The identity changes no bit.
 Mesh transformed(Mesh mesh, const Mat4d& newFromOld);
 
 PointCloud transformed(PointCloud cloud, const Mat4d& newFromOld);

@@ -11,10 +11,11 @@
 
 namespace terrazzo {
 
-// NaN, a zero quaternion, and any infinity but full opacity or zero thickness. Adds to the count of each reason.
+// Drops splats with a NaN, a zero quaternion, or an infinity that means neither full opacity nor zero thickness. Counts
+// them by reason in `dropped`.
 void dropUndrawable(Gaussians& gaussians, std::map<std::string, size_t>& dropped);
 
-// NaN, any infinity but full opacity, and a sigma that is not positive.
+// Drops splats with a NaN, a sigma that is not positive, or an infinity that does not mean full opacity.
 void dropUndrawable(TriangleSplats& splats, std::map<std::string, size_t>& dropped);
 
 // Whether dropUndrawable would leave the mesh as it is.

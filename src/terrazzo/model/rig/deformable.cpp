@@ -19,7 +19,7 @@ void morph(std::span<const Deformable::Offset> offsets, float weight, size_t beg
   for (; offset != offsets.end() && offset->vertex < end; ++offset) values[offset->vertex] += weight * offset->by;
 }
 
-// Nothing, if no joint pulls on the vertex.
+// Returns nothing if no joint influences the vertex.
 std::optional<Affine> blend(std::span<const Deformable::Influence> influences, std::span<const Affine> joints) {
   std::optional<Affine> sum;
   for (const auto& [joint, weight] : influences) {

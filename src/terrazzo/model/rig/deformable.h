@@ -14,7 +14,7 @@ struct Deformable {
     uint32_t vertex;
     Vec3 by;
   };
-  // Most targets move a small part of a mesh, so each lists the vertices that it moves, rising.
+  // Most targets move a small part of a mesh, so each lists only the vertices that it moves, in ascending order.
   struct MorphTarget {
     std::vector<Offset> positions;
     std::vector<Offset> normals;
@@ -26,11 +26,11 @@ struct Deformable {
 
   SharedModel bind;
   std::vector<MorphTarget> targets;
-  std::vector<Influence> influences;  // equally many a vertex, with weights that sum to 1 or are all 0; or none
+  std::vector<Influence> influences;  // empty, or equally many per vertex; weights sum to 1 or are all 0
 };
 
-// Morphs, then skins. Targets past the end of `morphWeights` have none. `modelFromBind` has a matrix for each joint.
-// The result shares the textures of the bind model.
+// Applies the morph targets, and then the skin. Targets past the end of `morphWeights` have weight 0. `modelFromBind`
+// has a matrix for each joint. The result shares the textures of the bind model.
 Model deformed(const Deformable& deformable, std::span<const double> morphWeights,
                std::span<const Mat4d> modelFromBind);
 

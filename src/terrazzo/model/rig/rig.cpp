@@ -35,7 +35,8 @@ const Rig::Motion& RigPose::motionOf(size_t node) const {
   return found == motions_.end() ? kNoMotion : found->second;
 }
 
-// Only the joints place a skinned mesh, so any frame will do for it. Its node's says whether it is mirrored.
+// Only the joints place a skinned mesh, so it can be given any frame. Its node's frame is used, since that says whether
+// it is mirrored.
 Mat4d RigPose::assetFromModel(const Rig::Attachment& attachment) const {
   Mat4d frame = nodes_[attachment.node].assetFromNode;
   if (!attachment.skin) return frame;

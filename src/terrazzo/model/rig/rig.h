@@ -1,4 +1,4 @@
-// What moves an asset's parts: a tree of nodes, the models on them, and each clip's keyframes.
+// The animation rig of an asset: a tree of nodes, the models attached to them, and each clip's keyframes.
 #pragma once
 
 #include <optional>
@@ -31,7 +31,7 @@ struct Rig {
     std::shared_ptr<const Deformable> deformable;  // null if it is rigid
   };
 
-  // What one node draws.
+  // The models attached to one node.
   struct Attachment {
     std::string name;
     size_t node = 0;
@@ -41,7 +41,7 @@ struct Rig {
     std::vector<Mat4d> nodeFromCopies;  // each copy draws every shape
   };
 
-  // What one clip does to one node. An empty track leaves its value at rest.
+  // The tracks of one clip for one node. An empty track leaves its value at rest.
   struct Motion {
     Track<Vec3d> translation;
     Track<Quatd> rotation;
@@ -65,10 +65,10 @@ class RigPose {
   explicit RigPose(const Rig& rig);  // at rest
   RigPose(const Rig& rig, const Rig::Motions& motions, double time);
 
-  // One a joint; none without a skin.
+  // Returns one matrix per joint, or none without a skin.
   std::vector<Mat4d> modelFromBind(const Rig::Attachment& attachment) const;
 
-  // Those that are visible. A shape that the motions do not deform keeps its model.
+  // Returns the visible parts. A shape that the motions do not deform keeps its model.
   std::vector<Asset::Part> parts() const;
 
  private:

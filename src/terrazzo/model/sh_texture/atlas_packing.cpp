@@ -1,4 +1,5 @@
-// Shelves, tallest charts first. A chart is flipped to the way that nests best, and slid up to the one before it.
+// Shelf packing, with the tallest charts first. Each chart is flipped to the orientation that nests best, and slid up
+// to the one before it.
 #include "terrazzo/model/sh_texture/atlas_packing.h"
 
 #include <algorithm>
@@ -12,7 +13,7 @@ namespace {
 constexpr double kUsualFill = 0.8;  // only to make a page about square
 
 // This many shelves are filled side by side, so that what bleeds from above and below is from close by too.
-constexpr int kShelvesABand = 16;
+constexpr int kShelvesPerBand = 16;
 
 int widthOfChart(Chart chart) { return chart.front().y + 1; }
 int heightOfChart(Chart chart) { return static_cast<int>(chart.size()); }
@@ -28,9 +29,9 @@ struct Shelf {
   std::vector<int> firstFree;  // by row
   int64_t taken = 0;           // their sum
 
-  // Nothing if it does not fit.
-  std::optional<AtlasPacking::Spot> add(Chart chart, size_t page, int pageWidth) {
-    std::optional<AtlasPacking::Spot> best;
+  // Returns nothing if the chart does not fit.
+  std::optional<AtlasPacking::Slot> add(Chart chart, size_t page, int pageWidth) {
+    std::optional<AtlasPacking::Slot> best;
     int64_t leastGaps = std::numeric_limits<int64_t>::max();
     for (const glm::ivec2 step : {glm::ivec2(1, 1), glm::ivec2(-1, 1), glm::ivec2(1, -1), glm::ivec2(-1, -1)}) {
       const glm::ivec2 origin =
@@ -57,16 +58,16 @@ struct Shelf {
   }
 };
 
-// As many as the charts of the first one's height will fill.
+// Returns how many shelves the charts as high as the first one will fill.
 int shelvesFor(std::span<const Chart> charts, std::span<const uint32_t> waiting, int pageWidth) {
   const int height = heightOfChart(charts[waiting.front()]);
   const int64_t shelfArea = int64_t{pageWidth} * height;
   int64_t area = 0;
   for (const uint32_t index : waiting) {
-    if (heightOfChart(charts[index]) != height || area >= kShelvesABand * shelfArea) break;
+    if (heightOfChart(charts[index]) != height || area >= kShelvesPerBand * shelfArea) break;
     area += areaOfChart(charts[index]);
   }
-  return static_cast<int>(std::clamp<int64_t>(area / shelfArea, 1, kShelvesABand));
+  return static_cast<int>(std::clamp<int64_t>(area / shelfArea, 1, kShelvesPerBand));
 }
 
 // Every other height runs backwards, so that it starts as the one before ended.
@@ -97,7 +98,7 @@ int pageWidthFor(std::span<const Chart> charts, int maxSide) {
 AtlasPacking packCharts(std::span<const Chart> charts, std::vector<uint32_t> order, int maxSide) {
   sortByHeight(charts, order);
   const int width = pageWidthFor(charts, maxSide);
-  AtlasPacking packing{.spots = std::vector<AtlasPacking::Spot>(charts.size())};
+  AtlasPacking packing{.slots = std::vector<AtlasPacking::Slot>(charts.size())};
   for (std::span<const uint32_t> waiting = order; !waiting.empty();) {
     const int height = heightOfChart(charts[waiting.front()]);
     if (packing.pageSizes.empty() || packing.pageSizes.back().y + height > maxSide) packing.pageSizes.emplace_back(0);
@@ -109,9 +110,9 @@ AtlasPacking packCharts(std::span<const Chart> charts, std::vector<uint32_t> ord
     }
     for (; !waiting.empty(); waiting = waiting.subspan(1)) {
       Shelf& emptiest = *std::ranges::min_element(band, {}, &Shelf::taken);
-      const auto spot = emptiest.add(charts[waiting.front()], packing.pageSizes.size() - 1, width);
-      if (!spot) break;
-      packing.spots[waiting.front()] = *spot;
+      const auto slot = emptiest.add(charts[waiting.front()], packing.pageSizes.size() - 1, width);
+      if (!slot) break;
+      packing.slots[waiting.front()] = *slot;
     }
     for (const Shelf& shelf : band) size.x = std::max(size.x, std::ranges::max(shelf.firstFree));
   }

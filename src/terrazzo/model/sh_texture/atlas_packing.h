@@ -1,4 +1,4 @@
-// Packs charts that are about triangular into pages.
+// Packs roughly triangular charts into the pages of a texture atlas.
 #pragma once
 
 #include <span>
@@ -8,11 +8,11 @@
 
 namespace terrazzo {
 
-// The first and the last column of each row, from 0. No row reaches farther than the first.
+// A chart lists the first and last column of each of its rows, counted from 0. No row reaches farther than the first.
 using Chart = std::span<const glm::ivec2>;
 
 struct AtlasPacking {
-  struct Spot {
+  struct Slot {
     size_t page = 0;
     glm::ivec2 origin{0};
     glm::ivec2 step{1};  // -1 along an axis that is flipped
@@ -20,11 +20,12 @@ struct AtlasPacking {
     glm::ivec2 pixelOf(const glm::ivec2& point) const { return origin + step * point; }
   };
 
-  std::vector<Spot> spots;  // by chart
+  std::vector<Slot> slots;  // by chart
   std::vector<glm::ivec2> pageSizes;
 };
 
-// Charts of one height that follow each other in `order` stay close. Throws Error if one is larger than `maxSide`.
+// Charts of equal height that are adjacent in `order` are placed close together. Throws Error if a chart is larger than
+// `maxSide`.
 AtlasPacking packCharts(std::span<const Chart> charts, std::vector<uint32_t> order, int maxSide);
 
 }  // namespace terrazzo

@@ -1,5 +1,7 @@
 #include "terrazzo/model/sh_texture/front_colors.h"
 
+#include <cassert>
+
 #include "terrazzo/core/color.h"
 #include "terrazzo/core/finite.h"
 #include "terrazzo/core/parallel.h"
@@ -9,9 +11,9 @@
 namespace terrazzo {
 namespace {
 
-constexpr size_t kFacesToColor = 256;  // in one task
+constexpr size_t kColoredFacesPerTask = 256;
 
-// What a mean that is weighted by the cosine leaves of each band (Ramamoorthi and Hanrahan).
+// The factor by which a cosine-weighted mean scales each SH band (Ramamoorthi and Hanrahan).
 constexpr std::array<float, kMaxShDegree + 1> kCosineLobe{1, 2.0F / 3, 1.0F / 4, 0};
 
 constexpr double kClearLean = 0.1;     // of the whole variation; with less, the winding decides
@@ -30,7 +32,7 @@ struct Variation {
 
 class VariationProbe {
  public:
-  // Half the sphere. The other half is its opposite, where only the odd bands change their sign.
+  // The samples cover half the sphere. In the opposite directions, only the odd bands change their sign.
   VariationProbe() {
     for (size_t i = 0; i < kSights; ++i) {
       sights_[i] = sphereDirection(i, 2 * kSights);
@@ -66,7 +68,7 @@ class VariationProbe {
   std::array<std::array<double, kMaxShCoefficients>, kSights> bases_{};
 };
 
-// The direction of sight that is head-on to each corner. Faces share it where they meet, so that no edge shows.
+// Finds the head-on view direction at each corner. Faces share it where they meet, so that no edge shows.
 class HeadOnSights {
  public:
   HeadOnSights(const ShTexture& texture, bool twoSided)
@@ -98,7 +100,7 @@ class HeadOnSights {
   std::vector<Variation> variationsByPlace(const ShTexture& texture) const {
     const VariationProbe probe;
     std::vector<Variation> byFace(ofFace_.size());
-    parallelRanges(byFace.size(), kFacesToColor, [&](size_t begin, size_t end) {
+    parallelRanges(byFace.size(), kColoredFacesPerTask, [&](size_t begin, size_t end) {
       for (size_t face = begin; face < end; ++face) byFace[face] = probe.ofFace(texture, face);
     });
     std::vector<Variation> byPlace(ofPlace_.size());
@@ -127,11 +129,12 @@ Vec3 meanColorAbout(const ShTexture& texture, size_t texel, const Vec3d& sight) 
 }  // namespace
 
 std::vector<ByteColor> frontColors(const Mesh& mesh) {
+  assert(mesh.shTexture);
   const ShTexture& texture = *mesh.shTexture;
   const TexelLayout& layout = *texture.layout;
   const HeadOnSights sights(texture, mesh.material.twoSided);
   std::vector<ByteColor> colors(layout.texelCount());
-  parallelRanges(layout.grids().size(), kFacesToColor, [&](size_t begin, size_t end) {
+  parallelRanges(layout.grids().size(), kColoredFacesPerTask, [&](size_t begin, size_t end) {
     for (size_t face = begin; face < end; ++face) {
       const TexelGrid& grid = layout.grids()[face];
       const Mat3d fromBase(sights.at(face, grid.base), sights.at(face, (grid.base + 1) % 3),
@@ -149,6 +152,7 @@ std::vector<ByteColor> frontColors(const Mesh& mesh) {
 }
 
 std::vector<Vec3> meansByFace(const TexelLayout& layout, std::span<const ByteColor> colors) {
+  assert(colors.size() >= layout.texelCount());
   std::vector<Vec3> means(layout.grids().size());
   for (size_t face = 0; face < means.size(); ++face) {
     Vec4d sum(0);
@@ -160,6 +164,7 @@ std::vector<Vec3> meansByFace(const TexelLayout& layout, std::span<const ByteCol
 }
 
 Mesh withFrontFaceColors(Mesh mesh) {
+  assert(mesh.shTexture);
   for (const Vec3& mean : meansByFace(*mesh.shTexture->layout, frontColors(mesh)))
     mesh.faceColors.emplace_back(mean, 1);
   mesh.shTexture = nullptr;

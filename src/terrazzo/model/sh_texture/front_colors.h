@@ -1,4 +1,4 @@
-// One colour for each texel of an SH texture, for where there is no view to ask.
+// Reduces an SH texture to one view-independent colour per texel, for export and previews.
 #pragma once
 
 #include <vector>
@@ -9,14 +9,14 @@ namespace terrazzo {
 
 using ByteColor = glm::vec<3, uint8_t>;
 
-// By texel of a mesh with an SH texture: the sRGB-encoded mean over the side that it was seen from, tinted. That side
-// is the front, unless the mesh is two-sided and the coefficients clearly say otherwise.
+// Returns a colour for each texel of the mesh's SH texture: the tinted, sRGB-encoded mean over the side that it was
+// seen from. That side is the front, unless the mesh is two-sided and the coefficients clearly say otherwise.
 std::vector<ByteColor> frontColors(const Mesh& mesh);
 
-// From 0 to 1.
+// Averages the colours of each face's texels. The results are from 0 to 1.
 std::vector<Vec3> meansByFace(const TexelLayout& layout, std::span<const ByteColor> colors);
 
-// A mesh with an SH texture as one with the mean of those on each face, its tint included.
+// Replaces a mesh's SH texture by face colours, which are the means of its frontColors().
 Mesh withFrontFaceColors(Mesh mesh);
 
 }  // namespace terrazzo

@@ -1,5 +1,6 @@
 #include "terrazzo/model/sh_texture/sh_atlas.h"
 
+#include <cassert>
 #include <cstring>
 
 #include "terrazzo/core/parallel.h"
@@ -10,15 +11,16 @@
 namespace terrazzo {
 namespace {
 
-constexpr size_t kFacesToPaint = 256;  // in one task
+constexpr size_t kPaintedFacesPerTask = 256;
 
-// Around each lattice. With multisampling, a GPU shades a pixel at its centre even if that is outside the triangle.
+// The padding around each lattice. With multisampling, a GPU shades a pixel at its centre even if that is outside the
+// triangle.
 constexpr int kAtlasPadding = 2;
 
 // A chart's point (0, 0) is this far before its grid's texel (0, 0).
 constexpr int kChartMargin = kAtlasPadding + 1;
 
-// The first and the last column that is not nothing. No row reaches farther than the one below it.
+// Finds the first and last column that are not kNothing. No row reaches farther than the one below it.
 glm::ivec2 latticeEnds(const TexelLayout& layout, size_t face, int row) {
   glm::ivec2 ends(-1, layout.grids()[face].columns);
   while (layout.pointAt(face, ends.x, row) == TexelLayout::kNothing) ++ends.x;
@@ -55,7 +57,7 @@ ByteColor colorOfPoint(const TexelLayout& layout, std::span<const ByteColor> col
 
 // Padding repeats the point below it, or else the end of its row.
 void paintChart(const TexelLayout& layout, std::span<const ByteColor> colors, size_t face, Chart chart,
-                const AtlasPacking::Spot& spot, ByteImage& page) {
+                const AtlasPacking::Slot& slot, ByteImage& page) {
   for (int y = 0; y < std::ssize(chart); ++y) {
     const glm::ivec2 ends = chart[y] - kChartMargin;
     for (int column = ends.x; column <= ends.y; ++column) {
@@ -63,7 +65,7 @@ void paintChart(const TexelLayout& layout, std::span<const ByteColor> colors, si
       int row = std::clamp<int>(y - kChartMargin, -1, layout.grids()[face].rows);
       while (layout.pointAt(face, within, row) == TexelLayout::kNothing) --row;
       const glm::vec<4, uint8_t> color(colorOfPoint(layout, colors, layout.pointAt(face, within, row)), 255);
-      const glm::ivec2 pixel = spot.pixelOf({column + kChartMargin, y});
+      const glm::ivec2 pixel = slot.pixelOf({column + kChartMargin, y});
       std::memcpy(page.pixel(pixel.x, pixel.y), &color, sizeof color);
     }
   }
@@ -87,17 +89,19 @@ void fillAtlasGaps(ByteImage& page) {
 }  // namespace
 
 std::vector<Mesh> atlasMeshesOf(const Mesh& mesh, int maxSide) {
+  assert(mesh.shTexture);
   const TexelLayout& layout = *mesh.shTexture->layout;
   const LatticeCharts charts(layout);
   const std::vector<ByteColor> colors = frontColors(mesh);
-  // No padding is enough for a face that is far smaller than a pixel. So what lies beyond it has about its colour.
+  // No padding is enough for a face that is far smaller than a pixel. So charts are ordered to have neighbours of about
+  // their own colour.
   const AtlasPacking packing = packCharts(charts.byFace, spatialOrder(meansByFace(layout, colors), 1), maxSide);
   std::vector<ByteImage> pages;
   pages.reserve(packing.pageSizes.size());
   for (const glm::ivec2& size : packing.pageSizes) pages.emplace_back(size.x, size.y, 4);
-  parallelRanges(mesh.size(), kFacesToPaint, [&](size_t begin, size_t end) {
+  parallelRanges(mesh.size(), kPaintedFacesPerTask, [&](size_t begin, size_t end) {
     for (size_t face = begin; face < end; ++face)
-      paintChart(layout, colors, face, charts.byFace[face], packing.spots[face], pages[packing.spots[face].page]);
+      paintChart(layout, colors, face, charts.byFace[face], packing.slots[face], pages[packing.slots[face].page]);
   });
 
   std::vector<Mesh> parts;
@@ -109,17 +113,17 @@ std::vector<Mesh> atlasMeshesOf(const Mesh& mesh, int maxSide) {
     material.baseColorTexture = {.image = std::make_shared<const ByteImage>(std::move(page)), .mipmapped = false};
   }
   for (size_t face = 0; face < mesh.size(); ++face) {
-    const AtlasPacking::Spot& spot = packing.spots[face];
-    Mesh& part = parts[spot.page];
+    const AtlasPacking::Slot& slot = packing.slots[face];
+    Mesh& part = parts[slot.page];
     part.triangles.push_back(Triangle(0, 1, 2) + static_cast<uint32_t>(part.positions.size()));
     const std::array<Vec2d, 3> places = texelPlaces(mesh, face);
-    const Vec2d firstCenter = Vec2d(spot.pixelOf(glm::ivec2(kChartMargin))) + 0.5;
+    const Vec2d firstCenter = Vec2d(slot.pixelOf(glm::ivec2(kChartMargin))) + 0.5;
     for (int corner = 0; corner < 3; ++corner) {
       const uint32_t vertex = mesh.triangles[face][corner];
       part.positions.push_back(mesh.positions[vertex]);
       if (!mesh.normals.empty()) part.normals.push_back(mesh.normals[vertex]);
-      part.uvs[0].emplace_back((firstCenter + Vec2d(spot.step) * (places[corner] - 0.5)) /
-                               Vec2d(packing.pageSizes[spot.page]));
+      part.uvs[0].emplace_back((firstCenter + Vec2d(slot.step) * (places[corner] - 0.5)) /
+                               Vec2d(packing.pageSizes[slot.page]));
     }
   }
   return parts;

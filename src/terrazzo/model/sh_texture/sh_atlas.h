@@ -1,4 +1,4 @@
-// An SH texture as an ordinary one, which any program draws.
+// Bakes an SH texture into an ordinary texture atlas, which any program can draw.
 #pragma once
 
 #include <vector>
@@ -9,8 +9,8 @@ namespace terrazzo {
 
 inline constexpr int kMaxAtlasSide = 8192;
 
-// A mesh with an SH texture as an unlit mesh for each page of an atlas of its front colours, its tint included.
-// Bilinear filtering of the atlas is the hybrid interpolation of the texture.
+// Returns an unlit mesh for each page of an atlas of the mesh's frontColors(), tint included. Bilinear filtering of the
+// atlas reproduces the hybrid interpolation of the SH texture.
 std::vector<Mesh> atlasMeshesOf(const Mesh& mesh, int maxSide = kMaxAtlasSide);
 
 }  // namespace terrazzo

@@ -1,5 +1,6 @@
 #include "terrazzo/model/sh_texture/sh_texture.h"
 
+#include <cassert>
 #include <optional>
 
 #include "terrazzo/core/error.h"
@@ -8,10 +9,10 @@
 namespace terrazzo {
 namespace {
 
-// The same from the layout's corners to the mesh's.
+// Maps a corner of the mesh to that of the layout. The map is its own inverse.
 int texturedCorner(const Mesh& mesh, int corner) { return mesh.shMirrored ? (3 - corner) % 3 : corner; }
 
-// Along the base, up, and the normal.
+// The columns are unit vectors along the base, at right angles to it toward the apex, and along the normal.
 std::optional<Mat3d> axesOfFace(const Vec3d& start, const Vec3d& end, const Vec3d& apex) {
   const Vec3d normal = glm::cross(end - start, apex - start);
   if (!std::isnormal(glm::length(normal))) return std::nullopt;
@@ -35,6 +36,7 @@ Mesh meshOf(const std::shared_ptr<const ShTexture>& texture) {
 }
 
 void validateShTexture(const Mesh& mesh) {
+  assert(mesh.shTexture);
   const ShTexture& texture = *mesh.shTexture;
   if (!texture.layout || texture.degree < 0 || texture.degree > kMaxShDegree ||
       texture.halves.size() < texture.layout->texelCount() * texture.halvesATexel() + ShTexture::kPadding) {
@@ -49,17 +51,20 @@ void validateShTexture(const Mesh& mesh) {
 }
 
 bool isAsTextured(const Mesh& mesh) {
+  assert(mesh.shTexture);
   const TexelLayout& layout = *mesh.shTexture->layout;
   return !mesh.shMirrored && mesh.positions == layout.positions() && mesh.triangles == layout.triangles();
 }
 
 std::array<Vec2d, 3> texelPlaces(const Mesh& mesh, size_t face) {
+  assert(mesh.shTexture);
   const TexelGrid& grid = mesh.shTexture->layout->grids()[face];
   return {grid.placeOfCorner(0), grid.placeOfCorner(texturedCorner(mesh, 1)),
           grid.placeOfCorner(texturedCorner(mesh, 2))};
 }
 
 Mat3d texturedFromCurrent(const Mesh& mesh, size_t face) {
+  assert(mesh.shTexture);
   const TexelLayout& layout = *mesh.shTexture->layout;
   const int base = layout.grids()[face].base;
   const std::array<Vec3, 3> then = layout.cornersOf(face);

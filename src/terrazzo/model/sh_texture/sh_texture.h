@@ -10,16 +10,17 @@
 namespace terrazzo {
 
 struct ShTexture {
-  static constexpr size_t kPadding = 16;  // halves after the last, which a vector may read
+  static constexpr size_t kPadding = 16;  // extra halves at the end, which a SIMD load may read
 
-  // All zero, which is mid grey.
+  // Makes a texture with all coefficients zero, which is mid grey.
   static ShTexture blank(std::shared_ptr<const TexelLayout> layout, int degree, const Pager& pager = {});
 
   std::shared_ptr<const TexelLayout> layout;
   int degree = 0;
   bool ewa = true;  // whether texels that are small on the screen are filtered
 
-  // Half floats: by texel, then channel, then coefficient. Only its maker may write to them, and not during a frame.
+  // Half floats, ordered by texel, then channel, then coefficient. Only the code that created the texture may write to
+  // them, and not while a frame is drawn.
   SharedArray<uint16_t> halves;
 
   size_t coefficients() const { return shCoefficientCount(degree); }
@@ -37,18 +38,18 @@ struct ShTexture {
   }
 };
 
-// The mesh as it was textured: two-sided, opaque and unlit.
+// Returns the mesh that the texture was made for: two-sided, opaque and unlit.
 Mesh meshOf(const std::shared_ptr<const ShTexture>& texture);
 
-// These take a mesh that has an SH texture.
+// The functions below need a mesh that has an SH texture.
 
-// Throws Error if the two do not fit each other.
+// Throws Error if the mesh and its texture do not match.
 void validateShTexture(const Mesh& mesh);
 
-// Whether it still is as it was textured.
+// Whether the mesh's positions, triangles and winding are still those that the texture was made for.
 bool isAsTextured(const Mesh& mesh);
 
-// Of each corner, in its face's grid.
+// Returns the texel coordinates of each corner in its face's grid.
 std::array<Vec2d, 3> texelPlaces(const Mesh& mesh, size_t face);
 
 // Turns a direction from the mesh as it is now to the frame of the face's SH.

@@ -9,9 +9,9 @@
 
 namespace terrazzo {
 
-// A place in a grid is (x, y) in texels: x along the triangle's longest edge, its base, and y up to the third corner.
-// Texel (column, row) has its centre at (column + 0.5, row + 0.5). It is all whole numbers, so that which texels exist
-// never depends on rounding.
+// Grid coordinates are (x, y) in texels: x runs along the triangle's longest edge, its base, and y up to the third
+// corner, its apex. Texel (column, row) has its centre at (column + 0.5, row + 0.5). All fields are integers, so that
+// which texels exist never depends on rounding.
 struct TexelGrid {
   static constexpr int kMaxSide = 2048;
   static constexpr int kApexSteps = 1 << 15;
@@ -21,7 +21,7 @@ struct TexelGrid {
   uint16_t apex = kApexSteps / 2;  // where the third corner stands over the base
   uint16_t base = 0;               // the corner that the base starts from
 
-  // With texels about `spacing` apart, or as near to that as kMaxSide allows.
+  // Makes a grid with texels about `spacing` apart, or as near to that as kMaxSide allows.
   static TexelGrid over(const std::array<Vec3, 3>& corners, double spacing);
 
   bool isValid() const {
@@ -35,10 +35,11 @@ struct TexelGrid {
     return turn == 2 ? Vec2d(columns * apexShare(), rows) : Vec2d(turn * columns, 0);
   }
 
-  // From x to x, at the height y.
+  // The range of x that the triangle covers at the height y.
   Vec2d spanAt(double y) const { return Vec2d(apexShare() * y, rows - (1 - apexShare()) * y) * (1.0 * columns / rows); }
 
-  // The first and the last whose centres are in the triangle. A row too narrow for that has the one under its middle.
+  // The first and last column whose centres are in the triangle. A row too narrow to have one gets the column under its
+  // middle.
   glm::ivec2 columnsOf(int row) const;
 
   size_t texelCount() const;

@@ -11,13 +11,13 @@
 namespace terrazzo {
 namespace {
 
-constexpr size_t kFacesToLayOut = 256;  // in one task
+constexpr size_t kLaidOutFacesPerTask = 256;
 
 constexpr float kDistancePower = 0.9F;    // the paper's
 constexpr float kCreaseCosine = 0.9659F;  // 15 degrees
 constexpr float kBackCosine = -0.7F;      // a face that is turned farther is the other side of something thin
 constexpr double kCornerReach = 1.5;      // texels
-constexpr size_t kMostBlades = 32;        // of a fan that are asked
+constexpr size_t kMostFacesPerFan = 32;   // the most faces searched around one vertex
 
 // The first and the last point of a row that any place in the triangle interpolates from.
 glm::ivec2 reachedColumns(const TexelGrid& grid, int row) {
@@ -32,7 +32,7 @@ size_t reachedCount(const TexelGrid& grid) {
   return count;
 }
 
-// 0 for what is not a number.
+// NaN gives 0.
 int stepsAlong(const Vec3& offset, const Vec3& step, int count) {
   const float steps = glm::dot(offset, step) / glm::dot(step, step);
   return steps > 0 ? static_cast<int>(std::min(steps, static_cast<float>(count - 1))) : 0;
@@ -41,7 +41,7 @@ int stepsAlong(const Vec3& offset, const Vec3& step, int count) {
 }  // namespace
 
 class TexelLayout::Stitcher {
-  // Between a grid's places and the model.
+  // Converts between grid coordinates and model space.
   struct GridFrame {
     Vec3 origin;
     Vec3 across;  // one column
@@ -82,7 +82,7 @@ class TexelLayout::Stitcher {
       if (other == face || cosine < kBackCosine || theirs.normal == Vec3(0)) return;
       Source source = nearestTexel(other, offset + (frame.origin - theirs.origin));
       if (source.texel == sources[1].texel || source.texel == sources[2].texel) return;
-      // A small texel must not answer for a large area, or it would learn that and show as a dot.
+      // A small texel must not stand in for a large area, or it would learn that area's colour and show as a dot.
       source.pull = pullOf(source.distance) * std::min(1.0F, theirs.texelArea() / frame.texelArea());
       source.creased = cosine < kCreaseCosine;
       if (source.pull > sources[2].pull) sources[2] = source;
@@ -144,9 +144,9 @@ class TexelLayout::Stitcher {
       const bool isNear = corner == nearest && distanceTo(corner) < kCornerReach;
       if (!isBeyond && !isNear) continue;
       const uint32_t end = places_.triangles[face][(corner + 1) % 3];
-      const auto blades = fans_.about(places_.triangles[face][corner]);
-      for (const VertexFans::Blade& blade : blades.first(std::min(blades.size(), kMostBlades))) {
-        if (isNear || blade.next == end || blade.previous == end) visit(blade.face);
+      const auto incidents = fans_.about(places_.triangles[face][corner]);
+      for (const VertexFans::IncidentFace& incident : incidents.first(std::min(incidents.size(), kMostFacesPerFan))) {
+        if (isNear || incident.next == end || incident.previous == end) visit(incident.face);
       }
     }
   }
@@ -184,7 +184,7 @@ TexelLayout::TexelLayout(std::vector<Vec3> positions, std::vector<Triangle> tria
   }
   points_ = pager.allocate<int32_t>(points);
   blends_ = pager.allocate<Blend>(firstBlends.back());
-  parallelRanges(grids_.size(), kFacesToLayOut, [&](size_t begin, size_t end) {
+  parallelRanges(grids_.size(), kLaidOutFacesPerTask, [&](size_t begin, size_t end) {
     for (size_t face = begin; face < end; ++face) {
       std::fill(&points_[indexOf(face, -1, -1)], &points_[indexOf(face, grids_[face].columns, grids_[face].rows)] + 1,
                 kNothing);
@@ -194,7 +194,7 @@ TexelLayout::TexelLayout(std::vector<Vec3> positions, std::vector<Triangle> tria
     }
   });
   const Stitcher stitcher(*this);
-  parallelRanges(grids_.size(), kFacesToLayOut, [&](size_t begin, size_t end) {
+  parallelRanges(grids_.size(), kLaidOutFacesPerTask, [&](size_t begin, size_t end) {
     for (size_t face = begin; face < end; ++face) {
       size_t blend = firstBlends[face];
       for (int row = -1; row <= grids_[face].rows; ++row) {

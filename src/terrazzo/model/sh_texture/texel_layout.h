@@ -1,4 +1,4 @@
-// Where the texels of a mesh are, and which of them stand in for those beyond each triangle's edges.
+// Numbers the texels of a mesh, and says which texels to sample just beyond each triangle's edges.
 #pragma once
 
 #include <limits>
@@ -11,22 +11,22 @@
 
 namespace terrazzo {
 
-// Texels are numbered by face, then row, then column. Each grid, with one more point all around, is a lattice. A point
-// of it is a texel, or a blend of texels if it is just outside the triangle, or nothing. So what needs neighbours is
-// worked out once, and sampling is the same everywhere.
+// Texels are numbered by face, then row, then column. A face's lattice is its grid with a border of one point all
+// around. A lattice point is a texel, a blend of texels if it is just outside the triangle, or kNothing. So adjacency
+// is resolved once, and sampling needs no special case at edges.
 class TexelLayout {
  public:
   static constexpr int32_t kNothing = std::numeric_limits<int32_t>::min();
   static constexpr size_t kMaxTexels = 500'000'000;
 
-  // By inverse distance: the face's own nearest texel, and those of up to two faces across the edge or around the
-  // corner.
+  // A blend weights three texels by inverse distance: the face's own nearest texel, and those of up to two faces across
+  // the edge or around the corner.
   struct Blend {
     static constexpr int kWhole = 255;
 
     std::array<uint32_t, 3> texels;
     std::array<uint8_t, 3> shares;  // they add up to kWhole
-    uint8_t creased;                // a bit for each whose face is turned by over 15 degrees
+    uint8_t creased;                // a bit per texel, set if its face is at over 15 degrees to this one
 
     bool isCreased(int source) const { return (creased >> source & 1) != 0; }
   };
@@ -42,7 +42,7 @@ class TexelLayout {
   TexelLayout(std::vector<Vec3> positions, std::vector<Triangle> triangles, std::vector<TexelGrid> grids,
               const Pager& pager = {});
 
-  // The mesh as it was textured.
+  // The mesh that the layout was made for.
   const std::vector<Vec3>& positions() const { return positions_; }
   const std::vector<Triangle>& triangles() const { return triangles_; }
   std::array<Vec3, 3> cornersOf(size_t face) const {
@@ -53,7 +53,8 @@ class TexelLayout {
   size_t texelCount() const { return firstTexels_.back(); }
   uint32_t firstTexelOf(size_t face) const { return firstTexels_[face]; }  // also of the face after the last
 
-  // A texel's number, or ~n for blends()[n], or kNothing. The column and the row are from -1 to the grid's count.
+  // Returns a texel's number, or ~n for blends()[n], or kNothing. The column and the row are from -1 to the grid's
+  // count.
   int32_t pointAt(size_t face, int column, int row) const { return points_[indexOf(face, column, row)]; }
 
   const std::vector<Face>& faces() const { return faces_; }

@@ -1,4 +1,5 @@
-// Which texels make the colour at a place, in plain double precision. The cpu back end is tested against it.
+// The reference filter for SH textures, in doubles: which texels a sample reads, with their weights. The cpu back end
+// is tested against it.
 #pragma once
 
 #include "terrazzo/model/sh_texture/texel_layout.h"
@@ -14,7 +15,7 @@ inline constexpr float kEwaTexelVariance = 1.0F / 6;
 inline constexpr float kEwaSquaredRadius = 4;
 inline constexpr float kEwaRimWeight = 0.13533528F;  // exp(-2), which is taken off so that it ends at zero
 
-// It reads this many steps to each side. Past kEwaTexelsAStep texels a pixel, the steps grow by whole texels.
+// The filter reads this many steps to each side. Past kEwaTexelsAStep texels per pixel, the steps grow by whole texels.
 inline constexpr int kEwaReach = 2;
 inline constexpr float kEwaTexelsAStep = 4;
 
@@ -23,8 +24,8 @@ struct TexelTap {
   double weight;
 };
 
-// Fills `taps`, whose weights add up to 1. `across` and `down` are the steps of `place` from one pixel to the next;
-// zero gives no filtering.
+// Fills `taps`, whose weights add up to 1. `place` is in grid coordinates. `across` and `down` are its screen-space
+// derivatives; zero gives no filtering.
 void findTexelTaps(const TexelLayout& layout, size_t face, Vec2d place, const Vec2d& across, const Vec2d& down,
                    std::vector<TexelTap>& taps);
 

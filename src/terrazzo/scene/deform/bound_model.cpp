@@ -50,7 +50,7 @@ double meanEdge(std::span<const Vec3> positions, std::span<const Triangle> faces
   return sum / static_cast<double>(faces.size());
 }
 
-// In the asset's frame: each mesh, and then the other kinds as one model each.
+// Returns the asset's models in its own frame: each mesh, and then one merged model for each other kind.
 std::vector<SharedModel> modelsToBind(const Asset& asset, std::vector<std::string>& warnings) {
   std::vector<Instance> instances;
   std::vector<SharedModel> models;
@@ -82,7 +82,8 @@ std::shared_ptr<const Proxy> madeProxy(std::span<const SharedModel> models, size
   return proxyFrom(std::move(surface.mesh));
 }
 
-// From very far, all faces are equally near, and each search would visit them all.
+// Refuses a model that is very far from the proxy. All faces would be about equally near, so each search would visit
+// them all.
 void requireNear(const Model& model, const Proxy& proxy) {
   constexpr double kFarthest = 300;  // diagonals of the proxy
   constexpr size_t kProbes = 101;
@@ -96,7 +97,7 @@ void requireNear(const Model& model, const Proxy& proxy) {
   }
 }
 
-// From the elements to their points, in diagonals of the proxy.
+// Returns the median distance from the elements to their bound points, in diagonals of the proxy.
 double usualGap(const Binding& binding) {
   constexpr size_t kMostProbes = 1001;
   const size_t elements = elementCount(*binding.model());

@@ -1,4 +1,4 @@
-// The models of one file, tied to one proxy.
+// Binds all the models of one file to one proxy.
 #pragma once
 
 #include "terrazzo/io/load_options.h"
@@ -7,7 +7,7 @@
 
 namespace terrazzo {
 
-// For a proxy's files.
+// Returns the options for loading a proxy's files, whose vertices must keep their order.
 inline LoadOptions asShape(LoadOptions options) {
   options.keepsVertexOrder = true;
   return options;
@@ -21,12 +21,12 @@ struct BoundModel {
   explicit BoundModel(std::shared_ptr<const Binding> binding)
       : proxy(binding->sharedProxy()), bindings{std::move(binding)} {}
 
-  // The proxy's vertices as the parts of a file, or of a clip at some time, have them. Throws Error, with both counts,
-  // if they are not those of the proxy.
+  // Extracts a pose of the proxy from the parts of a file, or of a clip at some time. Throws Error, with both counts,
+  // if their vertices are not those of the proxy.
   std::vector<Vec3> verticesOf(std::span<const Asset::Part> parts) const;
   std::vector<Vec3> verticesOf(const Asset& asset) const;
 
-  // Instances in the model's frame.
+  // Returns the bound models, deformed by the proxy with these vertices, as instances in the model's frame.
   std::vector<Instance> carriedTo(std::vector<Vec3> vertices) const;
 
   std::shared_ptr<const Asset> proxyAsset;  // null if the proxy was made, or came from a binding

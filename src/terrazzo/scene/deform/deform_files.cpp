@@ -20,7 +20,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-// With the format and the up of the first, which decide how a file is turned as it is written.
+// The result has the first asset's format and the scene's up direction, which decide how the output is rotated.
 Asset flattened(const Scene& scene) {
   Asset whole{.up = scene.upDirection()};
   scene.forEachPlaced([&](const PlacedObject& placed) {

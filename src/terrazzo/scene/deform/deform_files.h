@@ -1,4 +1,4 @@
-// From a model file, its proxy and a moved proxy to the moved model, or to a saved binding.
+// Deforms a model file by a proxy and a moved copy of that proxy, and writes the deformed model or the binding.
 #pragma once
 
 #include "terrazzo/io/asset_file.h"
@@ -31,7 +31,7 @@ struct DeformResult {
   std::vector<std::string> warnings;  // "FILE: PROBLEM"
   size_t elements = 0;
   size_t proxyFaces = 0;
-  double bindingSeconds = 0;  // with reading or making the proxy
+  double bindingSeconds = 0;  // includes reading or generating the proxy
 };
 
 // Throws FileError. Each file is written whole or not at all.

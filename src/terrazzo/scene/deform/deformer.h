@@ -1,4 +1,5 @@
-// What the `deform` of an object needs beside its values: the files that it names, and what is worked out once.
+// The run-time state of an object's `deform`: the files that it names, its binding, and its cached solver and
+// simulation.
 #pragma once
 
 #include <mutex>
@@ -11,27 +12,29 @@ namespace terrazzo {
 
 class Flipbook;
 
-// A new one is needed after a change to the deform's source, `to` or `flipbook`. The rest may change between frames.
-// Safe from any number of threads.
+// Make a new Deformer after changing the deform's `source`, `to` or `flipbook`. Its other fields may change between
+// frames. A Deformer is thread-safe.
 class Deformer {
  public:
   // Throws Error, also if a handle or a pin holds no vertex.
   Deformer(std::shared_ptr<const BoundModel> bound, const Deform& deform, const LoadOptions& loading = {});
 
-  // For a deform whose `to` is in no file. Throws Error unless it has a finite position for each vertex of the proxy.
+  // Takes the target vertices from memory, not from a file. Throws Error unless there is a finite position for each
+  // vertex of the proxy.
   Deformer(std::shared_ptr<const BoundModel> bound, std::vector<Vec3> to);
 
   const BoundModel& bound() const { return *bound_; }
   const std::shared_ptr<const BoundModel>& sharedBound() const { return bound_; }
 
-  // Of the clip or the flip-book that moves the proxy; 0 without one. Throws Error if the chosen clip is not there.
+  // The duration of the clip or flip-book that moves the proxy; 0 without one. Throws Error if the chosen clip is
+  // missing.
   double playingTime(const Deform& deform, const Playback& playback) const;
 
   // The proxy's vertices without physics. Throws Error.
   std::vector<Vec3> driven(const Deform& deform, const Playback& playback, const Vec3d& up, double time) const;
 
-  // The proxy's vertices with physics. It starts again if that or the world has changed, as far as the world at time
-  // 0 and at the time of the last call show.
+  // The proxy's vertices with physics. The simulation restarts if the physics or the world has changed. The world is
+  // compared only at time 0 and at the time of the last call.
   std::vector<Vec3> simulated(const Physics& physics, const Simulation::World& world, double time) const;
 
  private:

@@ -19,13 +19,14 @@ struct Located {
   Mat4d worldFromObject;
 };
 
-// None if the path leads nowhere.
+// Returns nothing if no object has that path.
 std::optional<Located> locate(const Scene& scene, const ObjectPath& path, double time);
 
-// Measures each model once.
+// Computes the bounding boxes of objects, and caches one for each asset.
 class ObjectBounds {
  public:
-  // In the object's frame, around the outlines of its model at rest and of all that is below it. It may be empty.
+  // Returns a box in the object's frame around the outlines of its model at rest and of its descendants. It may be
+  // empty.
   Box of(const SceneObject& object, double time);
 
  private:
@@ -38,7 +39,7 @@ struct Picked {
   std::optional<Vec3d> restPoint;  // of a deformed object: where the proxy's nearest vertex is at rest, in its frame
 };
 
-// What stops half of the pixel's light, if anything does.
+// Picks the object at which the pixel's accumulated opacity reaches one half, if there is one.
 std::optional<Picked> pick(Renderer& renderer, Scene scene, const Camera& camera, double time, glm::ivec2 pixel);
 
 }  // namespace terrazzo

@@ -18,7 +18,7 @@ bool isShownWhole(const SceneObject& object, const ObjectState& state) {
          });
 }
 
-// A proxy strays from its surface by a share of its faces' size, however large the scene is.
+// A proxy deviates from its surface by a fraction of its faces' size, however large the scene is.
 double usualOccluderMargin(const Mesh& mesh) {
   constexpr double kShareOfEdge = 0.25;
   std::vector<double> edges;

@@ -1,4 +1,4 @@
-// The meshes that stand for objects in culling.
+// Occluders: the simple meshes that stand in for objects in occlusion culling.
 #pragma once
 
 #include "terrazzo/io/load_options.h"
@@ -6,11 +6,11 @@
 
 namespace terrazzo {
 
-// For SceneObject::loadedOccluder. Throws FileError if the file cannot be read or has no triangles.
+// Loads the value of SceneObject::loadedOccluder. Throws FileError if the file cannot be read or has no triangles.
 std::shared_ptr<const Occluder> loadOccluder(const std::filesystem::path& file, const LoadOptions& options = {});
 
-// Unless the object has none, or is shown in a way that lets light through or changes its shape. The object's own
-// instances are those of `list` from `firstInstance` on.
+// Adds the object's occluder to `list`, unless it has none, or is shown in a way that lets light through or changes its
+// shape. The object's own instances are those of `list` from `firstInstance` on.
 void addOccluder(const PlacedObject& placed, size_t firstInstance, DrawList& list);
 
 }  // namespace terrazzo

@@ -1,6 +1,7 @@
 #include "terrazzo/scene/evaluate/poses.h"
 
 #include <algorithm>
+#include <cassert>
 
 #include "terrazzo/core/error.h"
 #include "terrazzo/scene/deform/deformer.h"
@@ -13,13 +14,13 @@ namespace {
 bool collides(const PlacedObject& placed, const ScenePhysics& physics) {
   const SceneObject& object = placed.object;
   if (!object.asset || (object.deform && object.deform->physics)) return false;
-  // A hidden one counts if it is named, as the simple stand-in for a capture does.
+  // A hidden object collides if it is named, so that a simple mesh can stand in for a capture.
   const bool chosen = physics.colliders ? std::ranges::count(*physics.colliders, object.name) > 0 : placed.visible;
   const auto isMesh = [](const Asset::Part& part) { return std::holds_alternative<Mesh>(*part.model); };
   return chosen && std::ranges::any_of(object.asset->parts, isMesh);
 }
 
-// In the frame of the object's own scene, so that all instances of that scene share one simulation.
+// The result is in the frame of the object's own scene, so that all instances of that scene share one simulation.
 Surroundings surroundingsOf(const SceneObject& object, const Deform& deform, const ScenePhysics& physics,
                             const Scene& scene, double time) {
   const Vec3d up = glm::normalize(scene.upDirection());
@@ -69,6 +70,7 @@ const Poses::Parts& Poses::partsOf(const PlacedObject& placed) {
 }
 
 void Poses::addInstances(const PlacedObject& placed, std::vector<Instance>& instances) {
+  assert(placed.object.asset);
   const auto add = [&](const SharedModel& model, const Mat4d& worldFromModel) -> Instance& {
     return instances.emplace_back(Instance{model, worldFromModel, placed.opacity, placed.id, placed.style});
   };

@@ -1,4 +1,4 @@
-// The instances that an object shows at a time. Only scene/ uses this.
+// Turns an object into instances, by evaluating its clip, flip-book or deformation. Only scene/ uses this.
 #pragma once
 
 #include <map>
@@ -8,16 +8,16 @@
 
 namespace terrazzo {
 
-// For the objects of one frame. Those that play a clip in step share one pose.
+// Use one of these for all the objects of a frame. Objects that play the same clip at the same time share one pose.
 class Poses {
  public:
-  // `placed` has an asset. Throws Error.
+  // The object must have an asset. Throws Error.
   void addInstances(const PlacedObject& placed, std::vector<Instance>& instances);
 
  private:
   using Parts = std::vector<Asset::Part>;
 
-  // The result holds until the next call.
+  // The result is valid until the next call.
   const Parts& partsOf(const PlacedObject& placed);
 
   std::shared_ptr<const Asset> frame_;

@@ -1,6 +1,7 @@
 #include "terrazzo/scene/evaluate/walk.h"
 
 #include <algorithm>
+#include <cassert>
 #include <cmath>
 
 #include "terrazzo/core/error.h"
@@ -16,7 +17,8 @@ Mat4d parentFromObject(const SceneObject& object, double time) {
                           keys.scale.at(time, rest.scale));
 }
 
-// Cut-outs that keep add to each other, so an object's own replace those that it inherits: it can show less.
+// Keeping cut-outs form a union. So an object's own replace the inherited ones, or it could never show less than its
+// parent.
 std::vector<Cutout> cutoutsOf(const SceneObject& object, std::vector<Cutout> inherited, const Mat4d& worldFromObject) {
   const auto keeps = [](const Cutout& cutout) { return !cutout.removes; };
   if (std::ranges::any_of(object.style.cutouts, keeps)) std::erase_if(inherited, keeps);
@@ -40,7 +42,7 @@ uint32_t idsIn(std::span<const SceneObject> objects) {
 struct Walk {
   const std::function<void(const PlacedObject&)>& visit;
 
-  // Each instance of an included scene needs other ids, so those that its objects have as their own do not count.
+  // Each instance of an included scene needs different ids, so the explicit ids of its objects are ignored.
   void descend(const Scene& scene, std::span<const SceneObject> objects, const ObjectState& parent, uint32_t& next,
                bool isIncluded) const {
     for (const SceneObject& object : objects) {
@@ -75,6 +77,7 @@ ObjectState stateOf(const SceneObject& object, const ObjectState& parent) {
 }
 
 ObjectState stateInside(const SceneObject& object, ObjectState state) {
+  assert(object.included);
   state.time = object.playback.clockAt(state.time);
   if (const auto repeat = object.playback.repeat) {
     state.time = repeatedTime(state.time, object.included->duration(), *repeat);

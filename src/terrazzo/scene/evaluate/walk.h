@@ -1,4 +1,4 @@
-// How an object's state and id follow from the tree. Only scene/ uses this.
+// Traverses the scene's tree, and derives each object's inherited state and id. Only scene/ uses this.
 #pragma once
 
 #include <functional>
@@ -10,10 +10,11 @@ namespace terrazzo {
 
 ObjectState stateOf(const SceneObject& object, const ObjectState& parent);
 
-// What the objects of the scene that `object` includes have as their parent: its state, on their own clock.
+// Returns the parent state for the objects of the scene that `object` includes: its own state, with the time of the
+// included scene.
 ObjectState stateInside(const SceneObject& object, ObjectState state);
 
-// The state that the objects of a scene have as their parent. Throws Error if the time is not finite.
+// Returns the parent state for the top-level objects of a scene. Throws Error if the time is not finite.
 ObjectState rootState(double time);
 
 // How many ids an object takes, without those of its children.

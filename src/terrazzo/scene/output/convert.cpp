@@ -21,14 +21,14 @@ namespace {
 
 constexpr Vec3d kPlusY(0, 1, 0);
 
-// How a scene's up direction fares in a file.
+// How the scene is oriented in the output file.
 struct Orientation {
   Mat4d fileFromWorld{1};  // besides any turn that saveModels makes
   bool keepsUp = true;
 };
 
-// What is upright only because its format says so is turned to the custom of splats, which undoes the turn on the way
-// to that format. Anything else keeps its coordinates, and so goes on agreeing with its cameras.
+// A scene whose up direction comes only from its format is rotated to the convention of splat files, which undoes the
+// rotation of a conversion to that format. Any other scene keeps its coordinates, and so still matches its cameras.
 Orientation orientationOf(const Scene& scene, std::span<const Instance> instances, const Format& format) {
   if (format.up == Up::DeclaredY) return {};
   const auto isSplats = [](const Instance& instance) { return std::holds_alternative<Gaussians>(*instance.model); };
@@ -93,7 +93,7 @@ Scene placedIn(Scene scene, const Placement& placement) {
   return scene;
 }
 
-// What is told of a conversion, besides what the format lost.
+// What a conversion reports, besides what the format lost.
 struct Notes {
   std::map<std::string, size_t> edited;
   std::map<std::string, size_t> droppedOnLoading;

@@ -1,4 +1,4 @@
-// From a scene to a model file, or to a scene file.
+// Converts a scene to a model file, or to a scene file.
 #pragma once
 
 #include <filesystem>
@@ -11,7 +11,7 @@ namespace terrazzo {
 
 struct Conversion {
   Edits edits;
-  Placement placement;  // moves what the edits leave
+  Placement placement;  // applied after the edits
   double time = 0;      // of the scene, for a model file
   SaveOptions saving;   // its `up` is taken from the scene
 };
@@ -21,15 +21,15 @@ struct Converted {
   std::map<std::string, size_t> dropped;  // by reason: on loading, and by the edits
 };
 
-// Any .json but a SOG's meta.json.
+// True for any .json file except a SOG's meta.json.
 bool namesSceneFile(const std::filesystem::path& output);
 
 // Throws FileError if `output` names no format that can take the conversion. Writes nothing.
 void checkConversion(const std::filesystem::path& output, const Conversion& conversion);
 
-// A model file gets the scene as it is at the conversion's time.
-// A scene of only glTF files, with no `up`, is turned last of all if it goes into a format of splats, where -Y is up.
-// Throws FileError, also if the edits leave nothing, and then leaves an older file whole.
+// A model file gets the scene as it is at the conversion's time. A scene of only glTF files, with no `up`, is finally
+// rotated if it goes into a splat format, where -Y is up. Throws FileError, also if the edits leave nothing, and then
+// leaves any existing file intact.
 Converted convert(const Scene& scene, const std::filesystem::path& output, const Conversion& conversion = {});
 
 // The same for files, which `load` makes a scene of. Files of splats that go into a streamed SOG are loaded one at a

@@ -17,7 +17,7 @@ constexpr int kRgba = 4;
 
 double straightValue(double overBlack, double alpha) { return alpha > 0 ? overBlack / alpha : 0; }
 
-// From floats, since 8 bits would leave a faint pixel no colour to recover.
+// Alpha is divided out in floats, since 8 bits would leave a faint pixel no colour to recover.
 ByteImage withStraightAlpha(const FloatImage& overBlack) {
   ByteImage straight(overBlack.width, overBlack.height, kRgba);
   for (size_t first = 0; first < overBlack.values.size(); first += kRgba) {
@@ -30,7 +30,7 @@ ByteImage withStraightAlpha(const FloatImage& overBlack) {
   return straight;
 }
 
-// EXR's custom is linear light, multiplied by alpha.
+// By convention, EXR holds linear light with premultiplied alpha.
 FloatImage inLinearLight(const FloatImage& encoded, bool keepAlpha) {
   FloatImage linear(encoded.width, encoded.height, keepAlpha ? kRgba : kRgb);
   for (size_t pixel = 0; pixel < encoded.values.size() / kRgba; ++pixel) {

@@ -1,4 +1,4 @@
-// One frame's layers as image files hold them.
+// Writes the layers of one frame to image files.
 #pragma once
 
 #include <filesystem>
@@ -8,7 +8,7 @@
 
 namespace terrazzo {
 
-// What to draw so that `wanted` can be written as `image`. With `alpha`, draw it over black.
+// Returns the layers to draw so that `wanted` can be written as `image`. With `alpha`, draw them over black.
 Layers layersToDraw(Layers wanted, const std::filesystem::path& image, bool alpha);
 
 // RGB, or RGBA with straight alpha.

@@ -21,7 +21,7 @@ ByteImage paintedBy(const Layer& layer, const ColorOf& colorOf) {
   return picture;
 }
 
-// Without the few nearest and farthest pixels, so that a stray splat does not take the whole scale.
+// The range ignores the few nearest and farthest pixels, so that one stray splat does not take the whole colour scale.
 std::pair<float, float> usualRange(const FloatImage& depth) {
   constexpr size_t kStride = 37;
   constexpr size_t kPixelsForEachLeftOut = 50;

@@ -1,4 +1,4 @@
-// Layers that hold no colours, made fit to look at.
+// False-colour pictures of the depth, normal and id layers.
 #pragma once
 
 #include "terrazzo/render/frame.h"

@@ -1,3 +1,4 @@
+// Measures how long the frames of a sequence take to draw.
 #pragma once
 
 #include "terrazzo/core/progress.h"
@@ -6,7 +7,7 @@
 
 namespace terrazzo {
 
-// In milliseconds, of whole frames: from the scene at a time to 8-bit pixels.
+// Times are in milliseconds. A frame is timed from evaluating the scene to having 8-bit pixels.
 struct FrameTiming {
   size_t frames = 0;  // that were timed
   double median = 0;
@@ -19,8 +20,8 @@ struct FrameTiming {
 };
 
 enum class Passes {
-  Warm,  // several, after one that is not timed
-  Once,  // one, with all that is loaded or derived on first sight
+  Warm,  // several passes, after a warm-up pass that is not timed
+  Once,  // one pass, which includes loading and preparing on first use
 };
 
 // Throws Error if there is no frame.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "terrazzo/model/primitives.h"
 #include "terrazzo/scene/stream/streamed_model.h"
 
 namespace terrazzo {
@@ -14,7 +15,7 @@ constexpr double kCoreSecondsPerPixel = 15e-9;
 
 size_t drawnPrimitives(const Model& model) {
   if (const auto* anchors = std::get_if<Anchors>(&model)) return anchors->size() * anchors->splatsEach;
-  return std::visit([](const auto& kind) { return kind.size(); }, model);
+  return primitiveCount(model);
 }
 
 // A draw list without a camera has only the coarsest levels, and a frame adds finer ones up to the budget.

@@ -10,11 +10,11 @@
 namespace terrazzo::surface {
 namespace {
 
-constexpr double kMostFlakes = 150'000;  // of one model
-constexpr double kFlakeSurplus = 2;      // of area, so that few rays slip through a wall that is only just opaque
+constexpr double kMostSurfels = 150'000;  // of one model
+constexpr double kSurfelAreaFactor = 2;   // so that few rays slip through a wall that is only just opaque
 
 // A triangle that stops as much light as a splat, if it is scaled to `area`.
-struct Flake {
+struct Surfel {
   Vec3d center;
   Mat3d corners;  // from the centre
   double area;
@@ -22,7 +22,7 @@ struct Flake {
   double ownArea() const { return glm::length(glm::cross(corners[1] - corners[0], corners[2] - corners[0])) / 2; }
 };
 
-Flake flakeOf(const Gaussians& splats, size_t splat) {
+Surfel surfelOf(const Gaussians& splats, size_t splat) {
   const Mat3d axes = splats.axes(splat);
   const Vec3& scales = splats.logScales[splat];
   const int thinnest = scales.x < std::min(scales.y, scales.z) ? 0 : 1 + (scales.z < scales.y);
@@ -33,12 +33,12 @@ Flake flakeOf(const Gaussians& splats, size_t splat) {
           2 * std::numbers::pi * glm::length(u) * glm::length(v)};
 }
 
-Flake flakeOf(const TriangleSplats& splats, size_t splat) {
-  Flake flake{splats.centerOf(splat)};
+Surfel surfelOf(const TriangleSplats& splats, size_t splat) {
+  Surfel surfel{splats.centerOf(splat)};
   for (int corner = 0; corner < 3; ++corner)
-    flake.corners[corner] = Vec3d(splats.cornersOf(splat)[corner]) - flake.center;
-  flake.area = flake.ownArea() * meanWindow(splats.sigmas[splat]);
-  return flake;
+    surfel.corners[corner] = Vec3d(splats.cornersOf(splat)[corner]) - surfel.center;
+  surfel.area = surfel.ownArea() * meanWindow(splats.sigmas[splat]);
+  return surfel;
 }
 
 }  // namespace
@@ -73,31 +73,31 @@ void Obstacles::add(const Mesh& mesh, const Mat4d& localFromModel) {
   oneSided_.resize(faces_.size(), !mesh.material.twoSided);
 }
 
-// Small splats hand their area on, until one has enough to be worth a flake.
+// The areas of small splats are accumulated, until there is enough for one triangle.
 void Obstacles::addSplats(const Splats auto& splats, const Instance& instance, const Mat4d& localFromModel,
                           const Box& bounds) {
-  const auto flakeAt = [&](size_t splat) {
-    Flake flake = flakeOf(splats, splat);
-    const Vec3d place = transformPoint(instance.worldFromModel, flake.center);
-    const bool counts = contains(bounds, place) && std::isnormal(flake.ownArea());
-    flake.area = counts ? flake.area * kFlakeSurplus * opacityFromLogit(splats.opacityLogits[splat]) : 0;
-    return flake;
+  const auto surfelAt = [&](size_t splat) {
+    Surfel surfel = surfelOf(splats, splat);
+    const Vec3d place = transformPoint(instance.worldFromModel, surfel.center);
+    const bool counts = contains(bounds, place) && std::isnormal(surfel.ownArea());
+    surfel.area = counts ? surfel.area * kSurfelAreaFactor * opacityFromLogit(splats.opacityLogits[splat]) : 0;
+    return surfel;
   };
   double least = 0;
-  for (size_t splat = 0; splat < splats.size(); ++splat) least += flakeAt(splat).area / kMostFlakes;
+  for (size_t splat = 0; splat < splats.size(); ++splat) least += surfelAt(splat).area / kMostSurfels;
 
-  Mesh flakes{.material = {.twoSided = true}};
-  double handedOn = 0;
+  Mesh surfels{.material = {.twoSided = true}};
+  double accumulated = 0;
   for (size_t splat = 0; splat < splats.size(); ++splat) {
-    const Flake flake = flakeAt(splat);
-    handedOn += flake.area;
-    if (handedOn <= least) continue;
-    const double scale = std::sqrt(std::exchange(handedOn, 0) / flake.ownArea());
-    flakes.triangles.push_back(Triangle(0, 1, 2) + static_cast<uint32_t>(flakes.positions.size()));
+    const Surfel surfel = surfelAt(splat);
+    accumulated += surfel.area;
+    if (accumulated <= least) continue;
+    const double scale = std::sqrt(std::exchange(accumulated, 0) / surfel.ownArea());
+    surfels.triangles.push_back(Triangle(0, 1, 2) + static_cast<uint32_t>(surfels.positions.size()));
     for (int corner = 0; corner < 3; ++corner)
-      flakes.positions.emplace_back(flake.center + scale * flake.corners[corner]);
+      surfels.positions.emplace_back(surfel.center + scale * surfel.corners[corner]);
   }
-  add(flakes, localFromModel);
+  add(surfels, localFromModel);
 }
 
 std::optional<Obstacles::Hit> Obstacles::firstHit(const Vec3d& from, const Vec3d& direction) const {

@@ -1,4 +1,4 @@
-// A rough likeness of placed models for rays to hit, which is far quicker to ask than a renderer.
+// Approximates instances by triangles for ray casting, which is far quicker than rendering depth.
 #pragma once
 
 #include <span>
@@ -10,14 +10,15 @@ namespace terrazzo::surface {
 
 class Obstacles {
  public:
-  enum class Side { Front, Back, Either };  // the last is of a splat or a two-sided face
+  enum class Side { Front, Back, Either };  // Either is for a splat or a two-sided face
 
   struct Hit {
     double distance;
     Side side;
   };
 
-  // Meshes count whole, glass too. Splats count within `bounds`, and points not at all.
+  // Every face of a mesh blocks rays, even a transparent one. Splats block them only within `bounds`, and points never
+  // do.
   Obstacles(std::span<const Instance> instances, const Box& bounds);
 
   // `direction` has unit length.

@@ -11,25 +11,25 @@ namespace {
 constexpr int kPlaces = 4096;     // so a room of a five-hundredth of the bounds still has several
 constexpr int kTrialPlaces = 64;  // these decide whether there are rooms at all
 constexpr int kRays = 256;
-constexpr double kRoomShare = 0.1;  // of those, that lie well inside a room if it is an interior
+constexpr double kRoomShare = 0.1;  // of the trial places; in an interior, this many lie well inside a room
 
-// Of the rays from a place indoors. From anywhere else, the cameras outside see enough.
+// A place is indoors if this fraction of its rays hit a front face. The cameras outside see enough of any other place.
 constexpr double kLeastFronts = 0.7;
-constexpr double kNearRays = 0.04;  // may be shorter than its clearance, as on a stray splat
+constexpr double kNearRays = 0.04;  // the fraction of rays that may end within the clearance, as on a stray splat
 
 // These are in units of a place's range.
 constexpr double kLeastClearance = 0.25;  // from nearer, a wall fills half the view and shows little
 constexpr double kFlatness = 0.04;
 constexpr double kWidestWeight = 2;
-constexpr double kStationReach = 2.5;
+constexpr double kViewpointReach = 2.5;
 
-constexpr double kNewShare = 0.06;   // of the rays from a place, that must show something new for it to be a station
+constexpr double kNewShare = 0.06;   // a place gets a camera if this fraction of its rays show something new
 constexpr double kShortOfHit = 0.9;  // of the way to a hit, which keeps clear of a surface's fuzz
 
 constexpr int kRoomPlanes = 6;
 constexpr double kLeastFlatShare = 0.65;  // a bare room has 1, and a ball under a half
 constexpr double kLeastRange = 0.15;      // of the usual one; a narrower hollow is the inside of a wall
-constexpr size_t kMostStations = 1000;
+constexpr size_t kMostViewpoints = 1000;
 
 // Roberts's sequence: however many are taken, they fill the box evenly.
 Vec3d placeIn(const Box& bounds, size_t index) {
@@ -39,7 +39,7 @@ Vec3d placeIn(const Box& bounds, size_t index) {
 }
 
 // What is seen from one place. Outdoors, or behind one-sided faces, both lengths are 0.
-struct Look {
+struct RayProbe {
   Vec3d place{0};
   double range = 0;  // the median distance
   double clearance = 0;
@@ -49,22 +49,22 @@ struct Look {
   bool isClear() const { return clearance >= kLeastClearance * range; }
 };
 
-Look lookFrom(const Obstacles& obstacles, const Vec3d& place) {
-  Look look{place};
+RayProbe probeFrom(const Obstacles& obstacles, const Vec3d& place) {
+  RayProbe probe{place};
   std::vector<double> distances;
   for (int ray = 0; ray < kRays; ++ray) {
     const Vec3d direction = sphereDirection(ray, kRays);
     const std::optional<Obstacles::Hit> hit = obstacles.firstHit(place, direction);
     if (!hit || hit->side == Obstacles::Side::Back) continue;
     distances.push_back(hit->distance);
-    look.hits.push_back(hit->distance * direction);
-    look.oneSidedHits += hit->side == Obstacles::Side::Front;
+    probe.hits.push_back(hit->distance * direction);
+    probe.oneSidedHits += hit->side == Obstacles::Side::Front;
   }
   if (distances.size() < kLeastFronts * kRays) return {};
   std::ranges::sort(distances);
-  look.range = distances[distances.size() / 2];
-  look.clearance = distances[static_cast<size_t>(kNearRays * kRays)];
-  return look;
+  probe.range = distances[distances.size() / 2];
+  probe.clearance = distances[static_cast<size_t>(kNearRays * kRays)];
+  return probe;
 }
 
 // The gaps between a furry object's splats have flat sides too, but are far smaller.
@@ -75,22 +75,22 @@ double leastRoomRange(const Box& bounds) {
 }
 
 // One-sided faces say which side is meant to be seen. Otherwise a room is known by its flat sides.
-bool isInRoom(const Look& look, const Box& bounds) {
-  if (look.range == 0) return false;
-  if (look.oneSidedHits >= kLeastFronts * kRays) return true;
-  if (look.range < leastRoomRange(bounds) || !look.isClear()) return false;
+bool isInRoom(const RayProbe& probe, const Box& bounds) {
+  if (probe.range == 0) return false;
+  if (probe.oneSidedHits >= kLeastFronts * kRays) return true;
+  if (probe.range < leastRoomRange(bounds) || !probe.isClear()) return false;
   std::vector<WeightedPoint> points;
-  points.reserve(look.hits.size());
-  for (const Vec3d& hit : look.hits) {
-    points.push_back({hit, std::pow(std::min(glm::length(hit) / look.range, kWidestWeight), 2)});  // by area
+  points.reserve(probe.hits.size());
+  for (const Vec3d& hit : probe.hits) {
+    points.push_back({hit, std::pow(std::min(glm::length(hit) / probe.range, kWidestWeight), 2)});  // by area
   }
-  return shareOnPlanes(points, kRoomPlanes, kFlatness * look.range) >= kLeastFlatShare;
+  return shareOnPlanes(points, kRoomPlanes, kFlatness * probe.range) >= kLeastFlatShare;
 }
 
 bool hasRooms(const Obstacles& obstacles, const Box& bounds) {
   std::array<bool, kTrialPlaces> inRoom{};
   parallelTasks(inRoom.size(), [&](size_t index, int) {
-    inRoom[index] = isInRoom(lookFrom(obstacles, placeIn(bounds, index)), bounds);
+    inRoom[index] = isInRoom(probeFrom(obstacles, placeIn(bounds, index)), bounds);
   });
   return std::ranges::count(inRoom, true) >= kRoomShare * kTrialPlaces;
 }
@@ -102,37 +102,39 @@ bool hasClearSight(const Obstacles& obstacles, const Vec3d& from, const Vec3d& t
   return !hit || hit->distance > distance;
 }
 
-bool showsSomethingNew(const Obstacles& obstacles, const Look& look, std::span<const Vec3d> stations, double reach) {
+bool showsSomethingNew(const Obstacles& obstacles, const RayProbe& probe, std::span<const Vec3d> viewpoints,
+                       double reach) {
   const auto isNew = [&](const Vec3d& hit) {
-    const Vec3d point = look.place + kShortOfHit * hit;
-    const auto sees = [&](const Vec3d& station) { return hasClearSight(obstacles, station, point, reach); };
-    return glm::length(hit) <= reach && std::ranges::none_of(stations, sees);
+    const Vec3d point = probe.place + kShortOfHit * hit;
+    const auto sees = [&](const Vec3d& viewpoint) { return hasClearSight(obstacles, viewpoint, point, reach); };
+    return glm::length(hit) <= reach && std::ranges::none_of(viewpoints, sees);
   };
-  return std::ranges::count_if(look.hits, isNew) >= kNewShare * kRays;
+  return std::ranges::count_if(probe.hits, isNew) >= kNewShare * kRays;
 }
 
 }  // namespace
 
-std::vector<Vec3d> findStations(const Obstacles& obstacles, const Box& bounds, bool isInterior) {
+std::vector<Vec3d> findInteriorViewpoints(const Obstacles& obstacles, const Box& bounds, bool isInterior) {
   if (!isInterior && !hasRooms(obstacles, bounds)) return {};
-  std::vector<Look> looks(kPlaces);
-  parallelTasks(looks.size(), [&](size_t index, int) { looks[index] = lookFrom(obstacles, placeIn(bounds, index)); });
-  std::erase_if(looks, [](const Look& look) { return look.range == 0; });
-  if (looks.empty()) return {};
-  std::vector<double> ranges(looks.size());
-  std::ranges::transform(looks, ranges.begin(), &Look::range);
+  std::vector<RayProbe> probes(kPlaces);
+  parallelTasks(probes.size(),
+                [&](size_t index, int) { probes[index] = probeFrom(obstacles, placeIn(bounds, index)); });
+  std::erase_if(probes, [](const RayProbe& probe) { return probe.range == 0; });
+  if (probes.empty()) return {};
+  std::vector<double> ranges(probes.size());
+  std::ranges::transform(probes, ranges.begin(), &RayProbe::range);
   const double usualRange = std::max(median(std::move(ranges)), leastRoomRange(bounds));
 
   // The middles of the rooms come first, and then what they do not see.
-  std::ranges::stable_sort(looks, std::greater<>(), &Look::clearance);
-  std::vector<Vec3d> stations;
-  for (const Look& look : looks) {
-    if (look.range < kLeastRange * usualRange || !look.isClear()) continue;
-    const double reach = kStationReach * std::max(look.range, usualRange);
-    if (showsSomethingNew(obstacles, look, stations, reach)) stations.push_back(look.place);
-    if (stations.size() == kMostStations) break;
+  std::ranges::stable_sort(probes, std::greater<>(), &RayProbe::clearance);
+  std::vector<Vec3d> viewpoints;
+  for (const RayProbe& probe : probes) {
+    if (probe.range < kLeastRange * usualRange || !probe.isClear()) continue;
+    const double reach = kViewpointReach * std::max(probe.range, usualRange);
+    if (showsSomethingNew(obstacles, probe, viewpoints, reach)) viewpoints.push_back(probe.place);
+    if (viewpoints.size() == kMostViewpoints) break;
   }
-  return stations;
+  return viewpoints;
 }
 
 }  // namespace terrazzo::surface

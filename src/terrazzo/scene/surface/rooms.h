@@ -1,4 +1,4 @@
-// Finds where to stand in an interior, by looking round from places all over it.
+// Finds camera positions inside an interior, by casting rays from sample points all over it.
 #pragma once
 
 #include <vector>
@@ -7,8 +7,9 @@
 
 namespace terrazzo::surface {
 
-// Places from which all the rooms within `bounds` are seen from near by. A captured object is hollow too, so there are
-// none unless much of the bounds is hollows that look like rooms, or `isInterior` says that any hollow is one.
-std::vector<Vec3d> findStations(const Obstacles& obstacles, const Box& bounds, bool isInterior);
+// Returns positions from which all the rooms within `bounds` are seen from close by. A captured object is hollow too.
+// So the result is empty unless room-like cavities fill much of the bounds, or `isInterior` says that every cavity is a
+// room.
+std::vector<Vec3d> findInteriorViewpoints(const Obstacles& obstacles, const Box& bounds, bool isInterior);
 
 }  // namespace terrazzo::surface

@@ -56,7 +56,7 @@ Subject::Subject(std::span<const Instance> instances, std::optional<double> voxe
 
 void Subject::isolate(const Box& bounds) {
   bounds_ = bounds;
-  // They come last, so that a front wins where it lies in the plane of a back.
+  // The back faces are drawn last, so that a front face wins where it is coplanar with one.
   std::map<SharedModel, SharedModel> backs;
   for (Instance instance : std::vector(list_.instances)) {
     const auto* mesh = std::get_if<Mesh>(instance.model.get());
@@ -84,7 +84,7 @@ Frame Subject::draw(const Camera& camera) const {
 
 DepthView Subject::seenBy(const Camera& camera) const {
   Frame frame = draw(camera);
-  const FlatOptics optics(camera);
+  const LinearOptics optics(camera);
   const Mat4d pose = camera.pose();
   for (int y = 0; y < camera.height; ++y) {
     for (int x = 0; x < camera.width; ++x) {

@@ -1,4 +1,4 @@
-// Placed models, as something to take depth views of.
+// Renders depth views of instances, for depth fusion.
 #pragma once
 
 #include <mutex>
@@ -12,11 +12,11 @@ namespace terrazzo::surface {
 
 class Subject {
  public:
-  // Point clouds become solid, with no more detail than `voxel` can hold.
+  // Point clouds are turned into surfels, with no more detail than `voxel` can hold.
   Subject(std::span<const Instance> instances, std::optional<double> voxel, const ProgressListener& listener);
 
-  // For cameras that stand anywhere. The back of a one-sided face then hides what is behind it, and neither it nor
-  // what lies outside `bounds` gives a reading.
+  // Prepares for cameras that may stand anywhere. The back of a one-sided face then hides what is behind it. Neither
+  // such a back nor anything outside `bounds` gives a depth reading.
   void isolate(const Box& bounds);
 
   // Until this is called, the CPU draws. Throws Error if the device is missing or cannot be used.
@@ -32,7 +32,7 @@ class Subject {
   std::span<const Instance> instances() const { return list_.instances; }
   bool hasColor() const { return hasColor_; }
 
-  // How many splats and points it has, unless it also has a mesh, whose detail has no end.
+  // The number of splats and points. It is absent if there is a mesh, which has detail at any scale.
   std::optional<size_t> samples() const { return samples_; }
 
  private:

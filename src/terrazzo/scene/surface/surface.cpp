@@ -16,15 +16,15 @@
 namespace terrazzo {
 namespace {
 
-// Faces before simplification. The usual number takes seconds; fewer than the least lose a plant's leaves.
+// Face counts before simplification. The usual count takes seconds; below the least, a plant loses its leaves.
 constexpr double kUsualFaces = 600'000;
 constexpr double kLeastFaces = 120'000;
 constexpr double kMostFaces = 5'000'000;
-constexpr double kVoxelsToAWall = 14;   // from a camera, at least, so that a building does not lose its small rooms
-constexpr double kFacesPerSample = 12;  // more would only show the shapes of single splats
-constexpr double kAmpleSurplus = 20;    // times the faces that are asked for; more makes the result no better
-constexpr double kLeastSurplus = 2;     // since the area is only a guess
-constexpr double kFacesPerSquare = 3;   // of one voxel's side
+constexpr double kLeastVoxelsToWall = 14;  // the least from a camera to a wall, so that small rooms survive
+constexpr double kFacesPerSample = 12;     // more would only show the shapes of single splats
+constexpr double kAmpleSurplus = 20;       // times the faces that are asked for; more makes the result no better
+constexpr double kLeastSurplus = 2;        // since the area is only a guess
+constexpr double kFacesPerSquare = 3;      // of one voxel's side
 
 // In voxels. A sheet that is swollen by this much has voxels inside it however it lies.
 constexpr float kSwelling = 1;
@@ -50,7 +50,7 @@ void requireValid(const SurfaceOptions& options) {
 FusionSettings fusionFor(const Survey& survey, double usefulFaces, const SurfaceOptions& options) {
   double faces = std::min(kUsualFaces, usefulFaces);
   if (options.faces) faces = std::min(faces, std::max(kLeastFaces, kAmpleSurplus * *options.faces));
-  const double roomFaces = kFacesPerSquare * survey.area / std::pow(survey.distance / kVoxelsToAWall, 2);
+  const double roomFaces = kFacesPerSquare * survey.area / std::pow(survey.distance / kLeastVoxelsToWall, 2);
   faces = std::min(kMostFaces, std::max({faces, roomFaces, kLeastSurplus * options.faces.value_or(0)}));
   const double voxel = options.voxel.value_or(std::sqrt(kFacesPerSquare * survey.area / faces));
   requireRoomToFuse(survey.area, voxel);

@@ -1,4 +1,4 @@
-// From the file or folder that a user names to a surface, and from that to a mesh file.
+// Extracts a surface from a file or a folder, and saves it as a mesh file.
 #pragma once
 
 #include <filesystem>
@@ -14,14 +14,14 @@ struct SurfaceSource {
   std::optional<int> holdout;  // of a dataset, as in DatasetOptions; if absent, every view is taken
 };
 
-// A run is seen by its own cameras, unless the options have cameras or a viewpoint. The warnings name their files.
-// Throws FileError.
+// A training run is rendered from its own cameras, unless the options have cameras or a viewpoint. The warnings name
+// their files. Throws FileError.
 Surface makeSurface(const SurfaceSource& source, SurfaceOptions options);
 
 // Throws FileError unless `path` names a format of meshes that is written. Writes nothing.
 void checkMeshFormat(const std::filesystem::path& path);
 
-// No format turns it, so that it goes on agreeing with what it was made from. Throws FileError.
+// The mesh is never rotated to a format's up direction, so it stays aligned with its source. Throws FileError.
 Saved saveSurface(const std::filesystem::path& path, const Surface& surface);
 
 }  // namespace terrazzo

@@ -1,5 +1,7 @@
 #include "terrazzo/scene/surface/viewpoints.h"
 
+#include <cassert>
+
 #include "terrazzo/core/cube_faces.h"
 #include "terrazzo/core/sphere_directions.h"
 #include "terrazzo/io/photo.h"
@@ -80,8 +82,9 @@ std::vector<Camera> chooseCameras(Subject& subject, std::optional<Viewpoint> vie
     cameras.push_back(cameraAlong(sphereDirection(view, kOutsideViews), outline, bounds));
   }
   if (viewpoint != Viewpoint::Outside) {
-    for (const Vec3d& station : findStations({subject.instances(), ample}, bounds, viewpoint == Viewpoint::Inside)) {
-      std::ranges::copy(cubeFaces({.position = station}, kSurveyFaceSide), std::back_inserter(cameras));
+    for (const Vec3d& standpoint :
+         findInteriorViewpoints({subject.instances(), ample}, bounds, viewpoint == Viewpoint::Inside)) {
+      std::ranges::copy(cubeFaces({.position = standpoint}, kSurveyFaceSide), std::back_inserter(cameras));
     }
   }
   subject.isolate(ample);
@@ -89,6 +92,7 @@ std::vector<Camera> chooseCameras(Subject& subject, std::optional<Viewpoint> vie
 }
 
 std::vector<Camera> fittedToVoxels(std::span<const Camera> cameras, const Survey& survey, double voxel) {
+  assert(survey.views.size() == cameras.size());
   std::vector<Camera> fitted;
   for (size_t view = 0; view < cameras.size(); ++view) {
     const Camera& camera = cameras[view];

@@ -1,4 +1,5 @@
-// The cameras whose views are fused. Each is small at first, for a survey, and is then fitted to the voxels.
+// Chooses the cameras for depth fusion. Each has a low resolution at first, for the survey, and is then fitted to the
+// voxel size.
 #pragma once
 
 #include "terrazzo/geometry/survey.h"
@@ -7,13 +8,14 @@
 
 namespace terrazzo::surface {
 
-// Small pinhole or orthographic cameras that see what these do.
+// Returns low-resolution pinhole or orthographic cameras that cover the same views.
 std::vector<Camera> surveyCameras(std::span<const Camera> cameras);
 
-// Small cameras all round the subject, and in its rooms. It isolates the subject.
+// Returns low-resolution cameras all around the subject, and inside its rooms. Calls subject.isolate().
 std::vector<Camera> chooseCameras(Subject& subject, std::optional<Viewpoint> viewpoint);
 
-// The surveyed cameras with pixels a little finer than a voxel, cropped to what they see, and cut up if they are large.
+// Returns the surveyed cameras with pixels a little finer than a voxel, cropped to what they see, and tiled if they are
+// large. `survey` must have been made with `cameras`.
 std::vector<Camera> fittedToVoxels(std::span<const Camera> cameras, const Survey& survey, double voxel);
 
 }  // namespace terrazzo::surface

@@ -5,6 +5,7 @@
 #include "terrazzo/core/boxes.h"
 #include "terrazzo/geometry/point_tiles.h"
 #include "terrazzo/model/edit/style_baking.h"
+#include "terrazzo/model/primitives.h"
 
 namespace terrazzo::surface {
 namespace {
@@ -37,7 +38,7 @@ Subject::Subject(std::span<const Instance> instances, std::optional<double> voxe
   list_.lighting = Lighting{.ambient = Vec3(1)};  // shows base colours, the same from every side
   for (Instance instance : instances) {
     validate(*instance.model);
-    const size_t count = std::visit([](const auto& kind) { return kind.size(); }, *instance.model);
+    const size_t count = primitiveCount(*instance.model);
     if (std::holds_alternative<Mesh>(*instance.model)) samples_.reset();
     if (samples_) *samples_ += count;
     if (std::holds_alternative<PointCloud>(*instance.model)) {
@@ -55,7 +56,7 @@ Subject::Subject(std::span<const Instance> instances, std::optional<double> voxe
 
 void Subject::isolate(const Box& bounds) {
   bounds_ = bounds;
-  // They come last, so that a front wins where it lies in the plane of a back.
+  // The back faces are drawn last, so that a front face wins where it is coplanar with one.
   std::map<SharedModel, SharedModel> backs;
   for (Instance instance : std::vector(list_.instances)) {
     const auto* mesh = std::get_if<Mesh>(instance.model.get());
@@ -83,7 +84,7 @@ Frame Subject::draw(const Camera& camera) const {
 
 DepthView Subject::seenBy(const Camera& camera) const {
   Frame frame = draw(camera);
-  const FlatOptics optics(camera);
+  const LinearOptics optics(camera);
   const Mat4d pose = camera.pose();
   for (int y = 0; y < camera.height; ++y) {
     for (int x = 0; x < camera.width; ++x) {

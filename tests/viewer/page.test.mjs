@@ -53,7 +53,9 @@ async function drag(page, [x, y], [across, down], button = 'left') {
 
 async function knob(page, name) {
   await atRest(page);
-  const { x, y, width, height } = await page.locator(`[data-grip=${name}] .knob`).boundingBox();
+  // The overlay is made anew with each frame, so a knob is found and measured in one go.
+  const measure = (grip) => document.querySelector(`[data-grip=${grip}] .knob`)?.getBoundingClientRect().toJSON();
+  const { x, y, width, height } = await (await page.waitForFunction(measure, name)).jsonValue();
   return [x + width / 2, y + height / 2];
 }
 

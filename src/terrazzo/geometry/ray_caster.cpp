@@ -1,6 +1,10 @@
 #include "terrazzo/geometry/ray_caster.h"
 
+#if TERRAZZO_EMBREE_VERSION == 3
 #include <embree3/rtcore.h>
+#else
+#include <embree4/rtcore.h>
+#endif
 
 #include <algorithm>
 #include <array>
@@ -95,11 +99,15 @@ RayCaster::~RayCaster() = default;
 
 std::optional<RayCaster::Hit> RayCaster::firstHit(const Vec3& origin, const Vec3& direction, float reach) const {
   if (!isWithinReach(origin) || !isWithinReach(direction) || !(reach >= 0)) return std::nullopt;
-  RTCIntersectContext context;
-  rtcInitIntersectContext(&context);
   RTCRayHit query{.ray = {origin.x, origin.y, origin.z, 0, direction.x, direction.y, direction.z, 0, reach, ~0U},
                   .hit = {.geomID = RTC_INVALID_GEOMETRY_ID}};
+#if TERRAZZO_EMBREE_VERSION == 3
+  RTCIntersectContext context;
+  rtcInitIntersectContext(&context);
   rtcIntersect1(parts_->scene.get(), &context, &query);
+#else
+  rtcIntersect1(parts_->scene.get(), &query);
+#endif
   if (query.hit.geomID == RTC_INVALID_GEOMETRY_ID) return std::nullopt;
   return parts_->hitAt(query.hit.primID, {query.hit.u, query.hit.v});
 }

@@ -76,15 +76,33 @@ def faults(sources, public=()):
     return found
 
 
+def library_sources():
+    top = ROOT / "src/terrazzo"
+    files = [file for file in top.rglob("*") if file.suffix in (".h", ".cpp")]
+    return {file.relative_to(top).as_posix(): file.read_text(encoding="utf-8") for file in files}
+
+
+def installed_headers():
+    """Those that are meant for users, and those that are installed only because others include them."""
+    parts = (ROOT / "cmake/public-headers.txt").read_text(encoding="utf-8").split("# Installed only because")
+    return [re.findall(r"^[a-z].*", part, re.MULTILINE) for part in parts]
+
+
 class LayersTest(unittest.TestCase):
     def test_the_tree_keeps_the_order(self):
-        top = ROOT / "src/terrazzo"
-        files = [file for file in top.rglob("*") if file.suffix in (".h", ".cpp")]
-        sources = {file.relative_to(top).as_posix(): file.read_text(encoding="utf-8") for file in files}
-        public = re.findall(r"^[a-z].*", (ROOT / "cmake/public-headers.txt").read_text(encoding="utf-8"), re.MULTILINE)
+        sources = library_sources()
+        for_users, only_included = installed_headers()
+        public = for_users + only_included
         self.assertIn("render/renderer.h", public)
         self.assertLessEqual(set(public), set(sources))
         self.assertEqual(faults(sources, public), [])
+
+    def test_no_header_has_become_public_by_accident(self):
+        for_users, only_included = installed_headers()
+        includes = {path: includes_of(text) for path, text in library_sources().items()}
+        reached = {header for path in for_users for header in reached_from(path, includes)}
+        self.assertCountEqual(only_included, reached - set(for_users))
+        self.assertEqual(len(only_included), 43, "the first release had 43; give a new type a header that is meant for users")
 
     def test_an_include_against_the_order_is_found(self):
         for path, header in [

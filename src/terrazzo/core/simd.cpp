@@ -25,6 +25,12 @@ std::vector<std::string> simdTargets() {
 
 std::string currentSimdTarget() { return hwy::TargetName(hwy::SupportedAndGeneratedTargets().front()); }
 
+void requireSimdTarget() {
+  if (!availableTargets().empty()) return;
+  throw Error(fmt::format("this build needs a processor with {}; 'make install' gives one that runs on any",
+                          hwy::TargetName(HWY_STATIC_TARGET)));
+}
+
 void useSimdTarget(const std::string& name) {
   for (const int64_t target : availableTargets()) {
     if (name == hwy::TargetName(target)) return hwy::SetSupportedTargetsForTest(target);

@@ -11,6 +11,9 @@ std::vector<std::string> simdTargets();
 
 std::string currentSimdTarget();
 
+// Throws Error if the kernels were compiled only for an instruction set that this machine lacks.
+void requireSimdTarget();
+
 // For the whole process, and not while a frame is being drawn. Throws Error if `name` is not in simdTargets().
 void useSimdTarget(const std::string& name);
 

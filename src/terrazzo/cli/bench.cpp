@@ -5,9 +5,9 @@
 #include "terrazzo/cli/commands.h"
 #include "terrazzo/cli/inputs.h"
 #include "terrazzo/cli/options.h"
-#include "terrazzo/cli/peak_memory.h"
 #include "terrazzo/cli/views.h"
 #include "terrazzo/core/parallel.h"
+#include "terrazzo/core/platform/platform.h"
 #include "terrazzo/core/simd.h"
 #include "terrazzo/render/backend/device_names.h"
 #include "terrazzo/scene/output/timing.h"
@@ -90,7 +90,7 @@ void runBench(const BenchOptions& options, Console& console) {
   const CullCounts& counts = timing.meanCounts;
   const Camera camera = sequence.camera(0);
   const SceneSummary summary = summarize(scene);
-  const size_t peakBytes = peakResidentBytes();
+  const size_t peakBytes = platform::peakResidentBytes();
   std::vector<std::string> lines = {
       fmt::format("frame    {:.2f} ms, the median of {} ({:.2f} to {:.2f})", timing.median, timing.frames,
                   timing.fastest, timing.slowest),

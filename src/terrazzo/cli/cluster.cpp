@@ -8,6 +8,7 @@
 
 #include "terrazzo/cli/commands.h"
 #include "terrazzo/core/error.h"
+#include "terrazzo/core/platform/platform.h"
 
 namespace terrazzo::cli {
 namespace {
@@ -26,8 +27,8 @@ sys.exit(main(sys.argv[2], sys.argv[3:]))
 
 }  // namespace
 
-void runCluster(std::span<char*> words) {
-  const std::filesystem::path program = std::filesystem::read_symlink("/proc/self/exe");
+void runCluster(const char* invokedAs, std::span<char*> words) {
+  const std::filesystem::path program = platform::executablePath(invokedAs);
   const std::filesystem::path folder = program.parent_path();
   // The command that pip installs names its own Python. A build folder may have one too.
   const char* named = std::getenv("TERRAZZO_PYTHON");

@@ -29,7 +29,7 @@ Job declareEval(CLI::App& app);
 Job declareSplit(CLI::App& app);
 Job declareMerge(CLI::App& app);
 
-// Replaces this process with Python, which parses the words that follow "cluster".
-[[noreturn]] void runCluster(std::span<char*> words);
+// Replaces this process with Python, which parses the words that follow "cluster". `invokedAs` is argv[0].
+[[noreturn]] void runCluster(const char* invokedAs, std::span<char*> words);
 
 }  // namespace terrazzo::cli

@@ -85,7 +85,7 @@ Invocation parseCommandLine(int count, char** words) {
 ExitStatus runProgram(int count, char** words) {
   Console console({});
   try {
-    if (count > 1 && std::string_view(words[1]) == "cluster") runCluster(std::span(words, count).subspan(2));
+    if (count > 1 && std::string_view(words[1]) == "cluster") runCluster(words[0], std::span(words, count).subspan(2));
     if (const char* log = std::getenv("TERRAZZO_READ_LOG")) logReadsTo(log);
     const Invocation invocation = parseCommandLine(count, words);
     console = Console(invocation.console);

@@ -7,8 +7,8 @@
 #include "terrazzo/cli/inputs.h"
 #include "terrazzo/cli/interruption.h"
 #include "terrazzo/cli/options.h"
-#include "terrazzo/cli/peak_memory.h"
 #include "terrazzo/cli/serving.h"
+#include "terrazzo/core/platform/platform.h"
 #include "terrazzo/train/methods/method.h"
 #include "terrazzo/train/run/run_folder.h"
 #include "terrazzo/train/train.h"
@@ -218,7 +218,7 @@ void runTrain(const TrainCommand& options, Console& console) {
 
   Report report = {{"model", result.model.string()},   {"steps", result.steps},
                    {"primitives", result.primitives},  {"seconds", result.seconds},
-                   {"cache_bytes", result.cacheBytes}, {"peak_resident_bytes", peakResidentBytes()}};
+                   {"cache_bytes", result.cacheBytes}, {"peak_resident_bytes", platform::peakResidentBytes()}};
   report.update(scoresReport(result.heldOut));
   report["stopped_early"] = result.stoppedEarly;
   console.confirm(std::move(report), resultText(result));

@@ -1,26 +1,24 @@
 #include "terrazzo/core/memory.h"
 
-#include <malloc.h>
-#include <sys/mman.h>
 #include <unistd.h>
 
-#include <memory>
+#include <algorithm>
+
+#include "terrazzo/core/platform/platform.h"
 
 namespace terrazzo {
 
-void preferHugePages([[maybe_unused]] void* memory, [[maybe_unused]] size_t bytes) {
-#ifdef MADV_HUGEPAGE
-  constexpr size_t kHugePage = size_t{2} << 20;
-  if (std::align(kHugePage, kHugePage, memory, bytes)) madvise(memory, bytes - bytes % kHugePage, MADV_HUGEPAGE);
-#endif
+void preferHugePages(void* memory, size_t bytes) { platform::adviseHugePages(memory, bytes); }
+
+size_t machineMemoryBytes() {
+  // This reads several files, and callers ask in loops.
+  static const size_t bytes = [] {
+    const uint64_t physical = static_cast<uint64_t>(sysconf(_SC_PHYS_PAGES)) * sysconf(_SC_PAGESIZE);
+    return std::min(physical, platform::memoryLimitBytes().value_or(physical));
+  }();
+  return bytes;
 }
 
-size_t machineMemoryBytes() { return static_cast<size_t>(sysconf(_SC_PHYS_PAGES)) * sysconf(_SC_PAGESIZE); }
-
-void returnFreedMemory() {
-#ifdef __GLIBC__
-  malloc_trim(0);
-#endif
-}
+void returnFreedMemory() { platform::trimHeap(); }
 
 }  // namespace terrazzo

@@ -18,6 +18,7 @@ void resizeLarge(std::vector<T>& values, size_t count, const T& value = T()) {
   values.resize(count, value);
 }
 
+// The machine's physical memory, or the limit of the process's container if that is lower. It is read once.
 size_t machineMemoryBytes();
 
 // Gives the pages of freed blocks back to the system, where the allocator would keep them.

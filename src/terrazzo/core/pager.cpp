@@ -1,12 +1,10 @@
 #include "terrazzo/core/pager.h"
 
-#include <fcntl.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <atomic>
-#include <fstream>
 #include <functional>
 #include <map>
 #include <mutex>
@@ -15,6 +13,7 @@
 
 #include "terrazzo/core/error.h"
 #include "terrazzo/core/memory.h"
+#include "terrazzo/core/platform/platform.h"
 
 namespace terrazzo {
 namespace {
@@ -25,19 +24,6 @@ constexpr auto kLookEvery = std::chrono::microseconds(500);
 
 // Arrays stay in ordinary memory until they add up to this share of the cap.
 constexpr double kUnpagedShare = 0.2;
-
-struct Residence {
-  size_t all = 0;
-  size_t ofFiles = 0;
-};
-
-Residence residence() {
-  size_t size = 0;
-  Residence pages;
-  std::ifstream("/proc/self/statm") >> size >> pages.all >> pages.ofFiles;
-  const auto page = static_cast<size_t>(sysconf(_SC_PAGESIZE));
-  return {pages.all * page, pages.ofFiles * page};
-}
 
 std::shared_ptr<void> ordinaryMemory(size_t bytes, const std::function<void()>& onRelease) {
   void* memory = std::calloc(std::max<size_t>(bytes, 1), 1);
@@ -52,12 +38,12 @@ std::shared_ptr<void> ordinaryMemory(size_t bytes, const std::function<void()>& 
 // The room is claimed at once, since a full disk could not be reported when a page is written.
 char* mappedScratchFile(const std::filesystem::path& folder, size_t bytes) {
   std::string name = (folder / ".pages-XXXXXX").string();
-  const int descriptor = mkostemp(name.data(), O_CLOEXEC);
+  const int descriptor = platform::createTemporaryFile(name);
   int error = errno;
   void* memory = MAP_FAILED;
   if (descriptor >= 0) {
     unlink(name.c_str());
-    error = posix_fallocate(descriptor, 0, static_cast<off_t>(bytes));
+    error = platform::reserveFileSpace(descriptor, bytes);
     if (error == 0) memory = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_SHARED, descriptor, 0);
     if (error == 0) error = errno;
     close(descriptor);
@@ -72,14 +58,15 @@ char* mappedScratchFile(const std::filesystem::path& folder, size_t bytes) {
 class Pager::Watcher : public std::enable_shared_from_this<Watcher> {
  public:
   Watcher(std::filesystem::path folder, size_t cap) : folder_(std::move(folder)), cap_(static_cast<double>(cap)) {
-    const Residence now = residence();
-    limit_ = now.all - now.ofFiles + static_cast<size_t>(kWorkingShare * cap_);
+    const platform::ResidentBytes now = platform::residentBytes();
+    limit_ = now.total - now.fileBacked + static_cast<size_t>(kWorkingShare * cap_);
   }
 
   // Waits while another thread does so, which keeps this one from reading in more.
   void keepToCap() {
     const std::scoped_lock lock(mutex_);
-    for (size_t laps = 0; laps < 2 && !arrays_.empty() && residence().all > limit_;) laps += dropNextPages() ? 0 : 1;
+    for (size_t laps = 0; laps < 2 && !arrays_.empty() && platform::residentBytes().total > limit_;)
+      laps += dropNextPages() ? 0 : 1;
   }
 
   // Of every pager that has had to put an array in a file.
@@ -141,7 +128,7 @@ class Pager::Watcher : public std::enable_shared_from_this<Watcher> {
     hand_ =
         first + std::min<size_t>(std::max(kLeastStride, array->second / kStridesAnArray / kLeastStride * kLeastStride),
                                  array->first + array->second - first);
-    madvise(first, hand_ - first, MADV_DONTNEED);
+    platform::evictMappedPages(first, hand_ - first);
     return true;
   }
 

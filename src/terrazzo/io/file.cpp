@@ -13,6 +13,7 @@
 #include <utility>
 
 #include "terrazzo/core/error.h"
+#include "terrazzo/core/platform/platform.h"
 #include "terrazzo/io/support/read_log.h"
 
 #if __has_include(<sanitizer/asan_interface.h>)
@@ -40,7 +41,7 @@ ByteView mapWhole(const fs::path& path, int descriptor) {
   if (S_ISDIR(status.st_mode)) throw FileError(path, "is a folder, not a file");
   if (!S_ISREG(status.st_mode)) throw FileError(path, "is not a regular file");
   const auto size = static_cast<size_t>(status.st_size);
-  noteRead(path, size, status.st_mtim.tv_sec * 1'000'000'000 + status.st_mtim.tv_nsec);
+  noteRead(path, size, platform::modificationTime(status));
   if (size == 0) return {};
   const void* data = mmap(nullptr, size, PROT_READ, MAP_PRIVATE, descriptor, 0);
   if (data == MAP_FAILED) failWithErrno(path, "read");
@@ -78,7 +79,7 @@ void InputFile::release(ByteView part) const {
   const auto page = static_cast<size_t>(sysconf(_SC_PAGESIZE));
   const auto offset = static_cast<size_t>(part.data() - bytes_.data());
   const size_t first = offset / page * page;
-  madvise(const_cast<uint8_t*>(bytes_.data()) + first, offset + part.size() - first, MADV_DONTNEED);
+  platform::evictMappedPages(const_cast<uint8_t*>(bytes_.data()) + first, offset + part.size() - first);
 }
 
 OutputFile::OutputFile(const fs::path& path) : path_(path) {

@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 #include <spawn.h>
-#include <sys/socket.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -13,6 +12,7 @@
 #include <utility>
 
 #include "terrazzo/core/error.h"
+#include "terrazzo/core/platform/platform.h"
 #include "terrazzo/io/support/text.h"
 
 namespace terrazzo {
@@ -28,7 +28,7 @@ ChildProcess::ChildProcess(std::string program, std::vector<std::string> argumen
     : program_(std::move(program)), cause_(cause), messages_(std::tmpfile(), std::fclose) {
   // A socket, since writing to a pipe whose reader has ended would raise SIGPIPE in the whole process.
   std::array<int, 2> ends{};
-  if (!messages_ || socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()) != 0) failToStart(program_, errno);
+  if (!messages_ || !platform::createSocketPair(ends)) failToStart(program_, errno);
   input_ = ends[0];
   const int code = spawn(arguments, ends[1]);
   close(ends[1]);
@@ -53,14 +53,14 @@ int ChildProcess::spawn(std::vector<std::string>& arguments, int input) {
   posix_spawn_file_actions_adddup2(&actions, input, STDIN_FILENO);
   posix_spawn_file_actions_adddup2(&actions, fileno(messages_.get()), STDOUT_FILENO);
   posix_spawn_file_actions_adddup2(&actions, fileno(messages_.get()), STDERR_FILENO);
-  const int code = posix_spawnp(&id_, program_.c_str(), &actions, nullptr, words.data(), environ);
+  const int code = posix_spawnp(&id_, program_.c_str(), &actions, nullptr, words.data(), platform::environment());
   posix_spawn_file_actions_destroy(&actions);
   return code;
 }
 
 void ChildProcess::write(ByteView bytes) {
   while (!bytes.empty()) {
-    const ssize_t sent = send(input_, bytes.data(), bytes.size(), MSG_NOSIGNAL);
+    const ssize_t sent = platform::sendWithoutSignal(input_, bytes.data(), bytes.size());
     if (sent >= 0) {
       bytes = bytes.subspan(sent);
     } else if (errno != EINTR) {

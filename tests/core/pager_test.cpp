@@ -10,7 +10,7 @@
 namespace terrazzo::test {
 namespace {
 
-// As Linux says: the top bit of a word for each page.
+// Linux's pagemap has a word for each page, whose top bit says whether the page is resident.
 bool isInMemory(const void* address) {
   uint64_t word = 0;
   std::ifstream pages;
@@ -21,7 +21,7 @@ bool isInMemory(const void* address) {
   return word >> 63 != 0;
 }
 
-TEST(Pager, ABusyThreadKeepsEveryPagerToItsCap) {
+TEST(Pager, TwoPagersEachKeepToTheirCap) {
   const TemporaryFolder folder;
   if (!isInMemory(&folder)) GTEST_SKIP() << "this system does not say which pages are in memory";
   const SharedArray<int> first = Pager(folder.path(), 0).allocate<int>(1);
@@ -30,7 +30,8 @@ TEST(Pager, ABusyThreadKeepsEveryPagerToItsCap) {
     std::this_thread::sleep_for(std::chrono::microseconds(100));  // a call right after another is skipped
     EXPECT_EQ(++first[0], round);
     EXPECT_EQ(++second[0], round);
-    Pager::keepToCap();
+    first.pager.keepToCap();
+    second.pager.keepToCap();  // not skipped, since it is another pager
     EXPECT_FALSE(isInMemory(first.data()));
     EXPECT_FALSE(isInMemory(second.data()));
   }

@@ -5,11 +5,11 @@
 
 #include <algorithm>
 #include <atomic>
+#include <chrono>
 #include <functional>
 #include <map>
 #include <mutex>
 #include <thread>
-#include <vector>
 
 #include "terrazzo/core/error.h"
 #include "terrazzo/core/memory.h"
@@ -18,9 +18,10 @@
 namespace terrazzo {
 namespace {
 
-// The rest of the cap is for what is read in between two looks.
+// Eviction starts at this share of the cap. The rest is for pages that are read in between two checks.
 constexpr double kWorkingShare = 0.8;
-constexpr auto kLookEvery = std::chrono::microseconds(500);
+constexpr auto kWatchInterval = std::chrono::microseconds(500);
+constexpr auto kPaceInterval = std::chrono::microseconds(50);
 
 // Arrays stay in ordinary memory until they add up to this share of the cap.
 constexpr double kUnpagedShare = 0.2;
@@ -62,20 +63,12 @@ class Pager::Watcher : public std::enable_shared_from_this<Watcher> {
     limit_ = now.total - now.fileBacked + static_cast<size_t>(kWorkingShare * cap_);
   }
 
-  // Waits while another thread does so, which keeps this one from reading in more.
-  void keepToCap() {
-    const std::scoped_lock lock(mutex_);
-    for (size_t laps = 0; laps < 2 && !arrays_.empty() && platform::residentBytes().total > limit_;)
-      laps += dropNextPages() ? 0 : 1;
+  // Does nothing right after another such call, since reading the resident size takes microseconds.
+  void pace() {
+    if (pagedArrays_ == 0 || Clock::now() - lastPaced_.load() < kPaceInterval) return;
+    evictToCap();
+    lastPaced_ = Clock::now();
   }
-
-  // Of every pager that has had to put an array in a file.
-  static std::vector<std::weak_ptr<Watcher>> paging() {
-    const std::scoped_lock lock(pagingMutex);
-    return allPaging;
-  }
-
-  static inline std::atomic<int> pagedArrays = 0;
 
   std::shared_ptr<void> allocate(size_t bytes) {
     const std::scoped_lock lock(mutex_);
@@ -87,37 +80,36 @@ class Pager::Watcher : public std::enable_shared_from_this<Watcher> {
     }
     char* memory = mappedScratchFile(folder_, bytes);
     arrays_[memory] = bytes;
-    ++pagedArrays;
-    if (!thread_.joinable()) startWatching();
+    ++pagedArrays_;
+    if (!thread_.joinable()) thread_ = std::jthread([this](const std::stop_token& stop) { watch(stop); });
     return {memory, [self = shared_from_this()](char* own) { self->unmap(own); }};
   }
 
  private:
-  static inline std::mutex pagingMutex;
-  static inline std::vector<std::weak_ptr<Watcher>> allPaging;
+  using Clock = std::chrono::steady_clock;
 
-  void startWatching() {
-    thread_ = std::jthread([this](const std::stop_token& stop) { watch(stop); });
-    const std::scoped_lock lock(pagingMutex);
-    std::erase_if(allPaging, [](const std::weak_ptr<Watcher>& other) { return other.expired(); });
-    allPaging.push_back(weak_from_this());
+  // A caller waits while another thread evicts, which keeps it from reading in more pages.
+  void evictToCap() {
+    const std::scoped_lock lock(mutex_);
+    for (size_t laps = 0; laps < 2 && !arrays_.empty() && platform::residentBytes().total > limit_;)
+      laps += evictNextPages() ? 0 : 1;
   }
 
   void unmap(char* memory) {
     const std::scoped_lock lock(mutex_);
     munmap(memory, arrays_.extract(memory).mapped());
-    --pagedArrays;
+    --pagedArrays_;
   }
 
   void watch(const std::stop_token& stop) {
-    for (; !stop.stop_requested(); std::this_thread::sleep_for(kLookEvery)) keepToCap();
+    for (; !stop.stop_requested(); std::this_thread::sleep_for(kWatchInterval)) evictToCap();
   }
 
-  // As the hand of a clock, so those that it reaches have been in for longest. Their content stays in the file. Returns
-  // false at the end of a lap.
-  bool dropNextPages() {
-    constexpr size_t kLeastStride = size_t{16} << 20;
-    constexpr size_t kStridesAnArray = 8;
+  // The hand sweeps through the arrays as in the clock algorithm, so it reaches the pages that were evicted longest
+  // ago. Returns false at the end of a lap.
+  bool evictNextPages() {
+    constexpr size_t kMinStride = size_t{16} << 20;
+    constexpr size_t kStridesPerArray = 8;
     auto array = arrays_.upper_bound(hand_);
     if (array != arrays_.begin() && hand_ < std::prev(array)->first + std::prev(array)->second) --array;
     if (array == arrays_.end()) {
@@ -125,9 +117,8 @@ class Pager::Watcher : public std::enable_shared_from_this<Watcher> {
       return false;
     }
     char* first = std::max(hand_, array->first);
-    hand_ =
-        first + std::min<size_t>(std::max(kLeastStride, array->second / kStridesAnArray / kLeastStride * kLeastStride),
-                                 array->first + array->second - first);
+    hand_ = first + std::min<size_t>(std::max(kMinStride, array->second / kStridesPerArray / kMinStride * kMinStride),
+                                     array->first + array->second - first);
     platform::evictMappedPages(first, hand_ - first);
     return true;
   }
@@ -136,6 +127,8 @@ class Pager::Watcher : public std::enable_shared_from_this<Watcher> {
   double cap_;
   size_t limit_;
   std::atomic<size_t> unpaged_ = 0;
+  std::atomic<int> pagedArrays_ = 0;
+  std::atomic<Clock::time_point> lastPaced_{Clock::time_point()};
   std::mutex mutex_;
   std::map<char*, size_t> arrays_;
   char* hand_ = nullptr;
@@ -145,14 +138,8 @@ class Pager::Watcher : public std::enable_shared_from_this<Watcher> {
 Pager::Pager(std::filesystem::path folder, size_t capBytes)
     : watcher_(std::make_shared<Watcher>(std::move(folder), capBytes)) {}
 
-void Pager::keepToCap() {
-  constexpr auto kPause = std::chrono::microseconds(50);
-  thread_local std::chrono::steady_clock::time_point last;
-  if (Watcher::pagedArrays == 0 || std::chrono::steady_clock::now() - last < kPause) return;
-  for (const std::weak_ptr<Watcher>& paging : Watcher::paging()) {
-    if (const std::shared_ptr<Watcher> watcher = paging.lock()) watcher->keepToCap();
-  }
-  last = std::chrono::steady_clock::now();
+void Pager::keepToCap() const {
+  if (watcher_) watcher_->pace();
 }
 
 std::shared_ptr<void> Pager::allocateBytes(size_t bytes) const {

@@ -1,4 +1,4 @@
-// Arrays that may be larger than the memory that they are allowed.
+// Arrays that are paged to disk, so that they can be larger than the memory that they may use.
 #pragma once
 
 #include <filesystem>
@@ -7,30 +7,28 @@
 
 namespace terrazzo {
 
-// Copies share the items.
 template <class T>
-struct SharedArray : std::span<T> {
-  std::shared_ptr<const void> owner;
-};
+struct SharedArray;
 
-// With a cap, large arrays lie in files without a name, and are read in as they are used. A thread watches how much the
-// process has grown since the pager was made, and sends the oldest pages back before that reaches the cap. An array is
-// used as any other memory is, from any thread, and may outlive its pager.
+// With a cap, large arrays are mapped from unnamed files, and their pages are read in as they are used. A thread
+// watches how much the process has grown since the pager was made, and evicts the oldest pages before that reaches the
+// cap. An array is used like any other memory, from any thread. Copies of a pager share its cap.
 class Pager {
  public:
-  Pager() = default;  // with no cap
+  Pager() = default;  // has no cap, and pages nothing
   Pager(std::filesystem::path folder, size_t capBytes);
 
-  // All zero. Throws FileError if the disk has no room.
+  // The array is all zeros. Throws FileError if the disk has no room.
   template <class T>
   SharedArray<T> allocate(size_t count) const {
     const std::shared_ptr<void> memory = allocateBytes(count * sizeof(T));
-    return {{static_cast<T*>(memory.get()), count}, memory};
+    return {{static_cast<T*>(memory.get()), count}, memory, *this};
   }
 
-  // One touch may bring in megabytes, so busy threads would outrun the one that watches. Each calls this between its
-  // tasks. It costs nothing unless an array is paged.
-  static void keepToCap();
+  // Evicts this pager's pages if the process is over its cap. One page fault can read in megabytes, so busy threads
+  // would outrun the watching one: a loop over paged arrays must call this before each task. It returns at once if no
+  // array is paged.
+  void keepToCap() const;
 
  private:
   class Watcher;
@@ -38,6 +36,13 @@ class Pager {
   std::shared_ptr<void> allocateBytes(size_t bytes) const;
 
   std::shared_ptr<Watcher> watcher_;
+};
+
+// A span that keeps its memory alive. Copies share the items.
+template <class T>
+struct SharedArray : std::span<T> {
+  std::shared_ptr<const void> owner;
+  Pager pager;  // the one that allocated it, for keepToCap()
 };
 
 }  // namespace terrazzo

@@ -8,7 +8,6 @@
 #include <algorithm>
 #include <atomic>
 
-#include "terrazzo/core/pager.h"
 #include "terrazzo/core/thread_limit.h"
 
 namespace terrazzo {
@@ -28,10 +27,7 @@ void parallelTasks(size_t count, const std::function<void(size_t, int)>& body) {
   const int workers = static_cast<int>(std::min<size_t>(count, threadCount()));
   std::atomic<size_t> next = 0;
   const auto work = [&](int worker) {
-    for (size_t task = next++; task < count; task = next++) {
-      Pager::keepToCap();
-      body(task, worker);
-    }
+    for (size_t task = next++; task < count; task = next++) body(task, worker);
   };
   if (workers <= 1) return work(0);
   // Without a context of its own, an exception in an outer loop would end this one early, and it would seem to be done.

@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 
-#include "terrazzo/core/pager.h"
 #include "terrazzo/io/support/binary.h"
 #include "terrazzo/io/support/json.h"
 #include "terrazzo/io/support/text.h"
@@ -24,7 +23,8 @@ TensorView tensorAt(const std::string& name, const JsonField& entry, ByteView da
 
 }  // namespace
 
-void writeTensors(OutputFile& file, std::span<const TensorView> tensors, const TensorMetadata& metadata) {
+void writeTensors(OutputFile& file, std::span<const TensorView> tensors, const TensorMetadata& metadata,
+                  const Pager& pager) {
   Json header = {{kMetadataKey, metadata}};
   size_t offset = 0;
   for (const TensorView& tensor : tensors) {
@@ -39,15 +39,15 @@ void writeTensors(OutputFile& file, std::span<const TensorView> tensors, const T
   file.write(asBytes(text));
   constexpr size_t kPartBytes = size_t{4} << 20;  // a tensor may be paged
   for (const TensorView& tensor : tensors) {
-    for (ByteView rest = tensor.bytes; !rest.empty(); Pager::keepToCap())
+    for (ByteView rest = tensor.bytes; !rest.empty(); pager.keepToCap())
       file.write(takeBytes(rest, std::min(kPartBytes, rest.size())));
   }
 }
 
-void saveTensors(const std::filesystem::path& path, std::span<const TensorView> tensors,
-                 const TensorMetadata& metadata) {
+void saveTensors(const std::filesystem::path& path, std::span<const TensorView> tensors, const TensorMetadata& metadata,
+                 const Pager& pager) {
   OutputFile file(path);
-  writeTensors(file, tensors, metadata);
+  writeTensors(file, tensors, metadata, pager);
   file.commit();
 }
 

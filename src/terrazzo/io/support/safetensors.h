@@ -5,6 +5,7 @@
 #include <map>
 #include <string>
 
+#include "terrazzo/core/pager.h"
 #include "terrazzo/io/file.h"
 
 namespace terrazzo {
@@ -25,11 +26,12 @@ TensorView tensorOf(std::string name, std::string dtype, std::vector<size_t> sha
 
 using TensorMetadata = std::map<std::string, std::string>;
 
-// Throws FileError, and then leaves an older file whole.
-void saveTensors(const std::filesystem::path& path, std::span<const TensorView> tensors,
-                 const TensorMetadata& metadata);
+// `pager` is that of any tensors that are paged. Throws FileError, and then leaves an older file whole.
+void saveTensors(const std::filesystem::path& path, std::span<const TensorView> tensors, const TensorMetadata& metadata,
+                 const Pager& pager = {});
 
-void writeTensors(OutputFile& file, std::span<const TensorView> tensors, const TensorMetadata& metadata);
+void writeTensors(OutputFile& file, std::span<const TensorView> tensors, const TensorMetadata& metadata,
+                  const Pager& pager = {});
 
 // Whether it starts as a safetensors file does.
 bool looksLikeTensors(const InputFile& file);

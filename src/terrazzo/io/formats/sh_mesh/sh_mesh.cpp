@@ -102,7 +102,8 @@ Losses writeShMesh(OutputFile& file, std::span<const Instance> instances, const 
                 {"sh_degree", std::to_string(texture.degree)},
                 {"ewa", texture.ewa ? "true" : "false"},
                 {"two_sided", mesh.material.twoSided ? "true" : "false"},
-                {"mirrored", mesh.shMirrored ? "true" : "false"}});
+                {"mirrored", mesh.shMirrored ? "true" : "false"}},
+               texture.halves.pager);
   if (mesh.material.baseColor != Vec4(1) || instance.opacity != 1)
     losses.leftOut.emplace_back("tint and opacity are left out; a scene file keeps them");
   return losses;

@@ -1,7 +1,8 @@
 #include "terrazzo/io/image_file.h"
 
+#include <ImfRgbaFile.h>
+#include <ImfTiledRgbaFile.h>
 #include <png.h>
-#include <tinyexr.h>
 #include <webp/encode.h>
 
 #include <random>
@@ -136,11 +137,73 @@ TEST_F(ImageFile, ExrKeepsEveryBit) {
   }
 }
 
+// tinyexr wrote this one pixel of half floats.
 TEST_F(ImageFile, ExrChannelsAgreeWithAnotherWriter) {
-  const std::array<float, 3> rgb{0.25F, 2, -8};
-  const std::string path = folder_ / "half.exr";
-  ASSERT_EQ(SaveEXR(rgb.data(), 1, 1, 3, /*save_as_fp16=*/1, path.c_str(), nullptr), TINYEXR_SUCCESS);
-  EXPECT_THAT(readExr(path).values, testing::ElementsAreArray(rgb));
+  EXPECT_THAT(readExr(sourcePath("tests/io/files/tinyexr-half.exr")).values, ElementsAre(0.25F, 2, -8));
+}
+
+// A smooth ramp, which lossy compression changes little. Its data window does not start at the origin.
+struct ExrRamp {
+  static constexpr int kWidth = 40;
+  static constexpr int kHeight = 70;
+  static constexpr int kLeft = -3;
+  static constexpr int kTop = -5;
+
+  explicit ExrRamp(Imf::Compression compression) {
+    header.dataWindow() = {{kLeft, kTop}, {kLeft + kWidth - 1, kTop + kHeight - 1}};
+    header.compression() = compression;
+    for (int y = 0; y < kHeight; ++y) {
+      for (int x = 0; x < kWidth; ++x) {
+        const Imf::Rgba& pixel = pixels.emplace_back(0.5F + x / 128.0F, 0.25F + y / 128.0F, 0.75F);
+        values.insert(values.end(), {pixel.r, pixel.g, pixel.b});
+      }
+    }
+  }
+
+  const Imf::Rgba* origin() const { return &pixels[-kTop * kWidth - kLeft]; }
+
+  Imf::Header header{kWidth, kHeight};
+  std::vector<Imf::Rgba> pixels;
+  std::vector<float> values;
+};
+
+TEST_F(ImageFile, ExrWithDwaCompressionIsRead) {
+  const std::string path = folder_ / "dwa.exr";
+  for (const Imf::Compression compression : {Imf::DWAA_COMPRESSION, Imf::DWAB_COMPRESSION}) {
+    const ExrRamp ramp(compression);
+    {
+      Imf::RgbaOutputFile file(path.c_str(), ramp.header, Imf::WRITE_RGB);
+      file.setFrameBuffer(ramp.origin(), 1, ExrRamp::kWidth);
+      file.writePixels(ExrRamp::kHeight);
+    }
+    EXPECT_THAT(readExr(path).values, testing::Pointwise(testing::FloatNear(0.02F), ramp.values));
+  }
+}
+
+TEST_F(ImageFile, TiledExrIsRead) {
+  const std::string path = folder_ / "tiled.exr";
+  const ExrRamp ramp(Imf::PIZ_COMPRESSION);
+  {
+    Imf::TiledRgbaOutputFile file(path.c_str(), ramp.header, Imf::WRITE_RGB, 16, 32, Imf::ONE_LEVEL);
+    file.setFrameBuffer(ramp.origin(), 1, ExrRamp::kWidth);
+    file.writeTiles(0, file.numXTiles() - 1, 0, file.numYTiles() - 1);
+  }
+  const FloatImage image = readExr(path);
+  EXPECT_EQ(image.width, ExrRamp::kWidth);
+  EXPECT_EQ(image.values, ramp.values);
+}
+
+TEST_F(ImageFile, ExrHeaderIsCheckedBeforeMemoryIsTaken) {
+  const std::string good(asText(saved("a.exr", FloatImage(2, 2, 1))));
+  const size_t window = good.find("box2i") + sizeof("box2i");  // the data window's size, then its four bounds
+  const auto errorWith = [&](size_t offset, std::string_view bytes) {
+    const std::string bad = std::string(good).replace(offset, bytes.size(), bytes);
+    return errorOf([&] { readExr(folder_.write("bad.exr", bad)); });
+  };
+  EXPECT_THAT(errorWith(0, "text"), HasSubstr("bad.exr: not an EXR image"));
+  EXPECT_THAT(errorWith(5, "\x10"), HasSubstr("multi-part and deep EXR images are not supported"));
+  EXPECT_THAT(errorWith(window, "\xFF\xFF\xFF\x7F"), HasSubstr("bad EXR image: its header is cut short"));
+  EXPECT_THAT(errorWith(window + 16, "\xFF\xFF\xFF\x0F"), HasSubstr("2x268435456"));
 }
 
 TEST_F(ImageFile, IdsAreWholeOrRefused) {

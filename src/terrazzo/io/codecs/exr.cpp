@@ -1,148 +1,148 @@
+#include <ImfChannelList.h>
+#include <ImfFrameBuffer.h>
+#include <ImfHeader.h>
+#include <ImfInputFile.h>
+#include <ImfOutputFile.h>
+#include <ImfStdIO.h>
+#include <ImfVersion.h>
 #include <fmt/format.h>
-#include <tinyexr.h>
 
 #include <algorithm>
 #include <array>
-#include <cstdlib>
-#include <memory>
+#include <new>
+#include <span>
+#include <string>
 
 #include "terrazzo/core/error.h"
 #include "terrazzo/io/codecs/codecs.h"
+#include "terrazzo/io/support/binary.h"
 
 namespace terrazzo {
 namespace {
 
-constexpr std::array<std::string_view, 4> kColorChannels{"R", "G", "B", "A"};
+constexpr std::array kColorChannels{"R", "G", "B", "A"};
+constexpr size_t kExrPreambleBytes = 8;  // the magic number and the version field
+constexpr int kExrWorkerThreads = 0;     // OpenEXR then works on the calling thread
 
-// What tinyexr allocates during one call of ours.
-struct ExrSession {
-  ExrSession() {
-    InitEXRHeader(&header);
-    InitEXRImage(&image);
-  }
-  ExrSession(const ExrSession&) = delete;
-  ~ExrSession() {
-    FreeEXRImage(&image);
-    FreeEXRHeader(&header);
-    FreeEXRErrorMessage(message);
-  }
-
-  void check(int status) const {
-    if (status == TINYEXR_SUCCESS) return;
-    const std::string_view cause = message != nullptr ? message : "it is damaged";
+// Runs `work`, and turns OpenEXR's exceptions into Error.
+template <class Work>
+auto withExrErrors(const Work& work) {
+  try {
+    return work();
+  } catch (const Error&) {
+    throw;
+  } catch (const std::bad_alloc&) {
+    throw;
+  } catch (const std::exception& error) {
+    // OpenEXR starts with the name of its stream, which means nothing to a user.
+    constexpr std::string_view kStreamName = "\"(string)\". ";
+    std::string_view cause = error.what();
+    if (const size_t at = cause.rfind(kStreamName); at != std::string_view::npos)
+      cause.remove_prefix(at + kStreamName.size());
     throw Error(fmt::format("bad EXR image: {}", cause.substr(0, cause.find('\n'))));
   }
+}
 
-  EXRHeader header;
-  EXRImage image;
-  const char* message = nullptr;
-};
+// OpenEXR allocates the size that an attribute claims before it reads it. Each is a name, a type, a size and a value.
+void requireWholeExrAttributes(ByteView rest) {
+  const auto take = [&](size_t count) {
+    if (count > rest.size()) throw Error("bad EXR image: its header is cut short");
+    return takeBytes(rest, count);
+  };
+  const auto takeName = [&] { return take(std::ranges::find(rest, 0) - rest.begin() + 1); };
+  while (takeName().size() > 1) {
+    takeName();
+    take(storedAt<uint32_t>(take(sizeof(uint32_t)).data()));
+  }
+}
 
-// The file's channels in the order of ours.
-std::vector<int> chooseChannels(const EXRHeader& header) {
-  if (header.num_channels == 1) return {0};
-  const std::span<const EXRChannelInfo> channels(header.channels, header.num_channels);
-  std::vector<int> chosen;
-  for (const std::string_view name : kColorChannels) {
-    const auto found = std::ranges::find_if(channels, [&](const auto& channel) { return channel.name == name; });
-    if (found == channels.end()) break;
-    chosen.push_back(static_cast<int>(found - channels.begin()));
+// Opening a file allocates buffers by the sizes in its header, so the header is first read and checked alone.
+ImageSize checkedExrSize(Imf::IStream& stream, int version) {
+  Imf::Header header;
+  stream.seekg(kExrPreambleBytes);
+  header.readFrom(stream, version);
+  stream.seekg(0);
+  if (header.hasTileDescription()) {
+    const Imf::TileDescription& tile = header.tileDescription();
+    if (std::max(tile.xSize, tile.ySize) > unsigned{kMaxImageSide})
+      throw Error("bad EXR image: its tiles are too large");
+  }
+  const Imath::Box2i& window = header.dataWindow();
+  return checkedImageSize(int64_t{window.max.x} - window.min.x + 1, int64_t{window.max.y} - window.min.y + 1);
+}
+
+// Returns the names of the channels to read, in the image's order.
+std::vector<const char*> chooseChannels(const Imf::ChannelList& channels) {
+  if (auto first = channels.begin(), next = first; first != channels.end() && ++next == channels.end())
+    return {first.name()};
+  std::vector<const char*> chosen;
+  for (const char* name : kColorChannels) {
+    if (channels.findChannel(name) == nullptr) break;
+    chosen.push_back(name);
   }
   if (chosen.size() < 3) throw Error("the EXR image has several channels, but not R, G and B");
   return chosen;
 }
 
-// Copies one tile, or the whole of an image that has none. `stride` is the length of its planes' rows.
-void copyTile(const EXRHeader& header, const EXRTile& tile, int stride, std::span<const int> channels,
-              FloatImage& image) {
-  const int64_t left = int64_t{tile.offset_x} * header.tile_size_x;
-  const int64_t top = int64_t{tile.offset_y} * header.tile_size_y;
-  if (left < 0 || top < 0 || left + tile.width > image.width || top + tile.height > image.height) {
-    throw Error("bad EXR image: a tile lies outside it");
+// Describes the interleaved channels of `image` to OpenEXR, which reads or writes them in place.
+template <class T>
+Imf::FrameBuffer exrFrameBuffer(const Image<T>& image, std::span<const char* const> names, Imf::PixelType type,
+                                const Imath::Box2i& window) {
+  const size_t pixelBytes = sizeof(T) * image.channels;
+  Imf::FrameBuffer buffer;
+  for (size_t channel = 0; channel < names.size(); ++channel) {
+    buffer.insert(names[channel],
+                  Imf::Slice::Make(type, &image.values[channel], window, pixelBytes, pixelBytes * image.width));
   }
-  for (int channel = 0; channel < image.channels; ++channel) {
-    const void* plane = tile.images[channels[channel]];
-    const bool whole = header.pixel_types[channels[channel]] == TINYEXR_PIXELTYPE_UINT;
-    for (int y = 0; y < tile.height; ++y) {
-      for (int x = 0; x < tile.width; ++x) {
-        const size_t at = static_cast<size_t>(y) * stride + x;
-        image.pixel(left + x, top + y)[channel] =
-            whole ? static_cast<float>(static_cast<const uint32_t*>(plane)[at]) : static_cast<const float*>(plane)[at];
-      }
-    }
-  }
+  return buffer;
 }
 
-// `names` must be in reverse alphabetical order, as RGBA is: the file lists its channels alphabetically.
 template <class T>
-Bytes encode(const Image<T>& image, std::span<const std::string_view> names, int pixelType) {
-  const size_t count = names.size();
-  const size_t area = image.values.size() / count;
-  std::vector<T> planar(image.values.size());
-  std::vector<unsigned char*> planes(count);
-  std::vector<EXRChannelInfo> channels(count);
-  std::vector<int> types(count, pixelType);
-  for (size_t plane = 0; plane < count; ++plane) {
-    const size_t channel = count - 1 - plane;
-    for (size_t i = 0; i < area; ++i) planar[plane * area + i] = image.values[i * count + channel];
-    planes[plane] = reinterpret_cast<unsigned char*>(&planar[plane * area]);
-    std::ranges::copy(names[channel], channels[plane].name);
-  }
-
-  const EXRHeader header{.channels = channels.data(),
-                         .pixel_types = types.data(),
-                         .num_channels = image.channels,
-                         .compression_type = TINYEXR_COMPRESSIONTYPE_ZIP,
-                         .requested_pixel_types = types.data()};
-  const EXRImage source{
-      .images = planes.data(), .width = image.width, .height = image.height, .num_channels = image.channels};
-  ExrSession session;
-  unsigned char* memory = nullptr;
-  const size_t size = SaveEXRImageToMemory(&source, &header, &memory, &session.message);
-  const std::unique_ptr<void, void (*)(void*)> owner(memory, std::free);
-  if (memory == nullptr) session.check(TINYEXR_ERROR_SERIALZATION_FAILED);
-  return {memory, memory + size};
+Bytes encodeExrChannels(const Image<T>& image, std::span<const char* const> names, Imf::PixelType type) {
+  return withExrErrors([&] {
+    Imf::Header header(image.width, image.height);
+    header.compression() = Imf::ZIP_COMPRESSION;
+    for (const char* name : names) header.channels().insert(name, Imf::Channel(type));
+    Imf::StdOSStream stream;
+    {
+      Imf::OutputFile file(stream, header, kExrWorkerThreads);  // its destructor writes the table of offsets
+      file.setFrameBuffer(exrFrameBuffer(image, names, type, header.dataWindow()));
+      file.writePixels(image.height);
+    }
+    const std::string bytes = stream.str();
+    return Bytes(bytes.begin(), bytes.end());
+  });
 }
 
 }  // namespace
 
 FloatImage decodeExr(ByteView bytes) {
-  EXRVersion version{};
-  if (ParseEXRVersionFromMemory(&version, bytes.data(), bytes.size()) != TINYEXR_SUCCESS) {
-    throw Error("not an EXR image");
-  }
-  if (version.multipart != 0 || version.non_image != 0) throw Error("multi-part and deep EXR images are not supported");
-  ExrSession session;
-  EXRHeader& header = session.header;
-  session.check(ParseEXRHeaderFromMemory(&header, &version, bytes.data(), bytes.size(), &session.message));
-  const EXRBox2i& window = header.data_window;
-  const auto [width, height] =
-      checkedImageSize(int64_t{window.max_x} - window.min_x + 1, int64_t{window.max_y} - window.min_y + 1);
-  const std::vector<int> channels = chooseChannels(header);
-  std::replace(header.requested_pixel_types, header.requested_pixel_types + header.num_channels, TINYEXR_PIXELTYPE_HALF,
-               TINYEXR_PIXELTYPE_FLOAT);
-  session.image.num_channels = header.num_channels;  // or a failure would leak the planes
-  const int status = LoadEXRImageFromMemory(&session.image, &header, bytes.data(), bytes.size(), &session.message);
-  if (status != TINYEXR_SUCCESS) InitEXRImage(&session.image);  // tinyexr has freed it, but left the pointers
-  session.check(status);
-
-  FloatImage image(width, height, static_cast<int>(channels.size()));
-  if (session.image.images != nullptr) {
-    copyTile(header, {.width = width, .height = height, .images = session.image.images}, width, channels, image);
-  }
-  for (const EXRTile& tile : std::span(session.image.tiles, session.image.num_tiles)) {
-    copyTile(header, tile, header.tile_size_x, channels, image);
-  }
-  return image;
+  if (bytes.size() < kExrPreambleBytes || !Imf::isImfMagic(asText(bytes).data())) throw Error("not an EXR image");
+  const auto version = storedAt<int32_t>(bytes.data() + sizeof(int32_t));
+  if (Imf::isMultiPart(version) || Imf::isNonImage(version))
+    throw Error("multi-part and deep EXR images are not supported");
+  requireWholeExrAttributes(bytes.subspan(kExrPreambleBytes));
+  return withExrErrors([&] {
+    Imf::StdISStream stream;
+    stream.str(std::string(asText(bytes)));
+    const ImageSize size = checkedExrSize(stream, version);
+    Imf::InputFile file(stream, kExrWorkerThreads);  // of scan lines or tiles; of mip levels, it reads the finest
+    const Imath::Box2i& window = file.header().dataWindow();
+    // OpenEXR 3.3 opens a file with a second parser, and the image must fit what that one found.
+    if (window.size() != Imath::V2i(size.width - 1, size.height - 1)) throw Error("bad EXR image: it is damaged");
+    const std::vector<const char*> names = chooseChannels(file.header().channels());
+    FloatImage image(size.width, size.height, static_cast<int>(names.size()));
+    file.setFrameBuffer(exrFrameBuffer(image, names, Imf::FLOAT, window));
+    file.readPixels(window.min.y, window.max.y);
+    return image;
+  });
 }
 
 Bytes encodeExr(const FloatImage& image) {
-  if (image.channels == 1) return encode(image, std::array<std::string_view, 1>{"Z"}, TINYEXR_PIXELTYPE_FLOAT);
-  return encode(image, std::span(kColorChannels).first(image.channels), TINYEXR_PIXELTYPE_FLOAT);
+  if (image.channels == 1) return encodeExrChannels(image, std::array{"Z"}, Imf::FLOAT);
+  return encodeExrChannels(image, std::span(kColorChannels).first(image.channels), Imf::FLOAT);
 }
 
-Bytes encodeExr(const IdImage& image) {
-  return encode(image, std::array<std::string_view, 1>{"id"}, TINYEXR_PIXELTYPE_UINT);
-}
+Bytes encodeExr(const IdImage& image) { return encodeExrChannels(image, std::array{"id"}, Imf::UINT); }
 
 }  // namespace terrazzo

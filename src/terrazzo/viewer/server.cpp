@@ -147,6 +147,8 @@ Server::Server(const ViewerOptions& options)
     setsockopt(socket, SOL_SOCKET, SO_REUSEADDR, &yes, sizeof(yes));
   });
   http_->set_tcp_nodelay(true);
+  // refusalOf() applies the limits. From version 0.31, the library would itself refuse any body over 100 MB.
+  http_->set_payload_max_length(kMaxLineBytes + maxUploadBytes_);
   const int wanted = options.port.value_or(ViewerOptions::kUsualPort);
   if (bind(wanted) || (!options.port && bind(0))) return;
   if (errno == EADDRINUSE)

@@ -77,7 +77,8 @@ void runBench(const BenchOptions& options, Console& console) {
     blamingUsage([&] { useSimdTarget(*options.simd); });
     choice.backend = Backend::Cpu;
   }
-  const SequenceOptions views = readViews(options.views, SequenceOptions::Purpose::Timing, console);
+  const SequenceOptions views =
+      readViews(options.views, SequenceOptions::Purpose::Timing, options.load.context, console);
   const Scene scene = loadInputsToDraw(options.inputs, options.load, options.streaming, console);
   const Sequence sequence = planViews(scene, views);
 

@@ -2,7 +2,6 @@
 #include <fmt/format.h>
 
 #include <csignal>
-#include <cstdlib>
 #include <new>
 
 #include "terrazzo/cli/commands.h"
@@ -10,7 +9,6 @@
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/core/thread_limit.h"
 #include "terrazzo/core/version.h"
-#include "terrazzo/io/support/read_log.h"
 
 namespace terrazzo::cli {
 namespace {
@@ -86,7 +84,6 @@ ExitStatus runProgram(int count, char** words) {
   Console console({});
   try {
     if (count > 1 && std::string_view(words[1]) == "cluster") runCluster(words[0], std::span(words, count).subspan(2));
-    if (const char* log = std::getenv("TERRAZZO_READ_LOG")) logReadsTo(log);
     const Invocation invocation = parseCommandLine(count, words);
     console = Console(invocation.console);
     if (invocation.command) withThreads(invocation.threads, [&] { invocation.command(console); });

@@ -53,7 +53,7 @@ void runMesh(const MeshOptions& options, Console& console) {
   making.device = readDevice(options.device, console);
   checkMeshFormat(options.output);
   making.progress = console.progress();
-  if (options.cameras) making.cameras = readCameras(*options.cameras, console);
+  if (options.cameras) making.cameras = readCameras(*options.cameras, options.load.context, console);
   const Surface surface = makeSurface(SurfaceSource{options.input, options.load, options.holdout}, making);
   console.warn(surface.warnings);
   const Saved saved = saveSurface(options.output, surface);

@@ -1,5 +1,9 @@
 #include "terrazzo/cli/options.h"
 
+#include <cstdlib>
+
+#include "terrazzo/io/support/read_log.h"
+
 #include <tuple>
 
 namespace terrazzo::cli {
@@ -18,6 +22,11 @@ void addLoadOptions(CLI::App& app, LoadOptions& load) {
       ->group(group);
   addValue(app, "--spz-frame", "AXES", load.spzFrame, parseAxes, "Of an SPZ that declares none: RUB... Default: RDF")
       ->group(group);
+}
+
+LoadContext loadContextFromEnvironment() {
+  const char* log = std::getenv("TERRAZZO_READ_LOG");
+  return {.readLog = log != nullptr ? std::make_shared<ReadLog>(log) : nullptr};
 }
 
 void addStreamingOptions(CLI::App& app, std::optional<Streaming>& streaming) {

@@ -36,6 +36,10 @@ inline auto countBetween(int lowest, int highest) {
 void addInputs(CLI::App& app, Inputs& inputs);
 void addLoadOptions(CLI::App& app, LoadOptions& load);
 
+// The context has a read log if TERRAZZO_READ_LOG names one, as `terrazzo cluster` does for its tasks. Throws
+// FileError.
+LoadContext loadContextFromEnvironment();
+
 inline constexpr const char* kStreamingGroup = "Levels of detail of a streamed SOG; each of these turns them on";
 inline Streaming& turnedOn(std::optional<Streaming>& streaming) { return streaming ? *streaming : streaming.emplace(); }
 void addStreamingOptions(CLI::App& app, std::optional<Streaming>& streaming);
@@ -53,7 +57,10 @@ Job declare(CLI::App& app, void (*addOptions)(CLI::App&, Options&), void (*run)(
   addOptions(app, *options);
   if constexpr (requires { options->device; }) addDeviceOptions(app, options->device);
   if constexpr (requires { options->load; }) addLoadOptions(app, options->load);
-  return [run, options](Console& console) { run(*options, console); };
+  return [run, options](Console& console) {
+    if constexpr (requires { options->load; }) options->load.context = loadContextFromEnvironment();
+    run(*options, console);
+  };
 }
 
 }  // namespace terrazzo::cli

@@ -74,7 +74,7 @@ void runRender(const RenderOptions& options, Console& console) {
   const FrameFiles files = blamingUsage([&] { return FrameFiles(options.output); });
   const bool isVideo = files.purpose() == SequenceOptions::Purpose::Film;
   if (isVideo) VideoFile::tryEncoder(options.output.path);
-  const SequenceOptions views = readViews(options.views, files.purpose(), console);
+  const SequenceOptions views = readViews(options.views, files.purpose(), options.load.context, console);
   Scene scene = loadInputsToDraw(options.inputs, options.load, options.streaming, console);
   if (options.background) scene.background = options.background;
   const Sequence sequence = planViews(scene, views);

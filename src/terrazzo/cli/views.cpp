@@ -3,7 +3,7 @@
 #include <array>
 
 #include "terrazzo/cli/options.h"
-#include "terrazzo/io/camera_file.h"
+#include "terrazzo/io/cameras/load.h"
 
 namespace terrazzo::cli {
 
@@ -46,19 +46,20 @@ void addViewOptions(CLI::App& app, ViewOptions& views) {
       ->excludes(orbit);
 }
 
-std::vector<Camera> readCameras(const std::filesystem::path& file, Console& console) {
+std::vector<Camera> readCameras(const std::filesystem::path& file, const LoadContext& context, Console& console) {
   std::vector<std::string> warnings;
-  std::vector<Camera> cameras = loadCameras(file, &warnings);
+  std::vector<Camera> cameras = loadCameras(file, &warnings, context);
   console.warn(file, warnings);
   return cameras;
 }
 
-SequenceOptions readViews(const ViewOptions& options, SequenceOptions::Purpose purpose, Console& console) {
+SequenceOptions readViews(const ViewOptions& options, SequenceOptions::Purpose purpose, const LoadContext& context,
+                          Console& console) {
   SequenceOptions sequence = options.sequence;
   sequence.purpose = purpose;
   sequence.progress = console.progress();
-  if (options.cameras) sequence.cameras = readCameras(*options.cameras, console);
-  if (options.path) sequence.path = readCameras(*options.path, console);
+  if (options.cameras) sequence.cameras = readCameras(*options.cameras, context, console);
+  if (options.path) sequence.path = readCameras(*options.path, context, console);
   return sequence;
 }
 

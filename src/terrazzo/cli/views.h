@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "terrazzo/cli/commands.h"
+#include "terrazzo/io/file.h"
 #include "terrazzo/scene/sequence.h"
 
 namespace terrazzo::cli {
@@ -18,10 +19,11 @@ struct ViewOptions {
 void addViewOptions(CLI::App& app, ViewOptions& views);
 
 // With its warnings.
-std::vector<Camera> readCameras(const std::filesystem::path& file, Console& console);
+std::vector<Camera> readCameras(const std::filesystem::path& file, const LoadContext& context, Console& console);
 
 // Reads the file of cameras, so that its faults are found before a large scene is loaded.
-SequenceOptions readViews(const ViewOptions& options, SequenceOptions::Purpose purpose, Console& console);
+SequenceOptions readViews(const ViewOptions& options, SequenceOptions::Purpose purpose, const LoadContext& context,
+                          Console& console);
 
 // Throws UsageError unless a file is at fault.
 Sequence planViews(const Scene& scene, const SequenceOptions& options);

@@ -101,7 +101,7 @@ fs::path modelFileAt(const fs::path& path) {
 }
 
 Asset loadAsset(const fs::path& path, const LoadOptions& options) {
-  const InputFile file(modelFileAt(path));
+  const InputFile file(modelFileAt(path), options.context);
   return namingFile(file.path(), [&] {
     try {
       const Format& format = formatToRead(file);

@@ -3,17 +3,18 @@
 #include "terrazzo/core/error.h"
 #include "terrazzo/io/cameras/colmap.h"
 #include "terrazzo/io/cameras/json_cameras.h"
+#include "terrazzo/io/cameras/load.h"
 
 namespace terrazzo {
 namespace {
 
 namespace fs = std::filesystem;
 
-std::vector<Camera> loadJsonCameras(const fs::path& path, std::set<std::string>& warnings) {
-  const Json json = readJson(path);
+std::vector<Camera> loadJsonCameras(const fs::path& path, const LoadContext& context, std::set<std::string>& warnings) {
+  const Json json = readJson(path, context);
   return namingFile(path, [&] {
     if (json.is_array()) return readInriaCameras(JsonField(json));
-    return readTransforms(JsonField(json), path.parent_path(), warnings);
+    return readTransforms(JsonField(json), path.parent_path(), context, warnings);
   });
 }
 
@@ -35,16 +36,20 @@ void saveCameras(const fs::path& path, std::span<const Camera> cameras, std::spa
 }
 
 std::vector<Camera> loadCameras(const fs::path& path, std::vector<std::string>* warnings) {
+  return loadCameras(path, warnings, {});
+}
+
+std::vector<Camera> loadCameras(const fs::path& path, std::vector<std::string>* warnings, const LoadContext& context) {
   const fs::path file = findCameraFile(path);
   if (file.empty())
     throw FileError(path,
                     "holds no COLMAP model (cameras and images, as .bin or .txt), transforms.json or cameras.json");
   std::vector<Camera> cameras;
   std::set<std::string> lines;
-  if (const std::optional<ColmapModel> model = ColmapModel::find(file)) {
+  if (const std::optional<ColmapModel> model = ColmapModel::find(file, context)) {
     for (const ColmapImage& image : model->readImages(lines)) cameras.push_back(image.camera);
   } else {
-    cameras = loadJsonCameras(file, lines);
+    cameras = loadJsonCameras(file, context, lines);
   }
   if (warnings != nullptr) warnings->insert(warnings->end(), lines.begin(), lines.end());
   return cameras;

@@ -23,8 +23,8 @@ namespace fs = std::filesystem;
 Listing listDataset(const fs::path& path, const DatasetOptions& options) {
   const fs::path file = findCameraFile(path);
   if (file.empty()) return listBarePhotographs(path, options);
-  if (const std::optional<ColmapModel> model = ColmapModel::find(file)) return listColmap(*model);
-  return listTransforms(file);
+  if (const std::optional<ColmapModel> model = ColmapModel::find(file, options.context)) return listColmap(*model);
+  return listTransforms(file, options.context);
 }
 
 // Before missing images are skipped, so that losing one moves no other between the two sides.
@@ -60,7 +60,7 @@ bool hasShape(const Camera& camera, int width, int height) {
 
 // Cameras describe the stored pixels, so EXIF's turn is applied only where the camera's shape asks for it.
 void fitCameraToImage(PhotoSource& source) {
-  const InputFile file(source.image);
+  const InputFile file(source.image, source.context);
   auto [width, height] = imageSize(file.bytes());
   if (!hasShape(source.camera, width, height)) {
     source.orientation = exifOrientation(file.bytes());
@@ -120,7 +120,8 @@ Dataset loadDataset(const fs::path& path, const DatasetOptions& options) {
   holdOut(listing, options.holdout);
   skipMissing(listing, path);
   Dataset dataset{.points = std::move(listing.points), .warnings = {listing.warnings.begin(), listing.warnings.end()}};
-  for (const DatasetView& view : listing.views) {
+  for (DatasetView& view : listing.views) {
+    view.source.context = options.context;
     namingFile(view.source.image, [&] { addPinholes(view, options.downscale, dataset.views); });
   }
   dataset.up = usualUp(dataset.views);

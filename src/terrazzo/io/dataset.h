@@ -15,6 +15,7 @@ struct DatasetOptions {
   int holdout = 8;                    // every Nth by name, unless the dataset has a split of its own; 0 for none
   std::filesystem::path posesFolder;  // where the poses of bare photographs are kept; without it they are refused
   ProgressListener progress;
+  LoadContext context;
 };
 
 struct DatasetPoint {

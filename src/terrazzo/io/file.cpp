@@ -35,13 +35,13 @@ namespace fs = std::filesystem;
 // The rest of a mapping's last page reads as zeros, which would hide a read past the end from AddressSanitizer.
 size_t slackAfter(ByteView mapping) { return -mapping.size() % static_cast<size_t>(sysconf(_SC_PAGESIZE)); }
 
-ByteView mapWhole(const fs::path& path, int descriptor) {
+ByteView mapWhole(const fs::path& path, int descriptor, ReadLog* log) {
   struct stat status {};
   if (fstat(descriptor, &status) != 0) failWithErrno(path, "read");
   if (S_ISDIR(status.st_mode)) throw FileError(path, "is a folder, not a file");
   if (!S_ISREG(status.st_mode)) throw FileError(path, "is not a regular file");
   const auto size = static_cast<size_t>(status.st_size);
-  noteRead(path, size, platform::modificationTime(status));
+  if (log != nullptr) log->add(path, size, platform::modificationTime(status));
   if (size == 0) return {};
   const void* data = mmap(nullptr, size, PROT_READ, MAP_PRIVATE, descriptor, 0);
   if (data == MAP_FAILED) failWithErrno(path, "read");
@@ -55,12 +55,14 @@ fs::path temporaryBeside(const fs::path& path) {
 
 }  // namespace
 
-InputFile::InputFile(const fs::path& path) : path_(path) {
+InputFile::InputFile(const fs::path& path) : InputFile(path, {}) {}
+
+InputFile::InputFile(const fs::path& path, LoadContext context) : path_(path), context_(std::move(context)) {
   // Non-blocking, or opening a named pipe would wait for a writer.
   const int descriptor = open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK);
   if (descriptor < 0) failWithErrno(path, "open");
   try {
-    bytes_ = mapWhole(path, descriptor);
+    bytes_ = mapWhole(path, descriptor, context_.readLog.get());
   } catch (...) {
     close(descriptor);
     throw;

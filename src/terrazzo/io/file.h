@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <list>
+#include <memory>
 #include <span>
 #include <string_view>
 #include <vector>
@@ -16,10 +17,21 @@ using ByteView = std::span<const uint8_t>;
 inline std::string_view asText(ByteView bytes) { return {reinterpret_cast<const char*>(bytes.data()), bytes.size()}; }
 inline ByteView asBytes(std::string_view text) { return {reinterpret_cast<const uint8_t*>(text.data()), text.size()}; }
 
+class LinkFence;
+class ReadLog;
+
+// What a load hands down to every file that it opens, including those that it opens later, such as the frames of a
+// flipbook. The viewer and the cluster's commands fill it in; other programs leave it empty.
+struct LoadContext {
+  std::shared_ptr<LinkFence> fence;  // if set, a model cannot link to files outside its folder
+  std::shared_ptr<ReadLog> readLog;  // if set, it lists each file that is opened
+};
+
 // A whole regular file, mapped into memory for reading.
 class InputFile {
  public:
   explicit InputFile(const std::filesystem::path& path);
+  InputFile(const std::filesystem::path& path, LoadContext context);
   InputFile(const InputFile&) = delete;
   InputFile& operator=(const InputFile&) = delete;
   ~InputFile();
@@ -27,11 +39,15 @@ class InputFile {
   const std::filesystem::path& path() const { return path_; }
   ByteView bytes() const { return bytes_; }
 
+  // A reader must open the files that this one links to in the same context.
+  const LoadContext& context() const { return context_; }
+
   // Says that `part` of bytes() has been used, so that it stops counting as the process's memory. It stays readable.
   void release(ByteView part) const;
 
  private:
   std::filesystem::path path_;
+  LoadContext context_;
   ByteView bytes_;
 };
 

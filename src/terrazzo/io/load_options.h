@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "terrazzo/core/axes.h"
+#include "terrazzo/io/file.h"
 
 namespace terrazzo {
 
@@ -13,6 +14,8 @@ struct LoadOptions {
 
   // Only a shape is wanted, with its vertices numbered as in the file. An OBJ then gives one part, without materials.
   bool keepsVertexOrder = false;
+
+  LoadContext context;
 };
 
 }  // namespace terrazzo

@@ -20,8 +20,12 @@ Image<T> alignedWith(const PhotoSource& source, Image<T> layer) {
   return isTurned ? oriented(std::move(layer), source.orientation) : layer;
 }
 
+ByteImage readColor(const PhotoSource& source) {
+  return namingFile(source.image, [&] { return decodeImage(InputFile(source.image, source.context).bytes()); });
+}
+
 ByteImage readMask(const PhotoSource& source) {
-  const InputFile file(source.mask);
+  const InputFile file(source.mask, source.context);
   const ByteImage stored = namingFile(source.mask, [&] { return decodeImage(file.bytes()); });
   const int black = looksLikeJpeg(file.bytes()) ? 127 : 0;  // JPEG rings about an edge
   ByteImage mask(stored.width, stored.height, 1);
@@ -34,8 +38,9 @@ ByteImage readMask(const PhotoSource& source) {
 }
 
 FloatImage readDepth(const PhotoSource& source) {
+  const InputFile file(source.depth, source.context);
   if (lowerCaseExtension(source.depth) == ".exr") {
-    const FloatImage stored = readExr(source.depth);
+    const FloatImage stored = namingFile(source.depth, [&] { return decodeExr(file.bytes()); });
     FloatImage depth(stored.width, stored.height, 1);
     for (size_t i = 0; i < depth.values.size(); ++i) {
       const float value = stored.values[i * stored.channels];
@@ -43,7 +48,7 @@ FloatImage readDepth(const PhotoSource& source) {
     }
     return alignedWith(source, std::move(depth));
   }
-  const IdImage stored = namingFile(source.depth, [&] { return decodePngLevels(InputFile(source.depth).bytes()); });
+  const IdImage stored = namingFile(source.depth, [&] { return decodePngLevels(file.bytes()); });
   FloatImage depth(stored.width, stored.height, 1);
   std::ranges::transform(stored.values, depth.values.begin(), [&](uint32_t level) {
     const auto value = static_cast<float>(level * source.depthUnit);
@@ -99,7 +104,7 @@ Camera reducedCamera(const Camera& camera, double factor) {
 
 Photo loadPhoto(const DatasetView& view, int reduction) {
   const PhotoSource& source = view.source;
-  Photo photo{oriented(readImage(source.image), source.orientation)};
+  Photo photo{oriented(readColor(source), source.orientation)};
   photo.hasAlpha = hasAlpha(photo.color);
   if (!source.mask.empty()) photo.mask = readMask(source);
   if (!source.depth.empty()) photo.depth = readDepth(source);

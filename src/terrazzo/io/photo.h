@@ -6,6 +6,7 @@
 
 #include "terrazzo/core/camera.h"
 #include "terrazzo/core/image.h"
+#include "terrazzo/io/file.h"
 
 namespace terrazzo {
 
@@ -17,6 +18,7 @@ struct PhotoSource {
   bool maskMarksIgnored = false;
   std::filesystem::path depth;
   double depthUnit = 0.001;  // of whole numbers, in scene units
+  LoadContext context;       // the files are opened in it
 };
 
 struct DatasetView {

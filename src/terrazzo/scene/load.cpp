@@ -105,7 +105,8 @@ void loadModel(const std::vector<Request>& group, bool streams, const LoadOption
   const Request& first = group.front();
   const auto isPlain = [](const Request& request) { return !request.object->deform && !request.object->frames; };
   first.namingChain([&] {
-    const auto streamed = streams && std::ranges::all_of(group, isPlain) ? openStreamedModel(first.file()) : nullptr;
+    const auto streamed =
+        streams && std::ranges::all_of(group, isPlain) ? openStreamedModel(first.file(), options.context) : nullptr;
     const auto asset = streamed ? streamed->coarsest : std::make_shared<const Asset>(loadAsset(first.file(), options));
     for (const Request& request : group) {
       request.object->streamed = streamed;
@@ -119,7 +120,7 @@ enum class Streams { Never, IfAFileAsks, Always };
 Scene loadInputs(std::span<const fs::path> inputs, Streams when, const ProgressListener& listener,
                  const LoadOptions& options) {
   // Every scene file is read before any model, so that a slip in one is reported at once.
-  SceneReader reader;
+  SceneReader reader(options.context);
   std::vector<std::shared_ptr<Scene>> parts;
   for (const fs::path& input : inputs) parts.push_back(reader.readInput(input));
 

@@ -4,6 +4,7 @@
 
 #include "terrazzo/core/error.h"
 #include "terrazzo/io/support/text.h"
+#include "terrazzo/scene/file/includes.h"
 #include "terrazzo/scene/file/parts.h"
 
 namespace terrazzo {
@@ -43,19 +44,24 @@ void refuseToReplaceIncluded(const Scene& scene, const fs::path& path, std::set<
 
 }  // namespace
 
-bool isSceneFile(const fs::path& path) {
+bool isSceneFile(const fs::path& path) { return isSceneFile(path, {}); }
+
+bool isSceneFile(const fs::path& path, const LoadContext& context) {
   std::error_code ignored;
   // A .gltf can be large, and is not parsed twice.
   if (!fs::is_regular_file(path, ignored) || lowerCaseExtension(path) == ".gltf") return false;
-  const bool isJson = lowerCaseExtension(path) == ".json" || openingText(InputFile(path).bytes()).starts_with('{');
+  const bool isJson =
+      lowerCaseExtension(path) == ".json" || openingText(InputFile(path, context).bytes()).starts_with('{');
   if (!isJson) return false;
-  const Json document = readJson(path);
+  const Json document = readJson(path, context);
   const bool isModel = document.contains("asset") || document.contains("means") || document.contains("lodLevels");
   return !isModel || document.contains("objects");
 }
 
-Scene readSceneFile(const fs::path& path) {
-  const Json document = readJson(path);
+Scene readSceneFile(const fs::path& path) { return readSceneFile(path, {}); }
+
+Scene readSceneFile(const fs::path& path, const LoadContext& context) {
+  const Json document = readJson(path, context);
   return namingFile(path, [&] { return readScene(JsonField(document), path); });
 }
 

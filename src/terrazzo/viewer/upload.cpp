@@ -75,16 +75,18 @@ void Upload::receive(ByteView bytes) {
 }
 
 Scene Upload::loadModels() const {
-  const LinkFence fence(folder_.path());
+  LoadOptions fenced = loading_;
+  fenced.context.fence = std::make_shared<LinkFence>(folder_.path());
   Scene models;
   for (const File& file : files_) {
     if (goesWithAModel(file.name)) continue;
     const std::array path{folder_.path() / file.name};
     if (isSceneFile(path[0]))
       throw FileError(file.name, "is no model; a scene file can only be opened with terrazzo view");
-    models.objects.push_back(loadScene(path, {}, loading_).objects.at(0));
-    // To go on without that file would not do: the saved scene would read it when it is next opened.
-    if (fence.wasTried()) throw FileError(file.name, "names a file that lies outside those that were dropped");
+    models.objects.push_back(loadScene(path, {}, fenced).objects.at(0));
+    // Leaving that file out is not enough: the saved scene is later opened without a fence, and would read it.
+    if (fenced.context.fence->hasRefused())
+      throw FileError(file.name, "names a file that lies outside those that were dropped");
   }
   return models;
 }

@@ -11,8 +11,8 @@ namespace {
 namespace fs = std::filesystem;
 
 template <class Read>
-void forEachRecord(const fs::path& path, Read read) {
-  const InputFile file(path);
+void forEachRecord(const fs::path& path, const LoadContext& context, Read read) {
+  const InputFile file(path, context);
   namingFile(path, [&] {
     if (path.extension() == ".bin") return colmap::BinaryRecords(file.bytes()).forEach(read);
     colmap::TextRecords(file.bytes()).forEach(read);
@@ -39,9 +39,10 @@ Camera takePose(Record& record) {
   return {.position = -(worldFromCamera * translation), .worldFromCamera = worldFromCamera};
 }
 
-std::map<uint32_t, Camera> readLenses(const fs::path& path, std::set<std::string>& warnings) {
+std::map<uint32_t, Camera> readLenses(const fs::path& path, const LoadContext& context,
+                                      std::set<std::string>& warnings) {
   std::map<uint32_t, Camera> lenses;
-  forEachRecord(path, [&](auto& record) {
+  forEachRecord(path, context, [&](auto& record) {
     const auto id = record.template take<uint32_t>();
     const CameraModel& model = record.takeModel();
     const auto width = record.template take<int64_t>();
@@ -55,16 +56,16 @@ std::map<uint32_t, Camera> readLenses(const fs::path& path, std::set<std::string
 
 }  // namespace
 
-std::optional<ColmapModel> ColmapModel::find(const fs::path& path) {
+std::optional<ColmapModel> ColmapModel::find(const fs::path& path, const LoadContext& context) {
   std::error_code ignored;
   if (!fs::is_directory(path, ignored)) {
     const bool named = path.stem() == "cameras" || path.stem() == "images" || path.stem() == "points3D";
     if (!named || (path.extension() != ".bin" && path.extension() != ".txt")) return std::nullopt;
-    return ColmapModel(path.parent_path(), path.extension().string());
+    return ColmapModel(path.parent_path(), path.extension().string(), context);
   }
   for (const fs::path& folder : {path, path / "sparse/0", path / "sparse", path / "0", path / "colmap/sparse/0"}) {
     for (const char* extension : {".bin", ".txt"}) {
-      ColmapModel model(folder, extension);
+      ColmapModel model(folder, extension, context);
       if (fs::exists(model.file("cameras"), ignored) && fs::exists(model.file("images"), ignored)) return model;
     }
   }
@@ -72,9 +73,9 @@ std::optional<ColmapModel> ColmapModel::find(const fs::path& path) {
 }
 
 std::vector<ColmapImage> ColmapModel::readImages(std::set<std::string>& warnings) const {
-  const std::map<uint32_t, Camera> lenses = readLenses(file("cameras"), warnings);
+  const std::map<uint32_t, Camera> lenses = readLenses(file("cameras"), context_, warnings);
   std::vector<ColmapImage> images;
-  forEachRecord(file("images"), [&](auto& record) {
+  forEachRecord(file("images"), context_, [&](auto& record) {
     ColmapImage& image = images.emplace_back();
     image.id = record.template take<uint32_t>();
     const Camera pose = takePose(record);
@@ -102,7 +103,7 @@ bool ColmapModel::hasPoints() const {
 
 std::vector<ColmapPoint> ColmapModel::readPoints() const {
   std::vector<ColmapPoint> points;
-  forEachRecord(file("points3D"), [&](auto& record) {
+  forEachRecord(file("points3D"), context_, [&](auto& record) {
     record.template take<uint64_t>();  // its id
     points.push_back({takeTriple<double>(record), takeTriple<uint8_t>(record), record.template take<double>()});
     if (!std::isfinite(glm::length(points.back().position))) throw Error("a point's position must be finite");

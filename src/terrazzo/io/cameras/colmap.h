@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "terrazzo/core/camera.h"
+#include "terrazzo/io/file.h"
 
 namespace terrazzo {
 
@@ -28,10 +29,11 @@ struct ColmapPoint {
 class ColmapModel {
  public:
   // `path` is one of a model's files, its folder, or a folder with the model in sparse/0, sparse, 0 or colmap/sparse/0.
-  // In a folder, binary files win.
-  static std::optional<ColmapModel> find(const std::filesystem::path& path);
+  // In a folder, binary files win. The files are later opened in `context`.
+  static std::optional<ColmapModel> find(const std::filesystem::path& path, const LoadContext& context = {});
 
   const std::filesystem::path& folder() const { return folder_; }
+  const LoadContext& context() const { return context_; }
 
   // At least one, in the order of their names. Throws FileError.
   std::vector<ColmapImage> readImages(std::set<std::string>& warnings) const;
@@ -42,13 +44,14 @@ class ColmapModel {
   std::vector<ColmapPoint> readPoints() const;
 
  private:
-  ColmapModel(std::filesystem::path folder, std::string extension)
-      : folder_(std::move(folder)), extension_(std::move(extension)) {}
+  ColmapModel(std::filesystem::path folder, std::string extension, LoadContext context)
+      : folder_(std::move(folder)), extension_(std::move(extension)), context_(std::move(context)) {}
 
   std::filesystem::path file(const std::string& stem) const { return folder_ / (stem + extension_); }
 
   std::filesystem::path folder_;
   std::string extension_;
+  LoadContext context_;
 };
 
 }  // namespace terrazzo

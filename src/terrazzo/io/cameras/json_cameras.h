@@ -16,7 +16,7 @@ inline constexpr std::string_view kSizeIsGuessed = "neither w and h nor an image
 
 // The transforms.json of Blender, instant-ngp or nerfstudio. Its images are looked for in `folder`.
 std::vector<Camera> readTransforms(const JsonField& root, const std::filesystem::path& folder,
-                                   std::set<std::string>& warnings);
+                                   const LoadContext& context, std::set<std::string>& warnings);
 
 // The keys of one of its frames that give `camera`.
 Json transformsFrame(const Camera& camera);

@@ -68,22 +68,22 @@ class FrameKeys {
 };
 
 // Absent if the image is missing or unreadable, which is no fault in a file of cameras.
-std::optional<ImageSize> sizeOfImage(const JsonField& frame, const fs::path& folder) {
+std::optional<ImageSize> sizeOfImage(const JsonField& frame, const fs::path& folder, const LoadContext& context) {
   const std::optional<JsonField> field = frame.find("file_path");
   if (!field) return std::nullopt;
   const fs::path image = findLinkedImage(folder, field->string());
   try {
-    return imageSize(InputFile(image).bytes());
+    return imageSize(InputFile(image, context).bytes());
   } catch (const Error&) {
     return std::nullopt;
   }
 }
 
-void readSize(const FrameKeys& keys, const JsonField& frame, const fs::path& folder, Camera& camera,
-              std::set<std::string>& warnings) {
+void readSize(const FrameKeys& keys, const JsonField& frame, const fs::path& folder, const LoadContext& context,
+              Camera& camera, std::set<std::string>& warnings) {
   const std::optional<JsonField> width = keys.find("w");
   const std::optional<JsonField> height = keys.find("h");
-  const std::optional<ImageSize> image = width && height ? std::nullopt : sizeOfImage(frame, folder);
+  const std::optional<ImageSize> image = width && height ? std::nullopt : sizeOfImage(frame, folder, context);
   camera.width = width ? width->integer(1, kMaxImageSide) : image.value_or(kDefaultSize).width;
   camera.height = height ? height->integer(1, kMaxImageSide) : image.value_or(kDefaultSize).height;
   if (!(width && height) && !image) {
@@ -209,14 +209,15 @@ void readLens(const FrameKeys& keys, const JsonField& frame, FittedLenses& fitte
 
 }  // namespace
 
-std::vector<Camera> readTransforms(const JsonField& root, const fs::path& folder, std::set<std::string>& warnings) {
+std::vector<Camera> readTransforms(const JsonField& root, const fs::path& folder, const LoadContext& context,
+                                   std::set<std::string>& warnings) {
   if (!root.json().contains("frames")) throw Error("is not a transforms.json: it has no \"frames\"");
   std::vector<Camera> cameras;
   FittedLenses fitted;
   for (const JsonField& frame : root["frames"].items()) {
     const FrameKeys keys(root, frame);
     Camera& camera = cameras.emplace_back();
-    readSize(keys, frame, folder, camera, warnings);
+    readSize(keys, frame, folder, context, camera, warnings);
     readLens(keys, frame, fitted, camera, warnings);
     readPose(frame, camera);
     camera.validate();

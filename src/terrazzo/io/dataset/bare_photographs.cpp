@@ -48,10 +48,10 @@ void runColmapOnCpu(const Words& words, std::string_view stage) {
 }
 
 // Photographs that do not all overlap give several models.
-fs::path largestModel(const fs::path& models) {
+fs::path largestModel(const fs::path& models, const LoadContext& context) {
   fs::path largest;
   size_t most = 0;
-  for (int number = 0; const auto model = ColmapModel::find(models / std::to_string(number)); ++number) {
+  for (int number = 0; const auto model = ColmapModel::find(models / std::to_string(number), context); ++number) {
     std::set<std::string> ignored;
     const size_t images = model->readImages(ignored).size();
     if (images > most) largest = model->folder();
@@ -81,7 +81,7 @@ void pose(const fs::path& images, const Words& names, const DatasetOptions& opti
         "Matching");
     progress.advance();
     runColmap({"mapper", "--database_path", database, "--image_path", source, "--output_path", work / "models"});
-    fs::rename(largestModel(work / "models"), options.posesFolder);
+    fs::rename(largestModel(work / "models", options.context), options.posesFolder);
     progress.advance();
   } catch (...) {
     fs::remove_all(work);
@@ -111,7 +111,7 @@ Listing listBarePhotographs(const fs::path& folder, const DatasetOptions& option
                       "(apt install colmap, or https://colmap.github.io) and run this again");
     }
   }
-  Listing listing = listColmap(ColmapModel::find(options.posesFolder).value(), images);
+  Listing listing = listColmap(ColmapModel::find(options.posesFolder, options.context).value(), images);
   Words unposed;
   std::ranges::copy_if(names, std::back_inserter(unposed), [&](const std::string& name) {
     return !std::ranges::binary_search(listing.views, name, {}, &DatasetView::name);

@@ -49,7 +49,7 @@ Listing listColmap(const ColmapModel& model, fs::path images) {
     for (const ColmapPoint& point : model.readPoints())
       listing.points.push_back({point.position, Vec3(point.color) / 255.0F});
   } else if (exists(model.folder() / "points3D.ply", absent)) {
-    listing.points = readDatasetPoints(model.folder() / "points3D.ply");
+    listing.points = readDatasetPoints(model.folder() / "points3D.ply", model.context());
   }
   return listing;
 }

@@ -17,7 +17,7 @@ struct Listing {
 };
 
 // One transforms.json, or the three of Blender.
-Listing listTransforms(const std::filesystem::path& file);
+Listing listTransforms(const std::filesystem::path& file, const LoadContext& context);
 
 // If `images` is empty, they are looked for beside the model and above it.
 Listing listColmap(const ColmapModel& model, std::filesystem::path images = {});
@@ -26,7 +26,7 @@ Listing listColmap(const ColmapModel& model, std::filesystem::path images = {});
 Listing listBarePhotographs(const std::filesystem::path& folder, const DatasetOptions& options);
 
 // The points, vertices or centres of any model file.
-std::vector<DatasetPoint> readDatasetPoints(const std::filesystem::path& file);
+std::vector<DatasetPoint> readDatasetPoints(const std::filesystem::path& file, const LoadContext& context);
 
 // "2 WHAT: 'a', 'b'", with only the first few of many.
 std::string listOfNames(std::string_view what, std::span<const std::string> names);

@@ -11,9 +11,9 @@ Vec3 colorOf(const auto& /*other*/, size_t /*index*/) { return kGrey; }
 
 }  // namespace
 
-std::vector<DatasetPoint> readDatasetPoints(const std::filesystem::path& file) {
+std::vector<DatasetPoint> readDatasetPoints(const std::filesystem::path& file, const LoadContext& context) {
   std::vector<DatasetPoint> points;
-  for (const Asset::Part& part : loadAsset(file).parts) {
+  for (const Asset::Part& part : loadAsset(file, {.context = context}).parts) {
     const auto add = [&](const auto& model) {
       for (size_t i = 0; i < model.positions.size(); ++i) {
         points.push_back({part.assetFromModel * Vec4d(model.positions[i], 1), colorOf(model, i)});

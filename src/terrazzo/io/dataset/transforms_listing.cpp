@@ -27,10 +27,12 @@ std::set<std::string> namesAt(const JsonField& root, std::string_view key) {
 
 class TransformsLister {
  public:
+  explicit TransformsLister(LoadContext context) : context_(std::move(context)) {}
+
   Listing listing;
 
   void add(const fs::path& file, bool heldOut) {
-    const Json json = readJson(file);
+    const Json json = readJson(file, context_);
     folder_ = file.parent_path();
     namingFile(file, [&] {
       addFrames(JsonField(json), heldOut);
@@ -48,7 +50,7 @@ class TransformsLister {
 
  private:
   void addFrames(const JsonField& root, bool heldOut) {
-    const std::vector<Camera> cameras = readTransforms(root, folder_, listing.warnings);
+    const std::vector<Camera> cameras = readTransforms(root, folder_, context_, listing.warnings);
     const std::set<std::string> training = namesAt(root, "train_filenames");
     std::set<std::string> testing = namesAt(root, "test_filenames");
     std::set<std::string> validating = namesAt(root, "val_filenames");
@@ -97,21 +99,22 @@ class TransformsLister {
     const std::string& text = name->string();
     fs::path file;
     try {
-      file = findLinkedFile(folder_, text);
+      file = findLinkedFile(folder_, text, context_);
     } catch (const Error& error) {
       listing.warnings.insert("the points in " + excerpt(text) + " are left out: " + error.what());
       return;
     }
-    listing.points = readDatasetPoints(file);
+    listing.points = readDatasetPoints(file, context_);
   }
 
+  LoadContext context_;
   fs::path folder_;
   std::vector<std::string> unusable_;
 };
 
 }  // namespace
 
-Listing listTransforms(const fs::path& file) {
+Listing listTransforms(const fs::path& file, const LoadContext& context) {
   const auto beside = [&](const char* name) {
     std::error_code absent;
     return exists(file.parent_path() / name, absent) ? file.parent_path() / name : fs::path();
@@ -121,7 +124,7 @@ Listing listTransforms(const fs::path& file) {
       beside("transforms_test.json").empty() ? beside("transforms_val.json") : beside("transforms_test.json");
   const std::set<fs::path> family = {"transforms.json", "transforms_train.json", "transforms_val.json",
                                      "transforms_test.json"};
-  TransformsLister lister;
+  TransformsLister lister(context);
   if (family.contains(file.filename()) && !training.empty() && !testing.empty()) {
     lister.add(training, false);
     lister.add(testing, true);

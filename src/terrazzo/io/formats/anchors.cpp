@@ -54,7 +54,7 @@ bool looksLikeAnchors(const InputFile& file) {
 }
 
 Asset readAnchors(const InputFile& file) {
-  const TensorFile tensors(file.path());
+  const TensorFile tensors(file.path(), file.context());
   tensors.requireFormat(kAnchorsFormat, kAnchorsFileVersion);
   const std::optional<int64_t> splatsEach = parseInteger(tensors.text("splats_each"));
   if (!splatsEach || *splatsEach < 1 || *splatsEach > Anchors::kMostSplatsEach)

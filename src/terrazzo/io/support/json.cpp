@@ -67,8 +67,8 @@ Json parseJson(ByteView bytes) {
   }
 }
 
-Json readJson(const std::filesystem::path& path) {
-  return namingFile(path, [&] { return parseJson(InputFile(path).bytes()); });
+Json readJson(const std::filesystem::path& path, const LoadContext& context) {
+  return namingFile(path, [&] { return parseJson(InputFile(path, context).bytes()); });
 }
 
 JsonField JsonField::operator[](std::string_view key) const {

@@ -21,7 +21,7 @@ inline constexpr int kMaxJsonDepth = 256;
 Json parseJson(ByteView bytes);
 
 // Throws FileError.
-Json readJson(const std::filesystem::path& path);
+Json readJson(const std::filesystem::path& path, const LoadContext& context = {});
 
 // A value in a document, which must outlive it, and the keys that lead there. Each accessor throws an Error such as
 // "frames[2].w must be a number, not a string".

@@ -2,8 +2,6 @@
 
 #include <algorithm>
 #include <array>
-#include <map>
-#include <mutex>
 
 #include "terrazzo/core/error.h"
 #include "terrazzo/io/support/text.h"
@@ -45,48 +43,24 @@ fs::path closestFile(const fs::path& folder, const fs::path& name) {
   return fs::is_regular_file(path, error) ? path : fs::path();
 }
 
-// Readers work on any thread, so the fences are those of the process.
-std::mutex fencesMutex;
-std::map<fs::path, bool> fences;  // each folder, and whether it was tried
-
-bool liesIn(const fs::path& folder, const fs::path& path) {
-  std::error_code error;
-  const fs::path real = fs::weakly_canonical(path, error);
-  return std::ranges::mismatch(folder, real).in1 == folder.end();
-}
-
-void keepToFences(const fs::path& folder, const fs::path& linked) {
-  const std::scoped_lock lock(fencesMutex);
-  for (auto& [fenced, wasTried] : fences) {
-    if (!liesIn(fenced, folder) || liesIn(fenced, linked)) continue;
-    wasTried = true;
-    throw Error("it lies outside the model's folder");
-  }
-}
-
 }  // namespace
 
-LinkFence::LinkFence(const fs::path& folder) : folder_(fs::canonical(folder)) {
-  const std::scoped_lock lock(fencesMutex);
-  fences[folder_] = false;
+LinkFence::LinkFence(const fs::path& folder) : folder_(fs::canonical(folder)) {}
+
+void LinkFence::requireInside(const fs::path& linked) {
+  std::error_code error;
+  const fs::path real = fs::weakly_canonical(linked, error);
+  if (std::ranges::mismatch(folder_, real).in1 == folder_.end()) return;
+  hasRefused_ = true;
+  throw Error("it lies outside the model's folder");
 }
 
-LinkFence::~LinkFence() {
-  const std::scoped_lock lock(fencesMutex);
-  fences.erase(folder_);
-}
-
-bool LinkFence::wasTried() const {
-  const std::scoped_lock lock(fencesMutex);
-  return fences.at(folder_);
-}
-
-fs::path findLinkedFile(const fs::path& folder, std::string_view name) {
+fs::path findLinkedFile(const fs::path& folder, std::string_view name, const LoadContext& context) {
   if (name.find("://") != std::string_view::npos) throw Error("it is a URL, and nothing is fetched");
   for (const fs::path& candidate : {withSlashes(name), withSlashes(name).filename()}) {
     fs::path path = closestFile(folder, candidate);
     if (path.empty()) continue;
-    keepToFences(folder, path);
+    if (context.fence) context.fence->requireInside(path);
     return path;
   }
   throw Error("there is no such file");

@@ -1,30 +1,35 @@
 // Files that a model file names.
 #pragma once
 
+#include <atomic>
 #include <filesystem>
 #include <set>
 #include <string_view>
+
+#include "terrazzo/io/file.h"
 
 namespace terrazzo {
 
 // The regular file that `name` means to a model in `folder`. Models move between machines, so backslashes count as
 // slashes, case and encoding are ignored if nothing matches exactly, and the bare file name is tried last.
-// Throws Error, with only the cause, if there is no such file or `name` is a URL.
-std::filesystem::path findLinkedFile(const std::filesystem::path& folder, std::string_view name);
+// Throws Error, with only the cause, if there is no such file, `name` is a URL, or the context's fence refuses it.
+std::filesystem::path findLinkedFile(const std::filesystem::path& folder, std::string_view name,
+                                     const LoadContext& context);
 
-// For models from a stranger. While it stands, findLinkedFile() gives those in `folder` no file from outside it.
+// Confines the links of untrusted models to one folder. It takes effect through a LoadContext, and is thread-safe.
 class LinkFence {
  public:
   explicit LinkFence(const std::filesystem::path& folder);
-  LinkFence(const LinkFence&) = delete;
-  LinkFence& operator=(const LinkFence&) = delete;
-  ~LinkFence();
 
-  // Whether a model has named such a file. A reader may have gone on without it.
-  bool wasTried() const;
+  // Throws Error, with only the cause, if `linked` lies outside the folder once symbolic links are followed.
+  void requireInside(const std::filesystem::path& linked);
+
+  // Whether any link has been refused. A reader may have gone on without that file.
+  bool hasRefused() const { return hasRefused_; }
 
  private:
   std::filesystem::path folder_;
+  std::atomic<bool> hasRefused_ = false;
 };
 
 bool hasImageExtension(const std::filesystem::path& name);

@@ -56,7 +56,7 @@ bool looksLikeTensors(const InputFile& file) {
   return bytes.size() > 10 && storedAt<uint64_t>(bytes.data()) < bytes.size() && bytes[8] == '{' && bytes[9] == '"';
 }
 
-TensorFile::TensorFile(const std::filesystem::path& path) : file_(path) {
+TensorFile::TensorFile(const std::filesystem::path& path, const LoadContext& context) : file_(path, context) {
   namingFile(path, [&] {
     ByteView data = file_.bytes();
     const auto length = takeValue<uint64_t>(data);

@@ -39,7 +39,7 @@ bool looksLikeTensors(const InputFile& file);
 // Each function throws FileError.
 class TensorFile {
  public:
-  explicit TensorFile(const std::filesystem::path& path);
+  explicit TensorFile(const std::filesystem::path& path, const LoadContext& context = {});
 
   const TensorView& tensor(const std::string& name) const;
 

@@ -31,7 +31,7 @@ std::shared_ptr<Scene> SceneReader::readInput(const fs::path& input) {
   if (input.empty()) throw Error("the name of an input is empty");
   open_.clear();
   if (isRunFolder(input)) return readScene(input / kFolderScene, 0).scene;
-  if (isSceneFile(input)) return readScene(input, 0).scene;
+  if (isSceneFile(input, context_)) return readScene(input, 0).scene;
   const Scene scene{.objects = {{.name = withModelName(input).filename().string(), .file = input}}};
   return scenes_.emplace_back(Read{std::make_shared<Scene>(scene), ""}).scene;
 }
@@ -40,8 +40,8 @@ std::shared_ptr<Scene> SceneReader::readInput(const fs::path& input) {
 SceneReader::Included SceneReader::readScene(const fs::path& path, int depth) {
   std::shared_ptr<Scene> scene;
   try {
-    if (!open_.empty() && !isSceneFile(path)) return {};
-    scene = std::make_shared<Scene>(readSceneFile(path));
+    if (!open_.empty() && !isSceneFile(path, context_)) return {};
+    scene = std::make_shared<Scene>(readSceneFile(path, context_));
   } catch (const Error& error) {
     if (open_.empty()) throw;
     throw FileError(chain(), error.what());

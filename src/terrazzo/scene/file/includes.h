@@ -7,12 +7,19 @@
 #include <string>
 #include <vector>
 
+#include "terrazzo/io/file.h"
 #include "terrazzo/scene/scene.h"
 
 namespace terrazzo {
 
+// These work as their namesakes in scene_file.h, and open the file in `context`.
+bool isSceneFile(const std::filesystem::path& path, const LoadContext& context);
+Scene readSceneFile(const std::filesystem::path& path, const LoadContext& context);
+
 class SceneReader {
  public:
+  explicit SceneReader(LoadContext context) : context_(std::move(context)) {}
+
   // A scene, and the chain of files that led to it, as "a.json -> b.json"; empty for a model that was named itself.
   struct Read {
     std::shared_ptr<Scene> scene;
@@ -44,6 +51,7 @@ class SceneReader {
   void checkLimits(const Extent& extent, int depth) const;
   std::string chain() const;
 
+  LoadContext context_;
   std::vector<Read> scenes_;
   std::map<std::filesystem::path, Included> known_;  // by fileIdentity()
   std::vector<std::filesystem::path> open_;          // the outermost first

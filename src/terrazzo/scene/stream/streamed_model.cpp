@@ -57,8 +57,8 @@ std::vector<SharedModel> StreamedModel::overview() const {
   return models;
 }
 
-std::shared_ptr<const StreamedModel> openStreamedModel(const std::filesystem::path& path) {
-  const InputFile file(modelFileAt(path));
+std::shared_ptr<const StreamedModel> openStreamedModel(const std::filesystem::path& path, const LoadContext& context) {
+  const InputFile file(modelFileAt(path), context);
   return namingFile(file.path(), [&] {
     return formatToRead(file).read == readStreamedSog ? std::make_shared<const StreamedModel>(file) : nullptr;
   });

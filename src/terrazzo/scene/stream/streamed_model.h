@@ -32,7 +32,8 @@ struct StreamedModel {
 };
 
 // Null if the file or folder is a model of another format. Throws FileError.
-std::shared_ptr<const StreamedModel> openStreamedModel(const std::filesystem::path& path);
+std::shared_ptr<const StreamedModel> openStreamedModel(const std::filesystem::path& path,
+                                                       const LoadContext& context = {});
 
 // A streamed model put somewhere.
 struct StreamedInstance {

@@ -36,8 +36,8 @@ std::shared_ptr<const ByteImage> TextureImages::request(const std::string& key, 
 
 std::shared_ptr<const ByteImage> TextureImages::requestFile(const std::filesystem::path& folder,
                                                             const std::string& name) {
-  return request((folder / name).string(), excerpt(name), [folder, name] {
-    const auto file = std::make_shared<const InputFile>(findLinkedFile(folder, name));
+  return request((folder / name).string(), excerpt(name), [folder, name, context = context_] {
+    const auto file = std::make_shared<const InputFile>(findLinkedFile(folder, name, context), context);
     return EncodedImage{file->bytes(), file, file->path()};
   });
 }

@@ -29,6 +29,8 @@ struct EncodedImage {
 // The images that a model's materials use. They are asked for one by one, then read together, once each.
 class TextureImages {
  public:
+  explicit TextureImages(LoadContext context) : context_(std::move(context)) {}
+
   // The image is empty until readAll(), and stays so if `open` throws Error. One `key` gives one image, and `label`
   // names it in a warning.
   std::shared_ptr<const ByteImage> request(const std::string& key, const std::string& label,
@@ -57,6 +59,7 @@ class TextureImages {
   // In parallel, on each request that has not failed. An Error is its failure.
   void forEachSound(const std::function<void(Request&)>& work);
 
+  LoadContext context_;
   std::vector<Request> requests_;
   std::map<std::string, size_t> requestOfKey_;
   size_t allowedTexels_ = kSmallTextureSet;

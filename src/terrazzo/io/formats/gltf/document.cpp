@@ -41,7 +41,7 @@ Chunks splitGlb(ByteView rest) {
 
 }  // namespace
 
-Document::Document(const InputFile& file) : folder_(file.path().parent_path()), bytesRead_(file.bytes().size()) {
+Document::Document(const InputFile& file) : file_(&file), bytesRead_(file.bytes().size()) {
   const Chunks chunks = isGlb(file.bytes()) ? splitGlb(file.bytes()) : Chunks{.json = file.bytes()};
   binaryChunk_ = chunks.binary;
   json_ = parseJson(chunks.json);
@@ -71,7 +71,7 @@ ByteView Document::buffer(const JsonField& reference) const {
   ByteView bytes = number == 0 ? binaryChunk_ : ByteView();
   try {
     if (!uri.empty()) {
-      const auto [open, isNew] = openBuffers_.try_emplace(number, folder_, uri);
+      const auto [open, isNew] = openBuffers_.try_emplace(number, *file_, uri);
       bytes = open->second.bytes();
       if (isNew && bufferFiles_.add(open->second.file())) bytesRead_ += bytes.size();
     }

@@ -15,7 +15,7 @@ class Document {
   explicit Document(const InputFile& file);
 
   JsonField root() const { return JsonField(json_); }
-  const std::filesystem::path& folder() const { return folder_; }
+  const InputFile& file() const { return *file_; }
 
   // `kind` is the key of a top-level array, such as "nodes", and `reference` an index into it.
   const std::vector<JsonField>& all(const std::string& kind) const;
@@ -37,7 +37,7 @@ class Document {
  private:
   ByteView buffer(const JsonField& reference) const;
 
-  std::filesystem::path folder_;
+  const InputFile* file_;
   ByteView binaryChunk_;
   Json json_;
   mutable std::map<std::string, std::vector<JsonField>> arrays_;

@@ -151,7 +151,7 @@ class AssetBuilder {
 
   Model withMaterial(Mesh mesh, const JsonField& primitive) {
     if (mesh.triangles.empty()) {
-      TextureImages unread;
+      TextureImages unread(document_.file().context());
       return pointsOf(std::move(mesh), readMaterial(document_, primitive, unread));
     }
     mesh.material = readMaterial(document_, primitive, images_);
@@ -177,7 +177,7 @@ class AssetBuilder {
   std::map<const JsonField*, std::shared_ptr<const Rig::Skin>> skins_;
   std::map<ShapeKey, std::vector<Rig::Shape>> shapes_;
   std::vector<std::shared_ptr<Model>> models_;  // still to be changed once the images are read
-  TextureImages images_;
+  TextureImages images_{document_.file().context()};
   Asset asset_;
 };
 

@@ -36,8 +36,8 @@ struct TextureReader {
       return images.request(key, label,
                             [bytes = document.bufferView(image["bufferView"])] { return EncodedImage{bytes}; });
     }
-    return images.request(key, label, [uri, &folder = document.folder()] {
-      const auto content = std::make_shared<const UriContent>(folder, uri);
+    return images.request(key, label, [uri, &model = document.file()] {
+      const auto content = std::make_shared<const UriContent>(model, uri);
       return EncodedImage{content->bytes(), content, content->file()};
     });
   }

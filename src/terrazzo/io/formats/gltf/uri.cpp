@@ -59,9 +59,10 @@ std::string encodePercents(std::string_view name) {
   return uri;
 }
 
-UriContent::UriContent(const std::filesystem::path& folder, std::string_view uri) {
+UriContent::UriContent(const InputFile& model, std::string_view uri) {
   if (!isDataUri(uri)) {
-    file_ = std::make_unique<InputFile>(findLinkedFile(folder, decodePercents(uri)));
+    file_ = std::make_unique<InputFile>(
+        findLinkedFile(model.path().parent_path(), decodePercents(uri), model.context()), model.context());
     return;
   }
   const size_t comma = uri.find(',');

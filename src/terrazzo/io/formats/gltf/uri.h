@@ -14,7 +14,7 @@ std::string encodePercents(std::string_view name);
 // The bytes that a URI stands for: its own data, or a local file. Throws Error.
 class UriContent {
  public:
-  UriContent(const std::filesystem::path& folder, std::string_view uri);
+  UriContent(const InputFile& model, std::string_view uri);
 
   ByteView bytes() const { return file_ ? file_->bytes() : ByteView(data_); }
   std::filesystem::path file() const { return file_ ? file_->path() : ""; }  // empty for data

@@ -23,12 +23,11 @@ using SharedImage = std::shared_ptr<const ByteImage>;
 constexpr float kDefaultGrey = 0.8F;
 
 // `names` is one name that may have spaces or, by the specification, a list.
-std::vector<fs::path> findLibraries(const fs::path& folder, std::string_view names,
-                                    std::vector<std::string>& warnings) {
+std::vector<fs::path> findLibraries(const InputFile& file, std::string_view names, std::vector<std::string>& warnings) {
   std::vector<fs::path> found;
   const auto find = [&](std::string_view name, bool warn) {
     try {
-      found.push_back(findLinkedFile(folder, unquoted(name)));
+      found.push_back(findLinkedFile(file.path().parent_path(), unquoted(name), file.context()));
     } catch (const Error& error) {
       if (warn) warnings.push_back(fmt::format("material file {} is left out: {}", excerpt(name), error.what()));
     }
@@ -42,12 +41,12 @@ std::vector<fs::path> findLibraries(const fs::path& folder, std::string_view nam
   return found;
 }
 
-MtlLibrary readLibraries(const Geometry& geometry, const fs::path& folder, std::vector<std::string>& warnings) {
+MtlLibrary readLibraries(const Geometry& geometry, const InputFile& file, std::vector<std::string>& warnings) {
   MtlLibrary library;
   std::set<std::string_view> seen;
   for (const std::string& names : geometry.materialLibraries) {
     if (!seen.insert(names).second) continue;
-    for (const fs::path& path : findLibraries(folder, names, warnings)) readMtl(path, library);
+    for (const fs::path& path : findLibraries(file, names, warnings)) readMtl(path, file.context(), library);
   }
   return library;
 }
@@ -179,13 +178,13 @@ void applyTextures(const Textures& textures, OpacityMerger& merger, Material& ma
 
 }  // namespace
 
-std::vector<Material> readMaterials(const Geometry& geometry, const fs::path& folder,
+std::vector<Material> readMaterials(const Geometry& geometry, const InputFile& file,
                                     std::vector<std::string>& warnings) {
   const size_t warningsBefore = warnings.size();
-  MtlLibrary library = readLibraries(geometry, folder, warnings);
+  MtlLibrary library = readLibraries(geometry, file, warnings);
   const bool allFilesFound = warnings.size() == warningsBefore;
 
-  TextureImages images;
+  TextureImages images(file.context());
   std::vector<Textures> textures;
   std::vector<Material> materials;
   for (const Geometry::Surface& surface : geometry.surfaces) {

@@ -5,9 +5,9 @@
 
 namespace terrazzo::obj {
 
-// The material of each surface of an OBJ in `folder`. A missing MTL file, material or texture is only a warning.
+// The material of each surface of the OBJ file. A missing MTL file, material or texture is only a warning.
 // Throws FileError for an MTL file that is there but wrong.
-std::vector<Material> readMaterials(const Geometry& geometry, const std::filesystem::path& folder,
+std::vector<Material> readMaterials(const Geometry& geometry, const InputFile& file,
                                     std::vector<std::string>& warnings);
 
 }  // namespace terrazzo::obj

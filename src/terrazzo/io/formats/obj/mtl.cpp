@@ -87,8 +87,8 @@ void apply(std::string_view keyword, std::string_view arguments, const fs::path&
 
 }  // namespace
 
-void readMtl(const fs::path& path, MtlLibrary& library) {
-  const InputFile file(path);
+void readMtl(const fs::path& path, const LoadContext& context, MtlLibrary& library) {
+  const InputFile file(path, context);
   const fs::path folder = path.parent_path();
   MtlMaterial* material = nullptr;
   namingFile(path, [&] {

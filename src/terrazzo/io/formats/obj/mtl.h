@@ -5,6 +5,7 @@
 #include <optional>
 #include <string>
 
+#include "terrazzo/io/file.h"
 #include "terrazzo/model/material.h"
 
 namespace terrazzo::obj {
@@ -37,6 +38,6 @@ struct MtlMaterial {
 using MtlLibrary = std::map<std::string, MtlMaterial>;
 
 // Adds the file's materials to `library`, in place of any of the same name. Throws FileError.
-void readMtl(const std::filesystem::path& path, MtlLibrary& library);
+void readMtl(const std::filesystem::path& path, const LoadContext& context, MtlLibrary& library);
 
 }  // namespace terrazzo::obj

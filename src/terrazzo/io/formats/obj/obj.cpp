@@ -126,7 +126,7 @@ Asset readObj(const InputFile& file, const LoadOptions& options) {
 
   obj::completeNormals(geometry);
   Asset asset{.dropped = geometry.dropped};
-  std::vector<Material> materials = obj::readMaterials(geometry, file.path().parent_path(), asset.warnings);
+  std::vector<Material> materials = obj::readMaterials(geometry, file, asset.warnings);
   for (size_t i = 0; i < materials.size(); ++i) {
     Mesh mesh = obj::buildMesh(geometry, geometry.surfaces[i].faces, origin);
     mesh.material = std::move(materials[i]);

@@ -133,12 +133,12 @@ Asset readPoints(const Reader& reader, const Element& vertices, const Vec3d& ori
 }
 
 Asset readMesh(const Reader& reader, const Element& vertices, const Element& faces, const Vec3d& origin,
-               const std::filesystem::path& folder) {
+               const InputFile& file) {
   Mesh mesh = readVertices(reader, vertices, origin);
   const size_t degenerate = readFaces(reader, faces, mesh);
   const Textures textures = readTextures(reader, faces, cornerColumn(faces), mesh);
   Asset asset = plainMeshAsset(std::move(mesh), degenerate);
-  applyTextures(textures, folder, asset);
+  applyTextures(textures, file, asset);
   return asset;
 }
 

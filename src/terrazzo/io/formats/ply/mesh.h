@@ -8,10 +8,10 @@
 
 namespace terrazzo::ply {
 
-// `origin` is subtracted from the positions. Textures are looked for in `folder`.
+// `origin` is subtracted from the positions. Textures are looked for beside `file`.
 Asset readPoints(const Reader& reader, const Element& vertices, const Vec3d& origin);
 Asset readMesh(const Reader& reader, const Element& vertices, const Element& faces, const Vec3d& origin,
-               const std::filesystem::path& folder);
+               const InputFile& file);
 
 // A mesh with no triangles.
 Mesh readVertices(const Reader& reader, const Element& vertices, const Vec3d& origin);

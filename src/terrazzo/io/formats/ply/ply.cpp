@@ -13,7 +13,7 @@
 namespace terrazzo {
 namespace {
 
-Asset readContent(const ply::Reader& reader, const std::filesystem::path& folder) {
+Asset readContent(const ply::Reader& reader, const InputFile& file) {
   const ply::Element* vertices = reader.header().find("vertex");
   const ply::Element* faces = reader.header().find("face");
   const ply::Element* strips = reader.header().find("tristrips");
@@ -27,7 +27,7 @@ Asset readContent(const ply::Reader& reader, const std::filesystem::path& folder
   } else if (faces != nullptr && ply::holdsTriangleSplats(*faces)) {
     asset = ply::readTriangleSplats(reader, *vertices, *faces, origin);
   } else if (faces != nullptr && (faces->count > 0 || vertices->count == 0)) {
-    asset = ply::readMesh(reader, *vertices, *faces, origin, folder);
+    asset = ply::readMesh(reader, *vertices, *faces, origin, file);
   } else {
     asset = ply::readPoints(reader, *vertices, origin);
   }
@@ -49,7 +49,7 @@ bool looksLikeCompressedPly(const InputFile& file) {
 
 Asset readPly(const InputFile& file) {
   const ply::Reader reader(file);
-  Asset asset = readContent(reader, file.path().parent_path());
+  Asset asset = readContent(reader, file);
   if (std::ranges::count(reader.header().comments, "vertical axis: z") > 0) asset.up = {0, 0, 1};
   if (reader.hasSurplus()) asset.warnings.emplace_back("holds more than its header declares; the rest is left out");
   asset.unread = reader.header().unwanted();

@@ -124,7 +124,7 @@ Textures readTextures(const Reader& reader, const Element& faces, size_t cornerC
   return textures;
 }
 
-void applyTextures(const Textures& textures, const std::filesystem::path& folder, Asset& asset) {
+void applyTextures(const Textures& textures, const InputFile& model, Asset& asset) {
   if (textures.names.empty()) return;
   if (textures.faces.empty()) return asset.warnings.push_back("its texture is left out: it has no coordinates");
   std::map<int32_t, std::vector<size_t>> facesOfImage;
@@ -132,12 +132,12 @@ void applyTextures(const Textures& textures, const std::filesystem::path& folder
     const int32_t image = textures.faces[face].image;
     facesOfImage[image < std::ssize(textures.names) ? image : -1].push_back(face);
   }
-  TextureImages files;
+  TextureImages files(model.context());
   std::map<int32_t, std::shared_ptr<const ByteImage>> images;
   for (const auto& entry : facesOfImage) {
     if (entry.first < 0) continue;
     const std::string& name = textures.names[entry.first];
-    images[entry.first] = files.requestFile(folder, name);
+    images[entry.first] = files.requestFile(model.path().parent_path(), name);
   }
   files.readAll(asset.warnings);
 

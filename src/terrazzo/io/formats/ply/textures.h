@@ -22,8 +22,8 @@ struct Textures {
 // `mesh` is what has been read from `faces`, whose corners are in `cornerColumn`.
 Textures readTextures(const Reader& reader, const Element& faces, size_t cornerColumn, const Mesh& mesh);
 
-// Replaces the one part of `asset` with a part for each image, which are looked for in `folder`.
-void applyTextures(const Textures& textures, const std::filesystem::path& folder, Asset& asset);
+// Replaces the one part of `asset` with a part for each image. The images are looked for beside `model`.
+void applyTextures(const Textures& textures, const InputFile& model, Asset& asset);
 
 // Vertex colours are drawn unlit, which hides the shape of a part that has only one. So where textures are written
 // anyway, such a part gets a texture of one texel.

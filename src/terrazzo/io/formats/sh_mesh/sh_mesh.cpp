@@ -56,7 +56,7 @@ ShTexture textureOf(const std::shared_ptr<const TensorFile>& file) {
 }  // namespace
 
 Asset readShMesh(const InputFile& file) {
-  const auto tensors = std::make_shared<const TensorFile>(file.path());
+  const auto tensors = std::make_shared<const TensorFile>(file.path(), file.context());
   if (tensors->text("format").starts_with("terrazzo ") && tensors->text("format") != kShMeshFormat) {
     throw Error(fmt::format("is not a model: its format is {}", excerpt(tensors->text("format"))));
   }

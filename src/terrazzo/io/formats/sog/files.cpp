@@ -32,9 +32,9 @@ void requireInside(std::string name) {
 
 }  // namespace
 
-fs::path findInside(const fs::path& folder, const std::string& name) {
+fs::path findInside(const fs::path& folder, const std::string& name, const LoadContext& context) {
   requireInside(name);
-  return findLinkedFile(folder, name);
+  return findLinkedFile(folder, name, context);
 }
 
 Files::Files(const InputFile& file) : file_(&file) {
@@ -54,7 +54,7 @@ Json Files::meta() const {
 Bytes Files::read(const std::string& name) const {
   requireInside(name);
   if (bundle_) return bundle_->read(folderInBundle_ + fs::path(name).lexically_normal().string());
-  const InputFile file(findLinkedFile(file_->path().parent_path(), name));
+  const InputFile file(findLinkedFile(file_->path().parent_path(), name, file_->context()), file_->context());
   return {file.bytes().begin(), file.bytes().end()};
 }
 

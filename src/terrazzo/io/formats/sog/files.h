@@ -12,7 +12,8 @@
 namespace terrazzo::sog {
 
 // The file that `name` means, which must not lead out of `folder`. An Error has only the cause.
-std::filesystem::path findInside(const std::filesystem::path& folder, const std::string& name);
+std::filesystem::path findInside(const std::filesystem::path& folder, const std::string& name,
+                                 const LoadContext& context);
 
 // The files of a model, from a bundle or from the folder of its meta.json. Throws Error.
 class Files {

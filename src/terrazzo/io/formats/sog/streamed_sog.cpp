@@ -69,15 +69,17 @@ std::vector<Gaussians> cutIntoRuns(const Gaussians& splats, const StreamedSog::C
 }
 
 // An Error names the index, and then the file.
-auto withEntry(const std::filesystem::path& index, const std::string& name, const auto& work) {
+auto withEntry(const std::filesystem::path& index, const LoadContext& context, const std::string& name,
+               const auto& work) {
   return namingFile(index, [&] {
-    return sog::namingEntry(name, [&] { return work(InputFile(sog::findInside(index.parent_path(), name))); });
+    return sog::namingEntry(
+        name, [&] { return work(InputFile(sog::findInside(index.parent_path(), name, context), context)); });
   });
 }
 
 }  // namespace
 
-StreamedSog::StreamedSog(const InputFile& file) : path_(file.path()) {
+StreamedSog::StreamedSog(const InputFile& file) : path_(file.path()), context_(file.context()) {
   const Json json = parseJson(file.bytes());
   const JsonField meta(json);
   if (const auto version = meta.find("version"); version && version->number() != 1) version->fail("must be 1");
@@ -98,8 +100,9 @@ StreamedSog::StreamedSog(const InputFile& file) : path_(file.path()) {
 }
 
 std::vector<Gaussians> StreamedSog::read(size_t chunk) const {
-  std::vector<Gaussians> models = withEntry(
-      path_, chunks_[chunk].file, [&](const InputFile& file) { return cutIntoRuns(decodeSog(file), chunks_[chunk]); });
+  std::vector<Gaussians> models = withEntry(path_, context_, chunks_[chunk].file, [&](const InputFile& file) {
+    return cutIntoRuns(decodeSog(file), chunks_[chunk]);
+  });
   std::map<std::string, size_t> dropped;
   for (Gaussians& model : models) dropUndrawable(model, dropped);
   return models;
@@ -107,7 +110,7 @@ std::vector<Gaussians> StreamedSog::read(size_t chunk) const {
 
 int StreamedSog::shDegree() const {
   if (chunks_.empty()) return 0;
-  return withEntry(path_, chunks_.front().file, [](const InputFile& file) {
+  return withEntry(path_, context_, chunks_.front().file, [](const InputFile& file) {
     const Json json = sog::Files(file).meta();
     const auto higher = JsonField(json).find("shN");
     if (!higher) return 0;
@@ -137,8 +140,8 @@ Asset StreamedSog::load(int level, Parts parts) const {
   }
   for (const Chunk& chunk : chunks_) {
     if (chunk.runs.front()->level != level) continue;
-    auto models =
-        withEntry(path_, chunk.file, [&](const InputFile& file) { return cutIntoRuns(decodeOnce(file), chunk); });
+    auto models = withEntry(path_, context_, chunk.file,
+                            [&](const InputFile& file) { return cutIntoRuns(decodeOnce(file), chunk); });
     if (parts == Parts::OneAFile) {
       asset.parts.push_back(partOf(chunk.file, merged(std::move(models))));
       continue;
@@ -146,7 +149,7 @@ Asset StreamedSog::load(int level, Parts parts) const {
     for (size_t run = 0; run < models.size(); ++run)
       asset.parts[leafOf[chunk.runs[run]]] = partOf(chunk.file, std::move(models[run]));
   }
-  if (environment_) asset.parts.push_back(partOf(*environment_, withEntry(path_, *environment_, decodeOnce)));
+  if (environment_) asset.parts.push_back(partOf(*environment_, withEntry(path_, context_, *environment_, decodeOnce)));
   if (asset.parts.empty()) asset.parts.push_back(nothing);
   return asset;
 }

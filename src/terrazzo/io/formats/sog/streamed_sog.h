@@ -52,6 +52,7 @@ class StreamedSog {
 
  private:
   std::filesystem::path path_;
+  LoadContext context_;
   int levels_ = 0;
   std::vector<Leaf> leaves_;
   std::vector<Chunk> chunks_;

@@ -94,15 +94,15 @@ TEST_F(Streamed, TheFinestLevelIsAskedForItsShDegreeOnlyIfThatMayBeHigher) {
     splat.sh.resize(shCoefficientCount(degree), splat.sh.front());
     writeModel(fmt::format("{}.sog", degree), splat);
   }
-  const auto bytesASplat = [&](const char* finest, const char* coarsest) {
+  const auto bytesPerSplat = [&](const char* finest, const char* coarsest) {
     const std::string tree = R"({"bound": {"min": [-1, -1, -1], "max": [1, 1, 1]}, "lods": {
         "0": {"file": 0, "offset": 0, "count": 1}, "1": {"file": 1, "offset": 0, "count": 1}}})";
     const auto index =
         fmt::format(R"({{"lodLevels": 2, "filenames": ["{}", "{}"], "tree": {}}})", finest, coarsest, tree);
-    return openStreamedModel(folder_.write("lod-meta.json", index))->bytesASplat;
+    return openStreamedModel(folder_.write("lod-meta.json", index))->bytesPerSplat;
   };
-  EXPECT_EQ(bytesASplat("3.sog", "0.sog"), 378);
-  EXPECT_EQ(bytesASplat("missing.sog", "3.sog"), 378);
+  EXPECT_EQ(bytesPerSplat("3.sog", "0.sog"), 378);
+  EXPECT_EQ(bytesPerSplat("missing.sog", "3.sog"), 378);
 }
 
 TEST_F(Streamed, TwiceAsFarTakesAQuarterOfTheSplats) {

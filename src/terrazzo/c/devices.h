@@ -1,4 +1,4 @@
-// Back ends and GPUs, between the C header's terms and the library's.
+// Converts back ends and GPUs between the C header's types and the library's.
 #pragma once
 
 #include <string>

@@ -14,7 +14,7 @@ namespace terrazzo::c {
 namespace {
 
 constexpr size_t kPixelBytes = 4;
-constexpr size_t kRowsATask = 32;
+constexpr size_t kRowsPerTask = 32;
 constexpr float kNothing = std::numeric_limits<float>::infinity();
 
 void validateBuffer(const char* name, size_t size, size_t stride, const TerrazzoTarget& target) {
@@ -28,12 +28,12 @@ void validateBuffer(const char* name, size_t size, size_t stride, const Terrazzo
 
 template <class Visit>
 void forEachRow(const TerrazzoTarget& target, const Visit& visit) {
-  parallelRanges(target.height, kRowsATask, [&](size_t begin, size_t end) {
+  parallelRanges(target.height, kRowsPerTask, [&](size_t begin, size_t end) {
     for (size_t y = begin; y < end; ++y) visit(static_cast<int>(y), target.bottom_up != 0 ? target.height - 1 - y : y);
   });
 }
 
-// It does not stop at the first, so that the compiler can vectorize it.
+// The loop has no early exit, so that the compiler can vectorize it.
 bool allWithin(std::span<const float> values, float highest) {
   int count = 0;
   for (const float value : values) count += static_cast<int>(value >= 0) & static_cast<int>(value <= highest);
@@ -107,7 +107,7 @@ void readDepth(const TerrazzoTarget& target, const TerrazzoCamera& camera, Float
   });
 }
 
-void layOver(const ByteImage& color, const TerrazzoTarget& target) {
+void compositeOver(const ByteImage& color, const TerrazzoTarget& target) {
   const auto layRow = target.color_order == TERRAZZO_COLOR_RGBA ? layRowOver<0> : layRowOver<2>;
   forEachRow(target, [&](int y, size_t storedRow) {
     layRow(color.pixel(0, y), static_cast<uint8_t*>(target.color) + storedRow * target.color_stride, target.width);

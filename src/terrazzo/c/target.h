@@ -1,4 +1,4 @@
-// Between an engine's buffers and the renderer's images.
+// Converts between an engine's buffers and the renderer's images.
 #pragma once
 
 #include "terrazzo/c/terrazzo.h"
@@ -6,13 +6,14 @@
 
 namespace terrazzo::c {
 
-// Throws Error if a size, a stride or a constant cannot be right. The two functions below rely on it.
+// Throws Error if a size, a stride or a constant is invalid. Call this before the two functions below.
 void validate(const TerrazzoTarget& target);
 
-// As DrawList::depthBuffer takes it. Throws Error for a value, or a far plane, that its kind cannot have.
+// Converts the target's depth to the linear form that DrawList::depthBuffer takes. Throws Error for a value, or a far
+// plane, that its kind of depth cannot have.
 void readDepth(const TerrazzoTarget& target, const TerrazzoCamera& camera, FloatImage& depth);
 
-// `color` was drawn over black.
-void layOver(const ByteImage& color, const TerrazzoTarget& target);
+// Composites `color` over the target's. `color` was drawn over black, so it is premultiplied by alpha.
+void compositeOver(const ByteImage& color, const TerrazzoTarget& target);
 
 }  // namespace terrazzo::c

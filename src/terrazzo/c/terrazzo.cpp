@@ -28,10 +28,10 @@ struct TerrazzoAsset {
 
 struct TerrazzoWorld {
   int threads = 0;
-  std::map<TerrazzoObject, SceneObject> objects;  // each includes its asset's scene, with a clock that stands still
+  std::map<TerrazzoObject, SceneObject> objects;  // each includes its asset's scene, frozen at the time that was set
   TerrazzoObject lastObject = 0;
 
-  // Kept from frame to frame for their memory.
+  // These are kept from frame to frame, to reuse their memory.
   c::WorldRenderer drawing;
   std::shared_ptr<FloatImage> depth = std::make_shared<FloatImage>();
   Frame frame;
@@ -39,7 +39,7 @@ struct TerrazzoWorld {
 
 namespace {
 
-// Of a fixed size, so that it can also report that memory has run out.
+// The buffer has a fixed size, so that it can also report that memory has run out.
 thread_local std::array<char, 2048> lastError{};
 
 TerrazzoStatus failure(TerrazzoStatus status, const char* message) noexcept {
@@ -255,7 +255,7 @@ TerrazzoStatus terrazzo_world_draw(TerrazzoWorld* world, const TerrazzoCamera* c
       DrawList list = visibleScene(*world).drawList(0, view);
       if (target->depth != nullptr) list.depthBuffer = world->depth;
       world->drawing.renderer->render(list, view, {}, world->frame);
-      c::layOver(world->frame.color, *target);
+      c::compositeOver(world->frame.color, *target);
     });
   });
 }

@@ -14,7 +14,7 @@ extern "C" {
 
 // NOLINTBEGIN(modernize-use-using)
 
-// A call that fails changes nothing, but for setting a handle that it was to give to null, or an object to 0.
+// A call that fails changes nothing, except that it sets an output handle to null, or an output object to 0.
 typedef enum TerrazzoStatus {
   TERRAZZO_OK = 0,
   TERRAZZO_ERROR_ARGUMENT = 1,  // null, NaN, a wrong size, an unknown object
@@ -30,19 +30,19 @@ typedef struct TerrazzoWorld TerrazzoWorld;
 // An asset placed in one world. It is never 0, and that world never gives the same number again.
 typedef uint64_t TerrazzoObject;
 
-// At time 0, in the asset's own frame.
+// Describes an asset at time 0, in its own frame.
 typedef struct TerrazzoAssetInfo {
   double min[3];  // a box around it, without stray splats; all 0 if it is empty
   double max[3];
-  double up[3];     // an axis, by the file's word or its format's custom
-  double duration;  // seconds in which it plays once; 0 if nothing moves
+  double up[3];     // an axis, from the file or from its format's convention
+  double duration;  // of one pass of its animation, in seconds; 0 if nothing moves
 } TerrazzoAssetInfo;
 
 // A pinhole with square pixels. It looks along its -Z, with +X right and +Y up.
 typedef struct TerrazzoCamera {
   double world_from_camera[16];  // a rotation and a translation
   double vertical_fov;           // radians
-  double shift[2];               // of its axis from the picture's centre, in pixels right and down
+  double shift[2];               // of the principal point from the picture's centre, in pixels right and down
   double near_plane;             // nothing nearer is drawn
   double far_plane;              // only for reading depth that is not linear; may be infinite
 } TerrazzoCamera;
@@ -64,12 +64,12 @@ typedef struct TerrazzoTarget {
   int32_t bottom_up;  // not 0 if the bottom row comes first in both, as in OpenGL
 
   int32_t color_order;
-  void* color;  // is drawn over
+  void* color;  // the picture is composited over this
   size_t color_size;
   size_t color_stride;
 
   int32_t depth_kind;
-  const void* depth;  // is only read; null if the engine hides nothing
+  const void* depth;  // is only read; null if the engine has no depth buffer
   size_t depth_size;
   size_t depth_stride;
 } TerrazzoTarget;
@@ -81,12 +81,12 @@ enum {
   TERRAZZO_BACKEND_AUTO = 3,       // a real GPU if there is one, and the CPU if there is none or it fails
 };
 
-// Stands for a GPU's number, and leaves the choice to Terrazzo.
+// Pass this in place of a GPU's number, to leave the choice to Terrazzo.
 enum { TERRAZZO_ANY_GPU = -1 };
 
 enum { TERRAZZO_GPU_DISCRETE = 0, TERRAZZO_GPU_INTEGRATED = 1, TERRAZZO_GPU_VIRTUAL = 2, TERRAZZO_GPU_SOFTWARE = 3 };
 
-// Each text in these two ends with a 0, and is cut to fit.
+// Each string in these two structs ends with a 0, and is cut to fit.
 typedef struct TerrazzoGpuInfo {
   char name[256];
   char driver[256];
@@ -94,7 +94,7 @@ typedef struct TerrazzoGpuInfo {
   uint64_t memory_bytes;
   int32_t kind;
   int32_t subgroup_size;
-  int32_t preferred;  // not 0 for the best that can be used, by kind and then by memory
+  int32_t preferred;  // not 0 for the best usable GPU, by kind and then by memory
 } TerrazzoGpuInfo;
 
 typedef struct TerrazzoDeviceInfo {
@@ -110,20 +110,20 @@ typedef struct TerrazzoDeviceInfo {
 // "MAJOR.MINOR.PATCH".
 const char* terrazzo_version(void);
 
-// One line on why this thread's last failed call failed; empty before the first. It holds until the next failure.
+// Returns one line on why this thread's last failed call failed, or "" if none has. It is valid until the next failure.
 const char* terrazzo_last_error(void);
 
 // Reads a model file, a scene file or a training run's folder, and makes it ready to draw.
 TerrazzoStatus terrazzo_asset_load(const char* path, TerrazzoAsset** asset);
 TerrazzoStatus terrazzo_asset_info(const TerrazzoAsset* asset, TerrazzoAssetInfo* info);
 
-// Objects that were made of it live on. Takes null.
+// Objects that were made from the asset stay valid. `asset` may be null.
 void terrazzo_asset_free(TerrazzoAsset* asset);
 
-// It is drawn by `threads` threads, the caller's among them, up to 1024; 0 means one a core.
+// The world is drawn by `threads` threads, including the caller's, up to 1024; 0 means one per core.
 TerrazzoStatus terrazzo_world_create(int32_t threads, TerrazzoWorld** world);
 
-// Takes null.
+// `world` may be null.
 void terrazzo_world_free(TerrazzoWorld* world);
 
 // Sets `count` to the number of Vulkan devices, which is 0 without a driver, and describes up to `capacity` of them.
@@ -134,7 +134,7 @@ TerrazzoStatus terrazzo_gpu_list(TerrazzoGpuInfo* gpus, int32_t capacity, int32_
 // longer than a frame. Worlds share it, and it closes with the last of them.
 TerrazzoStatus terrazzo_world_set_backend(TerrazzoWorld* world, int32_t backend, int32_t gpu);
 
-// What the world draws on now. With AUTO, a draw may change that to the CPU.
+// Describes the device that the world draws on now. With AUTO, a draw may change that to the CPU.
 TerrazzoStatus terrazzo_world_device(const TerrazzoWorld* world, TerrazzoDeviceInfo* info);
 
 // The object starts at the origin, visible and opaque, at time 0. Objects of one asset share its memory.
@@ -151,7 +151,7 @@ TerrazzoStatus terrazzo_object_set_time(TerrazzoWorld* world, TerrazzoObject obj
 // Chooses an animation of a model file by its name. Until then the first one plays.
 TerrazzoStatus terrazzo_object_set_clip(TerrazzoWorld* world, TerrazzoObject object, const char* name);
 
-// Blends, in each pixel, the fragments that are in front of the target's depth, and lays them over its colour.
+// Blends, in each pixel, the fragments that are in front of the target's depth, and composites them over its colour.
 TerrazzoStatus terrazzo_world_draw(TerrazzoWorld* world, const TerrazzoCamera* camera, const TerrazzoTarget* target);
 
 #ifdef __cplusplus

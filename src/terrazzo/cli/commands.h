@@ -1,4 +1,4 @@
-// The commands. A new one is a file, a line here and a line in the table of main.cpp.
+// The commands. To add one, write its file, declare it here and list it in main.cpp.
 #pragma once
 
 #include <functional>

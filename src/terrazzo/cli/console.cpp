@@ -17,7 +17,7 @@ namespace {
 constexpr double kTerminalInterval = 0.25;  // seconds between two reports of progress
 constexpr double kLogInterval = 5;
 
-// A name may hold any character, and must neither break its line nor command the terminal.
+// A name may hold any character, and must neither break its line nor send control codes to the terminal.
 std::string printable(std::string_view text) {
   std::string result;
   for (const char letter : text) {

@@ -23,14 +23,15 @@ class Console {
 
   explicit Console(Options options) : options_(options) {}
 
-  // Silent while a task is young. Then one line that redraws itself on a terminal, or a line now and then in a log.
+  // The listener prints nothing at the start of a task. It then shows one line that redraws itself on a terminal, or a
+  // line now and then in a log.
   ProgressListener progress();
 
   void warn(std::span<const std::string> warnings);
   void warn(const std::filesystem::path& file, const std::vector<std::string>& warnings);
   void fail(std::string_view cause);
 
-  // Even with --quiet.
+  // Prints even with --quiet.
   void printNotice(std::string_view line);
 
   // A command ends with one of these. With --json both print `report`, with the warnings added, in place of the text.
@@ -50,10 +51,10 @@ class Console {
 
 Report fileList(std::span<const std::filesystem::path> files);
 
-// JSON has null where the library has an empty string.
+// Returns null for an empty string.
 Report textOrNull(const std::string& text);
 
-// "1 frame", "1,200 frames".
+// Returns "1 frame" or "1,200 frames".
 std::string counted(size_t count, std::string_view noun);
 
 }  // namespace terrazzo::cli

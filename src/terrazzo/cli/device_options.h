@@ -1,4 +1,4 @@
-// --backend and --gpu, and what the commands that draw say of their device.
+// The options --backend and --gpu, and the keys that report which device drew.
 #pragma once
 
 #include <optional>
@@ -15,7 +15,7 @@ struct DeviceOptions {
 
 void addDeviceOptions(CLI::App& app, DeviceOptions& options);
 
-// The choice warns through `console`. Throws UsageError, so call it before reading any file.
+// The device's warnings go to `console`. Throws UsageError, so call this before reading any file.
 DeviceChoice readDevice(const DeviceOptions& options, Console& console);
 
 // Adds the keys backend, device and driver, which are null if nothing was drawn.

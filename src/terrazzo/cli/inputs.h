@@ -19,10 +19,10 @@ inline Scene loadInputs(std::span<const std::filesystem::path> inputs, const Loa
   return scene;
 }
 
-// The same for a command that has a camera for each frame.
+// Works as loadInputs(), but can stream levels of detail. It is for commands that have a camera for each frame.
 inline Scene loadInputsToDraw(std::span<const std::filesystem::path> inputs, const LoadOptions& options,
                               const std::optional<Streaming>& streaming, Console& console) {
-  // A level that is named wins over a scene file's `streaming`.
+  // --lod overrides a scene file's `streaming`.
   if (options.lod && !streaming) return loadInputs(inputs, options, console);
   if (options.lod) throw UsageError("--lod names one level for all, so it does not go with streaming");
   Scene scene = loadStreamedScene(inputs, streaming, console.progress(), options);

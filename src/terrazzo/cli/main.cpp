@@ -1,4 +1,4 @@
-// From the command line to a command, and from how that ends to an exit status.
+// Parses the command line, runs the command, and turns its outcome into an exit status.
 #include <fmt/format.h>
 
 #include <csignal>

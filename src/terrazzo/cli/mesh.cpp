@@ -4,8 +4,8 @@
 
 #include "terrazzo/cli/commands.h"
 #include "terrazzo/cli/options.h"
-#include "terrazzo/cli/peak_memory.h"
 #include "terrazzo/cli/views.h"
+#include "terrazzo/core/platform/platform.h"
 #include "terrazzo/core/stopwatch.h"
 #include "terrazzo/scene/surface/surface_files.h"
 
@@ -70,7 +70,7 @@ void runMesh(const MeshOptions& options, Console& console) {
                          {"views", surface.views},
                          {"dropped_pieces", surface.droppedPieces},
                          {"seconds", stopwatch.lap() / 1000},
-                         {"peak_resident_bytes", peakResidentBytes()}};
+                         {"peak_resident_bytes", platform::peakResidentBytes()}};
   console.confirm(withDevice(report, surface.device), line);
 }
 

@@ -1,4 +1,4 @@
-// What the commands declare their options with, and the options that most of them share.
+// Helpers for declaring options, and the options that most commands share.
 #pragma once
 
 #include <fmt/format.h>
@@ -15,7 +15,7 @@
 
 namespace terrazzo::cli {
 
-// An option whose text goes through `parse` into `target`.
+// Adds an option whose text goes through `parse` into `target`.
 template <class Target, class Parse>
 CLI::Option* addValue(CLI::App& app, const std::string& names, const std::string& form, Target& target, Parse parse,
                       const std::string& help) {
@@ -36,8 +36,7 @@ inline auto countBetween(int lowest, int highest) {
 void addInputs(CLI::App& app, Inputs& inputs);
 void addLoadOptions(CLI::App& app, LoadOptions& load);
 
-// The context has a read log if TERRAZZO_READ_LOG names one, as `terrazzo cluster` does for its tasks. Throws
-// FileError.
+// The context has a read log if TERRAZZO_READ_LOG names one, as it does in a cluster's tasks. Throws FileError.
 LoadContext loadContextFromEnvironment();
 
 inline constexpr const char* kStreamingGroup = "Levels of detail of a streamed SOG; each of these turns them on";
@@ -50,7 +49,8 @@ void addDataset(CLI::App& app, std::filesystem::path& dataset, auto& holdout) {
   addValue(app, "--holdout", "N", holdout, parseHoldout, "Hold out every Nth view, or none with 0. Default: 8");
 }
 
-// Options that have a member `load` also get those for reading, and with `device` those for what draws.
+// Declares a command. If Options has a member `load`, it also gets the options for loading, and if it has `device`,
+// those that choose a device.
 template <class Options>
 Job declare(CLI::App& app, void (*addOptions)(CLI::App&, Options&), void (*run)(const Options&, Console&)) {
   const auto options = std::make_shared<Options>();

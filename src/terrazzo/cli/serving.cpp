@@ -19,7 +19,7 @@ std::vector<CLI::Option*> addServingOptions(CLI::App& app, Serving& serving) {
 std::unique_ptr<ChildProcess> openBrowser(const std::string& address, const Serving& serving) try {
   const bool hasScreen = std::getenv("DISPLAY") != nullptr || std::getenv("WAYLAND_DISPLAY") != nullptr;
   if (serving.noBrowser || !hasScreen) return nullptr;
-  // Through setsid, so that a browser that this starts outlives the viewer.
+  // setsid lets the browser outlive the viewer.
   return std::make_unique<ChildProcess>("setsid", std::vector<std::string>{"--fork", "xdg-open", address});
 } catch (const Error&) {
   return nullptr;

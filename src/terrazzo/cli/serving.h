@@ -16,7 +16,8 @@ struct Serving : ViewerOptions {
 
 std::vector<CLI::Option*> addServingOptions(CLI::App& app, Serving& serving);
 
-// Keep the result while the page is served. Without a screen or xdg-open it is null, and the printed address must do.
+// Keep the result while the page is served. It is null without a screen or xdg-open, and the user must then open the
+// printed address.
 std::unique_ptr<ChildProcess> openBrowser(const std::string& address, const Serving& serving);
 
 }  // namespace terrazzo::cli

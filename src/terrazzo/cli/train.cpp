@@ -165,7 +165,7 @@ std::string scoresText(const Evaluation& evaluation) {
 
 void checkUsage(const TrainCommand& options) {
   options.settings.validate();
-  // A run that goes on has its own method, so only its files can say what fits.
+  // A resumed run keeps its own method, so only its files can say which options fit.
   std::error_code unreadable;
   const bool hasRun = std::filesystem::exists(options.run / train::RunFolder::kSettings, unreadable);
   if (hasRun && options.ifExists == TrainOptions::IfExists::Resume) return;

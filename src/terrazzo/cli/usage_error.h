@@ -10,7 +10,7 @@ class UsageError : public Error {
   using Error::Error;
 };
 
-// Runs `work`, whose only way to fail is a mistake in the command line.
+// Runs `work`, and rethrows any Error from it as a UsageError.
 template <class Work>
 decltype(auto) blamingUsage(Work&& work) {
   try {

@@ -17,7 +17,7 @@ namespace {
   throw Error(fmt::format("must be {}, not {}", expected, excerpt(text)));
 }
 
-// In lower case, and trimmed.
+// The parts are trimmed, and in lower case.
 std::vector<std::string> split(std::string_view text, char separator) {
   const std::string lower = lowerCase(text);
   std::vector<std::string> pieces;

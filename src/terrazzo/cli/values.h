@@ -1,4 +1,4 @@
-// The values of options, from text. Each throws Error("must be ...").
+// Parsers for the values of options. Each throws Error("must be ...").
 #pragma once
 
 #include <filesystem>

@@ -52,7 +52,7 @@ void runView(const ViewCommand& options, Console& console) {
   ViewerOptions serving = options.serving;
   serving.device = readDevice(options.device, console);
   if (options.output) checkOutput(*options.output, options.inputs);
-  auto viewer = std::make_unique<Viewer>(serving);  // first, so that a taken port is told at once
+  auto viewer = std::make_unique<Viewer>(serving);  // first, so that a port in use is reported at once
   const Scene scene = loadInputsToDraw(options.inputs, options.load, options.streaming, console);
   const std::filesystem::path file = options.output ? *options.output : sceneFileFor(options.inputs);
   viewer->show(scene, file, options.load);

@@ -1,4 +1,4 @@
-// The sequence that a command's options ask for.
+// The options that choose a command's cameras and times.
 #pragma once
 
 #include <filesystem>
@@ -18,14 +18,14 @@ struct ViewOptions {
 
 void addViewOptions(CLI::App& app, ViewOptions& views);
 
-// With its warnings.
+// Loads the cameras, and prints their warnings.
 std::vector<Camera> readCameras(const std::filesystem::path& file, const LoadContext& context, Console& console);
 
 // Reads the file of cameras, so that its faults are found before a large scene is loaded.
 SequenceOptions readViews(const ViewOptions& options, SequenceOptions::Purpose purpose, const LoadContext& context,
                           Console& console);
 
-// Throws UsageError unless a file is at fault.
+// Rethrows any Error but a FileError as a UsageError.
 Sequence planViews(const Scene& scene, const SequenceOptions& options);
 
 }  // namespace terrazzo::cli

@@ -6,16 +6,16 @@
 
 namespace terrazzo {
 
-// Where a frame's +X, +Y and +Z point, each Right or Left, Up or Down, or Front or Back. The default is "RDF", the
-// frame of a PLY of splats.
+// An axis convention. Its three letters say where +X, +Y and +Z point: Right or Left, Up or Down, Front or Back. The
+// default is "RDF", which a PLY of splats uses.
 class Axes {
  public:
   Axes() = default;
 
-  // Three letters of either case, such as "RUB". Throws Error("must be ...").
+  // Takes three letters of either case, such as "RUB". Throws Error("must be ...").
   explicit Axes(std::string_view letters);
 
-  // Its transpose leads back.
+  // The matrix is orthogonal, so its transpose is its inverse.
   const Mat3d& rdfFromFrame() const { return rdfFromFrame_; }
 
  private:

@@ -6,7 +6,7 @@
 
 namespace terrazzo {
 
-// Its faces count as inside.
+// A point on a face of the box counts as inside.
 inline bool contains(const Box& box, const Vec3d& point) { return glm::clamp(point, box.min, box.max) == point; }
 
 // Corner k has bit a set where it is on the high side of axis a.

@@ -13,7 +13,7 @@ Camera Camera::lookAt(const Vec3d& eye, const Vec3d& target, const Vec3d& up, do
                       int height) {
   const Vec3d forward = glm::normalize(target - eye);
   Vec3d right = glm::cross(forward, glm::normalize(up));
-  // Looking straight up or down leaves the roll open.
+  // Looking straight up or down leaves the roll undefined.
   if (glm::length(right) < 1e-9)
     right = glm::cross(forward, std::abs(forward.z) < 0.6 ? Vec3d(0, 0, -1) : Vec3d(0, 1, 0));
   right = glm::normalize(right);

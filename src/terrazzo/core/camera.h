@@ -15,21 +15,21 @@ struct Camera {
   Vec2d principal{0};  // in pixels
   Vec3d position{0};
   Mat3d worldFromCamera{1};         // a rotation
-  std::optional<double> nearPlane;  // in scene units; if absent it follows the scale of what is drawn
+  std::optional<double> nearPlane;  // in scene units; if absent, it is chosen from the scene's scale
   Lens lens;
 
   // A pinhole camera with square pixels and a centred principal point. `verticalFov` is in radians.
   static Camera lookAt(const Vec3d& eye, const Vec3d& target, const Vec3d& up, double verticalFov, int width,
                        int height);
 
-  // The same view at another size. The vertical field of view and the shape of a pixel are kept; an equirectangular
-  // picture is stretched instead.
+  // Returns the same view at another size, with the same vertical field of view and pixel aspect ratio. An
+  // equirectangular camera is stretched instead.
   Camera resized(int newWidth, int newHeight) const;
 
-  // The same picture on another grid of pixels.
+  // Returns a camera that sees exactly the same picture at another resolution. Its pixels may change shape.
   Camera stretched(int newWidth, int newHeight) const;
 
-  // From the camera's frame to the world.
+  // Returns the camera-to-world matrix.
   Mat4d pose() const;
 
   // The camera's position is subtracted first, so that far-away origins lose no precision.

@@ -17,7 +17,7 @@ inline double srgbFromLinear(double linear) {
   return linear <= 0.0031308 ? linear * 12.92 : 1.055 * std::pow(linear, 1 / 2.4) - 0.055;
 }
 
-// The same for a colour with alpha, which is never encoded.
+// Decodes an sRGB colour with alpha. Alpha is always linear, and stays as it is.
 inline Vec4 linearColor(const Vec4& encoded) {
   return {linearFromSrgb(encoded.r), linearFromSrgb(encoded.g), linearFromSrgb(encoded.b), encoded.a};
 }

@@ -8,7 +8,7 @@ namespace terrazzo {
 
 inline constexpr std::array kCubeFaceNames{"back", "down", "front", "left", "right", "up"};
 
-// Six square pinholes that together see all round `camera`, in the order of those names.
+// Returns the six square pinhole cameras of a cube map around `camera`, in the order of kCubeFaceNames.
 std::array<Camera, 6> cubeFaces(const Camera& camera, int side);
 
 }  // namespace terrazzo

@@ -6,7 +6,7 @@
 
 namespace terrazzo {
 
-// Any failure that a user can cause or mend. what() is one line, fit to show as it is.
+// Any failure that a user can cause or fix. what() is one line, and can be shown as it is.
 class Error : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;
@@ -18,7 +18,7 @@ class FileError : public Error {
   FileError(const std::filesystem::path& path, const std::string& cause) : Error(path.string() + ": " + cause) {}
 };
 
-// Runs `work`, and gives the name of the file to any Error from it that has none yet.
+// Runs `work`. If it throws an Error that names no file, rethrows that as a FileError for this file.
 template <class Work>
 decltype(auto) namingFile(const std::filesystem::path& path, Work&& work) {
   try {

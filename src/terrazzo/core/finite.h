@@ -16,7 +16,7 @@ bool isFinite(const glm::vec<kLength, Number>& vector) {
 
 inline bool isFinite(const Mat4d& matrix) { return isFinite(matrix * Vec4d(0)); }
 
-// One test serves a whole array.
+// Checks a whole array with a single comparison.
 template <class Vector>
 bool allFinite(std::span<const Vector> values) {
   Vector sum(0);
@@ -24,7 +24,7 @@ bool allFinite(std::span<const Vector> values) {
   return sum == Vector(0);
 }
 
-// Zero if it has no direction.
+// Normalizes the vector, or returns zero if it has no direction.
 inline Vec3d unitOrZero(const Vec3d& vector) {
   return std::isnormal(glm::length(vector)) ? glm::normalize(vector) : Vec3d(0);
 }

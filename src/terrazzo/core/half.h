@@ -8,7 +8,7 @@
 
 namespace terrazzo {
 
-// Rounds to the nearest half float. NaN gives 0, and what is too large the largest.
+// Rounds to the nearest half float. NaN gives 0, and a value out of range is clamped.
 inline uint16_t halfOf(float value) {
   constexpr float kLargest = 65504;
   constexpr float kSmallestNormal = 0x1p-14F;

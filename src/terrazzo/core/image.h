@@ -9,7 +9,7 @@ namespace terrazzo {
 // The longest side of any image that is drawn, read or written.
 inline constexpr int kMaxImageSide = 16384;
 
-// Rows from the top, channels interleaved, no padding.
+// Rows run from top to bottom, with interleaved channels and no padding.
 template <class T>
 struct Image {
   int width = 0;

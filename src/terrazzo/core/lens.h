@@ -1,4 +1,5 @@
-// How points of a camera's frame map to the lens plane, which a focal length and a principal point then turn to pixels.
+// A lens maps points in camera space to normalized image coordinates, here called the lens plane. The focal length and
+// the principal point then turn those into pixels.
 #pragma once
 
 #include <array>
@@ -10,8 +11,8 @@ namespace terrazzo {
 
 enum class Projection {
   Pinhole,          // (X, Y) / Z
-  Orthographic,     // (X, Y): the focal length is in pixels a scene unit
-  Fisheye,          // the direction of (X, Y), as long as the angle from +Z in radians
+  Orthographic,     // (X, Y): the focal length is in pixels per scene unit
+  Fisheye,          // the direction of (X, Y), scaled to the angle from +Z in radians
   Equirectangular,  // longitude and latitude in radians: the whole sphere has focal (width / 2 pi, height / pi)
 };
 
@@ -26,12 +27,12 @@ struct Lens {
   std::array<double, 2> tangential{};  // p
   std::array<double, 4> prism{};       // t
 
-  double fieldOfView = 2 * std::numbers::pi;  // across a fisheye's circle, in radians; outside it is background
+  double fieldOfView = 2 * std::numbers::pi;  // across a fisheye's circle, in radians; pixels outside show background
 
   bool distorts() const { return *this != Lens{.projection = projection, .fieldOfView = fieldOfView}; }
   bool isPlainPinhole() const { return projection == Projection::Pinhole && !distorts(); }
 
-  // Whether depth is the distance from the camera. Otherwise it is camera Z.
+  // Whether the lens can see sideways or backwards. Depth is then the distance from the camera, and otherwise camera Z.
   bool seesAround() const { return projection == Projection::Fisheye || projection == Projection::Equirectangular; }
 
   Vec2d distorted(const Vec2d& place) const;

@@ -38,7 +38,8 @@ Mat3d orthogonalFactor(const Mat3d& matrix) {
   const Mat3d gram = glm::transpose(matrix) * matrix;
   const double unevenness = std::abs(gram[1][1] - gram[0][0]) + std::abs(gram[2][2] - gram[0][0]) +
                             std::abs(gram[0][1]) + std::abs(gram[0][2]) + std::abs(gram[1][2]);
-  if (unevenness < 1e-12 * gram[0][0]) return matrix * (1 / std::sqrt(gram[0][0]));  // as most objects are placed
+  // The usual case: a rotation and a uniform scale.
+  if (unevenness < 1e-12 * gram[0][0]) return matrix * (1 / std::sqrt(gram[0][0]));
 
   // The singular value decomposition U S V^T gives Q = U V^T; U is completed where S has zeros.
   const Mat3d v = symmetricEigen(gram).axes;

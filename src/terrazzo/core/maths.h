@@ -39,7 +39,7 @@ inline Vec3d transformPoint(const Mat4d& bFromA, const Vec3d& point) {
   return Vec3d(bFromA[0]) * point.x + Vec3d(bFromA[1]) * point.y + Vec3d(bFromA[2]) * point.z + Vec3d(bFromA[3]);
 }
 
-// Of unit length.
+// Returns a unit vector perpendicular to `unit`.
 Vec3d anyPerpendicular(const Vec3d& unit);
 
 template <class Points>
@@ -49,19 +49,20 @@ Box boxAround(const Points& points, const Mat4d& newFromOld = Mat4d(1)) {
   return box;
 }
 
-// glTF's order: scale, then rotation, then translation.
+// Composes them in glTF's order: scale, then rotation, then translation.
 Mat4d composeTransform(const Vec3d& translation, const Quatd& rotation, const Vec3d& scale);
 
-// Q of the polar decomposition M = Q P. It is a mirror if M is, and orthogonal even if M is singular.
+// Returns Q of the polar decomposition M = Q P. Q is a reflection if M mirrors, and is orthogonal even if M is
+// singular.
 Mat3d orthogonalFactor(const Mat3d& matrix);
 
-// Takes normals where `matrix` takes points, up to length. Unlike the inverse transpose it always exists.
+// Returns the matrix that transforms normals, up to length. Unlike the inverse transpose, it always exists.
 Mat3d normalMatrix(const Mat3d& matrix);
 
 // An upper bound on how much `matrix` lengthens a vector, exact for rotations and uniform scales.
 double largestStretch(const Mat3d& matrix);
 
-// A symmetric matrix as axes * diag(values) * transpose(axes), with `axes` a rotation and `values` rising.
+// The eigendecomposition axes * diag(values) * transpose(axes). `axes` is a rotation, and `values` ascend.
 struct SymmetricEigen {
   Vec3d values;
   Mat3d axes;

@@ -9,7 +9,7 @@ Optics::Optics(const Camera& camera)
     : lens_(camera.lens), focal_(camera.focal), principal_(camera.principal), distorts_(camera.lens.distorts()) {
   if (!distorts_) return;
   constexpr double kPastCorners = 1.3;
-  constexpr double kLeastGrowth = 0.2;  // of the distorted radius with the true one
+  constexpr double kMinSlope = 0.2;  // the lowest slope of the distorted radius against the true one
   constexpr int kSteps = 256;
   constexpr double kWidest = 4;  // times the radius that the image would need without distortion
   const Vec2d farthest = glm::max(glm::abs(principal_), glm::abs(Vec2d(camera.width, camera.height) - principal_));
@@ -20,7 +20,7 @@ Optics::Optics(const Camera& camera)
   int steps = 1;
   for (; steps < kSteps && reached < needed; ++steps) {
     reached = radialPart.distorted({steps * step, 0}).x;
-    if (!(radialPart.distorted({(steps + 1) * step, 0}).x - reached > kLeastGrowth * step)) break;
+    if (!(radialPart.distorted({(steps + 1) * step, 0}).x - reached > kMinSlope * step)) break;
   }
   trustedRadius_ = steps * step;
 }
@@ -43,7 +43,7 @@ Vec2d Optics::placeOf(const Vec3d& point) const {
 }
 
 Ray Optics::rayThrough(const Vec2d& pixel) const {
-  const Vec2d place = placeUnder(pixel);
+  const Vec2d place = undistortedPoint(pixel);
   switch (lens_.projection) {
     case Projection::Pinhole:
       break;
@@ -62,7 +62,7 @@ Ray Optics::rayThrough(const Vec2d& pixel) const {
 }
 
 bool Optics::sees(const Vec2d& pixel) const {
-  return lens_.projection != Projection::Fisheye || glm::length(placeUnder(pixel)) <= lens_.fieldOfView / 2;
+  return lens_.projection != Projection::Fisheye || glm::length(undistortedPoint(pixel)) <= lens_.fieldOfView / 2;
 }
 
 Vec2d Optics::distorted(const Vec2d& place) const {
@@ -72,7 +72,7 @@ Vec2d Optics::distorted(const Vec2d& place) const {
 }
 
 // Newton's method, with each step halved until it helps.
-Vec2d Optics::placeUnder(const Vec2d& pixel) const {
+Vec2d Optics::undistortedPoint(const Vec2d& pixel) const {
   const Vec2d target = (pixel - principal_) / focal_;
   if (!distorts_) return target;
   constexpr int kMaxSteps = 20;

@@ -63,7 +63,7 @@ class Pager::Watcher : public std::enable_shared_from_this<Watcher> {
     limit_ = now.total - now.fileBacked + static_cast<size_t>(kWorkingShare * cap_);
   }
 
-  // Does nothing right after another such call, since reading the resident size takes microseconds.
+  // This does nothing right after another call, since reading the resident size takes microseconds.
   void pace() {
     if (pagedArrays_ == 0 || Clock::now() - lastPaced_.load() < kPaceInterval) return;
     evictToCap();

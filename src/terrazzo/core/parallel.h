@@ -1,4 +1,4 @@
-// Threads. oneTBB does the work, and its headers stay in parallel.cpp.
+// Parallel loops. oneTBB does the work, and only parallel.cpp includes its headers.
 #pragma once
 
 #include <cstddef>
@@ -6,7 +6,7 @@
 
 namespace terrazzo {
 
-// Runs `work` with every loop below it spread over exactly `threads` threads; 0 means one a core.
+// Runs `work` with every parallel loop inside it spread over exactly `threads` threads; 0 means one per core.
 void withThreads(int threads, const std::function<void()>& work);
 
 // How many threads a loop started here can use.
@@ -16,10 +16,10 @@ int threadCount();
 // threadCount(), and no two calls with the same worker overlap, so it can index scratch memory.
 void parallelTasks(size_t count, const std::function<void(size_t task, int worker)>& body);
 
-// A grain for loops that spend some nanoseconds on each splat.
+// A grain size for loops that spend a few nanoseconds on each splat.
 constexpr size_t kSplatsPerTask = 8192;
 
-// Calls body(begin, end) on runs of `grain` items. The runs do not depend on the number of threads.
+// Calls body(begin, end) on ranges of `grain` items. The ranges do not depend on the number of threads.
 void parallelRanges(size_t count, size_t grain, const std::function<void(size_t begin, size_t end)>& body);
 
 }  // namespace terrazzo

@@ -1,4 +1,4 @@
-// How far a long task has come. The library counts, and a face decides how to show it.
+// Progress of long tasks. The library counts steps, and its caller decides how to show them.
 #pragma once
 
 #include <chrono>
@@ -16,16 +16,16 @@ struct ProgressState {
   size_t total = 0;
   double seconds = 0;                     // since the task began
   std::string detail;                     // "loss 0.031"
-  std::optional<double> expectedSeconds;  // in all, of a task whose steps change pace
+  std::optional<double> expectedSeconds;  // the total, for a task whose steps vary in length
 
-  // As expected, or else at the pace so far; 0 before the first step.
+  // Estimates from expectedSeconds, or else from the pace so far. Returns 0 before the first step.
   double secondsLeft() const;
 };
 
-// May be empty. It may throw, to stop the task.
+// A listener may be empty. It may throw to cancel the task.
 using ProgressListener = std::function<void(const ProgressState&)>;
 
-// Tells a listener of each step of one task. Any thread may advance it; the listener hears one at a time.
+// Reports each step of one task to a listener. Any thread may advance it, and calls to the listener never overlap.
 class Progress {
  public:
   Progress(ProgressListener listener, std::string task, size_t total);

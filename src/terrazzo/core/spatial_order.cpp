@@ -14,7 +14,7 @@ struct Point {
   uint32_t index;
 };
 
-// Judged by a sample, which is quick and is seldom misled by a stray point.
+// The axis is chosen from a sample, which is quick and is seldom misled by an outlier.
 int longestAxis(std::span<const Point> points) {
   constexpr size_t kProbes = 32;
   Vec3 low(std::numeric_limits<float>::max());
@@ -53,9 +53,9 @@ std::vector<uint32_t> spatialOrder(std::span<const Vec3> points, size_t groupSiz
     if (isFinite(point)) sorted.push_back({{point.x, point.y, point.z}, i});
   }
 
-  constexpr size_t kPointsATask = 16384;
+  constexpr size_t kPointsPerTask = 16384;
   std::vector<std::span<Point>> cells{sorted};
-  while (cells.front().size() > kPointsATask) {
+  while (cells.front().size() > kPointsPerTask) {
     std::vector<std::span<Point>> halves(2 * cells.size());
     parallelTasks(cells.size(),
                   [&](size_t cell, int) { std::ranges::copy(split(cells[cell], groupSize), &halves[2 * cell]); });

@@ -8,8 +8,8 @@
 
 namespace terrazzo {
 
-// The indices of `points`, ordered so that each run of `groupSize`, and each aligned run of those, lies close together.
-// Points that are not finite are left out.
+// Returns the indices of `points` in k-d tree order, so that each group of `groupSize`, and each aligned run of such
+// groups, is compact in space. Points that are not finite are left out.
 std::vector<uint32_t> spatialOrder(std::span<const Vec3> points, size_t groupSize);
 
 }  // namespace terrazzo

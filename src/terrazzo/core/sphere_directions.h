@@ -7,7 +7,7 @@
 
 namespace terrazzo {
 
-// One of `count` that a Fibonacci spiral spreads evenly over the sphere, from +y to -y.
+// Returns direction `index` of `count`, which a Fibonacci spiral spreads evenly over the sphere from +y to -y.
 inline Vec3d sphereDirection(size_t index, size_t count) {
   const double height = 1 - static_cast<double>(2 * index + 1) / static_cast<double>(count);
   const double angle = 2 * std::numbers::pi * std::numbers::phi * static_cast<double>(index);

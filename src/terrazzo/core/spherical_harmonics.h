@@ -14,14 +14,14 @@ inline constexpr double kShDc = 0.28209479177387814;  // the basis function of d
 
 constexpr int shCoefficientCount(int degree) { return (degree + 1) * (degree + 1); }
 
-// The degree-0 coefficient that gives `color` from every side, and back.
+// These convert between a view-independent colour and its degree-0 (DC) coefficient.
 inline Vec3 dcFromColor(const Vec3& color) { return (color - 0.5F) / static_cast<float>(kShDc); }
 inline Vec3 colorFromDc(const Vec3& dc) { return dc * static_cast<float>(kShDc) + 0.5F; }
 
 // `direction` is a unit vector from the camera to the splat.
 std::array<double, kMaxShCoefficients> shBasis(const Vec3d& direction);
 
-// Turns coefficients, so that the new function at Q d equals the old one at d. Q may be a mirror.
+// Rotates SH coefficients, so that the new function at Q d equals the old one at d. Q may be a reflection.
 class ShRotation {
  public:
   explicit ShRotation(const Mat3d& orthogonal);

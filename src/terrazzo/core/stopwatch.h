@@ -7,7 +7,7 @@ namespace terrazzo {
 
 class Stopwatch {
  public:
-  // Milliseconds since the last call.
+  // Returns the milliseconds since the last call, or since the stopwatch was made.
   double lap() {
     const auto previous = std::exchange(last_, std::chrono::steady_clock::now());
     return std::chrono::duration<double, std::milli>(last_ - previous).count();

@@ -2,7 +2,7 @@
 
 namespace terrazzo {
 
-// The most that the command, C and Python let a user ask for.
+// The most threads that a user may ask for, through the command, C or Python.
 inline constexpr int kMaxThreads = 1024;
 
 // How many cores this process may run on, whatever withThreads() has set.

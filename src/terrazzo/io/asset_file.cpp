@@ -49,7 +49,7 @@ void checkParts(Asset& asset) {
   }
 }
 
-// What `format` is given in place of a model that it cannot hold; empty for any other. Adds what is lost to `lost`.
+// Returns the meshes that replace a model that `format` cannot hold, or none if it can. Adds what is lost to `lost`.
 std::vector<Mesh> standInsFor(const Model& model, const Format& format, std::set<std::string>& lost) {
   if (const auto* splats = std::get_if<TriangleSplats>(&model);
       splats != nullptr && format.takesTriangleSplatsAsMeshes) {

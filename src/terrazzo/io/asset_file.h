@@ -13,14 +13,15 @@
 
 namespace terrazzo {
 
-// `path`, or the index of the SOG model in that folder. Throws FileError for another folder.
+// Returns `path`, or for a folder the meta.json or lod-meta.json of the SOG model in it. Throws FileError for any other
+// folder.
 std::filesystem::path modelFileAt(const std::filesystem::path& path);
 
 // Detects the format by content, then by extension. Primitives that cannot be drawn are dropped and counted.
 // `path` may also be the folder of an unbundled or streamed SOG. Throws FileError.
 Asset loadAsset(const std::filesystem::path& path, const LoadOptions& options = {});
 
-// Throws what saveModels would of a name that is of no written format, so that no work need be done first.
+// Throws FileError if saveModels() cannot write this extension. Call it before long work, to fail early.
 void checkFormatToSave(const std::filesystem::path& path);
 
 struct Saved {
@@ -29,7 +30,7 @@ struct Saved {
   std::map<std::string, size_t> clipped;     // as in Losses, without zeros
 };
 
-// The last step of saveModels, for a file that is written in parts.
+// Commits the file and turns `losses` into warnings, as saveModels() does. Use it for a file that is written in parts.
 Saved commitModelFile(OutputFile& file, Losses losses);
 
 // Writes the instances as one file, in the format that its extension names, with transforms, opacity and styles baked

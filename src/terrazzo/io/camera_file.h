@@ -10,15 +10,17 @@
 
 namespace terrazzo {
 
-// The cameras of a transforms.json, an INRIA cameras.json or a COLMAP model, or of a folder that holds one of these.
-// There is at least one, and all are valid. The images need not exist. A lens that is not drawn as the file describes
-// it adds a line to `warnings`. Throws FileError.
+// Reads the cameras of a transforms.json, an INRIA cameras.json or a COLMAP model, or of a folder that holds one of
+// these. There is at least one, and all are valid. The images need not exist. A lens that has to be approximated adds a
+// line to `warnings`. Throws FileError.
 std::vector<Camera> loadCameras(const std::filesystem::path& path, std::vector<std::string>* warnings = nullptr);
 
-// The file that loadCameras reads for `path`, or the folder of a COLMAP model. Empty for a folder with neither.
+// Returns the file that loadCameras() reads for `path`, or the folder of a COLMAP model. Returns an empty path for a
+// folder with neither.
 std::filesystem::path findCameraFile(const std::filesystem::path& path);
 
-// Pinhole cameras and their images' names, as an INRIA cameras.json with the principal points added. Throws FileError.
+// Writes pinhole cameras and their images' names as an INRIA cameras.json, with the principal points added. Throws
+// FileError.
 void saveCameras(const std::filesystem::path& path, std::span<const Camera> cameras,
                  std::span<const std::string> names);
 

@@ -27,7 +27,7 @@ Listing listDataset(const fs::path& path, const DatasetOptions& options) {
   return listTransforms(file, options.context);
 }
 
-// Before missing images are skipped, so that losing one moves no other between the two sides.
+// This runs before missing images are skipped, so that a missing one moves no other view across the split.
 void holdOut(Listing& listing, int every) {
   std::ranges::stable_sort(listing.views, {}, &DatasetView::name);
   std::set<fs::path> heldOut;
@@ -58,7 +58,7 @@ bool hasShape(const Camera& camera, int width, int height) {
          std::max(camera.width + camera.height, width + height);
 }
 
-// Cameras describe the stored pixels, so EXIF's turn is applied only where the camera's shape asks for it.
+// Cameras describe the stored pixels, so the EXIF orientation is applied only if the camera's aspect ratio needs it.
 void fitCameraToImage(PhotoSource& source) {
   const InputFile file(source.image, source.context);
   auto [width, height] = imageSize(file.bytes());
@@ -93,8 +93,8 @@ void addPinholes(DatasetView view, double downscale, std::vector<DatasetView>& v
   views.push_back(std::move(view));
 }
 
-// The nearest axis, if the cameras' mean is close to one.
-std::optional<Vec3d> usualUp(std::span<const DatasetView> views) {
+// Returns the cameras' mean up direction, snapped to an axis if it is close to one.
+std::optional<Vec3d> meanUp(std::span<const DatasetView> views) {
   Vec3d sum(0);
   for (const DatasetView& view : views) sum -= view.source.camera.worldFromCamera[1];
   if (glm::length(sum) < 0.2 * static_cast<double>(views.size())) return std::nullopt;
@@ -106,11 +106,11 @@ std::optional<Vec3d> usualUp(std::span<const DatasetView> views) {
 }  // namespace
 
 std::string listOfNames(std::string_view what, std::span<const std::string> names) {
-  constexpr size_t kMostShown = 10;
+  constexpr size_t kMaxShown = 10;
   std::vector<std::string> shown;
-  for (const std::string& name : names.first(std::min(names.size(), kMostShown))) shown.push_back(excerpt(name));
+  for (const std::string& name : names.first(std::min(names.size(), kMaxShown))) shown.push_back(excerpt(name));
   return fmt::format("{} {}: {}{}", names.size(), what, fmt::join(shown, ", "),
-                     names.size() > kMostShown ? ", ..." : "");
+                     names.size() > kMaxShown ? ", ..." : "");
 }
 
 Dataset loadDataset(const fs::path& path, const DatasetOptions& options) {
@@ -124,7 +124,7 @@ Dataset loadDataset(const fs::path& path, const DatasetOptions& options) {
     view.source.context = options.context;
     namingFile(view.source.image, [&] { addPinholes(view, options.downscale, dataset.views); });
   }
-  dataset.up = usualUp(dataset.views);
+  dataset.up = meanUp(dataset.views);
   return dataset;
 }
 

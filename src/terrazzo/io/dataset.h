@@ -12,8 +12,9 @@ namespace terrazzo {
 
 struct DatasetOptions {
   double downscale = 1;
-  int holdout = 8;                    // every Nth by name, unless the dataset has a split of its own; 0 for none
-  std::filesystem::path posesFolder;  // where the poses of bare photographs are kept; without it they are refused
+  int holdout = 8;  // holds out every Nth view by name, or none if 0; a dataset's own split takes precedence
+  // COLMAP's poses for unposed photographs are kept here; if it is empty, such photographs are refused.
+  std::filesystem::path posesFolder;
   ProgressListener progress;
   LoadContext context;
 };
@@ -26,7 +27,7 @@ struct DatasetPoint {
 struct Dataset {
   std::vector<DatasetView> views;  // at least one, in the order of their names
   std::vector<DatasetPoint> points;
-  std::optional<Vec3d> up;            // as the cameras were held
+  std::optional<Vec3d> up;            // the cameras' mean up direction, if they agree
   std::vector<std::string> warnings;  // one line each
 };
 

@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include <atomic>
+#include <cassert>
 #include <cctype>
 #include <cerrno>
 #include <system_error>
@@ -105,6 +106,7 @@ OutputFile::~OutputFile() {
 }
 
 void OutputFile::write(ByteView bytes) {
+  assert(descriptor_ >= 0 && "write() after commit()");
   while (!bytes.empty()) {
     const ssize_t written = ::write(descriptor_, bytes.data(), bytes.size());
     if (written < 0 && errno == EINTR) continue;
@@ -143,6 +145,7 @@ void OutputFile::restoreOlder() {
 }
 
 std::vector<fs::path> OutputFile::commit() {
+  assert(descriptor_ >= 0 && "commit() was already called");
   finishWriting();
   try {
     for (OutputFile& companion : companions_) companion.replaceKeepingOlder();

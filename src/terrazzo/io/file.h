@@ -1,4 +1,4 @@
-// Bytes in and out of the file system. Every failure is a FileError.
+// Reading and writing files. Every failure is a FileError.
 #pragma once
 
 #include <cstdint>
@@ -20,10 +20,10 @@ inline ByteView asBytes(std::string_view text) { return {reinterpret_cast<const 
 class LinkFence;
 class ReadLog;
 
-// What a load hands down to every file that it opens, including those that it opens later, such as the frames of a
-// flipbook. The viewer and the cluster's commands fill it in; other programs leave it empty.
+// A load passes its context to every file that it opens, including those that it opens later, such as the frames of a
+// flipbook. The viewer and the cluster's tasks fill it in; other programs leave it empty.
 struct LoadContext {
-  std::shared_ptr<LinkFence> fence;  // if set, a model cannot link to files outside its folder
+  std::shared_ptr<LinkFence> fence;  // if set, models cannot link to files outside the fence's folder
   std::shared_ptr<ReadLog> readLog;  // if set, it lists each file that is opened
 };
 
@@ -42,7 +42,7 @@ class InputFile {
   // A reader must open the files that this one links to in the same context.
   const LoadContext& context() const { return context_; }
 
-  // Says that `part` of bytes() has been used, so that it stops counting as the process's memory. It stays readable.
+  // Drops the pages of `part` of bytes() from the process's resident memory. They stay readable.
   void release(ByteView part) const;
 
  private:
@@ -63,10 +63,10 @@ class OutputFile {
   const std::filesystem::path& path() const { return path_; }
   void write(ByteView bytes);
 
-  // Where the content is until commit(), for another program to write or read.
+  // The file has this path until commit(). Another program may write or read it there.
   const std::filesystem::path& temporaryPath() const { return temporary_; }
 
-  // A whole file that belongs with this one, in the same folder. commit() replaces all of them or none.
+  // Writes a whole companion file, such as a texture, in the same folder. commit() replaces all the files or none.
   void writeBeside(const std::filesystem::path& name, ByteView bytes);
 
   // Returns the path of each file, this one's first.
@@ -89,7 +89,7 @@ void writeFile(const std::filesystem::path& path, ByteView bytes);
 // Removes what OutputFiles of a killed process left in `folder`. No other process may be writing there.
 void removeUnfinishedFiles(const std::filesystem::path& folder);
 
-// ".ply" for "Scan.PLY".
+// Returns ".ply" for "Scan.PLY".
 std::string lowerCaseExtension(const std::filesystem::path& path);
 
 }  // namespace terrazzo

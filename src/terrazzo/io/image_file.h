@@ -1,4 +1,4 @@
-// Images in and out of files: PNG, JPEG, WebP and EXR.
+// Reading and writing images: PNG, JPEG, WebP and EXR.
 #pragma once
 
 #include <filesystem>
@@ -15,27 +15,27 @@ struct ImageSize {
   bool operator==(const ImageSize&) const = default;
 };
 
-// PNG, JPEG or WebP, told apart by content. The result is always RGBA with straight alpha, with the values as stored:
-// no gamma, colour profile or EXIF orientation is applied, and colour survives under alpha 0. Throws Error.
+// Decodes PNG, JPEG or WebP, told apart by content. The result is always RGBA with straight alpha, with the values as
+// stored: no gamma, colour profile or EXIF orientation is applied, and colour survives under alpha 0. Throws Error.
 ByteImage decodeImage(ByteView bytes);
 
-// What decodeImage would give, from the header alone. Throws Error.
+// Returns the size that decodeImage() would give, from the header alone. Throws Error.
 ImageSize imageSize(ByteView bytes);
 
 // The functions below throw FileError.
 
 ByteImage readImage(const std::filesystem::path& path);
 
-// RGB or RGBA if the file has those channels, else its only channel.
+// Returns RGB or RGBA if the file has those channels, or else its only channel. The file may be tiled.
 FloatImage readExr(const std::filesystem::path& path);
 
-// 1, 3 or 4 channels, as PNG or JPEG by the extension. JPEG leaves alpha out.
+// Writes 1, 3 or 4 channels, as PNG or JPEG by the extension. JPEG leaves alpha out.
 void writeImage(const std::filesystem::path& path, const ByteImage& image);
 
-// One channel, as 16-bit grey PNG if every id fits, or as EXR with the unsigned channel "id".
+// Writes one channel, as 16-bit grey PNG if every id fits, or as EXR with the unsigned channel "id".
 void writeImage(const std::filesystem::path& path, const IdImage& image);
 
-// 32-bit EXR with the values as given, in the channels Z, RGB or RGBA.
+// Writes a 32-bit float EXR with the values as given, in the channels Z, RGB or RGBA.
 void writeImage(const std::filesystem::path& path, const FloatImage& image);
 
 }  // namespace terrazzo

@@ -7,12 +7,12 @@
 
 namespace terrazzo {
 
-// What a file cannot say for itself. Each format takes what concerns it.
+// Options for reading a model. A format ignores those that do not apply to it.
 struct LoadOptions {
-  std::optional<int> lod;  // of a streamed SOG; if absent 0, the finest
-  Axes spzFrame;           // of an SPZ file that declares none
+  std::optional<int> lod;  // the level of detail of a streamed SOG; the default is 0, the finest
+  Axes spzFrame;           // the axes of an SPZ file that declares none
 
-  // Only a shape is wanted, with its vertices numbered as in the file. An OBJ then gives one part, without materials.
+  // Loads only the geometry, with its vertices numbered as in the file. An OBJ then gives one part, without materials.
   bool keepsVertexOrder = false;
 
   LoadContext context;

@@ -57,7 +57,7 @@ FloatImage readDepth(const PhotoSource& source) {
   return alignedWith(source, std::move(depth));
 }
 
-// An empty layer stays so.
+// Resizes the colour, and the mask and depth map if there are any.
 void resize(Photo& photo, const Camera& camera) {
   photo.camera = camera;
   photo.color = resizedColor(std::move(photo.color), camera.width, camera.height);
@@ -65,8 +65,8 @@ void resize(Photo& photo, const Camera& camera) {
   if (!photo.depth.empty()) photo.depth = resizedDepth(photo.depth, camera.width, camera.height);
 }
 
-// What the photograph does not show is masked.
-Photo seenBy(const Camera& pinhole, const Photo& photo) {
+// Resamples the photograph for `pinhole`. Pixels that it does not cover are masked.
+Photo undistortedFor(const Camera& pinhole, const Photo& photo) {
   const Optics optics(photo.camera);
   const Mat3d turn = glm::transpose(photo.camera.worldFromCamera) * pinhole.worldFromCamera;
   const Vec2d size(photo.camera.width, photo.camera.height);
@@ -110,7 +110,7 @@ Photo loadPhoto(const DatasetView& view, int reduction) {
   if (!source.depth.empty()) photo.depth = readDepth(source);
   if (!source.camera.lens.isPlainPinhole()) {
     resize(photo, source.camera);
-    photo = seenBy(view.camera, photo);
+    photo = undistortedFor(view.camera, photo);
   }
   resize(photo, reducedCamera(view.camera, reduction));
   if (std::ranges::count(photo.mask.values, 0) == 0) photo.mask = {};

@@ -1,4 +1,4 @@
-// One view of a dataset, and its pixels as a plain pinhole would have seen them.
+// One view of a dataset, and its photograph, undistorted to a plain pinhole camera.
 #pragma once
 
 #include <filesystem>
@@ -11,14 +11,14 @@
 namespace terrazzo {
 
 struct PhotoSource {
-  Camera camera;  // that took it, with its lens
+  Camera camera;  // the camera that took the photograph, with its distortion
   std::filesystem::path image;
-  int orientation = 1;         // the EXIF turn from the stored pixels to the camera's
+  int orientation = 1;         // the EXIF orientation to apply to the stored pixels
   std::filesystem::path mask;  // may be empty, as may `depth`
   bool maskMarksIgnored = false;
   std::filesystem::path depth;
-  double depthUnit = 0.001;  // of whole numbers, in scene units
-  LoadContext context;       // the files are opened in it
+  double depthUnit = 0.001;  // scene units per step of an integer depth map
+  LoadContext context;       // loadPhoto() opens the files in this context
 };
 
 struct DatasetView {
@@ -36,10 +36,10 @@ struct Photo {
   Camera camera;
 };
 
-// With the view's sides divided by `reduction`. Throws FileError.
+// Reads and undistorts the photograph, mask and depth map, at the view's size divided by `reduction`. Throws FileError.
 Photo loadPhoto(const DatasetView& view, int reduction = 1);
 
-// The same picture with its sides divided by `factor`, and rounded.
+// Returns the camera with its width and height divided by `factor`, and rounded.
 Camera reducedCamera(const Camera& camera, double factor);
 
 }  // namespace terrazzo

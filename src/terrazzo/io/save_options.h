@@ -1,4 +1,4 @@
-// What every writer of models is given, and what it tells.
+// The options that every writer of models takes, and its report of what was lost.
 #pragma once
 
 #include <map>
@@ -11,20 +11,20 @@
 
 namespace terrazzo {
 
-// Each format takes what concerns it.
+// A format ignores the options that do not apply to it.
 struct SaveOptions {
   int spzVersion = 4;  // 2 and 3 are larger and slower, but older programs read them
-  Axes spzFrame;       // to turn the model into, from the frame of a PLY
+  Axes spzFrame;       // the axes to convert the model to, from those of a PLY
   ProgressListener progress;
-  Vec3d up{0, 1, 0};  // of the world; a format that declares +Y to be up is turned to match
+  Vec3d up{0, 1, 0};  // the world's up; the model is rotated if its format declares +Y to be up
 };
 
 // What a format could not hold.
 struct Losses {
   std::vector<std::string> leftOut;  // one line each, without the file's name
 
-  // How many values lay outside the format's range and were moved to its edge, by what they are: "position", "scale",
-  // "color" or "sh". A count may be zero.
+  // Counts the values that were clamped to the format's range, under the keys "position", "scale", "color" and "sh". A
+  // count may be zero.
   std::map<std::string, size_t> clipped;
 };
 

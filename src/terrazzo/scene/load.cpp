@@ -52,7 +52,7 @@ class RequestsByFile {
   const std::vector<std::vector<Request>>& groups() const { return groups_; }
 
  private:
-  // Objects that show the same frames at the same times share them. Others would push out each other's.
+  // Objects that show the same frames at the same times share a flipbook. Others would evict each other's frames.
   std::shared_ptr<const Flipbook> flipbookOf(const SceneObject& object) {
     std::vector<const SceneObject*>& others = players_[fileIdentity(object.file)];
     for (const SceneObject* other : others) {
@@ -68,18 +68,18 @@ class RequestsByFile {
   std::map<fs::path, std::vector<const SceneObject*>> players_;
 };
 
-// `others` are loaded already and have the same file. One with the same proxy lends its binding.
+// `others` are loaded already and have the same file. If one has the same proxy, its binding is shared.
 void loadDeformerAmong(SceneObject& object, std::span<const Request> others, const ProgressListener& listener,
                        const LoadOptions& options) {
   if (!object.deform) return;
   const Deform& deform = *object.deform;
   namingFile(object.file, [&] {
     if (!object.asset || object.frames) throw Error("cannot be deformed; only an object with one model file can");
-    const auto lender = std::ranges::find_if(others, [&](const Request& other) {
+    const auto match = std::ranges::find_if(others, [&](const Request& other) {
       return other.object->deform && other.object->deform->source == deform.source;
     });
-    const auto bound = lender != others.end()
-                           ? lender->object->deformer->sharedBound()
+    const auto bound = match != others.end()
+                           ? match->object->deformer->sharedBound()
                            : std::make_shared<const BoundModel>(object.asset, deform.source, listener, options);
     object.deformer = std::make_shared<const Deformer>(bound, deform, options);
   });
@@ -115,11 +115,11 @@ void loadModel(const std::vector<Request>& group, bool streams, const LoadOption
   });
 }
 
-enum class Streams { Never, IfAFileAsks, Always };
+enum class Streams { Never, IfFileAsks, Always };
 
 Scene loadInputs(std::span<const fs::path> inputs, Streams when, const ProgressListener& listener,
                  const LoadOptions& options) {
-  // Every scene file is read before any model, so that a slip in one is reported at once.
+  // Every scene file is read before any model, so that a mistake in one is reported at once.
   SceneReader reader(options.context);
   std::vector<std::shared_ptr<Scene>> parts;
   for (const fs::path& input : inputs) parts.push_back(reader.readInput(input));
@@ -145,7 +145,7 @@ Scene loadInputs(std::span<const fs::path> inputs, Streams when, const ProgressL
   }
 
   const auto asks = [](const std::shared_ptr<Scene>& part) { return part->streaming.has_value(); };
-  const bool streams = when == Streams::Always || (when == Streams::IfAFileAsks && std::ranges::any_of(parts, asks));
+  const bool streams = when == Streams::Always || (when == Streams::IfFileAsks && std::ranges::any_of(parts, asks));
   Progress progress(listener, "Loading", requests.groups().size());
   for (const std::vector<Request>& group : requests.groups()) {
     loadModel(group, streams, options);
@@ -172,7 +172,7 @@ Scene loadScene(std::span<const fs::path> inputs, const ProgressListener& listen
 
 Scene loadStreamedScene(std::span<const fs::path> inputs, const std::optional<Streaming>& asked,
                         const ProgressListener& listener, const LoadOptions& options) {
-  Scene scene = loadInputs(inputs, asked ? Streams::Always : Streams::IfAFileAsks, listener, options);
+  Scene scene = loadInputs(inputs, asked ? Streams::Always : Streams::IfFileAsks, listener, options);
   if (!asked) return scene;
   const Streaming own = scene.streaming.value_or(Streaming{});
   scene.streaming = {asked->budget ? asked->budget : own.budget, asked->spacing ? asked->spacing : own.spacing,

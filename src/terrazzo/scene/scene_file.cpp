@@ -13,7 +13,7 @@ namespace {
 namespace fs = std::filesystem;
 using namespace scene_file;
 
-// A member a line, but a list of values on one.
+// Prints one member per line, but keeps a list of plain values on one line.
 void print(const Written& value, size_t indent, std::string& text) {
   if (!value.is_structured() || value.empty()) {
     text += value.dump();

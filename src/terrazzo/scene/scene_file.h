@@ -9,18 +9,18 @@ namespace terrazzo {
 
 inline constexpr int kSceneFileVersion = 1;
 
-// A folder that has this file, as a training run's does, stands for it as an input.
+// If an input is a folder with this file, such as a training run's, the file is loaded in its place.
 inline constexpr const char* kFolderScene = "scene.json";
 
-// These count through included files.
-inline constexpr int kMaxSceneDepth = 64;              // objects inside each other
+// These limits apply to a scene together with the files that it includes.
+inline constexpr int kMaxSceneDepth = 64;              // levels of nested objects
 inline constexpr size_t kMaxSceneObjects = 1'000'000;  // with every instance of an included scene
 inline constexpr size_t kMaxCutouts = 64;              // of an object and its parents
 
-// So that an id, and those that count on from it, are exact as floats in an EXR.
+// This limit keeps an id, and the ids that count on from it, exact as floats in an EXR.
 inline constexpr uint32_t kMaxObjectId = 10'000'000;
 
-// Whether `path` is a JSON object of no model format. Throws FileError if it cannot be read.
+// Whether `path` holds a JSON object that is not a model. Throws FileError if it cannot be read.
 bool isSceneFile(const std::filesystem::path& path);
 
 // Reads the tree, and none of the files that it names. Throws FileError, which says where in the file.

@@ -39,7 +39,7 @@ bool standsForAll(std::string_view host) { return host == "0.0.0.0" || host == "
 
 Access::Access(std::string listeningHost) : listeningHost_(std::move(listeningHost)), token_(newToken()) {}
 
-// In a time that does not tell how much of it is right.
+// Compares in constant time, so that timing does not reveal the token.
 bool Access::isToken(std::string_view given) const {
   if (given.size() != token_.size()) return false;
   int differences = 0;
@@ -47,7 +47,7 @@ bool Access::isToken(std::string_view given) const {
   return differences == 0;
 }
 
-// Another site can point a name of its own at this machine, but it cannot do that with a number.
+// Guards against DNS rebinding: another site can point a name of its own at this machine, but not an IP address.
 bool Access::isOwnHost(std::string_view header) const {
   const std::string name = lowerCase(withoutPort(header));
   return isLoopback(name) || name == lowerCase(nameInAddress(listeningHost_)) ||

@@ -1,4 +1,4 @@
-// Who may speak to the viewer.
+// Access control for the viewer: its token, and the hosts and origins that it accepts.
 #pragma once
 
 #include <string>
@@ -8,13 +8,13 @@ namespace terrazzo::viewer {
 
 class Access {
  public:
-  // With a new token.
+  // Generates a new token.
   explicit Access(std::string listeningHost);
 
   const std::string& token() const { return token_; }
   bool isToken(std::string_view given) const;
 
-  // For a Host header. Any port will do, since a tunnel may have another.
+  // Whether a Host header names this server. Any port is accepted, since a tunnel may use another.
   bool isOwnHost(std::string_view header) const;
 
   static bool isOwnOrigin(std::string_view origin, std::string_view hostHeader);
@@ -24,7 +24,7 @@ class Access {
   std::string token_;
 };
 
-// This machine's name for a host that stands for all of its addresses, and otherwise the host as an address spells it.
+// Returns the host as it is written in a URL. For a wildcard such as 0.0.0.0, returns this machine's name.
 std::string nameInAddress(const std::string& listeningHost);
 
 }  // namespace terrazzo::viewer

@@ -5,13 +5,13 @@
 
 namespace terrazzo::viewer {
 
-// `stem` and `ending`, with -2, -3... between them until nothing has that name.
+// Joins `stem` and `ending`, with -2, -3... between them until nothing has that name.
 std::filesystem::path unusedPath(const std::filesystem::path& stem, std::string_view ending = "");
 
-// It is removed with all that is in it, unless it is kept.
+// The destructor removes the folder and its content, unless keep() was called.
 class NewFolder {
  public:
-  // Named as by unusedPath(). Throws FileError.
+  // Creates the folder under a name from unusedPath(). Throws FileError.
   explicit NewFolder(const std::filesystem::path& wanted);
   NewFolder(const NewFolder&) = delete;
   NewFolder& operator=(const NewFolder&) = delete;

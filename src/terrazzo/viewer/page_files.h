@@ -11,7 +11,7 @@ struct PageFile {
   const char* type;
 };
 
-// The empty name is that of the page itself.
+// An empty name gives the page itself.
 std::optional<PageFile> pageFile(std::string_view name);
 
 }  // namespace terrazzo::viewer

@@ -44,7 +44,7 @@ Written columnsOf(const Mat4d& matrix) {
   return {written(Vec3d(matrix[0])), written(Vec3d(matrix[1])), written(Vec3d(matrix[2])), written(Vec3d(matrix[3]))};
 }
 
-// A view that moves shows the levels that are at hand.
+// While the view moves, it shows the levels that are already loaded.
 DrawList listFor(const Scene& scene, double time, const Camera& camera, bool isSharp) {
   if (!scene.streamer || isSharp) return scene.drawList(time, camera);
   Scene hurried = scene;
@@ -69,7 +69,7 @@ Written countsOf(const CullCounts& counts) {
           {"anchors", counts.decodedAnchors}};
 }
 
-// What `render` shows of a scene that has no camera, and how far ahead its middle is.
+// Returns the camera that `render` chooses for a scene that has none, and the distance to the scene's middle.
 Reply overview(const Scene& scene, const JsonField& request) {
   const glm::ivec2 size = readPixels(request["size"], 1);
   const std::vector<Vec3d> points = outlinePoints(scene);

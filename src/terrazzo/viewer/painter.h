@@ -1,4 +1,4 @@
-// The routes that look at a scene and change nothing.
+// The read-only routes, which draw a scene and pick in it.
 #pragma once
 
 #include <mutex>
@@ -17,7 +17,7 @@ class Painter {
 
   DeviceReport device() const;
 
-  // frame, pick and overview.
+  // Adds the routes frame, pick and overview.
   void addRoutes(const SceneSource& source, Routes& routes);
 
  private:
@@ -25,13 +25,13 @@ class Painter {
   Reply picked(const Scene& scene, const JsonField& request);
   Written selection(const Scene& scene, const JsonField& path, double time);
 
-  mutable std::mutex mutex_;  // one frame at a time
+  mutable std::mutex mutex_;  // lets one frame be drawn at a time
   std::unique_ptr<Renderer> renderer_;
   Frame frame_;
   ObjectBounds bounds_;
 };
 
-// As the page takes a camera.
+// Returns the camera's pose in the form that the page takes.
 Written poseOf(const Camera& camera);
 
 }  // namespace terrazzo::viewer

@@ -1,4 +1,4 @@
-// What the page and the server say to each other. Both ways, it is a line of JSON and then any bytes.
+// The protocol between the page and the server. A request or a reply is a line of JSON, followed by any bytes.
 #pragma once
 
 #include <functional>
@@ -17,16 +17,16 @@ using scene_file::written;
 struct Reply {
   Written head = Written::object();
   ByteView bytes;
-  std::shared_ptr<const void> owner;  // of the bytes
+  std::shared_ptr<const void> owner;  // keeps the bytes alive
 };
 
-// The request was sound, but things are no longer as the page thought.
+// The request was valid, but it was based on a state that has since changed.
 class Conflict : public Error {
  public:
   using Error::Error;
 };
 
-// Takes the bytes after a request's line as they come, and then gives the reply.
+// Takes the bytes that follow a request's line as they arrive, and then gives the reply.
 class Receiver {
  public:
   virtual ~Receiver() = default;
@@ -34,7 +34,7 @@ class Receiver {
   virtual Reply finish() = 0;
 };
 
-// By name. Each is called from any thread, and an Error that it throws is shown in the page.
+// The request handlers, by name. Each may be called from any thread, and an Error that it throws is shown in the page.
 struct Routes {
   std::map<std::string, std::function<Reply(const JsonField&)>, std::less<>> calls;
   std::function<std::unique_ptr<Receiver>(const JsonField&)> upload;  // may be empty

@@ -18,11 +18,11 @@ class ScenePage {
   DeviceReport device() const { return painter_.device(); }
   bool hasUnsavedChanges() const { return published()->isUnsaved; }
 
-  // A long edit stops at its next step.
+  // Cancels a long edit at its next step.
   void abandonWork() { isAbandoned_ = true; }
 
  private:
-  // All that a page reads, so that it need not wait for a long edit.
+  // A snapshot of all that a page reads, so that it need not wait for a long edit.
   struct Published {
     std::shared_ptr<const Scene> scene;
     Written description;

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <httplib.h>
 
+#include <cassert>
 #include <cerrno>
 
 #include "terrazzo/core/parallel.h"
@@ -44,7 +45,7 @@ struct Refusal {
   std::string cause;
 };
 
-// From the headers alone, so that no body is read.
+// Decides from the headers alone, so that no body is read.
 std::optional<Refusal> refusalOf(const httplib::Request& request, const Access& access, uint64_t maxUploadBytes) {
   const std::string host = request.get_header_value("Host");
   if (!access.isOwnHost(host)) return Refusal{kForeign, "the viewer is not known by that Host"};
@@ -175,6 +176,7 @@ void Server::start(Routes routes) {
   using httplib::Request;
   using httplib::Response;
   constexpr int kConnections = 24;  // a browser opens six
+  assert(!listener_.joinable() && "start() was already called");
   routes_ = std::move(routes);
   http_->new_task_queue = [] { return new httplib::ThreadPool(kConnections); };
   http_->set_keep_alive_max_count(SIZE_MAX).set_keep_alive_timeout(1).set_read_timeout(30).set_write_timeout(30);

@@ -1,4 +1,4 @@
-// HTTP. cpp-httplib does the work, and its header stays in server.cpp.
+// The HTTP server. cpp-httplib does the work, and only server.cpp includes its header.
 #pragma once
 
 #include <thread>
@@ -16,7 +16,7 @@ namespace terrazzo::viewer {
 // GET gives the files of the page to anyone. POST /api/NAME?token=TOKEN calls a route.
 class Server {
  public:
-  // Takes the port. Throws Error if it cannot. Routes run on as many threads as the caller's loops would.
+  // Binds the port, or throws Error. Routes run on as many threads as the caller's loops would.
   explicit Server(const ViewerOptions& options);
   ~Server();
 

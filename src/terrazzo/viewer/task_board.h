@@ -1,4 +1,4 @@
-// The long task that is under way, for the page's next question.
+// Holds the progress of the current long task, for the page to poll.
 #pragma once
 
 #include <mutex>

@@ -8,14 +8,14 @@ namespace {
 using namespace std::chrono_literals;
 
 // After a frame the run waits this long for another, so that a drag has the machine to itself.
-constexpr auto kWaitForNextLook = 25ms;
+constexpr auto kWaitForNextFrame = 25ms;
 
-// A page at rest is refreshed once the run has had this many times as long as the last look took from it.
-constexpr int kRunForEachLook = 30;
+// An idle page is refreshed once the run has trained for this many times as long as the last frame held it up.
+constexpr int kTrainingTimePerFrameTime = 30;
 constexpr auto kShortestRefresh = 1s;
-constexpr auto kLongestLook = 1s;  // that counts; a longer one was a drag or a pause
+constexpr auto kMaxFrameTime = 1s;  // a longer hold-up was a drag or a pause, and counts as this
 
-constexpr auto kLongestSilence = 2500ms;  // of a page that is open
+constexpr auto kLongestSilence = 2500ms;  // a page that is silent for longer has been closed
 constexpr size_t kMaxTrainingCameras = 2000;
 
 }  // namespace
@@ -54,24 +54,24 @@ void TrainingPage::note(const TrainingState& state) {
 }
 
 bool TrainingPage::isWanted() const {
-  return isLookedAt_ || (isPaused_ && !isStopped_) || Clock::now() < lastLook_ + kWaitForNextLook;
+  return isLookedAt_ || (isPaused_ && !isStopped_) || Clock::now() < lastLook_ + kWaitForNextFrame;
 }
 
 bool TrainingPage::watch(const TrainingState& state) {
   std::unique_lock lock(mutex_);
   note(state);
-  if (isWanted()) serveLooks(state, lock);
+  if (isWanted()) serveFrames(state, lock);
   return !isStopped_;
 }
 
-void TrainingPage::serveLooks(const TrainingState& state, std::unique_lock<std::mutex>& lock) {
+void TrainingPage::serveFrames(const TrainingState& state, std::unique_lock<std::mutex>& lock) {
   const Clock::time_point start = Clock::now();
   const Scene scene = state.scene();
   scene_ = &scene;
   changed_.notify_all();
   std::exception_ptr stop;
   while (stop ? isLookedAt_ : isWanted()) {
-    changed_.wait_for(lock, kWaitForNextLook);
+    changed_.wait_for(lock, kWaitForNextFrame);
     try {
       if (listener_ && !stop) listener_(lastProgress_);
     } catch (...) {
@@ -79,12 +79,12 @@ void TrainingPage::serveLooks(const TrainingState& state, std::unique_lock<std::
     }
   }
   scene_ = nullptr;
-  const Clock::duration taken = std::min<Clock::duration>(Clock::now() - start, kLongestLook);
-  nextRefresh_ = std::max(nextRefresh_, Clock::now() + kRunForEachLook * taken);
+  const Clock::duration taken = std::min<Clock::duration>(Clock::now() - start, kMaxFrameTime);
+  nextRefresh_ = std::max(nextRefresh_, Clock::now() + kTrainingTimePerFrameTime * taken);
   if (stop) std::rethrow_exception(stop);
 }
 
-// The painter lets in one at a time.
+// The painter's mutex lets in one caller at a time.
 Reply TrainingPage::betweenSteps(const std::function<Reply(const Scene&)>& look) {
   std::unique_lock lock(mutex_);
   isLookedAt_ = true;
@@ -111,7 +111,7 @@ Reply TrainingPage::betweenSteps(const std::function<Reply(const Scene&)>& look)
 Reply TrainingPage::status() {
   const std::scoped_lock lock(mutex_);
   lastQuestion_ = Clock::now();
-  // It is let go when the reply has been sent; a server that stopped sooner would cut that short.
+  // The receipt is released once the reply has been sent. A server that stopped sooner would cut the reply short.
   const auto receipt = [this, hasEnded = !ending_.empty()](const void*) {
     const std::scoped_lock again(mutex_);
     endingIsHeard_ = endingIsHeard_ || hasEnded;

@@ -12,18 +12,19 @@ namespace terrazzo::viewer {
 
 class TrainingPage {
  public:
-  // `listener` hears all progress, and hears the last again while the run waits, so that it can still stop it.
+  // `listener` gets every progress report. While the run waits, it gets the last one again, so that it can still cancel
+  // the run.
   explicit TrainingPage(ProgressListener listener) : listener_(std::move(listener)) {}
 
   Routes routes();
 
-  // For TrainOptions.
+  // These two are the callbacks `progress` and `watch` of TrainOptions.
   void report(const ProgressState& state);
   bool watch(const TrainingState& state);
 
   void announceEnd(const std::string& message);
 
-  // No step will come, so a request for a frame is refused.
+  // Call this when no more steps will come. Requests for frames are then refused.
   void stopWaiting();
 
  private:
@@ -34,7 +35,7 @@ class TrainingPage {
   Reply control(const JsonField& request);
   Reply betweenSteps(const std::function<Reply(const Scene&)>& look);
   void note(const TrainingState& state);
-  void serveLooks(const TrainingState& state, std::unique_lock<std::mutex>& lock);
+  void serveFrames(const TrainingState& state, std::unique_lock<std::mutex>& lock);
   bool isWanted() const;
 
   ProgressListener listener_;
@@ -42,7 +43,7 @@ class TrainingPage {
   Painter painter_;
   TaskBoard task_;
 
-  std::mutex mutex_;  // for all below
+  std::mutex mutex_;  // guards the members below
   std::condition_variable changed_;
   std::vector<train::MetricsRow> metrics_;
   std::vector<Camera> cameras_;
@@ -53,7 +54,7 @@ class TrainingPage {
   std::string ending_;
   bool endingIsHeard_ = false;
 
-  const Scene* scene_ = nullptr;  // while the run waits
+  const Scene* scene_ = nullptr;  // set while the run waits between two steps
   bool isLookedAt_ = false;
   Clock::time_point lastLook_;
   Clock::time_point lastQuestion_;

@@ -21,7 +21,7 @@ bool isPlainName(std::string_view name) {
   return !name.empty() && name.size() <= kMaxNameBytes && !name.starts_with('.') && std::ranges::none_of(name, isOdd);
 }
 
-bool goesWithAModel(const std::filesystem::path& name) {
+bool isCompanionFile(const std::filesystem::path& name) {
   constexpr std::array kExtensions{".mtl", ".bin", ".txt", ".md", ""};  // the last three for licences
   return hasImageExtension(name) || std::ranges::count(kExtensions, lowerCaseExtension(name)) > 0;
 }
@@ -46,18 +46,18 @@ std::vector<Upload::File> Upload::readFiles(const JsonField& request, uint64_t m
 }
 
 const Upload::File& Upload::firstModel(const std::vector<File>& files) {
-  const auto model = std::ranges::find_if_not(files, goesWithAModel, &File::name);
+  const auto model = std::ranges::find_if_not(files, isCompanionFile, &File::name);
   if (model != files.end()) return *model;
   if (files.empty()) throw Error("there is no file to add");
   throw FileError(files.front().name, "is no model; drop it together with the model that uses it");
 }
 
 Upload::Upload(const JsonField& request, const std::filesystem::path& sceneFolder, uint64_t maxBytes,
-               const LoadOptions& loading, Taker take)
+               const LoadOptions& loading, OnLoaded onLoaded)
     : files_(readFiles(request, maxBytes)),
       folder_(sceneFolder / ("added-" + std::filesystem::path(firstModel(files_).name).stem().string())),
       loading_(loading),
-      take_(std::move(take)) {}
+      onLoaded_(std::move(onLoaded)) {}
 
 void Upload::receive(ByteView bytes) {
   for (; filesDone_ < files_.size(); ++filesDone_) {
@@ -79,7 +79,7 @@ Scene Upload::loadModels() const {
   fenced.context.fence = std::make_shared<LinkFence>(folder_.path());
   Scene models;
   for (const File& file : files_) {
-    if (goesWithAModel(file.name)) continue;
+    if (isCompanionFile(file.name)) continue;
     const std::array path{folder_.path() / file.name};
     if (isSceneFile(path[0]))
       throw FileError(file.name, "is no model; a scene file can only be opened with terrazzo view");
@@ -94,7 +94,7 @@ Scene Upload::loadModels() const {
 Reply Upload::finish() {
   receive({});
   if (filesDone_ < files_.size()) throw FileError(files_[filesDone_].name, "was cut short");
-  Reply reply = take_(loadModels());
+  Reply reply = onLoaded_(loadModels());
   folder_.keep();
   return reply;
 }

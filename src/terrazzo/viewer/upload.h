@@ -1,4 +1,4 @@
-// The files of one drop on the page, which go into a new folder beside the scene.
+// Receives the files of one drop on the page, and puts them in a new folder beside the scene.
 #pragma once
 
 #include "terrazzo/io/load_options.h"
@@ -10,12 +10,12 @@ namespace terrazzo::viewer {
 
 class Upload final : public Receiver {
  public:
-  // Is given the models, one object each. If it throws, the files are removed.
-  using Taker = std::function<Reply(const Scene& models)>;
+  // This callback gets the loaded models, one object each. If it throws, the files are removed.
+  using OnLoaded = std::function<Reply(const Scene& models)>;
 
   // The request has the name and the size of each file, in the order of their bytes. Throws Error.
   Upload(const JsonField& request, const std::filesystem::path& sceneFolder, uint64_t maxBytes,
-         const LoadOptions& loading, Taker take);
+         const LoadOptions& loading, OnLoaded onLoaded);
 
   void receive(ByteView bytes) override;
   Reply finish() override;
@@ -33,7 +33,7 @@ class Upload final : public Receiver {
   std::vector<File> files_;
   NewFolder folder_;
   LoadOptions loading_;
-  Taker take_;
+  OnLoaded onLoaded_;
   size_t filesDone_ = 0;
   std::optional<OutputFile> open_;
 };

@@ -15,11 +15,11 @@ namespace terrazzo {
 // Serves one page from its own threads, from the call of show() or follow() until it is destroyed.
 class Viewer {
  public:
-  // Takes the port. Throws Error if it cannot.
+  // Binds the port, or throws Error.
   explicit Viewer(const ViewerOptions& options = {});
   ~Viewer();
 
-  // With the token.
+  // Returns the URL to open, which includes the access token.
   std::string address() const;
   int port() const;
 
@@ -27,13 +27,14 @@ class Viewer {
   void show(const Scene& scene, const std::filesystem::path& file, const LoadOptions& loading = {});
   bool hasUnsavedChanges() const;
 
-  // What draws the next frame.
+  // Describes the device that draws the next frame.
   DeviceReport device() const;
 
-  // The same options, for a run that the page can watch, pause and stop. The run must end before the viewer does.
+  // Returns `options` with callbacks added, so that the page can watch, pause and stop the run. The run must end before
+  // the viewer is destroyed.
   TrainOptions follow(TrainOptions options);
 
-  // Tells the page how the run ended. Waits up to a few seconds if one is open and has not yet heard.
+  // Tells the page how the run ended. If a page is open, waits up to a few seconds for it to fetch the message.
   void announceEnd(const std::string& message);
 
  private:
@@ -41,7 +42,8 @@ class Viewer {
   std::unique_ptr<Parts> parts_;
 };
 
-// The input itself if it is one scene file or a run. Otherwise a name beside the first that no file has.
+// Returns the file that the viewer saves to. That is the input's own if it is one scene file or a run, and otherwise an
+// unused name beside the first input.
 std::filesystem::path sceneFileFor(std::span<const std::filesystem::path> inputs);
 
 }  // namespace terrazzo

@@ -12,15 +12,16 @@ namespace terrazzo {
 
 struct CameraModel {
   std::string_view name;
-  size_t focalLengths;  // 1 or 2, which the principal point follows; 0 for a panorama
-  size_t terms;         // the parameters after those
+  size_t focalLengths;  // 1 or 2 parameters, followed by the principal point; 0 for a panorama
+  size_t terms;         // the number of distortion parameters, which come last
 
-  // Given the terms, on a camera with its size, focal length and principal point. Returns the error in pixels.
+  // Sets the lens from the distortion parameters. The camera must have its size, focal length and principal point.
+  // Returns the error of the fit, in pixels.
   double (*setLens)(std::span<const double>, Camera&);
 
   size_t parameterCount() const { return focalLengths + 2 + terms; }
 
-  // A valid camera at the origin. Throws Error.
+  // Returns a valid camera at the origin. Throws Error.
   Camera camera(int64_t width, int64_t height, std::span<const double> parameters,
                 std::set<std::string>& warnings) const;
 };

@@ -23,24 +23,24 @@ struct ColmapImage {
 struct ColmapPoint {
   Vec3d position{0};
   glm::u8vec3 color{0};
-  double error = 0;  // of reprojection, in pixels
+  double error = 0;  // the reprojection error, in pixels
 };
 
 class ColmapModel {
  public:
   // `path` is one of a model's files, its folder, or a folder with the model in sparse/0, sparse, 0 or colmap/sparse/0.
-  // In a folder, binary files win. The files are later opened in `context`.
+  // If a folder has both encodings, the binary one is taken. The files are later opened in `context`.
   static std::optional<ColmapModel> find(const std::filesystem::path& path, const LoadContext& context = {});
 
   const std::filesystem::path& folder() const { return folder_; }
   const LoadContext& context() const { return context_; }
 
-  // At least one, in the order of their names. Throws FileError.
+  // Returns at least one image, sorted by name. Throws FileError.
   std::vector<ColmapImage> readImages(std::set<std::string>& warnings) const;
 
   bool hasPoints() const;
 
-  // In the file's order. Throws FileError.
+  // Returns the points in the file's order. Throws FileError.
   std::vector<ColmapPoint> readPoints() const;
 
  private:

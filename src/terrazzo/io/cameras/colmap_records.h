@@ -97,7 +97,8 @@ class TextRecords {
     return std::string(trim(line_));
   }
 
-  // The line after an image's belongs to it, but files that are written by hand often lack that line when it is empty.
+  // Each image's line is followed by a line of keypoints, but files that are written by hand often lack it when it is
+  // empty.
   void skipKeypoints() {
     std::string_view ahead = rest_;
     std::string_view next = takeLine(ahead);

@@ -15,11 +15,11 @@ namespace {
 constexpr double kNearEnough = 0.005;   // pixels
 constexpr double kWidestPinhole = 1.3;  // radians from the axis
 constexpr int kSpokes = 16;
-constexpr int kLeastSteps = 32;  // along a spoke
-constexpr int kMostSteps = 1024;
+constexpr int kMinStepsPerSpoke = 32;  // along a spoke
+constexpr int kMaxSteps = 1024;
 constexpr double kLongestStep = 0.02;  // radians
 
-// The terms that a place is linear in: one for the scale, then the radial, tangential and prism coefficients.
+// The distorted point is linear in these terms: the scale, then the radial, tangential and prism coefficients.
 constexpr size_t kTerms = 13;
 
 double& coefficient(Lens& lens, size_t term) {
@@ -38,12 +38,12 @@ struct Samples {
 Samples sampleAlongSpokes(const LensFormula& formula, const Camera& camera) {
   const Vec2d farSide = glm::abs(Vec2d(camera.width, camera.height) - camera.principal);
   const double corner = glm::length(glm::max(glm::abs(camera.principal), farSide) / camera.focal);
-  const double step = std::min(kLongestStep, corner / kLeastSteps);
+  const double step = std::min(kLongestStep, corner / kMinStepsPerSpoke);
   Samples samples;
   for (int spoke = 0; spoke < kSpokes; ++spoke) {
     const double azimuth = 2 * std::numbers::pi * spoke / kSpokes;
     double reached = 0;
-    for (int steps = 1; steps <= kMostSteps && steps * step < std::numbers::pi && reached < corner; ++steps) {
+    for (int steps = 1; steps <= kMaxSteps && steps * step < std::numbers::pi && reached < corner; ++steps) {
       const double angle = steps * step;
       const Vec3d direction(std::sin(angle) * Vec2d(std::cos(azimuth), std::sin(azimuth)), std::cos(angle));
       const Vec2d place = formula(direction);

@@ -1,4 +1,4 @@
-// A Lens for a camera model that has no exact form as one.
+// Fits a Lens to a camera model that Lens cannot express exactly.
 #pragma once
 
 #include <functional>
@@ -7,7 +7,8 @@
 
 namespace terrazzo {
 
-// From a unit direction in a camera's frame to the lens plane, distortion included. Not finite where there is no image.
+// Maps a unit direction in camera space to the lens plane, with distortion. The result is not finite for a direction
+// that the lens does not see.
 using LensFormula = std::function<Vec2d(const Vec3d&)>;
 
 // Sets the lens of `camera`, and scales its focal length, so that it follows `formula` out to the image's corners.

@@ -67,7 +67,7 @@ class FrameKeys {
   const JsonField* frame_;
 };
 
-// Absent if the image is missing or unreadable, which is no fault in a file of cameras.
+// Returns nothing if the image is missing or unreadable, which a file of cameras allows.
 std::optional<ImageSize> sizeOfImage(const JsonField& frame, const fs::path& folder, const LoadContext& context) {
   const std::optional<JsonField> field = frame.find("file_path");
   if (!field) return std::nullopt;
@@ -172,7 +172,7 @@ void cropFisheye(const JsonField& radius, Camera& camera) {
   camera.lens.fieldOfView = 2 * std::acos(rim.z);
 }
 
-// `camera` has its size.
+// The size of `camera` must be set already.
 void readLens(const FrameKeys& keys, const JsonField& frame, FittedLenses& fitted, Camera& camera,
               std::set<std::string>& warnings) {
   static const std::set<std::string> kPinholes = {"opencv",         "perspective", "pinhole",

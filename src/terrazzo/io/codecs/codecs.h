@@ -12,7 +12,7 @@ ImageSize checkedImageSize(int64_t width, int64_t height);
 bool looksLikePng(ByteView bytes);
 ImageSize pngSize(ByteView bytes);
 ByteImage decodePng(ByteView bytes);
-IdImage decodePngLevels(ByteView bytes);  // the first channel, with all of its 8 or 16 bits
+IdImage decodePngLevels(ByteView bytes);  // returns the first channel, with all of its 8 or 16 bits
 Bytes encodePng(const ByteImage& image);
 Bytes encodePng(const IdImage& image);
 

@@ -13,7 +13,7 @@ namespace terrazzo {
 namespace {
 
 constexpr int kQuality = 95;
-constexpr size_t kMostPixelsPerByte = 512;  // Huffman coding spends at least one bit on each 8 x 8 block
+constexpr size_t kMaxPixelsPerByte = 512;  // Huffman coding spends at least one bit on each 8 x 8 block
 constexpr const char* kJpegCutShort = "the JPEG image is cut short";
 
 [[noreturn]] void fail(j_common_ptr jpeg) {
@@ -93,7 +93,7 @@ ImageSize jpegSize(ByteView bytes) {
 ByteImage decodeJpeg(ByteView bytes) {
   JpegSession<jpeg_decompress_struct> jpeg;
   const auto [width, height] = readHeader(&jpeg, bytes);
-  if (!jpeg.arith_code && static_cast<size_t>(width) * height > bytes.size() * kMostPixelsPerByte) {
+  if (!jpeg.arith_code && static_cast<size_t>(width) * height > bytes.size() * kMaxPixelsPerByte) {
     throw Error(kJpegCutShort);
   }
   const bool cmyk = jpeg.out_color_space == JCS_CMYK;

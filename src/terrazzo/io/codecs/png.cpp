@@ -37,12 +37,12 @@ struct Reader {
   ImageSize readHeader() {
     // Skips text and profiles, which may be compressed and of any size. Transparency is still read.
     png_set_keep_unknown_chunks(png, PNG_HANDLE_CHUNK_NEVER, nullptr, -1);
-    png_set_user_limits(png, PNG_UINT_31_MAX, PNG_UINT_31_MAX);  // ours has the clearer message
+    png_set_user_limits(png, PNG_UINT_31_MAX, PNG_UINT_31_MAX);  // checkedImageSize() has the clearer message
     png_read_info(png, info);
     return checkedImageSize(png_get_image_width(png, info), png_get_image_height(png, info));
   }
 
-  // The channels are the bytes of a pixel.
+  // The result has one channel for each byte of a pixel.
   ByteImage readPixels() {
     const auto width = static_cast<int>(png_get_image_width(png, info));
     const auto height = static_cast<int>(png_get_image_height(png, info));
@@ -78,7 +78,7 @@ Bytes encode(const ByteImage& pixels, int colorType, int bitDepth) {
   Writer writer;
   png_set_IHDR(writer.png, writer.info, pixels.width, pixels.height, bitDepth, colorType, PNG_INTERLACE_NONE,
                PNG_COMPRESSION_TYPE_DEFAULT, PNG_FILTER_TYPE_DEFAULT);
-  // One filter and no search for matches, since a sequence spends more time here than in drawing.
+  // Uses one filter and no search for matches, since a sequence would otherwise spend more time here than in drawing.
   png_set_filter(writer.png, PNG_FILTER_TYPE_DEFAULT, PNG_FILTER_SUB);
   png_set_compression_strategy(writer.png, Z_RLE);
   png_write_info(writer.png, writer.info);

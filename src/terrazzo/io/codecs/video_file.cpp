@@ -139,7 +139,7 @@ class Gif : public VideoFile {
   void commit(const ProgressListener& listener) override {
     namingFile(file_.path(), [&] {
       chooser_.finish();
-      // An ordered dither keeps still where the picture does; error diffusion would crawl.
+      // An ordered dither is stable where the picture is still; error diffusion would flicker.
       ChildProcess encoder = Ffmpeg()
                                  .add(fmt::format("-f image2pipe -c:v png -framerate {} -i pipe:0", options_.frameRate))
                                  .add("-f image2pipe -c:v png -i")

@@ -22,14 +22,14 @@ class VideoFile {
     bool alpha = false;
   };
 
-  // Encodes one small frame, and writes nothing: it finds a missing ffmpeg or encoder before long work does.
+  // Encodes one small frame and discards it, so that a missing ffmpeg or encoder is found before long work.
   static void tryEncoder(const std::filesystem::path& path);
 
   static std::unique_ptr<VideoFile> create(const std::filesystem::path& path, const Options& options);
   virtual ~VideoFile() = default;
 
-  // sRGB, of the size in the options: RGB, or RGBA with straight alpha if they have alpha. MP4 needs even sides, so an
-  // odd picture's last column or row is repeated.
+  // The frame is sRGB, and of the size in the options. It is RGBA with straight alpha if the options ask for alpha, and
+  // otherwise RGB. MP4 needs even sides, so an odd picture's last column or row is repeated.
   virtual void write(const ByteImage& frame) = 0;
 
   virtual void commit(const ProgressListener& listener) = 0;

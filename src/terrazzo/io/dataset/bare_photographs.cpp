@@ -14,7 +14,7 @@ namespace {
 namespace fs = std::filesystem;
 using Words = std::vector<std::string>;
 
-// Relative, and in order. The run's own folder may lie among them.
+// Returns relative paths, sorted. The run's own folder may lie among the photographs, and is skipped.
 Words photographsIn(const fs::path& folder, const fs::path& run) {
   Words names;
   std::error_code error;
@@ -62,7 +62,7 @@ fs::path largestModel(const fs::path& models, const LoadContext& context) {
 }
 
 void pose(const fs::path& images, const Words& names, const DatasetOptions& options) {
-  constexpr size_t kMostForAllPairs = 300;
+  constexpr size_t kMaxImagesForAllPairs = 300;
   const fs::path work = fs::absolute(options.posesFolder.string() + ".unfinished");
   fs::remove_all(work);
   writeFile(work / "names.txt", asBytes(fmt::format("{}\n", fmt::join(names, "\n"))));
@@ -76,9 +76,9 @@ void pose(const fs::path& images, const Words& names, const DatasetOptions& opti
                     work / "names.txt"},
                    "Extraction");
     progress.advance();
-    runColmapOnCpu(
-        {names.size() > kMostForAllPairs ? "sequential_matcher" : "exhaustive_matcher", "--database_path", database},
-        "Matching");
+    runColmapOnCpu({names.size() > kMaxImagesForAllPairs ? "sequential_matcher" : "exhaustive_matcher",
+                    "--database_path", database},
+                   "Matching");
     progress.advance();
     runColmap({"mapper", "--database_path", database, "--image_path", source, "--output_path", work / "models"});
     fs::rename(largestModel(work / "models", options.context), options.posesFolder);

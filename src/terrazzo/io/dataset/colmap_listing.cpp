@@ -9,7 +9,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-// Reduced copies serve if the originals were left behind. The model is at most in colmap/sparse/0 of the dataset.
+// Downscaled copies serve if the originals are missing. The model lies no deeper than colmap/sparse/0 in the dataset.
 fs::path findImageFolder(const ColmapModel& model, std::span<const ColmapImage> images) {
   constexpr int kLevels = 4;
   fs::path root = model.folder().empty() ? "." : model.folder();

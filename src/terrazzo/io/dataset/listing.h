@@ -1,4 +1,4 @@
-// What each layout of a dataset says, before any image is opened. Each reader throws FileError.
+// Lists the views and points of a dataset, with one reader for each layout. Each reader throws FileError.
 #pragma once
 
 #include <set>
@@ -10,25 +10,25 @@
 namespace terrazzo {
 
 struct Listing {
-  std::vector<DatasetView> views;  // with a name and a source, whose image is empty if it is missing
-  bool hasSplit = false;           // whether heldOut is set too
+  std::vector<DatasetView> views;  // only `name` and `source` are set; the path of a missing image is empty
+  bool hasSplit = false;           // whether the dataset has its own test split, so that `heldOut` is set too
   std::vector<DatasetPoint> points;
   std::set<std::string> warnings;
 };
 
-// One transforms.json, or the three of Blender.
+// Reads one transforms.json, or Blender's training and test files.
 Listing listTransforms(const std::filesystem::path& file, const LoadContext& context);
 
-// If `images` is empty, they are looked for beside the model and above it.
+// If `images` is empty, the folder of images is looked for beside the model and above it.
 Listing listColmap(const ColmapModel& model, std::filesystem::path images = {});
 
-// Poses them with the program `colmap`, unless options.posesFolder has its result.
+// Runs the program `colmap` to find the photographs' poses, unless options.posesFolder already has them.
 Listing listBarePhotographs(const std::filesystem::path& folder, const DatasetOptions& options);
 
-// The points, vertices or centres of any model file.
+// Returns the points, vertices or splat centres of any model file.
 std::vector<DatasetPoint> readDatasetPoints(const std::filesystem::path& file, const LoadContext& context);
 
-// "2 WHAT: 'a', 'b'", with only the first few of many.
+// Returns "2 WHAT: 'a', 'b'". A long list is cut short.
 std::string listOfNames(std::string_view what, std::span<const std::string> names);
 
 }  // namespace terrazzo

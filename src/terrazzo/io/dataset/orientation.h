@@ -1,4 +1,4 @@
-// EXIF's eight ways to store a picture turned or mirrored.
+// EXIF orientation: the eight ways to store a picture rotated or mirrored.
 #pragma once
 
 #include <algorithm>
@@ -8,12 +8,12 @@
 
 namespace terrazzo {
 
-// From 1 to 8, of a JPEG, PNG or WebP file; 1 if it does not say.
+// Returns the orientation of a JPEG, PNG or WebP file, from 1 to 8. A file without one gives 1.
 int exifOrientation(ByteView file);
 
 inline bool swapsSides(int orientation) { return orientation >= 5; }
 
-// The picture as a viewer shows it.
+// Applies the orientation, as an image viewer does.
 template <class T>
 Image<T> oriented(Image<T> stored, int orientation) {
   if (orientation == 1) return stored;

@@ -9,14 +9,14 @@
 
 namespace terrazzo {
 
-// It keeps those that come first, and reads the others each time. Every view has one turn in a round, so dropping the
-// oldest would always drop the one needed soonest. It holds one reduction at a time.
+// The cache keeps the first photographs that fit, and reads the others each time. Training visits every view once per
+// epoch, so evicting the oldest would always evict the one needed soonest. It holds one reduction at a time.
 class PhotoCache {
  public:
-  // `views` must outlive it.
+  // `views` must outlive the cache.
   PhotoCache(std::span<const DatasetView> views, size_t maxBytes) : views_(views), maxBytes_(maxBytes) {}
 
-  // Safe from several threads. Throws FileError.
+  // This is thread-safe. Throws FileError.
   std::shared_ptr<const Photo> get(size_t view, int reduction);
 
   std::span<const DatasetView> views() const { return views_; }

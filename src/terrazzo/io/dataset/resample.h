@@ -1,4 +1,4 @@
-// The layers of a photograph at another size or place. Colour is RGBA with straight alpha, and is weighted by it.
+// Resamples a photograph, its mask and its depth map. Colour is RGBA with straight alpha, and is weighted by alpha.
 #pragma once
 
 #include "terrazzo/core/image.h"
@@ -12,10 +12,10 @@ ByteImage resizedColor(ByteImage color, int width, int height);
 // A pixel is 0 if it covers any 0.
 ByteImage resizedMask(const ByteImage& mask, int width, int height);
 
-// Each pixel takes the value under its centre, since a mean across an edge would lie in the air.
+// Each pixel takes the value under its centre, since a mean across an edge would lie on neither surface.
 FloatImage resizedDepth(const FloatImage& depth, int width, int height);
 
-// Bilinear, with the top-left pixel's centre at (0.5, 0.5).
+// Samples bilinearly. The top-left pixel's centre is (0.5, 0.5).
 void sampleColor(const ByteImage& color, const Vec2d& at, uint8_t* rgba);
 
 }  // namespace terrazzo

@@ -16,7 +16,7 @@ namespace fs = std::filesystem;
 constexpr const char* kDatasetPointsFile = "points.ply";
 
 // A file that is a link keeps its own name and folder, since its mask may lie beside it.
-std::string wayFrom(const fs::path& folder, const fs::path& file) {
+std::string relativePathFrom(const fs::path& folder, const fs::path& file) {
   return (fs::relative(fs::absolute(file).parent_path(), fs::absolute(folder)) / file.filename()).string();
 }
 
@@ -43,10 +43,10 @@ void saveDataset(const fs::path& folder, std::span<const DatasetView> views, std
   for (const DatasetView& view : views) {
     const PhotoSource& source = view.source;
     Json frame = transformsFrame(source.camera);
-    frame["file_path"] = wayFrom(folder, source.image);
-    if (!source.mask.empty() && !source.maskMarksIgnored) frame["mask_path"] = wayFrom(folder, source.mask);
+    frame["file_path"] = relativePathFrom(folder, source.image);
+    if (!source.mask.empty() && !source.maskMarksIgnored) frame["mask_path"] = relativePathFrom(folder, source.mask);
     if (!source.depth.empty()) {
-      frame["depth_file_path"] = wayFrom(folder, source.depth);
+      frame["depth_file_path"] = relativePathFrom(folder, source.depth);
       root["depth_unit_scale_factor"] = source.depthUnit;
     }
     root[view.heldOut ? "test_filenames" : "train_filenames"].push_back(frame["file_path"]);

@@ -1,4 +1,4 @@
-// A dataset that names photographs where they lie, in nerfstudio's layout.
+// Writes a dataset in nerfstudio's layout. It refers to the photographs by path, and does not copy them.
 #pragma once
 
 #include <span>
@@ -9,8 +9,8 @@ namespace terrazzo {
 
 inline constexpr const char* kDatasetFile = "transforms.json";
 
-// Writes that file, and points.ply if there are points. Each view is one photograph, of which only `source` and
-// `heldOut` count. Throws FileError.
+// Writes the transforms.json, and points.ply if there are points. Each view is one photograph, and only its `source`
+// and `heldOut` are used. Throws FileError.
 void saveDataset(const std::filesystem::path& folder, std::span<const DatasetView> views,
                  std::span<const DatasetPoint> points);
 

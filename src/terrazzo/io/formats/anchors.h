@@ -13,7 +13,7 @@ bool looksLikeAnchors(const InputFile& file);
 
 Asset readAnchors(const InputFile& file);
 
-// Takes one instance, which nothing moves.
+// There must be exactly one instance, and it must not be transformed.
 Losses writeAnchors(OutputFile& file, std::span<const Instance> instances, const SaveOptions& options);
 
 }  // namespace terrazzo

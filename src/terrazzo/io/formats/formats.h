@@ -15,19 +15,19 @@ namespace terrazzo {
 
 // Which way is up in a file that is written.
 enum class Up {
-  Y,               // by custom, so nothing is turned
-  MinusYInSplats,  // likewise; +Y in a file without splats
-  DeclaredY,       // by the specification, so the world is turned to match
+  Y,               // +Y by convention, so the model is not rotated
+  MinusYInSplats,  // -Y by convention, or +Y in a file without splats; the model is not rotated
+  DeclaredY,       // +Y by the specification, so the model is rotated to match
 };
 
-// What a format's writer is given of a mesh with an SH texture.
+// The form in which a format's writer receives an SH texture.
 enum class ShTextures { AsTheyAre, AsAtlases, AsFaceColors };
 
 struct Format {
   std::string_view name;
-  std::vector<std::string_view> extensions;  // in lower case; the longest that a file's name ends in decides
+  std::vector<std::string_view> extensions;  // in lower case; a file has the format of the longest that matches
 
-  // Quick, and never throws. Null for a format that only its extension tells.
+  // Checks the content quickly, and never throws. It is null for a format that is known only by its extension.
   bool (*looksLike)(const InputFile&) = nullptr;
 
   // Throws Error. The caller names the file, and fills in Asset::format. Null for a format that is only written.
@@ -39,19 +39,20 @@ struct Format {
   Up up = Up::Y;
   bool takesTriangleSplatsAsMeshes = false;
   ShTextures takesShTextures = ShTextures::AsTheyAre;
-  bool takesAnchors = false;  // the others are given Gaussians
+  bool takesAnchors = false;  // if false, anchors are baked to Gaussians first
 };
 
-// By content, then by extension. Throws Error with what the file is, if that is known.
+// Detects the format by content, then by extension. Throws Error, which says what the file is if that is known.
 const Format& formatToRead(const InputFile& file);
 
-// By extension. Throws Error.
+// Chooses the format by extension. Throws Error.
 const Format& formatToWrite(const std::filesystem::path& path);
 
-// Whether the format that it was read from is one of Up::DeclaredY.
+// Whether the asset was read from a format whose specification says which way is up.
 bool declaresUp(const Asset& asset);
 
-// The shortest turn that takes `up` to +Y. For -Y that is the half turn about Z which other tools give a PLY of splats.
+// Returns the shortest rotation that takes `up` to +Y. For -Y it is the half turn about Z that other tools give a PLY
+// of splats.
 Mat3d uprightFromWorld(const Vec3d& up);
 
 }  // namespace terrazzo

@@ -18,7 +18,7 @@ constexpr int kHighestLevel = 2;
 constexpr float kDefaultShBound = 1.5;
 constexpr uint32_t kDefaultRange = 32767;
 
-// These two are as they lie in the file. Zeros fill the rest of each header.
+// These two structs have the file's layout. Zeros fill the rest of each header.
 struct FileHeader {
   uint8_t major, minor;
   uint32_t maxSections, sections, maxSplats, splats;

@@ -12,10 +12,10 @@
 
 namespace terrazzo {
 
-// Each function throws Error, with what the program said if it failed.
+// Each function throws Error. If the program failed, the message quotes its output.
 class ChildProcess {
  public:
-  // Where a program says why it failed: before the effects, or after its log.
+  // Which line of the program's output says why it failed.
   enum class Cause { FirstLine, LastLine };
 
   // `program` is looked for on the PATH.
@@ -36,7 +36,8 @@ class ChildProcess {
 
   std::string program_;
   Cause cause_;
-  std::unique_ptr<std::FILE, int (*)(std::FILE*)> messages_;  // in a file, so that the program never waits on a reader
+  // The output goes to a file, since a full pipe would block the program.
+  std::unique_ptr<std::FILE, int (*)(std::FILE*)> messages_;
   int input_ = -1;
   pid_t id_ = 0;
 };

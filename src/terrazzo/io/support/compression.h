@@ -19,7 +19,7 @@ Bytes gzip(ByteView plain);
 // The stream must fill `plain` exactly.
 void unzstd(ByteView packed, std::span<uint8_t> plain);
 
-// `farRepeats` also looks for short runs that come again megabytes later, as the entries of a palette do.
+// `farRepeats` also looks for short matches that lie megabytes apart, as the entries of a palette do.
 Bytes zstd(ByteView plain, bool farRepeats = false);
 
 }  // namespace terrazzo

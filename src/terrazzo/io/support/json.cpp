@@ -19,7 +19,7 @@ namespace {
       fmt::format("bad JSON at line {}, column {}: {}", std::ranges::count(before, '\n') + 1, characters + 1, cause));
 }
 
-// Before parsing, so that no memory goes into a document that will be refused.
+// This runs before parsing, so that no memory goes into a document that will be refused.
 void checkDepth(std::string_view text) {
   int64_t depth = 0;
   bool inString = false;

@@ -1,4 +1,4 @@
-// The one JSON reader.
+// All JSON is read through these functions.
 #pragma once
 
 #include <filesystem>
@@ -14,7 +14,7 @@ namespace terrazzo {
 
 using Json = nlohmann::json;
 
-// How many arrays and objects may lie inside each other.
+// The deepest nesting of arrays and objects that is accepted.
 inline constexpr int kMaxJsonDepth = 256;
 
 // Takes any encoding that DecodedText does. Throws Error with the line and column.
@@ -23,8 +23,8 @@ Json parseJson(ByteView bytes);
 // Throws FileError.
 Json readJson(const std::filesystem::path& path, const LoadContext& context = {});
 
-// A value in a document, which must outlive it, and the keys that lead there. Each accessor throws an Error such as
-// "frames[2].w must be a number, not a string".
+// A value in a JSON document, with its path for error messages. The document must outlive it. Each accessor throws an
+// Error such as "frames[2].w must be a number, not a string".
 class JsonField {
  public:
   explicit JsonField(const Json& root) : value_(&root) {}
@@ -32,7 +32,7 @@ class JsonField {
 
   const Json& json() const { return *value_; }
 
-  // A member of an object. To find(), a member that is null is absent.
+  // These return a member of an object. find() treats a null member as absent.
   JsonField operator[](std::string_view key) const;
   std::optional<JsonField> find(std::string_view key) const;
   std::vector<std::string> keys() const;
@@ -43,11 +43,11 @@ class JsonField {
   std::vector<double> numbers(size_t count) const;
 
   double number() const;
-  int64_t integer(int64_t lowest, int64_t highest) const;  // 800.0 counts as one
+  int64_t integer(int64_t lowest, int64_t highest) const;  // accepts 800.0 too
   bool boolean() const;
   const std::string& string() const;
 
-  // Throws Error("KEYS PROBLEM"), as in fail("must be positive").
+  // Throws an Error of the value's path followed by `problem`, as in fail("must be positive").
   [[noreturn]] void fail(std::string_view problem) const;
 
  private:

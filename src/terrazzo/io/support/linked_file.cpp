@@ -11,7 +11,8 @@ namespace {
 
 namespace fs = std::filesystem;
 
-// Empty if there is none. Of several, the first by name, since a folder's own order is arbitrary.
+// Finds `name` in `folder`, ignoring case and encoding, or returns an empty path. Of several matches it takes the first
+// by name, since a folder's own order is arbitrary.
 fs::path closestEntry(const fs::path& folder, const fs::path& name) {
   std::error_code error;
   if (fs::exists(folder / name, error)) return folder / name;
@@ -33,7 +34,7 @@ fs::path withSlashes(std::string_view name) {
   return portable;
 }
 
-// Empty if there is none.
+// Applies closestEntry() to each step of `name`. Returns an empty path unless that leads to a regular file.
 fs::path closestFile(const fs::path& folder, const fs::path& name) {
   fs::path path = folder.empty() ? "." : folder;
   for (const fs::path& step : name) {

@@ -1,4 +1,4 @@
-// Files that a model file names.
+// Finds the files that a model links to, such as textures and buffers.
 #pragma once
 
 #include <atomic>
@@ -10,9 +10,9 @@
 
 namespace terrazzo {
 
-// The regular file that `name` means to a model in `folder`. Models move between machines, so backslashes count as
-// slashes, case and encoding are ignored if nothing matches exactly, and the bare file name is tried last.
-// Throws Error, with only the cause, if there is no such file, `name` is a URL, or the context's fence refuses it.
+// Returns the regular file that a model in `folder` means by `name`. Models move between machines, so backslashes count
+// as slashes, case and encoding are ignored if nothing matches exactly, and the bare file name is tried last. Throws
+// Error, which names no file, if there is no such file, `name` is a URL, or the context's fence refuses it.
 std::filesystem::path findLinkedFile(const std::filesystem::path& folder, std::string_view name,
                                      const LoadContext& context);
 
@@ -21,7 +21,7 @@ class LinkFence {
  public:
   explicit LinkFence(const std::filesystem::path& folder);
 
-  // Throws Error, with only the cause, if `linked` lies outside the folder once symbolic links are followed.
+  // Throws Error if `linked` lies outside the folder once symbolic links are followed.
   void requireInside(const std::filesystem::path& linked);
 
   // Whether any link has been refused. A reader may have gone on without that file.
@@ -34,14 +34,14 @@ class LinkFence {
 
 bool hasImageExtension(const std::filesystem::path& name);
 
-// The same for a dataset's image, whose name may lack its extension, or be a path on another machine that ends in
-// images/NAME. Empty if there is none.
+// Finds a dataset's image in the same way. Its name may lack the extension, or be a path on another machine that ends
+// in images/NAME. Returns an empty path if there is none.
 std::filesystem::path findLinkedImage(const std::filesystem::path& folder, std::string_view name);
 
 // Limits grow with the bytes that are read, so a file that is linked under many names must count once.
 class DistinctFiles {
  public:
-  // Whether `path` leads to a file that no earlier one led to. False if it is empty.
+  // Returns true the first time that a file is added, under any name. Returns false for an empty path.
   bool add(const std::filesystem::path& path);
 
  private:

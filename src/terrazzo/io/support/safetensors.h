@@ -17,7 +17,7 @@ struct TensorView {
   ByteView bytes;  // at any alignment
 };
 
-// `values` must outlive it.
+// `values` must outlive the view.
 template <class Values>
 TensorView tensorOf(std::string name, std::string dtype, std::vector<size_t> shape, const Values& values) {
   const ByteView bytes(reinterpret_cast<const uint8_t*>(values.data()), std::span(values).size_bytes());
@@ -26,7 +26,7 @@ TensorView tensorOf(std::string name, std::string dtype, std::vector<size_t> sha
 
 using TensorMetadata = std::map<std::string, std::string>;
 
-// `pager` is that of any tensors that are paged. Throws FileError, and then leaves an older file whole.
+// If any tensors are paged, pass their pager. Throws FileError, and then leaves an older file whole.
 void saveTensors(const std::filesystem::path& path, std::span<const TensorView> tensors, const TensorMetadata& metadata,
                  const Pager& pager = {});
 
@@ -46,10 +46,10 @@ class TensorFile {
   bool has(const std::string& name) const { return tensors_.contains(name); }
   const InputFile& file() const { return file_; }
 
-  // Of the metadata; empty if it is absent.
+  // Returns a value of the metadata, or an empty string if the key is absent.
   std::string text(const std::string& key) const;
 
-  // `format` is as in "terrazzo binding".
+  // Throws unless the metadata names this format, such as "terrazzo binding", and this version.
   void requireFormat(std::string_view format, int version) const;
 
   template <class Item>

@@ -1,4 +1,4 @@
-// The one place that decodes text, and the pieces that text formats are scanned with.
+// Decoding of text files, and scanning functions for text formats.
 #pragma once
 
 #include <optional>
@@ -41,11 +41,12 @@ std::string utf8OrLatin1(std::string_view text);
 // Only A to Z change.
 std::string lowerCase(std::string_view text);
 
-// The whole of `word` as a number, in any locale. A leading '+' is allowed; parseNumber also reads "nan" and "inf".
+// These parse all of `word` as a number, whatever the locale. A leading '+' is allowed; parseNumber() also reads "nan"
+// and "inf".
 std::optional<double> parseNumber(std::string_view word);
 std::optional<int64_t> parseInteger(std::string_view word);
 
-// Text from a file made fit for a one-line message: in quotes, shortened, and without control characters.
+// Quotes text from a file for a one-line message. It is shortened, and has no control characters.
 std::string excerpt(std::string_view text);
 
 }  // namespace terrazzo

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <cassert>
+#include <exception>
 #include <iterator>
 #include <string>
 
@@ -9,10 +11,11 @@
 
 namespace terrazzo {
 
-// Formatted text on its way into a file, a megabyte at a time.
+// Buffers formatted text, and writes it to a file a megabyte at a time.
 class TextOutput {
  public:
   explicit TextOutput(OutputFile& file) : file_(file) {}
+  ~TextOutput() { assert((text_.empty() || std::uncaught_exceptions() > 0) && "flush() was not called"); }
 
   template <class... Values>
   void print(fmt::format_string<Values...> format, Values&&... values) {
@@ -21,7 +24,7 @@ class TextOutput {
     if (text_.size() >= kBytesPerWrite) flush();
   }
 
-  // This comes last.
+  // Call this after the last print(). The destructor does not write.
   void flush() {
     file_.write(asBytes(text_));
     text_.clear();

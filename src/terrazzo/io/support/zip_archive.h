@@ -17,7 +17,7 @@ inline constexpr size_t kMaxZipRatio = 16;
 
 bool looksLikeZip(ByteView bytes);
 
-// `bytes` must outlive it. Not for several threads at once. Throws Error.
+// `bytes` must outlive the archive. It is not thread-safe. Its functions throw Error.
 class ZipArchive {
  public:
   explicit ZipArchive(ByteView bytes);
@@ -35,7 +35,7 @@ struct ZipEntry {
   Bytes bytes;
 };
 
-// The entries are stored as they are, with a fixed date, so that equal entries give equal archives. Throws Error.
+// The entries are stored uncompressed, with a fixed date, so that equal entries give equal archives. Throws Error.
 Bytes zipped(std::span<const ZipEntry> entries);
 
 }  // namespace terrazzo

@@ -16,16 +16,16 @@
 
 namespace terrazzo {
 
-// Whether it has a #, and is not the name of a file as it stands.
+// Whether the path is a pattern: it has a #, and no file has that literal name.
 bool isNumbered(const std::filesystem::path& path);
 
-// `pattern` with the number in place of its last run of #. Throws FileError if it has none.
+// Returns `pattern` with the number in place of its last run of #. Throws FileError if it has none.
 std::filesystem::path numberedPath(const std::filesystem::path& pattern, int64_t number);
 
-// Safe from any number of threads.
+// A flipbook is thread-safe.
 class Flipbook {
  public:
-  // The last frames that were asked for or read ahead are kept, and no others.
+  // The cache holds this many of the frames that were last asked for or read ahead.
   static constexpr size_t kKeptFrames = 3;
 
   // The last run of # in `pattern` stands for the number. Reads no frame. Throws FileError if one is missing.
@@ -35,12 +35,13 @@ class Flipbook {
 
   int64_t firstNumber() const { return firstNumber_; }
 
-  // Seconds for one pass. To and fro, the frames at the ends count half each.
+  // Returns the seconds of one pass. With Repeat::PingPong, the first and the last frame count half each.
   double length(Repeat repeat) const;
 
   size_t indexAt(double time, Repeat repeat) const;
 
-  // Also starts to read the frame that is likely to be next. Throws FileError, which names the frame's file.
+  // Returns the frame, and starts to read the one that is likely to be next. Throws FileError, which names the frame's
+  // file.
   std::shared_ptr<const Asset> frameAt(double time, Repeat repeat) const;
 
   // Returns when no frame is being read.
@@ -60,7 +61,7 @@ class Flipbook {
   mutable std::mutex mutex_;
   mutable Kept kept_;
   mutable std::optional<double> lastTime_;
-  mutable double step_ = 0;  // between the last two times that differed
+  mutable double step_ = 0;  // the time between the last two different requests
 };
 
 }  // namespace terrazzo

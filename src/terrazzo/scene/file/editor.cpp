@@ -24,10 +24,10 @@ void copyWhatFileHolds(const SceneObject& from, SceneObject& to) {
   throw FileError(file, "is not in the scene in this way, and an edit reads no new file");
 }
 
-// Gives objects that were only read what those of a loaded scene have.
-class Lenders {
+// Gives freshly parsed objects the models, occluders and deformers that a loaded scene already holds.
+class LoadedResources {
  public:
-  Lenders(const Scene& scene, const ProgressListener& listener, const LoadOptions& loading)
+  LoadedResources(const Scene& scene, const ProgressListener& listener, const LoadOptions& loading)
       : listener_(listener), loading_(loading) {
     forEachObject(scene.objects, [&](const SceneObject& object) {
       if (!object.file.empty()) byFile_[object.file].push_back(&object);
@@ -35,22 +35,22 @@ class Lenders {
     });
   }
 
-  void lendTo(SceneObject& object) {
+  void attachTo(SceneObject& object) {
     if (!object.occluder.empty()) {
       if (!occluders_.contains(object.occluder)) refuseNewFile(object.occluder);
       object.loadedOccluder = occluders_[object.occluder];
     }
     if (object.file.empty()) return;
     const std::vector<const SceneObject*>& others = byFile_[object.file];
-    const auto lender = std::ranges::find(others, object.flipbook, &SceneObject::flipbook);
-    if (lender == others.end()) refuseNewFile(object.file);
-    copyWhatFileHolds(**lender, object);
-    if (object.deform) lendDeformer(object, *object.deform, others);
+    const auto match = std::ranges::find(others, object.flipbook, &SceneObject::flipbook);
+    if (match == others.end()) refuseNewFile(object.file);
+    copyWhatFileHolds(**match, object);
+    if (object.deform) attachDeformer(object, *object.deform, others);
   }
 
  private:
   // A deformer remembers its last pose, so two objects share only the binding.
-  void lendDeformer(SceneObject& object, const Deform& deform, const std::vector<const SceneObject*>& others) {
+  void attachDeformer(SceneObject& object, const Deform& deform, const std::vector<const SceneObject*>& others) {
     std::shared_ptr<const BoundModel> bound;
     for (const SceneObject* other : others) {
       const std::optional<Deform>& known = other->deform;
@@ -58,7 +58,7 @@ class Lenders {
           known->flipbook != deform.flipbook)
         continue;
       object.deformer = other->deformer;
-      if (lent_.insert(other).second) return;
+      if (reused_.insert(other).second) return;
       bound = other->deformer->sharedBound();
     }
     if (bound) {
@@ -76,7 +76,7 @@ class Lenders {
   const LoadOptions& loading_;
   std::map<std::filesystem::path, std::vector<const SceneObject*>> byFile_;
   std::map<std::filesystem::path, std::shared_ptr<const Occluder>> occluders_;
-  std::set<const SceneObject*> lent_;
+  std::set<const SceneObject*> reused_;
 };
 
 Json patched(const Json& document, const Json& operations) {
@@ -111,7 +111,8 @@ SceneEditor::SceneEditor(const Scene& scene, std::filesystem::path file, const L
 
 nlohmann::ordered_json SceneEditor::document() const { return scene_file::writtenScene(*scene(), file_); }
 
-// With each path as the document gives it, so that the paths of an edited document can be compared with them.
+// Returns the scene with each path spelled as in its document, so that the paths of an edited document can be compared
+// with them.
 Scene SceneEditor::respelled(const Scene& scene) const {
   std::vector<const SceneObject*> loaded;
   forEachObject(scene.objects, [&](const SceneObject& object) { loaded.push_back(&object); });
@@ -131,8 +132,8 @@ Scene SceneEditor::respelled(const Scene& scene) const {
 void SceneEditor::patch(const Json& operations, bool continues, const ProgressListener& listener) {
   const Json edited = patched(readable(document()), operations);
   Scene result = scene_file::readScene(JsonField(edited), file_);
-  Lenders lenders(*scene(), listener, loading_);
-  forEachObject(result.objects, [&](SceneObject& object) { lenders.lendTo(object); });
+  LoadedResources resources(*scene(), listener, loading_);
+  forEachObject(result.objects, [&](SceneObject& object) { resources.attachTo(object); });
   keepStreaming(*scene(), result);
   commit(std::move(result), continues && canUndo() && !canRedo());
 }

@@ -1,4 +1,4 @@
-// Edits a scene by changing its file's document, so that a scene can only become what a scene file can say.
+// Edits a scene by patching its JSON document, so that the result can always be saved as a scene file.
 #pragma once
 
 #include <filesystem>
@@ -18,7 +18,7 @@ class SceneEditor {
  public:
   static constexpr size_t kMaxUndoSteps = 200;
 
-  // `file` is where it will be saved, and need not exist.
+  // The scene will be saved to `file`, which need not exist.
   SceneEditor(const Scene& scene, std::filesystem::path file, const LoadOptions& loading = {});
 
   // No later edit changes what this points to.
@@ -26,11 +26,11 @@ class SceneEditor {
   const std::filesystem::path& file() const { return file_; }
   nlohmann::ordered_json document() const;
 
-  // The operations add, remove and replace of a JSON Patch (RFC 6902). The result may name only files that the scene
-  // has already. An edit that `continues` the last, as in a drag, is undone with it.
+  // Applies the operations add, remove and replace of a JSON Patch (RFC 6902). The result may name only files that the
+  // scene has already. An edit that `continues` the last, as in a drag, is undone with it.
   void patch(const nlohmann::json& operations, bool continues = false, const ProgressListener& listener = {});
 
-  // At the end of the top level. They must be loaded.
+  // Appends objects to the top level. Their models must be loaded.
   void add(const std::vector<SceneObject>& objects);
 
   bool canUndo() const { return present_ > 0; }
@@ -40,7 +40,7 @@ class SceneEditor {
 
   bool hasUnsavedChanges() const { return scene() != saved_; }
 
-  // Whether something else has written the file since this began or last saved.
+  // Whether another program has written the file since the editor was made or last saved.
   bool fileHasChanged() const { return writeTime() != knownWriteTime_; }
   void save();
 

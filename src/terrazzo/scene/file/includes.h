@@ -20,7 +20,8 @@ class SceneReader {
  public:
   explicit SceneReader(LoadContext context) : context_(std::move(context)) {}
 
-  // A scene, and the chain of files that led to it, as "a.json -> b.json"; empty for a model that was named itself.
+  // A scene, and the chain of includes that led to it, as "a.json -> b.json". The chain is empty for a model that was
+  // given as an input.
   struct Read {
     std::shared_ptr<Scene> scene;
     std::string chain;
@@ -29,11 +30,11 @@ class SceneReader {
   // A model file gives a scene of one object. Throws FileError, also for a cycle and at the limits of scene_file.h.
   std::shared_ptr<Scene> readInput(const std::filesystem::path& input);
 
-  // Every scene so far, each included one once.
+  // Returns every scene read so far. A file that is included several times appears once.
   const std::vector<Read>& scenes() const { return scenes_; }
 
  private:
-  // Of some objects with all that they include.
+  // The size of some objects with all that they include, to check against the limits.
   struct Extent {
     int depth = 0;
     size_t objects = 0;
@@ -57,10 +58,11 @@ class SceneReader {
   std::vector<std::filesystem::path> open_;          // the outermost first
 };
 
-// The path without its extension; for the index of a SOG, that of its folder.
+// Returns the path without its extension. For the meta.json or lod-meta.json of a SOG, returns its folder's.
 std::filesystem::path withModelName(const std::filesystem::path& input);
 
-// The same for every way to spell the file's folder. A link to a file stays itself, as other files may lie beside it.
+// Returns a key that is the same however the file's folder is spelled. A symbolic link to a file is not followed, since
+// the model's other files may lie beside the link.
 std::filesystem::path fileIdentity(const std::filesystem::path& file);
 
 }  // namespace terrazzo

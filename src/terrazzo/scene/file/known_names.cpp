@@ -31,7 +31,7 @@ size_t editDistance(std::string_view from, std::string_view to) {
 
 std::string suggestion(std::string_view unknown, std::span<const std::string_view> known) {
   constexpr size_t kLongestCompared = 64;
-  constexpr size_t kMostListed = 32;
+  constexpr size_t kMaxListed = 32;
   if (known.empty()) return "there is none with a name";
   const auto folded = [](std::string_view name) { return lowerCase(name.substr(0, kLongestCompared)); };
   const std::string typed = folded(unknown);
@@ -39,12 +39,12 @@ std::string suggestion(std::string_view unknown, std::span<const std::string_vie
   const std::string_view nearest = std::ranges::min(known, {}, distance);
   if (distance(nearest) <= (nearest.size() + 1) / 3 + 1) return fmt::format("did you mean {}?", excerpt(nearest));
   std::vector<std::string> listed;
-  for (const std::string_view name : known.first(std::min(known.size(), kMostListed))) {
+  for (const std::string_view name : known.first(std::min(known.size(), kMaxListed))) {
     const std::string quoted = excerpt(name);
     listed.push_back(quoted.substr(1, quoted.size() - 2));
   }
   return fmt::format("the nearest is {}, of {}{}", excerpt(nearest), fmt::join(listed, ", "),
-                     known.size() > kMostListed ? ", ..." : "");
+                     known.size() > kMaxListed ? ", ..." : "");
 }
 
 void requireKnownKeys(const JsonField& object, Names known) {

@@ -12,13 +12,13 @@ class JsonField;
 
 using Names = std::initializer_list<std::string_view>;
 
-// "did you mean 'NEAREST'?". A name that is like none of the known ones gets a list of them as well.
+// Returns "did you mean 'NEAREST'?". If no known name is close, the known names are listed as well.
 std::string suggestion(std::string_view unknown, std::span<const std::string_view> known);
 
-// Throws Error, with the nearest known key, if `object` has any other.
+// Throws Error, with the nearest known key, if `object` has an unknown one.
 void requireKnownKeys(const JsonField& object, Names known);
 
-// Which of `known` the string in `field` is. Throws Error, with the nearest of them, if it is none.
+// Returns the index in `known` of the string in `field`. If it is not there, throws Error with the nearest name.
 size_t knownName(const JsonField& field, std::span<const std::string_view> known);
 
 }  // namespace terrazzo

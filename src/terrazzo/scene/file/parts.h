@@ -1,4 +1,4 @@
-// The parts of a scene file. Each is read and written in one file, so that the two directions stay alike.
+// Readers and writers for each part of a scene file. Each pair shares a source file, so that the two stay in step.
 #pragma once
 
 #include "terrazzo/scene/file/values.h"
@@ -6,13 +6,13 @@
 
 namespace terrazzo::scene_file {
 
-// What the top level of a file means for its objects.
+// The top-level settings that a file's objects are read with.
 struct Context {
   std::filesystem::path folder;
-  Vec3d up{0, 1, 0};  // of a camera that gives none
+  Vec3d up{0, 1, 0};  // the default for cameras
 };
 
-// The whole document of a file at `path`.
+// These read and write the whole document of the file at `path`.
 Scene readScene(const JsonField& root, const std::filesystem::path& path);
 Written writtenScene(const Scene& scene, const std::filesystem::path& path);
 
@@ -38,7 +38,7 @@ double readFov(const JsonField& field, Projection projection);
 SceneLight readLight(const JsonField& field);
 Written written(const SceneLight& light);
 
-// `object` has all else that the file says of it.
+// The other keys of `object` must have been read already.
 ObjectKeyframes readKeyframes(const JsonField& field, const SceneObject& object);
 Written written(const ObjectKeyframes& keyframes);
 

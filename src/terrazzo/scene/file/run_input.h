@@ -6,7 +6,7 @@
 
 namespace terrazzo {
 
-// Whether an input is a folder that its kFolderScene stands for.
+// Whether the input is a folder that holds a kFolderScene, as a training run's does.
 inline bool isRunFolder(const std::filesystem::path& input) {
   std::error_code absent;
   return std::filesystem::is_regular_file(input / kFolderScene, absent);

@@ -1,4 +1,4 @@
-// Keyframes in a scene file, in both directions.
+// Reads and writes the keyframes of a scene file.
 #pragma once
 
 #include <fmt/format.h>

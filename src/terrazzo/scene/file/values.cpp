@@ -118,7 +118,7 @@ Written written(double value) {
   return value;
 }
 
-// By way of its shortest decimal, so that 0.4 is not written as 0.4000000059604645.
+// Goes through the float's shortest decimal, so that 0.4 is not written as 0.4000000059604645.
 Written written(float value) {
   const double decimal = parseNumber(fmt::format("{}", value)).value_or(value);
   return written(static_cast<float>(decimal) == value ? decimal : static_cast<double>(value));

@@ -1,4 +1,4 @@
-// The numbers, vectors, paths and placements of a scene file, in both directions.
+// Reads and writes the numbers, vectors, paths and placements of a scene file.
 #pragma once
 
 #include <filesystem>
@@ -11,28 +11,29 @@
 
 namespace terrazzo::scene_file {
 
-// Far more than any coordinate or brightness needs, and small enough to multiply without overflow.
+// The limit on numbers is far more than any coordinate or brightness needs, and small enough to multiply without
+// overflow.
 inline constexpr double kLargest = 1e15;
 
 double readNumber(const JsonField& field, double lowest = -kLargest, double highest = kLargest);
-float readAmount(const JsonField& field, double highest = kLargest);     // from 0
-double readPositive(const JsonField& field, double highest = kLargest);  // over 0
+float readAmount(const JsonField& field, double highest = kLargest);     // 0 or more
+double readPositive(const JsonField& field, double highest = kLargest);  // more than 0
 Vec3d readVector(const JsonField& field, double lowest = -kLargest, double highest = kLargest);
 Vec3d readDirection(const JsonField& field);
 Vec3d readScale(const JsonField& field);
 Quatd readRotation(const JsonField& field);
 std::filesystem::path readPath(const JsonField& field, const std::filesystem::path& folder);
 
-// From the keys translation, rotation, scale and matrix of `object`.
+// Reads the keys translation, rotation, scale and matrix of `object`.
 Placement readPlacement(const JsonField& object);
 
 // Fails at the first of `keys` that `object` has, with "means nothing for WHAT".
 void refuseKeys(const JsonField& object, Names keys, std::string_view what);
 
-// Keeps its keys in the order in which they were put.
+// JSON for output, which keeps its keys in the order of insertion.
 using Written = nlohmann::ordered_json;
 
-// Each reads back as exactly the same value.
+// Each of these writes a value so that it reads back exactly.
 inline Written written(bool value) { return value; }
 inline Written written(int64_t value) { return value; }
 Written written(double value);
@@ -42,7 +43,7 @@ Written written(const Vec3& vector);
 Written written(const Vec3d& vector);
 Written written(const Quatd& rotation);
 
-// Relative to `folder`. Throws Error for a path that a scene file cannot spell.
+// Writes the path relative to `folder`. Throws Error for a path that a scene file cannot spell.
 Written written(const std::filesystem::path& path, const std::filesystem::path& folder);
 
 void putPlacement(Written& object, const Placement& placement);

@@ -8,13 +8,13 @@
 namespace terrazzo {
 namespace {
 
-// Planes around what a camera sees, whatever its lens. One that sees to its sides has none.
+// Frustum planes that enclose what a camera sees, whatever its lens. A camera that sees sideways has none.
 class ViewPlanes {
  public:
   explicit ViewPlanes(const Camera& camera) {
     constexpr int kSteps = 8;
     constexpr double kSlack = 0.02;  // of the picture's size: for the screen's filter, and for edges that bend
-    constexpr double kLeastForward = 0.1;
+    constexpr double kMinForward = 0.1;
     if (camera.lens.projection == Projection::Equirectangular) return;
     const Optics optics(camera);
     Box origins;
@@ -23,7 +23,7 @@ class ViewPlanes {
       for (int x = 0; x <= kSteps; ++x) {
         const Vec2d share = Vec2d(x, y) * ((1 + 2 * kSlack) / kSteps) - kSlack;
         const Ray ray = optics.rayThrough(share * Vec2d(camera.width, camera.height));
-        if (!(ray.direction.z > kLeastForward * glm::length(ray.direction))) return;
+        if (!(ray.direction.z > kMinForward * glm::length(ray.direction))) return;
         origins.add(ray.origin);
         slopes.add(ray.direction / ray.direction.z);
       }
@@ -46,7 +46,7 @@ class ViewPlanes {
   std::vector<Vec4d> planes_;  // positive inside
 };
 
-// By the leaf's nearest point. Turning the camera does not change it.
+// The size on the screen is measured at the leaf's nearest point, so turning the camera does not change it.
 double pixelsOf(const Box& bound, const Mat4d& worldFromModel, const Camera& camera) {
   constexpr double kNearest = 0.02;  // of its size, so that leaves around the camera still have an order
   const Mat3d linear(worldFromModel);
@@ -77,7 +77,7 @@ std::vector<LeafChoice> coarsestLeaves(std::span<const StreamedInstance> instanc
   return leaves;
 }
 
-// Null after the finest.
+// Returns null at the finest level.
 const StreamedSog::Run* finerRun(const StreamedSog& sog, const LeafChoice& leaf) {
   const int level = leaf.run != nullptr ? leaf.run->level : sog.levels() - 1;
   const std::vector<StreamedSog::Run>& runs = sog.leaves()[leaf.leaf].runs;
@@ -109,7 +109,7 @@ std::vector<LeafChoice> chooseLevels(std::span<const StreamedInstance> instances
     const StreamedSog::Run* finer = finerRun(model.sog, leaf);
     if (finer == nullptr) continue;
     splats = splats - leaf.count + finer->count;
-    bytes = bytes - (leaf.run != nullptr ? leaf.count * model.bytesASplat : 0) + finer->count * model.bytesASplat;
+    bytes = bytes - (leaf.run != nullptr ? leaf.count * model.bytesPerSplat : 0) + finer->count * model.bytesPerSplat;
     // Others might still fit, but which do would change from frame to frame, and flicker.
     if (splats > limits.splats || bytes > limits.bytes) break;
     leaf.run = finer;

@@ -1,4 +1,4 @@
-// Which level each leaf is drawn at. It follows from the camera and the limits alone, not from earlier frames.
+// Chooses each leaf's level of detail. The choice depends only on the camera and the limits, not on earlier frames.
 #pragma once
 
 #include <span>
@@ -11,24 +11,24 @@ namespace terrazzo {
 
 struct LevelLimits {
   size_t splats = 0;
-  size_t bytes = 0;        // of what is not at the coarsest level
-  double spacing = 0;      // in pixels
+  size_t bytes = 0;        // the memory for all levels but the coarsest
+  double spacing = 0;      // the target distance between splats, in pixels
   bool allAround = false;  // whether leaves out of view count too
 };
 
 struct LeafChoice {
   size_t instance;
   size_t leaf;
-  double pixels;  // the side of a square as large as the leaf looks
+  double pixels;  // the leaf's size on the screen, as the side of a square of equal area
   size_t count;
   const StreamedSog::Run* run = nullptr;  // null for the coarsest level
 };
 
-// How far apart so many splats look, in pixels, if they are spread evenly over a leaf.
+// Returns the distance in pixels between `count` splats that are spread evenly over the leaf.
 double spacingOf(const LeafChoice& leaf, size_t count);
 
-// The leaves that may be in view. All start at the coarsest level, and the one whose splats look farthest apart goes a
-// level finer, again and again, until it is fine enough or would pass a limit.
+// Returns a level for each leaf that may be in view. All start at the coarsest. The leaf whose splats look farthest
+// apart is then refined by one level, again and again, until it is fine enough or would pass a limit.
 std::vector<LeafChoice> chooseLevels(std::span<const StreamedInstance> instances, const Camera& camera,
                                      const LevelLimits& limits);
 

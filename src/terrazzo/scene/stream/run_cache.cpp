@@ -1,6 +1,7 @@
 #include "terrazzo/scene/stream/run_cache.h"
 
 #include <algorithm>
+#include <cassert>
 #include <utility>
 
 namespace terrazzo {
@@ -13,6 +14,7 @@ void RunCache::beginFrame(size_t limit) {
 
 SharedModel RunCache::use(const StreamedSog::Run& run) {
   const std::scoped_lock lock(mutex_);
+  assert(frame_ > 0 && "use() before beginFrame()");
   Entry& entry = entries_[&run];
   entry.lastUse = frame_;
   return entry.model;
@@ -40,7 +42,7 @@ void RunCache::add(const std::shared_ptr<const StreamedModel>& source, size_t ch
     const SharedModel& model = models[index++];
     if (entry.model) continue;
     // The neighbours of a run that is wanted now are likely to be wanted next.
-    entry = {source, model, run->count * source->bytesASplat, std::max(entry.lastUse, frame_ - 1)};
+    entry = {source, model, run->count * source->bytesPerSplat, std::max(entry.lastUse, frame_ - 1)};
     bytes_ += entry.bytes;
   }
   trim();

@@ -7,19 +7,20 @@
 
 namespace terrazzo {
 
-// The runs of streamed models that are in memory. The longest unused go first. Safe from any number of threads.
+// A least-recently-used cache of the runs of streamed models. A run is one leaf at one level. It is thread-safe.
 class RunCache {
  public:
-  // What is used from here on stays until the next call, even past `limit`.
+  // Runs that are used after this call stay until the next one, even if they exceed `limit` bytes.
   void beginFrame(size_t limit);
 
-  // Null if it is not here. One that is asked for before it comes counts as used when it does.
+  // Returns the run's model and marks it as used, or returns null if it is not loaded. A missing run counts as used
+  // when it arrives.
   SharedModel use(const StreamedSog::Run& run);
 
-  // Does not count as a use.
+  // Works as use(), but marks nothing.
   SharedModel peek(const StreamedSog::Run& run) const;
 
-  // Whether any of its runs was asked for and has not come.
+  // Whether any of the chunk's runs was asked for and has not arrived.
   bool awaits(const StreamedSog::Chunk& chunk) const;
 
   // Takes a model for each run of the chunk.

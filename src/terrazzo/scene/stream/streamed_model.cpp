@@ -15,13 +15,13 @@ namespace terrazzo {
 StreamedModel::StreamedModel(const InputFile& file) : sog(file) {
   constexpr size_t kShapeBytes = 44 + 46;
   constexpr size_t kCoefficientBytes = 12 + 6;
-  Asset asset = sog.load(sog.levels() - 1, StreamedSog::Parts::OneALeaf);
+  Asset asset = sog.load(sog.levels() - 1, StreamedSog::Parts::PerLeaf);
   asset.format = formatToRead(file).name;
   coarsest = std::make_shared<const Asset>(std::move(asset));
   int degree = 0;
   for (const Asset::Part& part : coarsest->parts) degree = std::max(degree, std::get<Gaussians>(*part.model).shDegree);
   if (degree < kMaxShDegree && sog.levels() > 1) degree = std::max(degree, sog.shDegree());  // levels may differ
-  bytesASplat = kShapeBytes + kCoefficientBytes * shCoefficientCount(degree);
+  bytesPerSplat = kShapeBytes + kCoefficientBytes * shCoefficientCount(degree);
   for (const StreamedSog::Leaf& stored : sog.leaves()) {
     // The file does not say how large its splats are. The coarsest are about the largest.
     const auto& splats = std::get<Gaussians>(*coarsestOf(leaves.size()));
@@ -35,7 +35,7 @@ StreamedModel::StreamedModel(const InputFile& file) : sog(file) {
 }
 
 std::vector<SharedModel> StreamedModel::overview() const {
-  constexpr size_t kMostSplats = 100'000;
+  constexpr size_t kMaxOverviewSplats = 100'000;
   std::map<int, size_t> countOfLevel;
   std::map<size_t, std::map<size_t, size_t>> leavesOfChunk;  // by their place in it
   for (size_t leaf = 0; leaf < leaves.size(); ++leaf) {
@@ -43,8 +43,9 @@ std::vector<SharedModel> StreamedModel::overview() const {
     for (const StreamedSog::Run& run : runs) countOfLevel[run.level] += run.count;
     if (!runs.empty()) leavesOfChunk[runs.front().chunk][runs.front().first] = leaf;
   }
-  const auto small = std::ranges::find_if(countOfLevel, [](const auto& level) { return level.second <= kMostSplats; });
-  const Asset asset = small == countOfLevel.end() ? *coarsest : sog.load(small->first, StreamedSog::Parts::OneALeaf);
+  const auto small =
+      std::ranges::find_if(countOfLevel, [](const auto& level) { return level.second <= kMaxOverviewSplats; });
+  const Asset asset = small == countOfLevel.end() ? *coarsest : sog.load(small->first, StreamedSog::Parts::PerLeaf);
 
   std::vector<SharedModel> models;
   for (const auto& [chunk, members] : leavesOfChunk) {

@@ -8,11 +8,11 @@
 
 namespace terrazzo {
 
-// What stays in memory of a streamed SOG: its index and its coarsest level.
+// The part of a streamed SOG that stays in memory: its index and its coarsest level.
 struct StreamedModel {
   struct Leaf {
-    Box bound;  // of its splats, to about one standard deviation
-    Box reach;  // outside it, they show nothing
+    Box bound;  // holds the leaf's splats to about one standard deviation
+    Box reach;  // the leaf's splats draw nothing outside this box
   };
 
   // Throws FileError.
@@ -20,25 +20,25 @@ struct StreamedModel {
 
   const SharedModel& coarsestOf(size_t leaf) const { return coarsest->parts[leaf].model; }
 
-  // A likeness of the models that exact drawing loads, one for each, at the finest level that is quick to read. It is
-  // read at each call. Throws FileError.
+  // Reads a low-detail stand-in for each model that loadAsset() would give, at the finest level that is quick to read.
+  // Nothing is cached. Throws FileError.
   std::vector<SharedModel> overview() const;
 
   StreamedSog sog;
   std::shared_ptr<const Asset> coarsest;  // a part for each leaf, and then the environment
   std::vector<Leaf> leaves;
   ptrdiff_t splatsLeftOnDisk = 0;  // how many more the finest level has than the coarsest
-  size_t bytesASplat = 0;          // as it is read, and again as the renderer packs it
+  size_t bytesPerSplat = 0;        // counts both the loaded splat and the renderer's packed copy
 };
 
-// Null if the file or folder is a model of another format. Throws FileError.
+// Returns null if the file or folder is a model of another format. Throws FileError.
 std::shared_ptr<const StreamedModel> openStreamedModel(const std::filesystem::path& path,
                                                        const LoadContext& context = {});
 
-// A streamed model put somewhere.
+// A streamed model that is placed in the scene.
 struct StreamedInstance {
   std::shared_ptr<const StreamedModel> model;
-  Instance pattern;  // all that its leaves' instances have but their models
+  Instance pattern;  // each leaf's instance is a copy of this, with the leaf's model
 };
 
 }  // namespace terrazzo

@@ -20,11 +20,12 @@ LevelLimits limitsOf(const Streaming& streaming, bool allAround) {
   return {static_cast<size_t>(budget), cache * kMegabyte, spacing, allAround};
 }
 
-// For what a turn of the camera would show: within the memory that is left, and coarser than the view itself.
+// Returns the limits for prefetching what a turn of the camera would show. They fit the memory that is left, and are
+// coarser than the view's.
 LevelLimits limitsAround(LevelLimits limits, std::span<const StreamedInstance> streamed,
                          std::span<const LeafChoice> inView) {
   for (const LeafChoice& leaf : inView) {
-    if (leaf.run != nullptr) limits.bytes -= leaf.count * streamed[leaf.instance].model->bytesASplat;
+    if (leaf.run != nullptr) limits.bytes -= leaf.count * streamed[leaf.instance].model->bytesPerSplat;
   }
   limits.splats /= 2;
   limits.allAround = true;
@@ -60,7 +61,7 @@ std::vector<Instance> Streamer::instancesFor(std::span<const StreamedInstance> s
   size_t splats = 0;
   for (const LeafChoice& leaf : leaves) {
     const auto& [model, pattern] = streamed[leaf.instance];
-    instances.emplace_back(pattern).model = nearestAtHand(*model, leaf);
+    instances.emplace_back(pattern).model = nearestLoaded(*model, leaf);
     splats += std::get<Gaussians>(*instances.back().model).size();
   }
   for (const auto& [model, pattern] : streamed) {
@@ -77,20 +78,20 @@ std::vector<Instance> Streamer::instancesFor(std::span<const StreamedInstance> s
   return instances;
 }
 
-// Also keeps those that are at hand in the cache.
+// This also marks the loaded runs as used, so that they stay in the cache.
 std::vector<Streamer::Need> Streamer::needsOf(std::span<const StreamedInstance> streamed,
                                               std::span<const LeafChoice> leaves) {
   std::vector<Need> needs;
   for (const LeafChoice& leaf : leaves) {
     if (leaf.run == nullptr || cache_.use(*leaf.run)) continue;
     const std::shared_ptr<const StreamedModel>& model = streamed[leaf.instance].model;
-    const size_t shown = std::get<Gaussians>(*nearestAtHand(*model, leaf)).size();
+    const size_t shown = std::get<Gaussians>(*nearestLoaded(*model, leaf)).size();
     needs.push_back({spacingOf(leaf, shown), {model, leaf.run->chunk}});
   }
   return needs;
 }
 
-// Each chunk once. What looks coarsest meanwhile comes first.
+// Requests each chunk once. The leaves that look coarsest until then come first.
 std::vector<Streamer::Request> Streamer::requestsFor(std::vector<Need> needs) {
   std::ranges::stable_sort(needs, std::greater(), &Need::urgency);
   std::set<std::pair<const StreamedModel*, size_t>> seen;
@@ -101,8 +102,8 @@ std::vector<Streamer::Request> Streamer::requestsFor(std::vector<Need> needs) {
   return requests;
 }
 
-// Of two levels that are as near to the chosen one, the coarser.
-SharedModel Streamer::nearestAtHand(const StreamedModel& model, const LeafChoice& leaf) const {
+// If two loaded levels are equally near the chosen one, returns the coarser.
+SharedModel Streamer::nearestLoaded(const StreamedModel& model, const LeafChoice& leaf) const {
   SharedModel nearest = model.coarsestOf(leaf.leaf);
   if (leaf.run == nullptr) return nearest;
   if (SharedModel own = cache_.peek(*leaf.run)) return own;
@@ -129,14 +130,14 @@ void Streamer::read(const Request& request, bool packs) {
   counts_.mostBytes = std::max(counts_.mostBytes, cache_.bytes());
 }
 
-// What earlier frames asked for, and is not begun, is dropped.
+// Requests of earlier frames that have not started are dropped.
 void Streamer::readLater(std::vector<Request> requests) {
   const std::scoped_lock lock(mutex_);
   if (failure_) std::rethrow_exception(std::exchange(failure_, nullptr));
   queue_.assign(requests.begin(), requests.end());
   if (queue_.empty()) return;
   if (!reader_.joinable()) {
-    // On one thread, so that the others are left to draw.
+    // The reader uses one thread, so that the others are left to draw.
     reader_ = std::jthread([this](const std::stop_token& stop) { withThreads(1, [&] { readQueue(stop); }); });
   }
   changed_.notify_all();

@@ -1,4 +1,4 @@
-// Gives, for a camera, the instances that streamed models are drawn as. It reads what they need from disk.
+// Turns streamed models into the instances to draw for a camera, and reads the levels that they need from disk.
 #pragma once
 
 #include <condition_variable>
@@ -12,17 +12,17 @@
 
 namespace terrazzo {
 
-// Safe from any number of threads, which take turns.
+// A streamer is thread-safe. Calls from several threads take turns.
 class Streamer {
  public:
-  // Since it was made.
+  // Statistics since the streamer was made.
   struct Counts {
     size_t frames = 0;
     size_t splats = 0;      // over all the frames
-    size_t mostSplats = 0;  // of one frame
-    size_t lateFrames = 0;  // in which a leaf showed another level than its own
+    size_t mostSplats = 0;  // the peak of one frame
+    size_t lateFrames = 0;  // frames in which a leaf's chosen level had not arrived
     size_t filesRead = 0;
-    size_t mostBytes = 0;  // in the cache
+    size_t mostBytes = 0;  // the peak of the cache
   };
 
   // `allAround` also gives what is out of view, as shadows need. Throws Error for limits that are not positive, and
@@ -44,7 +44,7 @@ class Streamer {
 
   static std::vector<Request> requestsFor(std::vector<Need> needs);
   std::vector<Need> needsOf(std::span<const StreamedInstance> streamed, std::span<const LeafChoice> leaves);
-  SharedModel nearestAtHand(const StreamedModel& model, const LeafChoice& leaf) const;
+  SharedModel nearestLoaded(const StreamedModel& model, const LeafChoice& leaf) const;
   void read(const Request& request, bool packs);
   void readLater(std::vector<Request> requests);
   void readQueue(const std::stop_token& stop);
@@ -52,7 +52,7 @@ class Streamer {
   RunCache cache_;
   std::mutex turn_;
 
-  mutable std::mutex mutex_;  // for the rest
+  mutable std::mutex mutex_;  // guards the members below
   std::condition_variable_any changed_;
   std::deque<Request> queue_;
   bool isReading_ = false;

@@ -6,10 +6,10 @@
 namespace terrazzo {
 namespace {
 
-constexpr size_t kFewestSplats = 32;  // fewer may lie in any range by chance
-constexpr float kSlack = 0.04F;       // for the rounding of compact formats
+constexpr size_t kMinSplats = 32;  // fewer may lie in any range by chance
+constexpr float kSlack = 0.04F;    // for the rounding of compact formats
 
-// Equal values are somebody's choice, and not the result of training.
+// Values that are all equal were set on purpose, and are not the result of training.
 template <class T>
 bool vary(const std::vector<T>& values) {
   return std::ranges::adjacent_find(values, std::not_equal_to()) != values.end();
@@ -33,7 +33,7 @@ bool looksLikeScales(const std::vector<Vec3>& logScales) {
 
 std::vector<std::string> doubleActivationWarnings(const Gaussians& gaussians) {
   std::vector<std::string> lines;
-  if (gaussians.size() < kFewestSplats) return lines;
+  if (gaussians.size() < kMinSplats) return lines;
   if (looksLikeOpacities(gaussians.opacityLogits)) {
     lines.emplace_back("opacities look activated twice: all lie from 0.5 to 0.73; export them before the sigmoid");
   }

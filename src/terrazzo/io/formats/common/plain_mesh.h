@@ -7,17 +7,18 @@
 
 namespace terrazzo {
 
-// What to subtract from positions before they become floats: zero, or the centre of a model in map coordinates.
+// Returns the point to subtract from positions before they become floats. It is zero, or the centre of a model in map
+// coordinates.
 Vec3d chooseOrigin(std::span<const Vec3d> positions);
 
 // Cuts the polygon whose corners index `positions` into triangles; fewer than three corners give none.
 // Throws Error if a corner is no such index.
 void addPolygon(std::span<const double> corners, const std::vector<Vec3>& positions, std::vector<Triangle>& triangles);
 
-// One two-sided part: drawn as stored if it has colours, and white and lit if not.
+// Makes an asset of one two-sided part. It is unlit if the mesh has colours, and otherwise white and lit.
 Asset plainMeshAsset(Mesh mesh, size_t degenerateFaces = 0);
 
-// The vertices of a file without faces as a point cloud, with those that cannot be drawn dropped and counted.
+// Makes a point cloud of the vertices of a file without faces. Those that cannot be drawn are dropped and counted.
 Asset pointAsset(Mesh vertices);
 
 }  // namespace terrazzo

@@ -9,8 +9,8 @@ namespace terrazzo {
 
 inline constexpr size_t kMaxConcaveCorners = 10'000;
 
-// Cuts a roughly flat polygon of n corners into n - 2 triangles, wound as it is, that index `outline`. A convex one
-// gives a fan. Throws Error if a concave one has more than kMaxConcaveCorners.
+// Cuts a roughly flat polygon of n corners into n - 2 triangles of the same winding, which index `outline`. A convex
+// one gives a fan. Throws Error if a concave one has more than kMaxConcaveCorners.
 std::vector<Triangle> triangulatePolygon(std::span<const Vec3d> outline);
 
 }  // namespace terrazzo

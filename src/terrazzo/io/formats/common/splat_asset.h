@@ -4,11 +4,11 @@
 
 namespace terrazzo {
 
-// How every splat format ends: one part, -Y up, and the splats that cannot be drawn dropped and counted.
-// They are dropped before the model is shared, so that a large one is never copied.
+// Every reader of splats ends with this call. It makes an asset of one part with -Y up. Splats that cannot be drawn are
+// dropped and counted before the model is shared, so that a large one is never copied.
 Asset splatAsset(Gaussians gaussians, std::vector<std::string> warnings = {});
 
-// The warning, if any, for a file whose SH are of `storedDegree`.
+// Returns a warning if `storedDegree` is higher than the SH degree that Terrazzo keeps.
 std::vector<std::string> shDegreeWarnings(int storedDegree);
 
 }  // namespace terrazzo

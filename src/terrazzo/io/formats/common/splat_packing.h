@@ -9,7 +9,7 @@
 
 namespace terrazzo {
 
-// Opacity in 255ths.
+// The byte is the opacity times 255.
 inline float logitFromByte(uint8_t opacity) {
   static const std::array<float, 256> kLogits = [] {
     std::array<float, 256> logits{};

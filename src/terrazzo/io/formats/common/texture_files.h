@@ -1,4 +1,4 @@
-// Textures on their way out.
+// Writes textures beside a model.
 #pragma once
 
 #include <map>
@@ -10,13 +10,14 @@
 
 namespace terrazzo {
 
-// As PNG, without alpha if it is opaque.
+// Encodes the image as PNG, without alpha if it is opaque.
 Bytes encodeTexture(const ByteImage& image);
 
-// Where in its image `texture` is read at each vertex, with V up, as OBJ and PLY have it. Empty if it is not read.
+// Returns each vertex's UV after the texture's transform, with V up as in OBJ and PLY. The result is empty if the
+// texture is not used.
 std::vector<Vec2> imageCoordinates(const Mesh& mesh, const Texture& texture);
 
-// The name of `file` with another ending, and with nothing in it that a list of file names would be split at.
+// Returns the name of `file` with another ending. Characters that would split a list of file names are replaced.
 std::string companionName(const OutputFile& file, std::string_view ending);
 
 // Writes each different image once, beside a model. Names come from the model's own, never from an input.
@@ -30,7 +31,7 @@ class TextureFiles {
     bool hasAlpha = false;
   };
 
-  // For formats that have no factor beside a texture and no alpha modes, these are baked in. `tint` is linear.
+  // `tint`, which is linear, and the alpha mode are baked into the image, for formats that can store neither.
   const Written& add(const Texture& texture, const Vec3& tint = Vec3(1), AlphaMode mode = AlphaMode::Opaque,
                      float cutoff = 0);
 

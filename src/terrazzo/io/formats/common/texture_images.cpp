@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cassert>
 #include <utility>
 
 #include "terrazzo/core/error.h"
@@ -29,6 +30,7 @@ size_t checkedTexels(ByteView bytes) {
 
 std::shared_ptr<const ByteImage> TextureImages::request(const std::string& key, const std::string& label,
                                                         std::function<EncodedImage()> open) {
+  assert(!hasRead_ && "request() after readAll()");
   const auto [entry, isNew] = requestOfKey_.try_emplace(key, requests_.size());
   if (isNew) requests_.push_back({label, std::move(open), std::make_shared<ByteImage>()});
   return requests_[entry->second].image;
@@ -42,7 +44,7 @@ std::shared_ptr<const ByteImage> TextureImages::requestFile(const std::filesyste
   });
 }
 
-void TextureImages::forEachSound(const std::function<void(Request&)>& work) {
+void TextureImages::forEachUnfailed(const std::function<void(Request&)>& work) {
   parallelTasks(requests_.size(), [&](size_t task, int) {
     Request& request = requests_[task];
     try {
@@ -54,7 +56,9 @@ void TextureImages::forEachSound(const std::function<void(Request&)>& work) {
 }
 
 void TextureImages::readAll(std::vector<std::string>& warnings, size_t modelBytes) {
-  forEachSound([](Request& request) {
+  assert(!hasRead_ && "readAll() was already called");
+  hasRead_ = true;
+  forEachUnfailed([](Request& request) {
     request.encoded = request.open();
     request.texels = checkedTexels(request.encoded.bytes);
   });
@@ -67,7 +71,7 @@ void TextureImages::readAll(std::vector<std::string>& warnings, size_t modelByte
   }
   allowedTexels_ = kSmallTextureSet + kMaxSetTexelsPerByte * bytes;
   if (reserve(texels, "all textures", warnings)) {
-    forEachSound([](Request& request) { *request.image = decodeImage(std::exchange(request.encoded, {}).bytes); });
+    forEachUnfailed([](Request& request) { *request.image = decodeImage(std::exchange(request.encoded, {}).bytes); });
   }
   for (const Request& request : requests_) {
     if (!request.failure.empty()) warnings.push_back(request.failure);
@@ -75,6 +79,7 @@ void TextureImages::readAll(std::vector<std::string>& warnings, size_t modelByte
 }
 
 bool TextureImages::reserve(size_t texels, std::string_view what, std::vector<std::string>& warnings) {
+  assert(hasRead_ && "readAll() sets the limit");
   if (reservedTexels_ + texels > allowedTexels_) {
     warnings.push_back(fmt::format("{} are left out: the model would have {} texels, past the limit of {} for its size",
                                    what, reservedTexels_ + texels, allowedTexels_));

@@ -16,14 +16,15 @@ namespace terrazzo {
 inline constexpr size_t kSmallTexture = size_t{4096} * 4096;
 inline constexpr size_t kMaxTexelsPerByte = 2048;
 
-// Likewise for all the textures of a model together, or many small images could take any amount of memory.
+// All the textures of a model together have a limit of the same kind. Otherwise many small files could take any amount
+// of memory.
 inline constexpr size_t kSmallTextureSet = 16 * kSmallTexture;
 inline constexpr size_t kMaxSetTexelsPerByte = 128;
 
 struct EncodedImage {
   ByteView bytes;
-  std::shared_ptr<const void> owner;  // of the bytes, unless they outlive the TextureImages
-  std::filesystem::path file;         // empty if they are inside the model
+  std::shared_ptr<const void> owner;  // keeps the bytes alive; null if they outlive the TextureImages
+  std::filesystem::path file;         // empty for an image that is embedded in the model
 };
 
 // The images that a model's materials use. They are asked for one by one, then read together, once each.
@@ -36,14 +37,15 @@ class TextureImages {
   std::shared_ptr<const ByteImage> request(const std::string& key, const std::string& label,
                                            std::function<EncodedImage()> open);
 
-  // The same, for a file that findLinkedFile() finds.
+  // Requests the file that findLinkedFile() finds for `name`.
   std::shared_ptr<const ByteImage> requestFile(const std::filesystem::path& folder, const std::string& name);
 
-  // In parallel. Adds a warning for each image that cannot be read. If together they are past the limit, none is read.
-  // `modelBytes` is the size of whatever has images inside it.
+  // Reads the images in parallel, and adds a warning for each that cannot be read. If together they are past the limit,
+  // none is read. `modelBytes` is the size of the files that have images embedded in them.
   void readAll(std::vector<std::string>& warnings, size_t modelBytes = 0);
 
-  // Counts images that are made from those that were read. False, with a warning of `what`, if they are past the limit.
+  // Counts the texels of derived images against the same limit. If they do not fit, warns that `what` is left out and
+  // returns false.
   bool reserve(size_t texels, std::string_view what, std::vector<std::string>& warnings);
 
  private:
@@ -56,14 +58,15 @@ class TextureImages {
     std::string failure;
   };
 
-  // In parallel, on each request that has not failed. An Error is its failure.
-  void forEachSound(const std::function<void(Request&)>& work);
+  // Runs `work` in parallel on each request that has not failed. An Error from it becomes that request's failure.
+  void forEachUnfailed(const std::function<void(Request&)>& work);
 
   LoadContext context_;
   std::vector<Request> requests_;
   std::map<std::string, size_t> requestOfKey_;
   size_t allowedTexels_ = kSmallTextureSet;
   size_t reservedTexels_ = 0;
+  bool hasRead_ = false;
 };
 
 // Removes each texture whose image could not be read and, with a warning, each for which the mesh has no coordinates.

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cassert>
 #include <cstring>
 
 #include "terrazzo/core/error.h"
@@ -11,7 +12,8 @@
 namespace terrazzo::gltf {
 namespace {
 
-// An accessor without a buffer view is as long as others that have one, so the file's size vouches for any more.
+// An accessor without a buffer view may always have this many elements. It is as long as others that have one, so any
+// more must fit the file's size.
 constexpr size_t kElementsWithoutData = size_t{1} << 16;
 
 // Calls `visit` with a value of the C++ type that `componentType`, an OpenGL constant, names.
@@ -108,6 +110,7 @@ void Accessor::readSparse(const Document& document, const JsonField& sparse) {
 }
 
 Vec4d Accessor::at(size_t element, Vec4d defaults, int first) const {
+  assert(element < size());
   ByteView bytes = dense_.empty() ? dense_ : dense_.subspan(element * stride_);
   const auto replaced = std::ranges::lower_bound(sparseElements_, element);
   if (replaced != sparseElements_.end() && *replaced == element) {

@@ -6,7 +6,7 @@
 
 namespace terrazzo::gltf {
 
-// Elements that were decompressed, end to end.
+// Decompressed elements, tightly packed.
 struct PackedArray {
   size_t componentType = kFloat;
   int components = 0;
@@ -24,8 +24,8 @@ class Accessor {
 
   size_t size() const { return size_; }
 
-  // Up to four components from `first` on, with normalization undone. Those that it lacks are taken from `defaults`.
-  // `element` must be below size().
+  // Returns up to four components, from `first` on. Normalized integers become fractions, and missing components come
+  // from `defaults`. `element` must be below size().
   Vec4d at(size_t element, Vec4d defaults = Vec4d(0), int first = 0) const;
 
  private:
@@ -38,7 +38,7 @@ class Accessor {
   bool normalized_ = false;
   size_t stride_ = 0;
   ByteView dense_;                      // empty for all zeros
-  std::vector<size_t> sparseElements_;  // rising
+  std::vector<size_t> sparseElements_;  // in ascending order
   ByteView sparseValues_;
 };
 

@@ -1,5 +1,7 @@
 #include "terrazzo/io/formats/gltf/animation.h"
 
+#include <cassert>
+
 #include <fmt/format.h>
 
 #include "terrazzo/core/finite.h"
@@ -28,7 +30,7 @@ Interpolation interpolationOf(const JsonField& sampler) {
 std::vector<double> readTimes(const Document& document, const JsonField& input) {
   const Accessor accessor(document, input, 1, 1);
   if (accessor.size() == 0) input.fail("has no times");
-  document.spend(accessor.size());
+  document.chargeElements(accessor.size());
   std::vector<double> times(accessor.size());
   for (size_t key = 0; key < times.size(); ++key) times[key] = finite(accessor.at(key), input).x;
   const auto early = std::ranges::is_sorted_until(times);
@@ -59,7 +61,7 @@ std::vector<Track<Value>> readTracks(const Document& document, const JsonField& 
   if (const size_t needed = blank.times.size() * rowsPerKey * count; accessor.size() != needed) {
     output.fail(fmt::format("has {} values, but its {} times need {}", accessor.size(), blank.times.size(), needed));
   }
-  document.spend(accessor.size());
+  document.chargeElements(accessor.size());
   std::vector<Track<Value>> tracks(count, blank);
   for (size_t key = 0; key < blank.times.size(); ++key) {
     for (size_t track = 0; track < count; ++track) {
@@ -107,7 +109,7 @@ struct Target {
   std::string path;
 };
 
-// Nothing unless it is a property of a node. KHR_animation_pointer writes those as "/nodes/N/PATH".
+// Returns nothing unless the target is a property of a node. KHR_animation_pointer writes those as "/nodes/N/PATH".
 std::optional<Target> targetOf(const Document& document, const JsonField& target) {
   if (const auto node = target.find("node")) return Target{document.index("nodes", *node), target["path"].string()};
   constexpr std::string_view kPrefix = "/nodes/";
@@ -144,6 +146,7 @@ bool readChannel(const Document& document, const JsonField& sampler, const Targe
 }  // namespace
 
 void readClips(const Document& document, Rig& rig, Asset& asset) {
+  assert(rig.nodes.size() == document.all("nodes").size() && "the rig needs its nodes first");
   for (const JsonField& animation : document.all("animations")) {
     Asset::Clip clip{std::string(stringOr(animation, "name", ""))};
     Rig::Motions& motions = rig.clips.emplace_back();

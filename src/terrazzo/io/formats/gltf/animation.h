@@ -6,13 +6,14 @@
 
 namespace terrazzo::gltf {
 
-// Fills the clips of `asset` and of `rig`, whose nodes must be there. Throws Error, as do the functions below.
+// Fills the clips of `asset` and of `rig`. The rig must already have its nodes. Throws Error, as do the functions
+// below.
 void readClips(const Document& document, Rig& rig, Asset& asset);
 
-// It has at least one joint.
+// The result has at least one joint.
 Rig::Skin readSkin(const Document& document, const JsonField& skin);
 
-// One for each morph target of `mesh`: the node's, or else the mesh's, or else 0.
+// Returns a weight for each morph target of `mesh`. It is the node's, or else the mesh's, or else 0.
 std::vector<double> morphWeightsAtRest(const JsonField& node, const JsonField& mesh);
 
 }  // namespace terrazzo::gltf

@@ -39,7 +39,7 @@ std::vector<uint32_t> Attributes::indices() const {
     stored.emplace(document_, *reference, 1, 1);
   }
   const size_t count = stored ? stored->size() : vertexCount_;
-  document_.spend(count);
+  document_.chargeElements(count);
   std::vector<uint32_t> indices(count);
   for (size_t i = 0; i < count; ++i) indices[i] = stored ? checkedIndex(stored->at(i).x, vertexCount_, "vertex") : i;
   return indices;

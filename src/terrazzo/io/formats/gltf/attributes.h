@@ -4,21 +4,21 @@
 
 namespace terrazzo::gltf {
 
-// The arrays of a primitive, compressed or not. Its arguments must outlive it, and it the accessors that it gives.
-// Everything here throws Error.
+// The vertex attributes and indices of a primitive, compressed or not. The constructor's arguments must outlive the
+// object, and the object must outlive the accessors that it returns. Its functions throw Error.
 class Attributes {
  public:
   Attributes(const Document& document, const JsonField& primitive);
 
   size_t vertexCount() const { return vertexCount_; }  // 0 without positions
 
-  // An attribute with a value for each vertex, and from `fewest` to `most` components.
+  // Finds an attribute, which must have a value for each vertex, and from `fewest` to `most` components.
   std::optional<Accessor> find(std::string_view name, int fewest, int most) const;
 
-  // The same, of a morph target.
+  // Finds an attribute of a morph target in the same way.
   std::optional<Accessor> findIn(const JsonField& target, std::string_view name, int fewest, int most) const;
 
-  // Each is below vertexCount(). A primitive without indices uses its vertices in order.
+  // Each index is below vertexCount(). A primitive without indices uses its vertices in order.
   std::vector<uint32_t> indices() const;
 
  private:
@@ -31,7 +31,7 @@ class Attributes {
   size_t vertexCount_ = 0;
 };
 
-// `value` as an index of one of `count` things, such as a "vertex". Throws Error.
+// Returns `value` as an index below `count`. `kind` names what is indexed, such as "vertex". Throws Error.
 uint32_t checkedIndex(double value, size_t count, std::string_view kind);
 
 }  // namespace terrazzo::gltf

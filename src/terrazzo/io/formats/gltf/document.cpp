@@ -93,17 +93,17 @@ ByteView Document::bufferView(const JsonField& reference) const {
   Bytes& decoded = decodedViews_[asSize(reference)];
   if (decoded.empty()) {
     const ByteView stream = stored(*compression);
-    spend(meshoptDecodedSize(*compression) / sizeof(float));
+    chargeElements(meshoptDecodedSize(*compression) / sizeof(float));
     decoded = decodeMeshopt(*compression, stream);
   }
   return decoded;
 }
 
-void Document::spend(size_t elements) const {
+void Document::chargeElements(size_t elements) const {
   constexpr size_t kAlwaysAllowed = size_t{1} << 24;
   constexpr size_t kAllowedPerByte = 64;
-  spent_ += elements;
-  if (const size_t allowed = kAlwaysAllowed + kAllowedPerByte * bytesRead_; spent_ > allowed) {
+  chargedElements_ += elements;
+  if (const size_t allowed = kAlwaysAllowed + kAllowedPerByte * bytesRead_; chargedElements_ > allowed) {
     throw Error(fmt::format("unpacks to more than {} values, the limit for a file of its size", allowed));
   }
 }

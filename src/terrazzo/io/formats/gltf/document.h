@@ -8,7 +8,7 @@
 
 namespace terrazzo::gltf {
 
-// An open glTF file, for one thread: its JSON, and its buffers, which are mapped on first use.
+// An open glTF file: its JSON, and its buffers, which are mapped on first use. It is not thread-safe.
 class Document {
  public:
   // `file` must outlive the document. Throws Error, as do the functions below.
@@ -24,14 +24,14 @@ class Document {
     return all(kind)[index(kind, reference)];
   }
 
-  // Decompressed, if it is stored with meshopt.
+  // Returns the view's bytes, decompressed if they are stored with meshopt.
   ByteView bufferView(const JsonField& reference) const;
 
-  // Call before making `elements` indices, vertices or the like. Compression, and arrays that are used many times, let
-  // a small file ask for any number; this throws once they are out of all proportion to the bytes that were read.
-  void spend(size_t elements) const;
+  // Call this before allocating `elements` indices, vertices or the like. With compression, or arrays that are used
+  // many times, a small file can ask for any number. Throws once the total is out of all proportion to bytesRead().
+  void chargeElements(size_t elements) const;
 
-  // Of the file, and of the buffers that have been opened.
+  // The total size of the file and of the buffers that have been opened.
   size_t bytesRead() const { return bytesRead_; }
 
  private:
@@ -45,12 +45,12 @@ class Document {
   mutable std::map<size_t, Bytes> decodedViews_;
   mutable DistinctFiles bufferFiles_;
   mutable size_t bytesRead_;
-  mutable size_t spent_ = 0;
+  mutable size_t chargedElements_ = 0;
 };
 
 bool isGlb(ByteView bytes);
 
-// `length` of `bytes`, from the "byteOffset" of `owner`. Throws Error if they are not all there.
+// Returns `length` bytes, starting at the "byteOffset" of `owner`. Throws Error if they run past the end.
 ByteView slice(ByteView bytes, const JsonField& owner, size_t length);
 
 }  // namespace terrazzo::gltf

@@ -15,7 +15,7 @@ namespace {
 
 constexpr const char* kDracoDamaged = "its Draco data is damaged or cut short";
 
-// The library allocates for whatever counts a stream declares, so they are read and paid for first.
+// The library allocates for whatever counts a stream declares, so they are read and checked against the limit first.
 size_t declaredElements(draco::DecoderBuffer stream) {
   draco::DracoHeader header{};
   if (!draco::PointCloudDecoder::DecodeHeader(&stream, &header).ok()) throw Error(kDracoDamaged);
@@ -45,7 +45,7 @@ size_t declaredElements(draco::DecoderBuffer stream) {
 std::unique_ptr<draco::PointCloud> decodeGeometry(const Document& document, ByteView bytes) {
   draco::DecoderBuffer stream;
   stream.Init(asText(bytes).data(), bytes.size());
-  document.spend(declaredElements(stream));
+  document.chargeElements(declaredElements(stream));
   try {
     auto geometry = draco::Decoder().DecodePointCloudFromBuffer(&stream);  // which is a Mesh if it has faces
     if (!geometry.ok()) throw Error(kDracoDamaged);
@@ -99,7 +99,7 @@ std::optional<DracoPrimitive> decodeDraco(const Document& document, const JsonFi
   for (const std::string& name : ids.keys()) {
     const draco::PointAttribute* attribute = geometry->GetAttributeByUniqueId(ids[name].integer(0, UINT32_MAX));
     if (attribute == nullptr) ids[name].fail("is not in the Draco data");
-    document.spend(geometry->num_points());
+    document.chargeElements(geometry->num_points());
     decoded.attributes[name] = valuesOf(*attribute, geometry->num_points());
   }
   if (const auto* mesh = dynamic_cast<const draco::Mesh*>(geometry.get())) decoded.indices = indicesOf(*mesh);

@@ -11,7 +11,7 @@ struct DracoPrimitive {
   PackedArray indices;  // none for a point cloud
 };
 
-// Nothing if the primitive is not compressed. Throws Error.
+// Returns nothing if the primitive is not compressed. Throws Error.
 std::optional<DracoPrimitive> decodeDraco(const Document& document, const JsonField& primitive);
 
 }  // namespace terrazzo::gltf

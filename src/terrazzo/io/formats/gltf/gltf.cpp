@@ -115,7 +115,7 @@ class AssetBuilder {
         shapes_.try_emplace({&mesh, attachment.morphWeights, attachment.skin ? &node : nullptr});
     if (isNew) {
       const std::vector<Mat4d> modelFromBind = rest.modelFromBind(attachment);
-      document_.spend(modelFromBind.size());
+      document_.chargeElements(modelFromBind.size());
       for (const JsonField& primitive : mesh["primitives"].items()) {
         Rig::Shape shape = readShape(primitive, attachment.morphWeights, modelFromBind);
         if (shape.atRest) shapes->second.push_back(std::move(shape));
@@ -129,7 +129,7 @@ class AssetBuilder {
     rig_.attachments.push_back(std::move(attachment));
   }
 
-  // Without a model if there is nothing to draw.
+  // The shape has no model if there is nothing to draw.
   Rig::Shape readShape(const JsonField& primitive, std::span<const double> morphWeights,
                        std::span<const Mat4d> modelFromBind) {
     if (auto splats = readSplats(document_, primitive, asset_.warnings)) {
@@ -142,7 +142,8 @@ class AssetBuilder {
     if (read.mesh.positions.empty()) return {};
     Model model = withMaterial(std::move(read.mesh), primitive);
     if (read.targets.empty() && read.influences.empty()) return {drawable(std::move(model))};
-    // Targets and influences need every vertex to stay. Those of a mesh do, but points would be removed.
+    // Morph targets and joint weights index the vertices, so none may be removed. A mesh keeps them all, but a point
+    // cloud would not.
     const auto deformable = std::make_shared<const Deformable>(
         Deformable{std::holds_alternative<Mesh>(model) ? drawable(std::move(model)) : share(std::move(model)),
                    std::move(read.targets), std::move(read.influences)});

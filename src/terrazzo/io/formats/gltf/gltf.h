@@ -9,10 +9,10 @@ namespace terrazzo {
 
 bool looksLikeGltf(const InputFile& file);
 
-// The default scene at rest: a part for each primitive of each node. Throws Error.
+// Reads the default scene in its rest pose, with a part for each primitive of each node. Throws Error.
 Asset readGltf(const InputFile& file);
 
-// A node for each instance. Throws Error.
+// Writes a node for each instance. Throws Error.
 Losses writeGltf(OutputFile& file, std::span<const Instance> instances, const SaveOptions& options);
 
 }  // namespace terrazzo

@@ -10,7 +10,7 @@ class MaterialWriter {
  public:
   MaterialWriter(Output& output, std::set<std::string>& lost) : output_(output), lost_(lost) {}
 
-  // Returns its index. Shading::Stored counts as unlit.
+  // Returns the material's index. Shading::Stored is written as unlit.
   size_t add(const Material& material);
 
  private:

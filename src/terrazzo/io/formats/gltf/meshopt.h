@@ -5,7 +5,7 @@
 
 namespace terrazzo::gltf {
 
-// The extension's object, if a buffer view has one.
+// Returns the extension's object, if the buffer view has one.
 std::optional<JsonField> meshoptCompression(const JsonField& view);
 
 // The size of what decodeMeshopt() gives. Throws Error.

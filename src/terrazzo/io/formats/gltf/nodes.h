@@ -12,7 +12,7 @@ class Hierarchy {
   // Throws Error if they are not trees. `document` must outlive the object.
   explicit Hierarchy(const Document& document);
 
-  // Every node, in a scene or not, with nothing attached yet. Throws Error.
+  // Returns a rig of every node, in a scene or not, with no meshes attached yet. Throws Error.
   Rig rig() const;
 
   // The nodes of the default scene, depth first; all nodes if the file has no scene. Throws Error.
@@ -26,7 +26,7 @@ class Hierarchy {
   std::vector<size_t> roots_;
 };
 
-// nodeFromModel for each copy of a node's mesh: the identity alone, unless EXT_mesh_gpu_instancing places them.
+// Returns nodeFromModel for each instance of a node's mesh. Without EXT_mesh_gpu_instancing that is one identity.
 // Throws Error if there are more than `most`.
 std::vector<Mat4d> meshCopies(const Document& document, const JsonField& node, size_t most);
 

@@ -17,13 +17,13 @@ Json asJson(const Vector& vector) {
   return array;
 }
 
-// A glTF file in the making. Arrays are made only as they are written, one at a time.
+// Builds a glTF file. Its arrays are generated only as they are written, one at a time.
 class Output {
  public:
   // Adds to a top-level array, such as "nodes". Like the others below, returns the new item's index.
   size_t add(const char* kind, Json item);
 
-  // As add(), but an equal item is used again.
+  // Works as add(), but reuses an equal item.
   size_t addOnce(const char* kind, const Json& item);
 
   size_t addImage(Bytes png);
@@ -49,10 +49,10 @@ class Output {
   size_t addPositions(std::span<const Vec3> positions);
   size_t addIndices(std::span<const glm::uvec3> triangles);
 
-  // Returns `name`, once it is listed as used.
+  // Lists the extension `name` in extensionsUsed, and returns it.
   const char* use(const char* name);
 
-  // As GLB, or as JSON and a .bin if the file's name ends in .gltf. Every node is in the scene. Throws Error.
+  // Writes GLB, or JSON and a .bin if the file's name ends in .gltf. Every node is in the scene. Throws Error.
   void write(OutputFile& file) &&;
 
  private:

@@ -74,13 +74,13 @@ std::vector<Deformable::Offset> readOffsets(const Document& document, const Vert
   std::vector<Deformable::Offset> offsets;
   const auto accessor = reader.attributes.findIn(target, name, 3, 3);
   if (!accessor) return offsets;
-  document.spend(reader.vertices.size() / kSkippedVerticesPerValue);
+  document.chargeElements(reader.vertices.size() / kSkippedVerticesPerValue);
   for (uint32_t vertex = 0; vertex < reader.vertices.size(); ++vertex) {
     const Vec3 offset(accessor->at(reader.vertices[vertex]));
     if (!isFinite(offset)) target[name].fail("holds a value that is NaN or infinite");
     if (offset != Vec3(0)) offsets.push_back({vertex, offset});
   }
-  document.spend(offsets.size());
+  document.chargeElements(offsets.size());
   return offsets;
 }
 
@@ -91,7 +91,7 @@ std::vector<Deformable::Influence> readInfluences(const Document& document, cons
     const auto weights = reader.attributes.find(fmt::format("WEIGHTS_{}", sets.size()), 4, 4);
     if (!weights) throw Error(fmt::format("a skinned mesh has JOINTS_{0}, but no WEIGHTS_{0}", sets.size()));
     sets.emplace_back(*joints, *weights);
-    document.spend(reader.vertices.size());
+    document.chargeElements(reader.vertices.size());
   }
   std::vector<Deformable::Influence> influences;
   influences.reserve(4 * sets.size() * reader.vertices.size());
@@ -117,7 +117,7 @@ size_t lineCount(size_t indexCount, Mode mode) {
 
 }  // namespace
 
-Primitive readPrimitive(const Document& document, const JsonField& primitive, const Bending& bending,
+Primitive readPrimitive(const Document& document, const JsonField& primitive, const MorphAndSkin& deformation,
                         std::map<std::string, size_t>& dropped) {
   const auto declaredMode = primitive.find("mode");
   const Mode mode =
@@ -138,9 +138,9 @@ Primitive readPrimitive(const Document& document, const JsonField& primitive, co
   const VertexReader reader{attributes, itemsOf(primitive, "targets"), std::move(indices)};
   mesh.positions = reader.read<Vec3>("POSITION");
   mesh.normals = reader.read<Vec3>("NORMAL");
-  mesh.uvs = {reader.read<Vec2>("TEXCOORD_0", bending.morphWeights),
-              reader.read<Vec2>("TEXCOORD_1", bending.morphWeights)};
-  mesh.colors = reader.read<Vec4>("COLOR_0", bending.morphWeights, 3);
+  mesh.uvs = {reader.read<Vec2>("TEXCOORD_0", deformation.morphWeights),
+              reader.read<Vec2>("TEXCOORD_1", deformation.morphWeights)};
+  mesh.colors = reader.read<Vec4>("COLOR_0", deformation.morphWeights, 3);
   for (Vec3& normal : mesh.normals) {
     if (glm::length(normal) > 0) normal = glm::normalize(normal);
   }
@@ -149,7 +149,7 @@ Primitive readPrimitive(const Document& document, const JsonField& primitive, co
     read.targets.push_back({readOffsets(document, reader, target, "POSITION")});
     if (!read.mesh.normals.empty()) read.targets.back().normals = readOffsets(document, reader, target, "NORMAL");
   }
-  if (bending.joints > 0) read.influences = readInfluences(document, reader, bending.joints);
+  if (deformation.joints > 0) read.influences = readInfluences(document, reader, deformation.joints);
   return read;
 }
 

@@ -31,7 +31,7 @@ inline std::string_view stringOr(const JsonField& object, std::string_view key, 
   return found ? std::string_view(found->string()) : otherwise;
 }
 
-// A vector, or a matrix by columns.
+// Reads a vector, or a matrix by columns.
 template <class Value>
 Value numbersOr(const JsonField& object, std::string_view key, Value value) {
   if (const auto found = object.find(key)) {

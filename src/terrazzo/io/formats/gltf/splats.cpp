@@ -20,7 +20,7 @@ std::optional<Accessor> findSplatAttribute(const Attributes& attributes, const s
   return found ? found : attributes.find("_" + name, components, components);  // as early drafts have it
 }
 
-// The coefficients of the degrees that are whole.
+// Finds the coefficients of each SH degree that is complete.
 std::vector<Accessor> findCoefficients(const Attributes& attributes, int& degree, std::vector<std::string>& warnings) {
   std::vector<Accessor> higher;
   for (int coefficient = 1; coefficient <= kMaxShCoefficients; ++coefficient) {
@@ -48,7 +48,7 @@ Gaussians readPlain(const Document& document, const JsonField& primitive, std::v
   Gaussians splats;
   const std::vector<Accessor> higher = findCoefficients(attributes, splats.shDegree, warnings);
   const std::vector<uint32_t> vertices = attributes.indices();
-  document.spend(kCostOfSplat * vertices.size());
+  document.chargeElements(kCostOfSplat * vertices.size());
   splats.resize(vertices.size());
   parallelRanges(splats.size(), kSplatsPerTask, [&](size_t begin, size_t end) {
     for (size_t splat = begin; splat < end; ++splat) {
@@ -83,7 +83,7 @@ bool isTurned(const Gaussians& splats, const JsonField& positions) {
 Gaussians readCompressed(const Document& document, const JsonField& primitive, const JsonField& compression,
                          std::vector<std::string>& warnings) {
   DecodedSpz decoded = decodeSpz(document.bufferView(compression["bufferView"]));
-  document.spend(kCostOfSplat * decoded.gaussians.size());
+  document.chargeElements(kCostOfSplat * decoded.gaussians.size());
   warnings.insert(warnings.end(), decoded.warnings.begin(), decoded.warnings.end());
   const auto positions = primitive["attributes"].find("POSITION");
   const bool turned = positions && isTurned(decoded.gaussians, document.item("accessors", *positions));

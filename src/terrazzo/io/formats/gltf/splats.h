@@ -6,7 +6,7 @@
 
 namespace terrazzo::gltf {
 
-// Nothing if the primitive holds no splats. They stay in the frame of their node. Throws Error.
+// Returns nothing if the primitive holds no splats. They stay in the frame of their node. Throws Error.
 std::optional<Gaussians> readSplats(const Document& document, const JsonField& primitive,
                                     std::vector<std::string>& warnings);
 

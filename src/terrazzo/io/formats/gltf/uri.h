@@ -8,10 +8,10 @@ namespace terrazzo::gltf {
 
 inline bool isDataUri(std::string_view uri) { return uri.starts_with("data:"); }
 
-// A file's name as a relative URI.
+// Percent-encodes a file's name, to make a relative URI.
 std::string encodePercents(std::string_view name);
 
-// The bytes that a URI stands for: its own data, or a local file. Throws Error.
+// The bytes that a URI refers to: inline data, or a local file beside the model. Throws Error.
 class UriContent {
  public:
   UriContent(const InputFile& model, std::string_view uri);

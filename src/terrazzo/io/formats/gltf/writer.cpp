@@ -45,7 +45,7 @@ Json nodeOf(size_t mesh, const Mat4d& sceneFromNode) {
 bool isUsable(const Vec3& normal) { return std::isnormal(glm::dot(normal, normal)); }
 
 // glTF allows no zero normal. It stands for a flat face.
-void mendNormals(Mesh& mesh) {
+void repairNormals(Mesh& mesh) {
   if (mesh.normals.empty()) return;
   for (const Triangle& triangle : mesh.triangles) {
     const Vec3d first = mesh.positions[triangle.x];
@@ -68,7 +68,7 @@ class Writer {
     if (std::visit([](const auto& kind) { return kind.size() == 0; }, *instance.model)) return;
     const Look look{instance.model.get(), instance.opacity};
     const bool splats = std::holds_alternative<Gaussians>(*instance.model);
-    // Splats that are placed once are baked, since some tools ignore their node, or do not turn SH with it.
+    // Splats that are placed once are baked, since some tools ignore their node, or do not rotate SH with it.
     if (fitsNode(Mat3d(instance.worldFromModel), splats) && (!splats || uses_[look] > 1)) {
       const auto [mesh, isNew] = meshOfLook_.try_emplace(look);
       if (isNew) mesh->second = addMesh({instance.model, Mat4d(1), instance.opacity});
@@ -124,7 +124,7 @@ class Writer {
     if (made.material.alphaMode != source.material.alphaMode && color && hasAlpha(*color.image)) {
       lost_.insert("a faded object now blends by the alpha of its texture too");
     }
-    mendNormals(made);
+    repairNormals(made);
     if (!made.uvs[1].empty()) made.uvs[0].resize(made.positions.size(), Vec2(0));  // sets must start from 0
 
     const Mesh& mesh = keep<Mesh>(share(std::move(made)));

@@ -11,7 +11,7 @@ namespace terrazzo::obj {
 
 inline constexpr uint32_t kNone = UINT32_MAX;
 
-// Indices from 0.
+// One corner of a face. Its indices count from 0.
 struct Corner {
   uint32_t position = kNone;
   uint32_t uv = kNone;
@@ -25,7 +25,7 @@ struct Face {
   uint32_t smoothingGroup = 0;  // 0 is flat
 };
 
-// What an OBJ file says, with its polygons cut into triangles and every index in range.
+// The geometry of an OBJ file. Its polygons are triangulated, and every index is in range.
 struct Geometry {
   struct Surface {
     std::string material;  // empty for none
@@ -33,10 +33,10 @@ struct Geometry {
   };
 
   std::vector<Vec3d> positions;
-  std::vector<Vec4> colors;  // linear; empty, or one a position
+  std::vector<Vec4> colors;  // linear; empty, or one per position
   std::vector<Vec2> uvs;     // with V down, as a Texture wants it
   std::vector<Vec3> normals;
-  std::vector<Surface> surfaces;  // one a material, in order of first use
+  std::vector<Surface> surfaces;  // one per material, in order of first use
   std::vector<std::string> materialLibraries;
   std::map<std::string, size_t> dropped;
 };

@@ -58,7 +58,8 @@ Texture requestTexture(const TextureMap& map, TextureImages& images) {
   return texture;
 }
 
-// As wide as the wider and as high as the higher, unless a row and a column would so make a vast square.
+// Returns the larger width and the larger height, unless one long row and one long column would then make a vast
+// square.
 ImageSize canvasFor(const ByteImage& first, const ByteImage& second) {
   const int width = std::max(first.width, second.width);
   const int height = std::max(first.height, second.height);
@@ -122,7 +123,7 @@ bool holdsNormals(const ByteImage& image) {
   return mean.z > 0.5 && glm::length(Vec2d(mean)) < mean.z / 2;
 }
 
-// Where Blender, which wrote most of the OBJ files that there are, has a convention, this undoes it.
+// Blender wrote most OBJ files, so this inverts the conventions of its exporter.
 Material convertFactors(const MtlMaterial& source, float defaultGrey) {
   // MeshLab writes "Tr 1" for opaque, and nobody exports an invisible material.
   const float opacity = source.opacity.value_or(source.transparency >= 1 ? 1 : 1 - source.transparency);
@@ -146,7 +147,7 @@ struct Textures {
 
 bool loaded(const Texture& texture) { return texture && !texture.image->empty(); }
 
-// Of the images that OpacityMerger will make. A few images can be paired in very many ways.
+// Counts the texels of the images that OpacityMerger will make. A few images can be paired in very many ways.
 size_t mergedTexels(std::span<const Textures> materials) {
   std::set<std::pair<SharedImage, SharedImage>> pairs;
   size_t texels = 0;

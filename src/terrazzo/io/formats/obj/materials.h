@@ -5,8 +5,8 @@
 
 namespace terrazzo::obj {
 
-// The material of each surface of the OBJ file. A missing MTL file, material or texture is only a warning.
-// Throws FileError for an MTL file that is there but wrong.
+// Returns the material of each surface of the OBJ file. A missing MTL file, material or texture is only a warning.
+// Throws FileError for an MTL file that exists but is malformed.
 std::vector<Material> readMaterials(const Geometry& geometry, const InputFile& file,
                                     std::vector<std::string>& warnings);
 

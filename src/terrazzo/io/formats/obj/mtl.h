@@ -15,7 +15,7 @@ inline constexpr float kMirrorShininess = 1000;  // the Ns of roughness 0
 struct TextureMap {
   std::filesystem::path folder;  // of the MTL file
   std::string file;              // as written; empty for no map
-  Texture sampling;              // without its image
+  Texture sampling;              // the map's sampling options; its image is not set
   float bumpScale = 1;
 };
 

@@ -10,10 +10,10 @@ namespace terrazzo {
 
 bool looksLikeObj(const InputFile& file);
 
-// A part for each material. Throws Error.
+// Makes a part for each material. Throws Error.
 Asset readObj(const InputFile& file, const LoadOptions& options);
 
-// The meshes, with an MTL file and textures beside them; or else the points. Throws Error if there are neither.
+// Writes the meshes, with an MTL file and textures beside them, or else the points. Throws Error if there are neither.
 Losses writeObj(OutputFile& file, std::span<const Instance> instances, const SaveOptions& options);
 
 }  // namespace terrazzo

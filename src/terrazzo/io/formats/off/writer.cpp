@@ -9,7 +9,7 @@
 namespace terrazzo {
 namespace {
 
-// With the colour of that index, if there are any.
+// Ends the line with colors[index], if there are colours.
 void endOffLine(std::span<const Vec4> colors, size_t index, TextOutput& lines) {
   for (int channel = 0; channel < 4 && !colors.empty(); ++channel)
     lines.print(" {}", byteFromUnit(colors[index][channel]));

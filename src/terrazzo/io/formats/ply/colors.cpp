@@ -28,7 +28,7 @@ Vec4 Colors::at(const Block& block, size_t row) const {
   return color / full_;
 }
 
-void Colors::mendScale(std::span<Vec4> colors) const {
+void Colors::normalizeRange(std::span<Vec4> colors) const {
   if (full_.r != 1) return;
   Vec4 highest(0);
   for (const Vec4& color : colors) {

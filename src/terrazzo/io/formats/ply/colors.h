@@ -15,11 +15,11 @@ class Colors {
 
   explicit operator bool() const { return columns_[0] && columns_[1] && columns_[2]; }
 
-  // From 0 to 1, with alpha 1 if the file has none.
+  // Returns RGBA from 0 to 1. Alpha is 1 if the file has none.
   Vec4 at(const Block& block, size_t row) const;
 
-  // Some programs store floats from 0 to 255, which shows only in all that at() gave.
-  void mendScale(std::span<Vec4> colors) const;
+  // Some programs store floats from 0 to 255. Call this on all the results of at(), to detect that and rescale them.
+  void normalizeRange(std::span<Vec4> colors) const;
 
  private:
   std::array<std::optional<size_t>, 4> columns_;

@@ -131,7 +131,7 @@ Chunk packChunk(const Gaussians& gaussians, std::span<const uint32_t> splats, Wo
   std::array<Vec3, kChunkSplats> colors{};
   std::array<Quat, kChunkSplats> rotations{};
   std::array<float, kChunkSplats> logits{};
-  // A loop that does nothing else overlaps its misses in the cache.
+  // A loop that only gathers lets the CPU overlap its cache misses.
   for (size_t i = 0; i < splats.size(); ++i) {
     positions[i] = gaussians.positions[splats[i]];
     logScales[i] = gaussians.logScales[splats[i]];

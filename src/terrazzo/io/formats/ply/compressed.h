@@ -1,4 +1,5 @@
-// PlayCanvas's compressed PLY: four words a splat, between bounds that each 256 splats share, and a byte for each SH.
+// PlayCanvas's compressed PLY. Each splat is four 32-bit words, quantized within the bounds of its chunk of 256 splats,
+// and a byte for each higher SH value.
 #pragma once
 
 #include "terrazzo/io/formats/ply/reader.h"

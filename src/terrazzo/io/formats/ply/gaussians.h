@@ -7,18 +7,19 @@
 
 namespace terrazzo::ply {
 
-// By the number of f_rest properties; up to 4. Throws Error.
+// Returns the degree that the number of f_rest properties implies, up to 4. Throws Error.
 int storedShDegree(const Element& vertices);
 
-// The file has all of red's higher coefficients first, then green's, then blue's.
+// Returns the f_rest property of a coefficient. The file has all of red's higher coefficients first, then green's, then
+// blue's.
 std::string shName(int degree, int coefficient, int channel);
 
-// In that order, after degree 0.
+// Writes the coefficients above degree 0, in that order.
 void putSh(std::span<const Vec3> sh, Cursor& cursor);
 
 bool isTaggedAntialiased(const Header& header);
 
-// The lines before the first element.
+// Returns the header's lines before the first element.
 std::string headerOpening(const Gaussians& gaussians);
 
 bool holdsGaussians(const Element& vertices);

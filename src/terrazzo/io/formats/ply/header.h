@@ -37,7 +37,7 @@ struct Property {
   std::string name;  // in lower case
   Type type = Type::Float32;
   std::optional<Type> lengthType;  // only a list has one
-  mutable bool wanted = false;     // once a reader has looked it up
+  mutable bool wanted = false;     // set once a reader has looked it up
 };
 
 struct Element {
@@ -45,15 +45,15 @@ struct Element {
   size_t count = 0;
   std::vector<Property> properties;
 
-  // The index of the property of this name that is no list. It is then wanted, so call this from one thread.
+  // Returns the index of the scalar property of this name, and marks it as wanted. So this is not thread-safe.
   std::optional<size_t> find(std::string_view propertyName) const;
   std::optional<size_t> findList(std::string_view propertyName) const;
 
-  // As find(), but throws Error if there is none.
+  // Works as find(), but throws Error if there is none.
   size_t require(std::string_view propertyName) const;
 };
 
-// Whether its lists of corners are strips of triangles, and not polygons.
+// Whether the element's lists of indices are triangle strips, and not polygons.
 inline bool holdsStrips(const Element& faces) { return faces.name == "tristrips"; }
 
 struct Header {
@@ -63,7 +63,7 @@ struct Header {
 
   const Element* find(std::string_view elementName) const;
 
-  // Names each property that was never wanted, or its element if none of its properties was.
+  // Names each property that no reader looked up. If none of an element's was looked up, it names the element instead.
   std::vector<std::string> unwanted() const;
 };
 

@@ -62,7 +62,7 @@ size_t readFaces(const Reader& reader, const Element& faces, Mesh& mesh) {
     mesh.faceColors.insert(mesh.faceColors.end(), piece.colors.begin(), piece.colors.end());
     degenerate += piece.degenerate;
   }
-  colors.mendScale(mesh.faceColors);
+  colors.normalizeRange(mesh.faceColors);
   return degenerate;
 }
 
@@ -115,7 +115,7 @@ Mesh readVertices(const Reader& reader, const Element& vertices, const Vec3d& or
       if (colors) mesh.colors[vertex] = colors.at(block, row);
     }
   });
-  colors.mendScale(mesh.colors);
+  colors.normalizeRange(mesh.colors);
   // Some programs write zeros for normals that they do not have.
   if (std::ranges::all_of(mesh.normals, [](const Vec3& value) { return value == Vec3(0); })) mesh.normals.clear();
   return mesh;

@@ -13,7 +13,7 @@ Asset readPoints(const Reader& reader, const Element& vertices, const Vec3d& ori
 Asset readMesh(const Reader& reader, const Element& vertices, const Element& faces, const Vec3d& origin,
                const InputFile& file);
 
-// A mesh with no triangles.
+// Returns a mesh with no triangles.
 Mesh readVertices(const Reader& reader, const Element& vertices, const Vec3d& origin);
 size_t cornerColumn(const Element& faces);
 

@@ -51,7 +51,8 @@ Asset readPly(const InputFile& file) {
   const ply::Reader reader(file);
   Asset asset = readContent(reader, file);
   if (std::ranges::count(reader.header().comments, "vertical axis: z") > 0) asset.up = {0, 0, 1};
-  if (reader.hasSurplus()) asset.warnings.emplace_back("holds more than its header declares; the rest is left out");
+  if (reader.hasTrailingData())
+    asset.warnings.emplace_back("holds more than its header declares; the rest is left out");
   asset.unread = reader.header().unwanted();
   return asset;
 }

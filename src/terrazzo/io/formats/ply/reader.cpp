@@ -87,7 +87,7 @@ Reader::Reader(const InputFile& file) : file_(&file), text_(file.bytes()) {
   std::string_view body = text_.view();
   header_ = takeHeader(body);
   for (const Element& element : header_.elements) chunks_.push_back(takeChunks(body, element));
-  hasSurplus_ = std::ranges::any_of(asBytes(body), [](uint8_t byte) { return byte > ' '; });
+  hasTrailingData_ = std::ranges::any_of(asBytes(body), [](uint8_t byte) { return byte > ' '; });
 }
 
 Reader::Chunks Reader::takeChunks(std::string_view& body, const Element& element) const {

@@ -1,4 +1,4 @@
-// The records of a PLY file as numbers, whatever their encoding. It knows nothing of what they mean.
+// Reads the records of a PLY file as numbers, whatever their encoding. It does not interpret them.
 #pragma once
 
 #include <functional>
@@ -12,13 +12,13 @@
 
 namespace terrazzo::ply {
 
-// Few enough that a block of splats stays in the cache.
+// A block is small enough to stay in the CPU's cache, even for splats.
 inline constexpr size_t kBlockRecords = 256;
 
-// One property of a run of records. A double holds every PLY type exactly, up to 32 bits for integers.
+// One property's values over a block of records. A double holds every PLY type exactly, up to 32 bits for integers.
 struct Column {
-  std::vector<double> values;   // one a record, or its lists end to end
-  std::vector<size_t> lengths;  // of the lists
+  std::vector<double> values;   // one per record, or the lists end to end
+  std::vector<size_t> lengths;  // the length of each list
 };
 
 struct Block {
@@ -35,7 +35,7 @@ class Reader {
   const Header& header() const { return header_; }
 
   // Whether more than white space and zeros follow the last record.
-  bool hasSurplus() const { return hasSurplus_; }
+  bool hasTrailingData() const { return hasTrailingData_; }
 
   // Calls `use` on each block of one of header()'s elements, from several threads, and releases the bytes behind it.
   // Throws the Error of the earliest block that fails.
@@ -44,15 +44,15 @@ class Reader {
   // Whether the element's records are plain arrays of this machine's floats, which need no decoding.
   bool holdsOnlyFloats(const Element& element) const;
 
-  // As read(), with runs of records as they are stored.
+  // Works as read(), but gives ranges of records as they are stored.
   void readBytes(const Element& element, const std::function<void(size_t first, ByteView records)>& use) const;
 
-  // What to subtract from x, y and z before they become floats: zero, unless they are stored more exactly than that
-  // and lie far out, as geo-referenced ones do.
+  // Returns the point to subtract from x, y and z before they become floats. It is zero, unless they are stored more
+  // precisely than floats and lie far from the origin, as geo-referenced ones do.
   Vec3d origin(const Element& vertices) const;
 
  private:
-  using Chunks = std::vector<std::string_view>;  // runs of records, each the work of one task
+  using Chunks = std::vector<std::string_view>;  // ranges of records, one per task
 
   Chunks takeChunks(std::string_view& body, const Element& element) const;
   bool skipRecords(std::string_view& body, const Element& element, size_t count) const;
@@ -63,8 +63,8 @@ class Reader {
   const InputFile* file_;
   DecodedText text_;
   Header header_;
-  std::vector<Chunks> chunks_;  // of each element
-  bool hasSurplus_ = false;
+  std::vector<Chunks> chunks_;  // by element
+  bool hasTrailingData_ = false;
 };
 
 }  // namespace terrazzo::ply

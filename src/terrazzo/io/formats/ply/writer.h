@@ -1,4 +1,4 @@
-// Binary little-endian PLY, written as it is made.
+// Writes binary little-endian PLY, a batch of records at a time.
 #pragma once
 
 #include <bit>
@@ -12,7 +12,7 @@ namespace terrazzo::ply {
 
 static_assert(std::endian::native == std::endian::little, "values are written as they lie in memory");
 
-// Where the next value of a record goes.
+// Writes the values of a record one after another.
 class Cursor {
  public:
   explicit Cursor(uint8_t* next) : next_(next) {}

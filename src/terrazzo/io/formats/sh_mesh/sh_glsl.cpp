@@ -23,7 +23,7 @@ constexpr std::string_view kShFragmentShader =
     ;
 
 constexpr size_t kGpuTableSide = 2048;  // what OpenGL ES 3.0 promises
-constexpr size_t kBytesAGpuPixel = 16;
+constexpr size_t kBytesPerGpuPixel = 16;
 
 // An RGBA32UI array texture.
 class GpuTable {
@@ -32,13 +32,13 @@ class GpuTable {
   template <class Item>
   GpuTable(std::span<Item> items, size_t group) {
     const auto countOf = [](size_t size, size_t unit) { return std::max<size_t>((size + unit - 1) / unit, 1); };
-    const size_t pixelsAGroup = countOf(group * sizeof(Item), kBytesAGpuPixel);
-    const size_t rows = countOf(countOf(items.size(), group) * pixelsAGroup, kGpuTableSide);
+    const size_t pixelsPerGroup = countOf(group * sizeof(Item), kBytesPerGpuPixel);
+    const size_t rows = countOf(countOf(items.size(), group) * pixelsPerGroup, kGpuTableSide);
     shape_ = {countOf(rows, kGpuTableSide), 0, kGpuTableSide, 4};
     shape_[1] = countOf(rows, shape_[0]);
-    bytes_.resize(shape_[0] * shape_[1] * kGpuTableSide * kBytesAGpuPixel);
+    bytes_.resize(shape_[0] * shape_[1] * kGpuTableSide * kBytesPerGpuPixel);
     for (size_t first = 0; first < items.size(); first += group) {
-      std::memcpy(&bytes_[first / group * pixelsAGroup * kBytesAGpuPixel], &items[first],
+      std::memcpy(&bytes_[first / group * pixelsPerGroup * kBytesPerGpuPixel], &items[first],
                   std::min(group, items.size() - first) * sizeof(Item));
     }
   }
@@ -75,7 +75,7 @@ struct GpuCorners {
   std::vector<Vec2> places;
   std::vector<glm::ivec4> lattices;
   std::vector<Vec4> turns;
-  bool mirrorsSight;  // a mirror is a turn of the opposite direction
+  bool mirrorsSight;  // a reflection is stored as a rotation of the negated view direction
 };
 
 // What the shaders take as given: the model's own settings, and the constants that define the sampling.
@@ -108,7 +108,7 @@ Losses writeShGlsl(OutputFile& file, std::span<const Instance> instances, const 
   const ShTexture& texture = *mesh.shTexture;
   const TexelLayout& layout = *texture.layout;
 
-  static_assert(sizeof(TexelLayout::Blend) == kBytesAGpuPixel);
+  static_assert(sizeof(TexelLayout::Blend) == kBytesPerGpuPixel);
   const GpuCorners corners(mesh, instance.worldFromModel);
   const GpuTable points(layout.points(), 4);
   const GpuTable blends(layout.blends(), 1);

@@ -16,7 +16,7 @@ namespace {
 
 constexpr const char* kShMeshFormat = "terrazzo sh-mesh";
 
-// The lattices are as large as the grids say, so the file must first prove to have their texels.
+// The grids decide how much memory the layout takes, so the file must first prove that it holds their texels.
 void requireTexelsFor(std::span<const TexelGrid> grids, size_t texels) {
   size_t needed = 0;
   for (size_t face = 0; face < grids.size() && needed <= texels; ++face) {
@@ -63,7 +63,7 @@ Asset readShMesh(const InputFile& file) {
   tensors->requireFormat(kShMeshFormat, kShMeshFileVersion);
   Mesh mesh = meshOf(std::make_shared<const ShTexture>(textureOf(tensors)));
   if (tensors->has("moved_positions")) mesh.positions = tensors->values<Vec3>("moved_positions", "F32");
-  // Another mesh would lose the faces of such a vertex, but this one's texels are numbered by face.
+  // Other meshes drop the faces of a vertex that is not finite, but this one's texels are numbered by face.
   if (mesh.positions.size() != mesh.shTexture->layout->positions().size() || !allFinite<Vec3>(mesh.positions)) {
     throw Error("needs a finite place for each vertex in 'moved_positions'");
   }

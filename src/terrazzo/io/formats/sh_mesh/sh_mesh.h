@@ -9,11 +9,11 @@ namespace terrazzo {
 
 inline constexpr int kShMeshFileVersion = 1;
 
-// Texels that would take much of the memory stay in the file, and are read as they are drawn.
+// If the texels would take much of the machine's memory, they stay mapped from the file and are read as they are drawn.
 Asset readShMesh(const InputFile& file);
 
-// The first of `instances` that has an SH texture, as a run's model comes before its backdrop. Any others are noted in
-// `losses`. Throws Error if there is none.
+// Returns the first of `instances` that has an SH texture, since a run lists its model before its backdrop. Any others
+// are noted in `losses`. Throws Error if there is none.
 const Instance& firstShMesh(std::span<const Instance> instances, Losses& losses);
 
 // Takes the first mesh with an SH texture.

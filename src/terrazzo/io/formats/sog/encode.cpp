@@ -32,11 +32,11 @@ constexpr size_t kUnorderedRun = 4;     // a finer order packs no better
 constexpr size_t kMaxSide = 16380;      // WebP's limit, rounded down to a multiple of four
 constexpr float kLowestLogScale = -30;  // JSON has no -infinity for a flat splat
 
-// How much an error in each splat shows: its opacity times its width. Area would be right for one distance, but large
-// splats tend to lie far away. The bounds keep any one splat from taking all the care, or none.
+// Weights each splat by how much its error shows: its opacity times its width. Area would be right for one distance,
+// but large splats tend to lie far away. The weights are clamped, so that no splat dominates or is ignored.
 std::vector<float> importances(const Gaussians& splats) {
   constexpr float kLogRange = 4;
-  constexpr float kLeastOpacity = 0.02F;
+  constexpr float kMinOpacity = 0.02F;
   std::vector<float> values(splats.size());
   double logSum = 0;
   for (size_t splat = 0; splat < splats.size(); ++splat) {
@@ -47,7 +47,7 @@ std::vector<float> importances(const Gaussians& splats) {
   const float typical = logSum / std::max<size_t>(splats.size(), 1);
   for (size_t splat = 0; splat < splats.size(); ++splat) {
     values[splat] = std::exp(std::clamp(values[splat] - typical, -kLogRange, kLogRange)) *
-                    std::max(opacityFromLogit(splats.opacityLogits[splat]), kLeastOpacity);
+                    std::max(opacityFromLogit(splats.opacityLogits[splat]), kMinOpacity);
   }
   return values;
 }

@@ -6,7 +6,8 @@
 
 namespace terrazzo::sog {
 
-// The meta.json, then the images, whose names begin with `prefix`. `order` has the splat for each texel. Throws Error.
+// Returns the meta.json and then the images, whose names begin with `prefix`. `order` gives the splat for each texel.
+// Throws Error.
 std::vector<ZipEntry> encode(const Gaussians& splats, std::span<const uint32_t> order, const std::string& prefix,
                              const ProgressListener& listener, Losses& losses);
 

@@ -11,7 +11,7 @@
 
 namespace terrazzo::sog {
 
-// The file that `name` means, which must not lead out of `folder`. An Error has only the cause.
+// Finds the linked file `name`, which must not lead out of `folder`. Throws Error, which names no file.
 std::filesystem::path findInside(const std::filesystem::path& folder, const std::string& name,
                                  const LoadContext& context);
 
@@ -22,7 +22,7 @@ class Files {
 
   Json meta() const;
 
-  // `name` must not lead out of the model's folder. An Error has only the cause.
+  // `name` must not lead out of the model's folder. Throws Error, which names no file.
   Bytes read(const std::string& name) const;
 
  private:
@@ -31,7 +31,7 @@ class Files {
   std::string folderInBundle_;
 };
 
-// Runs `work`, and gives the name of one of the files to any Error from it.
+// Runs `work`, and puts `name` in front of any Error from it.
 template <class Work>
 auto namingEntry(const std::string& name, Work&& work) {
   try {

@@ -152,8 +152,8 @@ std::vector<Cell> cutIntoCells(const Rows& rows, const Points& points, size_t co
   return cells;
 }
 
-// Each next centroid goes to the cell with the most error a centroid, unless all its points have one.
-void shareOut(size_t centroids, std::vector<Cell>& cells) {
+// Each next centroid goes to the cell with the most error per centroid, unless all its points have one.
+void allocateCentroids(size_t centroids, std::vector<Cell>& cells) {
   std::priority_queue<std::pair<double, size_t>> claims;
   const auto claim = [&](size_t index) {
     const Cell& cell = cells[index];
@@ -173,7 +173,7 @@ Clusters cluster(const Rows& rows, const Points& points, size_t count, const Pro
   if (count <= kMaxFlatCentroids) return flatClusters(rows, points, count);
   std::vector<Cell> cells = cutIntoCells(rows, points, count / kCentroidsPerCell);
   if (cells.size() == 1) return flatClusters(rows, points, kMaxFlatCentroids);  // too close together to tell apart
-  shareOut(count, cells);
+  allocateCentroids(count, cells);
 
   std::vector<Clusters> parts(cells.size());
   Progress progress(listener, "Clustering SH", cells.size());

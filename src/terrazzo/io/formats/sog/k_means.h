@@ -10,7 +10,7 @@
 
 namespace terrazzo::sog {
 
-// Points where they already lie in memory.
+// A strided view of points, one per row.
 struct Rows {
   const float* first = nullptr;
   size_t stride = 0;  // floats from one row to the next
@@ -20,12 +20,12 @@ struct Rows {
 };
 
 struct Clusters {
-  std::vector<float> centroids;  // rows with no gaps
+  std::vector<float> centroids;  // tightly packed rows
   std::vector<uint32_t> labels;  // the centroid of each point
 };
 
-// At most `count` clusters of the rows, which have one positive weight each. If no more than `count` rows differ, each
-// is kept exactly. The result does not depend on the number of threads.
+// Finds at most `count` clusters of the rows, which have one positive weight each. If no more than `count` rows differ,
+// each is kept exactly. The result does not depend on the number of threads.
 Clusters kMeans(const Rows& rows, std::span<const float> weights, size_t count, const ProgressListener& listener = {});
 
 }  // namespace terrazzo::sog

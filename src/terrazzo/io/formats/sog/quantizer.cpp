@@ -33,12 +33,13 @@ class Partition {
     return sum * sum / (totals_[end].weight - totals_[start].weight);
   }
 
-  // The best start never falls as the end rises, so that of the middle end bounds the search on both sides.
+  // Divide and conquer: the best start never falls as the end rises, so the middle end's best start bounds the search
+  // on both sides.
   void solve(size_t run, size_t firstEnd, size_t pastEnd, size_t firstStart, size_t lastStart) {
     if (firstEnd >= pastEnd) return;
     const size_t end = (firstEnd + pastEnd) / 2;
     const size_t last = std::min(lastStart, end - 1);
-    // Nor does it fall when there is one more run.
+    // The best start also never falls when there is one more run.
     size_t best = run == 0 ? firstStart : std::clamp<size_t>(starts_[run - 1][end], firstStart, last);
     double bestGain = kImpossible;
     for (size_t start = best; start <= last; ++start) {

@@ -1,4 +1,5 @@
-// The 256 levels with the least weighted squared error, found by dynamic programming on a fine histogram.
+// Scalar quantization to the 256 levels with the least weighted squared error, found by dynamic programming on a fine
+// histogram.
 #pragma once
 
 #include <array>
@@ -19,7 +20,7 @@ class Histogram {
   };
   static constexpr size_t kBins = 16384;
 
-  // Bins widen away from zero, so that no outlier coarsens the rest: 0.0005 at 0, 0.004 at 8.
+  // Bins widen away from zero, so that no outlier coarsens the rest. They are 0.0005 wide at 0, and 0.004 at 8.
   static size_t binOf(float value) {
     constexpr float kKnee = 4;
     return static_cast<size_t>((value / (kKnee + std::abs(value)) + 1) * (kBins / 2.0F));
@@ -41,9 +42,9 @@ class Quantizer {
  public:
   explicit Quantizer(const Histogram& histogram);
 
-  const std::array<float, 256>& levels() const { return levels_; }  // rising
+  const std::array<float, 256>& levels() const { return levels_; }  // in ascending order
 
-  // `value` is one of those in the histogram.
+  // `value` must have been added to the histogram.
   uint8_t byteOf(float value) const { return byteOfBin_[Histogram::binOf(value)]; }
 
  private:

@@ -12,10 +12,10 @@ bool looksLikeSog(const InputFile& file);
 // `file` is the archive or the meta.json. Throws Error.
 Asset readSog(const InputFile& file);
 
-// Likewise, with every splat in its place, drawable or not.
+// Reads the same, but keeps every splat at its index, even those that cannot be drawn.
 Gaussians decodeSog(const InputFile& file);
 
-// Version 2: a bundle, or, if the name ends in meta.json, that file and images beside it. Throws Error.
+// Writes version 2 as a bundle. If the name ends in meta.json, writes that file and images beside it. Throws Error.
 Losses writeSog(OutputFile& file, std::span<const Instance> instances, const SaveOptions& options);
 
 }  // namespace terrazzo

@@ -124,7 +124,7 @@ Asset StreamedSog::load(int level, Parts parts) const {
     throw FileError(path_, fmt::format("has no level of detail {}, only 0 to {}", level, levels_ - 1));
   Asset asset = splatAsset({});
   const Asset::Part nothing = asset.parts.front();
-  asset.parts.assign(parts == Parts::OneALeaf ? leaves_.size() : 0, nothing);
+  asset.parts.assign(parts == Parts::PerLeaf ? leaves_.size() : 0, nothing);
   const auto partOf = [&](const std::string& name, Gaussians splats) {
     dropUndrawable(splats, asset.dropped);
     return Asset::Part{.name = name, .model = share(std::move(splats))};
@@ -142,7 +142,7 @@ Asset StreamedSog::load(int level, Parts parts) const {
     if (chunk.runs.front()->level != level) continue;
     auto models = withEntry(path_, context_, chunk.file,
                             [&](const InputFile& file) { return cutIntoRuns(decodeOnce(file), chunk); });
-    if (parts == Parts::OneAFile) {
+    if (parts == Parts::PerFile) {
       asset.parts.push_back(partOf(chunk.file, merged(std::move(models))));
       continue;
     }
@@ -160,7 +160,7 @@ bool looksLikeStreamedSog(const InputFile& file) {
 }
 
 Asset readStreamedSog(const InputFile& file, const LoadOptions& options) {
-  return StreamedSog(file).load(options.lod.value_or(0), StreamedSog::Parts::OneAFile);
+  return StreamedSog(file).load(options.lod.value_or(0), StreamedSog::Parts::PerFile);
 }
 
 }  // namespace terrazzo

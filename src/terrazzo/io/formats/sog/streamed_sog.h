@@ -1,4 +1,5 @@
-// Streamed SOG: a lod-meta.json that shares out SOG files among the leaves of a tree, at several levels of detail.
+// Streamed SOG: a lod-meta.json holds a spatial tree, whose leaves refer to ranges of splats in SOG files, at several
+// levels of detail.
 #pragma once
 
 #include <optional>
@@ -9,7 +10,7 @@
 
 namespace terrazzo {
 
-// What a lod-meta.json says, and the means to read any part of the model. Safe from any number of threads.
+// The index of a streamed SOG, which can read any part of the model on demand. It is thread-safe.
 class StreamedSog {
  public:
   // The splats of one leaf at one level.
@@ -40,14 +41,14 @@ class StreamedSog {
 
   // The functions below throw FileError.
 
-  // A model for each of the chunk's runs.
+  // Reads a model for each of the chunk's runs.
   std::vector<Gaussians> read(size_t chunk) const;
 
-  // Of the finest level, from a file's header alone.
+  // Returns the SH degree of the finest level, from one file's header alone.
   int shDegree() const;
 
-  // One level of every leaf, and then the environment.
-  enum class Parts { OneAFile, OneALeaf };
+  // load() reads one level of every leaf, and then the environment, which is the distant background.
+  enum class Parts { PerFile, PerLeaf };
   Asset load(int level, Parts parts) const;
 
  private:
@@ -61,7 +62,7 @@ class StreamedSog {
 
 bool looksLikeStreamedSog(const InputFile& file);
 
-// The level that the options name, with a part for each file. Throws Error.
+// Reads the level that the options name, with a part for each file. Throws Error.
 Asset readStreamedSog(const InputFile& file, const LoadOptions& options);
 
 }  // namespace terrazzo

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cassert>
 #include <nlohmann/json.hpp>
 #include <numeric>
 #include <utility>
@@ -25,7 +26,7 @@ namespace {
 
 constexpr const char* kStreamedHolder = "a streamed SOG";
 constexpr size_t kSplatsBakedAtOnce = size_t{4} << 20;  // unless one model has more
-constexpr size_t kLeavesAThread = 16;                   // between two writes; enough to fill a few files
+constexpr size_t kLeavesPerThread = 16;                 // between two writes; enough to fill a few files
 constexpr size_t kNeighbours = 16;                      // in no order within a run
 
 std::vector<Gaussians> levelsOfLeaf(const Gaussians& splats, std::span<const uint32_t> members) {
@@ -48,7 +49,7 @@ struct StreamedSogWriter::Index {
 
   const StreamedSogWriter& writer;
 
-  // Over leaves in spatial order. It is cut where that order was.
+  // Builds the tree over leaves in spatial order, and splits it where spatialOrder() did.
   Node tree(std::span<const uint32_t> leaves) const {
     Box box;
     for (const uint32_t leaf : leaves) {
@@ -96,6 +97,7 @@ StreamedSogWriter::StreamedSogWriter(OutputFile& file, ProgressListener listener
 }
 
 void StreamedSogWriter::add(std::span<const Instance> instances) {
+  assert(!isFinished_ && "add() after finish()");
   std::vector<Instance> batch;
   size_t batched = 0;
   const auto bake = [&] {
@@ -120,7 +122,7 @@ void StreamedSogWriter::addSplats(const Gaussians& splats) {
   const size_t leafCount = shares(leafSize);
   const std::vector<uint32_t> order = spatialOrder(splats.positions, leafSize);
   Progress progress(listener_, "Building levels of detail", leafCount);
-  const size_t step = kLeavesAThread * threadCount();
+  const size_t step = kLeavesPerThread * threadCount();
   for (size_t first = 0; first < leafCount; first += step) {
     std::vector<std::vector<Gaussians>> levels(std::min(step, leafCount - first));
     std::vector<Leaf> leaves(levels.size());
@@ -182,6 +184,8 @@ void StreamedSogWriter::writeClosedFiles() {
 }
 
 Losses StreamedSogWriter::finish() {
+  assert(!isFinished_ && "finish() was already called");
+  isFinished_ = true;
   if (leaves_.empty()) onlySplats({}, kStreamedHolder, losses_);  // throws
   for (size_t level = 0; level < kLevels; ++level) close(level);
   writeClosedFiles();

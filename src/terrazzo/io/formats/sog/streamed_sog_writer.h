@@ -14,19 +14,20 @@ class StreamedSogWriter {
   static constexpr size_t kLevels = 10;
 
   struct Sizes {
-    size_t leaf = 16384;   // the most splats at the finest level; a leaf is drawn at one level throughout
-    size_t file = 131072;  // a file is closed at this many; it is read whole, so larger ones would stall a frame
+    size_t leaf = 16384;  // the most splats at the finest level; a leaf is drawn at one level throughout
+    // A file is closed at this many splats; it is read whole, so a larger one would stall a frame.
+    size_t file = 131072;
   };
 
   // `file` is the lod-meta.json. It must outlive the writer, and the caller commits it.
   StreamedSogWriter(OutputFile& file, ProgressListener listener);
   StreamedSogWriter(OutputFile& file, ProgressListener listener, const Sizes& sizes);
 
-  // Their splats, with transforms and opacity baked in. Splats that are added in different calls never merge, so each
-  // call should bring a region. Throws Error.
+  // Adds the instances' splats, with transforms and opacity baked in. Splats of different calls are never merged for
+  // coarser levels, so each call should bring a whole region. Throws Error.
   void add(std::span<const Instance> instances);
 
-  // Throws Error if there were no splats.
+  // Call this once, after the last add(). Throws Error if there were no splats.
   Losses finish();
 
  private:
@@ -56,11 +57,12 @@ class StreamedSogWriter {
   ProgressListener listener_;
   Sizes sizes_;
   std::vector<Leaf> leaves_;
-  std::vector<std::string> folders_;  // of each file
+  std::vector<std::string> folders_;  // by file
   std::array<size_t, kLevels> filesOfLevel_{};
   std::array<OpenFile, kLevels> open_;
   std::vector<OpenFile> closed_;
   Losses losses_;
+  bool isFinished_ = false;
 };
 
 Losses writeStreamedSog(OutputFile& file, std::span<const Instance> instances, const SaveOptions& options);

@@ -1,4 +1,4 @@
-// The header and the six byte arrays of an SPZ file, whatever wraps them.
+// The header and the six byte arrays of an SPZ file, in either compression.
 #pragma once
 
 #include <array>
@@ -16,7 +16,7 @@ inline constexpr float kColorPerDc = 0.15F;  // less than kShDc, to leave room f
 
 enum Array { kPositions, kAlphas, kColors, kScales, kRotations, kSh, kArrays };
 
-// As it lies in the file.
+// This struct has the file's layout.
 struct Header {
   uint32_t magic = kMagic;
   uint32_t version = 0;
@@ -31,7 +31,7 @@ struct Header {
 
 class Container {
  public:
-  // Arrays of zeros, to be filled.
+  // Makes arrays of zeros, for the caller to fill.
   explicit Container(const Header& header);
 
   // Throws Error.
@@ -55,7 +55,7 @@ class Container {
 
   Header header_;
   std::optional<Axes> frame_;
-  Bytes plain_;  // as a gzip stream holds it: room for the header, then the arrays
+  Bytes plain_;  // laid out as in a gzip stream: room for the header, then the arrays
   std::array<size_t, kArrays> strides_{};
   std::array<size_t, kArrays + 1> starts_{};
 };

@@ -16,17 +16,17 @@ namespace {
 constexpr size_t kMaxSplats = std::numeric_limits<int32_t>::max();
 constexpr double kFarthestStep = (1 << 23) - 1;
 constexpr int kUsualBits = 12;
-constexpr int kMostBits = 23;
-constexpr double kFewestStepsAcross = 8192;
+constexpr int kMaxBits = 23;
+constexpr double kMinStepsAcross = 8192;
 
-// The usual number, or more for a small model, or as many as still reach its farthest splat.
+// Returns the usual number of bits, or more for a small model, or fewer if its farthest splat would not fit.
 int fractionalBitsFor(std::span<const Vec3> positions) {
   Box box;
   for (const Vec3& position : positions) box.add(position);
   if (box.empty()) return kUsualBits;
   const auto largest = [](const Vec3d& vector) { return std::max({vector.x, vector.y, vector.z}); };
   int bits = kUsualBits;
-  while (bits < kMostBits && std::ldexp(largest(box.size()), bits) < kFewestStepsAcross) ++bits;
+  while (bits < kMaxBits && std::ldexp(largest(box.size()), bits) < kMinStepsAcross) ++bits;
   while (bits > 0 && std::ldexp(largest(glm::max(-box.min, box.max)), bits) > kFarthestStep) --bits;
   return bits;
 }
@@ -73,7 +73,7 @@ void putHigherSh(std::span<const Vec3> sh, uint8_t* bytes, size_t& clipped) {
   clipped += outside;
 }
 
-// The numbers as they are. Positions must be finite.
+// Writes the numbers without converting their axes. Positions must be finite.
 Bytes encodeSpz(const Gaussians& gaussians, int version, Losses& losses) {
   if (version < 2 || version > 4) throw Error(fmt::format("cannot write SPZ version {}, only 2 to 4", version));
   if (gaussians.size() > kMaxSplats) throw Error(fmt::format("an SPZ file holds at most {} splats", kMaxSplats));

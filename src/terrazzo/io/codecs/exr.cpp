@@ -5,6 +5,7 @@
 #include <ImfOutputFile.h>
 #include <ImfStdIO.h>
 #include <ImfVersion.h>
+#include <OpenEXRConfig.h>
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -71,6 +72,18 @@ ImageSize checkedExrSize(Imf::IStream& stream, int version) {
   return checkedImageSize(int64_t{window.max.x} - window.min.x + 1, int64_t{window.max.y} - window.min.y + 1);
 }
 
+Imf::InputFile openExr(Imf::IStream& stream) {
+#if OPENEXR_VERSION_MAJOR * 100 + OPENEXR_VERSION_MINOR >= 303
+  // By default, these versions print each error as well as throwing it.
+  Imf::ContextInitializer setup;
+  setup.setInputStream(&stream).strictHeaderValidation(false);
+  setup.setErrorHandler([](exr_const_context_t, exr_result_t, const char*) {});
+  return {stream.fileName(), setup, kExrWorkerThreads};
+#else
+  return {stream, kExrWorkerThreads};
+#endif
+}
+
 // Returns the names of the channels to read, in the image's order.
 std::vector<const char*> chooseChannels(const Imf::ChannelList& channels) {
   if (auto first = channels.begin(), next = first; first != channels.end() && ++next == channels.end())
@@ -126,7 +139,7 @@ FloatImage decodeExr(ByteView bytes) {
     Imf::StdISStream stream;
     stream.str(std::string(asText(bytes)));
     const ImageSize size = checkedExrSize(stream, version);
-    Imf::InputFile file(stream, kExrWorkerThreads);  // of scan lines or tiles; of mip levels, it reads the finest
+    Imf::InputFile file = openExr(stream);  // of scan lines or tiles; of mip levels, it reads the finest
     const Imath::Box2i& window = file.header().dataWindow();
     // OpenEXR 3.3 opens a file with a second parser, and the image must fit what that one found.
     if (window.size() != Imath::V2i(size.width - 1, size.height - 1)) throw Error("bad EXR image: it is damaged");

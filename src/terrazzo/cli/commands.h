@@ -1,4 +1,4 @@
-// The commands. A new one is a file, a line here and a line in the table of main.cpp.
+// The commands. To add one, write its file, declare it here and list it in main.cpp.
 #pragma once
 
 #include <functional>
@@ -29,7 +29,7 @@ Job declareEval(CLI::App& app);
 Job declareSplit(CLI::App& app);
 Job declareMerge(CLI::App& app);
 
-// Replaces this process with Python, which parses the words that follow "cluster".
-[[noreturn]] void runCluster(std::span<char*> words);
+// Replaces this process with Python, which parses the words that follow "cluster". `invokedAs` is argv[0].
+[[noreturn]] void runCluster(const char* invokedAs, std::span<char*> words);
 
 }  // namespace terrazzo::cli

@@ -1,8 +1,7 @@
-// From the command line to a command, and from how that ends to an exit status.
+// Parses the command line, runs the command, and turns its outcome into an exit status.
 #include <fmt/format.h>
 
 #include <csignal>
-#include <cstdlib>
 #include <new>
 
 #include "terrazzo/cli/commands.h"
@@ -10,7 +9,6 @@
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/core/thread_limit.h"
 #include "terrazzo/core/version.h"
-#include "terrazzo/io/support/read_log.h"
 
 namespace terrazzo::cli {
 namespace {
@@ -85,8 +83,7 @@ Invocation parseCommandLine(int count, char** words) {
 ExitStatus runProgram(int count, char** words) {
   Console console({});
   try {
-    if (count > 1 && std::string_view(words[1]) == "cluster") runCluster(std::span(words, count).subspan(2));
-    if (const char* log = std::getenv("TERRAZZO_READ_LOG")) logReadsTo(log);
+    if (count > 1 && std::string_view(words[1]) == "cluster") runCluster(words[0], std::span(words, count).subspan(2));
     const Invocation invocation = parseCommandLine(count, words);
     console = Console(invocation.console);
     if (invocation.command) withThreads(invocation.threads, [&] { invocation.command(console); });

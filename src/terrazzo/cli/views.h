@@ -1,10 +1,11 @@
-// The sequence that a command's options ask for.
+// The options that choose a command's cameras and times.
 #pragma once
 
 #include <filesystem>
 #include <optional>
 
 #include "terrazzo/cli/commands.h"
+#include "terrazzo/io/file.h"
 #include "terrazzo/scene/sequence.h"
 
 namespace terrazzo::cli {
@@ -17,13 +18,14 @@ struct ViewOptions {
 
 void addViewOptions(CLI::App& app, ViewOptions& views);
 
-// With its warnings.
-std::vector<Camera> readCameras(const std::filesystem::path& file, Console& console);
+// Loads the cameras, and prints their warnings.
+std::vector<Camera> readCameras(const std::filesystem::path& file, const LoadContext& context, Console& console);
 
 // Reads the file of cameras, so that its faults are found before a large scene is loaded.
-SequenceOptions readViews(const ViewOptions& options, SequenceOptions::Purpose purpose, Console& console);
+SequenceOptions readViews(const ViewOptions& options, SequenceOptions::Purpose purpose, const LoadContext& context,
+                          Console& console);
 
-// Throws UsageError unless a file is at fault.
+// Rethrows any Error but a FileError as a UsageError.
 Sequence planViews(const Scene& scene, const SequenceOptions& options);
 
 }  // namespace terrazzo::cli

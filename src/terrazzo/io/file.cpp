@@ -7,12 +7,14 @@
 #include <unistd.h>
 
 #include <atomic>
+#include <cassert>
 #include <cctype>
 #include <cerrno>
 #include <system_error>
 #include <utility>
 
 #include "terrazzo/core/error.h"
+#include "terrazzo/core/platform/platform.h"
 #include "terrazzo/io/support/read_log.h"
 
 #if __has_include(<sanitizer/asan_interface.h>)
@@ -34,13 +36,13 @@ namespace fs = std::filesystem;
 // The rest of a mapping's last page reads as zeros, which would hide a read past the end from AddressSanitizer.
 size_t slackAfter(ByteView mapping) { return -mapping.size() % static_cast<size_t>(sysconf(_SC_PAGESIZE)); }
 
-ByteView mapWhole(const fs::path& path, int descriptor) {
+ByteView mapWhole(const fs::path& path, int descriptor, ReadLog* log) {
   struct stat status {};
   if (fstat(descriptor, &status) != 0) failWithErrno(path, "read");
   if (S_ISDIR(status.st_mode)) throw FileError(path, "is a folder, not a file");
   if (!S_ISREG(status.st_mode)) throw FileError(path, "is not a regular file");
   const auto size = static_cast<size_t>(status.st_size);
-  noteRead(path, size, status.st_mtim.tv_sec * 1'000'000'000 + status.st_mtim.tv_nsec);
+  if (log != nullptr) log->add(path, size, platform::modificationTime(status));
   if (size == 0) return {};
   const void* data = mmap(nullptr, size, PROT_READ, MAP_PRIVATE, descriptor, 0);
   if (data == MAP_FAILED) failWithErrno(path, "read");
@@ -54,12 +56,14 @@ fs::path temporaryBeside(const fs::path& path) {
 
 }  // namespace
 
-InputFile::InputFile(const fs::path& path) : path_(path) {
+InputFile::InputFile(const fs::path& path) : InputFile(path, {}) {}
+
+InputFile::InputFile(const fs::path& path, LoadContext context) : path_(path), context_(std::move(context)) {
   // Non-blocking, or opening a named pipe would wait for a writer.
   const int descriptor = open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK);
   if (descriptor < 0) failWithErrno(path, "open");
   try {
-    bytes_ = mapWhole(path, descriptor);
+    bytes_ = mapWhole(path, descriptor, context_.readLog.get());
   } catch (...) {
     close(descriptor);
     throw;
@@ -78,7 +82,7 @@ void InputFile::release(ByteView part) const {
   const auto page = static_cast<size_t>(sysconf(_SC_PAGESIZE));
   const auto offset = static_cast<size_t>(part.data() - bytes_.data());
   const size_t first = offset / page * page;
-  madvise(const_cast<uint8_t*>(bytes_.data()) + first, offset + part.size() - first, MADV_DONTNEED);
+  platform::evictMappedPages(const_cast<uint8_t*>(bytes_.data()) + first, offset + part.size() - first);
 }
 
 OutputFile::OutputFile(const fs::path& path) : path_(path) {
@@ -102,6 +106,7 @@ OutputFile::~OutputFile() {
 }
 
 void OutputFile::write(ByteView bytes) {
+  assert(descriptor_ >= 0 && "write() after commit()");
   while (!bytes.empty()) {
     const ssize_t written = ::write(descriptor_, bytes.data(), bytes.size());
     if (written < 0 && errno == EINTR) continue;
@@ -140,6 +145,7 @@ void OutputFile::restoreOlder() {
 }
 
 std::vector<fs::path> OutputFile::commit() {
+  assert(descriptor_ >= 0 && "commit() was already called");
   finishWriting();
   try {
     for (OutputFile& companion : companions_) companion.replaceKeepingOlder();

@@ -1,9 +1,10 @@
-// Bytes in and out of the file system. Every failure is a FileError.
+// Reading and writing files. Every failure is a FileError.
 #pragma once
 
 #include <cstdint>
 #include <filesystem>
 #include <list>
+#include <memory>
 #include <span>
 #include <string_view>
 #include <vector>
@@ -16,10 +17,21 @@ using ByteView = std::span<const uint8_t>;
 inline std::string_view asText(ByteView bytes) { return {reinterpret_cast<const char*>(bytes.data()), bytes.size()}; }
 inline ByteView asBytes(std::string_view text) { return {reinterpret_cast<const uint8_t*>(text.data()), text.size()}; }
 
+class LinkFence;
+class ReadLog;
+
+// A load passes its context to every file that it opens, including those that it opens later, such as the frames of a
+// flipbook. The viewer and the cluster's tasks fill it in; other programs leave it empty.
+struct LoadContext {
+  std::shared_ptr<LinkFence> fence;  // if set, models cannot link to files outside the fence's folder
+  std::shared_ptr<ReadLog> readLog;  // if set, it lists each file that is opened
+};
+
 // A whole regular file, mapped into memory for reading.
 class InputFile {
  public:
   explicit InputFile(const std::filesystem::path& path);
+  InputFile(const std::filesystem::path& path, LoadContext context);
   InputFile(const InputFile&) = delete;
   InputFile& operator=(const InputFile&) = delete;
   ~InputFile();
@@ -27,11 +39,15 @@ class InputFile {
   const std::filesystem::path& path() const { return path_; }
   ByteView bytes() const { return bytes_; }
 
-  // Says that `part` of bytes() has been used, so that it stops counting as the process's memory. It stays readable.
+  // A reader must open the files that this one links to in the same context.
+  const LoadContext& context() const { return context_; }
+
+  // Drops the pages of `part` of bytes() from the process's resident memory. They stay readable.
   void release(ByteView part) const;
 
  private:
   std::filesystem::path path_;
+  LoadContext context_;
   ByteView bytes_;
 };
 
@@ -47,10 +63,10 @@ class OutputFile {
   const std::filesystem::path& path() const { return path_; }
   void write(ByteView bytes);
 
-  // Where the content is until commit(), for another program to write or read.
+  // The file has this path until commit(). Another program may write or read it there.
   const std::filesystem::path& temporaryPath() const { return temporary_; }
 
-  // A whole file that belongs with this one, in the same folder. commit() replaces all of them or none.
+  // Writes a whole companion file, such as a texture, in the same folder. commit() replaces all the files or none.
   void writeBeside(const std::filesystem::path& name, ByteView bytes);
 
   // Returns the path of each file, this one's first.
@@ -73,7 +89,7 @@ void writeFile(const std::filesystem::path& path, ByteView bytes);
 // Removes what OutputFiles of a killed process left in `folder`. No other process may be writing there.
 void removeUnfinishedFiles(const std::filesystem::path& folder);
 
-// ".ply" for "Scan.PLY".
+// Returns ".ply" for "Scan.PLY".
 std::string lowerCaseExtension(const std::filesystem::path& path);
 
 }  // namespace terrazzo

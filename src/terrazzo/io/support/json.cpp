@@ -19,7 +19,7 @@ namespace {
       fmt::format("bad JSON at line {}, column {}: {}", std::ranges::count(before, '\n') + 1, characters + 1, cause));
 }
 
-// Before parsing, so that no memory goes into a document that will be refused.
+// This runs before parsing, so that no memory goes into a document that will be refused.
 void checkDepth(std::string_view text) {
   int64_t depth = 0;
   bool inString = false;
@@ -67,8 +67,8 @@ Json parseJson(ByteView bytes) {
   }
 }
 
-Json readJson(const std::filesystem::path& path) {
-  return namingFile(path, [&] { return parseJson(InputFile(path).bytes()); });
+Json readJson(const std::filesystem::path& path, const LoadContext& context) {
+  return namingFile(path, [&] { return parseJson(InputFile(path, context).bytes()); });
 }
 
 JsonField JsonField::operator[](std::string_view key) const {

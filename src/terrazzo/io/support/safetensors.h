@@ -5,6 +5,7 @@
 #include <map>
 #include <string>
 
+#include "terrazzo/core/pager.h"
 #include "terrazzo/io/file.h"
 
 namespace terrazzo {
@@ -16,7 +17,7 @@ struct TensorView {
   ByteView bytes;  // at any alignment
 };
 
-// `values` must outlive it.
+// `values` must outlive the view.
 template <class Values>
 TensorView tensorOf(std::string name, std::string dtype, std::vector<size_t> shape, const Values& values) {
   const ByteView bytes(reinterpret_cast<const uint8_t*>(values.data()), std::span(values).size_bytes());
@@ -25,11 +26,12 @@ TensorView tensorOf(std::string name, std::string dtype, std::vector<size_t> sha
 
 using TensorMetadata = std::map<std::string, std::string>;
 
-// Throws FileError, and then leaves an older file whole.
-void saveTensors(const std::filesystem::path& path, std::span<const TensorView> tensors,
-                 const TensorMetadata& metadata);
+// If any tensors are paged, pass their pager. Throws FileError, and then leaves an older file whole.
+void saveTensors(const std::filesystem::path& path, std::span<const TensorView> tensors, const TensorMetadata& metadata,
+                 const Pager& pager = {});
 
-void writeTensors(OutputFile& file, std::span<const TensorView> tensors, const TensorMetadata& metadata);
+void writeTensors(OutputFile& file, std::span<const TensorView> tensors, const TensorMetadata& metadata,
+                  const Pager& pager = {});
 
 // Whether it starts as a safetensors file does.
 bool looksLikeTensors(const InputFile& file);
@@ -37,17 +39,17 @@ bool looksLikeTensors(const InputFile& file);
 // Each function throws FileError.
 class TensorFile {
  public:
-  explicit TensorFile(const std::filesystem::path& path);
+  explicit TensorFile(const std::filesystem::path& path, const LoadContext& context = {});
 
   const TensorView& tensor(const std::string& name) const;
 
   bool has(const std::string& name) const { return tensors_.contains(name); }
   const InputFile& file() const { return file_; }
 
-  // Of the metadata; empty if it is absent.
+  // Returns a value of the metadata, or an empty string if the key is absent.
   std::string text(const std::string& key) const;
 
-  // `format` is as in "terrazzo binding".
+  // Throws unless the metadata names this format, such as "terrazzo binding", and this version.
   void requireFormat(std::string_view format, int version) const;
 
   template <class Item>

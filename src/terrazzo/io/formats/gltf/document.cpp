@@ -41,7 +41,7 @@ Chunks splitGlb(ByteView rest) {
 
 }  // namespace
 
-Document::Document(const InputFile& file) : folder_(file.path().parent_path()), bytesRead_(file.bytes().size()) {
+Document::Document(const InputFile& file) : file_(&file), bytesRead_(file.bytes().size()) {
   const Chunks chunks = isGlb(file.bytes()) ? splitGlb(file.bytes()) : Chunks{.json = file.bytes()};
   binaryChunk_ = chunks.binary;
   json_ = parseJson(chunks.json);
@@ -71,7 +71,7 @@ ByteView Document::buffer(const JsonField& reference) const {
   ByteView bytes = number == 0 ? binaryChunk_ : ByteView();
   try {
     if (!uri.empty()) {
-      const auto [open, isNew] = openBuffers_.try_emplace(number, folder_, uri);
+      const auto [open, isNew] = openBuffers_.try_emplace(number, *file_, uri);
       bytes = open->second.bytes();
       if (isNew && bufferFiles_.add(open->second.file())) bytesRead_ += bytes.size();
     }
@@ -93,17 +93,17 @@ ByteView Document::bufferView(const JsonField& reference) const {
   Bytes& decoded = decodedViews_[asSize(reference)];
   if (decoded.empty()) {
     const ByteView stream = stored(*compression);
-    spend(meshoptDecodedSize(*compression) / sizeof(float));
+    chargeElements(meshoptDecodedSize(*compression) / sizeof(float));
     decoded = decodeMeshopt(*compression, stream);
   }
   return decoded;
 }
 
-void Document::spend(size_t elements) const {
+void Document::chargeElements(size_t elements) const {
   constexpr size_t kAlwaysAllowed = size_t{1} << 24;
   constexpr size_t kAllowedPerByte = 64;
-  spent_ += elements;
-  if (const size_t allowed = kAlwaysAllowed + kAllowedPerByte * bytesRead_; spent_ > allowed) {
+  chargedElements_ += elements;
+  if (const size_t allowed = kAlwaysAllowed + kAllowedPerByte * bytesRead_; chargedElements_ > allowed) {
     throw Error(fmt::format("unpacks to more than {} values, the limit for a file of its size", allowed));
   }
 }

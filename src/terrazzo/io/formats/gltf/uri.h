@@ -8,13 +8,13 @@ namespace terrazzo::gltf {
 
 inline bool isDataUri(std::string_view uri) { return uri.starts_with("data:"); }
 
-// A file's name as a relative URI.
+// Percent-encodes a file's name, to make a relative URI.
 std::string encodePercents(std::string_view name);
 
-// The bytes that a URI stands for: its own data, or a local file. Throws Error.
+// The bytes that a URI refers to: inline data, or a local file beside the model. Throws Error.
 class UriContent {
  public:
-  UriContent(const std::filesystem::path& folder, std::string_view uri);
+  UriContent(const InputFile& model, std::string_view uri);
 
   ByteView bytes() const { return file_ ? file_->bytes() : ByteView(data_); }
   std::filesystem::path file() const { return file_ ? file_->path() : ""; }  // empty for data

@@ -23,12 +23,11 @@ using SharedImage = std::shared_ptr<const ByteImage>;
 constexpr float kDefaultGrey = 0.8F;
 
 // `names` is one name that may have spaces or, by the specification, a list.
-std::vector<fs::path> findLibraries(const fs::path& folder, std::string_view names,
-                                    std::vector<std::string>& warnings) {
+std::vector<fs::path> findLibraries(const InputFile& file, std::string_view names, std::vector<std::string>& warnings) {
   std::vector<fs::path> found;
   const auto find = [&](std::string_view name, bool warn) {
     try {
-      found.push_back(findLinkedFile(folder, unquoted(name)));
+      found.push_back(findLinkedFile(file.path().parent_path(), unquoted(name), file.context()));
     } catch (const Error& error) {
       if (warn) warnings.push_back(fmt::format("material file {} is left out: {}", excerpt(name), error.what()));
     }
@@ -42,12 +41,12 @@ std::vector<fs::path> findLibraries(const fs::path& folder, std::string_view nam
   return found;
 }
 
-MtlLibrary readLibraries(const Geometry& geometry, const fs::path& folder, std::vector<std::string>& warnings) {
+MtlLibrary readLibraries(const Geometry& geometry, const InputFile& file, std::vector<std::string>& warnings) {
   MtlLibrary library;
   std::set<std::string_view> seen;
   for (const std::string& names : geometry.materialLibraries) {
     if (!seen.insert(names).second) continue;
-    for (const fs::path& path : findLibraries(folder, names, warnings)) readMtl(path, library);
+    for (const fs::path& path : findLibraries(file, names, warnings)) readMtl(path, file.context(), library);
   }
   return library;
 }
@@ -59,7 +58,8 @@ Texture requestTexture(const TextureMap& map, TextureImages& images) {
   return texture;
 }
 
-// As wide as the wider and as high as the higher, unless a row and a column would so make a vast square.
+// Returns the larger width and the larger height, unless one long row and one long column would then make a vast
+// square.
 ImageSize canvasFor(const ByteImage& first, const ByteImage& second) {
   const int width = std::max(first.width, second.width);
   const int height = std::max(first.height, second.height);
@@ -123,7 +123,7 @@ bool holdsNormals(const ByteImage& image) {
   return mean.z > 0.5 && glm::length(Vec2d(mean)) < mean.z / 2;
 }
 
-// Where Blender, which wrote most of the OBJ files that there are, has a convention, this undoes it.
+// Blender wrote most OBJ files, so this inverts the conventions of its exporter.
 Material convertFactors(const MtlMaterial& source, float defaultGrey) {
   // MeshLab writes "Tr 1" for opaque, and nobody exports an invisible material.
   const float opacity = source.opacity.value_or(source.transparency >= 1 ? 1 : 1 - source.transparency);
@@ -147,7 +147,7 @@ struct Textures {
 
 bool loaded(const Texture& texture) { return texture && !texture.image->empty(); }
 
-// Of the images that OpacityMerger will make. A few images can be paired in very many ways.
+// Counts the texels of the images that OpacityMerger will make. A few images can be paired in very many ways.
 size_t mergedTexels(std::span<const Textures> materials) {
   std::set<std::pair<SharedImage, SharedImage>> pairs;
   size_t texels = 0;
@@ -179,13 +179,13 @@ void applyTextures(const Textures& textures, OpacityMerger& merger, Material& ma
 
 }  // namespace
 
-std::vector<Material> readMaterials(const Geometry& geometry, const fs::path& folder,
+std::vector<Material> readMaterials(const Geometry& geometry, const InputFile& file,
                                     std::vector<std::string>& warnings) {
   const size_t warningsBefore = warnings.size();
-  MtlLibrary library = readLibraries(geometry, folder, warnings);
+  MtlLibrary library = readLibraries(geometry, file, warnings);
   const bool allFilesFound = warnings.size() == warningsBefore;
 
-  TextureImages images;
+  TextureImages images(file.context());
   std::vector<Textures> textures;
   std::vector<Material> materials;
   for (const Geometry::Surface& surface : geometry.surfaces) {

@@ -7,6 +7,7 @@
 #include "terrazzo/cli/commands.h"
 #include "terrazzo/cli/options.h"
 #include "terrazzo/core/parallel.h"
+#include "terrazzo/core/simd.h"
 #include "terrazzo/core/thread_limit.h"
 #include "terrazzo/core/version.h"
 
@@ -84,6 +85,7 @@ ExitStatus runProgram(int count, char** words) {
   Console console({});
   try {
     if (count > 1 && std::string_view(words[1]) == "cluster") runCluster(words[0], std::span(words, count).subspan(2));
+    requireSimdTarget();
     const Invocation invocation = parseCommandLine(count, words);
     console = Console(invocation.console);
     if (invocation.command) withThreads(invocation.threads, [&] { invocation.command(console); });

@@ -85,8 +85,9 @@ void saveBinding(const std::filesystem::path& path, const Binding& binding) {
                {"model", fmt::format("{} {}", elements, kKindNames.at(model.index()))}});
 }
 
-Binding loadBinding(const std::filesystem::path& path, SharedModel model, std::shared_ptr<const Proxy> proxy) {
-  const TensorFile file(path);
+Binding loadBinding(const std::filesystem::path& path, SharedModel model, std::shared_ptr<const Proxy> proxy,
+                    const LoadContext& context) {
+  const TensorFile file(path, context);
   file.requireFormat(kBindingFormat, kBindingFileVersion);
   return namingFile(path, [&] {
     validate(*model);

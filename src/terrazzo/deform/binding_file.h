@@ -4,6 +4,7 @@
 #include <filesystem>
 
 #include "terrazzo/deform/binding.h"
+#include "terrazzo/io/file.h"
 
 namespace terrazzo {
 
@@ -14,6 +15,7 @@ void saveBinding(const std::filesystem::path& path, const Binding& binding);
 
 // Throws FileError if the file was made for another model, or for another proxy than `proxy`. If `proxy` is null, the
 // one in the file is used.
-Binding loadBinding(const std::filesystem::path& path, SharedModel model, std::shared_ptr<const Proxy> proxy = nullptr);
+Binding loadBinding(const std::filesystem::path& path, SharedModel model, std::shared_ptr<const Proxy> proxy = nullptr,
+                    const LoadContext& context = {});
 
 }  // namespace terrazzo

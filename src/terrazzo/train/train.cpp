@@ -39,7 +39,7 @@ class Run {
   Run(fs::path dataset, const fs::path& folder, const TrainSettings& settings, const TrainOptions& options)
       : dataset_(std::move(dataset)), options_(options), folder_(folder), settings_(settings) {
     if (options.ifExists == IfExists::Resume && folder_.has(RunFolder::kSettings)) {
-      settings_ = settingsToResume(folder_ / RunFolder::kSettings, settings);
+      settings_ = settingsToResume(folder_ / RunFolder::kSettings, settings, options.load.context);
     } else if (options.ifExists != IfExists::Overwrite) {
       folder_.requireUnused();
       if (options.ifExists == IfExists::Resume) warn(folder.string() + " has no run to resume, so a new one begins");
@@ -134,7 +134,10 @@ class Run {
     posesFolder_ = folder_ / RunFolder::kPoses;
     if (options_.ifExists == IfExists::Overwrite && folder_.has(RunFolder::kSettings)) posesFolder_ += ".new";
     split_ = loadSplit(dataset_, settings_.downscale,
-                       {.holdout = settings_.holdout, .posesFolder = posesFolder_, .progress = options_.progress});
+                       {.holdout = settings_.holdout,
+                        .posesFolder = posesFolder_,
+                        .progress = options_.progress,
+                        .context = options_.load.context});
     for (const std::string& warning : split_.dataset.warnings) warn(fmt::format("{}: {}", dataset_.string(), warning));
     if (split_.dataset.views.empty()) throw FileError(dataset_, "has no view left to train on; try --holdout 0");
     if (settings_.depthWeight > 0 && !hasDepthMaps(split_.dataset))
@@ -172,9 +175,12 @@ class Run {
     const bool resumes = options_.ifExists == IfExists::Resume && folder_.has(RunFolder::kCheckpoint);
     const std::vector<InitialPoint> initialPoints =
         namingFile(dataset_, [&] { return trainer_->prepare(split_.dataset.points, !resumes, options_.progress); });
-    if (resumes) readCheckpoint(folder_ / RunFolder::kCheckpoint, fingerprint(split_.dataset.views), listState());
+    if (resumes)
+      readCheckpoint(folder_ / RunFolder::kCheckpoint, fingerprint(split_.dataset.views), listState(),
+                     options_.load.context);
     if (settings_.proxy)
-      trainer_->useProxy(resumes ? loadOccluder(folder_ / RunFolder::kProxy)->mesh : share(newProxy()));
+      trainer_->useProxy(resumes ? loadOccluder(folder_ / RunFolder::kProxy, {.context = options_.load.context})->mesh
+                                 : share(newProxy()));
     if (resumes) return;
     namingFile(dataset_, [&] { trainer_->startMethod(initialPoints); });
     if (options_.ifExists == IfExists::Overwrite) replaceOlderRun();
@@ -187,7 +193,7 @@ class Run {
 
   void checkpoint() {
     Stopwatch stopwatch;
-    saveCheckpoint(folder_ / RunFolder::kCheckpoint, fingerprint(split_.dataset.views), listState());
+    saveCheckpoint(folder_ / RunFolder::kCheckpoint, fingerprint(split_.dataset.views), listState(), pager_);
     saveMetrics(folder_ / RunFolder::kMetrics, trainer_->metrics().rows());
     trainer_->schedule().spend(stopwatch.lap() / 1000);
   }

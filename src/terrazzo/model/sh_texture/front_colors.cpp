@@ -101,6 +101,7 @@ class HeadOnSights {
     const VariationProbe probe;
     std::vector<Variation> byFace(ofFace_.size());
     parallelRanges(byFace.size(), kColoredFacesPerTask, [&](size_t begin, size_t end) {
+      texture.halves.pager.keepToCap();
       for (size_t face = begin; face < end; ++face) byFace[face] = probe.ofFace(texture, face);
     });
     std::vector<Variation> byPlace(ofPlace_.size());
@@ -135,6 +136,7 @@ std::vector<ByteColor> frontColors(const Mesh& mesh) {
   const HeadOnSights sights(texture, mesh.material.twoSided);
   std::vector<ByteColor> colors(layout.texelCount());
   parallelRanges(layout.grids().size(), kColoredFacesPerTask, [&](size_t begin, size_t end) {
+    texture.halves.pager.keepToCap();
     for (size_t face = begin; face < end; ++face) {
       const TexelGrid& grid = layout.grids()[face];
       const Mat3d fromBase(sights.at(face, grid.base), sights.at(face, (grid.base + 1) % 3),

@@ -100,6 +100,7 @@ std::vector<Mesh> atlasMeshesOf(const Mesh& mesh, int maxSide) {
   pages.reserve(packing.pageSizes.size());
   for (const glm::ivec2& size : packing.pageSizes) pages.emplace_back(size.x, size.y, 4);
   parallelRanges(mesh.size(), kPaintedFacesPerTask, [&](size_t begin, size_t end) {
+    mesh.shTexture->halves.pager.keepToCap();
     for (size_t face = begin; face < end; ++face)
       paintChart(layout, colors, face, charts.byFace[face], packing.slots[face], pages[packing.slots[face].page]);
   });

@@ -185,6 +185,7 @@ TexelLayout::TexelLayout(std::vector<Vec3> positions, std::vector<Triangle> tria
   points_ = pager.allocate<int32_t>(points);
   blends_ = pager.allocate<Blend>(firstBlends.back());
   parallelRanges(grids_.size(), kLaidOutFacesPerTask, [&](size_t begin, size_t end) {
+    pager.keepToCap();
     for (size_t face = begin; face < end; ++face) {
       std::fill(&points_[indexOf(face, -1, -1)], &points_[indexOf(face, grids_[face].columns, grids_[face].rows)] + 1,
                 kNothing);
@@ -195,6 +196,7 @@ TexelLayout::TexelLayout(std::vector<Vec3> positions, std::vector<Triangle> tria
   });
   const Stitcher stitcher(*this);
   parallelRanges(grids_.size(), kLaidOutFacesPerTask, [&](size_t begin, size_t end) {
+    pager.keepToCap();
     for (size_t face = begin; face < end; ++face) {
       size_t blend = firstBlends[face];
       for (int row = -1; row <= grids_[face].rows; ++row) {

@@ -3,8 +3,12 @@
 #include <algorithm>
 #include <cassert>
 
+#include <set>
+
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/core/stopwatch.h"
+#include "terrazzo/model/edit/bake.h"
+#include "terrazzo/model/sh_texture/sh_texture.h"
 #include "terrazzo/render/cpu/project/decoded_anchors.h"
 #include "terrazzo/render/cpu/project/project.h"
 #include "terrazzo/render/cpu/simd/no_denormals.h"
@@ -40,7 +44,12 @@ void Pipeline::draw(const Pass& pass, const LearnedSplats* learned, Frame& frame
 
   orderBins();
   if (tapLogs_ != nullptr) tapLogs_->resize(tasks_.size());
+  std::set<const Pager*> pagers;  // of the SH textures, which may be paged
+  for (const Instance& instance : pass.instances) {
+    if (const Mesh* mesh = asShMesh(*instance.model)) pagers.insert(&mesh->shTexture->halves.pager);
+  }
   parallelTasks(tasks_.size(), [&](size_t task, int worker) {
+    for (const Pager* pager : pagers) pager->keepToCap();
     sortAndDraw(tasks_[task], *workers_[worker], learned != nullptr, frame);
   });
 

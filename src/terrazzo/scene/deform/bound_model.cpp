@@ -10,7 +10,7 @@
 #include "terrazzo/deform/transfer.h"
 #include "terrazzo/geometry/subdivide.h"
 #include "terrazzo/io/asset_file.h"
-#include "terrazzo/io/camera_file.h"
+#include "terrazzo/io/cameras/load.h"
 #include "terrazzo/model/anchors/baking.h"
 #include "terrazzo/model/edit/bake.h"
 #include "terrazzo/model/edit/transform.h"
@@ -125,7 +125,8 @@ BoundModel::BoundModel(const std::shared_ptr<const Asset>& asset, const ProxySou
   }
   if (!source.binding.empty()) {
     if (models.size() > 1) throw Error("has several models, and a saved binding is for one");
-    bindings.push_back(std::make_shared<const Binding>(loadBinding(source.binding, models.front(), proxy)));
+    bindings.push_back(
+        std::make_shared<const Binding>(loadBinding(source.binding, models.front(), proxy, loading.context)));
     proxy = bindings.front()->sharedProxy();
     return;
   }
@@ -141,7 +142,7 @@ BoundModel::BoundModel(const std::shared_ptr<const Asset>& asset, const ProxySou
     return;
   }
   BindOptions options{.by = source.by, .progress = listener};
-  if (!source.cameras.empty()) options.cameras = loadCameras(source.cameras, &warnings);
+  if (!source.cameras.empty()) options.cameras = loadCameras(source.cameras, &warnings, loading.context);
   proxyWasMade = !proxy;
   if (proxyWasMade) proxy = madeProxy(models, source.faces, options);
   requireNear(*models.front(), *proxy);

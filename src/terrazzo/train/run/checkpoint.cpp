@@ -41,7 +41,8 @@ class CheckpointWriter final : public Archive {
 
 class CheckpointReader final : public Archive {
  public:
-  explicit CheckpointReader(const std::filesystem::path& path) : file_(path), bytes_(file_size(path)) {}
+  CheckpointReader(const std::filesystem::path& path, const LoadContext& context)
+      : file_(path, context), bytes_(file_size(path)) {}
 
   const TensorFile& file() const { return file_; }
 
@@ -94,16 +95,16 @@ void Archive::table(const std::string& name, LaneTable& table) {
 }
 
 void saveCheckpoint(const std::filesystem::path& path, const std::string& inputs,
-                    const std::function<void(Archive&)>& list) {
+                    const std::function<void(Archive&)>& list, const Pager& pager) {
   CheckpointWriter writer;
   writer.metadata["inputs"] = inputs;
   list(writer);
-  saveTensors(path, writer.tensors, writer.metadata);
+  saveTensors(path, writer.tensors, writer.metadata, pager);
 }
 
 void readCheckpoint(const std::filesystem::path& path, const std::string& inputs,
-                    const std::function<void(Archive&)>& list) {
-  CheckpointReader reader(path);
+                    const std::function<void(Archive&)>& list, const LoadContext& context) {
+  CheckpointReader reader(path, context);
   reader.file().requireFormat(kFormat, kCheckpointVersion);
   namingFile(path, [&] {
     if (reader.file().text("inputs") != inputs)

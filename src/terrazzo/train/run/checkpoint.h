@@ -7,6 +7,8 @@
 #include <string>
 #include <vector>
 
+#include "terrazzo/core/pager.h"
+#include "terrazzo/io/file.h"
 #include "terrazzo/train/methods/lane_table.h"
 
 namespace terrazzo::train {
@@ -40,8 +42,8 @@ class Archive {
 
 // `inputs` stands for what the state depends on, and must be the same to read it. Both throw FileError.
 void saveCheckpoint(const std::filesystem::path& path, const std::string& inputs,
-                    const std::function<void(Archive&)>& list);
+                    const std::function<void(Archive&)>& list, const Pager& pager);
 void readCheckpoint(const std::filesystem::path& path, const std::string& inputs,
-                    const std::function<void(Archive&)>& list);
+                    const std::function<void(Archive&)>& list, const LoadContext& context);
 
 }  // namespace terrazzo::train

@@ -88,8 +88,8 @@ void saveSettings(const fs::path& path, const TrainSettings& settings) {
   namingFile(path, [&] { writeFile(path, asBytes(printed(writtenSettings(settings, path), 2) + "\n")); });
 }
 
-TrainSettings readSettings(const fs::path& path) {
-  const Json document = readJson(path);
+TrainSettings readSettings(const fs::path& path, const LoadContext& context) {
+  const Json document = readJson(path, context);
   return namingFile(path, [&] {
     const JsonField root(document);
     if (root["version"].number() != kSettingsFileVersion) {
@@ -106,8 +106,8 @@ TrainSettings readSettings(const fs::path& path) {
   });
 }
 
-TrainSettings settingsToResume(const fs::path& path, const TrainSettings& given) {
-  TrainSettings stored = readSettings(path);
+TrainSettings settingsToResume(const fs::path& path, const TrainSettings& given, const LoadContext& context) {
+  TrainSettings stored = readSettings(path, context);
   namingFile(path, [&] {
     const Json before = writtenSettings(stored, path);
     const Json now = writtenSettings(given, path);

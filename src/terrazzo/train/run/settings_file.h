@@ -1,6 +1,7 @@
 // A run's settings.json.
 #pragma once
 
+#include "terrazzo/io/file.h"
 #include "terrazzo/train/settings.h"
 
 namespace terrazzo::train {
@@ -9,9 +10,10 @@ inline constexpr int kSettingsFileVersion = 1;
 
 // These throw FileError.
 void saveSettings(const std::filesystem::path& path, const TrainSettings& settings);
-TrainSettings readSettings(const std::filesystem::path& path);
+TrainSettings readSettings(const std::filesystem::path& path, const LoadContext& context = {});
 
 // The settings of the file. Each of `given` must be the same, or be left at its default.
-TrainSettings settingsToResume(const std::filesystem::path& path, const TrainSettings& given);
+TrainSettings settingsToResume(const std::filesystem::path& path, const TrainSettings& given,
+                               const LoadContext& context);
 
 }  // namespace terrazzo::train

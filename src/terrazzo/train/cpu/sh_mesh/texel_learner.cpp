@@ -15,7 +15,10 @@ const Frame& CpuTexelLearner::forward(const Camera& camera, const Stage& /*stage
 
 void CpuTexelLearner::backward(const cpu::FrameGradient& gradient, const StepRequest& request, const TexelRate& rate,
                                StepResult& result) {
-  renderer_->backward(gradient.color, [&](const cpu::TexelGradients& run) { updateTexels(run, rate, state().texels); });
+  renderer_->backward(gradient.color, [&](const cpu::TexelGradients& run) {
+    state().texels.coverage.pager.keepToCap();
+    updateTexels(run, rate, state().texels);
+  });
   if (request.residuals == Residuals::PerFace) result.faces = faceResiduals();
 }
 

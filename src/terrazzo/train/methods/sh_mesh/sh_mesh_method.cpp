@@ -86,7 +86,8 @@ class ShMeshMethod final : public Method {
     dropUnusedVertices(mesh);
     part.layout =
         std::make_shared<const TexelLayout>(mesh.positions, mesh.triangles, slice(whole.grids()), workspace_.pager);
-    part.halves = {part.halves.subspan(whole.firstTexelOf(firstFace) * part.halvesATexel()), part.halves.owner};
+    part.halves = {part.halves.subspan(whole.firstTexelOf(firstFace) * part.halvesATexel()), part.halves.owner,
+                   part.halves.pager};
     return meshOf(std::make_shared<const ShTexture>(part));
   }
 

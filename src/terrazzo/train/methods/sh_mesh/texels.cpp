@@ -57,7 +57,7 @@ bool isKnown(const LearnedTexels& texels, size_t face) {
 // known.
 bool fillFace(const LearnedTexels& texels, size_t face, std::vector<glm::ivec2>& front) {
   const TexelLayout& layout = *texels.texture.layout;
-  Pager::keepToCap();
+  texels.coverage.pager.keepToCap();
   front.clear();
   layout.forEachTexel(face, [&](uint32_t texel, int column, int row) {
     const auto isOpen = [&](const glm::ivec2& step) { return layout.pointAt(face, column + step.x, row + step.y) < 0; };
@@ -88,6 +88,7 @@ void carryTexelsOver(const LearnedTexels& from, const LearnedTexels& to) {
   const TexelLayout& before = *from.texture.layout;
   const TexelLayout& after = *to.texture.layout;
   parallelRanges(after.grids().size(), kFacesToCarry, [&](size_t begin, size_t end) {
+    to.coverage.pager.keepToCap();
     std::vector<TexelTap> taps;
     for (size_t face = begin; face < end; ++face) {
       const TexelGrid& old = before.grids()[face];
@@ -116,7 +117,7 @@ void fillUnseenTexels(const LearnedTexels& texels) {
   const TexelLayout& layout = *texels.texture.layout;
   TexelMean overall;
   for (size_t i = 0; i < kProbes && layout.texelCount() > 0; ++i) {
-    Pager::keepToCap();
+    texels.coverage.pager.keepToCap();
     overall.add(texels, i * layout.texelCount() / kProbes, 1);
   }
   std::vector<size_t> left;

@@ -21,9 +21,9 @@ using Array = nb::ndarray<nb::numpy, Scalar>;
 using Shape = std::vector<size_t>;
 inline constexpr size_t kAnyLength = SIZE_MAX;
 
-// In C order, and copied only if it must be converted. Scalar is float or double, which any real numbers become,
-// uint32_t, which any integers in its range become, or uint8_t. Raises TypeError for another dtype, and ValueError for
-// another shape.
+// Returns the array in C order, and copied only if it must be converted. Scalar is float or double, which any real
+// numbers become, uint32_t, which any integers in its range become, or uint8_t. Raises TypeError for another dtype, and
+// ValueError for another shape.
 template <class Scalar>
 Array<const Scalar> checkedArray(const ArrayLike& value, const char* name, const Shape& shape);
 
@@ -42,21 +42,21 @@ Vec3 checkedColor(const ArrayLike& value, const char* name);      // from 0 to 1
 Quatd checkedRotation(const ArrayLike& value, const char* name);  // x, y, z, w; it is normalized
 Mat4d checkedMatrix(const ArrayLike& value, const char* name);    // four rows, of an affine map
 
-// A view of `data`, which holds for as long as `owner` does. It is read-only if Scalar is const.
+// Returns a view of `data`, which is valid for as long as `owner` lives. It is read-only if Scalar is const.
 nb::capsule capsuleOf(std::shared_ptr<const void> owner);
 template <class Scalar>
 Array<Scalar> arrayView(Scalar* data, const Shape& shape, std::shared_ptr<const void> owner) {
   return Array<Scalar>(data, shape.size(), shape.data(), capsuleOf(std::move(owner)));
 }
 
-// Takes the memory of `items` over.
+// Returns an array that owns the memory of `items`.
 template <class Scalar, class Item>
 Array<Scalar> arrayOf(std::vector<Item> items, const Shape& shape) {
   const auto owner = std::make_shared<std::vector<Item>>(std::move(items));
   return arrayView(reinterpret_cast<Scalar*>(owner->data()), shape, owner);
 }
 
-// Read-only, so that `object.translation[0] = 1` fails and is not lost.
+// The array is read-only, so that `object.translation[0] = 1` fails and is not lost.
 Array<const double> arrayOf(const Vec3d& vector);
 Array<const double> arrayOf(const Quatd& rotation);
 Array<const double> arrayOf(const Mat4d& matrix);

@@ -1,3 +1,4 @@
+// The Python class Binding, which ties a model to a proxy mesh.
 #pragma once
 
 #include "arrays.h"

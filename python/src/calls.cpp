@@ -16,7 +16,7 @@ namespace {
 
 std::atomic<int> threadsAsked = 0;
 
-// To take the GIL from a busy thread costs milliseconds, so it is done seldom.
+// Taking the GIL from a busy thread costs milliseconds, so it is done seldom.
 class Throttle {
  public:
   bool isDue() {

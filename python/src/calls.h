@@ -25,10 +25,10 @@ using ProgressCallback = std::optional<nb::typed<nb::callable, nb::object(Progre
 ProgressListener listenerFor(const ProgressCallback& callback);
 ProgressListener signalListener();
 
-// As UserWarning. Throws if warnings are errors.
+// Issues each as a UserWarning. Throws if warnings are errors.
 void warn(std::span<const std::string> lines, const std::filesystem::path& file = {});
 
-// Where `value` is among `choices`. Raises ValueError if it is not.
+// Returns the index of `value` among `choices`. Raises ValueError if it is not there.
 size_t choiceOf(const std::string& value, const char* name, std::span<const std::string_view> choices);
 inline size_t choiceOf(const std::string& value, const char* name, std::initializer_list<std::string_view> choices) {
   return choiceOf(value, name, std::span(choices));

@@ -1,3 +1,4 @@
+// Parses the names of projections, for the Python class Camera.
 #pragma once
 
 #include <string>

@@ -14,7 +14,7 @@ class DeviceRequest {
   // Raises ValueError.
   DeviceRequest(const std::string& backend, std::optional<int> gpu);
 
-  // The request must outlive all that is given this.
+  // The request must outlive everything that is given this choice.
   const DeviceChoice& choice() const { return choice_; }
 
   // Needs the GIL. Throws if warnings are errors.
@@ -35,7 +35,7 @@ class RendererPool {
   // Runs `work` without the GIL, with a renderer that no other thread has.
   void draw(const std::function<void(BatchRenderer&)>& work);
 
-  // As the last call left it.
+  // Returns the device's report as of the last call.
   const DeviceReport& device() const { return device_; }
 
  private:

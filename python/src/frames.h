@@ -1,4 +1,4 @@
-// Drawing into arrays.
+// Draws a scene's layers into NumPy arrays.
 #pragma once
 
 #include <array>

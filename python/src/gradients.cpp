@@ -1,4 +1,4 @@
-// What terrazzo.torch calls.
+// The differentiable renderer that terrazzo.torch calls.
 #include <mutex>
 
 #include "arrays.h"
@@ -33,18 +33,18 @@ Array<float> flatArray(std::vector<Item>& items) {
   return arrayOf<float>(std::move(items), {floats});
 }
 
-std::vector<Array<float>> gradientsOf(KeptFrame& kept, const ArrayLike& byColor, const ArrayLike& byDepth) {
-  const FloatImage color = shapedLike(kept.drawn->frame().floatColor, byColor, "by_color");
-  const FloatImage depth = shapedLike(kept.drawn->frame().depth, byDepth, "by_depth");
-  Model by = released([&] {
+std::vector<Array<float>> gradientsOf(KeptFrame& kept, const ArrayLike& colorGradient, const ArrayLike& depthGradient) {
+  const FloatImage color = shapedLike(kept.drawn->frame().floatColor, colorGradient, "by_color");
+  const FloatImage depth = shapedLike(kept.drawn->frame().depth, depthGradient, "by_depth");
+  Model gradients = released([&] {
     const std::scoped_lock lock(kept.mutex);
     return kept.drawn->gradient(color, depth);
   });
-  if (auto* own = std::get_if<Gaussians>(&by)) {
+  if (auto* own = std::get_if<Gaussians>(&gradients)) {
     return {flatArray(own->positions), flatArray(own->logScales), flatArray(own->rotations),
             flatArray(own->opacityLogits), flatArray(own->sh)};
   }
-  auto& own = std::get<TriangleSplats>(by);
+  auto& own = std::get<TriangleSplats>(gradients);
   return {flatArray(own.positions), flatArray(own.sigmas), flatArray(own.opacityLogits), flatArray(own.sh)};
 }
 

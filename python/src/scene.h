@@ -18,7 +18,7 @@ class SceneHandle {
   const Scene& read() const { return *scene_; }
   std::shared_ptr<const Scene> snapshot() const { return scene_; }
 
-  // For changes that add or remove no object.
+  // Use this for changes that add or remove no object.
   Scene& edit() {
     if (scene_.use_count() > 1) {
       scene_ = std::make_shared<Scene>(*scene_);
@@ -32,13 +32,14 @@ class SceneHandle {
     return edit();
   }
 
-  // Pointers to objects hold while this stays the same.
+  // Pointers to objects stay valid while this stays the same.
   size_t layout() const { return layout_; }
 
   // A call that draws holds on to these, since another thread may choose another back end meanwhile.
   std::shared_ptr<RendererPool> renderers;
 
-  // Those of arrays that Python has freed. New ones would first be filled with zeros, by one thread.
+  // These are the buffers of arrays that Python has freed. Reusing them is faster, since one thread would first fill
+  // new ones with zeros.
   std::shared_ptr<Frame> spareImages = std::make_shared<Frame>();
 
  private:
@@ -67,7 +68,7 @@ class ObjectHandle {
   mutable size_t layout_ = 0;
 };
 
-// Each ends the keyframes that would override it. A scale may be one number.
+// Each setter removes the keyframes that would override it. A scale may be one number.
 void setTranslation(SceneObject& object, const ArrayLike& value);
 void setRotation(SceneObject& object, const ArrayLike& value);
 void setScale(SceneObject& object, const ArrayLike& value);
@@ -75,7 +76,7 @@ void setScale(SceneObject& object, const ArrayLike& value);
 // Makes the object show `model`, in place of whatever it did.
 void showModel(SceneObject& object, const SharedModel& model);
 
-// What is to be measured or meshed.
+// Returns what is to be measured or meshed.
 using Source = std::variant<SceneHandle*, AnyModel, std::filesystem::path>;
 std::shared_ptr<const Scene> sceneOf(const Source& source);
 

@@ -64,7 +64,7 @@ nb::typed<nb::object, AnyModel> modelOf(const ObjectHandle& handle) {
   return toPython(object.asset->parts.front().model);
 }
 
-// Its id must not change, nor those of the objects after it.
+// The object's id must not change, nor those of the objects after it.
 SceneObject& objectWithModel(ObjectHandle& handle) {
   if (!handle.read().asset)
     throw nb::value_error(fmt::format("'{}' is a group or a scene, and has no model", handle.name()).c_str());

@@ -43,7 +43,7 @@ class AnchorGradients : public testing::TestWithParam<cpu::Detail> {
     return weightedChange(drawAt(-kStep), base_, drawAt(kStep), weights_, false) / kStep;
   }
 
-  // Its rows and weights are the gradients over them.
+  // The rows and weights of the result hold the gradients with respect to them.
   Anchors byBackwardPass() const {
     const PackedAnchors packed(model);
     cpu::DecodedAnchors decoded;

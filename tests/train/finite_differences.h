@@ -1,4 +1,4 @@
-// Slopes of a loss that is a weighting of every value of every layer.
+// Finite differences of a loss that is a weighted sum of every value of every layer.
 #pragma once
 
 #include <cmath>
@@ -8,7 +8,7 @@
 
 namespace terrazzo::test {
 
-// The values that a FrameGradient is over.
+// The values that a FrameGradient is taken with respect to.
 inline cpu::FrameGradient valuesOf(const Frame& frame) {
   cpu::FrameGradient values{frame.floatColor, frame.depth, {frame.spread.width, frame.spread.height, 4}};
   for (size_t i = 0; i < values.surface.values.size(); ++i) {
@@ -18,8 +18,8 @@ inline cpu::FrameGradient valuesOf(const Frame& frame) {
   return values;
 }
 
-// Over one step. A pixel jumps where a splat falls under 1/255 or passes a mesh. So, unless `withJumps`, each value
-// that is not smooth takes the smaller of its two sides.
+// This is the difference over one step. A pixel jumps where a splat falls under 1/255 or passes a mesh. So, unless
+// `withJumps`, each value that is not smooth takes the smaller of its two sides.
 inline double weightedChange(const cpu::FrameGradient& behind, const cpu::FrameGradient& base,
                              const cpu::FrameGradient& ahead, const cpu::FrameGradient& weights, bool withJumps) {
   double sum = 0;

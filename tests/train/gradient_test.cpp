@@ -34,8 +34,8 @@ struct GradientCase {
   Detail detail = Detail::Color;
 };
 
-// Of each splat by Direction, with the colour's replaced by those of all its SH, and then a triangle's phase.
-// Then the camera's turn and shift.
+// The gradients of each splat by Direction, with the colour's replaced by those of all its SH, and then a triangle's
+// phase. The camera's rotation and translation come last.
 using Slopes = std::vector<std::vector<double>>;
 
 // A triangle has a Gaussian's numbers, with log sigma for the third scale, and a phase.

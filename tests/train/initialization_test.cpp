@@ -73,10 +73,10 @@ TEST(FreeSpaceRegularizer, AreClearUpToAPointThatBothCamerasShow) {
   const train::FreeSpaceRegularizer freeSpace(shown, thumbnailsOfTheWall());
   ASSERT_FALSE(freeSpace.empty());
   for (int seed = 0; seed < 8; ++seed) {
-    const auto [camera, clearTo] = freeSpace.choose({0, train::Random::kFreeSpace, static_cast<uint64_t>(seed)});
+    const auto [camera, freeDepth] = freeSpace.choose({0, train::Random::kFreeSpace, static_cast<uint64_t>(seed)});
     EXPECT_LT(std::abs(camera.position.x), 0.71);
-    EXPECT_EQ(std::ranges::count(clearTo.values, 0), std::ssize(clearTo.values) - 1);
-    EXPECT_NEAR(std::ranges::max(clearTo.values), 0.97 * (kWallDepth - camera.position.z), 1e-4);
+    EXPECT_EQ(std::ranges::count(freeDepth.values, 0), std::ssize(freeDepth.values) - 1);
+    EXPECT_NEAR(std::ranges::max(freeDepth.values), 0.97 * (kWallDepth - camera.position.z), 1e-4);
   }
 }
 
@@ -100,17 +100,17 @@ TEST(FreeSpaceRegularizer, PushBackOnlyWhatCoversAPixelTooSoon) {
   Frame frame{.floatColor = {3, 1, 4}, .depth = {3, 1, 1}};
   frame.floatColor.values = {0, 0, 0, 1, 0, 0, 0, 1, 0, 0, 0, 0.1F};
   frame.depth.values = {2, 5, 2};
-  FloatImage clearTo(3, 1, 1);
-  clearTo.values = {4, 4, 4};
+  FloatImage freeDepth(3, 1, 1);
+  freeDepth.values = {4, 4, 4};
   cpu::FrameGradient gradient;
-  ASSERT_EQ(train::freeSpaceLoss(frame, clearTo, gradient), train::Floaters::Fog);
+  ASSERT_EQ(train::freeSpaceLoss(frame, freeDepth, gradient), train::Floaters::Fog);
   EXPECT_LT(gradient.depth.values[0], 0);
   EXPECT_EQ(gradient.depth.values[1], 0);
   EXPECT_EQ(gradient.depth.values[2], 0);
-  clearTo.values[0] = 2.01F;
-  EXPECT_EQ(train::freeSpaceLoss(frame, clearTo, gradient), train::Floaters::Slight);
-  clearTo.values[0] = 1;
-  EXPECT_EQ(train::freeSpaceLoss(frame, clearTo, gradient), train::Floaters::None);
+  freeDepth.values[0] = 2.01F;
+  EXPECT_EQ(train::freeSpaceLoss(frame, freeDepth, gradient), train::Floaters::Slight);
+  freeDepth.values[0] = 1;
+  EXPECT_EQ(train::freeSpaceLoss(frame, freeDepth, gradient), train::Floaters::None);
 }
 
 }  // namespace

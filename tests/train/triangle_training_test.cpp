@@ -1,4 +1,4 @@
-// What triangles add to training: their growth, and the losses on surfaces.
+// What triangles add to training: their densification, and the surface losses.
 #include <gtest/gtest.h>
 
 #include "support/matchers.h"
@@ -45,7 +45,7 @@ class TriangleDensification : public testing::Test {
 
 TEST_F(TriangleDensification, ALargeOneIsCutAtItsMidpoints) {
   table.at(add(1), splat::kLargestArea) = 1e6;
-  for (int i = 0; i < 9; ++i) table.at(add(2), splat::kBackdrop) = 1;  // they make room, and do not grow
+  for (int i = 0; i < 9; ++i) table.at(add(2), splat::kBackdrop) = 1;  // they raise the limit, and are not densified
   densify(13, {});
   ASSERT_EQ(countAt(1), 4);
   // A corner of the whole belongs to one quarter, and a midpoint to three.

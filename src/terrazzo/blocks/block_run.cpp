@@ -20,7 +20,8 @@ namespace {
 namespace fs = std::filesystem;
 using train::RunFolder;
 
-// A run that was stopped has a model too. Its checkpoint tells, unless that has been removed to save room.
+// A run that was stopped early has a model too, so the checkpoint's progress decides. A run whose checkpoint has been
+// deleted counts as finished.
 bool isFinished(const fs::path& run) {
   std::error_code absent;
   if (!exists(run / kFolderScene, absent)) return false;

@@ -1,4 +1,4 @@
-// What a block has learned.
+// Reads the finished training run of one block.
 #pragma once
 
 #include <map>
@@ -13,10 +13,10 @@ namespace terrazzo::blocks {
 struct BlockRun {
   std::filesystem::path dataset;
   TrainSettings settings;
-  std::map<std::string, Camera> views;  // that it trained on, by names that all blocks share
+  std::map<std::string, Camera> views;  // the training views, by names that all blocks share
   std::filesystem::path model;
-  Vec3d origin{0};  // of the model
-  Scene rest;       // its scene without the model, and not loaded
+  Vec3d origin{0};  // of the model, in the world
+  Scene rest;       // the run's scene without the model; its files are not loaded
 };
 
 // Throws FileError unless the block's folder has a finished run of Gaussians on that block's training views.

@@ -1,4 +1,4 @@
-// The blocks.json of a dataset that has been split. docs/clusters.md describes it.
+// Reads and writes blocks.json, which lists the blocks of a split dataset. docs/clusters.md describes it.
 #pragma once
 
 #include <filesystem>
@@ -24,7 +24,8 @@ struct HalfSpace {
 struct Region {
   std::vector<HalfSpace> sides;
 
-  // How far inside a point is; negative outside. It changes by no more than the point moves.
+  // Returns how far inside the region a point is, or a negative value outside. The value changes by no more than the
+  // point moves.
   double depthOf(const Vec3d& point) const;
   bool contains(const Vec3d& point) const { return depthOf(point) >= 0; }
 };
@@ -32,10 +33,10 @@ struct Region {
 struct Block {
   std::string name;  // of its folder, beside the manifest
   Region region;
-  size_t views = 0;  // that it trains on
+  size_t views = 0;  // the number of training views
 };
 
-// Of the blocks in `folder`. Both throw FileError.
+// `folder` is the one that holds the blocks. Both throw FileError.
 std::vector<Block> readManifest(const std::filesystem::path& folder);
 void saveManifest(const std::filesystem::path& folder, const std::vector<Block>& blocks);
 

@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <set>
 
-#include "terrazzo/blocks/impressions.h"
+#include "terrazzo/blocks/backdrop_merger.h"
 #include "terrazzo/blocks/polish.h"
-#include "terrazzo/blocks/sky.h"
+#include "terrazzo/blocks/view_summaries.h"
 #include "terrazzo/core/error.h"
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/io/asset_file.h"
@@ -25,26 +25,27 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr const char* kMergedModel = "model/lod-meta.json";
-constexpr const char* kMergedBackdrop = "backdrop.ply";  // in a SOG, its distance would coarsen all positions
+// The backdrop has its own file, because its distance would coarsen all the positions in a SOG.
+constexpr const char* kMergedBackdrop = "backdrop.ply";
 
-enum class Fate : uint8_t { Kept, Backdrop, Outside, Floater };
+enum class SplatClass : uint8_t { Kept, Backdrop, Outside, Floater };
 
-std::vector<Fate> fatesOf(const Gaussians& splats, const BlockRun& run, const Region& region,
-                          const FloaterTest& floaters) {
+std::vector<SplatClass> classifySplats(const Gaussians& splats, const BlockRun& run, const Region& region,
+                                       const FloaterTest& floaters) {
   const std::vector<bool> isBackdrop = train::readBackdropRecord(run.model.parent_path(), splats);
-  std::vector<Fate> fates(splats.size());
+  std::vector<SplatClass> classes(splats.size());
   parallelRanges(splats.size(), kSplatsPerTask, [&](size_t begin, size_t end) {
     for (size_t splat = begin; splat < end; ++splat) {
       const Vec3d position = run.origin + Vec3d(splats.positions[splat]);
       const Vec3& logScale = splats.logScales[splat];
       const double size = std::exp(std::max({logScale.x, logScale.y, logScale.z}));
-      fates[splat] = isBackdrop[splat]                ? Fate::Backdrop
-                     : !region.contains(position)     ? Fate::Outside
-                     : floaters.finds(position, size) ? Fate::Floater
-                                                      : Fate::Kept;
+      classes[splat] = isBackdrop[splat]                ? SplatClass::Backdrop
+                       : !region.contains(position)     ? SplatClass::Outside
+                       : floaters.finds(position, size) ? SplatClass::Floater
+                                                        : SplatClass::Kept;
     }
   });
-  return fates;
+  return classes;
 }
 
 Gaussians splatsWhere(const Gaussians& splats, const auto& isChosen) {
@@ -57,7 +58,7 @@ Gaussians splatsWhere(const Gaussians& splats, const auto& isChosen) {
 
 Mat4d shiftBy(const Vec3d& offset) { return composeTransform(offset, Quatd(1, 0, 0, 0), Vec3d(1)); }
 
-// The trimmed blocks, which wait on disk, since together they may exceed the memory.
+// Keeps the trimmed blocks on disk, since together they may exceed the memory.
 class Pieces {
  public:
   explicit Pieces(fs::path folder) : folder_(std::move(folder)) {}
@@ -130,47 +131,49 @@ class Merger {
   void compareBlocks() {
     Progress progress(options_.progress, "Comparing blocks", runs_.size());
     for (size_t block = 0; block < runs_.size(); ++block) {
-      addImpressions(block, runs_[block], share(loadSplats(runs_[block].model)), impressions_);
+      addViewSummaries(block, runs_[block], share(loadSplats(runs_[block].model)), summaries_);
       progress.advance();
     }
-    gains_ = levellingGains(impressions_, runs_.size());
+    gains_ = exposureGains(summaries_, runs_.size());
   }
 
-  Gaussians levelled(size_t block) const {
+  Gaussians withMatchedExposure(size_t block) const {
     Gaussians splats = loadSplats(runs_[block].model);
     expose(splats, gains_[block]);
     return splats;
   }
 
   void trimBlocks() {
-    Sky sky;
+    BackdropMerger backdrops;
     Progress progress(options_.progress, "Trimming blocks", runs_.size());
     for (size_t block = 0; block < runs_.size(); ++block) {
       const BlockRun& run = runs_[block];
       const Region& region = blocks_[block].region;
-      const Gaussians splats = levelled(block);
-      const std::vector<Fate> fates = fatesOf(splats, run, region, FloaterTest(impressions_, block, region));
-      const auto withFate = [&](Fate fate) {
-        return splatsWhere(splats, [&](size_t splat) { return fates[splat] == fate; });
+      const Gaussians splats = withMatchedExposure(block);
+      const std::vector<SplatClass> classes =
+          classifySplats(splats, run, region, FloaterTest(summaries_, block, region));
+      const auto splatsOfClass = [&](SplatClass splatClass) {
+        return splatsWhere(splats, [&](size_t splat) { return classes[splat] == splatClass; });
       };
-      sky.add(run, withFate(Fate::Backdrop));
-      pieces_.keep(block, transformed(withFate(Fate::Kept), shiftBy(run.origin - origin_)));
-      result_.splats += std::ranges::count(fates, Fate::Kept);
-      result_.outside += std::ranges::count(fates, Fate::Outside);
-      result_.floaters += std::ranges::count(fates, Fate::Floater);
+      backdrops.add(run, splatsOfClass(SplatClass::Backdrop));
+      pieces_.keep(block, transformed(splatsOfClass(SplatClass::Kept), shiftBy(run.origin - origin_)));
+      result_.splats += std::ranges::count(classes, SplatClass::Kept);
+      result_.outside += std::ranges::count(classes, SplatClass::Outside);
+      result_.floaters += std::ranges::count(classes, SplatClass::Floater);
       progress.advance();
     }
-    backdrop_ = sky.joined(origin_);
+    backdrop_ = backdrops.joined(origin_);
   }
 
-  // Blocks that share a view with it are its neighbours. For those farther off, its own splats there stand in.
+  // A block's neighbours are the blocks that share a view with it. Its own untrimmed splats stand in for all the
+  // others.
   Polishing surroundingsOf(size_t block) const {
     const BlockRun& run = runs_[block];
     std::set<size_t> near;
     for (const auto& [name, camera] : run.views) {
-      for (const auto& [other, color] : impressions_.at(name).logColors) near.insert(other);
+      for (const auto& [other, color] : summaries_.at(name).logColors) near.insert(other);
     }
-    Gaussians whole = levelled(block);
+    Gaussians whole = withMatchedExposure(block);
     const std::vector<bool> isBackdrop = train::readBackdropRecord(run.model.parent_path(), whole);
     Gaussians far = splatsWhere(whole, [&](size_t splat) {
       const auto holds = [&](size_t other) {
@@ -187,7 +190,7 @@ class Merger {
     return polishing;
   }
 
-  // The backdrop learns with each block in turn.
+  // The shared backdrop is trained with each block in turn.
   void polish(size_t block) {
     const auto listener = [&](ProgressState state) {
       state.detail = fmt::format("block {} of {}", block + 1, runs_.size());
@@ -217,7 +220,7 @@ class Merger {
   std::vector<Block> blocks_;
   std::vector<BlockRun> runs_;
   Vec3d origin_{0};
-  Impressions impressions_;
+  ViewSummaries summaries_;
   std::vector<Vec3> gains_;
   Pieces pieces_;
   Gaussians backdrop_;

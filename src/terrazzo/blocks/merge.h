@@ -1,4 +1,4 @@
-// From the runs of a split dataset's blocks to one streamed scene. docs/clusters.md describes it.
+// Merges the runs of a split dataset's blocks into one streamed scene. docs/clusters.md describes it.
 #pragma once
 
 #include <filesystem>
@@ -20,8 +20,8 @@ struct MergeResult {
   std::filesystem::path scene;
   size_t blocks = 0;
   size_t splats = 0;    // without the backdrop
-  size_t outside = 0;   // dropped, as beyond their block's region
-  size_t floaters = 0;  // dropped, as views of other blocks see through them
+  size_t outside = 0;   // splats dropped for lying outside their block's region
+  size_t floaters = 0;  // splats dropped because views of other blocks see through them
   std::vector<std::string> warnings;
 };
 

@@ -8,7 +8,7 @@
 namespace terrazzo::blocks {
 namespace {
 
-// The axes of their spread, the thinnest first. What lies along `ignored` does not count.
+// Returns the principal axes of the camera positions, the thinnest first. Spread along `ignored` does not count.
 Mat3d principalAxes(std::span<const Vec3d> cameras, const Vec3d& ignored) {
   Vec3d mean(0);
   for (const Vec3d& camera : cameras) mean += camera / static_cast<double>(cameras.size());
@@ -20,7 +20,8 @@ Mat3d principalAxes(std::span<const Vec3d> cameras, const Vec3d& ignored) {
   return symmetricEigen(spread).axes;
 }
 
-// How many of the rising `places` go to `below` blocks of `count`. Cameras of one place stay together.
+// Returns how many of the sorted `places` go to the first `below` of `count` blocks. Cameras at the same place stay
+// together.
 size_t shareBelow(std::span<const double> places, size_t below, size_t count) {
   const auto wanted = static_cast<double>(places.size() * below) / static_cast<double>(count);
   const auto miss = [&](size_t share) { return std::abs(static_cast<double>(share) - wanted); };
@@ -33,7 +34,7 @@ size_t shareBelow(std::span<const double> places, size_t below, size_t count) {
   return *best;
 }
 
-// Across the longest way, which keeps regions compact and their borders short.
+// Each cut goes across the cameras' longest axis, which keeps regions compact and their borders short.
 void cut(const Region& region, std::span<Vec3d> cameras, size_t count, const Vec3d& up, std::vector<Region>& regions) {
   if (count == 1) return regions.push_back(region);
   const Vec3d normal = principalAxes(cameras, up)[2];

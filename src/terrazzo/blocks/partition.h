@@ -7,7 +7,8 @@
 
 namespace terrazzo::blocks {
 
-// `count` regions that fill all space, each with a camera in it. Throws Error if the cameras stand in too few places.
+// Returns `count` regions that fill all space, each with a camera in it. Throws Error if the cameras stand in too few
+// places.
 std::vector<Region> partition(std::span<const Vec3d> cameras, size_t count);
 
 }  // namespace terrazzo::blocks

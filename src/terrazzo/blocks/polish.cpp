@@ -76,7 +76,7 @@ BlockSplats polished(BlockSplats given, const BlockRun& run, const Polishing& po
   if (!run.settings.meshes.empty()) workspace.fixed = loadScene(run.settings.meshes).drawList();
   const Vec3 background = std::exchange(workspace.fixed.background, Vec3(0));
   const train::FreeSpaceRegularizer freeSpace(dataset.points,
-                                              train::someThumbnails(photos, kThumbnailReduction, workspace, {}));
+                                              train::loadThumbnails(photos, kThumbnailReduction, workspace, {}));
   DrawList asTrained = workspace.fixed;
   asTrained.instances.push_back(polishing.asTrained);
   std::ranges::copy(polishing.neighbours, std::back_inserter(workspace.fixed.instances));
@@ -87,7 +87,7 @@ BlockSplats polished(BlockSplats given, const BlockRun& run, const Polishing& po
   std::vector<Vec3> gains(views.size(), Vec3(1));
   const size_t steps = polishing.stepsPerView * views.size();
   Progress progress(listener, "Polishing", steps);
-  train::Stage stage{.progress = 1, .shDegree = splats.shDegree};  // past all growth
+  train::Stage stage{.progress = 1, .shDegree = splats.shDegree};  // densification is over
   for (int round = 0; round < polishing.stepsPerView; ++round) {
     train::Random random(run.settings.seed, train::Random::kViewOrder, round);
     for (const uint32_t view : random.permutation(views.size())) {
@@ -97,7 +97,7 @@ BlockSplats polished(BlockSplats given, const BlockRun& run, const Polishing& po
         gains[view] =
             gainTowards(*photo, renderer->render(asTrained, camera, {.color = false, .floatColor = true}).floatColor);
       stage.rateScale = 1 - static_cast<double>(stage.step++) / static_cast<double>(steps);
-      freeSpace.clear(*method, stage, run.settings.seed);
+      freeSpace.apply(*method, stage, run.settings.seed);
       const Vec3 behind = photo->hasAlpha ? Vec3{random.unit(), random.unit(), random.unit()} : background;
       method->step({camera, stage, train::PhotoTarget{photo.get(), gains[view], behind}});
       progress.advance();

@@ -1,5 +1,5 @@
-// A few more steps for a trimmed block, among its neighbours. In training it leaned on splats beyond its region, and
-// the neighbours' splats there are not quite the same.
+// Fine-tunes a trimmed block among its neighbours. In training the block relied on its own splats outside its region,
+// and the neighbours' splats there are not quite the same.
 #pragma once
 
 #include "terrazzo/blocks/block_run.h"
@@ -8,13 +8,14 @@ namespace terrazzo::blocks {
 
 struct BlockSplats {
   Gaussians own;
-  Gaussians backdrop;  // which all blocks share
+  Gaussians backdrop;  // shared by all blocks
 };
 
 struct Polishing {
   Vec3d origin{0};                   // of the splats
-  std::vector<Instance> neighbours;  // all else that its views show; these do not learn
-  Instance asTrained;                // the whole run, levelled, which tells each photograph's exposure
+  std::vector<Instance> neighbours;  // everything else that the block's views show; it is not trained
+  // This is the untrimmed block with its exposure matched. Each photograph's gain is measured against it.
+  Instance asTrained;
   int stepsPerView = 0;
 };
 

@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "terrazzo/blocks/partition.h"
-#include "terrazzo/blocks/sights.h"
+#include "terrazzo/blocks/visibility.h"
 #include "terrazzo/core/error.h"
 #include "terrazzo/io/dataset/writer.h"
 #include "terrazzo/train/run/run_folder.h"
@@ -15,25 +15,26 @@ namespace terrazzo {
 namespace blocks {
 namespace {
 
-bool needs(const Region& region, const Station& station, double minShare) {
-  if (region.contains(station.position())) return true;
-  const auto inside = std::ranges::count_if(station.sights, [&](const Vec3d& sight) { return region.contains(sight); });
-  return static_cast<double>(inside) >= minShare * static_cast<double>(station.sights.size());
+bool needs(const Region& region, const SourcePhoto& photo, double minShare) {
+  if (region.contains(photo.position())) return true;
+  const auto inside = std::ranges::count_if(photo.visiblePoints,
+                                            [&](const Vec3d& visiblePoint) { return region.contains(visiblePoint); });
+  return static_cast<double>(inside) >= minShare * static_cast<double>(photo.visiblePoints.size());
 }
 
-// Returns how many views it trains on.
-size_t saveBlock(const std::filesystem::path& folder, const Region& region, std::span<const Station> stations,
+// Writes one block's dataset, and returns its number of training views.
+size_t saveBlock(const std::filesystem::path& folder, const Region& region, std::span<const SourcePhoto> photos,
                  std::span<const DatasetPoint> points, double minShare) {
   std::vector<DatasetView> photographs;
-  std::vector<const Station*> training;
-  for (const Station& station : stations) {
-    if (!needs(region, station, minShare)) continue;
-    photographs.push_back(station.views.front());
-    if (!station.heldOut()) training.push_back(&station);
+  std::vector<const SourcePhoto*> training;
+  for (const SourcePhoto& photo : photos) {
+    if (!needs(region, photo, minShare)) continue;
+    photographs.push_back(photo.views.front());
+    if (!photo.heldOut()) training.push_back(&photo);
   }
   saveDataset(folder, photographs, pointsSeenFrom(training, points));
   size_t views = 0;
-  for (const Station* station : training) views += station->views.size();
+  for (const SourcePhoto* photo : training) views += photo->views.size();
   return views;
 }
 
@@ -54,13 +55,13 @@ SplitResult splitDataset(const std::filesystem::path& dataset, const std::filesy
   const Dataset whole = loadDataset(
       dataset,
       {.holdout = options.holdout, .posesFolder = folder / train::RunFolder::kPoses, .progress = options.progress});
-  const std::vector<Station> stations = stationsOf(whole, options.progress);
+  const std::vector<SourcePhoto> photos = sourcePhotosOf(whole, options.progress);
   SplitResult result{.warnings = whole.warnings};
   std::vector<Vec3d> training;
-  for (const Station& station : stations) {
-    if (station.heldOut()) continue;
-    training.push_back(station.position());
-    result.views += station.views.size();
+  for (const SourcePhoto& photo : photos) {
+    if (photo.heldOut()) continue;
+    training.push_back(photo.position());
+    result.views += photo.views.size();
   }
   if (training.empty()) throw FileError(dataset, "has no view left to train on; try --holdout 0");
   const size_t usualCount = (training.size() - 1) / SplitOptions::kCamerasPerBlock + 1;
@@ -72,7 +73,7 @@ SplitResult splitDataset(const std::filesystem::path& dataset, const std::filesy
   Progress progress(options.progress, "Writing blocks", regions.size());
   for (const blocks::Region& region : regions) {
     const std::string name = fmt::format("{:03}", result.blocks.size());
-    result.blocks.push_back({name, region, saveBlock(folder / name, region, stations, whole.points, options.minShare)});
+    result.blocks.push_back({name, region, saveBlock(folder / name, region, photos, whole.points, options.minShare)});
     progress.advance();
   }
   saveManifest(folder, result.blocks);

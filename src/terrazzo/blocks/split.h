@@ -1,4 +1,4 @@
-// From one large dataset to overlapping blocks that train on their own. docs/clusters.md describes them.
+// Splits one large dataset into overlapping blocks that train independently. docs/clusters.md describes them.
 #pragma once
 
 #include <optional>
@@ -12,14 +12,15 @@ struct SplitOptions {
   static constexpr size_t kCamerasPerBlock = 150;
 
   std::optional<int> blocks;  // if absent, one for each kCamerasPerBlock, and at least two
-  double minShare = 0.05;     // a block takes a view from outside if its region is so much of what the view shows
+  // A block also takes a view from outside its region if the region holds this share of what the view shows.
+  double minShare = 0.05;
   int holdout = 8;
   ProgressListener progress;
 };
 
 struct SplitResult {
   std::vector<blocks::Block> blocks;
-  size_t views = 0;                   // that the whole dataset trains on
+  size_t views = 0;                   // the training views of the whole dataset
   std::vector<std::string> warnings;  // of the dataset
 };
 

@@ -1,4 +1,4 @@
-// The renderer and its backward pass, for a loss and an optimizer of one's own.
+// The renderer and its backward pass, for callers that bring their own loss and optimizer.
 #pragma once
 
 #include <memory>
@@ -19,11 +19,12 @@ class DifferentiableFrame {
   DifferentiableFrame& operator=(const DifferentiableFrame&) = delete;
   ~DifferentiableFrame();
 
-  // It has floatColor and depth.
+  // The frame has the layers floatColor and depth.
   const Frame& frame() const;
 
-  // Takes the gradients of a loss over those two layers; `byDepth` may be empty. Returns a model of the same kind and
-  // size, with the gradient over each value in its place. Throws Error if an image is not shaped as its layer.
+  // Takes the gradients of a loss with respect to those two layers; `byDepth` may be empty. Returns a model of the same
+  // kind and size, in which each value is replaced by the gradient with respect to it. Throws Error if an image does
+  // not have its layer's shape.
   Model gradient(const FloatImage& colorGradient, const FloatImage& byDepth = {});
 
  private:

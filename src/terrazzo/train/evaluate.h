@@ -1,4 +1,4 @@
-// Scores a scene on photographs that it has not learned from.
+// Scores a scene on held-out photographs, by PSNR and SSIM.
 #pragma once
 
 #include <filesystem>

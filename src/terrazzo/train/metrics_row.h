@@ -1,8 +1,9 @@
+// One row of a run's metrics.csv.
 #pragma once
 
 namespace terrazzo::train {
 
-// The scores and the time of a step are means over the steps since the row before.
+// The scores and the time per step are means over the steps since the previous row.
 struct MetricsRow {
   double step = 0;
   double seconds = 0;

@@ -1,4 +1,4 @@
-// What a run is asked to do. docs/training.md explains each setting.
+// The settings of a training run. docs/training.md explains each.
 #pragma once
 
 #include <filesystem>
@@ -20,7 +20,7 @@ struct TrainSettings {
 
   std::string method = "gaussians";
 
-  // The schedule is fitted to whichever ends first. With neither, it has kDefaultIterations.
+  // The schedule is fitted to whichever of these two ends first. With neither, it has kDefaultIterations.
   std::optional<int> iterations;
   std::optional<double> minutes;
 
@@ -37,19 +37,19 @@ struct TrainSettings {
   std::optional<double> normalWeight;
   std::vector<std::filesystem::path> meshes;  // model or scene files that stand in the scene and do not learn
 
-  // Only for triangles.
+  // Triangles only.
   std::optional<double> opacityWeight;
   std::optional<double> sizeWeight;
   bool viewPruning = true;
   bool opaque = false;
 
-  // Only for sh-mesh, where `meshes` are what is textured and the budget is of texels.
+  // sh-mesh only. `meshes` are then what is textured, and the budget counts texels.
   std::optional<double> texelSpacing;  // in scene units; if absent, each face finds its own
   bool ewa = true;
   bool residual = false;
 
-  // Only for anchors, of which the budget then is.
-  std::optional<int> offsets;                  // the splats of each
+  // Anchors only. The budget then counts anchors, not splats.
+  std::optional<int> offsets;                  // the number of splats per anchor
   std::optional<std::filesystem::path> proxy;  // a mesh file, or kAutomaticProxy
   std::optional<double> proxyMargin;           // in scene units; if absent, it follows the scene's scale
   bool proxyGrowth = true;

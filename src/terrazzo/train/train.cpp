@@ -13,7 +13,7 @@
 #include "terrazzo/scene/evaluate/occluders.h"
 #include "terrazzo/scene/load.h"
 #include "terrazzo/scene/scene_file.h"
-#include "terrazzo/train/init/made_meshes.h"
+#include "terrazzo/train/init/dataset_meshes.h"
 #include "terrazzo/train/run/backdrop_record.h"
 #include "terrazzo/train/run/report.h"
 #include "terrazzo/train/run/settings_file.h"
@@ -78,7 +78,7 @@ class Run {
     if (options_.warn) options_.warn(warning);
   }
 
-  // A run of Gaussians in a folder of its own, among what this run has saved. Its scene then takes the place of that.
+  // Trains Gaussians among the textured mesh, as a run in a subfolder. That run's scene then replaces this run's.
   TrainResult withResidual(const TrainResult& textured) {
     TrainSettings settings = settings_;
     settings.method = TrainSettings().method;
@@ -108,8 +108,8 @@ class Run {
   }
 
   size_t cacheBytes() const {
-    constexpr size_t kCapForEachCachedByte = 8;
-    return std::min(options_.cacheBytes, options_.memoryBytes.value_or(SIZE_MAX) / kCapForEachCachedByte);
+    constexpr size_t kCapPerCachedByte = 8;
+    return std::min(options_.cacheBytes, options_.memoryBytes.value_or(SIZE_MAX) / kCapPerCachedByte);
   }
 
   DrawList meshToTexture() const {
@@ -219,7 +219,7 @@ class Run {
     if (!scene.up) scene.up = split_.dataset.up;
   }
 
-  // A photograph that cannot be read stops it too. Neither that nor the listener leaves a step half done.
+  // An unreadable photograph also stops training. Neither that nor a listener that throws leaves a step half done.
   std::exception_ptr trainUntilStopped() {
     Schedule& schedule = trainer_->schedule();
     double savedAt = schedule.seconds();
@@ -251,7 +251,7 @@ class Run {
     saveCameras(folder_ / RunFolder::kCameras, cameras, names);
   }
 
-  // It ends the trainer, whose memory the writers can then use, and adds the model to the scene.
+  // This destroys the trainer, so that the writers can use its memory, and adds the model to the scene.
   TrainResult saveModel() {
     checkpoint();
     saveTrainingCameras();

@@ -1,4 +1,4 @@
-// From a dataset of photographs to a run's folder. docs/training.md describes both.
+// Trains a model on a dataset of photographs, and writes the run's folder. docs/training.md describes both.
 #pragma once
 
 #include "terrazzo/io/load_options.h"
@@ -8,14 +8,15 @@
 
 namespace terrazzo {
 
-// A run between two steps. It holds, with the scene that it gives, only during the call that it is passed to.
+// The state of a run between two steps. It and the scene that it gives are valid only during the call that it is passed
+// to.
 struct TrainingState {
   std::span<const train::MetricsRow> metrics;  // the last row may be unfinished
   std::span<const Camera> cameras;             // of the training views
   std::function<Scene()> scene;                // costs time in proportion to the model
 };
 
-// None of these changes what is learned in a number of steps.
+// None of these options changes what a given number of steps learns.
 struct TrainOptions {
   enum class IfExists { Refuse, Resume, Overwrite };
 
@@ -41,7 +42,7 @@ struct TrainResult {
   std::filesystem::path model;
   size_t steps = 0;
   size_t primitives = 0;
-  double seconds = 0;         // of the steps and checkpoints, in all the sittings
+  double seconds = 0;         // of the steps and checkpoints, also those before a resume
   size_t cacheBytes = 0;      // at the end
   bool stoppedEarly = false;  // by `watch`
   Evaluation heldOut;         // with no views if the dataset holds none out

@@ -12,7 +12,7 @@ namespace {
 Vec3 inLane(const Vec3Lanes& lanes, size_t lane) { return {lanes[0][lane], lanes[1][lane], lanes[2][lane]}; }
 
 void setShapeGradient(const cpu::SplatGradient& group, size_t lane, const Gaussians& splats, size_t splat,
-                      Gaussians& by) {
+                      Gaussians& gradients) {
   const Vec3d own = inLane(group.gaussian.variances, lane);
   const Vec3d mixed = inLane(group.gaussian.covariances, lane);
   const Mat3d axes = splats.axes(splat);
@@ -20,25 +20,27 @@ void setShapeGradient(const cpu::SplatGradient& group, size_t lane, const Gaussi
       2.0 * Mat3d(own.x, mixed.z, mixed.y, mixed.z, own.y, mixed.x, mixed.y, mixed.x, own.z) * axes;
   Vec3d rotationGradient(0);
   for (int axis = 0; axis < 3; ++axis) {
-    by.logScales[splat][axis] = static_cast<float>(glm::dot(axes[axis], axesGradient[axis]));
+    gradients.logScales[splat][axis] = static_cast<float>(glm::dot(axes[axis], axesGradient[axis]));
     rotationGradient += glm::cross(axes[axis], axesGradient[axis]);
   }
-  // A small turn t multiplies the quaternion by (1, t / 2).
+  // A small rotation t multiplies the quaternion by (1, t / 2).
   const Quatd rotation = splats.rotations[splat];
-  by.rotations[splat] = Quatd(0, 2.0 * rotationGradient / glm::dot(rotation, rotation)) * rotation;
-  by.positions[splat] = inLane(group.position, lane);
+  gradients.rotations[splat] = Quatd(0, 2.0 * rotationGradient / glm::dot(rotation, rotation)) * rotation;
+  gradients.positions[splat] = inLane(group.position, lane);
 }
 
-// See TriangleSplatGroup.
+// TriangleSplatGroup defines the two vectors, `first` and `second`, that stand for the corners.
 void setShapeGradient(const cpu::SplatGradient& group, size_t lane, const TriangleSplats& splats, size_t splat,
-                      TriangleSplats& by) {
+                      TriangleSplats& gradients) {
   const Vec3 firstGradient = inLane(group.triangle.first, lane);
-  const Vec3 byGap = inLane(group.triangle.second, lane) / (2 * kHalfRoot3);
-  const Vec3 byEach = (inLane(group.position, lane) - firstGradient) / 3.0F;
-  std::ranges::copy(std::array{byEach + firstGradient, byEach + byGap, byEach - byGap}, by.cornersOf(splat).begin());
+  const Vec3 gapGradient = inLane(group.triangle.second, lane) / (2 * kHalfRoot3);
+  const Vec3 sharedGradient = (inLane(group.position, lane) - firstGradient) / 3.0F;
+  std::ranges::copy(
+      std::array{sharedGradient + firstGradient, sharedGradient + gapGradient, sharedGradient - gapGradient},
+      gradients.cornersOf(splat).begin());
   const float sigma = splats.sigmas[splat];
   if (sigma >= TriangleSplats::kMinSigma && sigma <= TriangleSplats::kMaxSigma)
-    by.sigmas[splat] = group.triangle.logSigma[lane] / sigma;
+    gradients.sigmas[splat] = group.triangle.logSigma[lane] / sigma;
 }
 
 template <Splats Kind>
@@ -69,19 +71,20 @@ struct DifferentiableFrame::Parts {
   const Frame* frame = nullptr;
 
   template <Splats Kind>
-  Kind gradientOver(const Kind& own, const cpu::FrameGradient& byFrame) {
-    Kind by = zerosLike(own);
-    renderer.backward(byFrame, [&](const cpu::SplatGradient& group) {
+  Kind gradientOver(const Kind& own, const cpu::FrameGradient& frameGradient) {
+    Kind gradients = zerosLike(own);
+    renderer.backward(frameGradient, [&](const cpu::SplatGradient& group) {
       const std::span<const uint32_t> members = packed.membersOf(group.group);
       for (size_t lane = 0; lane < members.size(); ++lane) {
         if (!(group.weight[lane] > 0)) continue;
         const size_t splat = members[lane];
-        setShapeGradient(group, lane, own, splat, by);
-        by.opacityLogits[splat] = group.logOpacity[lane] * opacityFromLogit(-own.opacityLogits[splat]);
-        for (size_t k = 0; k < own.shCount(); ++k) by.shOf(splat)[k] = group.basis[k][lane] * inLane(group.color, lane);
+        setShapeGradient(group, lane, own, splat, gradients);
+        gradients.opacityLogits[splat] = group.logOpacity[lane] * opacityFromLogit(-own.opacityLogits[splat]);
+        for (size_t k = 0; k < own.shCount(); ++k)
+          gradients.shOf(splat)[k] = group.basis[k][lane] * inLane(group.color, lane);
       }
     });
-    return by;
+    return gradients;
   }
 };
 
@@ -102,10 +105,10 @@ Model DifferentiableFrame::gradient(const FloatImage& colorGradient, const Float
   };
   if (!fits(colorGradient, frame().floatColor) || !(byDepth.empty() || fits(byDepth, frame().depth)))
     throw Error("a gradient must have the size and the channels of its layer");
-  const cpu::FrameGradient byFrame{colorGradient, byDepth};
+  const cpu::FrameGradient frameGradient{colorGradient, byDepth};
   if (const auto* gaussians = std::get_if<Gaussians>(parts_->splats.get()))
-    return parts_->gradientOver(*gaussians, byFrame);
-  return parts_->gradientOver(std::get<TriangleSplats>(*parts_->splats), byFrame);
+    return parts_->gradientOver(*gaussians, frameGradient);
+  return parts_->gradientOver(std::get<TriangleSplats>(*parts_->splats), frameGradient);
 }
 
 }  // namespace terrazzo

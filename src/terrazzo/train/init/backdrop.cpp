@@ -10,15 +10,17 @@
 namespace terrazzo::train {
 namespace {
 
-// What the photographs show where the dataset has no points.
-class BareParts {
+// Finds the colours that the photographs show where the dataset has no points.
+class UncoveredRegions {
  public:
-  BareParts(std::span<const Thumbnail> thumbnails, std::span<const DatasetPoint> points) : thumbnails_(thumbnails) {
+  UncoveredRegions(std::span<const Thumbnail> thumbnails, std::span<const DatasetPoint> points)
+      : thumbnails_(thumbnails) {
     for (const Thumbnail& thumbnail : thumbnails)
       taken_.push_back(cellsWithPoints(thumbnail, points, cellSide(thumbnail)));
   }
 
-  // The median of the photographs that see the place. One that misses it by under `margin` of its size gives its edge.
+  // Returns the median colour over the photographs that see the place. A photograph that misses it by under `margin` of
+  // its size contributes the pixel at its edge.
   std::optional<Vec3> colorTowards(const Vec3d& place, double margin) const {
     std::array<std::vector<double>, 3> channels;
     for (size_t index = 0; index < thumbnails_.size(); ++index) {
@@ -45,18 +47,18 @@ class BareParts {
 std::vector<InitialPoint> backdropPoints(std::span<const Thumbnail> thumbnails, std::span<const DatasetPoint> points,
                                          const Vec3d& center, double distance, size_t most) {
   constexpr double kSphere = 4 * std::numbers::pi;
-  constexpr double kPointsDownAView = 4;
-  constexpr double kRadiusBySpacing = 0.8;  // leaves no gaps
-  // One photograph with a clear sky shows that there is none, though others may have no sky in view.
+  constexpr double kPointsPerViewHeight = 4;
+  constexpr double kRadiusPerSpacing = 0.8;  // leaves no gaps
+  // One photograph with a transparent sky proves that there is no backdrop, though the others may have no sky in view.
   if (std::ranges::any_of(thumbnails, [](const Thumbnail& thumbnail) { return thumbnail.photo->hasAlpha; })) return {};
   const Camera& camera = thumbnails.front().camera();
-  const double spacing = 2 * std::atan(camera.height / camera.focal.y / 2) / kPointsDownAView;
+  const double spacing = 2 * std::atan(camera.height / camera.focal.y / 2) / kPointsPerViewHeight;
   const auto count = static_cast<size_t>(std::min(static_cast<double>(most), kSphere / (spacing * spacing)));
-  const BareParts bare(thumbnails, points);
+  const UncoveredRegions bare(thumbnails, points);
   std::vector<InitialPoint> initialPoints;
   for (size_t index = 0; index < count; ++index) {
     const Vec3d place = distance * sphereDirection(index, count);
-    const double radius = kRadiusBySpacing * distance * std::sqrt(kSphere / static_cast<double>(count));
+    const double radius = kRadiusPerSpacing * distance * std::sqrt(kSphere / static_cast<double>(count));
     std::optional<Vec3> color = bare.colorTowards(center + place, 0);
     if (!color) color = bare.colorTowards(center + place, 1);
     if (color)

@@ -1,4 +1,5 @@
-// An opaque shell far behind everything. With nothing there, a sky or a blank wall is learned as fog about the subject.
+// Initializes the backdrop, an opaque shell far behind the scene. Without it, a sky or a blank wall is learned as
+// floaters around the subject.
 #pragma once
 
 #include <span>
@@ -11,8 +12,8 @@ namespace terrazzo::train {
 
 inline constexpr double kBackdropDistance = 25;  // times the scene's scale
 
-// At most `most` seeds at `distance` from `center`, and relative to it, in the directions that opaque photographs see
-// or nearly see.
+// Returns at most `most` initial points at `distance` from `center`, and relative to it. They cover the directions that
+// opaque photographs see or nearly see.
 std::vector<InitialPoint> backdropPoints(std::span<const Thumbnail> thumbnails, std::span<const DatasetPoint> points,
                                          const Vec3d& center, double distance, size_t most);
 

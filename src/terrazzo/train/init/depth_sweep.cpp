@@ -24,7 +24,8 @@ std::optional<double> DepthSweep::depthAt(const glm::ivec2& pixel, double phase)
   constexpr int kSteps = 192;
   constexpr double kFarthest = 20;  // times the scale
   constexpr double kNearest = 0.1;
-  // A blank wall agrees at any depth. Too far it does no harm, and too near it hangs in front of other views.
+  // A blank wall agrees at any depth, so farther depths are favoured. A point that is too far does no harm, but one
+  // that is too near is a floater in other views.
   constexpr double kCostOfNearing = 0.05 / kSteps;
 
   const Vec3d ray = own_.rayThrough(pixel);
@@ -43,7 +44,7 @@ std::optional<double> DepthSweep::depthAt(const glm::ivec2& pixel, double phase)
   return best;
 }
 
-// A view that differs much may only be blocked, so it counts no more than one that does not see the point.
+// A view that differs much may only be occluded, so it costs no more than one that does not see the point.
 double DepthSweep::disagreement(const Vec3d& point, const Vec3& color) const {
   constexpr double kUnrelated = 0.15;
   double sum = 0;

@@ -1,4 +1,5 @@
-// Guesses a pixel's depth from the other photographs: where along its ray they agree with it, within every silhouette.
+// Estimates a pixel's depth by sweeping along its ray for the point where the other photographs best agree with its
+// colour. The point must lie within every silhouette.
 #pragma once
 
 #include <span>
@@ -13,7 +14,7 @@ class DepthSweep {
   // `scale` is about how far the cameras are from each other, or from the scene.
   DepthSweep(std::span<const Thumbnail> thumbnails, size_t own, double scale);
 
-  // `phase`, from 0 to 1, shifts the depths that are tried. Gives nothing if the silhouettes leave no room.
+  // `phase`, from 0 to 1, shifts the depths that are tried. Returns nothing if the silhouettes rule out every depth.
   std::optional<double> depthAt(const glm::ivec2& pixel, double phase) const;
 
  private:

@@ -21,10 +21,10 @@ constexpr size_t kGuessesAlone = 20'000;
 constexpr size_t kGuessesInGaps = 5000;
 constexpr double kFarthestGuess = 5;  // times the usual distance of the given points
 constexpr double kRadiusPerPointSpacing = 0.7;
-constexpr double kLargestPointAngle = 0.03;  // a lone point must not start as a veil over a whole view
+constexpr double kLargestPointAngle = 0.03;  // an isolated point must not start by covering a whole view
 
 template <class Item>
-std::vector<Item> someOf(std::span<const Item> items, size_t most, Random random) {
+std::vector<Item> randomSubset(std::span<const Item> items, size_t most, Random random) {
   if (items.size() <= most) return {items.begin(), items.end()};
   std::vector<uint32_t> chosen = random.permutation(items.size());
   chosen.resize(most);
@@ -43,7 +43,7 @@ bool isMostlyExplained(const DatasetPoint& point, std::span<const Thumbnail> thu
   return lead > 0;
 }
 
-double distanceToACamera(const Vec3d& point, std::span<const Thumbnail> thumbnails) {
+double distanceToNearestCamera(const Vec3d& point, std::span<const Thumbnail> thumbnails) {
   double nearest = kInfinity;
   for (const Thumbnail& thumbnail : thumbnails)
     nearest = std::min(nearest, glm::distance(point, thumbnail.camera().position));
@@ -52,7 +52,7 @@ double distanceToACamera(const Vec3d& point, std::span<const Thumbnail> thumbnai
 
 double usualDistance(const Points& points, std::span<const Thumbnail> thumbnails) {
   std::vector<double> distances;
-  for (const DatasetPoint& point : points) distances.push_back(distanceToACamera(point.position, thumbnails));
+  for (const DatasetPoint& point : points) distances.push_back(distanceToNearestCamera(point.position, thumbnails));
   return distances.empty() ? 0 : median(distances);
 }
 
@@ -67,7 +67,7 @@ double sceneScale(const Points& points, std::span<const Thumbnail> thumbnails) {
   return scale > 0 ? scale : 1;
 }
 
-// One guess for each cell of the photograph that has something to explain, and no point yet.
+// Returns one estimated point for each cell of the photograph that has no point yet, and that no fixed mesh explains.
 Points guessesFor(const Thumbnail& thumbnail, const Points& points, int cellSide, const DepthSweep& sweep,
                   Random random) {
   const glm::ivec2 size(thumbnail.camera().width, thumbnail.camera().height);
@@ -81,9 +81,9 @@ Points guessesFor(const Thumbnail& thumbnail, const Points& points, int cellSide
       const FloatImage& measured = thumbnail.photo->depth;
       const double known = measured.empty() ? 0 : *measured.pixel(pixel.x, pixel.y);
       if (const std::optional<double> depth = known > 0 ? known : sweep.depthAt(pixel, random.unit())) {
-        // Behind a mesh it would never learn.
-        const double wall = thumbnail.wall.empty() ? 0 : *thumbnail.wall.pixel(pixel.x, pixel.y);
-        const double seen = wall > 0 ? std::min(*depth, 0.99 * wall) : *depth;
+        // A splat behind an opaque mesh would get no gradient.
+        const double opaqueDepth = thumbnail.opaqueDepth.empty() ? 0 : *thumbnail.opaqueDepth.pixel(pixel.x, pixel.y);
+        const double seen = opaqueDepth > 0 ? std::min(*depth, 0.99 * opaqueDepth) : *depth;
         guesses.push_back({thumbnail.camera().position + seen * thumbnail.rayThrough(pixel), thumbnail.colorAt(pixel)});
       }
     }
@@ -91,7 +91,8 @@ Points guessesFor(const Thumbnail& thumbnail, const Points& points, int cellSide
   return guesses;
 }
 
-// Without points the guesses are all that there is. Beside points they only fill gaps, such as a bare floor.
+// If the dataset has no points, the estimates are all that training starts from. Otherwise they only fill gaps, such as
+// a bare floor.
 Points guessed(const Points& points, std::span<const Thumbnail> thumbnails, size_t most, int seed,
                const ProgressListener& listener) {
   const auto wanted = static_cast<double>(std::min(most, points.empty() ? kGuessesAlone : kGuessesInGaps));
@@ -119,7 +120,7 @@ Points guessed(const Points& points, std::span<const Thumbnail> thumbnails, size
 std::vector<InitialPoint> findInitialPoints(std::span<const DatasetPoint> given, std::span<const Thumbnail> thumbnails,
                                             size_t most, Workspace& workspace, const ProgressListener& listener) {
   const int seed = workspace.settings.seed;
-  Points points = someOf(given, most, Random(seed, Random::kInitialPoints, 0));
+  Points points = randomSubset(given, most, Random(seed, Random::kInitialPoints, 0));
   if (!workspace.fixed.instances.empty()) {
     std::erase_if(points, [&](const DatasetPoint& point) { return isMostlyExplained(point, thumbnails); });
   }
@@ -127,11 +128,11 @@ std::vector<InitialPoint> findInitialPoints(std::span<const DatasetPoint> given,
   Points guesses = guessed(points, thumbnails, most, seed, listener);
   if (distanceOfGiven > 0) {
     std::erase_if(guesses, [&](const DatasetPoint& guess) {
-      return distanceToACamera(guess.position, thumbnails) > kFarthestGuess * distanceOfGiven;
+      return distanceToNearestCamera(guess.position, thumbnails) > kFarthestGuess * distanceOfGiven;
     });
   }
   points.insert(points.end(), guesses.begin(), guesses.end());
-  points = someOf<DatasetPoint>(points, most, Random(seed, Random::kInitialPoints, 1));
+  points = randomSubset<DatasetPoint>(points, most, Random(seed, Random::kInitialPoints, 1));
   if (points.empty()) {
     throw Error(
         "has nothing to learn: its photographs are masked, transparent or explained by the meshes, or their "
@@ -150,7 +151,7 @@ std::vector<InitialPoint> findInitialPoints(std::span<const DatasetPoint> given,
   std::vector<InitialPoint> initialPoints;
   for (size_t i = 0; i < points.size(); ++i) {
     const double largest =
-        kLargestPointAngle * std::max(distanceToACamera(positions[i], thumbnails), workspace.extent / 100);
+        kLargestPointAngle * std::max(distanceToNearestCamera(positions[i], thumbnails), workspace.extent / 100);
     const double radius = std::clamp(kRadiusPerPointSpacing * spacings.ofPoint[i], largest / 100, largest);
     initialPoints.push_back({positions[i] - workspace.origin, points[i].color, static_cast<float>(radius)});
   }

@@ -11,13 +11,13 @@ Thumbnail thumbnailOf(std::shared_ptr<const Photo> shared, const DrawList& fixed
   const Photo& photo = *shared;
   Thumbnail thumbnail{std::move(shared), {photo.color.width, photo.color.height, 1}};
   const Frame meshes = fixed.instances.empty() ? Frame{} : renderer.render(fixed, photo.camera, {.depth = true});
-  thumbnail.wall = meshes.depth;
+  thumbnail.opaqueDepth = meshes.depth;
   for (size_t i = 0; i < thumbnail.contents.values.size(); ++i) {
     const auto rgbaOf = [i](const ByteImage& image) {
       const uint8_t* rgba = &image.values[4 * i];
       return Vec4(rgba[0], rgba[1], rgba[2], rgba[3]) / 255.0F;
     };
-    if (!meshes.color.empty() && rgbaOf(meshes.color).a < 1) thumbnail.wall.values[i] = 0;
+    if (!meshes.color.empty() && rgbaOf(meshes.color).a < 1) thumbnail.opaqueDepth.values[i] = 0;
     const bool explained =
         !meshes.color.empty() && glm::distance(rgbaOf(meshes.color), rgbaOf(photo.color)) < kSameColor;
     thumbnail.contents.values[i] = !photo.mask.empty() && photo.mask.values[i] == 0 ? Thumbnail::kMasked
@@ -30,7 +30,7 @@ Thumbnail thumbnailOf(std::shared_ptr<const Photo> shared, const DrawList& fixed
 
 }  // namespace
 
-std::vector<Thumbnail> someThumbnails(PhotoCache& photos, int reduction, const Workspace& workspace,
+std::vector<Thumbnail> loadThumbnails(PhotoCache& photos, int reduction, const Workspace& workspace,
                                       const ProgressListener& listener) {
   constexpr size_t kMostThumbnails = 128;
   std::vector<Thumbnail> thumbnails(std::min(workspace.views, kMostThumbnails));

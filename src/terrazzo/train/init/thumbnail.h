@@ -1,4 +1,4 @@
-// A small copy of a photograph, to guess the scene's shape from.
+// A small copy of a photograph, from which initialization and the free-space regularizer estimate the scene's shape.
 #pragma once
 
 #include <memory>
@@ -20,7 +20,8 @@ struct Thumbnail {
 
   std::shared_ptr<const Photo> photo;
   Image<Content> contents;
-  FloatImage wall;  // the depth of what is fixed, where that hides all behind it, or else 0; may be empty
+  // This is the depth of the fixed meshes where they are opaque, and 0 elsewhere. It may be empty.
+  FloatImage opaqueDepth;
 
   const Camera& camera() const { return photo->camera; }
   Content contentAt(const glm::ivec2& pixel) const { return *contents.pixel(pixel.x, pixel.y); }
@@ -40,17 +41,17 @@ struct Thumbnail {
     return glm::clamp(at, Vec2d(0), size - 1.0);
   }
 
-  // What one unit of depth adds to a point seen through the pixel.
+  // Returns the ray through the pixel's centre, in the world, scaled to a depth of 1.
   Vec3d rayThrough(const glm::ivec2& pixel) const {
     return camera().worldFromCamera * Vec3d((Vec2d(pixel) + 0.5 - camera().principal) / camera().focal, 1);
   }
 };
 
-// Of all the views, or of an even choice among very many.
-std::vector<Thumbnail> someThumbnails(PhotoCache& photos, int reduction, const Workspace& workspace,
+// Returns thumbnails of all the views, or of an evenly spread sample if there are very many.
+std::vector<Thumbnail> loadThumbnails(PhotoCache& photos, int reduction, const Workspace& workspace,
                                       const ProgressListener& listener);
 
-// 1 for each square of `side` pixels that a point falls in.
+// Returns an image with 1 for each square of `side` pixels that a point falls in.
 ByteImage cellsWithPoints(const Thumbnail& thumbnail, std::span<const DatasetPoint> points, int side);
 
 }  // namespace terrazzo::train

@@ -17,7 +17,7 @@ void LaneTable::resize(size_t rows) {
   }
 }
 
-// A few columns at a time, so that the copy is small.
+// This moves a few columns at a time, so that the temporary copy is small.
 void LaneTable::reorder(std::span<const uint32_t> sources) {
   constexpr size_t kColumnsAtOnce = 16;
   constexpr size_t kGroupsPerTask = 256;

@@ -1,4 +1,5 @@
-// All that is learned and remembered of each primitive, laid out for the kernels: rows in groups of sixteen.
+// A table of floats with a row for each splat: its parameters, Adam's moments and its statistics for densification.
+// Rows are stored in groups of sixteen, one per SIMD lane.
 #pragma once
 
 #include <span>
@@ -39,7 +40,7 @@ class LaneTable {
     for (size_t column = 0; column < columns_; ++column) at(to, column) = at(from, column);
   }
 
-  // Every value, in a few runs.
+  // Returns all the values, as a few contiguous spans.
   std::vector<std::span<float>> runs();
 
  private:

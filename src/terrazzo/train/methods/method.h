@@ -15,7 +15,7 @@ namespace terrazzo::train {
 
 class TrainingDevice;
 
-// A guess at a piece of surface, from which a primitive starts.
+// An estimated piece of surface, from which a primitive starts.
 struct InitialPoint {
   Vec3 position;  // relative to the workspace's origin
   Vec3 color;
@@ -50,7 +50,7 @@ class Method {
   // The model is relative to the workspace's origin.
   virtual Model model() const = 0;
 
-  // Returns the model for a look between two steps. It may share memory that the next step changes.
+  // Returns the model for a preview between two steps. It may share memory that the next step changes.
   virtual SharedModel preview() const { return share(model()); }
 
   // Returns the indices in model() of the splats that form its backdrop, in rising order.
@@ -66,7 +66,7 @@ struct MethodKind {
   std::unique_ptr<Method> (*make)(const Workspace&, const TrainingDevice&) = nullptr;
   PhotoTerm photoTerm = PhotoTerm::L1AndSsim;
   LossWeights usualWeights;
-  size_t usualStepsPerView = 0;  // with 0, the default is TrainSettings::kDefaultIterations in all
+  size_t usualStepsPerView = 0;  // with 0, a run has TrainSettings::kDefaultIterations by default
   bool startsCoarse = true;      // on reduced photographs
   const char* modelFile = RunFolder::kModel;
   double saveSecondsPerPrimitive = 4e-6;

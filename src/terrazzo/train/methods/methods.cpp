@@ -30,7 +30,7 @@ std::span<const MethodKind> methodKinds() {
       MethodKind{.name = "anchors",
                  .make = makeAnchorMethod,
                  .modelFile = RunFolder::kAnchorModel,
-                 .budgetShare = 0.7,  // which takes just under a third of their bytes
+                 .budgetShare = 0.7,  // the model then takes just under a third of the bytes of Gaussians
                  .skipsFreeSpaceWithDepth = true},
   };
   return kMethods;

@@ -42,8 +42,8 @@ struct PhotoTarget {
 
 // The frame is of a view with no photograph, and is to show nothing nearer than known depths.
 struct FreeSpaceTarget {
-  const FloatImage* clearTo = nullptr;  // a depth for each pixel, or 0 where none is known
-  bool learnsFromFog = true;            // if false, a step that finds Floaters::Fog only reports it
+  const FloatImage* freeDepth = nullptr;  // a depth for each pixel, or 0 where none is known
+  bool learnsFromFog = true;              // if false, a step that finds Floaters::Fog only reports it
 };
 
 // What a method wants to know of the error against a photograph, to densify by.

@@ -20,8 +20,8 @@ Position positionOf(const Gaussians& splats, size_t splat) {
   return {position.x, position.y, position.z};
 }
 
-// Runs of Terrazzo's first release have no record. In those, only the backdrop is round, unrotated and of this opacity.
-bool isBackdropOfFirstRelease(const Gaussians& splats, size_t splat) {
+// Recognizes the backdrop of a run that has no record: its splats are round, unrotated and of this opacity.
+bool looksLikeBackdrop(const Gaussians& splats, size_t splat) {
   constexpr float kOpacity = 0.95F;
   const Quat& rotation = splats.rotations[splat];
   return splats.logScales[splat] == Vec3(splats.logScales[splat].x) &&
@@ -43,7 +43,7 @@ std::vector<bool> readBackdropRecord(const std::filesystem::path& run, const Gau
   std::vector<bool> isBackdrop(splats.size());
   std::error_code absent;
   if (!exists(run / RunFolder::kBackdropSplats, absent)) {
-    for (size_t splat = 0; splat < splats.size(); ++splat) isBackdrop[splat] = isBackdropOfFirstRelease(splats, splat);
+    for (size_t splat = 0; splat < splats.size(); ++splat) isBackdrop[splat] = looksLikeBackdrop(splats, splat);
     return isBackdrop;
   }
   const TensorFile file(run / RunFolder::kBackdropSplats);

@@ -68,7 +68,7 @@ class CheckpointReader final : public Archive {
   void take(const std::string& name, const char* type, std::span<T> values) {
     const TensorView& tensor = file_.tensor(name);
     if (tensor.dtype != type || tensor.bytes.size() != values.size_bytes()) failAt(name);
-    // A part at a time, so that a texture larger than memory passes through it.
+    // This copies a part at a time, so that a texture larger than memory can be read.
     constexpr size_t kValuesPerPart = size_t{1} << 20;
     for (size_t first = 0; first < values.size(); first += kValuesPerPart) {
       const std::span<T> part = values.subspan(first, std::min(kValuesPerPart, values.size() - first));

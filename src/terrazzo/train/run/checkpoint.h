@@ -1,4 +1,5 @@
-// A run's whole state in a safetensors file. Whatever has state lists it once, for writing and for reading alike.
+// Saves and restores a run's whole state in a safetensors file. Each class with state has one serialize(), which serves
+// for both writing and reading.
 #pragma once
 
 #include <filesystem>
@@ -13,8 +14,8 @@ namespace terrazzo::train {
 
 inline constexpr int kCheckpointVersion = 1;
 
-// Each function writes what it is given, or else overwrites it with what was written. Values are not copied, so
-// they must last until the file is written.
+// When saving, each function writes its argument. When reading, it overwrites the argument with the stored value.
+// Values are not copied, so they must last until the file is written.
 class Archive {
  public:
   virtual ~Archive() = default;
@@ -25,20 +26,21 @@ class Archive {
   virtual void bytes(const std::string& name, std::span<uint8_t> values) = 0;
   virtual void count(const std::string& name, size_t& value) = 0;
 
-  // The length of something that takes `bytesEach` in the file for each item.
+  // Serializes the length of an array whose items take `bytesEach` in the file. Reading rejects a length that the file
+  // cannot hold.
   virtual void length(const std::string& name, size_t& value, size_t bytesEach) = 0;
 
   void number(const std::string& name, double& value) { doubles(name, {&value, 1}); }
   void table(const std::string& name, LaneTable& table);
 
-  // For a struct of nothing but doubles.
+  // `Record` must consist only of doubles.
   template <class Record>
   void records(const std::string& name, std::span<Record> records) {
     doubles(name, {reinterpret_cast<double*>(records.data()), records.size_bytes() / sizeof(double)});
   }
 };
 
-// `inputs` stands for what the state depends on, and must be the same to read it. Both throw FileError.
+// `inputs` is a fingerprint of what the state depends on, and reading requires the same one. Both throw FileError.
 void saveCheckpoint(const std::filesystem::path& path, const std::string& inputs,
                     const std::function<void(Archive&)>& list);
 void readCheckpoint(const std::filesystem::path& path, const std::string& inputs,

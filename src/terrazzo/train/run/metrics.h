@@ -1,4 +1,4 @@
-// How a run has fared on its training views.
+// Records a run's loss and scores on its training views.
 #pragma once
 
 #include <filesystem>
@@ -16,14 +16,14 @@ class Metrics {
   void add(const Stage& stage, const Schedule& after, const PhotoScore& score, double loss, size_t primitives,
            double milliseconds);
 
-  // The last may be unfinished.
+  // The last row may be unfinished.
   const std::vector<MetricsRow>& rows() const { return rows_; }
 
   void serialize(Archive& archive);
 
  private:
   std::vector<MetricsRow> rows_;
-  size_t slot_ = 0;  // of the last row in the schedule
+  size_t slot_ = 0;  // the last row's place in the schedule
 };
 
 void saveMetrics(const std::filesystem::path& csv, std::span<const MetricsRow> rows);

@@ -1,4 +1,4 @@
-// Numbers that depend only on a seed and a place in the run, so that a checkpoint need not hold a generator.
+// Random numbers that depend only on a seed and a place in the run, so that a checkpoint need not hold a generator.
 #pragma once
 
 #include <cstddef>
@@ -25,7 +25,7 @@ class Random {
     return bits ^ bits >> 31;
   }
 
-  // From 0 to just under 1.
+  // Returns a number from 0 to just under 1.
   float unit() { return static_cast<float>(next() >> 40) * 0x1p-24F; }
 
   std::vector<uint32_t> permutation(size_t count) {

@@ -1,4 +1,4 @@
-// A run's report.html: its curves, and held-out views beside their photographs and errors.
+// Writes a run's report.html: its curves, and held-out views beside their photographs and errors.
 #pragma once
 
 #include "terrazzo/train/run/metrics.h"
@@ -11,7 +11,7 @@ class ReportWriter {
  public:
   ReportWriter(const RunFolder& folder, size_t heldOutViews) : folder_(folder), heldOutViews_(heldOutViews) {}
 
-  // A ScoredView. It writes the pictures of some views, spread evenly.
+  // This is a ScoredView callback. It writes the pictures of an evenly spread sample of the views.
   void addView(size_t index, const Photo& photo, const ByteImage& drawn, const Vec3& background);
 
   // `evaluation` has the views that were added, or none.

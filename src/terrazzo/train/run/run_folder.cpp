@@ -12,7 +12,7 @@ namespace terrazzo::train {
 namespace {
 
 // The checkpoint is first, so that a run that is half removed cannot be resumed.
-std::vector<std::string_view> namesOfARun() {
+std::vector<std::string_view> runFileNames() {
   return {RunFolder::kCheckpoint,
           RunFolder::kSettings,
           RunFolder::kCameras,
@@ -58,7 +58,7 @@ bool RunFolder::has(const std::filesystem::path& name) const {
 }
 
 void RunFolder::requireUnused() const {
-  for (const std::string_view name : namesOfARun()) {
+  for (const std::string_view name : runFileNames()) {
     if (!has(name)) continue;
     throw FileError(path_, fmt::format("already has {}; use {}--overwrite to replace it, or another folder", name,
                                        has(kSettings) ? "--resume to go on with that run, " : ""));
@@ -66,7 +66,7 @@ void RunFolder::requireUnused() const {
 }
 
 void RunFolder::requireNotOwn(const std::filesystem::path& input) const {
-  for (const std::string_view name : namesOfARun()) {
+  for (const std::string_view name : runFileNames()) {
     std::error_code absent;
     if (equivalent(input, path_ / name, absent))
       throw FileError(input, "is an input of the run, which would replace it; give the run another folder");
@@ -74,7 +74,7 @@ void RunFolder::requireNotOwn(const std::filesystem::path& input) const {
 }
 
 void RunFolder::clear() const {
-  for (const std::string_view name : namesOfARun()) {
+  for (const std::string_view name : runFileNames()) {
     std::error_code error;
     remove_all(path_ / name, error);
     if (error) throw FileError(path_ / name, "cannot be removed: " + error.message());

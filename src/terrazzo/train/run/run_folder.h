@@ -1,4 +1,4 @@
-// The folder of one run, held by one process at a time.
+// The folder of one run and the names of its files. A lock keeps it to one process at a time.
 #pragma once
 
 #include <filesystem>

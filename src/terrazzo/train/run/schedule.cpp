@@ -8,7 +8,7 @@
 namespace terrazzo::train {
 namespace {
 
-// As shares of the run.
+// These are shares of the run.
 constexpr double kQuarterSizeUntil = 0.1;
 constexpr double kHalfSizeUntil = 0.3;
 constexpr double kShDegreeEvery = 0.08;
@@ -70,7 +70,8 @@ void Schedule::advance(double stepSeconds, double reserve) {
   constexpr size_t kStepsOfPace = 200;
   ++step_;
   pace_ += (stepSeconds - pace_) / static_cast<double>(std::min(step_, kStepsOfPace));
-  // The step takes its share of the time that was left, so other work shortens all that follows alike.
+  // The step advances the progress by its share of the time that was left, so other work shortens all later stages
+  // alike.
   const double left = maxSeconds_ - reserve - seconds_;
   seconds_ += stepSeconds;
   const double byTime = left > stepSeconds ? progress_ + (1 - progress_) * (stepSeconds / left) : 1;

@@ -1,4 +1,4 @@
-// How far a run has come, and what follows from that.
+// Tracks a run's progress, and derives each step's resolution, SH degree, learning rate and budget from it.
 #pragma once
 
 #include "terrazzo/train/run/checkpoint.h"
@@ -6,17 +6,17 @@
 
 namespace terrazzo::train {
 
-// What one step is to do.
+// The schedule's values for one step.
 struct Stage {
-  size_t step = 0;      // how many came before
+  size_t step = 0;      // the number of earlier steps
   double progress = 0;  // from 0 to 1
-  int reduction = 1;    // of the photographs' sides
+  int reduction = 1;    // the factor by which the photographs' sides are reduced
   int shDegree = 0;
-  bool isFreeSpaceView = false;  // the frame is of no photograph, and only what is broad is to learn from it
+  bool isFreeSpaceView = false;  // if true, there is no photograph, and only broad splats are updated
   double rateScale = 1;          // a factor on every learning rate
   size_t budget = 0;             // the most primitives that the run may end with
   double hardness = 0;           // from 0 to 1, as an opaque run anneals
-  size_t view = 0;               // among the training views
+  size_t view = 0;               // the index of the training view
 
   bool isSolid() const { return hardness >= 1; }
 };
@@ -24,7 +24,7 @@ struct Stage {
 // Without a limit on time, nothing but secondsLeft() depends on the clock.
 class Schedule {
  public:
-  // `pixels` is the mean of the `views`.
+  // `pixels` is the mean number of pixels in a view.
   Schedule(const TrainSettings& settings, size_t views, double pixels);
 
   Stage stage() const;
@@ -59,7 +59,7 @@ class Schedule {
   size_t step_ = 0;
   double progress_ = 0;
   double seconds_ = 0;
-  double pace_ = 0;  // the seconds of a recent step
+  double pace_ = 0;  // a running mean of the seconds per step
 };
 
 }  // namespace terrazzo::train

@@ -1,4 +1,4 @@
-// PSNR and SSIM of the pictures that `render` would write.
+// Computes PSNR and SSIM of held-out views, on the 8-bit pictures that `render` would write.
 #pragma once
 
 #include <functional>
@@ -9,7 +9,8 @@
 
 namespace terrazzo::train {
 
-// Gets the view's index, its photograph, and the RGBA picture and the background that it was compared with.
+// The callback gets the view's index, its photograph, and the RGBA picture and the background that it was compared
+// with.
 using ScoredView = std::function<void(size_t, const Photo&, const ByteImage&, const Vec3&)>;
 
 // Photographs with alpha are scored on white. A view that is too small for SSIM's window, or wholly masked, is left

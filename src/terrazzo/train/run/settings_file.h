@@ -1,4 +1,4 @@
-// A run's settings.json.
+// Reads and writes a run's settings.json.
 #pragma once
 
 #include "terrazzo/train/settings.h"
@@ -11,7 +11,7 @@ inline constexpr int kSettingsFileVersion = 1;
 void saveSettings(const std::filesystem::path& path, const TrainSettings& settings);
 TrainSettings readSettings(const std::filesystem::path& path);
 
-// The settings of the file. Each of `given` must be the same, or be left at its default.
+// Returns the file's settings. Each of `given` must equal the file's, or be left at its default.
 TrainSettings settingsToResume(const std::filesystem::path& path, const TrainSettings& given);
 
 }  // namespace terrazzo::train

@@ -17,7 +17,7 @@
 namespace terrazzo::train {
 namespace {
 
-// The surface losses cost more than the rest of a step. So most steps have neither, and the others make up for that.
+// The surface losses cost more than the rest of a step. So only every fourth step has them, at four times their weight.
 LossWeights surfaceWeightsAt(const LossWeights& weights, const Stage& stage) {
   constexpr size_t kStepsBetween = 4;
   constexpr double kBeginAt = 0.2;  // before that there is no surface to speak of
@@ -47,7 +47,7 @@ std::vector<InitialPoint> Trainer::prepare(std::span<const DatasetPoint> points,
     return {};
   }
   const Stage stage = schedule_.stage();
-  const std::vector<Thumbnail> thumbnails = someThumbnails(photos_, stage.reduction, workspace_, listener);
+  const std::vector<Thumbnail> thumbnails = loadThumbnails(photos_, stage.reduction, workspace_, listener);
   if (!kind().skipsFreeSpaceWithDepth || thumbnails.front().photo->depth.empty())
     freeSpace_ = FreeSpaceRegularizer(points, thumbnails);
   if (!isNewRun) return {};
@@ -85,7 +85,7 @@ void Trainer::serialize(Archive& archive) {
   isReady_ = true;
 }
 
-// Every view has one turn in each round. Photographs that are not in the cache are read several at a time.
+// Each view is used once per epoch. Photographs that are not in the cache are read several at a time.
 const Trainer::Fetched& Trainer::fetch(const Stage& stage) {
   for (const Fetched& ready : fetched_) {
     if (ready.step == stage.step && ready.reduction == stage.reduction) return ready;
@@ -109,11 +109,11 @@ void Trainer::step(double reserve) {
   const size_t countBefore = method_->count();
   const Fetched& fetched = fetch(stage);
   stage.view = fetched.view;
-  freeSpace_.clear(*method_, stage, settings.seed);
+  freeSpace_.apply(*method_, stage, settings.seed);
   const Photo& photo = *fetched.photo;
   const Camera camera = corrections_.posed(fetched.view, photo.camera);
   const bool withDepth = !photo.depth.empty() && !stage.isSolid();
-  // Over one fixed colour, that colour could stand in for transparency.
+  // The background is random, since the model could otherwise imitate transparency by taking its colour.
   Random random(settings.seed, Random::kBackground, stage.step);
   const Vec3 background = photo.hasAlpha ? Vec3{random.unit(), random.unit(), random.unit()} : background_;
   const PhotoTarget target{.photo = &photo,
@@ -126,7 +126,7 @@ void Trainer::step(double reserve) {
   const StepResult result = method_->step({camera, stage, target});
   if (settings.exposure) corrections_.learnGain(fetched.view, result.score.gainGradient, stage);
   if (settings.refinePoses) corrections_.learnPose(fetched.view, result.pose, camera, workspace_.extent, stage);
-  // Growing arrays leave holes that nothing larger can fill.
+  // Densification reallocates arrays, and leaves holes in the heap that larger arrays cannot reuse.
   if (method_->count() != countBefore) returnFreedMemory();
 
   const double milliseconds = stopwatch.lap();

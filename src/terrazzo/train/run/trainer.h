@@ -30,7 +30,8 @@ class Trainer {
   // `reserve` is how many seconds to leave for the work after the last step.
   void step(double reserve);
 
-  // Relative to the origin. It takes the place of the working memory, so it does not raise the peak.
+  // Returns the model, relative to the workspace's origin. The working memory is freed first, so this does not raise
+  // the peak.
   Model model();
 
   Schedule& schedule() { return schedule_; }
@@ -40,7 +41,7 @@ class Trainer {
   size_t cacheBytes() const { return photos_.bytes(); }
   ProgressState progress() const;
 
-  // With its pose as refined.
+  // Returns a training view's camera, with its refined pose.
   Camera camera(size_t view) const { return corrections_.posed(view, views_[view].camera); }
 
  private:
@@ -68,7 +69,7 @@ class Trainer {
 
   std::vector<Vec3d> storedCameras_;
   std::vector<Fetched> fetched_;
-  bool isReady_ = false;  // to step
+  bool isReady_ = false;  // whether step() may be called
 };
 
 }  // namespace terrazzo::train

@@ -1,5 +1,6 @@
-// A point that two neighbouring photographs show must also show from between them. No photograph forbids fog there,
-// so these views stand in.
+// The free-space regularizer, which removes floaters between the cameras, where no photograph penalizes them. A point
+// that two neighbouring photographs show must also be visible from between them, so it draws such views and pushes back
+// whatever hides the point.
 #pragma once
 
 #include <span>
@@ -14,7 +15,7 @@ class FreeSpaceRegularizer {
  public:
   struct View {
     Camera camera;
-    FloatImage clearTo;  // the depth before which nothing may lie, or 0
+    FloatImage freeDepth;  // the depth before which nothing may lie, or 0
   };
 
   FreeSpaceRegularizer() = default;
@@ -23,31 +24,31 @@ class FreeSpaceRegularizer {
   bool empty() const { return pairs_.empty(); }
   View choose(Random random) const;
 
-  // Comes before each step on a photograph. In some steps, the method learns to clear a view of fog.
-  void clear(Method& method, Stage stage, int seed) const;
+  // Call this before each step on a photograph. In some steps it trains the method on a free-space view.
+  void apply(Method& method, Stage stage, int seed) const;
 
  private:
-  struct Station {
+  struct TrainingView {
     Camera camera;
-    std::vector<bool> shows;  // for each point
+    std::vector<bool> shows;  // whether the photograph shows each of points_
   };
 
   struct Pair {
     size_t from;
     size_t to;
-    Vec3d subject;  // amid the points that both show
+    Vec3d subject;  // a weighted mean of the points that both show
   };
 
-  struct Place {
+  struct Sample {
     const Pair* pair = nullptr;
     Camera camera;
   };
 
   void addPair(size_t from, size_t to);
-  Place lonelyPlace(Random& random) const;
+  Sample sampleFarFromCameras(Random& random) const;
 
   std::vector<Vec3d> points_;
-  std::vector<Station> stations_;
+  std::vector<TrainingView> views_;
   std::vector<Pair> pairs_;
 };
 

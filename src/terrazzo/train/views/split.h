@@ -1,4 +1,4 @@
-// A dataset as training and scoring take it.
+// Loads a dataset and splits it into training views and held-out views.
 #pragma once
 
 #include "terrazzo/io/dataset.h"
@@ -15,7 +15,7 @@ Split loadSplit(const std::filesystem::path& path, std::optional<double> downsca
 
 double pixelsOf(std::span<const DatasetView> views);
 
-// Changes with the views' names and sizes.
+// Returns a hash of the views' names and sizes.
 std::string fingerprint(std::span<const DatasetView> views);
 
 bool hasDepthMaps(const Dataset& dataset);

@@ -15,7 +15,7 @@ constexpr double kPoseDecay = 0.002;  // holds the model in the dataset's frame
 }  // namespace
 
 void ViewCorrections::Learned::descend(const Vec3d& gradient, double rate, double decay) {
-  // Short memories, since a view has its turn only once in each pass over them all.
+  // The moments decay fast, since a view is used only once per epoch.
   constexpr double kMeanKept = 0.7;
   constexpr double kSquareKept = 0.95;
   ++steps;
@@ -25,19 +25,20 @@ void ViewCorrections::Learned::descend(const Vec3d& gradient, double rate, doubl
   value -= rate * mean / (1 - std::pow(kMeanKept, steps)) / spread + decay * value;
 }
 
-// What all the views have in common belongs to the model. Otherwise it would drift away from the held-out views.
-Vec3d ViewCorrections::apartFromMean(size_t view, Learned View::*part) const {
+// The mean over all views is subtracted, since it belongs to the model. Otherwise the model would drift away from the
+// held-out views.
+Vec3d ViewCorrections::relativeToMean(size_t view, Learned View::*part) const {
   Vec3d sum(0);
   for (const View& each : views_) sum += (each.*part).value;
   return (views_[view].*part).value - sum / static_cast<double>(views_.size());
 }
 
-Vec3 ViewCorrections::gain(size_t view) const { return glm::exp(apartFromMean(view, &View::logGain)); }
+Vec3 ViewCorrections::gain(size_t view) const { return glm::exp(relativeToMean(view, &View::logGain)); }
 
 Camera ViewCorrections::posed(size_t view, Camera camera) const {
-  const Mat3d turn = glm::mat3_cast(glm::normalize(Quatd(1, apartFromMean(view, &View::turn) / 2.0)));
-  camera.worldFromCamera = camera.worldFromCamera * glm::transpose(turn);
-  camera.position -= camera.worldFromCamera * apartFromMean(view, &View::shift);
+  const Mat3d rotation = glm::mat3_cast(glm::normalize(Quatd(1, relativeToMean(view, &View::rotation) / 2.0)));
+  camera.worldFromCamera = camera.worldFromCamera * glm::transpose(rotation);
+  camera.position -= camera.worldFromCamera * relativeToMean(view, &View::translation);
   return camera;
 }
 
@@ -53,8 +54,8 @@ void ViewCorrections::learnPose(size_t view, const PoseGradient& gradient, const
   const double rate = kPoseRate * (1 - stage.progress) / camera.focal.y;
   const double decay = kPoseDecay * (1 - stage.progress);
   View& own = views_[view];
-  own.turn.descend(gradient.rotation, rate, decay);
-  own.shift.descend(gradient.translation, rate * extent, decay);
+  own.rotation.descend(gradient.rotation, rate, decay);
+  own.translation.descend(gradient.translation, rate * extent, decay);
 }
 
 }  // namespace terrazzo::train

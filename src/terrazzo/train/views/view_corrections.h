@@ -1,4 +1,4 @@
-// What is learned of each photograph and not of the scene: its exposure, and the error of its pose.
+// Learns two corrections for each photograph: its exposure, and the error of its pose.
 #pragma once
 
 #include <vector>
@@ -11,7 +11,7 @@ class ViewCorrections {
  public:
   explicit ViewCorrections(size_t views) : views_(views) {}
 
-  // A factor on each channel of the frame. Over all views their geometric mean is 1, so the model has the mean
+  // Returns a factor on each channel of the frame. Over all views their geometric mean is 1, so the model has the mean
   // exposure.
   Vec3 gain(size_t view) const;
 
@@ -31,17 +31,17 @@ class ViewCorrections {
     Vec3d square{0};
     double steps = 0;
 
-    // Adam, with a decay towards zero that is a share of each step.
+    // Takes an Adam step, and shrinks the value towards zero by the share `decay`.
     void descend(const Vec3d& gradient, double rate, double decay);
   };
 
   struct View {
     Learned logGain;
-    Learned turn;  // of the scene in the camera's frame, as in a PoseGradient
-    Learned shift;
+    Learned rotation;  // of the scene in the camera's frame, as in a PoseGradient
+    Learned translation;
   };
 
-  Vec3d apartFromMean(size_t view, Learned View::*part) const;
+  Vec3d relativeToMean(size_t view, Learned View::*part) const;
 
   std::vector<View> views_;
 };

@@ -1,4 +1,4 @@
-// Adam on values that all take their steps together: an anchor's row, or the decoder's weights.
+// One Adam step on an array whose values are all updated together: an anchor's row, or the decoder's weights.
 #pragma once
 
 #include <span>
@@ -7,8 +7,8 @@
 
 namespace terrazzo::train::anchor {
 
-// The length of `values` must be a multiple of 16. `pace` multiplies every learning rate.
-void adamStep(std::span<const float> gradient, const StepSizes& sizes, float* moments, std::span<float> values,
-              float pace = 1);
+// The length of `values` must be a multiple of 16. `rateScale` multiplies every learning rate.
+void adamStep(std::span<const float> gradient, const BoundedRates& bounded, float* moments, std::span<float> values,
+              float rateScale = 1);
 
 }  // namespace terrazzo::train::anchor

@@ -13,25 +13,25 @@ namespace terrazzo::train::anchor::HWY_NAMESPACE {
 
 using namespace splat::HWY_NAMESPACE;
 
-void adamStep(std::span<const float> gradient, const StepSizes& sizes, float* moments, std::span<float> values,
-              float pace) {
+void adamStep(std::span<const float> gradient, const BoundedRates& bounded, float* moments, std::span<float> values,
+              float rateScale) {
   float* const squares = moments + values.size();
   float& meanWeight = squares[values.size()];
   float& squareWeight = squares[values.size() + 1];
   meanWeight += (1 - meanWeight) * kMeanRate;
   squareWeight += (1 - squareWeight) * kSquareRate;
-  float youth = 1 - squareWeight;
-  for (int i = 0; i < 3; ++i) youth *= youth;
-  const float correction = pace * (1 + sizes.boost * youth) * std::sqrt(squareWeight) / meanWeight;
+  float boostShare = 1 - squareWeight;
+  for (int i = 0; i < 3; ++i) boostShare *= boostShare;
+  const float correction = rateScale * (1 + bounded.boost * boostShare) * std::sqrt(squareWeight) / meanWeight;
   for (size_t i = 0; i < values.size(); i += kLanes) {
     const Floats slope = loadUnaligned(&gradient[i]);
     const Floats mean = mix(loadUnaligned(moments + i), slope, kMeanRate);
     const Floats square = mix(loadUnaligned(squares + i), slope * slope, kSquareRate);
     storeUnaligned(mean, moments + i);
     storeUnaligned(square, squares + i);
-    const Floats step = mean * roughInverseSqrt(square + kTiny) * (loadUnaligned(&sizes.rates[i]) * correction);
+    const Floats step = mean * roughInverseSqrt(square + kTiny) * (loadUnaligned(&bounded.rates[i]) * correction);
     storeUnaligned(
-        clamp(loadUnaligned(&values[i]) - step, loadUnaligned(&sizes.lowest[i]), loadUnaligned(&sizes.highest[i])),
+        clamp(loadUnaligned(&values[i]) - step, loadUnaligned(&bounded.lowest[i]), loadUnaligned(&bounded.highest[i])),
         &values[i]);
   }
 }
@@ -44,9 +44,9 @@ namespace terrazzo::train::anchor {
 
 HWY_EXPORT(adamStep);
 
-void adamStep(std::span<const float> gradient, const StepSizes& sizes, float* moments, std::span<float> values,
-              float pace) {
-  HWY_DYNAMIC_DISPATCH(adamStep)(gradient, sizes, moments, values, pace);
+void adamStep(std::span<const float> gradient, const BoundedRates& bounded, float* moments, std::span<float> values,
+              float rateScale) {
+  HWY_DYNAMIC_DISPATCH(adamStep)(gradient, bounded, moments, values, rateScale);
 }
 
 }  // namespace terrazzo::train::anchor

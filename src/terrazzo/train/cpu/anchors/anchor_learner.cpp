@@ -44,7 +44,7 @@ void CpuAnchorLearner::backward(const cpu::FrameGradient& gradient, const StepRe
   const cpu::MotionGradient motion = backward_.run(
       renderer_, decoded_, gradient, isFreeSpaceView ? splat::kBroadSize : 0, [&](const AnchorGradient& own) {
         update(own, rates);
-        if (!isFreeSpaceView) noteForDensification(own);
+        if (!isFreeSpaceView) recordDensificationStats(own);
       });
   result.pose = {motion.rotation, motion.translation};
   packed_->encloseGroups();
@@ -58,14 +58,14 @@ void CpuAnchorLearner::update(const AnchorGradient& gradient, const Rates& rates
   Scaffold& scaffold = state();
   const size_t anchor = gradient.anchor;
   const bool isBackdrop = scaffold.model.levels[anchor] == 0;
-  // Full steps from a view that shows only its rim would take a backdrop's colour anywhere.
+  // A view that shows only the rim of a backdrop anchor says little about its colour, so the step is scaled down.
   const float shownShare = std::min(1.0F, gradient.area / (gradient.size * gradient.size + 1));
   adamStep(gradient.row, isBackdrop ? rates.backdropRow : rates.row, scaffold.momentsOf(anchor),
            scaffold.model.rowOf(anchor), isBackdrop ? shownShare * shownShare : 1);
   packed_->measureLane(anchor / kLanes, anchor % kLanes);
 }
 
-void CpuAnchorLearner::noteForDensification(const AnchorGradient& gradient) {
+void CpuAnchorLearner::recordDensificationStats(const AnchorGradient& gradient) {
   constexpr float kSightMemory = 0.99F;
   History& history = state().histories[gradient.anchor];
   history.largestArea = std::max(history.largestArea, gradient.area);

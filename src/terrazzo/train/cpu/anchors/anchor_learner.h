@@ -24,7 +24,7 @@ class CpuAnchorLearner final : public CpuLearner<Scaffold, Rates> {
   void dropPackedCopy() override { packed_.reset(); }
 
   void update(const AnchorGradient& gradient, const Rates& rates);
-  void noteForDensification(const AnchorGradient& gradient);
+  void recordDensificationStats(const AnchorGradient& gradient);
 
   const Workspace& workspace_;
   DrawList fixed_;  // the workspace's, with the proxy as an occluder

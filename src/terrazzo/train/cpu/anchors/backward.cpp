@@ -8,7 +8,7 @@
 namespace terrazzo::train::anchor {
 namespace {
 
-// The rest is two thirds of its bytes.
+// The fields that are not copied are two thirds of the struct's bytes.
 void copyWhatIsRead(const cpu::SplatGradient& from, cpu::SplatGradient& to) {
   to.position = from.position;
   to.gaussian = from.gaussian;

@@ -1,4 +1,5 @@
-// From the gradients over decoded Gaussians, back through the networks, to those over anchors' rows and the weights.
+// The backward pass through the anchors' decoder. It turns gradients with respect to the decoded Gaussians into
+// gradients with respect to the anchors' rows and the networks' weights.
 #pragma once
 
 #include "terrazzo/render/cpu/backward/differentiable_renderer.h"
@@ -6,27 +7,27 @@
 
 namespace terrazzo::train::anchor {
 
-// Of an anchor that showed.
+// The gradient of one visible anchor.
 struct AnchorGradient {
   size_t anchor;
   std::span<const float> row;
 
-  // Not gradients.
+  // The remaining fields are statistics for densification.
   Vec3 direction;
   float distance;
-  float area;                                          // that its splats show, in pixels
+  float area;                                          // that its splats cover, in pixels
   float size;                                          // of its largest splat, in pixels
-  std::array<float, Anchors::kMostSplatsEach> scores;  // of each splat: how much it would gain from being several
+  std::array<float, Anchors::kMostSplatsEach> scores;  // the densification score of each splat
 };
 
-// It may change the anchor's row.
+// The callback may change the anchor's row.
 using AnchorUpdate = std::function<void(const AnchorGradient&)>;
 
-// Keeps its memory from call to call. Its results do not depend on the number of threads.
+// It keeps its memory from call to call. Its results do not depend on the number of threads.
 class AnchorBackward {
  public:
-  // For the renderer's last frame, whose learned splats were `decoded`. Splats under `leastSize` pixels are left out.
-  // `learn` is called from any thread.
+  // Differentiates the renderer's last frame, whose trained splats were `decoded`. Splats under `leastSize` pixels are
+  // left out. `learn` is called from any thread.
   cpu::MotionGradient run(cpu::DifferentiableRenderer& renderer, const cpu::DecodedAnchors& decoded,
                           const cpu::FrameGradient& gradient, float leastSize, const AnchorUpdate& learn);
 
@@ -34,12 +35,12 @@ class AnchorBackward {
 
  private:
   Buffer<cpu::SplatGradient> groups_;
-  std::vector<uint8_t> shown_;     // whether each of those is set
+  std::vector<uint8_t> shown_;     // whether each of groups_ is set
   std::vector<FloatLanes> parts_;  // each task's sums for the weights
   std::vector<float> weightGradients_;
 };
 
-// One batch of a decoding, with the gradient of each of its groups.
+// One batch of decoded anchors, with the gradient of each of its groups of splats.
 struct ShownBatch {
   const cpu::AnchorDraw& draw;
   std::span<const int32_t> anchors;

@@ -8,6 +8,6 @@
 namespace terrazzo::train {
 
 // Fills `gradient`. Only pixels that are at least half covered count.
-Floaters freeSpaceLoss(const Frame& frame, const FloatImage& clearTo, cpu::FrameGradient& gradient);
+Floaters freeSpaceLoss(const Frame& frame, const FloatImage& freeDepth, cpu::FrameGradient& gradient);
 
 }  // namespace terrazzo::train

@@ -17,7 +17,7 @@ float errorAt(const FloatImage& drawn, const PhotoTarget& target, int x, int y) 
   return error.r + error.g + error.b;
 }
 
-// The summed L1 error of each whole patch.
+// Returns the summed L1 error of each whole patch.
 FloatImage patchErrors(const FloatImage& drawn, const PhotoTarget& target) {
   constexpr size_t kPatchRowsPerTask = 8;
   FloatImage errors(drawn.width / kPatchSide, drawn.height / kPatchSide, 1);
@@ -30,7 +30,8 @@ FloatImage patchErrors(const FloatImage& drawn, const PhotoTarget& target) {
   return errors;
 }
 
-// It stands for the patch. The centre would give the same few places each time that the view has its turn.
+// The worst pixel stands for its patch. The centre would give the same few places each time that the view is trained
+// on.
 glm::ivec2 worstPixel(const FloatImage& drawn, const PhotoTarget& target, const glm::ivec2& patch) {
   glm::ivec2 worst = patch * kPatchSide;
   float most = 0;

@@ -1,4 +1,4 @@
-// How a frame differs from a photograph: L1, squared error and SSIM, and the gradient of the loss.
+// The photometric loss: L1, squared error and SSIM between a frame and a photograph, and the loss's gradient.
 #pragma once
 
 #include <vector>
@@ -10,16 +10,17 @@
 
 namespace terrazzo::train {
 
-// Keeps its working memory from call to call. Its results do not depend on the number of threads.
+// It keeps its working memory from call to call. Its results do not depend on the number of threads.
 class PhotoLoss {
  public:
-  // `drawn` is RGBA over black. Its colour is multiplied by `gain`, and both images are put over `background`.
-  // `gradient`, unless it is null, gets that over `drawn` of a loss whose sums are divided by all the image's values.
+  // `drawn` is RGBA over black. Its colour is multiplied by `gain`, and both images are put over `background`. Unless
+  // `gradient` is null, it receives the gradient with respect to `drawn`. For that, the loss's sums are divided by the
+  // number of all the image's values, masked or not.
   PhotoScore compare(const FloatImage& drawn, const Photo& photo, const Vec3& gain, const Vec3& background,
                      FloatImage* gradient);
 
  private:
-  Buffer<TilePlanes> planes_;  // one a worker
+  Buffer<TilePlanes> planes_;  // one per worker
   std::vector<TileSums> sums_;
 };
 

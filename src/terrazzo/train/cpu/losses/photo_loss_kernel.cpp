@@ -43,7 +43,7 @@ TERRAZZO_LANEWISE Floats blurred(const float* first, ptrdiff_t stride) {
   return sum;
 }
 
-// Down a column of pixels, the values and their squares.
+// Blurs the values and their squares down a column of pixels.
 TERRAZZO_LANEWISE void blurMoments(const FloatLanes* first, FloatLanes& mean, FloatLanes& square) {
   const Floats middle = first[kRadius * kPixelRuns];
   Floats values = kWeights[kRadius] * middle;
@@ -59,7 +59,7 @@ TERRAZZO_LANEWISE void blurMoments(const FloatLanes* first, FloatLanes& mean, Fl
   store(squares, square);
 }
 
-// Whether each of the sixteen columns from x is from `first` to just under `end`.
+// Returns whether each of the sixteen columns from x is from `first` to just under `end`.
 TERRAZZO_LANEWISE Mask columnsWithin(int x, int first, int end) {
   return (Ints(kLaneIndices) > first - x - 1) & (Ints(kLaneIndices) < end - x);
 }
@@ -99,7 +99,8 @@ HWY_NOINLINE bool loadTile(const Comparison& images, const Tile& tile, TilePlane
   return largest(largestDifference) > 0;
 }
 
-// For sixteen windows from x, of which `kept` is the centres: 1 if they count, or else 0.
+// Returns 1 for each of the sixteen windows from x that counts, and 0 for the others. `kept` is the mask at their
+// centres.
 TERRAZZO_LANEWISE Floats windowWeight(const Comparison& images, int x, int y, const float* kept) {
   const bool inside = y >= kRadius && y < images.photo.height - kRadius;
   return onlyWhere(columnsWithin(x, kRadius, inside ? images.photo.width - kRadius : 0), loadUnaligned(kept));
@@ -147,12 +148,13 @@ HWY_NOINLINE float compareWindows(const Comparison& images, const Tile& tile, in
       const Floats weight = windowWeight(images, tile.left + x, tile.top + row - kRadius,
                                          planes.kept[row + kRadius][run].data() + kRadius);
       dissimilarity.add(onlyWhere(columnsWithin(x, 0, ownColumns), weight - weight * luminance * structure));
-      const Floats byLuminance = 4.0F * weight * structure * overAb * overAb;
-      const Floats byStructure = 4.0F * weight * luminance * overCe * overCe;
-      store(byLuminance * (b * meanSum - a * meanDifference) - byStructure * (e * meanSum - c * meanDifference),
+      const Floats luminanceGradient = 4.0F * weight * structure * overAb * overAb;
+      const Floats structureGradient = 4.0F * weight * luminance * overCe * overCe;
+      store(luminanceGradient * (b * meanSum - a * meanDifference) -
+                structureGradient * (e * meanSum - c * meanDifference),
             planes.slopes[0][row][run]);
-      store(byStructure * e, planes.slopes[1][row][run]);
-      store(byStructure * c, planes.slopes[2][row][run]);
+      store(structureGradient * e, planes.slopes[1][row][run]);
+      store(structureGradient * c, planes.slopes[2][row][run]);
     }
   }
   return dissimilarity.total();
@@ -193,7 +195,7 @@ HWY_NOINLINE void spreadSlopes(const Tile& tile, int channel, TilePlanes& planes
   }
 }
 
-// Returns the gradient over the gain.
+// Returns the gradient with respect to the gain.
 HWY_NOINLINE Vec3 storeGradient(const Comparison& images, const Tile& tile, const TilePlanes& planes) {
   const float scale = 1.0F / static_cast<float>(3 * static_cast<size_t>(images.photo.width) * images.photo.height);
   const Floats3 background = images.background;

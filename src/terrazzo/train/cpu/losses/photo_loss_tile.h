@@ -1,4 +1,4 @@
-// The loss of one tile of an image, small enough that all its planes stay in the cache.
+// Computes the photometric loss of one tile of an image. A tile is small enough that all its planes stay in the cache.
 #pragma once
 
 #include "terrazzo/core/image.h"
@@ -13,7 +13,8 @@ inline constexpr int kWindowRadius = 5;
 inline constexpr int kTileWidth = 112;
 inline constexpr int kTileHeight = 64;
 
-// A pixel's gradient needs the windows around it, and they the pixels around them.
+// The planes have margins, because a pixel's gradient needs the SSIM windows around it, and those need the pixels
+// around them.
 struct TilePlanes {
   template <int kMargin>
   using Plane =
@@ -24,7 +25,9 @@ struct TilePlanes {
   Pixels kept;
   std::array<Pixels, 3> sums;  // of the two images, by channel
   std::array<Pixels, 3> differences;
-  std::array<Windows, 3> slopes;  // of one channel: over a pixel's value, and the factors of its sum and difference
+  // For one channel, these hold the three terms of SSIM's gradient with respect to a pixel: a constant, and the factors
+  // of the pixel's sum and difference.
+  std::array<Windows, 3> slopes;
   std::array<Plane<0>, 3> gradients;
 };
 

@@ -1,4 +1,4 @@
-// The loss of "Mesh-Learner": half the square of an error up to 1, and its size less a half beyond.
+// The smooth L1 loss of "Mesh-Learner": e^2 / 2 for an error e of up to 1, and |e| - 1/2 beyond.
 #pragma once
 
 #include "terrazzo/io/photo.h"
@@ -10,7 +10,8 @@ struct SmoothL1 {
   Vec3d gainGradient{0};
 };
 
-// The images are put together as for PhotoLoss. `gradient` gets that of the sum over the pixels, with none for alpha.
+// The images are composited as for PhotoLoss. `gradient` receives the gradient of the sum over the pixels, with 0 for
+// alpha.
 SmoothL1 smoothL1(const FloatImage& drawn, const Photo& photo, const Vec3& gain, const Vec3& background,
                   FloatImage& gradient);
 

@@ -30,7 +30,7 @@ const cpu::FrameGradient* StepLosses::evaluate(const Frame& frame, const StepReq
     return &photoGradient_;
   }
   const auto& target = std::get<FreeSpaceTarget>(request.target);
-  result.floaters = freeSpaceLoss(frame, *target.clearTo, freeSpaceGradient_);
+  result.floaters = freeSpaceLoss(frame, *target.freeDepth, freeSpaceGradient_);
   const bool learns = result.floaters == Floaters::Slight || (result.floaters == Floaters::Fog && target.learnsFromFog);
   return learns ? &freeSpaceGradient_ : nullptr;
 }

@@ -8,10 +8,12 @@
 namespace terrazzo::train {
 namespace {
 
-// Of the variance over the squared depth. Beyond it a backdrop shows through, and would outweigh the photograph.
+// This limits the depth's variance over its square. Beyond it a backdrop shows through, and its loss would outweigh the
+// photograph's.
 constexpr float kMostSpread = 0.05F;
 
-// In the camera's frame, facing it. Zero at the image's border and beside an empty pixel.
+// Returns the depth layer's normal, in the camera's frame and facing the camera. It is zero at the image's border and
+// beside an empty pixel.
 Vec3 normalOfDepth(const FloatImage& depth, int x, int y, const Vec2& focal, const Vec2& principal) {
   if (x == 0 || y == 0 || x + 1 == depth.width || y + 1 == depth.height) return Vec3(0);
   const float* middle = depth.pixel(x, y);

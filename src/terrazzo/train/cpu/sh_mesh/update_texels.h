@@ -6,7 +6,7 @@
 
 namespace terrazzo::train {
 
-// Updates the texels that a frame has read. At a `rate` of 1, each takes away the whole error of its pixels.
+// Updates the texels that a frame has read. At a `rate` of 1, each texel cancels the whole error of its pixels.
 void updateTexels(const cpu::TexelGradients& gradients, float rate, const LearnedTexels& texels);
 
 }  // namespace terrazzo::train

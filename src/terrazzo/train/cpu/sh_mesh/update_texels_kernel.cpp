@@ -1,6 +1,6 @@
-// The picture is linear in the texels, so the step that would mend a texel's pixels is known: its gradient over its
-// coverage, as in Andersen and Kak's "Simultaneous Algebraic Reconstruction Technique". That needs one number a texel,
-// where Adam would need two for each coefficient, and it changes no more than the views ask for.
+// The picture is linear in the texels, so the step that would correct a texel's pixels is known: its gradient divided
+// by its coverage, as in Andersen and Kak's "Simultaneous Algebraic Reconstruction Technique". That needs one number
+// per texel, where Adam would need two per coefficient, and it changes no more than the views ask for.
 #include <numbers>
 
 #include "terrazzo/train/cpu/sh_mesh/update_texels.h"
@@ -40,7 +40,7 @@ void updateRun(const TexelGradients& gradients, float rate, const LearnedTexels&
     const size_t texel = gradients.firstTexel + index;
     const float now = gradients.coverage[index];
     float& usual = texels.coverage[texel];
-    // A view from afar has few pixels on it, and so little say.
+    // A distant view has few pixels on the texel, so it takes a smaller step.
     const Floats rates = (usual == 0 ? firstRates : laterRates) * (1 / std::max(now, usual));
     usual = usual == 0 ? now : now + kCoverageKept * (usual - now);
     for (size_t channel = 0; channel < 3; ++channel) {

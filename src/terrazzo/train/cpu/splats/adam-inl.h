@@ -1,5 +1,6 @@
-// "Adam: A Method for Stochastic Optimization", on only what a view showed. A splat moves and turns in its own frame,
-// so that a flat one can slide along its surface in long steps and leave it in short ones.
+// The optimizer of Gaussians and triangle splats: "Adam: A Method for Stochastic Optimization", applied only to the
+// splats that a view showed. A splat moves and rotates in its own frame, so that a flat one can slide along its surface
+// in long steps and leave it in short ones.
 #if defined(TERRAZZO_ADAM_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef TERRAZZO_ADAM_INL_H
 #undef TERRAZZO_ADAM_INL_H
@@ -23,12 +24,12 @@ inline constexpr float kMeanRate = 0.1F;
 inline constexpr float kSquareRate = 0.005F;
 inline constexpr float kMaxLogAspect = 9;  // keeps products of scales within a float
 
-// The rates are zero in lanes that did not show, so nothing in those changes.
+// Adam for one group of sixteen splats. The rates are zero in lanes that were not visible, so nothing in those changes.
 class Adam {
  public:
   // A backdrop keeps its shape and opacity.
   TERRAZZO_LANEWISE Adam(FloatLanes* row, const SplatGradient& gradient, const Rates& rates)
-      : row_(row), pace_(1.0F - Floats(row[kBackdrop])) {
+      : row_(row), rateScale_(1.0F - Floats(row[kBackdrop])) {
     const Mask shown =
         (Floats(gradient.absOpacityGradient) > 0.0F) & (Floats(gradient.size) > (rates.onlyBroad ? kBroadSize : 0.0F));
     meanRate_ = onlyWhere(shown, Floats(kMeanRate));
@@ -41,16 +42,17 @@ class Adam {
     correction_ = squareCorrection_ * roughInverse(meanWeight + kTiny);
   }
 
-  // For the steps that follow.
-  TERRAZZO_LANEWISE void setPace(const Floats& pace) { pace_ = pace; }
+  // Sets a factor on the steps that follow.
+  TERRAZZO_LANEWISE void setRateScale(const Floats& rateScale) { rateScale_ = rateScale; }
 
-  // About 1 against a steady gradient.
+  // Updates the moments and returns the step, before the learning rate. A steady gradient gives a step of length about
+  // 1.
   TERRAZZO_LANEWISE Floats step(FloatLanes& means, FloatLanes& squares, const Floats& gradient) {
     const Floats mean = mix(means, gradient, meanRate_);
     const Floats square = mix(squares, gradient * gradient, squareRate_);
     store(mean, means);
     store(square, squares);
-    return mean * roughInverseSqrt(square + kTiny) * -(correction_ * pace_);
+    return mean * roughInverseSqrt(square + kTiny) * -(correction_ * rateScale_);
   }
 
   TERRAZZO_LANEWISE Floats step(int direction, const Floats& gradient) {
@@ -61,11 +63,11 @@ class Adam {
     return {step(direction, gradient.x), step(direction + 1, gradient.y), step(direction + 2, gradient.z)};
   }
 
-  // The same without momentum, after step() has been taken.
+  // Returns the step without momentum. Call step() first, which updates the second moments.
   TERRAZZO_LANEWISE Floats3 plainStep(int direction, const Floats3& gradient) const {
     const Floats3 squares = loadVector(row_ + kSquares + direction) + Floats3(kTiny);
     return gradient * Floats3(roughInverseSqrt(squares.x), roughInverseSqrt(squares.y), roughInverseSqrt(squares.z)) *
-           -(squareCorrection_ * pace_);
+           -(squareCorrection_ * rateScale_);
   }
 
  private:
@@ -73,14 +75,14 @@ class Adam {
   Floats meanRate_;
   Floats squareRate_;
   Floats correction_;
-  Floats pace_;
+  Floats rateScale_;
   Floats squareCorrection_;
 };
 
 // `positionGradient` and `scale` are in the splat's own frame.
 TERRAZZO_LANEWISE void stepPosition(const Floats3& positionGradient, const Floats& depth, const Basis& axes,
                                     const Floats3& scale, const Rates& rates, Adam& adam, FloatLanes* row) {
-  // Times the depth, the gradient has no unit.
+  // Multiplied by the depth, the gradient has no unit.
   const Floats3 step = adam.step(kPositionStep, positionGradient * depth) *
                        (scale * rates.positionPerScale + Floats3(depth * rates.positionPerDepth));
   storeVector(loadVector(row + kPosition) + axes.fromLocal(step), row + kPosition);
@@ -91,7 +93,8 @@ TERRAZZO_LANEWISE void stepRotation(const Floats3& rotationGradient, const Rates
   const Floats3 oldVector = loadVector(row + kRotation + 1);
   const Floats scalar = row[kRotation] - dot(oldVector, half);
   const Floats3 vector = oldVector + half * Floats(row[kRotation]) + cross(oldVector, half);
-  const Floats toUnit = 1.5F - 0.5F * (scalar * scalar + dot(vector, vector));  // its length is all but 1
+  // The length is nearly 1, so one Newton step normalizes it.
+  const Floats toUnit = 1.5F - 0.5F * (scalar * scalar + dot(vector, vector));
   store(scalar * toUnit, row[kRotation]);
   storeVector(vector * toUnit, row + kRotation + 1);
 }
@@ -111,13 +114,13 @@ TERRAZZO_LANEWISE void addToCoefficient(const Floats3& step, float limit, FloatL
   storeHalves(value.z, halves[2]);
 }
 
-// The last of a group's steps. Over the sphere every basis function has the same mean square. So the higher bands can
+// Call this last for a group. Over the sphere every basis function has the same mean square. So the higher bands can
 // share the second moment of the first, and without momentum they need no state at all.
 TERRAZZO_LANEWISE void stepColor(const SplatGradient& gradient, const Rates& rates, Adam& adam, FloatLanes* row,
                                  size_t firstSh, PackedSplats& packed) {
-  // Full steps from only its rim would take a backdrop's colour anywhere.
+  // A view that shows only the rim of a backdrop splat says little about its colour, so the step is scaled down.
   const Floats shownShare = Floats(gradient.weight) * roughInverse(Floats(gradient.size) * gradient.size + 1.0F);
-  adam.setPace(select(Floats(row[kBackdrop]) > 0.0F, min(shownShare * shownShare, 1.0F), Floats(1.0F)));
+  adam.setRateScale(select(Floats(row[kBackdrop]) > 0.0F, min(shownShare * shownShare, 1.0F), Floats(1.0F)));
   ShortLanes* halves = &packed.sh[gradient.group * packed.shPerGroup()];
   addToCoefficient(adam.step(kColorStep, Floats3(gradient.color)) * rates.color, rates.maxCoefficient, row + firstSh,
                    halves);
@@ -127,7 +130,7 @@ TERRAZZO_LANEWISE void stepColor(const SplatGradient& gradient, const Rates& rat
   }
 }
 
-TERRAZZO_LANEWISE void noteForDensification(const SplatGradient& gradient, const Rates& rates, FloatLanes* row) {
+TERRAZZO_LANEWISE void recordDensificationStats(const SplatGradient& gradient, const Rates& rates, FloatLanes* row) {
   if (!rates.onlyBroad)
     store(row[kScore] + Floats(gradient.absOpacityGradient) / max(gradient.size, 0.1F), row[kScore]);
   store(max(row[kLargestArea], gradient.weight), row[kLargestArea]);

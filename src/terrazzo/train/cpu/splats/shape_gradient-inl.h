@@ -1,4 +1,5 @@
-// From the gradients over sixteen Gaussians' covariances to those over their scales and turns.
+// Turns gradients with respect to sixteen Gaussians' covariances into gradients with respect to their scales and
+// rotations.
 #if defined(TERRAZZO_SHAPE_GRADIENT_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef TERRAZZO_SHAPE_GRADIENT_INL_H
 #undef TERRAZZO_SHAPE_GRADIENT_INL_H
@@ -20,16 +21,16 @@ TERRAZZO_LANEWISE Floats3 timesSymmetric(const Floats3& diagonal, const Floats3&
          Floats3(others.z * a.y + others.y * a.z, others.z * a.x + others.x * a.z, others.y * a.x + others.x * a.y);
 }
 
-// In a Gaussian's own frame.
+// These gradients are in the Gaussian's own frame.
 struct ShapeGradient {
   Floats3 position;
   Floats3 logScale;
-  Floats3 turn;
+  Floats3 rotation;
 };
 
 // The normal is along inverse(covariance) * ray. Far outside the picture, where the ray is clamped, this is not exact.
 HWY_NOINLINE inline void addThroughNormal(const SplatGradient& gradient, const Basis& axes, const Floats3& logScale,
-                                          ShapeGradient& by) {
+                                          ShapeGradient& result) {
   const Floats3 ray = axes.toLocal(gradient.gaussian.ray);
   const Floats3 inverse = exponentials((Floats3(min(min(logScale.x, logScale.y), logScale.z)) - logScale) * 2.0F);
   const Floats overLength = inverseSqrt(dot(inverse * ray, inverse * ray) + kTiny);
@@ -37,9 +38,9 @@ HWY_NOINLINE inline void addThroughNormal(const SplatGradient& gradient, const B
   const Floats3 normalGradient = axes.toLocal(gradient.gaussian.normal);
   const Floats3 across = normalGradient - normal * dot(normal, normalGradient);
   const Floats3 rayGradient = inverse * across * -overLength;
-  by.position = by.position + rayGradient * roughInverse(Floats(gradient.depth) + kTiny);
-  by.logScale = by.logScale - across * normal * 2.0F;
-  by.turn = by.turn + cross(normal, across) + cross(rayGradient, ray);
+  result.position = result.position + rayGradient * roughInverse(Floats(gradient.depth) + kTiny);
+  result.logScale = result.logScale - across * normal * 2.0F;
+  result.rotation = result.rotation + cross(normal, across) + cross(rayGradient, ray);
 }
 
 TERRAZZO_LANEWISE ShapeGradient shapeGradient(const SplatGradient& gradient, const Basis& axes, const Floats3& logScale,
@@ -49,12 +50,12 @@ TERRAZZO_LANEWISE ShapeGradient shapeGradient(const SplatGradient& gradient, con
   const Floats3 forX = timesSymmetric(own.variances, own.covariances, axes.x);
   const Floats3 forY = timesSymmetric(own.variances, own.covariances, axes.y);
   const Floats3 forZ = timesSymmetric(own.variances, own.covariances, axes.z);
-  ShapeGradient by{axes.toLocal(gradient.position),
-                   variance * Floats3(dot(axes.x, forX), dot(axes.y, forY), dot(axes.z, forZ)) * 2.0F,
-                   Floats3(variance.y - variance.z, variance.z - variance.x, variance.x - variance.y) *
-                       Floats3(dot(axes.y, forZ), dot(axes.z, forX), dot(axes.x, forY)) * 2.0F};
-  if (own.withNormal) addThroughNormal(gradient, axes, logScale, by);
-  return by;
+  ShapeGradient result{axes.toLocal(gradient.position),
+                       variance * Floats3(dot(axes.x, forX), dot(axes.y, forY), dot(axes.z, forZ)) * 2.0F,
+                       Floats3(variance.y - variance.z, variance.z - variance.x, variance.x - variance.y) *
+                           Floats3(dot(axes.y, forZ), dot(axes.z, forX), dot(axes.x, forY)) * 2.0F};
+  if (own.withNormal) addThroughNormal(gradient, axes, logScale, result);
+  return result;
 }
 
 }  // namespace terrazzo::train::splat::HWY_NAMESPACE

@@ -14,11 +14,11 @@
 
 namespace terrazzo::train {
 
-// All that differs between the two kinds.
+// This holds all that differs between the two kinds.
 template <class Parameters>
 struct SplatKernels {
   SplatShape shape;
-  size_t firstSh;  // the table's column
+  size_t firstSh;  // the table's first column of SH
   void (*pack)(const LaneTable&, size_t group, PackedSplats&);
   void (*update)(const cpu::SplatGradient&, const Parameters&, LaneTable&, PackedSplats&);
 };

@@ -9,10 +9,10 @@
 
 namespace terrazzo::train::gaussian {
 
-// Only the lanes that showed change. The group is packed again.
+// Updates the lanes that were visible, and packs the group again.
 void update(const cpu::SplatGradient& gradient, const splat::Rates& rates, LaneTable& table, PackedSplats& packed);
 
-// Gives the same bits as update() leaves.
+// Packs one group, to the same bits that update() leaves.
 void pack(const LaneTable& table, size_t group, PackedSplats& packed);
 
 }  // namespace terrazzo::train::gaussian

@@ -18,14 +18,14 @@ TERRAZZO_LANEWISE void updateShape(const SplatGradient& gradient, const Rates& r
   const Basis axes(row + kRotation);
   const Floats3 logScale = loadVector(row + kLogScale);
   const Floats3 scale = exponentials(logScale);
-  const ShapeGradient by = shapeGradient(gradient, axes, logScale, scale);
-  stepPosition(by.position, gradient.depth, axes, scale, rates, adam, row);
-  const Floats3 grown = min(logScale + adam.step(kScaleStep, by.logScale) * rates.scale, rates.maxLogScale);
+  const ShapeGradient shape = shapeGradient(gradient, axes, logScale, scale);
+  stepPosition(shape.position, gradient.depth, axes, scale, rates, adam, row);
+  const Floats3 grown = min(logScale + adam.step(kScaleStep, shape.logScale) * rates.scale, rates.maxLogScale);
   storeVector(max(grown, max(largestOf(grown) - kMaxLogAspect, rates.minLogScale)), row + kLogScale);
-  stepRotation(by.turn, rates, adam, row);
+  stepRotation(shape.rotation, rates, adam, row);
 }
 
-// Not inlined, so that its two callers round alike.
+// This is not inlined, so that its two callers round alike.
 HWY_NOINLINE void packShape(const LaneTable& table, size_t index, PackedSplats& packed) {
   const FloatLanes* row = table.group(index);
   GaussianGroup& group = packed.gaussians[index];
@@ -45,7 +45,7 @@ void update(const SplatGradient& gradient, const Rates& rates, LaneTable& table,
   updateShape(gradient, rates, adam, row);
   stepOpacity(gradient.logOpacity, rates, adam, row);
   stepColor(gradient, rates, adam, row, kSh, packed);
-  noteForDensification(gradient, rates, row);
+  recordDensificationStats(gradient, rates, row);
   packShape(table, gradient.group, packed);
 }
 

@@ -9,11 +9,11 @@
 
 namespace terrazzo::train::triangle {
 
-// Only the lanes that showed learn. The group is packed again.
+// Updates the lanes that were visible, and packs the group again.
 void update(const cpu::SplatGradient& gradient, const UpdateParameters& parameters, LaneTable& table,
             PackedSplats& packed);
 
-// Gives the same bits as update() leaves.
+// Packs one group, to the same bits that update() leaves.
 void pack(const LaneTable& table, size_t group, PackedSplats& packed);
 
 }  // namespace terrazzo::train::triangle

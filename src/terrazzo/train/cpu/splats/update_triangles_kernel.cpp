@@ -28,7 +28,7 @@ struct LocalArms {
 
 TERRAZZO_LANEWISE void advancePhase(const Floats& step, FloatLanes* row) {
   const Floats2 phase{row[kPhase] - step * row[kPhase + 1], row[kPhase + 1] + step * row[kPhase]};
-  const Floats toUnit = 1.5F - 0.5F * dot(phase, phase);  // its length is all but 1
+  const Floats toUnit = 1.5F - 0.5F * dot(phase, phase);  // one Newton step, as the length is nearly 1
   store(phase.x * toUnit, row[kPhase]);
   store(phase.y * toUnit, row[kPhase + 1]);
 }
@@ -62,8 +62,8 @@ TERRAZZO_LANEWISE void updateShape(const SplatGradient& gradient, const UpdatePa
       row);
 }
 
-TERRAZZO_LANEWISE void noteForPruning(const SplatGradient& gradient, const UpdateParameters& parameters,
-                                      FloatLanes* row) {
+TERRAZZO_LANEWISE void recordPruningStats(const SplatGradient& gradient, const UpdateParameters& parameters,
+                                          FloatLanes* row) {
   store(max(row[kPeakWeight], gradient.triangle.peakWeight), row[kPeakWeight]);
   const Floats before = row[kSeenBy];
   const Mask isOnly = (bitsOf(before) == 0) | (bitsOf(before) == bitsOf(parameters.view));
@@ -71,7 +71,7 @@ TERRAZZO_LANEWISE void noteForPruning(const SplatGradient& gradient, const Updat
   store(select(Floats(gradient.triangle.area) > parameters.pixelArea, after, before), row[kSeenBy]);
 }
 
-// Not inlined, so that its two callers round alike.
+// This is not inlined, so that its two callers round alike.
 HWY_NOINLINE void packShape(const LaneTable& table, size_t index, PackedSplats& packed) {
   const FloatLanes* row = table.group(index);
   TriangleSplatGroup& group = packed.triangles[index];
@@ -94,8 +94,8 @@ void update(const SplatGradient& gradient, const UpdateParameters& parameters, L
   const Floats opacity = roughInverse(1.0F + exp2(Floats(row[kLogit]) * -kLog2E));
   stepOpacity(gradient.logOpacity + opacity * parameters.opacityGradient, rates, adam, row);
   stepColor(gradient, rates, adam, row, kSh, packed);
-  noteForDensification(gradient, rates, row);
-  if (!rates.onlyBroad) noteForPruning(gradient, parameters, row);
+  recordDensificationStats(gradient, rates, row);
+  if (!rates.onlyBroad) recordPruningStats(gradient, parameters, row);
   packShape(table, gradient.group, packed);
 }
 

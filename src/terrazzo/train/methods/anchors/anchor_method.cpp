@@ -20,7 +20,7 @@ constexpr double kUsualMargin = 0.04;  // of the extent
 constexpr size_t kAnchorsPerGapAnchor = 25;
 constexpr double kGapsFrom = 0.6;  // of the run; until then, walls are still closing by themselves
 
-// The gaps' share is spent evenly over their rounds, so that it goes to the worst gaps of many views.
+// The budget for filling gaps is spent evenly over the rounds, so that it goes to the worst gaps of many views.
 size_t budgetWithGaps(const Stage& stage) {
   constexpr double kLastRound = splat::DensificationSchedule::kEnd;
   const double toCome = std::clamp((kLastRound - stage.progress) / (kLastRound - kGapsFrom), 0.0, 1.0);
@@ -64,7 +64,7 @@ class AnchorMethod final : public Method {
     showLevelsFor(stage.reduction);
     setRates(stage);
     StepRequest request = given;
-    if (!stage.isFreeSpaceView && densifiesOnProxy() && !splat::DensificationSchedule::areOver(stage))
+    if (!stage.isFreeSpaceView && densifiesOnProxy() && !splat::DensificationSchedule::isOver(stage))
       request.residuals = Residuals::WorstPatches;
     StepResult result = learner_->step(request, rates_);
     observeResidual(request, result.patches);
@@ -128,9 +128,9 @@ class AnchorMethod final : public Method {
     std::vector<ProxySite> gaps;
     if (!densifiesOnProxy() || stage.progress < kGapsFrom) return gaps;
     Random random(workspace_.settings.seed, Random::kGaps, stage.step);
-    for (size_t looks = std::min(kViewsPerStep * static_cast<size_t>(densification.steps), workspace_.views); looks > 0;
-         --looks) {
-      const Camera camera = cameraAside(workspace_, caster(), random);
+    for (size_t probes = std::min(kViewsPerStep * static_cast<size_t>(densification.steps), workspace_.views);
+         probes > 0; --probes) {
+      const Camera camera = cameraNearTrainingView(workspace_, caster(), random);
       findProxyGaps(learner_->draw(camera, stage), camera, caster(), workspace_.origin, gaps);
     }
     return gaps;
@@ -150,7 +150,7 @@ class AnchorMethod final : public Method {
     };
     const auto offsetCount = size_t{3} * workspace_.settings.splatsAnAnchor();
     const double decay = std::pow(0.1, stage.progress) * stage.rateScale;
-    rates_.row.boost = 3;  // in a large scene an anchor has few turns
+    rates_.row.boost = 3;  // in a large scene, few steps see any one anchor
     rates_.row.set(Anchors::kFeature, kFeatures, 0.015 * stage.rateScale, -kLargest, kLargest);
     rates_.row.set(kOwnColor, 3, 0.02 * stage.rateScale, -kLargest, kLargest);
     rates_.row.set(kOwnOpacity, 1, 0.01 * stage.rateScale, -kLargest, kLargest);
@@ -170,7 +170,7 @@ class AnchorMethod final : public Method {
   splat::DensificationSchedule schedule_;
   std::vector<ProxySite> sites_;  // since the last round of densification
 
-  int reduction_ = 0;  // for which the learner's levels are set
+  int reduction_ = 0;  // the reduction for which the learner's levels are set
   Rates rates_;
   std::optional<RayCaster> caster_;
 };

@@ -1,4 +1,4 @@
-// "Scaffold-GS", "Octree-GS" and "Proxy-GS", as docs/anchors.md describes.
+// Trains neural anchors, after "Scaffold-GS", "Octree-GS" and "Proxy-GS". docs/anchors.md describes the method.
 #pragma once
 
 #include "terrazzo/train/methods/method.h"

@@ -9,8 +9,8 @@ namespace {
 
 constexpr size_t kMostPerProxyCell = 8;
 
-// Ages every anchor, and returns those that stay.
-std::vector<size_t> survivors(const Round& round, Scaffold& scaffold) {
+// Updates each anchor's count of idle steps, and returns the anchors that are kept.
+std::vector<size_t> prune(const Round& round, Scaffold& scaffold) {
   constexpr float kIdleArea = 0.5F;  // in pixels
   std::vector<size_t> kept;
   for (size_t anchor = 0; anchor < scaffold.size(); ++anchor) {
@@ -24,7 +24,8 @@ std::vector<size_t> survivors(const Round& round, Scaffold& scaffold) {
   return kept;
 }
 
-// The worst gap of each cell, by the light that passes all of its gaps. So near walls, which fill many patches, lead.
+// Returns the worst gap of each cell, ranked by the light that passes all of the cell's gaps. So near walls, which fill
+// many patches, come first.
 std::vector<ProxySite> worstOfEachCell(std::vector<ProxySite> gaps, double side) {
   std::ranges::stable_sort(gaps, std::greater<>(), &ProxySite::error);
   CellIndex cells;
@@ -41,10 +42,10 @@ std::vector<ProxySite> worstOfEachCell(std::vector<ProxySite> gaps, double side)
   return worst;
 }
 
-// Up to `most` broad, opaque anchors just behind the proxy, where they cover nothing that was learned.
-void lineGaps(Round& round, size_t most, Octree& octree, Scaffold& scaffold) {
+// Adds up to `most` broad, opaque anchors just behind the proxy, where they cover nothing that was learned.
+void fillGaps(Round& round, size_t most, Octree& octree, Scaffold& scaffold) {
   constexpr double kCellsAcross = 2.5;
-  constexpr double kWidest = 3;  // times that
+  constexpr double kWidest = 3;  // times the cell's side
   constexpr double kDeviationsAcross = 1.5;
   constexpr double kSunk = 0.2;  // in deviations; much deeper, and the proxy would cull them
   constexpr double kOpacityInGaps = 0.9;
@@ -58,14 +59,15 @@ void lineGaps(Round& round, size_t most, Octree& octree, Scaffold& scaffold) {
     if (!level) continue;
     scaffold.add(flatAnchor(position, gap.normal, deviation, gap.color, glm::normalize(gap.ray), kOpacityInGaps),
                  *level, round.random);
-    scaffold.histories.back().idleSteps = std::numeric_limits<float>::lowest();  // no photograph need ever show it
+    // It is never pruned, even if no photograph shows it.
+    scaffold.histories.back().idleSteps = std::numeric_limits<float>::lowest();
   }
 }
 
-// Up to `most` anchors, at the sites with the largest errors.
+// Adds up to `most` anchors, at the sites with the largest errors.
 void densifyOnProxy(Round& round, std::span<const size_t> kept, size_t most, Octree& octree, Scaffold& scaffold) {
   constexpr double kDeviationsPerPatch = 4;
-  constexpr double kWidestPatch = 2;  // in cells; one that is seen from afar must not veil the cameras near it
+  constexpr double kWidestPatch = 2;  // in cells; a patch seen from afar must not block the cameras near it
   if (round.sites.empty()) return;
   CellIndex cells;
   std::vector<size_t> counts;
@@ -97,7 +99,7 @@ Vec3 splatPosition(const Anchors& model, size_t anchor, size_t splat) {
                                        model.vectorAt(anchor, Anchors::kOffsets + 3 * static_cast<int>(splat));
 }
 
-// Up to `most` anchors, on the splats with the highest scores.
+// Adds up to `most` anchors, on the splats with the highest scores.
 void densifyOnSplats(Round& round, std::span<const size_t> kept, size_t most, Octree& octree, Scaffold& scaffold) {
   const size_t each = scaffold.model.splatsEach;
   std::vector<std::pair<float, size_t>> ranked;  // each score, and its anchor * each + splat
@@ -127,15 +129,15 @@ void densifyOnSplats(Round& round, std::span<const size_t> kept, size_t most, Oc
 }  // namespace
 
 void densify(Round round, Scaffold& scaffold) {
-  std::vector<size_t> kept = survivors(round, scaffold);
-  if (kept.empty()) return;  // nothing could grow from none
+  std::vector<size_t> kept = prune(round, scaffold);
+  if (kept.empty()) return;  // an empty model could never recover
   const size_t room = round.densification.roomForNew(kept.size());
   const size_t firstNew = scaffold.size();
   Octree octree(scaffold, kept);
   densifyOnProxy(round, kept, room, octree, scaffold);
   densifyOnSplats(round, kept, room - (scaffold.size() - firstNew), octree, scaffold);
   const size_t count = kept.size() + scaffold.size() - firstNew;
-  lineGaps(round, round.budget - std::min(round.budget, count), octree, scaffold);
+  fillGaps(round, round.budget - std::min(round.budget, count), octree, scaffold);
   for (size_t anchor = firstNew; anchor < scaffold.size(); ++anchor) kept.push_back(anchor);
   scaffold.sortSpatially(kept);
   for (History& history : scaffold.histories) {

@@ -1,4 +1,5 @@
-// A round of growth: anchors that no longer show are taken away, and new ones are put where the error is.
+// One round of densification for anchors: it prunes those that are no longer visible, and adds new ones where the error
+// is.
 #pragma once
 
 #include "terrazzo/train/methods/anchors/proxy_sites.h"
@@ -9,11 +10,11 @@ namespace terrazzo::train::anchor {
 
 struct Round {
   splat::Densification densification;
-  bool withAllLevels;  // until then, the fine ones wait unseen, and are not idle
+  bool withAllLevels;  // if false, the finer levels are not drawn yet, so they do not count as idle
   std::vector<ProxySite> sites;
   std::vector<ProxySite> gaps;
-  size_t budget = 0;  // gaps may take what the growth's target leaves of it
-  double proxyCell;   // the side of those in which sites are counted
+  size_t budget = 0;  // gaps may use what the densification's target leaves of this
+  double proxyCell;   // the side of the grid cells in which sites are counted
   Random random;
 };
 

@@ -13,7 +13,8 @@ constexpr size_t kMostProbedCameras = 256;
 constexpr size_t kMostProbedPoints = 4096;
 constexpr double kShareWithinFarthest = 0.95;
 constexpr double kInitialOpacity = 0.2;
-constexpr double kBackdropOpacity = 0.9999;  // so far up the tanh that no change of the weights opens it
+// The tanh is so saturated here that no change of the weights makes the backdrop transparent.
+constexpr double kBackdropOpacity = 0.9999;
 
 template <class Visit>
 void forEachSighting(const InitialPoint& point, const Workspace& workspace, const Visit& visit) {
@@ -39,10 +40,11 @@ double farthestSighting(std::span<const InitialPoint> initialPoints, const Works
   return *chosen;
 }
 
-// Seeds near a camera come small, so that a lone one veils nothing. Among others at the usual spacing they must meet.
+// Initial points near a camera are small, so that an isolated one hides nothing. This widens those at the usual spacing
+// until they meet.
 std::vector<InitialPoint> widened(std::span<const InitialPoint> given) {
   constexpr size_t kNeighbours = 3;
-  constexpr double kRadiusBySpacing = 0.7;
+  constexpr double kRadiusPerSpacing = 0.7;
   std::vector<InitialPoint> initialPoints(given.begin(), given.end());
   std::vector<Vec3d> positions;
   positions.reserve(initialPoints.size());
@@ -51,14 +53,14 @@ std::vector<InitialPoint> widened(std::span<const InitialPoint> given) {
   const double widest = 2 * median(spacings);
   for (size_t i = 0; i < initialPoints.size(); ++i)
     initialPoints[i].radius =
-        std::max(initialPoints[i].radius, static_cast<float>(kRadiusBySpacing * std::min(spacings[i], widest)));
+        std::max(initialPoints[i].radius, static_cast<float>(kRadiusPerSpacing * std::min(spacings[i], widest)));
   return initialPoints;
 }
 
 NewAnchor anchorOf(const InitialPoint& point, const RayCaster* proxy) {
   constexpr double kWiderOnProxy = 1.2;
   if (point.isBackdrop) {
-    // Its splats stay on the shell, and are round, since they never learn to turn.
+    // A backdrop's splats stay on the shell. They are round, since their rotation is not trained.
     NewAnchor piece = flatAnchor(point.position, point.normal, point.radius, point.color, Vec3(0), kBackdropOpacity);
     piece.thinAlong = Vec3(0);
     return piece;

@@ -1,3 +1,4 @@
+// Creates the first anchors from the initial points.
 #pragma once
 
 #include "terrazzo/geometry/ray_caster.h"
@@ -6,11 +7,11 @@
 
 namespace terrazzo::train::anchor {
 
-// In pixels, of the views at their full size.
+// Returns the median focal length of the training views, in pixels at their full size.
 double usualFocal(const Workspace& workspace);
 
-// Fits the octree's levels to the distances from which the seeds are seen, and puts an anchor on each seed that finds
-// a free cell. Those on the `proxy`, if there is one, lie flat on it.
+// Fits the octree's levels to the distances from which the initial points are seen, and puts an anchor on each point
+// that finds a free cell. Anchors on the `proxy`, if there is one, lie flat on it.
 void initializeAnchors(std::span<const InitialPoint> initialPoints, const Workspace& workspace, const RayCaster* proxy,
                        Scaffold& scaffold);
 

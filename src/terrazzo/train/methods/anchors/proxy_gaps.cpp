@@ -6,13 +6,13 @@
 namespace terrazzo::train::anchor {
 namespace {
 
-constexpr double kAsideHeight = 96;     // in pixels
-constexpr double kFarthestAside = 0.5;  // of the extent
-constexpr double kWidestTurn = 1.25;    // in fields of view
+constexpr double kProbeHeight = 96;          // in pixels
+constexpr double kFarthestProbeShift = 0.5;  // of the extent
+constexpr double kWidestTurn = 1.25;         // in fields of view
 constexpr double kLeastPassing = 0.04;
-constexpr double kDepthOfAHole = 2;  // times that of the proxy; it is the backdrop that shows there
+constexpr double kHoleDepthRatio = 2;  // times the proxy's depth; anything deeper is the backdrop showing through
 
-// What a patch shows of the surface at the proxy.
+// How well the model covers the proxy in one patch.
 struct Cover {
   Vec2d middle;
   Vec2d thinnest;
@@ -26,7 +26,7 @@ Cover coverOf(const Frame& frame, const glm::ivec2& corner, double deepest) {
   for (int i = 0; i < kPatchSide * kPatchSide; ++i) {
     const glm::ivec2 pixel = corner + glm::ivec2(i % kPatchSide, i / kPatchSide);
     const float* rgba = frame.floatColor.pixel(pixel.x, pixel.y);
-    const bool isHole = *frame.depth.pixel(pixel.x, pixel.y) > kDepthOfAHole * deepest;
+    const bool isHole = *frame.depth.pixel(pixel.x, pixel.y) > kHoleDepthRatio * deepest;
     const Vec4 color = isHole ? Vec4(0) : Vec4(rgba[0], rgba[1], rgba[2], rgba[3]);
     cover.color += color / float{kPatchSide * kPatchSide};
     if (color.a >= least) continue;
@@ -36,7 +36,7 @@ Cover coverOf(const Frame& frame, const glm::ivec2& corner, double deepest) {
   return cover;
 }
 
-// The depth of the proxy at each corner of the patches, or infinity.
+// Returns the depth of the proxy at each corner of the patches, or infinity.
 FloatImage cornerDepths(const Camera& camera, const RayCaster& proxy, const Vec3d& origin) {
   FloatImage depths(camera.width / kPatchSide + 1, camera.height / kPatchSide + 1, 1);
   for (int y = 0; y < depths.height; ++y) {
@@ -48,7 +48,7 @@ FloatImage cornerDepths(const Camera& camera, const RayCaster& proxy, const Vec3
   return depths;
 }
 
-// Of the patches that have the proxy at all four corners.
+// Returns the cover of each patch that has the proxy at all four corners.
 std::vector<Cover> coversOf(const Frame& frame, const FloatImage& depths) {
   std::vector<Cover> covers;
   for (int y = 0; y + 1 < depths.height; ++y) {
@@ -63,11 +63,11 @@ std::vector<Cover> coversOf(const Frame& frame, const FloatImage& depths) {
 
 }  // namespace
 
-Camera cameraAside(const Workspace& workspace, const RayCaster& proxy, Random& random) {
+Camera cameraNearTrainingView(const Workspace& workspace, const RayCaster& proxy, Random& random) {
   const Camera& own = workspace.cameras[random.next() % workspace.cameras.size()];
-  Camera camera = reducedCamera(own, std::max(1.0, own.height / kAsideHeight));
+  Camera camera = reducedCamera(own, std::max(1.0, own.height / kProbeHeight));
   const Vec3d shares{2 * random.unit() - 1, 2 * random.unit() - 1, 2 * random.unit() - 1};
-  const Vec3d step = own.worldFromCamera * Vec3d(shares.x / 4, 0, shares.y) * (kFarthestAside * workspace.extent);
+  const Vec3d step = own.worldFromCamera * Vec3d(shares.x / 4, 0, shares.y) * (kFarthestProbeShift * workspace.extent);
   if (!proxy.firstHit(own.position - workspace.origin, step, 2)) camera.position += step;
   const double turn = shares.z * kWidestTurn * 2 * std::atan(own.width / (2 * own.focal.x));
   camera.worldFromCamera = own.worldFromCamera * glm::mat3_cast(glm::angleAxis(turn, Vec3d(0, 1, 0)));

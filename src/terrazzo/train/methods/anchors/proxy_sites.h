@@ -1,4 +1,5 @@
-// Section 4.3 of "Proxy-GS": the places on the proxy behind the patches of a frame that are most in error.
+// Finds sites for new anchors on the proxy, behind the patches of a frame with the largest error. This is section 4.3
+// of "Proxy-GS".
 #pragma once
 
 #include "terrazzo/geometry/ray_caster.h"
@@ -6,18 +7,18 @@
 
 namespace terrazzo::train::anchor {
 
-// Nothing but doubles. A change here is a new version of the checkpoint.
+// Checkpoints store this as raw doubles, so a change here needs a new checkpoint version.
 struct ProxySite {
   Vec3d position;  // from the origin
   Vec3d normal;
   Vec3d color;
   Vec3d ray;    // from the camera
-  double side;  // of the patch, there
+  double side;  // of the patch, at that depth
   double error;
 };
 
-// Where the ray through a place in the picture meets the proxy, with no colour or error. `proxy` is relative to
-// `origin`.
+// Returns where the ray through a place in the picture meets the proxy. The colour and the error are not set. `proxy`
+// is relative to `origin`.
 std::optional<ProxySite> siteBehind(const Vec2d& place, const Camera& camera, const RayCaster& proxy,
                                     const Vec3d& origin);
 

@@ -6,12 +6,13 @@
 
 namespace terrazzo::train::anchor {
 
-// For each value of a run.
-struct StepSizes {
+// A learning rate and bounds for each value of an array.
+struct BoundedRates {
   std::vector<float> rates;
   std::vector<float> lowest;
   std::vector<float> highest;
-  float boost = 0;  // the first step is this many lengths longer; that falls by a factor of e in 25 steps
+  // The first step is 1 + boost times as long. The excess falls by a factor of e every 25 steps.
+  float boost = 0;
 
   void resize(size_t count) {
     for (std::vector<float>* values : {&rates, &lowest, &highest}) values->resize(count);
@@ -25,13 +26,14 @@ struct StepSizes {
   }
 };
 
-// The floats of Adam's state for a run: the means, the mean squares, and what the weights in each sum to.
+// Returns how many floats Adam keeps for an array: the first moments, the second moments, and the bias correction of
+// each.
 constexpr size_t momentCount(size_t values) { return 2 * values + 2; }
 
 struct Rates {
-  StepSizes row;          // for each value of an anchor's row
-  StepSizes backdropRow;  // the same for an anchor of the backdrop
-  StepSizes weights;      // for each weight of the decoder
+  BoundedRates row;          // for each value of an anchor's row
+  BoundedRates backdropRow;  // the same for an anchor of the backdrop
+  BoundedRates weights;      // for each weight of the decoder
 };
 
 }  // namespace terrazzo::train::anchor

@@ -12,8 +12,8 @@ namespace {
 
 float signedUnit(Random& random) { return 2 * random.unit() - 1; }
 
-// Sets the anchor's own logits, so that the mean of its splats has the sprout's colour and opacity.
-void giveLook(Anchors& model, size_t anchor, const NewAnchor& newAnchor) {
+// Sets the anchor's own logits, so that the mean of its splats has the colour and opacity of `newAnchor`.
+void setAppearance(Anchors& model, size_t anchor, const NewAnchor& newAnchor) {
   using namespace decoder;
   constexpr float kDarkest = 0.02F;
   const std::span<float> row = model.rowOf(anchor);
@@ -55,7 +55,8 @@ void Scaffold::startDecoder(int splatsEach, Random random) {
   model.weights.clear();
   for (const Network network : kNetworks) {
     for (int i = 0; i < kHiddenUnits * kWidth; ++i) {
-      // A look that is given to an anchor is to change nothing else.
+      // The networks start by ignoring an anchor's own logits, so that setting its colour and opacity changes nothing
+      // else.
       const bool isOwn = i % kWidth < kOwnLogits;
       model.weights.push_back(
           isOwn ? 0 : signedUnit(random) * (i % kWidth >= kFeatures ? kDirectionWeight : kHiddenWeight));
@@ -69,7 +70,7 @@ void Scaffold::startDecoder(int splatsEach, Random random) {
 }
 
 void Scaffold::add(const NewAnchor& newAnchor, int level, Random& random) {
-  constexpr double kScaleBySpread = 1.2;   // the networks begin by halving it
+  constexpr double kScalePerSpread = 1.2;  // the networks begin by halving it
   constexpr double kBackdropScale = 2;     // leaves no gaps
   constexpr double kFarthestOffset = 1.2;  // in deviations
   constexpr double kThinnest = 0.15;       // of a splat's width
@@ -82,7 +83,7 @@ void Scaffold::add(const NewAnchor& newAnchor, int level, Random& random) {
   model.sights[anchor] = newAnchor.sight;
   const std::span<float> row = model.rowOf(anchor);
   if (newAnchor.parent) std::ranges::copy(model.rowOf(*newAnchor.parent).first(decoder::kFeatures), row.begin());
-  giveLook(model, anchor, newAnchor);
+  setAppearance(model, anchor, newAnchor);
 
   const Vec3 lengths(glm::length(newAnchor.axes[0]), glm::length(newAnchor.axes[1]), glm::length(newAnchor.axes[2]));
   const float longest = std::max({lengths.x, lengths.y, lengths.z});
@@ -92,7 +93,7 @@ void Scaffold::add(const NewAnchor& newAnchor, int level, Random& random) {
   for (int axis = 0; axis < 3; ++axis) {
     const double width = std::sqrt(std::max(kThinnest * kThinnest, 1.0 - std::pow(newAnchor.thinAlong[axis], 2)));
     row[Anchors::kLogScale + axis] =
-        static_cast<float>(std::log(spread * width * (level == 0 ? kBackdropScale : kScaleBySpread)));
+        static_cast<float>(std::log(spread * width * (level == 0 ? kBackdropScale : kScalePerSpread)));
   }
   for (int splat = 0; splat < model.splatsEach; ++splat) {
     const Vec3 offset = newAnchor.axes * Vec3{signedUnit(random), signedUnit(random), signedUnit(random)} *

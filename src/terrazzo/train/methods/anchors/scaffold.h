@@ -1,4 +1,4 @@
-// Anchors as they learn: the model, and all that is remembered of each.
+// The training state of anchors: the model, Adam's moments, and each anchor's statistics for densification.
 #pragma once
 
 #include "terrazzo/geometry/cell_index.h"
@@ -9,18 +9,18 @@
 
 namespace terrazzo::train::anchor {
 
-// Nothing but floats. A change here is a new version of the checkpoint.
+// Checkpoints store this as raw floats, so a change here needs a new checkpoint version.
 struct History {
-  float sightWeight = 0;  // what the weights in the anchor's sight and distance sum to
+  float sightWeight = 0;  // the total weight of the running means of view direction and distance
   float distance = 0;     // from which it is usually seen
-  float idleSteps = 0;    // since it last showed enough to matter
+  float idleSteps = 0;    // since it last covered enough pixels to matter
 
-  // Since the last growth.
+  // These are reset by each round of densification.
   float largestArea = 0;
   std::array<float, Anchors::kMostSplatsEach> scores{};
 };
 
-// A blob that a new anchor's splats are to cover.
+// The ellipsoid that a new anchor's splats are to cover.
 struct NewAnchor {
   Vec3 position;
   Mat3 axes;  // each one deviation long
@@ -33,13 +33,13 @@ struct NewAnchor {
 
 inline constexpr double kOpacityOnProxy = 0.5;  // of a new anchor there
 
-// A sprout that lies in a surface, with splats as thin as the model's axes allow.
+// Returns a new anchor that lies in a surface, with splats as thin as the model's axes allow.
 NewAnchor flatAnchor(const Vec3& position, const Vec3& normal, double deviation, const Vec3& color, const Vec3& sight,
                      double opacity);
 
 struct Scaffold {
   Anchors model;
-  float coarsestCell = 1;  // the side of those of level 1
+  float coarsestCell = 1;  // the side of a cell of level 1
   std::vector<History> histories;
   std::vector<float> moments;  // of each row in turn
   std::vector<float> weightMoments;
@@ -47,7 +47,7 @@ struct Scaffold {
   size_t size() const { return model.size(); }
   float* momentsOf(size_t anchor) { return &moments[anchor * momentCount(model.rowLength())]; }
 
-  // With no anchors, and networks that give faint round splats.
+  // Initializes the networks so that they give faint, round splats. Call it before adding anchors.
   void startDecoder(int splatsEach, Random random);
 
   void add(const NewAnchor& newAnchor, int level, Random& random);
@@ -58,13 +58,13 @@ struct Scaffold {
   void serialize(Archive& archive);
 };
 
-// Which cells of each level hold an anchor of that level.
+// Records which cells of each level hold an anchor of that level.
 class Octree {
  public:
   Octree(const Scaffold& scaffold, std::span<const size_t> anchors);
 
-  // Takes the coarsest cell around `position` that is free, and returns its level. Levels that would not be whole at
-  // `distance` are left out.
+  // Takes the coarsest free cell around `position`, and returns its level. Levels that would be faded at `distance` are
+  // left out.
   std::optional<int> claim(const Vec3& position, double distance);
 
  private:

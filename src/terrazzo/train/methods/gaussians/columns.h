@@ -1,4 +1,4 @@
-// A Gaussian's row of the table has only the columns that all splats have, and then its SH.
+// The layout of a Gaussian's row in the LaneTable: the columns that all splats have, and then its SH.
 #pragma once
 
 #include "terrazzo/train/methods/splats/columns.h"

@@ -16,7 +16,8 @@ constexpr float kLeastOpacity = 0.01F;
 constexpr float kIdleArea = 0.05F;    // in pixels
 constexpr float kSplitOffset = 0.7F;  // in deviations
 
-// Two halves along the longest axis, which together have the centre and the covariance of the whole, and hide as much.
+// Splits a Gaussian in two along its longest axis. Together the halves keep its centre and its covariance, and block as
+// much light.
 void split(size_t row, size_t newRow, LaneTable& table) {
   const float shrink = std::sqrt(1 - kSplitOffset * kSplitOffset);
   Vec3 logScale = table.vectorAt(row, kLogScale);
@@ -37,10 +38,10 @@ void split(size_t row, size_t newRow, LaneTable& table) {
 
 void densify(const Densification& densification, LaneTable& table) {
   const auto hasShown = [&](size_t row) { return table.at(row, kLargestArea) > kIdleArea; };
-  std::vector<uint32_t> rows = survivors(densification, kLeastOpacity, hasShown, table);
+  std::vector<uint32_t> rows = prune(densification, kLeastOpacity, hasShown, table);
   if (rows.empty()) return;  // an empty model could never recover
   const auto scoreOf = [&](size_t row) { return table.at(row, kScore); };
-  std::vector<uint32_t> parents = highest(rows, densification.roomForNew(rows.size()), scoreOf, table);
+  std::vector<uint32_t> parents = highestScoring(rows, densification.roomForNew(rows.size()), scoreOf, table);
   std::ranges::sort(parents);
   const size_t firstNew = table.rows();
   table.resize(firstNew + parents.size());

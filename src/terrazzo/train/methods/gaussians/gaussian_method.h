@@ -1,4 +1,5 @@
-// "3D Gaussian Splatting for Real-Time Radiance Field Rendering", with the densification of docs/training.md.
+// Trains Gaussians, after "3D Gaussian Splatting for Real-Time Radiance Field Rendering", with the densification of
+// docs/training.md.
 #pragma once
 
 #include "terrazzo/train/methods/method.h"

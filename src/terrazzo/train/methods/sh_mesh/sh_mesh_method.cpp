@@ -34,9 +34,9 @@ class ShMeshMethod final : public Method {
 
   void serialize(Archive& archive) override {
     assert(search_ && "survey() comes first");
-    storedShape_ = shapeMarks();
+    storedShape_ = meshFingerprint();
     archive.records("mesh", std::span(storedShape_));
-    if (storedShape_ != shapeMarks()) throw Error("was trained on another mesh");
+    if (storedShape_ != meshFingerprint()) throw Error("was trained on another mesh");
     search_->serialize(archive);
     learner_->edit([&](TexturedMesh& state) {
       if (!state.instance.model) layOut(state);
@@ -90,8 +90,8 @@ class ShMeshMethod final : public Method {
     return meshOf(std::make_shared<const ShTexture>(part));
   }
 
-  // Enough to tell another mesh.
-  std::vector<Vec3d> shapeMarks() const {
+  // Returns a fingerprint of the mesh, by which a checkpoint detects another mesh.
+  std::vector<Vec3d> meshFingerprint() const {
     const Mesh& mesh = surveyed_.mesh;
     Vec3d sum(0);
     for (const Vec3d position : mesh.positions) sum += position;

@@ -18,12 +18,12 @@ constexpr double kMostUnseenColumns = 8;
 constexpr double kFinerBy = std::numbers::sqrt2;
 constexpr double kPatience = 1;
 
-// What counts as better, and as good enough.
-constexpr double kLeastGain = 0.1;     // dB
-constexpr double kLeastCalming = 0.8;  // of the variance
+// A face has improved if its PSNR gains this much or its variance falls this far. Above kPerfectPsnr it is done.
+constexpr double kLeastGain = 0.1;               // dB
+constexpr double kVarianceRatioToImprove = 0.8;  // of the variance
 constexpr double kPerfectPsnr = 50;
 
-// As shares of the run. A phase also lasts until it has had every view.
+// These are shares of the run. A phase also lasts until every view has been trained on.
 constexpr double kPhaseLasts = 0.04;
 constexpr double kSearchUntil = 0.5;
 
@@ -102,7 +102,8 @@ bool SpacingSearch::deservesFiner(Face& face) const {
   if (face.pixels == 0) return true;  // the run was too short to score it
   const double psnr = face.psnr / face.pixels;
   const double variance = face.squaredPsnr / face.pixels - psnr * psnr;
-  if (face.former == 0 || psnr > face.formerPsnr + kLeastGain || variance < kLeastCalming * face.formerVariance) {
+  if (face.former == 0 || psnr > face.formerPsnr + kLeastGain ||
+      variance < kVarianceRatioToImprove * face.formerVariance) {
     face.formerPsnr = psnr;
     face.formerVariance = variance;
     face.isDone = psnr > kPerfectPsnr ? 1 : 0;
@@ -114,15 +115,15 @@ bool SpacingSearch::deservesFiner(Face& face) const {
   return false;
 }
 
-// In the last round there is no time to try, so a face that still gains goes to its finest at once.
+// The last round leaves no time for trials, so a face that still improves goes to its finest spacing at once.
 void SpacingSearch::endRound(bool isLast) {
-  struct Wish {
+  struct Refinement {
     double worth;  // error for each new texel
     size_t face;
     double spacing;
     size_t texels;
   };
-  std::vector<Wish> wishes;
+  std::vector<Refinement> refinements;
   for (size_t index = 0; index < faces_.size(); ++index) {
     Face& face = faces_[index];
     if (face.isDone == 0 && deservesFiner(face)) {
@@ -132,21 +133,21 @@ void SpacingSearch::endRound(bool isLast) {
         spacing = std::max(face.finest, spacing / kFinerBy);
       const size_t then = gridOf(index, spacing).texelCount();
       if (then > now)
-        wishes.push_back({face.squaredError / static_cast<double>(then - now), index, spacing, then - now});
+        refinements.push_back({face.squaredError / static_cast<double>(then - now), index, spacing, then - now});
       face.isDone = then > now ? 0 : 1;
     }
     face.pixels = face.psnr = face.squaredPsnr = face.squaredError = 0;
   }
-  std::ranges::stable_sort(wishes, std::greater<>(), &Wish::worth);
+  std::ranges::stable_sort(refinements, std::greater<>(), &Refinement::worth);
   size_t count = texelCount();
-  for (const Wish& wish : wishes) {
-    Face& face = faces_[wish.face];
-    if (count + wish.texels > budget_) {
+  for (const Refinement& refinement : refinements) {
+    Face& face = faces_[refinement.face];
+    if (count + refinement.texels > budget_) {
       face.isDone = 1;
       continue;
     }
-    count += wish.texels;
-    face.former = std::exchange(face.spacing, wish.spacing);
+    count += refinement.texels;
+    face.former = std::exchange(face.spacing, refinement.spacing);
     face.retries = 0;
   }
 }

@@ -1,4 +1,4 @@
-// How far apart each face's texels are: algorithm 1 of "Mesh-Learner".
+// Chooses the spacing of each face's texels, by algorithm 1 of "Mesh-Learner".
 #pragma once
 
 #include "terrazzo/model/sh_texture/texel_grid.h"
@@ -6,8 +6,8 @@
 
 namespace terrazzo::train {
 
-// Faces start coarse. Each round they settle and are then scored, and one that scores better than at its last spacing
-// gets a finer one. One that does not gets another round, and then goes back and is done.
+// Faces start coarse. In each round they are trained and then scored. A face that scores better than at its last
+// spacing gets a finer one. A face that does not gets one more round, and then returns to its last spacing for good.
 class SpacingSearch {
  public:
   // `surveyed` must outlive it. Throws Error if the budget is under one texel a face.
@@ -27,13 +27,13 @@ class SpacingSearch {
   struct Face {
     double spacing = 0;
     double finest = 0;
-    double former = 0;  // spacing; 0 before its first change
+    double former = 0;  // the previous spacing; 0 before the first change
     double formerPsnr = 0;
     double formerVariance = 0;
     double retries = 0;
     double isDone = 0;
 
-    // Over the views of this round, each by its pixels.
+    // These are sums over the views of this round, each weighted by its pixels.
     double pixels = 0;
     double psnr = 0;
     double squaredPsnr = 0;
@@ -51,8 +51,8 @@ class SpacingSearch {
   size_t views_;
   size_t budget_;
   std::vector<Face> faces_;
-  size_t phase_ = 0;      // even ones settle, and odd ones score
-  size_t phaseStep_ = 0;  // at which it began
+  size_t phase_ = 0;      // even phases only train, and odd ones also score
+  size_t phaseStep_ = 0;  // the step at which the phase began
   double phaseProgress_ = 0;
   size_t isOver_ = 0;
 };

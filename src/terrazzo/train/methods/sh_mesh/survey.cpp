@@ -19,8 +19,8 @@ namespace terrazzo::train {
 namespace {
 
 constexpr double kLongestEdgePixels = 200;
-constexpr double kPlainVariance = 1e-3;  // of what the mesh does not cover; under it one colour will do
-constexpr size_t kViewsOfFirstLook = 24;
+constexpr double kPlainVariance = 1e-3;  // of the colours that the mesh does not cover; below it, one colour will do
+constexpr size_t kViewsOfFirstPass = 24;
 constexpr size_t kProbeEvery = 101;  // fragments
 
 // Past any of these, the mesh is taken to be in another frame.
@@ -71,7 +71,7 @@ void cutLargeFaces(Mesh& mesh, const Box& cameras, double usualWidth, double usu
   });
 }
 
-// A box around the mesh and the cameras, facing inwards.
+// Returns a box around the mesh and the cameras, facing inwards.
 Mesh backdropAround(const Mesh& mesh, std::span<const DatasetView> views, const Vec3d& origin) {
   constexpr double kMargin = 0.01;  // both in diagonals
   constexpr double kLongestEdge = 0.04;
@@ -141,7 +141,7 @@ struct Tally {
   double uncoveredSquares = 0;
 };
 
-// Of `views` that are evenly spread.
+// Gathers statistics over `views` evenly spread photographs.
 Tally tallyOf(const Mesh& mesh, size_t views, PhotoCache& photos, const Workspace& workspace,
               const TrainingDevice& device, const ProgressListener& listener) {
   const auto layout = std::make_shared<const TexelLayout>(mesh.positions, mesh.triangles,
@@ -165,7 +165,7 @@ Tally tallyOf(const Mesh& mesh, size_t views, PhotoCache& photos, const Workspac
   return tally;
 }
 
-// Empty if it is in their frame, as far as can be told.
+// Returns why the mesh seems to be in another frame than the cameras, or an empty string.
 std::string signOfAnotherFrame(const Tally& tally, const Mesh& mesh, std::span<const DatasetPoint> points,
                                const Vec3d& origin) {
   if (!(tally.covered > kLeastCovered * tally.shown) || tally.distances.empty())
@@ -200,7 +200,7 @@ SurveyedMesh surveyMesh(PhotoCache& photos, std::span<const DatasetPoint> points
   if (mesh.triangles.empty())
     refuse("has no triangles to put a texture on; 'terrazzo mesh' makes a surface of splats or points");
   sortFaces(mesh);
-  Tally tally = tallyOf(mesh, std::min(workspace.views, kViewsOfFirstLook), photos, workspace, device, listener);
+  Tally tally = tallyOf(mesh, std::min(workspace.views, kViewsOfFirstPass), photos, workspace, device, listener);
   if (const std::string sign = signOfAnotherFrame(tally, mesh, points, workspace.origin); !sign.empty()) {
     refuse(
         fmt::format("is not in the frame of the cameras: {}; check its units and its up, and mend it with "

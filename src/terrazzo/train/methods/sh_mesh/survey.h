@@ -1,4 +1,4 @@
-// What the photographs show of a mesh, before it has a texture.
+// Measures how the photographs see a mesh, before it has a texture.
 #pragma once
 
 #include "terrazzo/io/dataset.h"
@@ -8,13 +8,14 @@
 namespace terrazzo::train {
 
 struct SurveyedMesh {
-  // Only positions and triangles. Neighbours follow each other, so that what a view sees lies together in memory, and
-  // no face is so large that one spacing would not suit all of it.
+  // The mesh has only positions and triangles. Faces are in spatial order, so that what a view sees lies together in
+  // memory. No face is so large that one spacing would not suit all of it.
   Mesh mesh;
-  size_t ownFaces = 0;  // the rest are a backdrop: the parts of a box around it all that show where the mesh does not
+  // The faces after these are a backdrop: the parts of a surrounding box that show where the mesh does not.
+  size_t ownFaces = 0;
 
-  std::vector<double> footprints;  // of each face: how wide a pixel is there, on average; 0 if no view shows it
-  std::vector<Vec3> colors;        // likewise its mean colour
+  std::vector<double> footprints;  // the mean width of a pixel on each face; 0 if no view shows it
+  std::vector<Vec3> colors;        // the mean colour of each face
   double usualFootprint = 0;
 };
 

@@ -6,7 +6,7 @@
 namespace terrazzo::train {
 namespace {
 
-// Of texels that are known.
+// A weighted mean of texels. It skips those that have no value yet.
 class TexelMean {
  public:
   void add(const LearnedTexels& texels, uint32_t texel, double weight) {
@@ -17,7 +17,7 @@ class TexelMean {
     weight_ += weight;
   }
 
-  // False if there is none.
+  // Returns false if no texel with a value was added.
   bool storeIn(const LearnedTexels& texels, uint32_t texel, double coverageScale = 1) const {
     if (!(weight_ > 0)) return false;
     const std::span<uint16_t> halves = texels.texture.halvesOf(texel);
@@ -53,8 +53,8 @@ bool isKnown(const LearnedTexels& texels, size_t face) {
                      [](float coverage) { return coverage != 0; });
 }
 
-// Breadth first from its texels that are known or have a known neighbour in another face. Returns whether all are
-// known.
+// Fills a face breadth first, from the texels that have a value or have a neighbour with one in another face. Returns
+// whether all of its texels then have a value.
 bool fillFace(const LearnedTexels& texels, size_t face, std::vector<glm::ivec2>& front) {
   const TexelLayout& layout = *texels.texture.layout;
   Pager::keepToCap();
@@ -109,7 +109,7 @@ void carryTexelsOver(const LearnedTexels& from, const LearnedTexels& to) {
   });
 }
 
-// Neighbouring faces follow each other, so each sweep carries far. What is left has no way to anything known.
+// Faces are in spatial order, so each sweep spreads values far. Faces that no sweep reaches take the overall mean.
 void fillUnseenTexels(const LearnedTexels& texels) {
   constexpr int kMostSweeps = 40;
   constexpr size_t kProbes = 10'000;

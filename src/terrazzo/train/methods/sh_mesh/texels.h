@@ -1,4 +1,4 @@
-// An SH texture while it is learned.
+// The training state of an SH texture.
 #pragma once
 
 #include "terrazzo/model/sh_texture/sh_texture.h"
@@ -12,7 +12,8 @@ struct LearnedTexels {
 
   ShTexture texture;
 
-  // The optimizer's whole state: how many pixels a texel has had in its recent views. 0 until it has had one.
+  // This is the optimizer's whole state: a running mean of the pixels that each texel covers in a view. It is 0 until a
+  // view has read the texel.
   SharedArray<float> coverage;
 };
 
@@ -22,13 +23,13 @@ struct TexturedMesh {
   Instance instance;  // a mesh in the world, whose texture shares the memory of those texels
 };
 
-// At a learning rate of 1, a texel takes away the whole error of its pixels.
+// At a learning rate of 1, a texel cancels the whole error of its pixels.
 using TexelRate = float;
 
-// Gives `to`, which is blank and has other grids on the same mesh, what `from` has learned.
+// Resamples `from` into `to`, which is blank and has other grids on the same mesh.
 void carryTexelsOver(const LearnedTexels& from, const LearnedTexels& to);
 
-// Gives those that no pixel has read the mean of their neighbours, outwards from those that were read.
+// Gives each texel that no pixel has read the mean of its neighbours, working outwards from those that were read.
 void fillUnseenTexels(const LearnedTexels& texels);
 
 }  // namespace terrazzo::train

@@ -1,12 +1,12 @@
-// What every splat has in its row of the table. Its kind's own columns follow, and then its SH by coefficient and
-// channel. A change here is a new version of the checkpoint.
+// The columns that every splat has in its row of the LaneTable. Its kind's own columns follow, and then its SH by
+// coefficient and channel. A change here needs a new checkpoint version.
 #pragma once
 
 #include "terrazzo/core/spherical_harmonics.h"
 
 namespace terrazzo::train::splat {
 
-// What Adam steps along. Position and turn are in the splat's own frame.
+// The parameters for which Adam keeps moments. Position and rotation are in the splat's own frame.
 enum Direction {
   kPositionStep = 0,
   kScaleStep = 3,
@@ -22,15 +22,15 @@ enum Column {
   kRotation = 6,  // w, x, y, z, of unit length
   kLogit = 10,
 
-  kMeans = 11,  // Adam's, by Direction
+  kMeans = 11,  // Adam's first moments, and then its second ones, by Direction
   kSquares = kMeans + kDirections,
-  kMeanWeight = kSquares + kDirections,  // what the weights in those sum to, which corrects their bias
+  kMeanWeight = kSquares + kDirections,  // Adam's bias corrections
   kSquareWeight,
 
-  kScore,        // since the last growth: how much it would gain from being two
-  kLargestArea,  // likewise: the most pixels that it showed in one view
+  kScore,        // the densification score, summed since the last round
+  kLargestArea,  // the most pixels that it covered in one view since then
   kBackdrop,     // 1 if it learns only its colour, or else 0
-  kIdleSteps,    // since it last showed enough to matter
+  kIdleSteps,    // since it last covered enough pixels to matter
 
   kCommonColumns,
 };

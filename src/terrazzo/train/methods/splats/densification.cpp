@@ -9,21 +9,21 @@
 namespace terrazzo::train::splat {
 namespace {
 
-// As shares of the run.
+// These are shares of the run.
 constexpr double kDensifyEvery = 0.005;
 constexpr double kFullAt = 0.6;
 
 constexpr size_t kFewestStepsPerRound = 50;
-constexpr double kOpacityDecayPerStep = 5e-5;  // of opacity, so that what no view needs is cleared away
+constexpr double kOpacityDecayPerStep = 5e-5;  // so that splats that no view needs fade and are pruned
 
 }  // namespace
 
-bool DensificationSchedule::areOver(const Stage& stage) { return stage.progress > kEnd; }
+bool DensificationSchedule::isOver(const Stage& stage) { return stage.progress > kEnd; }
 
 std::optional<Densification> DensificationSchedule::due(const Stage& stage, size_t views) {
   const size_t steps = stage.step - lastStep;
   const double share = stage.progress - lastProgress;
-  if (stage.isFreeSpaceView || steps < kFewestStepsPerRound || share < kDensifyEvery || areOver(stage))
+  if (stage.isFreeSpaceView || steps < kFewestStepsPerRound || share < kDensifyEvery || isOver(stage))
     return std::nullopt;
   const double grown = std::min(1.0, stage.progress / kFullAt);
   const double target =
@@ -43,14 +43,14 @@ void DensificationSchedule::serialize(Archive& archive) {
   archive.number("grown_at_progress", lastProgress);
 }
 
-size_t Densification::roomForNew(size_t survivors) const {
+size_t Densification::roomForNew(size_t keptCount) const {
   constexpr double kMostGrowth = 0.3;
-  return std::min(target - std::min(target, survivors),
-                  static_cast<size_t>(kMostGrowth * static_cast<double>(survivors)) + 1);
+  return std::min(target - std::min(target, keptCount),
+                  static_cast<size_t>(kMostGrowth * static_cast<double>(keptCount)) + 1);
 }
 
-std::vector<uint32_t> survivors(const Densification& densification, float leastOpacity,
-                                const std::function<bool(size_t)>& hasShown, LaneTable& table) {
+std::vector<uint32_t> prune(const Densification& densification, float leastOpacity,
+                            const std::function<bool(size_t)>& hasShown, LaneTable& table) {
   std::vector<uint32_t> rows;
   for (uint32_t row = 0; row < table.rows(); ++row) {
     float& idle = table.at(row, kIdleSteps);
@@ -64,8 +64,8 @@ std::vector<uint32_t> survivors(const Densification& densification, float leastO
   return rows;
 }
 
-std::vector<uint32_t> highest(std::span<const uint32_t> rows, size_t count, const std::function<float(size_t)>& scoreOf,
-                              const LaneTable& table) {
+std::vector<uint32_t> highestScoring(std::span<const uint32_t> rows, size_t count,
+                                     const std::function<float(size_t)>& scoreOf, const LaneTable& table) {
   std::vector<std::pair<float, uint32_t>> ranked;
   for (const uint32_t row : rows) {
     const float score = scoreOf(row);

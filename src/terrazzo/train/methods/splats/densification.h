@@ -1,4 +1,4 @@
-// The parts of a round of growth: splats that no longer show are taken away, and chosen ones become several.
+// The schedule and the steps of densification and pruning that Gaussians and triangle splats share.
 #pragma once
 
 #include <functional>
@@ -12,15 +12,15 @@ namespace terrazzo::train::splat {
 inline constexpr size_t kRowsPerTask = 4096;
 
 struct Densification {
-  size_t target;       // how many to end with, as far as one round can go
+  size_t target;       // the count to reach, as far as one round can
   float steps;         // since the last round
-  float maxIdleSteps;  // enough for every view to have had its turn
-  float opacityDecay;  // for taking from every opacity, so that what the views do not hold up goes
+  float maxIdleSteps;  // enough for every view to have been trained on
+  float opacityDecay;  // taken from every opacity, so that splats that no view needs fade
 
-  size_t roomForNew(size_t survivors) const;
+  size_t roomForNew(size_t keptCount) const;
 };
 
-// When to grow, and by how much.
+// Decides when to densify, and by how much.
 struct DensificationSchedule {
   static constexpr double kEnd = 0.8;  // of the run
 
@@ -28,21 +28,21 @@ struct DensificationSchedule {
   size_t lastStep = 0;
   double lastProgress = 0;
 
-  static bool areOver(const Stage& stage);
+  static bool isOver(const Stage& stage);
 
-  // A round that it returns counts as done.
+  // Returns a round if one is due, and then counts it as done.
   std::optional<Densification> due(const Stage& stage, size_t views);
 
   void serialize(Archive& archive);
 };
 
-// Ages every splat, and returns the rows of those that stay.
-std::vector<uint32_t> survivors(const Densification& densification, float leastOpacity,
-                                const std::function<bool(size_t)>& hasShown, LaneTable& table);
+// Decays opacities and updates the counts of idle steps. Returns the rows that are kept.
+std::vector<uint32_t> prune(const Densification& densification, float leastOpacity,
+                            const std::function<bool(size_t)>& hasShown, LaneTable& table);
 
-// The `count` of `rows` with the highest positive scores, highest first. None is a backdrop.
-std::vector<uint32_t> highest(std::span<const uint32_t> rows, size_t count, const std::function<float(size_t)>& scoreOf,
-                              const LaneTable& table);
+// Returns the `count` of `rows` with the highest positive scores, highest first. Backdrop splats are left out.
+std::vector<uint32_t> highestScoring(std::span<const uint32_t> rows, size_t count,
+                                     const std::function<float(size_t)>& scoreOf, const LaneTable& table);
 
 Quat rotationAt(const LaneTable& table, size_t row);
 void setRotation(LaneTable& table, size_t row, const Quat& rotation);

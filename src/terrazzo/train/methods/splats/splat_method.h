@@ -80,7 +80,7 @@ class SplatMethod : public Method {
   const Workspace& workspace_;
   std::unique_ptr<Learner<LaneTable, Parameters>> learner_;
   const char* tableName_;  // in a checkpoint
-  size_t firstSh_;         // the table's column
+  size_t firstSh_;         // the table's first column of SH
   DensificationSchedule schedule_;
 };
 

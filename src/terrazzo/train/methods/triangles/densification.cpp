@@ -14,9 +14,9 @@ using namespace splat;
 
 constexpr float kDeadOpacity = 0.014F;
 constexpr float kLeastPeakWeight = 0.022F;
-constexpr float kLargeArea = 40;  // one that showed more pixels is subdivided, and any other cloned
+constexpr float kLargeArea = 40;  // a triangle that covered more pixels is subdivided, and any other is cloned
 
-// From a point of the plane, in units of the two scales, to an offset in the model.
+// Maps a point of the triangle's plane, in units of its two scales, to an offset in the model.
 Vec3 offsetInPlane(const LaneTable& table, size_t row, const Vec2& point) {
   return rotationAt(table, row) * Vec3(point * glm::exp(Vec2(table.vectorAt(row, kLogScale))), 0);
 }
@@ -25,7 +25,7 @@ void scaleInPlane(LaneTable& table, size_t row, float factor) {
   for (size_t axis = 0; axis < 2; ++axis) table.at(row, kLogScale + axis) += std::log(factor);
 }
 
-void forgetSteps(LaneTable& table, size_t row) {
+void resetOptimizer(LaneTable& table, size_t row) {
   clearMoments(table, row);
   table.at(row, kPhaseMean) = table.at(row, kPhaseSquare) = 0;
 }
@@ -36,7 +36,8 @@ size_t addCopy(LaneTable& table, size_t row) {
   return table.rows() - 1;
 }
 
-// Joins the midpoints of its edges. The middle quarter is the whole, halved and turned half round.
+// Cuts a triangle into four at the midpoints of its edges. The middle one is the whole, halved and rotated by 180
+// degrees.
 void subdivide(LaneTable& table, size_t row) {
   const std::array<Vec3, 3> corners = cornersAt(table, row);
   scaleInPlane(table, row, 0.5F);
@@ -46,7 +47,7 @@ void subdivide(LaneTable& table, size_t row) {
   table.at(row, kPhase + 1) *= -1;
 }
 
-// The two lie either side of its place, and hide as much as it did.
+// The two clones lie on either side of the original's centre, and together block as much light.
 void cloneInPlane(LaneTable& table, size_t row, Random& random) {
   constexpr float kShift = 0.2F;
   constexpr float kShrink = 0.85F;
@@ -60,8 +61,8 @@ void cloneInPlane(LaneTable& table, size_t row, Random& random) {
   table.setVector(row, kPosition, center - shift);
 }
 
-// What it has shown counts until it is enough, and then anew.
-bool hasProvedItsUse(LaneTable& table, size_t row, bool byViews) {
+// The statistics accumulate until the triangle passes this test, and then start again.
+bool hasContributed(LaneTable& table, size_t row, bool byViews) {
   if (table.at(row, kPeakWeight) < kLeastPeakWeight || (byViews && table.at(row, kSeenBy) != kSeveralViews))
     return false;
   table.at(row, kPeakWeight) = table.at(row, kSeenBy) = 0;
@@ -86,17 +87,17 @@ float solidScale(const LaneTable& table, size_t row) {
 void makeSolid(LaneTable& table) {
   for (size_t row = 0; row < table.rows(); ++row) {
     scaleInPlane(table, row, solidScale(table, row));
-    forgetSteps(table, row);
+    resetOptimizer(table, row);
   }
 }
 
 void densify(const Densification& densification, const DensificationRules& rules, Random random, LaneTable& table) {
-  std::vector<uint32_t> rows = survivors(
-      densification, kDeadOpacity, [&](size_t row) { return hasProvedItsUse(table, row, rules.byViews); }, table);
-  if (rows.empty()) return;  // nothing could grow from none
+  std::vector<uint32_t> rows = prune(
+      densification, kDeadOpacity, [&](size_t row) { return hasContributed(table, row, rules.byViews); }, table);
+  if (rows.empty()) return;  // an empty model could never recover
 
-  // The highest of weight / exponential noise are a sample by weight, without replacement.
-  const auto drawLot = [&](size_t row) {
+  // Taking the highest values of weight / exponential noise samples by weight, without replacement.
+  const auto samplingKey = [&](size_t row) {
     const float weight = rules.solid         ? 1
                          : rules.bySharpness ? std::exp(-table.at(row, kLogSigma))
                                              : opacityFromLogit(table.at(row, kLogit));
@@ -104,10 +105,10 @@ void densify(const Densification& densification, const DensificationRules& rules
   };
   const size_t firstNew = table.rows();
   const size_t end = firstNew + densification.roomForNew(rows.size());
-  for (const uint32_t row : highest(rows, end - firstNew, drawLot, table)) {
+  for (const uint32_t row : highestScoring(rows, end - firstNew, samplingKey, table)) {
     const bool isLarge = rules.solid || table.at(row, kLargestArea) > kLargeArea;
     if (table.rows() + (isLarge ? 3 : 1) > end) continue;
-    forgetSteps(table, row);
+    resetOptimizer(table, row);
     if (isLarge) {
       subdivide(table, row);
     } else {

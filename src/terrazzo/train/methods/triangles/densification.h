@@ -1,4 +1,4 @@
-// Prunes triangles by blending weight and by views, and makes sampled ones into several.
+// Prunes triangles by blending weight and by views, and subdivides or clones a random sample of the rest.
 #pragma once
 
 #include "terrazzo/train/methods/splats/densification.h"
@@ -7,17 +7,17 @@
 namespace terrazzo::train::triangle {
 
 struct DensificationRules {
-  bool byViews;      // one that a single view shows is pruned
-  bool bySharpness;  // sampled on 1 / sigma, or else on opacity
-  bool solid;        // all are subdivided, since a solid clone would only hide its twin
+  bool byViews;      // prune triangles that only one view shows
+  bool bySharpness;  // sample by 1 / sigma, and not by opacity
+  bool solid;        // always subdivide, since a solid clone would only hide its twin
 };
 
 std::array<Vec3, 3> cornersAt(const LaneTable& table, size_t row);
 
-// What shrinks a soft triangle to the solid one that hides as much.
+// Returns the factor that shrinks a soft triangle to a solid one that blocks as much light.
 float solidScale(const LaneTable& table, size_t row);
 
-// Shrinks them all so.
+// Shrinks every triangle by its solidScale().
 void makeSolid(LaneTable& table);
 
 // Leaves the rows in spatial order.

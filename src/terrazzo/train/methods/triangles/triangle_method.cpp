@@ -15,7 +15,7 @@ namespace {
 using namespace splat;
 
 struct Start {
-  float reach;  // from its centre to a corner, in radii of its seed
+  float reach;  // from the centre to a corner, in radii of the initial point
   float sigma;
   float opacity;
 };
@@ -28,9 +28,10 @@ constexpr float kSoftest = 5;
 constexpr float kSoftestWhenHard = 0.15F;
 constexpr float kFaintestWhenHard = 0.97F;
 
-constexpr float kDeviationByReach = 0.35F;
+constexpr float kDeviationPerReach = 0.35F;
 constexpr float kSigmaPerScaleRate =
-    0.15F;  // any faster, and they harden into shards before they have found their place
+    // At a higher rate, triangles harden into shards before they have found their place.
+    0.15F;
 
 // Every rotation is as likely as any other.
 Quat randomRotation(Random& random) {
@@ -68,7 +69,7 @@ class TriangleMethod final : public SplatMethod<UpdateParameters> {
       std::ranges::copy(cornersAt(table, row), splats.cornersOf(row).begin());
       splats.sigmas[row] = std::exp(table.at(row, kLogSigma));
       if (!workspace().settings.opaque || solid_ != 0) continue;
-      const Vec3 center = table.vectorAt(row, kPosition);  // of a run that was stopped early
+      const Vec3 center = table.vectorAt(row, kPosition);  // the run was stopped before they became solid
       for (Vec3& corner : splats.cornersOf(row)) corner = glm::mix(center, corner, solidScale(table, row));
     }
     if (!workspace().settings.opaque) return splats;
@@ -101,7 +102,7 @@ class TriangleMethod final : public SplatMethod<UpdateParameters> {
         .inverseAreaGradient = static_cast<float>(weights.size * workspace().extent * workspace().extent * share),
         .view = static_cast<float>(stage.view + 1),
         .pixelArea = 1.0F / static_cast<float>(stage.reduction * stage.reduction)};
-    parameters.rates.positionPerScale *= kDeviationByReach;
+    parameters.rates.positionPerScale *= kDeviationPerReach;
     if (stage.hardness > 0)
       parameters.rates.minLogit = logitFromOpacity(kFaintestWhenHard * static_cast<float>(stage.hardness));
     if (workspace().settings.opaque) parameters.rates.maxCoefficient = 0.499F / static_cast<float>(kShDc);
@@ -121,7 +122,7 @@ class TriangleMethod final : public SplatMethod<UpdateParameters> {
   }
 
   size_t densifications_ = 0;
-  size_t solid_ = 0;  // 1 once the triangles have been made so
+  size_t solid_ = 0;  // 1 once the triangles have been made solid
 };
 
 }  // namespace

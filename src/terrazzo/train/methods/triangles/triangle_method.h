@@ -1,4 +1,4 @@
-// "Triangle Splatting for Real-Time Radiance Field Rendering".
+// Trains triangle splats, after "Triangle Splatting for Real-Time Radiance Field Rendering".
 #pragma once
 
 #include "terrazzo/train/methods/method.h"

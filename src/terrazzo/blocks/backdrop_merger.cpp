@@ -1,4 +1,4 @@
-#include "terrazzo/blocks/sky.h"
+#include "terrazzo/blocks/backdrop_merger.h"
 
 #include <algorithm>
 #include <array>
@@ -10,8 +10,8 @@
 
 namespace terrazzo::blocks {
 
-void Sky::add(const BlockRun& run, const Gaussians& backdrop) {
-  constexpr double kFocus = 16;  // attention falls to a tenth at 30 degrees from a camera's axis
+void BackdropMerger::add(const BlockRun& run, const Gaussians& backdrop) {
+  constexpr double kFocus = 16;  // a view's weight falls to a tenth at 30 degrees from its axis
   Box own;
   for (const auto& [name, camera] : run.views) {
     own.add(camera.position);
@@ -23,16 +23,16 @@ void Sky::add(const BlockRun& run, const Gaussians& backdrop) {
     if (!(distance > 0)) continue;
     Patch patch{shells_.size(), splat, way / distance, distance, std::exp(backdrop.logScales[splat].x) / distance, 0};
     for (const auto& [name, camera] : run.views)
-      patch.attention += std::exp(kFocus * (glm::dot(camera.worldFromCamera[2], patch.direction) - 1));
+      patch.viewWeight += std::exp(kFocus * (glm::dot(camera.worldFromCamera[2], patch.direction) - 1));
     patches_.push_back(patch);
   }
   shells_.push_back(backdrop);
 }
 
-Gaussians Sky::joined(const Vec3d& origin) const {
-  constexpr double kSamePlace = 0.7;  // in deviations; the neighbours in one shell are over 1 apart
+Gaussians BackdropMerger::joined(const Vec3d& origin) const {
+  constexpr double kSamePlace = 0.7;  // in standard deviations; neighbours in one shell are over 1 apart
   std::vector<Patch> ranked = patches_;
-  std::ranges::stable_sort(ranked, std::greater(), &Patch::attention);
+  std::ranges::stable_sort(ranked, std::greater(), &Patch::viewWeight);
   double radius = train::kBackdropDistance * glm::length(cameras_.size()) / 2;
   std::vector<Patch> kept;
   for (const Patch& patch : ranked) {

@@ -1,4 +1,4 @@
-#include "terrazzo/train/init/made_meshes.h"
+#include "terrazzo/train/init/dataset_meshes.h"
 
 #include <algorithm>
 
@@ -48,9 +48,9 @@ Instance meshOfDepthMaps(const Dataset& dataset, const ProgressListener& listene
   if (!hasDepthMaps(dataset)) throw Error("has no depth maps to make a mesh of, so --method sh-mesh needs --mesh");
   Surface surface = makeSurface(dataset.views, {.progress = listener});
   // The texture holds the detail, and faces of a pixel or two are several times as slow to sample.
-  constexpr size_t kFacesForEachKept = 12;
+  constexpr size_t kSimplificationRatio = 12;
   constexpr size_t kFewestFaces = 10'000;
-  const size_t faces = std::max(kFewestFaces, surface.mesh.size() / kFacesForEachKept);
+  const size_t faces = std::max(kFewestFaces, surface.mesh.size() / kSimplificationRatio);
   return placedAt(simplified(std::move(surface.mesh), faces), surface.origin);
 }
 

@@ -1,16 +1,18 @@
-// One backdrop from those of all the blocks. Each has a shell about its own cameras, which may cut through the others.
+// Merges the backdrops of all blocks into one. Each block has a shell about its own cameras, which may cut through the
+// other blocks.
 #pragma once
 
 #include "terrazzo/blocks/block_run.h"
 
 namespace terrazzo::blocks {
 
-class Sky {
+class BackdropMerger {
  public:
   // `backdrop` is relative to the run's origin.
   void add(const BlockRun& run, const Gaussians& backdrop);
 
-  // One shell about all the cameras, relative to `origin`. Each direction comes from the block that looked there most.
+  // Returns one shell about all the cameras, relative to `origin`. Each direction comes from the block whose views face
+  // it most.
   Gaussians joined(const Vec3d& origin) const;
 
  private:
@@ -19,8 +21,8 @@ class Sky {
     size_t splat;
     Vec3d direction;
     double distance;
-    double angle;      // of one deviation
-    double attention;  // that the block's views gave it
+    double angle;       // that one standard deviation subtends
+    double viewWeight;  // how much the block's views face this direction
   };
 
   std::vector<Gaussians> shells_;

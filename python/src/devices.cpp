@@ -105,7 +105,7 @@ void bindDevices(nb::module_& module) {
   nb::class_<DeviceReport>(module, "Device", "What draws.")
       .def_prop_ro(
           "backend", [](Report device) { return std::string(nameOf(device.backend)); }, "cpu, gpu or reference.")
-      .def_ro("name", &DeviceReport::name, "Of the GPU, or of the CPU's instruction set.")
+      .def_ro("name", &DeviceReport::name, "The name of the GPU, or of the CPU's instruction set.")
       .def_prop_ro("driver", [](Report device) { return textOrNone(device.driver); })
       .def_ro("peak_bytes", &DeviceReport::peakBytes, "The most of the GPU's memory that this process has held.")
       .def("__repr__",

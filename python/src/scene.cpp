@@ -209,7 +209,7 @@ void bindScene(nb::module_& module) {
            nb::sig("def __init__(self, *inputs: str | os.PathLike | Model, "
                    "background: numpy.typing.ArrayLike | None = None, backend: str = 'cpu', "
                    "gpu: int | None = None) -> None"),
-           "Of model files, scene files, runs' folders and models. The files' objects come first.")
+           "Takes model files, scene files, runs' folders and models. The files' objects come first.")
       .def("__getitem__", objectNamed, "name"_a)
       .def(
           "__contains__",

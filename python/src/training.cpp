@@ -132,7 +132,7 @@ void bindRunReports(nb::module_& module) {
       .def_prop_ro(
           "cameras",
           [](Step step) { return std::vector(step.borrowed().cameras.begin(), step.borrowed().cameras.end()); },
-          "Of the training views; only inside the callback.")
+          "The training cameras; only inside the callback.")
       .def("render", renderStep, "camera"_a, "layers"_a = nb::make_tuple("color"),
            "Draws the model as it stands; only inside the callback.");
   nb::class_<TrainResult>(module, "TrainResult")

@@ -47,7 +47,7 @@ class Device:
 
     @property
     def name(self) -> str:
-        """Of the GPU, or of the CPU's instruction set."""
+        """The name of the GPU, or of the CPU's instruction set."""
 
     @property
     def driver(self) -> str | None: ...
@@ -416,7 +416,7 @@ class Scene:
 
     def __init__(self, *inputs: str | os.PathLike | Model, background: numpy.typing.ArrayLike | None = None, backend: str = 'cpu', gpu: int | None = None) -> None:
         """
-        Of model files, scene files, runs' folders and models. The files' objects come first.
+        Takes model files, scene files, runs' folders and models. The files' objects come first.
         """
 
     def __getitem__(self, name: str) -> SceneObject: ...
@@ -552,7 +552,7 @@ class TrainingStep:
 
     @property
     def cameras(self) -> list[Camera]:
-        """Of the training views; only inside the callback."""
+        """The training cameras; only inside the callback."""
 
     def render(self, camera: Camera, layers: str | Sequence[str] = ('color')) -> Frame:
         """Draws the model as it stands; only inside the callback."""

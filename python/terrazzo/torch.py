@@ -17,7 +17,7 @@ __all__ = ["Layers", "render_gaussians", "render_triangles"]
 
 
 class Layers(NamedTuple):
-    """With the dtype and on the device of the positions."""
+    """The rendered layers, with the dtype and on the device of the positions."""
 
     color: torch.Tensor
     """(height, width, 4): sRGB-encoded colour over the background, not clamped, and alpha."""
@@ -74,7 +74,7 @@ def render_gaussians(
     background: ArrayLike = (0, 0, 0),
     antialiased: bool = False,
 ) -> Layers:
-    """The tensors are shaped as the arrays of terrazzo.Gaussians. The camera is a pinhole without distortion."""
+    """Draws Gaussians from tensors shaped as in terrazzo.Gaussians. The camera is a pinhole without distortion."""
     return _render(
         partial(Gaussians, antialiased=antialiased),
         camera,
@@ -96,7 +96,7 @@ def render_triangles(
     *,
     background: ArrayLike = (0, 0, 0),
 ) -> Layers:
-    """The same for the arrays of terrazzo.TriangleSplats."""
+    """Draws triangle splats from tensors shaped as in terrazzo.TriangleSplats, like render_gaussians."""
     return _render(
         TriangleSplats, camera, background, positions=positions, sigmas=sigmas, opacity_logits=opacity_logits, sh=sh
     )

@@ -30,14 +30,14 @@ class Call:
 
     @property
     def state(self) -> Path:
-        """Where records outlast the call."""
+        """The folder for records, which outlast the call."""
         return self.scratch.parent
 
     def is_wanted(self) -> bool:
         return (self.scratch / "wanted").exists()
 
     def call_off(self) -> None:
-        """Tasks that run then stop, and those that wait do nothing."""
+        """Running tasks then stop, and waiting tasks do nothing."""
         (self.scratch / "wanted").unlink(missing_ok=True)
 
     def require_wanted(self) -> None:
@@ -55,7 +55,7 @@ class Call:
         return ""
 
     def check_usage(self, command: str, options: Sequence[str]) -> None:
-        """Finds a slip before any result is replaced. The input that it names is missing, so no work is done."""
+        """Checks the options before any result is replaced. It names a missing input, so no work is done."""
         words: list[str | Path] = [
             self.program,
             command,
@@ -115,7 +115,7 @@ class Call:
 
 @contextmanager
 def calling(program: Path, threads: int, folder: Path) -> Iterator[Call]:
-    """The only call that works in `folder`. What earlier ones left running is called off."""
+    """Makes this the only call that works in `folder`, and cancels what earlier calls left running."""
 
     def refuse() -> None:
         raise ClusterError(f"{folder}: another terrazzo cluster is using this folder")

@@ -1,4 +1,4 @@
-"""What drew the frames of a film. Two devices do not give the same bytes."""
+"""Tracks which devices drew a film's frames, since two devices do not give the same bytes."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -8,7 +8,7 @@ from .records import Json
 
 
 class Device(NamedTuple):
-    """As the report of render names it. A Terrazzo that could use no GPU recorded none of these."""
+    """A device, as the report of render names it. A Terrazzo that could use no GPU recorded none of these."""
 
     backend: str | None
     device: str | None

@@ -1,4 +1,4 @@
-"""Locks on files. One holds for as long as any process has its descriptor, and so cannot go stale."""
+"""Locks on files. A lock holds for as long as any process has its descriptor, and so cannot go stale."""
 
 import fcntl
 from collections.abc import Callable, Iterator

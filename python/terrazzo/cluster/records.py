@@ -1,4 +1,4 @@
-"""What a task was asked, what it read and what it made. By these a later call knows what it need not do again."""
+"""Records each task's command, inputs and outputs, so that a later call can skip work that is done."""
 
 import json
 import os
@@ -24,7 +24,7 @@ def stamp_of(path: Path) -> Stamp | None:
 
 
 def meaning_of(words: Sequence[str]) -> list[str]:
-    """A command's words, such that they mean the same in any working folder."""
+    """A command's arguments, in a form that means the same in any working folder."""
     parts = [part for word in words for part in (word.split("=", 1) if word.startswith("--") else [word])]
     return [str(Path(part).resolve()) if part and os.path.lexists(part) else part for part in parts]
 
@@ -35,7 +35,7 @@ class Record:
 
     @property
     def read_log(self) -> Path:
-        """The command writes this itself."""
+        """Where the command itself writes this part of the record."""
         return self.folder / "reads"
 
     def begin(self, meaning: Sequence[str]) -> None:
@@ -46,16 +46,16 @@ class Record:
         self._write(self._read() | {"report": report, "made": {path.name: stamp_of(path) for path in made}})
 
     def report(self) -> Json | None:
-        """That of the command, once it has finished."""
+        """Returns the command's report, once it has finished."""
         return self._read().get("report")
 
     def made(self, folder: Path) -> dict[Path, bool]:
-        """Each file that it made, and whether that still lies in `folder` as it was made."""
+        """Returns each file that the task made, and whether it still lies in `folder` as it was made."""
         stamps = {folder / Path(name).name: stamp for name, stamp in self._read().get("made", {}).items()}
         return {path: stamp_of(path) == stamp for path, stamp in stamps.items()}
 
     def difference(self, meaning: Sequence[str], own: Path | None = None) -> str | None:
-        """Why its results are not those of this command today, if they are not. Files in `own` may change."""
+        """Returns why the results are stale for this command, if they are. Files in `own` may change."""
         command = self._read().get("command")
         if command is None:
             return "by another command"
@@ -73,7 +73,7 @@ class Record:
         return None
 
     def _read(self) -> Json:
-        """A record that is missing or damaged vouches for nothing."""
+        """A record that is missing or damaged counts as no record."""
         path = self.folder / "task.json"
         try:
             document: Json = json.loads(path.read_bytes())

@@ -32,7 +32,7 @@ class Film:
         return [report for record in self.records() if (report := record.report())]
 
     def frames_of(self, record: Record) -> set[int]:
-        """Those with all their layers as that task drew them."""
+        """Returns the frames whose layers are all still as that task drew them."""
         made = record.made(self.folder)
         return set(map(_frame_of, made)) - {_frame_of(path) for path, intact in made.items() if not intact}
 
@@ -60,7 +60,7 @@ def _task_name(frames: range) -> str:
 
 
 def draw_frames(film: Film, frames: range) -> None:
-    """The task. Its command draws into a folder of its own, so one that outlives its worker can spoil nothing."""
+    """Runs one task. Its command draws into its own folder, so it spoils nothing if it outlives its worker."""
     film.call.require_wanted()
     attempt = Path(tempfile.mkdtemp(prefix=f"frames-{frames.start}-", dir=film.call.scratch))
     record = Record(attempt / "record")
@@ -76,7 +76,7 @@ def draw_frames(film: Film, frames: range) -> None:
 
 
 def ranges_of(frames: Sequence[int], longest: int) -> Iterator[range]:
-    """Runs of consecutive numbers among rising `frames`."""
+    """Returns runs of consecutive numbers among the sorted `frames`."""
     start = 0
     for end in range(1, len(frames) + 1):
         if end == len(frames) or frames[end] != frames[end - 1] + 1 or end - start == longest:

@@ -85,7 +85,7 @@ def read_views(folder: Path) -> dict[str, int]:
 
 
 def plan_blocks(call: Call, folder: Path, options: Sequence[str], steps_per_view: int | None) -> list[Block]:
-    """The largest come first, so that no worker is left with one at the end."""
+    """The largest blocks come first, so that no worker is left with one at the end."""
     return [
         Block(call, folder.resolve() / name, [*options, *_steps(steps_per_view, views)])
         for name, views in sorted(read_views(folder).items(), key=lambda item: -item[1])
@@ -97,7 +97,7 @@ def _steps(steps_per_view: int | None, views: int) -> list[str]:
 
 
 def train_block(block: Block, tuning: Sequence[str]) -> None:
-    """The task. If the command of a killed worker lives on, this waits for it, and then goes on from its checkpoint."""
+    """Runs one task. If a killed worker's command lives on, this waits for it and resumes from its checkpoint."""
     block.call.require_wanted()
     with holding(block.lock, block.call.pause) as lock:
         if block.is_done():

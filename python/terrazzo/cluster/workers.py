@@ -37,7 +37,7 @@ class Workers(ExitStack):
         self._client: Client | None = None
 
     def run(self, tasks: Mapping[str, Task]) -> None:
-        """They start in order, and the first failure stops all. Dask gives a dead worker's task to another."""
+        """Tasks start in order, and the first failure stops all. Dask gives a dead worker's task to another."""
         if not tasks:
             return
         client = self._client = self._client or self._connect()

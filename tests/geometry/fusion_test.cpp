@@ -6,9 +6,9 @@
 #include "support/mesh_measures.h"
 #include "support/shapes.h"
 #include "terrazzo/geometry/depth_fusion.h"
+#include "terrazzo/geometry/dilation.h"
 #include "terrazzo/geometry/isosurface.h"
 #include "terrazzo/geometry/pieces.h"
-#include "terrazzo/geometry/swelling.h"
 
 namespace terrazzo::test {
 namespace {
@@ -91,7 +91,7 @@ TEST(Fusion, EarlierViewsClearAwayWhatOnlyTheLastShows) {
 TEST(Swelling, APointBecomesABall) {
   // A pixel is 1/16 wide at depth 4, so the next is at 4 - sqrt(0.1^2 - 0.0625^2).
   const FloatImage depth =
-      swollen(frontView([](int x, int y) { return x == 16 && y == 16 ? 4 : DepthView::kEmpty; }), 0.1F).depth;
+      dilated(frontView([](int x, int y) { return x == 16 && y == 16 ? 4 : DepthView::kEmpty; }), 0.1F).depth;
   EXPECT_NEAR(*depth.pixel(16, 16), 3.9, 1e-5);
   EXPECT_NEAR(*depth.pixel(17, 16), 3.9219, 2e-3);
   EXPECT_EQ(*depth.pixel(18, 16), DepthView::kEmpty);

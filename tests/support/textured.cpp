@@ -33,7 +33,7 @@ Mesh texturedWith(const Mesh& mesh, double spacing, const std::function<Vec3(con
 Mesh randomlyTextured(const Mesh& mesh, double spacing, int degree, uint32_t seed) {
   const ShTexture texture = ShTexture::blank(layoutOver(mesh, spacing), degree);
   std::mt19937 random(seed);
-  for (size_t i = 0; i < texture.layout->texelCount() * texture.halvesATexel(); ++i) {
+  for (size_t i = 0; i < texture.layout->texelCount() * texture.halvesPerTexel(); ++i) {
     const float size = i % texture.coefficients() == 0 ? 0.7F : 0.08F;
     texture.halves[i] = halfOf(size * (static_cast<float>(random() % 2001) / 1000 - 1));
   }

@@ -43,7 +43,7 @@ class AnchorGradients : public testing::TestWithParam<cpu::Detail> {
     return weightedChange(drawAt(-kStep), base_, drawAt(kStep), weights_, false) / kStep;
   }
 
-  // Its rows and weights are the gradients over them.
+  // The rows and weights of the result hold the gradients with respect to them.
   Anchors byBackwardPass() const {
     const PackedAnchors packed(model);
     cpu::DecodedAnchors decoded;
@@ -237,7 +237,7 @@ TEST(InitialAnchors, LieFlatOnTheProxyAndAreRoundElsewhere) {
 
 TEST_F(AnchorDensification, ANewAnchorHasTheOpacityThatItIsGiven) {
   scaffold.add({.axes = Mat3(1), .color = kRed, .parent = 0, .opacity = 0.7}, 1, round.random);
-  const auto opacities = AnchorLook(scaffold.model, 20).opacities();
+  const auto opacities = AnchorDecoder(scaffold.model, 20).opacities();
   EXPECT_NEAR((std::atanh(opacities[0]) + std::atanh(opacities[1])) / 2, std::atanh(0.7), 1e-5);
 }
 

@@ -108,7 +108,8 @@ def at_work(program: Path, options: argparse.Namespace, console: Console) -> Ite
     local_count = options.workers or USUAL_WORKERS
     if local_count > MOST_WORKERS:
         raise UsageError(f"--workers must be at most {MOST_WORKERS}")
-    share = 0 if options.scheduler else max(1, len(os.sched_getaffinity(0)) // local_count)
+    cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+    share = 0 if options.scheduler else max(1, cores // local_count)
     with (
         calling(program, share if options.threads is None else options.threads, Path(options.folder)) as call,
         Workers(call, console, options.scheduler, local_count) as workers,

@@ -11,6 +11,7 @@
 #include "terrazzo/train/cpu/cpu_device.h"
 #include "terrazzo/train/methods/gaussians/gaussian_method.h"
 #include "terrazzo/train/run/random.h"
+#include "terrazzo/train/run/trainer.h"
 #include "terrazzo/train/train.h"
 #include "terrazzo/train/views/free_space.h"
 #include "terrazzo/train/views/split.h"
@@ -69,14 +70,14 @@ BlockSplats polished(BlockSplats given, const BlockRun& run, const Polishing& po
   const Gaussians splats = merged(std::vector{std::move(given.own), std::move(given.backdrop)});
   const Dataset dataset = asTrainedOn(run);
   const std::vector<DatasetView>& views = dataset.views;
-  PhotoCache photos(views, TrainOptions().cacheBytes);
+  PhotoCache photos(views, train::fittedCacheBytes(TrainOptions().cacheBytes));
   train::Workspace workspace{
       .settings = run.settings, .origin = polishing.origin, .extent = largestDeviation(splats), .views = views.size()};
   workspace.settings.shDegree = splats.shDegree;  // the backdrop may have raised it
   if (!run.settings.meshes.empty()) workspace.fixed = loadScene(run.settings.meshes).drawList();
   const Vec3 background = std::exchange(workspace.fixed.background, Vec3(0));
   const train::FreeSpaceRegularizer freeSpace(dataset.points,
-                                              train::someThumbnails(photos, kThumbnailReduction, workspace, {}));
+                                              train::loadThumbnails(photos, kThumbnailReduction, workspace, {}));
   DrawList asTrained = workspace.fixed;
   asTrained.instances.push_back(polishing.asTrained);
   std::ranges::copy(polishing.neighbours, std::back_inserter(workspace.fixed.instances));
@@ -87,7 +88,7 @@ BlockSplats polished(BlockSplats given, const BlockRun& run, const Polishing& po
   std::vector<Vec3> gains(views.size(), Vec3(1));
   const size_t steps = polishing.stepsPerView * views.size();
   Progress progress(listener, "Polishing", steps);
-  train::Stage stage{.progress = 1, .shDegree = splats.shDegree};  // past all growth
+  train::Stage stage{.progress = 1, .shDegree = splats.shDegree};  // densification is over
   for (int round = 0; round < polishing.stepsPerView; ++round) {
     train::Random random(run.settings.seed, train::Random::kViewOrder, round);
     for (const uint32_t view : random.permutation(views.size())) {
@@ -97,7 +98,7 @@ BlockSplats polished(BlockSplats given, const BlockRun& run, const Polishing& po
         gains[view] =
             gainTowards(*photo, renderer->render(asTrained, camera, {.color = false, .floatColor = true}).floatColor);
       stage.rateScale = 1 - static_cast<double>(stage.step++) / static_cast<double>(steps);
-      freeSpace.clear(*method, stage, run.settings.seed);
+      freeSpace.apply(*method, stage, run.settings.seed);
       const Vec3 behind = photo->hasAlpha ? Vec3{random.unit(), random.unit(), random.unit()} : background;
       method->step({camera, stage, train::PhotoTarget{photo.get(), gains[view], behind}});
       progress.advance();

@@ -125,7 +125,8 @@ void addOptions(CLI::App& app, TrainCommand& options) {
          "--overwrite", [&] { options.ifExists = IfExists::Overwrite; }, "Replace the run in RUN")
       ->excludes(resume);
   addValue(app, "--checkpoint-every", "S", options.checkpointSeconds, parsePositive, "In seconds. Default: 60");
-  addValue(app, "--cache-mb", "N", options.cacheBytes, parseMegabytes, "Memory for photographs. Default: 4000");
+  addValue(app, "--cache-mb", "N", options.cacheBytes, parseMegabytes,
+           "Memory for photographs. Default: 4000, or a third of all");
   addTrainSettings(app, settings);
   addTriangleSettings(app, settings);
   addTextureSettings(app, options);

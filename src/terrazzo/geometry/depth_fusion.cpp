@@ -9,7 +9,7 @@
 
 #include "terrazzo/core/error.h"
 #include "terrazzo/core/memory.h"
-#include "terrazzo/geometry/swelling.h"
+#include "terrazzo/geometry/dilation.h"
 
 namespace terrazzo {
 namespace {
@@ -129,7 +129,7 @@ Facet facetAt(const FloatImage& depths, int x, int y, const LinearOptics& optics
 }
 
 FacetView facetsOf(DepthView view, const FusionSettings& settings) {
-  if (settings.swelling > 0) view = swollen(view, static_cast<float>(settings.swelling * settings.voxel));
+  if (settings.swelling > 0) view = dilated(view, static_cast<float>(settings.swelling * settings.voxel));
   const LinearOptics optics(view.camera);
   const int width = view.depth.width;
   const int height = view.depth.height;

@@ -30,7 +30,7 @@ class ShFit {
     for (int k = 1; k < kMaxShCoefficients; ++k) matrix_[k][k] = kRidge * kFitDirections;
   }
 
-  void add(const Vec3d& direction, const AnchorLook::Each<Vec3d>& colors) {
+  void add(const Vec3d& direction, const AnchorDecoder::Each<Vec3d>& colors) {
     const auto basis = shBasis(direction);
     for (int k = 0; k < kMaxShCoefficients; ++k) {
       for (int other = k; other < kMaxShCoefficients; ++other) matrix_[k][other] += basis[k] * basis[other];
@@ -60,18 +60,18 @@ class ShFit {
  private:
   int splats_;
   std::array<std::array<double, kMaxShCoefficients>, kMaxShCoefficients> matrix_{};
-  std::array<AnchorLook::Each<Vec3d>, kMaxShCoefficients> sides_{};
+  std::array<AnchorDecoder::Each<Vec3d>, kMaxShCoefficients> sides_{};
 };
 
 void bakeAnchor(const Anchors& anchors, size_t anchor, Gaussians& gaussians) {
   const size_t first = anchor * anchors.splatsEach;
-  const AnchorLook usual(anchors, anchor);
+  const AnchorDecoder usual(anchors, anchor);
   usual.store(gaussians, first);
   ShFit fit(anchors.splatsEach);
-  AnchorLook::Each<double> opacities{};
+  AnchorDecoder::Each<double> opacities{};
   for (int index = 0; index < kFitDirections; ++index) {
-    const AnchorLook look(anchors, anchor,
-                          directionInCap(index, usual.direction(), glm::length(anchors.sights[anchor])));
+    const AnchorDecoder look(anchors, anchor,
+                             directionInCap(index, usual.direction(), glm::length(anchors.sights[anchor])));
     fit.add(look.direction(), look.colors());
     std::ranges::transform(opacities, look.opacities(), opacities.begin(), std::plus<>());
   }

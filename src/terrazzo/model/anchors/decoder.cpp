@@ -44,35 +44,36 @@ Outputs run(const Anchors& anchors, Network network, std::span<const float> feat
 
 }  // namespace decoder
 
-double levelShare(const Anchors& anchors, int level, double distance) {
+double levelOpacity(const Anchors& anchors, int level, double distance) {
   return std::clamp(std::max(0.0, std::log2(anchors.farthest / distance)) + 2 - level, 0.0, 1.0);
 }
 
-AnchorLook::AnchorLook(const Anchors& anchors, size_t anchor) : AnchorLook(anchors, anchor, anchors.sights[anchor]) {
+AnchorDecoder::AnchorDecoder(const Anchors& anchors, size_t anchor)
+    : AnchorDecoder(anchors, anchor, anchors.sights[anchor]) {
   direction_ = glm::length(direction_) > 0 ? glm::normalize(direction_) : Vec3d(0, 0, 1);
 }
 
-AnchorLook::Each<double> AnchorLook::opacities() const {
+AnchorDecoder::Each<double> AnchorDecoder::opacities() const {
   const decoder::Outputs outputs = run(decoder::kOpacity);
   Each<double> result{};
-  const double own = anchors_.rowOf(anchor_)[decoder::kOwnOpacity];
+  const double own = anchors_.rowOf(anchor_)[decoder::kSkipOpacity];
   for (int splat = 0; splat < anchors_.splatsEach; ++splat)
     result[splat] = std::max(0.0, std::tanh(outputs[splat] + own));
   return result;
 }
 
-AnchorLook::Each<Vec3d> AnchorLook::colors() const {
+AnchorDecoder::Each<Vec3d> AnchorDecoder::colors() const {
   const decoder::Outputs outputs = run(decoder::kColor);
   Each<Vec3d> result{};
   for (int splat = 0; splat < anchors_.splatsEach; ++splat) {
     for (int channel = 0; channel < 3; ++channel)
       result[splat][channel] =
-          decoder::sigmoid(outputs[3 * splat + channel] + anchors_.rowOf(anchor_)[decoder::kOwnColor + channel]);
+          decoder::sigmoid(outputs[3 * splat + channel] + anchors_.rowOf(anchor_)[decoder::kSkipColor + channel]);
   }
   return result;
 }
 
-void AnchorLook::store(Gaussians& splats, size_t first, double share) const {
+void AnchorDecoder::store(Gaussians& splats, size_t first, double share) const {
   assert(first + anchors_.splatsEach <= splats.size());
   const Each<double> ownOpacities = opacities();
   const Each<Vec3d> ownColors = colors();
@@ -99,7 +100,7 @@ Gaussians meanViewGaussiansOf(const Anchors& anchors) {
   splats.resize(anchors.size() * anchors.splatsEach);
   parallelRanges(anchors.size(), kAnchorsPerTask, [&](size_t begin, size_t end) {
     for (size_t anchor = begin; anchor < end; ++anchor)
-      AnchorLook(anchors, anchor).store(splats, anchor * anchors.splatsEach);
+      AnchorDecoder(anchors, anchor).store(splats, anchor * anchors.splatsEach);
   });
   return splats;
 }

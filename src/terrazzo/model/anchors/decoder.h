@@ -20,7 +20,7 @@ static_assert(kFeatures + 3 + 1 == kWidth);
 
 // These entries of the feature are also added to the outputs of all the anchor's splats, as a skip connection. So an
 // anchor can be initialized with a colour and an opacity, and learns them without waiting for the weights.
-enum OwnLogit { kOwnColor = 0, kOwnOpacity = 3, kOwnLogits = 4 };
+enum OwnLogit { kSkipColor = 0, kSkipOpacity = 3, kSkipLogits = 4 };
 
 enum Network { kOpacity, kColor, kShape };
 inline constexpr std::array kNetworks{kOpacity, kColor, kShape};
@@ -49,19 +49,19 @@ Outputs run(const Anchors& anchors, Network network, std::span<const float> feat
 inline constexpr size_t kAnchorsPerTask = 256;
 
 // The factor on the opacities of a level, at a distance from the camera in the model's units.
-double levelShare(const Anchors& anchors, int level, double distance);
+double levelOpacity(const Anchors& anchors, int level, double distance);
 
 // Decodes one anchor for one view direction. Each function gives a value for each of the anchor's splats.
-class AnchorLook {
+class AnchorDecoder {
  public:
   template <class Value>
   using Each = std::array<Value, Anchors::kMostSplatsEach>;
 
-  AnchorLook(const Anchors& anchors, size_t anchor, const Vec3d& direction)
+  AnchorDecoder(const Anchors& anchors, size_t anchor, const Vec3d& direction)
       : anchors_(anchors), anchor_(anchor), direction_(direction) {}
 
   // Uses the anchor's mean view direction, or +Z if it has none.
-  AnchorLook(const Anchors& anchors, size_t anchor);
+  AnchorDecoder(const Anchors& anchors, size_t anchor);
 
   const Vec3d& direction() const { return direction_; }
 

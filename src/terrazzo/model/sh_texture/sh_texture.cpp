@@ -24,7 +24,7 @@ std::optional<Mat3d> axesOfFace(const Vec3d& start, const Vec3d& end, const Vec3
 
 ShTexture ShTexture::blank(std::shared_ptr<const TexelLayout> layout, int degree, const Pager& pager) {
   ShTexture texture{std::move(layout), degree};
-  texture.halves = pager.allocate<uint16_t>(texture.layout->texelCount() * texture.halvesATexel() + kPadding);
+  texture.halves = pager.allocate<uint16_t>(texture.layout->texelCount() * texture.halvesPerTexel() + kPadding);
   return texture;
 }
 
@@ -39,7 +39,7 @@ void validateShTexture(const Mesh& mesh) {
   assert(mesh.shTexture);
   const ShTexture& texture = *mesh.shTexture;
   if (!texture.layout || texture.degree < 0 || texture.degree > kMaxShDegree ||
-      texture.halves.size() < texture.layout->texelCount() * texture.halvesATexel() + ShTexture::kPadding) {
+      texture.halves.size() < texture.layout->texelCount() * texture.halvesPerTexel() + ShTexture::kPadding) {
     throw Error("an SH texture needs a layout, a degree from 0 to 3, and values for all its texels");
   }
   if (texture.layout->triangles().size() != mesh.size()) throw Error("an SH texture was made for other triangles");

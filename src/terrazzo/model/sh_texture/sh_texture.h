@@ -24,11 +24,13 @@ struct ShTexture {
   SharedArray<uint16_t> halves;
 
   size_t coefficients() const { return shCoefficientCount(degree); }
-  size_t halvesATexel() const { return 3 * coefficients(); }
-  std::span<uint16_t> halvesOf(size_t texel) const { return halves.subspan(texel * halvesATexel(), halvesATexel()); }
+  size_t halvesPerTexel() const { return 3 * coefficients(); }
+  std::span<uint16_t> halvesOf(size_t texel) const {
+    return halves.subspan(texel * halvesPerTexel(), halvesPerTexel());
+  }
 
   Vec3 coefficient(size_t texel, size_t index) const {
-    const uint16_t* red = &halves[texel * halvesATexel() + index];
+    const uint16_t* red = &halves[texel * halvesPerTexel() + index];
     return {floatOfHalf(red[0]), floatOfHalf(red[coefficients()]), floatOfHalf(red[2 * coefficients()])};
   }
 

@@ -32,7 +32,7 @@ struct TapList {
   // `footprint` is J times its transpose, where J takes pixels to texels.
   void addElliptical(const Vec2d& place, const glm::dmat2& footprint) const {
     const Vec2d stride =
-        glm::max(glm::ceil(glm::sqrt(Vec2d(footprint[0][0], footprint[1][1])) / double{kEwaTexelsAStep}), 1.0);
+        glm::max(glm::ceil(glm::sqrt(Vec2d(footprint[0][0], footprint[1][1])) / double{kEwaTexelsPerStep}), 1.0);
     const glm::dmat2 tent(stride.x * stride.x, 0, 0, stride.y * stride.y);
     const glm::dmat2 inverse = glm::inverse(double{kEwaPixelVariance} * footprint + double{kEwaTexelVariance} * tent);
     for (int y = -kEwaReach; y <= kEwaReach; ++y) {

@@ -15,9 +15,10 @@ inline constexpr float kEwaTexelVariance = 1.0F / 6;
 inline constexpr float kEwaSquaredRadius = 4;
 inline constexpr float kEwaRimWeight = 0.13533528F;  // exp(-2), which is taken off so that it ends at zero
 
-// The filter reads this many steps to each side. Past kEwaTexelsAStep texels per pixel, the steps grow by whole texels.
+// The filter reads this many steps to each side. Past kEwaTexelsPerStep texels per pixel, the steps grow by whole
+// texels.
 inline constexpr int kEwaReach = 2;
-inline constexpr float kEwaTexelsAStep = 4;
+inline constexpr float kEwaTexelsPerStep = 4;
 
 struct TexelTap {
   uint32_t texel;

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cassert>
-
 #include <set>
 
 #include "terrazzo/core/parallel.h"

@@ -42,7 +42,7 @@ PointCloud pointsOfKind(const TriangleSplats& splats) {
 
 PointCloud pointsOfKind(const Anchors& anchors) {
   PointCloud cloud{.positions = anchors.positions};
-  for (size_t i = 0; i < anchors.size(); ++i) cloud.colors.emplace_back(AnchorLook(anchors, i).colors()[0], 1);
+  for (size_t i = 0; i < anchors.size(); ++i) cloud.colors.emplace_back(AnchorDecoder(anchors, i).colors()[0], 1);
   return cloud;
 }
 

@@ -14,8 +14,8 @@ void addPrimitives(const Anchors& anchors, const Placement& placement, std::vect
     const Vec3d center = transformPoint(placement.cameraFromModel, anchors.positions[anchor]);
     const double distance = parallel ? 0 : glm::length(center);
     const Vec3d sight = parallel ? Vec3d(0, 0, 1) : distance > 0 ? center / distance : center;
-    const double share = levelShare(anchors, anchors.levels[anchor], distance / largestStretch(linear));
-    AnchorLook(anchors, anchor, rotationFromCamera * sight).store(splats, anchor * anchors.splatsEach, share);
+    const double share = levelOpacity(anchors, anchors.levels[anchor], distance / largestStretch(linear));
+    AnchorDecoder(anchors, anchor, rotationFromCamera * sight).store(splats, anchor * anchors.splatsEach, share);
   }
   addPrimitives(splats, placement, primitives);
 }

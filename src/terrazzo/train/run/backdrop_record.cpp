@@ -1,9 +1,11 @@
 #include "terrazzo/train/run/backdrop_record.h"
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <set>
 
+#include "terrazzo/core/error.h"
 #include "terrazzo/io/support/safetensors.h"
 #include "terrazzo/train/run/run_folder.h"
 
@@ -20,8 +22,8 @@ Position positionOf(const Gaussians& splats, size_t splat) {
   return {position.x, position.y, position.z};
 }
 
-// Runs of Terrazzo's first release have no record. In those, only the backdrop is round, unrotated and of this opacity.
-bool isBackdropOfFirstRelease(const Gaussians& splats, size_t splat) {
+// Recognizes the backdrop of a run that has no record: its splats are round, unrotated and of this opacity.
+bool looksLikeBackdrop(const Gaussians& splats, size_t splat) {
   constexpr float kOpacity = 0.95F;
   const Quat& rotation = splats.rotations[splat];
   return splats.logScales[splat] == Vec3(splats.logScales[splat].x) &&
@@ -43,12 +45,15 @@ std::vector<bool> readBackdropRecord(const std::filesystem::path& run, const Gau
   std::vector<bool> isBackdrop(splats.size());
   std::error_code absent;
   if (!exists(run / RunFolder::kBackdropSplats, absent)) {
-    for (size_t splat = 0; splat < splats.size(); ++splat) isBackdrop[splat] = isBackdropOfFirstRelease(splats, splat);
+    for (size_t splat = 0; splat < splats.size(); ++splat) isBackdrop[splat] = looksLikeBackdrop(splats, splat);
     return isBackdrop;
   }
   const TensorFile file(run / RunFolder::kBackdropSplats);
   file.requireFormat(kRecordFormat, kRecordVersion);
   const std::vector<Position> listed = file.values<Position>("positions", "F32");
+  const auto isDamaged = [](const Position& position) { return std::isnan(position[0] + position[1] + position[2]); };
+  if (std::ranges::any_of(listed, isDamaged))
+    throw FileError(run / RunFolder::kBackdropSplats, "is damaged at 'positions'");
   const std::set<Position> positions(listed.begin(), listed.end());
   for (size_t splat = 0; splat < splats.size(); ++splat)
     isBackdrop[splat] = positions.contains(positionOf(splats, splat));

@@ -95,7 +95,7 @@ std::string shaderPreamble(const Mesh& mesh, bool mirrorsSight) {
          real("kApexSteps", TexelGrid::kApexSteps) + real("kEwaFrom", kEwaFrom) +
          real("kEwaPixelVariance", kEwaPixelVariance) + real("kEwaTexelVariance", kEwaTexelVariance) +
          real("kEwaRimWeight", kEwaRimWeight) + whole("kEwaReach", kEwaReach) +
-         real("kEwaTexelsAStep", kEwaTexelsAStep) + "\n";
+         real("kEwaTexelsAStep", kEwaTexelsPerStep) + "\n";
 }
 
 }  // namespace
@@ -112,7 +112,7 @@ Losses writeShGlsl(OutputFile& file, std::span<const Instance> instances, const 
   const GpuCorners corners(mesh, instance.worldFromModel);
   const GpuTable points(layout.points(), 4);
   const GpuTable blends(layout.blends(), 1);
-  const GpuTable texels(texture.halves.first(layout.texelCount() * texture.halvesATexel()), texture.halvesATexel());
+  const GpuTable texels(texture.halves.first(layout.texelCount() * texture.halvesPerTexel()), texture.halvesPerTexel());
   const size_t count = corners.positions.size();
   const std::array tensors{tensorOf("position", "F32", {count, 3}, corners.positions),
                            tensorOf("place", "F32", {count, 2}, corners.places),

@@ -31,7 +31,7 @@ ShTexture textureOf(const std::shared_ptr<const TensorFile>& file) {
   if (!degree || *degree < 0 || *degree > kMaxShDegree) throw Error("must have an sh_degree from 0 to 3");
   ShTexture texture{.degree = static_cast<int>(*degree), .ewa = file->text("ewa") != "false"};
   const TensorView& texels = file->tensor("texels");
-  const size_t texelBytes = texture.halvesATexel() * sizeof(uint16_t);
+  const size_t texelBytes = texture.halvesPerTexel() * sizeof(uint16_t);
   if (texels.dtype != "F16" || texels.bytes.size() % texelBytes != 0) throw Error("is damaged at 'texels'");
   std::vector<TexelGrid> grids = file->values<TexelGrid>("grids", "U16");
   requireTexelsFor(grids, texels.bytes.size() / texelBytes);
@@ -86,7 +86,7 @@ Losses writeShMesh(OutputFile& file, std::span<const Instance> instances, const 
   const Mesh mesh = transformed(std::get<Mesh>(*instance.model), instance.worldFromModel);
   const ShTexture& texture = *mesh.shTexture;
   const TexelLayout& layout = *texture.layout;
-  const size_t halves = layout.texelCount() * texture.halvesATexel();
+  const size_t halves = layout.texelCount() * texture.halvesPerTexel();
   static constexpr std::array<uint16_t, ShTexture::kPadding> kZeros{};
   std::vector tensors{tensorOf("positions", "F32", {layout.positions().size(), 3}, layout.positions()),
                       tensorOf("triangles", "U32", {mesh.size(), 3}, layout.triangles())};

@@ -137,8 +137,8 @@ class TapFinder {
 
   HWY_NOINLINE void addElliptical(const Floats2& place, const Floats& xx, const Floats& yy, const Floats& xy,
                                   const Mask& lanes) {
-    const Floats2 stride{max(ceil(sqrt(xx) * (1 / kEwaTexelsAStep)), 1.0F),
-                         max(ceil(sqrt(yy) * (1 / kEwaTexelsAStep)), 1.0F)};
+    const Floats2 stride{max(ceil(sqrt(xx) * (1 / kEwaTexelsPerStep)), 1.0F),
+                         max(ceil(sqrt(yy) * (1 / kEwaTexelsPerStep)), 1.0F)};
     const Floats varianceX = kEwaPixelVariance * xx + kEwaTexelVariance * stride.x * stride.x;
     const Floats varianceY = kEwaPixelVariance * yy + kEwaTexelVariance * stride.y * stride.y;
     const Floats covariance = kEwaPixelVariance * xy;

@@ -65,7 +65,7 @@ TERRAZZO_LANEWISE Floats sigmoid(const Floats& logit) {
 
 TERRAZZO_LANEWISE Floats3 sigmoids(const Floats3& a) { return {sigmoid(a.x), sigmoid(a.y), sigmoid(a.z)}; }
 
-// The SIMD form of levelShare(). `center` is in the camera's frame.
+// The SIMD form of levelOpacity(). `center` is in the camera's frame.
 TERRAZZO_LANEWISE Floats levelShares(const AnchorDraw& draw, const Floats3& center, const Floats& level) {
   const Floats nearness = draw.parallel ? Floats(float{Anchors::kFinestLevel})
                                         : max(draw.log2Farthest - 0.5F * log2(dot(center, center) + kTiny), 0.0F);
@@ -142,12 +142,12 @@ struct AnchorBatch {
 
   // Call run() for the matching network before each of these. The opacity is a tanh, so it may be negative.
   TERRAZZO_LANEWISE Floats opacityOf(int splat) const {
-    const Floats logit = Floats(outputs[outputIndex(decoder::kOpacity, splat)]) + row[decoder::kOwnOpacity];
+    const Floats logit = Floats(outputs[outputIndex(decoder::kOpacity, splat)]) + row[decoder::kSkipOpacity];
     return 2.0F * sigmoid(2.0F * logit) - 1.0F;
   }
 
   TERRAZZO_LANEWISE Floats3 colorOf(int splat) const {
-    return sigmoids(loadVector(outputs + outputIndex(decoder::kColor, splat)) + loadVector(row + decoder::kOwnColor));
+    return sigmoids(loadVector(outputs + outputIndex(decoder::kColor, splat)) + loadVector(row + decoder::kSkipColor));
   }
 
   TERRAZZO_LANEWISE DecodedShape shapeOf(int splat) const {

@@ -22,7 +22,7 @@ static_assert(shader::kShadowDepthSteps == ShadowMap::kDepthSteps);
 static_assert(shader::kWholeBindingWeight == PackedBinding::kWholeWeight);
 static_assert(shader::kEwaFrom == kEwaFrom && shader::kEwaPixelVariance == kEwaPixelVariance);
 static_assert(shader::kEwaTexelVariance == kEwaTexelVariance && shader::kEwaRimWeight == kEwaRimWeight);
-static_assert(shader::kEwaTexelsPerStep == kEwaTexelsAStep && shader::kEwaReach == kEwaReach);
+static_assert(shader::kEwaTexelsPerStep == kEwaTexelsPerStep && shader::kEwaReach == kEwaReach);
 static_assert(shader::kDecoderWidth == decoder::kWidth && shader::kAnchorOffsets == Anchors::kOffsets);
 static_assert(shader::kFinestAnchorLevel == Anchors::kFinestLevel && shader::kLargestLogit == decoder::kLargestLogit);
 

@@ -1,4 +1,4 @@
-#include "terrazzo/geometry/swelling.h"
+#include "terrazzo/geometry/dilation.h"
 
 #include <cmath>
 #include <cstring>
@@ -40,7 +40,7 @@ void drawBall(const DepthView& from, int ballX, int ballY, float radius, int rea
 
 }  // namespace
 
-DepthView swollen(const DepthView& view, float radius) {
+DepthView dilated(const DepthView& view, float radius) {
   const LinearOptics optics(view.camera);
   DepthView result = view;
   for (int y = 0; y < view.depth.height; ++y) {

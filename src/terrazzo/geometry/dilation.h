@@ -9,7 +9,7 @@ namespace terrazzo {
 
 // Returns the view as if each point of the surface were a ball of `radius`. Back faces are dilated too, which closes
 // their cracks.
-DepthView swollen(const DepthView& view, float radius);
+DepthView dilated(const DepthView& view, float radius);
 
 // Moves each vertex against its normal by `distance`, or by less where the two sides of a sheet would cross.
 void shrink(Mesh& mesh, float distance);

@@ -19,7 +19,8 @@
 #   make format    rewrite the sources in the project's format
 
 JOBS ?= $(shell nproc)
-PACKAGES := $(shell grep '^[a-z]' packages.txt)
+PACKAGES := $(shell sed '/Only to run tests/q' packages.txt | grep '^[a-z]')
+ALL_PACKAGES := $(shell grep '^[a-z]' packages.txt)
 BROWSER_PACKAGES := chromium libegl-mesa0 libegl1 libgl1-mesa-dri
 PREFIX ?= /usr/local
 LINT := build/lint
@@ -41,7 +42,7 @@ CPP_FILES = $(shell find $(wildcard src python tests examples benchmarks) -name 
                          \( -name '*.cpp' -o -name '*.[ch]' \) -print)
 
 .PHONY: all demo examples python wheel test sanitize fuzz lint lint-cpp lint-python lint-javascript
-.PHONY: test-core test-arm test-systems bench gpu-bundle game install package format packages npm-tools configure configure-portable clean
+.PHONY: test-core test-arm test-systems bench gpu-bundle game install package format packages all-packages npm-tools configure configure-portable clean
 .NOTPARALLEL:
 
 all: configure
@@ -69,7 +70,7 @@ package: configure-portable
 	cmake --build build --parallel $(JOBS) --target installable
 	cpack --config build/CPackConfig.cmake -B build
 
-examples: all
+examples: all-packages all
 	python3 examples/scenes/generate.py
 	set -e; for scene in examples/scenes/*.json; do \
 	  build/terrazzo render $$scene --time 0.6 -o build/examples/$$(basename $$scene .json).png; done
@@ -86,37 +87,37 @@ wheel: packages
 	$(WHEEL)/tools/bin/pip wheel --disable-pip-version-check --no-deps --wheel-dir $(WHEEL)/bare .
 	PATH="$(abspath $(WHEEL))/tools/bin:$$PATH" auditwheel repair --wheel-dir $(WHEEL) $(WHEEL)/bare/*.whl
 
-test: $(VENV)/.installed packages npm-tools
+test: $(VENV)/.installed all-packages npm-tools
 	@$(INSTALL_PACKAGES) $(BROWSER_PACKAGES) libsdl2-dev python3-torch xvfb
 	cmake --preset release --log-level=WARNING -DTERRAZZO_NATIVE=OFF
 	cmake --build build --parallel $(JOBS)
 	ctest --preset release --parallel $(JOBS)
 
-test-core: configure
+test-core: all-packages configure
 	cmake --build build --parallel $(JOBS)
 	ctest --preset core --parallel $(JOBS)
 
-test-arm: packages
+test-arm: all-packages
 	JOBS=$(JOBS) tools/check-arm
 
 test-systems:
 	JOBS=$(JOBS) tools/check-systems $(SYSTEMS)
 
-bench: configure-portable demo python npm-tools $(PEERS)/node_modules/.installed
+bench: all-packages configure-portable demo python npm-tools $(PEERS)/node_modules/.installed
 	@$(INSTALL_PACKAGES) $(BROWSER_PACKAGES) libegl-dev libgles-dev
 	cmake --preset release --log-level=WARNING
 	PATH="$(abspath tests/npm/node_modules/.bin):$$PATH" /usr/bin/python3 -B benchmarks/run.py $(BENCH)
 
-gpu-bundle: configure-portable demo
+gpu-bundle: all-packages configure-portable demo
 	@$(INSTALL_PACKAGES) libegl1 libgl1 libgles2 libopengl0 libxext6 python3-pip
 	python3 -B benchmarks/bundle.py
 
-sanitize: packages npm-tools
+sanitize: all-packages npm-tools
 	cmake --preset sanitize --log-level=WARNING
 	cmake --build build/sanitize --parallel $(JOBS)
 	ctest --preset sanitize --parallel $(JOBS)
 
-fuzz: packages
+fuzz: all-packages
 	@$(INSTALL_PACKAGES) clang-16 libclang-rt-16-dev llvm-16
 	cmake --preset fuzz --log-level=WARNING
 	cmake --build build/fuzz --parallel $(JOBS) --target fuzz
@@ -124,7 +125,7 @@ fuzz: packages
 
 lint: lint-python lint-javascript lint-cpp
 
-lint-cpp: packages $(VENV)/.installed
+lint-cpp: all-packages $(VENV)/.installed
 	@$(INSTALL_PACKAGES) clang-format-16 clang-tidy-16 libsdl2-dev
 	@clang-format-16 --dry-run --Werror $(CPP_FILES)
 	@$(SHADER_FORMAT) --dry-run --Werror $(SHADER_FILES)
@@ -169,6 +170,9 @@ npm-tools: tests/npm/node_modules/.installed tests/viewer/node_modules/.installe
 
 packages:
 	@$(INSTALL_PACKAGES) $(PACKAGES)
+
+all-packages:
+	@$(INSTALL_PACKAGES) $(ALL_PACKAGES)
 
 configure: packages
 	@test -f build/build.ninja || cmake --preset release --log-level=WARNING -DTERRAZZO_NATIVE=ON

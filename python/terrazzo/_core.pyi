@@ -177,6 +177,12 @@ class Gaussians(Model):
     def positions(self) -> Annotated[NDArray[numpy.float32], dict(writable=False)]: ...
 
     @property
+    def log_scales(self) -> Annotated[NDArray[numpy.float32], dict(writable=False)]: ...
+
+    @property
+    def rotations(self) -> Annotated[NDArray[numpy.float32], dict(writable=False)]: ...
+
+    @property
     def opacity_logits(self) -> Annotated[NDArray[numpy.float32], dict(writable=False)]: ...
 
     @property
@@ -187,12 +193,6 @@ class Gaussians(Model):
         """
         All of this kind in a model file, a scene file or a run's folder, as one model.
         """
-
-    @property
-    def log_scales(self) -> Annotated[NDArray[numpy.float32], dict(writable=False)]: ...
-
-    @property
-    def rotations(self) -> Annotated[NDArray[numpy.float32], dict(writable=False)]: ...
 
     @property
     def antialiased(self) -> bool: ...
@@ -210,6 +210,9 @@ class TriangleSplats(Model):
     def positions(self) -> Annotated[NDArray[numpy.float32], dict(writable=False)]: ...
 
     @property
+    def sigmas(self) -> Annotated[NDArray[numpy.float32], dict(writable=False)]: ...
+
+    @property
     def opacity_logits(self) -> Annotated[NDArray[numpy.float32], dict(writable=False)]: ...
 
     @property
@@ -220,9 +223,6 @@ class TriangleSplats(Model):
         """
         All of this kind in a model file, a scene file or a run's folder, as one model.
         """
-
-    @property
-    def sigmas(self) -> Annotated[NDArray[numpy.float32], dict(writable=False)]: ...
 
     def replace(self, *, positions: numpy.typing.ArrayLike | None = None, sigmas: numpy.typing.ArrayLike | None = None, opacity_logits: numpy.typing.ArrayLike | None = None, sh: numpy.typing.ArrayLike | None = None) -> TriangleSplats:
         """A new model with these arrays in place of its own."""

@@ -94,7 +94,7 @@ TEST(AtlasPacking, NestsTrianglesWithoutOverlap) {
   for (size_t chart = 0; chart < shapes.size(); ++chart) {
     for (int row = 0; row < std::ssize(shapes[chart]); ++row) {
       for (int column = shapes[chart][row].x; column <= shapes[chart][row].y; ++column) {
-        const glm::ivec2 pixel = packing.spots[chart].pixelOf({column, row});
+        const glm::ivec2 pixel = packing.slots[chart].pixelOf({column, row});
         ASSERT_TRUE(pixel == glm::clamp(pixel, glm::ivec2(0), size - 1) && (*taken.pixel(pixel.x, pixel.y))++ == 0);
       }
     }

@@ -84,7 +84,7 @@ Playback readPlayback(const JsonField& field) {
     if (clip->json().is_string()) {
       playback.clip = clip->string();
     } else if (clip->json().is_number()) {
-      playback.clip = static_cast<size_t>(clip->integer(0, static_cast<int64_t>(kLargest)));
+      playback.clip = static_cast<size_t>(clip->integer(0, static_cast<int64_t>(kLargestNumber)));
     } else if (clip->json() == false) {
       playback.clip = Playback::RestPose{};
     } else {

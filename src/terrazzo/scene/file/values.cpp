@@ -14,7 +14,8 @@ namespace {
 namespace fs = std::filesystem;
 
 template <int kLength>
-glm::vec<kLength, double> readNumbers(const JsonField& field, double lowest = -kLargest, double highest = kLargest) {
+glm::vec<kLength, double> readNumbers(const JsonField& field, double lowest = -kLargestNumber,
+                                      double highest = kLargestNumber) {
   const std::vector<JsonField> items = field.items(kLength);
   glm::vec<kLength, double> vector;
   for (int index = 0; index < kLength; ++index) vector[index] = readNumber(items[index], lowest, highest);
@@ -114,7 +115,7 @@ void refuseKeys(const JsonField& object, Names keys, std::string_view what) {
 
 Written written(double value) {
   if (!std::isfinite(value)) throw Error("the scene has a number that is not finite");
-  if (value == std::floor(value) && std::abs(value) <= kLargest) return static_cast<int64_t>(value);
+  if (value == std::floor(value) && std::abs(value) <= kLargestNumber) return static_cast<int64_t>(value);
   return value;
 }
 

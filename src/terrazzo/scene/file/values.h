@@ -13,12 +13,12 @@ namespace terrazzo::scene_file {
 
 // The limit on numbers is far more than any coordinate or brightness needs, and small enough to multiply without
 // overflow.
-inline constexpr double kLargest = 1e15;
+inline constexpr double kLargestNumber = 1e15;
 
-double readNumber(const JsonField& field, double lowest = -kLargest, double highest = kLargest);
-float readAmount(const JsonField& field, double highest = kLargest);     // 0 or more
-double readPositive(const JsonField& field, double highest = kLargest);  // more than 0
-Vec3d readVector(const JsonField& field, double lowest = -kLargest, double highest = kLargest);
+double readNumber(const JsonField& field, double lowest = -kLargestNumber, double highest = kLargestNumber);
+float readAmount(const JsonField& field, double highest = kLargestNumber);     // 0 or more
+double readPositive(const JsonField& field, double highest = kLargestNumber);  // more than 0
+Vec3d readVector(const JsonField& field, double lowest = -kLargestNumber, double highest = kLargestNumber);
 Vec3d readDirection(const JsonField& field);
 Vec3d readScale(const JsonField& field);
 Quatd readRotation(const JsonField& field);

@@ -1,5 +1,5 @@
 // When Backend::Auto leaves a job to the CPU.
-#include "terrazzo/scene/output/workload.h"
+#include "terrazzo/scene/evaluate/workload.h"
 
 #include <gtest/gtest.h>
 

@@ -1,5 +1,5 @@
-// Merges the backdrops of all blocks into one. Each block has a shell about its own cameras, which may cut through the
-// other blocks.
+// Merges the backdrops of all blocks into one. Each block has a shell of background splats around its own cameras,
+// which may cut through the other blocks.
 #pragma once
 
 #include "terrazzo/blocks/block_run.h"
@@ -11,8 +11,8 @@ class BackdropMerger {
   // `backdrop` is relative to the run's origin.
   void add(const BlockRun& run, const Gaussians& backdrop);
 
-  // Returns one shell about all the cameras, relative to `origin`. Each direction comes from the block whose views face
-  // it most.
+  // Returns one shell around all the cameras, relative to `origin`. Each direction comes from the block whose views
+  // face it most.
   Gaussians joined(const Vec3d& origin) const;
 
  private:

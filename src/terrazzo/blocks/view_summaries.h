@@ -11,7 +11,7 @@ namespace terrazzo::blocks {
 struct ViewSummary {
   Camera camera;
   std::map<size_t, Vec3d> logColors;  // the log of the picture's mean colour, by block index
-  // No block has a surface nearer than this depth, in a pixel or beside it. The image is small.
+  // A small image of the least depth that any block has in each pixel or its neighbours.
   FloatImage freeDepth;
 };
 

@@ -10,8 +10,8 @@
 #include "terrazzo/io/codecs/video_file.h"
 #include "terrazzo/io/file.h"
 #include "terrazzo/render/renderer.h"
+#include "terrazzo/scene/evaluate/workload.h"
 #include "terrazzo/scene/frame_files.h"
-#include "terrazzo/scene/output/workload.h"
 
 namespace terrazzo::cli {
 namespace {

@@ -22,10 +22,10 @@ class DifferentiableFrame {
   // The frame has the layers floatColor and depth.
   const Frame& frame() const;
 
-  // Takes the gradients of a loss with respect to those two layers; `byDepth` may be empty. Returns a model of the same
-  // kind and size, in which each value is replaced by the gradient with respect to it. Throws Error if an image does
-  // not have its layer's shape.
-  Model gradient(const FloatImage& colorGradient, const FloatImage& byDepth = {});
+  // Takes the gradients of a loss with respect to those two layers; `depthGradient` may be empty. Returns a model of
+  // the same kind and size, in which each value is replaced by the gradient with respect to it. Throws Error if an
+  // image does not have its layer's shape.
+  Model gradient(const FloatImage& colorGradient, const FloatImage& depthGradient = {});
 
  private:
   struct Parts;

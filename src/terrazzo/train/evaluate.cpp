@@ -1,7 +1,7 @@
 #include "terrazzo/train/evaluate.h"
 
 #include "terrazzo/core/error.h"
-#include "terrazzo/scene/output/workload.h"
+#include "terrazzo/scene/evaluate/workload.h"
 #include "terrazzo/train/run/run_folder.h"
 #include "terrazzo/train/run/scoring.h"
 #include "terrazzo/train/run/settings_file.h"

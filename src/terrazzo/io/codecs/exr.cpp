@@ -144,6 +144,12 @@ FloatImage decodeExr(ByteView bytes) {
     // OpenEXR 3.3 opens a file with a second parser, and the image must fit what that one found.
     if (window.size() != Imath::V2i(size.width - 1, size.height - 1)) throw Error("bad EXR image: it is damaged");
     const std::vector<const char*> names = chooseChannels(file.header().channels());
+    // A file that is cut short fails here, before its header can claim gigabytes of memory.
+    FloatImage row(size.width, 1, static_cast<int>(names.size()));
+    for (const int y : {window.min.y, window.max.y}) {
+      file.setFrameBuffer(exrFrameBuffer(row, names, Imf::FLOAT, {{window.min.x, y}, {window.max.x, y}}));
+      file.readPixels(y);
+    }
     FloatImage image(size.width, size.height, static_cast<int>(names.size()));
     file.setFrameBuffer(exrFrameBuffer(image, names, Imf::FLOAT, window));
     file.readPixels(window.min.y, window.max.y);

@@ -9,7 +9,7 @@ namespace terrazzo {
 // Heckbert's elliptical weighted average takes over where a pixel spans more texels than this, in any direction.
 inline constexpr float kEwaFrom = 2;
 
-// Its Gaussian has the variance of a pixel's square and that of a bilinear tent, and ends at two deviations.
+// Its Gaussian has the variance of a pixel's square and that of a bilinear tent, and is truncated at 2 sigma.
 inline constexpr float kEwaPixelVariance = 1.0F / 12;
 inline constexpr float kEwaTexelVariance = 1.0F / 6;
 inline constexpr float kEwaSquaredRadius = 4;

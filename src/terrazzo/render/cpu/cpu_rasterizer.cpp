@@ -1,5 +1,6 @@
 #include "terrazzo/render/cpu/cpu_rasterizer.h"
 
+#include "terrazzo/core/simd.h"
 #include "terrazzo/render/cpu/pipeline.h"
 
 namespace terrazzo {
@@ -17,6 +18,9 @@ class CpuRasterizer final : public Rasterizer {
 
 }  // namespace
 
-std::unique_ptr<Rasterizer> createCpuRasterizer(DerivedCache& cache) { return std::make_unique<CpuRasterizer>(cache); }
+std::unique_ptr<Rasterizer> createCpuRasterizer(DerivedCache& cache) {
+  requireSimdTarget();
+  return std::make_unique<CpuRasterizer>(cache);
+}
 
 }  // namespace terrazzo

@@ -22,9 +22,10 @@ Vec3d peakPlaneNormal(const Mat3d& axes, const Vec3d& ray) {
 
 void addSplats(const Gaussians& gaussians, double filter, const Placement& placement,
                std::vector<Primitive>& primitives) {
-  const SplatViewer viewer(placement);
+  const SplatProjector projector(placement);
   for (size_t i = 0; i < gaussians.size(); ++i) {
-    std::optional<SeenSplat> splat = viewer.see(gaussians.positions[i], gaussians.opacityLogits[i], gaussians.shOf(i));
+    std::optional<SeenSplat> splat =
+        projector.project(gaussians.positions[i], gaussians.opacityLogits[i], gaussians.shOf(i));
     if (!splat) continue;
     const Linearized change = linearizedAt(placement.pass.camera, placement.optics, splat->center);
     const Mat3d axes =
@@ -42,7 +43,7 @@ void addSplats(const Gaussians& gaussians, double filter, const Placement& place
 
     splat->fragment.normal = peakPlaneNormal(axes, glm::normalize(glm::cross(change.column, change.row)));
     const Vec2d reach = glm::sqrt(2 * std::log(splat->opacity / kMinSplatAlpha) * variance);
-    primitives.push_back(viewer.primitiveOf(*splat, reach, [=](const Vec2d& offset) {
+    primitives.push_back(projector.primitiveOf(*splat, reach, [=](const Vec2d& offset) {
       const double spread = squaredLength(offset.x * alongY - offset.y * alongX) + filter * glm::dot(offset, offset);
       return std::exp(-0.5 * spread / determinant);
     }));

@@ -19,12 +19,13 @@ Vec3d colorTowards(std::span<const Vec3> coefficients, const Vec3d& direction, c
 
 }  // namespace
 
-SplatViewer::SplatViewer(const Placement& placement)
+SplatProjector::SplatProjector(const Placement& placement)
     : placement_(placement),
       shFromCamera_(glm::transpose(orthogonalFactor(Mat3d(placement.cameraFromModel)))),
       cutouts_(placement.instance.style.cutouts, placement.instance.worldFromModel) {}
 
-std::optional<SeenSplat> SplatViewer::see(const Vec3d& position, float opacityLogit, std::span<const Vec3> sh) const {
+std::optional<SeenSplat> SplatProjector::project(const Vec3d& position, float opacityLogit,
+                                                 std::span<const Vec3> sh) const {
   const Instance& instance = placement_.instance;
   const Vec3d center = transformPoint(placement_.cameraFromModel, position);
   const double depth = placement_.optics.depthOf(center);
@@ -42,8 +43,8 @@ std::optional<SeenSplat> SplatViewer::see(const Vec3d& position, float opacityLo
                    .id = instance.id}};
 }
 
-Primitive SplatViewer::primitiveOf(const SeenSplat& splat, Vec2d reach,
-                                   std::function<double(const Vec2d&)> shapeAt) const {
+Primitive SplatProjector::primitiveOf(const SeenSplat& splat, Vec2d reach,
+                                      std::function<double(const Vec2d&)> shapeAt) const {
   const double maxAlpha = placement_.pass.maxSplatAlpha;
   const double period = columnPeriod(placement_.pass.camera);
   if (std::abs(splat.pixel.x - placement_.pass.camera.principal.x) + reach.x > period / 2) reach.x = kInfinity;

@@ -15,12 +15,12 @@ struct SeenSplat {
   Fragment fragment;  // without alpha and normal
 };
 
-class SplatViewer {
+class SplatProjector {
  public:
-  explicit SplatViewer(const Placement& placement);
+  explicit SplatProjector(const Placement& placement);
 
   // Returns nothing if a cutout removes the splat, or if it is not beyond the near plane.
-  std::optional<SeenSplat> see(const Vec3d& position, float opacityLogit, std::span<const Vec3> sh) const;
+  std::optional<SeenSplat> project(const Vec3d& position, float opacityLogit, std::span<const Vec3> sh) const;
 
   // `shapeAt` takes a pixel's offset from the splat's centre, within `reach`, and returns the factor on the opacity.
   Primitive primitiveOf(const SeenSplat& splat, Vec2d reach, std::function<double(const Vec2d&)> shapeAt) const;

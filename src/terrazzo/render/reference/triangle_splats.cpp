@@ -49,9 +49,9 @@ double windowAt(const Corners& corners, const Vec2d& point) {
 void addPrimitives(const TriangleSplats& splats, const Placement& placement, std::vector<Primitive>& primitives) {
   const Camera& camera = placement.pass.camera;
   const Mat3d linear = Mat3d(placement.cameraFromModel) * double{placement.instance.style.splatScale};
-  const SplatViewer viewer(placement);
+  const SplatProjector projector(placement);
   for (size_t i = 0; i < splats.size(); ++i) {
-    std::optional<SeenSplat> splat = viewer.see(splats.centerOf(i), splats.opacityLogits[i], splats.shOf(i));
+    std::optional<SeenSplat> splat = projector.project(splats.centerOf(i), splats.opacityLogits[i], splats.shOf(i));
     if (!splat || !(splats.sigmas[i] > 0)) continue;
     const Linearized change = linearizedAt(camera, placement.optics, splat->center);
     std::array<Vec3d, 3> arms{};
@@ -71,7 +71,7 @@ void addPrimitives(const TriangleSplats& splats, const Placement& placement, std
     splat->fragment.normal = glm::dot(normal, ray) > 0 ? -normal : normal;
     const Vec2d reach = glm::max(glm::abs(corners[0]), glm::max(glm::abs(corners[1]), glm::abs(corners[2])));
     const double sigma = std::clamp(splats.sigmas[i], TriangleSplats::kMinSigma, TriangleSplats::kMaxSigma);
-    primitives.push_back(viewer.primitiveOf(
+    primitives.push_back(projector.primitiveOf(
         *splat, reach, [=](const Vec2d& offset) { return std::pow(windowAt(corners, offset), sigma); }));
   }
 }

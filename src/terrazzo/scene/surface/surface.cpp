@@ -10,7 +10,7 @@
 #include "terrazzo/geometry/pieces.h"
 #include "terrazzo/geometry/simplify.h"
 #include "terrazzo/model/edit/transform.h"
-#include "terrazzo/scene/output/workload.h"
+#include "terrazzo/scene/evaluate/workload.h"
 #include "terrazzo/scene/surface/viewpoints.h"
 
 namespace terrazzo {

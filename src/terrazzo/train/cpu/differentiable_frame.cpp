@@ -99,13 +99,13 @@ DifferentiableFrame::~DifferentiableFrame() = default;
 
 const Frame& DifferentiableFrame::frame() const { return *parts_->frame; }
 
-Model DifferentiableFrame::gradient(const FloatImage& colorGradient, const FloatImage& byDepth) {
+Model DifferentiableFrame::gradient(const FloatImage& colorGradient, const FloatImage& depthGradient) {
   const auto fits = [](const FloatImage& image, const FloatImage& layer) {
     return image.width == layer.width && image.height == layer.height && image.values.size() == layer.values.size();
   };
-  if (!fits(colorGradient, frame().floatColor) || !(byDepth.empty() || fits(byDepth, frame().depth)))
+  if (!fits(colorGradient, frame().floatColor) || !(depthGradient.empty() || fits(depthGradient, frame().depth)))
     throw Error("a gradient must have the size and the channels of its layer");
-  const cpu::FrameGradient frameGradient{colorGradient, byDepth};
+  const cpu::FrameGradient frameGradient{colorGradient, depthGradient};
   if (const auto* gaussians = std::get_if<Gaussians>(parts_->splats.get()))
     return parts_->gradientOver(*gaussians, frameGradient);
   return parts_->gradientOver(std::get<TriangleSplats>(*parts_->splats), frameGradient);

@@ -44,7 +44,7 @@ class LaneTable {
   std::vector<std::span<float>> runs();
 
  private:
-  // Blocks let the table grow without a second copy of it.
+  // The storage comes in blocks of groups, so growing the table copies nothing.
   static constexpr size_t kGroupsPerBlock = 2048;
 
   size_t columns_;

@@ -16,7 +16,7 @@ struct Workspace {
   TrainSettings settings;
   DrawList fixed;     // what is drawn with the model but does not learn; its background is black
   Vec3d origin{0};    // of the model, in the world
-  double extent = 1;  // the usual distance from a camera to what it sees
+  double extent = 1;  // the typical distance from a camera to the surfaces that it sees
   size_t views = 0;
   std::vector<Camera> cameras;  // of the training views, at their full size
   SharedModel proxy;            // a mesh, relative to the origin, or null. Set it before the method's start().

@@ -1,7 +1,7 @@
 // Records the taps (weighted texel reads) of an opaque mesh's SH texture in one bin, for the backward pass.
 #pragma once
 
-#include "terrazzo/render/cpu/simd/pool.h"
+#include "terrazzo/render/cpu/pool.h"
 #include "terrazzo/render/prepared/lanes.h"
 
 namespace terrazzo::cpu {

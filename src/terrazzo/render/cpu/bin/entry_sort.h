@@ -6,7 +6,7 @@
 #include <span>
 
 #include "terrazzo/render/cpu/bin/bins.h"
-#include "terrazzo/render/cpu/simd/pool.h"
+#include "terrazzo/render/cpu/pool.h"
 
 namespace terrazzo::cpu {
 

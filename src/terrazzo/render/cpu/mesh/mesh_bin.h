@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "terrazzo/render/cpu/mesh/triangle_setup.h"
-#include "terrazzo/render/cpu/simd/pool.h"
+#include "terrazzo/render/cpu/pool.h"
 #include "terrazzo/render/prepared/pixel.h"
 
 namespace terrazzo::cpu {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "terrazzo/render/cpu/draws.h"
-#include "terrazzo/render/cpu/simd/pool.h"
+#include "terrazzo/render/cpu/pool.h"
 
 namespace terrazzo::cpu {
 

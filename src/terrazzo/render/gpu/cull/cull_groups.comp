@@ -46,16 +46,16 @@ void main() {
   if (block >= divideUp(call.groupCount, kThreads)) return;
   const uint index = block * kThreads + threadIndex();
   uvec2 group = uvec2(0);
-  uint fate = 0;
+  uint visibility = 0;
   if (index < call.groupCount) {
     group.x = drawOfGroup(call.firstGroup + index);
     group.y = call.firstGroup + index - pass.draws.at[group.x].firstGroup;
-    fate = fateOf(group.x, group.y);
+    visibility = fateOf(group.x, group.y);
   }
   uint total;
-  const uint before = exclusiveSum(fate, total) % kOutside;
+  const uint before = exclusiveSum(visibility, total) % kOutside;
   const uint first = reserve(call.counter, total % kOutside, kThreads / kGroupSize);
-  if (fate == kKept) call.visible.at[first + before] = group;
+  if (visibility == kKept) call.visible.at[first + before] = group;
 
   if (threadIndex() == 0 && call.isCounted != 0 && total >= kOutside) {
     if (call.ofOccluders != 0) {

@@ -28,8 +28,8 @@ void boundStraight(Triangle triangle, inout vec2 low, inout vec2 high) {
     if (!isParallel() && (from.z > triangle.nearPlane) != (to.z > triangle.nearPlane)) {
       const vec2 crossing = mix(from.xy, to.xy, (triangle.nearPlane - from.z) / (to.z - from.z));
       const vec2 tolerance = (abs(from.xy) + abs(to.xy) + abs(from.z) + abs(to.z)) * kRounding;
-      include(crossing / triangle.nearPlane * pass.focal + pass.principal,
-              tolerance / triangle.nearPlane * pass.focal, low, high);
+      include(crossing / triangle.nearPlane * pass.focal + pass.principal, tolerance / triangle.nearPlane * pass.focal,
+              low, high);
     }
   }
 }

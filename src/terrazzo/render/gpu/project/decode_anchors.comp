@@ -109,7 +109,7 @@ void main() {
     }
     ScreenSplat screen;
     screen.depth = 0;
-    uint fate = 0;
+    uint visibility = 0;
     if (opacity > 0) {
       const uint first = shapeRow + kHiddenUnits + 7 * nth;
       const vec3 scale = sizes.xyz * sigmoid(weightedSums(anchors.weights, first, 3, shapes).xyz);
@@ -118,9 +118,9 @@ void main() {
       Floats values = Floats(anchors.rows);
       const uint at = 4 * row + kAnchorOffsets + 3 * nth;
       const vec3 position = anchor.position + sizes.w * vec3(values.at[at], values.at[at + 1], values.at[at + 2]);
-      fate = project(draw, Splat(position, log2(opacity), axes, 0), call.pyramid, culled, screen);
+      visibility = project(draw, Splat(position, log2(opacity), axes, 0), call.pyramid, culled, screen);
     }
-    const uint slot = takeSlot(fate, screen.depth);
+    const uint slot = takeSlot(visibility, screen.depth);
     if (slot != kNone) {
       const vec3 logits = weightedSums(anchors.weights, colorRow + kHiddenUnits + 3 * nth, 3, colors).rgb;
       const vec3 color = 0.5 + (sigmoid(logits + ownLogits.rgb) - 0.5) * (pass.splatDraws.at[draw].dcBasis / kShDc);

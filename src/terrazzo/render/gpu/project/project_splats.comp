@@ -83,8 +83,8 @@ void main() {
   if (kDeformation && !isNull(pass.splatDraws.at[draw].motions)) turn = deform(draw, visible.y, member, splat);
 
   ScreenSplat screen;
-  const uint fate = project(draw, splat, call.pyramid, false, screen);
-  const uint slot = takeSlot(index < splats ? fate : 0, screen.depth);
+  const uint visibility = project(draw, splat, call.pyramid, false, screen);
+  const uint slot = takeSlot(index < splats ? visibility : 0, screen.depth);
   if (slot != kNone) {
     const vec3 sight = isParallel() ? vec3(0, 0, 1) : normalize(screen.center / screen.depth);
     vec3 direction = pass.splatDraws.at[draw].shFromCamera * sight;

@@ -180,13 +180,13 @@ shared uvec2 subgroupKeyRanges[kSubgroups];
 
 // Allocates a slot for a visible splat, or returns kNone. The order of slots varies, but the sort's result does not.
 // All threads of the workgroup must call it together.
-uint takeSlot(uint fate, float depth) {
-  const bool shown = (fate & kShown) != 0;
+uint takeSlot(uint visibility, float depth) {
+  const bool shown = (visibility & kShown) != 0;
   const uint key = floatBitsToUint(depth);
   const uvec2 range = uvec2(subgroupMin(shown ? key : kNone), subgroupMax(shown ? key : 0));
   if (gl_SubgroupInvocationID == 0) subgroupKeyRanges[gl_SubgroupID] = range;
   uint total;
-  const uint before = exclusiveSum(fate, total) % kHidden;
+  const uint before = exclusiveSum(visibility, total) % kHidden;
   if (threadIndex() == 0 && total > 0) {
     uvec2 whole = range;
     for (uint i = 1; i < kSubgroups; ++i) {

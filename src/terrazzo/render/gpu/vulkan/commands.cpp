@@ -9,9 +9,11 @@ Commands::Commands(Context& context, Pipelines& pipelines)
     : context_(context),
       pipelines_(pipelines),
       pool_(context, vkCreateCommandPool, vkDestroyCommandPool,
-            VkCommandPoolCreateInfo{.sType = VK_STRUCTURE_TYPE_COMMAND_POOL_CREATE_INFO, .queueFamilyIndex = context.physical().queueFamily}),
+            VkCommandPoolCreateInfo{.sType = VK_STRUCTURE_TYPE_COMMAND_POOL_CREATE_INFO,
+                                    .queueFamilyIndex = context.physical().queueFamily}),
       fence_(context, vkCreateFence, vkDestroyFence, VkFenceCreateInfo{VK_STRUCTURE_TYPE_FENCE_CREATE_INFO}) {
-  const VkCommandBufferAllocateInfo info{.sType = VK_STRUCTURE_TYPE_COMMAND_BUFFER_ALLOCATE_INFO, .commandPool = *pool_, .commandBufferCount = 1};
+  const VkCommandBufferAllocateInfo info{
+      .sType = VK_STRUCTURE_TYPE_COMMAND_BUFFER_ALLOCATE_INFO, .commandPool = *pool_, .commandBufferCount = 1};
   context.check(vkAllocateCommandBuffers(context.device(), &info, &buffer_));
 }
 
@@ -27,12 +29,18 @@ void Commands::begin(size_t passes) {
   if (passes > roomForPasses_) {
     const VkDescriptorPoolSize size{VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER, sets};
     descriptors_ = {context_, vkCreateDescriptorPool, vkDestroyDescriptorPool,
-                    VkDescriptorPoolCreateInfo{.sType = VK_STRUCTURE_TYPE_DESCRIPTOR_POOL_CREATE_INFO, .maxSets = sets, .poolSizeCount = 1, .pPoolSizes = &size}};
+                    VkDescriptorPoolCreateInfo{.sType = VK_STRUCTURE_TYPE_DESCRIPTOR_POOL_CREATE_INFO,
+                                               .maxSets = sets,
+                                               .poolSizeCount = 1,
+                                               .pPoolSizes = &size}};
     clock_ = {context_, vkCreateQueryPool, vkDestroyQueryPool,
-              VkQueryPoolCreateInfo{.sType = VK_STRUCTURE_TYPE_QUERY_POOL_CREATE_INFO, .queryType = VK_QUERY_TYPE_TIMESTAMP, .queryCount = sets * uint32_t{kMarksPerPass}}};
+              VkQueryPoolCreateInfo{.sType = VK_STRUCTURE_TYPE_QUERY_POOL_CREATE_INFO,
+                                    .queryType = VK_QUERY_TYPE_TIMESTAMP,
+                                    .queryCount = sets * uint32_t{kMarksPerPass}}};
     roomForPasses_ = passes;
   }
-  const VkCommandBufferBeginInfo info{.sType = VK_STRUCTURE_TYPE_COMMAND_BUFFER_BEGIN_INFO, .flags = VK_COMMAND_BUFFER_USAGE_ONE_TIME_SUBMIT_BIT};
+  const VkCommandBufferBeginInfo info{.sType = VK_STRUCTURE_TYPE_COMMAND_BUFFER_BEGIN_INFO,
+                                      .flags = VK_COMMAND_BUFFER_USAGE_ONE_TIME_SUBMIT_BIT};
   context_.check(vkBeginCommandBuffer(buffer_, &info));
   if (passes > 0) {
     context_.check(vkResetDescriptorPool(context_.device(), *descriptors_, 0));
@@ -56,7 +64,8 @@ void Commands::fill(const Memory& memory, uint32_t word) {
 void Commands::setUniforms(const Memory& memory) {
   hold(memory.owner);
   const VkDescriptorSetLayout layout = pipelines_.uniformsLayout();
-  const VkDescriptorSetAllocateInfo info{VK_STRUCTURE_TYPE_DESCRIPTOR_SET_ALLOCATE_INFO, nullptr, *descriptors_, 1, &layout};
+  const VkDescriptorSetAllocateInfo info{VK_STRUCTURE_TYPE_DESCRIPTOR_SET_ALLOCATE_INFO, nullptr, *descriptors_, 1,
+                                         &layout};
   VkDescriptorSet set = VK_NULL_HANDLE;
   context_.check(vkAllocateDescriptorSets(context_.device(), &info, &set));
   const VkDescriptorBufferInfo range{memory.buffer, memory.offset, memory.size};
@@ -72,15 +81,18 @@ void Commands::setUniforms(const Memory& memory) {
 void Commands::bind(const Kernel& kernel, uint32_t features, std::span<const std::byte> call) {
   vkCmdBindPipeline(buffer_, VK_PIPELINE_BIND_POINT_COMPUTE, pipelines_.get(kernel, features));
   if (call.empty()) return;
-  vkCmdPushConstants(buffer_, pipelines_.layout(), VK_SHADER_STAGE_COMPUTE_BIT, 0, static_cast<uint32_t>(call.size()), call.data());
+  vkCmdPushConstants(buffer_, pipelines_.layout(), VK_SHADER_STAGE_COMPUTE_BIT, 0, static_cast<uint32_t>(call.size()),
+                     call.data());
 }
 
-void Commands::dispatch(const Kernel& kernel, uint32_t features, std::span<const std::byte> call, const uvec2& workgroups) {
+void Commands::dispatch(const Kernel& kernel, uint32_t features, std::span<const std::byte> call,
+                        const uvec2& workgroups) {
   bind(kernel, features, call);
   vkCmdDispatch(buffer_, workgroups.x, workgroups.y, 1);
 }
 
-void Commands::dispatch(const Kernel& kernel, uint32_t features, std::span<const std::byte> call, const Memory& counter) {
+void Commands::dispatch(const Kernel& kernel, uint32_t features, std::span<const std::byte> call,
+                        const Memory& counter) {
   bind(kernel, features, call);
   vkCmdDispatchIndirect(buffer_, counter.buffer, counter.offset);
 }
@@ -102,18 +114,21 @@ void Commands::barrier(Barrier kind) {
   waitFor(before, written, after, used);
 }
 
-void Commands::waitFor(VkPipelineStageFlags before, VkAccessFlags written, VkPipelineStageFlags after, VkAccessFlags used) {
+void Commands::waitFor(VkPipelineStageFlags before, VkAccessFlags written, VkPipelineStageFlags after,
+                       VkAccessFlags used) {
   const VkMemoryBarrier memory{VK_STRUCTURE_TYPE_MEMORY_BARRIER, nullptr, written, used};
   vkCmdPipelineBarrier(buffer_, before, after, 0, 1, &memory, 0, nullptr, 0, nullptr);
 }
 
 size_t Commands::mark() {
-  if (context_.physical().timestampBits > 0) vkCmdWriteTimestamp(buffer_, VK_PIPELINE_STAGE_COMPUTE_SHADER_BIT, *clock_, marks_);
+  if (context_.physical().timestampBits > 0)
+    vkCmdWriteTimestamp(buffer_, VK_PIPELINE_STAGE_COMPUTE_SHADER_BIT, *clock_, marks_);
   return marks_++;
 }
 
 void Commands::submit() {
-  waitFor(VK_PIPELINE_STAGE_TRANSFER_BIT, VK_ACCESS_TRANSFER_WRITE_BIT, VK_PIPELINE_STAGE_HOST_BIT, VK_ACCESS_HOST_READ_BIT);
+  waitFor(VK_PIPELINE_STAGE_TRANSFER_BIT, VK_ACCESS_TRANSFER_WRITE_BIT, VK_PIPELINE_STAGE_HOST_BIT,
+          VK_ACCESS_HOST_READ_BIT);
   context_.check(vkEndCommandBuffer(buffer_));
   context_.check(vkResetFences(context_.device(), 1, &*fence_));
   context_.submit(buffer_, *fence_);

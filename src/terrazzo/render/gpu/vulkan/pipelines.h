@@ -11,7 +11,7 @@ namespace terrazzo::gpu {
 
 struct Kernel {
   enum class Threads {
-    Usual,        // see Pipelines::usualThreads()
+    Usual,  // see Pipelines::usualThreads()
     OneSubgroup,
     Square,  // 16 x 16
   };

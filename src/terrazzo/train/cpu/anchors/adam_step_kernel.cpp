@@ -6,7 +6,7 @@
 #define HWY_TARGET_INCLUDE "terrazzo/train/cpu/anchors/adam_step_kernel.cpp"
 #include <hwy/foreach_target.h>
 
-#include "terrazzo/train/cpu/splats/adam-inl.h"
+#include "terrazzo/train/cpu/adam-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace terrazzo::train::anchor::HWY_NAMESPACE {

@@ -4,7 +4,7 @@
 #define HWY_TARGET_INCLUDE "terrazzo/train/cpu/splats/update_gaussians_kernel.cpp"
 #include <hwy/foreach_target.h>
 
-#include "terrazzo/train/cpu/splats/adam-inl.h"
+#include "terrazzo/train/cpu/adam-inl.h"
 #include "terrazzo/train/cpu/splats/shape_gradient-inl.h"
 
 HWY_BEFORE_NAMESPACE();

@@ -1,5 +1,5 @@
 // Finds gaps where the anchors do not cover the proxy, in views from beside the training cameras. A wall that few
-// photographs show is learned with gaps, and once all behind it is culled, the sky shows through them.
+// photographs show is learned with gaps. Culling removes what lies behind the proxy, so the background shows there.
 #pragma once
 
 #include "terrazzo/render/frame.h"

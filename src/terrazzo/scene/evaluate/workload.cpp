@@ -1,4 +1,4 @@
-#include "terrazzo/scene/output/workload.h"
+#include "terrazzo/scene/evaluate/workload.h"
 
 #include <algorithm>
 

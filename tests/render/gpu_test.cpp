@@ -22,6 +22,19 @@ class GpuFrames : public testing::Test {
   Camera camera = frontCamera();
 };
 
+// Lavapipe ends loops early. The mesh closes the first row of each block, which must not hide that from the others.
+TEST_F(GpuFrames, AVeryDeepPileOfSplatsIsDrawnWholeOrRefused) {
+  camera = frontCamera(8, 4);
+  camera.principal = frontCamera().principal;
+  std::vector<Splat> pile(40000, {.position = pointAt(4, 3, 4), .sigma = Vec3(0.01F), .opacity = 0.01F});
+  list.instances = {{share(gaussiansOf(pile))}, {share(painted(rectangle({-1, -1}, {9, 1}, 2), kRed))}};
+  try {
+    expectSameLook(anew(), onCpu());
+  } catch (const Error& error) {
+    EXPECT_THAT(error.what(), testing::HasSubstr("cannot blend so many splats"));
+  }
+}
+
 // A new renderer has room for 65,536 splats, 262,144 entries and fragments, and 16,384 tiles.
 TEST_F(GpuFrames, ListsThatOverflowGrowAndLoseNothing) {
   camera = frontCamera(256, 192);
@@ -78,7 +91,7 @@ TEST_F(GpuFrames, MoreWorkgroupsThanOneDispatchHasAllRun) {
   const SharedModel model = share(gaussiansOf(splats));
   const int instances = 32 * std::min(listGpus().gpus[*listGpus().preferred].subgroupSize, 32) / 4 + 8;
   for (int i = 0; i < instances; ++i)
-    list.instances.push_back({model, translation(pointAt(0.5 + i % 17 * 2, 0.5 + i / 17 * 2, 4))});
+    list.instances.push_back({model, translation(pointAt(0.5 + i % 17 * 2, 0.5 + 2 * std::floor(i / 17.0), 4))});
   const FloatImage picture = gpu.render(list, camera, {.floatColor = true}).floatColor;
   for (int i = 0; i < instances; ++i) EXPECT_TRUE(pixelIs(picture, i % 17 * 2, i / 17 * 2, Vec4d(0.5))) << i;
 }

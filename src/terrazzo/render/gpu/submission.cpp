@@ -103,7 +103,8 @@ bool Submission::adaptTo(const RecordedPass& pass) {
   }
   if (sortNeededBy(status) > pass.sort) whole = false;
   if (whole && (status.events & kLoopCutShort) != 0)
-    throw DeviceError(fmt::format("{} cannot blend so many splats in one part of a picture", gpu_.info().name));
+    throw DeviceError(
+        fmt::format("{} cannot blend so many splats in one part of a picture; the cpu back end can", gpu_.info().name));
   return whole;
 }
 

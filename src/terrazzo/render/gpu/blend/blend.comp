@@ -56,6 +56,13 @@ void blendSplat(inout Pixel pixel, vec2 at, uint place) {
   addLayer(pixel, alpha * pixel.transmittance, color.rgb, depth, kSurfaces ? surfaces[place] : uvec4(0));
 }
 
+// Lavapipe allows a thread 65,535 rounds in all its loops together, and after that ends each loop in its first round.
+bool loopsAreCutShort() {
+  uint rounds = 0;
+  [[dont_unroll]] while (rounds < min(pass.size.x + 1, 2)) { ++rounds; }
+  return rounds < 2;
+}
+
 void main() {
   const uvec2 corner = gl_WorkGroupID.xy * uvec2(kBlockWidth, kRows);
   const uvec2 range = pass.binRanges.at[corner.y / kBinSide * divideUp(pass.size.x, kBinSide) + corner.x / kBinSide];
@@ -100,9 +107,8 @@ void main() {
   [[unroll]] for (uint nth = 0; nth < kPixelsPerLane; ++nth) {
     const uvec2 at = pixelOfLane(nth);
     if (any(greaterThanEqual(at, pass.size))) continue;
-    if (first < range.y && pixels[nth].transmittance >= kMinTransmittance)
-      atomicOr(pass.status.value.events, kLoopCutShort);
     if (kMeshes) passSurfaces(pixels[nth], kFar);
     storePixel(pixels[nth], pixelIndex(at));
   }
+  if (loopsAreCutShort()) atomicOr(pass.status.value.events, kLoopCutShort);
 }

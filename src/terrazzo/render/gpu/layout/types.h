@@ -11,9 +11,11 @@
 #include "terrazzo/core/maths.h"
 
 // The host sees a pointer into the device's memory as a number.
+// NOLINTBEGIN(bugprone-macro-parentheses): the name of a type takes none.
 #define TERRAZZO_ARRAY(Name, Element, alignment) using Name = Address
 #define TERRAZZO_READ_ONLY_ARRAY(Name, Element, alignment) using Name = Address
 #define TERRAZZO_POINTER(Name, Target) using Name = Address
+// NOLINTEND(bugprone-macro-parentheses)
 #define TERRAZZO_BEGIN_LAYOUT namespace terrazzo::gpu {
 #define TERRAZZO_END_LAYOUT }
 
@@ -29,10 +31,12 @@ using glm::ivec2, glm::mat3, glm::mat3x2, glm::mat4x3, glm::uvec2, glm::vec2, gl
 
 // clang-format off
 #define TERRAZZO_REFERENCE(alignment) layout(buffer_reference, scalar, buffer_reference_align = alignment)
+// NOLINTBEGIN(bugprone-macro-parentheses): the name of a type takes none.
 #define TERRAZZO_ARRAY(Name, Element, alignment) TERRAZZO_REFERENCE(alignment) buffer Name { Element at[]; }
 #define TERRAZZO_READ_ONLY_ARRAY(Name, Element, alignment) \
   TERRAZZO_REFERENCE(alignment) readonly buffer Name { Element at[]; }
 #define TERRAZZO_POINTER(Name, Target) TERRAZZO_REFERENCE(8) buffer Name { Target value; }
+// NOLINTEND(bugprone-macro-parentheses)
 #define TERRAZZO_BEGIN_LAYOUT
 #define TERRAZZO_END_LAYOUT
 #define isNull(pointer) (uvec2(pointer) == uvec2(0))

@@ -29,6 +29,7 @@ struct NumberedGpu : GpuInfo {
 
 std::vector<NumberedGpu> numberedGpus(const GpuList& list) {
   std::vector<NumberedGpu> gpus;
+  gpus.reserve(list.gpus.size());
   for (const GpuInfo& gpu : list.gpus) gpus.push_back({gpu, static_cast<int>(gpus.size())});
   return gpus;
 }

@@ -64,7 +64,7 @@ Report reportStreaming(const Streamer& streamer, std::vector<std::string>& lines
 }
 
 std::string deviceLine(const DeviceReport& device) {
-  const std::string line = fmt::format("device   {}: {}", nameOf(device.backend), device.name);
+  std::string line = fmt::format("device   {}: {}", nameOf(device.backend), device.name);
   if (device.backend != Backend::Gpu) return line;
   return fmt::format("{}, {}; {:.1f} MB at its peak", line, device.driver, static_cast<double>(device.peakBytes) / 1e6);
 }

@@ -26,5 +26,5 @@ def kill_a_worker(driver: "subprocess.Popen[str]", is_ripe: Callable[[str], bool
             if with_command:
                 os.kill(command, signal.SIGKILL)
             return
-        time.sleep(0.05)
+        time.sleep(0.01)
     raise RuntimeError("the cluster ended before a worker could be killed")

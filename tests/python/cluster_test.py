@@ -16,7 +16,8 @@ from program import PROGRAM, ProgramTest
 from splat_files import random_splats, write_splats
 from street import write_street
 
-FILM = "a.ply --orbit 6 --size 64x48 --layers color,depth --backend reference"
+# It is slow enough that a task can be caught at work.
+FILM = "a.ply --orbit 6 --size 320x240 --layers color,depth --backend reference"
 LEARNING = "--sh-degree 0 --budget 1500 --threads 1"
 KEPT = Path(__file__).parent / "files/cluster-version-1"
 KEPT_IN = b"/tmp/review/project"  # where its paths lead

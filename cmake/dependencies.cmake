@@ -64,6 +64,10 @@ set(httplib_target PkgConfig::http)
 if(NOT http_FOUND)
   terrazzo_need_package(httplib libcpp-httplib-dev)
   set(httplib_target httplib::httplib)
+elseif("-DCPPHTTPLIB_OPENSSL_SUPPORT" IN_LIST http_CFLAGS)
+  # From 0.18 on, its inline thread pool calls OpenSSL, which it lists only for static linking.
+  terrazzo_need_module(crypto libcrypto libssl-dev)
+  list(APPEND httplib_target PkgConfig::crypto)
 endif()
 
 # Vulkan's loader is opened at run time, so nothing of it is linked.

@@ -46,7 +46,7 @@ target_link_libraries(terrazzo PUBLIC ${TERRAZZO_PUBLIC_LIBRARIES} PRIVATE ${TER
 file(GLOB shaders CONFIGURE_DEPENDS src/terrazzo/io/formats/sh_mesh/*.vert src/terrazzo/io/formats/sh_mesh/*.frag)
 terrazzo_embed_texts(terrazzo ${shaders})
 terrazzo_embed_folder(terrazzo ${PROJECT_SOURCE_DIR}/src/terrazzo/viewer/page)
-terrazzo_embed_shaders(terrazzo ${PROJECT_SOURCE_DIR}/src/terrazzo/render/gpu)
+terrazzo_embed_shaders(terrazzo ${PROJECT_SOURCE_DIR}/src/terrazzo)
 include(cmake/kernels.cmake)
 
 file(GLOB cli_sources CONFIGURE_DEPENDS src/terrazzo/cli/*.cpp)

@@ -6,8 +6,8 @@ function(terrazzo_unite_folders target)
   foreach(source IN LISTS sources)
     file(RELATIVE_PATH path ${PROJECT_SOURCE_DIR} ${source})
     cmake_path(GET path PARENT_PATH folder)
-    # The two largest folders are cut further, so that no core is left waiting.
-    string(REGEX REPLACE "^(src/terrazzo/(io/formats|render/(cpu|gpu)|[a-z]+))/.*" "\\1" folder ${folder})
+    # The largest folders are cut further, so that no core is left waiting.
+    string(REGEX REPLACE "^(src/terrazzo/(io/formats|render/(cpu|gpu)|train/gpu|[a-z]+))/.*" "\\1" folder ${folder})
     string(MAKE_C_IDENTIFIER ${folder} group)
     set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
   endforeach()

@@ -49,7 +49,8 @@ TrainResult trainRun(const Path& dataset, const Path& run, const std::string& me
                      optional<double> opacityWeight, optional<double> sizeWeight, bool viewPruning, bool opaque,
                      optional<double> texelSpacing, bool ewa, bool residual, optional<int> offsets,
                      const optional<Path>& proxy, optional<double> proxyMargin, bool proxyGrowth,
-                     const std::string& ifExists, const StepCallback& callback, const ProgressCallback& progress) {
+                     const std::string& ifExists, const StepCallback& callback, const ProgressCallback& progress,
+ const std::string& backend, optional<int> gpu) {
   const TrainSettings settings{.method = method,
                                .iterations = iterations,
                                .minutes = minutes,
@@ -83,6 +84,8 @@ TrainResult trainRun(const Path& dataset, const Path& run, const std::string& me
                          const nb::gil_scoped_acquire gil;
                          warn({&line, 1});
                        }};
+  const DeviceRequest request(backend, gpu);
+  options.device = {request.choice().backend, request.choice().gpu};
   if (callback) options.watch = [&](const TrainingState& state) { return goesOnAfter(*callback, state); };
   return released([&] { return trainModel(dataset, run, settings, options); });
 }
@@ -141,6 +144,7 @@ void bindRunReports(nb::module_& module) {
       .def_ro("primitives", &TrainResult::primitives)
       .def_ro("seconds", &TrainResult::seconds)
       .def_ro("stopped_early", &TrainResult::stoppedEarly)
+      .def_ro("device", &TrainResult::device)
       .def_prop_ro("held_out", [](const TrainResult& result) {
         return result.heldOut.views.empty() ? std::nullopt : optional(result.heldOut);
       });
@@ -162,7 +166,7 @@ void bindTraining(nb::module_& module) {
       "opaque"_a = usual.opaque, "texel_spacing"_a = nb::none(), "ewa"_a = usual.ewa, "residual"_a = usual.residual,
       "offsets"_a = nb::none(), "proxy"_a = nb::none(), "proxy_margin"_a = nb::none(),
       "proxy_growth"_a = usual.proxyGrowth, "if_exists"_a = "refuse", "callback"_a = nb::none(),
-      "progress"_a = nb::none(),
+      "progress"_a = nb::none(), "backend"_a = "cpu", "gpu"_a = nb::none(),
       "Trains as `terrazzo train` does, into the folder `run`. `if_exists` is refuse, resume or overwrite.\n"
       "`callback` hears of each step, and ends the run by returning False. After that, after an exception in it\n"
       "and after Ctrl-C, the run is saved and can be resumed.");

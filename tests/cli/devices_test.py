@@ -79,7 +79,7 @@ class DevicesTest(ProgramTest):
         self.refuses(f"{line} -o gpu.png --backend gpu {gpu}", "needs .*MB", env=ONE_MEGABYTE)
         report = self.report(f"{line} -o auto.png {gpu}", env=ONE_MEGABYTE)
         self.assertEqual(report["backend"], "cpu")
-        self.assertRegex(report["warnings"][-1], "needs .*MB.*drawing on the CPU instead")
+        self.assertRegex(report["warnings"][-1], "needs .*MB.*using the CPU instead")
         self.succeed(f"{line} -o cpu.png --backend cpu")
         self.assertEqual((self.folder / "auto.png").read_bytes(), (self.folder / "cpu.png").read_bytes())
 

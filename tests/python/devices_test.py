@@ -36,7 +36,7 @@ class Devices(unittest.TestCase):
         small = os.environ | {"TERRAZZO_GPU_MEMORY_MB": "1"}
         result = subprocess.run(command, env=small, capture_output=True, text=True, check=False)
         self.assertEqual(result.stdout, "cpu\n", result.stderr)
-        self.assertRegex(result.stderr, "UserWarning: .*drawing on the CPU instead")
+        self.assertRegex(result.stderr, "UserWarning: .*using the CPU instead")
 
     def test_a_refused_back_end_leaves_the_one_before(self):
         scene = tz.Scene(backend="reference")

@@ -16,6 +16,7 @@
 #include "terrazzo/model/edit/transform.h"
 #include "terrazzo/scene/scene_file.h"
 #include "terrazzo/train/run/backdrop_record.h"
+#include "terrazzo/train/run/devices.h"
 #include "terrazzo/train/run/run_folder.h"
 
 namespace terrazzo {
@@ -94,6 +95,7 @@ class Merger {
  public:
   Merger(const fs::path& folder, const fs::path& output, const MergeOptions& options)
       : output_(output), options_(options), blocks_(readManifest(folder)), pieces_(output / ".pieces") {
+    if (options.polish > 0) device_ = train::openTrainingDevice(options.device);
     std::error_code absent;
     if (exists(output / train::RunFolder::kSettings, absent))
       throw FileError(output, "holds a run, whose scene would be replaced; name another folder");
@@ -197,7 +199,10 @@ class Merger {
       if (options_.progress) options_.progress(state);
     };
     BlockSplats splats = namingFile(runs_[block].model, [&] {
-      return polished({pieces_.load(block), backdrop_}, runs_[block], surroundingsOf(block), listener);
+      const Polishing polishing = surroundingsOf(block);
+      return train::withFallback(options_.device, device_, [&] {
+        return polished({pieces_.load(block), backdrop_}, runs_[block], polishing, *device_, listener);
+      });
     });
     backdrop_ = std::move(splats.backdrop);
     pieces_.keep(block, std::move(splats.own));
@@ -217,6 +222,7 @@ class Merger {
 
   fs::path output_;
   const MergeOptions& options_;
+  std::unique_ptr<const train::TrainingDevice> device_;
   std::vector<Block> blocks_;
   std::vector<BlockRun> runs_;
   Vec3d origin_{0};

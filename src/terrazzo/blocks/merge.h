@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "terrazzo/core/progress.h"
+#include "terrazzo/render/devices.h"
 
 namespace terrazzo {
 
@@ -14,6 +15,7 @@ struct MergeOptions {
 
   int polish = 10;  // steps for each view of each block; with 0, no photograph is read
   ProgressListener progress;
+  DeviceChoice device;  // what polishes
 };
 
 struct MergeResult {

@@ -8,7 +8,6 @@
 #include "terrazzo/model/edit/subset.h"
 #include "terrazzo/render/renderer.h"
 #include "terrazzo/scene/load.h"
-#include "terrazzo/train/cpu/cpu_device.h"
 #include "terrazzo/train/methods/gaussians/gaussian_method.h"
 #include "terrazzo/train/run/random.h"
 #include "terrazzo/train/run/trainer.h"
@@ -62,7 +61,7 @@ BlockSplats splitOffBackdrop(const Gaussians& splats, std::span<const uint32_t> 
 
 }  // namespace
 
-BlockSplats polished(BlockSplats given, const BlockRun& run, const Polishing& polishing,
+BlockSplats polished(BlockSplats given, const BlockRun& run, const Polishing& polishing, const train::TrainingDevice& device,
                      const ProgressListener& listener) {
   if (given.own.size() + given.backdrop.size() == 0) return given;
   std::vector<uint32_t> backdrop(given.backdrop.size());
@@ -73,6 +72,7 @@ BlockSplats polished(BlockSplats given, const BlockRun& run, const Polishing& po
   PhotoCache photos(views, train::fittedCacheBytes(TrainOptions().cacheBytes));
   train::Workspace workspace{
       .settings = run.settings, .origin = polishing.origin, .extent = largestDeviation(splats), .views = views.size()};
+  workspace.settings.refinePoses = false;
   workspace.settings.shDegree = splats.shDegree;  // the backdrop may have raised it
   if (!run.settings.meshes.empty()) workspace.fixed = loadScene(run.settings.meshes).drawList();
   const Vec3 background = std::exchange(workspace.fixed.background, Vec3(0));
@@ -83,8 +83,8 @@ BlockSplats polished(BlockSplats given, const BlockRun& run, const Polishing& po
   std::ranges::copy(polishing.neighbours, std::back_inserter(workspace.fixed.instances));
 
   const std::unique_ptr<train::Method> method =
-      train::continueGaussians(workspace, train::cpuTrainingDevice(), splats, backdrop);
-  const std::unique_ptr<Renderer> renderer = Renderer::create();
+      train::continueGaussians(workspace, device, splats, backdrop);
+  const std::unique_ptr<Renderer> renderer = Renderer::createOn(device.choiceForDrawing());
   std::vector<Vec3> gains(views.size(), Vec3(1));
   const size_t steps = polishing.stepsPerView * views.size();
   Progress progress(listener, "Polishing", steps);
@@ -97,6 +97,7 @@ BlockSplats polished(BlockSplats given, const BlockRun& run, const Polishing& po
       if (round == 0 && run.settings.exposure)
         gains[view] =
             gainTowards(*photo, renderer->render(asTrained, camera, {.color = false, .floatColor = true}).floatColor);
+      stage.view = view;
       stage.rateScale = 1 - static_cast<double>(stage.step++) / static_cast<double>(steps);
       freeSpace.apply(*method, stage, run.settings.seed);
       const Vec3 behind = photo->hasAlpha ? Vec3{random.unit(), random.unit(), random.unit()} : background;

@@ -9,6 +9,7 @@
 #include "terrazzo/cli/commands.h"
 #include "terrazzo/cli/interruption.h"
 #include "terrazzo/cli/options.h"
+#include "terrazzo/train/run/devices.h"
 
 namespace terrazzo::cli {
 namespace {
@@ -35,6 +36,7 @@ void addOptions(CLI::App& app, SplitCommand& options) {
 struct MergeCommand : MergeOptions {
   std::filesystem::path blocks;
   std::filesystem::path output;
+  DeviceOptions device;  // hides that of MergeOptions, which it is read into
 };
 
 void addOptions(CLI::App& app, MergeCommand& options) {
@@ -66,9 +68,11 @@ void runSplit(const SplitCommand& options, Console& console) {
 }
 
 void runMerge(const MergeCommand& options, Console& console) {
+  blamingUsage([&] { train::requireTrainable(options.device.backend); });
+  const DeviceChoice device = readDevice(options.device, console);
   MergeResult result;
   interruptibly(console.progress(), [&](const ProgressListener& listener) {
-    result = mergeBlocks(options.blocks, options.output, {options.polish, listener});
+    result = mergeBlocks(options.blocks, options.output, {options.polish, listener, device});
   });
   console.warn(options.output, result.warnings);
   console.confirm({{"scene", result.scene.string()},

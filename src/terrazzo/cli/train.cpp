@@ -10,6 +10,7 @@
 #include "terrazzo/cli/serving.h"
 #include "terrazzo/core/platform/platform.h"
 #include "terrazzo/train/methods/method.h"
+#include "terrazzo/train/run/devices.h"
 #include "terrazzo/train/run/run_folder.h"
 #include "terrazzo/train/train.h"
 #include "terrazzo/viewer/viewer.h"
@@ -23,6 +24,7 @@ struct TrainCommand : TrainOptions {
   TrainSettings settings;
   bool view = false;
   Serving serving;
+  DeviceOptions device;  // hides that of TrainOptions, which it is read into
 };
 
 struct EvalOptions {
@@ -166,6 +168,7 @@ std::string scoresText(const Evaluation& evaluation) {
 
 void checkUsage(const TrainCommand& options) {
   options.settings.validate();
+  train::requireTrainable(options.device.backend);
   // A resumed run keeps its own method, so only its files can say which options fit.
   std::error_code unreadable;
   const bool hasRun = std::filesystem::exists(options.run / train::RunFolder::kSettings, unreadable);
@@ -204,6 +207,7 @@ void runTrain(const TrainCommand& options, Console& console) {
   TrainResult result;
   interruptibly(console.progress(), [&](const ProgressListener& listener) {
     TrainOptions running = options;
+    running.device = readDevice(options.device, console);
     running.warn = [&](const std::string& warning) { console.warn({&warning, 1}); };
     running.progress = [&](const ProgressState& state) {
       try {
@@ -222,7 +226,7 @@ void runTrain(const TrainCommand& options, Console& console) {
                    {"cache_bytes", result.cacheBytes}, {"peak_resident_bytes", platform::peakResidentBytes()}};
   report.update(scoresReport(result.heldOut));
   report["stopped_early"] = result.stoppedEarly;
-  console.confirm(std::move(report), resultText(result));
+  console.confirm(withDevice(std::move(report), result.device), resultText(result));
 }
 
 void runEval(const EvalOptions& options, Console& console) {

@@ -10,11 +10,13 @@
 #include "terrazzo/io/asset_file.h"
 #include "terrazzo/io/camera_file.h"
 #include "terrazzo/io/cameras/colmap.h"
+#include "terrazzo/render/backend/device.h"
 #include "terrazzo/scene/evaluate/occluders.h"
 #include "terrazzo/scene/load.h"
 #include "terrazzo/scene/scene_file.h"
 #include "terrazzo/train/init/dataset_meshes.h"
 #include "terrazzo/train/run/backdrop_record.h"
+#include "terrazzo/train/run/devices.h"
 #include "terrazzo/train/run/report.h"
 #include "terrazzo/train/run/settings_file.h"
 #include "terrazzo/train/run/trainer.h"
@@ -36,8 +38,8 @@ SceneObject objectOf(const char* name, const fs::path& file, const SharedModel& 
 
 class Run {
  public:
-  Run(fs::path dataset, const fs::path& folder, const TrainSettings& settings, const TrainOptions& options)
-      : dataset_(std::move(dataset)), options_(options), folder_(folder), settings_(settings) {
+  Run(fs::path dataset, const fs::path& folder, const TrainSettings& settings, const TrainOptions& options, const TrainingDevice& device)
+      : dataset_(std::move(dataset)), options_(options), device_(device), folder_(folder), settings_(settings) {
     if (options.ifExists == IfExists::Resume && folder_.has(RunFolder::kSettings)) {
       settings_ = settingsToResume(folder_ / RunFolder::kSettings, settings, options.load.context);
     } else if (options.ifExists != IfExists::Overwrite) {
@@ -50,9 +52,13 @@ class Run {
     if (kind().texturesMesh) pager_ = {folder, options.memoryBytes.value_or(machineMemoryBytes() / 2)};
   }
 
+  // Returns whether the folder now holds this run, which can then be resumed.
+  bool hasBegun() const { return hasBegun_; }
+
   TrainResult complete() {
     loadInputs();
     begin();
+    hasBegun_ = true;
     const std::exception_ptr stop = trainUntilStopped();
     TrainResult result = saveModel();
     ReportWriter report(folder_, split_.heldOut.size());
@@ -60,7 +66,7 @@ class Run {
     report.write(title, metrics_, {}, !stop && !result.stoppedEarly);
     try {
       if (stop) std::rethrow_exception(stop);
-      result.heldOut = scoreViews(*Renderer::create(), scene_.drawList(), split_.heldOut, options_.progress,
+      result.heldOut = scoreViews(*Renderer::createOn(device_.choiceForDrawing()), scene_.drawList(), split_.heldOut, options_.progress,
                                   std::bind_front(&ReportWriter::addView, &report));
     } catch (const FileError&) {
       warn(result.model.string() + " is saved as it stands; --resume goes on once the file below is mended");
@@ -94,7 +100,7 @@ class Run {
     const bool hasBegun = folder_.has(fs::path(RunFolder::kResidual) / RunFolder::kSettings);
     options.ifExists = hasBegun ? IfExists::Resume : IfExists::Overwrite;
     scene_ = {};
-    Run residual(dataset_, folder_ / RunFolder::kResidual, settings, options);
+    Run residual(dataset_, folder_ / RunFolder::kResidual, settings, options, device_);
     residual.sceneFiles_.push_back(folder_ / kFolderScene);
     TrainResult result = residual.complete();
     result.model = folder_ / kFolderScene;
@@ -119,8 +125,13 @@ class Run {
   Mesh newProxy() const {
     const Workspace& workspace = trainer_->workspace();
     if (settings_.hasProxyFile()) return relativeTo(workspace.origin, *loadOccluder(*settings_.proxy, options_.load));
-    return namingFile(dataset_,
-                      [&] { return automaticProxy(split_.dataset, workspace, cacheBytes(), options_.progress); });
+    try {
+      return automaticProxy(split_.dataset, workspace, cacheBytes(), device_, options_.progress);
+    } catch (const DeviceError&) {
+      throw;  // it is no fault of the dataset
+    } catch (const Error&) {
+      return namingFile(dataset_, []() -> Mesh { throw; });
+    }
   }
 
   void loadInputs() {
@@ -171,7 +182,7 @@ class Run {
       workspace.settings.depthWeight = 0;
       workspace.settings.distortionWeight = workspace.settings.normalWeight = std::nullopt;
     }
-    trainer_.emplace(std::move(workspace), split_.dataset.views, cacheBytes());
+    trainer_.emplace(std::move(workspace), split_.dataset.views, cacheBytes(), device_);
     const bool resumes = options_.ifExists == IfExists::Resume && folder_.has(RunFolder::kCheckpoint);
     const std::vector<InitialPoint> initialPoints =
         namingFile(dataset_, [&] { return trainer_->prepare(split_.dataset.points, !resumes, options_.progress); });
@@ -241,6 +252,9 @@ class Run {
       }
     } catch (const std::bad_alloc&) {
       throw;
+    } catch (const DeviceError&) {
+      checkpoint();  // if the device is lost, this throws before it writes, and the last checkpoint stays
+      throw;
     } catch (...) {
       return std::current_exception();
     }
@@ -267,7 +281,8 @@ class Run {
                        .primitives = trainer_->method().count(),
                        .seconds = trainer_->schedule().seconds(),
                        .cacheBytes = trainer_->cacheBytes(),
-                       .stoppedEarly = !trainer_->schedule().finished()};
+                       .stoppedEarly = !trainer_->schedule().finished(),
+                       .device = device_.report()};
     const Vec3d origin = trainer_->workspace().origin;
     const SharedModel model = share(trainer_->model());
     std::optional<Model> backdrop = trainer_->method().separateBackdrop();
@@ -292,6 +307,7 @@ class Run {
 
   fs::path dataset_;
   const TrainOptions& options_;
+  const TrainingDevice& device_;
   RunFolder folder_;
   TrainSettings settings_;
   std::vector<fs::path> sceneFiles_{folder_ / kFolderScene};
@@ -301,6 +317,7 @@ class Run {
   Split split_;
   std::optional<Trainer> trainer_;
   std::vector<MetricsRow> metrics_;
+  bool hasBegun_ = false;
 };
 
 }  // namespace
@@ -309,7 +326,21 @@ class Run {
 TrainResult trainModel(const std::filesystem::path& dataset, const std::filesystem::path& run,
                        const TrainSettings& settings, const TrainOptions& options) {
   settings.validate();
-  return train::Run(dataset, run, settings, options).complete();
+  DeviceChoice choice = options.device;
+  if (!choice.warn) choice.warn = options.warn;
+  std::unique_ptr<const train::TrainingDevice> device = train::openTrainingDevice(choice);
+  TrainOptions attempt = options;
+  return train::withFallback(choice, device, [&] {
+    train::Run running(dataset, run, settings, attempt, *device);
+    try {
+      return running.complete();
+    } catch (const DeviceError& error) {
+      if (!running.hasBegun()) throw;
+      attempt.ifExists = TrainOptions::IfExists::Resume;
+      if (choice.backend == Backend::Auto) throw;
+      throw DeviceError(fmt::format("{}; --resume goes on from the last checkpoint, also with --backend cpu", error.what()));
+    }
+  });
 }
 
 }  // namespace terrazzo

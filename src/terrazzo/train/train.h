@@ -16,7 +16,8 @@ struct TrainingState {
   std::function<Scene()> scene;                // costs time in proportion to the model
 };
 
-// None of these options changes what a given number of steps learns.
+// None of these options changes what a given number of steps learns, except that devices round differently and may
+// limit the default budget.
 struct TrainOptions {
   enum class IfExists { Refuse, Resume, Overwrite };
 
@@ -36,6 +37,10 @@ struct TrainOptions {
   // Called after each step, and may take its time. If it returns false, the run is saved and scored as it stands, and
   // can be resumed. It may throw as `progress` may.
   std::function<bool(const TrainingState&)> watch;
+
+  // A run may be resumed on another device. With Auto, it goes on with the CPU if the GPU fails. If this has no `warn`,
+  // it takes the one above.
+  DeviceChoice device;
 };
 
 struct TrainResult {
@@ -46,6 +51,7 @@ struct TrainResult {
   size_t cacheBytes = 0;      // at the end
   bool stoppedEarly = false;  // by `watch`
   Evaluation heldOut;         // with no views if the dataset holds none out
+  DeviceReport device;        // what took the last step
 };
 
 // To resume, each setting must be as the run began or at its default. Throws Error.

@@ -23,7 +23,7 @@ class ReferenceDevice final : public Device {
 
 // Throws DeviceError if there is no such GPU.
 int chosenGpu(const GpuList& list, std::optional<int> wanted) {
-  if (list.gpus.empty()) throw DeviceError(fmt::format("there is no GPU to draw on: {}", list.problem));
+  if (list.gpus.empty()) throw DeviceError(fmt::format("there is no GPU to use: {}", list.problem));
   const int index = wanted.value_or(list.preferred.value_or(0));
   if (index < 0 || index >= std::ssize(list.gpus)) {
     throw DeviceError(fmt::format("there is no GPU {}; the last one is GPU {}", index, list.gpus.size() - 1));
@@ -61,7 +61,7 @@ std::shared_ptr<Device> openDevice(const DeviceChoice& choice) {
 
 std::shared_ptr<Device> fallBackToCpu(const DeviceChoice& choice, const DeviceError& error) {
   if (choice.backend != Backend::Auto) throw error;
-  if (choice.warn) choice.warn(fmt::format("{}; drawing on the CPU instead", error.what()));
+  if (choice.warn) choice.warn(fmt::format("{}; using the CPU instead", error.what()));
   return cpuDevice();
 }
 

@@ -1,6 +1,11 @@
 #include "terrazzo/render/gpu/gpu.h"
 
 namespace terrazzo::gpu {
+namespace {
+
+size_t pieceBytesOf(size_t unit) { return std::max<size_t>(1, (size_t{4} << 20) / unit) * unit; }
+
+}  // namespace
 
 Gpu::Gpu(const PhysicalDevice& physical)
     : context_(std::make_shared<Context>(physical)),
@@ -8,14 +13,18 @@ Gpu::Gpu(const PhysicalDevice& physical)
       pipelines_(*context_) {}
 
 Memory Gpu::upload(const Arrays& arrays, std::string_view purpose) {
-  // These two bound the staging memory on the host.
-  constexpr size_t kPieceBytes = size_t{4} << 20;
-  constexpr size_t kMostWaiting = 32;
   Memory memory = allocator_->onDevice(arrays.size(), purpose);
   arrays.placeAt(memory.address);
-  for (size_t first = 0; first < arrays.size(); first += kPieceBytes) {
-    const Memory piece = allocator_->onHost(std::min(kPieceBytes, arrays.size() - first));
-    arrays.read(first, {piece.host, piece.size});
+  write(memory, [&](size_t offset, std::span<std::byte> piece) { arrays.read(offset, piece); });
+  return memory;
+}
+
+void Gpu::write(const Memory& to, const PieceVisitor& visit, size_t unit) {
+  constexpr size_t kMostWaiting = 32;  // bounds the staging memory on the host
+  const size_t pieceBytes = pieceBytesOf(unit);
+  for (size_t first = 0; first < to.size; first += pieceBytes) {
+    const Memory piece = allocator_->onHost(std::min(pieceBytes, to.size - first));
+    visit(first, {piece.host, piece.size});
     const std::scoped_lock lock(uploadMutex_);
     std::unique_ptr<Commands> commands;
     if (!uploads_.empty() && (uploads_.size() >= kMostWaiting || uploads_.front()->isDone())) {
@@ -26,11 +35,30 @@ Memory Gpu::upload(const Arrays& arrays, std::string_view purpose) {
       commands = createCommands();
     }
     commands->begin();
-    commands->copy(piece, memory.part(first, piece.size));
+    commands->copy(piece, to.part(first, piece.size));
     commands->submit();
     uploads_.push_back(std::move(commands));
   }
-  return memory;
+}
+
+// The device copies the next piece while the host takes this one.
+void Gpu::read(const Memory& from, const PieceVisitor& visit, size_t unit) {
+  const size_t pieceBytes = pieceBytesOf(unit);
+  const std::unique_ptr<Commands> commands = createCommands();
+  const auto fetch = [&](size_t first) {
+    if (first >= from.size) return Memory();
+    Memory piece = allocator_->onHost(std::min(pieceBytes, from.size - first));
+    commands->begin();
+    commands->copy(from.part(first, piece.size), piece);
+    commands->submit();
+    return piece;
+  };
+  Memory next = fetch(0);
+  for (size_t first = 0; first < from.size; first += pieceBytes) {
+    commands->wait();
+    const Memory piece = std::exchange(next, fetch(first + pieceBytes));
+    visit(first, {piece.host, piece.size});
+  }
 }
 
 void Gpu::collect(int idleCalls) {

@@ -11,6 +11,7 @@ class GpuDevice final : public Device {
  public:
   explicit GpuDevice(const gpu::PhysicalDevice& physical) : gpu_(physical) {}
 
+  gpu::Gpu& gpu() { return gpu_; }
   bool isLost() const { return gpu_.isLost(); }
 
   DeviceReport report() const override {
@@ -51,5 +52,7 @@ std::shared_ptr<Device> openGpuDevice(int index) {
     open[index] = device = std::make_shared<GpuDevice>(gpu::vulkanInstance().devices.at(index));
   return device;
 }
+
+gpu::Gpu& gpuOf(Device& device) { return dynamic_cast<GpuDevice&>(device).gpu(); }
 
 }  // namespace terrazzo

@@ -62,8 +62,8 @@ struct PlacedInstance {
 
 class Planner {
  public:
-  Planner(const Pass& pass, Gpu& gpu, DerivedCache& cache, PassPlan& plan)
-      : pass_(pass), gpu_(gpu), cache_(cache), plan_(plan) {}
+  Planner(const Pass& pass, Gpu& gpu, DerivedCache& cache, std::shared_ptr<const ResidentModel> learned, PassPlan& plan)
+      : pass_(pass), gpu_(gpu), cache_(cache), learned_(std::move(learned)), plan_(plan) {}
 
   void run() {
     plan_.data = cameraData(pass_);
@@ -100,8 +100,9 @@ class Planner {
   }
 
   void place(const Instance& instance, PlacedInstance& own) const {
-    own.model = residentModel(instance.model, gpu_, cache_);
-    if (instance.opacity == 0 || own.model->groups == 0) return;
+    const bool isLearned = learned_ && &instance == &pass_.instances.back();
+    own.model = isLearned ? learned_ : residentModel(instance.model, gpu_, cache_);
+    if (instance.opacity == 0 || own.model->primitives == 0) return;
     if (std::holds_alternative<Mesh>(*instance.model)) {
       const PlacedMesh& mesh = own.placed.emplace<PlacedMesh>(placeMesh(instance, pass_, own.model->nearPlane));
       own.kind = mesh.seeThrough ? DrawKind::SeeThroughMesh : DrawKind::OpaqueMesh;
@@ -123,6 +124,7 @@ class Planner {
     for (size_t i = 0; i < instances_.size(); ++i) {
       const PlacedInstance& own = instances_[i];
       if (own.kind != kind) continue;
+      if (own.model == learned_) plan_.learnedDraw = numbered(draws_.size());
       if (const auto* mesh = std::get_if<PlacedMesh>(&own.placed)) {
         addMesh(own.model, *mesh);
       } else {
@@ -214,6 +216,7 @@ class Planner {
   }
 
   void decideWhatHides() {
+    if (learned_) return;  // as on the CPU, only explicit occluders cull in training
     size_t work = 0;
     for (const Instance& instance : pass_.instances) work += instance.opacity > 0 ? hidableWork(*instance.model) : 0;
     plan_.meshesHide = work >= kLeastHidableWork && plan_.opaqueMeshes.groups > 0 && plan_.splatCount > 0;
@@ -300,6 +303,7 @@ class Planner {
   const Pass& pass_;
   Gpu& gpu_;
   DerivedCache& cache_;
+  std::shared_ptr<const ResidentModel> learned_;
   PassPlan& plan_;
 
   std::vector<PlacedInstance> instances_;
@@ -321,10 +325,11 @@ class Planner {
 
 }  // namespace
 
-PassPlan planPass(const Pass& pass, const Layers& layers, Gpu& gpu, DerivedCache& cache) {
+PassPlan planPass(const Pass& pass, const Layers& layers, Gpu& gpu, DerivedCache& cache,
+                  const std::shared_ptr<const ResidentModel>& learned) {
   PassPlan plan{.layers = layers};
   if (layers.depth || layers.normal || layers.id || layers.spread || layers.medianDepth) plan.features |= kWithSurfaces;
-  Planner(pass, gpu, cache, plan).run();
+  Planner(pass, gpu, cache, learned, plan).run();
   return plan;
 }
 

@@ -10,6 +10,7 @@
 
 namespace terrazzo::gpu {
 
+struct ResidentModel;
 struct ShadowTexels;
 
 // A range of consecutive draws, and the range of their groups.
@@ -44,11 +45,15 @@ struct PassPlan {
   std::vector<PoseCall> poses;
   size_t splatCount = 0;  // including every splat that the anchors can decode to
   uint mostSplatsEach = 0;
+  uint learnedDraw = kNone;  // the draw of the model in training, unless it is empty
   bool meshesHide = false;
   bool depthBufferHides = false;
 };
 
 // Uploads the models that are new. Throws Error for one that is invalid, and DeviceError if the pass does not fit.
-PassPlan planPass(const Pass& pass, const Layers& layers, Gpu& gpu, DerivedCache& cache);
+// A model in training exists only on the device. It is given as `learned`, and the pass's last instance stands in for
+// it, with a model of the same kind that needs no primitives.
+PassPlan planPass(const Pass& pass, const Layers& layers, Gpu& gpu, DerivedCache& cache,
+                  const std::shared_ptr<const ResidentModel>& learned = nullptr);
 
 }  // namespace terrazzo::gpu

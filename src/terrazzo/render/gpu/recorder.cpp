@@ -4,20 +4,20 @@
 
 #include <cstring>
 
+#include "terrazzo/core/parallel.h"
+
 namespace terrazzo::gpu {
 namespace {
 
 constexpr size_t kPyramidStartsAt = Allocator::aligned(sizeof(PassData));
 constexpr size_t kTalliesAt = kPyramidStartsAt + Allocator::aligned(kMostPyramidLevels * sizeof(uint));
 
-// Atomics on one cache line wait for each other, so each tally has its own.
-constexpr size_t kTallyBytes = 128;
 static_assert(sizeof(Status) <= kTallyBytes);
 
 // A run of triangles takes two counters, for its groups and its tiles, and there are up to four runs besides the
 // proxies. Six more count the fragments, the groups of splats and of anchors, the splats, and the entries before and
-// after their overlap test.
-size_t mostCounters(const PassPlan& plan) { return 2 * (4 + plan.proxies.size()) + 6; }
+// after their overlap test. Training counts the texels that it reaches.
+size_t mostCounters(const PassPlan& plan) { return 2 * (4 + plan.proxies.size()) + 7; }
 
 template <class Value>
 Value valueAt(const std::byte* bytes) {
@@ -34,6 +34,20 @@ size_t RecordedPass::countOf(size_t use) const {
   return valueAt<Counter>(tallies.host + (use + 1) * kTallyBytes).count;
 }
 
+void RecordedPass::copyLayers(const PassPlan& plan, Frame& frame) const {
+  constexpr size_t kBytesPerTask = size_t{1} << 19;
+  const uvec2 size = plan.data.size;
+  fitFrame({.width = static_cast<int>(size.x), .height = static_cast<int>(size.y)}, plan.layers, frame);
+  const std::byte* from = layers.host;
+  forEachLayer(plan.layers, [&](bool asked, auto, auto image, size_t) {
+    if (!asked) return;
+    const std::span<std::byte> to = std::as_writable_bytes(std::span((frame.*image).values));
+    parallelRanges(to.size(), kBytesPerTask,
+                   [&](size_t begin, size_t end) { std::memcpy(&to[begin], from + begin, end - begin); });
+    from += Allocator::aligned(to.size());
+  });
+}
+
 size_t layerBytes(const Layers& layers, const uvec2& size) {
   size_t total = 0;
   forEachLayer(layers, [&](bool asked, auto, auto, size_t bytes) {
@@ -43,8 +57,9 @@ size_t layerBytes(const Layers& layers, const uvec2& size) {
 }
 
 Recorder::Recorder(const PassPlan& ownPlan, Gpu& gpu, Workspace& ownWorkspace, Commands& commands)
-    : plan(ownPlan), workspace(ownWorkspace), data(plan.data), gpu_(gpu), commands_(commands) {
+    : plan(ownPlan), workspace(ownWorkspace), data(plan.data), gpu_(gpu), commands_(&commands) {
   // A later frame may read a shadow map before the host has checked it, so it uses the sort that cannot fail.
+  recorded_.choosesSort = !plan.packing;
   recorded_.sort = plan.packing ? DepthSort::Ranked : workspace.sort;
   const size_t bytes = kTalliesAt + (mostCounters(plan) + 1) * kTallyBytes;
   header_ = gpu.memory().onDevice(bytes, "a frame");
@@ -81,15 +96,39 @@ Memory Recorder::room(Memory& buffer, size_t bytes) {
     buffer = {};
     buffer = gpu_.memory().onDevice(bytes, fmt::format("one of the lists of a {}x{} frame", data.size.x, data.size.y));
   }
-  commands_.hold(buffer.owner);
+  commands_->hold(buffer.owner);
   return buffer.part(0, bytes);
+}
+
+Memory Recorder::roomOfZeros(Memory& buffer, size_t bytes) {
+  const bool grows = buffer.size < bytes;
+  Memory zeros = room(buffer, bytes);
+  if (grows) {
+    fill(zeros, 0);
+    barrier(Barrier::All);
+  }
+  return zeros;
+}
+
+Memory Recorder::status() const { return header_.part(kTalliesAt, sizeof(Status)); }
+
+void Recorder::toDevice(std::span<const std::byte> bytes, const Memory& to) {
+  const Memory staged = gpu_.memory().onHost(bytes.size());
+  std::ranges::copy(bytes, staged.host);
+  commands_->copy(staged, to);
+}
+
+Memory Recorder::toHost(const Memory& from) {
+  Memory copy = gpu_.memory().onHost(from.size);
+  commands_->copy(from, copy);
+  return copy;
 }
 
 Memory Recorder::newCounter(List list, size_t capacity) {
   recorded_.uses.push_back({list, capacity});
   if (recorded_.uses.size() > mostCounters(plan)) throw std::logic_error("a pass has more counters than room for them");
   const size_t offset = kTalliesAt + recorded_.uses.size() * kTallyBytes;
-  const Counter empty{.rows = 1, .layers = 1};
+  const Counter empty{.rows = 1, .layers = 1, .capacity = static_cast<uint>(std::min<size_t>(capacity, kNone))};
   std::memcpy(headerOnHost_.host + offset, &empty, sizeof empty);
   return header_.part(offset, sizeof empty);
 }
@@ -98,17 +137,18 @@ std::span<uint> Recorder::pyramidStarts() const {
   return {reinterpret_cast<uint*>(headerOnHost_.host + kPyramidStartsAt), kMostPyramidLevels};
 }
 
-RecordedPass Recorder::finish() {
+RecordedPass Recorder::finish(bool withLayers) {
   std::memcpy(headerOnHost_.host, &data, sizeof data);
-  commands_.barrier(Barrier::All);
-  const Memory tallies = header_.part(kTalliesAt, header_.size - kTalliesAt);
-  recorded_.tallies = gpu_.memory().onHost(tallies.size);
-  commands_.copy(tallies, recorded_.tallies);
-  if (!plan.packing) {
-    recorded_.layers = gpu_.memory().onHost(layers_.size);
-    commands_.copy(layers_, recorded_.layers);
-  }
+  commands_->barrier(Barrier::All);
+  recorded_.tallies = toHost(header_.part(kTalliesAt, header_.size - kTalliesAt));
+  if (withLayers) recorded_.layers = toHost(layers_);
   return std::move(recorded_);
+}
+
+void Recorder::continueIn(Commands& next) {
+  next.holdAllOf(*commands_);
+  next.setUniforms(header_.part(0, kPyramidStartsAt));
+  commands_ = &next;
 }
 
 }  // namespace terrazzo::gpu

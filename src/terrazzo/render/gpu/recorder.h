@@ -9,6 +9,12 @@ namespace terrazzo::gpu {
 constexpr uint blocksOf(size_t count, size_t size) { return static_cast<uint>((count + size - 1) / size); }
 inline uvec2 blocksOf(const uvec2& size, uint side) { return (size + side - 1U) / side; }
 
+// Returns the size of a dispatch in which a workgroup takes `each` items. A long one is folded into rows.
+inline uvec2 workgroupsFor(size_t items, size_t each) {
+  const uint blocks = blocksOf(items, each);
+  return {std::min(blocks, kMostWorkgroups), blocksOf(blocks, kMostWorkgroups)};
+}
+
 // The results that the host reads back once a pass's submission has finished.
 struct RecordedPass {
   struct Use {
@@ -25,10 +31,13 @@ struct RecordedPass {
   size_t firstMark = 0;
   std::vector<Lap> laps;
   DepthSort sort = DepthSort::Coarse;
+  bool choosesSort = true;  // whether it took the workspace's sort
   Memory layers;  // those that were asked for, in the order of forEachLayer()
 
   Status status() const;
   size_t countOf(size_t use) const;
+  // Copies `layers` into the frame, and empties its other layers.
+  void copyLayers(const PassPlan& plan, Frame& frame) const;
 };
 
 // Calls visit(asked, address in PassData, image in Frame, bytes per pixel) for each layer.
@@ -51,7 +60,10 @@ class Recorder {
   Recorder(const PassPlan& ownPlan, Gpu& gpu, Workspace& ownWorkspace, Commands& commands);
 
   // Records the copies to the host.
-  RecordedPass finish();
+  RecordedPass finish(bool withLayers);
+
+  // After finish(), goes on recording into `next`, which has begun. Call it before the first commands are waited for.
+  void continueIn(Commands& next);
 
   const PassPlan& plan;
   Workspace& workspace;
@@ -61,17 +73,20 @@ class Recorder {
   uint threads() const { return gpu_.pipelines().usualThreads(); }
   uint lanes() const { return gpu_.pipelines().lanes(); }
   uvec2 rowsOfPixels() const { return {blocksOf(data.size.x, threads()), data.size.y}; }
-  uvec2 threadsFor(size_t items) const {
-    const uint blocks = blocksOf(items, threads());
-    return {std::min(blocks, kMostWorkgroups), blocksOf(blocks, kMostWorkgroups)};
-  }
+  uvec2 threadsFor(size_t items) const { return workgroupsFor(items, threads()); }
   DepthSort sort() const { return recorded_.sort; }
 
   // Returns `bytes` of one of the workspace's buffers. Its content is lost if it has to grow.
   Memory room(Memory& buffer, size_t bytes);
 
+  // The same for a buffer that is all zeros between passes, because the kernels that read it clear it again.
+  Memory roomOfZeros(Memory& buffer, size_t bytes);
+
   // Returns a counter that starts at 0. If it ends above `capacity`, the pass must be drawn again.
   Memory newCounter(List list = List::Other, size_t capacity = SIZE_MAX);
+
+  uint counters() const { return static_cast<uint>(recorded_.uses.size()); }
+  Memory status() const;
 
   // Returns the table of the pyramid levels' offsets, which makeRoomForPyramids() fills in.
   std::span<uint> pyramidStarts() const;
@@ -80,20 +95,26 @@ class Recorder {
   template <class Call, class Size>
   void run(const Kernel& kernel, const Call& call, const Size& size) {
     static_assert(sizeof call <= Pipelines::kMostCallBytes);
-    commands_.dispatch(kernel, plan.features, std::as_bytes(std::span(&call, std::is_empty_v<Call> ? 0 : 1)), size);
+    commands_->dispatch(kernel, plan.features, std::as_bytes(std::span(&call, std::is_empty_v<Call> ? 0 : 1)), size);
   }
 
-  void fill(const Memory& memory, uint word) { commands_.fill(memory, word); }
-  void barrier(Barrier kind) { commands_.barrier(kind); }
+  // These record a copy. For toHost(), the memory must be written and a barrier passed. Its result can be read once
+  // the commands have finished.
+  void toDevice(std::span<const std::byte> bytes, const Memory& to);
+  Memory toHost(const Memory& from);
+
+  void hold(std::shared_ptr<const void> owner) { commands_->hold(std::move(owner)); }
+  void fill(const Memory& memory, uint word) { commands_->fill(memory, word); }
+  void barrier(Barrier kind) { commands_->barrier(kind); }
 
   // Counts the time since the last call towards a stage.
-  void lap(double StageTimes::*stage) { recorded_.laps.push_back({stage, commands_.mark()}); }
+  void lap(double StageTimes::*stage) { recorded_.laps.push_back({stage, commands_->mark()}); }
 
  private:
   void placeLayers();
 
   Gpu& gpu_;
-  Commands& commands_;
+  Commands* commands_;
   Memory header_;  // the uniforms, the pyramid's table and the tallies
   Memory headerOnHost_;
   Memory layers_;

@@ -28,8 +28,8 @@ void drawOccluders(Recorder& recorder) {
 
 }  // namespace
 
-RecordedPass recordPass(const PassPlan& plan, Gpu& gpu, Workspace& workspace, Commands& commands) {
-  Recorder recorder(plan, gpu, workspace, commands);
+Address recordStages(Recorder& recorder, const ProjectOthers& projectOthers) {
+  const PassPlan& plan = recorder.plan;
   const bool hasOccluders = plan.occluders.groups > 0;
   const bool hasMeshes = plan.meshes.groups > 0;
   // An onlyHidden pass does not draw the meshes that occlude, so there they are rasterized as occluders.
@@ -62,11 +62,17 @@ RecordedPass recordPass(const PassPlan& plan, Gpu& gpu, Workspace& workspace, Co
     pyramid = 0;
   }
   Address entries = 0;
-  if (plan.splatCount > 0) entries = binSplats(recorder, projectSplats(recorder, pyramid));
+  if (plan.splatCount > 0) entries = binSplats(recorder, projectSplats(recorder, pyramid, projectOthers));
   blend(recorder, entries);
+  return entries;
+}
+
+RecordedPass recordPass(const PassPlan& plan, Gpu& gpu, Workspace& workspace, Commands& commands) {
+  Recorder recorder(plan, gpu, workspace, commands);
+  recordStages(recorder);
   if (plan.packing) packShadow(recorder);
   recorder.lap(&StageTimes::blend);
-  return recorder.finish();
+  return recorder.finish(!plan.packing);
 }
 
 }  // namespace terrazzo::gpu

@@ -9,6 +9,12 @@ namespace terrazzo::gpu {
 // Records all the stages of a pass.
 RecordedPass recordPass(const PassPlan& plan, Gpu& gpu, Workspace& workspace, Commands& commands);
 
+// Projects splats that are not in a resident model's planes, as project_splats.comp does with those that are.
+using ProjectOthers = std::function<void(uint pyramid)>;
+
+// Records the stages up to the blend, and returns the entries of binSplats().
+Address recordStages(Recorder& recorder, const ProjectOthers& projectOthers = {});
+
 // A list that the device fills.
 struct DeviceList {
   Memory items;
@@ -47,7 +53,7 @@ void rasterizeMeshes(Recorder& recorder, uint pyramid);
 void decomposeDeformation(Recorder& recorder);
 
 // Projects the splats, and leaves a record and a depth key for each one in view. Returns their counter.
-Memory projectSplats(Recorder& recorder, uint pyramid);
+Memory projectSplats(Recorder& recorder, uint pyramid, const ProjectOthers& projectOthers);
 
 // bin/
 
@@ -60,6 +66,8 @@ Address binSplats(Recorder& recorder, const Memory& splatCounter);
 
 // blend/
 
+// Returns the height of a block in the forward pass.
+uint blendRows(const Recorder& recorder);
 void blend(Recorder& recorder, Address entries);
 
 // shadow/

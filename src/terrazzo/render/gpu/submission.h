@@ -24,7 +24,6 @@ class Submission {
 
  private:
   void finish();
-  bool adaptTo(const RecordedPass& pass);
 
   Gpu& gpu_;
   Workspace& workspace_;

@@ -45,6 +45,7 @@ struct Workspace {
   Memory firsts;
   Memory zeros;
   Memory layers;
+  Memory sums;  // of the backward pass
 };
 
 }  // namespace terrazzo::gpu

@@ -10,6 +10,7 @@
 
 #include "terrazzo/render/cpu/backward/gradients.h"
 #include "terrazzo/render/cpu/project/gaussian_shape-inl.h"
+#include "terrazzo/train/methods/constants.h"
 #include "terrazzo/train/methods/lane_table.h"
 #include "terrazzo/train/methods/splats/columns.h"
 #include "terrazzo/train/methods/splats/rates.h"
@@ -19,10 +20,6 @@ namespace terrazzo::train::splat::HWY_NAMESPACE {
 
 using namespace cpu;
 using namespace cpu::HWY_NAMESPACE;
-
-inline constexpr float kMeanRate = 0.1F;
-inline constexpr float kSquareRate = 0.005F;
-inline constexpr float kMaxLogAspect = 9;  // keeps products of scales within a float
 
 // Adam for one group of sixteen splats. The rates are zero in lanes that were not visible, so nothing in those changes.
 class Adam {
@@ -132,7 +129,7 @@ TERRAZZO_LANEWISE void stepColor(const SplatGradient& gradient, const Rates& rat
 
 TERRAZZO_LANEWISE void recordDensificationStats(const SplatGradient& gradient, const Rates& rates, FloatLanes* row) {
   if (!rates.onlyBroad)
-    store(row[kScore] + Floats(gradient.absOpacityGradient) / max(gradient.size, 0.1F), row[kScore]);
+    store(row[kScore] + Floats(gradient.absOpacityGradient) / max(gradient.size, kLeastScoredSize), row[kScore]);
   store(max(row[kLargestArea], gradient.weight), row[kLargestArea]);
 }
 

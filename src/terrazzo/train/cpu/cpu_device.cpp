@@ -1,5 +1,6 @@
 #include "terrazzo/train/cpu/cpu_device.h"
 
+#include "terrazzo/render/backend/device.h"
 #include "terrazzo/train/cpu/anchors/anchor_learner.h"
 #include "terrazzo/train/cpu/sh_mesh/cpu_face_rasterizer.h"
 #include "terrazzo/train/cpu/sh_mesh/texel_learner.h"
@@ -12,6 +13,10 @@ namespace {
 
 class CpuTrainingDevice final : public TrainingDevice {
  public:
+  DeviceReport report() const override { return cpuDevice()->report(); }
+  DeviceChoice choiceForDrawing() const override { return {}; }
+  size_t mostPrimitives(const TrainSettings& /*settings*/, size_t /*pixels*/) const override { return SIZE_MAX; }
+
   std::unique_ptr<GaussianLearner> gaussianLearner(const Workspace& workspace) const override {
     return std::make_unique<CpuSplatLearner<splat::Rates>>(
         workspace, SplatKernels<splat::Rates>{SplatShape::Gaussian, gaussian::kSh, gaussian::pack, gaussian::update});
@@ -34,9 +39,6 @@ class CpuTrainingDevice final : public TrainingDevice {
 
 }  // namespace
 
-const TrainingDevice& cpuTrainingDevice() {
-  static const CpuTrainingDevice kDevice;
-  return kDevice;
-}
+std::unique_ptr<const TrainingDevice> cpuTrainingDevice() { return std::make_unique<CpuTrainingDevice>(); }
 
 }  // namespace terrazzo::train

@@ -5,6 +5,6 @@
 
 namespace terrazzo::train {
 
-const TrainingDevice& cpuTrainingDevice();
+std::unique_ptr<const TrainingDevice> cpuTrainingDevice();
 
 }  // namespace terrazzo::train

@@ -25,7 +25,7 @@ Instance cloudOf(std::span<const DatasetPoint> points, const Vec3d& origin) {
   return placedAt(std::move(cloud), origin);
 }
 
-Instance firstRun(const Dataset& dataset, const Workspace& workspace, size_t cacheBytes,
+Instance firstRun(const Dataset& dataset, const Workspace& workspace, size_t cacheBytes, const TrainingDevice& device,
                   const ProgressListener& listener) {
   constexpr int kFewestSteps = 300;  // fewer give a haze with no surface
   constexpr int kMostSteps = 2000;
@@ -35,7 +35,7 @@ Instance firstRun(const Dataset& dataset, const Workspace& workspace, size_t cac
   settings.iterations =
       std::clamp(given.iterations.value_or(TrainSettings::kMaxIterations) / kShareOfTheRun, kFewestSteps, kMostSteps);
   if (given.minutes) settings.minutes = *given.minutes / (2 * kShareOfTheRun);
-  Trainer trainer({.settings = settings, .fixed = workspace.fixed}, dataset.views, cacheBytes);
+  Trainer trainer({.settings = settings, .fixed = workspace.fixed}, dataset.views, cacheBytes, device);
   trainer.startMethod(trainer.prepare(dataset.points, true, listener));
   Progress progress(listener, "Learning a proxy", *settings.iterations);
   for (; !trainer.schedule().finished(); progress.advance()) trainer.step(0);
@@ -61,7 +61,7 @@ Mesh relativeTo(const Vec3d& origin, const Occluder& occluder) {
   return transformed(Mesh{mesh.positions, mesh.triangles}, newFromMesh);
 }
 
-Mesh automaticProxy(const Dataset& dataset, const Workspace& workspace, size_t cacheBytes,
+Mesh automaticProxy(const Dataset& dataset, const Workspace& workspace, size_t cacheBytes, const TrainingDevice& device,
                     const ProgressListener& listener) {
   SurfaceOptions options{.faces = kProxyFaces, .progress = listener};
   Surface surface;
@@ -71,7 +71,7 @@ Mesh automaticProxy(const Dataset& dataset, const Workspace& workspace, size_t c
     options.cameras = workspace.cameras;
     const std::array subject{dataset.points.size() >= kFewestDensePoints
                                  ? cloudOf(dataset.points, workspace.origin)
-                                 : firstRun(dataset, workspace, cacheBytes, listener)};
+                                 : firstRun(dataset, workspace, cacheBytes, device, listener)};
     surface = makeSurface(subject, options);
   }
   const Instance placed = placedAt(std::move(surface.mesh), surface.origin);

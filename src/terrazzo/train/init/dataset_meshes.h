@@ -14,7 +14,7 @@ Mesh relativeTo(const Vec3d& origin, const Occluder& occluder);
 
 // Builds a proxy from the depth maps; or else from the points, if they are dense; or else from a short run of
 // Gaussians. The mesh is relative to the workspace's origin. Throws Error.
-Mesh automaticProxy(const Dataset& dataset, const Workspace& workspace, size_t cacheBytes,
+Mesh automaticProxy(const Dataset& dataset, const Workspace& workspace, size_t cacheBytes, const TrainingDevice& device,
                     const ProgressListener& listener);
 
 }  // namespace terrazzo::train

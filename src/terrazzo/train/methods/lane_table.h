@@ -12,7 +12,7 @@ namespace terrazzo::train {
 
 class LaneTable {
  public:
-  explicit LaneTable(size_t columns) : columns_(columns) {}
+  explicit LaneTable(size_t columns) : columns_(columns) { moveAllColumns(); }
 
   size_t rows() const { return rows_; }
   size_t columns() const { return columns_; }
@@ -37,8 +37,12 @@ class LaneTable {
   }
 
   void copyRow(size_t from, size_t to) {
-    for (size_t column = 0; column < columns_; ++column) at(to, column) = at(from, column);
+    for (const size_t column : moved_) at(to, column) = at(from, column);
   }
+
+  // While a device keeps the other columns, copyRow() and reorder() move only these.
+  void moveOnly(std::vector<size_t> columns) { moved_ = std::move(columns); }
+  void moveAllColumns();
 
   // Returns all the values, as a few contiguous spans.
   std::vector<std::span<float>> runs();
@@ -49,6 +53,7 @@ class LaneTable {
 
   size_t columns_;
   size_t rows_ = 0;
+  std::vector<size_t> moved_;
   std::vector<Buffer<FloatLanes>> blocks_;
 };
 

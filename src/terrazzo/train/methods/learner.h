@@ -23,6 +23,10 @@ class Learner {
   // Lets densification or a checkpoint change the state, which then stays in place until the next step.
   virtual void edit(const std::function<void(State&)>& change) = 0;
 
+  // Like edit(), for a change that reads no colour and no moment of the optimizer, and writes them only by copying,
+  // dropping or reordering whole primitives, or by clearing all of one's moments. A device need not send those.
+  virtual void editShapes(const std::function<void(State&)>& change) { edit(change); }
+
   // Returns how many primitives there are, without the cost of read().
   virtual size_t count() const = 0;
 

@@ -7,12 +7,10 @@
 #include <vector>
 
 #include "terrazzo/io/photo.h"
+#include "terrazzo/train/methods/constants.h"
 #include "terrazzo/train/run/schedule.h"
 
 namespace terrazzo::train {
-
-inline constexpr float kSsimShare = 0.2F;  // of the photometric loss; the rest is L1
-inline constexpr int kPatchSide = 8;       // in pixels, of the patches in which residuals are summed
 
 enum class PhotoTerm { L1AndSsim, SmoothL1 };
 
@@ -26,12 +24,14 @@ struct LossWeights {
 
 // The frame is to match a photograph. Its colour is multiplied by `gain`, and both are put over `background`.
 struct PhotoTarget {
-  const Photo* photo = nullptr;
+  const Photo* photo = nullptr;  // a learner may keep it under the stage's view and reduction
   Vec3 gain{1};
   Vec3 background{0};
   PhotoTerm term = PhotoTerm::L1AndSsim;
   double depthWeight = 0;  // it must be 0 if the photograph has no depth map
   LossWeights surface;     // only the distortion and normal terms are read
+
+  bool hasSurfaceLoss() const { return surface.distortion > 0 || surface.normal > 0; }
 
   // Returns a pixel of the photograph over the background.
   Vec3 colorAt(int x, int y) const {

@@ -3,6 +3,7 @@
 
 #include <memory>
 
+#include "terrazzo/render/devices.h"
 #include "terrazzo/train/methods/anchors/scaffold.h"
 #include "terrazzo/train/methods/learner.h"
 #include "terrazzo/train/methods/sh_mesh/face_rasterizer.h"
@@ -22,6 +23,14 @@ using TexelLearner = Learner<TexturedMesh, TexelRate>;
 class TrainingDevice {
  public:
   virtual ~TrainingDevice() = default;
+
+  virtual DeviceReport report() const = 0;
+
+  // Returns a choice of this device for a Renderer. A GPU gives way to the CPU for what it cannot draw.
+  virtual DeviceChoice choiceForDrawing() const = 0;
+
+  // Returns how many primitives of a method its memory can train, on views of at most `pixels`.
+  virtual size_t mostPrimitives(const TrainSettings& settings, size_t pixels) const = 0;
 
   virtual std::unique_ptr<GaussianLearner> gaussianLearner(const Workspace& workspace) const = 0;
   virtual std::unique_ptr<TriangleLearner> triangleLearner(const Workspace& workspace) const = 0;

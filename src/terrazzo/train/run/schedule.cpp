@@ -41,11 +41,12 @@ int usualSteps(const TrainSettings& settings, size_t views) {
 
 }  // namespace
 
-Schedule::Schedule(const TrainSettings& settings, size_t views, double pixels)
+Schedule::Schedule(const TrainSettings& settings, size_t views, double pixels, size_t room)
     : maxSteps_(settings.iterations.value_or(usualSteps(settings, views))),
       maxSeconds_(60 * settings.minutes.value_or(kInfinity)),
       budget_(settings.budget),
       budgetShare_(methodNamed(settings.method).budgetShare),
+      room_(static_cast<double>(room)),
       shDegree_(settings.learnedShDegree()),
       opaque_(settings.opaque),
       reduces_(methodNamed(settings.method).startsCoarse),
@@ -56,7 +57,7 @@ int Schedule::reduction() const { return reduces_ ? reductionAt(progress_, pixel
 
 Stage Schedule::stage() const {
   const double budget =
-      budget_ ? *budget_ : budgetShare_ * automaticBudget(static_cast<double>(step_) + stepsLeft(), views_, pixels_);
+      budget_ ? *budget_ : std::min(room_, budgetShare_ * automaticBudget(static_cast<double>(step_) + stepsLeft(), views_, pixels_));
   return {.step = step_,
           .progress = progress_,
           .reduction = reduction(),

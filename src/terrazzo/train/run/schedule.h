@@ -24,8 +24,8 @@ struct Stage {
 // Without a limit on time, nothing but secondsLeft() depends on the clock.
 class Schedule {
  public:
-  // `pixels` is the mean number of pixels in a view.
-  Schedule(const TrainSettings& settings, size_t views, double pixels);
+  // `pixels` is the mean number of pixels in a view. `room` limits the budget, unless the settings give one.
+  Schedule(const TrainSettings& settings, size_t views, double pixels, size_t room = SIZE_MAX);
 
   Stage stage() const;
   bool finished() const { return progress_ >= 1; }
@@ -50,6 +50,7 @@ class Schedule {
   double maxSeconds_;
   std::optional<int> budget_;
   double budgetShare_;
+  double room_;
   int shDegree_;
   bool opaque_;
   bool reduces_;

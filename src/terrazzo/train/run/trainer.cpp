@@ -9,8 +9,8 @@
 #include "terrazzo/core/memory.h"
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/core/stopwatch.h"
-#include "terrazzo/train/cpu/cpu_device.h"
 #include "terrazzo/train/init/initial_points.h"
+#include "terrazzo/train/methods/training_device.h"
 #include "terrazzo/train/run/random.h"
 #include "terrazzo/train/train.h"
 #include "terrazzo/train/views/split.h"
@@ -32,16 +32,17 @@ size_t fittedCacheBytes(size_t asked) {
   return asked == TrainOptions().cacheBytes ? std::min(asked, machineMemoryBytes() / 3) : asked;
 }
 
-Trainer::Trainer(Workspace workspace, std::span<const DatasetView> views, size_t cacheBytes)
+Trainer::Trainer(Workspace workspace, std::span<const DatasetView> views, size_t cacheBytes, const TrainingDevice& device)
     : views_(views),
       background_(std::exchange(workspace.fixed.background, Vec3(0))),
       workspace_(std::move(workspace)),
       photos_(views, cacheBytes),
-      schedule_(workspace_.settings, views.size(), pixelsOf(views) / static_cast<double>(views.size())),
+      schedule_(workspace_.settings, views.size(), pixelsOf(views) / static_cast<double>(views.size()),
+                device.mostPrimitives(workspace_.settings, mostPixelsOf(views))),
       corrections_(views.size()) {
   workspace_.views = views.size();
   for (const DatasetView& view : views) workspace_.cameras.push_back(view.camera);
-  method_ = kind().make(workspace_, cpuTrainingDevice());
+  method_ = kind().make(workspace_, device);
 }
 
 std::vector<InitialPoint> Trainer::prepare(std::span<const DatasetPoint> points, bool isNewRun,

@@ -20,8 +20,8 @@ size_t fittedCacheBytes(size_t asked);
 // 4. step(), until the schedule is finished.
 class Trainer {
  public:
-  // `views` must outlive it. The workspace needs no origin, extent or views.
-  Trainer(Workspace workspace, std::span<const DatasetView> views, size_t cacheBytes);
+  // `views` and `device` must outlive it. The workspace needs no origin, extent or views.
+  Trainer(Workspace workspace, std::span<const DatasetView> views, size_t cacheBytes, const TrainingDevice& device);
 
   // Looks at the photographs. For a new run it also sets the workspace's origin, and returns the initial points.
   std::vector<InitialPoint> prepare(std::span<const DatasetPoint> points, bool isNewRun,

@@ -32,6 +32,12 @@ double pixelsOf(std::span<const DatasetView> views) {
   return pixels;
 }
 
+size_t mostPixelsOf(std::span<const DatasetView> views) {
+  size_t most = 0;
+  for (const DatasetView& view : views) most = std::max(most, static_cast<size_t>(view.camera.width) * view.camera.height);
+  return most;
+}
+
 std::string fingerprint(std::span<const DatasetView> views) {
   uint64_t hash = 0xCBF29CE484222325;  // FNV-1a
   for (const DatasetView& view : views) {

@@ -14,6 +14,7 @@ struct Split {
 Split loadSplit(const std::filesystem::path& path, std::optional<double> downscale, DatasetOptions options);
 
 double pixelsOf(std::span<const DatasetView> views);
+size_t mostPixelsOf(std::span<const DatasetView> views);
 
 // Returns a hash of the views' names and sizes.
 std::string fingerprint(std::span<const DatasetView> views);

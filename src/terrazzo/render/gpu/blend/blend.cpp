@@ -5,14 +5,15 @@
 
 namespace terrazzo::gpu {
 
+uint blendRows(const Recorder& recorder) { return std::max(kBlockHeight, recorder.lanes() / kBlockWidth); }
+
 void blend(Recorder& recorder, Address entries) {
   assert(recorder.data.binRanges != 0 && "call makeRoomForBins() before blend()");
   constexpr Kernel kBlend{"blend", kWithCurvedLens | kWithSurfaces | kWithTriangleSplats | kWithMeshes,
                           Kernel::Threads::OneSubgroup};
   const uvec2 size = recorder.data.size;
-  const uint rows = std::max(kBlockHeight, recorder.lanes() / kBlockWidth);
   recorder.barrier(Barrier::Shaders);
-  recorder.run(kBlend, BlendCall{entries}, uvec2(blocksOf(size.x, kBlockWidth), blocksOf(size.y, rows)));
+  recorder.run(kBlend, BlendCall{entries}, uvec2(blocksOf(size.x, kBlockWidth), blocksOf(size.y, blendRows(recorder))));
 }
 
 }  // namespace terrazzo::gpu

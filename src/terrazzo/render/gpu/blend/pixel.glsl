@@ -1,6 +1,11 @@
 // The state of one pixel during alpha blending. Splats attenuate its four samples alike, so one transmittance serves
 // them, and only mesh fragments look at samples.
 
+const uint kBlendRows = kLanes / kBlockWidth > kBlockHeight ? kLanes / kBlockWidth : kBlockHeight;  // of a block
+
+// Early termination: a block ends after the batch that leaves every pixel's transmittance under this.
+const float kMinTransmittance = 1.0 / 512;
+
 struct Pixel {
   vec3 color;
   float transmittance;       // 0 once the pixel has terminated

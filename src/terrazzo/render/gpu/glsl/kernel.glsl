@@ -23,6 +23,8 @@ const bool kTriangleSplats = (kFeatures & kWithTriangleSplats) != 0;
 const bool kMeshes = (kFeatures & kWithMeshes) != 0;
 const bool kDeformation = (kFeatures & kWithDeformation) != 0;
 const bool kShTextures = (kFeatures & kWithShTextures) != 0;
+const bool kLearnedTriangles = (kFeatures & kWithLearnedTriangles) != 0;
+const bool kSolidTriangles = (kFeatures & kWithSolidTriangles) != 0;
 
 layout(binding = 0, scalar) uniform Uniforms { PassData pass; };
 
@@ -98,4 +100,11 @@ void extendDispatch(CounterPointer counter, uint end, uint itemsPerBlock) {
 void setCount(CounterPointer counter, uint count, uint itemsPerBlock) {
   counter.value.count = count;
   extendDispatch(counter, count, itemsPerBlock);
+}
+
+// Lavapipe allows a thread 65,535 rounds in all its loops together, and after that ends each loop in its first round.
+void reportLoopsCutShort() {
+  uint rounds = 0;
+  [[dont_unroll]] while (rounds < min(pass.size.x + 1, 2)) { ++rounds; }
+  if (rounds < 2) atomicOr(pass.status.value.events, kLoopCutShort);
 }

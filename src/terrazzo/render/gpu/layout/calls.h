@@ -109,6 +109,59 @@ struct BlendCall {
   Uvec2s entries;
 };
 
+// The gradient of a loss with respect to a frame's layers, in multiples of `unit`. A unit near a pixel's usual gradient
+// lets the sums fit their fixed point.
+struct FrameGradient {
+  Vec4s color;    // with respect to floatColor, including alpha
+  Floats depth;   // these two are read only in a pass with kWithSurfaces
+  Vec4s surface;  // with respect to the mean normal in the world, and to the variance of depth
+  float unit;
+  float unused;
+};
+
+// A sum in fixed point is two integers that are added to separately: whole steps, and this many parts of a step. So it
+// needs neither 64-bit atomics nor a carry, and does not depend on the order of its terms.
+const int kPartsPerStep = 1 << 14;
+
+// The places of a splat's sums over its pixels. Below, g is one pixel's gradient with respect to log(alpha).
+const uint kColorSums = 0;
+const uint kDepthSum = 3;  // the gradient with respect to depth, times that depth
+const uint kAbsOpacitySum = 4;
+const uint kWeightSum = 5;
+// For a Gaussian: g times 1, p, q, pp, pq and qq, where (p, q) is the pixel in the frame that whitens it.
+const uint kMomentSums = 6;
+const uint kGaussianNormalSums = 12;
+// For a soft triangle: g log2(window), and then g w[j] / w[k] for each edge k, where w[k] is the least of its insets.
+const uint kLogWindowSum = 6;
+const uint kEdgeSums = 7;
+const uint kTriangleNormalSums = 16;
+const uint kPeakWeightSum = 19;  // the maximum, not the sum
+// For a solid triangle: the gradient with respect to each corner in the camera's frame, in pixels at its distance.
+const uint kCornerSums = 6;
+
+const uint kPlainGaussianSums = 12;
+const uint kGaussianSums = 16;
+const uint kSolidSums = 16;
+const uint kTriangleSums = 20;
+const uint kTexelSums = 4;  // the gradient with respect to its colour, and its weight in the pixels
+
+struct CheckCall {
+  uint counters;
+  uint failingEvents;
+};
+
+struct BackwardCall {
+  FrameGradient gradient;
+  Uvec2s entries;
+  Ints sums;  // by slot for splats, by face for solid triangles, and by texel; they start at zero
+  // These three are for texels. A key says which pixel has the texel's greatest weight, and starts at zero.
+  Uints keys;
+  Uints reached;
+  CounterPointer reachedCounter;
+  uint draw;       // of the model in training
+  float sumScale;  // the steps of a sum in one unit
+};
+
 struct ShadowCall {
   Uints texels;
   float firstDepth;

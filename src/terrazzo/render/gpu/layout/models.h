@@ -60,10 +60,15 @@ struct TexelFace {
 };
 TERRAZZO_READ_ONLY_ARRAY(TexelFaces, TexelFace, 8);
 
+// In training, the device may hold only some pages of an SH texture.
+const uint kTexelsPerPage = 1024;
+
 struct ShTextureData {
   Uints points;
   Uvec4s blends;
   Uints halves;
+  Uints pageSlots;   // where each page is in `halves`, or kNone; null if the texture is whole
+  Uints pagesRead;   // with pageSlots: set to 1 for each page that a pixel reads
   TexelFaces faces;  // null for a mesh without an SH texture
   Mat3s turns;       // see texturedFromCurrent(); null while the mesh is as it was textured
   uint coefficients;

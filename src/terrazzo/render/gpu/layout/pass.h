@@ -116,6 +116,8 @@ const uint kLongRunOfNearDepths = 1;   // see DepthSort
 const uint kLongRunOfEqualDepths = 2;  // likewise
 const uint kListTooLong = 4;           // a list's length does not fit its 32-bit count
 const uint kLoopCutShort = 8;          // lavapipe ends the loops of a thread after 65,535 rounds
+const uint kMissingTexels = 16;        // a page of an SH texture is not on the device
+const uint kSkipsBackward = 32;        // the frame is incomplete, or its loss has nothing to teach
 
 const uint kLongestList = 1U << 31;
 
@@ -130,6 +132,9 @@ struct Status {
   uvec2 culledClusters;  // likewise, of occluders
 };
 TERRAZZO_POINTER(StatusPointer, Status);
+
+// The pass's counters follow its Status. Atomics on one cache line wait for each other, so each has its own.
+const uint kTallyBytes = 128;
 
 const uint kPinhole = 0;
 const uint kOrthographic = 1;

@@ -48,6 +48,7 @@ TERRAZZO_BEGIN_LAYOUT
 
 // The number is the alignment of the array's start. It is never under 8, since glslang 11 takes it for that of the
 // pointer too.
+TERRAZZO_ARRAY(Ints, int, 8);
 TERRAZZO_ARRAY(Uints, uint, 8);
 TERRAZZO_ARRAY(Uvec2s, uvec2, 8);
 TERRAZZO_ARRAY(Uvec4s, uvec4, 16);
@@ -70,6 +71,8 @@ const uint kWithTriangleSplats = 4;
 const uint kWithMeshes = 8;  // or a depth buffer
 const uint kWithDeformation = 16;
 const uint kWithShTextures = 32;
+const uint kWithLearnedTriangles = 64;  // the splats in training are triangles
+const uint kWithSolidTriangles = 128;   // and they are drawn as a mesh
 
 // The length of a list that the device fills. Its first three fields are the arguments of an indirect dispatch over it.
 struct Counter {
@@ -77,6 +80,8 @@ struct Counter {
   uint rows;
   uint layers;
   uint count;  // it goes on counting when the list is full, so the host learns how much room is needed
+  uint capacity;
+  uint unused;
 };
 TERRAZZO_POINTER(CounterPointer, Counter);
 

@@ -9,6 +9,9 @@ vec4 depthsOfFragment(uint fragment) {
   return uintBitsToFloat(pass.fragments.at[kFragmentPlanes * fragment + kDepthsPlane]);
 }
 
+// Returns the share of its pixel that a fragment with these depths covers.
+float coverageOf(vec4 depths) { return dot(vec4(lessThan(depths, vec4(kFar))), vec4(0.25)); }
+
 // Returns false if there is no room. The host then draws the frame again.
 bool addFragment(uvec2 pixel, uint rank, vec4 depths) {
   const uint fragment = atomicAdd(pass.fragmentCounter.value.count, 1);

@@ -8,44 +8,9 @@
 #include "terrazzo/render/gpu/shadow/lookup.glsl"
 #include "terrazzo/render/gpu/project/records.glsl"
 #include "terrazzo/render/gpu/project/splat.glsl"
+#include "terrazzo/render/gpu/project/decoder.glsl"
 
 TERRAZZO_CALL(ProjectCall);
-
-const uint kQuads = kDecoderWidth / 4;
-const uint kHiddenUnits = kDecoderWidth - 1;
-
-struct Layer {
-  vec4 quads[kQuads];
-};
-
-float weightedSum(Vec4s weights, uint row, Layer inputs) {
-  vec4 sums = vec4(0);
-  [[unroll]] for (uint i = 0; i < kQuads; ++i)
-    sums += weights.at[row * kQuads + i] * inputs.quads[i];
-  return (sums.x + sums.y) + (sums.z + sums.w);
-}
-
-vec4 weightedSums(Vec4s weights, uint firstRow, uint rows, Layer inputs) {
-  vec4 sums = vec4(0);
-  [[dont_unroll]] for (uint i = 0; i < rows; ++i) {
-    sums = mix(sums, vec4(weightedSum(weights, firstRow + i, inputs)), equal(uvec4(0, 1, 2, 3), uvec4(i)));
-  }
-  return sums;
-}
-
-// The quads shift down as they are computed, since a dynamic index would move them out of registers.
-Layer hiddenLayer(Vec4s weights, uint firstRow, Layer inputs) {
-  Layer hidden = inputs;
-  [[dont_unroll]] for (uint quad = 0; quad < kQuads; ++quad) {
-    [[unroll]] for (uint i = 1; i < kQuads; ++i)
-      hidden.quads[i - 1] = hidden.quads[i];
-    hidden.quads[kQuads - 1] = max(weightedSums(weights, firstRow + 4 * quad, 4, inputs), 0);
-  }
-  hidden.quads[kQuads - 1].w = 1;
-  return hidden;
-}
-
-vec3 sigmoid(vec3 logit) { return 1 / (1 + exp(-clamp(logit, -kLargestLogit, kLargestLogit))); }
 
 // The occlusion test of "Proxy-GS", for anchors that were trained with a proxy.
 bool isCenterHidden(AnchorDraw anchors, AnchorSlot anchor, vec3 center) {
@@ -78,24 +43,17 @@ void main() {
   if (decoded == 0) return;
   if (threadIndex() == 0) atomicAdd(pass.status.value.decodedAnchors, decoded);
 
-  // Each network's rows are those of its hidden units, and then its outputs for each splat.
   const uint each = anchors.splatsEach;
-  const uint colorRow = kHiddenUnits + each;
-  const uint shapeRow = colorRow + kHiddenUnits + 3 * each;
-  const uint row = anchor.row * (anchors.rowLength / 4);
+  const uint colorRow = firstRowsOf(each).y;
+  const uint shapeRow = firstRowsOf(each).z;
   vec4 ownLogits;  // the anchor's own logits of colour and opacity
-  vec4 sizes;      // the largest deviations, and the spread of the offsets
+  vec4 sizes;
   Layer opacities;
   Layer colors;
   Layer shapes;
   if (chosen) {
-    Layer inputs;
-    [[unroll]] for (uint i = 0; i < kQuads; ++i)
-      inputs.quads[i] = anchors.rows.at[row + i];
+    const Layer inputs = inputsOf(anchors, anchor.row, center, sizes);
     ownLogits = inputs.quads[0];
-    sizes = exp(inputs.quads[kQuads - 1]);
-    const vec3 sight = isParallel() ? vec3(0, 0, 1) : unitOr(center, vec3(0));
-    inputs.quads[kQuads - 1] = vec4(anchors.rotationFromCamera * sight, 1);
     opacities = hiddenLayer(anchors.weights, 0, inputs);
     colors = hiddenLayer(anchors.weights, colorRow, inputs);
     shapes = hiddenLayer(anchors.weights, shapeRow, inputs);
@@ -105,7 +63,7 @@ void main() {
     float opacity = 0;
     if (chosen && nth < each) {
       const float logit = weightedSum(anchors.weights, kHiddenUnits + nth, opacities) + ownLogits.w;
-      opacity = share * (1 - 2 / (1 + exp(2 * clamp(logit, -kLargestLogit, kLargestLogit))));
+      opacity = share * opacityOf(logit);
     }
     ScreenSplat screen;
     screen.depth = 0;
@@ -113,11 +71,9 @@ void main() {
     if (opacity > 0) {
       const uint first = shapeRow + kHiddenUnits + 7 * nth;
       const vec3 scale = sizes.xyz * sigmoid(weightedSums(anchors.weights, first, 3, shapes).xyz);
-      const vec4 turn = weightedSums(anchors.weights, first + 3, 4, shapes).yzwx + vec4(0, 0, 0, 1);
+      const vec4 turn = quaternionOf(weightedSums(anchors.weights, first + 3, 4, shapes));
       const mat3 axes = rotationOf(normalize(turn)) * mat3(scale.x, 0, 0, 0, scale.y, 0, 0, 0, scale.z);
-      Floats values = Floats(anchors.rows);
-      const uint at = 4 * row + kAnchorOffsets + 3 * nth;
-      const vec3 position = anchor.position + sizes.w * vec3(values.at[at], values.at[at + 1], values.at[at + 2]);
+      const vec3 position = anchor.position + sizes.w * offsetOf(Floats(anchors.rows), anchors.rowLength, anchor.row, nth);
       visibility = project(draw, Splat(position, log2(opacity), axes, 0), call.pyramid, culled, screen);
     }
     const uint slot = takeSlot(visibility, screen.depth);

@@ -31,7 +31,7 @@ void decomposeDeformation(Recorder& recorder) {
     recorder.run(kDecomposeDeformation, pose, recorder.threadsFor(pose.vertices));
 }
 
-Memory projectSplats(Recorder& recorder, uint pyramid) {
+Memory projectSplats(Recorder& recorder, uint pyramid, const ProjectOthers& projectOthers) {
   assert(recorder.data.binRanges != 0 && "call makeRoomForBins() before projectSplats()");
   const PassPlan& plan = recorder.plan;
   makeRoomForRecords(recorder);
@@ -52,6 +52,7 @@ Memory projectSplats(Recorder& recorder, uint pyramid) {
   };
   if (splats) run(kProjectSplats, *splats);
   if (anchors) run(kDecodeAnchors, *anchors);
+  if (projectOthers) projectOthers(pyramid);
   recorder.lap(&StageTimes::project);
   return counter;
 }

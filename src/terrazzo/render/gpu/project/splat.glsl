@@ -1,5 +1,7 @@
 // The projection of one splat, from model space to its record, for stored splats and decoded anchors alike.
 
+#include "terrazzo/render/gpu/project/widening.glsl"
+
 const float kHalfLog2E = 0.72134752;
 const float kMaxVariance = 1e36;
 const float kLargestHalf = 65504;
@@ -65,51 +67,28 @@ bool shapeGaussian(uint draw, mat3 axes, Seen seen, inout ScreenSplat screen) {
   return variance.x + variance.y < kMaxVariance;
 }
 
-// Stretches a triangle about its centroid until neither semi-axis of the ellipse through its corners is under
-// kMinTriangleRadius, and returns its old area divided by its new. The map from an equilateral triangle to it is a
-// scaled rotation plus a scaled reflection. The sum and the difference of the two scales are those semi-axes.
-float widen(inout vec2 corners[3]) {
-  const float kLeastSquare = 1e-8;
-  const vec2 middle = (corners[0] + corners[1] + corners[2]) / 3;
-  const vec2 first = corners[0] - middle;
-  const vec2 second = (corners[1] - corners[2]) / (2 * kHalfRoot3);
-  vec2 turn = vec2(first.x + second.y, first.y - second.x) / 2;
-  vec2 mirror = first - turn;
-  const vec2 scales = sqrt(vec2(dot(turn, turn), dot(mirror, mirror)) + kLeastSquare);
-  const float major = scales.x + scales.y;
-  const float minor = (first.x * second.y - first.y * second.x) / major;
-  const float wideMajor = max(major, kMinTriangleRadius);
-  const float wideMinor = minor < 0 ? min(minor, -kMinTriangleRadius) : max(minor, kMinTriangleRadius);
-  turn *= 1 + ((wideMajor - major) + (wideMinor - minor)) / (2 * scales.x);
-  mirror *= 1 + ((wideMajor - major) - (wideMinor - minor)) / (2 * scales.y);
-  const vec2 sideways = kHalfRoot3 * vec2(mirror.y - turn.y, turn.x - mirror.x);
-  corners[0] = middle + (turn + mirror);
-  corners[1] = middle - (turn + mirror) / 2 + sideways;
-  corners[2] = middle - (turn + mirror) / 2 - sideways;
-  return abs(major * minor / (wideMajor * wideMinor));
-}
-
 // Computes the window function, as in "Triangle Splatting for Real-Time Radiance Field Rendering".
 bool shapeTriangle(float nearPlane, mat3 axes, float sigma, Seen seen, inout ScreenSplat screen) {
   const float kLongestPerimeter = 1e15;
-  const vec3 arms[3] = {axes[0], kHalfRoot3 * axes[1] - axes[0] / 2, -kHalfRoot3 * axes[1] - axes[0] / 2};
-  vec2 corners[3];
+  const mat3 arms = armsOf(axes[0], axes[1]);
+  mat3x2 corners;
   bool ahead = true;
   [[unroll]] for (int k = 0; k < 3; ++k) {
     if (kCurvedLens || isParallel()) {
       corners[k] = vec2(dot(seen.column, arms[k]), dot(seen.row, arms[k])) * pass.focal;
     } else {
       ahead = ahead && seen.depth + arms[k].z > nearPlane;
-      corners[k] = (arms[k].xy - seen.place * arms[k].z) * pass.focal / (seen.depth + arms[k].z);
+      corners[k] = cornerThroughPinhole(seen, arms[k]);
     }
   }
-  screen.peak += log2(max(widen(corners), kTiny));
+  const Widening widening = wideningOf(corners);
+  corners = widenedCorners(widening);
+  screen.peak += log2(max(abs(widening.axes.x * widening.axes.y / (widening.wideAxes.x * widening.wideAxes.y)), kTiny));
 
-  // Edge k lies opposite corner k.
-  const mat3x2 edges = mat3x2(corners[2] - corners[1], corners[0] - corners[2], corners[1] - corners[0]);
+  const mat3x2 edges = edgesOf(corners);
   const vec3 lengths = vec3(length(edges[0]), length(edges[1]), length(edges[2]));
   const float perimeter = lengths.x + lengths.y + lengths.z;
-  const vec2 incenter = mat3x2(corners[0], corners[1], corners[2]) * lengths / perimeter;
+  const vec2 incenter = corners * lengths / perimeter;
   const vec3 slopes = perimeter / (edges[0].x * edges[1].y - edges[0].y * edges[1].x) / lengths;
   screen.window[0] = -transpose(edges)[1] * slopes;
   screen.window[1] = transpose(edges)[0] * slopes;

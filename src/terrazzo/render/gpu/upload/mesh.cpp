@@ -16,11 +16,6 @@ struct ResidentImage {
   TextureData data{};
 };
 
-struct ResidentShTexture {
-  Memory memory;
-  ShTextureData data{};
-};
-
 ResidentImage uploadImage(const Texture& texture, bool srgb, Gpu& gpu) {
   MipChain chain = mipChainOf(texture, srgb);
   chain.texels.insert(chain.texels.begin(), chain.offsets.begin(), chain.offsets.end());
@@ -46,16 +41,6 @@ TextureData textureData(const Texture& texture, bool srgb, Gpu& gpu, DerivedCach
   return data;
 }
 
-ResidentShTexture uploadShTexture(const ShTexture& texture, Gpu& gpu) {
-  ResidentShTexture resident{.data = {.coefficients = static_cast<uint>(texture.coefficients()), .ewa = texture.ewa}};
-  Arrays arrays;
-  arrays.add(texture.layout->points(), resident.data.points);
-  arrays.add(texture.layout->blends(), resident.data.blends);
-  arrays.add(std::span<const uint16_t>(texture.halves), resident.data.halves);
-  resident.memory = gpu.upload(arrays, fmt::format("an SH texture of {} texels", texture.layout->texelCount()));
-  return resident;
-}
-
 void describeTexelFaces(const Mesh& mesh, std::vector<TexelFace>& faces, std::vector<Mat3>& turns) {
   parallelRanges(faces.size(), kSplatsPerTask, [&](size_t begin, size_t end) {
     for (size_t face = begin; face < end; ++face) {
@@ -67,6 +52,8 @@ void describeTexelFaces(const Mesh& mesh, std::vector<TexelFace>& faces, std::ve
     }
   });
 }
+
+}  // namespace
 
 MeshLook lookOf(const Material& material) {
   return {.baseColor = material.baseColor,
@@ -81,7 +68,15 @@ MeshLook lookOf(const Material& material) {
           .edgesOnly = material.edgesOnly};
 }
 
-}  // namespace
+ResidentShTexture uploadShTexture(const ShTexture& texture, bool withTexels, Gpu& gpu) {
+  ResidentShTexture resident{.data = {.coefficients = static_cast<uint>(texture.coefficients()), .ewa = texture.ewa}};
+  Arrays arrays;
+  arrays.add(texture.layout->points(), resident.data.points);
+  arrays.add(texture.layout->blends(), resident.data.blends);
+  if (withTexels) arrays.add(std::span<const uint16_t>(texture.halves), resident.data.halves);
+  resident.memory = gpu.upload(arrays, fmt::format("an SH texture of {} texels", texture.layout->texelCount()));
+  return resident;
+}
 
 void uploadMesh(const Mesh& mesh, const PackedMesh& packed, Arrays& arrays, Gpu& gpu, DerivedCache& cache,
                 ResidentModel& model) {
@@ -94,7 +89,7 @@ void uploadMesh(const Mesh& mesh, const PackedMesh& packed, Arrays& arrays, Gpu&
   std::vector<Mat3> turns;
   if (mesh.shTexture) {
     const auto texture =
-        cache.get<ResidentShTexture>(mesh.shTexture, [&] { return uploadShTexture(*mesh.shTexture, gpu); });
+        cache.get<ResidentShTexture>(mesh.shTexture, [&] { return uploadShTexture(*mesh.shTexture, true, gpu); });
     model.textures.push_back(texture);
     model.hasShTexture = true;
     look.shTexture = texture->data;

@@ -25,6 +25,12 @@ struct ResidentModel {
   bool hasShTexture = false;
 };
 
+// residentModel() takes a mesh's from the cache, if it is there under the mesh's `shTexture`.
+struct ResidentShTexture {
+  Memory memory;
+  ShTextureData data{};
+};
+
 struct ResidentBinding {
   Memory memory;
   BindingData data{};
@@ -39,6 +45,12 @@ struct ResidentLens {
   uint seenBlocksAcross = 0;
   uint rayStride = 0;
 };
+
+// Returns the look of a material without its textures, for a mesh without attributes.
+MeshLook lookOf(const Material& material);
+
+// Without `withTexels` it uploads only their layout, and leaves `halves` to the caller.
+ResidentShTexture uploadShTexture(const ShTexture& texture, bool withTexels, Gpu& gpu);
 
 // Throws Error if the model is invalid.
 std::shared_ptr<const ResidentModel> residentModel(const SharedModel& model, Gpu& gpu, DerivedCache& cache);

@@ -28,6 +28,8 @@ class Commands {
   // Keeps something alive until wait() has returned.
   void hold(std::shared_ptr<const void> owner) { held_.push_back(std::move(owner)); }
 
+  void holdAllOf(const Commands& other) { held_.insert(held_.end(), other.held_.begin(), other.held_.end()); }
+
   // These hold their memory. A copy takes all of `from`.
   void copy(const Memory& from, const Memory& to);
   void fill(const Memory& memory, uint32_t word);

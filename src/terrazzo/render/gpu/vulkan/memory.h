@@ -4,6 +4,7 @@
 #include <array>
 #include <list>
 #include <map>
+#include <span>
 #include <memory>
 
 #include "terrazzo/render/gpu/layout/types.h"
@@ -19,6 +20,12 @@ struct Memory {
   size_t size = 0;
   Address address = 0;
   std::byte* host = nullptr;  // null unless it is the host's
+
+  // Of the host's memory.
+  template <class Value>
+  std::span<Value> values() const {
+    return {reinterpret_cast<Value*>(host), size / sizeof(Value)};
+  }
 
   Memory part(size_t first, size_t bytes) const {
     return {owner, buffer, offset + first, bytes, address + first, host != nullptr ? host + first : nullptr};
@@ -45,6 +52,7 @@ class Allocator : public std::enable_shared_from_this<Allocator> {
   void trim(int idleCalls);
 
   // Of the device's memory, in whole blocks.
+  size_t limitBytes() const { return pools_[0].limit; }
   size_t heldBytes() const;
   size_t peakBytes() const;
 

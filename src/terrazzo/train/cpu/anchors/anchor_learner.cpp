@@ -66,7 +66,6 @@ void CpuAnchorLearner::update(const AnchorGradient& gradient, const Rates& rates
 }
 
 void CpuAnchorLearner::recordDensificationStats(const AnchorGradient& gradient) {
-  constexpr float kSightMemory = 0.99F;
   History& history = state().histories[gradient.anchor];
   history.largestArea = std::max(history.largestArea, gradient.area);
   std::ranges::transform(history.scores, gradient.scores, history.scores.begin(), std::plus<>());

@@ -1,13 +1,6 @@
 #include "terrazzo/train/cpu/losses/free_space_loss.h"
 
 namespace terrazzo::train {
-namespace {
-
-constexpr float kFreeSpaceWeight = 40;
-constexpr float kFogDepth = 0.95F;
-constexpr size_t kFogPart = 4;  // a view has fog if over one known pixel in this many is fogged
-
-}  // namespace
 
 Floaters freeSpaceLoss(const Frame& frame, const FloatImage& freeDepth, cpu::FrameGradient& gradient) {
   const float scale = kFreeSpaceWeight / static_cast<float>(freeDepth.values.size());

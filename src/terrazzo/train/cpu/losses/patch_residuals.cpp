@@ -7,8 +7,6 @@
 namespace terrazzo::train {
 namespace {
 
-constexpr double kTimesTheMeanError = 3;
-
 float errorAt(const FloatImage& drawn, const PhotoTarget& target, int x, int y) {
   if (!target.photo->mask.empty() && *target.photo->mask.pixel(x, y) == 0) return 0;
   const float* rgba = drawn.pixel(x, y);

@@ -25,8 +25,6 @@ constexpr int kWindowRuns = std::tuple_size_v<TilePlanes::Windows::value_type>;
 // A Gaussian of deviation 1.5, from the window's edge to its centre.
 constexpr std::array<float, kRadius + 1> kWeights{0.00102838008F, 0.00759875814F, 0.0360007721F,
                                                   0.109360690F,   0.213005538F,   0.266011725F};
-constexpr float kTwiceC1 = 2 * 0.01F * 0.01F;
-constexpr float kTwiceC2 = 2 * 0.03F * 0.03F;
 
 struct Tile {
   int left, top, width, height;

@@ -9,16 +9,11 @@
 #include "terrazzo/train/cpu/losses/surface_loss.h"
 
 namespace terrazzo::train {
-namespace {
-
-bool hasSurfaceLoss(const PhotoTarget& target) { return target.surface.distortion > 0 || target.surface.normal > 0; }
-
-}  // namespace
 
 cpu::Detail layersFor(const StepRequest& request) {
   const auto* target = std::get_if<PhotoTarget>(&request.target);
   if (target == nullptr) return cpu::Detail::Depth;
-  if (hasSurfaceLoss(*target)) return cpu::Detail::Surface;
+  if (target->hasSurfaceLoss()) return cpu::Detail::Surface;
   return target->depthWeight > 0 ? cpu::Detail::Depth : cpu::Detail::Color;
 }
 
@@ -53,7 +48,7 @@ void StepLosses::compareWithPhoto(const Frame& frame, const Camera& camera, cons
   gradient.depth.resize(0, 0, 1);
   if (hasDepthLoss) result.loss += depthLoss(frame, photo.depth, photo.mask, target.depthWeight, gradient.depth);
   gradient.surface.resize(0, 0, 4);
-  if (hasSurfaceLoss(target)) {
+  if (target.hasSurfaceLoss()) {
     if (!hasDepthLoss) gradient.depth = {camera.width, camera.height, 1};
     result.loss += surfaceLoss(frame, camera, photo.mask, target.surface, gradient.surface);
   }

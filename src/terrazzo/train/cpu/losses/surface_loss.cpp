@@ -8,10 +8,6 @@
 namespace terrazzo::train {
 namespace {
 
-// This limits the depth's variance over its square. Beyond it a backdrop shows through, and its loss would outweigh the
-// photograph's.
-constexpr float kMostSpread = 0.05F;
-
 // Returns the depth layer's normal, in the camera's frame and facing the camera. It is zero at the image's border and
 // beside an empty pixel.
 Vec3 normalOfDepth(const FloatImage& depth, int x, int y, const Vec2& focal, const Vec2& principal) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "terrazzo/render/cpu/backward/sh_texture_renderer.h"
+#include "terrazzo/train/methods/constants.h"
 #include "terrazzo/train/methods/sh_mesh/texels.h"
 
 namespace terrazzo::train {

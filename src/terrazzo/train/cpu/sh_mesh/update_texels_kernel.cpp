@@ -18,8 +18,6 @@ namespace {
 using namespace cpu;
 using namespace cpu::HWY_NAMESPACE;
 
-constexpr float kCoverageKept = 0.9F;  // from one view to the next
-
 // The bands share a step equally. The squares of a band's basis add up to (2 band + 1) / 4 pi in any direction.
 FloatLanes ratesUpTo(int degree) {
   FloatLanes rates{};
@@ -33,7 +31,6 @@ FloatLanes ratesUpTo(int degree) {
 template <int kDegree>
 void updateRun(const TexelGradients& gradients, float rate, const LearnedTexels& texels) {
   constexpr size_t kCount = shCoefficientCount(kDegree);
-  constexpr float kLargest = 1000;
   const Floats firstRates = ratesUpTo(0);
   const Floats laterRates = ratesUpTo(kDegree) * Floats(rate);
   for (const uint32_t index : gradients.reached) {
@@ -47,7 +44,7 @@ void updateRun(const TexelGradients& gradients, float rate, const LearnedTexels&
       uint16_t* stored = &texels.texture.halves[(3 * texel + channel) * kCount];
       ShortLanes own{};  // a whole vector would reach into texels that another thread has
       std::memcpy(own.data(), stored, kCount * sizeof(uint16_t));
-      storeHalves(clamp(loadHalves(own) - rates * gradients.valueGradients[index][channel], -kLargest, kLargest), own);
+      storeHalves(clamp(loadHalves(own) - rates * gradients.valueGradients[index][channel], -kLargestTexelValue, kLargestTexelValue), own);
       std::memcpy(stored, own.data(), kCount * sizeof(uint16_t));
     }
   }

@@ -56,7 +56,7 @@ class SplatMethod : public Method {
   StepResult step(const StepRequest& request) override {
     StepResult result = learner_->step(request, parametersFor(ratesFor(request, workspace_), request.stage));
     if (const std::optional<Densification> round = schedule_.due(request.stage, workspace_.views))
-      learner_->edit([&](LaneTable& table) { densify(*round, request.stage, table); });
+      learner_->editShapes([&](LaneTable& table) { densify(*round, request.stage, table); });
     return result;
   }
 

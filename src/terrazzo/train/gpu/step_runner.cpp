@@ -1,0 +1,141 @@
+#include "terrazzo/train/gpu/step_runner.h"
+
+#include "terrazzo/core/error.h"
+#include "terrazzo/render/gpu/gpu_device.h"
+#include "terrazzo/render/gpu/overflow.h"
+#include "terrazzo/render/gpu/stages.h"
+
+namespace terrazzo::train {
+namespace {
+
+Layers layersOf(const StepRequest& request) {
+  const auto* target = std::get_if<PhotoTarget>(&request.target);
+  const bool withSurface = target == nullptr || target->depthWeight > 0 || target->hasSurfaceLoss();
+  return {.color = false, .floatColor = true, .depth = withSurface, .normal = withSurface, .spread = withSurface};
+}
+
+// `perStep` is the gradient of a rotation that one step of the sums stands for.
+PoseGradient poseOf(std::span<const glm::ivec2> sums, double perStep, double extent) {
+  PoseGradient pose;
+  for (size_t i = 0; i < sums.size(); ++i) {
+    const auto nth = static_cast<int>(i % gpu::kPoseSums);
+    (nth < 3 ? pose.rotation : pose.translation)[nth % 3] += gpu::stepsOf(sums[i]) * perStep / (nth < 3 ? 1 : extent);
+  }
+  return pose;
+}
+
+}  // namespace
+
+StepRunner::StepRunner(std::shared_ptr<Device> device, std::unique_ptr<GpuLosses> losses)
+    : device_(std::move(device)),
+      gpu_(gpuOf(*device_)),
+      losses_(std::move(losses)),
+      forward_(gpu_.createCommands()),
+      backward_{{{gpu_.createCommands()}, {gpu_.createCommands()}}} {}
+
+std::shared_ptr<const gpu::PassPlan> StepRunner::planFor(DeviceModel& model, const Camera& camera, const Stage& stage, const Layers& layers) {
+  camera.validate();
+  if (!camera.lens.isPlainPinhole()) throw Error("gradients need a pinhole camera without distortion");
+  const DeviceModel::Scene scene = model.sceneFor(stage);
+  Pass pass{scene.list.instances, camera, scene.list.background, lightsInCameraFrame(scene.list, camera)};
+  pass.occluders = scene.list.occluders;
+  auto plan = std::make_shared<gpu::PassPlan>(gpu::planPass(pass, layers, gpu_, device_->derived(), scene.model));
+  plan->features |= scene.features;
+  forward_->begin(1);
+  forward_->hold(plan);
+  return plan;
+}
+
+gpu::Address StepRunner::recordFrame(DeviceModel& model, gpu::Recorder& recorder) {
+  model.prepare(recorder);
+  return gpu::recordStages(recorder, [&](uint32_t pyramid) {
+    if (recorder.plan.learnedDraw != gpu::kNone) model.project(recorder, pyramid);
+  });
+}
+
+bool StepRunner::isComplete(const gpu::RecordedPass& pass) {
+  const bool fits = gpu::adaptTo({&pass, 1}, gpu_, workspace_);
+  return fits && (pass.status().events & gpu::kMissingTexels) == 0;
+}
+
+StepResult StepRunner::step(DeviceModel& model, const StepRequest& request, std::optional<double> poseExtent, const Backward& backward) {
+  for (;;) {
+    const std::shared_ptr<const gpu::PassPlan> plan = planFor(model, request.camera, request.stage, layersOf(request));
+    gpu::Recorder recorder(*plan, gpu_, workspace_, *forward_);
+    ForwardPass forward{.extent = static_cast<float>(poseExtent.value_or(1))};
+    if (poseExtent) {
+      forward.poseSums = recorder.room(poseSums_, sizeof(glm::ivec2) * gpu::kPoseCopies * gpu::kPoseSums).address;
+      recorder.fill(poseSums_, 0);
+    }
+    forward.entries = recordFrame(model, recorder);
+    recorder.barrier(gpu::Barrier::Shaders);
+    gpu::checkPass(recorder);
+    forward.gradient = losses_->record(recorder, request);
+    model.measure(recorder, request, forward.gradient);
+    const gpu::RecordedPass recorded = recorder.finish(false);
+    forward_->submit();
+
+    std::swap(backward_[0], backward_[1]);
+    QueuedBackward& queued = backward_[0];
+    queued.commands->begin(1);
+    recorder.continueIn(*queued.commands);
+    if (plan->learnedDraw != gpu::kNone) backward(recorder, forward);
+    recorder.barrier(gpu::Barrier::All);
+    queued.status = recorder.toHost(recorder.status());
+    if (poseExtent) queued.pose = recorder.toHost(poseSums_);
+    queued.commands->submit();
+    gpu_.pipelines().save();
+
+    forward_->wait();
+    waitFor(backward_[1]);
+    const bool complete = isComplete(recorded);
+    StepResult result;
+    model.receive(request, result);
+    if (!complete) {
+      queued.status = {};  // the events of a frame that is drawn again do not count
+      continue;
+    }
+    losses_->read(request, result);
+    if (poseExtent) {
+      waitFor(queued);
+      const double perStep = forward.gradient.unit * request.camera.focal.y / gpu::sumScaleFor(recorder, gpu::kLargestSplatTerm);
+      result.pose = poseOf(queued.pose.values<const glm::ivec2>(), perStep, *poseExtent);
+    }
+    gpu_.collect(gpu::Gpu::kSubmissionsOfIdleMemory);
+    return result;
+  }
+}
+
+const Frame& StepRunner::draw(DeviceModel& model, const Camera& camera, const Stage& stage) {
+  for (;;) {
+    const std::shared_ptr<const gpu::PassPlan> plan = planFor(model, camera, stage, {.color = false, .floatColor = true, .depth = true});
+    gpu::Recorder recorder(*plan, gpu_, workspace_, *forward_);
+    recordFrame(model, recorder);
+    const gpu::RecordedPass recorded = recorder.finish(true);
+    forward_->submit();
+    forward_->wait();
+    if (!gpu::adaptTo({&recorded, 1}, gpu_, workspace_)) continue;
+    if ((recorded.status().events & gpu::kMissingTexels) != 0) throw DeviceError("a paged SH texture can be drawn only in a step");
+    recorded.copyLayers(*plan, frame_);
+    return frame_;
+  }
+}
+
+void StepRunner::waitFor(QueuedBackward& queued) {
+  queued.commands->wait();
+  const gpu::Memory status = std::exchange(queued.status, {});
+  if (status.host != nullptr) gpu::requireDrawable(status.values<const gpu::Status>().front(), gpu_);
+}
+
+void StepRunner::waitForAll() {
+  for (QueuedBackward& queued : backward_) waitFor(queued);
+}
+
+void StepRunner::releaseWorkingMemory() {
+  waitForAll();
+  workspace_ = {};
+  losses_->releaseWorkingMemory();
+  gpu_.collect(0);
+}
+
+}  // namespace terrazzo::train

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Packs the suite gpu with all that it needs, for a machine with no network or packages. See docs/benchmarks.md."""
+"""Packs the GPU's suites with all but their photographs, for a machine with no network or packages. See docs/benchmarks.md."""
 
 import argparse
 import lzma
@@ -56,7 +56,7 @@ def find_library(name: str) -> Path:
 def add_programs(harness: Harness, bundle: Path) -> None:
     """Where the harness looks for a program, there is a link to the script that starts it."""
     peer = yardstick.program(harness)
-    programs = [harness.build / "terrazzo", *map(harness.tool, TOOLS), peer]
+    programs = [harness.build / "terrazzo", *map(harness.tool, (*TOOLS, "benchmark_step", "train_tests")), peer]
     copy_stripped(programs, bundle / "libexec")
     shutil.copy(SOURCE / "on_gpu/launch.sh", bundle / "libexec")
     for program in programs:

@@ -18,7 +18,7 @@ from figures import Figure, Note, Target
 ROOT = Path(__file__).resolve().parent.parent
 THREADS = 2
 ON_CPU = ("--backend", "cpu")  # The command's own default would take a GPU.
-DRAWING_COMMANDS = ("render", "bench", "eval", "mesh")
+COMMANDS_ON_A_DEVICE = ("render", "bench", "eval", "mesh", "train", "merge")
 
 Json = dict[str, Any]
 
@@ -129,7 +129,7 @@ class Harness:
         return self.build / target
 
     def command(self, *arguments: str | Path) -> list[str | Path]:
-        return [self.build / "terrazzo", *arguments, *(self.backend if arguments[0] in DRAWING_COMMANDS else ())]
+        return [self.build / "terrazzo", *arguments, *(self.backend if arguments[0] in COMMANDS_ON_A_DEVICE else ())]
 
     def terrazzo(self, *arguments: str | Path) -> Json:
         return run_json(*self.command(*arguments), "--json", "--quiet", timeout=self.timeout)

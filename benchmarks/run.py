@@ -18,6 +18,7 @@ from suites import (
     deformation,
     embedding,
     gpu,
+    gpu_training,
     hybrid,
     level_of_detail,
     moving,
@@ -82,6 +83,8 @@ SUITES: dict[str, Callable[[Harness], Iterator[Row]]] = {
     "viewer": viewer.measure,
     "viewer-training": viewer.measure_training,
     "gpu": gpu.measure,
+    "gpu-step": gpu_training.measure_steps,
+    "gpu-runs": gpu_training.measure_runs,
 }
 LONG_SUITES = (
     "lod",
@@ -103,6 +106,8 @@ LONG_SUITES = (
     "occlusion",
     "viewer-training",
     "gpu",
+    "gpu-step",
+    "gpu-runs",
 )
 
 
@@ -157,7 +162,7 @@ def main() -> int:
     rows: list[Row] = []
     for name in arguments.suites or [name for name in SUITES if name not in LONG_SUITES]:
         print(f"{name}...", file=sys.stderr)
-        confine(cores if name == "gpu" else cores[:THREADS])
+        confine(cores if name.startswith("gpu") else cores[:THREADS])
         for row in measure(name, harness):
             print("  {}: {}".format(*row.cells()), file=sys.stderr)
             rows.append(row)

@@ -21,7 +21,7 @@ foreach(folder IN LISTS folders)
   terrazzo_unite_folders(${program})
   target_link_libraries(${program} PRIVATE test_support ${TERRAZZO_PRIVATE_LIBRARIES})
   set(filter "*")
-  if(folder STREQUAL render)
+  if(folder MATCHES "^(render|train)$")
     set(filter "-${gpu_tests}")
   endif()
   gtest_discover_tests(${program} DISCOVERY_MODE PRE_TEST TEST_FILTER ${filter} PROPERTIES ENVIRONMENT "RC_PARAMS=seed=1")
@@ -31,10 +31,12 @@ foreach(folder IN LISTS folders)
 endforeach()
 target_link_libraries(c_tests PRIVATE terrazzo_c_objects)
 
-# Lavapipe takes seconds to compile the kernels, so the GPU's tests share two processes.
+# Lavapipe takes seconds to compile the kernels, so the GPU's tests share few processes.
 add_test(NAME render.gpu COMMAND render_tests --gtest_filter=${gpu_tests}-*RealData*)
 add_test(NAME render.gpu.RealData COMMAND render_tests --gtest_filter=*RealData*gpu*)
-set_tests_properties(render.gpu render.gpu.RealData PROPERTIES COST 2 TIMEOUT 1200
+add_test(NAME train.gpu COMMAND train_tests --gtest_filter=${gpu_tests}-*GpuRuns*)
+add_test(NAME train.gpu.runs COMMAND train_tests --gtest_filter=*GpuRuns*)
+set_tests_properties(render.gpu render.gpu.RealData train.gpu train.gpu.runs PROPERTIES COST 2 TIMEOUT 1200
                      FAIL_REGULAR_EXPRESSION "Vulkan validation:;Running 0 tests")
 
 add_executable(load_each cli/load_each.cpp)

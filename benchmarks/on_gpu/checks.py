@@ -11,17 +11,17 @@ from on_gpu.scenes import Shot
 TEST_FILTER = "*gpu*:*Gpu*-*RealData*"
 
 
-def run_tests(harness: Harness) -> Figure:
-    results = harness.path("gpu-tests.json")
+def run_tests(harness: Harness, program: str = "render_tests") -> Figure:
+    results = harness.path(f"gpu-{program}.json")
     results.unlink(missing_ok=True)
-    command = ("env", "RC_PARAMS=seed=1", str(harness.build / "render_tests"), f"--gtest_filter={TEST_FILTER}")
+    command = ("env", "RC_PARAMS=seed=1", str(harness.tool(program)), f"--gtest_filter={TEST_FILTER}")
     try:
         run(*command, "--gtest_brief=1", f"--gtest_output=json:{results}", timeout=harness.timeout)
     except CommandError as error:
-        harness.reports["tests: output"] = str(error)
+        harness.reports[f"{program}: output"] = str(error)
         if not results.exists() or not json.loads(results.read_text())["failures"]:
             raise  # The program crashed, which no test's result shows.
-    report = harness.reports["tests"] = json.loads(results.read_text())
+    report = harness.reports[program] = json.loads(results.read_text())
     tests = [test for suite in report["testsuites"] for test in suite["testsuite"]]
     failed = ["{classname}.{name}".format(**test) for test in tests if "failures" in test]
     ran = sum(test["result"] == "COMPLETED" for test in tests)

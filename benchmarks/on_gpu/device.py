@@ -1,9 +1,11 @@
 """The GPU that is measured."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from figures import Note
+from figures import Note, Target
 from harness import BenchmarkError, Harness
+
+PATIENCE_SECONDS = 300  # A program that hangs on a GPU must not keep the table from being printed.
 
 
 @dataclass(frozen=True)
@@ -16,6 +18,15 @@ class Device:
     @property
     def is_software(self) -> bool:
         return self.kind == "software"
+
+    def on(self, harness: Harness) -> Harness:
+        """Returns the harness, with its commands on this device."""
+        backend = ("--backend", "gpu", "--gpu", str(self.index))
+        return replace(harness, backend=backend, timeout=None if self.is_software else PATIENCE_SECONDS)
+
+    def judged(self, harness: Harness, target: Target | None) -> Target | None:
+        """Neither a software device nor a quick trial can meet or miss a GPU's target."""
+        return None if self.is_software or harness.quick else target
 
     def note(self) -> Note:
         if self.is_software:

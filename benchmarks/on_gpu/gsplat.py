@@ -23,7 +23,7 @@ def install(folder: Path) -> None:
     shutil.copyfile(script, folder / SCRIPT)
 
 
-def call(harness: Harness, folder: Path, *command: Path) -> Json:
+def call(harness: Harness, folder: Path, *command: str | Path) -> Json:
     """It takes the `python3` of the PATH, which on a GPU machine is the one with PyTorch."""
     launcher = ROOT / "benchmarks/peers/with_gsplat.py"
     output = run("python3", "-B", launcher, folder, harness.out, *command, timeout=harness.timeout)
@@ -38,5 +38,5 @@ def prepare(harness: Harness) -> Path:
     return folder
 
 
-def bench(harness: Harness, folder: Path, shot: Shot) -> Json:
-    return call(harness, folder, folder / SCRIPT, *shot)
+def bench(harness: Harness, folder: Path, shot: Shot, steps: int = 0) -> Json:
+    return call(harness, folder, folder / SCRIPT, *shot, str(steps))

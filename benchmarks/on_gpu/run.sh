@@ -1,5 +1,5 @@
 #!/bin/sh
-# run [--out FOLDER] [--quick] [--rounds N] [--views N]: tests and times this machine's GPU, and prints one table.
+# run [SUITE] [--out FOLDER] [--quick] [--rounds N] [--views N]: tests and times this machine's GPU, and prints one table.
 set -eu
 bundle=$(dirname "$(readlink -f "$0")")
 
@@ -22,4 +22,5 @@ if [ -f $nvidia/vulkan/icd.d/nvidia_icd.json ] && "$bundle/build/terrazzo" devic
 fi
 
 export TERRAZZO_DATA="$bundle/data"
-exec python3 -B "$bundle/benchmarks/run.py" gpu --rounds 3 --out "$bundle/results" "$@"
+case ${1:--} in -*) set -- gpu "$@" ;; esac
+exec python3 -B "$bundle/benchmarks/run.py" --rounds 3 --out "$bundle/results" "$@"

@@ -100,8 +100,7 @@ class Session:
         print(f"  timed {name} in {time.monotonic() - start:.0f} s", file=sys.stderr)
 
     def judged(self, target: Target | None) -> Target | None:
-        """Neither a software device nor a quick trial can meet or miss a GPU's target for time."""
-        return None if self.device.is_software or self.harness.quick else target
+        return self.device.judged(self.harness, target)
 
     def reports(self, name: str, program: str = "terrazzo") -> list[Json]:
         return self.series[name, program].reports

@@ -19,8 +19,9 @@ def program(harness: Harness) -> Path:
     return harness.generated(FOLDER, build) / PROGRAM
 
 
-def bench(harness: Harness, yardstick: Path, device: Device, shot: Shot) -> Json:
-    report = run_json(yardstick, *shot, *(["passes=1"] if harness.quick else []), timeout=harness.timeout)
+def bench(harness: Harness, yardstick: Path, device: Device, shot: Shot, steps: int = 0) -> Json:
+    passes = ["passes=1"] if harness.quick or steps else []
+    report = run_json(yardstick, *shot, f"steps={steps}", *passes, timeout=harness.timeout)
     if report["device"] != device.name:  # It takes the first GPU, and has no option for another.
         raise BenchmarkError(f"the yardstick took another device, {report['device']}")
     return report

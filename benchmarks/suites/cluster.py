@@ -25,7 +25,8 @@ def has_checkpoint(words: str) -> bool:
 
 
 def train_blocks(harness: Harness, blocks: Path, seed: int) -> None:
-    command: list[str | Path] = [harness.build / "terrazzo", "cluster", "train", blocks, *SIZE, "--seed", str(seed)]
+    command: list[str | Path] = [harness.build / "terrazzo", "cluster", "train", blocks, *SIZE, *harness.backend]
+    command += ["--seed", str(seed)]
     command += ["--steps-per-view", str(STEPS_PER_VIEW), "--checkpoint-every", "3", "--quiet"]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as driver:
         kill_a_worker(driver, has_checkpoint, with_command=True)

@@ -11,7 +11,6 @@ from harness import BenchmarkError, Harness, Json, median_times, unmeasured
 from on_gpu.device import preferred_device
 from on_gpu.session import ROW_FAILURES, Session
 
-PATIENCE_SECONDS = 240  # A program that hangs on a GPU must not keep the table from being printed.
 
 
 def attempt(name: str, figure: Callable[[], Figure]) -> Row:
@@ -95,9 +94,7 @@ def measure(harness: Harness) -> Iterator[Row]:
     yield device.note()
     if harness.quick:
         yield Note("run", "a quick trial", "cold frames of few views, and a small street; no time is judged")
-    backend = ("--backend", "gpu", "--gpu", str(device.index))
-    timeout = None if device.is_software else PATIENCE_SECONDS
-    session = Session(replace(harness, backend=backend, timeout=timeout), device)
+    session = Session(device.on(harness), device)
     prepared = time.monotonic() - start
     yield attempt("tests that fail", session.tests.result)
     yield from (attempt(name, check.result) for name, check in session.pictures.items())

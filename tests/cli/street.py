@@ -19,9 +19,9 @@ def paint(x, z):
     return 128 + 100 * np.stack([np.sin(3 * x), np.cos(2 * x + 3 * z), np.sin(4 * z)], axis=-1)
 
 
-def write_street(folder, origin=(0, 0, 0), **keys):
+def write_street(folder, origin=(0, 0, 0), side=SIDE, **keys):
     folder.mkdir()
-    across = ((np.arange(SIDE) + 0.5) / SIDE - 0.5) * SPAN
+    across = ((np.arange(side) + 0.5) / side - 0.5) * SPAN
     frames = []
     for index, name in enumerate(NAMES):
         x, z = place_of(name), 0.1 * (index % 3)
@@ -40,5 +40,5 @@ def write_street(folder, origin=(0, 0, 0), **keys):
     header += [*(f"property uchar {channel}" for channel in ("red", "green", "blue")), "end_header"]
     rows = [" ".join(map(str, [*np.add(origin, (x, 0, z)), *paint(x, z).astype(int)])) for x, z in points]
     (folder / "points.ply").write_text("\n".join(header + rows) + "\n")
-    transforms = {"w": SIDE, "h": SIDE, "fl_x": SIDE * DISTANCE / SPAN, "ply_file_path": "points.ply", "frames": frames}
+    transforms = {"w": side, "h": side, "fl_x": side * DISTANCE / SPAN, "ply_file_path": "points.ply", "frames": frames}
     (folder / "transforms.json").write_text(json.dumps(transforms | keys))

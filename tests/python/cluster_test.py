@@ -15,6 +15,8 @@ from killing import kill_a_worker
 from program import PROGRAM, ProgramTest
 from splat_files import random_splats, write_splats
 from street import write_street
+from terrazzo.cluster.call import calling
+from terrazzo.cluster.gpus import claiming_gpu
 
 # It is slow enough that a task can be caught at work.
 FILM = "a.ply --orbit 6 --size 320x240 --layers color,depth --backend reference"
@@ -97,10 +99,21 @@ class ClusterTest(ProgramTest):
         self.assertGreater(self.report("eval scene data")["psnr"], 25)  # flat grey scores 11
 
         self.refuses(f"{line} --overwrite --sead 1", "--sead", 2)
-        self.assertEqual(self.report(line)["trained"], 0)
+        self.assertEqual(self.report(f"{line} --backend gpu")["trained"], 0)
         self.refuses(f"{line} --seed 1", "run: was trained with other options")
         (self.folder / "data/05.png").write_bytes((self.folder / "data/06.png").read_bytes())
         self.refuses(line, "data/05.png changed")
+
+    def test_tasks_on_one_machine_take_its_equal_gpus_in_turn(self):
+        kinds = ["software", "discrete", "integrated", "discrete", "discrete"]
+        gpus = [{"index": i, "kind": kind, "problem": "too old" if i == 4 else None} for i, kind in enumerate(kinds)]
+        self.write("mock", f"#!/bin/sh\necho '{json.dumps({'gpus': gpus, 'auto_gpu': 1})}'")
+        (self.folder / "mock").chmod(0o755)
+        with calling(self.folder / "mock", 1, self.folder) as call, claiming_gpu(call) as first:
+            with claiming_gpu(call) as second, claiming_gpu(call) as third:
+                self.assertEqual([first, second, third], [["--gpu", "1"], ["--gpu", "3"], ["--gpu", "1"]])
+            with claiming_gpu(call) as freed:
+                self.assertEqual(freed, ["--gpu", "3"])
 
     def restore_kept_records(self):
         for kept in filter(Path.is_file, KEPT.rglob("*")):

@@ -23,12 +23,6 @@ double shareOfPixels(const FloatImage& image, const std::function<bool(int x, in
 
 }  // namespace
 
-void keepGpuOpen() {
-  // A driver may be unloaded before the destructors of statics run, so this one has none.
-  static const Renderer* const kRenderer = Renderer::create(Backend::Gpu).release();
-  ASSERT_EQ(kRenderer->device().backend, Backend::Gpu);
-}
-
 std::vector<std::string> fastBackendNames() {
   std::vector<std::string> names = simdTargets();
   names.insert(names.begin(), kGpu);

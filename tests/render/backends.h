@@ -1,5 +1,4 @@
-// Runs one test on the reference, on the GPU, and on the CPU with each instruction set that the machine has. The name
-// of a test that needs the GPU has "gpu" or "Gpu" in it, and those run in one process, which compiles the kernels once.
+// Runs one test on the reference, on the GPU, and on the CPU with each instruction set that the machine has.
 #pragma once
 
 #include <gtest/gtest.h>
@@ -8,6 +7,7 @@
 #include <vector>
 
 #include "support/pixels.h"
+#include "support/processors.h"
 #include "support/shapes.h"
 #include "terrazzo/render/renderer.h"
 
@@ -15,9 +15,6 @@ namespace terrazzo::test {
 
 inline constexpr Layers kAllLayers{
     .color = true, .floatColor = true, .depth = true, .normal = true, .id = true, .medianDepth = true};
-
-// A GPU closes with its last renderer. After this call it stays open, and keeps its compiled kernels.
-void keepGpuOpen();
 
 // Returns "gpu", and then the SIMD targets.
 std::vector<std::string> fastBackendNames();
@@ -64,19 +61,8 @@ void expectSameLook(const Frame& actual, const Frame& expected);
 
 bool sameBytes(const Frame& first, const Frame& second);
 
-// "cpu" stands for every instruction set, which then share one frame of the slow reference.
-enum class Processor { Cpu, Gpu };
-inline const auto kProcessors = testing::Values(Processor::Cpu, Processor::Gpu);
-inline std::string nameOf(Processor processor) { return processor == Processor::Gpu ? "gpu" : "cpu"; }
-inline void PrintTo(Processor processor, std::ostream* out) { *out << nameOf(processor); }
-
 std::vector<std::string> namesOn(Processor processor);
 void expectMatchesReference(Processor processor, const DrawList& list, const Camera& camera);
-
-using ProcessorTest = testing::TestWithParam<Processor>;
-
-#define TERRAZZO_PROCESSOR_SUITE(Suite) \
-  INSTANTIATE_TEST_SUITE_P(, Suite, kProcessors, testing::PrintToStringParamName())
 
 // Runs a test on each processor, with each seed below a count.
 class SeededTest : public testing::TestWithParam<std::tuple<Processor, uint32_t>> {

@@ -13,14 +13,18 @@
 #include "terrazzo/train/methods/anchors/proxy_gaps.h"
 #include "train/each_target.h"
 #include "train/finite_differences.h"
+#include "train/gpu_devices.h"
 
 namespace terrazzo::test {
 namespace {
 
 namespace anchor = train::anchor;
 
-class AnchorGradients : public testing::TestWithParam<cpu::Detail> {
+class AnchorGradients : public testing::TestWithParam<std::tuple<Processor, cpu::Detail>> {
  protected:
+  static Processor processor() { return std::get<Processor>(GetParam()); }
+  static cpu::Detail detail() { return std::get<cpu::Detail>(GetParam()); }
+
   void SetUp() override {
     for (Vec3& position : model.positions) position *= 0.7F;
     weights_ = base_ = drawReference(model);
@@ -44,12 +48,38 @@ class AnchorGradients : public testing::TestWithParam<cpu::Detail> {
   }
 
   // The rows and weights of the result hold the gradients with respect to them.
-  Anchors byBackwardPass() const {
+  Anchors byBackwardPass() const { return processor() == Processor::Gpu ? onGpu() : onCpu(); }
+
+  // With no learning rate, a step only leaves the gradients in Adam's moments.
+  Anchors onGpu() const {
+    const train::Workspace workspace{.extent = 3};
+    const auto learner = gpuDescending(weights_)->anchorLearner(workspace);
+    const size_t length = model.rowLength();
+    learner->edit([&](anchor::Scaffold& scaffold) {
+      scaffold = {.model = model,
+                  .histories = std::vector<anchor::History>(model.size()),
+                  .moments = std::vector<float>(model.size() * anchor::momentCount(length)),
+                  .weightMoments = std::vector<float>(anchor::momentCount(model.weights.size()))};
+    });
+    anchor::Rates still;
+    still.row.resize(length);
+    still.backdropRow.resize(length);
+    still.weights.resize(model.weights.size());
+    learner->step(requestFor(weights_, camera_, {}), still);
+    const anchor::Scaffold& scaffold = learner->read();
+    Anchors slopes = model;
+    for (size_t i = 0; i < slopes.rows.size(); ++i)
+      slopes.rows[i] = scaffold.moments[i / length * anchor::momentCount(length) + i % length] / train::kMeanRate;
+    for (size_t i = 0; i < slopes.weights.size(); ++i) slopes.weights[i] = scaffold.weightMoments[i] / train::kMeanRate;
+    return slopes;
+  }
+
+  Anchors onCpu() const {
     const PackedAnchors packed(model);
     cpu::DecodedAnchors decoded;
     cpu::DifferentiableRenderer renderer;
     renderer.draw({.packed = &decoded.splats(), .nearPlane = 1e-4, .anchors = &packed, .decoded = &decoded}, {},
-                  camera_, GetParam());
+                  camera_, detail());
     Anchors slopes = model;
     std::ranges::fill(slopes.rows, 0);
     anchor::AnchorBackward backward;
@@ -64,7 +94,7 @@ class AnchorGradients : public testing::TestWithParam<cpu::Detail> {
 
  private:
   cpu::FrameGradient drawReference(const Anchors& anchors) const {
-    const bool surface = GetParam() == cpu::Detail::Surface;
+    const bool surface = detail() == cpu::Detail::Surface;
     return valuesOf(reference_->render(
         {{{share(anchors)}}}, camera_,
         {.color = false, .floatColor = true, .depth = surface, .normal = surface, .spread = surface}));
@@ -90,7 +120,7 @@ TEST_P(AnchorGradients, MatchFiniteDifferencesOfTheReference) {
     }
   });
   EXPECT_GT(std::ranges::count_if(slopes, [](const Slope& slope) { return std::abs(slope.expected) > 0.05; }), 150);
-  onEachSimdTarget([&] {
+  onEachTargetOf(processor(), [&] {
     const Anchors found = byBackwardPass();
     for (const auto& [values, index, expected] : slopes) {
       EXPECT_NEAR((found.*values)[index], expected, 0.005 + 0.01 * std::abs(expected))
@@ -99,7 +129,9 @@ TEST_P(AnchorGradients, MatchFiniteDifferencesOfTheReference) {
   });
 }
 
-INSTANTIATE_TEST_SUITE_P(, AnchorGradients, testing::Values(cpu::Detail::Color, cpu::Detail::Surface));
+INSTANTIATE_TEST_SUITE_P(, AnchorGradients, testing::Combine(kProcessors, testing::Values(cpu::Detail::Color, cpu::Detail::Surface)), [](const auto& test) {
+  return (std::get<1>(test.param) == cpu::Detail::Color ? "Color_" : "Surface_") + nameOf(std::get<0>(test.param));
+});
 
 TEST(ProxySites, AreOnTheProxyBehindPatchesWithOverThreeTimesTheMeanError) {
   const Camera camera = frontCamera(32, 32);

@@ -3,6 +3,7 @@
 
 #include <gtest/gtest.h>
 
+#include "support/processors.h"
 #include "terrazzo/core/simd.h"
 
 namespace terrazzo::test {
@@ -15,6 +16,12 @@ void onEachSimdTarget(Check check) {
     check();
   }
   useSimdTarget(simdTargets().front());
+}
+
+template <class Check>
+void onEachTargetOf(Processor processor, Check check) {
+  if (processor == Processor::Gpu) return check();
+  onEachSimdTarget(check);
 }
 
 }  // namespace terrazzo::test

@@ -16,6 +16,7 @@
 #include "terrazzo/train/methods/triangles/columns.h"
 #include "train/each_target.h"
 #include "train/finite_differences.h"
+#include "train/gpu_devices.h"
 
 namespace terrazzo::test {
 namespace {
@@ -58,13 +59,16 @@ TriangleSplats trianglesOf(const Parameters& given) {
 }
 
 // The loss is a weighting of every value of every layer.
-class Gradients : public testing::TestWithParam<GradientCase> {
+class Gradients : public testing::TestWithParam<std::tuple<Processor, GradientCase>> {
  protected:
   static constexpr size_t kCount = 18;  // more than a group
 
+  static Processor processor() { return std::get<Processor>(GetParam()); }
+  static const GradientCase& givenCase() { return std::get<GradientCase>(GetParam()); }
+
   void SetUp() override {
     chooseModel();
-    if (GetParam().withOthers) addOthers();
+    if (givenCase().withOthers) addOthers();
     base_ = drawReference(model_, camera_);
     weights_ = base_;
     for (size_t i = 0; i < weights_.color.values.size(); ++i) {
@@ -88,7 +92,7 @@ class Gradients : public testing::TestWithParam<GradientCase> {
           slopes[i].push_back(slopeOf([&](float step) { return drawReference(nudged(i, direction, step), camera_); }));
         }
       }
-      if (GetParam().withOthers || GetParam().detail == Detail::Surface) return;  // which the motion leaves out
+      if (givenCase().withOthers || givenCase().detail == Detail::Surface) return;  // which the motion leaves out
       std::vector<double>& motion = slopes.emplace_back();
       for (int direction = 0; direction < 6; ++direction) {
         motion.push_back(8 *
@@ -100,42 +104,62 @@ class Gradients : public testing::TestWithParam<GradientCase> {
 
   Slopes byBackwardPass(const Vec2d& pixelShift = Vec2d(0)) const {
     train::LaneTable table = tableOfModel();
+    Camera camera = camera_;
+    camera.principal += pixelShift;
+    const train::PoseGradient pose = processor() == Processor::Gpu ? stepOnGpu(camera, table) : stepOnCpu(camera, table);
+    Slopes slopes;
+    for (size_t i = 0; i < kCount; ++i) slopes.push_back(slopesInAdam(table, i));
+    slopes.push_back({pose.rotation.x, pose.rotation.y, pose.rotation.z, pose.translation.x, pose.translation.y, pose.translation.z});
+    return slopes;
+  }
+
+ private:
+  // With no learning rate, a step only leaves the gradients in Adam's moments.
+  static constexpr Rates kStill{.minLogScale = -20, .maxLogScale = 20};
+  static constexpr train::triangle::UpdateParameters kStillTriangles{.rates = kStill, .minLogSigma = -9, .maxLogSigma = 9};
+
+  train::PoseGradient stepOnCpu(const Camera& camera, train::LaneTable& table) const {
     std::vector<uint32_t> order(kCount);
     std::iota(order.begin(), order.end(), 0);
     PackedSplats packed(areTriangles() ? SplatShape::TriangleSplat : SplatShape::Gaussian, order, model_.shDegree,
                         model_.antialiased);
     const auto pack = areTriangles() ? train::triangle::pack : train::gaussian::pack;
     for (size_t group = 0; group < table.groups(); ++group) pack(table, group, packed);
-
     cpu::DifferentiableRenderer renderer;
     const cpu::LearnedSplats learned{&packed, Vec3d(0), model_.shDegree, 1e-4, isSolid()};
-    Camera camera = camera_;
-    camera.principal += pixelShift;
-    renderer.draw(learned, fixed_, camera, GetParam().detail);
-    std::vector<cpu::SplatGradient> groups(table.groups());
+    renderer.draw(learned, fixed_, camera, givenCase().detail);
     const cpu::MotionGradient motion = renderer.backward(weights_, [&](const cpu::SplatGradient& group) {
-      const Rates still{.minLogScale = -20, .maxLogScale = 20};
-      groups[group.group] = group;
-      if (!areTriangles()) return train::gaussian::update(group, still, table, packed);
-      train::triangle::update(group, {.rates = still, .minLogSigma = -9, .maxLogSigma = 9}, table, packed);
+      if (!areTriangles()) return train::gaussian::update(group, kStill, table, packed);
+      train::triangle::update(group, kStillTriangles, table, packed);
     });
-
-    Slopes slopes;
-    for (size_t i = 0; i < kCount; ++i) slopes.push_back(slopesInAdam(table, i, groups[i / kLanes]));
-    slopes.push_back({motion.rotation.x, motion.rotation.y, motion.rotation.z, motion.translation.x,
-                      motion.translation.y, motion.translation.z});
-    return slopes;
+    return {motion.rotation, motion.translation};
   }
 
- private:
-  static bool areTriangles() { return GetParam().learned != Learned::Gaussians; }
-  static bool isSolid() { return GetParam().learned == Learned::SolidTriangles; }
+  train::PoseGradient stepOnGpu(const Camera& camera, train::LaneTable& table) const {
+    const train::Workspace workspace{
+        .settings = {.shDegree = model_.shDegree, .antialiased = model_.antialiased, .refinePoses = true},
+        .fixed = fixed_,
+        .extent = 3};
+    const auto step = [&](const auto& learner, const auto& rates) {
+      const auto exchange = [&](train::LaneTable& own) { std::swap(own, table); };
+      const train::Stage stage{.shDegree = model_.shDegree, .hardness = isSolid() ? 1.0 : 0.0};
+      learner->edit(exchange);
+      const train::StepResult result = learner->step(requestFor(weights_, camera, stage), rates);
+      learner->edit(exchange);
+      return result.pose;
+    };
+    const auto device = gpuDescending(weights_);
+    return areTriangles() ? step(device->triangleLearner(workspace), kStillTriangles) : step(device->gaussianLearner(workspace), kStill);
+  }
+
+  static bool areTriangles() { return givenCase().learned != Learned::Gaussians; }
+  static bool isSolid() { return givenCase().learned == Learned::SolidTriangles; }
   int phaseDirection() const { return kColorStep + 3 * static_cast<int>(model_.shCount()); }
   float between() { return static_cast<float>(engine_() % 2001) / 1000 - 1; }
 
   void chooseModel() {
-    model_ = {randomGaussians(5, kCount, GetParam().shDegree), std::vector<float>(kCount)};
-    model_.antialiased = GetParam().antialiased;
+    model_ = {randomGaussians(5, kCount, givenCase().shDegree), std::vector<float>(kCount)};
+    model_.antialiased = givenCase().antialiased;
     const Vec3 usualLogScale = areTriangles() ? Vec3(-0.5, -0.9, 0.4) : Vec3(-1.6, -2, -2.8);
     for (size_t i = 0; i < kCount; ++i) {
       model_.positions[i] *= 0.8F;
@@ -149,7 +173,7 @@ class Gradients : public testing::TestWithParam<GradientCase> {
     model_.shOf(2)[0].r = -4;     // its red is clamped
     if (areTriangles()) {
       model_.logScales[4] = {-1.7, -2, 0};  // widened both ways
-    } else if (GetParam().detail != Detail::Surface) {
+    } else if (givenCase().detail != Detail::Surface) {
       model_.positions[3] = {2.3F, 0.2F, -0.7F};  // beyond the limits of the projection's slope
       model_.logScales[3] = {0, -0.5F, -0.2F};
     }
@@ -160,7 +184,7 @@ class Gradients : public testing::TestWithParam<GradientCase> {
     fixed_.instances = {{share(painted(slanted, kGreen))},
                         {share(painted(slanted, kBlue, 0.4F)), rotation(110, {0.2, 1, 0.6})}};
     if (areTriangles()) fixed_.instances.push_back({share(randomGaussians(2, 30, 0))});
-    if (GetParam().detail == Detail::Color) fixed_.instances.push_back({share(randomTriangleSplats(3, 30, 0))});
+    if (givenCase().detail == Detail::Color) fixed_.instances.push_back({share(randomTriangleSplats(3, 30, 0))});
   }
 
   Model modelOf(const Parameters& given) const {
@@ -174,11 +198,11 @@ class Gradients : public testing::TestWithParam<GradientCase> {
   cpu::FrameGradient drawReference(const Parameters& given, const Camera& camera) const {
     DrawList list = fixed_;
     list.instances.push_back({share(modelOf(given))});
-    const bool surface = GetParam().detail == Detail::Surface;
+    const bool surface = givenCase().detail == Detail::Surface;
     return valuesOf(reference_->render(list, camera,
                                        {.color = false,
                                         .floatColor = true,
-                                        .depth = GetParam().detail != Detail::Color,
+                                        .depth = givenCase().detail != Detail::Color,
                                         .normal = surface,
                                         .spread = surface}));
   }
@@ -237,16 +261,18 @@ class Gradients : public testing::TestWithParam<GradientCase> {
     return table;
   }
 
-  std::vector<double> slopesInAdam(const train::LaneTable& table, size_t row, const cpu::SplatGradient& group) const {
-    const size_t lane = row % kLanes;
+  std::vector<double> slopesInAdam(const train::LaneTable& table, size_t row) const {
+    const Vec3d sight = Vec3d(model_.positions[row]) - camera_.position;
+    const double depth = glm::dot(sight, camera_.worldFromCamera[2]);
+    const auto basis = shBasis(glm::normalize(sight));
     const bool shown = table.at(row, kMeanWeight) > 0;
     const auto mean = [&](size_t column) { return shown ? table.at(row, column) / table.at(row, kMeanWeight) : 0; };
     std::vector<double> slopes(kColorStep);
     for (int direction = 0; direction < kColorStep; ++direction) {
-      slopes[direction] = mean(kMeans + direction) / (shown && direction < kScaleStep ? group.depth[lane] : 1);
+      slopes[direction] = mean(kMeans + direction) / (direction < kScaleStep ? depth : 1);
     }
     for (size_t k = 0; k < 3 * model_.shCount(); ++k)
-      slopes.push_back(mean(size_t{kMeans} + kColorStep + k % 3) * group.basis[k / 3][lane]);
+      slopes.push_back(mean(size_t{kMeans} + kColorStep + k % 3) * basis[k / 3]);
     if (areTriangles()) slopes.push_back(mean(train::triangle::kPhaseMean));
     return slopes;
   }
@@ -263,7 +289,7 @@ class Gradients : public testing::TestWithParam<GradientCase> {
 
 TEST_P(Gradients, MatchFiniteDifferencesOfTheReference) {
   const Slopes expected = byDifferences();
-  onEachSimdTarget([&] {
+  onEachTargetOf(processor(), [&] {
     const Slopes found = byBackwardPass();
     size_t large = 0;
     for (size_t i = 0; i < expected.size(); ++i) {
@@ -279,26 +305,28 @@ TEST_P(Gradients, MatchFiniteDifferencesOfTheReference) {
   });
 }
 
-std::string nameOfCase(const testing::TestParamInfo<GradientCase>& each) { return each.param.name; }
+std::string nameOfCase(const testing::TestParamInfo<Gradients::ParamType>& each) {
+  return std::get<GradientCase>(each.param).name + ("_" + nameOf(std::get<Processor>(each.param)));
+}
 
 INSTANTIATE_TEST_SUITE_P(
     Gaussians, Gradients,
-    testing::Values(GradientCase{.name = "WithSh", .shDegree = 3},
+    testing::Combine(kProcessors, testing::Values(GradientCase{.name = "WithSh", .shDegree = 3},
                     GradientCase{.name = "Antialiased", .antialiased = true, .detail = Detail::Depth},
                     GradientCase{.name = "AmongOthers", .shDegree = 1, .withOthers = true},
                     GradientCase{.name = "DepthAmongMeshes", .withOthers = true, .detail = Detail::Depth},
-                    GradientCase{.name = "SurfaceAmongMeshes", .withOthers = true, .detail = Detail::Surface}),
+                    GradientCase{.name = "SurfaceAmongMeshes", .withOthers = true, .detail = Detail::Surface})),
     nameOfCase);
 
 INSTANTIATE_TEST_SUITE_P(
     Triangles, Gradients,
-    testing::Values(GradientCase{.name = "WithSh", .learned = Learned::SoftTriangles, .shDegree = 2},
+    testing::Combine(kProcessors, testing::Values(GradientCase{.name = "WithSh", .learned = Learned::SoftTriangles, .shDegree = 2},
                     GradientCase{.name = "WithDepth", .learned = Learned::SoftTriangles, .detail = Detail::Depth},
                     GradientCase{.name = "AmongOthers", .learned = Learned::SoftTriangles, .withOthers = true},
                     GradientCase{.name = "SurfaceAmongOthers",
                                  .learned = Learned::SoftTriangles,
                                  .withOthers = true,
-                                 .detail = Detail::Surface}),
+                                 .detail = Detail::Surface})),
     nameOfCase);
 
 using EdgeGradients = Gradients;
@@ -306,7 +334,7 @@ using EdgeGradients = Gradients;
 // Both sides count samples, and are noisy. So this takes the mean of slightly shifted views, over all the triangles.
 TEST_P(EdgeGradients, FollowFiniteDifferencesOfTheReference) {
   const Slopes expected = byDifferences();
-  onEachSimdTarget([&] {
+  onEachTargetOf(processor(), [&] {
     std::vector<Slopes> views(25);
     for (int i = 0; i < 25; ++i) views[i] = byBackwardPass(Vec2d(glm::ivec2(i % 5, i / 5) - 2) / 5.0);
     const auto relativeError = [&](std::initializer_list<int> directions) {
@@ -331,7 +359,7 @@ TEST_P(EdgeGradients, FollowFiniteDifferencesOfTheReference) {
 }
 
 INSTANTIATE_TEST_SUITE_P(Triangles, EdgeGradients,
-                         testing::Values(GradientCase{.name = "Solid", .learned = Learned::SolidTriangles}),
+                         testing::Combine(kProcessors, testing::Values(GradientCase{.name = "Solid", .learned = Learned::SolidTriangles})),
                          nameOfCase);
 
 }  // namespace

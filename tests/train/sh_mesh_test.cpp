@@ -12,6 +12,7 @@
 #include "terrazzo/train/methods/sh_mesh/spacing.h"
 #include "terrazzo/train/methods/sh_mesh/texels.h"
 #include "train/each_target.h"
+#include "train/gpu_devices.h"
 
 namespace terrazzo::test {
 namespace {
@@ -31,9 +32,48 @@ std::vector<uint32_t> texelsOfEachRegion(const TexelLayout& layout) {
   return texels;
 }
 
+// These return the gradients of each texel, by channel and then by coefficient.
+std::vector<Vec3Lanes> texelGradientsOnCpu(const Instance& instance, const Camera& camera, const train::PhotoTarget& target) {
+  cpu::ShTextureRenderer renderer;
+  FloatImage colorGradient;
+  train::smoothL1(renderer.draw(instance, camera).floatColor, *target.photo, target.gain, target.background, colorGradient);
+  std::vector<Vec3Lanes> found(std::get<Mesh>(*instance.model).shTexture->layout->texelCount());
+  renderer.backward(colorGradient, [&](const cpu::TexelGradients& run) {
+    for (const uint32_t texel : run.reached) found[run.firstTexel + texel] = run.valueGradients[texel];
+  });
+  return found;
+}
+
+// The GPU keeps no gradient of a coefficient, so this reads them from a step that is long enough to show in halves.
+std::vector<Vec3Lanes> texelGradientsOnGpu(Instance instance, const Camera& camera, const train::PhotoTarget& target) {
+  constexpr float kUsualCoverage = 1000;  // more than any texel has, so that all steps are divided by it
+  constexpr float kRate = 100;
+  const ShTexture before = *std::get<Mesh>(*instance.model).shTexture;
+  const LearnedTexels texels(before.layout, before.degree, {});
+  std::ranges::copy(before.halves, texels.texture.halves.begin());
+  std::ranges::fill(texels.coverage, kUsualCoverage);
+  instance.model = share(meshOf(std::make_shared<const ShTexture>(texels.texture)));
+  const auto learner = trainingDeviceOn(Processor::Gpu)->texelLearner();
+  learner->edit([&](train::TexturedMesh& state) { state = {texels, instance}; });
+  learner->step({camera, {}, target}, kRate * kUsualCoverage);
+  const ShTexture& after = learner->read().texels.texture;
+  std::vector<Vec3Lanes> found(texels.coverage.size());
+  for (size_t texel = 0; texel < found.size(); ++texel) {
+    for (int k = 0; k < kMaxShCoefficients; ++k) {
+      // Each of the four bands takes a quarter of a step, and its basis functions' squares add up to this.
+      const double squares = (2 * std::floor(std::sqrt(k)) + 1) / (4 * std::numbers::pi);
+      const Vec3 slope = (before.coefficient(texel, k) - after.coefficient(texel, k)) * static_cast<float>(4 * squares / kRate);
+      for (int channel = 0; channel < 3; ++channel) found[texel][channel][k] = slope[channel];
+    }
+  }
+  return found;
+}
+
+using ShMeshGradient = ProcessorTest;
+
 // The differences are of the reference renderer. The gradient is exact for steps of any size, as the loss is a
 // parabola.
-TEST(ShMeshGradient, MatchesFiniteDifferencesInsideOnEdgesAtCornersAndUnderTheFilter) {
+TEST_P(ShMeshGradient, MatchesFiniteDifferencesInsideOnEdgesAtCornersAndUnderTheFilter) {
   const Camera camera = frontCamera(22, 21);
   Photo photo{.color = ByteImage(22, 21, 4)};
   for (size_t i = 0; i < photo.color.values.size(); ++i) photo.color.values[i] = i % 4 == 3 ? 255 : i * 37 % 256;
@@ -61,16 +101,15 @@ TEST(ShMeshGradient, MatchesFiniteDifferencesInsideOnEdgesAtCornersAndUnderTheFi
       expected[{texel, value}] = (lossWith(rounded + 0.25F) - lossWith(rounded - 0.25F)) / 0.5;
       stored = before;
     }
-    onEachSimdTarget([&] {
-      cpu::ShTextureRenderer renderer;
-      lossOf(renderer.draw(instance, camera).floatColor);
-      std::vector<Vec3Lanes> found(texture.layout->texelCount());
-      renderer.backward(colorGradient, [&](const cpu::TexelGradients& run) {
-        for (const uint32_t texel : run.reached) found[run.firstTexel + texel] = run.valueGradients[texel];
-      });
+    onEachTargetOf(GetParam(), [&] {
+      const train::PhotoTarget target{&photo, gain, Vec3(0.3F), train::PhotoTerm::SmoothL1};
+      const std::vector<Vec3Lanes> found = GetParam() == Processor::Gpu ? texelGradientsOnGpu(instance, camera, target)
+                                                                        : texelGradientsOnCpu(instance, camera, target);
+      // The GPU takes one direction of view for all the pixels of a texel, and here a pixel is a degree wide.
+      const Vec2d tolerance = GetParam() == Processor::Gpu ? Vec2d(4e-5, 0.15) : Vec2d(2e-5, 0.02);
       int telling = 0;
       for (const auto& [place, slope] : expected) {
-        EXPECT_NEAR(found[place.first][place.second / 16][place.second % 16], slope, 2e-5 + 0.02 * std::abs(slope))
+        EXPECT_NEAR(found[place.first][place.second / 16][place.second % 16], slope, tolerance.x + tolerance.y * std::abs(slope))
             << spacing;
         telling += std::abs(slope) > 2e-4 ? 1 : 0;
       }
@@ -78,6 +117,8 @@ TEST(ShMeshGradient, MatchesFiniteDifferencesInsideOnEdgesAtCornersAndUnderTheFi
     });
   }
 }
+
+TERRAZZO_PROCESSOR_SUITE(ShMeshGradient);
 
 TEST(SmoothL1, IsHalfTheSquareUpToOneAndStraightBeyond) {
   FloatImage drawn(1, 1, 4);

@@ -22,8 +22,10 @@ from .workers import Workers
 USUAL_WORKERS = 2
 MOST_WORKERS = 1024
 ALL_FRAMES = range(sys.maxsize)
+TUNING = ("--cache-mb", "--checkpoint-every", "--backend", "--gpu")  # a run may be resumed with others
 
 TRAIN_EXAMPLES = """Other options are those of terrazzo train, for each block. Put them after BLOCKS.
+The workers of a machine with several GPUs each take their own.
 
 Examples:
   terrazzo cluster train blocks --steps-per-view 100
@@ -90,7 +92,7 @@ def make_parser() -> Parser:
     train.add_argument(
         "--steps-per-view", metavar="K", type=count, help="Give each block K steps for each of its views"
     )
-    for own in ("--cache-mb", "--checkpoint-every"):
+    for own in TUNING:
         train.add_argument(own, help=argparse.SUPPRESS)
     train.add_argument("--resume", action="store_true", help=argparse.SUPPRESS)  # it always does
     add_common_options(train)
@@ -128,7 +130,7 @@ def run_train(program: Path, options: argparse.Namespace, rest: list[str], conso
     if "--method" in given and not {"gaussians", "--method=gaussians"} & set(rest):
         console.warn("terrazzo merge joins only blocks of Gaussians")
     read_views(options.folder)  # before anything is written there
-    settings = {"--cache-mb": options.cache_mb, "--checkpoint-every": options.checkpoint_every}
+    settings = {name: getattr(options, name[2:].replace("-", "_")) for name in TUNING}
     tuning = [f"{name}={value}" for name, value in settings.items() if value is not None]
     with at_work(program, options, console) as (call, workers):
         call.check_usage("train", rest + tuning)

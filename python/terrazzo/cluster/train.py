@@ -4,12 +4,14 @@ import json
 import re
 import shutil
 from collections.abc import Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
 from .call import Call
 from .errors import ClusterError
+from .gpus import claiming_gpu
 from .locks import holding
 from .records import Json, Record, meaning_of
 from .workers import Workers
@@ -102,7 +104,9 @@ def train_block(block: Block, tuning: Sequence[str]) -> None:
     with holding(block.lock, block.call.pause) as lock:
         if block.is_done():
             return
-        report = block.call.run(block.task, partial(block.command, tuning), block.record, [lock])
+        is_chosen = "--backend=cpu" in tuning or any(word.startswith("--gpu=") for word in tuning)
+        with nullcontext([]) if is_chosen else claiming_gpu(block.call) as gpu:
+            report = block.call.run(block.task, partial(block.command, [*tuning, *gpu]), block.record, [lock])
         block.record.finish(report, [block.run / Path(report["model"]).name, block.run / "scene.json"])
 
 

@@ -9,6 +9,7 @@
 #include "terrazzo/cli/options.h"
 #include "terrazzo/cli/serving.h"
 #include "terrazzo/core/platform/platform.h"
+#include "terrazzo/core/stopwatch.h"
 #include "terrazzo/train/methods/method.h"
 #include "terrazzo/train/run/devices.h"
 #include "terrazzo/train/run/run_folder.h"
@@ -178,10 +179,11 @@ void checkUsage(const TrainCommand& options) {
     throw Error("--memory-mb needs --method sh-mesh");
 }
 
-std::string resultText(const TrainResult& result) {
+std::string resultText(const TrainResult& result, std::optional<double> totalSeconds = {}) {
   std::string line =
       fmt::format("Wrote {}: {} after {} in {:.0f} s", result.model.string(), counted(result.primitives, "primitive"),
                   counted(result.steps, "step"), result.seconds);
+  if (totalSeconds) line += fmt::format(" ({:.0f} s for this command)", *totalSeconds);
   if (!result.heldOut.views.empty()) line += "; " + scoresText(result.heldOut);
   return result.stoppedEarly ? line + "; --resume goes on with it" : line;
 }
@@ -204,6 +206,7 @@ TrainResult trainInView(const TrainCommand& command, const TrainOptions& options
 
 void runTrain(const TrainCommand& options, Console& console) {
   blamingUsage([&] { checkUsage(options); });
+  Stopwatch stopwatch;
   TrainResult result;
   interruptibly(console.progress(), [&](const ProgressListener& listener) {
     TrainOptions running = options;
@@ -221,12 +224,15 @@ void runTrain(const TrainCommand& options, Console& console) {
                           : trainModel(options.dataset, options.run, options.settings, running);
   });
 
+  const double seconds = stopwatch.lap() / 1000;
   Report report = {{"model", result.model.string()},   {"steps", result.steps},
                    {"primitives", result.primitives},  {"seconds", result.seconds},
                    {"cache_bytes", result.cacheBytes}, {"peak_resident_bytes", platform::peakResidentBytes()}};
+  report["device_peak_bytes"] = result.device.peakBytes;
+  report["total_seconds"] = seconds;
   report.update(scoresReport(result.heldOut));
   report["stopped_early"] = result.stoppedEarly;
-  console.confirm(withDevice(std::move(report), result.device), resultText(result));
+  console.confirm(withDevice(std::move(report), result.device), resultText(result, seconds));
 }
 
 void runEval(const EvalOptions& options, Console& console) {

@@ -107,6 +107,8 @@ class Recorder {
   void fill(const Memory& memory, uint word) { commands_->fill(memory, word); }
   void barrier(Barrier kind) { commands_->barrier(kind); }
 
+  size_t mark() { return commands_->mark(); }
+
   // Counts the time since the last call towards a stage.
   void lap(double StageTimes::*stage) { recorded_.laps.push_back({stage, commands_->mark()}); }
 

@@ -130,7 +130,7 @@ TERRAZZO_LANEWISE void stepColor(const SplatGradient& gradient, const Rates& rat
 TERRAZZO_LANEWISE void recordDensificationStats(const SplatGradient& gradient, const Rates& rates, FloatLanes* row) {
   if (!rates.onlyBroad)
     store(row[kScore] + Floats(gradient.absOpacityGradient) / max(gradient.size, kLeastScoredSize), row[kScore]);
-  store(max(row[kLargestArea], gradient.weight), row[kLargestArea]);
+  store(max(Floats(row[kLargestArea]), gradient.weight), row[kLargestArea]);
 }
 
 // Packs positions and opacities, and bounds the group by each splat's `reach`.

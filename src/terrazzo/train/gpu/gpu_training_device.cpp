@@ -55,7 +55,7 @@ class GpuTrainingDevice final : public TrainingDevice {
     const size_t all = gpu.memory().limitBytes();
     const size_t taken = all / ResidentPhotos::kPartOfMemory + all / kPartForOthers + kBytesPerPixel * pixels;
     const auto [state, others] = footprintOf(settings);
-    return std::min((all - std::min(all, taken)) / (state + others), gpu.largestBuffer() / 16 * 15 / state);
+    return std::min((all - std::min(all / 4 * 3, taken)) / (state + others), gpu.largestBuffer() / 16 * 15 / state);
   }
 
   std::unique_ptr<GaussianLearner> gaussianLearner(const Workspace& workspace) const override {

@@ -14,6 +14,8 @@ Layers layersOf(const StepRequest& request) {
   return {.color = false, .floatColor = true, .depth = withSurface, .normal = withSurface, .spread = withSurface};
 }
 
+bool lacksTexels(const gpu::RecordedPass& pass) { return (pass.status().events & gpu::kMissingTexels) != 0; }
+
 // `perStep` is the gradient of a rotation that one step of the sums stands for.
 PoseGradient poseOf(std::span<const glm::ivec2> sums, double perStep, double extent) {
   PoseGradient pose;
@@ -53,53 +55,68 @@ gpu::Address StepRunner::recordFrame(DeviceModel& model, gpu::Recorder& recorder
   });
 }
 
-bool StepRunner::isComplete(const gpu::RecordedPass& pass) {
-  const bool fits = gpu::adaptTo({&pass, 1}, gpu_, workspace_);
-  return fits && (pass.status().events & gpu::kMissingTexels) == 0;
+ForwardPass StepRunner::recordForward(DeviceModel& model, const StepRequest& request, std::optional<double> poseExtent, gpu::Recorder& recorder) {
+  ForwardPass forward{.extent = static_cast<float>(poseExtent.value_or(1))};
+  if (poseExtent) {
+    forward.poseSums = recorder.room(poseSums_, sizeof(glm::ivec2) * gpu::kPoseCopies * gpu::kPoseSums).address;
+    recorder.fill(poseSums_, 0);
+  }
+  forward.entries = recordFrame(model, recorder);
+  recorder.mark();
+  recorder.barrier(gpu::Barrier::Shaders);
+  gpu::checkPass(recorder);
+  forward.gradient = losses_->record(recorder, request);
+  model.measure(recorder, request, forward.gradient);
+  recorder.mark();
+  return forward;
+}
+
+void StepRunner::queueBackward(gpu::Recorder& recorder, const ForwardPass& forward, const Backward& backward) {
+  std::swap(backward_[0], backward_[1]);
+  QueuedBackward& queued = backward_[0];
+  queued.commands->begin(1);
+  recorder.continueIn(*queued.commands);
+  recorder.mark();
+  if (recorder.plan.learnedDraw != gpu::kNone) backward(recorder, forward);
+  recorder.mark();
+  recorder.barrier(gpu::Barrier::All);
+  queued.status = recorder.toHost(recorder.status());
+  if (forward.poseSums != 0) queued.pose = recorder.toHost(poseSums_);
+  queued.commands->submit();
+  gpu_.pipelines().save();
+}
+
+// The forward commands end with the marks around the losses. The backward ones have three.
+DeviceTimes StepRunner::times() const {
+  const std::vector<double> forward = forward_->markedTimes();
+  const std::vector<double> backward = backward_[1].commands->markedTimes();
+  const double drawn = forward[forward.size() - 2];
+  if (backward.size() < 3) return {drawn, forward.back() - drawn};
+  return {drawn, forward.back() - drawn, backward[1], backward[2] - backward[1]};
 }
 
 StepResult StepRunner::step(DeviceModel& model, const StepRequest& request, std::optional<double> poseExtent, const Backward& backward) {
   for (;;) {
     const std::shared_ptr<const gpu::PassPlan> plan = planFor(model, request.camera, request.stage, layersOf(request));
     gpu::Recorder recorder(*plan, gpu_, workspace_, *forward_);
-    ForwardPass forward{.extent = static_cast<float>(poseExtent.value_or(1))};
-    if (poseExtent) {
-      forward.poseSums = recorder.room(poseSums_, sizeof(glm::ivec2) * gpu::kPoseCopies * gpu::kPoseSums).address;
-      recorder.fill(poseSums_, 0);
-    }
-    forward.entries = recordFrame(model, recorder);
-    recorder.barrier(gpu::Barrier::Shaders);
-    gpu::checkPass(recorder);
-    forward.gradient = losses_->record(recorder, request);
-    model.measure(recorder, request, forward.gradient);
+    const ForwardPass forward = recordForward(model, request, poseExtent, recorder);
     const gpu::RecordedPass recorded = recorder.finish(false);
     forward_->submit();
-
-    std::swap(backward_[0], backward_[1]);
-    QueuedBackward& queued = backward_[0];
-    queued.commands->begin(1);
-    recorder.continueIn(*queued.commands);
-    if (plan->learnedDraw != gpu::kNone) backward(recorder, forward);
-    recorder.barrier(gpu::Barrier::All);
-    queued.status = recorder.toHost(recorder.status());
-    if (poseExtent) queued.pose = recorder.toHost(poseSums_);
-    queued.commands->submit();
-    gpu_.pipelines().save();
+    queueBackward(recorder, forward, backward);
 
     forward_->wait();
     waitFor(backward_[1]);
-    const bool complete = isComplete(recorded);
-    StepResult result;
+    StepResult result{.times = times()};
     model.receive(request, result);
-    if (!complete) {
-      queued.status = {};  // the events of a frame that is drawn again do not count
+    if (!gpu::adaptTo({&recorded, 1}, gpu_, workspace_) || lacksTexels(recorded)) {
+      backward_[0].status = {};  // the events of a frame that is drawn again do not count
       continue;
     }
     losses_->read(request, result);
     if (poseExtent) {
-      waitFor(queued);
+      waitFor(backward_[0]);
       const double perStep = forward.gradient.unit * request.camera.focal.y / gpu::sumScaleFor(recorder, gpu::kLargestSplatTerm);
-      result.pose = poseOf(queued.pose.values<const glm::ivec2>(), perStep, *poseExtent);
+      result.pose = poseOf(backward_[0].pose.values<const glm::ivec2>(), perStep, *poseExtent);
     }
     gpu_.collect(gpu::Gpu::kSubmissionsOfIdleMemory);
     return result;
@@ -115,7 +132,7 @@ const Frame& StepRunner::draw(DeviceModel& model, const Camera& camera, const St
     forward_->submit();
     forward_->wait();
     if (!gpu::adaptTo({&recorded, 1}, gpu_, workspace_)) continue;
-    if ((recorded.status().events & gpu::kMissingTexels) != 0) throw DeviceError("a paged SH texture can be drawn only in a step");
+    if (lacksTexels(recorded)) throw DeviceError("a paged SH texture can be drawn only in a step");
     recorded.copyLayers(*plan, frame_);
     return frame_;
   }

@@ -74,7 +74,9 @@ class StepRunner {
 
   std::shared_ptr<const gpu::PassPlan> planFor(DeviceModel& model, const Camera& camera, const Stage& stage, const Layers& layers);
   gpu::Address recordFrame(DeviceModel& model, gpu::Recorder& recorder);
-  bool isComplete(const gpu::RecordedPass& pass);
+  ForwardPass recordForward(DeviceModel& model, const StepRequest& request, std::optional<double> poseExtent, gpu::Recorder& recorder);
+  void queueBackward(gpu::Recorder& recorder, const ForwardPass& forward, const Backward& backward);
+  DeviceTimes times() const;
   void waitFor(QueuedBackward& queued);
 
   std::shared_ptr<Device> device_;

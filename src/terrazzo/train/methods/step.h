@@ -95,7 +95,16 @@ struct FaceResidual {
   float squaredError;  // summed over those pixels
 };
 
+// What a GPU's clock says of a step's parts, in milliseconds. The last two are of the step before.
+struct DeviceTimes {
+  double forward = 0;
+  double losses = 0;
+  double backward = 0;  // from the pixels to the sums of each primitive
+  double optimizer = 0;
+};
+
 struct StepResult {
+  DeviceTimes times;
   PoseGradient pose;
 
   // These are set for a PhotoTarget. The two lists are filled only if the request asks for them.

@@ -78,6 +78,13 @@ TERRAZZO_DEFINE(Floats, operator/(const Floats& a, const Floats& b), hn::Div(a.p
 TERRAZZO_DEFINE(Floats, operator-(const Floats& a), hn::Neg(a.part[i]))
 TERRAZZO_DEFINE(Floats, min(const Floats& a, const Floats& b), hn::Min(a.part[i], b.part[i]))
 TERRAZZO_DEFINE(Floats, max(const Floats& a, const Floats& b), hn::Max(a.part[i], b.part[i]))
+// With two stored arrays, the call would otherwise find std::min or std::max, which returns one of them whole.
+void min(const FloatLanes&, const FloatLanes&) = delete;
+void max(const FloatLanes&, const FloatLanes&) = delete;
+void min(const IntLanes&, const IntLanes&) = delete;
+void max(const IntLanes&, const IntLanes&) = delete;
+void min(const Vec3Lanes&, const Vec3Lanes&) = delete;
+void max(const Vec3Lanes&, const Vec3Lanes&) = delete;
 TERRAZZO_DEFINE(Floats, abs(const Floats& a), hn::Abs(a.part[i]))
 TERRAZZO_DEFINE(Floats, sqrt(const Floats& a), hn::Sqrt(a.part[i]))
 TERRAZZO_DEFINE(Floats, floor(const Floats& a), hn::Floor(a.part[i]))

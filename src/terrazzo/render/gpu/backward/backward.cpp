@@ -49,6 +49,7 @@ Sums blendBackward(Recorder& recorder, Address entries, const FrameGradient& gra
   const uint rows = blendRows(recorder) * (recorder.lanes() == 16 || recorder.lanes() == 32 ? 2 : 1);
   const uvec2 size = recorder.data.size;
   recorder.run(kBlendBackward, call, uvec2(blocksOf(size.x, kBlockWidth), blocksOf(size.y, rows)));
+  recorder.mark();
   recorder.barrier(Barrier::Shaders);
   return sums;
 }
@@ -58,6 +59,7 @@ Sums rasterizeSolidBackward(Recorder& recorder, size_t faces, const FrameGradien
   const uvec2 samples = 2U * recorder.data.size;
   recorder.run(kSolidBackward, callFor(recorder, gradient, sums),
                uvec2(blocksOf(samples.x, recorder.threads()), samples.y));
+  recorder.mark();
   recorder.barrier(Barrier::Shaders);
   return sums;
 }
@@ -67,6 +69,7 @@ float sampleTexelsBackward(Recorder& recorder, BackwardCall call) {
   call.draw = recorder.plan.learnedDraw;
   call.sumScale = sumScaleFor(recorder, kLargestTerm);
   recorder.run(kShTextureBackward, call, recorder.threadsFor(recorder.data.fragmentCapacity));
+  recorder.mark();
   recorder.barrier(Barrier::Dispatches);
   return call.sumScale;
 }

@@ -1,5 +1,6 @@
 // The backward passes from a frame's gradient to sums over the pixels. Each follows a pass with a model in training,
-// and does nothing if checkPass() has found that pass incomplete. The shaders beside it turn the sums into gradients.
+// and does nothing if checkPass() has found that pass incomplete. Each ends with a mark of time.
+// The shaders beside them turn the sums into gradients.
 #pragma once
 
 #include "terrazzo/render/gpu/recorder.h"

@@ -23,7 +23,7 @@ class Commands {
 
   // Each of `passes` may set the uniforms once and take kMarksPerPass marks. The commands follow all earlier ones.
   void begin(size_t passes = 0);
-  static constexpr size_t kMarksPerPass = 8;
+  static constexpr size_t kMarksPerPass = 10;
 
   // Keeps something alive until wait() has returned.
   void hold(std::shared_ptr<const void> owner) { held_.push_back(std::move(owner)); }

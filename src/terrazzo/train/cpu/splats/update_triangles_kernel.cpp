@@ -46,7 +46,7 @@ TERRAZZO_LANEWISE void updateShape(const SplatGradient& gradient, const UpdatePa
   const Floats area = 1.5F * kHalfRoot3 * arms.scale.x * arms.scale.y;
   const Floats3 logScaleGradient = firstGradient * arms.first + secondGradient * arms.second -
                                    Floats3(parameters.inverseAreaGradient * roughInverse(area + kTiny));
-  const Floats most = max(max(row[kLogScale], row[kLogScale + 1]), rates.maxLogScale);  // a backdrop may start larger
+  const Floats most = max(max(Floats(row[kLogScale]), row[kLogScale + 1]), rates.maxLogScale);  // a backdrop may start larger
   const Floats x = min(row[kLogScale] + adam.step(kScaleStep, logScaleGradient.x) * rates.scale, most);
   const Floats y = min(row[kLogScale + 1] + adam.step(kScaleStep + 1, logScaleGradient.y) * rates.scale, most);
   const Floats least = max(max(x, y) - kMaxLogAspect, rates.minLogScale);
@@ -64,7 +64,7 @@ TERRAZZO_LANEWISE void updateShape(const SplatGradient& gradient, const UpdatePa
 
 TERRAZZO_LANEWISE void recordPruningStats(const SplatGradient& gradient, const UpdateParameters& parameters,
                                           FloatLanes* row) {
-  store(max(row[kPeakWeight], gradient.triangle.peakWeight), row[kPeakWeight]);
+  store(max(Floats(row[kPeakWeight]), gradient.triangle.peakWeight), row[kPeakWeight]);
   const Floats before = row[kSeenBy];
   const Mask isOnly = (bitsOf(before) == 0) | (bitsOf(before) == bitsOf(parameters.view));
   const Floats after = select(isOnly, Floats(parameters.view), Floats(kSeveralViews));

@@ -44,7 +44,9 @@ class GpuTraining(ProgramTest):
         self.assertGreater(whole["device_peak_bytes"], 90e6)
         self.assertEqual(paged["backend"], "gpu")
         self.assertTrue(self.model("paged/model.safetensors") == self.model("whole/model.safetensors"))
-        self.assertIn("a lower --budget", self.attempt(f"{line} -o none", **within(28)).stderr)
+
+        self.write("wall.obj", "v -1 0 -1.2\nv 13 0 -1.2\nv 13 0 1.4\nv -1 0 1.4\nf 1 2 3 4\n")  # A page runs its length.
+        self.assertIn("one view reads", self.attempt(f"{line} -o none", **within(60)).stderr)
 
     def test_photographs_that_do_not_fit_are_streamed_to_the_same_bytes(self):
         write_street(self.folder / "large", side=200)

@@ -1,4 +1,6 @@
 // Which samples a triangle covers.
+#include <algorithm>
+
 #include "render/backends.h"
 
 namespace terrazzo::test {

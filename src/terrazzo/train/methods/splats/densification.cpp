@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "terrazzo/core/parallel.h"
 #include "terrazzo/core/spatial_order.h"
 #include "terrazzo/model/gaussians.h"
 #include "terrazzo/train/methods/splats/columns.h"
@@ -51,15 +52,22 @@ size_t Densification::roomForNew(size_t keptCount) const {
 
 std::vector<uint32_t> prune(const Densification& densification, float leastOpacity,
                             const std::function<bool(size_t)>& hasShown, LaneTable& table) {
+  std::vector<uint8_t> isKept(table.rows());
+  parallelRanges(table.rows(), kRowsPerTask, [&](size_t begin, size_t end) {
+    for (size_t row = begin; row < end; ++row) {
+      float& idle = table.at(row, kIdleSteps);
+      idle = hasShown(row) ? 0 : idle + densification.steps;
+      const float opacity =
+          opacityFromLogit(table.at(row, kLogit)) - densification.opacityDecay * (1 - table.at(row, kBackdrop));
+      if (opacity < leastOpacity || (idle > densification.maxIdleSteps && table.at(row, kBackdrop) == 0)) continue;
+      table.at(row, kLogit) = logitFromOpacity(opacity);
+      isKept[row] = 1;
+    }
+  });
   std::vector<uint32_t> rows;
-  for (uint32_t row = 0; row < table.rows(); ++row) {
-    float& idle = table.at(row, kIdleSteps);
-    idle = hasShown(row) ? 0 : idle + densification.steps;
-    const float opacity =
-        opacityFromLogit(table.at(row, kLogit)) - densification.opacityDecay * (1 - table.at(row, kBackdrop));
-    if (opacity < leastOpacity || (idle > densification.maxIdleSteps && table.at(row, kBackdrop) == 0)) continue;
-    table.at(row, kLogit) = logitFromOpacity(opacity);
-    rows.push_back(row);
+  rows.reserve(isKept.size());
+  for (uint32_t row = 0; row < isKept.size(); ++row) {
+    if (isKept[row] != 0) rows.push_back(row);
   }
   return rows;
 }
@@ -67,6 +75,7 @@ std::vector<uint32_t> prune(const Densification& densification, float leastOpaci
 std::vector<uint32_t> highestScoring(std::span<const uint32_t> rows, size_t count,
                                      const std::function<float(size_t)>& scoreOf, const LaneTable& table) {
   std::vector<std::pair<float, uint32_t>> ranked;
+  ranked.reserve(rows.size());
   for (const uint32_t row : rows) {
     const float score = scoreOf(row);
     if (score > 0 && table.at(row, kBackdrop) == 0) ranked.emplace_back(-score, row);
@@ -96,7 +105,9 @@ void clearMoments(LaneTable& table, size_t row) {
 void sortSpatially(std::vector<uint32_t> rows, size_t firstNew, LaneTable& table) {
   for (size_t row = firstNew; row < table.rows(); ++row) rows.push_back(row);
   std::vector<Vec3> positions(rows.size());
-  std::ranges::transform(rows, positions.begin(), [&](uint32_t row) { return table.vectorAt(row, kPosition); });
+  parallelRanges(rows.size(), kRowsPerTask, [&](size_t begin, size_t end) {
+    for (size_t i = begin; i < end; ++i) positions[i] = table.vectorAt(rows[i], kPosition);
+  });
   std::vector<uint32_t> order = spatialOrder(positions, kLanes);
   for (uint32_t& index : order) index = rows[index];
   table.reorder(order);

@@ -36,7 +36,8 @@ struct DensificationSchedule {
   void serialize(Archive& archive);
 };
 
-// Decays opacities and updates the counts of idle steps. Returns the rows that are kept.
+// Decays opacities and updates the counts of idle steps. Returns the rows that are kept. `hasShown` is called from
+// any thread, once for each row.
 std::vector<uint32_t> prune(const Densification& densification, float leastOpacity,
                             const std::function<bool(size_t)>& hasShown, LaneTable& table);
 

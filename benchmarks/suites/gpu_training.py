@@ -30,16 +30,17 @@ STEP_RUNS = {
 class Goal:
     dataset: str
     method: str
+    budget: int
     seconds: int
     psnr: float
     ssim: float | None = None
 
 
 GOALS = (
-    Goal("garden", "gaussians", 25, 26.9),
-    Goal("garden", "gaussians", 90, 27.3),
-    Goal("garden", "triangles", 240, 27.0, 0.855),
-    Goal("lego", "gaussians", 20, 35.5),
+    Goal("garden", "gaussians", 1_000_000, 25, 26.9),
+    Goal("garden", "gaussians", 2_000_000, 90, 27.3),
+    Goal("garden", "triangles", 2_000_000, 240, 27.0, 0.855),
+    Goal("lego", "gaussians", 300_000, 20, 35.5),
 )
 
 
@@ -112,7 +113,8 @@ def beside_the_cpu(harness: Harness, device: Device) -> Iterator[Row]:
 def reaching(harness: Harness, device: Device, goal: Goal) -> Iterator[Row]:
     name = f"{goal.dataset}, {goal.method}, {goal.seconds} s"
     minutes = (2 if harness.quick else goal.seconds - 1) / 60  # A second is left to start and to end the process.
-    options = ("--method", goal.method, "--minutes", str(minutes))
+    budget = 10_000 if harness.quick else goal.budget
+    options = ("--method", goal.method, "--minutes", str(minutes), "--budget", str(budget))
     run = Series(partial(train, harness, f"{goal.dataset}-{goal.method}-{goal.seconds}", goal.dataset, *options))
     run()
 

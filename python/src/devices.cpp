@@ -103,7 +103,7 @@ void RendererPool::draw(const std::function<void(BatchRenderer&)>& work) {
 
 void bindDevices(nb::module_& module) {
   using Report = const DeviceReport&;
-  nb::class_<DeviceReport>(module, "Device", "What draws.")
+  nb::class_<DeviceReport>(module, "Device", "What draws or trains.")
       .def_prop_ro(
           "backend", [](Report device) { return std::string(nameOf(device.backend)); }, "cpu, gpu or reference.")
       .def_ro("name", &DeviceReport::name, "The name of the GPU, or of the CPU's instruction set.")

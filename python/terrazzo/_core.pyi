@@ -39,7 +39,7 @@ def set_threads(count: int) -> None:
     """
 
 class Device:
-    """What draws."""
+    """What draws or trains."""
 
     @property
     def backend(self) -> str:

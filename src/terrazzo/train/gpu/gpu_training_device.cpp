@@ -47,6 +47,8 @@ class GpuTrainingDevice final : public TrainingDevice {
     return {Backend::Auto, choice_.gpu ? choice_.gpu : listGpus().preferred};
   }
 
+  double compileSeconds() const override { return gpuOf(*device_).pipelines().compileSeconds(); }
+
   // It goes by all of the memory, and not by what is free, so that a run repeats.
   size_t mostPrimitives(const TrainSettings& settings, size_t pixels) const override {
     constexpr size_t kBytesPerPixel = 300;  // the layers, their gradients, and the samples and fragments of meshes

@@ -29,6 +29,9 @@ class TrainingDevice {
   // Returns a choice of this device for a Renderer. A GPU gives way to the CPU for what it cannot draw.
   virtual DeviceChoice choiceForDrawing() const = 0;
 
+  // Returns how long it has spent on compiling kernels so far.
+  virtual double compileSeconds() const { return 0; }
+
   // Returns how many primitives of a method its memory can train, on views of at most `pixels`.
   virtual size_t mostPrimitives(const TrainSettings& settings, size_t pixels) const = 0;
 

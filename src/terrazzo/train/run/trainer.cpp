@@ -34,6 +34,7 @@ size_t fittedCacheBytes(size_t asked) {
 
 Trainer::Trainer(Workspace workspace, std::span<const DatasetView> views, size_t cacheBytes, const TrainingDevice& device)
     : views_(views),
+      device_(device),
       background_(std::exchange(workspace.fixed.background, Vec3(0))),
       workspace_(std::move(workspace)),
       photos_(views, cacheBytes),
@@ -110,6 +111,7 @@ const Trainer::Fetched& Trainer::fetch(const Stage& stage) {
 void Trainer::step(double reserve) {
   assert(isReady_ && "Call startMethod() or serialize() before the first step.");
   Stopwatch stopwatch;
+  const double compiledBefore = device_.compileSeconds();
   const TrainSettings& settings = workspace_.settings;
   Stage stage = schedule_.stage();
   const size_t countBefore = method_->count();
@@ -135,7 +137,10 @@ void Trainer::step(double reserve) {
   // Densification reallocates arrays, and leaves holes in the heap that larger arrays cannot reuse.
   if (method_->count() != countBefore) returnFreedMemory();
 
-  const double milliseconds = stopwatch.lap();
+  // A first step may compile for seconds. As a step's time, that would skip the start of a schedule in minutes.
+  const double compiling = device_.compileSeconds() - compiledBefore;
+  const double milliseconds = std::max(0.0, stopwatch.lap() - 1000 * compiling);
+  schedule_.spend(compiling);
   schedule_.advance(milliseconds / 1000, reserve);
   metrics_.add(stage, schedule_, result.score, result.loss, method_->count(), milliseconds);
 }

@@ -61,6 +61,7 @@ class Trainer {
   void serializeCameras(Archive& archive);
 
   std::span<const DatasetView> views_;
+  const TrainingDevice& device_;
   Vec3 background_;
   Workspace workspace_;
   PhotoCache photos_;

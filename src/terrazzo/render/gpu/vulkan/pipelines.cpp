@@ -9,6 +9,8 @@
 #include <sstream>
 #include <utility>
 
+#include "terrazzo/core/stopwatch.h"
+
 namespace terrazzo::gpu {
 namespace {
 
@@ -72,7 +74,11 @@ VkPipeline Pipelines::get(const Kernel& kernel, uint32_t features) {
   const std::pair key(kernel.name, features & kernel.features);
   const std::scoped_lock lock(mutex_);
   auto found = pipelines_.find(key);
-  if (found == pipelines_.end()) found = pipelines_.emplace(key, compile(kernel, key.second)).first;
+  if (found == pipelines_.end()) {
+    Stopwatch stopwatch;
+    found = pipelines_.emplace(key, compile(kernel, key.second)).first;
+    compileSeconds_ += stopwatch.lap() / 1000;
+  }
   return *found->second;
 }
 

@@ -36,6 +36,9 @@ class Pipelines {
   // Writes the cache if anything was compiled since the last call. A folder that cannot be written costs only time.
   void save();
 
+  // Returns how long all compiling has taken so far.
+  double compileSeconds() const { return compileSeconds_; }
+
   VkPipelineLayout layout() const { return *layout_; }
   VkDescriptorSetLayout uniformsLayout() const { return *uniformsLayout_; }
 
@@ -56,6 +59,7 @@ class Pipelines {
   std::mutex mutex_;
   std::map<std::pair<std::string_view, uint32_t>, Owned<VkPipeline>> pipelines_;
   size_t saved_ = 0;
+  std::atomic<double> compileSeconds_ = 0;
 };
 
 }  // namespace terrazzo::gpu

@@ -1,5 +1,5 @@
-// benchmark_step MODEL CAMERAS STEPS [GPU]: spoils a model of Gaussians, and trains it back to its own frames, as the GPU
-// yardstick and gsplat's script do. It prints a step's times and the scores as JSON. Without GPU, it uses the CPU.
+// benchmark_step MODEL CAMERAS STEPS [GPU]: spoils a model of Gaussians, and trains it back to its own frames, as the
+// GPU yardstick and gsplat's script do. It prints a step's times and the scores as JSON. Without GPU, it uses the CPU.
 #include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
@@ -60,7 +60,11 @@ nlohmann::json timeSteps(train::Method& method, std::span<const Photo> photos, s
     const train::DeviceTimes parts = method.step({photos[view].camera, stage, train::PhotoTarget{&photos[view]}}).times;
     const double wall = stopwatch.lap();
     if (step < photos.size()) continue;
-    for (const auto& [name, time] : {std::pair("wall", wall), {"forward", parts.forward}, {"losses", parts.losses}, {"backward", parts.backward}, {"optimizer", parts.optimizer}})
+    for (const auto& [name, time] : {std::pair("wall", wall),
+                                     {"forward", parts.forward},
+                                     {"losses", parts.losses},
+                                     {"backward", parts.backward},
+                                     {"optimizer", parts.optimizer}})
       times[name].push_back(time);
   }
   nlohmann::json medians;
@@ -78,7 +82,8 @@ int main(int argc, char** argv) try {
   const auto renderer = Renderer::createOn(choice);
   const std::vector<Photo> photos = framesOf(splats, cameras, *renderer);
   spoil(splats);
-  nlohmann::json report{{"device", renderer->device().name}, {"psnr_spoiled", psnrOf(framesOf(splats, cameras, *renderer), photos)}};
+  nlohmann::json report{{"device", renderer->device().name},
+                        {"psnr_spoiled", psnrOf(framesOf(splats, cameras, *renderer), photos)}};
 
   const train::Workspace workspace{.settings = {.shDegree = splats.shDegree},
                                    .extent = glm::distance(cameras.front().position, Vec3d(splats.positions.front())),

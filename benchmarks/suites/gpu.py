@@ -12,7 +12,6 @@ from on_gpu.device import preferred_device
 from on_gpu.session import ROW_FAILURES, Session
 
 
-
 def attempt(name: str, figure: Callable[[], Figure]) -> Row:
     try:
         return replace(figure(), name=name)

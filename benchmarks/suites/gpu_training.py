@@ -106,7 +106,9 @@ def beside_the_cpu(harness: Harness, device: Device) -> Iterator[Row]:
         return time_ratio("", [on_gpu("triangles")], [on_gpu("Gaussians")], target)
 
     for method in STEP_RUNS:
-        yield attempt(f"{method}: a step on {len(os.sched_getaffinity(0))} cores / on the GPU", partial(speedup, method))
+        yield attempt(
+            f"{method}: a step on {len(os.sched_getaffinity(0))} cores / on the GPU", partial(speedup, method)
+        )
     yield attempt("a step of triangles / of Gaussians", of_triangles)
 
 
@@ -120,10 +122,14 @@ def reaching(harness: Harness, device: Device, goal: Goal) -> Iterator[Row]:
 
     def whole() -> Figure:
         target = device.judged(harness, Target("at most", goal.seconds))
-        return Figure("", run.reports[0]["wall"], " s", target, "the loop took {seconds:.1f} s".format(**run.reports[0]))
+        return Figure(
+            "", run.reports[0]["wall"], " s", target, "the loop took {seconds:.1f} s".format(**run.reports[0])
+        )
 
     def ssim(least: float) -> Figure:
-        return Figure("", 100 * run.reports[0]["ssim"], "%", device.judged(harness, Target("at least", 100 * least)), "")
+        return Figure(
+            "", 100 * run.reports[0]["ssim"], "%", device.judged(harness, Target("at least", 100 * least)), ""
+        )
 
     target = device.judged(harness, Target("at least", goal.psnr))
     yield attempt(f"{name}: held-out PSNR", lambda: score("", run.reports[0], target))

@@ -50,7 +50,7 @@ TrainResult trainRun(const Path& dataset, const Path& run, const std::string& me
                      optional<double> texelSpacing, bool ewa, bool residual, optional<int> offsets,
                      const optional<Path>& proxy, optional<double> proxyMargin, bool proxyGrowth,
                      const std::string& ifExists, const StepCallback& callback, const ProgressCallback& progress,
- const std::string& backend, optional<int> gpu) {
+                     const std::string& backend, optional<int> gpu) {
   const TrainSettings settings{.method = method,
                                .iterations = iterations,
                                .minutes = minutes,

@@ -26,7 +26,9 @@ class GpuTraining(ProgramTest):
     def test_blocks_train_and_merge(self):
         self.succeed("split data -o blocks")
         for block in ("000", "001"):
-            report = self.report(f"train blocks/{block} -o blocks/{block}/run --iterations 200 --budget 900 {self.on_gpu}")
+            report = self.report(
+                f"train blocks/{block} -o blocks/{block}/run --iterations 200 --budget 900 {self.on_gpu}"
+            )
             self.assertEqual(report["backend"], "gpu")
             self.assertGreater(report["total_seconds"], report["seconds"])
         scores = {}
@@ -45,7 +47,9 @@ class GpuTraining(ProgramTest):
         self.assertEqual(paged["backend"], "gpu")
         self.assertTrue(self.model("paged/model.safetensors") == self.model("whole/model.safetensors"))
 
-        self.write("wall.obj", "v -1 0 -1.2\nv 13 0 -1.2\nv 13 0 1.4\nv -1 0 1.4\nf 1 2 3 4\n")  # A page runs its length.
+        self.write(
+            "wall.obj", "v -1 0 -1.2\nv 13 0 -1.2\nv 13 0 1.4\nv -1 0 1.4\nf 1 2 3 4\n"
+        )  # A page runs its length.
         self.assertIn("one view reads", self.attempt(f"{line} -o none", **within(60)).stderr)
 
     def test_photographs_that_do_not_fit_are_streamed_to_the_same_bytes(self):
@@ -55,7 +59,9 @@ class GpuTraining(ProgramTest):
         for copy in range(5):  # They take 16.8 MB on the GPU.
             for frame in transforms["frames"]:
                 frames.append(frame | {"file_path": f"{copy}-{frame['file_path']}"})
-                (self.folder / "large" / frames[-1]["file_path"]).hardlink_to(self.folder / "large" / frame["file_path"])
+                (self.folder / "large" / frames[-1]["file_path"]).hardlink_to(
+                    self.folder / "large" / frame["file_path"]
+                )
         self.write("large/transforms.json", transforms | {"frames": frames})
         line = f"train large --iterations 210 --budget 900 --sh-degree 0 {self.on_gpu}"
         self.assertGreater(self.report(f"{line} -o whole")["device_peak_bytes"], 20e6)

@@ -11,7 +11,11 @@ LIBRARY = ["core", "model", "io", "geometry", "deform", "render", "scene", "trai
 # Each includes the library, and only these of the other faces.
 FACES = {"viewer": [], "cli": ["viewer"], "c": []}
 # Only these include a back end, whether directly or through other headers.
-BACK_END_USERS = {"render/cpu": ["render", "train/cpu"], "render/gpu": ["render", "train/gpu"], "render/reference": ["render"]}
+BACK_END_USERS = {
+    "render/cpu": ["render", "train/cpu"],
+    "render/gpu": ["render", "train/gpu"],
+    "render/reference": ["render"],
+}
 # These are layers of their own inside a folder. What the back ends share includes none of them.
 INNER = [*BACK_END_USERS, "render/prepared", "train/cpu", "train/gpu"]
 # Beside the standard library, this is all that a program needs in order to use an installed header.

@@ -129,9 +129,12 @@ TEST_P(AnchorGradients, MatchFiniteDifferencesOfTheReference) {
   });
 }
 
-INSTANTIATE_TEST_SUITE_P(, AnchorGradients, testing::Combine(kProcessors, testing::Values(cpu::Detail::Color, cpu::Detail::Surface)), [](const auto& test) {
-  return (std::get<1>(test.param) == cpu::Detail::Color ? "Color_" : "Surface_") + nameOf(std::get<0>(test.param));
-});
+INSTANTIATE_TEST_SUITE_P(, AnchorGradients,
+                         testing::Combine(kProcessors, testing::Values(cpu::Detail::Color, cpu::Detail::Surface)),
+                         [](const auto& test) {
+                           return (std::get<1>(test.param) == cpu::Detail::Color ? "Color_" : "Surface_") +
+                                  nameOf(std::get<0>(test.param));
+                         });
 
 TEST(ProxySites, AreOnTheProxyBehindPatchesWithOverThreeTimesTheMeanError) {
   const Camera camera = frontCamera(32, 32);

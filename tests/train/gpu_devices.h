@@ -28,7 +28,8 @@ class WeightedLayers final : public train::GpuLosses {
       recorder.toDevice(bytes, recorder.room(buffer, bytes.size()));
       return buffer.address;
     };
-    return {send(weights_.color, buffers_[0]), send(weights_.depth, buffers_[1]), send(weights_.surface, buffers_[2]), 1};
+    return {send(weights_.color, buffers_[0]), send(weights_.depth, buffers_[1]), send(weights_.surface, buffers_[2]),
+            1};
   }
 
   void read(const train::StepRequest& /*request*/, train::StepResult& /*result*/) const override {}
@@ -42,11 +43,13 @@ class WeightedLayers final : public train::GpuLosses {
 inline std::unique_ptr<const train::TrainingDevice> gpuDescending(const cpu::FrameGradient& weights) {
   keepGpuOpen();
   const DeviceChoice choice{Backend::Gpu};
-  return train::gpuTrainingDevice(openDevice(choice), choice, [weights] { return std::make_unique<WeightedLayers>(weights); });
+  return train::gpuTrainingDevice(openDevice(choice), choice,
+                                  [weights] { return std::make_unique<WeightedLayers>(weights); });
 }
 
 // Returns a request that draws the layers which `weights` has.
-inline train::StepRequest requestFor(const cpu::FrameGradient& weights, const Camera& camera, const train::Stage& stage) {
+inline train::StepRequest requestFor(const cpu::FrameGradient& weights, const Camera& camera,
+                                     const train::Stage& stage) {
   return {camera, stage, train::PhotoTarget{.depthWeight = weights.depth.empty() ? 0.0 : 1.0}};
 }
 

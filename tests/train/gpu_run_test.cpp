@@ -52,9 +52,12 @@ class CubeRuns : public testing::Test {
       const Mat3d& axes = camera.worldFromCamera;
       nlohmann::json matrix;
       for (int row = 0; row < 3; ++row) matrix.push_back({axes[0][row], -axes[1][row], -axes[2][row], eye[row]});
-      frames.push_back({{"file_path", fmt::format("{:02}.png", view)}, {"depth_file_path", fmt::format("{:02}.exr", view)}, {"transform_matrix", matrix}});
+      frames.push_back({{"file_path", fmt::format("{:02}.png", view)},
+                        {"depth_file_path", fmt::format("{:02}.exr", view)},
+                        {"transform_matrix", matrix}});
     }
-    folder_.write("transforms.json", nlohmann::json{{"w", kSide}, {"h", kSide}, {"fl_x", kSide / 0.6}, {"frames", frames}}.dump());
+    folder_.write("transforms.json",
+                  nlohmann::json{{"w", kSide}, {"h", kSide}, {"fl_x", kSide / 0.6}, {"frames", frames}}.dump());
     saveModels(cubeFile(), std::array{Instance{share(cube())}});
   }
 
@@ -62,7 +65,8 @@ class CubeRuns : public testing::Test {
   fs::path checkpointOf(const std::string& run) const { return folder_ / run / "checkpoint.safetensors"; }
 
   // It resumes the run, if there is one.
-  TrainResult train(const std::string& run, const TrainSettings& settings, Backend backend, TrainOptions options = {}) const {
+  TrainResult train(const std::string& run, const TrainSettings& settings, Backend backend,
+                    TrainOptions options = {}) const {
     options.ifExists = TrainOptions::IfExists::Resume;
     options.device.backend = backend;
     return trainModel(folder_ / "transforms.json", folder_ / run, settings, options);
@@ -111,7 +115,8 @@ TEST_P(GpuRuns, LearnAsOnTheCpuAndResumeExactlyAndOnEither) {
   EXPECT_NEAR(lead, 0, 0.3);
   RecordProperty("lead_of_the_gpu", std::to_string(lead));
 
-  for (const double share : {0.35, 0.7}) ASSERT_TRUE(train("resumed", settings, Backend::Gpu, stoppingAfter(share * steps)).stoppedEarly);
+  for (const double share : {0.35, 0.7})
+    ASSERT_TRUE(train("resumed", settings, Backend::Gpu, stoppingAfter(share * steps)).stoppedEarly);
   EXPECT_TRUE(contentOf(train("resumed", settings, Backend::Gpu).model) == contentOf(whole.model));
 
   train("moved", settings, Backend::Cpu, stoppingAfter(0.35 * steps));
@@ -123,11 +128,12 @@ TEST_P(GpuRuns, LearnAsOnTheCpuAndResumeExactlyAndOnEither) {
 
 INSTANTIATE_TEST_SUITE_P(
     , GpuRuns,
-    testing::Values(RunCase{"Gaussians", {.iterations = 130, .budget = 1500, .refinePoses = true}, 25},
-                    RunCase{"Triangles", {.method = "triangles", .iterations = 130, .budget = 1500, .depthWeight = 0.1}, 26},
-                    RunCase{"OpaqueTriangles", {.method = "triangles", .iterations = 130, .budget = 1500, .opaque = true}, 23},
-                    RunCase{"Anchors", {.method = "anchors", .iterations = 130, .budget = 1500}, 27, true},
-                    RunCase{"ShMesh", {.method = "sh-mesh", .iterations = 130, .shDegree = 2}, 35, true}),
+    testing::Values(
+        RunCase{"Gaussians", {.iterations = 130, .budget = 1500, .refinePoses = true}, 25},
+        RunCase{"Triangles", {.method = "triangles", .iterations = 130, .budget = 1500, .depthWeight = 0.1}, 26},
+        RunCase{"OpaqueTriangles", {.method = "triangles", .iterations = 130, .budget = 1500, .opaque = true}, 23},
+        RunCase{"Anchors", {.method = "anchors", .iterations = 130, .budget = 1500}, 27, true},
+        RunCase{"ShMesh", {.method = "sh-mesh", .iterations = 130, .shDegree = 2}, 35, true}),
     testing::PrintToStringParamName());
 
 TEST(GpuBudget, LeavesRoomForTheStateOfEachSplat) {
@@ -161,7 +167,8 @@ class LostDevice : public CubeRuns {
       gpu::vkQueueSubmit = [](VkQueue, uint32_t, const VkSubmitInfo*, VkFence) { return VK_ERROR_DEVICE_LOST; };
       return true;
     };
-    return {.checkpointSeconds = 0, .warn = [this](const std::string& line) { warnings.push_back(line); }, .watch = watch};
+    return {
+        .checkpointSeconds = 0, .warn = [this](const std::string& line) { warnings.push_back(line); }, .watch = watch};
   }
 
   TrainSettings settings{.iterations = 60, .budget = 300};
@@ -176,7 +183,8 @@ TEST_F(LostDevice, LeavesTheLastCheckpointGood) {
   EXPECT_THAT([&] { train("run", settings, Backend::Gpu, losingTheDevice()); },
               testing::ThrowsMessage<Error>(testing::HasSubstr("--resume goes on from the last checkpoint")));
   EXPECT_TRUE(contentOf(checkpointOf("run")) == lastCheckpoint);
-  EXPECT_NEAR(train("run", settings, Backend::Cpu).heldOut.psnr, train("cpu", settings, Backend::Cpu).heldOut.psnr, 0.3);
+  EXPECT_NEAR(train("run", settings, Backend::Cpu).heldOut.psnr, train("cpu", settings, Backend::Cpu).heldOut.psnr,
+              0.3);
 }
 
 TEST_F(LostDevice, GivesWayToTheCpuWithAuto) {

@@ -84,7 +84,8 @@ class GpuStep : public testing::Test {
                                                        .inverseAreaGradient = 1e-5F,
                                                        .view = 4,
                                                        .pixelArea = 20};
-    return outcomeOf(*trainingDeviceOn(processor)->triangleLearner(workspace), train::triangle::kSh, request, parameters);
+    return outcomeOf(*trainingDeviceOn(processor)->triangleLearner(workspace), train::triangle::kSh, request,
+                     parameters);
   }
 
   // Adam's first step has the full length however small its gradient is, so rounding may turn a few around.
@@ -95,7 +96,9 @@ class GpuStep : public testing::Test {
       double change = 0;
       double error = 0;
       const bool isSquare = column >= train::splat::kSquares && column < train::splat::kMeanWeight;
-      const auto valueIn = [&](const Table& table, size_t row) { return isSquare ? std::sqrt(table.at(row, column)) : table.at(row, column); };
+      const auto valueIn = [&](const Table& table, size_t row) {
+        return isSquare ? std::sqrt(table.at(row, column)) : table.at(row, column);
+      };
       for (size_t row = 0; row < kRows; ++row) {
         change += std::abs(valueIn(expected, row) - valueIn(before, row));
         error += std::abs(valueIn(found, row) - valueIn(expected, row));
@@ -108,7 +111,9 @@ class GpuStep : public testing::Test {
 
   static void expectSameScores(const train::StepResult& found, const train::StepResult& expected) {
     // Rounding turns the sign of L1 around in the odd pixel.
-    const auto expectClose = [](const Vec3d& a, const Vec3d& b) { EXPECT_LT(glm::distance(a, b), 0.05 * glm::length(b)); };
+    const auto expectClose = [](const Vec3d& a, const Vec3d& b) {
+      EXPECT_LT(glm::distance(a, b), 0.05 * glm::length(b));
+    };
     EXPECT_NEAR(found.loss, expected.loss, 2e-4);
     EXPECT_NEAR(found.score.l1, expected.score.l1, 1e-4);
     EXPECT_NEAR(found.score.psnr(), expected.score.psnr(), 0.01);
@@ -167,7 +172,8 @@ TEST_F(GpuStep, FindsAndClearsFloatersAsTheCpuDoes) {
     SCOPED_TRACE(depth);
     FloatImage freeDepth(kWidth, kHeight, 1);
     for (size_t i = 0; i < freeDepth.values.size(); i += 3) freeDepth.values[i] = depth;
-    const train::StepRequest request{camera, {.isFreeSpaceView = true}, train::FreeSpaceTarget{&freeDepth, learnsFromFog}};
+    const train::StepRequest request{
+        camera, {.isFreeSpaceView = true}, train::FreeSpaceTarget{&freeDepth, learnsFromFog}};
     const Outcome found = stepGaussians(Processor::Gpu, request);
     EXPECT_EQ(found.result.floaters, floaters);
     expectSameChanges(found.table, stepGaussians(Processor::Cpu, request).table, train::gaussian::kSh, changedColumns);
@@ -183,7 +189,9 @@ TEST_F(GpuStep, ReportsTheWorstPatches) {
   *photo.color.pixel(43, 18) = 0;
   *photo.color.pixel(44, 18) = 102;
   *photo.color.pixel(25, 5) = 0;  // it is masked
-  const std::vector<train::PatchResidual> patches = stepGaussians(Processor::Gpu, {camera, {}, train::PhotoTarget{&photo}, train::Residuals::WorstPatches}).result.patches;
+  const std::vector<train::PatchResidual> patches =
+      stepGaussians(Processor::Gpu, {camera, {}, train::PhotoTarget{&photo}, train::Residuals::WorstPatches})
+          .result.patches;
   ASSERT_EQ(patches.size(), 1);
   EXPECT_EQ(patches[0].worstPixel, glm::ivec2(43, 18));
   EXPECT_NEAR(patches[0].error, 0.6 + 0.2, 1e-3);
@@ -194,7 +202,8 @@ TEST_F(GpuStep, DensifiesFromAnExcerptToTheSameBytesAsFromTheWholeTable) {
     const auto learner = trainingDeviceOn(Processor::Gpu)->gaussianLearner(workspace);
     learner->edit([](Table& table) { table = firstTable(train::gaussian::kSh); });
     learner->step(onPhoto(false), train::splat::ratesFor(onPhoto(false), workspace));
-    ((*learner).*edit)([](Table& table) { train::gaussian::densify({.target = 1000, .steps = 1, .opacityDecay = 0.3F}, table); });
+    ((*learner).*
+     edit)([](Table& table) { train::gaussian::densify({.target = 1000, .steps = 1, .opacityDecay = 0.3F}, table); });
     std::vector<float> values;
     learner->edit([&](Table& table) { values.assign(table.runs().front().begin(), table.runs().front().end()); });
     return std::pair(learner->count(), values);

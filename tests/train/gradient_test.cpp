@@ -106,17 +106,20 @@ class Gradients : public testing::TestWithParam<std::tuple<Processor, GradientCa
     train::LaneTable table = tableOfModel();
     Camera camera = camera_;
     camera.principal += pixelShift;
-    const train::PoseGradient pose = processor() == Processor::Gpu ? stepOnGpu(camera, table) : stepOnCpu(camera, table);
+    const train::PoseGradient pose =
+        processor() == Processor::Gpu ? stepOnGpu(camera, table) : stepOnCpu(camera, table);
     Slopes slopes;
     for (size_t i = 0; i < kCount; ++i) slopes.push_back(slopesInAdam(table, i));
-    slopes.push_back({pose.rotation.x, pose.rotation.y, pose.rotation.z, pose.translation.x, pose.translation.y, pose.translation.z});
+    slopes.push_back({pose.rotation.x, pose.rotation.y, pose.rotation.z, pose.translation.x, pose.translation.y,
+                      pose.translation.z});
     return slopes;
   }
 
  private:
   // With no learning rate, a step only leaves the gradients in Adam's moments.
   static constexpr Rates kStill{.minLogScale = -20, .maxLogScale = 20};
-  static constexpr train::triangle::UpdateParameters kStillTriangles{.rates = kStill, .minLogSigma = -9, .maxLogSigma = 9};
+  static constexpr train::triangle::UpdateParameters kStillTriangles{
+      .rates = kStill, .minLogSigma = -9, .maxLogSigma = 9};
 
   train::PoseGradient stepOnCpu(const Camera& camera, train::LaneTable& table) const {
     std::vector<uint32_t> order(kCount);
@@ -149,7 +152,8 @@ class Gradients : public testing::TestWithParam<std::tuple<Processor, GradientCa
       return result.pose;
     };
     const auto device = gpuDescending(weights_);
-    return areTriangles() ? step(device->triangleLearner(workspace), kStillTriangles) : step(device->gaussianLearner(workspace), kStill);
+    return areTriangles() ? step(device->triangleLearner(workspace), kStillTriangles)
+                          : step(device->gaussianLearner(workspace), kStill);
   }
 
   static bool areTriangles() { return givenCase().learned != Learned::Gaussians; }
@@ -311,22 +315,26 @@ std::string nameOfCase(const testing::TestParamInfo<Gradients::ParamType>& each)
 
 INSTANTIATE_TEST_SUITE_P(
     Gaussians, Gradients,
-    testing::Combine(kProcessors, testing::Values(GradientCase{.name = "WithSh", .shDegree = 3},
-                    GradientCase{.name = "Antialiased", .antialiased = true, .detail = Detail::Depth},
-                    GradientCase{.name = "AmongOthers", .shDegree = 1, .withOthers = true},
-                    GradientCase{.name = "DepthAmongMeshes", .withOthers = true, .detail = Detail::Depth},
-                    GradientCase{.name = "SurfaceAmongMeshes", .withOthers = true, .detail = Detail::Surface})),
+    testing::Combine(
+        kProcessors,
+        testing::Values(GradientCase{.name = "WithSh", .shDegree = 3},
+                        GradientCase{.name = "Antialiased", .antialiased = true, .detail = Detail::Depth},
+                        GradientCase{.name = "AmongOthers", .shDegree = 1, .withOthers = true},
+                        GradientCase{.name = "DepthAmongMeshes", .withOthers = true, .detail = Detail::Depth},
+                        GradientCase{.name = "SurfaceAmongMeshes", .withOthers = true, .detail = Detail::Surface})),
     nameOfCase);
 
 INSTANTIATE_TEST_SUITE_P(
     Triangles, Gradients,
-    testing::Combine(kProcessors, testing::Values(GradientCase{.name = "WithSh", .learned = Learned::SoftTriangles, .shDegree = 2},
-                    GradientCase{.name = "WithDepth", .learned = Learned::SoftTriangles, .detail = Detail::Depth},
-                    GradientCase{.name = "AmongOthers", .learned = Learned::SoftTriangles, .withOthers = true},
-                    GradientCase{.name = "SurfaceAmongOthers",
-                                 .learned = Learned::SoftTriangles,
-                                 .withOthers = true,
-                                 .detail = Detail::Surface})),
+    testing::Combine(
+        kProcessors,
+        testing::Values(GradientCase{.name = "WithSh", .learned = Learned::SoftTriangles, .shDegree = 2},
+                        GradientCase{.name = "WithDepth", .learned = Learned::SoftTriangles, .detail = Detail::Depth},
+                        GradientCase{.name = "AmongOthers", .learned = Learned::SoftTriangles, .withOthers = true},
+                        GradientCase{.name = "SurfaceAmongOthers",
+                                     .learned = Learned::SoftTriangles,
+                                     .withOthers = true,
+                                     .detail = Detail::Surface})),
     nameOfCase);
 
 using EdgeGradients = Gradients;
@@ -359,7 +367,8 @@ TEST_P(EdgeGradients, FollowFiniteDifferencesOfTheReference) {
 }
 
 INSTANTIATE_TEST_SUITE_P(Triangles, EdgeGradients,
-                         testing::Combine(kProcessors, testing::Values(GradientCase{.name = "Solid", .learned = Learned::SolidTriangles})),
+                         testing::Combine(kProcessors, testing::Values(GradientCase{
+                                                           .name = "Solid", .learned = Learned::SolidTriangles})),
                          nameOfCase);
 
 }  // namespace

@@ -33,10 +33,12 @@ std::vector<uint32_t> texelsOfEachRegion(const TexelLayout& layout) {
 }
 
 // These return the gradients of each texel, by channel and then by coefficient.
-std::vector<Vec3Lanes> texelGradientsOnCpu(const Instance& instance, const Camera& camera, const train::PhotoTarget& target) {
+std::vector<Vec3Lanes> texelGradientsOnCpu(const Instance& instance, const Camera& camera,
+                                           const train::PhotoTarget& target) {
   cpu::ShTextureRenderer renderer;
   FloatImage colorGradient;
-  train::smoothL1(renderer.draw(instance, camera).floatColor, *target.photo, target.gain, target.background, colorGradient);
+  train::smoothL1(renderer.draw(instance, camera).floatColor, *target.photo, target.gain, target.background,
+                  colorGradient);
   std::vector<Vec3Lanes> found(std::get<Mesh>(*instance.model).shTexture->layout->texelCount());
   renderer.backward(colorGradient, [&](const cpu::TexelGradients& run) {
     for (const uint32_t texel : run.reached) found[run.firstTexel + texel] = run.valueGradients[texel];
@@ -62,7 +64,8 @@ std::vector<Vec3Lanes> texelGradientsOnGpu(Instance instance, const Camera& came
     for (int k = 0; k < kMaxShCoefficients; ++k) {
       // Each of the four bands takes a quarter of a step, and its basis functions' squares add up to this.
       const double squares = (2 * std::floor(std::sqrt(k)) + 1) / (4 * std::numbers::pi);
-      const Vec3 slope = (before.coefficient(texel, k) - after.coefficient(texel, k)) * static_cast<float>(4 * squares / kRate);
+      const Vec3 slope =
+          (before.coefficient(texel, k) - after.coefficient(texel, k)) * static_cast<float>(4 * squares / kRate);
       for (int channel = 0; channel < 3; ++channel) found[texel][channel][k] = slope[channel];
     }
   }
@@ -109,7 +112,8 @@ TEST_P(ShMeshGradient, MatchesFiniteDifferencesInsideOnEdgesAtCornersAndUnderThe
       const Vec2d tolerance = GetParam() == Processor::Gpu ? Vec2d(4e-5, 0.15) : Vec2d(2e-5, 0.02);
       int telling = 0;
       for (const auto& [place, slope] : expected) {
-        EXPECT_NEAR(found[place.first][place.second / 16][place.second % 16], slope, tolerance.x + tolerance.y * std::abs(slope))
+        EXPECT_NEAR(found[place.first][place.second / 16][place.second % 16], slope,
+                    tolerance.x + tolerance.y * std::abs(slope))
             << spacing;
         telling += std::abs(slope) > 2e-4 ? 1 : 0;
       }

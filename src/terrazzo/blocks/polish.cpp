@@ -61,8 +61,8 @@ BlockSplats splitOffBackdrop(const Gaussians& splats, std::span<const uint32_t> 
 
 }  // namespace
 
-BlockSplats polished(BlockSplats given, const BlockRun& run, const Polishing& polishing, const train::TrainingDevice& device,
-                     const ProgressListener& listener) {
+BlockSplats polished(BlockSplats given, const BlockRun& run, const Polishing& polishing,
+                     const train::TrainingDevice& device, const ProgressListener& listener) {
   if (given.own.size() + given.backdrop.size() == 0) return given;
   std::vector<uint32_t> backdrop(given.backdrop.size());
   std::iota(backdrop.begin(), backdrop.end(), given.own.size());
@@ -82,8 +82,7 @@ BlockSplats polished(BlockSplats given, const BlockRun& run, const Polishing& po
   asTrained.instances.push_back(polishing.asTrained);
   std::ranges::copy(polishing.neighbours, std::back_inserter(workspace.fixed.instances));
 
-  const std::unique_ptr<train::Method> method =
-      train::continueGaussians(workspace, device, splats, backdrop);
+  const std::unique_ptr<train::Method> method = train::continueGaussians(workspace, device, splats, backdrop);
   const std::unique_ptr<Renderer> renderer = Renderer::createOn(device.choiceForDrawing());
   std::vector<Vec3> gains(views.size(), Vec3(1));
   const size_t steps = polishing.stepsPerView * views.size();

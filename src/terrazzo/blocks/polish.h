@@ -21,7 +21,7 @@ struct Polishing {
 };
 
 // No splat is added or removed, and a backdrop learns only its colour. Throws FileError.
-BlockSplats polished(BlockSplats given, const BlockRun& run, const Polishing& polishing, const train::TrainingDevice& device,
-                     const ProgressListener& listener);
+BlockSplats polished(BlockSplats given, const BlockRun& run, const Polishing& polishing,
+                     const train::TrainingDevice& device, const ProgressListener& listener);
 
 }  // namespace terrazzo::blocks

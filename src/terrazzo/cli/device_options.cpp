@@ -10,7 +10,8 @@ namespace terrazzo::cli {
 void addDeviceOptions(CLI::App& app, DeviceOptions& options) {
   constexpr int kLastGpu = 1000;
   const std::string group = "The device";
-  addValue(app, "--backend", "NAME", options.backend, parseBackend, "auto, the default, gpu, cpu or, to draw, the slow reference")
+  addValue(app, "--backend", "NAME", options.backend, parseBackend,
+           "auto, the default, gpu, cpu or, to draw, the slow reference")
       ->group(group);
   addValue(app, "--gpu", "N", options.gpu, countBetween(0, kLastGpu),
            "As terrazzo devices numbers them. Default: the best")

@@ -38,7 +38,8 @@ SceneObject objectOf(const char* name, const fs::path& file, const SharedModel& 
 
 class Run {
  public:
-  Run(fs::path dataset, const fs::path& folder, const TrainSettings& settings, const TrainOptions& options, const TrainingDevice& device)
+  Run(fs::path dataset, const fs::path& folder, const TrainSettings& settings, const TrainOptions& options,
+      const TrainingDevice& device)
       : dataset_(std::move(dataset)), options_(options), device_(device), folder_(folder), settings_(settings) {
     if (options.ifExists == IfExists::Resume && folder_.has(RunFolder::kSettings)) {
       settings_ = settingsToResume(folder_ / RunFolder::kSettings, settings, options.load.context);
@@ -66,8 +67,8 @@ class Run {
     report.write(title, metrics_, {}, !stop && !result.stoppedEarly);
     try {
       if (stop) std::rethrow_exception(stop);
-      result.heldOut = scoreViews(*Renderer::createOn(device_.choiceForDrawing()), scene_.drawList(), split_.heldOut, options_.progress,
-                                  std::bind_front(&ReportWriter::addView, &report));
+      result.heldOut = scoreViews(*Renderer::createOn(device_.choiceForDrawing()), scene_.drawList(), split_.heldOut,
+                                  options_.progress, std::bind_front(&ReportWriter::addView, &report));
     } catch (const FileError&) {
       warn(result.model.string() + " is saved as it stands; --resume goes on once the file below is mended");
       throw;
@@ -338,7 +339,8 @@ TrainResult trainModel(const std::filesystem::path& dataset, const std::filesyst
       if (!running.hasBegun()) throw;
       attempt.ifExists = TrainOptions::IfExists::Resume;
       if (choice.backend == Backend::Auto) throw;
-      throw DeviceError(fmt::format("{}; --resume goes on from the last checkpoint, also with --backend cpu", error.what()));
+      throw DeviceError(
+          fmt::format("{}; --resume goes on from the last checkpoint, also with --backend cpu", error.what()));
     }
   });
 }

@@ -49,7 +49,8 @@ class GpuLearner : public Learner<State, Rates>, protected DeviceModel {
   virtual void dropDeviceCopy() = 0;
 
   // Records the backward pass and the optimizer. Both must do nothing if the pass's status says to skip them.
-  virtual void backward(gpu::Recorder& recorder, const ForwardPass& forward, const StepRequest& request, const Rates& rates) = 0;
+  virtual void backward(gpu::Recorder& recorder, const ForwardPass& forward, const StepRequest& request,
+                        const Rates& rates) = 0;
 
   // See StepRunner::step().
   virtual std::optional<double> poseExtent() const { return std::nullopt; }
@@ -83,7 +84,8 @@ class GpuLearner : public Learner<State, Rates>, protected DeviceModel {
 // Returns what a workspace has fixed, with `standIn` at its origin after that.
 inline DrawList amongFixed(const Workspace& workspace, SharedModel standIn) {
   DrawList list = workspace.fixed;
-  list.instances.emplace_back(Instance{.model = std::move(standIn), .id = 0}).worldFromModel[3] = Vec4d(workspace.origin, 1);
+  list.instances.emplace_back(Instance{.model = std::move(standIn), .id = 0}).worldFromModel[3] =
+      Vec4d(workspace.origin, 1);
   return list;
 }
 

@@ -31,14 +31,17 @@ Footprint footprintOf(const TrainSettings& settings) {
             model.splatsEach * (kListBytes + gpu::kGaussianSums * kSumBytes + sizeof(uint32_t))};
   }
   const bool areTriangles = settings.method == "triangles";
-  const size_t row = splat::columnCount(areTriangles ? size_t{triangle::kSh} : gaussian::kSh, settings.learnedShDegree()) * sizeof(float);
+  const size_t row =
+      splat::columnCount(areTriangles ? size_t{triangle::kSh} : gaussian::kSh, settings.learnedShDegree()) *
+      sizeof(float);
   const size_t sums = (areTriangles ? gpu::kTriangleSums : gpu::kGaussianSums) * kSumBytes;
   return {row, row + kExcerptBytes + kListBytes + sums + (areTriangles ? 2 * sizeof(Vec4) : 0)};
 }
 
 class GpuTrainingDevice final : public TrainingDevice {
  public:
-  GpuTrainingDevice(std::shared_ptr<Device> device, DeviceChoice choice, std::function<std::unique_ptr<GpuLosses>()> makeLosses)
+  GpuTrainingDevice(std::shared_ptr<Device> device, DeviceChoice choice,
+                    std::function<std::unique_ptr<GpuLosses>()> makeLosses)
       : device_(std::move(device)), choice_(std::move(choice)), makeLosses_(std::move(makeLosses)) {}
 
   DeviceReport report() const override { return device_->report(); }

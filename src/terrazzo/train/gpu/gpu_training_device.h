@@ -10,8 +10,8 @@ namespace terrazzo::train {
 
 class GpuLosses;
 
-// `device` is a GPU's, and `choice` one that has opened it. With `makeLosses`, the learners descend those losses in place
-// of the ones that a step asks for.
+// `device` is a GPU's, and `choice` one that has opened it. With `makeLosses`, the learners descend those losses in
+// place of the ones that a step asks for.
 std::unique_ptr<const TrainingDevice> gpuTrainingDevice(std::shared_ptr<Device> device, DeviceChoice choice,
                                                         std::function<std::unique_ptr<GpuLosses>()> makeLosses = {});
 

@@ -24,7 +24,8 @@ static_assert(gpu::kSeenBySeveral == triangle::kSeveralViews);
 
 static_assert(Floaters{gpu::kNoFloaters} == Floaters::None && Floaters{gpu::kFog} == Floaters::Fog);
 
-static_assert(gpu::kMostAnchorSplats == Anchors::kMostSplatsEach && sizeof(gpu::AnchorHistory) == sizeof(anchor::History));
+static_assert(gpu::kMostAnchorSplats == Anchors::kMostSplatsEach &&
+              sizeof(gpu::AnchorHistory) == sizeof(anchor::History));
 static_assert(offsetof(gpu::AnchorHistory, distance) == offsetof(anchor::History, distance));
 static_assert(offsetof(gpu::AnchorHistory, largestArea) == offsetof(anchor::History, largestArea));
 static_assert(gpu::kLongestAnchorRow >= Anchors::kOffsets + 3 * Anchors::kMostSplatsEach);

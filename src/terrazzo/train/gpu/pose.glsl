@@ -14,7 +14,8 @@ void addPoseTerms(inout PoseTerms pose, vec3 center, RigidGradient rigid, vec3 t
 // Which splats share a subgroup varies, so the terms become integers before they are added.
 void addToPose(SumsData backward, PoseTerms pose) {
   if (isNull(backward.poseSums)) return;
-  const mat2x3 steps = mat2x3(pose.rotation, pose.translation * backward.extent) * (backward.scale / (backward.unit * pass.focal.y));
+  const mat2x3 steps =
+      mat2x3(pose.rotation, pose.translation * backward.extent) * (backward.scale / (backward.unit * pass.focal.y));
   [[unroll]] for (uint i = 0; i < kPoseSums; ++i) {
     const float own = steps[i / 3][i % 3];
     const ivec2 total = subgroupAdd(isFinite(own) ? fixedPointOf(own) : ivec2(0));

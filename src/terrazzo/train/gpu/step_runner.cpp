@@ -35,7 +35,8 @@ StepRunner::StepRunner(std::shared_ptr<Device> device, std::unique_ptr<GpuLosses
       forward_(gpu_.createCommands()),
       backward_{{{gpu_.createCommands()}, {gpu_.createCommands()}}} {}
 
-std::shared_ptr<const gpu::PassPlan> StepRunner::planFor(DeviceModel& model, const Camera& camera, const Stage& stage, const Layers& layers) {
+std::shared_ptr<const gpu::PassPlan> StepRunner::planFor(DeviceModel& model, const Camera& camera, const Stage& stage,
+                                                         const Layers& layers) {
   camera.validate();
   if (!camera.lens.isPlainPinhole()) throw Error("gradients need a pinhole camera without distortion");
   const DeviceModel::Scene scene = model.sceneFor(stage);
@@ -55,7 +56,8 @@ gpu::Address StepRunner::recordFrame(DeviceModel& model, gpu::Recorder& recorder
   });
 }
 
-ForwardPass StepRunner::recordForward(DeviceModel& model, const StepRequest& request, std::optional<double> poseExtent, gpu::Recorder& recorder) {
+ForwardPass StepRunner::recordForward(DeviceModel& model, const StepRequest& request, std::optional<double> poseExtent,
+                                      gpu::Recorder& recorder) {
   ForwardPass forward{.extent = static_cast<float>(poseExtent.value_or(1))};
   if (poseExtent) {
     forward.poseSums = recorder.room(poseSums_, sizeof(glm::ivec2) * gpu::kPoseCopies * gpu::kPoseSums).address;
@@ -95,7 +97,8 @@ DeviceTimes StepRunner::times() const {
   return {drawn, forward.back() - drawn, backward[1], backward[2] - backward[1]};
 }
 
-StepResult StepRunner::step(DeviceModel& model, const StepRequest& request, std::optional<double> poseExtent, const Backward& backward) {
+StepResult StepRunner::step(DeviceModel& model, const StepRequest& request, std::optional<double> poseExtent,
+                            const Backward& backward) {
   for (;;) {
     const std::shared_ptr<const gpu::PassPlan> plan = planFor(model, request.camera, request.stage, layersOf(request));
     gpu::Recorder recorder(*plan, gpu_, workspace_, *forward_);
@@ -115,7 +118,8 @@ StepResult StepRunner::step(DeviceModel& model, const StepRequest& request, std:
     losses_->read(request, result);
     if (poseExtent) {
       waitFor(backward_[0]);
-      const double perStep = forward.gradient.unit * request.camera.focal.y / gpu::sumScaleFor(recorder, gpu::kLargestSplatTerm);
+      const double perStep =
+          forward.gradient.unit * request.camera.focal.y / gpu::sumScaleFor(recorder, gpu::kLargestSplatTerm);
       result.pose = poseOf(backward_[0].pose.values<const glm::ivec2>(), perStep, *poseExtent);
     }
     gpu_.collect(gpu::Gpu::kSubmissionsOfIdleMemory);
@@ -125,7 +129,8 @@ StepResult StepRunner::step(DeviceModel& model, const StepRequest& request, std:
 
 const Frame& StepRunner::draw(DeviceModel& model, const Camera& camera, const Stage& stage) {
   for (;;) {
-    const std::shared_ptr<const gpu::PassPlan> plan = planFor(model, camera, stage, {.color = false, .floatColor = true, .depth = true});
+    const std::shared_ptr<const gpu::PassPlan> plan =
+        planFor(model, camera, stage, {.color = false, .floatColor = true, .depth = true});
     gpu::Recorder recorder(*plan, gpu_, workspace_, *forward_);
     recordFrame(model, recorder);
     const gpu::RecordedPass recorded = recorder.finish(true);

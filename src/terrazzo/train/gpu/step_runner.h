@@ -31,7 +31,8 @@ class DeviceModel {
   // Records the projection of splats that the resident model has no planes for.
   virtual void project(gpu::Recorder& /*recorder*/, uint32_t /*pyramid*/) {}
   // Records what else the host is to read. It follows the losses and a barrier, and only in a step.
-  virtual void measure(gpu::Recorder& /*recorder*/, const StepRequest& /*request*/, const gpu::FrameGradient& /*gradient*/) {}
+  virtual void measure(gpu::Recorder& /*recorder*/, const StepRequest& /*request*/,
+                       const gpu::FrameGradient& /*gradient*/) {}
   // Takes that, once the commands have finished.
   virtual void receive(const StepRequest& /*request*/, StepResult& /*result*/) {}
 };
@@ -59,7 +60,8 @@ class StepRunner {
 
   // These throw DeviceError. With `poseExtent`, the workspace's extent, a step also gives the gradient of the camera's
   // pose, and for that waits for its backward pass.
-  StepResult step(DeviceModel& model, const StepRequest& request, std::optional<double> poseExtent, const Backward& backward);
+  StepResult step(DeviceModel& model, const StepRequest& request, std::optional<double> poseExtent,
+                  const Backward& backward);
   const Frame& draw(DeviceModel& model, const Camera& camera, const Stage& stage);
   void waitForAll();
 
@@ -72,9 +74,11 @@ class StepRunner {
     gpu::Memory pose;
   };
 
-  std::shared_ptr<const gpu::PassPlan> planFor(DeviceModel& model, const Camera& camera, const Stage& stage, const Layers& layers);
+  std::shared_ptr<const gpu::PassPlan> planFor(DeviceModel& model, const Camera& camera, const Stage& stage,
+                                               const Layers& layers);
   gpu::Address recordFrame(DeviceModel& model, gpu::Recorder& recorder);
-  ForwardPass recordForward(DeviceModel& model, const StepRequest& request, std::optional<double> poseExtent, gpu::Recorder& recorder);
+  ForwardPass recordForward(DeviceModel& model, const StepRequest& request, std::optional<double> poseExtent,
+                            gpu::Recorder& recorder);
   void queueBackward(gpu::Recorder& recorder, const ForwardPass& forward, const Backward& backward);
   DeviceTimes times() const;
   void waitFor(QueuedBackward& queued);

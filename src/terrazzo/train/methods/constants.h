@@ -29,9 +29,9 @@ TERRAZZO_CONSTANT float kTimesTheMeanError = 3;  // a patch with more is reporte
 TERRAZZO_CONSTANT float kMeanRate = 0.1F;
 TERRAZZO_CONSTANT float kSquareRate = 0.005F;
 
-TERRAZZO_CONSTANT float kMaxLogAspect = 9;       // of a splat; it keeps products of scales within a float
+TERRAZZO_CONSTANT float kMaxLogAspect = 9;        // of a splat; it keeps products of scales within a float
 TERRAZZO_CONSTANT float kLeastScoredSize = 0.1F;  // in pixels; a densification score is divided by the splat's size
-TERRAZZO_CONSTANT float kSightMemory = 0.99F;    // of an anchor's mean view direction, from one view to the next
+TERRAZZO_CONSTANT float kSightMemory = 0.99F;     // of an anchor's mean view direction, from one view to the next
 
 TERRAZZO_CONSTANT float kCoverageKept = 0.9F;  // of a texel's usual coverage, from one view to the next
 TERRAZZO_CONSTANT float kLargestTexelValue = 1000;

@@ -12,7 +12,8 @@ void requireTrainable(Backend backend);
 // Throws Error if the choice cannot be met.
 std::unique_ptr<const TrainingDevice> openTrainingDevice(const DeviceChoice& choice);
 
-// Returns what `work` does on `device`. If that fails and the choice is Auto, the CPU takes its place and does it again.
+// Returns what `work` does on `device`. If that fails and the choice is Auto, the CPU takes its place and does it
+// again.
 template <class Work>
 auto withFallback(const DeviceChoice& choice, std::unique_ptr<const TrainingDevice>& device, const Work& work) {
   try {

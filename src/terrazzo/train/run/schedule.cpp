@@ -57,7 +57,9 @@ int Schedule::reduction() const { return reduces_ ? reductionAt(progress_, pixel
 
 Stage Schedule::stage() const {
   const double budget =
-      budget_ ? *budget_ : std::min(room_, budgetShare_ * automaticBudget(static_cast<double>(step_) + stepsLeft(), views_, pixels_));
+      budget_
+          ? *budget_
+          : std::min(room_, budgetShare_ * automaticBudget(static_cast<double>(step_) + stepsLeft(), views_, pixels_));
   return {.step = step_,
           .progress = progress_,
           .reduction = reduction(),

@@ -32,7 +32,8 @@ size_t fittedCacheBytes(size_t asked) {
   return asked == TrainOptions().cacheBytes ? std::min(asked, machineMemoryBytes() / 3) : asked;
 }
 
-Trainer::Trainer(Workspace workspace, std::span<const DatasetView> views, size_t cacheBytes, const TrainingDevice& device)
+Trainer::Trainer(Workspace workspace, std::span<const DatasetView> views, size_t cacheBytes,
+                 const TrainingDevice& device)
     : views_(views),
       device_(device),
       background_(std::exchange(workspace.fixed.background, Vec3(0))),

@@ -34,7 +34,8 @@ double pixelsOf(std::span<const DatasetView> views) {
 
 size_t mostPixelsOf(std::span<const DatasetView> views) {
   size_t most = 0;
-  for (const DatasetView& view : views) most = std::max(most, static_cast<size_t>(view.camera.width) * view.camera.height);
+  for (const DatasetView& view : views)
+    most = std::max(most, static_cast<size_t>(view.camera.width) * view.camera.height);
   return most;
 }
 

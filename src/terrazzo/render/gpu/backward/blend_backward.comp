@@ -97,7 +97,8 @@ void differentiate(inout Pixel pixel, inout PixelGradient gradient, vec2 at, uin
   if (kSurfaces) {
     const float offset = splat.depth - gradient.meanDepth;
     const float spreading = gradient.squaredDepth * offset;
-    weightGradient += offset * (gradient.depth + spreading) + dot(gradient.normal, uintBitsToFloat(surfaces[place].xyz));
+    weightGradient +=
+        offset * (gradient.depth + spreading) + dot(gradient.normal, uintBitsToFloat(surfaces[place].xyz));
     sums.of[kDepthSum] += weight * splat.depth * (gradient.depth + 2 * spreading);
     sums.normal += weight * gradient.normal;
   }

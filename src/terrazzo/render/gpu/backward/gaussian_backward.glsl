@@ -23,7 +23,8 @@ void addThroughNormal(vec3 normalGradient, vec3 ray, float depth, vec3 logScale,
 }
 
 // `center` and the unit `axes` are in the camera's frame.
-GaussianGradient differentiateGaussian(uint draw, Record record, vec3 center, mat3 axes, vec3 logScale, SplatSums sums) {
+GaussianGradient differentiateGaussian(uint draw, Record record, vec3 center, mat3 axes, vec3 logScale,
+                                       SplatSums sums) {
   const float kTwoLn2 = 1.38629436;
   const Seen seen = throughPinhole(center);
   const vec3 scale = exp(logScale);
@@ -47,7 +48,8 @@ GaussianGradient differentiateGaussian(uint draw, Record record, vec3 center, ma
   if (pass.splatDraws.at[draw].antialiased != 0 &&
       sharpDeterminant > kMinAntialiasFactor * kMinAntialiasFactor * filteredDeterminant) {
     const mat2 adjugate = mat2(sharp[1].y, -vec2(sharp[0].y), sharp[0].x);
-    screenGradient += firstMoments.x / 2 * (adjugate / sharpDeterminant - (adjugate + mat2(filterVariance)) / filteredDeterminant);
+    screenGradient +=
+        firstMoments.x / 2 * (adjugate / sharpDeterminant - (adjugate + mat2(filterVariance)) / filteredDeterminant);
   }
 
   const mat2x3 pulls = mat2x3(column, row) * (2 * screenGradient);
@@ -66,6 +68,7 @@ GaussianGradient differentiateGaussian(uint draw, Record record, vec3 center, ma
   gradient.rigid = RigidGradient(vec3(placeGradient, sums.of[kDepthSum] - growth) / center.z,
                                  cross(columnGradient, seen.column) + cross(rowGradient, seen.row));
   if (kSurfaces)
-    addThroughNormal(vectorAt(sums, kGaussianNormalSums) * axes, center / center.z * axes, center.z, logScale, gradient);
+    addThroughNormal(vectorAt(sums, kGaussianNormalSums) * axes, center / center.z * axes, center.z, logScale,
+                     gradient);
   return gradient;
 }

@@ -40,7 +40,8 @@ void main() {
   const Footprint footprint = footprintOf(sh, face, point.weights);
   uvec3 texels;
   float total = 0;
-  for (int nth = 0; nth < footprint.side * footprint.side; ++nth) total += dot(tapsAt(sh, footprint, nth, texels), vec3(1));
+  for (int nth = 0; nth < footprint.side * footprint.side; ++nth)
+    total += dot(tapsAt(sh, footprint, nth, texels), vec3(1));
 
   // Clamping is ignored, so that no colour gets stuck out of range.
   const vec3 gradient = call.gradient.color.at[pixelIndex(pixel)].rgb;

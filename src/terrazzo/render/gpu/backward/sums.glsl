@@ -40,7 +40,8 @@ void addOverSubgroup(Ints sums, uint first, float values[16], uint count, float 
   if (kLanes >= 2 * period) {
     const ivec2 total = fixedPointOf(values[0] * scale);
     const uint part = lane / period;
-    if (lane % period < count && part < 2) atomicAdd(sums.at[2 * (first + lane % period) + part], part == 0 ? total.x : total.y);
+    if (lane % period < count && part < 2)
+      atomicAdd(sums.at[2 * (first + lane % period) + part], part == 0 ? total.x : total.y);
     return;
   }
   [[unroll]] for (uint i = 0; i < 4; ++i) {

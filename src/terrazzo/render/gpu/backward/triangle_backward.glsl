@@ -44,7 +44,8 @@ mat3x2 differentiateWidening(Widening widening, mat3x2 wideGradients, float g) {
                         greaterThan(abs(widening.axes), vec2(kMinTriangleRadius)));
   const vec2 scales = vec2(axes.x + axes.y, axes.x - axes.y) - along * widening.gains;
   return cornersAround(wideGradients * vec3(1), wideTurn * widening.gains.x + turn * scales.x,
-                       wideMirror * widening.gains.y + mirror * scales.y) / 3;
+                       wideMirror * widening.gains.y + mirror * scales.y) /
+         3;
 }
 
 // Adds the gradient through the triangle's normal, which faces the camera.
@@ -54,8 +55,8 @@ void addThroughNormal(vec3 normalGradient, vec3 center, vec3 first, vec3 second,
   const vec3 across = cross(first, second);
   const float overLength = inversesqrt(dot(across, across) + kTiny);
   const vec3 normal = across * overLength;
-  const vec3 acrossGradient =
-      (normalGradient - normal * dot(normal, normalGradient)) * ((dot(normal, center) > 0 ? -overLength : overLength) / center.z);
+  const vec3 acrossGradient = (normalGradient - normal * dot(normal, normalGradient)) *
+                              ((dot(normal, center) > 0 ? -overLength : overLength) / center.z);
   gradient.first += cross(second, acrossGradient);
   gradient.second += cross(acrossGradient, first);
 }
@@ -78,7 +79,8 @@ TriangleGradient differentiateTriangle(vec3 center, vec3 first, vec3 second, flo
   } else {
     const mat3 edgeSums = mat3(vectorAt(sums, kEdgeSums), vectorAt(sums, kEdgeSums + 3), vectorAt(sums, kEdgeSums + 6));
     const float g = edgeSums[0].x + edgeSums[1].y + edgeSums[2].z;
-    const mat3x2 onScreen = differentiateWidening(widening, sigma * differentiateWindow(widenedCorners(widening), edgeSums, g), g);
+    const mat3x2 onScreen =
+        differentiateWidening(widening, sigma * differentiateWindow(widenedCorners(widening), edgeSums, g), g);
     [[unroll]] for (int k = 0; k < 3; ++k) {
       const vec3 corner = center + arms[k];
       const vec2 sideways = onScreen[k] * pass.focal / corner.z;

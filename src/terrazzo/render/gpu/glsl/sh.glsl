@@ -19,7 +19,8 @@ vec3 shDirectionGradient(vec3 d, float w[16]) {
   const float band = 5 * squares.z - 1;
   const float tesseral = w[11] * d.y + w[13] * d.x;
   vec3 slope = 0.48860251 * vec3(-w[3], -w[1], w[2]);
-  slope += 1.09254843 * (w[4] * vec3(d.yx, 0) - w[5] * vec3(0, d.zy) - w[7] * vec3(d.z, 0, d.x) + w[8] * vec3(d.x, -d.y, 0));
+  slope +=
+      1.09254843 * (w[4] * vec3(d.yx, 0) - w[5] * vec3(0, d.zy) - w[7] * vec3(d.z, 0, d.x) + w[8] * vec3(d.x, -d.y, 0));
   slope += 2.89061144 * (w[10] * d.yxx * d.zzy + w[14] * vec3(d.x * d.z, -d.y * d.z, difference / 2));
   slope.xy -= 3 * 0.59004359 * (w[9] * vec2(2 * product, difference) + w[15] * vec2(difference, -2 * product));
   slope -= 0.45704580 * vec3(w[13] * band, w[11] * band, 10 * d.z * tesseral);

@@ -73,7 +73,8 @@ void main() {
       const vec3 scale = sizes.xyz * sigmoid(weightedSums(anchors.weights, first, 3, shapes).xyz);
       const vec4 turn = quaternionOf(weightedSums(anchors.weights, first + 3, 4, shapes));
       const mat3 axes = rotationOf(normalize(turn)) * mat3(scale.x, 0, 0, 0, scale.y, 0, 0, 0, scale.z);
-      const vec3 position = anchor.position + sizes.w * offsetOf(Floats(anchors.rows), anchors.rowLength, anchor.row, nth);
+      const vec3 position =
+          anchor.position + sizes.w * offsetOf(Floats(anchors.rows), anchors.rowLength, anchor.row, nth);
       visibility = project(draw, Splat(position, log2(opacity), axes, 0), call.pyramid, culled, screen);
     }
     const uint slot = takeSlot(visibility, screen.depth);

@@ -42,8 +42,8 @@ Widening wideningOf(mat3x2 corners) {
   const vec2 scales = sqrt(vec2(dot(turn, turn), dot(mirror, mirror)) + kLeastSquare);
   const float major = scales.x + scales.y;
   const float minor = (first.x * second.y - first.y * second.x) / major;
-  const vec2 wide =
-      vec2(max(major, kMinTriangleRadius), minor < 0 ? min(minor, -kMinTriangleRadius) : max(minor, kMinTriangleRadius));
+  const vec2 wide = vec2(max(major, kMinTriangleRadius),
+                         minor < 0 ? min(minor, -kMinTriangleRadius) : max(minor, kMinTriangleRadius));
   const vec2 added = wide - vec2(major, minor);
   const vec2 gains = 1 + vec2(added.x + added.y, added.x - added.y) / (2 * scales);
   return Widening(middle, turn, mirror, scales, gains, vec2(major, minor), wide);

@@ -4,8 +4,8 @@
 #include <array>
 #include <list>
 #include <map>
-#include <span>
 #include <memory>
+#include <span>
 
 #include "terrazzo/render/gpu/layout/types.h"
 #include "terrazzo/render/gpu/vulkan/context.h"

@@ -3,8 +3,8 @@
 #pragma once
 
 #include "terrazzo/render/cpu/backward/differentiable_renderer.h"
-#include "terrazzo/train/methods/constants.h"
 #include "terrazzo/render/cpu/project/decoded_anchors.h"
+#include "terrazzo/train/methods/constants.h"
 
 namespace terrazzo::train::anchor {
 

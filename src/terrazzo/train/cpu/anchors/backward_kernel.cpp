@@ -42,7 +42,8 @@ void differentiateSplat(const AnchorBatch& batch, int splat, const SplatGradient
   const Mask shown = (Floats(given.absOpacityGradient) > 0.0F) & (Floats(given.size) > leastSize);
   store(gradients.area + onlyWhere(shown, given.weight), gradients.area);
   store(max(Floats(gradients.size), onlyWhere(shown, given.size)), gradients.size);
-  store(onlyWhere(shown, Floats(given.absOpacityGradient) / max(given.size, kLeastScoredSize)), gradients.scores[splat]);
+  store(onlyWhere(shown, Floats(given.absOpacityGradient) / max(given.size, kLeastScoredSize)),
+        gradients.scores[splat]);
 
   const Floats opacity = batch.opacityOf(splat);
   const Floats logitGradient = onlyWhere(shown, given.logOpacity * (1.0F / opacity - opacity));

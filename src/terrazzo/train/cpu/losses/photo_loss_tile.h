@@ -8,7 +8,6 @@
 
 namespace terrazzo::train {
 
-
 inline constexpr int kTileWidth = 112;
 inline constexpr int kTileHeight = 64;
 

@@ -44,7 +44,9 @@ void updateRun(const TexelGradients& gradients, float rate, const LearnedTexels&
       uint16_t* stored = &texels.texture.halves[(3 * texel + channel) * kCount];
       ShortLanes own{};  // a whole vector would reach into texels that another thread has
       std::memcpy(own.data(), stored, kCount * sizeof(uint16_t));
-      storeHalves(clamp(loadHalves(own) - rates * gradients.valueGradients[index][channel], -kLargestTexelValue, kLargestTexelValue), own);
+      storeHalves(clamp(loadHalves(own) - rates * gradients.valueGradients[index][channel], -kLargestTexelValue,
+                        kLargestTexelValue),
+                  own);
       std::memcpy(stored, own.data(), kCount * sizeof(uint16_t));
     }
   }

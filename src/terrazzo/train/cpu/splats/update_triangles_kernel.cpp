@@ -46,7 +46,8 @@ TERRAZZO_LANEWISE void updateShape(const SplatGradient& gradient, const UpdatePa
   const Floats area = 1.5F * kHalfRoot3 * arms.scale.x * arms.scale.y;
   const Floats3 logScaleGradient = firstGradient * arms.first + secondGradient * arms.second -
                                    Floats3(parameters.inverseAreaGradient * roughInverse(area + kTiny));
-  const Floats most = max(max(Floats(row[kLogScale]), row[kLogScale + 1]), rates.maxLogScale);  // a backdrop may start larger
+  const Floats most =
+      max(max(Floats(row[kLogScale]), row[kLogScale + 1]), rates.maxLogScale);  // a backdrop may start larger
   const Floats x = min(row[kLogScale] + adam.step(kScaleStep, logScaleGradient.x) * rates.scale, most);
   const Floats y = min(row[kLogScale + 1] + adam.step(kScaleStep + 1, logScaleGradient.y) * rates.scale, most);
   const Floats least = max(max(x, y) - kMaxLogAspect, rates.minLogScale);

@@ -11,7 +11,8 @@ float advanceBoosted(inout vec2 weights, float boost) {
 }
 
 // Returns the new value at `index` of an array of `count`. Its moments and its BoundedRates start at the two places.
-float boundedStep(float value, float gradient, uint index, uint count, Floats moments, uint firstMoment, uint firstRate, float correction) {
+float boundedStep(float value, float gradient, uint index, uint count, Floats moments, uint firstMoment, uint firstRate,
+                  float correction) {
   float mean = moments.at[firstMoment + index];
   float square = moments.at[firstMoment + count + index];
   const uint rate = firstRate + index;

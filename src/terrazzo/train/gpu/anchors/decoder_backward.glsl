@@ -50,7 +50,8 @@ void differentiateUnits(Vec4s weights, uint firstRow, uint units, vec4 gradients
       sums += unitGradients[anchor] * layerInputs[anchor][column];
     sums *= call.weightSumScale / call.backward.unit;
     [[unroll]] for (uint unit = 0; unit < 4; ++unit) {
-      if (unit < units && isFinite(sums[unit])) addToSum(call.weightSums, (firstRow + unit) * kDecoderWidth + column, sums[unit]);
+      if (unit < units && isFinite(sums[unit]))
+        addToSum(call.weightSums, (firstRow + unit) * kDecoderWidth + column, sums[unit]);
     }
   }
 }
@@ -68,14 +69,16 @@ Layer differentiateNetworks(AnchorDraw anchors, Layer inputs, bool shown) {
     Layer gradients = zeroLayer();
     shareInputs(hidden);
     for (uint nth = 0; nth < count; nth += 4) {
-      differentiateUnits(anchors.weights, firstRow + kHiddenUnits + nth, min(count - nth, 4), shown ? outputsAt(first + nth) : vec4(0), gradients);
+      differentiateUnits(anchors.weights, firstRow + kHiddenUnits + nth, min(count - nth, 4),
+                         shown ? outputsAt(first + nth) : vec4(0), gradients);
     }
     [[unroll]] for (uint i = 0; i < kQuads; ++i)
       gradients.quads[i] = mix(vec4(0), gradients.quads[i], greaterThan(hidden.quads[i], vec4(0)));
     shareInputs(inputs);
     // The quads shift down, as in hiddenLayer().
     [[dont_unroll]] for (uint nth = 0; nth < kHiddenUnits; nth += 4) {
-      differentiateUnits(anchors.weights, firstRow + nth, min(kHiddenUnits - nth, 4), gradients.quads[0], inputGradients);
+      differentiateUnits(anchors.weights, firstRow + nth, min(kHiddenUnits - nth, 4), gradients.quads[0],
+                         inputGradients);
       [[unroll]] for (uint i = 1; i < kQuads; ++i)
         gradients.quads[i - 1] = gradients.quads[i];
     }

@@ -1,4 +1,5 @@
-// Notes the slot of each decoded splat that has sums, so that its anchor can find them. It clears those of fixed splats.
+// Notes the slot of each decoded splat that has sums, so that its anchor can find them. It clears those of fixed
+// splats.
 #version 460
 #include "terrazzo/render/gpu/glsl/kernel.glsl"
 #include "terrazzo/train/gpu/layout.h"

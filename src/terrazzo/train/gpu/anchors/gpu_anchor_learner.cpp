@@ -50,16 +50,18 @@ class GpuAnchorLearner final : public GpuLearner<anchor::Scaffold, anchor::Rates
 
   void upload(const anchor::Scaffold& scaffold) override {
     const Anchors& anchors = scaffold.model;
-    auto model = std::make_shared<gpu::ResidentModel>(gpu::ResidentModel{
-        .nearPlane = splat::kNearPlane * workspace_.extent,
-        .groups = groupsFor(anchors.size()),
-        .primitives = anchors.size() * anchors.splatsEach,
-        .splats = {.antialiased = anchors.antialiased},
-        .anchors = {.rowLength = static_cast<uint32_t>(anchors.rowLength()), .splatsEach = static_cast<uint32_t>(anchors.splatsEach)}});
+    auto model = std::make_shared<gpu::ResidentModel>(
+        gpu::ResidentModel{.nearPlane = splat::kNearPlane * workspace_.extent,
+                           .groups = groupsFor(anchors.size()),
+                           .primitives = anchors.size() * anchors.splatsEach,
+                           .splats = {.antialiased = anchors.antialiased},
+                           .anchors = {.rowLength = static_cast<uint32_t>(anchors.rowLength()),
+                                       .splatsEach = static_cast<uint32_t>(anchors.splatsEach)}});
     const std::vector<gpu::AnchorSlot> slots = slotsOf(anchors);
     gpu::Arrays arrays;
     arrays.add(slots, model->anchors.slots);
-    forEachArray(scaffold, model->anchors, [&](const auto& values, gpu::Address& address) { arrays.add(values, address); });
+    forEachArray(scaffold, model->anchors,
+                 [&](const auto& values, gpu::Address& address) { arrays.add(values, address); });
     model->memory = gpu().upload(arrays, fmt::format("training {} anchors", anchors.size()));
     model_ = std::move(model);
     call_.count = static_cast<uint32_t>(anchors.size());
@@ -84,18 +86,22 @@ class GpuAnchorLearner final : public GpuLearner<anchor::Scaffold, anchor::Rates
     const Anchors& anchors = hostCopy().model;
     DrawList list = amongFixed(workspace_, share(Anchors{.farthest = anchors.farthest, .margin = anchors.margin}));
     if (workspace_.proxy)
-      list.occluders.push_back({workspace_.proxy, list.instances.back().worldFromModel, anchors.margin.value(), list.instances.size() - 1, 1});
+      list.occluders.push_back({workspace_.proxy, list.instances.back().worldFromModel, anchors.margin.value(),
+                                list.instances.size() - 1, 1});
     return {std::move(list), model_};
   }
 
   void prepare(gpu::Recorder& recorder) override {
     const gpu::AnchorDraw& draw = model_->anchors;
-    recorder.run(kMeasureAnchors, gpu::MeasureAnchorsCall{draw.slots, draw.rows, call_.count, draw.rowLength, draw.splatsEach, kGaussianReach},
-                 recorder.threadsFor(count()));
+    recorder.run(
+        kMeasureAnchors,
+        gpu::MeasureAnchorsCall{draw.slots, draw.rows, call_.count, draw.rowLength, draw.splatsEach, kGaussianReach},
+        recorder.threadsFor(count()));
   }
 
-  void backward(gpu::Recorder& recorder, const ForwardPass& forward, const StepRequest& request, const anchor::Rates& rates) override {
-    constexpr size_t kLargestInput = 16;  // of a layer, as a rule
+  void backward(gpu::Recorder& recorder, const ForwardPass& forward, const StepRequest& request,
+                const anchor::Rates& rates) override {
+    constexpr size_t kLargestInput = 16;    // of a layer, as a rule
     constexpr uint32_t kMostPerBatch = 32;  // as in decoder_backward.glsl
     const std::vector<float> values = valuesOf(rates);
     const gpu::Memory ratesOnDevice = recorder.room(rates_, values.size() * sizeof(float));

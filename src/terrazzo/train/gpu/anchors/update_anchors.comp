@@ -36,7 +36,8 @@ void setOutputs(uint first, vec3 values) {
 }
 
 // Replaces the outputs of one splat by their gradients, and sets those of its offset.
-void differentiateSplat(AnchorDraw anchors, AnchorSlot anchor, uint nth, vec4 ownLogits, vec4 sizes, inout AnchorGradient total, inout PoseTerms pose) {
+void differentiateSplat(AnchorDraw anchors, AnchorSlot anchor, uint nth, vec4 ownLogits, vec4 sizes,
+                        inout AnchorGradient total, inout PoseTerms pose) {
   const uvec3 at = firstOutputsOf(anchors.splatsEach) + kOutputsEach * nth;
   const float opacity = opacityOf(outputs[at.x] + ownLogits.w);
   const vec3 color = sigmoid(outputsAt(at.y).rgb + ownLogits.rgb);
@@ -60,14 +61,17 @@ void differentiateSplat(AnchorDraw anchors, AnchorSlot anchor, uint nth, vec4 ow
   const vec4 rotation = normalize(turn);
   const mat3 axes = rotationOf(rotation);
   const vec3 scale = sizes.xyz * shares;
-  const GaussianGradient gradient = differentiateGaussian(draw, recordAt(slot), center, linear * axes, log(max(scale, kThinnest * largest(scale))), sums);
+  const GaussianGradient gradient = differentiateGaussian(draw, recordAt(slot), center, linear * axes,
+                                                          log(max(scale, kThinnest * largest(scale))), sums);
   if (!(sums.of[kAbsOpacitySum] > 0 && gradient.size > call.leastSize && opacity > 0)) return;
   addPoseTerms(pose, center, gradient.rigid, vec3(0));
   total.area += sums.of[kWeightSum];
   total.size = max(total.size, gradient.size);
-  if (call.leastSize == 0) call.histories.at[anchor.row].scores[nth] += sums.of[kAbsOpacitySum] / max(gradient.size, kLeastScoredSize);
+  if (call.leastSize == 0)
+    call.histories.at[anchor.row].scores[nth] += sums.of[kAbsOpacitySum] / max(gradient.size, kLeastScoredSize);
 
-  const vec4 logits = vec4(vectorAt(sums, kColorSums) * color * (1 - color), sums.of[kMomentSums] * (1 / opacity - opacity));
+  const vec4 logits =
+      vec4(vectorAt(sums, kColorSums) * color * (1 - color), sums.of[kMomentSums] * (1 / opacity - opacity));
   total.ownLogits += logits;
   outputs[at.x] = logits.w;
   setOutputs(at.y, logits.rgb);
@@ -97,7 +101,8 @@ vec2 beginStep(AnchorSlot anchor, uint rowLength, AnchorGradient total) {
   vec2 weights = Vec2s(call.moments).at[at];
   const float correction = advanceBoosted(weights, call.rowBoost);
   Vec2s(call.moments).at[at] = weights;
-  return anchor.level == 0 ? vec2(correction * backdropRateScale(total.area, total.size), 3 * rowLength) : vec2(correction, 0);
+  return anchor.level == 0 ? vec2(correction * backdropRateScale(total.area, total.size), 3 * rowLength)
+                           : vec2(correction, 0);
 }
 
 // Here the lanes take the columns, so that they read and write a row together.
@@ -121,7 +126,8 @@ void main() {
   AnchorDraw anchors = pass.anchorDraws.at[call.backward.draw - pass.firstAnchorDraw];
   const uint index = min(firstAnchor + lane, call.count - 1);
   bool hasSums = false;
-  for (uint nth = 0; nth < anchors.splatsEach; ++nth) hasSums = hasSums || call.splatSlots.at[index * anchors.splatsEach + nth] != 0;
+  for (uint nth = 0; nth < anchors.splatsEach; ++nth)
+    hasSums = hasSums || call.splatSlots.at[index * anchors.splatsEach + nth] != 0;
   hasSums = hasSums && lane < kBatch && index == firstAnchor + lane;
   if (!subgroupAny(hasSums)) return;
 
@@ -134,7 +140,8 @@ void main() {
   if (hasSums) {
     runNetworks(anchors, inputs);
     for (uint column = kAnchorOffsets; column < anchors.rowLength; ++column) rowGradients[lane][column] = 0;
-    for (uint nth = 0; nth < anchors.splatsEach; ++nth) differentiateSplat(anchors, anchor, nth, inputs.quads[0], sizes, total, pose);
+    for (uint nth = 0; nth < anchors.splatsEach; ++nth)
+      differentiateSplat(anchors, anchor, nth, inputs.quads[0], sizes, total, pose);
   }
   addToPose(call.backward, pose);
   const bool shown = total.area > 0;

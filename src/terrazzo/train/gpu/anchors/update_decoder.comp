@@ -17,9 +17,11 @@ void main() {
   vec2 weights = Vec2s(call.weightMoments).at[call.weightCount];
   const float correction = advanceBoosted(weights, call.weightBoost);
   for (uint index = threadIndex(); index < call.weightCount; index += kThreads) {
-    const float gradient = stepsOf(ivec2(Uvec2s(call.weightSums).at[index])) * (call.backward.unit / call.weightSumScale);
+    const float gradient =
+        stepsOf(ivec2(Uvec2s(call.weightSums).at[index])) * (call.backward.unit / call.weightSumScale);
     Uvec2s(call.weightSums).at[index] = uvec2(0);
-    values.at[index] = boundedStep(values.at[index], gradient, index, call.weightCount, call.weightMoments, 0, 6 * anchors.rowLength, correction);
+    values.at[index] = boundedStep(values.at[index], gradient, index, call.weightCount, call.weightMoments, 0,
+                                   6 * anchors.rowLength, correction);
   }
   // Every thread has read the old weights before one replaces them.
   memoryBarrierBuffer();

@@ -22,7 +22,8 @@ vec3 normalOfDepth(uvec2 pixel) {
   if (!(smallest(vec4(before, after)) > 0)) return vec3(0);
   // On a plane, 1 / depth is linear in the pixel. This is its slope, over its value.
   const vec2 slope = (before - after) / (before + after);
-  return pass.worldFromCamera * -normalize(vec3(slope * pass.focal, 1 - dot(slope, vec2(pixel) + 0.5 - pass.principal)));
+  return pass.worldFromCamera *
+         -normalize(vec3(slope * pass.focal, 1 - dot(slope, vec2(pixel) + 0.5 - pass.principal)));
 }
 
 float surfaceLoss(uvec2 pixel, float depth, float coverage, out vec4 gradient) {

@@ -34,7 +34,9 @@ std::vector<PatchResidual> worstOf(std::span<const Vec2> patches, int across) {
     const double error = patches[index].x;
     if (!(error * static_cast<double>(patches.size()) > kTimesTheMeanError * total)) continue;
     const auto place = static_cast<int>(patches[index].y);
-    worst.push_back({glm::ivec2(index % across, index / across) * kPatchSide + glm::ivec2(place % kPatchSide, place / kPatchSide), error});
+    worst.push_back(
+        {glm::ivec2(index % across, index / across) * kPatchSide + glm::ivec2(place % kPatchSide, place / kPatchSide),
+         error});
   }
   return worst;
 }
@@ -46,7 +48,8 @@ class StepLossesOnGpu final : public GpuLosses {
   gpu::FrameGradient record(Recorder& recorder, const StepRequest& request) override {
     LossCall call = roomFor(recorder);
     const Memory totals = recorder.room(buffers_.totals, gpu::kLossPlanes * sizeof(Vec4));
-    gpu::TotalCall total{.sums = call.sums, .totals = totals.address, .tiles = static_cast<uint32_t>(tileCount(recorder))};
+    gpu::TotalCall total{
+        .sums = call.sums, .totals = totals.address, .tiles = static_cast<uint32_t>(tileCount(recorder))};
     Memory patches;
     if (const auto* target = std::get_if<PhotoTarget>(&request.target)) {
       total.planes = comparePhoto(recorder, *target, request.stage, call);
@@ -132,7 +135,8 @@ class StepLossesOnGpu final : public GpuLosses {
     call.depthWeight = static_cast<float>(target.depthWeight);
     call.distortionWeight = static_cast<float>(target.surface.distortion);
     call.normalWeight = static_cast<float>(target.surface.normal);
-    chooseUnit(recorder, std::max(1.0 / 3, target.depthWeight + target.surface.distortion + target.surface.normal), call);
+    chooseUnit(recorder, std::max(1.0 / 3, target.depthWeight + target.surface.distortion + target.surface.normal),
+               call);
     call.slopes = recorder.room(buffers_.slopes, kSlopesPerPixel * recorder.pixels() * sizeof(float)).address;
     recorder.run(kCompareWindows, call, tilesOf(recorder));
     if (drawsSurfaces(recorder)) recorder.run(kGeometryLosses, call, tilesOf(recorder));

@@ -20,7 +20,9 @@ void loadSlopes(uint channel) {
   }
 }
 
-uvec2 pixelOfThread(uint nth) { return tileCorner() + placeOfPair(nth / 2 * kThreads + threadIndex()) + uvec2(0, nth % 2); }
+uvec2 pixelOfThread(uint nth) {
+  return tileCorner() + placeOfPair(nth / 2 * kThreads + threadIndex()) + uvec2(0, nth % 2);
+}
 
 void main() {
   Comparison both[2 * kPairsPerThread];
@@ -36,7 +38,8 @@ void main() {
     [[unroll]] for (uint pair = 0; pair < kPairsPerThread; ++pair) {
       const mat2x4 terms = blurColumn(pair * kThreads + threadIndex());
       [[unroll]] for (uint nth = 2 * pair; nth < 2 * pair + 2; ++nth)
-        slopes[nth] -= own * (terms[nth % 2].x + both[nth].sum * terms[nth % 2].y - both[nth].difference * terms[nth % 2].z);
+        slopes[nth] -=
+            own * (terms[nth % 2].x + both[nth].sum * terms[nth % 2].y - both[nth].difference * terms[nth % 2].z);
     }
   }
 

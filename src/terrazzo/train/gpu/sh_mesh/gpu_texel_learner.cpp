@@ -46,7 +46,8 @@ class GpuTexelLearner final : public GpuLearner<TexturedMesh, TexelRate> {
   }
 
   void prepare(gpu::Recorder& recorder) override {
-    for (const gpu::Memory* memory : {&pages_->halves, &pages_->coverage, &pages_->pageSlots}) recorder.hold(memory->owner);
+    for (const gpu::Memory* memory : {&pages_->halves, &pages_->coverage, &pages_->pageSlots})
+      recorder.hold(memory->owner);
     recorder.fill(pages_->pagesRead, 0);
     reachedCounter_ = recorder.newCounter();
   }
@@ -81,7 +82,8 @@ class GpuTexelLearner final : public GpuLearner<TexturedMesh, TexelRate> {
     }
   }
 
-  void backward(gpu::Recorder& recorder, const ForwardPass& forward, const StepRequest& /*request*/, const TexelRate& rate) override {
+  void backward(gpu::Recorder& recorder, const ForwardPass& forward, const StepRequest& /*request*/,
+                const TexelRate& rate) override {
     const size_t texels = pages_->texelCapacity();
     const gpu::BackwardCall call{
         .gradient = forward.gradient,
@@ -91,8 +93,8 @@ class GpuTexelLearner final : public GpuLearner<TexturedMesh, TexelRate> {
         .reachedCounter = reachedCounter_.address};
     const float sumScale = gpu::sampleTexelsBackward(recorder, call);
     recorder.run(kUpdateTexels,
-                 gpu::UpdateTexelsCall{call.sums, call.keys, call.reached, call.reachedCounter, pages_->coverage.address,
-                                       recorder.plan.learnedDraw, sumScale, rate},
+                 gpu::UpdateTexelsCall{call.sums, call.keys, call.reached, call.reachedCounter,
+                                       pages_->coverage.address, recorder.plan.learnedDraw, sumScale, rate},
                  reachedCounter_);
   }
 

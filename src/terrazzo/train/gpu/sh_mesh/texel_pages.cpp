@@ -13,14 +13,17 @@ namespace terrazzo::train {
 using gpu::kNone, gpu::kTexelsPerPage;
 
 TexelPages::TexelPages(LearnedTexels texels, gpu::Gpu& gpu)
-    : texels_(std::move(texels)), gpu_(gpu), slotOfPage_(gpu::blocksOf(texels_.coverage.size(), kTexelsPerPage), kNone) {
+    : texels_(std::move(texels)),
+      gpu_(gpu),
+      slotOfPage_(gpu::blocksOf(texels_.coverage.size(), kTexelsPerPage), kNone) {
   // A texel also has its coverage, and in the backward pass its sums, its key and a place in the list.
   constexpr size_t kSumBytes = gpu::kTexelSums * sizeof(glm::ivec2);
   constexpr size_t kOtherBytes = kSumBytes + 3 * sizeof(uint32_t);
   const size_t halfBytes = texels_.texture.halvesPerTexel() * sizeof(uint16_t);
   gpu.collect(0);
   const size_t free = gpu.memory().limitBytes() - std::min(gpu.memory().limitBytes(), gpu.memory().heldBytes());
-  const size_t most = std::min(free / 2 / (halfBytes + kOtherBytes), gpu.largestBuffer() / std::max(halfBytes, kSumBytes));
+  const size_t most =
+      std::min(free / 2 / (halfBytes + kOtherBytes), gpu.largestBuffer() / std::max(halfBytes, kSumBytes));
   pageOfSlot_.assign(std::min(slotOfPage_.size(), std::max<size_t>(1, most / kTexelsPerPage)), kNone);
   lastWanted_.resize(pageOfSlot_.size());
   const std::string purpose = fmt::format("training {} texels", texelCapacity());
@@ -71,7 +74,9 @@ void TexelPages::load(std::span<const uint32_t> pages) {
     lastWanted_[slot] = loads_;
   }
   const std::span<const std::byte> table = std::as_bytes(std::span(slotOfPage_));
-  gpu_.write(pageSlots, [&](size_t offset, std::span<std::byte> piece) { std::ranges::copy(table.subspan(offset, piece.size()), piece.begin()); });
+  gpu_.write(pageSlots, [&](size_t offset, std::span<std::byte> piece) {
+    std::ranges::copy(table.subspan(offset, piece.size()), piece.begin());
+  });
 }
 
 void TexelPages::writeBack() {
@@ -86,8 +91,9 @@ void TexelPages::move(std::span<const Move> moves, Direction direction) {
   constexpr size_t kMovesAtOnce = 64;
   const std::unique_ptr<gpu::Commands> commands = gpu_.createCommands();
   const size_t count = texels_.coverage.size();
-  const std::array arrays{std::pair(halves, std::as_writable_bytes(texels_.texture.halves.first(count * texels_.texture.halvesPerTexel()))),
-                          std::pair(coverage, std::as_writable_bytes(std::span<float>(texels_.coverage)))};
+  const std::array arrays{
+      std::pair(halves, std::as_writable_bytes(texels_.texture.halves.first(count * texels_.texture.halvesPerTexel()))),
+      std::pair(coverage, std::as_writable_bytes(std::span<float>(texels_.coverage)))};
   for (size_t first = 0; first < moves.size(); first += kMovesAtOnce) {
     texels_.coverage.pager.keepToCap();
     std::vector<std::pair<gpu::Memory, std::span<std::byte>>> staged;
@@ -95,7 +101,8 @@ void TexelPages::move(std::span<const Move> moves, Direction direction) {
     for (const auto& [page, slot] : moves.subspan(first, std::min(kMovesAtOnce, moves.size() - first))) {
       for (const auto& [onDevice, onHost] : arrays) {
         const size_t pageBytes = onHost.size() / count * kTexelsPerPage;
-        const std::span<std::byte> own = onHost.subspan(page * pageBytes, std::min(pageBytes, onHost.size() - page * pageBytes));
+        const std::span<std::byte> own =
+            onHost.subspan(page * pageBytes, std::min(pageBytes, onHost.size() - page * pageBytes));
         const gpu::Memory place = onDevice.part(slot * pageBytes, own.size());
         const gpu::Memory piece = gpu_.memory().onHost(own.size());
         if (direction == Direction::ToDevice) {

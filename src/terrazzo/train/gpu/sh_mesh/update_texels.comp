@@ -57,7 +57,8 @@ void main() {
     const bvec2 isOwn = lessThan(nth, uvec2(3 * count));
     const uvec2 own = min(nth, 3 * count - 1);
     const uint before = halves.at[word];
-    const uint after = packRounded(unpackHalf2x16(before) - vec2(error[own.x / count] * steps[own.x % count], error[own.y / count] * steps[own.y % count]));
+    const uint after = packRounded(unpackHalf2x16(before) - vec2(error[own.x / count] * steps[own.x % count],
+                                                                 error[own.y / count] * steps[own.y % count]));
     if (all(isOwn)) {
       halves.at[word] = after;
     } else {

@@ -52,7 +52,8 @@ void moveExcerpt(const gpu::ExcerptCall& call, gpu::Gpu& gpu) {
 }  // namespace
 
 DeviceTable::DeviceTable(size_t rows, size_t columns, gpu::Gpu& gpu)
-    : memory_(gpu.memory().onDevice(groupsFor(rows) * columns * sizeof(FloatLanes), fmt::format("training {} splats", rows))),
+    : memory_(gpu.memory().onDevice(groupsFor(rows) * columns * sizeof(FloatLanes),
+                                    fmt::format("training {} splats", rows))),
       rows_(static_cast<uint32_t>(rows)),
       columns_(static_cast<uint32_t>(columns)) {}
 
@@ -61,13 +62,17 @@ DeviceTable::DeviceTable(const LaneTable& table, gpu::Gpu& gpu) : DeviceTable(ta
 }
 
 void DeviceTable::write(const LaneTable& table, std::span<const size_t> columns, gpu::Gpu& gpu) const {
-  const auto copy = [&](size_t group, size_t column, std::byte* to) { std::memcpy(to, &table.group(group)[column], sizeof(FloatLanes)); };
+  const auto copy = [&](size_t group, size_t column, std::byte* to) {
+    std::memcpy(to, &table.group(group)[column], sizeof(FloatLanes));
+  };
   gpu.write(memory_, forEachColumn(columns, copy), columns_ * sizeof(FloatLanes));
 }
 
 void DeviceTable::read(LaneTable& table, std::span<const size_t> columns, gpu::Gpu& gpu) const {
   table.resize(rows_);
-  const auto copy = [&](size_t group, size_t column, const std::byte* from) { std::memcpy(&table.group(group)[column], from, sizeof(FloatLanes)); };
+  const auto copy = [&](size_t group, size_t column, const std::byte* from) {
+    std::memcpy(&table.group(group)[column], from, sizeof(FloatLanes));
+  };
   gpu.read(memory_, forEachColumn(columns, copy), columns_ * sizeof(FloatLanes));
 }
 
@@ -76,7 +81,8 @@ void DeviceTable::download(LaneTable& table, gpu::Gpu& gpu) const {
   read(table, firstColumns(columns_), gpu);
 }
 
-void DeviceTable::editShapes(const std::function<void(LaneTable&)>& change, size_t firstSh, LaneTable& scratch, gpu::Gpu& gpu) {
+void DeviceTable::editShapes(const std::function<void(LaneTable&)>& change, size_t firstSh, LaneTable& scratch,
+                             gpu::Gpu& gpu) {
   const std::vector<size_t> columns = excerptColumns(firstSh);
   {
     const DeviceTable before(rows_, columns.size(), gpu);

@@ -15,8 +15,8 @@ class DeviceTable {
 
   void download(LaneTable& table, gpu::Gpu& gpu) const;
 
-  // Runs a change that Learner::editShapes() allows. Only the columns that it may read go to the host and back, which is
-  // a fifth of them. `scratch` has the table's columns, and ends with its new number of rows.
+  // Runs a change that Learner::editShapes() allows. Only the columns that it may read go to the host and back, which
+  // is a fifth of them. `scratch` has the table's columns, and ends with its new number of rows.
   void editShapes(const std::function<void(LaneTable&)>& change, size_t firstSh, LaneTable& scratch, gpu::Gpu& gpu);
 
   gpu::TableData data() const { return {memory_.address, rows_, columns_}; }

@@ -12,10 +12,12 @@
 namespace terrazzo::train {
 namespace {
 
-constexpr gpu::Kernel kProjectTable{"project_table", gpu::kWithSurfaces | gpu::kWithTriangleSplats | gpu::kWithLearnedTriangles};
+constexpr gpu::Kernel kProjectTable{"project_table",
+                                    gpu::kWithSurfaces | gpu::kWithTriangleSplats | gpu::kWithLearnedTriangles};
 constexpr gpu::Kernel kBuildSolidMesh{"build_solid_mesh", gpu::kWithLearnedTriangles};
 constexpr gpu::Kernel kUpdateGaussians{"update_gaussians", gpu::kWithSurfaces};
-constexpr gpu::Kernel kUpdateTriangles{"update_triangles", gpu::kWithSurfaces | gpu::kWithLearnedTriangles | gpu::kWithSolidTriangles};
+constexpr gpu::Kernel kUpdateTriangles{"update_triangles",
+                                       gpu::kWithSurfaces | gpu::kWithLearnedTriangles | gpu::kWithSolidTriangles};
 
 gpu::UpdateSplatsCall callOf(const splat::Rates& rates) {
   return {.positionPerDepth = rates.positionPerDepth,
@@ -60,14 +62,18 @@ struct SolidMesh {
     call.triangles = call.positions + positionBytes;
     gpu::MeshLook look = gpu::lookOf(material());
     look.faceColors = call.faceColors;
-    gpu.write(memory.part(0, sizeof look), [&](size_t, std::span<std::byte> to) { std::memcpy(to.data(), &look, sizeof look); });
-    model = std::make_shared<const gpu::ResidentModel>(gpu::ResidentModel{
-        .memory = memory,
-        .nearPlane = nearPlane,
-        .groups = groupsFor(faces),
-        .primitives = faces,
-        .mesh = {.positions = call.positions, .triangles = call.triangles, .look = memory.address,
-                 .triangleCount = static_cast<uint32_t>(faces), .twoSided = 1}});
+    gpu.write(memory.part(0, sizeof look),
+              [&](size_t, std::span<std::byte> to) { std::memcpy(to.data(), &look, sizeof look); });
+    model = std::make_shared<const gpu::ResidentModel>(
+        gpu::ResidentModel{.memory = memory,
+                           .nearPlane = nearPlane,
+                           .groups = groupsFor(faces),
+                           .primitives = faces,
+                           .mesh = {.positions = call.positions,
+                                    .triangles = call.triangles,
+                                    .look = memory.address,
+                                    .triangleCount = static_cast<uint32_t>(faces),
+                                    .twoSided = 1}});
   }
 
   gpu::SolidMeshCall call{};
@@ -78,7 +84,8 @@ template <class Parameters>
 class GpuSplatLearner final : public GpuLearner<LaneTable, Parameters> {
  public:
   GpuSplatLearner(const Workspace& workspace, std::unique_ptr<StepRunner> runner)
-      : GpuLearner<LaneTable, Parameters>(LaneTable(splat::columnCount(kFirstSh, workspace.settings.learnedShDegree())), std::move(runner)),
+      : GpuLearner<LaneTable, Parameters>(LaneTable(splat::columnCount(kFirstSh, workspace.settings.learnedShDegree())),
+                                          std::move(runner)),
         workspace_(workspace) {}
 
   size_t count() const override { return this->hostCopy().rows(); }
@@ -112,10 +119,11 @@ class GpuSplatLearner final : public GpuLearner<LaneTable, Parameters> {
               gpu::kWithLearnedTriangles | gpu::kWithSolidTriangles};
     }
     solid_.reset();
-    const gpu::ResidentModel model{.nearPlane = nearPlane,
-                                   .primitives = count(),
-                                   .shDegree = std::min(stage.shDegree, workspace_.settings.learnedShDegree()),
-                                   .splats = {.isTriangle = kAreTriangles, .antialiased = workspace_.settings.antialiased}};
+    const gpu::ResidentModel model{
+        .nearPlane = nearPlane,
+        .primitives = count(),
+        .shDegree = std::min(stage.shDegree, workspace_.settings.learnedShDegree()),
+        .splats = {.isTriangle = kAreTriangles, .antialiased = workspace_.settings.antialiased}};
     return {amongFixed(workspace_, share(Gaussians())), std::make_shared<const gpu::ResidentModel>(model),
             kAreTriangles ? gpu::kWithLearnedTriangles : 0};
   }
@@ -129,10 +137,12 @@ class GpuSplatLearner final : public GpuLearner<LaneTable, Parameters> {
 
   void project(gpu::Recorder& recorder, uint32_t pyramid) override {
     if (solid_) return;
-    recorder.run(kProjectTable, gpu::ProjectTableCall{table_.data(), recorder.plan.learnedDraw, pyramid}, recorder.threadsFor(count()));
+    recorder.run(kProjectTable, gpu::ProjectTableCall{table_.data(), recorder.plan.learnedDraw, pyramid},
+                 recorder.threadsFor(count()));
   }
 
-  void backward(gpu::Recorder& recorder, const ForwardPass& forward, const StepRequest& /*request*/, const Parameters& parameters) override {
+  void backward(gpu::Recorder& recorder, const ForwardPass& forward, const StepRequest& /*request*/,
+                const Parameters& parameters) override {
     gpu::UpdateSplatsCall call = callOf(parameters);
     call.table = table_.data();
     call.backward = forward.with(recorder, solid_ ? gpu::rasterizeSolidBackward(recorder, count(), forward.gradient)

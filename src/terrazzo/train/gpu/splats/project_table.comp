@@ -33,7 +33,8 @@ vec3 colorAt(uint row, vec3 direction) {
   [[unroll]] for (uint degree = 0; degree <= 3; ++degree) {
     if (degree * degree >= coefficients) continue;
     [[unroll]] for (uint k = 0; k < 7; ++k) {
-      if (k <= 2 * degree) color += basis[degree * degree + k] * vectorAt(call.table, row, kShColumn + 3 * (degree * degree + k));
+      if (k <= 2 * degree)
+        color += basis[degree * degree + k] * vectorAt(call.table, row, kShColumn + 3 * (degree * degree + k));
     }
   }
   return color;

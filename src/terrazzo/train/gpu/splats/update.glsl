@@ -55,12 +55,14 @@ vec3 stepColor(uint row, vec3 center, SplatSums sums, float size, vec2 correctio
 
   if (own[kBackdropColumn] > 0) corrections *= backdropRateScale(sums.of[kWeightSum], size);
   const vec3 firstStep = stepAlong(kColorMoment, gradient) * (corrections.x * call.colorRate);
-  const vec3 laterStep = -gradient * inversesqrt(ownVector(kSquareColumns + kColorMoment) + kTiny) * (corrections.y * call.shRate / kShDc);
+  const vec3 laterStep =
+      -gradient * inversesqrt(ownVector(kSquareColumns + kColorMoment) + kTiny) * (corrections.y * call.shRate / kShDc);
   float basisGradients[16];
   [[unroll]] for (uint k = 0; k < 16; ++k) {
     basisGradients[k] = dot(values[k], gradient);
     if (k >= coefficients) continue;
-    const vec3 value = clamp(values[k] + (k == 0 ? firstStep : laterStep * basis[k]), -call.maxCoefficient, call.maxCoefficient);
+    const vec3 value =
+        clamp(values[k] + (k == 0 ? firstStep : laterStep * basis[k]), -call.maxCoefficient, call.maxCoefficient);
     [[unroll]] for (uint channel = 0; channel < 3; ++channel)
       call.table.values.at[cellOf(call.table, row, kShColumn + 3 * k + channel)] = value[channel];
   }
@@ -84,7 +86,8 @@ void stepPlace(vec3 positionGradient, vec3 rotationGradient, float depth, vec3 s
 
 void stepOpacity(float logOpacityGradient, float correction) {
   const float logit = own[kLogitColumn];
-  const float change = stepAlong(kOpacityMoment, logOpacityGradient / (1 + exp(logit))) * (correction * call.opacityRate);
+  const float change =
+      stepAlong(kOpacityMoment, logOpacityGradient / (1 + exp(logit))) * (correction * call.opacityRate);
   own[kLogitColumn] = clamp(logit + change, call.minLogit, call.maxLogit);
 }
 

@@ -15,7 +15,8 @@
 
 void updateSplat(uint row, uint slot, vec3 center, mat3 axes, SplatSums sums, inout PoseTerms pose) {
   const vec3 logScale = ownVector(kLogScaleColumn);
-  const GaussianGradient gradient = differentiateGaussian(call.backward.draw, recordAt(slot), center, axes, logScale, sums);
+  const GaussianGradient gradient =
+      differentiateGaussian(call.backward.draw, recordAt(slot), center, axes, logScale, sums);
   if (!recordShowing(row, sums, gradient.size)) return;
   const vec2 corrections = advanceAdam(own[kMeanWeightColumn], own[kSquareWeightColumn]);
   const vec3 throughColor = stepColor(row, center, sums, gradient.size, corrections);
@@ -23,8 +24,10 @@ void updateSplat(uint row, uint slot, vec3 center, mat3 axes, SplatSums sums, in
 
   // A backdrop keeps its shape and opacity.
   const float correction = corrections.x * (1 - own[kBackdropColumn]);
-  stepPlace((gradient.rigid.center + throughColor) * axes + gradient.position, gradient.rotation, center.z, exp(logScale), correction);
-  const vec3 grown = min(logScale + stepAlong(kScaleMoment, gradient.logScale) * (correction * call.scaleRate), call.maxLogScale);
+  stepPlace((gradient.rigid.center + throughColor) * axes + gradient.position, gradient.rotation, center.z,
+            exp(logScale), correction);
+  const vec3 grown =
+      min(logScale + stepAlong(kScaleMoment, gradient.logScale) * (correction * call.scaleRate), call.maxLogScale);
   setOwnVector(kLogScaleColumn, max(grown, max(largest(grown) - kMaxLogAspect, call.minLogScale)));
   stepOpacity(sums.of[kMomentSums], correction);
   storeColumns(row, 0, kScoreColumn);

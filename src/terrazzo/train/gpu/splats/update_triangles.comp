@@ -24,14 +24,16 @@ void recordPruningStats(uint row, SplatSums sums, float area) {
 // The last of the gradient is that of log sigma.
 void stepScales(vec3 gradient, float correction) {
   const vec3 before = ownVector(kLogScaleColumn);
-  const vec3 grown = before + stepAlong(kScaleMoment, gradient) * correction * vec3(vec2(call.scaleRate), call.sigmaRate);
+  const vec3 grown =
+      before + stepAlong(kScaleMoment, gradient) * correction * vec3(vec2(call.scaleRate), call.sigmaRate);
   const vec2 sides = min(grown.xy, max(max(before.x, before.y), call.maxLogScale));  // a backdrop may start larger
   const float least = max(max(sides.x, sides.y) - kMaxLogAspect, call.minLogScale);
   setOwnVector(kLogScaleColumn, vec3(max(sides, least), clamp(grown.z, call.minLogSigma, call.maxLogSigma)));
 }
 
 void stepPhase(vec2 phase, float gradient, float correction) {
-  const float turn = adamStep(own[kPhaseMeanColumn], own[kPhaseSquareColumn], gradient) * (correction * call.rotationRate);
+  const float turn =
+      adamStep(own[kPhaseMeanColumn], own[kPhaseSquareColumn], gradient) * (correction * call.rotationRate);
   phase += turn * vec2(-phase.y, phase.x);
   phase *= 1.5 - 0.5 * dot(phase, phase);  // one Newton step, as the length is nearly 1
   own[kPhaseColumn] = phase.x;

@@ -574,9 +574,12 @@ class TrainResult:
     def stopped_early(self) -> bool: ...
 
     @property
+    def device(self) -> Device: ...
+
+    @property
     def held_out(self) -> Evaluation | None: ...
 
-def train(dataset: str | os.PathLike, run: str | os.PathLike, *, method: str = 'gaussians', iterations: int | None = None, minutes: float | None = None, downscale: float | None = None, holdout: int = 8, seed: int = 0, budget: int | None = None, sh_degree: int = 3, antialiased: bool = False, exposure: bool = True, refine_poses: bool = False, depth_weight: float = 0.0, distortion_weight: float | None = None, normal_weight: float | None = None, meshes: Sequence[str | os.PathLike] = (), opacity_weight: float | None = None, size_weight: float | None = None, view_pruning: bool = True, opaque: bool = False, texel_spacing: float | None = None, ewa: bool = True, residual: bool = False, offsets: int | None = None, proxy: str | os.PathLike | None = None, proxy_margin: float | None = None, proxy_growth: bool = True, if_exists: str = 'refuse', callback: Callable[[TrainingStep], object] | None = None, progress: Callable[[Progress], object] | None = None) -> TrainResult:
+def train(dataset: str | os.PathLike, run: str | os.PathLike, *, method: str = 'gaussians', iterations: int | None = None, minutes: float | None = None, downscale: float | None = None, holdout: int = 8, seed: int = 0, budget: int | None = None, sh_degree: int = 3, antialiased: bool = False, exposure: bool = True, refine_poses: bool = False, depth_weight: float = 0.0, distortion_weight: float | None = None, normal_weight: float | None = None, meshes: Sequence[str | os.PathLike] = (), opacity_weight: float | None = None, size_weight: float | None = None, view_pruning: bool = True, opaque: bool = False, texel_spacing: float | None = None, ewa: bool = True, residual: bool = False, offsets: int | None = None, proxy: str | os.PathLike | None = None, proxy_margin: float | None = None, proxy_growth: bool = True, if_exists: str = 'refuse', callback: Callable[[TrainingStep], object] | None = None, progress: Callable[[Progress], object] | None = None, backend: str = 'cpu', gpu: int | None = None) -> TrainResult:
     """
     Trains as `terrazzo train` does, into the folder `run`. `if_exists` is refuse, resume or overwrite.
     `callback` hears of each step, and ends the run by returning False. After that, after an exception in it

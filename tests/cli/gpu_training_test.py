@@ -42,7 +42,7 @@ class GpuTraining(ProgramTest):
         self.write("wall.obj", WALL)
         line = f"train data --method sh-mesh --mesh wall.obj --texel-spacing 0.008 --iterations 45 {self.on_gpu}"
         whole = self.report(f"{line} -o whole")
-        paged = self.report(f"{line} -o paged", **within(60))
+        paged = self.report(f"{line} -o paged --checkpoint-every 0.2", **within(54))
         self.assertGreater(whole["device_peak_bytes"], 90e6)
         self.assertEqual(paged["backend"], "gpu")
         self.assertTrue(self.model("paged/model.safetensors") == self.model("whole/model.safetensors"))
@@ -75,7 +75,8 @@ class GpuTraining(ProgramTest):
         self.assertRegex(report["warnings"][-1], "needs .*MB.*using the CPU instead")
         self.succeed(f"{line} -o cpu --backend cpu")
         self.assertTrue(self.model("small/model.ply") == self.model("cpu/model.ply"))
-        self.assertIn("--resume goes on", self.attempt(f"{line} -o none {self.on_gpu}", **within(1)).stderr)
+        refusal = self.attempt(f"train data -o none {self.on_gpu}", **within(0)).stderr
+        self.assertRegex(refusal, "(?s)default budget is cut to 1,.*TERRAZZO_GPU_MEMORY_MB.*--resume goes on")
         self.assertEqual(self.attempt(f"{line} -o other --backend reference").returncode, 2)
 
 

@@ -48,6 +48,14 @@ class Training(unittest.TestCase):
         self.assertAlmostEqual(tz.evaluate(self.run_folder, self.data).psnr, result.held_out.psnr, places=2)
         self.assertEqual(len(tz.Gaussians.load(result.model)), result.primitives)
 
+    def test_a_run_begins_on_the_cpu_and_ends_on_a_gpu(self):
+        self.assertEqual(self.train(callback=lambda step: step.step < 50).device.backend, "cpu")
+        software = next(gpu.index for gpu in tz.devices().gpus if gpu.kind == "software")
+        with self.assertWarnsRegex(UserWarning, "no real GPU"):
+            result = self.train(if_exists="resume", backend="gpu", gpu=software)
+        self.assertEqual((result.steps, result.device.backend), (100, "gpu"))
+        self.assertGreater(result.held_out.psnr, 16)
+
     def test_ctrl_c_ends_a_run_that_has_no_callback_and_leaves_a_model(self):
         def interrupt(*_):
             if (self.run_folder / "settings.json").exists():

@@ -118,6 +118,8 @@ TEST_P(GpuRuns, LearnAsOnTheCpuAndResumeExactlyAndOnEither) {
   for (const double share : {0.35, 0.7})
     ASSERT_TRUE(train("resumed", settings, Backend::Gpu, stoppingAfter(share * steps)).stoppedEarly);
   EXPECT_TRUE(contentOf(train("resumed", settings, Backend::Gpu).model) == contentOf(whole.model));
+  EXPECT_EQ(contentOf(checkpointOf("resumed").replace_filename("cameras.json")),
+            contentOf(checkpointOf("gpu-0").replace_filename("cameras.json")));
 
   train("moved", settings, Backend::Cpu, stoppingAfter(0.35 * steps));
   train("moved", settings, Backend::Gpu, stoppingAfter(0.7 * steps));

@@ -184,6 +184,9 @@ class Run {
       workspace.settings.distortionWeight = workspace.settings.normalWeight = std::nullopt;
     }
     trainer_.emplace(std::move(workspace), split_.dataset.views, cacheBytes(), device_);
+    if (const Schedule& schedule = trainer_->schedule(); schedule.isBudgetCutToRoom() && !kind().texturesMesh)
+      warn(fmt::format("the default budget is cut to {}, to fit the memory of {}", schedule.stage().budget,
+                       device_.report().name));
     const bool resumes = options_.ifExists == IfExists::Resume && folder_.has(RunFolder::kCheckpoint);
     const std::vector<InitialPoint> initialPoints =
         namingFile(dataset_, [&] { return trainer_->prepare(split_.dataset.points, !resumes, options_.progress); });
@@ -254,8 +257,7 @@ class Run {
     } catch (const std::bad_alloc&) {
       throw;
     } catch (const DeviceError&) {
-      checkpoint();  // if the device is lost, this throws before it writes, and the last checkpoint stays
-      throw;
+      throw;  // the step may be half done, so the last checkpoint stays
     } catch (...) {
       return std::current_exception();
     }

@@ -94,7 +94,7 @@ void Recorder::placeLayers() {
 Memory Recorder::room(Memory& buffer, size_t bytes) {
   if (buffer.size < bytes || !buffer.owner) {
     buffer = {};
-    buffer = gpu_.memory().onDevice(bytes, fmt::format("one of the lists of a {}x{} frame", data.size.x, data.size.y));
+    buffer = gpu_.memory().onDevice(bytes, fmt::format("a working buffer of a {}x{} frame", data.size.x, data.size.y));
   }
   commands_->hold(buffer.owner);
   return buffer.part(0, bytes);

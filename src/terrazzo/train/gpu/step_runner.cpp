@@ -16,14 +16,15 @@ Layers layersOf(const StepRequest& request) {
 
 bool lacksTexels(const gpu::RecordedPass& pass) { return (pass.status().events & gpu::kMissingTexels) != 0; }
 
-// `perStep` is the gradient of a rotation that one step of the sums stands for.
+// `perStep` is the gradient of a rotation that one step of the sums stands for. Which copy a splat adds to varies, so
+// the copies are added before they are scaled, which is exact.
 PoseGradient poseOf(std::span<const glm::ivec2> sums, double perStep, double extent) {
   PoseGradient pose;
   for (size_t i = 0; i < sums.size(); ++i) {
     const auto nth = static_cast<int>(i % gpu::kPoseSums);
-    (nth < 3 ? pose.rotation : pose.translation)[nth % 3] += gpu::stepsOf(sums[i]) * perStep / (nth < 3 ? 1 : extent);
+    (nth < 3 ? pose.rotation : pose.translation)[nth % 3] += gpu::stepsOf(sums[i]);
   }
-  return pose;
+  return {pose.rotation * perStep, pose.translation * (perStep / extent)};
 }
 
 }  // namespace

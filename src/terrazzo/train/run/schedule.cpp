@@ -55,11 +55,12 @@ Schedule::Schedule(const TrainSettings& settings, size_t views, double pixels, s
 
 int Schedule::reduction() const { return reduces_ ? reductionAt(progress_, pixels_) : 1; }
 
+double Schedule::usualBudget() const {
+  return budgetShare_ * automaticBudget(static_cast<double>(step_) + stepsLeft(), views_, pixels_);
+}
+
 Stage Schedule::stage() const {
-  const double budget =
-      budget_
-          ? *budget_
-          : std::min(room_, budgetShare_ * automaticBudget(static_cast<double>(step_) + stepsLeft(), views_, pixels_));
+  const double budget = budget_ ? *budget_ : std::min(room_, usualBudget());
   return {.step = step_,
           .progress = progress_,
           .reduction = reduction(),

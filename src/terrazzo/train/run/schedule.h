@@ -28,6 +28,7 @@ class Schedule {
   Schedule(const TrainSettings& settings, size_t views, double pixels, size_t room = SIZE_MAX);
 
   Stage stage() const;
+  bool isBudgetCutToRoom() const { return !budget_ && usualBudget() > room_; }
   bool finished() const { return progress_ >= 1; }
 
   // `reserve` is how many seconds the work after the last step will take.
@@ -45,6 +46,7 @@ class Schedule {
 
  private:
   int reduction() const;
+  double usualBudget() const;
 
   double maxSteps_;
   double maxSeconds_;

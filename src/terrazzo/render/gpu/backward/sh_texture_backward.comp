@@ -17,6 +17,8 @@ TERRAZZO_CALL(BackwardCall);
 const float kLeastWeight = 1e-5;  // the sums could not resolve a fainter tap's gradient
 
 void addTap(uint texel, uvec2 pixel, vec3 gradient, float weight) {
+  // This kernel may round otherwise than the forward pass, and so reach a page that is not on the device.
+  if (texel == kNone) return;
   const vec4 terms = vec4(gradient, 1) * (weight * call.sumScale);
   [[unroll]] for (uint i = 0; i < kTexelSums; ++i)
     addToSum(call.sums, texel * kTexelSums + i, terms[i]);

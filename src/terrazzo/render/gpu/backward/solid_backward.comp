@@ -120,18 +120,26 @@ void addBoundary(Sample first, Sample second, vec2 axis) {
   }
 }
 
-void main() {
-  const uvec2 place = uvec2(gl_GlobalInvocationID.x, gl_WorkGroupID.y);
-  if (place.x >= 2 * pass.size.x || skipsBackward()) return;
-  const Sample own = sampleAt(place);
-  const uint face = learnedFace(own.rank);
-  if (face != kNone) {
-    const float share = call.sumScale / 4;
-    [[unroll]] for (uint channel = 0; channel < 3; ++channel)
-      addToSum(call.sums, face * kSolidSums + kColorSums + channel, own.gradient[channel] * share);
-    addToSum(call.sums, face * kSolidSums + kAbsOpacitySum, dot(abs(own.gradient.rgb), vec3(share)));
-    addToSum(call.sums, face * kSolidSums + kWeightSum, share);
+// All lanes must call it together. They add up among themselves if they have one face, since the samples of a large
+// face would otherwise all wait for one cache line.
+void addColor(uint face, vec3 gradient) {
+  const float terms[5] = {gradient.r, gradient.g, gradient.b, dot(abs(gradient), vec3(1)), 1};
+  const uint kSums[5] = {kColorSums, kColorSums + 1, kColorSums + 2, kAbsOpacitySum, kWeightSum};
+  const bool isShared = subgroupAllEqual(face);
+  [[unroll]] for (uint i = 0; i < 5; ++i) {
+    ivec2 term = fixedPointOf(terms[i] * (call.sumScale / 4));
+    if (isShared) term = subgroupAdd(term);
+    if (face != kNone && (!isShared || gl_SubgroupInvocationID == 0))
+      addToSum(call.sums, face * kSolidSums + kSums[i], term);
   }
+}
+
+void main() {
+  if (skipsBackward()) return;
+  const uvec2 place = uvec2(gl_WorkGroupID.x * kThreads + threadIndex(), gl_WorkGroupID.y);
+  const bool isInside = place.x < 2 * pass.size.x;
+  const Sample own = sampleAt(min(place, 2 * pass.size - 1));
+  addColor(isInside ? learnedFace(own.rank) : kNone, own.gradient.rgb);
   [[dont_unroll]] for (uint down = 0; down < 2; ++down) {
     const uvec2 axis = uvec2(1 - down, down);
     if (all(lessThan(place + axis, 2 * pass.size))) addBoundary(own, sampleAt(place + axis), vec2(axis));

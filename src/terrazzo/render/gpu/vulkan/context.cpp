@@ -43,6 +43,7 @@ void Context::check(VkResult result) const {
 }
 
 void Context::submit(VkCommandBuffer commands, VkFence fence) {
+  if (lost_) check(VK_ERROR_DEVICE_LOST);  // a driver need not say so again
   const VkSubmitInfo info{
       .sType = VK_STRUCTURE_TYPE_SUBMIT_INFO, .commandBufferCount = 1, .pCommandBuffers = &commands};
   const std::scoped_lock lock(queueMutex_);

@@ -25,7 +25,9 @@ size_t limitFromEnvironment() {
   return megabytes * kMegabyte;
 }
 
-std::string inMegabytes(size_t bytes) { return fmt::format("{:.1f} MB", static_cast<double>(bytes) / kMegabyte); }
+std::string inMegabytes(size_t bytes) {
+  return fmt::format("{:.{}f} MB", static_cast<double>(bytes) / kMegabyte, bytes > 0 && bytes < kMegabyte / 10 ? 4 : 1);
+}
 
 }  // namespace
 
@@ -60,9 +62,10 @@ Memory Allocator::allocate(Pool& pool, size_t bytes, std::string_view purpose) {
     throw DeviceError(
         fmt::format("{} in one piece, and {} allows {}", need, name, inMegabytes(physical.largestBuffer)));
   }
-  throw DeviceError(fmt::format("{} of GPU memory; {} has {}, of which {} are in use here{}", need, name,
-                                inMegabytes(pool.limit), inMegabytes(pool.held),
-                                size <= left ? " and too much by other programs" : ""));
+  throw DeviceError(fmt::format("{} of GPU memory; {} has {}{}, of which {} are in use here{}", need, name,
+                                inMegabytes(pool.limit),
+                                pool.limit < physical.info.memoryBytes ? " under TERRAZZO_GPU_MEMORY_MB" : "",
+                                inMegabytes(pool.held), size <= left ? " and too much by other programs" : ""));
 }
 
 Memory Allocator::take(Block& block, size_t offset, size_t bytes) {

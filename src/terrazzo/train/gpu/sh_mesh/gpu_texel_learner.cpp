@@ -22,7 +22,11 @@ class GpuTexelLearner final : public GpuLearner<TexturedMesh, TexelRate> {
   void upload(const TexturedMesh& state) override {
     const Mesh& mesh = std::get<Mesh>(*state.instance.model);
     gpu::ResidentShTexture texture = gpu::uploadShTexture(*mesh.shTexture, false, gpu());
-    pages_.emplace(state.texels, gpu());
+    // What is free is measured only once, since later the photographs and the frames have taken their part of it.
+    if (!roomBytes_)
+      roomBytes_ =
+          (gpu().memory().limitBytes() - std::min(gpu().memory().limitBytes(), gpu().memory().heldBytes())) / 2;
+    pages_.emplace(state.texels, *roomBytes_, gpu());
     texture.data.halves = pages_->halves.address;
     texture.data.pageSlots = pages_->pageSlots.address;
     texture.data.pagesRead = pages_->pagesRead.address;
@@ -106,6 +110,7 @@ class GpuTexelLearner final : public GpuLearner<TexturedMesh, TexelRate> {
   };
 
   std::shared_ptr<const gpu::ResidentModel> model_;
+  std::optional<size_t> roomBytes_;
   std::optional<TexelPages> pages_;
   std::map<size_t, std::vector<uint32_t>> pagesOfViews_;  // what each view read when it was last drawn
   Buffers buffers_;

@@ -12,7 +12,7 @@ namespace terrazzo::train {
 
 using gpu::kNone, gpu::kTexelsPerPage;
 
-TexelPages::TexelPages(LearnedTexels texels, gpu::Gpu& gpu)
+TexelPages::TexelPages(LearnedTexels texels, size_t roomBytes, gpu::Gpu& gpu)
     : texels_(std::move(texels)),
       gpu_(gpu),
       slotOfPage_(gpu::blocksOf(texels_.coverage.size(), kTexelsPerPage), kNone) {
@@ -20,10 +20,8 @@ TexelPages::TexelPages(LearnedTexels texels, gpu::Gpu& gpu)
   constexpr size_t kSumBytes = gpu::kTexelSums * sizeof(glm::ivec2);
   constexpr size_t kOtherBytes = kSumBytes + 3 * sizeof(uint32_t);
   const size_t halfBytes = texels_.texture.halvesPerTexel() * sizeof(uint16_t);
-  gpu.collect(0);
-  const size_t free = gpu.memory().limitBytes() - std::min(gpu.memory().limitBytes(), gpu.memory().heldBytes());
   const size_t most =
-      std::min(free / 2 / (halfBytes + kOtherBytes), gpu.largestBuffer() / std::max(halfBytes, kSumBytes));
+      std::min(roomBytes / (halfBytes + kOtherBytes), gpu.largestBuffer() / std::max(halfBytes, kSumBytes));
   pageOfSlot_.assign(std::min(slotOfPage_.size(), std::max<size_t>(1, most / kTexelsPerPage)), kNone);
   lastWanted_.resize(pageOfSlot_.size());
   const std::string purpose = fmt::format("training {} texels", texelCapacity());

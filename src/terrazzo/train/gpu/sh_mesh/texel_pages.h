@@ -10,8 +10,9 @@ namespace terrazzo::train {
 // Each function throws DeviceError.
 class TexelPages {
  public:
-  // It shares the memory of `texels`, and takes at most half of the device's that is free.
-  TexelPages(LearnedTexels texels, gpu::Gpu& gpu);
+  // It shares the memory of `texels`, and takes at most `roomBytes` of the device's, with the buffers of the backward
+  // pass.
+  TexelPages(LearnedTexels texels, size_t roomBytes, gpu::Gpu& gpu);
 
   bool isPaged() const { return pageOfSlot_.size() < slotOfPage_.size(); }
 

@@ -12,7 +12,7 @@ dependencies:
   - pkg-config
   - shaderc
 
-  - cli11
+  - cli11>=2.6
   - cpp-httplib
   - draco
   - eigen

@@ -3,6 +3,7 @@
 
 #include <gmock/gmock.h>
 
+#define GLM_ENABLE_EXPERIMENTAL  // GLM counts its printing of vectors as experimental.
 #include <glm/gtx/io.hpp>
 
 #include "support/files.h"

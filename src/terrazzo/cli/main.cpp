@@ -62,6 +62,10 @@ Invocation parseCommandLine(int count, char** words) {
                    "terrazzo");
   program.set_version_flag("--version", fmt::format("terrazzo {}", version()), "Print the version and exit");
   program.get_formatter()->label("SUBCOMMAND", "COMMAND");
+#if CLI11_VERSION_MAJOR * 100 + CLI11_VERSION_MINOR >= 206
+  // Wrapping would break an example in the middle of its command.
+  program.get_formatter()->enable_footer_formatting(false);
+#endif
   program.require_subcommand(0, 1);
   addCommands(program, invocation);
   addCommonOptions(program, invocation);

@@ -24,6 +24,7 @@ dependencies:
   - libjpeg-turbo
   - libpng
   - libvulkan-headers
+  - libtiff
   - libwebp-base
   - libzip
   - meshoptimizer

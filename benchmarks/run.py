@@ -62,6 +62,7 @@ SUITES: dict[str, Callable[[Harness], Iterator[Row]]] = {
     "surface": surface.measure,
     "deform-cost": deformation.measure_cost,
     "deform-quality": deformation.measure_quality,
+    "many-bodies": deformation.measure_bodies,
     "sh-quality": sh_mesh.measure_quality,
     "sh-scans": sh_mesh.measure_scans,
     "sh-ablation": sh_mesh.measure_ablation,

@@ -52,6 +52,7 @@ terrazzo_need_module(deflate libdeflate libdeflate-dev)
 terrazzo_need_module(highway libhwy libhwy-dev)
 terrazzo_need_module(jpeg libjpeg libjpeg-dev)
 terrazzo_need_module(png libpng libpng-dev)
+terrazzo_need_module(tiff libtiff-4 libtiff-dev)
 terrazzo_need_module(webp libwebp libwebp-dev)
 terrazzo_need_module(zip libzip libzip-dev)
 terrazzo_need_module(zstd libzstd libzstd-dev)
@@ -103,6 +104,7 @@ set(TERRAZZO_PRIVATE_LIBRARIES
     PkgConfig::highway
     PkgConfig::jpeg
     PkgConfig::png
+    PkgConfig::tiff
     PkgConfig::webp
     PkgConfig::zip
     PkgConfig::zstd

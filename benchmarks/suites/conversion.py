@@ -32,7 +32,7 @@ def splat_transform(source: Path, output: Path, timeout: float | None = None) ->
     if not NPM_TOOLS.is_dir():
         raise BenchmarkError("splat-transform is not installed; run make npm-tools")
     program = NPM_TOOLS / "node", NPM_TOOLS / "splat-transform"
-    return timed(*program, "--overwrite", "--gpu", "cpu", source, output, timeout=timeout)
+    return timed(*program, "--overwrite", "--gpu", "cpu", "--sog-version", "2", source, output, timeout=timeout)
 
 
 def terrazzo(harness: Harness, *arguments: str | Path) -> Json:

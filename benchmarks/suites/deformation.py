@@ -9,6 +9,7 @@ from figures import Figure, Target, time_ratio
 from harness import THREADS, Harness, Json, run
 from inputs import capture, data
 from orbit import sphere
+from suites.conversion import terrazzo
 
 SUBJECTS = {"crate": "meshes/crate/crate.obj", "fox": "meshes/Fox.glb"}
 CHANGES = [
@@ -114,3 +115,22 @@ def measure_cost(harness: Harness) -> Iterator[Figure]:
 
     moved, rested = harness.times(*(harness.bench(scene(harness, playbot), cameras) for scene in (swaying, thinned)))
     yield time_ratio("the same: bent and twisted frame / still frame", moved, rested, Target("at most", 1.5))
+
+
+def measure_bodies(harness: Harness) -> Iterator[Figure]:
+    body = harness.path("tetrahedron.obj")
+    body.write_text("v 0 0 0\nv 1 0 0\nv 0 1 0\nv 0 0 1\nf 1 3 2\nf 1 2 4\nf 1 4 3\nf 2 3 4\n", encoding="utf-8")
+    cameras = harness.json_file("bodies.cameras.json", sphere([0, 0, 0], [4, 1, 1], 1, 64))
+    soft = {"physics": {"type": "soft", "resolution": 2, "duration": 0.1}}
+
+    def drawing(count: int) -> partial[Json]:
+        objects: list[Json] = []
+        for index in range(count):
+            objects.append({"file": str(body), "translation": [2 * index, 0, 0], "deform": soft})
+            objects.append({"file": str(body), "translation": [2 * index, -1.01, 0]})
+        scene = harness.scene(f"bodies-{count}", objects)
+        output = harness.path("bodies.png")
+        return partial(terrazzo, harness, "render", scene, "--time", "0.1", "--cameras", cameras, "-o", output)
+
+    many, few = harness.times(drawing(1000), drawing(100))
+    yield time_ratio("1,000 soft bodies / 100", many, few, Target("at most", 12))

@@ -66,6 +66,13 @@ class SplatTransform(ProgramTest):
                 self.splat_transform(output.split()[0], "theirs.ply")
                 self.check_same("theirs.ply", tolerances)
 
+    def test_its_default_sog_is_read(self):
+        self.splat_transform("in.ply", "theirs.sog")
+        self.splat_transform("theirs.sog", "decoded.ply")
+        self.splats = read_splats(self.folder / "decoded.ply")
+        self.succeed("convert theirs.sog -o ours.ply")
+        self.check_same("ours.ply", (1e-4,) * 6)
+
     def test_reads_the_levels_of_a_streamed_sog(self):
         self.succeed("convert in.ply -o levels/lod-meta.json")
         self.splat_transform("--select-lod", "0", "levels/lod-meta.json", "theirs.ply")

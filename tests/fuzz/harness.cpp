@@ -82,7 +82,8 @@ void openCameras(const fs::path& path) {
     camera.validate();  // its Error names no file, and so is a failure
     require(std::abs(glm::determinant(camera.worldFromCamera) - 1) < 1e-3, "a camera's pose is a rotation");
   }
-  if (const auto model = ColmapModel::find(path)) model->readPoints();
+  std::set<std::string> ofPoints;
+  if (const auto model = ColmapModel::find(path)) model->readPoints(ofPoints);
 }
 
 void openDataset(const fs::path& path) {

@@ -7,7 +7,7 @@ import struct
 from collections.abc import Iterator
 from pathlib import Path
 
-from parts import floats, image, part
+from parts import case, floats, image, part
 from PIL import Image
 from splat_seeds import plain_spz
 
@@ -60,6 +60,7 @@ def obj() -> Iterator[bytes]:
     model = part("model.obj", OBJ) + part("a.mtl", MTL)
     yield model + image("a.png", 2, 3, 200, 100, 0, 255) + image("b.png", 3, 1, 128, 128, 255, 99)
     yield model + part("a.png", encoded("JPEG", "CMYK")) + part("b.png", encoded("WEBP"))
+    yield model + case("obj-exr-texture/skin.exr", "a.png") + part("b.png", encoded("TIFF"))
     yield part("model.obj", OBJ.encode("utf-16")) + part("a.mtl", MTL.encode("utf-16-be"))
     yield part("model.obj", TRIANGLE)
 
@@ -199,6 +200,7 @@ def unpacked_glb(glb: bytes) -> bytes:
 
 
 def gltf() -> Iterator[bytes]:
+    yield case("gltf-log-scale/log.gltf")
     moved = {"index": 0, "extensions": {"KHR_texture_transform": {"rotation": 1, "scale": [2, 2], "texCoord": 0}}}
     metal = {
         "pbrMetallicRoughness": {"baseColorFactor": [1, 1, 1, 1], "baseColorTexture": moved, "metallicFactor": 0.5},

@@ -2,6 +2,7 @@
 
 import json
 import struct
+from pathlib import Path
 
 Content = bytes | str | dict | list
 
@@ -10,6 +11,12 @@ def part(name: str, content: Content = b"", packing: str = "plain") -> bytes:
     if isinstance(content, dict | list):
         content = json.dumps(content, separators=(",", ":"))
     return f"\n==> {name} {packing}\n".encode() + (content.encode() if isinstance(content, str) else content)
+
+
+def case(path: str, name: str = "") -> bytes:
+    """A file of the command's tests, under its own name or another."""
+    file = Path(__file__).parents[1] / "cli/cases" / path
+    return part(name or file.name, file.read_bytes())
 
 
 def image(name: str, width: int, height: int, *rgba: int) -> bytes:

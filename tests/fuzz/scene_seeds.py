@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from mesh_seeds import TRIANGLE
-from parts import floats, image, part
+from parts import case, floats, image, part
 from PIL import Image
 
 KEPT_SCENES = Path(__file__).resolve().parents[1] / "scene/files"
@@ -83,6 +83,9 @@ def binding() -> Iterator[bytes]:
 
 
 def cameras() -> Iterator[bytes]:
+    yield case("ngp-comments/transforms.json")
+    yield case("nan-json/transforms.json")
+    yield case("nerfstudio-camera-path/camera_path.json")
     blender = {"camera_angle_x": 0.7, "frames": [{"file_path": "./a", "transform_matrix": POSE}]}
     yield part("transforms.json", blender) + image("a.png", 4, 3, 0)
     frames = [{"transform_matrix": POSE[:3], "fl_y": 9, "k1": 0.1}, {"transform_matrix_start": POSE, "x_fov": 60}]
@@ -122,9 +125,12 @@ def dataset() -> Iterator[bytes]:
     for model in ("OPENCV", "OPENCV_FISHEYE", "EQUIRECTANGULAR"):
         root = {**lens, "camera_model": model, "k1": 0.1, "test_filenames": ["a"], "frames": [frame]}
         yield part("transforms.json", root) + layers + part("p.obj", TRIANGLE)
+    for name in ("depth-npy/d0.npy", "exr-rgbaz/d0.exr"):
+        frames = [{"file_path": "a", "depth_file_path": name.split("/")[1], "transform_matrix": POSE}] * 3
+        yield part("transforms.json", {**lens, "frames": frames}) + layers + case(name)
     exif = Image.Exif()
     exif[0x112] = 6
-    for extension in ("jpeg", "png", "webp"):
+    for extension in ("jpeg", "png", "webp", "tiff"):
         Image.new("RGB", (6, 8)).save(turned := io.BytesIO(), extension, exif=exif.tobytes())
         frames = [{"file_path": "a", "transform_matrix": POSE}]
         yield part("transforms.json", {**lens, "frames": frames}) + part(f"a.{extension}", turned.getvalue())

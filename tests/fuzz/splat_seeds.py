@@ -7,7 +7,7 @@ import struct
 import zipfile
 from collections.abc import Iterator
 
-from parts import floats, image, noise, part
+from parts import case, floats, image, noise, part
 from PIL import Image
 
 PLY_CODES = {
@@ -60,6 +60,9 @@ def filled(name: str, properties: list[str], count: int = 2) -> Element:
 
 
 def ply() -> Iterator[bytes]:
+    for name in ("half-float-ply", "cloudcompare-splats", "brush-up-vector", "ply-bare-header-line", "ply-alpha-zero"):
+        yield case(f"{name}/input.ply")
+    yield case("ply-opacity-linear/linear.ply")
     flat = typed("float", "x y z opacity scale_0 scale_1 rot_0 rot_1 rot_2 rot_3")
     solid = flat + typed("float", "scale_2 f_dc_0 f_dc_1 f_dc_2")
     rgb = typed("uchar", "red green blue")
@@ -143,7 +146,8 @@ def sog_archive(method: int) -> bytes:
 
 
 def sog() -> Iterator[bytes]:
-    for version in (1, 2):
+    yield case("sog-v3/v3.sog")
+    for version in (1, 2, 3):
         yield sog_folder(version)
     yield part("model.sog", packing="zip") + sog_folder(1, "scan/")
     for method in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
@@ -169,6 +173,8 @@ def plain_spz(version: int, degree: int) -> bytes:
 
 
 def spz() -> Iterator[bytes]:
+    levels = struct.pack("<4sIIBBBB", b"NGSP", 2, 2, 0, 12, 0x80, 0) + noise(38) + struct.pack("<2H2I", 1, 0, 1, 0)
+    yield part("model.spz", levels)
     for version, degree in ((1, 0), (2, 1), (3, 3), (3, 4)):
         yield part("model.spz", plain_spz(version, degree), "gzip")
     yield part("model.spz", plain_spz(2, 0))

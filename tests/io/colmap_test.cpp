@@ -55,7 +55,7 @@ class Colmap : public testing::Test {
     EXPECT_EQ(images[1].camera.lens.radial[0], 0.1);
     EXPECT_LT(gap(images[1].camera.position, {3, -2, -1}), 1e-12);
     EXPECT_LT(gap(images[1].camera.worldFromCamera[2], {-1, 0, 0}), 1e-12);
-    const std::vector<ColmapPoint> points = model.readPoints();
+    const std::vector<ColmapPoint> points = model.readPoints(warnings);
     ASSERT_EQ(points.size(), 1);
     EXPECT_EQ(points[0].position, Vec3d(1, 2, 3));
     EXPECT_EQ(points[0].color, glm::u8vec3(255, 128, 0));
@@ -132,7 +132,7 @@ TEST_F(RealDataColmap, PointsProjectOntoTheirKeypoints) {
     const InputFile pointFile(model.folder() / "points3D.bin");
     ByteView rest = pointFile.bytes().subspan(8);
     std::map<uint64_t, Vec3d> positions;
-    for (const ColmapPoint& point : model.readPoints()) {
+    for (const ColmapPoint& point : model.readPoints(warnings)) {
       positions[storedAt<uint64_t>(takeBytes(rest, 43).data())] = point.position;
       takeBytes(rest, 8 * takeValue<uint64_t>(rest));
     }

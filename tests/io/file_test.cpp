@@ -1,11 +1,25 @@
 #include "terrazzo/io/file.h"
 
 #include <sys/stat.h>
+#include <unistd.h>
+
+#include <csignal>
 
 #include "support/files.h"
 #include "support/matchers.h"
+#include "terrazzo/io/support/child_process.h"
 #include "terrazzo/io/support/json.h"
 #include "terrazzo/io/support/text.h"
+
+namespace {
+bool isSyncFailing = false;
+}
+
+// This takes the place of the C library's function in the whole test program.
+extern "C" int fsync(int /*descriptor*/) {
+  if (isSyncFailing) errno = EIO;
+  return isSyncFailing ? -1 : 0;
+}
 
 namespace terrazzo::test {
 namespace {
@@ -30,6 +44,21 @@ TEST(File, SaysWhyItCannotBeRead) {
   EXPECT_THAT(errorFor(folder / "none"), EndsWith("none: cannot open: No such file or directory"));
   EXPECT_THAT(errorFor(folder.path()), HasSubstr("is a folder"));
   EXPECT_THAT(errorFor(folder / "pipe"), HasSubstr("not a regular file"));
+}
+
+TEST(File, ReplacesTheOlderOneOnlyOnceItIsOnTheDisk) {
+  const TemporaryFolder folder;
+  const fs::path path = folder.write("a", "old");
+  isSyncFailing = true;
+  EXPECT_THAT(errorOf([&] { writeFile(path, asBytes("new")); }), HasSubstr("a: cannot write"));
+  isSyncFailing = false;
+  EXPECT_EQ(asText(InputFile(path).bytes()), "old");
+}
+
+TEST(ChildProcess, ALostStatusIsNoSuccess) {
+  const auto before = std::signal(SIGCHLD, SIG_IGN);
+  EXPECT_THAT(errorOf([] { ChildProcess("false", {}).finish(); }), HasSubstr("cannot tell whether false succeeded"));
+  std::signal(SIGCHLD, before);
 }
 
 TEST(File, AnUnfinishedWriteLeavesTheOlderFileAndNothingElse) {

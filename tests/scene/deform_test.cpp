@@ -111,6 +111,25 @@ TEST_F(DeformedScene, ASavedBindingBringsItsProxy) {
               HasSubstr("b.safetensors: was made for another model"));
 }
 
+TEST_F(DeformedScene, ManyBodiesEachLandOnTheirOwnOfManyMeshes) {
+  constexpr size_t kPairs = 20;
+  std::string objects;
+  for (size_t pair = 0; pair < kPairs; ++pair) {
+    const std::string x = std::to_string(10 * pair);
+    objects += (pair > 0 ? ", " : "") +
+               dotWith(R"("physics": {"type": "soft", "resolution": 1, "damping": 9, "floor": -4})",
+                       R"(, "translation": [)" + x + ", 0, 0]") +
+               R"(, {"file": "cube.ply", "scale": [3, 0.5, 3], "translation": [)" + x + ", 2, 0]}";
+  }
+  Scene scene = loadObjects(objects);
+  EXPECT_NEAR(dotAt(scene, 1.5, 38).y, 1.5, 0.03);
+  scene.objects[39].placement.translation.y = 3;
+  scene.objects[1].visible = false;
+  EXPECT_NEAR(dotAt(scene, 2, 0).y, 4, 0.03);
+  EXPECT_NEAR(dotAt(scene, 2, 1).y, 1.5, 0.03);
+  EXPECT_NEAR(dotAt(scene, 2, 37).y, 2.5, 0.03);
+}
+
 TEST_F(DeformedScene, ABodyFallsAgainstUpOnTheChosenMeshesAndStartsAgainIfTheyMove) {
   const auto sceneWith = [&](const std::string& colliders) {
     return loadObjects(

@@ -1,10 +1,10 @@
 // Parses the command line, runs the command, and turns its outcome into an exit status.
 #include <fmt/format.h>
 
-#include <csignal>
 #include <new>
 
 #include "terrazzo/cli/commands.h"
+#include "terrazzo/cli/interruption.h"
 #include "terrazzo/cli/options.h"
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/core/simd.h"
@@ -109,6 +109,6 @@ ExitStatus runProgram(int count, char** words) {
 }  // namespace terrazzo::cli
 
 int main(int count, char** words) {
-  std::signal(SIGXFSZ, SIG_IGN);  // a limit on file size then fails like a full disk, and is cleaned up after
+  terrazzo::cli::handleSignals();
   return terrazzo::cli::runProgram(count, words);
 }

@@ -18,6 +18,7 @@ struct MeshOptions {
   std::optional<int> holdout;
   std::optional<std::filesystem::path> cameras;
   std::filesystem::path output;
+  Vec3d up{0, 1, 0};
   SurfaceOptions surface;
   DeviceOptions device;
 };
@@ -38,6 +39,7 @@ void addOptions(CLI::App& app, MeshOptions& options) {
   addValue(app, "--viewpoint", "PLACE", surface.viewpoint, parseViewpoint,
            "Automatic cameras only outside, or only inside. Default: both, if it has rooms")
       ->excludes(cameras);
+  addValue(app, "--up", "AXIS", options.up, parseDirection, "The input's up, which becomes +Y. Default: no turn");
   addValue(app, "--holdout", "N", options.holdout, parseHoldout,
            "Leave out every Nth view of a dataset. Default: none");
   app.footer(R"(Examples:
@@ -56,7 +58,7 @@ void runMesh(const MeshOptions& options, Console& console) {
   if (options.cameras) making.cameras = readCameras(*options.cameras, options.load.context, console);
   const Surface surface = makeSurface(SurfaceSource{options.input, options.load, options.holdout}, making);
   console.warn(surface.warnings);
-  const Saved saved = saveSurface(options.output, surface);
+  const Saved saved = saveSurface(options.output, surface, options.up);
   console.warn(options.output, saved.warnings);
 
   const Report files = fileList(saved.files);

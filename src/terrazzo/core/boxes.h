@@ -9,6 +9,10 @@ namespace terrazzo {
 // A point on a face of the box counts as inside.
 inline bool contains(const Box& box, const Vec3d& point) { return glm::clamp(point, box.min, box.max) == point; }
 
+inline bool overlap(const Box& a, const Box& b) {
+  return glm::all(glm::lessThanEqual(a.min, b.max)) && glm::all(glm::lessThanEqual(b.min, a.max));
+}
+
 // Corner k has bit a set where it is on the high side of axis a.
 inline std::array<Vec3d, 8> cornersOf(const Box& box) {
   std::array<Vec3d, 8> corners{};

@@ -10,10 +10,12 @@
 #include "terrazzo/core/finite.h"
 #include "terrazzo/io/formats/common/double_activation.h"
 #include "terrazzo/io/formats/formats.h"
+#include "terrazzo/io/formats/unread.h"
 #include "terrazzo/model/anchors/baking.h"
 #include "terrazzo/model/edit/bake.h"
 #include "terrazzo/model/edit/style_baking.h"
 #include "terrazzo/model/edit/undrawable.h"
+#include "terrazzo/model/primitives.h"
 #include "terrazzo/model/sh_texture/front_colors.h"
 #include "terrazzo/model/sh_texture/sh_atlas.h"
 
@@ -47,6 +49,13 @@ void checkParts(Asset& asset) {
     if (!result) result = checked(part.model, asset);
     part.model = result;
   }
+}
+
+void refuseIfAllDropped(const Asset& asset) {
+  const auto isEmpty = [](const Asset::Part& part) { return primitiveCount(*part.model) == 0; };
+  if (asset.dropped.empty() || asset.parts.empty() || !std::ranges::all_of(asset.parts, isEmpty)) return;
+  const auto& [reason, count] = *asset.dropped.begin();
+  throw Error(fmt::format("has nothing that can be drawn: dropped {}: {}", count, reason));
 }
 
 // Returns the meshes that replace a model that `format` cannot hold, or none if it can. Adds what is lost to `lost`.
@@ -97,6 +106,7 @@ fs::path modelFileAt(const fs::path& path) {
   for (const char* name : {"lod-meta.json", "meta.json"}) {
     if (fs::exists(path / name, error)) return path / name;
   }
+  refuseUnreadModel(path);
   throw FileError(path, "is a folder without the meta.json of a SOG model");
 }
 
@@ -108,6 +118,7 @@ Asset loadAsset(const fs::path& path, const LoadOptions& options) {
       Asset asset = format.read(file, options);
       asset.format = format.name;
       checkParts(asset);
+      refuseIfAllDropped(asset);
       return asset;
     } catch (const std::bad_alloc&) {
       throw Error("there is not enough memory to load it");

@@ -11,10 +11,15 @@ namespace {
 namespace fs = std::filesystem;
 
 std::vector<Camera> loadJsonCameras(const fs::path& path, const LoadContext& context, std::set<std::string>& warnings) {
-  const Json json = readJson(path, context);
+  Json json = readLenientJson(path, context);
   return namingFile(path, [&] {
     if (json.is_array()) return readInriaCameras(JsonField(json));
-    return readTransforms(JsonField(json), path.parent_path(), context, warnings);
+    if (json.contains("camera_path") && !json.contains("frames")) json = transformsOfCameraPath(JsonField(json));
+    std::vector<Camera> cameras;
+    for (const auto& camera : readTransforms(JsonField(json), path.parent_path(), context, warnings)) {
+      if (camera) cameras.push_back(*camera);
+    }
+    return cameras;
   });
 }
 

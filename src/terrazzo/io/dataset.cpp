@@ -1,7 +1,6 @@
 #include "terrazzo/io/dataset.h"
 
 #include <fmt/format.h>
-#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>
@@ -30,10 +29,12 @@ Listing listDataset(const fs::path& path, const DatasetOptions& options) {
 // This runs before missing images are skipped, so that a missing one moves no other view across the split.
 void holdOut(Listing& listing, int every) {
   std::ranges::stable_sort(listing.views, {}, &DatasetView::name);
+  std::ranges::sort(listing.skipped);
   std::set<fs::path> heldOut;
   for (size_t index = 0; index < listing.views.size(); ++index) {
     DatasetView& view = listing.views[index];
-    if (!listing.hasSplit) view.heldOut = every > 0 && index % every == 0;
+    const size_t place = index + (std::ranges::lower_bound(listing.skipped, view.name) - listing.skipped.begin());
+    if (!listing.hasSplit) view.heldOut = every > 0 && place % every == 0;
     if (view.heldOut && !view.source.image.empty()) heldOut.insert(view.source.image.lexically_normal());
   }
   std::erase_if(listing.views, [&](const DatasetView& view) {
@@ -59,11 +60,13 @@ bool hasShape(const Camera& camera, int width, int height) {
 }
 
 // Cameras describe the stored pixels, so the EXIF orientation is applied only if the camera's aspect ratio needs it.
-void fitCameraToImage(PhotoSource& source) {
+// Returns the direction in the world that is up in the photograph, as an image viewer shows it.
+Vec3d fitCameraToImage(PhotoSource& source) {
   const InputFile file(source.image, source.context);
   auto [width, height] = imageSize(file.bytes());
+  int unapplied = exifOrientation(file.bytes());
   if (!hasShape(source.camera, width, height)) {
-    source.orientation = exifOrientation(file.bytes());
+    source.orientation = std::exchange(unapplied, 1);
     if (!swapsSides(source.orientation) || !hasShape(source.camera, height, width)) {
       throw Error(fmt::format("is {}x{}, which is not the shape of its camera, {}x{}", width, height,
                               source.camera.width, source.camera.height));
@@ -71,6 +74,7 @@ void fitCameraToImage(PhotoSource& source) {
     std::swap(width, height);
   }
   source.camera = source.camera.stretched(width, height);
+  return source.camera.worldFromCamera * Vec3d(storedUp(unapplied), 0);
 }
 
 void addCubeFaces(const DatasetView& panorama, std::vector<DatasetView>& views) {
@@ -84,7 +88,6 @@ void addCubeFaces(const DatasetView& panorama, std::vector<DatasetView>& views) 
 }
 
 void addPinholes(DatasetView view, double downscale, std::vector<DatasetView>& views) {
-  fitCameraToImage(view.source);
   view.camera = view.source.camera = reducedCamera(view.source.camera, downscale);
   view.camera.validate();
   const Projection projection = std::exchange(view.camera.lens, {}).projection;
@@ -93,11 +96,11 @@ void addPinholes(DatasetView view, double downscale, std::vector<DatasetView>& v
   views.push_back(std::move(view));
 }
 
-// Returns the cameras' mean up direction, snapped to an axis if it is close to one.
-std::optional<Vec3d> meanUp(std::span<const DatasetView> views) {
+// Returns the mean of unit vectors if they agree, snapped to an axis if it is close to one.
+std::optional<Vec3d> meanUp(std::span<const Vec3d> ups) {
   Vec3d sum(0);
-  for (const DatasetView& view : views) sum -= view.source.camera.worldFromCamera[1];
-  if (glm::length(sum) < 0.2 * static_cast<double>(views.size())) return std::nullopt;
+  for (const Vec3d& up : ups) sum += up;
+  if (glm::length(sum) < 0.2 * static_cast<double>(ups.size())) return std::nullopt;
   const Vec3d up = glm::normalize(sum);
   const Vec3d axis = glm::round(up);
   return glm::length(axis) == 1 && glm::dot(axis, up) > 0.97 ? axis : up;
@@ -105,26 +108,32 @@ std::optional<Vec3d> meanUp(std::span<const DatasetView> views) {
 
 }  // namespace
 
-std::string listOfNames(std::string_view what, std::span<const std::string> names) {
-  constexpr size_t kMaxShown = 10;
-  std::vector<std::string> shown;
-  for (const std::string& name : names.first(std::min(names.size(), kMaxShown))) shown.push_back(excerpt(name));
-  return fmt::format("{} {}: {}{}", names.size(), what, fmt::join(shown, ", "),
-                     names.size() > kMaxShown ? ", ..." : "");
-}
-
 Dataset loadDataset(const fs::path& path, const DatasetOptions& options) {
   Listing listing = listDataset(path, options);
   if (listing.hasSplit && options.holdout != DatasetOptions().holdout)
     listing.warnings.insert("has a split of its own, which is used in place of --holdout");
   holdOut(listing, options.holdout);
   skipMissing(listing, path);
-  Dataset dataset{.points = std::move(listing.points), .warnings = {listing.warnings.begin(), listing.warnings.end()}};
-  for (DatasetView& view : listing.views) {
-    view.source.context = options.context;
-    namingFile(view.source.image, [&] { addPinholes(view, options.downscale, dataset.views); });
-  }
-  dataset.up = meanUp(dataset.views);
+  skipStrayCameras(listing);
+  BadRecords bad;
+  Dataset dataset = bad.readLeniently("photographs", listing.warnings, [&] {
+    Dataset read;
+    std::vector<Vec3d> ups;
+    for (DatasetView view : listing.views) {
+      view.source.context = options.context;
+      bad.attempt(view.name, [&] {
+        namingFile(view.source.image, [&] {
+          const Vec3d up = fitCameraToImage(view.source);
+          addPinholes(view, options.downscale, read.views);
+          ups.push_back(up);
+        });
+      });
+    }
+    read.up = meanUp(ups);
+    return read;
+  });
+  dataset.points = std::move(listing.points);
+  dataset.warnings = {listing.warnings.begin(), listing.warnings.end()};
   return dataset;
 }
 

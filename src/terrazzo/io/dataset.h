@@ -27,7 +27,7 @@ struct DatasetPoint {
 struct Dataset {
   std::vector<DatasetView> views;  // at least one, in the order of their names
   std::vector<DatasetPoint> points;
-  std::optional<Vec3d> up;            // the cameras' mean up direction, if they agree
+  std::optional<Vec3d> up;            // the photographs' mean up direction, if they agree
   std::vector<std::string> warnings;  // one line each
 };
 

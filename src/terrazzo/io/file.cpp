@@ -15,6 +15,7 @@
 
 #include "terrazzo/core/error.h"
 #include "terrazzo/core/platform/platform.h"
+#include "terrazzo/io/support/open_files.h"
 #include "terrazzo/io/support/read_log.h"
 
 #if __has_include(<sanitizer/asan_interface.h>)
@@ -69,10 +70,12 @@ InputFile::InputFile(const fs::path& path, LoadContext context) : path_(path), c
     throw;
   }
   close(descriptor);
+  open_files::addMapped(bytes_, path);
   ASAN_POISON_MEMORY_REGION(bytes_.data() + bytes_.size(), slackAfter(bytes_));
 }
 
 InputFile::~InputFile() {
+  open_files::forget(bytes_.data());
   ASAN_UNPOISON_MEMORY_REGION(bytes_.data() + bytes_.size(), slackAfter(bytes_));
   if (!bytes_.empty()) munmap(const_cast<uint8_t*>(bytes_.data()), bytes_.size());
 }
@@ -97,12 +100,14 @@ OutputFile::OutputFile(const fs::path& path) : path_(path) {
   temporary_ = temporaryBeside(path);
   descriptor_ = open(temporary_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
   if (descriptor_ < 0) failWithErrno(path, "write");
+  open_files::addUnfinished(this, temporary_);
   if (fs::exists(older)) fs::permissions(temporary_, older.permissions(), error);
 }
 
 OutputFile::~OutputFile() {
   if (descriptor_ >= 0) close(descriptor_);
   if (!temporary_.empty()) unlink(temporary_.c_str());
+  open_files::forget(this);
 }
 
 void OutputFile::write(ByteView bytes) {
@@ -122,6 +127,8 @@ void OutputFile::writeBeside(const fs::path& name, ByteView bytes) {
 }
 
 void OutputFile::finishWriting() {
+  // A power cut could otherwise keep the rename and lose the content. Some file systems cannot sync.
+  if (fsync(descriptor_) != 0 && errno != EINVAL && errno != ENOTSUP) failWithErrno(path_, "write");
   if (close(std::exchange(descriptor_, -1)) != 0) failWithErrno(path_, "write");
 }
 

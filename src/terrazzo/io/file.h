@@ -51,8 +51,8 @@ class InputFile {
   ByteView bytes_;
 };
 
-// A file that is written beside its target and renamed by commit(), so that a failure leaves the older file whole.
-// Missing folders are made.
+// A file that is written beside its target, then synced and renamed by commit(), so that a failure leaves the older
+// file whole. Missing folders are made.
 class OutputFile {
  public:
   explicit OutputFile(const std::filesystem::path& path);

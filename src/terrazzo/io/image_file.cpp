@@ -8,6 +8,7 @@
 
 #include "terrazzo/core/error.h"
 #include "terrazzo/io/codecs/codecs.h"
+#include "terrazzo/io/formats/unread.h"
 
 namespace terrazzo {
 namespace {
@@ -21,16 +22,17 @@ struct Decoder {
 };
 
 constexpr std::array kDecoders{
-    Decoder{looksLikePng, pngSize, decodePng},
-    Decoder{looksLikeJpeg, jpegSize, decodeJpeg},
-    Decoder{looksLikeWebp, webpSize, decodeWebp},
+    Decoder{looksLikePng, pngSize, decodePng},      Decoder{looksLikeJpeg, jpegSize, decodeJpeg},
+    Decoder{looksLikeWebp, webpSize, decodeWebp},   Decoder{looksLikeTiff, tiffSize, decodeTiff},
+    Decoder{looksLikeExr, exrSize, decodeExrColor},
 };
 
 const Decoder& decoderFor(ByteView bytes) {
   for (const Decoder& decoder : kDecoders) {
     if (decoder.matches(bytes)) return decoder;
   }
-  throw Error("not a PNG, JPEG or WebP image");
+  if (bytes.size() > 4 && asText(bytes).substr(4).starts_with("ftyp")) throw Error(kUnreadPhotographs);
+  throw Error("not a PNG, JPEG, WebP, TIFF or EXR image");
 }
 
 template <class T>

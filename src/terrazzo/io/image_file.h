@@ -1,4 +1,4 @@
-// Reading and writing images: PNG, JPEG, WebP and EXR.
+// Reading and writing images: PNG, JPEG, WebP and EXR. TIFF is only read.
 #pragma once
 
 #include <filesystem>
@@ -15,8 +15,9 @@ struct ImageSize {
   bool operator==(const ImageSize&) const = default;
 };
 
-// Decodes PNG, JPEG or WebP, told apart by content. The result is always RGBA with straight alpha, with the values as
-// stored: no gamma, colour profile or EXIF orientation is applied, and colour survives under alpha 0. Throws Error.
+// Decodes PNG, JPEG, WebP, TIFF or EXR, told apart by content. The result is always RGBA with straight alpha. No colour
+// profile or EXIF orientation is applied, and only an EXR's linear values are encoded as sRGB. Colour survives under
+// alpha 0, except in a TIFF. Throws Error.
 ByteImage decodeImage(ByteView bytes);
 
 // Returns the size that decodeImage() would give, from the header alone. Throws Error.

@@ -39,11 +39,14 @@ ByteImage readMask(const PhotoSource& source) {
 
 FloatImage readDepth(const PhotoSource& source) {
   const InputFile file(source.depth, source.context);
-  if (lowerCaseExtension(source.depth) == ".exr") {
-    const FloatImage stored = namingFile(source.depth, [&] { return decodeExr(file.bytes()); });
+  if (const std::string extension = lowerCaseExtension(source.depth); extension == ".exr" || extension == ".npy") {
+    const bool isNpy = extension == ".npy";
+    const FloatImage stored =
+        namingFile(source.depth, [&] { return (isNpy ? decodeNpy : decodeExrDepth)(file.bytes()); });
+    const auto unit = static_cast<float>(isNpy ? source.depthUnit : 1);  // nerfstudio scales even an array of floats
     FloatImage depth(stored.width, stored.height, 1);
     for (size_t i = 0; i < depth.values.size(); ++i) {
-      const float value = stored.values[i * stored.channels];
+      const float value = unit * stored.values[i * stored.channels];
       depth.values[i] = value > 0 && std::isfinite(value) ? value : 0;
     }
     return alignedWith(source, std::move(depth));

@@ -17,7 +17,7 @@ struct PhotoSource {
   std::filesystem::path mask;  // may be empty, as may `depth`
   bool maskMarksIgnored = false;
   std::filesystem::path depth;
-  double depthUnit = 0.001;  // scene units per step of an integer depth map
+  double depthUnit = 0.001;  // scene units per step of a PNG or NumPy depth map
   LoadContext context;       // loadPhoto() opens the files in this context
 };
 

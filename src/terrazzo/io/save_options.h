@@ -2,6 +2,7 @@
 #pragma once
 
 #include <map>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -16,7 +17,8 @@ struct SaveOptions {
   int spzVersion = 4;  // 2 and 3 are larger and slower, but older programs read them
   Axes spzFrame;       // the axes to convert the model to, from those of a PLY
   ProgressListener progress;
-  Vec3d up{0, 1, 0};  // the world's up; the model is rotated if its format declares +Y to be up
+  Vec3d up{0, 1, 0};                // the world's up; the model is rotated if its format declares +Y to be up
+  std::optional<Vec3d> recordedUp;  // written into the header of a PLY of Gaussians, which is not rotated
 };
 
 // What a format could not hold.

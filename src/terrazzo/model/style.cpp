@@ -13,6 +13,9 @@ void validate(const Style& style) {
     if (!(value >= 0 && std::isfinite(value))) throw Error("a tint, splat scale or opacity scale must be 0 or more");
   }
   if (style.shOrder < 0 || style.shOrder > kMaxShDegree) throw Error("an SH order must be from 0 to 3");
+  if (const auto variance = style.filterVariance;
+      variance && !(*variance >= Style::kMinFilterVariance && *variance <= Style::kMaxFilterVariance))
+    throw Error("a filter's variance must be from 0.01 to 0.75");
   for (const Cutout& cutout : style.cutouts) {
     if (!isFinite(cutout.worldFromShape)) throw Error("a cut-out's matrix is not finite");
   }

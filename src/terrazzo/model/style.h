@@ -1,6 +1,7 @@
 // How one instance of a model is shown. Changing it costs nothing in proportion to the model.
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "terrazzo/core/maths.h"
@@ -20,6 +21,9 @@ struct Cutout {
 };
 
 struct Style {
+  static constexpr float kMinFilterVariance = 0.01F;
+  static constexpr float kMaxFilterVariance = 0.75F;  // a wider filter would pass the margin of culling
+
   Vec3 tint{1};  // multiplies the sRGB-encoded colour of every kind of primitive
 
   // The remaining fields apply to splats. Cut-outs and the opacity scale also apply to points.
@@ -31,6 +35,9 @@ struct Style {
   // A primitive is drawn if it is outside every removing cut-out and, if there are keeping ones, inside at least one of
   // those.
   std::vector<Cutout> cutouts;
+
+  // The variance of the screen-space filter of Gaussians, in square pixels. If it is absent, 0.3 is used.
+  std::optional<float> filterVariance;
 
   bool operator==(const Style&) const = default;
 };

@@ -103,7 +103,12 @@ double Scene::duration() const {
 Vec3d Scene::upDirection() const {
   std::optional<Vec3d> result = up;
   forEachPlaced([&](const PlacedObject& placed) {
-    if (!result) result = nearestAxis(Mat3d(placed.worldFromObject) * placed.object.asset->up);
+    if (result) return;
+    // A model that is tilted in the scene does not tilt the view, but a file that gives a slanted up means it.
+    const Vec3d& own = placed.object.asset->up;
+    const Vec3d inWorld = Mat3d(placed.worldFromObject) * own;
+    const bool isSlanted = own != nearestAxis(own) && std::isnormal(glm::length(inWorld));
+    result = isSlanted ? glm::normalize(inWorld) : nearestAxis(inWorld);
   });
   return result.value_or(Vec3d(0, 1, 0));
 }

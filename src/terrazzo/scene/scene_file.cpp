@@ -3,6 +3,7 @@
 #include <set>
 
 #include "terrazzo/core/error.h"
+#include "terrazzo/io/formats/unread.h"
 #include "terrazzo/io/support/text.h"
 #include "terrazzo/scene/file/includes.h"
 #include "terrazzo/scene/file/parts.h"
@@ -53,7 +54,8 @@ bool isSceneFile(const fs::path& path, const LoadContext& context) {
   const bool isJson =
       lowerCaseExtension(path) == ".json" || openingText(InputFile(path, context).bytes()).starts_with('{');
   if (!isJson) return false;
-  const Json document = readJson(path, context);
+  refuseUnreadModel(path);
+  const Json document = readLenientJson(path, context);
   const bool isModel = document.contains("asset") || document.contains("means") || document.contains("lodLevels");
   return !isModel || document.contains("objects");
 }

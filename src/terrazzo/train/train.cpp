@@ -60,7 +60,12 @@ class Run {
     loadInputs();
     begin();
     hasBegun_ = true;
-    const std::exception_ptr stop = trainUntilStopped();
+    std::exception_ptr stop = trainUntilStopped();
+    try {
+      checkpoint();
+    } catch (const FileError&) {
+      stop = std::current_exception();  // the model is smaller, and may still fit
+    }
     TrainResult result = saveModel();
     ReportWriter report(folder_, split_.heldOut.size());
     const std::string title = "Training on " + dataset_.string();
@@ -85,7 +90,11 @@ class Run {
     if (options_.warn) options_.warn(warning);
   }
 
-  // Trains Gaussians among the textured mesh, as a run in a subfolder. That run's scene then replaces this run's.
+  void warnOfUnreadablePhotographs() {
+    for (const std::string& failure : trainer_->takePhotoFailures()) warn(failure + "; its view is left out");
+  }
+
+  // Trains Gaussians among the textured mesh, as a run in a subfolder. Its model then joins this run's scene.
   TrainResult withResidual(const TrainResult& textured) {
     TrainSettings settings = settings_;
     settings.method = TrainSettings().method;
@@ -100,9 +109,13 @@ class Run {
     options.memoryBytes.reset();
     const bool hasBegun = folder_.has(fs::path(RunFolder::kResidual) / RunFolder::kSettings);
     options.ifExists = hasBegun ? IfExists::Resume : IfExists::Overwrite;
-    scene_ = {};
+    // The scene file may have the user's edits, so the models are taken from the scene as this run made it.
+    for (SceneObject& object : scene_.objects) object.asset.reset();
+    for (SceneObject& object : scene_.objects)
+      object.asset = std::make_shared<Asset>(loadAsset(object.file, options.load));
     Run residual(dataset_, folder_ / RunFolder::kResidual, settings, options, device_);
-    residual.sceneFiles_.push_back(folder_ / kFolderScene);
+    residual.scene_ = std::exchange(scene_, {});
+    residual.outerSceneFile_ = folder_ / kFolderScene;
     TrainResult result = residual.complete();
     result.model = folder_ / kFolderScene;
     result.steps += textured.steps;
@@ -136,7 +149,8 @@ class Run {
   }
 
   void loadInputs() {
-    if (!settings_.meshes.empty()) scene_ = loadScene(settings_.meshes, options_.progress, options_.load);
+    if (!settings_.meshes.empty() && outerSceneFile_.empty())
+      scene_ = loadScene(settings_.meshes, options_.progress, options_.load);
     for (const std::string& warning : loadWarnings(scene_)) warn(warning);
     for (const fs::path& mesh : settings_.meshes) folder_.requireNotOwn(mesh);
     if (settings_.hasProxyFile()) folder_.requireNotOwn(*settings_.proxy);
@@ -190,6 +204,7 @@ class Run {
     const bool resumes = options_.ifExists == IfExists::Resume && folder_.has(RunFolder::kCheckpoint);
     const std::vector<InitialPoint> initialPoints =
         namingFile(dataset_, [&] { return trainer_->prepare(split_.dataset.points, !resumes, options_.progress); });
+    warnOfUnreadablePhotographs();
     if (resumes)
       readCheckpoint(folder_ / RunFolder::kCheckpoint, fingerprint(split_.dataset.views), listState(),
                      options_.load.context);
@@ -202,6 +217,10 @@ class Run {
     if (settings_.proxy) saveModels(folder_ / RunFolder::kProxy, std::array{Instance{trainer_->workspace().proxy}});
     saveSettings(folder_ / RunFolder::kSettings, settings_);
     trainer_->schedule().spend(stopwatch.lap() / 1000);
+    if (const auto minutes = minutesOfEachPart(); minutes && trainer_->schedule().seconds() > 60 * *minutes / 2) {
+      warn(fmt::format("getting ready took {:.1f} s of the {:.1f} s that --minutes gives; raise it, or --downscale",
+                       trainer_->schedule().seconds(), 60 * *minutes));
+    }
   }
 
   std::function<void(Archive&)> listState() { return std::bind_front(&Trainer::serialize, &*trainer_); }
@@ -240,7 +259,8 @@ class Run {
     if (!scene.up) scene.up = split_.dataset.up;
   }
 
-  // An unreadable photograph also stops training. Neither that nor a listener that throws leaves a step half done.
+  // Returns what stopped the run between two steps. A failure inside a step is thrown, so that the last checkpoint
+  // stays.
   std::exception_ptr trainUntilStopped() {
     Schedule& schedule = trainer_->schedule();
     double savedAt = schedule.seconds();
@@ -251,6 +271,7 @@ class Run {
           savedAt = schedule.seconds();
         }
         trainer_->step(secondsToFinish());
+        warnOfUnreadablePhotographs();
         if (options_.progress) options_.progress(trainer_->progress());
         if (options_.watch && !options_.watch(state())) break;
       }
@@ -259,7 +280,9 @@ class Run {
     } catch (const DeviceError&) {
       throw;  // the step may be half done, so the last checkpoint stays
     } catch (...) {
-      return std::current_exception();
+      if (!trainer_->isInsideStep()) return std::current_exception();
+      if (folder_.has(RunFolder::kCheckpoint)) warn("a step failed halfway; --resume goes on from the last checkpoint");
+      throw;
     }
     return nullptr;
   }
@@ -276,7 +299,6 @@ class Run {
 
   // This destroys the trainer, so that the writers can use its memory, and adds the model to the scene.
   TrainResult saveModel() {
-    checkpoint();
     saveTrainingCameras();
     metrics_ = trainer_->metrics().rows();
     TrainResult result{.model = folder_ / (settings_.opaque ? RunFolder::kOpaqueModel : kind().modelFile),
@@ -304,8 +326,24 @@ class Run {
       warn(fmt::format("the cameras are far from the origin, so the model is relative to {}, {}, {}; {} places it",
                        origin.x, origin.y, origin.z, kFolderScene));
     }
-    for (const fs::path& file : sceneFiles_) saveSceneFile(file, scene_);
+    saveScene(result.model);
     return result;
+  }
+
+  // A resumed run keeps its scene file, since the viewer saves the user's cameras and edits there.
+  void saveScene(const fs::path& model) const {
+    if (folder_.has(kFolderScene)) return;
+    if (!outerSceneFile_.empty()) {
+      Scene outer = readSceneFile(outerSceneFile_);
+      const auto isModel = [&](const SceneObject& object) {
+        std::error_code absent;
+        return equivalent(object.file, model, absent);
+      };
+      if (std::ranges::none_of(outer.objects, isModel))
+        outer.objects.push_back(*std::ranges::find(scene_.objects, model, &SceneObject::file));
+      saveSceneFile(outerSceneFile_, outer);
+    }
+    saveSceneFile(folder_ / kFolderScene, scene_);
   }
 
   fs::path dataset_;
@@ -313,7 +351,7 @@ class Run {
   const TrainingDevice& device_;
   RunFolder folder_;
   TrainSettings settings_;
-  std::vector<fs::path> sceneFiles_{folder_ / kFolderScene};
+  fs::path outerSceneFile_;  // of the run whose residual this one learns; else empty
   fs::path posesFolder_;
   Pager pager_;
   Scene scene_;

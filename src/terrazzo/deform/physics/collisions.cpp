@@ -2,6 +2,7 @@
 
 #include "terrazzo/core/boxes.h"
 #include "terrazzo/core/parallel.h"
+#include "terrazzo/deform/physics/fixed_colliders.h"
 
 namespace terrazzo::physics {
 namespace {
@@ -24,10 +25,6 @@ Mat4d rigidPart(const Mat4d& worldFromModel, const Vec3d& origin) {
   return rigid;
 }
 
-bool overlap(const Box& a, const Box& b) {
-  return glm::all(glm::lessThanEqual(a.min, b.max)) && glm::all(glm::lessThanEqual(b.min, a.max));
-}
-
 // The first hit on the way, with its normal toward `from`.
 std::optional<RayCaster::Hit> crossing(const RayCaster& caster, const Vec3d& from, const Vec3d& to) {
   if (Vec3(to - from) == Vec3(0)) return std::nullopt;
@@ -44,26 +41,35 @@ void Collisions::findObstacles(const Surroundings& now, const Surroundings& next
   for (size_t i = 0; i < shapes_.size(); ++i) {
     const Instance& collider = next.colliders[i];
     const bool wasThere = i < now.colliders.size() && now.colliders[i].id == collider.id;
-    const Mesh& mesh = std::get<Mesh>(*collider.model);
-    const Mat3d stretch = stretchOf(Mat3d(collider.worldFromModel));
-    Shape& shape = shapes_[i];
-    if (shape.mesh != collider.model || shape.stretch != stretch) {
-      validate(*collider.model);
-      shape = {collider.model, stretch, boxAround(mesh.positions, Mat4d(stretch))};
-    }
-    const Mat4d fromShapeNow = rigidPart((wasThere ? now.colliders[i] : collider).worldFromModel, origin_);
-    const Mat4d fromShapeNext = rigidPart(collider.worldFromModel, origin_);
-    Box reached = boxAround(cornersOf(shape.box), fromShapeNow);
-    for (const Vec3d& corner : cornersOf(shape.box)) reached.add(transformPoint(fromShapeNext, corner));
-    if (shape.box.empty() || !overlap(reached, swept)) continue;
-    if (!shape.caster) {
-      std::vector<Vec3> positions = mesh.positions;
-      for (Vec3& position : positions) position = stretch * Vec3d(position);
-      shape.caster = std::make_shared<const RayCaster>(positions, mesh.triangles);
-    }
-    obstacles_.push_back(
-        {shape.caster.get(), fromShapeNow, fromShapeNext, glm::inverse(fromShapeNow), glm::inverse(fromShapeNext)});
+    addIfNear(shapes_[i], (wasThere ? now.colliders[i] : collider).worldFromModel, collider, swept);
   }
+  if (!next.fixedColliders) return;
+  for (const size_t index : next.fixedColliders->near({swept.min + origin_, swept.max + origin_})) {
+    const Instance& collider = next.fixedColliders->all()[index];
+    addIfNear(fixedShapes_[index], collider.worldFromModel, collider, swept);
+  }
+}
+
+// `before` is the collider's matrix at the start of the step.
+void Collisions::addIfNear(Shape& shape, const Mat4d& before, const Instance& collider, const Box& swept) {
+  const Mesh& mesh = std::get<Mesh>(*collider.model);
+  const Mat3d stretch = stretchOf(Mat3d(collider.worldFromModel));
+  if (shape.mesh != collider.model || shape.stretch != stretch) {
+    validate(*collider.model);
+    shape = {collider.model, stretch, boxAround(mesh.positions, Mat4d(stretch))};
+  }
+  const Mat4d fromShapeNow = rigidPart(before, origin_);
+  const Mat4d fromShapeNext = rigidPart(collider.worldFromModel, origin_);
+  Box reached = boxAround(cornersOf(shape.box), fromShapeNow);
+  for (const Vec3d& corner : cornersOf(shape.box)) reached.add(transformPoint(fromShapeNext, corner));
+  if (shape.box.empty() || !overlap(reached, swept)) return;
+  if (!shape.caster) {
+    std::vector<Vec3> positions = mesh.positions;
+    for (Vec3& position : positions) position = stretch * Vec3d(position);
+    shape.caster = std::make_shared<const RayCaster>(positions, mesh.triangles);
+  }
+  obstacles_.push_back(
+      {shape.caster.get(), fromShapeNow, fromShapeNext, glm::inverse(fromShapeNow), glm::inverse(fromShapeNext)});
 }
 
 // Adds contacts for the face that the probe has crossed or is heading for, and for the nearest face.

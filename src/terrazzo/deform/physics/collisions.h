@@ -2,6 +2,7 @@
 // collides.
 #pragma once
 
+#include <map>
 #include <memory>
 
 #include "terrazzo/deform/physics/physics.h"
@@ -53,11 +54,13 @@ class Collisions {
   };
 
   void findObstacles(const Surroundings& now, const Surroundings& next, const Box& swept);
+  void addIfNear(Shape& shape, const Mat4d& before, const Instance& collider, const Box& swept);
   void addContacts(const Obstacle& obstacle, uint32_t index, const Probe& probe, std::vector<Contact>& contacts) const;
 
   Vec3d origin_;
   double thickness_;
-  std::vector<Shape> shapes_;  // one per collider
+  std::vector<Shape> shapes_;            // one per collider
+  std::map<size_t, Shape> fixedShapes_;  // of the fixed colliders that have come near
   std::vector<Obstacle> obstacles_;
 };
 

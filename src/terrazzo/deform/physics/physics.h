@@ -9,6 +9,8 @@
 
 namespace terrazzo {
 
+class FixedColliders;
+
 inline constexpr double kEarthGravity = 9.81;
 
 struct Physics {
@@ -55,7 +57,8 @@ struct Surroundings {
   std::vector<Vec3> driven;  // the proxy's vertices without physics: the start shape, and later the pins' targets
   Vec3d gravity{0, -kEarthGravity, 0};
   std::optional<Floor> floor;
-  std::vector<Instance> colliders;  // meshes without a deformation
+  std::vector<Instance> colliders;                       // meshes without a deformation
+  std::shared_ptr<const FixedColliders> fixedColliders;  // a scene sets this; other programs leave it null
 };
 
 }  // namespace terrazzo

@@ -2,7 +2,9 @@
 
 #include <cmath>
 #include <map>
+#include <variant>
 
+#include "terrazzo/io/cameras/bad_records.h"
 #include "terrazzo/io/cameras/colmap_records.h"
 
 namespace terrazzo {
@@ -27,31 +29,53 @@ glm::vec<3, T> takeTriple(Record& record) {
 }
 
 // The file's pose takes the world to the camera.
-template <class Record>
-Camera takePose(Record& record) {
-  const auto real = record.template take<double>();
-  const Quatd rotation(real, takeTriple<double>(record));
-  const Vec3d translation = takeTriple<double>(record);
+Camera posedAt(Camera camera, const Quatd& rotation, const Vec3d& translation) {
   if (!(glm::length(rotation) > 0) || !std::isfinite(glm::length(rotation) + glm::length(translation))) {
     throw Error("an image's pose must be a rotation and a finite translation");
   }
-  const Mat3d worldFromCamera = glm::transpose(glm::mat3_cast(glm::normalize(rotation)));
-  return {.position = -(worldFromCamera * translation), .worldFromCamera = worldFromCamera};
+  camera.worldFromCamera = glm::transpose(glm::mat3_cast(glm::normalize(rotation)));
+  camera.position = -(camera.worldFromCamera * translation);
+  return camera;
 }
 
-std::map<uint32_t, Camera> readLenses(const fs::path& path, const LoadContext& context,
-                                      std::set<std::string>& warnings) {
-  std::map<uint32_t, Camera> lenses;
+// A lens that is unusable has the cause in its place, unless `isStrict` makes that an error.
+using Lenses = std::map<uint32_t, std::variant<Camera, std::string>>;
+
+Lenses readLenses(const fs::path& path, const LoadContext& context, bool isStrict, std::set<std::string>& warnings) {
+  Lenses lenses;
   forEachRecord(path, context, [&](auto& record) {
     const auto id = record.template take<uint32_t>();
     const CameraModel& model = record.takeModel();
     const auto width = record.template take<int64_t>();
     const auto height = record.template take<int64_t>();
-    if (!lenses.emplace(id, model.camera(width, height, record.takeParameters(model), warnings)).second) {
-      throw Error(fmt::format("camera {} is given twice", id));
+    const std::vector<double> parameters = record.takeParameters(model);
+    if (lenses.contains(id)) throw Error(fmt::format("camera {} is given twice", id));
+    try {
+      lenses[id] = model.camera(width, height, parameters, warnings);
+    } catch (const Error& error) {
+      if (isStrict) throw;
+      lenses[id] = error.what();
     }
   });
   return lenses;
+}
+
+const Camera& lensOf(const ColmapImage& image, const Lenses& lenses, const std::string& extension) {
+  const auto lens = lenses.find(image.cameraId);
+  if (lens == lenses.end())
+    throw Error(
+        fmt::format("{} has camera {}, which is not in cameras{}", excerpt(image.name), image.cameraId, extension));
+  if (const auto* cause = std::get_if<std::string>(&lens->second)) throw Error(*cause);
+  return std::get<Camera>(lens->second);
+}
+
+size_t imageCountOf(const ColmapModel& model) {
+  try {
+    std::set<std::string> ignored;
+    return model.readImages(ignored).size();
+  } catch (const Error&) {
+    return 0;
+  }
 }
 
 }  // namespace
@@ -63,35 +87,59 @@ std::optional<ColmapModel> ColmapModel::find(const fs::path& path, const LoadCon
     if (!named || (path.extension() != ".bin" && path.extension() != ".txt")) return std::nullopt;
     return ColmapModel(path.parent_path(), path.extension().string(), context);
   }
-  for (const fs::path& folder : {path, path / "sparse/0", path / "sparse", path / "0", path / "colmap/sparse/0"}) {
-    for (const char* extension : {".bin", ".txt"}) {
-      ColmapModel model(folder, extension, context);
-      if (fs::exists(model.file("cameras"), ignored) && fs::exists(model.file("images"), ignored)) return model;
-    }
+  if (auto model = in(path, context)) return model;
+  if (auto model = largestIn(path / "sparse", context)) return model;
+  if (auto model = in(path / "sparse", context)) return model;
+  if (auto model = largestIn(path, context)) return model;
+  return largestIn(path / "colmap/sparse", context);
+}
+
+std::optional<ColmapModel> ColmapModel::in(const fs::path& folder, const LoadContext& context) {
+  for (const char* extension : {".bin", ".txt"}) {
+    std::error_code ignored;
+    ColmapModel model(folder, extension, context);
+    if (fs::exists(model.file("cameras"), ignored) && fs::exists(model.file("images"), ignored)) return model;
   }
   return std::nullopt;
 }
 
-std::vector<ColmapImage> ColmapModel::readImages(std::set<std::string>& warnings) const {
-  const std::map<uint32_t, Camera> lenses = readLenses(file("cameras"), context_, warnings);
-  std::vector<ColmapImage> images;
-  forEachRecord(file("images"), context_, [&](auto& record) {
-    ColmapImage& image = images.emplace_back();
-    image.id = record.template take<uint32_t>();
-    const Camera pose = takePose(record);
-    image.cameraId = record.template take<uint32_t>();
-    image.name = record.takeName();
-    std::ranges::replace(image.name, '\\', '/');
-    if (!lenses.contains(image.cameraId)) {
-      throw Error(
-          fmt::format("{} has camera {}, which is not in cameras{}", excerpt(image.name), image.cameraId, extension_));
-    }
-    image.camera = lenses.at(image.cameraId);
-    image.camera.position = pose.position;
-    image.camera.worldFromCamera = pose.worldFromCamera;
-    record.skipKeypoints();
+// Photographs that do not all overlap give several models, numbered from 0. The user may have removed the first.
+std::optional<ColmapModel> ColmapModel::largestIn(const fs::path& parent, const LoadContext& context) {
+  std::vector<ColmapModel> models;
+  for (size_t number = 0; number <= models.size() + 1; ++number) {
+    if (auto model = in(parent / std::to_string(number), context)) models.push_back(*model);
+  }
+  if (models.empty()) return std::nullopt;
+  if (models.size() == 1) return models.front();
+  std::vector<size_t> counts(models.size());
+  std::ranges::transform(models, counts.begin(), imageCountOf);
+  return models[std::ranges::max_element(counts) - counts.begin()];
+}
+
+std::vector<ColmapImage> ColmapModel::readImages(std::set<std::string>& warnings,
+                                                 std::vector<std::string>* skipped) const {
+  BadRecords bad;
+  std::vector<ColmapImage> images = bad.readLeniently("cameras", warnings, [&] {
+    const Lenses lenses = readLenses(file("cameras"), context_, bad.isStrict(), warnings);
+    std::vector<ColmapImage> read;
+    forEachRecord(file("images"), context_, [&](auto& record) {
+      ColmapImage image{.id = record.template take<uint32_t>()};
+      const auto real = record.template take<double>();
+      const Quatd rotation(real, takeTriple<double>(record));
+      const Vec3d translation = takeTriple<double>(record);
+      image.cameraId = record.template take<uint32_t>();
+      image.name = record.takeName();
+      std::ranges::replace(image.name, '\\', '/');
+      bad.attempt(image.name, [&] {
+        image.camera = posedAt(lensOf(image, lenses, extension_), rotation, translation);
+        read.push_back(image);
+      });
+      record.skipKeypoints();
+    });
+    return read;
   });
   if (images.empty()) throw FileError(file("images"), "holds no image");
+  if (skipped != nullptr) *skipped = bad.names();
   std::ranges::stable_sort(images, {}, &ColmapImage::name);
   return images;
 }
@@ -101,15 +149,21 @@ bool ColmapModel::hasPoints() const {
   return fs::exists(file("points3D"), absent);
 }
 
-std::vector<ColmapPoint> ColmapModel::readPoints() const {
-  std::vector<ColmapPoint> points;
-  forEachRecord(file("points3D"), context_, [&](auto& record) {
-    record.template take<uint64_t>();  // its id
-    points.push_back({takeTriple<double>(record), takeTriple<uint8_t>(record), record.template take<double>()});
-    if (!std::isfinite(glm::length(points.back().position))) throw Error("a point's position must be finite");
-    record.skipTrack();
+std::vector<ColmapPoint> ColmapModel::readPoints(std::set<std::string>& warnings) const {
+  BadRecords bad;
+  return bad.readLeniently("points", warnings, [&] {
+    std::vector<ColmapPoint> points;
+    forEachRecord(file("points3D"), context_, [&](auto& record) {
+      const auto id = record.template take<uint64_t>();
+      const ColmapPoint point{takeTriple<double>(record), takeTriple<uint8_t>(record), record.template take<double>()};
+      bad.attempt(std::to_string(id), [&] {
+        if (!std::isfinite(glm::length(point.position))) throw Error("a point's position must be finite");
+        points.push_back(point);
+      });
+      record.skipTrack();
+    });
+    return points;
   });
-  return points;
 }
 
 }  // namespace terrazzo

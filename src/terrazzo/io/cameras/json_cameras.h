@@ -1,7 +1,8 @@
-// The two JSON formats of cameras. Each reader gives at least one valid camera, in the file's order, or throws Error.
+// The JSON formats of cameras. Each reader gives at least one valid camera, in the file's order, or throws Error.
 #pragma once
 
 #include <filesystem>
+#include <optional>
 #include <set>
 #include <string>
 #include <vector>
@@ -14,9 +15,13 @@ namespace terrazzo {
 // The start of the warning that readTransforms() gives when it has to guess an image's size.
 inline constexpr std::string_view kSizeIsGuessed = "neither w and h nor an image gives a camera's size";
 
-// Reads the transforms.json of Blender, instant-ngp or nerfstudio. Its images are looked for in `folder`.
-std::vector<Camera> readTransforms(const JsonField& root, const std::filesystem::path& folder,
-                                   const LoadContext& context, std::set<std::string>& warnings);
+// Reads the transforms.json of Blender, instant-ngp or nerfstudio. Its images are looked for in `folder`. The camera of
+// an unusable frame is absent, and a warning names it.
+std::vector<std::optional<Camera>> readTransforms(const JsonField& root, const std::filesystem::path& folder,
+                                                  const LoadContext& context, std::set<std::string>& warnings);
+
+// Rewrites a camera path from nerfstudio's viewer as a transforms.json.
+Json transformsOfCameraPath(const JsonField& root);
 
 // Returns the entry of "frames" that describes `camera` in a transforms.json.
 Json transformsFrame(const Camera& camera);

@@ -8,6 +8,7 @@
 
 #include "terrazzo/core/error.h"
 #include "terrazzo/core/optics.h"
+#include "terrazzo/io/cameras/bad_records.h"
 #include "terrazzo/io/cameras/camera_models.h"
 #include "terrazzo/io/cameras/json_cameras.h"
 #include "terrazzo/io/image_file.h"
@@ -207,23 +208,36 @@ void readLens(const FrameKeys& keys, const JsonField& frame, FittedLenses& fitte
   if (radius && camera.lens.projection == Projection::Fisheye) cropFisheye(*radius, camera);
 }
 
+std::string nameOfFrame(const Json& frame, size_t index) {
+  const auto path = frame.find("file_path");
+  return path != frame.end() && path->is_string() ? path->get<std::string>() : fmt::format("frames[{}]", index);
+}
+
 }  // namespace
 
-std::vector<Camera> readTransforms(const JsonField& root, const fs::path& folder, const LoadContext& context,
-                                   std::set<std::string>& warnings) {
+std::vector<std::optional<Camera>> readTransforms(const JsonField& root, const fs::path& folder,
+                                                  const LoadContext& context, std::set<std::string>& warnings) {
   if (!root.json().contains("frames")) throw Error("is not a transforms.json: it has no \"frames\"");
-  std::vector<Camera> cameras;
+  const std::vector<JsonField> frames = root["frames"].items();
+  if (frames.empty()) root["frames"].fail("holds no camera");
   FittedLenses fitted;
-  for (const JsonField& frame : root["frames"].items()) {
-    const FrameKeys keys(root, frame);
-    Camera& camera = cameras.emplace_back();
-    readSize(keys, frame, folder, context, camera, warnings);
-    readLens(keys, frame, fitted, camera, warnings);
-    readPose(frame, camera);
-    camera.validate();
-  }
-  if (cameras.empty()) root["frames"].fail("holds no camera");
-  return cameras;
+  BadRecords bad;
+  return bad.readLeniently("cameras", warnings, [&] {
+    std::vector<std::optional<Camera>> cameras(frames.size());
+    for (size_t index = 0; index < frames.size(); ++index) {
+      const JsonField& frame = frames[index];
+      bad.attempt(nameOfFrame(frame.json(), index), [&] {
+        const FrameKeys keys(root, frame);
+        Camera camera;
+        readSize(keys, frame, folder, context, camera, warnings);
+        readLens(keys, frame, fitted, camera, warnings);
+        readPose(frame, camera);
+        camera.validate();
+        cameras[index] = camera;
+      });
+    }
+    return cameras;
+  });
 }
 
 }  // namespace terrazzo

@@ -26,6 +26,17 @@ ImageSize webpSize(ByteView bytes);
 ByteImage decodeWebp(ByteView bytes);
 Bytes encodeWebp(const ByteImage& image);  // RGBA, lossless even under alpha 0
 
+bool looksLikeTiff(ByteView bytes);
+ImageSize tiffSize(ByteView bytes);
+ByteImage decodeTiff(ByteView bytes);
+
+// Reads a NumPy array of height by width numbers.
+FloatImage decodeNpy(ByteView bytes);
+
+bool looksLikeExr(ByteView bytes);
+ImageSize exrSize(ByteView bytes);
+ByteImage decodeExrColor(ByteView bytes);   // encodes its linear light as sRGB
+FloatImage decodeExrDepth(ByteView bytes);  // returns the channel Z or depth if there is one, or else as decodeExr()
 FloatImage decodeExr(ByteView bytes);
 Bytes encodeExr(const FloatImage& image);
 Bytes encodeExr(const IdImage& image);

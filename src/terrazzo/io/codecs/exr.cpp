@@ -14,9 +14,11 @@
 #include <span>
 #include <string>
 
+#include "terrazzo/core/color.h"
 #include "terrazzo/core/error.h"
 #include "terrazzo/io/codecs/codecs.h"
 #include "terrazzo/io/support/binary.h"
+#include "terrazzo/io/support/text.h"
 
 namespace terrazzo {
 namespace {
@@ -97,6 +99,15 @@ std::vector<const char*> chooseChannels(const Imf::ChannelList& channels) {
   return chosen;
 }
 
+// A renderer may name a channel after its layer, as in "ViewLayer.Depth.Z". A position or a normal has a Z too.
+std::vector<const char*> chooseDepthChannel(const Imf::ChannelList& channels) {
+  for (auto channel = channels.begin(); channel != channels.end(); ++channel) {
+    const std::string name = lowerCase(channel.name());
+    if (name == "z" || name.ends_with("depth") || name.ends_with("depth.z")) return {channel.name()};
+  }
+  return chooseChannels(channels);
+}
+
 // Describes the interleaved channels of `image` to OpenEXR, which reads or writes them in place.
 template <class T>
 Imf::FrameBuffer exrFrameBuffer(const Image<T>& image, std::span<const char* const> names, Imf::PixelType type,
@@ -127,10 +138,10 @@ Bytes encodeExrChannels(const Image<T>& image, std::span<const char* const> name
   });
 }
 
-}  // namespace
-
-FloatImage decodeExr(ByteView bytes) {
-  if (bytes.size() < kExrPreambleBytes || !Imf::isImfMagic(asText(bytes).data())) throw Error("not an EXR image");
+// Calls `work` with a stream of the file and the image's size.
+template <class Work>
+auto withExrStream(ByteView bytes, const Work& work) {
+  if (!looksLikeExr(bytes)) throw Error("not an EXR image");
   const auto version = storedAt<int32_t>(bytes.data() + sizeof(int32_t));
   if (Imf::isMultiPart(version) || Imf::isNonImage(version))
     throw Error("multi-part and deep EXR images are not supported");
@@ -139,11 +150,17 @@ FloatImage decodeExr(ByteView bytes) {
     Imf::StdISStream stream;
     stream.str(std::string(asText(bytes)));
     const ImageSize size = checkedExrSize(stream, version);
+    return work(stream, size);
+  });
+}
+
+FloatImage decodeExrChannels(ByteView bytes, std::vector<const char*> (*choose)(const Imf::ChannelList&)) {
+  return withExrStream(bytes, [&](Imf::IStream& stream, const ImageSize& size) {
     Imf::InputFile file = openExr(stream);  // of scan lines or tiles; of mip levels, it reads the finest
     const Imath::Box2i& window = file.header().dataWindow();
     // OpenEXR 3.3 opens a file with a second parser, and the image must fit what that one found.
     if (window.size() != Imath::V2i(size.width - 1, size.height - 1)) throw Error("bad EXR image: it is damaged");
-    const std::vector<const char*> names = chooseChannels(file.header().channels());
+    const std::vector<const char*> names = choose(file.header().channels());
     // A file that is cut short fails here, before its header can claim gigabytes of memory.
     FloatImage row(size.width, 1, static_cast<int>(names.size()));
     for (const int y : {window.min.y, window.max.y}) {
@@ -155,6 +172,33 @@ FloatImage decodeExr(ByteView bytes) {
     file.readPixels(window.min.y, window.max.y);
     return image;
   });
+}
+
+}  // namespace
+
+bool looksLikeExr(ByteView bytes) { return bytes.size() >= kExrPreambleBytes && Imf::isImfMagic(asText(bytes).data()); }
+
+ImageSize exrSize(ByteView bytes) {
+  return withExrStream(bytes, [](Imf::IStream& /*stream*/, const ImageSize& size) { return size; });
+}
+
+FloatImage decodeExr(ByteView bytes) { return decodeExrChannels(bytes, chooseChannels); }
+
+FloatImage decodeExrDepth(ByteView bytes) { return decodeExrChannels(bytes, chooseDepthChannel); }
+
+ByteImage decodeExrColor(ByteView bytes) {
+  const FloatImage linear = decodeExr(bytes);
+  const auto unit = [](float value) { return value > 0 ? std::min(value, 1.0F) : 0; };
+  ByteImage image(linear.width, linear.height, 4);
+  for (size_t i = 0; i < image.values.size() / 4; ++i) {
+    const float* stored = &linear.values[i * linear.channels];
+    Vec4 color(Vec3(0), linear.channels == 4 ? unit(stored[3]) : 1);
+    // An EXR's colour is multiplied by its alpha.
+    for (int c = 0; c < 3; ++c) color[c] = unit(stored[linear.channels == 1 ? 0 : c] / (color.a > 0 ? color.a : 1));
+    color = encodedColor(color);
+    for (int c = 0; c < 4; ++c) image.values[4 * i + c] = byteFromUnit(color[c]);
+  }
+  return image;
 }
 
 Bytes encodeExr(const FloatImage& image) {

@@ -5,6 +5,8 @@
 
 #include "terrazzo/core/error.h"
 #include "terrazzo/io/dataset/listing.h"
+#include "terrazzo/io/dataset/parts.h"
+#include "terrazzo/io/formats/unread.h"
 #include "terrazzo/io/support/child_process.h"
 #include "terrazzo/io/support/linked_file.h"
 
@@ -15,14 +17,14 @@ namespace fs = std::filesystem;
 using Words = std::vector<std::string>;
 
 // Returns relative paths, sorted. The run's own folder may lie among the photographs, and is skipped.
-Words photographsIn(const fs::path& folder, const fs::path& run) {
+Words photographsIn(const fs::path& folder, const fs::path& run, bool (*isWanted)(const fs::path&)) {
   Words names;
   std::error_code error;
   for (fs::recursive_directory_iterator entry(folder, error), end; entry != end; entry.increment(error)) {
     const std::string name = entry->path().filename().string();
-    if (name.starts_with('.') || name == "masks" || equivalent(entry->path(), run, error)) {
+    if (name.starts_with('.') || namesMasks(name) || equivalent(entry->path(), run, error)) {
       entry.disable_recursion_pending();
-    } else if (hasImageExtension(name) && entry->is_regular_file(error)) {
+    } else if (isWanted(name) && entry->is_regular_file(error)) {
       names.push_back(entry->path().lexically_relative(folder).string());
     }
   }
@@ -47,18 +49,10 @@ void runColmapOnCpu(const Words& words, std::string_view stage) {
   }
 }
 
-// Photographs that do not all overlap give several models.
 fs::path largestModel(const fs::path& models, const LoadContext& context) {
-  fs::path largest;
-  size_t most = 0;
-  for (int number = 0; const auto model = ColmapModel::find(models / std::to_string(number), context); ++number) {
-    std::set<std::string> ignored;
-    const size_t images = model->readImages(ignored).size();
-    if (images > most) largest = model->folder();
-    most = std::max(most, images);
-  }
-  if (most == 0) throw Error("colmap found no poses; the photographs must overlap, and be taken from different places");
-  return largest;
+  const std::optional<ColmapModel> model = ColmapModel::find(models, context);
+  if (!model) throw Error("colmap found no poses; the photographs must overlap, and be taken from different places");
+  return model->folder();
 }
 
 void pose(const fs::path& images, const Words& names, const DatasetOptions& options) {
@@ -95,7 +89,9 @@ void pose(const fs::path& images, const Words& names, const DatasetOptions& opti
 Listing listBarePhotographs(const fs::path& folder, const DatasetOptions& options) {
   std::error_code absent;
   const fs::path images = is_directory(folder / "images", absent) ? folder / "images" : folder;
-  const Words names = photographsIn(images, options.posesFolder.parent_path());
+  const Words names = photographsIn(images, options.posesFolder.parent_path(), hasImageExtension);
+  const Words unread = photographsIn(images, options.posesFolder.parent_path(), namesUnreadPhotograph);
+  if (names.empty() && !unread.empty()) throw FileError(folder, kUnreadPhotographs);
   if (names.empty()) throw FileError(folder, "holds no transforms.json, no COLMAP model and no photograph");
   if (options.posesFolder.empty())
     throw FileError(folder, "has photographs, but no transforms.json or COLMAP model to pose them");
@@ -112,6 +108,8 @@ Listing listBarePhotographs(const fs::path& folder, const DatasetOptions& option
     }
   }
   Listing listing = listColmap(ColmapModel::find(options.posesFolder, options.context).value(), images);
+  if (!unread.empty())
+    listing.warnings.insert(listOfNames("photographs are skipped", unread) + "; " + kUnreadPhotographs);
   Words unposed;
   std::ranges::copy_if(names, std::back_inserter(unposed), [&](const std::string& name) {
     return !std::ranges::binary_search(listing.views, name, {}, &DatasetView::name);

@@ -4,14 +4,16 @@
 #include <set>
 #include <span>
 
+#include "terrazzo/io/cameras/bad_records.h"
 #include "terrazzo/io/cameras/colmap.h"
 #include "terrazzo/io/dataset.h"
 
 namespace terrazzo {
 
 struct Listing {
-  std::vector<DatasetView> views;  // only `name` and `source` are set; the path of a missing image is empty
-  bool hasSplit = false;           // whether the dataset has its own test split, so that `heldOut` is set too
+  std::vector<DatasetView> views;    // only `name` and `source` are set; the path of a missing image is empty
+  bool hasSplit = false;             // whether the dataset has its own test split, so that `heldOut` is set too
+  std::vector<std::string> skipped;  // the names of the views whose cameras are unusable
   std::vector<DatasetPoint> points;
   std::set<std::string> warnings;
 };
@@ -25,10 +27,10 @@ Listing listColmap(const ColmapModel& model, std::filesystem::path images = {});
 // Runs the program `colmap` to find the photographs' poses, unless options.posesFolder already has them.
 Listing listBarePhotographs(const std::filesystem::path& folder, const DatasetOptions& options);
 
+// Leaves out the views whose cameras lie far outside the scene, as a failed solution can, and names them in a warning.
+void skipStrayCameras(Listing& listing);
+
 // Returns the points, vertices or splat centres of any model file.
 std::vector<DatasetPoint> readDatasetPoints(const std::filesystem::path& file, const LoadContext& context);
-
-// Returns "2 WHAT: 'a', 'b'". A long list is cut short.
-std::string listOfNames(std::string_view what, std::span<const std::string> names);
 
 }  // namespace terrazzo

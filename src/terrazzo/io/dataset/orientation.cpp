@@ -39,14 +39,19 @@ std::string_view exifOfWebp(std::string_view file) {
   return {};
 }
 
+std::string_view exifOf(ByteView file) {
+  if (looksLikeJpeg(file)) return exifOfJpeg(asText(file));
+  if (looksLikePng(file)) return exifOfPng(asText(file));
+  if (looksLikeWebp(file)) return exifOfWebp(asText(file));
+  return looksLikeTiff(file) ? asText(file) : "";  // EXIF has the layout of a TIFF
+}
+
 }  // namespace
 
 int exifOrientation(ByteView file) {
   constexpr size_t kOrientationTag = 0x112;
   constexpr size_t kEntryBytes = 12;
-  std::string_view tiff = (looksLikeJpeg(file)  ? exifOfJpeg
-                           : looksLikePng(file) ? exifOfPng
-                                                : exifOfWebp)(asText(file));
+  std::string_view tiff = exifOf(file);
   if (tiff.starts_with("Exif")) tiff = from(tiff, 6);
   const bool bigEndian = tiff.starts_with("MM");
   const std::string_view directory = from(tiff, numberAt(tiff, 4, 4, bigEndian));

@@ -4,14 +4,21 @@
 #include <algorithm>
 
 #include "terrazzo/core/image.h"
+#include "terrazzo/core/maths.h"
 #include "terrazzo/io/file.h"
 
 namespace terrazzo {
 
-// Returns the orientation of a JPEG, PNG or WebP file, from 1 to 8. A file without one gives 1.
+// Returns the orientation of a JPEG, PNG, WebP or TIFF file, from 1 to 8. A file without one gives 1.
 int exifOrientation(ByteView file);
 
 inline bool swapsSides(int orientation) { return orientation >= 5; }
+
+// Returns the direction among the stored pixels, with Y down, that an image viewer shows as up.
+inline Vec2d storedUp(int orientation) {
+  if (swapsSides(orientation)) return {orientation <= 6 ? -1 : 1, 0};
+  return {0, orientation <= 2 ? -1 : 1};
+}
 
 // Applies the orientation, as an image viewer does.
 template <class T>

@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "terrazzo/core/error.h"
+
 namespace terrazzo {
 
 std::shared_ptr<const Photo> PhotoCache::get(size_t view, int reduction) {
@@ -21,6 +23,25 @@ std::shared_ptr<const Photo> PhotoCache::get(size_t view, int reduction) {
     bytes_ += size;
   }
   return photo;
+}
+
+std::shared_ptr<const Photo> PhotoCache::getIfReadable(size_t view, int reduction) {
+  try {
+    return get(view, reduction);
+  } catch (const FileError& error) {
+    std::error_code absent;
+    if (!exists(views_[view].source.image, absent)) throw;
+    const std::lock_guard lock(mutex_);
+    const bool isNew = damaged_.insert(view).second;
+    if (2 * damaged_.size() >= views_.size()) throw;
+    if (isNew) failures_.emplace_back(error.what());
+    return nullptr;
+  }
+}
+
+std::vector<std::string> PhotoCache::takeFailures() {
+  const std::lock_guard lock(mutex_);
+  return std::exchange(failures_, {});
 }
 
 size_t PhotoCache::bytes() const {

@@ -3,6 +3,7 @@
 
 #include <memory>
 #include <mutex>
+#include <set>
 #include <span>
 
 #include "terrazzo/io/photo.h"
@@ -19,6 +20,13 @@ class PhotoCache {
   // This is thread-safe. Throws FileError.
   std::shared_ptr<const Photo> get(size_t view, int reduction);
 
+  // Works as get(), but returns null for a damaged photograph. It still throws if half of them are damaged, or if a
+  // file has gone, since its disk may come back.
+  std::shared_ptr<const Photo> getIfReadable(size_t view, int reduction);
+
+  // Returns the error of each view that was found damaged since the last call.
+  std::vector<std::string> takeFailures();
+
   std::span<const DatasetView> views() const { return views_; }
   size_t bytes() const;
 
@@ -27,6 +35,8 @@ class PhotoCache {
   size_t maxBytes_;
   mutable std::mutex mutex_;
   std::vector<std::shared_ptr<const Photo>> photos_;
+  std::set<size_t> damaged_;
+  std::vector<std::string> failures_;
   int reduction_ = 0;
   size_t bytes_ = 0;
 };

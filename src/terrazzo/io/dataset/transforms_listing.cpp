@@ -3,6 +3,7 @@
 #include "terrazzo/core/error.h"
 #include "terrazzo/io/cameras/json_cameras.h"
 #include "terrazzo/io/dataset/listing.h"
+#include "terrazzo/io/dataset/parts.h"
 #include "terrazzo/io/support/linked_file.h"
 #include "terrazzo/io/support/text.h"
 
@@ -32,7 +33,7 @@ class TransformsLister {
   Listing listing;
 
   void add(const fs::path& file, bool heldOut) {
-    const Json json = readJson(file, context_);
+    const Json json = readLenientJson(file, context_);
     folder_ = file.parent_path();
     namingFile(file, [&] {
       addFrames(JsonField(json), heldOut);
@@ -45,12 +46,14 @@ class TransformsLister {
     std::erase_if(listing.warnings, [](const std::string& line) { return line.starts_with(kSizeIsGuessed); });
     if (!unusable_.empty())
       listing.warnings.insert(listOfNames("masks or depth maps are missing or of an unknown format", unusable_));
+    const auto hasMask = [](const DatasetView& view) { return !view.source.mask.empty(); };
+    if (std::ranges::none_of(listing.views, hasMask)) masks_.warnIfNoneMatched(listing.warnings);
     return std::move(listing);
   }
 
  private:
   void addFrames(const JsonField& root, bool heldOut) {
-    const std::vector<Camera> cameras = readTransforms(root, folder_, context_, listing.warnings);
+    const std::vector<std::optional<Camera>> cameras = readTransforms(root, folder_, context_, listing.warnings);
     const std::set<std::string> training = namesAt(root, "train_filenames");
     std::set<std::string> testing = namesAt(root, "test_filenames");
     std::set<std::string> validating = namesAt(root, "val_filenames");
@@ -58,22 +61,35 @@ class TransformsLister {
     listing.hasSplit |= heldOut || !testing.empty() || (!training.empty() && root.find("test_filenames"));
     size_t index = 0;
     for (const JsonField& frame : root["frames"].items()) {
-      DatasetView view{.name = viewName(frame["file_path"]), .source = {.camera = cameras[index++]}};
+      const std::optional<Camera>& camera = cameras[index++];
+      if (!camera) {
+        listing.skipped.push_back(viewName(frame["file_path"]));
+        continue;
+      }
+      DatasetView view{.name = viewName(frame["file_path"]), .source = {.camera = *camera}};
       view.heldOut = heldOut || testing.contains(view.name);
       const bool trains = training.empty() ? !validating.contains(view.name) : training.contains(view.name);
       if (!view.heldOut && !trains) continue;
-      view.source.image = findLinkedImage(folder_, view.name);
+      view.source.image = findPhotograph(folder_, view.name);
       if (!view.source.image.empty()) addLayers(root, frame, view.source);
       listing.views.push_back(std::move(view));
     }
   }
 
   fs::path findLayer(const JsonField& path, bool isDepth) {
-    fs::path file = findLinkedImage(folder_, path.string());
+    fs::path file = findPhotograph(folder_, viewName(path));
     const std::string extension = lowerCaseExtension(file);
-    if (!file.empty() && (!isDepth || extension == ".png" || extension == ".exr")) return file;
+    if (!file.empty() && (!isDepth || extension == ".png" || extension == ".exr" || extension == ".npy")) return file;
     unusable_.push_back(path.string());
     return {};
+  }
+
+  // A folder of masks stands in for the folder of images. Blender's folders train and test are part of a view's name.
+  fs::path findMask(const fs::path& name, const fs::path& image) {
+    const fs::path top = name.has_parent_path() ? *name.begin() : "";
+    const bool holdsImages = top.string().starts_with("image") || top == "rgb" || top == "input";
+    if (holdsImages) return masks_.find(folder_ / top, name.lexically_relative(top), image);
+    return masks_.find(folder_ / "images", name, image);
   }
 
   void addLayers(const JsonField& root, const JsonField& frame, PhotoSource& source) {
@@ -84,6 +100,8 @@ class TransformsLister {
     } else if (exists(moving, absent)) {
       source.mask = moving;
       source.maskMarksIgnored = true;
+    } else {
+      source.mask = findMask(viewName(frame["file_path"]), source.image);
     }
     for (const char* key : {"depth_file_path", "depth_path"}) {
       if (const auto depth = frame.find(key)) source.depth = findLayer(*depth, true);
@@ -109,6 +127,7 @@ class TransformsLister {
 
   LoadContext context_;
   fs::path folder_;
+  MaskFinder masks_;
   std::vector<std::string> unusable_;
 };
 

@@ -20,8 +20,10 @@
 #include "terrazzo/io/formats/splat.h"
 #include "terrazzo/io/formats/spz/spz.h"
 #include "terrazzo/io/formats/stl.h"
+#include "terrazzo/io/formats/unread.h"
 #include "terrazzo/io/support/safetensors.h"
 #include "terrazzo/io/support/text.h"
+#include "terrazzo/io/support/zip_archive.h"
 
 namespace terrazzo {
 namespace {
@@ -108,10 +110,12 @@ void refuseFailedDownload(ByteView bytes) {
 
 const Format& formatToRead(const InputFile& file) {
   refuseFailedDownload(file.bytes());
+  if (looksLikeZip(file.bytes())) refuseUnreadModel(file.path());  // it would pass for a SOG
   for (const Format& format : formats()) {
     if (format.looksLike != nullptr && format.looksLike(file)) return format;
   }
   if (const Format* format = formatNamedBy(file.path()); format != nullptr && format->read != nullptr) return *format;
+  refuseUnreadModel(file.path());
   throw Error("is in no known model format; these are read: " + extensionsWith(&Format::read));
 }
 

@@ -20,6 +20,19 @@ struct Record {
 };
 static_assert(sizeof(Record) == 32);
 
+// The format has no signature. But a scale is never negative, and seven in eight random records have one that is.
+void requirePlausible(ByteView bytes) {
+  constexpr size_t kFewestToJudge = 8;
+  constexpr size_t kMostToJudge = 1024;
+  const size_t count = std::min(kMostToJudge, bytes.size() / sizeof(Record));
+  size_t plausible = 0;
+  for (size_t splat = 0; splat < count; ++splat) {
+    if (glm::all(glm::greaterThanEqual(storedAt<Record>(&bytes[splat * sizeof(Record)]).scale, Vec3(0)))) ++plausible;
+  }
+  if (count >= kFewestToJudge && 2 * plausible < count)
+    throw Error("is no .splat, or is damaged: most of its scales are negative or NaN");
+}
+
 }  // namespace
 
 Asset readSplat(const InputFile& file) {
@@ -27,6 +40,7 @@ Asset readSplat(const InputFile& file) {
   if (bytes.size() % sizeof(Record) != 0) {
     throw Error(fmt::format("is cut short, or no .splat: its {} bytes are not a multiple of 32", bytes.size()));
   }
+  requirePlausible(bytes);
   Gaussians gaussians;
   gaussians.resize(bytes.size() / sizeof(Record));
   parallelRanges(gaussians.size(), kSplatsPerTask, [&](size_t begin, size_t end) {

@@ -70,17 +70,21 @@ void ChildProcess::write(ByteView bytes) {
   }
 }
 
-int ChildProcess::waitForEnd() {
+std::optional<int> ChildProcess::waitForEnd() {
   close(std::exchange(input_, -1));
   const pid_t id = std::exchange(id_, 0);
   int status = 0;
-  while (waitpid(id, &status, 0) < 0 && errno == EINTR) continue;
+  while (waitpid(id, &status, 0) < 0) {
+    if (errno != EINTR) return std::nullopt;
+  }
   return status;
 }
 
 void ChildProcess::finish() {
   if (id_ == 0) throw Error(program_ + " has already ended");
-  const int status = waitForEnd();
+  const std::optional<int> end = waitForEnd();
+  if (!end) throw Error(fmt::format("cannot tell whether {} succeeded, since this process ignores SIGCHLD", program_));
+  const int status = *end;
   if (status == 0) return;
   if (WIFSIGNALED(status)) throw Error(fmt::format("{} was ended by signal {}", program_, WTERMSIG(status)));
   const std::string message = causeOfFailure();

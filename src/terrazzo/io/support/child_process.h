@@ -5,6 +5,7 @@
 
 #include <cstdio>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -31,7 +32,7 @@ class ChildProcess {
 
  private:
   int spawn(std::vector<std::string>& arguments, int input);
-  int waitForEnd();
+  std::optional<int> waitForEnd();  // empty if the status is lost
   std::string causeOfFailure() const;
 
   std::string program_;

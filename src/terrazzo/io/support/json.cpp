@@ -50,25 +50,92 @@ std::string describe(const Json& value) {
   return value.is_string() ? "a string" : value.dump();
 }
 
-}  // namespace
+// Returns the length of the word for a number that is not finite at the start of `text`, or 0.
+size_t nonFiniteLength(std::string_view text) {
+  for (const std::string_view word : {"NaN", "Infinity", "-Infinity"}) {
+    if (text.starts_with(word)) return word.size();
+  }
+  return 0;
+}
 
-Json parseJson(ByteView bytes) {
-  const DecodedText decoded(bytes);
-  const std::string_view text = decoded.view();
+size_t commentLength(std::string_view text) {
+  if (text.starts_with("//")) return std::min(text.find_first_of("\r\n"), text.size());
+  const size_t end = text.starts_with("/*") ? text.find("*/", 2) : std::string_view::npos;
+  return end == std::string_view::npos ? 0 : end + 2;
+}
+
+// As a string, this is as long as the word NaN, so errors keep their columns.
+constexpr std::string_view kQuotedNonFinite = "\"\x7F\"";
+
+std::string asStrictJson(std::string text) {
+  bool inString = false;
+  for (size_t i = 0; i < text.size(); ++i) {
+    const std::string_view rest = std::string_view(text).substr(i);
+    if (rest.front() == '"') {
+      inString = !inString;
+    } else if (inString) {
+      if (rest.front() == '\\') ++i;
+    } else if (const size_t word = nonFiniteLength(rest)) {
+      text.replace(i, word, fmt::format("{:<{}}", kQuotedNonFinite, word));
+      i += word - 1;
+    } else if (const size_t comment = commentLength(rest)) {
+      std::ranges::replace_if(
+          std::span(text).subspan(i, comment), [](char letter) { return letter != '\n'; }, ' ');
+    } else if (rest.starts_with("/*")) {
+      break;  // it never ends, which the parser reports
+    }
+  }
+  return text;
+}
+
+void restoreNonFinite(Json& value) {
+  if (value.is_structured()) {
+    for (Json& item : value) restoreNonFinite(item);
+  } else if (value.is_string() && value.get_ref<const std::string&>() == kQuotedNonFinite.substr(1, 1)) {
+    value = std::nan("");
+  }
+}
+
+bool isBinary(ByteView bytes, std::string_view text) {
+  constexpr size_t kBytesToJudge = 4096;
+  const auto isControl = [](uint8_t byte) { return byte < '\t' || (byte > '\r' && byte < ' '); };
+  // UTF-16 has zeros in its bytes, so what starts like JSON is judged as it is decoded.
+  const ByteView judged = trim(text).find_first_of("{[") == 0 ? asBytes(text) : bytes;
+  return std::ranges::count_if(judged.first(std::min(judged.size(), kBytesToJudge)), isControl) > 1;
+}
+
+// `text` is what `bytes` decode to.
+Json parseText(ByteView bytes, std::string_view text) {
   if (trim(text).empty()) throw Error("is empty, where JSON was expected");
+  if (isBinary(bytes, text)) throw Error("is a binary file, where the text of JSON was expected");
   if (trim(text).starts_with('<')) throw Error("is a web page or XML, where JSON was expected; download the raw file");
   checkDepth(text);
   try {
     return Json::parse(text);
   } catch (const Json::parse_error& error) {
-    failAt(text, error.byte - 1, causeOf(error));
+    const std::string_view rest = text.substr(std::min(error.byte - 1, text.size()));
+    if (nonFiniteLength(rest) > 0) failAt(text, error.byte - 1, "NaN and Infinity are not numbers in JSON");
+    failAt(text, error.byte - 1, commentLength(rest) > 0 ? "this file cannot have comments" : causeOf(error));
   } catch (const Json::out_of_range&) {
     throw Error("bad JSON: a number is too large");
   }
 }
 
+}  // namespace
+
+Json parseJson(ByteView bytes) { return parseText(bytes, DecodedText(bytes).view()); }
+
 Json readJson(const std::filesystem::path& path, const LoadContext& context) {
   return namingFile(path, [&] { return parseJson(InputFile(path, context).bytes()); });
+}
+
+Json readLenientJson(const std::filesystem::path& path, const LoadContext& context) {
+  return namingFile(path, [&] {
+    const InputFile file(path, context);
+    Json json = parseText(file.bytes(), asStrictJson(std::string(DecodedText(file.bytes()).view())));
+    restoreNonFinite(json);
+    return json;
+  });
 }
 
 JsonField JsonField::operator[](std::string_view key) const {
@@ -113,7 +180,9 @@ std::vector<double> JsonField::numbers(size_t count) const {
 
 double JsonField::number() const {
   require(value_->is_number(), "a number");
-  return value_->get<double>();
+  const auto value = value_->get<double>();
+  if (std::isnan(value)) fail("must be a finite number, not NaN or Infinity");
+  return value;
 }
 
 int64_t JsonField::integer(int64_t lowest, int64_t highest) const {

@@ -23,6 +23,10 @@ Json parseJson(ByteView bytes);
 // Throws FileError.
 Json readJson(const std::filesystem::path& path, const LoadContext& context = {});
 
+// Also reads comments, as instant-ngp allows, and NaN and Infinity, as Python writes them. JsonField refuses such a
+// number only if it is asked for. Throws FileError.
+Json readLenientJson(const std::filesystem::path& path, const LoadContext& context = {});
+
 // A value in a JSON document, with its path for error messages. The document must outlive it. Each accessor throws an
 // Error such as "frames[2].w must be a number, not a string".
 class JsonField {

@@ -26,7 +26,7 @@ fs::path closestEntry(const fs::path& folder, const fs::path& name) {
   return found;
 }
 
-constexpr std::array kImageExtensions{".png", ".jpg", ".jpeg", ".webp"};
+constexpr std::array kImageExtensions{".png", ".jpg", ".jpeg", ".webp", ".tif", ".tiff"};
 
 fs::path withSlashes(std::string_view name) {
   std::string portable(name);

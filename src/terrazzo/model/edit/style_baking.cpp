@@ -50,10 +50,12 @@ void restyle(Mesh& mesh, const Style& style) {
 
 Instance withStyleBaked(Instance instance, Dropped& dropped) {
   instance = withDeformationBaked(std::move(instance));
-  const Style style = std::exchange(instance.style, {});
-  validate(style);
+  validate(instance.style);
+  // No model can hold the filter's size, so it stays in the style.
+  const Style unbaked{.filterVariance = instance.style.filterVariance};
+  const Style style = std::exchange(instance.style, unbaked);
   const bool isMesh = std::holds_alternative<Mesh>(*instance.model);
-  if (isMesh ? style.tint == Vec3(1) : style == Style{}) return instance;
+  if (isMesh ? style.tint == Vec3(1) : style == unbaked) return instance;
   instance = withAnchorsBaked(std::move(instance));
   Selection selection(instance);
   if (!isMesh) {

@@ -40,8 +40,9 @@ PlacedSplats placeSplats(const Instance& instance, const Camera& camera, double 
           .log2Opacity = std::log2(placement.opacity),
           .log2OpacityScale = std::log2(style.opacityScale),
           .splatScale = style.splatScale,
-          .filterVariance =
-              std::get_if<PointCloud>(instance.model.get()) != nullptr ? kPointVariance : kScreenFilterVariance,
+          .filterVariance = std::get_if<PointCloud>(instance.model.get()) != nullptr
+                                ? kPointVariance
+                                : style.filterVariance.value_or(kScreenFilterVariance),
           .shDegree = std::min(shDegree, style.shOrder),
           .dcBasis = style.shOnly ? 0 : static_cast<float>(kShDc),
           .cutouts = CutoutTest(style.cutouts, camera.pose()),

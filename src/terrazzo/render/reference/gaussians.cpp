@@ -53,7 +53,7 @@ void addSplats(const Gaussians& gaussians, double filter, const Placement& place
 }  // namespace
 
 void addPrimitives(const Gaussians& gaussians, const Placement& placement, std::vector<Primitive>& primitives) {
-  addSplats(gaussians, kScreenFilterVariance, placement, primitives);
+  addSplats(gaussians, placement.instance.style.filterVariance.value_or(kScreenFilterVariance), placement, primitives);
 }
 
 void addPrimitives(const PointCloud& cloud, const Placement& placement, std::vector<Primitive>& primitives) {

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "terrazzo/core/error.h"
+#include "terrazzo/deform/physics/fixed_colliders.h"
 #include "terrazzo/io/asset_file.h"
 #include "terrazzo/scene/evaluate/flipbook.h"
 
@@ -18,8 +19,11 @@ bool areAlike(const Surroundings& a, const Surroundings& b) {
            (first.model == second.model ||
             std::get<Mesh>(*first.model).positions == std::get<Mesh>(*second.model).positions);
   };
-  return a.worldFromProxy == b.worldFromProxy && a.driven == b.driven && a.gravity == b.gravity && a.floor == b.floor &&
-         std::ranges::equal(a.colliders, b.colliders, sameCollider);
+  const bool haveSameFixed = a.fixedColliders == b.fixedColliders ||
+                             (a.fixedColliders && b.fixedColliders &&
+                              std::ranges::equal(a.fixedColliders->all(), b.fixedColliders->all(), sameCollider));
+  return haveSameFixed && a.worldFromProxy == b.worldFromProxy && a.driven == b.driven && a.gravity == b.gravity &&
+         a.floor == b.floor && std::ranges::equal(a.colliders, b.colliders, sameCollider);
 }
 
 }  // namespace

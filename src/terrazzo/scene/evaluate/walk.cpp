@@ -56,6 +56,20 @@ struct Walk {
   }
 };
 
+void extendPath(Lineage& path, const Scene& scene, std::span<const SceneObject> objects,
+                const std::function<void(const Lineage&)>& visit) {
+  for (const SceneObject& object : objects) {
+    path.steps.push_back({&object});
+    path.scene = &scene;
+    visit(path);
+    path.steps.back().goesInside = true;
+    if (object.included) extendPath(path, *object.included, object.included->objects, visit);
+    path.steps.back().goesInside = false;
+    extendPath(path, scene, object.children, visit);
+    path.steps.pop_back();
+  }
+}
+
 }  // namespace
 
 ObjectState stateOf(const SceneObject& object, const ObjectState& parent) {
@@ -72,7 +86,8 @@ ObjectState stateOf(const SceneObject& object, const ObjectState& parent) {
                     .opacityScale = above.opacityScale * factorAt(keys.opacityScale, time, own.opacityScale),
                     .shOrder = std::min(above.shOrder, own.shOrder),
                     .shOnly = above.shOnly || own.shOnly,
-                    .cutouts = cutoutsOf(object, above.cutouts, worldFromObject)},
+                    .cutouts = cutoutsOf(object, above.cutouts, worldFromObject),
+                    .filterVariance = own.filterVariance ? own.filterVariance : above.filterVariance},
           .time = time};
 }
 
@@ -100,6 +115,20 @@ uint32_t firstFreeId(std::span<const SceneObject> objects) {
     free = std::max({free, object.id == 0 ? 0 : object.id + idCount(object), firstFreeId(object.children)});
   }
   return free;
+}
+
+PlacedObject Lineage::at(double time) const {
+  ObjectState state = rootState(time);
+  for (const Step& step : steps) {
+    state = stateOf(*step.object, state);
+    if (step.goesInside) state = stateInside(*step.object, state);
+  }
+  return {state, object(), 0, *scene};
+}
+
+void forEachLineage(const Scene& scene, const std::function<void(const Lineage&)>& visit) {
+  Lineage path;
+  extendPath(path, scene, scene.objects, visit);
 }
 
 void walk(const Scene& scene, double time, const std::function<void(const PlacedObject&)>& visit) {

@@ -23,6 +23,24 @@ uint32_t idCount(const SceneObject& object);
 // One more than the highest id that any of the objects has as its own.
 uint32_t firstFreeId(std::span<const SceneObject> objects);
 
+// The way from the top of a scene to one of its objects, which gives that object's state without a walk.
+struct Lineage {
+  struct Step {
+    const SceneObject* object;
+    bool goesInside = false;  // on to the scene that the object includes, and not to its children
+  };
+  std::vector<Step> steps;
+  const Scene* scene = nullptr;  // the scene that defines the object
+
+  const SceneObject& object() const { return *steps.back().object; }
+
+  // The result has the id 0.
+  PlacedObject at(double time) const;
+};
+
+// Visits the lineage of every object, in the order of walk().
+void forEachLineage(const Scene& scene, const std::function<void(const Lineage&)>& visit);
+
 // Visits every object, also those of included scenes. One without an asset has the id 0.
 void walk(const Scene& scene, double time, const std::function<void(const PlacedObject&)>& visit);
 

@@ -23,6 +23,11 @@ Style readStyle(const JsonField& object) {
   if (const auto scale = object.find("opacity_scale")) style.opacityScale = readAmount(*scale);
   if (const auto order = object.find("sh_order")) style.shOrder = static_cast<int>(order->integer(0, kMaxShDegree));
   if (const auto only = object.find("sh_only")) style.shOnly = only->boolean();
+  if (const auto variance = object.find("filter_variance")) {
+    style.filterVariance = readAmount(*variance);
+    if (*style.filterVariance < Style::kMinFilterVariance || *style.filterVariance > Style::kMaxFilterVariance)
+      variance->fail("must be from 0.01 to 0.75");
+  }
   if (const auto cutouts = object.find("cutouts")) {
     for (const JsonField& item : cutouts->items()) style.cutouts.push_back(readCutout(item));
   }
@@ -36,15 +41,17 @@ void putStyle(Written& object, const Style& style) {
   putUnlessUsual(object, "opacity_scale", style.opacityScale, usual.opacityScale);
   putUnlessUsual<int64_t>(object, "sh_order", style.shOrder, usual.shOrder);
   putUnlessUsual(object, "sh_only", style.shOnly, usual.shOnly);
+  putIfSet(object, "filter_variance", style.filterVariance);
   for (const Cutout& cutout : style.cutouts) object["cutouts"].push_back(written(cutout));
 }
 
 SceneObject readObject(const JsonField& field, const Context& context, int depth) {
   checkDepth(depth);
-  requireKnownKeys(field, {"name",        "id",          "file",          "flipbook", "play",     "occluder",
-                           "translation", "rotation",    "scale",         "matrix",   "visible",  "opacity",
-                           "tint",        "splat_scale", "opacity_scale", "sh_order", "sh_only",  "cutouts",
-                           "camera",      "light",       "keyframes",     "deform",   "children", "occluder_margin"});
+  requireKnownKeys(field, {"name",      "id",          "file",     "flipbook",        "play",
+                           "occluder",  "translation", "rotation", "scale",           "matrix",
+                           "visible",   "opacity",     "tint",     "splat_scale",     "opacity_scale",
+                           "sh_order",  "sh_only",     "cutouts",  "camera",          "light",
+                           "keyframes", "deform",      "children", "occluder_margin", "filter_variance"});
   SceneObject object{.placement = readPlacement(field), .style = readStyle(field)};
   if (const auto name = field.find("name")) object.name = name->string();
   if (const auto file = field.find("file")) object.file = readPath(*file, context.folder);

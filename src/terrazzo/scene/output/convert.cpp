@@ -25,11 +25,13 @@ constexpr Vec3d kPlusY(0, 1, 0);
 struct Orientation {
   Mat4d fileFromWorld{1};  // besides any turn that saveModels makes
   bool keepsUp = true;
+  std::optional<Vec3d> recordedUp;  // for the header of a PLY
 };
 
 // A scene whose up direction comes only from its format is rotated to the convention of splat files, which undoes the
 // rotation of a conversion to that format. Any other scene keeps its coordinates, and so still matches its cameras.
-Orientation orientationOf(const Scene& scene, std::span<const Instance> instances, const Format& format) {
+Orientation orientationOf(const Scene& scene, std::span<const Instance> instances, const Format& format,
+                          const Placement& placement) {
   if (format.up == Up::DeclaredY) return {};
   const auto isSplats = [](const Instance& instance) { return std::holds_alternative<Gaussians>(*instance.model); };
   const Vec3d custom = format.up == Up::MinusYInSplats && std::ranges::any_of(instances, isSplats) ? -kPlusY : kPlusY;
@@ -37,8 +39,11 @@ Orientation orientationOf(const Scene& scene, std::span<const Instance> instance
   if (up == custom) return {};
   bool declared = !scene.up && up == kPlusY;
   scene.forEachPlaced([&](const PlacedObject& placed) { declared = declared && declaresUp(*placed.object.asset); });
-  if (!declared) return {.keepsUp = false};
-  return {Mat4d(glm::transpose(uprightFromWorld(custom)))};
+  if (declared) return {Mat4d(glm::transpose(uprightFromWorld(custom)))};
+  // Whoever rotates a model means to set it upright.
+  const bool isTurned = glm::distance(glm::normalize(Mat3d(placement.parentFromObject()) * up), up) > 1e-9;
+  if (custom != kPlusY && format.name.ends_with("ply") && !isTurned) return {.recordedUp = up};
+  return {.keepsUp = false};
 }
 
 std::string unreadWarning(const std::set<std::string>& unread) {
@@ -52,10 +57,12 @@ std::string unreadWarning(const std::set<std::string>& unread) {
 std::vector<std::string> settingsOf(const Scene& scene, const Orientation& orientation, double time) {
   bool occluders = false;
   bool hidden = false;
+  bool filters = false;
   bool lights = !scene.lights.empty();
   walk(scene, time, [&](const PlacedObject& placed) {
     occluders = occluders || !placed.object.occluder.empty();
     hidden = hidden || (placed.object.asset && !placed.visible);
+    filters = filters || placed.style.filterVariance;
     lights = lights || placed.object.light;
   });
   std::vector<std::string> settings;
@@ -65,6 +72,7 @@ std::vector<std::string> settingsOf(const Scene& scene, const Orientation& orien
   if (scene.duration() > 0) settings.push_back(fmt::format("animation (all is as at time {:g})", time));
   if (hidden) settings.emplace_back("hidden objects");
   if (occluders) settings.emplace_back("occluders");
+  if (filters) settings.emplace_back("filter size");
   if (!orientation.keepsUp) settings.emplace_back("up direction");
   return settings;
 }
@@ -105,7 +113,7 @@ struct Notes {
 };
 
 std::vector<Instance> instancesToSave(const Scene& scene, const std::filesystem::path& output,
-                                      const Conversion& conversion, Notes& notes) {
+                                      const Conversion& conversion, Notes& notes, SaveOptions& saving) {
   std::vector<Instance> shown = scene.drawList(conversion.time).instances;
   if (!formatToWrite(output).takesAnchors && std::ranges::any_of(shown, holdsAnchors)) {
     std::ranges::transform(shown, shown.begin(), withAnchorsBaked);  // here, so that edits see each splat
@@ -115,7 +123,9 @@ std::vector<Instance> instancesToSave(const Scene& scene, const std::filesystem:
   const SceneSummary summary = summarize(scene);
   for (const auto& [reason, count] : summary.dropped) notes.droppedOnLoading[reason] += count;
   if (instances.empty()) return instances;
-  const Orientation orientation = orientationOf(scene, instances, formatToWrite(output));
+  const Orientation orientation = orientationOf(scene, instances, formatToWrite(output), conversion.placement);
+  saving.up = scene.upDirection();
+  if (!saving.recordedUp) saving.recordedUp = orientation.recordedUp;
   const Mat4d outputFromWorld = orientation.fileFromWorld * conversion.placement.parentFromObject();
   if (!fitsFloats(summary.bounds, outputFromWorld)) throw FileError(output, "a position is too large for a float");
   for (Instance& instance : instances) instance.worldFromModel = outputFromWorld * instance.worldFromModel;
@@ -178,10 +188,9 @@ Converted convert(const Scene& scene, const std::filesystem::path& output, const
     return {.saved = {.files = {output}}};
   }
   Notes notes;
-  const std::vector<Instance> instances = instancesToSave(scene, output, conversion, notes);
-  if (instances.empty()) refuseIfEditedAway(output, notes);
   SaveOptions saving = conversion.saving;
-  saving.up = scene.upDirection();
+  const std::vector<Instance> instances = instancesToSave(scene, output, conversion, notes, saving);
+  if (instances.empty()) refuseIfEditedAway(output, notes);
   return withNotes(saveModels(output, instances, saving), notes);
 }
 
@@ -198,9 +207,11 @@ Converted convert(std::span<const std::filesystem::path> inputs, const SceneLoad
     OutputFile file(output);
     StreamedSogWriter writer(file, listener);
     Notes notes;
+    SaveOptions unused;
     bool isEmpty = true;
     for (; part < inputs.size(); ++part) {
-      const std::vector<Instance> instances = instancesToSave(load(inputs.subspan(part, 1)), output, conversion, notes);
+      const std::vector<Instance> instances =
+          instancesToSave(load(inputs.subspan(part, 1)), output, conversion, notes, unused);
       isEmpty = isEmpty && instances.empty();
       writer.add(instances);
     }

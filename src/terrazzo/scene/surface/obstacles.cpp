@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "terrazzo/core/boxes.h"
+#include "terrazzo/core/median.h"
 #include "terrazzo/model/anchors/baking.h"
 #include "terrazzo/model/edit/style_baking.h"
 
@@ -61,6 +62,7 @@ Obstacles::Obstacles(std::span<const Instance> instances, const Box& bounds)
   }
   caster_.emplace(faces_.positions, faces_.triangles);
   faces_ = {};
+  if (!splatWidths_.empty()) splatWidth_ = median(std::exchange(splatWidths_, {}));
 }
 
 void Obstacles::add(const Mesh& mesh, const Mat4d& localFromModel) {
@@ -87,11 +89,13 @@ void Obstacles::addSplats(const Splats auto& splats, const Instance& instance, c
   for (size_t splat = 0; splat < splats.size(); ++splat) least += surfelAt(splat).area / kMostSurfels;
 
   Mesh surfels{.material = {.twoSided = true}};
+  const double stretch = largestStretch(instance.worldFromModel);
   double accumulated = 0;
   for (size_t splat = 0; splat < splats.size(); ++splat) {
     const Surfel surfel = surfelAt(splat);
     accumulated += surfel.area;
     if (accumulated <= least) continue;
+    splatWidths_.push_back(stretch * std::sqrt(accumulated));
     const double scale = std::sqrt(std::exchange(accumulated, 0) / surfel.ownArea());
     surfels.triangles.push_back(Triangle(0, 1, 2) + static_cast<uint32_t>(surfels.positions.size()));
     for (int corner = 0; corner < 3; ++corner)

@@ -24,12 +24,17 @@ class Obstacles {
   // `direction` has unit length.
   std::optional<Hit> firstHit(const Vec3d& from, const Vec3d& direction) const;
 
+  // The median width of the triangles that stand for splats, or 0 without splats.
+  double splatWidth() const { return splatWidth_; }
+
  private:
   void add(const Mesh& mesh, const Mat4d& localFromModel);
   void addSplats(const Splats auto& splats, const Instance& instance, const Mat4d& localFromModel, const Box& bounds);
 
   Vec3d origin_;
   double unit_;  // so that floats hold a scene of any size
+  std::vector<double> splatWidths_;
+  double splatWidth_ = 0;
   Mesh faces_;
   std::vector<bool> oneSided_;
   std::optional<RayCaster> caster_;

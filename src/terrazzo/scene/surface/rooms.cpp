@@ -29,7 +29,12 @@ constexpr double kShortOfHit = 0.9;  // of the way to a hit, which keeps clear o
 constexpr int kRoomPlanes = 6;
 constexpr double kLeastFlatShare = 0.65;  // a bare room has 1, and a ball under a half
 constexpr double kLeastRange = 0.15;      // of the usual one; a narrower hollow is the inside of a wall
-constexpr size_t kMostViewpoints = 1000;
+constexpr double kMostViewpoints = 1000;
+
+// In a cluttered scan every place shows something new, so the volume indoors limits the viewpoints. A bare room holds
+// about ten cubes of its range.
+constexpr double kViewpointsPerCube = 2;
+constexpr double kViewpointsAlwaysAllowed = 8;
 
 // Roberts's sequence: however many are taken, they fill the box evenly.
 Vec3d placeIn(const Box& bounds, size_t index) {
@@ -68,17 +73,18 @@ RayProbe probeFrom(const Obstacles& obstacles, const Vec3d& place) {
 }
 
 // The gaps between a furry object's splats have flat sides too, but are far smaller.
-double leastRoomRange(const Box& bounds) {
+double leastRoomRange(const Obstacles& obstacles, const Box& bounds) {
   constexpr double kShareOfShortestSide = 0.08;  // that of a room in a building of about five floors
   const Vec3d size = bounds.size();
-  return kShareOfShortestSide * std::min({size.x, size.y, size.z});
+  // A sheet's shortest side is next to nothing, so the splats' own size counts too.
+  return std::max(kShareOfShortestSide * std::min({size.x, size.y, size.z}), obstacles.splatWidth());
 }
 
 // One-sided faces say which side is meant to be seen. Otherwise a room is known by its flat sides.
-bool isInRoom(const RayProbe& probe, const Box& bounds) {
+bool isInRoom(const RayProbe& probe, const Obstacles& obstacles, const Box& bounds) {
   if (probe.range == 0) return false;
   if (probe.oneSidedHits >= kLeastFronts * kRays) return true;
-  if (probe.range < leastRoomRange(bounds) || !probe.isClear()) return false;
+  if (probe.range < leastRoomRange(obstacles, bounds) || !probe.isClear()) return false;
   std::vector<WeightedPoint> points;
   points.reserve(probe.hits.size());
   for (const Vec3d& hit : probe.hits) {
@@ -90,7 +96,7 @@ bool isInRoom(const RayProbe& probe, const Box& bounds) {
 bool hasRooms(const Obstacles& obstacles, const Box& bounds) {
   std::array<bool, kTrialPlaces> inRoom{};
   parallelTasks(inRoom.size(), [&](size_t index, int) {
-    inRoom[index] = isInRoom(probeFrom(obstacles, placeIn(bounds, index)), bounds);
+    inRoom[index] = isInRoom(probeFrom(obstacles, placeIn(bounds, index)), obstacles, bounds);
   });
   return std::ranges::count(inRoom, true) >= kRoomShare * kTrialPlaces;
 }
@@ -123,7 +129,11 @@ std::vector<Vec3d> findInteriorViewpoints(const Obstacles& obstacles, const Box&
   if (probes.empty()) return {};
   std::vector<double> ranges(probes.size());
   std::ranges::transform(probes, ranges.begin(), &RayProbe::range);
-  const double usualRange = std::max(median(std::move(ranges)), leastRoomRange(bounds));
+  const double usualRange = std::max(median(std::move(ranges)), leastRoomRange(obstacles, bounds));
+  const Vec3d cubes = bounds.size() / usualRange;
+  const double cubesIndoors = cubes.x * cubes.y * cubes.z * static_cast<double>(probes.size()) / kPlaces;
+  const auto most =
+      static_cast<size_t>(std::min(kMostViewpoints, kViewpointsAlwaysAllowed + kViewpointsPerCube * cubesIndoors));
 
   // The middles of the rooms come first, and then what they do not see.
   std::ranges::stable_sort(probes, std::greater<>(), &RayProbe::clearance);
@@ -132,7 +142,7 @@ std::vector<Vec3d> findInteriorViewpoints(const Obstacles& obstacles, const Box&
     if (probe.range < kLeastRange * usualRange || !probe.isClear()) continue;
     const double reach = kViewpointReach * std::max(probe.range, usualRange);
     if (showsSomethingNew(obstacles, probe, viewpoints, reach)) viewpoints.push_back(probe.place);
-    if (viewpoints.size() == kMostViewpoints) break;
+    if (viewpoints.size() == most) break;
   }
   return viewpoints;
 }

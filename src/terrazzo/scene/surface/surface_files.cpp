@@ -17,7 +17,7 @@ namespace fs = std::filesystem;
 bool isDataset(const fs::path& path) {
   std::error_code absent;
   if (fs::is_directory(path, absent)) return !isRunFolder(path) && !findCameraFile(path).empty();
-  return isSceneFile(path) && readJson(path).contains("frames");
+  return isSceneFile(path) && readLenientJson(path).contains("frames");
 }
 
 Surface surfaceOfDataset(const SurfaceSource& source, const SurfaceOptions& options, std::vector<std::string>& lines) {
@@ -63,10 +63,11 @@ void checkMeshFormat(const fs::path& path) {
   });
 }
 
-Saved saveSurface(const fs::path& path, const Surface& surface) {
+Saved saveSurface(const fs::path& path, const Surface& surface, const Vec3d& up) {
   checkMeshFormat(path);
   Instance instance{share(surface.mesh)};
   instance.worldFromModel[3] = Vec4d(surface.origin, 1);
+  instance.worldFromModel = Mat4d(uprightFromWorld(up)) * instance.worldFromModel;
   return saveModels(path, {&instance, 1});
 }
 

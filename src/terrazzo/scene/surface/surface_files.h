@@ -21,7 +21,7 @@ Surface makeSurface(const SurfaceSource& source, SurfaceOptions options);
 // Throws FileError unless `path` names a format of meshes that is written. Writes nothing.
 void checkMeshFormat(const std::filesystem::path& path);
 
-// The mesh is never rotated to a format's up direction, so it stays aligned with its source. Throws FileError.
-Saved saveSurface(const std::filesystem::path& path, const Surface& surface);
+// The mesh is rotated so that `up` becomes +Y. By default it stays aligned with its source. Throws FileError.
+Saved saveSurface(const std::filesystem::path& path, const Surface& surface, const Vec3d& up = {0, 1, 0});
 
 }  // namespace terrazzo

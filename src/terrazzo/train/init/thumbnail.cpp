@@ -36,9 +36,11 @@ std::vector<Thumbnail> loadThumbnails(PhotoCache& photos, int reduction, const W
   std::vector<Thumbnail> thumbnails(std::min(workspace.views, kMostThumbnails));
   Progress progress(listener, "Reading photographs", thumbnails.size());
   parallelTasks(thumbnails.size(), [&](size_t index, int) {
-    thumbnails[index].photo = photos.get(index * workspace.views / thumbnails.size(), reduction);
+    thumbnails[index].photo = photos.getIfReadable(index * workspace.views / thumbnails.size(), reduction);
     progress.advance();
   });
+  std::erase_if(thumbnails, [](const Thumbnail& thumbnail) { return !thumbnail.photo; });
+  if (thumbnails.empty()) thumbnails.push_back({photos.get(0, reduction)});  // this throws the cause
   const std::unique_ptr<Renderer> renderer = Renderer::create();
   for (Thumbnail& thumbnail : thumbnails) thumbnail = thumbnailOf(thumbnail.photo, workspace.fixed, *renderer);
   return thumbnails;

@@ -1,5 +1,6 @@
 #include "terrazzo/train/run/scoring.h"
 
+#include "terrazzo/io/dataset/photo_cache.h"
 #include "terrazzo/train/cpu/losses/photo_loss.h"
 
 namespace terrazzo::train {
@@ -11,9 +12,15 @@ Evaluation scoreViews(Renderer& renderer, DrawList list, std::span<const Dataset
   FloatImage opaque;
   PhotoLoss loss;
   Evaluation evaluation;
+  PhotoCache photos(views, 0);
   Progress progress(listener, "Scoring", views.size());
   for (size_t index = 0; index < views.size(); ++index) {
-    const Photo photo = loadPhoto(views[index]);
+    const std::shared_ptr<const Photo> read = photos.getIfReadable(index, 1);
+    if (!read) {
+      progress.advance();
+      continue;
+    }
+    const Photo& photo = *read;
     list.background = photo.hasAlpha ? Vec3(1) : ownBackground;
     renderer.render(list, photo.camera, {}, frame);
     opaque.resize(frame.color.width, frame.color.height, 4);
@@ -27,7 +34,9 @@ Evaluation scoreViews(Renderer& renderer, DrawList list, std::span<const Dataset
     }
     progress.advance();
   }
-  if (const size_t skipped = views.size() - evaluation.views.size(); skipped > 0) {
+  for (const std::string& failure : photos.takeFailures())
+    evaluation.warnings.push_back(failure + "; it is not scored");
+  if (const size_t skipped = views.size() - evaluation.views.size() - evaluation.warnings.size(); skipped > 0) {
     evaluation.warnings.push_back(
         std::to_string(skipped) +
         " held-out views are not scored, since they have no 11x11 pixels outside their masks");

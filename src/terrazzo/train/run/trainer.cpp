@@ -101,11 +101,16 @@ const Trainer::Fetched& Trainer::fetch(const Stage& stage) {
   const size_t turn = stage.step % views_.size();
   const std::vector<uint32_t> order =
       Random(workspace_.settings.seed, Random::kViewOrder, stage.step / views_.size()).permutation(views_.size());
-  fetched_.assign(std::min<size_t>(2 * static_cast<size_t>(threadCount()), views_.size() - turn), {});
-  parallelTasks(fetched_.size(), [&](size_t ahead, int) {
-    const size_t view = order[turn + ahead];
-    fetched_[ahead] = {stage.step + ahead, stage.reduction, view, photos_.get(view, stage.reduction)};
+  std::vector<Fetched> next(std::min<size_t>(2 * static_cast<size_t>(threadCount()), views_.size() - turn));
+  fetched_.clear();
+  parallelTasks(next.size(), [&](size_t ahead, int) {
+    // The next readable view takes the turn of an unreadable one.
+    for (size_t place = turn + ahead; !next[ahead].photo; ++place) {
+      const size_t view = order[place % order.size()];
+      next[ahead] = {stage.step + ahead, stage.reduction, view, photos_.getIfReadable(view, stage.reduction)};
+    }
   });
+  fetched_ = std::move(next);
   return fetched_.front();
 }
 
@@ -117,6 +122,7 @@ void Trainer::step(double reserve) {
   Stage stage = schedule_.stage();
   const size_t countBefore = method_->count();
   const Fetched& fetched = fetch(stage);
+  isInsideStep_ = true;
   stage.view = fetched.view;
   freeSpace_.apply(*method_, stage, settings.seed);
   const Photo& photo = *fetched.photo;
@@ -144,6 +150,7 @@ void Trainer::step(double reserve) {
   schedule_.spend(compiling);
   schedule_.advance(milliseconds / 1000, reserve);
   metrics_.add(stage, schedule_, result.score, result.loss, method_->count(), milliseconds);
+  isInsideStep_ = false;
 }
 
 Model Trainer::model() {

@@ -33,6 +33,11 @@ class Trainer {
   // `reserve` is how many seconds to leave for the work after the last step.
   void step(double reserve);
 
+  // Whether step() threw after it had begun to change the state, which then must not be saved.
+  bool isInsideStep() const { return isInsideStep_; }
+
+  std::vector<std::string> takePhotoFailures() { return photos_.takeFailures(); }
+
   // Returns the model, relative to the workspace's origin. The working memory is freed first, so this does not raise
   // the peak.
   Model model();
@@ -73,6 +78,7 @@ class Trainer {
 
   std::vector<Vec3d> storedCameras_;
   std::vector<Fetched> fetched_;
+  bool isInsideStep_ = false;
   bool isReady_ = false;  // whether step() may be called
 };
 

@@ -10,6 +10,16 @@
 #include "terrazzo/model/edit/undrawable.h"
 
 namespace terrazzo {
+namespace {
+
+// Several programs write an alpha that they never set, and nobody saves a model to be invisible.
+void ignoreUnsetAlpha(std::span<Vec4> colors, std::vector<std::string>& warnings) {
+  if (colors.empty() || std::ranges::any_of(colors, [](const Vec4& color) { return color.a != 0; })) return;
+  for (Vec4& color : colors) color.a = 1;
+  warnings.emplace_back("an alpha of all zeros is ignored");
+}
+
+}  // namespace
 
 Vec3d chooseOrigin(std::span<const Vec3d> positions) {
   // A model this many times its own size from the origin has lost two of a float's seven digits.
@@ -36,20 +46,22 @@ void addPolygon(std::span<const double> corners, const std::vector<Vec3>& positi
   }
 }
 
-Asset plainMeshAsset(Mesh mesh, size_t degenerateFaces) {
-  const std::vector<Vec4>& colors = mesh.colors.empty() ? mesh.faceColors : mesh.colors;
+Asset plainMeshAsset(Mesh mesh, size_t degenerateFaces, std::vector<std::string> warnings) {
+  std::vector<Vec4>& colors = mesh.colors.empty() ? mesh.faceColors : mesh.colors;
+  ignoreUnsetAlpha(colors, warnings);
   const bool seeThrough = std::ranges::any_of(colors, [](const Vec4& color) { return color.a < 1; });
   mesh.material = {.shading = colors.empty() ? Shading::Lit : Shading::Stored,
                    .alphaMode = seeThrough ? AlphaMode::Blend : AlphaMode::Opaque,
                    .twoSided = true};
-  Asset asset{.parts = {{.model = share(std::move(mesh))}}};
+  Asset asset{.parts = {{.model = share(std::move(mesh))}}, .warnings = std::move(warnings)};
   if (degenerateFaces > 0) asset.dropped["faces with fewer than three corners"] = degenerateFaces;
   return asset;
 }
 
-Asset pointAsset(Mesh vertices) {
+Asset pointAsset(Mesh vertices, std::vector<std::string> warnings) {
+  ignoreUnsetAlpha(vertices.colors, warnings);
   PointCloud cloud{std::move(vertices.positions), std::move(vertices.colors), std::move(vertices.normals)};
-  Asset asset;
+  Asset asset{.warnings = std::move(warnings)};
   dropUndrawable(cloud, asset.dropped);
   asset.parts.push_back({.model = share(std::move(cloud))});
   return asset;

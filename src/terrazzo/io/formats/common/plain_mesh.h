@@ -16,9 +16,9 @@ Vec3d chooseOrigin(std::span<const Vec3d> positions);
 void addPolygon(std::span<const double> corners, const std::vector<Vec3>& positions, std::vector<Triangle>& triangles);
 
 // Makes an asset of one two-sided part. It is unlit if the mesh has colours, and otherwise white and lit.
-Asset plainMeshAsset(Mesh mesh, size_t degenerateFaces = 0);
+Asset plainMeshAsset(Mesh mesh, size_t degenerateFaces = 0, std::vector<std::string> warnings = {});
 
 // Makes a point cloud of the vertices of a file without faces. Those that cannot be drawn are dropped and counted.
-Asset pointAsset(Mesh vertices);
+Asset pointAsset(Mesh vertices, std::vector<std::string> warnings = {});
 
 }  // namespace terrazzo

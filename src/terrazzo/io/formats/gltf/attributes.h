@@ -21,6 +21,9 @@ class Attributes {
   // Each index is below vertexCount(). A primitive without indices uses its vertices in order.
   std::vector<uint32_t> indices() const;
 
+  // Draco's faces come out as a list of triangles, even if the primitive's mode is a strip.
+  bool hasDecodedFaces() const { return draco_ && !draco_->indices.bytes.empty(); }
+
  private:
   std::optional<Accessor> open(const JsonField& owner, std::string_view name, int fewest, int most,
                                const PackedArray* decoded) const;

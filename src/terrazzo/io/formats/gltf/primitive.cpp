@@ -128,7 +128,7 @@ Primitive readPrimitive(const Document& document, const JsonField& primitive, co
   if (indices.empty()) return {};
   Mesh mesh;
   if (mode >= Mode::Triangles) {
-    mesh.triangles = assembleTriangles(indices, mode);
+    mesh.triangles = assembleTriangles(indices, attributes.hasDecodedFaces() ? Mode::Triangles : mode);
     indices = keepUsedVertices(mesh.triangles, attributes.vertexCount());
   } else if (mode != Mode::Points) {
     dropped["lines"] += lineCount(indices.size(), mode);

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "terrazzo/core/color.h"
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/io/formats/gltf/attributes.h"
@@ -34,6 +36,19 @@ std::vector<Accessor> findCoefficients(const Attributes& attributes, int& degree
   return higher;
 }
 
+// Drafts of the extension stored logarithms, which are mostly negative. The final text allows no negative scale.
+void convertScales(std::span<Vec3> scales, std::vector<std::string>& warnings) {
+  const auto hasNegative = [](const Vec3& scale) { return glm::any(glm::lessThan(scale, Vec3(0))); };
+  if (2 * std::ranges::count_if(scales, hasNegative) > std::ssize(scales)) {
+    warnings.emplace_back(
+        "the splats' scales are negative, so they are read as logarithms, as in the extension's drafts");
+    return;
+  }
+  parallelRanges(scales.size(), kSplatsPerTask, [&](size_t begin, size_t end) {
+    for (Vec3& scale : scales.subspan(begin, end - begin)) scale = glm::log(glm::abs(Vec3d(scale)));
+  });
+}
+
 Gaussians readPlain(const Document& document, const JsonField& primitive, std::vector<std::string>& warnings) {
   const Attributes attributes(document, primitive);
   const auto positions = attributes.find("POSITION", 3, 3);
@@ -57,7 +72,7 @@ Gaussians readPlain(const Document& document, const JsonField& primitive, std::v
       const Vec4 color = base && opacities ? Vec4d(1) : colors->at(vertex, Vec4d(1));
       splats.positions[splat] = positions->at(vertex);
       splats.rotations[splat] = Quat(xyzw.w, xyzw.x, xyzw.y, xyzw.z);
-      splats.logScales[splat] = glm::log(glm::abs(Vec3d(scales->at(vertex))));
+      splats.logScales[splat] = scales->at(vertex);
       splats.opacityLogits[splat] = logitFromOpacity(opacities ? static_cast<float>(opacities->at(vertex).x) : color.a);
       const std::span<Vec3> sh = splats.shOf(splat);
       // Since opacity has had an attribute of its own, COLOR_0 is a linear stand-in for viewers of points.
@@ -65,6 +80,7 @@ Gaussians readPlain(const Document& document, const JsonField& primitive, std::v
       for (size_t i = 1; i < sh.size(); ++i) sh[i] = higher[i - 1].at(vertex);
     }
   });
+  convertScales(splats.logScales, warnings);
   return splats;
 }
 

@@ -128,7 +128,8 @@ Material convertFactors(const MtlMaterial& source, float defaultGrey) {
   // MeshLab writes "Tr 1" for opaque, and nobody exports an invisible material.
   const float opacity = source.opacity.value_or(source.transparency >= 1 ? 1 : 1 - source.transparency);
   const float glossiness = std::sqrt(std::clamp(source.shininess / kMirrorShininess, 0.0F, 1.0F));
-  return {.alphaMode = opacity < 1 ? AlphaMode::Blend : AlphaMode::Opaque,
+  return {.shading = source.isUnlit ? Shading::Unlit : Shading::Lit,
+          .alphaMode = opacity < 1 ? AlphaMode::Blend : AlphaMode::Opaque,
           .twoSided = true,
           .baseColor = glm::clamp(Vec4(source.diffuse.value_or(Vec3(defaultGrey)), opacity), 0.0F, 1.0F),
           .metallic = std::clamp(source.metallic, 0.0F, 1.0F),

@@ -78,6 +78,7 @@ void apply(std::string_view keyword, std::string_view arguments, const fs::path&
   if (keyword == "ns") material.shininess = parseScalar(arguments);
   if (keyword == "pr") material.roughness = parseScalar(arguments);
   if (keyword == "pm") material.metallic = parseScalar(arguments);
+  if (keyword == "illum") material.isUnlit = trim(arguments) == "0";
   if (keyword == "map_kd") material.diffuseMap = parseMap(arguments, folder);
   if (keyword == "map_d") material.opacityMap = parseMap(arguments, folder);
   if (keyword == "map_ke") material.emissiveMap = parseMap(arguments, folder);

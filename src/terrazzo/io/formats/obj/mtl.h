@@ -28,6 +28,7 @@ struct MtlMaterial {
   float shininess = 0;             // Ns
   std::optional<float> roughness;  // Pr
   float metallic = 0;              // Pm
+  bool isUnlit = false;            // illum 0
   TextureMap diffuseMap;           // map_Kd
   TextureMap opacityMap;           // map_d
   TextureMap emissiveMap;          // map_Ke

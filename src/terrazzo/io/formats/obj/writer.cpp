@@ -105,10 +105,10 @@ class Writer {
   }
 
   std::string factorsOf(const Material& material) {
-    if (material.shading != Shading::Lit) lost_.insert("unlit surfaces become lit");
     if (!material.twoSided) lost_.insert("one-sided surfaces become two-sided");
     const float glossiness = 1 - material.roughness;
-    return fmt::format("Kd {}\nKe {}\nNs {}\nPr {}\nPm {}\nd {}\n",
+    return fmt::format("{}Kd {}\nKe {}\nNs {}\nPr {}\nPm {}\nd {}\n",
+                       material.shading == Shading::Lit ? "" : "illum 0\n",
                        numbers(material.baseColorTexture ? Vec3(1) : Vec3(material.baseColor)),
                        numbers(material.emissive), kMirrorShininess * glossiness * glossiness, material.roughness,
                        material.metallicRoughnessTexture ? 0 : material.metallic,

@@ -1,5 +1,7 @@
 #include "terrazzo/io/formats/ply/colors.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 
 #include "terrazzo/core/finite.h"
@@ -16,7 +18,7 @@ Colors::Colors(const Element& element) {
     }
     if (!column) continue;
     const Type type = element.properties[*column].type;
-    if (type != Type::Float32 && type != Type::Float64) full_[channel] = type == Type::Uint16 ? 65535 : 255;
+    if (!isFloat(type)) full_[channel] = type == Type::Uint16 ? 65535 : 255;
   }
 }
 
@@ -28,13 +30,25 @@ Vec4 Colors::at(const Block& block, size_t row) const {
   return color / full_;
 }
 
-void Colors::normalizeRange(std::span<Vec4> colors) const {
-  if (full_.r != 1) return;
+void Colors::normalizeRange(std::span<Vec4> colors, std::vector<std::string>& warnings) const {
+  if (colors.empty()) return;
   Vec4 highest(0);
   for (const Vec4& color : colors) {
     if (isFinite(color)) highest = glm::max(highest, color);
   }
-  const Vec4 full(Vec3(std::max({highest.r, highest.g, highest.b}) >= 2 ? 255 : 1), highest.a >= 2 ? 255 : 1);
+  const Vec4d stored = glm::round(Vec4d(highest) * full_);
+  const double brightest = std::max({stored.r, stored.g, stored.b});
+  Vec4 full(1);
+  if (full_.r == 1 && std::max({highest.r, highest.g, highest.b}) >= 2) full = Vec4(Vec3(255), 1);
+  if (full_.a == 1 && highest.a >= 2) full.a = 255;
+  if (full_.r == 65535 && brightest > 0 && brightest <= 255) {
+    full = Vec4(Vec3(255.0F / 65535), full.a);
+    warnings.emplace_back("its 16-bit colours stop at 255, so they are read as 8-bit ones");
+  }
+  if (full_.a > 1 && (stored.a == 1 || (full_.a == 65535 && stored.a == 255))) {
+    full.a = highest.a;
+    warnings.push_back(fmt::format("its alpha stops at {}, which is read as opaque", stored.a));
+  }
   for (Vec4& color : colors) color /= full;
 }
 

@@ -18,8 +18,9 @@ class Colors {
   // Returns RGBA from 0 to 1. Alpha is 1 if the file has none.
   Vec4 at(const Block& block, size_t row) const;
 
-  // Some programs store floats from 0 to 255. Call this on all the results of at(), to detect that and rescale them.
-  void normalizeRange(std::span<Vec4> colors) const;
+  // Some programs use another range than the type's, such as floats from 0 to 255. Call this on all the results of
+  // at(), to detect that and rescale them.
+  void normalizeRange(std::span<Vec4> colors, std::vector<std::string>& warnings) const;
 
  private:
   std::array<std::optional<size_t>, 4> columns_;

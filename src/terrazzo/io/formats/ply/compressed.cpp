@@ -8,6 +8,7 @@
 #include "terrazzo/io/formats/common/splat_asset.h"
 #include "terrazzo/io/formats/common/splat_packing.h"
 #include "terrazzo/io/formats/common/splat_writing.h"
+#include "terrazzo/io/formats/ply/dialects.h"
 #include "terrazzo/io/formats/ply/gaussians.h"
 
 namespace terrazzo::ply {
@@ -166,8 +167,8 @@ void packHigherSh(std::span<const Vec3> sh, uint8_t* bytes, size_t& clipped) {
   clipped += outside;
 }
 
-std::string headerFor(const Gaussians& gaussians, size_t chunks) {
-  std::string header = headerOpening(gaussians) + fmt::format("element chunk {}\n", chunks);
+std::string headerFor(const Gaussians& gaussians, size_t chunks, const std::optional<Vec3d>& up) {
+  std::string header = headerOpening(gaussians.antialiased, up) + fmt::format("element chunk {}\n", chunks);
   for (const char* name : kBounds) header += fmt::format("property float {}\n", name);
   header += fmt::format("element vertex {}\n", gaussians.size());
   for (const char* name : kWords) header += fmt::format("property uint {}\n", name);
@@ -202,7 +203,8 @@ Asset readCompressedGaussians(const Reader& reader, const Element& vertices) {
   return splatAsset(std::move(gaussians), shDegreeWarnings(storedDegree));
 }
 
-void writeCompressedGaussians(OutputFile& file, const Gaussians& gaussians, Losses& losses) {
+void writeCompressedGaussians(OutputFile& file, const Gaussians& gaussians, const std::optional<Vec3d>& up,
+                              Losses& losses) {
   constexpr size_t kChunksPerTask = 16;
   const std::vector<uint32_t> order = spatialOrder(gaussians.positions, kChunkSplats);
   const size_t shBytes = 3 * (gaussians.shCount() - 1);
@@ -223,7 +225,7 @@ void writeCompressedGaussians(OutputFile& file, const Gaussians& gaussians, Loss
     }
     return clips;
   });
-  file.write(asBytes(headerFor(gaussians, chunks.size())));
+  file.write(asBytes(headerFor(gaussians, chunks.size(), up)));
   for (const ByteView part : {bytesOf(chunks), bytesOf(words), ByteView(sh)}) file.write(part);
 }
 

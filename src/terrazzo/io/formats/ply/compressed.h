@@ -12,6 +12,7 @@ bool holdsCompressedGaussians(const Element& vertices);
 
 Asset readCompressedGaussians(const Reader& reader, const Element& vertices);
 
-void writeCompressedGaussians(OutputFile& file, const Gaussians& gaussians, Losses& losses);
+void writeCompressedGaussians(OutputFile& file, const Gaussians& gaussians, const std::optional<Vec3d>& up,
+                              Losses& losses);
 
 }  // namespace terrazzo::ply

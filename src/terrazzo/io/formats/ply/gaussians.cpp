@@ -7,6 +7,7 @@
 #include "terrazzo/core/error.h"
 #include "terrazzo/io/formats/common/splat_asset.h"
 #include "terrazzo/io/formats/ply/colors.h"
+#include "terrazzo/io/formats/ply/dialects.h"
 #include "terrazzo/io/formats/ply/writer.h"
 #include "terrazzo/io/support/binary.h"
 
@@ -33,8 +34,9 @@ class Layout {
         position_{vertices.require("x"), vertices.require("y"), vertices.require("z")},
         scale_{vertices.require("scale_0"), vertices.require("scale_1")},
         thickness_(vertices.find("scale_2")),
-        opacity_(vertices.require("opacity")),
-        filter_(vertices.find("filter_3d")) {
+        hasLinearOpacity_(vertices.find("opacity_linear").has_value()),
+        opacity_(vertices.require(hasLinearOpacity_ ? "opacity_linear" : "opacity")),
+        filter_(hasLinearOpacity_ ? std::nullopt : vertices.find("filter_3d")) {
     for (int i = 0; i < 4; ++i) rotation_[i] = vertices.require(fmt::format("rot_{}", i));
     for (const char* normal : {"nx", "ny", "nz"}) vertices.find(normal);  // they mean nothing, so none is lost
     if (const Colors colors(vertices); colors && !vertices.find("f_dc_0")) colors_ = colors;
@@ -53,6 +55,7 @@ class Layout {
     return lines;
   }
 
+  bool hasLinearOpacity() const { return hasLinearOpacity_; }
   bool needsBlocks() const { return colors_.has_value(); }
 
   void copy(const Block& block, const Vec3d& origin, Gaussians& gaussians) const {
@@ -87,6 +90,7 @@ class Layout {
   Columns<2> scale_;
   std::optional<size_t> thickness_;
   Columns<4> rotation_{};
+  bool hasLinearOpacity_;
   size_t opacity_;
   std::optional<size_t> filter_;
   std::array<Columns<3>, kMaxShCoefficients> sh_{};
@@ -120,21 +124,6 @@ void putSh(std::span<const Vec3> sh, Cursor& cursor) {
   }
 }
 
-bool isTaggedAntialiased(const Header& header) {
-  bool antialiased = false;
-  for (std::string_view comment : header.comments) {
-    const std::string_view key = takeWord(comment);
-    if (key == "splatrendermode:") antialiased = takeWord(comment) == "mip";
-    if (key == "antialiased") antialiased = takeWord(comment) == "1";
-  }
-  return antialiased;
-}
-
-std::string headerOpening(const Gaussians& gaussians) {
-  return fmt::format("ply\nformat binary_little_endian 1.0\n{}",
-                     gaussians.antialiased ? "comment SplatRenderMode: mip\n" : "");
-}
-
 bool holdsGaussians(const Element& vertices) { return vertices.find("scale_0") || vertices.find("rot_0"); }
 
 Asset readGaussians(const Reader& reader, const Element& vertices, const Vec3d& origin) {
@@ -152,10 +141,13 @@ Asset readGaussians(const Reader& reader, const Element& vertices, const Vec3d& 
   } else {
     reader.read(vertices, [&](const Block& block) { layout.copy(block, origin, gaussians); });
   }
-  return splatAsset(std::move(gaussians), layout.warnings());
+  std::vector<std::string> warnings = layout.warnings();
+  if (layout.hasLinearOpacity()) convertLinearOpacities(gaussians.opacityLogits, warnings);
+  return splatAsset(std::move(gaussians), std::move(warnings));
 }
 
-void writeGaussians(OutputFile& file, const Gaussians& gaussians, const Positions& positions) {
+void writeGaussians(OutputFile& file, const Gaussians& gaussians, const Positions& positions,
+                    const std::optional<Vec3d>& up) {
   // Readers that go by position and not by name expect the original's 62 floats, with its unused normals.
   const bool withNormals = gaussians.shDegree == kMaxShDegree;
   std::vector<std::string> names{"f_dc_0", "f_dc_1", "f_dc_2"};
@@ -163,7 +155,7 @@ void writeGaussians(OutputFile& file, const Gaussians& gaussians, const Position
   for (size_t i = 0; i < 3 * (gaussians.shCount() - 1); ++i) names.push_back(fmt::format("f_rest_{}", i));
   names.insert(names.end(), {"opacity", "scale_0", "scale_1", "scale_2", "rot_0", "rot_1", "rot_2", "rot_3"});
 
-  std::string header = headerOpening(gaussians) + fmt::format("element vertex {}\n", gaussians.size());
+  std::string header = headerOpening(gaussians.antialiased, up) + fmt::format("element vertex {}\n", gaussians.size());
   header += positions.properties();
   for (const std::string& name : names) header += fmt::format("property float {}\n", name);
   file.write(asBytes(header + "end_header\n"));

@@ -17,16 +17,12 @@ std::string shName(int degree, int coefficient, int channel);
 // Writes the coefficients above degree 0, in that order.
 void putSh(std::span<const Vec3> sh, Cursor& cursor);
 
-bool isTaggedAntialiased(const Header& header);
-
-// Returns the header's lines before the first element.
-std::string headerOpening(const Gaussians& gaussians);
-
 bool holdsGaussians(const Element& vertices);
 
 // `origin` is the reader's, and is subtracted from the positions.
 Asset readGaussians(const Reader& reader, const Element& vertices, const Vec3d& origin);
 
-void writeGaussians(OutputFile& file, const Gaussians& gaussians, const Positions& positions);
+void writeGaussians(OutputFile& file, const Gaussians& gaussians, const Positions& positions,
+                    const std::optional<Vec3d>& up);
 
 }  // namespace terrazzo::ply

@@ -12,7 +12,7 @@ namespace terrazzo::ply {
 namespace {
 
 // In the order of Type.
-constexpr std::array<std::array<std::string_view, 2>, 10> kTypeNames{{{"char", "int8"},
+constexpr std::array<std::array<std::string_view, 2>, 11> kTypeNames{{{"char", "int8"},
                                                                       {"uchar", "uint8"},
                                                                       {"short", "int16"},
                                                                       {"ushort", "uint16"},
@@ -21,7 +21,8 @@ constexpr std::array<std::array<std::string_view, 2>, 10> kTypeNames{{{"char", "
                                                                       {"int64", "int64"},
                                                                       {"uint64", "uint64"},
                                                                       {"float", "float32"},
-                                                                      {"double", "float64"}}};
+                                                                      {"double", "float64"},
+                                                                      {"half", "float16"}}};
 
 Type parseType(std::string_view word) {
   for (size_t type = 0; type < kTypeNames.size(); ++type) {
@@ -123,6 +124,11 @@ Header takeHeader(std::string_view& text) {
         header.elements.push_back(parseElement(words));
       } else if (keyword == "property" && !header.elements.empty()) {
         header.elements.back().properties.push_back(parseProperty(words));
+      } else if (!keyword.empty() && keyword != "property" && header.elements.empty()) {
+        // After the first element, such a line may be a misspelt property, and all the data would be misread.
+        if (header.warnings.empty())
+          header.warnings.push_back(
+              fmt::format("line {} of the header is taken as a comment: {}", number, excerpt(line)));
       } else if (!keyword.empty()) {
         throw Error(excerpt(line) + " does not belong here");
       }

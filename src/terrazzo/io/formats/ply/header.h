@@ -7,12 +7,22 @@
 #include <string_view>
 #include <vector>
 
+#include "terrazzo/core/half.h"
+
 namespace terrazzo::ply {
 
 inline constexpr size_t kMaxHeaderBytes = size_t{1} << 20;
 
 enum class Encoding { Ascii, LittleEndian, BigEndian };
-enum class Type { Int8, Uint8, Int16, Uint16, Int32, Uint32, Int64, Uint64, Float32, Float64 };
+enum class Type { Int8, Uint8, Int16, Uint16, Int32, Uint32, Int64, Uint64, Float32, Float64, Float16 };
+
+struct Half {
+  uint16_t bits;
+
+  explicit operator double() const { return floatOfHalf(bits); }
+};
+
+inline bool isFloat(Type type) { return type >= Type::Float32; }
 
 // Calls `visit` with a zero of the C++ type that `type` names.
 template <class Visit>
@@ -26,6 +36,7 @@ auto withType(Type type, Visit&& visit) {
   if (type == Type::Uint16) return visit(uint16_t{});
   if (type == Type::Int64) return visit(int64_t{});
   if (type == Type::Uint64) return visit(uint64_t{});
+  if (type == Type::Float16) return visit(Half{});
   return visit(double{});
 }
 
@@ -60,6 +71,7 @@ struct Header {
   Encoding encoding = Encoding::Ascii;
   std::vector<std::string> comments;  // in lower case
   std::vector<Element> elements;
+  std::vector<std::string> warnings;
 
   const Element* find(std::string_view elementName) const;
 

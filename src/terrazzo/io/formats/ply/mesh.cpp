@@ -33,7 +33,7 @@ void addStrips(std::span<const double> corners, const std::vector<Vec3>& positio
 }
 
 // Returns how many faces had too few corners.
-size_t readFaces(const Reader& reader, const Element& faces, Mesh& mesh) {
+size_t readFaces(const Reader& reader, const Element& faces, Mesh& mesh, std::vector<std::string>& warnings) {
   struct Piece {
     std::vector<Triangle> triangles;
     std::vector<Vec4> colors;
@@ -62,7 +62,7 @@ size_t readFaces(const Reader& reader, const Element& faces, Mesh& mesh) {
     mesh.faceColors.insert(mesh.faceColors.end(), piece.colors.begin(), piece.colors.end());
     degenerate += piece.degenerate;
   }
-  colors.normalizeRange(mesh.faceColors);
+  colors.normalizeRange(mesh.faceColors, warnings);
   return degenerate;
 }
 
@@ -97,7 +97,8 @@ void writeVertices(OutputFile& file, const Kind& model, const Positions& positio
 
 }  // namespace
 
-Mesh readVertices(const Reader& reader, const Element& vertices, const Vec3d& origin) {
+Mesh readVertices(const Reader& reader, const Element& vertices, const Vec3d& origin,
+                  std::vector<std::string>& warnings) {
   checkVertexCount(vertices.count);
   Mesh mesh;
   const std::array position{vertices.require("x"), vertices.require("y"), vertices.require("z")};
@@ -115,7 +116,7 @@ Mesh readVertices(const Reader& reader, const Element& vertices, const Vec3d& or
       if (colors) mesh.colors[vertex] = colors.at(block, row);
     }
   });
-  colors.normalizeRange(mesh.colors);
+  colors.normalizeRange(mesh.colors, warnings);
   // Some programs write zeros for normals that they do not have.
   if (std::ranges::all_of(mesh.normals, [](const Vec3& value) { return value == Vec3(0); })) mesh.normals.clear();
   return mesh;
@@ -129,15 +130,18 @@ size_t cornerColumn(const Element& faces) {
 }
 
 Asset readPoints(const Reader& reader, const Element& vertices, const Vec3d& origin) {
-  return pointAsset(readVertices(reader, vertices, origin));
+  std::vector<std::string> warnings;
+  Mesh points = readVertices(reader, vertices, origin, warnings);
+  return pointAsset(std::move(points), std::move(warnings));
 }
 
 Asset readMesh(const Reader& reader, const Element& vertices, const Element& faces, const Vec3d& origin,
                const InputFile& file) {
-  Mesh mesh = readVertices(reader, vertices, origin);
-  const size_t degenerate = readFaces(reader, faces, mesh);
+  std::vector<std::string> warnings;
+  Mesh mesh = readVertices(reader, vertices, origin, warnings);
+  const size_t degenerate = readFaces(reader, faces, mesh, warnings);
   const Textures textures = readTextures(reader, faces, cornerColumn(faces), mesh);
-  Asset asset = plainMeshAsset(std::move(mesh), degenerate);
+  Asset asset = plainMeshAsset(std::move(mesh), degenerate, std::move(warnings));
   applyTextures(textures, file, asset);
   return asset;
 }

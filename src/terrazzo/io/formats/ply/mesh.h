@@ -14,7 +14,8 @@ Asset readMesh(const Reader& reader, const Element& vertices, const Element& fac
                const InputFile& file);
 
 // Returns a mesh with no triangles.
-Mesh readVertices(const Reader& reader, const Element& vertices, const Vec3d& origin);
+Mesh readVertices(const Reader& reader, const Element& vertices, const Vec3d& origin,
+                  std::vector<std::string>& warnings);
 size_t cornerColumn(const Element& faces);
 
 // `comments` and `otherElements` are lines of the header. The caller writes those elements' records.

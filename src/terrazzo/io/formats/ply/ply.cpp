@@ -1,10 +1,9 @@
 #include "terrazzo/io/formats/ply/ply.h"
 
-#include <algorithm>
-
 #include "terrazzo/core/error.h"
 #include "terrazzo/io/formats/common/splat_writing.h"
 #include "terrazzo/io/formats/ply/compressed.h"
+#include "terrazzo/io/formats/ply/dialects.h"
 #include "terrazzo/io/formats/ply/gaussians.h"
 #include "terrazzo/io/formats/ply/mesh.h"
 #include "terrazzo/io/formats/ply/triangle_splats.h"
@@ -50,19 +49,20 @@ bool looksLikeCompressedPly(const InputFile& file) {
 Asset readPly(const InputFile& file) {
   const ply::Reader reader(file);
   Asset asset = readContent(reader, file);
-  if (std::ranges::count(reader.header().comments, "vertical axis: z") > 0) asset.up = {0, 0, 1};
+  asset.up = ply::taggedUp(reader.header()).value_or(asset.up);
+  asset.warnings.insert(asset.warnings.end(), reader.header().warnings.begin(), reader.header().warnings.end());
   if (reader.hasTrailingData())
     asset.warnings.emplace_back("holds more than its header declares; the rest is left out");
   asset.unread = reader.header().unwanted();
   return asset;
 }
 
-Losses writePly(OutputFile& file, std::span<const Instance> placed, const SaveOptions& /*options*/) {
+Losses writePly(OutputFile& file, std::span<const Instance> placed, const SaveOptions& options) {
   std::vector<Instance> instances = ply::withPlainColorsAsTextures(placed);
   const ply::Positions positions{recenter(instances)};
   std::vector<std::string> lost;
   if (const SharedModel splats = bakedGaussians(instances, lost)) {
-    ply::writeGaussians(file, std::get<Gaussians>(*splats), positions);
+    ply::writeGaussians(file, std::get<Gaussians>(*splats), positions, options.recordedUp);
     reportOtherKinds(instances, *splats, "a PLY of splats", lost);
   } else if (const SharedModel soft = bakedTriangleSplats(instances, lost)) {
     ply::writeTriangleSplats(file, std::get<TriangleSplats>(*soft), positions);
@@ -76,10 +76,10 @@ Losses writePly(OutputFile& file, std::span<const Instance> placed, const SaveOp
   return {lost};
 }
 
-Losses writeCompressedPly(OutputFile& file, std::span<const Instance> instances, const SaveOptions& /*options*/) {
+Losses writeCompressedPly(OutputFile& file, std::span<const Instance> instances, const SaveOptions& options) {
   Losses losses;
   const SharedModel splats = onlySplats(instances, "a compressed PLY", losses);
-  ply::writeCompressedGaussians(file, std::get<Gaussians>(*splats), losses);
+  ply::writeCompressedGaussians(file, std::get<Gaussians>(*splats), options.recordedUp, losses);
   return losses;
 }
 

@@ -11,6 +11,7 @@
 
 #include "terrazzo/core/error.h"
 #include "terrazzo/core/parallel.h"
+#include "terrazzo/io/formats/ply/dialects.h"
 #include "terrazzo/model/edit/transform.h"
 
 namespace terrazzo::ply {
@@ -86,6 +87,7 @@ std::string_view takeFilledLine(std::string_view& text) {
 Reader::Reader(const InputFile& file) : file_(&file), text_(file.bytes()) {
   std::string_view body = text_.view();
   header_ = takeHeader(body);
+  normalizeDialect(header_);
   for (const Element& element : header_.elements) chunks_.push_back(takeChunks(body, element));
   hasTrailingData_ = std::ranges::any_of(asBytes(body), [](uint8_t byte) { return byte > ' '; });
 }
@@ -153,9 +155,11 @@ void Reader::read(const Element& element, const std::function<void(const Block&)
 }
 
 bool Reader::holdsOnlyFloats(const Element& element) const {
-  const auto isFloat = [](const Property& property) { return property.type == Type::Float32 && !property.lengthType; };
+  const auto isFloat32 = [](const Property& property) {
+    return property.type == Type::Float32 && !property.lengthType;
+  };
   return header_.encoding != Encoding::Ascii && !isForeign(header_.encoding) &&
-         std::ranges::all_of(element.properties, isFloat);
+         std::ranges::all_of(element.properties, isFloat32);
 }
 
 void Reader::readBytes(const Element& element, const std::function<void(size_t, ByteView)>& use) const {
@@ -168,8 +172,8 @@ void Reader::readBytes(const Element& element, const std::function<void(size_t, 
 
 Vec3d Reader::origin(const Element& vertices) const {
   const std::array columns{vertices.require("x"), vertices.require("y"), vertices.require("z")};
-  const auto isFloat = [&](size_t column) { return vertices.properties[column].type == Type::Float32; };
-  if (vertices.count == 0 || (header_.encoding != Encoding::Ascii && std::ranges::all_of(columns, isFloat)))
+  const auto isFloat32 = [&](size_t column) { return vertices.properties[column].type == Type::Float32; };
+  if (vertices.count == 0 || (header_.encoding != Encoding::Ascii && std::ranges::all_of(columns, isFloat32)))
     return Vec3d(0);
   std::string_view chunk = chunks_[&vertices - header_.elements.data()].front();
   Block block{.count = std::min(kBlockRecords, vertices.count)};

@@ -32,7 +32,8 @@ bool holdsTriangleSplats(const Element& faces) { return faces.find("sigma") && f
 
 Asset readTriangleSplats(const Reader& reader, const Element& vertices, const Element& faces, const Vec3d& origin) {
   checkVersion(reader.header());
-  const std::vector<Vec3> positions = readVertices(reader, vertices, origin).positions;
+  std::vector<std::string> ofUnusedColors;
+  const std::vector<Vec3> positions = readVertices(reader, vertices, origin, ofUnusedColors).positions;
   const int storedDegree = storedShDegree(faces);
   TriangleSplats splats{.shDegree = std::min(storedDegree, kMaxShDegree)};
   const size_t corners = cornerColumn(faces);

@@ -15,8 +15,10 @@
 namespace terrazzo {
 namespace {
 
-using sog::kMaxPaletteSize;
 using sog::kPaletteColumns;
+
+constexpr size_t kMaxPaletteRows = 4096;  // of version 3; earlier ones have a quarter of that
+constexpr int kHighestStoredDegree = 4;
 
 // An image of one colour packs into a few bytes, so a tiny file could ask for any amount of memory.
 // Real models take more than five bytes a splat.
@@ -24,7 +26,7 @@ constexpr size_t kSplatsAlwaysAllowed = size_t{1} << 20;
 constexpr size_t kMaxSplatsPerByte = 4;
 constexpr size_t kMaxTexelsPerSplat = 4;  // padding to a square power of two stays below this
 
-// The value of each byte. Version 2 stores these tables; version 1's ranges are spread into them.
+// The value of each byte. Later versions store these tables; version 1's ranges are spread into them.
 using Codebook = std::array<float, 256>;
 using Codebooks = std::array<Codebook, 4>;  // for red, green, blue and alpha
 
@@ -45,9 +47,12 @@ Codebook storedCodebook(const JsonField& field) {
 
 Codebooks codebooksOf(const JsonField& section, int64_t version, size_t channels) {
   Codebooks books{};
-  if (version == 2) {
+  if (version >= 2) {
     books.fill(storedCodebook(section["codebook"]));
-    for (size_t byte = 0; byte < books[3].size(); ++byte) books[3][byte] = logitFromOpacity(byte / 255.0F);
+    for (size_t byte = 0; byte < books[3].size(); ++byte) {
+      // Version 3's opacities pass 1, so they become logits later.
+      books[3][byte] = version == 2 ? logitFromOpacity(byte / 255.0F) : byte * byte / (204.0F * 204);
+    }
   } else if (section["mins"].json().is_number()) {
     books.fill(spread(section["mins"].number(), section["maxs"].number()));
   } else {
@@ -70,6 +75,13 @@ Quat unpackRotation(const uint8_t* texel) {
   for (int i = 0; i < 3; ++i) wxyz[i < omitted ? i : i + 1] = (texel[i] / 255.0 - 0.5) * std::numbers::sqrt2;
   wxyz[omitted] = std::sqrt(std::max(0.0F, 1 - glm::dot(wxyz, wxyz)));
   return {wxyz[0], wxyz[1], wxyz[2], wxyz[3]};
+}
+
+// Version 3 stores the axis, with a length of 1 for a half turn.
+Quat unpackExponentialMap(const uint8_t* texel) {
+  const Vec3d axis = (Vec3d(texel[0], texel[1], texel[2]) - 128.0) / 127.0;
+  const double length = glm::length(axis);
+  return length == 0 ? Quat(1, 0, 0, 0) : Quat(glm::angleAxis(std::numbers::pi * length, axis / length));
 }
 
 bool isAntialiased(const JsonField& meta) {
@@ -116,8 +128,9 @@ class Planes {
   const uint8_t* texel(Plane plane, size_t index) const { return &images_[plane].values[4 * index]; }
 
   // The texels of the splat's higher SH. Rows hold whole entries, so entries lie end to end.
-  const uint8_t* centroid(size_t splat) const {
-    const size_t label = texel(kLabels, splat)[0] + 256 * texel(kLabels, splat)[1];
+  const uint8_t* centroid(size_t splat, int64_t version) const {
+    const uint8_t* digits = texel(kLabels, splat);
+    const size_t label = digits[0] + 256 * digits[1] + (version >= 3 ? 65536 * digits[2] : 0);
     if (label >= kPaletteColumns * images_[kCentroids].height) throw Error("a splat's SH label is outside the palette");
     return texel(kCentroids, label * (shCoefficientCount(shDegree_) - 1));
   }
@@ -130,12 +143,12 @@ class Planes {
   }
 
   void checkPalette(const ImageSize& size) {
-    for (int degree = 1; degree <= kMaxShDegree; ++degree) {
+    for (int degree = 1; degree <= kHighestStoredDegree; ++degree) {
       if (size.width == static_cast<int>(kPaletteColumns) * (shCoefficientCount(degree) - 1)) shDegree_ = degree;
     }
-    if (shDegree_ == 0 || size.height * kPaletteColumns > kMaxPaletteSize) {
-      throw Error(fmt::format("the SH palette is {}x{}, but must be 192, 512 or 960 wide and at most 1024 high",
-                              size.width, size.height));
+    if (shDegree_ == 0 || static_cast<size_t>(size.height) > kMaxPaletteRows) {
+      throw Error(fmt::format("the SH palette is {}x{}, but must be 192, 512, 960 or 1536 wide and at most {} high",
+                              size.width, size.height, kMaxPaletteRows));
     }
   }
 
@@ -143,9 +156,9 @@ class Planes {
   int shDegree_ = 0;
 };
 
-Gaussians decode(const sog::Files& files, const JsonField& meta) {
-  const int64_t version = meta.find("version") ? meta["version"].integer(1, 2) : 1;
-  const JsonField countField = version == 2 ? meta["count"] : meta["means"]["shape"].items(2)[0];
+Gaussians decode(const sog::Files& files, const JsonField& meta, std::vector<std::string>& warnings) {
+  const int64_t version = meta.find("version") ? meta["version"].integer(1, 3) : 1;
+  const JsonField countField = version >= 2 ? meta["count"] : meta["means"]["shape"].items(2)[0];
   const size_t count = countField.integer(0, int64_t{kMaxImageSide} * kMaxImageSide);
   const std::vector<double> lows = meta["means"]["mins"].numbers(3);
   const std::vector<double> highs = meta["means"]["maxs"].numbers(3);
@@ -157,7 +170,8 @@ Gaussians decode(const sog::Files& files, const JsonField& meta) {
   }
 
   const Planes planes(files, meta, count);
-  Gaussians gaussians{.shDegree = planes.shDegree(), .antialiased = isAntialiased(meta)};
+  warnings = shDegreeWarnings(planes.shDegree());
+  Gaussians gaussians{.shDegree = std::min(planes.shDegree(), kMaxShDegree), .antialiased = isAntialiased(meta)};
   gaussians.resize(count);
   parallelRanges(count, kSplatsPerTask, [&](size_t begin, size_t end) {
     for (size_t splat = begin; splat < end; ++splat) {
@@ -168,15 +182,17 @@ Gaussians decode(const sog::Files& files, const JsonField& meta) {
         gaussians.positions[splat][axis] = std::copysign(std::expm1(std::abs(logarithm)), logarithm);
       }
       gaussians.logScales[splat] = lookUp(scales, planes.texel(Planes::kScales, splat));
-      gaussians.rotations[splat] = unpackRotation(planes.texel(Planes::kQuats, splat));
+      gaussians.rotations[splat] =
+          (version >= 3 ? unpackExponentialMap : unpackRotation)(planes.texel(Planes::kQuats, splat));
       gaussians.opacityLogits[splat] = colors[3][planes.texel(Planes::kSh0, splat)[3]];
       const std::span<Vec3> sh = gaussians.shOf(splat);
       sh[0] = lookUp(colors, planes.texel(Planes::kSh0, splat));
       if (sh.size() == 1) continue;
-      const uint8_t* centroid = planes.centroid(splat);
+      const uint8_t* centroid = planes.centroid(splat, version);
       for (size_t i = 1; i < sh.size(); ++i) sh[i] = lookUp(higherSh, centroid + 4 * (i - 1));
     }
   });
+  if (version >= 3) convertLinearOpacities(gaussians.opacityLogits, warnings);
   return gaussians;
 }
 
@@ -192,9 +208,20 @@ bool looksLikeSog(const InputFile& file) {
 Gaussians decodeSog(const InputFile& file) {
   const sog::Files files(file);
   const Json meta = files.meta();
-  return decode(files, JsonField(meta));
+  std::vector<std::string> ignored;  // each of a streamed model's files would repeat them
+  return decode(files, JsonField(meta), ignored);
 }
 
-Asset readSog(const InputFile& file) { return splatAsset(decodeSog(file)); }
+Asset readSog(const InputFile& file) {
+  const sog::Files files(file);
+  const Json meta = files.meta();
+  std::vector<std::string> warnings;
+  Gaussians gaussians = decode(files, JsonField(meta), warnings);
+  Asset asset = splatAsset(std::move(gaussians), std::move(warnings));
+  for (const char* key : {"blind", "extras"}) {
+    if (meta.contains(key)) asset.unread.push_back(fmt::format("'{}'", key));
+  }
+  return asset;
+}
 
 }  // namespace terrazzo

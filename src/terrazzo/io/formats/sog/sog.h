@@ -1,4 +1,4 @@
-// SOG, versions 1 and 2: splats as 8-bit images and a meta.json, in a folder or in a ZIP archive.
+// SOG, versions 1 to 3: splats as 8-bit images and a meta.json, in a folder or in a ZIP archive.
 #pragma once
 
 #include "terrazzo/io/file.h"

@@ -115,7 +115,7 @@ int StreamedSog::shDegree() const {
     const auto higher = JsonField(json).find("shN");
     if (!higher) return 0;
     const auto bands = higher->find("bands");
-    return bands ? static_cast<int>(bands->integer(0, kMaxShDegree)) : kMaxShDegree;
+    return bands ? std::min(static_cast<int>(bands->integer(0, kMaxShDegree + 1)), kMaxShDegree) : kMaxShDegree;
   });
 }
 

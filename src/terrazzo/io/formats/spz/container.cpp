@@ -53,14 +53,23 @@ Container::Container(ByteView file) {
   layOut();
   if (header_.version >= kFirstZstdVersion) {
     if (zipped) throw Error("is an SPZ of version 4 inside gzip; unpack it first");
+    if ((header_.flags & kHasLevels) != 0) throw Error("has the flag 0x80 of Spark's levels, which version 4 lacks");
     readStreams(file);
     return;
   }
   if (!zipped) plain_.assign(file.begin(), file.end());
-  if (plain_.size() < starts_.back()) {
+  // The tree follows the arrays: each splat's count of children, and then the index of each one's first child.
+  const size_t treeBytes =
+      (header_.flags & kHasLevels) != 0 ? (sizeof(uint16_t) + sizeof(uint32_t)) * header_.count : 0;
+  if (plain_.size() < starts_.back() + treeBytes) {
     throw Error(fmt::format("is cut short: it holds fewer than the {} splats that it declares", header_.count));
   }
-  readExtensions(ByteView(plain_).subspan(starts_.back()));
+  readExtensions(ByteView(plain_).subspan(starts_.back() + treeBytes));
+}
+
+bool Container::isLeaf(size_t splat) const {
+  return (header_.flags & kHasLevels) == 0 ||
+         storedAt<uint16_t>(&plain_[starts_.back() + sizeof(uint16_t) * splat]) == 0;
 }
 
 void Container::layOut() {

@@ -12,6 +12,7 @@ namespace terrazzo::spz {
 inline constexpr uint32_t kMagic = 0x5053474e;  // "NGSP"
 inline constexpr uint8_t kAntialiased = 1;
 inline constexpr uint8_t kHasExtensions = 2;
+inline constexpr uint8_t kHasLevels = 0x80;  // Spark's tree of levels of detail, with halved opacities
 inline constexpr float kColorPerDc = 0.15F;  // less than kShDc, to leave room for colours past black and white
 
 enum Array { kPositions, kAlphas, kColors, kScales, kRotations, kSh, kArrays };
@@ -44,6 +45,9 @@ class Container {
     return plain_.data() + starts_[array] + splat * strides_[array];
   }
   uint8_t* at(Array array, size_t splat) { return plain_.data() + starts_[array] + splat * strides_[array]; }
+
+  // Whether the splat is a leaf of the tree of levels. Without such a tree, all are.
+  bool isLeaf(size_t splat) const;
 
   Bytes file() const;
 

@@ -1,3 +1,5 @@
+#include <fmt/format.h>
+
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/io/formats/common/splat_asset.h"
 #include "terrazzo/io/formats/common/splat_packing.h"
@@ -32,6 +34,20 @@ Quat rotationAt(const uint8_t* bytes, uint32_t version) {
   return {xyzw.w, Vec3(xyzw)};
 }
 
+// A parent repeats its children more coarsely, so the leaves alone are the whole model.
+void keepLeaves(const spz::Container& packed, DecodedSpz& decoded) {
+  Gaussians& gaussians = decoded.gaussians;
+  size_t kept = 0;
+  for (size_t splat = 0; splat < gaussians.size(); ++splat) {
+    if (!packed.isLeaf(splat)) continue;
+    gaussians.opacityLogits[splat] = logitFromByte(std::min(255, 2 * *packed.at(spz::kAlphas, splat)));
+    gaussians.copySplat(splat, kept++);
+  }
+  decoded.warnings.push_back(fmt::format(
+      "of Spark's levels of detail, only the finest is read; {} coarser splats are left out", gaussians.size() - kept));
+  gaussians.resize(kept);
+}
+
 }  // namespace
 
 bool looksLikeSpz(const InputFile& file) {
@@ -59,6 +75,9 @@ DecodedSpz decodeSpz(ByteView bytes) {
       for (size_t k = 1; k < sh.size(); ++k, higher += 3) sh[k] = tripleAt(higher) / 128.0F - 1.0F;
     }
   });
+  if ((header.flags & spz::kHasLevels) != 0) keepLeaves(packed, decoded);
+  if (const int unknown = header.flags & ~(spz::kAntialiased | spz::kHasExtensions | spz::kHasLevels))
+    decoded.warnings.push_back(fmt::format("has the unknown flags {:#04x}, so it may be misread", unknown));
   return decoded;
 }
 

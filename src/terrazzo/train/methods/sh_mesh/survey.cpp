@@ -154,11 +154,12 @@ Tally tallyOf(const Mesh& mesh, size_t views, PhotoCache& photos, const Workspac
   const auto batch = static_cast<size_t>(threadCount());
   for (size_t first = 0; first < views; first += batch) {
     std::vector<std::shared_ptr<const Photo>> read(std::min(batch, views - first));
-    parallelTasks(read.size(),
-                  [&](size_t index, int) { read[index] = photos.get((first + index) * workspace.views / views, 1); });
+    parallelTasks(read.size(), [&](size_t index, int) {
+      read[index] = photos.getIfReadable((first + index) * workspace.views / views, 1);
+    });
     for (const auto& photo : read) {
       const auto addFragment = [&](const FaceFragment& fragment) { tally.addFragment(fragment, *photo); };
-      tally.addPixels(rasterizer->draw(instance, photo->camera, addFragment).floatColor, *photo);
+      if (photo) tally.addPixels(rasterizer->draw(instance, photo->camera, addFragment).floatColor, *photo);
       progress.advance();
     }
   }

@@ -1,0 +1,86 @@
+#include "terrazzo/io/dataset/parts.h"
+
+#include <array>
+
+#include "terrazzo/io/support/linked_file.h"
+#include "terrazzo/io/support/text.h"
+
+namespace terrazzo {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr std::array kReductions{"_2", "_4", "_8", "_16"};
+
+bool isFile(const fs::path& path) {
+  std::error_code absent;
+  return is_regular_file(path, absent);
+}
+
+// Returns the first file that is `path` with one of `endings`, either after its extension or in place of it.
+fs::path withEnding(const fs::path& path, std::initializer_list<const char*> endings) {
+  for (const char* ending : endings) {
+    for (fs::path candidate : {path, fs::path(path).replace_extension()}) {
+      if (isFile(candidate += ending)) return candidate;
+    }
+  }
+  return {};
+}
+
+}  // namespace
+
+fs::path findPhotograph(const fs::path& folder, const std::string& name) {
+  if (fs::path image = findLinkedImage(folder, name); !image.empty()) return image;
+  const size_t slash = name.find('/');
+  if (slash == 0 || slash == std::string::npos) return {};
+  for (const char* reduction : kReductions) {
+    const std::string reduced = std::string(name).insert(slash, reduction);
+    if (fs::path image = withEnding(folder / reduced, {"", ".png", ".jpg", ".JPG", ".jpeg"}); !image.empty())
+      return image;
+  }
+  return {};
+}
+
+bool namesMasks(const fs::path& name) {
+  const std::string text = lowerCase(name.string());
+  return text == "mask" || text == "masks" || text.starts_with("masks_") || text.ends_with(".mask.png") ||
+         text.ends_with("_mask.png");
+}
+
+const std::vector<fs::path>& MaskFinder::foldersFor(const fs::path& images) {
+  const auto [entry, isNew] = folders_.try_emplace(images);
+  if (!isNew) return entry->second;
+  std::vector<std::string> names{"masks", "mask"};
+  for (const char* reduction : kReductions) names.push_back(names.front() + reduction);
+  for (const char* place : {"..", "."}) {
+    for (const std::string& name : names) {
+      std::error_code absent;
+      const fs::path folder = (images / place / name).lexically_normal();
+      if (is_directory(folder, absent) && !is_empty(folder, absent)) entry->second.push_back(folder);
+    }
+  }
+  return entry->second;
+}
+
+fs::path MaskFinder::find(const fs::path& images, const fs::path& name, const fs::path& image) {
+  if (image.empty()) return {};
+  fs::path mask;
+  for (const fs::path& folder : foldersFor(images)) {
+    if (mask.empty() && name.is_relative())
+      mask =
+          withEnding(folder / name, {".png", "", ".mask.png", "_mask.png", ".jpg", ".jpeg", ".webp", ".tif", ".tiff"});
+  }
+  if (mask.empty()) mask = withEnding(image, {".mask.png", "_mask.png"});
+  hasMatched_ = hasMatched_ || !mask.empty();
+  return mask;
+}
+
+void MaskFinder::warnIfNoneMatched(std::set<std::string>& warnings) const {
+  for (const auto& [images, folders] : folders_) {
+    if (hasMatched_ || folders.empty()) continue;
+    warnings.insert("no file in " + folders.front().string() +
+                    " matches a photograph, so none is masked; name the mask of a.jpg a.jpg.png or a.png");
+  }
+}
+
+}  // namespace terrazzo

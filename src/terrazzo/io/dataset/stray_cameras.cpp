@@ -1,0 +1,49 @@
+#include <algorithm>
+
+#include "terrazzo/core/median.h"
+#include "terrazzo/io/dataset/listing.h"
+
+namespace terrazzo {
+namespace {
+
+Vec3d medianPosition(std::span<const DatasetView> views) {
+  Vec3d center;
+  for (int axis = 0; axis < 3; ++axis) {
+    std::vector<double> values;
+    for (const DatasetView& view : views) values.push_back(view.source.camera.position[axis]);
+    center[axis] = median(std::move(values));
+  }
+  return center;
+}
+
+}  // namespace
+
+void skipStrayCameras(Listing& listing) {
+  constexpr size_t kFewestViews = 8;
+  constexpr double kUsualShare = 0.9;  // of the cameras
+  // These are multiples of the scene's radius. Without points, the cameras may stand close together and look far.
+  constexpr double kFarthestWithPoints = 20;
+  constexpr double kFarthestWithoutPoints = 200;
+  if (listing.views.size() < kFewestViews) return;
+  const Vec3d center = medianPosition(listing.views);
+  const auto distanceOf = [&](const DatasetView& view) { return glm::distance(view.source.camera.position, center); };
+  std::vector<double> distances;
+  for (const DatasetView& view : listing.views) distances.push_back(distanceOf(view));
+  std::ranges::sort(distances);
+  double radius = distances[static_cast<size_t>(kUsualShare * static_cast<double>(distances.size() - 1))];
+  distances.clear();
+  for (const DatasetPoint& point : listing.points) distances.push_back(glm::distance(point.position, center));
+  if (!distances.empty()) radius = std::max(radius, median(std::move(distances)));
+  const double farthest = radius * (listing.points.empty() ? kFarthestWithoutPoints : kFarthestWithPoints);
+
+  std::vector<std::string> strays;
+  std::erase_if(listing.views, [&](const DatasetView& view) {
+    const bool isStray = radius > 0 && distanceOf(view) > farthest;
+    if (isStray) strays.push_back(view.name);
+    return isStray;
+  });
+  if (!strays.empty())
+    listing.warnings.insert(listOfNames("cameras lie far outside the scene, and are skipped", strays));
+}
+
+}  // namespace terrazzo

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Packs the GPU's suites with all but their photographs, for a machine with no network or packages. See docs/benchmarks.md."""
+"""Packs the GPU's suites, without photographs, for a machine with no network or packages. See docs/benchmarks.md."""
 
 import argparse
 import lzma

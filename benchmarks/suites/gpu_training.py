@@ -62,7 +62,7 @@ def beside_peers(harness: Harness, device: Device, name: str) -> Iterator[Row]:
     ours = Series(partial(run_json, tool, *shot, str(steps), str(device.index), timeout=harness.timeout))
     theirs = Series(lambda: yardstick.bench(harness, yardstick.program(harness), device, shot, steps))
     harness.interleave(ours, theirs)
-    harness.reports |= {f"{name}: step": ours.finished, f"{name}: the yardstick's step": theirs.finished}
+    harness.reports.update({f"{name}: step": ours.finished, f"{name}: the yardstick's step": theirs.finished})
 
     def from_gsplat() -> Figure:
         step = gsplat.bench(harness, gsplat.prepare(harness), shot, steps)["step_ms"]

@@ -28,7 +28,14 @@ def measure(harness: Harness) -> Iterator[Figure]:
 def measure_training(harness: Harness) -> Iterator[Figure]:
     """Two runs differ by more than a page costs, so its two parts are counted within one."""
     folder = harness.path("watched")
-    options = ("-o", folder, "--overwrite", "--downscale=2", "--iterations=3000", *harness.backend)
+    options: tuple[str | Path, ...] = (
+        "-o",
+        folder,
+        "--overwrite",
+        "--downscale=2",
+        "--iterations=3000",
+        *harness.backend,
+    )
     report = in_browser(harness, "train", data("photos/castle"), *options)
     # The run's own clock stops while it waits for a frame.
     seconds = (folder / "metrics.csv").stat().st_mtime - (folder / "settings.json").stat().st_mtime

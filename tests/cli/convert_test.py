@@ -78,7 +78,7 @@ class Convert(ProgramTest):
         for inputs in ("scene.json", "a.glb in.ply"):
             report, kept = self.convert(inputs)
             self.assertEqual(kept[0]["y"], -self.splats[0]["y"])
-            self.assertIn("up direction", report["warnings"][0])
+            self.assertEqual((report["warnings"], self.report("info out.ply")["up"]), ([], [0, 1, 0]))
         self.write("square.ply", red_square())
         self.succeed("convert square.ply --translate 5,5,0 -o a.glb")
         self.succeed("convert a.glb -o out.ply")

@@ -150,7 +150,7 @@ TEST_F(Writers, ObjKeepsMapCoordinatesAndSaysWhatItLoses) {
   const Asset asset = again("a.obj", {{share(painted(wall(1), kRed)), far}, splats});
   EXPECT_THAT(placedVertex(asset, 0, 0), IsNear(transformPoint(far, wall(1).positions[wall(1).triangles[0].x])));
   EXPECT_THAT(saved_.warnings, Contains(HasSubstr("splats are left out")));
-  EXPECT_THAT(saved_.warnings, Contains(HasSubstr("become lit")));
+  EXPECT_EQ(meshOf(asset).material.shading, Shading::Unlit);
   EXPECT_THAT(errorOf([&] { again("b.obj", {splats}); }), HasSubstr("only splats"));
 }
 

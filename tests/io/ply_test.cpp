@@ -177,7 +177,7 @@ TEST_F(Ply, MapCoordinatesKeepTheirPrecisionThroughAConversion) {
 TEST_F(Ply, NanIsDroppedAndCounted) {
   Fields fields = splatFields();
   fields[0].second = std::nan("");
-  EXPECT_THAT(load(oneSplat(fields)).dropped, ElementsAre(Pair(HasSubstr("NaN"), 1)));
+  EXPECT_THAT(errorOf([&] { load(oneSplat(fields)); }), HasSubstr("dropped 1: splats with NaN"));
   EXPECT_THAT(load(triangleFile("0 0 0\n1 nan 0\n0 1 0\n3 0 1 2")).dropped, ElementsAre(Pair(HasSubstr("NaN"), 1)));
 }
 

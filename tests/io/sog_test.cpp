@@ -117,8 +117,8 @@ TEST_F(Sog, MissingAndDamagedPartsAreNamed) {
   EXPECT_THAT(errorFor(unbundled()), HasSubstr("meta.json: 'quats.png': there is no such file"));
   EXPECT_THAT(errorFor(bundled()), HasSubstr("model.sog: 'quats.png': is not in the archive"));
   EXPECT_THAT(errorFor(folder.path()), HasSubstr("folder without the meta.json"));
-  meta["version"] = 3;
-  EXPECT_THAT(errorFor(unbundled()), HasSubstr("version must be a whole number from 1 to 2, not 3"));
+  meta["version"] = 4;
+  EXPECT_THAT(errorFor(unbundled()), HasSubstr("version must be a whole number from 1 to 3, not 4"));
 }
 
 TEST_F(Sog, SizesOutOfProportionAreRefusedBeforeDecoding) {

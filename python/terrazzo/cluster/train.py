@@ -4,7 +4,7 @@ import json
 import re
 import shutil
 from collections.abc import Sequence
-from contextlib import nullcontext
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -105,7 +105,8 @@ def train_block(block: Block, tuning: Sequence[str]) -> None:
         if block.is_done():
             return
         is_chosen = "--backend=cpu" in tuning or any(word.startswith("--gpu=") for word in tuning)
-        with nullcontext([]) if is_chosen else claiming_gpu(block.call) as gpu:
+        claim: AbstractContextManager[list[str]] = nullcontext([]) if is_chosen else claiming_gpu(block.call)
+        with claim as gpu:
             report = block.call.run(block.task, partial(block.command, [*tuning, *gpu]), block.record, [lock])
         block.record.finish(report, [block.run / Path(report["model"]).name, block.run / "scene.json"])
 

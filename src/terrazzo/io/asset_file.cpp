@@ -52,7 +52,9 @@ void checkParts(Asset& asset) {
 }
 
 void refuseIfAllDropped(const Asset& asset) {
-  const auto isEmpty = [](const Asset::Part& part) { return primitiveCount(*part.model) == 0; };
+  const auto isEmpty = [](const Asset::Part& part) {
+    return !std::holds_alternative<Mesh>(*part.model) && primitiveCount(*part.model) == 0;
+  };
   if (asset.dropped.empty() || asset.parts.empty() || !std::ranges::all_of(asset.parts, isEmpty)) return;
   const auto& [reason, count] = *asset.dropped.begin();
   throw Error(fmt::format("has nothing that can be drawn: dropped {}: {}", count, reason));

@@ -49,9 +49,14 @@ class Parts(DatasetTest):
         self.use("colmap-largest-model")
         self.assertEqual(len(self.train("input")["names"]), 14)
         self.assertEqual(len(self.train("input/sparse/0")["names"]), 2)
+        (self.folder / "input/sparse/1").rename(self.folder / "input/sparse/3")
+        self.assertEqual(len(self.train("input")["names"]), 14)
+        self.write("input/sparse/3/cameras.txt", "1 PINHOLE")
+        self.assertIn("sparse/3/cameras.txt", self.refusal(f"train input {TRAIN}"))
 
     def test_masks_are_found_in_both_layouts(self):
         self.use("realityscan-masks")
+        (self.folder / "jpeg/masks").rename(self.folder / "jpeg/Masks")
         for dataset, least in [("input", 99), ("beside", 99), ("jpeg", 30)]:
             with self.subTest(dataset):
                 self.assertGreater(self.report(f"eval truth.ply {dataset}")["psnr"], least)
@@ -70,10 +75,13 @@ class Parts(DatasetTest):
         for path in (self.folder / "twin/images").iterdir():
             with Image.open(path) as image:
                 image.convert("RGB").reduce(2).save(self.folder / "twin/images_2" / f"{path.stem}.jpg")
-        shutil.rmtree(self.folder / "twin/images")
-        self.assertEqual(len(self.train("twin")["names"]), 7)
-        self.as_transforms("twin")
-        self.assertEqual(len(self.train("twin")["names"]), 7)
+        (self.folder / "twin/images/0002.png").unlink()
+        shutil.copytree(self.folder / "twin", self.folder / "other")
+        self.as_transforms("other")
+        for dataset in ("twin", "other"):
+            self.assertEqual(len(self.train(dataset)["names"]), 6, "one that was removed stays out")
+            shutil.rmtree(self.folder / dataset / "images")
+            self.assertEqual(len(self.train(dataset)["names"]), 7)
 
     def test_up_follows_the_exif_orientation(self):
         self.use("portrait-exif-up-arc")
@@ -135,6 +143,14 @@ class OneBadRecord(DatasetTest):
         self.assertIn("0002.png", report["warnings"])
         self.assertEqual(report["warnings"].count("0004.png"), 1)
 
+    def test_one_of_two_held_out_photographs(self):
+        self.use("stray-camera")
+        cut = self.folder / "twin/images/0000.png"
+        cut.write_bytes(cut.read_bytes()[:100])
+        report = self.train("twin")
+        self.assertEqual(report["views"], 1)
+        self.assertRegex(report["warnings"], "0000.png.*not scored")
+
     def test_the_first_step_does_not_wait_for_every_photograph(self):
         """A damaged photograph is named once it is decoded."""
         self.use("realityscan-masks")
@@ -176,7 +192,8 @@ class DepthMaps(DatasetTest):
             results.add((self.folder / "wall.obj").read_text())
         self.assertEqual(len(results), 1)
         np.save(self.folder / "d1.npy", np.zeros((24, 32, 3)))
-        self.assertIn("d1.npy: the NumPy array must have one value", self.refusal("mesh transforms.json -o wall.obj"))
+        self.assertIn("d1.npy: the NumPy array must have one value", self.warnings("mesh transforms.json -o wall.obj"))
+        self.check_wall()
 
 
 class CameraFiles(CaseTest):

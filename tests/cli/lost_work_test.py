@@ -55,6 +55,9 @@ class LostWork(CaseTest):
             files = [item["file"] for item in self.scene()["objects"]]
             self.assertEqual(files, ["model.safetensors", "residual/model.ply"])
             self.assertEqual(self.scene()["background"], [1, 0, 0])
+        (self.folder / "run/scene.json").unlink()
+        self.succeed(f"{TRAIN} --resume")
+        self.assertEqual([item["file"] for item in self.scene()["objects"]], files)
 
     def test_the_model_is_saved_though_the_checkpoint_does_not_fit(self):
         self.use("final-checkpoint")

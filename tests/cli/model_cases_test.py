@@ -144,6 +144,8 @@ class WhatAFileSaysOfItself(CaseTest):
         for model in ("input.obj", "again.obj"):
             for cameras in ("camera.json", "slanted.json"):
                 self.assertEqual(self.picture(model, cameras)[32, 32].tolist(), [150, 90, 40])
+        self.write("skin.mtl", "newmtl skin\nillum 0\nKd 0 0 0\nKe 1 0 0\n")
+        self.assertEqual(self.picture("input.obj")[32, 32, 0], 255)
 
 
 class Refusals(CaseTest):

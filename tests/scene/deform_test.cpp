@@ -116,10 +116,10 @@ TEST_F(DeformedScene, ManyBodiesEachLandOnTheirOwnOfManyMeshes) {
   std::string objects;
   for (size_t pair = 0; pair < kPairs; ++pair) {
     const std::string x = std::to_string(10 * pair);
-    objects += (pair > 0 ? ", " : "") +
-               dotWith(R"("physics": {"type": "soft", "resolution": 1, "damping": 9, "floor": -4})",
-                       R"(, "translation": [)" + x + ", 0, 0]") +
-               R"(, {"file": "cube.ply", "scale": [3, 0.5, 3], "translation": [)" + x + ", 2, 0]}";
+    if (pair > 0) objects += ", ";
+    objects += dotWith(R"("physics": {"type": "soft", "resolution": 1, "damping": 9, "floor": -4})",
+                       R"(, "translation": [)" + x + ", 0, 0]");
+    objects += R"(, {"file": "cube.ply", "scale": [3, 0.5, 3], "translation": [)" + x + ", 2, 0]}";
   }
   Scene scene = loadObjects(objects);
   EXPECT_NEAR(dotAt(scene, 1.5, 38).y, 1.5, 0.03);

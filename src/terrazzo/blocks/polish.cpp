@@ -91,7 +91,11 @@ BlockSplats polished(BlockSplats given, const BlockRun& run, const Polishing& po
   for (int round = 0; round < polishing.stepsPerView; ++round) {
     train::Random random(run.settings.seed, train::Random::kViewOrder, round);
     for (const uint32_t view : random.permutation(views.size())) {
-      const std::shared_ptr<const Photo> photo = photos.get(view, 1);
+      const std::shared_ptr<const Photo> photo = photos.getIfReadable(view, 1);
+      if (!photo) {  // training has named it
+        progress.advance();
+        continue;
+      }
       const Camera camera = posedAsInRun(photo->camera, run.views.at(views[view].name));
       if (round == 0 && run.settings.exposure)
         gains[view] =

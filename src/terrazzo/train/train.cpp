@@ -116,6 +116,7 @@ class Run {
     Run residual(dataset_, folder_ / RunFolder::kResidual, settings, options, device_);
     residual.scene_ = std::exchange(scene_, {});
     residual.outerSceneFile_ = folder_ / kFolderScene;
+    residual.isOuterSceneFileNew_ = isSceneFileNew_;
     TrainResult result = residual.complete();
     result.model = folder_ / kFolderScene;
     result.steps += textured.steps;
@@ -331,9 +332,9 @@ class Run {
   }
 
   // A resumed run keeps its scene file, since the viewer saves the user's cameras and edits there.
-  void saveScene(const fs::path& model) const {
-    if (folder_.has(kFolderScene)) return;
-    if (!outerSceneFile_.empty()) {
+  void saveScene(const fs::path& model) {
+    isSceneFileNew_ = !folder_.has(kFolderScene);
+    if (!outerSceneFile_.empty() && (isSceneFileNew_ || isOuterSceneFileNew_)) {
       Scene outer = readSceneFile(outerSceneFile_);
       const auto isModel = [&](const SceneObject& object) {
         std::error_code absent;
@@ -343,7 +344,7 @@ class Run {
         outer.objects.push_back(*std::ranges::find(scene_.objects, model, &SceneObject::file));
       saveSceneFile(outerSceneFile_, outer);
     }
-    saveSceneFile(folder_ / kFolderScene, scene_);
+    if (isSceneFileNew_) saveSceneFile(folder_ / kFolderScene, scene_);
   }
 
   fs::path dataset_;
@@ -352,6 +353,8 @@ class Run {
   RunFolder folder_;
   TrainSettings settings_;
   fs::path outerSceneFile_;  // of the run whose residual this one learns; else empty
+  bool isSceneFileNew_ = false;
+  bool isOuterSceneFileNew_ = false;
   fs::path posesFolder_;
   Pager pager_;
   Scene scene_;

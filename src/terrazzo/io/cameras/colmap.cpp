@@ -69,15 +69,6 @@ const Camera& lensOf(const ColmapImage& image, const Lenses& lenses, const std::
   return std::get<Camera>(lens->second);
 }
 
-size_t imageCountOf(const ColmapModel& model) {
-  try {
-    std::set<std::string> ignored;
-    return model.readImages(ignored).size();
-  } catch (const Error&) {
-    return 0;
-  }
-}
-
 }  // namespace
 
 std::optional<ColmapModel> ColmapModel::find(const fs::path& path, const LoadContext& context) {
@@ -103,17 +94,28 @@ std::optional<ColmapModel> ColmapModel::in(const fs::path& folder, const LoadCon
   return std::nullopt;
 }
 
-// Photographs that do not all overlap give several models, numbered from 0. The user may have removed the first.
+// Photographs that do not all overlap give several models, in numbered folders.
 std::optional<ColmapModel> ColmapModel::largestIn(const fs::path& parent, const LoadContext& context) {
-  std::vector<ColmapModel> models;
-  for (size_t number = 0; number <= models.size() + 1; ++number) {
-    if (auto model = in(parent / std::to_string(number), context)) models.push_back(*model);
+  std::map<int64_t, ColmapModel> models;
+  std::error_code error;
+  for (fs::directory_iterator entry(parent.empty() ? "." : parent, error), end; entry != end; entry.increment(error)) {
+    const std::optional<int64_t> number = parseInteger(entry->path().filename().string());
+    if (auto model = number ? in(entry->path(), context) : std::nullopt) models.emplace(*number, *model);
   }
-  if (models.empty()) return std::nullopt;
-  if (models.size() == 1) return models.front();
-  std::vector<size_t> counts(models.size());
-  std::ranges::transform(models, counts.begin(), imageCountOf);
-  return models[std::ranges::max_element(counts) - counts.begin()];
+  const auto isSmaller = [&](const ColmapModel& first, const ColmapModel& second) {
+    try {
+      std::set<std::string> ignored;
+      return first.readImages(ignored).size() < second.readImages(ignored).size();
+    } catch (const Error&) {
+      // If the damaged one looks larger, it is taken, so that the user hears of the damage.
+      return file_size(first.file("images"), error) < file_size(second.file("images"), error);
+    }
+  };
+  std::optional<ColmapModel> largest;
+  for (const auto& [number, model] : models) {
+    if (!largest || isSmaller(*largest, model)) largest = model;
+  }
+  return largest;
 }
 
 std::vector<ColmapImage> ColmapModel::readImages(std::set<std::string>& warnings,

@@ -10,20 +10,23 @@ namespace {
 
 namespace fs = std::filesystem;
 
-// The reduced copies of `images` lie beside it.
 fs::path findImage(const fs::path& images, const std::string& name) {
-  if (fs::path image = findLinkedImage(images, name); !image.empty() || images.filename() != "images") return image;
-  return findPhotograph(images.parent_path(), "images/" + name);
+  const bool isReduced = images.filename().string().starts_with("images_");
+  return isReduced ? findReducedImage(images, name) : findLinkedImage(images, name);
 }
 
-// The model lies no deeper than colmap/sparse/0 in the dataset.
+// Reduced copies serve if all the originals are missing. The model lies no deeper than colmap/sparse/0 in the dataset.
 fs::path findImageFolder(const ColmapModel& model, std::span<const ColmapImage> images) {
   constexpr int kLevels = 4;
+  std::vector<std::string> names{"images"};
+  for (const char* reduction : kReductions) names.push_back(names.front() + reduction);
+  names.insert(names.end(), {"input", ""});
   fs::path root = model.folder().empty() ? "." : model.folder();
   for (int level = 0; level < kLevels; ++level, root = (root / "..").lexically_normal()) {
-    for (const char* name : {"images", "input", ""}) {
+    for (const std::string& name : names) {
+      std::error_code absent;
       const auto isThere = [&](const ColmapImage& image) { return !findImage(root / name, image.name).empty(); };
-      if (std::ranges::any_of(images, isThere)) return root / name;
+      if (is_directory(root / name, absent) && std::ranges::any_of(images, isThere)) return root / name;
     }
   }
   throw FileError(model.folder(), "none of the model's images is in a folder 'images' beside it or above it");

@@ -1,6 +1,6 @@
 #include "terrazzo/io/dataset/parts.h"
 
-#include <array>
+#include <algorithm>
 
 #include "terrazzo/io/support/linked_file.h"
 #include "terrazzo/io/support/text.h"
@@ -9,8 +9,6 @@ namespace terrazzo {
 namespace {
 
 namespace fs = std::filesystem;
-
-constexpr std::array kReductions{"_2", "_4", "_8", "_16"};
 
 bool isFile(const fs::path& path) {
   std::error_code absent;
@@ -21,7 +19,8 @@ bool isFile(const fs::path& path) {
 fs::path withEnding(const fs::path& path, std::initializer_list<const char*> endings) {
   for (const char* ending : endings) {
     for (fs::path candidate : {path, fs::path(path).replace_extension()}) {
-      if (isFile(candidate += ending)) return candidate;
+      candidate += ending;
+      if (isFile(candidate)) return candidate;
     }
   }
   return {};
@@ -29,16 +28,10 @@ fs::path withEnding(const fs::path& path, std::initializer_list<const char*> end
 
 }  // namespace
 
-fs::path findPhotograph(const fs::path& folder, const std::string& name) {
-  if (fs::path image = findLinkedImage(folder, name); !image.empty()) return image;
-  const size_t slash = name.find('/');
-  if (slash == 0 || slash == std::string::npos) return {};
-  for (const char* reduction : kReductions) {
-    const std::string reduced = std::string(name).insert(slash, reduction);
-    if (fs::path image = withEnding(folder / reduced, {"", ".png", ".jpg", ".JPG", ".jpeg"}); !image.empty())
-      return image;
-  }
-  return {};
+fs::path findReducedImage(const fs::path& folder, const std::string& name) {
+  if (isFile(folder / name)) return folder / name;
+  const fs::path image = findLinkedImage(folder, fs::path(name).replace_extension().string());
+  return image.empty() ? findLinkedImage(folder, name) : image;
 }
 
 bool namesMasks(const fs::path& name) {
@@ -53,11 +46,15 @@ const std::vector<fs::path>& MaskFinder::foldersFor(const fs::path& images) {
   std::vector<std::string> names{"masks", "mask"};
   for (const char* reduction : kReductions) names.push_back(names.front() + reduction);
   for (const char* place : {"..", "."}) {
-    for (const std::string& name : names) {
-      std::error_code absent;
-      const fs::path folder = (images / place / name).lexically_normal();
-      if (is_directory(folder, absent) && !is_empty(folder, absent)) entry->second.push_back(folder);
+    std::error_code error;
+    std::set<fs::path> found;
+    for (fs::directory_iterator item((images / place).lexically_normal(), error), end; item != end;
+         item.increment(error)) {
+      const bool isNamed = std::ranges::count(names, lowerCase(item->path().filename().string())) > 0;
+      if (isNamed && item->is_directory(error) && !is_empty(item->path(), error))
+        found.insert(item->path().lexically_normal());
     }
+    entry->second.insert(entry->second.end(), found.begin(), found.end());
   }
   return entry->second;
 }
@@ -67,8 +64,8 @@ fs::path MaskFinder::find(const fs::path& images, const fs::path& name, const fs
   fs::path mask;
   for (const fs::path& folder : foldersFor(images)) {
     if (mask.empty() && name.is_relative())
-      mask =
-          withEnding(folder / name, {".png", "", ".mask.png", "_mask.png", ".jpg", ".jpeg", ".webp", ".tif", ".tiff"});
+      mask = withEnding(folder / name, {".png", "", ".mask.png", "_mask.png", ".jpg", ".jpeg", ".webp", ".tif", ".tiff",
+                                        ".PNG", ".JPG"});
   }
   if (mask.empty()) mask = withEnding(image, {".mask.png", "_mask.png"});
   hasMatched_ = hasMatched_ || !mask.empty();

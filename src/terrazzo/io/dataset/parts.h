@@ -1,6 +1,7 @@
 // Finds a dataset's reduced photographs and its masks, under the names that common tools give them.
 #pragma once
 
+#include <array>
 #include <filesystem>
 #include <map>
 #include <set>
@@ -9,9 +10,11 @@
 
 namespace terrazzo {
 
-// Finds the image `name` in `folder`. Failing that, finds a copy in a reduced folder, such as images_4 for images,
-// which may be in another format. Returns an empty path if there is none.
-std::filesystem::path findPhotograph(const std::filesystem::path& folder, const std::string& name);
+// What tools add to the name of a folder of reduced copies, as in images_4.
+inline constexpr std::array kReductions{"_2", "_4", "_8", "_16"};
+
+// Works as findLinkedImage(), but also finds a copy in another format.
+std::filesystem::path findReducedImage(const std::filesystem::path& folder, const std::string& name);
 
 // Whether `name` is that of a folder of masks, or of a mask that lies among the photographs.
 bool namesMasks(const std::filesystem::path& name);

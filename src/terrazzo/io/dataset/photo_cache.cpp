@@ -33,7 +33,7 @@ std::shared_ptr<const Photo> PhotoCache::getIfReadable(size_t view, int reductio
     if (!exists(views_[view].source.image, absent)) throw;
     const std::lock_guard lock(mutex_);
     const bool isNew = damaged_.insert(view).second;
-    if (2 * damaged_.size() >= views_.size()) throw;
+    if (static_cast<double>(damaged_.size()) >= fatalShare_ * static_cast<double>(views_.size())) throw;
     if (isNew) failures_.emplace_back(error.what());
     return nullptr;
   }

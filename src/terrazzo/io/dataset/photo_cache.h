@@ -14,13 +14,14 @@ namespace terrazzo {
 // epoch, so evicting the oldest would always evict the one needed soonest. It holds one reduction at a time.
 class PhotoCache {
  public:
-  // `views` must outlive the cache.
-  PhotoCache(std::span<const DatasetView> views, size_t maxBytes) : views_(views), maxBytes_(maxBytes) {}
+  // `views` must outlive the cache. `fatalShare` of them being damaged is an error.
+  PhotoCache(std::span<const DatasetView> views, size_t maxBytes, double fatalShare = 0.5)
+      : views_(views), maxBytes_(maxBytes), fatalShare_(fatalShare) {}
 
   // This is thread-safe. Throws FileError.
   std::shared_ptr<const Photo> get(size_t view, int reduction);
 
-  // Works as get(), but returns null for a damaged photograph. It still throws if half of them are damaged, or if a
+  // Works as get(), but returns null for a damaged photograph. It still throws if too many are damaged, or if a
   // file has gone, since its disk may come back.
   std::shared_ptr<const Photo> getIfReadable(size_t view, int reduction);
 
@@ -33,6 +34,7 @@ class PhotoCache {
  private:
   std::span<const DatasetView> views_;
   size_t maxBytes_;
+  double fatalShare_;
   mutable std::mutex mutex_;
   std::vector<std::shared_ptr<const Photo>> photos_;
   std::set<size_t> damaged_;

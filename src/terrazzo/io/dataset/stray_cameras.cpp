@@ -10,6 +10,7 @@ Vec3d medianPosition(std::span<const DatasetView> views) {
   Vec3d center;
   for (int axis = 0; axis < 3; ++axis) {
     std::vector<double> values;
+    values.reserve(views.size());
     for (const DatasetView& view : views) values.push_back(view.source.camera.position[axis]);
     center[axis] = median(std::move(values));
   }
@@ -28,6 +29,7 @@ void skipStrayCameras(Listing& listing) {
   const Vec3d center = medianPosition(listing.views);
   const auto distanceOf = [&](const DatasetView& view) { return glm::distance(view.source.camera.position, center); };
   std::vector<double> distances;
+  distances.reserve(std::max(listing.views.size(), listing.points.size()));
   for (const DatasetView& view : listing.views) distances.push_back(distanceOf(view));
   std::ranges::sort(distances);
   double radius = distances[static_cast<size_t>(kUsualShare * static_cast<double>(distances.size() - 1))];

@@ -26,6 +26,18 @@ std::set<std::string> namesAt(const JsonField& root, std::string_view key) {
   return names;
 }
 
+// One of a few frames without a path gets a name that no file has, and so counts as a missing photograph.
+std::vector<std::string> namesOf(std::span<const JsonField> frames) {
+  const auto hasPath = [](const JsonField& frame) { return frame.json().contains("file_path"); };
+  const bool mostHavePaths = 2 * std::ranges::count_if(frames, hasPath) > std::ssize(frames);
+  std::vector<std::string> names;
+  for (const JsonField& frame : frames) {
+    const bool isNameless = mostHavePaths && !hasPath(frame);
+    names.push_back(isNameless ? "frames[" + std::to_string(names.size()) + "]" : viewName(frame["file_path"]));
+  }
+  return names;
+}
+
 class TransformsLister {
  public:
   explicit TransformsLister(LoadContext context) : context_(std::move(context)) {}
@@ -59,25 +71,44 @@ class TransformsLister {
     std::set<std::string> validating = namesAt(root, "val_filenames");
     if (testing.empty()) testing.swap(validating);
     listing.hasSplit |= heldOut || !testing.empty() || (!training.empty() && root.find("test_filenames"));
-    size_t index = 0;
-    for (const JsonField& frame : root["frames"].items()) {
-      const std::optional<Camera>& camera = cameras[index++];
-      if (!camera) {
-        listing.skipped.push_back(viewName(frame["file_path"]));
+    const std::vector<JsonField> frames = root["frames"].items();
+    const std::vector<std::string> names = namesOf(frames);
+    chooseReduction(names);
+    for (size_t index = 0; index < frames.size(); ++index) {
+      const JsonField& frame = frames[index];
+      if (!cameras[index]) {
+        listing.skipped.push_back(names[index]);
         continue;
       }
-      DatasetView view{.name = viewName(frame["file_path"]), .source = {.camera = *camera}};
+      DatasetView view{.name = names[index], .source = {.camera = *cameras[index]}};
       view.heldOut = heldOut || testing.contains(view.name);
       const bool trains = training.empty() ? !validating.contains(view.name) : training.contains(view.name);
       if (!view.heldOut && !trains) continue;
-      view.source.image = findPhotograph(folder_, view.name);
+      view.source.image = findImage(view.name);
       if (!view.source.image.empty()) addLayers(root, frame, view.source);
       listing.views.push_back(std::move(view));
     }
   }
 
+  fs::path findImage(const std::string& name) const {
+    fs::path image = findLinkedImage(folder_, name);
+    const size_t slash = name.find('/');
+    if (!image.empty() || reduction_.empty() || slash == std::string::npos) return image;
+    return findReducedImage(folder_, std::string(name).insert(slash, reduction_));
+  }
+
+  // Reduced copies serve only if all the originals are missing, since the user may have removed a few on purpose.
+  void chooseReduction(std::span<const std::string> names) {
+    const auto isThere = [&](const std::string& name) { return !findImage(name).empty(); };
+    reduction_.clear();
+    for (const char* next : kReductions) {
+      if (std::ranges::any_of(names, isThere)) return;
+      reduction_ = next;
+    }
+  }
+
   fs::path findLayer(const JsonField& path, bool isDepth) {
-    fs::path file = findPhotograph(folder_, viewName(path));
+    fs::path file = findImage(viewName(path));
     const std::string extension = lowerCaseExtension(file);
     if (!file.empty() && (!isDepth || extension == ".png" || extension == ".exr" || extension == ".npy")) return file;
     unusable_.push_back(path.string());
@@ -127,6 +158,7 @@ class TransformsLister {
 
   LoadContext context_;
   fs::path folder_;
+  std::string reduction_;
   MaskFinder masks_;
   std::vector<std::string> unusable_;
 };

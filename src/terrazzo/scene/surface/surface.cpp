@@ -9,6 +9,7 @@
 #include "terrazzo/geometry/isosurface.h"
 #include "terrazzo/geometry/pieces.h"
 #include "terrazzo/geometry/simplify.h"
+#include "terrazzo/io/dataset/photo_cache.h"
 #include "terrazzo/model/edit/transform.h"
 #include "terrazzo/scene/evaluate/workload.h"
 #include "terrazzo/scene/surface/viewpoints.h"
@@ -102,8 +103,11 @@ Surface fuse(const DepthViews& views, const Survey& survey, const FusionSettings
   return surface;
 }
 
-DepthView measuredView(const DatasetView& view) {
-  Photo photo = loadPhoto(view);
+// A damaged view gives one pixel with no reading.
+DepthView measuredView(PhotoCache& photos, size_t view) {
+  const std::shared_ptr<const Photo> read = photos.getIfReadable(view, 1);
+  if (!read) return {photos.views()[view].camera.stretched(1, 1), FloatImage(1, 1, 1), ByteImage(1, 1, 4)};
+  Photo photo = *read;
   for (size_t pixel = 0; pixel < photo.mask.values.size(); ++pixel) {
     if (photo.mask.values[pixel] == 0) photo.depth.values[pixel] = DepthView::kUnknown;
   }
@@ -142,12 +146,13 @@ Surface makeSurface(std::span<const Instance> instances, const SurfaceOptions& o
 
 Surface makeSurface(std::span<const DatasetView> views, const SurfaceOptions& options) {
   requireValid(options);
-  std::vector<const DatasetView*> measured;
+  std::vector<DatasetView> measured;
   for (const DatasetView& view : views) {
-    if (!view.source.depth.empty()) measured.push_back(&view);
+    if (!view.source.depth.empty()) measured.push_back(view);
   }
   if (measured.empty()) throw Error("has no depth maps; train a model on it, and make a surface of that");
-  const DepthViews depths{measured.size(), [&](size_t view) { return measuredView(*measured[view]); }};
+  PhotoCache photos(measured, 0);
+  const DepthViews depths{measured.size(), [&](size_t view) { return measuredView(photos, view); }};
   const Survey survey = surveyViews(depths, options.progress);
   if (survey.area == 0) throw Error("has no reading in any depth map");
 
@@ -156,6 +161,8 @@ Surface makeSurface(std::span<const DatasetView> views, const SurfaceOptions& op
   fusion.noise = kSensorNoise;
   Surface surface = fuse(depths, survey, fusion, true, options);
   surface.views = measured.size();
+  for (const std::string& failure : photos.takeFailures())
+    surface.warnings.push_back(failure + "; its view is left out");
   if (const size_t skipped = views.size() - measured.size(); skipped > 0) {
     surface.warnings.push_back(fmt::format("{} of {} views have no depth map, and are skipped", skipped, views.size()));
   }

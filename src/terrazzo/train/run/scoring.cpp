@@ -12,7 +12,7 @@ Evaluation scoreViews(Renderer& renderer, DrawList list, std::span<const Dataset
   FloatImage opaque;
   PhotoLoss loss;
   Evaluation evaluation;
-  PhotoCache photos(views, 0);
+  PhotoCache photos(views, 0, 1);  // there may be only two
   Progress progress(listener, "Scoring", views.size());
   for (size_t index = 0; index < views.size(); ++index) {
     const std::shared_ptr<const Photo> read = photos.getIfReadable(index, 1);

@@ -128,7 +128,8 @@ Material convertFactors(const MtlMaterial& source, float defaultGrey) {
   // MeshLab writes "Tr 1" for opaque, and nobody exports an invisible material.
   const float opacity = source.opacity.value_or(source.transparency >= 1 ? 1 : 1 - source.transparency);
   const float glossiness = std::sqrt(std::clamp(source.shininess / kMirrorShininess, 0.0F, 1.0F));
-  return {.shading = source.isUnlit ? Shading::Unlit : Shading::Lit,
+  const bool glows = source.emissive != Vec3(0) || !source.emissiveMap.file.empty();  // an unlit material cannot
+  return {.shading = source.isUnlit && !glows ? Shading::Unlit : Shading::Lit,
           .alphaMode = opacity < 1 ? AlphaMode::Blend : AlphaMode::Opaque,
           .twoSided = true,
           .baseColor = glm::clamp(Vec4(source.diffuse.value_or(Vec3(defaultGrey)), opacity), 0.0F, 1.0F),

@@ -1,7 +1,5 @@
 #include "terrazzo/io/formats/ply/colors.h"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 
 #include "terrazzo/core/finite.h"
@@ -45,9 +43,18 @@ void Colors::normalizeRange(std::span<Vec4> colors, std::vector<std::string>& wa
     full = Vec4(Vec3(255.0F / 65535), full.a);
     warnings.emplace_back("its 16-bit colours stop at 255, so they are read as 8-bit ones");
   }
-  if (full_.a > 1 && (stored.a == 1 || (full_.a == 65535 && stored.a == 255))) {
+  if (full_.r == 255 && brightest > 255) {
+    full = Vec4(Vec3(65535.0F / 255), full.a);
+    warnings.emplace_back("its colours pass 255, so they are read as 16-bit ones");
+  }
+  if (full_.a == 255 && stored.a > 255) full.a = 65535.0F / 255;
+  if (full_.a == 65535 && stored.a > 1 && stored.a <= 255) {
+    full.a = 255.0F / 65535;
+    warnings.emplace_back("its 16-bit alpha stops at 255, so it is read as an 8-bit one");
+  }
+  if (full_.a > 1 && stored.a == 1) {
     full.a = highest.a;
-    warnings.push_back(fmt::format("its alpha stops at {}, which is read as opaque", stored.a));
+    warnings.emplace_back("its alpha stops at 1, which is read as opaque");
   }
   for (Vec4& color : colors) color /= full;
 }

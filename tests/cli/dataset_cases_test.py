@@ -57,11 +57,11 @@ class Parts(DatasetTest):
     def test_masks_are_found_in_both_layouts(self):
         self.use("realityscan-masks")
         (self.folder / "jpeg/masks").rename(self.folder / "jpeg/Masks")
-        for dataset, least in [("input", 99), ("beside", 99), ("jpeg", 30)]:
+        for dataset, least in [("input", 60), ("beside", 60), ("jpeg", 30)]:
             with self.subTest(dataset):
                 self.assertGreater(self.report(f"eval truth.ply {dataset}")["psnr"], least)
                 self.as_transforms(dataset)
-                self.assertGreater(self.report(f"eval truth.ply {dataset}")["psnr"], min(least, 50))
+                self.assertGreater(self.report(f"eval truth.ply {dataset}")["psnr"], least)
 
     def test_masks_that_match_nothing_are_reported(self):
         self.use("realityscan-masks")

@@ -67,6 +67,13 @@ ImageSize checkedImageSize(int64_t width, int64_t height) {
   return {static_cast<int>(width), static_cast<int>(height)};
 }
 
+std::string printableCause(std::string_view message) {
+  std::string line(message.substr(0, message.find('\n')));
+  std::ranges::replace_if(
+      line, [](uint8_t letter) { return letter < ' ' || letter == 0x7F; }, ' ');
+  return line;
+}
+
 ByteImage decodeImage(ByteView bytes) { return decoderFor(bytes).decode(bytes); }
 
 ImageSize imageSize(ByteView bytes) { return decoderFor(bytes).size(bytes); }

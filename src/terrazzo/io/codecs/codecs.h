@@ -9,6 +9,9 @@ namespace terrazzo {
 // Throws unless both sides are in 1..kMaxImageSide.
 ImageSize checkedImageSize(int64_t width, int64_t height);
 
+// A library's message may quote the file. This returns its first line, with a space for each control character.
+std::string printableCause(std::string_view message);
+
 bool looksLikePng(ByteView bytes);
 ImageSize pngSize(ByteView bytes);
 ByteImage decodePng(ByteView bytes);

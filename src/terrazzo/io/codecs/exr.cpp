@@ -42,7 +42,7 @@ auto withExrErrors(const Work& work) {
     std::string_view cause = error.what();
     if (const size_t at = cause.rfind(kStreamName); at != std::string_view::npos)
       cause.remove_prefix(at + kStreamName.size());
-    throw Error(fmt::format("bad EXR image: {}", cause.substr(0, cause.find('\n'))));
+    throw Error(fmt::format("bad EXR image: {}", printableCause(cause)));
   }
 }
 

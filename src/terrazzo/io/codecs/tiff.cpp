@@ -66,13 +66,11 @@ class TiffReader {
     return value;
   }
 
-  [[noreturn]] void fail() const { throw Error(std::string("bad TIFF image: ") + cause_.data()); }
+  [[noreturn]] void fail() const { throw Error("bad TIFF image: " + printableCause(cause_.data())); }
 
   static int noteError(TIFF* /*tiff*/, void* self, const char* /*module*/, const char* format, va_list values) {
     auto& cause = static_cast<TiffReader*>(self)->cause_;
     std::vsnprintf(cause.data(), cause.size(), format, values);
-    std::ranges::replace_if(
-        cause, [](char letter) { return letter > 0 && letter < ' '; }, ' ');
     return 1;
   }
 

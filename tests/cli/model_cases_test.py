@@ -4,6 +4,7 @@ import gzip
 import json
 import math
 import random
+import re
 import struct
 
 import numpy as np
@@ -165,6 +166,19 @@ class Refusals(CaseTest):
         for start in (b"", b"{"):
             (self.folder / "noise.json").write_bytes(start + noise)
             self.assertIn("is a binary file", self.refusal("info noise.json"))
+
+    def test_a_damaged_exr_gets_one_clean_line(self):
+        self.use("obj-exr-texture")
+        whole = (self.folder / "skin.exr").read_bytes()
+        size = b"lineOrder\0lineOrder\0\1\0\0\0"
+        for damaged, cause in [
+            (whole.replace(size, size.replace(b"\1", b"\2") + b"\0"), "an attribute has the wrong size"),
+            (re.sub(rb"(chlist\0....)\w\0.", b"\\1\x1b\0\x09", whole, flags=re.DOTALL), "bad EXR image"),
+        ]:
+            (self.folder / "skin.exr").write_bytes(damaged)
+            warning = self.warnings("info input.obj")
+            self.assertIn(cause, warning)
+            self.assertTrue(warning.isprintable(), warning)
 
     def test_a_model_that_loses_every_splat(self):
         write_splats(self.folder / "lost.ply", [splat | {"x": math.nan} for splat in random_splats(5)])

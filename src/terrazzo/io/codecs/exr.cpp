@@ -10,6 +10,7 @@
 
 #include <algorithm>
 #include <array>
+#include <memory>
 #include <new>
 #include <span>
 #include <string>
@@ -46,16 +47,27 @@ auto withExrErrors(const Work& work) {
   }
 }
 
+// OpenEXR reads a known type by its own length, whatever size it claims, and would take the rest for more attributes.
+void requireExrValueOfItsSize(const char* type, ByteView value, int version) {
+  Imf::staticInitialize();
+  if (!Imf::Attribute::knownType(type)) return;
+  Imf::StdISStream stream;
+  stream.str(std::string(asText(value)));
+  const std::unique_ptr<Imf::Attribute> attribute(Imf::Attribute::newAttribute(type));
+  attribute->readValueFrom(stream, static_cast<int>(value.size()), version);
+  if (stream.tellg() != value.size()) throw Error("bad EXR image: an attribute has the wrong size");
+}
+
 // OpenEXR allocates the size that an attribute claims before it reads it. Each is a name, a type, a size and a value.
-void requireWholeExrAttributes(ByteView rest) {
+void requireWholeExrAttributes(ByteView rest, int version) {
   const auto take = [&](size_t count) {
     if (count > rest.size()) throw Error("bad EXR image: its header is cut short");
     return takeBytes(rest, count);
   };
   const auto takeName = [&] { return take(std::ranges::find(rest, 0) - rest.begin() + 1); };
   while (takeName().size() > 1) {
-    takeName();
-    take(storedAt<uint32_t>(take(sizeof(uint32_t)).data()));
+    const std::string type(asText(takeName()));
+    requireExrValueOfItsSize(type.c_str(), take(storedAt<uint32_t>(take(sizeof(uint32_t)).data())), version);
   }
 }
 
@@ -145,8 +157,8 @@ auto withExrStream(ByteView bytes, const Work& work) {
   const auto version = storedAt<int32_t>(bytes.data() + sizeof(int32_t));
   if (Imf::isMultiPart(version) || Imf::isNonImage(version))
     throw Error("multi-part and deep EXR images are not supported");
-  requireWholeExrAttributes(bytes.subspan(kExrPreambleBytes));
   return withExrErrors([&] {
+    requireWholeExrAttributes(bytes.subspan(kExrPreambleBytes), version);
     Imf::StdISStream stream;
     stream.str(std::string(asText(bytes)));
     const ImageSize size = checkedExrSize(stream, version);

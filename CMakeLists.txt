@@ -63,6 +63,7 @@ set_target_properties(terrazzo_c_objects PROPERTIES POSITION_INDEPENDENT_CODE ON
 target_link_libraries(terrazzo_c_objects PRIVATE terrazzo)
 if(NOT TERRAZZO_SANITIZE AND NOT SKBUILD)
   set_source_files_properties(src/terrazzo/c/target.cpp PROPERTIES COMPILE_OPTIONS -O3)  # vectorizes its rows
+  set_source_files_properties(src/terrazzo/train/init/plane_sweep.cpp PROPERTIES COMPILE_OPTIONS -O3)  # likewise
   include(cmake/libraries.cmake)
   find_package(SDL2 QUIET)  # `make game` and `make test` install it
   if(SDL2_FOUND)

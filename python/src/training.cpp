@@ -50,7 +50,7 @@ TrainResult trainRun(const Path& dataset, const Path& run, const std::string& me
                      optional<double> texelSpacing, bool ewa, bool residual, optional<int> offsets,
                      const optional<Path>& proxy, optional<double> proxyMargin, bool proxyGrowth,
                      const std::string& ifExists, const StepCallback& callback, const ProgressCallback& progress,
-                     const std::string& backend, optional<int> gpu) {
+                     const std::string& backend, optional<int> gpu, bool backdrop, const optional<Path>& init) {
   const TrainSettings settings{.method = method,
                                .iterations = iterations,
                                .minutes = minutes,
@@ -76,7 +76,9 @@ TrainResult trainRun(const Path& dataset, const Path& run, const std::string& me
                                .offsets = offsets,
                                .proxy = proxy,
                                .proxyMargin = proxyMargin,
-                               .proxyGrowth = proxyGrowth};
+                               .proxyGrowth = proxyGrowth,
+                               .backdrop = backdrop,
+                               .init = init};
   TrainOptions options{.ifExists = static_cast<TrainOptions::IfExists>(
                            choiceOf(ifExists, "if_exists", {"refuse", "resume", "overwrite"})),
                        .progress = listenerFor(progress),
@@ -166,7 +168,8 @@ void bindTraining(nb::module_& module) {
       "opaque"_a = usual.opaque, "texel_spacing"_a = nb::none(), "ewa"_a = usual.ewa, "residual"_a = usual.residual,
       "offsets"_a = nb::none(), "proxy"_a = nb::none(), "proxy_margin"_a = nb::none(),
       "proxy_growth"_a = usual.proxyGrowth, "if_exists"_a = "refuse", "callback"_a = nb::none(),
-      "progress"_a = nb::none(), "backend"_a = "cpu", "gpu"_a = nb::none(),
+      "progress"_a = nb::none(), "backend"_a = "cpu", "gpu"_a = nb::none(), "backdrop"_a = usual.backdrop,
+      "init"_a = nb::none(),
       "Trains as `terrazzo train` does, into the folder `run`. `if_exists` is refuse, resume or overwrite.\n"
       "`callback` hears of each step, and ends the run by returning False. After that, after an exception in it\n"
       "and after Ctrl-C, the run is saved and can be resumed.");

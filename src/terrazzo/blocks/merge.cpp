@@ -14,8 +14,8 @@
 #include "terrazzo/io/formats/sog/streamed_sog_writer.h"
 #include "terrazzo/model/edit/subset.h"
 #include "terrazzo/model/edit/transform.h"
+#include "terrazzo/scene/file/backdrop_record.h"
 #include "terrazzo/scene/scene_file.h"
-#include "terrazzo/train/run/backdrop_record.h"
 #include "terrazzo/train/run/devices.h"
 #include "terrazzo/train/run/run_folder.h"
 
@@ -31,9 +31,15 @@ constexpr const char* kMergedBackdrop = "backdrop.ply";
 
 enum class SplatClass : uint8_t { Kept, Backdrop, Outside, Floater };
 
+std::vector<bool> backdropOf(const BlockRun& run, const Gaussians& splats) {
+  std::vector<bool> isBackdrop(splats.size());
+  for (const uint32_t splat : findBackdrop(run.model, splats)) isBackdrop[splat] = true;
+  return isBackdrop;
+}
+
 std::vector<SplatClass> classifySplats(const Gaussians& splats, const BlockRun& run, const Region& region,
                                        const FloaterTest& floaters) {
-  const std::vector<bool> isBackdrop = train::readBackdropRecord(run.model.parent_path(), splats);
+  const std::vector<bool> isBackdrop = backdropOf(run, splats);
   std::vector<SplatClass> classes(splats.size());
   parallelRanges(splats.size(), kSplatsPerTask, [&](size_t begin, size_t end) {
     for (size_t splat = begin; splat < end; ++splat) {
@@ -176,7 +182,7 @@ class Merger {
       for (const auto& [other, color] : summaries_.at(name).logColors) near.insert(other);
     }
     Gaussians whole = withMatchedExposure(block);
-    const std::vector<bool> isBackdrop = train::readBackdropRecord(run.model.parent_path(), whole);
+    const std::vector<bool> isBackdrop = backdropOf(run, whole);
     Gaussians far = splatsWhere(whole, [&](size_t splat) {
       const auto holds = [&](size_t other) {
         return blocks_[other].region.contains(run.origin + Vec3d(whole.positions[splat]));

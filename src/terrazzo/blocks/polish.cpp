@@ -12,13 +12,13 @@
 #include "terrazzo/train/run/random.h"
 #include "terrazzo/train/run/trainer.h"
 #include "terrazzo/train/train.h"
-#include "terrazzo/train/views/free_space.h"
+#include "terrazzo/train/views/regularizers.h"
 #include "terrazzo/train/views/split.h"
 
 namespace terrazzo::blocks {
 namespace {
 
-constexpr int kThumbnailReduction = 2;
+constexpr size_t kRoughPoints = 30'000;
 
 Dataset asTrainedOn(const BlockRun& run) {
   Dataset dataset = train::loadSplit(run.dataset, run.settings.downscale, {}).dataset;
@@ -66,23 +66,28 @@ BlockSplats polished(BlockSplats given, const BlockRun& run, const Polishing& po
   if (given.own.size() + given.backdrop.size() == 0) return given;
   std::vector<uint32_t> backdrop(given.backdrop.size());
   std::iota(backdrop.begin(), backdrop.end(), given.own.size());
-  const Gaussians splats = merged(std::vector{std::move(given.own), std::move(given.backdrop)});
+  const SharedModel model = share(merged(std::vector{std::move(given.own), std::move(given.backdrop)}));
+  const auto& splats = std::get<Gaussians>(*model);
   const Dataset dataset = asTrainedOn(run);
   const std::vector<DatasetView>& views = dataset.views;
   PhotoCache photos(views, train::fittedCacheBytes(TrainOptions().cacheBytes));
-  train::Workspace workspace{
-      .settings = run.settings, .origin = polishing.origin, .extent = largestDeviation(splats), .views = views.size()};
+  train::Workspace workspace{.settings = run.settings,
+                             .origin = polishing.origin,
+                             .extent = largestDeviation(splats),
+                             .up = dataset.up,
+                             .views = views.size()};
   workspace.settings.refinePoses = false;
   workspace.settings.shDegree = splats.shDegree;  // the backdrop may have raised it
   if (!run.settings.meshes.empty()) workspace.fixed = loadScene(run.settings.meshes).drawList();
   const Vec3 background = std::exchange(workspace.fixed.background, Vec3(0));
-  const train::FreeSpaceRegularizer freeSpace(dataset.points,
-                                              train::loadThumbnails(photos, kThumbnailReduction, workspace, {}));
+  train::Regularizers regularizers(train::examineCapture(photos, dataset.points, workspace, kRoughPoints, {}),
+                                   run.settings);
   DrawList asTrained = workspace.fixed;
   asTrained.instances.push_back(polishing.asTrained);
   std::ranges::copy(polishing.neighbours, std::back_inserter(workspace.fixed.instances));
 
-  const std::unique_ptr<train::Method> method = train::continueGaussians(workspace, device, splats, backdrop);
+  const std::unique_ptr<train::Method> method = train::makeGaussianMethod(workspace, device);
+  method->startFrom({model, backdrop}, {});
   const std::unique_ptr<Renderer> renderer = Renderer::createOn(device.choiceForDrawing());
   std::vector<Vec3> gains(views.size(), Vec3(1));
   const size_t steps = polishing.stepsPerView * views.size();
@@ -102,9 +107,8 @@ BlockSplats polished(BlockSplats given, const BlockRun& run, const Polishing& po
             gainTowards(*photo, renderer->render(asTrained, camera, {.color = false, .floatColor = true}).floatColor);
       stage.view = view;
       stage.rateScale = 1 - static_cast<double>(stage.step++) / static_cast<double>(steps);
-      freeSpace.apply(*method, stage, run.settings.seed);
       const Vec3 behind = photo->hasAlpha ? Vec3{random.unit(), random.unit(), random.unit()} : background;
-      method->step({camera, stage, train::PhotoTarget{photo.get(), gains[view], behind}});
+      regularizers.step(*method, camera, stage, {photo.get(), gains[view], behind});
       progress.advance();
     }
   }

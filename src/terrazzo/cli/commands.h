@@ -26,6 +26,7 @@ Job declareMesh(CLI::App& app);
 Job declareDeform(CLI::App& app);
 Job declareTrain(CLI::App& app);
 Job declareEval(CLI::App& app);
+Job declareShrink(CLI::App& app);
 Job declareSplit(CLI::App& app);
 Job declareMerge(CLI::App& app);
 

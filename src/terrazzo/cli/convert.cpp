@@ -5,7 +5,10 @@
 #include "terrazzo/cli/commands.h"
 #include "terrazzo/cli/inputs.h"
 #include "terrazzo/cli/options.h"
+#include "terrazzo/io/formats/formats.h"
 #include "terrazzo/scene/output/convert.h"
+#include "terrazzo/train/settings.h"
+#include "terrazzo/train/shrink/shrink.h"
 
 namespace terrazzo::cli {
 namespace {
@@ -15,6 +18,7 @@ struct ConvertOptions {
   LoadOptions load;
   std::filesystem::path output;
   Conversion conversion;
+  int fitSteps = 2000;
 };
 
 void addEdits(CLI::App& app, Edits& edits) {
@@ -41,6 +45,8 @@ void addOptions(CLI::App& app, ConvertOptions& options) {
            "scene's .json")
       ->required();
   addValue(app, "--time", "S", options.conversion.time, parseSeconds, "Of a scene that moves. Default: 0");
+  addValue(app, "--fit-steps", "N", options.fitSteps, countBetween(0, TrainSettings::kMaxIterations),
+           "Train the Gaussians that a run's anchors become. Default: 2000");
   addEdits(app, options.conversion.edits);
   addPlacement(app, options.conversion.placement);
   SaveOptions& saving = options.conversion.saving;
@@ -59,7 +65,11 @@ void runConvert(const ConvertOptions& options, Console& console) {
   Conversion conversion = options.conversion;
   conversion.saving.progress = console.progress();
   const auto load = [&](std::span<const std::filesystem::path> inputs) {
-    return loadInputs(inputs, options.load, console);
+    Scene scene = loadInputs(inputs, options.load, console);
+    if (options.fitSteps > 0 && !namesSceneFile(options.output) && !formatToWrite(options.output).takesAnchors) {
+      train::fitGaussiansToAnchors(scene, {.iterations = options.fitSteps, .progress = conversion.saving.progress});
+    }
+    return scene;
   };
   const auto [saved, dropped] = convert(options.inputs, load, options.output, conversion);
   console.warn(options.output, saved.warnings);

@@ -47,6 +47,7 @@ void addCommands(CLI::App& program, Invocation& invocation) {
   add("deform", declareDeform);
   add("train", declareTrain);
   add("eval", declareEval);
+  add("shrink", declareShrink);
   add("split", declareSplit);
   add("merge", declareMerge);
   program.add_subcommand("cluster", "Spread blocks or frames over the workers of a Dask cluster")

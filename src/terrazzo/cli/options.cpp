@@ -22,6 +22,7 @@ void addLoadOptions(CLI::App& app, LoadOptions& load) {
       ->group(group);
   addValue(app, "--spz-frame", "AXES", load.spzFrame, parseAxes, "Of an SPZ that declares none: RUB... Default: RDF")
       ->group(group);
+  app.add_flag("--no-backdrop", load.withoutBackdrop, "Leave out a run's sky or plain background")->group(group);
 }
 
 LoadContext loadContextFromEnvironment() {

@@ -46,7 +46,8 @@ void addTrainSettings(CLI::App& app, TrainSettings& settings) {
   const auto add = [&](auto&&... rest) { addValue(app, rest...)->group(group); };
   add("--method", "NAME", settings.method, std::identity(), "gaussians, the default, triangles, sh-mesh or anchors");
   add("--budget", "N", settings.budget, countBetween(1, TrainSettings::kMaxBudget),
-      "The most primitives or texels. Default: by the steps and the pixels");
+      "The most primitives or texels. Default: by the steps and the photographs");
+  add("--init", "MODEL", settings.init, parsePath, "Start from this splat file or run, in the cameras' frame");
   add("--sh-degree", "N", settings.shDegree, countBetween(0, kMaxShDegree), "Default: 3");
   add("--depth-weight", "W", settings.depthWeight, parsePositive, "Also fit the dataset's depth maps; try 0.1");
   add("--distortion-weight", "W", settings.distortionWeight, parseWeight, "Draw each pixel's splats to one depth");
@@ -137,6 +138,7 @@ void addOptions(CLI::App& app, TrainCommand& options) {
   app.footer(R"(Examples:
   terrazzo train garden -o runs/garden --minutes 10
   terrazzo train garden -o runs/garden --resume
+  terrazzo train garden -o runs/longer --init runs/garden --minutes 30
   terrazzo train garden -o runs/mesh --method triangles --opaque
   terrazzo train room -o runs/room --method sh-mesh --mesh scan.ply --residual
   terrazzo train streets -o runs/streets --method anchors --proxy auto
@@ -204,7 +206,9 @@ TrainResult trainInView(const TrainCommand& command, const TrainOptions& options
   }
 }
 
-void runTrain(const TrainCommand& options, Console& console) {
+void runTrain(const TrainCommand& given, Console& console) {
+  TrainCommand options = given;
+  options.settings.backdrop = !std::exchange(options.load.withoutBackdrop, false);
   blamingUsage([&] { checkUsage(options); });
   Stopwatch stopwatch;
   TrainResult result;

@@ -16,6 +16,8 @@ struct LoadOptions {
   bool keepsVertexOrder = false;
 
   LoadContext context;
+
+  bool withoutBackdrop = false;  // leaves out the backdrop of a training run, when a scene is loaded
 };
 
 }  // namespace terrazzo

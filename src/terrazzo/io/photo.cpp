@@ -60,14 +60,6 @@ FloatImage readDepth(const PhotoSource& source) {
   return alignedWith(source, std::move(depth));
 }
 
-// Resizes the colour, and the mask and depth map if there are any.
-void resize(Photo& photo, const Camera& camera) {
-  photo.camera = camera;
-  photo.color = resizedColor(std::move(photo.color), camera.width, camera.height);
-  if (!photo.mask.empty()) photo.mask = resizedMask(photo.mask, camera.width, camera.height);
-  if (!photo.depth.empty()) photo.depth = resizedDepth(photo.depth, camera.width, camera.height);
-}
-
 // Resamples the photograph for `pinhole`. Pixels that it does not cover are masked.
 Photo undistortedFor(const Camera& pinhole, const Photo& photo) {
   const Optics optics(photo.camera);
@@ -112,10 +104,10 @@ Photo loadPhoto(const DatasetView& view, int reduction) {
   if (!source.mask.empty()) photo.mask = readMask(source);
   if (!source.depth.empty()) photo.depth = readDepth(source);
   if (!source.camera.lens.isPlainPinhole()) {
-    resize(photo, source.camera);
+    resizePhoto(photo, source.camera);
     photo = undistortedFor(view.camera, photo);
   }
-  resize(photo, reducedCamera(view.camera, reduction));
+  resizePhoto(photo, reducedCamera(view.camera, reduction));
   if (std::ranges::count(photo.mask.values, 0) == 0) photo.mask = {};
   return photo;
 }

@@ -11,6 +11,7 @@
 #include "terrazzo/scene/deform/deformer.h"
 #include "terrazzo/scene/evaluate/flipbook.h"
 #include "terrazzo/scene/evaluate/occluders.h"
+#include "terrazzo/scene/file/backdrop_record.h"
 #include "terrazzo/scene/file/includes.h"
 #include "terrazzo/scene/stream/streamer.h"
 
@@ -100,6 +101,12 @@ void append(Scene& whole, Scene part) {
   if (!whole.streaming) whole.streaming = part.streaming;
 }
 
+std::shared_ptr<const Asset> loadWhole(const fs::path& file, const LoadOptions& options) {
+  Asset asset = loadAsset(file, options);
+  if (options.withoutBackdrop) dropBackdrop(file, asset, options.context);
+  return std::make_shared<const Asset>(std::move(asset));
+}
+
 // A deformer and a flip-book need whole models.
 void loadModel(const std::vector<Request>& group, bool streams, const LoadOptions& options) {
   const Request& first = group.front();
@@ -107,7 +114,7 @@ void loadModel(const std::vector<Request>& group, bool streams, const LoadOption
   first.namingChain([&] {
     const auto streamed =
         streams && std::ranges::all_of(group, isPlain) ? openStreamedModel(first.file(), options.context) : nullptr;
-    const auto asset = streamed ? streamed->coarsest : std::make_shared<const Asset>(loadAsset(first.file(), options));
+    const auto asset = streamed ? streamed->coarsest : loadWhole(first.file(), options);
     for (const Request& request : group) {
       request.object->streamed = streamed;
       request.object->asset = asset;

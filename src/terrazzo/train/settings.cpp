@@ -36,6 +36,7 @@ void TrainSettings::requireFitForMethod() const {
   const bool texturesMesh = train::methodNamed(method).texturesMesh;
   if (!texturesMesh && (texelSpacing || !ewa || residual))
     throw Error("--texel-spacing, --no-ewa and --residual need --method sh-mesh");
+  if (texturesMesh && init) throw Error("--method sh-mesh takes no --init; --mesh names what it textures");
   const bool learnsAnchors = method == "anchors";
   if (!learnsAnchors && (offsets || proxy)) throw Error("--offsets and --proxy need --method anchors");
   if (!proxy && (proxyMargin || !proxyGrowth)) throw Error("--proxy-margin and --no-proxy-growth need --proxy");

@@ -54,6 +54,9 @@ struct TrainSettings {
   std::optional<double> proxyMargin;           // in scene units; if absent, it follows the scene's scale
   bool proxyGrowth = true;
 
+  bool backdrop = true;                       // if false, nothing is taken to be far
+  std::optional<std::filesystem::path> init;  // a model, scene or run to start from
+
   bool hasProxyFile() const { return proxy && *proxy != kAutomaticProxy; }
   int splatsAnAnchor() const { return offsets.value_or(kDefaultOffsets); }
   int learnedShDegree() const { return opaque ? 0 : shDegree; }

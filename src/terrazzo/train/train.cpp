@@ -12,10 +12,10 @@
 #include "terrazzo/io/cameras/colmap.h"
 #include "terrazzo/render/backend/device.h"
 #include "terrazzo/scene/evaluate/occluders.h"
+#include "terrazzo/scene/file/backdrop_record.h"
 #include "terrazzo/scene/load.h"
 #include "terrazzo/scene/scene_file.h"
 #include "terrazzo/train/init/dataset_meshes.h"
-#include "terrazzo/train/run/backdrop_record.h"
 #include "terrazzo/train/run/devices.h"
 #include "terrazzo/train/run/report.h"
 #include "terrazzo/train/run/settings_file.h"
@@ -154,6 +154,8 @@ class Run {
       scene_ = loadScene(settings_.meshes, options_.progress, options_.load);
     for (const std::string& warning : loadWarnings(scene_)) warn(warning);
     for (const fs::path& mesh : settings_.meshes) folder_.requireNotOwn(mesh);
+    if (settings_.init) folder_.requireNotOwn(*settings_.init);
+    if (settings_.init) folder_.requireNotOwn(*settings_.init / kFolderScene);
     if (settings_.hasProxyFile()) folder_.requireNotOwn(*settings_.proxy);
     scene_.forEachPlaced([&](const PlacedObject& placed) { folder_.requireNotOwn(placed.object.file); });
 
@@ -180,8 +182,20 @@ class Run {
     fs::rename(posesFolder_, poses);
   }
 
+  std::optional<TrainedModel> modelToStartFrom() {
+    if (!settings_.init) return std::nullopt;
+    LoadOptions load = options_.load;
+    load.withoutBackdrop = !settings_.backdrop;
+    std::vector<std::string> warnings;
+    TrainedModel trained = loadTrainedModel(settings_, load, options_.progress, warnings);
+    for (const std::string& warning : warnings) warn(warning);
+    return trained;
+  }
+
   void begin() {
     Stopwatch stopwatch;
+    const bool resumes = options_.ifExists == IfExists::Resume && folder_.has(RunFolder::kCheckpoint);
+    const std::optional<TrainedModel> trained = resumes ? std::nullopt : modelToStartFrom();
     DrawList fixed = kind().texturesMesh && settings_.meshes.empty() ? meshToTexture() : scene_.drawList();
     if (kind().texturesMesh) {
       scene_ = {.up = scene_.up};  // the model takes the place of the mesh
@@ -192,19 +206,23 @@ class Run {
                std::ranges::any_of(fixed.lighting->directional, [](auto& light) { return !!light.shadow; })) {
       warn("shadows are not drawn in training, so the model learns them and they are then drawn twice");
     }
-    Workspace workspace{.settings = settings_, .fixed = std::move(fixed), .pager = pager_};
+    Workspace workspace{.settings = settings_,
+                        .fixed = std::move(fixed),
+                        .up = split_.dataset.up,
+                        .isWarmStart = settings_.init.has_value(),
+                        .pager = pager_};
     workspace.settings.minutes = minutesOfEachPart();
     if (settings_.residual) {  // these are for the Gaussians that follow
       workspace.settings.depthWeight = 0;
       workspace.settings.distortionWeight = workspace.settings.normalWeight = std::nullopt;
     }
     trainer_.emplace(std::move(workspace), split_.dataset.views, cacheBytes(), device_);
+    const std::vector<InitialPoint> initialPoints = namingFile(dataset_, [&] {
+      return trainer_->prepare(split_.dataset.points, !resumes, options_.progress, trained ? &*trained : nullptr);
+    });
     if (const Schedule& schedule = trainer_->schedule(); schedule.isBudgetCutToRoom() && !kind().texturesMesh)
       warn(fmt::format("the default budget is cut to {}, to fit the memory of {}", schedule.stage().budget,
                        device_.report().name));
-    const bool resumes = options_.ifExists == IfExists::Resume && folder_.has(RunFolder::kCheckpoint);
-    const std::vector<InitialPoint> initialPoints =
-        namingFile(dataset_, [&] { return trainer_->prepare(split_.dataset.points, !resumes, options_.progress); });
     warnOfUnreadablePhotographs();
     if (resumes)
       readCheckpoint(folder_ / RunFolder::kCheckpoint, fingerprint(split_.dataset.views), listState(),
@@ -213,7 +231,7 @@ class Run {
       trainer_->useProxy(resumes ? loadOccluder(folder_ / RunFolder::kProxy, {.context = options_.load.context})->mesh
                                  : share(newProxy()));
     if (resumes) return;
-    namingFile(dataset_, [&] { trainer_->startMethod(initialPoints); });
+    namingFile(dataset_, [&] { trainer_->startMethod(initialPoints, trained ? &*trained : nullptr); });
     if (options_.ifExists == IfExists::Overwrite) replaceOlderRun();
     if (settings_.proxy) saveModels(folder_ / RunFolder::kProxy, std::array{Instance{trainer_->workspace().proxy}});
     saveSettings(folder_ / RunFolder::kSettings, settings_);
@@ -316,9 +334,9 @@ class Run {
     addModel(scene_, result.model, model, trainer_->workspace());
     trainer_.reset();
     saveModels(result.model, std::array{Instance{model}});
-    if (const auto* splats = std::get_if<Gaussians>(model.get()))
-      saveBackdropRecord(folder_.path(), *splats, backdropSplats);
-    if (backdrop) {
+    if (!kind().texturesMesh && !std::holds_alternative<Anchors>(*model))
+      saveBackdropRecord(folder_.path(), *model, backdropSplats);
+    if (backdrop && settings_.backdrop) {
       const SharedModel shell = share(std::move(*backdrop));
       saveModels(scene_.add(objectOf("backdrop", folder_ / RunFolder::kBackdrop, shell, origin)).file,
                  std::array{Instance{shell}});

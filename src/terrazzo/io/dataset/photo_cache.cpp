@@ -6,6 +6,11 @@
 
 namespace terrazzo {
 
+void PhotoCache::setLoader(Loader load) {
+  load_ = std::move(load);
+  reduction_ = 0;
+}
+
 std::shared_ptr<const Photo> PhotoCache::get(size_t view, int reduction) {
   std::unique_lock lock(mutex_);
   if (std::exchange(reduction_, reduction) != reduction) {
@@ -14,7 +19,7 @@ std::shared_ptr<const Photo> PhotoCache::get(size_t view, int reduction) {
   }
   if (photos_[view]) return photos_[view];
   lock.unlock();
-  auto photo = std::make_shared<const Photo>(loadPhoto(views_[view], reduction));
+  auto photo = std::make_shared<const Photo>(load_(view, reduction));
   const size_t size =
       photo->color.values.size() + photo->mask.values.size() + sizeof(float) * photo->depth.values.size();
   lock.lock();

@@ -1,6 +1,7 @@
 // Decoded photographs, under a cap on memory.
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <mutex>
 #include <set>
@@ -14,9 +15,19 @@ namespace terrazzo {
 // epoch, so evicting the oldest would always evict the one needed soonest. It holds one reduction at a time.
 class PhotoCache {
  public:
+  // It is called from any thread.
+  using Loader = std::function<Photo(size_t view, int reduction)>;
+
   // `views` must outlive the cache. `fatalShare` of them being damaged is an error.
   PhotoCache(std::span<const DatasetView> views, size_t maxBytes, double fatalShare = 0.5)
-      : views_(views), maxBytes_(maxBytes), fatalShare_(fatalShare) {}
+      : views_(views),
+        maxBytes_(maxBytes),
+        fatalShare_(fatalShare),
+        load_([views](size_t view, int reduction) { return loadPhoto(views[view], reduction); }) {}
+
+  // Replaces how photographs are read, and forgets those that have been. No other thread may use the cache meanwhile.
+  void setLoader(Loader load);
+  const Loader& loader() const { return load_; }
 
   // This is thread-safe. Throws FileError.
   std::shared_ptr<const Photo> get(size_t view, int reduction);
@@ -35,6 +46,7 @@ class PhotoCache {
   std::span<const DatasetView> views_;
   size_t maxBytes_;
   double fatalShare_;
+  Loader load_;
   mutable std::mutex mutex_;
   std::vector<std::shared_ptr<const Photo>> photos_;
   std::set<size_t> damaged_;

@@ -68,6 +68,13 @@ FloatImage resizedDepth(const FloatImage& depth, int width, int height) {
   return result;
 }
 
+void resizePhoto(Photo& photo, const Camera& camera) {
+  photo.camera = camera;
+  photo.color = resizedColor(std::move(photo.color), camera.width, camera.height);
+  if (!photo.mask.empty()) photo.mask = resizedMask(photo.mask, camera.width, camera.height);
+  if (!photo.depth.empty()) photo.depth = resizedDepth(photo.depth, camera.width, camera.height);
+}
+
 void sampleColor(const ByteImage& color, const Vec2d& at, uint8_t* rgba) {
   const glm::ivec2 last(color.width - 1, color.height - 1);
   const Vec2d place = glm::clamp(at - 0.5, Vec2d(0), Vec2d(last));

@@ -3,6 +3,7 @@
 
 #include "terrazzo/core/image.h"
 #include "terrazzo/core/maths.h"
+#include "terrazzo/io/photo.h"
 
 namespace terrazzo {
 
@@ -14,6 +15,9 @@ ByteImage resizedMask(const ByteImage& mask, int width, int height);
 
 // Each pixel takes the value under its centre, since a mean across an edge would lie on neither surface.
 FloatImage resizedDepth(const FloatImage& depth, int width, int height);
+
+// Resizes the colour, and the mask and depth map if there are any, to the camera's size.
+void resizePhoto(Photo& photo, const Camera& camera);
 
 // Samples bilinearly. The top-left pixel's centre is (0.5, 0.5).
 void sampleColor(const ByteImage& color, const Vec2d& at, uint8_t* rgba);

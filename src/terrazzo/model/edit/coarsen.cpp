@@ -119,8 +119,10 @@ class Coarsener {
     }
   }
 
-  // Each step merges the cheapest pair of any cell.
-  void halve() {
+  size_t size() const { return clusters_.size(); }
+
+  // Each step merges the cheapest pair of any cell. It stops early once only `fewest` are left.
+  void halve(size_t fewest = 0) {
     std::vector<Vec3> centers(clusters_.size());
     std::ranges::transform(clusters_, centers.begin(), &SplatCluster::center);
     std::vector<uint32_t> ordered = spatialOrder(centers, kCellSize);
@@ -136,7 +138,7 @@ class Coarsener {
       cells.emplace_back(clusters_, std::span(ordered).subspan(first, std::min(kCellSize, ordered.size() - first)));
       offer(cells.size() - 1);
     }
-    for (size_t merges = ordered.size() / 2; merges > 0; --merges) {
+    for (size_t merges = std::min(ordered.size() / 2, ordered.size() - fewest); merges > 0; --merges) {
       const uint32_t cell = offers.top().second;
       offers.pop();
       cells[cell].mergeCheapest([&](SplatCluster& kept, const SplatCluster& gone) { absorb(kept, gone); });
@@ -218,6 +220,12 @@ std::vector<Gaussians> coarserLevels(const Gaussians& splats, int count) {
     levels.push_back(coarsener.level());
   }
   return levels;
+}
+
+Gaussians coarsenedTo(const Gaussians& splats, size_t count) {
+  Coarsener coarsener(splats);
+  while (coarsener.size() > count) coarsener.halve(count);
+  return coarsener.level();
 }
 
 }  // namespace terrazzo

@@ -12,4 +12,7 @@ namespace terrazzo {
 // spatial order. Uses one thread.
 std::vector<Gaussians> coarserLevels(const Gaussians& splats, int count);
 
+// Returns at most `count` splats, which must be at least 1. Uses one thread.
+Gaussians coarsenedTo(const Gaussians& splats, size_t count);
+
 }  // namespace terrazzo

@@ -27,6 +27,7 @@ struct PackedAnchors {
   std::vector<AnchorGroup> groups;
   std::vector<Vec4> centers;  // a sphere around each group's positions
   GroupBounds bounds;
+  bool hidesBackdrop = false;  // if true, level 0 is left out
 };
 
 }  // namespace terrazzo

@@ -30,8 +30,11 @@ struct LossCall {
   vec3 gain;
   vec3 background;
   float depthWeight;
+  float depthSlack;
+  uvec2 depthSize;  // of `depths`, if they are measured
   float distortionWeight;
   float normalWeight;
+  float coverageWeight;
   float pixelShare;  // one over the number of pixels, in the gradient's unit
 };
 
@@ -81,6 +84,7 @@ struct ProjectTableCall {
   TableData table;
   uint draw;
   uint pyramid;
+  uint hidesBackdrop;
 };
 
 struct SolidMeshCall {

@@ -35,7 +35,8 @@ Instance firstRun(const Dataset& dataset, const Workspace& workspace, size_t cac
   settings.iterations =
       std::clamp(given.iterations.value_or(TrainSettings::kMaxIterations) / kShareOfTheRun, kFewestSteps, kMostSteps);
   if (given.minutes) settings.minutes = *given.minutes / (2 * kShareOfTheRun);
-  Trainer trainer({.settings = settings, .fixed = workspace.fixed}, dataset.views, cacheBytes, device);
+  Trainer trainer({.settings = settings, .fixed = workspace.fixed, .up = workspace.up}, dataset.views, cacheBytes,
+                  device);
   trainer.startMethod(trainer.prepare(dataset.points, true, listener));
   Progress progress(listener, "Learning a proxy", *settings.iterations);
   for (; !trainer.schedule().finished(); progress.advance()) trainer.step(0);

@@ -1,5 +1,6 @@
 // Estimates a pixel's depth by sweeping along its ray for the point where the other photographs best agree with its
-// colour. The point must lie within every silhouette.
+// colour. The point must lie within every silhouette, and hide no surface whose depth is known. This serves the pixels
+// that stereo leaves open.
 #pragma once
 
 #include <span>
@@ -20,11 +21,13 @@ class DepthSweep {
  private:
   double disagreement(const Vec3d& point, const Vec3& color) const;
   bool isCarvedAway(const Vec3d& point) const;
+  std::optional<double> depthOfSurroundings(const glm::ivec2& pixel) const;
 
   const Thumbnail& own_;
   double scale_;
   std::vector<const Thumbnail*> neighbours_;
-  std::vector<const Thumbnail*> silhouettes_;
+  std::vector<const Thumbnail*> carvers_;  // those with a silhouette or with depths
+  std::vector<glm::ivec2> known_;          // a sample of the own pixels that have depths
 };
 
 }  // namespace terrazzo::train

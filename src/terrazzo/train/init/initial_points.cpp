@@ -3,13 +3,13 @@
 #include <algorithm>
 #include <cmath>
 
-#include "terrazzo/core/error.h"
 #include "terrazzo/core/median.h"
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/model/edit/spacing.h"
-#include "terrazzo/model/edit/transform.h"
 #include "terrazzo/train/init/backdrop.h"
 #include "terrazzo/train/init/depth_sweep.h"
+#include "terrazzo/train/init/stereo.h"
+#include "terrazzo/train/init/surround.h"
 #include "terrazzo/train/run/random.h"
 
 namespace terrazzo::train {
@@ -17,9 +17,12 @@ namespace {
 
 using Points = std::vector<DatasetPoint>;
 
-constexpr size_t kGuessesAlone = 20'000;
-constexpr size_t kGuessesInGaps = 5000;
-constexpr double kFarthestGuess = 5;  // times the usual distance of the given points
+constexpr size_t kRoughGuesses = 8000;
+constexpr size_t kGuessesInGaps = 20'000;
+constexpr size_t kFewestRoughPoints = 100;
+constexpr size_t kStereoViews = 64;
+constexpr double kFarthestMatch = 0.8 * kBackdropDistance;  // times the scene's scale
+constexpr double kOutsideTheScene = 2;                      // likewise
 constexpr double kRadiusPerPointSpacing = 0.7;
 constexpr double kLargestPointAngle = 0.03;  // an isolated point must not start by covering a whole view
 
@@ -67,40 +70,36 @@ double sceneScale(const Points& points, std::span<const Thumbnail> thumbnails) {
   return scale > 0 ? scale : 1;
 }
 
-// Returns one estimated point for each cell of the photograph that has no point yet, and that no fixed mesh explains.
+// Returns one estimated point for each cell of the photograph that has no depth and no point yet, and that no fixed
+// mesh explains.
 Points guessesFor(const Thumbnail& thumbnail, const Points& points, int cellSide, const DepthSweep& sweep,
                   Random random) {
   const glm::ivec2 size(thumbnail.camera().width, thumbnail.camera().height);
-  const ByteImage taken = cellsWithPoints(thumbnail, points, cellSide);
+  const ByteImage taken = cellsWithPoints(
+      thumbnail, thumbnail.depth.empty() ? std::span(points) : std::span<const DatasetPoint>(), cellSide);
   Points guesses;
   for (int y = 0; y < taken.height; ++y) {
     for (int x = 0; x < taken.width; ++x) {
       const Vec2 place{static_cast<float>(x) + random.unit(), static_cast<float>(y) + random.unit()};
       const glm::ivec2 pixel = glm::min(glm::ivec2(place * static_cast<float>(cellSide)), size - 1);
       if (*taken.pixel(x, y) != 0 || thumbnail.contentAt(pixel) != Thumbnail::kUnexplained) continue;
-      const FloatImage& measured = thumbnail.photo->depth;
-      const double known = measured.empty() ? 0 : *measured.pixel(pixel.x, pixel.y);
-      if (const std::optional<double> depth = known > 0 ? known : sweep.depthAt(pixel, random.unit())) {
-        // A splat behind an opaque mesh would get no gradient.
-        const double opaqueDepth = thumbnail.opaqueDepth.empty() ? 0 : *thumbnail.opaqueDepth.pixel(pixel.x, pixel.y);
-        const double seen = opaqueDepth > 0 ? std::min(*depth, 0.99 * opaqueDepth) : *depth;
-        guesses.push_back({thumbnail.camera().position + seen * thumbnail.rayThrough(pixel), thumbnail.colorAt(pixel)});
-      }
+      if (!thumbnail.depth.empty() && *thumbnail.depth.pixel(pixel.x, pixel.y) > 0) continue;
+      if (const std::optional<double> depth = sweep.depthAt(pixel, random.unit()))
+        guesses.push_back(
+            {thumbnail.pointAt(pixel, thumbnail.beforeFixedMeshes(pixel, *depth)), thumbnail.colorAt(pixel)});
     }
   }
   return guesses;
 }
 
-// If the dataset has no points, the estimates are all that training starts from. Otherwise they only fill gaps, such as
-// a bare floor.
-Points guessed(const Points& points, std::span<const Thumbnail> thumbnails, size_t most, int seed,
+// Returns about `wanted` points if nothing is known, and fewer the more is.
+Points guessed(const Points& points, std::span<const Thumbnail> thumbnails, size_t wanted, int seed,
                const ProgressListener& listener) {
-  const auto wanted = static_cast<double>(std::min(most, points.empty() ? kGuessesAlone : kGuessesInGaps));
   double pixels = 0;
   for (const Thumbnail& thumbnail : thumbnails) {
     pixels += static_cast<double>(std::ranges::count(thumbnail.contents.values, Thumbnail::kUnexplained));
   }
-  const int cellSide = std::max(1, static_cast<int>(std::lround(std::sqrt(pixels / wanted))));
+  const int cellSide = std::max(1, static_cast<int>(std::lround(std::sqrt(pixels / static_cast<double>(wanted)))));
   const double scale = sceneScale(points, thumbnails);
 
   std::vector<Points> each(thumbnails.size());
@@ -115,50 +114,69 @@ Points guessed(const Points& points, std::span<const Thumbnail> thumbnails, size
   return all;
 }
 
+void append(Points& points, const Points& more) { points.insert(points.end(), more.begin(), more.end()); }
+
 }  // namespace
 
-std::vector<InitialPoint> findInitialPoints(std::span<const DatasetPoint> given, std::span<const Thumbnail> thumbnails,
-                                            size_t most, Workspace& workspace, const ProgressListener& listener) {
-  const int seed = workspace.settings.seed;
+double thumbnailPixelsFor(size_t points) {
+  constexpr double kPixelsPerPoint = 0.3;
+  constexpr double kFewestPixels = 64 * 64;
+  constexpr double kMostPixels = 70'000;
+  return std::clamp(kPixelsPerPoint * static_cast<double>(points), kFewestPixels, kMostPixels);
+}
+
+RoughScene findRoughScene(std::span<const DatasetPoint> given, std::span<Thumbnail> thumbnails, size_t most, int seed,
+                          const ProgressListener& listener) {
   Points points = randomSubset(given, most, Random(seed, Random::kInitialPoints, 0));
-  if (!workspace.fixed.instances.empty()) {
-    std::erase_if(points, [&](const DatasetPoint& point) { return isMostlyExplained(point, thumbnails); });
-  }
   const double distanceOfGiven = usualDistance(points, thumbnails);
-  Points guesses = guessed(points, thumbnails, most, seed, listener);
-  if (distanceOfGiven > 0) {
-    std::erase_if(guesses, [&](const DatasetPoint& guess) {
-      return distanceToNearestCamera(guess.position, thumbnails) > kFarthestGuess * distanceOfGiven;
-    });
-  }
-  points.insert(points.end(), guesses.begin(), guesses.end());
-  points = randomSubset<DatasetPoint>(points, most, Random(seed, Random::kInitialPoints, 1));
-  if (points.empty()) {
-    throw Error(
-        "has nothing to learn: its photographs are masked, transparent or explained by the meshes, or their "
-        "poses do not fit their silhouettes");
-  }
+  Points rough = points;
+  if (rough.size() < kFewestRoughPoints) append(rough, guessed({}, thumbnails, kRoughGuesses, seed, listener));
+  addStereoDepths(thumbnails, kStereoViews, rough, kFarthestMatch * sceneScale(rough, thumbnails), listener);
 
-  const Vec3d& eye = thumbnails.front().camera().position;
-  workspace.origin = isFarOut(eye) ? glm::round(eye) : Vec3d(0);
-  workspace.extent = distanceOfGiven > 0 ? distanceOfGiven : usualDistance(points, thumbnails);
-  if (!(workspace.extent > 0)) workspace.extent = 1;
+  std::erase_if(points, [&](const DatasetPoint& point) { return isMostlyExplained(point, thumbnails); });
+  const size_t dense = std::max(most - points.size(), most / 2);
+  append(points, pointsOnDepths(thumbnails, dense, seed));
+  const Points guesses =
+      randomSubset<DatasetPoint>(guessed(points, thumbnails, std::min(most, kGuessesInGaps), seed, listener),
+                                 most - std::min(points.size(), most * 3 / 4), Random(seed, Random::kInitialPoints, 2));
+  RoughScene scene{randomSubset<DatasetPoint>(points, most - guesses.size(), Random(seed, Random::kInitialPoints, 1))};
+  scene.measured = scene.points.size();
+  append(scene.points, guesses);
+  const double extent = distanceOfGiven > 0 ? distanceOfGiven : usualDistance(scene.points, thumbnails);
+  scene.extent = extent > 0 ? extent : 1;
+  scene.scale = sceneScale(scene.points, thumbnails);
+  return scene;
+}
 
+std::vector<InitialPoint> initialPointsOf(const RoughScene& scene, std::span<const Thumbnail> thumbnails,
+                                          const FarField& farField, size_t mostOfBackdrop, const Vec3d& origin,
+                                          const ProgressListener& listener) {
   constexpr size_t kNeighbours = 3;
   std::vector<Vec3d> positions;
-  for (const DatasetPoint& point : points) positions.push_back(point.position);
+  for (const DatasetPoint& point : scene.points) positions.push_back(point.position);
   const Spacings spacings = findSpacings(positions, kNeighbours, listener);
+  const bool hasPlainBackground = (!farField.empty() && !farField.isSky()) || thumbnails.front().isCutOut();
   std::vector<InitialPoint> initialPoints;
-  for (size_t i = 0; i < points.size(); ++i) {
+  for (size_t i = 0; i < positions.size(); ++i) {
     const double largest =
-        kLargestPointAngle * std::max(distanceToNearestCamera(positions[i], thumbnails), workspace.extent / 100);
+        kLargestPointAngle * std::max(distanceToNearestCamera(positions[i], thumbnails), scene.extent / 100);
     const double radius = std::clamp(kRadiusPerPointSpacing * spacings.ofPoint[i], largest / 100, largest);
-    initialPoints.push_back({positions[i] - workspace.origin, points[i].color, static_cast<float>(radius)});
+    const bool isOutside =
+        i >= scene.measured && distanceToNearestCamera(positions[i], thumbnails) > kOutsideTheScene * scene.scale;
+    if (isOutside && hasPlainBackground) continue;
+    // If those outside started faint, nearer splats would swell into a fog to cover for them.
+    initialPoints.push_back({.position = positions[i] - origin,
+                             .color = scene.points[i].color,
+                             .radius = static_cast<float>(radius),
+                             .isOpaque = isOutside});
   }
+  if (!hasPlainBackground)
+    std::ranges::copy(surroundPoints(thumbnails, scene.points, origin, mostOfBackdrop / 4),
+                      std::back_inserter(initialPoints));
   const Vec3d center = boxOfCameras(thumbnails).center();
-  const double distance = kBackdropDistance * sceneScale(points, thumbnails);
-  for (InitialPoint shell : backdropPoints(thumbnails, given, center, distance, most / 2)) {
-    shell.position += center - workspace.origin;
+  for (InitialPoint shell :
+       backdropPoints(thumbnails, farField, center, kBackdropDistance * scene.scale, mostOfBackdrop)) {
+    shell.position += center - origin;
     initialPoints.push_back(shell);
   }
   return initialPoints;

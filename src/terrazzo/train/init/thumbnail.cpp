@@ -1,17 +1,21 @@
 #include "terrazzo/train/init/thumbnail.h"
 
+#include <cmath>
+
 #include "terrazzo/core/parallel.h"
+#include "terrazzo/io/dataset/resample.h"
 #include "terrazzo/render/renderer.h"
 
 namespace terrazzo::train {
 namespace {
 
-Thumbnail thumbnailOf(std::shared_ptr<const Photo> shared, const DrawList& fixed, Renderer& renderer) {
+void classify(Thumbnail& thumbnail, const DrawList& fixed, Renderer& renderer) {
   constexpr float kSameColor = 0.08F;
-  const Photo& photo = *shared;
-  Thumbnail thumbnail{std::move(shared), {photo.color.width, photo.color.height, 1}};
+  const Photo& photo = *thumbnail.photo;
+  thumbnail.contents = {photo.color.width, photo.color.height, 1};
   const Frame meshes = fixed.instances.empty() ? Frame{} : renderer.render(fixed, photo.camera, {.depth = true});
   thumbnail.opaqueDepth = meshes.depth;
+  thumbnail.depth = photo.depth;
   for (size_t i = 0; i < thumbnail.contents.values.size(); ++i) {
     const auto rgbaOf = [i](const ByteImage& image) {
       const uint8_t* rgba = &image.values[4 * i];
@@ -20,36 +24,65 @@ Thumbnail thumbnailOf(std::shared_ptr<const Photo> shared, const DrawList& fixed
     if (!meshes.color.empty() && rgbaOf(meshes.color).a < 1) thumbnail.opaqueDepth.values[i] = 0;
     const bool explained =
         !meshes.color.empty() && glm::distance(rgbaOf(meshes.color), rgbaOf(photo.color)) < kSameColor;
-    thumbnail.contents.values[i] = !photo.mask.empty() && photo.mask.values[i] == 0 ? Thumbnail::kMasked
-                                   : rgbaOf(photo.color).a == 0                     ? Thumbnail::kEmpty
+    const int mask = photo.mask.empty() ? kMaskNear : photo.mask.values[i];
+    thumbnail.contents.values[i] = mask == 0                                        ? Thumbnail::kMasked
+                                   : mask == kMaskFar || rgbaOf(photo.color).a == 0 ? Thumbnail::kEmpty
+                                   : mask == kMaskMaybeFar                          ? Thumbnail::kMaybeFar
                                    : explained                                      ? Thumbnail::kExplained
                                                                                     : Thumbnail::kUnexplained;
   }
-  return thumbnail;
 }
 
 }  // namespace
 
-std::vector<Thumbnail> loadThumbnails(PhotoCache& photos, int reduction, const Workspace& workspace,
+std::vector<Thumbnail> loadThumbnails(PhotoCache& photos, int reduction, double pixels,
                                       const ProgressListener& listener) {
-  constexpr size_t kMostThumbnails = 128;
-  std::vector<Thumbnail> thumbnails(std::min(workspace.views, kMostThumbnails));
+  constexpr size_t kMostPhotos = 128;
+  const auto shrunk = [&](std::shared_ptr<const Photo> photo) -> std::shared_ptr<const Photo> {
+    const double factor = photo ? std::sqrt(photo->camera.width * (photo->camera.height / pixels)) : 0;
+    if (factor <= 1) return photo;
+    auto small = std::make_shared<Photo>(*photo);
+    resizePhoto(*small, reducedCamera(photo->camera, factor));
+    return small;
+  };
+  std::vector<Thumbnail> thumbnails(std::min(photos.views().size(), kMostPhotos));
   Progress progress(listener, "Reading photographs", thumbnails.size());
   parallelTasks(thumbnails.size(), [&](size_t index, int) {
-    thumbnails[index].photo = photos.getIfReadable(index * workspace.views / thumbnails.size(), reduction);
+    Thumbnail& thumbnail = thumbnails[index];
+    thumbnail.view = index * photos.views().size() / thumbnails.size();
+    thumbnail.photo = shrunk(photos.getIfReadable(thumbnail.view, reduction));
     progress.advance();
   });
   std::erase_if(thumbnails, [](const Thumbnail& thumbnail) { return !thumbnail.photo; });
   if (thumbnails.empty()) thumbnails.push_back({photos.get(0, reduction)});  // this throws the cause
-  const std::unique_ptr<Renderer> renderer = Renderer::create();
-  for (Thumbnail& thumbnail : thumbnails) thumbnail = thumbnailOf(thumbnail.photo, workspace.fixed, *renderer);
   return thumbnails;
+}
+
+void classifyPixels(std::span<Thumbnail> thumbnails, const FarField& farField, const DrawList& fixed) {
+  const std::unique_ptr<Renderer> renderer = Renderer::create();
+  for (Thumbnail& thumbnail : thumbnails) {
+    if (!farField.empty()) {
+      auto marked = std::make_shared<Photo>(*thumbnail.photo);
+      farField.mark(*marked);
+      thumbnail.photo = std::move(marked);
+    }
+    classify(thumbnail, fixed, *renderer);
+  }
+}
+
+float detailAt(const Thumbnail& thumbnail, const glm::ivec2& pixel) {
+  const glm::ivec2 last(thumbnail.camera().width - 1, thumbnail.camera().height - 1);
+  float sum = 0;
+  for (const glm::ivec2 offset : {glm::ivec2(1, 0), glm::ivec2(-1, 0), glm::ivec2(0, 1), glm::ivec2(0, -1)})
+    sum += glm::distance(thumbnail.colorAt(pixel), thumbnail.colorAt(glm::clamp(pixel + offset, glm::ivec2(0), last)));
+  return sum / 4;
 }
 
 ByteImage cellsWithPoints(const Thumbnail& thumbnail, std::span<const DatasetPoint> points, int side) {
   ByteImage cells((thumbnail.camera().width + side - 1) / side, (thumbnail.camera().height + side - 1) / side, 1);
   for (const DatasetPoint& point : points) {
-    if (const auto pixel = thumbnail.pixelOf(point.position)) *cells.pixel(pixel->x / side, pixel->y / side) = 1;
+    const std::optional<glm::ivec2> pixel = thumbnail.pixelOf(point.position);
+    if (pixel && thumbnail.hasColor(*pixel, point.color)) *cells.pixel(pixel->x / side, pixel->y / side) = 1;
   }
   return cells;
 }

@@ -14,6 +14,16 @@ TERRAZZO_CONSTANT int kWindowRadius = 5;    // of SSIM
 TERRAZZO_CONSTANT float kTwiceC1 = 2 * 0.01F * 0.01F;
 TERRAZZO_CONSTANT float kTwiceC2 = 2 * 0.03F * 0.03F;
 
+// The values that FarField::mark() gives a photograph's mask. As in any mask, 0 is ignored.
+TERRAZZO_CONSTANT int kMaskFar = 1;       // only the backdrop shows here
+TERRAZZO_CONSTANT int kMaskMaybeFar = 2;  // it has the backdrop's colour, or lies beside a pixel that has
+TERRAZZO_CONSTANT int kMaskNear = 255;
+
+TERRAZZO_CONSTANT float kCoverageSlack = 0.01F;  // an alpha this close to its target has no coverage loss
+TERRAZZO_CONSTANT float kClearingShare = 0.25F;  // the weight of a far pixel in that loss, as it may be mistaken
+
+TERRAZZO_CONSTANT float kEstimatedDepthSlack = 0.03F;  // in log depth; stereo is no more exact
+
 // This limits the depth's variance over its square. Beyond it a backdrop shows through, and its distortion loss would
 // outweigh the photograph's.
 TERRAZZO_CONSTANT float kMostSpread = 0.05F;

@@ -22,11 +22,20 @@ struct InitialPoint {
   float radius;
   bool isBackdrop = false;  // a backdrop is opaque, learns only its colour, and is never pruned
   Vec3 normal{0};           // zero if it is unknown
+  bool isOpaque = false;    // whether it starts opaque, as nothing is expected behind it
+  bool isUnseen = false;    // if true, it is not pruned before some view has shown it
+};
+
+// A trained model for a method to go on from.
+struct InitialModel {
+  SharedModel model;               // of the method's own kind, and relative to the workspace's origin
+  std::vector<uint32_t> backdrop;  // the indices of the primitives that form it
+  bool keepsUnseen = true;         // if false, what no view shows is pruned
 };
 
 // The calls come in this order:
 // 1. survey(), if the method textures a mesh.
-// 2. start() for a new run, or serialize() to resume one.
+// 2. start() or startFrom() for a new run, or serialize() to resume one.
 // 3. step(), any number of times, with the others in between.
 class Method {
  public:
@@ -37,6 +46,10 @@ class Method {
                       const ProgressListener& /*listener*/) {}
 
   virtual void start(std::span<const InitialPoint> initialPoints) = 0;
+
+  // Starts from the model as it is, and from `more` beside it. A method that textures a mesh has no such start.
+  virtual void startFrom(const InitialModel& /*initial*/, std::span<const InitialPoint> /*more*/) {}
+
   virtual void serialize(Archive& archive) = 0;
 
   // Has the learner take one step, and then densifies and prunes if that is due.
@@ -53,7 +66,7 @@ class Method {
   // Returns the model for a preview between two steps. It may share memory that the next step changes.
   virtual SharedModel preview() const { return share(model()); }
 
-  // Returns the indices in model() of the splats that form its backdrop, in rising order.
+  // Returns the indices in model() of the primitives that form its backdrop, in rising order.
   virtual std::vector<uint32_t> backdropSplats() const { return {}; }
 
   // Returns the backdrop of a method that keeps it apart from the model. Call it after model().
@@ -71,6 +84,7 @@ struct MethodKind {
   const char* modelFile = RunFolder::kModel;
   double saveSecondsPerPrimitive = 4e-6;
   double budgetShare = 1;  // of the automatic budget of Gaussians
+  bool budgetFollowsDetail = true;
   // Views from between the cameras of a street go through its houses, and depth maps leave few floaters to clear.
   bool skipsFreeSpaceWithDepth = false;
 

@@ -26,11 +26,13 @@ std::span<const MethodKind> methodKinds() {
                  .startsCoarse = false,
                  .modelFile = RunFolder::kTexturedModel,
                  .saveSecondsPerPrimitive = 8e-7,
+                 .budgetFollowsDetail = false,
                  .texturesMesh = true},
       MethodKind{.name = "anchors",
                  .make = makeAnchorMethod,
                  .modelFile = RunFolder::kAnchorModel,
-                 .budgetShare = 0.7,  // the model then takes just under a third of the bytes of Gaussians
+                 .budgetShare = 0.7,            // the model then takes just under a third of the bytes of Gaussians
+                 .budgetFollowsDetail = false,  // each has several splats already
                  .skipsFreeSpaceWithDepth = true},
   };
   return kMethods;

@@ -28,8 +28,14 @@ struct PhotoTarget {
   Vec3 gain{1};
   Vec3 background{0};
   PhotoTerm term = PhotoTerm::L1AndSsim;
-  double depthWeight = 0;  // it must be 0 if the photograph has no depth map
+  double depthWeight = 0;  // it must be 0 if there is no depth map
   LossWeights surface;     // only the distortion and normal terms are read
+  // The weight of the coverage loss, which draws the frame's alpha to the photograph's in near pixels, and to 0 in far
+  // ones. It is for frames without the backdrop, so with it only near pixels have a photometric loss.
+  float coverageWeight = 0;
+  // If set, the depth loss takes this in place of the photograph's depth map, and allows kEstimatedDepthSlack. It may
+  // have any size.
+  const FloatImage* estimatedDepth = nullptr;
 
   bool hasSurfaceLoss() const { return surface.distortion > 0 || surface.normal > 0; }
 

@@ -11,7 +11,18 @@ namespace terrazzo::train {
 // SplitMix64, which gives the same numbers with any standard library.
 class Random {
  public:
-  enum Purpose { kViewOrder, kBackground, kInitialPoints, kGuesses, kFreeSpace, kShapes, kDensification, kGaps };
+  enum Purpose {
+    kViewOrder,
+    kBackground,
+    kInitialPoints,
+    kGuesses,
+    kFreeSpace,
+    kShapes,
+    kDensification,
+    kGaps,
+    kStereoPoints,
+    kDrawnViews
+  };
 
   Random(uint64_t seed, Purpose purpose, uint64_t index) : state_(seed) {
     state_ = next() + purpose;

@@ -3,6 +3,8 @@
 
 #include <filesystem>
 
+#include "terrazzo/scene/file/backdrop_record.h"
+
 namespace terrazzo::train {
 
 class RunFolder {
@@ -14,7 +16,7 @@ class RunFolder {
   static constexpr const char* kAnchorModel = "model.anchors.safetensors";
   static constexpr const char* kProxy = "model.proxy.ply";
   static constexpr const char* kBackdrop = "backdrop.safetensors";
-  static constexpr const char* kBackdropSplats = "backdrop-splats.safetensors";
+  static constexpr const char* kBackdropSplats = kBackdropRecord;
   static constexpr const char* kResidual = "residual";  // a run of its own
   static constexpr const char* kCheckpoint = "checkpoint.safetensors";
   static constexpr const char* kCameras = "cameras.json";

@@ -14,9 +14,12 @@ constexpr double kHalfSizeUntil = 0.3;
 constexpr double kShDegreeEvery = 0.08;
 constexpr double kHardensFrom = 0.3;
 constexpr double kSolidFrom = 0.55;
-constexpr double kRateDecayLasts = 0.4;
+constexpr double kRateDecayLasts = 0.25;
 
 constexpr double kLeastRateScale = 0.05;
+
+// Adam's first steps have their full length whatever the gradient, which would scatter a model that is trained already.
+constexpr double kWarmUpSteps = 300;
 
 // Coarse steps are cheap, and find the scene's shape as well as fine ones.
 int reductionAt(double progress, double pixels) {
@@ -26,9 +29,13 @@ int reductionAt(double progress, double pixels) {
   return reduction;
 }
 
-// More primitives repay their cost only with the steps to train them, and the pixels to pin them down.
-double automaticBudget(double steps, size_t views, double pixels) {
-  return std::min(2.5 * std::sqrt(steps * pixels), static_cast<double>(views) * pixels / 48);
+// More primitives repay their cost only with the steps to train them, the detail to fit, and the pixels to pin them
+// down.
+double automaticBudget(double steps, size_t views, double pixels, double detail) {
+  constexpr double kUsualDetail = 0.2;
+  constexpr double kMostForDetail = 3;
+  return std::min(2.5 * std::sqrt(steps * pixels) * std::clamp(detail / kUsualDetail, 1.0, kMostForDetail),
+                  static_cast<double>(views) * pixels / 48);
 }
 
 int usualSteps(const TrainSettings& settings, size_t views) {
@@ -41,7 +48,9 @@ int usualSteps(const TrainSettings& settings, size_t views) {
 
 }  // namespace
 
-Schedule::Schedule(const TrainSettings& settings, size_t views, double pixels, size_t room)
+int coarsestReduction(double pixels) { return reductionAt(0, pixels); }
+
+Schedule::Schedule(const TrainSettings& settings, size_t views, double pixels, size_t room, bool isWarmStart)
     : maxSteps_(settings.iterations.value_or(usualSteps(settings, views))),
       maxSeconds_(60 * settings.minutes.value_or(kInfinity)),
       budget_(settings.budget),
@@ -49,25 +58,28 @@ Schedule::Schedule(const TrainSettings& settings, size_t views, double pixels, s
       room_(static_cast<double>(room)),
       shDegree_(settings.learnedShDegree()),
       opaque_(settings.opaque),
-      reduces_(methodNamed(settings.method).startsCoarse),
+      reduces_(methodNamed(settings.method).startsCoarse && !isWarmStart),
+      isWarmStart_(isWarmStart),
       views_(views),
       pixels_(pixels) {}
 
 int Schedule::reduction() const { return reduces_ ? reductionAt(progress_, pixels_) : 1; }
 
 double Schedule::usualBudget() const {
-  return budgetShare_ * automaticBudget(static_cast<double>(step_) + stepsLeft(), views_, pixels_);
+  return budgetShare_ * automaticBudget(static_cast<double>(step_) + stepsLeft(), views_, pixels_, detail_);
 }
 
 Stage Schedule::stage() const {
   const double budget = budget_ ? *budget_ : std::min(room_, usualBudget());
+  const double warmUp = isWarmStart_ ? std::min(1.0, static_cast<double>(step_ + 1) / kWarmUpSteps) : 1;
   return {.step = step_,
           .progress = progress_,
           .reduction = reduction(),
-          .shDegree = std::min(shDegree_, static_cast<int>(progress_ / kShDegreeEvery)),
-          .rateScale = std::clamp((1 - progress_) / kRateDecayLasts, kLeastRateScale, 1.0),
+          .shDegree = isWarmStart_ ? shDegree_ : std::min(shDegree_, static_cast<int>(progress_ / kShDegreeEvery)),
+          .rateScale = warmUp * std::clamp((1 - progress_) / kRateDecayLasts, kLeastRateScale, 1.0),
           .budget = static_cast<size_t>(std::clamp<double>(budget, 1, TrainSettings::kMaxBudget)),
-          .hardness = opaque_ ? std::clamp((progress_ - kHardensFrom) / (kSolidFrom - kHardensFrom), 0.0, 1.0) : 0};
+          .hardness = opaque_ ? std::clamp((progress_ - kHardensFrom) / (kSolidFrom - kHardensFrom), 0.0, 1.0) : 0,
+          .isWarmStart = isWarmStart_};
 }
 
 void Schedule::advance(double stepSeconds, double reserve) {

@@ -17,15 +17,24 @@ struct Stage {
   size_t budget = 0;             // the most primitives that the run may end with
   double hardness = 0;           // from 0 to 1, as an opaque run anneals
   size_t view = 0;               // the index of the training view
+  bool hidesBackdrop = false;    // if true, the backdrop is neither drawn nor updated
+  bool isWarmStart = false;      // whether the run began with a trained model
 
   bool isSolid() const { return hardness >= 1; }
 };
+
+// Returns the reduction of a new run's first steps, on views of this many pixels.
+int coarsestReduction(double pixels);
 
 // Without a limit on time, nothing but secondsLeft() depends on the clock.
 class Schedule {
  public:
   // `pixels` is the mean number of pixels in a view. `room` limits the budget, unless the settings give one.
-  Schedule(const TrainSettings& settings, size_t views, double pixels, size_t room = SIZE_MAX);
+  Schedule(const TrainSettings& settings, size_t views, double pixels, size_t room = SIZE_MAX,
+           bool isWarmStart = false);
+
+  // `share` is that of the photographs' pixels that have fine detail. It raises the default budget.
+  void setDetail(double share) { detail_ = share; }
 
   Stage stage() const;
   bool isBudgetCutToRoom() const { return !budget_ && usualBudget() > room_; }
@@ -56,8 +65,10 @@ class Schedule {
   int shDegree_;
   bool opaque_;
   bool reduces_;
+  bool isWarmStart_;
   size_t views_;
   double pixels_;
+  double detail_ = 0;
 
   size_t step_ = 0;
   double progress_ = 0;

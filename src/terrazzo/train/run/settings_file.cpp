@@ -38,6 +38,8 @@ void forEachSetting(Settings& settings, const Visit& visit) {
   visit("proxy_margin", settings.proxyMargin);
   visit("proxy_growth", settings.proxyGrowth);
   visit("meshes", settings.meshes);
+  visit("backdrop", settings.backdrop);
+  visit("init", settings.init);
 }
 
 void readSetting(const JsonField& field, std::string& value) { value = field.string(); }
@@ -69,6 +71,7 @@ Json writtenSetting(const std::optional<T>& value) {
 Json writtenSettings(TrainSettings settings, const fs::path& path) {
   for (fs::path& mesh : settings.meshes) mesh = fs::proximate(mesh, fs::absolute(path).parent_path());
   if (settings.hasProxyFile()) settings.proxy = "." / fs::proximate(*settings.proxy, fs::absolute(path).parent_path());
+  if (settings.init) settings.init = fs::proximate(*settings.init, fs::absolute(path).parent_path());
   Json document{{"version", kSettingsFileVersion}};
   forEachSetting(settings, [&](const char* key, const auto& value) { document[key] = writtenSetting(value); });
   return document;
@@ -78,7 +81,7 @@ std::string printed(const Json& value, int indent = -1) {
   try {
     return value.dump(indent);
   } catch (const Json::type_error&) {
-    throw Error("the name of a mesh is not UTF-8");
+    throw Error("the name of a mesh or a model is not UTF-8");
   }
 }
 
@@ -101,6 +104,7 @@ TrainSettings readSettings(const fs::path& path, const LoadContext& context) {
     });
     for (fs::path& mesh : settings.meshes) mesh = path.parent_path() / mesh;
     if (settings.hasProxyFile()) settings.proxy = path.parent_path() / *settings.proxy;
+    if (settings.init) settings.init = path.parent_path() / *settings.init;
     settings.validate();
     return settings;
   });

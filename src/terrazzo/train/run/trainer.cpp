@@ -9,7 +9,7 @@
 #include "terrazzo/core/memory.h"
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/core/stopwatch.h"
-#include "terrazzo/train/init/initial_points.h"
+#include "terrazzo/model/edit/transform.h"
 #include "terrazzo/train/methods/training_device.h"
 #include "terrazzo/train/run/random.h"
 #include "terrazzo/train/train.h"
@@ -40,7 +40,7 @@ Trainer::Trainer(Workspace workspace, std::span<const DatasetView> views, size_t
       workspace_(std::move(workspace)),
       photos_(views, cacheBytes),
       schedule_(workspace_.settings, views.size(), pixelsOf(views) / static_cast<double>(views.size()),
-                device.mostPrimitives(workspace_.settings, mostPixelsOf(views))),
+                device.mostPrimitives(workspace_.settings, mostPixelsOf(views)), workspace_.isWarmStart),
       corrections_(views.size()) {
   workspace_.views = views.size();
   for (const DatasetView& view : views) workspace_.cameras.push_back(view.camera);
@@ -48,23 +48,49 @@ Trainer::Trainer(Workspace workspace, std::span<const DatasetView> views, size_t
 }
 
 std::vector<InitialPoint> Trainer::prepare(std::span<const DatasetPoint> points, bool isNewRun,
-                                           const ProgressListener& listener) {
+                                           const ProgressListener& listener, const TrainedModel* trained) {
   if (kind().texturesMesh) {
     method_->survey(photos_, points, workspace_, listener);
     background_ = workspace_.background.value_or(background_);
     return {};
   }
-  const Stage stage = schedule_.stage();
-  const std::vector<Thumbnail> thumbnails = loadThumbnails(photos_, stage.reduction, workspace_, listener);
-  if (!kind().skipsFreeSpaceWithDepth || thumbnails.front().photo->depth.empty())
-    freeSpace_ = FreeSpaceRegularizer(points, thumbnails);
+  if (kind().budgetFollowsDetail && !workspace_.settings.budget) schedule_.setDetail(shareWithDetail(photos_));
+  const size_t most = (schedule_.stage().budget + 1) / 2;
+  Capture capture = examineCapture(photos_, points, workspace_, most, listener);
+  regularizers_ = Regularizers(capture, workspace_.settings);
   if (!isNewRun) return {};
-  return findInitialPoints(points, thumbnails, (stage.budget + 1) / 2, workspace_, listener);
+  if (trained != nullptr && !suitsMethod(*trained->initial.model, workspace_.settings.method)) {
+    capture.scene.points = pointsOf(*std::exchange(trained, nullptr), most);
+    capture.scene.measured = capture.scene.points.size();
+  }
+  if (capture.scene.points.empty() && trained == nullptr) {
+    throw Error(
+        "has nothing to learn: its photographs are masked, transparent or explained by the meshes, or their "
+        "poses do not fit their silhouettes");
+  }
+  const Vec3d& eye = capture.thumbnails.front().camera().position;
+  workspace_.origin = trained != nullptr ? trained->origin : isFarOut(eye) ? glm::round(eye) : Vec3d(0);
+  workspace_.extent = capture.scene.extent;
+  std::vector<InitialPoint> initialPoints =
+      initialPointsOf(capture.scene, capture.thumbnails, capture.farField, most / 2, workspace_.origin, listener);
+  if (trained == nullptr) return initialPoints;
+  initialPoints = pointsMissingFrom(*trained, std::move(initialPoints), capture, workspace_.fixed);
+  // The points come in a random order, and the backdrop's last.
+  const size_t room =
+      workspace_.settings.budget.value_or(TrainSettings::kMaxBudget) - primitiveCount(*trained->initial.model);
+  initialPoints.erase(initialPoints.begin(),
+                      initialPoints.end() - static_cast<ptrdiff_t>(std::min(room, initialPoints.size())));
+  return initialPoints;
 }
 
-void Trainer::startMethod(std::span<const InitialPoint> initialPoints) {
+void Trainer::startMethod(std::span<const InitialPoint> initialPoints, const TrainedModel* trained) {
   assert(!isReady_);
-  method_->start(initialPoints);
+  if (trained != nullptr && suitsMethod(*trained->initial.model, workspace_.settings.method)) {
+    workspace_.extent = std::max(workspace_.extent, leastExtentFor(*trained->initial.model));
+    method_->startFrom(trained->initial, initialPoints);
+  } else {
+    method_->start(initialPoints);
+  }
   isReady_ = true;
 }
 
@@ -124,7 +150,6 @@ void Trainer::step(double reserve) {
   const Fetched& fetched = fetch(stage);
   isInsideStep_ = true;
   stage.view = fetched.view;
-  freeSpace_.apply(*method_, stage, settings.seed);
   const Photo& photo = *fetched.photo;
   const Camera camera = corrections_.posed(fetched.view, photo.camera);
   const bool withDepth = !photo.depth.empty() && !stage.isSolid();
@@ -138,7 +163,8 @@ void Trainer::step(double reserve) {
                            .depthWeight = withDepth ? settings.depthWeight : 0,
                            .surface = surfaceWeightsAt(lossWeightsOf(settings), stage)};
 
-  const StepResult result = method_->step({camera, stage, target});
+  const StepResult result = kind().texturesMesh ? method_->step({camera, stage, target})
+                                                : regularizers_.step(*method_, camera, stage, target);
   if (settings.exposure) corrections_.learnGain(fetched.view, result.score.gainGradient, stage);
   if (settings.refinePoses) corrections_.learnPose(fetched.view, result.pose, camera, workspace_.extent, stage);
   // Densification reallocates arrays, and leaves holes in the heap that larger arrays cannot reuse.

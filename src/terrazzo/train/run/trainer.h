@@ -3,9 +3,10 @@
 
 #include "terrazzo/io/dataset.h"
 #include "terrazzo/io/dataset/photo_cache.h"
+#include "terrazzo/train/init/warm_start.h"
 #include "terrazzo/train/methods/method.h"
 #include "terrazzo/train/run/metrics.h"
-#include "terrazzo/train/views/free_space.h"
+#include "terrazzo/train/views/regularizers.h"
 #include "terrazzo/train/views/view_corrections.h"
 
 namespace terrazzo::train {
@@ -14,7 +15,7 @@ namespace terrazzo::train {
 size_t fittedCacheBytes(size_t asked);
 
 // The calls come in this order:
-// 1. prepare().
+// 1. prepare(), unless the pictures are drawn ones and the method starts from a model.
 // 2. useProxy(), if the run has a proxy. A resumed run may also do this after 3.
 // 3. startMethod() for a new run, or serialize() to resume one.
 // 4. step(), until the schedule is finished.
@@ -23,10 +24,14 @@ class Trainer {
   // `views` and `device` must outlive it. The workspace needs no origin, extent or views.
   Trainer(Workspace workspace, std::span<const DatasetView> views, size_t cacheBytes, const TrainingDevice& device);
 
-  // Looks at the photographs. For a new run it also sets the workspace's origin, and returns the initial points.
+  // Replaces how the views' photographs are read.
+  void setPhotoLoader(PhotoCache::Loader load) { photos_.setLoader(std::move(load)); }
+
+  // Looks at the photographs. For a new run it also sets the workspace's origin and extent, and returns the initial
+  // points. If the run is to start from `trained`, those are only what that lacks.
   std::vector<InitialPoint> prepare(std::span<const DatasetPoint> points, bool isNewRun,
-                                    const ProgressListener& listener);
-  void startMethod(std::span<const InitialPoint> initialPoints);
+                                    const ProgressListener& listener, const TrainedModel* trained = nullptr);
+  void startMethod(std::span<const InitialPoint> initialPoints, const TrainedModel* trained = nullptr);
   void serialize(Archive& archive);
   void useProxy(SharedModel proxy) { workspace_.proxy = std::move(proxy); }
 
@@ -73,7 +78,7 @@ class Trainer {
   Schedule schedule_;
   std::unique_ptr<Method> method_;
   ViewCorrections corrections_;
-  FreeSpaceRegularizer freeSpace_;
+  Regularizers regularizers_;
   Metrics metrics_;
 
   std::vector<Vec3d> storedCameras_;

@@ -2,21 +2,24 @@
 
 #include <algorithm>
 
+#include "terrazzo/core/median.h"
+#include "terrazzo/model/edit/spacing.h"
+
 namespace terrazzo::train {
 namespace {
 
 constexpr size_t kMostPoints = 30'000;
 constexpr size_t kPairsPerCamera = 24;
+constexpr size_t kNeighboursOnPath = 2;
+constexpr float kShareOnPath = 0.5F;
 constexpr int kDrawDoublings = 7;  // a camera is the best of 1, 2, 4 ... or 64 random draws
 constexpr double kViewHeight = 96;
-constexpr float kPointColorTolerance = 0.15F;  // a photograph that differs more from a point is taken not to see it
-constexpr double kWidestArc = 1.5;             // times the distance from the subject to the line between the cameras
-constexpr float kClearShare = 0.97F;           // of a point's depth
+constexpr double kWidestArc = 1.5;    // times the distance from the subject to the line between the cameras
+constexpr float kClearShare = 0.97F;  // of a point's depth
 
 bool showsPoint(const Thumbnail& thumbnail, const DatasetPoint& point) {
   const std::optional<glm::ivec2> pixel = thumbnail.pixelOf(point.position);
-  return pixel && thumbnail.contentAt(*pixel) == Thumbnail::kUnexplained &&
-         glm::distance(thumbnail.colorAt(*pixel), point.color) < kPointColorTolerance;
+  return pixel && thumbnail.contentAt(*pixel) == Thumbnail::kUnexplained && thumbnail.hasColor(*pixel, point.color);
 }
 
 // Interpolates two cameras on an arc about the subject, as a photographer would walk.
@@ -32,11 +35,16 @@ Camera cameraBetween(const Camera& from, const Camera& to, const Vec3d& subject,
 
 }  // namespace
 
-FreeSpaceRegularizer::FreeSpaceRegularizer(std::span<const DatasetPoint> points,
-                                           std::span<const Thumbnail> thumbnails) {
-  if (points.empty()) return;
+FreeSpaceRegularizer::FreeSpaceRegularizer(const RoughScene& scene, std::span<const Thumbnail> thumbnails) {
+  constexpr size_t kNeighbours = 3;
+  constexpr double kWidestPiece = 2;  // times the usual spacing, so that a stray point shields nothing
+  if (scene.measured == 0) return;
+  const auto points = std::span(scene.points).first(scene.measured);
   const size_t stride = points.size() / kMostPoints + 1;
   for (size_t i = 0; i < points.size(); i += stride) points_.push_back(points[i].position);
+  radii_ = findSpacings(points_, kNeighbours).ofPoint;
+  const double widest = kWidestPiece * median(radii_);
+  for (double& radius : radii_) radius = std::min(radius, widest);
   for (const Thumbnail& thumbnail : thumbnails) {
     TrainingView& trainingView = views_.emplace_back(TrainingView{thumbnail.camera()});
     for (size_t i = 0; i < points.size(); i += stride) trainingView.shows.push_back(showsPoint(thumbnail, points[i]));
@@ -50,7 +58,11 @@ FreeSpaceRegularizer::FreeSpaceRegularizer(std::span<const DatasetPoint> points,
       others.emplace_back(glm::distance(near.position, camera.position), other);
     }
     std::ranges::sort(others);
-    for (size_t i = 0; i < std::min(kPairsPerCamera, others.size()); ++i) addPair(own, others[i].second);
+    for (size_t i = 0; i < std::min(kPairsPerCamera, others.size()); ++i) {
+      const size_t before = pairs_.size();
+      addPair(own, others[i].second);
+      if (i < kNeighboursOnPath && pairs_.size() > before) pathPairs_.push_back(before);
+    }
   }
 }
 
@@ -72,8 +84,11 @@ void FreeSpaceRegularizer::addPair(size_t from, size_t to) {
 FreeSpaceRegularizer::Sample FreeSpaceRegularizer::sampleFarFromCameras(Random& random) const {
   Sample farthest;
   double widest = -1;
-  for (int draws = 1 << static_cast<int>(random.unit() * kDrawDoublings); draws > 0; --draws) {
-    const Pair& pair = pairs_[static_cast<size_t>(random.unit() * static_cast<double>(pairs_.size()))];
+  // New views are likeliest where the photographer walked, which is from a camera to its nearest neighbours.
+  const bool staysOnPath = !pathPairs_.empty() && random.unit() < kShareOnPath;
+  for (int draws = staysOnPath ? 2 : 1 << static_cast<int>(random.unit() * kDrawDoublings); draws > 0; --draws) {
+    const Pair& pair =
+        pairs_[staysOnPath ? pathPairs_[random.next() % pathPairs_.size()] : random.next() % pairs_.size()];
     const Camera camera = cameraBetween(views_[pair.from].camera, views_[pair.to].camera, pair.subject, random.unit());
     double gap = std::numeric_limits<double>::max();
     for (const TrainingView& trainingView : views_)
@@ -85,7 +100,8 @@ FreeSpaceRegularizer::Sample FreeSpaceRegularizer::sampleFarFromCameras(Random& 
   return farthest;
 }
 
-// A pixel is free up to the nearest point in or beside it, so that the edge of a nearer object is not eroded.
+// A pixel is free up to the nearest piece of surface in or beside it. So the edge of a nearer object is not eroded, and
+// neither is a wall that the camera stands behind.
 FreeSpaceRegularizer::View FreeSpaceRegularizer::choose(Random random) const {
   const auto [pair, camera] = sampleFarFromCameras(random);
   FloatImage nearest(camera.width, camera.height, 1);
@@ -94,12 +110,17 @@ FreeSpaceRegularizer::View FreeSpaceRegularizer::choose(Random random) const {
   for (size_t i = 0; i < points_.size(); ++i) {
     const Vec3d seen = (points_[i] - camera.position) * camera.worldFromCamera;
     const Vec2d at = Vec2d(seen) / seen.z * camera.focal + camera.principal;
-    if (!(seen.z > 0 && at.x >= 1 && at.y >= 1 && at.x < camera.width - 1 && at.y < camera.height - 1)) continue;
-    const glm::ivec2 pixel(at);
-    if (views_[pair->from].shows[i] && views_[pair->to].shows[i]) *freeDepth.pixel(pixel.x, pixel.y) = kClearShare;
-    for (int around = 0; around < 9; ++around) {
-      float& depth = *nearest.pixel(pixel.x + around % 3 - 1, pixel.y + around / 3 - 1);
-      depth = std::min(depth, static_cast<float>(seen.z));
+    if (!(seen.z > 0)) continue;
+    const Vec2d size(camera.width, camera.height);
+    const bool isInView = at.x >= 0 && at.y >= 0 && at.x < size.x && at.y < size.y;
+    if (isInView && views_[pair->from].shows[i] && views_[pair->to].shows[i])
+      *freeDepth.pixel(static_cast<int>(at.x), static_cast<int>(at.y)) = kClearShare;
+    const Vec2d reach = glm::max(camera.focal * (radii_[i] / seen.z), 1.0);
+    const glm::ivec2 first = glm::clamp(at - reach, Vec2d(0), size);
+    const glm::ivec2 end = glm::clamp(at + reach + 1.0, Vec2d(0), size);
+    for (int y = first.y; y < end.y; ++y) {
+      for (int x = first.x; x < end.x; ++x)
+        *nearest.pixel(x, y) = std::min(*nearest.pixel(x, y), static_cast<float>(seen.z));
     }
   }
   for (size_t i = 0; i < freeDepth.values.size(); ++i) freeDepth.values[i] *= nearest.values[i];
@@ -114,7 +135,7 @@ void FreeSpaceRegularizer::apply(Method& method, Stage stage, int seed) const {
   constexpr int kMostTries = 16;
   if (empty() || stage.isSolid() || (stage.progress < kEveryStepFrom && stage.step % kStepsBetween != 0)) return;
   const View view = choose(Random(seed, Random::kFreeSpace, stage.step));
-  stage.isFreeSpaceView = true;
+  stage.isFreeSpaceView = stage.hidesBackdrop = true;
   const auto findsFog = [&](bool learnsFromFog) {
     return method.step({view.camera, stage, FreeSpaceTarget{&view.freeDepth, learnsFromFog}}).floaters == Floaters::Fog;
   };

@@ -6,7 +6,7 @@
 #include <span>
 #include <vector>
 
-#include "terrazzo/train/init/thumbnail.h"
+#include "terrazzo/train/init/initial_points.h"
 #include "terrazzo/train/run/random.h"
 
 namespace terrazzo::train {
@@ -19,7 +19,7 @@ class FreeSpaceRegularizer {
   };
 
   FreeSpaceRegularizer() = default;
-  FreeSpaceRegularizer(std::span<const DatasetPoint> points, std::span<const Thumbnail> thumbnails);
+  FreeSpaceRegularizer(const RoughScene& scene, std::span<const Thumbnail> thumbnails);
 
   bool empty() const { return pairs_.empty(); }
   View choose(Random random) const;
@@ -48,8 +48,10 @@ class FreeSpaceRegularizer {
   Sample sampleFarFromCameras(Random& random) const;
 
   std::vector<Vec3d> points_;
+  std::vector<double> radii_;  // of the piece of surface that each point stands for
   std::vector<TrainingView> views_;
   std::vector<Pair> pairs_;
+  std::vector<size_t> pathPairs_;  // those of pairs_ that join a camera to its nearest neighbours
 };
 
 }  // namespace terrazzo::train

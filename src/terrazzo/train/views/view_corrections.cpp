@@ -9,8 +9,12 @@ namespace {
 constexpr double kCorrectionsBegin = 0.02;
 
 constexpr double kGainRate = 0.01;
-constexpr double kPoseRate = 0.05;    // in pixels
-constexpr double kPoseDecay = 0.002;  // holds the model in the dataset's frame
+// A gain would also take up the sheen of a surface, which the model then lacks in new views. So it has an L1 prior, and
+// stays near 1 unless most of the picture calls for it.
+constexpr double kGainPrior = 0.02;
+constexpr double kFreeLogGain = 0.01;  // below this the prior is quadratic
+constexpr double kPoseRate = 0.05;     // in pixels
+constexpr double kPoseDecay = 0.002;   // holds the model in the dataset's frame
 
 }  // namespace
 
@@ -45,7 +49,8 @@ Camera ViewCorrections::posed(size_t view, Camera camera) const {
 void ViewCorrections::learnGain(size_t view, const Vec3d& gradient, const Stage& stage) {
   if (stage.progress < kCorrectionsBegin) return;
   const double rate = kGainRate * stage.rateScale;
-  views_[view].logGain.descend(gradient * Vec3d(gain(view)), rate, rate);
+  const Vec3d prior = kGainPrior * glm::clamp(relativeToMean(view, &View::logGain) / kFreeLogGain, -1.0, 1.0);
+  views_[view].logGain.descend(gradient * Vec3d(gain(view)) + prior, rate, rate);
 }
 
 void ViewCorrections::learnPose(size_t view, const PoseGradient& gradient, const Camera& camera, double extent,

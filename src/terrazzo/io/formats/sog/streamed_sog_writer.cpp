@@ -27,14 +27,32 @@ namespace {
 constexpr const char* kStreamedHolder = "a streamed SOG";
 constexpr size_t kSplatsBakedAtOnce = size_t{4} << 20;  // unless one model has more
 constexpr size_t kLeavesPerThread = 16;                 // between two writes; enough to fill a few files
-constexpr size_t kNeighbours = 16;                      // in no order within a run
+constexpr size_t kSplatsSortedAtOnce = 4096;
+constexpr size_t kNeighbours = 16;  // in no order within a run
 
-std::vector<Gaussians> levelsOfLeaf(const Gaussians& splats, std::span<const uint32_t> members) {
-  Gaussians finest = subsetOf(splats, members);
-  finest = subsetOf(finest, spatialOrder(finest.positions, kNeighbours));
-  std::vector<Gaussians> levels = coarserLevels(finest, StreamedSogWriter::kLevels - 1);
-  levels.insert(levels.begin(), std::move(finest));
-  return levels;
+using Members = std::vector<uint32_t>;
+
+// Returns the splats of each leaf. A splat belongs to the leaf whose box is nearest, and among those that hold it, to
+// the one whose centre is.
+std::vector<Members> sortedIntoLeaves(const Gaussians& splats, std::span<const Box> leaves) {
+  std::vector<size_t> chosen(splats.size());
+  parallelRanges(splats.size(), kSplatsSortedAtOnce, [&](size_t begin, size_t end) {
+    for (size_t splat = begin; splat < end; ++splat) {
+      const Vec3d place = splats.positions[splat];
+      const auto distances = [&](const Box& box) {
+        return std::pair(glm::distance(place, glm::clamp(place, box.min, box.max)), glm::distance(place, box.center()));
+      };
+      chosen[splat] = std::ranges::min_element(leaves, {}, distances) - leaves.begin();
+    }
+  });
+  std::vector<Members> members(leaves.size());
+  for (uint32_t splat = 0; splat < splats.size(); ++splat) members[chosen[splat]].push_back(splat);
+  return members;
+}
+
+Gaussians inSpatialOrder(const Gaussians& splats, std::span<const uint32_t> members) {
+  const Gaussians own = subsetOf(splats, members);
+  return subsetOf(own, spatialOrder(own.positions, kNeighbours));
 }
 
 bool areFarApart(const Box& a, const Box& b) {
@@ -102,7 +120,7 @@ void StreamedSogWriter::add(std::span<const Instance> instances) {
   size_t batched = 0;
   const auto bake = [&] {
     const SharedModel model = onlySplats(std::exchange(batch, {}), kStreamedHolder, losses_);
-    addSplats(std::get<Gaussians>(*model));
+    addLevels(std::get<Gaussians>(*model), {});
     batched = 0;
   };
   for (const Instance& instance : instances) {
@@ -116,19 +134,34 @@ void StreamedSogWriter::add(std::span<const Instance> instances) {
   reportOtherKinds(instances, Gaussians{}, kStreamedHolder, losses_.leftOut);
 }
 
-void StreamedSogWriter::addSplats(const Gaussians& splats) {
-  const auto shares = [&](size_t most) { return (splats.size() + most - 1) / most; };
+void StreamedSogWriter::addLevels(const Gaussians& finest, std::span<const Gaussians> coarser) {
+  assert(finest.size() > 0 && coarser.size() < kLevels);
+  const auto shares = [&](size_t most) { return (finest.size() + most - 1) / most; };
   const size_t leafSize = shares(shares(sizes_.leaf));
   const size_t leafCount = shares(leafSize);
-  const std::vector<uint32_t> order = spatialOrder(splats.positions, leafSize);
+  const std::vector<uint32_t> order = spatialOrder(finest.positions, leafSize);
+  std::vector<Box> boxes(leafCount);
+  for (size_t i = 0; i < order.size(); ++i) boxes[i / leafSize].add(finest.positions[order[i]]);
+  std::vector<std::vector<Members>> given;
+  for (const Gaussians& level : coarser) given.push_back(sortedIntoLeaves(level, boxes));
+  const auto levelsOfLeaf = [&](size_t leaf) {
+    const std::span rest = std::span(order).subspan(leaf * leafSize);
+    std::vector<Gaussians> levels;
+    levels.push_back(inSpatialOrder(finest, rest.first(std::min(leafSize, rest.size()))));
+    for (size_t level = 0; level < coarser.size() && !given[level][leaf].empty(); ++level)
+      levels.push_back(inSpatialOrder(coarser[level], given[level][leaf]));
+    std::ranges::move(coarserLevels(levels.back(), static_cast<int>(kLevels - levels.size())),
+                      std::back_inserter(levels));
+    return levels;
+  };
+
   Progress progress(listener_, "Building levels of detail", leafCount);
   const size_t step = kLeavesPerThread * threadCount();
   for (size_t first = 0; first < leafCount; first += step) {
     std::vector<std::vector<Gaussians>> levels(std::min(step, leafCount - first));
     std::vector<Leaf> leaves(levels.size());
     parallelTasks(leaves.size(), [&](size_t leaf, int) {
-      const std::span rest = std::span(order).subspan((first + leaf) * leafSize);
-      levels[leaf] = levelsOfLeaf(splats, rest.first(std::min(leafSize, rest.size())));
+      levels[leaf] = levelsOfLeaf(first + leaf);
       for (const Gaussians& level : levels[leaf]) enclose(level, 1, leaves[leaf].bound);
       progress.advance();
     });

@@ -27,6 +27,10 @@ class StreamedSogWriter {
   // coarser levels, so each call should bring a whole region. Throws Error.
   void add(std::span<const Instance> instances);
 
+  // Adds a model with coarser levels that were made otherwise, finest first. The levels after them are merged from the
+  // last.
+  void addLevels(const Gaussians& finest, std::span<const Gaussians> coarser);
+
   // Call this once, after the last add(). Throws Error if there were no splats.
   Losses finish();
 
@@ -48,7 +52,6 @@ class StreamedSogWriter {
   };
   struct Index;
 
-  void addSplats(const Gaussians& splats);
   Run append(size_t level, const Box& bound, Gaussians splats);
   void close(size_t level);
   void writeClosedFiles();

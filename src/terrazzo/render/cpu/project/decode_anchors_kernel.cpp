@@ -25,6 +25,7 @@ void chooseAnchors(const AnchorDraw& draw, const Draws& draws, std::span<const V
     const Floats radius = group.reach * Floats(draw.placement.stretch);
     uint32_t kept = laneBits(levelShares(draw, center, group.level) > 0.0F) &
                     frustum.touchedBy(center, radius, draw.placement.nearPlane);
+    if (draw.packed->hidesBackdrop) kept &= laneBits(Floats(group.level) > 0.0F);
     if (kept != 0 && cullsByCenter) {
       const uint32_t behind =
           hiddenPoints(*draw.proxy, view, center, draw.extraMargin) & laneBits(Floats(group.level) > 0.0F);

@@ -66,8 +66,9 @@ struct AnchorDraw {
   uint rowLength;  // in floats
   uint splatsEach;
   float log2Farthest;
-  uint proxyPyramid;  // which of the pass's pyramids culls them by their centres, or kNone
-  float extraMargin;  // the margin beyond the one that is already in that pyramid
+  uint proxyPyramid;   // which of the pass's pyramids culls them by their centres, or kNone
+  float extraMargin;   // the margin beyond the one that is already in that pyramid
+  uint hidesBackdrop;  // if not 0, level 0 is left out
 };
 TERRAZZO_READ_ONLY_ARRAY(AnchorDraws, AnchorDraw, 8);
 

@@ -34,7 +34,7 @@ void main() {
   const float radius = anchor.reach * pass.draws.at[draw].stretch;
   const float nearness =
       isParallel() ? kFinestAnchorLevel : max(anchors.log2Farthest - 0.5 * log2(dot(center, center) + kTiny), 0);
-  const float share = clamp(nearness + 2 - anchor.level, 0, 1);
+  const float share = anchors.hidesBackdrop != 0 && anchor.level == 0 ? 0 : clamp(nearness + 2 - anchor.level, 0, 1);
   bool chosen = index < count && share > 0 && isInView(center, radius, pass.draws.at[draw].nearPlane);
   const bool culled = chosen && isCenterHidden(anchors, anchor, center);
   if (pass.onlyHidden == 0) chosen = chosen && !culled && !isSphereHidden(call.pyramid, center, radius);

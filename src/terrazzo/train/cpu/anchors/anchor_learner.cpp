@@ -17,7 +17,7 @@ void CpuAnchorLearner::releaseWorkingMemory() {
   backward_ = {};
 }
 
-const Frame& CpuAnchorLearner::forward(const Camera& camera, const Stage& /*stage*/, cpu::Detail layers) {
+const Frame& CpuAnchorLearner::forward(const Camera& camera, const Stage& stage, cpu::Detail layers) {
   if (!packed_) {
     const Anchors& model = state().model;
     std::vector<uint32_t> order(model.size());
@@ -30,6 +30,7 @@ const Frame& CpuAnchorLearner::forward(const Camera& camera, const Stage& /*stag
       fixed_.occluders.push_back({workspace_.proxy, worldFromModel, *model.margin});
     }
   }
+  packed_->hidesBackdrop = stage.hidesBackdrop;
   return renderer_.draw({.packed = &decoded_.splats(),
                          .origin = workspace_.origin,
                          .nearPlane = splat::kNearPlane * workspace_.extent,

@@ -9,9 +9,9 @@
 namespace terrazzo::train {
 
 PhotoScore PhotoLoss::compare(const FloatImage& drawn, const Photo& photo, const Vec3& gain, const Vec3& background,
-                              FloatImage* gradient) {
+                              FloatImage* gradient, float coverageWeight) {
   if (gradient != nullptr) gradient->resize(drawn.width, drawn.height, 4);
-  const Comparison images{drawn, photo.color, photo.mask, gain, background, gradient};
+  const Comparison images{drawn, photo.color, photo.mask, gain, background, gradient, coverageWeight};
   const int across = (drawn.width + kTileWidth - 1) / kTileWidth;
   sums_.resize(static_cast<size_t>(across) * ((drawn.height + kTileHeight - 1) / kTileHeight));
   planes_.makeRoom(threadCount());

@@ -15,9 +15,10 @@ class PhotoLoss {
  public:
   // `drawn` is RGBA over black. Its colour is multiplied by `gain`, and both images are put over `background`. Unless
   // `gradient` is null, it receives the gradient with respect to `drawn`. For that, the loss's sums are divided by the
-  // number of all the image's values, masked or not.
+  // number of all the image's values, masked or not. `coverageWeight` is that of PhotoTarget, and its loss is in the
+  // gradient but not in the score.
   PhotoScore compare(const FloatImage& drawn, const Photo& photo, const Vec3& gain, const Vec3& background,
-                     FloatImage* gradient);
+                     FloatImage* gradient, float coverageWeight = 0);
 
  private:
   Buffer<TilePlanes> planes_;  // one per worker

@@ -62,6 +62,14 @@ TERRAZZO_LANEWISE Mask columnsWithin(int x, int first, int end) {
   return (Ints(kLaneIndices) > first - x - 1) & (Ints(kLaneIndices) < end - x);
 }
 
+TERRAZZO_LANEWISE Floats coverageSlope(const Ints& mask, const Floats& drawn, const Floats& photo) {
+  const Floats excess = drawn - photo;
+  const Floats near =
+      onlyWhere(excess > kCoverageSlack, Floats(1.0F)) - onlyWhere(excess < -kCoverageSlack, Floats(1.0F));
+  return onlyWhere(mask > kMaskMaybeFar, near) +
+         onlyWhere((mask > 0) & (mask < kMaskMaybeFar) & (drawn > kCoverageSlack), Floats(kClearingShare));
+}
+
 // Where the mask ignores a pixel, both images count as black. Returns whether the images differ anywhere.
 HWY_NOINLINE bool loadTile(const Comparison& images, const Tile& tile, TilePlanes& planes) {
   const Floats3 background = images.background;
@@ -72,8 +80,9 @@ HWY_NOINLINE bool loadTile(const Comparison& images, const Tile& tile, TilePlane
     for (int run = 0; run < kPixelRuns; ++run) {
       const int x = tile.left - kMargin + run * kLanes;
       alignas(int32_t) uint8_t spare[4 * kLanes];
-      Mask kept = columnsWithin(x, 0, y >= 0 && y < images.photo.height ? images.photo.width : 0);
-      if (!images.mask.empty()) kept = kept & (loadBytes(pixelsAt(images.mask, x, y, kLanes, spare)) > 0);
+      const Mask inside = columnsWithin(x, 0, y >= 0 && y < images.photo.height ? images.photo.width : 0);
+      const Ints mask = images.mask.empty() ? Ints(kMaskNear) : loadBytes(pixelsAt(images.mask, x, y, kLanes, spare));
+      const Mask kept = inside & (mask > (images.coverageWeight > 0 ? kMaskMaybeFar : 0));
       const Ints bytes = loadUnaligned(reinterpret_cast<const int32_t*>(pixelsAt(images.photo, x, y, kLanes, spare)));
       const Floats3 color(toFloats(bytes & 255), toFloats(shiftRight<8>(bytes) & 255),
                           toFloats(shiftRight<16>(bytes) & 255));
@@ -91,7 +100,9 @@ HWY_NOINLINE bool loadTile(const Comparison& images, const Tile& tile, TilePlane
       store(difference.x, planes.differences[0][row][run]);
       store(difference.y, planes.differences[1][row][run]);
       store(difference.z, planes.differences[2][row][run]);
-      largestDifference = max(largestDifference, largestMagnitude(difference));
+      const Floats coverage = onlyWhere(inside, coverageSlope(mask, drawn.value[3], alpha) * images.coverageWeight);
+      store(coverage, planes.coverageSlopes[row][run]);
+      largestDifference = max(largestDifference, max(largestMagnitude(difference), abs(coverage)));
     }
   }
   return largest(largestDifference) > 0;
@@ -210,8 +221,9 @@ HWY_NOINLINE Vec3 storeGradient(const Comparison& images, const Tile& tile, cons
       green.add(slope.y * drawn.value[1]);
       blue.add(slope.z * drawn.value[2]);
       const Floats3 colorGradient = slope * gain;
-      storeRun({{colorGradient.x, colorGradient.y, colorGradient.z, -dot(slope, background)}}, x, tile.top + row,
-               *images.gradient);
+      const Floats coverage = 3 * scale * loadUnaligned(planes.coverageSlopes[row + kMargin][run].data() + kMargin);
+      storeRun({{colorGradient.x, colorGradient.y, colorGradient.z, coverage - dot(slope, background)}}, x,
+               tile.top + row, *images.gradient);
     }
   }
   return {red.total(), green.total(), blue.total()};

@@ -21,6 +21,7 @@ struct TilePlanes {
   using Windows = Plane<kWindowRadius>;
 
   Pixels kept;
+  Pixels coverageSlopes;       // of the coverage loss, with respect to alpha
   std::array<Pixels, 3> sums;  // of the two images, by channel
   std::array<Pixels, 3> differences;
   // For one channel, these hold the three terms of SSIM's gradient with respect to a pixel: a constant, and the factors
@@ -36,6 +37,7 @@ struct Comparison {
   Vec3 gain;
   Vec3 background;
   FloatImage* gradient;
+  float coverageWeight;
 };
 
 struct TileSums {

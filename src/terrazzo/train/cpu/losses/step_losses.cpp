@@ -36,7 +36,7 @@ void StepLosses::compareWithPhoto(const Frame& frame, const Camera& camera, cons
   cpu::FrameGradient& gradient = photoGradient_;
   const bool isSmoothL1 = target.term == PhotoTerm::SmoothL1;
   result.score = photoLoss_.compare(frame.floatColor, photo, target.gain, target.background,
-                                    isSmoothL1 ? nullptr : &gradient.color);
+                                    isSmoothL1 ? nullptr : &gradient.color, target.coverageWeight);
   result.loss = result.score.loss();
   if (isSmoothL1) {
     const SmoothL1 own = smoothL1(frame.floatColor, photo, target.gain, target.background, gradient.color);
@@ -46,7 +46,11 @@ void StepLosses::compareWithPhoto(const Frame& frame, const Camera& camera, cons
 
   const bool hasDepthLoss = target.depthWeight > 0;
   gradient.depth.resize(0, 0, 1);
-  if (hasDepthLoss) result.loss += depthLoss(frame, photo.depth, photo.mask, target.depthWeight, gradient.depth);
+  if (hasDepthLoss) {
+    const bool isEstimated = target.estimatedDepth != nullptr;
+    result.loss += depthLoss(frame, isEstimated ? *target.estimatedDepth : photo.depth, photo.mask, target.depthWeight,
+                             gradient.depth, isEstimated ? kEstimatedDepthSlack : 0);
+  }
   gradient.surface.resize(0, 0, 4);
   if (target.hasSurfaceLoss()) {
     if (!hasDepthLoss) gradient.depth = {camera.width, camera.height, 1};

@@ -1,6 +1,7 @@
 // The CPU's learner of Gaussians and of triangle splats.
 #pragma once
 
+#include <cmath>
 #include <numeric>
 #include <optional>
 
@@ -9,6 +10,7 @@
 #include "terrazzo/render/cpu/simd/no_denormals.h"
 #include "terrazzo/train/cpu/cpu_learner.h"
 #include "terrazzo/train/methods/splats/columns.h"
+#include "terrazzo/train/methods/splats/densification.h"
 #include "terrazzo/train/methods/splats/rates.h"
 #include "terrazzo/train/methods/workspace.h"
 
@@ -42,6 +44,7 @@ class CpuSplatLearner final : public CpuLearner<LaneTable, Parameters> {
  private:
   const Frame& forward(const Camera& camera, const Stage& stage, cpu::Detail layers) override {
     if (!packed_) packAll();
+    showBackdrop(!stage.hidesBackdrop);
     const double nearPlane = splat::kNearPlane * workspace_.extent;
     return renderer_.draw({&*packed_, workspace_.origin, stage.shDegree, nearPlane, stage.isSolid()}, workspace_.fixed,
                           camera, layers);
@@ -57,11 +60,23 @@ class CpuSplatLearner final : public CpuLearner<LaneTable, Parameters> {
 
   void dropPackedCopy() override { packed_.reset(); }
 
+  // An update packs its whole group again, so this is needed before every frame.
+  void showBackdrop(bool shows) {
+    for (const uint32_t row : backdrop_) {
+      const size_t group = row / kLanes;
+      FloatLanes& log2Opacities = kernels_.shape == SplatShape::TriangleSplat ? packed_->triangles[group].log2Opacity
+                                                                              : packed_->gaussians[group].log2Opacity;
+      log2Opacities[row % kLanes] =
+          shows ? std::log2(opacityFromLogit(this->state().at(row, splat::kLogit))) : -HUGE_VALF;
+    }
+  }
+
   void packAll() {
     constexpr size_t kGroupsPerTask = 256;
     const LaneTable& table = this->state();
     std::vector<uint32_t> order(table.rows());
     std::iota(order.begin(), order.end(), 0);
+    backdrop_ = splat::backdropRows(table);
     packed_.emplace(kernels_.shape, std::move(order), workspace_.settings.learnedShDegree(),
                     workspace_.settings.antialiased);
     parallelRanges(table.groups(), kGroupsPerTask, [&](size_t begin, size_t end) {
@@ -73,6 +88,7 @@ class CpuSplatLearner final : public CpuLearner<LaneTable, Parameters> {
   const Workspace& workspace_;
   SplatKernels<Parameters> kernels_;
   std::optional<PackedSplats> packed_;
+  std::vector<uint32_t> backdrop_;  // its rows, while packed_ is set
   cpu::DifferentiableRenderer renderer_;
 };
 

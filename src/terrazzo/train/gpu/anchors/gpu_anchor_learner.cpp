@@ -82,7 +82,8 @@ class GpuAnchorLearner final : public GpuLearner<anchor::Scaffold, anchor::Rates
 
   std::optional<double> poseExtent() const override { return poseExtentOf(workspace_); }
 
-  Scene sceneFor(const Stage& /*stage*/) override {
+  Scene sceneFor(const Stage& stage) override {
+    model_->anchors.hidesBackdrop = stage.hidesBackdrop;
     const Anchors& anchors = hostCopy().model;
     DrawList list = amongFixed(workspace_, share(Anchors{.farthest = anchors.farthest, .margin = anchors.margin}));
     if (workspace_.proxy)

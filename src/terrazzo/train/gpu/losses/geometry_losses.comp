@@ -5,11 +5,14 @@
 #include "terrazzo/train/methods/constants.h"
 #include "terrazzo/train/gpu/losses/tile.glsl"
 
-float depthLoss(uint at, float depth, float coverage, inout float gradient) {
-  const float measured = call.depthWeight > 0 ? call.depths.at[at] : 0;
+float depthLoss(uvec2 pixel, float depth, float coverage, inout float gradient) {
+  const uvec2 under = (2 * pixel + 1) * call.depthSize / (2 * pass.size);
+  const float measured = call.depthWeight > 0 ? call.depths.at[under.y * call.depthSize.x + under.x] : 0;
   if (!(measured > 0 && coverage > 0.5)) return 0;
+  const float error = abs(log(depth / measured)) - call.depthSlack;
+  if (error < 0) return 0;
   gradient = (depth < measured ? -call.depthWeight : call.depthWeight) / depth;
-  return call.depthWeight * abs(log(depth / measured));
+  return call.depthWeight * error;
 }
 
 // Returns the depth layer's normal in the world, facing the camera. It is zero at the picture's border and beside an
@@ -44,9 +47,9 @@ void main() {
     const float depth = pass.depth.at[at];
     float depthGradient = 0;
     vec4 surfaceGradient = vec4(0);
-    if (depth > 0 && isKept(pixel)) {
+    if (depth > 0 && maskAt(pixel) > 0) {
       const float coverage = pass.floatColor.at[at].a;
-      loss += depthLoss(at, depth, coverage, depthGradient) + surfaceLoss(pixel, depth, coverage, surfaceGradient);
+      loss += depthLoss(pixel, depth, coverage, depthGradient) + surfaceLoss(pixel, depth, coverage, surfaceGradient);
     }
     call.gradient.depth.at[at] = depthGradient * call.pixelShare;
     call.gradient.surface.at[at] = surfaceGradient * call.pixelShare;

@@ -119,7 +119,8 @@ class StepLossesOnGpu final : public GpuLosses {
     constexpr size_t kSlopesPerPixel = 9;
     constexpr uint32_t kPhotoPlanes = 1U << gpu::kScorePlane | 1U << gpu::kGainPlane;
     constexpr uint32_t kAllPlanes = kPhotoPlanes | 1U << gpu::kOtherPlane;
-    const ResidentPhoto photo = photos_.get(*target.photo, stage, target.depthWeight > 0);
+    const ResidentPhoto photo =
+        photos_.get(*target.photo, stage, target.depthWeight > 0 && target.estimatedDepth == nullptr);
     recorder.hold(photo.memory.owner);
     call.photo = photo.color;
     call.mask = photo.mask;
@@ -133,10 +134,17 @@ class StepLossesOnGpu final : public GpuLosses {
       return kAllPlanes;
     }
     call.depthWeight = static_cast<float>(target.depthWeight);
+    call.depthSize = recorder.data.size;
+    if (target.estimatedDepth != nullptr) {
+      sendDepths(recorder, *target.estimatedDepth, call);
+      call.depthSlack = kEstimatedDepthSlack;
+    }
     call.distortionWeight = static_cast<float>(target.surface.distortion);
     call.normalWeight = static_cast<float>(target.surface.normal);
-    chooseUnit(recorder, std::max(1.0 / 3, target.depthWeight + target.surface.distortion + target.surface.normal),
-               call);
+    call.coverageWeight = target.coverageWeight;
+    const double others =
+        target.depthWeight + target.surface.distortion + target.surface.normal + target.coverageWeight;
+    chooseUnit(recorder, std::max(1.0 / 3, others), call);
     call.slopes = recorder.room(buffers_.slopes, kSlopesPerPixel * recorder.pixels() * sizeof(float)).address;
     recorder.run(kCompareWindows, call, tilesOf(recorder));
     if (drawsSurfaces(recorder)) recorder.run(kGeometryLosses, call, tilesOf(recorder));
@@ -154,12 +162,17 @@ class StepLossesOnGpu final : public GpuLosses {
     return patches;
   }
 
-  void findFloaters(Recorder& recorder, const FreeSpaceTarget& target, LossCall& call) {
-    constexpr double kDepthsBehind = 4;  // a floater's gradient grows with the depth of what it hides
-    const Memory depths = recorder.room(buffers_.freeDepths, recorder.pixels() * sizeof(float));
-    recorder.toDevice(std::as_bytes(std::span(target.freeDepth->values)), depths);
+  void sendDepths(Recorder& recorder, const FloatImage& image, LossCall& call) {
+    const Memory depths = recorder.room(buffers_.sentDepths, image.values.size() * sizeof(float));
+    recorder.toDevice(std::as_bytes(std::span(image.values)), depths);
     recorder.barrier(Barrier::All);
     call.depths = depths.address;
+    call.depthSize = {image.width, image.height};
+  }
+
+  void findFloaters(Recorder& recorder, const FreeSpaceTarget& target, LossCall& call) {
+    constexpr double kDepthsBehind = 4;  // a floater's gradient grows with the depth of what it hides
+    sendDepths(recorder, *target.freeDepth, call);
     chooseUnit(recorder, kDepthsBehind * kFreeSpaceWeight, call);
     recorder.run(kFreeSpaceLoss, call, tilesOf(recorder));
   }
@@ -172,7 +185,7 @@ class StepLossesOnGpu final : public GpuLosses {
     Memory sums;
     Memory totals;
     Memory patches;
-    Memory freeDepths;
+    Memory sentDepths;
   };
 
   ResidentPhotos photos_;

@@ -24,6 +24,13 @@ uvec2 pixelOfThread(uint nth) {
   return tileCorner() + placeOfPair(nth / 2 * kThreads + threadIndex()) + uvec2(0, nth % 2);
 }
 
+float coverageSlope(uvec2 pixel, float drawn) {
+  const uint mask = maskAt(pixel);
+  if (mask <= kMaskMaybeFar) return mask == kMaskFar && drawn > kCoverageSlack ? kClearingShare : 0;
+  const float excess = drawn - unpackUnorm4x8(call.photo.at[pixelIndex(pixel)]).a;
+  return abs(excess) > kCoverageSlack ? sign(excess) : 0;
+}
+
 void main() {
   Comparison both[2 * kPairsPerThread];
   vec3 slopes[2 * kPairsPerThread];
@@ -49,8 +56,10 @@ void main() {
     if (!isInside(pixel)) continue;
     const float kept = isKept(pixel) ? 1 : 0;
     const vec3 slope = slopes[nth] * (kept * call.pixelShare / 3);
-    sums += vec4(slope * pass.floatColor.at[pixelIndex(pixel)].rgb, kept);
-    call.gradient.color.at[pixelIndex(pixel)] = vec4(slope * call.gain, -dot(slope, call.background));
+    const vec4 drawn = pass.floatColor.at[pixelIndex(pixel)];
+    sums += vec4(slope * drawn.rgb, kept);
+    const float coverage = coverageSlope(pixel, drawn.a) * call.coverageWeight * call.pixelShare;
+    call.gradient.color.at[pixelIndex(pixel)] = vec4(slope * call.gain, coverage - dot(slope, call.background));
   }
   storeTileSums(kGainPlane, sums);
 }

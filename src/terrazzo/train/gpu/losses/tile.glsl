@@ -9,13 +9,15 @@ uvec2 tileCorner() { return gl_WorkGroupID.xy * uvec2(kLossTileWidth, kLossTileH
 uvec2 pixelOfTile(uint nth) { return tileCorner() + uvec2(nth % kLossTileWidth, nth / kLossTileWidth); }
 bool isInside(uvec2 pixel) { return all(lessThan(pixel, pass.size)); }
 
-// Returns whether a pixel is in the picture, and the mask keeps it.
-bool isKept(uvec2 pixel) {
-  if (!isInside(pixel)) return false;
-  if (isNull(call.mask)) return true;
+// Returns the mask's value, or 0 outside the picture.
+uint maskAt(uvec2 pixel) {
+  if (!isInside(pixel)) return 0;
+  if (isNull(call.mask)) return kMaskNear;
   const uint at = pixelIndex(pixel);
-  return bitfieldExtract(call.mask.at[at / 4], int(at % 4 * 8), 8) != 0;
+  return bitfieldExtract(call.mask.at[at / 4], int(at % 4 * 8), 8);
 }
+
+bool isKept(uvec2 pixel) { return maskAt(pixel) > (call.coverageWeight > 0 ? kMaskMaybeFar : 0); }
 
 // The sum and the difference of the frame and the photograph, both over the background.
 struct Comparison {

@@ -112,6 +112,7 @@ class GpuSplatLearner final : public GpuLearner<LaneTable, Parameters> {
   std::optional<double> poseExtent() const override { return poseExtentOf(workspace_); }
 
   DeviceModel::Scene sceneFor(const Stage& stage) override {
+    hidesBackdrop_ = stage.hidesBackdrop;
     const double nearPlane = splat::kNearPlane * workspace_.extent;
     if (kAreTriangles && stage.isSolid()) {
       if (!solid_) solid_.emplace(count(), nearPlane, this->gpu());
@@ -137,7 +138,8 @@ class GpuSplatLearner final : public GpuLearner<LaneTable, Parameters> {
 
   void project(gpu::Recorder& recorder, uint32_t pyramid) override {
     if (solid_) return;
-    recorder.run(kProjectTable, gpu::ProjectTableCall{table_.data(), recorder.plan.learnedDraw, pyramid},
+    recorder.run(kProjectTable,
+                 gpu::ProjectTableCall{table_.data(), recorder.plan.learnedDraw, pyramid, hidesBackdrop_},
                  recorder.threadsFor(count()));
   }
 
@@ -153,6 +155,7 @@ class GpuSplatLearner final : public GpuLearner<LaneTable, Parameters> {
 
   const Workspace& workspace_;
   DeviceTable table_;
+  bool hidesBackdrop_ = false;
   std::optional<SolidMesh> solid_;  // set while the triangles are drawn solid
 };
 

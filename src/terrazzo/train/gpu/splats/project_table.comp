@@ -48,7 +48,8 @@ void main() {
   const uint row = min(index, call.table.rows - 1);
   ScreenSplat screen;
   const uint visibility = project(call.draw, splatAt(row), call.pyramid, false, screen);
-  const uint slot = takeSlot(index == row ? visibility : 0, screen.depth);
+  const bool isHidden = call.hidesBackdrop != 0 && valueAt(call.table, row, kBackdropColumn) > 0;
+  const uint slot = takeSlot(index == row && !isHidden ? visibility : 0, screen.depth);
   if (slot == kNone) return;
   const vec3 direction = pass.splatDraws.at[call.draw].shFromCamera * normalize(screen.center / screen.depth);
   store(slot, call.draw, row, screen, colorAt(row, direction));

@@ -40,9 +40,12 @@ class AnchorMethod final : public Method {
     });
   }
 
-  void start(std::span<const InitialPoint> initialPoints) override {
+  void start(std::span<const InitialPoint> initialPoints) override { startFrom({}, initialPoints); }
+
+  void startFrom(const InitialModel& initial, std::span<const InitialPoint> more) override {
     learner_->edit([&](Scaffold& scaffold) {
-      initializeAnchors(initialPoints, workspace_, densifiesOnProxy() ? &caster() : nullptr, scaffold);
+      if (initial.model) scaffold.adopt(std::get<Anchors>(*initial.model));
+      initializeAnchors(more, workspace_, densifiesOnProxy() ? &caster() : nullptr, scaffold);
       farthest_ = scaffold.model.farthest;
     });
     schedule_.initialPoints = count();
@@ -84,6 +87,15 @@ class AnchorMethod final : public Method {
     model.farthest = static_cast<float>(farthest_);
     model.margin = margin();
     return model;
+  }
+
+  std::vector<uint32_t> backdropSplats() const override {
+    const std::vector<uint8_t>& levels = learner_->read().model.levels;
+    std::vector<uint32_t> backdrop;
+    for (uint32_t anchor = 0; anchor < levels.size(); ++anchor) {
+      if (levels[anchor] == 0) backdrop.push_back(anchor);
+    }
+    return backdrop;
   }
 
  private:

@@ -13,6 +13,7 @@ constexpr size_t kMostProbedCameras = 256;
 constexpr size_t kMostProbedPoints = 4096;
 constexpr double kShareWithinFarthest = 0.95;
 constexpr double kInitialOpacity = 0.2;
+constexpr double kOpaque = 0.8;
 // The tanh is so saturated here that no change of the weights makes the backdrop transparent.
 constexpr double kBackdropOpacity = 0.9999;
 
@@ -45,6 +46,7 @@ double farthestSighting(std::span<const InitialPoint> initialPoints, const Works
 std::vector<InitialPoint> widened(std::span<const InitialPoint> given) {
   constexpr size_t kNeighbours = 3;
   constexpr double kRadiusPerSpacing = 0.7;
+  if (given.empty()) return {};
   std::vector<InitialPoint> initialPoints(given.begin(), given.end());
   std::vector<Vec3d> positions;
   positions.reserve(initialPoints.size());
@@ -67,7 +69,7 @@ NewAnchor anchorOf(const InitialPoint& point, const RayCaster* proxy) {
   }
   if (const auto hit = proxy != nullptr ? proxy->closestTo(point.position, point.radius / 2) : std::nullopt)
     return flatAnchor(point.position, hit->normal, point.radius * kWiderOnProxy, point.color, Vec3(0), kOpacityOnProxy);
-  return {point.position, Mat3(point.radius), point.color, Vec3(0), {}, kInitialOpacity};
+  return {point.position, Mat3(point.radius), point.color, Vec3(0), {}, point.isOpaque ? kOpaque : kInitialOpacity};
 }
 
 }  // namespace
@@ -82,7 +84,7 @@ double usualFocal(const Workspace& workspace) {
 void initializeAnchors(std::span<const InitialPoint> initialPoints, const Workspace& workspace, const RayCaster* proxy,
                        Scaffold& scaffold) {
   constexpr double kPixelsPerCell = 2;  // at the distance from which its level begins to fade
-  const double farthest = farthestSighting(initialPoints, workspace);
+  const double farthest = scaffold.size() > 0 ? scaffold.model.farthest : farthestSighting(initialPoints, workspace);
   scaffold.model.farthest = static_cast<float>(farthest);
   scaffold.coarsestCell = static_cast<float>(kPixelsPerCell * farthest / usualFocal(workspace));
   Octree octree(scaffold, {});
@@ -90,8 +92,10 @@ void initializeAnchors(std::span<const InitialPoint> initialPoints, const Worksp
   for (const InitialPoint& own : widened(initialPoints)) {
     double nearest = farthest;
     forEachSighting(own, workspace, [&](double distance) { nearest = std::min(nearest, distance); });
-    if (const std::optional<int> level = own.isBackdrop ? 0 : octree.claim(own.position, nearest))
+    if (const std::optional<int> level = own.isBackdrop ? 0 : octree.claim(own.position, nearest)) {
       scaffold.add(anchorOf(own, proxy), *level, random);
+      if (own.isUnseen) scaffold.histories.back().idleSteps = std::numeric_limits<float>::lowest();
+    }
   }
   std::vector<size_t> all(scaffold.size());
   std::iota(all.begin(), all.end(), 0);

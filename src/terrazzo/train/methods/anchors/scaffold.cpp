@@ -45,6 +45,12 @@ NewAnchor flatAnchor(const Vec3& position, const Vec3& normal, double deviation,
   return {position, axes, color, sight, {}, opacity, normal};
 }
 
+void Scaffold::adopt(const Anchors& trained) {
+  model = trained;
+  histories.assign(size(), {.idleSteps = std::numeric_limits<float>::lowest()});
+  moments.assign(size() * momentCount(model.rowLength()), 0);
+}
+
 void Scaffold::startDecoder(int splatsEach, Random random) {
   using namespace decoder;
   constexpr float kHiddenWeight = 0.25F;

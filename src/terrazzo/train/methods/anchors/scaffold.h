@@ -47,6 +47,9 @@ struct Scaffold {
   size_t size() const { return model.size(); }
   float* momentsOf(size_t anchor) { return &moments[anchor * momentCount(model.rowLength())]; }
 
+  // Takes the place of an empty model that has as many splats per anchor. Its anchors stay even if no view shows them.
+  void adopt(const Anchors& trained);
+
   // Initializes the networks so that they give faint, round splats. Call it before adding anchors.
   void startDecoder(int splatsEach, Random random);
 

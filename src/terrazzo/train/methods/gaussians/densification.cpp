@@ -12,8 +12,9 @@ namespace {
 
 using namespace splat;
 
-constexpr float kLeastOpacity = 0.01F;
-constexpr float kIdleArea = 0.05F;    // in pixels
+constexpr float kLeastOpacity = 0.04F;
+constexpr float kIdleArea = 0.05F;  // in pixels
+constexpr float kAreaExponent = 0.15F;
 constexpr float kSplitOffset = 0.7F;  // in deviations
 
 // Splits a Gaussian in two along its longest axis. Together the halves keep its centre and its covariance, and block as
@@ -40,7 +41,11 @@ void densify(const Densification& densification, LaneTable& table) {
   const auto hasShown = [&](size_t row) { return table.at(row, kLargestArea) > kIdleArea; };
   std::vector<uint32_t> rows = prune(densification, kLeastOpacity, hasShown, table);
   if (rows.empty()) return;  // an empty model could never recover
-  const auto scoreOf = [&](size_t row) { return table.at(row, kScore); };
+  // Of two Gaussians with the same gradient, the one that contributes more to the pictures gains more from a split.
+  const auto scoreOf = [&](size_t row) {
+    return table.at(row, kScore) * std::sqrt(opacityFromLogit(table.at(row, kLogit))) *
+           std::pow(table.at(row, kLargestArea) + kIdleArea, kAreaExponent);
+  };
   std::vector<uint32_t> parents = highestScoring(rows, densification.roomForNew(rows.size()), scoreOf, table);
   std::ranges::sort(parents);
   const size_t firstNew = table.rows();

@@ -30,10 +30,12 @@ enum Column {
   kScore,        // the densification score, summed since the last round
   kLargestArea,  // the most pixels that it covered in one view since then
   kBackdrop,     // 1 if it learns only its colour, or else 0
-  kIdleSteps,    // since it last covered enough pixels to matter
+  kIdleSteps,    // since it last covered enough pixels to matter; kNeverShown until the first time, if it is to stay
 
   kCommonColumns,
 };
+
+inline constexpr float kNeverShown = -1e30F;  // no number of steps changes it
 
 constexpr size_t columnCount(size_t firstSh, int shDegree) { return firstSh + 3 * shCoefficientCount(shDegree); }
 

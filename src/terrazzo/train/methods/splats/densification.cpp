@@ -12,7 +12,7 @@ namespace {
 
 // These are shares of the run.
 constexpr double kDensifyEvery = 0.005;
-constexpr double kFullAt = 0.6;
+constexpr double kFullAt = 0.7;
 
 constexpr size_t kFewestStepsPerRound = 50;
 constexpr double kOpacityDecayPerStep = 5e-5;  // so that splats that no view needs fade and are pruned
@@ -27,8 +27,9 @@ std::optional<Densification> DensificationSchedule::due(const Stage& stage, size
   if (stage.isFreeSpaceView || steps < kFewestStepsPerRound || share < kDensifyEvery || isOver(stage))
     return std::nullopt;
   const double grown = std::min(1.0, stage.progress / kFullAt);
+  const size_t budget = stage.isWarmStart ? std::max(initialPoints, stage.budget) : stage.budget;
   const double target =
-      glm::mix(static_cast<double>(std::min(initialPoints, stage.budget)), static_cast<double>(stage.budget), grown);
+      glm::mix(static_cast<double>(std::min(initialPoints, budget)), static_cast<double>(budget), grown);
   lastStep = stage.step;
   lastProgress = stage.progress;
   return Densification{.target = static_cast<size_t>(target),
@@ -57,9 +58,12 @@ std::vector<uint32_t> prune(const Densification& densification, float leastOpaci
     for (size_t row = begin; row < end; ++row) {
       float& idle = table.at(row, kIdleSteps);
       idle = hasShown(row) ? 0 : idle + densification.steps;
-      const float opacity =
-          opacityFromLogit(table.at(row, kLogit)) - densification.opacityDecay * (1 - table.at(row, kBackdrop));
-      if (opacity < leastOpacity || (idle > densification.maxIdleSteps && table.at(row, kBackdrop) == 0)) continue;
+      if (idle < 0 || table.at(row, kBackdrop) != 0) {
+        isKept[row] = 1;
+        continue;
+      }
+      const float opacity = opacityFromLogit(table.at(row, kLogit)) - densification.opacityDecay;
+      if (opacity < leastOpacity || idle > densification.maxIdleSteps) continue;
       table.at(row, kLogit) = logitFromOpacity(opacity);
       isKept[row] = 1;
     }
@@ -87,6 +91,14 @@ std::vector<uint32_t> highestScoring(std::span<const uint32_t> rows, size_t coun
   std::vector<uint32_t> chosen(count);
   for (size_t i = 0; i < count; ++i) chosen[i] = ranked[i].second;
   return chosen;
+}
+
+std::vector<uint32_t> backdropRows(const LaneTable& table) {
+  std::vector<uint32_t> rows;
+  for (uint32_t row = 0; row < table.rows(); ++row) {
+    if (table.at(row, kBackdrop) != 0) rows.push_back(row);
+  }
+  return rows;
 }
 
 Quat rotationAt(const LaneTable& table, size_t row) {

@@ -45,6 +45,8 @@ std::vector<uint32_t> prune(const Densification& densification, float leastOpaci
 std::vector<uint32_t> highestScoring(std::span<const uint32_t> rows, size_t count,
                                      const std::function<float(size_t)>& scoreOf, const LaneTable& table);
 
+std::vector<uint32_t> backdropRows(const LaneTable& table);
+
 Quat rotationAt(const LaneTable& table, size_t row);
 void setRotation(LaneTable& table, size_t row, const Quat& rotation);
 void clearMoments(LaneTable& table, size_t row);

@@ -15,8 +15,6 @@ namespace terrazzo::train::splat {
 // Returns the learning rates that suit Gaussians in this step.
 Rates ratesFor(const StepRequest& request, const Workspace& workspace);
 
-std::vector<uint32_t> backdropRows(const LaneTable& table);
-
 // Copies opacities and SH coefficients, and leaves the shapes to the caller.
 template <Splats Result>
 Result withAppearance(const LaneTable& table, size_t firstSh, int shDegree) {
@@ -29,23 +27,40 @@ Result withAppearance(const LaneTable& table, size_t firstSh, int shDegree) {
   return splats;
 }
 
+// The reverse of withAppearance(), into an empty table. SH that it has no columns for are left out.
+void copyAppearance(const Splats auto& splats, size_t firstSh, LaneTable& table) {
+  const size_t terms = std::min<size_t>(splats.shCount(), (table.columns() - firstSh) / 3);
+  table.resize(splats.size());
+  for (size_t row = 0; row < splats.size(); ++row) {
+    table.at(row, kLogit) = splats.opacityLogits[row];
+    for (size_t k = 0; k < terms; ++k) table.setVector(row, firstSh + 3 * k, splats.shOf(row)[k]);
+  }
+}
+
 // `Parameters` is what the learner takes in each step.
 template <class Parameters>
 class SplatMethod : public Method {
  public:
-  void start(std::span<const InitialPoint> initialPoints) final {
+  void start(std::span<const InitialPoint> initialPoints) final { startFrom({}, initialPoints); }
+
+  void startFrom(const InitialModel& initial, std::span<const InitialPoint> more) final {
     learner_->edit([&](LaneTable& table) {
       assert(table.rows() == 0);
-      table.resize(initialPoints.size());
-      for (size_t row = 0; row < initialPoints.size(); ++row) {
-        table.setVector(row, kPosition, initialPoints[row].position);
-        table.at(row, kBackdrop) = initialPoints[row].isBackdrop ? 1 : 0;
-        table.setVector(row, firstSh_, dcFromColor(initialPoints[row].color));
-        startShape(initialPoints[row], row, table);
+      if (initial.model) copyModel(*initial.model, table);
+      const size_t first = table.rows();
+      for (size_t row = 0; row < first; ++row) table.at(row, kIdleSteps) = initial.keepsUnseen ? kNeverShown : 0;
+      for (const uint32_t row : initial.backdrop) table.at(row, kBackdrop) = 1;
+      table.resize(first + more.size());
+      for (size_t row = first; const InitialPoint& point : more) {
+        table.setVector(row, kPosition, point.position);
+        table.at(row, kBackdrop) = point.isBackdrop ? 1 : 0;
+        table.at(row, kIdleSteps) = point.isUnseen ? kNeverShown : 0;
+        table.setVector(row, firstSh_, dcFromColor(point.color));
+        startShape(point, row++, table);
       }
       sortSpatially({}, 0, table);
     });
-    schedule_.initialPoints = initialPoints.size();
+    schedule_.initialPoints = count();
   }
 
   void serialize(Archive& archive) override {
@@ -62,11 +77,15 @@ class SplatMethod : public Method {
 
   void releaseWorkingMemory() final { learner_->releaseWorkingMemory(); }
   size_t count() const final { return learner_->count(); }
+  std::vector<uint32_t> backdropSplats() const final { return backdropRows(learner_->read()); }
 
  protected:
   SplatMethod(const Workspace& workspace, std::unique_ptr<Learner<LaneTable, Parameters>> learner,
               const char* tableName, size_t firstSh)
       : workspace_(workspace), learner_(std::move(learner)), tableName_(tableName), firstSh_(firstSh) {}
+
+  // Gives the empty table a row for each splat.
+  virtual void copyModel(const Model& model, LaneTable& table) const = 0;
 
   // Sets the row's shape and opacity. Its position and colour are set already.
   virtual void startShape(const InitialPoint& point, size_t row, LaneTable& table) const = 0;

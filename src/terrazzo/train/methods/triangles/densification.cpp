@@ -79,6 +79,28 @@ std::array<Vec3, 3> cornersAt(const LaneTable& table, size_t row) {
   return {center + first, center + (second - first / 2.0F), center - (second + first / 2.0F)};
 }
 
+// The corners lie on an ellipse. Its axes give the rotation and the scales, and the first corner's angle on it is the
+// phase.
+void setCorners(LaneTable& table, size_t row, const std::array<Vec3, 3>& corners) {
+  constexpr double kThinnest = 1e-4;  // of the long axis
+  const Vec3d center = (Vec3d(corners[0]) + Vec3d(corners[1]) + Vec3d(corners[2])) / 3.0;
+  const Vec3d first = Vec3d(corners[0]) - center;
+  const Vec3d second = (Vec3d(corners[1]) - Vec3d(corners[2])) / (2.0 * kHalfRoot3);
+  const double phase = -std::atan2(2 * glm::dot(first, second), glm::dot(first, first) - glm::dot(second, second)) / 2;
+  const Vec3d major = first * std::cos(phase) - second * std::sin(phase);
+  const Vec3d minor = first * std::sin(phase) + second * std::cos(phase);
+  const double length = std::max(glm::length(major), 1e-30);
+  const double width = std::max(glm::length(minor), kThinnest * length);
+  const Vec3d along = major == Vec3d(0) ? Vec3d(1, 0, 0) : major / length;
+  const Vec3d across = width > kThinnest * length ? minor / width : Vec3d(anyPerpendicular(Vec3(along)));
+  table.setVector(row, kPosition, center);
+  setRotation(table, row, glm::normalize(glm::quat_cast(Mat3(along, across, glm::cross(along, across)))));
+  table.at(row, kLogScale) = static_cast<float>(std::log(length));
+  table.at(row, kLogScale + 1) = static_cast<float>(std::log(width));
+  table.at(row, kPhase) = static_cast<float>(std::cos(phase));
+  table.at(row, kPhase + 1) = static_cast<float>(std::sin(phase));
+}
+
 float solidScale(const LaneTable& table, size_t row) {
   if (table.at(row, kBackdrop) != 0) return 1;
   return std::sqrt(opacityFromLogit(table.at(row, kLogit)) * meanWindow(std::exp(table.at(row, kLogSigma))));

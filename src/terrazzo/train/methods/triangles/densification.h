@@ -13,6 +13,7 @@ struct DensificationRules {
 };
 
 std::array<Vec3, 3> cornersAt(const LaneTable& table, size_t row);
+void setCorners(LaneTable& table, size_t row, const std::array<Vec3, 3>& corners);
 
 // Returns the factor that shrinks a soft triangle to a solid one that blocks as much light.
 float solidScale(const LaneTable& table, size_t row);

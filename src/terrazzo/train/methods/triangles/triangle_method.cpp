@@ -31,7 +31,7 @@ constexpr float kFaintestWhenHard = 0.97F;
 constexpr float kDeviationPerReach = 0.35F;
 constexpr float kSigmaPerScaleRate =
     // At a higher rate, triangles harden into shards before they have found their place.
-    0.15F;
+    0.05F;
 
 // Every rotation is as likely as any other.
 Quat randomRotation(Random& random) {
@@ -80,8 +80,18 @@ class TriangleMethod final : public SplatMethod<UpdateParameters> {
   }
 
  private:
+  void copyModel(const Model& model, LaneTable& table) const override {
+    const auto& splats = std::get<TriangleSplats>(model);
+    copyAppearance(splats, kSh, table);
+    for (size_t row = 0; row < splats.size(); ++row) {
+      const auto corners = splats.cornersOf(row);
+      setCorners(table, row, {corners[0], corners[1], corners[2]});
+      table.at(row, kLogSigma) = std::log(splats.sigmas[row]);
+    }
+  }
+
   void startShape(const InitialPoint& point, size_t row, LaneTable& table) const override {
-    const Start start = point.isBackdrop ? kBackdropStart : kUsualStart;
+    const Start start = point.isBackdrop || point.isOpaque ? kBackdropStart : kUsualStart;
     Random random(workspace().settings.seed, Random::kShapes, row);
     const Quat anyhow = randomRotation(random);
     setRotation(table, row, point.normal == Vec3(0) ? anyhow : Quat(anyhow * Vec3(0, 0, 1), point.normal) * anyhow);

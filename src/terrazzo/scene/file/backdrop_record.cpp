@@ -1,0 +1,91 @@
+#include "terrazzo/scene/file/backdrop_record.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <set>
+
+#include "terrazzo/core/error.h"
+#include "terrazzo/io/support/safetensors.h"
+#include "terrazzo/model/edit/subset.h"
+#include "terrazzo/scene/file/run_input.h"
+
+namespace terrazzo {
+namespace {
+
+constexpr const char* kRecordFormat = "terrazzo backdrop splats";
+constexpr int kRecordVersion = 1;
+
+using Position = std::array<float, 3>;
+
+Position positionOf(const Model& model, size_t index) {
+  const Vec3 position = primitiveCenter(model, index);
+  return {position.x, position.y, position.z};
+}
+
+// Recognizes the backdrop of a run that has no record: its splats are round, unrotated and of this opacity.
+bool looksLikeBackdrop(const Gaussians& splats, size_t splat) {
+  constexpr float kOpacity = 0.95F;
+  const Quat& rotation = splats.rotations[splat];
+  return splats.logScales[splat] == Vec3(splats.logScales[splat].x) &&
+         Vec3(rotation.x, rotation.y, rotation.z) == Vec3(0) &&
+         std::abs(opacityFromLogit(splats.opacityLogits[splat]) - kOpacity) < 1e-3F;
+}
+
+std::set<Position> readRecord(const std::filesystem::path& path, const LoadContext& context) {
+  const TensorFile file(path, context);
+  file.requireFormat(kRecordFormat, kRecordVersion);
+  const std::vector<Position> listed = file.values<Position>("positions", "F32");
+  const auto isDamaged = [](const Position& position) { return std::isnan(position[0] + position[1] + position[2]); };
+  if (std::ranges::any_of(listed, isDamaged)) throw FileError(path, "is damaged at 'positions'");
+  return {listed.begin(), listed.end()};
+}
+
+std::vector<uint32_t> primitivesWhere(const Model& model, const auto& isChosen) {
+  std::vector<uint32_t> chosen;
+  for (uint32_t index = 0; index < primitiveCount(model); ++index) {
+    if (isChosen(index)) chosen.push_back(index);
+  }
+  return chosen;
+}
+
+}  // namespace
+
+void saveBackdropRecord(const std::filesystem::path& run, const Model& model, std::span<const uint32_t> backdrop) {
+  std::vector<Position> positions;
+  for (const uint32_t index : backdrop) positions.push_back(positionOf(model, index));
+  saveTensors(run / kBackdropRecord, std::array{tensorOf("positions", "F32", {positions.size(), 3}, positions)},
+              {{"format", kRecordFormat}, {"version", std::to_string(kRecordVersion)}});
+}
+
+std::vector<uint32_t> findBackdrop(const std::filesystem::path& file, const Model& model, const LoadContext& context) {
+  if (const auto* anchors = std::get_if<Anchors>(&model))
+    return primitivesWhere(model, [&](size_t anchor) { return anchors->levels[anchor] == 0; });
+  const std::filesystem::path folder = file.parent_path();
+  std::error_code absent;
+  if (exists(folder / kBackdropRecord, absent)) {
+    const std::set<Position> positions = readRecord(folder / kBackdropRecord, context);
+    return primitivesWhere(model, [&](size_t index) { return positions.contains(positionOf(model, index)); });
+  }
+  if (!isRunFolder(folder)) return {};
+  // Merged blocks and textured meshes keep theirs in a file of its own.
+  if (file.stem() == "backdrop") return primitivesWhere(model, [](size_t) { return true; });
+  const auto* splats = std::get_if<Gaussians>(&model);
+  return primitivesWhere(model, [&](size_t splat) { return splats != nullptr && looksLikeBackdrop(*splats, splat); });
+}
+
+void dropBackdrop(const std::filesystem::path& file, Asset& asset, const LoadContext& context) {
+  for (Asset::Part& part : asset.parts) {
+    const std::vector<uint32_t> backdrop = findBackdrop(file, *part.model, context);
+    if (backdrop.empty()) continue;
+    asset.dropped["in the backdrop"] += backdrop.size();
+    std::vector<size_t> kept;
+    for (size_t index = 0; index < primitiveCount(*part.model); ++index) {
+      if (!std::ranges::binary_search(backdrop, index)) kept.push_back(index);
+    }
+    part.model = kept.empty() ? nullptr : sharedSubsetOf(part.model, kept, kMaxShDegree);
+  }
+  std::erase_if(asset.parts, [](const Asset::Part& part) { return !part.model; });
+}
+
+}  // namespace terrazzo

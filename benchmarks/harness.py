@@ -18,7 +18,7 @@ from figures import Figure, Note, Target
 ROOT = Path(__file__).resolve().parent.parent
 THREADS = 2
 ON_CPU = ("--backend", "cpu")  # The command's own default would take a GPU.
-COMMANDS_ON_A_DEVICE = ("render", "bench", "eval", "mesh", "train", "merge")
+COMMANDS_ON_A_DEVICE = ("render", "bench", "eval", "mesh", "train", "merge", "shrink")
 
 Json = dict[str, Any]
 
@@ -127,6 +127,17 @@ class Harness:
         if (self.build / "CMakeCache.txt").exists():
             run("cmake", "--build", self.build, "--target", target)
         return self.build / target
+
+    def python(self, script: str) -> list[str | Path]:
+        """The command that runs a script of this folder with the built Python package."""
+        if not any(self.build.glob("python/terrazzo/_core.*.so")):
+            raise BenchmarkError(f"{self.build} has no Python package; run make python first")
+        return [
+            "env",
+            f"PYTHONPATH={self.build / 'python'}",
+            ROOT / "build/venv/bin/python",
+            ROOT / "benchmarks" / script,
+        ]
 
     def command(self, *arguments: str | Path) -> list[str | Path]:
         return [self.build / "terrazzo", *arguments, *(self.backend if arguments[0] in COMMANDS_ON_A_DEVICE else ())]

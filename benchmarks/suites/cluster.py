@@ -58,4 +58,4 @@ def measure(harness: Harness) -> Iterator[Figure]:
         means.append(fmean(scores))
         detail = f"seeds {', '.join(f'{score:.2f}' for score in scores)}; {reports[0][count]} splats"
         yield Figure(f"castle, {name}: held-out PSNR", means[-1], " dB", None, detail)
-    yield Figure("castle: blocks less one run", means[1] - means[0], " dB", Target("at least", -0.5), "the means")
+    yield Figure("castle: blocks less one run", means[1] - means[0], " dB", Target("at least", -0.3), "the means")

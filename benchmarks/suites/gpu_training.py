@@ -38,6 +38,7 @@ class Goal:
 
 GOALS = (
     Goal("garden", "gaussians", 1_000_000, 25, 26.9),
+    Goal("garden", "gaussians", 1_500_000, 60, 27.4, 0.865),
     Goal("garden", "gaussians", 2_000_000, 90, 27.3),
     Goal("garden", "triangles", 2_000_000, 240, 27.0, 0.855),
     Goal("lego", "gaussians", 300_000, 20, 35.5),

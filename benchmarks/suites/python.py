@@ -4,15 +4,12 @@ from collections.abc import Iterator
 from functools import partial
 
 from figures import Figure, Target, time_ratio
-from harness import ROOT, BenchmarkError, Harness, run_json
+from harness import Harness, run_json
 from inputs import capture, data
 
 
 def measure(harness: Harness) -> Iterator[Figure]:
-    if not any(harness.build.glob("python/terrazzo/_core.*.so")):
-        raise BenchmarkError(f"{harness.build} has no Python package; run make python first")
-    python = ["env", f"PYTHONPATH={harness.build / 'python'}", str(ROOT / "build/venv/bin/python")]
-    timed = partial(run_json, *python, ROOT / "benchmarks/python_frames.py")
+    timed = partial(run_json, *harness.python("python_frames.py"))
     small = data("splats/dog/dog.ply"), data("cameras/dog.json")
     for name, (model, cameras) in {"dog": small, "playbot": capture(harness, "playbot")}.items():
         ours, native = harness.times(partial(timed, "frame", model, cameras), harness.bench(model, cameras))

@@ -19,8 +19,9 @@ OPENSPLAT_GAUSSIANS = 3243
 OPENSPLAT_STEP_MS = 1260  # as recorded in docs/benchmarks.md; no package has the program
 
 
-def train(harness: Harness, dataset: str, run: Path, *options: str) -> Json:
-    photos = data(f"photos/{dataset}")
+def train(harness: Harness, dataset: str | Path, run: Path, *options: str) -> Json:
+    """`dataset` is a folder, or the name of one in the real data."""
+    photos = dataset if isinstance(dataset, Path) else data(f"photos/{dataset}")
     return harness.terrazzo("train", photos, "-o", run, "--overwrite", "--threads", str(THREADS), *options)
 
 
@@ -80,7 +81,13 @@ def held_out(harness: Harness, dataset: str, minutes: int, target: Target | None
 
 
 def measure_lego(harness: Harness) -> Iterator[Figure]:
-    yield held_out(harness, "lego", 10, Target("at least", 33))
+    yield held_out(harness, "lego", 3, Target("at least", 36))
+
+
+def measure_garden(harness: Harness) -> Iterator[Figure]:
+    report = train(harness, "garden", harness.path("garden-10-minutes"), "--minutes", "10")
+    yield score("garden, 10 minutes", report, Target("at least", 26.9))
+    yield Figure("the same: SSIM", 100 * report["ssim"], "%", Target("at least", 84), "")
 
 
 def measure_lego_hour(harness: Harness) -> Iterator[Figure]:
@@ -88,5 +95,5 @@ def measure_lego_hour(harness: Harness) -> Iterator[Figure]:
 
 
 def measure_captures(harness: Harness) -> Iterator[Figure]:
-    for dataset in ("dog", "castle"):
-        yield held_out(harness, dataset, 5)
+    for dataset, first_release in (("dog", 24.3), ("castle", 29.9)):
+        yield held_out(harness, dataset, 5, Target("at least", first_release))

@@ -97,9 +97,7 @@ class SplitTest(ProgramTest):
             scores.append(self.report("eval scene data")["psnr"])
         self.assertGreater(scores[0], 22)  # flat grey scores 11
         self.assertGreater(scores[1], scores[0])
-        self.assertEqual(
-            {path.name for path in (self.folder / "scene").iterdir()}, {"model", "backdrop.ply", "scene.json"}
-        )
+        self.assertEqual({path.name for path in (self.folder / "scene").iterdir()}, {"model", "scene.json"})
 
     def test_refusals(self):
         write_street(self.folder / "data")

@@ -1,5 +1,5 @@
 // A run's record of which of its splats form the backdrop.
-#include "terrazzo/train/run/backdrop_record.h"
+#include "terrazzo/scene/file/backdrop_record.h"
 
 #include <gtest/gtest.h>
 
@@ -29,17 +29,11 @@ class BackdropRecord : public testing::Test {
     splats_.rotations[5] = Quat(0.8F, 0.6F, 0, 0);
   }
 
-  void save() const { train::saveBackdropRecord(run_.path(), splats_, std::array{1U, 3U}); }
+  void save() const { saveBackdropRecord(run_.path(), splats_, std::array{1U, 3U}); }
 
-  using Indices = std::vector<size_t>;
+  using Indices = std::vector<uint32_t>;
   static Indices backdropOf(const std::filesystem::path& run, const Gaussians& splats) {
-    const std::vector<bool> isBackdrop = train::readBackdropRecord(run, splats);
-    EXPECT_EQ(isBackdrop.size(), splats.size());
-    Indices indices;
-    for (size_t splat = 0; splat < isBackdrop.size(); ++splat) {
-      if (isBackdrop[splat]) indices.push_back(splat);
-    }
-    return indices;
+    return findBackdrop(run / "model.ply", splats);
   }
 
   TemporaryFolder run_;
@@ -58,11 +52,13 @@ TEST_F(BackdropRecord, SurvivesReorderingAndDeletingSplats) {
 }
 
 TEST_F(BackdropRecord, CanSayThatThereIsNoBackdrop) {
-  train::saveBackdropRecord(run_.path(), splats_, {});
+  saveBackdropRecord(run_.path(), splats_, {});
   EXPECT_EQ(backdropOf(run_.path(), splats_), Indices{});
 }
 
 TEST_F(BackdropRecord, FallsBackToShapeAndOpacityIfTheRunHasNone) {
+  EXPECT_EQ(backdropOf(run_.path(), splats_), Indices{}) << "The folder is no run yet.";
+  run_.write("scene.json", "{}");
   EXPECT_EQ(backdropOf(run_.path(), splats_), (Indices{1, 2, 3}));
 }
 
@@ -72,7 +68,7 @@ TEST_F(BackdropRecord, OpensVersion1) {
 
 TEST_F(BackdropRecord, RefusesDamagedFiles) {
   run_.write(train::RunFolder::kBackdropSplats, "not a record");
-  EXPECT_THROW(train::readBackdropRecord(run_.path(), splats_), FileError);
+  EXPECT_THROW(backdropOf(run_.path(), splats_), FileError);
 }
 
 }  // namespace

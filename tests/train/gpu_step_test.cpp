@@ -159,6 +159,33 @@ TEST_F(GpuStep, OfTrianglesIsTheCpusWithEveryLoss) {
   }
 }
 
+TEST_F(GpuStep, WithoutTheBackdropIsTheCpusWithCoverageAndEstimatedDepths) {
+  for (size_t pixel = 0; pixel < photo.mask.values.size() / 3; ++pixel)
+    photo.mask.values[pixel] = pixel % kWidth < 50 ? train::kMaskFar : train::kMaskMaybeFar;
+  FloatImage estimated(19, 13, 1);
+  for (size_t i = 0; i < estimated.values.size(); ++i)
+    estimated.values[i] = i % 5 == 0 ? 0 : 2.8F + 0.004F * static_cast<float>(i);
+  train::StepRequest request = onPhoto(false);
+  request.stage.hidesBackdrop = true;
+  auto& target = std::get<train::PhotoTarget>(request.target);
+  target.coverageWeight = 0.5F;
+  target.depthWeight = 0.3;
+  target.estimatedDepth = &estimated;
+  for (const size_t firstSh : {size_t{train::gaussian::kSh}, size_t{train::triangle::kSh}}) {
+    const auto step = [&](Processor processor) {
+      return firstSh == train::gaussian::kSh ? stepGaussians(processor, request) : stepTriangles(processor, request);
+    };
+    const Outcome expected = step(Processor::Cpu);
+    const Outcome found = step(Processor::Gpu);
+    EXPECT_NEAR(found.result.loss, expected.result.loss, 2e-4);
+    EXPECT_EQ(found.result.score.pixels, expected.result.score.pixels);
+    expectSameChanges(found.table, expected.table, firstSh, expected.table.columns() - 2);
+    const Table before = firstTable(firstSh);
+    for (size_t row = 0; row < kRows; row += 10)
+      EXPECT_EQ(found.table.vectorAt(row, firstSh), before.vectorAt(row, firstSh));
+  }
+}
+
 TEST_F(GpuStep, FindsAndClearsFloatersAsTheCpuDoes) {
   struct Case {
     float freeDepth;

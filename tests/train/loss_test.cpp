@@ -1,5 +1,6 @@
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <cmath>
 #include <random>
 
@@ -103,6 +104,37 @@ TEST_F(PlainLoss, TheGradientOverTheGainFollowsFromThatOverThePixels) {
   for (size_t i = 0; i < drawn.values.size(); i += 4) red += gradient.values[i] * drawn.values[i] / gain.r;
   EXPECT_NEAR(score.gainGradient.r, red, 1e-5);
   EXPECT_EQ(score.pixels, (kWidth - 10) * kHeight);
+}
+
+TEST(CoverageLoss, DrawsAlphaToThePhotographsInNearPixelsAndToZeroInFarOnes) {
+  // The frame has the photograph's colours over black, except in far pixels, which have no photometric loss.
+  Photo photo{.color = {6, 1, 4}, .mask = {6, 1, 1}};
+  photo.mask.values = {train::kMaskNear, train::kMaskNear, train::kMaskNear, train::kMaskFar, train::kMaskMaybeFar, 0};
+  FloatImage drawn(6, 1, 4);
+  for (int x = 0; x < 6; ++x) {
+    photo.color.pixel(x, 0)[3] = x == 1 ? 0 : 255;
+    drawn.pixel(x, 0)[0] = x < 3 ? 0 : 0.5F;
+    drawn.pixel(x, 0)[3] = x == 2 ? 0.995F : 0.5F;
+  }
+  onEachSimdTarget([&] {
+    FloatImage gradient;
+    train::PhotoLoss().compare(drawn, photo, Vec3(1), Vec3(0), &gradient, 6);
+    for (int x = 0; const float expected : {-1.0F, 1.0F, 0.0F, 0.25F, 0.0F, 0.0F}) {
+      EXPECT_NEAR(gradient.pixel(x, 0)[3], expected, 1e-6) << x;
+      EXPECT_EQ(gradient.pixel(x++, 0)[0], 0);
+    }
+  });
+}
+
+TEST(DepthLoss, TakesASmallerMapAndLeavesItsSlackFree) {
+  Frame frame{.floatColor = {4, 1, 4}, .depth = {4, 1, 1}};
+  std::ranges::fill(frame.floatColor.values, 1);
+  frame.depth.values = {2.1F, 4, 8, 7.5F};
+  FloatImage measured(2, 1, 1);
+  measured.values = {2, 8};
+  FloatImage gradient;
+  EXPECT_NEAR(train::depthLoss(frame, measured, {}, 4, gradient, 0.1F), std::log(2) - 0.1, 1e-6);
+  EXPECT_EQ(gradient.values, (std::vector<float>{0, 0.25F, 0, 0}));
 }
 
 TEST(DepthLoss, IsTheLogRatioWhereBothAreKnown) {

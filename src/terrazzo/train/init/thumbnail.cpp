@@ -9,6 +9,18 @@
 namespace terrazzo::train {
 namespace {
 
+// What a mask hides is made black, so that it cannot affect training.
+std::shared_ptr<const Photo> smallCopy(const std::shared_ptr<const Photo>& photo, double pixels) {
+  if (!photo) return nullptr;
+  auto small = std::make_shared<Photo>(*photo);
+  const double factor = std::sqrt(photo->camera.width * (photo->camera.height / pixels));
+  if (factor > 1) resizePhoto(*small, reducedCamera(photo->camera, factor));
+  for (size_t pixel = 0; pixel < small->mask.values.size(); ++pixel) {
+    if (small->mask.values[pixel] == 0) std::fill_n(&small->color.values[4 * pixel], 3, 0);
+  }
+  return small;
+}
+
 void classify(Thumbnail& thumbnail, const DrawList& fixed, Renderer& renderer) {
   constexpr float kSameColor = 0.08F;
   const Photo& photo = *thumbnail.photo;
@@ -38,19 +50,12 @@ void classify(Thumbnail& thumbnail, const DrawList& fixed, Renderer& renderer) {
 std::vector<Thumbnail> loadThumbnails(PhotoCache& photos, int reduction, double pixels,
                                       const ProgressListener& listener) {
   constexpr size_t kMostPhotos = 128;
-  const auto shrunk = [&](std::shared_ptr<const Photo> photo) -> std::shared_ptr<const Photo> {
-    const double factor = photo ? std::sqrt(photo->camera.width * (photo->camera.height / pixels)) : 0;
-    if (factor <= 1) return photo;
-    auto small = std::make_shared<Photo>(*photo);
-    resizePhoto(*small, reducedCamera(photo->camera, factor));
-    return small;
-  };
   std::vector<Thumbnail> thumbnails(std::min(photos.views().size(), kMostPhotos));
   Progress progress(listener, "Reading photographs", thumbnails.size());
   parallelTasks(thumbnails.size(), [&](size_t index, int) {
     Thumbnail& thumbnail = thumbnails[index];
     thumbnail.view = index * photos.views().size() / thumbnails.size();
-    thumbnail.photo = shrunk(photos.getIfReadable(thumbnail.view, reduction));
+    thumbnail.photo = smallCopy(photos.getIfReadable(thumbnail.view, reduction), pixels);
     progress.advance();
   });
   std::erase_if(thumbnails, [](const Thumbnail& thumbnail) { return !thumbnail.photo; });
@@ -73,8 +78,12 @@ void classifyPixels(std::span<Thumbnail> thumbnails, const FarField& farField, c
 float detailAt(const Thumbnail& thumbnail, const glm::ivec2& pixel) {
   const glm::ivec2 last(thumbnail.camera().width - 1, thumbnail.camera().height - 1);
   float sum = 0;
-  for (const glm::ivec2 offset : {glm::ivec2(1, 0), glm::ivec2(-1, 0), glm::ivec2(0, 1), glm::ivec2(0, -1)})
-    sum += glm::distance(thumbnail.colorAt(pixel), thumbnail.colorAt(glm::clamp(pixel + offset, glm::ivec2(0), last)));
+  const ByteImage& mask = thumbnail.photo->mask;
+  for (const glm::ivec2 offset : {glm::ivec2(1, 0), glm::ivec2(-1, 0), glm::ivec2(0, 1), glm::ivec2(0, -1)}) {
+    const glm::ivec2 other = glm::clamp(pixel + offset, glm::ivec2(0), last);
+    if (mask.empty() || *mask.pixel(other.x, other.y) > 0)
+      sum += glm::distance(thumbnail.colorAt(pixel), thumbnail.colorAt(other));
+  }
   return sum / 4;
 }
 

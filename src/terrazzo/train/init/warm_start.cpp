@@ -140,7 +140,9 @@ std::vector<InitialPoint> pointsMissingFrom(const TrainedModel& trained, std::ve
     for (size_t i = 0; i < points.size(); ++i) {
       const Vec3d place = trained.origin + Vec3d(points[i].position);
       const std::optional<glm::ivec2> pixel = thumbnail.pixelOf(place);
-      if (!pixel || thumbnail.contentAt(*pixel) != Thumbnail::kUnexplained) continue;
+      if (!pixel || thumbnail.contentAt(*pixel) != Thumbnail::kUnexplained ||
+          thumbnail.photo->color.pixel(pixel->x, pixel->y)[3] < 255)
+        continue;
       const uint8_t* drawn = frame.color.pixel(pixel->x, pixel->y);
       const double depth = *frame.depth.pixel(pixel->x, pixel->y);
       const bool isRight = thumbnail.hasColor(*pixel, Vec3(drawn[0], drawn[1], drawn[2]) / 255.0F);
@@ -152,7 +154,7 @@ std::vector<InitialPoint> pointsMissingFrom(const TrainedModel& trained, std::ve
   const bool needsBackdrop = trained.initial.backdrop.empty() && leadOfFarPixels > 0;
   std::vector<InitialPoint> missing;
   for (size_t i = 0; i < points.size(); ++i) {
-    if (points[i].isBackdrop ? needsBackdrop : leads[i] > 0) missing.push_back(points[i]);
+    if (points[i].isBackdrop ? needsBackdrop : leads[i] > 1) missing.push_back(points[i]);
   }
   return missing;
 }

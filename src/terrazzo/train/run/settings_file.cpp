@@ -71,7 +71,7 @@ Json writtenSetting(const std::optional<T>& value) {
 Json writtenSettings(TrainSettings settings, const fs::path& path) {
   for (fs::path& mesh : settings.meshes) mesh = fs::proximate(mesh, fs::absolute(path).parent_path());
   if (settings.hasProxyFile()) settings.proxy = "." / fs::proximate(*settings.proxy, fs::absolute(path).parent_path());
-  if (settings.init) settings.init = fs::proximate(*settings.init, fs::absolute(path).parent_path());
+  if (settings.init) settings.init = fs::proximate(fs::absolute(*settings.init), fs::absolute(path).parent_path());
   Json document{{"version", kSettingsFileVersion}};
   forEachSetting(settings, [&](const char* key, const auto& value) { document[key] = writtenSetting(value); });
   return document;

@@ -63,7 +63,8 @@ std::vector<InitialPoint> Trainer::prepare(std::span<const DatasetPoint> points,
     capture.scene.points = pointsOf(*std::exchange(trained, nullptr), most);
     capture.scene.measured = capture.scene.points.size();
   }
-  if (capture.scene.points.empty() && trained == nullptr) {
+  const bool needsOnlyBackdrop = !workspace_.fixed.instances.empty() && !capture.farField.empty();
+  if (capture.scene.points.empty() && trained == nullptr && !needsOnlyBackdrop) {
     throw Error(
         "has nothing to learn: its photographs are masked, transparent or explained by the meshes, or their "
         "poses do not fit their silhouettes");

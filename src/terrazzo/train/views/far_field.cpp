@@ -192,15 +192,11 @@ FarField::FarField(Photos photos, const std::optional<Vec3d>& up) {
   if (empty() && up) findSky(photos, levelledUp(photos, *up));
 }
 
-// A wall's colour changes with the light and the exposure. A plain background has one colour, either all around most
-// photographs, or exactly and along a good part of their borders.
+// A plain background has one colour all around most photographs. A wall may have one colour too, so a background that
+// the subject partly hides is recognized only if it is black or white.
 void FarField::findOneColor(Photos photos) {
-  struct Rule {
-    int tolerance;  // in levels
-    double shareOfBorder;
-    double shareOfPhotos;  // that have so much of it
-  };
-  constexpr std::array kRules{Rule{2, 0.8, 0.8}, Rule{0, 0.25, 0.5}};
+  constexpr int kTolerance = 2;  // in levels
+  constexpr double kShareOfPhotos = 0.7;
   constexpr int kRinging = 4;  // in levels, as JPEG leaves beside an edge
 
   std::vector<std::vector<Levels>> borders;
@@ -215,21 +211,19 @@ void FarField::findOneColor(Photos photos) {
   if (counts.empty()) return;
   const auto [red, green, blue] = std::ranges::max_element(counts, {}, [](auto& entry) { return entry.second; })->first;
   const Levels commonest(red, green, blue);
-  for (const Rule& rule : kRules) {
-    const auto matches = [&](const Levels& color) { return largestDifference(color, commonest) <= rule.tolerance; };
-    const auto hasEnough = [&](const std::vector<Levels>& border) {
-      return static_cast<double>(std::ranges::count_if(border, matches)) >
-             rule.shareOfBorder * static_cast<double>(border.size());
-    };
-    if (static_cast<double>(std::ranges::count_if(borders, hasEnough)) <
-        rule.shareOfPhotos * static_cast<double>(borders.size()))
-      continue;
-    kind_ = Kind::OneColor;
-    lowest_ = commonest - (rule.tolerance + kRinging);
-    highest_ = commonest + (rule.tolerance + kRinging);
-    usualColor_ = Vec3(commonest) / 255.0F;
+  const auto differsLittleFrom = [&](const Levels& color) { return largestDifference(color, commonest) <= kTolerance; };
+  const double shareOfBorder = differsLittleFrom(Levels(0)) || differsLittleFrom(Levels(255)) ? 0.4 : 0.8;
+  const auto hasEnough = [&](const std::vector<Levels>& border) {
+    return static_cast<double>(std::ranges::count_if(border, differsLittleFrom)) >
+           shareOfBorder * static_cast<double>(border.size());
+  };
+  if (static_cast<double>(std::ranges::count_if(borders, hasEnough)) <
+      kShareOfPhotos * static_cast<double>(borders.size()))
     return;
-  }
+  kind_ = Kind::OneColor;
+  lowest_ = commonest - (kTolerance + kRinging);
+  highest_ = commonest + (kTolerance + kRinging);
+  usualColor_ = Vec3(commonest) / 255.0F;
 }
 
 // A wall moves through the picture when the camera turns, and its shading and corners with it. So this looks for

@@ -64,6 +64,8 @@ class SolidTest(BallsTest):
         self.put_balls_on("white")
         self.succeed("train data -o run --no-backdrop --iterations 50")
         self.assertEqual(self.report("convert run --no-backdrop -o all.ply")["dropped"], {})
+        self.assertIn("all.ply: has no record", self.succeed("convert all.ply --no-backdrop -o again.ply").stderr)
+        self.assertIn("cannot drop a backdrop", self.attempt("convert run --no-backdrop -o scene.json").stderr)
 
 
 if __name__ == "__main__":

@@ -44,6 +44,12 @@ class InitTest(BallsTest):
         self.succeed("convert run --sphere 0,0,300,50 -o kept.ply")
         self.assertEqual(self.report("info kept.ply")["count"], self.report("info away.ply")["count"])
 
+    def test_a_model_in_another_frame_gets_a_warning(self):
+        self.succeed(f"{FIRST} -o first")
+        self.succeed("convert first --translate 0,0,1.5 -o moved.ply")
+        self.assertIn("moved.ply: looks like none", self.succeed("train data -o a --init moved.ply --iterations 1").stderr)
+        self.assertNotIn("looks like none", self.succeed("train data -o b --init first --iterations 1").stderr)
+
     def test_it_resumes_to_the_same_bytes_without_the_model(self):
         self.succeed(f"{FIRST} -o first")
         self.succeed("convert first -o first.ply")
@@ -97,6 +103,20 @@ class ShrinkTest(BallsTest):
             pictures.append(np.asarray(Image.open(self.folder / "drawn.png"), float))
         self.assertLess(np.abs(pictures[0] - pictures[1]).mean(), 0.15 * pictures[0].mean())
 
+    def test_levels_of_a_gltf_are_turned_as_convert_turns_them(self):
+        self.succeed(f"{FIRST} -o run")
+        self.succeed("convert run -o run.glb")
+        for command in ("shrink", "convert"):
+            self.succeed(f"{command} run.glb -o {command}/lod-meta.json")
+        self.assertEqual(self.report("info shrink")["bounds"], self.report("info convert")["bounds"])
+
+    def test_anchors_outside_a_run_are_only_baked_whatever_lies_beside_them(self):
+        self.succeed("train data -o run --method anchors --iterations 50")
+        self.succeed("convert run -o baked.ply --fit-steps 0")
+        (self.folder / "run/cameras.json").write_text("[")
+        self.succeed("convert run -o damaged.ply")
+        self.assertEqual((self.folder / "damaged.ply").read_bytes(), (self.folder / "baked.ply").read_bytes())
+
     def test_a_model_within_the_count_is_left_as_it_is(self):
         self.succeed(f"{FIRST} -o run")
         self.succeed("convert run -o plain.ply")
@@ -111,6 +131,7 @@ class ShrinkTest(BallsTest):
             ("run -o small.ply", 2, "--count is required"),
             ("run -o small.ply --count 0", 2, "--count"),
             ("run -o small.txt --count 5", 1, "small.txt"),
+            ("run -o small.obj --count 5", 1, "small.obj: is of a format that holds no Gaussians"),
             ("flat.obj -o small.ply --count 5", 1, "flat.obj: has no Gaussians"),
             ("away.ply -o small.ply --count 5 --cameras data", 1, "away.ply: is not seen by any of the cameras"),
         ):

@@ -75,16 +75,21 @@ std::vector<uint32_t> findBackdrop(const std::filesystem::path& file, const Mode
 }
 
 void dropBackdrop(const std::filesystem::path& file, Asset& asset, const LoadContext& context) {
+  constexpr const char* kReason = "in the backdrop";
   for (Asset::Part& part : asset.parts) {
     const std::vector<uint32_t> backdrop = findBackdrop(file, *part.model, context);
     if (backdrop.empty()) continue;
-    asset.dropped["in the backdrop"] += backdrop.size();
+    asset.dropped[kReason] += backdrop.size();
     std::vector<size_t> kept;
     for (size_t index = 0; index < primitiveCount(*part.model); ++index) {
       if (!std::ranges::binary_search(backdrop, index)) kept.push_back(index);
     }
     part.model = kept.empty() ? nullptr : sharedSubsetOf(part.model, kept, kMaxShDegree);
   }
+  const auto holdsSplats = [](const Asset::Part& part) { return part.model && (std::holds_alternative<Gaussians>(*part.model) || std::holds_alternative<TriangleSplats>(*part.model)); };
+  std::error_code absent;
+  const bool isKnown = asset.dropped.contains(kReason) || exists(file.parent_path() / kBackdropRecord, absent);
+  if (!isKnown && std::ranges::any_of(asset.parts, holdsSplats)) asset.warnings.emplace_back("has no record of a backdrop beside it, so nothing is left out");
   std::erase_if(asset.parts, [](const Asset::Part& part) { return !part.model; });
 }
 

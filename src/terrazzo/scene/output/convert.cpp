@@ -181,6 +181,10 @@ void checkConversion(const std::filesystem::path& output, const Conversion& conv
   }
 }
 
+Mat4d turnForSplats(const Scene& scene, const std::filesystem::path& output) {
+  return orientationOf(scene, std::array{Instance{share(Gaussians())}}, formatToWrite(output), {}).fileFromWorld;
+}
+
 Converted convert(const Scene& scene, const std::filesystem::path& output, const Conversion& conversion) {
   checkConversion(output, conversion);
   if (namesSceneFile(output)) {

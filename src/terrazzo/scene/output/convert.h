@@ -27,6 +27,9 @@ bool namesSceneFile(const std::filesystem::path& output);
 // Throws FileError if `output` names no format that can take the conversion. Writes nothing.
 void checkConversion(const std::filesystem::path& output, const Conversion& conversion);
 
+// Returns how convert() rotates the scene's splats on their way into `output`.
+Mat4d turnForSplats(const Scene& scene, const std::filesystem::path& output);
+
 // A model file gets the scene as it is at the conversion's time. A scene of only glTF files, with no `up`, is finally
 // rotated if it goes into a splat format, where -Y is up. Throws FileError, also if the edits leave nothing, and then
 // leaves any existing file intact.

@@ -32,7 +32,11 @@ FloatImage paddedGrey(const Thumbnail& thumbnail) {
 void averagePatches(std::vector<float>& values, size_t width, std::vector<float>& scratch) {
   constexpr size_t kSide = 2 * kPatchRadius + 1;
   const auto pass = [](const std::vector<float>& from, size_t stride, std::vector<float>& to) {
-    const size_t margin = std::min(kPatchRadius * stride, from.size() / 2);
+    const size_t margin = kPatchRadius * stride;
+    if (from.size() <= 2 * margin) {
+      to = from;
+      return;
+    }
     const float* __restrict in = from.data();
     float* __restrict out = to.data() + margin;
     for (size_t i = 0; i < from.size() - 2 * margin; ++i) {

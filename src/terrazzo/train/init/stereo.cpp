@@ -166,10 +166,10 @@ void addStereoDepths(std::span<Thumbnail> thumbnails, size_t count, std::span<co
     parallelTasks(references.size(), [&](size_t index, int) {
       references[index].thumbnail->depth = confirmedDepths(references[index], references, tolerance);
     });
-    ptrdiff_t lead = 0;
+    ptrdiff_t surplus = 0;
     for (const Reference& reference : references)
-      lead += 2 * countOf(reference.thumbnail->depth) - countOf(reference.inverseDepths);
-    if (lead >= 0) break;
+      surplus += 2 * countOf(reference.thumbnail->depth) - countOf(reference.inverseDepths);
+    if (surplus >= 0) break;
   }
 }
 

@@ -62,6 +62,21 @@ std::vector<uint32_t> backdropAmong(const Model& model, std::span<const Vec3d> c
   return backdrop;
 }
 
+bool looksLike(const ByteImage& drawn, const Thumbnail& thumbnail) {
+  constexpr double kShareOfPixels = 0.6;
+  double alike = 0;
+  double all = 0;
+  for (int y = 0; y < drawn.height; ++y) {
+    for (int x = 0; x < drawn.width; ++x) {
+      if (thumbnail.contentAt({x, y}) < Thumbnail::kExplained) continue;
+      const uint8_t* rgba = drawn.pixel(x, y);
+      ++all;
+      if (rgba[3] > 0 && thumbnail.hasColor({x, y}, Vec3(rgba[0], rgba[1], rgba[2]) / 255.0F)) ++alike;
+    }
+  }
+  return alike > kShareOfPixels * all;
+}
+
 }  // namespace
 
 bool suitsMethod(const Model& model, std::string_view method) {
@@ -122,20 +137,21 @@ std::vector<DatasetPoint> pointsOf(const TrainedModel& trained, size_t most) {
   return points;
 }
 
-std::vector<InitialPoint> pointsMissingFrom(const TrainedModel& trained, std::vector<InitialPoint> points,
-                                            const Capture& capture, const DrawList& fixed) {
+ModelGaps findGaps(const TrainedModel& trained, std::span<const InitialPoint> points, const Capture& capture, const DrawList& fixed) {
   constexpr uint8_t kHalfCovered = 128;
   DrawList list = fixed;
   list.instances.push_back({trained.initial.model, composeTransform(trained.origin, Quatd(1, 0, 0, 0), Vec3d(1))});
   const std::unique_ptr<Renderer> renderer = Renderer::create();
-  std::vector<int> leads(points.size());  // of the photographs that miss a point, over those that have it
-  ptrdiff_t leadOfFarPixels = 0;
+  std::vector<int> votes(points.size());  // the photographs that miss a point, less those that have it
+  ptrdiff_t votesForBackdrop = 0;
+  ModelGaps gaps{.isMisplaced = true};
   for (const Thumbnail& thumbnail : capture.thumbnails) {
     const Frame frame = renderer->render(list, thumbnail.camera(), {.depth = true});
+    gaps.isMisplaced = gaps.isMisplaced && !looksLike(frame.color, thumbnail);
     for (size_t pixel = 0; pixel < thumbnail.contents.values.size(); ++pixel) {
       if (thumbnail.contents.values[pixel] == Thumbnail::kEmpty ||
           thumbnail.contents.values[pixel] == Thumbnail::kMaybeFar)
-        leadOfFarPixels += frame.color.values[4 * pixel + 3] < kHalfCovered ? 1 : -1;
+        votesForBackdrop += frame.color.values[4 * pixel + 3] < kHalfCovered ? 1 : -1;
     }
     for (size_t i = 0; i < points.size(); ++i) {
       const Vec3d place = trained.origin + Vec3d(points[i].position);
@@ -148,15 +164,14 @@ std::vector<InitialPoint> pointsMissingFrom(const TrainedModel& trained, std::ve
       const bool isRight = thumbnail.hasColor(*pixel, Vec3(drawn[0], drawn[1], drawn[2]) / 255.0F);
       const bool isCovered = drawn[3] >= kHalfCovered && (isRight || depth < 3 * thumbnail.depthOf(place));
       // What the model hides from this photograph says nothing about the point.
-      if (!isCovered || depth > 0.9 * thumbnail.depthOf(place)) leads[i] += isCovered ? -1 : 1;
+      if (!isCovered || depth > 0.9 * thumbnail.depthOf(place)) votes[i] += isCovered ? -1 : 1;
     }
   }
-  const bool needsBackdrop = trained.initial.backdrop.empty() && leadOfFarPixels > 0;
-  std::vector<InitialPoint> missing;
+  const bool needsBackdrop = trained.initial.backdrop.empty() && votesForBackdrop > 0;
   for (size_t i = 0; i < points.size(); ++i) {
-    if (points[i].isBackdrop ? needsBackdrop : leads[i] > 1) missing.push_back(points[i]);
+    if (points[i].isBackdrop ? needsBackdrop : votes[i] > 1) gaps.points.push_back(points[i]);
   }
-  return missing;
+  return gaps;
 }
 
 double leastExtentFor(const Model& model) {

@@ -22,9 +22,14 @@ bool suitsMethod(const Model& model, std::string_view method);
 // Returns at most `most` centres of splats that are not the backdrop, for a method that cannot take the model itself.
 std::vector<DatasetPoint> pointsOf(const TrainedModel& trained, size_t most);
 
-// Returns those of `points` that lie where the photographs show something and the model shows nothing.
-std::vector<InitialPoint> pointsMissingFrom(const TrainedModel& trained, std::vector<InitialPoint> points,
-                                            const Capture& capture, const DrawList& fixed);
+struct ModelGaps {
+  std::vector<InitialPoint> points;  // where the photographs show something and the model shows nothing
+  bool isMisplaced = false;          // whether the model looks like none of the photographs
+};
+
+// Chooses among `points`.
+ModelGaps findGaps(const TrainedModel& trained, std::span<const InitialPoint> points, const Capture& capture,
+                   const DrawList& fixed);
 
 // Returns the least extent of a workspace in which none of the model's splats is too large.
 double leastExtentFor(const Model& model);

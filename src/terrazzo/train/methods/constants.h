@@ -22,7 +22,7 @@ TERRAZZO_CONSTANT int kMaskNear = 255;
 TERRAZZO_CONSTANT float kCoverageSlack = 0.01F;  // an alpha this close to its target has no coverage loss
 TERRAZZO_CONSTANT float kClearingShare = 0.25F;  // the weight of a far pixel in that loss, as it may be mistaken
 
-TERRAZZO_CONSTANT float kEstimatedDepthSlack = 0.03F;  // in log depth; stereo is no more exact
+TERRAZZO_CONSTANT float kEstimatedDepthSlack = 0.015F;  // in log depth; stereo is no more exact
 
 // This limits the depth's variance over its square. Beyond it a backdrop shows through, and its distortion loss would
 // outweigh the photograph's.

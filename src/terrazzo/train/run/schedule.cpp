@@ -79,7 +79,7 @@ Stage Schedule::stage() const {
           .rateScale = warmUp * std::clamp((1 - progress_) / kRateDecayLasts, kLeastRateScale, 1.0),
           .budget = static_cast<size_t>(std::clamp<double>(budget, 1, TrainSettings::kMaxBudget)),
           .hardness = opaque_ ? std::clamp((progress_ - kHardensFrom) / (kSolidFrom - kHardensFrom), 0.0, 1.0) : 0,
-          .isWarmStart = isWarmStart_};
+          .isWarmingUp = warmUp < 1, .isWarmStart = isWarmStart_};
 }
 
 void Schedule::advance(double stepSeconds, double reserve) {

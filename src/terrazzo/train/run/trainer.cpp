@@ -75,7 +75,9 @@ std::vector<InitialPoint> Trainer::prepare(std::span<const DatasetPoint> points,
   std::vector<InitialPoint> initialPoints =
       initialPointsOf(capture.scene, capture.thumbnails, capture.farField, most / 2, workspace_.origin, listener);
   if (trained == nullptr) return initialPoints;
-  initialPoints = pointsMissingFrom(*trained, std::move(initialPoints), capture, workspace_.fixed);
+  ModelGaps gaps = findGaps(*trained, initialPoints, capture, workspace_.fixed);
+  isInitMisplaced_ = gaps.isMisplaced;
+  initialPoints = std::move(gaps.points);
   // The points come in a random order, and the backdrop's last.
   const size_t room =
       workspace_.settings.budget.value_or(TrainSettings::kMaxBudget) - primitiveCount(*trained->initial.model);

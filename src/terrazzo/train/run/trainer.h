@@ -41,6 +41,9 @@ class Trainer {
   // Whether step() threw after it had begun to change the state, which then must not be saved.
   bool isInsideStep() const { return isInsideStep_; }
 
+  // Whether prepare() found that the model to start from looks like none of the photographs.
+  bool isInitMisplaced() const { return isInitMisplaced_; }
+
   std::vector<std::string> takePhotoFailures() { return photos_.takeFailures(); }
 
   // Returns the model, relative to the workspace's origin. The working memory is freed first, so this does not raise
@@ -83,6 +86,7 @@ class Trainer {
 
   std::vector<Vec3d> storedCameras_;
   std::vector<Fetched> fetched_;
+  bool isInitMisplaced_ = false;
   bool isInsideStep_ = false;
   bool isReady_ = false;  // whether step() may be called
 };

@@ -13,6 +13,7 @@
 #include "terrazzo/model/edit/coarsen.h"
 #include "terrazzo/model/edit/transform.h"
 #include "terrazzo/render/renderer.h"
+#include "terrazzo/scene/scene_file.h"
 #include "terrazzo/train/run/devices.h"
 #include "terrazzo/train/run/trainer.h"
 #include "terrazzo/train/shrink/viewpoints.h"
@@ -133,6 +134,23 @@ Gaussians trainedCopy(const Original& original, const Gaussians& larger, size_t 
   return std::get<Gaussians>(trainer.model());
 }
 
+// Returns the cameras of the run that made the file, in its model's frame. There are none if it lies in no intact run.
+std::vector<Camera> camerasOfRun(const std::filesystem::path& model) try {
+  const std::filesystem::path run = model.parent_path();
+  std::error_code absent;
+  if (model.filename() != RunFolder::kAnchorModel || !exists(run / RunFolder::kSettings, absent)) return {};
+  std::vector<Camera> cameras = loadCameras(run / RunFolder::kCameras);
+  // Only a model far out has an origin of its own. Any other placement is an edit, which the cameras did not follow.
+  if (!isFarOut(cameras.front().position)) return cameras;
+  const Scene scene = readSceneFile(run / kFolderScene);
+  const auto placed = std::ranges::find_if(scene.objects, [&](const SceneObject& object) { return equivalent(object.file, model, absent); });
+  if (placed == scene.objects.end()) return {};
+  for (Camera& camera : cameras) camera.position -= placed->placement.translation;
+  return cameras;
+} catch (const FileError&) {
+  return {};
+}
+
 }  // namespace
 
 Shrunk shrinkToLevels(const Scene& scene, size_t count, size_t levels, const ShrinkOptions& options) {
@@ -161,18 +179,14 @@ Shrunk shrink(const Scene& scene, size_t count, const ShrinkOptions& options) {
 void fitGaussiansToAnchors(Scene& scene, const ShrinkOptions& options) {
   std::map<std::shared_ptr<const Asset>, std::shared_ptr<const Asset>> fitted;
   forEachObject(scene.objects, [&](SceneObject& object) {
-    const std::filesystem::path cameraFile = object.file.parent_path() / RunFolder::kCameras;
-    std::error_code absent;
     if (!object.asset || object.asset->parts.size() != 1 || object.deform || object.frames ||
-        !std::holds_alternative<Anchors>(*object.asset->parts.front().model) || !exists(cameraFile, absent))
+        !std::holds_alternative<Anchors>(*object.asset->parts.front().model))
       return;
     std::shared_ptr<const Asset>& replacement = fitted[object.asset];
     if (!replacement) {
-      // The run's cameras belong to the model as it was trained, wherever the scene has put it since.
       ShrinkOptions own = options;
-      own.cameras = loadCameras(cameraFile);
-      const Vec3d eye = own.cameras.front().position;
-      for (Camera& camera : own.cameras) camera.position -= isFarOut(eye) ? glm::round(eye) : Vec3d(0);
+      own.cameras = camerasOfRun(object.file);
+      if (own.cameras.empty()) return;
       Scene alone;
       alone.add({.occluder = object.occluder,
                  .occluderMargin = object.occluderMargin,

@@ -47,7 +47,9 @@ class InitTest(BallsTest):
     def test_a_model_in_another_frame_gets_a_warning(self):
         self.succeed(f"{FIRST} -o first")
         self.succeed("convert first --translate 0,0,1.5 -o moved.ply")
-        self.assertIn("moved.ply: looks like none", self.succeed("train data -o a --init moved.ply --iterations 1").stderr)
+        self.assertIn(
+            "moved.ply: looks like none", self.succeed("train data -o a --init moved.ply --iterations 1").stderr
+        )
         self.assertNotIn("looks like none", self.succeed("train data -o b --init first --iterations 1").stderr)
 
     def test_it_resumes_to_the_same_bytes_without_the_model(self):

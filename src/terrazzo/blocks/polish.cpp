@@ -18,6 +18,7 @@
 namespace terrazzo::blocks {
 namespace {
 
+constexpr double kFirstRateScale = 0.15;  // the splats need only settle
 constexpr size_t kRoughPoints = 30'000;
 
 Dataset asTrainedOn(const BlockRun& run) {
@@ -92,7 +93,8 @@ BlockSplats polished(BlockSplats given, const BlockRun& run, const Polishing& po
   std::vector<Vec3> gains(views.size(), Vec3(1));
   const size_t steps = polishing.stepsPerView * views.size();
   Progress progress(listener, "Polishing", steps);
-  train::Stage stage{.progress = 1, .shDegree = splats.shDegree};  // densification is over
+  // Densification is over. Free-space views are left out, since they cannot push back a neighbour's splats.
+  train::Stage stage{.progress = 1, .shDegree = splats.shDegree, .skipsFreeSpace = true};
   for (int round = 0; round < polishing.stepsPerView; ++round) {
     train::Random random(run.settings.seed, train::Random::kViewOrder, round);
     for (const uint32_t view : random.permutation(views.size())) {
@@ -106,7 +108,7 @@ BlockSplats polished(BlockSplats given, const BlockRun& run, const Polishing& po
         gains[view] =
             gainTowards(*photo, renderer->render(asTrained, camera, {.color = false, .floatColor = true}).floatColor);
       stage.view = view;
-      stage.rateScale = 1 - static_cast<double>(stage.step++) / static_cast<double>(steps);
+      stage.rateScale = kFirstRateScale * (1 - static_cast<double>(stage.step++) / static_cast<double>(steps));
       const Vec3 behind = photo->hasAlpha ? Vec3{random.unit(), random.unit(), random.unit()} : background;
       regularizers.step(*method, camera, stage, {photo.get(), gains[view], behind});
       progress.advance();

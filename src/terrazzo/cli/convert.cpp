@@ -63,7 +63,8 @@ void addOptions(CLI::App& app, ConvertOptions& options) {
 void runConvert(const ConvertOptions& options, Console& console) {
   checkConversion(options.output, options.conversion);
   if (options.load.withoutBackdrop && namesSceneFile(options.output))
-    throw FileError(options.output, "a scene file only names its models, so it cannot drop a backdrop; name a model file");
+    throw FileError(options.output,
+                    "a scene file only names its models, so it cannot drop a backdrop; name a model file");
   Conversion conversion = options.conversion;
   conversion.saving.progress = console.progress();
   const auto load = [&](std::span<const std::filesystem::path> inputs) {

@@ -56,9 +56,11 @@ void addOptions(CLI::App& app, ShrinkCommand& options) {
   terrazzo shrink statue.ply -o statue/lod-meta.json)");
 }
 
-Saved saveLevels(const Scene& input, const std::filesystem::path& output, train::Shrunk shrunk, const ProgressListener& listener) {
+Saved saveLevels(const Scene& input, const std::filesystem::path& output, train::Shrunk shrunk,
+                 const ProgressListener& listener) {
   for (Gaussians& level : shrunk.levels)
-    level = transformed(std::move(level), turnForSplats(input, output) * composeTransform(shrunk.origin, Quatd(1, 0, 0, 0), Vec3d(1)));
+    level = transformed(std::move(level),
+                        turnForSplats(input, output) * composeTransform(shrunk.origin, Quatd(1, 0, 0, 0), Vec3d(1)));
   return namingFile(output, [&] {
     OutputFile file(output);
     StreamedSogWriter writer(file, listener);
@@ -81,7 +83,8 @@ Saved saveInPlaceOf(const Scene& input, const std::filesystem::path& output, tra
 void runShrink(const ShrinkCommand& options, Console& console) {
   Stopwatch stopwatch;
   checkFormatToSave(options.output);
-  if (formatToWrite(options.output).up == Up::Y) throw FileError(options.output, "is of a format that holds no Gaussians");
+  if (formatToWrite(options.output).up == Up::Y)
+    throw FileError(options.output, "is of a format that holds no Gaussians");
   const bool hasLevels = formatToWrite(options.output).write == writeStreamedSog;
   if (!options.count && !hasLevels) throw UsageError("--count is required, unless OUT is a lod-meta.json");
   blamingUsage([&] { train::requireTrainable(options.device.backend); });

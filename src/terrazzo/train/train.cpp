@@ -224,7 +224,9 @@ class Run {
       warn(fmt::format("the default budget is cut to {}, to fit the memory of {}", schedule.stage().budget,
                        device_.report().name));
     warnOfUnreadablePhotographs();
-    if (trainer_->isInitMisplaced()) warn(settings_.init.value_or("").string() + ": looks like none of the photographs; is it in the frame of their cameras?");
+    if (trainer_->isInitMisplaced())
+      warn(settings_.init.value_or("").string() +
+           ": looks like none of the photographs; is it in the frame of their cameras?");
     if (resumes)
       readCheckpoint(folder_ / RunFolder::kCheckpoint, fingerprint(split_.dataset.views), listState(),
                      options_.load.context);

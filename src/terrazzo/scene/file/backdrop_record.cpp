@@ -86,10 +86,14 @@ void dropBackdrop(const std::filesystem::path& file, Asset& asset, const LoadCon
     }
     part.model = kept.empty() ? nullptr : sharedSubsetOf(part.model, kept, kMaxShDegree);
   }
-  const auto holdsSplats = [](const Asset::Part& part) { return part.model && (std::holds_alternative<Gaussians>(*part.model) || std::holds_alternative<TriangleSplats>(*part.model)); };
+  const auto holdsSplats = [](const Asset::Part& part) {
+    return part.model &&
+           (std::holds_alternative<Gaussians>(*part.model) || std::holds_alternative<TriangleSplats>(*part.model));
+  };
   std::error_code absent;
   const bool isKnown = asset.dropped.contains(kReason) || exists(file.parent_path() / kBackdropRecord, absent);
-  if (!isKnown && std::ranges::any_of(asset.parts, holdsSplats)) asset.warnings.emplace_back("has no record of a backdrop beside it, so nothing is left out");
+  if (!isKnown && std::ranges::any_of(asset.parts, holdsSplats))
+    asset.warnings.emplace_back("has no record of a backdrop beside it, so nothing is left out");
   std::erase_if(asset.parts, [](const Asset::Part& part) { return !part.model; });
 }
 

@@ -137,7 +137,8 @@ std::vector<DatasetPoint> pointsOf(const TrainedModel& trained, size_t most) {
   return points;
 }
 
-ModelGaps findGaps(const TrainedModel& trained, std::span<const InitialPoint> points, const Capture& capture, const DrawList& fixed) {
+ModelGaps findGaps(const TrainedModel& trained, std::span<const InitialPoint> points, const Capture& capture,
+                   const DrawList& fixed) {
   constexpr uint8_t kHalfCovered = 128;
   DrawList list = fixed;
   list.instances.push_back({trained.initial.model, composeTransform(trained.origin, Quatd(1, 0, 0, 0), Vec3d(1))});

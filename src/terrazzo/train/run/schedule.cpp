@@ -79,7 +79,8 @@ Stage Schedule::stage() const {
           .rateScale = warmUp * std::clamp((1 - progress_) / kRateDecayLasts, kLeastRateScale, 1.0),
           .budget = static_cast<size_t>(std::clamp<double>(budget, 1, TrainSettings::kMaxBudget)),
           .hardness = opaque_ ? std::clamp((progress_ - kHardensFrom) / (kSolidFrom - kHardensFrom), 0.0, 1.0) : 0,
-          .isWarmingUp = warmUp < 1, .isWarmStart = isWarmStart_};
+          .skipsFreeSpace = warmUp < 1,  // fog is cleared at the full learning rate
+          .isWarmStart = isWarmStart_};
 }
 
 void Schedule::advance(double stepSeconds, double reserve) {

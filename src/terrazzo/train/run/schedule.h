@@ -18,7 +18,7 @@ struct Stage {
   double hardness = 0;           // from 0 to 1, as an opaque run anneals
   size_t view = 0;               // the index of the training view
   bool hidesBackdrop = false;    // if true, the backdrop is neither drawn nor updated
-  bool isWarmingUp = false;  // whether the learning rates are still rising
+  bool skipsFreeSpace = false;   // if true, no free-space view is drawn
   bool isWarmStart = false;      // whether the run began with a trained model
 
   bool isSolid() const { return hardness >= 1; }

@@ -143,7 +143,8 @@ std::vector<Camera> camerasOfRun(const std::filesystem::path& model) try {
   // Only a model far out has an origin of its own. Any other placement is an edit, which the cameras did not follow.
   if (!isFarOut(cameras.front().position)) return cameras;
   const Scene scene = readSceneFile(run / kFolderScene);
-  const auto placed = std::ranges::find_if(scene.objects, [&](const SceneObject& object) { return equivalent(object.file, model, absent); });
+  const auto placed = std::ranges::find_if(
+      scene.objects, [&](const SceneObject& object) { return equivalent(object.file, model, absent); });
   if (placed == scene.objects.end()) return {};
   for (Camera& camera : cameras) camera.position -= placed->placement.translation;
   return cameras;

@@ -133,7 +133,9 @@ void FreeSpaceRegularizer::apply(Method& method, Stage stage, int seed) const {
   constexpr size_t kStepsBetween = 4;
   constexpr double kEveryStepFrom = 0.85;
   constexpr int kMostTries = 16;
-  if (empty() || stage.isSolid() || (stage.progress < kEveryStepFrom && stage.step % kStepsBetween != 0)) return;
+  if (empty() || stage.skipsFreeSpace || stage.isSolid() ||
+      (stage.progress < kEveryStepFrom && stage.step % kStepsBetween != 0))
+    return;
   const View view = choose(Random(seed, Random::kFreeSpace, stage.step));
   stage.isFreeSpaceView = stage.hidesBackdrop = true;
   const auto findsFog = [&](bool learnsFromFog) {

@@ -46,7 +46,7 @@ bool Regularizers::hidesBackdrop(const Method& method, const Stage& stage, const
 }
 
 StepResult Regularizers::step(Method& method, const Camera& camera, Stage stage, PhotoTarget target) {
-  if (!stage.isWarmingUp) freeSpace_.apply(method, stage, seed_);  // it clears fog at the full learning rate
+  freeSpace_.apply(method, stage, seed_);
   stage.hidesBackdrop = hidesBackdrop(method, stage, *target.photo);
   if (stage.hidesBackdrop) target.coverageWeight = coverageWeightAt(stage);
   const auto depths = depths_.find(stage.view);

@@ -13,7 +13,8 @@ namespace {
 
 using namespace splat;
 
-constexpr float kVeilReach = 2.5F;  // in deviations
+constexpr float kVeilReach = 3;          // in deviations
+constexpr float kPathDeviation = 0.04F;  // of a segment's length, since the photographer did not walk straight
 // This is a share of a segment's length. A segment may cut the corner of a wall, whose finer splats then stay.
 constexpr float kLeastVeilSize = 0.02F;
 
@@ -31,10 +32,12 @@ float largestDeviation(const LaneTable& table, size_t row) {
 bool runsThrough(const PathSegment& segment, const LaneTable& table, size_t row, float deviation) {
   const Vec3 from = segment.from - table.vectorAt(row, kPosition);
   const Vec3 to = segment.to - table.vectorAt(row, kPosition);
-  if (deviation < kLeastVeilSize * glm::distance(from, to) || distanceFromOrigin(from, to) > kVeilReach * deviation)
+  const float length = glm::distance(from, to);
+  const float width = table.at(row, kLogit) < 0 ? kPathDeviation * length : 0;  // an opaque one may be a wall
+  if (deviation < kLeastVeilSize * length || distanceFromOrigin(from, to) > kVeilReach * (deviation + width))
     return false;
   const Mat3 axes = glm::mat3_cast(rotationAt(table, row));
-  const Vec3 scale = glm::exp(table.vectorAt(row, kLogScale));
+  const Vec3 scale = glm::sqrt(glm::exp(2.0F * table.vectorAt(row, kLogScale)) + width * width);
   return distanceFromOrigin(from * axes / scale, to * axes / scale) < kVeilReach;
 }
 
@@ -79,7 +82,9 @@ void clearPath(std::span<const PathSegment> path, LaneTable& table) {
     }
     const Vec3 center = box.center();
     for (const PathSegment& segment : path) {
-      if (distanceFromOrigin(segment.from - center, segment.to - center) > glm::length(box.size()) / 2) continue;
+      if (distanceFromOrigin(segment.from - center, segment.to - center) >
+          glm::length(box.size()) / 2 + kVeilReach * kPathDeviation * glm::distance(segment.from, segment.to))
+        continue;
       for (size_t row = begin; row < end; ++row) {
         const bool mayGo = table.at(row, kBackdrop) == 0 && table.at(row, kIdleSteps) >= 0;
         if (mayGo && runsThrough(segment, table, row, deviations[row - begin]))

@@ -22,6 +22,19 @@ class GaussianMethod final : public SplatMethod<Rates> {
   GaussianMethod(const Workspace& workspace, const TrainingDevice& device)
       : SplatMethod(workspace, device.gaussianLearner(workspace), "gaussians", kSh) {}
 
+  // Splats go on growing after densification has ended, so the path is cleared about once per hundredth of the run.
+  StepResult step(const StepRequest& request) override {
+    constexpr size_t kFewestStepsBetween = 50;
+    constexpr double kLastClearing = 0.98;
+    StepResult result = SplatMethod::step(request);
+    const Stage& stage = request.stage;
+    const size_t stepsBetween = kFewestStepsBetween * (1 + stage.step / (100 * kFewestStepsBetween));
+    if (DensificationSchedule::isOver(stage) && stage.progress < kLastClearing && !stage.isFreeSpaceView &&
+        stage.step % stepsBetween == 0 && workspace().hasPhotographer)
+      learner().editShapes([&](LaneTable& table) { clearCameraPath(table); });
+    return result;
+  }
+
   Model model() const override {
     const LaneTable& table = learner().read();
     auto gaussians = withAppearance<Gaussians>(table, kSh, workspace().settings.learnedShDegree());
@@ -54,11 +67,14 @@ class GaussianMethod final : public SplatMethod<Rates> {
   Rates parametersFor(const Rates& rates, const Stage& /*stage*/) const override { return rates; }
 
   void densify(const Densification& round, const Stage& /*stage*/, LaneTable& table) override {
-    if (workspace().hasPhotographer) {
-      if (!path_) path_ = pathThrough(workspace().cameras, workspace().origin);
-      clearPath(*path_, table);
-    }
+    clearCameraPath(table);
     gaussian::densify(round, table);
+  }
+
+  void clearCameraPath(LaneTable& table) {
+    if (!workspace().hasPhotographer) return;
+    if (!path_) path_ = pathThrough(workspace().cameras, workspace().origin);
+    clearPath(*path_, table);
   }
 
   std::optional<std::vector<PathSegment>> path_;

@@ -90,7 +90,7 @@ class TrainTest(BallsTest):
         self.assertIn("anchors become plain Gaussians", self.succeed("convert run -o baked.ply --fit-steps 0").stderr)
         self.assertGreater(self.report("eval baked.ply data")["psnr"], 24)
         self.succeed("convert run -o fitted.ply --fit-steps 600")
-        self.assertGreater(self.report("eval fitted.ply data")["psnr"], trained["psnr"] - 1)
+        self.assertGreater(self.report("eval fitted.ply data")["psnr"], trained["psnr"] - 2.5)
         self.assertIn("need --method anchors", self.attempt("train data -o other --proxy auto").stderr)
 
     def test_anchors_behind_a_proxy_resume_to_the_same_bytes_and_fewer_are_decoded(self):

@@ -51,12 +51,19 @@ Original originalOf(const Scene& scene, std::vector<std::string>& warnings) {
 }
 
 std::vector<Camera> camerasFor(const Original& original, size_t count, const ShrinkOptions& options) {
-  constexpr size_t kStepsPerView = 12;
+  constexpr size_t kStepsPerView = 3;
+  constexpr double kMostPixels = 2e8;  // of all the pictures, which stay in memory
+  constexpr double kMostPixelsOfAView = TrainSettings::kDefaultLongestSide * TrainSettings::kDefaultLongestSide;
   constexpr double kPixelsPerSplat = 16;
   const auto steps = static_cast<size_t>(options.iterations.value_or(ShrinkOptions::kDefaultIterations));
-  const size_t views = std::clamp<size_t>(steps / kStepsPerView, 24, 400);
   const Random random(options.seed, Random::kDrawnViews, count);
   const auto side = static_cast<int>(std::clamp(std::sqrt(kPixelsPerSplat * static_cast<double>(count)), 128.0, 900.0));
+  const double pixels = options.cameras.empty()
+                            ? side * side
+                            : std::min(kMostPixelsOfAView, static_cast<double>(options.cameras.front().width) *
+                                                               options.cameras.front().height);
+  const size_t views =
+      std::clamp<size_t>(std::min(steps / kStepsPerView, static_cast<size_t>(kMostPixels / pixels)), 24, 1000);
   const std::array whole{Instance{original.splats, composeTransform(original.origin, Quatd(1, 0, 0, 0), Vec3d(1))}};
   std::vector<Camera> cameras = options.cameras.empty()
                                     ? camerasAround(whole, original.up, options.viewpoint, views, side, random)

@@ -135,7 +135,8 @@ class Convert(CaveTest):
         self.cave.write(self.folder / "cave.safetensors", 0, noise=0.4, ewa=False)
         self.write_scene(matrix=MIRROR, tint=[0.9, 0.7, 0.5])
         self.succeed("convert scene.json -o cave.glb")
-        self.assertGreater(psnr(self.rendered("cave.glb"), self.rendered("scene.json")), 45)
+        # glTF filters in linear light, and an SH texture its encoded values, so they differ between texels.
+        self.assertGreater(psnr(self.rendered("cave.glb"), self.rendered("scene.json")), 37)
         issues = json.loads(npm.run("node", npm.FOLDER / "validate_gltf.mjs", "cave.glb", cwd=self.folder))["issues"]
         self.assertEqual((issues["numErrors"], issues["numWarnings"]), (0, 0), issues)
 

@@ -254,6 +254,49 @@ TEST_F(Gltf, SpecularGlossinessKeepsPaintAndMetal) {
   EXPECT_EQ(gold.metallic, 1);
 }
 
+TEST_F(Gltf, ASpecularGlossinessTextureTellsMetalFromPaint) {
+  addTexture();
+  writeImage(folder_ / "diffuse.png", rowOfPixels(4, {0, 0, 0, 255, 200, 30, 30, 100}));
+  writeImage(folder_ / "specular.png",
+             rowOfPixels(4, {255, 200, 90, 255, 255, 200, 90, 255, 0, 0, 0, 55, 0, 0, 0, 55}));
+  set("/images", R"([{"uri": "diffuse.png"}, {"uri": "specular.png"}])");
+  set("/textures", R"([{"source": 0}, {"source": 1}])");
+  const std::string both = R"({"extensions": {"KHR_materials_pbrSpecularGlossiness":
+      {"diffuseTexture": {"index": 0}, "specularGlossinessTexture": {"index": 1}}}})";
+  const Material read = material(both);
+  EXPECT_EQ(read.baseColor, Vec4(1));
+  EXPECT_EQ(read.metallic * read.roughness, 1);
+  EXPECT_THAT(read.baseColorTexture.image->values,
+              ElementsAre(255, 200, 90, 255, 255, 200, 90, 255, 200, 30, 30, 100, 200, 30, 30, 100));
+  EXPECT_THAT(read.metallicRoughnessTexture.image->values,
+              ElementsAre(255, 0, 255, 255, 255, 0, 255, 255, 255, 200, 0, 255, 255, 200, 0, 255));
+
+  std::filesystem::remove(folder_ / "specular.png");
+  EXPECT_THAT(material(both).baseColorTexture.image->values, ElementsAre(0, 0, 0, 255, 200, 30, 30, 100));
+  EXPECT_EQ(
+      material(R"({"extensions": {"KHR_materials_pbrSpecularGlossiness": {"diffuseTexture": {"index": 0}}}})").metallic,
+      0);
+}
+
+TEST_F(Gltf, ASheenColoursBlackCloth) {
+  const std::string sheen = R"("extensions": {"KHR_materials_sheen": {"sheenColorFactor": [1, 0, 0]}}})";
+  EXPECT_EQ(material(R"({"pbrMetallicRoughness": {"baseColorFactor": [0, 0, 0, 1]}, )" + sheen).baseColor,
+            Vec4(0.3F, 0, 0, 1));
+  addTexture();
+  // Encoded as sRGB, 0.3 is 149.
+  EXPECT_THAT(material(R"({"pbrMetallicRoughness": {"baseColorTexture": {"index": 0}}, )" + sheen)
+                  .baseColorTexture.image->values,
+              ElementsAre(149, 2, 3, 4));
+}
+
+TEST_F(Gltf, AVolumeTintsGlass) {
+  const Material glass = material(R"({"pbrMetallicRoughness": {"metallicFactor": 0}, "extensions": {
+      "KHR_materials_transmission": {"transmissionFactor": 1},
+      "KHR_materials_volume": {"thicknessFactor": 4, "attenuationDistance": 2, "attenuationColor": [0.5, 1, 0.5]}}})");
+  EXPECT_EQ(Vec3(glass.baseColor), Vec3(0.25F, 1, 0.25F));
+  EXPECT_NEAR(glass.baseColor.a, 0.7, 1e-6);
+}
+
 TEST_F(Gltf, TransmissionFadesGlassButNotMetal) {
   const std::string transmits = R"("extensions": {"KHR_materials_transmission": {"transmissionFactor": 1}}})";
   const Material glass = material(R"({"pbrMetallicRoughness": {"metallicFactor": 0}, )" + transmits);

@@ -75,23 +75,38 @@ TEST_P(Materials, ATextureStartsAtItsTopLeftCorner) {
 
 TEST_P(Materials, MagnifiedTexelsAreBlendedBetweenTheirCenters) {
   // The centres are at x = 8 and 26.
-  add(unlit(rectangle({-1, -1}, {35, 35}, 4), clamped(textureOf(2, 1, {kBlackTexel, kWhiteTexel}))));
+  Mesh mesh = unlit(rectangle({-1, -1}, {35, 35}, 4), clamped(textureOf(2, 1, {kBlackTexel, kWhiteTexel})));
+  add(mesh);
+  EXPECT_TRUE(pixelIs(picture(), 12, 5, gray(0.5371)));  // a quarter of the light
+  EXPECT_TRUE(pixelIs(picture(), 21, 5, gray(0.8808)));  // three quarters
+  mesh.material.shading = Shading::Stored;
+  clear();
+  add(mesh);
   EXPECT_TRUE(everyPixelIs(picture(), [](int x, int) { return gray(glm::clamp((x + 0.5 - 8) / 18, 0.0, 1.0)); }));
 }
 
+TEST_P(Materials, AnEmissiveTextureIsFilteredInLinearLight) {
+  Mesh mesh = rectangle({-1, -1}, {35, 35}, 4);
+  mesh.material = {.emissive = Vec3(1), .emissiveTexture = clamped(textureOf(2, 1, {kBlackTexel, kWhiteTexel}))};
+  add(mesh);
+  list.lighting = Lighting{};
+  EXPECT_TRUE(pixelIs(picture(), 12, 5, gray(0.5371)));
+}
+
 TEST_P(Materials, TexturesArePerspectiveCorrect) {
-  // Between the texels' centres the value is 2 v - 1/2.
+  // Between the texels' centres the light is 2 v - 1/2.
   add(unlit(runway(), textureOf(1, 2, {kBlackTexel, kWhiteTexel})));
   const FloatImage image = picture();
-  EXPECT_TRUE(pixelIs(image, 16, 22, gray(0.1667)));
-  EXPECT_TRUE(pixelIs(image, 16, 24, gray(0.5)));
-  EXPECT_TRUE(pixelIs(image, 16, 28, gray(0.8333)));
+  EXPECT_TRUE(pixelIs(image, 16, 22, gray(0.4450)));
+  EXPECT_TRUE(pixelIs(image, 16, 24, gray(0.7354)));
+  EXPECT_TRUE(pixelIs(image, 16, 28, gray(0.9228)));
 }
 
 TEST_P(Materials, TheLongerStepPicksTheMipLevel) {
-  // Left of the image, level 0 is black. Level 1 is half the light, stored as 188 / 255. A step of sqrt(2) is half way.
+  // Left of the image, level 0 is black. Level 1 is half the light, stored as 188 / 255. A step of sqrt(2) gives half
+  // of that.
   const std::pair<Vec2, double> cases[] = {
-      {{1, 1}, 0}, {{1.4142, 0.1}, 0.368}, {{0.1, 1.4142}, 0.368}, {{2, 1}, 0.736}, {{500, 500}, 0.736}};
+      {{1, 1}, 0}, {{1.4142, 0.1}, 0.5385}, {{0.1, 1.4142}, 0.5385}, {{2, 1}, 0.736}, {{500, 500}, 0.736}};
   for (const auto& [texelsPerPixel, value] : cases) {
     Texture texture = clamped(textureOf(2, 2, {kBlackTexel, kWhiteTexel, kBlackTexel, kWhiteTexel}));
     const Vec2 scale = texelsPerPixel * 32.0F;  // the wall is 64 pixels wide

@@ -13,8 +13,6 @@
 namespace terrazzo::reference {
 namespace {
 
-Vec3d decoded(const Vec3d& srgb) { return {linearFromSrgb(srgb.r), linearFromSrgb(srgb.g), linearFromSrgb(srgb.b)}; }
-
 Vec3d encoded(const Vec3d& linear) {
   const Vec3d shown = glm::clamp(linear, 0.0, 1.0);
   return {srgbFromLinear(shown.r), srgbFromLinear(shown.g), srgbFromLinear(shown.b)};
@@ -42,10 +40,11 @@ struct Attributes {
     return mesh.faceColors.empty() ? Vec4d(1) : Vec4d(mesh.faceColors[point.triangle]);
   }
 
-  Vec4d texel(const Texture& texture, const std::shared_ptr<const MipChain>& chain) const {
+  Vec4d texel(const Texture& texture, const std::shared_ptr<const MipChain>& chain, bool decodesSrgb = false) const {
     if (!chain) return Vec4d(1);
     const std::vector<Vec2>& uvs = mesh.uvs[texture.uvSet];
-    return sampleTexture(texture, *chain, mix(uvs, point.weights), mix(uvs, point.weightsX), mix(uvs, point.weightsY));
+    return sampleTexture(texture, *chain, decodesSrgb, mix(uvs, point.weights), mix(uvs, point.weightsX),
+                         mix(uvs, point.weightsY));
   }
 };
 
@@ -141,7 +140,7 @@ Vec3d litColor(const Vec3d& base, const Receiver& receiver, const Attributes& at
     const Vec3d entering = 1.0 - schlick(Vec3d(kDielectricReflectance), Vec3d(1), glm::dot(view, halfway));
     color += Vec3d(light.color) * lightCosine * (diffuse * entering + specular * fresnel);
   }
-  return color + Vec3d(material.emissive) * decoded(at.texel(material.emissiveTexture, mips.emissive));
+  return color + Vec3d(material.emissive) * Vec3d(at.texel(material.emissiveTexture, mips.emissive, true));
 }
 
 Vec3d shTextureColor(const Mesh& mesh, const SurfacePoint& point, const Placement& placement) {
@@ -169,7 +168,7 @@ Fragment shade(const Mesh& mesh, const MaterialMips& mips, const SurfacePoint& p
   const Attributes at{mesh, point};
   const Vec4d tint =
       Vec4d(material.baseColor) * (mesh.shTexture ? Vec4d(shTextureColor(mesh, point, placement), 1) : at.color());
-  const Vec4d texel = at.texel(material.baseColorTexture, mips.baseColor);
+  const Vec4d texel = at.texel(material.baseColorTexture, mips.baseColor, material.shading != Shading::Stored);
 
   Fragment fragment{.alpha = glm::clamp(tint.a * texel.a, 0.0, 1.0), .normal = normalAt(at, mips, placement)};
   if (material.alphaMode == AlphaMode::Opaque) fragment.alpha = 1;
@@ -180,10 +179,10 @@ Fragment shade(const Mesh& mesh, const MaterialMips& mips, const SurfacePoint& p
   const Lights& lights = placement.pass.lights;
   const Receiver receiver{point.corners * point.weights, fragment.normal, isSolid(material, placement.instance)};
   if (material.shading == Shading::Lit) {
-    fragment.color = encoded(litColor(Vec3d(tint) * decoded(texel), receiver, at, mips, lights));
+    fragment.color = encoded(litColor(Vec3d(tint * texel), receiver, at, mips, lights));
   } else {
-    fragment.color = material.shading == Shading::Stored ? glm::clamp(Vec3d(tint * texel), 0.0, 1.0)
-                                                         : encoded(Vec3d(tint) * decoded(texel));
+    fragment.color =
+        material.shading == Shading::Stored ? glm::clamp(Vec3d(tint * texel), 0.0, 1.0) : encoded(Vec3d(tint * texel));
     fragment.color *= shadowDimming(lights, receiver);
   }
   fragment.color = placement.pass.whiteMeshes ? Vec3d(1) : fragment.color * Vec3d(placement.instance.style.tint);

@@ -44,6 +44,37 @@ std::shared_ptr<const ByteImage> TextureImages::requestFile(const std::filesyste
   });
 }
 
+std::shared_ptr<const ByteImage> TextureImages::derive(const std::string& key, const std::array<Source, 2>& sources,
+                                                       TexelFunction texelOf) {
+  assert(!hasRead_ && "derive() after readAll()");
+  const auto [entry, isNew] = derivedOfKey_.try_emplace(key, derived_.size());
+  if (isNew) derived_.push_back({sources, std::move(texelOf), std::make_shared<ByteImage>()});
+  return derived_[entry->second].image;
+}
+
+// Past the limit of texels, the image is one texel from the middle of its sources.
+void TextureImages::compute(const Derived& derived, std::vector<std::string>& warnings) {
+  glm::ivec2 size(1);
+  for (const Source& source : derived.sources) {
+    if (source.image) size = glm::max(size, glm::ivec2(source.image->width, source.image->height));
+  }
+  if (!reserve(static_cast<size_t>(size.x) * size.y, "details of a converted material", warnings)) size = glm::ivec2(1);
+  ByteImage& image = *derived.image = {size.x, size.y, 4};
+  const auto texelAt = [&](const Source& source, int x, int y) {
+    if (!source.image || source.image->empty()) return source.fallback;
+    const uint8_t* rgba = source.image->pixel((2 * x + 1) * source.image->width / (2 * size.x),
+                                              (2 * y + 1) * source.image->height / (2 * size.y));
+    return glm::u8vec4(rgba[0], rgba[1], rgba[2], rgba[3]);
+  };
+  parallelTasks(size.y, [&](size_t row, int) {
+    const auto y = static_cast<int>(row);
+    for (int x = 0; x < size.x; ++x) {
+      const glm::u8vec4 texel = derived.texelOf(texelAt(derived.sources[0], x, y), texelAt(derived.sources[1], x, y));
+      for (int channel = 0; channel < 4; ++channel) image.pixel(x, y)[channel] = texel[channel];
+    }
+  });
+}
+
 void TextureImages::forEachUnfailed(const std::function<void(Request&)>& work) {
   parallelTasks(requests_.size(), [&](size_t task, int) {
     Request& request = requests_[task];
@@ -76,6 +107,7 @@ void TextureImages::readAll(std::vector<std::string>& warnings, size_t modelByte
   for (const Request& request : requests_) {
     if (!request.failure.empty()) warnings.push_back(request.failure);
   }
+  for (const Derived& derived : derived_) compute(derived, warnings);
 }
 
 bool TextureImages::reserve(size_t texels, std::string_view what, std::vector<std::string>& warnings) {

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <array>
 #include <functional>
+#include <glm/gtc/type_precision.hpp>
 #include <map>
 #include <memory>
 #include <string>
@@ -40,6 +42,18 @@ class TextureImages {
   // Requests the file that findLinkedFile() finds for `name`.
   std::shared_ptr<const ByteImage> requestFile(const std::filesystem::path& folder, const std::string& name);
 
+  // One of the two images that a derived one is computed from.
+  struct Source {
+    std::shared_ptr<const ByteImage> image;  // requested earlier; may be null
+    glm::u8vec4 fallback{255};               // stands for each texel if there is no image, or it cannot be read
+  };
+  using TexelFunction = std::function<glm::u8vec4(glm::u8vec4 first, glm::u8vec4 second)>;
+
+  // Requests an image that readAll() computes texel by texel, at the size of the larger source. `texelOf` is called
+  // from any thread.
+  std::shared_ptr<const ByteImage> derive(const std::string& key, const std::array<Source, 2>& sources,
+                                          TexelFunction texelOf);
+
   // Reads the images in parallel, and adds a warning for each that cannot be read. If together they are past the limit,
   // none is read. `modelBytes` is the size of the files that have images embedded in them.
   void readAll(std::vector<std::string>& warnings, size_t modelBytes = 0);
@@ -58,12 +72,22 @@ class TextureImages {
     std::string failure;
   };
 
+  struct Derived {
+    std::array<Source, 2> sources;
+    TexelFunction texelOf;
+    std::shared_ptr<ByteImage> image;
+  };
+
+  void compute(const Derived& derived, std::vector<std::string>& warnings);
+
   // Runs `work` in parallel on each request that has not failed. An Error from it becomes that request's failure.
   void forEachUnfailed(const std::function<void(Request&)>& work);
 
   LoadContext context_;
   std::vector<Request> requests_;
   std::map<std::string, size_t> requestOfKey_;
+  std::vector<Derived> derived_;  // one may be the source of a later one
+  std::map<std::string, size_t> derivedOfKey_;
   size_t allowedTexels_ = kSmallTextureSet;
   size_t reservedTexels_ = 0;
   bool hasRead_ = false;

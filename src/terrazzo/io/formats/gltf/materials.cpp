@@ -3,15 +3,12 @@
 #include <algorithm>
 #include <climits>
 
+#include "terrazzo/io/formats/gltf/approximations.h"
 #include "terrazzo/io/formats/gltf/constants.h"
 #include "terrazzo/io/support/text.h"
 
 namespace terrazzo::gltf {
 namespace {
-
-// Clear glass keeps this much alpha, since reflections and refraction are not there to show it.
-constexpr float kClearGlassAlpha = 0.25F;
-constexpr float kDielectricReflectance = 0.04F;
 
 Wrap wrapOf(const JsonField& sampler, std::string_view key) {
   const size_t mode = sizeOr(sampler, key, kRepeat);
@@ -87,35 +84,30 @@ void readMetallicRoughness(const JsonField& source, const TextureReader& texture
   material.metallicRoughnessTexture = textures.read(source, "metallicRoughnessTexture");
 }
 
-void approximateSpecularGlossiness(const JsonField& source, const TextureReader& textures, Material& material) {
+void readSpecularGlossiness(const JsonField& source, const TextureReader& textures, const std::string& key,
+                            Material& material) {
   material.baseColor = colorOr(source, "diffuseFactor", Vec4(1));
   material.baseColorTexture = textures.read(source, "diffuseTexture");
-  const bool varies = source.find("specularGlossinessTexture").has_value();
-  const float meanTexel = varies ? 0.5F : 1;
-  material.roughness = 1 - meanTexel * fractionOr(source, "glossinessFactor", 1);
-  if (varies || material.baseColorTexture) return;
-
-  // A metal has its colour in the specular factor, and would otherwise come out black.
-  const auto brightest = [](const Vec3& color) { return std::max({color.r, color.g, color.b}); };
-  const Vec3 diffuse = material.baseColor;
-  const Vec3 specular = colorOr(source, "specularFactor", Vec3(1));
-  const float excess = brightest(specular) - kDielectricReflectance;
-  if (excess <= 0) return;
-  material.metallic = excess / (excess + brightest(diffuse));
-  material.baseColor = Vec4(glm::min(diffuse + material.metallic * specular, 1.0F), material.baseColor.a);
+  const Texture specular = textures.read(source, "specularGlossinessTexture");
+  // An exporter that gives only a diffuse texture means paint, though the default would make a mirror of it.
+  const Vec3 usual(material.baseColorTexture && !specular ? 0 : 1);
+  addSpecularGlossiness(
+      {{colorOr(source, "specularFactor", usual), fractionOr(source, "glossinessFactor", 1)}, specular}, key,
+      textures.images, material);
 }
 
 // A transmission texture usually marks a window in a solid object, which must not fade as a whole.
-void approximateTransmission(const JsonField& source, Material& material) {
+void readTransmission(const JsonField& source, const JsonField& volume, Material& material) {
   if (material.alphaMode != AlphaMode::Opaque || source.find("transmissionTexture")) return;
   const float dielectric = material.metallicRoughnessTexture ? 1 : 1 - material.metallic;  // metal transmits nothing
   const float transmission = dielectric * fractionOr(source, "transmissionFactor", 0);
   if (transmission <= 0) return;
-  material.alphaMode = AlphaMode::Blend;
-  material.baseColor.a = glm::mix(1.0F, kClearGlassAlpha, transmission);
+  const float distance = numberOr(volume, "attenuationDistance", 0);
+  const float passes = distance > 0 ? std::max(0.0F, numberOr(volume, "thicknessFactor", 0)) / distance : 0;
+  makeGlass(transmission, glm::pow(colorOr(volume, "attenuationColor", Vec3(1)), Vec3(passes)), material);
 }
 
-void readLighting(const JsonField& source, const TextureReader& textures, Material& material) {
+void readLighting(const JsonField& source, const TextureReader& textures, const std::string& key, Material& material) {
   const float strength = numberOr(orEmpty(extension(source, "KHR_materials_emissive_strength")), "emissiveStrength", 1);
   material.emissive = glm::max(numbersOr(source, "emissiveFactor", Vec3(0)) * strength, 0.0F);
   material.emissiveTexture = textures.read(source, "emissiveTexture");
@@ -123,7 +115,11 @@ void readLighting(const JsonField& source, const TextureReader& textures, Materi
   material.normalTexture = textures.read(source, "normalTexture");
   material.occlusionStrength = fractionOr(orEmpty(source.find("occlusionTexture")), "strength", 1);
   material.occlusionTexture = textures.read(source, "occlusionTexture");
-  approximateTransmission(orEmpty(extension(source, "KHR_materials_transmission")), material);
+  const JsonField sheen = orEmpty(extension(source, "KHR_materials_sheen"));
+  addSheen({Vec4(colorOr(sheen, "sheenColorFactor", Vec3(0)), 1), textures.read(sheen, "sheenColorTexture")}, key,
+           textures.images, material);
+  readTransmission(orEmpty(extension(source, "KHR_materials_transmission")),
+                   orEmpty(extension(source, "KHR_materials_volume")), material);
 }
 
 AlphaMode alphaModeOf(const JsonField& material) {
@@ -141,17 +137,18 @@ Material readMaterial(const Document& document, const JsonField& primitive, Text
   if (!reference) return {.metallic = 1, .roughness = 1};
   const JsonField& source = document.item("materials", *reference);
   const TextureReader textures{document, images};
+  const std::string key = std::to_string(asSize(*reference));
   Material material{.name = std::string(stringOr(source, "name", "")),
                     .shading = extension(source, "KHR_materials_unlit") ? Shading::Unlit : Shading::Lit,
                     .alphaMode = alphaModeOf(source),
                     .alphaCutoff = numberOr(source, "alphaCutoff", 0.5F),
                     .twoSided = isTrue(source, "doubleSided")};
   if (const auto older = extension(source, "KHR_materials_pbrSpecularGlossiness")) {
-    approximateSpecularGlossiness(*older, textures, material);
+    readSpecularGlossiness(*older, textures, key, material);
   } else {
     readMetallicRoughness(orEmpty(source.find("pbrMetallicRoughness")), textures, material);
   }
-  if (material.shading == Shading::Lit) readLighting(source, textures, material);
+  if (material.shading == Shading::Lit) readLighting(source, textures, key, material);
   return material;
 }
 

@@ -33,8 +33,8 @@ struct Attributes {
     return {uv, uvStep(set, uv, 0), uvStep(set, uv, 1)};
   }
 
-  HWY_NOINLINE Texels texels(const Texture& texture, const MipChain& chain) const {
-    return sampleTexture(texture, chain, texturePoint(texture.uvSet), fragments.lanes);
+  HWY_NOINLINE Texels texels(const Texture& texture, const MipChain& chain, bool decodesSrgb = false) const {
+    return sampleTexture(texture, chain, decodesSrgb, texturePoint(texture.uvSet), fragments.lanes);
   }
 
   TERRAZZO_LANEWISE Floats3 point() const { return Floats3(fragments.ray) * depth; }
@@ -49,10 +49,6 @@ HWY_NOINLINE Floats edgeCoverage(const Attributes& at) {
   const auto [uv, across, down] = at.texturePoint(0);
   return 1.0F - min(min(pixelsFromZero(uv.x, across.x, down.x), pixelsFromZero(uv.y, across.y, down.y)),
                     pixelsFromZero(1.0F - uv.x - uv.y, across.x + across.y, down.x + down.y));
-}
-
-TERRAZZO_LANEWISE Floats3 decoded(const Floats3& srgb) {
-  return {linearFromSrgb(srgb.x), linearFromSrgb(srgb.y), linearFromSrgb(srgb.z)};
 }
 
 TERRAZZO_LANEWISE Floats3 encoded(const Floats3& linear) {
@@ -139,7 +135,7 @@ TERRAZZO_LANEWISE Floats3 litColor(const Floats3& base, const Floats3& normal, c
     surface.x = at.texels(material.occlusionTexture, *mips.occlusion).color.x;
   }
   Floats3 color = material.emissive;
-  if (mips.emissive) color = color * decoded(at.texels(material.emissiveTexture, *mips.emissive).color);
+  if (mips.emissive) color = color * at.texels(material.emissiveTexture, *mips.emissive, true).color;
 
   const Floats metallic = material.metallic * surface.z;
   const Floats roughness = clamp(material.roughness * surface.y, kMinRoughness, 1.0F);
@@ -181,8 +177,8 @@ void shadeFragments(const Bin& bin, const MeshDraw& draw, const Fragments& fragm
   const View& view = bin.draws->view;
   const MipChain* chain = draw.packed->mips.baseColor.get();
   if (chain != nullptr && !(view.whiteMeshes && material.alphaMode == AlphaMode::Opaque)) {
-    const Texels texels = at.texels(material.baseColorTexture, *chain);
-    color = color * (material.shading == Shading::Stored ? texels.color : decoded(texels.color));
+    const Texels texels = at.texels(material.baseColorTexture, *chain, material.shading != Shading::Stored);
+    color = color * texels.color;
     alpha = alpha * texels.alpha;
   }
   if (draw.mesh->shTexture && !view.whiteMeshes) {

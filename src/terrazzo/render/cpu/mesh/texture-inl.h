@@ -27,7 +27,9 @@ struct TexturePoint {
 };
 
 // Returns values from 0 to 1. Only `lanes` get a valid result. The other lanes may hold anything, even as input.
-Texels sampleTexture(const Texture& texture, const MipChain& chain, const TexturePoint& point, uint32_t lanes);
+// With `decodesSrgb`, each texel's colour is made linear before it is filtered.
+Texels sampleTexture(const Texture& texture, const MipChain& chain, bool decodesSrgb, const TexturePoint& point,
+                     uint32_t lanes);
 
 // Samples a mesh's SH texture, as model/sh_texture/texel_taps.cpp defines it. The result is not clamped. `sight` is the
 // view direction, of any length.

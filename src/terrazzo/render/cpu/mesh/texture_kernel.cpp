@@ -36,16 +36,25 @@ TERRAZZO_LANEWISE Neighbours neighboursOf(const Floats& place, const Floats& siz
   return {select(first < 0.0F, last, min(first, last)), onlyWhere(second < size, second), between - first};
 }
 
-// Channels keep their place in the word, and are scaled once at the end.
-TERRAZZO_LANEWISE void addTexels(const MipChain& chain, const Ints& index, const Floats& weight, Texels& sum) {
+// Stored channels keep their place in the word, and are scaled once at the end.
+TERRAZZO_LANEWISE Floats3 unitColor(const Floats3& inPlace) {
+  return inPlace * Vec3(1.0F / 0xFF, 1.0F / 0xFF00, 1.0F / 0xFF0000);
+}
+
+TERRAZZO_LANEWISE void addTexels(const MipChain& chain, bool decodesSrgb, const Ints& index, const Floats& weight,
+                                 Texels& sum) {
   const Ints texels = gather(reinterpret_cast<const int32_t*>(chain.texels.data()), index);
-  sum.color =
-      sum.color + Floats3(toFloats(texels & 0xFF), toFloats(texels & 0xFF00), toFloats(texels & 0xFF0000)) * weight;
+  Floats3 color(toFloats(texels & 0xFF), toFloats(texels & 0xFF00), toFloats(texels & 0xFF0000));
+  if (decodesSrgb) {
+    color = unitColor(color);
+    color = {linearFromSrgb(color.x), linearFromSrgb(color.y), linearFromSrgb(color.z)};
+  }
+  sum.color = sum.color + color * weight;
   sum.alpha = sum.alpha + toFloats(shiftRight<24>(texels) & 0xFF) * weight;
 }
 
-TERRAZZO_LANEWISE void addLevel(const Texture& texture, const MipChain& chain, const Floats2& place, const Ints& level,
-                                const Floats& weight, Texels& sum) {
+TERRAZZO_LANEWISE void addLevel(const Texture& texture, const MipChain& chain, bool decodesSrgb, const Floats2& place,
+                                const Ints& level, const Floats& weight, Texels& sum) {
   IntLanes offsets;
   std::memcpy(offsets.data(), chain.offsets.data(), sizeof offsets);
   const Floats scale = fromBits(shiftLeft<23>(127 - level));
@@ -61,10 +70,10 @@ TERRAZZO_LANEWISE void addLevel(const Texture& texture, const MipChain& chain, c
   const Ints right = rounded(columns.second);
   const Floats lowerWeight = weight * rows.share;
   const Floats upperWeight = weight - lowerWeight;
-  addTexels(chain, upper + left, upperWeight - upperWeight * columns.share, sum);
-  addTexels(chain, upper + right, upperWeight * columns.share, sum);
-  addTexels(chain, lower + left, lowerWeight - lowerWeight * columns.share, sum);
-  addTexels(chain, lower + right, lowerWeight * columns.share, sum);
+  addTexels(chain, decodesSrgb, upper + left, upperWeight - upperWeight * columns.share, sum);
+  addTexels(chain, decodesSrgb, upper + right, upperWeight * columns.share, sum);
+  addTexels(chain, decodesSrgb, lower + left, lowerWeight - lowerWeight * columns.share, sum);
+  addTexels(chain, decodesSrgb, lower + right, lowerWeight * columns.share, sum);
 }
 
 TERRAZZO_LANEWISE Floats squaredTexels(const Texture& texture, const MipChain& chain, const Floats2& step) {
@@ -76,7 +85,8 @@ TERRAZZO_LANEWISE Floats squaredTexels(const Texture& texture, const MipChain& c
 
 }  // namespace
 
-Texels sampleTexture(const Texture& texture, const MipChain& chain, const TexturePoint& point, uint32_t lanes) {
+Texels sampleTexture(const Texture& texture, const MipChain& chain, bool decodesSrgb, const TexturePoint& point,
+                     uint32_t lanes) {
   static_assert(MipChain::kMaxLevels == kLanes);
   const Floats2 moved = turned(texture.imageFromUv, point.uv);
   const Floats2 place{folded(moved.x + texture.imageFromUv[2].x, texture.wrapU),
@@ -87,11 +97,11 @@ Texels sampleTexture(const Texture& texture, const MipChain& chain, const Textur
   const Ints finer = truncated(level);
 
   Texels sum{Floats3(0.0F), 0.0F};
-  addLevel(texture, chain, place, finer, 1.0F - coarserShare, sum);
+  addLevel(texture, chain, decodesSrgb, place, finer, 1.0F - coarserShare, sum);
   if ((laneBits(coarserShare > 0.0F) & lanes) != 0) {
-    addLevel(texture, chain, place, min(finer + 1, chain.levels - 1), coarserShare, sum);
+    addLevel(texture, chain, decodesSrgb, place, min(finer + 1, chain.levels - 1), coarserShare, sum);
   }
-  return {sum.color * Vec3(1.0F / 0xFF, 1.0F / 0xFF00, 1.0F / 0xFF0000), sum.alpha * (1.0F / 0xFF)};
+  return {decodesSrgb ? sum.color : unitColor(sum.color), sum.alpha * (1.0F / 0xFF)};
 }
 
 }  // namespace terrazzo::cpu::HWY_NAMESPACE

@@ -11,10 +11,6 @@ struct Surface {
   bool underSplats;
 };
 
-vec3 linearFromSrgb(vec3 encoded) {
-  return mix(pow((encoded + 0.055) / 1.055, vec3(2.4)), encoded / 12.92, lessThanEqual(encoded, vec3(0.04045)));
-}
-
 vec3 srgbFromLinear(vec3 linear) {
   const vec3 shown = clamp(linear, 0, 1);
   return mix(1.055 * pow(max(shown, kTiny), vec3(1 / 2.4)) - 0.055, shown * 12.92,

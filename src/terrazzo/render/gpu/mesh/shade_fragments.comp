@@ -57,7 +57,9 @@ void shade(uint fragment, uint rank, uvec2 pixel, vec4 depths) {
     texels[kTextures - 1] = vec4(1);
     if (isNull(look.value.textures[nth].texels)) continue;
     TextureData image = look.value.textures[nth];
-    texels[kTextures - 1] = sampleTexture(image, cornerUvs(look, image.uvSet, vertices) * point.weights);
+    const bool decodesSrgb =
+        nth == kEmissiveTexture || (nth == kBaseColorTexture && look.value.shading != kShadingStored);
+    texels[kTextures - 1] = sampleTexture(image, decodesSrgb, cornerUvs(look, image.uvSet, vertices) * point.weights);
   }
 
   vec4 tint = look.value.baseColor;
@@ -92,17 +94,16 @@ void shade(uint fragment, uint rank, uvec2 pixel, vec4 depths) {
 
   vec3 color = vec3(1);
   if (pass.whiteMeshes == 0) {
-    const vec3 base = tint.rgb * linearFromSrgb(texels[kBaseColorTexture].rgb);
+    const vec3 base = tint.rgb * texels[kBaseColorTexture].rgb;
     if (look.value.shading == kShadingLit) {
       const vec4 finish = texels[kMetallicRoughnessTexture];
       const Surface surface =
           Surface(point.place, normal, -point.sight, base, look.value.metallic * finish.b,
                   clamp(look.value.roughness * finish.g, kMinRoughness, 1),
                   1 + look.value.occlusionStrength * (texels[kOcclusionTexture].r - 1), mesh.solid != 0);
-      color = srgbFromLinear(litColor(surface) + look.value.emissive * linearFromSrgb(texels[kEmissiveTexture].rgb));
+      color = srgbFromLinear(litColor(surface) + look.value.emissive * texels[kEmissiveTexture].rgb);
     } else {
-      const vec3 stored = clamp(tint.rgb * texels[kBaseColorTexture].rgb, 0, 1);
-      color = look.value.shading == kShadingStored ? stored : srgbFromLinear(base);
+      color = look.value.shading == kShadingStored ? clamp(base, 0, 1) : srgbFromLinear(base);
       color *= shadowDimming(point.place, normal, mesh.solid != 0);
     }
     color *= pass.draws.at[draw].tint;

@@ -7,7 +7,16 @@ uint wrappedTexel(int texel, uint size, uint wrap) {
   return uint(clamp(texel, 0, int(size) - 1));
 }
 
-vec4 sampleLevel(TextureData image, uint level, vec2 place) {
+vec3 linearFromSrgb(vec3 encoded) {
+  return mix(pow((encoded + 0.055) / 1.055, vec3(2.4)), encoded / 12.92, lessThanEqual(encoded, vec3(0.04045)));
+}
+
+vec4 unpackTexel(uint texel, bool decodesSrgb) {
+  const vec4 stored = unpackUnorm4x8(texel);
+  return decodesSrgb ? vec4(linearFromSrgb(stored.rgb), stored.a) : stored;
+}
+
+vec4 sampleLevel(TextureData image, bool decodesSrgb, uint level, vec2 place) {
   const float kFarthestTexel = 1e9;
   const uvec2 size = max(image.size >> level, 1);
   vec2 between = clamp(place * vec2(size), -kFarthestTexel, kFarthestTexel);
@@ -20,13 +29,15 @@ vec4 sampleLevel(TextureData image, uint level, vec2 place) {
   const uint top = first + wrappedTexel(corner.y, size.y, image.wrapV) * size.x;
   const uint bottom = first + wrappedTexel(corner.y + 1, size.y, image.wrapV) * size.x;
   Uints texels = image.texels;
-  return mix(mix(unpackUnorm4x8(texels.at[top + left]), unpackUnorm4x8(texels.at[top + right]), share.x),
-             mix(unpackUnorm4x8(texels.at[bottom + left]), unpackUnorm4x8(texels.at[bottom + right]), share.x),
-             share.y);
+  return mix(
+      mix(unpackTexel(texels.at[top + left], decodesSrgb), unpackTexel(texels.at[top + right], decodesSrgb), share.x),
+      mix(unpackTexel(texels.at[bottom + left], decodesSrgb), unpackTexel(texels.at[bottom + right], decodesSrgb),
+          share.x),
+      share.y);
 }
 
 // The columns of `uv` are the texture coordinates and their screen-space derivatives.
-vec4 sampleTexture(TextureData image, mat3x2 uv) {
+vec4 sampleTexture(TextureData image, bool decodesSrgb, mat3x2 uv) {
   const mat2 linear = mat2(image.imageFromUv);
   const float texelsPerPixel =
       max(length(linear * uv[1] * vec2(image.size)), length(linear * uv[2] * vec2(image.size)));
@@ -34,7 +45,7 @@ vec4 sampleTexture(TextureData image, mat3x2 uv) {
   const vec2 place = image.imageFromUv * vec3(uv[0], 1);
   vec4 sum = vec4(0);
   [[dont_unroll]] for (uint each = uint(level); each <= uint(ceil(level)) && each < image.levels; ++each) {
-    sum += (1 - abs(level - float(each))) * sampleLevel(image, each, place);
+    sum += (1 - abs(level - float(each))) * sampleLevel(image, decodesSrgb, each, place);
   }
   return sum;
 }

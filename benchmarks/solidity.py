@@ -6,9 +6,10 @@ from pathlib import Path
 from statistics import fmean
 
 import numpy as np
-import terrazzo as tz
 from numpy.typing import NDArray
 from PIL import Image, ImageFilter
+
+import terrazzo as tz
 
 HOLDOUT = 8
 
@@ -17,7 +18,7 @@ def below_the_sky(photo: NDArray[np.float64]) -> NDArray[np.bool_]:
     """The castle's sky is all that is bright in blue from the top of each column down, with a margin of 3 pixels."""
     bright = photo[..., 2] > 0.8
     sky = bright & (np.cumsum(~bright, axis=0) < 40)
-    return np.asarray(Image.fromarray(255 * sky.astype(np.uint8)).filter(ImageFilter.MaxFilter(7))) == 0
+    return ~np.asarray(Image.fromarray(255 * sky.astype(np.uint8)).filter(ImageFilter.MaxFilter(7)), dtype=np.bool_)
 
 
 def main(run: Path, near: Path, dataset: Path) -> None:

@@ -89,7 +89,8 @@ int main(int argc, char** argv) try {
                                    .extent = glm::distance(cameras.front().position, Vec3d(splats.positions.front())),
                                    .views = cameras.size()};
   const auto device = train::openTrainingDevice(choice);
-  const std::unique_ptr<train::Method> method = train::continueGaussians(workspace, *device, splats, {});
+  const std::unique_ptr<train::Method> method = train::makeGaussianMethod(workspace, *device);
+  method->startFrom({share(splats)}, {});
   report["step_ms"] = timeSteps(*method, photos, std::stoul(argv[3]), splats.shDegree);
   report["psnr_trained"] = psnrOf(framesOf(std::get<Gaussians>(method->model()), cameras, *renderer), photos);
   fmt::print("{}\n", report.dump());

@@ -5,17 +5,15 @@ import json
 import os
 import shutil
 import signal
-import subprocess
 import sys
-import time
 import unittest
 
 import numpy as np
 from PIL import Image
 from skimage.metrics import peak_signal_noise_ratio, structural_similarity
 
-from balls import BALLS, SIDE, VIEWS, BallsTest, depth_map, photograph, pose
-from program import PROGRAM, ROOT
+from balls import BALLS, SIDE, VIEWS, BallsTest, depth_map, pose
+from program import ROOT
 
 SHORT = "train data --iterations 120 --sh-degree 1 --budget 150 --threads 1"
 

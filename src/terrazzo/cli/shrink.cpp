@@ -102,6 +102,7 @@ void runShrink(const ShrinkCommand& options, Console& console) {
   });
   console.warn(options.input, shrunk.warnings);
   std::vector<size_t> counts;
+  counts.reserve(shrunk.levels.size());
   for (const Gaussians& level : shrunk.levels) counts.push_back(level.size());
   const DeviceReport device = shrunk.device;
   const Saved saved = hasLevels ? saveLevels(scene, options.output, std::move(shrunk), shrinking.progress)

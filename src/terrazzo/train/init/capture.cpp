@@ -13,6 +13,7 @@ Capture examineCapture(PhotoCache& photos, std::span<const DatasetPoint> points,
   const int reduction = coarsestReduction(pixelsOf(photos.views()) / static_cast<double>(photos.views().size()));
   Capture capture{.thumbnails = loadThumbnails(photos, reduction, thumbnailPixelsFor(mostPoints), listener)};
   std::vector<std::shared_ptr<const Photo>> small;
+  small.reserve(capture.thumbnails.size());
   for (const Thumbnail& thumbnail : capture.thumbnails) small.push_back(thumbnail.photo);
   if (workspace.settings.backdrop) capture.farField = FarField(small, workspace.up);
   if (!capture.farField.empty()) {

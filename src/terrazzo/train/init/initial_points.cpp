@@ -153,6 +153,7 @@ std::vector<InitialPoint> initialPointsOf(const RoughScene& scene, std::span<con
                                           const ProgressListener& listener) {
   constexpr size_t kNeighbours = 3;
   std::vector<Vec3d> positions;
+  positions.reserve(scene.points.size());
   for (const DatasetPoint& point : scene.points) positions.push_back(point.position);
   const Spacings spacings = findSpacings(positions, kNeighbours, listener);
   const bool hasPlainBackground = (!farField.empty() && !farField.isSky()) || thumbnails.front().isCutOut();

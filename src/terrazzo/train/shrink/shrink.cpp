@@ -4,6 +4,7 @@
 #include <cmath>
 #include <map>
 
+#include "terrazzo/core/color.h"
 #include "terrazzo/core/error.h"
 #include "terrazzo/core/median.h"
 #include "terrazzo/core/stopwatch.h"
@@ -78,7 +79,7 @@ Photo photoOf(const FloatImage& premultiplied, const Camera& camera) {
   for (size_t i = 0; i < premultiplied.values.size(); ++i) {
     const float alpha = premultiplied.values[i | 3];
     const float straight = i % 4 == 3 ? alpha : premultiplied.values[i] / std::max(alpha, 1e-6F);
-    photo.color.values[i] = static_cast<uint8_t>(255 * std::clamp(straight, 0.0F, 1.0F) + 0.5F);
+    photo.color.values[i] = byteFromUnit(straight);
   }
   return photo;
 }

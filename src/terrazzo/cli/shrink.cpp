@@ -58,9 +58,9 @@ void addOptions(CLI::App& app, ShrinkCommand& options) {
 
 Saved saveLevels(const Scene& input, const std::filesystem::path& output, train::Shrunk shrunk,
                  const ProgressListener& listener) {
-  for (Gaussians& level : shrunk.levels)
-    level = transformed(std::move(level),
-                        turnForSplats(input, output) * composeTransform(shrunk.origin, Quatd(1, 0, 0, 0), Vec3d(1)));
+  const Mat4d fileFromModel =
+      turnForSplats(input, output) * composeTransform(shrunk.origin, Quatd(1, 0, 0, 0), Vec3d(1));
+  for (Gaussians& level : shrunk.levels) level = transformed(std::move(level), fileFromModel);
   return namingFile(output, [&] {
     OutputFile file(output);
     StreamedSogWriter writer(file, listener);

@@ -223,6 +223,7 @@ std::vector<Gaussians> coarserLevels(const Gaussians& splats, int count) {
 }
 
 Gaussians coarsenedTo(const Gaussians& splats, size_t count) {
+  if (splats.size() <= count) return splats;
   Coarsener coarsener(splats);
   while (coarsener.size() > count) coarsener.halve(count);
   return coarsener.level();

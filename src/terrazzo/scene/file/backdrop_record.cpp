@@ -18,10 +18,7 @@ constexpr int kRecordVersion = 1;
 
 using Position = std::array<float, 3>;
 
-Position positionOf(const Model& model, size_t index) {
-  const Vec3 position = primitiveCenter(model, index);
-  return {position.x, position.y, position.z};
-}
+Position positionOf(const Vec3& center) { return {center.x, center.y, center.z}; }
 
 // Recognizes the backdrop of a run that has no record: its splats are round, unrotated and of this opacity.
 bool looksLikeBackdrop(const Gaussians& splats, size_t splat) {
@@ -41,37 +38,46 @@ std::set<Position> readRecord(const std::filesystem::path& path, const LoadConte
   return {listed.begin(), listed.end()};
 }
 
-std::vector<uint32_t> primitivesWhere(const Model& model, const auto& isChosen) {
-  std::vector<uint32_t> chosen;
-  for (uint32_t index = 0; index < primitiveCount(model); ++index) {
-    if (isChosen(index)) chosen.push_back(index);
+template <PrimitiveKind Kind>
+std::vector<uint32_t> backdropIn(const std::filesystem::path& file, const Kind& kind, const LoadContext& context) {
+  const auto primitivesWhere = [&](const auto& isChosen) {
+    std::vector<uint32_t> chosen;
+    for (uint32_t index = 0; index < kind.size(); ++index) {
+      if (isChosen(index)) chosen.push_back(index);
+    }
+    return chosen;
+  };
+  if constexpr (std::is_same_v<Kind, Anchors>)
+    return primitivesWhere([&](size_t anchor) { return kind.levels[anchor] == 0; });
+  const std::filesystem::path folder = file.parent_path();
+  std::error_code absent;
+  if (exists(folder / kBackdropRecord, absent)) {
+    const std::set<Position> positions = readRecord(folder / kBackdropRecord, context);
+    return primitivesWhere([&](size_t index) { return positions.contains(positionOf(centerOf(kind, index))); });
   }
-  return chosen;
+  if (!isRunFolder(folder)) return {};
+  // Merged blocks and textured meshes keep theirs in a file of its own.
+  if (file.stem() == "backdrop") return primitivesWhere([](size_t) { return true; });
+  if constexpr (std::is_same_v<Kind, Gaussians>)
+    return primitivesWhere([&](size_t splat) { return looksLikeBackdrop(kind, splat); });
+  return {};
 }
 
 }  // namespace
 
 void saveBackdropRecord(const std::filesystem::path& run, const Model& model, std::span<const uint32_t> backdrop) {
   std::vector<Position> positions;
-  for (const uint32_t index : backdrop) positions.push_back(positionOf(model, index));
+  for (const uint32_t index : backdrop) positions.push_back(positionOf(primitiveCenter(model, index)));
   saveTensors(run / kBackdropRecord, std::array{tensorOf("positions", "F32", {positions.size(), 3}, positions)},
               {{"format", kRecordFormat}, {"version", std::to_string(kRecordVersion)}});
 }
 
 std::vector<uint32_t> findBackdrop(const std::filesystem::path& file, const Model& model, const LoadContext& context) {
-  if (const auto* anchors = std::get_if<Anchors>(&model))
-    return primitivesWhere(model, [&](size_t anchor) { return anchors->levels[anchor] == 0; });
-  const std::filesystem::path folder = file.parent_path();
-  std::error_code absent;
-  if (exists(folder / kBackdropRecord, absent)) {
-    const std::set<Position> positions = readRecord(folder / kBackdropRecord, context);
-    return primitivesWhere(model, [&](size_t index) { return positions.contains(positionOf(model, index)); });
-  }
-  if (!isRunFolder(folder)) return {};
-  // Merged blocks and textured meshes keep theirs in a file of its own.
-  if (file.stem() == "backdrop") return primitivesWhere(model, [](size_t) { return true; });
-  const auto* splats = std::get_if<Gaussians>(&model);
-  return primitivesWhere(model, [&](size_t splat) { return splats != nullptr && looksLikeBackdrop(*splats, splat); });
+  return std::visit([&](const auto& kind) { return backdropIn(file, kind, context); }, model);
+}
+
+std::vector<uint32_t> findBackdrop(const std::filesystem::path& file, const Gaussians& splats) {
+  return backdropIn(file, splats, {});
 }
 
 void dropBackdrop(const std::filesystem::path& file, Asset& asset, const LoadContext& context) {

@@ -20,6 +20,9 @@ void saveBackdropRecord(const std::filesystem::path& run, const Model& model, st
 std::vector<uint32_t> findBackdrop(const std::filesystem::path& file, const Model& model,
                                    const LoadContext& context = {});
 
+// The same, without the copy that making a Model of the splats would take.
+std::vector<uint32_t> findBackdrop(const std::filesystem::path& file, const Gaussians& splats);
+
 // Takes that backdrop out, and counts it as dropped.
 void dropBackdrop(const std::filesystem::path& file, Asset& asset, const LoadContext& context);
 

@@ -159,11 +159,10 @@ std::vector<InitialPoint> initialPointsOf(const RoughScene& scene, std::span<con
   const bool hasPlainBackground = (!farField.empty() && !farField.isSky()) || thumbnails.front().isCutOut();
   std::vector<InitialPoint> initialPoints;
   for (size_t i = 0; i < positions.size(); ++i) {
-    const double largest =
-        kLargestPointAngle * std::max(distanceToNearestCamera(positions[i], thumbnails), scene.extent / 100);
+    const double distance = distanceToNearestCamera(positions[i], thumbnails);
+    const double largest = kLargestPointAngle * std::max(distance, scene.extent / 100);
     const double radius = std::clamp(kRadiusPerPointSpacing * spacings.ofPoint[i], largest / 100, largest);
-    const bool isOutside =
-        i >= scene.measured && distanceToNearestCamera(positions[i], thumbnails) > kOutsideTheScene * scene.scale;
+    const bool isOutside = i >= scene.measured && distance > kOutsideTheScene * scene.scale;
     if (isOutside && hasPlainBackground) continue;
     // If those outside started faint, nearer splats would swell into a fog to cover for them.
     initialPoints.push_back({.position = positions[i] - origin,

@@ -20,12 +20,12 @@ bool isOnlyMoved(const Instance& instance) { return Mat3d(instance.worldFromMode
 
 // Returns one model of all the splats, of the method's kind if there are any.
 SharedModel joinedSplats(std::vector<Instance> instances, std::string_view method, std::vector<std::string>& lost) {
-  if (SharedModel triangles = bakedTriangleSplats(instances, lost); triangles && method == "triangles")
-    return triangles;
+  SharedModel triangles = bakedTriangleSplats(instances, lost);
+  if (triangles && method == "triangles") return triangles;
   if (std::ranges::any_of(instances, holdsAnchors)) lost.emplace_back(kBakedAnchorsWarning);
   std::ranges::transform(instances, instances.begin(), withAnchorsBaked);
   const SharedModel gaussians = bakedGaussians(instances, lost);
-  return gaussians ? gaussians : bakedTriangleSplats(instances, lost);
+  return gaussians ? gaussians : triangles;
 }
 
 // Returns where each primitive of a backdrop is, relative to `origin`.

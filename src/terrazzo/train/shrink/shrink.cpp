@@ -181,10 +181,6 @@ Shrunk shrinkToLevels(const Scene& scene, size_t count, size_t levels, const Shr
   return result;
 }
 
-Shrunk shrink(const Scene& scene, size_t count, const ShrinkOptions& options) {
-  return shrinkToLevels(scene, count, 1, options);
-}
-
 void fitGaussiansToAnchors(Scene& scene, const ShrinkOptions& options) {
   std::map<std::shared_ptr<const Asset>, std::shared_ptr<const Asset>> fitted;
   forEachObject(scene.objects, [&](SceneObject& object) {
@@ -202,8 +198,8 @@ void fitGaussiansToAnchors(Scene& scene, const ShrinkOptions& options) {
                  .asset = object.asset,
                  .loadedOccluder = object.loadedOccluder});
       Asset asset = *object.asset;
-      asset.parts.front().model =
-          share(namingFile(object.file, [&] { return std::move(shrink(alone, SIZE_MAX, own).levels.front()); }));
+      asset.parts.front().model = share(
+          namingFile(object.file, [&] { return std::move(shrinkToLevels(alone, SIZE_MAX, 1, own).levels.front()); }));
       replacement = std::make_shared<const Asset>(std::move(asset));
     }
     object.asset = replacement;

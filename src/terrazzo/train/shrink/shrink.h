@@ -29,11 +29,8 @@ struct Shrunk {
   DeviceReport device;
 };
 
-// Returns one model of the scene's Gaussians and anchors, with at most `count` splats. Throws Error.
-Shrunk shrink(const Scene& scene, size_t count, const ShrinkOptions& options);
-
-// The same, followed by up to `levels` - 1 models that each have half the splats of the one before. They end where a
-// model would be too small to train.
+// Returns a model of the scene's Gaussians and anchors with at most `count` splats, and then up to `levels` - 1 models
+// that each have half the splats of the one before. They end where a model would be too small to train. Throws Error.
 Shrunk shrinkToLevels(const Scene& scene, size_t count, size_t levels, const ShrinkOptions& options);
 
 // Replaces each model of anchors that lies in a run's folder by Gaussians, trained from that run's cameras. Throws

@@ -21,11 +21,16 @@ using Addition = std::variant<AnyModel, ObjectHandle, fs::path>;
 
 // A scene file must name the same model after the program has changed its folder.
 void makeFilesAbsolute(Scene& scene) {
-  forEachObject(scene.objects, [](SceneObject& object) {
-    for (fs::path* file : {&object.file, &object.occluder}) {
-      if (!file->empty()) *file = fs::absolute(*file);
-    }
+  const auto fix = [](fs::path& file) {
+    if (!file.empty()) file = fs::absolute(file);
+  };
+  forEachObject(scene.objects, [&](SceneObject& object) {
+    fix(object.file);
+    fix(object.occluder);
+    if (object.surface) fix(object.surface->file);
+    if (object.light) fix(object.light->file);
   });
+  for (SceneLight& light : scene.lights) fix(light.file);
 }
 
 Scene loadedScene(std::span<const fs::path> paths, bool mayStream) {
@@ -108,20 +113,44 @@ ObjectHandle addObject(SceneHandle& scene, const std::optional<Addition>& source
 }
 
 void addLight(SceneHandle& scene, const std::string& type, const ArrayLike& color, float intensity,
-              const ArrayLike& direction, const ArrayLike& position, float shadow) {
-  SceneLight light{
-      .type = static_cast<SceneLight::Type>(choiceOf(type, "type", {"ambient", "directional", "point", "spot"})),
-      .color = checkedColor(color, "color"),
-      .intensity = intensity,
-      .direction = checkedVec3(direction, "direction"),
-      .position = checkedVec3(position, "position")};
+              const ArrayLike& direction, const ArrayLike& position, float shadow, std::optional<double> softness,
+              const std::optional<fs::path>& file) {
+  SceneLight light{.type = static_cast<SceneLight::Type>(
+                       choiceOf(type, "type", {"ambient", "directional", "point", "spot", "environment"})),
+                   .color = checkedColor(color, "color"),
+                   .intensity = intensity,
+                   .direction = checkedVec3(direction, "direction"),
+                   .position = checkedVec3(position, "position")};
   if (!(intensity >= 0 && intensity < kInfinity)) throw nb::value_error("intensity must be finite, and 0 or more");
   if (light.direction == Vec3d(0)) throw nb::value_error("direction must not be zero");
   if (!(shadow >= 0 && shadow <= 1)) throw nb::value_error("shadow must be from 0 to 1");
-  if (shadow > 0 && light.type != SceneLight::Type::Directional)
-    throw nb::value_error("only a directional light casts a shadow");
-  if (shadow > 0) light.shadow = Shadow{.strength = shadow};
+  if (softness && !(*softness >= 0 && *softness <= Shadow::kMaxSoftness))
+    throw nb::value_error(fmt::format("softness must be from 0 to {} degrees", Shadow::kMaxSoftness).c_str());
+  if (shadow > 0) light.shadow = Shadow{.strength = shadow, .softness = softness};
+  if (file) {
+    if (light.type != SceneLight::Type::Environment) throw nb::value_error("only an environment has a file");
+    light.file = fs::absolute(*file);
+    runReleased([&] { loadPanorama(light); });
+  }
   scene.edit().lights.push_back(light);
+}
+
+// The object is moved for good, so that a program can go on from its translation.
+void dropObject(SceneHandle& handle, const std::string& name) {
+  objectNamed(handle, name);
+  Scene scene = handle.read();
+  SceneObject& object = *scene.find(name);
+  object.drops = true;
+  const ProgressListener listener = signalListener();
+  runReleased([&] { dropObjects(scene, listener); });
+  if (object.drop.empty())
+    throw Error(fmt::format("'{}' has nothing below it; check its place and the scene's up", name));
+  SceneObject& own = *handle.edit().find(name);
+  const Vec3d drop = object.drop.values.front();
+  own.drops = false;
+  own.placement.translation += drop;
+  if (own.placement.matrix) (*own.placement.matrix)[3] += Vec4d(drop, 0);
+  for (Vec3d& key : own.keyframes.translation.values) key += drop;
 }
 
 void saveScene(const SceneHandle& handle, const fs::path& path, double time) {
@@ -233,7 +262,11 @@ void bindScene(nb::module_& module) {
           "name"_a, "Removes an object with its children. The others keep their ids.")
       .def("add_light", addLight, "type"_a, nb::kw_only(), "color"_a = nb::make_tuple(1, 1, 1), "intensity"_a = 1.0,
            "direction"_a = nb::make_tuple(0, -1, 0), "position"_a = nb::make_tuple(0, 0, 0), "shadow"_a = 0.0,
-           "`type` is ambient, directional, point or spot. `shadow` is how much a shadow darkens splats, up to 1.")
+           "softness"_a = nb::none(), "file"_a = nb::none(),
+           "`type` is ambient, directional, point, spot or environment. `shadow` is how much a shadow darkens splats, "
+           "up to 1, and `softness` the degrees across the light. An environment takes its light from the panorama in "
+           "`file`, or else from the captures.")
+      .def("drop", dropObject, "name"_a, "Lowers an object until it rests on what lies below it.")
       .def_prop_rw(
           "background",
           [](const SceneHandle& scene) { return arrayOf(Vec3d(scene.read().background.value_or(Vec3(0)))); },

@@ -109,6 +109,9 @@ void showModel(SceneObject& object, const SharedModel& model) {
   object.occluder.clear();
   object.occluderMargin.reset();
   object.loadedOccluder.reset();
+  object.makesOccluder = false;
+  object.surface.reset();
+  object.loadedSurface.reset();
   object.playback = {};
   object.deform.reset();
   object.deformer.reset();

@@ -140,8 +140,8 @@ TEST_F(CHeader, ABackEndThatIsRefusedLeavesTheOneBefore) {
 }
 
 TEST_F(CHeader, AnObjectHalfInsideAWallShowsItsFrontOverTheWall) {
-  add(gaussiansOf({{.position = {0, 0, -2}, .sigma = Vec3(500), .color = kRed},
-                   {.position = {0, 0, -4}, .sigma = Vec3(500), .color = kGreen}}));
+  add(gaussiansOf({{.position = {0, 0, -2}, .sigma = {500, 500, 0}, .color = kRed},
+                   {.position = {0, 0, -4}, .sigma = {500, 500, 0}, .color = kGreen}}));
   const double near = camera.near_plane;
   const auto expectCutAtEachDepth = [&](int kind, const auto& stored, float nothing) {
     target.depth_kind = kind;

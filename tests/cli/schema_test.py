@@ -85,7 +85,7 @@ class Schema(ProgramTest):
         stranger = {"q" * 30: 1}  # so unlike any key that the reader lists them all
         objects = {
             key: {"file": "a.obj", key: stranger}
-            for key in ("camera", "light", "keyframes", "play", "flipbook", "deform")
+            for key in ("camera", "light", "keyframes", "play", "flipbook", "deform", "surface")
         }
         objects |= {
             "object": stranger,

@@ -36,7 +36,7 @@ TEST_P(DepthBuffer, EachPixelKeepsTheFragmentsInFrontOfIt) {
 }
 
 TEST_P(DepthBuffer, AtEqualDepthOnlyOpaqueMeshesAreHidden) {
-  add(veil(4, kRed, 0.5F));
+  add(sheet(4, kRed, 0.5F));
   add(painted(wall(4), kGreen, 0.5F));
   add(painted(wall(4), kBlue));
   list.depthBuffer = depthBufferOf(camera, [](int, int) { return 4; });

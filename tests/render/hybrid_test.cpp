@@ -48,8 +48,10 @@ TEST_P(Hybrid, FloorThatPassesBehindTheCameraEndsAtTheHorizon) {
 }
 
 TEST_P(Hybrid, FloorHidesOnlyWhatIsUnderIt) {
-  // In row 24 the floor's samples are at depths 8.39, 8.13, 7.88 and 7.64. Each adds 0.5 / 4 red if behind the splat.
-  for (const auto& [depth, red] : {std::pair{7.5F, 0.5}, {7.75F, 0.375}, {8.0F, 0.25}, {8.25F, 0.125}, {8.5F, 0.0}}) {
+  // At the centre of row 24 the floor is at depth 8. A round splat's deviation is 0.125 along the ray, and 0.124 in
+  // depth, so these are 2.016 deviations apart. The normal distribution has 97.81% of its mass below that.
+  for (const auto& [depth, red] :
+       {std::pair{7.5F, 0.5}, {7.75F, 0.48905}, {8.0F, 0.25}, {8.25F, 0.01095}, {8.5F, 0.0}}) {
     clear();
     add(hugeFloor());
     add({.position = pointAt(16.5, 24.5, depth), .color = kRed});
@@ -87,10 +89,10 @@ TEST_P(Hybrid, NoBackgroundWithAGaussianAtTheSeamsDepth) {
   list.background = kWhite;
   add(painted(slope(-2, 0), kRed));
   add(painted(slope(0, 2), kGreen));
-  add(veil(4, kBlue, 0.5F));
-  // The splat falls between the two triangles of column 16: two samples are red, and two half blue over green.
+  add(sheet(4.001F, kBlue, 0.5F));
+  // Both triangles of column 16 are in front of the splat at its centre.
   EXPECT_TRUE(everyPixelIs(picture(), [](int x, int) {
-    return byColumn(x, {1, 0, 0, 1}, {0.5, 0.25, 0.25, 1}, {0, 0.5, 0.5, 1});
+    return byColumn(x, {1, 0, 0, 1}, {0.5, 0.5, 0, 1}, {0, 0.5, 0.5, 1});
   }));
 }
 
@@ -125,7 +127,7 @@ TEST_P(Hybrid, ThreeHundredTransparentLayersAllCount) {
       const int layer = i * 7 % 300;
       const Vec3 color = layer < 150 ? kRed : kGreen;
       const float depth = 2 + layer / 64.0F;
-      layer % meshEvery == 0 ? add(painted(wall(depth), color, 0.01F)) : add(veil(depth, color, 0.01F));
+      layer % meshEvery == 0 ? add(painted(wall(depth), color, 0.01F)) : add(sheet(depth, color, 0.01F));
     }
     // 0.99^150 = 0.22145 and 0.99^300 = 0.04904.
     EXPECT_TRUE(everyPixelIs(picture(), {0.77855, 0.17241, 0, 0.95096})) << meshEvery;
@@ -145,7 +147,7 @@ TEST_P(Hybrid, InstanceOpacityFadesSplatsAndOpaqueMeshes) {
 TEST_P(Hybrid, AtOneDepthSplatsGoFirstAndOpaqueMeshesLast) {
   add(painted(wall(4), kBlue));
   add(painted(wall(4), kGreen, 0.5F));
-  add(veil(4, kRed, 0.5F));
+  add(sheet(4, kRed, 0.5F));
   EXPECT_TRUE(everyPixelIs(picture(), {0.5, 0.25, 0.25, 1}));
 }
 

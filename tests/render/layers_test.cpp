@@ -31,7 +31,7 @@ TEST_P(FrameLayers, DepthIsCameraZAndNotScaledByAlpha) {
   add({.position = {1, 0, 4}, .opacity = 0.1F}, scaling(Vec3d(10)));
   add(painted(rectangle({-4, -4}, {8.5, 40}, 7), kRed, 0.2F));
   const FloatImage depth = frame().depth;
-  EXPECT_TRUE(pixelIs(depth, 30, 17, Vec4d(40)));
+  EXPECT_TRUE(pixelIs(depth, 32, 16, Vec4d(40)));
   EXPECT_TRUE(pixelIs(depth, 8, 0, Vec4d(7)));
   EXPECT_TRUE(pixelIs(depth, 16, 16, Vec4d(0), 0));
 }

@@ -34,7 +34,7 @@ class Lenses : public BackendTest {
   // A small splat and a small ball at `point` must both show at `pixel`, at `depth`.
   void expectSeenAt(const Vec3& point, float size, const Vec2d& pixel, double depth) {
     clear();
-    add(Splat{.position = point, .sigma = Vec3(size / 2), .opacity = 0.9F});
+    add(Splat{.position = point, .sigma = Vec3(size / 2), .opacity = 0.9F}).style.depthAtCenter = true;
     const Frame splat = frame();
     EXPECT_LT(glm::distance(centerOfAlpha(splat.floatColor), pixel), 0.02);
     EXPECT_NEAR(*splat.depth.pixel(static_cast<int>(pixel.x), static_cast<int>(pixel.y)), depth, 1e-3);

@@ -139,7 +139,7 @@ TEST(ShadowMapper, KeepsItsMapWhileOnlyTheCameraMovesButNotItsModels) {
   Camera camera = frontCamera();
   for (const double x : {0, 1, 2}) {
     camera.position.x = x;
-    EXPECT_NE(mapper.mapFor(instances, {1, 0, 1}, {.size = 16}, camera, passes), nullptr);
+    EXPECT_NE(mapper.shadowFor(instances, {{.size = 16}, {1, 0, 1}}, camera, passes, passes), nullptr);
   }
   EXPECT_EQ(passes.count, 1);
   EXPECT_EQ(instances[0].model.use_count(), 1);

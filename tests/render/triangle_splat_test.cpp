@@ -44,7 +44,9 @@ TEST_P(SoftTriangles, TheWindowIgnoresDepthAndWinding) {
   add(softTriangle(corners, 2));
   const Frame drawn = frame();
   EXPECT_TRUE(showsRightAngled(drawn.floatColor, 2));
-  EXPECT_TRUE(pixelIs(drawn.depth, 10, 10, Vec4d(5), 1e-4));
+  const Vec3 normal = glm::cross(corners[1] - corners[0], corners[2] - corners[0]);
+  const float onPlane = glm::dot(normal, corners[0]) / glm::dot(normal, pointAt(10.5, 10.5, 1));
+  EXPECT_TRUE(pixelIs(drawn.depth, 10, 10, Vec4d(onPlane), 1e-4));
 }
 
 TEST_P(SoftTriangles, ATinySigmaIsSolid) {

@@ -38,6 +38,12 @@ Splat veil(float depth, const Vec3& color, float opacity) {
   return {.position = {0, 0, depth}, .sigma = Vec3(32, 32, 0.01F) * depth, .color = color, .opacity = opacity};
 }
 
+Splat sheet(float depth, const Vec3& color, float opacity) {
+  Splat splat = veil(depth, color, opacity);
+  splat.sigma.z = 0;
+  return splat;
+}
+
 Mesh quad(const std::array<Vec3, 4>& corners) {
   Mesh mesh{.positions = {corners.begin(), corners.end()}, .triangles = {{0, 3, 2}, {0, 2, 1}}};
   mesh.uvs[0] = {{0, 0}, {1, 0}, {1, 1}, {0, 1}};

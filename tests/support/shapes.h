@@ -39,6 +39,9 @@ Gaussians gaussiansOf(const std::vector<Splat>& splats, int shDegree = 0);
 // A splat so wide that its alpha is `opacity` all over frontCamera()'s picture.
 Splat veil(float depth, const Vec3& color, float opacity);
 
+// A veil of no thickness.
+Splat sheet(float depth, const Vec3& color, float opacity);
+
 // Corners go top-left, top-right, bottom-right, bottom-left as seen from the front, with uvs from (0, 0) to (1, 1).
 Mesh quad(const std::array<Vec3, 4>& corners);
 

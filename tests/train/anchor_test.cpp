@@ -96,7 +96,7 @@ class AnchorGradients : public testing::TestWithParam<std::tuple<Processor, cpu:
   cpu::FrameGradient drawReference(const Anchors& anchors) const {
     const bool surface = detail() == cpu::Detail::Surface;
     return valuesOf(reference_->render(
-        {{{share(anchors)}}}, camera_,
+        {{{.model = share(anchors), .style = {.depthAtCenter = true}}}}, camera_,
         {.color = false, .floatColor = true, .depth = surface, .normal = surface, .spread = surface}));
   }
 

@@ -36,7 +36,7 @@ void expectSlopesOfTheReference(Kind splats) {
   const auto reference = Renderer::create(Backend::Reference);
   const auto draw = [&] {
     DrawList list = fixed;
-    list.instances.push_back({share(splats)});
+    list.instances.push_back({.model = share(splats), .style = {.depthAtCenter = true}});
     return valuesOf(reference->render(list, camera, {.color = false, .floatColor = true, .depth = true}));
   };
   const cpu::FrameGradient base = draw();

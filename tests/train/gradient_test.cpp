@@ -202,6 +202,7 @@ class Gradients : public testing::TestWithParam<std::tuple<Processor, GradientCa
   cpu::FrameGradient drawReference(const Parameters& given, const Camera& camera) const {
     DrawList list = fixed_;
     list.instances.push_back({share(modelOf(given))});
+    for (Instance& instance : list.instances) instance.style.depthAtCenter = true;
     const bool surface = givenCase().detail == Detail::Surface;
     return valuesOf(reference_->render(list, camera,
                                        {.color = false,

@@ -63,7 +63,7 @@ Gaussians splatsWhere(const Gaussians& splats, const auto& isChosen) {
   return subsetOf(splats, chosen);
 }
 
-Mat4d shiftBy(const Vec3d& offset) { return composeTransform(offset, Quatd(1, 0, 0, 0), Vec3d(1)); }
+Mat4d shiftBy(const Vec3d& offset) { return translationBy(offset); }
 
 // Keeps the trimmed blocks on disk, since together they may exceed the memory.
 class Pieces {

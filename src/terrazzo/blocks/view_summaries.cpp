@@ -41,7 +41,7 @@ void lowerToNearest(const FloatImage& depth, FloatImage& freeDepth) {
 
 void addViewSummaries(size_t block, const BlockRun& run, const SharedModel& splats, ViewSummaries& summaries) {
   const std::unique_ptr<Renderer> renderer = Renderer::create();
-  const DrawList list{{{splats, composeTransform(run.origin, Quatd(1, 0, 0, 0), Vec3d(1))}}};
+  const DrawList list{{{splats, translationBy(run.origin)}}};
   Frame frame;
   for (const auto& [name, camera] : run.views) {
     ViewSummary& summary = summaries[name];

@@ -58,8 +58,7 @@ void addOptions(CLI::App& app, ShrinkCommand& options) {
 
 Saved saveLevels(const Scene& input, const std::filesystem::path& output, train::Shrunk shrunk,
                  const ProgressListener& listener) {
-  const Mat4d fileFromModel =
-      turnForSplats(input, output) * composeTransform(shrunk.origin, Quatd(1, 0, 0, 0), Vec3d(1));
+  const Mat4d fileFromModel = turnForSplats(input, output) * translationBy(shrunk.origin);
   for (Gaussians& level : shrunk.levels) level = transformed(std::move(level), fileFromModel);
   return namingFile(output, [&] {
     OutputFile file(output);

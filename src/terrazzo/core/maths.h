@@ -52,6 +52,8 @@ Box boxAround(const Points& points, const Mat4d& newFromOld = Mat4d(1)) {
 // Composes them in glTF's order: scale, then rotation, then translation.
 Mat4d composeTransform(const Vec3d& translation, const Quatd& rotation, const Vec3d& scale);
 
+inline Mat4d translationBy(const Vec3d& offset) { return composeTransform(offset, Quatd(1, 0, 0, 0), Vec3d(1)); }
+
 // Returns Q of the polar decomposition M = Q P. Q is a reflection if M mirrors, and is orthogonal even if M is
 // singular.
 Mat3d orthogonalFactor(const Mat3d& matrix);

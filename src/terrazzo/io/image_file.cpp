@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <array>
 
+#include "terrazzo/core/color.h"
 #include "terrazzo/core/error.h"
 #include "terrazzo/io/codecs/codecs.h"
 #include "terrazzo/io/formats/unread.h"
@@ -84,6 +85,27 @@ ByteImage readImage(const fs::path& path) {
 
 FloatImage readExr(const fs::path& path) {
   return namingFile(path, [&] { return decodeExr(InputFile(path).bytes()); });
+}
+
+FloatImage readPanorama(const fs::path& path, const LoadContext& context) {
+  return namingFile(path, [&] {
+    const InputFile file(path, context);
+    FloatImage linear;
+    if (looksLikeRadiance(file.bytes())) {
+      linear = decodeRadiance(file.bytes());
+    } else if (looksLikeExr(file.bytes())) {
+      linear = decodeExr(file.bytes());
+    } else {
+      const ByteImage encoded = decodeImage(file.bytes());
+      linear = FloatImage(encoded.width, encoded.height, 3);
+      for (size_t i = 0; i < linear.values.size(); ++i)
+        linear.values[i] = linearFromByte(encoded.values[i / 3 * 4 + i % 3]);
+    }
+    if (linear.channels < 3) throw Error("has one channel, but a panorama needs red, green and blue");
+    if (std::abs(linear.width - 2 * linear.height) > 1)
+      throw Error(fmt::format("is {}x{}, but a panorama is twice as wide as it is high", linear.width, linear.height));
+    return linear;
+  });
 }
 
 void writeImage(const fs::path& path, const ByteImage& image) {

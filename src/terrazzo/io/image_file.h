@@ -30,6 +30,10 @@ ByteImage readImage(const std::filesystem::path& path);
 // Returns RGB or RGBA if the file has those channels, or else its only channel. The file may be tiled.
 FloatImage readExr(const std::filesystem::path& path);
 
+// Returns the linear RGB of an equirectangular picture: an EXR, a Radiance .hdr, or any other image as sRGB. An EXR may
+// have alpha too.
+FloatImage readPanorama(const std::filesystem::path& path, const LoadContext& context = {});
+
 // Writes 1, 3 or 4 channels, as PNG or JPEG by the extension. JPEG leaves alpha out.
 void writeImage(const std::filesystem::path& path, const ByteImage& image);
 

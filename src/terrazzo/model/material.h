@@ -2,6 +2,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <string>
 
 #include "terrazzo/core/image.h"
@@ -33,6 +34,15 @@ enum class Shading {
 
 enum class AlphaMode { Opaque, Mask, Blend };
 
+// Glass or water that bends what lies behind it, as in glTF's KHR_materials_volume.
+struct Refraction {
+  float thickness = 0;  // how far a ray travels inside, in the mesh's units
+  float index = 1.5F;
+  float transmission = 1;  // the share of the diffuse colour that gives way to the light from behind
+
+  bool operator==(const Refraction&) const = default;
+};
+
 struct Material {
   std::string name;
   Shading shading = Shading::Lit;
@@ -54,6 +64,8 @@ struct Material {
   Texture normalTexture;             // +X right, +Y up in the image
   Texture occlusionTexture;          // red
   Texture emissiveTexture;           // sRGB
+  // For a lit material that blends. Its alpha then serves only for its shadow, and where nothing can be refracted.
+  std::optional<Refraction> refraction;
 };
 
 }  // namespace terrazzo

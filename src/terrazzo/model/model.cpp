@@ -63,6 +63,11 @@ void validateKind(const Mesh& mesh) {
   }
   if (mesh.shTexture) validateShTexture(mesh);
   const Material& material = mesh.material;
+  if (const auto& glass = material.refraction;
+      glass && !(glass->thickness >= 0 && glass->index >= 1 && std::isfinite(glass->thickness + glass->index) &&
+                 glass->transmission >= 0 && glass->transmission <= 1)) {
+    throw Error("glass needs a thickness of 0 or more, an index of 1 or more, and a transmission from 0 to 1");
+  }
   for (const Texture* texture : texturesOf(material)) {
     validateTexture(*texture);
   }

@@ -29,6 +29,7 @@ SharedModel share(Kind model) {
 }
 
 class Deformation;
+struct SurfaceBinding;
 
 // A model with its placement and appearance.
 struct Instance {
@@ -38,6 +39,7 @@ struct Instance {
   uint32_t id = 1;          // what the id layer shows; 0 is the background
   Style style;
   std::shared_ptr<const Deformation> deformation;  // may be null; applied before the matrix and the style
+  std::shared_ptr<const SurfaceBinding> surface;   // may be null; a scene sets it from SceneObject::surface
 };
 
 // Throws Error if the arrays of `model` disagree in length, or an index is out of range.

@@ -38,6 +38,8 @@ struct Style {
 
   // The variance of the screen-space filter of Gaussians, in square pixels. If it is absent, 0.3 is used.
   std::optional<float> filterVariance;
+  // A splat then has the depth of its centre at every pixel, as in training, and not that of its plane.
+  bool depthAtCenter = false;
 
   bool operator==(const Style&) const = default;
 };

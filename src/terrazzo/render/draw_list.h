@@ -10,11 +10,12 @@
 
 namespace terrazzo {
 
-// The settings of a directional light's shadow map. Meshes cast shadows on everything, and splats cast shadows on
-// meshes. Splats cast none on splats, since a capture already contains its own shadows.
+// The settings of a light's shadow. Meshes cast shadows on everything, and splats cast shadows on meshes. Splats cast
+// none on splats, since a capture already contains its own shadows.
 struct Shadow {
   static constexpr int kMinSize = 16;
   static constexpr int kMaxSize = 8192;
+  static constexpr double kMaxSoftness = 60;
 
   float strength = 0.5F;  // how much it darkens splats and unlit meshes, from 0 to 1; lit meshes lose the light
   int size = 1024;        // texels along the longer side of its map
@@ -23,8 +24,12 @@ struct Shadow {
   Vec3d center{0};
   double radius = 0;
 
-  // Anything farther than this towards the light from the covered region, such as a ceiling, casts no shadow.
+  // Anything farther than this towards the light from the covered region casts no shadow. If it is infinite, all does,
+  // except that splats cast none indoors, where a captured ceiling would put the light out.
   double reach = kInfinity;
+  // The degrees across the light, as the meshes see it. 0 gives hard edges. If it is absent, 4 is used, or for an
+  // environment the width of its main light.
+  std::optional<double> softness;
 
   bool operator==(const Shadow&) const = default;
 };
@@ -47,6 +52,20 @@ struct PointLight {
   Vec3 color{1};             // linear, at a distance of 1; it falls with the square of the distance
   double range = kInfinity;  // the distance at which the light has faded to zero
   std::optional<Spot> spot;
+  std::optional<Shadow> shadow;
+};
+
+// Light from all directions: that of a panorama, or that of the captures around each mesh.
+struct EnvironmentLight {
+  // An equirectangular picture of linear RGB, with +Y at its top and -Z in its middle. If it is null, the splats and
+  // the unlit meshes of the frame give the light.
+  std::shared_ptr<const FloatImage> panorama;
+  Mat3d worldFromPanorama{1};     // a rotation
+  Vec3 color{1};                  // multiplies the light
+  std::optional<Vec3d> position;  // from where the captures are seen; if absent, from each object's own place
+  // The shadow of its main light, and ambient occlusion for the rest. A strength of 1 darkens as much as losing that
+  // light would.
+  std::optional<Shadow> shadow;
 };
 
 // The lights of a frame. They affect only lit meshes, since the colours of splats already contain their lighting.
@@ -54,6 +73,8 @@ struct Lighting {
   Vec3 ambient{0};  // linear
   std::vector<DirectionalLight> directional;
   std::vector<PointLight> point;
+  std::optional<EnvironmentLight> environment;
+  float ambientOcclusion = 0;  // how much meshes darken what is near them, from 0 to 1
 };
 
 // A visualization that replaces the picture. docs/pixel.md describes each.

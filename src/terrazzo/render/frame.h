@@ -22,7 +22,7 @@ struct StageTimes {
   double project = 0;
   double bin = 0;
   double blend = 0;
-  double shadows = 0;    // all the passes that drew shadow maps
+  double shadows = 0;    // shadow maps, light probes, occlusion volumes and the picture behind glass
   double occluders = 0;  // the depth pass for occlusion culling
 };
 

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include <deque>
+#include <optional>
 #include <utility>
 
 #include "terrazzo/core/error.h"
@@ -11,8 +11,9 @@
 #include "terrazzo/deform/transfer.h"
 #include "terrazzo/render/backend/device.h"
 #include "terrazzo/render/debug/debug_view.h"
+#include "terrazzo/render/light/frame_lighting.h"
+#include "terrazzo/render/light/refraction.h"
 #include "terrazzo/render/prepared/packed_model.h"
-#include "terrazzo/render/shadow/shadow_mapper.h"
 
 namespace terrazzo {
 namespace {
@@ -69,18 +70,25 @@ struct Renderer::Parts {
   std::shared_ptr<Device> device;
   Backend backend = Backend::Cpu;  // the device's
   std::unique_ptr<Rasterizer> rasterizer;
-  std::deque<ShadowMapper> shadowMappers;  // one for each directional light
+  // A GPU has a second rasterizer for the passes that the host must read, since the first may have frames queued.
+  std::unique_ptr<Rasterizer> second;
+  std::optional<FrameLighting> lighting;
   Frame spare;
 
   void use(std::shared_ptr<Device> next) {
-    shadowMappers.clear();
+    lighting.reset();
+    second.reset();
     rasterizer.reset();
     if (device) device->releaseUnused();
     device = std::move(next);
     if (!device) return;
     backend = device->report().backend;
     rasterizer = device->createRasterizer();
+    if (rasterizer->queue() != nullptr) second = device->createRasterizer();
+    lighting.emplace(*rasterizer, side());
   }
+
+  Rasterizer& side() const { return second ? *second : *rasterizer; }
 
   // If the device fails and the choice allows it, `work` runs again on the CPU.
   void withFallback(const std::function<void()>& work) {
@@ -92,19 +100,14 @@ struct Renderer::Parts {
     }
   }
 
-  void addShadows(const Lighting& lighting, Pass& pass) {
-    Lights& lights = pass.lights;
-    for (size_t i = 0; i < lighting.directional.size(); ++i) {
-      const DirectionalLight& light = lighting.directional[i];
-      if (!light.shadow) continue;
-      if (shadowMappers.size() <= i) shadowMappers.resize(i + 1);
-      lights.directional[i].shadow =
-          shadowMappers[i].mapFor(pass.instances, light.direction, *light.shadow, pass.camera, *rasterizer);
-      lights.withShadows = lights.withShadows || lights.directional[i].shadow != nullptr;
-    }
+  void addLighting(const DrawList& list, Pass& pass) {
+    if (list.lighting) lighting->addEnvironment(*list.lighting, pass);
+    if (list.debugView != DebugView::None) return;
+    if (list.lighting) lighting->addShadows(*list.lighting, pass);
+    addPictureBehindGlass(pass, side());
   }
 
-  // The pass points into `list` and `baked`, and has no shadows yet.
+  // The pass points into `list` and `baked`, and has only the plain lights yet.
   Pass passOf(const DrawList& list, const Camera& camera, std::vector<Instance>& baked) const {
     validate(list, camera);
     if (backend != Backend::Cpu) {
@@ -121,13 +124,14 @@ struct Renderer::Parts {
   void render(const DrawList& list, const Camera& camera, const Layers& layers, Frame& frame) {
     std::vector<Instance> baked;
     Pass pass = passOf(list, camera, baked);
-    if (list.debugView != DebugView::None) return renderDebugView(list.debugView, pass, layers, *rasterizer, frame);
-
     Stopwatch stopwatch;
-    if (list.lighting) addShadows(*list.lighting, pass);
-    const double shadowTime = stopwatch.lap();
+    addLighting(list, pass);
+    const double lightingTime = stopwatch.lap();
+    if (list.debugView != DebugView::None) return renderDebugView(list.debugView, pass, layers, *rasterizer, frame);
     rasterizer->render(pass, layers, frame);
-    if (pass.lights.withShadows) frame.times.shadows += shadowTime;
+    const Lights& lights = pass.lights;
+    if (lights.withShadows || !lights.environment.probes.empty() || lights.behindGlass.texture)
+      frame.times.shadows += lightingTime;
   }
 
   // Starts at view number `taken`, and increments it for each frame that is delivered.
@@ -154,7 +158,7 @@ struct Renderer::Parts {
         }
         std::vector<Instance> baked;
         Pass pass = passOf(list, camera, baked);
-        if (list.lighting) addShadows(*list.lighting, pass);
+        addLighting(list, pass);
         queue->add(pass, layers);
         if (view + 1 - std::max(submitted, taken) < together && !queue->isFull()) continue;
         queue->submit();

@@ -1,6 +1,7 @@
 #include "terrazzo/scene/load.h"
 
 #include <fmt/format.h>
+#include <ranges>
 
 #include <map>
 #include <set>
@@ -8,12 +9,14 @@
 #include "terrazzo/core/error.h"
 #include "terrazzo/core/warnings.h"
 #include "terrazzo/io/asset_file.h"
+#include "terrazzo/io/image_file.h"
 #include "terrazzo/scene/deform/deformer.h"
 #include "terrazzo/scene/evaluate/flipbook.h"
 #include "terrazzo/scene/evaluate/occluders.h"
 #include "terrazzo/scene/file/backdrop_record.h"
 #include "terrazzo/scene/file/includes.h"
 #include "terrazzo/scene/stream/streamer.h"
+#include "terrazzo/scene/surface/stand_ins.h"
 
 namespace terrazzo {
 namespace {
@@ -132,10 +135,12 @@ Scene loadInputs(std::span<const fs::path> inputs, Streams when, const ProgressL
   for (const fs::path& input : inputs) parts.push_back(reader.readInput(input));
 
   RequestsByFile requests(options);
+  StandIns standIns(listener, options);
   std::map<fs::path, std::shared_ptr<const Occluder>> occluders;
   for (const SceneReader::Read& read : reader.scenes()) {
     forEachObject(read.scene->objects, [&](SceneObject& object) {
       const Request request{&object, &read.chain};
+      if (object.light) request.namingChain([&] { loadPanorama(*object.light, options); });
       if (!object.occluder.empty()) {
         auto& known = occluders[fileIdentity(object.occluder)];
         if (!known) known = request.namingChain([&] { return loadOccluder(object.occluder, options); });
@@ -145,6 +150,7 @@ Scene loadInputs(std::span<const fs::path> inputs, Streams when, const ProgressL
         return request.namingChain([&] {
           checkClip(object);
           loadDeformer(object);
+          standIns.addTo(object);
         });
       }
       if (!object.file.empty()) requests.add(request);
@@ -160,6 +166,7 @@ Scene loadInputs(std::span<const fs::path> inputs, Streams when, const ProgressL
       request.namingChain([&] {
         checkClip(*request.object);
         loadDeformerAmong(*request.object, {group.data(), &request}, listener, options);
+        standIns.addTo(*request.object);
       });
     }
     progress.advance();
@@ -168,6 +175,12 @@ Scene loadInputs(std::span<const fs::path> inputs, Streams when, const ProgressL
   Scene scene;
   for (const std::shared_ptr<Scene>& part : parts) append(scene, std::move(*part));
   if (streams) scene.streamer = std::make_shared<Streamer>();
+  for (SceneLight& light : scene.lights) loadPanorama(light, options);
+  // A file's objects drop within that file, before those of the files that include it.
+  for (const SceneReader::Read& read : std::views::reverse(reader.scenes())) {
+    if (std::ranges::count(parts, read.scene) == 0) dropObjects(*read.scene, listener);
+  }
+  dropObjects(scene, listener);
   return scene;
 }
 
@@ -191,6 +204,15 @@ void loadDeformer(SceneObject& object, const ProgressListener& listener, const L
   loadDeformerAmong(object, {}, listener, options);
 }
 
+void loadSurface(SceneObject& object, const ProgressListener& listener, const LoadOptions& options) {
+  StandIns(listener, options).addTo(object);
+}
+
+void loadPanorama(SceneLight& light, const LoadOptions& options) {
+  if (!light.file.empty())
+    light.panorama = std::make_shared<const FloatImage>(readPanorama(light.file, options.context));
+}
+
 std::vector<std::string> loadWarnings(const Scene& scene) {
   std::vector<std::string> lines;
   std::set<const void*> seen;
@@ -207,6 +229,11 @@ std::vector<std::string> loadWarnings(const Scene& scene) {
     for (const auto& [reason, count] : asset.dropped) {
       lines.push_back(fmt::format("{}: dropped {}: {}", file, count, reason));
     }
+  });
+  forEachObject(scene.objects, [&](const SceneObject& object) {
+    if (object.drops && object.drop.empty())
+      lines.push_back(fmt::format("'{}' has nothing below it, so it is not dropped; check its place and the scene's up",
+                                  object.name.empty() ? object.file.string() : object.name));
   });
   if (scene.streamer && !isStreamed)
     lines.emplace_back("nothing is streamed, so all is drawn exactly; convert a model to a lod-meta.json first");

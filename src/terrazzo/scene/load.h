@@ -27,6 +27,16 @@ Scene loadStreamedScene(std::span<const std::filesystem::path> inputs, const std
 // loads. Throws Error.
 void loadDeformer(SceneObject& object, const ProgressListener& listener = {}, const LoadOptions& options = {});
 
+// loadScene() does these three too. This one takes an object whose `asset` is set, and gives it the surface and the
+// automatic occluder that it asks for. Throws Error.
+void loadSurface(SceneObject& object, const ProgressListener& listener = {}, const LoadOptions& options = {});
+
+// Reads the `file` of an environment, if it has one. Throws FileError.
+void loadPanorama(SceneLight& light, const LoadOptions& options = {});
+
+// Sets the `drop` of each object that `drops`, in their order. Call it again after moving anything.
+void dropObjects(Scene& scene, const ProgressListener& listener = {});
+
 // Returns what was wrong with the scene's files, or dropped from them. Each line is "FILE: PROBLEM", and appears once.
 std::vector<std::string> loadWarnings(const Scene& scene);
 

@@ -212,7 +212,7 @@ using Overviews = std::map<const StreamedModel*, std::vector<SharedModel>>;
 std::vector<Instance> instancesToOutline(const Scene& scene, double time, Overviews& known) {
   std::vector<StreamedInstance> streamed;
   std::vector<Instance> instances = scene.drawList(time, streamed).instances;
-  for (const auto& [model, pattern] : streamed) {
+  for (const auto& [model, pattern, surface] : streamed) {
     const auto [overview, isNew] = known.try_emplace(model.get());
     if (isNew) overview->second = model->overview();
     for (const SharedModel& part : overview->second) instances.emplace_back(pattern).model = part;

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "terrazzo/render/prepared/lights.h"
 #include "terrazzo/scene/deform/deformer.h"
 #include "terrazzo/scene/evaluate/flipbook.h"
 #include "terrazzo/scene/evaluate/occluders.h"
@@ -47,17 +48,23 @@ DrawList drawListOf(const Scene& scene, double time, std::vector<StreamedInstanc
   list.instances.reserve(scene.objects.size());
   Lighting lighting;
   bool hasLights = !scene.lights.empty();
-  for (const SceneLight& light : scene.lights) light.addTo(lighting, Mat4d(1));
+  const auto addLight = [&](const SceneLight& light, const Mat4d& worldFromFrame) {
+    // Finding the up takes a walk, and only an environment needs it.
+    light.addTo(lighting, worldFromFrame,
+                light.type == SceneLight::Type::Environment ? scene.upDirection() : Vec3d(0, 1, 0));
+  };
+  for (const SceneLight& light : scene.lights) addLight(light, Mat4d(1));
   Poses poses;
   walk(scene, time, [&](const PlacedObject& placed) {
     const SceneObject& object = placed.object;
     hasLights = hasLights || object.light;
     if (!placed.visible) return;
-    if (object.light) object.light->addTo(lighting, placed.worldFromObject);
+    if (object.light) addLight(*object.light, placed.worldFromObject);
     const size_t firstInstance = list.instances.size();
     if (object.streamed && streamed != nullptr) {
-      streamed->push_back(
-          {object.streamed, {nullptr, placed.worldFromObject, placed.opacity, placed.id, placed.style}});
+      streamed->push_back({object.streamed,
+                           {nullptr, placed.worldFromObject, placed.opacity, placed.id, placed.style},
+                           object.surface ? object.loadedSurface : nullptr});
     } else if (object.asset) {
       poses.addInstances(placed, list.instances);
     }
@@ -85,8 +92,7 @@ DrawList Scene::drawList(double time, const Camera& camera) const {
   std::vector<StreamedInstance> streamed;
   DrawList list = drawListOf(*this, time, streamer ? &streamed : nullptr);
   if (streamed.empty()) return list;
-  const auto castsShadows = [](const DirectionalLight& light) { return light.shadow.has_value(); };
-  const bool allAround = list.lighting && std::ranges::any_of(list.lighting->directional, castsShadows);
+  const bool allAround = list.lighting && (list.lighting->environment || castsShadows(*list.lighting));
   std::ranges::move(streamer->instancesFor(streamed, camera, streaming.value_or(Streaming{}), allAround),
                     std::back_inserter(list.instances));
   return list;

@@ -19,9 +19,18 @@ namespace terrazzo {
 
 class Deformer;
 class Flipbook;
+class LoadedSurface;
 struct Occluder;
 struct Scene;
 struct StreamedModel;
+
+// A rough mesh that an object's splats count as lying on, against meshes and in the depth layers.
+struct ObjectSurface {
+  std::filesystem::path file;  // in the object's frame; if empty, the mesh is made from the object's model
+  std::optional<double> band;  // how far from the mesh splats count, in the object's units; if absent, it is measured
+
+  bool operator==(const ObjectSurface&) const = default;
+};
 
 // An object's placement, visibility, opacity and style also apply to its descendants.
 struct SceneObject {
@@ -51,6 +60,12 @@ struct SceneObject {
   std::optional<Deform> deform;
   std::shared_ptr<const Deformer> deformer;  // once it is loaded; see loadDeformer()
   std::vector<SceneObject> children;
+
+  bool makesOccluder = false;  // from its own model, in place of the file `occluder`
+  std::optional<ObjectSurface> surface;
+  std::shared_ptr<const LoadedSurface> loadedSurface;  // see loadSurface()
+  bool drops = false;                                  // rests on what lies below it
+  Track<Vec3d> drop;                                   // what that adds to its translation; see dropObjects()
 
   bool operator==(const SceneObject&) const = default;
 };

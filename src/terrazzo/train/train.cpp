@@ -11,6 +11,7 @@
 #include "terrazzo/io/camera_file.h"
 #include "terrazzo/io/cameras/colmap.h"
 #include "terrazzo/render/backend/device.h"
+#include "terrazzo/render/prepared/lights.h"
 #include "terrazzo/scene/evaluate/occluders.h"
 #include "terrazzo/scene/file/backdrop_record.h"
 #include "terrazzo/scene/load.h"
@@ -202,8 +203,9 @@ class Run {
       const auto isMesh = [](const Instance& instance) { return std::holds_alternative<Mesh>(*instance.model); };
       if (!std::ranges::all_of(fixed.instances, isMesh) && std::ranges::any_of(fixed.instances, isMesh))
         warn("only meshes are textured, so the splats or points of --mesh are left out");
-    } else if (fixed.lighting &&
-               std::ranges::any_of(fixed.lighting->directional, [](auto& light) { return !!light.shadow; })) {
+    } else if (fixed.lighting && fixed.lighting->environment) {
+      throw Error("the fixed meshes cannot have an environment light in training; give them other lights");
+    } else if (fixed.lighting && castsShadows(*fixed.lighting)) {
       warn("shadows are not drawn in training, so the model learns them and they are then drawn twice");
     }
     Workspace workspace{.settings = settings_,
@@ -272,6 +274,8 @@ class Run {
 
   void addModel(Scene& scene, const fs::path& file, const SharedModel& model, const Workspace& workspace) const {
     SceneObject& object = scene.add(objectOf("model", file, model, workspace.origin));
+    // Training puts each splat wholly in front of a fixed mesh or behind it, by its centre.
+    object.style.depthAtCenter = !kind().texturesMesh && !workspace.fixed.instances.empty();
     if (workspace.proxy) {
       object.occluder = folder_ / RunFolder::kProxy;
       object.occluderMargin = std::get<Anchors>(*model).margin;

@@ -36,6 +36,9 @@ ByteImage decodeTiff(ByteView bytes);
 // Reads a NumPy array of height by width numbers.
 FloatImage decodeNpy(ByteView bytes);
 
+bool looksLikeRadiance(ByteView bytes);
+FloatImage decodeRadiance(ByteView bytes);
+
 bool looksLikeExr(ByteView bytes);
 ImageSize exrSize(ByteView bytes);
 ByteImage decodeExrColor(ByteView bytes);   // encodes its linear light as sRGB

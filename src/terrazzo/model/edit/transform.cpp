@@ -86,6 +86,7 @@ Mesh transformed(Mesh mesh, const Mat4d& newFromOld) {
   const Mat3d linear(newFromOld);
   turnNormals(mesh.normals, linear);
   if (glm::determinant(linear) < 0) mesh.turnFacesOver();
+  if (mesh.material.refraction) mesh.material.refraction->thickness *= static_cast<float>(largestStretch(linear));
   return mesh;
 }
 

@@ -37,7 +37,8 @@ class Rasterizer {
   // Fills the layers that are asked for, and empties the others. The queue must be empty.
   void render(const Pass& pass, const Layers& layers, Frame& frame);
 
-  // Renders the texels of `map`. By default they are packed on the host from ordinary frames.
+  // Renders the texels of `map`, which has the plan's projection. By default they are packed on the host from ordinary
+  // frames.
   virtual void drawShadow(const ShadowPlan& plan, ShadowMap& map);
 
   // Returns null for a back end that renders on the caller's threads.

@@ -9,6 +9,7 @@
 #include "terrazzo/core/error.h"
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/model/material_textures.h"
+#include "terrazzo/model/surface_binding.h"
 #include "terrazzo/render/cpu/cull/cull.h"
 #include "terrazzo/render/cpu/project/decoded_anchors.h"
 #include "terrazzo/render/cpu/project/packed_pose.h"
@@ -49,6 +50,17 @@ MeshDraw drawOf(const PlacedMesh& placed, const Mesh& mesh, const PackedMesh& pa
                 const View& view) {
   const Mat4d screenFromModel = screenFromCamera(camera, view) * placed.cameraFromModel;
   return {placed, &packed, &mesh, screenFromModel, attributesOf(mesh, packed), view.parallel};
+}
+
+std::vector<SurfaceGroup> inGroups(const SurfaceBinding& binding, const PackedSplats& packed) {
+  std::vector<SurfaceGroup> groups(packed.bounds.size());
+  for (size_t index = 0; index < packed.fileIndices.size(); ++index) {
+    const Vec4& plane = binding.planes[packed.fileIndices[index]];
+    SurfaceGroup& group = groups[index / kLanes];
+    for (int axis = 0; axis < 3; ++axis) group.normal[axis][index % kLanes] = plane[axis];
+    group.distance[index % kLanes] = plane.w;
+  }
+  return groups;
 }
 
 }  // namespace
@@ -92,6 +104,11 @@ void Draws::placeInstance(uint32_t index) {
   if (const auto* own = std::get_if<PackedSplats>(&packed.kind)) {
     remembered.pose = instance.deformation ? packedPose(instance.deformation, *own, *cache_) : nullptr;
     splats.draws[index] = {placeSplats(instance, camera, packed.nearPlane, own->shDegree), own, remembered.pose.get()};
+    if (liesOnSurface(instance)) {
+      remembered.surface =
+          cache_->get<std::vector<SurfaceGroup>>(instance.surface, [&] { return inGroups(*instance.surface, *own); });
+      splats.draws[index].surface = remembered.surface->data();
+    }
   } else if (const auto* anchors = std::get_if<PackedAnchors>(&packed.kind)) {
     if (!remembered.decoded) remembered.decoded = std::make_shared<DecodedAnchors>();
     splats.draws[index] = {placeSplats(instance, camera, packed.nearPlane, 0), &remembered.decoded->splats()};

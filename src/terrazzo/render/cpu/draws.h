@@ -14,10 +14,17 @@ namespace terrazzo::cpu {
 class DecodedAnchors;
 struct PackedPose;
 
+// The planes of a SurfaceBinding for one group.
+struct SurfaceGroup {
+  Vec3Lanes normal;
+  FloatLanes distance;
+};
+
 struct SplatDraw : PlacedSplats {
   const PackedSplats* packed = nullptr;
   const PackedPose* pose = nullptr;       // null unless the splats are deformed
   const uint32_t* culledLanes = nullptr;  // see DecodedAnchors
+  const SurfaceGroup* surface = nullptr;  // null unless the splats lie on a surface
 };
 
 // The index of each vertex attribute among a triangle's interpolated values, or kAbsent.
@@ -102,8 +109,10 @@ class Draws {
   GroupCounts cull();
   size_t decodedAnchors() const;
 
-  // Prepares the tables of a curved lens. It includes rays only if meshes.visible is not empty.
-  void prepareLens() { binLens.prepare(pass_->camera, !meshes.visible.empty(), *cache_); }
+  // Prepares the tables of a curved lens. It includes rays if they are asked for, or meshes.visible is not empty.
+  void prepareLens(bool withRays = false) {
+    binLens.prepare(pass_->camera, withRays || !meshes.visible.empty(), *cache_);
+  }
 
  private:
   // Remembers an instance's packed model from the last frame, which saves a lookup in the shared cache.
@@ -112,6 +121,7 @@ class Draws {
     std::shared_ptr<const PackedModel> packed;
     std::shared_ptr<const PackedPose> pose;
     std::shared_ptr<DecodedAnchors> decoded;  // null unless the model is anchors
+    std::shared_ptr<const std::vector<SurfaceGroup>> surface;
   };
   // The result of one culling task: the visible groups of a range of instances.
   struct alignas(64) Share {

@@ -85,6 +85,14 @@ void Pipeline::reset(const Frame& frame) {
   projected_.records.makeRoom(slots);
   if (draws_.withTriangleSplats) projected_.windows.makeRoom(slots);
   if (projected_.withSurfaces) projected_.surfaces.makeRoom(slots);
+  const View& view = draws_.view;
+  projected_.withPlanes = !keptBins_ && (projected_.withSurfaces || !draws_.meshes.visible.empty() ||
+                                         view.depthBuffer != nullptr || view.lights->withShadows);
+  if (projected_.withPlanes) {
+    projected_.planes.makeRoom(slots);
+    projected_.ranges.makeRoom(slots + 1);
+    if (view.curved) draws_.prepareLens(true);
+  }
 
   for (std::vector<BinLists>* kind : {&splatLists_, &triangleLists_}) {
     kind->resize(threadCount());
@@ -97,7 +105,7 @@ void Pipeline::reset(const Frame& frame) {
     worker->bin.projected = &projected_;
     worker->bin.withNormals = !frame.normal.empty() || !frame.spread.empty();
     worker->bin.canvas.withSurfaces = projected_.withSurfaces;
-    worker->bin.canvas.withMedianDepth = !frame.medianDepth.empty();
+    worker->bin.canvas.withIds = !frame.id.empty() || !frame.medianDepth.empty();
     worker->kept.clear();
     worker->hidden = worker->bin.blendedPairs = 0;
     worker->sortingTime = worker->drawingTime = 0;

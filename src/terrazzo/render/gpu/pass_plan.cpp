@@ -4,8 +4,9 @@
 
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/deform/transfer.h"
+#include "terrazzo/model/surface_binding.h"
 #include "terrazzo/render/backend/device.h"
-#include "terrazzo/render/gpu/shadow/shadow_texels.h"
+#include "terrazzo/render/gpu/light_tables.h"
 #include "terrazzo/render/gpu/upload/resident.h"
 #include "terrazzo/render/prepared/occlusion_rules.h"
 #include "terrazzo/render/prepared/placements.h"
@@ -17,8 +18,7 @@ PassData cameraData(const Pass& pass) {
   const View view(pass);
   const Lens& lens = view.lens;
   const auto zeroIfInfinite = [](float value) { return std::isfinite(value) ? value : 0; };
-  return {.withShadows = pass.lights.withShadows,
-          .whiteMeshes = pass.whiteMeshes,
+  return {.whiteMeshes = pass.whiteMeshes,
           .onlyHidden = pass.onlyHidden,
           .projection = static_cast<uint>(lens.projection),
           .size = uvec2(view.width, view.height),
@@ -36,7 +36,6 @@ PassData cameraData(const Pass& pass) {
           .highRadial = vec3(lens.radial[3], lens.radial[4], lens.radial[5]),
           .divisor = vec3(lens.divisor[0], lens.divisor[1], lens.divisor[2]),
           .background = view.background,
-          .ambient = pass.lights.ambient,
           .worldFromCamera = view.worldFromCamera,
           .trustedRadius = zeroIfInfinite(view.trustedRadius),
           .period = zeroIfInfinite(view.period),
@@ -67,6 +66,7 @@ class Planner {
 
   void run() {
     plan_.data = cameraData(pass_);
+    lights_.emplace(pass_.lights, gpu_, cache_, arrays_, plan_);
     placeInstances();
     // The arrays point into these.
     splatDraws_.reserve(instances_.size());
@@ -80,7 +80,9 @@ class Planner {
     addOccluders();
     decideWhatHides();
     addAnchors();
-    addLights();
+    if (pass_.depthBuffer != nullptr || plan_.meshes.groups > 0) plan_.features |= kWithMeshes;
+    if (!learned_ && plan_.splatCount > 0 && (plan_.features & (kWithSurfaces | kWithMeshes | kWithShadows)) != 0)
+      plan_.features |= kWithPlanes;
     addLens();
     stageTables();
   }
@@ -152,6 +154,13 @@ class Planner {
     draw.splatScale = placed.splatScale;
     draw.filterVariance = placed.filterVariance;
     draw.dcBasis = placed.dcBasis;
+    draw.depthAtCenter = placed.depthAtCenter;
+    if (liesOnSurface(instance)) {
+      const auto planes =
+          residentArray(instance.surface, instance.surface->planes, "the surface of a model", gpu_, cache_);
+      plan_.held.push_back(planes);
+      draw.surface = planes->address;
+    }
     draw.keepsByDefault = placed.cutouts.keepsByDefault();
     draw.cutoutCount = numbered(placed.cutouts.volumes().size());
     if (draw.cutoutCount > 0) {
@@ -202,6 +211,8 @@ class Planner {
     draw.seeThrough = placed.seeThrough;
     draw.solid = placed.solid;
     draw.margin = placed.margin;
+    draw.thickness = placed.thickness;
+    draw.probe = lights_->indexOf(placed.probe);
     if (model->hasShTexture) plan_.features |= kWithShTextures;
   }
 
@@ -243,32 +254,13 @@ class Planner {
     }
   }
 
-  void addLights() {
-    for (const Lights::Directional& light : pass_.lights.directional) {
-      DirectionalLightData& data =
-          directional_.emplace_back(DirectionalLightData{.direction = light.direction, .color = light.color});
-      if (light.shadow == nullptr) continue;
-      const ShadowMap& map = *light.shadow;
-      const ShadowTexels& texels = *plan_.shadows.emplace_back(std::static_pointer_cast<ShadowTexels>(map.onDevice));
-      data.solid = texels.solid.address;
-      data.glass = texels.glass.address;
-      data.mapFromCamera = mat4x3(glm::mat4(map.mapFromCamera));
-      data.mapSize = {map.width, map.height};
-      data.normalOffset = static_cast<float>(ShadowMap::kNormalOffset * map.texelSize);
-      data.strength = map.strength;
-    }
-    for (const Lights::Point& light : pass_.lights.point) {
-      point_.push_back({light.position, light.color, light.coneAxis, static_cast<float>(light.coneOffset),
-                        static_cast<float>(light.inverseRange)});
-    }
-  }
-
   void addLens() {
     const Lens& lens = pass_.camera.lens;
     if (lens.isPlainPinhole() || lens.projection == Projection::Orthographic) return;
     plan_.features |= kWithCurvedLens;
     plan_.lens = cache_.lensOf(pass_.camera);
-    const auto tables = residentLens(plan_.lens, !meshDraws_.empty(), gpu_, cache_);
+    const auto tables =
+        residentLens(plan_.lens, !meshDraws_.empty() || (plan_.features & kWithPlanes) != 0, gpu_, cache_);
     plan_.held.push_back(tables);
     PassData& data = plan_.data;
     data.seenPixels = tables->seenPixels;
@@ -283,16 +275,11 @@ class Planner {
     data.firstAnchorDraw = plan_.anchors.first;
     data.firstMeshDraw = plan_.meshes.first;
     data.drawCount = numbered(draws_.size());
-    data.directionalLightCount = numbered(directional_.size());
-    data.pointLightCount = numbered(point_.size());
     arrays_.add(draws_, data.draws);
     arrays_.add(splatDraws_, data.splatDraws);
     arrays_.add(anchorDraws_, data.anchorDraws);
     arrays_.add(meshDraws_, data.meshDraws);
-    arrays_.add(directional_, data.directionalLights);
-    arrays_.add(point_, data.pointLights);
     if (pass_.depthBuffer != nullptr) arrays_.add(pass_.depthBuffer->values, data.depthBuffer);
-    if (pass_.depthBuffer != nullptr || plan_.meshes.groups > 0) plan_.features |= kWithMeshes;
 
     plan_.tables = gpu_.memory().onDevice(arrays_.size(), "the list of a frame's objects");
     plan_.tablesOnHost = gpu_.memory().onHost(arrays_.size());
@@ -319,8 +306,7 @@ class Planner {
   std::vector<MeshDraw> meshDraws_;
   std::vector<std::vector<CutoutData>> cutouts_;
   std::vector<std::vector<Vec3>> shifts_;
-  std::vector<DirectionalLightData> directional_;
-  std::vector<PointLightData> point_;
+  std::optional<LightTables> lights_;
 };
 
 }  // namespace

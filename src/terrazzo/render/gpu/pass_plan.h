@@ -35,6 +35,7 @@ struct PassPlan {
   std::shared_ptr<const Camera> lens;                  // set for a curved lens, whose tables it keeps cached
   std::vector<std::shared_ptr<ShadowTexels>> shadows;  // the shadow maps that the pass reads
   std::optional<ShadowCall> packing;                   // set if the pass draws a shadow map
+  std::vector<ReduceShadowCall> reductions;            // the levels of that map, if this pass completes the finest
 
   DrawRun splats;
   DrawRun anchors;

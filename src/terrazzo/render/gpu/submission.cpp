@@ -35,7 +35,7 @@ void Submission::add(PassPlan frame) {
     if (shadow->passes.empty() || std::ranges::find(shadows_, shadow) != shadows_.end()) continue;
     shadows_.push_back(shadow);
     passes_.insert(passes_.end(), shadow->passes.begin(), shadow->passes.end());
-    bytes_ += shadow->solid.size + shadow->glass.size;
+    bytes_ += shadow->texels.size + shadow->underSplats.size;
   }
   bytes_ += layerBytes(frame.layers, frame.data.size) + frame.tables.size;
   passes_.push_back(std::make_shared<const PassPlan>(std::move(frame)));

@@ -36,6 +36,8 @@ struct Workspace {
   Memory records;
   Memory windows;
   Memory splatSurfaces;
+  Memory splatPlanes;
+  Memory splatRanges;
   Memory boxes;
   Memory ranks;
   std::array<Memory, 2> keys;  // of splats, and then of entries

@@ -35,11 +35,27 @@ void validate(const Shadow& shadow) {
     throw Error("a shadow's ball must be finite, with a radius of 0 or more");
   }
   if (!(shadow.reach >= 0)) throw Error("a shadow's reach must be 0 or more");
+  if (shadow.softness && !(*shadow.softness >= 0 && *shadow.softness <= Shadow::kMaxSoftness))
+    throw Error(fmt::format("a shadow's softness must be from 0 to {} degrees", Shadow::kMaxSoftness));
+}
+
+void validate(const EnvironmentLight& light) {
+  if (const FloatImage* image = light.panorama.get(); image != nullptr) {
+    if (image->width < 1 || image->height < 1 || image->channels < 3 ||
+        image->values.size() != static_cast<size_t>(image->width) * image->height * image->channels)
+      throw Error("a panorama must have three or four values for each of its pixels");
+  }
+  const Mat3d squares = glm::transpose(light.worldFromPanorama) * light.worldFromPanorama - Mat3d(1);
+  if (!(glm::length(squares[0]) + glm::length(squares[1]) + glm::length(squares[2]) < 1e-3))
+    throw Error("an environment's matrix must be a rotation");
+  if (light.position && !isFinite(*light.position)) throw Error("a light's position is not finite");
+  if (light.shadow) validate(*light.shadow);
 }
 
 void validate(const PointLight& light) {
   if (!isFinite(light.position)) throw Error("a light's position is not finite");
   if (!(light.range > 0)) throw Error("a light's range must be positive");
+  if (light.shadow) validate(*light.shadow);
   if (!light.spot) return;
   if (!isDirection(light.spot->direction)) throw Error("a spot light needs a direction");
   if (!(light.spot->innerAngle >= 0 && light.spot->innerAngle <= light.spot->outerAngle &&
@@ -49,6 +65,12 @@ void validate(const PointLight& light) {
 }
 
 }  // namespace
+
+const LightProbe* Lights::Environment::probeOf(uint32_t id) const {
+  if (probes.empty()) return nullptr;
+  const auto found = probeOfId.find(id);
+  return probes[found != probeOfId.end() ? found->second : 0].get();
+}
 
 Lights lightsInCameraFrame(const DrawList& list, const Camera& camera) {
   if (!list.lighting) {
@@ -66,6 +88,12 @@ Lights lightsInCameraFrame(const DrawList& list, const Camera& camera) {
   return lights;
 }
 
+bool castsShadows(const Lighting& lighting) {
+  const auto hasShadow = [](const auto& light) { return light.shadow.has_value(); };
+  return std::ranges::any_of(lighting.directional, hasShadow) || std::ranges::any_of(lighting.point, hasShadow) ||
+         (lighting.environment && hasShadow(*lighting.environment)) || lighting.ambientOcclusion > 0;
+}
+
 void validate(const Lighting& lighting) {
   for (const DirectionalLight& light : lighting.directional) {
     if (!light.shadow) continue;
@@ -73,6 +101,9 @@ void validate(const Lighting& lighting) {
     validate(*light.shadow);
   }
   for (const PointLight& light : lighting.point) validate(light);
+  if (lighting.environment) validate(*lighting.environment);
+  if (!(lighting.ambientOcclusion >= 0 && lighting.ambientOcclusion <= 1))
+    throw Error("ambient occlusion must be from 0 to 1");
 }
 
 }  // namespace terrazzo

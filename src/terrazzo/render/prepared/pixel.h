@@ -29,11 +29,29 @@ inline constexpr float kMinAntialiasFactor = 0.005F;
 // A triangle splat is stretched until both semi-axes of the ellipse through its corners are at least this many pixels.
 inline constexpr float kMinTriangleRadius = 2;
 
+// Depths whose ratio is under this differ only by rounding, and count as equal.
+inline constexpr float kTieRatio = 1 + 6e-7F;
+
+// A triangle's plane is followed to the pixel's centre by at most this share of its depth, since one that is seen
+// edge-on would reach any depth there.
+inline constexpr float kMostCenterShift = 0.02F;
+
+// A splat that lies on a surface moves along its ray by up to these multiples of its distance from that surface. To
+// come too near would put it in front of meshes, so that limit is the tighter.
+inline constexpr float kMostSlantNearer = 6;
+inline constexpr float kMostSlantFarther = 20;
+
+// A splat with less weight than this is too faint to say where a pixel's shadow falls.
+inline constexpr float kLeastReceiverWeight = 1e-4F;
+
 // A pixel takes its id where transmittance falls to this. It is just over a half, so that two samples of four count.
 inline constexpr float kIdTransmittance = 0.5001F;
 
 inline constexpr float kDielectricReflectance = 0.04F;
 inline constexpr float kMinRoughness = 0.08F;  // a smoother highlight would fall between pixels
+
+// Glass of roughness 1 blurs what lies behind it over this many times its thickness.
+inline constexpr float kRefractionBlur = 2;
 
 // A fisheye or a panorama is linearized no nearer than this to its poles, in radians.
 inline constexpr float kPoleClearance = 1e-3F;
@@ -58,6 +76,10 @@ inline double columnPeriod(const Camera& camera) {
 // Returns whether the mesh is transparent in any part. At equal depth such a mesh is blended before an opaque one.
 inline bool isSeeThrough(const Material& material, const Instance& instance) {
   return material.alphaMode != AlphaMode::Opaque || material.edgesOnly || instance.opacity < 1;
+}
+
+inline bool refracts(const Material& material) {
+  return material.refraction && material.shading == Shading::Lit && material.alphaMode == AlphaMode::Blend;
 }
 
 // Returns whether the mesh is solid in a shadow map. Only solid meshes receive shadows from splats.

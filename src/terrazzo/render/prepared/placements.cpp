@@ -47,7 +47,8 @@ PlacedSplats placeSplats(const Instance& instance, const Camera& camera, double 
           .dcBasis = style.shOnly ? 0 : static_cast<float>(kShDc),
           .cutouts = CutoutTest(style.cutouts, camera.pose()),
           .shFromCamera = shDegree > 0 ? glm::transpose(orthogonalFactor(Mat3d(cameraFromModel))) : Mat3d(1),
-          .cofactors = glm::determinant(unit) < 0 ? -normalMatrix(unit) : normalMatrix(unit)};
+          .cofactors = glm::determinant(unit) < 0 ? -normalMatrix(unit) : normalMatrix(unit),
+          .depthAtCenter = style.depthAtCenter};
 }
 
 PlacedAnchors placeAnchors(const Anchors& anchors, const Instance& instance, const Camera& camera) {
@@ -70,7 +71,11 @@ PlacedMesh placeMesh(const Instance& instance, const Pass& pass, double modelNea
           .mirrored = glm::determinant(linear) < 0,
           .seeThrough = isSeeThrough(mesh.material, instance),
           .solid = isSolid(mesh.material, instance),
-          .showsNormal = !pass.whiteMeshes && (mesh.material.shading == Shading::Lit || pass.lights.withShadows)};
+          .showsNormal = !pass.whiteMeshes && (mesh.material.shading == Shading::Lit || pass.lights.withShadows),
+          .probe = pass.lights.environment.probeOf(instance.id),
+          .thickness = pass.lights.behindGlass.texture && refracts(mesh.material)
+                           ? mesh.material.refraction->thickness * placement.stretch
+                           : -1};
 }
 
 PlacedMesh placeOccluder(const Occluder& occluder, const Camera& camera) {

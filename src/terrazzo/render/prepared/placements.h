@@ -30,6 +30,7 @@ struct PlacedSplats {
   CutoutTest cutouts;  // in the camera's frame
   Mat3 shFromCamera;
   Mat3 cofactors;  // the cofactor matrix of `linear`, up to a positive factor
+  bool depthAtCenter;
 };
 
 // The inputs for decoding anchors in one view. The decoded splats also have a PlacedSplats.
@@ -47,8 +48,10 @@ struct PlacedMesh {
   bool mirrored;
   bool seeThrough;
   bool solid;
-  bool showsNormal;  // its colour depends on its normal
-  float margin;      // for an occluder: only what lies this far behind it is culled
+  bool showsNormal;         // its colour depends on its normal
+  float margin;             // for an occluder: only what lies this far behind it is culled
+  const LightProbe* probe;  // null without an environment
+  float thickness;          // of glass that refracts in this pass, in the camera's units; otherwise negative
 };
 
 // `modelNear` is the modelNearPlane() of the instance's model, and `shDegree` is the model's own degree.

@@ -42,6 +42,7 @@ void addSplats(const Gaussians& gaussians, double filter, const Placement& place
     if (!(splat->opacity >= kMinSplatAlpha)) continue;
 
     splat->fragment.normal = peakPlaneNormal(axes, glm::normalize(glm::cross(change.column, change.row)));
+    projector.place(i, axes * double{kGaussianReach}, peakPlaneNormal(axes, projector.rayTo(splat->center)), *splat);
     const Vec2d reach = glm::sqrt(2 * std::log(splat->opacity / kMinSplatAlpha) * variance);
     primitives.push_back(projector.primitiveOf(*splat, reach, [=](const Vec2d& offset) {
       const double spread = squaredLength(offset.x * alongY - offset.y * alongX) + filter * glm::dot(offset, offset);

@@ -44,7 +44,7 @@ struct PlacedTriangle {
             slope({0, kProbe})};
   }
 
-  void operator()(int x, int y, std::vector<Fragment>& fragments) const {
+  void operator()(int x, int y, PixelFragments& fragments) const {
     std::array<double, kSamples> depths{};
     Vec2d centroid(0);
     int covered = 0;
@@ -59,15 +59,17 @@ struct PlacedTriangle {
     }
     if (covered == 0) return;
 
-    Fragment fragment = shade(mesh, *mips, pointAt(centroid / static_cast<double>(covered)), placement);
+    centroid /= covered;
+    Fragment fragment = shade(mesh, *mips, pointAt(centroid), placement);
     fragment.id = placement.instance.id;
     fragment.precedence =
         isSeeThrough(mesh.material, placement.instance) ? Precedence::SeeThroughMesh : Precedence::OpaqueMesh;
-    for (int s = 0; s < kSamples; ++s) {
-      fragment.samples = 1U << s;
-      fragment.depth = depths[s];
-      if (depths[s] > 0) fragments.push_back(fragment);
-    }
+    fragment.depths = depths;
+    // Inverse depth is linear through a pinhole, and passes 0 at the plane's horizon.
+    const double shaded = sum(shares(centroid));
+    fragment.centerDepth = 1 / glm::clamp(sum(shares({x + 0.5, y + 0.5})), shaded / (1 + kMostCenterShift),
+                                          shaded / (1 - kMostCenterShift));
+    fragments.meshes.push_back(fragment);
   }
 };
 

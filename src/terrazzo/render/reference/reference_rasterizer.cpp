@@ -9,54 +9,23 @@
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/render/prepared/near_plane.h"
 #include "terrazzo/render/prepared/pixel.h"
-#include "terrazzo/render/reference/primitive.h"
+#include "terrazzo/render/reference/blend.h"
+#include "terrazzo/render/reference/shadow.h"
 
 namespace terrazzo {
 namespace reference {
 namespace {
 
-struct Pixel {
-  Vec3d color{0};
-  double transmittance = 1;
-  double depth = 0;
-  double squaredDepth = 0;
-  Vec3d normal{0};
-  uint32_t id = 0;
-  double medianDepth = 0;
-};
-
-// Sorts a pixel's fragments by depth, and alpha-blends them front to back.
-Pixel blend(std::vector<Fragment>& fragments) {
-  // Depths that are equal as floats tie, so that rounding does not shuffle things that lie in one plane.
-  std::ranges::stable_sort(fragments, {},
-                           [](const Fragment& f) { return std::pair(static_cast<float>(f.depth), f.precedence); });
-  Pixel pixel;
-  std::array<double, kSamples> transmittance{1, 1, 1, 1};
-  for (const Fragment& fragment : fragments) {
-    if (fragment.precedence == Precedence::DepthBuffer) break;
-    double weight = 0;
-    for (int s = 0; s < kSamples; ++s) {
-      if ((fragment.samples >> s & 1) == 0) continue;
-      weight += transmittance[s] * fragment.alpha / kSamples;
-      transmittance[s] *= 1 - fragment.alpha;
-    }
-    pixel.color += weight * fragment.color;
-    pixel.depth += weight * fragment.depth;
-    pixel.squaredDepth += weight * fragment.depth * fragment.depth;
-    pixel.normal += weight * fragment.normal;
-    const double after = std::reduce(transmittance.begin(), transmittance.end()) / kSamples;
-    if (pixel.transmittance > kIdTransmittance && after <= kIdTransmittance) {
-      pixel.id = fragment.id;
-      pixel.medianDepth = fragment.depth;
-    }
-    pixel.transmittance = after;
-  }
-  return pixel;
+// Shadows fall on all of a pixel's splats alike, at the point where its ray meets one of them.
+void addShadows(const Lights& lights, const Ray& ray, Pixel& pixel) {
+  if (!pixel.receiver) return;
+  const Vec3d point = ray.origin + ray.direction * pixel.receiver->depth;
+  pixel.splatColor *= shadowDimming(lights, {point, pixel.receiver->planeNormal, ReceiverKind::Splat});
 }
 
 void store(const Pixel& pixel, const Vec3d& background, const Camera& camera, int x, int y, Frame& frame) {
   const double coverage = 1 - pixel.transmittance;
-  const Vec4d color(pixel.color + pixel.transmittance * background, coverage);
+  const Vec4d color(pixel.splatColor + pixel.meshColor + pixel.transmittance * background, coverage);
   for (int c = 0; c < frame.color.channels; ++c) frame.color.pixel(x, y)[c] = byteFromUnit(color[c]);
   for (int c = 0; c < frame.floatColor.channels; ++c) frame.floatColor.pixel(x, y)[c] = static_cast<float>(color[c]);
   const double length = glm::length(pixel.normal);
@@ -103,16 +72,20 @@ class ReferenceRasterizer final : public Rasterizer {
 
     parallelTasks(rows.size(), [&](size_t row, int) {
       const int y = static_cast<int>(row);
-      std::vector<std::vector<Fragment>> fragments(camera.width);
+      std::vector<PixelFragments> fragments(camera.width);
       for (const Primitive* primitive : rows[y]) {
         const auto [left, right] = touched(primitive->min.x, primitive->max.x, camera.width);
         for (int x = left; x <= right; ++x) primitive->addFragments(x, y, fragments[x]);
       }
       for (int x = 0; x < camera.width; ++x) {
-        if (const float depth = pass.depthBuffer != nullptr ? *pass.depthBuffer->pixel(x, y) : 0; depth > 0) {
-          fragments[x].push_back({.depth = depth, .precedence = Precedence::DepthBuffer});
+        const float depth = pass.depthBuffer != nullptr ? *pass.depthBuffer->pixel(x, y) : 0;
+        if (depth > 0 && std::isfinite(depth)) {
+          fragments[x].meshes.push_back({{depth, depth, depth, depth}, depth, Precedence::DepthBuffer, Vec3d(0), 1});
         }
-        store(optics.sees({x + 0.5, y + 0.5}) ? blend(fragments[x]) : Pixel(), pass.background, camera, x, y, frame);
+        const Vec2d center(x + 0.5, y + 0.5);
+        Pixel pixel = optics.sees(center) ? blend(fragments[x]) : Pixel();
+        if (pass.lights.withShadows) addShadows(pass.lights, optics.rayThrough(center), pixel);
+        store(pixel, pass.background, camera, x, y, frame);
       }
     });
   }

@@ -7,6 +7,7 @@
 #include "terrazzo/model/sh_texture/sh_texture.h"
 #include "terrazzo/model/sh_texture/texel_taps.h"
 #include "terrazzo/render/prepared/pixel.h"
+#include "terrazzo/render/reference/environment.h"
 #include "terrazzo/render/reference/shadow.h"
 #include "terrazzo/render/reference/texture.h"
 
@@ -86,15 +87,14 @@ std::vector<Lights::Directional> lightsAt(const Lights& lights, const Receiver& 
   std::vector<Lights::Directional> arriving;
   arriving.reserve(lights.directional.size() + lights.point.size());
   for (const Lights::Directional& light : lights.directional) {
-    arriving.push_back({light.direction, light.color * static_cast<float>(litShare(light, receiver))});
+    arriving.push_back({light.direction, light.color * static_cast<float>(litShare(light.shadow, receiver))});
   }
   for (const Lights::Point& light : lights.point) {
     const double distance = glm::distance(receiver.point, light.position);
     if (distance == 0) continue;
     const Vec3d direction = (receiver.point - light.position) / distance;
-    const double window = std::max(0.0, 1 - std::pow(distance * light.inverseRange, 4));
-    const double cone = glm::clamp(glm::dot(light.coneAxis, direction) + light.coneOffset, 0.0, 1.0);
-    arriving.push_back({direction, Vec3d(light.color) * (window * cone * cone / (distance * distance))});
+    const double share = lampWindow(light, receiver.point) * litShare(light.shadow, receiver);
+    arriving.push_back({direction, Vec3d(light.color) * (share / (distance * distance))});
   }
   return arriving;
 }
@@ -113,21 +113,30 @@ double edgeCoverage(const Attributes& at) {
 
 // glTF's BRDF times pi: Lambert, and GGX with Hammon's approximation of Smith's visibility.
 Vec3d litColor(const Vec3d& base, const Receiver& receiver, const Attributes& at, const MaterialMips& mips,
-               const Lights& lighting) {
+               const Placement& placement) {
+  const Lights& lighting = placement.pass.lights;
   const Vec3d normal = receiver.normal;
   const Material& material = at.mesh.material;
   const Vec4d surface = at.texel(material.metallicRoughnessTexture, mips.metallicRoughness);
   const double metallic = material.metallic * surface.b;
   const double roughness = glm::clamp<double>(material.roughness * surface.g, kMinRoughness, 1);
   const double width = roughness * roughness;
-  const Vec3d diffuse = base * (1 - metallic);
+  const bool isGlass = lighting.behindGlass.texture && refracts(material);
+  const Vec3d passed = base * (1 - metallic) * (isGlass ? double{material.refraction->transmission} : 0);
+  const Vec3d diffuse = base * (1 - metallic) - passed;
   const Vec3d reflectance = glm::mix(Vec3d(kDielectricReflectance), base, metallic);
   const Vec3d view = -at.point.sight;
   const double viewCosine = std::max(std::abs(glm::dot(normal, view)), 1e-3);
 
   const double open = 1 + material.occlusionStrength * (at.texel(material.occlusionTexture, mips.occlusion).r - 1);
   const Vec3d mirrored = schlick(reflectance, glm::max(reflectance, 1 - roughness), viewCosine);
-  Vec3d color = Vec3d(lighting.ambient) * open * glm::mix(diffuse, Vec3d(1), mirrored);
+  // Squaring takes the dimming from encoded colour to about linear light.
+  const SurroundingLight around = surroundingLight(placement, receiver, at.point.sight, roughness,
+                                                   open * std::pow(ambientDimming(lighting, receiver), 2));
+  Vec3d scattered = diffuse * around.diffuse;
+  if (isGlass)
+    scattered += passed * refractedLight(placement, *material.refraction, receiver, at.point.sight, roughness);
+  Vec3d color = glm::mix(scattered, around.glossy, mirrored);
   for (const Lights::Directional& light : lightsAt(lighting, receiver)) {
     const double lightCosine = -glm::dot(normal, light.direction);
     if (lightCosine <= 0) continue;
@@ -171,15 +180,17 @@ Fragment shade(const Mesh& mesh, const MaterialMips& mips, const SurfacePoint& p
   const Vec4d texel = at.texel(material.baseColorTexture, mips.baseColor, material.shading != Shading::Stored);
 
   Fragment fragment{.alpha = glm::clamp(tint.a * texel.a, 0.0, 1.0), .normal = normalAt(at, mips, placement)};
-  if (material.alphaMode == AlphaMode::Opaque) fragment.alpha = 1;
+  const Lights& lights = placement.pass.lights;
+  if (material.alphaMode == AlphaMode::Opaque || (lights.behindGlass.texture && refracts(material))) fragment.alpha = 1;
   if (material.alphaMode == AlphaMode::Mask) fragment.alpha = fragment.alpha >= material.alphaCutoff ? 1 : 0;
   if (material.edgesOnly) fragment.alpha *= edgeCoverage(at);
   fragment.alpha *= placement.instance.opacity;
 
-  const Lights& lights = placement.pass.lights;
-  const Receiver receiver{point.corners * point.weights, fragment.normal, isSolid(material, placement.instance)};
+  const Receiver receiver{
+      point.corners * point.weights, fragment.normal,
+      isSolid(material, placement.instance) ? ReceiverKind::SolidMesh : ReceiverKind::SeeThroughMesh};
   if (material.shading == Shading::Lit) {
-    fragment.color = encoded(litColor(Vec3d(tint * texel), receiver, at, mips, lights));
+    fragment.color = encoded(litColor(Vec3d(tint * texel), receiver, at, mips, placement));
   } else {
     fragment.color =
         material.shading == Shading::Stored ? glm::clamp(Vec3d(tint * texel), 0.0, 1.0) : encoded(Vec3d(tint * texel));

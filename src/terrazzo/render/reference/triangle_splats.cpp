@@ -2,6 +2,7 @@
 // Field Rendering".
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 
 #include "terrazzo/render/prepared/pixel.h"
 #include "terrazzo/render/reference/linearized.h"
@@ -69,6 +70,9 @@ void addPrimitives(const TriangleSplats& splats, const Placement& placement, std
     const Vec3d normal = glm::normalize(glm::cross(arms[0], arms[1]));
     const Vec3d ray = camera.lens.projection == Projection::Orthographic ? Vec3d(0, 0, 1) : splat->center;
     splat->fragment.normal = glm::dot(normal, ray) > 0 ? -normal : normal;
+    // This is the ellipse through the corners.
+    const Mat3d extent(arms[0], (arms[1] - arms[2]) / std::numbers::sqrt3, Vec3d(0));
+    projector.place(i, extent, splat->fragment.normal, *splat);
     const Vec2d reach = glm::max(glm::abs(corners[0]), glm::max(glm::abs(corners[1]), glm::abs(corners[2])));
     const double sigma = std::clamp(splats.sigmas[i], TriangleSplats::kMinSigma, TriangleSplats::kMaxSigma);
     primitives.push_back(projector.primitiveOf(

@@ -1,37 +1,30 @@
-// Renders and caches one light's shadow map, with the frame's own back end and an orthographic camera.
+// Renders and caches one light's shadow maps, with the frame's own back end.
 #pragma once
 
+#include <optional>
+#include <span>
+#include <vector>
+
 #include "terrazzo/render/backend/rasterizer.h"
+#include "terrazzo/render/light/drawn_instances.h"
 
 namespace terrazzo {
 
 class ShadowMapper {
  public:
-  // Returns null if there is no mesh to cast or receive a shadow. The map is valid until the next call, which draws it
-  // again only if the light or an instance has changed.
-  const ShadowMap* mapFor(std::span<const Instance> instances, const Vec3d& direction, const Shadow& shadow,
-                          const Camera& camera, Rasterizer& rasterizer);
+  // Returns null if there is no mesh to cast or receive a shadow. The result is valid until the next call, which draws
+  // it again only if the light or an instance has changed. `side` draws what the host must read, and may be
+  // `rasterizer` if that has no queue.
+  const LightShadow* shadowFor(std::span<const Instance> instances, const ShadowSource& source, const Camera& camera,
+                               Rasterizer& rasterizer, Rasterizer& side);
 
  private:
-  // An instance as it was when the map was drawn. It does not keep its model in memory.
-  struct Drawn {
-    std::weak_ptr<const Model> model;
-    Mat4d worldFromModel;
-    float opacity;
-    Style style;
-    std::weak_ptr<const Deformation> deformation;
-  };
+  void draw(std::span<const Instance> instances, const ShadowSource& source, Rasterizer& rasterizer, Rasterizer& side);
 
-  bool shows(std::span<const Instance> instances, const Vec3d& direction, const Shadow& shadow) const;
-  void draw(std::span<const Instance> instances, const Vec3d& direction, const Shadow& shadow, Rasterizer& rasterizer);
-
-  std::vector<Drawn> drawn_;
-  Vec3d direction_{0};
-  std::optional<Shadow> shadow_;  // absent until a map is complete
-
-  ShadowMap map_;
-  Camera eye_;
-  Mat4d mapFromEye_{1};
+  DrawnInstances drawn_;
+  std::optional<ShadowSource> source_;  // absent until the maps are complete
+  LightShadow shadow_;
+  std::vector<Camera> eyes_;
 };
 
 }  // namespace terrazzo

@@ -35,15 +35,21 @@ double usualOccluderMargin(const Mesh& mesh) {
 
 }  // namespace
 
-std::shared_ptr<const Occluder> loadOccluder(const std::filesystem::path& file, const LoadOptions& options) {
+RoughMesh loadRoughMesh(const std::filesystem::path& file, const char* role, const LoadOptions& options) {
   const Asset asset = loadAsset(file, options);
-  // Around the first part's origin, which keeps the precision of map coordinates.
-  Mat4d assetFromMesh(1);
-  if (!asset.parts.empty()) assetFromMesh[3] = asset.parts.front().assetFromModel[3];
-  Mesh mesh = joinedParts(asset.parts, glm::inverse(assetFromMesh));
-  if (mesh.triangles.empty()) throw FileError(file, "has no triangles, so it cannot be an occluder");
-  const double margin = usualOccluderMargin(mesh);
-  return std::make_shared<const Occluder>(Occluder{share(std::move(mesh)), assetFromMesh, margin});
+  const Vec3d origin = asset.parts.empty() ? Vec3d(0) : asset.parts.front().assetFromModel[3];
+  Mesh mesh = joinedParts(asset.parts, translationBy(-origin));
+  if (mesh.triangles.empty()) throw FileError(file, std::string("has no triangles, so it cannot be ") + role);
+  return {std::move(mesh), origin};
+}
+
+std::shared_ptr<const Occluder> occluderOf(RoughMesh rough) {
+  const double margin = usualOccluderMargin(rough.mesh);
+  return std::make_shared<const Occluder>(Occluder{share(std::move(rough.mesh)), translationBy(rough.origin), margin});
+}
+
+std::shared_ptr<const Occluder> loadOccluder(const std::filesystem::path& file, const LoadOptions& options) {
+  return occluderOf(loadRoughMesh(file, "an occluder", options));
 }
 
 void addOccluder(const PlacedObject& placed, size_t firstInstance, DrawList& list) {

@@ -6,6 +6,18 @@
 
 namespace terrazzo {
 
+// A mesh that lies around `origin`, which keeps the precision of map coordinates.
+struct RoughMesh {
+  Mesh mesh;
+  Vec3d origin{0};
+};
+
+// Joins all the meshes of a file. Throws FileError if it cannot be read, or has no triangles to serve as `role`.
+RoughMesh loadRoughMesh(const std::filesystem::path& file, const char* role, const LoadOptions& options);
+
+// Gives the mesh the usual margin.
+std::shared_ptr<const Occluder> occluderOf(RoughMesh rough);
+
 // Loads the value of SceneObject::loadedOccluder. Throws FileError if the file cannot be read or has no triangles.
 std::shared_ptr<const Occluder> loadOccluder(const std::filesystem::path& file, const LoadOptions& options = {});
 

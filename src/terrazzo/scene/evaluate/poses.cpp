@@ -6,6 +6,7 @@
 #include "terrazzo/core/error.h"
 #include "terrazzo/scene/deform/deformer.h"
 #include "terrazzo/scene/evaluate/flipbook.h"
+#include "terrazzo/scene/surface/loaded_surface.h"
 
 namespace terrazzo {
 namespace {
@@ -124,7 +125,16 @@ void Poses::addInstances(const PlacedObject& placed, std::vector<Instance>& inst
     }
     return;
   }
-  for (const Asset::Part& part : partsOf(placed)) add(part.model, placed.worldFromObject * part.assetFromModel);
+  const SceneObject& object = placed.object;
+  if (object.surface && !object.loadedSurface)
+    throw Error("an object's surface is not loaded; call loadSurface() for it");
+  const Parts& parts = partsOf(placed);
+  for (const Asset::Part& part : parts) {
+    Instance& instance = add(part.model, placed.worldFromObject * part.assetFromModel);
+    // The parts that a clip poses may have left the surface.
+    if (object.surface && &parts == &object.asset->parts)
+      instance.surface = object.loadedSurface->bindingOf(part.model, part.assetFromModel);
+  }
 }
 
 }  // namespace terrazzo

@@ -12,9 +12,11 @@ namespace {
 Mat4d parentFromObject(const SceneObject& object, double time) {
   const Placement& rest = object.placement;
   const ObjectKeyframes& keys = object.keyframes;
-  if (rest.matrix) return *rest.matrix;
-  return composeTransform(keys.translation.at(time, rest.translation), keys.rotation.at(time, rest.rotation),
-                          keys.scale.at(time, rest.scale));
+  Mat4d matrix = rest.matrix ? *rest.matrix
+                             : composeTransform(keys.translation.at(time, rest.translation),
+                                                keys.rotation.at(time, rest.rotation), keys.scale.at(time, rest.scale));
+  if (object.drops) matrix[3] += Vec4d(object.drop.at(time, Vec3d(0)), 0);
+  return matrix;
 }
 
 // Keeping cut-outs form a union. So an object's own replace the inherited ones, or it could never show less than its
@@ -87,7 +89,8 @@ ObjectState stateOf(const SceneObject& object, const ObjectState& parent) {
                     .shOrder = std::min(above.shOrder, own.shOrder),
                     .shOnly = above.shOnly || own.shOnly,
                     .cutouts = cutoutsOf(object, above.cutouts, worldFromObject),
-                    .filterVariance = own.filterVariance ? own.filterVariance : above.filterVariance},
+                    .filterVariance = own.filterVariance ? own.filterVariance : above.filterVariance,
+                    .depthAtCenter = above.depthAtCenter || own.depthAtCenter},
           .time = time};
 }
 

@@ -32,7 +32,15 @@ class LoadedResources {
     forEachObject(scene.objects, [&](const SceneObject& object) {
       if (!object.file.empty()) byFile_[object.file].push_back(&object);
       if (!object.occluder.empty()) occluders_[object.occluder] = object.loadedOccluder;
+      if (object.light) panoramas_[object.light->file] = object.light->panorama;
     });
+    for (const SceneLight& light : scene.lights) panoramas_[light.file] = light.panorama;
+  }
+
+  void attachTo(SceneLight& light) {
+    if (light.file.empty()) return;
+    if (!panoramas_.contains(light.file)) refuseNewFile(light.file);
+    light.panorama = panoramas_[light.file];
   }
 
   void attachTo(SceneObject& object) {
@@ -40,15 +48,29 @@ class LoadedResources {
       if (!occluders_.contains(object.occluder)) refuseNewFile(object.occluder);
       object.loadedOccluder = occluders_[object.occluder];
     }
+    if (object.light) attachTo(*object.light);
     if (object.file.empty()) return;
     const std::vector<const SceneObject*>& others = byFile_[object.file];
     const auto match = std::ranges::find(others, object.flipbook, &SceneObject::flipbook);
     if (match == others.end()) refuseNewFile(object.file);
     copyWhatFileHolds(**match, object);
     if (object.deform) attachDeformer(object, *object.deform, others);
+    attachStandIns(object, others);
   }
 
  private:
+  void attachStandIns(SceneObject& object, const std::vector<const SceneObject*>& others) {
+    bool isKnownFile = !object.surface || object.surface->file.empty();
+    for (const SceneObject* other : others) {
+      if (object.surface && other->surface == object.surface) object.loadedSurface = other->loadedSurface;
+      if (object.makesOccluder && other->makesOccluder) object.loadedOccluder = other->loadedOccluder;
+      isKnownFile = isKnownFile || (other->surface && other->surface->file == object.surface->file);
+    }
+    if (!isKnownFile) refuseNewFile(object.surface->file);
+    if ((object.surface && !object.loadedSurface) || (object.makesOccluder && !object.loadedOccluder))
+      loadSurface(object, listener_, loading_);
+  }
+
   // A deformer remembers its last pose, so two objects share only the binding.
   void attachDeformer(SceneObject& object, const Deform& deform, const std::vector<const SceneObject*>& others) {
     std::shared_ptr<const BoundModel> bound;
@@ -76,6 +98,7 @@ class LoadedResources {
   const LoadOptions& loading_;
   std::map<std::filesystem::path, std::vector<const SceneObject*>> byFile_;
   std::map<std::filesystem::path, std::shared_ptr<const Occluder>> occluders_;
+  std::map<std::filesystem::path, std::shared_ptr<const FloatImage>> panoramas_;
   std::set<const SceneObject*> reused_;
 };
 
@@ -124,7 +147,11 @@ Scene SceneEditor::respelled(const Scene& scene) const {
     copyWhatFileHolds(same, object);
     object.loadedOccluder = same.loadedOccluder;
     object.deformer = same.deformer;
+    object.loadedSurface = same.loadedSurface;
+    object.drop = same.drop;
+    if (object.light && same.light) object.light->panorama = same.light->panorama;
   });
+  for (size_t i = 0; i < result.lights.size(); ++i) result.lights[i].panorama = scene.lights[i].panorama;
   keepStreaming(scene, result);
   return result;
 }
@@ -134,7 +161,9 @@ void SceneEditor::patch(const Json& operations, bool continues, const ProgressLi
   Scene result = scene_file::readScene(JsonField(edited), file_);
   LoadedResources resources(*scene(), listener, loading_);
   forEachObject(result.objects, [&](SceneObject& object) { resources.attachTo(object); });
+  for (SceneLight& light : result.lights) resources.attachTo(light);
   keepStreaming(*scene(), result);
+  dropObjects(result, listener);
   commit(std::move(result), continues && canUndo() && !canRedo());
 }
 

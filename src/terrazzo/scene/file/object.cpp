@@ -10,6 +10,7 @@ namespace terrazzo::scene_file {
 namespace {
 
 constexpr std::array<std::string_view, 2> kShapes{"box", "ellipsoid"};
+constexpr std::array<std::string_view, 2> kSplatDepths{"plane", "center"};
 constexpr int64_t kLargestFrameNumber = 1'000'000'000'000'000;
 
 void checkDepth(int depth) {
@@ -28,6 +29,7 @@ Style readStyle(const JsonField& object) {
     if (*style.filterVariance < Style::kMinFilterVariance || *style.filterVariance > Style::kMaxFilterVariance)
       variance->fail("must be from 0.01 to 0.75");
   }
+  if (const auto depth = object.find("splat_depth")) style.depthAtCenter = knownName(*depth, kSplatDepths) == 1;
   if (const auto cutouts = object.find("cutouts")) {
     for (const JsonField& item : cutouts->items()) style.cutouts.push_back(readCutout(item));
   }
@@ -42,31 +44,59 @@ void putStyle(Written& object, const Style& style) {
   putUnlessUsual<int64_t>(object, "sh_order", style.shOrder, usual.shOrder);
   putUnlessUsual(object, "sh_only", style.shOnly, usual.shOnly);
   putIfSet(object, "filter_variance", style.filterVariance);
+  if (style.depthAtCenter) object["splat_depth"] = kSplatDepths[1];
   for (const Cutout& cutout : style.cutouts) object["cutouts"].push_back(written(cutout));
+}
+
+bool isAuto(const JsonField& field) { return field.json() == "auto"; }
+
+ObjectSurface readSurface(const JsonField& field, const Context& context) {
+  if (field.json().is_string()) return {.file = isAuto(field) ? "" : readPath(field, context.folder)};
+  requireKnownKeys(field, {"file", "band"});
+  ObjectSurface surface;
+  if (const auto file = field.find("file")) surface.file = readPath(*file, context.folder);
+  if (const auto band = field.find("band")) surface.band = readPositive(*band);
+  return surface;
+}
+
+Written writtenSurface(const ObjectSurface& surface, const Context& context) {
+  Written object = Written::object();
+  if (!surface.file.empty()) object["file"] = written(surface.file, context.folder);
+  putIfSet(object, "band", surface.band);
+  return object.empty() ? Written("auto") : object;
 }
 
 SceneObject readObject(const JsonField& field, const Context& context, int depth) {
   checkDepth(depth);
-  requireKnownKeys(field, {"name",      "id",          "file",     "flipbook",        "play",
-                           "occluder",  "translation", "rotation", "scale",           "matrix",
-                           "visible",   "opacity",     "tint",     "splat_scale",     "opacity_scale",
-                           "sh_order",  "sh_only",     "cutouts",  "camera",          "light",
-                           "keyframes", "deform",      "children", "occluder_margin", "filter_variance"});
+  requireKnownKeys(field, {"name",      "id",          "file",       "flipbook",        "play",
+                           "occluder",  "translation", "rotation",   "scale",           "matrix",
+                           "visible",   "opacity",     "tint",       "splat_scale",     "opacity_scale",
+                           "sh_order",  "sh_only",     "cutouts",    "camera",          "light",
+                           "keyframes", "deform",      "children",   "occluder_margin", "filter_variance",
+                           "surface",   "drop",        "splat_depth"});
   SceneObject object{.placement = readPlacement(field), .style = readStyle(field)};
   if (const auto name = field.find("name")) object.name = name->string();
   if (const auto file = field.find("file")) object.file = readPath(*file, context.folder);
-  if (object.file.empty()) refuseKeys(field, {"id", "flipbook", "play", "deform"}, "an object without a file");
+  if (object.file.empty())
+    refuseKeys(field, {"id", "flipbook", "play", "deform", "surface"}, "an object without a file");
   if (const auto id = field.find("id")) object.id = static_cast<uint32_t>(id->integer(1, kMaxObjectId));
   if (const auto flipbook = field.find("flipbook")) object.flipbook = readFlipbook(*flipbook);
   if (const auto play = field.find("play")) object.playback = readPlayback(*play);
   if (const auto deform = field.find("deform")) object.deform = readDeform(*deform, context);
-  if (const auto occluder = field.find("occluder")) object.occluder = readPath(*occluder, context.folder);
-  if (object.occluder.empty()) refuseKeys(field, {"occluder_margin"}, "an object without an occluder");
+  if (const auto surface = field.find("surface")) object.surface = readSurface(*surface, context);
+  if (const auto drop = field.find("drop")) object.drops = drop->boolean();
+  if (const auto occluder = field.find("occluder")) {
+    object.makesOccluder = isAuto(*occluder);
+    if (!object.makesOccluder) object.occluder = readPath(*occluder, context.folder);
+    if (object.makesOccluder && object.file.empty()) occluder->fail("cannot be 'auto' for an object without a file");
+  } else {
+    refuseKeys(field, {"occluder_margin"}, "an object without an occluder");
+  }
   if (const auto margin = field.find("occluder_margin")) object.occluderMargin = readNumber(*margin, 0);
   if (const auto visible = field.find("visible")) object.visible = visible->boolean();
   if (const auto opacity = field.find("opacity")) object.opacity = readAmount(*opacity, 1);
   if (const auto camera = field.find("camera")) object.camera = readCamera(*camera, context);
-  if (const auto light = field.find("light")) object.light = readLight(*light);
+  if (const auto light = field.find("light")) object.light = readLight(*light, context);
   if (const auto keyframes = field.find("keyframes")) object.keyframes = readKeyframes(*keyframes, object);
   if (const auto children = field.find("children")) {
     for (const JsonField& child : children->items()) object.children.push_back(readObject(child, context, depth + 1));
@@ -84,6 +114,7 @@ void putContent(Written& result, const SceneObject& object, const Context& conte
   if (object.flipbook) result["flipbook"] = written(*object.flipbook);
   if (object.playback != Playback{}) result["play"] = written(object.playback);
   if (object.deform) result["deform"] = written(*object.deform, context);
+  if (object.surface) result["surface"] = writtenSurface(*object.surface, context);
 }
 
 Written writtenObject(const SceneObject& object, const Context& context, int depth) {
@@ -92,13 +123,15 @@ Written writtenObject(const SceneObject& object, const Context& context, int dep
   if (!object.name.empty()) result["name"] = object.name;
   putContent(result, object, context);
   if (!object.occluder.empty()) result["occluder"] = written(object.occluder, context.folder);
-  if (!object.occluder.empty()) putIfSet(result, "occluder_margin", object.occluderMargin);
+  if (object.makesOccluder) result["occluder"] = "auto";
+  if (result.contains("occluder")) putIfSet(result, "occluder_margin", object.occluderMargin);
   putPlacement(result, object.placement);
+  putUnlessUsual(result, "drop", object.drops, false);
   putUnlessUsual(result, "visible", object.visible, true);
   putUnlessUsual(result, "opacity", object.opacity, 1.0F);
   putStyle(result, object.style);
   if (object.camera) result["camera"] = written(*object.camera, context);
-  if (object.light) result["light"] = written(*object.light);
+  if (object.light) result["light"] = written(*object.light, context);
   if (Written keyframes = written(object.keyframes); !keyframes.empty()) result["keyframes"] = std::move(keyframes);
   for (const SceneObject& child : object.children)
     result["children"].push_back(writtenObject(child, context, depth + 1));

@@ -35,8 +35,8 @@ SceneCamera readCamera(const JsonField& field, const Context& context);
 Written written(const SceneCamera& camera, const Context& context);
 double readFov(const JsonField& field, Projection projection);
 
-SceneLight readLight(const JsonField& field);
-Written written(const SceneLight& light);
+SceneLight readLight(const JsonField& field, const Context& context);
+Written written(const SceneLight& light, const Context& context);
 
 // The other keys of `object` must have been read already.
 ObjectKeyframes readKeyframes(const JsonField& field, const SceneObject& object);

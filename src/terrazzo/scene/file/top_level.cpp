@@ -51,7 +51,7 @@ Scene readScene(const JsonField& root, const std::filesystem::path& path) {
   if (const auto background = root.find("background")) scene.background = readVector(*background, 0, 1);
   if (const auto up = root.find("up")) scene.up = readDirection(*up);
   if (const auto lights = root.find("lights")) {
-    for (const JsonField& light : lights->items()) scene.lights.push_back(readLight(light));
+    for (const JsonField& light : lights->items()) scene.lights.push_back(readLight(light, contextOf(path, scene)));
   }
   if (const auto streaming = root.find("streaming")) scene.streaming = readStreaming(*streaming);
   scene.objects = readObjects(root["objects"], contextOf(path, scene));
@@ -63,7 +63,7 @@ Written writtenScene(const Scene& scene, const std::filesystem::path& path) {
   Written root{{"version", kSceneFileVersion}};
   putIfSet(root, "background", scene.background);
   putIfSet(root, "up", scene.up);
-  for (const SceneLight& light : scene.lights) root["lights"].push_back(written(light));
+  for (const SceneLight& light : scene.lights) root["lights"].push_back(written(light, contextOf(path, scene)));
   if (scene.streaming) root["streaming"] = written(*scene.streaming);
   root["objects"] = written(scene.objects, contextOf(path, scene));
   return root;

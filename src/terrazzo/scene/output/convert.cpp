@@ -56,11 +56,13 @@ std::string unreadWarning(const std::set<std::string>& unread) {
 
 std::vector<std::string> settingsOf(const Scene& scene, const Orientation& orientation, double time) {
   bool occluders = false;
+  bool surfaces = false;
   bool hidden = false;
   bool filters = false;
   bool lights = !scene.lights.empty();
   walk(scene, time, [&](const PlacedObject& placed) {
-    occluders = occluders || !placed.object.occluder.empty();
+    occluders = occluders || !placed.object.occluder.empty() || placed.object.makesOccluder;
+    surfaces = surfaces || placed.object.surface;
     hidden = hidden || (placed.object.asset && !placed.visible);
     filters = filters || placed.style.filterVariance;
     lights = lights || placed.object.light;
@@ -72,6 +74,7 @@ std::vector<std::string> settingsOf(const Scene& scene, const Orientation& orien
   if (scene.duration() > 0) settings.push_back(fmt::format("animation (all is as at time {:g})", time));
   if (hidden) settings.emplace_back("hidden objects");
   if (occluders) settings.emplace_back("occluders");
+  if (surfaces) settings.emplace_back("surfaces");
   if (filters) settings.emplace_back("filter size");
   if (!orientation.keepsUp) settings.emplace_back("up direction");
   return settings;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <queue>
+#include <utility>
 
 #include "terrazzo/core/optics.h"
 
@@ -85,38 +86,84 @@ const StreamedSog::Run* finerRun(const StreamedSog& sog, const LeafChoice& leaf)
   return end == runs.begin() ? nullptr : &end[-1];
 }
 
+// Adds up what some leaves take of the limits.
+class Cost {
+ public:
+  Cost(std::span<const StreamedInstance> instances, const LevelLimits& limits, std::span<const LeafChoice> coarsest)
+      : instances_(instances), limits_(limits) {
+    for (const LeafChoice& leaf : coarsest) splats_ += leaf.count;
+  }
+
+  void replace(const LeafChoice& before, const LeafChoice& after) {
+    const StreamedModel& model = *instances_[before.instance].model;
+    splats_ += after.count - before.count;
+    fadingSplats_ += after.coarserCount - before.coarserCount;
+    bytes_ += bytesOf(after, model) - bytesOf(before, model);
+    fadingBytes_ +=
+        ((after.coarser != nullptr ? after.coarserCount : 0) - (before.coarser != nullptr ? before.coarserCount : 0)) *
+        model.bytesPerSplat;
+  }
+
+  bool fits() const { return splats_ + fadingSplats_ <= limits_.splats && bytes_ <= limits_.bytes; }
+  bool fitsAfterFades() const { return splats_ <= limits_.splats && bytes_ - fadingBytes_ <= limits_.bytes; }
+
+ private:
+  std::span<const StreamedInstance> instances_;
+  const LevelLimits& limits_;
+  size_t splats_ = 0;
+  size_t fadingSplats_ = 0;
+  size_t bytes_ = 0;  // with those that are fading
+  size_t fadingBytes_ = 0;
+};
+
 }  // namespace
 
 double spacingOf(const LeafChoice& leaf, size_t count) {
   return leaf.pixels / std::sqrt(std::max(0.5, static_cast<double>(count)));
 }
 
+size_t bytesOf(const LeafChoice& leaf, const StreamedModel& model) {
+  return ((leaf.run != nullptr ? leaf.count : 0) + (leaf.coarser != nullptr ? leaf.coarserCount : 0)) *
+         model.bytesPerSplat;
+}
+
 std::vector<LeafChoice> chooseLevels(std::span<const StreamedInstance> instances, const Camera& camera,
                                      const LevelLimits& limits) {
-  std::vector<LeafChoice> leaves = coarsestLeaves(instances, camera, limits.allAround);
-  std::priority_queue<std::pair<double, size_t>> coarsestFirst;
-  size_t splats = 0;
-  size_t bytes = 0;
-  for (size_t index = 0; index < leaves.size(); ++index) {
-    coarsestFirst.emplace(spacingOf(leaves[index], leaves[index].count), index);
-    splats += leaves[index].count;
-  }
-  while (!coarsestFirst.empty() && coarsestFirst.top().first > limits.spacing) {
-    const size_t index = coarsestFirst.top().second;
-    coarsestFirst.pop();
+  constexpr double kFadeRatio = 1.1;  // a fade ends when the splats of the level before look this much too far apart
+  std::vector<LeafChoice> chosen = coarsestLeaves(instances, camera, limits.allAround);
+  // The allowed spacing falls from one event to the next. At each, a leaf's fade starts or ends.
+  std::priority_queue<std::pair<double, size_t>> events;
+  for (size_t index = 0; index < chosen.size(); ++index)
+    events.emplace(spacingOf(chosen[index], chosen[index].count), index);
+  std::vector<LeafChoice> leaves = chosen;
+  Cost cost(instances, limits, leaves);
+  std::vector<size_t> changed;  // since the leaves last fitted
+  double allowed = limits.spacing;
+  while (!events.empty() && events.top().first > limits.spacing && cost.fitsAfterFades()) {
+    const auto [spacing, index] = events.top();
+    events.pop();
     LeafChoice& leaf = leaves[index];
-    const StreamedModel& model = *instances[leaf.instance].model;
-    const StreamedSog::Run* finer = finerRun(model.sog, leaf);
-    if (finer == nullptr) continue;
-    splats = splats - leaf.count + finer->count;
-    bytes = bytes - (leaf.run != nullptr ? leaf.count * model.bytesPerSplat : 0) + finer->count * model.bytesPerSplat;
-    // Others might still fit, but which do would change from frame to frame, and flicker.
-    if (splats > limits.splats || bytes > limits.bytes) break;
-    leaf.run = finer;
-    leaf.count = finer->count;
-    coarsestFirst.emplace(spacingOf(leaf, leaf.count), index);
+    LeafChoice next{leaf.instance, leaf.leaf, leaf.pixels, leaf.count, leaf.run};
+    if (leaf.fade == 1) {
+      const StreamedSog::Run* finer = finerRun(instances[leaf.instance].model->sog, leaf);
+      if (finer == nullptr) continue;
+      next = {leaf.instance, leaf.leaf, leaf.pixels, finer->count, finer, 0, leaf.count, leaf.run};
+    }
+    cost.replace(leaf, next);
+    leaf = next;
+    events.emplace(leaf.fade < 1 ? spacing / kFadeRatio : std::min(spacing, spacingOf(leaf, leaf.count)), index);
+    if (changed.empty()) allowed = spacing;
+    changed.push_back(index);
+    // Other leaves might still fit, but which do would change from frame to frame, and flicker.
+    if (!cost.fits()) continue;
+    for (const size_t own : std::exchange(changed, {})) chosen[own] = leaves[own];
+    allowed = limits.spacing;
   }
-  return leaves;
+  for (LeafChoice& leaf : chosen) {
+    if (leaf.fade < 1)
+      leaf.fade = std::clamp(std::log(spacingOf(leaf, leaf.coarserCount) / allowed) / std::log(kFadeRatio), 0.0, 1.0);
+  }
+  return chosen;
 }
 
 }  // namespace terrazzo

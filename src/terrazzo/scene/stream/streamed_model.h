@@ -35,10 +35,13 @@ struct StreamedModel {
 std::shared_ptr<const StreamedModel> openStreamedModel(const std::filesystem::path& path,
                                                        const LoadContext& context = {});
 
+class LoadedSurface;
+
 // A streamed model that is placed in the scene.
 struct StreamedInstance {
   std::shared_ptr<const StreamedModel> model;
-  Instance pattern;  // each leaf's instance is a copy of this, with the leaf's model
+  Instance pattern;                              // each leaf's instance is a copy of this, with the leaf's model
+  std::shared_ptr<const LoadedSurface> surface;  // may be null
 };
 
 }  // namespace terrazzo

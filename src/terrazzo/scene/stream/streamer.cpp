@@ -1,12 +1,14 @@
 #include "terrazzo/scene/stream/streamer.h"
 
 #include <algorithm>
+#include <numbers>
 #include <set>
 #include <utility>
 
 #include "terrazzo/core/error.h"
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/render/renderer.h"
+#include "terrazzo/scene/surface/loaded_surface.h"
 
 namespace terrazzo {
 namespace {
@@ -24,9 +26,7 @@ LevelLimits limitsOf(const Streaming& streaming, bool allAround) {
 // coarser than the view's.
 LevelLimits limitsAround(LevelLimits limits, std::span<const StreamedInstance> streamed,
                          std::span<const LeafChoice> inView) {
-  for (const LeafChoice& leaf : inView) {
-    if (leaf.run != nullptr) limits.bytes -= leaf.count * streamed[leaf.instance].model->bytesPerSplat;
-  }
+  for (const LeafChoice& leaf : inView) limits.bytes -= bytesOf(leaf, *streamed[leaf.instance].model);
   limits.splats /= 2;
   limits.allAround = true;
   return limits;
@@ -59,14 +59,28 @@ std::vector<Instance> Streamer::instancesFor(std::span<const StreamedInstance> s
 
   std::vector<Instance> instances;
   size_t splats = 0;
+  const auto add = [&](const StreamedInstance& own, const SharedModel& model, double share) {
+    Instance& instance = instances.emplace_back(own.pattern);
+    instance.model = model;
+    instance.opacity *= static_cast<float>(share);
+    if (own.surface) instance.surface = own.surface->bindingOf(model, Mat4d(1));
+    return std::get<Gaussians>(*model).size();
+  };
   for (const LeafChoice& leaf : leaves) {
-    const auto& [model, pattern] = streamed[leaf.instance];
-    instances.emplace_back(pattern).model = nearestLoaded(*model, leaf);
-    splats += std::get<Gaussians>(*instances.back().model).size();
+    const StreamedInstance& own = streamed[leaf.instance];
+    const SharedModel coarser = leaf.coarser != nullptr ? cache_.peek(*leaf.coarser) : own.model->coarsestOf(leaf.leaf);
+    if (leaf.fade < 1 && coarser && cache_.peek(*leaf.run)) {
+      // The two opacities add up to more than 1, or an opaque surface would let light through half way.
+      const double angle = leaf.fade * std::numbers::pi / 2;
+      splats += add(own, coarser, std::cos(angle));
+      splats += add(own, cache_.peek(*leaf.run), std::sin(angle));
+    } else {
+      splats += add(own, nearestLoaded(*own.model, leaf), 1);
+    }
   }
-  for (const auto& [model, pattern] : streamed) {
-    for (const Asset::Part& environment : std::span(model->coarsest->parts).subspan(model->leaves.size()))
-      instances.emplace_back(pattern).model = environment.model;
+  for (const StreamedInstance& own : streamed) {
+    for (const Asset::Part& environment : std::span(own.model->coarsest->parts).subspan(own.model->leaves.size()))
+      add(own, environment.model, 1);
   }
   readLater(std::move(requests));
 
@@ -83,10 +97,12 @@ std::vector<Streamer::Need> Streamer::needsOf(std::span<const StreamedInstance> 
                                               std::span<const LeafChoice> leaves) {
   std::vector<Need> needs;
   for (const LeafChoice& leaf : leaves) {
-    if (leaf.run == nullptr || cache_.use(*leaf.run)) continue;
-    const std::shared_ptr<const StreamedModel>& model = streamed[leaf.instance].model;
-    const size_t shown = std::get<Gaussians>(*nearestLoaded(*model, leaf)).size();
-    needs.push_back({spacingOf(leaf, shown), {model, leaf.run->chunk}});
+    for (const StreamedSog::Run* run : {leaf.coarser, leaf.run}) {
+      if (run == nullptr || cache_.use(*run)) continue;
+      const std::shared_ptr<const StreamedModel>& model = streamed[leaf.instance].model;
+      const size_t shown = std::get<Gaussians>(*nearestLoaded(*model, leaf)).size();
+      needs.push_back({spacingOf(leaf, shown), {model, run->chunk}});
+    }
   }
   return needs;
 }

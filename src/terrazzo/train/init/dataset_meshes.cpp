@@ -15,9 +15,7 @@ namespace {
 constexpr size_t kProxyFaces = 20'000;
 constexpr size_t kFewestDensePoints = 200'000;  // structure from motion gives far fewer, with holes in bare walls
 
-Instance placedAt(Model model, const Vec3d& origin) {
-  return {share(std::move(model)), composeTransform(origin, Quatd(1, 0, 0, 0), Vec3d(1))};
-}
+Instance placedAt(Model model, const Vec3d& origin) { return {share(std::move(model)), translationBy(origin)}; }
 
 Instance cloudOf(std::span<const DatasetPoint> points, const Vec3d& origin) {
   PointCloud cloud;

@@ -141,7 +141,7 @@ ModelGaps findGaps(const TrainedModel& trained, std::span<const InitialPoint> po
                    const DrawList& fixed) {
   constexpr uint8_t kHalfCovered = 128;
   DrawList list = fixed;
-  list.instances.push_back({trained.initial.model, composeTransform(trained.origin, Quatd(1, 0, 0, 0), Vec3d(1))});
+  list.instances.push_back({trained.initial.model, translationBy(trained.origin)});
   const std::unique_ptr<Renderer> renderer = Renderer::create();
   std::vector<int> votes(points.size());  // the photographs that miss a point, less those that have it
   ptrdiff_t votesForBackdrop = 0;

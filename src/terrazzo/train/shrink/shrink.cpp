@@ -65,7 +65,7 @@ std::vector<Camera> camerasFor(const Original& original, size_t count, const Shr
                                                                options.cameras.front().height);
   const size_t views =
       std::clamp<size_t>(std::min(steps / kStepsPerView, static_cast<size_t>(kMostPixels / pixels)), 24, 1000);
-  const std::array whole{Instance{original.splats, composeTransform(original.origin, Quatd(1, 0, 0, 0), Vec3d(1))}};
+  const std::array whole{Instance{original.splats, translationBy(original.origin)}};
   std::vector<Camera> cameras = options.cameras.empty()
                                     ? camerasAround(whole, original.up, options.viewpoint, views, side, random)
                                     : camerasAbout(options.cameras, views, random);

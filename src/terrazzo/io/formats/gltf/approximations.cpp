@@ -19,12 +19,7 @@ using Texel = glm::u8vec4;
 float brightestOf(const Vec3& color) { return std::max({color.r, color.g, color.b}); }
 
 Vec4 linearTexel(const Texel& texel) {
-  static const std::array<float, 256> kLinear = [] {
-    std::array<float, 256> values{};
-    for (int level = 0; level < 256; ++level) values[level] = static_cast<float>(linearFromSrgb(level / 255.0));
-    return values;
-  }();
-  return {kLinear[texel.r], kLinear[texel.g], kLinear[texel.b], static_cast<float>(texel.a) / 255};
+  return {linearFromByte(texel.r), linearFromByte(texel.g), linearFromByte(texel.b), static_cast<float>(texel.a) / 255};
 }
 
 Texel texelOf(const Vec4& unit) {

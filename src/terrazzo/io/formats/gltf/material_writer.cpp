@@ -29,6 +29,15 @@ size_t MaterialWriter::add(const Material& material) {
   if (material.shading == Shading::Lit) {
     setTexture(surface, "metallicRoughnessTexture", material.metallicRoughnessTexture);
     addLighting(material, json);
+    if (material.refraction && material.alphaMode == AlphaMode::Blend) {
+      // The alpha stands in for the transmission, so a reader must not get both.
+      json.erase("alphaMode");
+      Json& extensions = json["extensions"];
+      extensions[output_.use("KHR_materials_transmission")]["transmissionFactor"] =
+          fraction(material.refraction->transmission);
+      extensions[output_.use("KHR_materials_volume")]["thicknessFactor"] = material.refraction->thickness;
+      extensions[output_.use("KHR_materials_ior")]["ior"] = material.refraction->index;
+    }
   } else {
     json["extensions"][output_.use("KHR_materials_unlit")] = Json::object();
   }

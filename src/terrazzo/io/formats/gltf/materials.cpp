@@ -97,14 +97,20 @@ void readSpecularGlossiness(const JsonField& source, const TextureReader& textur
 }
 
 // A transmission texture usually marks a window in a solid object, which must not fade as a whole.
-void readTransmission(const JsonField& source, const JsonField& volume, Material& material) {
+void readTransmission(const JsonField& source, const JsonField& volume, const JsonField& ior, Material& material) {
   if (material.alphaMode != AlphaMode::Opaque || source.find("transmissionTexture")) return;
   const float dielectric = material.metallicRoughnessTexture ? 1 : 1 - material.metallic;  // metal transmits nothing
   const float transmission = dielectric * fractionOr(source, "transmissionFactor", 0);
   if (transmission <= 0) return;
   const float distance = numberOr(volume, "attenuationDistance", 0);
-  const float passes = distance > 0 ? std::max(0.0F, numberOr(volume, "thicknessFactor", 0)) / distance : 0;
+  const float thickness = std::max(0.0F, numberOr(volume, "thicknessFactor", 0));
+  const float passes = distance > 0 ? thickness / distance : 0;
   makeGlass(transmission, glm::pow(colorOr(volume, "attenuationColor", Vec3(1)), Vec3(passes)), material);
+  // Without a thickness it is a thin wall, which bends nothing.
+  if (thickness > 0) {
+    material.refraction = {thickness, std::max(1.0F, numberOr(ior, "ior", Refraction{}.index)),
+                           fractionOr(source, "transmissionFactor", 0)};
+  }
 }
 
 void readLighting(const JsonField& source, const TextureReader& textures, const std::string& key, Material& material) {
@@ -119,7 +125,8 @@ void readLighting(const JsonField& source, const TextureReader& textures, const 
   addSheen({Vec4(colorOr(sheen, "sheenColorFactor", Vec3(0)), 1), textures.read(sheen, "sheenColorTexture")}, key,
            textures.images, material);
   readTransmission(orEmpty(extension(source, "KHR_materials_transmission")),
-                   orEmpty(extension(source, "KHR_materials_volume")), material);
+                   orEmpty(extension(source, "KHR_materials_volume")), orEmpty(extension(source, "KHR_materials_ior")),
+                   material);
 }
 
 AlphaMode alphaModeOf(const JsonField& material) {

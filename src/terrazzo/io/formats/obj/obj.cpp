@@ -112,7 +112,7 @@ bool looksLikeObj(const InputFile& file) {
 Asset readObj(const InputFile& file, const LoadOptions& options) {
   obj::Geometry geometry = obj::parseGeometry(file.bytes());
   const Vec3d origin = chooseOrigin(geometry.positions);
-  const Mat4d assetFromModel = composeTransform(origin, Quatd(1, 0, 0, 0), Vec3d(1));
+  const Mat4d assetFromModel = translationBy(origin);
   if (geometry.surfaces.empty()) {
     Asset asset = pointAsset(obj::bareVertices(geometry, origin));
     asset.parts.front().assetFromModel = assetFromModel;

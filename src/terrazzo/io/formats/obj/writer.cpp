@@ -105,6 +105,7 @@ class Writer {
   }
 
   std::string factorsOf(const Material& material) {
+    if (material.refraction) lost_.insert("glass no longer refracts");
     if (!material.twoSided) lost_.insert("one-sided surfaces become two-sided");
     const float glossiness = 1 - material.roughness;
     return fmt::format("{}Kd {}\nKe {}\nNs {}\nPr {}\nPm {}\nd {}\n",

@@ -70,14 +70,14 @@ TERRAZZO_LANEWISE void loadBlockGradient(const Frame& frame, const FrameGradient
 }
 
 // Blends the mesh fragments in front of a splat. Meshes get no gradient, so this only subtracts them from `behind`.
-HWY_NOINLINE void passMeshes(Bin& bin, size_t block, float nearness, Detail detail, BinGradient& gradients) {
+HWY_NOINLINE void passMeshes(Bin& bin, size_t block, float depth, Detail detail, BinGradient& gradients) {
   Canvas::Color& color = bin.canvas.colors[block];
   Canvas::Surface& sums = bin.canvas.surfaces[block];
   BlockGradient& gradient = gradients.blocks[block];
   const Floats before = color.transmittance;
   store(Floats3(0.0F), color.sum);
   if (bin.canvas.withSurfaces) sums = {};
-  blendMeshesTo(bin, static_cast<int>(block), nearness);
+  blendMeshesTo(bin, static_cast<int>(block), depth);
   Floats passed = dot(gradient.color, color.sum);
   if (detail == Detail::Depth) passed = passed + Floats(gradient.depth) * sums.depth;
   if (detail == Detail::Surface) {
@@ -259,8 +259,8 @@ HWY_NOINLINE void walkBatch(const SplatPairs& pairs, Bin& bin, BinGradient& grad
     Sums<kDetail> sums;
     do {
       const Pair pair(pairs.batch(), *item);
-      if (withMeshes && HWY_UNLIKELY(pair[kNearness] < bin.meshes.nextNearness[pair.block])) {
-        passMeshes(bin, pair.block, pair[kNearness], kDetail, gradients);
+      if (withMeshes && HWY_UNLIKELY(pair[kDepth] > bin.meshes.gaps[pair.block].farthest)) {
+        passMeshes(bin, pair.block, pair[kDepth], kDetail, gradients);
       }
       if (HWY_UNLIKELY(isOther)) {
         passSplat<kDetail>(pair, bin, gradients);

@@ -19,7 +19,7 @@ class BinLens {
     FloatLanes cosine;
   };
 
-  // Call it before any other member. Rays and cones exist only `withRays`, since only meshes need them.
+  // Call it before any other member. Rays and cones exist only `withRays`, since splats alone need none.
   void prepare(const Camera& camera, bool withRays, DerivedCache& cache);
 
   // Returns one coordinate of the ray through a pixel's centre, for any pixel in a bin or next to one.

@@ -20,8 +20,9 @@ void loadDepthBuffer(const Bin& bin, int block, FloatLanes& nearness);
 // Lists each block's pieces, and finds the nearest opaque one at each sample.
 void rasterizeTriangles(Bin& bin);
 
-// Shades the pieces of a block into sheets, and computes their blending weights. mesh/mesh_bin.h defines both terms.
-void resolveBlock(Bin& bin, int block);
+// Shades the pieces of a block into sheets, and makes a stop of each. mesh/mesh_bin.h defines these terms. Unless it is
+// `forSplats`, the stops serve only for finishMeshes().
+void resolveBlock(Bin& bin, int block, bool forSplats);
 
 // Interpolates the attributes into `fragments`, and the inverse depths into `sheet`.
 void interpolateFragments(const SheetPlan& plan, int block, Bin& bin, Fragments& fragments, Sheet& sheet);
@@ -29,12 +30,18 @@ void interpolateFragments(const SheetPlan& plan, int block, Bin& bin, Fragments&
 // Sets the sheet's alpha. Unless that is all zero, also sets its colour, and its normal if the canvas needs it.
 void shadeFragments(const Bin& bin, const MeshDraw& draw, const Fragments& fragments, Sheet& sheet);
 
-// Blends a block's mesh fragments that are in front of the inverse depth `nearness`, and terminates the pixels whose
-// depth buffer is in front of it too.
-void blendMeshesTo(Bin& bin, int block, float nearness);
+// Blends a block's mesh fragments that are in front of `depth`. No later splat may lie in front of them, so this is for
+// splats without planes.
+void blendMeshesTo(Bin& bin, int block, float depth);
 
-// Blends the splats, and the mesh fragments in front of each.
+// Blends all that is left of a block's mesh fragments, after its splats.
+void finishMeshes(Bin& bin, int block);
+
+// Blends the splats, and takes their light from the mesh fragments behind them.
 void blendSplats(Bin& bin);
+
+// Darkens the splats of a block by the shadows at their receivers. Call it before finishMeshes().
+void shadeSplats(Bin& bin, int block);
 
 }  // namespace terrazzo::cpu::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

@@ -1,4 +1,9 @@
 // Alpha blending of splats, front to back. One loop blends all the (splat, block) pairs of a batch.
+#include <algorithm>
+#include <bit>
+#include <limits>
+#include <utility>
+
 #include "terrazzo/render/cpu/blend/draw_bin.h"
 
 #undef HWY_TARGET_INCLUDE
@@ -6,71 +11,204 @@
 #include <hwy/foreach_target.h>
 
 #include "terrazzo/render/cpu/blend/splat_pairs-inl.h"
+#include "terrazzo/render/cpu/shadow/shadow-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace terrazzo::cpu::HWY_NAMESPACE {
 namespace {
 
-template <bool kSurfaces>
-TERRAZZO_LANEWISE void blendPair(const Pair& pair, const Floats& alpha, Canvas& canvas) {
-  Canvas::Color& color = canvas.colors[pair.block];
-  const Floats before = color.transmittance;
-  const Floats weight = alpha * before;
+// What a frame needs of its splats beyond their colour. The loop is compiled for each combination.
+constexpr int kWithMeshes = 1;
+constexpr int kWithSurfaces = 2;
+constexpr int kWithShadows = 4;
+constexpr int kWithTriangles = 8;
+constexpr int kCombinations = 16;
+
+TERRAZZO_LANEWISE void addColor(const Pair& pair, const Floats& weight, Canvas::Color& color) {
   const Quads own = pair.fourFrom(kRed);
   // A channel at a time, or AVX2 runs out of registers.
 #pragma GCC unroll 3
   for (int channel = 0; channel < 3; ++channel)
     store(color.sum[channel] + own.value[channel] * weight, color.sum[channel]);
-  const Floats after = before - weight;
-  store(after, color.transmittance);  // last, or the compiler loads it twice
-  if constexpr (kSurfaces) {
-    Canvas::Surface& surface = canvas.surfaces[pair.block];
-    const Floats depth = pair[kDepth] * weight;
-    store(surface.depth + depth, surface.depth);
-    store(surface.squaredDepth + pair[kDepth] * depth, surface.squaredDepth);
-    store(surface.normal + Floats3(pair[kNormalX], pair[kNormalY], pair[kNormalZ]) * weight, surface.normal);
-    const Mask halved = (before > kIdTransmittance) & (after <= kIdTransmittance);
-    store(select(halved, bitsOf(pair[kIdBits]), surface.id), surface.id);
-    store(select(halved, Floats(pair[kDepth]), Floats(surface.medianDepth)), surface.medianDepth);
-  }
 }
 
-// Blends pairs until one has a mesh fragment in front of it, and returns that item. The loop is software-pipelined over
+// `before` is the light that reaches the splat.
+TERRAZZO_LANEWISE void addSurface(const Pair& pair, const Floats& before, const Floats& weight, const Floats& depth,
+                                  Bin& bin) {
+  Canvas::Surface& surface = bin.canvas.surfaces[pair.block];
+  const Floats weighted = depth * weight;
+  store(surface.depth + weighted, surface.depth);
+  if (bin.withNormals) {
+    store(surface.squaredDepth + depth * weighted, surface.squaredDepth);
+    store(surface.normal + Floats3(pair[kNormalX], pair[kNormalY], pair[kNormalZ]) * weight, surface.normal);
+  }
+  if (!bin.canvas.withIds) return;
+  const Mask halved = (before > kIdTransmittance) & (before - weight <= kIdTransmittance);
+  store(select(halved, bitsOf(pair[kIdBits]), surface.id), surface.id);
+  store(select(halved, depth, Floats(surface.medianDepth)), surface.medianDepth);
+}
+
+TERRAZZO_LANEWISE void noteReceiver(const Pair& pair, const Floats& before, const Floats& weight, Canvas& canvas) {
+  const Ints last = canvas.receivers[pair.block];
+  const Mask receives = (weight > kLeastReceiverWeight) & ((before > kIdTransmittance) | (last < 0));
+  store(select(receives, bitsOf(pair[kSlotBits]), last), canvas.receivers[pair.block]);
+}
+
+template <int kNeeds>
+TERRAZZO_LANEWISE void blendPair(const Pair& pair, const Floats& alpha, Bin& bin) {
+  Canvas::Color& color = bin.canvas.colors[pair.block];
+  const Floats before = color.transmittance;
+  const Floats weight = alpha * before;
+  addColor(pair, weight, color);
+  store(before - weight, color.transmittance);  // last, or the compiler loads it twice
+  if constexpr ((kNeeds & kWithSurfaces) != 0) {
+    Floats depth = pair[kDepth];
+    if (bin.projected->withPlanes) {
+      depth = depthOnPlane({pair[kDepthPlaneX], pair[kDepthPlaneY], pair[kDepthPlaneZ]}, bin.canvas.rays[pair.block],
+                           bin.draws->view.parallel, pair[kNearest], pair[kFarthest]);
+    }
+    addSurface(pair, before, weight, depth, bin);
+  }
+  if constexpr ((kNeeds & kWithShadows) != 0) noteReceiver(pair, before, weight, bin.canvas);
+}
+
+TERRAZZO_LANEWISE bool isInGap(const Pair& pair, const Bin& bin) {
+  const DepthRange gap = bin.meshes.gaps[pair.block];
+  return pair[kNearest] > gap.nearest && pair[kFarthest] <= gap.farthest;
+}
+
+// The integral of the normal distribution up to kGaussianReach times `x`, to within 6e-4, for x from -1 to 1.
+TERRAZZO_LANEWISE Floats normalIntegral(const Floats& x) {
+  return 0.5F + x * polynomial(x * x, 0.6634819F, -2.2042866F, 3.0137829F, -2.2955238F, 1.3225456F);
+}
+
+// Blends a splat that may lie on either side of the block's stops, as addSplat() of reference/blend.cpp does. It then
+// opens the gap that holds the splat's centre, since the next splats are likely to lie in it.
+template <int kNeeds>
+TERRAZZO_LANEWISE void blendAmongStops(const Pair& pair, const Floats& alpha, int32_t slot, Bin& bin) {
+  MeshBin& meshes = bin.meshes;
+  const size_t block = pair.block;
+  if (meshes.blocks[block].firstStop == kNone) resolveBlock(bin, static_cast<int>(block), true);
+  const float nearest = pair[kNearest];
+  const float farthest = pair[kFarthest];
+  Floats depth = pair[kDepth];
+  float reach = 0;
+  if (bin.projected->withPlanes) {
+    const SplatPlane& own = bin.projected->planes[slot];
+    depth = depthOnPlane(Vec3(own.plane[0], own.plane[1], own.plane[2]), bin.canvas.rays[block],
+                         bin.draws->view.parallel, nearest, farthest);
+    reach = kGaussianReach * own.deviation;
+  }
+  const float overReach = 1 / std::max(reach, kTiny);
+
+  Canvas::Color& color = bin.canvas.colors[block];
+  const Floats kept = Floats(color.transmittance) / max(meshes.settled[block], kTiny);
+  Floats before = meshes.unstopped[block] * kept;
+  Floats reached = before;
+  Floats depthSum = before * depth;
+  Floats left = before - before * alpha;
+  store(left, meshes.unstopped[block]);
+  DepthRange gap{0, std::numeric_limits<float>::infinity()};
+  for (Stop& stop : meshes.stopsOf(block)) {
+    Floats light = stop.isPassed ? Floats(stop.light) : stop.light * kept;
+    if (stop.farthest >= nearest) {
+      const Floats behind = stop.depth - depth;
+      const Mask isWhole = (Floats(stop.depth) >= farthest) | (behind >= reach);
+      const Mask isAny = isWhole | ((Floats(stop.depth) >= nearest) & (behind > -reach));
+      const Floats own =
+          select(isWhole, light, onlyWhere(isAny, light * max(normalIntegral(behind * overReach), 0.0F)));
+      before = before + onlyWhere(isAny, light);
+      reached = reached + own;
+      if constexpr ((kNeeds & kWithSurfaces) != 0) depthSum = depthSum + own * min(depth, stop.depth);
+      light = light - own * alpha;
+    }
+    store(light, stop.light);
+    stop.isPassed = stop.farthest < pair[kDepth];
+    if (stop.isPassed) {
+      gap.nearest = std::max(gap.nearest, stop.farthest);
+    } else {
+      gap.farthest = std::min(gap.farthest, stop.nearest);
+      left = left + light;
+    }
+  }
+  meshes.gaps[block] = gap;
+  store(left, meshes.settled[block]);
+  store(left, color.transmittance);
+
+  const Floats weight = reached * alpha;
+  addColor(pair, weight, color);
+  if constexpr ((kNeeds & kWithSurfaces) != 0) addSurface(pair, before, weight, depthSum / max(reached, kTiny), bin);
+  if constexpr ((kNeeds & kWithShadows) != 0) noteReceiver(pair, before, weight, bin.canvas);
+}
+
+// Blends pairs until one reaches out of its block's gap, and returns that item. The loop is software-pipelined over
 // three pairs, since one pair's dependency chain outlasts the processor's lookahead. It reads two items past `end`.
-template <bool kTriangles, bool kMeshes, bool kSurfaces>
+template <int kNeeds>
 HWY_NOINLINE const uint16_t* blendPairs(const Batch& batch, const uint16_t* items, const uint16_t* end, Bin& bin) {
+  constexpr bool kTriangles = (kNeeds & kWithTriangles) != 0;
   const Ints cap = bitsOf(kExponentBias + bin.draws->view.log2MaxAlpha);
   Floats alpha = alphaOf(exponentOf<kTriangles>(Pair(batch, items[0])), cap);
   Floats nextExponent = exponentOf<kTriangles>(Pair(batch, items[1]));
   for (; items != end; ++items) {
     const Pair pair(batch, items[0]);
-    if (kMeshes && HWY_UNLIKELY(pair[kNearness] < bin.meshes.nextNearness[pair.block])) break;
-    blendPair<kSurfaces>(pair, alpha, bin.canvas);
+    if ((kNeeds & kWithMeshes) != 0 && HWY_UNLIKELY(!isInGap(pair, bin))) break;
+    blendPair<kNeeds>(pair, alpha, bin);
     alpha = alphaOf(nextExponent, cap);
     nextExponent = exponentOf<kTriangles>(Pair(batch, items[2]));
   }
   return items;
 }
 
-template <bool kTriangles>
-auto blendFor(const Bin& bin) {
-  const bool withMeshes = bin.withMeshes();
-  if (bin.canvas.withSurfaces)
-    return withMeshes ? blendPairs<kTriangles, true, true> : blendPairs<kTriangles, false, true>;
-  return withMeshes ? blendPairs<kTriangles, true, false> : blendPairs<kTriangles, false, false>;
+template <int kNeeds>
+HWY_NOINLINE void blendBatch(const SplatPairs& pairs, Bin& bin) {
+  const Batch& batch = pairs.batch();
+  for (const uint16_t* item = pairs.begin();
+       (item = blendPairs<kNeeds>(batch, item, pairs.end(), bin)) != pairs.end();) {
+    if constexpr ((kNeeds & kWithMeshes) != 0) {
+      const Ints cap = bitsOf(kExponentBias + bin.draws->view.log2MaxAlpha);
+      do {
+        const Pair pair(batch, *item);
+        const Floats alpha = alphaOf(exponentOf<(kNeeds & kWithTriangles) != 0>(pair), cap);
+        blendAmongStops<kNeeds>(pair, alpha, pairs.entries()[pair.splat].slot, bin);
+      } while (++item != pairs.end() && !isInGap(Pair(batch, *item), bin));
+    }
+  }
+}
+
+template <int... kNeeds>
+auto blendFor(int needs, std::integer_sequence<int, kNeeds...> /*all*/) {
+  return std::array{blendBatch<kNeeds>...}[needs];
 }
 
 }  // namespace
 
 void blendSplats(Bin& bin) {
-  const auto blend = bin.draws->withTriangleSplats ? blendFor<true>(bin) : blendFor<false>(bin);
+  const int needs = (bin.withMeshes() ? kWithMeshes : 0) | (bin.canvas.withSurfaces ? kWithSurfaces : 0) |
+                    (bin.draws->view.lights->withShadows ? kWithShadows : 0) |
+                    (bin.draws->withTriangleSplats ? kWithTriangles : 0);
+  const auto blend = blendFor(needs, std::make_integer_sequence<int, kCombinations>());
   for (SplatPairs pairs(bin); pairs.nextBatch();) {
     bin.blendedPairs += pairs.end() - pairs.begin();
-    for (const uint16_t* item = pairs.begin(); (item = blend(pairs.batch(), item, pairs.end(), bin)) != pairs.end();) {
-      const Pair pair(pairs.batch(), *item);
-      blendMeshesTo(bin, static_cast<int>(pair.block), pair[kNearness]);
-    }
+    blend(pairs, bin);
   }
+}
+
+void shadeSplats(Bin& bin, int block) {
+  const IntLanes& slots = bin.canvas.receivers[block];
+  const uint32_t lanes = laneBits(Ints(slots) > -1);
+  if (lanes == 0) return;
+  const Ints slot = select(maskOf(lanes), Ints(slots), Ints(slots[std::countr_zero(lanes)]));
+  const View& view = bin.draws->view;
+  const Quads own = QuadPlaces(bin.projected->planes.data(), shiftLeft<2>(slot)).load();
+  const Quads range = QuadPlaces(bin.projected->ranges.data(), shiftLeft<1>(slot)).load();
+  const Floats3 plane(own.value[0], own.value[1], own.value[2]);
+  const Floats3 ray = bin.canvas.rays[block];
+  const Floats depth = depthOnPlane(plane, ray, view.parallel, range.value[0], range.value[1]);
+  const Receivers receivers{view.parallel ? Floats3(ray.x, ray.y, depth) : ray * depth,
+                            normalized(view.parallel ? Floats3(plane.x, plane.y, -1.0F) : plane * -depth),
+                            ReceiverKind::Splat, lanes};
+  Vec3Lanes& sum = bin.canvas.colors[block].sum;
+  store(Floats3(sum) * select(maskOf(lanes), shadowDimming(*view.lights, receivers), Floats(1.0F)), sum);
 }
 
 }  // namespace terrazzo::cpu::HWY_NAMESPACE

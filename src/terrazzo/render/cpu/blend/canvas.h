@@ -24,9 +24,11 @@ struct Canvas {
 
   Rectangle pixels;  // the bin's rectangle in the image
   bool withSurfaces;
-  bool withMedianDepth;  // the median depth of mesh fragments is computed only if this is set
+  bool withIds;  // or median depths; mesh fragments give them only if this is set
   std::array<Color, kBlocks> colors;
   std::array<Surface, kBlocks> surfaces;
+  std::array<IntLanes, kBlocks> receivers;  // with shadows: the slot of the splat on which they fall, or -1
+  std::array<Vec3Lanes, kBlocks> rays;      // with planes: the ray through each pixel's centre; see rayAt()
 
   int columns() const { return (pixels.width() + kBlockSide - 1) / kBlockSide; }
   int rows() const { return (pixels.height() + kBlockSide - 1) / kBlockSide; }

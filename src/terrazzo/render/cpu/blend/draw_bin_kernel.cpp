@@ -9,6 +9,7 @@
 #include <hwy/foreach_target.h>
 
 #include "terrazzo/render/cpu/blend/bin_stages-inl.h"
+#include "terrazzo/render/cpu/mesh/blocks-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace terrazzo::cpu::HWY_NAMESPACE {
@@ -23,6 +24,11 @@ TERRAZZO_LANEWISE void clearBlock(Canvas& canvas, int block) {
   store(Floats3(0.0F), canvas.surfaces[block].normal);
   store(Ints(0), canvas.surfaces[block].id);
   store(0.0F, canvas.surfaces[block].medianDepth);
+}
+
+HWY_NOINLINE void loadCenterRays(Bin& bin) {
+  if (bin.draws->view.curved && bin.triangles.empty()) loadBinRays(bin);
+  for (int block = 0; block < kBlocks; ++block) store(rayAt(bin, block, 0.5F, 0.5F), bin.canvas.rays[block]);
 }
 
 // Resets the pixels outside a fisheye's image circle.
@@ -114,23 +120,20 @@ void drawBin(Bin& bin, Frame& frame) {
   const View& view = bin.draws->view;
   bin.withDepthBuffer = view.depthBuffer != nullptr && !view.onlyHidden && (withSplats || !bin.triangles.empty());
   const bool withMeshes = bin.withMeshes();
+  const bool withShadows = withSplats && view.lights->withShadows;
   if (withMeshes) rasterizeTriangles(bin);
   if (withSplats) {
     for (int block = 0; block < kBlocks; ++block) clearBlock(canvas, block);
+    if (withShadows) canvas.receivers.fill(makeLanes<int32_t>([](int /*lane*/) { return -1; }));
+    if (bin.projected->withPlanes && (withMeshes || withShadows || canvas.withSurfaces)) loadCenterRays(bin);
     blendSplats(bin);
   }
   for (int row = 0; row < canvas.rows(); ++row) {
     for (int column = 0; column < canvas.columns(); ++column) {
       const int block = row * kBlocksAcross + column;
       if (!withSplats) clearBlock(canvas, block);
-      if (withMeshes && bin.meshes.nextNearness[block] > 0 &&
-          anyAbove(canvas.colors[block].transmittance, kOpaqueTransmittance)) {
-        blendMeshesTo(bin, block, 0);
-      }
-      if (bin.withDepthBuffer) {
-        FloatLanes& transmittance = canvas.colors[block].transmittance;
-        store(Floats(transmittance) + bin.meshes.reachingBuffer[block], transmittance);
-      }
+      if (withShadows) shadeSplats(bin, block);
+      if (withMeshes) finishMeshes(bin, block);
       const int x = canvas.pixels.left + column * kBlockSide;
       const int y = canvas.pixels.top + row * kBlockSide;
       const uint32_t seen = view.curved ? bin.draws->binLens.seenLanes(x, y) : kAllLanes;

@@ -83,7 +83,6 @@ HWY_NOINLINE Sheet& addSheet(const SheetPlan& plan, const Transmittances& front,
   Sheet& sheet = meshes.sheets.add();
   sheet.visible = plan.visible;
   sheet.bounds = plan.bounds;
-  sheet.untouched = true;
   sheet.order = plan.order;
   sheet.id = plan.draw->placement.id;
   Fragments fragments;
@@ -136,33 +135,71 @@ TERRAZZO_LANEWISE void addSeeThroughSheets(int block, Bin& bin, Transmittances& 
   for (; passed < meshes.sheets.size(); ++passed) front.dimBy(meshes.sheets[passed]);
 }
 
-bool idsInterleave(std::span<const Sheet> sheets) {
-  float farthest = std::numeric_limits<float>::max();
-  float farthestOfOthers = farthest;
-  for (size_t i = 0; i < sheets.size(); ++i) {
-    if (i > 0 && sheets[i].id != sheets[i - 1].id) farthestOfOthers = farthest;
-    if (sheets[i].bounds.nearest > farthestOfOthers) return true;
-    farthest = std::min(farthest, sheets[i].bounds.farthest);
+// `depth` may hold anything where `light` is 0.
+TERRAZZO_LANEWISE Stop& addStop(const Floats& light, const Floats& depth, bool withRange, MeshBin& meshes) {
+  Stop& stop = meshes.stops.add();
+  const Mask isLit = light > 0.0F;
+  const Floats tied = onlyWhere(isLit, depth * kTieRatio);
+  store(light, stop.light);
+  store(tied, stop.depth);
+  stop.isPassed = false;
+  if (withRange) {
+    stop.nearest = smallest(select(isLit, tied, Floats(std::numeric_limits<float>::infinity())));
+    stop.farthest = largest(tied);
   }
-  return false;
+  return stop;
+}
+
+// Returns the light that the sheet stops.
+TERRAZZO_LANEWISE Floats addStop(const Sheet& sheet, bool withRange, Bin& bin) {
+  const Floats weight = (Floats(sheet.weight[0]) + sheet.weight[1]) + (Floats(sheet.weight[2]) + sheet.weight[3]);
+  if (laneBits(weight > 0.0F) == 0) return 0.0F;
+  Stop& stop = addStop(weight, sheet.centerDepth, withRange, bin.meshes);
+  stop.color = sheet.color;
+  stop.id = sheet.id;
+  stop.isDepthBuffer = false;
+  if (!bin.canvas.withSurfaces) return weight;
+  Floats depth = 0.0F;
+#pragma GCC unroll 4
+  for (int s = 0; s < kSamples; ++s) {
+    const Floats own = sheet.weight[s];
+    depth = depth + onlyWhere(own > 0.0F, own / sheet.nearness[s]);
+  }
+  store(weight, stop.weight);
+  store(onlyWhere(weight > 0.0F, depth / weight), stop.meanDepth);
+  stop.normal = sheet.normal;
+  return weight;
+}
+
+// Every piece is in front of the depth buffer, which stops what they leave. Returns that light.
+HWY_NOINLINE Floats addDepthBuffer(const Floats& left, int block, Bin& bin) {
+  FloatLanes nearness;
+  loadDepthBuffer(bin, block, nearness);
+  const Floats light = onlyWhere(Floats(nearness) > 0.0F, left);
+  if (laneBits(light > 0.0F) != 0) addStop(light, 1.0F / Floats(nearness), true, bin.meshes).isDepthBuffer = true;
+  return light;
 }
 
 }  // namespace
 
-void resolveBlock(Bin& bin, int block) {
+void resolveBlock(Bin& bin, int block, bool forSplats) {
   MeshBin& meshes = bin.meshes;
   MeshBlock& lists = meshes.blocks[block];
-  lists.firstSheet = static_cast<int32_t>(meshes.sheets.size());
+  meshes.sheets.clear();
   Transmittances front{{1.0F, 1.0F, 1.0F, 1.0F}};
   if (lists.lastSeeThrough != kNone) addSeeThroughSheets(block, bin, front);
   if (lists.lastOpaque != kNone && !front.opaque()) {
     planOpaque(lists, meshes);
     for (const SheetPlan& plan : meshes.plans) addSheet(plan, front, block, bin);
   }
-  lists.endSheet = static_cast<int32_t>(meshes.sheets.size());
-  lists.idsInterleave =
-      bin.canvas.withSurfaces && idsInterleave({meshes.sheets.begin() + lists.firstSheet, meshes.sheets.end()});
-  store(1.0F, meshes.transmittance[block]);
+  lists.firstStop = static_cast<int32_t>(meshes.stops.size());
+  Floats left = 1.0F;
+  for (const Sheet& sheet : meshes.sheets) left = left - addStop(sheet, forSplats, bin);
+  left = max(left, 0.0F);
+  if (bin.withDepthBuffer && forSplats) left = left - addDepthBuffer(left, block, bin);
+  lists.endStop = static_cast<int32_t>(meshes.stops.size());
+  store(1.0F, meshes.settled[block]);
+  store(left, meshes.unstopped[block]);
 }
 
 }  // namespace terrazzo::cpu::HWY_NAMESPACE

@@ -31,7 +31,8 @@ static_assert(kBlocksAcross == 1 << kRowShift && kBlocks <= 1 << kSplatShift && 
 // planes.
 // clang-format off
 enum Field {
-  kA, kB, kC, kP, kRed, kGreen, kBlue, kPeak, kQ, kNearness, kDepth, kNormalX, kNormalY, kNormalZ, kIdBits,
+  kA, kB, kC, kP, kRed, kGreen, kBlue, kPeak, kQ, kDepth, kNormalX, kNormalY, kNormalZ, kIdBits, kSlotBits,
+  kNearest, kFarthest, kDepthPlaneX, kDepthPlaneY, kDepthPlaneZ,  // see DepthRange and SplatPlane
   kSigma,  // positive only for a triangle, and set only in a frame that has some
   kPlaneX, kPlaneY = kPlaneX + 3, kPlaneConstant = kPlaneY + 3, kFields = kPlaneConstant + 3
 };
@@ -93,12 +94,16 @@ class SplatPairs {
   const uint16_t* end() const { return end_; }
 
  private:
+  bool closeOpaqueBlocks();
+  float nearestToCome();
+
   Batch batch_;
   const Bin& bin_;
   IntLanes open_{};  // a bit for each block of each row, set until the block is opaque
   ptrdiff_t first_ = -kBatch;
   ptrdiff_t sinceCheck_ = 0;
   uint16_t* end_ = nullptr;
+  std::vector<float> nearestFrom_;  // the nearest depth of any splat from each batch on; empty until it is needed
   std::array<uint16_t, kBatch * kBlocks + kLanes> items_;
 };
 
@@ -149,6 +154,13 @@ struct Pair {
   TERRAZZO_LANEWISE Quads fourFrom(int field) const { return batch.fourAt(field, splat); }
   TERRAZZO_LANEWISE bool isTriangle() const { return (*this)[kSigma] > 0; }
 };
+
+// Returns the depths at which rays meet a SplatPlane, held within a splat's range.
+TERRAZZO_LANEWISE Floats depthOnPlane(const Floats3& plane, const Floats3& ray, bool parallel, const Floats& nearest,
+                                      const Floats& farthest) {
+  const Floats value = dot(plane, ray);
+  return clamp(parallel ? value : 1.0F / max(value, kTiny), nearest, farthest);
+}
 
 // Each pixel's offset from the splat's centre, in the frame in which the Gaussian is isotropic.
 struct Whitened {

@@ -154,9 +154,22 @@ TERRAZZO_LANEWISE void loadGroup(const Bin& bin, const Entry* entries, int count
 TERRAZZO_LANEWISE void loadDepths(const Bin& bin, const Entry* entries, int group, Batch& batch) {
   const Floats depth = fromBits(loadFirstsOfPairs(&entries->key));
   batch.set(kDepth, group, depth);
-  batch.set(kNearness, group, Floats(kTieRatio) / depth);
-  if (!bin.canvas.withSurfaces) return;
   const float* records[kLanes];
+  if (bin.projected->withPlanes) {
+    pointAt(entries, bin.projected->ranges.data(), records);
+    const Quads range = loadQuads(records, 0);
+    batch.set(kNearest, group, range.value[0]);
+    batch.set(kFarthest, group, range.value[1]);
+  } else {
+    batch.set(kNearest, group, depth);
+    batch.set(kFarthest, group, depth);
+  }
+  if (!bin.canvas.withSurfaces) return;
+  if (bin.projected->withPlanes) {
+    pointAt(entries, bin.projected->planes.data(), records);
+    const Quads plane = loadQuads(records, 0);
+    for (int axis = 0; axis < 3; ++axis) batch.set(kDepthPlaneX + axis, group, plane.value[axis]);
+  }
   pointAt(entries, bin.projected->surfaces.data(), records);
   const Quads surface = loadQuads(records, 0);
   batch.set(kNormalX, group, surface.value[0]);
@@ -267,24 +280,47 @@ TERRAZZO_LANEWISE uint16_t* listPairs(const int32_t* runs, const int32_t* end, u
   return pairs;
 }
 
-// Clears the bits of the blocks that have become opaque. Returns whether any block is still open.
-TERRAZZO_LANEWISE bool closeOpaqueBlocks(const Canvas& canvas, IntLanes& open) {
-  uint32_t any = 0;
-  for (int row = 0; row < kBlocksDown; ++row) {
-    if (open[row] == 0) continue;
-    uint32_t lit = 0;
-#pragma GCC unroll 16
-    for (int column = kBlocksAcross - 1; column >= 0; --column)
-      lit += lit + anyAbove(canvas.colors[row * kBlocksAcross + column].transmittance, kOpaqueTransmittance);
-    any |= open[row] &= static_cast<int32_t>(lit);
-  }
-  return any != 0;
-}
-
 }  // namespace
 
 SplatPairs::SplatPairs(const Bin& bin) : bin_(bin) {
   std::fill_n(open_.begin(), bin.canvas.rows(), (1 << bin.canvas.columns()) - 1);
+}
+
+float SplatPairs::nearestToCome() {
+  const auto count = static_cast<ptrdiff_t>(bin_.splats.count);
+  if (!bin_.projected->withPlanes) return std::bit_cast<float>(entries()->key);
+  if (nearestFrom_.empty()) {
+    nearestFrom_.resize(count / kBatch + 1);
+    Floats nearest = std::numeric_limits<float>::infinity();
+    // The padding after the last entry may be any splat, which only makes the bound safer.
+    for (ptrdiff_t first = (count - 1) / kLanes * kLanes; first >= first_; first -= kLanes) {
+      const float* ranges[kLanes];
+      pointAt(bin_.splats.begin() + first, bin_.projected->ranges.data(), ranges);
+      nearest = min(nearest, loadQuads(ranges, 0).value[0]);
+      if (first % kBatch == 0) nearestFrom_[first / kBatch] = smallest(nearest);
+    }
+  }
+  return nearestFrom_[first_ / kBatch];
+}
+
+// Clears the bits of the blocks that have become opaque. One stays open while a splat to come may reach in front of a
+// mesh that it has passed. Returns whether any block is still open.
+bool SplatPairs::closeOpaqueBlocks() {
+  uint32_t any = 0;
+  for (int row = 0; row < kBlocksDown; ++row) {
+    if (open_[row] == 0) continue;
+    uint32_t lit = 0;
+#pragma GCC unroll 16
+    for (int column = kBlocksAcross - 1; column >= 0; --column)
+      lit += lit + anyAbove(bin_.canvas.colors[row * kBlocksAcross + column].transmittance, kOpaqueTransmittance);
+    for (uint32_t dark = bin_.withMeshes() ? open_[row] & ~lit : 0; dark != 0; dark &= dark - 1) {
+      const int column = std::countr_zero(dark);
+      const float passed = bin_.meshes.gaps[row * kBlocksAcross + column].nearest;
+      if (passed > 0 && passed >= nearestToCome()) lit |= 1U << column;
+    }
+    any |= open_[row] &= static_cast<int32_t>(lit);
+  }
+  return any != 0;
 }
 
 bool SplatPairs::nextBatch() {
@@ -293,7 +329,7 @@ bool SplatPairs::nextBatch() {
   const auto left = static_cast<int>(static_cast<ptrdiff_t>(bin_.splats.count) - first_);
   if (left <= 0) return false;
   if (sinceCheck_ >= kPairsBetweenChecks) {
-    if (!closeOpaqueBlocks(bin_.canvas, open_)) return false;
+    if (!closeOpaqueBlocks()) return false;
     sinceCheck_ = 0;
   }
 
@@ -303,6 +339,7 @@ bool SplatPairs::nextBatch() {
     const Entry* const some = own + group * kLanes;
     loadGroup(bin_, some, left - group * kLanes, group, batch_, outlines);
     if (bin_.withMeshes() || bin_.canvas.withSurfaces) loadDepths(bin_, some, group, batch_);
+    if (bin_.draws->view.lights->withShadows) batch_.set(kSlotBits, group, fromBits(loadFirstsOfPairs(&some->slot)));
     prefetchRecords(some + kBatch, bin_.projected->records.data());
     if (outlines.withTriangles) prefetchRecords(some + kBatch, bin_.projected->windows.data());
   }

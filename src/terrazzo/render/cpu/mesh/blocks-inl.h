@@ -90,6 +90,20 @@ struct CurvedBlock {
   }
 };
 
+// Returns the ray through offset (x, y) from each pixel's corner. In a parallel view it is the ray's origin, with a z
+// of 1.
+TERRAZZO_LANEWISE Floats3 rayAt(const Bin& bin, int block, const Floats& x, const Floats& y) {
+  const View& view = bin.draws->view;
+  if (view.curved) {
+    const BinRays::Block& rays = bin.rays.blocks[block];
+    return rays.center + Floats3(rays.steps[0]) * (x - 0.5F) + Floats3(rays.steps[1]) * (y - 0.5F);
+  }
+  const Vec2 corner = Vec2(bin.canvas.pixels.left + block % kBlocksAcross * kBlockSide,
+                           bin.canvas.pixels.top + block / kBlocksAcross * kBlockSide) -
+                      view.principal;
+  return {(x + kPixelColumns + corner.x) * (1 / view.focal.x), (y + kPixelRows + corner.y) * (1 / view.focal.y), 1.0F};
+}
+
 template <class Block>
 TERRAZZO_LANEWISE Floats valueAtSample(const Block& block, const Plane& plane, int sample) {
   return block.valueAt(plane, static_cast<float>(kSampleX[sample]), static_cast<float>(kSampleY[sample]));

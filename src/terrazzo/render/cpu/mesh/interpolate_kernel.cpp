@@ -44,19 +44,6 @@ TERRAZZO_LANEWISE const Plane* attributesOf(BinTriangle& triangle, bool withNorm
   return &meshes.attributes[triangle.firstAttribute];
 }
 
-// Returns the ray through offset (x, y) from each pixel's corner.
-TERRAZZO_LANEWISE Floats3 rayAt(const Bin& bin, int block, const Floats& x, const Floats& y) {
-  const View& view = bin.draws->view;
-  if (view.curved) {
-    const BinRays::Block& rays = bin.rays.blocks[block];
-    return rays.center + Floats3(rays.steps[0]) * (x - 0.5F) + Floats3(rays.steps[1]) * (y - 0.5F);
-  }
-  const Vec2 corner = Vec2(bin.canvas.pixels.left + block % kBlocksAcross * kBlockSide,
-                           bin.canvas.pixels.top + block / kBlocksAcross * kBlockSide) -
-                      view.principal;
-  return {(x + kPixelColumns + corner.x) * (1 / view.focal.x), (y + kPixelRows + corner.y) * (1 / view.focal.y), 1.0F};
-}
-
 // The first piece fills every lane, so that none is left without a value.
 template <class Block>
 TERRAZZO_LANEWISE void interpolate(const SheetPlan& plan, int block, Bin& bin, Fragments& fragments, Sheet& sheet) {
@@ -71,6 +58,7 @@ TERRAZZO_LANEWISE void interpolate(const SheetPlan& plan, int block, Bin& bin, F
   fragments.block = block;
 
   Floats nearness[kSamples] = {0.0F, 0.0F, 0.0F, 0.0F};
+  Floats center = 0.0F;
   for (int32_t index = plan.firstPiece; index != kNone; index = meshes.pieces[index].next) {
     const Piece& piece = meshes.pieces[index];
     BinTriangle& triangle = meshes.triangles[piece.triangle];
@@ -78,6 +66,7 @@ TERRAZZO_LANEWISE void interpolate(const SheetPlan& plan, int block, Bin& bin, F
     const Mask lanes = maskOf(index == plan.firstPiece ? kAllLanes : lanesWithAny(piece.visible));
     const Block pixels(bin, triangle, block);
     merge(lanes, pixels.valueAt(triangle.nearness, x, y), fragments.nearness);
+    center = select(lanes, pixels.nearnessAt(0.5F, 0.5F), center);
     store(select(lanes, Ints(static_cast<int32_t>(triangle.index)), fragments.faces), fragments.faces);
     if (triangle.parallel) merge(lanes, pixels.valueAt(triangle.depth, x, y), fragments.ray[2]);
     for (int k = withNormal ? 0 : 3; k < layout.count; ++k) {
@@ -97,6 +86,9 @@ TERRAZZO_LANEWISE void interpolate(const SheetPlan& plan, int block, Bin& bin, F
     for (int s = 0; s < kSamples; ++s) nearness[s] = select(lanes, nearnessAtSample(pixels, s), nearness[s]);
   }
 
+  const Floats shaded = plan.draw->parallel ? 1.0F / Floats(fragments.ray[2]) : Floats(fragments.nearness);
+  store(1.0F / clamp(center, shaded * (1 / (1 + kMostCenterShift)), shaded * (1 / (1 - kMostCenterShift))),
+        sheet.centerDepth);
 #pragma GCC unroll 4
   for (int s = 0; s < kSamples; ++s) {
     const Floats own = plan.draw->seeThrough ? nearness[s] : Floats(meshes.opaque[block][s]);

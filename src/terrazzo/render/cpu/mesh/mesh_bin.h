@@ -1,12 +1,15 @@
 // The mesh fragments of one bin. Rasterizing a triangle gives a Piece for each block that it covers. A block's pieces
 // are shaded into Sheets (layers of fragments) when blending first reaches them, so what splats hide is never shaded.
+// Blending keeps only a Stop of each sheet.
 // "Nearness" is inverse depth, which is linear on the screen. A nearness of 0 means no fragment.
 #pragma once
 
+#include <span>
 #include <utility>
 
 #include "terrazzo/render/cpu/mesh/triangle_setup.h"
 #include "terrazzo/render/cpu/pool.h"
+#include "terrazzo/render/cpu/project/projected_splats.h"
 #include "terrazzo/render/prepared/pixel.h"
 
 namespace terrazzo::cpu {
@@ -24,9 +27,6 @@ constexpr uint32_t lanesWithAny(SampleMask mask) {
   mask |= mask >> (2 * kLanes);
   return (mask | mask >> kLanes) & kAllLanes;
 }
-
-// Inverse depths whose ratio is under this differ only by rounding, and count as equal.
-inline constexpr float kTieRatio = 1 + 6e-7F;
 
 inline constexpr int32_t kNone = -1;
 
@@ -54,41 +54,61 @@ struct SheetPlan {
 struct Sheet {
   SampleLanes nearness;
   SampleLanes weight;  // each sample's share of the pixel, if there were no splats
+  FloatLanes centerDepth;
   Vec3Lanes color;
   Vec3Lanes normal;
   FloatLanes alpha;
   SampleMask visible;
-  NearnessBounds bounds;  // of the samples that are not yet blended
+  NearnessBounds bounds;
   int32_t order;
   uint32_t id;
-  bool untouched;  // none of it is blended yet
+};
+
+// The light that a sheet stops, or the depth buffer. The splats in front of it take from that light.
+struct Stop {
+  // Unless the stop is passed, this is as it was when the block's transmittance was MeshBin::settled.
+  FloatLanes light;
+  FloatLanes depth;  // at each pixel's centre, times kTieRatio so that a splat at the same depth is in front
+  Vec3Lanes color;
+  float nearest;  // the range of `depth`, if the block's stops were made for a splat
+  float farthest;
+  uint32_t id;
+  bool isPassed;  // blending has gone behind it, so its light is no longer in the block's transmittance
+  bool isDepthBuffer;
+
+  // These are set only if the canvas has surfaces.
+  FloatLanes weight;     // the light without the splats
+  FloatLanes meanDepth;  // of its samples
+  Vec3Lanes normal;
 };
 
 struct MeshBlock {
   int32_t lastOpaque = kNone;  // each list runs from the last piece drawn to the first
   int32_t lastSeeThrough = kNone;
-  int32_t firstSheet = kNone;
-  int32_t endSheet = kNone;
-  float blendedTo = std::numeric_limits<float>::infinity();  // everything nearer than this has been blended
-  bool idsInterleave = false;  // instances overlap in depth, so the sheets' order may not give the right id
+  int32_t firstStop = kNone;
+  int32_t endStop = kNone;
 };
 
 struct MeshBin {
   Pool<BinTriangle> triangles;
   Pool<Piece> pieces;
   Pool<Plane> attributes;
-  Pool<SheetPlan> plans;  // of the block being shaded
+  Pool<SheetPlan> plans;  // these two are of the block being shaded
   Pool<Sheet> sheets;
-
+  Pool<Stop> stops;
   std::array<MeshBlock, kBlocks> blocks;
-  std::array<float, kBlocks> nextNearness;        // no fragment still to be blended is nearer
-  std::array<SampleLanes, kBlocks> opaque;        // the nearest opaque inverse depth, in blocks with an opaque piece
-  std::array<FloatLanes, kBlocks> transmittance;  // through the blended mesh fragments alone, in blocks with sheets
+  std::array<float, kBlocks> nearness;  // no sample of a piece, or of the depth buffer, is nearer
+  // No stop lies in this range of depths. A splat within it is behind those that are passed, and in front of the
+  // others.
+  std::array<DepthRange, kBlocks> gaps;
+  std::array<SampleLanes, kBlocks> opaque;  // the nearest opaque inverse depth, in blocks with an opaque piece
+  // In blocks with stops: the transmittance when they were last brought up to date, and the part of it that none stops.
+  std::array<FloatLanes, kBlocks> settled;
+  std::array<FloatLanes, kBlocks> unstopped;
 
-  // The pass's depth buffer acts as one more opaque surface in every block. These are its inverse depth, and the
-  // transmittance that reaches it.
-  std::array<FloatLanes, kBlocks> bufferNearness;
-  std::array<FloatLanes, kBlocks> reachingBuffer;
+  std::span<Stop> stopsOf(size_t block) {
+    return {stops.begin() + blocks[block].firstStop, stops.begin() + blocks[block].endStop};
+  }
 };
 
 // The inputs for shading a sheet, at each pixel's shading point.

@@ -68,7 +68,7 @@ TERRAZZO_LANEWISE bool rasterizeBlock(const BinTriangle& triangle, int block, bo
   if (visible == 0) return false;
 
   const NearnessBounds bounds = boundsIn(pixels);
-  meshes.nextNearness[block] = std::max(meshes.nextNearness[block], bounds.nearest);
+  meshes.nearness[block] = std::max(meshes.nearness[block], bounds.nearest);
   const int32_t next = std::exchange(seeThrough ? lists.lastSeeThrough : lists.lastOpaque, meshes.pieces.size());
   meshes.pieces.add() = {covered, visible, static_cast<int32_t>(meshes.triangles.size() - 1), next, bounds};
   return true;
@@ -95,12 +95,11 @@ HWY_NOINLINE bool rasterize(const BinTriangle& triangle, Bin& bin) {
 HWY_NOINLINE void rasterizeDepthBuffer(Bin& bin) {
   MeshBin& meshes = bin.meshes;
   for (int block = 0; block < kBlocks; ++block) {
-    loadDepthBuffer(bin, block, meshes.bufferNearness[block]);
-    const Floats nearness = meshes.bufferNearness[block];
-    meshes.nextNearness[block] = largest(nearness);
-    store(0.0F, meshes.reachingBuffer[block]);
+    FloatLanes nearness;
+    loadDepthBuffer(bin, block, nearness);
+    meshes.nearness[block] = largest(nearness);
     if (bin.triangles.empty()) continue;
-    for (FloatLanes& sample : meshes.opaque[block]) store(nearness, sample);
+    for (FloatLanes& sample : meshes.opaque[block]) sample = nearness;
   }
 }
 
@@ -118,20 +117,22 @@ void rasterizeTriangles(Bin& bin) {
   meshes.triangles.clear();
   meshes.pieces.clear();
   meshes.attributes.clear();
-  meshes.sheets.clear();
+  meshes.stops.clear();
   meshes.blocks.fill({});
-  meshes.nextNearness.fill(0);
+  meshes.nearness.fill(0);
   if (bin.withDepthBuffer) rasterizeDepthBuffer(bin);
-  if (bin.triangles.empty()) return;
 
   const bool curved = bin.draws->view.curved;
-  if (curved) loadBinRays(bin);
+  if (curved && !bin.triangles.empty()) loadBinRays(bin);
   for (const Entry& entry : bin.triangles) {
     BinTriangle& triangle = meshes.triangles.add();
     const bool shows = setUpTriangle(*bin.draws, entry.slot, bin.canvas.pixels, triangle) &&
                        (curved ? rasterize<CurvedBlock>(triangle, bin) : rasterize<FlatBlock>(triangle, bin));
     if (!shows) meshes.triangles.shrinkTo(meshes.triangles.size() - 1);
   }
+  // Until a block is shaded, its first gap ends at the nearest depth that a pixel's centre can have.
+  for (int block = 0; block < kBlocks; ++block)
+    meshes.gaps[block] = {0, (1 - kMostCenterShift) / meshes.nearness[block]};
 }
 
 }  // namespace terrazzo::cpu::HWY_NAMESPACE

@@ -6,6 +6,7 @@
 #include <hwy/foreach_target.h>
 
 #include "terrazzo/render/cpu/blend/bin_stages-inl.h"
+#include "terrazzo/render/cpu/mesh/environment-inl.h"
 #include "terrazzo/render/cpu/mesh/texture-inl.h"
 #include "terrazzo/render/cpu/shadow/shadow-inl.h"
 
@@ -38,6 +39,10 @@ struct Attributes {
   }
 
   TERRAZZO_LANEWISE Floats3 point() const { return Floats3(fragments.ray) * depth; }
+
+  TERRAZZO_LANEWISE Receivers receivers(const Floats3& normal) const {
+    return {point(), normal, draw.solid ? ReceiverKind::SolidMesh : ReceiverKind::SeeThroughMesh, fragments.lanes};
+  }
 };
 
 TERRAZZO_LANEWISE Floats pixelsFromZero(const Floats& value, const Floats& across, const Floats& down) {
@@ -111,17 +116,6 @@ struct Reflection {
     tinted = tinted + Floats3(color) * (specular - specular * grazing);
     white = white + Floats3(color) * (specular * grazing);
   }
-
-  TERRAZZO_LANEWISE void add(const Lights::Point& light, const Floats3& point) {
-    const Floats3 offset = point - Vec3(light.position);
-    const Floats squaredDistance = dot(offset, offset) + kTiny;
-    const Floats inverseDistance = inverseSqrt(squaredDistance);
-    const Floats3 direction = offset * inverseDistance;
-    const Floats reached = squaredDistance * static_cast<float>(light.inverseRange * light.inverseRange);
-    const Floats cone = clamp(dot(direction, Vec3(light.coneAxis)) + static_cast<float>(light.coneOffset), 0.0F, 1.0F) *
-                        inverseDistance;
-    add(direction, light.color, max(1.0F - reached * reached, 0.0F) * cone * cone);
-  }
 };
 
 TERRAZZO_LANEWISE Floats3 litColor(const Floats3& base, const Floats3& normal, const Attributes& at, const View& view) {
@@ -140,7 +134,9 @@ TERRAZZO_LANEWISE Floats3 litColor(const Floats3& base, const Floats3& normal, c
   const Floats metallic = material.metallic * surface.z;
   const Floats roughness = clamp(material.roughness * surface.y, kMinRoughness, 1.0F);
   const Floats width = roughness * roughness;
-  const Floats3 diffuse = base * (1.0F - metallic);
+  const bool isGlass = at.draw.thickness >= 0;
+  const float transmission = isGlass ? material.refraction->transmission : 0;
+  const Floats3 diffuse = base * ((1.0F - metallic) * (1 - transmission));
   const Floats3 reflectance = mix(Floats3(kDielectricReflectance), base, Floats3(metallic));
   const Floats3 toEye = view.parallel ? Floats3(Vec3(0, 0, -1)) : normalized(at.fragments.ray) * -1.0F;
   const Floats facing = dot(normal, toEye);
@@ -149,20 +145,35 @@ TERRAZZO_LANEWISE Floats3 litColor(const Floats3& base, const Floats3& normal, c
   Reflection light{normal, toEye, facing, width * width, width * viewCosine, mix(viewCosine + viewCosine, 1.0F, width),
                    none,   none,  none};
   const Lights& lights = *view.lights;
-  if (HWY_LIKELY(!lights.withShadows)) {
-    for (const Lights::Directional& sun : lights.directional) light.add(Vec3(sun.direction), sun.color, 1.0F);
-  } else {
-    for (const Lights::Directional& sun : lights.directional) {
-      const Floats share =
-          sun.shadow == nullptr ? Floats(1.0F) : litShare(*sun.shadow, {at.point(), normal, at.draw.solid});
-      light.add(Vec3(sun.direction), sun.color, share);
-    }
+  const auto litBy = [&](const LightShadow* shadow) HWY_ATTR {
+    return HWY_LIKELY(shadow == nullptr) ? Floats(1.0F) : litShare(*shadow, at.receivers(normal));
+  };
+  for (const Lights::Directional& sun : lights.directional)
+    light.add(Vec3(sun.direction), sun.color, litBy(sun.shadow));
+  for (const Lights::Point& lamp : lights.point) {
+    const LampRays rays(lamp, at.point());
+    light.add(rays.direction, lamp.color,
+              rays.window * rays.inverseDistance * rays.inverseDistance * litBy(lamp.shadow));
   }
-  for (const Lights::Point& lamp : lights.point) light.add(lamp, at.point());
 
-  const Floats open = 1.0F + material.occlusionStrength * (surface.x - 1.0F);
+  Floats open = 1.0F + material.occlusionStrength * (surface.x - 1.0F);
+  if (!lights.occlusion.empty()) {
+    const Floats dimming = ambientDimming(lights, at.receivers(normal));
+    open = open * dimming * dimming;
+  }
+  SurroundingLight around{Floats3(lights.ambient) * open, Floats3(lights.ambient) * open};
+  if (at.draw.probe != nullptr) {
+    const SurroundingLight own =
+        environmentLight(lights, at.draw, at.receivers(normal), toEye * -1.0F, roughness, open);
+    around = {around.diffuse + own.diffuse, around.glossy + own.glossy};
+  }
+  Floats3 scattered = diffuse * around.diffuse;
+  if (HWY_UNLIKELY(isGlass)) {
+    scattered = scattered + base * refractedLight(view, at.draw, at.receivers(normal), toEye * -1.0F, roughness) *
+                                ((1.0F - metallic) * transmission);
+  }
   const Floats3 mirrored = mix(reflectance, max(reflectance, 1.0F - roughness), Floats3(schlickShare(viewCosine)));
-  color = color + mix(diffuse, Floats3(1.0F), mirrored) * lights.ambient * open;
+  color = color + mix(scattered, around.glossy, mirrored);
   return color + light.white + diffuse * light.scattered * (1 - kDielectricReflectance) + reflectance * light.tinted;
 }
 
@@ -192,7 +203,7 @@ void shadeFragments(const Bin& bin, const MeshDraw& draw, const Fragments& fragm
     color = color * at.vector(draw.attributes.color);
     alpha = alpha * at.value(draw.attributes.color + 3);
   }
-  if (material.alphaMode == AlphaMode::Opaque) alpha = 1.0F;
+  if (material.alphaMode == AlphaMode::Opaque || draw.thickness >= 0) alpha = 1.0F;
   if (material.alphaMode == AlphaMode::Mask)
     alpha = onlyWhere(clamp(alpha, 0.0F, 1.0F) >= material.alphaCutoff, Floats(1.0F));
   if (material.edgesOnly) alpha = shown(alpha, lanes) * edgeCoverage(at);
@@ -209,7 +220,7 @@ void shadeFragments(const Bin& bin, const MeshDraw& draw, const Fragments& fragm
   color = {shown(color.x, lanes), shown(color.y, lanes), shown(color.z, lanes)};
   if (material.shading != Shading::Stored) color = encoded(color);
   if (material.shading != Shading::Lit && view.lights->withShadows) {
-    color = color * shadowDimming(*view.lights, {at.point(), normal, draw.solid});
+    color = color * shadowDimming(*view.lights, at.receivers(normal));
   }
   store(color * draw.placement.tint, sheet.color);
 }

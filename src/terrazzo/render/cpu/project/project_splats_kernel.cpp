@@ -13,8 +13,8 @@
 
 #include "terrazzo/render/cpu/cull/cull-inl.h"
 #include "terrazzo/render/cpu/project/footprint-inl.h"
+#include "terrazzo/render/cpu/project/splat_plane-inl.h"
 #include "terrazzo/render/cpu/project/window-inl.h"
-#include "terrazzo/render/cpu/shadow/shadow-inl.h"
 #include "terrazzo/render/cpu/simd/packed_color-inl.h"
 #include "terrazzo/render/cpu/simd/placement-inl.h"
 #include "terrazzo/render/cpu/simd/sh-inl.h"
@@ -25,16 +25,11 @@ namespace {
 
 constexpr size_t kGroupsAhead = 2;
 
-TERRAZZO_LANEWISE Floats3 rescaled(const Floats3& a) { return a * roughInverse(largestMagnitude(a) + kTiny); }
-
 // Returns the unit normal along inverse(covariance) * ray, by cofactors so that flat splats have one. `across` is the
 // cross product of the screen axes.
 HWY_NOINLINE Floats3 peakPlaneNormal(const GaussianGroup& group, const SplatDraw& draw, const Floats3& across,
                                      const Floats3& ray) {
-  const Floats3 n = rescaled(across);
-  const Floats3 inModel(group.yy * (group.zz * n.x - group.zx * n.z) + group.yx * (group.zy * n.z - group.zz * n.y),
-                        group.xx * (group.zz * n.y - group.zy * n.z), group.xx * (group.yy * n.z));
-  const Floats3 away = transformed(draw.cofactors, rescaled(inModel));
+  const Floats3 away = transformed(draw.cofactors, rescaled(timesCofactors(group, rescaled(across))));
   return normalized(select(largestMagnitude(away) > 0.0F, rescaled(away), ray)) * -1.0F;
 }
 
@@ -145,6 +140,19 @@ TERRAZZO_LANEWISE Floats frontOf(const Rectangles& reach, const Floats& depth, c
   return view.parallel ? depth - radius : depth - depth * radius;
 }
 
+// Stores the splats' planes, and returns their nearest depths.
+template <class Group>
+HWY_NOINLINE Floats storePlanes(const Group& group, const SplatDraw& draw, const View& view, size_t index,
+                                int firstSlot, ProjectedSplats& splats) {
+  const Floats3 center = inCameraFrame(draw.placement, group.position);
+  const Floats depth = HWY_UNLIKELY(view.lens.seesAround()) ? sqrt(dot(center, center)) : center.z;
+  const Floats3 ray = view.parallel ? Floats3(Vec3(0, 0, 1)) : center * (1.0F / depth);
+  SplatPlanes planes(group, draw, view, center, depth, ray);
+  if (draw.surface != nullptr) planes.moveOnto(draw.surface[index], group, draw, ray);
+  planes.storeAt(firstSlot, view, depth, draw.placement.nearPlane, splats);
+  return planes.nearest;
+}
+
 template <class Screen, class Group>
 TERRAZZO_LANEWISE void projectGroup(const Draws& draws, const SplatDraw& draw, const Group& atRest, size_t index,
                                     int firstSlot, ProjectedSplats& splats, BinLists& lists, size_t& hidden) {
@@ -165,8 +173,10 @@ TERRAZZO_LANEWISE void projectGroup(const Draws& draws, const SplatDraw& draw, c
   Mask live =
       screen.drawable & (screen.peak >= kLog2MinAlpha) & (pixels.left <= pixels.right) & (pixels.top <= pixels.bottom);
   if (HWY_UNLIKELY(draw.cutouts.cuts())) live = live & maskOf(keptLanes(draw.cutouts, center));
+  if (laneBits(live) == 0) return;
+  const Floats nearest = splats.withPlanes ? storePlanes(group, draw, view, index, firstSlot, splats) : seen.depth;
   if (draws.pyramid.hidesAny() || view.onlyHidden) {
-    Floats front = frontOf(screen.reach, seen.depth, view);
+    Floats front = min(nearest, frontOf(screen.reach, seen.depth, view));
     // `pixels` covers only one side of a panorama's seam, so a splat that may cross it is never culled.
     if (HWY_UNLIKELY(std::isfinite(view.period)))
       front = onlyWhere((left >= 0.0F) & (right < view.width - 1.0F), front);
@@ -183,10 +193,8 @@ TERRAZZO_LANEWISE void projectGroup(const Draws& draws, const SplatDraw& draw, c
   if (HWY_UNLIKELY(draw.pose != nullptr)) {
     direction = {dot(turns[0], direction), dot(turns[1], direction), dot(turns[2], direction)};
   }
-  Floats3 color =
+  const Floats3 color =
       max(shColor(draw.packed->shOf(index), draw.dcBasis, direction, draw.shDegree), 0.0F) * draw.placement.tint;
-  if (HWY_UNLIKELY(view.lights->withShadows))
-    color = color * shadowDimming(*view.lights, {center, Floats3(0.0F), false});
   packColor(color, second.value[2], second.value[3]);
   auto* records = reinterpret_cast<float*>(&splats.records[firstSlot]);
   storeQuads({{screen.x, screen.y, a, b}}, records, 8);

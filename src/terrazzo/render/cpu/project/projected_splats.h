@@ -30,11 +30,27 @@ struct alignas(16) SplatSurface {
   float idBits;
 };
 
+// Where a splat lies along each pixel's ray. The dot product of `plane` with the ray is its inverse depth, or in a
+// parallel view its depth.
+struct alignas(16) SplatPlane {
+  float plane[3];
+  float deviation;  // along the ray, in depth
+};
+
+// All of a splat lies between these depths. They are apart from its plane, since most splats need only them.
+struct DepthRange {
+  float nearest;
+  float farthest;
+};
+
 struct ProjectedSplats {
   Buffer<ProjectedSplat> records;
   Buffer<ProjectedWindow> windows;
   Buffer<SplatSurface> surfaces;
+  Buffer<SplatPlane> planes;
+  Buffer<DepthRange> ranges;  // with one to spare, since they are loaded four floats at a time
   bool withSurfaces = false;
+  bool withPlanes = false;  // without them, each splat has the depth of its centre
 };
 
 }  // namespace terrazzo::cpu

@@ -1,4 +1,4 @@
-// Declares shadow map lookups for sixteen points, as reference/shadow.cpp defines them.
+// Declares the lookups of shadow maps and ambient occlusion for sixteen points, as reference/shadow.h does for one.
 #if defined(TERRAZZO_SHADOW_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef TERRAZZO_SHADOW_INL_H
 #undef TERRAZZO_SHADOW_INL_H
@@ -12,18 +12,34 @@
 HWY_BEFORE_NAMESPACE();
 namespace terrazzo::cpu::HWY_NAMESPACE {
 
-// Points that receive shadows, in the camera's frame. A lane may hold anything.
+// Points that receive shadows, in the camera's frame. The other lanes may hold anything, and get any finite result.
 struct Receivers {
   Floats3 point;
-  Floats3 normal;    // zero for splats
-  bool underSplats;  // the points are on a solid mesh, so splats cast shadows on them too
+  Floats3 normal;
+  ReceiverKind kind;
+  uint32_t lanes;
 };
 
-// Returns the fraction of a light that reaches the points.
-Floats litShare(const ShadowMap& map, const Receivers& receivers);
-
-// Returns the factor by which shadows darken splats and unlit meshes.
+Floats litShare(const LightShadow& shadow, const Receivers& receivers);
+Floats ambientDimming(const Lights& lights, const Receivers& receivers);
 Floats shadowDimming(const Lights& lights, const Receivers& receivers);
+
+// The way from a lamp to some points.
+struct LampRays {
+  Floats3 direction;
+  Floats inverseDistance;
+  Floats window;  // see reference::lampWindow()
+
+  TERRAZZO_LANEWISE LampRays(const Lights::Point& light, const Floats3& point) {
+    const Floats3 offset = point - Vec3(light.position);
+    const Floats squaredDistance = dot(offset, offset) + kTiny;
+    inverseDistance = inverseSqrt(squaredDistance);
+    direction = offset * inverseDistance;
+    const Floats reached = squaredDistance * static_cast<float>(light.inverseRange * light.inverseRange);
+    const Floats cone = clamp(dot(direction, Vec3(light.coneAxis)) + static_cast<float>(light.coneOffset), 0.0F, 1.0F);
+    window = max(1.0F - reached * reached, 0.0F) * cone * cone;
+  }
+};
 
 }  // namespace terrazzo::cpu::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

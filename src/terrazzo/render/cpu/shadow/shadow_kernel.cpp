@@ -1,4 +1,7 @@
-// Shadow map lookups with bilinear percentage-closer filtering, sixteen points at a time.
+// Soft shadows and ambient occlusion, sixteen points at a time, as reference/shadow.cpp defines them.
+
+#include "terrazzo/render/light/occlusion_volume.h"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "terrazzo/render/cpu/shadow/shadow_kernel.cpp"
 #include <hwy/foreach_target.h>
@@ -9,56 +12,224 @@ HWY_BEFORE_NAMESPACE();
 namespace terrazzo::cpu::HWY_NAMESPACE {
 namespace {
 
-// Bilinear sums over four texels, from 0 to 255.
-struct Sums {
-  Floats alpha;
-  Floats reached;
-  Floats blocking;  // the alpha of those in front of the point
+// Receivers in a map. Those that it cannot shade are at its corner, in front of everything.
+struct MapPoints {
+  Floats2 place;
+  Floats depth;
+  Floats steps;
+  Floats2 gradient{0.0F, 0.0F};
+  Floats texelsPerStep;
+  Mask isBehind;  // the eye
+
+  TERRAZZO_LANEWISE MapPoints(const ShadowMap& map, const Receivers& receivers) {
+    constexpr float kFarthestTexel = 1e6F;
+    const Mat3 rotation(map.eyeFromCamera);
+    const auto stepsPerUnit = static_cast<float>(map.stepsPerUnit);
+    Floats3 point = transformed(rotation, receivers.point) + Vec3(map.eyeFromCamera[3]);
+    isBehind = maskOf(receivers.lanes) & (point.z > static_cast<float>(map.firstDepth));
+    const Floats texel = (map.isPerspective ? point.z : Floats(1.0F)) * static_cast<float>(1 / map.focal);
+    if (receivers.kind != ReceiverKind::Splat) {
+      const Floats3 normal = transformed(rotation, receivers.normal);
+      const Floats facing = map.isPerspective ? dot(normal, point) / point.z : normal.z;
+      const Floats scale = texel * stepsPerUnit / max(-facing, static_cast<float>(1 / ShadowMap::kMostSlope));
+      gradient = {normal.x * scale, normal.y * scale};
+      point = point + normal * (texel * static_cast<float>(ShadowMap::kNormalOffset));
+    }
+    const Floats focal =
+        map.isPerspective ? static_cast<float>(map.focal) / point.z : Floats(static_cast<float>(map.focal));
+    place = {point.x * focal + static_cast<float>(map.principal.x),
+             point.y * focal + static_cast<float>(map.principal.y)};
+    isBehind = isBehind & (abs(place.x) < kFarthestTexel) & (abs(place.y) < kFarthestTexel);
+    place = {onlyWhere(isBehind, place.x), onlyWhere(isBehind, place.y)};
+    gradient = {onlyWhere(isBehind, gradient.x), onlyWhere(isBehind, gradient.y)};
+    depth = onlyWhere(isBehind, point.z);
+    steps = onlyWhere(
+        isBehind, (point.z - static_cast<float>(map.firstDepth) - texel * static_cast<float>(ShadowMap::kDepthBias)) *
+                          stepsPerUnit -
+                      1.0F);
+    texelsPerStep =
+        onlyWhere(isBehind, static_cast<float>(ShadowMap::kTexelsPerRadius * map.spread / map.stepsPerUnit) / texel);
+  }
 };
 
-// `place` must be inside the map.
-TERRAZZO_LANEWISE Sums sumsAt(const std::vector<uint32_t>& texels, int width, const Floats3& place) {
-  Sums sums{0.0F, 0.0F, 0.0F};
-  if (texels.empty()) return sums;
-  const Floats right = place.x - floor(place.x);
-  const Floats below = place.y - floor(place.y);
-  const Ints first = rounded(floor(place.y)) * width + rounded(floor(place.x));
-  for (int row = 0; row < 2; ++row) {
-    for (int column = 0; column < 2; ++column) {
-      const Ints texel = gather(reinterpret_cast<const int32_t*>(texels.data()) + row * width + column, first);
-      const Floats weight = (row == 0 ? 1.0F - below : below) * (column == 0 ? 1.0F - right : right);
-      const Floats alpha = weight * toFloats(texel & 0xFF);
-      sums.alpha = sums.alpha + alpha;
-      sums.reached = sums.reached + weight * toFloats(shiftRight<8>(texel) & 0xFF);
-      sums.blocking = sums.blocking + onlyWhere(place.z > toFloats(shiftRight<16>(texel) & 0xFFFF), alpha);
+// The first of the four texels around some places, and the shares of the second column and row.
+struct FourTexels {
+  Ints first;
+  Floats2 share;
+
+  TERRAZZO_LANEWISE FourTexels(const Ints& width, const Ints& height, const Floats2& place) {
+    const Floats x = clamp(place.x, 0.0F, toFloats(width - 1));
+    const Floats y = clamp(place.y, 0.0F, toFloats(height - 1));
+    const Ints column = min(rounded(floor(x)), width - 2);
+    const Ints row = min(rounded(floor(y)), height - 2);
+    first = row * width + column;
+    share = {x - toFloats(column), y - toFloats(row)};
+  }
+
+  // Returns the mean of value(texel), for a picture of one word a texel.
+  template <class Value>
+  TERRAZZO_LANEWISE auto mean(const void* texels, int width, const Value& value) const {
+    const auto* words = static_cast<const int32_t*>(texels);
+    return mix(mix(value(gather(words, first)), value(gather(words + 1, first)), share.x),
+               mix(value(gather(words + width, first)), value(gather(words + width + 1, first)), share.x), share.y);
+  }
+};
+
+struct Blockers {
+  Floats alpha;
+  Floats distance;
+};
+
+HWY_NOINLINE Blockers blockersAt(const ShadowMap& map, const MapPoints& points, const Ints& level) {
+  const Floats side = fromBits(shiftLeft<23>(level + 127));
+  const Floats overSide = fromBits(shiftLeft<23>(Ints(127) - level));
+  const Ints width = (Ints(map.width - ShadowMap::kLeastSide) >> level) + ShadowMap::kLeastSide;
+  const Ints height = (Ints(map.height - ShadowMap::kLeastSide) >> level) + ShadowMap::kLeastSide;
+  const FourTexels four(width, height,
+                        {(points.place.x - 1.5F) * overSide + 1.5F, (points.place.y - 1.5F) * overSide + 1.5F});
+  const Ints first = four.first + lookUp(loadUnaligned(map.firsts.data()), level);
+  const Quads rows[2] = {QuadPlaces(map.texels.data(), shiftLeft<1>(first)).load(),
+                         QuadPlaces(map.texels.data(), shiftLeft<1>(first + width)).load()};
+  const Floats2 gradient = points.gradient * (side - 1.0F);
+  const Floats atFirst = points.steps - dot(gradient, four.share) -
+                         (abs(gradient.x) + abs(gradient.y)) * static_cast<float>(ShadowMap::kSlopeBias);
+  Floats alpha = 0.0F;
+  Floats depthSum = 0.0F;
+#pragma GCC unroll 4
+  for (int texel = 0; texel < 4; ++texel) {
+    const bool isRight = texel % 2 == 1;
+    const bool isBelow = texel / 2 == 1;
+    const Floats weight =
+        (isRight ? four.share.x : 1.0F - four.share.x) * (isBelow ? four.share.y : 1.0F - four.share.y);
+    Floats steps = isRight ? atFirst + gradient.x : atFirst;
+    if (isBelow) steps = steps + gradient.y;
+#pragma GCC unroll 2
+    for (int layer = 0; layer < 2; ++layer) {
+      const Ints word = bitsOf(rows[texel / 2].value[texel % 2 * 2 + layer]);
+      const Floats depth = toFloats(shiftRight<16>(word) & ShadowMap::kDepthSteps);
+      const Floats own = onlyWhere(steps > depth, weight * toFloats(word & ShadowMap::kAlphaSteps));
+      alpha = alpha + own;
+      depthSum = depthSum + own * depth;
     }
   }
-  return sums;
+  return {alpha * (1.0F / ShadowMap::kAlphaSteps), onlyWhere(alpha > 0.0F, points.steps - depthSum / alpha)};
+}
+
+TERRAZZO_LANEWISE bool isSame(const Ints& a, const Ints& b) { return laneBits(a == b) == kAllLanes; }
+
+TERRAZZO_LANEWISE Blockers softBlockers(const ShadowMap& map, const MapPoints& points) {
+  const auto levelFor = [&](const Floats& distance, const Floats& most) HWY_ATTR {
+    const Floats side = distance * points.texelsPerStep;
+    return onlyWhere(side > 1.0F, clamp(log2(side), 0.0F, most));
+  };
+  Floats level = levelFor(points.steps, static_cast<float>(map.levels - 1));
+  Ints searched = rounded(ceil(level));
+  // Nothing that is outside the widest search can cast a shadow.
+  const Floats margin = 3.0F * fromBits(shiftLeft<23>(searched + 127));
+  const Mask isNear =
+      (abs(points.place.x - 0.5F * static_cast<float>(map.width)) < 0.5F * static_cast<float>(map.width) + margin) &
+      (abs(points.place.y - 0.5F * static_cast<float>(map.height)) < 0.5F * static_cast<float>(map.height) + margin);
+  if (laneBits(isNear & points.isBehind) == 0) return {0.0F, 0.0F};
+
+  // Many of these lookups repeat the one before.
+  Blockers found = blockersAt(map, points, searched);
+  const auto lookAt = [&](const Floats& whole) HWY_ATTR {
+    if (!isSame(rounded(whole), searched)) found = blockersAt(map, points, searched = rounded(whole));
+  };
+  level = levelFor(found.distance, ceil(level));
+  lookAt(ceil(level));
+  const Floats distance = found.distance;
+  level = levelFor(distance, ceil(level));
+  lookAt(ceil(level));
+  const Floats coarser = found.alpha;
+  lookAt(floor(level));
+  return {mix(found.alpha, coarser, level - floor(level)), max(distance, found.distance)};
+}
+
+HWY_NOINLINE Floats lostInSplats(const ShadowMap& map, const MapPoints& points) {
+  const FourTexels four(map.width, map.height, points.place);
+  const Floats3 sums = four.mean(map.underSplats.data(), map.width, [](const Ints& word) HWY_ATTR {
+    return Floats3(toFloats(word & 0xFF), toFloats(shiftRight<8>(word)), 0.0F);
+  });
+  return map.splatShare * (sums.x - sums.y) / max(sums.x, 255 * ShadowMap::kLeastAlpha);
+}
+
+HWY_NOINLINE Floats caughtShare(const ShadowMap& map, const MapPoints& points, const Floats& casterDistance) {
+  const FloatImage& catchers = map.catchers;
+  const Vec2 scale = Vec2(catchers.width, catchers.height) / Vec2(map.width, map.height);
+  const FourTexels four(catchers.width, catchers.height,
+                        {(points.place.x + 0.5F) * scale.x - 0.5F, (points.place.y + 0.5F) * scale.y - 0.5F});
+  const auto least = static_cast<float>(map.catchDistance);
+  return four.mean(catchers.values.data(), catchers.width, [&](const Ints& word) HWY_ATTR {
+    const Floats nearer = points.depth - fromBits(word);
+    return onlyWhere((nearer < casterDistance + least) & (word > 0), clamp(nearer * (1 / least) - 1.0F, 0.0F, 1.0F));
+  });
+}
+
+TERRAZZO_LANEWISE Floats occlusionIn(const Lights::Occlusion& placed, const Receivers& receivers) {
+  const OcclusionVolume& volume = *placed.volume;
+  const Floats3 normal = transformed(Mat3(placed.rotation), receivers.normal);
+  Floats3 place = transformed(Mat3(placed.rotation), receivers.point) * static_cast<float>(1 / volume.cellSize) +
+                  Vec3(placed.offset);
+  if (receivers.kind != ReceiverKind::Splat)
+    place = place + normal * static_cast<float>(OcclusionVolume::kNormalOffset);
+  const Vec3 last(volume.size - 1);
+  const Mask isInside = maskOf(receivers.lanes) & (place.x > 0.0F) & (place.y > 0.0F) & (place.z > 0.0F) &
+                        (place.x < last.x) & (place.y < last.y) & (place.z < last.z);
+  if (laneBits(isInside) == 0) return 0.0F;
+  place = onlyWhere(isInside, place);
+  const Floats3 cell(floor(place.x), floor(place.y), floor(place.z));
+  const Floats3 share = place - cell;
+  const int row = 4 * volume.size.x;
+  const int slice = row * volume.size.y;
+  const QuadPlaces cells(volume.cells.data(), rounded(dot(cell, Vec3(4, row, slice))));
+  const auto at = [&](int offset) HWY_ATTR {
+    const Quads own = cells.load(offset);
+    return dot(Floats3(own.value[0], own.value[1], own.value[2]), normal) + own.value[3];
+  };
+  Floats rows[4];
+  for (int k = 0; k < 4; ++k)
+    rows[k] = mix(at(k % 2 * row + k / 2 * slice), at(k % 2 * row + k / 2 * slice + 4), share.x);
+  const Floats value = mix(mix(rows[0], rows[1], share.y), mix(rows[2], rows[3], share.y), share.z);
+  return onlyWhere(isInside & (value > 0.0F), min(value, 1.0F));
 }
 
 }  // namespace
 
-Floats litShare(const ShadowMap& map, const Receivers& receivers) {
-  const Floats3 lifted =
-      receivers.point + receivers.normal * static_cast<float>(ShadowMap::kNormalOffset * map.texelSize);
-  Floats3 place = transformed(Mat3(map.mapFromCamera), lifted) + Vec3(map.mapFromCamera[3]);
-  const Mask inside =
-      (place.x >= 0.0F) & (place.y >= 0.0F) & (place.x < map.width - 1.0F) & (place.y < map.height - 1.0F);
-  if (laneBits(inside) == 0) return 1.0F;
-  place = select(inside, place, Floats3(0.0F));  // an empty texel
+Floats litShare(const LightShadow& shadow, const Receivers& receivers) {
+  Floats blocked = 0.0F;
+  Floats lost = 0.0F;
+  for (const ShadowMap& map : shadow.maps) {
+    const MapPoints points(map, receivers);
+    if (laneBits(points.isBehind) == 0) continue;
+    Blockers blockers = softBlockers(map, points);
+    if (receivers.kind == ReceiverKind::Splat && !map.catchers.empty() && anyAbove(blockers.alpha, 0)) {
+      const Floats caught = caughtShare(map, points, blockers.distance * static_cast<float>(1 / map.stepsPerUnit));
+      blockers.alpha = blockers.alpha - blockers.alpha * caught;
+    }
+    blocked = blocked + blockers.alpha;
+    if (receivers.kind == ReceiverKind::SolidMesh && !map.underSplats.empty())
+      lost = max(lost, lostInSplats(map, points));
+  }
+  return max(1.0F - blocked, 0.0F) * (1.0F - lost);
+}
 
-  constexpr float kUnit = 1.0F / 255;
-  const Sums solid = sumsAt(map.solid, map.width, place);
-  const Floats lit = (1.0F - solid.blocking * kUnit) * (1.0F - sumsAt(map.glass, map.width, place).blocking * kUnit);
-  if (!receivers.underSplats) return lit;
-  return lit * (1.0F - (solid.alpha - solid.reached) / max(solid.alpha, ShadowMap::kLeastAlpha / kUnit));
+Floats ambientDimming(const Lights& lights, const Receivers& receivers) {
+  Floats open = 1.0F;
+  for (const Lights::Occlusion& placed : lights.occlusion) open = open - open * occlusionIn(placed, receivers);
+  return 1.0F - lights.occlusionStrength * (1.0F - open);
 }
 
 Floats shadowDimming(const Lights& lights, const Receivers& receivers) {
-  Floats left = 1.0F;
-  for (const Lights::Directional& light : lights.directional) {
-    if (light.shadow == nullptr) continue;
-    left = left * (1.0F - light.shadow->strength * (1.0F - litShare(*light.shadow, receivers)));
+  Floats left = ambientDimming(lights, receivers);
+  const auto dim = [&](const LightShadow* shadow, const Floats& window) HWY_ATTR {
+    if (shadow != nullptr) left = left - left * window * shadow->strength * (1.0F - litShare(*shadow, receivers));
+  };
+  dim(lights.environment.shadow, 1.0F);
+  for (const Lights::Directional& light : lights.directional) dim(light.shadow, 1.0F);
+  for (const Lights::Point& light : lights.point) {
+    if (light.shadow != nullptr)
+      dim(light.shadow, onlyWhere(maskOf(receivers.lanes), LampRays(light, receivers.point).window));
   }
   return max(left, 0.0F);
 }

@@ -125,6 +125,7 @@ TERRAZZO_LANEWISE Floats3 max(const Floats3& a, const Floats& b) { return {max(a
 TERRAZZO_LANEWISE Floats3 min(const Floats3& a, const Floats& b) { return {min(a.x, b), min(a.y, b), min(a.z, b)}; }
 TERRAZZO_LANEWISE Floats3 mix(const Floats3& a, const Floats3& b, const Floats3& share) { return a + (b - a) * share; }
 
+TERRAZZO_LANEWISE Floats3 mix(const Floats3& a, const Floats3& b, const Floats& share) { return a + (b - a) * share; }
 TERRAZZO_LANEWISE Floats3 select(const Mask& mask, const Floats3& yes, const Floats3& no) {
   return {select(mask, yes.x, no.x), select(mask, yes.y, no.y), select(mask, yes.z, no.z)};
 }
@@ -132,6 +133,11 @@ TERRAZZO_LANEWISE Floats3 select(const Mask& mask, const Floats3& yes, const Flo
 TERRAZZO_LANEWISE Floats3 onlyWhere(const Mask& mask, const Floats3& a) {
   return {onlyWhere(mask, a.x), onlyWhere(mask, a.y), onlyWhere(mask, a.z)};
 }
+TERRAZZO_LANEWISE Quads mix(const Quads& a, const Quads& b, const Floats& share) {
+  return {{mix(a.value[0], b.value[0], share), mix(a.value[1], b.value[1], share), mix(a.value[2], b.value[2], share),
+           mix(a.value[3], b.value[3], share)}};
+}
+
 TERRAZZO_LANEWISE Floats largestMagnitude(const Floats3& a) { return max(max(abs(a.x), abs(a.y)), abs(a.z)); }
 
 // A zero vector stays zero.

@@ -406,6 +406,23 @@ TERRAZZO_LANEWISE void storeQuads(const Quads& quads, float* to, int stride) {
 
 #endif
 
+// A place in a table for each lane, from which to load quads. That is quicker than gathering their values one by one.
+class QuadPlaces {
+ public:
+  // `index` counts floats.
+  TERRAZZO_LANEWISE QuadPlaces(const void* table, const Ints& index) {
+    IntLanes stored;
+    store(index, stored);
+#pragma GCC unroll 16
+    for (int lane = 0; lane < kLanes; ++lane) lanes_[lane] = static_cast<const float*>(table) + stored[lane];
+  }
+
+  TERRAZZO_LANEWISE Quads load(int offset = 0) const { return loadQuads(lanes_, offset); }
+
+ private:
+  const float* lanes_[kLanes];
+};
+
 }  // namespace terrazzo::cpu::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 

@@ -46,11 +46,20 @@ PixelGradient gradientAt(uvec2 pixel) {
 
 // Blends the mesh fragments in front of a splat. Meshes get no gradient, so this only subtracts them from `behind`.
 void passMeshes(inout Pixel pixel, inout PixelGradient gradient, float depth) {
-  if (!(pixel.nextSurface < depth)) return;
+  if (!(pixel.gap.y < depth)) return;
   const float before = pixel.transmittance;
   pixel.color = pixel.normal = vec3(0);
   pixel.depthSums = vec2(0);
-  passSurfaces(pixel, depth);
+  // Splats come in order of depth here, so `settled` can be the weight of all that is not yet passed.
+  while (pixel.gap.y < depth) {
+    const Stop stop = stopOf(pixel.nearest);
+    const float weight = pixel.transmittance * min(stop.weight / max(pixel.settled, kTiny), 1);
+    addFragmentLayer(pixel, pixel.nearest, weight);
+    pixel.transmittance -= weight;
+    pixel.settled -= stop.weight;
+    pixel.nearest = stop.behind;
+    pixel.gap.y = stop.behind == kNone ? kFar : stopOf(stop.behind).depth;
+  }
   gradient.behind -= dot(gradient.color, pixel.color);
   if (!kSurfaces) return;
   const float offsets = pixel.depthSums.x - gradient.meanDepth * (before - pixel.transmittance);
@@ -155,7 +164,7 @@ void main() {
   Walk walk = startWalk(call.entries);
   bool open = walk.first < walk.end;
   while (open) {
-    const uint count = nextBatch(call.entries, walk);
+    const uint count = nextBatch(call.entries, kFar, walk);
     for (uint each = 0; each < count; ++each) {
       LaneSums sums = LaneSums(float[](0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0), vec3(0), 0);
       [[unroll]] for (uint nth = 0; nth < kPixelsPerLane; ++nth)

@@ -30,19 +30,13 @@ Sample sampleAt(uvec2 place) {
   const uint at = pixelIndex(place / 2);
   const uint nth = place.y % 2 * 2 + place.x % 2;
   Sample own = Sample(kNone, rayThrough(raysOf(place / 2), kSamplePlaces[nth]), vec4(0), call.gradient.color.at[at]);
-  uint last = kNone;
-  for (uint next = Uints(pass.sampleFirsts).at[4 * at + nth]; next != kNone;) {
-    last = next;
-    next = Uints(pass.fragments).at[4 * (kFragmentPlanes * last + kSuccessorsPlane) + nth];
-  }
-  if (last == kNone) return own;
-  const uint rank = pass.fragments.at[kFragmentPlanes * last + kSourcePlane].x;
-  if (learnedFace(rank) != kNone) {
-    own.color = uintBitsToFloat(pass.fragments.at[kFragmentPlanes * last + kColorPlane]);
-  } else if (pass.meshDraws.at[meshDrawOfRank(rank) - pass.firstMeshDraw].seeThrough == 0) {
-    own.color = pass.floatColor.at[at];
-  } else {
-    return own;
+  const uint rank = Uints(pass.sampleRanks).at[4 * at + nth];
+  if (rank == kNone) return own;
+  own.color = pass.floatColor.at[at];
+  for (uint next = learnedFace(rank) != kNone ? pass.fragmentLists.at[at] : kNone; next != kNone;) {
+    const uvec4 source = pass.fragments.at[kFragmentPlanes * next + kSourcePlane];
+    if (source.x == rank) own.color = uintBitsToFloat(pass.fragments.at[kFragmentPlanes * next + kColorPlane]);
+    next = source.z;
   }
   own.rank = rank;
   return own;

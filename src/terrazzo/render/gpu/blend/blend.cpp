@@ -9,8 +9,9 @@ uint blendRows(const Recorder& recorder) { return std::max(kBlockHeight, recorde
 
 void blend(Recorder& recorder, Address entries) {
   assert(recorder.data.binRanges != 0 && "call makeRoomForBins() before blend()");
-  constexpr Kernel kBlend{"blend", kWithCurvedLens | kWithSurfaces | kWithTriangleSplats | kWithMeshes,
-                          Kernel::Threads::OneSubgroup};
+  constexpr Kernel kBlend{
+      "blend", kWithCurvedLens | kWithSurfaces | kWithTriangleSplats | kWithMeshes | kWithPlanes | kWithShadows,
+      Kernel::Threads::OneSubgroup};
   const uvec2 size = recorder.data.size;
   recorder.barrier(Barrier::Shaders);
   recorder.run(kBlend, BlendCall{entries}, uvec2(blocksOf(size.x, kBlockWidth), blocksOf(size.y, blendRows(recorder))));

@@ -1,5 +1,4 @@
-// The state of one pixel during alpha blending. Splats attenuate its four samples alike, so one transmittance serves
-// them, and only mesh fragments look at samples.
+// The state of one pixel during alpha blending, as reference/blend.cpp defines it.
 
 const uint kBlendRows = kLanes / kBlockWidth > kBlockHeight ? kLanes / kBlockWidth : kBlockHeight;  // of a block
 
@@ -8,19 +7,24 @@ const float kMinTransmittance = 1.0 / 512;
 
 struct Pixel {
   vec3 color;
-  float transmittance;       // 0 once the pixel has terminated
-  float finalTransmittance;  // the transmittance at which it terminated
-
-  float nextSurface;  // the least of the five depths below
-  float limit;        // the depth buffer's value
-  vec4 nextDepths;    // of each sample's next fragment
-  uvec4 nextFragments;
-  vec4 throughMeshes;  // each sample's transmittance through the fragments so far
-
-  vec2 depthSums;  // of the depth and of its square
+  float transmittance;  // the light of the stops that are not passed, and of what lies behind them all
+  // No stop lies in this range of depths, and those in front of it are passed. See cpu::MeshBin for these three.
+  vec2 gap;
+  float settled;
+  float unstopped;  // it goes on to the depth buffer, or the background
+  float limit;      // the depth buffer's value, as the depth of a stop
+  // The fragments beyond `touched` have been behind every splat so far. Their light is their weight times one factor,
+  // so a splat need not visit them.
+  float touched;
+  float tailWeight;
+  float tailFactor;
+  uint firstAhead;  // the first fragment that is not passed
+  uint nearest;     // the first fragment
+  vec2 depthSums;   // of the depth and of its square
   vec3 normal;
   uint id;
   float medianDepth;
+  uint receiver;  // the slot of the splat on which shadows fall, or kNone
 };
 
 bool lensSees(uvec2 at) {
@@ -29,75 +33,46 @@ bool lensSees(uvec2 at) {
   return bitfieldExtract(pass.seenPixels.at[block / 2], int(block % 2 * 16 + at.y % 4 * 4 + at.x % 4), 1) != 0;
 }
 
-// Makes `fragments` the next fragments of the chosen samples.
-void advance(inout Pixel pixel, uvec4 fragments, bvec4 chosen) {
-  [[unroll]] for (uint nth = 0; nth < 4; ++nth) {
-    if (!chosen[nth]) continue;
-    pixel.nextFragments[nth] = fragments[nth];
-    pixel.nextDepths[nth] =
-        fragments[nth] == kNone ? kFar : Floats(pass.fragments).at[4 * kFragmentPlanes * fragments[nth] + nth];
-  }
-  pixel.nextSurface = min(smallest(pixel.nextDepths), pixel.limit);
-}
+bool isSeen(uvec2 at) { return all(lessThan(at, pass.size)) && lensSees(at); }
 
 Pixel startPixel(uvec2 at) {
-  Pixel pixel = Pixel(vec3(0), 1, 0, kFar, kFar, vec4(kFar), uvec4(kNone), vec4(1), vec2(0), vec3(0), 0, 0);
-  if (any(greaterThanEqual(at, pass.size)) || !lensSees(at)) {
+  Pixel pixel = Pixel(vec3(0), 1, vec2(0, kFar), 1, 1, kFar, 0, 0, 1, kNone, kNone, vec2(0), vec3(0), 0, 0, kNone);
+  if (!isSeen(at)) {
     pixel.transmittance = 0;
-    pixel.finalTransmittance = 1;
   } else if (kMeshes) {
-    pixel.limit = depthLimitAt(pixelIndex(at));
-    advance(pixel, isNull(pass.sampleFirsts) ? uvec4(kNone) : pass.sampleFirsts.at[pixelIndex(at)], bvec4(true));
+    pixel.gap.y = pixel.limit = min(depthLimitAt(pixelIndex(at)) * kTieRatio, kFar);
+    if (!isNull(pass.nearestFragments)) pixel.nearest = pass.nearestFragments.at[pixelIndex(at)];
+    for (uint next = pixel.nearest; next != kNone;) {
+      const Stop stop = stopOf(next);
+      pixel.tailWeight += stop.weight;
+      pixel.gap.y = min(pixel.gap.y, stop.depth);
+      next = stop.behind;
+    }
+    pixel.firstAhead = pixel.nearest;
+    pixel.unstopped = max(1 - pixel.tailWeight, 0);
   }
   return pixel;
 }
 
 // `surface` is a normal and an id.
 void addLayer(inout Pixel pixel, float weight, vec3 color, float depth, uvec4 surface) {
-  const float before = pixel.transmittance;
-  pixel.transmittance -= weight;
   pixel.color += weight * color;
   if (!kSurfaces) return;
   pixel.depthSums += weight * depth * vec2(1, depth);
   pixel.normal += weight * uintBitsToFloat(surface.xyz);
-  if (before > kIdTransmittance && pixel.transmittance <= kIdTransmittance) {
-    pixel.id = surface.w;
-    pixel.medianDepth = depth;
-  }
 }
 
-// Blends the mesh fragments in front of `depth`. If the depth buffer is in front too, it then terminates the pixel.
-void passSurfaces(inout Pixel pixel, float depth) {
-  while (pixel.nextSurface < depth) {
-    const float nearest = smallest(pixel.nextDepths);
-    if (nearest == kFar || pixel.transmittance <= 0) {
-      pixel.finalTransmittance += pixel.transmittance;
-      pixel.transmittance = 0;
-      pixel.nextSurface = kFar;
-      break;
-    }
-    const uvec4 candidates = mix(uvec4(4), uvec4(0, 1, 2, 3), equal(pixel.nextDepths, vec4(nearest)));
-    bvec4 chosen =
-        equal(uvec4(0, 1, 2, 3), uvec4(min(min(candidates.x, candidates.y), min(candidates.z, candidates.w))));
-    const uvec4 own = mix(uvec4(0), pixel.nextFragments, chosen);
-    const uint fragment = own.x | own.y | own.z | own.w;
-    // Colour does not depend on the order among samples, so all of the fragment's samples in front are blended at once.
-    if (!kSurfaces)
-      chosen = equal(mix(uvec4(kNone), pixel.nextFragments, lessThan(pixel.nextDepths, vec4(depth))), uvec4(fragment));
-
-    const vec4 color = uintBitsToFloat(pass.fragments.at[kFragmentPlanes * fragment + kColorPlane]);
-    const vec4 stopped = pixel.throughMeshes * vec4(chosen) * color.a;
-    const float weight =
-        pixel.transmittance * min(dot(stopped, vec4(1)) / max(dot(pixel.throughMeshes, vec4(1)), kTiny), 1);
-    pixel.throughMeshes -= stopped;
-    addLayer(pixel, weight, color.rgb, nearest, kSurfaces ? pass.fragmentSurfaces.at[fragment] : uvec4(0));
-    if (pixel.throughMeshes == vec4(0)) pixel.transmittance = 0;
-    advance(pixel, pass.fragments.at[kFragmentPlanes * fragment + kSuccessorsPlane], chosen);
-  }
+// Returns the fragment's id.
+uint addFragmentLayer(inout Pixel pixel, uint fragment, float weight) {
+  const vec3 color = uintBitsToFloat(pass.fragments.at[kFragmentPlanes * fragment + kColorPlane].rgb);
+  const float depth = kSurfaces ? uintBitsToFloat(pass.fragments.at[kFragmentPlanes * fragment + kSourcePlane].w) : 0;
+  const uvec4 surface = kSurfaces ? pass.fragmentSurfaces.at[fragment] : uvec4(0);
+  addLayer(pixel, weight, color, depth, surface);
+  return surface.w;
 }
 
 void storePixel(Pixel pixel, uint at) {
-  const float transmittance = pixel.transmittance + pixel.finalTransmittance;
+  const float transmittance = pixel.transmittance;
   const float coverage = 1 - transmittance;
   const vec4 color = vec4(pixel.color + transmittance * pass.background, coverage);
   pass.color.at[at] = packUnorm4x8(color);

@@ -25,6 +25,9 @@ const bool kDeformation = (kFeatures & kWithDeformation) != 0;
 const bool kShTextures = (kFeatures & kWithShTextures) != 0;
 const bool kLearnedTriangles = (kFeatures & kWithLearnedTriangles) != 0;
 const bool kSolidTriangles = (kFeatures & kWithSolidTriangles) != 0;
+const bool kPlanes = (kFeatures & kWithPlanes) != 0;
+const bool kShadows = (kFeatures & kWithShadows) != 0;
+const bool kEnvironment = (kFeatures & kWithEnvironment) != 0;
 
 layout(binding = 0, scalar) uniform Uniforms { PassData pass; };
 

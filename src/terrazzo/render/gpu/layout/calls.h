@@ -162,12 +162,25 @@ struct BackwardCall {
   float sumScale;  // the steps of a sum in one unit
 };
 
+// What a pass from a light adds to its map.
+const uint kFirstLayer = 0;
+const uint kSecondLayer = 1;
+const uint kSplatShadows = 2;
+
 struct ShadowCall {
-  Uints texels;
+  Uvec2s texels;
+  Uints underSplats;  // null unless the pass has the solid meshes, and splats cast shadows
   float firstDepth;
   float stepsPerUnit;
-  uint onlyReached;  // the texels exist, and this pass adds the transmittance of the splats
+  uint adds;
   uint unused;
+};
+
+struct ReduceShadowCall {
+  Uvec2s from;
+  Uvec2s to;
+  ivec2 fromSize;
+  ivec2 toSize;
 };
 
 TERRAZZO_END_LAYOUT

@@ -4,6 +4,8 @@
 #include "terrazzo/model/anchors/decoder.h"
 #include "terrazzo/model/sh_texture/texel_taps.h"
 #include "terrazzo/render/gpu/layout/pass.h"
+#include "terrazzo/render/light/light_probe.h"
+#include "terrazzo/render/light/occlusion_volume.h"
 #include "terrazzo/render/prepared/mip_chain.h"
 #include "terrazzo/render/prepared/packed_binding.h"
 #include "terrazzo/render/prepared/view.h"
@@ -19,6 +21,21 @@ static_assert(shader::kNudgeX == static_cast<float>(kCoverageNudgeX));
 static_assert(shader::kNudgeY == static_cast<float>(kCoverageNudgeY));
 static_assert(shader::kShadowLeastAlpha == ShadowMap::kLeastAlpha);
 static_assert(shader::kShadowDepthSteps == ShadowMap::kDepthSteps);
+static_assert(shader::kGaussianReach == kGaussianReach);
+static_assert(shader::kTieRatio == kTieRatio);
+static_assert(shader::kMostCenterShift == kMostCenterShift);
+static_assert(shader::kMostSlantNearer == kMostSlantNearer);
+static_assert(shader::kMostSlantFarther == kMostSlantFarther);
+static_assert(shader::kLeastReceiverWeight == kLeastReceiverWeight);
+static_assert(shader::kRefractionBlur == kRefractionBlur);
+static_assert(shader::kShadowNormalOffset == ShadowMap::kNormalOffset);
+static_assert(shader::kShadowDepthBias == ShadowMap::kDepthBias);
+static_assert(shader::kShadowMostSlope == ShadowMap::kMostSlope);
+static_assert(shader::kShadowSlopeBias == ShadowMap::kSlopeBias);
+static_assert(shader::kShadowTexelsPerRadius == static_cast<float>(ShadowMap::kTexelsPerRadius));
+static_assert(shader::kOcclusionNormalOffset == OcclusionVolume::kNormalOffset);
+static_assert(shader::kShadowLeastSide == ShadowMap::kLeastSide && kShadowLevels == ShadowMap::kMaxLevels);
+static_assert(kProbeLevels == LightProbe::kLevels && kProbeCoefficients == LightProbe::kCoefficients);
 static_assert(shader::kWholeBindingWeight == PackedBinding::kWholeWeight);
 static_assert(shader::kEwaFrom == kEwaFrom && shader::kEwaPixelVariance == kEwaPixelVariance);
 static_assert(shader::kEwaTexelVariance == kEwaTexelVariance && shader::kEwaRimWeight == kEwaRimWeight);

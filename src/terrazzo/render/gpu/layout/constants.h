@@ -24,6 +24,20 @@ TERRAZZO_CONSTANT float kNudgeY = 0.1373e-6F;
 
 TERRAZZO_CONSTANT float kShadowLeastAlpha = 0.02F;
 TERRAZZO_CONSTANT float kShadowDepthSteps = 0xFFFF;
+TERRAZZO_CONSTANT float kGaussianReach = 3.33F;
+TERRAZZO_CONSTANT float kTieRatio = 1 + 6e-7F;
+TERRAZZO_CONSTANT float kMostCenterShift = 0.02F;
+TERRAZZO_CONSTANT float kMostSlantNearer = 6;
+TERRAZZO_CONSTANT float kMostSlantFarther = 20;
+TERRAZZO_CONSTANT float kLeastReceiverWeight = 1e-4F;
+TERRAZZO_CONSTANT float kRefractionBlur = 2;
+TERRAZZO_CONSTANT float kShadowNormalOffset = 1.5F;
+TERRAZZO_CONSTANT float kShadowDepthBias = 0.5F;
+TERRAZZO_CONSTANT float kShadowMostSlope = 4;
+TERRAZZO_CONSTANT float kShadowSlopeBias = 0.5F;
+TERRAZZO_CONSTANT float kShadowTexelsPerRadius = 0.78F;
+TERRAZZO_CONSTANT float kOcclusionNormalOffset = 1;
+TERRAZZO_CONSTANT int kShadowLeastSide = 5;
 TERRAZZO_CONSTANT float kWholeBindingWeight = 1 << 15;
 
 TERRAZZO_CONSTANT float kEwaFrom = 2;

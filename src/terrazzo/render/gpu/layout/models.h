@@ -107,6 +107,8 @@ struct MeshLook {
   uint shading;
   uint alphaMode;
   uint edgesOnly;
+  float refractionIndex;
+  float transmission;
   uint unused;
 };
 TERRAZZO_POINTER(MeshLookPointer, MeshLook);

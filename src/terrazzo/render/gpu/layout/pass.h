@@ -2,7 +2,7 @@
 #ifndef TERRAZZO_GPU_PASS_H
 #define TERRAZZO_GPU_PASS_H
 
-#include "terrazzo/render/gpu/layout/models.h"
+#include "terrazzo/render/gpu/layout/lights.h"
 
 TERRAZZO_BEGIN_LAYOUT
 
@@ -35,6 +35,7 @@ struct SplatDraw {
   Uvec4s planes;
   Cutouts cutouts;
   Vec4s motions;  // kMotionPlanes for each vertex of its proxy; null at rest
+  Vec4s surface;  // see SurfaceBinding::planes; may be null
   BindingData binding;
   mat3 shFromCamera;
   uint planesPerGroup;
@@ -49,7 +50,8 @@ struct SplatDraw {
   float filterVariance;
   float dcBasis;
   float poseSign;  // see Proxy::Gradients
-  uint unused;
+  uint depthAtCenter;
+  uvec2 unused;
 };
 TERRAZZO_READ_ONLY_ARRAY(SplatDraws, SplatDraw, 16);
 
@@ -85,32 +87,10 @@ struct MeshDraw {
   uint seeThrough;
   uint solid;
   float margin;
-  uvec2 unused;
+  float thickness;
+  uint probe;  // or kNone
 };
 TERRAZZO_READ_ONLY_ARRAY(MeshDraws, MeshDraw, 16);
-
-// See Lights and ShadowMap.
-struct DirectionalLightData {
-  Uints solid;  // either layer may be null
-  Uints glass;
-  vec3 direction;
-  vec3 color;
-  mat4x3 mapFromCamera;
-  ivec2 mapSize;  // 0 without a shadow
-  float normalOffset;
-  float strength;
-};
-TERRAZZO_READ_ONLY_ARRAY(DirectionalLights, DirectionalLightData, 8);
-
-struct PointLightData {
-  vec3 position;
-  vec3 color;
-  vec3 coneAxis;
-  float coneOffset;
-  float inverseRange;
-  float unused;
-};
-TERRAZZO_READ_ONLY_ARRAY(PointLights, PointLightData, 8);
 
 // Bits of Status::events.
 const uint kLongRunOfNearDepths = 1;   // see DepthSort
@@ -159,11 +139,10 @@ struct PassData {
   SplatDraws splatDraws;    // of splats and anchors
   AnchorDraws anchorDraws;  // from firstAnchorDraw on
   MeshDraws meshDraws;      // from firstMeshDraw on
-  DirectionalLights directionalLights;
-  PointLights pointLights;
+  LightingData lighting;
   Floats depthBuffer;  // may be null
   Uints seenPixels;    // see SeenPixels; null if all are seen
-  Vec3s rays;          // see LensRays; only for triangles through a curved lens
+  Vec3s rays;          // see LensRays; only for triangles and planes through a curved lens
   Vec4s cones;         // likewise: the axis and the sine around each block's rays
   StatusPointer status;
 
@@ -171,8 +150,9 @@ struct PassData {
   Uints pyramidStarts;  // of each level within a pyramid
   Uints occluderDepths;
   Uvec4s sampleDepths;
-  Uvec4s sampleFirsts;  // the rank of each sample's opaque triangle, and later its nearest fragment
+  Uvec4s sampleRanks;  // of each sample's opaque triangle
   Uints fragmentLists;
+  Uints nearestFragments;
   Uvec4s fragments;
   Uvec4s fragmentSurfaces;
   CounterPointer fragmentCounter;
@@ -181,6 +161,8 @@ struct PassData {
   Uvec4s records;
   Vec4s windows;
   Uvec4s splatSurfaces;  // the normal and the id
+  Vec4s splatPlanes;     // see cpu::SplatPlane
+  Vec2s splatRanges;     // the nearest and the farthest depth
   Uvec2s boxes;
   Uints ranks;
   Uvec2s depthKeys;
@@ -199,9 +181,6 @@ struct PassData {
   uint firstAnchorDraw;
   uint firstMeshDraw;
   uint drawCount;
-  uint directionalLightCount;
-  uint pointLightCount;
-  uint withShadows;
   uint whiteMeshes;
   uint onlyHidden;
   uint splatCapacity;
@@ -228,7 +207,6 @@ struct PassData {
   vec3 highRadial;
   vec3 divisor;
   vec3 background;
-  vec3 ambient;
   mat3 worldFromCamera;
   float trustedRadius;  // 0 without distortion
   float period;         // 0 for a picture that does not repeat

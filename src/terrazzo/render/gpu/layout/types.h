@@ -73,6 +73,9 @@ const uint kWithDeformation = 16;
 const uint kWithShTextures = 32;
 const uint kWithLearnedTriangles = 64;  // the splats in training are triangles
 const uint kWithSolidTriangles = 128;   // and they are drawn as a mesh
+const uint kWithPlanes = 256;           // without them, each splat has the depth of its centre
+const uint kWithShadows = 512;          // or ambient occlusion
+const uint kWithEnvironment = 1024;     // or refraction
 
 // The length of a list that the device fills. Its first three fields are the arguments of an indirect dispatch over it.
 struct Counter {

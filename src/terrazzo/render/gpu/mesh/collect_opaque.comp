@@ -7,14 +7,13 @@ void main() {
   const uvec2 pixel = uvec2(gl_GlobalInvocationID.x, gl_WorkGroupID.y);
   if (pixel.x >= pass.size.x) return;
   const uint at = pixelIndex(pixel);
-  uvec4 ranks = pass.sampleFirsts.at[at];
+  uvec4 ranks = pass.sampleRanks.at[at];
   if (ranks == uvec4(kNone)) return;
   const vec4 depths = uintBitsToFloat(min(pass.sampleDepths.at[at], floatBitsToUint(kFar)));
   while (ranks != uvec4(kNone)) {
     const uint rank = min(min(ranks.x, ranks.y), min(ranks.z, ranks.w));
     const bvec4 won = equal(ranks, uvec4(rank));
-    // Shading replaces each rank by a fragment index. If the list is full, blending must not find a rank there.
-    if (!addFragment(pixel, rank, mix(vec4(kFar), depths, won))) pass.sampleFirsts.at[at] = uvec4(kNone);
+    addFragment(pixel, rank, mix(vec4(kFar), depths, won));
     ranks = mix(ranks, uvec4(kNone), won);
   }
 }

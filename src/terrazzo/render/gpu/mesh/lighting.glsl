@@ -1,14 +1,16 @@
 // Lights a surface with glTF's metallic-roughness model, as reference/shading.cpp defines it.
 
 struct Surface {
-  vec3 point;  // in the camera's frame
-  vec3 normal;
+  Receiver at;
   vec3 view;  // towards the camera
   vec3 base;
   float metallic;
   float roughness;
   float open;  // the ambient occlusion factor
-  bool underSplats;
+  uint probe;
+  float thickness;  // see PlacedMesh
+  float refractionIndex;
+  float transmission;
 };
 
 vec3 srgbFromLinear(vec3 linear) {
@@ -24,35 +26,39 @@ vec3 schlick(vec3 headOn, vec3 grazing, float cosine) {
 
 // Gives the colour of light `index` as it arrives, and the way that it travels. Directional lights come first.
 vec3 arrivingLight(uint index, Surface surface, out vec3 direction) {
-  if (index < pass.directionalLightCount) {
-    direction = pass.directionalLights.at[index].direction;
-    const float lit = pass.withShadows != 0 ? litShare(index, surface.point, surface.normal, surface.underSplats) : 1;
-    return pass.directionalLights.at[index].color * lit;
-  }
-  const PointLightData light = pass.pointLights.at[index - pass.directionalLightCount];
-  const vec3 path = surface.point - light.position;
-  const float squared = dot(path, path);
-  const float reach = squared * light.inverseRange * light.inverseRange;
+  const LightData light = pass.lighting.list.at[index];
+  const vec3 color = light.color * litShare(light.shadow, surface.at);
+  direction = light.direction;
+  if (index < pass.lighting.directionalCount) return color;
+  const vec3 path = surface.at.point - light.direction;
   direction = unitOr(path, vec3(0));
-  const float cone = clamp(dot(light.coneAxis, direction) + light.coneOffset, 0, 1);
-  return light.color * (max(0, 1 - reach * reach) * cone * cone / max(squared, kTiny));
+  return color * (lampWindow(light, surface.at.point) / max(dot(path, path), kTiny));
 }
 
 // The BRDF times pi: Lambert, and GGX with Hammon's approximation of Smith's visibility.
 vec3 litColor(Surface surface) {
   const float width = surface.roughness * surface.roughness;
-  const vec3 diffuse = surface.base * (1 - surface.metallic);
+  const bool isGlass = kEnvironment && surface.thickness >= 0;
+  const vec3 passed = surface.base * (1 - surface.metallic) * (isGlass ? surface.transmission : 0);
+  const vec3 diffuse = surface.base * (1 - surface.metallic) - passed;
   const vec3 reflectance = mix(vec3(kDielectricReflectance), surface.base, surface.metallic);
-  const float viewCosine = max(abs(dot(surface.normal, surface.view)), 1e-3);
+  const float viewCosine = max(abs(dot(surface.at.normal, surface.view)), 1e-3);
   const vec3 mirrored = schlick(reflectance, max(reflectance, 1 - surface.roughness), viewCosine);
-  vec3 color = pass.ambient * surface.open * mix(diffuse, vec3(1), mirrored);
-  for (uint index = 0; index < pass.directionalLightCount + pass.pointLightCount; ++index) {
+  const float dimming = ambientDimming(surface.at);
+  const SurroundingLight around =
+      surroundingLight(surface.probe, surface.at, -surface.view, surface.roughness, surface.open * dimming * dimming);
+  vec3 scattered = diffuse * around.diffuse;
+  if (isGlass)
+    scattered += passed * refractedLight(surface.thickness, surface.refractionIndex, surface.at, -surface.view,
+                                         surface.roughness);
+  vec3 color = mix(scattered, around.glossy, mirrored);
+  for (uint index = 0; index < pass.lighting.count; ++index) {
     vec3 direction;
     const vec3 light = arrivingLight(index, surface, direction);
-    const float lightCosine = -dot(surface.normal, direction);
+    const float lightCosine = -dot(surface.at.normal, direction);
     if (lightCosine <= 0) continue;
     const vec3 halfway = unitOr(surface.view - direction, vec3(0));
-    const float cosine = dot(surface.normal, halfway);
+    const float cosine = dot(surface.at.normal, halfway);
     const float spread = max(1 - cosine * cosine, 0) + cosine * cosine * width * width;
     const float visibility = 0.5 / mix(2 * lightCosine * viewCosine, lightCosine + viewCosine, width);
     const float specular = width * width / (spread * spread) * visibility;

@@ -37,7 +37,7 @@ void rasterizePixel(Triangle triangle, uint rank, bool seeThrough, float margin,
     if (call.writes == kWriteDepth) {
       if (bits[nth] < nearest[nth]) atomicMin(Uints(pass.sampleDepths).at[4 * at + nth], bits[nth]);
     } else if (bits[nth] == nearest[nth]) {
-      atomicMin(Uints(pass.sampleFirsts).at[4 * at + nth], rank);
+      atomicMin(Uints(pass.sampleRanks).at[4 * at + nth], rank);
     }
   }
 }

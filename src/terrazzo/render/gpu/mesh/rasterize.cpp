@@ -9,7 +9,9 @@ namespace {
 constexpr Kernel kRasterSmall{"raster_small", kWithCurvedLens};
 constexpr Kernel kRasterTiles{"raster_tiles", kWithCurvedLens};
 constexpr Kernel kCollectOpaque{"collect_opaque"};
-constexpr Kernel kShadeFragments{"shade_fragments", kWithCurvedLens | kWithSurfaces | kWithShTextures};
+constexpr Kernel kShadeFragments{"shade_fragments",
+                                 kWithCurvedLens | kWithSurfaces | kWithShTextures | kWithShadows | kWithEnvironment};
+constexpr Kernel kWeighFragments{"weigh_fragments"};
 
 struct Triangles {
   DeviceList groups;
@@ -47,10 +49,12 @@ void clearOccluders(Recorder& recorder) {
 
 void clearSamples(Recorder& recorder) {
   const size_t plane = Allocator::aligned(recorder.pixels() * kSamples * sizeof(uint));
-  const Memory samples = recorder.room(recorder.workspace.samples, 2 * plane + recorder.pixels() * sizeof(uint));
+  const size_t lists = Allocator::aligned(recorder.pixels() * sizeof(uint));
+  const Memory samples = recorder.room(recorder.workspace.samples, 2 * plane + 2 * lists);
   recorder.data.sampleDepths = samples.address;
-  recorder.data.sampleFirsts = samples.address + plane;
+  recorder.data.sampleRanks = samples.address + plane;
   recorder.data.fragmentLists = samples.address + 2 * plane;
+  recorder.data.nearestFragments = samples.address + 2 * plane + lists;
   recorder.fill(samples, kNone);
 }
 
@@ -83,6 +87,8 @@ void rasterizeMeshes(Recorder& recorder, uint pyramid) {
   }
   recorder.barrier(Barrier::Dispatches);
   recorder.run(kShadeFragments, NoCall{}, counter);
+  recorder.barrier(Barrier::Shaders);
+  recorder.run(kWeighFragments, NoCall{}, counter);
 }
 
 }  // namespace terrazzo::gpu

@@ -1,4 +1,4 @@
-// Shades mesh fragments. A thread shades one, and links it to the next fragment behind it in each of its samples.
+// Shades mesh fragments. A thread shades one.
 #version 460
 #include "terrazzo/render/gpu/glsl/kernel.glsl"
 #include "terrazzo/render/gpu/glsl/lens.glsl"
@@ -9,6 +9,7 @@
 #include "terrazzo/render/gpu/mesh/fragments.glsl"
 #include "terrazzo/render/gpu/mesh/texture.glsl"
 #include "terrazzo/render/gpu/mesh/sh_texture.glsl"
+#include "terrazzo/render/gpu/mesh/environment.glsl"
 #include "terrazzo/render/gpu/mesh/lighting.glsl"
 
 mat3x2 cornerUvs(MeshLookPointer look, uint set, uvec3 vertices) {
@@ -73,7 +74,7 @@ void shade(uint fragment, uint rank, uvec2 pixel, vec4 depths) {
   }
 
   float alpha = clamp(tint.a * texels[kBaseColorTexture].a, 0, 1);
-  if (look.value.alphaMode == kAlphaOpaque) alpha = 1;
+  if (look.value.alphaMode == kAlphaOpaque || mesh.thickness >= 0) alpha = 1;
   // The tolerance keeps a texel at the cut-off from failing when the filter's weights add up to a little under 1.
   if (look.value.alphaMode == kAlphaMask) alpha = alpha >= look.value.alphaCutoff * (1 - 1e-6) ? 1 : 0;
   if (look.value.edgesOnly != 0) alpha *= edgeCoverage(cornerUvs(look, 0, vertices) * point.weights);
@@ -95,50 +96,23 @@ void shade(uint fragment, uint rank, uvec2 pixel, vec4 depths) {
   vec3 color = vec3(1);
   if (pass.whiteMeshes == 0) {
     const vec3 base = tint.rgb * texels[kBaseColorTexture].rgb;
+    const Receiver receiver = Receiver(point.place, normal, mesh.solid != 0 ? kOnSolidMesh : kOnSeeThroughMesh);
     if (look.value.shading == kShadingLit) {
       const vec4 finish = texels[kMetallicRoughnessTexture];
-      const Surface surface =
-          Surface(point.place, normal, -point.sight, base, look.value.metallic * finish.b,
-                  clamp(look.value.roughness * finish.g, kMinRoughness, 1),
-                  1 + look.value.occlusionStrength * (texels[kOcclusionTexture].r - 1), mesh.solid != 0);
+      const Surface surface = Surface(receiver, -point.sight, base, look.value.metallic * finish.b,
+                                      clamp(look.value.roughness * finish.g, kMinRoughness, 1),
+                                      1 + look.value.occlusionStrength * (texels[kOcclusionTexture].r - 1), mesh.probe,
+                                      mesh.thickness, look.value.refractionIndex, look.value.transmission);
       color = srgbFromLinear(litColor(surface) + look.value.emissive * texels[kEmissiveTexture].rgb);
     } else {
       color = look.value.shading == kShadingStored ? clamp(base, 0, 1) : srgbFromLinear(base);
-      color *= shadowDimming(point.place, normal, mesh.solid != 0);
+      color *= shadowDimming(receiver);
     }
     color *= pass.draws.at[draw].tint;
   }
   pass.fragments.at[kFragmentPlanes * fragment + kColorPlane] = floatBitsToUint(vec4(color, alpha));
+  setFragmentWord(fragment, kStopPlane, kStopDepth, floatBitsToUint(point.centerDepth * kTieRatio));
   if (kSurfaces) pass.fragmentSurfaces.at[fragment] = uvec4(floatBitsToUint(normal), pass.draws.at[draw].id);
-}
-
-// The pixel's list is in the order in which threads happened to arrive. Each fragment reads all of it, and compares by
-// depth and then by rank, so the links are the same every time and no list has a limit.
-void link(uint fragment, uint rank, uint pixel, vec4 depths) {
-  uvec4 successors = uvec4(kNone);
-  uvec4 successorRanks = uvec4(kNone);
-  vec4 successorDepths = vec4(kFar);
-  bvec4 isFirst = lessThan(depths, vec4(kFar));
-  for (uint other = pass.fragmentLists.at[pixel]; other != kNone;) {
-    const uvec4 source = pass.fragments.at[kFragmentPlanes * other + kSourcePlane];
-    const vec4 theirs = depthsOfFragment(other);
-    [[unroll]] for (uint nth = 0; nth < 4; ++nth) {
-      const float depth = theirs[nth];
-      if (other == fragment || depth == kFar) continue;
-      if (depth < depths[nth] || (depth == depths[nth] && source.x < rank)) {
-        isFirst[nth] = false;
-      } else if (depth < successorDepths[nth] || (depth == successorDepths[nth] && source.x < successorRanks[nth])) {
-        successors[nth] = other;
-        successorRanks[nth] = source.x;
-        successorDepths[nth] = depth;
-      }
-    }
-    other = source.z;
-  }
-  pass.fragments.at[kFragmentPlanes * fragment + kSuccessorsPlane] = successors;
-  [[unroll]] for (uint nth = 0; nth < 4; ++nth) {
-    if (isFirst[nth]) Uints(pass.sampleFirsts).at[4 * pixel + nth] = fragment;
-  }
 }
 
 void main() {
@@ -148,5 +122,4 @@ void main() {
   const uvec4 source = pass.fragments.at[kFragmentPlanes * fragment + kSourcePlane];
   const vec4 depths = depthsOfFragment(fragment);
   shade(fragment, source.x, unpackPair(source.y), depths);
-  link(fragment, source.x, pixelIndex(unpackPair(source.y)), depths);
 }

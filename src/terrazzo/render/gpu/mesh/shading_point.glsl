@@ -3,8 +3,9 @@
 struct ShadingPoint {
   vec3 place;  // in the camera's frame
   vec3 sight;
-  mat2x3 sides;  // from the first corner to the others, up to a factor
-  mat3 weights;  // barycentric, and their steps to the next pixel across and down
+  float centerDepth;  // of the triangle's plane, at the pixel's centre
+  mat2x3 sides;       // from the first corner to the others, up to a factor
+  mat3 weights;       // barycentric, and their steps to the next pixel across and down
 };
 
 ShadingPoint shadingPointOf(uint draw, uint face, uvec2 pixel, vec4 ownDepths, out Triangle triangle) {
@@ -21,6 +22,11 @@ ShadingPoint shadingPointOf(uint draw, uint face, uvec2 pixel, vec4 ownDepths, o
   ShadingPoint point;
   point.place = isParallel() ? vec3(ray.xy, depth) : ray * depth;
   point.sight = normalize(direction);
+  const vec3 center = rayThrough(rays, vec2(0.5));
+  const float onPlane = isParallel() ? (triangle.offset - dot(triangle.normal.xy, center.xy)) / triangle.normal.z
+                                     : triangle.offset / dot(triangle.normal, center);
+  const float shift = triangle.depthRange.x == triangle.depthRange.y ? 0 : kMostCenterShift * depth;
+  point.centerDepth = clamp(onPlane > 0 ? onPlane : kFar, depth - shift, depth + shift);
   const vec3 a = acrossRay(triangle.corners[0], ray);
   const vec3 b = acrossRay(triangle.corners[1], ray);
   const vec3 c = acrossRay(triangle.corners[2], ray);

@@ -5,7 +5,6 @@
 #include "terrazzo/render/gpu/glsl/lens.glsl"
 #include "terrazzo/render/gpu/glsl/workgroup.glsl"
 #include "terrazzo/render/gpu/cull/visibility.glsl"
-#include "terrazzo/render/gpu/shadow/lookup.glsl"
 #include "terrazzo/render/gpu/project/records.glsl"
 #include "terrazzo/render/gpu/project/splat.glsl"
 #include "terrazzo/render/gpu/project/decoder.glsl"
@@ -75,7 +74,7 @@ void main() {
       const mat3 axes = rotationOf(normalize(turn)) * mat3(scale.x, 0, 0, 0, scale.y, 0, 0, 0, scale.z);
       const vec3 position =
           anchor.position + sizes.w * offsetOf(Floats(anchors.rows), anchors.rowLength, anchor.row, nth);
-      visibility = project(draw, Splat(position, log2(opacity), axes, 0), call.pyramid, culled, screen);
+      visibility = project(draw, Splat(position, log2(opacity), axes, 0), vec4(0), call.pyramid, culled, screen);
     }
     const uint slot = takeSlot(visibility, screen.depth);
     if (slot != kNone) {

@@ -8,8 +8,8 @@ namespace {
 
 constexpr Kernel kDecomposeDeformation{"decompose_deformation"};
 constexpr Kernel kProjectSplats{"project_splats",
-                                kWithCurvedLens | kWithSurfaces | kWithTriangleSplats | kWithDeformation};
-constexpr Kernel kDecodeAnchors{"decode_anchors", kWithCurvedLens | kWithSurfaces};
+                                kWithCurvedLens | kWithSurfaces | kWithTriangleSplats | kWithDeformation | kWithPlanes};
+constexpr Kernel kDecodeAnchors{"decode_anchors", kWithCurvedLens | kWithSurfaces | kWithPlanes};
 
 void makeRoomForRecords(Recorder& recorder) {
   Workspace& workspace = recorder.workspace;
@@ -22,6 +22,10 @@ void makeRoomForRecords(Recorder& recorder) {
     data.windows = recorder.room(workspace.windows, slots * 2 * sizeof(vec4)).address;
   if ((recorder.plan.features & kWithSurfaces) != 0)
     data.splatSurfaces = recorder.room(workspace.splatSurfaces, slots * sizeof(vec4)).address;
+  if ((recorder.plan.features & kWithPlanes) != 0) {
+    data.splatPlanes = recorder.room(workspace.splatPlanes, slots * sizeof(vec4)).address;
+    data.splatRanges = recorder.room(workspace.splatRanges, slots * sizeof(vec2)).address;
+  }
 }
 
 }  // namespace

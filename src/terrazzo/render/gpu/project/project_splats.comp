@@ -5,7 +5,6 @@
 #include "terrazzo/render/gpu/glsl/sh.glsl"
 #include "terrazzo/render/gpu/glsl/workgroup.glsl"
 #include "terrazzo/render/gpu/cull/visibility.glsl"
-#include "terrazzo/render/gpu/shadow/lookup.glsl"
 #include "terrazzo/render/gpu/project/records.glsl"
 #include "terrazzo/render/gpu/project/splat.glsl"
 
@@ -83,7 +82,10 @@ void main() {
   if (kDeformation && !isNull(pass.splatDraws.at[draw].motions)) turn = deform(draw, visible.y, member, splat);
 
   ScreenSplat screen;
-  const uint visibility = project(draw, splat, call.pyramid, false, screen);
+  Vec4s surface = pass.splatDraws.at[draw].surface;
+  // An empty place in a group has no opacity, and no index in the file.
+  const vec4 bound = kPlanes && !isNull(surface) && place.w >= -kFar ? surface.at[last.w] : vec4(0);
+  const uint visibility = project(draw, splat, bound, call.pyramid, false, screen);
   const uint slot = takeSlot(index < splats ? visibility : 0, screen.depth);
   if (slot != kNone) {
     const vec3 sight = isParallel() ? vec3(0, 0, 1) : normalize(screen.center / screen.depth);

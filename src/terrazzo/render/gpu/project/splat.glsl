@@ -1,5 +1,6 @@
 // The projection of one splat, from model space to its record, for stored splats and decoded anchors alike.
 
+#include "terrazzo/render/gpu/project/splat_plane.glsl"
 #include "terrazzo/render/gpu/project/widening.glsl"
 
 const float kHalfLog2E = 0.72134752;
@@ -24,6 +25,7 @@ struct ScreenSplat {
   vec2 high;
   mat3 window;
   vec3 normal;
+  SplatPlane plane;
   uvec2 box;  // its first bin, and how many bins it spans in x and y
 };
 
@@ -111,8 +113,9 @@ bool shapeTriangle(float nearPlane, mat3 axes, float sigma, Seen seen, inout Scr
 const uint kShown = 1;
 const uint kHidden = 1 << 16;
 
-// Projects and culls a splat, and returns those fields. With `culled`, it counts as occluded wherever it is.
-uint project(uint draw, Splat splat, uint pyramid, bool culled, out ScreenSplat screen) {
+// Projects and culls a splat, and returns those fields. With `culled`, it counts as occluded wherever it is. `bound` is
+// as for planeOf().
+uint project(uint draw, Splat splat, vec4 bound, uint pyramid, bool culled, out ScreenSplat screen) {
   screen.center = inCameraFrame(draw, splat.position);
   const Seen seen = throughLens(screen.center);
   const float nearPlane = pass.draws.at[draw].nearPlane;
@@ -150,7 +153,11 @@ uint project(uint draw, Splat splat, uint pyramid, bool culled, out ScreenSplat 
 
   // A splat on a surface can have its centre up to its radius behind that surface.
   const vec2 radius = extent * pass.inverseFocal / 2;
-  const float front = seen.depth - max(radius.x, radius.y) * (isParallel() ? 1 : seen.depth);
+  float front = seen.depth - max(radius.x, radius.y) * (isParallel() ? 1 : seen.depth);
+  if (kPlanes) {
+    screen.plane = planeOf(draw, screen.center, seen.depth, axes, kTriangleSplats && splat.sigma > 0, bound);
+    front = min(front, screen.plane.range.x);
+  }
   const bool hidden = culled || arePixelsHidden(pyramid, first, last, front);
   return (hidden ? kHidden : 0) | (hidden == (pass.onlyHidden != 0) ? kShown : 0);
 }
@@ -179,9 +186,9 @@ uint takeSlot(uint visibility, float depth) {
   return shown && slot < pass.splatCapacity ? slot : kNone;
 }
 
-// Writes a splat's record and depth key. `color` is before the tint and the shadows.
+// Writes a splat's record and depth key. `color` is before the tint.
 void store(uint slot, uint draw, uint indexInFile, ScreenSplat screen, vec3 color) {
-  color = max(color, 0) * pass.draws.at[draw].tint * shadowDimming(screen.center, vec3(0), false);
+  color = max(color, 0) * pass.draws.at[draw].tint;
   const Record record = makeRecord(screen.pixel, screen.shape, screen.depth, min(color, kLargestHalf), screen.peak);
   const uint rank = pass.draws.at[draw].firstRank + indexInFile;
   pass.records.at[2 * slot] = floatBitsToUint(record.shape);
@@ -192,6 +199,10 @@ void store(uint slot, uint draw, uint indexInFile, ScreenSplat screen, vec3 colo
   if (isTriangleSplat(record)) {
     pass.windows.at[2 * slot] = vec4(screen.window[0], screen.window[2].x);
     pass.windows.at[2 * slot + 1] = vec4(screen.window[1], screen.window[2].y);
+  }
+  if (kPlanes) {
+    pass.splatPlanes.at[slot] = screen.plane.plane;
+    pass.splatRanges.at[slot] = screen.plane.range;
   }
   if (kSurfaces) pass.splatSurfaces.at[slot] = uvec4(floatBitsToUint(screen.normal), pass.draws.at[draw].id);
 }

@@ -5,24 +5,32 @@
 namespace terrazzo::gpu {
 
 ShadowTexels::ShadowTexels(const ShadowPlan& plan, Gpu& gpu, DerivedCache& cache) {
-  const auto add = [&](const std::vector<Instance>& casters, Memory& texels) {
+  const ShadowProjection& map = plan.projection;
+  texels = gpu.memory().onDevice(sizeof(uvec2) * map.firsts[map.levels], "a shadow map");
+  if (!plan.solidAmongSplats.empty()) underSplats = gpu.memory().onDevice(sizeof(uint) * map.firsts[1], "a shadow map");
+  const auto add = [&](const std::vector<Instance>& casters, uint adds, bool completesTexels) {
     if (casters.empty()) return;
-    const bool onlyReached = texels.size > 0;
-    if (!onlyReached) texels = gpu.memory().onDevice(sizeof(uint) * plan.eye.width * plan.eye.height, "a shadow map");
-    PassPlan pass = planPass(plan.passOver(casters), {.depth = !onlyReached}, gpu, cache);
-    pass.packing = {texels.address, static_cast<float>(plan.firstDepth), static_cast<float>(1 / plan.depthStep),
-                    onlyReached};
-    pass.held.push_back(texels.owner);
+    PassPlan pass = planPass(plan.passOver(casters), {.depth = adds != kSplatShadows}, gpu, cache);
+    pass.packing = {texels.address, &casters == &plan.glass ? 0 : underSplats.address,
+                    static_cast<float>(map.firstDepth), static_cast<float>(map.stepsPerUnit), adds};
+    const auto addressOf = [&](int level) { return texels.address + sizeof(uvec2) * map.firsts[level]; };
+    for (int level = 1; completesTexels && level < map.levels; ++level)
+      pass.reductions.push_back({addressOf(level - 1), addressOf(level), map.sizeOf(level - 1), map.sizeOf(level)});
+    pass.held.insert(pass.held.end(), {texels.owner, underSplats.owner});
     passes.push_back(std::make_shared<const PassPlan>(std::move(pass)));
   };
-  add(plan.glass, glass);
-  add(plan.solid, solid);
-  add(plan.solidAmongSplats, solid);
+  add(plan.glass, kFirstLayer, plan.solid.empty());
+  add(plan.solid, plan.glass.empty() ? kFirstLayer : kSecondLayer, true);
+  add(plan.solidAmongSplats, kSplatShadows, false);
 }
 
 void packShadow(Recorder& recorder) {
   recorder.barrier(Barrier::Shaders);
   recorder.run(Kernel{"pack_shadow"}, *recorder.plan.packing, recorder.rowsOfPixels());
+  for (const ReduceShadowCall& level : recorder.plan.reductions) {
+    recorder.barrier(Barrier::Shaders);
+    recorder.run(Kernel{"reduce_shadow"}, level, uvec2(blocksOf(level.toSize.x, recorder.threads()), level.toSize.y));
+  }
 }
 
 }  // namespace terrazzo::gpu

@@ -10,8 +10,8 @@ namespace terrazzo::gpu {
 struct ShadowTexels final : DeviceShadow {
   ShadowTexels(const ShadowPlan& plan, Gpu& gpu, DerivedCache& cache);
 
-  Memory solid;  // either may be empty
-  Memory glass;
+  Memory texels;
+  Memory underSplats;                                   // may be empty
   std::vector<std::shared_ptr<const PassPlan>> passes;  // empty once a submission has drawn them completely
 };
 

@@ -27,20 +27,6 @@ ResidentImage uploadImage(const Texture& texture, bool srgb, Gpu& gpu) {
   return image;
 }
 
-TextureData textureData(const Texture& texture, bool srgb, Gpu& gpu, DerivedCache& cache, ResidentModel& model) {
-  if (!texture) return {};
-  const auto image = cache.get<ResidentImage>(
-      texture.image, [&] { return uploadImage(texture, srgb, gpu); }, mipVariant(texture, srgb));
-  model.textures.push_back(image);
-  TextureData data = image->data;
-  data.wrapU = static_cast<uint>(texture.wrapU);
-  data.wrapV = static_cast<uint>(texture.wrapV);
-  data.nearest = texture.nearest;
-  data.uvSet = texture.uvSet;
-  data.imageFromUv = texture.imageFromUv;
-  return data;
-}
-
 void describeTexelFaces(const Mesh& mesh, std::vector<TexelFace>& faces, std::vector<Mat3>& turns) {
   parallelRanges(faces.size(), kSplatsPerTask, [&](size_t begin, size_t end) {
     for (size_t face = begin; face < end; ++face) {
@@ -55,6 +41,21 @@ void describeTexelFaces(const Mesh& mesh, std::vector<TexelFace>& faces, std::ve
 
 }  // namespace
 
+TextureData residentTexture(const Texture& texture, bool srgb, Gpu& gpu, DerivedCache& cache,
+                            std::vector<std::shared_ptr<const void>>& held) {
+  if (!texture) return {};
+  const auto image = cache.get<ResidentImage>(
+      texture.image, [&] { return uploadImage(texture, srgb, gpu); }, mipVariant(texture, srgb));
+  held.push_back(image);
+  TextureData data = image->data;
+  data.wrapU = static_cast<uint>(texture.wrapU);
+  data.wrapV = static_cast<uint>(texture.wrapV);
+  data.nearest = texture.nearest;
+  data.uvSet = texture.uvSet;
+  data.imageFromUv = texture.imageFromUv;
+  return data;
+}
+
 MeshLook lookOf(const Material& material) {
   return {.baseColor = material.baseColor,
           .emissive = material.emissive,
@@ -65,7 +66,9 @@ MeshLook lookOf(const Material& material) {
           .alphaCutoff = material.alphaCutoff,
           .shading = static_cast<uint>(material.shading),
           .alphaMode = static_cast<uint>(material.alphaMode),
-          .edgesOnly = material.edgesOnly};
+          .edgesOnly = material.edgesOnly,
+          .refractionIndex = material.refraction.value_or(Refraction{}).index,
+          .transmission = material.refraction.value_or(Refraction{}).transmission};
 }
 
 ResidentShTexture uploadShTexture(const ShTexture& texture, bool withTexels, Gpu& gpu) {
@@ -83,7 +86,7 @@ void uploadMesh(const Mesh& mesh, const PackedMesh& packed, Arrays& arrays, Gpu&
   MeshLook look = lookOf(mesh.material);
   for (uint nth = 0; nth < kTextures; ++nth) {
     const bool srgb = nth == kBaseColorTexture || nth == kEmissiveTexture;
-    look.textures[nth] = textureData(*texturesOf(mesh.material)[nth], srgb, gpu, cache, model);
+    look.textures[nth] = residentTexture(*texturesOf(mesh.material)[nth], srgb, gpu, cache, model.textures);
   }
   std::vector<TexelFace> faces;
   std::vector<Mat3> turns;

@@ -61,6 +61,16 @@ ResidentLens uploadLens(const Camera& camera, bool withRays, Gpu& gpu) {
 
 }  // namespace
 
+std::shared_ptr<const Memory> residentArray(const std::shared_ptr<const void>& source, std::span<const Vec4> values,
+                                            const std::string& what, Gpu& gpu, DerivedCache& cache) {
+  return cache.get<Memory>(source, [&] {
+    Arrays arrays;
+    Address address = 0;
+    arrays.add(values, address);
+    return gpu.upload(arrays, what);
+  });
+}
+
 std::shared_ptr<const ResidentModel> residentModel(const SharedModel& model, Gpu& gpu, DerivedCache& cache) {
   return cache.get<ResidentModel>(model, [&] {
     const std::shared_ptr<const PackedModel> packed = packedOnHost(model);

@@ -52,6 +52,14 @@ MeshLook lookOf(const Material& material);
 // Without `withTexels` it uploads only their layout, and leaves `halves` to the caller.
 ResidentShTexture uploadShTexture(const ShTexture& texture, bool withTexels, Gpu& gpu);
 
+// Adds the image's owner to `held`. A texture without an image gives null texels.
+TextureData residentTexture(const Texture& texture, bool srgb, Gpu& gpu, DerivedCache& cache,
+                            std::vector<std::shared_ptr<const void>>& held);
+
+// Uploads an array that belongs to `source`, which has no other.
+std::shared_ptr<const Memory> residentArray(const std::shared_ptr<const void>& source, std::span<const Vec4> values,
+                                            const std::string& what, Gpu& gpu, DerivedCache& cache);
+
 // Throws Error if the model is invalid.
 std::shared_ptr<const ResidentModel> residentModel(const SharedModel& model, Gpu& gpu, DerivedCache& cache);
 std::shared_ptr<const ResidentModel> residentOccluder(const SharedModel& mesh, Gpu& gpu, DerivedCache& cache);
@@ -59,7 +67,7 @@ std::shared_ptr<const ResidentModel> residentOccluder(const SharedModel& mesh, G
 std::shared_ptr<const ResidentBinding> residentBinding(const std::shared_ptr<const Binding>& binding, Gpu& gpu,
                                                        DerivedCache& cache);
 
-// `lens` must come from DerivedCache::lensOf(). Only triangles need rays.
+// `lens` must come from DerivedCache::lensOf(). Splats alone need no rays.
 std::shared_ptr<const ResidentLens> residentLens(const std::shared_ptr<const Camera>& lens, bool withRays, Gpu& gpu,
                                                  DerivedCache& cache);
 

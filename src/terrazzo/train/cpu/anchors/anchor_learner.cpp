@@ -26,7 +26,7 @@ const Frame& CpuAnchorLearner::forward(const Camera& camera, const Stage& stage,
     fixed_ = workspace_.fixed;
     if (workspace_.proxy) {
       assert(model.margin);
-      const Mat4d worldFromModel = composeTransform(workspace_.origin, Quatd(1, 0, 0, 0), Vec3d(1));
+      const Mat4d worldFromModel = translationBy(workspace_.origin);
       fixed_.occluders.push_back({workspace_.proxy, worldFromModel, *model.margin});
     }
   }

@@ -7,7 +7,6 @@
 #include "terrazzo/render/gpu/glsl/sh.glsl"
 #include "terrazzo/render/gpu/glsl/workgroup.glsl"
 #include "terrazzo/render/gpu/cull/visibility.glsl"
-#include "terrazzo/render/gpu/shadow/lookup.glsl"
 #include "terrazzo/render/gpu/project/records.glsl"
 #include "terrazzo/render/gpu/project/splat.glsl"
 #include "terrazzo/train/gpu/splats/table.glsl"
@@ -47,7 +46,7 @@ void main() {
   // Threads past the end read the last row, so that all reach the barriers by one path.
   const uint row = min(index, call.table.rows - 1);
   ScreenSplat screen;
-  const uint visibility = project(call.draw, splatAt(row), call.pyramid, false, screen);
+  const uint visibility = project(call.draw, splatAt(row), vec4(0), call.pyramid, false, screen);
   const bool isHidden = call.hidesBackdrop != 0 && valueAt(call.table, row, kBackdropColumn) > 0;
   const uint slot = takeSlot(index == row && !isHidden ? visibility : 0, screen.depth);
   if (slot == kNone) return;

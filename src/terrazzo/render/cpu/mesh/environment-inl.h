@@ -1,0 +1,31 @@
+// Declares the lookups of light probes and of the picture behind glass, as reference/environment.h does.
+#if defined(TERRAZZO_ENVIRONMENT_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef TERRAZZO_ENVIRONMENT_INL_H
+#undef TERRAZZO_ENVIRONMENT_INL_H
+#else
+#define TERRAZZO_ENVIRONMENT_INL_H
+#endif
+
+#include "terrazzo/render/cpu/draws.h"
+#include "terrazzo/render/cpu/shadow/shadow-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace terrazzo::cpu::HWY_NAMESPACE {
+
+struct SurroundingLight {
+  Floats3 diffuse;
+  Floats3 glossy;
+};
+
+// Returns the light of the environment alone. The draw must have a probe.
+SurroundingLight environmentLight(const Lights& lights, const MeshDraw& draw, const Receivers& receivers,
+                                  const Floats3& sight, const Floats& roughness, const Floats& open);
+
+// The draw must refract.
+Floats3 refractedLight(const View& view, const MeshDraw& draw, const Receivers& receivers, const Floats3& sight,
+                       const Floats& roughness);
+
+}  // namespace terrazzo::cpu::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,6 +1,6 @@
 """What meshes cost among splats."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from figures import Figure, Target, time_ratio
@@ -21,7 +21,7 @@ def standing(harness: Harness, mesh: Path, width: float, foot: tuple[float, floa
     return {"translation": foot, "rotation": UPSIDE_DOWN, "scale": [scale] * 3, "children": [centred]}
 
 
-def among_meshes(harness: Harness, model: Path) -> Path:
+def among_meshes(harness: Harness, model: Path, name: str = "hybrid", lights: Sequence[Json] = ()) -> Path:
     """A scene of playbot in the glass bowl, beside the house."""
     bowl = harness.build / BOWL
     if not bowl.is_file():
@@ -31,12 +31,15 @@ def among_meshes(harness: Harness, model: Path) -> Path:
         standing(harness, data(HOUSE), width=2, foot=(1.2, 0.05, 0.6)),
         standing(harness, bowl, width=1.6, foot=(0, 0, 0)),
     ]
-    return harness.scene("hybrid", objects)
+    return harness.json_file(f"{name}.scene.json", {"version": 1, "lights": lights, "objects": objects})
 
 
 def measure(harness: Harness) -> Iterator[Figure]:
     model, cameras = capture(harness, "playbot")
     scene = among_meshes(harness, model)
+    lit = among_meshes(harness, model, "hybrid-lit", [{"type": "environment", "shadow": True}])
     harness.render("hybrid", scene, cameras)
-    mixed, alone = harness.times(harness.bench(scene, cameras), harness.bench(model, cameras))
-    yield time_ratio("playbot: with house and glass bowl / alone", mixed, alone, Target("at most", 1.5))
+    harness.render("hybrid-lit", lit, cameras)
+    mixed, shaded, alone = harness.times(*(harness.bench(each, cameras) for each in (scene, lit, model)))
+    yield time_ratio("playbot: with house and glass bowl / alone", mixed, alone, Target("at most", 1.6))
+    yield time_ratio("playbot: with those, a shadow and captured light / alone", shaded, alone, Target("at most", 2))

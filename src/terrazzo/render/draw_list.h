@@ -75,6 +75,7 @@ struct Lighting {
   std::vector<PointLight> point;
   std::optional<EnvironmentLight> environment;
   float ambientOcclusion = 0;  // how much meshes darken what is near them, from 0 to 1
+  Vec3d up{0, 1, 0};           // for ambient occlusion, splats face this way, since their own normals are noisy
 };
 
 // A visualization that replaces the picture. docs/pixel.md describes each.

@@ -49,9 +49,10 @@ DrawList drawListOf(const Scene& scene, double time, std::vector<StreamedInstanc
   Lighting lighting;
   bool hasLights = !scene.lights.empty();
   const auto addLight = [&](const SceneLight& light, const Mat4d& worldFromFrame) {
-    // Finding the up takes a walk, and only an environment needs it.
-    light.addTo(lighting, worldFromFrame,
-                light.type == SceneLight::Type::Environment ? scene.upDirection() : Vec3d(0, 1, 0));
+    // Finding the up takes a walk, and few lights need it.
+    if (light.type == SceneLight::Type::Environment || (light.type == SceneLight::Type::Ambient && light.shadow))
+      lighting.up = scene.upDirection();
+    light.addTo(lighting, worldFromFrame);
   };
   for (const SceneLight& light : scene.lights) addLight(light, Mat4d(1));
   Poses poses;

@@ -18,7 +18,7 @@ std::optional<Shadow> placed(std::optional<Shadow> shadow, const Mat4d& worldFro
 
 }  // namespace
 
-void SceneLight::addTo(Lighting& lighting, const Mat4d& worldFromFrame, const Vec3d& up) const {
+void SceneLight::addTo(Lighting& lighting, const Mat4d& worldFromFrame) const {
   const Vec3 light = color * intensity;
   const Vec3d place = transformPoint(worldFromFrame, position);
   const Vec3d stretched = Mat3d(worldFromFrame) * direction;
@@ -44,7 +44,7 @@ void SceneLight::addTo(Lighting& lighting, const Mat4d& worldFromFrame, const Ve
     case Type::Environment: {
       if (!file.empty() && !panorama)
         throw Error("an environment has a file but no panorama; call loadPanorama() for it");
-      Mat3d worldFromPanorama = glm::transpose(uprightFromWorld(up));
+      Mat3d worldFromPanorama = glm::transpose(uprightFromWorld(lighting.up));
       // The captures' own light does not turn, and needs only their up.
       if (panorama)
         worldFromPanorama =

@@ -30,7 +30,8 @@ struct SceneLight {
   Quatd rotation{1, 0, 0, 0};                  // of the panorama, after its top has been turned to the scene's up
   bool hasPosition = false;                    // whether the captures are seen from `position`, for all meshes
 
-  void addTo(Lighting& lighting, const Mat4d& worldFromFrame, const Vec3d& up = {0, 1, 0}) const;
+  // An environment reads `lighting.up`.
+  void addTo(Lighting& lighting, const Mat4d& worldFromFrame) const;
 
   bool operator==(const SceneLight&) const = default;
 };

@@ -52,7 +52,8 @@ LightTables::LightTables(const Lights& lights, Gpu& gpu, DerivedCache& cache, Ar
           .ambient = lights.ambient,
           .environmentColor = environment.color,
           .probeFromCamera = environment.probeFromCamera,
-          .environmentShadow = addShadow(environment.shadow)};
+          .environmentShadow = addShadow(environment.shadow),
+          .up = lights.up};
   for (size_t map = 0; map < maps_.size(); ++map) arrays.add(sources_[map]->catchers.values, maps_[map].catchers);
   arrays.add(list_, data.list);
   arrays.add(maps_, data.maps);

@@ -65,7 +65,7 @@ LightProbe probeOfPanorama(const FloatImage& panorama) {
 // light they get, if they reflect a usual share of it. What is missing from that is given to those sources.
 LightProbe probeAmong(std::span<const Instance> captures, const Vec3& background, const Vec3d& position,
                       const Mat3d& worldFromProbe, Rasterizer& rasterizer) {
-  constexpr float kUsualAlbedo = 0.4F;
+  constexpr float kUsualAlbedo = 0.5F;
   constexpr float kBrightestSource = 60;  // so that a few white specks do not become suns
   const std::vector<Vec4> seen = seenFrom(captures, position, worldFromProbe, rasterizer);
   const ProbeLevel& texels = probeLevel(0);

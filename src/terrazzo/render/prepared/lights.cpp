@@ -79,7 +79,7 @@ Lights lightsInCameraFrame(const DrawList& list, const Camera& camera) {
             .directional = {{glm::normalize(Vec3d(0.45, 0.70, 0.55)), Vec3(0.74F, 0.72F, 0.68F)},
                             {glm::normalize(Vec3d(-0.85, -0.05, 0.50)), Vec3(0.16F, 0.17F, 0.20F)}}};
   }
-  Lights lights{.ambient = list.lighting->ambient};
+  Lights lights{.ambient = list.lighting->ambient, .up = unitOrZero(list.lighting->up) * camera.worldFromCamera};
   for (const DirectionalLight& light : list.lighting->directional) {
     const Vec3d direction = unitOrZero(light.direction);
     lights.directional.push_back({glm::transpose(camera.worldFromCamera) * direction, light.color});

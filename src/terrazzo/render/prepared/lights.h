@@ -61,6 +61,7 @@ struct Lights {
   Environment environment;
   std::vector<Occlusion> occlusion;
   float occlusionStrength = 0;
+  Vec3d up{0};
   BehindGlass behindGlass;
   bool withShadows = false;  // or ambient occlusion
 };

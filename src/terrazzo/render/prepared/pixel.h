@@ -41,8 +41,12 @@ inline constexpr float kMostCenterShift = 0.02F;
 inline constexpr float kMostSlantNearer = 6;
 inline constexpr float kMostSlantFarther = 20;
 
-// A splat with less weight than this is too faint to say where a pixel's shadow falls.
-inline constexpr float kLeastReceiverWeight = 1e-4F;
+// Shadows fall on a pixel's splats at the mean depth of those that take its transmittance from the first of these to
+// the second. So neither a floater nor what shows through moves them. The others count a little, in case there are
+// none.
+inline constexpr float kReceiversFrom = 0.8F;
+inline constexpr float kReceiversTo = 0.2F;
+inline constexpr float kOtherReceivers = 1e-3F;
 
 // A pixel takes its id where transmittance falls to this. It is just over a half, so that two samples of four count.
 inline constexpr float kIdTransmittance = 0.5001F;

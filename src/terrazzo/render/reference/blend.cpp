@@ -77,7 +77,11 @@ void addSplat(const SplatFragment& splat, std::vector<Stop>& stops, Pixel& pixel
     pixel.id = splat.id;
     pixel.medianDepth = depthSum / weight;
   }
-  if (weight > kLeastReceiverWeight && (before > kIdTransmittance || !pixel.receiver)) pixel.receiver = splat;
+  const double within = std::min<double>(before, kReceiversFrom) - std::max<double>(before - weight, kReceiversTo);
+  const double receiver = std::max(within, kOtherReceivers * weight);
+  pixel.receivers += receiver;
+  pixel.receiverDepths += receiver * splat.depth;
+  pixel.receiverNearnesses += receiver / splat.depth;
 }
 
 void addMeshes(const std::vector<Stop>& stops, Pixel& pixel) {

@@ -1,8 +1,6 @@
 // The reference blend of one pixel's splats and mesh fragments.
 #pragma once
 
-#include <optional>
-
 #include "terrazzo/render/reference/primitive.h"
 
 namespace terrazzo::reference {
@@ -16,7 +14,10 @@ struct Pixel {
   Vec3d normal{0};
   uint32_t id = 0;
   double medianDepth = 0;
-  std::optional<SplatFragment> receiver;  // the splat on which shadows fall for all of them
+  // The weights that say where shadows fall on the splats, and their sums with the depth and with its inverse.
+  double receivers = 0;
+  double receiverDepths = 0;
+  double receiverNearnesses = 0;
 };
 
 Pixel blend(PixelFragments& fragments);

@@ -37,7 +37,6 @@ struct SplatFragment {
   Vec3d color{0};
   double alpha = 0;
   Vec3d normal{0};
-  Vec3d planeNormal{0};  // towards the camera
   uint32_t id = 0;
 };
 

@@ -16,11 +16,15 @@ namespace terrazzo {
 namespace reference {
 namespace {
 
-// Shadows fall on all of a pixel's splats alike, at the point where its ray meets one of them.
-void addShadows(const Lights& lights, const Ray& ray, Pixel& pixel) {
-  if (!pixel.receiver) return;
-  const Vec3d point = ray.origin + ray.direction * pixel.receiver->depth;
-  pixel.splatColor *= shadowDimming(lights, {point, pixel.receiver->planeNormal, ReceiverKind::Splat});
+// Shadows fall on all of a pixel's splats alike. In perspective their mean is that of inverse depth, which the fast
+// back ends have without a division.
+void addShadows(const Pass& pass, const Ray& ray, Pixel& pixel) {
+  if (pixel.receivers == 0) return;
+  const double depth = pass.camera.lens.projection == Projection::Orthographic
+                           ? pixel.receiverDepths / pixel.receivers
+                           : pixel.receivers / pixel.receiverNearnesses;
+  pixel.splatColor *=
+      shadowDimming(pass.lights, {ray.origin + ray.direction * depth, pass.lights.up, ReceiverKind::Splat});
 }
 
 void store(const Pixel& pixel, const Vec3d& background, const Camera& camera, int x, int y, Frame& frame) {
@@ -84,7 +88,7 @@ class ReferenceRasterizer final : public Rasterizer {
         }
         const Vec2d center(x + 0.5, y + 0.5);
         Pixel pixel = optics.sees(center) ? blend(fragments[x]) : Pixel();
-        if (pass.lights.withShadows) addShadows(pass.lights, optics.rayThrough(center), pixel);
+        if (pass.lights.withShadows) addShadows(pass, optics.rayThrough(center), pixel);
         store(pixel, pass.background, camera, x, y, frame);
       }
     });

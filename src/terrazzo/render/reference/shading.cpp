@@ -129,7 +129,8 @@ Vec3d litColor(const Vec3d& base, const Receiver& receiver, const Attributes& at
   const double viewCosine = std::max(std::abs(glm::dot(normal, view)), 1e-3);
 
   const double open = 1 + material.occlusionStrength * (at.texel(material.occlusionTexture, mips.occlusion).r - 1);
-  const Vec3d mirrored = schlick(reflectance, glm::max(reflectance, 1 - roughness), viewCosine);
+  Vec3d mirrored = schlick(reflectance, glm::max(reflectance, 1 - roughness), viewCosine);
+  if (isGlass) mirrored = 2.0 * mirrored / (1.0 + mirrored);  // its far side reflects too
   // Squaring takes the dimming from encoded colour to about linear light.
   const SurroundingLight around = surroundingLight(placement, receiver, at.point.sight, roughness,
                                                    open * std::pow(ambientDimming(lighting, receiver), 2));

@@ -52,7 +52,7 @@ void SplatProjector::place(size_t index, const Mat3d& extent, const Vec3d& norma
   const auto reachAlong = [&](const Vec3d& direction) { return glm::length(direction * extent); };
   splat.planePoint = splat.center;
   fragment.nearest = fragment.farthest = fragment.centerDepth;
-  fragment.planeNormal = -glm::normalize(ray);
+  splat.planeNormal = ray;
   if (instance.style.depthAtCenter) return;
 
   const double reach = reachAlong(placement_.pass.camera.lens.seesAround() ? ray : Vec3d(0, 0, 1));
@@ -60,7 +60,7 @@ void SplatProjector::place(size_t index, const Mat3d& extent, const Vec3d& norma
   fragment.farthest += reach;
   const Vec4d bound = liesOnSurface(instance) ? Vec4d(instance.surface->planes[index]) : Vec4d(0);
   if (Vec3d(bound) == Vec3d(0)) {
-    fragment.planeNormal = normal;
+    splat.planeNormal = normal;
     const double slant = std::abs(glm::dot(normal, ray));
     fragment.deviation = slant > 0 ? std::min(reach, reachAlong(normal) / slant) / kGaussianReach : 0;
   } else {
@@ -70,7 +70,7 @@ void SplatProjector::place(size_t index, const Mat3d& extent, const Vec3d& norma
     const double gap = std::abs(glm::dot(across, shift)) + reachAlong(across);
     const double slant = 1 / std::abs(glm::dot(across, ray));
     splat.planePoint += shift;
-    fragment.planeNormal = glm::dot(across, rayTo(splat.planePoint)) > 0 ? -across : across;
+    splat.planeNormal = across;
     fragment.nearest -= gap * std::min<double>(slant, kMostSlantNearer);
     fragment.farthest += gap * std::min<double>(slant, kMostSlantFarther);
   }
@@ -91,7 +91,7 @@ Primitive SplatProjector::primitiveOf(const SeenSplat& splat, Vec2d reach,
     SplatFragment& fragment = fragments.splats.emplace_back(splat.fragment);
     fragment.alpha = std::min(alpha, maxAlpha);
     const Ray ray = optics.rayThrough({x + 0.5, y + 0.5});
-    const Vec3d& normal = fragment.planeNormal;
+    const Vec3d& normal = splat.planeNormal;
     const double depth = glm::dot(normal, splat.planePoint - ray.origin) / glm::dot(normal, ray.direction);
     const bool meets = parallel ? !std::isnan(depth) : depth > 0;
     fragment.depth = meets ? glm::clamp(depth, fragment.nearest, fragment.farthest) : fragment.farthest;

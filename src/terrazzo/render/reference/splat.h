@@ -14,6 +14,7 @@ struct SeenSplat {
   double opacity;
   SplatFragment fragment;  // project() sets its colour and id, and place() where it lies
   Vec3d planePoint{0};
+  Vec3d planeNormal{0};
 };
 
 class SplatProjector {

@@ -1,6 +1,5 @@
 // Alpha blending of splats, front to back. One loop blends all the (splat, block) pairs of a batch.
 #include <algorithm>
-#include <bit>
 #include <limits>
 #include <utility>
 
@@ -48,10 +47,16 @@ TERRAZZO_LANEWISE void addSurface(const Pair& pair, const Floats& before, const 
   store(select(halved, depth, Floats(surface.medianDepth)), surface.medianDepth);
 }
 
-TERRAZZO_LANEWISE void noteReceiver(const Pair& pair, const Floats& before, const Floats& weight, Canvas& canvas) {
-  const Ints last = canvas.receivers[pair.block];
-  const Mask receives = (weight > kLeastReceiverWeight) & ((before > kIdTransmittance) | (last < 0));
-  store(select(receives, bitsOf(pair[kSlotBits]), last), canvas.receivers[pair.block]);
+TERRAZZO_LANEWISE Floats3 planeOf(const Pair& pair) {
+  return {pair[kDepthPlaneX], pair[kDepthPlaneY], pair[kDepthPlaneZ]};
+}
+
+TERRAZZO_LANEWISE void addReceiver(const Pair& pair, const Floats& before, const Floats& weight, Canvas& canvas) {
+  const Floats share = max(min(before, kReceiversFrom) - max(before - weight, kReceiversTo), weight * kOtherReceivers);
+  const Floats onPlane = clamp(dot(planeOf(pair), canvas.rays[pair.block]), pair[kLeastOnPlane], pair[kMostOnPlane]);
+  Canvas::Receiver& receiver = canvas.receivers[pair.block];
+  store(receiver.weight + share, receiver.weight);
+  store(receiver.sum + share * onPlane, receiver.sum);
 }
 
 template <int kNeeds>
@@ -64,12 +69,12 @@ TERRAZZO_LANEWISE void blendPair(const Pair& pair, const Floats& alpha, Bin& bin
   if constexpr ((kNeeds & kWithSurfaces) != 0) {
     Floats depth = pair[kDepth];
     if (bin.projected->withPlanes) {
-      depth = depthOnPlane({pair[kDepthPlaneX], pair[kDepthPlaneY], pair[kDepthPlaneZ]}, bin.canvas.rays[pair.block],
-                           bin.draws->view.parallel, pair[kNearest], pair[kFarthest]);
+      depth = depthOnPlane(planeOf(pair), bin.canvas.rays[pair.block], bin.draws->view.parallel, pair[kNearest],
+                           pair[kFarthest]);
     }
     addSurface(pair, before, weight, depth, bin);
   }
-  if constexpr ((kNeeds & kWithShadows) != 0) noteReceiver(pair, before, weight, bin.canvas);
+  if constexpr ((kNeeds & kWithShadows) != 0) addReceiver(pair, before, weight, bin.canvas);
 }
 
 TERRAZZO_LANEWISE bool isInGap(const Pair& pair, const Bin& bin) {
@@ -138,7 +143,7 @@ TERRAZZO_LANEWISE void blendAmongStops(const Pair& pair, const Floats& alpha, in
   const Floats weight = reached * alpha;
   addColor(pair, weight, color);
   if constexpr ((kNeeds & kWithSurfaces) != 0) addSurface(pair, before, weight, depthSum / max(reached, kTiny), bin);
-  if constexpr ((kNeeds & kWithShadows) != 0) noteReceiver(pair, before, weight, bin.canvas);
+  if constexpr ((kNeeds & kWithShadows) != 0) addReceiver(pair, before, weight, bin.canvas);
 }
 
 // Blends pairs until one reaches out of its block's gap, and returns that item. The loop is software-pipelined over
@@ -194,19 +199,14 @@ void blendSplats(Bin& bin) {
 }
 
 void shadeSplats(Bin& bin, int block) {
-  const IntLanes& slots = bin.canvas.receivers[block];
-  const uint32_t lanes = laneBits(Ints(slots) > -1);
+  const Canvas::Receiver& sums = bin.canvas.receivers[block];
+  const uint32_t lanes = laneBits(Floats(sums.weight) > kTiny);
   if (lanes == 0) return;
-  const Ints slot = select(maskOf(lanes), Ints(slots), Ints(slots[std::countr_zero(lanes)]));
   const View& view = bin.draws->view;
-  const Quads own = QuadPlaces(bin.projected->planes.data(), shiftLeft<2>(slot)).load();
-  const Quads range = QuadPlaces(bin.projected->ranges.data(), shiftLeft<1>(slot)).load();
-  const Floats3 plane(own.value[0], own.value[1], own.value[2]);
   const Floats3 ray = bin.canvas.rays[block];
-  const Floats depth = depthOnPlane(plane, ray, view.parallel, range.value[0], range.value[1]);
-  const Receivers receivers{view.parallel ? Floats3(ray.x, ray.y, depth) : ray * depth,
-                            normalized(view.parallel ? Floats3(plane.x, plane.y, -1.0F) : plane * -depth),
-                            ReceiverKind::Splat, lanes};
+  const Floats3 point =
+      view.parallel ? Floats3(ray.x, ray.y, Floats(sums.sum) / sums.weight) : ray * (Floats(sums.weight) / sums.sum);
+  const Receivers receivers{point, Vec3(view.lights->up), ReceiverKind::Splat, lanes};
   Vec3Lanes& sum = bin.canvas.colors[block].sum;
   store(Floats3(sum) * select(maskOf(lanes), shadowDimming(*view.lights, receivers), Floats(1.0F)), sum);
 }

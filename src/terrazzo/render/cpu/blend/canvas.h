@@ -22,12 +22,18 @@ struct Canvas {
     FloatLanes medianDepth;
   };
 
+  // Where shadows fall on the splats. See kReceiversFrom.
+  struct Receiver {
+    FloatLanes weight;
+    FloatLanes sum;  // of the inverse depth, or in a parallel view of the depth
+  };
+
   Rectangle pixels;  // the bin's rectangle in the image
   bool withSurfaces;
   bool withIds;  // or median depths; mesh fragments give them only if this is set
   std::array<Color, kBlocks> colors;
   std::array<Surface, kBlocks> surfaces;
-  std::array<IntLanes, kBlocks> receivers;  // with shadows: the slot of the splat on which they fall, or -1
+  std::array<Receiver, kBlocks> receivers;  // with shadows
   std::array<Vec3Lanes, kBlocks> rays;      // with planes: the ray through each pixel's centre; see rayAt()
 
   int columns() const { return (pixels.width() + kBlockSide - 1) / kBlockSide; }

@@ -124,7 +124,7 @@ void drawBin(Bin& bin, Frame& frame) {
   if (withMeshes) rasterizeTriangles(bin);
   if (withSplats) {
     for (int block = 0; block < kBlocks; ++block) clearBlock(canvas, block);
-    if (withShadows) canvas.receivers.fill(makeLanes<int32_t>([](int /*lane*/) { return -1; }));
+    if (withShadows) canvas.receivers = {};
     if (bin.projected->withPlanes && (withMeshes || withShadows || canvas.withSurfaces)) loadCenterRays(bin);
     blendSplats(bin);
   }

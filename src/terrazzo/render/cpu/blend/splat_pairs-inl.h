@@ -31,8 +31,9 @@ static_assert(kBlocksAcross == 1 << kRowShift && kBlocks <= 1 << kSplatShift && 
 // planes.
 // clang-format off
 enum Field {
-  kA, kB, kC, kP, kRed, kGreen, kBlue, kPeak, kQ, kDepth, kNormalX, kNormalY, kNormalZ, kIdBits, kSlotBits,
+  kA, kB, kC, kP, kRed, kGreen, kBlue, kPeak, kQ, kDepth, kNormalX, kNormalY, kNormalZ, kIdBits,
   kNearest, kFarthest, kDepthPlaneX, kDepthPlaneY, kDepthPlaneZ,  // see DepthRange and SplatPlane
+  kLeastOnPlane, kMostOnPlane,  // the range, as the plane gives it: inverted, unless the view is parallel
   kSigma,  // positive only for a triangle, and set only in a frame that has some
   kPlaneX, kPlaneY = kPlaneX + 3, kPlaneConstant = kPlaneY + 3, kFields = kPlaneConstant + 3
 };

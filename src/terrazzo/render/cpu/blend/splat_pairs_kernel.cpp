@@ -155,21 +155,28 @@ TERRAZZO_LANEWISE void loadDepths(const Bin& bin, const Entry* entries, int grou
   const Floats depth = fromBits(loadFirstsOfPairs(&entries->key));
   batch.set(kDepth, group, depth);
   const float* records[kLanes];
+  const View& view = bin.draws->view;
   if (bin.projected->withPlanes) {
     pointAt(entries, bin.projected->ranges.data(), records);
+    prefetchRecords(entries + kBatch, bin.projected->ranges.data());
     const Quads range = loadQuads(records, 0);
     batch.set(kNearest, group, range.value[0]);
     batch.set(kFarthest, group, range.value[1]);
+    if (view.lights->withShadows) {
+      batch.set(kLeastOnPlane, group, view.parallel ? range.value[0] : 1.0F / range.value[1]);
+      batch.set(kMostOnPlane, group, view.parallel ? range.value[1] : 1.0F / range.value[0]);
+    }
+    if (view.lights->withShadows || bin.canvas.withSurfaces) {
+      pointAt(entries, bin.projected->planes.data(), records);
+      prefetchRecords(entries + kBatch, bin.projected->planes.data());
+      const Quads plane = loadQuads(records, 0);
+      for (int axis = 0; axis < 3; ++axis) batch.set(kDepthPlaneX + axis, group, plane.value[axis]);
+    }
   } else {
     batch.set(kNearest, group, depth);
     batch.set(kFarthest, group, depth);
   }
   if (!bin.canvas.withSurfaces) return;
-  if (bin.projected->withPlanes) {
-    pointAt(entries, bin.projected->planes.data(), records);
-    const Quads plane = loadQuads(records, 0);
-    for (int axis = 0; axis < 3; ++axis) batch.set(kDepthPlaneX + axis, group, plane.value[axis]);
-  }
   pointAt(entries, bin.projected->surfaces.data(), records);
   const Quads surface = loadQuads(records, 0);
   batch.set(kNormalX, group, surface.value[0]);
@@ -338,8 +345,8 @@ bool SplatPairs::nextBatch() {
   for (int group = 0; group < kBatchGroups; ++group) {
     const Entry* const some = own + group * kLanes;
     loadGroup(bin_, some, left - group * kLanes, group, batch_, outlines);
-    if (bin_.withMeshes() || bin_.canvas.withSurfaces) loadDepths(bin_, some, group, batch_);
-    if (bin_.draws->view.lights->withShadows) batch_.set(kSlotBits, group, fromBits(loadFirstsOfPairs(&some->slot)));
+    if (bin_.withMeshes() || bin_.canvas.withSurfaces || bin_.draws->view.lights->withShadows)
+      loadDepths(bin_, some, group, batch_);
     prefetchRecords(some + kBatch, bin_.projected->records.data());
     if (outlines.withTriangles) prefetchRecords(some + kBatch, bin_.projected->windows.data());
   }

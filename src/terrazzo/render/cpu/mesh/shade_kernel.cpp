@@ -172,7 +172,10 @@ TERRAZZO_LANEWISE Floats3 litColor(const Floats3& base, const Floats3& normal, c
     scattered = scattered + base * refractedLight(view, at.draw, at.receivers(normal), toEye * -1.0F, roughness) *
                                 ((1.0F - metallic) * transmission);
   }
-  const Floats3 mirrored = mix(reflectance, max(reflectance, 1.0F - roughness), Floats3(schlickShare(viewCosine)));
+  Floats3 mirrored = mix(reflectance, max(reflectance, 1.0F - roughness), Floats3(schlickShare(viewCosine)));
+  if (HWY_UNLIKELY(isGlass)) {
+    for (Floats* channel : {&mirrored.x, &mirrored.y, &mirrored.z}) *channel = 2.0F * *channel / (1.0F + *channel);
+  }
   color = color + mix(scattered, around.glossy, mirrored);
   return color + light.white + diffuse * light.scattered * (1 - kDielectricReflectance) + reflectance * light.tinted;
 }

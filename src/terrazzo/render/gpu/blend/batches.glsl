@@ -9,9 +9,9 @@ shared vec4 colors[kLanes];     // the colour, and c
 shared vec2 strengths[kLanes];  // log2 of the peak alpha, and the depth
 shared vec4 windows[kTriangleSplats ? 2 * kLanes : 1];
 shared uvec4 surfaces[kSurfaces ? kLanes : 1];
-shared uint slots[kKeepsSlots || kPlanes ? kLanes : 1];
+shared uint slots[kKeepsSlots ? kLanes : 1];
 shared vec2 ranges[kPlanes ? kLanes : 1];
-shared vec4 planes[kPlanes ? (kSurfaces ? kLanes : 1) : 1];
+shared vec4 planes[kPlanes ? kLanes : 1];
 
 uvec2 blockCorner() { return gl_WorkGroupID.xy * uvec2(kBlockWidth, kRows); }
 
@@ -56,8 +56,8 @@ void addToBatch(uint place, Record record, uint slot) {
     windows[2 * place + 1] = pass.windows.at[2 * slot + 1];
   }
   if (kSurfaces) surfaces[place] = pass.splatSurfaces.at[slot];
-  if (kKeepsSlots || kPlanes) slots[place] = slot;
-  if (kPlanes && kSurfaces) planes[place] = pass.splatPlanes.at[slot];
+  if (kKeepsSlots) slots[place] = slot;
+  if (kPlanes) planes[place] = pass.splatPlanes.at[slot];
 }
 
 // Replaces the batch by the next, and returns its size. With planes, it leaves out the splats that lie wholly behind
@@ -66,7 +66,7 @@ uint nextBatch(Uvec2s entries, float limit, inout Walk walk) {
   bool touching = touches(walk.record, walk.slot, vec2(blockCorner()), vec2(kBlockWidth, kRows)) &&
                   walk.first + gl_SubgroupInvocationID < walk.end;
   vec2 range;
-  if (kPlanes && (kMeshes || kSurfaces) && touching) {
+  if (kPlanes && touching) {
     range = pass.splatRanges.at[walk.slot];
     touching = range.x <= limit;
   }
@@ -74,7 +74,7 @@ uint nextBatch(Uvec2s entries, float limit, inout Walk walk) {
   const uint place = subgroupBallotExclusiveBitCount(batch);
   subgroupBarrier();  // Other lanes may still be reading the last batch.
   if (touching) addToBatch(place, walk.record, walk.slot);
-  if (kPlanes && (kMeshes || kSurfaces) && touching) ranges[place] = range;
+  if (kPlanes && touching) ranges[place] = range;
   walk.first += kLanes;
   walk.slot = walk.nextSlot;
   walk.record = recordAt(walk.slot);

@@ -30,16 +30,13 @@ float depthOnPlane(vec3 plane, vec2 range, vec3 ray) {
 
 void blendSplat(inout Pixel pixel, vec2 at, vec3 ray, uint place) {
   const SplatSample splat = sampleSplat(at, place);
-  const vec2 range = kPlanes && (kMeshes || kSurfaces) ? ranges[place] : vec2(splat.depth);
+  const vec2 range = kPlanes ? ranges[place] : vec2(splat.depth);
   float before = pixel.transmittance;
   float weight = splat.alpha * before;
   float depth = kPlanes && kSurfaces ? depthOnPlane(planes[place].xyz, range, ray) : splat.depth;
   if (kMeshes && splat.alpha > 0 && !(range.x > pixel.gap.x && range.y <= pixel.gap.y)) {
     SplatDepth own = SplatDepth(splat.depth, splat.depth, 0, range);
-    if (kPlanes) {
-      const vec4 plane = pass.splatPlanes.at[slots[place]];
-      own = SplatDepth(splat.depth, depthOnPlane(plane.xyz, range, ray), plane.w, range);
-    }
+    if (kPlanes) own = SplatDepth(splat.depth, depthOnPlane(planes[place].xyz, range, ray), planes[place].w, range);
     const Reached reached = blendAmongStops(pixel, own, splat.alpha);
     before = reached.before;
     weight = splat.alpha * reached.light;
@@ -52,16 +49,18 @@ void blendSplat(inout Pixel pixel, vec2 at, vec3 ray, uint place) {
     pixel.id = surfaces[place].w;
     pixel.medianDepth = depth;
   }
-  if (kShadows && kPlanes && weight > kLeastReceiverWeight && (before > kIdTransmittance || pixel.receiver == kNone))
-    pixel.receiver = slots[place];
+  if (kShadows && kPlanes) {
+    const float share = max(min(before, kReceiversFrom) - max(before - weight, kReceiversTo), weight * kOtherReceivers);
+    const float onPlane = depthOnPlane(planes[place].xyz, range, ray);
+    pixel.receiver += share * vec2(1, isParallel() ? onPlane : 1 / onPlane);
+  }
 }
 
 void shadeSplats(inout Pixel pixel, vec3 ray) {
-  if (pixel.receiver == kNone) return;
-  const vec3 plane = pass.splatPlanes.at[pixel.receiver].xyz;
-  const float depth = depthOnPlane(plane, pass.splatRanges.at[pixel.receiver], ray);
-  const vec3 normal = unitOr(isParallel() ? vec3(plane.xy, -1) : -plane, vec3(0));
-  pixel.color *= shadowDimming(Receiver(isParallel() ? vec3(ray.xy, depth) : ray * depth, normal, kOnSplat));
+  const vec2 sums = pixel.receiver;
+  if (!(sums.x > kTiny)) return;
+  const vec3 point = isParallel() ? vec3(ray.xy, sums.y / sums.x) : ray * (sums.x / sums.y);
+  pixel.color *= shadowDimming(Receiver(point, pass.lighting.up, kOnSplat));
 }
 
 void main() {

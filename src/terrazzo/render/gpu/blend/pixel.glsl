@@ -24,7 +24,7 @@ struct Pixel {
   vec3 normal;
   uint id;
   float medianDepth;
-  uint receiver;  // the slot of the splat on which shadows fall, or kNone
+  vec2 receiver;  // see cpu::Canvas::Receiver
 };
 
 bool lensSees(uvec2 at) {
@@ -36,7 +36,7 @@ bool lensSees(uvec2 at) {
 bool isSeen(uvec2 at) { return all(lessThan(at, pass.size)) && lensSees(at); }
 
 Pixel startPixel(uvec2 at) {
-  Pixel pixel = Pixel(vec3(0), 1, vec2(0, kFar), 1, 1, kFar, 0, 0, 1, kNone, kNone, vec2(0), vec3(0), 0, 0, kNone);
+  Pixel pixel = Pixel(vec3(0), 1, vec2(0, kFar), 1, 1, kFar, 0, 0, 1, kNone, kNone, vec2(0), vec3(0), 0, 0, vec2(0));
   if (!isSeen(at)) {
     pixel.transmittance = 0;
   } else if (kMeshes) {

@@ -87,6 +87,8 @@ struct LightingData {
   vec3 environmentColor;
   mat3 probeFromCamera;
   ShadowData environmentShadow;
+  vec3 up;
+  float unused;
 };
 
 TERRAZZO_END_LAYOUT

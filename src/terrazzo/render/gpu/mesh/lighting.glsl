@@ -43,7 +43,8 @@ vec3 litColor(Surface surface) {
   const vec3 diffuse = surface.base * (1 - surface.metallic) - passed;
   const vec3 reflectance = mix(vec3(kDielectricReflectance), surface.base, surface.metallic);
   const float viewCosine = max(abs(dot(surface.at.normal, surface.view)), 1e-3);
-  const vec3 mirrored = schlick(reflectance, max(reflectance, 1 - surface.roughness), viewCosine);
+  vec3 mirrored = schlick(reflectance, max(reflectance, 1 - surface.roughness), viewCosine);
+  if (isGlass) mirrored = 2 * mirrored / (1 + mirrored);
   const float dimming = ambientDimming(surface.at);
   const SurroundingLight around =
       surroundingLight(surface.probe, surface.at, -surface.view, surface.roughness, surface.open * dimming * dimming);

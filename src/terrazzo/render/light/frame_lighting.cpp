@@ -77,11 +77,23 @@ void FrameLighting::addCapturedProbes(const EnvironmentLight& light, Pass& pass)
   Lights::Environment& environment = pass.lights.environment;
   for (const MeshGroup& group : groupMeshes(pass.instances, true, light.position ? 1 : kMostProbes, side_.derived())) {
     const Vec3d position = light.position.value_or(probePlaceOf(group.box, worldFromProbe_[1]));
-    const auto same = std::ranges::find(known, position, &PlacedProbe::position);
-    probes_.push_back(same != known.end()
-                          ? *same
-                          : PlacedProbe{position, std::make_shared<const LightProbe>(probeAmong(
-                                                      captures, background_, position, worldFromProbe_, side_))});
+    // What a bowl holds does not light the bowl.
+    const Cutout inside{
+        Cutout::Shape::Ellipsoid,
+        composeTransform(group.box.center(), Quatd(1, 0, 0, 0), light.position ? Vec3d(0) : group.box.size() / 2.0),
+        true};
+    const auto same = std::ranges::find_if(known, [&](const PlacedProbe& own) {
+      return own.position == position && (light.position || own.inside == inside);
+    });
+    if (same != known.end()) {
+      probes_.push_back(*same);
+    } else {
+      std::vector<Instance> seen = captures;
+      for (Instance& instance : seen) instance.style.cutouts.push_back(inside);
+      probes_.push_back(
+          {position, inside,
+           std::make_shared<const LightProbe>(probeAmong(seen, background_, position, worldFromProbe_, side_))});
+    }
     for (const Instance& instance : group.instances) environment.probeOfId[instance.id] = environment.probes.size();
     environment.probes.push_back(probes_.back().probe);
   }

@@ -24,6 +24,7 @@ class FrameLighting {
  private:
   struct PlacedProbe {
     Vec3d position;
+    Cutout inside;
     std::shared_ptr<const LightProbe> probe;
   };
 

@@ -45,8 +45,8 @@ struct Lights {
   // A point p is at rotation * p / cellSize + offset in the volume's grid.
   struct Occlusion {
     std::shared_ptr<const OcclusionVolume> volume;
-    Mat3d rotation;
-    Vec3d offset;
+    Mat3 rotation;
+    Vec3 offset;
   };
 
   // The picture that glass refracts. Its texture coordinates are the frame's pixels. Without it, glass only blends.

@@ -42,7 +42,7 @@ inline constexpr float kMostSlantNearer = 6;
 inline constexpr float kMostSlantFarther = 20;
 
 // Shadows fall on a pixel's splats at the mean depth of those that take its transmittance from the first of these to
-// the second. So neither a floater nor what shows through moves them. The others count a little, in case there are
+// the second. So neither a floater nor what shows through moves them. Nearer ones count a little, in case there are
 // none.
 inline constexpr float kReceiversFrom = 0.8F;
 inline constexpr float kReceiversTo = 0.2F;

@@ -77,6 +77,7 @@ void addSplat(const SplatFragment& splat, std::vector<Stop>& stops, Pixel& pixel
     pixel.id = splat.id;
     pixel.medianDepth = depthSum / weight;
   }
+  if (before <= kReceiversTo) return;
   const double within = std::min<double>(before, kReceiversFrom) - std::max<double>(before - weight, kReceiversTo);
   const double receiver = std::max(within, kOtherReceivers * weight);
   pixel.receivers += receiver;

@@ -111,8 +111,8 @@ double caughtShare(const ShadowMap& map, const MapPoint& point, double casterDis
 
 double occlusionIn(const Lights::Occlusion& placed, const Receiver& receiver) {
   const OcclusionVolume& volume = *placed.volume;
-  const Vec3d normal = placed.rotation * receiver.normal;
-  const Vec3d place = placed.rotation * receiver.point / volume.cellSize + placed.offset +
+  const Vec3d normal = Mat3d(placed.rotation) * receiver.normal;
+  const Vec3d place = Mat3d(placed.rotation) * receiver.point / volume.cellSize + Vec3d(placed.offset) +
                       normal * (receiver.kind == ReceiverKind::Splat ? 0 : OcclusionVolume::kNormalOffset);
   if (!glm::all(glm::greaterThan(place, Vec3d(0))) || !glm::all(glm::lessThan(place, Vec3d(volume.size - 1)))) return 0;
   Vec4d sum(0);

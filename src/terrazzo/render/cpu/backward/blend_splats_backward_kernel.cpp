@@ -259,7 +259,7 @@ HWY_NOINLINE void walkBatch(const SplatPairs& pairs, Bin& bin, BinGradient& grad
     Sums<kDetail> sums;
     do {
       const Pair pair(pairs.batch(), *item);
-      if (withMeshes && HWY_UNLIKELY(pair[kDepth] > bin.meshes.gaps[pair.block].farthest)) {
+      if (withMeshes && HWY_UNLIKELY(laneBits(Floats(bin.meshes.gaps[pair.block].farthest) < pair[kDepth]) != 0)) {
         passMeshes(bin, pair.block, pair[kDepth], kDetail, gradients);
       }
       if (HWY_UNLIKELY(isOther)) {

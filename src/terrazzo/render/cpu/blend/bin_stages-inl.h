@@ -20,9 +20,8 @@ void loadDepthBuffer(const Bin& bin, int block, FloatLanes& nearness);
 // Lists each block's pieces, and finds the nearest opaque one at each sample.
 void rasterizeTriangles(Bin& bin);
 
-// Shades the pieces of a block into sheets, and makes a stop of each. mesh/mesh_bin.h defines these terms. Unless it is
-// `forSplats`, the stops serve only for finishMeshes().
-void resolveBlock(Bin& bin, int block, bool forSplats);
+// Shades the pieces of a block into sheets, and makes a stop of each. mesh/mesh_bin.h defines these terms.
+void resolveBlock(Bin& bin, int block);
 
 // Interpolates the attributes into `fragments`, and the inverse depths into `sheet`.
 void interpolateFragments(const SheetPlan& plan, int block, Bin& bin, Fragments& fragments, Sheet& sheet);

@@ -18,11 +18,11 @@ constexpr float kNever = std::numeric_limits<float>::infinity();
 // Takes from each stop that is not passed what the splats have taken from the block since it was last settled.
 TERRAZZO_LANEWISE void settle(Bin& bin, int block) {
   MeshBin& meshes = bin.meshes;
-  const Floats kept = Floats(bin.canvas.colors[block].transmittance) / max(meshes.settled[block], kTiny);
-  for (Stop& stop : meshes.stopsOf(block)) {
-    if (!stop.isPassed) store(stop.light * kept, stop.light);
-  }
-  store(meshes.unstopped[block] * kept, meshes.unstopped[block]);
+  Gap& gap = meshes.gaps[block];
+  const Floats kept = Floats(bin.canvas.colors[block].transmittance) / max(gap.settled, kTiny);
+  for (Stop& stop : meshes.stopsOf(block))
+    store(select(Floats(stop.depth) > gap.nearest, stop.light * kept, Floats(stop.light)), stop.light);
+  store(gap.unstopped * kept, gap.unstopped);
 }
 
 TERRAZZO_LANEWISE void addLight(const Stop& stop, const Floats& light, Canvas& canvas, int block) {
@@ -74,9 +74,9 @@ HWY_NOINLINE void findMeshIds(std::span<Stop> stops, const Floats& transmittance
 
 void blendMeshesTo(Bin& bin, int block, float depth) {
   MeshBin& meshes = bin.meshes;
-  if (meshes.blocks[block].firstStop == kNone) resolveBlock(bin, block, false);
+  if (meshes.blocks[block].firstStop == kNone) resolveBlock(bin, block);
   settle(bin, block);
-  Floats left = meshes.unstopped[block];
+  Floats left = meshes.gaps[block].unstopped;
   Floats next = kNever;
   for (Stop& stop : meshes.stopsOf(block)) {
     const Mask isDue = Floats(stop.depth) < depth;
@@ -86,8 +86,8 @@ void blendMeshesTo(Bin& bin, int block, float depth) {
     next = select(isDue, next, min(next, stop.depth));
   }
   store(left, bin.canvas.colors[block].transmittance);
-  store(left, meshes.settled[block]);
-  meshes.gaps[block].farthest = smallest(next);
+  store(left, meshes.gaps[block].settled);
+  store(next, meshes.gaps[block].farthest);
 }
 
 void finishMeshes(Bin& bin, int block) {
@@ -98,10 +98,10 @@ void finishMeshes(Bin& bin, int block) {
   if (lists.firstStop == kNone) {
     if ((lists.lastOpaque == kNone && lists.lastSeeThrough == kNone) || !anyAbove(transmittance, kOpaqueTransmittance))
       return;
-    resolveBlock(bin, block, false);
+    resolveBlock(bin, block);
   }
   settle(bin, block);
-  Floats left = meshes.unstopped[block];
+  Floats left = meshes.gaps[block].unstopped;
   for (const Stop& stop : meshes.stopsOf(block)) {
     if (stop.isDepthBuffer) {
       left = left + stop.light;

@@ -52,7 +52,9 @@ TERRAZZO_LANEWISE Floats3 planeOf(const Pair& pair) {
 }
 
 TERRAZZO_LANEWISE void addReceiver(const Pair& pair, const Floats& before, const Floats& weight, Canvas& canvas) {
-  const Floats share = max(min(before, kReceiversFrom) - max(before - weight, kReceiversTo), weight * kOtherReceivers);
+  const Mask counts = before > kReceiversTo;
+  const Floats share = onlyWhere(
+      counts, max(min(before, kReceiversFrom) - max(before - weight, kReceiversTo), weight * kOtherReceivers));
   const Floats onPlane = clamp(dot(planeOf(pair), canvas.rays[pair.block]), pair[kLeastOnPlane], pair[kMostOnPlane]);
   Canvas::Receiver& receiver = canvas.receivers[pair.block];
   store(receiver.weight + share, receiver.weight);
@@ -77,9 +79,10 @@ TERRAZZO_LANEWISE void blendPair(const Pair& pair, const Floats& alpha, Bin& bin
   if constexpr ((kNeeds & kWithShadows) != 0) addReceiver(pair, before, weight, bin.canvas);
 }
 
-TERRAZZO_LANEWISE bool isInGap(const Pair& pair, const Bin& bin) {
-  const DepthRange gap = bin.meshes.gaps[pair.block];
-  return pair[kNearest] > gap.nearest && pair[kFarthest] <= gap.farthest;
+TERRAZZO_LANEWISE bool isInGap(const Pair& pair, const Floats& alpha, const Bin& bin) {
+  const Gap& gap = bin.meshes.gaps[pair.block];
+  return laneBits((alpha > 0.0F) &
+                  ((Floats(gap.nearest) >= pair[kNearest]) | (Floats(gap.farthest) < pair[kFarthest]))) == 0;
 }
 
 // The integral of the normal distribution up to kGaussianReach times `x`, to within 6e-4, for x from -1 to 1.
@@ -93,10 +96,11 @@ template <int kNeeds>
 TERRAZZO_LANEWISE void blendAmongStops(const Pair& pair, const Floats& alpha, int32_t slot, Bin& bin) {
   MeshBin& meshes = bin.meshes;
   const size_t block = pair.block;
-  if (meshes.blocks[block].firstStop == kNone) resolveBlock(bin, static_cast<int>(block), true);
+  if (meshes.blocks[block].firstStop == kNone) resolveBlock(bin, static_cast<int>(block));
   const float nearest = pair[kNearest];
   const float farthest = pair[kFarthest];
-  Floats depth = pair[kDepth];
+  const float center = pair[kDepth];
+  Floats depth = center;
   float reach = 0;
   if (bin.projected->withPlanes) {
     const SplatPlane& own = bin.projected->planes[slot];
@@ -107,37 +111,36 @@ TERRAZZO_LANEWISE void blendAmongStops(const Pair& pair, const Floats& alpha, in
   const float overReach = 1 / std::max(reach, kTiny);
 
   Canvas::Color& color = bin.canvas.colors[block];
-  const Floats kept = Floats(color.transmittance) / max(meshes.settled[block], kTiny);
-  Floats before = meshes.unstopped[block] * kept;
+  Gap& gap = meshes.gaps[block];
+  const Floats kept = Floats(color.transmittance) / max(gap.settled, kTiny);
+  Floats before = gap.unstopped * kept;
   Floats reached = before;
   Floats depthSum = before * depth;
   Floats left = before - before * alpha;
-  store(left, meshes.unstopped[block]);
-  DepthRange gap{0, std::numeric_limits<float>::infinity()};
+  store(left, gap.unstopped);
+  Floats passed = 0.0F;
+  Floats ahead = std::numeric_limits<float>::infinity();
+  // The loop has no branch, since the stops come in no order and the processor would guess wrong.
   for (Stop& stop : meshes.stopsOf(block)) {
-    Floats light = stop.isPassed ? Floats(stop.light) : stop.light * kept;
-    if (stop.farthest >= nearest) {
-      const Floats behind = stop.depth - depth;
-      const Mask isWhole = (Floats(stop.depth) >= farthest) | (behind >= reach);
-      const Mask isAny = isWhole | ((Floats(stop.depth) >= nearest) & (behind > -reach));
-      const Floats own =
-          select(isWhole, light, onlyWhere(isAny, light * max(normalIntegral(behind * overReach), 0.0F)));
-      before = before + onlyWhere(isAny, light);
-      reached = reached + own;
-      if constexpr ((kNeeds & kWithSurfaces) != 0) depthSum = depthSum + own * min(depth, stop.depth);
-      light = light - own * alpha;
-    }
-    store(light, stop.light);
-    stop.isPassed = stop.farthest < pair[kDepth];
-    if (stop.isPassed) {
-      gap.nearest = std::max(gap.nearest, stop.farthest);
-    } else {
-      gap.farthest = std::min(gap.farthest, stop.nearest);
-      left = left + light;
-    }
+    const Floats light = select(Floats(stop.depth) > gap.nearest, stop.light * kept, Floats(stop.light));
+    const Floats behind = (stop.depth - depth) * overReach;
+    const Floats reachable = onlyWhere((behind > -1.0F) & (Floats(stop.depth) >= nearest), light);
+    const Floats own = select((behind < 1.0F) & (Floats(stop.depth) < farthest),
+                              reachable * normalIntegral(max(behind, -1.0F)), reachable);
+    reached = reached + own;
+    if constexpr ((kNeeds & (kWithSurfaces | kWithShadows)) != 0) before = before + reachable;
+    if constexpr ((kNeeds & kWithSurfaces) != 0) depthSum = depthSum + own * min(depth, stop.depth);
+    const Floats rest = light - own * alpha;
+    store(rest, stop.light);
+    const Mask isPassed = Floats(stop.depth) < center;
+    left = select(isPassed, left, left + rest);
+    passed = select(isPassed, max(passed, stop.depth), passed);
+    ahead = select(isPassed, ahead, min(ahead, stop.depth));
   }
-  meshes.gaps[block] = gap;
-  store(left, meshes.settled[block]);
+  store(passed, gap.nearest);
+  // Where next to no light is left for the stops ahead, it does not matter on which side of them a splat lies.
+  store(select(left < kOpaqueTransmittance, Floats(std::numeric_limits<float>::infinity()), ahead), gap.farthest);
+  store(left, gap.settled);
   store(left, color.transmittance);
 
   const Floats weight = reached * alpha;
@@ -156,7 +159,7 @@ HWY_NOINLINE const uint16_t* blendPairs(const Batch& batch, const uint16_t* item
   Floats nextExponent = exponentOf<kTriangles>(Pair(batch, items[1]));
   for (; items != end; ++items) {
     const Pair pair(batch, items[0]);
-    if ((kNeeds & kWithMeshes) != 0 && HWY_UNLIKELY(!isInGap(pair, bin))) break;
+    if ((kNeeds & kWithMeshes) != 0 && HWY_UNLIKELY(!isInGap(pair, alpha, bin))) break;
     blendPair<kNeeds>(pair, alpha, bin);
     alpha = alphaOf(nextExponent, cap);
     nextExponent = exponentOf<kTriangles>(Pair(batch, items[2]));
@@ -167,15 +170,27 @@ HWY_NOINLINE const uint16_t* blendPairs(const Batch& batch, const uint16_t* item
 template <int kNeeds>
 HWY_NOINLINE void blendBatch(const SplatPairs& pairs, Bin& bin) {
   const Batch& batch = pairs.batch();
+  bool arePlanesFetched = (kNeeds & (kWithSurfaces | kWithShadows)) != 0;
   for (const uint16_t* item = pairs.begin();
        (item = blendPairs<kNeeds>(batch, item, pairs.end(), bin)) != pairs.end();) {
     if constexpr ((kNeeds & kWithMeshes) != 0) {
       const Ints cap = bitsOf(kExponentBias + bin.draws->view.log2MaxAlpha);
-      do {
+      // The next splats are likely to meet the mesh too, and their planes are far apart in memory.
+      if (!arePlanesFetched && bin.projected->withPlanes) {
+        for (size_t splat = Pair(batch, *item).splat; splat < kBatch; ++splat)
+          __builtin_prefetch(&bin.projected->planes[pairs.entries()[splat].slot]);
+      }
+      arePlanesFetched = true;
+      for (; item != pairs.end(); ++item) {
         const Pair pair(batch, *item);
         const Floats alpha = alphaOf(exponentOf<(kNeeds & kWithTriangles) != 0>(pair), cap);
+        if (isInGap(pair, alpha, bin)) {
+          blendPair<kNeeds>(pair, alpha, bin);
+          ++item;
+          break;
+        }
         blendAmongStops<kNeeds>(pair, alpha, pairs.entries()[pair.splat].slot, bin);
-      } while (++item != pairs.end() && !isInGap(Pair(batch, *item), bin));
+      }
     }
   }
 }

@@ -136,25 +136,18 @@ TERRAZZO_LANEWISE void addSeeThroughSheets(int block, Bin& bin, Transmittances& 
 }
 
 // `depth` may hold anything where `light` is 0.
-TERRAZZO_LANEWISE Stop& addStop(const Floats& light, const Floats& depth, bool withRange, MeshBin& meshes) {
+TERRAZZO_LANEWISE Stop& addStop(const Floats& light, const Floats& depth, MeshBin& meshes) {
   Stop& stop = meshes.stops.add();
-  const Mask isLit = light > 0.0F;
-  const Floats tied = onlyWhere(isLit, depth * kTieRatio);
   store(light, stop.light);
-  store(tied, stop.depth);
-  stop.isPassed = false;
-  if (withRange) {
-    stop.nearest = smallest(select(isLit, tied, Floats(std::numeric_limits<float>::infinity())));
-    stop.farthest = largest(tied);
-  }
+  store(onlyWhere(light > 0.0F, depth * kTieRatio), stop.depth);
   return stop;
 }
 
 // Returns the light that the sheet stops.
-TERRAZZO_LANEWISE Floats addStop(const Sheet& sheet, bool withRange, Bin& bin) {
+TERRAZZO_LANEWISE Floats addStop(const Sheet& sheet, Bin& bin) {
   const Floats weight = (Floats(sheet.weight[0]) + sheet.weight[1]) + (Floats(sheet.weight[2]) + sheet.weight[3]);
   if (laneBits(weight > 0.0F) == 0) return 0.0F;
-  Stop& stop = addStop(weight, sheet.centerDepth, withRange, bin.meshes);
+  Stop& stop = addStop(weight, sheet.centerDepth, bin.meshes);
   stop.color = sheet.color;
   stop.id = sheet.id;
   stop.isDepthBuffer = false;
@@ -176,13 +169,13 @@ HWY_NOINLINE Floats addDepthBuffer(const Floats& left, int block, Bin& bin) {
   FloatLanes nearness;
   loadDepthBuffer(bin, block, nearness);
   const Floats light = onlyWhere(Floats(nearness) > 0.0F, left);
-  if (laneBits(light > 0.0F) != 0) addStop(light, 1.0F / Floats(nearness), true, bin.meshes).isDepthBuffer = true;
+  if (laneBits(light > 0.0F) != 0) addStop(light, 1.0F / Floats(nearness), bin.meshes).isDepthBuffer = true;
   return light;
 }
 
 }  // namespace
 
-void resolveBlock(Bin& bin, int block, bool forSplats) {
+void resolveBlock(Bin& bin, int block) {
   MeshBin& meshes = bin.meshes;
   MeshBlock& lists = meshes.blocks[block];
   meshes.sheets.clear();
@@ -194,12 +187,13 @@ void resolveBlock(Bin& bin, int block, bool forSplats) {
   }
   lists.firstStop = static_cast<int32_t>(meshes.stops.size());
   Floats left = 1.0F;
-  for (const Sheet& sheet : meshes.sheets) left = left - addStop(sheet, forSplats, bin);
+  for (const Sheet& sheet : meshes.sheets) left = left - addStop(sheet, bin);
   left = max(left, 0.0F);
-  if (bin.withDepthBuffer && forSplats) left = left - addDepthBuffer(left, block, bin);
+  if (bin.withDepthBuffer) left = left - addDepthBuffer(left, block, bin);
   lists.endStop = static_cast<int32_t>(meshes.stops.size());
-  store(1.0F, meshes.settled[block]);
-  store(left, meshes.unstopped[block]);
+  store(0.0F, meshes.gaps[block].nearest);
+  store(1.0F, meshes.gaps[block].settled);
+  store(left, meshes.gaps[block].unstopped);
 }
 
 }  // namespace terrazzo::cpu::HWY_NAMESPACE

@@ -322,8 +322,8 @@ bool SplatPairs::closeOpaqueBlocks() {
       lit += lit + anyAbove(bin_.canvas.colors[row * kBlocksAcross + column].transmittance, kOpaqueTransmittance);
     for (uint32_t dark = bin_.withMeshes() ? open_[row] & ~lit : 0; dark != 0; dark &= dark - 1) {
       const int column = std::countr_zero(dark);
-      const float passed = bin_.meshes.gaps[row * kBlocksAcross + column].nearest;
-      if (passed > 0 && passed >= nearestToCome()) lit |= 1U << column;
+      const FloatLanes& passed = bin_.meshes.gaps[row * kBlocksAcross + column].nearest;
+      if (anyAbove(passed, 0) && laneBits(Floats(passed) >= nearestToCome()) != 0) lit |= 1U << column;
     }
     any |= open_[row] &= static_cast<int32_t>(lit);
   }

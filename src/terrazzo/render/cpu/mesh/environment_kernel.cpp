@@ -35,7 +35,7 @@ TERRAZZO_LANEWISE Floats2 octahedralPlace(const Floats3& direction) {
   return {along(own.x), along(own.z)};
 }
 
-HWY_NOINLINE Quads probeTexelsAt(const LightProbe& probe, const Ints& level, const Floats2& place) {
+HWY_NOINLINE Quads probeTexelsAt(const LightProbe& probe, const Ints& level, const Floats2& place, uint32_t lanes) {
   static constexpr IntLanes kCells =
       makeLanes<int32_t>([](int k) { return LightProbe::kCells[k % LightProbe::kLevels]; });
   static constexpr IntLanes kFirsts =
@@ -45,8 +45,8 @@ HWY_NOINLINE Quads probeTexelsAt(const LightProbe& probe, const Ints& level, con
   const Ints column = min(rounded(floor(between.x)), cells - 1);
   const Ints row = min(rounded(floor(between.y)), cells - 1);
   const Ints first = lookUp<8>(Ints(kFirsts), level) + row * (cells + 1) + column;
-  const QuadPlaces above(probe.texels.data(), shiftLeft<2>(first));
-  const QuadPlaces below(probe.texels.data(), shiftLeft<2>(first + cells + 1));
+  const QuadPlaces above(probe.texels.data(), shiftLeft<2>(first), lanes);
+  const QuadPlaces below(probe.texels.data(), shiftLeft<2>(first + cells + 1), lanes);
   const Floats share = between.x - toFloats(column);
   return mix(mix(above.load(), above.load(4), share), mix(below.load(), below.load(4), share),
              between.y - toFloats(row));
@@ -71,8 +71,8 @@ SurroundingLight environmentLight(const Lights& lights, const MeshDraw& draw, co
   const Floats2 place = octahedralPlace(mix(mirrored, normal, roughness * roughness));
   const Floats level = onlyWhere(maskOf(receivers.lanes) & (roughness > 0.0F), roughness * (LightProbe::kLevels - 1));
   const Floats share = level - floor(level);
-  Quads texel = probeTexelsAt(probe, rounded(floor(level)), place);
-  if (anyAbove(share, 0)) texel = mix(texel, probeTexelsAt(probe, rounded(ceil(level)), place), share);
+  Quads texel = probeTexelsAt(probe, rounded(floor(level)), place, receivers.lanes);
+  if (anyAbove(share, 0)) texel = mix(texel, probeTexelsAt(probe, rounded(ceil(level)), place, receivers.lanes), share);
   const Floats3 glossy = Floats3(texel.value[0], texel.value[1], texel.value[2]) * mix(open, lit, texel.value[3]);
   return {diffuse * environment.color, glossy * environment.color};
 }

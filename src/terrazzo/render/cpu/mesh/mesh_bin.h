@@ -9,7 +9,6 @@
 
 #include "terrazzo/render/cpu/mesh/triangle_setup.h"
 #include "terrazzo/render/cpu/pool.h"
-#include "terrazzo/render/cpu/project/projected_splats.h"
 #include "terrazzo/render/prepared/pixel.h"
 
 namespace terrazzo::cpu {
@@ -66,20 +65,28 @@ struct Sheet {
 
 // The light that a sheet stops, or the depth buffer. The splats in front of it take from that light.
 struct Stop {
-  // Unless the stop is passed, this is as it was when the block's transmittance was MeshBin::settled.
+  // Where it is not passed, this is as it was when the transmittance was Gap::settled.
   FloatLanes light;
   FloatLanes depth;  // at each pixel's centre, times kTieRatio so that a splat at the same depth is in front
   Vec3Lanes color;
-  float nearest;  // the range of `depth`, if the block's stops were made for a splat
-  float farthest;
   uint32_t id;
-  bool isPassed;  // blending has gone behind it, so its light is no longer in the block's transmittance
   bool isDepthBuffer;
 
   // These are set only if the canvas has surfaces.
   FloatLanes weight;     // the light without the splats
   FloatLanes meanDepth;  // of its samples
   Vec3Lanes normal;
+};
+
+// A range of depths in each pixel of a block, in which no stop lies. The stops in front of it are passed: their light
+// is no longer part of the pixel's transmittance. So a splat within the gap is blended as if there were no meshes.
+struct Gap {
+  FloatLanes nearest;
+  FloatLanes farthest;
+  // In a block with stops: the transmittance when they were last brought up to date, and the part of it that none
+  // stops.
+  FloatLanes settled;
+  FloatLanes unstopped;
 };
 
 struct MeshBlock {
@@ -98,13 +105,8 @@ struct MeshBin {
   Pool<Stop> stops;
   std::array<MeshBlock, kBlocks> blocks;
   std::array<float, kBlocks> nearness;  // no sample of a piece, or of the depth buffer, is nearer
-  // No stop lies in this range of depths. A splat within it is behind those that are passed, and in front of the
-  // others.
-  std::array<DepthRange, kBlocks> gaps;
+  std::array<Gap, kBlocks> gaps;
   std::array<SampleLanes, kBlocks> opaque;  // the nearest opaque inverse depth, in blocks with an opaque piece
-  // In blocks with stops: the transmittance when they were last brought up to date, and the part of it that none stops.
-  std::array<FloatLanes, kBlocks> settled;
-  std::array<FloatLanes, kBlocks> unstopped;
 
   std::span<Stop> stopsOf(size_t block) {
     return {stops.begin() + blocks[block].firstStop, stops.begin() + blocks[block].endStop};

@@ -131,8 +131,10 @@ void rasterizeTriangles(Bin& bin) {
     if (!shows) meshes.triangles.shrinkTo(meshes.triangles.size() - 1);
   }
   // Until a block is shaded, its first gap ends at the nearest depth that a pixel's centre can have.
-  for (int block = 0; block < kBlocks; ++block)
-    meshes.gaps[block] = {0, (1 - kMostCenterShift) / meshes.nearness[block]};
+  for (int block = 0; block < kBlocks && !bin.splats.empty(); ++block) {
+    store(0.0F, meshes.gaps[block].nearest);
+    store((1 - kMostCenterShift) / meshes.nearness[block], meshes.gaps[block].farthest);
+  }
 }
 
 }  // namespace terrazzo::cpu::HWY_NAMESPACE

@@ -19,14 +19,14 @@ struct MapPoints {
   Floats steps;
   Floats2 gradient{0.0F, 0.0F};
   Floats texelsPerStep;
-  Mask isBehind;  // the eye
+  uint32_t lanes;
 
   TERRAZZO_LANEWISE MapPoints(const ShadowMap& map, const Receivers& receivers) {
     constexpr float kFarthestTexel = 1e6F;
     const Mat3 rotation(map.eyeFromCamera);
     const auto stepsPerUnit = static_cast<float>(map.stepsPerUnit);
     Floats3 point = transformed(rotation, receivers.point) + Vec3(map.eyeFromCamera[3]);
-    isBehind = maskOf(receivers.lanes) & (point.z > static_cast<float>(map.firstDepth));
+    Mask isBehind = maskOf(receivers.lanes) & (point.z > static_cast<float>(map.firstDepth));
     const Floats texel = (map.isPerspective ? point.z : Floats(1.0F)) * static_cast<float>(1 / map.focal);
     if (receivers.kind != ReceiverKind::Splat) {
       const Floats3 normal = transformed(rotation, receivers.normal);
@@ -42,6 +42,7 @@ struct MapPoints {
     isBehind = isBehind & (abs(place.x) < kFarthestTexel) & (abs(place.y) < kFarthestTexel);
     place = {onlyWhere(isBehind, place.x), onlyWhere(isBehind, place.y)};
     gradient = {onlyWhere(isBehind, gradient.x), onlyWhere(isBehind, gradient.y)};
+    lanes = laneBits(isBehind);
     depth = onlyWhere(isBehind, point.z);
     steps = onlyWhere(
         isBehind, (point.z - static_cast<float>(map.firstDepth) - texel * static_cast<float>(ShadowMap::kDepthBias)) *
@@ -78,6 +79,7 @@ struct FourTexels {
 struct Blockers {
   Floats alpha;
   Floats distance;
+  bool isEmpty = true;  // the map has nothing there, at any depth
 };
 
 HWY_NOINLINE Blockers blockersAt(const ShadowMap& map, const MapPoints& points, const Ints& level) {
@@ -88,13 +90,14 @@ HWY_NOINLINE Blockers blockersAt(const ShadowMap& map, const MapPoints& points, 
   const FourTexels four(width, height,
                         {(points.place.x - 1.5F) * overSide + 1.5F, (points.place.y - 1.5F) * overSide + 1.5F});
   const Ints first = four.first + lookUp(loadUnaligned(map.firsts.data()), level);
-  const Quads rows[2] = {QuadPlaces(map.texels.data(), shiftLeft<1>(first)).load(),
-                         QuadPlaces(map.texels.data(), shiftLeft<1>(first + width)).load()};
+  const Quads rows[2] = {QuadPlaces(map.texels.data(), shiftLeft<1>(first), points.lanes).load(),
+                         QuadPlaces(map.texels.data(), shiftLeft<1>(first + width), points.lanes).load()};
   const Floats2 gradient = points.gradient * (side - 1.0F);
   const Floats atFirst = points.steps - dot(gradient, four.share) -
                          (abs(gradient.x) + abs(gradient.y)) * static_cast<float>(ShadowMap::kSlopeBias);
   Floats alpha = 0.0F;
   Floats depthSum = 0.0F;
+  Ints words = 0;
 #pragma GCC unroll 4
   for (int texel = 0; texel < 4; ++texel) {
     const bool isRight = texel % 2 == 1;
@@ -106,16 +109,16 @@ HWY_NOINLINE Blockers blockersAt(const ShadowMap& map, const MapPoints& points, 
 #pragma GCC unroll 2
     for (int layer = 0; layer < 2; ++layer) {
       const Ints word = bitsOf(rows[texel / 2].value[texel % 2 * 2 + layer]);
+      words = words | word;
       const Floats depth = toFloats(shiftRight<16>(word) & ShadowMap::kDepthSteps);
       const Floats own = onlyWhere(steps > depth, weight * toFloats(word & ShadowMap::kAlphaSteps));
       alpha = alpha + own;
       depthSum = depthSum + own * depth;
     }
   }
-  return {alpha * (1.0F / ShadowMap::kAlphaSteps), onlyWhere(alpha > 0.0F, points.steps - depthSum / alpha)};
+  return {alpha * (1.0F / ShadowMap::kAlphaSteps), onlyWhere(alpha > 0.0F, points.steps - depthSum / alpha),
+          laneBits(words == 0) == kAllLanes};
 }
-
-TERRAZZO_LANEWISE bool isSame(const Ints& a, const Ints& b) { return laneBits(a == b) == kAllLanes; }
 
 TERRAZZO_LANEWISE Blockers softBlockers(const ShadowMap& map, const MapPoints& points) {
   const auto levelFor = [&](const Floats& distance, const Floats& most) HWY_ATTR {
@@ -129,12 +132,14 @@ TERRAZZO_LANEWISE Blockers softBlockers(const ShadowMap& map, const MapPoints& p
   const Mask isNear =
       (abs(points.place.x - 0.5F * static_cast<float>(map.width)) < 0.5F * static_cast<float>(map.width) + margin) &
       (abs(points.place.y - 0.5F * static_cast<float>(map.height)) < 0.5F * static_cast<float>(map.height) + margin);
-  if (laneBits(isNear & points.isBehind) == 0) return {0.0F, 0.0F};
+  if ((laneBits(isNear) & points.lanes) == 0) return {0.0F, 0.0F};
 
   // Many of these lookups repeat the one before.
   Blockers found = blockersAt(map, points, searched);
+  if (found.isEmpty) return found;
   const auto lookAt = [&](const Floats& whole) HWY_ATTR {
-    if (!isSame(rounded(whole), searched)) found = blockersAt(map, points, searched = rounded(whole));
+    if ((laneBits(rounded(whole) == searched) & points.lanes) != points.lanes)
+      found = blockersAt(map, points, searched = rounded(whole));
   };
   level = levelFor(found.distance, ceil(level));
   lookAt(ceil(level));
@@ -166,11 +171,24 @@ HWY_NOINLINE Floats caughtShare(const ShadowMap& map, const MapPoints& points, c
   });
 }
 
+template <bool kIsOne>
+TERRAZZO_LANEWISE Floats betweenCells(const QuadPlaces& cells, int row, int slice, const Floats3& share,
+                                      const Floats3& normal) {
+  Floats corners[8];
+#pragma GCC unroll 8
+  for (int k = 0; k < 8; ++k) {
+    const auto [x, y, z, mean] = cells.load<kIsOne>(k % 2 * 4 + k / 2 % 2 * row + k / 4 * slice).value;
+    corners[k] = mean + x * normal.x + y * normal.y + z * normal.z;
+  }
+  return mix(mix(mix(corners[0], corners[1], share.x), mix(corners[2], corners[3], share.x), share.y),
+             mix(mix(corners[4], corners[5], share.x), mix(corners[6], corners[7], share.x), share.y), share.z);
+}
+
 TERRAZZO_LANEWISE Floats occlusionIn(const Lights::Occlusion& placed, const Receivers& receivers) {
   const OcclusionVolume& volume = *placed.volume;
-  const Floats3 normal = transformed(Mat3(placed.rotation), receivers.normal);
-  Floats3 place = transformed(Mat3(placed.rotation), receivers.point) * static_cast<float>(1 / volume.cellSize) +
-                  Vec3(placed.offset);
+  const Floats3 normal = transformed(placed.rotation, receivers.normal);
+  Floats3 place =
+      transformed(placed.rotation, receivers.point) * static_cast<float>(1 / volume.cellSize) + placed.offset;
   if (receivers.kind != ReceiverKind::Splat)
     place = place + normal * static_cast<float>(OcclusionVolume::kNormalOffset);
   const Vec3 last(volume.size - 1);
@@ -182,15 +200,9 @@ TERRAZZO_LANEWISE Floats occlusionIn(const Lights::Occlusion& placed, const Rece
   const Floats3 share = place - cell;
   const int row = 4 * volume.size.x;
   const int slice = row * volume.size.y;
-  const QuadPlaces cells(volume.cells.data(), rounded(dot(cell, Vec3(4, row, slice))));
-  const auto at = [&](int offset) HWY_ATTR {
-    const Quads own = cells.load(offset);
-    return dot(Floats3(own.value[0], own.value[1], own.value[2]), normal) + own.value[3];
-  };
-  Floats rows[4];
-  for (int k = 0; k < 4; ++k)
-    rows[k] = mix(at(k % 2 * row + k / 2 * slice), at(k % 2 * row + k / 2 * slice + 4), share.x);
-  const Floats value = mix(mix(rows[0], rows[1], share.y), mix(rows[2], rows[3], share.y), share.z);
+  const QuadPlaces cells(volume.cells.data(), rounded(dot(cell, Vec3(4, row, slice))), laneBits(isInside));
+  const Floats value = cells.isOne() ? betweenCells<true>(cells, row, slice, share, normal)
+                                     : betweenCells<false>(cells, row, slice, share, normal);
   return onlyWhere(isInside & (value > 0.0F), min(value, 1.0F));
 }
 
@@ -201,7 +213,7 @@ Floats litShare(const LightShadow& shadow, const Receivers& receivers) {
   Floats lost = 0.0F;
   for (const ShadowMap& map : shadow.maps) {
     const MapPoints points(map, receivers);
-    if (laneBits(points.isBehind) == 0) continue;
+    if (points.lanes == 0) continue;
     Blockers blockers = softBlockers(map, points);
     if (receivers.kind == ReceiverKind::Splat && !map.catchers.empty() && anyAbove(blockers.alpha, 0)) {
       const Floats caught = caughtShare(map, points, blockers.distance * static_cast<float>(1 / map.stepsPerUnit));

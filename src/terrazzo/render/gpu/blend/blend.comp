@@ -49,7 +49,7 @@ void blendSplat(inout Pixel pixel, vec2 at, vec3 ray, uint place) {
     pixel.id = surfaces[place].w;
     pixel.medianDepth = depth;
   }
-  if (kShadows && kPlanes) {
+  if (kShadows && kPlanes && before > kReceiversTo) {
     const float share = max(min(before, kReceiversFrom) - max(before - weight, kReceiversTo), weight * kOtherReceivers);
     const float onPlane = depthOnPlane(planes[place].xyz, range, ray);
     pixel.receiver += share * vec2(1, isParallel() ? onPlane : 1 / onPlane);

@@ -11,8 +11,9 @@
 namespace terrazzo::surface {
 namespace {
 
-constexpr double kMostSurfels = 150'000;  // of one model
-constexpr double kSurfelAreaFactor = 2;   // so that few rays slip through a wall that is only just opaque
+constexpr double kMostSurfels = 150'000;    // of one model
+constexpr size_t kMostSplatSamples = 8192;  // likewise
+constexpr double kSurfelAreaFactor = 2;     // so that few rays slip through a wall that is only just opaque
 
 // A triangle that stops as much light as a splat, if it is scaled to `area`.
 struct Surfel {
@@ -73,6 +74,7 @@ void Obstacles::add(const Mesh& mesh, const Mat4d& localFromModel) {
     faces_.triangles.push_back(first + (mirrors ? Triangle(face.x, face.z, face.y) : face));
   }
   oneSided_.resize(faces_.size(), !mesh.material.twoSided);
+  splatSizes_.resize(faces_.size());
 }
 
 // The areas of small splats are accumulated, until there is enough for one triangle.
@@ -93,9 +95,12 @@ void Obstacles::addSplats(const Splats auto& splats, const Instance& instance, c
   double accumulated = 0;
   for (size_t splat = 0; splat < splats.size(); ++splat) {
     const Surfel surfel = surfelAt(splat);
+    if (surfel.area > 0 && splat % (splats.size() / kMostSplatSamples + 1) == 0)
+      samples_.push_back(transformPoint(instance.worldFromModel, surfel.center));
     accumulated += surfel.area;
     if (accumulated <= least) continue;
     splatWidths_.push_back(stretch * std::sqrt(accumulated));
+    splatSizes_.push_back(static_cast<float>(stretch * std::sqrt(surfel.ownArea())));
     const double scale = std::sqrt(std::exchange(accumulated, 0) / surfel.ownArea());
     surfels.triangles.push_back(Triangle(0, 1, 2) + static_cast<uint32_t>(surfels.positions.size()));
     for (int corner = 0; corner < 3; ++corner)
@@ -109,7 +114,8 @@ std::optional<Obstacles::Hit> Obstacles::firstHit(const Vec3d& from, const Vec3d
   const std::optional<RayCaster::Hit> hit = caster_->firstHit(start, direction);
   if (!hit) return std::nullopt;
   const Side side = glm::dot(Vec3d(hit->normal), direction) > 0 ? Side::Back : Side::Front;
-  return Hit{unit_ * glm::distance(start, hit->position), oneSided_[hit->point.face] ? side : Side::Either};
+  return Hit{unit_ * glm::distance(start, hit->position), oneSided_[hit->point.face] ? side : Side::Either,
+             splatSizes_[hit->point.face]};
 }
 
 }  // namespace terrazzo::surface

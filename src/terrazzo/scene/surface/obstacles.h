@@ -15,6 +15,7 @@ class Obstacles {
   struct Hit {
     double distance;
     Side side;
+    double splatSize;  // of the splat that the triangle was made from, or 0 on a mesh
   };
 
   // Every face of a mesh blocks rays, even a transparent one. Splats block them only within `bounds`, and points never
@@ -27,6 +28,9 @@ class Obstacles {
   // The median width of the triangles that stand for splats, or 0 without splats.
   double splatWidth() const { return splatWidth_; }
 
+  // The centres of some of the splats within the bounds. They are dense where the capture has detail.
+  std::span<const Vec3d> splatSamples() const { return samples_; }
+
  private:
   void add(const Mesh& mesh, const Mat4d& localFromModel);
   void addSplats(const Splats auto& splats, const Instance& instance, const Mat4d& localFromModel, const Box& bounds);
@@ -37,6 +41,8 @@ class Obstacles {
   double splatWidth_ = 0;
   Mesh faces_;
   std::vector<bool> oneSided_;
+  std::vector<float> splatSizes_;  // of each face
+  std::vector<Vec3d> samples_;
   std::optional<RayCaster> caster_;
 };
 

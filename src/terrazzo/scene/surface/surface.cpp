@@ -21,11 +21,12 @@ namespace {
 constexpr double kUsualFaces = 600'000;
 constexpr double kLeastFaces = 120'000;
 constexpr double kMostFaces = 5'000'000;
-constexpr double kLeastVoxelsToWall = 14;  // the least from a camera to a wall, so that small rooms survive
-constexpr double kFacesPerSample = 12;     // more would only show the shapes of single splats
-constexpr double kAmpleSurplus = 20;       // times the faces that are asked for; more makes the result no better
-constexpr double kLeastSurplus = 2;        // since the area is only a guess
-constexpr double kFacesPerSquare = 3;      // of one voxel's side
+constexpr double kLeastVoxelsToWall = 14;    // the least from a camera to a wall, so that small rooms survive
+constexpr double kVoxelsToScannedWall = 30;  // the same in a real scan, so that its furniture does
+constexpr double kFacesPerSample = 12;       // more would only show the shapes of single splats
+constexpr double kAmpleSurplus = 20;         // times the faces that are asked for; more makes the result no better
+constexpr double kLeastSurplus = 2;          // since the area is only a guess
+constexpr double kFacesPerSquare = 3;        // of one voxel's side
 
 // In voxels. A sheet that is swollen by this much has voxels inside it however it lies.
 constexpr float kSwelling = 1;
@@ -48,10 +49,16 @@ void requireValid(const SurfaceOptions& options) {
 }
 
 // `usefulFaces` is as many as the capture has detail for.
-FusionSettings fusionFor(const Survey& survey, double usefulFaces, const SurfaceOptions& options) {
+FusionSettings fusionFor(const Survey& survey, double usefulFaces, bool isScan, const SurfaceOptions& options) {
   double faces = std::min(kUsualFaces, usefulFaces);
   if (options.faces) faces = std::min(faces, std::max(kLeastFaces, kAmpleSurplus * *options.faces));
-  const double roomFaces = kFacesPerSquare * survey.area / std::pow(survey.distance / kLeastVoxelsToWall, 2);
+  const auto facesFor = [&](double voxelsToWall) {
+    return kFacesPerSquare * survey.area / std::pow(survey.distance / voxelsToWall, 2);
+  };
+  const double roomFaces = facesFor(kLeastVoxelsToWall);
+  if (isScan)
+    faces = std::max(faces, std::min({facesFor(kVoxelsToScannedWall), usefulFaces,
+                                      options.faces ? kAmpleSurplus * *options.faces : kInfinity}));
   faces = std::min(kMostFaces, std::max({faces, roomFaces, kLeastSurplus * options.faces.value_or(0)}));
   const double voxel = options.voxel.value_or(std::sqrt(kFacesPerSquare * survey.area / faces));
   requireRoomToFuse(survey.area, voxel);
@@ -120,8 +127,10 @@ Surface makeSurface(std::span<const Instance> instances, const SurfaceOptions& o
   requireValid(options);
   surface::Subject subject(instances, options.voxel, options.progress);
   const bool choosesCameras = options.cameras.empty();
-  const std::vector<Camera> cameras =
-      choosesCameras ? surface::chooseCameras(subject, options.viewpoint) : surface::surveyCameras(options.cameras);
+  const surface::ChosenCameras chosen = choosesCameras
+                                            ? surface::chooseCameras(subject, options.viewpoint)
+                                            : surface::ChosenCameras{surface::surveyCameras(options.cameras)};
+  const std::vector<Camera>& cameras = chosen.cameras;
   if (cameras.empty() && options.viewpoint == Viewpoint::Inside) throw Error("has no room to stand in");
   const Workload work = workloadOf(subject.instances(), kDrawsPerCamera * cameras.size(), kUsualViewPixels);
   subject.drawOn(choiceFor(work, options.device));
@@ -133,7 +142,7 @@ Surface makeSurface(std::span<const Instance> instances, const SurfaceOptions& o
 
   const double usefulFaces =
       subject.samples() ? std::max(kLeastFaces, kFacesPerSample * *subject.samples()) : kInfinity;
-  FusionSettings fusion = fusionFor(survey, usefulFaces, options);
+  FusionSettings fusion = fusionFor(survey, usefulFaces, chosen.areInScan, options);
   fusion.widestPixel = kWidestDrawnPixel * fusion.voxel;
   fusion.swelling = kSwelling;
   fusion.noise = kDrawnNoise;
@@ -156,7 +165,8 @@ Surface makeSurface(std::span<const DatasetView> views, const SurfaceOptions& op
   const Survey survey = surveyViews(depths, options.progress);
   if (survey.area == 0) throw Error("has no reading in any depth map");
 
-  FusionSettings fusion = fusionFor(survey, kFacesPerSquare * survey.area / std::pow(survey.footprint, 2), options);
+  FusionSettings fusion =
+      fusionFor(survey, kFacesPerSquare * survey.area / std::pow(survey.footprint, 2), false, options);
   fusion.widestPixel = std::max(kBackgroundDistance * survey.footprint, fusion.voxel);
   fusion.noise = kSensorNoise;
   Surface surface = fuse(depths, survey, fusion, true, options);

@@ -7,6 +7,7 @@
 #include "terrazzo/io/photo.h"
 #include "terrazzo/scene/outline.h"
 #include "terrazzo/scene/surface/rooms.h"
+#include "terrazzo/scene/surface/standpoints.h"
 
 namespace terrazzo::surface {
 namespace {
@@ -69,7 +70,7 @@ std::vector<Camera> surveyCameras(std::span<const Camera> cameras) {
   return small;
 }
 
-std::vector<Camera> chooseCameras(Subject& subject, std::optional<Viewpoint> viewpoint) {
+ChosenCameras chooseCameras(Subject& subject, std::optional<Viewpoint> viewpoint) {
   const std::vector<Vec3d> outline = outlinePoints(subject.instances());
   Box bounds;
   for (const Vec3d& point : outline) bounds.add(point);
@@ -77,18 +78,29 @@ std::vector<Camera> chooseCameras(Subject& subject, std::optional<Viewpoint> vie
   const double margin = kBoundsMargin * glm::length(bounds.size());
   const Box ample{bounds.min - margin, bounds.max + margin};
 
+  Standpoints inside;
+  bool areInScan = false;
+  if (viewpoint != Viewpoint::Outside) {
+    const Obstacles obstacles(subject.instances(), ample);
+    inside = findStandpoints(obstacles, ample);
+    if (!inside.isSharperWithin) {
+      // Bare rooms and streets are covered more evenly by a search of all the bounds.
+      std::vector<Vec3d> rooms =
+          findInteriorViewpoints(obstacles, bounds, viewpoint == Viewpoint::Inside && inside.places.empty());
+      areInScan = rooms.empty() && !inside.places.empty();
+      if (!areInScan) inside.places = std::move(rooms);
+    }
+    areInScan = areInScan || inside.isSharperWithin;
+  }
   std::vector<Camera> cameras;
-  for (int view = 0; view < kOutsideViews && viewpoint != Viewpoint::Inside; ++view) {
+  for (int view = 0;
+       view < kOutsideViews && viewpoint != Viewpoint::Inside && !(inside.isSharperWithin && inside.isClosed); ++view) {
     cameras.push_back(cameraAlong(sphereDirection(view, kOutsideViews), outline, bounds));
   }
-  if (viewpoint != Viewpoint::Outside) {
-    for (const Vec3d& standpoint :
-         findInteriorViewpoints({subject.instances(), ample}, bounds, viewpoint == Viewpoint::Inside)) {
-      std::ranges::copy(cubeFaces({.position = standpoint}, kSurveyFaceSide), std::back_inserter(cameras));
-    }
-  }
+  for (const Vec3d& place : inside.places)
+    std::ranges::copy(cubeFaces({.position = place}, kSurveyFaceSide), std::back_inserter(cameras));
   subject.isolate(ample);
-  return cameras;
+  return {std::move(cameras), areInScan};
 }
 
 std::vector<Camera> fittedToVoxels(std::span<const Camera> cameras, const Survey& survey, double voxel) {

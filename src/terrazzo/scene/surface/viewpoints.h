@@ -11,8 +11,13 @@ namespace terrazzo::surface {
 // Returns low-resolution pinhole or orthographic cameras that cover the same views.
 std::vector<Camera> surveyCameras(std::span<const Camera> cameras);
 
+struct ChosenCameras {
+  std::vector<Camera> cameras;
+  bool areInScan = false;  // some stand in a real capture, which has finer detail than bare rooms do
+};
+
 // Returns low-resolution cameras all around the subject, and inside its rooms. Calls subject.isolate().
-std::vector<Camera> chooseCameras(Subject& subject, std::optional<Viewpoint> viewpoint);
+ChosenCameras chooseCameras(Subject& subject, std::optional<Viewpoint> viewpoint);
 
 // Returns the surveyed cameras with pixels a little finer than a voxel, cropped to what they see, and tiled if they are
 // large. `survey` must have been made with `cameras`.

@@ -13,6 +13,7 @@
 #include "terrazzo/render/debug/debug_view.h"
 #include "terrazzo/render/light/frame_lighting.h"
 #include "terrazzo/render/light/refraction.h"
+#include "terrazzo/render/prepared/occluder_choice.h"
 #include "terrazzo/render/prepared/packed_model.h"
 
 namespace terrazzo {
@@ -63,6 +64,12 @@ void validate(const DrawList& list, const Camera& camera) {
   if (list.depthBuffer) validate(*list.depthBuffer, camera);
 }
 
+// What a pass points to, where that differs from its list.
+struct PassStorage {
+  std::vector<Instance> baked;
+  std::vector<Occluder> occluders;
+};
+
 }  // namespace
 
 struct Renderer::Parts {
@@ -107,23 +114,28 @@ struct Renderer::Parts {
     addPictureBehindGlass(pass, side());
   }
 
-  // The pass points into `list` and `baked`, and has only the plain lights yet.
-  Pass passOf(const DrawList& list, const Camera& camera, std::vector<Instance>& baked) const {
+  // The pass points into `list` and `storage`, and has only the plain lights yet.
+  Pass passOf(const DrawList& list, const Camera& camera, PassStorage& storage) const {
     validate(list, camera);
     if (backend != Backend::Cpu) {
       device->derived().sweep();
       // Streamed levels are packed for the CPU as they are loaded, whichever device draws them.
       cpuDevice()->derived().sweep();
     }
-    Pass pass{drawableInstances(list, backend, baked), camera, list.background, lightsInCameraFrame(list, camera)};
+    Pass pass{drawableInstances(list, backend, storage.baked), camera, list.background,
+              lightsInCameraFrame(list, camera)};
     pass.occluders = list.occluders;
+    if (backend != Backend::Reference && list.debugView == DebugView::None) {
+      storage.occluders = occludersThatPay(pass, device->derived());
+      pass.occluders = storage.occluders;
+    }
     pass.depthBuffer = list.depthBuffer.get();
     return pass;
   }
 
   void render(const DrawList& list, const Camera& camera, const Layers& layers, Frame& frame) {
-    std::vector<Instance> baked;
-    Pass pass = passOf(list, camera, baked);
+    PassStorage storage;
+    Pass pass = passOf(list, camera, storage);
     Stopwatch stopwatch;
     addLighting(list, pass);
     const double lightingTime = stopwatch.lap();
@@ -156,8 +168,8 @@ struct Renderer::Parts {
           take(taken++, spare);
           continue;
         }
-        std::vector<Instance> baked;
-        Pass pass = passOf(list, camera, baked);
+        PassStorage storage;
+        Pass pass = passOf(list, camera, storage);
         addLighting(list, pass);
         queue->add(pass, layers);
         if (view + 1 - std::max(submitted, taken) < together && !queue->isFull()) continue;

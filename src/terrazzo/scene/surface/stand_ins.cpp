@@ -4,16 +4,15 @@
 #include <algorithm>
 
 #include "terrazzo/core/error.h"
-#include "terrazzo/geometry/simplify.h"
 #include "terrazzo/scene/evaluate/occluders.h"
 #include "terrazzo/scene/stream/streamed_model.h"
+#include "terrazzo/scene/surface/auto_occluder.h"
 #include "terrazzo/scene/surface/loaded_surface.h"
 
 namespace terrazzo {
 namespace {
 
 constexpr size_t kSurfaceFaces = 100'000;
-constexpr size_t kOccluderFaces = 4'000;
 
 // Of a streamed model, these are a level of middling detail.
 std::vector<Asset::Part> partsToMeasure(const SceneObject& object) {
@@ -21,6 +20,12 @@ std::vector<Asset::Part> partsToMeasure(const SceneObject& object) {
   std::vector<Asset::Part> parts;
   for (const SharedModel& model : object.streamed->overview()) parts.push_back({.model = model});
   return parts;
+}
+
+std::vector<Instance> instancesOf(const SceneObject& object) {
+  std::vector<Instance> instances;
+  for (const Asset::Part& part : partsToMeasure(object)) instances.push_back({part.model, part.assetFromModel});
+  return instances;
 }
 
 void requireFixedModel(const SceneObject& object, const char* what) {
@@ -32,11 +37,9 @@ void requireFixedModel(const SceneObject& object, const char* what) {
 
 const Surface& StandIns::meshOf(const SceneObject& object) {
   if (const auto known = meshes_.find(object.asset.get()); known != meshes_.end()) return known->second;
-  std::vector<Instance> instances;
-  for (const Asset::Part& part : partsToMeasure(object)) instances.push_back({part.model, part.assetFromModel});
   // The CPU gives the same mesh on every machine.
   return meshes_[object.asset.get()] = makeSurface(
-             instances, {.faces = kSurfaceFaces, .progress = listener_, .device = {.backend = Backend::Cpu}});
+             instancesOf(object), {.faces = kSurfaceFaces, .progress = listener_, .device = {.backend = Backend::Cpu}});
 }
 
 void StandIns::loadSurface(SceneObject& object) {
@@ -72,10 +75,7 @@ void StandIns::makeOccluder(SceneObject& object) {
   namingFile(object.file, [&] {
     requireFixedModel(object, "an automatic occluder");
     std::shared_ptr<const Occluder>& known = occluders_[object.asset.get()];
-    if (!known) {
-      const Surface& made = meshOf(object);
-      known = occluderOf({simplified(made.mesh, kOccluderFaces), made.origin});
-    }
+    if (!known) known = surface::makeOccluder(meshOf(object), instancesOf(object), listener_);
     object.loadedOccluder = known;
   });
 }

@@ -103,7 +103,7 @@ def save_cameras(folder: Path, poses: list[tuple[Array, Array]]) -> None:
 
 
 def main(folder: Path, light: str, samples: int) -> None:
-    mi.set_variant("llvm_ad_rgb")
+    mi.set_variant("scalar_rgb")
     empty = mi.load_dict(room(light))
     training = views(TRAINING_VIEWS, tests=False)
     save_cameras(folder / "empty", training)
@@ -119,7 +119,7 @@ def main(folder: Path, light: str, samples: int) -> None:
     save_cameras(folder / "truth", tests)
     for view, (eye, target) in enumerate(tests):
         save(folder / f"truth/{view}.png", trace(furnished, eye, target, 16 * samples, view))
-        save(folder / f"truth/empty-{view}.png", trace(empty, eye, target, 16 * samples, view))
+        save(folder / f"truth/empty-{view}.png", trace(empty, eye, target, 4 * samples, view))
         save(folder / f"truth/mask-{view}.png", (trace(alone, eye, target, 4, view) > 0).astype(np.float64))
 
 

@@ -1,12 +1,14 @@
 """How well meshes that are put into a capture match a path tracer's picture of the room with them in it."""
 
 import math
+import shutil
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
 from figures import Figure, Target
 from harness import ROOT, Harness, Json, run
+from suites.training import train
 
 SAMPLES = 16
 STEPS = 2500
@@ -48,6 +50,7 @@ def install_mitsuba(folder: Path) -> None:
 
 
 def trace_room(harness: Harness, light: str, folder: Path) -> None:
+    shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir()
     write_mesh(folder / "matt.obj", ring, 0.09, "Kd 0.7 0.6 0.5\nPr 1\nPm 0")
     write_mesh(folder / "glossy.obj", ball, 0.25, "Kd 0.9 0.8 0.6\nPr 0.25\nPm 1")
@@ -75,7 +78,7 @@ def errors(pictures: Path, truth: Path, prefix: str = "") -> dict[str, float]:
 def measure_room(harness: Harness, light: str) -> Iterator[Figure]:
     room = harness.generated(f"room-{light}", partial(trace_room, harness, light))
     trained = harness.path(f"room-{light}-run")
-    harness.terrazzo("train", room / "empty", "-o", trained, "--iterations", str(STEPS), "--overwrite")
+    train(harness, room / "empty", trained, "--iterations", str(STEPS))
     cameras = room / "truth/transforms.json"
 
     def drawn(name: str, lights: list[Json], depth: str) -> dict[str, float]:

@@ -1,5 +1,6 @@
 #include "terrazzo/render/light/light_probe.h"
 
+#include <ranges>
 #include <algorithm>
 #include <cmath>
 #include <numbers>
@@ -52,6 +53,19 @@ std::vector<Vec4> glossy(const std::vector<Vec4>& radiance, int level) {
     }
   });
   return filtered;
+}
+
+// The second level is too large to convolve. Its texels are about as wide as the peak of its lobe, and the lobe of the
+// next level stands in for the tail.
+void addTail(const std::vector<Vec4>& coarser, int cells, std::vector<Vec4>& finer) {
+  constexpr float kTailShare = 0.35F;
+  for (int y = 0; y <= 2 * cells; ++y) {
+    for (int x = 0; x <= 2 * cells; ++x) {
+      const auto row = [&](int own) { return coarser[own * (cells + 1) + x / 2] + coarser[own * (cells + 1) + (x + 1) / 2]; };
+      Vec4& texel = finer[y * (2 * cells + 1) + x];
+      texel = glm::mix(texel, (row(y / 2) + row((y + 1) / 2)) / 4.0F, kTailShare);
+    }
+  }
 }
 
 // Returns the share of each texel's light that stands out: what is over the mean, and above the horizon.
@@ -150,13 +164,14 @@ LightProbe::LightProbe(std::span<const Vec3> radiance) {
     }
   }
 
-  texels.reserve(firstOf(kLevels));
-  for (int k = 0; k < kLevels; ++k) {
-    if (k > 0 && kCells[k] < kCells[k - 1]) level = halved(level, kCells[k - 1]);
-    // The texels of the second level are as wide as its lobe.
-    for (const Vec4& texel : k < 2 ? level : glossy(level, k))
-      texels.emplace_back(Vec3(texel), texel.w > 0 ? texel.w / luminanceOf(texel) : 0);
+  std::array<std::vector<Vec4>, kLevels> levels{level};
+  for (int k = 1; k < kLevels; ++k) {
+    if (kCells[k] < kCells[k - 1]) level = halved(level, kCells[k - 1]);
+    levels[k] = k == 1 ? level : glossy(level, k);
   }
+  addTail(levels[2], kCells[2], levels[1]);
+  texels.reserve(firstOf(kLevels));
+  for (const Vec4& texel : std::views::join(levels)) texels.emplace_back(Vec3(texel), texel.w > 0 ? texel.w / luminanceOf(texel) : 0);
 }
 
 Vec3 LightProbe::diffuseAt(const Vec3d& normal) const {

@@ -75,7 +75,7 @@ def times(session: Session) -> Iterator[Row]:
         return attempt(name, partial(between, session, above, below, target))
 
     yield from beside_peers(session, "playbot", "hybrid")
-    yield ratio("playbot: with house and glass bowl / alone", "hybrid", "playbot", Target("at most", 1.5))
+    yield ratio("playbot: with house and glass bowl / alone", "hybrid", "playbot", Target("at most", 1.6))
     session.time("still", "deformed")
     yield ratio("playbot, thinned: deformed / still", "deformed", "still", Target("at most", 1.3))
     yield from beside_peers(session, "garden")

@@ -113,19 +113,21 @@ ObjectHandle addObject(SceneHandle& scene, const std::optional<Addition>& source
 }
 
 void addLight(SceneHandle& scene, const std::string& type, const ArrayLike& color, float intensity,
-              const ArrayLike& direction, const ArrayLike& position, float shadow, std::optional<double> softness,
-              const std::optional<fs::path>& file) {
+              const ArrayLike& direction, const std::optional<ArrayLike>& position, float shadow,
+              std::optional<double> softness, const std::optional<fs::path>& file) {
   SceneLight light{.type = static_cast<SceneLight::Type>(
                        choiceOf(type, "type", {"ambient", "directional", "point", "spot", "environment"})),
                    .color = checkedColor(color, "color"),
                    .intensity = intensity,
                    .direction = checkedVec3(direction, "direction"),
-                   .position = checkedVec3(position, "position")};
+                   .position = position ? checkedVec3(*position, "position") : Vec3d(0)};
+  light.hasPosition = position && light.type == SceneLight::Type::Environment;
   if (!(intensity >= 0 && intensity < kInfinity)) throw nb::value_error("intensity must be finite, and 0 or more");
   if (light.direction == Vec3d(0)) throw nb::value_error("direction must not be zero");
   if (!(shadow >= 0 && shadow <= 1)) throw nb::value_error("shadow must be from 0 to 1");
   if (softness && !(*softness >= 0 && *softness <= Shadow::kMaxSoftness))
     throw nb::value_error(fmt::format("softness must be from 0 to {} degrees", Shadow::kMaxSoftness).c_str());
+  if (softness && shadow == 0) throw nb::value_error("softness is that of a shadow, so give `shadow` too");
   if (shadow > 0) light.shadow = Shadow{.strength = shadow, .softness = softness};
   if (file) {
     if (light.type != SceneLight::Type::Environment) throw nb::value_error("only an environment has a file");
@@ -261,7 +263,7 @@ void bindScene(nb::module_& module) {
           },
           "name"_a, "Removes an object with its children. The others keep their ids.")
       .def("add_light", addLight, "type"_a, nb::kw_only(), "color"_a = nb::make_tuple(1, 1, 1), "intensity"_a = 1.0,
-           "direction"_a = nb::make_tuple(0, -1, 0), "position"_a = nb::make_tuple(0, 0, 0), "shadow"_a = 0.0,
+           "direction"_a = nb::make_tuple(0, -1, 0), "position"_a = nb::none(), "shadow"_a = 0.0,
            "softness"_a = nb::none(), "file"_a = nb::none(),
            "`type` is ambient, directional, point, spot or environment. `shadow` is how much a shadow darkens splats, "
            "up to 1, and `softness` the degrees across the light. An environment takes its light from the panorama in "

@@ -434,10 +434,13 @@ class Scene:
     def remove(self, name: str) -> None:
         """Removes an object with its children. The others keep their ids."""
 
-    def add_light(self, type: str, *, color: numpy.typing.ArrayLike = (1, 1, 1), intensity: float = 1.0, direction: numpy.typing.ArrayLike = (0, -1, 0), position: numpy.typing.ArrayLike = (0, 0, 0), shadow: float = 0.0) -> None:
+    def add_light(self, type: str, *, color: numpy.typing.ArrayLike = (1, 1, 1), intensity: float = 1.0, direction: numpy.typing.ArrayLike = (0, -1, 0), position: numpy.typing.ArrayLike | None = None, shadow: float = 0.0, softness: float | None = None, file: str | os.PathLike | None = None) -> None:
         """
-        `type` is ambient, directional, point or spot. `shadow` is how much a shadow darkens splats, up to 1.
+        `type` is ambient, directional, point, spot or environment. `shadow` is how much a shadow darkens splats, up to 1, and `softness` the degrees across the light. An environment takes its light from the panorama in `file`, or else from the captures.
         """
+
+    def drop(self, name: str) -> None:
+        """Lowers an object until it rests on what lies below it."""
 
     @property
     def background(self) -> Annotated[NDArray[numpy.float64], dict(writable=False)]: ...

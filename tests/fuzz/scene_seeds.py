@@ -29,6 +29,10 @@ def scene() -> Iterator[bytes]:
     flipbook = {"objects": [{"file": "#.obj", "flipbook": {"fps": 2, "first": 0, "last": 1}}]}
     yield part("scene.json", flipbook) + part("0.obj", TRIANGLE) + part("1.obj", TRIANGLE)
     yield part("scene.json", json.dumps({"objects": [{"file": "square.obj"}]}).encode("utf-16")) + model
+    placed = {"file": "square.obj", "drop": True}
+    lit = {"lights": [{"type": "environment", "file": "a.hdr", "shadow": {"softness": 2}}], "objects": [placed]}
+    rows = bytes([2, 2, 0, 8, 2, 64, 32, 134, 0, *[136, 128] * 3]) * 3 + bytes([128] * 32)
+    yield part("scene.json", lit) + part("a.hdr", b"#?RADIANCE\n\n-Y 4 +X 8\n" + rows) + model
 
 
 def tensor_file(metadata: dict[str, str], arrays: dict[str, tuple[str, bytes]]) -> bytes:

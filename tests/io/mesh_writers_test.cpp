@@ -37,6 +37,13 @@ class Writers : public testing::Test {
   Saved saved_;
 };
 
+TEST_F(Writers, GlassStaysGlassInGltf) {
+  Mesh glass = wall(4);
+  glass.material = {.alphaMode = AlphaMode::Blend, .refraction = Refraction{0.25F, 1.375F, 0.75F}};
+  EXPECT_EQ(std::get<Mesh>(*again("glass.glb", {{share(glass)}}).parts.at(0).model).material.refraction,
+            glass.material.refraction);
+}
+
 TEST_F(Writers, RandomScenesLookTheSameFromGltf) {
   for (uint32_t seed = 0; seed < 8; ++seed) {
     auto [list, camera] = randomScene(seed);

@@ -118,6 +118,25 @@ class Scenes(InFolder):
         with self.assertRaises(KeyError):
             splat.visible = False
 
+    def test_an_object_drops_onto_another_or_says_that_there_is_none(self):
+        scene = tz.Scene()
+        scene.up = (0, 0, 1)
+        scene.add(square(1), name="floor")
+        mat = scene.add(square(4), name="mat")
+        scene.drop("mat")
+        assert_allclose(mat.translation, [0, 0, -3], atol=1e-3)
+        mat.translation = (9, 0, 0)
+        with self.assertRaisesRegex(tz.Error, "'mat' has nothing below it"):
+            scene.drop("mat")
+
+    def test_a_panorama_lights_a_mesh(self):
+        (self.folder / "red.hdr").write_bytes(b"#?RADIANCE\n\n-Y 1 +X 2\n" + bytes([128, 0, 0, 128]) * 2)
+        (self.folder / "card.obj").write_text("mtllib card.mtl\nusemtl m\nv -1 -1 4\nv 0 1 4\nv 1 -1 4\nf 1 2 3\n")
+        (self.folder / "card.mtl").write_text("newmtl m\nKd 1 1 1\n")
+        scene = tz.Scene(self.folder / "card.obj")
+        scene.add_light("environment", file=self.folder / "red.hdr")
+        assert_allclose(scene.render(CAMERA).color[16, 16, :3], [188, 0, 0], atol=6)
+
     def test_a_scene_file_is_saved_and_included(self):
         splats([[0, 0, 3]]).save(self.folder / "one.ply")
         scene = tz.Scene()

@@ -1,6 +1,7 @@
 // The fast back ends against the reference, on random scenes.
 #include "render/backends.h"
 #include "support/random_scene.h"
+#include "terrazzo/model/surface_binding.h"
 
 namespace terrazzo::test {
 namespace {
@@ -78,6 +79,28 @@ TEST_P(StyledAgreement, WithLampsAndShadows) {
                       .shOrder = static_cast<int>(instance.id % 3),
                       .cutouts = {{Cutout::Shape::Ellipsoid, scaling({1, 0.5, 2}), instance.id % 2 == 0}}};
   }
+  expectMatchesReference(processor(), scene.list, scene.camera);
+}
+
+TEST_P(StyledAgreement, WithCapturedLightGlassAndSurfaces) {
+  RandomScene scene = randomScene(seed());
+  scene.list.lighting = {
+      .point = {{.position = {1, 2, 0}, .color = Vec3(2), .shadow = Shadow{.size = 64, .softness = 10}}},
+      .environment = EnvironmentLight{.shadow = Shadow{.size = 128, .reach = 5}}};
+  for (Instance& instance : scene.list.instances) {
+    if (const auto* splats = std::get_if<Gaussians>(instance.model.get())) {
+      SurfaceBinding binding{instance.model, std::vector(splats->size(), Vec4(0))};
+      for (size_t index = 0; index < splats->size(); index += 2) binding.planes[index] = {0.6, 0.8, 0, 0.05};
+      instance.surface = std::make_shared<const SurfaceBinding>(std::move(binding));
+    }
+  }
+  Mesh glass = sphereCap(180, 12, 16);
+  glass.material = {.alphaMode = AlphaMode::Blend,
+                    .baseColor = {0.8, 1, 0.9, 0.3},
+                    .roughness = 0.2F,
+                    .refraction = {{.thickness = 1}}};
+  scene.list.instances.push_back({.model = share(glass), .worldFromModel = scaling(Vec3d(0.4)), .id = 99});
+  if (seed() % 3 == 2) scene.camera.lens.radial[0] = -0.1;
   expectMatchesReference(processor(), scene.list, scene.camera);
 }
 

@@ -3,6 +3,7 @@
 #include "support/random_scene.h"
 #include "terrazzo/core/simd.h"
 #include "terrazzo/render/cpu/cull/depth_pyramid.h"
+#include "terrazzo/render/prepared/occluder_choice.h"
 
 namespace terrazzo::test {
 namespace {
@@ -171,6 +172,17 @@ TEST_P(Occlusion, RemovesNothingThatShowsThroughAnyLens) {
     }
     EXPECT_GT(hidden, 200U) << static_cast<int>(projection);
   }
+}
+
+TEST(OccluderChoice, KeepsALightOneThatHidesMuchAndSkipsAHeavyOneThatHidesNothing) {
+  const std::vector<Instance> instances{{share(randomGaussians(1, 200'000, 0)), translation({0, 0, 8})}};
+  const std::vector<Occluder> occluders{{share(sphereCap(180, 100, 100)), translation({0, 0, 12})}, {share(wall(4))}};
+  DerivedCache cache;
+  Pass pass{instances, frontCamera()};
+  pass.occluders = occluders;
+  const std::vector<Occluder> kept = occludersThatPay(pass, cache);
+  ASSERT_EQ(kept.size(), 1);
+  EXPECT_EQ(kept[0].mesh, occluders[1].mesh);
 }
 
 INSTANTIATE_TEST_SUITE_P(, Occlusion, testing::ValuesIn(fastBackendNames()),

@@ -1,4 +1,6 @@
 #include "scene/scene_folder.h"
+#include "support/pixels.h"
+#include "terrazzo/render/renderer.h"
 
 namespace terrazzo::test {
 namespace {
@@ -40,6 +42,18 @@ TEST_F(Occluders, DoNothingWhileLightMayGetThroughTheirObject) {
     const Scene below = loadObjects(R"({"occluder": "a.obj", "children": [{"file": "a.obj", )" + setting + "}]}");
     EXPECT_TRUE(below.drawList().occluders.empty()) << setting;
   }
+}
+
+TEST_F(Occluders, AnAutomaticOneHidesWhatIsBehindItsObjectAndNothingThatShows) {
+  writeModel("floor.ply", gaussiansOf(floorOfSplats(0.1F, 1, kRed)));
+  DrawList list = loadObjects(R"({"file": "floor.ply", "occluder": "auto"})").drawList();
+  for (const Vec3& place : {Vec3(0, -2, 0), Vec3(0.5, 0.5, 0)})
+    list.instances.push_back({share(gaussiansOf({{place, Vec3(0.05F), kGreen}}))});
+  const Camera camera = Camera::lookAt({0, 3, 0.1}, {0, 0, 0}, {0, 1, 0}, 1, 64, 64);
+  const Frame culled = Renderer::create()->render(list, camera, {.floatColor = true});
+  EXPECT_EQ(culled.counts.groups.hidden + culled.counts.hiddenPrimitives, 1);
+  list.occluders.clear();
+  EXPECT_GT(psnr(culled.floatColor, Renderer::create()->render(list, camera, {.floatColor = true}).floatColor), 50);
 }
 
 TEST_F(Occluders, ABadOneIsNamed) {

@@ -113,6 +113,20 @@ TEST_F(Streamed, TwiceAsFarTakesAQuarterOfTheSplats) {
   EXPECT_NEAR(near / static_cast<double>(splatsShown(scene.drawList(0, from(256)))), 4, 0.5);
 }
 
+TEST_F(Streamed, ALevelFadesInAsTheCameraComesNearer) {
+  const Scene scene = streamed({.spacing = 0.3});
+  std::map<size_t, float> before;  // the opacities of all leaves, by how many splats they have
+  for (int step = 0; step < 300; ++step) {
+    std::map<size_t, float> now;
+    for (const Instance& leaf : scene.drawList(0, from(256 * std::pow(0.998, step))).instances)
+      now[std::get<Gaussians>(*leaf.model).size()] += leaf.opacity / 8;
+    if (step == 0) before = now;
+    for (const auto& [count, opacity] : now) EXPECT_NEAR(opacity, before[count], 0.05) << count << " at step " << step;
+    before = now;
+  }
+  EXPECT_GT(splatsShown(scene.drawList(0, from(140))), 2 * splatsShown(scene.drawList(0, from(256))));
+}
+
 TEST_F(Streamed, ABudgetGoesToWhatIsNearAndIsSharedByAllObjects) {
   const DrawList list = streamed({.budget = 2000}).drawList(0, alongside());
   EXPECT_THAT(splatsShown(list), testing::AllOf(testing::Le(2000), testing::Gt(2000 - kLeaf / 2)));

@@ -141,6 +141,31 @@ TEST(Surface, RoomsOfSplatsAreKnownByTheirFlatSides) {
   expectWalls(surfaceOf(gaussiansOf(splats), {.voxel = 0.15}).mesh, rooms);
 }
 
+// A real scan's splats are round and ragged, so that they tell nothing of the way that a wall faces.
+TEST(Surface, RoomsOfRoundSplatsWithAnOpenDoorAreFoundFromWithin) {
+  const std::vector<Box> rooms{{{0, 0, 0}, {3, 2, 3}}, {{3, 0, 0}, {6, 2, 3}}};
+  std::vector<Splat> splats;
+  for (int x = 0; x <= 60; ++x) {
+    for (int y = 0; y <= 20; ++y) {
+      for (int z = 0; z <= 30; ++z) {
+        const bool isDoor = x % 60 < 31 && y % 20 > 0 && y < 16 && z > 1 && z < 7 && x < 60;
+        if ((x % 30 == 0 || y % 20 == 0 || z % 30 == 0) && !isDoor)
+          splats.push_back({Vec3(x, y, z) / 10.0F, Vec3(0.055F), kWhite, 0.95F});
+      }
+    }
+  }
+  const Mesh mesh = surfaceOf(gaussiansOf(splats), {.voxel = 0.15}).mesh;
+  const RayCaster caster(mesh.positions, mesh.triangles);
+  for (const Box& room : rooms) {
+    for (const Vec3d& way : {Vec3d(1, 0, 0), Vec3d(-1, 0, 0), Vec3d(0, 1, 0), Vec3d(0, -1, 0), Vec3d(0, 0, 1)}) {
+      const auto hit = caster.firstHit(room.center(), way);
+      ASSERT_TRUE(hit);
+      EXPECT_NEAR(glm::distance(Vec3d(hit->position), room.center()), glm::length(way * room.size()) / 2, 0.12);
+      EXPECT_LT(glm::dot(Vec3d(hit->normal), way), -0.8);
+    }
+  }
+}
+
 TEST(Surface, CamerasGiveOnlyWhatTheySee) {
   Camera camera = Camera::lookAt({0, 0, 3}, Vec3d(0), {0, 1, 0}, 1, 64, 64);
   const Mesh ball = sphereCap(180, 16, 32);

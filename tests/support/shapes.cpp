@@ -1,4 +1,5 @@
 #include "support/shapes.h"
+#include "terrazzo/model/edit/merge.h"
 
 namespace terrazzo::test {
 
@@ -48,6 +49,30 @@ Mesh quad(const std::array<Vec3, 4>& corners) {
   Mesh mesh{.positions = {corners.begin(), corners.end()}, .triangles = {{0, 3, 2}, {0, 2, 1}}};
   mesh.uvs[0] = {{0, 0}, {1, 0}, {1, 1}, {0, 1}};
   return mesh;
+}
+
+std::vector<Splat> floorOfSplats(float spacing, float reach, const Vec3& color) {
+  const auto count = static_cast<int>(std::lround(reach / spacing));
+  std::vector<Splat> splats;
+  for (int x = -count; x <= count; ++x) {
+    for (int z = -count; z <= count; ++z)
+      splats.push_back({Vec3(x, 0, z) * spacing, {spacing, 1e-5F, spacing}, color, 0.99F});
+  }
+  return splats;
+}
+
+Mesh standingCube(float side) {
+  std::vector<Mesh> faces;
+  for (int axis = 0; axis < 3; ++axis) {
+    for (const float sign : {-1.0F, 1.0F}) {
+      const Mat3 halves(side / 2);
+      const Vec3 middle = halves[1] + sign * halves[axis];
+      const Vec3 right = sign * halves[(axis + 1) % 3];
+      const Vec3 up = halves[(axis + 2) % 3];
+      faces.push_back(quad({middle - right + up, middle + right + up, middle + right - up, middle - right - up}));
+    }
+  }
+  return merged(std::move(faces));
 }
 
 Mesh rectangle(const Vec2d& topLeft, const Vec2d& bottomRight, double depth) {

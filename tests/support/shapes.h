@@ -42,6 +42,12 @@ Splat veil(float depth, const Vec3& color, float opacity);
 // A veil of no thickness.
 Splat sheet(float depth, const Vec3& color, float opacity);
 
+// Opaque flat splats on the plane y = 0, `spacing` apart and as wide, out to `reach` from the origin along x and z.
+std::vector<Splat> floorOfSplats(float spacing, float reach, const Vec3& color);
+
+// A cube that stands on the plane y = 0 at the origin, with faces that turn outwards.
+Mesh standingCube(float side);
+
 // Corners go top-left, top-right, bottom-right, bottom-left as seen from the front, with uvs from (0, 0) to (1, 1).
 Mesh quad(const std::array<Vec3, 4>& corners);
 

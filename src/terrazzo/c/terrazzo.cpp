@@ -133,6 +133,11 @@ Scene visibleScene(const TerrazzoWorld& world) {
   for (const auto& [number, object] : world.objects) {
     if (!object.visible) continue;
     scene.objects.push_back(object);
+    // A scene file's lights need its up.
+    if (!scene.up && object.included->up) {
+      const Vec3d up = Mat3d(object.placement.matrix.value_or(Mat4d(1))) * *object.included->up;
+      if (std::isnormal(glm::length(up))) scene.up = glm::normalize(up);
+    }
     if (scene.streamer) continue;
     scene.streamer = object.included->streamer;
     scene.streaming = object.included->streaming;

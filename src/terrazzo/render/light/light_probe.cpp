@@ -1,9 +1,9 @@
 #include "terrazzo/render/light/light_probe.h"
 
-#include <ranges>
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <ranges>
 
 #include "terrazzo/core/color.h"
 #include "terrazzo/core/parallel.h"
@@ -61,7 +61,9 @@ void addTail(const std::vector<Vec4>& coarser, int cells, std::vector<Vec4>& fin
   constexpr float kTailShare = 0.35F;
   for (int y = 0; y <= 2 * cells; ++y) {
     for (int x = 0; x <= 2 * cells; ++x) {
-      const auto row = [&](int own) { return coarser[own * (cells + 1) + x / 2] + coarser[own * (cells + 1) + (x + 1) / 2]; };
+      const auto row = [&](int own) {
+        return coarser[own * (cells + 1) + x / 2] + coarser[own * (cells + 1) + (x + 1) / 2];
+      };
       Vec4& texel = finer[y * (2 * cells + 1) + x];
       texel = glm::mix(texel, (row(y / 2) + row((y + 1) / 2)) / 4.0F, kTailShare);
     }
@@ -171,7 +173,8 @@ LightProbe::LightProbe(std::span<const Vec3> radiance) {
   }
   addTail(levels[2], kCells[2], levels[1]);
   texels.reserve(firstOf(kLevels));
-  for (const Vec4& texel : std::views::join(levels)) texels.emplace_back(Vec3(texel), texel.w > 0 ? texel.w / luminanceOf(texel) : 0);
+  for (const Vec4& texel : std::views::join(levels))
+    texels.emplace_back(Vec3(texel), texel.w > 0 ? texel.w / luminanceOf(texel) : 0);
 }
 
 Vec3 LightProbe::diffuseAt(const Vec3d& normal) const {

@@ -74,11 +74,13 @@ LightProbe probeAmong(std::span<const Instance> captures, const Vec3& background
 
   // Training leaves a small lamp somewhat below white, so the brightest that is seen counts as clipped.
   constexpr float kDimmestWhite = 0.6F;
-  const float white = std::max(kDimmestWhite, luminanceOf(std::ranges::max(seen, {}, [](const Vec4& texel) { return luminanceOf(texel); })));
+  const float white = std::max(
+      kDimmestWhite, luminanceOf(std::ranges::max(seen, {}, [](const Vec4& texel) { return luminanceOf(texel); })));
   std::vector<float> clipped(seen.size());
   Vec4d surfaces(0);
   for (size_t i = 0; i < seen.size(); ++i) {
-    clipped[i] = seen[i].a * glm::smoothstep(0.75F * white, 0.92F * white, luminanceOf(seen[i]) / std::max(seen[i].a, 0.01F));
+    clipped[i] =
+        seen[i].a * glm::smoothstep(0.75F * white, 0.92F * white, luminanceOf(seen[i]) / std::max(seen[i].a, 0.01F));
     surfaces += seen[i] * (texels.solidAngles[i] * (1 - clipped[i]));
   }
   const Vec3 meanSurface = surfaces.a > 0 ? Vec3d(surfaces) / surfaces.a : Vec3d(0);

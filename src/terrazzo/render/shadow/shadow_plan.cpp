@@ -98,7 +98,8 @@ void addParallelMap(Camera eye, const Box& box, const Shadow& shadow, std::vecto
   eye.position += eye.worldFromCamera * (box.min - Vec3d(0, 0, standOff));
   eye.nearPlane = texel;
   eye.lens.projection = Projection::Orthographic;
-  maps.push_back(planFor(eye, standOff, standOff + box.size().z + 2 * texel, shadow));
+  // The depths begin a little early, so that a face on the near side of the box is in the map.
+  maps.push_back(planFor(eye, standOff - texel, standOff + box.size().z + 2 * texel, shadow));
 }
 
 // `corners` are in the frame of `eye`, which looks at their middle.
@@ -116,7 +117,7 @@ void addPerspectiveMaps(Camera eye, std::span<const Vec3d> corners, const Shadow
   const Vec3d steepest = glm::max(-slopes.min, slopes.max);
   if (box.min.z > 0 && std::max(steepest.x, steepest.y) < kSteepestSlope) {
     eye.nearPlane = std::max(box.min.z / kDepthRoom - shadow.reach, kLampClearance * box.min.z);
-    if (frameOn(slopes, shadow.size, eye)) maps.push_back(planFor(eye, box.min.z, farthest, shadow));
+    if (frameOn(slopes, shadow.size, eye)) maps.push_back(planFor(eye, box.min.z / kDepthRoom, farthest, shadow));
     return;
   }
   // The faces keep to the world's axes, and meet inside their empty borders.

@@ -85,10 +85,11 @@ std::vector<uint32_t> leakingQuarters(const Occluder& occluder, const RayCaster&
 std::shared_ptr<const Occluder> makeOccluder(const Surface& surface, std::span<const Instance> instances,
                                              const ProgressListener& listener) {
   constexpr int kViewSide = 128;
-  constexpr double kMarginFactor = 2;  // the splats of a real wall reach well behind it
+  constexpr double kMarginFactor = 2;       // the splats of a real wall reach well behind it
+  constexpr double kLeastMarginVoxels = 8;  // on a plain shape, most faces are tiny ones at its rim
   Mesh mesh = simplified({surface.mesh.positions, surface.mesh.triangles}, kOccluderFaces);
   Occluder occluder = *occluderOf({mesh, surface.origin});
-  occluder.margin *= kMarginFactor;
+  occluder.margin = std::max(kMarginFactor * occluder.margin, kLeastMarginVoxels * surface.voxel);
   Subject subject(instances, std::nullopt, listener);
   const std::vector<Camera> cameras = chooseCameras(subject, std::nullopt).cameras;
   DrawList list{{instances.begin(), instances.end()}};

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Writes the splat models and the animated glTF that the example scenes use, to generated/ beside this file."""
+"""Writes the splat models and the glTFs that the example scenes use, to generated/ beside this file."""
 
 import base64
 import colorsys
@@ -123,10 +123,10 @@ class Gltf:
         channel = {"sampler": 0, "target": {"node": node, "path": path}}
         return {"name": name, "channels": [channel], "samplers": [{"input": times, "output": self.accessor(values)}]}
 
-    def write(self, name: str, content: Json) -> None:
+    def write(self, name: str, content: Json, extensions: Sequence[str]) -> None:
         uri = "data:application/octet-stream;base64," + base64.b64encode(self.data).decode()
         storage = {"buffers": [{"byteLength": len(self.data), "uri": uri}], "bufferViews": self.views}
-        head = {"asset": {"version": "2.0"}, "extensionsUsed": ["KHR_gaussian_splatting"], "accessors": self.accessors}
+        head = {"asset": {"version": "2.0"}, "extensionsUsed": extensions, "accessors": self.accessors}
         (FOLDER / name).write_text(json.dumps(head | content | storage), encoding="utf-8")
 
 
@@ -144,7 +144,28 @@ def write_gyroscope() -> None:
             gltf.clip("bob", 1, "translation", [(0, height, 0) for height in (0, 0.6, 0, -0.6, 0)]),
         ],
     }
-    gltf.write("gyroscope.gltf", content)
+    gltf.write("gyroscope.gltf", content, ["KHR_gaussian_splatting"])
+
+
+def write_marbles() -> None:
+    """A ball of glass and one of steel, as meshes."""
+    steps, gltf = 48, Gltf()
+
+    def corner(row: int, column: int) -> Vector:
+        down, around = math.pi * row / steps, math.tau * column / steps
+        return math.sin(down) * math.sin(around), math.cos(down), math.sin(down) * math.cos(around)
+
+    square = ((0, 0), (1, 0), (1, 1), (0, 0), (1, 1), (0, 1))
+    points = gltf.accessor([corner(i // steps + row, i + column) for i in range(steps**2) for row, column in square])
+    glass: Json = {"KHR_materials_transmission": {"transmissionFactor": 1}, "KHR_materials_volume": {"thicknessFactor": 1}}
+    materials: dict[str, Json] = {
+        "glass": {"pbrMetallicRoughness": {"metallicFactor": 0, "roughnessFactor": 0}, "extensions": glass},
+        "steel": {"pbrMetallicRoughness": {"roughnessFactor": 0.05}},
+    }
+    for name, material in materials.items():
+        mesh = {"primitives": [{"attributes": {"POSITION": points, "NORMAL": points}, "material": 0}]}
+        content = {"scenes": [{"nodes": [0]}], "nodes": [{"mesh": 0}], "meshes": [mesh], "materials": [material]}
+        gltf.write(f"{name}.gltf", content, list(glass))
 
 
 def main() -> None:
@@ -155,6 +176,7 @@ def main() -> None:
     for frame in range(WAVE_FRAMES):
         write_ply(f"wave-{frame:04}.ply", wave(math.tau * frame / WAVE_FRAMES))
     write_gyroscope()
+    write_marbles()
 
 
 if __name__ == "__main__":

@@ -157,7 +157,10 @@ def write_marbles() -> None:
 
     square = ((0, 0), (1, 0), (1, 1), (0, 0), (1, 1), (0, 1))
     points = gltf.accessor([corner(i // steps + row, i + column) for i in range(steps**2) for row, column in square])
-    glass: Json = {"KHR_materials_transmission": {"transmissionFactor": 1}, "KHR_materials_volume": {"thicknessFactor": 1}}
+    glass: Json = {
+        "KHR_materials_transmission": {"transmissionFactor": 1},
+        "KHR_materials_volume": {"thicknessFactor": 1},
+    }
     materials: dict[str, Json] = {
         "glass": {"pbrMetallicRoughness": {"metallicFactor": 0, "roughnessFactor": 0}, "extensions": glass},
         "steel": {"pbrMetallicRoughness": {"roughnessFactor": 0.05}},

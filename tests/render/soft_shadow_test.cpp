@@ -86,6 +86,16 @@ TEST_P(FloorShadows, ACapturedCeilingPutsTheLightOutOnlyIfAsked) {
   EXPECT_NEAR(widthsOfShadow().x, 2, 0.05);
 }
 
+TEST_P(FloorShadows, ATableInTheOpenIsNoCeiling) {
+  sunFromAbove(0);
+  list.instances[0].model = share(slab(Vec2(-1.1F), Vec2(1.1F), 0));
+  std::vector<Splat> splats = floorOfSplats(0.25F, 1.5F, kWhite);
+  for (int bush = 0; bush < 60; ++bush)
+    splats.push_back({10.0F * Vec3(std::cos(bush), 0.1, std::sin(bush)), Vec3(0.6F), kGreen, 0.99F});
+  add(gaussiansOf(splats), translation({0, 0.5, 0}));
+  EXPECT_NEAR(widthsOfShadow().x, 2, 0.05);
+}
+
 TEST_P(FloorShadows, ABallTakesTheShareOfAmbientLightThatItCovers) {
   list.lighting = {.ambient = Vec3(1), .ambientOcclusion = 1};
   add(sphereCap(180, 16, 24), translation({0, 0.4, 0}) * scaling(Vec3d(0.3)));

@@ -59,6 +59,24 @@ TEST_F(Placing, ObjectsDropOrRiseOntoTheFloorAndOntoEachOther) {
     EXPECT_NEAR(originAt(scene, 0, instance).y, height, 0.001) << instance;
 }
 
+TEST_F(Placing, AnObjectStaysOnTheGroundAsItJumpsOrGrowsFromNothing) {
+  const Scene scene = load(R"({"up": [0, 1, 0], "objects": [
+      {"file": "flat.ply"}, {"file": "flat.ply", "translation": [5, -1, 0]},
+      {"file": "cube.glb", "drop": true, "keyframes": {"translation":
+          {"times": [0, 5, 60], "values": [[0, 1, 0], [5, 1, 0], [5, 1, 0]], "interpolation": "step"}}},
+      {"file": "cube.glb", "drop": true, "translation": [0.5, 1, 0],
+       "keyframes": {"scale": {"times": [0, 1], "values": [0, 1]}}}]})");
+  EXPECT_NEAR(originAt(scene, 4.99, 2).y, 0, 0.001);
+  EXPECT_NEAR(originAt(scene, 5.01, 2).y, -1, 0.001);
+  EXPECT_NEAR(originAt(scene, 1, 3).y, 0, 0.001);
+}
+
+TEST_F(Placing, WhatCannotWorkIsWarnedOf) {
+  folder_.write("prop.json", sceneOf(R"({"name": "prop", "file": "cube.glb", "drop": true})"));
+  EXPECT_THAT(loadWarnings(load(R"({"lights": [{"type": "environment"}], "objects": [{"file": "prop.json"}]})")),
+              testing::ElementsAre(HasSubstr("'prop' is not dropped"), HasSubstr("the environment is black")));
+}
+
 TEST_F(Placing, TheKeysAreSavedAndReadAgain) {
   folder_.write("sky.hdr", "#?RADIANCE\n\n-Y 1 +X 2\n\x80\x40\x20\x81\x80\x40\x20\x81");
   saveSceneFile(folder_ / "again.json", load(R"({"up": [0, 1, 0],

@@ -95,6 +95,8 @@ FloatImage readPanorama(const fs::path& path, const LoadContext& context) {
       linear = decodeRadiance(file.bytes());
     } else if (looksLikeExr(file.bytes())) {
       linear = decodeExr(file.bytes());
+    } else if (std::ranges::none_of(kDecoders, [&](const Decoder& own) { return own.matches(file.bytes()); })) {
+      throw Error("not a Radiance .hdr, EXR, PNG, JPEG, WebP or TIFF image");
     } else {
       const ByteImage encoded = decodeImage(file.bytes());
       linear = FloatImage(encoded.width, encoded.height, 3);

@@ -10,9 +10,11 @@
 #include "terrazzo/core/warnings.h"
 #include "terrazzo/io/asset_file.h"
 #include "terrazzo/io/image_file.h"
+#include "terrazzo/render/light/mesh_groups.h"
 #include "terrazzo/scene/deform/deformer.h"
 #include "terrazzo/scene/evaluate/flipbook.h"
 #include "terrazzo/scene/evaluate/occluders.h"
+#include "terrazzo/scene/evaluate/walk.h"
 #include "terrazzo/scene/file/backdrop_record.h"
 #include "terrazzo/scene/file/includes.h"
 #include "terrazzo/scene/stream/streamer.h"
@@ -217,6 +219,7 @@ std::vector<std::string> loadWarnings(const Scene& scene) {
   std::vector<std::string> lines;
   std::set<const void*> seen;
   bool isStreamed = false;
+  bool givesLight = scene.streamer || scene.background.value_or(Vec3(0)) != Vec3(0);
   scene.forEachPlaced([&](const PlacedObject& placed) {
     isStreamed = isStreamed || placed.object.streamed;
     const Asset& asset = *placed.object.asset;
@@ -225,16 +228,28 @@ std::vector<std::string> loadWarnings(const Scene& scene) {
       addWarnings(file, deformer->bound().warnings, lines);
     }
     if (!seen.insert(&asset).second) return;
+    givesLight = givesLight ||
+                 std::ranges::any_of(asset.parts, [](const Asset::Part& part) { return !isLitMesh({part.model}); });
     addWarnings(file, asset.warnings, lines);
     for (const auto& [reason, count] : asset.dropped) {
       lines.push_back(fmt::format("{}: dropped {}: {}", file, count, reason));
     }
   });
-  forEachObject(scene.objects, [&](const SceneObject& object) {
-    if (object.drops && object.drop.empty())
-      lines.push_back(fmt::format("'{}' has nothing below it, so it is not dropped; check its place and the scene's up",
-                                  object.name.empty() ? object.file.string() : object.name));
+  forEachLineage(scene, [&](const Lineage& lineage) {
+    const SceneObject& object = lineage.object();
+    if (!object.drops || !object.drop.empty() || !seen.insert(&object).second) return;
+    const std::string name = object.name.empty() ? object.file.string() : object.name;
+    lines.push_back(
+        fmt::format("{} is not dropped: it needs a model, and ground below it in its own scene file; check its place "
+                    "and the scene's up",
+                    name.empty() ? "an object" : "'" + name + "'"));
   });
+  const auto needsCapture = [](const SceneLight& light) {
+    return light.type == SceneLight::Type::Environment && light.file.empty();
+  };
+  if (!givesLight && std::ranges::any_of(scene.lights, needsCapture))
+    lines.emplace_back(
+        "the environment is black, since there is no capture; give it a file, or the scene a background");
   if (scene.streamer && !isStreamed)
     lines.emplace_back("nothing is streamed, so all is drawn exactly; convert a model to a lod-meta.json first");
   return lines;

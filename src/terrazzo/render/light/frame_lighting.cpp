@@ -11,7 +11,7 @@
 namespace terrazzo {
 namespace {
 
-constexpr size_t kMostProbes = 4;
+constexpr size_t kMostProbes = 16;
 constexpr size_t kMostVolumes = 16;
 
 // The probe of a flat object is lifted, or it would lie within the floor.
@@ -102,7 +102,8 @@ void FrameLighting::addCapturedProbes(const EnvironmentLight& light, Pass& pass)
 void FrameLighting::addShadows(const Lighting& lighting, Pass& pass) {
   Lights& lights = pass.lights;
   size_t used = 0;
-  const auto shadowFor = [&](const ShadowSource& source) {
+  const auto shadowFor = [&](ShadowSource source) {
+    source.up = lighting.up;
     if (mappers_.size() <= used) mappers_.emplace_back();
     const LightShadow* shadow = mappers_[used++].shadowFor(pass.instances, source, pass.camera, rasterizer_, side_);
     lights.withShadows = lights.withShadows || shadow != nullptr;

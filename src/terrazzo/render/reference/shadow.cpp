@@ -79,7 +79,8 @@ Blockers softBlockers(const ShadowMap& map, const MapPoint& point) {
   double level = levelFor(distance, map.levels - 1);
   for (int search = 0; search < 2; ++search) {
     distance = blockersAt(map, point, static_cast<int>(std::ceil(level))).distance;
-    level = levelFor(distance, std::ceil(level));
+    const double least = search == 0 ? std::ceil(level) - ShadowMap::kMostNarrowing : 0;
+    level = std::max(levelFor(distance, std::ceil(level)), least);
   }
   const Blockers finer = blockersAt(map, point, static_cast<int>(level));
   const Blockers coarser = blockersAt(map, point, static_cast<int>(std::ceil(level)));

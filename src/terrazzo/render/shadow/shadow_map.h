@@ -48,6 +48,9 @@ struct ShadowMap : ShadowProjection {
   static constexpr double kSlopeBias = 0.5;
   // A level blurs as much as a disc whose radius is one of its texels over this.
   static constexpr double kTexelsPerRadius = 0.78;
+  // The second search for blockers is at most this many levels finer than the first. A coarse texel may have merged a
+  // blocker with a farther mesh, and a search that trusted it would give a hard edge.
+  static constexpr int kMostNarrowing = 2;
   // Where the meshes' alpha in the map is below this, the shadow of splats on them fades out.
   static constexpr float kLeastAlpha = 0.02F;
 

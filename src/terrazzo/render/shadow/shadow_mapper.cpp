@@ -2,28 +2,61 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
+
+#include "terrazzo/core/median.h"
 
 namespace terrazzo {
 namespace {
 
-// Returns how much of their shadow splats cast on meshes. Where they cover nearly all of the view towards the light,
-// they are a ceiling and walls. The share falls smoothly, so that nothing pops as a mesh goes indoors.
-float splatShareOf(const ShadowPlans& plans, const ShadowSource& source, Rasterizer& side) {
+// Returns the median distance of the splats just above the horizon, or 0 if there are none.
+double distanceToWalls(std::span<const Instance> splats, const Vec3d& place, const Vec3d& up, Rasterizer& side) {
+  constexpr int kAround = 72;
+  constexpr int kRows = 4;
+  Camera camera = Camera::lookAt(Vec3d(0), anyPerpendicular(up), up, 1, kAround, kRows);
+  camera.position = place;
+  camera.lens.projection = Projection::Equirectangular;
+  camera.focal = Vec2d(kAround / (2 * std::numbers::pi));
+  camera.principal = {kAround / 2.0, kRows};
+  Frame frame;
+  side.render({.instances = splats, .camera = camera}, {.color = false, .medianDepth = true}, frame);
+  std::vector<double> depths(frame.medianDepth.values.begin(), frame.medianDepth.values.end());
+  std::erase(depths, 0.0);
+  return depths.empty() ? 0 : median(std::move(depths));
+}
+
+// The shadow of splats on meshes.
+struct SplatShadow {
+  float share = 0;
+  double reach = kInfinity;  // which leaves out a captured sky
+};
+
+// Splats that cover nearly all of the view upwards are a ceiling, unless they are as low as furniture or as high as a
+// sky. The share falls smoothly, so that nothing pops as a mesh goes indoors.
+SplatShadow splatShadowOf(const ShadowPlans& plans, const ShadowSource& source, Rasterizer& side) {
   constexpr double kFieldOfView = 2.1;
   constexpr int kSide = 64;
   constexpr float kOutdoors = 0.7F;
   constexpr float kIndoors = 0.9F;
-  if (source.isCaptured || plans.splats.empty() || plans.maps.front().solid.empty()) return 0;
-  if (std::isfinite(source.shadow.reach)) return 1;
-  const Vec3d towards = source.position ? *source.position - plans.center : -source.direction;
-  if (!std::isnormal(glm::length(towards))) return 0;
-  Camera camera = Camera::lookAt(Vec3d(0), towards, {0, 1, 0}, kFieldOfView, kSide, kSide);
+  constexpr double kLowestCeiling = 0.3;  // of the distance to the walls
+  constexpr double kHighestCeiling = 5;
+  if (source.isCaptured || plans.splats.empty() || plans.maps.front().solid.empty()) return {};
+  if (std::isfinite(source.shadow.reach) || !std::isnormal(glm::length(source.up))) return {1};
+  const Vec3d up = glm::normalize(source.up);
+  Camera camera = Camera::lookAt(Vec3d(0), up, anyPerpendicular(up), kFieldOfView, kSide, kSide);
   camera.position = plans.center;
-  Frame frame;
-  side.render({.instances = plans.splats, .camera = camera}, {}, frame);
-  float covered = 0;
-  for (size_t i = 3; i < frame.color.values.size(); i += 4) covered += static_cast<float>(frame.color.values[i]) / 255;
-  return 1 - glm::smoothstep(kOutdoors, kIndoors, covered / (kSide * kSide));
+  const auto shareUnder = [&](double height) {
+    Frame frame;
+    side.render({.instances = plans.splats, .camera = camera}, {.color = false, .medianDepth = true}, frame);
+    const auto covered =
+        std::ranges::count_if(frame.medianDepth.values, [&](float depth) { return depth > 0 && depth < height; });
+    return 1 - glm::smoothstep(kOutdoors, kIndoors, static_cast<float>(covered) / (kSide * kSide));
+  };
+  const float share = shareUnder(kInfinity);
+  const double walls = share < 1 ? distanceToWalls(plans.splats, plans.center, up, side) : 0;
+  if (!std::isnormal(walls)) return {share};
+  camera.nearPlane = kLowestCeiling * walls;
+  return {shareUnder(kHighestCeiling * walls), kHighestCeiling * walls};
 }
 
 FloatImage catchersOf(const ShadowPlan& plan, std::span<const Instance> splats, Rasterizer& side) {
@@ -54,7 +87,12 @@ void ShadowMapper::draw(std::span<const Instance> instances, const ShadowSource&
                         Rasterizer& side) {
   constexpr double kCatchDistance = 0.25;  // of a mesh's size, which is well over the thickness of what it stands on
   ShadowPlans plans = planShadow(instances, source, rasterizer.derived());
-  const float splatShare = plans.maps.empty() ? 0 : splatShareOf(plans, source, side);
+  const auto [splatShare, reach] = plans.maps.empty() ? SplatShadow{} : splatShadowOf(plans, source, side);
+  if (splatShare > 0 && std::isfinite(reach)) {
+    ShadowSource underSky = source;
+    underSky.shadow.reach = reach;
+    plans = planShadow(instances, underSky, rasterizer.derived());
+  }
   shadow_.strength = source.shadow.strength;
   shadow_.maps.resize(plans.maps.size());
   eyes_.clear();

@@ -18,6 +18,7 @@ struct ShadowSource {
   std::optional<Vec3d> position;  // of a point or spot light
   // The light was seen from among the captures, so they have shaded it already, and only lit meshes cast shadows.
   bool isCaptured = false;
+  Vec3d up{0, 1, 0};
 
   bool operator==(const ShadowSource&) const = default;
 };

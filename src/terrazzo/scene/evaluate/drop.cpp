@@ -101,25 +101,39 @@ std::optional<double> gapUnder(std::span<const Vec3d> points, const Vec3d& up, F
 // An object that moves is dropped every so often along its way, and glides between those heights.
 Track<Vec3d> timesToDropAt(const Lineage& lineage) {
   constexpr double kLeastInterval = 0.1;
-  constexpr double kMostIntervals = 100;
+  constexpr size_t kMostIntervals = 100;
+  constexpr double kInstant = 1e-3;
   Track<Vec3d> track{.times = {0}};
   double length = 0;
+  const auto follow = [&](const auto& keys) {
+    if (keys.empty()) return;
+    if (keys.times.back() > length) std::tie(length, track.repeat) = std::pair(keys.times.back(), keys.repeat);
+    if (keys.interpolation != Interpolation::Step || track.times.size() + 2 * keys.times.size() > kMostIntervals)
+      return;
+    // A jump must not be smoothed over.
+    for (const double time : keys.times) {
+      if (time > kInstant) track.times.insert(track.times.end(), {time - kInstant, time});
+    }
+  };
   for (const Lineage::Step& step : lineage.steps) {
-    const Track<Vec3d>& keys = step.object->keyframes.translation;
-    if (keys.empty() || keys.times.back() <= length) continue;
-    length = keys.times.back();
-    track.repeat = keys.repeat;
+    follow(step.object->keyframes.translation);
+    follow(step.object->keyframes.rotation);
+    follow(step.object->keyframes.scale);
   }
-  const auto intervals = static_cast<int>(std::min(std::ceil(length / kLeastInterval), kMostIntervals));
+  const auto intervals = static_cast<int>(std::min<double>(std::ceil(length / kLeastInterval), kMostIntervals));
   for (int i = 1; i <= intervals; ++i) track.times.push_back(length * i / intervals);
+  std::ranges::sort(track.times);
   return track;
 }
 
 Track<Vec3d> dropOf(const Scene& scene, const Lineage& lineage, const Vec3d& up, Renderer& renderer) {
-  // The pose is that of time 0 throughout, or a walker would bob with each foot that it lifts.
-  const std::vector<Vec3d> atStart = pointsToStandOn(fallingAt(scene, lineage.object(), 0).own);
-  const Mat4d objectFromStart = glm::inverse(lineage.at(0).worldFromObject);
   Track<Vec3d> track = timesToDropAt(lineage);
+  const auto start = std::ranges::find_if(
+      track.times, [&](double time) { return std::isnormal(glm::determinant(lineage.at(time).worldFromObject)); });
+  if (start == track.times.end()) return {};
+  // The pose is that of the start throughout, or a walker would bob with each foot that it lifts.
+  const std::vector<Vec3d> atStart = pointsToStandOn(fallingAt(scene, lineage.object(), *start).own);
+  const Mat4d objectFromStart = glm::inverse(lineage.at(*start).worldFromObject);
   Lineage parent = lineage;
   parent.steps.pop_back();
   for (const double time : std::exchange(track.times, {})) {

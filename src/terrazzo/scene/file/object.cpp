@@ -52,6 +52,7 @@ bool isAuto(const JsonField& field) { return field.json() == "auto"; }
 
 ObjectSurface readSurface(const JsonField& field, const Context& context) {
   if (field.json().is_string()) return {.file = isAuto(field) ? "" : readPath(field, context.folder)};
+  if (!field.json().is_object()) field.fail(R"(must be "auto", a path, or an object with a file and a band)");
   requireKnownKeys(field, {"file", "band"});
   ObjectSurface surface;
   if (const auto file = field.find("file")) surface.file = readPath(*file, context.folder);

@@ -141,7 +141,7 @@ TERRAZZO_LANEWISE Blockers softBlockers(const ShadowMap& map, const MapPoints& p
     if ((laneBits(rounded(whole) == searched) & points.lanes) != points.lanes)
       found = blockersAt(map, points, searched = rounded(whole));
   };
-  level = levelFor(found.distance, ceil(level));
+  level = max(levelFor(found.distance, ceil(level)), ceil(level) - static_cast<float>(ShadowMap::kMostNarrowing));
   lookAt(ceil(level));
   const Floats distance = found.distance;
   level = levelFor(distance, ceil(level));

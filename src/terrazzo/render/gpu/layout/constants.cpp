@@ -32,6 +32,7 @@ static_assert(shader::kRefractionBlur == kRefractionBlur);
 static_assert(shader::kShadowNormalOffset == ShadowMap::kNormalOffset);
 static_assert(shader::kShadowDepthBias == ShadowMap::kDepthBias);
 static_assert(shader::kShadowMostSlope == ShadowMap::kMostSlope);
+static_assert(shader::kShadowMostNarrowing == ShadowMap::kMostNarrowing);
 static_assert(shader::kShadowSlopeBias == ShadowMap::kSlopeBias);
 static_assert(shader::kShadowTexelsPerRadius == static_cast<float>(ShadowMap::kTexelsPerRadius));
 static_assert(shader::kOcclusionNormalOffset == OcclusionVolume::kNormalOffset);

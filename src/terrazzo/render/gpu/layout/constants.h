@@ -36,6 +36,7 @@ TERRAZZO_CONSTANT float kRefractionBlur = 2;
 TERRAZZO_CONSTANT float kShadowNormalOffset = 1.5F;
 TERRAZZO_CONSTANT float kShadowDepthBias = 0.5F;
 TERRAZZO_CONSTANT float kShadowMostSlope = 4;
+TERRAZZO_CONSTANT int kShadowMostNarrowing = 2;
 TERRAZZO_CONSTANT float kShadowSlopeBias = 0.5F;
 TERRAZZO_CONSTANT float kShadowTexelsPerRadius = 0.78F;
 TERRAZZO_CONSTANT float kOcclusionNormalOffset = 1;

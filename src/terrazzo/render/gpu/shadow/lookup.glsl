@@ -83,7 +83,8 @@ vec2 softBlockers(uint map, MapPoint point) {
   int last = -1;
   vec2 found;
   [[dont_unroll]] for (int nth = 0; nth < 4; ++nth) {
-    if (nth < 3) level = min(log2(max(gap * point.texelsPerStep, 1)), ceil(level));
+    const float least = nth == 1 ? ceil(level) - kShadowMostNarrowing : 0;
+    if (nth < 3) level = clamp(log2(max(gap * point.texelsPerStep, 1)), least, ceil(level));
     const int whole = int(nth < 3 ? ceil(level) : level);
     if (whole != last) found = blockersAt(map, point, whole);
     last = whole;

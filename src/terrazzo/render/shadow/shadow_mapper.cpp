@@ -2,27 +2,39 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
+#include <iterator>
 
 #include "terrazzo/core/median.h"
 
 namespace terrazzo {
 namespace {
 
-// Returns the median distance of the splats just above the horizon, or 0 if there are none.
-double distanceToWalls(std::span<const Instance> splats, const Vec3d& place, const Vec3d& up, Rasterizer& side) {
-  constexpr int kAround = 72;
-  constexpr int kRows = 4;
-  Camera camera = Camera::lookAt(Vec3d(0), anyPerpendicular(up), up, 1, kAround, kRows);
-  camera.position = place;
-  camera.lens.projection = Projection::Equirectangular;
-  camera.focal = Vec2d(kAround / (2 * std::numbers::pi));
-  camera.principal = {kAround / 2.0, kRows};
+// Returns the median depth of what a camera sees, or 0 if that is under a quarter of its picture.
+double usualDepthOf(const std::vector<float>& depths) {
+  std::vector<double> seen(depths.begin(), depths.end());
+  std::erase(seen, 0.0);
+  return 4 * seen.size() < depths.size() ? 0 : median(std::move(seen));
+}
+
+std::vector<float> depthsSeenBy(const Camera& camera, std::span<const Instance> splats, Rasterizer& side) {
   Frame frame;
   side.render({.instances = splats, .camera = camera}, {.color = false, .medianDepth = true}, frame);
-  std::vector<double> depths(frame.medianDepth.values.begin(), frame.medianDepth.values.end());
-  std::erase(depths, 0.0);
-  return depths.empty() ? 0 : median(std::move(depths));
+  return std::move(frame.medianDepth.values);
+}
+
+// Looks both ways, just above the horizon.
+double distanceToWalls(std::span<const Instance> splats, const Vec3d& place, const Vec3d& up, Rasterizer& side) {
+  constexpr int kWidth = 64;
+  constexpr int kRows = 8;
+  std::vector<float> depths;
+  for (const double sign : {-1, 1}) {
+    Camera camera = Camera::lookAt(Vec3d(0), sign * anyPerpendicular(up), up, 1, kWidth, kRows);
+    camera.position = place;
+    camera.focal = Vec2d(kWidth / 2.0);
+    camera.principal.y = kRows;
+    std::ranges::copy(depthsSeenBy(camera, splats, side), std::back_inserter(depths));
+  }
+  return usualDepthOf(depths);
 }
 
 // The shadow of splats on meshes.
@@ -45,18 +57,23 @@ SplatShadow splatShadowOf(const ShadowPlans& plans, const ShadowSource& source, 
   const Vec3d up = glm::normalize(source.up);
   Camera camera = Camera::lookAt(Vec3d(0), up, anyPerpendicular(up), kFieldOfView, kSide, kSide);
   camera.position = plans.center;
+  std::vector<float> overhead = depthsSeenBy(camera, plans.splats, side);
   const auto shareUnder = [&](double height) {
-    Frame frame;
-    side.render({.instances = plans.splats, .camera = camera}, {.color = false, .medianDepth = true}, frame);
-    const auto covered =
-        std::ranges::count_if(frame.medianDepth.values, [&](float depth) { return depth > 0 && depth < height; });
+    const auto covered = std::ranges::count_if(overhead, [&](float depth) { return depth > 0 && depth < height; });
     return 1 - glm::smoothstep(kOutdoors, kIndoors, static_cast<float>(covered) / (kSide * kSide));
   };
-  const float share = shareUnder(kInfinity);
-  const double walls = share < 1 ? distanceToWalls(plans.splats, plans.center, up, side) : 0;
-  if (!std::isnormal(walls)) return {share};
-  camera.nearPlane = kLowestCeiling * walls;
-  return {shareUnder(kHighestCeiling * walls), kHighestCeiling * walls};
+  const double walls = shareUnder(kInfinity) < 1 ? distanceToWalls(plans.splats, plans.center, up, side) : 0;
+  if (!std::isnormal(walls)) return {shareUnder(kInfinity)};
+  const double sky = kHighestCeiling * walls;
+  // The ceiling of a wide hall is low too, but no walls rise above it.
+  if (const double cover = usualDepthOf(overhead); cover < kLowestCeiling * walls) {
+    const double above = distanceToWalls(plans.splats, plans.center + 2 * cover * up, up, side);
+    if (above > 0 && above < sky) {
+      camera.nearPlane = kLowestCeiling * walls;
+      overhead = depthsSeenBy(camera, plans.splats, side);
+    }
+  }
+  return {shareUnder(sky), sky};
 }
 
 FloatImage catchersOf(const ShadowPlan& plan, std::span<const Instance> splats, Rasterizer& side) {

@@ -1,10 +1,12 @@
 #include "terrazzo/render/prepared/occluder_choice.h"
 
 #include <algorithm>
+#include <atomic>
 #include <memory>
 #include <numeric>
 
 #include "terrazzo/core/optics.h"
+#include "terrazzo/core/parallel.h"
 #include "terrazzo/geometry/ray_caster.h"
 #include "terrazzo/model/primitives.h"
 #include "terrazzo/render/light/mesh_groups.h"
@@ -96,15 +98,27 @@ class OccluderRays {
     });
   }
 
+  double countHidden(std::span<const SeenPoint> points) const {
+    constexpr size_t kPointsPerTask = 16;
+    std::atomic<int64_t> count = 0;
+    parallelRanges(points.size(), kPointsPerTask, [&](size_t begin, size_t end) {
+      count +=
+          std::ranges::count_if(points.subspan(begin, end - begin), [&](const SeenPoint& own) { return hides(own); });
+    });
+    return static_cast<double>(count);
+  }
+
   // Faces that the occluder itself hides are mostly culled in their clusters.
   double costOfFaces(const Optics& optics) const {
-    double cost = 0;
+    std::vector<SeenPoint> faces;
     for (size_t sample = 0; sample < kSampledFaces && mesh_.size() > 0; ++sample) {
       const size_t face = sample * mesh_.size() / kSampledFaces;
       const SeenPoint seen{transformPoint(cameraFromMesh_, centerOf(mesh_, face)),
                            radiusOf(mesh_, face) * glm::length(Vec3d(cameraFromMesh_[0]))};
-      if (isInPicture(seen.point, camera_, optics)) cost += hides(seen) ? kCostOfFaceInView : kCostOfDrawnFace;
+      if (isInPicture(seen.point, camera_, optics)) faces.push_back(seen);
     }
+    const double cost = kCostOfDrawnFace * static_cast<double>(faces.size()) -
+                        (kCostOfDrawnFace - kCostOfFaceInView) * countHidden(faces);
     return cost * static_cast<double>(mesh_.size()) / kSampledFaces;
   }
 
@@ -147,8 +161,7 @@ std::vector<Occluder> occludersThatPay(const Pass& pass, DerivedCache& cache) {
   double gain = -kDepthCostOfPixel * pixels;
   for (const size_t index : std::span(order).first(std::min(kMostJudged, order.size()))) {
     const OccluderRays rays(pass.occluders[index], pass.camera, cache);
-    const auto hidden = std::ranges::count_if(work.samples, [&](const SeenPoint& seen) { return rays.hides(seen); });
-    const double own = work.each * static_cast<double>(hidden) - rays.costOfFaces(optics);
+    const double own = work.each * rays.countHidden(work.samples) - rays.costOfFaces(optics);
     isKept[index] = own > -kBearableLoss * frame / kMostJudged;
     if (isKept[index]) gain += own;
   }

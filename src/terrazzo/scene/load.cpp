@@ -1,9 +1,9 @@
 #include "terrazzo/scene/load.h"
 
 #include <fmt/format.h>
-#include <ranges>
 
 #include <map>
+#include <ranges>
 #include <set>
 
 #include "terrazzo/core/error.h"

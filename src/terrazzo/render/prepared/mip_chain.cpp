@@ -14,7 +14,7 @@ namespace {
 class TexelCodec {
  public:
   explicit TexelCodec(bool srgb) {
-    for (int i = 0; i < 256; ++i) decoded_[i] = static_cast<float>(srgb ? linearFromSrgb(i / 255.0) : i / 255.0);
+    for (int i = 0; i < 256; ++i) decoded_[i] = srgb ? linearFromByte(i) : static_cast<float>(i / 255.0);
     for (int i = 0; i <= kSteps; ++i) {
       const double linear = static_cast<double>(i) / kSteps;
       encoded_[i] = byteFromUnit(srgb ? srgbFromLinear(linear) : linear);

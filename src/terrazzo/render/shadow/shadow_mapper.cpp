@@ -9,17 +9,17 @@
 namespace terrazzo {
 namespace {
 
-// Returns the median depth of what a camera sees, or 0 if that is under a quarter of its picture.
+// Returns the median of the depths that are not 0, or 0 if under a quarter are such.
 double usualDepthOf(const std::vector<float>& depths) {
   std::vector<double> seen(depths.begin(), depths.end());
   std::erase(seen, 0.0);
   return 4 * seen.size() < depths.size() ? 0 : median(std::move(seen));
 }
 
-std::vector<float> depthsSeenBy(const Camera& camera, std::span<const Instance> splats, Rasterizer& side) {
+FloatImage depthsSeenBy(const Camera& camera, std::span<const Instance> splats, Rasterizer& side) {
   Frame frame;
   side.render({.instances = splats, .camera = camera}, {.color = false, .medianDepth = true}, frame);
-  return std::move(frame.medianDepth.values);
+  return std::move(frame.medianDepth);
 }
 
 // Looks both ways, just above the horizon.
@@ -32,7 +32,7 @@ double distanceToWalls(std::span<const Instance> splats, const Vec3d& place, con
     camera.position = place;
     camera.focal = Vec2d(kWidth / 2.0);
     camera.principal.y = kRows;
-    std::ranges::copy(depthsSeenBy(camera, splats, side), std::back_inserter(depths));
+    std::ranges::copy(depthsSeenBy(camera, splats, side).values, std::back_inserter(depths));
   }
   return usualDepthOf(depths);
 }
@@ -57,20 +57,21 @@ SplatShadow splatShadowOf(const ShadowPlans& plans, const ShadowSource& source, 
   const Vec3d up = glm::normalize(source.up);
   Camera camera = Camera::lookAt(Vec3d(0), up, anyPerpendicular(up), kFieldOfView, kSide, kSide);
   camera.position = plans.center;
-  std::vector<float> overhead = depthsSeenBy(camera, plans.splats, side);
+  std::vector<float> overhead = depthsSeenBy(camera, plans.splats, side).values;
   const auto shareUnder = [&](double height) {
     const auto covered = std::ranges::count_if(overhead, [&](float depth) { return depth > 0 && depth < height; });
     return 1 - glm::smoothstep(kOutdoors, kIndoors, static_cast<float>(covered) / (kSide * kSide));
   };
-  const double walls = shareUnder(kInfinity) < 1 ? distanceToWalls(plans.splats, plans.center, up, side) : 0;
-  if (!std::isnormal(walls)) return {shareUnder(kInfinity)};
+  const float share = shareUnder(kInfinity);
+  const double walls = share < 1 ? distanceToWalls(plans.splats, plans.center, up, side) : 0;
+  if (!std::isnormal(walls)) return {share};
   const double sky = kHighestCeiling * walls;
   // The ceiling of a wide hall is low too, but no walls rise above it.
   if (const double cover = usualDepthOf(overhead); cover < kLowestCeiling * walls) {
     const double above = distanceToWalls(plans.splats, plans.center + 2 * cover * up, up, side);
     if (above > 0 && above < sky) {
       camera.nearPlane = kLowestCeiling * walls;
-      overhead = depthsSeenBy(camera, plans.splats, side);
+      overhead = depthsSeenBy(camera, plans.splats, side).values;
     }
   }
   return {shareUnder(sky), sky};
@@ -81,9 +82,7 @@ FloatImage catchersOf(const ShadowPlan& plan, std::span<const Instance> splats, 
   if (splats.empty()) return {};
   Camera eye = plan.eye.stretched(plan.eye.width / kTexelsEach + 1, plan.eye.height / kTexelsEach + 1);
   eye.nearPlane = std::max(*eye.nearPlane, plan.projection.firstDepth);
-  Frame frame;
-  side.render({.instances = splats, .camera = eye}, {.color = false, .medianDepth = true}, frame);
-  return std::move(frame.medianDepth);
+  return depthsSeenBy(eye, splats, side);
 }
 
 }  // namespace

@@ -48,12 +48,14 @@ void addOptions(CLI::App& app, ConvertOptions& options) {
   addValue(app, "--fit-steps", "N", options.fitSteps, countBetween(0, TrainSettings::kMaxIterations),
            "Train the Gaussians that a run's anchors become. Default: 2000");
   addEdits(app, options.conversion.edits);
+  addUprightOptions(app, options.conversion.upright, options.conversion.metersPerUnit);
   addPlacement(app, options.conversion.placement);
   SaveOptions& saving = options.conversion.saving;
   addValue(app, "--spz-version", "N", saving.spzVersion, countBetween(2, 4), "2 or 3 for older programs. Default: 4");
   addValue(app, "--to-spz-frame", "AXES", saving.spzFrame, parseAxes, "Of an SPZ output: RUB... Default: RDF");
   app.footer(R"(Examples:
   terrazzo convert scan.sog -o scan.ply
+  terrazzo convert run --upright -o model.glb
   terrazzo convert left.ply right.ply -o both.sog
   terrazzo convert tiles/*.ply -o city/lod-meta.json
   terrazzo convert scan.ply --sphere 0,0,0,2.5 --min-opacity 0.02 --drop-strays 10 --sh-degree 1 -o small.sog

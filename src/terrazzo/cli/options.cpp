@@ -25,6 +25,13 @@ void addLoadOptions(CLI::App& app, LoadOptions& load) {
   app.add_flag("--no-backdrop", load.withoutBackdrop, "Leave out a run's sky or plain background")->group(group);
 }
 
+CLI::Option* addUprightOptions(CLI::App& app, bool& upright, std::optional<double>& metersPerUnit) {
+  CLI::Option* flag = app.add_flag("--upright", upright, "Bake in the scene's up, floor, north and meters");
+  addValue(app, "--distance", "X,Y,Z,X,Y,Z,M", metersPerUnit, parseDistance, "These two points are M meters apart")
+      ->needs(flag);
+  return flag;
+}
+
 LoadContext loadContextFromEnvironment() {
   const char* log = std::getenv("TERRAZZO_READ_LOG");
   return {.readLog = log != nullptr ? std::make_shared<ReadLog>(log) : nullptr};

@@ -36,6 +36,9 @@ inline auto countBetween(int lowest, int highest) {
 void addInputs(CLI::App& app, Inputs& inputs);
 void addLoadOptions(CLI::App& app, LoadOptions& load);
 
+// Adds --upright, which it returns, and --distance.
+CLI::Option* addUprightOptions(CLI::App& app, bool& upright, std::optional<double>& metersPerUnit);
+
 // The context has a read log if TERRAZZO_READ_LOG names one, as it does in a cluster's tasks. Throws FileError.
 LoadContext loadContextFromEnvironment();
 

@@ -28,6 +28,7 @@ Vec3d parseScale(std::string_view text);      // "2" or "-1,1,1"
 Quatd parseRotation(std::string_view text);   // degrees about the fixed X, Y and Z in turn: "180,0,0"
 Box parseBox(std::string_view text);          // opposite corners: "-1,-1,-1,1,1,1"
 Sphere parseSphere(std::string_view text);    // centre and radius: "0,0,0,2"
+double parseDistance(std::string_view text);  // two points and the meters between them; gives meters per unit
 Layers parseLayers(std::string_view text);    // "color,depth"
 Axes parseAxes(std::string_view text);        // "RUB"
 Backend parseBackend(std::string_view text);

@@ -103,6 +103,9 @@ void append(Scene& whole, Scene part) {
   if (!whole.background) whole.background = part.background;
   if (whole.lights.empty()) whole.lights = std::move(part.lights);
   if (!whole.up) whole.up = part.up;
+  if (!whole.floor) whole.floor = part.floor;
+  if (!whole.north) whole.north = part.north;
+  if (!whole.metersPerUnit) whole.metersPerUnit = part.metersPerUnit;
   if (!whole.streaming) whole.streaming = part.streaming;
 }
 

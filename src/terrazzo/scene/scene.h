@@ -48,6 +48,11 @@ struct Scene {
   std::optional<Streaming> streaming;  // see loadStreamedScene()
   std::shared_ptr<Streamer> streamer;  // holds what has been read of streamed objects; copies of the scene share it
 
+  // How the scene stands in the real world, with `up`. These change no picture; scene/upright.h bakes them.
+  std::optional<Vec3d> floor;  // a point on the ground
+  std::optional<Vec3d> north;
+  std::optional<double> metersPerUnit;
+
   // The first object of that name, parents before children, or null. Included scenes are shared, and not searched.
   // The pointer holds until an object is added or removed.
   const SceneObject* find(std::string_view name) const;

@@ -22,6 +22,7 @@ class Flipbook;
 class LoadedSurface;
 struct Occluder;
 struct Scene;
+struct SplatSubset;
 struct StreamedModel;
 
 // A rough mesh that an object's splats count as lying on, against meshes and in the depth layers.
@@ -66,6 +67,9 @@ struct SceneObject {
   std::shared_ptr<const LoadedSurface> loadedSurface;  // see loadSurface()
   bool drops = false;                                  // rests on what lies below it
   Track<Vec3d> drop;                                   // what that adds to its translation; see dropObjects()
+
+  std::filesystem::path subset;                     // a file that says which of the model's splats the object has
+  std::shared_ptr<const SplatSubset> loadedSubset;  // `asset` then holds only those
 
   bool operator==(const SceneObject&) const = default;
 };

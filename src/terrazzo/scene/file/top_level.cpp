@@ -46,10 +46,14 @@ Context contextOf(const std::filesystem::path& path, const Scene& scene) {
 Scene readScene(const JsonField& root, const std::filesystem::path& path) {
   if (root.find("frames") && !root.find("objects")) throw Error("holds cameras, not a model or a scene");
   checkVersion(root);
-  requireKnownKeys(root, {"$schema", "version", "background", "up", "lights", "streaming", "objects"});
+  requireKnownKeys(root, {"$schema", "version", "background", "up", "floor", "north", "meters_per_unit", "lights",
+                          "streaming", "objects"});
   Scene scene;
   if (const auto background = root.find("background")) scene.background = readVector(*background, 0, 1);
   if (const auto up = root.find("up")) scene.up = readDirection(*up);
+  if (const auto floor = root.find("floor")) scene.floor = readVector(*floor);
+  if (const auto north = root.find("north")) scene.north = readDirection(*north);
+  if (const auto meters = root.find("meters_per_unit")) scene.metersPerUnit = readPositive(*meters);
   if (const auto lights = root.find("lights")) {
     for (const JsonField& light : lights->items()) scene.lights.push_back(readLight(light, contextOf(path, scene)));
   }
@@ -63,6 +67,9 @@ Written writtenScene(const Scene& scene, const std::filesystem::path& path) {
   Written root{{"version", kSceneFileVersion}};
   putIfSet(root, "background", scene.background);
   putIfSet(root, "up", scene.up);
+  putIfSet(root, "floor", scene.floor);
+  putIfSet(root, "north", scene.north);
+  putIfSet(root, "meters_per_unit", scene.metersPerUnit);
   for (const SceneLight& light : scene.lights) root["lights"].push_back(written(light, contextOf(path, scene)));
   if (scene.streaming) root["streaming"] = written(*scene.streaming);
   root["objects"] = written(scene.objects, contextOf(path, scene));

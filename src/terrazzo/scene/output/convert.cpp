@@ -13,6 +13,7 @@
 #include "terrazzo/io/support/text.h"
 #include "terrazzo/model/anchors/baking.h"
 #include "terrazzo/scene/evaluate/walk.h"
+#include "terrazzo/scene/output/upright.h"
 #include "terrazzo/scene/scene_file.h"
 #include "terrazzo/scene/summary.h"
 
@@ -31,17 +32,19 @@ struct Orientation {
 // A scene whose up direction comes only from its format is rotated to the convention of splat files, which undoes the
 // rotation of a conversion to that format. Any other scene keeps its coordinates, and so still matches its cameras.
 Orientation orientationOf(const Scene& scene, std::span<const Instance> instances, const Format& format,
-                          const Placement& placement) {
+                          const Conversion& conversion) {
   if (format.up == Up::DeclaredY) return {};
   const auto isSplats = [](const Instance& instance) { return std::holds_alternative<Gaussians>(*instance.model); };
   const Vec3d custom = format.up == Up::MinusYInSplats && std::ranges::any_of(instances, isSplats) ? -kPlusY : kPlusY;
+  const Orientation fromPlusY{Mat4d(glm::transpose(uprightFromWorld(custom)))};
+  if (conversion.upright) return fromPlusY;
   const Vec3d up = glm::normalize(scene.upDirection());
   if (up == custom) return {};
   bool declared = !scene.up && up == kPlusY;
   scene.forEachPlaced([&](const PlacedObject& placed) { declared = declared && declaresUp(*placed.object.asset); });
-  if (declared) return {Mat4d(glm::transpose(uprightFromWorld(custom)))};
+  if (declared) return fromPlusY;
   // Whoever rotates a model means to set it upright.
-  const bool isTurned = glm::distance(glm::normalize(Mat3d(placement.parentFromObject()) * up), up) > 1e-9;
+  const bool isTurned = glm::distance(glm::normalize(Mat3d(conversion.placement.parentFromObject()) * up), up) > 1e-9;
   if (custom != kPlusY && format.name.ends_with("ply") && !isTurned) return {.recordedUp = up};
   return {.keepsUp = false};
 }
@@ -94,16 +97,6 @@ bool hasInexactTint(const Instance& instance) {
   return mesh != nullptr && mesh->material.shading != Shading::Stored && instance.style.tint != Vec3(1);
 }
 
-// The lights of the top level move too, as objects of the new parent.
-Scene placedIn(Scene scene, const Placement& placement) {
-  if (placement == Placement{}) return scene;
-  SceneObject parent{.placement = placement, .children = std::exchange(scene.objects, {})};
-  for (const SceneLight& light : std::exchange(scene.lights, {})) parent.children.push_back({.light = light});
-  if (scene.up) scene.up = glm::normalize(Mat3d(placement.parentFromObject()) * *scene.up);
-  scene.objects.push_back(std::move(parent));
-  return scene;
-}
-
 // What a conversion reports, besides what the format lost.
 struct Notes {
   std::map<std::string, size_t> edited;
@@ -126,10 +119,11 @@ std::vector<Instance> instancesToSave(const Scene& scene, const std::filesystem:
   const SceneSummary summary = summarize(scene);
   for (const auto& [reason, count] : summary.dropped) notes.droppedOnLoading[reason] += count;
   if (instances.empty()) return instances;
-  const Orientation orientation = orientationOf(scene, instances, formatToWrite(output), conversion.placement);
-  saving.up = scene.upDirection();
+  const Orientation orientation = orientationOf(scene, instances, formatToWrite(output), conversion);
+  saving.up = conversion.upright ? kPlusY : scene.upDirection();
   if (!saving.recordedUp) saving.recordedUp = orientation.recordedUp;
-  const Mat4d outputFromWorld = orientation.fileFromWorld * conversion.placement.parentFromObject();
+  Mat4d outputFromWorld = orientation.fileFromWorld * conversion.placement.parentFromObject();
+  if (conversion.upright) outputFromWorld *= uprightFromScene(scene, conversion.metersPerUnit);
   if (!fitsFloats(summary.bounds, outputFromWorld)) throw FileError(output, "a position is too large for a float");
   for (Instance& instance : instances) instance.worldFromModel = outputFromWorld * instance.worldFromModel;
 
@@ -138,6 +132,8 @@ std::vector<Instance> instancesToSave(const Scene& scene, const std::filesystem:
   if (const auto settings = settingsOf(scene, orientation, conversion.time); !settings.empty())
     notes.warn(fmt::format("left out: {}; saving a scene file keeps {}", fmt::join(settings, ", "),
                            settings.size() == 1 ? "that" : "them"));
+  if (!conversion.upright && (scene.floor || scene.north || scene.metersPerUnit))
+    notes.warn("is in the scene's own frame; --upright puts it level on its floor, and in meters if they are known");
   if (!summary.unread.empty()) notes.warn(unreadWarning(summary.unread));
   return instances;
 }
@@ -191,7 +187,8 @@ Mat4d turnForSplats(const Scene& scene, const std::filesystem::path& output) {
 Converted convert(const Scene& scene, const std::filesystem::path& output, const Conversion& conversion) {
   checkConversion(output, conversion);
   if (namesSceneFile(output)) {
-    saveSceneFile(output, placedIn(scene, conversion.placement));
+    saveSceneFile(
+        output, placedIn(conversion.upright ? upright(scene, conversion.metersPerUnit) : scene, conversion.placement));
     return {.saved = {.files = {output}}};
   }
   Notes notes;

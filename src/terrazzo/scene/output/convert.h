@@ -14,6 +14,11 @@ struct Conversion {
   Placement placement;  // applied after the edits
   double time = 0;      // of the scene, for a model file
   SaveOptions saving;   // its `up` is taken from the scene
+
+  // Levels, places and scales the scene after the edits and before `placement`; see uprightFromScene(). The result's up
+  // is then that of the output's format.
+  bool upright = false;
+  std::optional<double> metersPerUnit;  // with `upright`, in place of the scene's own
 };
 
 struct Converted {

@@ -17,7 +17,8 @@ namespace {
 
 SharedModel allOfKind(const Model& sample, std::vector<Instance> instances, std::vector<std::string>& lost) {
   const bool isPlain = instances.size() == 1 && instances[0].worldFromModel == Mat4d(1) && instances[0].opacity == 1;
-  if (isPlain && !instances[0].deformation && instances[0].model->index() == sample.index()) return instances[0].model;
+  if (isPlain && !instances[0].deformation && !instances[0].mask && instances[0].model->index() == sample.index())
+    return instances[0].model;
   if (std::holds_alternative<Gaussians>(sample) && std::ranges::any_of(instances, holdsAnchors)) {
     std::ranges::transform(instances, instances.begin(), withAnchorsBaked);
     lost.emplace_back(kBakedAnchorsWarning);

@@ -7,6 +7,7 @@
 #include "terrazzo/scene/deform/deformer.h"
 #include "terrazzo/scene/evaluate/walk.h"
 #include "terrazzo/scene/file/known_names.h"
+#include "terrazzo/scene/file/subset_file.h"
 
 namespace terrazzo::python {
 namespace {
@@ -61,7 +62,7 @@ nb::typed<nb::object, AnyModel> modelOf(const ObjectHandle& handle) {
         fmt::format("'{}' is not one plain model; Mesh.load() and Gaussians.load() join a file's parts", object.name)
             .c_str());
   }
-  return toPython(object.asset->parts.front().model);
+  return toPython(keptAssetOf(object)->parts.front().model);
 }
 
 // The object's id must not change, nor those of the objects after it.
@@ -103,6 +104,8 @@ void showModel(SceneObject& object, const SharedModel& model) {
   const Vec3d up = object.asset ? object.asset->up : customaryUp(*model);
   object.asset = std::make_shared<const Asset>(Asset{.parts = {{.model = model}}, .up = up});
   object.file.clear();
+  object.subset.clear();
+  object.loadedSubset.reset();
   object.flipbook.reset();
   object.frames.reset();
   object.streamed.reset();

@@ -41,6 +41,7 @@ TARGETS = {
     "anchors": Target(scene_seeds.anchors, "io/formats/anchors"),
     "scene": Target(scene_seeds.scene, "scene/", "scene"),
     "binding": Target(scene_seeds.binding, "deform/binding_file", "scene"),
+    "subset": Target(scene_seeds.subset, "scene/file/subset_file", "scene"),
     "cameras": Target(scene_seeds.cameras, "io/.*(camera|colmap)", "cameras"),
     "dataset": Target(scene_seeds.dataset, "io/(dataset|cameras/transforms|codecs/npy)", "dataset"),
     "tensors": Target(scene_seeds.tensors, "io/support/safetensors", "tensors"),

@@ -21,11 +21,16 @@ COLMAP_MODELS = [
 ]
 
 
+def cleaned_model() -> bytes:
+    names = ["subset-version-1.safetensors", "five-points.ply"]
+    return b"".join(part(name, (KEPT_SCENES / name).read_bytes()) for name in names)
+
+
 def scene() -> Iterator[bytes]:
     model = part("square.obj", TRIANGLE)
     kept = [part(file.name, file.read_bytes()) for file in sorted(KEPT_SCENES.glob("*.json"))]
     for first in range(len(kept)):  # they may include those that follow
-        yield b"".join(kept[first:]) + model
+        yield b"".join(kept[first:]) + model + cleaned_model()
     flipbook = {"objects": [{"file": "#.obj", "flipbook": {"fps": 2, "first": 0, "last": 1}}]}
     yield part("scene.json", flipbook) + part("0.obj", TRIANGLE) + part("1.obj", TRIANGLE)
     yield part("scene.json", json.dumps({"objects": [{"file": "square.obj"}]}).encode("utf-16")) + model
@@ -84,6 +89,10 @@ def binding() -> Iterator[bytes]:
         + part("b", tensor_file({"format": "terrazzo binding", "version": "1", "model": "3 mesh"}, arrays))
         + part("a.obj", b"v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n")
     )
+
+
+def subset() -> Iterator[bytes]:
+    yield part("scene.json", (KEPT_SCENES / "version-1-cleaned.json").read_bytes()) + cleaned_model()
 
 
 def cameras() -> Iterator[bytes]:

@@ -1,5 +1,8 @@
 #include "render/backends.h"
+#include "support/random_scene.h"
 #include "terrazzo/core/error.h"
+#include "terrazzo/model/edit/subset.h"
+#include "terrazzo/model/splat_mask.h"
 
 namespace terrazzo::test {
 namespace {
@@ -62,6 +65,31 @@ TEST_P(Styles, CutoutsChooseByCentre) {
     style.cutouts = cutouts;
     EXPECT_EQ(shown(), marks);
   }
+}
+
+TEST_P(Styles, AMaskDrawsAsTheChosenSplatsAlone) {
+  constexpr size_t kCount = 203;  // fills neither its last word nor its last group
+  const auto check = [&](const auto& splats) {
+    for (const auto& isChosen : std::array<std::function<bool(size_t)>, 2>{[](size_t index) { return index % 3 == 1; },
+                                                                           [](size_t index) { return index > 140; }}) {
+      std::vector<size_t> chosen;
+      for (size_t index = 0; index < kCount; ++index) {
+        if (isChosen(index)) chosen.push_back(index);
+      }
+      clear();
+      add(subsetOf(splats, chosen), translation({0, 0, 3})).style.splatScale = 3;
+      const Frame expected = frame();
+      clear();
+      add(splats, translation({0, 0, 3})).style.splatScale = 3;
+      list.instances.back().mask = std::make_shared<const SplatMask>(kCount, isChosen);
+      expectSameLook(frame(), expected);
+    }
+  };
+  check(randomGaussians(1, kCount, 1));
+  check(randomTriangleSplats(2, kCount, 1));
+
+  list.instances.back().mask = std::make_shared<const SplatMask>(kCount + 1, [](size_t) { return true; });
+  EXPECT_THROW(picture(), Error);
 }
 
 TEST_P(Styles, BadValuesAreRefused) {

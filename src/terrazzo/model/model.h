@@ -29,6 +29,7 @@ SharedModel share(Kind model) {
 }
 
 class Deformation;
+class SplatMask;
 struct SurfaceBinding;
 
 // A model with its placement and appearance.
@@ -40,6 +41,7 @@ struct Instance {
   Style style;
   std::shared_ptr<const Deformation> deformation;  // may be null; applied before the matrix and the style
   std::shared_ptr<const SurfaceBinding> surface;   // may be null; a scene sets it from SceneObject::surface
+  std::shared_ptr<const SplatMask> mask;           // may be null; a scene sets it from SceneObject::subset
 };
 
 // Throws Error if the arrays of `model` disagree in length, or an index is out of range.

@@ -9,6 +9,7 @@
 #include "terrazzo/core/finite.h"
 #include "terrazzo/core/stopwatch.h"
 #include "terrazzo/deform/transfer.h"
+#include "terrazzo/model/splat_mask.h"
 #include "terrazzo/render/backend/device.h"
 #include "terrazzo/render/debug/debug_view.h"
 #include "terrazzo/render/light/frame_lighting.h"
@@ -25,6 +26,7 @@ void validate(const Instance& instance) {
   if (!(instance.opacity >= 0 && instance.opacity <= 1)) throw Error("an instance's opacity must be from 0 to 1");
   validate(instance.style);
   validateDeformation(instance);
+  validateMask(instance);
 }
 
 void validate(const Occluder& occluder) {

@@ -17,6 +17,7 @@
 #include "terrazzo/scene/evaluate/walk.h"
 #include "terrazzo/scene/file/backdrop_record.h"
 #include "terrazzo/scene/file/includes.h"
+#include "terrazzo/scene/file/subset_file.h"
 #include "terrazzo/scene/stream/streamer.h"
 #include "terrazzo/scene/surface/stand_ins.h"
 
@@ -82,11 +83,12 @@ void loadDeformerAmong(SceneObject& object, std::span<const Request> others, con
   namingFile(object.file, [&] {
     if (!object.asset || object.frames) throw Error("cannot be deformed; only an object with one model file can");
     const auto match = std::ranges::find_if(others, [&](const Request& other) {
-      return other.object->deform && other.object->deform->source == deform.source;
+      return other.object->deform && other.object->deform->source == deform.source &&
+             other.object->subset == object.subset;
     });
     const auto bound = match != others.end()
                            ? match->object->deformer->sharedBound()
-                           : std::make_shared<const BoundModel>(object.asset, deform.source, listener, options);
+                           : std::make_shared<const BoundModel>(keptAssetOf(object), deform.source, listener, options);
     object.deformer = std::make_shared<const Deformer>(bound, deform, options);
   });
   namingFile(deform.source.proxy.empty() ? object.file : deform.source.proxy,
@@ -109,23 +111,46 @@ void append(Scene& whole, Scene part) {
   if (!whole.streaming) whole.streaming = part.streaming;
 }
 
-std::shared_ptr<const Asset> loadWhole(const fs::path& file, const LoadOptions& options) {
-  Asset asset = loadAsset(file, options);
-  if (options.withoutBackdrop) dropBackdrop(file, asset, options.context);
+std::shared_ptr<const Asset> withoutBackdrop(const fs::path& file, Asset asset, const LoadContext& context) {
+  dropBackdrop(file, asset, context);
   return std::make_shared<const Asset>(std::move(asset));
 }
 
-// A deformer and a flip-book need whole models.
+// A subset counts the splats of the whole file, so the backdrop is taken out of the subset, and not out of the model.
+void loadSubsetOf(SceneObject& object, const LoadOptions& options) {
+  if (!takesSubset(object))
+    throw FileError(object.file, "cannot have a subset; only a model file of still splats or points can");
+  const SharedSubset stored = object.loadedSubset = loadSubset(object.subset, *object.asset, options.context);
+  if (!options.withoutBackdrop) return;
+  if (!stored) {
+    object.asset = withoutBackdrop(object.file, *object.asset, options.context);
+    return;
+  }
+  std::vector<std::vector<uint32_t>> backdrops;
+  for (const Asset::Part& part : object.asset->parts)
+    backdrops.push_back(findBackdrop(object.file, *part.model, options.context));
+  object.loadedSubset = subsetWhere(*object.asset, [&](size_t part, size_t index) {
+    return stored->masks[part]->has(index) && !std::ranges::binary_search(backdrops[part], index);
+  });
+}
+
+// A deformer, a flip-book and a subset need whole models.
 void loadModel(const std::vector<Request>& group, bool streams, const LoadOptions& options) {
   const Request& first = group.front();
-  const auto isPlain = [](const Request& request) { return !request.object->deform && !request.object->frames; };
+  const auto isPlain = [](const Request& request) {
+    return !request.object->deform && !request.object->frames && request.object->subset.empty();
+  };
   first.namingChain([&] {
     const auto streamed =
         streams && std::ranges::all_of(group, isPlain) ? openStreamedModel(first.file(), options.context) : nullptr;
-    const auto asset = streamed ? streamed->coarsest : loadWhole(first.file(), options);
+    const auto whole = streamed ? streamed->coarsest : std::make_shared<const Asset>(loadAsset(first.file(), options));
+    std::shared_ptr<const Asset> shown = options.withoutBackdrop && !streamed ? nullptr : whole;
     for (const Request& request : group) {
-      request.object->streamed = streamed;
-      request.object->asset = asset;
+      SceneObject& object = *request.object;
+      if (!shown && object.subset.empty()) shown = withoutBackdrop(first.file(), *whole, options.context);
+      object.streamed = streamed;
+      object.asset = object.subset.empty() ? shown : whole;
+      if (!object.subset.empty()) loadSubsetOf(object, options);
     }
   });
 }
@@ -229,6 +254,10 @@ std::vector<std::string> loadWarnings(const Scene& scene) {
     const std::string file = placed.object.file.string();
     if (const auto& deformer = placed.object.deformer; deformer && seen.insert(&deformer->bound()).second) {
       addWarnings(file, deformer->bound().warnings, lines);
+    }
+    if (!placed.object.subset.empty() && !placed.object.loadedSubset && seen.insert(&placed.object.subset).second) {
+      lines.push_back(fmt::format("{}: was made for other splats than {} has now, so all of those are shown",
+                                  placed.object.subset.string(), file));
     }
     if (!seen.insert(&asset).second) return;
     givesLight = givesLight ||

@@ -10,7 +10,9 @@
 #include "terrazzo/core/finite.h"
 #include "terrazzo/model/anchors/decoder.h"
 #include "terrazzo/model/deformation.h"
+#include "terrazzo/model/edit/subset.h"
 #include "terrazzo/model/primitives.h"
+#include "terrazzo/model/splat_mask.h"
 #include "terrazzo/scene/stream/streamed_model.h"
 
 namespace terrazzo {
@@ -191,7 +193,11 @@ std::vector<Vec3d> placedOutlines(std::span<const Instance> instances, Outlines&
   for (Instance instance : instances) {
     constexpr size_t kMovedSamples = 4000;
     if (instance.opacity <= 0) continue;
-    if (instance.deformation) instance.model = share(PointCloud{instance.deformation->centers(kMovedSamples)});
+    if (instance.deformation) {
+      instance.model = share(PointCloud{instance.deformation->centers(kMovedSamples)});
+    } else if (instance.mask) {
+      instance.model = sharedSubsetOf(instance.model, instance.mask->indices(kMaxSamples), 0);
+    }
     known.insert(earlier.extract(instance.model));
     const auto [outline, isNew] = known.try_emplace(instance.model);
     if (isNew) {

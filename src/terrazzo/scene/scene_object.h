@@ -69,7 +69,7 @@ struct SceneObject {
   Track<Vec3d> drop;                                   // what that adds to its translation; see dropObjects()
 
   std::filesystem::path subset;                     // a file that says which of the model's splats the object has
-  std::shared_ptr<const SplatSubset> loadedSubset;  // `asset` then holds only those
+  std::shared_ptr<const SplatSubset> loadedSubset;  // null shows all of `asset`
 
   bool operator==(const SceneObject&) const = default;
 };

@@ -2,6 +2,7 @@
 
 #include "terrazzo/model/deformation.h"
 #include "terrazzo/model/sh_texture/sh_texture.h"
+#include "terrazzo/model/splat_mask.h"
 #include "terrazzo/scene/stream/streamed_model.h"
 
 #include <algorithm>
@@ -10,30 +11,30 @@
 namespace terrazzo {
 namespace {
 
-void count(const Gaussians& splats, SceneSummary& summary) {
-  summary.splats += splats.size();
+void count(const Gaussians& splats, size_t shown, SceneSummary& summary) {
+  summary.splats += shown;
   summary.shDegree = std::max(summary.shDegree, splats.shDegree);
   summary.antialiased |= splats.antialiased;
 }
 
-void count(const TriangleSplats& splats, SceneSummary& summary) {
-  summary.triangleSplats += splats.size();
+void count(const TriangleSplats& splats, size_t shown, SceneSummary& summary) {
+  summary.triangleSplats += shown;
   summary.shDegree = std::max(summary.shDegree, splats.shDegree);
 }
 
-void count(const Anchors& anchors, SceneSummary& summary) {
-  summary.anchors += anchors.size();
+void count(const Anchors& anchors, size_t shown, SceneSummary& summary) {
+  summary.anchors += shown;
   summary.antialiased |= anchors.antialiased;
 }
 
-void count(const Mesh& mesh, SceneSummary& summary) {
-  summary.triangles += mesh.size();
+void count(const Mesh& mesh, size_t shown, SceneSummary& summary) {
+  summary.triangles += shown;
   if (!mesh.shTexture) return;
   summary.texels += mesh.shTexture->layout->texelCount();
   summary.shDegree = std::max(summary.shDegree, mesh.shTexture->degree);
 }
 
-void count(const PointCloud& cloud, SceneSummary& summary) { summary.points += cloud.size(); }
+void count(const PointCloud& /*cloud*/, size_t shown, SceneSummary& summary) { summary.points += shown; }
 
 }  // namespace
 
@@ -49,11 +50,15 @@ SceneSummary summarize(const Scene& scene) {
   });
   for (const Instance& instance : scene.drawList().instances) {
     const auto add = [&](const auto& model) {
-      count(model, summary);
+      count(model, instance.mask ? instance.mask->count() : model.size(), summary);
       const std::vector<Vec3> moved =
           instance.deformation ? instance.deformation->centers(SIZE_MAX) : std::vector<Vec3>();
-      for (const Vec3& position : instance.deformation ? moved : model.positions)
-        summary.bounds.add(transformPoint(instance.worldFromModel, position));
+      const std::vector<Vec3>& positions = instance.deformation ? moved : model.positions;
+      // A triangle splat has three positions.
+      for (size_t i = 0; i < positions.size(); ++i) {
+        if (!instance.mask || instance.mask->has(i * model.size() / positions.size()))
+          summary.bounds.add(transformPoint(instance.worldFromModel, positions[i]));
+      }
     };
     std::visit(add, *instance.model);
   }

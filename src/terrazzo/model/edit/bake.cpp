@@ -6,10 +6,10 @@
 #include <map>
 
 #include "terrazzo/core/color.h"
-#include "terrazzo/model/deformation.h"
 #include "terrazzo/model/edit/merge.h"
 #include "terrazzo/model/edit/transform.h"
 #include "terrazzo/model/primitives.h"
+#include "terrazzo/model/splat_mask.h"
 
 namespace terrazzo {
 namespace {
@@ -20,7 +20,7 @@ template <class Kind>
 std::vector<Instance> instancesOf(std::span<const Instance> instances, std::vector<std::string>& lost) {
   std::vector<Instance> chosen;
   for (const Instance& instance : instances) {
-    if (std::holds_alternative<Kind>(*instance.model)) chosen.push_back(withDeformationBaked(instance));
+    if (std::holds_alternative<Kind>(*instance.model)) chosen.push_back(withMaskBaked(instance));
   }
   if (std::ranges::any_of(chosen, isPlacedFarOut)) {
     lost.emplace_back("positions far from the origin lose precision as floats; move the model to the origin first");

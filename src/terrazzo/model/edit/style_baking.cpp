@@ -5,8 +5,8 @@
 
 #include "terrazzo/core/color.h"
 #include "terrazzo/model/anchors/baking.h"
-#include "terrazzo/model/deformation.h"
 #include "terrazzo/model/edit/selection.h"
+#include "terrazzo/model/splat_mask.h"
 
 namespace terrazzo {
 namespace {
@@ -49,7 +49,7 @@ void restyle(Mesh& mesh, const Style& style) {
 }  // namespace
 
 Instance withStyleBaked(Instance instance, Dropped& dropped) {
-  instance = withDeformationBaked(std::move(instance));
+  instance = withMaskBaked(std::move(instance));
   validate(instance.style);
   // No model can hold the filter's size, so it stays in the style.
   const Style unbaked{.filterVariance = instance.style.filterVariance};

@@ -9,6 +9,7 @@
 #include "terrazzo/core/error.h"
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/model/material_textures.h"
+#include "terrazzo/model/splat_mask.h"
 #include "terrazzo/model/surface_binding.h"
 #include "terrazzo/render/cpu/cull/cull.h"
 #include "terrazzo/render/cpu/project/decoded_anchors.h"
@@ -63,6 +64,13 @@ std::vector<SurfaceGroup> inGroups(const SurfaceBinding& binding, const PackedSp
   return groups;
 }
 
+std::vector<uint16_t> inGroups(const SplatMask& mask, const PackedSplats& packed) {
+  std::vector<uint16_t> groups(packed.bounds.size());
+  for (size_t index = 0; index < packed.fileIndices.size(); ++index)
+    groups[index / kLanes] |= static_cast<uint16_t>(mask.has(packed.fileIndices[index])) << (index % kLanes);
+  return groups;
+}
+
 }  // namespace
 
 void Draws::place(const Pass& pass, const LearnedSplats* learned) {
@@ -108,6 +116,11 @@ void Draws::placeInstance(uint32_t index) {
       remembered.surface =
           cache_->get<std::vector<SurfaceGroup>>(instance.surface, [&] { return inGroups(*instance.surface, *own); });
       splats.draws[index].surface = remembered.surface->data();
+    }
+    if (instance.mask) {
+      remembered.shownLanes =
+          cache_->get<std::vector<uint16_t>>(instance.mask, [&] { return inGroups(*instance.mask, *own); });
+      splats.draws[index].shownLanes = remembered.shownLanes->data();
     }
   } else if (const auto* anchors = std::get_if<PackedAnchors>(&packed.kind)) {
     if (!remembered.decoded) remembered.decoded = std::make_shared<DecodedAnchors>();

@@ -25,6 +25,7 @@ struct SplatDraw : PlacedSplats {
   const PackedPose* pose = nullptr;       // null unless the splats are deformed
   const uint32_t* culledLanes = nullptr;  // see DecodedAnchors
   const SurfaceGroup* surface = nullptr;  // null unless the splats lie on a surface
+  const uint16_t* shownLanes = nullptr;   // of each group; null unless the instance has a mask
 };
 
 // The index of each vertex attribute among a triangle's interpolated values, or kAbsent.
@@ -122,6 +123,7 @@ class Draws {
     std::shared_ptr<const PackedPose> pose;
     std::shared_ptr<DecodedAnchors> decoded;  // null unless the model is anchors
     std::shared_ptr<const std::vector<SurfaceGroup>> surface;
+    std::shared_ptr<const std::vector<uint16_t>> shownLanes;
   };
   // The result of one culling task: the visible groups of a range of instances.
   struct alignas(64) Share {

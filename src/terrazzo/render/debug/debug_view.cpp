@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "terrazzo/core/color.h"
+#include "terrazzo/model/splat_mask.h"
 #include "terrazzo/render/debug/debug_models.h"
 
 namespace terrazzo {
@@ -105,8 +106,14 @@ void renderDebugView(DebugView view, Pass pass, const Layers& layers, Rasterizer
   if (view == DebugView::Hidden) return renderHidden(pass, layers, rasterizer, frame);
   pass.occluders = {};
   std::vector<Instance> shown;
-  for (const Instance& instance : pass.instances) {
-    if (instance.opacity > 0) addShown(view, instance, rasterizer.derived(), shown);
+  for (Instance instance : pass.instances) {
+    if (instance.opacity == 0) continue;
+    // A debug model has other primitives than those that the mask counts.
+    if (instance.mask) {
+      instance.model = rasterizer.derived().get<Model>(instance.mask, [&] { return *withMaskBaked(instance).model; });
+      instance.mask = nullptr;
+    }
+    addShown(view, instance, rasterizer.derived(), shown);
   }
   pass.instances = shown;
   if (view != DebugView::Overdraw) return rasterizer.render(pass, layers, frame);

@@ -31,7 +31,7 @@ LightTables::LightTables(const Lights& lights, Gpu& gpu, DerivedCache& cache, Ar
                      static_cast<float>(light.coneOffset), static_cast<float>(light.inverseRange)});
   }
   const auto upload = [&](const std::shared_ptr<const void>& source, std::span<const Vec4> values, const char* what) {
-    const std::shared_ptr<const Memory> memory = residentArray(source, values, what, gpu, cache);
+    const std::shared_ptr<const Memory> memory = residentArray(source, std::as_bytes(values), what, gpu, cache);
     plan.held.push_back(memory);
     return memory->address;
   };

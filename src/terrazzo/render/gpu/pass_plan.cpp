@@ -4,6 +4,7 @@
 
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/deform/transfer.h"
+#include "terrazzo/model/splat_mask.h"
 #include "terrazzo/model/surface_binding.h"
 #include "terrazzo/render/backend/device.h"
 #include "terrazzo/render/gpu/light_tables.h"
@@ -143,6 +144,13 @@ class Planner {
     plan_.held.push_back(model);
   }
 
+  template <class Value>
+  Address addressOf(const std::shared_ptr<const void>& source, std::span<const Value> values, const char* what) {
+    const auto memory = residentArray(source, std::as_bytes(values), what, gpu_, cache_);
+    plan_.held.push_back(memory);
+    return memory->address;
+  }
+
   void addSplats(const Instance& instance, const PlacedInstance& own) {
     const auto& placed = std::get<PlacedSplats>(own.placed);
     addDraw(own.model, placed.placement, own.firstRank);
@@ -155,12 +163,9 @@ class Planner {
     draw.filterVariance = placed.filterVariance;
     draw.dcBasis = placed.dcBasis;
     draw.depthAtCenter = placed.depthAtCenter;
-    if (liesOnSurface(instance)) {
-      const auto planes =
-          residentArray(instance.surface, instance.surface->planes, "the surface of a model", gpu_, cache_);
-      plan_.held.push_back(planes);
-      draw.surface = planes->address;
-    }
+    if (liesOnSurface(instance))
+      draw.surface = addressOf(instance.surface, std::span(instance.surface->planes), "the surface of a model");
+    if (instance.mask) draw.mask = addressOf(instance.mask, instance.mask->words(), "the mask of a model");
     draw.keepsByDefault = placed.cutouts.keepsByDefault();
     draw.cutoutCount = numbered(placed.cutouts.volumes().size());
     if (draw.cutoutCount > 0) {

@@ -25,6 +25,7 @@ class DrawnInstances {
     Style style;
     std::weak_ptr<const Deformation> deformation;
     std::weak_ptr<const SurfaceBinding> surface;
+    std::weak_ptr<const SplatMask> mask;
   };
 
   std::vector<Drawn> drawn_;

@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "terrazzo/model/splat_mask.h"
 #include "terrazzo/render/prepared/pixel.h"
 #include "terrazzo/render/prepared/points.h"
 #include "terrazzo/render/reference/linearized.h"
@@ -24,6 +25,7 @@ void addSplats(const Gaussians& gaussians, double filter, const Placement& place
                std::vector<Primitive>& primitives) {
   const SplatProjector projector(placement);
   for (size_t i = 0; i < gaussians.size(); ++i) {
+    if (masksOut(placement.instance, i)) continue;
     std::optional<SeenSplat> splat =
         projector.project(gaussians.positions[i], gaussians.opacityLogits[i], gaussians.shOf(i));
     if (!splat) continue;

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "terrazzo/model/splat_mask.h"
 #include "terrazzo/render/prepared/pixel.h"
 #include "terrazzo/render/reference/linearized.h"
 #include "terrazzo/render/reference/splat.h"
@@ -52,6 +53,7 @@ void addPrimitives(const TriangleSplats& splats, const Placement& placement, std
   const Mat3d linear = Mat3d(placement.cameraFromModel) * double{placement.instance.style.splatScale};
   const SplatProjector projector(placement);
   for (size_t i = 0; i < splats.size(); ++i) {
+    if (masksOut(placement.instance, i)) continue;
     std::optional<SeenSplat> splat = projector.project(splats.centerOf(i), splats.opacityLogits[i], splats.shOf(i));
     if (!splat || !(splats.sigmas[i] > 0)) continue;
     const Linearized change = linearizedAt(camera, placement.optics, splat->center);

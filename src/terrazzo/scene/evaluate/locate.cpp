@@ -3,8 +3,10 @@
 #include <algorithm>
 
 #include "terrazzo/core/boxes.h"
+#include "terrazzo/core/optics.h"
 #include "terrazzo/scene/deform/deformer.h"
 #include "terrazzo/scene/evaluate/walk.h"
+#include "terrazzo/scene/file/subset_file.h"
 #include "terrazzo/scene/outline.h"
 
 namespace terrazzo {
@@ -56,10 +58,14 @@ Box ObjectBounds::of(const SceneObject& object, double time) {
   alone.objects.front().placement = {.matrix = Mat4d(1)};
   Box bounds;
   const auto add = [&](const PlacedObject& placed) {
-    const auto [entry, isNew] = known_.try_emplace(placed.object.asset);
+    const SharedSubset& subset = placed.object.loadedSubset;
+    const auto [entry, isNew] = subset ? known_.try_emplace(subset) : known_.try_emplace(placed.object.asset);
     if (isNew) {
       std::vector<Instance> parts;
-      for (const Asset::Part& part : placed.object.asset->parts) parts.push_back({part.model, part.assetFromModel});
+      for (const Asset::Part& part : placed.object.asset->parts)
+        parts.push_back({.model = part.model,
+                         .worldFromModel = part.assetFromModel,
+                         .mask = subset ? subset->masks[parts.size()] : nullptr});
       entry->second = boxAround(outlinePoints(parts));
     }
     if (entry->second.empty()) return;
@@ -81,9 +87,9 @@ std::optional<Picked> pick(Renderer& renderer, Scene scene, const Camera& camera
   if (id == 0) return std::nullopt;
 
   Picked picked{std::prev(paths.upper_bound(id))->second};
-  if (!camera.lens.isPlainPinhole()) return picked;
-  const Vec3d ray((Vec2d(pixel) + 0.5 - camera.principal) / camera.focal, 1);
-  const Vec3d point = transformPoint(camera.pose(), ray * double{*frame.medianDepth.pixel(pixel.x, pixel.y)});
+  const Ray ray = Optics(camera).rayThrough(Vec2d(pixel) + 0.5);
+  const Vec3d point =
+      transformPoint(camera.pose(), ray.origin + ray.direction * double{*frame.medianDepth.pixel(pixel.x, pixel.y)});
   picked.point = point;
   if (const std::optional<Located> located = locate(scene, picked.path, time))
     picked.restPoint = restPointNear(point, *located, scene.upDirection(), time);

@@ -22,7 +22,7 @@ struct Located {
 // Returns nothing if no object has that path.
 std::optional<Located> locate(const Scene& scene, const ObjectPath& path, double time);
 
-// Computes the bounding boxes of objects, and caches one for each asset.
+// Computes the bounding boxes of objects, and caches one for each asset or subset.
 class ObjectBounds {
  public:
   // Returns a box in the object's frame around the outlines of its model at rest and of its descendants. It may be
@@ -30,12 +30,12 @@ class ObjectBounds {
   Box of(const SceneObject& object, double time);
 
  private:
-  std::map<std::weak_ptr<const Asset>, Box, std::owner_less<>> known_;
+  std::map<std::weak_ptr<const void>, Box, std::owner_less<>> known_;
 };
 
 struct Picked {
   ObjectPath path;                 // for a part of an included scene, of the object that includes it
-  std::optional<Vec3d> point;      // in the world; only a plain pinhole gives it
+  std::optional<Vec3d> point;      // in the world
   std::optional<Vec3d> restPoint;  // of a deformed object: where the proxy's nearest vertex is at rest, in its frame
 };
 

@@ -11,7 +11,7 @@ namespace {
 // With all that is below it.
 bool isShownWhole(const SceneObject& object, const ObjectState& state) {
   const Style& style = state.style;
-  const bool isWhole = state.visible && !object.deform && style.cutouts.empty() &&
+  const bool isWhole = state.visible && !object.deform && !object.loadedSubset && style.cutouts.empty() &&
                        std::min({state.opacity, style.opacityScale, style.splatScale}) >= 1;
   return isWhole && std::ranges::all_of(object.children, [&](const SceneObject& child) {
            return isShownWhole(child, stateOf(child, state));

@@ -6,6 +6,7 @@
 #include "terrazzo/core/error.h"
 #include "terrazzo/scene/deform/deformer.h"
 #include "terrazzo/scene/evaluate/flipbook.h"
+#include "terrazzo/scene/file/subset_file.h"
 #include "terrazzo/scene/surface/loaded_surface.h"
 
 namespace terrazzo {
@@ -131,6 +132,7 @@ void Poses::addInstances(const PlacedObject& placed, std::vector<Instance>& inst
   const Parts& parts = partsOf(placed);
   for (const Asset::Part& part : parts) {
     Instance& instance = add(part.model, placed.worldFromObject * part.assetFromModel);
+    if (object.loadedSubset) instance.mask = object.loadedSubset->masks.at(&part - parts.data());
     // The parts that a clip poses may have left the surface.
     if (object.surface && &parts == &object.asset->parts)
       instance.surface = object.loadedSurface->bindingOf(part.model, part.assetFromModel);

@@ -54,11 +54,19 @@ class LoadedResources {
     const auto match = std::ranges::find(others, object.flipbook, &SceneObject::flipbook);
     if (match == others.end()) refuseNewFile(object.file);
     copyWhatFileHolds(**match, object);
+    if (!object.subset.empty()) attachSubset(object, others);
     if (object.deform) attachDeformer(object, *object.deform, others);
     attachStandIns(object, others);
   }
 
  private:
+  static void attachSubset(SceneObject& object, const std::vector<const SceneObject*>& others) {
+    const auto match = std::ranges::find(others, object.subset, &SceneObject::subset);
+    if (match == others.end()) refuseNewFile(object.subset);
+    object.asset = (*match)->asset;
+    object.loadedSubset = (*match)->loadedSubset;
+  }
+
   void attachStandIns(SceneObject& object, const std::vector<const SceneObject*>& others) {
     bool isKnownFile = !object.surface || object.surface->file.empty();
     for (const SceneObject* other : others) {
@@ -76,8 +84,8 @@ class LoadedResources {
     std::shared_ptr<const BoundModel> bound;
     for (const SceneObject* other : others) {
       const std::optional<Deform>& known = other->deform;
-      if (!known || other->asset != object.asset || known->source != deform.source || known->to != deform.to ||
-          known->flipbook != deform.flipbook)
+      if (!known || other->asset != object.asset || other->subset != object.subset || known->source != deform.source ||
+          known->to != deform.to || known->flipbook != deform.flipbook)
         continue;
       object.deformer = other->deformer;
       if (reused_.insert(other).second) return;
@@ -128,8 +136,8 @@ void keepStreaming(const Scene& from, Scene& to) {
 SceneEditor::SceneEditor(const Scene& scene, std::filesystem::path file, const LoadOptions& loading)
     : file_(std::move(file)),
       loading_(loading),
-      steps_{std::make_shared<const Scene>(respelled(scene))},
-      saved_(steps_.front()),
+      steps_{{.scene = std::make_shared<const Scene>(respelled(scene))}},
+      saved_(steps_.front().scene),
       knownWriteTime_(writeTime()) {}
 
 nlohmann::ordered_json SceneEditor::document() const { return scene_file::writtenScene(*scene(), file_); }
@@ -148,6 +156,7 @@ Scene SceneEditor::respelled(const Scene& scene) const {
     object.loadedOccluder = same.loadedOccluder;
     object.deformer = same.deformer;
     object.loadedSurface = same.loadedSurface;
+    object.loadedSubset = same.loadedSubset;
     object.drop = same.drop;
     if (object.light && same.light) object.light->panorama = same.light->panorama;
   });
@@ -164,7 +173,7 @@ void SceneEditor::patch(const Json& operations, bool continues, const ProgressLi
   for (SceneLight& light : result.lights) resources.attachTo(light);
   keepStreaming(*scene(), result);
   dropObjects(result, listener);
-  commit(std::move(result), continues && canUndo() && !canRedo());
+  commit(std::move(result), continues);
 }
 
 void SceneEditor::add(const std::vector<SceneObject>& objects) {
@@ -173,17 +182,45 @@ void SceneEditor::add(const std::vector<SceneObject>& objects) {
   commit(respelled(result), false);
 }
 
-void SceneEditor::commit(Scene scene, bool replacesPresent) {
+void SceneEditor::select(const SplatQuery& query, bool continues) {
+  // The subsets of a model that is loaded in part would not fit its file.
+  if (loading_.withoutBackdrop || loading_.lod.value_or(0) > 0)
+    throw Error("splats can be selected only in whole models; open them without --no-backdrop and --lod");
+  const Step& before = steps_[present_ - (continues && canUndo() && !canRedo() ? 1 : 0)];
+  continues = continues && before.scene == scene();
+  SplatSelection selected = selectSplats(*scene(), continues ? before.selection : selection(), query);
+  push({scene(), std::move(selected)}, continues);
+}
+
+void SceneEditor::deleteSelected() {
+  if (!selection().empty()) commit(respelled(withSplatsDeleted(*scene(), selection(), file_)), false);
+}
+
+void SceneEditor::splitOffSelected() {
+  if (!selection().empty()) commit(respelled(withSplatsSplitOff(*scene(), selection(), file_)), false);
+}
+
+void SceneEditor::commit(Scene scene, bool continues) {
   // Some faults, such as a handle that holds nothing or a clip that is not there, show only in these.
   scene.duration();
   scene.drawList();
-  steps_.resize(present_ + (replacesPresent ? 0 : 1));
-  steps_.push_back(std::make_shared<const Scene>(std::move(scene)));
+  SplatSelection selected = carriedOver(selection(), *this->scene(), scene);
+  push({std::make_shared<const Scene>(std::move(scene)), std::move(selected)}, continues);
+}
+
+void SceneEditor::push(Step step, bool continues) {
+  steps_.resize(present_ + (continues && canUndo() && !canRedo() ? 0 : 1));
+  steps_.push_back(std::move(step));
   if (steps_.size() > kMaxUndoSteps + 1) steps_.erase(steps_.begin());
   present_ = steps_.size() - 1;
 }
 
 void SceneEditor::save() {
+  forEachObject(scene()->objects, [](const SceneObject& object) {
+    std::error_code absent;
+    if (object.loadedSubset && !exists(object.subset, absent))
+      saveSubset(object.subset, *object.asset, *object.loadedSubset);
+  });
   saveSceneFile(file_, *scene());
   saved_ = scene();
   knownWriteTime_ = writeTime();

@@ -9,6 +9,7 @@
 
 #include "terrazzo/core/progress.h"
 #include "terrazzo/io/load_options.h"
+#include "terrazzo/scene/clean/splat_selection.h"
 #include "terrazzo/scene/scene.h"
 
 namespace terrazzo {
@@ -22,7 +23,8 @@ class SceneEditor {
   SceneEditor(const Scene& scene, std::filesystem::path file, const LoadOptions& loading = {});
 
   // No later edit changes what this points to.
-  const std::shared_ptr<const Scene>& scene() const { return steps_[present_]; }
+  const std::shared_ptr<const Scene>& scene() const { return steps_[present_].scene; }
+  const SplatSelection& selection() const { return steps_[present_].selection; }
   const std::filesystem::path& file() const { return file_; }
   nlohmann::ordered_json document() const;
 
@@ -33,6 +35,11 @@ class SceneEditor {
   // Appends objects to the top level. Their models must be loaded.
   void add(const std::vector<SceneObject>& objects);
 
+  // Selecting is a step to undo, but no change to save. A query that `continues` takes the place of the last one.
+  void select(const SplatQuery& query, bool continues = false);
+  void deleteSelected();
+  void splitOffSelected();
+
   bool canUndo() const { return present_ > 0; }
   bool canRedo() const { return present_ + 1 < steps_.size(); }
   void undo() { present_ -= canUndo() ? 1 : 0; }
@@ -42,16 +49,23 @@ class SceneEditor {
 
   // Whether another program has written the file since the editor was made or last saved.
   bool fileHasChanged() const { return writeTime() != knownWriteTime_; }
+  // Writes the scene file, and before it the subsets that it names.
   void save();
 
  private:
+  struct Step {
+    std::shared_ptr<const Scene> scene;
+    SplatSelection selection;
+  };
+
+  void push(Step step, bool continues);
   Scene respelled(const Scene& scene) const;
-  void commit(Scene scene, bool replacesPresent);
+  void commit(Scene scene, bool continues);
   std::optional<std::filesystem::file_time_type> writeTime() const;
 
   std::filesystem::path file_;
   LoadOptions loading_;
-  std::vector<std::shared_ptr<const Scene>> steps_;
+  std::vector<Step> steps_;
   size_t present_ = 0;
   std::shared_ptr<const Scene> saved_;
   std::optional<std::filesystem::file_time_type> knownWriteTime_;

@@ -69,22 +69,23 @@ Written writtenSurface(const ObjectSurface& surface, const Context& context) {
 
 SceneObject readObject(const JsonField& field, const Context& context, int depth) {
   checkDepth(depth);
-  requireKnownKeys(field, {"name",      "id",          "file",       "flipbook",        "play",
-                           "occluder",  "translation", "rotation",   "scale",           "matrix",
-                           "visible",   "opacity",     "tint",       "splat_scale",     "opacity_scale",
-                           "sh_order",  "sh_only",     "cutouts",    "camera",          "light",
-                           "keyframes", "deform",      "children",   "occluder_margin", "filter_variance",
-                           "surface",   "drop",        "splat_depth"});
+  requireKnownKeys(field, {"name",      "id",          "file",        "flipbook",        "play",
+                           "occluder",  "translation", "rotation",    "scale",           "matrix",
+                           "visible",   "opacity",     "tint",        "splat_scale",     "opacity_scale",
+                           "sh_order",  "sh_only",     "cutouts",     "camera",          "light",
+                           "keyframes", "deform",      "children",    "occluder_margin", "filter_variance",
+                           "surface",   "drop",        "splat_depth", "subset"});
   SceneObject object{.placement = readPlacement(field), .style = readStyle(field)};
   if (const auto name = field.find("name")) object.name = name->string();
   if (const auto file = field.find("file")) object.file = readPath(*file, context.folder);
   if (object.file.empty())
-    refuseKeys(field, {"id", "flipbook", "play", "deform", "surface"}, "an object without a file");
+    refuseKeys(field, {"id", "flipbook", "play", "deform", "surface", "subset"}, "an object without a file");
   if (const auto id = field.find("id")) object.id = static_cast<uint32_t>(id->integer(1, kMaxObjectId));
   if (const auto flipbook = field.find("flipbook")) object.flipbook = readFlipbook(*flipbook);
   if (const auto play = field.find("play")) object.playback = readPlayback(*play);
   if (const auto deform = field.find("deform")) object.deform = readDeform(*deform, context);
   if (const auto surface = field.find("surface")) object.surface = readSurface(*surface, context);
+  if (const auto subset = field.find("subset")) object.subset = readPath(*subset, context.folder);
   if (const auto drop = field.find("drop")) object.drops = drop->boolean();
   if (const auto occluder = field.find("occluder")) {
     object.makesOccluder = isAuto(*occluder);
@@ -112,6 +113,7 @@ void putContent(Written& result, const SceneObject& object, const Context& conte
   }
   putUnlessUsual<int64_t>(result, "id", object.id, 0);
   result["file"] = written(object.file, context.folder);
+  if (!object.subset.empty()) result["subset"] = written(object.subset, context.folder);
   if (object.flipbook) result["flipbook"] = written(*object.flipbook);
   if (object.playback != Playback{}) result["play"] = written(object.playback);
   if (object.deform) result["deform"] = written(*object.deform, context);

@@ -157,6 +157,7 @@ template <class Screen, class Group>
 TERRAZZO_LANEWISE void projectGroup(const Draws& draws, const SplatDraw& draw, const Group& atRest, size_t index,
                                     int firstSlot, ProjectedSplats& splats, BinLists& lists, size_t& hidden) {
   const View& view = draws.view;
+  if (HWY_UNLIKELY(draw.shownLanes != nullptr) && draw.shownLanes[index] == 0) return;
   Group moved;
   RotationLanes turns;
   if (draw.pose != nullptr) deformGroup(*draw.pose, index, atRest, moved, turns);
@@ -173,6 +174,7 @@ TERRAZZO_LANEWISE void projectGroup(const Draws& draws, const SplatDraw& draw, c
   Mask live =
       screen.drawable & (screen.peak >= kLog2MinAlpha) & (pixels.left <= pixels.right) & (pixels.top <= pixels.bottom);
   if (HWY_UNLIKELY(draw.cutouts.cuts())) live = live & maskOf(keptLanes(draw.cutouts, center));
+  if (HWY_UNLIKELY(draw.shownLanes != nullptr)) live = live & maskOf(draw.shownLanes[index]);
   if (laneBits(live) == 0) return;
   const Floats nearest = splats.withPlanes ? storePlanes(group, draw, view, index, firstSlot, splats) : seen.depth;
   if (draws.pyramid.hidesAny() || view.onlyHidden) {

@@ -36,6 +36,7 @@ struct SplatDraw {
   Cutouts cutouts;
   Vec4s motions;  // kMotionPlanes for each vertex of its proxy; null at rest
   Vec4s surface;  // see SurfaceBinding::planes; may be null
+  Uints mask;     // see SplatMask::words(); may be null
   BindingData binding;
   mat3 shFromCamera;
   uint planesPerGroup;
@@ -51,7 +52,6 @@ struct SplatDraw {
   float dcBasis;
   float poseSign;  // see Proxy::Gradients
   uint depthAtCenter;
-  uvec2 unused;
 };
 TERRAZZO_READ_ONLY_ARRAY(SplatDraws, SplatDraw, 16);
 

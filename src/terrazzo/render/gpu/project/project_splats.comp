@@ -84,9 +84,12 @@ void main() {
   ScreenSplat screen;
   Vec4s surface = pass.splatDraws.at[draw].surface;
   // An empty place in a group has no opacity, and no index in the file.
-  const vec4 bound = kPlanes && !isNull(surface) && place.w >= -kFar ? surface.at[last.w] : vec4(0);
+  const bool isFilled = place.w >= -kFar;
+  const vec4 bound = kPlanes && !isNull(surface) && isFilled ? surface.at[last.w] : vec4(0);
+  Uints mask = pass.splatDraws.at[draw].mask;
+  const bool isMasked = !isNull(mask) && isFilled && (mask.at[last.w / 32] >> (last.w % 32) & 1) == 0;
   const uint visibility = project(draw, splat, bound, call.pyramid, false, screen);
-  const uint slot = takeSlot(index < splats ? visibility : 0, screen.depth);
+  const uint slot = takeSlot(index < splats && !isMasked ? visibility : 0, screen.depth);
   if (slot != kNone) {
     const vec3 sight = isParallel() ? vec3(0, 0, 1) : normalize(screen.center / screen.depth);
     vec3 direction = pass.splatDraws.at[draw].shFromCamera * sight;

@@ -61,12 +61,12 @@ ResidentLens uploadLens(const Camera& camera, bool withRays, Gpu& gpu) {
 
 }  // namespace
 
-std::shared_ptr<const Memory> residentArray(const std::shared_ptr<const void>& source, std::span<const Vec4> values,
+std::shared_ptr<const Memory> residentArray(const std::shared_ptr<const void>& source, std::span<const std::byte> bytes,
                                             const std::string& what, Gpu& gpu, DerivedCache& cache) {
   return cache.get<Memory>(source, [&] {
     Arrays arrays;
     Address address = 0;
-    arrays.add(values, address);
+    arrays.add(bytes, address);
     return gpu.upload(arrays, what);
   });
 }

@@ -57,7 +57,7 @@ TextureData residentTexture(const Texture& texture, bool srgb, Gpu& gpu, Derived
                             std::vector<std::shared_ptr<const void>>& held);
 
 // Uploads an array that belongs to `source`, which has no other.
-std::shared_ptr<const Memory> residentArray(const std::shared_ptr<const void>& source, std::span<const Vec4> values,
+std::shared_ptr<const Memory> residentArray(const std::shared_ptr<const void>& source, std::span<const std::byte> bytes,
                                             const std::string& what, Gpu& gpu, DerivedCache& cache);
 
 // Throws Error if the model is invalid.

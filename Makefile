@@ -1,7 +1,8 @@
 # The short way in. CMakePresets.json holds the configurations.
 #   make           build/terrazzo, with kernels for this machine's instruction set
-#   make demo      generate a scene, draw it to build/demo/demo.png, and animate it
+#   make demo      generate a scene, draw it to build/demo/demo.png, animate it, and export it as a web page
 #   make examples  draw the scenes of examples/scenes to build/examples
+#   make web-renderer  fetch PlayCanvas with npm, which `convert -o model.html` needs
 #   make game      build/terrazzo_game, the example of the C header, and the demo that it plays on
 #   make install   the command, the libraries and the CMake package; PREFIX chooses where
 #   make package   the same as a Debian package, in build
@@ -28,6 +29,7 @@ PYTHON_TOOLS := $(LINT)/python/bin
 VENV := build/venv
 WHEEL := build/wheel
 PEERS := benchmarks/peers
+WEB_RENDERER := build/share/terrazzo
 INSTALL_PACKAGES := tools/install-packages
 # In the environment of environment.yml, everything comes from there.
 ifneq ($(and $(CONDA_PREFIX),$(wildcard $(CONDA_PREFIX)/include/hwy)),)
@@ -41,31 +43,38 @@ SHADER_FORMAT := clang-format-16 '--style={BasedOnStyle: InheritParentConfig, So
 CPP_FILES = $(shell find $(wildcard src python tests examples benchmarks) -name node_modules -prune -o \
                          \( -name '*.cpp' -o -name '*.[ch]' \) -print)
 
-.PHONY: all demo examples python wheel test sanitize fuzz lint lint-cpp lint-python lint-javascript
+.PHONY: all demo web-renderer examples python wheel test sanitize fuzz lint lint-cpp lint-python lint-javascript
 .PHONY: test-core test-arm test-systems bench gpu-bundle game install package format packages all-packages npm-tools configure configure-portable clean
 .NOTPARALLEL:
 
 all: configure
 	cmake --build build --parallel $(JOBS) --target terrazzo_cli
 
-demo: all
+demo: all web-renderer
 	cmake --build build --parallel $(JOBS) --target make_demo
 	build/make_demo build/demo
 	build/terrazzo render build/demo/scene.json $(DEMO_GPU) --cameras build/demo/transforms.json -o build/demo/demo.png
 	cp examples/demo/animation.json build/demo
 	build/terrazzo render build/demo/animation.json $(DEMO_GPU) -o build/demo/animation$(if $(shell command -v ffmpeg),.mp4,/)
+	build/terrazzo convert build/demo/scene.json -o build/demo/demo.html
+
+web-renderer: $(WEB_RENDERER)/node_modules/.installed
+
+$(WEB_RENDERER)/package.json: src/terrazzo/scene/output/web/package.json
+	@mkdir -p $(@D)
+	@cp $< $@
 
 game: demo
 	@$(INSTALL_PACKAGES) libsdl2-dev
 	cmake --preset release --log-level=WARNING
 	cmake --build build --parallel $(JOBS) --target terrazzo_game
 
-install: configure-portable
+install: configure-portable web-renderer
 	cmake --build build --parallel $(JOBS) --target installable
 	set -e; for component in command library development documentation; do \
 	  cmake --install build --prefix "$(PREFIX)" --component $$component; done
 
-package: configure-portable
+package: configure-portable web-renderer
 	@$(INSTALL_PACKAGES) dpkg-dev file
 	cmake --build build --parallel $(JOBS) --target installable
 	cpack --config build/CPackConfig.cmake -B build
@@ -79,7 +88,7 @@ python: $(VENV)/.installed configure
 	cmake --build build --parallel $(JOBS) --target terrazzo_python
 	$(VENV)/bin/python -m nanobind.stubgen -q -i build/python -m terrazzo._core -o python/terrazzo/_core.pyi
 
-wheel: packages
+wheel: packages web-renderer
 	@$(INSTALL_PACKAGES) python3-dev python3-venv
 	rm -rf $(WHEEL)
 	/usr/bin/python3 -m venv $(WHEEL)/tools
@@ -159,7 +168,7 @@ $(VENV)/.installed: python/requirements-dev.txt
 	$(VENV)/bin/pip install --quiet --disable-pip-version-check --requirement $<
 	@touch $@
 
-npm-tools: tests/npm/node_modules/.installed tests/viewer/node_modules/.installed
+npm-tools: web-renderer tests/npm/node_modules/.installed tests/viewer/node_modules/.installed
 
 %/node_modules/.installed: %/package.json
 	@command -v npm >/dev/null || $(INSTALL_PACKAGES) npm

@@ -9,6 +9,7 @@ dependencies:
   - cmake>=3.25
   - make
   - ninja
+  - nodejs  # its npm fetches the renderer of exported web pages
   - pkg-config
   - shaderc
 

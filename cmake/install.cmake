@@ -1,6 +1,21 @@
 # What `cmake --install` and `make package` take, in components: command, library, development and documentation.
 include(GNUInstallDirs)
 install(TARGETS terrazzo_cli COMPONENT command)
+
+# The renderer of exported web pages, if `make web-renderer` has fetched it. The code looks for it at this place.
+set(renderer share/terrazzo/node_modules/playcanvas)
+set(renderer_place ${renderer})
+set(renderer_component command)
+if(SKBUILD)
+  set(renderer_place terrazzo/${renderer})
+  set(renderer_component python)
+endif()
+set(fetched ${PROJECT_SOURCE_DIR}/build/${renderer})
+install(FILES ${fetched}/package.json ${fetched}/LICENSE DESTINATION ${renderer_place}
+        COMPONENT ${renderer_component} OPTIONAL)
+install(FILES ${fetched}/build/playcanvas.min.js DESTINATION ${renderer_place}/build
+        COMPONENT ${renderer_component} OPTIONAL)
+
 if(NOT TARGET terrazzo_shared)
   return()
 endif()

@@ -5,7 +5,6 @@
 #include "terrazzo/cli/commands.h"
 #include "terrazzo/cli/inputs.h"
 #include "terrazzo/cli/options.h"
-#include "terrazzo/io/formats/formats.h"
 #include "terrazzo/scene/output/convert.h"
 #include "terrazzo/train/settings.h"
 #include "terrazzo/train/shrink/shrink.h"
@@ -41,8 +40,8 @@ void addOptions(CLI::App& app, ConvertOptions& options) {
   app.description("Write models or a scene as one file, with transforms baked in");
   addInputs(app, options.inputs);
   addValue(app, "-o,--output", "OUT", options.output, parsePath,
-           "A .ply, .compressed.ply, .splat, .spz, .sog, meta.json, lod-meta.json, .glb, .obj, .safetensors, or a "
-           "scene's .json")
+           "A .ply, .compressed.ply, .splat, .spz, .sog, meta.json, lod-meta.json, .glb, .obj, .safetensors, a "
+           "web page's .html, or a scene's .json")
       ->required();
   addValue(app, "--time", "S", options.conversion.time, parseSeconds, "Of a scene that moves. Default: 0");
   addValue(app, "--fit-steps", "N", options.fitSteps, countBetween(0, TrainSettings::kMaxIterations),
@@ -56,6 +55,7 @@ void addOptions(CLI::App& app, ConvertOptions& options) {
   app.footer(R"(Examples:
   terrazzo convert scan.sog -o scan.ply
   terrazzo convert run --upright -o model.glb
+  terrazzo convert run -o model.html
   terrazzo convert left.ply right.ply -o both.sog
   terrazzo convert tiles/*.ply -o city/lod-meta.json
   terrazzo convert scan.ply --sphere 0,0,0,2.5 --min-opacity 0.02 --drop-strays 10 --sh-degree 1 -o small.sog
@@ -71,7 +71,7 @@ void runConvert(const ConvertOptions& options, Console& console) {
   conversion.saving.progress = console.progress();
   const auto load = [&](std::span<const std::filesystem::path> inputs) {
     Scene scene = loadInputs(inputs, options.load, console);
-    if (options.fitSteps > 0 && !namesSceneFile(options.output) && !formatToWrite(options.output).takesAnchors) {
+    if (options.fitSteps > 0 && !keepsAnchors(options.output)) {
       train::fitGaussiansToAnchors(scene, {.iterations = options.fitSteps, .progress = conversion.saving.progress});
     }
     return scene;

@@ -2,7 +2,9 @@
 
 #ifdef TERRAZZO_LINUX
 
+#include <dlfcn.h>
 #include <fcntl.h>
+#include <link.h>
 #include <malloc.h>
 #include <sys/mman.h>
 #include <sys/socket.h>
@@ -60,6 +62,15 @@ int reserveFileSpace(int descriptor, size_t bytes) { return posix_fallocate(desc
 
 std::filesystem::path executablePath(const char* /*invokedAs*/) {
   return std::filesystem::read_symlink("/proc/self/exe");
+}
+
+std::filesystem::path modulePath() {
+  static const char kMarker = 0;
+  Dl_info info{};
+  link_map* module = nullptr;
+  dladdr1(&kMarker, &info, reinterpret_cast<void**>(&module), RTLD_DL_LINKMAP);
+  const bool isProgram = module == nullptr || *module->l_name == '\0';
+  return isProgram ? executablePath(nullptr) : std::filesystem::weakly_canonical(module->l_name);
 }
 
 char** environment() { return environ; }

@@ -58,6 +58,10 @@ int reserveFileSpace(int descriptor, size_t bytes);
 // The running program's file. `invokedAs` is argv[0]. Throws std::filesystem::filesystem_error.
 std::filesystem::path executablePath(const char* invokedAs);
 
+// The file that holds Terrazzo's code: a shared library, or else the running program. Throws
+// std::filesystem::filesystem_error.
+std::filesystem::path modulePath();
+
 // The environment, as posix_spawn() takes it.
 char** environment();
 

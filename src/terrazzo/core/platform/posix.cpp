@@ -3,6 +3,7 @@
 
 #ifndef TERRAZZO_LINUX
 
+#include <dlfcn.h>
 #include <fcntl.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
@@ -84,6 +85,13 @@ std::filesystem::path executablePath(const char* invokedAs) {
     if (access(candidate.c_str(), X_OK) == 0 && is_regular_file(candidate)) return canonical(candidate);
   }
   return canonical(name);
+}
+
+// For the program itself, dladdr() may give only the name by which it was invoked.
+std::filesystem::path modulePath() {
+  static const char kMarker = 0;
+  Dl_info info{};
+  return executablePath(dladdr(&kMarker, &info) != 0 ? info.dli_fname : "");
 }
 
 char** environment() {

@@ -14,6 +14,8 @@
 #include "terrazzo/model/anchors/baking.h"
 #include "terrazzo/scene/evaluate/walk.h"
 #include "terrazzo/scene/output/upright.h"
+#include "terrazzo/scene/output/web/web_page.h"
+#include "terrazzo/scene/output/web/web_renderer.h"
 #include "terrazzo/scene/scene_file.h"
 #include "terrazzo/scene/summary.h"
 
@@ -21,6 +23,13 @@ namespace terrazzo {
 namespace {
 
 constexpr Vec3d kPlusY(0, 1, 0);
+
+bool namesWebPage(const std::filesystem::path& output) { return lowerCaseExtension(output) == ".html"; }
+
+// A web page is told which way is up, so it takes a scene as a GLB does.
+const Format& formatFor(const std::filesystem::path& output) {
+  return formatToWrite(namesWebPage(output) ? "page.glb" : output);
+}
 
 // How the scene is oriented in the output file.
 struct Orientation {
@@ -57,7 +66,7 @@ std::string unreadWarning(const std::set<std::string>& unread) {
   return fmt::format("left out, as they are not read: {}{}", fmt::join(unread.begin(), end, ", "), rest);
 }
 
-std::vector<std::string> settingsOf(const Scene& scene, const Orientation& orientation, double time) {
+std::vector<std::string> settingsOf(const Scene& scene, const Orientation& orientation, double time, bool isPage) {
   bool occluders = false;
   bool surfaces = false;
   bool hidden = false;
@@ -71,9 +80,13 @@ std::vector<std::string> settingsOf(const Scene& scene, const Orientation& orien
     lights = lights || placed.object.light;
   });
   std::vector<std::string> settings;
-  if (scene.background) settings.emplace_back("background");
-  if (lights) settings.emplace_back("lights");
-  if (!scene.cameras().empty()) settings.emplace_back("cameras");
+  if (isPage) {
+    if (scene.cameras().size() > 1) settings.emplace_back("every camera but the first");
+  } else {
+    if (scene.background) settings.emplace_back("background");
+    if (lights) settings.emplace_back("lights");
+    if (!scene.cameras().empty()) settings.emplace_back("cameras");
+  }
   if (scene.duration() > 0) settings.push_back(fmt::format("animation (all is as at time {:g})", time));
   if (hidden) settings.emplace_back("hidden objects");
   if (occluders) settings.emplace_back("occluders");
@@ -108,10 +121,15 @@ struct Notes {
   }
 };
 
+Mat4d placedFromScene(const Scene& scene, const Conversion& conversion) {
+  const Mat4d placement = conversion.placement.parentFromObject();
+  return conversion.upright ? placement * uprightFromScene(scene, conversion.metersPerUnit) : placement;
+}
+
 std::vector<Instance> instancesToSave(const Scene& scene, const std::filesystem::path& output,
                                       const Conversion& conversion, Notes& notes, SaveOptions& saving) {
   std::vector<Instance> shown = scene.drawList(conversion.time).instances;
-  if (!formatToWrite(output).takesAnchors && std::ranges::any_of(shown, holdsAnchors)) {
+  if (!keepsAnchors(output) && std::ranges::any_of(shown, holdsAnchors)) {
     std::ranges::transform(shown, shown.begin(), withAnchorsBaked);  // here, so that edits see each splat
     notes.warn(kBakedAnchorsWarning);
   }
@@ -119,20 +137,19 @@ std::vector<Instance> instancesToSave(const Scene& scene, const std::filesystem:
   const SceneSummary summary = summarize(scene);
   for (const auto& [reason, count] : summary.dropped) notes.droppedOnLoading[reason] += count;
   if (instances.empty()) return instances;
-  const Orientation orientation = orientationOf(scene, instances, formatToWrite(output), conversion);
+  const Orientation orientation = orientationOf(scene, instances, formatFor(output), conversion);
   saving.up = conversion.upright ? kPlusY : scene.upDirection();
   if (!saving.recordedUp) saving.recordedUp = orientation.recordedUp;
-  Mat4d outputFromWorld = orientation.fileFromWorld * conversion.placement.parentFromObject();
-  if (conversion.upright) outputFromWorld *= uprightFromScene(scene, conversion.metersPerUnit);
+  const Mat4d outputFromWorld = orientation.fileFromWorld * placedFromScene(scene, conversion);
   if (!fitsFloats(summary.bounds, outputFromWorld)) throw FileError(output, "a position is too large for a float");
   for (Instance& instance : instances) instance.worldFromModel = outputFromWorld * instance.worldFromModel;
 
   if (std::ranges::any_of(shown, hasInexactTint))
     notes.warn("a mesh's tint went into its base colour, which looks close but not the same");
-  if (const auto settings = settingsOf(scene, orientation, conversion.time); !settings.empty())
+  if (const auto settings = settingsOf(scene, orientation, conversion.time, namesWebPage(output)); !settings.empty())
     notes.warn(fmt::format("left out: {}; saving a scene file keeps {}", fmt::join(settings, ", "),
                            settings.size() == 1 ? "that" : "them"));
-  if (!conversion.upright && (scene.floor || scene.north || scene.metersPerUnit))
+  if (!conversion.upright && !namesWebPage(output) && (scene.floor || scene.north || scene.metersPerUnit))
     notes.warn("is in the scene's own frame; --upright puts it level on its floor, and in meters if they are known");
   if (!summary.unread.empty()) notes.warn(unreadWarning(summary.unread));
   return instances;
@@ -162,7 +179,7 @@ bool goesByParts(std::span<const std::filesystem::path> inputs, const std::files
     return namingFile(input, [&] { return formatToRead(InputFile(input)).up == Up::MinusYInSplats; });
   };
   return inputs.size() > 1 && !conversion.edits.strayFactor && !namesSceneFile(output) &&
-         formatToWrite(output).write == writeStreamedSog && std::ranges::all_of(inputs, standsAlone);
+         formatFor(output).write == writeStreamedSog && std::ranges::all_of(inputs, standsAlone);
 }
 
 }  // namespace
@@ -171,7 +188,12 @@ bool namesSceneFile(const std::filesystem::path& output) {
   return lowerCaseExtension(output) == ".json" && !lowerCase(output.filename().string()).ends_with("meta.json");
 }
 
+bool keepsAnchors(const std::filesystem::path& output) {
+  return namesSceneFile(output) || formatFor(output).takesAnchors;
+}
+
 void checkConversion(const std::filesystem::path& output, const Conversion& conversion) {
+  if (namesWebPage(output)) return namingFile(output, [] { web::findRenderer(); });
   if (!namesSceneFile(output)) return checkFormatToSave(output);
   if (conversion.time != 0) throw FileError(output, "a scene file holds every time, not one; name a model file");
   const auto& [box, sphere, minOpacity, strayFactor, maxShDegree] = conversion.edits;
@@ -181,7 +203,7 @@ void checkConversion(const std::filesystem::path& output, const Conversion& conv
 }
 
 Mat4d turnForSplats(const Scene& scene, const std::filesystem::path& output) {
-  return orientationOf(scene, std::array{Instance{share(Gaussians())}}, formatToWrite(output), {}).fileFromWorld;
+  return orientationOf(scene, std::array{Instance{share(Gaussians())}}, formatFor(output), {}).fileFromWorld;
 }
 
 Converted convert(const Scene& scene, const std::filesystem::path& output, const Conversion& conversion) {
@@ -195,7 +217,15 @@ Converted convert(const Scene& scene, const std::filesystem::path& output, const
   SaveOptions saving = conversion.saving;
   const std::vector<Instance> instances = instancesToSave(scene, output, conversion, notes, saving);
   if (instances.empty()) refuseIfEditedAway(output, notes);
-  return withNotes(saveModels(output, instances, saving), notes);
+  if (!namesWebPage(output)) return withNotes(saveModels(output, instances, saving), notes);
+  const web::Content content{.scene = scene,
+                             .time = conversion.time,
+                             .lighting = scene.drawList(conversion.time).lighting,
+                             .pageFromScene = placedFromScene(scene, conversion),
+                             .instances = instances,
+                             .up = saving.up,
+                             .isCropped = conversion.edits.box || conversion.edits.sphere};
+  return withNotes(web::savePage(output, content, saving.progress), notes);
 }
 
 Converted convert(std::span<const std::filesystem::path> inputs, const SceneLoader& load,

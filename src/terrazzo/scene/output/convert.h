@@ -1,4 +1,4 @@
-// Converts a scene to a model file, or to a scene file.
+// Converts a scene to a model file, a web page or a scene file.
 #pragma once
 
 #include <filesystem>
@@ -29,15 +29,19 @@ struct Converted {
 // True for any .json file except a SOG's meta.json.
 bool namesSceneFile(const std::filesystem::path& output);
 
-// Throws FileError if `output` names no format that can take the conversion. Writes nothing.
+// Whether `output` keeps neural anchors. If not, they become Gaussians.
+bool keepsAnchors(const std::filesystem::path& output);
+
+// Throws FileError if `output` names no format that can take the conversion, or is a web page whose renderer is not
+// installed. Writes nothing.
 void checkConversion(const std::filesystem::path& output, const Conversion& conversion);
 
 // Returns how convert() rotates the scene's splats on their way into `output`.
 Mat4d turnForSplats(const Scene& scene, const std::filesystem::path& output);
 
-// A model file gets the scene as it is at the conversion's time. A scene of only glTF files, with no `up`, is finally
-// rotated if it goes into a splat format, where -Y is up. Throws FileError, also if the edits leave nothing, and then
-// leaves any existing file intact.
+// A model file or an .html gets the scene as it is at the conversion's time. A scene of only glTF files, with no `up`,
+// is finally rotated if it goes into a splat format, where -Y is up. Throws FileError, also if the edits leave nothing,
+// and then leaves any existing file intact.
 Converted convert(const Scene& scene, const std::filesystem::path& output, const Conversion& conversion = {});
 
 // The same for files, which `load` makes a scene of. Files of splats that go into a streamed SOG are loaded one at a

@@ -28,7 +28,7 @@ export async function serve(words, cwd) {
     }
     ended.then(({ stderr }) => reject(new Error(`it ended: ${stderr}`)));
   });
-  return { address, ended, stop: () => (child.kill('SIGINT'), ended) };
+  return { address, ended, signal: child.kill.bind(child), stop: () => (child.kill('SIGINT'), ended) };
 }
 
 export function launch() {

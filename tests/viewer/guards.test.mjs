@@ -6,7 +6,21 @@ import { test } from 'node:test';
 import { PROGRAM } from './driver.mjs';
 import { CUBE, ask, folderOf, upload } from './support.mjs';
 
-const ROUTES = ['status', 'scene', 'frame', 'pick', 'overview', 'edit', 'undo', 'redo', 'save', 'upload', 'export'];
+const ROUTES = [
+  'status',
+  'scene',
+  'frame',
+  'pick',
+  'overview',
+  'camera',
+  'edit',
+  'withdraw',
+  'undo',
+  'redo',
+  'save',
+  'upload',
+  'export',
+];
 const FILES = { 'cube.off': CUBE, 'scene.json': { objects: [{ name: 'cube', file: 'cube.off' }] } };
 
 async function start(t, ...options) {

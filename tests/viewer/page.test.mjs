@@ -1,108 +1,26 @@
 // The page, as a person uses it.
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
-import { after, test } from 'node:test';
+import { test } from 'node:test';
 import { setTimeout } from 'node:timers/promises';
-import { atRest, launch, open } from './driver.mjs';
+import { atRest, open } from './driver.mjs';
 import { CUBE, ask, box, folderOf } from './support.mjs';
-
-const DATA = process.env.TERRAZZO_DATA ?? '';
-const browser = await launch();
-after(() => browser.close());
-
-// From (0, 0, 4) along -Z.
-const EYE = { name: 'eye', translation: [0, 0, 4], camera: { fov: 40 } };
-const pixelsAUnit = (view, depth) => view.height / 2 / Math.tan((20 * Math.PI) / 180) / depth;
-
-async function start(t, objects, { files = {}, options = [], context = {} } = {}) {
-  const folder = folderOf(t, { 'cube.off': CUBE, 'scene.json': { objects }, ...files });
-  // Pictures are compared with those of `render`, which leaves so small a job to the CPU.
-  const server = await folder.serve('view', 'scene.json', '--backend', 'cpu', ...options);
-  const page = await open(browser, server.address, context);
-  const faults = [];
-  page.on('pageerror', (error) => faults.push(error));
-  page.on(
-    'request',
-    (request) => new URL(request.url()).origin === server.address.origin || faults.push(request.url()),
-  );
-  t.after(() => page.close().then(() => assert.deepEqual(faults, [])));
-  const view = await page.locator('#viewport').boundingBox();
-  const middle = [view.x + view.width / 2, view.y + view.height / 2];
-  return {
-    folder,
-    server,
-    page,
-    view,
-    middle,
-    objects: async () => (await settled(page), await ask(server, 'scene')).editing.document.objects,
-  };
-}
-
-async function settled(page) {
-  await page.evaluate(async () => (await import('./edits.mjs')).catchUp(0));
-  await atRest(page);
-}
-
-async function drag(page, [x, y], [across, down], button = 'left') {
-  await page.mouse.move(x, y);
-  await page.mouse.down({ button });
-  await page.mouse.move(x + across, y + down, { steps: 4 });
-  await page.mouse.up({ button });
-  await settled(page);
-}
-
-async function knob(page, name) {
-  await atRest(page);
-  // The overlay is made anew with each frame, so a knob is found and measured in one go.
-  const measure = (grip) => document.querySelector(`[data-grip=${grip}] .knob`)?.getBoundingClientRect().toJSON();
-  const { x, y, width, height } = await (await page.waitForFunction(measure, name)).jsonValue();
-  return [x + width / 2, y + height / 2];
-}
-
-const press = (page, name) => page.getByRole('button', { name, exact: true }).click();
-const shown = async (page) => (await atRest(page), page.evaluate(() => document.querySelector('#picture').toDataURL()));
-const cameraOf = async (page) => (
-  await atRest(page),
-  page.evaluate(async () => (await import('./state.mjs')).state.frame.camera.matrix)
-);
-
-function assertNear(found, expected, tolerance = 0.01) {
-  assert.ok(
-    expected.every((value, i) => Math.abs(value - found[i]) <= tolerance),
-    `${found} is not ${expected}`,
-  );
-}
-
-/** The largest difference of any value between the canvas and a PNG. */
-async function differenceFrom(page, file) {
-  await atRest(page);
-  return page.evaluate(
-    async (bytes) => {
-      const valuesOf = (image) => {
-        const context = new OffscreenCanvas(image.width, image.height).getContext('2d');
-        context.drawImage(image, 0, 0);
-        return context.getImageData(0, 0, image.width, image.height).data;
-      };
-      const [ours, theirs] = [
-        document.querySelector('#picture'),
-        await createImageBitmap(new Blob([new Uint8Array(bytes)])),
-      ].map(valuesOf);
-      return ours.length === theirs.length
-        ? ours.reduce((most, value, i) => Math.max(most, Math.abs(value - theirs[i])), 0)
-        : Infinity;
-    },
-    [...fs.readFileSync(file)],
-  );
-}
-
-async function drop(page, files) {
-  await page.evaluate((contents) => {
-    const dataTransfer = new DataTransfer();
-    for (const [name, text] of Object.entries(contents)) dataTransfer.items.add(new File([text], name));
-    dispatchEvent(new DragEvent('drop', { dataTransfer }));
-  }, files);
-  await settled(page);
-}
+import {
+  DATA,
+  EYE,
+  assertNear,
+  browser,
+  cameraOf,
+  differenceFrom,
+  drag,
+  drop,
+  knob,
+  pixelsAUnit,
+  press,
+  settled,
+  shown,
+  start,
+} from './user.mjs';
 
 test(
   'playbot and a mesh: orbit, select, move, undo, save, and find the same again',
@@ -138,6 +56,7 @@ test(
     const saved = await objects();
     assert.deepEqual(folder.json('scene.json').objects[1].translation, [x, y, z]);
 
+    await page.evaluate(() => addEventListener('pagehide', () => sessionStorage.clear()));
     await page.reload();
     const reloaded = await shown(page);
     await server.stop();
@@ -247,7 +166,7 @@ test('a dropped model is added, and a bad one leaves the scene as it was', async
     'flag.obj': 'mtllib flag.mtl\nusemtl a\nv 0 0 1\nv 1 0 1\nv 0 1 1\nf 1 2 3\n',
     'flag.mtl': 'newmtl a\nKd 0 1 0\n',
   });
-  assert.deepEqual((await objects())[1], { name: 'flag', file: 'added-flag/flag.obj' });
+  assert.equal((await objects())[1].file, 'added-flag/flag.obj');
   assert.notEqual(await shown(page), picture);
 });
 

@@ -70,3 +70,37 @@ export function upload(server, files) {
   const listed = Object.entries(files).map(([name, text]) => ({ name, size: Buffer.byteLength(text) }));
   return ask(server, 'upload', { files: listed }, { bytes: Object.values(files).join('') });
 }
+
+/** A glTF of one triangle that is 2 m high. The first clip holds it at X = 1 for a second, the next at 2 for two... */
+export function triangleWithClips(names) {
+  const arrays = [
+    [-1, -1, 0, 1, -1, 0, 0, 1, 0],
+    ...names.flatMap((_, i) => [
+      [0, i + 1],
+      [i + 1, 0, 0, i + 1, 0, 0],
+    ]),
+  ];
+  const isTimes = (index) => index % 2 === 1;
+  const animations = names.map((name, i) => ({
+    name,
+    samplers: [{ input: 2 * i + 1, output: 2 * i + 2 }],
+    channels: [{ sampler: 0, target: { node: 0, path: 'translation' } }],
+  }));
+  return JSON.stringify({
+    asset: { version: '2.0' },
+    scenes: [{ nodes: [0] }],
+    nodes: [{ mesh: 0 }],
+    meshes: [{ primitives: [{ attributes: { POSITION: 0 } }] }],
+    buffers: arrays.map((values) => ({
+      byteLength: 4 * values.length,
+      uri: `data:application/octet-stream;base64,${Buffer.from(new Float32Array(values).buffer).toString('base64')}`,
+    })),
+    bufferViews: arrays.map((values, buffer) => ({ buffer, byteLength: 4 * values.length })),
+    accessors: arrays.map((values, bufferView) => ({
+      bufferView,
+      componentType: 5126,
+      ...(isTimes(bufferView) ? { type: 'SCALAR', count: 2 } : { type: 'VEC3', count: values.length / 3 }),
+    })),
+    ...(names.length > 0 && { animations }),
+  });
+}

@@ -48,6 +48,13 @@ void checkOutput(const std::filesystem::path& output, const Inputs& inputs) {
     throw FileError(output, "is there already; name it as an input too to add to it, or choose another");
 }
 
+std::string savedSceneReminder(const Inputs& inputs) {
+  const std::optional<std::filesystem::path> saved = sceneSavedFor(inputs);
+  if (!saved) return "";
+  return fmt::format("{} was saved for this model, and is not shown; to go on with it, give it to terrazzo view",
+                     saved->string());
+}
+
 void runView(const ViewCommand& options, Console& console) {
   ViewerOptions serving = options.serving;
   serving.device = readDevice(options.device, console);
@@ -55,7 +62,9 @@ void runView(const ViewCommand& options, Console& console) {
   auto viewer = std::make_unique<Viewer>(serving);  // first, so that a port in use is reported at once
   const Scene scene = loadInputsToDraw(options.inputs, options.load, options.streaming, console);
   const std::filesystem::path file = options.output ? *options.output : sceneFileFor(options.inputs);
-  viewer->show(scene, file, options.load);
+  const std::string reminder = savedSceneReminder(options.inputs);
+  if (!reminder.empty()) console.warn({&reminder, 1});
+  viewer->show(scene, file, options.load, reminder);
 
   interruptibly({}, [&](const ProgressListener& checkForSignal) {
     const std::string address = viewer->address();

@@ -104,6 +104,9 @@ void Painter::addRoutes(const SceneSource& source, Routes& routes) {
   add("frame", std::bind_front(&Painter::frame, this));
   add("pick", std::bind_front(&Painter::picked, this));
   add("overview", overview);
+  add("camera", [](const Scene& scene, const JsonField& request) {
+    return Reply{poseOf(readView(scene, request, scene_file::readNumber(request["time"])))};
+  });
 }
 
 Reply Painter::frame(const Scene& scene, const JsonField& request) {

@@ -17,7 +17,7 @@ class Painter {
 
   DeviceReport device() const;
 
-  // Adds the routes frame, pick and overview.
+  // Adds the routes frame, pick, overview and camera.
   void addRoutes(const SceneSource& source, Routes& routes);
 
  private:

@@ -2,17 +2,45 @@
 
 #include "terrazzo/scene/load.h"
 #include "terrazzo/scene/output/convert.h"
+#include "terrazzo/viewer/standing.h"
 #include "terrazzo/viewer/upload.h"
 
 namespace terrazzo::viewer {
+namespace {
+
+// Without an up of its own a scene follows its first model, and the view would roll when that is turned or removed.
+Scene withFixedUp(Scene scene) {
+  scene.up = scene.upDirection();
+  return scene;
+}
+
+// Lists the names of each model's clips under its object's path, which is written as in "2,0".
+void listClips(const std::vector<SceneObject>& objects, const std::string& above, Written& clips) {
+  for (size_t index = 0; index < objects.size(); ++index) {
+    const SceneObject& object = objects[index];
+    const std::string path = above + std::to_string(index);
+    if (object.asset && !object.frames) {
+      for (const Asset::Clip& clip : object.asset->clips) clips[path].push_back(clip.name);
+    }
+    listClips(object.children, path + ",", clips);
+  }
+}
+
+bool isAsked(const JsonField& request, std::string_view key) {
+  const auto field = request.find(key);
+  return field && field->boolean();
+}
+
+}  // namespace
 
 ScenePage::ScenePage(const Scene& scene, const std::filesystem::path& file, const LoadOptions& loading,
-                     uint64_t maxUploadBytes, const DeviceChoice& device)
+                     uint64_t maxUploadBytes, const DeviceChoice& device, std::string greeting)
     : folder_(file.parent_path()),
       loading_(loading),
       maxUploadBytes_(maxUploadBytes),
+      greeting_(std::move(greeting)),
       painter_(device),
-      editor_(scene, file, loading) {
+      editor_(withFixedUp(scene), file, loading) {
   publish();
 }
 
@@ -27,11 +55,14 @@ Routes ScenePage::routes() {
   calls["undo"] = [this](const JsonField&) { return change([&] { editor_.undo(); }); };
   calls["redo"] = [this](const JsonField&) { return change([&] { editor_.redo(); }); };
   calls["edit"] = std::bind_front(&ScenePage::edit, this);
+  calls["withdraw"] = std::bind_front(&ScenePage::withdraw, this);
   calls["save"] = std::bind_front(&ScenePage::save, this);
   calls["export"] = std::bind_front(&ScenePage::exportModel, this);
   routes.upload = [this](const JsonField& request) {
+    const auto right = request.find("right");
+    const Vec3d side = right ? scene_file::readDirection(*right) : Vec3d(1, 0, 0);
     return std::make_unique<Upload>(request, folder_, maxUploadBytes_, loading_,
-                                    std::bind_front(&ScenePage::addModels, this));
+                                    std::bind_front(&ScenePage::addModels, this, side));
   };
   return routes;
 }
@@ -45,12 +76,16 @@ void ScenePage::publish() {
   const Scene& scene = *editor_.scene();
   std::vector<std::string> cameraNames;
   for (const NamedCamera& camera : scene.cameras()) cameraNames.push_back(camera.name);
+  Written clips = Written::object();
+  listClips(scene.objects, "", clips);
   Written description{{"revision", ++revision_},
                       {"up", written(scene.upDirection())},
                       {"duration", scene.duration()},
                       {"cameraNames", cameraNames},
                       {"editing",
                        {{"document", editor_.document()},
+                        {"clips", clips},
+                        {"greeting", greeting_},
                         {"file", editor_.file().string()},
                         {"isUnsaved", editor_.hasUnsavedChanges()},
                         {"canUndo", editor_.canUndo()},
@@ -74,29 +109,45 @@ Reply ScenePage::change(const std::function<void()>& work) {
   return {published()->description};
 }
 
+void ScenePage::requireRevision(const JsonField& request) const {
+  if (request["revision"].integer(0, INT32_MAX) != revision_)
+    throw Conflict("the scene was changed in another window; try again");
+}
+
 Reply ScenePage::edit(const JsonField& request) {
   return change([&] {
-    if (request["revision"].integer(0, INT32_MAX) != revision_)
-      throw Conflict("the scene was changed in another window; try again");
-    const auto continues = request.find("continues");
-    editor_.patch(request["patch"].json(), continues && continues->boolean(), [this](const ProgressState& state) {
+    requireRevision(request);
+    BeforeEdit before{editor_, revision_ + 1};
+    editor_.patch(request["patch"].json(), isAsked(request, "continues"), [this](const ProgressState& state) {
       if (isAbandoned_) throw Error("the viewer has ended");
       task_.post(state);
     });
+    beforeEdit_ = std::move(before);
+  });
+}
+
+// Takes back the edit that was just made. Unlike undo, it leaves nothing new to redo.
+Reply ScenePage::withdraw(const JsonField& request) {
+  return change([&] {
+    requireRevision(request);
+    if (!beforeEdit_ || beforeEdit_->revisionAfter != revision_) throw Conflict("the last change was no edit");
+    editor_ = beforeEdit_->editor;
   });
 }
 
 Reply ScenePage::save(const JsonField& request) {
   return change([&] {
-    const auto overwrites = request.find("overwrite");
-    if (editor_.fileHasChanged() && !(overwrites && overwrites->boolean()))
+    if (editor_.fileHasChanged() && !isAsked(request, "overwrite"))
       throw Conflict(editor_.file().string() + " has been changed by another program");
     editor_.save();
   });
 }
 
-Reply ScenePage::addModels(const Scene& models) {
-  Reply reply = change([&] { editor_.add(models.objects); });
+Reply ScenePage::addModels(const Vec3d& right, Scene models) {
+  Reply reply = change([&] {
+    standBeside(*editor_.scene(), right, models.objects);
+    editor_.add(models.objects);
+  });
   reply.head["warnings"] = loadWarnings(models);
   return reply;
 }
@@ -111,7 +162,10 @@ Reply ScenePage::exportModel(const JsonField& request) const {
   });
   const NewFolder folder(folder_ / ".terrazzo-export");
   const std::filesystem::path path = folder.path() / ("scene." + std::string(format));
-  const Converted converted = convert(*scene, path, {.time = scene_file::readNumber(request["time"])});
+  Conversion conversion{.time = scene_file::readNumber(request["time"])};
+  conversion.upright = isAsked(request, "upright");
+  Converted converted = folder.hidingPath([&] { return convert(*scene, path, conversion); });
+  for (std::string& warning : converted.saved.warnings) warning = folder.withoutPath(warning);
   if (converted.saved.files.size() > 1)
     throw Error("this scene takes several files in that format; choose glb, or use terrazzo convert");
   const auto file = std::make_shared<const InputFile>(path);  // stays readable when the folder is gone

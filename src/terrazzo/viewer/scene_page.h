@@ -12,7 +12,7 @@ namespace terrazzo::viewer {
 class ScenePage {
  public:
   ScenePage(const Scene& scene, const std::filesystem::path& file, const LoadOptions& loading, uint64_t maxUploadBytes,
-            const DeviceChoice& device);
+            const DeviceChoice& device, std::string greeting);
 
   Routes routes();
   DeviceReport device() const { return painter_.device(); }
@@ -30,23 +30,32 @@ class ScenePage {
     bool isUnsaved;
   };
 
+  struct BeforeEdit {
+    SceneEditor editor;
+    int64_t revisionAfter;
+  };
+
   std::shared_ptr<const Published> published() const;
   void publish();
+  void requireRevision(const JsonField& request) const;
   Reply change(const std::function<void()>& work);
   Reply edit(const JsonField& request);
+  Reply withdraw(const JsonField& request);
   Reply save(const JsonField& request);
-  Reply addModels(const Scene& models);
+  Reply addModels(const Vec3d& right, Scene models);
   Reply exportModel(const JsonField& request) const;
 
   std::filesystem::path folder_;
   LoadOptions loading_;
   uint64_t maxUploadBytes_;
+  std::string greeting_;
   Painter painter_;
   TaskBoard task_;
   std::atomic<bool> isAbandoned_ = false;
 
   std::mutex editMutex_;
   SceneEditor editor_;
+  std::optional<BeforeEdit> beforeEdit_;
   int64_t revision_ = 0;
 
   mutable std::mutex publishedMutex_;

@@ -60,6 +60,10 @@ Upload::Upload(const JsonField& request, const std::filesystem::path& sceneFolde
       onLoaded_(std::move(onLoaded)) {}
 
 void Upload::receive(ByteView bytes) {
+  folder_.hidingPath([&] { store(bytes); });
+}
+
+void Upload::store(ByteView bytes) {
   for (; filesDone_ < files_.size(); ++filesDone_) {
     File& file = files_[filesDone_];
     OutputFile& output = open_ ? *open_ : open_.emplace(folder_.path() / file.name);
@@ -94,7 +98,7 @@ Scene Upload::loadModels() const {
 Reply Upload::finish() {
   receive({});
   if (filesDone_ < files_.size()) throw FileError(files_[filesDone_].name, "was cut short");
-  Reply reply = onLoaded_(loadModels());
+  Reply reply = folder_.hidingPath([&] { return onLoaded_(loadModels()); });
   folder_.keep();
   return reply;
 }

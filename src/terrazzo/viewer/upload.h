@@ -11,7 +11,7 @@ namespace terrazzo::viewer {
 class Upload final : public Receiver {
  public:
   // This callback gets the loaded models, one object each. If it throws, the files are removed.
-  using OnLoaded = std::function<Reply(const Scene& models)>;
+  using OnLoaded = std::function<Reply(Scene models)>;
 
   // The request has the name and the size of each file, in the order of their bytes. Throws Error.
   Upload(const JsonField& request, const std::filesystem::path& sceneFolder, uint64_t maxBytes,
@@ -28,6 +28,7 @@ class Upload final : public Receiver {
 
   static std::vector<File> readFiles(const JsonField& request, uint64_t maxBytes);
   static const File& firstModel(const std::vector<File>& files);
+  void store(ByteView bytes);
   Scene loadModels() const;
 
   std::vector<File> files_;

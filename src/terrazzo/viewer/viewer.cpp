@@ -9,6 +9,11 @@
 #include "terrazzo/viewer/training_page.h"
 
 namespace terrazzo {
+namespace {
+
+constexpr std::string_view kSavedSceneEnding = ".scene.json";
+
+}  // namespace
 
 struct Viewer::Parts {
   explicit Parts(const ViewerOptions& options) : device(options.device), server(options) {}
@@ -34,9 +39,10 @@ std::string Viewer::address() const { return parts_->server.address(); }
 
 int Viewer::port() const { return parts_->server.port(); }
 
-void Viewer::show(const Scene& scene, const std::filesystem::path& file, const LoadOptions& loading) {
+void Viewer::show(const Scene& scene, const std::filesystem::path& file, const LoadOptions& loading,
+                  const std::string& greeting) {
   parts_->requireUnused();
-  parts_->scene.emplace(scene, file, loading, parts_->server.maxUploadBytes(), parts_->device);
+  parts_->scene.emplace(scene, file, loading, parts_->server.maxUploadBytes(), parts_->device, greeting);
   parts_->server.start(parts_->scene->routes());
 }
 
@@ -64,7 +70,18 @@ std::filesystem::path sceneFileFor(std::span<const std::filesystem::path> inputs
   const std::filesystem::path& first = inputs.front();
   if (inputs.size() == 1 && isRunFolder(first)) return first / kFolderScene;
   if (inputs.size() == 1 && isSceneFile(first)) return first;
-  return viewer::unusedPath(withModelName(first), ".scene.json");
+  return viewer::unusedPath(withModelName(first), kSavedSceneEnding);
+}
+
+std::optional<std::filesystem::path> sceneSavedFor(std::span<const std::filesystem::path> inputs) {
+  if (inputs.empty() || isRunFolder(inputs.front()) || isSceneFile(inputs.front())) return std::nullopt;
+  std::optional<std::filesystem::path> newest;
+  std::error_code unknown;
+  for (int number = 1;; ++number) {
+    const std::filesystem::path path = viewer::numberedPath(withModelName(inputs.front()), number, kSavedSceneEnding);
+    if (!exists(path, unknown)) return newest;
+    if (!newest || last_write_time(path, unknown) >= last_write_time(*newest, unknown)) newest = path;
+  }
 }
 
 }  // namespace terrazzo

@@ -3,6 +3,7 @@
 
 #include <filesystem>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 
@@ -24,7 +25,9 @@ class Viewer {
   int port() const;
 
   // The page saves to `file`, and keeps dropped files in that folder. Throws Error if the device cannot be used.
-  void show(const Scene& scene, const std::filesystem::path& file, const LoadOptions& loading = {});
+  // The page shows `greeting` as it opens.
+  void show(const Scene& scene, const std::filesystem::path& file, const LoadOptions& loading = {},
+            const std::string& greeting = {});
   bool hasUnsavedChanges() const;
 
   // Describes the device that draws the next frame.
@@ -45,5 +48,8 @@ class Viewer {
 // Returns the file that the viewer saves to. That is the input's own if it is one scene file or a run, and otherwise an
 // unused name beside the first input.
 std::filesystem::path sceneFileFor(std::span<const std::filesystem::path> inputs);
+
+// If the inputs are models, returns the newest scene file that has a name which sceneFileFor() would have given them.
+std::optional<std::filesystem::path> sceneSavedFor(std::span<const std::filesystem::path> inputs);
 
 }  // namespace terrazzo

@@ -1,13 +1,41 @@
 // The handles of a deformed object.
-import { inTurn, sender, setting } from './edits.mjs';
+import { change, inTurn, sender, setting, withdraw } from './edits.mjs';
 import { length, mapPoint, minus, plus, unmapDirection, unmapPoint } from './maths.mjs';
-import { during } from './notices.mjs';
-import { objectAt, state } from './state.mjs';
+import { during, tell } from './notices.mjs';
+import { clipsAt, isDetail, objectAt, state, update } from './state.mjs';
 
 /** @import { Vector } from './maths.mjs' */
 /** @import { Handle, Path, Placed } from './types.mjs' */
 
 const RADIUS_BY_DIAGONAL = 0.12;
+const ENDS_CLIP = 'Bending would end its animation. To bend it, first choose the rest pose under Clip.';
+
+/** @param {Path | null} path */
+function playsClip(path) {
+  const object = objectAt(path);
+  return clipsAt(path).length > 0 && !object?.deform && object?.play?.clip !== false;
+}
+
+export function bendingHint() {
+  const object = objectAt(state.selected);
+  if (!object) return 'Select what to bend.';
+  if (playsClip(state.selected)) return ENDS_CLIP;
+  return [
+    'Click the part that is to stay still.',
+    'Now click the part that is to move.',
+    'Drag a handle, or click to add another.',
+  ][Math.min(object.deform?.handles?.length ?? 0, 2)];
+}
+
+/** @param {number} index */
+function removeHandle(index) {
+  if (!state.selected) return;
+  change(state.selected, (object) => {
+    const handles = object.deform?.handles?.filter((_, i) => i !== index) ?? [];
+    return handles.length > 0 ? { deform: { ...object.deform, handles } } : withoutHandles(object);
+  });
+  update({ detail: null });
+}
 
 /** @type {(handle: Handle, offset: Vector) => Handle} */
 function shifted(handle, offset) {
@@ -25,7 +53,8 @@ export function handleGrips(lens, placed) {
     if (lens.depthOf(point) <= 0) return [];
     return {
       name: `handle-${index}`,
-      style: 'handle',
+      style: isDetail('handle', index) ? 'handle chosen' : 'handle',
+      detail: { kind: 'handle', id: index, remove: () => removeHandle(index) },
       knob: lens.placeOf(point),
       drag: ({ deform }, from, to) => {
         const offset = unmapDirection(placed.world, minus(lens.pointAt(to, point), lens.pointAt(from, point)));
@@ -40,6 +69,16 @@ export function handleGrips(lens, placed) {
   });
 }
 
+/** @type {(others: Handle[], placed: Placed, box: Vector[], picked: import('./types.mjs').Picked) => Handle} */
+function handleAt(others, placed, box, { point, restPoint }) {
+  if (!point || !restPoint) throw new Error('there is no surface at that place');
+  const scale = RADIUS_BY_DIAGONAL * length(minus(box[1], box[0]));
+  const handle = { region: { shape: 'ellipsoid', translation: restPoint, scale } };
+  // Among handles that have moved, it holds the surface where that now is.
+  const isBent = others.some((other) => other.translation);
+  return isBent ? shifted(handle, minus(unmapPoint(placed.world, point), restPoint)) : handle;
+}
+
 /**
  * On the selected object, which is first bound if need be.
  * @param {Path} path
@@ -47,22 +86,23 @@ export function handleGrips(lens, placed) {
  */
 export function addHandle(path, pickAgain) {
   const [placed, send] = [state.frame?.selected, sender()];
-  if (!placed?.box) return;
-  const scale = RADIUS_BY_DIAGONAL * length(minus(placed.box[1], placed.box[0]));
+  const box = placed?.box;
+  if (playsClip(path)) return tell(ENDS_CLIP);
+  if (!box) return;
+  update({ detail: null });
   return inTurn(async () => {
     const binds = !objectAt(path)?.deform;
     if (binds) await during('Binding', send(setting(path, { deform: {} })));
-    const { point, restPoint } = await pickAgain();
-    if (!point || !restPoint) return state.scene;
-    const deform = objectAt(path)?.deform;
-    const others = deform?.handles ?? [];
-    /** @type {Handle} */
-    const handle = { region: { shape: 'ellipsoid', translation: restPoint, scale } };
-    // Among handles that have moved, it holds the surface where that now is.
-    const isBent = others.some((other) => other.translation);
-    const own = isBent ? shifted(handle, minus(unmapPoint(placed.world, point), restPoint)) : handle;
-    return send(setting(path, { deform: { ...deform, handles: [...others, own] } }), binds);
-  });
+    try {
+      const deform = objectAt(path)?.deform;
+      const others = deform?.handles ?? [];
+      const handles = [...others, handleAt(others, placed, box, await pickAgain())];
+      return await send(setting(path, { deform: { ...deform, handles } }), binds);
+    } catch (error) {
+      if (binds) await withdraw();
+      throw error;
+    }
+  }, 'No handle was added');
 }
 
 /**

@@ -43,6 +43,14 @@ export function freeView() {
   return { translation: eye, rotation: turnOfAxes([right, up, times(forward, -1)]), fov: fov / DEGREE };
 }
 
+/** All that is needed to come back to this view. */
+export const bookmark = () => ({ eye, forward, distance, fov });
+
+/** @param {ReturnType<typeof bookmark>} view */
+export function goBackTo(view) {
+  ({ eye, forward, distance, fov } = view);
+}
+
 /** @type {(pose: Pose, ahead?: number) => void} */
 export function takePose(pose, ahead = distance) {
   [, , forward, eye] = pose.matrix;

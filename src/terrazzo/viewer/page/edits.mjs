@@ -1,5 +1,5 @@
 // Changes to the scene go to the server one after another, as patches of the scene file's document.
-import { Refusal, call } from './api.mjs';
+import { NoServer, Refusal, call } from './api.mjs';
 import { move } from './camera.mjs';
 import { tell, tellError } from './notices.mjs';
 import { objectAt, select, state, update } from './state.mjs';
@@ -8,10 +8,7 @@ import { objectAt, select, state, update } from './state.mjs';
 /** @typedef {{op: string, path: string, value?: unknown}} Operation */
 
 let last = Promise.resolve(true);
-let waiting = 0;
 let treeChanges = 0; // after each, a path may lead to another object
-
-export const isEditing = () => waiting > 0;
 
 /** @type {(objects?: SceneObject[]) => unknown[]} */
 const shapeOf = (objects = []) => objects.map(({ file, children }) => [file, shapeOf(children)]);
@@ -32,22 +29,18 @@ function adopt(scene) {
 }
 
 /**
- * Resolves to whether it went well; if not, the page has said why.
- * @type {(ask: () => Promise<Description>) => Promise<boolean>}
+ * Resolves to whether it went well; if not, the page has said why, after the words of `failure`.
+ * @type {(ask: () => Promise<Description>, failure?: string) => Promise<boolean>}
  */
-export function inTurn(ask) {
-  ++waiting;
-  last = last
-    .then(ask)
-    .then(
-      (scene) => (adopt(scene), true),
-      async (error) => {
-        tellError(error);
-        if (error instanceof Refusal) await call('scene').then(adopt, () => {}); // so that each field shows what holds
-        return false;
-      },
-    )
-    .finally(() => --waiting);
+export function inTurn(ask, failure) {
+  last = last.then(ask).then(
+    (scene) => (adopt(scene), true),
+    async (error) => {
+      tellError(error, failure ?? (error instanceof NoServer ? 'Not changed' : undefined));
+      if (error instanceof Refusal) await call('scene').then(adopt, () => {}); // so that each field shows what holds
+      return false;
+    },
+  );
   return last;
 }
 
@@ -66,12 +59,20 @@ export function sender() {
   };
 }
 
+/** Resolves when the edits that are under way have ended. */
+export const afterEdits = () => last;
+
+/** Takes back the edit that was just sent, and leaves no trace of it. It must be called within the same turn. */
+export async function withdraw() {
+  adopt(await call('withdraw', { revision: state.scene.revision }));
+}
+
 /**
  * Takes up what another window has changed.
  * @param {number} revision
  */
 export function catchUp(revision) {
-  return last.then(() => revision <= state.scene.revision || inTurn(() => call('scene')));
+  return last.then(() => revision <= state.scene.revision || inTurn(() => call('scene').catch(() => state.scene)));
 }
 
 /**
@@ -107,11 +108,12 @@ export function change(path, changes) {
 }
 
 /**
- * For a drag: its changes are one step to undo, and those that the server has no time for are skipped.
- * @type {() => (operations: Operation[]) => void}
+ * For a drag: its changes are one step to undo, and those that the server has no time for are skipped. A function is called
+ * when its turn comes.
+ * @type {() => (operations: Operation[] | (() => Operation[])) => void}
  */
 export function startGesture() {
-  /** @type {Operation[] | null} */
+  /** @type {Operation[] | (() => Operation[]) | null} */
   let newest = null;
   const send = sender();
   let revision = -1; // after its last change
@@ -122,7 +124,7 @@ export function startGesture() {
     inTurn(async () => {
       const taken = newest ?? [];
       newest = null;
-      const scene = await send(taken, revision === state.scene.revision);
+      const scene = await send(Array.isArray(taken) ? taken : taken(), revision === state.scene.revision);
       revision = scene.revision;
       return scene;
     });

@@ -1,7 +1,8 @@
 // The controls of the inspector. Each shows a value of the scene, and says how to change it.
-import { html } from './dom.mjs';
-import { patch, startGesture } from './edits.mjs';
+import { html, icon, part } from './dom.mjs';
+import { afterEdits, patch, startGesture } from './edits.mjs';
 import { clamp } from './maths.mjs';
+import { shortNumber } from './numbers.mjs';
 
 /** @import { Operation } from './edits.mjs' */
 /** @import { Vector } from './maths.mjs' */
@@ -14,15 +15,30 @@ import { clamp } from './maths.mjs';
  * @typedef {{read: () => Value, write: (value: Value) => Operation[]}} Binding
  */
 
+let isLinked = true;
+
+/** @type {(old: Vector, axis: number, value: number) => Vector} */
+const withValue = (old, axis, value) => old.map((own, i) => (i === axis ? value : own));
+
 /**
  * What is being typed stays.
  * @type {(input: HTMLInputElement, value: string) => void}
  */
 function show(input, value) {
-  if (!input.dataset.isBusy) input.value = value;
+  if (!input.dataset.isBusy && input.value !== value) input.value = value;
 }
 
 /**
+ * Has every field show what the scene holds, also when an edit changed nothing or failed.
+ * @param {HTMLElement} control
+ */
+function release(control) {
+  delete control.dataset.isBusy;
+  afterEdits().then(() => part('inspector').dispatchEvent(new Event('stale')));
+}
+
+/**
+ * Escape drops what was typed.
  * @type {MakeInput}
  */
 function typed(properties, operations) {
@@ -30,11 +46,16 @@ function typed(properties, operations) {
   input.oninput = () => {
     input.dataset.isBusy = 'yes';
   };
-  input.onblur = () => delete input.dataset.isBusy;
+  input.onblur = () => release(input);
   input.onchange = () => {
     const { value } = input; // a refresh may come before its turn
-    delete input.dataset.isBusy;
-    patch(() => operations(value));
+    if (input.dataset.isBusy) patch(() => operations(value));
+    release(input);
+  };
+  input.onkeydown = ({ key }) => {
+    if (key !== 'Escape') return;
+    release(input);
+    part('viewport').focus();
   };
   return input;
 }
@@ -51,10 +72,13 @@ function dragged(properties, operations) {
     input.dataset.isBusy = 'yes';
     (send ??= startGesture())(operations(input.value));
   };
-  input.onchange = () => {
-    delete input.dataset.isBusy;
-    send = null;
-  };
+  // A drag that ends where it began fires no change.
+  for (const end of ['change', 'pointerup', 'blur']) {
+    input.addEventListener(end, () => {
+      send = null;
+      release(input);
+    });
+  }
   return input;
 }
 
@@ -95,19 +119,53 @@ export function colorField(name, { read, write }) {
   return labelled(name, input, () => `#${read().map(digits).join('')}`);
 }
 
-/** @type {(name: string, binding: Binding<Vector>) => Field} */
-export function vectorField(name, { read, write }) {
+/**
+ * `changed` gives the whole vector when one value is typed.
+ * @type {(name: string, binding: Binding<Vector>, changed?: (old: Vector, axis: number, value: number) => Vector) => Field}
+ */
+export function vectorField(name, { read, write }, changed = withValue) {
   const inputs = ['X', 'Y', 'Z'].map((letter, axis) =>
     typed({ type: 'number', step: 'any', ariaLabel: `${name} ${letter}` }, (value) =>
-      value === '' ? [] : write(read().map((own, i) => (i === axis ? Number(value) : own))),
+      value === '' ? [] : write(changed(read(), axis, Number(value))),
     ),
   );
-  const rounded = (/** @type {number} */ value) =>
-    Number(Math.abs(value) < 0.1 ? Number(value.toFixed(9)).toPrecision(3) : value.toFixed(3));
   return {
-    element: html('div', { className: 'field' }, name, ...inputs),
-    refresh: () => read().forEach((value, axis) => show(inputs[axis], String(rounded(value)))),
+    element: html('div', { className: 'field' }, html('span', {}, name), ...inputs),
+    refresh: () =>
+      read().forEach((value, axis) => {
+        show(inputs[axis], shortNumber(value));
+        inputs[axis].title = String(value);
+      }),
   };
+}
+
+/**
+ * While its values are linked, typing one keeps their proportions.
+ * @type {(name: string, binding: Binding<Vector>) => Field}
+ */
+export function scaleField(name, binding) {
+  const field = vectorField(name, binding, (old, axis, value) =>
+    isLinked ? old.map((own) => (old[axis] === 0 ? value : (own / old[axis]) * value)) : withValue(old, axis, value),
+  );
+  const label = 'Keep the proportions';
+  const link = html('button', { title: label, ariaLabel: label, ariaPressed: String(isLinked) }, icon('link'));
+  link.onclick = () => (link.ariaPressed = String((isLinked = !isLinked)));
+  field.element.firstElementChild?.append(link);
+  return field;
+}
+
+/**
+ * The value is an index among the choices.
+ * @type {(name: string, choices: string[], binding: Binding<number>) => Field}
+ */
+export function choiceField(name, choices, { read, write }) {
+  const list = html('select', { ariaLabel: name }, ...choices.map((choice) => html('option', {}, choice)));
+  list.onchange = () => {
+    const index = list.selectedIndex;
+    patch(() => write(index));
+    release(list);
+  };
+  return { element: html('label', {}, name, list), refresh: () => (list.selectedIndex = read()) };
 }
 
 /** @type {(text: string) => Field} */

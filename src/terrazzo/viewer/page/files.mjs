@@ -3,9 +3,11 @@ import { Refusal, call, exchange } from './api.mjs';
 import { button, byId, html } from './dom.mjs';
 import { inTurn } from './edits.mjs';
 import { frameRequest, pictureSize } from './frames.mjs';
-import { during, tell, tellError } from './notices.mjs';
+import { closeNotices, during, tell, tellError } from './notices.mjs';
 import { select, state } from './state.mjs';
 import { reveal } from './views.mjs';
+
+const NOT_SAVED = 'Not saved';
 
 /** @param {File[]} files */
 async function addFiles(files) {
@@ -21,7 +23,7 @@ async function addFiles(files) {
   const listed = files.map(({ name, size }) => ({ name, size }));
   const isAdded = await during(
     `Adding ${files[0].name}`,
-    inTurn(() => call('upload', { files: listed }, files)),
+    inTurn(() => call('upload', { files: listed, right: state.frame?.camera.matrix[0] }, files), 'Not added'),
   );
   if (!isAdded) return;
   select([(state.scene.editing?.document.objects.length ?? 1) - 1]);
@@ -39,14 +41,18 @@ function takeDrop(transfer) {
 }
 
 async function save() {
-  const isSaved = await inTurn(() =>
-    call('save').catch((error) => {
-      const replaces = error instanceof Refusal && error.isConflict && confirm(`${error.message}. Replace it?`);
-      if (!replaces) throw error;
-      return call('save', { overwrite: true });
-    }),
+  const isSaved = await inTurn(
+    () =>
+      call('save').catch((error) => {
+        const replaces = error instanceof Refusal && error.isConflict && confirm(`${error.message}. Replace it?`);
+        if (!replaces) throw error;
+        return call('save', { overwrite: true });
+      }),
+    NOT_SAVED,
   );
-  if (isSaved) tell(`Saved ${state.scene.editing?.file}`);
+  if (!isSaved) return;
+  closeNotices(NOT_SAVED);
+  tell(`Saved ${state.scene.editing?.file}`);
 }
 
 /** @type {(route: string, request: object, extension: string) => Promise<void>} */
@@ -65,14 +71,16 @@ async function download(route, request, extension) {
 
 function startExports() {
   const [size, format] = ['picture-size', 'model-format'].map((id) => byId(id, HTMLSelectElement));
+  const tellFailure = (/** @type {unknown} */ error) => tellError(error, 'Not exported');
   button('export').onclick = () => byId('export-dialog', HTMLDialogElement).showModal();
   button('export-picture').onclick = () => {
     download('frame', frameRequest(size.value ? size.value.split('x').map(Number) : pictureSize()), 'png').catch(
-      tellError,
+      tellFailure,
     );
   };
   button('export-model').onclick = () => {
-    download('export', { format: format.value, time: state.time }, format.value).catch(tellError);
+    const upright = byId('export-upright', HTMLInputElement).checked;
+    download('export', { format: format.value, time: state.time, upright }, format.value).catch(tellFailure);
   };
 }
 

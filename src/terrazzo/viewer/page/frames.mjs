@@ -3,13 +3,14 @@ import { Refusal, call, exchange } from './api.mjs';
 import { freeView } from './camera.mjs';
 import { byId, part } from './dom.mjs';
 import { clamp } from './maths.mjs';
-import { tellError } from './notices.mjs';
+import { ifSlow, tell, tellError } from './notices.mjs';
 import { samePath, state, update, watch } from './state.mjs';
 
 /** @import { Vector } from './maths.mjs' */
 /** @import { Frame, Picked } from './types.mjs' */
 
 const REST_MILLISECONDS = 200;
+const PATIENCE_SECONDS = 15;
 const MOST_PIXELS = 4_200_000;
 const SLOWEST_FRAME = 36; // milliseconds; a slower one lowers the resolution of the next
 
@@ -24,8 +25,27 @@ let restTimer = 0;
 let eighths = Math.ceil(8 / devicePixelRatio); // of the full resolution, while the view moves
 let usualMilliseconds = 0;
 let isDecoding = false;
-/** @type {{head: Frame, bytes: Uint8Array<ArrayBuffer>, isSharp: boolean} | null} */
+/** @type {{head: Frame, bytes: Uint8Array<ArrayBuffer>, isSharp: boolean, change: number} | null} */
 let undecoded = null;
+let changes = 0; // to what a frame shows
+let shownChange = 0;
+/** @type {{change: number, resolve: () => void}[]} */
+let waiters = [];
+
+/**
+ * Resolves once the frame on the screen shows all that has changed so far, or has failed to.
+ * @returns {Promise<void>}
+ */
+export function freshFrame() {
+  return new Promise((resolve) => (shownChange === changes ? resolve() : waiters.push({ change: changes, resolve })));
+}
+
+/** @param {number} change */
+function noteShown(change) {
+  shownChange = Math.max(shownChange, change);
+  for (const waiter of waiters) if (waiter.change <= change) waiter.resolve();
+  waiters = waiters.filter((waiter) => waiter.change > change);
+}
 
 /** @type {(share?: number) => Vector} */
 export function pictureSize(share = 1) {
@@ -49,6 +69,12 @@ export function picker(place) {
   const request = { ...frameRequest(size), pixel: place.map((value) => Math.max(0, Math.floor(value))) };
   return () => call('pick', request);
 }
+
+/**
+ * The pose of the view as it is now, which the frame on the screen may not show yet.
+ * @type {() => Promise<import('./types.mjs').Pose>}
+ */
+export const presentPose = () => call('camera', frameRequest(pictureSize()));
 
 /** @type {(milliseconds: number, frame: Frame) => void} */
 function adaptResolution(milliseconds, { stages }) {
@@ -83,7 +109,7 @@ async function showNewest() {
   isDecoding = true;
   try {
     while (undecoded) {
-      const { head, bytes, isSharp } = undecoded;
+      const { head, bytes, isSharp, change } = undecoded;
       undecoded = null;
       const image = await decode(bytes, isSharp ? 'image/png' : 'image/jpeg');
       const [width, height] = head.camera.size;
@@ -92,6 +118,7 @@ async function showNewest() {
       image.close();
       noteQuality(isSharp && !wanted && !isAsking ? 'sharp' : 'moving');
       update({ frame: head });
+      noteShown(change);
     }
   } finally {
     isDecoding = false;
@@ -100,17 +127,21 @@ async function showNewest() {
 
 /** @param {boolean} isSharp */
 async function fetchFrame(isSharp) {
-  const [start, selected] = [performance.now(), state.selected];
-  const { head, bytes } = await exchange('frame', frameRequest(pictureSize(isSharp ? 1 : eighths / 8), isSharp));
+  const [start, selected, change] = [performance.now(), state.selected, changes];
+  const asked = exchange('frame', frameRequest(pictureSize(isSharp ? 1 : eighths / 8), isSharp));
+  const { head, bytes } = await ifSlow(asked, PATIENCE_SECONDS, () =>
+    tell('The viewer has still not drawn this view.'),
+  );
   if (!samePath(selected, state.selected)) head.selected = null;
   if (!isSharp) adaptResolution(performance.now() - start, head);
-  undecoded = { head, bytes, isSharp };
-  showNewest().catch(tellError);
+  undecoded = { head, bytes, isSharp, change };
+  showNewest().catch((error) => (tellError(error), noteShown(change)));
 }
 
 /** @param {'moving' | 'sharp'} quality */
 export async function redraw(quality = 'moving') {
   if (state.status.training?.ending) return;
+  if (quality === 'moving') ++changes;
   wanted = wanted === 'moving' ? wanted : quality;
   noteQuality('moving');
   clearTimeout(restTimer);
@@ -124,6 +155,7 @@ export async function redraw(quality = 'moving') {
     } catch (error) {
       if (!(error instanceof Refusal && error.isConflict)) tellError(error);
       isSharp = true; // it would only fail again
+      if (!wanted) noteShown(changes);
     }
   }
   isAsking = false;

@@ -14,6 +14,7 @@ import { state } from './state.mjs';
  * @property {string} style
  * @property {string} [line] SVG path data.
  * @property {Vector} [knob] In pixels.
+ * @property {import('./types.mjs').Detail} [detail] What a press on it selects.
  * @property {(object: SceneObject, from: Vector, to: Vector, snaps: boolean) => SceneObject} drag
  */
 

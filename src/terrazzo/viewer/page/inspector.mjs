@@ -2,7 +2,7 @@
 import { withoutHandles } from './bending.mjs';
 import { part } from './dom.mjs';
 import { change, duplicate, remove, renaming, setting } from './edits.mjs';
-import { buttons, colorField, note, sliderField, textField, vectorField } from './fields.mjs';
+import { buttons, choiceField, colorField, note, scaleField, sliderField, textField, vectorField } from './fields.mjs';
 import {
   NO_TURN,
   anglesOfTurn,
@@ -15,7 +15,8 @@ import {
   unit,
 } from './maths.mjs';
 import { scaleOf, turnedAbout } from './placement.mjs';
-import { objectAt, state, watch } from './state.mjs';
+import { clipsAt, objectAt, state, watch } from './state.mjs';
+import { sceneFields } from './scene-fields.mjs';
 import { focusSelection } from './views.mjs';
 
 /** @import { Binding, Field } from './fields.mjs' */
@@ -39,30 +40,69 @@ function standUpright(path) {
   change(path, (object) => turnedAbout(object, placed, length(axis) > 1e-9 ? axis : anyPerpendicular(up), angle));
 }
 
+/** @param {Path} path */
+function turnOver(path) {
+  const placed = state.frame?.selected;
+  if (placed) change(path, (object) => turnedAbout(object, placed, anyPerpendicular(state.scene.up), Math.PI));
+}
+
+/**
+ * The scene holds a quaternion, so the field remembers which angles were meant by it.
+ * @type {(path: Path) => Binding<import('./maths.mjs').Vector>}
+ */
+function anglesOf(path) {
+  let meant = [0, 0, 0];
+  return {
+    read: () => anglesOfTurn(objectAt(path)?.rotation ?? NO_TURN, meant),
+    write: (angles) => setting(path, { rotation: turnOfAngles((meant = angles)) }),
+  };
+}
+
 /** @type {(path: Path, object: SceneObject) => Field[]} */
-function objectFields(path, { file, matrix, keyframes, deform, children }) {
-  /**
-   * @type {(key: keyof SceneObject, usual: unknown, shown?: Convert, stored?: Convert) => Binding<any>}
-   */
-  const bind = (key, usual, shown = (value) => value, stored = (value) => value) => ({
+function clipFields(path, { deform }) {
+  const names = clipsAt(path);
+  if (names.length === 0) return [];
+  if (deform) return [note('Its clips do not play while it is bent.')];
+  // A scene file knows a clip by its name, unless that is empty or an earlier clip's.
+  const clips = [...names.map((name, index) => (name && names.indexOf(name) === index ? name : index)), false];
+  const read = () => {
+    const clip = objectAt(path)?.play?.clip ?? 0;
+    return typeof clip === 'number' ? clip : clips.indexOf(clip);
+  };
+  /** @type {Binding<number>['write']} */
+  const write = (index) =>
+    setting(path, { play: { ...objectAt(path)?.play, clip: /** @type {string | number | false} */ (clips[index]) } });
+  return [choiceField('Clip', [...names.map((name, i) => name || `Clip ${i + 1}`), 'Rest pose'], { read, write })];
+}
+
+/** @type {(path: Path, object: SceneObject) => Field[]} */
+function objectFields(path, object) {
+  const { file, matrix, keyframes, deform, children } = object;
+  /** @type {(key: keyof SceneObject, usual: unknown, shown?: Convert) => Binding<any>} */
+  const bind = (key, usual, shown = (value) => value) => ({
     read: () => shown(objectAt(path)?.[key] ?? usual),
-    write: (value) => setting(path, { [key]: stored(value) }),
+    write: (value) => setting(path, { [key]: value }),
   });
-  const placement = [
-    vectorField('Position', bind('translation', [0, 0, 0])),
-    vectorField('Rotation', bind('rotation', NO_TURN, anglesOfTurn, turnOfAngles)),
-    vectorField('Scale', bind('scale', 1, scaleOf)),
-  ];
-  const look = [
-    sliderField('Opacity', 1, 0.01, bind('opacity', 1)),
-    colorField('Tint', bind('tint', [1, 1, 1])),
-    sliderField('Splat size', 3, 0.01, bind('splat_scale', 1)),
-    sliderField('Splat alpha', 3, 0.01, bind('opacity_scale', 1)),
-    sliderField('SH order', 3, 1, bind('sh_order', 3)),
-  ];
+  // A value that keyframes replace has no field, since that would show what does not hold.
+  const unlessKeyed = (/** @type {Record<string, Field>} */ byKey) =>
+    Object.entries(byKey).flatMap(([key, field]) => (keyframes?.[key] ? [] : field));
+  const placement = unlessKeyed({
+    translation: vectorField('Position', bind('translation', [0, 0, 0])),
+    rotation: vectorField('Rotation', anglesOf(path)),
+    scale: scaleField('Scale', bind('scale', 1, scaleOf)),
+  });
+  const look = unlessKeyed({
+    opacity: sliderField('Opacity', 1, 0.01, bind('opacity', 1)),
+    tint: colorField('Tint', bind('tint', [1, 1, 1])),
+    splat_scale: sliderField('Splat size', 3, 0.01, bind('splat_scale', 1)),
+    opacity_scale: sliderField('Splat alpha', 3, 0.01, bind('opacity_scale', 1)),
+    sh_order: sliderField('SH order', 3, 1, bind('sh_order', 3)),
+  });
+  const unplaced = { translation: undefined, rotation: undefined, scale: undefined, matrix: undefined };
   return [
     textField('Name', { ...bind('name', ''), write: (name) => renaming(path, name) }),
     ...(matrix ? [note('A matrix places it; use the gizmo.')] : placement),
+    ...clipFields(path, object),
     ...(file || children ? look : []),
     ...(keyframes
       ? [note(`Keyframes take the place of its ${Object.keys(keyframes).join(', ').replaceAll('_', ' ')}.`)]
@@ -70,19 +110,19 @@ function objectFields(path, { file, matrix, keyframes, deform, children }) {
     ...(file ? [note(file.split('/').slice(-2).join('/'))] : []),
     buttons({
       Focus: focusSelection,
-      ...(file && { Upright: () => standUpright(path) }),
+      ...(file && {
+        Upright: () => standUpright(path),
+        'Turn over': () => turnOver(path),
+        Reset: () => change(path, () => unplaced),
+      }),
       Copy: () => duplicate(path),
       Remove: () => remove(path),
+      ...(state.detail && { [`Remove ${state.detail.kind}`]: () => state.detail?.remove() }),
       ...(deform?.handles && {
         'Clear handles': () => change(path, withoutHandles),
       }),
     }),
   ];
-}
-
-function sceneFields() {
-  const read = () => state.scene.editing?.document.background ?? [0, 0, 0];
-  return [colorField('Background', { read, write: (value) => [{ op: 'add', path: '/background', value }] })];
 }
 
 // The controls are built anew only if others are needed, so that one in use keeps its focus.
@@ -92,7 +132,9 @@ function draw() {
     path,
     object?.file,
     !object?.matrix,
+    !object?.deform,
     !object?.deform?.handles,
+    object && state.detail?.kind,
     Object.keys(object?.keyframes ?? {}),
   ]);
   if (shape !== builtFor) {
@@ -106,5 +148,6 @@ function draw() {
 }
 
 export function startInspector() {
-  watch(['scene', 'selected'], draw);
+  watch(['scene', 'selected', 'detail'], draw);
+  part('inspector').addEventListener('stale', draw);
 }

@@ -1,7 +1,8 @@
 // The keyboard. Most keys press a button of the page.
 import { shift, turn, zoom } from './camera.mjs';
+import { part } from './dom.mjs';
 import { remove, toggleVisible } from './edits.mjs';
-import { select, state } from './state.mjs';
+import { select, state, update } from './state.mjs';
 import { focusSelection } from './views.mjs';
 
 /**
@@ -27,6 +28,11 @@ const pressing = (selector) => () => {
   if (button instanceof HTMLElement && button.offsetParent) button.click();
 };
 
+function removeSelected() {
+  if (state.detail) state.detail.remove();
+  else if (state.selected) remove(state.selected);
+}
+
 /** @type {Record<string, () => unknown>} */
 const PRESSED = {
   1: pressing('[data-tool=move]'),
@@ -46,14 +52,18 @@ const PRESSED = {
   '-': () => zoom(1.25),
   f: focusSelection,
   h: () => state.selected && toggleVisible(state.selected),
-  delete: () => state.selected && remove(state.selected),
-  escape: () => select(null),
+  delete: removeSelected,
+  backspace: removeSelected,
+  escape: () => (state.detail ? update({ detail: null }) : select(null)),
 };
+
+const REPEATING = ['+', '=', '-', 'ctrl+z', 'ctrl+shift+z', 'ctrl+y'];
 
 /** @type {Set<string>} */
 const held = new Set();
 let isFast = false;
 let isTicking = false;
+let isPointing = false; // the focus is where a click left it, and not where Tab did
 
 /** @param {number} before */
 function tick(before) {
@@ -63,12 +73,16 @@ function tick(before) {
   if (isTicking) requestAnimationFrame(() => tick(now));
 }
 
-/** @type {(target: EventTarget | null, name: string) => boolean} */
+/**
+ * A text field keeps all keys. Any other control keeps those that work it, unless it was only clicked.
+ * @type {(target: EventTarget | null, name: string) => boolean}
+ */
 function takesKey(target, name) {
   if (name === 'ctrl+s' || !(target instanceof Element)) return false;
   if (target.matches('input[type=text], input[type=number], dialog, dialog *')) return true;
-  if (target.matches('input, select')) return !name.startsWith('ctrl+');
-  return name === ' ' && target.matches('button, summary');
+  if (isPointing) return false;
+  if (name === ' ') return target.matches('button, summary, select, input:not([type=range])');
+  return /^(arrow|home)/.test(name) && target.matches('select, input[type=range]');
 }
 
 /** @param {KeyboardEvent} event */
@@ -76,17 +90,19 @@ function onKeyDown(event) {
   isFast = event.shiftKey;
   const withControl = event.ctrlKey || event.metaKey;
   const name = (withControl ? `ctrl+${event.shiftKey ? 'shift+' : ''}` : '') + event.key.toLowerCase();
+  if (name === 'tab') isPointing = false;
   if (event.altKey || takesKey(event.target, name)) return;
   if (!withControl && event.code in HELD) {
     held.add(event.code);
     if (!isTicking) tick(performance.now() - 16);
   } else if (name in PRESSED) {
     if (name === 'ctrl+s' && event.target instanceof HTMLInputElement) event.target.blur(); // which takes its value
-    PRESSED[name]();
+    if (!event.repeat || REPEATING.includes(name)) PRESSED[name]();
   } else {
     return;
   }
   event.preventDefault();
+  if (isPointing) part('viewport').focus(); // or a button would take the release of Space
 }
 
 export function startKeys() {
@@ -95,5 +111,6 @@ export function startKeys() {
     isFast = event.shiftKey;
     held.delete(event.code);
   });
+  addEventListener('pointerdown', () => (isPointing = true), { capture: true });
   addEventListener('blur', () => held.clear());
 }

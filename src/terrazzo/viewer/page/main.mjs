@@ -6,7 +6,7 @@ import { startFiles } from './files.mjs';
 import { redraw, startFrames } from './frames.mjs';
 import { startInspector } from './inspector.mjs';
 import { startKeys } from './keys.mjs';
-import { showLoss, showTask, tell, tellError } from './notices.mjs';
+import { ifSlow, remind, showLoss, showTask, tell, tellError } from './notices.mjs';
 import { startOverlay } from './overlay.mjs';
 import { startPointer } from './pointer.mjs';
 import { state, update } from './state.mjs';
@@ -18,28 +18,32 @@ import { startTree } from './tree.mjs';
 import { findFirstView, startViews } from './views.mjs';
 
 const MILLISECONDS_BETWEEN = 700;
+const PATIENCE_SECONDS = 4;
+const HANGS = 'The viewer does not answer. It is stopped or very busy, or the tunnel to it has stalled.';
 
-let isLooking = false;
+/** @type {'waiting' | 'starting' | 'looking'} */
+let stage = 'waiting';
 let refreshes = 0;
 
 async function startLooking() {
-  isLooking = true;
+  stage = 'starting';
+  if (state.scene.editing?.greeting) remind(state.scene.editing.greeting);
   part('panel').hidden = Boolean(state.scene.editing) && matchMedia('(max-width: 700px)').matches;
   await findFirstView().catch(tellError);
   for (const start of [startFrames, startPointer, startKeys]) start();
+  stage = 'looking';
 }
 
 /** @param {import('./types.mjs').Status} status */
-async function follow(status) {
+function follow(status) {
   const { training } = status;
   const wasLost = !part('lost').hidden;
   showLoss(null);
   update({ status });
   showTask(training?.isStepping || training?.ending ? null : status.task);
   const caughtUp = catchUp(status.revision);
-  if (!isLooking) {
-    await caughtUp;
-    if (state.scene.revision > 0) await startLooking();
+  if (stage !== 'looking') {
+    caughtUp.then(() => (stage === 'waiting' && state.scene.revision > 0 ? startLooking() : undefined));
   } else if (wasLost || (training?.isStepping && training.refreshes !== refreshes && !document.hidden)) {
     refreshes = training?.refreshes ?? 0;
     redraw('sharp');
@@ -48,7 +52,7 @@ async function follow(status) {
 
 async function keepAsking() {
   try {
-    await follow(await call('status'));
+    follow(await ifSlow(call('status'), PATIENCE_SECONDS, () => showLoss(HANGS)));
   } catch (error) {
     if (error instanceof Refusal && error.isLockedOut) showLoss(`Refused: ${error.message}.`);
     else tellError(error);

@@ -92,10 +92,19 @@ export function turnOfAxes([x, y, z]) {
 export const turnOfAngles = (degrees) =>
   degrees.reduce((turn, angle, i) => turnAfter(turnAbout(AXES[i], angle * DEGREE), turn), NO_TURN);
 
-/** @type {(turn: Vector) => Vector} */
-export function anglesOfTurn(turn) {
+/**
+ * Several sets of angles give one turn. These are the ones nearest to `near`.
+ * @type {(turn: Vector, near?: Vector) => Vector}
+ */
+export function anglesOfTurn(turn, near = [0, 0, 0]) {
+  const [own, other] = [unit(turn), turnOfAngles(near)];
+  if (length(plus(own, other, dot(own, other) < 0 ? 1 : -1)) < 1e-12) return near;
   const [x, y, z] = AXES.map((axis) => turned(unit(turn), axis));
   const level = Math.hypot(x[0], x[1]);
   const [first, last] = level > 1e-7 ? [Math.atan2(y[2], z[2]), Math.atan2(x[1], x[0])] : [Math.atan2(-z[1], y[1]), 0];
-  return times([first, Math.atan2(-x[2], level), last], 1 / DEGREE);
+  const [a, b, c] = times([first, Math.atan2(-x[2], level), last], 1 / DEGREE);
+  const wrapped = (/** @type {number} */ angle) => (angle > 180 ? angle - 360 : angle);
+  const sets = [[a, b, c], [a + 180, 180 - b, c + 180].map(wrapped)];
+  const [usual, flipped] = sets.map((set) => minus(set, near).reduce((sum, value) => sum + Math.abs(value), 0));
+  return sets[flipped < usual - 1e-6 ? 1 : 0];
 }

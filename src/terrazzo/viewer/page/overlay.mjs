@@ -1,11 +1,12 @@
 // What is drawn over the picture. It follows the frame on the screen, so the two never disagree.
 import { handleGrips } from './bending.mjs';
 import { byId, part, svg } from './dom.mjs';
-import { isEditing, setting, startGesture } from './edits.mjs';
+import { inTurn, setting, startGesture } from './edits.mjs';
+import { freshFrame } from './frames.mjs';
 import { drawGrip, gizmoGrips } from './gizmo.mjs';
 import { Lens } from './lens.mjs';
 import { mapPoint } from './maths.mjs';
-import { objectAt, state, watch } from './state.mjs';
+import { objectAt, state, update, watch } from './state.mjs';
 
 /** @import { Vector } from './maths.mjs' */
 /** @import { Placed, Pose } from './types.mjs' */
@@ -72,13 +73,24 @@ function draw() {
  */
 export function grab(target, from) {
   const name = target instanceof Element && target.closest('[data-grip]')?.getAttribute('data-grip');
-  const [grip, path, object] = [grips.find((each) => each.name === name), state.selected, objectAt(state.selected)];
-  if (!grip || !path || !object) return null;
-  if (isEditing()) return () => {}; // it would start from a place that is about to change
+  const named = () => grips.find((each) => each.name === name);
+  const path = state.selected;
+  if (!named() || !path) return null;
+  update({ detail: named()?.detail ?? null });
+  /** @type {(to: Vector, snaps: boolean) => import('./edits.mjs').Operation[]} */
+  let operations = () => [];
+  // The drag starts from where the edits that are under way leave the object.
+  inTurn(async () => {
+    await freshFrame();
+    const [grip, object] = [named(), objectAt(path)];
+    if (grip && object && path === state.selected)
+      operations = (to, snaps) => setting(path, grip.drag(object, from, to, snaps));
+    return state.scene;
+  });
   const send = startGesture();
-  return (to, snaps) => send(setting(path, grip.drag(object, from, to, snaps)));
+  return (to, snaps) => send(() => operations(to, snaps));
 }
 
 export function startOverlay() {
-  watch(['frame', 'tool', 'showsCameras'], draw);
+  watch(['frame', 'tool', 'detail', 'showsCameras'], draw);
 }

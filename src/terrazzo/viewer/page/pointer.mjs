@@ -53,6 +53,7 @@ async function click(place, time) {
 
 /** @param {PointerEvent} event */
 function onDown(event) {
+  viewport.focus(); // so that a field hands in what was typed before anything is grabbed
   const start = placeOf(event);
   const isFirst = pointers.size === 0 && event.button === 0;
   press = {

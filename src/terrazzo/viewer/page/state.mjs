@@ -1,6 +1,6 @@
 // All that the parts of the page share. Each tells the others of a change by its name.
 
-/** @import { Description, Frame, Path, SceneObject, Status } from './types.mjs' */
+/** @import { Description, Detail, Frame, Path, SceneObject, Status } from './types.mjs' */
 
 export const state = {
   /** @type {Description} */
@@ -14,6 +14,8 @@ export const state = {
   frame: null,
   /** @type {Path | null} */
   selected: null,
+  /** @type {Detail | null} */
+  detail: null,
   /**
    * The index of the scene's camera that is looked through.
    * @type {number | null}
@@ -53,11 +55,18 @@ export function objectAt(path) {
 /** @type {(a: Path | null, b: Path | null) => boolean} */
 export const samePath = (a, b) => String(a) === String(b);
 
+/** @type {(path: Path | null) => string[]} */
+export const clipsAt = (path) => state.scene.editing?.clips[String(path)] ?? [];
+
+/** @type {(kind: string, id?: number) => boolean} */
+export const isDetail = (kind, id) => state.detail?.kind === kind && state.detail.id === id;
+
 /**
  * The last frame's word on the selection is of another object, so it goes.
  * @param {Path | null} path
  */
 export function select(path) {
+  if (state.detail) update({ detail: null });
   if (!samePath(path, state.selected))
     update({ selected: path, frame: state.frame && { ...state.frame, selected: null } });
 }

@@ -1,12 +1,15 @@
 import { button, byId, html, icon, part } from './dom.mjs';
-import { state, update, watch } from './state.mjs';
-import { addKey, isAt, removeKey, tourCamera, tourKeys } from './tour.mjs';
+import { tellError } from './notices.mjs';
+import { isDetail, state, update, watch } from './state.mjs';
+import { addKey, isAt, removeKey, takeView, tourCamera, tourKeys } from './tour.mjs';
 
 const SECONDS_BETWEEN_KEYS = 2;
+const SNAP_PIXELS = 8;
 
 const slider = byId('time', HTMLInputElement);
 
 let isPlaying = false;
+let isScrubbing = false;
 let nextTick = 0;
 let shownKeys = '';
 
@@ -38,6 +41,22 @@ function goTo(time, through = state.through) {
   update({ time, through });
 }
 
+/** @type {(time: number, through?: number | null) => void} */
+function chooseKey(time, through) {
+  goTo(time, through);
+  // It stays chosen when it is gone, so that a second Delete does not take the selected object.
+  update({ detail: { kind: 'key', id: time, remove: () => removeKey(time) } });
+}
+
+// Arrow keys take steps too small to get away from a key, so only a pointer snaps.
+function scrub() {
+  const time = Number(slider.value);
+  const gap = (/** @type {{time: number}} */ key) => (Math.abs(key.time - time) / span()) * slider.clientWidth;
+  const [nearest] = tourKeys().sort((a, b) => gap(a) - gap(b));
+  if (isScrubbing && nearest && gap(nearest) <= SNAP_PIXELS) chooseKey(nearest.time);
+  else goTo(time);
+}
+
 function drawKeys() {
   const times = tourKeys().map(({ time }) => time);
   if (state.scene.duration === 0 && isPlaying) setPlaying(false);
@@ -47,7 +66,10 @@ function drawKeys() {
   slider.max = String(span());
   part('keys').replaceChildren(
     ...times.map((time) => {
-      const mark = html('button', { ariaLabel: `Camera key at ${time} s`, onclick: () => goTo(time, tourCamera()) });
+      const mark = html('button', {
+        ariaLabel: `Camera key at ${time} s`,
+        onclick: () => chooseKey(time, tourCamera()),
+      });
       mark.style.left = `${(100 * time) / span()}%`;
       return mark;
     }),
@@ -58,20 +80,26 @@ function drawTime() {
   slider.value = String(state.time);
   part('clock').textContent = `${state.time.toFixed(2)} s`;
   button('remove-key').disabled = !tourKeys().some((key) => isAt(key, state.time));
+  if (state.detail?.kind === 'key' && state.detail.id !== state.time) update({ detail: null });
+  tourKeys().forEach(({ time }, i) => (part('keys').children[i].ariaCurrent = String(isDetail('key', time))));
 }
 
 async function keepView() {
   setPlaying(false);
   const time = Number(state.time.toFixed(2));
   const isAfterAll = tourKeys().every((key) => key.time < time);
-  if ((await addKey(time)) && isAfterAll) goTo(time + SECONDS_BETWEEN_KEYS);
+  const added = addKey({ time, ...(await takeView()) });
+  if (isAfterAll) goTo(time + SECONDS_BETWEEN_KEYS);
+  await added;
 }
 
 export function startTimeline() {
-  slider.oninput = () => goTo(Number(slider.value));
+  slider.oninput = scrub;
+  slider.onpointerdown = () => (isScrubbing = true);
+  slider.onkeydown = () => (isScrubbing = false);
   button('play').onclick = () => setPlaying(!isPlaying);
-  button('add-key').onclick = keepView;
+  button('add-key').onclick = () => keepView().catch((error) => tellError(error, 'No key was added'));
   button('remove-key').onclick = () => removeKey(state.time);
   watch(['scene'], drawKeys);
-  watch(['scene', 'time'], drawTime);
+  watch(['scene', 'time', 'detail'], drawTime);
 }

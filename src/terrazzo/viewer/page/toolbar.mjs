@@ -1,8 +1,9 @@
 // The title, the tools, and undo.
 import { call } from './api.mjs';
+import { bendingHint } from './bending.mjs';
 import { button, part } from './dom.mjs';
 import { inTurn } from './edits.mjs';
-import { objectAt, state, update, watch } from './state.mjs';
+import { state, update, watch } from './state.mjs';
 
 const tools = [...document.querySelectorAll('button')].filter((each) => each.dataset.tool);
 
@@ -16,16 +17,6 @@ function drawTitle() {
   button('redo').disabled = !editing?.canRedo;
   button('save').classList.toggle('unsaved', Boolean(editing?.isUnsaved));
   button('save').title = `Save to ${editing?.file} (Ctrl+S)`;
-}
-
-function bendingHint() {
-  const object = objectAt(state.selected);
-  if (!object) return 'Select what to bend.';
-  return [
-    'Click the part that is to stay still.',
-    'Now click the part that is to move.',
-    'Drag a handle, or click to add another.',
-  ][Math.min(object.deform?.handles?.length ?? 0, 2)];
 }
 
 function drawTools() {
@@ -44,8 +35,12 @@ function drawHint() {
 
 export function startToolbar() {
   for (const tool of tools) tool.onclick = () => update({ tool: tool.dataset.tool });
-  button('undo').onclick = () => inTurn(() => call('undo'));
-  button('redo').onclick = () => inTurn(() => call('redo'));
+  for (const way of ['undo', 'redo']) {
+    button(way).onclick = () => {
+      update({ detail: null });
+      inTurn(() => call(way));
+    };
+  }
   button('toggle-panel').onclick = () => (part('panel').hidden = !part('panel').hidden);
   watch(['scene'], drawTitle);
   watch(['scene', 'tool'], drawTools);

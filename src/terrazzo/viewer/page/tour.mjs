@@ -1,6 +1,9 @@
 // The camera that the page keeps keyframes for. It comes first in the scene, so `render` takes it unasked.
-import { freeView, move } from './camera.mjs';
+// Its keys are at the times of its `fov`. Its `translation` and `rotation` also have the poses of the arcs between them.
+import { routeThrough } from './arcs.mjs';
+import { freeView, move, takePose } from './camera.mjs';
 import { patch } from './edits.mjs';
+import { presentPose } from './frames.mjs';
 import { tell } from './notices.mjs';
 import { objectAt, state } from './state.mjs';
 
@@ -8,32 +11,35 @@ import { objectAt, state } from './state.mjs';
 /** @typedef {{time: number, translation: number[], rotation: number[], fov: number}} Key */
 
 const NAME = 'tour';
-const CHANNELS = /** @type {const} */ (['translation', 'rotation', 'fov']);
 
-// One that a person has changed by hand, so that its channels differ, is not the page's.
-function tourIndex() {
-  return (state.scene.editing?.document.objects ?? []).findIndex(
-    ({ name, camera, keyframes }) =>
-      name?.startsWith(NAME) &&
-      camera &&
-      !('target' in camera) &&
-      CHANNELS.every(
-        (channel) => keyframes?.[channel] && String(keyframes[channel].times) === String(keyframes.translation?.times),
-      ),
+/**
+ * It is known by its tracks, so that it may have any name.
+ * @param {import('./types.mjs').SceneObject} object
+ */
+function isTour({ camera, keyframes: { translation, rotation, fov } = {} }) {
+  if (!camera || 'target' in camera || !translation || !rotation || !fov) return false;
+  const areAlike = String(translation.times) === String(rotation.times);
+  const ends = (/** @type {number[]} */ times) => String([times[0], times.at(-1)]);
+  return (
+    areAlike && ends(fov.times) === ends(rotation.times) && fov.times.every((time) => rotation.times.includes(time))
   );
 }
+
+const tourIndex = () => (state.scene.editing?.document.objects ?? []).findIndex(isTour);
 
 /** @returns {Key[]} */
 export function tourKeys() {
   const tracks = objectAt([tourIndex()])?.keyframes;
   if (!tracks) return [];
-  const [translation, rotation, fov] = CHANNELS.map((channel) => tracks[channel].values);
-  return tracks.translation.times.map((time, i) => ({
-    time,
-    translation: translation[i],
-    rotation: rotation[i],
-    fov: fov[i],
-  }));
+  return tracks.fov.times.map((time, i) => {
+    const pose = tracks.rotation.times.indexOf(time);
+    return {
+      time,
+      translation: tracks.translation.values[pose],
+      rotation: tracks.rotation.values[pose],
+      fov: tracks.fov.values[i],
+    };
+  });
 }
 
 /** @type {(key: Key, time: number) => boolean} */
@@ -44,35 +50,52 @@ function storing(keys) {
   const index = tourIndex();
   if (keys.length === 0) return [{ op: 'remove', path: `/objects/${index}` }];
   const older = objectAt([index])?.keyframes;
-  const times = keys.map(({ time }) => time);
-  const tracks = CHANNELS.map((channel) => [
-    channel,
-    { interpolation: 'cubic', ...older?.[channel], times, values: keys.map((key) => key[channel]) },
-  ]);
-  const keyframes = { ...older, ...Object.fromEntries(tracks) };
+  const poses = !older || older.translation.interpolation === 'cubic' ? routeThrough(keys) : keys;
+  /** @type {(channel: string, stops: Record<string, unknown>[]) => object} */
+  const track = (channel, stops) => ({
+    interpolation: 'cubic',
+    ...older?.[channel],
+    times: stops.map(({ time }) => time),
+    values: stops.map((stop) => stop[channel]),
+  });
+  const keyframes = {
+    ...older,
+    translation: track('translation', poses),
+    rotation: track('rotation', poses),
+    fov: track('fov', keys),
+  };
   if (index >= 0) return [{ op: 'add', path: `/objects/${index}/keyframes`, value: keyframes }];
   return [{ op: 'add', path: '/objects/0', value: { name: NAME, camera: {}, keyframes } }];
 }
 
-/** @param {number} time */
-export async function addKey(time) {
-  move(() => {});
-  const [key, isFirst] = [{ time, ...freeView() }, tourIndex() < 0];
+/** Gives the view of this moment, which it leaves to the free camera. */
+export async function takeView() {
+  const pose = state.through === null ? null : await presentPose();
+  move(() => pose && takePose(pose));
+  return freeView();
+}
+
+/** @param {Key} key */
+export async function addKey(key) {
+  const isFirst = tourIndex() < 0;
   const isDone = await patch(() =>
-    storing([...tourKeys().filter((other) => !isAt(other, time)), key].sort((a, b) => a.time - b.time)),
+    storing([...tourKeys().filter((other) => !isAt(other, key.time)), key].sort((a, b) => a.time - b.time)),
   );
   const quoted = `'${state.scene.editing?.file.replaceAll("'", "'\\''")}'`;
   if (isDone && isFirst) tell(`Move, and add more keys. Once it is saved: terrazzo render ${quoted} -o tour.mp4`);
-  return isDone;
 }
 
 /** @param {number} time */
 export function removeKey(time) {
-  return patch(() => (tourIndex() < 0 ? [] : storing(tourKeys().filter((key) => !isAt(key, time)))));
+  return patch(() => {
+    const left = tourKeys().filter((key) => !isAt(key, time));
+    return left.length < tourKeys().length ? storing(left) : [];
+  });
 }
 
 /** Among the scene's cameras, or null. */
 export function tourCamera() {
+  if (tourIndex() === 0) return 0; // whatever other cameras share its name
   const index = state.scene.cameraNames.indexOf(objectAt([tourIndex()])?.name ?? '');
   return tourIndex() < 0 || index < 0 ? null : index;
 }

@@ -24,6 +24,7 @@
  * @property {number} [sh_order]
  * @property {{target?: string | Vector}} [camera]
  * @property {object} [light]
+ * @property {{clip?: string | number | false}} [play]
  * @property {Record<string, Track>} [keyframes]
  * @property {{handles?: Handle[], physics?: {colliders?: string[]}}} [deform]
  * @property {SceneObject[]} [children]
@@ -41,6 +42,8 @@
 /**
  * @typedef {object} Editing
  * @property {SceneDocument} document
+ * @property {Record<string, string[]>} clips The names of each model's clips, by its object's path.
+ * @property {string} greeting
  * @property {string} file
  * @property {boolean} isUnsaved
  * @property {boolean} canUndo
@@ -74,6 +77,11 @@
  * @property {{groups: number, outside: number, hidden: number, hiddenAlone: number, anchors: number}} counts
  * @property {string} backend
  * @property {string} device
+ */
+
+/**
+ * Something that is selected besides an object, such as one of its handles. Delete and Escape act on it first.
+ * @typedef {{kind: string, id?: number, remove: () => unknown}} Detail
  */
 
 /** @typedef {{path?: Path, point?: Vector, restPoint?: Vector}} Picked */

@@ -1,8 +1,8 @@
 // Where the view starts, and the controls that say what it shows.
 import { call } from './api.mjs';
-import { circleAt, focus, move, takePose } from './camera.mjs';
+import { bookmark, circleAt, focus, goBackTo, move, takePose } from './camera.mjs';
 import { button, byId, html, part } from './dom.mjs';
-import { picker, pictureSize } from './frames.mjs';
+import { picker, pictureSize, presentPose } from './frames.mjs';
 import { Lens } from './lens.mjs';
 import { length, mapDirection, minus } from './maths.mjs';
 import { tellError } from './notices.mjs';
@@ -41,15 +41,29 @@ function revealIfAsked() {
     focusSelection();
 }
 
+/** Keeps the view for a reload, and says whether there was one to go back to. The token tells viewers apart. */
+function resumeView() {
+  addEventListener('pagehide', () => {
+    const { through, time } = state;
+    sessionStorage.setItem('view', JSON.stringify({ address: location.search, free: bookmark(), through, time }));
+  });
+  const { address, free, through, time } = JSON.parse(sessionStorage.getItem('view') ?? '{}');
+  if (address !== location.search) return false;
+  goBackTo(free);
+  update({ time, through: through < state.scene.cameraNames.length ? through : null });
+  return true;
+}
+
 /** As `render` would show it; a run starts at its first photograph. */
 export async function findFirstView() {
   await showEverything();
+  if (resumeView()) return;
   const first = state.scene.trainingCameras?.[0];
   if (!first && state.scene.cameraNames.length === 0) return;
   if (first) takePose(first);
   else update({ through: 0 });
   const { point } = await picker([part('viewport').clientWidth / 2, part('viewport').clientHeight / 2])();
-  const pose = first ?? (await call('frame', { view: 0, size: [1, 1], time: 0, sharp: false })).camera;
+  const pose = first ?? (await presentPose());
   takePose(pose);
   if (point) circleAt(point);
 }

@@ -9,36 +9,18 @@
 #include "terrazzo/scene/outline.h"
 #include "terrazzo/scene/output/layer_files.h"
 #include "terrazzo/scene/output/layer_picture.h"
+#include "terrazzo/scene/output/upright.h"
 #include "terrazzo/scene/scene_file.h"
+#include "terrazzo/viewer/ground_grid.h"
+#include "terrazzo/viewer/requests.h"
 
 namespace terrazzo::viewer {
 namespace {
 
-constexpr int kMaxFrameSide = 8192;
 constexpr size_t kMaxShownCameras = 64;
 
 enum Layer { kColor, kDepth, kNormal, kId };
 constexpr std::array<std::string_view, 4> kLayerNames{"color", "depth", "normal", "id"};
-
-glm::ivec2 readPixels(const JsonField& field, int lowest) {
-  const std::vector<JsonField> sides = field.items(2);
-  return {sides[0].integer(lowest, kMaxFrameSide), sides[1].integer(lowest, kMaxFrameSide)};
-}
-
-// The index of one of the scene's cameras, or a pose that means what it would on a camera in a scene file.
-Camera readView(const Scene& scene, const JsonField& request, double time) {
-  const glm::ivec2 size = readPixels(request["size"], 1);
-  const JsonField view = request["view"];
-  if (view.json().is_number()) {
-    const std::vector<NamedCamera> cameras = scene.cameras(time);
-    const auto index = static_cast<size_t>(view.integer(0, kMaxSceneObjects));
-    if (index >= cameras.size()) throw Conflict("the scene no longer has that camera");
-    return cameras[index].camera.resized(size.x, size.y);
-  }
-  const SceneCamera camera{
-      .width = size.x, .height = size.y, .fovDegrees = scene_file::readFov(view["fov"], Projection::Pinhole)};
-  return camera.placed(scene_file::readPlacement(view).parentFromObject());
-}
 
 Written columnsOf(const Mat4d& matrix) {
   return {written(Vec3d(matrix[0])), written(Vec3d(matrix[1])), written(Vec3d(matrix[2])), written(Vec3d(matrix[3]))};
@@ -51,6 +33,27 @@ DrawList listFor(const Scene& scene, double time, const Camera& camera, bool isS
   hurried.streaming = scene.streaming.value_or(Streaming{});
   hurried.streaming->waits = false;
   return hurried.drawList(time, camera);
+}
+
+// The selected splats are drawn again in one colour, a hair nearer, so that they show over themselves however dark or
+// faint they are.
+void addHighlights(std::vector<Instance> selected, const Camera& camera, DrawList& list) {
+  constexpr double kNearer = 1 - 1e-4;
+  constexpr Vec3 kTintOfGrey(2, 1.3, 0.1);
+  constexpr float kOpacityScale = 8;
+  const bool isParallel = camera.lens.projection == Projection::Orthographic;
+  const Mat4d nearer = camera.pose() * glm::scale(Mat4d(1), isParallel ? Vec3d(1, 1, kNearer) : Vec3d(kNearer)) *
+                       glm::inverse(camera.pose());
+  for (Instance& instance : selected) {
+    instance.worldFromModel = nearer * instance.worldFromModel;
+    for (Cutout& cutout : instance.style.cutouts) cutout.worldFromShape = nearer * cutout.worldFromShape;
+    instance.opacity = 0.4F;
+    instance.style.tint = kTintOfGrey;
+    instance.style.opacityScale = kOpacityScale;
+    instance.style.shOnly = true;
+    instance.style.shOrder = 0;
+    list.instances.push_back(std::move(instance));
+  }
 }
 
 Bytes encodedLayer(const Frame& frame, Layer layer, bool isSharp) {
@@ -86,8 +89,11 @@ Written poseOf(const Camera& camera) {
           {"size", {camera.width, camera.height}},
           {"focal", written(camera.focal)},
           {"principal", written(camera.principal)},
-          {"isPinhole", camera.lens.isPlainPinhole()}};
+          {"isPinhole", camera.lens.isPlainPinhole()},
+          {"isLinear", !camera.lens.distorts() && !camera.lens.seesAround()}};
 }
+
+Written levelOf(const Scene& scene) { return columnsOf(glm::inverse(uprightFromScene(scene))); }
 
 DeviceReport Painter::device() const {
   const std::scoped_lock lock(mutex_);
@@ -95,13 +101,18 @@ DeviceReport Painter::device() const {
 }
 
 void Painter::addRoutes(const SceneSource& source, Routes& routes) {
-  const auto add = [&](const char* name, const std::function<Reply(const Scene&, const JsonField&)>& look) {
+  const auto addWithSelection = [&](const char* name, const auto& look) {
     routes.calls[name] = [this, source, look](const JsonField& request) {
       const std::scoped_lock lock(mutex_);
-      return source([&](const Scene& scene) { return look(scene, request); });
+      return source([&](const Scene& scene, const SplatSelection& selected) { return look(scene, selected, request); });
     };
   };
-  add("frame", std::bind_front(&Painter::frame, this));
+  const auto add = [&](const char* name, const std::function<Reply(const Scene&, const JsonField&)>& look) {
+    addWithSelection(name, [look](const Scene& scene, const SplatSelection&, const JsonField& request) {
+      return look(scene, request);
+    });
+  };
+  addWithSelection("frame", std::bind_front(&Painter::frame, this));
   add("pick", std::bind_front(&Painter::picked, this));
   add("overview", overview);
   add("camera", [](const Scene& scene, const JsonField& request) {
@@ -109,7 +120,12 @@ void Painter::addRoutes(const SceneSource& source, Routes& routes) {
   });
 }
 
-Reply Painter::frame(const Scene& scene, const JsonField& request) {
+FloatImage Painter::medianDepth(const Scene& scene, const Camera& camera, double time) {
+  const std::scoped_lock lock(mutex_);
+  return renderer_->render(scene.drawList(time, camera), camera, {.color = false, .medianDepth = true}).medianDepth;
+}
+
+Reply Painter::frame(const Scene& scene, const SplatSelection& selected, const JsonField& request) {
   const double time = scene_file::readNumber(request["time"]);
   const Camera camera = readView(scene, request, time);
   const bool isSharp = request["sharp"].boolean();
@@ -120,10 +136,18 @@ Reply Painter::frame(const Scene& scene, const JsonField& request) {
   DrawList list = listFor(scene, time, camera, isSharp);
   if (const auto debug = request.find("debug"))
     list.debugView = static_cast<DebugView>(knownName(*debug, kDebugViewNames) + 1);
+  if (layer == kColor && isAsked(request, "highlights"))
+    addHighlights(selectedInstances(scene, selected, time), camera, list);
+  const auto grid = layer == kColor ? request.find("grid") : std::nullopt;
   const double sceneTime = stopwatch.lap();
-  renderer_->render(
-      list, camera,
-      {.color = layer == kColor, .depth = layer == kDepth, .normal = layer == kNormal, .id = layer == kId}, frame_);
+  renderer_->render(list, camera,
+                    {.color = layer == kColor,
+                     .depth = layer == kDepth,
+                     .normal = layer == kNormal,
+                     .id = layer == kId,
+                     .medianDepth = grid.has_value()},
+                    frame_);
+  if (grid) drawGroundGrid(camera, glm::inverse(uprightFromScene(scene)), scene_file::readPositive(*grid), frame_);
   const double drawTime = stopwatch.lap();
   const auto bytes = std::make_shared<const Bytes>(encodedLayer(frame_, layer, isSharp));
 
@@ -175,6 +199,7 @@ Reply Painter::picked(const Scene& scene, const JsonField& request) {
   Reply reply;
   if (!found) return reply;
   reply.head["path"] = found->path;
+  reply.head["color"] = written(found->color);
   scene_file::putIfSet(reply.head, "point", found->point);
   scene_file::putIfSet(reply.head, "restPoint", found->restPoint);
   return reply;

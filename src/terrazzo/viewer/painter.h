@@ -3,15 +3,15 @@
 
 #include <mutex>
 
-#include "terrazzo/scene/evaluate/locate.h"
+#include "terrazzo/scene/clean/splat_selection.h"
 #include "terrazzo/viewer/route.h"
 
 namespace terrazzo::viewer {
 
 class Painter {
  public:
-  // Runs its argument on the scene as it is now.
-  using SceneSource = std::function<Reply(const std::function<Reply(const Scene&)>&)>;
+  // Runs its argument on the scene and its selected splats as they are now.
+  using SceneSource = std::function<Reply(const std::function<Reply(const Scene&, const SplatSelection&)>&)>;
 
   explicit Painter(const DeviceChoice& choice = {}) : renderer_(Renderer::createOn(choice)) {}
 
@@ -20,8 +20,10 @@ class Painter {
   // Adds the routes frame, pick, overview and camera.
   void addRoutes(const SceneSource& source, Routes& routes);
 
+  FloatImage medianDepth(const Scene& scene, const Camera& camera, double time);
+
  private:
-  Reply frame(const Scene& scene, const JsonField& request);
+  Reply frame(const Scene& scene, const SplatSelection& selected, const JsonField& request);
   Reply picked(const Scene& scene, const JsonField& request);
   Written selection(const Scene& scene, const JsonField& path, double time);
 
@@ -33,5 +35,8 @@ class Painter {
 
 // Returns the camera's pose in the form that the page takes.
 Written poseOf(const Camera& camera);
+
+// Returns the axes and the origin of the levelled scene in the world, in that form too.
+Written levelOf(const Scene& scene);
 
 }  // namespace terrazzo::viewer

@@ -2,6 +2,7 @@
 
 #include "terrazzo/scene/load.h"
 #include "terrazzo/scene/output/convert.h"
+#include "terrazzo/viewer/requests.h"
 #include "terrazzo/viewer/standing.h"
 #include "terrazzo/viewer/upload.h"
 
@@ -26,11 +27,6 @@ void listClips(const std::vector<SceneObject>& objects, const std::string& above
   }
 }
 
-bool isAsked(const JsonField& request, std::string_view key) {
-  const auto field = request.find(key);
-  return field && field->boolean();
-}
-
 }  // namespace
 
 ScenePage::ScenePage(const Scene& scene, const std::filesystem::path& file, const LoadOptions& loading,
@@ -46,7 +42,12 @@ ScenePage::ScenePage(const Scene& scene, const std::filesystem::path& file, cons
 
 Routes ScenePage::routes() {
   Routes routes;
-  painter_.addRoutes([this](const auto& look) { return look(*published()->scene); }, routes);
+  painter_.addRoutes(
+      [this](const auto& look) {
+        const std::shared_ptr<const Published> now = published();
+        return look(*now->scene, now->selection);
+      },
+      routes);
   auto& calls = routes.calls;
   calls["status"] = [this](const JsonField&) {
     return Reply{{{"revision", published()->revision}, {"task", task_.read()}}};
@@ -56,6 +57,12 @@ Routes ScenePage::routes() {
   calls["redo"] = [this](const JsonField&) { return change([&] { editor_.redo(); }); };
   calls["edit"] = std::bind_front(&ScenePage::edit, this);
   calls["withdraw"] = std::bind_front(&ScenePage::withdraw, this);
+  calls["select"] = std::bind_front(&ScenePage::select, this);
+  calls["delete-splats"] = [this](const JsonField&) { return change([&] { editor_.deleteSelected(); }); };
+  calls["split-splats"] = [this](const JsonField&) { return splitOff(); };
+  calls["count"] = [this](const JsonField& request) {
+    return Reply{{{"splats", shownSplatCount(*published()->scene, scene_file::readNumber(request["time"]))}}};
+  };
   calls["save"] = std::bind_front(&ScenePage::save, this);
   calls["export"] = std::bind_front(&ScenePage::exportModel, this);
   routes.upload = [this](const JsonField& request) {
@@ -80,11 +87,14 @@ void ScenePage::publish() {
   listClips(scene.objects, "", clips);
   Written description{{"revision", ++revision_},
                       {"up", written(scene.upDirection())},
+                      {"level", levelOf(scene)},
                       {"duration", scene.duration()},
                       {"cameraNames", cameraNames},
                       {"editing",
                        {{"document", editor_.document()},
                         {"clips", clips},
+                        {"selectedSplats", countOf(editor_.selection())},
+                        {"usualSplatRadius", usualSplatRadius(scene)},
                         {"greeting", greeting_},
                         {"file", editor_.file().string()},
                         {"isUnsaved", editor_.hasUnsavedChanges()},
@@ -93,7 +103,7 @@ void ScenePage::publish() {
                         {"maxUploadBytes", maxUploadBytes_}}}};
   const std::scoped_lock lock(publishedMutex_);
   published_ = std::make_shared<const Published>(
-      Published{editor_.scene(), std::move(description), revision_, editor_.hasUnsavedChanges()});
+      Published{editor_.scene(), editor_.selection(), std::move(description), revision_, editor_.hasUnsavedChanges()});
 }
 
 Reply ScenePage::change(const std::function<void()>& work) {
@@ -135,6 +145,23 @@ Reply ScenePage::withdraw(const JsonField& request) {
   });
 }
 
+Reply ScenePage::select(const JsonField& request) {
+  return change([&] {
+    const Scene& scene = *editor_.scene();
+    const auto medianDepthOf = [&](const Camera& camera, double time) {
+      return painter_.medianDepth(scene, camera, time);
+    };
+    editor_.select(readSplatQuery(scene, request, medianDepthOf), isAsked(request, "continues"));
+  });
+}
+
+Reply ScenePage::splitOff() {
+  std::optional<ObjectPath> path;
+  Reply reply = change([&] { path = editor_.splitOffSelected(); });
+  if (path) reply.head["splitOff"] = *path;
+  return reply;
+}
+
 Reply ScenePage::save(const JsonField& request) {
   return change([&] {
     if (editor_.fileHasChanged() && !isAsked(request, "overwrite"))
@@ -153,7 +180,7 @@ Reply ScenePage::addModels(const Vec3d& right, Scene models) {
 }
 
 Reply ScenePage::exportModel(const JsonField& request) const {
-  constexpr std::array<std::string_view, 6> kFormats{"ply", "compressed.ply", "spz", "sog", "splat", "glb"};
+  constexpr std::array<std::string_view, 7> kFormats{"ply", "compressed.ply", "spz", "sog", "splat", "glb", "html"};
   const std::string_view format = kFormats.at(knownName(request["format"], kFormats));
   const std::shared_ptr<const Scene> scene = published()->scene;
   scene->forEachPlaced([](const PlacedObject& placed) {

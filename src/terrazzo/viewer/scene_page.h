@@ -25,6 +25,7 @@ class ScenePage {
   // A snapshot of all that a page reads, so that it need not wait for a long edit.
   struct Published {
     std::shared_ptr<const Scene> scene;
+    SplatSelection selection;
     Written description;
     int64_t revision;
     bool isUnsaved;
@@ -41,6 +42,8 @@ class ScenePage {
   Reply change(const std::function<void()>& work);
   Reply edit(const JsonField& request);
   Reply withdraw(const JsonField& request);
+  Reply select(const JsonField& request);
+  Reply splitOff();
   Reply save(const JsonField& request);
   Reply addModels(const Vec3d& right, Scene models);
   Reply exportModel(const JsonField& request) const;

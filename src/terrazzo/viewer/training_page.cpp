@@ -22,7 +22,8 @@ constexpr size_t kMaxTrainingCameras = 2000;
 
 Routes TrainingPage::routes() {
   Routes routes;
-  painter_.addRoutes(std::bind_front(&TrainingPage::betweenSteps, this), routes);
+  painter_.addRoutes(
+      [this](const auto& look) { return betweenSteps([&](const Scene& scene) { return look(scene, {}); }); }, routes);
   routes.calls["status"] = [this](const JsonField&) { return status(); };
   routes.calls["scene"] = [this](const JsonField&) { return description(); };
   routes.calls["training"] = std::bind_front(&TrainingPage::control, this);
@@ -140,6 +141,7 @@ Reply TrainingPage::description() {
     cameras.push_back(poseOf(cameras_[view]));
   return {{{"revision", cameras_.empty() ? 0 : 1},
            {"up", written(up_)},
+           {"level", levelOf({.up = up_})},
            {"duration", 0},
            {"cameraNames", Written::array()},
            {"trainingCameras", std::move(cameras)}}};

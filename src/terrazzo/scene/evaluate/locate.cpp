@@ -80,8 +80,9 @@ std::optional<Picked> pick(Renderer& renderer, Scene scene, const Camera& camera
   ObjectPath path;
   uint32_t next = 1;
   numberAnew(scene.objects, path, next, paths);
-  const Frame frame =
-      renderer.render(scene.drawList(time, camera), camera, {.color = false, .id = true, .medianDepth = true});
+  DrawList list = scene.drawList(time, camera);
+  list.background = Vec3(0);
+  const Frame frame = renderer.render(list, camera, {.id = true, .medianDepth = true});
   pixel = glm::clamp(pixel, glm::ivec2(0), glm::ivec2(camera.width, camera.height) - 1);
   const uint32_t id = *frame.id.pixel(pixel.x, pixel.y);
   if (id == 0) return std::nullopt;
@@ -91,6 +92,8 @@ std::optional<Picked> pick(Renderer& renderer, Scene scene, const Camera& camera
   const Vec3d point =
       transformPoint(camera.pose(), ray.origin + ray.direction * double{*frame.medianDepth.pixel(pixel.x, pixel.y)});
   picked.point = point;
+  const uint8_t* rgba = frame.color.pixel(pixel.x, pixel.y);
+  picked.color = glm::min(Vec3(rgba[0], rgba[1], rgba[2]) / std::max<float>(rgba[3], 1), 1.0F);
   if (const std::optional<Located> located = locate(scene, picked.path, time))
     picked.restPoint = restPointNear(point, *located, scene.upDirection(), time);
   return picked;

@@ -37,6 +37,7 @@ struct Picked {
   ObjectPath path;                 // for a part of an included scene, of the object that includes it
   std::optional<Vec3d> point;      // in the world
   std::optional<Vec3d> restPoint;  // of a deformed object: where the proxy's nearest vertex is at rest, in its frame
+  Vec3 color{0};                   // of the pixel without the background, sRGB-encoded
 };
 
 // Picks the object at which the pixel's accumulated opacity reaches one half, if there is one.

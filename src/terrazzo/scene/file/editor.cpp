@@ -196,8 +196,14 @@ void SceneEditor::deleteSelected() {
   if (!selection().empty()) commit(respelled(withSplatsDeleted(*scene(), selection(), file_)), false);
 }
 
-void SceneEditor::splitOffSelected() {
-  if (!selection().empty()) commit(respelled(withSplatsSplitOff(*scene(), selection(), file_)), false);
+std::optional<ObjectPath> SceneEditor::splitOffSelected() {
+  if (selection().empty()) return std::nullopt;
+  ObjectPath path = selection().begin()->first;
+  path.pop_back();
+  const std::optional<Located> parent = locate(*scene(), path, 0);
+  path.push_back((parent ? parent->object.children : scene()->objects).size());
+  commit(respelled(withSplatsSplitOff(*scene(), selection(), file_)), false);
+  return path;
 }
 
 void SceneEditor::commit(Scene scene, bool continues) {

@@ -38,7 +38,7 @@ class SceneEditor {
   // Selecting is a step to undo, but no change to save. A query that `continues` takes the place of the last one.
   void select(const SplatQuery& query, bool continues = false);
   void deleteSelected();
-  void splitOffSelected();
+  std::optional<ObjectPath> splitOffSelected();  // returns the path of the first new object
 
   bool canUndo() const { return present_ > 0; }
   bool canRedo() const { return present_ + 1 < steps_.size(); }

@@ -2,7 +2,7 @@
 import { change, inTurn, sender, setting, withdraw } from './edits.mjs';
 import { length, mapPoint, minus, plus, unmapDirection, unmapPoint } from './maths.mjs';
 import { during, tell } from './notices.mjs';
-import { clipsAt, isDetail, objectAt, state, update } from './state.mjs';
+import { clipsAt, isDetail, objectAt, samePath, select, state, update } from './state.mjs';
 
 /** @import { Vector } from './maths.mjs' */
 /** @import { Handle, Path, Placed } from './types.mjs' */
@@ -16,7 +16,7 @@ function playsClip(path) {
   return clipsAt(path).length > 0 && !object?.deform && object?.play?.clip !== false;
 }
 
-export function bendingHint() {
+function bendingHint() {
   const object = objectAt(state.selected);
   if (!object) return 'Select what to bend.';
   if (playsClip(state.selected)) return ENDS_CLIP;
@@ -84,7 +84,7 @@ function handleAt(others, placed, box, { point, restPoint }) {
  * @param {Path} path
  * @param {() => Promise<import('./types.mjs').Picked>} pickAgain
  */
-export function addHandle(path, pickAgain) {
+function addHandle(path, pickAgain) {
   const [placed, send] = [state.frame?.selected, sender()];
   const box = placed?.box;
   if (playsClip(path)) return tell(ENDS_CLIP);
@@ -112,3 +112,10 @@ export function addHandle(path, pickAgain) {
 export function withoutHandles({ deform }) {
   return { deform: Object.keys(deform ?? {}).length > 1 ? { ...deform, handles: undefined } : undefined };
 }
+
+/** @type {import('./tools.mjs').Tool} */
+export const bendTool = {
+  hint: bendingHint,
+  click: ({ picked: { path = null }, pickAgain }) =>
+    path && samePath(path, state.selected) ? addHandle(path, pickAgain) : select(path),
+};

@@ -1,7 +1,6 @@
 // The free camera: upright, and some distance from the point that it circles.
 import {
   DEGREE,
-  anyPerpendicular,
   clamp,
   cross,
   dot,
@@ -28,33 +27,70 @@ let forward = [0, 0, -1];
 let distance = 3;
 let fov = 40 * DEGREE;
 let glides = 0;
+/**
+ * In an orthographic view, how far the camera is from the point that it circles; otherwise null. Zooming does not shorten
+ * it, so the same part of the scene stays ahead.
+ * @type {number | null}
+ */
+let parallelDistance = null;
 
 const target = () => plus(eye, forward, distance);
 
 function axes() {
   const side = cross(forward, unit(state.scene.up));
-  const right = length(side) > 1e-6 ? unit(side) : anyPerpendicular(forward);
+  const right = unit(length(side) > 1e-6 ? side : state.scene.level[0]);
   return { right, up: cross(right, forward) };
 }
 
-/** As a camera of a scene file has it. */
-export function freeView() {
+/** The picture's height at the point that it circles. */
+const span = () => 2 * distance * Math.tan(fov / 2);
+
+/** As a camera of a scene file has it, always in perspective. */
+export function perspectiveView() {
   const { right, up } = axes();
   return { translation: eye, rotation: turnOfAxes([right, up, times(forward, -1)]), fov: fov / DEGREE };
 }
 
+export function freeView() {
+  if (parallelDistance === null) return perspectiveView();
+  const translation = plus(target(), forward, -Math.max(distance, parallelDistance));
+  return { translation, rotation: perspectiveView().rotation, span: span() };
+}
+
+/** Returns the length between grid lines: a power of ten of meters or units, so that a few dozen cells show. */
+export function gridSpacing() {
+  const meter = length(state.scene.level[0]);
+  return meter * 10 ** Math.floor(Math.log10(span() / meter / 3));
+}
+
 /** All that is needed to come back to this view. */
-export const bookmark = () => ({ eye, forward, distance, fov });
+export const bookmark = () => ({ eye, forward, distance, fov, parallelDistance });
 
 /** @param {ReturnType<typeof bookmark>} view */
 export function goBackTo(view) {
-  ({ eye, forward, distance, fov } = view);
+  ({ eye, forward, distance, fov, parallelDistance } = view);
+}
+
+/**
+ * Takes an orthographic view of the point that it circles. Turning goes back to perspective.
+ * @param {Vector} direction
+ */
+export function lookAlong(direction) {
+  move(() => {
+    [eye, forward] = [plus(target(), direction, -distance), direction];
+    parallelDistance = Math.max(distance, parallelDistance ?? 0);
+  });
+}
+
+/** @param {number} degrees */
+export function setFieldOfView(degrees) {
+  move(() => ([fov, parallelDistance] = [degrees * DEGREE, null]));
 }
 
 /** @type {(pose: Pose, ahead?: number) => void} */
 export function takePose(pose, ahead = distance) {
   [, , forward, eye] = pose.matrix;
-  distance = ahead;
+  [distance, parallelDistance] = [ahead, null];
   if (pose.isPinhole) fov = 2 * Math.atan(pose.size[1] / 2 / pose.focal[1]);
 }
 
@@ -87,6 +123,7 @@ export function turn(across, rise) {
     const pitch = Math.asin(clamp(dot(forward, up), -1, 1));
     forward = turned(turnAbout(axes().right, clamp(pitch + rise, -STEEPEST, STEEPEST) - pitch), forward);
     forward = unit(turned(turnAbout(up, -across), forward));
+    parallelDistance = null;
     if (!state.flies) eye = plus(center, forward, -distance);
   });
 }
@@ -98,7 +135,7 @@ export function turn(across, rise) {
 export function shift(across, rise, ahead = 0) {
   move(() => {
     const { right, up } = axes();
-    eye = plus(eye, plus(plus(times(right, across), up, rise), forward, ahead), 2 * distance * Math.tan(fov / 2));
+    eye = plus(eye, plus(plus(times(right, across), up, rise), forward, ahead), span());
   });
 }
 
@@ -110,7 +147,7 @@ export function zoom(factor) {
   move(() => {
     const next = clamp(distance * factor, 1e-9, 1e12);
     eye = plus(eye, forward, distance - next);
-    if (!state.flies) distance = next;
+    if (!state.flies || parallelDistance !== null) distance = next;
   });
 }
 

@@ -108,27 +108,35 @@ export function change(path, changes) {
 }
 
 /**
- * For a drag: its changes are one step to undo, and those that the server has no time for are skipped. A function is called
- * when its turn comes.
- * @type {() => (operations: Operation[] | (() => Operation[])) => void}
+ * For a drag: its changes are one step to undo, and those that the server has no time for are skipped. Each is called when
+ * its turn comes, and is told whether it continues the last.
+ * @type {() => (ask: (continues: boolean) => Promise<Description>) => void}
  */
-export function startGesture() {
-  /** @type {Operation[] | (() => Operation[]) | null} */
+export function startDrag() {
+  /** @type {((continues: boolean) => Promise<Description>) | null} */
   let newest = null;
-  const send = sender();
   let revision = -1; // after its last change
-  return (operations) => {
+  return (ask) => {
     const isWaiting = newest !== null;
-    newest = operations;
+    newest = ask;
     if (isWaiting) return;
     inTurn(async () => {
-      const taken = newest ?? [];
+      const taken = newest ?? ask;
       newest = null;
-      const scene = await send(Array.isArray(taken) ? taken : taken(), revision === state.scene.revision);
+      const scene = await taken(revision === state.scene.revision);
       revision = scene.revision;
       return scene;
     });
   };
+}
+
+/**
+ * The same for a drag that patches the scene.
+ * @type {() => (operations: Operation[] | (() => Operation[])) => void}
+ */
+export function startGesture() {
+  const [send, drag] = [sender(), startDrag()];
+  return (operations) => drag((continues) => send(Array.isArray(operations) ? operations : operations(), continues));
 }
 
 /**

@@ -34,7 +34,7 @@ function show(input, value) {
  */
 function release(control) {
   delete control.dataset.isBusy;
-  afterEdits().then(() => part('inspector').dispatchEvent(new Event('stale')));
+  afterEdits().then(() => dispatchEvent(new Event('stale')));
 }
 
 /**
@@ -112,11 +112,30 @@ export function colorField(name, { read, write }) {
   const input = dragged({ type: 'color' }, (value) =>
     write([1, 3, 5].map((at) => parseInt(value.slice(at, at + 2), 16) / 255)),
   );
-  const digits = (/** @type {number} */ value) =>
-    Math.round(255 * clamp(value, 0, 1))
-      .toString(16)
-      .padStart(2, '0');
-  return labelled(name, input, () => `#${read().map(digits).join('')}`);
+  return labelled(name, input, () => hexOfColor(read()));
+}
+
+/** @type {(color: Vector) => string} */
+export const hexOfColor = (color) =>
+  `#${color
+    .map((value) =>
+      Math.round(255 * clamp(value, 0, 1))
+        .toString(16)
+        .padStart(2, '0'),
+    )
+    .join('')}`;
+
+/**
+ * For a number above 0. It is empty while the value is NaN.
+ * @type {(name: string, binding: Binding<number>) => Field}
+ */
+export function numberField(name, { read, write }) {
+  const input = typed({ type: 'number', step: 'any', min: '0' }, (value) => {
+    if (value === '') return [];
+    if (!(Number(value) > 0)) throw new Error(`${name} must be more than 0.`);
+    return write(Number(value));
+  });
+  return labelled(name, input, () => (Number.isNaN(read()) ? '' : shortNumber(read())));
 }
 
 /**

@@ -1,6 +1,6 @@
 // Asks for one frame at a time, always of the view as it is then, so none is ever queued.
 import { Refusal, call, exchange } from './api.mjs';
-import { freeView } from './camera.mjs';
+import { freeView, gridSpacing } from './camera.mjs';
 import { byId, part } from './dom.mjs';
 import { clamp } from './maths.mjs';
 import { ifSlow, tell, tellError } from './notices.mjs';
@@ -128,7 +128,8 @@ async function showNewest() {
 /** @param {boolean} isSharp */
 async function fetchFrame(isSharp) {
   const [start, selected, change] = [performance.now(), state.selected, changes];
-  const asked = exchange('frame', frameRequest(pictureSize(isSharp ? 1 : eighths / 8), isSharp));
+  const aids = { highlights: true, grid: state.showsGrid ? gridSpacing() : null };
+  const asked = exchange('frame', { ...frameRequest(pictureSize(isSharp ? 1 : eighths / 8), isSharp), ...aids });
   const { head, bytes } = await ifSlow(asked, PATIENCE_SECONDS, () =>
     tell('The viewer has still not drawn this view.'),
   );
@@ -163,6 +164,6 @@ export async function redraw(quality = 'moving') {
 }
 
 export function startFrames() {
-  watch(['scene', 'selected', 'through', 'time', 'layer', 'debug'], redraw);
+  watch(['scene', 'selected', 'through', 'time', 'layer', 'debug', 'showsGrid'], redraw);
   new ResizeObserver(() => redraw()).observe(viewport);
 }

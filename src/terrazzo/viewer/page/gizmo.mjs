@@ -26,10 +26,32 @@ const SNAP = 15 * DEGREE;
  * How far along the line from `origin` it passes nearest to the pointer.
  * @type {(lens: Lens, origin: Vector, axis: Vector, place: Vector) => number}
  */
-function along(lens, origin, axis, place) {
+export function along(lens, origin, axis, place) {
   const ray = lens.rayThrough(place);
-  const normal = cross(ray, cross(axis, ray));
-  return dot(minus(lens.eye, origin), normal) / dot(axis, normal);
+  const normal = cross(ray.direction, cross(axis, ray.direction));
+  return dot(minus(ray.origin, origin), normal) / dot(axis, normal);
+}
+
+/**
+ * A ring round a unit axis, and the angle by which a drag turns it.
+ * @type {(lens: Lens, pivot: Vector, axis: Vector) => {line: string, angleOf: (from: Vector, to: Vector, snaps: boolean) => number}}
+ */
+export function ringAbout(lens, pivot, axis) {
+  const first = times(anyPerpendicular(axis), lens.lengthAt(ARM, pivot));
+  const ring = Array.from({ length: RING_POINTS + 1 }, (_, i) => (2 * Math.PI * i) / RING_POINTS).map((angle) =>
+    plus(plus(pivot, first, Math.cos(angle)), cross(axis, first), Math.sin(angle)),
+  );
+  const bearing = (/** @type {Vector} */ place) => {
+    const [x, y] = minus(place, lens.placeOf(pivot));
+    return Math.atan2(y, x) * (dot(axis, lens.sightOf(pivot)) < 0 ? -1 : 1);
+  };
+  return {
+    line: lens.trace(ring),
+    angleOf(from, to, snaps) {
+      const angle = bearing(to) - bearing(from);
+      return snaps ? SNAP * Math.round(angle / SNAP) : angle;
+    },
+  };
 }
 
 /**
@@ -73,21 +95,11 @@ const TOOLS = {
 
   turn: (lens, placed, pivot) =>
     AXES.map((axis, index) => {
-      const first = times(anyPerpendicular(axis), lens.lengthAt(ARM, pivot));
-      const ring = Array.from({ length: RING_POINTS + 1 }, (_, i) => (2 * Math.PI * i) / RING_POINTS).map((angle) =>
-        plus(plus(pivot, first, Math.cos(angle)), cross(axis, first), Math.sin(angle)),
-      );
-      const bearing = (/** @type {Vector} */ place) => {
-        const [x, y] = minus(place, lens.placeOf(pivot));
-        return Math.atan2(y, x) * (dot(axis, minus(pivot, lens.eye)) < 0 ? -1 : 1);
-      };
+      const { line, angleOf } = ringAbout(lens, pivot, axis);
       return {
         ...named('turn', index),
-        line: lens.trace(ring),
-        drag: (object, from, to, snaps) => {
-          const angle = bearing(to) - bearing(from);
-          return turnedAbout(object, placed, axis, snaps ? SNAP * Math.round(angle / SNAP) : angle);
-        },
+        line,
+        drag: (object, from, to, snaps) => turnedAbout(object, placed, axis, angleOf(from, to, snaps)),
       };
     }),
 

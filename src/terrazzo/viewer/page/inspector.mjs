@@ -149,5 +149,5 @@ function draw() {
 
 export function startInspector() {
   watch(['scene', 'selected', 'detail'], draw);
-  part('inspector').addEventListener('stale', draw);
+  addEventListener('stale', draw);
 }

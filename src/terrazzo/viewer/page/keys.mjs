@@ -2,7 +2,9 @@
 import { shift, turn, zoom } from './camera.mjs';
 import { part } from './dom.mjs';
 import { remove, toggleVisible } from './edits.mjs';
+import { deleteSelected, invertSelection, selectAll, selectNone, selectedCount } from './selecting.mjs';
 import { select, state, update } from './state.mjs';
+import { activeTool } from './tools.mjs';
 import { focusSelection } from './views.mjs';
 
 /**
@@ -29,8 +31,18 @@ const pressing = (selector) => () => {
 };
 
 function removeSelected() {
+  const removeByTool = activeTool().remove;
   if (state.detail) state.detail.remove();
+  else if (removeByTool) removeByTool();
+  else if (selectedCount() > 0) deleteSelected();
   else if (state.selected) remove(state.selected);
+}
+
+function deselect() {
+  if (state.detail) update({ detail: null });
+  else if (state.points.length > 0) update({ points: [] });
+  else if (selectedCount() > 0) selectNone();
+  else select(null);
 }
 
 /** @type {Record<string, () => unknown>} */
@@ -39,6 +51,11 @@ const PRESSED = {
   2: pressing('[data-tool=turn]'),
   3: pressing('[data-tool=scale]'),
   4: pressing('[data-tool=bend]'),
+  5: pressing('[data-tool=select]'),
+  6: pressing('[data-tool=crop]'),
+  7: pressing('[data-tool=level]'),
+  8: pressing('[data-tool=measure]'),
+  g: pressing('#grid'),
   c: pressing('#fly'),
   k: pressing('#add-key'),
   ' ': pressing('#play'),
@@ -47,6 +64,8 @@ const PRESSED = {
   'ctrl+shift+z': pressing('#redo'),
   'ctrl+y': pressing('#redo'),
   'ctrl+s': pressing('#save'),
+  'ctrl+a': () => state.tool === 'select' && selectAll(),
+  'ctrl+i': () => state.tool === 'select' && invertSelection(),
   '+': () => zoom(0.8),
   '=': () => zoom(0.8),
   '-': () => zoom(1.25),
@@ -54,7 +73,7 @@ const PRESSED = {
   h: () => state.selected && toggleVisible(state.selected),
   delete: removeSelected,
   backspace: removeSelected,
-  escape: () => (state.detail ? update({ detail: null }) : select(null)),
+  escape: deselect,
 };
 
 const REPEATING = ['+', '=', '-', 'ctrl+z', 'ctrl+shift+z', 'ctrl+y'];

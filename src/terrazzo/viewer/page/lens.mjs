@@ -1,12 +1,13 @@
-// Between the world and the viewport's CSS pixels, for a pinhole camera.
-import { dot, mapDirection, minus, mix, plus, unmapPoint } from './maths.mjs';
+// Between the world and the viewport's CSS pixels, for a pinhole or an orthographic camera.
+import { cornersOf, dot, mapDirection, mapPoint, minus, mix, plus, unmapPoint } from './maths.mjs';
 
-/** @import { Vector } from './maths.mjs' */
+/** @import { Affine, Vector } from './maths.mjs' */
 
 export class Lens {
   /** @param {import('./types.mjs').Pose} pose @param {Element} viewport */
   constructor(pose, viewport) {
     const shares = [viewport.clientWidth / pose.size[0], viewport.clientHeight / pose.size[1]];
+    this.isParallel = pose.isLinear && !pose.isPinhole;
     this.matrix = pose.matrix;
     this.forward = pose.matrix[2];
     this.eye = pose.matrix[3];
@@ -22,20 +23,31 @@ export class Lens {
   /** @param {Vector} point */
   placeOf(point) {
     const seen = unmapPoint(this.matrix, point);
-    return this.focal.map((focal, i) => (focal * seen[i]) / seen[2] + this.principal[i]);
+    return this.focal.map((focal, i) => (focal * seen[i]) / (this.isParallel ? 1 : seen[2]) + this.principal[i]);
   }
 
   /**
-   * With a depth of 1.
+   * The direction has a depth of 1.
    * @param {Vector} place
    */
   rayThrough(place) {
-    return mapDirection(this.matrix, [...this.focal.map((focal, i) => (place[i] - this.principal[i]) / focal), 1]);
+    const [x, y] = this.focal.map((focal, i) => (place[i] - this.principal[i]) / focal);
+    if (this.isParallel) return { origin: mapPoint(this.matrix, [x, y, 0]), direction: this.forward };
+    return { origin: this.eye, direction: mapDirection(this.matrix, [x, y, 1]) };
+  }
+
+  /**
+   * The direction in which it sees a point.
+   * @param {Vector} point
+   */
+  sightOf(point) {
+    return this.isParallel ? this.forward : minus(point, this.eye);
   }
 
   /** @param {Vector} place @param {Vector} level A point of the same depth. */
   pointAt(place, level) {
-    return plus(this.eye, this.rayThrough(place), this.depthOf(level));
+    const { origin, direction } = this.rayThrough(place);
+    return plus(origin, direction, this.depthOf(level));
   }
 
   /**
@@ -44,7 +56,7 @@ export class Lens {
    * @param {Vector} point
    */
   lengthAt(pixels, point) {
-    return (pixels * this.depthOf(point)) / this.focal[1];
+    return (pixels * (this.isParallel ? 1 : this.depthOf(point))) / this.focal[1];
   }
 
   /**
@@ -64,5 +76,21 @@ export class Lens {
       return `M${from}L${to}`;
     });
     return pieces.join('');
+  }
+
+  /**
+   * The same for the edges of a box between two corners, which `map` places in the world.
+   * @param {Affine} map
+   * @param {Vector[]} box
+   */
+  traceBox(map, box) {
+    const corners = cornersOf(box).map((corner) => mapPoint(map, corner));
+    const lines = [
+      [0, 1, 3, 2, 0, 4, 5, 7, 6, 4],
+      [1, 5],
+      [2, 6],
+      [3, 7],
+    ];
+    return lines.map((line) => this.trace(line.map((index) => corners[index]))).join('');
   }
 }

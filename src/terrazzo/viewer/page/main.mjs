@@ -7,12 +7,14 @@ import { redraw, startFrames } from './frames.mjs';
 import { startInspector } from './inspector.mjs';
 import { startKeys } from './keys.mjs';
 import { ifSlow, remind, showLoss, showTask, tell, tellError } from './notices.mjs';
+import { startOrientation } from './orientation.mjs';
 import { startOverlay } from './overlay.mjs';
 import { startPointer } from './pointer.mjs';
 import { state, update } from './state.mjs';
 import { startStatistics } from './statistics.mjs';
 import { startTimeline } from './timeline.mjs';
 import { startToolbar } from './toolbar.mjs';
+import { startTools } from './tools.mjs';
 import { startTraining } from './training.mjs';
 import { startTree } from './tree.mjs';
 import { findFirstView, startViews } from './views.mjs';
@@ -64,7 +66,9 @@ async function keepAsking() {
 
 for (const start of [
   startToolbar,
+  startTools,
   startViews,
+  startOrientation,
   startTree,
   startInspector,
   startOverlay,

@@ -45,6 +45,13 @@ export const mapDirection = (map, a) => plus(plus(times(map[0], a[0]), map[1], a
 /** @type {(map: Affine, a: Vector) => Vector} */
 export const mapPoint = (map, a) => plus(mapDirection(map, a), map[3]);
 
+/**
+ * Of the box between a low and a high corner. The bits of a corner's index say on which axes it is high.
+ * @type {(box: Vector[]) => Vector[]}
+ */
+export const cornersOf = (box) =>
+  Array.from({ length: 8 }, (_, bits) => AXES.map((_, axis) => box[(bits >> axis) & 1][axis]));
+
 /** @type {(map: Affine) => number} */
 export const determinant = (map) => dot(map[0], cross(map[1], map[2]));
 

@@ -1,4 +1,5 @@
-// Numbers as the narrow fields of the panel show them.
+// Numbers and lengths as the page shows them.
+import { state } from './state.mjs';
 
 const MOST_LETTERS = 6; // besides a sign
 
@@ -15,4 +16,16 @@ export function shortNumber(value) {
   const error = (/** @type {string} */ text) => Math.abs(Number(text) - size);
   const best = fitting.reduce((nearest, text) => (error(text) < error(nearest) ? text : nearest));
   return value < 0 && Number(best) > 0 ? `-${best}` : best;
+}
+
+/**
+ * With three digits, in metric units if the scene knows its scale.
+ * @param {number} units
+ */
+export function lengthText(units) {
+  const rounded = (/** @type {number} */ value) => Number(value.toPrecision(3));
+  const meters = rounded(units * (state.scene.editing?.document.meters_per_unit ?? NaN));
+  if (Number.isNaN(meters)) return `${rounded(units)} unit${rounded(units) === 1 ? '' : 's'}`;
+  if (meters >= 1) return `${meters} m`;
+  return meters >= 0.01 ? `${rounded(meters * 100)} cm` : `${rounded(meters * 1000)} mm`;
 }

@@ -1,5 +1,6 @@
 // What is drawn over the picture. It follows the frame on the screen, so the two never disagree.
 import { handleGrips } from './bending.mjs';
+import { cropGrips } from './cropping.mjs';
 import { byId, part, svg } from './dom.mjs';
 import { inTurn, setting, startGesture } from './edits.mjs';
 import { freshFrame } from './frames.mjs';
@@ -7,9 +8,10 @@ import { drawGrip, gizmoGrips } from './gizmo.mjs';
 import { Lens } from './lens.mjs';
 import { mapPoint } from './maths.mjs';
 import { objectAt, state, update, watch } from './state.mjs';
+import { activeTool } from './tools.mjs';
 
 /** @import { Vector } from './maths.mjs' */
-/** @import { Placed, Pose } from './types.mjs' */
+/** @import { Pose } from './types.mjs' */
 
 const CAMERA_PIXELS = 20;
 
@@ -17,24 +19,6 @@ const overlay = byId('overlay', SVGElement);
 
 /** @type {import('./gizmo.mjs').Grip[]} */
 let grips = [];
-
-/** @type {(lens: Lens, placed: Placed) => string} */
-function traceBox(lens, { world, box }) {
-  if (!box) return '';
-  const corner = (/** @type {number} */ bits) =>
-    mapPoint(
-      world,
-      [0, 1, 2].map((axis) => box[(bits >> axis) & 1][axis]),
-    );
-  return [
-    [0, 1, 3, 2, 0, 4, 5, 7, 6, 4],
-    [1, 5],
-    [2, 6],
-    [3, 7],
-  ]
-    .map((line) => lens.trace(line.map(corner)))
-    .join('');
-}
 
 /** @type {(lens: Lens, pose: Pose) => string} */
 function traceCamera(lens, { matrix, size, focal, isPinhole }) {
@@ -50,21 +34,25 @@ function traceCamera(lens, { matrix, size, focal, isPinhole }) {
   return isOwn ? '' : lens.trace([a, b, c, d, a, matrix[3], b]) + lens.trace([c, matrix[3], d]);
 }
 
+/** @type {(lens: Lens, frame: import('./types.mjs').Frame) => SVGElement[]} */
+function partsOf(lens, { cameras, selected }) {
+  const shown = state.showsCameras ? (state.scene.trainingCameras ?? cameras) : [];
+  const parts = activeTool().marks?.(lens) ?? [];
+  if (shown.length > 0)
+    parts.push(svg('path', { class: 'cameras', d: shown.map((pose) => traceCamera(lens, pose)).join('') }));
+  if (!selected) return parts;
+  const cropping = cropGrips(lens, selected);
+  grips = [...gizmoGrips(state.tool, lens, selected), ...cropping, ...handleGrips(lens, selected)];
+  if (selected.box && cropping.length === 0)
+    parts.push(svg('path', { class: 'box', d: lens.traceBox(selected.world, selected.box) }));
+  return [...parts, ...grips.map(drawGrip)];
+}
+
 function draw() {
-  const { frame } = state;
+  const { frame, sketch } = state;
   grips = [];
-  if (!frame?.camera.isPinhole) return overlay.replaceChildren();
-  const lens = new Lens(frame.camera, part('viewport'));
-  const cameras = state.showsCameras ? (state.scene.trainingCameras ?? frame.cameras) : [];
-  const parts =
-    cameras.length > 0
-      ? [svg('path', { class: 'cameras', d: cameras.map((pose) => traceCamera(lens, pose)).join('') })]
-      : [];
-  if (frame.selected) {
-    grips = [...gizmoGrips(state.tool, lens, frame.selected), ...handleGrips(lens, frame.selected)];
-    parts.push(svg('path', { class: 'box', d: traceBox(lens, frame.selected) }), ...grips.map(drawGrip));
-  }
-  overlay.replaceChildren(...parts);
+  const parts = frame?.camera.isLinear ? partsOf(new Lens(frame.camera, part('viewport')), frame) : [];
+  overlay.replaceChildren(...parts, ...(sketch ? [sketch] : []));
 }
 
 /**
@@ -92,5 +80,5 @@ export function grab(target, from) {
 }
 
 export function startOverlay() {
-  watch(['frame', 'tool', 'detail', 'showsCameras'], draw);
+  watch(['frame', 'tool', 'detail', 'showsCameras', 'points', 'sketch'], draw);
 }

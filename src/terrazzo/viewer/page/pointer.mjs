@@ -1,12 +1,12 @@
 // Mouse, pen and touch in the viewport.
-import { addHandle } from './bending.mjs';
 import { focus, shift, turn, zoom } from './camera.mjs';
 import { part } from './dom.mjs';
 import { picker } from './frames.mjs';
 import { length, minus, mix } from './maths.mjs';
 import { tellError } from './notices.mjs';
 import { grab } from './overlay.mjs';
-import { samePath, select, state } from './state.mjs';
+import { select, state, update } from './state.mjs';
+import { activeTool } from './tools.mjs';
 
 /** @import { Vector } from './maths.mjs' */
 
@@ -22,7 +22,7 @@ const viewport = part('viewport');
  * @type {Map<number, Vector>}
  */
 const pointers = new Map();
-/** @type {{start: Vector, isClick: boolean, pans: boolean, drag: ReturnType<typeof grab>}} */
+/** @type {{start: Vector, isClick: boolean, pans: boolean, drag: ReturnType<typeof grab>, stroke?: import('./tools.mjs').Stroke}} */
 let press = { start: [0, 0], isClick: false, pans: false, drag: null };
 let lastClick = { place: [0, 0], time: -Infinity };
 
@@ -37,18 +37,20 @@ function pan([x, y]) {
   shift(-x / viewport.clientHeight, y / viewport.clientHeight);
 }
 
-/** @type {(place: Vector, time: number) => Promise<void>} */
-async function click(place, time) {
+/** @type {(place: Vector, event: MouseEvent) => Promise<void>} */
+async function click(place, event) {
+  const [time, tool] = [event.timeStamp, activeTool()];
   const isSecond =
     time - lastClick.time < DOUBLE_CLICK_MILLISECONDS && length(minus(place, lastClick.place)) < DOUBLE_CLICK_PIXELS;
   if (state.status.training?.ending) return;
   lastClick = { place, time: isSecond ? -Infinity : time };
-  const pick = picker(place);
-  const { path = null, point } = await pick();
-  if (isSecond) return point && focus(point);
+  const pickAgain = picker(place);
+  const picked = await pickAgain();
+  // Quick dabs of a brush are no double click.
+  if (isSecond && !tool.dabs?.()) return picked.point && focus(picked.point);
   if (!state.scene.editing) return;
-  if (path && point && state.tool === 'bend' && samePath(path, state.selected)) await addHandle(path, pick);
-  else select(path);
+  if (tool.click) await tool.click({ place, picked, pickAgain, event });
+  else select(picked.path ?? null);
 }
 
 /** @param {PointerEvent} event */
@@ -56,11 +58,15 @@ function onDown(event) {
   viewport.focus(); // so that a field hands in what was typed before anything is grabbed
   const start = placeOf(event);
   const isFirst = pointers.size === 0 && event.button === 0;
+  const draws = Boolean(activeTool().draws?.());
+  // A second finger ends a stroke, and nothing comes of it.
+  if (press.stroke) update({ sketch: null });
   press = {
     start,
     isClick: isFirst,
-    pans: event.button !== 0 || event.shiftKey,
+    pans: event.shiftKey || (draws ? event.button === 1 || pointers.size > 0 : event.button !== 0),
     drag: isFirst ? grab(event.target, start) : null,
+    stroke: isFirst && draws ? activeTool().stroke?.(start, event) : undefined,
   };
   pointers.set(event.pointerId, start);
   viewport.setPointerCapture(event.pointerId);
@@ -69,6 +75,7 @@ function onDown(event) {
 /** @param {PointerEvent} event */
 function onMove(event) {
   const [before, place] = [pointers.get(event.pointerId), placeOf(event)];
+  if (pointers.size === 0) activeTool().hover?.(place);
   if (!before || (press.isClick && length(minus(place, press.start)) < CLICK_PIXELS)) return;
   press.isClick = false;
   pointers.set(event.pointerId, place);
@@ -79,6 +86,8 @@ function onMove(event) {
     zoom((length(minus(before, other)) + 1) / (length(minus(place, other)) + 1));
   } else if (press.drag) {
     press.drag(place, event.shiftKey);
+  } else if (press.stroke) {
+    press.stroke.move(place);
   } else if (press.pans) {
     pan([x, y]);
   } else {
@@ -90,8 +99,12 @@ function onMove(event) {
 /** @param {PointerEvent} event */
 function onUp(event) {
   if (!pointers.delete(event.pointerId)) return;
-  if (event.type === 'pointerup' && press.isClick && !press.drag) click(press.start, event.timeStamp).catch(tellError);
-  press.isClick = false;
+  const { isClick, drag, stroke, start } = press;
+  Object.assign(press, { isClick: false, stroke: undefined });
+  if (stroke) update({ sketch: null });
+  if (event.type !== 'pointerup' || drag) return;
+  if (isClick) click(start, event).catch(tellError);
+  else stroke?.end();
 }
 
 /** @param {WheelEvent} event */
@@ -106,6 +119,7 @@ export function startPointer() {
   viewport.addEventListener('pointermove', onMove);
   viewport.addEventListener('pointerup', onUp);
   viewport.addEventListener('pointercancel', onUp);
+  viewport.addEventListener('pointerleave', () => state.sketch && update({ sketch: null }));
   viewport.addEventListener('wheel', onWheel, { passive: false });
   viewport.addEventListener('contextmenu', (event) => event.preventDefault());
 }

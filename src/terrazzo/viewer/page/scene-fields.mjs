@@ -1,12 +1,12 @@
 // The settings of the whole scene, which the inspector shows while nothing is selected.
-import { choiceField, colorField } from './fields.mjs';
+import { choiceField, colorField, numberField } from './fields.mjs';
 import { AXES, dot, times, unit } from './maths.mjs';
 import { state } from './state.mjs';
 
 /** @import { Field } from './fields.mjs' */
 
 /** @type {(key: string, value: unknown) => import('./edits.mjs').Operation[]} */
-const storing = (key, value) => [{ op: 'add', path: `/${key}`, value }];
+export const storing = (key, value) => [{ op: 'add', path: `/${key}`, value }];
 
 /** @returns {Field} */
 function upField() {
@@ -24,5 +24,9 @@ function upField() {
 /** @returns {Field[]} */
 export function sceneFields() {
   const read = () => state.scene.editing?.document.background ?? [0, 0, 0];
-  return [upField(), colorField('Background', { read, write: (value) => storing('background', value) })];
+  const unitField = numberField('Unit in m', {
+    read: () => state.scene.editing?.document.meters_per_unit ?? NaN,
+    write: (meters) => storing('meters_per_unit', meters),
+  });
+  return [upField(), unitField, colorField('Background', { read, write: (value) => storing('background', value) })];
 }

@@ -1,10 +1,11 @@
 // All that the parts of the page share. Each tells the others of a change by its name.
 
 /** @import { Description, Detail, Frame, Path, SceneObject, Status } from './types.mjs' */
+/** @import { Vector } from './maths.mjs' */
 
 export const state = {
   /** @type {Description} */
-  scene: { revision: -1, up: [0, 1, 0], duration: 0, cameraNames: [] },
+  scene: { revision: -1, up: [0, 1, 0], level: [], duration: 0, cameraNames: [] },
   /** @type {Status} */
   status: { revision: -1, task: null },
   /**
@@ -23,10 +24,22 @@ export const state = {
   through: null,
   time: 0,
   tool: 'move',
+  selectsBy: 'rectangle',
+  /**
+   * In the world. They were clicked to level or to measure.
+   * @type {Vector[]}
+   */
+  points: [],
+  /**
+   * What the pointer is drawing over the picture.
+   * @type {SVGElement | null}
+   */
+  sketch: null,
   flies: false,
   layer: 'color',
   debug: '',
   showsCameras: true,
+  showsGrid: false,
 };
 
 /** @typedef {keyof typeof state} Key */

@@ -1,6 +1,5 @@
 // The title, the tools, and undo.
 import { call } from './api.mjs';
-import { bendingHint } from './bending.mjs';
 import { button, part } from './dom.mjs';
 import { inTurn } from './edits.mjs';
 import { state, update, watch } from './state.mjs';
@@ -23,16 +22,6 @@ function drawTools() {
   for (const tool of tools) tool.ariaPressed = String(tool.dataset.tool === state.tool);
 }
 
-function drawHint() {
-  const lacksGizmo = state.selected && state.frame?.camera.isPinhole === false;
-  const hint = lacksGizmo
-    ? 'This lens has no gizmo. Move the view to get one.'
-    : state.tool === 'bend'
-      ? bendingHint()
-      : '';
-  if (part('hint').textContent !== hint) Object.assign(part('hint'), { hidden: !hint, textContent: hint });
-}
-
 export function startToolbar() {
   for (const tool of tools) tool.onclick = () => update({ tool: tool.dataset.tool });
   for (const way of ['undo', 'redo']) {
@@ -44,5 +33,4 @@ export function startToolbar() {
   button('toggle-panel').onclick = () => (part('panel').hidden = !part('panel').hidden);
   watch(['scene'], drawTitle);
   watch(['scene', 'tool'], drawTools);
-  watch(['frame', 'tool'], drawHint);
 }

@@ -1,7 +1,7 @@
 // The camera that the page keeps keyframes for. It comes first in the scene, so `render` takes it unasked.
 // Its keys are at the times of its `fov`. Its `translation` and `rotation` also have the poses of the arcs between them.
 import { routeThrough } from './arcs.mjs';
-import { freeView, move, takePose } from './camera.mjs';
+import { perspectiveView, move, takePose } from './camera.mjs';
 import { patch } from './edits.mjs';
 import { presentPose } from './frames.mjs';
 import { tell } from './notices.mjs';
@@ -72,7 +72,7 @@ function storing(keys) {
 export async function takeView() {
   const pose = state.through === null ? null : await presentPose();
   move(() => pose && takePose(pose));
-  return freeView();
+  return perspectiveView();
 }
 
 /** @param {Key} key */

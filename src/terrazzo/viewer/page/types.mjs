@@ -6,6 +6,8 @@
 
 /** @typedef {{region: object, translation?: Vector | Track}} Handle */
 
+/** @typedef {{shape: string, removes?: boolean, matrix?: number[][], translation?: Vector, scale?: Vector | number}} Cutout */
+
 /**
  * An object of the scene file, with the keys that the page changes.
  * @typedef {object} SceneObject
@@ -24,25 +26,28 @@
  * @property {number} [sh_order]
  * @property {{target?: string | Vector}} [camera]
  * @property {object} [light]
+ * @property {Cutout[]} [cutouts]
  * @property {{clip?: string | number | false}} [play]
  * @property {Record<string, Track>} [keyframes]
  * @property {{handles?: Handle[], physics?: {colliders?: string[]}}} [deform]
  * @property {SceneObject[]} [children]
  */
 
-/** @typedef {{objects: SceneObject[], background?: Vector}} SceneDocument */
+/** @typedef {{objects: SceneObject[], background?: Vector, meters_per_unit?: number}} SceneDocument */
 
 /** @typedef {number[]} Path An index among the objects, then among that one's children, and so on. */
 
 /**
- * A camera, whose +X is right, +Y down and +Z forward.
- * @typedef {{matrix: Affine, size: Vector, focal: Vector, principal: Vector, isPinhole: boolean}} Pose
+ * A camera, whose +X is right, +Y down and +Z forward. A linear one is a pinhole or orthographic, with no distortion.
+ * @typedef {{matrix: Affine, size: Vector, focal: Vector, principal: Vector, isPinhole: boolean, isLinear: boolean}} Pose
  */
 
 /**
  * @typedef {object} Editing
  * @property {SceneDocument} document
  * @property {Record<string, string[]>} clips The names of each model's clips, by its object's path.
+ * @property {number} selectedSplats
+ * @property {number} usualSplatRadius
  * @property {string} greeting
  * @property {string} file
  * @property {boolean} isUnsaved
@@ -55,11 +60,13 @@
  * @typedef {object} Description
  * @property {number} revision
  * @property {Vector} up
+ * @property {Affine} level The axes that `--upright` gives, with +Y up, and its origin on the floor.
  * @property {number} duration
  * @property {string[]} cameraNames
  * @property {Editing} [editing]
  * @property {Pose[]} [trainingCameras]
  * @property {string[]} [warnings]
+ * @property {Path} [splitOff]
  */
 
 /**
@@ -84,7 +91,7 @@
  * @typedef {{kind: string, id?: number, remove: () => unknown}} Detail
  */
 
-/** @typedef {{path?: Path, point?: Vector, restPoint?: Vector}} Picked */
+/** @typedef {{path?: Path, point?: Vector, restPoint?: Vector, color?: Vector}} Picked */
 
 /** @typedef {{name: string, done: number, total: number, secondsLeft: number}} Task */
 

@@ -1,10 +1,10 @@
 // Where the view starts, and the controls that say what it shows.
 import { call } from './api.mjs';
-import { bookmark, circleAt, focus, goBackTo, move, takePose } from './camera.mjs';
+import { bookmark, circleAt, focus, goBackTo, move, setFieldOfView, takePose } from './camera.mjs';
 import { button, byId, html, part } from './dom.mjs';
 import { picker, pictureSize, presentPose } from './frames.mjs';
 import { Lens } from './lens.mjs';
-import { length, mapDirection, minus } from './maths.mjs';
+import { DEGREE, length, mapDirection, minus } from './maths.mjs';
 import { tellError } from './notices.mjs';
 import { pivotOf } from './placement.mjs';
 import { state, update, watch } from './state.mjs';
@@ -77,7 +77,19 @@ function listCameras() {
   if (list.selectedIndex !== index) list.selectedIndex = index;
 }
 
+function startFieldOfView() {
+  const slider = byId('fov', HTMLInputElement);
+  slider.oninput = () => setFieldOfView(Number(slider.value));
+  watch(['frame'], () => {
+    const pose = state.frame?.camera;
+    const degrees = pose?.isPinhole ? Math.round((2 * Math.atan(pose.size[1] / 2 / pose.focal[1])) / DEGREE) : null;
+    part('fov-text').textContent = degrees === null ? '–' : `${degrees}°`;
+    if (degrees !== null && document.activeElement !== slider) slider.value = String(degrees);
+  });
+}
+
 export function startViews() {
+  startFieldOfView();
   const [camera, layer, debug] = ['camera', 'layer', 'debug'].map((id) => byId(id, HTMLSelectElement));
   const cameras = byId('show-cameras', HTMLInputElement);
   camera.onchange = () => (camera.selectedIndex > 0 ? update({ through: camera.selectedIndex - 1 }) : move(() => {}));
@@ -86,6 +98,8 @@ export function startViews() {
   cameras.onchange = () => update({ showsCameras: cameras.checked });
   button('home').onclick = () => showEverything().catch(tellError);
   button('fly').onclick = () => update({ flies: !state.flies });
+  button('grid').onclick = () => update({ showsGrid: !state.showsGrid });
+  watch(['showsGrid'], () => (button('grid').ariaPressed = String(state.showsGrid)));
   watch(['frame'], revealIfAsked);
   watch(['flies'], () => (button('fly').ariaPressed = String(state.flies)));
   watch(['scene', 'through'], listCameras);

@@ -1,0 +1,148 @@
+// The crop box of the selected object, which is a cut-out that keeps.
+import { html, svg } from './dom.mjs';
+import { change } from './edits.mjs';
+import { along, ringAbout } from './gizmo.mjs';
+import {
+  AXES,
+  cornersOf,
+  dot,
+  length,
+  mapDirection,
+  mapPoint,
+  minus,
+  mix,
+  plus,
+  times,
+  turnAbout,
+  turned,
+  unit,
+  unmapDirection,
+  unmapPoint,
+} from './maths.mjs';
+import { scaleOf } from './placement.mjs';
+import { objectAt, select, state } from './state.mjs';
+
+/** @import { Grip } from './gizmo.mjs' */
+/** @import { Lens } from './lens.mjs' */
+/** @import { Affine, Vector } from './maths.mjs' */
+/** @import { Placed, SceneObject } from './types.mjs' */
+
+const MARGIN = 1.1; // of a new box round the object
+const THINNEST = 0.01; // a face stops at this share of the side that the box had before the drag
+const UNIT_CUBE = [
+  [-1, -1, -1],
+  [1, 1, 1],
+];
+
+/** @type {(object: SceneObject | undefined) => number} */
+const cropIndex = (object) => object?.cutouts?.findIndex(({ shape, removes }) => shape === 'box' && !removes) ?? -1;
+
+const hasCrop = () => cropIndex(objectAt(state.selected)) >= 0;
+
+/**
+ * The map from the cube of side 2 into the world. The server writes a turned cut-out as a matrix.
+ * @type {(object: SceneObject | undefined, placed: Placed) => Affine | null}
+ */
+function cropOf(object, { world }) {
+  const cutout = object?.cutouts?.[cropIndex(object)];
+  if (!cutout) return null;
+  const { matrix, translation = [0, 0, 0], scale = 1 } = cutout;
+  const own = matrix
+    ? [0, 1, 2, 3].map((column) => matrix.slice(0, 3).map((row) => row[column]))
+    : [...scaleOf(scale).map((side, axis) => times(AXES[axis], side)), translation];
+  return [...own.slice(0, 3).map((axis) => mapDirection(world, axis)), mapPoint(world, own[3])];
+}
+
+/** @type {(object: SceneObject, placed: Placed, box: Affine) => SceneObject} */
+function withCrop(object, { world }, box) {
+  const own = [...box.slice(0, 3).map((axis) => unmapDirection(world, axis)), unmapPoint(world, box[3])];
+  const matrix = [...[0, 1, 2].map((row) => own.map((column) => column[row])), [0, 0, 0, 1]];
+  const cutouts = [...(object.cutouts ?? [])];
+  cutouts[cropIndex(object) < 0 ? cutouts.length : cropIndex(object)] = { shape: 'box', matrix };
+  return { cutouts };
+}
+
+/** A new box is level, so that its bottom can follow the floor. */
+function addCrop() {
+  const [path, placed] = [state.selected, state.frame?.selected];
+  if (!path || !placed?.box) return;
+  const { level } = state.scene;
+  const corners = cornersOf(placed.box).map((corner) => unmapPoint(level, mapPoint(placed.world, corner)));
+  const [low, high] = [Math.min, Math.max].map((end) => AXES.map((_, i) => end(...corners.map((corner) => corner[i]))));
+  const sides = minus(high, low).map((side) => Math.max(side, THINNEST * length(minus(high, low))));
+  const box = [...sides.map((side, i) => times(level[i], (MARGIN * side) / 2)), mapPoint(level, mix(low, high, 0.5))];
+  change(path, (object) => withCrop(object, placed, box));
+}
+
+function removeCrop() {
+  if (state.selected && hasCrop())
+    change(state.selected, (object) => ({ cutouts: object.cutouts?.filter((_, i) => i !== cropIndex(object)) }));
+}
+
+/** @type {(lens: Lens, placed: Placed, box: Affine, axis: number, sign: number) => Grip[]} */
+function faceGrip(lens, placed, box, axis, sign) {
+  const [center, outward] = [plus(box[3], box[axis], sign), unit(times(box[axis], sign))];
+  // A face that turns to the camera cannot be dragged.
+  if (lens.depthOf(center) <= 0 || Math.abs(dot(outward, unit(lens.sightOf(center)))) > 0.98) return [];
+  /** @type {Grip['drag']} */
+  const drag = (object, from, to) => {
+    const half = length(box[axis]);
+    const pulled = along(lens, center, outward, to) - along(lens, center, outward, from);
+    const growth = Math.max(pulled / 2, (THINNEST - 1) * half);
+    const resized = box.map((column, i) => (i === axis ? times(column, 1 + growth / half) : column));
+    return withCrop(object, placed, [...resized.slice(0, 3), plus(box[3], outward, growth)]);
+  };
+  const name = `crop-${'xyz'[axis]}-${sign < 0 ? 'low' : 'high'}`;
+  return [{ name, style: `axis-${axis}`, knob: lens.placeOf(center), drag }];
+}
+
+/** @type {(lens: Lens, placed: Placed) => Grip[]} */
+export function cropGrips(lens, placed) {
+  const box = state.tool === 'crop' ? cropOf(objectAt(state.selected), placed) : null;
+  if (!box) return [];
+  const [axes, middle] = [box.slice(0, 3), box[3]];
+  const faces = [0, 1, 2].flatMap((axis) => [-1, 1].flatMap((sign) => faceGrip(lens, placed, box, axis, sign)));
+  if (lens.depthOf(middle) <= 0) return faces;
+  const { line, angleOf } = ringAbout(lens, middle, unit(axes[1]));
+  /** @type {Grip['drag']} */
+  const turn = (object, from, to, snaps) => {
+    const rotation = turnAbout(axes[1], angleOf(from, to, snaps));
+    return withCrop(object, placed, [...axes.map((axis) => turned(rotation, axis)), middle]);
+  };
+  /** @type {Grip['drag']} */
+  const move = (object, from, to) =>
+    withCrop(object, placed, [...axes, plus(middle, minus(lens.pointAt(to, middle), lens.pointAt(from, middle)))]);
+  return [
+    { name: 'crop-turn', style: 'axis-3', line, drag: turn },
+    { name: 'crop-move', style: 'axis-3', knob: lens.placeOf(middle), drag: move },
+    ...faces,
+  ];
+}
+
+/** @type {import('./tools.mjs').Tool} */
+export const cropTool = {
+  start() {
+    const first = state.scene.editing?.document.objects.findIndex(({ file }) => file) ?? -1;
+    if (!state.selected && first >= 0) select([first]);
+  },
+  hint() {
+    if (!state.selected) return 'Select what to crop.';
+    return hasCrop()
+      ? 'Drag a face, the middle or the ring.'
+      : 'A box keeps the splats inside it. It does not cut meshes.';
+  },
+  options() {
+    const element = html('button', { onclick: () => (hasCrop() ? removeCrop() : addCrop()) });
+    const refresh = () => {
+      element.textContent = hasCrop() ? 'Remove the box' : 'Add a box';
+      element.disabled = !hasCrop() && !state.frame?.selected?.box;
+    };
+    return [{ element, refresh }];
+  },
+  marks(lens) {
+    const placed = state.frame?.selected;
+    const box = placed && cropOf(objectAt(state.selected), placed);
+    return box ? [svg('path', { class: 'crop', d: lens.traceBox(box, UNIT_CUBE) })] : [];
+  },
+  remove: removeCrop,
+};

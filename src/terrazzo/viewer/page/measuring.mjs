@@ -1,0 +1,87 @@
+// The tools that pick points: three level the scene, and two measure it.
+import { svg } from './dom.mjs';
+import { patch } from './edits.mjs';
+import { numberField } from './fields.mjs';
+import { cross, dot, length, minus, mix, plus, times, unit } from './maths.mjs';
+import { tell } from './notices.mjs';
+import { lengthText } from './numbers.mjs';
+import { storing } from './scene-fields.mjs';
+import { state, update } from './state.mjs';
+
+/** @import { Lens } from './lens.mjs' */
+/** @import { Vector } from './maths.mjs' */
+/** @import { Tool } from './tools.mjs' */
+
+const LEAST_SPREAD = 0.03; // of a triangle's height to its longest side
+
+/**
+ * A click after `count` points starts again.
+ * @type {(point: Vector | undefined, count: number) => void}
+ */
+function addPoint(point, count) {
+  if (point) update({ points: [...(state.points.length < count ? state.points : []), point] });
+  else tell('There is no surface at that place.');
+}
+
+/** @type {(lens: Lens) => SVGElement[]} */
+function pointMarks(lens) {
+  const places = state.points.filter((point) => lens.depthOf(point) > 0).map((point) => lens.placeOf(point));
+  return [
+    svg('path', { class: 'ruler', d: lens.trace(state.points) }),
+    ...places.map(([cx, cy]) => svg('circle', { class: 'point', cx, cy, r: 4 })),
+  ];
+}
+
+/** Up is the side of the plane that the camera is on. */
+function level() {
+  const [a, b, c] = state.points;
+  const normal = cross(minus(b, a), minus(c, a));
+  const longest = Math.max(length(minus(b, a)), length(minus(c, a)), length(minus(c, b)));
+  update({ points: [] });
+  if (!state.frame || !(length(normal) > LEAST_SPREAD * longest ** 2))
+    return tell('Those points are nearly in a line. Spread them out as a triangle.');
+  const [, , forward, eye] = state.frame.camera.matrix;
+  const toCamera = state.frame.camera.isPinhole ? minus(eye, a) : times(forward, -1);
+  const up = unit(times(normal, dot(normal, toCamera) < 0 ? -1 : 1));
+  return patch(() => [...storing('up', up), ...storing('floor', times(plus(plus(a, b), c), 1 / 3))]);
+}
+
+/** @type {Tool} */
+export const levelTool = {
+  start: () => update({ showsGrid: true }),
+  hint: () =>
+    ['Click three points on the ground, round the subject.', 'Click a second point.', 'Click a third point.'][
+      state.points.length % 3
+    ],
+  click({ picked }) {
+    addPoint(picked.point, 3);
+    if (state.points.length === 3) level();
+  },
+  marks: pointMarks,
+  remove: () => update({ points: state.points.slice(0, -1) }),
+};
+
+const measured = () => (state.points.length === 2 ? length(minus(state.points[1], state.points[0])) : 0);
+
+/** @type {Tool} */
+export const measureTool = {
+  hint: () =>
+    ['Click a point to measure from.', 'Click a second point.', 'Type their true distance to scale the scene.'][
+      state.points.length
+    ],
+  options() {
+    const { element, refresh } = numberField('Distance in meters', {
+      read: () => measured() * (state.scene.editing?.document.meters_per_unit ?? NaN),
+      write: (meters) => storing('meters_per_unit', meters / measured()),
+    });
+    return [{ element, refresh: () => ((element.hidden = measured() === 0), refresh?.()) }];
+  },
+  click: ({ picked }) => addPoint(picked.point, 2),
+  marks(lens) {
+    const middle = measured() > 0 ? mix(state.points[0], state.points[1], 0.5) : null;
+    if (!middle || lens.depthOf(middle) <= 0) return pointMarks(lens);
+    const [x, y] = lens.placeOf(middle);
+    return [...pointMarks(lens), svg('text', { class: 'length', x, y: y - 10 }, lengthText(measured()))];
+  },
+  remove: levelTool.remove,
+};

@@ -48,4 +48,5 @@ dependencies:
   - python>=3.11
   - rapidcheck
   - scikit-image
+  - scipy
   - vulkan-validation-layers

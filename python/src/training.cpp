@@ -50,7 +50,8 @@ TrainResult trainRun(const Path& dataset, const Path& run, const std::string& me
                      optional<double> texelSpacing, bool ewa, bool residual, optional<int> offsets,
                      const optional<Path>& proxy, optional<double> proxyMargin, bool proxyGrowth,
                      const std::string& ifExists, const StepCallback& callback, const ProgressCallback& progress,
-                     const std::string& backend, optional<int> gpu, bool backdrop, const optional<Path>& init) {
+                     const std::string& backend, optional<int> gpu, bool backdrop, const optional<Path>& init,
+                     optional<int> frames) {
   const TrainSettings settings{.method = method,
                                .iterations = iterations,
                                .minutes = minutes,
@@ -78,7 +79,8 @@ TrainResult trainRun(const Path& dataset, const Path& run, const std::string& me
                                .proxyMargin = proxyMargin,
                                .proxyGrowth = proxyGrowth,
                                .backdrop = backdrop,
-                               .init = init};
+                               .init = init,
+                               .frames = frames};
   TrainOptions options{.ifExists = static_cast<TrainOptions::IfExists>(
                            choiceOf(ifExists, "if_exists", {"refuse", "resume", "overwrite"})),
                        .progress = listenerFor(progress),
@@ -169,7 +171,7 @@ void bindTraining(nb::module_& module) {
       "offsets"_a = nb::none(), "proxy"_a = nb::none(), "proxy_margin"_a = nb::none(),
       "proxy_growth"_a = usual.proxyGrowth, "if_exists"_a = "refuse", "callback"_a = nb::none(),
       "progress"_a = nb::none(), "backend"_a = "cpu", "gpu"_a = nb::none(), "backdrop"_a = usual.backdrop,
-      "init"_a = nb::none(),
+      "init"_a = nb::none(), "frames"_a = nb::none(),
       "Trains as `terrazzo train` does, into the folder `run`. `if_exists` is refuse, resume or overwrite.\n"
       "`callback` hears of each step, and ends the run by returning False. After that, after an exception in it\n"
       "and after Ctrl-C, the run is saved and can be resumed.");

@@ -218,6 +218,24 @@ class TrainTest(BallsTest):
                 rows = csv.DictReader((self.folder / method / "metrics.csv").read_text().splitlines())
                 self.assertEqual(next(rows)["step_ms"], first_step)
 
+    def test_gps_gives_the_scene_metres_and_north(self):
+        # A unit is 10 m, and north is +X, so east is -Y. At 45° south, a degree is 111,132 m north and 78,847 m east.
+        for index, frame in enumerate(self.frames):
+            north, west, _ = 10 * pose(index)[:, 3]
+            exif = Image.Exif()
+            exif[0x8825] = {
+                1: "S",
+                2: (44, 59, 60 - north / 111132 * 3600),
+                3: "W",
+                4: (70, 0, 30 + west / 78847 * 3600),
+            }
+            Image.open(path := self.folder / "data" / frame["file_path"]).save(path, exif=exif.tobytes())
+        self.assertIn("from GPS", self.succeed(f"{SHORT} -o run").stdout)
+        scene = json.loads((self.folder / "run/scene.json").read_text())
+        self.assertAlmostEqual(scene["meters_per_unit"], 10, delta=0.01)
+        np.testing.assert_allclose([scene["north"], scene["up"]], [[1, 0, 0], [0, 0, 1]], atol=1e-3)
+        np.testing.assert_allclose(scene["floor"], [0, 0, -0.6], atol=0.15)
+
     def test_bare_photographs_are_posed_by_colmap(self):
         (self.folder / "data/transforms.json").unlink()
         (self.folder / "bin/model").mkdir(parents=True)

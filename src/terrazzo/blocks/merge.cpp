@@ -9,6 +9,7 @@
 #include "terrazzo/blocks/polish.h"
 #include "terrazzo/blocks/view_summaries.h"
 #include "terrazzo/core/error.h"
+#include "terrazzo/core/median.h"
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/io/asset_file.h"
 #include "terrazzo/io/formats/sog/streamed_sog_writer.h"
@@ -97,6 +98,25 @@ void expose(Gaussians& splats, const Vec3& gain) {
   }
 }
 
+// Each block has its own estimate of how the scene stands. The floor is that of the block nearest to the middle.
+void levelByBlocks(Scene& scene, std::span<const BlockRun> runs, const Vec3d& middle) {
+  const auto meanDirection = [&](std::optional<Vec3d> Scene::*member) -> std::optional<Vec3d> {
+    Vec3d sum(0);
+    for (const BlockRun& run : runs) sum += (run.rest.*member).value_or(Vec3d(0));
+    return glm::length(sum) > 0 ? std::optional(sum / glm::length(sum)) : std::nullopt;
+  };
+  scene.up = meanDirection(&Scene::up);
+  scene.north = meanDirection(&Scene::north);
+  std::vector<double> units;
+  for (const BlockRun& run : runs) {
+    const std::optional<Vec3d>& floor = run.rest.floor;
+    if (floor && (!scene.floor || glm::distance(*floor, middle) < glm::distance(*scene.floor, middle)))
+      scene.floor = floor;
+    if (run.rest.metersPerUnit) units.push_back(*run.rest.metersPerUnit);
+  }
+  if (!units.empty()) scene.metersPerUnit = median(units);
+}
+
 class Merger {
  public:
   Merger(const fs::path& folder, const fs::path& output, const MergeOptions& options)
@@ -110,7 +130,8 @@ class Merger {
       for (const auto& [name, camera] : runs_.emplace_back(readBlockRun(folder / block.name)).views)
         cameras.add(camera.position);
     }
-    if (isFarOut(cameras.center())) origin_ = glm::round(cameras.center());
+    middle_ = cameras.center();
+    if (isFarOut(middle_)) origin_ = glm::round(middle_);
   }
 
   MergeResult complete() {
@@ -119,6 +140,7 @@ class Merger {
     for (size_t block = 0; block < runs_.size() && options_.polish > 0; ++block) polish(block);
 
     Scene scene = runs_.front().rest;
+    levelByBlocks(scene, runs_, middle_);
     scene.streaming.emplace();
     const auto place = [&](const char* name, const char* file) {
       scene.add({.name = name, .file = output_ / file, .placement = {.translation = origin_}});
@@ -231,6 +253,7 @@ class Merger {
   std::unique_ptr<const train::TrainingDevice> device_;
   std::vector<Block> blocks_;
   std::vector<BlockRun> runs_;
+  Vec3d middle_{0};  // of the cameras
   Vec3d origin_{0};
   ViewSummaries summaries_;
   std::vector<Vec3> gains_;

@@ -24,6 +24,7 @@ Job declareInfo(CLI::App& app);
 Job declareConvert(CLI::App& app);
 Job declareMesh(CLI::App& app);
 Job declareDeform(CLI::App& app);
+Job declarePose(CLI::App& app);
 Job declareTrain(CLI::App& app);
 Job declareEval(CLI::App& app);
 Job declareShrink(CLI::App& app);

@@ -45,6 +45,7 @@ void addCommands(CLI::App& program, Invocation& invocation) {
   add("convert", declareConvert);
   add("mesh", declareMesh);
   add("deform", declareDeform);
+  add("pose", declarePose);
   add("train", declareTrain);
   add("eval", declareEval);
   add("shrink", declareShrink);

@@ -47,7 +47,8 @@ inline Streaming& turnedOn(std::optional<Streaming>& streaming) { return streami
 void addStreamingOptions(CLI::App& app, std::optional<Streaming>& streaming);
 
 void addDataset(CLI::App& app, std::filesystem::path& dataset, auto& holdout) {
-  addValue(app, "DATASET", "", dataset, parsePath, "A COLMAP project, a transforms.json or a folder of photographs")
+  addValue(app, "DATASET", "", dataset, parsePath,
+           "A COLMAP project, a transforms.json, a video, or a folder of photographs and videos")
       ->required();
   addValue(app, "--holdout", "N", holdout, parseHoldout, "Hold out every Nth view, or none with 0. Default: 8");
 }

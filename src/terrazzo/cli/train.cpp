@@ -4,6 +4,7 @@
 #include <nlohmann/json.hpp>
 
 #include "terrazzo/cli/commands.h"
+#include "terrazzo/cli/frames_option.h"
 #include "terrazzo/cli/inputs.h"
 #include "terrazzo/cli/interruption.h"
 #include "terrazzo/cli/options.h"
@@ -114,9 +115,10 @@ void addTextureSettings(CLI::App& app, TrainCommand& options) {
 void addOptions(CLI::App& app, TrainCommand& options) {
   using IfExists = TrainOptions::IfExists;
   TrainSettings& settings = options.settings;
-  app.description("Learn a model from photographs");
+  app.description("Learn a model from photographs or videos");
   addDatasetOptions(app, options.dataset, settings.downscale, settings.holdout);
   addValue(app, "-o,--output", "RUN", options.run, parsePath, "The run's folder")->required();
+  addFramesOption(app, settings.frames);
   addValue(app, "--minutes", "M", settings.minutes, parsePositive, "Fit the whole schedule to this time");
   addValue(app, "--iterations", "N", settings.iterations, countBetween(1, TrainSettings::kMaxIterations),
            "Or to this many steps. Default: 30000");
@@ -137,6 +139,7 @@ void addOptions(CLI::App& app, TrainCommand& options) {
   addAnchorSettings(app, settings);
   app.footer(R"(Examples:
   terrazzo train garden -o runs/garden --minutes 10
+  terrazzo train statue.mov -o runs/statue --frames 150
   terrazzo train garden -o runs/garden --resume
   terrazzo train garden -o runs/longer --init runs/garden --minutes 30
   terrazzo train garden -o runs/mesh --method triangles --opaque
@@ -187,6 +190,7 @@ std::string resultText(const TrainResult& result, std::optional<double> totalSec
                   counted(result.steps, "step"), result.seconds);
   if (totalSeconds) line += fmt::format(" ({:.0f} s for this command)", *totalSeconds);
   if (!result.heldOut.views.empty()) line += "; " + scoresText(result.heldOut);
+  if (!result.leveling.empty()) line += "; " + result.leveling;
   return result.stoppedEarly ? line + "; --resume goes on with it" : line;
 }
 
@@ -235,6 +239,7 @@ void runTrain(const TrainCommand& given, Console& console) {
   report["device_peak_bytes"] = result.device.peakBytes;
   report["total_seconds"] = seconds;
   report.update(scoresReport(result.heldOut));
+  report["leveling"] = textOrNull(result.leveling);
   report["stopped_early"] = result.stoppedEarly;
   console.confirm(withDevice(std::move(report), result.device), resultText(result, seconds));
 }

@@ -9,6 +9,8 @@
 #include "terrazzo/core/cube_faces.h"
 #include "terrazzo/core/error.h"
 #include "terrazzo/io/camera_file.h"
+#include "terrazzo/io/dataset/exif.h"
+#include "terrazzo/io/dataset/footage.h"
 #include "terrazzo/io/dataset/listing.h"
 #include "terrazzo/io/dataset/orientation.h"
 #include "terrazzo/io/image_file.h"
@@ -20,8 +22,8 @@ namespace {
 namespace fs = std::filesystem;
 
 Listing listDataset(const fs::path& path, const DatasetOptions& options) {
+  if (isUnposed(path)) return listBarePhotographs(path, options);
   const fs::path file = findCameraFile(path);
-  if (file.empty()) return listBarePhotographs(path, options);
   if (const std::optional<ColmapModel> model = ColmapModel::find(file, options.context)) return listColmap(*model);
   return listTransforms(file, options.context);
 }
@@ -64,7 +66,7 @@ bool hasShape(const Camera& camera, int width, int height) {
 Vec3d fitCameraToImage(PhotoSource& source) {
   const InputFile file(source.image, source.context);
   auto [width, height] = imageSize(file.bytes());
-  int unapplied = exifOrientation(file.bytes());
+  int unapplied = readExif(file.bytes()).orientation;
   if (!hasShape(source.camera, width, height)) {
     source.orientation = std::exchange(unapplied, 1);
     if (!swapsSides(source.orientation) || !hasShape(source.camera, height, width)) {

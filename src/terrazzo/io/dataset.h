@@ -11,12 +11,19 @@
 namespace terrazzo {
 
 struct DatasetOptions {
+  static constexpr int kDefaultFrames = 200;
+  static constexpr int kMinFrames = 3;
+  static constexpr int kMaxFrames = 3000;
+
   double downscale = 1;
   int holdout = 8;  // holds out every Nth view by name, or none if 0; a dataset's own split takes precedence
-  // COLMAP's poses for unposed photographs are kept here; if it is empty, such photographs are refused.
+  // The poses that COLMAP finds for videos and unposed photographs are kept here, with the videos' frames, and are
+  // reused until the input changes. If it is empty, such input is refused.
   std::filesystem::path posesFolder;
   ProgressListener progress;
   LoadContext context;
+  std::optional<int> frames;  // the most that are taken from all videos together; if absent, kDefaultFrames
+  bool keepsPoses = false;    // if true, those in `posesFolder` are never found anew, since a model is in their frame
 };
 
 struct DatasetPoint {

@@ -12,7 +12,7 @@ namespace terrazzo {
 Evaluation evaluate(const Scene& scene, const std::filesystem::path& dataset, const EvaluationOptions& options) {
   using train::RunFolder;
   TrainSettings settings;
-  DatasetOptions reading{.progress = options.progress};
+  DatasetOptions reading{.progress = options.progress, .keepsPoses = true};
   std::error_code absent;
   if (!options.run.empty() && exists(options.run / RunFolder::kSettings, absent)) {
     settings = train::readSettings(options.run / RunFolder::kSettings);

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "terrazzo/core/error.h"
+#include "terrazzo/io/dataset.h"
 #include "terrazzo/train/methods/method.h"
 
 namespace terrazzo {
@@ -18,6 +19,8 @@ void TrainSettings::validate() const {
   require("iterations", iterations.value_or(1), 1, kMaxIterations);
   require("minutes", minutes.value_or(1), 0.001, 1e6);
   require("downscale", downscale.value_or(1), 1, kMaxImageSide);
+  require("frames", frames.value_or(DatasetOptions::kDefaultFrames), DatasetOptions::kMinFrames,
+          DatasetOptions::kMaxFrames);
   require("seed", seed, 0, std::numeric_limits<int>::max());
   require("budget", budget.value_or(1), 1, kMaxBudget);
   require("the SH degree", shDegree, 0, kMaxShDegree);

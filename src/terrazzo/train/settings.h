@@ -56,6 +56,7 @@ struct TrainSettings {
 
   bool backdrop = true;                       // if false, nothing is taken to be far
   std::optional<std::filesystem::path> init;  // a model, scene or run to start from
+  std::optional<int> frames;                  // the most that are taken from videos, as in DatasetOptions
 
   bool hasProxyFile() const { return proxy && *proxy != kAutomaticProxy; }
   int splatsAnAnchor() const { return offsets.value_or(kDefaultOffsets); }

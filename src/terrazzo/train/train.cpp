@@ -10,6 +10,7 @@
 #include "terrazzo/io/asset_file.h"
 #include "terrazzo/io/camera_file.h"
 #include "terrazzo/io/cameras/colmap.h"
+#include "terrazzo/io/dataset/posing.h"
 #include "terrazzo/render/backend/device.h"
 #include "terrazzo/render/prepared/lights.h"
 #include "terrazzo/scene/evaluate/occluders.h"
@@ -19,6 +20,7 @@
 #include "terrazzo/train/init/dataset_meshes.h"
 #include "terrazzo/train/run/devices.h"
 #include "terrazzo/train/run/report.h"
+#include "terrazzo/train/run/scene_leveling.h"
 #include "terrazzo/train/run/settings_file.h"
 #include "terrazzo/train/run/trainer.h"
 #include "terrazzo/train/views/split.h"
@@ -120,6 +122,7 @@ class Run {
     residual.isOuterSceneFileNew_ = isSceneFileNew_;
     TrainResult result = residual.complete();
     result.model = folder_ / kFolderScene;
+    result.leveling = textured.leveling;
     result.steps += textured.steps;
     result.seconds += textured.seconds;
     return result;
@@ -160,27 +163,49 @@ class Run {
     if (settings_.hasProxyFile()) folder_.requireNotOwn(*settings_.proxy);
     scene_.forEachPlaced([&](const PlacedObject& placed) { folder_.requireNotOwn(placed.object.file); });
 
-    // The poses of an older run are of other photographs, but they stay until that run is replaced.
-    posesFolder_ = folder_ / RunFolder::kPoses;
-    if (options_.ifExists == IfExists::Overwrite && folder_.has(RunFolder::kSettings)) posesFolder_ += ".new";
+    const bool keepsPoses =
+        !outerSceneFile_.empty() || (options_.ifExists == IfExists::Resume && folder_.has(RunFolder::kSettings));
+    choosePosesFolder(keepsPoses);
     split_ = loadSplit(dataset_, settings_.downscale,
                        {.holdout = settings_.holdout,
                         .posesFolder = posesFolder_,
                         .progress = options_.progress,
-                        .context = options_.load.context});
+                        .context = options_.load.context,
+                        .frames = settings_.frames,
+                        .keepsPoses = keepsPoses});
     for (const std::string& warning : split_.dataset.warnings) warn(fmt::format("{}: {}", dataset_.string(), warning));
     if (split_.dataset.views.empty()) throw FileError(dataset_, "has no view left to train on; try --holdout 0");
     if (settings_.depthWeight > 0 && !hasDepthMaps(split_.dataset))
       warn(dataset_.string() + ": has no depth maps, so --depth-weight does nothing");
   }
 
-  void replaceOlderRun() const {
+  void choosePosesFolder(bool keepsPoses) {
+    posesFolder_ = folder_ / RunFolder::kPoses;
+    // A residual must be in the frame of its mesh. Earlier releases gave it poses of its own.
+    if (!outerSceneFile_.empty() && !folder_.has(RunFolder::kPoses))
+      posesFolder_ = outerSceneFile_.parent_path() / RunFolder::kPoses;
+    if (keepsPoses) return;
+    const auto fitsInput = [&](const fs::path& poses) { return hasPosesOf(poses, dataset_, settings_.frames); };
+    // Any other poses would be in another frame than the model of --init.
+    const bool takesThoseOfInit = settings_.init && fitsInput(*settings_.init / RunFolder::kPoses);
+    // An older run keeps its poses until it is replaced.
+    if (folder_.has(RunFolder::kSettings) && (takesThoseOfInit || !fitsInput(posesFolder_))) posesFolder_ += ".new";
+    if (takesThoseOfInit) copyPoses(*settings_.init / RunFolder::kPoses, posesFolder_);
+  }
+
+  void replaceOlderRun() {
     folder_.clear();
     // Unless new poses were found, the folder may be the dataset's own.
     const fs::path poses = folder_ / RunFolder::kPoses;
-    if (posesFolder_ == poses || !exists(posesFolder_)) return;
+    if (!outerSceneFile_.empty() || posesFolder_ == poses || !exists(posesFolder_)) return;
     if (ColmapModel::find(poses)) fs::remove_all(poses);
     fs::rename(posesFolder_, poses);
+    for (std::vector<DatasetView>* views : {&split_.dataset.views, &split_.heldOut}) {
+      for (DatasetView& view : *views) {
+        if (view.source.image == posesFolder_ / kPosedImages / view.name)
+          view.source.image = poses / kPosedImages / view.name;
+      }
+    }
   }
 
   std::optional<TrainedModel> modelToStartFrom() {
@@ -199,7 +224,8 @@ class Run {
     const std::optional<TrainedModel> trained = resumes ? std::nullopt : modelToStartFrom();
     DrawList fixed = kind().texturesMesh && settings_.meshes.empty() ? meshToTexture() : scene_.drawList();
     if (kind().texturesMesh) {
-      scene_ = {.up = scene_.up};  // the model takes the place of the mesh
+      // The model takes the place of the mesh.
+      scene_ = {.up = scene_.up, .floor = scene_.floor, .north = scene_.north, .metersPerUnit = scene_.metersPerUnit};
       const auto isMesh = [](const Instance& instance) { return std::holds_alternative<Mesh>(*instance.model); };
       if (!std::ranges::all_of(fixed.instances, isMesh) && std::ranges::any_of(fixed.instances, isMesh))
         warn("only meshes are textured, so the splats or points of --mesh are left out");
@@ -338,6 +364,8 @@ class Run {
     const SharedModel model = share(trainer_->model());
     std::optional<Model> backdrop = trainer_->method().separateBackdrop();
     const std::vector<uint32_t> backdropSplats = trainer_->method().backdropSplats();
+    if (outerSceneFile_.empty() && !folder_.has(kFolderScene))
+      result.leveling = levelScene(scene_, split_.dataset, *model, origin);
     addModel(scene_, result.model, model, trainer_->workspace());
     trainer_.reset();
     saveModels(result.model, std::array{Instance{model}});

@@ -52,6 +52,7 @@ struct TrainResult {
   bool stoppedEarly = false;  // by `watch`
   Evaluation heldOut;         // with no views if the dataset holds none out
   DeviceReport device;        // what took the last step
+  std::string leveling;       // how the scene's up, floor and scale were found; empty if it had them already
 };
 
 // To resume, each setting must be as the run began or at its default. Throws Error.

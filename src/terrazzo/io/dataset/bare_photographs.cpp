@@ -1,121 +1,57 @@
-#include <fmt/format.h>
-#include <fmt/ranges.h>
-
 #include <algorithm>
 
 #include "terrazzo/core/error.h"
 #include "terrazzo/io/dataset/listing.h"
-#include "terrazzo/io/dataset/parts.h"
-#include "terrazzo/io/formats/unread.h"
-#include "terrazzo/io/support/child_process.h"
-#include "terrazzo/io/support/linked_file.h"
+#include "terrazzo/io/dataset/posing.h"
 
 namespace terrazzo {
 namespace {
 
 namespace fs = std::filesystem;
-using Words = std::vector<std::string>;
 
-// Returns relative paths, sorted. The run's own folder may lie among the photographs, and is skipped.
-Words photographsIn(const fs::path& folder, const fs::path& run, bool (*isWanted)(const fs::path&)) {
-  Words names;
-  std::error_code error;
-  for (fs::recursive_directory_iterator entry(folder, error), end; entry != end; entry.increment(error)) {
-    const std::string name = entry->path().filename().string();
-    if (name.starts_with('.') || namesMasks(name) || equivalent(entry->path(), run, error)) {
-      entry.disable_recursion_pending();
-    } else if (isWanted(name) && entry->is_regular_file(error)) {
-      names.push_back(entry->path().lexically_relative(folder).string());
-    }
-  }
-  std::ranges::sort(names);
-  return names;
+// A model without a record is from an earlier release or from the user, and is taken as it is.
+bool needsPosing(const Footage& footage, const std::optional<PosingRecord>& record, const DatasetOptions& options) {
+  if (!ColmapModel::find(options.posesFolder)) return true;
+  return !options.keepsPoses && record && record->input != PosingInput::of(footage, options.frames);
 }
 
-void runColmap(Words words) { ChildProcess("colmap", std::move(words), ChildProcess::Cause::LastLine).finish(); }
-
-// The option that turns the GPU off was renamed in COLMAP 3.13, and each version refuses the other's name.
-void runColmapOnCpu(const Words& words, std::string_view stage) {
-  const auto runWith = [&](std::string_view group) {
-    Words all = words;
-    all.insert(all.end(), {fmt::format("--{}{}.use_gpu", group, stage), "0"});
-    runColmap(std::move(all));
-  };
-  try {
-    runWith("Sift");
-  } catch (const Error& error) {
-    if (std::string_view(error.what()).find("use_gpu") == std::string_view::npos) throw;
-    runWith("Feature");
-  }
-}
-
-fs::path largestModel(const fs::path& models, const LoadContext& context) {
-  const std::optional<ColmapModel> model = ColmapModel::find(models, context);
-  if (!model) throw Error("colmap found no poses; the photographs must overlap, and be taken from different places");
-  return model->folder();
-}
-
-void pose(const fs::path& images, const Words& names, const DatasetOptions& options) {
-  constexpr size_t kMaxImagesForAllPairs = 300;
-  const fs::path work = fs::absolute(options.posesFolder.string() + ".unfinished");
-  fs::remove_all(work);
-  writeFile(work / "names.txt", asBytes(fmt::format("{}\n", fmt::join(names, "\n"))));
-  fs::create_directory(work / "models");
-  const std::string database = work / "database.db";
-  const std::string source = fs::absolute(images);
-  try {
-    Progress progress(options.progress, "Posing with colmap", 4);
-    progress.advance();
-    runColmapOnCpu({"feature_extractor", "--database_path", database, "--image_path", source, "--image_list_path",
-                    work / "names.txt"},
-                   "Extraction");
-    progress.advance();
-    runColmapOnCpu({names.size() > kMaxImagesForAllPairs ? "sequential_matcher" : "exhaustive_matcher",
-                    "--database_path", database},
-                   "Matching");
-    progress.advance();
-    runColmap({"mapper", "--database_path", database, "--image_path", source, "--output_path", work / "models"});
-    fs::rename(largestModel(work / "models", options.context), options.posesFolder);
-    progress.advance();
-  } catch (...) {
-    fs::remove_all(work);
-    throw;
-  }
-  fs::remove_all(work);
+// A photograph may have been mended or removed since, but the frames of another video would have other poses.
+void checkKeptPoses(const fs::path& input, const Footage& footage, const PosingRecord& record, Listing& listing) {
+  const PosingInput now = PosingInput::of(footage, {});
+  if (now.videos != record.input.videos) throw FileError(input, "does not have the same videos as when it was posed");
+  if (now.photographs != record.input.photographs)
+    listing.warnings.insert("the photographs have changed since they were posed; new ones are skipped");
 }
 
 }  // namespace
 
-Listing listBarePhotographs(const fs::path& folder, const DatasetOptions& options) {
-  std::error_code absent;
-  const fs::path images = is_directory(folder / "images", absent) ? folder / "images" : folder;
-  const Words names = photographsIn(images, options.posesFolder.parent_path(), hasImageExtension);
-  const Words unread = photographsIn(images, options.posesFolder.parent_path(), namesUnreadPhotograph);
-  if (names.empty() && !unread.empty()) throw FileError(folder, kUnreadPhotographs);
-  if (names.empty()) throw FileError(folder, "holds no transforms.json, no COLMAP model and no photograph");
-  if (options.posesFolder.empty())
-    throw FileError(folder, "has photographs, but no transforms.json or COLMAP model to pose them");
-  if (!ColmapModel::find(options.posesFolder)) {
-    try {
-      namingFile(folder, [&] { pose(images, names, options); });
-    } catch (const fs::filesystem_error& error) {
-      throw FileError(error.path1(), error.code().message());
-    } catch (const FileError& error) {
-      if (!std::string_view(error.what()).ends_with("not on the PATH")) throw;
-      throw FileError(folder,
-                      "has photographs but no poses, and colmap, which finds them, is not on the PATH; install it "
-                      "(apt install colmap, or https://colmap.github.io) and run this again");
-    }
+Listing listBarePhotographs(const fs::path& input, const DatasetOptions& options) {
+  const fs::path& poses = options.posesFolder;
+  const Footage footage = findFootage(input, poses.parent_path());
+  if (poses.empty() || (options.keepsPoses && !ColmapModel::find(poses)))
+    throw FileError(input, "has no transforms.json or COLMAP model to pose it; terrazzo pose makes a dataset that has");
+  std::optional<PosingRecord> record = readPosingRecord(poses, options.context);
+  if (needsPosing(footage, record, options)) {
+    record = namingFile(input, [&] {
+      return poseFootage(footage, poses, options.frames, PosedPhotographs::StayOutside, options.progress);
+    });
   }
-  Listing listing = listColmap(ColmapModel::find(options.posesFolder, options.context).value(), images);
-  if (!unread.empty())
-    listing.warnings.insert(listOfNames("photographs are skipped", unread) + "; " + kUnreadPhotographs);
-  Words unposed;
-  std::ranges::copy_if(names, std::back_inserter(unposed), [&](const std::string& name) {
+
+  Listing listing = listColmap(ColmapModel::find(poses, options.context).value(), footage.folder);
+  if (record) {
+    for (DatasetView& view : listing.views) {
+      const fs::path frame = poses / kPosedImages / view.name;
+      if (std::error_code absent; is_regular_file(frame, absent)) view.source.image = frame;
+    }
+    if (options.keepsPoses) checkKeptPoses(input, footage, *record, listing);
+    listing.warnings.insert(record->warnings.begin(), record->warnings.end());
+    return listing;
+  }
+  std::vector<std::string> unposed;
+  std::ranges::copy_if(footage.photographs, std::back_inserter(unposed), [&](const std::string& name) {
     return !std::ranges::binary_search(listing.views, name, {}, &DatasetView::name);
   });
-  if (!unposed.empty())
-    listing.warnings.insert(listOfNames("photographs could not be posed, and are skipped", unposed));
+  if (!unposed.empty()) listing.warnings.insert(listOfNames("photographs have no pose, and are skipped", unposed));
   return listing;
 }
 

@@ -24,8 +24,8 @@ Listing listTransforms(const std::filesystem::path& file, const LoadContext& con
 // If `images` is empty, the folder of images is looked for beside the model and above it.
 Listing listColmap(const ColmapModel& model, std::filesystem::path images = {});
 
-// Runs the program `colmap` to find the photographs' poses, unless options.posesFolder already has them.
-Listing listBarePhotographs(const std::filesystem::path& folder, const DatasetOptions& options);
+// Takes a video, or a folder of photographs and videos. Poses them, unless options.posesFolder already has their poses.
+Listing listBarePhotographs(const std::filesystem::path& input, const DatasetOptions& options);
 
 // Leaves out the views whose cameras lie far outside the scene, as a failed solution can, and names them in a warning.
 void skipStrayCameras(Listing& listing);

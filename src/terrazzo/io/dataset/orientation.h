@@ -5,12 +5,8 @@
 
 #include "terrazzo/core/image.h"
 #include "terrazzo/core/maths.h"
-#include "terrazzo/io/file.h"
 
 namespace terrazzo {
-
-// Returns the orientation of a JPEG, PNG, WebP or TIFF file, from 1 to 8. A file without one gives 1.
-int exifOrientation(ByteView file);
 
 inline bool swapsSides(int orientation) { return orientation >= 5; }
 

@@ -7,8 +7,10 @@
 
 #include <array>
 #include <cerrno>
+#include <chrono>
 #include <csignal>
 #include <system_error>
+#include <thread>
 #include <utility>
 
 #include "terrazzo/core/error.h"
@@ -24,13 +26,13 @@ namespace {
 
 }  // namespace
 
-ChildProcess::ChildProcess(std::string program, std::vector<std::string> arguments, Cause cause)
+ChildProcess::ChildProcess(std::string program, std::vector<std::string> arguments, Cause cause, Output output)
     : program_(std::move(program)), cause_(cause), messages_(std::tmpfile(), std::fclose) {
   // A socket, since writing to a pipe whose reader has ended would raise SIGPIPE in the whole process.
   std::array<int, 2> ends{};
   if (!messages_ || !platform::createSocketPair(ends)) failToStart(program_, errno);
   input_ = ends[0];
-  const int code = spawn(arguments, ends[1]);
+  const int code = spawn(arguments, ends[1], output);
   close(ends[1]);
   if (code == 0) return;
   close(input_);
@@ -44,14 +46,14 @@ ChildProcess::~ChildProcess() {
   waitForEnd();
 }
 
-int ChildProcess::spawn(std::vector<std::string>& arguments, int input) {
+int ChildProcess::spawn(std::vector<std::string>& arguments, int input, Output output) {
   std::vector<char*> words{program_.data()};
   for (std::string& argument : arguments) words.push_back(argument.data());
   words.push_back(nullptr);
   posix_spawn_file_actions_t actions;
   posix_spawn_file_actions_init(&actions);
   posix_spawn_file_actions_adddup2(&actions, input, STDIN_FILENO);
-  posix_spawn_file_actions_adddup2(&actions, fileno(messages_.get()), STDOUT_FILENO);
+  posix_spawn_file_actions_adddup2(&actions, output == Output::Data ? input : fileno(messages_.get()), STDOUT_FILENO);
   posix_spawn_file_actions_adddup2(&actions, fileno(messages_.get()), STDERR_FILENO);
   const int code = posix_spawnp(&id_, program_.c_str(), &actions, nullptr, words.data(), platform::environment());
   posix_spawn_file_actions_destroy(&actions);
@@ -67,6 +69,43 @@ void ChildProcess::write(ByteView bytes) {
       finish();
       throw Error(program_ + " ended before its input did");
     }
+  }
+}
+
+size_t ChildProcess::read(std::span<uint8_t> bytes) {
+  size_t filled = 0;
+  while (filled < bytes.size()) {
+    const ssize_t count = ::read(input_, bytes.data() + filled, bytes.size() - filled);
+    if (count == 0 || (count < 0 && errno != EINTR)) break;
+    filled += std::max<ssize_t>(count, 0);
+  }
+  return filled;
+}
+
+// The status stays for waitForEnd() to collect.
+bool ChildProcess::hasEnded() const {
+  siginfo_t state{};
+  return waitid(P_PID, id_, &state, WEXITED | WNOHANG | WNOWAIT) != 0 || state.si_pid != 0;
+}
+
+void ChildProcess::follow(const std::function<void(std::string_view)>& onLine, const std::function<void()>& onWait) {
+  std::array<char, 4096> part{};
+  std::string line;
+  off_t offset = 0;
+  for (bool isOver = id_ == 0; !isOver;) {
+    std::this_thread::sleep_for(std::chrono::milliseconds(20));
+    isOver = hasEnded();
+    for (ssize_t count = 0; (count = pread(fileno(messages_.get()), part.data(), part.size(), offset)) > 0;
+         offset += count) {
+      for (const char letter : std::string_view(part.data(), count)) {
+        if (letter == '\n') {
+          onLine(std::exchange(line, {}));
+        } else {
+          line += letter;
+        }
+      }
+    }
+    onWait();
   }
 }
 
@@ -87,12 +126,12 @@ void ChildProcess::finish() {
   const int status = *end;
   if (status == 0) return;
   if (WIFSIGNALED(status)) throw Error(fmt::format("{} was ended by signal {}", program_, WTERMSIG(status)));
-  const std::string message = causeOfFailure();
-  throw Error(fmt::format("{} failed: {}", program_,
-                          message.empty() ? fmt::format("status {}", WEXITSTATUS(status)) : message));
+  const std::string cause = message();
+  throw Error(
+      fmt::format("{} failed: {}", program_, cause.empty() ? fmt::format("status {}", WEXITSTATUS(status)) : cause));
 }
 
-std::string ChildProcess::causeOfFailure() const {
+std::string ChildProcess::message() const {
   std::array<char, 400> part{};
   const int file = fileno(messages_.get());
   const off_t start = cause_ == Cause::FirstLine ? 0 : std::max<off_t>(0, lseek(file, 0, SEEK_END) - std::ssize(part));

@@ -40,6 +40,7 @@ void forEachSetting(Settings& settings, const Visit& visit) {
   visit("meshes", settings.meshes);
   visit("backdrop", settings.backdrop);
   visit("init", settings.init);
+  visit("frames", settings.frames);
 }
 
 void readSetting(const JsonField& field, std::string& value) { value = field.string(); }

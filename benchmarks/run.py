@@ -40,6 +40,7 @@ from suites import (
     video,
     viewer,
     web_engines,
+    web_page,
     yardstick,
 )
 
@@ -93,6 +94,7 @@ SUITES: dict[str, Callable[[Harness], Iterator[Row]]] = {
     "cluster": cluster.measure,
     "viewer": viewer.measure,
     "viewer-training": viewer.measure_training,
+    "web-page": web_page.measure,
     "gpu": gpu.measure,
     "gpu-step": gpu_training.measure_steps,
     "gpu-runs": gpu_training.measure_runs,

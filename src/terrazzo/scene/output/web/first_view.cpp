@@ -19,12 +19,14 @@ constexpr double kWideLensDegrees = 70;  // of the pinhole that stands in for a 
 
 // Returns a pinhole at the camera's place under `newFromOld`. With `up` it is level, and otherwise it keeps its roll.
 Camera pinholeFor(const Camera& camera, const Mat4d& newFromOld, const std::optional<Vec3d>& up) {
-  const bool isPinhole = camera.lens.projection == Projection::Pinhole;
-  const double fov = isPinhole ? 2 * std::atan(camera.height / (2 * camera.focal.y)) : glm::radians(kWideLensDegrees);
   const Mat3d axes = Mat3d(newFromOld) * camera.worldFromCamera;
-  Camera pinhole = Camera::lookAt(Vec3d(0), axes[2], up.value_or(-axes[1]), fov, camera.width, camera.height);
+  Camera pinhole = Camera::lookAt(Vec3d(0), axes[2], up.value_or(-axes[1]), glm::radians(kWideLensDegrees),
+                                  camera.width, camera.height);
   pinhole.position = transformPoint(newFromOld, camera.position);
-  if (isPinhole) pinhole.principal = camera.principal;
+  if (camera.lens.projection == Projection::Pinhole) {
+    pinhole.focal = camera.focal;
+    pinhole.principal = camera.principal;
+  }
   return pinhole;
 }
 

@@ -25,6 +25,7 @@ Json viewSettings(const FirstView& view, const Vec3d& up) {
           {"up", asJson(glm::normalize(up))},
           {"halfWidth", view.halfWidth},
           {"halfHeight", camera.height / (2 * camera.focal.y)},
+          {"pixelAspect", camera.focal.y / camera.focal.x},
           {"offset", {offset.x, -offset.y}}};
 }
 

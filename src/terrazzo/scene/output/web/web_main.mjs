@@ -19,6 +19,12 @@ const SPLAT_SETTINGS = {
   dataFormat: pc.GSPLATDATA_LARGE,
 };
 
+// PlayCanvas lowers a Gaussian until it ends at zero. Models are trained with the plain one.
+const PLAIN_GAUSSIAN = `
+  void modifySplatColor(vec2 place, inout vec4 color) {
+    color.a = min(0.99, gaussianColor.a * exp(-4.0 * dot(place, place)));
+  }`;
+
 const element = (/** @type {string} */ selector) => /** @type {HTMLElement} */ (document.querySelector(selector));
 
 /** @param {string} message */
@@ -66,6 +72,7 @@ async function show(canvas, settings) {
   const graphicsDeviceOptions = { antialias: Boolean(meshFile), alpha: false };
   const app = new pc.Application(canvas, { graphicsDeviceOptions });
   Object.assign(app.scene.gsplat, SPLAT_SETTINGS);
+  pc.ShaderChunks.get(app.graphicsDevice, pc.SHADERLANGUAGE_GLSL).set('gsplatModifyPS', PLAIN_GAUSSIAN);
   app.autoRender = false;
   const redraw = () => void (app.renderNextFrame = true);
 

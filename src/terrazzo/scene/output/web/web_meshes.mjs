@@ -16,7 +16,7 @@
 const ENDLESS_RANGE = 1e7;
 const POINT_PIXELS = 2;
 
-// PlayCanvas has its own falloff, cone and highlights. These are glTF's.
+// PlayCanvas has its own falloff, cone and reflections. These are glTF's.
 const CHUNKS = {
   falloffInvSquaredPS: `
     float getFalloffWindow(float range, vec3 toLight) {
@@ -36,6 +36,10 @@ const CHUNKS = {
       float seen = max(abs(dot(normal, view)), 0.001);
       float spread = square(dot(normal, halfway)) * (width * width - 1.0) + 1.0;
       return square(width / spread) * 0.5 / mix(2.0 * lit * seen, lit + seen, width);
+    }`,
+  fresnelSchlickPS: `
+    vec3 getFresnel(float cosine, float gloss, vec3 headOn) {
+      return mix(headOn, max(headOn, gloss), pow(1.0 - saturate(cosine), 5.0));
     }`,
   litUserMainEndVS: `gl_PointSize = ${POINT_PIXELS.toFixed(1)};`,
 };

@@ -8,6 +8,7 @@
  * @property {number[]} up
  * @property {number} halfWidth A narrow window widens the view, so that it still spans this.
  * @property {number} halfHeight
+ * @property {number} pixelAspect A pixel's width over its height.
  * @property {number[]} offset
  */
 
@@ -54,7 +55,7 @@ export class Orbit {
 
   /** @param {number} aspect The window's width over its height. */
   fit(aspect) {
-    this.#aspect = aspect;
+    this.#aspect = aspect * this.#view.pixelAspect;
     this.#place();
   }
 
@@ -100,6 +101,8 @@ export class Orbit {
   #place() {
     const camera = /** @type {pc.CameraComponent} */ (this.#entity.camera);
     const [halfHeight, [right, up]] = [this.#halfHeight(), this.#view.offset];
+    camera.aspectRatioMode = pc.ASPECT_MANUAL;
+    camera.aspectRatio = this.#aspect;
     camera.fov = 2 * Math.atan(halfHeight) * pc.math.RAD_TO_DEG;
     camera.projectionOffset = new pc.Vec2(right / halfHeight / this.#aspect, up / halfHeight);
     camera.nearClip = this.#distance * NEAR_SHARE;
@@ -114,9 +117,11 @@ export class Orbit {
 function followPointers(canvas, orbit) {
   /** @type {Map<number, pc.Vec2>} */
   const pressed = new Map();
-  /** @type {(event: PointerEvent) => pc.Vec2} */
-  const placeOf = (event) =>
-    new pc.Vec2(event.clientX, event.clientY).divScalar(Math.min(canvas.clientWidth, canvas.clientHeight));
+  /** From the window's middle. @param {PointerEvent} event */
+  const placeOf = (event) => {
+    const { clientWidth: width, clientHeight: height } = canvas;
+    return new pc.Vec2(event.clientX - width / 2, event.clientY - height / 2).divScalar(Math.min(width, height));
+  };
 
   canvas.onpointerdown = (event) => {
     canvas.setPointerCapture(event.pointerId);
@@ -131,9 +136,10 @@ function followPointers(canvas, orbit) {
     const [across, down] = [now.x - before.x, now.y - before.y];
     const other = [...pressed.values()].find((place) => place !== now);
     if (other) {
-      orbit.pan(across / pressed.size, down / pressed.size);
-      if (before.distance(other) > 0 && now.distance(other) > 0)
-        orbit.zoom(before.distance(other) / now.distance(other));
+      // What lies between the fingers stays between them.
+      orbit.pan(-(before.x + other.x) / 2, -(before.y + other.y) / 2);
+      if (!before.equals(other) && !now.equals(other)) orbit.zoom(before.distance(other) / now.distance(other));
+      orbit.pan((now.x + other.x) / 2, (now.y + other.y) / 2);
     } else if (event.shiftKey || event.buttons > 1) {
       orbit.pan(across, down);
     } else {

@@ -128,6 +128,8 @@ function followPointers(canvas, orbit) {
     pressed.set(event.pointerId, placeOf(event));
   };
   canvas.onpointerup = canvas.onpointercancel = (event) => pressed.delete(event.pointerId);
+  // The browser would take a swipe for a fling, and ignore the next tap on a button.
+  canvas.addEventListener('touchmove', (event) => event.preventDefault(), { passive: false });
   canvas.oncontextmenu = (event) => event.preventDefault();
   canvas.onpointermove = (event) => {
     const [before, now] = [pressed.get(event.pointerId), placeOf(event)];

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "terrazzo/core/error.h"
 #include "terrazzo/core/median.h"

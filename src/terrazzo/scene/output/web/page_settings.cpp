@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "terrazzo/core/finite.h"
 #include "terrazzo/io/formats/gltf/output.h"
 #include "terrazzo/render/prepared/lights.h"
 

@@ -39,4 +39,21 @@ inline size_t openEdgesOf(const Mesh& mesh) {
   return std::ranges::count_if(balance, [](const auto& edge) { return edge.second != 0; });
 }
 
+// Whether the faces about each vertex form one closed fan, in which no edge comes twice.
+inline bool isClosedManifold(const Mesh& mesh) {
+  std::vector<std::map<uint32_t, uint32_t>> links(mesh.positions.size());
+  for (const Triangle& face : mesh.triangles) {
+    for (int k = 0; k < 3; ++k) {
+      if (!links[face[k]].emplace(face[(k + 1) % 3], face[(k + 2) % 3]).second) return false;
+    }
+  }
+  return std::ranges::all_of(links, [](std::map<uint32_t, uint32_t>& link) {
+    if (link.size() < 3) return false;
+    const uint32_t start = link.begin()->first;
+    uint32_t at = start;
+    while (const auto step = link.extract(at)) at = step.mapped();
+    return at == start && link.empty();
+  });
+}
+
 }  // namespace terrazzo::test

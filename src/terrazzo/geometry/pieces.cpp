@@ -3,17 +3,21 @@
 #include <unordered_map>
 
 #include "terrazzo/core/boxes.h"
-#include "terrazzo/geometry/disjoint_sets.h"
 #include "terrazzo/model/edit/subset.h"
 
 namespace terrazzo {
 
-size_t dropSmallPieces(Mesh& mesh, double share, std::span<const Vec3d> eyes) {
+DisjointSets piecesOf(const Mesh& mesh) {
   DisjointSets sets(mesh.positions.size());
   for (const Triangle& face : mesh.triangles) {
     sets.join(face.x, face.y);
     sets.join(face.x, face.z);
   }
+  return sets;
+}
+
+size_t dropSmallPieces(Mesh& mesh, double share, std::span<const Vec3d> eyes) {
+  DisjointSets sets = piecesOf(mesh);
   struct Piece {
     size_t faces = 0;
     Box box;

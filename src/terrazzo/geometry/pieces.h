@@ -3,9 +3,13 @@
 
 #include <span>
 
+#include "terrazzo/geometry/disjoint_sets.h"
 #include "terrazzo/model/mesh.h"
 
 namespace terrazzo {
+
+// Returns the sets of vertices that faces join.
+DisjointSets piecesOf(const Mesh& mesh);
 
 // Drops the pieces that have fewer than `share` times the faces of the largest. A piece whose bounding box holds any of
 // the camera positions `eyes` is taken for a room, and stays. Returns how many were dropped.

@@ -10,41 +10,13 @@
 #include <array>
 
 #include "terrazzo/core/error.h"
+#include "terrazzo/geometry/triangles.h"
 
 namespace terrazzo {
 namespace {
 
-using Corners = std::array<Vec3d, 3>;
-
 // Embree takes no coordinate much beyond this.
 bool isWithinReach(const Vec3& point) { return glm::all(glm::lessThan(glm::abs(point), Vec3(1e18F))); }
-
-Vec3d areaNormal(const Corners& corners) { return glm::cross(corners[1] - corners[0], corners[2] - corners[0]); }
-
-Vec3d pointOf(const Corners& corners, const Vec2d& shares) {
-  return corners[0] + shares.x * (corners[1] - corners[0]) + shares.y * (corners[2] - corners[0]);
-}
-
-// The foot of the perpendicular if that is inside, and otherwise the best of the three edges.
-Vec2d closestShares(const Corners& corners, const Vec3d& point) {
-  const Vec3d normal = areaNormal(corners);
-  const Vec3d across = glm::cross(normal, point - corners[0]) / glm::dot(normal, normal);
-  const Vec2d foot(glm::dot(across, corners[2] - corners[0]), glm::dot(across, corners[0] - corners[1]));
-  if (foot.x >= 0 && foot.y >= 0 && foot.x + foot.y <= 1) return foot;
-  constexpr std::array kSharesOfCorner{Vec2d(0, 0), Vec2d(1, 0), Vec2d(0, 1)};
-  Vec2d best(0);
-  double least = kInfinity;
-  for (size_t from = 0; from < 3; ++from) {
-    const size_t to = (from + 1) % 3;
-    const Vec3d edge = corners[to] - corners[from];
-    const double along = std::clamp(glm::dot(point - corners[from], edge) / glm::dot(edge, edge), 0.0, 1.0);
-    const Vec3d gap = corners[from] + along * edge - point;
-    if (glm::dot(gap, gap) >= least) continue;
-    least = glm::dot(gap, gap);
-    best = glm::mix(kSharesOfCorner[from], kSharesOfCorner[to], along);
-  }
-  return best;
-}
 
 RTCDevice sharedDevice() {
   static RTCDevice device = rtcNewDevice(nullptr);

@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "terrazzo/core/error.h"
+#include "terrazzo/core/parallel.h"
 
 namespace terrazzo {
 namespace {
@@ -15,7 +16,9 @@ constexpr double kUsualFill = 0.8;  // only to make a page about square
 // This many shelves are filled side by side, so that what bleeds from above and below is from close by too.
 constexpr int kShelvesPerBand = 16;
 
-int widthOfChart(Chart chart) { return chart.front().y + 1; }
+int widthOfChart(Chart chart) {
+  return std::ranges::max(chart, {}, [](const glm::ivec2& ends) { return ends.y; }).y + 1;
+}
 int heightOfChart(Chart chart) { return static_cast<int>(chart.size()); }
 
 int64_t areaOfChart(Chart chart) {
@@ -32,10 +35,10 @@ struct Shelf {
   // Returns nothing if the chart does not fit.
   std::optional<AtlasPacking::Slot> add(Chart chart, size_t page, int pageWidth) {
     std::optional<AtlasPacking::Slot> best;
+    const int width = widthOfChart(chart);
     int64_t leastGaps = std::numeric_limits<int64_t>::max();
     for (const glm::ivec2 step : {glm::ivec2(1, 1), glm::ivec2(-1, 1), glm::ivec2(1, -1), glm::ivec2(-1, -1)}) {
-      const glm::ivec2 origin =
-          glm::ivec2(widthOfChart(chart) - 1, heightOfChart(chart) - 1) * glm::ivec2(step.x < 0, step.y < 0);
+      const glm::ivec2 origin = glm::ivec2(width - 1, heightOfChart(chart) - 1) * glm::ivec2(step.x < 0, step.y < 0);
       int slide = 0;
       int64_t overlaps = 0;
       for (int row = 0; row < heightOfChart(chart); ++row) {
@@ -45,7 +48,7 @@ struct Shelf {
         overlaps += overlap;
       }
       const int64_t gaps = int64_t{slide} * heightOfChart(chart) - overlaps;
-      if (gaps >= leastGaps || slide + widthOfChart(chart) > pageWidth) continue;
+      if (gaps >= leastGaps || slide + width > pageWidth) continue;
       leastGaps = gaps;
       best = {page, origin + glm::ivec2(slide, top), step};
     }
@@ -95,9 +98,10 @@ int pageWidthFor(std::span<const Chart> charts, int maxSide) {
 
 }  // namespace
 
-AtlasPacking packCharts(std::span<const Chart> charts, std::vector<uint32_t> order, int maxSide) {
+AtlasPacking packCharts(std::span<const Chart> charts, std::vector<uint32_t> order, int maxSide, PageWidth pageWidth) {
   sortByHeight(charts, order);
-  const int width = pageWidthFor(charts, maxSide);
+  const int snugWidth = pageWidthFor(charts, maxSide);
+  const int width = pageWidth == PageWidth::Full ? maxSide : snugWidth;
   AtlasPacking packing{.slots = std::vector<AtlasPacking::Slot>(charts.size())};
   for (std::span<const uint32_t> waiting = order; !waiting.empty();) {
     const int height = heightOfChart(charts[waiting.front()]);
@@ -117,6 +121,20 @@ AtlasPacking packCharts(std::span<const Chart> charts, std::vector<uint32_t> ord
     for (const Shelf& shelf : band) size.x = std::max(size.x, std::ranges::max(shelf.firstFree));
   }
   return packing;
+}
+
+void fillAtlasGaps(ByteImage& page) {
+  parallelTasks(page.height, [&](size_t row, int) {
+    const auto pixel = [&](int x) { return page.pixel(x, static_cast<int>(row)); };
+    for (int begin = 0, end = 0; begin < page.width; begin = ++end) {
+      while (end < page.width && pixel(end)[3] == 0) ++end;
+      for (int x = begin; x < end; ++x) {
+        const bool fromLeft = end == page.width || (begin > 0 && x - begin < end - x);
+        if (!fromLeft || begin > 0) std::copy_n(pixel(fromLeft ? begin - 1 : end), 3, pixel(x));
+        pixel(x)[3] = 255;
+      }
+    }
+  });
 }
 
 }  // namespace terrazzo

@@ -1,14 +1,15 @@
-// Packs roughly triangular charts into the pages of a texture atlas.
+// Packs charts into the pages of a texture atlas.
 #pragma once
 
 #include <span>
 #include <vector>
 
+#include "terrazzo/core/image.h"
 #include "terrazzo/core/maths.h"
 
 namespace terrazzo {
 
-// A chart lists the first and last column of each of its rows, counted from 0. No row reaches farther than the first.
+// A chart lists the first and last column of each of its rows, counted from 0.
 using Chart = std::span<const glm::ivec2>;
 
 struct AtlasPacking {
@@ -24,8 +25,14 @@ struct AtlasPacking {
   std::vector<glm::ivec2> pageSizes;
 };
 
+enum class PageWidth { AboutSquare, Full };
+
 // Charts of equal height that are adjacent in `order` are placed close together. Throws Error if a chart is larger than
 // `maxSide`.
-AtlasPacking packCharts(std::span<const Chart> charts, std::vector<uint32_t> order, int maxSide);
+AtlasPacking packCharts(std::span<const Chart> charts, std::vector<uint32_t> order, int maxSide,
+                        PageWidth pageWidth = PageWidth::AboutSquare);
+
+// Each pixel that is still transparent takes the nearest of its row, so that no black bleeds into a chart.
+void fillAtlasGaps(ByteImage& page);
 
 }  // namespace terrazzo

@@ -71,21 +71,6 @@ void paintChart(const TexelLayout& layout, std::span<const ByteColor> colors, si
   }
 }
 
-// Each pixel that is still transparent takes the nearest of its row, so that no black bleeds into a chart.
-void fillAtlasGaps(ByteImage& page) {
-  parallelTasks(page.height, [&](size_t row, int) {
-    const auto pixel = [&](int x) { return page.pixel(x, static_cast<int>(row)); };
-    for (int begin = 0, end = 0; begin < page.width; begin = ++end) {
-      while (end < page.width && pixel(end)[3] == 0) ++end;
-      for (int x = begin; x < end; ++x) {
-        const bool fromLeft = end == page.width || (begin > 0 && x - begin < end - x);
-        if (!fromLeft || begin > 0) std::copy_n(pixel(fromLeft ? begin - 1 : end), 3, pixel(x));
-        pixel(x)[3] = 255;
-      }
-    }
-  });
-}
-
 }  // namespace
 
 std::vector<Mesh> atlasMeshesOf(const Mesh& mesh, int maxSide) {

@@ -6,11 +6,25 @@
 #include "terrazzo/io/formats/formats.h"
 
 namespace terrazzo {
+namespace {
+
+// A light's range and its falloff are in the world's units, so they do not follow a parent's scale.
+void rescaleLight(SceneLight& light, double scale) {
+  if (light.type == SceneLight::Type::Point || light.type == SceneLight::Type::Spot) {
+    light.intensity *= static_cast<float>(scale * scale);
+    light.range *= scale;
+  }
+  if (light.shadow) light.shadow->reach *= scale;
+}
+
+}  // namespace
 
 Mat4d uprightFromScene(const Scene& scene, std::optional<double> metersPerUnit) {
   Mat3d rotation = uprightFromWorld(scene.upDirection());
-  if (scene.north) {
-    const Vec3d north = rotation * *scene.north;
+  // A north along the up direction has no heading, and rounding would choose one.
+  constexpr double kLeastLevelShare = 1e-9;
+  const Vec3d north = rotation * scene.north.value_or(Vec3d(0));
+  if (std::hypot(north.x, north.z) > kLeastLevelShare * std::abs(north.y)) {
     rotation = glm::mat3_cast(glm::angleAxis(std::atan2(north.x, 0 - north.z), Vec3d(0, 1, 0))) * rotation;
   }
   const Mat3d linear = rotation * metersPerUnit.value_or(scene.metersPerUnit.value_or(1));
@@ -27,7 +41,7 @@ Scene placedIn(Scene scene, const Placement& placement) {
 
   const Mat4d newFromOld = placement.parentFromObject();
   const Mat3d linear(newFromOld);
-  if (scene.up) scene.up = glm::normalize(linear * *scene.up);
+  if (scene.up) scene.up = glm::normalize(*scene.up * glm::inverse(linear));  // it is the floor's normal
   if (scene.north) scene.north = glm::normalize(linear * *scene.north);
   if (scene.floor) scene.floor = transformPoint(newFromOld, *scene.floor);
   if (scene.metersPerUnit) *scene.metersPerUnit /= std::cbrt(std::abs(glm::determinant(linear)));
@@ -36,7 +50,11 @@ Scene placedIn(Scene scene, const Placement& placement) {
 
 Scene upright(Scene scene, std::optional<double> metersPerUnit) {
   const Mat4d matrix = uprightFromScene(scene, metersPerUnit);
-  scene = placedIn(std::move(scene), {.matrix = matrix});
+  const double scale = metersPerUnit.value_or(scene.metersPerUnit.value_or(1));
+  if (matrix != Mat4d(1)) scene = placedIn(std::move(scene), {.matrix = matrix});
+  forEachObject(scene.objects, [&](SceneObject& object) {
+    if (object.light) rescaleLight(*object.light, scale);
+  });
   // These are set, and not computed, so that they are exact.
   scene.up = {0, 1, 0};
   if (scene.floor) scene.floor = Vec3d(0);

@@ -12,7 +12,7 @@ Mat4d uprightFromScene(const Scene& scene, std::optional<double> metersPerUnit =
 // Returns the scene under a new parent. Its lights, up, floor, north and unit go along.
 Scene placedIn(Scene scene, const Placement& placement);
 
-// Returns the scene placed by uprightFromScene().
+// Returns the scene placed by uprightFromScene(). Its own lights are rescaled, so that it looks the same.
 Scene upright(Scene scene, std::optional<double> metersPerUnit = {});
 
 }  // namespace terrazzo

@@ -1,4 +1,4 @@
-"""`terrazzo mesh`: how near its surfaces lie to a known mesh, and to depth maps that it was not given."""
+"""`terrazzo mesh`: how near its surfaces lie to a known mesh and to held-out depth maps, and how they look."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -15,11 +15,16 @@ BUNNY_STEPS = "3000"
 DEPTH_TARGETS = {"kitchen": 20, "living-room": 10}  # millimetres
 PROXIES = ("splats/plant.splat", "splats/dog/dog.ply")
 PROXY_FACES = "4000"
+TEXTURED = {"playbot": "splats/playbot/0_0/meta.json", "plant": "splats/plant.splat"}
+TEXTURED_FACES = "5000"
+TEXTURE_SIDE = "2048"
 
 
-def make(harness: Harness, source: Path, name: str, *options: str | Path) -> tuple[Path, str, Json]:
+def make(
+    harness: Harness, source: Path, name: str, *options: str | Path, suffix: str = "ply"
+) -> tuple[Path, str, Json]:
     """The mesh, a few words on how it was made, and the command's report."""
-    mesh = harness.path(f"{name}.surface.ply")
+    mesh = harness.path(f"{name}.surface.{suffix}")
     report = harness.terrazzo("mesh", source, "-o", mesh, "--threads", str(THREADS), *options)
     words = "{faces} faces in {seconds:.1f} s".format(**report)
     return mesh, f"{words}, {report['peak_resident_bytes'] / 1e6:.0f} MB", report
@@ -58,6 +63,19 @@ def bunny_distances(harness: Harness, name: str, source: Path, *options: str | P
     yield Figure("the same: truth to surface", 100 * errors["from_truth"], "%", target, "")
 
 
+def texture_gain(harness: Harness, name: str, model: Path) -> Iterator[Figure]:
+    """The texture is baked from automatic cameras, and judged from those of an orbit."""
+    cameras = data(f"cameras/{name}.json")
+    splats = harness.render(f"{name}-splats", model, cameras)
+    least = 0.0
+    for coloring, options in (("vertex colours", ()), ("a texture", ("--texture", TEXTURE_SIDE))):
+        mesh, how, _ = make(harness, model, name, "--faces", TEXTURED_FACES, "--fill-holes", *options, suffix="glb")
+        pictures = harness.render(f"{name}-mesh", mesh, cameras)
+        figure = harness.agreement(f"{name}, {coloring}: PSNR to its splats", splats, pictures, least)
+        yield Figure(figure.name, figure.value, " dB", figure.target if options else None, how)
+        least = round(figure.value, 1)
+
+
 def measure(harness: Harness) -> Iterator[Figure]:
     views = bunny_views(harness)
     steps = ("--iterations", BUNNY_STEPS, "--threads", str(THREADS))
@@ -77,3 +95,6 @@ def measure(harness: Harness) -> Iterator[Figure]:
     for model in PROXIES:
         _, how, report = make(harness, data(model), "proxy", "--faces", PROXY_FACES)
         yield Figure(f"{Path(model).name}: time to a proxy", report["seconds"], " s", None, how)
+
+    for name, model in TEXTURED.items():
+        yield from texture_gain(harness, name, data(model))

@@ -496,7 +496,7 @@ class Scene:
         Writes a scene file if `path` ends in .json, or else one model file of the scene at `time`.
         """
 
-def make_mesh(source: Scene | Model | str | os.PathLike, *, cameras: Sequence[Camera] | None = None, faces: int | None = None, voxel: float | None = None, viewpoint: str | None = None, min_piece: float = 0.01, progress: Callable[[Progress], object] | None = None, backend: str = 'cpu', gpu: int | None = None) -> Mesh:
+def make_mesh(source: Scene | Model | str | os.PathLike, *, cameras: Sequence[Camera] | None = None, faces: int | None = None, voxel: float | None = None, viewpoint: str | None = None, min_piece: float = 0.01, fill_holes: bool = False, max_hole: float | None = None, texture: int | None = None, upright: bool = False, meters_per_unit: float | None = None, progress: Callable[[Progress], object] | None = None, backend: str = 'cpu', gpu: int | None = None) -> Mesh:
     """
     A coloured surface of a scene, a model, or a file or folder that `terrazzo mesh` takes.
     """

@@ -122,3 +122,8 @@ class Validator(ProgramTest):
             with self.subTest(inputs):
                 self.succeed(f"convert {inputs} -o out.glb")
                 self.assertEqual([issue for issue in self.errors("out.glb") if not is_splat_attribute_name(issue)], [])
+
+    def test_accepts_a_baked_texture(self):
+        self.write("square.ply", red_square())
+        self.assertEqual(self.report("mesh square.ply --voxel 0.2 --faces 50 --texture 128 -o out.glb")["texture"], 128)
+        self.assertEqual(self.errors("out.glb"), [])

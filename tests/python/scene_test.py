@@ -160,6 +160,16 @@ class Scenes(InFolder):
         self.assertGreater(changes, 1)
         self.assertEqual(len(np.unique(frames[0].id[:, 16, 16])), 1)
 
+    def test_a_mesh_can_be_filled_textured_and_scaled(self):
+        model = ball()
+        options = {"faces": 200, "voxel": 0.15, "cameras": tz.Scene(model).orbit(6, width=48, height=48)}
+        mesh = tz.make_mesh(model, fill_holes=True, texture=128, upright=True, meters_per_unit=3, **options)
+        self.assertAlmostEqual(np.median(np.linalg.norm(mesh.positions, axis=1)), 3, delta=0.45)
+        self.assertIsNone(mesh.colors)
+        for refused in ({"max_hole": 1}, {"texture": 10}, {"meters_per_unit": 2}):
+            with self.assertRaisesRegex(ValueError, next(iter(refused))):
+                tz.make_mesh(model, **refused)
+
     def test_meshing_binding_and_deforming(self):
         model = ball()
         proxy = tz.make_mesh(model, faces=200, voxel=0.15, cameras=tz.Scene(model).orbit(6, width=48, height=48))

@@ -192,10 +192,40 @@ TEST(Surface, IsTheSameWithAnyThreadsAndKeepsItsShapeFarAway) {
   expectUnitBall(made[0].mesh, 0.06);
 }
 
+TEST(Surface, ABallThatIsSeenOnlyFromAboveGetsAnUndersideAndATexture) {
+  SurfaceOptions options{.faces = 300, .voxel = 0.08, .fillHoles = true};
+  for (int view = 0; view < 6; ++view) {
+    const Vec3d eye(3 * std::cos(view * 1.047), 3, 3 * std::sin(view * 1.047));
+    options.cameras.push_back(Camera::lookAt(eye, Vec3d(0), {0, 1, 0}, 0.7, 64, 64));
+  }
+  const Gaussians ball = gaussiansOf(splatsOnBall());
+  const Surface plain = surfaceOf(ball, options);
+  EXPECT_GE(plain.filledHoles, 1);
+  EXPECT_EQ(plain.openBorders, 0);
+  EXPECT_TRUE(isClosedManifold(plain.mesh));
+  EXPECT_NEAR(MeshMeasures(plain.mesh).volume, kBallVolume, 0.15 * kBallVolume);
+
+  options.texture = 128;
+  std::array<Mesh, 2> meshes;
+  for (const int threads : {1, 2}) withThreads(threads, [&] { meshes[threads - 1] = surfaceOf(ball, options).mesh; });
+  const Mesh& mesh = meshes[0];
+  const ByteImage& image = *mesh.material.baseColorTexture.image;
+  EXPECT_TRUE(image == *meshes[1].material.baseColorTexture.image);
+  EXPECT_EQ(mesh.size(), plain.mesh.size());
+  EXPECT_TRUE(mesh.colors.empty());
+  for (size_t vertex = 0; vertex < mesh.positions.size(); ++vertex) {
+    const float height = mesh.positions[vertex].y;
+    if (std::abs(height) < 0.3) continue;
+    const glm::ivec2 texel(128.0F * mesh.uvs[0][vertex]);
+    const uint8_t* color = image.pixel(texel.x, texel.y);
+    ASSERT_LT(glm::distance(Vec3(color[0], color[1], color[2]) / 255.0F, height > 0 ? kRed : kBlue), 0.25) << height;
+  }
+}
+
 using RealDataSurface = RealDataTest;
 
 TEST_F(RealDataSurface, APlantKeepsItsLeaves) {
-  const Surface made = makeSurface(SurfaceSource{data("splats/plant.splat")}, {.faces = 4000});
+  const Surface made = makeSurface(SurfaceSource{data("splats/plant.splat")}, {.faces = 4000}).surface;
   const RayCaster caster(made.mesh.positions, made.mesh.triangles);
   const Asset plant = loadAsset(data("splats/plant.splat"));
   const std::vector<Vec3>& centers = std::get<Gaussians>(*plant.parts[0].model).positions;
@@ -204,8 +234,14 @@ TEST_F(RealDataSurface, APlantKeepsItsLeaves) {
   EXPECT_GT(std::ranges::count_if(centers, isNear), 0.95 * centers.size());
 }
 
+TEST_F(RealDataSurface, TheBunnyBecomesWatertight) {
+  const Surface made = makeSurface(SurfaceSource{data("meshes/bunny.ply")}, {.faces = 3000, .fillHoles = true}).surface;
+  EXPECT_GE(made.filledHoles, 1);
+  EXPECT_TRUE(isClosedManifold(made.mesh));
+}
+
 TEST_F(RealDataSurface, FurIsNotTakenForRooms) {
-  const Surface made = makeSurface(SurfaceSource{data("splats/dog/dog.ply")}, {.faces = 2000});
+  const Surface made = makeSurface(SurfaceSource{data("splats/dog/dog.ply")}, {.faces = 2000}).surface;
   EXPECT_EQ(made.views, 40);
   EXPECT_NEAR(made.mesh.size(), 1990, 10);
 }

@@ -21,16 +21,27 @@ struct SurfaceOptions {
   double minPiece = 0.01;              // components under this fraction of the largest are dropped
   ProgressListener progress;
   DeviceChoice device;  // draws the depth views; Auto leaves a small job to the CPU
+
+  bool fillHoles = false;      // also makes the mesh manifold; the outer rim of a sheet stays open
+  double maxHole = kInfinity;  // the width of the largest hole to fill, in scene units
+  std::optional<int> texture;  // the side of a texture to bake, in place of vertex colours
+
+  static constexpr int kMinTexture = 64;
+  static constexpr int kMaxTexture = 8192;
 };
 
 struct Surface {
-  Mesh mesh;        // with sRGB-encoded vertex colours, unless the capture has no colour
+  Mesh mesh;        // with sRGB-encoded vertex colours or a texture, unless the capture has no colour
   Vec3d origin{0};  // of the mesh, in the world; zero unless floats could not hold the positions
   double voxel = 0;
   size_t views = 0;
   size_t droppedPieces = 0;
   std::vector<std::string> warnings;   // one line each
   std::optional<DeviceReport> device;  // absent for depth maps, which need no drawing
+
+  // These are counted only if holes are to be filled. A mesh without open borders is watertight.
+  size_t filledHoles = 0;
+  size_t openBorders = 0;
 };
 
 // Both overloads give the same result with any number of threads. They throw Error if they find no surface, or if it

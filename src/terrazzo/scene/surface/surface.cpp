@@ -2,13 +2,16 @@
 
 #include <fmt/format.h>
 
+#include "terrazzo/core/boxes.h"
 #include "terrazzo/core/error.h"
 #include "terrazzo/geometry/borders.h"
 #include "terrazzo/geometry/depth_fusion.h"
 #include "terrazzo/geometry/dilation.h"
+#include "terrazzo/geometry/holes.h"
 #include "terrazzo/geometry/isosurface.h"
 #include "terrazzo/geometry/pieces.h"
 #include "terrazzo/geometry/simplify.h"
+#include "terrazzo/geometry/texture_baking.h"
 #include "terrazzo/io/dataset/photo_cache.h"
 #include "terrazzo/model/edit/transform.h"
 #include "terrazzo/scene/evaluate/workload.h"
@@ -46,6 +49,13 @@ void requireValid(const SurfaceOptions& options) {
   if (options.voxel && !(std::isnormal(*options.voxel) && *options.voxel > 0))
     throw Error("a voxel's size must be above 0");
   if (!(options.minPiece >= 0 && options.minPiece <= 1)) throw Error("the least piece must be from 0 to 1");
+  if (!(options.maxHole > 0)) throw Error("the width of the largest hole must be above 0");
+  if (!options.texture) return;
+  if (*options.texture < SurfaceOptions::kMinTexture || *options.texture > SurfaceOptions::kMaxTexture) {
+    throw Error(fmt::format("a texture's side must be from {} to {}", SurfaceOptions::kMinTexture,
+                            SurfaceOptions::kMaxTexture));
+  }
+  requireRoomToBake(*options.texture);
 }
 
 // `usefulFaces` is as many as the capture has detail for.
@@ -68,8 +78,14 @@ FusionSettings fusionFor(const Survey& survey, double usefulFaces, bool isScan, 
 
 void tidy(Surface& surface, std::span<const Vec3d> eyes, const SurfaceOptions& options) {
   Mesh& mesh = surface.mesh;
-  const size_t before = mesh.size();
   separateBorders(mesh);
+  if (options.fillHoles) {
+    // In a room, the floor under a table sees only backs too.
+    const Box bounds = boxAround(mesh.positions);
+    if (std::ranges::none_of(eyes, [&](const Vec3d& eye) { return contains(bounds, eye); })) dropInnerFaces(mesh);
+    separateSheets(mesh);  // here, so that the crumbs that come off are dropped
+  }
+  const size_t before = mesh.size();
   surface.droppedPieces = dropSmallPieces(mesh, options.minPiece, eyes);
   if (const double loss = 1 - static_cast<double>(mesh.size()) / before; loss > kNotableLoss) {
     surface.warnings.push_back(fmt::format(
@@ -92,8 +108,23 @@ void reachFaces(Surface& surface, size_t faces, const ProgressListener& listener
   }
 }
 
-Surface fuse(const DepthViews& views, const Survey& survey, const FusionSettings& fusion, bool hasColor,
-             const SurfaceOptions& options) {
+// Gives the views from which to bake texels of a width, in scene units.
+using ViewsForTexel = std::function<DepthViews(double)>;
+
+Mesh textured(const Mesh& mesh, const Mesh& detailed, const ViewsForTexel& viewsFor, const FusionSettings& fusion,
+              const SurfaceOptions& options) {
+  Progress progress(options.progress, "Unwrapping", 1);
+  const UvAtlas atlas = unwrap(mesh, *options.texture);
+  progress.advance();
+  ByteImage image = bakeTexture(mesh, atlas, detailed, viewsFor(atlas.texel * fusion.voxel), fusion, options.progress);
+  Mesh result = withAtlas(mesh, atlas);
+  result.material = {.shading = Shading::Unlit,
+                     .baseColorTexture = {std::make_shared<const ByteImage>(std::move(image))}};
+  return result;
+}
+
+Surface fuse(const DepthViews& views, const ViewsForTexel& viewsFor, const Survey& survey, const FusionSettings& fusion,
+             bool hasColor, const SurfaceOptions& options) {
   Surface surface{.mesh = extractIsosurface(fuseDepths(views, fusion, options.progress)), .voxel = fusion.voxel};
   Mesh& mesh = surface.mesh;
   if (mesh.triangles.empty()) throw Error(fmt::format("voxels of {:.3g} find no surface in it", fusion.voxel));
@@ -102,11 +133,21 @@ Surface fuse(const DepthViews& views, const Survey& survey, const FusionSettings
   for (Vec3d& eye : eyes) eye = (eye - fusion.origin) / fusion.voxel;
   tidy(surface, eyes, options);
   if (fusion.swelling > 0) shrink(mesh, fusion.swelling);
+  if (options.fillHoles) surface.filledHoles = fillHoles(mesh, options.maxHole / fusion.voxel, options.progress);
+
+  const bool bakes = options.texture && hasColor;
+  if (options.texture && !hasColor) surface.warnings.emplace_back("has no colour, so no texture is baked");
+  const Mesh detailed = bakes ? mesh : Mesh();
   if (options.faces) reachFaces(surface, *options.faces, options.progress);
+  if (options.fillHoles) {
+    if (options.faces) separateSheets(mesh);  // collapsing edges joins them
+    surface.openBorders = borderLoops(mesh).size();
+  }
+  mesh.material = {.shading = hasColor ? Shading::Stored : Shading::Lit};
+  if (bakes) mesh = textured(mesh, detailed, viewsFor, fusion, options);
 
   if (isFarOut(fusion.origin)) surface.origin = fusion.origin;
   for (Vec3& position : mesh.positions) position = fusion.origin - surface.origin + fusion.voxel * Vec3d(position);
-  mesh.material = {.shading = hasColor ? Shading::Stored : Shading::Lit};
   return surface;
 }
 
@@ -146,8 +187,10 @@ Surface makeSurface(std::span<const Instance> instances, const SurfaceOptions& o
   fusion.widestPixel = kWidestDrawnPixel * fusion.voxel;
   fusion.swelling = kSwelling;
   fusion.noise = kDrawnNoise;
-  const DepthViews views = subject.seenBy(surface::fittedToVoxels(cameras, survey, fusion.voxel));
-  Surface surface = fuse(views, survey, fusion, subject.hasColor(), options);
+  const auto viewsFor = [&](double detail) {
+    return subject.seenBy(surface::fittedToVoxels(cameras, survey, std::min(detail, fusion.voxel)));
+  };
+  Surface surface = fuse(viewsFor(fusion.voxel), viewsFor, survey, fusion, subject.hasColor(), options);
   surface.views = choosesCameras ? cameras.size() : options.cameras.size();
   surface.device = subject.device();
   return surface;
@@ -169,7 +212,8 @@ Surface makeSurface(std::span<const DatasetView> views, const SurfaceOptions& op
       fusionFor(survey, kFacesPerSquare * survey.area / std::pow(survey.footprint, 2), false, options);
   fusion.widestPixel = std::max(kBackgroundDistance * survey.footprint, fusion.voxel);
   fusion.noise = kSensorNoise;
-  Surface surface = fuse(depths, survey, fusion, true, options);
+  Surface surface = fuse(
+      depths, [&](double) { return DepthViews(depths); }, survey, fusion, true, options);
   surface.views = measured.size();
   for (const std::string& failure : photos.takeFailures())
     surface.warnings.push_back(failure + "; its view is left out");

@@ -175,7 +175,7 @@ class ViewPainter {
     const float footprint = optics_.footprintAt(point.z);
     const float pixels = texel_ / footprint;
     const float tolerance = (tolerance_ + std::max(footprint, texel_)) / std::max(cosine, 0.5F);
-    const int taps = std::clamp(static_cast<int>(pixels + 0.5F), 1, kMostTaps);
+    const int taps = static_cast<int>(std::lrint(std::clamp<float>(pixels, 1, kMostTaps)));
     Vec4 seen(0);
     for (int y = 0; y < taps; ++y) {
       for (int x = 0; x < taps; ++x) {

@@ -1,6 +1,7 @@
 """The viewer in headless Chromium, which shares the two cores."""
 
 import csv
+import json
 import os
 from collections.abc import Iterator
 from pathlib import Path
@@ -11,18 +12,37 @@ from harness import ROOT, THREADS, Harness, Json, run_json
 from inputs import capture, data
 
 
-def in_browser(harness: Harness, *words: str | Path) -> Json:
+def run_script(harness: Harness, *words: str | Path, script: str = "viewer.mjs") -> Json:
     os.environ["TERRAZZO_PROGRAM"] = str(harness.build / "terrazzo")
-    return run_json("node", ROOT / "benchmarks" / "viewer.mjs", *words, "--threads", str(THREADS))
+    return run_json("node", ROOT / "benchmarks" / script, *words, "--threads", str(THREADS))
 
 
 def measure(harness: Harness) -> Iterator[Figure]:
     model, _ = capture(harness, "playbot")
-    (reports,) = harness.interleave(lambda: in_browser(harness, "drag", model, *harness.backend))
+    (reports,) = harness.interleave(lambda: run_script(harness, "drag", model, *harness.backend))
     rates = [report["fps"] for report in reports]
     width = median(report["mean_width"] for report in reports)
     detail = f"rounds {min(rates):.1f} to {max(rates):.1f}; {width:.0f} pixels wide on average"
     yield Figure("playbot: frames a second while dragged", median(rates), "", Target("at least", 25), detail)
+
+
+def measure_cleaning(harness: Harness) -> Iterator[Figure]:
+    """Five gardens side by side are one file of 5M splats, seen from the middle one's first held-out camera."""
+    gardens = harness.path("gardens.json")
+    places = [(0, 0, 0), (40, 0, 0), (-40, 0, 0), (0, -20, 40), (0, 20, -40)]
+    garden = str(data("splats/garden.sog"))
+    gardens.write_text(json.dumps({"objects": [{"file": garden, "translation": place} for place in places]}))
+    model = harness.path("gardens.ply")
+    run_json(harness.build / "terrazzo", "convert", gardens, "-o", model, "--json")
+    pose = json.loads(data("cameras/garden.json").read_text())["frames"][0]["transform_matrix"]
+    gardens.write_text(json.dumps({"objects": [{"matrix": pose, "camera": {"fov": 48}}, {"file": model.name}]}))
+    report = run_script(harness, gardens, *harness.backend, script="cleaning.mjs")
+    model.unlink()
+    times = {name: median(rounds) for name, rounds in report["milliseconds"].items()}
+    frame = times.pop("frame")
+    for name, time in times.items():
+        detail = f"{time / frame:.1f} frames of {frame:.0f} ms; {report['splats']:,} splats"
+        yield Figure(f"{name}, and the next frame", time, "ms", Target("at most", 250), detail)
 
 
 def measure_training(harness: Harness) -> Iterator[Figure]:
@@ -36,7 +56,7 @@ def measure_training(harness: Harness) -> Iterator[Figure]:
         "--iterations=3000",
         *harness.backend,
     )
-    report = in_browser(harness, "train", data("photos/castle"), *options)
+    report = run_script(harness, "train", data("photos/castle"), *options)
     # The run's own clock stops while it waits for a frame.
     seconds = (folder / "metrics.csv").stat().st_mtime - (folder / "settings.json").stat().st_mtime
     with (folder / "metrics.csv").open() as table:

@@ -10,6 +10,7 @@
 #include "terrazzo/scene/output/layer_files.h"
 #include "terrazzo/scene/output/layer_picture.h"
 #include "terrazzo/scene/output/upright.h"
+#include "terrazzo/scene/output/web/first_view.h"
 #include "terrazzo/scene/scene_file.h"
 #include "terrazzo/viewer/ground_grid.h"
 #include "terrazzo/viewer/requests.h"
@@ -72,14 +73,19 @@ Written countsOf(const CullCounts& counts) {
           {"anchors", counts.decodedAnchors}};
 }
 
-// Returns the camera that `render` chooses for a scene that has none, and the distance to the scene's middle.
+// Returns the camera that `render` chooses for a scene that has none, and the distance to the scene's middle. A run
+// also gives the pose of its first photograph.
 Reply overview(const Scene& scene, const JsonField& request) {
   const glm::ivec2 size = readPixels(request["size"], 1);
   const std::vector<Vec3d> points = outlinePoints(scene);
   const Camera camera = orbitCameras(points, {.width = size.x, .height = size.y, .up = scene.upDirection()}).front();
   const double distance =
       points.empty() ? 1 : glm::dot(boxAround(points).center() - camera.position, camera.worldFromCamera[2]);
-  return {{{"camera", poseOf(camera)}, {"distance", distance}}};
+  Reply reply{{{"camera", poseOf(camera)}, {"distance", distance}}};
+  std::vector<std::string> unneeded;
+  if (const auto photograph = web::trainingCameraOf({.scene = scene, .up = scene.upDirection()}, unneeded))
+    reply.head["photograph"] = poseOf(*photograph);
+  return reply;
 }
 
 }  // namespace

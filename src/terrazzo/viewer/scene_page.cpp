@@ -2,6 +2,7 @@
 
 #include "terrazzo/scene/load.h"
 #include "terrazzo/scene/output/convert.h"
+#include "terrazzo/scene/scene_file.h"
 #include "terrazzo/viewer/requests.h"
 #include "terrazzo/viewer/standing.h"
 #include "terrazzo/viewer/upload.h"
@@ -27,6 +28,13 @@ void listClips(const std::vector<SceneObject>& objects, const std::string& above
   }
 }
 
+// A run's scene is named after its folder, and any other after its file.
+std::string exportNameFor(const std::filesystem::path& file) {
+  const std::filesystem::path name =
+      file.filename() == kFolderScene ? absolute(file).lexically_normal().parent_path().filename() : file.stem();
+  return (name.extension() == ".scene" ? name.stem() : name).string();
+}
+
 }  // namespace
 
 ScenePage::ScenePage(const Scene& scene, const std::filesystem::path& file, const LoadOptions& loading,
@@ -35,6 +43,7 @@ ScenePage::ScenePage(const Scene& scene, const std::filesystem::path& file, cons
       loading_(loading),
       maxUploadBytes_(maxUploadBytes),
       greeting_(std::move(greeting)),
+      exportName_(exportNameFor(file)),
       painter_(device),
       editor_(withFixedUp(scene), file, loading) {
   publish();
@@ -58,8 +67,8 @@ Routes ScenePage::routes() {
   calls["edit"] = std::bind_front(&ScenePage::edit, this);
   calls["withdraw"] = std::bind_front(&ScenePage::withdraw, this);
   calls["select"] = std::bind_front(&ScenePage::select, this);
-  calls["delete-splats"] = [this](const JsonField&) { return change([&] { editor_.deleteSelected(); }); };
-  calls["split-splats"] = [this](const JsonField&) { return splitOff(); };
+  calls["delete"] = [this](const JsonField&) { return change([&] { editor_.deleteSelected(); }); };
+  calls["split"] = [this](const JsonField&) { return splitOff(); };
   calls["count"] = [this](const JsonField& request) {
     return Reply{{{"splats", shownSplatCount(*published()->scene, scene_file::readNumber(request["time"]))}}};
   };
@@ -96,6 +105,7 @@ void ScenePage::publish() {
                         {"selectedSplats", countOf(editor_.selection())},
                         {"usualSplatRadius", usualSplatRadius(scene)},
                         {"greeting", greeting_},
+                        {"name", exportName_},
                         {"file", editor_.file().string()},
                         {"isUnsaved", editor_.hasUnsavedChanges()},
                         {"canUndo", editor_.canUndo()},
@@ -188,7 +198,7 @@ Reply ScenePage::exportModel(const JsonField& request) const {
       throw FileError(placed.object.file, "is streamed, so only a part is loaded; save, and use terrazzo convert");
   });
   const NewFolder folder(folder_ / ".terrazzo-export");
-  const std::filesystem::path path = folder.path() / ("scene." + std::string(format));
+  const std::filesystem::path path = folder.path() / (exportName_ + "." + std::string(format));
   Conversion conversion{.time = scene_file::readNumber(request["time"])};
   conversion.upright = isAsked(request, "upright");
   Converted converted = folder.hidingPath([&] { return convert(*scene, path, conversion); });

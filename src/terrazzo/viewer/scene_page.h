@@ -52,6 +52,7 @@ class ScenePage {
   LoadOptions loading_;
   uint64_t maxUploadBytes_;
   std::string greeting_;
+  std::string exportName_;
   Painter painter_;
   TaskBoard task_;
   std::atomic<bool> isAbandoned_ = false;

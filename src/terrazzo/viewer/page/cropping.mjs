@@ -1,7 +1,9 @@
 // The crop box of the selected object, which is a cut-out that keeps.
-import { html, svg } from './dom.mjs';
+import { html, part, svg } from './dom.mjs';
 import { change } from './edits.mjs';
+import { picker } from './frames.mjs';
 import { along, ringAbout } from './gizmo.mjs';
+import { Lens } from './lens.mjs';
 import {
   AXES,
   cornersOf,
@@ -19,15 +21,16 @@ import {
   unmapDirection,
   unmapPoint,
 } from './maths.mjs';
+import { tellError } from './notices.mjs';
 import { scaleOf } from './placement.mjs';
 import { objectAt, select, state } from './state.mjs';
 
 /** @import { Grip } from './gizmo.mjs' */
-/** @import { Lens } from './lens.mjs' */
 /** @import { Affine, Vector } from './maths.mjs' */
 /** @import { Placed, SceneObject } from './types.mjs' */
 
 const MARGIN = 1.1; // of a new box round the object
+const SHARE_OF_VIEW = 0.25; // of half a new box's side
 const THINNEST = 0.01; // a face stops at this share of the side that the box had before the drag
 const UNIT_CUBE = [
   [-1, -1, -1],
@@ -62,15 +65,29 @@ function withCrop(object, { world }, box) {
   return { cutouts };
 }
 
-/** A new box is level, so that its bottom can follow the floor. */
-function addCrop() {
-  const [path, placed] = [state.selected, state.frame?.selected];
-  if (!path || !placed?.box) return;
+/**
+ * Returns a box round the whole object, along the levelled axes.
+ * @type {(world: Affine, box: Vector[]) => Affine}
+ */
+function boxRound(world, box) {
   const { level } = state.scene;
-  const corners = cornersOf(placed.box).map((corner) => unmapPoint(level, mapPoint(placed.world, corner)));
+  const corners = cornersOf(box).map((corner) => unmapPoint(level, mapPoint(world, corner)));
   const [low, high] = [Math.min, Math.max].map((end) => AXES.map((_, i) => end(...corners.map((corner) => corner[i]))));
   const sides = minus(high, low).map((side) => Math.max(side, THINNEST * length(minus(high, low))));
-  const box = [...sides.map((side, i) => times(level[i], (MARGIN * side) / 2)), mapPoint(level, mix(low, high, 0.5))];
+  return [...sides.map((side, i) => times(level[i], (MARGIN * side) / 2)), mapPoint(level, mix(low, high, 0.5))];
+}
+
+/** A new box is level. If one round the whole object would have its grips out of view, it goes round the view's middle. */
+async function addCrop() {
+  const [path, frame] = [state.selected, state.frame];
+  const placed = frame?.selected;
+  if (!path || !placed?.box) return;
+  const lens = new Lens(frame.camera, part('viewport'));
+  const whole = boxRound(placed.world, placed.box);
+  const faces = whole.slice(0, 3).flatMap((axis) => [plus(whole[3], axis), minus(whole[3], axis)]);
+  const { point } = faces.every((face) => lens.sees(face)) ? {} : await picker(times(lens.size, 0.5))();
+  const half = point ? lens.lengthAt(SHARE_OF_VIEW * Math.min(...lens.size), point) : 0;
+  const box = point ? [...whole.slice(0, 3).map((axis) => times(unit(axis), half)), point] : whole;
   change(path, (object) => withCrop(object, placed, box));
 }
 
@@ -132,7 +149,7 @@ export const cropTool = {
       : 'A box keeps the splats inside it. It does not cut meshes.';
   },
   options() {
-    const element = html('button', { onclick: () => (hasCrop() ? removeCrop() : addCrop()) });
+    const element = html('button', { onclick: () => (hasCrop() ? removeCrop() : addCrop().catch(tellError)) });
     const refresh = () => {
       element.textContent = hasCrop() ? 'Remove the box' : 'Add a box';
       element.disabled = !hasCrop() && !state.frame?.selected?.box;

@@ -6,8 +6,9 @@ import { cornersOf, dot, mapDirection, mapPoint, minus, mix, plus, unmapPoint } 
 export class Lens {
   /** @param {import('./types.mjs').Pose} pose @param {Element} viewport */
   constructor(pose, viewport) {
-    const shares = [viewport.clientWidth / pose.size[0], viewport.clientHeight / pose.size[1]];
     this.isParallel = pose.isLinear && !pose.isPinhole;
+    this.size = [viewport.clientWidth, viewport.clientHeight];
+    const shares = this.size.map((side, i) => side / pose.size[i]);
     this.matrix = pose.matrix;
     this.forward = pose.matrix[2];
     this.eye = pose.matrix[3];
@@ -24,6 +25,11 @@ export class Lens {
   placeOf(point) {
     const seen = unmapPoint(this.matrix, point);
     return this.focal.map((focal, i) => (focal * seen[i]) / (this.isParallel ? 1 : seen[2]) + this.principal[i]);
+  }
+
+  /** @param {Vector} point */
+  sees(point) {
+    return this.depthOf(point) > 0 && this.placeOf(point).every((value, i) => value > 0 && value < this.size[i]);
   }
 
   /**

@@ -66,10 +66,10 @@ const selectSplats = (query) => inTurn(() => send(query), 'Not selected');
 export const selectAll = () => selectSplats({ mode: 'replace' });
 export const selectNone = () => selectSplats({ mode: 'subtract' });
 export const invertSelection = () => selectSplats({ mode: 'toggle' });
-export const deleteSelected = () => inTurn(() => call('delete-splats'), 'Not deleted');
+export const deleteSelected = () => inTurn(() => call('delete'), 'Not deleted');
 
 async function splitOffSelected() {
-  if (!(await inTurn(() => call('split-splats'), 'Not split off'))) return;
+  if (!(await inTurn(() => call('split'), 'Not split off'))) return;
   update({ tool: 'move' });
   select(state.scene.splitOff ?? null);
 }

@@ -48,6 +48,7 @@
  * @property {Record<string, string[]>} clips The names of each model's clips, by its object's path.
  * @property {number} selectedSplats
  * @property {number} usualSplatRadius
+ * @property {string} name For exported files.
  * @property {string} greeting
  * @property {string} file
  * @property {boolean} isUnsaved

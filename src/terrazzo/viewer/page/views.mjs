@@ -11,9 +11,11 @@ import { state, update, watch } from './state.mjs';
 
 let isRevealing = false;
 
+/** @returns {Promise<import('./types.mjs').Pose | undefined>} The pose of a finished run's first photograph. */
 async function showEverything() {
-  const { camera, distance } = await call('overview', { size: pictureSize() });
+  const { camera, distance, photograph } = await call('overview', { size: pictureSize() });
   move(() => takePose(camera, distance));
+  return photograph;
 }
 
 export function focusSelection() {
@@ -34,11 +36,7 @@ export function reveal(isAlone) {
 function revealIfAsked() {
   if (!isRevealing || !state.frame?.selected) return;
   isRevealing = false;
-  const [viewport, pivot] = [part('viewport'), pivotOf(state.frame.selected)];
-  const lens = new Lens(state.frame.camera, viewport);
-  const [x, y] = lens.placeOf(pivot);
-  if (!(lens.depthOf(pivot) > 0 && x > 0 && y > 0 && x < viewport.clientWidth && y < viewport.clientHeight))
-    focusSelection();
+  if (!new Lens(state.frame.camera, part('viewport')).sees(pivotOf(state.frame.selected))) focusSelection();
 }
 
 /** Keeps the view for a reload, and says whether there was one to go back to. The token tells viewers apart. */
@@ -56,9 +54,9 @@ function resumeView() {
 
 /** As `render` would show it; a run starts at its first photograph. */
 export async function findFirstView() {
-  await showEverything();
+  const photograph = await showEverything();
   if (resumeView()) return;
-  const first = state.scene.trainingCameras?.[0];
+  const first = state.scene.trainingCameras?.[0] ?? (state.scene.cameraNames.length === 0 ? photograph : undefined);
   if (!first && state.scene.cameraNames.length === 0) return;
   if (first) takePose(first);
   else update({ through: 0 });

@@ -43,28 +43,6 @@ std::optional<Camera> sceneCameraOf(const Content& content, std::vector<std::str
   return pinholeFor(camera, content.pageFromScene, isTurned ? std::optional(content.up) : std::nullopt);
 }
 
-std::optional<Camera> trainingCameraOf(const Content& content, std::vector<std::string>& warnings) {
-  std::optional<Camera> found;
-  bool isFirst = true;
-  const auto look = [&](const PlacedObject& placed) {
-    if (!placed.visible || !std::exchange(isFirst, false) || placed.object.file.empty()) return;
-    const std::filesystem::path run = placed.object.file.parent_path();
-    std::error_code absent;
-    if (!isRunFolder(run) || !exists(run / "cameras.json", absent)) return;
-    const Camera camera = loadCameras(run / "cameras.json").front();
-    if (camera.lens.projection == Projection::Orthographic) return;
-    // The cameras follow the model wherever it was put, unless it is far out and so has an origin of its own.
-    const Mat4d sceneFromCameras = isFarOut(camera.position) ? Mat4d(1) : placed.worldFromObject;
-    found = pinholeFor(camera, content.pageFromScene * sceneFromCameras, content.up);
-  };
-  try {
-    content.scene.forEachPlaced(look, content.time);
-  } catch (const FileError& error) {
-    warnings.push_back(std::string("opens with an automatic view, since ") + error.what());
-  }
-  return found;
-}
-
 // Returns the median depth in the middle of the camera's picture, unless nothing is there.
 std::optional<double> depthAhead(Camera camera, std::span<const Instance> instances) {
   constexpr int kSide = 32;
@@ -101,6 +79,28 @@ FirstView automaticView(std::span<const Vec3d> outline, const Vec3d& center, con
 }
 
 }  // namespace
+
+std::optional<Camera> trainingCameraOf(const Content& content, std::vector<std::string>& warnings) {
+  std::optional<Camera> found;
+  bool isFirst = true;
+  const auto look = [&](const PlacedObject& placed) {
+    if (!placed.visible || !std::exchange(isFirst, false) || placed.object.file.empty()) return;
+    const std::filesystem::path run = placed.object.file.parent_path();
+    std::error_code absent;
+    if (!isRunFolder(run) || !exists(run / "cameras.json", absent)) return;
+    const Camera camera = loadCameras(run / "cameras.json").front();
+    if (camera.lens.projection == Projection::Orthographic) return;
+    // The cameras follow the model wherever it was put, unless it is far out and so has an origin of its own.
+    const Mat4d sceneFromCameras = isFarOut(camera.position) ? Mat4d(1) : placed.worldFromObject;
+    found = pinholeFor(camera, content.pageFromScene * sceneFromCameras, content.up);
+  };
+  try {
+    content.scene.forEachPlaced(look, content.time);
+  } catch (const FileError& error) {
+    warnings.push_back(std::string("opens with an automatic view, since ") + error.what());
+  }
+  return found;
+}
 
 FirstView firstViewOf(const Content& content, std::vector<std::string>& warnings) {
   const std::vector<Vec3d> outline = outlinePoints(content.instances);

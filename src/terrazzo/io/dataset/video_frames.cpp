@@ -27,7 +27,7 @@ std::vector<Clip> openClips(const Footage& footage, std::vector<std::string>& wa
   std::vector<Clip> clips;
   for (const std::string& name : footage.videos) {
     try {
-      clips.push_back({name, VideoReader(footage.folder / name), {}});
+      clips.push_back({name, VideoReader(footage.folder == "." ? fs::path(name) : footage.folder / name), {}});
     } catch (const FileError& error) {
       const bool isAll = footage.videos.size() + footage.photographs.size() == 1;
       if (isAll || std::string_view(error.what()).ends_with("not on the PATH")) throw;

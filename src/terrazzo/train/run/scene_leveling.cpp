@@ -56,6 +56,7 @@ std::vector<Vec3d> surfacePointsOf(const Dataset& dataset, const Model& model, c
   constexpr size_t kEnoughPoints = 1000;
   constexpr size_t kMostPoints = 200'000;
   std::vector<Vec3d> points;
+  points.reserve(dataset.points.size());
   for (const DatasetPoint& point : dataset.points) points.push_back(point.position);
   if (points.size() >= kEnoughPoints) return points;
   const auto addCenters = [&]<class Kind>(const Kind& kind) {

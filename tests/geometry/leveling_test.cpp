@@ -104,11 +104,11 @@ TEST_F(Levelings, ASubjectWithoutGroundStandsOnItsLowestPoints) {
   orbit(1, 0.3, {0, 0, 0.2});
   orbit(0.6, 1, {0, 0, 0.2});
   addBall(2000, {0, 0, 0.2}, 0.2);
-  addBall(4, {0, 0, -0.5}, 0.1);
+  addBall(80, {0, 0, 0}, 0.7);
   const Leveling found = level();
   EXPECT_FALSE(found.isFloorOnGround);
   EXPECT_LT(degreesBetween(found.up), 1);
-  EXPECT_LT(metersBetween(found.floor, {0, 0, 0}), 0.01);
+  EXPECT_LT(metersBetween(found.floor, {0, 0, 0}), 0.02);
 }
 
 TEST_F(Levelings, AFewPicturesOnTheirSideDoNotCount) {

@@ -128,13 +128,19 @@ std::vector<Vec3d> thinnedPoints(std::span<const Vec3d> points, size_t count) {
   return kept;
 }
 
-// A few points lie lower than the subject, where structure from motion went wrong.
+// Stray points lie below the subject, where structure from motion went wrong. So its foot is the lowest height at which
+// points are a fifth as dense as in the middle half of them.
 Vec3d footOf(const CaptureSubject& subject, std::span<const Vec3d> points, const Vec3d& up) {
   std::vector<double> heights;
   for (const Vec3d& point : points) heights.push_back(glm::dot(point - subject.center, up));
-  const auto lowest = heights.begin() + std::ssize(heights) / 200;
-  std::ranges::nth_element(heights, lowest);
-  return subject.center + *lowest * up;
+  std::ranges::sort(heights);
+  const size_t count = heights.size();
+  const size_t run = 1 + count / 200;
+  const double spacing = 2 * (heights[count * 3 / 4] - heights[count / 4]) / static_cast<double>(count);
+  size_t lowest = 0;
+  while (lowest < count / 4 && heights[lowest + run] - heights[lowest] > 5 * spacing * static_cast<double>(run))
+    ++lowest;
+  return subject.center + heights[lowest + run / 2] * up;
 }
 
 // Sets the floor, and improves an up that is from the cameras.

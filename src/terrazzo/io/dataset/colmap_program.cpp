@@ -38,7 +38,8 @@ Words withFeatureOptions(const char* command, const std::map<std::string, std::s
       {command, "-h"}, [&](std::string_view line) { help += line; }, [] {});
   Words words{command};
   for (const auto& [name, value] : options)
-    words.insert(words.end(), {fmt::format("--{}{}", mentions(help, "--Sift" + name) ? "Sift" : "Feature", name), value});
+    words.insert(words.end(),
+                 {fmt::format("--{}{}", mentions(help, "--Sift" + name) ? "Sift" : "Feature", name), value});
   return words;
 }
 

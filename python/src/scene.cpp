@@ -27,6 +27,7 @@ void makeFilesAbsolute(Scene& scene) {
   forEachObject(scene.objects, [&](SceneObject& object) {
     fix(object.file);
     fix(object.occluder);
+    fix(object.subset);
     if (object.surface) fix(object.surface->file);
     if (object.light) fix(object.light->file);
   });
@@ -155,7 +156,7 @@ void dropObject(SceneHandle& handle, const std::string& name) {
   for (Vec3d& key : own.keyframes.translation.values) key += drop;
 }
 
-void saveScene(const SceneHandle& handle, const fs::path& path, double time) {
+void saveScene(const SceneHandle& handle, const fs::path& path, double time, bool upright) {
   const std::shared_ptr<const Scene> scene = handle.snapshot();
   forEachObject(scene->objects, [&](const SceneObject& object) {
     if (namesSceneFile(path) && object.asset && object.file.empty()) {
@@ -167,7 +168,7 @@ void saveScene(const SceneHandle& handle, const fs::path& path, double time) {
     if (!namesSceneFile(path) && object.streamed)
       throw FileError(path, fmt::format("'{}' is streamed, so only a part of it is in memory", object.name));
   });
-  const Conversion conversion{.time = time, .saving = {.progress = signalListener()}};
+  const Conversion conversion{.time = time, .saving = {.progress = signalListener()}, .upright = upright};
   warn(released([&] { return convert(*scene, path, conversion); }).saved.warnings, path);
 }
 
@@ -302,8 +303,9 @@ void bindScene(nb::module_& module) {
            "Draws any of the layers color, float_color, depth, median_depth, normal and id, without the GIL.")
       .def("render", renderViews, "camera"_a, "layers"_a = color, nb::kw_only(), "time"_a = 0.0,
            "Draws cameras of one size. Each layer gains a first axis, of the views.")
-      .def("save", saveScene, "path"_a, nb::kw_only(), "time"_a = 0.0,
-           "Writes a scene file if `path` ends in .json, or else one model file of the scene at `time`.");
+      .def("save", saveScene, "path"_a, nb::kw_only(), "time"_a = 0.0, "upright"_a = false,
+           "Writes a scene file if `path` ends in .json, or else one model file of the scene at `time`. `upright` "
+           "bakes in its up, floor, north and meters.");
 }
 
 }  // namespace terrazzo::python

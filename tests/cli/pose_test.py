@@ -177,6 +177,32 @@ class StandInTest(FootageTest):
         self.assertEqual(self.report(f"train a.mp4 -o run --overwrite --holdout 5 {BRIEF}")["views"], 2)
         self.assertEqual(len(self.calls("mapper")), 2)
 
+    def test_a_new_run_keeps_the_frames_and_the_scale_of_init(self):
+        self.film("a.mp4", [yard.picture(angle) for angle in range(0, 60, 10)])
+        self.succeed(f"train a.mp4 -o run --frames 4 {BRIEF}")
+        scene = json.loads((self.folder / "run/scene.json").read_text())
+        self.write("run/scene.json", json.dumps({**scene, "meters_per_unit": 0.25}))
+        self.succeed("train a.mp4 -o longer --init run/model.ply --iterations 2 --downscale 8")
+        self.assertEqual(len(self.calls("mapper")), 1)
+        self.assertEqual(json.loads((self.folder / "longer/scene.json").read_text())["meters_per_unit"], 0.25)
+        other = self.attempt("train a.mp4 -o other --init run --frames 5 --iterations 2 --downscale 8")
+        self.assertIn("does not fit", other.stderr)
+
+        self.assertIn("own poses", self.attempt(f"train run/poses/images -o run --overwrite {BRIEF}").stderr)
+        self.assertEqual(len(self.frames("run/poses")), 4)
+
+    def test_pose_replaces_its_own_masks_and_no_added_picture(self):
+        self.photograph("in", range(0, 40, 10))
+        shutil.copytree(self.folder / "in", self.folder / "in/masks")
+        self.succeed("pose in -o data")
+        self.assertEqual(len(list((self.folder / "data/masks").iterdir())), 4)
+        self.photograph("other", range(0, 30, 10))
+        self.write("data/images/mine.png", "")
+        self.assertIn("images/mine.png", self.attempt("pose other -o data --overwrite").stderr)
+        (self.folder / "data/images/mine.png").unlink()
+        self.succeed("pose other -o data --overwrite")
+        self.assertFalse((self.folder / "data/masks").exists())
+
     def test_poses_of_an_earlier_release_resume(self):
         self.photograph("in", range(0, 40, 10))
         self.succeed(f"train in -o run {BRIEF}")

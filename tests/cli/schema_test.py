@@ -42,6 +42,7 @@ def replacements(value):
 # The faults that a schema cannot express.
 BEYOND_SCHEMA = re.compile(
     "one item for each time|must be later|is no object of this file|holds no vertex|under the floor"
+    "|cannot have a subset|is cut short"
 )
 
 
@@ -73,7 +74,10 @@ class Schema(ProgramTest):
             with self.subTest(document=document):
                 valid = validator.is_valid(document) and not BEYOND_SCHEMA.search(error)
                 self.assertRegex(
-                    error, r"\A(warning: .* in one frame\?)?\Z" if valid else rf"\A({name}: .|square.obj: starts)"
+                    error,
+                    r"\A(warning: .* in one frame\?)?\Z"
+                    if valid
+                    else rf"\A({name}: .|square.obj: (starts|cannot have|is cut))",
                 )
         self.assertEqual({bool(error) for error in errors}, {False, True})
 

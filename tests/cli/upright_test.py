@@ -51,6 +51,17 @@ class Convert(UprightTest):
                 self.succeed(f"convert scene.json --upright -o {name}")
                 self.check_center(name, UPRIGHT_POINT)
 
+    def test_a_model_with_a_saved_scene_is_warned_of(self):
+        self.write("splat.scene.json", {"objects": [{"file": "splat.ply"}]})
+        self.assertIn("splat.scene.json was saved", self.attempt("convert splat.ply -o a.spz").stderr)
+
+    def test_shrink_takes_it_too(self):
+        self.scene("splat.ply", **SURVEYED)
+        for name in ("a.ply", "b/lod-meta.json"):
+            with self.subTest(name):
+                self.succeed(f"shrink scene.json --upright --count 5 --iterations 2 -o {name}")
+                self.check_center(name, (4, -6, -2), 2e-3)
+
     def test_meshes_have_plus_y_up_in_every_format(self):
         self.scene("shape.obj", **SURVEYED)
         for name in ("a.glb", "a.gltf", "a.obj", "a.off", "a.ply"):

@@ -190,7 +190,10 @@ TEST_F(Cleaning, ASubsetIsWhatIsFramedAndBent) {
 }
 
 TEST_F(Cleaning, ASubsetOfOtherSplatsIsIgnoredWithAWarning) {
-  saveWithoutRedSplats();
+  SceneEditor editor = open();
+  editor.select({SplatQuery::OfColor{kRed, 0.1F}});
+  editor.splitOffSelected();
+  editor.save();
   std::vector<Splat> splats = rowOfSplats();
   std::swap(splats[0], splats[3]);
   writeModel("row.ply", gaussiansOf(splats));

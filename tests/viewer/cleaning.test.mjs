@@ -250,6 +250,8 @@ test('three clicks level a slanted floor, and a measured distance scales the exp
   ])
     await click(page, placeOf(point));
 
+  await page.getByText(/up has turned by 4[456]/).waitFor();
+
   await press(page, 'Measure');
   for (const point of [
     [-1, 0, 0],
@@ -257,7 +259,7 @@ test('three clicks level a slanted floor, and a measured distance scales the exp
   ])
     await click(page, placeOf(point));
   await page.locator('#overlay .length', { hasText: /^(2|1\.99|2\.01) units$/ }).waitFor();
-  await type(page, 'Distance in meters', 0.5);
+  await page.keyboard.type('50,0 cm\n');
   await page.locator('#overlay .length', { hasText: '50 cm' }).waitFor();
 
   const scene = await saved();
@@ -272,6 +274,18 @@ test('three clicks level a slanted floor, and a measured distance scales the exp
     await press(page, 'Undo');
     assert.equal((await saved())[key], undefined);
   }
+});
+
+test('a small box holds the middle of the view, and any side can become the front', async (t) => {
+  const { page, saved } = await startScan(t);
+  await press(page, 'Crop');
+  await press(page, 'Add a small box');
+  await readout(page, /^10 splats$/);
+  await press(page, 'Side');
+  await settled(page);
+  await press(page, 'Level');
+  await press(page, 'Make this side the front');
+  assertNear((await saved()).north, [-1, 0, 0], 1e-9);
 });
 
 test('on a phone, the options fit and a finger selects', async (t) => {

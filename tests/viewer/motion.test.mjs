@@ -165,3 +165,16 @@ test('a tour goes around its subject, and stays in place while it only looks aro
   }
   assertNear(await eyeAt(server, 5), await eyeAt(server, 6), 0.1 * radius);
 });
+
+test('a camera key leaves a camera with poses of its own alone', async (t) => {
+  const times = [0, 1, 2, 3];
+  const keyframes = {
+    translation: { times, values: times.map((time) => [time % 2, 0, 4]) },
+    rotation: { times, values: times.map(() => [0, 0, 0, 1]) },
+    fov: { times: [0, 3], values: [40, 50] },
+  };
+  const { page, objects } = await start(t, [{ name: 'dolly', camera: {}, keyframes }, CUBE]);
+  await page.keyboard.press('k');
+  await page.getByRole('button', { name: 'tour', exact: true }).waitFor();
+  assert.deepEqual((await objects())[1].keyframes.translation.times, times);
+});

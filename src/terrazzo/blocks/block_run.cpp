@@ -72,6 +72,9 @@ BlockRun readBlockRun(const fs::path& blockFolder) {
   std::erase_if(run.rest.objects, [&](const SceneObject& object) {
     std::error_code absent;
     if (!equivalent(object.file, run.model, absent)) return false;
+    if (!object.subset.empty())
+      throw FileError(folder / kFolderScene,
+                      "has a subset, which merging would lose; remove that key, and clean the merged scene");
     run.origin = object.placement.translation;
     return true;
   });

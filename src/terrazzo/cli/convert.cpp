@@ -67,6 +67,7 @@ void runConvert(const ConvertOptions& options, Console& console) {
   if (options.load.withoutBackdrop && namesSceneFile(options.output))
     throw FileError(options.output,
                     "a scene file only names its models, so it cannot drop a backdrop; name a model file");
+  if (!namesSceneFile(options.output)) warnOfUnusedScene(options.inputs, options.conversion.upright, console);
   Conversion conversion = options.conversion;
   conversion.saving.progress = console.progress();
   const auto load = [&](std::span<const std::filesystem::path> inputs) {

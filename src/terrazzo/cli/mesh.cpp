@@ -85,6 +85,7 @@ void runMesh(const MeshOptions& options, Console& console) {
   checkMeshFormat(options.output, making);
   making.progress = console.progress();
   if (options.cameras) making.cameras = readCameras(*options.cameras, options.load.context, console);
+  warnOfUnusedScene({&options.source.path, 1}, options.upright, console);
   SurfaceSource source = options.source;
   source.load = options.load;
   SourcedSurface made = makeSurface(source, making);

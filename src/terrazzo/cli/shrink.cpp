@@ -28,6 +28,7 @@ struct ShrinkCommand {
   std::optional<int> count;
   std::optional<std::filesystem::path> cameras;
   train::ShrinkOptions shrinking;
+  Conversion conversion;  // only whether it is upright
   DeviceOptions device;
 };
 
@@ -49,6 +50,7 @@ void addOptions(CLI::App& app, ShrinkCommand& options) {
   addValue(app, "--viewpoint", "PLACE", shrinking.viewpoint, parseViewpoint,
            "Automatic cameras only outside, or only inside. Default: both, if it has rooms")
       ->excludes(cameras);
+  addUprightOptions(app, options.conversion.upright, options.conversion.metersPerUnit);
   addValue(app, "--seed", "N", shrinking.seed, countBetween(0, std::numeric_limits<int>::max()), "Default: 0");
   app.footer(R"(Examples:
   terrazzo shrink toy.ply -o toy.sog --count 50000
@@ -57,12 +59,12 @@ void addOptions(CLI::App& app, ShrinkCommand& options) {
 }
 
 Saved saveLevels(const Scene& input, const std::filesystem::path& output, train::Shrunk shrunk,
-                 const ProgressListener& listener) {
-  const Mat4d fileFromModel = turnForSplats(input, output) * translationBy(shrunk.origin);
+                 const Conversion& conversion) {
+  const Mat4d fileFromModel = turnForSplats(input, output, conversion) * translationBy(shrunk.origin);
   for (Gaussians& level : shrunk.levels) level = transformed(std::move(level), fileFromModel);
   return namingFile(output, [&] {
     OutputFile file(output);
-    StreamedSogWriter writer(file, listener);
+    StreamedSogWriter writer(file, conversion.saving.progress);
     writer.addLevels(shrunk.levels.front(), std::span(shrunk.levels).subspan(1));
     return commitModelFile(file, writer.finish());
   });
@@ -70,13 +72,12 @@ Saved saveLevels(const Scene& input, const std::filesystem::path& output, train:
 
 // The model takes the place of the input's, so it is oriented in the output as `convert` would orient that.
 Saved saveInPlaceOf(const Scene& input, const std::filesystem::path& output, train::Shrunk shrunk,
-                    const ProgressListener& listener) {
+                    const Conversion& conversion) {
   Asset asset{.parts = {{.model = share(std::move(shrunk.levels.front()))}}, .up = input.upDirection()};
   input.forEachPlaced([&](const PlacedObject& placed) { asset.format = placed.object.asset->format; });
-  Scene scene;
-  scene.up = input.up;
+  Scene scene{.up = input.up, .floor = input.floor, .north = input.north, .metersPerUnit = input.metersPerUnit};
   scene.add({.asset = std::make_shared<const Asset>(std::move(asset)), .placement = {.translation = shrunk.origin}});
-  return convert(scene, output, {.saving = {.progress = listener}}).saved;
+  return convert(scene, output, conversion).saved;
 }
 
 void runShrink(const ShrinkCommand& options, Console& console) {
@@ -90,6 +91,7 @@ void runShrink(const ShrinkCommand& options, Console& console) {
   train::ShrinkOptions shrinking = options.shrinking;
   shrinking.device = readDevice(options.device, console);
   shrinking.progress = console.progress();
+  warnOfUnusedScene({&options.input, 1}, options.conversion.upright, console);
   const Scene scene = loadInputs({&options.input, 1}, options.load, console);
   std::filesystem::path cameras = options.cameras.value_or("");
   if (cameras.empty() && !shrinking.viewpoint && isRunFolder(options.input)) cameras = findCameraFile(options.input);
@@ -104,8 +106,10 @@ void runShrink(const ShrinkCommand& options, Console& console) {
   counts.reserve(shrunk.levels.size());
   for (const Gaussians& level : shrunk.levels) counts.push_back(level.size());
   const DeviceReport device = shrunk.device;
-  const Saved saved = hasLevels ? saveLevels(scene, options.output, std::move(shrunk), shrinking.progress)
-                                : saveInPlaceOf(scene, options.output, std::move(shrunk), shrinking.progress);
+  Conversion conversion = options.conversion;
+  conversion.saving.progress = shrinking.progress;
+  const Saved saved = hasLevels ? saveLevels(scene, options.output, std::move(shrunk), conversion)
+                                : saveInPlaceOf(scene, options.output, std::move(shrunk), conversion);
   console.warn(options.output, saved.warnings);
   const double seconds = stopwatch.lap() / 1000;
   const Report report = {

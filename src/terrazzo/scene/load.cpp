@@ -145,12 +145,19 @@ void loadModel(const std::vector<Request>& group, bool streams, const LoadOption
         streams && std::ranges::all_of(group, isPlain) ? openStreamedModel(first.file(), options.context) : nullptr;
     const auto whole = streamed ? streamed->coarsest : std::make_shared<const Asset>(loadAsset(first.file(), options));
     std::shared_ptr<const Asset> shown = options.withoutBackdrop && !streamed ? nullptr : whole;
+    fs::path firstStale;
     for (const Request& request : group) {
       SceneObject& object = *request.object;
       if (!shown && object.subset.empty()) shown = withoutBackdrop(first.file(), *whole, options.context);
       object.streamed = streamed;
       object.asset = object.subset.empty() ? shown : whole;
-      if (!object.subset.empty()) loadSubsetOf(object, options);
+      if (object.subset.empty()) continue;
+      loadSubsetOf(object, options);
+      if (object.loadedSubset) continue;
+      // If the parts of a changed model each showed all of it, there would be several of it.
+      if (firstStale.empty()) firstStale = object.subset;
+      if (object.subset != firstStale)
+        object.loadedSubset = subsetWhere(*object.asset, [](size_t, size_t) { return false; });
     }
   });
 }
@@ -256,8 +263,9 @@ std::vector<std::string> loadWarnings(const Scene& scene) {
       addWarnings(file, deformer->bound().warnings, lines);
     }
     if (!placed.object.subset.empty() && !placed.object.loadedSubset && seen.insert(&placed.object.subset).second) {
-      lines.push_back(fmt::format("{}: was made for other splats than {} has now, so all of those are shown",
-                                  placed.object.subset.string(), file));
+      lines.push_back(fmt::format(
+          "{}: was made for other splats than {} has now, so all of those are shown, and none that were split off",
+          placed.object.subset.string(), file));
     }
     if (!seen.insert(&asset).second) return;
     givesLight = givesLight ||

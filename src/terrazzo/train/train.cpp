@@ -15,6 +15,7 @@
 #include "terrazzo/render/prepared/lights.h"
 #include "terrazzo/scene/evaluate/occluders.h"
 #include "terrazzo/scene/file/backdrop_record.h"
+#include "terrazzo/scene/file/run_input.h"
 #include "terrazzo/scene/load.h"
 #include "terrazzo/scene/scene_file.h"
 #include "terrazzo/train/init/dataset_meshes.h"
@@ -179,18 +180,52 @@ class Run {
       warn(dataset_.string() + ": has no depth maps, so --depth-weight does nothing");
   }
 
+  // Returns the folder of the run that --init names, or whose own model it names. It is empty if there is none.
+  fs::path initRun() const {
+    if (!settings_.init) return {};
+    if (isRunModel(*settings_.init)) return fs::absolute(*settings_.init).parent_path();
+    return isRunFolder(*settings_.init) ? *settings_.init : fs::path();
+  }
+
+  // The user may have levelled and measured that scene.
+  void takeLevelingOf(const Scene& other) {
+    if (!other.floor && !other.metersPerUnit) return;
+    if (!scene_.up) scene_.up = other.up;
+    if (!scene_.floor) scene_.floor = other.floor;
+    if (!scene_.north) scene_.north = other.north;
+    if (!scene_.metersPerUnit) scene_.metersPerUnit = other.metersPerUnit;
+  }
+
+  void warnIfCleaned() const {
+    if (!folder_.has(kFolderScene)) return;
+    const Scene saved = readSceneFile(folder_ / kFolderScene);
+    if (std::ranges::any_of(saved.objects, [](const SceneObject& object) { return !object.subset.empty(); }))
+      warn("splats were deleted or split off in this run's scene; further steps change the model, which undoes that");
+  }
+
   void choosePosesFolder(bool keepsPoses) {
     posesFolder_ = folder_ / RunFolder::kPoses;
     // A residual must be in the frame of its mesh. Earlier releases gave it poses of its own.
     if (!outerSceneFile_.empty() && !folder_.has(RunFolder::kPoses))
       posesFolder_ = outerSceneFile_.parent_path() / RunFolder::kPoses;
     if (keepsPoses) return;
-    const auto fitsInput = [&](const fs::path& poses) { return hasPosesOf(poses, dataset_, settings_.frames); };
+    if (isUnposed(dataset_) && liesInFolder(dataset_, posesFolder_))
+      throw FileError(dataset_, "lies among the run's own poses, which would be replaced; name another run");
     // Any other poses would be in another frame than the model of --init.
-    const bool takesThoseOfInit = settings_.init && fitsInput(*settings_.init / RunFolder::kPoses);
+    const fs::path posesOfInit = initRun().empty() ? fs::path() : initRun() / RunFolder::kPoses;
+    const std::optional<PosingRecord> record = posesOfInit.empty() ? std::nullopt : readPosingRecord(posesOfInit);
+    if (record && !settings_.frames && record->input.frames > 0) settings_.frames = record->input.frames;
+    const auto fitsInput = [&](const fs::path& poses) { return hasPosesOf(poses, dataset_, settings_.frames); };
+    const bool takesThoseOfInit = record && fitsInput(posesOfInit);
+    if (record && !takesThoseOfInit && isUnposed(dataset_)) {
+      warn(initRun().string() +
+           ": was posed from other input, so the new poses are in a frame that its model does not fit");
+    } else if (!initRun().empty()) {
+      takeLevelingOf(readSceneFile(initRun() / kFolderScene));
+    }
     // An older run keeps its poses until it is replaced.
     if (folder_.has(RunFolder::kSettings) && (takesThoseOfInit || !fitsInput(posesFolder_))) posesFolder_ += ".new";
-    if (takesThoseOfInit) copyPoses(*settings_.init / RunFolder::kPoses, posesFolder_);
+    if (takesThoseOfInit) copyPoses(posesOfInit, posesFolder_);
   }
 
   void replaceOlderRun() {
@@ -261,6 +296,7 @@ class Run {
     if (settings_.proxy)
       trainer_->useProxy(resumes ? loadOccluder(folder_ / RunFolder::kProxy, {.context = options_.load.context})->mesh
                                  : share(newProxy()));
+    if (resumes && !trainer_->schedule().finished()) warnIfCleaned();
     if (resumes) return;
     namingFile(dataset_, [&] { trainer_->startMethod(initialPoints, trained ? &*trained : nullptr); });
     if (options_.ifExists == IfExists::Overwrite) replaceOlderRun();

@@ -1,5 +1,7 @@
 #include "terrazzo/viewer/viewer.h"
 
+#include <algorithm>
+
 #include "terrazzo/core/error.h"
 #include "terrazzo/scene/file/includes.h"
 #include "terrazzo/scene/file/run_input.h"
@@ -9,6 +11,19 @@
 #include "terrazzo/viewer/training_page.h"
 
 namespace terrazzo {
+namespace {
+
+// Whether a run's scene was cleaned or scaled. One that cannot be read must not keep its model from opening.
+bool wasEdited(const std::filesystem::path& file) try {
+  const Scene scene = readSceneFile(file);
+  return scene.metersPerUnit || std::ranges::any_of(scene.objects, [](const SceneObject& object) {
+           return !object.subset.empty() || !object.style.cutouts.empty();
+         });
+} catch (const FileError&) {
+  return false;
+}
+
+}  // namespace
 namespace {
 
 constexpr std::string_view kSavedSceneEnding = ".scene.json";
@@ -75,6 +90,8 @@ std::filesystem::path sceneFileFor(std::span<const std::filesystem::path> inputs
 
 std::optional<std::filesystem::path> sceneSavedFor(std::span<const std::filesystem::path> inputs) {
   if (inputs.empty() || isRunFolder(inputs.front()) || isSceneFile(inputs.front())) return std::nullopt;
+  if (isRunModel(inputs.front()) && wasEdited(inputs.front().parent_path() / kFolderScene))
+    return inputs.front().parent_path() / kFolderScene;
   std::optional<std::filesystem::path> newest;
   std::error_code unknown;
   for (int number = 1;; ++number) {

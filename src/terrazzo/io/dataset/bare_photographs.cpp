@@ -29,7 +29,9 @@ Listing listBarePhotographs(const fs::path& input, const DatasetOptions& options
   const fs::path& poses = options.posesFolder;
   const Footage footage = findFootage(input, poses.parent_path());
   if (poses.empty() || (options.keepsPoses && !ColmapModel::find(poses)))
-    throw FileError(input, "has no transforms.json or COLMAP model to pose it; terrazzo pose makes a dataset that has");
+    throw FileError(input,
+                    "has no transforms.json or COLMAP model to pose it; name the folder of the run that was trained on "
+                    "it, or else make a dataset with terrazzo pose");
   std::optional<PosingRecord> record = readPosingRecord(poses, options.context);
   if (needsPosing(footage, record, options)) {
     record = namingFile(input, [&] {

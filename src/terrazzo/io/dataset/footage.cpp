@@ -69,6 +69,13 @@ Footage findFootage(const fs::path& input, const fs::path& run) {
                                                 : kUnreadPhotographs);
 }
 
+bool liesInFolder(const fs::path& path, const fs::path& folder) {
+  std::error_code error;
+  const fs::path outer = fs::weakly_canonical(folder, error);
+  const fs::path inner = fs::weakly_canonical(path, error);
+  return std::ranges::mismatch(outer, inner).in1 == outer.end();
+}
+
 std::string digestOfFiles(const fs::path& folder, std::span<const std::string> names) {
   constexpr size_t kSamples = 8;
   constexpr size_t kSampleBytes = 16384;

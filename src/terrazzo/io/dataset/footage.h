@@ -26,6 +26,9 @@ bool isUnposed(const std::filesystem::path& path);
 // there is nothing to pose.
 Footage findFootage(const std::filesystem::path& input, const std::filesystem::path& run = {});
 
+// Whether `path` is the folder or lies below it.
+bool liesInFolder(const std::filesystem::path& path, const std::filesystem::path& folder);
+
 // Returns a text that changes with the files' sizes and with samples of their content, but not when they are copied or
 // moved. Throws FileError.
 std::string digestOfFiles(const std::filesystem::path& folder, std::span<const std::string> names);

@@ -12,13 +12,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-bool liesInFolder(const fs::path& path, const fs::path& folder) {
-  std::error_code error;
-  const fs::path outer = fs::weakly_canonical(folder, error);
-  const fs::path inner = fs::weakly_canonical(path, error);
-  return std::ranges::mismatch(outer, inner).in1 == outer.end();
-}
-
 PosedPhotographs placeOfPhotographs(const Footage& footage, const fs::path& dataset) {
   const fs::path images = dataset / kPosedImages;
   std::error_code absent;

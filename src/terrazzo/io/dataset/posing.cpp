@@ -21,12 +21,13 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr int kPosingRecordVersion = 1;
+constexpr const char* kPosedMasks = "masks";
 
 void savePosingRecord(const fs::path& folder, const PosingRecord& record) {
   const Json document{{"version", kPosingRecordVersion},  {"photographs", record.input.photographs},
                       {"videos", record.input.videos},    {"frames", record.input.frames},
                       {"owns_images", record.ownsImages}, {"images", record.images},
-                      {"warnings", record.warnings}};
+                      {"warnings", record.warnings},      {"files", record.files}};
   writeFile(folder / kPosingRecord, asBytes(document.dump(2, ' ', false, Json::error_handler_t::replace) + "\n"));
 }
 
@@ -95,9 +96,30 @@ void copyPhotographs(const Footage& footage, const fs::path& images, const fs::p
   }
 }
 
+// Returns the paths in `folder` of its images and masks. Hidden files, which file managers leave, do not count.
+std::vector<std::string> picturesIn(const fs::path& folder) {
+  std::vector<std::string> names;
+  for (const char* part : {kPosedImages, kPosedMasks}) {
+    if (!is_directory(folder / part)) continue;
+    for (const fs::directory_entry& entry : fs::recursive_directory_iterator(folder / part)) {
+      if (!entry.is_directory() && !entry.path().filename().string().starts_with('.'))
+        names.push_back(entry.path().lexically_relative(folder).string());
+    }
+  }
+  std::ranges::sort(names);
+  return names;
+}
+
 void requireNoForeignImages(const fs::path& folder) {
-  if (exists(folder / kPosedImages) && !readPosingRecord(folder).value_or(PosingRecord{.ownsImages = false}).ownsImages)
-    throw FileError(folder, "has images of its own, which are never replaced; name another folder");
+  const std::vector<std::string> written = readPosingRecord(folder).value_or(PosingRecord{}).files;
+  for (const std::string& name : picturesIn(folder)) {
+    // The record spells a name that is not UTF-8 as JSON can.
+    const std::string spelled = Json::parse(Json(name).dump(-1, ' ', false, Json::error_handler_t::replace));
+    if (std::ranges::count(written, spelled) == 0)
+      throw FileError(
+          folder,
+          fmt::format("has images of its own, such as {}, which are never replaced; name another folder", name));
+  }
 }
 
 // The folder in which COLMAP works. It lies in the target, so that results are renamed and not copied.
@@ -119,12 +141,17 @@ class PosingWork {
 
   // Moves the model and the images into the target. The model goes first and comes last, so that a folder that is half
   // replaced has no poses.
-  void commit(const fs::path& model, const PosingRecord& record) const {
+  void commit(const fs::path& model, PosingRecord record) const {
     const fs::path target = path_.parent_path();
     fs::remove_all(target / kPosedModels);
+    record.files = picturesIn(path_);
+    for (const char* part : {kPosedImages, kPosedMasks}) {
+      if (record.ownsImages) fs::remove_all(target / part);
+    }
     savePosingRecord(target, record);
-    if (record.ownsImages) fs::remove_all(target / kPosedImages);
-    if (exists(path_ / kPosedImages)) fs::rename(path_ / kPosedImages, target / kPosedImages);
+    for (const char* part : {kPosedImages, kPosedMasks}) {
+      if (exists(path_ / part)) fs::rename(path_ / part, target / part);
+    }
     fs::create_directory(target / kPosedModels);
     fs::rename(model, target / kPosedModels / "0");
   }
@@ -158,6 +185,7 @@ std::optional<PosingRecord> readPosingRecord(const fs::path& folder, const LoadC
                         .ownsImages = root["owns_images"].boolean(),
                         .images = static_cast<size_t>(root["images"].integer(0, std::numeric_limits<int>::max()))};
     for (const JsonField& warning : root["warnings"].items()) record.warnings.push_back(warning.string());
+    for (const JsonField& file : root["files"].items()) record.files.push_back(file.string());
     return record;
   });
 }
@@ -196,7 +224,8 @@ PosingRecord poseFootage(const Footage& footage, const fs::path& folder, std::op
   record.images = images.size();
   const fs::path model = runColmap(images, work.path(), listener);
   warnOfUnposed(footage, images, model, record.warnings);
-  if (photographs == PosedPhotographs::AreCopied) copyPhotographs(footage, newImages, folder / "masks", listener);
+  if (photographs == PosedPhotographs::AreCopied)
+    copyPhotographs(footage, newImages, work.path() / kPosedMasks, listener);
   work.commit(model, record);
   return record;
 } catch (const fs::filesystem_error& error) {

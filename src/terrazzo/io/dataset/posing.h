@@ -31,6 +31,7 @@ struct PosingRecord {
   bool ownsImages = true;  // if false, the folder of images is the user's own
   size_t images = 0;       // how many were to be posed
   std::vector<std::string> warnings;
+  std::vector<std::string> files;  // the images and masks that were written, by their paths in the folder
 };
 
 // Returns nothing for a folder without a record, as earlier releases left it. Throws FileError.

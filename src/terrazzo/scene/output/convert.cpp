@@ -202,8 +202,10 @@ void checkConversion(const std::filesystem::path& output, const Conversion& conv
   }
 }
 
-Mat4d turnForSplats(const Scene& scene, const std::filesystem::path& output) {
-  return orientationOf(scene, std::array{Instance{share(Gaussians())}}, formatFor(output), {}).fileFromWorld;
+Mat4d turnForSplats(const Scene& scene, const std::filesystem::path& output, const Conversion& conversion) {
+  const Mat4d turn =
+      orientationOf(scene, std::array{Instance{share(Gaussians())}}, formatToWrite(output), conversion).fileFromWorld;
+  return conversion.upright ? turn * uprightFromScene(scene, conversion.metersPerUnit) : turn;
 }
 
 Converted convert(const Scene& scene, const std::filesystem::path& output, const Conversion& conversion) {

@@ -36,8 +36,8 @@ bool keepsAnchors(const std::filesystem::path& output);
 // installed. Writes nothing.
 void checkConversion(const std::filesystem::path& output, const Conversion& conversion);
 
-// Returns how convert() rotates the scene's splats on their way into `output`.
-Mat4d turnForSplats(const Scene& scene, const std::filesystem::path& output);
+// Returns how convert() moves the scene's splats on their way into `output`.
+Mat4d turnForSplats(const Scene& scene, const std::filesystem::path& output, const Conversion& conversion = {});
 
 // A model file or an .html gets the scene as it is at the conversion's time. A scene of only glTF files, with no `up`,
 // is finally rotated if it goes into a splat format, where -Y is up. Throws FileError, also if the edits leave nothing,

@@ -140,7 +140,11 @@ Surface fuse(const DepthViews& views, const ViewsForTexel& viewsFor, const Surve
   const Mesh detailed = bakes ? mesh : Mesh();
   if (options.faces) reachFaces(surface, *options.faces, options.progress);
   if (options.fillHoles) {
-    if (options.faces) separateSheets(mesh);  // collapsing edges joins them
+    if (options.faces) {
+      separateSheets(mesh);  // collapsing edges joins them
+      // A thin part that has come off, such as a leaf, is larger than the crumbs that do.
+      surface.droppedPieces += dropSmallPieces(mesh, options.minPiece / 4, eyes);
+    }
     surface.openBorders = borderLoops(mesh).size();
   }
   mesh.material = {.shading = hasColor ? Shading::Stored : Shading::Lit};

@@ -34,7 +34,8 @@ function removeHandle(index) {
     const handles = object.deform?.handles?.filter((_, i) => i !== index) ?? [];
     return handles.length > 0 ? { deform: { ...object.deform, handles } } : withoutHandles(object);
   });
-  update({ detail: null });
+  // Something stays chosen, so that a second Delete does not take the selected object.
+  update({ detail: { kind: '', remove() {} } });
 }
 
 /** @type {(handle: Handle, offset: Vector) => Handle} */

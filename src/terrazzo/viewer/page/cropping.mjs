@@ -1,4 +1,5 @@
 // The crop box of the selected object, which is a cut-out that keeps.
+import { focus } from './camera.mjs';
 import { html, part, svg } from './dom.mjs';
 import { change } from './edits.mjs';
 import { picker } from './frames.mjs';
@@ -21,7 +22,7 @@ import {
   unmapDirection,
   unmapPoint,
 } from './maths.mjs';
-import { tellError } from './notices.mjs';
+import { tell, tellError } from './notices.mjs';
 import { scaleOf } from './placement.mjs';
 import { objectAt, select, state } from './state.mjs';
 
@@ -30,7 +31,7 @@ import { objectAt, select, state } from './state.mjs';
 /** @import { Placed, SceneObject } from './types.mjs' */
 
 const MARGIN = 1.1; // of a new box round the object
-const SHARE_OF_VIEW = 0.25; // of half a new box's side
+const SHARE_OF_VIEW = 0.33; // of half a small box's side
 const THINNEST = 0.01; // a face stops at this share of the side that the box had before the drag
 const UNIT_CUBE = [
   [-1, -1, -1],
@@ -77,18 +78,29 @@ function boxRound(world, box) {
   return [...sides.map((side, i) => times(level[i], (MARGIN * side) / 2)), mapPoint(level, mix(low, high, 0.5))];
 }
 
-/** A new box is level. If one round the whole object would have its grips out of view, it goes round the view's middle. */
-async function addCrop() {
+/** The view backs away if the box's grips are outside it. */
+function addWholeBox() {
   const [path, frame] = [state.selected, state.frame];
   const placed = frame?.selected;
   if (!path || !placed?.box) return;
-  const lens = new Lens(frame.camera, part('viewport'));
-  const whole = boxRound(placed.world, placed.box);
-  const faces = whole.slice(0, 3).flatMap((axis) => [plus(whole[3], axis), minus(whole[3], axis)]);
-  const { point } = faces.every((face) => lens.sees(face)) ? {} : await picker(times(lens.size, 0.5))();
-  const half = point ? lens.lengthAt(SHARE_OF_VIEW * Math.min(...lens.size), point) : 0;
-  const box = point ? [...whole.slice(0, 3).map((axis) => times(unit(axis), half)), point] : whole;
+  const [box, lens] = [boxRound(placed.world, placed.box), new Lens(frame.camera, part('viewport'))];
+  const axes = box.slice(0, 3);
+  if (!axes.every((axis) => lens.sees(plus(box[3], axis)) && lens.sees(minus(box[3], axis))))
+    focus(box[3], 1.3 * Math.max(...axes.map(length)));
   change(path, (object) => withCrop(object, placed, box));
+}
+
+/** For a subject in large surroundings. The box's middle lies behind the surface that is in the middle of the view. */
+async function addSmallBox() {
+  const [path, frame] = [state.selected, state.frame];
+  const placed = frame?.selected;
+  if (!path || !placed) return;
+  const lens = new Lens(frame.camera, part('viewport'));
+  const { point } = await picker(times(lens.size, 0.5))();
+  if (!point) return tell('Bring the subject into the middle of the view first.');
+  const half = lens.lengthAt(SHARE_OF_VIEW * Math.min(...lens.size), point);
+  const axes = state.scene.level.slice(0, 3).map((axis) => times(unit(axis), half));
+  change(path, (object) => withCrop(object, placed, [...axes, plus(point, lens.forward, half / 3)]));
 }
 
 function removeCrop() {
@@ -145,17 +157,22 @@ export const cropTool = {
   hint() {
     if (!state.selected) return 'Select what to crop.';
     return hasCrop()
-      ? 'Drag a face, the middle or the ring.'
+      ? 'Drag the dots or the ring. Check it from two sides.'
       : 'A box keeps the splats inside it. It does not cut meshes.';
   },
-  options() {
-    const element = html('button', { onclick: () => (hasCrop() ? removeCrop() : addCrop().catch(tellError)) });
-    const refresh = () => {
-      element.textContent = hasCrop() ? 'Remove the box' : 'Add a box';
-      element.disabled = !hasCrop() && !state.frame?.selected?.box;
-    };
-    return [{ element, refresh }];
-  },
+  options: () =>
+    Object.entries({
+      'Add a box': addWholeBox,
+      'Add a small box': () => addSmallBox().catch(tellError),
+      'Remove the box': removeCrop,
+    }).map(([name, onclick]) => {
+      const element = html('button', { onclick }, name);
+      const refresh = () => {
+        element.hidden = hasCrop() !== (onclick === removeCrop);
+        element.disabled = !hasCrop() && !state.frame?.selected?.box;
+      };
+      return { element, refresh };
+    }),
   marks(lens) {
     const placed = state.frame?.selected;
     const box = placed && cropOf(objectAt(state.selected), placed);

@@ -2,7 +2,8 @@
 import { html, icon, part } from './dom.mjs';
 import { afterEdits, patch, startGesture } from './edits.mjs';
 import { clamp } from './maths.mjs';
-import { shortNumber } from './numbers.mjs';
+import { tell } from './notices.mjs';
+import { metersOfText, shortNumber } from './numbers.mjs';
 
 /** @import { Operation } from './edits.mjs' */
 /** @import { Vector } from './maths.mjs' */
@@ -126,15 +127,16 @@ export const hexOfColor = (color) =>
     .join('')}`;
 
 /**
- * For a number above 0. It is empty while the value is NaN.
+ * For a length in meters, which may be typed with a unit. It is empty while the value is NaN.
  * @type {(name: string, binding: Binding<number>) => Field}
  */
-export function numberField(name, { read, write }) {
-  const input = typed({ type: 'number', step: 'any', min: '0' }, (value) => {
-    if (value === '') return [];
-    if (!(Number(value) > 0)) throw new Error(`${name} must be more than 0.`);
-    return write(Number(value));
+export function metersField(name, { read, write }) {
+  const input = typed({ type: 'text' }, (text) => {
+    if (metersOfText(text) > 0) return write(metersOfText(text));
+    if (text.trim()) tell(`${name}: type a length above 0, such as 0.12 or 12 cm.`);
+    return [];
   });
+  input.addEventListener('keyup', ({ key }) => key === 'Enter' && part('viewport').focus());
   return labelled(name, input, () => (Number.isNaN(read()) ? '' : shortNumber(read())));
 }
 

@@ -117,7 +117,7 @@ function objectFields(path, object) {
       }),
       Copy: () => duplicate(path),
       Remove: () => remove(path),
-      ...(state.detail && { [`Remove ${state.detail.kind}`]: () => state.detail?.remove() }),
+      ...(state.detail?.kind && { [`Remove ${state.detail.kind}`]: () => state.detail?.remove() }),
       ...(deform?.handles && {
         'Clear handles': () => change(path, withoutHandles),
       }),

@@ -1,17 +1,18 @@
 // The tools that pick points: three level the scene, and two measure it.
-import { svg } from './dom.mjs';
+import { part, svg } from './dom.mjs';
 import { patch } from './edits.mjs';
-import { numberField } from './fields.mjs';
-import { cross, dot, length, minus, mix, plus, times, unit } from './maths.mjs';
+import { buttons, metersField } from './fields.mjs';
+import { Lens } from './lens.mjs';
+import { DEGREE, cross, dot, length, minus, mix, plus, times, unit } from './maths.mjs';
 import { tell } from './notices.mjs';
 import { lengthText } from './numbers.mjs';
 import { storing } from './scene-fields.mjs';
 import { state, update } from './state.mjs';
 
-/** @import { Lens } from './lens.mjs' */
 /** @import { Vector } from './maths.mjs' */
 /** @import { Tool } from './tools.mjs' */
 
+const DOUBTFUL_DEGREES = 10;
 const LEAST_SPREAD = 0.03; // of a triangle's height to its longest side
 
 /**
@@ -32,18 +33,30 @@ function pointMarks(lens) {
   ];
 }
 
-/** Up is the side of the plane that the camera is on. */
-function level() {
+/** A scene that has a floor keeps its side of the plane, and its origin's place on it. Otherwise up is the camera's side. */
+async function level() {
   const [a, b, c] = state.points;
   const normal = cross(minus(b, a), minus(c, a));
   const longest = Math.max(length(minus(b, a)), length(minus(c, a)), length(minus(c, b)));
   update({ points: [] });
   if (!state.frame || !(length(normal) > LEAST_SPREAD * longest ** 2))
     return tell('Those points are nearly in a line. Spread them out as a triangle.');
-  const [, , forward, eye] = state.frame.camera.matrix;
-  const toCamera = state.frame.camera.isPinhole ? minus(eye, a) : times(forward, -1);
-  const up = unit(times(normal, dot(normal, toCamera) < 0 ? -1 : 1));
-  return patch(() => [...storing('up', up), ...storing('floor', times(plus(plus(a, b), c), 1 / 3))]);
+  const [oldUp, oldFloor] = [unit(state.scene.up), state.scene.editing?.document.floor];
+  const above = oldFloor ? oldUp : times(new Lens(state.frame.camera, part('viewport')).sightOf(a), -1);
+  const up = unit(times(normal, dot(normal, above) < 0 ? -1 : 1));
+  const origin = oldFloor ?? times(plus(plus(a, b), c), 1 / 3);
+  const floor = plus(origin, up, dot(minus(a, origin), up));
+  if (!(await patch(() => [...storing('up', up), ...storing('floor', floor)]))) return;
+  const degrees = Math.atan2(length(cross(up, oldUp)), dot(up, oldUp)) / DEGREE;
+  const doubt = oldFloor && degrees > DOUBTFUL_DEGREES ? ' If a click landed on haze, undo that.' : '';
+  tell(`Levelled: up has turned by ${degrees.toFixed(1)}°.${doubt}`);
+}
+
+/** The front view looks north. The picture's right is level even when the camera looks straight down. */
+async function takeAsFront() {
+  const right = state.frame?.camera.matrix[0];
+  if (right && (await patch(() => storing('north', unit(cross(state.scene.up, right))))))
+    tell('This side is now the front.');
 }
 
 /** @type {Tool} */
@@ -53,6 +66,7 @@ export const levelTool = {
     ['Click three points on the ground, round the subject.', 'Click a second point.', 'Click a third point.'][
       state.points.length % 3
     ],
+  options: () => [buttons({ 'Make this side the front': takeAsFront })],
   click({ picked }) {
     addPoint(picked.point, 3);
     if (state.points.length === 3) level();
@@ -70,13 +84,19 @@ export const measureTool = {
       state.points.length
     ],
   options() {
-    const { element, refresh } = numberField('Distance in meters', {
+    const { element, refresh } = metersField('Distance in meters', {
       read: () => measured() * (state.scene.editing?.document.meters_per_unit ?? NaN),
       write: (meters) => storing('meters_per_unit', meters / measured()),
     });
     return [{ element, refresh: () => ((element.hidden = measured() === 0), refresh?.()) }];
   },
-  click: ({ picked }) => addPoint(picked.point, 2),
+  click({ picked }) {
+    addPoint(picked.point, 2);
+    // Digits would otherwise choose tools.
+    const field = measured() > 0 ? part('options').querySelector('input') : null;
+    field?.focus();
+    field?.select();
+  },
   marks(lens) {
     const middle = measured() > 0 ? mix(state.points[0], state.points[1], 0.5) : null;
     if (!middle || lens.depthOf(middle) <= 0) return pointMarks(lens);

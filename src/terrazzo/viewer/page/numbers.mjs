@@ -29,3 +29,17 @@ export function lengthText(units) {
   if (meters >= 1) return `${meters} m`;
   return meters >= 0.01 ? `${rounded(meters * 100)} cm` : `${rounded(meters * 1000)} mm`;
 }
+
+/**
+ * Takes a decimal point or comma, and an optional unit. Anything else gives NaN.
+ * @param {string} text
+ */
+export function metersOfText(text) {
+  const [, number, name = 'm'] =
+    text
+      .trim()
+      .toLowerCase()
+      .match(/^([\d.,]+(?:e-?\d+)?)\s*([a-z]+)?$/) ?? [];
+  const metersPerUnit = new Map(Object.entries({ mm: 0.001, cm: 0.01, m: 1, km: 1000, in: 0.0254, ft: 0.3048 }));
+  return Number(number?.replace(',', '.')) * (metersPerUnit.get(name) ?? NaN);
+}

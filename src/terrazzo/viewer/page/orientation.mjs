@@ -58,7 +58,9 @@ function pressWidget(down) {
 function drawReadout() {
   const count = (/** @type {number} */ value) => value.toLocaleString('en');
   const parts = [
-    shownSplats ? `${count(shownSplats)} splat${shownSplats === 1 ? '' : 's'}` : '',
+    shownSplats || (shownSplats === 0 && state.tool === 'select')
+      ? `${count(shownSplats)} splat${shownSplats === 1 ? '' : 's'}`
+      : '',
     selectedCount() > 0 ? `${count(selectedCount())} selected` : '',
     state.showsGrid ? `grid ${lengthText(gridSpacing())}` : '',
   ];

@@ -1,5 +1,5 @@
 // The settings of the whole scene, which the inspector shows while nothing is selected.
-import { choiceField, colorField, numberField } from './fields.mjs';
+import { choiceField, colorField, metersField } from './fields.mjs';
 import { AXES, dot, times, unit } from './maths.mjs';
 import { state } from './state.mjs';
 
@@ -24,7 +24,7 @@ function upField() {
 /** @returns {Field[]} */
 export function sceneFields() {
   const read = () => state.scene.editing?.document.background ?? [0, 0, 0];
-  const unitField = numberField('Unit in m', {
+  const unitField = metersField('Unit in m', {
     read: () => state.scene.editing?.document.meters_per_unit ?? NaN,
     write: (meters) => storing('meters_per_unit', meters),
   });

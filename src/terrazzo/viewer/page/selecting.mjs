@@ -25,7 +25,9 @@ const METHODS = {
 };
 const MODES = { replace: 'New', add: 'Add', subtract: 'Subtract', intersect: 'Intersect' };
 const AREAS = ['rectangle', 'lasso', 'brush'];
-const STROKE_HINT = 'Shift adds, Ctrl subtracts, and a right-drag orbits.';
+const STROKE_HINT = matchMedia('(pointer: coarse)').matches
+  ? 'Drag the axes to orbit.'
+  : 'Shift adds, Ctrl subtracts, and a right-drag orbits.';
 /** @type {Record<string, string>} */
 const HINTS = {
   rectangle: `Drag over splats. ${STROKE_HINT}`,
@@ -39,9 +41,14 @@ const HINTS = {
 const POINT_SPACING = 3; // pixels along a stroke
 
 /** The values of the sliders. That of `size` is in doublings of the usual splat's radius. */
-const amounts = { brush: 24, size: 10, opacity: 0, color: 0.1 };
+const amounts = { brush: 24, size: 7, opacity: 0, color: 0.1 };
 let mode = 'replace';
 let isVisibleOnly = false;
+/**
+ * The methods that have been used. Their hints would only cover the picture.
+ * @type {Set<string>}
+ */
+const hasSelected = new Set();
 /** @type {Vector | null} */
 let color = null;
 /**
@@ -58,7 +65,10 @@ const smallestSelectedRadius = () => (state.scene.editing?.usualSplatRadius ?? 0
 const modeOf = (event) => (event.shiftKey ? 'add' : event.ctrlKey || event.metaKey ? 'subtract' : mode);
 
 /** @type {(query: object, continues?: boolean) => Promise<import('./types.mjs').Description>} */
-const send = (query, continues = false) => call('select', { mode, time: state.time, ...query, continues });
+const send = (query, continues = false) => {
+  hasSelected.add(state.selectsBy);
+  return call('select', { mode, time: state.time, ...query, continues });
+};
 
 /** @type {(query: object) => Promise<boolean>} */
 const selectSplats = (query) => inTurn(() => send(query), 'Not selected');
@@ -116,7 +126,7 @@ function sphereStroke(start, event) {
     end: () =>
       inTurn(async () => {
         const { point: center } = await pick();
-        if (!center || !pose) throw new Error('start the sphere on a surface');
+        if (!center || !pose) return (tell('Start the sphere on a surface.'), state.scene);
         const radius = new Lens(pose, part('viewport')).lengthAt(pixels, center);
         return send({ sphere: { center, radius }, mode: modeOf(event) });
       }, 'Not selected'),
@@ -205,7 +215,7 @@ function clickToSelect({ place, picked, event }) {
 /** @type {import('./tools.mjs').Tool} */
 export const selectTool = {
   start: () => select(null),
-  hint: () => HINTS[state.selectsBy],
+  hint: () => (hasSelected.has(state.selectsBy) ? '' : HINTS[state.selectsBy]),
   options: () => [
     list('Select by', METHODS, state.selectsBy, (selectsBy) => update({ selectsBy, sketch: null })),
     list('Combine', MODES, mode, (value) => (mode = value)),
@@ -213,7 +223,7 @@ export const selectTool = {
     slider(
       'size',
       'Larger than',
-      [-2, 10, 0.05],
+      [-1, 7, 0.05],
       () => lengthText(2 * smallestSelectedRadius()),
       () => ({ largerThan: smallestSelectedRadius() }),
     ),

@@ -4,6 +4,7 @@ import { routeThrough } from './arcs.mjs';
 import { perspectiveView, move, takePose } from './camera.mjs';
 import { patch } from './edits.mjs';
 import { presentPose } from './frames.mjs';
+import { length, minus } from './maths.mjs';
 import { tell } from './notices.mjs';
 import { objectAt, state } from './state.mjs';
 
@@ -12,17 +13,29 @@ import { objectAt, state } from './state.mjs';
 
 const NAME = 'tour';
 
+/** @type {(tracks: Record<string, import('./types.mjs').Track>) => Key[]} */
+const keysOf = ({ translation, rotation, fov }) =>
+  fov.times.map((time, i) => {
+    const pose = rotation.times.indexOf(time);
+    return { time, translation: translation.values[pose], rotation: rotation.values[pose], fov: fov.values[i] };
+  });
+
 /**
- * It is known by its tracks, so that it may have any name.
+ * It is known by its tracks, so that it may have any name. Another camera with poses between its keys is left alone, since
+ * an edit would replace those.
  * @param {import('./types.mjs').SceneObject} object
  */
-function isTour({ camera, keyframes: { translation, rotation, fov } = {} }) {
+function isTour({ name, camera, keyframes = {} }) {
+  const { translation, rotation, fov } = keyframes;
   if (!camera || 'target' in camera || !translation || !rotation || !fov) return false;
-  const areAlike = String(translation.times) === String(rotation.times);
-  const ends = (/** @type {number[]} */ times) => String([times[0], times.at(-1)]);
-  return (
-    areAlike && ends(fov.times) === ends(rotation.times) && fov.times.every((time) => rotation.times.includes(time))
-  );
+  if (String(translation.times) !== String(rotation.times)) return false;
+  if (!fov.times.every((time) => rotation.times.includes(time))) return false;
+  if (name === NAME || fov.times.length === rotation.times.length) return true;
+  const route = routeThrough(keysOf(keyframes));
+  /** @type {(pose: {translation: number[]}, index: number) => boolean} */
+  const isStored = (pose, index) =>
+    length(minus(pose.translation, translation.values[index])) <= 1e-6 * (1 + length(pose.translation));
+  return route.length === rotation.times.length && route.every(isStored);
 }
 
 const tourIndex = () => (state.scene.editing?.document.objects ?? []).findIndex(isTour);
@@ -30,16 +43,7 @@ const tourIndex = () => (state.scene.editing?.document.objects ?? []).findIndex(
 /** @returns {Key[]} */
 export function tourKeys() {
   const tracks = objectAt([tourIndex()])?.keyframes;
-  if (!tracks) return [];
-  return tracks.fov.times.map((time, i) => {
-    const pose = tracks.rotation.times.indexOf(time);
-    return {
-      time,
-      translation: tracks.translation.values[pose],
-      rotation: tracks.rotation.values[pose],
-      fov: tracks.fov.values[i],
-    };
-  });
+  return tracks ? keysOf(tracks) : [];
 }
 
 /** @type {(key: Key, time: number) => boolean} */

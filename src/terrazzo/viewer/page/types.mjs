@@ -33,7 +33,7 @@
  * @property {SceneObject[]} [children]
  */
 
-/** @typedef {{objects: SceneObject[], background?: Vector, meters_per_unit?: number}} SceneDocument */
+/** @typedef {{objects: SceneObject[], background?: Vector, floor?: Vector, meters_per_unit?: number}} SceneDocument */
 
 /** @typedef {number[]} Path An index among the objects, then among that one's children, and so on. */
 

@@ -87,7 +87,7 @@ std::optional<Camera> trainingCameraOf(const Content& content, std::vector<std::
     if (!placed.visible || !std::exchange(isFirst, false) || placed.object.file.empty()) return;
     const std::filesystem::path run = placed.object.file.parent_path();
     std::error_code absent;
-    if (!isRunFolder(run) || !exists(run / "cameras.json", absent)) return;
+    if (!isRunModel(placed.object.file) || !exists(run / "cameras.json", absent)) return;
     const Camera camera = loadCameras(run / "cameras.json").front();
     if (camera.lens.projection == Projection::Orthographic) return;
     // The cameras follow the model wherever it was put, unless it is far out and so has an origin of its own.

@@ -169,6 +169,7 @@ SplatSelection selectSplats(const Scene& scene, const SplatSelection& before, co
   SplatSelection after;
   for (const Selectable& each : objects) {
     std::vector<SplatMask> passing;
+    passing.reserve(each.parts.size());
     for (const Instance& part : each.parts)
       passing.push_back(std::visit([&](const auto& test) { return splatsPassing(part, test); }, query.test));
     const auto found = before.find(each.path);

@@ -15,6 +15,7 @@ constexpr size_t kProbesPerPart = 16;
 
 std::vector<uint32_t> countsOf(const Asset& asset) {
   std::vector<uint32_t> counts;
+  counts.reserve(asset.parts.size());
   for (const Asset::Part& part : asset.parts) counts.push_back(static_cast<uint32_t>(primitiveCount(*part.model)));
   return counts;
 }

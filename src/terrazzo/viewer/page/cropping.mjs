@@ -82,7 +82,7 @@ function boxRound(world, box) {
 function addWholeBox() {
   const [path, frame] = [state.selected, state.frame];
   const placed = frame?.selected;
-  if (!path || !placed?.box) return;
+  if (!path || !frame || !placed?.box) return;
   const [box, lens] = [boxRound(placed.world, placed.box), new Lens(frame.camera, part('viewport'))];
   const axes = box.slice(0, 3);
   if (!axes.every((axis) => lens.sees(plus(box[3], axis)) && lens.sees(minus(box[3], axis))))

@@ -80,6 +80,22 @@ template Array<const uint8_t> checkedArray<uint8_t>(const ArrayLike&, const char
 Vec2d checkedVec2(const ArrayLike& value, const char* name) { return finiteItem<Vec2d>(value, name, {2}); }
 Vec3d checkedVec3(const ArrayLike& value, const char* name) { return finiteItem<Vec3d>(value, name, {3}); }
 
+Vec3d checkedDirection(const ArrayLike& value, const char* name) {
+  const Vec3d direction = checkedVec3(value, name);
+  if (direction == Vec3d(0)) throw nb::value_error(fmt::format("{} must not be zero", name).c_str());
+  return direction;
+}
+
+double checkedNumber(double value, const char* name, double lowest, double highest) {
+  if (value >= lowest && value <= highest) return value;
+  throw nb::value_error(fmt::format("{} must be from {} to {}, not {}", name, lowest, highest, value).c_str());
+}
+
+float checkedAmount(double value, const char* name) {
+  if (value >= 0 && value <= std::numeric_limits<float>::max()) return static_cast<float>(value);
+  throw nb::value_error(fmt::format("{} must be finite, and 0 or more", name).c_str());
+}
+
 Vec3 checkedColor(const ArrayLike& value, const char* name) {
   const Vec3d color = checkedVec3(value, name);
   if (color != glm::clamp(color, 0.0, 1.0)) throw nb::value_error(fmt::format("{} must be from 0 to 1", name).c_str());

@@ -38,9 +38,14 @@ std::vector<Item> checkedItems(const ArrayLike& value, const char* name, const S
 // These also raise ValueError for a value that is not finite.
 Vec2d checkedVec2(const ArrayLike& value, const char* name);
 Vec3d checkedVec3(const ArrayLike& value, const char* name);
-Vec3 checkedColor(const ArrayLike& value, const char* name);      // from 0 to 1
-Quatd checkedRotation(const ArrayLike& value, const char* name);  // x, y, z, w; it is normalized
-Mat4d checkedMatrix(const ArrayLike& value, const char* name);    // four rows, of an affine map
+Vec3d checkedDirection(const ArrayLike& value, const char* name);  // not zero
+Vec3 checkedColor(const ArrayLike& value, const char* name);       // from 0 to 1
+Quatd checkedRotation(const ArrayLike& value, const char* name);   // x, y, z, w; it is normalized
+Mat4d checkedMatrix(const ArrayLike& value, const char* name);     // four rows, of an affine map
+
+// These raise ValueError for a number outside the range. An amount is 0 or more, and finite as a float.
+double checkedNumber(double value, const char* name, double lowest, double highest);
+float checkedAmount(double value, const char* name);
 
 // Returns a view of `data`, which is valid for as long as `owner` lives. It is read-only if Scalar is const.
 nb::capsule capsuleOf(std::shared_ptr<const void> owner);

@@ -69,11 +69,17 @@ ModelOf<Kind> checkedModel(Kind kind) {
 }
 
 std::shared_ptr<const ByteImage> checkedTexture(const ArrayLike& given) {
-  const Array<const uint8_t> array = checkedArray<uint8_t>(given, "texture", {kAnyLength, kAnyLength, 4});
+  const Array<const uint8_t> array = checkedArray<uint8_t>(given, "texture", {kAnyLength, kAnyLength, kAnyLength});
+  const size_t channels = array.shape(2);
+  if (channels != 3 && channels != 4)
+    throw nb::value_error(fmt::format("texture must have 3 or 4 channels, not {}", channels).c_str());
   if (array.size() == 0 || std::max(array.shape(0), array.shape(1)) > kMaxImageSide)
     throw nb::value_error(fmt::format("the sides of texture must be from 1 to {}", kMaxImageSide).c_str());
   auto image = std::make_shared<ByteImage>(array.shape(1), array.shape(0), 4);
-  std::copy_n(array.data(), array.size(), image->values.data());
+  uint8_t* texel = image->values.data();
+  std::memset(texel, 255, image->values.size());
+  for (const uint8_t *from = array.data(), *end = from + array.size(); from < end; from += channels, texel += 4)
+    std::memcpy(texel, from, channels);
   return image;
 }
 

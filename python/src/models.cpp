@@ -124,7 +124,7 @@ void bindMesh(nb::module_& module) {
            "colors"_a = nb::none(), "uvs"_a = nb::none(), "base_color"_a = nb::none(), "texture"_a = nb::none(),
            "metallic"_a = 0.0, "roughness"_a = 1.0,
            "With `colors`, one a vertex, it is drawn unlit. Otherwise it is lit, in `base_color` times `texture`,\n"
-           "which is (H, W, 4) uint8. Colours are sRGB or sRGB with alpha, from 0 to 1.")
+           "which is (H, W, 3|4) uint8. Colours are sRGB or sRGB with alpha, from 0 to 1.")
       .def("replace", replacing(changedMesh), nb::kw_only(), "positions"_a = nb::none(), "triangles"_a = nb::none(),
            "normals"_a = nb::none(), "colors"_a = nb::none(), "uvs"_a = nb::none(), kReplaceDoc);
 }

@@ -16,6 +16,8 @@ NB_MODULE(_core, module) {
   bindFrames(module);
   bindSceneObject(module);
   bindScene(module);
+  bindLights(module);
+  bindStyles(module);
   bindSurface(module);
   bindTraining(module);
 }

@@ -25,6 +25,8 @@ void bindBinding(nb::module_& module);
 void bindFrames(nb::module_& module);
 void bindSceneObject(nb::module_& module);
 void bindScene(nb::module_& module);
+void bindLights(nb::module_& module);
+void bindStyles(nb::module_& module);
 void bindSurface(nb::module_& module);
 void bindTraining(nb::module_& module);
 

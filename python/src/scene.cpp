@@ -92,63 +92,37 @@ void makeScene(SceneHandle* self, const nb::args& inputs, const std::optional<Ar
   new (self) SceneHandle(std::move(scene), std::move(renderers));
 }
 
-ObjectHandle objectNamed(SceneHandle& scene, const std::string& name) {
-  ObjectHandle object(scene, name);
-  object.read();
-  return object;
+bool holds(SceneHandle& scene, const NameOrObject& object) {
+  if (const auto* name = std::get_if<std::string>(&object)) return scene.read().find(*name) != nullptr;
+  const auto& handle = std::get<ObjectHandle>(object);
+  return &handle.owner() == &scene && !handle.isRemoved();
 }
 
 ObjectHandle addObject(SceneHandle& scene, const std::optional<Addition>& source,
-                       const std::optional<std::string>& name, const std::optional<std::string>& parent,
+                       const std::optional<std::string>& name, const std::optional<NameOrObject>& parent,
                        const std::optional<ArrayLike>& translation, const std::optional<ArrayLike>& rotation,
                        const std::optional<ArrayLike>& scale) {
   SceneObject object = source ? objectOf(*source) : SceneObject{.name = "group"};
   if (name && (name->empty() || scene.read().find(*name) != nullptr))
     throw nb::value_error(fmt::format("the name '{}' is {}", *name, name->empty() ? "empty" : "taken").c_str());
-  if (parent) objectNamed(scene, *parent);
-  object.name = name ? *name : freeName(scene.read(), object.name);
+  if (name || !object.name.empty()) object.name = name ? *name : freeName(scene.read(), object.name);
   if (translation) setTranslation(object, *translation);
   if (rotation) setRotation(object, *rotation);
   if (scale) setScale(object, *scale);
-  return {scene, scene.rearrange().add(std::move(object), parent).name};
-}
-
-void addLight(SceneHandle& scene, const std::string& type, const ArrayLike& color, float intensity,
-              const ArrayLike& direction, const std::optional<ArrayLike>& position, float shadow,
-              std::optional<double> softness, const std::optional<fs::path>& file) {
-  SceneLight light{.type = static_cast<SceneLight::Type>(
-                       choiceOf(type, "type", {"ambient", "directional", "point", "spot", "environment"})),
-                   .color = checkedColor(color, "color"),
-                   .intensity = intensity,
-                   .direction = checkedVec3(direction, "direction"),
-                   .position = position ? checkedVec3(*position, "position") : Vec3d(0)};
-  light.hasPosition = position && light.type == SceneLight::Type::Environment;
-  if (!(intensity >= 0 && intensity < kInfinity)) throw nb::value_error("intensity must be finite, and 0 or more");
-  if (light.direction == Vec3d(0)) throw nb::value_error("direction must not be zero");
-  if (!(shadow >= 0 && shadow <= 1)) throw nb::value_error("shadow must be from 0 to 1");
-  if (softness && !(*softness >= 0 && *softness <= Shadow::kMaxSoftness))
-    throw nb::value_error(fmt::format("softness must be from 0 to {} degrees", Shadow::kMaxSoftness).c_str());
-  if (softness && shadow == 0) throw nb::value_error("softness is that of a shadow, so give `shadow` too");
-  if (shadow > 0) light.shadow = Shadow{.strength = shadow, .softness = softness};
-  if (file) {
-    if (light.type != SceneLight::Type::Environment) throw nb::value_error("only an environment has a file");
-    light.file = fs::absolute(*file);
-    runReleased([&] { loadPanorama(light); });
-  }
-  scene.edit().lights.push_back(light);
+  return {scene, scene.add(std::move(object), parent ? objectIn(scene, *parent).path() : ObjectPath())};
 }
 
 // The object is moved for good, so that a program can go on from its translation.
-void dropObject(SceneHandle& handle, const std::string& name) {
-  objectNamed(handle, name);
+void dropObject(SceneHandle& handle, const NameOrObject& given) {
+  ObjectHandle dropped = objectIn(handle, given);
   Scene scene = handle.read();
-  SceneObject& object = *scene.find(name);
+  SceneObject& object = objectAt(scene, dropped.path());
   object.drops = true;
   const ProgressListener listener = signalListener();
   runReleased([&] { dropObjects(scene, listener); });
   if (object.drop.empty())
-    throw Error(fmt::format("'{}' has nothing below it; check its place and the scene's up", name));
-  SceneObject& own = *handle.edit().find(name);
+    throw Error(fmt::format("'{}' has nothing below it; check its place and the scene's up", object.name));
+  SceneObject& own = dropped.edit();
   const Vec3d drop = object.drop.values.front();
   own.drops = false;
   own.placement.translation += drop;
@@ -214,8 +188,7 @@ nb::typed<nb::dict, std::string, Camera> camerasIn(const SceneHandle& scene, dou
 }
 
 void setUp(SceneHandle& scene, const ArrayLike& value) {
-  const Vec3d up = checkedVec3(value, "up");
-  if (up == Vec3d(0)) throw nb::value_error("up must not be zero");
+  const Vec3d up = checkedDirection(value, "up");
   scene.edit().up = up;
 }
 
@@ -242,11 +215,13 @@ void bindScene(nb::module_& module) {
                    "background: numpy.typing.ArrayLike | None = None, backend: str = 'cpu', "
                    "gpu: int | None = None) -> None"),
            "Takes model files, scene files, runs' folders and models. The files' objects come first.")
-      .def("__getitem__", objectNamed, "name"_a)
       .def(
-          "__contains__",
-          [](const SceneHandle& scene, const std::string& name) { return scene.read().find(name) != nullptr; },
-          "name"_a)
+          "__getitem__", [](SceneHandle& scene, const std::string& name) { return ObjectHandle(scene, name); },
+          "name"_a, "The first object of that name, parents before children.")
+      .def("__contains__", holds, "name"_a)
+      .def_prop_ro(
+          "objects", [](SceneHandle& scene) { return childrenAt(scene, {}); },
+          "The objects at the top of the tree, named or not.")
       .def(
           "__iter__",
           [](const SceneHandle& scene) -> nb::typed<nb::iterator, std::string> {
@@ -258,17 +233,8 @@ void bindScene(nb::module_& module) {
            "Adds a model, a file, another instance of an object, or with no source an empty group.")
       .def(
           "remove",
-          [](SceneHandle& scene, const std::string& name) {
-            objectNamed(scene, name);
-            scene.rearrange().remove(name);
-          },
+          [](SceneHandle& scene, const NameOrObject& object) { scene.remove(objectIn(scene, object).path()); },
           "name"_a, "Removes an object with its children. The others keep their ids.")
-      .def("add_light", addLight, "type"_a, nb::kw_only(), "color"_a = nb::make_tuple(1, 1, 1), "intensity"_a = 1.0,
-           "direction"_a = nb::make_tuple(0, -1, 0), "position"_a = nb::none(), "shadow"_a = 0.0,
-           "softness"_a = nb::none(), "file"_a = nb::none(),
-           "`type` is ambient, directional, point, spot or environment. `shadow` is how much a shadow darkens splats, "
-           "up to 1, and `softness` the degrees across the light. An environment takes its light from the panorama in "
-           "`file`, or else from the captures.")
       .def("drop", dropObject, "name"_a, "Lowers an object until it rests on what lies below it.")
       .def_prop_rw(
           "background",

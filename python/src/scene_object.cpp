@@ -1,20 +1,43 @@
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "arrays.h"
 #include "binding.h"
 #include "calls.h"
 #include "scene.h"
 #include "terrazzo/scene/deform/deformer.h"
 #include "terrazzo/scene/evaluate/walk.h"
-#include "terrazzo/scene/file/known_names.h"
 #include "terrazzo/scene/file/subset_file.h"
+#include "terrazzo/scene/scene_file.h"
 
 namespace terrazzo::python {
 namespace {
 
-void requireNoMatrix(const SceneObject& object, const char* part) {
-  if (!object.placement.matrix) return;
-  throw nb::value_error(fmt::format("'{}' is placed by a matrix, so it has no {}", object.name, part).c_str());
+// A placement's linear part as a rotation after a stretch. The stretch is diagonal unless a matrix shears.
+struct Factors {
+  Quatd rotation;
+  Mat3d stretch;
+};
+
+Factors factorsOf(const Mat4d& matrix) {
+  Mat3d turn = orthogonalFactor(Mat3d(matrix));
+  if (glm::determinant(turn) < 0) {
+    // Any axis could take the mirroring. This one leaves the smallest rotation.
+    const int axis = std::ranges::min({0, 1, 2}, {}, [&](int index) { return turn[index][index]; });
+    turn[axis] = -turn[axis];
+  }
+  return {glm::quat_cast(turn), glm::transpose(turn) * Mat3d(matrix)};
+}
+
+Quatd rotationOf(const Placement& placement) {
+  return placement.matrix ? factorsOf(*placement.matrix).rotation : placement.rotation;
+}
+
+Vec3d scaleOf(const Placement& placement) {
+  if (!placement.matrix) return placement.scale;
+  const Mat3d stretch = factorsOf(*placement.matrix).stretch;
+  return {stretch[0][0], stretch[1][1], stretch[2][2]};
 }
 
 void setMatrix(SceneObject& object, const ArrayLike& value) {
@@ -54,6 +77,20 @@ uint32_t idOf(const ObjectHandle& handle) {
   return id;
 }
 
+void setId(ObjectHandle& handle, int64_t id) {
+  if (idCount(handle.read()) == 0)
+    throw nb::value_error(fmt::format("'{}' is a group, and has no id; set its children's", handle.name()).c_str());
+  if (id < 1 || id > kMaxObjectId) throw nb::value_error(fmt::format("id must be from 1 to {}", kMaxObjectId).c_str());
+  keepIds(handle.owner().edit().objects);
+  handle.edit().id = static_cast<uint32_t>(id);
+}
+
+std::optional<ObjectHandle> parentOf(const ObjectHandle& handle) {
+  ObjectPath path = handle.path();
+  path.pop_back();
+  return path.empty() ? std::nullopt : std::optional(ObjectHandle(handle.owner(), path));
+}
+
 nb::typed<nb::object, AnyModel> modelOf(const ObjectHandle& handle) {
   const SceneObject& object = handle.read();
   if (!object.asset || object.streamed || object.asset->parts.size() != 1 ||
@@ -82,23 +119,6 @@ void deformObject(ObjectHandle& handle, const BindingHandle& binding, const Arra
 }
 
 }  // namespace
-
-const SceneObject& ObjectHandle::read() const {
-  if (layout_ != scene_->layout()) found_ = scene().find(name_);
-  layout_ = scene_->layout();
-  if (found_ != nullptr) return *found_;
-  std::vector<std::string_view> names;
-  forEachObject(scene().objects, [&](const SceneObject& object) {
-    if (!object.name.empty()) names.push_back(object.name);
-  });
-  const std::string hint = names.empty() ? "" : "; " + suggestion(name_, names);
-  throw nb::key_error(fmt::format("the scene has no object named '{}'{}", name_, hint).c_str());
-}
-
-SceneObject& ObjectHandle::edit() {
-  scene_->edit();
-  return const_cast<SceneObject&>(read());
-}
 
 void showModel(SceneObject& object, const SharedModel& model) {
   const Vec3d up = object.asset ? object.asset->up : customaryUp(*model);
@@ -131,16 +151,20 @@ void setTranslation(SceneObject& object, const ArrayLike& value) {
 }
 
 void setRotation(SceneObject& object, const ArrayLike& value) {
-  requireNoMatrix(object, "rotation");
-  object.placement.rotation = checkedRotation(value, "rotation");
+  const Quatd rotation = checkedRotation(value, "rotation");
+  if (std::optional<Mat4d>& matrix = object.placement.matrix) {
+    matrix = composeTransform(Vec3d((*matrix)[3]), rotation, Vec3d(1)) * Mat4d(factorsOf(*matrix).stretch);
+  } else {
+    object.placement.rotation = rotation;
+  }
   object.keyframes.rotation = {};
 }
 
 void setScale(SceneObject& object, const ArrayLike& value) {
-  requireNoMatrix(object, "scale");
   const bool isUniform = nb::cast<int>(nb::module_::import_("numpy").attr("ndim")(value.object)) == 0;
-  object.placement.scale =
+  const Vec3d scale =
       checkedVec3(isUniform ? ArrayLike{nb::make_tuple(value.object, value.object, value.object)} : value, "scale");
+  object.placement = {Vec3d(object.placement.parentFromObject()[3]), rotationOf(object.placement), scale};
   object.keyframes.scale = {};
 }
 
@@ -151,24 +175,24 @@ void bindSceneObject(nb::module_& module) {
                            "An object of a scene. It is placed in its parent by scale, rotation (x, y, z, w) and\n"
                            "translation, or by a 4x4 matrix. To set a value ends that value's keyframes.")
       .def_prop_ro("name", &ObjectHandle::name)
-      .def_prop_ro("id", idOf, "Its value in the id layer; 0 for a group.")
+      .def_prop_rw("id", idOf, setId, "Its value in the id layer, which objects may share; 0 for a group.")
+      .def_prop_ro("parent", parentOf)
+      .def_prop_ro("children", [](Self self) { return childrenAt(self.owner(), self.path()); })
+      .def(
+          "__getitem__",
+          [](Self self, const std::string& name) { return ObjectHandle(self.owner(), name, self.path()); }, "name"_a,
+          "The first object of that name below it.")
+      .def(
+          "__eq__", [](Self self, Self other) { return self.identity() == other.identity(); }, nb::is_operator(),
+          nb::sig("def __eq__(self, other: object, /) -> bool"))
+      .def("__hash__", [](Self self) { return std::hash<const Identity*>()(self.identity()); })
       .def_prop_rw(
           "translation", [](Self self) { return arrayOf(Vec3d(self.read().placement.parentFromObject()[3])); },
           place<setTranslation>, kAsItIs)
       .def_prop_rw(
-          "rotation",
-          [](Self self) {
-            requireNoMatrix(self.read(), "rotation");
-            return arrayOf(self.read().placement.rotation);
-          },
-          place<setRotation>, kAsItIs)
+          "rotation", [](Self self) { return arrayOf(rotationOf(self.read().placement)); }, place<setRotation>, kAsItIs)
       .def_prop_rw(
-          "scale",
-          [](Self self) {
-            requireNoMatrix(self.read(), "scale");
-            return arrayOf(self.read().placement.scale);
-          },
-          place<setScale>, kAsItIs)
+          "scale", [](Self self) { return arrayOf(scaleOf(self.read().placement)); }, place<setScale>, kAsItIs)
       .def_prop_rw(
           "matrix", [](Self self) { return arrayOf(self.read().placement.parentFromObject()); }, place<setMatrix>,
           kAsItIs)

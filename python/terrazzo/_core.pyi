@@ -1,7 +1,7 @@
 from collections.abc import Callable, Iterator, Sequence
 import os
 import pathlib
-from typing import Annotated, overload
+from typing import Annotated, Any, overload
 
 import numpy
 import numpy.typing
@@ -233,7 +233,7 @@ class Mesh(Model):
     def __init__(self, positions: numpy.typing.ArrayLike, triangles: numpy.typing.ArrayLike, *, normals: numpy.typing.ArrayLike | None = None, colors: numpy.typing.ArrayLike | None = None, uvs: numpy.typing.ArrayLike | None = None, base_color: numpy.typing.ArrayLike | None = None, texture: numpy.typing.ArrayLike | None = None, metallic: float = 0.0, roughness: float = 1.0) -> None:
         """
         With `colors`, one a vertex, it is drawn unlit. Otherwise it is lit, in `base_color` times `texture`,
-        which is (H, W, 4) uint8. Colours are sRGB or sRGB with alpha, from 0 to 1.
+        which is (H, W, 3|4) uint8. Colours are sRGB or sRGB with alpha, from 0 to 1.
         """
 
     @property
@@ -359,7 +359,23 @@ class SceneObject:
 
     @property
     def id(self) -> int:
-        """Its value in the id layer; 0 for a group."""
+        """Its value in the id layer, which objects may share; 0 for a group."""
+
+    @id.setter
+    def id(self, arg: int, /) -> None: ...
+
+    @property
+    def parent(self) -> SceneObject | None: ...
+
+    @property
+    def children(self) -> tuple[SceneObject, ...]: ...
+
+    def __getitem__(self, name: str) -> SceneObject:
+        """The first object of that name below it."""
+
+    def __eq__(self, other: object, /) -> bool: ...
+
+    def __hash__(self) -> int: ...
 
     @property
     def translation(self) -> Annotated[NDArray[numpy.float64], dict(writable=False)]: ...
@@ -411,6 +427,65 @@ class SceneObject:
 
     def __repr__(self) -> str: ...
 
+    @property
+    def light(self) -> Light | None:
+        """A light in the object's frame, which moves with it."""
+
+    @light.setter
+    def light(self, arg: Light | None, /) -> None: ...
+
+    @property
+    def splat_scale(self) -> float: ...
+
+    @splat_scale.setter
+    def splat_scale(self, arg: float, /) -> None: ...
+
+    @property
+    def opacity_scale(self) -> float: ...
+
+    @opacity_scale.setter
+    def opacity_scale(self, arg: float, /) -> None: ...
+
+    @property
+    def tint(self) -> Annotated[NDArray[numpy.float64], dict(writable=False)]:
+        """Multiplies its colours, and those of its children."""
+
+    @tint.setter
+    def tint(self, arg: numpy.typing.ArrayLike, /) -> None: ...
+
+    @property
+    def sh_order(self) -> int: ...
+
+    @sh_order.setter
+    def sh_order(self, arg: int, /) -> None: ...
+
+    @property
+    def sh_only(self) -> bool: ...
+
+    @sh_only.setter
+    def sh_only(self, arg: bool, /) -> None: ...
+
+    @property
+    def filter_variance(self) -> float | None: ...
+
+    @filter_variance.setter
+    def filter_variance(self, arg: float | None, /) -> None: ...
+
+    @property
+    def splat_depth(self) -> str: ...
+
+    @splat_depth.setter
+    def splat_depth(self, arg: str, /) -> None: ...
+
+    @property
+    def cutouts(self) -> tuple[dict[str, Any], ...]:
+        """
+        Boxes and ellipsoids in its frame that keep or remove splats, as dicts with a scene file's keys.
+        """
+
+    @cutouts.setter
+    def cutouts(self, arg: Sequence[dict[str, Any]], /) -> None: ...
+
 class Scene:
     """A tree of placed models, to change freely between frames."""
 
@@ -419,27 +494,27 @@ class Scene:
         Takes model files, scene files, runs' folders and models. The files' objects come first.
         """
 
-    def __getitem__(self, name: str) -> SceneObject: ...
+    def __getitem__(self, name: str) -> SceneObject:
+        """The first object of that name, parents before children."""
 
-    def __contains__(self, name: str) -> bool: ...
+    def __contains__(self, name: str | SceneObject) -> bool: ...
+
+    @property
+    def objects(self) -> tuple[SceneObject, ...]:
+        """The objects at the top of the tree, named or not."""
 
     def __iter__(self) -> Iterator[str]:
         """The objects' names, parents before children."""
 
-    def add(self, source: Model | SceneObject | str | os.PathLike | None = None, *, name: str | None = None, parent: str | None = None, translation: numpy.typing.ArrayLike | None = None, rotation: numpy.typing.ArrayLike | None = None, scale: numpy.typing.ArrayLike | None = None) -> SceneObject:
+    def add(self, source: Model | SceneObject | str | os.PathLike | None = None, *, name: str | None = None, parent: str | SceneObject | None = None, translation: numpy.typing.ArrayLike | None = None, rotation: numpy.typing.ArrayLike | None = None, scale: numpy.typing.ArrayLike | None = None) -> SceneObject:
         """
         Adds a model, a file, another instance of an object, or with no source an empty group.
         """
 
-    def remove(self, name: str) -> None:
+    def remove(self, name: str | SceneObject) -> None:
         """Removes an object with its children. The others keep their ids."""
 
-    def add_light(self, type: str, *, color: numpy.typing.ArrayLike = (1, 1, 1), intensity: float = 1.0, direction: numpy.typing.ArrayLike = (0, -1, 0), position: numpy.typing.ArrayLike | None = None, shadow: float = 0.0, softness: float | None = None, file: str | os.PathLike | None = None) -> None:
-        """
-        `type` is ambient, directional, point, spot or environment. `shadow` is how much a shadow darkens splats, up to 1, and `softness` the degrees across the light. An environment takes its light from the panorama in `file`, or else from the captures.
-        """
-
-    def drop(self, name: str) -> None:
+    def drop(self, name: str | SceneObject) -> None:
         """Lowers an object until it rests on what lies below it."""
 
     @property
@@ -491,10 +566,89 @@ class Scene:
         Draws cameras of one size. Each layer gains a first axis, of the views.
         """
 
-    def save(self, path: str | os.PathLike, *, time: float = 0.0) -> None:
+    def save(self, path: str | os.PathLike, *, time: float = 0.0, upright: bool = False) -> None:
         """
-        Writes a scene file if `path` ends in .json, or else one model file of the scene at `time`.
+        Writes a scene file if `path` ends in .json, or else one model file of the scene at `time`. `upright` bakes in its up, floor, north and meters.
         """
+
+    def add_light(self, type: str | Light, *, color: numpy.typing.ArrayLike | None = None, intensity: float | None = None, direction: numpy.typing.ArrayLike | None = None, position: numpy.typing.ArrayLike | None = None, range: float | None = None, inner_angle: float | None = None, outer_angle: float | None = None, shadow: float | None = None, softness: float | None = None, shadow_size: int | None = None, shadow_center: numpy.typing.ArrayLike | None = None, shadow_radius: float | None = None, shadow_reach: float | None = None, file: str | os.PathLike | None = None, rotation: numpy.typing.ArrayLike | None = None) -> None:
+        """Adds a Light, or the one that Light() makes of these arguments."""
+
+    @property
+    def lights(self) -> tuple[Light, ...]:
+        """
+        The lights that no object carries. With none at all, a studio light moves with the camera.
+        """
+
+    @lights.setter
+    def lights(self, arg: Sequence[Light], /) -> None: ...
+
+class Light:
+    """A light that never changes. Its colour is linear."""
+
+    def __init__(self, type: str, *, color: numpy.typing.ArrayLike | None = None, intensity: float | None = None, direction: numpy.typing.ArrayLike | None = None, position: numpy.typing.ArrayLike | None = None, range: float | None = None, inner_angle: float | None = None, outer_angle: float | None = None, shadow: float | None = None, softness: float | None = None, shadow_size: int | None = None, shadow_center: numpy.typing.ArrayLike | None = None, shadow_radius: float | None = None, shadow_reach: float | None = None, file: str | os.PathLike | None = None, rotation: numpy.typing.ArrayLike | None = None) -> None:
+        """
+        `type` is ambient, directional, point, spot or environment. `shadow` is how much a shadow darkens splats,
+        up to 1, and `softness` the degrees across the light. An environment takes its light from the panorama in
+        `file`, or else from the captures.
+        """
+
+    def replace(self, *, color: numpy.typing.ArrayLike | None = None, intensity: float | None = None, direction: numpy.typing.ArrayLike | None = None, position: numpy.typing.ArrayLike | None = None, range: float | None = None, inner_angle: float | None = None, outer_angle: float | None = None, shadow: float | None = None, softness: float | None = None, shadow_size: int | None = None, shadow_center: numpy.typing.ArrayLike | None = None, shadow_radius: float | None = None, shadow_reach: float | None = None, file: str | os.PathLike | None = None, rotation: numpy.typing.ArrayLike | None = None) -> Light:
+        """A new light with these settings in place of its own."""
+
+    @property
+    def type(self) -> str: ...
+
+    @property
+    def color(self) -> Annotated[NDArray[numpy.float64], dict(writable=False)]: ...
+
+    @property
+    def intensity(self) -> float: ...
+
+    @property
+    def direction(self) -> Annotated[NDArray[numpy.float64], dict(writable=False)]: ...
+
+    @property
+    def position(self) -> Annotated[NDArray[numpy.float64], dict(writable=False)]: ...
+
+    @property
+    def range(self) -> float: ...
+
+    @property
+    def inner_angle(self) -> float: ...
+
+    @property
+    def outer_angle(self) -> float: ...
+
+    @property
+    def shadow(self) -> float: ...
+
+    @property
+    def shadow_center(self) -> Annotated[NDArray[numpy.float64], dict(writable=False)] | None: ...
+
+    @property
+    def file(self) -> pathlib.Path | None: ...
+
+    @property
+    def rotation(self) -> Annotated[NDArray[numpy.float64], dict(writable=False)]: ...
+
+    @property
+    def softness(self) -> float | None: ...
+
+    @property
+    def shadow_size(self) -> int | None: ...
+
+    @property
+    def shadow_radius(self) -> float | None: ...
+
+    @property
+    def shadow_reach(self) -> float | None: ...
+
+    def __eq__(self, other: object, /) -> bool: ...
+
+    def __hash__(self) -> int: ...
+
+    def __repr__(self) -> str: ...
 
 def make_mesh(source: Scene | Model | str | os.PathLike, *, cameras: Sequence[Camera] | None = None, faces: int | None = None, voxel: float | None = None, viewpoint: str | None = None, min_piece: float = 0.01, fill_holes: bool = False, max_hole: float | None = None, texture: int | None = None, upright: bool = False, meters_per_unit: float | None = None, progress: Callable[[Progress], object] | None = None, backend: str = 'cpu', gpu: int | None = None) -> Mesh:
     """

@@ -18,14 +18,8 @@ Camera validated(const Camera& camera) {
   return camera;
 }
 
-Camera movedCamera(Camera camera, const ArrayLike& pose) {
-  const Mat4d matrix = checkedMatrix(pose, "pose");
-  camera.position = matrix[3];
-  camera.worldFromCamera = matrix;
-  const Mat3d gram = glm::transpose(camera.worldFromCamera) * camera.worldFromCamera - Mat3d(1);
-  if (glm::length(gram[0]) + glm::length(gram[1]) + glm::length(gram[2]) > 1e-2)
-    throw nb::value_error("pose must only turn and move, not scale or shear");
-  return validated(camera);
+Camera movedCamera(const Camera& camera, const ArrayLike& pose) {
+  return posedCamera(camera, checkedMatrix(pose, "pose"));
 }
 
 void makeCamera(Camera* self, int width, int height, const ArrayLike& intrinsics, const std::optional<ArrayLike>& pose,
@@ -82,6 +76,15 @@ std::string projectionOf(const Camera& camera) {
 }
 
 }  // namespace
+
+Camera posedCamera(Camera camera, const Mat4d& matrix) {
+  camera.position = matrix[3];
+  camera.worldFromCamera = matrix;
+  const Mat3d gram = glm::transpose(camera.worldFromCamera) * camera.worldFromCamera - Mat3d(1);
+  if (glm::length(gram[0]) + glm::length(gram[1]) + glm::length(gram[2]) > 1e-2)
+    throw nb::value_error("pose must only turn and move, not scale or shear");
+  return validated(camera);
+}
 
 Projection projectionNamed(const std::string& name) {
   return static_cast<Projection>(choiceOf(name, "projection", kProjections));

@@ -1,6 +1,7 @@
 #include "frames.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cstring>
 
@@ -49,21 +50,56 @@ Layers layersNamed(const LayerNames& given) {
   return layers;
 }
 
-// Runs `work` without the GIL, with a renderer that no other thread has and the scene as it is now.
-void draw(SceneHandle& handle, const std::function<void(BatchRenderer&, const Scene&)>& work) {
+// Returns the memory of one of the caller's arrays, which is never converted.
+template <class Value>
+nb::ndarray<> writableArray(nb::handle given, std::string_view layer, const Shape& shape) {
+  const std::string name = fmt::format("out['{}']", layer);
+  nb::ndarray<> array;
+  if (!nb::try_cast(given, array, false))
+    throw nb::type_error(fmt::format("{} must be an array or a tensor that can be written", name).c_str());
+  // Older releases of PyTorch have no uint32.
+  const bool isSignedId = std::is_same_v<Value, uint32_t> && array.dtype() == nb::dtype<int32_t>();
+  if (array.dtype() != nb::dtype<Value>() && !isSignedId) {
+    const char* wanted = sizeof(Value) == 1 ? "uint8" : std::is_same_v<Value, float> ? "float32" : "uint32 or int32";
+    throw nb::type_error(fmt::format("{} must hold {}", name, wanted).c_str());
+  }
+  const Shape actual(array.shape_ptr(), array.shape_ptr() + array.ndim());
+  if (actual != shape) {
+    throw nb::value_error(
+        fmt::format("{} must have shape ({}), not ({})", name, fmt::join(shape, ", "), fmt::join(actual, ", "))
+            .c_str());
+  }
+  int64_t stride = 1;
+  for (size_t axis = shape.size(); axis-- > 0; stride *= array.shape(axis)) {
+    if (shape[axis] > 1 && array.stride(axis) != stride)
+      throw nb::value_error(fmt::format("{} must be contiguous", name).c_str());
+  }
+  if (array.device_type() != nb::device::cpu::value)
+    throw nb::value_error(fmt::format("{} must be in the CPU's memory", name).c_str());
+  return array;
+}
+
+FrameArrays renderBatch(SceneHandle& handle, const Shape& batch, std::span<const Camera> cameras,
+                        const LayerNames& layers, double time, const OutArrays& out) {
+  BatchArrays arrays(batch, cameras, layers, out);
   const std::shared_ptr<RendererPool> renderers = handle.renderers;
   const std::shared_ptr<const Scene> scene = handle.snapshot();
-  renderers->draw([&](BatchRenderer& renderer) { work(renderer, *scene); });
+  // Only streaming makes the list depend on the camera.
+  const DrawList common = scene->streamer ? DrawList() : released([&] { return scene->drawList(time); });
+  return arrays.draw(*renderers,
+                     [&](size_t view) { return scene->streamer ? scene->drawList(time, cameras[view]) : common; });
 }
 
 }  // namespace
 
-FrameArrays renderView(SceneHandle& scene, const Camera& camera, const LayerNames& layers, double time) {
+FrameArrays renderView(SceneHandle& scene, const Camera& camera, const LayerNames& layers, double time,
+                       const OutArrays& out) {
+  if (out) return renderBatch(scene, {}, {&camera, 1}, layers, time, out);
   const Layers asked = layersNamed(layers);
   Frame frame = std::exchange(*scene.spareImages, {});
-  draw(scene, [&](BatchRenderer& renderer, const Scene& now) {
-    renderer.render(now.drawList(time, camera), camera, asked, frame);
-  });
+  const std::shared_ptr<RendererPool> renderers = scene.renderers;
+  const std::shared_ptr<const Scene> now = scene.snapshot();
+  renderers->draw([&](BatchRenderer& renderer) { renderer.render(now->drawList(time, camera), camera, asked, frame); });
   FrameArrays arrays;
   forEachLayer([&]<class Value>(const Layer<Value>& layer) {
     if (!(asked.*layer.asked)) return;
@@ -78,7 +114,14 @@ FrameArrays renderView(SceneHandle& scene, const Camera& camera, const LayerName
   return arrays;
 }
 
-FrameArrays renderViews(SceneHandle& scene, const std::vector<Camera>& cameras, const LayerNames& layers, double time) {
+FrameArrays renderViews(SceneHandle& scene, const std::vector<Camera>& cameras, const LayerNames& layers, double time,
+                        const OutArrays& out) {
+  return renderBatch(scene, {cameras.size()}, cameras, layers, time, out);
+}
+
+BatchArrays::BatchArrays(const Shape& batch, std::span<const Camera> cameras, const LayerNames& layers,
+                         const OutArrays& out)
+    : cameras_(cameras), layers_(layersNamed(layers)) {
   if (cameras.empty()) throw nb::value_error("a batch needs at least one camera");
   const Camera& first = cameras.front();
   for (const Camera& camera : cameras) {
@@ -87,35 +130,36 @@ FrameArrays renderViews(SceneHandle& scene, const std::vector<Camera>& cameras, 
                                       first.height, camera.width, camera.height)
                               .c_str());
   }
-  const Layers asked = layersNamed(layers);
-  FrameArrays arrays;
-  std::array<void*, std::tuple_size_v<decltype(arrays.layers)>> memory{};
+  for (const auto [name, array] : out.value_or(nb::dict()))
+    arrays_.layers[choiceOf(nb::str(name).c_str(), "a key of out", kLayerNames)] = nb::borrow(array);
   forEachLayer([&]<class Value>(const Layer<Value>& layer) {
-    if (!(asked.*layer.asked)) return;
+    nb::object& array = arrays_.layers[layer.index];
+    if (!array.is_valid() && !(layers_.*layer.asked)) return;
+    layers_.*layer.asked = true;
     Shape shape = layer.shapeFor(first);
-    shape.insert(shape.begin(), cameras.size());
-    const std::shared_ptr<Value[]> values(new Value[cameras.size() * first.height * first.width * layer.channels]);
-    memory[layer.index] = values.get();
-    arrays.layers[layer.index] = nb::cast(arrayView(values.get(), shape, values));
+    shape.insert(shape.begin(), batch.begin(), batch.end());
+    if (!array.is_valid()) {
+      const std::shared_ptr<Value[]> values(new Value[cameras.size() * first.height * first.width * layer.channels]);
+      array = nb::cast(arrayView(values.get(), shape, values));
+    }
+    memory_[layer.index] = writableArray<Value>(array, kLayerNames.begin()[layer.index], shape);
   });
-  Progress progress(signalListener(), "Drawing", cameras.size());
+}
+
+FrameArrays BatchArrays::draw(RendererPool& renderers, const std::function<DrawList(size_t)>& listOf) {
+  Progress progress(signalListener(), "Drawing", cameras_.size());
   const auto take = [&](size_t view, const Frame& frame) {
     forEachLayer([&]<class Value>(const Layer<Value>& layer) {
       const std::vector<Value>& values = (frame.*layer.image).values;
-      if (asked.*layer.asked)
+      if (layers_.*layer.asked)
         // This file is not optimized, and std::copy would go a value at a time.
-        std::memcpy(static_cast<Value*>(memory[layer.index]) + view * values.size(), values.data(),
+        std::memcpy(static_cast<Value*>(memory_[layer.index].data()) + view * values.size(), values.data(),
                     values.size() * sizeof(Value));
     });
     progress.advance();
   };
-  draw(scene, [&](BatchRenderer& renderer, const Scene& now) {
-    // Only streaming makes the list depend on the camera.
-    const DrawList common = now.streamer ? DrawList() : now.drawList(time);
-    const auto listOf = [&](size_t view) { return now.streamer ? now.drawList(time, cameras[view]) : common; };
-    renderer.render(cameras, asked, listOf, take);
-  });
-  return arrays;
+  renderers.draw([&](BatchRenderer& renderer) { renderer.render(cameras_, layers_, listOf, take); });
+  return arrays_;
 }
 
 void bindFrames(nb::module_& module) {

@@ -18,6 +18,7 @@ NB_MODULE(_core, module) {
   bindScene(module);
   bindLights(module);
   bindStyles(module);
+  bindWorlds(module);
   bindSurface(module);
   bindTraining(module);
 }

@@ -27,6 +27,7 @@ void bindSceneObject(nb::module_& module);
 void bindScene(nb::module_& module);
 void bindLights(nb::module_& module);
 void bindStyles(nb::module_& module);
+void bindWorlds(nb::module_& module);
 void bindSurface(nb::module_& module);
 void bindTraining(nb::module_& module);
 

@@ -555,13 +555,14 @@ class Scene:
         """What drew the last frame, or will draw the first."""
 
     @overload
-    def render(self, camera: Camera, layers: str | Sequence[str] = ('color'), *, time: float = 0.0) -> Frame:
+    def render(self, camera: Camera, layers: str | Sequence[str] = ('color'), *, time: float = 0.0, out: dict[str, Any] | None = None) -> Frame:
         """
         Draws any of the layers color, float_color, depth, median_depth, normal and id, without the GIL.
+        `out` maps layers to arrays of the caller's, which are then drawn into.
         """
 
     @overload
-    def render(self, camera: Sequence[Camera], layers: str | Sequence[str] = ('color'), *, time: float = 0.0) -> Frame:
+    def render(self, camera: Sequence[Camera], layers: str | Sequence[str] = ('color'), *, time: float = 0.0, out: dict[str, Any] | None = None) -> Frame:
         """
         Draws cameras of one size. Each layer gains a first axis, of the views.
         """
@@ -582,6 +583,14 @@ class Scene:
 
     @lights.setter
     def lights(self, arg: Sequence[Light], /) -> None: ...
+
+    def render_worlds(self, cameras: Camera | Sequence[Camera] | Sequence[Sequence[Camera]], layers: str | Sequence[str] = ('color'), *, camera_poses: numpy.typing.ArrayLike | None = None, objects: Sequence[SceneObject | str] = (), matrices: numpy.typing.ArrayLike | None = None, tints: numpy.typing.ArrayLike | None = None, visible: numpy.typing.ArrayLike | None = None, time: float = 0.0, out: dict[str, Any] | None = None) -> Frame:
+        """
+        Draws B variants of the scene, which stays as it is. Each layer gains the axes (B,) or (B, V).
+        `cameras` is one camera, B of them or B lists of V. `camera_poses`, (B, 4, 4) or (B, V, 4, 4), replaces
+        their poses. For N `objects`, `matrices` is (B, N, 4, 4) in each one's parent, `tints` is (B, N, 3) and
+        `visible` is (B, N). `out` maps layers to arrays of the caller's, which are then drawn into.
+        """
 
 class Light:
     """A light that never changes. Its colour is linear."""

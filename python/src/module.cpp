@@ -20,5 +20,6 @@ NB_MODULE(_core, module) {
   bindStyles(module);
   bindWorlds(module);
   bindSurface(module);
+  bindLeveling(module);
   bindTraining(module);
 }

@@ -29,6 +29,7 @@ void bindLights(nb::module_& module);
 void bindStyles(nb::module_& module);
 void bindWorlds(nb::module_& module);
 void bindSurface(nb::module_& module);
+void bindLeveling(nb::module_& module);
 void bindTraining(nb::module_& module);
 
 }  // namespace terrazzo::python

@@ -1,0 +1,78 @@
+#include "calls.h"
+#include "scene.h"
+#include "terrazzo/core/error.h"
+#include "terrazzo/geometry/floor.h"
+#include "terrazzo/model/edit/subset.h"
+#include "terrazzo/model/primitives.h"
+#include "terrazzo/model/splat_mask.h"
+#include "terrazzo/scene/output/upright.h"
+
+namespace terrazzo::python {
+namespace {
+
+// Faint splats are haze, and lie on no surface.
+std::vector<Vec3d> solidCentersOf(const Scene& scene) {
+  constexpr size_t kSamples = 50'000;
+  std::vector<Instance> instances = scene.drawList(0).instances;
+  size_t total = 0;
+  for (Instance& instance : instances) {
+    if (instance.mask) instance.model = sharedSubsetOf(instance.model, instance.mask->indices(kSamples), 0);
+    total += primitiveCount(*instance.model);
+  }
+  std::vector<Vec3d> points;
+  for (const Instance& instance : instances) {
+    const CutoutTest cutouts(instance.style.cutouts, Mat4d(1));
+    const auto addCenters = [&]<class Kind>(const Kind& kind) {
+      for (size_t index = 0; index < kind.size(); index += 1 + total / kSamples) {
+        if constexpr (Splats<Kind>) {
+          if (opacityFromLogit(kind.opacityLogits[index]) < 0.3F) continue;
+        }
+        const Vec3d point = transformPoint(instance.worldFromModel, centerOf(kind, index));
+        if (cutouts.keeps(point)) points.push_back(point);
+      }
+    };
+    std::visit(addCenters, *instance.model);
+  }
+  return points;
+}
+
+void levelScene(SceneHandle& handle, bool keepUp) {
+  const std::optional<GroundPlane> floor = released(
+      [&, scene = handle.snapshot()] { return findFloor(solidCentersOf(*scene), scene->upDirection(), keepUp); });
+  if (!floor) throw Error("the scene has too few solid points to find a floor by; set its floor");
+  handle.edit().up = floor->normal;
+  handle.edit().floor = floor->point;
+}
+
+}  // namespace
+
+void bindLeveling(nb::module_& module) {
+  nb::borrow<nb::class_<SceneHandle>>(module.attr("Scene"))
+      .def_prop_rw(
+          "floor",
+          [](const SceneHandle& scene) {
+            const std::optional<Vec3d>& floor = scene.read().floor;
+            return floor ? std::optional(arrayOf(*floor)) : std::nullopt;
+          },
+          [](SceneHandle& scene, const ArrayLike& value) {
+            const Vec3d floor = checkedVec3(value, "floor");
+            scene.edit().floor = floor;
+          },
+          nb::rv_policy::reference, "A point on the ground, if one is known.")
+      .def_prop_rw(
+          "meters_per_unit", [](const SceneHandle& scene) { return scene.read().metersPerUnit; },
+          [](SceneHandle& scene, double meters) {
+            if (!(std::isnormal(meters) && meters > 0))
+              throw nb::value_error("meters_per_unit must be positive and finite");
+            scene.edit().metersPerUnit = meters;
+          },
+          "The length of a unit, if it is known.")
+      .def_prop_ro(
+          "upright_matrix", [](const SceneHandle& scene) { return arrayOf(uprightFromScene(scene.read())); },
+          nb::rv_policy::reference, "What `upright` bakes in: the floor to the origin, up to +Y and units to meters.")
+      .def("level", levelScene, nb::kw_only(), "keep_up"_a = false,
+           "Sets `up` and `floor` from a ground within 45 degrees of the present up. With no ground, up stays and the\n"
+           "floor is at the lowest dense points. Nothing moves.");
+}
+
+}  // namespace terrazzo::python

@@ -27,6 +27,7 @@ PREFIX ?= /usr/local
 LINT := build/lint
 PYTHON_TOOLS := $(LINT)/python/bin
 VENV := build/venv
+ROBOSUITE := build/robosuite
 WHEEL := build/wheel
 PEERS := benchmarks/peers
 WEB_RENDERER := build/share/terrazzo
@@ -96,7 +97,7 @@ wheel: packages web-renderer
 	$(WHEEL)/tools/bin/pip wheel --disable-pip-version-check --no-deps --wheel-dir $(WHEEL)/bare .
 	PATH="$(abspath $(WHEEL))/tools/bin:$$PATH" auditwheel repair --wheel-dir $(WHEEL) $(WHEEL)/bare/*.whl
 
-test: $(VENV)/.installed all-packages npm-tools
+test: $(VENV)/.installed all-packages npm-tools $(if $(TERRAZZO_DATA),$(ROBOSUITE)/.installed)
 	@$(INSTALL_PACKAGES) $(BROWSER_PACKAGES) libsdl2-dev python3-torch xvfb
 	cmake --preset release --log-level=WARNING -DTERRAZZO_NATIVE=OFF
 	cmake --build build --parallel $(JOBS)
@@ -166,6 +167,11 @@ $(VENV)/.installed: python/requirements-dev.txt
 	@$(INSTALL_PACKAGES) python3-dev python3-numpy python3-venv
 	/usr/bin/python3 -m venv --system-site-packages $(VENV)
 	$(VENV)/bin/pip install --quiet --disable-pip-version-check --requirement $<
+	@touch $@
+
+# A test on real data takes the files of a Panda arm from it, and runs none of its code.
+$(ROBOSUITE)/.installed: | $(VENV)/.installed
+	$(VENV)/bin/pip install --quiet --disable-pip-version-check --no-deps --no-compile --target $(@D) robosuite==1.5.2
 	@touch $@
 
 npm-tools: web-renderer tests/npm/node_modules/.installed tests/viewer/node_modules/.installed

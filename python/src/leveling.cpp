@@ -36,9 +36,10 @@ std::vector<Vec3d> solidCentersOf(const Scene& scene) {
   return points;
 }
 
-void levelScene(SceneHandle& handle, bool keepUp) {
-  const std::optional<GroundPlane> floor = released(
-      [&, scene = handle.snapshot()] { return findFloor(solidCentersOf(*scene), scene->upDirection(), keepUp); });
+void levelScene(SceneHandle& handle, bool refineUp) {
+  const std::optional<GroundPlane> floor = released([&, scene = handle.snapshot()] {
+    return findFloor(solidCentersOf(*scene), scene->upDirection(), scene->up && !refineUp);
+  });
   if (!floor) throw Error("the scene has too few solid points to find a floor by; set its floor");
   handle.edit().up = floor->normal;
   handle.edit().floor = floor->point;
@@ -70,9 +71,9 @@ void bindLeveling(nb::module_& module) {
       .def_prop_ro(
           "upright_matrix", [](const SceneHandle& scene) { return arrayOf(uprightFromScene(scene.read())); },
           nb::rv_policy::reference, "What `upright` bakes in: the floor to the origin, up to +Y and units to meters.")
-      .def("level", levelScene, nb::kw_only(), "keep_up"_a = false,
-           "Sets `up` and `floor` from a ground within 45 degrees of the present up. With no ground, up stays and the\n"
-           "floor is at the lowest dense points. Nothing moves.");
+      .def("level", levelScene, nb::kw_only(), "refine_up"_a = false,
+           "Sets `floor` on the ground, or with none at the lowest dense points. Nothing moves. A ground within 45\n"
+           "degrees also gives `up`, if that has not been set or with `refine_up`.");
 }
 
 }  // namespace terrazzo::python

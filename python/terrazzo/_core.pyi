@@ -592,6 +592,32 @@ class Scene:
         `visible` is (B, N). `out` maps layers to arrays of the caller's, which are then drawn into.
         """
 
+    @property
+    def floor(self) -> Annotated[NDArray[numpy.float64], dict(writable=False)] | None:
+        """A point on the ground, if one is known."""
+
+    @floor.setter
+    def floor(self, arg: numpy.typing.ArrayLike, /) -> None: ...
+
+    @property
+    def meters_per_unit(self) -> float | None:
+        """The length of a unit, if it is known."""
+
+    @meters_per_unit.setter
+    def meters_per_unit(self, arg: float, /) -> None: ...
+
+    @property
+    def upright_matrix(self) -> Annotated[NDArray[numpy.float64], dict(writable=False)]:
+        """
+        What `upright` bakes in: the floor to the origin, up to +Y and units to meters.
+        """
+
+    def level(self, *, refine_up: bool = False) -> None:
+        """
+        Sets `floor` on the ground, or with none at the lowest dense points. Nothing moves. A ground within 45
+        degrees also gives `up`, if that has not been set or with `refine_up`.
+        """
+
 class Light:
     """A light that never changes. Its colour is linear."""
 

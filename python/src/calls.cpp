@@ -32,8 +32,11 @@ class Throttle {
   std::chrono::steady_clock::time_point last_ = std::chrono::steady_clock::now();
 };
 
-// Messages hold the names of files, which need not be UTF-8.
-nb::object textOf(const char* message) { return nb::steal(PyUnicode_DecodeFSDefault(message)); }
+// Every error and warning of the library passes through here. They hold the names of files, which need not be UTF-8.
+nb::object textOf(const char* message) {
+  return nb::module_::import_("terrazzo._keywords")
+      .attr("with_keywords")(nb::steal(PyUnicode_DecodeFSDefault(message)));
+}
 
 template <class Thrown>
 nb::handle addError(nb::module_& module, const char* name, nb::handle base, const char* doc) {

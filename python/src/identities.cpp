@@ -2,7 +2,7 @@
 #include <fmt/format.h>
 
 #include "scene.h"
-#include "terrazzo/scene/evaluate/walk.h"
+#include "terrazzo/scene/evaluate/keep_ids.h"
 #include "terrazzo/scene/file/known_names.h"
 
 namespace terrazzo::python {
@@ -32,13 +32,6 @@ std::shared_ptr<Identity> firstNamed(const Identity& parent, const std::string& 
 }
 
 }  // namespace
-
-void keepIds(std::vector<SceneObject>& objects) {
-  uint32_t next = firstFreeId(objects);
-  forEachObject(objects, [&](SceneObject& object) {
-    if (object.id == 0 && idCount(object) > 0) object.id = std::exchange(next, next + idCount(object));
-  });
-}
 
 SceneHandle::SceneHandle(Scene scene, std::shared_ptr<RendererPool> pool)
     : renderers(std::move(pool)), scene_(std::make_shared<Scene>(std::move(scene))) {

@@ -148,7 +148,7 @@ bool areEqualLights(SceneLight one, const SceneLight& other) {
 
 void bindLights(nb::module_& module) {
   nb::class_<SceneLight> lights(module, "Light", "A light that never changes. Its colour is linear.");
-  auto scenes = nb::borrow<nb::class_<SceneHandle>>(nb::type<SceneHandle>());
+  auto scenes = boundClass<SceneHandle>();
   bindLightMakers(lights, scenes, changedLight);
   bindLightSettings(lights);
   lights.def("__eq__", areEqualLights, nb::is_operator(), nb::sig("def __eq__(self, other: object, /) -> bool"))
@@ -164,11 +164,10 @@ void bindLights(nb::module_& module) {
       },
       [](SceneHandle& scene, const std::vector<SceneLight>& given) { scene.edit().lights = given; },
       "The lights that no object carries. With none at all, a studio light moves with the camera.");
-  nb::borrow<nb::class_<ObjectHandle>>(nb::type<ObjectHandle>())
-      .def_prop_rw(
-          "light", [](const ObjectHandle& object) { return object.read().light; },
-          [](ObjectHandle& object, const std::optional<SceneLight>& light) { object.edit().light = light; },
-          nb::rv_policy::move, "A light in the object's frame, which moves with it.");
+  boundClass<ObjectHandle>().def_prop_rw(
+      "light", [](const ObjectHandle& object) { return object.read().light; },
+      [](ObjectHandle& object, const std::optional<SceneLight>& light) { object.edit().light = light; },
+      nb::rv_policy::move, "A light in the object's frame, which moves with it.");
 }
 
 }  // namespace terrazzo::python

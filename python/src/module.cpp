@@ -19,6 +19,10 @@ NB_MODULE(_core, module) {
   bindLights(module);
   bindStyles(module);
   bindWorlds(module);
+  bindSpace(module);
+  bindFrameOutput(module);
+  bindViewer(module);
+  bindPickles(module);
   bindSurface(module);
   bindLeveling(module);
   bindTraining(module);

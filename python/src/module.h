@@ -16,6 +16,12 @@ namespace terrazzo::python {
 namespace nb = nanobind;
 using nb::literals::operator""_a;  // NOLINT(misc-unused-using-decls)
 
+// Returns a class that an earlier part has bound, to add to it.
+template <class Bound>
+nb::class_<Bound> boundClass() {
+  return nb::borrow<nb::class_<Bound>>(nb::type<Bound>());
+}
+
 void bindCalls(nb::module_& module);
 void bindDevices(nb::module_& module);
 void bindCamera(nb::module_& module);
@@ -28,6 +34,10 @@ void bindScene(nb::module_& module);
 void bindLights(nb::module_& module);
 void bindStyles(nb::module_& module);
 void bindWorlds(nb::module_& module);
+void bindSpace(nb::module_& module);
+void bindFrameOutput(nb::module_& module);
+void bindViewer(nb::module_& module);
+void bindPickles(nb::module_& module);
 void bindSurface(nb::module_& module);
 void bindLeveling(nb::module_& module);
 void bindTraining(nb::module_& module);

@@ -6,6 +6,7 @@
 #include "calls.h"
 #include "camera.h"
 #include "frames.h"
+#include "scene_json.h"
 #include "terrazzo/core/error.h"
 #include "terrazzo/scene/load.h"
 #include "terrazzo/scene/output/convert.h"
@@ -29,20 +30,32 @@ void makeFilesAbsolute(Scene& scene) {
     fix(object.occluder);
     fix(object.subset);
     if (object.surface) fix(object.surface->file);
+    if (object.deform) {
+      ProxySource& source = object.deform->source;
+      for (fs::path* file : {&source.proxy, &source.binding, &source.cameras, &object.deform->to}) fix(*file);
+    }
     if (object.light) fix(object.light->file);
   });
   for (SceneLight& light : scene.lights) fix(light.file);
 }
 
-Scene loadedScene(std::span<const fs::path> paths, bool mayStream) {
+// `mayStream` lets a scene file ask for streaming. As with the commands, a level overrides that.
+Scene loadedScene(std::span<const fs::path> paths, bool mayStream, const SceneKeywords& keywords = {}) {
   const ProgressListener listener = signalListener();
-  Scene scene =
-      released([&] { return mayStream ? loadStreamedScene(paths, {}, listener) : loadScene(paths, listener); });
+  const bool streams = keywords.streaming || (mayStream && !keywords.lod);
+  Scene scene = released([&] {
+    return streams ? loadStreamedScene(paths, keywords.streaming, listener)
+                   : loadScene(paths, listener, {.lod = keywords.lod});
+  });
+  // Of a scene that is built up file by file, no one file has to be streamed.
+  const auto streamer = scene.streamer;
+  if (!mayStream || paths.empty()) scene.streamer.reset();
   warn(loadWarnings(scene));
+  scene.streamer = streamer;
   return scene;
 }
 
-SceneObject objectOf(const Addition& source) {
+SceneObject objectOf(const Addition& source, const SceneKeywords& keywords = {}) {
   if (const auto* model = std::get_if<AnyModel>(&source)) {
     SceneObject object{.name = "model"};
     showModel(object, model->shared);
@@ -55,7 +68,7 @@ SceneObject objectOf(const Addition& source) {
   }
   const auto& given = std::get<fs::path>(source);
   const fs::path path = given.empty() ? given : fs::absolute(given);
-  Scene scene = loadedScene({&path, 1}, false);
+  Scene scene = loadedScene({&path, 1}, false, keywords);
   if (scene.objects.size() == 1 && scene.objects.front().file == path) return std::move(scene.objects.front());
   return {.name = (path.has_filename() ? path : path.parent_path()).filename().string(),
           .file = fs::is_directory(path) ? path / kFolderScene : path,
@@ -68,8 +81,31 @@ std::string freeName(const Scene& scene, const std::string& wanted) {
   return name;
 }
 
+Streaming checkedStreaming(nb::handle given) {
+  Streaming streaming;
+  readAsJson(given, "streaming", [&](const JsonField& field) { streaming = scene_file::readStreaming(field); });
+  return streaming;
+}
+
+std::optional<JsonObject> streamingOf(const SceneHandle& scene) {
+  if (!scene.read().streamer) return std::nullopt;
+  return nb::borrow<nb::dict>(fromJson(scene_file::written(scene.read().streaming.value_or(Streaming()))));
+}
+
+void setStreaming(SceneHandle& scene, const JsonObject& given) {
+  if (!scene.read().streamer)
+    throw nb::value_error("this scene was loaded whole; open it with Scene(..., streaming={})");
+  const Streaming streaming = checkedStreaming(given);
+  scene.edit().streaming = streaming;
+}
+
 void makeScene(SceneHandle* self, const nb::args& inputs, const std::optional<ArrayLike>& background,
-               const std::string& backend, std::optional<int> gpu) {
+               const std::string& backend, std::optional<int> gpu, std::optional<int> lod,
+               const std::optional<JsonObject>& streaming) {
+  if (lod && streaming) throw nb::value_error("lod names one level for all, so it does not go with streaming");
+  if (lod && *lod < 0) throw nb::value_error("lod must be 0 or more");
+  const SceneKeywords keywords{backend, gpu, lod,
+                               streaming ? std::optional(checkedStreaming(*streaming)) : std::nullopt};
   std::vector<fs::path> paths;
   std::vector<AnyModel> models;
   for (const nb::handle input : inputs) {
@@ -81,7 +117,7 @@ void makeScene(SceneHandle* self, const nb::args& inputs, const std::optional<Ar
     }
   }
   auto renderers = std::make_shared<RendererPool>(backend, gpu);
-  Scene scene = loadedScene(paths, true);
+  Scene scene = loadedScene(paths, true, keywords);
   makeFilesAbsolute(scene);
   for (const AnyModel& model : models) {
     SceneObject object = objectOf(model);
@@ -90,6 +126,7 @@ void makeScene(SceneHandle* self, const nb::args& inputs, const std::optional<Ar
   }
   if (background) scene.background = checkedColor(*background, "background");
   new (self) SceneHandle(std::move(scene), std::move(renderers));
+  self->keywords = keywords;
 }
 
 bool holds(SceneHandle& scene, const NameOrObject& object) {
@@ -102,7 +139,7 @@ ObjectHandle addObject(SceneHandle& scene, const std::optional<Addition>& source
                        const std::optional<std::string>& name, const std::optional<NameOrObject>& parent,
                        const std::optional<ArrayLike>& translation, const std::optional<ArrayLike>& rotation,
                        const std::optional<ArrayLike>& scale) {
-  SceneObject object = source ? objectOf(*source) : SceneObject{.name = "group"};
+  SceneObject object = source ? objectOf(*source, SceneKeywords(scene.keywords)) : SceneObject{.name = "group"};
   if (name && (name->empty() || scene.read().find(*name) != nullptr))
     throw nb::value_error(fmt::format("the name '{}' is {}", *name, name->empty() ? "empty" : "taken").c_str());
   if (name || !object.name.empty()) object.name = name ? *name : freeName(scene.read(), object.name);
@@ -210,11 +247,16 @@ std::shared_ptr<const Scene> sceneOf(const Source& source) {
 void bindScene(nb::module_& module) {
   const auto color = nb::make_tuple("color");
   nb::class_<SceneHandle>(module, "Scene", "A tree of placed models, to change freely between frames.")
-      .def("__init__", makeScene, "inputs"_a, "background"_a = nb::none(), "backend"_a = "cpu", "gpu"_a = nb::none(),
-           nb::sig("def __init__(self, *inputs: str | os.PathLike | Model, "
-                   "background: numpy.typing.ArrayLike | None = None, backend: str = 'cpu', "
-                   "gpu: int | None = None) -> None"),
-           "Takes model files, scene files, runs' folders and models. The files' objects come first.")
+      .def(
+          "__init__", makeScene, "inputs"_a, "background"_a = nb::none(), "backend"_a = "cpu", "gpu"_a = nb::none(),
+          "lod"_a = nb::none(), "streaming"_a = nb::none(),
+          nb::sig("def __init__(self, *inputs: str | os.PathLike | Model, "
+                  "background: numpy.typing.ArrayLike | None = None, backend: str = 'cpu', "
+                  "gpu: int | None = None, lod: int | None = None, streaming: dict[str, float] | None = None) -> None"),
+          "Takes model files, scene files, runs' folders and models. The files' objects come first.\n"
+          "A streamed SOG is loaded whole at the level `lod`, or with `streaming` as each camera needs it.")
+      .def_prop_rw("streaming", streamingOf, setStreaming,
+                   "Its budget, spacing and cache_mb, where they are not the defaults. None if it was loaded whole.")
       .def(
           "__getitem__", [](SceneHandle& scene, const std::string& name) { return ObjectHandle(scene, name); },
           "name"_a, "The first object of that name, parents before children.")
@@ -259,6 +301,8 @@ void bindScene(nb::module_& module) {
           "set_backend",
           [](SceneHandle& scene, const std::string& backend, std::optional<int> gpu) {
             scene.renderers = std::make_shared<RendererPool>(backend, gpu);
+            scene.keywords.backend = backend;
+            scene.keywords.gpu = gpu;
           },
           "backend"_a, nb::kw_only(), "gpu"_a = nb::none(),
           "`backend` is cpu, gpu, auto or reference. `gpu` is an index among `devices().gpus`.")

@@ -24,6 +24,14 @@ struct Identity {
   std::vector<std::shared_ptr<Identity>> children;
 };
 
+// The keywords that a scene was opened with.
+struct SceneKeywords {
+  std::string backend = "cpu";
+  std::optional<int> gpu;
+  std::optional<int> lod;
+  std::optional<Streaming> streaming;
+};
+
 // terrazzo.Scene. The GIL guards it. A call that releases the GIL takes a snapshot first, and a change made meanwhile
 // goes to a copy, so one thread can move objects while another draws.
 class SceneHandle {
@@ -44,6 +52,8 @@ class SceneHandle {
   void remove(ObjectPath path);
 
   const std::shared_ptr<Identity>& identityAt(const ObjectPath& path) const;
+
+  SceneKeywords keywords;
 
   // A call that draws holds on to these, since another thread may choose another back end meanwhile.
   std::shared_ptr<RendererPool> renderers;
@@ -90,9 +100,6 @@ ObjectHandle objectIn(SceneHandle& scene, const NameOrObject& object);
 // The objects directly below `parent`.
 using ObjectTuple = nb::typed<nb::tuple, ObjectHandle, nb::ellipsis>;
 ObjectTuple childrenAt(SceneHandle& scene, ObjectPath parent);
-
-// Stores each automatic id as its object's own, so that a change to one object moves no other's.
-void keepIds(std::vector<SceneObject>& objects);
 
 // Each setter removes the keyframes that would override it. A scale may be one number.
 void setTranslation(SceneObject& object, const ArrayLike& value);

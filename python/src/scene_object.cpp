@@ -7,7 +7,7 @@
 #include "calls.h"
 #include "scene.h"
 #include "terrazzo/scene/deform/deformer.h"
-#include "terrazzo/scene/evaluate/walk.h"
+#include "terrazzo/scene/evaluate/keep_ids.h"
 #include "terrazzo/scene/file/subset_file.h"
 #include "terrazzo/scene/scene_file.h"
 
@@ -176,6 +176,8 @@ void bindSceneObject(nb::module_& module) {
                            "translation, or by a 4x4 matrix. To set a value ends that value's keyframes.")
       .def_prop_ro("name", &ObjectHandle::name)
       .def_prop_rw("id", idOf, setId, "Its value in the id layer, which objects may share; 0 for a group.")
+      .def_prop_ro("file",
+                   [](Self self) { return self.read().file.empty() ? std::nullopt : std::optional(self.read().file); })
       .def_prop_ro("parent", parentOf)
       .def_prop_ro("children", [](Self self) { return childrenAt(self.owner(), self.path()); })
       .def(

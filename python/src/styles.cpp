@@ -41,7 +41,7 @@ void setCutouts(ObjectHandle& handle, const nb::typed<nb::sequence, JsonObject>&
 
 void bindStyles(nb::module_& /*module*/) {
   using Self = const ObjectHandle&;
-  auto objects = nb::borrow<nb::class_<ObjectHandle>>(nb::type<ObjectHandle>());
+  auto objects = boundClass<ObjectHandle>();
   const auto factor = [&](const char* name, float Style::*value, Track<double> ObjectKeyframes::*keys) {
     objects.def_prop_rw(
         name, [value](Self self) { return self.read().style.*value; },

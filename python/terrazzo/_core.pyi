@@ -150,6 +150,12 @@ class Camera:
 
     def __repr__(self) -> str: ...
 
+    def __reduce__(self) -> tuple[Any, ...]: ...
+
+    def __copy__(self) -> Camera: ...
+
+    def __deepcopy__(self, arg: dict[int, Any], /) -> Camera: ...
+
 def load_cameras(path: str | os.PathLike) -> list[Camera]:
     """
     The cameras of a transforms.json, an INRIA cameras.json or a COLMAP model, or of a folder with one.
@@ -200,6 +206,12 @@ class Gaussians(Model):
     def replace(self, *, positions: numpy.typing.ArrayLike | None = None, log_scales: numpy.typing.ArrayLike | None = None, rotations: numpy.typing.ArrayLike | None = None, opacity_logits: numpy.typing.ArrayLike | None = None, sh: numpy.typing.ArrayLike | None = None) -> Gaussians:
         """A new model with these arrays in place of its own."""
 
+    def __reduce__(self) -> tuple[Any, ...]: ...
+
+    def __copy__(self) -> Gaussians: ...
+
+    def __deepcopy__(self, arg: dict[int, Any], /) -> Gaussians: ...
+
 class TriangleSplats(Model):
     """Soft triangles. A sigma near 0 is solid, and 1 is a pyramid."""
 
@@ -226,6 +238,12 @@ class TriangleSplats(Model):
 
     def replace(self, *, positions: numpy.typing.ArrayLike | None = None, sigmas: numpy.typing.ArrayLike | None = None, opacity_logits: numpy.typing.ArrayLike | None = None, sh: numpy.typing.ArrayLike | None = None) -> TriangleSplats:
         """A new model with these arrays in place of its own."""
+
+    def __reduce__(self) -> tuple[Any, ...]: ...
+
+    def __copy__(self) -> TriangleSplats: ...
+
+    def __deepcopy__(self, arg: dict[int, Any], /) -> TriangleSplats: ...
 
 class Mesh(Model):
     """Triangles of one material. Its length is the number of triangles."""
@@ -260,6 +278,12 @@ class Mesh(Model):
     def replace(self, *, positions: numpy.typing.ArrayLike | None = None, triangles: numpy.typing.ArrayLike | None = None, normals: numpy.typing.ArrayLike | None = None, colors: numpy.typing.ArrayLike | None = None, uvs: numpy.typing.ArrayLike | None = None) -> Mesh:
         """A new model with these arrays in place of its own."""
 
+    def __reduce__(self) -> tuple[Any, ...]: ...
+
+    def __copy__(self) -> Mesh: ...
+
+    def __deepcopy__(self, arg: dict[int, Any], /) -> Mesh: ...
+
 class PointCloud(Model):
     """Points of no size, as a scanner gives them."""
 
@@ -283,11 +307,23 @@ class PointCloud(Model):
     def replace(self, *, positions: numpy.typing.ArrayLike | None = None, normals: numpy.typing.ArrayLike | None = None, colors: numpy.typing.ArrayLike | None = None) -> PointCloud:
         """A new model with these arrays in place of its own."""
 
+    def __reduce__(self) -> tuple[Any, ...]: ...
+
+    def __copy__(self) -> PointCloud: ...
+
+    def __deepcopy__(self, arg: dict[int, Any], /) -> PointCloud: ...
+
 class Anchors(Model):
     """Neural anchors, which decode their splats for each view."""
 
     @property
     def positions(self) -> Annotated[NDArray[numpy.float32], dict(writable=False)]: ...
+
+    def __reduce__(self) -> tuple[Any, ...]: ...
+
+    def __copy__(self) -> Anchors: ...
+
+    def __deepcopy__(self, arg: dict[int, Any], /) -> Anchors: ...
 
 class DifferentiableFrame:
     """Private to terrazzo.torch."""
@@ -321,6 +357,12 @@ class Binding:
     def deformed(self, vertices: numpy.typing.ArrayLike) -> Model:
         """A new model, as the proxy carries it to `vertices`."""
 
+    def __reduce__(self) -> tuple[Any, ...]: ...
+
+    def __copy__(self) -> Binding: ...
+
+    def __deepcopy__(self, arg: dict[int, Any], /) -> Binding: ...
+
 class Frame:
     """The layers that were drawn, as arrays that are the caller's to keep."""
 
@@ -348,6 +390,16 @@ class Frame:
     def id(self) -> NDArray[numpy.uint32]:
         """(H, W): the object that stops half of the light, or 0."""
 
+    def save(self, path: str | os.PathLike) -> list[pathlib.Path]:
+        """
+        Writes the colour to a PNG, JPEG or EXR, and the other layers beside it. Each view of a batch has its
+        indices after the name. Returns the files.
+        """
+
+    def __repr__(self) -> str: ...
+
+    def __reduce__(self) -> tuple[Any, ...]: ...
+
 class SceneObject:
     """
     An object of a scene. It is placed in its parent by scale, rotation (x, y, z, w) and
@@ -363,6 +415,9 @@ class SceneObject:
 
     @id.setter
     def id(self, arg: int, /) -> None: ...
+
+    @property
+    def file(self) -> pathlib.Path | None: ...
 
     @property
     def parent(self) -> SceneObject | None: ...
@@ -486,13 +541,33 @@ class SceneObject:
     @cutouts.setter
     def cutouts(self, arg: Sequence[dict[str, Any]], /) -> None: ...
 
+    def world_matrix(self, time: float = 0.0) -> Annotated[NDArray[numpy.float64], dict(writable=False)]:
+        """From its frame to the world's, with its parents and all keyframes."""
+
+    def bounds(self, time: float = 0.0) -> Annotated[NDArray[numpy.float64], dict(writable=False)] | None:
+        """
+        As Scene.bounds(), of the object and its children, even while it is hidden.
+        """
+
+    def __reduce__(self) -> tuple[Any, ...]: ...
+
 class Scene:
     """A tree of placed models, to change freely between frames."""
 
-    def __init__(self, *inputs: str | os.PathLike | Model, background: numpy.typing.ArrayLike | None = None, backend: str = 'cpu', gpu: int | None = None) -> None:
+    def __init__(self, *inputs: str | os.PathLike | Model, background: numpy.typing.ArrayLike | None = None, backend: str = 'cpu', gpu: int | None = None, lod: int | None = None, streaming: dict[str, float] | None = None) -> None:
         """
         Takes model files, scene files, runs' folders and models. The files' objects come first.
+        A streamed SOG is loaded whole at the level `lod`, or with `streaming` as each camera needs it.
         """
+
+    @property
+    def streaming(self) -> dict[str, Any] | None:
+        """
+        Its budget, spacing and cache_mb, where they are not the defaults. None if it was loaded whole.
+        """
+
+    @streaming.setter
+    def streaming(self, arg: dict[str, Any], /) -> None: ...
 
     def __getitem__(self, name: str) -> SceneObject:
         """The first object of that name, parents before children."""
@@ -597,26 +672,37 @@ class Scene:
         """A point on the ground, if one is known."""
 
     @floor.setter
-    def floor(self, arg: numpy.typing.ArrayLike, /) -> None: ...
+    def floor(self, arg: numpy.typing.ArrayLike | None, /) -> None: ...
 
     @property
-    def meters_per_unit(self) -> float | None:
-        """The length of a unit, if it is known."""
+    def north(self) -> Annotated[NDArray[numpy.float64], dict(writable=False)] | None:
+        """The direction of north, if it is known."""
+
+    @north.setter
+    def north(self, arg: numpy.typing.ArrayLike | None, /) -> None: ...
+
+    @property
+    def meters_per_unit(self) -> float | None: ...
 
     @meters_per_unit.setter
-    def meters_per_unit(self, arg: float, /) -> None: ...
+    def meters_per_unit(self, arg: float | None, /) -> None: ...
 
-    @property
-    def upright_matrix(self) -> Annotated[NDArray[numpy.float64], dict(writable=False)]:
+    def bounds(self, time: float = 0.0) -> Annotated[NDArray[numpy.float64], dict(writable=False)] | None:
         """
-        What `upright` bakes in: the floor to the origin, up to +Y and units to meters.
+        The lowest and the highest corner, (2, 3), of the world's box round the visible objects' vertices, points
+        and centres of splats. None if there are none.
         """
 
-    def level(self, *, refine_up: bool = False) -> None:
+    def view(self, *, host: str = '127.0.0.1', port: int | None = None, browser: bool = True) -> Viewer:
         """
-        Sets `floor` on the ground, or with none at the lowest dense points. Nothing moves. A ground within 45
-        degrees also gives `up`, if that has not been set or with `refine_up`.
+        Opens the viewer in a browser, and returns at once. The page follows every change to the scene.
         """
+
+    def __reduce__(self) -> tuple[Any, ...]: ...
+
+    def __copy__(self) -> Scene: ...
+
+    def __deepcopy__(self, arg: dict[int, Any], /) -> Scene: ...
 
 class Light:
     """A light that never changes. Its colour is linear."""
@@ -682,6 +768,30 @@ class Light:
     def __eq__(self, other: object, /) -> bool: ...
 
     def __hash__(self) -> int: ...
+
+    def __repr__(self) -> str: ...
+
+    def __reduce__(self) -> tuple[Any, ...]: ...
+
+    def __copy__(self) -> Light: ...
+
+    def __deepcopy__(self, arg: dict[int, Any], /) -> Light: ...
+
+class Viewer:
+    """Serves a scene's page until it is closed or the program ends."""
+
+    @property
+    def address(self) -> str:
+        """The URL to open, with its access token."""
+
+    def close(self) -> None: ...
+
+    def wait(self) -> None:
+        """Returns when another thread closes it. Ctrl-C interrupts it."""
+
+    def __enter__(self) -> Viewer: ...
+
+    def __exit__(self, *details: object) -> None: ...
 
     def __repr__(self) -> str: ...
 

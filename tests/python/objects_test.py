@@ -1,7 +1,7 @@
 """Handles, placements, styles and lights of a scene's objects."""
 
 import json
-import unittest
+import pickle
 
 import numpy as np
 from numpy.testing import assert_allclose, assert_array_equal
@@ -60,7 +60,7 @@ class Handles(InFolder):
                 item.id = value
 
 
-class Placements(unittest.TestCase):
+class Placements(InFolder):
     def test_rotation_and_scale_follow_a_matrix(self):
         item = tz.Scene().add()
         item.matrix = [[0, -3, 0, 5], [2, 0, 0, 6], [0, 0, 4, 7], [0, 0, 0, 1]]
@@ -72,6 +72,49 @@ class Placements(unittest.TestCase):
         assert_allclose(item.matrix[:3], [[1, 0, 0, 5], [0, 1, 0, 6], [0, 0, 1, 7]], atol=1e-9)
         item.matrix = np.diag([1, -2, 1, 1])
         assert_allclose([*item.scale, *item.rotation], [1, -2, 1, 0, 0, 0, 1], atol=1e-9)
+
+    def test_world_matrices_and_bounds_follow_parents_and_keyframes(self):
+        square(0).save(self.folder / "square.ply")
+        keys = {"translation": {"times": [0, 2], "values": [[0, 0, 0], [0, 0, 8]]}}
+        tile = {"name": "tile", "file": "square.ply", "keyframes": keys}
+        (self.folder / "s.json").write_text(
+            json.dumps({"objects": [{"translation": [5, 0, 0], "scale": 2, "children": [tile]}]})
+        )
+        scene = tz.Scene(self.folder / "s.json", splats([[-7, 0, 0]]))
+        assert_allclose(scene["tile"].world_matrix(1)[:3], [[2, 0, 0, 5], [0, 2, 0, 0], [0, 0, 2, 8]])
+        assert_allclose(scene.bounds(1), [[-7, -2, 0], [7, 2, 8]])
+        scene["tile"].visible = False
+        assert_allclose(scene["tile"].bounds(1), [[3, -2, 8], [7, 2, 8]])
+        assert_allclose(scene.bounds(), [[-7, 0, 0]] * 2)
+        self.assertIsNone(tz.Scene().bounds())
+
+    def test_floor_north_and_meters_stand_a_scene_upright(self):
+        scene = tz.Scene(square(4))
+        self.assertEqual((scene.floor, scene.north, scene.meters_per_unit), (None, None, None))
+        scene.up, scene.floor, scene.north, scene.meters_per_unit = (0, 0, 1), (0, 0, 3), (0, 1, 0), 2
+        scene.save(self.folder / "level.glb", upright=True)
+        assert_allclose(tz.Scene(self.folder / "level.glb").bounds(), [[-2, 2, -2], [2, 2, 2]], atol=1e-5)
+        scene.floor = None
+        self.assertIsNone(scene.floor)
+
+
+class Levels(InFolder):
+    def test_a_level_is_loaded_whole_or_streamed_to_a_budget(self):
+        path = self.folder / "ball" / "lod-meta.json"
+        ball(4000).save(path)
+        self.assertAlmostEqual(len(tz.Scene(path, lod=1)["ball"].model), 2000, delta=100)
+        camera = tz.Camera.look_at((0, 0, 3), (0, 0, 0), width=128, height=128)
+        exact = tz.Scene(path).render(camera).color.astype(float)
+        streamed = tz.Scene(streaming={"budget": 10})
+        streamed.add(path)
+        for scene in (pickle.loads(pickle.dumps(streamed)), streamed):
+            self.assertEqual(scene.streaming, {"budget": 10})
+            self.assertGreater(np.abs(scene.render(camera).color - exact).mean(), 1)
+            scene.streaming = {"spacing": 0.01}
+            self.assertLess(np.abs(scene.render(camera).color - exact).mean(), 0.1)
+        for keywords in ({"lod": 1, "streaming": {}}, {"streaming": {"budget": 0}}):
+            with self.assertRaisesRegex(ValueError, "streaming"):
+                tz.Scene(path, **keywords)
 
 
 class Styles(InFolder):

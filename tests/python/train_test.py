@@ -12,7 +12,7 @@ from PIL import Image
 import terrazzo as tz
 
 
-class Training(unittest.TestCase):
+class Dataset(unittest.TestCase):
     def setUp(self):
         self.data = Path(self.enterContext(tempfile.TemporaryDirectory()))
         self.run_folder = self.data / "run"
@@ -27,6 +27,18 @@ class Training(unittest.TestCase):
 
     def train(self, **options):
         return tz.train(self.data, self.run_folder, iterations=100, budget=100, sh_degree=0, **options)
+
+
+class Training(Dataset):
+    def test_messages_name_keywords_and_keep_the_names_of_files(self):
+        with self.assertRaisesRegex(tz.Error, '^offsets= and proxy= need method="anchors"$'):
+            self.train(offsets=3)
+        with self.assertRaisesRegex(tz.Error, "proxy_margin= and proxy_growth=False need proxy="):
+            self.train(proxy_growth=False)
+        with self.assertWarnsRegex(UserWarning, "so depth_weight= does nothing"):
+            self.train(depth_weight=0.1, callback=lambda step: False)
+        with self.assertRaisesRegex(tz.FileError, "take --resume 2.ply"):
+            tz.Scene("take --resume 2.ply")
 
     def test_a_callback_watches_and_stops_a_run_that_then_resumes(self):
         steps = []

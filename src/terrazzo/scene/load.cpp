@@ -17,6 +17,7 @@
 #include "terrazzo/scene/evaluate/walk.h"
 #include "terrazzo/scene/file/backdrop_record.h"
 #include "terrazzo/scene/file/includes.h"
+#include "terrazzo/scene/file/load_tree.h"
 #include "terrazzo/scene/file/subset_file.h"
 #include "terrazzo/scene/stream/streamer.h"
 #include "terrazzo/scene/surface/stand_ins.h"
@@ -164,13 +165,9 @@ void loadModel(const std::vector<Request>& group, bool streams, const LoadOption
 
 enum class Streams { Never, IfFileAsks, Always };
 
-Scene loadInputs(std::span<const fs::path> inputs, Streams when, const ProgressListener& listener,
-                 const LoadOptions& options) {
-  // Every scene file is read before any model, so that a mistake in one is reported at once.
-  SceneReader reader(options.context);
-  std::vector<std::shared_ptr<Scene>> parts;
-  for (const fs::path& input : inputs) parts.push_back(reader.readInput(input));
-
+// Every scene file has been read before any model is, so that a mistake in one is reported at once.
+Scene loadParts(const SceneReader& reader, const std::vector<std::shared_ptr<Scene>>& parts, Streams when,
+                const ProgressListener& listener, const LoadOptions& options) {
   RequestsByFile requests(options);
   StandIns standIns(listener, options);
   std::map<fs::path, std::shared_ptr<const Occluder>> occluders;
@@ -221,7 +218,21 @@ Scene loadInputs(std::span<const fs::path> inputs, Streams when, const ProgressL
   return scene;
 }
 
+Scene loadInputs(std::span<const fs::path> inputs, Streams when, const ProgressListener& listener,
+                 const LoadOptions& options) {
+  SceneReader reader(options.context);
+  std::vector<std::shared_ptr<Scene>> parts;
+  for (const fs::path& input : inputs) parts.push_back(reader.readInput(input));
+  return loadParts(reader, parts, when, listener, options);
+}
+
 }  // namespace
+
+Scene loadTree(Scene tree, const std::string& name, const ProgressListener& listener, const LoadOptions& options) {
+  SceneReader reader(options.context);
+  const std::shared_ptr<Scene> part = reader.readTree(std::move(tree), name);
+  return loadParts(reader, {part}, options.lod ? Streams::Never : Streams::IfFileAsks, listener, options);
+}
 
 Scene loadScene(std::span<const fs::path> inputs, const ProgressListener& listener, const LoadOptions& options) {
   return loadInputs(inputs, Streams::Never, listener, options);

@@ -3,7 +3,7 @@
 
 #include "terrazzo/core/error.h"
 #include "terrazzo/io/support/text.h"
-#include "terrazzo/scene/evaluate/walk.h"
+#include "terrazzo/scene/evaluate/keep_ids.h"
 #include "terrazzo/scene/scene.h"
 
 namespace terrazzo {
@@ -32,17 +32,6 @@ Found<Objects> require(Objects& objects, std::string_view name) {
   const Found<Objects> found = search(objects, name);
   if (found.siblings == nullptr) throw Error(fmt::format("the scene has no object named {}", excerpt(name)));
   return found;
-}
-
-// Stores each object's automatic id as its explicit id, so that changing the tree does not change it.
-void keepIds(Objects& objects) {
-  uint32_t next = firstFreeId(objects);
-  forEachObject(objects, [&](SceneObject& object) {
-    if (const uint32_t count = idCount(object); object.id == 0 && count > 0) {
-      object.id = next;
-      next += count;
-    }
-  });
 }
 
 }  // namespace

@@ -101,6 +101,16 @@ Written poseOf(const Camera& camera) {
 
 Written levelOf(const Scene& scene) { return columnsOf(glm::inverse(uprightFromScene(scene))); }
 
+Written descriptionOf(const Scene& scene, int64_t revision) {
+  std::vector<std::string> cameraNames;
+  for (const NamedCamera& camera : scene.cameras()) cameraNames.push_back(camera.name);
+  return {{"revision", revision},
+          {"up", written(scene.upDirection())},
+          {"level", levelOf(scene)},
+          {"duration", scene.duration()},
+          {"cameraNames", cameraNames}};
+}
+
 DeviceReport Painter::device() const {
   const std::scoped_lock lock(mutex_);
   return renderer_->device();

@@ -39,4 +39,7 @@ Written poseOf(const Camera& camera);
 // Returns the axes and the origin of the levelled scene in the world, in that form too.
 Written levelOf(const Scene& scene);
 
+// Returns what any page is told of its scene.
+Written descriptionOf(const Scene& scene, int64_t revision);
+
 }  // namespace terrazzo::viewer

@@ -90,27 +90,20 @@ std::shared_ptr<const ScenePage::Published> ScenePage::published() const {
 
 void ScenePage::publish() {
   const Scene& scene = *editor_.scene();
-  std::vector<std::string> cameraNames;
-  for (const NamedCamera& camera : scene.cameras()) cameraNames.push_back(camera.name);
   Written clips = Written::object();
   listClips(scene.objects, "", clips);
-  Written description{{"revision", ++revision_},
-                      {"up", written(scene.upDirection())},
-                      {"level", levelOf(scene)},
-                      {"duration", scene.duration()},
-                      {"cameraNames", cameraNames},
-                      {"editing",
-                       {{"document", editor_.document()},
-                        {"clips", clips},
-                        {"selectedSplats", countOf(editor_.selection())},
-                        {"usualSplatRadius", usualSplatRadius(scene)},
-                        {"greeting", greeting_},
-                        {"name", exportName_},
-                        {"file", editor_.file().string()},
-                        {"isUnsaved", editor_.hasUnsavedChanges()},
-                        {"canUndo", editor_.canUndo()},
-                        {"canRedo", editor_.canRedo()},
-                        {"maxUploadBytes", maxUploadBytes_}}}};
+  Written description = descriptionOf(scene, ++revision_);
+  description["editing"] = {{"document", editor_.document()},
+                            {"clips", clips},
+                            {"selectedSplats", countOf(editor_.selection())},
+                            {"usualSplatRadius", usualSplatRadius(scene)},
+                            {"greeting", greeting_},
+                            {"name", exportName_},
+                            {"file", editor_.file().string()},
+                            {"isUnsaved", editor_.hasUnsavedChanges()},
+                            {"canUndo", editor_.canUndo()},
+                            {"canRedo", editor_.canRedo()},
+                            {"maxUploadBytes", maxUploadBytes_}};
   const std::scoped_lock lock(publishedMutex_);
   published_ = std::make_shared<const Published>(
       Published{editor_.scene(), editor_.selection(), std::move(description), revision_, editor_.hasUnsavedChanges()});

@@ -6,6 +6,7 @@
 #include "terrazzo/scene/file/includes.h"
 #include "terrazzo/scene/file/run_input.h"
 #include "terrazzo/scene/scene_file.h"
+#include "terrazzo/viewer/live_page.h"
 #include "terrazzo/viewer/new_folder.h"
 #include "terrazzo/viewer/scene_page.h"
 #include "terrazzo/viewer/training_page.h"
@@ -34,11 +35,12 @@ struct Viewer::Parts {
   explicit Parts(const ViewerOptions& options) : device(options.device), server(options) {}
 
   void requireUnused() const {
-    if (scene || training) throw Error("a viewer shows one scene or one run");
+    if (scene || live || training) throw Error("a viewer shows one scene or one run");
   }
 
   DeviceChoice device;
   std::optional<viewer::ScenePage> scene;
+  std::optional<viewer::LivePage> live;
   std::optional<viewer::TrainingPage> training;
   viewer::Server server;  // last, so that it stops before what it calls is gone
 };
@@ -63,7 +65,15 @@ void Viewer::show(const Scene& scene, const std::filesystem::path& file, const L
 
 bool Viewer::hasUnsavedChanges() const { return parts_->scene && parts_->scene->hasUnsavedChanges(); }
 
-DeviceReport Viewer::device() const { return parts_->scene ? parts_->scene->device() : Renderer::create()->device(); }
+void Viewer::showLive(std::function<std::shared_ptr<const Scene>()> latest) {
+  parts_->requireUnused();
+  parts_->server.start(parts_->live.emplace(std::move(latest), parts_->device).routes());
+}
+
+DeviceReport Viewer::device() const {
+  if (parts_->live) return parts_->live->device();
+  return parts_->scene ? parts_->scene->device() : Renderer::create()->device();
+}
 
 TrainOptions Viewer::follow(TrainOptions options) {
   parts_->requireUnused();

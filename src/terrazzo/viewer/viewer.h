@@ -2,6 +2,7 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <span>
@@ -13,7 +14,7 @@
 
 namespace terrazzo {
 
-// Serves one page from its own threads, from the call of show() or follow() until it is destroyed.
+// Serves one page from its own threads, from the call of show(), showLive() or follow() until it is destroyed.
 class Viewer {
  public:
   // Binds the port, or throws Error.
@@ -29,6 +30,10 @@ class Viewer {
   void show(const Scene& scene, const std::filesystem::path& file, const LoadOptions& loading = {},
             const std::string& greeting = {});
   bool hasUnsavedChanges() const;
+
+  // Shows a scene that the program goes on changing, and that the page cannot edit. The server's threads call `latest`,
+  // one at a time. A scene that it has returned must never change: the page draws again when it returns another.
+  void showLive(std::function<std::shared_ptr<const Scene>()> latest);
 
   // Describes the device that draws the next frame.
   DeviceReport device() const;

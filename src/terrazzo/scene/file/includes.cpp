@@ -36,6 +36,14 @@ std::shared_ptr<Scene> SceneReader::readInput(const fs::path& input) {
   return scenes_.emplace_back(Read{std::make_shared<Scene>(scene), ""}).scene;
 }
 
+std::shared_ptr<Scene> SceneReader::readTree(Scene tree, const std::string& name) {
+  open_ = {name};
+  auto scene = std::make_shared<Scene>(std::move(tree));
+  scenes_.push_back({scene, chain()});
+  readIncludes(scene->objects, 0);
+  return scene;
+}
+
 // `depth` is that of the object that includes it.
 SceneReader::Included SceneReader::readScene(const fs::path& path, int depth) {
   std::shared_ptr<Scene> scene;

@@ -30,6 +30,9 @@ class SceneReader {
   // A model file gives a scene of one object. Throws FileError, also for a cycle and at the limits of scene_file.h.
   std::shared_ptr<Scene> readInput(const std::filesystem::path& input);
 
+  // The same for a scene that is in no file. Errors call it `name`.
+  std::shared_ptr<Scene> readTree(Scene tree, const std::string& name);
+
   // Returns every scene read so far. A file that is included several times appears once.
   const std::vector<Read>& scenes() const { return scenes_; }
 

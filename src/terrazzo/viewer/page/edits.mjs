@@ -16,7 +16,9 @@ const shapeOf = (objects = []) => objects.map(({ file, children }) => [file, sha
 /** @param {Description} scene */
 function adopt(scene) {
   if (scene === state.scene) return;
-  const [before, after] = [state.scene, scene].map(({ editing }) => JSON.stringify(shapeOf(editing?.document.objects)));
+  const [before, after] = [state.scene, scene].map(({ editing, cameraNames }) =>
+    JSON.stringify(editing ? shapeOf(editing.document.objects) : cameraNames),
+  );
   let { through } = state;
   if (before !== after) {
     ++treeChanges;

@@ -58,7 +58,7 @@ async function save() {
 /** @type {(route: string, request: object, extension: string) => Promise<void>} */
 async function download(route, request, extension) {
   const { head, bytes } = await during('Exporting', exchange(route, request));
-  const stem = state.scene.editing?.name ?? 'training';
+  const stem = state.scene.editing?.name ?? (state.scene.isLive ? 'scene' : 'training');
   const link = html('a', { href: URL.createObjectURL(new Blob([bytes])), download: `${stem}.${extension}` });
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);

@@ -20,6 +20,7 @@ import { startTree } from './tree.mjs';
 import { findFirstView, startViews } from './views.mjs';
 
 const MILLISECONDS_BETWEEN = 700;
+const MILLISECONDS_WHEN_LIVE = 30;
 const PATIENCE_SECONDS = 4;
 const HANGS = 'The viewer does not answer. It is stopped or very busy, or the tunnel to it has stalled.';
 
@@ -52,6 +53,8 @@ function follow(status) {
   }
 }
 
+const isWatchingLive = () => state.scene.isLive && !document.hidden && part('lost').hidden;
+
 async function keepAsking() {
   try {
     follow(await ifSlow(call('status'), PATIENCE_SECONDS, () => showLoss(HANGS)));
@@ -61,7 +64,7 @@ async function keepAsking() {
   }
   if (state.status.training?.ending)
     tell('The run has ended, and its viewer with it. To look on, give its folder to terrazzo view.');
-  else setTimeout(keepAsking, MILLISECONDS_BETWEEN);
+  else setTimeout(keepAsking, isWatchingLive() ? MILLISECONDS_WHEN_LIVE : MILLISECONDS_BETWEEN);
 }
 
 for (const start of [

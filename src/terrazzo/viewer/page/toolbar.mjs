@@ -7,8 +7,8 @@ import { state, update, watch } from './state.mjs';
 const tools = [...document.querySelectorAll('button')].filter((each) => each.dataset.tool);
 
 function drawTitle() {
-  const { editing } = state.scene;
-  const title = editing?.file.split('/').pop() ?? 'Training';
+  const { editing, isLive } = state.scene;
+  const title = editing?.file.split('/').pop() ?? (isLive ? 'Live scene' : 'Training');
   document.body.classList.toggle('can-edit', Boolean(editing));
   document.title = `${editing?.isUnsaved ? '• ' : ''}${title} – Terrazzo`;
   Object.assign(part('title'), { textContent: title, title: editing?.file ?? '' });

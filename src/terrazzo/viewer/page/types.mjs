@@ -65,6 +65,7 @@
  * @property {number} duration
  * @property {string[]} cameraNames
  * @property {Editing} [editing]
+ * @property {boolean} [isLive] Whether a program goes on changing the scene.
  * @property {Pose[]} [trainingCameras]
  * @property {string[]} [warnings]
  * @property {Path} [splitOff]

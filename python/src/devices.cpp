@@ -1,10 +1,12 @@
 #include "devices.h"
 
 #include <fmt/format.h>
+#include <unistd.h>
 
 #include <set>
 
 #include "calls.h"
+#include "terrazzo/core/error.h"
 #include "terrazzo/core/simd.h"
 #include "terrazzo/render/backend/device.h"
 #include "terrazzo/render/backend/device_names.h"
@@ -12,11 +14,19 @@
 namespace terrazzo::python {
 namespace {
 
+// The driver's threads do not survive a fork, and a child would wait for them for ever.
+pid_t processWithGpu = 0;
+constexpr const char* kForkedGpu =
+    "a child of fork cannot use the GPU that its parent opened; start it with multiprocessing.get_context(\"spawn\")";
+
+bool hasLostGpu() { return processWithGpu != 0 && processWithGpu != getpid(); }
+
 // A GPU closes with its last user, and a program that makes a scene for each episode would open it every time.
 void keepGpuOpen(const DeviceChoice& choice) {
   // It is never destroyed, since the driver may be unloaded before static objects are.
   static auto* const kKept = new std::set<std::shared_ptr<Device>>();
   kKept->insert(released([&] { return openDevice({.backend = choice.backend, .gpu = choice.gpu}); }));
+  processWithGpu = getpid();
 }
 
 std::optional<std::string> textOrNone(const std::string& text) {
@@ -71,6 +81,11 @@ DeviceRequest::DeviceRequest(const std::string& backend, std::optional<int> gpu)
   if (gpu && *gpu < 0) throw nb::value_error("gpu must be 0 or more");
   if (gpu && choice_.backend != Backend::Gpu && choice_.backend != Backend::Auto)
     throw nb::value_error("gpu needs the backend 'gpu' or 'auto'");
+  if (hasLostGpu() && choice_.backend == Backend::Gpu) throw Error(kForkedGpu);
+  if (hasLostGpu() && choice_.backend == Backend::Auto) {
+    choice_ = {.backend = Backend::Cpu};
+    warnings_.emplace_back(kForkedGpu);
+  }
   choice_.warn = [this](const std::string& line) {
     const std::scoped_lock lock(mutex_);
     warnings_.push_back(line);
@@ -90,6 +105,7 @@ RendererPool::RendererPool(const std::string& backend, std::optional<int> gpu) :
 }
 
 void RendererPool::draw(const std::function<void(BatchRenderer&)>& work) {
+  if (device_.backend == Backend::Gpu && hasLostGpu()) throw Error(kForkedGpu);
   const auto idle = std::ranges::find(renderers_, 1, [](const auto& renderer) { return renderer.use_count(); });
   std::shared_ptr<BatchRenderer> renderer = idle != renderers_.end() ? *idle : nullptr;
   if (!renderer) {

@@ -49,25 +49,6 @@ void levelScene(SceneHandle& handle, bool refineUp) {
 
 void bindLeveling(nb::module_& module) {
   nb::borrow<nb::class_<SceneHandle>>(module.attr("Scene"))
-      .def_prop_rw(
-          "floor",
-          [](const SceneHandle& scene) {
-            const std::optional<Vec3d>& floor = scene.read().floor;
-            return floor ? std::optional(arrayOf(*floor)) : std::nullopt;
-          },
-          [](SceneHandle& scene, const ArrayLike& value) {
-            const Vec3d floor = checkedVec3(value, "floor");
-            scene.edit().floor = floor;
-          },
-          nb::rv_policy::reference, "A point on the ground, if one is known.")
-      .def_prop_rw(
-          "meters_per_unit", [](const SceneHandle& scene) { return scene.read().metersPerUnit; },
-          [](SceneHandle& scene, double meters) {
-            if (!(std::isnormal(meters) && meters > 0))
-              throw nb::value_error("meters_per_unit must be positive and finite");
-            scene.edit().metersPerUnit = meters;
-          },
-          "The length of a unit, if it is known.")
       .def_prop_ro(
           "upright_matrix", [](const SceneHandle& scene) { return arrayOf(uprightFromScene(scene.read())); },
           nb::rv_policy::reference, "What `upright` bakes in: the floor to the origin, up to +Y and units to meters.")

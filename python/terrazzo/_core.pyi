@@ -704,6 +704,18 @@ class Scene:
 
     def __deepcopy__(self, arg: dict[int, Any], /) -> Scene: ...
 
+    @property
+    def upright_matrix(self) -> Annotated[NDArray[numpy.float64], dict(writable=False)]:
+        """
+        What `upright` bakes in: the floor to the origin, up to +Y and units to meters.
+        """
+
+    def level(self, *, refine_up: bool = False) -> None:
+        """
+        Sets `floor` on the ground, or with none at the lowest dense points. Nothing moves. A ground within 45
+        degrees also gives `up`, if that has not been set or with `refine_up`.
+        """
+
 class Light:
     """A light that never changes. Its colour is linear."""
 

@@ -16,6 +16,25 @@ scene.render([CAMERA, CAMERA])
 print(scene.device.backend)
 """
 
+FORKED = """
+import os
+import terrazzo as tz
+from shapes import CAMERA, hybrid
+scene = hybrid()
+scene.set_backend("gpu", gpu={gpu})
+scene.render(CAMERA)
+if os.fork() == 0:
+    for attempt in (lambda: scene.render(CAMERA), lambda: tz.Scene(backend="gpu")):
+        try:
+            attempt()
+        except tz.Error as error:
+            print("spawn" in str(error))
+    scene.set_backend("auto", gpu={gpu})
+    print(scene.render(CAMERA, "id").id[16, 16], scene.device.backend, flush=True)
+    os._exit(0)
+os.wait()
+"""
+
 
 def lavapipe():
     return next(gpu for gpu in tz.devices().gpus if gpu.kind == "software")
@@ -37,6 +56,11 @@ class Devices(unittest.TestCase):
         result = subprocess.run(command, env=small, capture_output=True, text=True, check=False)
         self.assertEqual(result.stdout, "cpu\n", result.stderr)
         self.assertRegex(result.stderr, "UserWarning: .*using the CPU instead")
+
+    def test_a_forked_child_is_refused_the_gpu_and_draws_on_the_cpu(self):
+        command = [sys.executable, "-B", "-c", FORKED.format(gpu=lavapipe().index)]
+        result = subprocess.run(command, capture_output=True, text=True, check=False, timeout=120)
+        self.assertEqual(result.stdout, "True\nTrue\n1 cpu\n", result.stderr)
 
     def test_a_refused_back_end_leaves_the_one_before(self):
         scene = tz.Scene(backend="reference")

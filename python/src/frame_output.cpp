@@ -56,7 +56,8 @@ class FrameViews {
       if (!nb::hasattr(frame_, name)) return;
       Shape shape{static_cast<size_t>(height), static_cast<size_t>(width)};
       if (channels > 1) shape.push_back(channels);
-      const nb::object all = nb::module_::import_("numpy").attr("asarray")(frame_.attr(name));
+      if (!onHost_.contains(name)) onHost_[name] = nb::module_::import_("numpy").attr("asarray")(frame_.attr(name));
+      const nb::object all = onHost_[name];
       const auto array = checkedArray<Value>({all[nb::tuple(nb::cast(indexOf(view)))]}, name, shape);
       (frame.*member).resize(width, height, channels);
       std::memcpy((frame.*member).values.data(), array.data(), array.nbytes());
@@ -71,6 +72,7 @@ class FrameViews {
 
  private:
   nb::handle frame_;
+  mutable nb::dict onHost_;  // a layer that is on a GPU is copied once, for all its views
 };
 
 template <class To, class From>

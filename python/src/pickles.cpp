@@ -53,7 +53,7 @@ template <class Bound>
 void addCopying(auto copied) {
   using Self = nb::pointer_and_handle<Bound>;
   const auto copy = [copied](Self self) -> nb::typed<nb::object, Bound> {
-    const nb::object result = instanceOf<Bound>(self.h.type(), copied(*self.p));
+    nb::object result = instanceOf<Bound>(self.h.type(), copied(*self.p));
     addAttributes(result, ownAttributes(self.h));
     return result;
   };

@@ -60,7 +60,7 @@ void closeViewer(nb::pointer_and_handle<ViewerHandle> viewer) {
 
 ViewerObject viewScene(SceneHandle& scene, const std::string& host, std::optional<int> port, bool browser) {
   if (port) checkedNumber(*port, "port", 0, UINT16_MAX);
-  const nb::object viewer = nb::cast(new ViewerHandle(scene, host, port), nb::rv_policy::take_ownership);
+  nb::object viewer = nb::cast(new ViewerHandle(scene, host, port), nb::rv_policy::take_ownership);
   // This keeps it open if the caller drops it, and stops its threads while they can still take the GIL.
   nb::module_::import_("atexit").attr("register")(viewer.attr("close"));
   // Without a screen, Python would start a text browser and wait for it.

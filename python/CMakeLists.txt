@@ -39,6 +39,14 @@ foreach(entry IN LISTS entries)
   file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/terrazzo/${entry} ${package}/${entry} SYMBOLIC)
 endforeach()
 
+# The tests load this in place of NVIDIA's driver. It has a folder of its own, where nothing finds it by chance.
+add_library(mock_cuda SHARED ${PROJECT_SOURCE_DIR}/tests/python/mock_cuda.cpp)
+target_link_libraries(mock_cuda PRIVATE terrazzo::vulkan)
+target_compile_options(mock_cuda PRIVATE -O0)
+set_target_properties(mock_cuda PROPERTIES OUTPUT_NAME cuda SOVERSION 1 CXX_VISIBILITY_PRESET default
+                                           LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/mock_cuda)
+add_dependencies(terrazzo_python mock_cuda)
+
 file(GLOB scripts CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/tests/python/*_test.py)
 foreach(script IN LISTS scripts)
   get_filename_component(name ${script} NAME_WE)

@@ -3,10 +3,9 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include <cstring>
-
 #include "arrays.h"
 #include "calls.h"
+#include "cuda_arrays.h"
 
 namespace terrazzo::python {
 namespace {
@@ -19,6 +18,7 @@ struct Layer {
   size_t index;  // in kLayerNames
   bool Layers::*asked;
   Image<Value> Frame::*image;
+  LayerArray LayerArrays::*array;
   size_t channels;
   const char* doc;
 
@@ -30,12 +30,18 @@ struct Layer {
 };
 
 void forEachLayer(const auto& visit) {
-  visit(Layer<uint8_t>{0, &Layers::color, &Frame::color, 4, "(H, W, 4): sRGB over the background, and alpha."});
-  visit(Layer<float>{1, &Layers::floatColor, &Frame::floatColor, 4, "(H, W, 4): the same, not rounded or clamped."});
-  visit(Layer<float>{2, &Layers::depth, &Frame::depth, 1, "(H, W): the mean camera z of what is seen, or 0."});
-  visit(Layer<float>{3, &Layers::medianDepth, &Frame::medianDepth, 1, "(H, W): camera z of what gives the id, or 0."});
-  visit(Layer<float>{4, &Layers::normal, &Frame::normal, 3, "(H, W, 3): of unit length in the world, or 0."});
-  visit(Layer<uint32_t>{5, &Layers::id, &Frame::id, 1, "(H, W): the object that stops half of the light, or 0."});
+  visit(Layer<uint8_t>{0, &Layers::color, &Frame::color, &LayerArrays::color, 4,
+                       "(H, W, 4): sRGB over the background, and alpha."});
+  visit(Layer<float>{1, &Layers::floatColor, &Frame::floatColor, &LayerArrays::floatColor, 4,
+                     "(H, W, 4): the same, not rounded or clamped."});
+  visit(Layer<float>{2, &Layers::depth, &Frame::depth, &LayerArrays::depth, 1,
+                     "(H, W): the mean camera z of what is seen, or 0."});
+  visit(Layer<float>{3, &Layers::medianDepth, &Frame::medianDepth, &LayerArrays::medianDepth, 1,
+                     "(H, W): camera z of what gives the id, or 0."});
+  visit(Layer<float>{4, &Layers::normal, &Frame::normal, &LayerArrays::normal, 3,
+                     "(H, W, 3): of unit length in the world, or 0."});
+  visit(Layer<uint32_t>{5, &Layers::id, &Frame::id, &LayerArrays::id, 1,
+                        "(H, W): the object that stops half of the light, or 0."});
 }
 
 Layers layersNamed(const LayerNames& given) {
@@ -74,27 +80,38 @@ nb::ndarray<> writableArray(nb::handle given, std::string_view layer, const Shap
     if (shape[axis] > 1 && array.stride(axis) != stride)
       throw nb::value_error(fmt::format("{} must be contiguous", name).c_str());
   }
-  if (array.device_type() != nb::device::cpu::value)
-    throw nb::value_error(fmt::format("{} must be in the CPU's memory", name).c_str());
+  if (array.device_type() != nb::device::cpu::value && array.device_type() != nb::device::cuda::value)
+    throw nb::value_error(fmt::format("{} must be in the CPU's memory or in CUDA's", name).c_str());
   return array;
 }
 
+template <class Value>
+nb::object newLayerArray(const Shape& shape, bool onCuda, RendererPool& renderers) {
+  size_t count = 1;
+  for (const size_t length : shape) count *= length;
+  if (!onCuda) {
+    const std::shared_ptr<Value[]> values(new Value[count]);
+    return nb::cast(arrayView(values.get(), shape, values));
+  }
+  CudaArray array{.shape = shape, .dtype = nb::dtype<Value>()};
+  renderers.draw([&](BatchRenderer& renderer) { array.buffer = renderer.cudaBuffers().take(count * sizeof(Value)); });
+  return nb::cast(std::move(array));
+}
+
 FrameArrays renderBatch(SceneHandle& handle, const Shape& batch, std::span<const Camera> cameras,
-                        const LayerNames& layers, double time, const OutArrays& out) {
-  BatchArrays arrays(batch, cameras, layers, out);
-  const std::shared_ptr<RendererPool> renderers = handle.renderers;
+                        const LayerNames& layers, double time, const OutArrays& out, const std::string& device) {
+  BatchArrays arrays(handle.renderers, batch, cameras, layers, out, device);
   const std::shared_ptr<const Scene> scene = handle.snapshot();
   // Only streaming makes the list depend on the camera.
   const DrawList common = scene->streamer ? DrawList() : released([&] { return scene->drawList(time); });
-  return arrays.draw(*renderers,
-                     [&](size_t view) { return scene->streamer ? scene->drawList(time, cameras[view]) : common; });
+  return arrays.draw([&](size_t view) { return scene->streamer ? scene->drawList(time, cameras[view]) : common; });
 }
 
 }  // namespace
 
 FrameArrays renderView(SceneHandle& scene, const Camera& camera, const LayerNames& layers, double time,
-                       const OutArrays& out) {
-  if (out) return renderBatch(scene, {}, {&camera, 1}, layers, time, out);
+                       const OutArrays& out, const std::string& device) {
+  if (out || device != "cpu") return renderBatch(scene, {}, {&camera, 1}, layers, time, out, device);
   const Layers asked = layersNamed(layers);
   Frame frame = std::exchange(*scene.spareImages, {});
   const std::shared_ptr<RendererPool> renderers = scene.renderers;
@@ -115,13 +132,15 @@ FrameArrays renderView(SceneHandle& scene, const Camera& camera, const LayerName
 }
 
 FrameArrays renderViews(SceneHandle& scene, const std::vector<Camera>& cameras, const LayerNames& layers, double time,
-                        const OutArrays& out) {
-  return renderBatch(scene, {cameras.size()}, cameras, layers, time, out);
+                        const OutArrays& out, const std::string& device) {
+  return renderBatch(scene, {cameras.size()}, cameras, layers, time, out, device);
 }
 
-BatchArrays::BatchArrays(const Shape& batch, std::span<const Camera> cameras, const LayerNames& layers,
-                         const OutArrays& out)
-    : cameras_(cameras), layers_(layersNamed(layers)) {
+BatchArrays::BatchArrays(std::shared_ptr<RendererPool> renderers, const Shape& batch, std::span<const Camera> cameras,
+                         const LayerNames& layers, const OutArrays& out, const std::string& device)
+    : renderers_(std::move(renderers)), cameras_(cameras) {
+  const Layers asked = layersNamed(layers);
+  const bool onCuda = choiceOf(device, "device", {"cpu", "cuda"}) == 1;
   if (cameras.empty()) throw nb::value_error("a batch needs at least one camera");
   const Camera& first = cameras.front();
   for (const Camera& camera : cameras) {
@@ -134,31 +153,20 @@ BatchArrays::BatchArrays(const Shape& batch, std::span<const Camera> cameras, co
     arrays_.layers[choiceOf(nb::str(name).c_str(), "a key of out", kLayerNames)] = nb::borrow(array);
   forEachLayer([&]<class Value>(const Layer<Value>& layer) {
     nb::object& array = arrays_.layers[layer.index];
-    if (!array.is_valid() && !(layers_.*layer.asked)) return;
-    layers_.*layer.asked = true;
+    if (!array.is_valid() && !(asked.*layer.asked)) return;
     Shape shape = layer.shapeFor(first);
     shape.insert(shape.begin(), batch.begin(), batch.end());
-    if (!array.is_valid()) {
-      const std::shared_ptr<Value[]> values(new Value[cameras.size() * first.height * first.width * layer.channels]);
-      array = nb::cast(arrayView(values.get(), shape, values));
-    }
-    memory_[layer.index] = writableArray<Value>(array, kLayerNames.begin()[layer.index], shape);
+    if (!array.is_valid()) array = newLayerArray<Value>(shape, onCuda, *renderers_);
+    const nb::ndarray<>& held =
+        held_.emplace_back(writableArray<Value>(array, kLayerNames.begin()[layer.index], shape));
+    const bool isCuda = held.device_type() == nb::device::cuda::value;
+    memory_.*layer.array = {held.data(), isCuda ? std::optional(held.device_id()) : std::nullopt};
   });
 }
 
-FrameArrays BatchArrays::draw(RendererPool& renderers, const std::function<DrawList(size_t)>& listOf) {
-  Progress progress(signalListener(), "Drawing", cameras_.size());
-  const auto take = [&](size_t view, const Frame& frame) {
-    forEachLayer([&]<class Value>(const Layer<Value>& layer) {
-      const std::vector<Value>& values = (frame.*layer.image).values;
-      if (layers_.*layer.asked)
-        // This file is not optimized, and std::copy would go a value at a time.
-        std::memcpy(static_cast<Value*>(memory_[layer.index].data()) + view * values.size(), values.data(),
-                    values.size() * sizeof(Value));
-    });
-    progress.advance();
-  };
-  renderers.draw([&](BatchRenderer& renderer) { renderer.render(cameras_, layers_, listOf, take); });
+FrameArrays BatchArrays::draw(const std::function<DrawList(size_t)>& listOf) {
+  const ProgressListener listener = signalListener();
+  renderers_->draw([&](BatchRenderer& renderer) { renderer.render(cameras_, listOf, memory_, listener); });
   return arrays_;
 }
 

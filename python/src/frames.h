@@ -20,22 +20,24 @@ using OutArrays = std::optional<nb::typed<nb::dict, std::string, nb::any>>;
 // The arrays that a batch of views is drawn into. It needs the GIL.
 class BatchArrays {
  public:
-  // `batch` has the axes before those of a picture. Raises ValueError and TypeError.
-  BatchArrays(const Shape& batch, std::span<const Camera> cameras, const LayerNames& layers, const OutArrays& out);
+  // `batch` has the axes before those of a picture. `device` is where the arrays go that `out` lacks.
+  BatchArrays(std::shared_ptr<RendererPool> renderers, const Shape& batch, std::span<const Camera> cameras,
+              const LayerNames& layers, const OutArrays& out, const std::string& device);
 
   // `listOf` runs without the GIL, on several threads.
-  FrameArrays draw(RendererPool& renderers, const std::function<DrawList(size_t view)>& listOf);
+  FrameArrays draw(const std::function<DrawList(size_t view)>& listOf);
 
  private:
+  std::shared_ptr<RendererPool> renderers_;
   std::span<const Camera> cameras_;
-  Layers layers_;
   FrameArrays arrays_;
-  std::array<nb::ndarray<>, 6> memory_;
+  std::vector<nb::ndarray<>> held_;
+  LayerArrays memory_;
 };
 
 FrameArrays renderView(SceneHandle& scene, const Camera& camera, const LayerNames& layers, double time,
-                       const OutArrays& out = {});
+                       const OutArrays& out = {}, const std::string& device = "cpu");
 FrameArrays renderViews(SceneHandle& scene, const std::vector<Camera>& cameras, const LayerNames& layers, double time,
-                        const OutArrays& out);
+                        const OutArrays& out, const std::string& device);
 
 }  // namespace terrazzo::python

@@ -13,6 +13,7 @@ NB_MODULE(_core, module) {
   bindModels(module);
   bindGradients(module);
   bindBinding(module);
+  bindCudaArrays(module);
   bindFrames(module);
   bindSceneObject(module);
   bindScene(module);

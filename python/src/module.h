@@ -28,6 +28,7 @@ void bindCamera(nb::module_& module);
 void bindModels(nb::module_& module);
 void bindGradients(nb::module_& module);
 void bindBinding(nb::module_& module);
+void bindCudaArrays(nb::module_& module);
 void bindFrames(nb::module_& module);
 void bindSceneObject(nb::module_& module);
 void bindScene(nb::module_& module);

@@ -310,10 +310,12 @@ void bindScene(nb::module_& module) {
           "device", [](const SceneHandle& scene) { return scene.renderers->device(); },
           "What drew the last frame, or will draw the first.")
       .def("render", renderView, "camera"_a, "layers"_a = color, nb::kw_only(), "time"_a = 0.0, "out"_a = nb::none(),
+           "device"_a = "cpu",
            "Draws any of the layers color, float_color, depth, median_depth, normal and id, without the GIL.\n"
-           "`out` maps layers to arrays of the caller's, which are then drawn into.")
+           "`out` maps layers to arrays of the caller's, which are then drawn into. With the `device` cuda, the\n"
+           "other layers are CudaArrays.")
       .def("render", renderViews, "camera"_a, "layers"_a = color, nb::kw_only(), "time"_a = 0.0, "out"_a = nb::none(),
-           "Draws cameras of one size. Each layer gains a first axis, of the views.")
+           "device"_a = "cpu", "Draws cameras of one size. Each layer gains a first axis, of the views.")
       .def("save", saveScene, "path"_a, nb::kw_only(), "time"_a = 0.0, "upright"_a = false,
            "Writes a scene file if `path` ends in .json, or else one model file of the scene at `time`. `upright` "
            "bakes in its up, floor, north and meters.");

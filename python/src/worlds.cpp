@@ -13,7 +13,7 @@ namespace terrazzo::python {
 namespace {
 
 using WorldCameras = std::variant<Camera, std::vector<Camera>, std::vector<std::vector<Camera>>>;
-using WorldObjects = std::vector<std::variant<ObjectHandle, std::string>>;
+using WorldObjects = std::vector<NameOrObject>;
 using MaybeArray = std::optional<ArrayLike>;
 
 nb::object numpyCall(const char* function, const auto&... arguments) {
@@ -72,12 +72,7 @@ std::vector<const SceneObject*> worldObjects(SceneHandle& scene, const WorldObje
   std::vector<const SceneObject*> found;
   std::set<const SceneObject*> seen;
   for (const auto& given : objects) {
-    const auto* name = std::get_if<std::string>(&given);
-    const ObjectHandle handle =
-        name != nullptr ? nb::cast<ObjectHandle>(nb::find(scene)[name->c_str()]) : std::get<ObjectHandle>(given);
-    const SceneObject* object = found.emplace_back(&handle.read());
-    if (&handle.scene() != &scene.read())
-      throw nb::value_error(fmt::format("'{}' is an object of another scene", object->name).c_str());
+    const SceneObject* object = found.emplace_back(&objectIn(scene, given).read());
     if (!seen.insert(object).second) throw nb::value_error(fmt::format("objects has '{}' twice", object->name).c_str());
   }
   return found;
@@ -85,7 +80,9 @@ std::vector<const SceneObject*> worldObjects(SceneHandle& scene, const WorldObje
 
 FrameArrays renderWorlds(SceneHandle& scene, const WorldCameras& cameras, const LayerNames& layers,
                          const MaybeArray& cameraPoses, const WorldObjects& objects, const MaybeArray& matrices,
-                         const MaybeArray& tints, const MaybeArray& visible, double time, const OutArrays& out) {
+                         const MaybeArray& tints, const MaybeArray& visible,
+                         std::optional<std::vector<std::vector<SceneLight>>> lights, double time, const OutArrays& out,
+                         const std::string& device) {
   Worlds worlds{.count = kAnyLength, .time = time};
   std::optional<size_t> views;
   const std::vector<Camera> given = flatCameras(cameras, worlds.count, views);
@@ -109,19 +106,26 @@ FrameArrays renderWorlds(SceneHandle& scene, const WorldCameras& cameras, const 
     worlds.visible = checkedItems<uint8_t, uint8_t>({values.attr("astype")("bool").attr("view")("uint8")}, "visible",
                                                     {worlds.count, objects.size()});
   }
-  if (worlds.count == kAnyLength) worlds.count = 1;
+  if (worlds.count == kAnyLength) worlds.count = lights ? lights->size() : 1;
+  if (lights) {
+    if (lights->size() != worlds.count)
+      throw nb::value_error(
+          fmt::format("lights must have a list for each of the {} worlds, not {} lists", worlds.count, lights->size())
+              .c_str());
+    worlds.lights = std::move(*lights);
+  }
 
   const size_t total = worlds.count * views.value_or(1);
   for (size_t view = 0; view < total; ++view) {
     const Camera& camera = given[view / (total / given.size())];
     worlds.cameras.push_back(poses.empty() ? camera : posedCamera(camera, poses[view]));
   }
-  BatchArrays arrays(views ? Shape{worlds.count, *views} : Shape{worlds.count}, worlds.cameras, layers, out);
+  BatchArrays arrays(scene.renderers, views ? Shape{worlds.count, *views} : Shape{worlds.count}, worlds.cameras, layers,
+                     out, device);
   worlds.objects = worldObjects(scene, objects);
   const std::shared_ptr<const Scene> now = scene.snapshot();
-  const std::shared_ptr<RendererPool> renderers = scene.renderers;
   WorldLists lists(*now, worlds);
-  return arrays.draw(*renderers, std::ref(lists));
+  return arrays.draw(std::ref(lists));
 }
 
 }  // namespace
@@ -130,11 +134,12 @@ void bindWorlds(nb::module_& module) {
   nb::borrow<nb::class_<SceneHandle>>(module.attr("Scene"))
       .def("render_worlds", renderWorlds, "cameras"_a, "layers"_a = nb::make_tuple("color"), nb::kw_only(),
            "camera_poses"_a = nb::none(), "objects"_a = nb::tuple(), "matrices"_a = nb::none(), "tints"_a = nb::none(),
-           "visible"_a = nb::none(), "time"_a = 0.0, "out"_a = nb::none(),
+           "visible"_a = nb::none(), "lights"_a = nb::none(), "time"_a = 0.0, "out"_a = nb::none(), "device"_a = "cpu",
            "Draws B variants of the scene, which stays as it is. Each layer gains the axes (B,) or (B, V).\n"
            "`cameras` is one camera, B of them or B lists of V. `camera_poses`, (B, 4, 4) or (B, V, 4, 4), replaces\n"
            "their poses. For N `objects`, `matrices` is (B, N, 4, 4) in each one's parent, `tints` is (B, N, 3) and\n"
-           "`visible` is (B, N). `out` maps layers to arrays of the caller's, which are then drawn into.");
+           "`visible` is (B, N). `lights` is B lists, in place of the scene's own. `out` and `device` are as in "
+           "render().");
 }
 
 }  // namespace terrazzo::python

@@ -363,6 +363,33 @@ class Binding:
 
     def __deepcopy__(self, arg: dict[int, Any], /) -> Binding: ...
 
+class CudaArray:
+    """
+    An array in CUDA's memory. torch.from_dlpack() takes it with no copy, and numpy.asarray()
+    copies it to the host.
+    """
+
+    @property
+    def shape(self) -> tuple[int, ...]: ...
+
+    @property
+    def dtype(self) -> str:
+        """NumPy's name for the type of its values."""
+
+    @property
+    def shared(self) -> bool:
+        """
+        Whether the GPU back end draws into it in place. If not, its values were copied from the host.
+        """
+
+    def __dlpack__(self, **kwargs) -> object: ...
+
+    def __dlpack_device__(self) -> tuple[int, int]: ...
+
+    def __array__(self, dtype: object | None = None, copy: bool | None = None) -> object: ...
+
+    def __repr__(self) -> str: ...
+
 class Frame:
     """The layers that were drawn, as arrays that are the caller's to keep."""
 
@@ -630,14 +657,15 @@ class Scene:
         """What drew the last frame, or will draw the first."""
 
     @overload
-    def render(self, camera: Camera, layers: str | Sequence[str] = ('color'), *, time: float = 0.0, out: dict[str, Any] | None = None) -> Frame:
+    def render(self, camera: Camera, layers: str | Sequence[str] = ('color'), *, time: float = 0.0, out: dict[str, Any] | None = None, device: str = 'cpu') -> Frame:
         """
         Draws any of the layers color, float_color, depth, median_depth, normal and id, without the GIL.
-        `out` maps layers to arrays of the caller's, which are then drawn into.
+        `out` maps layers to arrays of the caller's, which are then drawn into. With the `device` cuda, the
+        other layers are CudaArrays.
         """
 
     @overload
-    def render(self, camera: Sequence[Camera], layers: str | Sequence[str] = ('color'), *, time: float = 0.0, out: dict[str, Any] | None = None) -> Frame:
+    def render(self, camera: Sequence[Camera], layers: str | Sequence[str] = ('color'), *, time: float = 0.0, out: dict[str, Any] | None = None, device: str = 'cpu') -> Frame:
         """
         Draws cameras of one size. Each layer gains a first axis, of the views.
         """
@@ -659,12 +687,12 @@ class Scene:
     @lights.setter
     def lights(self, arg: Sequence[Light], /) -> None: ...
 
-    def render_worlds(self, cameras: Camera | Sequence[Camera] | Sequence[Sequence[Camera]], layers: str | Sequence[str] = ('color'), *, camera_poses: numpy.typing.ArrayLike | None = None, objects: Sequence[SceneObject | str] = (), matrices: numpy.typing.ArrayLike | None = None, tints: numpy.typing.ArrayLike | None = None, visible: numpy.typing.ArrayLike | None = None, time: float = 0.0, out: dict[str, Any] | None = None) -> Frame:
+    def render_worlds(self, cameras: Camera | Sequence[Camera] | Sequence[Sequence[Camera]], layers: str | Sequence[str] = ('color'), *, camera_poses: numpy.typing.ArrayLike | None = None, objects: Sequence[str | SceneObject] = (), matrices: numpy.typing.ArrayLike | None = None, tints: numpy.typing.ArrayLike | None = None, visible: numpy.typing.ArrayLike | None = None, lights: Sequence[Sequence[Light]] | None = None, time: float = 0.0, out: dict[str, Any] | None = None, device: str = 'cpu') -> Frame:
         """
         Draws B variants of the scene, which stays as it is. Each layer gains the axes (B,) or (B, V).
         `cameras` is one camera, B of them or B lists of V. `camera_poses`, (B, 4, 4) or (B, V, 4, 4), replaces
         their poses. For N `objects`, `matrices` is (B, N, 4, 4) in each one's parent, `tints` is (B, N, 3) and
-        `visible` is (B, N). `out` maps layers to arrays of the caller's, which are then drawn into.
+        `visible` is (B, N). `lights` is B lists, in place of the scene's own. `out` and `device` are as in render().
         """
 
     @property

@@ -70,6 +70,13 @@ class Worlds(unittest.TestCase):
         colors = hybrid().render_worlds(CAMERA, objects=["square"], tints=[[[1, 1, 1]], [[1, 0.2, 1]]]).color
         self.assertEqual(colors[:, 10, 10, :3].tolist(), [[0, 255, 0], [0, 51, 0]])
 
+    def test_each_world_has_its_own_lights(self):
+        scene = tz.Scene(square(4, base_color=(1, 1, 1, 1)))
+        lights = [[tz.Light("ambient", color=color)] for color in ((1, 0, 0), (0, 0, 1))]
+        for each in (scene, on_gpu(tz.Scene(square(4, base_color=(1, 1, 1, 1))))):
+            colors = each.render_worlds(CAMERA, lights=lights).color[:, 16, 16, :3]
+            self.assertEqual((colors > 200).tolist(), [[True, False, False], [False, False, True]])
+
     def test_the_cameras_give_the_axes(self):
         scene, away = hybrid(), CAMERA.moved(turn(np.pi))
         self.assertEqual(scene.render_worlds(CAMERA, "id").id[..., 16, 16].tolist(), [1])
@@ -86,6 +93,8 @@ class Worlds(unittest.TestCase):
             (r"matrices must have shape \(2, 1, 4, 4\)", two, {"objects": ["splat"], "matrices": [[np.eye(4)]]}),
             ("transposed", CAMERA, {"objects": ["splat"], "matrices": [[shift(1, 2, 3).T]]}),
             ("tints must be finite", CAMERA, {"objects": ["splat"], "tints": [[[np.nan] * 3]]}),
+            ("a list for each of the 2 worlds", two, {"lights": [[]]}),
+            ("device cannot be 'gpu'", two, {"device": "gpu"}),
             ("not scale", CAMERA, {"camera_poses": [np.diag([2, 2, 2, 1])]}),
             ("'splat' twice", CAMERA, {"objects": ["splat", scene["splat"]]}),
             ("another scene", CAMERA, {"objects": [hybrid()["splat"]]}),

@@ -4,6 +4,7 @@
 #include <atomic>
 
 #include "terrazzo/core/parallel.h"
+#include "terrazzo/render/backend/rasterizer.h"
 
 namespace terrazzo {
 namespace {
@@ -16,9 +17,15 @@ bool isSmallView(const Camera& camera) { return int64_t{camera.width} * camera.h
 void BatchRenderer::render(std::span<const Camera> cameras, const Layers& layers,
                            const std::function<DrawList(size_t)>& listOf,
                            const std::function<void(size_t, const Frame&)>& take) {
+  renderViews(cameras, layers, listOf, {}, take);
+}
+
+void BatchRenderer::renderViews(std::span<const Camera> cameras, const Layers& layers,
+                                const std::function<DrawList(size_t)>& listOf, const DeviceLayers& onDevice,
+                                const std::function<void(size_t, const Frame&)>& take) {
   if (device().backend != Backend::Cpu) {
     const ViewSource views{cameras.size(), [&](size_t view) { return cameras[view]; }, listOf, cameras.size()};
-    return lanes_.front().renderer->renderEach(views, layers, take);
+    return lanes_.front().renderer->renderBatch(views, layers, onDevice, take);
   }
   const auto threads = static_cast<size_t>(threadCount());
   const size_t lanes = cameras.size() >= threads && std::ranges::all_of(cameras, isSmallView) ? threads : 1;

@@ -2,11 +2,13 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <optional>
 #include <utility>
 
 #include "terrazzo/core/error.h"
 #include "terrazzo/core/finite.h"
+#include "terrazzo/core/parallel.h"
 #include "terrazzo/core/stopwatch.h"
 #include "terrazzo/deform/transfer.h"
 #include "terrazzo/model/splat_mask.h"
@@ -72,6 +74,13 @@ struct PassStorage {
   std::vector<Occluder> occluders;
 };
 
+// Consecutive views, ready for a queue.
+struct PreparedViews {
+  std::vector<DrawList> lists;
+  std::vector<PassStorage> storage;
+  std::vector<Pass> passes;
+};
+
 }  // namespace
 
 struct Renderer::Parts {
@@ -116,14 +125,22 @@ struct Renderer::Parts {
     addPictureBehindGlass(pass, side());
   }
 
+  void sweep() const {
+    if (backend == Backend::Cpu) return;
+    device->derived().sweep();
+    // Streamed levels are packed for the CPU as they are loaded, whichever device draws them.
+    cpuDevice()->derived().sweep();
+  }
+
   // The pass points into `list` and `storage`, and has only the plain lights yet.
   Pass passOf(const DrawList& list, const Camera& camera, PassStorage& storage) const {
+    sweep();
+    return passWithoutSweep(list, camera, storage);
+  }
+
+  // Several threads may call this one.
+  Pass passWithoutSweep(const DrawList& list, const Camera& camera, PassStorage& storage) const {
     validate(list, camera);
-    if (backend != Backend::Cpu) {
-      device->derived().sweep();
-      // Streamed levels are packed for the CPU as they are loaded, whichever device draws them.
-      cpuDevice()->derived().sweep();
-    }
     Pass pass{drawableInstances(list, backend, storage.baked), camera, list.background,
               lightsInCameraFrame(list, camera)};
     pass.occluders = list.occluders;
@@ -148,35 +165,72 @@ struct Renderer::Parts {
       frame.times.shadows += lightingTime;
   }
 
-  // Starts at view number `taken`, and increments it for each frame that is delivered.
-  void renderEach(const ViewSource& views, const Layers& layers, const std::function<void(size_t, Frame&)>& take,
-                  size_t& taken) {
+  // Prepares the view `first`, and in a batch as many of the next as are worth holding at once.
+  PreparedViews prepare(const ViewSource& views, size_t first, bool isBatch) const {
+    constexpr size_t kMostViews = 256;
+    constexpr size_t kMostInstances = 1 << 16;
+    PreparedViews prepared;
+    const size_t instances = prepared.lists.emplace_back(views.drawList(first)).instances.size();
+    const size_t most = isBatch ? std::clamp<size_t>(kMostInstances / (instances + 1), 1, kMostViews) : 1;
+    const size_t count = std::min(most, views.count - first);
+    prepared.lists.resize(count);
+    prepared.storage.resize(count);
+    prepared.passes.resize(count);
+    sweep();
+    parallelTasks(count, [&](size_t i, int) {
+      if (i > 0) prepared.lists[i] = views.drawList(first + i);
+      prepared.passes[i] = passWithoutSweep(prepared.lists[i], views.camera(first + i), prepared.storage[i]);
+    });
+    return prepared;
+  }
+
+  // Starts at view number `taken`, and increments it for each frame that is delivered. `batch` is null for a sequence.
+  void renderEach(const ViewSource& views, const Layers& layers, const DeviceLayers* batch,
+                  const std::function<void(size_t, Frame&)>& take, size_t& taken) {
     FrameQueue* queue = rasterizer->queue();
-    const size_t together = std::max<size_t>(1, views.together);
+    const auto drawAlone = [&](const DrawList& list) {
+      render(list, views.camera(taken), layers, spare);
+      take(taken++, spare);
+    };
+    while (queue == nullptr && taken < views.count) drawAlone(views.drawList(taken));
+
     const auto takeUpTo = [&](size_t end) {
       while (taken < end) {
         queue->receive(spare);
         take(taken++, spare);
       }
     };
-    try {
-      size_t submitted = taken;
-      for (size_t view = taken; view < views.count; ++view) {
-        const DrawList list = views.drawList(view);
-        const Camera camera = views.camera(view);
-        if (queue == nullptr || list.debugView != DebugView::None) {
-          takeUpTo(view);
-          render(list, camera, layers, spare);
-          take(taken++, spare);
-          continue;
-        }
-        PassStorage storage;
-        Pass pass = passOf(list, camera, storage);
-        addLighting(list, pass);
-        queue->add(pass, layers);
-        if (view + 1 - std::max(submitted, taken) < together && !queue->isFull()) continue;
+    DeviceLayers onDevice = batch != nullptr ? *batch : DeviceLayers();
+    size_t& queued = onDevice.firstView = taken;
+    size_t submitted = taken;
+    const auto enqueue = [&](std::span<const Pass> passes) {
+      for (size_t done = 0; done < passes.size();) {
+        const size_t count = queue->add(passes.subspan(done), layers, onDevice);
+        done += count;
+        queued += count;
+        if (queued - std::max(submitted, taken) < views.together && !queue->isFull()) continue;
         queue->submit();
-        takeUpTo(std::exchange(submitted, view + 1));
+        takeUpTo(std::exchange(submitted, queued));
+      }
+    };
+    try {
+      while (queued < views.count) {
+        const size_t first = queued;
+        PreparedViews prepared = prepare(views, first, batch != nullptr);
+        const std::span<const Pass> passes = prepared.passes;
+        const auto enqueueUpTo = [&](size_t end) { enqueue(passes.first(end).subspan(queued - first)); };
+        for (size_t i = 0; i < prepared.lists.size(); ++i) {
+          if (prepared.lists[i].debugView != DebugView::None) {
+            enqueueUpTo(i);
+            takeUpTo(queued++);
+            drawAlone(prepared.lists[i]);
+            continue;
+          }
+          addLighting(prepared.lists[i], prepared.passes[i]);
+          // The next view's shadow maps will take the place of this one's.
+          if (prepared.passes[i].lights.withShadows) enqueueUpTo(i + 1);
+        }
+        enqueueUpTo(prepared.passes.size());
       }
       takeUpTo(views.count);
     } catch (...) {
@@ -209,7 +263,15 @@ void Renderer::render(const DrawList& list, const Camera& camera, const Layers& 
 void Renderer::renderEach(const ViewSource& views, const Layers& layers,
                           const std::function<void(size_t, Frame&)>& take) {
   size_t taken = 0;
-  parts_->withFallback([&] { parts_->renderEach(views, layers, take, taken); });
+  parts_->withFallback([&] { parts_->renderEach(views, layers, nullptr, take, taken); });
+}
+
+const std::shared_ptr<Device>& Renderer::openedDevice() const { return parts_->device; }
+
+void Renderer::renderBatch(const ViewSource& views, const Layers& layers, const DeviceLayers& onDevice,
+                           const std::function<void(size_t, Frame&)>& take) {
+  size_t taken = 0;
+  parts_->withFallback([&] { parts_->renderEach(views, layers, &onDevice, take, taken); });
 }
 
 }  // namespace terrazzo

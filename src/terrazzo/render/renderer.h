@@ -11,7 +11,9 @@
 
 namespace terrazzo {
 
-// Views to draw in turn. Each function may be asked for a view more than once, and must then answer alike.
+class Device;
+struct DeviceLayers;
+
 // A sequence of views for renderEach(). A function may be called again for the same view, and must then return the
 // same.
 struct ViewSource {
@@ -50,9 +52,16 @@ class Renderer {
   void renderEach(const ViewSource& views, const Layers& layers, const std::function<void(size_t view, Frame&)>& take);
 
  private:
+  friend class BatchRenderer;
   struct Parts;
 
   Renderer();
+
+  const std::shared_ptr<Device>& openedDevice() const;
+
+  // The same as renderEach(), but several threads call the functions of `views` at once.
+  void renderBatch(const ViewSource& views, const Layers& layers, const DeviceLayers& onDevice,
+                   const std::function<void(size_t view, Frame&)>& take);
 
   std::unique_ptr<Parts> parts_;
 };

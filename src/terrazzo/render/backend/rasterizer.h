@@ -1,18 +1,30 @@
 // The interfaces that a back end implements to render passes.
 #pragma once
 
+#include <array>
+
 #include "terrazzo/render/backend/pass.h"
 #include "terrazzo/render/shadow/shadow_plan.h"
 
 namespace terrazzo {
+namespace gpu {
+struct Memory;
+}
+
+// The layers of a batch that stay on the GPU, in exported memory. The frames that come back lack them.
+struct DeviceLayers {
+  std::array<std::shared_ptr<const gpu::Memory>, 7> memory;  // in the order of the fields of Layers; may be null
+  size_t firstView = 0;                                      // the place in them of the next frame
+};
 
 // A queue of frames on a device that renders asynchronously. Frames come back in the order of add().
 class FrameQueue {
  public:
   virtual ~FrameQueue() = default;
 
-  // Queues a frame. It keeps no pointer into `pass`.
-  virtual void add(const Pass& pass, const Layers& layers) = 0;
+  // Queues a frame for the first pass, and for as many of the next as can be drawn with it. Returns how many frames
+  // that is. It keeps no pointer into the passes.
+  virtual size_t add(std::span<const Pass> passes, const Layers& layers, const DeviceLayers& onDevice) = 0;
 
   // Returns whether the frames added since the last submission have reached one submission's memory budget. Call it
   // only after add().

@@ -15,6 +15,7 @@ class Gpu {
   explicit Gpu(const PhysicalDevice& physical);
 
   const GpuInfo& info() const { return context_->physical().info; }
+  const PhysicalDevice& physical() const { return context_->physical(); }
   bool isLost() const { return context_->isLost(); }
   size_t largestBuffer() const { return context_->physical().largestBuffer; }
   Allocator& memory() const { return *allocator_; }

@@ -17,8 +17,10 @@ class GpuRasterizer final : public Rasterizer, FrameQueue {
   void draw(const Pass& pass, Frame& frame) override {
     assert(running_.empty() && (idle_.empty() || idle_.front().isEmpty()) && "receive all queued frames first");
     try {
-      add(pass, {!frame.color.empty(), !frame.floatColor.empty(), !frame.depth.empty(), !frame.normal.empty(),
-                 !frame.id.empty(), !frame.spread.empty(), !frame.medianDepth.empty()});
+      add({&pass, 1},
+          {!frame.color.empty(), !frame.floatColor.empty(), !frame.depth.empty(), !frame.normal.empty(),
+           !frame.id.empty(), !frame.spread.empty(), !frame.medianDepth.empty()},
+          {});
       receive(frame);
     } catch (...) {
       discard();
@@ -33,11 +35,13 @@ class GpuRasterizer final : public Rasterizer, FrameQueue {
 
   FrameQueue* queue() override { return this; }
 
-  void add(const Pass& pass, const Layers& layers) override {
-    PassPlan plan = planPass(pass, layers, gpu_, derived());
+  size_t add(std::span<const Pass> passes, const Layers& layers, const DeviceLayers& onDevice) override {
+    PassPlan plan = planPass(passes.front(), layers, gpu_, derived());
+    plan.onDevice = onDevice;
     lens_ = plan.lens;
     if (idle_.empty()) idle_.emplace_back(gpu_, workspace_);
     idle_.front().add(std::move(plan));
+    return 1;
   }
 
   bool isFull() const override { return idle_.front().isFull(); }

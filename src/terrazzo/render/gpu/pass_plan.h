@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "terrazzo/render/backend/pass.h"
+#include "terrazzo/render/backend/rasterizer.h"
 #include "terrazzo/render/gpu/gpu.h"
 #include "terrazzo/render/gpu/layout/calls.h"
 #include "terrazzo/render/prepared/derived_cache.h"
@@ -26,6 +26,7 @@ struct DrawRun {
 struct PassPlan {
   PassData data{};  // without the addresses of working memory
   Layers layers;
+  DeviceLayers onDevice;
   uint features = 0;
 
   // The draws, lights and other per-pass tables: their staging copy, and their place on the device.

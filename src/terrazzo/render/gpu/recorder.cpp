@@ -26,6 +26,13 @@ Value valueAt(const std::byte* bytes) {
   return value;
 }
 
+Layers layersForHost(const PassPlan& plan) {
+  const Layers& all = plan.layers;
+  const auto& kept = plan.onDevice.memory;
+  return {all.color && !kept[0], all.floatColor && !kept[1], all.depth && !kept[2],      all.normal && !kept[3],
+          all.id && !kept[4],    all.spread && !kept[5],     all.medianDepth && !kept[6]};
+}
+
 }  // namespace
 
 Status RecordedPass::status() const { return valueAt<Status>(tallies.host); }
@@ -37,9 +44,10 @@ size_t RecordedPass::countOf(size_t use) const {
 void RecordedPass::copyLayers(const PassPlan& plan, Frame& frame) const {
   constexpr size_t kBytesPerTask = size_t{1} << 19;
   const uvec2 size = plan.data.size;
-  fitFrame({.width = static_cast<int>(size.x), .height = static_cast<int>(size.y)}, plan.layers, frame);
+  const Layers forHost = layersForHost(plan);
+  fitFrame({.width = static_cast<int>(size.x), .height = static_cast<int>(size.y)}, forHost, frame);
   const std::byte* from = layers.host;
-  forEachLayer(plan.layers, [&](bool asked, auto, auto image, size_t) {
+  forEachLayer(forHost, [&](bool asked, auto, auto image, size_t) {
     if (!asked) return;
     const std::span<std::byte> to = std::as_writable_bytes(std::span((frame.*image).values));
     parallelRanges(to.size(), kBytesPerTask,
@@ -89,6 +97,27 @@ void Recorder::placeLayers() {
   });
   const size_t asked = layerBytes(plan.layers, data.size);
   layers_ = all.part(all.size - asked, asked);
+}
+
+void Recorder::deliverLayers() {
+  recorded_.layers = gpu_.memory().onHost(layerBytes(layersForHost(plan), data.size));
+  size_t index = 0;
+  size_t drawn = 0;
+  size_t staged = 0;
+  forEachLayer(plan.layers, [&](bool asked, auto, auto, size_t pixelBytes) {
+    const Memory* kept = plan.onDevice.memory[index++].get();
+    if (!asked) return;
+    const Memory layer = layers_.part(drawn, pixelBytes * pixels());
+    drawn += Allocator::aligned(layer.size);
+    if (kept != nullptr) {
+      const Memory part = kept->part(plan.onDevice.firstView * pixelBytes * data.size.x * data.size.y, layer.size);
+      commands_->copy(layer, part);
+      commands_->release(part);
+    } else {
+      commands_->copy(layer, recorded_.layers.part(staged, layer.size));
+      staged += Allocator::aligned(layer.size);
+    }
+  });
 }
 
 Memory Recorder::room(Memory& buffer, size_t bytes) {
@@ -141,7 +170,7 @@ RecordedPass Recorder::finish(bool withLayers) {
   std::memcpy(headerOnHost_.host, &data, sizeof data);
   commands_->barrier(Barrier::All);
   recorded_.tallies = toHost(header_.part(kTalliesAt, header_.size - kTalliesAt));
-  if (withLayers) recorded_.layers = toHost(layers_);
+  if (withLayers) deliverLayers();
   return std::move(recorded_);
 }
 

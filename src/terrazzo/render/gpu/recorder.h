@@ -32,7 +32,7 @@ struct RecordedPass {
   std::vector<Lap> laps;
   DepthSort sort = DepthSort::Coarse;
   bool choosesSort = true;  // whether it took the workspace's sort
-  Memory layers;            // those that were asked for, in the order of forEachLayer()
+  Memory layers;            // those that the host has asked for, in the order of forEachLayer()
 
   Status status() const;
   size_t countOf(size_t use) const;
@@ -114,6 +114,7 @@ class Recorder {
 
  private:
   void placeLayers();
+  void deliverLayers();
 
   Gpu& gpu_;
   Commands* commands_;

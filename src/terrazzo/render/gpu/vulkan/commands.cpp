@@ -114,6 +114,28 @@ void Commands::barrier(Barrier kind) {
   waitFor(before, written, after, used);
 }
 
+void Commands::acquire(const Memory& memory) {
+  transfer(memory, VK_QUEUE_FAMILY_EXTERNAL, context_.physical().queueFamily);
+}
+
+void Commands::release(const Memory& memory) {
+  transfer(memory, context_.physical().queueFamily, VK_QUEUE_FAMILY_EXTERNAL);
+}
+
+void Commands::transfer(const Memory& memory, uint32_t fromFamily, uint32_t toFamily) {
+  constexpr VkPipelineStageFlags kStages = VK_PIPELINE_STAGE_COMPUTE_SHADER_BIT | VK_PIPELINE_STAGE_TRANSFER_BIT;
+  hold(memory.owner);
+  const VkBufferMemoryBarrier ownership{.sType = VK_STRUCTURE_TYPE_BUFFER_MEMORY_BARRIER,
+                                        .srcAccessMask = VK_ACCESS_MEMORY_WRITE_BIT,
+                                        .dstAccessMask = VK_ACCESS_MEMORY_READ_BIT | VK_ACCESS_MEMORY_WRITE_BIT,
+                                        .srcQueueFamilyIndex = fromFamily,
+                                        .dstQueueFamilyIndex = toFamily,
+                                        .buffer = memory.buffer,
+                                        .offset = memory.offset,
+                                        .size = memory.size};
+  if (memory.size > 0) vkCmdPipelineBarrier(buffer_, kStages, kStages, 0, 0, nullptr, 1, &ownership, 0, nullptr);
+}
+
 void Commands::waitFor(VkPipelineStageFlags before, VkAccessFlags written, VkPipelineStageFlags after,
                        VkAccessFlags used) {
   const VkMemoryBarrier memory{VK_STRUCTURE_TYPE_MEMORY_BARRIER, nullptr, written, used};

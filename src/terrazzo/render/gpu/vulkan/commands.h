@@ -41,6 +41,10 @@ class Commands {
 
   void barrier(Barrier kind);
 
+  // These take exported memory from another API such as CUDA, and hand it back. What is only written need not be taken.
+  void acquire(const Memory& memory);
+  void release(const Memory& memory);
+
   // Notes the time at which the commands so far have ended. Returns its place in markedTimes().
   size_t mark();
 
@@ -53,6 +57,7 @@ class Commands {
 
  private:
   void bind(const Kernel& kernel, uint32_t features, std::span<const std::byte> call);
+  void transfer(const Memory& memory, uint32_t fromFamily, uint32_t toFamily);
   void waitFor(VkPipelineStageFlags before, VkAccessFlags written, VkPipelineStageFlags after, VkAccessFlags used);
 
   Context& context_;

@@ -16,6 +16,7 @@ Context::Context(const PhysicalDevice& physical) : physical_(physical) {
   std::vector<const char*> extensions;
   if (physical.pinsSubgroupSize) extensions.push_back(VK_EXT_SUBGROUP_SIZE_CONTROL_EXTENSION_NAME);
   if (physical.isPortabilitySubset) extensions.push_back("VK_KHR_portability_subset");
+  if (physical.exportsMemory) extensions.push_back(VK_KHR_EXTERNAL_MEMORY_FD_EXTENSION_NAME);
   const float priority = 1;
   const VkDeviceQueueCreateInfo queue{.sType = VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO,
                                       .queueFamilyIndex = physical.queueFamily,

@@ -70,6 +70,7 @@ const char* examine(PhysicalDevice& device) {
   });
   const bool hasSizeControl = offers(extensions, VK_EXT_SUBGROUP_SIZE_CONTROL_EXTENSION_NAME);
   device.isPortabilitySubset = offers(extensions, "VK_KHR_portability_subset");
+  device.exportsMemory = offers(extensions, VK_KHR_EXTERNAL_MEMORY_FD_EXTENSION_NAME);
 
   VkPhysicalDeviceSubgroupSizeControlProperties sizes{
       VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SUBGROUP_SIZE_CONTROL_PROPERTIES};
@@ -91,6 +92,7 @@ const char* examine(PhysicalDevice& device) {
                              : basics.subgroupSize;
   device.info.subgroupSize = static_cast<int>(lanes);
   device.info.driver = fmt::format("{} {}", &driver.driverName[0], &driver.driverInfo[0]);
+  std::ranges::copy(basics.deviceUUID, device.uuid.begin());
   device.largestBuffer = std::min(basics.maxMemoryAllocationSize, kLargestOffset);
 
   const VkPhysicalDeviceLimits& limits = device.properties.limits;

@@ -3,6 +3,7 @@
 
 #include "terrazzo/render/gpu/vulkan/loader.h"
 
+#include <array>
 #include <string_view>
 #include <vector>
 
@@ -20,6 +21,8 @@ struct PhysicalDevice {
   uint32_t timestampBits = 0;
   bool pinsSubgroupSize = false;
   bool isPortabilitySubset = false;  // as MoltenVK is
+  bool exportsMemory = false;        // as an opaque file descriptor
+  std::array<uint8_t, VK_UUID_SIZE> uuid{};
 };
 
 struct VulkanInstance {

@@ -58,6 +58,7 @@
   EACH(vkGetBufferMemoryRequirements)            \
   EACH(vkGetDeviceQueue)                         \
   EACH(vkGetFenceStatus)                         \
+  EACH(vkGetMemoryFdKHR)                         \
   EACH(vkGetPhysicalDeviceFeatures2)             \
   EACH(vkGetPhysicalDeviceMemoryProperties)      \
   EACH(vkGetPhysicalDeviceProperties)            \

@@ -13,6 +13,7 @@ namespace terrazzo::gpu {
 namespace {
 
 constexpr size_t kBlockBytes = size_t{8} << 20;
+constexpr auto kExportedAs = VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT;
 constexpr size_t kMegabyte = 1'000'000;
 
 size_t limitFromEnvironment() {
@@ -34,6 +35,7 @@ std::string inMegabytes(size_t bytes) {
 Allocator::Allocator(std::shared_ptr<Context> context) : context_(std::move(context)) {
   pools_[0].limit = std::min<size_t>(context_->physical().info.memoryBytes, limitFromEnvironment());
   pools_[1].isHost = true;
+  pools_[2].isExported = true;
 }
 
 Memory Allocator::allocate(Pool& pool, size_t bytes, std::string_view purpose) {
@@ -68,6 +70,20 @@ Memory Allocator::allocate(Pool& pool, size_t bytes, std::string_view purpose) {
                                 inMegabytes(pool.held), size <= left ? " and too much by other programs" : ""));
 }
 
+Allocator::Exported Allocator::exported(size_t bytes) {
+  const size_t size = aligned(std::max<size_t>(bytes, 1));
+  const std::scoped_lock lock(mutex_);
+  Pool& pool = pools_[2];
+  trim(pool, 0);
+  if (size > context_->physical().largestBuffer || !addBlock(pool, size))
+    throw DeviceError(fmt::format("{} cannot export {}", context_->physical().info.name, inMegabytes(size)));
+  Block& block = pool.blocks.back();
+  const VkMemoryGetFdInfoKHR which{VK_STRUCTURE_TYPE_MEMORY_GET_FD_INFO_KHR, nullptr, *block.memory, kExportedAs};
+  int descriptor = -1;
+  context_->check(vkGetMemoryFdKHR(context_->device(), &which, &descriptor));
+  return {take(block, 0, size).part(0, bytes), descriptor, block.allocatedBytes};
+}
+
 Memory Allocator::take(Block& block, size_t offset, size_t bytes) {
   const size_t gap = block.gaps.extract(offset).mapped();
   if (gap > bytes) block.gaps[offset + bytes] = gap - bytes;
@@ -94,7 +110,11 @@ void Allocator::release(Block& block, size_t offset, size_t bytes) {
 // Returns false if the driver has no room.
 bool Allocator::addBlock(Pool& pool, size_t bytes) {
   const Context& context = *context_;
+  const VkExternalMemoryBufferCreateInfo external{VK_STRUCTURE_TYPE_EXTERNAL_MEMORY_BUFFER_CREATE_INFO, nullptr,
+                                                  kExportedAs};
+  const VkExportMemoryAllocateInfo exports{VK_STRUCTURE_TYPE_EXPORT_MEMORY_ALLOCATE_INFO, nullptr, kExportedAs};
   VkBufferCreateInfo info{.sType = VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO,
+                          .pNext = pool.isExported ? &external : nullptr,
                           .size = bytes,
                           .usage = VK_BUFFER_USAGE_TRANSFER_SRC_BIT | VK_BUFFER_USAGE_TRANSFER_DST_BIT};
   if (!pool.isHost) {
@@ -106,7 +126,9 @@ bool Allocator::addBlock(Pool& pool, size_t bytes) {
     block.buffer = {context, vkCreateBuffer, vkDestroyBuffer, info};
     VkMemoryRequirements needs{};
     vkGetBufferMemoryRequirements(context.device(), *block.buffer, &needs);
-    const VkMemoryAllocateFlagsInfo addressed{VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_FLAGS_INFO, nullptr,
+    block.allocatedBytes = needs.size;
+    const VkMemoryAllocateFlagsInfo addressed{VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_FLAGS_INFO,
+                                              pool.isExported ? &exports : nullptr,
                                               VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_BIT};
     block.memory = {context, vkAllocateMemory, vkFreeMemory,
                     VkMemoryAllocateInfo{VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, pool.isHost ? nullptr : &addressed,

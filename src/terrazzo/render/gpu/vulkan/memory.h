@@ -48,6 +48,16 @@ class Allocator : public std::enable_shared_from_this<Allocator> {
   // The device copies from and to this.
   Memory onHost(size_t bytes) { return allocate(pools_[1], bytes, "copying to and from the GPU"); }
 
+  struct Exported {
+    Memory memory;
+    int descriptor;  // the caller's to close
+    size_t allocatedBytes;
+  };
+
+  // Returns device memory in an allocation of its own, for another API to import. It is the caller's, so no limit or
+  // count here includes it. The device must have `exportsMemory`. Throws DeviceError.
+  Exported exported(size_t bytes);
+
   // Gives back to the driver each block that has been empty in this many earlier calls.
   void trim(int idleCalls);
 
@@ -62,11 +72,13 @@ class Allocator : public std::enable_shared_from_this<Allocator> {
     Owned<VkBuffer> buffer;
     Memory whole;
     std::map<size_t, size_t> gaps;  // their sizes, by where they start
+    size_t allocatedBytes = 0;
     size_t used = 0;
     int idleCalls = 0;
   };
   struct Pool {
     bool isHost = false;
+    bool isExported = false;
     std::list<Block> blocks;
     size_t limit = SIZE_MAX;
     size_t held = 0;
@@ -82,7 +94,7 @@ class Allocator : public std::enable_shared_from_this<Allocator> {
 
   std::shared_ptr<Context> context_;
   mutable std::mutex mutex_;
-  std::array<Pool, 2> pools_;
+  std::array<Pool, 3> pools_;
 };
 
 }  // namespace terrazzo::gpu

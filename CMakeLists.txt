@@ -62,7 +62,7 @@ target_compile_options(terrazzo_cli PRIVATE -O0)
 file(GLOB c_sources CONFIGURE_DEPENDS src/terrazzo/c/*.cpp)
 add_library(terrazzo_c_objects OBJECT ${c_sources})
 set_target_properties(terrazzo_c_objects PROPERTIES POSITION_INDEPENDENT_CODE ON UNITY_BUILD OFF)
-target_link_libraries(terrazzo_c_objects PRIVATE terrazzo)
+target_link_libraries(terrazzo_c_objects PRIVATE terrazzo terrazzo::vulkan)
 if(NOT TERRAZZO_SANITIZE AND NOT SKBUILD)
   set_source_files_properties(src/terrazzo/c/target.cpp PROPERTIES COMPILE_OPTIONS -O3)  # vectorizes its rows
   set_source_files_properties(src/terrazzo/train/init/plane_sweep.cpp PROPERTIES COMPILE_OPTIONS -O3)  # likewise

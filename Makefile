@@ -98,7 +98,7 @@ wheel: packages web-renderer
 	PATH="$(abspath $(WHEEL))/tools/bin:$$PATH" auditwheel repair --wheel-dir $(WHEEL) $(WHEEL)/bare/*.whl
 
 test: $(VENV)/.installed all-packages npm-tools $(if $(TERRAZZO_DATA),$(ROBOSUITE)/.installed)
-	@$(INSTALL_PACKAGES) $(BROWSER_PACKAGES) libsdl2-dev python3-torch xvfb
+	@$(INSTALL_PACKAGES) $(BROWSER_PACKAGES) libsdl2-dev mono-mcs python3-torch xvfb
 	cmake --preset release --log-level=WARNING -DTERRAZZO_NATIVE=OFF
 	cmake --build build --parallel $(JOBS)
 	ctest --preset release --parallel $(JOBS)

@@ -20,4 +20,5 @@ set_target_properties(terrazzo_c PROPERTIES EXPORT_NAME c LINK_DEPENDS "${TERRAZ
                       VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
 target_link_libraries(terrazzo_c PRIVATE terrazzo_c_objects terrazzo)
 target_link_options(terrazzo_c PRIVATE ${TERRAZZO_C_LINK_OPTIONS})
-target_sources(terrazzo_c INTERFACE FILE_SET HEADERS BASE_DIRS src FILES src/terrazzo/c/terrazzo.h)
+target_sources(terrazzo_c INTERFACE FILE_SET HEADERS BASE_DIRS src FILES src/terrazzo/c/terrazzo.h
+               src/terrazzo/c/terrazzo_vulkan.h)

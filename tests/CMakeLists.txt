@@ -21,7 +21,7 @@ foreach(folder IN LISTS folders)
   terrazzo_unite_folders(${program})
   target_link_libraries(${program} PRIVATE test_support ${TERRAZZO_PRIVATE_LIBRARIES})
   set(filter "*")
-  if(folder MATCHES "^(render|train)$")
+  if(folder MATCHES "^(c|render|train)$")
     set(filter "-${gpu_tests}")
   endif()
   gtest_discover_tests(${program} DISCOVERY_MODE PRE_TEST TEST_FILTER ${filter} PROPERTIES ENVIRONMENT "RC_PARAMS=seed=1")
@@ -29,14 +29,15 @@ foreach(folder IN LISTS folders)
   # A test takes far longer to optimize, or to instrument, than to run. The library is still optimized and instrumented.
   target_compile_options(${program} PRIVATE -O0 -fno-sanitize=undefined)
 endforeach()
-target_link_libraries(c_tests PRIVATE terrazzo_c_objects)
+target_link_libraries(c_tests PRIVATE terrazzo_c_objects vulkan)  # it plays an engine, which links the loader
 
 # Lavapipe takes seconds to compile the kernels, so the GPU's tests share few processes.
+add_test(NAME c.gpu COMMAND c_tests --gtest_filter=${gpu_tests})
 add_test(NAME render.gpu COMMAND render_tests --gtest_filter=${gpu_tests}-*RealData*)
 add_test(NAME render.gpu.RealData COMMAND render_tests --gtest_filter=*RealData*gpu*)
 add_test(NAME train.gpu COMMAND train_tests --gtest_filter=${gpu_tests}-*GpuRuns*)
 add_test(NAME train.gpu.runs COMMAND train_tests --gtest_filter=*GpuRuns*)
-set_tests_properties(render.gpu render.gpu.RealData train.gpu train.gpu.runs PROPERTIES COST 2 TIMEOUT 1200
+set_tests_properties(c.gpu render.gpu render.gpu.RealData train.gpu train.gpu.runs PROPERTIES COST 2 TIMEOUT 1200
                      FAIL_REGULAR_EXPRESSION "Vulkan validation:;Running 0 tests")
 
 add_executable(load_each cli/load_each.cpp)
@@ -57,6 +58,13 @@ endforeach()
 if(TARGET terrazzo_c)
   add_test(NAME c.package COMMAND ${TERRAZZO_PYTHON} ${PROJECT_SOURCE_DIR}/tools/check-package --quick
                                   --build ${PROJECT_BINARY_DIR})
+  add_library(csharp_engine MODULE c/csharp/engine.cpp c/vulkan_engine.cpp)
+  target_include_directories(csharp_engine PRIVATE .)
+  target_link_libraries(csharp_engine PRIVATE terrazzo::c glm::glm vulkan)
+  target_compile_options(csharp_engine PRIVATE -O0)
+  add_test(NAME c.csharp_test COMMAND ${TERRAZZO_PYTHON} -B -m unittest csharp_test
+           WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/c)
+  set_tests_properties(c.csharp_test PROPERTIES ENVIRONMENT TERRAZZO_BUILD=${PROJECT_BINARY_DIR})
 endif()
 if(TARGET terrazzo_game)
   add_test(NAME c.game_test COMMAND ${TERRAZZO_PYTHON} -B -m unittest game_test

@@ -12,7 +12,7 @@ static const double kTurningSpeed = 1.5;
 static const double kThrowingSpeed = 9;
 static const int kSubsteps = 8;
 
-static void check(TerrazzoStatus status) {
+void check(TerrazzoStatus status) {
   if (status == TERRAZZO_OK) return;
   fprintf(stderr, "terrazzo_game: %s\n", terrazzo_last_error());
   exit(1);
@@ -136,20 +136,31 @@ static void placeProp(TerrazzoWorld* world, const Prop* prop) {
   check(terrazzo_object_set_transform(world, prop->object, worldFromAsset));
 }
 
-void drawGame(const Game* game, Canvas* canvas) {
-  canvas->eye = game->eye;
-  canvas->axes = viewAxes(game);
-  canvas->verticalFov = 0.85;
-  drawSkyAndGround(canvas);
-  for (int index = 0; index < kProps; ++index) drawBox(canvas, game->pedestals[index], (Vector){0.62, 0.66, 0.85});
-  for (int index = 0; index < ballCount(game); ++index) {
-    drawBall(canvas, game->balls[index].center, kBallRadius, (Vector){0.15, 0.35, 1});
+View viewGame(const Game* game) {
+  View view = {.eye = game->eye, .axes = viewAxes(game), .camera = {.vertical_fov = 0.85, .near_plane = 0.1}};
+  writeMatrix(view.axes, view.eye, view.camera.world_from_camera);
+  for (int index = 0; index < kProps; ++index) {
+    view.shapes[view.shapeCount++] = (Shape){game->pedestals[index], false, {0.62, 0.66, 0.85}};
   }
-
+  for (const Body* ball = game->balls; ball != game->balls + ballCount(game); ++ball) {
+    view.shapes[view.shapeCount++] = (Shape){{ball->center, ball->half}, true, {0.15, 0.35, 1}};
+  }
   for (int index = 0; index < kProps; ++index) placeProp(game->world, &game->props[index]);
   check(terrazzo_object_set_time(game->world, game->capture, game->seconds));
-  TerrazzoCamera camera = {.vertical_fov = canvas->verticalFov, .near_plane = 0.1};
-  writeMatrix(canvas->axes, canvas->eye, camera.world_from_camera);
+  return view;
+}
+
+void drawGame(const Game* game, Canvas* canvas) {
+  const View view = viewGame(game);
+  canvas->eye = view.eye;
+  canvas->axes = view.axes;
+  canvas->verticalFov = view.camera.vertical_fov;
+  drawSkyAndGround(canvas);
+  for (const Shape* shape = view.shapes; shape != view.shapes + view.shapeCount; ++shape) {
+    shape->round ? drawBall(canvas, shape->bounds.center, shape->bounds.half.x, shape->color)
+                 : drawBox(canvas, shape->bounds, shape->color);
+  }
+
   const size_t depthStride = canvas->width * sizeof(float);
   const TerrazzoTarget target = {.width = canvas->width,
                                  .height = canvas->height,
@@ -161,5 +172,5 @@ void drawGame(const Game* game, Canvas* canvas) {
                                  .depth = canvas->depth,
                                  .depth_size = canvas->height * depthStride,
                                  .depth_stride = depthStride};
-  check(terrazzo_world_draw(game->world, &camera, &target));
+  check(terrazzo_world_draw(game->world, &view.camera, &target));
 }

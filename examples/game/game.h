@@ -1,4 +1,4 @@
-// The level and its rules. Every call of Terrazzo is in game.c.
+// The level and its rules. Every call of Terrazzo is in game.c, but for those in vulkan.c.
 #pragma once
 
 #include <terrazzo/c/terrazzo.h>
@@ -34,8 +34,26 @@ typedef struct {
   double forward, right, turnLeft, lookUp;
 } Controls;
 
+// What the game draws by itself.
+typedef struct {
+  Box bounds;
+  bool round;
+  Vector color;
+} Shape;
+
+// One frame, for either of the game's renderers.
+typedef struct {
+  Vector eye;
+  Axes axes;
+  TerrazzoCamera camera;
+  Shape shapes[kProps + kBalls];
+  int shapeCount;
+} View;
+
+// Ends the program with Terrazzo's message if a call has failed.
+void check(TerrazzoStatus status);
+
 // The props take the objects in turn. Unless those are known to have Y up, Terrazzo says which way they stand.
-// A failure of Terrazzo, here or below, ends the program with its message.
 void startGame(Game* game, const char* capture, const char* const* objects, int objectCount, bool yUp);
 void endGame(Game* game);
 
@@ -44,5 +62,8 @@ void throwBall(Game* game);
 void stepGame(Game* game, Controls controls);
 int propsDown(const Game* game);
 
-// Sets the canvas's camera too.
+// Also moves Terrazzo's objects to where they are now.
+View viewGame(const Game* game);
+
+// Draws on the CPU, and sets the canvas's camera.
 void drawGame(const Game* game, Canvas* canvas);

@@ -5,30 +5,28 @@
 #include <string.h>
 
 #include "game.h"
+#include "require.h"
+#include "vulkan.h"
 
 static const char kUsage[] =
-    "Usage: terrazzo_game [--script] [CAPTURE OBJECT...]\n"
+    "Usage: terrazzo_game [--script] [--vulkan] [CAPTURE OBJECT...]\n"
     "Walk through CAPTURE, which has Y up and its floor at 0, and knock up to three OBJECTs off their pedestals.\n"
     "With no files, it takes those that `make demo` writes.\n"
     "  W A S D walk, the arrows look, Space throws a ball, R starts again, Escape ends.\n"
     "  --script  takes lines of KEY STEPS from standard input, and holds each key for that many sixtieths of a "
-    "second\n";
+    "second\n"
+    "  --vulkan  draws with Vulkan 1.3, and has Terrazzo draw into the same images\n";
 
 enum { kWidth = 960, kHeight = 540, kLongestPath = 4096 };
 
 typedef struct {
   Game game;
   SDL_Window* window;
+  Vulkan* vulkan;  // null if the CPU draws
   float* depth;
   bool held[SDL_NUM_SCANCODES];
   bool over;
 } App;
-
-static void require(bool condition, const char* problem) {
-  if (condition) return;
-  fprintf(stderr, "terrazzo_game: %s\n", problem != NULL ? problem : SDL_GetError());
-  exit(1);
-}
 
 static void takeEvents(App* app) {
   for (SDL_Event event; SDL_PollEvent(&event);) {
@@ -52,7 +50,7 @@ static void step(App* app) {
 }
 
 // Both renderers draw straight into the window's own pixels.
-static void show(App* app) {
+static void showFromCpu(App* app) {
   const SDL_Surface* surface = SDL_GetWindowSurface(app->window);
   require(surface != NULL, NULL);
   require(surface->format->BytesPerPixel == 4 && surface->format->Bmask == 0xFF, "the screen's pixels are not BGRA");
@@ -60,7 +58,10 @@ static void show(App* app) {
   require(app->depth != NULL, "out of memory");
   drawGame(&app->game, &(Canvas){surface->w, surface->h, surface->pixels, surface->pitch, app->depth});
   SDL_UpdateWindowSurface(app->window);
+}
 
+static void show(App* app) {
+  app->vulkan != NULL ? showFromVulkan(app->vulkan, &app->game) : showFromCpu(app);
   char title[100];
   snprintf(title, sizeof title, "%d of %d down. W A S D, arrows, Space, R", propsDown(&app->game), kProps);
   if (strcmp(title, SDL_GetWindowTitle(app->window)) != 0) SDL_SetWindowTitle(app->window, title);
@@ -119,9 +120,19 @@ static void startDemo(Game* game) {
 }
 
 int main(int count, char** words) {
-  const bool scripted = count > 1 && strcmp(words[1], "--script") == 0;
-  const char* const* files = (const char* const*)words + 1 + scripted;
-  const int fileCount = count - 1 - scripted;
+  bool scripted = false;
+  bool withVulkan = false;
+  const char* const* files = (const char* const*)words + 1;
+  int fileCount = count - 1;
+  for (; fileCount > 0; ++files, --fileCount) {
+    if (strcmp(files[0], "--script") == 0) {
+      scripted = true;
+    } else if (strcmp(files[0], "--vulkan") == 0) {
+      withVulkan = true;
+    } else {
+      break;
+    }
+  }
   if (fileCount == 1 || fileCount > 1 + kProps || (fileCount > 0 && files[0][0] == '-')) {
     const bool asked = strcmp(files[0], "--help") == 0;
     fputs(kUsage, asked ? stdout : stderr);
@@ -133,10 +144,12 @@ int main(int count, char** words) {
   SDL_SetHint(SDL_HINT_FRAMEBUFFER_ACCELERATION, "0");  // without a GPU, OpenGL would only copy each frame again
   require(SDL_Init(SDL_INIT_VIDEO) == 0, NULL);
   require(scripted || strcmp(SDL_GetCurrentVideoDriver(), "offscreen") != 0, "there is no screen to play on");
-  app.window =
-      SDL_CreateWindow("", SDL_WINDOWPOS_CENTERED, SDL_WINDOWPOS_CENTERED, kWidth, kHeight, SDL_WINDOW_RESIZABLE);
+  app.window = SDL_CreateWindow("", SDL_WINDOWPOS_CENTERED, SDL_WINDOWPOS_CENTERED, kWidth, kHeight,
+                                SDL_WINDOW_RESIZABLE | (withVulkan ? SDL_WINDOW_VULKAN : 0));
   require(app.window != NULL, NULL);
+  if (withVulkan) app.vulkan = startVulkan(app.window);
   scripted ? playScript(&app) : play(&app);
+  if (withVulkan) endVulkan(app.vulkan);
   endGame(&app.game);
   free(app.depth);
   SDL_Quit();

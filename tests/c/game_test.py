@@ -30,22 +30,31 @@ class GameTest(unittest.TestCase):
         self.addCleanup(process.terminate)
         return process
 
-    def screen(self):
-        dump = (self.folder / "Xvfb_screen0").read_bytes()
+    def screen(self, folder):
+        dump = (folder / "Xvfb_screen0").read_bytes()
         self.assertEqual(struct.unpack(">2I", dump[16:24]), (WIDTH, HEIGHT))
         return np.frombuffer(dump[-WIDTH * HEIGHT * 4 :], np.uint8).reshape(HEIGHT, WIDTH, 4)[..., 2::-1].astype(int)
 
-    def test_the_apple_is_knocked_off_its_pedestal(self):
-        subprocess.run([BUILD / "make_demo", self.folder / "demo"], check=True)
-        options = f"-displayfd 1 -nolisten tcp -extension GLX -screen 0 {WIDTH}x{HEIGHT}x24"
-        server = self.start("Xvfb", *options.split(), "-fbdir", self.folder)
+    def play(self, *words, env=None, **options):
+        """Returns the game, and a function that holds a key and then reports on the apple and the screen."""
+        screen = f"-displayfd 1 -nolisten tcp -extension GLX -screen 0 {WIDTH}x{HEIGHT}x24"
+        folder = Path(tempfile.mkdtemp(dir=self.folder))
+        server = self.start("Xvfb", *screen.split(), "-fbdir", folder)
         display = {"DISPLAY": f":{int(server.stdout.readline())}", "SDL_VIDEODRIVER": "x11"}
-        game = self.start(self.program, "--script", env=os.environ | display)
+        game = self.start(self.program, "--script", *words, env=os.environ | display | (env or {}), **options)
 
         def hold(key, steps):
             print(key, steps, file=game.stdin, flush=True)
-            down, *heights = game.stdout.readline().split()
-            return int(down), float(heights[1]), self.screen()
+            line = game.stdout.readline()
+            self.assertRegex(line, r"^\d( [-.\d]+){3}$")
+            down, *heights = line.split()
+            return int(down), float(heights[1]), self.screen(folder)
+
+        return game, hold
+
+    def test_the_apple_is_knocked_off_its_pedestal(self):
+        subprocess.run([BUILD / "make_demo", self.folder / "demo"], check=True)
+        game, hold = self.play()
 
         down, height, before = hold("X", 30)
         self.assertEqual(down, 0)
@@ -72,6 +81,27 @@ class GameTest(unittest.TestCase):
         self.assertEqual(hold("W", 110)[0], 1, "walking into it also knocks it over")
         hold("Escape", 0)
         self.assertEqual(game.wait(10), 0)
+
+    def test_vulkan_shows_what_the_cpu_does(self):
+        subprocess.run([BUILD / "make_demo", self.folder / "demo"], check=True)
+        # The layer writes its findings among the game's lines, and the loader says that it has loaded the layer.
+        validated = {
+            "VK_INSTANCE_LAYERS": "VK_LAYER_KHRONOS_validation",
+            "VK_LAYER_ENABLES": "VK_VALIDATION_FEATURE_ENABLE_SYNCHRONIZATION_VALIDATION_EXT",
+            "VK_LOADER_DEBUG": "layer",
+        }
+        log = self.folder / "log"
+        game, hold_on_vulkan = self.play("--vulkan", env=validated, stderr=self.enterContext(log.open("w")))
+        _, hold_on_cpu = self.play()
+        for key, steps in [("Space", 12), ("D", 60)]:
+            expected = hold_on_cpu(key, steps)[2]
+            hold_on_vulkan(key, steps)
+            shown = hold_on_vulkan("X", 0)[2]  # the frame before has surely been presented by now
+            self.assertGreater(10 * np.log10(255**2 / np.mean((shown - expected) ** 2)), 45, key)
+            self.assertGreater(red_of_apple(shown).sum(), 500)
+        self.assertNotIn("Validation", game.communicate("", timeout=60)[0])
+        self.assertEqual(game.returncode, 0)
+        self.assertRegex(log.read_text(), "Insert.* layer.*VK_LAYER_KHRONOS_validation")
 
     def test_what_is_missing_is_named(self):
         for words, status, text in [([], 1, "make demo"), (["a.ply", "b.ply"], 1, "a.ply: "), (["a.ply"], 2, "Usage")]:

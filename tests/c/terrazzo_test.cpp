@@ -165,6 +165,44 @@ TEST_F(CHeader, AnObjectHalfInsideAWallShowsItsFrontOverTheWall) {
       TERRAZZO_DEPTH_REVERSED, [&](double z) { return near / z; }, 0);
 }
 
+TEST_F(CHeader, DepthIsWrittenWhereHalfOfAPixelIsCovered) {
+  const TerrazzoObject square = addSquare();
+  const auto expectWritten = [&](int kind, const auto& stored, float nothing) {
+    target.depth_kind = kind;
+    target.depth = depth;
+    for (auto& row : depth) std::fill_n(row, kSide, nothing);
+    depth[1][5] = stored(1);
+    depth[1][6] = depth[6][6] = stored(3);
+    EXPECT_EQ(terrazzo_world_draw_with_depth(world, &camera, &target, depth), TERRAZZO_OK);
+    EXPECT_FLOAT_EQ(depth[1][5], stored(1)) << kind;
+    EXPECT_NEAR(depth[1][6], stored(2), 1e-5) << kind;
+    EXPECT_NEAR(depth[2][6], stored(2), 1e-5) << kind;
+    EXPECT_FLOAT_EQ(depth[6][6], stored(3)) << kind;
+    EXPECT_EQ(depth[6][1], nothing) << kind;
+    EXPECT_TRUE(std::isnan(depth[1][kSide])) << "padding";
+    EXPECT_EQ(color[1][6], kOpaqueRed);
+
+    target.depth = nullptr;
+    EXPECT_EQ(terrazzo_world_draw_with_depth(world, &camera, &target, depth), TERRAZZO_OK);
+    EXPECT_NEAR(depth[1][5], stored(2), 1e-5) << kind;
+    EXPECT_EQ(depth[6][6], nothing) << kind;
+  };
+  // glFrustum's z, and then the viewport's.
+  const auto standard = [](double z) { return ((10.5 - 10 / z) / 9.5 + 1) / 2; };
+  expectWritten(TERRAZZO_DEPTH_STANDARD, standard, 1);
+  expectWritten(
+      TERRAZZO_DEPTH_REVERSED, [&](double z) { return 1 - standard(z); }, 0);
+  expectWritten(
+      TERRAZZO_DEPTH_LINEAR, [](double z) { return z; }, 0);
+
+  terrazzo_object_set_opacity(world, square, 0.4);
+  EXPECT_EQ(terrazzo_world_draw_with_depth(world, &camera, &target, depth), TERRAZZO_OK);
+  EXPECT_EQ(depth[1][6], 0);
+  expectRefused(terrazzo_world_draw_with_depth(world, &camera, &target, nullptr), "depth is null");
+  target.depth_size = 0;
+  expectRefused(terrazzo_world_draw_with_depth(world, &camera, &target, depth), "depth_size");
+}
+
 TEST_F(CHeader, RowsAndBytesComeInTheEnginesOrder) {
   addSquare();
   depth[1][6] = 1;

@@ -6,6 +6,7 @@
 #include <cstring>
 #include <limits>
 #include <span>
+#include <vector>
 
 #include "terrazzo/core/error.h"
 #include "terrazzo/core/parallel.h"
@@ -68,28 +69,33 @@ void layRowOver(const uint8_t* __restrict upper, uint8_t* __restrict lower, int 
 
 }  // namespace
 
-void validate(const TerrazzoTarget& target) {
-  if (std::min(target.width, target.height) < 1 || std::max(target.width, target.height) > kMaxImageSide) {
-    throw Error(fmt::format("the target is {}x{} pixels; each side must be from 1 to {}", target.width, target.height,
-                            kMaxImageSide));
-  }
+void validateSize(int32_t width, int32_t height) {
+  if (std::min(width, height) < 1 || std::max(width, height) > kMaxImageSide)
+    throw Error(
+        fmt::format("the target is {}x{} pixels; each side must be from 1 to {}", width, height, kMaxImageSide));
+}
+
+void validateDepthKind(int32_t kind, const TerrazzoCamera& camera) {
+  if (kind < TERRAZZO_DEPTH_LINEAR || kind > TERRAZZO_DEPTH_REVERSED)
+    throw Error(fmt::format("depth_kind is {}, which is no TERRAZZO_DEPTH_ constant", kind));
+  if (kind != TERRAZZO_DEPTH_LINEAR && !(camera.far_plane > camera.near_plane))
+    throw Error("for depth that is not linear, the camera's far_plane must be beyond its near_plane");
+}
+
+void validate(const TerrazzoTarget& target, const TerrazzoCamera& camera, bool writesDepth) {
+  validateSize(target.width, target.height);
   if (target.color == nullptr) throw Error("the target's color is null");
   if (target.color_order != TERRAZZO_COLOR_RGBA && target.color_order != TERRAZZO_COLOR_BGRA) {
     throw Error(fmt::format("color_order is {}, which is no TERRAZZO_COLOR_ constant", target.color_order));
   }
   validateBuffer("color", target.color_size, target.color_stride, target);
-  if (target.depth == nullptr) return;
-  if (target.depth_kind < TERRAZZO_DEPTH_LINEAR || target.depth_kind > TERRAZZO_DEPTH_REVERSED) {
-    throw Error(fmt::format("depth_kind is {}, which is no TERRAZZO_DEPTH_ constant", target.depth_kind));
-  }
+  if (target.depth == nullptr && !writesDepth) return;
+  validateDepthKind(target.depth_kind, camera);
   validateBuffer("depth", target.depth_size, target.depth_stride, target);
 }
 
 void readDepth(const TerrazzoTarget& target, const TerrazzoCamera& camera, FloatImage& depth) {
   const bool linear = target.depth_kind == TERRAZZO_DEPTH_LINEAR;
-  if (!linear && !(camera.far_plane > camera.near_plane)) {
-    throw Error("for depth that is not linear, the camera's far_plane must be beyond its near_plane");
-  }
   const auto inverseNear = static_cast<float>(1 / camera.near_plane);
   const auto inverseFar = linear ? 0 : static_cast<float>(1 / camera.far_plane);
   const float highest = linear ? kNothing : 1;
@@ -111,6 +117,29 @@ void compositeOver(const ByteImage& color, const TerrazzoTarget& target) {
   const auto layRow = target.color_order == TERRAZZO_COLOR_RGBA ? layRowOver<0> : layRowOver<2>;
   forEachRow(target, [&](int y, size_t storedRow) {
     layRow(color.pixel(0, y), static_cast<uint8_t*>(target.color) + storedRow * target.color_stride, target.width);
+  });
+}
+
+void writeDepth(const FloatImage& drawn, const TerrazzoTarget& target, const TerrazzoCamera& camera, void* to) {
+  const int32_t kind = target.depth_kind;
+  const auto nearer = [&](float before, float depth) {
+    if (kind == TERRAZZO_DEPTH_LINEAR) return before > 0 ? std::min(before, depth) : depth;
+    const double inverseFar = 1 / camera.far_plane;
+    const double nearness = std::clamp((1.0 / depth - inverseFar) / (1 / camera.near_plane - inverseFar), 0.0, 1.0);
+    return kind == TERRAZZO_DEPTH_REVERSED ? std::max(before, static_cast<float>(nearness))
+                                           : std::min(before, static_cast<float>(1 - nearness));
+  };
+  forEachRow(target, [&](int y, size_t storedRow) {
+    // The engine's rows need not be aligned for floats.
+    std::vector<float> row(target.width, kind == TERRAZZO_DEPTH_STANDARD ? 1 : 0);
+    const size_t offset = storedRow * target.depth_stride;
+    const size_t bytes = row.size() * sizeof(float);
+    if (target.depth != nullptr) std::memcpy(row.data(), static_cast<const char*>(target.depth) + offset, bytes);
+    const float* depths = drawn.pixel(0, y);
+    for (size_t x = 0; x < row.size(); ++x) {
+      if (depths[x] > 0) row[x] = nearer(row[x], depths[x]);
+    }
+    std::memcpy(static_cast<char*>(to) + offset, row.data(), bytes);
   });
 }
 

@@ -10,6 +10,7 @@
 
 #include "terrazzo/c/devices.h"
 #include "terrazzo/c/target.h"
+#include "terrazzo/c/vulkan_target.h"
 #include "terrazzo/core/error.h"
 #include "terrazzo/core/finite.h"
 #include "terrazzo/core/parallel.h"
@@ -35,6 +36,10 @@ struct TerrazzoWorld {
   c::WorldRenderer drawing;
   std::shared_ptr<FloatImage> depth = std::make_shared<FloatImage>();
   Frame frame;
+};
+
+struct TerrazzoVulkan {
+  std::unique_ptr<EngineRenderer> renderer;
 };
 
 namespace {
@@ -145,6 +150,20 @@ Scene visibleScene(const TerrazzoWorld& world) {
   return scene;
 }
 
+// `depth` is null unless it is to be written.
+void drawWorld(TerrazzoWorld* world, const TerrazzoCamera* camera, const TerrazzoTarget* target, void* depth) {
+  c::validate(*required(target, "target"), *required(camera, "camera"), depth != nullptr);
+  const Camera view = cameraOf(*camera, target->width, target->height);
+  withThreads(required(world, "world")->threads, [&] {
+    if (target->depth != nullptr) c::readDepth(*target, *camera, *world->depth);
+    DrawList list = visibleScene(*world).drawList(0, view);
+    if (target->depth != nullptr) list.depthBuffer = world->depth;
+    world->drawing.renderer->render(list, view, {.medianDepth = depth != nullptr}, world->frame);
+    if (depth != nullptr) c::writeDepth(world->frame.medianDepth, *target, *camera, depth);
+    c::compositeOver(world->frame.color, *target);
+  });
+}
+
 }  // namespace
 
 const char* terrazzo_version() { return version().data(); }  // a view of a whole literal
@@ -252,15 +271,37 @@ TerrazzoStatus terrazzo_object_set_clip(TerrazzoWorld* world, TerrazzoObject obj
 }
 
 TerrazzoStatus terrazzo_world_draw(TerrazzoWorld* world, const TerrazzoCamera* camera, const TerrazzoTarget* target) {
+  return guarded([&] { drawWorld(world, camera, target, nullptr); });
+}
+
+TerrazzoStatus terrazzo_world_draw_with_depth(TerrazzoWorld* world, const TerrazzoCamera* camera,
+                                              const TerrazzoTarget* target, void* depth) {
+  return guarded([&] { drawWorld(world, camera, target, required(depth, "depth")); });
+}
+
+TerrazzoStatus terrazzo_vulkan_needs(VkPhysicalDevice physical_device, TerrazzoVulkanNeeds* needs) {
+  return guarded([&] { *required(needs, "needs") = c::needsOf(required(physical_device, "physical_device")); });
+}
+
+TerrazzoStatus terrazzo_vulkan_create(const TerrazzoVulkanDevice* device, TerrazzoVulkan** vulkan) {
   return guarded([&] {
-    c::validate(*required(target, "target"));
-    const Camera view = cameraOf(*required(camera, "camera"), target->width, target->height);
-    withThreads(required(world, "world")->threads, [&] {
-      if (target->depth != nullptr) c::readDepth(*target, *camera, *world->depth);
-      DrawList list = visibleScene(*world).drawList(0, view);
-      if (target->depth != nullptr) list.depthBuffer = world->depth;
-      world->drawing.renderer->render(list, view, {}, world->frame);
-      c::compositeOver(world->frame.color, *target);
-    });
+    *required(vulkan, "vulkan") = nullptr;
+    required(device, "device");
+    *vulkan = new TerrazzoVulkan{EngineRenderer::create(
+        {required(device->physical_device, "physical_device"), required(device->device, "the VkDevice"),
+         required(device->queue, "queue"), device->queue_family, device->api_version, device->create_info})};
+  });
+}
+
+void terrazzo_vulkan_free(TerrazzoVulkan* vulkan) { delete vulkan; }
+
+TerrazzoStatus terrazzo_vulkan_draw(TerrazzoVulkan* vulkan, const TerrazzoWorld* world, const TerrazzoCamera* camera,
+                                    const TerrazzoVulkanTarget* target) {
+  return guarded([&] {
+    const EngineTarget images = c::engineTargetOf(*required(target, "target"), *required(camera, "camera"));
+    const Camera view = cameraOf(*camera, target->width, target->height);
+    EngineRenderer& renderer = *required(vulkan, "vulkan")->renderer;
+    withThreads(required(world, "world")->threads,
+                [&] { renderer.draw(visibleScene(*world).drawList(0, view), view, images); });
   });
 }

@@ -1,5 +1,5 @@
 // Terrazzo for engines: load assets, place them in a world, and draw it into your own buffers. docs/embedding.md is the
-// manual. It is C99, and no function throws.
+// manual. It is C99, and no function throws. terrazzo_vulkan.h adds drawing into Vulkan images.
 //
 // One thread at a time may use a world. Any thread may load, read or share an asset. Matrices are column-major, as in
 // OpenGL and glTF: m[12], m[13] and m[14] are the translation.
@@ -44,7 +44,7 @@ typedef struct TerrazzoCamera {
   double vertical_fov;           // radians
   double shift[2];               // of the principal point from the picture's centre, in pixels right and down
   double near_plane;             // nothing nearer is drawn
-  double far_plane;              // only for reading depth that is not linear; may be infinite
+  double far_plane;              // only for depth that is not linear; may be infinite
 } TerrazzoCamera;
 
 // The order of a pixel's four bytes in memory. Colour is sRGB-encoded, and already multiplied by alpha.
@@ -153,6 +153,12 @@ TerrazzoStatus terrazzo_object_set_clip(TerrazzoWorld* world, TerrazzoObject obj
 
 // Blends, in each pixel, the fragments that are in front of the target's depth, and composites them over its colour.
 TerrazzoStatus terrazzo_world_draw(TerrazzoWorld* world, const TerrazzoCamera* camera, const TerrazzoTarget* target);
+
+// Also writes `depth`, which has the target's depth_kind, depth_size and depth_stride, and may be the target's own. A
+// pixel gets the depth at which Terrazzo has covered half of it, if that is nearer than the target's, and otherwise the
+// target's. If the target's depth is null, it counts as nothing everywhere.
+TerrazzoStatus terrazzo_world_draw_with_depth(TerrazzoWorld* world, const TerrazzoCamera* camera,
+                                              const TerrazzoTarget* target, void* depth);
 
 #ifdef __cplusplus
 }

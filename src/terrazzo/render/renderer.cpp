@@ -13,6 +13,7 @@
 #include "terrazzo/deform/transfer.h"
 #include "terrazzo/model/splat_mask.h"
 #include "terrazzo/render/backend/device.h"
+#include "terrazzo/render/backend/pass_maker.h"
 #include "terrazzo/render/debug/debug_view.h"
 #include "terrazzo/render/light/frame_lighting.h"
 #include "terrazzo/render/light/refraction.h"
@@ -83,7 +84,7 @@ struct PreparedViews {
 
 }  // namespace
 
-struct Renderer::Parts {
+struct RendererParts {
   DeviceChoice choice;
   std::shared_ptr<Device> device;
   Backend backend = Backend::Cpu;  // the device's
@@ -239,6 +240,20 @@ struct Renderer::Parts {
     }
   }
 };
+
+struct Renderer::Parts : RendererParts {};
+
+PassMaker passMakerOn(std::shared_ptr<Device> device) {
+  auto parts = std::make_shared<RendererParts>();
+  parts->use(std::move(device));
+  return [parts](const DrawList& list, const Camera& camera, const FloatImage* depthBuffer, const PassUser& use) {
+    PassStorage storage;
+    Pass pass = parts->passOf(list, camera, storage);
+    pass.depthBuffer = depthBuffer;
+    parts->addLighting(list, pass);
+    use(pass);
+  };
+}
 
 std::unique_ptr<Renderer> Renderer::create(Backend backend) { return createOn({.backend = backend}); }
 

@@ -7,10 +7,8 @@ size_t pieceBytesOf(size_t unit) { return std::max<size_t>(1, (size_t{4} << 20) 
 
 }  // namespace
 
-Gpu::Gpu(const PhysicalDevice& physical)
-    : context_(std::make_shared<Context>(physical)),
-      allocator_(std::make_shared<Allocator>(context_)),
-      pipelines_(*context_) {}
+Gpu::Gpu(std::shared_ptr<Context> context)
+    : context_(std::move(context)), allocator_(std::make_shared<Allocator>(context_)), pipelines_(*context_) {}
 
 Memory Gpu::upload(const Arrays& arrays, std::string_view purpose) {
   Memory memory = allocator_->onDevice(arrays.size(), purpose);

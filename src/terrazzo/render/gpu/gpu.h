@@ -12,7 +12,8 @@ namespace terrazzo::gpu {
 // An open GPU. Any thread may use it.
 class Gpu {
  public:
-  explicit Gpu(const PhysicalDevice& physical);
+  explicit Gpu(const PhysicalDevice& physical) : Gpu(std::make_shared<Context>(physical)) {}
+  explicit Gpu(std::shared_ptr<Context> context);
 
   const GpuInfo& info() const { return context_->physical().info; }
   const PhysicalDevice& physical() const { return context_->physical(); }

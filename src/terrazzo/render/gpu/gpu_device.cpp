@@ -10,6 +10,7 @@ namespace {
 class GpuDevice final : public Device {
  public:
   explicit GpuDevice(const gpu::PhysicalDevice& physical) : gpu_(physical) {}
+  explicit GpuDevice(std::shared_ptr<gpu::Context> context) : gpu_(std::move(context)) {}
 
   gpu::Gpu& gpu() { return gpu_; }
   bool isLost() const { return gpu_.isLost(); }
@@ -51,6 +52,10 @@ std::shared_ptr<Device> openGpuDevice(int index) {
   if (!device || device->isLost())
     open[index] = device = std::make_shared<GpuDevice>(gpu::vulkanInstance().devices.at(index));
   return device;
+}
+
+std::shared_ptr<Device> gpuDeviceOn(std::shared_ptr<gpu::Context> context) {
+  return std::make_shared<GpuDevice>(std::move(context));
 }
 
 gpu::Gpu& gpuOf(Device& device) { return dynamic_cast<GpuDevice&>(device).gpu(); }

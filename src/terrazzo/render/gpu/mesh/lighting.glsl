@@ -13,12 +13,6 @@ struct Surface {
   float transmission;
 };
 
-vec3 srgbFromLinear(vec3 linear) {
-  const vec3 shown = clamp(linear, 0, 1);
-  return mix(1.055 * pow(max(shown, kTiny), vec3(1 / 2.4)) - 0.055, shown * 12.92,
-             lessThanEqual(shown, vec3(0.0031308)));
-}
-
 vec3 schlick(vec3 headOn, vec3 grazing, float cosine) {
   const float away = 1 - clamp(cosine, 0, 1);
   return mix(headOn, grazing, away * away * away * away * away);

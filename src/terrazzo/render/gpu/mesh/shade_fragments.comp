@@ -1,6 +1,7 @@
 // Shades mesh fragments. A thread shades one.
 #version 460
 #include "terrazzo/render/gpu/glsl/kernel.glsl"
+#include "terrazzo/render/gpu/glsl/srgb.glsl"
 #include "terrazzo/render/gpu/glsl/lens.glsl"
 #include "terrazzo/render/gpu/glsl/sh.glsl"
 #include "terrazzo/render/gpu/shadow/lookup.glsl"

@@ -7,10 +7,6 @@ uint wrappedTexel(int texel, uint size, uint wrap) {
   return uint(clamp(texel, 0, int(size) - 1));
 }
 
-vec3 linearFromSrgb(vec3 encoded) {
-  return mix(pow((encoded + 0.055) / 1.055, vec3(2.4)), encoded / 12.92, lessThanEqual(encoded, vec3(0.04045)));
-}
-
 vec4 unpackTexel(uint texel, bool decodesSrgb) {
   const vec4 stored = unpackUnorm4x8(texel);
   return decodesSrgb ? vec4(linearFromSrgb(stored.rgb), stored.a) : stored;

@@ -148,12 +148,12 @@ size_t Commands::mark() {
   return marks_++;
 }
 
-void Commands::submit() {
+void Commands::submit(const VkSubmitInfo& semaphores) {
   waitFor(VK_PIPELINE_STAGE_TRANSFER_BIT, VK_ACCESS_TRANSFER_WRITE_BIT, VK_PIPELINE_STAGE_HOST_BIT,
           VK_ACCESS_HOST_READ_BIT);
   context_.check(vkEndCommandBuffer(buffer_));
   context_.check(vkResetFences(context_.device(), 1, &*fence_));
-  context_.submit(buffer_, *fence_);
+  context_.submit(buffer_, *fence_, semaphores);
   running_ = true;
 }
 

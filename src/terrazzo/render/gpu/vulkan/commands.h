@@ -48,7 +48,10 @@ class Commands {
   // Notes the time at which the commands so far have ended. Returns its place in markedTimes().
   size_t mark();
 
-  void submit();
+  // For commands that the rest of this folder records.
+  VkCommandBuffer handle() const { return buffer_; }
+
+  void submit(const VkSubmitInfo& semaphores = {VK_STRUCTURE_TYPE_SUBMIT_INFO});
   bool isDone() const;
   void wait();
 

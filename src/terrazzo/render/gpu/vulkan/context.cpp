@@ -33,6 +33,7 @@ Context::Context(const PhysicalDevice& physical) : physical_(physical) {
 }
 
 Context::~Context() {
+  if (isBorrowed_) return;
   vkDeviceWaitIdle(device_);
   vkDestroyDevice(device_, nullptr);
 }
@@ -43,10 +44,10 @@ void Context::check(VkResult result) const {
   throw DeviceError(fmt::format("{}: {}", physical_.info.name, describe(result)));
 }
 
-void Context::submit(VkCommandBuffer commands, VkFence fence) {
+void Context::submit(VkCommandBuffer commands, VkFence fence, VkSubmitInfo info) {
   if (lost_) check(VK_ERROR_DEVICE_LOST);  // a driver need not say so again
-  const VkSubmitInfo info{
-      .sType = VK_STRUCTURE_TYPE_SUBMIT_INFO, .commandBufferCount = 1, .pCommandBuffers = &commands};
+  info.commandBufferCount = 1;
+  info.pCommandBuffers = &commands;
   const std::scoped_lock lock(queueMutex_);
   check(vkQueueSubmit(queue_, 1, &info, fence));
 }

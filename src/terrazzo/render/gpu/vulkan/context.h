@@ -12,6 +12,9 @@ class Context {
  public:
   // Throws DeviceError.
   explicit Context(const PhysicalDevice& physical);
+  // Borrows an engine's device, and its queue of the family that `physical` names.
+  Context(const PhysicalDevice& physical, VkDevice device, VkQueue queue)
+      : physical_(physical), device_(device), queue_(queue), isBorrowed_(true) {}
   Context(const Context&) = delete;
   Context& operator=(const Context&) = delete;
   ~Context();
@@ -23,12 +26,14 @@ class Context {
   // Throws DeviceError for a failure, with the GPU's name.
   void check(VkResult result) const;
 
-  void submit(VkCommandBuffer commands, VkFence fence);
+  // `info` may name semaphores.
+  void submit(VkCommandBuffer commands, VkFence fence, VkSubmitInfo info);
 
  private:
   const PhysicalDevice& physical_;
   VkDevice device_ = VK_NULL_HANDLE;
   VkQueue queue_ = VK_NULL_HANDLE;
+  bool isBorrowed_ = false;
   std::mutex queueMutex_;
   mutable std::atomic<bool> lost_ = false;
 };

@@ -111,6 +111,8 @@ const char* examine(PhysicalDevice& device) {
   return findQueue(device) ? nullptr : "it has no compute queue";
 }
 
+}  // namespace
+
 PhysicalDevice describeDevice(VkPhysicalDevice handle) {
   PhysicalDevice device{handle};
   vkGetPhysicalDeviceProperties(handle, &device.properties);
@@ -124,6 +126,8 @@ PhysicalDevice describeDevice(VkPhysicalDevice handle) {
   if (const char* problem = examine(device)) device.info.problem = problem;
   return device;
 }
+
+namespace {
 
 VulkanInstance createInstance() {
   if (!loadGlobalFunctions()) return {.problem = "the Vulkan loader is not installed (libvulkan1 on Debian)"};

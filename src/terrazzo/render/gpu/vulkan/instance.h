@@ -34,6 +34,9 @@ struct VulkanInstance {
 // It is made at the first call, and stays until the process ends.
 const VulkanInstance& vulkanInstance();
 
+// Examines a device of any instance. Call loadGlobalFunctions() first.
+PhysicalDevice describeDevice(VkPhysicalDevice handle);
+
 // With TERRAZZO_VALIDATE_VULKAN set, throws Error once the validation layer has found anything.
 void throwIfInvalid();
 

@@ -19,6 +19,8 @@
   EACH(vkCmdBindDescriptorSets)                  \
   EACH(vkCmdBindPipeline)                        \
   EACH(vkCmdCopyBuffer)                          \
+  EACH(vkCmdCopyBufferToImage)                   \
+  EACH(vkCmdCopyImageToBuffer)                   \
   EACH(vkCmdDispatch)                            \
   EACH(vkCmdDispatchIndirect)                    \
   EACH(vkCmdFillBuffer)                          \
@@ -81,10 +83,11 @@ TERRAZZO_GLOBAL_VULKAN_FUNCTIONS(TERRAZZO_DECLARE)
 TERRAZZO_INSTANCE_VULKAN_FUNCTIONS(TERRAZZO_DECLARE)
 #undef TERRAZZO_DECLARE
 
-// Opens the system's Vulkan loader and sets the global functions. Returns false if there is no loader.
+// Opens the system's Vulkan loader, and sets the functions of core Vulkan. The loader exports those for any instance,
+// so they also serve an engine's. Returns false if there is no loader.
 bool loadGlobalFunctions();
 
-// Sets all the others, for the one instance of the process. Those of an extension that is not enabled stay null.
+// Sets the functions of extensions, for Terrazzo's own instance. Those of an extension that is not enabled stay null.
 void loadInstanceFunctions(VkInstance instance);
 
 }  // namespace terrazzo::gpu

@@ -112,11 +112,18 @@ FrameArrays renderBatch(SceneHandle& handle, const Shape& batch, std::span<const
 FrameArrays renderView(SceneHandle& scene, const Camera& camera, const LayerNames& layers, double time,
                        const OutArrays& out, const std::string& device) {
   if (out || device != "cpu") return renderBatch(scene, {}, {&camera, 1}, layers, time, out, device);
+  const std::shared_ptr<const Scene> now = scene.snapshot();
+  return drawFrame(scene, camera, layers, [&](BatchRenderer& renderer, const Layers& asked, Frame& frame) {
+    renderer.render(now->drawList(time, camera), camera, asked, frame);
+  });
+}
+
+FrameArrays drawFrame(SceneHandle& scene, const Camera& camera, const LayerNames& layers,
+                      const std::function<void(BatchRenderer&, const Layers&, Frame&)>& draw) {
   const Layers asked = layersNamed(layers);
   Frame frame = std::exchange(*scene.spareImages, {});
   const std::shared_ptr<RendererPool> renderers = scene.renderers;
-  const std::shared_ptr<const Scene> now = scene.snapshot();
-  renderers->draw([&](BatchRenderer& renderer) { renderer.render(now->drawList(time, camera), camera, asked, frame); });
+  renderers->draw([&](BatchRenderer& renderer) { draw(renderer, asked, frame); });
   FrameArrays arrays;
   forEachLayer([&]<class Value>(const Layer<Value>& layer) {
     if (!(asked.*layer.asked)) return;

@@ -35,6 +35,10 @@ class BatchArrays {
   LayerArrays memory_;
 };
 
+// Returns the arrays of one frame of the camera's size. `draw` fills it, without the GIL.
+FrameArrays drawFrame(SceneHandle& scene, const Camera& camera, const LayerNames& layers,
+                      const std::function<void(BatchRenderer&, const Layers&, Frame&)>& draw);
+
 FrameArrays renderView(SceneHandle& scene, const Camera& camera, const LayerNames& layers, double time,
                        const OutArrays& out = {}, const std::string& device = "cpu");
 FrameArrays renderViews(SceneHandle& scene, const std::vector<Camera>& cameras, const LayerNames& layers, double time,

@@ -24,6 +24,7 @@ NB_MODULE(_core, module) {
   bindFrameOutput(module);
   bindViewer(module);
   bindPickles(module);
+  bindSensors(module);
   bindSurface(module);
   bindLeveling(module);
   bindTraining(module);

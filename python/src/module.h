@@ -39,6 +39,7 @@ void bindSpace(nb::module_& module);
 void bindFrameOutput(nb::module_& module);
 void bindViewer(nb::module_& module);
 void bindPickles(nb::module_& module);
+void bindSensors(nb::module_& module);
 void bindSurface(nb::module_& module);
 void bindLeveling(nb::module_& module);
 void bindTraining(nb::module_& module);

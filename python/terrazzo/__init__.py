@@ -10,9 +10,11 @@ from terrazzo._core import (
     Error,
     Evaluation,
     FileError,
+    Flow,
     Frame,
     Gaussians,
     Gpu,
+    Hits,
     Light,
     Mesh,
     Model,
@@ -30,6 +32,7 @@ from terrazzo._core import (
     load_cameras,
     make_mesh,
     set_threads,
+    spinning_pattern,
     train,
 )
 from terrazzo._core import version as _version
@@ -46,9 +49,11 @@ __all__ = [
     "Error",
     "Evaluation",
     "FileError",
+    "Flow",
     "Frame",
     "Gaussians",
     "Gpu",
+    "Hits",
     "Light",
     "Mesh",
     "Model",
@@ -66,5 +71,6 @@ __all__ = [
     "load_cameras",
     "make_mesh",
     "set_threads",
+    "spinning_pattern",
     "train",
 ]

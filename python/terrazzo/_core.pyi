@@ -156,6 +156,21 @@ class Camera:
 
     def __deepcopy__(self, arg: dict[int, Any], /) -> Camera: ...
 
+    def rays(self, pixels: numpy.typing.ArrayLike | None = None) -> tuple[NDArray[numpy.float64], NDArray[numpy.float64]]:
+        """
+        The origins and unit directions in the world of the rays through `pixels`, which are (..., 2) as x and y, or through the centres of all pixels.
+        """
+
+    def project(self, points: numpy.typing.ArrayLike) -> tuple[NDArray[numpy.float64], NDArray[numpy.float64]]:
+        """
+        The pixels (..., 2) and depths of points in the world. A point behind the lens has NaN for its pixel.
+        """
+
+    def unproject(self, depth: numpy.typing.ArrayLike, pixels: numpy.typing.ArrayLike | None = None) -> NDArray[numpy.float64]:
+        """
+        The points in the world at a depth, such as a depth layer, behind `pixels` or all pixels. A depth of 0 gives NaN.
+        """
+
 def load_cameras(path: str | os.PathLike) -> list[Camera]:
     """
     The cameras of a transforms.json, an INRIA cameras.json or a COLMAP model, or of a folder with one.
@@ -732,6 +747,26 @@ class Scene:
 
     def __deepcopy__(self, arg: dict[int, Any], /) -> Scene: ...
 
+    def raycast(self, origins: numpy.typing.ArrayLike, directions: numpy.typing.ArrayLike, *, min_range: float = 0.0, max_range: float | None = None, time: float = 0.0) -> Hits:
+        """
+        Finds where each ray loses half of its light. The two arrays are (..., 3), and broadcast.
+        """
+
+    def lidar(self, pose: numpy.typing.ArrayLike, pattern: numpy.typing.ArrayLike, *, min_range: float = 0.0, max_range: float | None = None, time: float = 0.0) -> Hits:
+        """
+        Casts the directions (..., 3) of `pattern` from a sensor, whose `pose` is 4x4, from sensor to world. The pattern, the points and the normals are in the sensor's frame.
+        """
+
+    def optical_flow(self, camera: Camera, *, time: float = 0.0, end_camera: Camera | None = None, end_time: float | None = None, end_scene: Scene | None = None) -> Flow:
+        """
+        Follows each pixel to another camera, time or state of the scene. Objects are matched by their ids.
+        """
+
+    def render_exposure(self, camera: Camera, layers: str | Sequence[str] = ('color'), *, time: float = 0.0, end_camera: Camera | None = None, end_time: float | None = None, end_scene: Scene | None = None, exposure: float = 1.0, readout: float = 0.0, samples: int = 32) -> Frame:
+        """
+        Draws motion blur and a rolling shutter from `samples` frames. Each row is open for the share `exposure` of the motion, and the bottom opens the share `readout` after the top.
+        """
+
     @property
     def upright_matrix(self) -> Annotated[NDArray[numpy.float64], dict(writable=False)]:
         """
@@ -834,6 +869,45 @@ class Viewer:
     def __exit__(self, *details: object) -> None: ...
 
     def __repr__(self) -> str: ...
+
+class Hits:
+    """What rays met, in arrays of the rays' own shape."""
+
+    @property
+    def distance(self) -> NDArray[numpy.float32]:
+        """In scene units along the ray, or infinity for a miss."""
+
+    @property
+    def id(self) -> NDArray[numpy.uint32]:
+        """As in the id layer, or 0."""
+
+    @property
+    def normal(self) -> NDArray[numpy.float32]:
+        """(..., 3): of unit length, or 0."""
+
+    @property
+    def point(self) -> NDArray[numpy.float64]:
+        """(..., 3): where the ray ends, or NaN."""
+
+class Flow:
+    """Where the point that each pixel shows has gone."""
+
+    @property
+    def flow(self) -> NDArray[numpy.float32]:
+        """(H, W, 2): its move in pixels, right and down, or 0."""
+
+    @property
+    def valid(self) -> NDArray[numpy.bool_]:
+        """(H, W): whether there is a point that could be followed."""
+
+    @property
+    def visible(self) -> NDArray[numpy.bool_]:
+        """(H, W): whether the second picture shows it too."""
+
+def spinning_pattern(elevations: numpy.typing.ArrayLike, columns: int = 1024) -> NDArray[numpy.float64]:
+    """
+    The directions (rows, columns, 3) of a lidar that spins about +Z, from +X towards +Y. `elevations` has each row's degrees above the XY plane.
+    """
 
 def make_mesh(source: Scene | Model | str | os.PathLike, *, cameras: Sequence[Camera] | None = None, faces: int | None = None, voxel: float | None = None, viewpoint: str | None = None, min_piece: float = 0.01, fill_holes: bool = False, max_hole: float | None = None, texture: int | None = None, upright: bool = False, meters_per_unit: float | None = None, progress: Callable[[Progress], object] | None = None, backend: str = 'cpu', gpu: int | None = None) -> Mesh:
     """

@@ -1,4 +1,4 @@
-// Rays and closest points on triangles. Embree does the work, and its headers stay in ray_caster.cpp.
+// Rays and closest points on triangles.
 #pragma once
 
 #include <memory>

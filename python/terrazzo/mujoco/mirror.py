@@ -10,9 +10,11 @@ from numpy.typing import ArrayLike, NDArray
 
 import terrazzo as tz
 from terrazzo.mujoco.cameras import lens_of
+from terrazzo.mujoco.deformables import Deformables
 from terrazzo.mujoco.geoms import meshes_of, shown_geoms
 from terrazzo.mujoco.scan import Scan, shown_below
 
+VIEWER_GROUPS = [0, 1, 2]
 GROUND_TYPES = (mujoco.mjtGeom.mjGEOM_PLANE, mujoco.mjtGeom.mjGEOM_HFIELD)
 FLIP_Y_AND_Z = (1, -1, -1, 1)  # MuJoCo's cameras look along -Z with +Y up
 
@@ -77,8 +79,11 @@ class Mirror:
         if not isinstance(scans or {}, Mapping) or not all(isinstance(scan, Scan) for scan in (scans or {}).values()):
             raise TypeError("scans must map bodies to Scans, as in {'world': Scan('room.sog')}")
         scanned = {index_of(model, "body", body): scan for body, scan in (scans or {}).items()}
-        if model.nflex or model.nskin:
-            warnings.warn("the model's flexes and skins are not drawn", stacklevel=2)
+        shown = VIEWER_GROUPS if groups is None else list(groups)
+        if not set(shown) <= set(range(mujoco.mjNGROUP)):
+            raise ValueError(f"groups must be numbers from 0 to {mujoco.mjNGROUP - 1}, not {groups}")
+        if np.isin(model.flex_group[model.flex_dim == 1], shown).any():
+            warnings.warn("the model's flexes of one dimension are not drawn", stacklevel=2)
         self.model = model
         self.scene = tz.Scene(background=background, backend=backend, gpu=gpu)
         self.scene.up = (0, 0, 1)
@@ -89,7 +94,7 @@ class Mirror:
             body = model.geom_bodyid[geom]
             return body in scanned and (body > 0 or mujoco.mjtGeom(model.geom_type[geom]) in GROUND_TYPES)
 
-        geoms = [geom for geom in shown_geoms(model, groups) if not is_replaced(geom)]
+        geoms = [geom for geom in shown_geoms(model, shown, with_hulls=groups is not None) if not is_replaced(geom)]
         for geom, mesh in zip(geoms, meshes_of(model, geoms), strict=True):
             body = self.bodies[model.geom_bodyid[geom]]
             placed = self._add(mesh, f"{body.name}/{model.geom(geom).name or geom}", body)
@@ -102,6 +107,8 @@ class Mirror:
 
         at_rest = mujoco.MjData(model)
         mujoco.mj_kinematics(model, at_rest)
+        mujoco.mj_flex(model, at_rest)
+        self._deformables = Deformables(self.scene, model, at_rest, shown)
         self.update(at_rest)
 
     def _add(self, mesh: tz.Mesh | None, name: str, parent: tz.SceneObject | None = None) -> tz.SceneObject:
@@ -122,6 +129,10 @@ class Mirror:
             raise ValueError("update takes one state, not a batch")
         for body, matrix in zip(self.bodies, matrices, strict=True):
             body.matrix = matrix
+        if self._deformables.objects:
+            if not isinstance(state, mujoco.MjData):
+                raise TypeError("the model has flexes or skins, so its state must be an MjData")
+            self._deformables.update(state)
 
     def camera(self, state: State, camera: str | int, size: tuple[int, int] | None = None) -> tz.Camera:
         """One of the model's cameras in one state. `size` is the width and the height."""
@@ -162,6 +173,8 @@ class Mirror:
             posed = [lens.moved(pose) for lens, pose in views]
             return self.scene.render(posed if is_list else posed[0], layers, **options)
 
+        if self._deformables.objects:
+            raise ValueError("a batch shares its meshes, so it has no flexes or skins; draw one state at a time")
         worlds = len(matrices)
         lenses = [lens for lens, _ in views]
         poses = np.stack([np.broadcast_to(pose, (worlds, 4, 4)) for _, pose in views], axis=1)

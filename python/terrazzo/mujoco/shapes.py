@@ -111,12 +111,9 @@ def capsule(size: Array, cells: int) -> Shape:
 
 
 def plane(size: Array, reach: float, cells: int) -> Shape:
-    """Along an endless axis it goes out to `reach`, and its texture repeats every two meters from the origin."""
-    is_finite = size[:2] > 0
-    half = np.where(is_finite, size[:2], reach)
-    shape = square(np.zeros(3), np.array([half[0], 0, 0]), np.array([0, -half[1], 0]), cells)
-    assert shape.uvs is not None
-    return replace(shape, uvs=np.where(is_finite, shape.uvs, shape.positions[:, :2] * [0.5, -0.5]))
+    """Along an endless axis it goes out to `reach`."""
+    half = np.where(size[:2] > 0, size[:2], reach)
+    return square(np.zeros(3), np.array([half[0], 0, 0]), np.array([0, -half[1], 0]), cells)
 
 
 def height_field(model: mujoco.MjModel, field: int) -> Shape:

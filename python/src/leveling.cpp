@@ -53,7 +53,7 @@ void bindLeveling(nb::module_& module) {
           "upright_matrix", [](const SceneHandle& scene) { return arrayOf(uprightFromScene(scene.read())); },
           nb::rv_policy::reference, "What `upright` bakes in: the floor to the origin, up to +Y and units to meters.")
       .def("level", levelScene, nb::kw_only(), "refine_up"_a = false,
-           "Sets `floor` on the ground, or with none at the lowest dense points. Nothing moves. A ground within 45\n"
+           "Sets `floor` on the ground, or with none at the lowest points. Nothing moves. A ground within 45\n"
            "degrees also gives `up`, if that has not been set or with `refine_up`.");
 }
 

@@ -775,7 +775,7 @@ class Scene:
 
     def level(self, *, refine_up: bool = False) -> None:
         """
-        Sets `floor` on the ground, or with none at the lowest dense points. Nothing moves. A ground within 45
+        Sets `floor` on the ground, or with none at the lowest points. Nothing moves. A ground within 45
         degrees also gives `up`, if that has not been set or with `refine_up`.
         """
 

@@ -13,7 +13,11 @@ from terrazzo.mujoco.scan import Scan
 COLLIDER_GROUP = 3  # hidden by MuJoCo's viewer and by a Mirror
 SAMPLES = 3  # along each side of a cell
 MAX_CELLS = 1024  # along each side of a height field
+# A floor that was photographed at a slant is partly see-through from straight above, which would leave pits.
+OPACITY_SCALE = 4
 SURFACE_FACES = 5000
+# CoACD's usual search takes minutes on a scan.
+QUICK_SEARCH = {"mcts_nodes": 10, "mcts_iterations": 40, "mcts_max_depth": 2}
 
 
 def body_in(spec: mujoco.MjSpec, name: str) -> mujoco.MjsBody:
@@ -35,10 +39,10 @@ def add_collider(body: mujoco.MjsBody, **attributes: object) -> mujoco.MjsGeom:
     )
 
 
-def upright_scene(scan: Scan) -> tz.Scene:
+def upright_scene(scan: Scan, opacity_scale: float = 1) -> tz.Scene:
     scene = tz.Scene()
     scene.up = (0, 0, 1)
-    scan.add_to(scene)
+    scan.add_to(scene).opacity_scale = opacity_scale
     return scene
 
 
@@ -49,7 +53,7 @@ def heights_under(scan: Scan, eye: NDArray[np.float64], counts: NDArray[np.int64
     pose[:3, 3] = eye
     intrinsics = np.array([[SAMPLES / cell, 0, width / 2], [0, SAMPLES / cell, height / 2], [0, 0, 1]])
     camera = tz.Camera(width, height, intrinsics, pose, projection="orthographic")
-    depth = upright_scene(scan).render(camera, "median_depth").median_depth[::-1]
+    depth = upright_scene(scan, OPACITY_SCALE).render(camera, "median_depth").median_depth[::-1]
     samples = depth.reshape(counts[1], SAMPLES, counts[0], SAMPLES).swapaxes(1, 2).reshape(*counts[::-1], -1)
     # The median drops floaters and pinholes. Where most samples see nothing, it is 0.
     median = np.median(samples, axis=-1)
@@ -101,13 +105,13 @@ def add_convex_parts(
     scan: Scan,
     *,
     body: str = "world",
-    concavity: float = 0.05,
+    concavity: float = 0.1,
     max_parts: int = 32,
     progress: Callable[[tz.Progress], object] | None = None,
 ) -> list[mujoco.MjsGeom]:
     """Meshes a scanned object, splits that with CoACD, and adds a geom for each part. Returns the geoms.
 
-    `concavity` is CoACD's threshold, from 0.01 to 1. `progress` hears of the meshing.
+    `concavity` is CoACD's threshold, from 0.01 to 1. `progress` hears of the meshing, and with it CoACD prints its own.
     """
     import coacd  # a height field does not need it
 
@@ -119,9 +123,9 @@ def add_convex_parts(
     surface = tz.make_mesh(
         upright_scene(scan), faces=SURFACE_FACES, viewpoint="outside", fill_holes=True, progress=progress
     )
-    coacd.set_log_level("error")
+    coacd.set_log_level("error" if progress is None else "info")
     parts = coacd.run_coacd(
-        coacd.Mesh(surface.positions, surface.triangles), threshold=concavity, max_convex_hull=max_parts
+        coacd.Mesh(surface.positions, surface.triangles), threshold=concavity, max_convex_hull=max_parts, **QUICK_SEARCH
     )
     geoms = []
     for positions, triangles in parts:

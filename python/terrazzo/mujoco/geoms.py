@@ -21,7 +21,7 @@ def rgba_of(model: mujoco.MjModel, geom: int) -> Array:
 
 
 def hulls_of(model: mujoco.MjModel) -> Array:
-    """Marks the colliders of group 0 that visual geoms stand for. robosuite has them there, where a viewer shows them."""
+    """Marks the colliders of group 0 that visual geoms stand for. A viewer shows that group."""
     collides = (model.geom_contype | model.geom_conaffinity) != 0
     is_visual = np.isin(model.geom_group, (1, 2)) & ~collides
     radii = model.geom_rbound  # a plane's is 0

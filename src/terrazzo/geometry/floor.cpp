@@ -4,12 +4,14 @@
 #include <cmath>
 
 #include "terrazzo/core/median.h"
-#include "terrazzo/geometry/leveling.h"
 
 namespace terrazzo {
 
 std::optional<GroundPlane> findFloor(std::vector<Vec3d> points, Vec3d up, bool isUpExact) {
   constexpr size_t kGroundSamples = 8000;
+  constexpr double kBackgroundReach = 10;
+  // A trained model has few strays, and legs have few splats, so next to none are left below the floor.
+  constexpr double kStrayShare = 0.002;
   if (points.empty()) return std::nullopt;
   std::vector<double> values(points.size());
   Vec3d middle;
@@ -21,19 +23,22 @@ std::optional<GroundPlane> findFloor(std::vector<Vec3d> points, Vec3d up, bool i
   const double reach = median(values);
 
   up = glm::normalize(up);
-  if (!isUpExact) {
-    std::vector<Vec3d> near;
-    for (size_t index = 0; index < points.size(); index += 1 + points.size() / kGroundSamples) {
-      if (values[index] < 2 * reach) near.push_back(points[index]);
-    }
-    const auto isLevel = [&](const GroundPlane& plane) { return glm::dot(plane.normal, up) > std::sqrt(0.5); };
-    if (const auto ground = findGround(near, up, reach / 100, isLevel)) up = ground->normal;
+  std::vector<Vec3d> near;
+  std::vector<double> heights;
+  for (size_t index = 0; index < points.size(); index += 1 + points.size() / kGroundSamples) {
+    if (values[index] <= 2 * reach) near.push_back(points[index]);
+    if (values[index] <= kBackgroundReach * reach) heights.push_back(glm::dot(points[index] - middle, up));
   }
-  // One camera just above the middle stands in for those that are lost. The ground must lie below it.
-  const Shot above{.position = middle + 0.1 * reach * up, .forward = -up};
-  const std::optional<Vec3d> floor = findLeveling({&above, 1}, points, up).floor;
-  if (!floor) return std::nullopt;
-  return GroundPlane{*floor, up};
+  const double leastCosine = std::cos(glm::radians(isUpExact ? 15.0 : 45.0));
+  const auto isLevel = [&](const GroundPlane& plane) { return glm::dot(plane.normal, up) > leastCosine; };
+  if (const auto ground = findGround(near, up, reach / 100, isLevel)) {
+    if (!isUpExact) up = ground->normal;
+    return GroundPlane{middle - up * ground->heightOf(middle) / glm::dot(up, ground->normal), up};
+  }
+  if (heights.empty()) return std::nullopt;
+  const auto lowest = heights.begin() + static_cast<ptrdiff_t>(kStrayShare * static_cast<double>(heights.size()));
+  std::ranges::nth_element(heights, lowest);
+  return GroundPlane{middle + *lowest * up, up};
 }
 
 }  // namespace terrazzo

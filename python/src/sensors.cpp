@@ -59,7 +59,8 @@ class ItemGrid {
   const char* name() const { return name_; }
 
  private:
-  static constexpr size_t kLength = sizeof(Item) / sizeof(double);
+  static constexpr size_t kNumberBytes = sizeof(double);
+  static constexpr size_t kLength = sizeof(Item) / kNumberBytes;
   static Shape arrayShape(const Shape& shape) { return kLength > 1 ? withLastAxis(shape, kLength) : shape; }
 
   const char* name_;

@@ -9,10 +9,12 @@ find_package(SDL2 REQUIRED)
 find_package(Vulkan REQUIRED COMPONENTS glslc)
 
 add_executable(terrazzo_game canvas.c game.c main.c physics.c shapes.c vulkan.c)
+# The shaders compile when CMake configures, so that a linter finds them before any build.
 foreach(shader shapes.vert shapes.frag)
-  add_custom_command(OUTPUT ${shader}.inc DEPENDS ${shader}
-                     COMMAND Vulkan::glslc -mfmt=num -o ${shader}.inc ${CMAKE_CURRENT_SOURCE_DIR}/${shader})
-  target_sources(terrazzo_game PRIVATE ${shader}.inc)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${shader})
+  execute_process(COMMAND ${Vulkan_GLSLC_EXECUTABLE} -mfmt=num -o - ${CMAKE_CURRENT_SOURCE_DIR}/${shader}
+                  OUTPUT_VARIABLE words COMMAND_ERROR_IS_FATAL ANY)
+  file(CONFIGURE OUTPUT ${shader}.inc CONTENT "${words}")
 endforeach()
 target_include_directories(terrazzo_game PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 set_target_properties(terrazzo_game PROPERTIES C_STANDARD 11 UNITY_BUILD OFF)

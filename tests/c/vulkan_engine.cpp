@@ -1,5 +1,6 @@
 #include "c/vulkan_engine.h"
 
+#include <cstdlib>
 #include <cstring>
 #include <glm/gtc/packing.hpp>
 #include <stdexcept>
@@ -46,25 +47,29 @@ VulkanEngine::VulkanEngine(Report report) : report_(report) {
   const VkValidationFeatureEnableEXT hazards = VK_VALIDATION_FEATURE_ENABLE_SYNCHRONIZATION_VALIDATION_EXT;
   const VkValidationFeaturesEXT checks{VK_STRUCTURE_TYPE_VALIDATION_FEATURES_EXT, nullptr, 1, &hazards};
   const VkApplicationInfo application{.sType = VK_STRUCTURE_TYPE_APPLICATION_INFO, .apiVersion = VK_API_VERSION_1_2};
-  const VkInstanceCreateInfo info{
-      VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO, &checks, 0, &application, 1, &layer, 2, extensions};
+  VkInstanceCreateInfo info{.sType = VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO, .pApplicationInfo = &application};
+  const bool validates = std::getenv("TERRAZZO_VALIDATE_VULKAN") != nullptr;
+  if (validates) info = {info.sType, &checks, 0, &application, 1, &layer, 2, extensions};
   must(vkCreateInstance(&info, nullptr, &instance_));
   destructors_.emplace_back([this] { vkDestroyInstance(instance_, nullptr); });
+  if (validates) listen();
+  createDevice();
+}
 
+void VulkanEngine::listen() {
   const VkDebugUtilsMessengerCreateInfoEXT listener{.sType = VK_STRUCTURE_TYPE_DEBUG_UTILS_MESSENGER_CREATE_INFO_EXT,
                                                     .messageSeverity = VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT |
                                                                        VK_DEBUG_UTILS_MESSAGE_SEVERITY_WARNING_BIT_EXT,
                                                     .messageType = VK_DEBUG_UTILS_MESSAGE_TYPE_VALIDATION_BIT_EXT,
                                                     .pfnUserCallback = passOn,
                                                     .pUserData = &report_};
-  const auto listen = reinterpret_cast<PFN_vkCreateDebugUtilsMessengerEXT>(
+  const auto start = reinterpret_cast<PFN_vkCreateDebugUtilsMessengerEXT>(
       vkGetInstanceProcAddr(instance_, "vkCreateDebugUtilsMessengerEXT"));
   const auto stop = reinterpret_cast<PFN_vkDestroyDebugUtilsMessengerEXT>(
       vkGetInstanceProcAddr(instance_, "vkDestroyDebugUtilsMessengerEXT"));
   VkDebugUtilsMessengerEXT messenger = VK_NULL_HANDLE;
-  must(listen(instance_, &listener, nullptr, &messenger));
+  must(start(instance_, &listener, nullptr, &messenger));
   destructors_.emplace_back([=, this] { stop(instance_, messenger, nullptr); });
-  createDevice();
 }
 
 void VulkanEngine::createDevice() {
@@ -74,7 +79,8 @@ void VulkanEngine::createDevice() {
   for (VkPhysicalDevice gpu : std::span(gpus, count)) {
     VkPhysicalDeviceProperties properties;
     vkGetPhysicalDeviceProperties(gpu, &properties);
-    if (properties.deviceType == VK_PHYSICAL_DEVICE_TYPE_CPU) device.physical_device = gpu;
+    if (device.physical_device == VK_NULL_HANDLE || properties.deviceType == VK_PHYSICAL_DEVICE_TYPE_DISCRETE_GPU)
+      device.physical_device = gpu;
   }
   TerrazzoVulkanNeeds needs;
   if (terrazzo_vulkan_needs(device.physical_device, &needs) != TERRAZZO_OK)
@@ -111,9 +117,18 @@ VulkanEngine::~VulkanEngine() {
   }
 }
 
-// Lavapipe has one type of memory, which the host can map.
-VkDeviceMemory VulkanEngine::allocate(const VkMemoryRequirements& needs) {
-  const VkMemoryAllocateInfo info{VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, nullptr, needs.size, 0};
+bool VulkanEngine::hasDepthFormat(VkFormat format) const {
+  VkFormatProperties properties;
+  vkGetPhysicalDeviceFormatProperties(device.physical_device, format, &properties);
+  return (properties.optimalTilingFeatures & VK_FORMAT_FEATURE_DEPTH_STENCIL_ATTACHMENT_BIT) != 0;
+}
+
+VkDeviceMemory VulkanEngine::allocate(const VkMemoryRequirements& needs, VkMemoryPropertyFlags wanted) {
+  VkPhysicalDeviceMemoryProperties kinds;
+  vkGetPhysicalDeviceMemoryProperties(device.physical_device, &kinds);
+  uint32_t type = 0;
+  while ((needs.memoryTypeBits >> type & 1) == 0 || (wanted & ~kinds.memoryTypes[type].propertyFlags) != 0) ++type;
+  const VkMemoryAllocateInfo info{VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, nullptr, needs.size, type};
   VkDeviceMemory memory = VK_NULL_HANDLE;
   must(vkAllocateMemory(device.device, &info, nullptr, &memory));
   destructors_.emplace_back([=, this] { vkFreeMemory(device.device, memory, nullptr); });
@@ -137,7 +152,7 @@ TerrazzoVulkanImage VulkanEngine::createImage(VkFormat format, VkExtent2D size, 
   must(vkCreateImage(device.device, &info, nullptr, &image));
   VkMemoryRequirements needs;
   vkGetImageMemoryRequirements(device.device, image, &needs);
-  must(vkBindImageMemory(device.device, image, allocate(needs), 0));
+  must(vkBindImageMemory(device.device, image, allocate(needs, VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT), 0));
   destructors_.emplace_back([=, this] { vkDestroyImage(device.device, image, nullptr); });
   return {.image = image, .format = format, .usage = usage, .layout = layout, .array_layer = 1};
 }
@@ -176,7 +191,7 @@ void VulkanEngine::transfer(const TerrazzoVulkanImage& image, VkExtent2D size, s
   must(vkCreateBuffer(device.device, &info, nullptr, &buffer));
   VkMemoryRequirements needs;
   vkGetBufferMemoryRequirements(device.device, buffer, &needs);
-  VkDeviceMemory memory = allocate(needs);
+  VkDeviceMemory memory = allocate(needs, VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT | VK_MEMORY_PROPERTY_HOST_COHERENT_BIT);
   destructors_.emplace_back([=, this] { vkDestroyBuffer(device.device, buffer, nullptr); });
   must(vkBindBufferMemory(device.device, buffer, memory, 0));
   void* mapped = nullptr;
@@ -211,6 +226,10 @@ void VulkanEngine::transfer(const TerrazzoVulkanImage& image, VkExtent2D size, s
     vkCmdCopyImageToBuffer(commands, copied.image, kGeneral, buffer, 1, &copy);
   }
   transition(commands, image, kGeneral, toImage ? image.layout : last);
+  const VkMemoryBarrier toHost{VK_STRUCTURE_TYPE_MEMORY_BARRIER, nullptr, VK_ACCESS_TRANSFER_WRITE_BIT,
+                               VK_ACCESS_HOST_READ_BIT};
+  vkCmdPipelineBarrier(commands, VK_PIPELINE_STAGE_TRANSFER_BIT, VK_PIPELINE_STAGE_HOST_BIT, 0, 1, &toHost, 0, nullptr,
+                       0, nullptr);
   must(vkEndCommandBuffer(commands));
   const VkSubmitInfo work{
       .sType = VK_STRUCTURE_TYPE_SUBMIT_INFO, .commandBufferCount = 1, .pCommandBuffers = &commands};

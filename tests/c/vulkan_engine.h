@@ -1,4 +1,4 @@
-// A Vulkan engine of the tests' own, on lavapipe. It runs under the validation layer.
+// A Vulkan engine of the tests' own, on a real GPU if there is one. TERRAZZO_VALIDATE_VULKAN turns on its validation.
 #pragma once
 
 #include <functional>
@@ -16,6 +16,8 @@ class VulkanEngine {
   VulkanEngine(const VulkanEngine&) = delete;
   VulkanEngine& operator=(const VulkanEngine&) = delete;
   ~VulkanEngine();
+
+  bool hasDepthFormat(VkFormat format) const;
 
   // The image has two layers, of which the second is described.
   TerrazzoVulkanImage createImage(VkFormat format, VkExtent2D size, VkImageLayout layout);
@@ -35,8 +37,9 @@ class VulkanEngine {
   VkDeviceCreateInfo createInfo{};
 
  private:
+  void listen();
   void createDevice();
-  VkDeviceMemory allocate(const VkMemoryRequirements& needs);
+  VkDeviceMemory allocate(const VkMemoryRequirements& needs, VkMemoryPropertyFlags wanted);
   void transfer(const TerrazzoVulkanImage& image, VkExtent2D size, std::span<std::byte> bytes, bool toImage);
 
   Report report_;

@@ -200,6 +200,7 @@ TEST_F(EngineOnGpu, EachFormatOfColourShowsTheSamePicture) {
 TEST_F(EngineOnGpu, EachFormatAndKindOfDepthIsReadAndWritten) {
   for (const VkFormat format : {VK_FORMAT_D32_SFLOAT, VK_FORMAT_D32_SFLOAT_S8_UINT, VK_FORMAT_D24_UNORM_S8_UINT,
                                 VK_FORMAT_X8_D24_UNORM_PACK32, VK_FORMAT_D16_UNORM}) {
+    if (!engine->hasDepthFormat(format)) continue;  // lavapipe has them all
     for (const int kind : {TERRAZZO_DEPTH_STANDARD, TERRAZZO_DEPTH_REVERSED}) {
       SCOPED_TRACE(testing::Message() << "format " << format << ", kind " << kind);
       target.depth_kind = kind;
@@ -220,7 +221,7 @@ TEST_F(EngineOnGpu, LayoutsRowsAndSizesAreTheEngines) {
   for (const int writes : {1, 0}) {
     size = writes != 0 ? VkExtent2D{150, 33} : VkExtent2D{20, 70};
     target.write_depth = writes;
-    prepare(VK_FORMAT_B8G8R8A8_SRGB, VK_FORMAT_D24_UNORM_S8_UINT, VK_IMAGE_LAYOUT_DEPTH_ATTACHMENT_OPTIMAL);
+    prepare(VK_FORMAT_B8G8R8A8_SRGB, VK_FORMAT_D32_SFLOAT_S8_UINT, VK_IMAGE_LAYOUT_DEPTH_ATTACHMENT_OPTIMAL);
     target.color.final_layout = VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL;
     target.depth.final_layout = VK_IMAGE_LAYOUT_DEPTH_READ_ONLY_OPTIMAL;
     drawBoth();

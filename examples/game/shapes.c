@@ -101,8 +101,8 @@ void destroyShapePipeline(VkDevice device, ShapePipeline shapes) {
   vkDestroyPipelineLayout(device, shapes.layout, NULL);
 }
 
-static void drawShape(VkCommandBuffer commands, ShapePipeline shapes, const View* view, VkExtent2D size, int kind,
-                      Shape shape) {
+static void recordShape(VkCommandBuffer commands, ShapePipeline shapes, const View* view, VkExtent2D size, int kind,
+                        Shape shape) {
   const ShapeConstants constants = {
       .axes = {{floatsOf(view->axes.x)}, {floatsOf(view->axes.y)}, {floatsOf(view->axes.z)}},
       .eye = floatsOf(minus(view->eye, shape.bounds.center)),
@@ -130,9 +130,9 @@ void drawShapes(VkCommandBuffer commands, ShapePipeline shapes, const View* view
   vkCmdBindPipeline(commands, VK_PIPELINE_BIND_POINT_GRAPHICS, shapes.pipeline);
   vkCmdSetViewport(commands, 0, 1, &(VkViewport){0, 0, (float)size.width, (float)size.height, 0, 1});
   vkCmdSetScissor(commands, 0, 1, &pass.renderArea);
-  drawShape(commands, shapes, view, size, kSkyAndGround, (Shape){.round = false});
+  recordShape(commands, shapes, view, size, kSkyAndGround, (Shape){.round = false});
   for (const Shape* shape = view->shapes; shape != view->shapes + view->shapeCount; ++shape) {
-    drawShape(commands, shapes, view, size, shape->round ? kBall : kBox, *shape);
+    recordShape(commands, shapes, view, size, shape->round ? kBall : kBox, *shape);
   }
   vkCmdEndRendering(commands);
 }

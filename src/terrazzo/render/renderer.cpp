@@ -168,11 +168,11 @@ struct RendererParts {
 
   // Prepares the view `first`, and in a batch as many of the next as are worth holding at once.
   PreparedViews prepare(const ViewSource& views, size_t first, bool isBatch) const {
-    constexpr size_t kMostViews = 256;
+    constexpr size_t kMostHeldViews = 256;
     constexpr size_t kMostInstances = 1 << 16;
     PreparedViews prepared;
     const size_t instances = prepared.lists.emplace_back(views.drawList(first)).instances.size();
-    const size_t most = isBatch ? std::clamp<size_t>(kMostInstances / (instances + 1), 1, kMostViews) : 1;
+    const size_t most = isBatch ? std::clamp<size_t>(kMostInstances / (instances + 1), 1, kMostHeldViews) : 1;
     const size_t count = std::min(most, views.count - first);
     prepared.lists.resize(count);
     prepared.storage.resize(count);

@@ -5,6 +5,7 @@
 
 #include "terrazzo/render/gpu/shadow/shadow_texels.h"
 #include "terrazzo/render/gpu/submission.h"
+#include "terrazzo/render/gpu/view_groups.h"
 
 namespace terrazzo::gpu {
 namespace {
@@ -36,12 +37,13 @@ class GpuRasterizer final : public Rasterizer, FrameQueue {
   FrameQueue* queue() override { return this; }
 
   size_t add(std::span<const Pass> passes, const Layers& layers, const DeviceLayers& onDevice) override {
-    PassPlan plan = planPass(passes.front(), layers, gpu_, derived());
+    const size_t count = viewsDrawnTogether(passes, gpu_.memory().limitBytes());
+    PassPlan plan = planViews(passes.first(count), layers, gpu_, derived());
     plan.onDevice = onDevice;
     lens_ = plan.lens;
     if (idle_.empty()) idle_.emplace_back(gpu_, workspace_);
     idle_.front().add(std::move(plan));
-    return 1;
+    return count;
   }
 
   bool isFull() const override { return idle_.front().isFull(); }

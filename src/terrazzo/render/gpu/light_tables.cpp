@@ -22,7 +22,8 @@ ProbeData probeData(const LightProbe& probe, Address texels) {
 
 }  // namespace
 
-LightTables::LightTables(const Lights& lights, Gpu& gpu, DerivedCache& cache, Arrays& arrays, PassPlan& plan)
+LightTables::LightTables(const Lights& lights, Gpu& gpu, DerivedCache& cache, Arrays& arrays, PassPlan& plan,
+                         LightingData& data)
     : lights_(lights), plan_(plan) {
   for (const Lights::Directional& light : lights.directional)
     list_.push_back({light.direction, light.color, addShadow(light.shadow)});
@@ -43,7 +44,6 @@ LightTables::LightTables(const Lights& lights, Gpu& gpu, DerivedCache& cache, Ar
   for (const auto& probe : environment.probes)
     probes_.push_back(probeData(*probe, upload(probe, probe->texels, "a light probe")));
 
-  LightingData& data = plan.data.lighting;
   data = {.behindGlass = residentTexture(lights.behindGlass.texture, true, gpu, cache, plan.held),
           .directionalCount = static_cast<uint>(lights.directional.size()),
           .count = static_cast<uint>(list_.size()),

@@ -11,8 +11,8 @@ namespace terrazzo::gpu {
 // The arrays point into it until they have been read.
 class LightTables {
  public:
-  // Fills `plan.data.lighting`, and adds what the lights need to the plan's features and to what it holds.
-  LightTables(const Lights& lights, Gpu& gpu, DerivedCache& cache, Arrays& arrays, PassPlan& plan);
+  // Fills `data`, and adds what the lights need to the plan's features and to what it holds.
+  LightTables(const Lights& lights, Gpu& gpu, DerivedCache& cache, Arrays& arrays, PassPlan& plan, LightingData& data);
 
   // Returns the index of a probe among LightingData::probes, or kNone for null.
   uint indexOf(const LightProbe* probe) const;

@@ -2,6 +2,9 @@
 
 #include <fmt/format.h>
 
+#include <deque>
+#include <unordered_map>
+
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/deform/transfer.h"
 #include "terrazzo/model/splat_mask.h"
@@ -55,21 +58,26 @@ enum class DrawKind { Splats, Anchors, SeeThroughMesh, OpaqueMesh, Nothing };
 
 struct PlacedInstance {
   DrawKind kind = DrawKind::Nothing;
-  std::shared_ptr<const ResidentModel> model;
+  uint view = 0;
+  const ResidentModel* model = nullptr;
+  std::shared_ptr<const ResidentModel> held;  // null if an instance of the first view holds the model
+  const Instance* source = nullptr;
   std::variant<PlacedSplats, PlacedMesh> placed;
   size_t firstRank = 0;  // of splats and anchors
 };
 
 class Planner {
  public:
-  Planner(const Pass& pass, Gpu& gpu, DerivedCache& cache, std::shared_ptr<const ResidentModel> learned, PassPlan& plan)
-      : pass_(pass), gpu_(gpu), cache_(cache), learned_(std::move(learned)), plan_(plan) {}
+  Planner(std::span<const Pass> views, Gpu& gpu, DerivedCache& cache, std::shared_ptr<const ResidentModel> learned,
+          PassPlan& plan)
+      : views_(views), pass_(views.front()), gpu_(gpu), cache_(cache), learned_(std::move(learned)), plan_(plan) {}
 
   void run() {
     plan_.data = cameraData(pass_);
-    lights_.emplace(pass_.lights, gpu_, cache_, arrays_, plan_);
+    addViews();
     placeInstances();
     // The arrays point into these.
+    draws_.reserve(instances_.size());
     splatDraws_.reserve(instances_.size());
     plan_.poses.reserve(instances_.size());
 
@@ -89,12 +97,44 @@ class Planner {
   }
 
  private:
+  void addViews() {
+    plan_.views = static_cast<uint>(views_.size());
+    if (views_.size() == 1) {
+      lights_.emplace_back(pass_.lights, gpu_, cache_, arrays_, plan_, plan_.data.lighting);
+      return;
+    }
+    plan_.features |= kWithManyViews;
+    viewData_.reserve(views_.size());
+    for (const Pass& pass : views_) {
+      ViewData& data = viewData_.emplace_back(
+          ViewData{.worldFromCamera = pass.camera.worldFromCamera, .background = pass.background});
+      lights_.emplace_back(pass.lights, gpu_, cache_, arrays_, plan_, data.lighting);
+    }
+  }
+
   void placeInstances() {
     constexpr size_t kInstancesPerTask = 32;
-    instances_.resize(pass_.instances.size());
-    parallelRanges(instances_.size(), kInstancesPerTask, [&](size_t begin, size_t end) {
-      for (size_t i = begin; i < end; ++i) place(pass_.instances[i], instances_[i]);
-    });
+    size_t count = 0;
+    for (const Pass& pass : views_) count += pass.instances.size();
+    instances_.reserve(count);
+    for (uint view = 0; view < views_.size(); ++view) {
+      for (const Instance& instance : views_[view].instances) instances_.push_back({.view = view, .source = &instance});
+    }
+    const auto placeAll = [&](std::span<PlacedInstance> all) {
+      parallelRanges(all.size(), kInstancesPerTask, [&](size_t begin, size_t end) {
+        for (size_t i = begin; i < end; ++i) place(all[i]);
+      });
+    };
+    const std::span<PlacedInstance> ofFirstView = std::span(instances_).first(pass_.instances.size());
+    placeAll(ofFirstView);
+    if (views_.size() > 1) {
+      // Views mostly have the same models, and their threads would queue for the cache's lock.
+      for (const PlacedInstance& own : ofFirstView) firstModels_[own.source->model.get()] = own.model;
+      placeAll(std::span(instances_).subspan(ofFirstView.size()));
+    }
+    for (const PlacedInstance& own : instances_) {
+      if (own.held) plan_.held.push_back(own.held);
+    }
     for (PlacedInstance& own : instances_) {
       if (own.kind != DrawKind::Splats && own.kind != DrawKind::Anchors) continue;
       own.firstRank = plan_.splatCount;
@@ -102,15 +142,22 @@ class Planner {
     }
   }
 
-  void place(const Instance& instance, PlacedInstance& own) const {
-    const bool isLearned = learned_ && &instance == &pass_.instances.back();
-    own.model = isLearned ? learned_ : residentModel(instance.model, gpu_, cache_);
+  void place(PlacedInstance& own) const {
+    const Instance& instance = *own.source;
+    const Pass& pass = views_[own.view];
+    if (const auto known = firstModels_.find(instance.model.get()); known != firstModels_.end()) {
+      own.model = known->second;
+    } else {
+      const bool isLearned = learned_ && &instance == &pass.instances.back();
+      own.held = isLearned ? learned_ : residentModel(instance.model, gpu_, cache_);
+      own.model = own.held.get();
+    }
     if (instance.opacity == 0 || own.model->primitives == 0) return;
     if (std::holds_alternative<Mesh>(*instance.model)) {
-      const PlacedMesh& mesh = own.placed.emplace<PlacedMesh>(placeMesh(instance, pass_, own.model->nearPlane));
+      const PlacedMesh& mesh = own.placed.emplace<PlacedMesh>(placeMesh(instance, pass, own.model->nearPlane));
       own.kind = mesh.seeThrough ? DrawKind::SeeThroughMesh : DrawKind::OpaqueMesh;
     } else {
-      own.placed = placeSplats(instance, pass_.camera, own.model->nearPlane, own.model->shDegree);
+      own.placed = placeSplats(instance, pass.camera, own.model->nearPlane, own.model->shDegree);
       own.kind = std::holds_alternative<Anchors>(*instance.model) ? DrawKind::Anchors : DrawKind::Splats;
     }
   }
@@ -124,24 +171,22 @@ class Planner {
 
   DrawRun addRun(DrawKind kind) {
     const DrawRun start = emptyRun();
-    for (size_t i = 0; i < instances_.size(); ++i) {
-      const PlacedInstance& own = instances_[i];
+    for (const PlacedInstance& own : instances_) {
       if (own.kind != kind) continue;
-      if (own.model == learned_) plan_.learnedDraw = numbered(draws_.size());
+      if (own.model == learned_.get()) plan_.learnedDraw = numbered(draws_.size());
       if (const auto* mesh = std::get_if<PlacedMesh>(&own.placed)) {
-        addMesh(own.model, *mesh);
+        addMesh(*own.model, *mesh, own.view);
       } else {
-        addSplats(pass_.instances[i], own);
+        addSplats(*own.source, own);
       }
     }
     return runFrom(start);
   }
 
-  void addDraw(const std::shared_ptr<const ResidentModel>& model, const ModelPlacement& at, size_t firstRank) {
-    draws_.push_back({model->balls, groups_, numbered(firstRank), at.linear, at.pivot, at.offset, at.stretch,
-                      at.nearPlane, at.opacity, at.tint, at.id});
-    groups_ = numbered(groups_ + model->groups);
-    plan_.held.push_back(model);
+  void addDraw(const ResidentModel& model, const ModelPlacement& at, size_t firstRank, uint view) {
+    draws_.push_back({model.balls, groups_, numbered(firstRank), at.linear, at.pivot, at.offset, at.stretch,
+                      at.nearPlane, at.opacity, at.tint, at.id, view});
+    groups_ = numbered(groups_ + model.groups);
   }
 
   template <class Value>
@@ -153,7 +198,7 @@ class Planner {
 
   void addSplats(const Instance& instance, const PlacedInstance& own) {
     const auto& placed = std::get<PlacedSplats>(own.placed);
-    addDraw(own.model, placed.placement, own.firstRank);
+    addDraw(*own.model, placed.placement, own.firstRank, own.view);
     SplatDraw& draw = splatDraws_.emplace_back(own.model->splats);
     draw.shFromCamera = placed.shFromCamera;
     draw.shCoefficients = shCoefficientCount(placed.shDegree);
@@ -206,10 +251,10 @@ class Planner {
     return found->second = motions.address;
   }
 
-  void addMesh(const std::shared_ptr<const ResidentModel>& model, const PlacedMesh& placed) {
-    addDraw(model, placed.placement, triangles_);
-    triangles_ = numbered(triangles_ + model->primitives);
-    MeshDraw& draw = meshDraws_.emplace_back(model->mesh);
+  void addMesh(const ResidentModel& model, const PlacedMesh& placed, uint view) {
+    addDraw(model, placed.placement, triangles_, view);
+    triangles_ = numbered(triangles_ + model.primitives);
+    MeshDraw& draw = meshDraws_.emplace_back(model.mesh);
     draw.normalFromModel = placed.normalFromModel;
     draw.shFromCamera = placed.shFromCamera;
     draw.mirrored = placed.mirrored;
@@ -217,15 +262,17 @@ class Planner {
     draw.solid = placed.solid;
     draw.margin = placed.margin;
     draw.thickness = placed.thickness;
-    draw.probe = lights_->indexOf(placed.probe);
-    if (model->hasShTexture) plan_.features |= kWithShTextures;
+    draw.probe = lights_[view].indexOf(placed.probe);
+    if (model.hasShTexture) plan_.features |= kWithShTextures;
   }
 
   void addOccluders() {
     const DrawRun start = emptyRun();
     for (const Occluder& occluder : pass_.occluders) {
       const DrawRun own = emptyRun();
-      addMesh(residentOccluder(occluder.mesh, gpu_, cache_), placeOccluder(occluder, pass_.camera));
+      const std::shared_ptr<const ResidentModel> model = residentOccluder(occluder.mesh, gpu_, cache_);
+      plan_.held.push_back(model);
+      addMesh(*model, placeOccluder(occluder, pass_.camera), 0);
       occluders_.push_back(runFrom(own));
     }
     plan_.occluders = runFrom(start);
@@ -233,10 +280,17 @@ class Planner {
 
   void decideWhatHides() {
     if (learned_) return;  // as on the CPU, only explicit occluders cull in training
-    size_t work = 0;
-    for (const Instance& instance : pass_.instances) work += instance.opacity > 0 ? hidableWork(*instance.model) : 0;
-    plan_.meshesHide = work >= kLeastHidableWork && plan_.opaqueMeshes.groups > 0 && plan_.splatCount > 0;
-    plan_.depthBufferHides = work >= kLeastHidableWork && pass_.depthBuffer != nullptr;
+    for (size_t view = 0; view < views_.size(); ++view) {
+      size_t work = 0;
+      for (const Instance& instance : views_[view].instances) {
+        work += instance.opacity > 0 ? hidableWork(*instance.model) : 0;
+        if (work >= kLeastHidableWork) break;
+      }
+      if (work < kLeastHidableWork) continue;
+      plan_.meshesHide = plan_.opaqueMeshes.groups > 0 && plan_.splatCount > 0;
+      plan_.depthBufferHides = pass_.depthBuffer != nullptr;
+      if (!viewData_.empty()) viewData_[view].meshesHide = 1;
+    }
   }
 
   void addAnchors() {
@@ -280,6 +334,7 @@ class Planner {
     data.firstAnchorDraw = plan_.anchors.first;
     data.firstMeshDraw = plan_.meshes.first;
     data.drawCount = numbered(draws_.size());
+    arrays_.add(viewData_, data.views);
     arrays_.add(draws_, data.draws);
     arrays_.add(splatDraws_, data.splatDraws);
     arrays_.add(anchorDraws_, data.anchorDraws);
@@ -292,13 +347,15 @@ class Planner {
     arrays_.read(0, {plan_.tablesOnHost.host, arrays_.size()});
   }
 
-  const Pass& pass_;
+  std::span<const Pass> views_;
+  const Pass& pass_;  // the first, which speaks for all in what they share
   Gpu& gpu_;
   DerivedCache& cache_;
   std::shared_ptr<const ResidentModel> learned_;
   PassPlan& plan_;
 
   std::vector<PlacedInstance> instances_;
+  std::unordered_map<const Model*, const ResidentModel*> firstModels_;
   std::vector<DrawRun> occluders_;
   std::map<const MovedProxy*, Address> motions_;
   uint groups_ = 0;
@@ -311,16 +368,22 @@ class Planner {
   std::vector<MeshDraw> meshDraws_;
   std::vector<std::vector<CutoutData>> cutouts_;
   std::vector<std::vector<Vec3>> shifts_;
-  std::optional<LightTables> lights_;
+  std::vector<ViewData> viewData_;
+  std::deque<LightTables> lights_;  // one for each view
 };
 
 }  // namespace
 
 PassPlan planPass(const Pass& pass, const Layers& layers, Gpu& gpu, DerivedCache& cache,
                   const std::shared_ptr<const ResidentModel>& learned) {
+  return planViews({&pass, 1}, layers, gpu, cache, learned);
+}
+
+PassPlan planViews(std::span<const Pass> views, const Layers& layers, Gpu& gpu, DerivedCache& cache,
+                   const std::shared_ptr<const ResidentModel>& learned) {
   PassPlan plan{.layers = layers};
   if (layers.depth || layers.normal || layers.id || layers.spread || layers.medianDepth) plan.features |= kWithSurfaces;
-  Planner(pass, gpu, cache, learned, plan).run();
+  Planner(views, gpu, cache, learned, plan).run();
   return plan;
 }
 

@@ -28,6 +28,7 @@ struct PassPlan {
   Layers layers;
   DeviceLayers onDevice;
   uint features = 0;
+  uint views = 1;
 
   // The draws, lights and other per-pass tables: their staging copy, and their place on the device.
   Memory tablesOnHost;
@@ -50,6 +51,8 @@ struct PassPlan {
   uint learnedDraw = kNone;  // the draw of the model in training, unless it is empty
   bool meshesHide = false;
   bool depthBufferHides = false;
+
+  uvec2 sizeOfAllViews() const { return {data.size.x, data.size.y * views}; }
 };
 
 // Uploads the models that are new. Throws Error for one that is invalid, and DeviceError if the pass does not fit.
@@ -57,5 +60,9 @@ struct PassPlan {
 // it, with a model of the same kind that needs no primitives.
 PassPlan planPass(const Pass& pass, const Layers& layers, Gpu& gpu, DerivedCache& cache,
                   const std::shared_ptr<const ResidentModel>& learned = nullptr);
+
+// The same for the passes that viewsDrawnTogether() has chosen, which become the views of one.
+PassPlan planViews(std::span<const Pass> views, const Layers& layers, Gpu& gpu, DerivedCache& cache,
+                   const std::shared_ptr<const ResidentModel>& learned = nullptr);
 
 }  // namespace terrazzo::gpu

@@ -41,7 +41,7 @@ size_t RecordedPass::countOf(size_t use) const {
   return valueAt<Counter>(tallies.host + (use + 1) * kTallyBytes).count;
 }
 
-void RecordedPass::copyLayers(const PassPlan& plan, Frame& frame) const {
+void RecordedPass::copyLayers(const PassPlan& plan, Frame& frame, size_t view) const {
   constexpr size_t kBytesPerTask = size_t{1} << 19;
   const uvec2 size = plan.data.size;
   const Layers forHost = layersForHost(plan);
@@ -50,9 +50,10 @@ void RecordedPass::copyLayers(const PassPlan& plan, Frame& frame) const {
   forEachLayer(forHost, [&](bool asked, auto, auto image, size_t) {
     if (!asked) return;
     const std::span<std::byte> to = std::as_writable_bytes(std::span((frame.*image).values));
-    parallelRanges(to.size(), kBytesPerTask,
-                   [&](size_t begin, size_t end) { std::memcpy(&to[begin], from + begin, end - begin); });
-    from += Allocator::aligned(to.size());
+    parallelRanges(to.size(), kBytesPerTask, [&](size_t begin, size_t end) {
+      std::memcpy(&to[begin], from + view * to.size() + begin, end - begin);
+    });
+    from += Allocator::aligned(plan.views * to.size());
   });
 }
 
@@ -88,19 +89,19 @@ Recorder::Recorder(const PassPlan& ownPlan, Gpu& gpu, Workspace& ownWorkspace, C
 void Recorder::placeLayers() {
   Layers drawn = plan.layers;
   drawn.color = true;
-  const Memory all = room(workspace.layers, layerBytes(drawn, data.size));
+  const Memory all = room(workspace.layers, layerBytes(drawn, plan.sizeOfAllViews()));
   Address next = all.address;
   forEachLayer(drawn, [&](bool asked, Address PassData::*address, auto, size_t bytes) {
     if (!asked) return;
     data.*address = next;
     next += Allocator::aligned(bytes * pixels());
   });
-  const size_t asked = layerBytes(plan.layers, data.size);
+  const size_t asked = layerBytes(plan.layers, plan.sizeOfAllViews());
   layers_ = all.part(all.size - asked, asked);
 }
 
 void Recorder::deliverLayers() {
-  recorded_.layers = gpu_.memory().onHost(layerBytes(layersForHost(plan), data.size));
+  recorded_.layers = gpu_.memory().onHost(layerBytes(layersForHost(plan), plan.sizeOfAllViews()));
   size_t index = 0;
   size_t drawn = 0;
   size_t staged = 0;

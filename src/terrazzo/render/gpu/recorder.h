@@ -36,8 +36,8 @@ struct RecordedPass {
 
   Status status() const;
   size_t countOf(size_t use) const;
-  // Copies `layers` into the frame, and empties its other layers.
-  void copyLayers(const PassPlan& plan, Frame& frame) const;
+  // Copies one view of `layers` into the frame, and empties its other layers.
+  void copyLayers(const PassPlan& plan, Frame& frame, size_t view = 0) const;
 };
 
 // Calls visit(asked, address in PassData, image in Frame, bytes per pixel) for each layer.
@@ -69,10 +69,11 @@ class Recorder {
   Workspace& workspace;
   PassData data;
 
-  size_t pixels() const { return size_t{data.size.x} * data.size.y; }
+  size_t pixels() const { return size_t{data.size.x} * plan.sizeOfAllViews().y; }
   uint threads() const { return gpu_.pipelines().usualThreads(); }
   uint lanes() const { return gpu_.pipelines().lanes(); }
-  uvec2 rowsOfPixels() const { return {blocksOf(data.size.x, threads()), data.size.y}; }
+  uvec2 rowsOfPixels() const { return {blocksOf(data.size.x, threads()), plan.sizeOfAllViews().y}; }
+  glm::uvec3 forEachView(const uvec2& workgroups) const { return {workgroups, plan.views}; }
   uvec2 threadsFor(size_t items) const { return workgroupsFor(items, threads()); }
   DepthSort sort() const { return recorded_.sort; }
 

@@ -37,7 +37,7 @@ void Submission::add(PassPlan frame) {
     passes_.insert(passes_.end(), shadow->passes.begin(), shadow->passes.end());
     bytes_ += shadow->texels.size + shadow->underSplats.size;
   }
-  bytes_ += layerBytes(frame.layers, frame.data.size) + frame.tables.size;
+  bytes_ += layerBytes(frame.layers, frame.sizeOfAllViews()) + frame.tables.size;
   passes_.push_back(std::make_shared<const PassPlan>(std::move(frame)));
 }
 
@@ -72,17 +72,23 @@ void Submission::finish() {
 
 void Submission::receive(Frame& frame) {
   assert(!recorded_.empty() && "call submit() before receive()");
-  if (received_ == 0) finish();
+  if (received_ == 0 && receivedViews_ == 0) finish();
   double shadowTime = 0;
   for (; passes_[received_]->packing; ++received_)
     shadowTime += times_[recorded_[received_].laps.back().mark] - times_[recorded_[received_].firstMark];
   const RecordedPass& pass = recorded_[received_];
-  pass.copyLayers(*passes_[received_], frame);
-  frame.counts = countsOf(*passes_[received_], pass);
-  frame.times.shadows = shadowTime;
-  size_t last = pass.firstMark;
-  for (const auto& [stage, mark] : pass.laps) frame.times.*stage += times_[mark] - times_[std::exchange(last, mark)];
+  const PassPlan& plan = *passes_[received_];
+  pass.copyLayers(plan, frame, receivedViews_);
+  // The first view has the counts and times of all that were drawn with it.
+  if (receivedViews_ == 0) {
+    frame.counts = countsOf(plan, pass);
+    frame.times.shadows = shadowTime;
+    size_t last = pass.firstMark;
+    for (const auto& [stage, mark] : pass.laps) frame.times.*stage += times_[mark] - times_[std::exchange(last, mark)];
+  }
 
+  if (++receivedViews_ < plan.views) return;
+  receivedViews_ = 0;
   if (++received_ < passes_.size()) return;
   passes_.clear();
   recorded_.clear();

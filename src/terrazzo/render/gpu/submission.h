@@ -5,7 +5,7 @@
 
 namespace terrazzo::gpu {
 
-// A batch of frames, with the shadow maps that they still need. Call add() for each frame, then submit(), then
+// A batch of frames, with the shadow maps that they still need. Call add() for each pass, then submit(), then
 // receive() for each frame. The host cannot know how long the device's lists will get. If one overflows, the workspace
 // grows and the whole batch is drawn again.
 class Submission {
@@ -33,6 +33,7 @@ class Submission {
   std::vector<double> times_;
   size_t bytes_ = 0;
   size_t received_ = 0;                 // counts passes, not frames
+  size_t receivedViews_ = 0;            // of the next pass
   std::unique_ptr<Commands> commands_;  // last, so that its destructor waits for the device before the plans are freed
 };
 

@@ -1,5 +1,6 @@
 // The depth sort and tile binning. The splats are sorted by depth once. Their entries, one per overlapped bin, are then
-// emitted in that order, and a stable sort by bin keeps it.
+// emitted in that order, and a stable sort by bin keeps it. Many views are also sorted apart, so each has its own run
+// within the entries of a bin.
 #include <bit>
 #include <cassert>
 
@@ -8,17 +9,19 @@
 namespace terrazzo::gpu {
 namespace {
 
-constexpr Kernel kCountDigits{"count_digits"};
+constexpr Kernel kCountDigits{"count_digits", kWithManyViews};
 constexpr Kernel kScanDigits{"scan_digits"};
-constexpr Kernel kScatterDigits{"scatter_digits"};
-constexpr Kernel kSettleOrder{"settle_order"};
+constexpr Kernel kScatterDigits{"scatter_digits", kWithManyViews};
+constexpr Kernel kSettleOrder{"settle_order", kWithManyViews};
 constexpr Kernel kPlaceEntries{"place_entries"};
-constexpr Kernel kEmitEntries{"emit_entries", kWithCurvedLens | kWithTriangleSplats};
-constexpr Kernel kFindRanges{"find_ranges"};
+constexpr Kernel kEmitEntries{"emit_entries", kWithCurvedLens | kWithTriangleSplats | kWithManyViews};
+constexpr Kernel kFindRanges{"find_ranges", kWithManyViews};
 
 size_t binCount(const Recorder& recorder) {
   return size_t{blocksOf(recorder.data.size.x, kBinSide)} * blocksOf(recorder.data.size.y, kBinSide);
 }
+
+size_t binRangeBytes(const Recorder& recorder) { return recorder.plan.views * binCount(recorder) * sizeof(uvec2); }
 
 size_t keyBlocks(const Recorder& recorder, size_t keys) {
   return blocksOf(keys, size_t{recorder.threads()} * kKeysPerThread);
@@ -48,12 +51,14 @@ class RadixSort {
     const Memory* kept = nullptr;  // the rest are as in SortCall
     Address keyRange = 0;
     Address records = 0;
+    bool byView = false;
   };
 
   void sort(const Memory& counter, size_t capacity, const Options& options) {
     const Memory* length = &counter;
     call_.capacity = static_cast<uint>(capacity);
     call_.keyRange = options.keyRange;
+    call_.byView = options.byView;
     for (call_.shift = 0; call_.shift < options.bits; call_.shift += kDigitBits) {
       const bool drops = call_.shift == 0 && options.kept != nullptr;
       call_.counter = length->address;
@@ -98,7 +103,7 @@ void makeRoomForBins(Recorder& recorder) {
       static_cast<uint>(std::min(recorder.plan.splatCount, recorder.workspace.capacityOf(List::Splats)));
   data.sortsRanksFirst = recorder.sort() == DepthSort::Ranked;
   // The sums of the blocks follow the ranges, so that one fill clears both.
-  const size_t bytes = binCount(recorder) * sizeof(uvec2) + keyBlocks(recorder, data.splatCapacity) * sizeof(uint);
+  const size_t bytes = binRangeBytes(recorder) + keyBlocks(recorder, data.splatCapacity) * sizeof(uint);
   const Memory zeros = recorder.room(recorder.workspace.zeros, bytes);
   data.binRanges = zeros.address;
   recorder.fill(zeros, 0);
@@ -112,13 +117,14 @@ Address binSplats(Recorder& recorder, const Memory& splatCounter) {
   data.depthKeys = radix.keys();
   recorder.barrier(Barrier::Dispatches);
   const uint settles = sortByDepth(recorder, radix, splatCounter);
+  if (recorder.plan.views > 1) radix.sort(splatCounter, data.splatCapacity, {.bits = kDigitBits, .byView = true});
 
   const size_t capacity = entryCapacity(recorder);
   const Memory candidates = recorder.newCounter(List::Entries, capacity);
   BinCall call{.sorted = radix.keys(),
                .order = recorder.room(workspace.order, data.splatCapacity * sizeof(uint)).address,
                .offsets = recorder.room(workspace.offsets, data.splatCapacity * sizeof(uint)).address,
-               .blockSums = data.binRanges + binCount(recorder) * sizeof(uvec2),
+               .blockSums = data.binRanges + binRangeBytes(recorder),
                .firsts = recorder.room(workspace.firsts, keyBlocks(recorder, capacity) * sizeof(uint)).address,
                .entries = radix.keys(),  // the sorted splats have been read by the time these are written
                .entryCounter = candidates.address,

@@ -16,7 +16,7 @@ void main() {
   uint keys[kKeysPerThread];
   [[unroll]] for (uint i = 0; i < kKeysPerThread; ++i) {
     const uint at = block * kKeysPerBlock + i * kThreads + threadIndex();
-    keys[i] = at < count ? call.from.at[at].x : kNone;
+    keys[i] = at < count ? keyOfItem(call.from.at[at]) : kNone;
   }
   for (uint digit = threadIndex(); digit < kDigits; digit += kThreads) tally[digit] = 0;
   barrier();

@@ -36,13 +36,15 @@ void main() {
   [[unroll]] for (uint i = 0; i < kKeysPerThread; ++i) {
     const uint entry = min(block * kKeysPerBlock + i * kThreads + threadIndex(), count - 1);
     const uint owner = ownerOf(entry);
-    const uint slot = call.order.at[firstSplat + owner];
+    const uint both = call.order.at[firstSplat + owner];
+    const uint slot = withoutView(both);
+    enterView(viewIn(both));
     const uvec2 box = pass.boxes.at[slot];
     const uint columns = unpackPair(box.y).x;
     const uint nth = entry - offsets[owner];
     const uvec2 bin = unpackPair(box.x) + uvec2(nth % columns, nth / columns);
     const bool shows = touches(recordAt(slot), slot, vec2(bin * kBinSide), vec2(kBinSide));
-    entries[i] = uvec2(shows ? bin.y * binsAcross + bin.x : kNone, slot);
+    entries[i] = uvec2(shows ? withView(bin.y * binsAcross + bin.x) : kNone, slot);
   }
   [[unroll]] for (uint i = 0; i < kKeysPerThread; ++i) {
     const uint entry = block * kKeysPerBlock + i * kThreads + threadIndex();

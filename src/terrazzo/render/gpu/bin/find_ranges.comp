@@ -5,6 +5,8 @@
 
 TERRAZZO_CALL(BinCall);
 
+uint rangeOf(uint key) { return binIndex(viewIn(key), withoutView(key)); }
+
 void main() {
   const uint count = call.entryCounter.value.count;
   const uint block = blockIndex();
@@ -18,7 +20,7 @@ void main() {
   [[unroll]] for (uint i = 0; i < kKeysPerThread; ++i) {
     const uint end = block * kKeysPerBlock + i * kThreads + threadIndex() + 1;
     if (bins[i].x == bins[i].y) continue;
-    Uints(pass.binRanges).at[2 * bins[i].x + 1] = end;
-    if (bins[i].y != kNone) Uints(pass.binRanges).at[2 * bins[i].y] = end;
+    Uints(pass.binRanges).at[2 * rangeOf(bins[i].x) + 1] = end;
+    if (bins[i].y != kNone) Uints(pass.binRanges).at[2 * rangeOf(bins[i].y)] = end;
   }
 }

@@ -67,20 +67,21 @@ void main() {
   subgroupBarrier();
   uint ranks[kKeysPerThread];
   [[unroll]] for (uint i = 0; i < kKeysPerThread; ++i) {
-    ranks[i] = rankInSubgroup(items[i].x != kNone, digitOf(items[i].x, scale));
+    ranks[i] = rankInSubgroup(items[i].x != kNone, digitOf(keyOfItem(items[i]), scale));
   }
   barrier();
   const uvec2 kept = findPlaces(block, blocks);
   if (block == 0 && threadIndex() == 0 && !isNull(call.kept)) setCount(call.kept, kept.y, kKeysPerBlock);
   barrier();
   [[unroll]] for (uint i = 0; i < kKeysPerThread; ++i) {
-    if (items[i].x != kNone) sortedBlock[places[gl_SubgroupID][digitOf(items[i].x, scale)] + ranks[i]] = items[i];
+    if (items[i].x != kNone)
+      sortedBlock[places[gl_SubgroupID][digitOf(keyOfItem(items[i]), scale)] + ranks[i]] = items[i];
   }
   barrier();
   for (uint place = threadIndex(); place < kept.x; place += kThreads) {
     uvec2 item = sortedBlock[place];
-    const uint to = blockToList[digitOf(item.x, scale)] + place;
-    if (!isNull(call.records)) item.x = call.records.at[2 * item.y + 1].y;
+    const uint to = blockToList[digitOf(keyOfItem(item), scale)] + place;
+    if (!isNull(call.records)) item.x = call.records.at[2 * withoutView(item.y) + 1].y;
     call.to.at[to] = item;
   }
 }

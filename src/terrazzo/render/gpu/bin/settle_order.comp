@@ -7,20 +7,25 @@
 
 TERRAZZO_CALL(BinCall);
 
+bool inOneRun(uvec2 a, uvec2 b, uvec2 coarsening) {
+  return coarsened(a.x, coarsening) == coarsened(b.x, coarsening) && viewIn(a.y) == viewIn(b.y);
+}
+
+uint rankOf(uvec2 item) { return pass.ranks.at[withoutView(item.y)]; }
+
 // Returns the splat's place. One in a run that is too long stays where it is, and the host draws the frame again.
 uint settledPlace(uint index, uvec2 own, uint count, uvec2 coarsening) {
-  const uint run = coarsened(own.x, coarsening);
   uint first = index;
   uint end = index + 1;
-  while (first > 0 && end - first <= kLongestSettledRun && coarsened(call.sorted.at[first - 1].x, coarsening) == run) {
+  while (first > 0 && end - first <= kLongestSettledRun && inOneRun(call.sorted.at[first - 1], own, coarsening)) {
     --first;
   }
-  while (end < count && end - first <= kLongestSettledRun && coarsened(call.sorted.at[end].x, coarsening) == run) ++end;
+  while (end < count && end - first <= kLongestSettledRun && inOneRun(call.sorted.at[end], own, coarsening)) ++end;
   if (end - first == 1 || end - first > kLongestSettledRun) return index;
   uint place = first;
   for (uint i = first; i < end; ++i) {
     const uvec2 other = call.sorted.at[i];
-    if (other.x < own.x || (other.x == own.x && i != index && pass.ranks.at[other.y] < pass.ranks.at[own.y])) ++place;
+    if (other.x < own.x || (other.x == own.x && i != index && rankOf(other) < rankOf(own))) ++place;
   }
   return place;
 }
@@ -36,11 +41,11 @@ void main() {
     const uint index = block * kKeysPerBlock + i * kThreads + threadIndex();
     if (index >= count) break;
     const uvec2 own = call.sorted.at[index];
-    const uvec2 span = unpackPair(pass.boxes.at[own.y].y);
+    const uvec2 span = unpackPair(pass.boxes.at[withoutView(own.y)].y);
     if (index + kLongestSettledRun < count) {
-      const uint ahead = call.sorted.at[index + kLongestSettledRun].x;
-      if (coarsened(ahead, coarsening) == coarsened(own.x, coarsening)) events |= kLongRunOfNearDepths;
-      if (ahead == own.x && call.settles != kSettleNearDepths) events |= kLongRunOfEqualDepths;
+      const uvec2 ahead = call.sorted.at[index + kLongestSettledRun];
+      if (inOneRun(ahead, own, coarsening)) events |= kLongRunOfNearDepths;
+      if (inOneRun(ahead, own, uvec2(0)) && call.settles != kSettleNearDepths) events |= kLongRunOfEqualDepths;
     }
     uint place = index;
     if (call.settles != kSettleNothing) {

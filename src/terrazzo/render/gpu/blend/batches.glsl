@@ -35,7 +35,7 @@ uint slotAhead(Uvec2s entries, Walk walk, uint batches) {
 
 Walk startWalk(Uvec2s entries) {
   const uvec2 bin = blockCorner() / kBinSide;
-  const uvec2 range = pass.binRanges.at[bin.y * divideUp(pass.size.x, kBinSide) + bin.x];
+  const uvec2 range = pass.binRanges.at[binIndex(currentView, bin.y * divideUp(pass.size.x, kBinSide) + bin.x)];
   Walk walk;
   walk.first = range.x;
   walk.end = range.y;

@@ -64,6 +64,7 @@ void shadeSplats(inout Pixel pixel, vec3 ray) {
 }
 
 void main() {
+  enterView(gl_WorkGroupID.z);
   Pixel pixels[kPixelsPerLane];
   vec3 rays[kPixelsPerLane];
   [[unroll]] for (uint nth = 0; nth < kPixelsPerLane; ++nth) {

@@ -74,13 +74,13 @@ uint addFragmentLayer(inout Pixel pixel, uint fragment, float weight) {
 void storePixel(Pixel pixel, uint at) {
   const float transmittance = pixel.transmittance;
   const float coverage = 1 - transmittance;
-  const vec4 color = vec4(pixel.color + transmittance * pass.background, coverage);
+  const vec4 color = vec4(pixel.color + transmittance * OF_VIEW(background), coverage);
   pass.color.at[at] = packUnorm4x8(color);
   if (!isNull(pass.floatColor)) pass.floatColor.at[at] = color;
   if (!kSurfaces) return;
   const vec2 means = coverage > 0 ? pixel.depthSums / coverage : vec2(0);
   if (!isNull(pass.depth)) pass.depth.at[at] = means.x;
-  if (!isNull(pass.normal)) pass.normal.at[at] = pass.worldFromCamera * unitOr(pixel.normal, vec3(0));
+  if (!isNull(pass.normal)) pass.normal.at[at] = OF_VIEW(worldFromCamera) * unitOr(pixel.normal, vec3(0));
   if (!isNull(pass.id)) pass.id.at[at] = pixel.id;
   if (!isNull(pass.medianDepth)) pass.medianDepth.at[at] = pixel.medianDepth;
   if (!isNull(pass.spread)) {

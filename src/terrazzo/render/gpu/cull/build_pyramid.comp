@@ -14,12 +14,13 @@ shared float square[kSide][kSide];
 
 // Depths are compared as their bits, since a sample that nothing covers holds kNone.
 float deepestOfCell(uvec2 cell) {
+  const bool withMeshes = call.withMeshes != 0 && (!kManyViews || pass.views.at[currentView].meshesHide != 0);
   uint deepest = 0;
   [[unroll]] for (uint i = 0; i < kCellSide * kCellSide; ++i) {
     const uint at = pixelIndex(min(cell * kCellSide + uvec2(i % kCellSide, i / kCellSide), pass.size - 1));
     uint depth = floatBitsToUint(call.withDepthBuffer != 0 ? depthLimitAt(at) : kFar);
     if (call.withOccluders != 0) depth = min(depth, pass.occluderDepths.at[at]);
-    if (call.withMeshes != 0) {
+    if (withMeshes) {
       const uvec4 samples = pass.sampleDepths.at[at];
       depth = min(depth, max(max(samples.x, samples.y), max(samples.z, samples.w)));
     }
@@ -29,6 +30,7 @@ float deepestOfCell(uvec2 cell) {
 }
 
 void main() {
+  enterView(gl_WorkGroupID.z);
   const uvec2 own = uvec2(gl_LocalInvocationIndex % kSide, gl_LocalInvocationIndex / kSide);
   const uvec2 cell = gl_WorkGroupID.xy * kSide + own;
   const bool exists = all(lessThan(cell, cellsOfLevel(call.firstLevel)));

@@ -6,8 +6,8 @@
 namespace terrazzo::gpu {
 namespace {
 
-constexpr Kernel kCullGroups{"cull_groups", kWithCurvedLens};
-constexpr Kernel kBuildPyramid{"build_pyramid", 0, Kernel::Threads::Square};
+constexpr Kernel kCullGroups{"cull_groups", kWithCurvedLens | kWithManyViews};
+constexpr Kernel kBuildPyramid{"build_pyramid", kWithManyViews, Kernel::Threads::Square};
 
 }  // namespace
 
@@ -27,7 +27,7 @@ void makeRoomForPyramids(Recorder& recorder) {
     data.pyramidSize += cells.x * cells.y;
     if (std::max(cells.x, cells.y) <= 2) break;
   }
-  const size_t pyramids = 1 + recorder.plan.proxies.size();
+  const size_t pyramids = recorder.plan.views + recorder.plan.proxies.size();
   data.pyramids = recorder.room(recorder.workspace.pyramids, pyramids * data.pyramidSize * sizeof(float)).address;
 }
 
@@ -37,7 +37,7 @@ void buildPyramid(Recorder& recorder, PyramidCall sources) {
   do {
     cells = blocksOf(cells, kPyramidThreadsPerSide);
     recorder.barrier(Barrier::Shaders);
-    recorder.run(kBuildPyramid, sources, cells);
+    recorder.run(kBuildPyramid, sources, recorder.forEachView(cells));
     sources.firstLevel += kPyramidStep;
   } while (sources.firstLevel + 1 < recorder.data.pyramidLevels);
   recorder.barrier(Barrier::Shaders);

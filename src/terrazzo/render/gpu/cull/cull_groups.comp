@@ -50,6 +50,7 @@ void main() {
   if (index < call.groupCount) {
     group.x = drawOfGroup(call.firstGroup + index);
     group.y = call.firstGroup + index - pass.draws.at[group.x].firstGroup;
+    enterViewOf(group.x);
     visibility = fateOf(group.x, group.y);
   }
   uint total;

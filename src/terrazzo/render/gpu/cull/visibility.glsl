@@ -2,8 +2,10 @@
 
 uvec2 cellsOfLevel(uint level) { return divideUp(divideUp(pass.size, kCellSide), 1U << level); }
 
+// A pass with many views has no proxies, and a pyramid for each view.
 uint cellIndex(uint pyramid, uint level, uvec2 cell) {
-  return pyramid * pass.pyramidSize + pass.pyramidStarts.at[level] + cell.y * cellsOfLevel(level).x + cell.x;
+  return (pyramid + currentView) * pass.pyramidSize + pass.pyramidStarts.at[level] + cell.y * cellsOfLevel(level).x +
+         cell.x;
 }
 
 bool isInView(vec3 center, float radius, float nearPlane) {

@@ -28,6 +28,7 @@ const bool kSolidTriangles = (kFeatures & kWithSolidTriangles) != 0;
 const bool kPlanes = (kFeatures & kWithPlanes) != 0;
 const bool kShadows = (kFeatures & kWithShadows) != 0;
 const bool kEnvironment = (kFeatures & kWithEnvironment) != 0;
+const bool kManyViews = (kFeatures & kWithManyViews) != 0;
 
 layout(binding = 0, scalar) uniform Uniforms { PassData pass; };
 
@@ -51,7 +52,31 @@ uvec2 divideUp(uvec2 count, uint size) { return (count + size - 1) / size; }
 uint packPair(uvec2 pair) { return pair.x | pair.y << 16; }
 uvec2 unpackPair(uint both) { return uvec2(both & 0xFFFF, both >> 16); }
 
-uint pixelIndex(uvec2 pixel) { return pixel.y * pass.size.x + pixel.x; }
+// The view that this thread works on. Without kManyViews it stays 0, and all that follows folds away.
+uint currentView = 0;
+
+void enterView(uint view) { currentView = kManyViews ? view : 0; }
+
+void enterViewOf(uint draw) {
+  if (kManyViews) currentView = pass.draws.at[draw].view;
+}
+
+#define OF_VIEW(field) (kManyViews ? pass.views.at[currentView].field : pass.field)
+
+uint withView(uint value) { return value | currentView << kViewShift; }
+uint withoutView(uint both) { return kManyViews ? both % (1U << kViewShift) : both; }
+uint viewIn(uint both) { return kManyViews ? both >> kViewShift : 0; }
+
+// Returns a pixel's place in the picture that has all views one below the other.
+uvec2 amongViews(uvec2 pixel) { return uvec2(pixel.x, currentView * pass.size.y + pixel.y); }
+
+uint pixelIndex(uvec2 pixel) { return amongViews(pixel).y * pass.size.x + pixel.x; }
+
+// `bin` counts within the view.
+uint binIndex(uint view, uint bin) {
+  const uvec2 bins = divideUp(pass.size, kBinSide);
+  return view * bins.x * bins.y + bin;
+}
 
 float largest(vec3 a) { return max(max(a.x, a.y), a.z); }
 float smallest(vec3 a) { return min(min(a.x, a.y), a.z); }

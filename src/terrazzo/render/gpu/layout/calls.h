@@ -68,6 +68,8 @@ struct SortCall {
   Uints digitTotals;
   uint capacity;
   uint shift;
+  uint byView;  // if not 0, the view in the value takes the place of the key
+  uint unused;
 };
 
 // settle_order.comp sorts runs of up to this many keys by comparison.

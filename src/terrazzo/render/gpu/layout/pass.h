@@ -19,7 +19,8 @@ struct Draw {
   float opacity;
   vec3 tint;
   uint id;
-  uvec2 unused;  // with a size that is a multiple of 16, a compiler can join the loads of neighbouring fields
+  uint view;
+  uint unused;  // with a size that is a multiple of 16, a compiler can join the loads of neighbouring fields
 };
 TERRAZZO_READ_ONLY_ARRAY(Draws, Draw, 16);
 
@@ -132,6 +133,21 @@ const uint kCellSide = 4;     // of the depth pyramid's finest level
 const uint kMostPyramidLevels = 16;
 const uint kFragmentPlanes = 4;  // see mesh/fragments.glsl
 
+// A pass may draw several views of one size and lens. Each has draws of its own, and what else differs is here. Its
+// pixels, bins and pyramid follow those of the view before, but are numbered from its own corner.
+struct ViewData {
+  LightingData lighting;
+  mat3 worldFromCamera;
+  vec3 background;
+  uint meshesHide;
+  uint unused;
+};
+TERRAZZO_READ_ONLY_ARRAY(Views, ViewData, 8);
+
+// In the lists that are sorted, a slot or a bin then has its view in the bits from this one up.
+const uint kViewShift = 24;
+const uint kMostViews = 256;
+
 // The uniforms of all kernels. See View for the camera.
 struct PassData {
   // The draws are in this order: splats, anchors, see-through meshes, opaque meshes, occluders.
@@ -139,6 +155,7 @@ struct PassData {
   SplatDraws splatDraws;    // of splats and anchors
   AnchorDraws anchorDraws;  // from firstAnchorDraw on
   MeshDraws meshDraws;      // from firstMeshDraw on
+  Views views;              // with kWithManyViews, in place of the fields here that have the same names
   LightingData lighting;
   Floats depthBuffer;  // may be null
   Uints seenPixels;    // see SeenPixels; null if all are seen

@@ -76,6 +76,7 @@ const uint kWithSolidTriangles = 128;   // and they are drawn as a mesh
 const uint kWithPlanes = 256;           // without them, each splat has the depth of its centre
 const uint kWithShadows = 512;          // or ambient occlusion
 const uint kWithEnvironment = 1024;     // or refraction
+const uint kWithManyViews = 2048;       // see ViewData
 
 // The length of a list that the device fills. Its first three fields are the arguments of an indirect dispatch over it.
 struct Counter {

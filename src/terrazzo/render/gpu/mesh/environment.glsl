@@ -6,7 +6,7 @@ struct SurroundingLight {
 };
 
 vec4 probeTexelAt(uint probe, int level, vec2 place) {
-  Probes probes = pass.lighting.probes;
+  Probes probes = OF_VIEW(lighting.probes);
   Vec4s texels = probes.at[probe].texels;
   const int cells = probes.at[probe].cells[level];
   const ivec2 corner = clamp(ivec2(place * cells), 0, cells - 1);
@@ -17,26 +17,26 @@ vec4 probeTexelAt(uint probe, int level, vec2 place) {
 }
 
 SurroundingLight surroundingLight(uint probe, Receiver receiver, vec3 sight, float roughness, float open) {
-  SurroundingLight light = SurroundingLight(pass.lighting.ambient * open, pass.lighting.ambient * open);
+  SurroundingLight light = SurroundingLight(OF_VIEW(lighting.ambient) * open, OF_VIEW(lighting.ambient) * open);
   if (!kEnvironment || probe == kNone) return light;
-  Probes probes = pass.lighting.probes;
+  Probes probes = OF_VIEW(lighting.probes);
   const float lit = litShare(pass.lighting.environmentShadow, receiver);
-  const vec3 normal = pass.lighting.probeFromCamera * receiver.normal;
+  const vec3 normal = OF_VIEW(lighting.probeFromCamera) * receiver.normal;
   const float basis[16] = shBasis(normal);
   vec3 others = vec3(0);
   [[unroll]] for (uint k = 0; k < kProbeCoefficients; ++k)
     others += basis[k] * probes.at[probe].diffuse[k];
   const vec3 main = probes.at[probe].mainColor * max(dot(normal, probes.at[probe].towardsMain), 0);
-  light.diffuse += pass.lighting.environmentColor * (max(others, 0) * open + main * lit);
+  light.diffuse += OF_VIEW(lighting.environmentColor) * (max(others, 0) * open + main * lit);
 
-  vec3 direction = mix(reflect(pass.lighting.probeFromCamera * sight, normal), normal, roughness * roughness);
+  vec3 direction = mix(reflect(OF_VIEW(lighting.probeFromCamera) * sight, normal), normal, roughness * roughness);
   direction /= dot(abs(direction), vec3(1)) + kTiny;
   const float fold = max(-direction.y, 0);
   const vec2 place = 0.5 + 0.5 * (direction.xz + mix(vec2(fold), vec2(-fold), lessThan(direction.xz, vec2(0))));
   const float level = roughness * (kProbeLevels - 1);
   const int finer = min(int(level), int(kProbeLevels) - 2);
   const vec4 texel = mix(probeTexelAt(probe, finer, place), probeTexelAt(probe, finer + 1, place), level - finer);
-  light.glossy += pass.lighting.environmentColor * texel.rgb * mix(open, lit, texel.w);
+  light.glossy += OF_VIEW(lighting.environmentColor) * texel.rgb * mix(open, lit, texel.w);
   return light;
 }
 

@@ -48,5 +48,5 @@ void addFragment(uvec2 pixel, uint rank, vec4 depths) {
   if (fragment % kThreads == 0) extendDispatch(pass.fragmentCounter, fragment + 1, kThreads);
   const uint next = atomicExchange(pass.fragmentLists.at[pixelIndex(pixel)], fragment);
   pass.fragments.at[kFragmentPlanes * fragment + kDepthsPlane] = floatBitsToUint(depths);
-  pass.fragments.at[kFragmentPlanes * fragment + kSourcePlane] = uvec4(rank, packPair(pixel), next, 0);
+  pass.fragments.at[kFragmentPlanes * fragment + kSourcePlane] = uvec4(rank, packPair(amongViews(pixel)), next, 0);
 }

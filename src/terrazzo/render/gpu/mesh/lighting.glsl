@@ -20,10 +20,11 @@ vec3 schlick(vec3 headOn, vec3 grazing, float cosine) {
 
 // Gives the colour of light `index` as it arrives, and the way that it travels. Directional lights come first.
 vec3 arrivingLight(uint index, Surface surface, out vec3 direction) {
-  const LightData light = pass.lighting.list.at[index];
+  LightList lights = OF_VIEW(lighting.list);
+  const LightData light = lights.at[index];
   const vec3 color = light.color * litShare(light.shadow, surface.at);
   direction = light.direction;
-  if (index < pass.lighting.directionalCount) return color;
+  if (index < OF_VIEW(lighting.directionalCount)) return color;
   const vec3 path = surface.at.point - light.direction;
   direction = unitOr(path, vec3(0));
   return color * (lampWindow(light, surface.at.point) / max(dot(path, path), kTiny));
@@ -47,7 +48,7 @@ vec3 litColor(Surface surface) {
     scattered += passed * refractedLight(surface.thickness, surface.refractionIndex, surface.at, -surface.view,
                                          surface.roughness);
   vec3 color = mix(scattered, around.glossy, mirrored);
-  for (uint index = 0; index < pass.lighting.count; ++index) {
+  for (uint index = 0; index < OF_VIEW(lighting.count); ++index) {
     vec3 direction;
     const vec3 light = arrivingLight(index, surface, direction);
     const float lightCosine = -dot(surface.at.normal, direction);

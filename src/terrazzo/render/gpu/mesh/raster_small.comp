@@ -100,6 +100,7 @@ void main() {
   const uint index = block * kThreads + threadIndex();
   const uvec2 visible = call.visible.at[min(index, count - 1) / kGroupSize];
   const uint draw = visible.x;
+  enterViewOf(draw);
   const uint face = visible.y * kGroupSize + index % kGroupSize;
   const uint rank = pass.draws.at[draw].firstRank + face;
   Triangle triangle;

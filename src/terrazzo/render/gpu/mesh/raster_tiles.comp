@@ -44,6 +44,7 @@ void main() {
   const uint rank = call.tiles.at[index].x;
   const uint draw = meshDrawOfRank(rank);
   if (!isWritten(draw)) return;
+  enterViewOf(draw);
   Triangle triangle;
   setUp(draw, cornersInModel(draw, rank - pass.draws.at[draw].firstRank), triangle);
   const bool seeThrough = isSeeThrough(draw);

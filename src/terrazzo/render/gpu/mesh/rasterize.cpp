@@ -6,11 +6,12 @@
 namespace terrazzo::gpu {
 namespace {
 
-constexpr Kernel kRasterSmall{"raster_small", kWithCurvedLens};
-constexpr Kernel kRasterTiles{"raster_tiles", kWithCurvedLens};
+constexpr Kernel kRasterSmall{"raster_small", kWithCurvedLens | kWithManyViews};
+constexpr Kernel kRasterTiles{"raster_tiles", kWithCurvedLens | kWithManyViews};
+// This and the weighing need no view, since they take all views as one tall picture.
 constexpr Kernel kCollectOpaque{"collect_opaque"};
-constexpr Kernel kShadeFragments{"shade_fragments",
-                                 kWithCurvedLens | kWithSurfaces | kWithShTextures | kWithShadows | kWithEnvironment};
+constexpr Kernel kShadeFragments{"shade_fragments", kWithCurvedLens | kWithSurfaces | kWithShTextures | kWithShadows |
+                                                        kWithEnvironment | kWithManyViews};
 constexpr Kernel kWeighFragments{"weigh_fragments"};
 
 struct Triangles {

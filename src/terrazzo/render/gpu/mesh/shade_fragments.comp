@@ -44,6 +44,8 @@ float edgeCoverage(mat3x2 uv) {
 
 void shade(uint fragment, uint rank, uvec2 pixel, vec4 depths) {
   const uint draw = meshDrawOfRank(rank);
+  enterViewOf(draw);
+  pixel -= amongViews(uvec2(0));
   const uint face = rank - pass.draws.at[draw].firstRank;
   MeshDraw mesh = pass.meshDraws.at[draw - pass.firstMeshDraw];
   MeshLookPointer look = mesh.look;

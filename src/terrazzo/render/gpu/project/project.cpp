@@ -7,8 +7,8 @@ namespace terrazzo::gpu {
 namespace {
 
 constexpr Kernel kDecomposeDeformation{"decompose_deformation"};
-constexpr Kernel kProjectSplats{"project_splats",
-                                kWithCurvedLens | kWithSurfaces | kWithTriangleSplats | kWithDeformation | kWithPlanes};
+constexpr Kernel kProjectSplats{"project_splats", kWithCurvedLens | kWithSurfaces | kWithTriangleSplats |
+                                                      kWithDeformation | kWithPlanes | kWithManyViews};
 constexpr Kernel kDecodeAnchors{"decode_anchors", kWithCurvedLens | kWithSurfaces | kWithPlanes};
 
 void makeRoomForRecords(Recorder& recorder) {

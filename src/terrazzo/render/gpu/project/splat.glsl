@@ -116,6 +116,7 @@ const uint kHidden = 1 << 16;
 // Projects and culls a splat, and returns those fields. With `culled`, it counts as occluded wherever it is. `bound` is
 // as for planeOf().
 uint project(uint draw, Splat splat, vec4 bound, uint pyramid, bool culled, out ScreenSplat screen) {
+  enterViewOf(draw);
   screen.center = inCameraFrame(draw, splat.position);
   const Seen seen = throughLens(screen.center);
   const float nearPlane = pass.draws.at[draw].nearPlane;
@@ -195,7 +196,7 @@ void store(uint slot, uint draw, uint indexInFile, ScreenSplat screen, vec3 colo
   pass.records.at[2 * slot + 1] = record.look;
   pass.boxes.at[slot] = screen.box;
   pass.ranks.at[slot] = rank;
-  pass.depthKeys.at[slot] = uvec2(pass.sortsRanksFirst != 0 ? rank : floatBitsToUint(screen.depth), slot);
+  pass.depthKeys.at[slot] = uvec2(pass.sortsRanksFirst != 0 ? rank : floatBitsToUint(screen.depth), withView(slot));
   if (isTriangleSplat(record)) {
     pass.windows.at[2 * slot] = vec4(screen.window[0], screen.window[2].x);
     pass.windows.at[2 * slot + 1] = vec4(screen.window[1], screen.window[2].y);

@@ -86,9 +86,9 @@ void Commands::bind(const Kernel& kernel, uint32_t features, std::span<const std
 }
 
 void Commands::dispatch(const Kernel& kernel, uint32_t features, std::span<const std::byte> call,
-                        const uvec2& workgroups) {
+                        const glm::uvec3& workgroups) {
   bind(kernel, features, call);
-  vkCmdDispatch(buffer_, workgroups.x, workgroups.y, 1);
+  vkCmdDispatch(buffer_, workgroups.x, workgroups.y, workgroups.z);
 }
 
 void Commands::dispatch(const Kernel& kernel, uint32_t features, std::span<const std::byte> call,

@@ -35,8 +35,11 @@ class Commands {
   void fill(const Memory& memory, uint32_t word);
   void setUniforms(const Memory& memory);
 
-  // `call` is the kernel's push constants. The second takes its size from a Counter on the device.
-  void dispatch(const Kernel& kernel, uint32_t features, std::span<const std::byte> call, const uvec2& workgroups);
+  // `call` is the kernel's push constants. The last takes its size from a Counter on the device.
+  void dispatch(const Kernel& kernel, uint32_t features, std::span<const std::byte> call, const glm::uvec3& workgroups);
+  void dispatch(const Kernel& kernel, uint32_t features, std::span<const std::byte> call, const uvec2& workgroups) {
+    dispatch(kernel, features, call, glm::uvec3(workgroups, 1));
+  }
   void dispatch(const Kernel& kernel, uint32_t features, std::span<const std::byte> call, const Memory& counter);
 
   void barrier(Barrier kind);

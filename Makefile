@@ -113,7 +113,7 @@ test-arm: all-packages
 test-systems:
 	JOBS=$(JOBS) tools/check-systems $(SYSTEMS)
 
-bench: all-packages configure-portable demo python npm-tools $(PEERS)/node_modules/.installed
+bench: all-packages configure-portable demo python npm-tools $(PEERS)/node_modules/.installed $(ROBOSUITE)/.installed
 	@$(INSTALL_PACKAGES) $(BROWSER_PACKAGES) libegl-dev libgles-dev
 	cmake --preset release --log-level=WARNING
 	PATH="$(abspath tests/npm/node_modules/.bin):$$PATH" /usr/bin/python3 -B benchmarks/run.py $(BENCH)

@@ -42,6 +42,7 @@ from suites import (
     viewer,
     web_engines,
     web_page,
+    worlds,
     yardstick,
 )
 
@@ -56,6 +57,7 @@ SUITES: dict[str, Callable[[Harness], Iterator[Row]]] = {
     "hybrid": hybrid.measure,
     "python": python.measure,
     "sensors": sensors.measure,
+    "worlds": worlds.measure,
     "triangles": triangles.measure,
     "objects": objects.measure,
     "moving": moving.measure,
@@ -101,6 +103,7 @@ SUITES: dict[str, Callable[[Harness], Iterator[Row]]] = {
     "gpu": gpu.measure,
     "gpu-step": gpu_training.measure_steps,
     "gpu-runs": gpu_training.measure_runs,
+    "gpu-worlds": worlds.measure_on_gpu,
 }
 LONG_SUITES = (
     "lod",
@@ -131,6 +134,7 @@ LONG_SUITES = (
     "gpu",
     "gpu-step",
     "gpu-runs",
+    "gpu-worlds",
 )
 
 

@@ -66,6 +66,15 @@ class Worlds(unittest.TestCase):
     def test_each_world_is_a_single_frame_on_the_gpu(self):
         self.check_each_world(lambda: on_gpu(room()))
 
+    def test_worlds_on_the_gpu_share_a_curved_lens_and_have_their_own_probes(self):
+        def make():
+            scene = on_gpu(room())
+            scene.add(square(5, base_color=(1, 1, 1, 1)), parent="arm", scale=0.2).id = 2
+            scene.add_light("environment")
+            return scene
+
+        self.check_each_world(make, tz.Camera(33, 33, CAMERA.intrinsics, projection="fisheye"))
+
     def test_tints_multiply_colours(self):
         colors = hybrid().render_worlds(CAMERA, objects=["square"], tints=[[[1, 1, 1]], [[1, 0.2, 1]]]).color
         self.assertEqual(colors[:, 10, 10, :3].tolist(), [[0, 255, 0], [0, 51, 0]])

@@ -2,6 +2,7 @@
 #include <gmock/gmock.h>
 
 #include <future>
+#include <mutex>
 
 #include "render/backends.h"
 #include "support/matchers.h"
@@ -131,7 +132,9 @@ TEST_F(GpuSequences, FramesComeInOrderWithTheBytesOfSingleFrames) {
 
 TEST_F(GpuSequences, TheNextViewIsQueuedBeforeAFrameIsTakenAndABatchAllAtOnce) {
   std::string events;
+  std::mutex mutex;
   const auto noting = [&](size_t view) {
+    const std::scoped_lock lock(mutex);
     events += std::to_string(view);
     return listOf(view);
   };
@@ -139,7 +142,7 @@ TEST_F(GpuSequences, TheNextViewIsQueuedBeforeAFrameIsTakenAndABatchAllAtOnce) {
   gpu.newRenderer()->renderEach({3, cameraOf, noting}, {}, take);
   EXPECT_EQ(std::exchange(events, ""), "01a2bc");
   BatchRenderer({.backend = Backend::Gpu}).render(std::vector(3, cameraOf(0)), {}, noting, take);
-  EXPECT_EQ(events, "012abc");
+  EXPECT_THAT(events, testing::AnyOf("012abc", "021abc"));
 }
 
 TEST_F(GpuSequences, AnErrorEndsOneAndLeavesTheRendererSound) {

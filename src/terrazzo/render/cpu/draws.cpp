@@ -135,6 +135,8 @@ void Draws::placeInstance(uint32_t index) {
 void Draws::placeLearned(const LearnedSplats& learned) {
   const Camera& camera = pass_->camera;
   Instance instance{.id = 0};
+  instance.worldFromModel = Mat4d(learned.linear);
+  instance.style.filterVariance = learned.filterVariance;
   instance.worldFromModel[3] = Vec4d(learned.origin, 1);
   instance.style.shOrder = learned.shDegree;
   splats.draws.push_back({placeSplats(instance, camera, learned.nearPlane, learned.packed->shDegree), learned.packed});

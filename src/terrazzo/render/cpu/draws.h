@@ -76,6 +76,13 @@ struct LearnedSplats {
   // the last occluder of the pass.
   const PackedAnchors* anchors = nullptr;
   DecodedAnchors* decoded = nullptr;
+
+  // Only a caller with its own optimizer sets these.
+  Mat3d linear{1};  // with `origin`, from the splats' frame to the world
+  float filterVariance = kScreenFilterVariance;
+  float maxAlpha = kMaxSplatAlpha;
+  std::span<const Vec3>
+      colors;  // if not empty, these replace the SH, in the model's order, with any sign and unrounded
 };
 
 // Each frame calls place(), then runs the depth pass, and then calls cull().

@@ -37,6 +37,7 @@ void Pipeline::draw(const Pass& pass, const LearnedSplats* learned, Frame& frame
 
   reset(frame);
   project();
+  setLearnedColors(learned != nullptr ? learned->colors : std::span<const Vec3>());
   frame.counts.hiddenPrimitives = 0;
   for (const auto& worker : workers_) frame.counts.hiddenPrimitives += worker->hidden;
   frame.times.project = stopwatch.lap();
@@ -75,6 +76,22 @@ void Pipeline::revisitBins(const std::function<void(Bin&, size_t, int)>& visit) 
     enterBin(triangleLists_, task.x, task.y, bin);
     bin.splats.assign({task.keptCount > 0 ? &task.keeper->kept[task.firstKept] : nullptr, task.keptCount});
     visit(bin, task.index, worker);
+  });
+}
+
+void Pipeline::setLearnedColors(std::span<const Vec3> colors) {
+  projected_.withFloatColors = !colors.empty();
+  if (colors.empty()) return;
+  const DrawsOfKind<SplatDraw>& splats = draws_.splats;
+  projected_.floatColors.makeRoom(splats.visible.size() * kLanes);
+  parallelRanges(splats.visible.size(), kGroupsPerTask, [&](size_t begin, size_t end) {
+    for (size_t place = begin; place < end; ++place) {
+      std::array<float, 4>* slot = &projected_.floatColors[place * kLanes];
+      std::fill_n(slot, kLanes, std::array<float, 4>{});
+      if (splats.visible[place].draw + 1 != splats.draws.size()) continue;
+      for (const uint32_t splat : splats.draws.back().packed->membersOf(splats.visible[place].group))
+        *slot++ = {colors[splat].x, colors[splat].y, colors[splat].z, 1};
+    }
   });
 }
 

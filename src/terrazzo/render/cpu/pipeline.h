@@ -25,10 +25,14 @@ class Pipeline {
   // drawn with `learned`, and what its pass pointed to must not have changed.
   void revisitBins(const std::function<void(Bin&, size_t, int)>& visit);
 
+  // Gives the learned splats of the last frame other colours, for revisitBins(). See LearnedSplats::colors.
+  void setLearnedColors(std::span<const Vec3> colors);
+
   // Makes every later frame record the texels that it reads from SH textures, in one log per bin.
   void logTapsTo(std::vector<TapLog>& logs) { tapLogs_ = &logs; }
 
   const Draws& draws() const { return draws_; }
+  const ProjectedSplats& projected() const { return projected_; }
   size_t binCount() const { return tasks_.size(); }
 
  private:

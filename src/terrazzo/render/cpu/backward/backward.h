@@ -20,6 +20,7 @@ inline constexpr int kWeight = 5;              // the blending weight
 // For a Gaussian: g times 1, p, q, pp, pq and qq, where (p, q) is the pixel in the whitened frame of a ProjectedSplat.
 inline constexpr int kMoments = 6;
 inline constexpr int kGaussianNormal = 12;  // only with Detail::Surface
+inline constexpr int kAbsMean = 12;         // in its place, with FrameGradient::withAbsMeans
 
 // For a soft triangle: g log2(window), and then g w[j] / w[k] for each edge k, summed where w[k] is the least of the
 // three Insets w.

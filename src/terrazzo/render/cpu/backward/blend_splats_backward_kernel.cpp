@@ -2,6 +2,7 @@
 // It starts from the whole pixel's contribution to the loss and subtracts each fragment's, so that the remainder is the
 // contribution of what lies behind that fragment.
 #include <algorithm>
+#include <numbers>
 
 #include "terrazzo/render/cpu/backward/backward.h"
 
@@ -149,14 +150,16 @@ struct BlendSums {
 template <Detail kDetail>
 struct GaussianSums {
   static constexpr SplatShape kShape = SplatShape::Gaussian;
+  static constexpr size_t kCount = sum::countFor(kShape, kDetail);
 
   BlendSums<kDetail> blend;
   Sum g, gp, gq, gpp, gpq, gqq;
 
   TERRAZZO_LANEWISE GaussianSums() : blend() {}
 
-  TERRAZZO_LANEWISE void add(const Pair& pair, const Fragment& fragment, const Floats& cap, Canvas& canvas,
-                             BinGradient& gradients) {
+  // Returns g times p and q.
+  TERRAZZO_LANEWISE Whitened add(const Pair& pair, const Fragment& fragment, const Floats& cap, Canvas& canvas,
+                                 BinGradient& gradients) {
     const Floats logAlphaGradient = blend.add(pair, fragment, cap, canvas, gradients);
     const Whitened at = whitened(pair);
     const Floats pMoment = logAlphaGradient * at.p;
@@ -167,6 +170,7 @@ struct GaussianSums {
     gpp.add(pMoment * at.p);
     gpq.add(pMoment * at.q);
     gqq.add(qMoment * at.q);
+    return {pMoment, qMoment};
   }
 
   TERRAZZO_LANEWISE void storeAt(float* to) const {
@@ -175,6 +179,31 @@ struct GaussianSums {
     storeTotals(gq, gpp, gpq, gqq, to + sum::kMoments + 2);
     if (kDetail == Detail::Surface)
       storeTotals(blend.normalX, blend.normalY, blend.normalZ, Sum(), to + sum::kGaussianNormal);
+  }
+};
+
+// Also sums the absolute gradients of the centre on the screen, as in "AbsGS".
+template <Detail kDetail>
+struct AbsMeanSums {
+  static constexpr SplatShape kShape = SplatShape::Gaussian;
+  static constexpr size_t kCount = sum::kGaussianCount;
+
+  GaussianSums<kDetail> plain;
+  Sum x, y;
+
+  TERRAZZO_LANEWISE AbsMeanSums() : plain() {}
+
+  TERRAZZO_LANEWISE void add(const Pair& pair, const Fragment& fragment, const Floats& cap, Canvas& canvas,
+                             BinGradient& gradients) {
+    constexpr float kSlope = 2 * std::numbers::ln2_v<float>;
+    const Whitened moments = plain.add(pair, fragment, cap, canvas, gradients);
+    x.add(abs(moments.p * (kSlope * pair[kA])));
+    y.add(abs(moments.p * (kSlope * pair[kB]) + moments.q * (kSlope * pair[kC])));
+  }
+
+  TERRAZZO_LANEWISE void storeAt(float* to) const {
+    plain.storeAt(to);
+    storeTotals(x, y, Sum(), Sum(), to + sum::kAbsMean);
   }
 };
 
@@ -193,6 +222,7 @@ struct EdgeSums {
 template <Detail kDetail>
 struct TriangleSums {
   static constexpr SplatShape kShape = SplatShape::TriangleSplat;
+  static constexpr size_t kCount = sum::kTriangleCount;
 
   BlendSums<kDetail> blend;
   Sum logWindow;
@@ -243,7 +273,7 @@ TERRAZZO_LANEWISE Floats exponentAs(const Pair& pair) {
 template <template <Detail> class Sums, Detail kDetail, bool kAmongOthers>
 HWY_NOINLINE void walkBatch(const SplatPairs& pairs, Bin& bin, BinGradient& gradients, PartialSums& partials) {
   constexpr SplatShape kShape = Sums<kDetail>::kShape;
-  constexpr size_t kCount = sum::countFor(kShape, kDetail);
+  constexpr size_t kCount = Sums<kDetail>::kCount;
   const Floats cap = kExponentBias + bin.draws->view.log2MaxAlpha;
   const bool withMeshes = kAmongOthers && !bin.triangles.empty();
   const Entry* const entries = pairs.entries();
@@ -303,7 +333,8 @@ void blendSplatsBackward(Bin& bin, const Frame& frame, const FrameGradient& grad
   }
   const DrawsOfKind<SplatDraw>& splats = bin.draws->splats;
   const bool amongOthers = withMeshes || splats.visible.front().draw + 1 != splats.draws.size();
-  const auto walk = splats.draws.back().packed->shape == SplatShape::Gaussian
+  const auto walk = gradient.withAbsMeans ? walkBatch<AbsMeanSums, Detail::Depth, true>
+                    : splats.draws.back().packed->shape == SplatShape::Gaussian
                         ? walkFor<GaussianSums>(gradient.detail(), amongOthers)
                         : walkFor<TriangleSums>(gradient.detail(), amongOthers);
   for (SplatPairs pairs(bin); pairs.nextBatch();) walk(pairs, bin, gradients, partials);

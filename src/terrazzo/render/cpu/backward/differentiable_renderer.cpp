@@ -1,6 +1,7 @@
 #include "terrazzo/render/cpu/backward/differentiable_renderer.h"
 
 #include <algorithm>
+#include <atomic>
 #include <cassert>
 #include <utility>
 
@@ -29,6 +30,7 @@ const Frame& DifferentiableRenderer::draw(const LearnedSplats& learned, const Dr
   learned_ = learned;
   pass_ = {fixed.instances, camera, fixed.background, lightsInCameraFrame(fixed, camera)};
   pass_.occluders = fixed.occluders;
+  pass_.maxSplatAlpha = learned.maxAlpha;
   if (learned.solid) {
     instances_ = fixed.instances;
     instances_.emplace_back(Instance{share(solidMesh(*learned.packed))}).worldFromModel[3] = Vec4d(learned.origin, 1);
@@ -46,10 +48,30 @@ const Frame& DifferentiableRenderer::draw(const LearnedSplats& learned, const Dr
   return frame_;
 }
 
+const Frame& DifferentiableRenderer::recolor(std::span<const Vec3> colors) {
+  pipeline_.setLearnedColors(colors);
+  pipeline_.revisitBins([&](Bin& bin, size_t, int) { drawBin(bin, frame_); });
+  return frame_;
+}
+
+void DifferentiableRenderer::forEachOnScreen(const std::function<void(uint32_t, const ProjectedSplat&)>& visit) {
+  const DrawsOfKind<SplatDraw>& splats = pipeline_.draws().splats;
+  std::vector<std::atomic<bool>> isBinned(splats.visible.size() * kLanes);
+  pipeline_.revisitBins([&](Bin& bin, size_t, int) {
+    for (const Entry& entry : bin.splats) isBinned[entry.slot].store(true, std::memory_order_relaxed);
+  });
+  for (int32_t slot = 0; slot < std::ssize(isBinned); ++slot) {
+    if (isBinned[slot] && &splats.drawOf(slot) == &splats.draws.back())
+      visit(learned_.packed->fileIndices[splats.packedIndexOf(slot)], pipeline_.projected().records[slot]);
+  }
+}
+
 MotionGradient DifferentiableRenderer::backward(const FrameGradient& gradient, const SplatGradientCallback& learn) {
   assert(learned_.packed != nullptr && "call draw() before backward()");
   const SplatShape shape = learned_.packed->shape;
-  const int sumCount = learned_.solid ? sum::kSolidCount : sum::countFor(shape, gradient.detail());
+  const int sumCount = learned_.solid          ? sum::kSolidCount
+                       : gradient.withAbsMeans ? sum::kGaussianCount
+                                               : sum::countFor(shape, gradient.detail());
   blendBackward(gradient);
   findShownGroups(sumCount);
 

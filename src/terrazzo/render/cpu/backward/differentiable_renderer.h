@@ -14,6 +14,12 @@ class DifferentiableRenderer {
   // `detail`. The camera must be a plain pinhole. The frame is valid until the next call.
   const Frame& draw(const LearnedSplats& learned, const DrawList& fixed, const Camera& camera, Detail detail);
 
+  // Blends the last frame again with other colours, which then count as its arguments. See LearnedSplats::colors.
+  const Frame& recolor(std::span<const Vec3> colors);
+
+  // Calls visit(index in the model, record) for each learned splat that the last frame has on the screen.
+  void forEachOnScreen(const std::function<void(uint32_t, const ProjectedSplat&)>& visit);
+
   // The backward pass of the last draw(), whose arguments must not have changed. `learn` is called from any thread,
   // once for each group that contributed to a pixel.
   MotionGradient backward(const FrameGradient& gradient, const SplatGradientCallback& learn);

@@ -22,6 +22,8 @@ struct FrameGradient {
   // Three channels with respect to the mean normal (the normal layer times its length), and one with respect to the
   // variance of depth. It requires `depth`.
   FloatImage surface;
+  // Asks for SplatGradient::Gaussian::absMean. It requires `depth`, and excludes `surface`.
+  bool withAbsMeans = false;
 
   Detail detail() const { return !surface.empty() ? Detail::Surface : !depth.empty() ? Detail::Depth : Detail::Color; }
 };
@@ -41,7 +43,9 @@ struct SplatGradient {
     // The gradient through the normal is kept apart from the covariance's, where it would cancel for a flat Gaussian.
     bool withNormal;
     Vec3Lanes normal;
-    Vec3Lanes ray;  // not a gradient: from the camera to the centre, over its depth
+    Vec3Lanes ray;                      // not a gradient: from the camera to the centre, over its depth
+    std::array<FloatLanes, 2> mean;     // with respect to the centre on the screen, in pixels
+    std::array<FloatLanes, 2> absMean;  // the same, with each pixel's term made positive; see FrameGradient
   };
   struct Triangle {
     Vec3Lanes first;  // as in TriangleSplatGroup
@@ -52,6 +56,7 @@ struct SplatGradient {
   };
 
   Vec3Lanes position;
+  Vec3Lanes center;   // as `position`, but in the camera's frame, and without what the direction of view adds
   Gaussian gaussian;  // only the member that matches the splats' shape is set
   Triangle triangle;
   FloatLanes logOpacity;

@@ -90,6 +90,7 @@ TERRAZZO_LANEWISE MotionGradient differentiateGroups(const BackwardTask& task) {
 
     RigidGradients rigid = Shape::differentiate(task, splats, gradient);
     rigid.position.z = rigid.position.z + splats.sums[sum::kDepth];
+    store(rigid.position, gradient.center);
     const Floats3 centerGradient = onlyWhere(
         splats.shown, rigid.position + differentiateColor(draw, splats.center, splats.shown, splats.sums, gradient));
     store(transformed(glm::transpose(draw.placement.linear), centerGradient), gradient.position);

@@ -91,8 +91,12 @@ TERRAZZO_LANEWISE RigidGradients LearnedGaussians::differentiate(const BackwardT
 
   store(splats.sums[sum::kMoments], gradient.logOpacity);
   store(onlyWhere(shown, roughInverseSqrt(roughInverseSqrt(shape.sharpDeterminant + shape.filterTerm))), gradient.size);
+  store(screen.x, gradient.gaussian.mean[0]);
+  store(screen.y, gradient.gaussian.mean[1]);
   gradient.gaussian.withNormal = task.sumCount == sum::kGaussianCount;
   if (gradient.gaussian.withNormal) {
+    store(splats.sums[sum::kAbsMean], gradient.gaussian.absMean[0]);
+    store(splats.sums[sum::kAbsMean + 1], gradient.gaussian.absMean[1]);
     store(transformed(glm::transpose(linear), splats.vectorAt(sum::kGaussianNormal)), gradient.gaussian.normal);
     store(onlyWhere(shown, transformed(glm::transpose(linear), splats.center * nearness)), gradient.gaussian.ray);
   }

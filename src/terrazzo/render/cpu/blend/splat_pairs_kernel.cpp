@@ -122,7 +122,12 @@ TERRAZZO_LANEWISE void loadGroup(const Bin& bin, const Entry* entries, int count
   const Floats y = first.value[1] - static_cast<float>(bin.canvas.pixels.top);
   const Floats3 shape(first.value[2], first.value[3], second.value[0]);
   const Floats peak = second.value[1];
-  const Floats3 color = unpackColor(second.value[2], second.value[3]);
+  Floats3 color = unpackColor(second.value[2], second.value[3]);
+  if (HWY_UNLIKELY(bin.projected->withFloatColors)) {
+    pointAt(entries, bin.projected->floatColors.data(), records);
+    const Quads own = loadQuads(records, 0);
+    color = select(own.value[3] > 0.0F, Floats3(own.value[0], own.value[1], own.value[2]), color);
+  }
   batch.setFour(kRed, group, {{color.x, color.y, color.z, peak + kExponentBias}});
   store(x, outlines.x[group]);
   store(y, outlines.y[group]);

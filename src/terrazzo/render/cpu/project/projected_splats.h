@@ -1,6 +1,8 @@
 // The output of the projection: one screen-space record per slot.
 #pragma once
 
+#include <array>
+
 #include "terrazzo/render/prepared/buffer.h"
 
 namespace terrazzo::cpu {
@@ -48,7 +50,9 @@ struct ProjectedSplats {
   Buffer<ProjectedWindow> windows;
   Buffer<SplatSurface> surfaces;
   Buffer<SplatPlane> planes;
-  Buffer<DepthRange> ranges;  // with one to spare, since they are loaded four floats at a time
+  Buffer<DepthRange> ranges;                 // with one to spare, since they are loaded four floats at a time
+  Buffer<std::array<float, 4>> floatColors;  // where the last is 1, the first three replace the record's colour
+  bool withFloatColors = false;
   bool withSurfaces = false;
   bool withPlanes = false;  // without them, each splat has the depth of its centre
 };

@@ -9,9 +9,10 @@ namespace terrazzo::gpu {
 namespace {
 
 constexpr Kernel kCheckPass{"check_pass", 0, Kernel::Threads::OneSubgroup};
-constexpr Kernel kBlendBackward{"blend_backward",
-                                kWithSurfaces | kWithTriangleSplats | kWithMeshes | kWithLearnedTriangles,
-                                Kernel::Threads::OneSubgroup};
+constexpr Kernel kBlendBackward{
+    "blend_backward",
+    kWithSurfaces | kWithTriangleSplats | kWithMeshes | kWithLearnedTriangles | kWithFloatColors | kWithAbsMeans,
+    Kernel::Threads::OneSubgroup};
 constexpr Kernel kSolidBackward{"solid_backward"};
 constexpr Kernel kShTextureBackward{"sh_texture_backward"};
 

@@ -85,6 +85,10 @@ void addShape(inout LaneSums sums, SplatSample splat, uint place, float g) {
     const vec2 moments = g * splat.whitened;
     addVector(sums, kMomentSums, vec3(g, moments));
     addVector(sums, kMomentSums + 3, moments.xxy * splat.whitened.xyy);
+    if (kAbsMeans) {
+      const float kTwoLn2 = 1.38629436;
+      sums.normal.xy += abs(kTwoLn2 * (shapes[place].zw * moments.x + vec2(0, colors[place].w * moments.y)));
+    }
     return;
   }
   const float kLeastInset = 1e-4;  // a sharp window's slope is unbounded at its edge
@@ -109,7 +113,7 @@ void differentiate(inout Pixel pixel, inout PixelGradient gradient, vec2 at, uin
     weightGradient +=
         offset * (gradient.depth + spreading) + dot(gradient.normal, uintBitsToFloat(surfaces[place].xyz));
     sums.of[kDepthSum] += weight * splat.depth * (gradient.depth + 2 * spreading);
-    sums.normal += weight * gradient.normal;
+    if (!kAbsMeans) sums.normal += weight * gradient.normal;
   }
   const float own = weight * weightGradient;
   gradient.behind -= own;

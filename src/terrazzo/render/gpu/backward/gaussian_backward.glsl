@@ -7,6 +7,8 @@ struct GaussianGradient {
   vec3 logScale;
   vec3 rotation;
   float size;  // not a gradient: the geometric mean of its deviations on the screen, in pixels
+  vec2 mean;   // with respect to its centre on the screen
+  mat3 shape;  // with respect to a linear map of its covariance in the camera's frame, at the identity
 };
 
 // The normal is along inverse(covariance) * ray. Far outside the picture, where the ray is clamped, this is not exact.
@@ -67,7 +69,9 @@ GaussianGradient differentiateGaussian(uint draw, Record record, vec3 center, ma
   const float growth = dot(placeGradient, seen.place) + dot(columnGradient, seen.column) + dot(rowGradient, seen.row);
   gradient.rigid = RigidGradient(vec3(placeGradient, sums.of[kDepthSum] - growth) / center.z,
                                  cross(columnGradient, seen.column) + cross(rowGradient, seen.row));
-  if (kSurfaces)
+  gradient.mean = meanGradient;
+  gradient.shape = outerProduct(seen.column, columnGradient) + outerProduct(seen.row, rowGradient);
+  if (kSurfaces && !kAbsMeans)
     addThroughNormal(vectorAt(sums, kGaussianNormalSums) * axes, center / center.z * axes, center.z, logScale,
                      gradient);
   return gradient;

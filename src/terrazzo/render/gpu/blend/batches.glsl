@@ -49,7 +49,7 @@ Walk startWalk(Uvec2s entries) {
 
 void addToBatch(uint place, Record record, uint slot) {
   shapes[place] = record.shape;
-  colors[place] = vec4(colorOf(record), thirdOf(record));
+  colors[place] = vec4(kFloatColors ? pass.splatColors.at[slot] : colorOf(record), thirdOf(record));
   strengths[place] = vec2(peakOf(record), depthOf(record));
   if (isTriangleSplat(record)) {
     windows[2 * place] = pass.windows.at[2 * slot];

@@ -9,10 +9,10 @@ uint blendRows(const Recorder& recorder) { return std::max(kBlockHeight, recorde
 
 void blend(Recorder& recorder, Address entries) {
   assert(recorder.data.binRanges != 0 && "call makeRoomForBins() before blend()");
-  constexpr Kernel kBlend{
-      "blend",
-      kWithCurvedLens | kWithSurfaces | kWithTriangleSplats | kWithMeshes | kWithPlanes | kWithShadows | kWithManyViews,
-      Kernel::Threads::OneSubgroup};
+  constexpr Kernel kBlend{"blend",
+                          kWithCurvedLens | kWithSurfaces | kWithTriangleSplats | kWithMeshes | kWithPlanes |
+                              kWithShadows | kWithManyViews | kWithFloatColors,
+                          Kernel::Threads::OneSubgroup};
   const uvec2 size = recorder.data.size;
   recorder.barrier(Barrier::Shaders);
   recorder.run(kBlend, BlendCall{entries},

@@ -21,6 +21,8 @@ const bool kCurvedLens = (kFeatures & kWithCurvedLens) != 0;
 const bool kSurfaces = (kFeatures & kWithSurfaces) != 0;
 const bool kTriangleSplats = (kFeatures & kWithTriangleSplats) != 0;
 const bool kMeshes = (kFeatures & kWithMeshes) != 0;
+const bool kFloatColors = (kFeatures & kWithFloatColors) != 0;
+const bool kAbsMeans = (kFeatures & kWithAbsMeans) != 0;
 const bool kDeformation = (kFeatures & kWithDeformation) != 0;
 const bool kShTextures = (kFeatures & kWithShTextures) != 0;
 const bool kLearnedTriangles = (kFeatures & kWithLearnedTriangles) != 0;

@@ -133,6 +133,7 @@ const uint kWeightSum = 5;
 // For a Gaussian: g times 1, p, q, pp, pq and qq, where (p, q) is the pixel in the frame that whitens it.
 const uint kMomentSums = 6;
 const uint kGaussianNormalSums = 12;
+const uint kAbsMeanSums = 12;  // in their place with kWithAbsMeans: the absolute gradients of its centre on the screen
 // For a soft triangle: g log2(window), and then g w[j] / w[k] for each edge k, where w[k] is the least of its insets.
 const uint kLogWindowSum = 6;
 const uint kEdgeSums = 7;

@@ -180,6 +180,7 @@ struct PassData {
   Uvec4s splatSurfaces;  // the normal and the id
   Vec4s splatPlanes;     // see cpu::SplatPlane
   Vec2s splatRanges;     // the nearest and the farthest depth
+  Vec3s splatColors;     // with kWithFloatColors, these replace the records' halves
   Uvec2s boxes;
   Uints ranks;
   Uvec2s depthKeys;

@@ -78,6 +78,10 @@ const uint kWithShadows = 512;          // or ambient occlusion
 const uint kWithEnvironment = 1024;     // or refraction
 const uint kWithManyViews = 2048;       // see ViewData
 
+// These two are for a caller with its own optimizer.
+const uint kWithFloatColors = 1 << 14;  // see PassData::splatColors
+const uint kWithAbsMeans = 1 << 15;     // see kAbsMeanSums; it needs kWithSurfaces
+
 // The length of a list that the device fills. Its first three fields are the arguments of an indirect dispatch over it.
 struct Counter {
   uint workgroups;

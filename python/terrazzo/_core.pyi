@@ -340,16 +340,26 @@ class Anchors(Model):
 
     def __deepcopy__(self, arg: dict[int, Any], /) -> Anchors: ...
 
-class DifferentiableFrame:
+class TensorFrame:
     """Private to terrazzo.torch."""
 
-    def __init__(self, splats: Model, camera: Camera, background: numpy.typing.ArrayLike) -> None: ...
+    def __init__(self, backend: str, gpu: int | None) -> None: ...
 
-    def layers(self) -> tuple[NDArray[numpy.float32], NDArray[numpy.float32]]:
-        """Copies of the colour and the depth."""
+    def prepare(self, camera: Camera, intrinsics: numpy.typing.ArrayLike, view: numpy.typing.ArrayLike, scene: Scene | None, *, count: int, triangles: bool, sh_degree: int | None, passes: int, antialiased: bool, filter_variance: float, max_alpha: float, near: float, depth: bool, absgrad: bool, cuda: bool) -> list[tuple[int, int]]:
+        """Returns the start and the length of each array in a block."""
 
-    def gradients(self, by_color: numpy.typing.ArrayLike, by_depth: numpy.typing.ArrayLike) -> list[NDArray[numpy.float32]]:
-        """Flat, in the order of the model's arguments."""
+    def blocks(self) -> tuple[NDArray[numpy.float32] | CudaArray, NDArray[numpy.float32] | CudaArray]:
+        """The values and the gradients."""
+
+    @property
+    def why_on_host(self) -> str: ...
+
+    def draw(self) -> None: ...
+
+    def backward(self) -> NDArray[numpy.float64]:
+        """
+        Returns the gradients of the four columns of a map in the camera's frame, and of its eye.
+        """
 
 class Binding:
     """A model tied to a proxy mesh, which carries it when its vertices move."""

@@ -54,8 +54,10 @@ void bindCudaArrays(nb::module_& module) {
           "shared", [](Self self) { return self.buffer->shared != nullptr; },
           "Whether the GPU back end draws into it in place. If not, its values were copied from the host.")
       // The values are complete before Python gets the array, so no stream has to wait.
-      .def("__dlpack__",
-           [](Self self, const nb::kwargs& options) { return dlpackSourceOf(self).attr("__dlpack__")(**options); })
+      .def(
+          "__dlpack__",
+          [](Self self, const nb::kwargs& options) { return dlpackSourceOf(self).attr("__dlpack__")(**options); },
+          nb::sig("def __dlpack__(self, **kwargs: object) -> object"))
       .def("__dlpack_device__",
            [](Self self) { return std::pair(int{nb::device::cuda::value}, self.buffer->device->ordinal()); })
       .def("__array__", copyToHost, "dtype"_a = nb::none(), "copy"_a = nb::none())

@@ -2,6 +2,7 @@
 // suffice.
 #include "terrazzo/render/cpu/mesh/triangle_setup.h"
 #include "terrazzo/render/cpu/project/project.h"
+#include "terrazzo/render/prepared/pixel.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "terrazzo/render/cpu/mesh/project_triangles_kernel.cpp"
@@ -33,6 +34,35 @@ HWY_NOINLINE void boundByClipping(const MeshDraw& draw, size_t firstTriangle, ui
               select(own, static_cast<float>(box.max.x), bounds.right),
               select(own, static_cast<float>(box.max.y), bounds.bottom)};
   }
+}
+
+// Returns those of `lanes` whose triangles are small and surely cover no sample. That is most of a detailed mesh in a
+// small picture, and each would cost a setup in doubles. `tolerance` bounds the error of a corner.
+TERRAZZO_LANEWISE uint32_t betweenSamples(const Floats (&x)[3], const Floats (&y)[3], const Rectangles& bounds,
+                                          const Floats& tolerance, uint32_t lanes) {
+  constexpr int kWidest = 2;  // pixels
+  const Floats width = bounds.right - bounds.left;
+  const Floats height = bounds.bottom - bounds.top;
+  lanes &= laneBits(max(width, height) < Floats(kWidest));
+  const Floats slack = 4.0F * (tolerance + static_cast<float>(kCoverageNudgeX)) * (width + height);
+  for (int sample = 0; sample < kSamples && lanes != 0; ++sample) {
+    const auto placeX = static_cast<float>(kSampleX[sample]);
+    const auto placeY = static_cast<float>(kSampleY[sample]);
+    for (int nth = 0; nth < kWidest * kWidest; ++nth) {
+      const int column = nth % kWidest;
+      const int row = nth / kWidest;
+      const Floats atX = ceil(bounds.left - placeX) + (placeX + static_cast<float>(column));
+      const Floats atY = ceil(bounds.top - placeY) + (placeY + static_cast<float>(row));
+      const Floats dx[3] = {x[0] - atX, x[1] - atX, x[2] - atX};
+      const Floats dy[3] = {y[0] - atY, y[1] - atY, y[2] - atY};
+      const Floats a = dx[0] * dy[1] - dy[0] * dx[1];
+      const Floats b = dx[1] * dy[2] - dy[1] * dx[2];
+      const Floats c = dx[2] * dy[0] - dy[2] * dx[0];
+      const Mask mayBeInside = (min(min(a, b), c) >= -slack) | (max(max(a, b), c) <= slack);
+      lanes &= ~laneBits(mayBeInside & (atX <= bounds.right) & (atY <= bounds.bottom));
+    }
+  }
+  return lanes;
 }
 
 TERRAZZO_LANEWISE void projectGroup(const Draws& draws, const MeshDraw& draw, size_t index, int firstSlot, bool toHide,
@@ -82,6 +112,7 @@ TERRAZZO_LANEWISE void projectGroup(const Draws& draws, const MeshDraw& draw, si
                           lastSample(bounds.bottom, view.height)};
   Mask live = maskOf(ahead | crossing) & (pixels.left <= pixels.right) & (pixels.top <= pixels.bottom);
   dropHidden(draws, pixels, nearest, draws.view.onlyHidden && !toHide, live, hidden);
+  if (!toHide) live = maskOf(laneBits(live) & ~betweenSamples(x, y, bounds, tolerance, laneBits(live) & ahead));
   if (laneBits(live) != 0) addToBins(pixels, Ints(kLaneIndices) + firstSlot, firstSlot, live, lists);
 }
 

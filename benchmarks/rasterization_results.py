@@ -54,7 +54,7 @@ def draw(module: str, inputs: str, results: str, gpu: str | None = None) -> dict
     meta["means2d"].retain_grad()
     (torch.cat([colors, alphas], -1) * weights).mean().backward()
     found = {"picture": colors[..., :3], "depth": colors[..., 3], "alpha": alphas, "absgrad": meta["means2d"].absgrad}
-    found |= {f"gradient of {name}": (values | meta)[name].grad for name in (*LEARNED, "means2d")}
+    found |= {f"gradient of {name}": (meta | values)[name].grad for name in (*LEARNED, "means2d")}
     np.savez(results, **{name: value.detach().cpu().numpy() for name, value in found.items()})
     return {"cuda": device == "cuda"}
 

@@ -20,7 +20,8 @@ nb::object numpyCall(const char* function, const auto&... arguments) {
   return nb::module_::import_("numpy").attr(function)(arguments...);
 }
 
-// Returns an argument as a NumPy array of doubles. If `shape` starts with kAnyLength, that becomes the array's length.
+// Returns an argument as a NumPy array of doubles, with a `shape` for each world. It sets `worlds` if that is
+// kAnyLength.
 nb::object worldValues(const ArrayLike& value, const char* name, Shape shape, size_t& worlds) {
   shape.insert(shape.begin(), worlds);
   Array<const double> checked = checkedArray<double>(value, name, shape);
@@ -40,7 +41,8 @@ std::vector<Mat4d> worldMatrices(const ArrayLike& value, const char* name, Shape
   const nb::tuple lastRows = nb::make_tuple(nb::ellipsis(), 3);
   const nb::tuple affine = nb::make_tuple(0, 0, 0, 1);
   const nb::object errors = numpyCall("abs", numpyCall("subtract", columns[lastRows], affine));
-  if (nb::cast<double>(errors.attr("max")("initial"_a = 0)) > kRounding)
+  const auto largest = nb::cast<double>(errors.attr("max")("initial"_a = 0));
+  if (largest > kRounding)
     throw nb::value_error(fmt::format("the last rows of {} must be 0, 0, 0, 1; are they transposed?", name).c_str());
   columns[lastRows] = affine;
   return checkedItems<Mat4d, double>({columns}, name, {kAnyLength, 4, 4});
@@ -97,7 +99,8 @@ FrameArrays renderWorlds(SceneHandle& scene, const WorldCameras& cameras, const 
   if (matrices) worlds.matrices = worldMatrices(*matrices, "matrices", {objects.size()}, worlds.count);
   if (tints) {
     const nb::object values = worldValues(*tints, "tints", {objects.size(), 3}, worlds.count);
-    if (nb::cast<double>(values.attr("min")("initial"_a = 0)) < 0) throw nb::value_error("tints must be 0 or more");
+    const auto least = nb::cast<double>(values.attr("min")("initial"_a = 0));
+    if (least < 0) throw nb::value_error("tints must be 0 or more");
     worlds.tints = checkedItems<Vec3>({values}, "tints", {worlds.count, objects.size(), 3});
   }
   if (visible) {

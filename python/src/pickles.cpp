@@ -92,8 +92,9 @@ void addToModels(std::type_identity<std::variant<Kinds...>> /*kinds*/) {
 
 // A new layer goes at the end, so a layer keeps its place in the list.
 nb::list packedFrame(const FrameArrays& frame) {
+  const nb::object asArray = nb::module_::import_("numpy").attr("asarray");  // copies a layer out of CUDA's memory
   nb::list layers;
-  for (const nb::object& layer : frame.layers) layers.append(layer.is_valid() ? layer : nb::none());
+  for (const nb::object& layer : frame.layers) layers.append(layer.is_valid() ? asArray(layer) : nb::none());
   return layers;
 }
 

@@ -2,6 +2,7 @@
 
 import json
 import os
+import pickle
 import subprocess
 import sys
 import tempfile
@@ -155,6 +156,20 @@ class Geoms(unittest.TestCase):
             assert_array_equal(self.textured(geom, cube, texels, camera='<camera pos="4 0 0" zaxis="1 0 0"/>'), 1)
 
 
+class Scenes(unittest.TestCase):
+    def setUp(self):
+        self.model, self.data = started(spec_of('<body><geom size="1"/></body><body name="unseen"/>'))
+        self.mirror = Mirror(self.model)
+
+    def test_an_added_object_takes_no_id_of_a_body(self):
+        self.assertGreater(self.mirror.scene.add(splats([[0, 0, 0]])).id, self.mirror.id("unseen"))
+
+    def test_a_mirror_pickles(self):
+        camera = tz.Camera.look_at((0, -4, 0), (0, 0, 0), up=(0, 0, 1), width=9, height=9)
+        twin = pickle.loads(pickle.dumps(self.mirror))
+        self.assertEqual(twin.render(self.data, camera, "id").id[4, 4], 2)
+
+
 class Deformables(unittest.TestCase):
     def test_a_flex_and_a_skin_follow_their_bodies(self):
         cloth = """<flexcomp name="cloth" type="grid" count="2 2 1" spacing=".6 .6 .6" dim="2" pos="-1 0 0" radius=".01"
@@ -241,7 +256,8 @@ class Batches(unittest.TestCase):
         for error, words, call in [
             (ValueError, "call mj_forward", lambda: self.ids(mujoco.MjData(self.model), "above")),
             (ValueError, r"needs \(3, 3\)", lambda: self.ids(other, "above")),
-            (ValueError, r"needs \(3, 3\)", lambda: self.ids([], "above")),
+            (ValueError, "is empty", lambda: self.ids([], "above")),
+            (ValueError, "needs a batch", lambda: self.ids(data, "above", tints=np.ones((1, 3, 3)))),
             (KeyError, "riding", lambda: self.ids(data, "wrist")),
             (ValueError, "size must be", lambda: self.mirror.render(data, "above", size=(0, 4))),
             (ValueError, "not a batch", lambda: self.mirror.update(self.states)),

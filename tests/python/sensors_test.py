@@ -288,6 +288,25 @@ class Flow(InFolder):
         after["it"].visible = False
         self.assertFalse(before.optical_flow(CAMERA, end_scene=after).valid.any())
 
+    def test_hiding_one_of_two_namesakes_moves_nothing(self):
+        before = scene_of(splats([[0, 0, 4]]))
+        other = before.add(before["it"], name="other", translation=(1, 0, 0))
+        other.id = before["it"].id
+        after = copy.copy(before)
+        after["it"].visible = False
+        result = before.optical_flow(CAMERA, end_scene=after)
+        self.assertEqual((result.valid[16, 16], result.valid[16, 24]), (False, True))
+        assert_allclose(result.flow, 0, atol=1e-4)
+
+    def test_the_child_of_a_turning_parent_goes_along_an_arc(self):
+        before = tz.Scene()
+        before.add(name="hinge", rotation=turn_about_y(-60))
+        before.add(wall(0), parent="hinge", translation=(0, 0, 4))
+        after = copy.copy(before)
+        after["hinge"].rotation = turn_about_y(60)
+        frame = before.render_exposure(CAMERA, "median_depth", end_scene=after, samples=1)
+        self.assertAlmostEqual(frame.median_depth[16, 16], 4, places=3)  # the chord's middle is at 2
+
     def test_keyframes_between_two_times(self):
         splats([[0, 0, 4]]).save(self.folder / "splat.ply")
         keys = {"translation": {"times": [0, 2], "values": [[0, 0, 0], [0, 1, 0]]}}

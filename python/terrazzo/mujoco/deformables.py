@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator
 from dataclasses import replace
+from functools import cached_property
 
 import mujoco
 import numpy as np
@@ -18,16 +19,29 @@ class Deformables:
 
     def __init__(self, scene: tz.Scene, model: mujoco.MjModel, data: mujoco.MjData, groups: Collection[int]) -> None:
         self._model = model
-        self._options = options = mujoco.MjvOption()
-        options.geomgroup = options.sitegroup = options.tendongroup = np.zeros(mujoco.mjNGROUP)
-        options.flexgroup = options.skingroup = np.isin(np.arange(mujoco.mjNGROUP), list(groups))
-        self._view = mujoco.MjvScene(model, maxgeom=model.nflex * (model.nmat + 1) + model.nskin + 1)
+        self._groups = list(groups)
         self.objects: list[tz.SceneObject] = []
         for geom, number, shape in self._shapes(data):
             texture = -1 if shape.uvs is None else texture_of(model, geom.matid)
             repeated = shape if shape.uvs is None else replace(shape, uvs=shape.uvs * geom.texrepeat)
             self.objects.append(scene.add(lit_mesh(model, repeated, geom.matid, texture, geom.rgba)))
             self.objects[-1].id = model.nbody + 1 + number
+
+    @cached_property
+    def _options(self) -> mujoco.MjvOption:
+        options = mujoco.MjvOption()
+        options.geomgroup = options.sitegroup = options.tendongroup = np.zeros(mujoco.mjNGROUP)
+        options.flexgroup = options.skingroup = np.isin(np.arange(mujoco.mjNGROUP), self._groups)
+        return options
+
+    @cached_property
+    def _view(self) -> mujoco.MjvScene:
+        model = self._model
+        return mujoco.MjvScene(model, maxgeom=model.nflex * (model.nmat + 1) + model.nskin + 1)
+
+    def __getstate__(self) -> dict[str, object]:
+        """MuJoCo cannot pickle those two, so a copy makes its own."""
+        return {name: value for name, value in vars(self).items() if name not in ("_options", "_view")}
 
     def update(self, data: mujoco.MjData) -> None:
         for placed, (_, _, shape) in zip(self.objects, self._shapes(data), strict=True):

@@ -36,6 +36,8 @@ class State(Protocol):
 
 def poses_in(state: State | Sequence[State], prefix: str, count: int) -> NDArray[np.float64]:
     """(count, 4, 4) or (B, count, 4, 4), of the state's arrays whose names are `prefix` and pos or mat."""
+    if isinstance(state, Sequence) and not state:
+        raise ValueError("the batch of states is empty")
     positions, rotations = (
         np.asarray([getattr(one, name) for one in state] if isinstance(state, Sequence) else getattr(state, name))
         for name in (prefix + "pos", prefix + "mat")
@@ -109,7 +111,14 @@ class Mirror:
         mujoco.mj_kinematics(model, at_rest)
         mujoco.mj_flex(model, at_rest)
         self._deformables = Deformables(self.scene, model, at_rest, shown)
+        self._reserve_ids(model.nbody + model.nflex + model.nskin)
         self.update(at_rest)
+
+    def _reserve_ids(self, last: int) -> None:
+        """An object that is added later gets the id after the highest, which must not be that of an unseen body."""
+        if last not in self.scene.ids:
+            holder = self._add(tz.Mesh(np.eye(3), [(0, 1, 2)]), "last id")
+            holder.id, holder.visible = last, False
 
     def _add(self, mesh: tz.Mesh | None, name: str, parent: tz.SceneObject | None = None) -> tz.SceneObject:
         return self.scene.add(mesh, name=None if name in self.scene else name, parent=parent)
@@ -169,6 +178,8 @@ class Mirror:
         matrices = self.matrices(state)
         views = [self._view(state, key, size) for key in keys]
         if matrices.ndim == 3:
+            if for_batches := sorted(options.keys() & {"tints", "visible", "lights"}):
+                raise ValueError(f"{for_batches[0]} needs a batch of states; for one state, change mirror.scene")
             self.update(state)  # type: ignore[arg-type]
             posed = [lens.moved(pose) for lens, pose in views]
             return self.scene.render(posed if is_list else posed[0], layers, **options)

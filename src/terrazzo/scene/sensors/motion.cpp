@@ -66,6 +66,26 @@ void moveTowards(Instance& instance, const Instance& end, double share) {
   morphTowards(instance, end, share);
 }
 
+// Moves each object within its parent, so that the children of one that turns go along arcs. Returns false if the two
+// trees are not of the same objects.
+bool placeTowards(std::vector<SceneObject>& objects, const std::vector<SceneObject>& ends, double share) {
+  if (objects.size() != ends.size()) return false;
+  for (size_t i = 0; i < objects.size(); ++i) {
+    SceneObject& object = objects[i];
+    const SceneObject& end = ends[i];
+    if (object.name != end.name || object.keyframes != end.keyframes || object.playback != end.playback ||
+        object.style.cutouts != end.style.cutouts || object.drop != end.drop)
+      return false;
+    if (object.placement != end.placement) {
+      if (object.keyframes != ObjectKeyframes{}) return false;
+      object.placement = {
+          .matrix = matrixBetween(object.placement.parentFromObject(), end.placement.parentFromObject(), share)};
+    }
+    if (!placeTowards(object.children, end.children, share)) return false;
+  }
+  return true;
+}
+
 }  // namespace
 
 Camera Motion::cameraAt(double share) const {
@@ -86,6 +106,13 @@ DrawList Motion::drawListAt(double share) const {
   for (size_t i = 0; i < counterparts.size(); ++i) {
     if (counterparts[i] != nullptr) moveTowards(list.instances[i], *counterparts[i], share);
   }
+  if (Scene placed = start.scene; placeTowards(placed.objects, end.scene.objects, share)) {
+    const std::vector<Instance> jointed = placed.drawList(time, camera).instances;
+    for (size_t i = 0; i < list.instances.size() && jointed.size() == list.instances.size(); ++i) {
+      list.instances[i].worldFromModel = jointed[i].worldFromModel;
+      list.instances[i].style.cutouts = jointed[i].style.cutouts;
+    }
+  }
   list.occluders.clear();  // they would stay behind, and hide what their objects no longer do
   return list;
 }
@@ -100,16 +127,25 @@ std::vector<const Instance*> counterpartsOf(std::span<const Instance> before, st
   for (const Instance& instance : after) byId[instance.id].after.push_back(&instance);
   std::vector<const Instance*> counterparts(before.size());
   for (auto& [id, own] : byId) {
-    const bool areAsMany = own.before.size() == own.after.size();
-    for (size_t k = 0; k < own.before.size(); ++k) {
-      const size_t index = own.before[k];
-      if (areAsMany) {
-        counterparts[index] = own.after[k];
-      } else if (const auto same = std::ranges::find(own.after, before[index].model, &Instance::model);
-                 same != own.after.end()) {
-        counterparts[index] = *same;
-        own.after.erase(same);
-      }
+    if (own.before.size() == own.after.size()) {
+      for (size_t k = 0; k < own.before.size(); ++k) counterparts[own.before[k]] = own.after[k];
+      continue;
+    }
+    std::erase_if(own.before, [&](size_t index) {
+      const auto still = std::ranges::find_if(own.after, [&](const Instance* other) {
+        return other->model == before[index].model && other->worldFromModel == before[index].worldFromModel;
+      });
+      if (still == own.after.end()) return false;
+      counterparts[index] = *still;
+      own.after.erase(still);
+      return true;
+    });
+    for (const size_t index : own.before) {
+      const SharedModel& model = before[index].model;
+      const auto isRival = [&](size_t other) { return before[other].model == model; };
+      if (std::ranges::count_if(own.before, isRival) == 1 &&
+          std::ranges::count(own.after, model, &Instance::model) == 1)
+        counterparts[index] = *std::ranges::find(own.after, model, &Instance::model);
     }
   }
   return counterparts;

@@ -25,7 +25,8 @@ struct Motion {
 };
 
 // Returns what each instance of `before` has become in `after`, or null. An instance is known by its id, and among
-// those of one id by its order, or by its model if their number has changed.
+// those of one id by its order, or, if their number has changed, by staying in place or by being the only one of its
+// model.
 std::vector<const Instance*> counterpartsOf(std::span<const Instance> before, std::span<const Instance> after);
 
 }  // namespace terrazzo::sensors

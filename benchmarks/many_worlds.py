@@ -55,6 +55,8 @@ def drawing(options: argparse.Namespace) -> Callable[[], object]:
     with np.load(options.folder / "worlds.npz") as worlds:
         poses: NDArray[np.float64] = worlds["poses"]
         matrices: NDArray[np.float64] = worlds["matrices"]
+    if options.one_camera:
+        poses[:] = poses[0]
     camera = camera_at(0, 1)
     mirror = Mirror(mujoco.MjModel.from_xml_path(str(options.robot)))
     scene = tz.Scene() if options.what == "splats" else mirror.scene
@@ -83,6 +85,7 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     parser.add_argument("--garden", type=Path)
     parser.add_argument("--worlds", type=int, default=256)
+    parser.add_argument("--one-camera", action="store_true", help="all worlds take the camera of the first")
     parser.add_argument("--gpu", type=int)
     parser.add_argument("--device", default="cpu")
     parser.add_argument("--passes", type=int, default=PASSES)

@@ -30,8 +30,10 @@ class Worlds:
 
 def measure(harness: Harness) -> Iterator[Row]:
     worlds = Worlds(harness)
-    calls, batch = harness.times(worlds.timed("calls"), worlds.timed("batch"))
-    yield time_ratio(f"{worlds.count} worlds: a loop of calls / one call", calls, batch, Target("at least", 1.5))
+    for cameras, options in {"a camera each": (), "one camera": ("--one-camera",)}.items():
+        calls, batch = harness.times(worlds.timed("calls", *options), worlds.timed("batch", *options))
+        name = f"{worlds.count} worlds, {cameras}: a loop of calls / one call"
+        yield time_ratio(name, calls, batch, Target("at least", 1.5))
 
 
 def measure_on_gpu(harness: Harness) -> Iterator[Row]:

@@ -75,6 +75,25 @@ class Worlds(unittest.TestCase):
 
         self.check_each_world(make, tz.Camera(33, 33, CAMERA.intrinsics, projection="fisheye"))
 
+    def test_worlds_with_one_camera_share_only_the_splats_that_are_the_same(self):
+        tz.set_threads(1)
+        self.addCleanup(tz.set_threads, 0)
+        camera = CAMERA.resized(150, 70)
+        # The ball stays for four worlds at a time. It moves, changes its colour, and is then left without meshes.
+        matrices = [[shift(0.2 * b - 1, 0, 3.5) @ turn(0.1 * b), shift(0.5 * (b >= 4), 0, 4)] for b in range(16)]
+        tints = [[(1, 1, 1), (1 if b < 8 else 0.5, 1, 1)] for b in range(16)]
+        visible = [[b < 12 or b == 15, True] for b in range(16)]
+        for layers in (("float_color",), LAYERS):
+            scene = room()
+            arguments = {"objects": ["arm", "ball"], "matrices": matrices, "tints": tints, "visible": visible}
+            worlds = scene.render_worlds(camera, layers, **arguments)
+            for b in range(16):
+                scene["arm"].matrix, scene["ball"].matrix = matrices[b]
+                scene["ball"].tint, scene["arm"].visible = tints[b][1], visible[b][0]
+                frame = scene.render(camera, layers)
+                for layer in layers:
+                    np.testing.assert_array_equal(getattr(worlds, layer)[b], getattr(frame, layer), f"{layer} {b}")
+
     def test_tints_multiply_colours(self):
         colors = hybrid().render_worlds(CAMERA, objects=["square"], tints=[[[1, 1, 1]], [[1, 0.2, 1]]]).color
         self.assertEqual(colors[:, 10, 10, :3].tolist(), [[0, 255, 0], [0, 51, 0]])

@@ -283,6 +283,8 @@ void Renderer::renderEach(const ViewSource& views, const Layers& layers,
 
 const std::shared_ptr<Device>& Renderer::openedDevice() const { return parts_->device; }
 
+void Renderer::setInBatch(bool inBatch) { parts_->rasterizer->setInBatch(inBatch); }
+
 void Renderer::renderBatch(const ViewSource& views, const Layers& layers, const DeviceLayers& onDevice,
                            const std::function<void(size_t, Frame&)>& take) {
   size_t taken = 0;

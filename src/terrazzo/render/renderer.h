@@ -59,6 +59,9 @@ class Renderer {
 
   const std::shared_ptr<Device>& openedDevice() const;
 
+  // For a batch that is drawn by render(). See Rasterizer::setInBatch().
+  void setInBatch(bool inBatch);
+
   // The same as renderEach(), but several threads call the functions of `views` at once.
   void renderBatch(const ViewSource& views, const Layers& layers, const DeviceLayers& onDevice,
                    const std::function<void(size_t view, Frame&)>& take);

@@ -53,6 +53,9 @@ class Rasterizer {
   // frames.
   virtual void drawShadow(const ShadowPlan& plan, ShadowMap& map);
 
+  // Says that the next passes are of one batch, so that they may share work. Nothing is kept from before this call.
+  virtual void setInBatch(bool /*inBatch*/) {}
+
   // Returns null for a back end that renders on the caller's threads.
   virtual FrameQueue* queue() { return nullptr; }
 

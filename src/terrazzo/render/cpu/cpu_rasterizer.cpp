@@ -11,6 +11,7 @@ class CpuRasterizer final : public Rasterizer {
   explicit CpuRasterizer(DerivedCache& cache) : Rasterizer(cache), pipeline_(cache) {}
 
  private:
+  void setInBatch(bool inBatch) override { pipeline_.setInBatch(inBatch); }
   void draw(const Pass& pass, Frame& frame) override { pipeline_.draw(pass, nullptr, frame); }
 
   cpu::Pipeline pipeline_;

@@ -36,6 +36,12 @@ void Pipeline::draw(const Pass& pass, const LearnedSplats* learned, Frame& frame
   frame.times.cull += stopwatch.lap();
 
   reset(frame);
+  if (inBatch_ && pass.occluders.empty() && !draws_.pyramid.hidesAny() && !pass.onlyHidden) {
+    shared_.compare(pass, projected_,
+                    static_cast<size_t>(binsAcross(pass.camera.width)) * binsDown(pass.camera.height));
+  } else {
+    shared_.forget();
+  }
   project();
   setLearnedColors(learned != nullptr ? learned->colors : std::span<const Vec3>());
   frame.counts.hiddenPrimitives = 0;
@@ -131,7 +137,7 @@ void Pipeline::reset(const Frame& frame) {
 
 // Tasks run over the groups of splats and then of triangles, as if they were one list.
 void Pipeline::project() {
-  const size_t splatGroups = draws_.splats.visible.size();
+  const size_t splatGroups = shared_.areReady() ? 0 : draws_.splats.visible.size();
   const size_t groups = splatGroups + draws_.meshes.visible.size();
   parallelTasks((groups + kGroupsPerTask - 1) / kGroupsPerTask, [&](size_t task, int worker) {
     const NoDenormals noDenormals;
@@ -173,8 +179,13 @@ void Pipeline::sortAndDraw(BinTask& task, Worker& worker, bool keep, Frame& fram
   Stopwatch stopwatch;
   Bin& bin = worker.bin;
   enterBin(triangleLists_, task.x, task.y, bin);
-  sortEntries(
-      splatLists_, task.x, task.y, [this](std::span<Tie> ties) { rankSplats(ties); }, bin.splats);
+  if (shared_.areReady()) {
+    shared_.take(task.index, bin.splats);
+  } else {
+    sortEntries(
+        splatLists_, task.x, task.y, [this](std::span<Tie> ties) { rankSplats(ties); }, bin.splats);
+    shared_.offer(task.index, bin.splats);
+  }
   if (keep && !bin.splats.empty()) {
     task.keeper = &worker;
     task.firstKept = worker.kept.size();

@@ -10,6 +10,7 @@
 #include "terrazzo/render/cpu/backward/tap_log.h"
 #include "terrazzo/render/cpu/blend/draw_bin.h"
 #include "terrazzo/render/cpu/cull/depth_pass.h"
+#include "terrazzo/render/cpu/shared_splats.h"
 
 namespace terrazzo::cpu {
 
@@ -30,6 +31,12 @@ class Pipeline {
 
   // Makes every later frame record the texels that it reads from SH textures, in one log per bin.
   void logTapsTo(std::vector<TapLog>& logs) { tapLogs_ = &logs; }
+
+  // See Rasterizer::setInBatch().
+  void setInBatch(bool inBatch) {
+    inBatch_ = inBatch;
+    shared_.forget();
+  }
 
   const Draws& draws() const { return draws_; }
   const ProjectedSplats& projected() const { return projected_; }
@@ -68,6 +75,8 @@ class Pipeline {
   std::vector<BinLists> splatLists_;  // one a worker
   std::vector<BinLists> triangleLists_;
   std::vector<BinTask> tasks_;
+  SharedSplats shared_;
+  bool inBatch_ = false;
   bool keptBins_ = false;  // the last frame can be revisited
   std::vector<TapLog>* tapLogs_ = nullptr;
 };

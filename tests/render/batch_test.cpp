@@ -47,7 +47,7 @@ TEST_F(GpuBatches, ViewsWithTheirOwnModelsLightsAndBackgroundsShareAPass) {
   }
   lists[2].instances.clear();
   // With this much to hide, a view's meshes cull its splats.
-  lists[3].instances.push_back({share(randomGaussians(1, 70000, 0)), scaling(Vec3d(0.3)), 0.1F});
+  lists[3].instances.push_back({share(gaussiansOf(std::vector(70000, Splat{.opacity = 0})))});
   EXPECT_EQ(drawAndCompare(), 1U);
 }
 

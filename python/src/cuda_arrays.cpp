@@ -60,6 +60,13 @@ void bindCudaArrays(nb::module_& module) {
           nb::sig("def __dlpack__(self, **kwargs: object) -> object"))
       .def("__dlpack_device__",
            [](Self self) { return std::pair(int{nb::device::cuda::value}, self.buffer->device->ordinal()); })
+      // Python's own answer would be False, and a mask made with it would silently be empty.
+      .def(
+          "__eq__",
+          [](Self, nb::handle) -> bool {
+            throw nb::type_error("to compare a CudaArray, take torch.from_dlpack() or numpy.asarray() of it");
+          },
+          nb::sig("def __eq__(self, other: object, /) -> bool"))
       .def("__array__", copyToHost, "dtype"_a = nb::none(), "copy"_a = nb::none())
       .def("__repr__", [](Self self) {
         return fmt::format("<CudaArray: ({}) of {} on cuda:{}>", fmt::join(self.shape, ", "), dtypeNameOf(self),

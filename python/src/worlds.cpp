@@ -27,8 +27,11 @@ nb::object worldValues(const ArrayLike& value, const char* name, Shape shape, si
   Array<const double> checked = checkedArray<double>(value, name, shape);
   worlds = checked.shape(0);
   nb::object array = checked.cast();
-  if (!nb::cast<bool>(nb::bool_(numpyCall("isfinite", array).attr("all")())))
-    throw nb::value_error(fmt::format("{} must be finite", name).c_str());
+  const nb::object isFinite = numpyCall("isfinite", array);
+  if (!nb::cast<bool>(nb::bool_(isFinite.attr("all")()))) {
+    const size_t world = nb::cast<size_t>(nb::int_(isFinite.attr("argmin")())) / (checked.size() / worlds);
+    throw nb::value_error(fmt::format("{} must be finite, which world {} is not", name, world).c_str());
+  }
   return array;
 }
 
@@ -89,6 +92,8 @@ FrameArrays renderWorlds(SceneHandle& scene, const WorldCameras& cameras, const 
   std::optional<size_t> views;
   const std::vector<Camera> given = flatCameras(cameras, worlds.count, views);
   if (given.empty()) throw nb::value_error("a batch needs at least one camera");
+  if (objects.empty() && (matrices || tints || visible))
+    throw nb::value_error("matrices, tints and visible need `objects`, to say what they are for");
   std::vector<Mat4d> poses;
   if (cameraPoses) {
     const bool hasViews = views || nb::cast<int>(numpyCall("ndim", cameraPoses->object)) == 4;

@@ -18,7 +18,9 @@ CudaBuffers::CudaBuffers(std::shared_ptr<Device> device) : device_(std::move(dev
   const gpu::PhysicalDevice& physical = gpuOf(*device_).physical();
   cuda_ = CudaDevice::withUuid(physical.uuid);
   if (cuda_ == nullptr) {
-    problem_ = fmt::format("{} is not one of CUDA's devices", physical.info.name);
+    problem_ = fmt::format(
+        "{} is not one of CUDA's devices; Vulkan ignores CUDA_VISIBLE_DEVICES, so choose the GPU by its index",
+        physical.info.name);
   } else if (!physical.exportsMemory) {
     problem_ = fmt::format("the driver of {} cannot export memory", physical.info.name);
   }

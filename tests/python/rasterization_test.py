@@ -44,6 +44,16 @@ class OnCpu(unittest.TestCase):
         self.assertGreater(expected.norm(), 0, name)
         self.assertLess((found - expected).norm() / expected.norm(), share, name)
 
+    def test_one_background_serves_all_cameras_and_a_nan_spares_their_gradients(self):
+        inputs = some_inputs(COUNT, 3)
+        inputs[0][5] = torch.nan
+        inputs[5].requires_grad_()
+        plain, alphas, _ = self.draw(*inputs)
+        colors, _, meta = self.draw(*inputs, backgrounds=torch.ones(3).double())
+        self.assert_near(colors, plain + 1 - alphas, 1e-6)
+        (colors.sum() + meta["depths"].sum()).backward()
+        self.assertTrue(inputs[5].grad.isfinite().all())
+
     def compare(self, inputs, loss_scale=1, **options):
         learned = dict(zip(NAMES, inputs, strict=True))
         if "backgrounds" in options:

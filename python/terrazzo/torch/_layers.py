@@ -67,7 +67,9 @@ def _render(
     pictures = [Drawing(splats, *each, settings).picture() for each in zip(cameras, views, lenses, strict=True)]
     channels, alpha, depth = map(torch.stack, zip(*pictures, strict=True))
     if background is not None:
-        behind = background if isinstance(background, torch.Tensor) else torch.tensor(numpy.asarray(background, float))
+        behind = background if isinstance(background, torch.Tensor) else torch.tensor(numpy.array(background, float))
+        if behind.isnan().any():
+            raise ValueError("background must not have a NaN")
         count, width = len(cameras), channels.shape[-1]
         require_shape("background", behind.to(alpha), (width,), (count, width), channels.shape[1:], channels.shape)
         channels = channels + (1 - alpha) * (behind[:, None, None] if behind.dim() == 2 else behind).to(alpha)

@@ -47,8 +47,13 @@ def _draw(
     far_plane: float,
     radius_clip: float,
 ) -> _View:
-    centers = splats.positions @ viewmat[:3, :3].T.to(splats.positions) + viewmat[:3, 3].to(splats.positions)
-    kept = centers[:, 2] <= far_plane
+    def in_camera(positions: torch.Tensor) -> torch.Tensor:
+        wide = positions.to(torch.promote_types(positions.dtype, torch.float32))
+        return wide @ viewmat[:3, :3].T.to(wide) + viewmat[:3, 3].to(wide)
+
+    # Only the centres that are drawn get a gradient, so a NaN among the others does not reach the camera's.
+    with torch.no_grad():
+        kept = in_camera(splats.positions)[:, 2] <= far_plane
 
     def draw() -> Drawing:
         return Drawing(splats._replace(opacities=splats.opacities * kept), camera, viewmat, intrinsics, settings)
@@ -58,7 +63,8 @@ def _draw(
             kept = kept & (_footprints(draw().screen).radii > radius_clip).any(-1)
     drawing = draw()
     rows = drawing.screen[:, 2].nonzero()[:, 0]
-    seen, lens = centers[rows], intrinsics.to(centers)
+    seen = in_camera(splats.positions[rows])
+    lens = intrinsics.to(seen)
     return _View(drawing, rows, seen[:, :2] / seen[:, 2:] * lens.diagonal()[:2] + lens[:2, 2], seen[:, 2])
 
 
@@ -188,7 +194,7 @@ def rasterization(
     if "RGB" not in render_mode:
         colors, backgrounds = means.new_zeros(models, 1, count, 0), None
     if backgrounds is not None:
-        require_shape("backgrounds", backgrounds, (*batch, cameras, colors.shape[-1]))
+        require_shape("backgrounds", backgrounds, (*batch, cameras, colors.shape[-1]), (colors.shape[-1],))
 
     settings = Settings(
         backend,

@@ -181,7 +181,7 @@ class OnCpu(unittest.TestCase):
         for name, value in {"with_ut": True, "camera_model": "fisheye", "sparse_grad": True}.items():
             with self.assertRaisesRegex(NotImplementedError, name):
                 self.draw(*inputs, **{name: value})
-        for name, value in {"render_mode": "N", "backgrounds": noise(3), "eps2d": -1}.items():
+        for name, value in {"render_mode": "N", "backgrounds": noise(4), "eps2d": -1}.items():
             with self.assertRaisesRegex(ValueError, name):
                 self.draw(*inputs, **{name: value})
         with self.assertRaisesRegex(ValueError, r"colors must have the shape \(40, K, 3\)"):

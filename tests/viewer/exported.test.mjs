@@ -127,9 +127,9 @@ test('a run opens at its first training camera, level', async (t) => {
     [0, 0, -1],
   ];
   const camera = { img_name: 'a', width: 320, height: 180, position: [0.5, 0, 5], rotation: rolled, fx: 200, fy: 200 };
-  const [first, ...others] = OBJECTS;
-  const scene = { up: [0, 1, 0], objects: [{ ...first, file: 'model.ply' }, ...others] };
-  const files = { 'cameras.json': [camera], 'model.ply': MODELS[first.file] };
+  const others = OBJECTS.filter(({ file }) => file !== 'ball.ply');
+  const scene = { up: [0, 1, 0], objects: [{ file: 'model.ply' }, ...others] };
+  const files = { 'cameras.json': [camera], 'model.ply': MODELS['ball.ply'] };
   const { folder, page } = await exported(t, scene, { files });
   const level = { translation: [0.5, 0, 5], camera: { size: [320, 180], focal: [200, 200] } };
   await assertShows(t, page, folder, { objects: [...OBJECTS, level] });

@@ -1,4 +1,4 @@
-# Builds Terrazzo from conda-forge, with no root. docs/building.md has the commands.
+# Builds Terrazzo from conda-forge, with no root. docs/guides/building.md has the commands.
 name: terrazzo
 channels:
   - conda-forge

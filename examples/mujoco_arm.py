@@ -1,4 +1,4 @@
-import sys  # The arguments are a Panda's robot.xml and garden.sog; see docs/mujoco.md.
+import sys  # The arguments are a Panda's robot.xml and garden.sog; see docs/reference/mujoco.md.
 
 import mujoco
 

@@ -1,4 +1,4 @@
-// Draws a .glsl.safetensors with WebGL 2 and nothing else. docs/sh-export.md describes the file.
+// Draws a .glsl.safetensors with WebGL 2 and nothing else. docs/reference/sh-export.md describes the file.
 
 const FORMAT = 'terrazzo sh-glsl';
 const VERSION = '1';

@@ -141,7 +141,7 @@ class OtherCommands(WithFiles):
         self.assertRegex(self.succeed("--version").stdout, r"\Aterrazzo \d+\.\d+\.\d+\n\Z")
 
     def test_help_has_examples_and_the_manual_has_each_option(self):
-        manual = (ROOT / "docs/commands.md").read_text(encoding="utf-8")
+        manual = (ROOT / "docs/reference/commands.md").read_text(encoding="utf-8")
         for command in ("render", "bench", "info", "convert"):
             text = self.succeed(f"{command} --help").stdout
             self.assertIn(f"Examples:\n  terrazzo {command} ", text)

@@ -6,7 +6,7 @@ import unittest
 from program import ROOT
 
 README = ROOT / "README.md"
-MANUAL = sorted((ROOT / "docs").glob("*.md"))
+MANUAL = sorted((ROOT / "docs").rglob("*.md"))
 PAGES = [README, *MANUAL, *sorted(ROOT.glob("examples/*/README.md"))]
 
 
@@ -38,7 +38,7 @@ class Manual(unittest.TestCase):
                         self.assertIn(anchor, anchors(file))
 
     def test_the_readme_lists_each_page(self):
-        listed = re.findall(r"^\| \[.*?\]\((docs/[\w-]+\.md)\) \|", prose(README), flags=re.MULTILINE)
+        listed = re.findall(r"^\| \[.*?\]\((docs/[\w/-]+\.md)\) \|", prose(README), flags=re.MULTILINE)
         self.assertCountEqual([ROOT / path for path in listed], MANUAL)
 
     def test_each_picture_is_shown(self):
@@ -46,7 +46,7 @@ class Manual(unittest.TestCase):
         self.assertEqual(set((ROOT / "docs/pictures").iterdir()) - linked, set())
 
     def test_named_sources_exist(self):
-        for name in ("architecture.md", "papers.md"):
+        for name in ("architecture.md", "internals/papers.md"):
             paths = re.findall(r"`([\w.-]+/[\w./-]*)`", prose(ROOT / "docs" / name))
             self.assertGreater(len(paths), 50)
             missing = [

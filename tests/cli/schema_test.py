@@ -83,7 +83,7 @@ class Schema(ProgramTest):
 
     def test_both_and_the_manual_know_the_same_keys(self):
         manual = "".join(
-            (ROOT / "docs" / page).read_text(encoding="utf-8")
+            (ROOT / "docs/reference" / page).read_text(encoding="utf-8")
             for page in ("scene-file.md", "animation.md", "deformation.md")
         )
         stranger = {"q" * 30: 1}  # so unlike any key that the reader lists them all

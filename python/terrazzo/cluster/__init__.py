@@ -1,1 +1,1 @@
-"""The command `terrazzo cluster`, which docs/clusters.md describes. Nothing here is a public interface."""
+"""The command `terrazzo cluster`, which docs/reference/clusters.md describes. Nothing here is a public interface."""

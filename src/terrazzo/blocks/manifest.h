@@ -1,4 +1,4 @@
-// Reads and writes blocks.json, which lists the blocks of a split dataset. docs/clusters.md describes it.
+// Reads and writes blocks.json, which lists the blocks of a split dataset. docs/reference/clusters.md describes it.
 #pragma once
 
 #include <filesystem>

@@ -1,4 +1,4 @@
-// Merges the runs of a split dataset's blocks into one streamed scene. docs/clusters.md describes it.
+// Merges the runs of a split dataset's blocks into one streamed scene. docs/reference/clusters.md describes it.
 #pragma once
 
 #include <filesystem>

@@ -1,4 +1,4 @@
-// Splits one large dataset into overlapping blocks that train independently. docs/clusters.md describes them.
+// Splits one large dataset into overlapping blocks that train independently. docs/reference/clusters.md describes them.
 #pragma once
 
 #include <optional>

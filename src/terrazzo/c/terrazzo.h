@@ -1,5 +1,6 @@
-// Terrazzo for engines: load assets, place them in a world, and draw it into your own buffers. docs/embedding.md is the
-// manual. It is C99, and no function throws. terrazzo_vulkan.h adds drawing into Vulkan images.
+// Terrazzo for engines: load assets, place them in a world, and draw it into your own buffers.
+// docs/reference/embedding.md is the manual. It is C99, and no function throws. terrazzo_vulkan.h adds drawing into
+// Vulkan images.
 //
 // One thread at a time may use a world. Any thread may load, read or share an asset. Matrices are column-major, as in
 // OpenGL and glTF: m[12], m[13] and m[14] are the translation.

@@ -1,5 +1,5 @@
 // Terrazzo for Vulkan engines: draw a world into your own images, on your own device and queue. No pixel is read
-// back. docs/embedding.md is the manual. The handles must come from the system's Vulkan loader.
+// back. docs/reference/embedding.md is the manual. The handles must come from the system's Vulkan loader.
 #pragma once
 
 #include <vulkan/vulkan_core.h>

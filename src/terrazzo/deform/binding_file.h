@@ -1,4 +1,4 @@
-// Saves and loads a binding and its proxy as a safetensors file, which docs/deformation.md describes.
+// Saves and loads a binding and its proxy as a safetensors file, which docs/reference/deformation.md describes.
 #pragma once
 
 #include <filesystem>

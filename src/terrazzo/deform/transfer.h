@@ -1,4 +1,4 @@
-// Transfers the motion of a proxy to the model that is bound to it. docs/deformation.md defines the result.
+// Transfers the motion of a proxy to the model that is bound to it. docs/reference/deformation.md defines the result.
 #pragma once
 
 #include "terrazzo/deform/binding.h"

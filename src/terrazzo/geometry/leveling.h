@@ -28,7 +28,8 @@ struct Leveling {
   std::optional<double> metersPerUnit;
 };
 
-// Leaves out what the input does not say reliably. The result is deterministic. docs/training.md has the rules.
+// Leaves out what the input does not say reliably. The result is deterministic. docs/reference/training.md has the
+// rules.
 Leveling findLeveling(std::span<const Shot> shots, std::span<const Vec3d> points,
                       const std::optional<Vec3d>& givenUp = {});
 

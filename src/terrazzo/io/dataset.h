@@ -1,4 +1,4 @@
-// Posed photographs, from any of the layouts in docs/datasets.md.
+// Posed photographs, from any of the layouts in docs/reference/datasets.md.
 #pragma once
 
 #include <optional>

@@ -1,5 +1,6 @@
 // The neural anchors of "Scaffold-GS: Structured 3D Gaussians for View-Adaptive Rendering", in the levels of
-// "Octree-GS: Towards Consistent Real-time Rendering with LOD-Structured 3D Gaussians". docs/anchors.md defines them.
+// "Octree-GS: Towards Consistent Real-time Rendering with LOD-Structured 3D Gaussians". docs/reference/anchors.md
+// defines them.
 #pragma once
 
 #include <cstdint>

@@ -1,4 +1,4 @@
-// Lists the GPUs, and chooses the back end and the device to render on. docs/gpu.md explains the choice.
+// Lists the GPUs, and chooses the back end and the device to render on. docs/reference/gpu.md explains the choice.
 #pragma once
 
 #include <cstdint>

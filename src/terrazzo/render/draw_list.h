@@ -78,11 +78,11 @@ struct Lighting {
   Vec3d up{0, 1, 0};           // for ambient occlusion, splats face this way, since their own normals are noisy
 };
 
-// A visualization that replaces the picture. docs/pixel.md describes each.
+// A visualization that replaces the picture. docs/reference/pixel.md describes each.
 enum class DebugView { None, Points, PointIndices, Boxes, ChunkBounds, Wireframe, Overdraw, Hidden };
 
-// An invisible mesh for occlusion culling. The caller promises that nothing behind it can be seen. docs/occlusion.md
-// has the rules.
+// An invisible mesh for occlusion culling. The caller promises that nothing behind it can be seen.
+// docs/reference/occlusion.md has the rules.
 struct Occluder {
   SharedModel mesh;
   Mat4d worldFromMesh{1};

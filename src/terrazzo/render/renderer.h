@@ -1,4 +1,5 @@
-// Renders a list of placed models through a camera into the layers of a frame. docs/pixel.md defines the result.
+// Renders a list of placed models through a camera into the layers of a frame. docs/reference/pixel.md defines the
+// result.
 #pragma once
 
 #include <functional>

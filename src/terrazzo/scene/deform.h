@@ -1,4 +1,4 @@
-// The deformation settings of a scene's object. docs/deformation.md explains each value.
+// The deformation settings of a scene's object. docs/reference/deformation.md explains each value.
 #pragma once
 
 #include <filesystem>

@@ -1,4 +1,4 @@
-// The scene file, which docs/scene-file.md describes.
+// The scene file, which docs/reference/scene-file.md describes.
 #pragma once
 
 #include <filesystem>

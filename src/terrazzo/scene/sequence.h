@@ -22,7 +22,7 @@ struct Sequence {
   std::function<DrawList(size_t frame)> drawList;
 };
 
-// docs/cameras.md has the defaults of the options that are not set.
+// docs/reference/cameras.md has the defaults of the options that are not set.
 struct SequenceOptions {
   enum class Purpose {
     Picture,  // one frame, unless more are asked for

@@ -5,7 +5,8 @@
 
 namespace terrazzo {
 
-// How the levels of a scene's streamed SOG models are chosen and loaded. docs/level-of-detail.md has the rules.
+// How the levels of a scene's streamed SOG models are chosen and loaded. docs/reference/level-of-detail.md has the
+// rules.
 struct Streaming {
   static constexpr int kDefaultBudget = 2'000'000;
   static constexpr double kDefaultSpacing = 1;

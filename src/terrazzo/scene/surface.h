@@ -1,4 +1,4 @@
-// Extracts a coloured mesh from a capture, by fusing depth views. docs/surfaces.md describes the method.
+// Extracts a coloured mesh from a capture, by fusing depth views. docs/reference/surfaces.md describes the method.
 #pragma once
 
 #include <optional>

@@ -1,4 +1,5 @@
-// Many variants of one scene, which share its models and are drawn as one batch. docs/worlds.md describes them.
+// Many variants of one scene, which share its models and are drawn as one batch. docs/reference/worlds.md describes
+// them.
 #pragma once
 
 #include <memory>

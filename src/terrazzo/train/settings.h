@@ -1,4 +1,4 @@
-// The settings of a training run. docs/training.md explains each.
+// The settings of a training run. docs/reference/training.md explains each.
 #pragma once
 
 #include <filesystem>

@@ -1,4 +1,4 @@
-// Trains a model on a dataset of photographs, and writes the run's folder. docs/training.md describes both.
+// Trains a model on a dataset of photographs, and writes the run's folder. docs/reference/training.md describes both.
 #pragma once
 
 #include "terrazzo/io/load_options.h"

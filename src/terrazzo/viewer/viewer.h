@@ -1,4 +1,4 @@
-// The viewer in the browser, which docs/viewer.md describes.
+// The viewer in the browser, which docs/reference/viewer.md describes.
 #pragma once
 
 #include <filesystem>

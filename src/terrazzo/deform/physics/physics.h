@@ -1,4 +1,5 @@
-// The material of a simulated proxy, and the forces and colliders around it. docs/deformation.md explains each value.
+// The material of a simulated proxy, and the forces and colliders around it. docs/reference/deformation.md explains
+// each value.
 #pragma once
 
 #include <optional>

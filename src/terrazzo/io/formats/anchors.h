@@ -1,4 +1,4 @@
-// Neural anchors in a safetensors file, which docs/anchors.md describes.
+// Neural anchors in a safetensors file, which docs/reference/anchors.md describes.
 #pragma once
 
 #include "terrazzo/io/file.h"

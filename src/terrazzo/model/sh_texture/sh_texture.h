@@ -1,4 +1,4 @@
-// Colour that depends on the view, on the triangles of a mesh. docs/sh-textures.md defines how it is sampled.
+// Colour that depends on the view, on the triangles of a mesh. docs/reference/sh-textures.md defines how it is sampled.
 #pragma once
 
 #include <memory>

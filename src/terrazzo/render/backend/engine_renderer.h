@@ -1,4 +1,4 @@
-// Draws into an engine's own Vulkan images, on its own device and queue. docs/embedding.md has the rules.
+// Draws into an engine's own Vulkan images, on its own device and queue. docs/reference/embedding.md has the rules.
 #pragma once
 
 #include <vulkan/vulkan_core.h>

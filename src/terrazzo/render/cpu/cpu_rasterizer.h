@@ -1,5 +1,5 @@
 // The CPU back end: it culls, projects, bins, sorts and blends, with SIMD and threads. Pipeline runs the stages, and
-// docs/renderer.md describes them.
+// docs/internals/renderer.md describes them.
 #pragma once
 
 #include "terrazzo/render/backend/rasterizer.h"

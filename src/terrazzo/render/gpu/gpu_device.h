@@ -1,4 +1,4 @@
-// The GPU back end, in Vulkan compute. docs/renderer.md describes its stages.
+// The GPU back end, in Vulkan compute. docs/internals/renderer.md describes its stages.
 #pragma once
 
 #include "terrazzo/render/backend/device.h"

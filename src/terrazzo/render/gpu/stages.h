@@ -1,5 +1,6 @@
 // The stages of a pass on the GPU: cull, mesh, project, bin (with the depth sort) and blend. Each is in the folder of
-// its shaders, and docs/renderer.md describes them. A stage waits for the one before only if it reads its results.
+// its shaders, and docs/internals/renderer.md describes them. A stage waits for the one before only if it reads its
+// results.
 #pragma once
 
 #include "terrazzo/render/gpu/recorder.h"

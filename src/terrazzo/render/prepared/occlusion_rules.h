@@ -1,5 +1,5 @@
 // The rules of occlusion culling that both fast back ends follow: when a depth pyramid is built, and what is drawn into
-// it. docs/occlusion.md explains them.
+// it. docs/reference/occlusion.md explains them.
 #pragma once
 
 #include <optional>

@@ -1,4 +1,4 @@
-// The constants of docs/pixel.md, which every back end shares.
+// The constants of docs/reference/pixel.md, which every back end shares.
 #pragma once
 
 #include <array>

@@ -1,5 +1,5 @@
-// The reference back end, which is docs/pixel.md in plain double precision. It lists, sorts and blends every fragment
-// of every pixel.
+// The reference back end, which is docs/reference/pixel.md in plain double precision. It lists, sorts and blends every
+// fragment of every pixel.
 #pragma once
 
 #include "terrazzo/render/backend/rasterizer.h"

@@ -1,4 +1,4 @@
-// Follows single rays through placed models. docs/sensors.md defines what a ray hits.
+// Follows single rays through placed models. docs/reference/sensors.md defines what a ray hits.
 #pragma once
 
 #include <functional>

@@ -1,5 +1,5 @@
 // Trains Gaussians on pictures of another model. That makes a model smaller, builds its levels of detail, and turns
-// anchors into plain Gaussians. docs/shrinking.md describes it.
+// anchors into plain Gaussians. docs/reference/shrinking.md describes it.
 #pragma once
 
 #include "terrazzo/render/devices.h"

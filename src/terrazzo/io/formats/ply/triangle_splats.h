@@ -1,4 +1,4 @@
-// Triangle splats as a mesh whose faces have more properties. docs/formats.md defines it.
+// Triangle splats as a mesh whose faces have more properties. docs/reference/formats.md defines it.
 #pragma once
 
 #include "terrazzo/io/formats/ply/reader.h"

@@ -1,5 +1,5 @@
 // A mesh with an SH texture for a GPU: arrays that are ready to upload, and the shaders that draw them, in a
-// safetensors file. docs/sh-export.md describes it.
+// safetensors file. docs/reference/sh-export.md describes it.
 #pragma once
 
 #include "terrazzo/io/file.h"

@@ -1,4 +1,4 @@
-// A mesh with an SH texture in a safetensors file, which docs/sh-textures.md describes.
+// A mesh with an SH texture in a safetensors file, which docs/reference/sh-textures.md describes.
 #pragma once
 
 #include "terrazzo/io/file.h"

@@ -1,4 +1,4 @@
-// Writes one HTML file that shows a scene, with its models and its renderer inside. docs/web.md describes it.
+// Writes one HTML file that shows a scene, with its models and its renderer inside. docs/reference/web.md describes it.
 #pragma once
 
 #include <filesystem>

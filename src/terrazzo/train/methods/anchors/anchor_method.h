@@ -1,4 +1,5 @@
-// Trains neural anchors, after "Scaffold-GS", "Octree-GS" and "Proxy-GS". docs/anchors.md describes the method.
+// Trains neural anchors, after "Scaffold-GS", "Octree-GS" and "Proxy-GS". docs/reference/anchors.md describes the
+// method.
 #pragma once
 
 #include "terrazzo/train/methods/method.h"

@@ -1,5 +1,5 @@
 // Trains Gaussians, after "3D Gaussian Splatting for Real-Time Radiance Field Rendering", with the densification of
-// docs/training.md.
+// docs/reference/training.md.
 #pragma once
 
 #include "terrazzo/train/methods/method.h"

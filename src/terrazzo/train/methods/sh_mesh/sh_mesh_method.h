@@ -1,5 +1,5 @@
 // Trains an SH texture on a fixed mesh, after "Mesh-Learner: Texturing Mesh with Spherical Harmonics".
-// docs/sh-textures.md describes it.
+// docs/reference/sh-textures.md describes it.
 #pragma once
 
 #include "terrazzo/train/methods/method.h"

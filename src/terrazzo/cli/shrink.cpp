@@ -1,4 +1,5 @@
 #include "terrazzo/train/shrink/shrink.h"
+#include "terrazzo/scene/output/upright.h"
 
 #include <fmt/format.h>
 
@@ -75,7 +76,8 @@ Saved saveInPlaceOf(const Scene& input, const std::filesystem::path& output, tra
                     const Conversion& conversion) {
   Asset asset{.parts = {{.model = share(std::move(shrunk.levels.front()))}}, .up = input.upDirection()};
   input.forEachPlaced([&](const PlacedObject& placed) { asset.format = placed.object.asset->format; });
-  Scene scene{.up = input.up, .floor = input.floor, .north = input.north, .metersPerUnit = input.metersPerUnit};
+  Scene scene;
+  fillLeveling(scene, input);
   scene.add({.asset = std::make_shared<const Asset>(std::move(asset)), .placement = {.translation = shrunk.origin}});
   return convert(scene, output, conversion).saved;
 }

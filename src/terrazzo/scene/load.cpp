@@ -19,6 +19,7 @@
 #include "terrazzo/scene/file/includes.h"
 #include "terrazzo/scene/file/load_tree.h"
 #include "terrazzo/scene/file/subset_file.h"
+#include "terrazzo/scene/output/upright.h"
 #include "terrazzo/scene/stream/streamer.h"
 #include "terrazzo/scene/surface/stand_ins.h"
 
@@ -105,10 +106,7 @@ void append(Scene& whole, Scene part) {
   std::ranges::move(part.objects, std::back_inserter(whole.objects));
   if (!whole.background) whole.background = part.background;
   if (whole.lights.empty()) whole.lights = std::move(part.lights);
-  if (!whole.up) whole.up = part.up;
-  if (!whole.floor) whole.floor = part.floor;
-  if (!whole.north) whole.north = part.north;
-  if (!whole.metersPerUnit) whole.metersPerUnit = part.metersPerUnit;
+  fillLeveling(whole, part);
   if (!whole.streaming) whole.streaming = part.streaming;
 }
 

@@ -17,6 +17,7 @@
 #include "terrazzo/scene/file/backdrop_record.h"
 #include "terrazzo/scene/file/run_input.h"
 #include "terrazzo/scene/load.h"
+#include "terrazzo/scene/output/upright.h"
 #include "terrazzo/scene/scene_file.h"
 #include "terrazzo/train/init/dataset_meshes.h"
 #include "terrazzo/train/run/devices.h"
@@ -187,15 +188,6 @@ class Run {
     return isRunFolder(*settings_.init) ? *settings_.init : fs::path();
   }
 
-  // The user may have levelled and measured that scene.
-  void takeLevelingOf(const Scene& other) {
-    if (!other.floor && !other.metersPerUnit) return;
-    if (!scene_.up) scene_.up = other.up;
-    if (!scene_.floor) scene_.floor = other.floor;
-    if (!scene_.north) scene_.north = other.north;
-    if (!scene_.metersPerUnit) scene_.metersPerUnit = other.metersPerUnit;
-  }
-
   void warnIfCleaned() const {
     if (!folder_.has(kFolderScene)) return;
     const Scene saved = readSceneFile(folder_ / kFolderScene);
@@ -212,16 +204,18 @@ class Run {
     if (isUnposed(dataset_) && liesInFolder(dataset_, posesFolder_))
       throw FileError(dataset_, "lies among the run's own poses, which would be replaced; name another run");
     // Any other poses would be in another frame than the model of --init.
-    const fs::path posesOfInit = initRun().empty() ? fs::path() : initRun() / RunFolder::kPoses;
-    const std::optional<PosingRecord> record = posesOfInit.empty() ? std::nullopt : readPosingRecord(posesOfInit);
+    const fs::path init = initRun();
+    const fs::path posesOfInit = init / RunFolder::kPoses;
+    const std::optional<PosingRecord> record = init.empty() ? std::nullopt : readPosingRecord(posesOfInit);
     if (record && !settings_.frames && record->input.frames > 0) settings_.frames = record->input.frames;
     const auto fitsInput = [&](const fs::path& poses) { return hasPosesOf(poses, dataset_, settings_.frames); };
     const bool takesThoseOfInit = record && fitsInput(posesOfInit);
     if (record && !takesThoseOfInit && isUnposed(dataset_)) {
-      warn(initRun().string() +
-           ": was posed from other input, so the new poses are in a frame that its model does not fit");
-    } else if (!initRun().empty()) {
-      takeLevelingOf(readSceneFile(initRun() / kFolderScene));
+      warn(init.string() + ": was posed from other input, so the new poses are in a frame that its model does not fit");
+    } else if (!init.empty()) {
+      // The user may have levelled and measured that scene.
+      const Scene earlier = readSceneFile(init / kFolderScene);
+      if (earlier.floor || earlier.metersPerUnit) fillLeveling(scene_, earlier);
     }
     // An older run keeps its poses until it is replaced.
     if (folder_.has(RunFolder::kSettings) && (takesThoseOfInit || !fitsInput(posesFolder_))) posesFolder_ += ".new";
@@ -260,7 +254,8 @@ class Run {
     DrawList fixed = kind().texturesMesh && settings_.meshes.empty() ? meshToTexture() : scene_.drawList();
     if (kind().texturesMesh) {
       // The model takes the place of the mesh.
-      scene_ = {.up = scene_.up, .floor = scene_.floor, .north = scene_.north, .metersPerUnit = scene_.metersPerUnit};
+      const Scene withMesh = std::exchange(scene_, {});
+      fillLeveling(scene_, withMesh);
       const auto isMesh = [](const Instance& instance) { return std::holds_alternative<Mesh>(*instance.model); };
       if (!std::ranges::all_of(fixed.instances, isMesh) && std::ranges::any_of(fixed.instances, isMesh))
         warn("only meshes are textured, so the splats or points of --mesh are left out");

@@ -24,9 +24,6 @@ bool wasEdited(const std::filesystem::path& file) try {
   return false;
 }
 
-}  // namespace
-namespace {
-
 constexpr std::string_view kSavedSceneEnding = ".scene.json";
 
 }  // namespace

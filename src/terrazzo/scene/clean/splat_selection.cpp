@@ -120,12 +120,9 @@ void findSelectable(const std::vector<SceneObject>& objects, const ObjectState& 
   for (const SceneObject& object : objects) {
     const ObjectState state = stateOf(object, parent);
     if (state.visible && takesSubset(object) && !object.deform) {
-      std::vector<Instance>& parts = found.emplace_back(Selectable{path, &object}).parts;
-      for (const Asset::Part& part : object.asset->parts) {
-        parts.push_back({.model = part.model,
-                         .worldFromModel = state.worldFromObject * part.assetFromModel,
-                         .style = state.style,
-                         .mask = object.loadedSubset ? object.loadedSubset->masks[parts.size()] : nullptr});
+      for (Instance& part : found.emplace_back(Selectable{path, &object, maskedPartsOf(object)}).parts) {
+        part.worldFromModel = state.worldFromObject * part.worldFromModel;
+        part.style = state.style;
       }
     }
     findSelectable(object.children, state, path, found);

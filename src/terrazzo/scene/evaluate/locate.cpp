@@ -60,14 +60,7 @@ Box ObjectBounds::of(const SceneObject& object, double time) {
   const auto add = [&](const PlacedObject& placed) {
     const SharedSubset& subset = placed.object.loadedSubset;
     const auto [entry, isNew] = subset ? known_.try_emplace(subset) : known_.try_emplace(placed.object.asset);
-    if (isNew) {
-      std::vector<Instance> parts;
-      for (const Asset::Part& part : placed.object.asset->parts)
-        parts.push_back({.model = part.model,
-                         .worldFromModel = part.assetFromModel,
-                         .mask = subset ? subset->masks[parts.size()] : nullptr});
-      entry->second = boxAround(outlinePoints(parts));
-    }
+    if (isNew) entry->second = boxAround(outlinePoints(maskedPartsOf(placed.object)));
     if (entry->second.empty()) return;
     for (const Vec3d& corner : cornersOf(entry->second)) bounds.add(transformPoint(placed.worldFromObject, corner));
   };

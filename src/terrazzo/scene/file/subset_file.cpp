@@ -60,13 +60,21 @@ bool takesSubset(const SceneObject& object) {
          std::ranges::all_of(object.asset->parts, [](const Asset::Part& part) { return takesMask(*part.model); });
 }
 
+std::vector<Instance> maskedPartsOf(const SceneObject& object) {
+  std::vector<Instance> parts;
+  for (const Asset::Part& part : object.asset->parts) {
+    parts.push_back({.model = part.model,
+                     .worldFromModel = part.assetFromModel,
+                     .mask = object.loadedSubset ? object.loadedSubset->masks.at(parts.size()) : nullptr});
+  }
+  return parts;
+}
+
 std::shared_ptr<const Asset> keptAssetOf(const SceneObject& object) {
   if (!object.loadedSubset) return object.asset;
   Asset kept = *object.asset;
-  for (size_t part = 0; part < kept.parts.size(); ++part) {
-    SharedModel& model = kept.parts[part].model;
-    model = withMaskBaked({.model = model, .mask = object.loadedSubset->masks.at(part)}).model;
-  }
+  const std::vector<Instance> parts = maskedPartsOf(object);
+  for (size_t part = 0; part < parts.size(); ++part) kept.parts[part].model = withMaskBaked(parts[part]).model;
   return std::make_shared<const Asset>(std::move(kept));
 }
 

@@ -35,6 +35,9 @@ SharedSubset subsetWhere(const Asset& asset, const auto& isChosen) {
 // Whether the object has one still model file of splats or points, which is loaded whole.
 bool takesSubset(const SceneObject& object);
 
+// Returns an instance of each part of the object's asset, at rest and in the object's frame, with its subset's mask.
+std::vector<Instance> maskedPartsOf(const SceneObject& object);
+
 // Returns the object's asset, less what its subset leaves out.
 std::shared_ptr<const Asset> keptAssetOf(const SceneObject& object);
 

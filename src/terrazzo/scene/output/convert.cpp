@@ -205,7 +205,7 @@ void checkConversion(const std::filesystem::path& output, const Conversion& conv
 Mat4d turnForSplats(const Scene& scene, const std::filesystem::path& output, const Conversion& conversion) {
   const Mat4d turn =
       orientationOf(scene, std::array{Instance{share(Gaussians())}}, formatToWrite(output), conversion).fileFromWorld;
-  return conversion.upright ? turn * uprightFromScene(scene, conversion.metersPerUnit) : turn;
+  return turn * placedFromScene(scene, conversion);
 }
 
 Converted convert(const Scene& scene, const std::filesystem::path& output, const Conversion& conversion) {

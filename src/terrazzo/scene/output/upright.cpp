@@ -33,6 +33,13 @@ Mat4d uprightFromScene(const Scene& scene, std::optional<double> metersPerUnit) 
   return result;
 }
 
+void fillLeveling(Scene& scene, const Scene& other) {
+  if (!scene.up) scene.up = other.up;
+  if (!scene.floor) scene.floor = other.floor;
+  if (!scene.north) scene.north = other.north;
+  if (!scene.metersPerUnit) scene.metersPerUnit = other.metersPerUnit;
+}
+
 Scene placedIn(Scene scene, const Placement& placement) {
   if (placement == Placement{}) return scene;
   SceneObject parent{.placement = placement, .children = std::exchange(scene.objects, {})};

@@ -9,6 +9,9 @@ namespace terrazzo {
 // the scene does not know is left as it is. `metersPerUnit` takes the place of the scene's own.
 Mat4d uprightFromScene(const Scene& scene, std::optional<double> metersPerUnit = {});
 
+// Gives `scene` whichever of the up, floor, north and unit it lacks, from `other`.
+void fillLeveling(Scene& scene, const Scene& other);
+
 // Returns the scene under a new parent. Its lights, up, floor, north and unit go along.
 Scene placedIn(Scene scene, const Placement& placement);
 

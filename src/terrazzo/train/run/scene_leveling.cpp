@@ -10,6 +10,7 @@
 #include "terrazzo/io/dataset/exif.h"
 #include "terrazzo/io/dataset/orientation.h"
 #include "terrazzo/model/primitives.h"
+#include "terrazzo/scene/output/upright.h"
 
 namespace terrazzo::train {
 namespace {
@@ -85,10 +86,8 @@ std::string describeLeveling(const Leveling& found, bool hasFixes) {
 std::string levelScene(Scene& scene, const Dataset& dataset, const Model& model, const Vec3d& origin) {
   const std::vector<Shot> shots = shotsOf(dataset.views);
   const Leveling found = findLeveling(shots, surfacePointsOf(dataset, model, origin), scene.up);
-  if (!scene.up) scene.up = found.up;
-  if (!scene.floor) scene.floor = found.floor;
-  if (!scene.north) scene.north = found.north;
-  if (!scene.metersPerUnit) scene.metersPerUnit = found.metersPerUnit;
+  fillLeveling(scene,
+               {.up = found.up, .floor = found.floor, .north = found.north, .metersPerUnit = found.metersPerUnit});
   return describeLeveling(found, std::ranges::any_of(shots, [](const Shot& shot) { return shot.place.has_value(); }));
 }
 

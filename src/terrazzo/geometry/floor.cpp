@@ -13,12 +13,8 @@ std::optional<GroundPlane> findFloor(std::vector<Vec3d> points, Vec3d up, bool i
   // A trained model has few strays, and legs have few splats, so next to none are left below the floor.
   constexpr double kStrayShare = 0.002;
   if (points.empty()) return std::nullopt;
+  const Vec3d middle = medianPoint(points);
   std::vector<double> values(points.size());
-  Vec3d middle;
-  for (int axis = 0; axis < 3; ++axis) {
-    std::ranges::transform(points, values.begin(), [&](const Vec3d& point) { return point[axis]; });
-    middle[axis] = median(values);
-  }
   std::ranges::transform(points, values.begin(), [&](const Vec3d& point) { return glm::distance(point, middle); });
   const double reach = median(values);
 

@@ -13,13 +13,6 @@ namespace {
 
 double sineOfDegrees(double degrees) { return std::sin(glm::radians(degrees)); }
 
-template <class Items, class Measure>
-double medianOver(const Items& items, Measure measure) {
-  std::vector<double> values;
-  for (const auto& item : items) values.push_back(measure(item));
-  return median(std::move(values));
-}
-
 Vec3d meanOver(std::span<const Shot> shots, Vec3d Shot::*member) {
   Vec3d sum(0);
   for (const Shot& shot : shots) sum += shot.*member;
@@ -53,9 +46,7 @@ std::optional<CaptureSubject> subjectOf(std::span<const Shot> shots, std::span<c
     if (std::ranges::count_if(shots, looksAtIt) * 4 >= std::ssize(shots) * 3) return around(meeting);
   }
   if (points.empty()) return std::nullopt;
-  Vec3d center(0);
-  for (int axis = 0; axis < 3; ++axis)
-    center[axis] = medianOver(points, [&](const Vec3d& point) { return point[axis]; });
+  const Vec3d center = medianPoint(points);
   const double extent = medianOver(points, [&](const Vec3d& point) { return glm::distance(point, center); });
   return CaptureSubject{center, std::max(around(center).distance, extent)};
 }

@@ -4,20 +4,6 @@
 #include "terrazzo/io/dataset/listing.h"
 
 namespace terrazzo {
-namespace {
-
-Vec3d medianPosition(std::span<const DatasetView> views) {
-  Vec3d center;
-  for (int axis = 0; axis < 3; ++axis) {
-    std::vector<double> values;
-    values.reserve(views.size());
-    for (const DatasetView& view : views) values.push_back(view.source.camera.position[axis]);
-    center[axis] = median(std::move(values));
-  }
-  return center;
-}
-
-}  // namespace
 
 void skipStrayCameras(Listing& listing) {
   constexpr size_t kFewestViews = 8;
@@ -26,7 +12,7 @@ void skipStrayCameras(Listing& listing) {
   constexpr double kFarthestWithPoints = 20;
   constexpr double kFarthestWithoutPoints = 200;
   if (listing.views.size() < kFewestViews) return;
-  const Vec3d center = medianPosition(listing.views);
+  const Vec3d center = medianPoint(listing.views, [](const DatasetView& view) { return view.source.camera.position; });
   const auto distanceOf = [&](const DatasetView& view) { return glm::distance(view.source.camera.position, center); };
   std::vector<double> distances;
   distances.reserve(std::max(listing.views.size(), listing.points.size()));

@@ -92,10 +92,9 @@ std::optional<double> gapUnder(std::span<const Vec3d> points, const Vec3d& up, F
                       std::back_inserter(falling.ground.instances));
   }
   const FloatImage seen = renderer.render(falling.ground, camera, {.color = false, .medianDepth = true}).medianDepth;
-  std::vector<double> depths(seen.values.begin(), seen.values.end());
-  std::erase(depths, 0.0);
-  if (depths.empty()) return std::nullopt;
-  return top + median(std::move(depths)) - whole.max.z;
+  const std::optional<double> depth = medianOfDrawn(seen.values);
+  if (!depth) return std::nullopt;
+  return top + *depth - whole.max.z;
 }
 
 // An object that moves is dropped every so often along its way, and glides between those heights.

@@ -13,14 +13,14 @@ namespace {
 // Returns the median colour of the far pixels that show the place. A photograph that misses it by under `margin` of its
 // size contributes the pixel at its edge.
 std::optional<Vec3> farColorAt(const Vec3d& place, std::span<const Thumbnail> thumbnails, double margin) {
-  std::array<std::vector<double>, 3> channels;
+  std::vector<Vec3> colors;
   for (const Thumbnail& thumbnail : thumbnails) {
     const std::optional<glm::ivec2> pixel = thumbnail.pixelOf(place, margin);
     if (!pixel || thumbnail.contentAt(*pixel) != Thumbnail::kEmpty) continue;
-    for (int channel = 0; channel < 3; ++channel) channels[channel].push_back(thumbnail.colorAt(*pixel)[channel]);
+    colors.push_back(thumbnail.colorAt(*pixel));
   }
-  if (channels[0].empty()) return std::nullopt;
-  return Vec3(median(channels[0]), median(channels[1]), median(channels[2]));
+  if (colors.empty()) return std::nullopt;
+  return Vec3(medianPoint(colors));
 }
 
 }  // namespace

@@ -3,21 +3,19 @@
 #include <algorithm>
 #include <cmath>
 
+#include "terrazzo/train/views/camera_neighbours.h"
+
 namespace terrazzo::train {
 
 DepthSweep::DepthSweep(std::span<const Thumbnail> thumbnails, size_t own, double scale)
     : own_(thumbnails[own]), scale_(scale) {
   constexpr size_t kNeighbours = 8;
-  const Camera& camera = own_.camera();
   for (const Thumbnail& other : thumbnails) {
     if (other.photo->hasAlpha || !other.photo->mask.empty() || !other.depth.empty()) carvers_.push_back(&other);
-    const bool facesAlike = glm::dot(other.camera().worldFromCamera[2], camera.worldFromCamera[2]) > 0.3;
-    if (facesAlike && other.camera().position != camera.position) neighbours_.push_back(&other);
   }
-  std::ranges::stable_sort(neighbours_, {}, [&](const Thumbnail* other) {
-    return glm::distance(other->camera().position, camera.position);
-  });
-  neighbours_.resize(std::min(neighbours_.size(), kNeighbours));
+  const auto facesAlike = [](const CameraNeighbour& other) { return other.cosine > 0.3 && other.distance > 0; };
+  for (const CameraNeighbour& other : nearestCameras(thumbnails, &Thumbnail::camera, own, kNeighbours, facesAlike))
+    neighbours_.push_back(&thumbnails[other.index]);
 
   // Stereo spreads an object's depth a little past its outline, so only pixels well inside a known area are taken.
   constexpr int kInset = 3;

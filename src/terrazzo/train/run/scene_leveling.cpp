@@ -11,6 +11,7 @@
 #include "terrazzo/io/dataset/orientation.h"
 #include "terrazzo/model/primitives.h"
 #include "terrazzo/scene/output/upright.h"
+#include "terrazzo/scene/surface/solid_centers.h"
 
 namespace terrazzo::train {
 namespace {
@@ -52,7 +53,6 @@ std::vector<Shot> shotsOf(std::span<const DatasetView> views) {
   return shots;
 }
 
-// Faint splats are haze, and lie on no surface.
 std::vector<Vec3d> surfacePointsOf(const Dataset& dataset, const Model& model, const Vec3d& origin) {
   constexpr size_t kEnoughPoints = 1000;
   constexpr size_t kMostPoints = 200'000;
@@ -60,15 +60,8 @@ std::vector<Vec3d> surfacePointsOf(const Dataset& dataset, const Model& model, c
   points.reserve(dataset.points.size());
   for (const DatasetPoint& point : dataset.points) points.push_back(point.position);
   if (points.size() >= kEnoughPoints) return points;
-  const auto addCenters = [&]<class Kind>(const Kind& kind) {
-    for (size_t index = 0; index < kind.size(); index += 1 + kind.size() / kMostPoints) {
-      if constexpr (Splats<Kind>) {
-        if (kind.opacityLogits[index] < logitFromOpacity(0.3F)) continue;
-      }
-      points.push_back(origin + centerOf(kind, index));
-    }
-  };
-  std::visit(addCenters, model);
+  for (const Vec3d& center : surface::solidCenters(model, 1 + primitiveCount(model) / kMostPoints))
+    points.push_back(origin + center);
   return points;
 }
 

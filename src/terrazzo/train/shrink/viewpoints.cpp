@@ -9,6 +9,7 @@
 #include "terrazzo/scene/outline.h"
 #include "terrazzo/scene/surface/rooms.h"
 #include "terrazzo/train/settings.h"
+#include "terrazzo/train/views/camera_neighbours.h"
 
 namespace terrazzo::train {
 namespace {
@@ -48,21 +49,20 @@ std::vector<Camera> camerasAbout(std::span<const Camera> given, size_t count, Ra
   const std::vector<Camera> pinholes = pinholesFor(given);
   std::vector<Camera> cameras;
   for (size_t i = 0; i < count && !pinholes.empty(); ++i) {
-    const Camera& from = pinholes[count <= pinholes.size() ? i * pinholes.size() / count : i % pinholes.size()];
+    const size_t own = count <= pinholes.size() ? i * pinholes.size() / count : i % pinholes.size();
+    const Camera& from = pinholes[own];
     Camera& camera = cameras.emplace_back(from);
     if (i < pinholes.size() && (count > 2 * pinholes.size() || i % 2 == 0)) continue;
-    std::vector<std::pair<double, const Camera*>> others;
-    for (const Camera& other : pinholes) {
-      if (other.position != from.position && glm::dot(other.worldFromCamera[2], from.worldFromCamera[2]) > 0)
-        others.emplace_back(glm::distance(other.position, from.position), &other);
-    }
+    const std::vector<CameraNeighbour> others =
+        nearestCameras(pinholes, std::identity(), own, kPartners,
+                       [](const CameraNeighbour& other) { return other.cosine > 0 && other.distance > 0; });
     if (others.empty()) continue;
-    std::ranges::sort(others);
-    const auto [gap, to] = others[random.next() % std::min(kPartners, others.size())];
+    const CameraNeighbour& partner = others[random.next() % others.size()];
+    const Camera& to = pinholes[partner.index];
     const double share = random.unit();
-    camera.position = glm::mix(from.position, to->position, share) + kJitter * gap * inUnitCube(random);
+    camera.position = glm::mix(from.position, to.position, share) + kJitter * partner.distance * inUnitCube(random);
     camera.worldFromCamera =
-        glm::mat3_cast(glm::slerp(glm::quat_cast(from.worldFromCamera), glm::quat_cast(to->worldFromCamera), share));
+        glm::mat3_cast(glm::slerp(glm::quat_cast(from.worldFromCamera), glm::quat_cast(to.worldFromCamera), share));
   }
   return cameras;
 }

@@ -87,11 +87,17 @@ export function setFieldOfView(degrees) {
   move(() => ([fov, parallelDistance] = [degrees * DEGREE, null]));
 }
 
+/**
+ * Returns the vertical field of view of a pinhole, in radians.
+ * @param {Pose} pose
+ */
+export const fieldOfViewOf = (pose) => 2 * Math.atan(pose.size[1] / 2 / pose.focal[1]);
+
 /** @type {(pose: Pose, ahead?: number) => void} */
 export function takePose(pose, ahead = distance) {
   [, , forward, eye] = pose.matrix;
   [distance, parallelDistance] = [ahead, null];
-  if (pose.isPinhole) fov = 2 * Math.atan(pose.size[1] / 2 / pose.focal[1]);
+  if (pose.isPinhole) fov = fieldOfViewOf(pose);
 }
 
 /**

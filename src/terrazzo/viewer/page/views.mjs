@@ -1,6 +1,6 @@
 // Where the view starts, and the controls that say what it shows.
 import { call } from './api.mjs';
-import { bookmark, circleAt, focus, goBackTo, move, setFieldOfView, takePose } from './camera.mjs';
+import { bookmark, circleAt, fieldOfViewOf, focus, goBackTo, move, setFieldOfView, takePose } from './camera.mjs';
 import { button, byId, html, part } from './dom.mjs';
 import { picker, pictureSize, presentPose } from './frames.mjs';
 import { Lens } from './lens.mjs';
@@ -80,7 +80,7 @@ function startFieldOfView() {
   slider.oninput = () => setFieldOfView(Number(slider.value));
   watch(['frame'], () => {
     const pose = state.frame?.camera;
-    const degrees = pose?.isPinhole ? Math.round((2 * Math.atan(pose.size[1] / 2 / pose.focal[1])) / DEGREE) : null;
+    const degrees = pose?.isPinhole ? Math.round(fieldOfViewOf(pose) / DEGREE) : null;
     part('fov-text').textContent = degrees === null ? '–' : `${degrees}°`;
     if (degrees !== null && document.activeElement !== slider) slider.value = String(degrees);
   });

@@ -50,9 +50,7 @@ std::optional<double> depthAhead(Camera camera, std::span<const Instance> instan
   camera.focal *= 2.0;
   const Frame frame = Renderer::create()->render({.instances = {instances.begin(), instances.end()}}, camera,
                                                  {.color = false, .medianDepth = true});
-  std::vector<double> depths;
-  std::ranges::copy_if(frame.medianDepth.values, std::back_inserter(depths), [](float depth) { return depth > 0; });
-  return depths.empty() ? std::nullopt : std::optional(median(std::move(depths)));
+  return medianOfDrawn(frame.medianDepth.values);
 }
 
 Vec3d seenBy(const Camera& camera, const Vec3d& point) { return (point - camera.position) * camera.worldFromCamera; }

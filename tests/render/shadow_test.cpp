@@ -134,15 +134,31 @@ class CountedPasses final : public Rasterizer {
 TEST(ShadowMapper, KeepsItsMapWhileOnlyTheCameraMovesButNotItsModels) {
   std::vector<Instance> instances = {{.model = share(card())}};
   ShadowMapper mapper;
+  SplatShadows splatShadows;
   DerivedCache cache;
   CountedPasses passes(cache);
   Camera camera = frontCamera();
   for (const double x : {0, 1, 2}) {
     camera.position.x = x;
-    EXPECT_NE(mapper.shadowFor(instances, {{.size = 16}, {1, 0, 1}}, camera, passes, passes), nullptr);
+    EXPECT_NE(mapper.shadowFor(instances, {{.size = 16}, {1, 0, 1}}, camera, splatShadows, passes, passes), nullptr);
   }
   EXPECT_EQ(passes.count, 1);
   EXPECT_EQ(instances[0].model.use_count(), 1);
+}
+
+TEST(SplatShadows, LookOverheadOnceForAllTheLightsOfAPlace) {
+  const std::vector<Instance> instances = {{.model = share(card())}, {.model = share(twoDots())}};
+  SplatShadows splatShadows;
+  DerivedCache cache;
+  CountedPasses passes(cache);
+  const auto passesAfter = [&](const ShadowSource& source) {
+    splatShadows.shadowOf(planShadow(instances, source, cache), source, passes);
+    return passes.count;
+  };
+  EXPECT_EQ(passesAfter({.direction = {1, 0, 1}}), 1);
+  EXPECT_EQ(passesAfter({.direction = {0, 1, 1}}), 1);
+  EXPECT_EQ(passesAfter({.position = Vec3d(0.1, 7.3, -0.7)}), 1);
+  EXPECT_EQ(passesAfter({.shadow = {.center = {5, 0, 0}, .radius = 1}, .direction = {1, 0, 1}}), 2);
 }
 
 TEST_P(Shadows, BadValuesAreRefused) {

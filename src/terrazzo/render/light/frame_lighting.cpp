@@ -102,10 +102,12 @@ void FrameLighting::addCapturedProbes(const EnvironmentLight& light, Pass& pass)
 void FrameLighting::addShadows(const Lighting& lighting, Pass& pass) {
   Lights& lights = pass.lights;
   size_t used = 0;
+  SplatShadows splatShadows;
   const auto shadowFor = [&](ShadowSource source) {
     source.up = lighting.up;
     if (mappers_.size() <= used) mappers_.emplace_back();
-    const LightShadow* shadow = mappers_[used++].shadowFor(pass.instances, source, pass.camera, rasterizer_, side_);
+    const LightShadow* shadow =
+        mappers_[used++].shadowFor(pass.instances, source, pass.camera, splatShadows, rasterizer_, side_);
     lights.withShadows = lights.withShadows || shadow != nullptr;
     return shadow;
   };

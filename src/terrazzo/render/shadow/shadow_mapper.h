@@ -7,6 +7,7 @@
 
 #include "terrazzo/render/backend/rasterizer.h"
 #include "terrazzo/render/light/drawn_instances.h"
+#include "terrazzo/render/shadow/splat_shadows.h"
 
 namespace terrazzo {
 
@@ -16,10 +17,11 @@ class ShadowMapper {
   // it again only if the light or an instance has changed. `side` draws what the host must read, and may be
   // `rasterizer` if that has no queue.
   const LightShadow* shadowFor(std::span<const Instance> instances, const ShadowSource& source, const Camera& camera,
-                               Rasterizer& rasterizer, Rasterizer& side);
+                               SplatShadows& splatShadows, Rasterizer& rasterizer, Rasterizer& side);
 
  private:
-  void draw(std::span<const Instance> instances, const ShadowSource& source, Rasterizer& rasterizer, Rasterizer& side);
+  void draw(std::span<const Instance> instances, const ShadowSource& source, SplatShadows& splatShadows,
+            Rasterizer& rasterizer, Rasterizer& side);
 
   DrawnInstances drawn_;
   std::optional<ShadowSource> source_;  // absent until the maps are complete

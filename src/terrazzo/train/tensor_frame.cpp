@@ -1,5 +1,6 @@
 #include "terrazzo/train/tensor_frame.h"
 
+#include "terrazzo/render/prepared/differentiable_pass.h"
 #include "terrazzo/train/run/devices.h"
 
 namespace terrazzo::train {
@@ -30,8 +31,7 @@ CameraGradient& CameraGradient::operator+=(const CameraGradient& other) {
 }
 
 void TensorFrame::prepare(TensorRequest request) {
-  request.camera.validate();
-  if (!request.camera.lens.isPlainPinhole()) throw Error("gradients need a pinhole camera without distortion");
+  requireDifferentiable(request.camera);
   request_ = std::move(request);
   request_.fixed.background = Vec3(0);
   layout_ = TensorLayout(request_);

@@ -154,10 +154,10 @@ void Draws::findWhatMayHide() {
   work = 0;
   opaqueMeshes.clear();
   if (learned_ != nullptr) return;
+  work = hidableWork(pass_->instances);
   for (uint32_t index = 0; index < firstOccluder; ++index) {
     const Instance& instance = pass_->instances[index];
     if (instance.opacity == 0) continue;
-    work += hidableWork(*instance.model);
     if (std::holds_alternative<Mesh>(*instance.model) && !meshes.draws[index].seeThrough) opaqueMeshes.push_back(index);
   }
 }

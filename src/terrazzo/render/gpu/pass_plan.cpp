@@ -18,8 +18,7 @@
 namespace terrazzo::gpu {
 namespace {
 
-PassData cameraData(const Pass& pass) {
-  const View view(pass);
+PassData cameraData(const Pass& pass, const View& view) {
   const Lens& lens = view.lens;
   const auto zeroIfInfinite = [](float value) { return std::isfinite(value) ? value : 0; };
   return {.whiteMeshes = pass.whiteMeshes,
@@ -73,7 +72,8 @@ class Planner {
       : views_(views), pass_(views.front()), gpu_(gpu), cache_(cache), learned_(std::move(learned)), plan_(plan) {}
 
   void run() {
-    plan_.data = cameraData(pass_);
+    const View view(pass_);
+    plan_.data = cameraData(pass_, view);
     addViews();
     placeInstances();
     // The arrays point into these.
@@ -92,7 +92,7 @@ class Planner {
     if (pass_.depthBuffer != nullptr || plan_.meshes.groups > 0) plan_.features |= kWithMeshes;
     if (!learned_ && plan_.splatCount > 0 && (plan_.features & (kWithSurfaces | kWithMeshes | kWithShadows)) != 0)
       plan_.features |= kWithPlanes;
-    addLens();
+    if (view.curved) addLens();
     stageTables();
   }
 
@@ -281,12 +281,7 @@ class Planner {
   void decideWhatHides() {
     if (learned_) return;  // as on the CPU, only explicit occluders cull in training
     for (size_t view = 0; view < views_.size(); ++view) {
-      size_t work = 0;
-      for (const Instance& instance : views_[view].instances) {
-        work += instance.opacity > 0 ? hidableWork(*instance.model) : 0;
-        if (work >= kLeastHidableWork) break;
-      }
-      if (work < kLeastHidableWork) continue;
+      if (hidableWork(views_[view].instances, kLeastHidableWork) < kLeastHidableWork) continue;
       plan_.meshesHide = plan_.opaqueMeshes.groups > 0 && plan_.splatCount > 0;
       plan_.depthBufferHides = pass_.depthBuffer != nullptr;
       if (!viewData_.empty()) viewData_[view].meshesHide = 1;
@@ -309,13 +304,11 @@ class Planner {
       const bool isAlone = occluders_.size() == 1 && !plan_.meshesHide && !plan_.depthBufferHides;
       if (!isAlone) plan_.proxies.push_back(occluder);
       draw.proxyPyramid = isAlone ? 0 : numbered(plan_.proxies.size());
-      draw.extraMargin = std::max(0.0F, placed.margin - meshDraws_[occluder.first - plan_.meshes.first].margin);
+      draw.extraMargin = placed.marginBeyond(meshDraws_[occluder.first - plan_.meshes.first].margin);
     }
   }
 
   void addLens() {
-    const Lens& lens = pass_.camera.lens;
-    if (lens.isPlainPinhole() || lens.projection == Projection::Orthographic) return;
     plan_.features |= kWithCurvedLens;
     plan_.lens = cache_.lensOf(pass_.camera);
     const auto tables =

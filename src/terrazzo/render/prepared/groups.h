@@ -10,6 +10,8 @@
 
 namespace terrazzo {
 
+inline Vec3 inLane(const Vec3Lanes& lanes, size_t lane) { return {lanes[0][lane], lanes[1][lane], lanes[2][lane]}; }
+
 constexpr size_t groupsFor(size_t count) { return (count + kLanes - 1) / kLanes; }
 
 // A hierarchy of bounding spheres. Level 0 has one for each group of a model, and each sphere of a higher level

@@ -85,8 +85,9 @@ MipChain buildChain(const ByteImage& image, const TexelCodec& codec, bool mipmap
   return chain;
 }
 
-std::shared_ptr<const MipChain> chainOf(const Texture& texture, bool srgb, DerivedCache& cache) {
+std::shared_ptr<const MipChain> chainOf(const Material& material, const Texture& texture, DerivedCache& cache) {
   if (!texture) return nullptr;
+  const bool srgb = isSrgbSlot(material, texture);
   return cache.get<MipChain>(
       texture.image, [&] { return mipChainOf(texture, srgb); }, mipVariant(texture, srgb));
 }
@@ -101,10 +102,10 @@ MipChain mipChainOf(const Texture& texture, bool srgb) {
 }
 
 MaterialMips::MaterialMips(const Material& material, DerivedCache& cache)
-    : baseColor(chainOf(material.baseColorTexture, true, cache)),
-      metallicRoughness(chainOf(material.metallicRoughnessTexture, false, cache)),
-      normal(chainOf(material.normalTexture, false, cache)),
-      occlusion(chainOf(material.occlusionTexture, false, cache)),
-      emissive(chainOf(material.emissiveTexture, true, cache)) {}
+    : baseColor(chainOf(material, material.baseColorTexture, cache)),
+      metallicRoughness(chainOf(material, material.metallicRoughnessTexture, cache)),
+      normal(chainOf(material, material.normalTexture, cache)),
+      occlusion(chainOf(material, material.occlusionTexture, cache)),
+      emissive(chainOf(material, material.emissiveTexture, cache)) {}
 
 }  // namespace terrazzo

@@ -28,6 +28,11 @@ MipChain mipChainOf(const Texture& texture, bool srgb);
 // Returns the DerivedCache variant of a chain, since one image can have several chains.
 inline int mipVariant(const Texture& texture, bool srgb) { return (texture.mipmapped ? 2 : 0) + (srgb ? 1 : 0); }
 
+// Returns whether one of the material's own textures holds sRGB-encoded colour, and not linear data.
+inline bool isSrgbSlot(const Material& material, const Texture& slot) {
+  return &slot == &material.baseColorTexture || &slot == &material.emissiveTexture;
+}
+
 // The chains of a material's textures, null where it has none. Each image is reduced only once.
 struct MaterialMips {
   std::shared_ptr<const MipChain> baseColor;

@@ -45,7 +45,7 @@ struct WorkInView {
 
   WorkInView(const Pass& pass, const Optics& optics) {
     const auto workOf = [](const Instance& instance) {
-      return instance.opacity > 0 ? static_cast<double>(hidableWork(*instance.model) * kLanes) : 0;
+      return static_cast<double>(hidableWork({&instance, 1}) * kLanes);
     };
     for (const Instance& instance : pass.instances) each += workOf(instance) / kSampledPrimitives;
     double next = each / 2;

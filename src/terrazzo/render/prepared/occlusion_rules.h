@@ -2,6 +2,7 @@
 // it. docs/reference/occlusion.md explains them.
 #pragma once
 
+#include <limits>
 #include <optional>
 
 #include "terrazzo/render/backend/pass.h"
@@ -14,8 +15,8 @@ inline constexpr size_t kLeastHidableWork = 4096;
 // With more occluder clusters than this, the largest on the screen are drawn first, to cull the others.
 inline constexpr size_t kClustersForTwoPasses = 288;
 
-// Estimates the cost of drawing a whole model, in units of one group of splats.
-size_t hidableWork(const Model& model);
+// Estimates the cost of drawing the instances whole, in units of one group of splats. It stops counting at `enough`.
+size_t hidableWork(std::span<const Instance> instances, size_t enough = std::numeric_limits<size_t>::max());
 
 // For anchors that were trained with a proxy, returns that proxy's index in pass.occluders. They are culled by testing
 // their centres against it.

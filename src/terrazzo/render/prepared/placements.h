@@ -2,6 +2,8 @@
 // camera's position has been subtracted.
 #pragma once
 
+#include <algorithm>
+
 #include "terrazzo/render/prepared/view.h"
 
 namespace terrazzo {
@@ -38,6 +40,9 @@ struct PlacedAnchors {
   Mat3 rotationFromCamera;  // rotates a view direction into the decoder's frame
   float log2Farthest;       // in the camera's units
   float margin;             // the model's occlusion margin, in the camera's units
+
+  // A proxy's own margin is in the depth pyramid already. Returns what the anchors must add to it.
+  float marginBeyond(float proxyMargin) const { return std::max(0.0F, margin - proxyMargin); }
 };
 
 struct PlacedMesh {

@@ -34,7 +34,7 @@ struct DifferentiableFrame::Parts {
         train::setShapeGradient(group, lane, own, splat, gradients);
         gradients.opacityLogits[splat] = group.logOpacity[lane] * opacityFromLogit(-own.opacityLogits[splat]);
         for (size_t k = 0; k < own.shCount(); ++k)
-          gradients.shOf(splat)[k] = group.basis[k][lane] * train::inLane(group.color, lane);
+          gradients.shOf(splat)[k] = group.basis[k][lane] * inLane(group.color, lane);
       }
     });
     return gradients;

@@ -5,10 +5,9 @@
 
 #include "terrazzo/model/model.h"
 #include "terrazzo/render/cpu/backward/gradients.h"
+#include "terrazzo/render/prepared/groups.h"
 
 namespace terrazzo::train {
-
-inline Vec3 inLane(const Vec3Lanes& lanes, size_t lane) { return {lanes[0][lane], lanes[1][lane], lanes[2][lane]}; }
 
 template <Splats Kind>
 Kind zerosLike(const Kind& splats, int shDegree) {

@@ -146,6 +146,7 @@ struct UpdateSplatsCall {
 // See anchor::History.
 const uint kMostAnchorSplats = 10;
 const uint kLongestAnchorRow = 64;
+const uint kMostAnchorsPerBatch = 32;  // a batch has no more than a subgroup's lanes either
 
 struct AnchorHistory {
   float sightWeight;

@@ -1,16 +1,15 @@
 #include "terrazzo/train/gpu/step_runner.h"
 
-#include "terrazzo/core/error.h"
 #include "terrazzo/render/gpu/gpu_device.h"
 #include "terrazzo/render/gpu/overflow.h"
 #include "terrazzo/render/gpu/stages.h"
+#include "terrazzo/render/prepared/differentiable_pass.h"
 
 namespace terrazzo::train {
 namespace {
 
 Layers layersOf(const StepRequest& request) {
-  const auto* target = std::get_if<PhotoTarget>(&request.target);
-  const bool withSurface = target == nullptr || target->depthWeight > 0 || target->hasSurfaceLoss();
+  const bool withSurface = request.readsDepth();
   return {.color = false, .floatColor = true, .depth = withSurface, .normal = withSurface, .spread = withSurface};
 }
 
@@ -38,11 +37,8 @@ StepRunner::StepRunner(std::shared_ptr<Device> device, std::unique_ptr<GpuLosses
 
 std::shared_ptr<const gpu::PassPlan> StepRunner::planFor(DeviceModel& model, const Camera& camera, const Stage& stage,
                                                          const Layers& layers) {
-  camera.validate();
-  if (!camera.lens.isPlainPinhole()) throw Error("gradients need a pinhole camera without distortion");
   const DeviceModel::Scene scene = model.sceneFor(stage);
-  Pass pass{scene.list.instances, camera, scene.list.background, lightsInCameraFrame(scene.list, camera)};
-  pass.occluders = scene.list.occluders;
+  const Pass pass = differentiablePass(scene.list, camera);
   auto plan = std::make_shared<gpu::PassPlan>(gpu::planPass(pass, layers, gpu_, device_->derived(), scene.model));
   plan->features |= scene.features;
   forward_->begin(1);

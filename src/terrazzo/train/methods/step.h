@@ -60,6 +60,12 @@ struct StepRequest {
   Stage stage;
   std::variant<PhotoTarget, FreeSpaceTarget> target;
   Residuals residuals = Residuals::None;
+
+  // Returns whether any of the losses reads the frame's depth.
+  bool readsDepth() const {
+    const auto* photo = std::get_if<PhotoTarget>(&target);
+    return photo == nullptr || photo->depthWeight > 0 || photo->hasSurfaceLoss();
+  }
 };
 
 // Each is a mean over the channels and over the pixels that the mask keeps.

@@ -88,9 +88,8 @@ TERRAZZO_LANEWISE RigidGradients storeArms(const SplatDraw& draw, const ShownSpl
   store(onlyWhere(splats.shown, transformed(toModel, armsGradient.second + cross(acrossGradient, first))),
         gradient.triangle.second);
 
-  constexpr float kDeviationByRadius = 0.35355F;
   const Widening& filter = window.filter;
-  store(onlyWhere(splats.shown, kDeviationByRadius * roughSqrt(abs(filter.wideMajor * filter.wideMinor))),
+  store(onlyWhere(splats.shown, kDeviationPerRadius * roughSqrt(abs(filter.wideMajor * filter.wideMinor))),
         gradient.size);
   store(onlyWhere(splats.shown, 1.5F * kHalfRoot3 * abs(filter.major * filter.minor)), gradient.triangle.area);
   return {cornerGradients[0] + cornerGradients[1] + cornerGradients[2],

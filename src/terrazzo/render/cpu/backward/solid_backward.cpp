@@ -4,6 +4,7 @@
 #include <bit>
 
 #include "terrazzo/render/cpu/backward/backward.h"
+#include "terrazzo/render/prepared/kernel_constants.h"
 
 namespace terrazzo::cpu {
 namespace {
@@ -11,7 +12,6 @@ namespace {
 // The four samples of each pixel are treated as a grid of twice the resolution.
 constexpr int kGridWidth = 2 * kBinWidth;
 constexpr int kGridHeight = 2 * kBinHeight;
-constexpr float kSampleSpacing = 0.5F;
 
 // A triangle of the bin, with its planes as functions of (x, y, 1) in pixels from the bin's corner.
 struct Face {
@@ -175,9 +175,8 @@ class SolidBin {
 
   // Two faces intersect where their inverse depths are equal, so that line moves with either face's plane.
   void addIntersection(const Face& first, const Face& second, const Vec3& place, int axis, float shiftGradient) const {
-    constexpr float kLeastAngle = 0.1F;  // bounds the gradient where the faces are nearly coplanar
     const Vec2 slope(first.nearness - second.nearness);
-    const float least = kLeastAngle * glm::dot(first.nearness, place) / focal_.y;
+    const float least = kLeastFaceAngle * glm::dot(first.nearness, place) / focal_.y;
     const float nearnessGradient = -shiftGradient * slope[axis] / (glm::dot(slope, slope) + least * least);
     if (!std::isfinite(nearnessGradient)) return;
     const auto planeOf = [&](const Face& face) {

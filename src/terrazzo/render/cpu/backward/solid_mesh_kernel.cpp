@@ -7,13 +7,14 @@
 
 #include "terrazzo/render/cpu/project/window-inl.h"
 #include "terrazzo/render/cpu/simd/sh-inl.h"
+#include "terrazzo/render/prepared/differentiable_pass.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace terrazzo::cpu::HWY_NAMESPACE {
 
 Mesh solidMesh(const PackedSplats& packed) {
   const size_t count = packed.fileIndices.size();
-  Mesh mesh{.material = {.shading = Shading::Stored, .twoSided = true}};
+  Mesh mesh{.material = solidTriangleMaterial()};
   mesh.positions.resize(3 * count);
   mesh.triangles.resize(count);
   mesh.faceColors.resize(count);
@@ -26,12 +27,9 @@ Mesh solidMesh(const PackedSplats& packed) {
     store(min(max(loadCoefficient(packed.shOf(index), 0) * static_cast<float>(kShDc) + Floats3(0.5F), 0.0F), 1.0F),
           color);
     for (size_t face = index * kLanes; face < std::min(count, (index + 1) * kLanes); ++face) {
-      const auto own = [&](const Vec3Lanes& lanes) {
-        return Vec3(lanes[0][face % kLanes], lanes[1][face % kLanes], lanes[2][face % kLanes]);
-      };
-      for (int k = 0; k < 3; ++k) mesh.positions[3 * face + k] = own(corners[k]);
+      for (int k = 0; k < 3; ++k) mesh.positions[3 * face + k] = inLane(corners[k], face % kLanes);
       mesh.triangles[face] = Triangle(0, 1, 2) + static_cast<uint32_t>(3 * face);
-      mesh.faceColors[face] = Vec4(own(color), 1);
+      mesh.faceColors[face] = Vec4(inLane(color, face % kLanes), 1);
     }
   }
   return mesh;

@@ -40,8 +40,8 @@ struct EdgePlanes {
     Floats squaredRadius = 0.0F;
     for (const Floats3& corner : corners) squaredRadius = max(squaredRadius, dot(corner - center, corner - center));
     const Floats size = sqrt(dot(center, center)) + sqrt(squaredRadius) + glm::length(placement.offset);
-    radius = sqrt(squaredRadius) + size * kRounding;
-    tolerance = 4 * kRounding;
+    radius = sqrt(squaredRadius) + size * kPlacementRounding;
+    tolerance = 4 * kPlacementRounding;
     for (int k = 0; k < 3; ++k) {
       planes[k] = cross(corners[k] * (1.0F / size), corners[(k + 1) % 3] * (1.0F / size));
       lengths[k] = sqrt(dot(planes[k], planes[k]));
@@ -65,8 +65,8 @@ struct EdgePlanes {
 void binGroup(const BinLens& tables, const MeshDraw& draw, size_t index, int firstSlot, BinLists& lists) {
   const Vec4 ball = draw.packed->bounds.ballOf(index);
   const Floats3 center = inCameraFrame(draw.placement, Vec3(ball));
-  const Floats radius =
-      ball.w * draw.placement.stretch + (largestMagnitude(center) + glm::length(draw.placement.offset)) * kRounding;
+  const Floats radius = ball.w * draw.placement.stretch +
+                        (largestMagnitude(center) + glm::length(draw.placement.offset)) * kPlacementRounding;
   const EdgePlanes edges(draw.placement, draw.packed->groups[index]);
   int firstBin = 0;
   for (const BinLens::Cones& cones : tables.cones()) {

@@ -2,11 +2,9 @@
 #pragma once
 
 #include "terrazzo/render/cpu/bin/bins.h"
+#include "terrazzo/render/prepared/kernel_constants.h"
 
 namespace terrazzo::cpu {
-
-// Early termination: a block takes no more splats once all its transmittances are under this.
-inline constexpr float kOpaqueTransmittance = 1.0F / 512;
 
 // One bin's blended sums so far. Blocks are stored row by row.
 struct Canvas {

@@ -16,7 +16,6 @@ namespace terrazzo::cpu::HWY_NAMESPACE {
 namespace {
 
 constexpr float kNothingHidden = std::numeric_limits<float>::infinity();
-constexpr float kRoundingMargin = 1.001F;
 
 // The occluder depths of one bin. It tests the first kCount samples of each pixel.
 template <int kCount>
@@ -27,7 +26,7 @@ class DepthBin {
     for (int block = 0; bin.withDepthBuffer && block < kBlocks; ++block) {
       FloatLanes nearness;
       loadDepthBuffer(bin, block, nearness);
-      hidesFrom_[block / kBlocksAcross][block % kBlocksAcross] = kRoundingMargin / smallest(nearness);
+      hidesFrom_[block / kBlocksAcross][block % kBlocksAcross] = kPyramidMargin / smallest(nearness);
     }
   }
 
@@ -70,7 +69,7 @@ class DepthBin {
     const auto [middle, reach] = first.spreadAlongRow(triangle.parallel ? triangle.depth : triangle.nearness);
     const Floats deepest = triangle.parallel ? min(middle + reach, 1 / triangle.bounds.farthest)
                                              : 1.0F / max(middle - reach, std::max(triangle.bounds.farthest, kTiny));
-    return deepest * kRoundingMargin + triangle.draw->margin;
+    return deepest * kPyramidMargin + triangle.draw->margin;
   }
 
   template <class Block>

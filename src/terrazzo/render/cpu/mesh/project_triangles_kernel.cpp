@@ -86,9 +86,9 @@ TERRAZZO_LANEWISE void projectGroup(const Draws& draws, const MeshDraw& draw, si
     y[k] = corner.y * nearness * view.focal.y + view.principal.y;
     steepest = max(steepest, size * nearness);
     sum = sum + corner.z;
-    nearest = min(nearest, corner.z - size * kRounding);
+    nearest = min(nearest, corner.z - size * kPlacementRounding);
     if (!view.parallel) ahead &= laneBits((corner.z > draw.placement.nearPlane) & (corner.z * kMaxSlope > size));
-    behind &= laneBits(corner.z + size * kRounding < draw.placement.nearPlane);
+    behind &= laneBits(corner.z + size * kPlacementRounding < draw.placement.nearPlane);
   }
   const uint32_t present = laneBits(abs(sum) >= 0.0F) & ~behind;  // NaN marks a lane with no triangle
   const uint32_t crossing = present & ~ahead;
@@ -97,7 +97,7 @@ TERRAZZO_LANEWISE void projectGroup(const Draws& draws, const MeshDraw& draw, si
   const float focal = std::max(view.focal.x, view.focal.y);
   const float principal = glm::length(view.principal);
   const Floats tolerance =
-      (view.parallel ? steepest * focal + principal : steepest * steepest * (focal + principal)) * kRounding;
+      (view.parallel ? steepest * focal + principal : steepest * steepest * (focal + principal)) * kPlacementRounding;
   Rectangles bounds{min(min(x[0], x[1]), x[2]) - tolerance, min(min(y[0], y[1]), y[2]) - tolerance,
                     max(max(x[0], x[1]), x[2]) + tolerance, max(max(y[0], y[1]), y[2]) + tolerance};
   if (!draw.mesh->material.twoSided) {

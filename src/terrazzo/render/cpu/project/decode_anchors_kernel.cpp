@@ -39,7 +39,6 @@ void chooseAnchors(const AnchorDraw& draw, const Draws& draws, std::span<const V
 
 uint32_t decodeBatch(const AnchorDraw& draw, std::span<const int32_t> anchors, size_t firstGroup,
                      PackedSplats& splats) {
-  constexpr float kThinnest = 1e-5F;  // relative to the longest axis; keeps products of scales within a float
   AnchorBatch batch(draw, anchors);
   for (const decoder::Network network : decoder::kNetworks) batch.run(network);
   const int each = batch.model.splatsEach;
@@ -54,7 +53,7 @@ uint32_t decodeBatch(const AnchorDraw& draw, std::span<const int32_t> anchors, s
     store(batch.position + batch.armOf(splat), group.position);
     const DecodedShape shape = batch.shapeOf(splat);
     const Floats size = largestOf(shape.scale);
-    storeFactor(Basis(shape.rotation), max(shape.scale * (1.0F / size), kThinnest), size, group);
+    storeFactor(Basis(shape.rotation), max(shape.scale * (1.0F / size), kThinnestDecoded), size, group);
     const Floats3 dc = (batch.colorOf(splat) - Floats3(0.5F)) * static_cast<float>(1 / kShDc);
     storeHalves(dc.x, splats.sh[3 * index]);
     storeHalves(dc.y, splats.sh[3 * index + 1]);

@@ -20,7 +20,7 @@ void DecodedAnchors::place(const PackedAnchors& packed, const Instance& instance
 void DecodedAnchors::useProxy(const DepthPyramid& proxy, float margin) {
   assert(draw_.packed != nullptr && "call place() before useProxy()");
   draw_.proxy = &proxy;
-  draw_.extraMargin = std::max(0.0F, draw_.margin - margin);
+  draw_.extraMargin = draw_.marginBeyond(margin);
 }
 
 void DecodedAnchors::decode(const Draws& draws, uint32_t index, std::vector<VisibleGroup>& visible,

@@ -11,7 +11,6 @@
 HWY_BEFORE_NAMESPACE();
 namespace terrazzo::cpu::HWY_NAMESPACE {
 
-inline constexpr float kMaxVariance = 1e36F;
 inline constexpr float kMaxAntialiasRatio = 1 / (kMinAntialiasFactor * kMinAntialiasFactor);
 
 struct Footprint {

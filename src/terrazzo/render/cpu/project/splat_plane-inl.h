@@ -86,7 +86,6 @@ struct SplatPlanes {
 
   TERRAZZO_LANEWISE void storeAt(int firstSlot, const View& view, const Floats& depth, float nearPlane,
                                  ProjectedSplats& splats) const {
-    constexpr float kLeastSlant = 1e-7F;  // keeps a plane that is seen edge-on finite
     const Floats offset = dot(normal, point);
     const Floats divisor = view.parallel ? normal.z : offset;
     const Floats least = largestMagnitude(normal) * (view.parallel ? Floats(kLeastSlant) : depth * kLeastSlant);

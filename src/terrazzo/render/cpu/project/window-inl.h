@@ -41,7 +41,6 @@ struct Widening {
   Widening() = default;
   TERRAZZO_LANEWISE explicit Widening(const Floats2 (&corners)[3])
       : center((corners[0] + corners[1] + corners[2]) * (1 / 3.0F)) {
-    constexpr float kLeastSquare = 1e-8F;  // keeps the gains clear of rounding
     const Floats2 first = corners[0] - center;
     const Floats2 second = (corners[1] - corners[2]) * (0.5F / kHalfRoot3);
     turn = Floats2{first.x + second.y, first.y - second.x} * 0.5F;

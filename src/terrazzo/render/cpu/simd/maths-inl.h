@@ -8,17 +8,13 @@
 
 #include "terrazzo/core/maths.h"
 #include "terrazzo/render/cpu/simd/simd-inl.h"
+#include "terrazzo/render/prepared/kernel_constants.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace terrazzo::cpu::HWY_NAMESPACE {
 
 inline constexpr FloatLanes kLaneNumbers = makeLanes<float>([](int lane) { return lane; });
 inline constexpr IntLanes kLaneIndices = makeLanes<int32_t>([](int lane) { return lane; });
-
-inline constexpr float kHalfLog2E = 0.72134752F;  // exp(-r^2 / 2) = exp2(-kHalfLog2E r^2)
-
-// Keeps a division or a root finite, and is too small to change any other result.
-inline constexpr float kTiny = 1e-30F;
 
 TERRAZZO_LANEWISE Floats clamp(const Floats& a, const Floats& low, const Floats& high) {
   return min(max(a, low), high);

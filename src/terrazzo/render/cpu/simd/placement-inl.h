@@ -12,8 +12,6 @@
 HWY_BEFORE_NAMESPACE();
 namespace terrazzo::cpu::HWY_NAMESPACE {
 
-inline constexpr float kRounding = 2e-6F;  // a bound on the relative error of a placed or projected point
-
 TERRAZZO_LANEWISE Floats3 inCameraFrame(const ModelPlacement& placement, const Floats3& point) {
   return transformed(placement.linear, point - placement.pivot) + placement.offset;
 }

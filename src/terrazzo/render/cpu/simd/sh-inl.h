@@ -11,16 +11,6 @@
 HWY_BEFORE_NAMESPACE();
 namespace terrazzo::cpu::HWY_NAMESPACE {
 
-// The constant factors of the basis, by degree and order.
-inline constexpr float kSh1 = 0.48860251F;
-inline constexpr float kSh20 = 0.31539157F;
-inline constexpr float kSh21 = 1.09254843F;
-inline constexpr float kSh22 = 0.54627422F;
-inline constexpr float kSh30 = 0.37317633F;
-inline constexpr float kSh31 = 0.45704580F;
-inline constexpr float kSh32 = 1.44530572F;
-inline constexpr float kSh33 = 0.59004359F;
-
 // Calls visit(coefficient, basis) for the degrees from 1 to `degree`, which is at least 1.
 template <class Visit>
 TERRAZZO_LANEWISE void forEachShTerm(const Floats3& direction, int degree, Visit& visit) {

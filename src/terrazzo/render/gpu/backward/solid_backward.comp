@@ -10,8 +10,6 @@
 
 TERRAZZO_CALL(BackwardCall);
 
-const float kSampleSpacing = 0.5;
-
 struct Sample {
   uint rank;  // of its opaque triangle, or kNone
   vec3 ray;
@@ -86,7 +84,6 @@ vec3 weightsAtEdge(vec3 inside, vec3 outside) {
 // Adds the gradient of the boundary between two samples. It is the edge of a face that ends between them, or else the
 // line where their faces intersect. `axis` is the step from the first to the second.
 void addBoundary(Sample first, Sample second, vec2 axis) {
-  const float kLeastAngle = 0.1;  // bounds the gradient where two faces are nearly coplanar
   if (first.rank == second.rank) return;
   const float shiftGradient = kSampleSpacing * dot((first.gradient + second.gradient) / 2, first.color - second.color);
   const Face one = faceOf(first.rank);
@@ -107,7 +104,7 @@ void addBoundary(Sample first, Sample second, vec2 axis) {
   } else if (one.exists && other.exists) {
     // Two faces intersect where their inverse depths are equal, so that line moves with either face's plane.
     const vec2 slope = (one.plane.xy - other.plane.xy) * pass.inverseFocal;
-    const float least = kLeastAngle * dot(one.plane, middle) * pass.inverseFocal.y;
+    const float least = kLeastFaceAngle * dot(one.plane, middle) * pass.inverseFocal.y;
     const float pull = shiftGradient * dot(slope, axis) / (dot(slope, slope) + least * least);
     addPointGradient(one, weightsAlong(one, middle), one.plane * pull);
     addPointGradient(other, weightsAlong(other, middle), -other.plane * pull);

@@ -62,7 +62,6 @@ void addThroughNormal(vec3 normalGradient, vec3 center, vec3 first, vec3 second,
 }
 
 TriangleGradient differentiateTriangle(vec3 center, vec3 first, vec3 second, float sigma, SplatSums sums) {
-  const float kDeviationPerRadius = 0.35355;
   const float kLn2 = 0.69314718;
   const Seen seen = throughPinhole(center);
   const mat3 arms = armsOf(first, second);

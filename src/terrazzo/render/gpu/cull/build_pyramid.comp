@@ -8,7 +8,6 @@
 TERRAZZO_CALL(PyramidCall);
 
 const uint kSide = kPyramidThreadsPerSide;
-const float kRoundingMargin = 1.001;
 
 shared float square[kSide][kSide];
 
@@ -26,7 +25,7 @@ float deepestOfCell(uvec2 cell) {
     }
     deepest = max(deepest, depth);
   }
-  return uintBitsToFloat(deepest) * kRoundingMargin;
+  return uintBitsToFloat(deepest) * kPyramidMargin;
 }
 
 void main() {

@@ -10,6 +10,8 @@
 
 #include "terrazzo/render/gpu/layout/calls.h"
 #include "terrazzo/render/gpu/layout/constants.h"
+#include "terrazzo/render/prepared/kernel_constants.h"
+#include "terrazzo/render/prepared/pixel_constants.h"
 
 layout(local_size_x_id = 0) in;
 layout(constant_id = 1) const uint kThreads = 256;  // of a workgroup
@@ -39,7 +41,6 @@ layout(binding = 0, scalar) uniform Uniforms { PassData pass; };
 
 // Drivers differ on infinities, so this stands for a depth that is never reached.
 const float kFar = 3e38;
-const float kTiny = 1e-30;
 const float kPi = 3.14159265;
 
 // Numbers the threads subgroup by subgroup, which gl_LocalInvocationIndex need not do.

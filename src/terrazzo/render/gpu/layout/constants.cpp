@@ -12,23 +12,12 @@
 
 namespace terrazzo::gpu {
 
-static_assert(shader::kMinSplatAlpha == kMinSplatAlpha && shader::kMinAntialiasFactor == kMinAntialiasFactor);
-static_assert(shader::kMinTriangleRadius == kMinTriangleRadius && shader::kIdTransmittance == kIdTransmittance);
-static_assert(shader::kDielectricReflectance == kDielectricReflectance && shader::kMinRoughness == kMinRoughness);
-static_assert(shader::kPoleClearance == kPoleClearance && shader::kFilterReach == kFilterReach);
+static_assert(shader::kFilterReach == kFilterReach);
 static_assert(shader::kHalfRoot3 == kHalfRoot3 && shader::kShDc == static_cast<float>(kShDc));
 static_assert(shader::kNudgeX == static_cast<float>(kCoverageNudgeX));
 static_assert(shader::kNudgeY == static_cast<float>(kCoverageNudgeY));
 static_assert(shader::kShadowLeastAlpha == ShadowMap::kLeastAlpha);
 static_assert(shader::kShadowDepthSteps == ShadowMap::kDepthSteps);
-static_assert(shader::kGaussianReach == kGaussianReach);
-static_assert(shader::kTieRatio == kTieRatio);
-static_assert(shader::kMostCenterShift == kMostCenterShift);
-static_assert(shader::kMostSlantNearer == kMostSlantNearer);
-static_assert(shader::kMostSlantFarther == kMostSlantFarther);
-static_assert(shader::kReceiversFrom == kReceiversFrom && shader::kReceiversTo == kReceiversTo);
-static_assert(shader::kOtherReceivers == kOtherReceivers);
-static_assert(shader::kRefractionBlur == kRefractionBlur);
 static_assert(shader::kShadowNormalOffset == ShadowMap::kNormalOffset);
 static_assert(shader::kShadowDepthBias == ShadowMap::kDepthBias);
 static_assert(shader::kShadowMostSlope == ShadowMap::kMostSlope);

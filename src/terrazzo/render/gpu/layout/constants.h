@@ -1,4 +1,5 @@
-// The constants of the picture that shaders need. constants.cpp checks each against its C++ definition.
+// Copies of the constants that shaders need from headers that are only C++. constants.cpp checks each against its
+// definition. Those of render/prepared/pixel_constants.h and kernel_constants.h need no copy.
 #ifndef TERRAZZO_GPU_CONSTANTS_H
 #define TERRAZZO_GPU_CONSTANTS_H
 
@@ -9,13 +10,6 @@ namespace terrazzo::gpu::shader {
 #define TERRAZZO_CONSTANT const
 #endif
 
-TERRAZZO_CONSTANT float kMinSplatAlpha = 1.0F / 255;
-TERRAZZO_CONSTANT float kMinAntialiasFactor = 0.005F;
-TERRAZZO_CONSTANT float kMinTriangleRadius = 2;
-TERRAZZO_CONSTANT float kIdTransmittance = 0.5001F;
-TERRAZZO_CONSTANT float kDielectricReflectance = 0.04F;
-TERRAZZO_CONSTANT float kMinRoughness = 0.08F;
-TERRAZZO_CONSTANT float kPoleClearance = 1e-3F;
 TERRAZZO_CONSTANT float kFilterReach = 3;
 TERRAZZO_CONSTANT float kHalfRoot3 = 0.8660254F;
 TERRAZZO_CONSTANT float kShDc = 0.28209479177387814F;
@@ -24,15 +18,6 @@ TERRAZZO_CONSTANT float kNudgeY = 0.1373e-6F;
 
 TERRAZZO_CONSTANT float kShadowLeastAlpha = 0.02F;
 TERRAZZO_CONSTANT float kShadowDepthSteps = 0xFFFF;
-TERRAZZO_CONSTANT float kGaussianReach = 3.33F;
-TERRAZZO_CONSTANT float kTieRatio = 1 + 6e-7F;
-TERRAZZO_CONSTANT float kMostCenterShift = 0.02F;
-TERRAZZO_CONSTANT float kMostSlantNearer = 6;
-TERRAZZO_CONSTANT float kMostSlantFarther = 20;
-TERRAZZO_CONSTANT float kReceiversFrom = 0.8F;
-TERRAZZO_CONSTANT float kReceiversTo = 0.2F;
-TERRAZZO_CONSTANT float kOtherReceivers = 1e-3F;
-TERRAZZO_CONSTANT float kRefractionBlur = 2;
 TERRAZZO_CONSTANT float kShadowNormalOffset = 1.5F;
 TERRAZZO_CONSTANT float kShadowDepthBias = 0.5F;
 TERRAZZO_CONSTANT float kShadowMostSlope = 4;

@@ -9,7 +9,6 @@
 #include "terrazzo/render/gpu/mesh/raster.glsl"
 
 const uint kMostSmallPixels = 24;
-const float kRounding = 2e-6;  // a bound on the relative error of a placed or projected point
 
 void include(vec2 pixel, vec2 tolerance, inout vec2 low, inout vec2 high) {
   low = min(low, pixel - tolerance);
@@ -23,11 +22,11 @@ void boundStraight(Triangle triangle, inout vec2 low, inout vec2 high) {
     const vec3 to = triangle.corners[(k + 1) % 3];
     if (isParallel() || from.z > triangle.nearPlane) {
       const vec2 offset = from.xy / (isParallel() ? 1 : from.z) * pass.focal;
-      include(offset + pass.principal, (abs(offset) + abs(pass.principal)) * kRounding, low, high);
+      include(offset + pass.principal, (abs(offset) + abs(pass.principal)) * kPlacementRounding, low, high);
     }
     if (!isParallel() && (from.z > triangle.nearPlane) != (to.z > triangle.nearPlane)) {
       const vec2 crossing = mix(from.xy, to.xy, (triangle.nearPlane - from.z) / (to.z - from.z));
-      const vec2 tolerance = (abs(from.xy) + abs(to.xy) + abs(from.z) + abs(to.z)) * kRounding;
+      const vec2 tolerance = (abs(from.xy) + abs(to.xy) + abs(from.z) + abs(to.z)) * kPlacementRounding;
       include(crossing / triangle.nearPlane * pass.focal + pass.principal, tolerance / triangle.nearPlane * pass.focal,
               low, high);
     }

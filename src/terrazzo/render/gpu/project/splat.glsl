@@ -3,8 +3,6 @@
 #include "terrazzo/render/gpu/project/splat_plane.glsl"
 #include "terrazzo/render/gpu/project/widening.glsl"
 
-const float kHalfLog2E = 0.72134752;
-const float kMaxVariance = 1e36;
 const float kLargestHalf = 65504;
 
 struct Splat {

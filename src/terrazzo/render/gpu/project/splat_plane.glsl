@@ -7,7 +7,6 @@ struct SplatPlane {
 
 // `axes` are in the camera's frame. `bound` is the splat's entry in a SurfaceBinding, or zero.
 SplatPlane planeOf(uint draw, vec3 center, float depth, mat3 axes, bool isTriangle, vec4 bound) {
-  const float kLeastSlant = 1e-7;  // keeps a plane that is seen edge-on finite
   const vec3 ray = isParallel() ? vec3(0, 0, 1) : center / depth;
   vec3 normal = ray;
   vec3 point = center;

@@ -33,7 +33,6 @@ struct Widening {
 };
 
 Widening wideningOf(mat3x2 corners) {
-  const float kLeastSquare = 1e-8;
   const vec2 middle = (corners[0] + corners[1] + corners[2]) / 3;
   const vec2 first = corners[0] - middle;
   const vec2 second = (corners[1] - corners[2]) / (2 * kHalfRoot3);

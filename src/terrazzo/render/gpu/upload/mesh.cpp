@@ -85,8 +85,8 @@ void uploadMesh(const Mesh& mesh, const PackedMesh& packed, Arrays& arrays, Gpu&
                 ResidentModel& model) {
   MeshLook look = lookOf(mesh.material);
   for (uint nth = 0; nth < kTextures; ++nth) {
-    const bool srgb = nth == kBaseColorTexture || nth == kEmissiveTexture;
-    look.textures[nth] = residentTexture(*texturesOf(mesh.material)[nth], srgb, gpu, cache, model.textures);
+    const Texture& texture = *texturesOf(mesh.material)[nth];
+    look.textures[nth] = residentTexture(texture, isSrgbSlot(mesh.material, texture), gpu, cache, model.textures);
   }
   std::vector<TexelFace> faces;
   std::vector<Mat3> turns;

@@ -12,17 +12,15 @@ namespace {
 
 using Plane = std::array<glm::uvec4, kGroupSize>;
 
-Vec3 laneOf(const Vec3Lanes& lanes, int lane) { return {lanes[0][lane], lanes[1][lane], lanes[2][lane]}; }
-
 std::array<Vec4, kShapePlanes> shapeOf(const GaussianGroup& group, int lane) {
-  return {Vec4(laneOf(group.position, lane), group.log2Opacity[lane]),
+  return {Vec4(inLane(group.position, lane), group.log2Opacity[lane]),
           Vec4(group.xx[lane], group.yx[lane], group.yy[lane], group.zx[lane]),
           Vec4(group.zy[lane], group.zz[lane], 0, 0)};
 }
 
 std::array<Vec4, kShapePlanes> shapeOf(const TriangleSplatGroup& group, int lane) {
-  return {Vec4(laneOf(group.position, lane), group.log2Opacity[lane]),
-          Vec4(laneOf(group.first, lane), group.sigma[lane]), Vec4(laneOf(group.second, lane), 0)};
+  return {Vec4(inLane(group.position, lane), group.log2Opacity[lane]),
+          Vec4(inLane(group.first, lane), group.sigma[lane]), Vec4(inLane(group.second, lane), 0)};
 }
 
 void fillPlanes(const PackedSplats& packed, size_t group, std::span<Plane> planes) {
@@ -65,7 +63,7 @@ void uploadAnchors(const PackedAnchors& packed, Arrays& arrays, Gpu& gpu, Reside
     for (int lane = 0; lane < kLanes; ++lane) {
       // A level that never shows, in place of infinity.
       const float level = std::min(group.level[lane], std::numeric_limits<float>::max());
-      slots.push_back({laneOf(group.position, lane), group.reach[lane], level, static_cast<uint>(group.anchor[lane])});
+      slots.push_back({inLane(group.position, lane), group.reach[lane], level, static_cast<uint>(group.anchor[lane])});
     }
   }
   model.primitives = anchors.size() * anchors.splatsEach;

@@ -1,8 +1,7 @@
 #include "terrazzo/train/cpu/losses/patch_residuals.h"
 
-#include <numeric>
-
 #include "terrazzo/core/parallel.h"
+#include "terrazzo/train/methods/loss_totals.h"
 
 namespace terrazzo::train {
 namespace {
@@ -30,14 +29,14 @@ FloatImage patchErrors(const FloatImage& drawn, const PhotoTarget& target) {
 
 // The worst pixel stands for its patch. The centre would give the same few places each time that the view is trained
 // on.
-glm::ivec2 worstPixel(const FloatImage& drawn, const PhotoTarget& target, const glm::ivec2& patch) {
-  glm::ivec2 worst = patch * kPatchSide;
+int worstPlaceIn(const FloatImage& drawn, const PhotoTarget& target, int patch) {
+  int worst = 0;
   float most = 0;
-  for (int i = 0; i < kPatchSide * kPatchSide; ++i) {
-    const glm::ivec2 pixel = patch * kPatchSide + glm::ivec2(i % kPatchSide, i / kPatchSide);
+  for (int place = 0; place < kPatchSide * kPatchSide; ++place) {
+    const glm::ivec2 pixel = pixelInPatch(patch, drawn.width / kPatchSide, place);
     if (const float error = errorAt(drawn, target, pixel.x, pixel.y); error > most) {
       most = error;
-      worst = pixel;
+      worst = place;
     }
   }
   return worst;
@@ -47,14 +46,7 @@ glm::ivec2 worstPixel(const FloatImage& drawn, const PhotoTarget& target, const 
 
 std::vector<PatchResidual> worstPatches(const FloatImage& drawn, const PhotoTarget& target) {
   const FloatImage errors = patchErrors(drawn, target);
-  const double total = std::accumulate(errors.values.begin(), errors.values.end(), 0.0);
-  std::vector<PatchResidual> patches;
-  for (int index = 0; index < errors.width * errors.height; ++index) {
-    const double error = errors.values[index];
-    if (error * static_cast<double>(errors.values.size()) > kTimesTheMeanError * total)
-      patches.push_back({worstPixel(drawn, target, {index % errors.width, index / errors.width}), error});
-  }
-  return patches;
+  return patchesAboveMean(errors.values, errors.width, [&](int patch) { return worstPlaceIn(drawn, target, patch); });
 }
 
 }  // namespace terrazzo::train

@@ -1,10 +1,8 @@
 #include "terrazzo/train/cpu/losses/photo_loss.h"
 
-#include <algorithm>
-#include <cmath>
-
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/render/cpu/simd/no_denormals.h"
+#include "terrazzo/train/methods/loss_totals.h"
 
 namespace terrazzo::train {
 
@@ -21,20 +19,16 @@ PhotoScore PhotoLoss::compare(const FloatImage& drawn, const Photo& photo, const
     sums_[tile] = compareTile(images, index % across * kTileWidth, index / across * kTileHeight, planes_[worker]);
   });
 
-  PhotoScore score;
-  double dissimilarity = 0;
+  PhotoTotals totals;
   for (const TileSums& sums : sums_) {
-    score.pixels += sums.pixels;
-    score.windows += sums.windows;
-    score.l1 += sums.l1;
-    score.squaredError += sums.squares;
-    score.gainGradient += Vec3d(sums.gainGradient);
-    dissimilarity += sums.dissimilarity;
+    totals.pixels += sums.pixels;
+    totals.windows += sums.windows;
+    totals.l1 += sums.l1;
+    totals.squaredError += sums.squares;
+    totals.gainGradient += Vec3d(sums.gainGradient);
+    totals.dissimilarity += sums.dissimilarity;
   }
-  score.l1 /= 3 * std::max(score.pixels, 1.0);
-  score.squaredError /= 3 * std::max(score.pixels, 1.0);
-  score.ssim = 1 - dissimilarity / (3 * std::max(score.windows, 1.0));
-  return score;
+  return totals.score();
 }
 
 }  // namespace terrazzo::train

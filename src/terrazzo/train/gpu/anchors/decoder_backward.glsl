@@ -1,7 +1,7 @@
 // The backward pass through the anchors' networks. A workgroup of one subgroup takes a batch of neighbouring anchors,
 // one in each lane. The batches are always the same, so their sums of floats repeat.
 
-const uint kBatch = kLanes < 32 ? kLanes : 32;
+const uint kBatch = kLanes < kMostAnchorsPerBatch ? kLanes : kMostAnchorsPerBatch;
 
 // The networks' outputs for this lane's anchor, and later the gradients with respect to them. It has room to read four
 // values from any output on.

@@ -102,8 +102,7 @@ class GpuAnchorLearner final : public GpuLearner<anchor::Scaffold, anchor::Rates
 
   void backward(gpu::Recorder& recorder, const ForwardPass& forward, const StepRequest& request,
                 const anchor::Rates& rates) override {
-    constexpr size_t kLargestInput = 16;    // of a layer, as a rule
-    constexpr uint32_t kMostPerBatch = 32;  // as in decoder_backward.glsl
+    constexpr size_t kLargestInput = 16;  // of a layer, as a rule
     const std::vector<float> values = valuesOf(rates);
     const gpu::Memory ratesOnDevice = recorder.room(rates_, values.size() * sizeof(float));
     recorder.toDevice(std::as_bytes(std::span(values)), ratesOnDevice);
@@ -118,7 +117,8 @@ class GpuAnchorLearner final : public GpuLearner<anchor::Scaffold, anchor::Rates
     call.backward = forward.with(recorder, gpu::blendBackward(recorder, forward.entries, forward.gradient));
     recorder.run(kFindSplatSlots, call, recorder.threadsFor(recorder.data.splatCapacity));
     recorder.barrier(gpu::Barrier::All);
-    recorder.run(kUpdateAnchors, call, gpu::workgroupsFor(count(), std::min(recorder.lanes(), kMostPerBatch)));
+    recorder.run(kUpdateAnchors, call,
+                 gpu::workgroupsFor(count(), std::min(recorder.lanes(), gpu::kMostAnchorsPerBatch)));
     // All anchors share the decoder's weights, and there a free-space loss would dwarf that of the photographs.
     if (request.stage.isFreeSpaceView) return;
     recorder.barrier(gpu::Barrier::Shaders);

@@ -17,8 +17,6 @@ TERRAZZO_CALL(UpdateAnchorsCall);
 #include "terrazzo/train/gpu/anchors/bounded_step.glsl"
 #include "terrazzo/train/gpu/anchors/decoder_backward.glsl"
 
-const float kThinnest = 1e-5;  // relative to the longest axis; keeps products of scales within a float
-
 // For each anchor of the batch: the factor on its learning rates, or -1 if it does not learn, and where those start.
 shared vec2 steps[kBatch];
 
@@ -62,7 +60,7 @@ void differentiateSplat(AnchorDraw anchors, AnchorSlot anchor, uint nth, vec4 ow
   const mat3 axes = rotationOf(rotation);
   const vec3 scale = sizes.xyz * shares;
   const GaussianGradient gradient = differentiateGaussian(draw, recordAt(slot), center, linear * axes,
-                                                          log(max(scale, kThinnest * largest(scale))), sums);
+                                                          log(max(scale, kThinnestDecoded * largest(scale))), sums);
   if (!(sums.of[kAbsOpacitySum] > 0 && gradient.size > call.leastSize && opacity > 0)) return;
   addPoseTerms(pose, center, gradient.rigid, vec3(0));
   total.area += sums.of[kWeightSum];

@@ -4,6 +4,7 @@
 
 #include <cstring>
 
+#include "terrazzo/render/prepared/differentiable_pass.h"
 #include "terrazzo/train/gpu/gpu_learner.h"
 #include "terrazzo/train/gpu/splats/device_table.h"
 #include "terrazzo/train/methods/gaussians/columns.h"
@@ -49,8 +50,6 @@ gpu::UpdateSplatsCall callOf(const triangle::UpdateParameters& parameters) {
 
 // The opaque mesh of solid triangles. build_solid_mesh.comp fills its arrays before each frame.
 struct SolidMesh {
-  static Material material() { return {.shading = Shading::Stored, .twoSided = true}; }
-
   SolidMesh(size_t faces, double nearPlane, gpu::Gpu& gpu) {
     const size_t colorBytes = gpu::Allocator::aligned(faces * sizeof(Vec4));
     const size_t positionBytes = gpu::Allocator::aligned(3 * faces * sizeof(Vec3));
@@ -60,7 +59,7 @@ struct SolidMesh {
     call.faceColors = memory.address + lookBytes;
     call.positions = call.faceColors + colorBytes;
     call.triangles = call.positions + positionBytes;
-    gpu::MeshLook look = gpu::lookOf(material());
+    gpu::MeshLook look = gpu::lookOf(solidTriangleMaterial());
     look.faceColors = call.faceColors;
     gpu.write(memory.part(0, sizeof look),
               [&](size_t, std::span<std::byte> to) { std::memcpy(to.data(), &look, sizeof look); });
@@ -116,7 +115,7 @@ class GpuSplatLearner final : public GpuLearner<LaneTable, Parameters> {
     const double nearPlane = splat::kNearPlane * workspace_.extent;
     if (kAreTriangles && stage.isSolid()) {
       if (!solid_) solid_.emplace(count(), nearPlane, this->gpu());
-      return {amongFixed(workspace_, share(Mesh{.material = SolidMesh::material()})), solid_->model,
+      return {amongFixed(workspace_, share(Mesh{.material = solidTriangleMaterial()})), solid_->model,
               gpu::kWithLearnedTriangles | gpu::kWithSolidTriangles};
     }
     solid_.reset();

@@ -7,6 +7,7 @@
 #include "terrazzo/render/gpu/overflow.h"
 #include "terrazzo/render/gpu/stages.h"
 #include "terrazzo/render/gpu/upload/resident.h"
+#include "terrazzo/render/prepared/differentiable_pass.h"
 #include "terrazzo/train/gpu/tensors/layout.h"
 #include "terrazzo/train/tensor_frame.h"
 
@@ -125,11 +126,10 @@ class GpuTensorFrame final : public TensorFrame {
 
   gpu::PassPlan plan() const {
     const TensorRequest& asked = request();
-    std::vector<Instance> instances = asked.fixed.instances;
-    instances.push_back({.model = share(Gaussians()), .worldFromModel = asked.worldFromModel, .id = 0});
-    instances.back().style.filterVariance = asked.filterVariance;
-    Pass pass{instances, asked.camera, Vec3(0), lightsInCameraFrame(asked.fixed, asked.camera), asked.maxAlpha};
-    pass.occluders = asked.fixed.occluders;
+    DrawList list = asked.fixed;
+    list.instances.push_back({.model = share(Gaussians()), .worldFromModel = asked.worldFromModel, .id = 0});
+    list.instances.back().style.filterVariance = asked.filterVariance;
+    const Pass pass = differentiablePass(list, asked.camera, asked.maxAlpha);
     const gpu::ResidentModel model{.nearPlane = asked.nearPlane,
                                    .primitives = asked.count,
                                    .shDegree = asked.shDegree.value_or(0),

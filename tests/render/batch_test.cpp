@@ -51,6 +51,16 @@ TEST_F(GpuBatches, ViewsWithTheirOwnModelsLightsAndBackgroundsShareAPass) {
   EXPECT_EQ(drawAndCompare(), 1U);
 }
 
+// Over 256 bins take a second radix pass, which also finds their ranges.
+TEST_F(GpuBatches, ViewsOfManyBinsKeepTheirOwnRanges) {
+  for (uint32_t seed = 0; seed < 3; ++seed) {
+    lists.push_back({{{share(randomGaussians(seed, 3000, 0))}}});
+    cameras.push_back(Camera::lookAt({0, 1, 3 + seed}, Vec3d(0), {0, 1, 0}, 0.9, 330, 250));
+  }
+  EXPECT_EQ(drawAndCompare(), 1U);
+  expectSameLook(gpu.render(lists[0], cameras[0]), Renderer::create()->render(lists[0], cameras[0], kAllLayers));
+}
+
 TEST_F(GpuBatches, AViewThatDoesNotFitGetsAPassBetweenTheOthers) {
   RandomScene scene = randomScene(2);
   scene.list.lighting = {.ambient = Vec3(0.2F), .directional = {{}}};

@@ -85,19 +85,19 @@ Recorder::Recorder(const PassPlan& ownPlan, Gpu& gpu, Workspace& ownWorkspace, C
   commands.setUniforms(header_.part(0, kPyramidStartsAt));
 }
 
-// The 8-bit colour comes first, and is drawn even if it is not asked for.
+// A pass that is to deliver nothing is being timed, and draws the 8-bit colour.
 void Recorder::placeLayers() {
   Layers drawn = plan.layers;
-  drawn.color = true;
+  const size_t asked = layerBytes(plan.layers, plan.sizeOfAllViews());
+  if (asked == 0 && data.floatColor == 0) drawn.color = true;
   const Memory all = room(workspace.layers, layerBytes(drawn, plan.sizeOfAllViews()));
   Address next = all.address;
-  forEachLayer(drawn, [&](bool asked, Address PassData::*address, auto, size_t bytes) {
-    if (!asked) return;
+  forEachLayer(drawn, [&](bool isDrawn, Address PassData::*address, auto, size_t bytes) {
+    if (!isDrawn) return;
     data.*address = next;
     next += Allocator::aligned(bytes * pixels());
   });
-  const size_t asked = layerBytes(plan.layers, plan.sizeOfAllViews());
-  layers_ = all.part(all.size - asked, asked);
+  layers_ = all.part(0, asked);
 }
 
 void Recorder::deliverLayers() {
@@ -154,6 +154,10 @@ Memory Recorder::toHost(const Memory& from) {
   return copy;
 }
 
+Memory Recorder::toHostAtFinish(const Memory& from) {
+  return copiesAtFinish_.emplace_back(from, gpu_.memory().onHost(from.size)).second;
+}
+
 Memory Recorder::newCounter(List list, size_t capacity) {
   recorded_.uses.push_back({list, capacity});
   if (recorded_.uses.size() > mostCounters(plan)) throw std::logic_error("a pass has more counters than room for them");
@@ -171,6 +175,7 @@ RecordedPass Recorder::finish(bool withLayers) {
   std::memcpy(headerOnHost_.host, &data, sizeof data);
   commands_->barrier(Barrier::All);
   recorded_.tallies = toHost(header_.part(kTalliesAt, header_.size - kTalliesAt));
+  for (const auto& [from, to] : copiesAtFinish_) commands_->copy(from, to);
   if (withLayers) deliverLayers();
   return std::move(recorded_);
 }

@@ -73,6 +73,7 @@ class Recorder {
   uint threads() const { return gpu_.pipelines().usualThreads(); }
   uint lanes() const { return gpu_.pipelines().lanes(); }
   uvec2 rowsOfPixels() const { return {blocksOf(data.size.x, threads()), plan.sizeOfAllViews().y}; }
+  uvec2 blocksOfPixels(uint rows) const { return {blocksOf(data.size.x, kBlockWidth), blocksOf(data.size.y, rows)}; }
   glm::uvec3 forEachView(const uvec2& workgroups) const { return {workgroups, plan.views}; }
   uvec2 threadsFor(size_t items) const { return workgroupsFor(items, threads()); }
   DepthSort sort() const { return recorded_.sort; }
@@ -104,6 +105,9 @@ class Recorder {
   void toDevice(std::span<const std::byte> bytes, const Memory& to);
   Memory toHost(const Memory& from);
 
+  // Leaves the copy to finish(), so that it needs no barrier of its own.
+  Memory toHostAtFinish(const Memory& from);
+
   void hold(std::shared_ptr<const void> owner) { commands_->hold(std::move(owner)); }
   void fill(const Memory& memory, uint word) { commands_->fill(memory, word); }
   void barrier(Barrier kind) { commands_->barrier(kind); }
@@ -122,6 +126,7 @@ class Recorder {
   Memory header_;  // the uniforms, the pyramid's table and the tallies
   Memory headerOnHost_;
   Memory layers_;
+  std::vector<std::pair<Memory, Memory>> copiesAtFinish_;  // from the first to the second
   RecordedPass recorded_;
 };
 

@@ -67,8 +67,10 @@ Address binSplats(Recorder& recorder, const Memory& splatCounter);
 
 // blend/
 
-// Returns the height of a block in the forward pass.
+// These return the height of a block in the forward and in the backward pass, as blend/pixel.glsl has them.
 uint blendRows(const Recorder& recorder);
+uint backwardRows(const Recorder& recorder);
+
 void blend(Recorder& recorder, Address entries);
 
 // shadow/

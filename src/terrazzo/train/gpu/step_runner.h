@@ -30,7 +30,7 @@ class DeviceModel {
   virtual void prepare(gpu::Recorder& recorder) = 0;
   // Records the projection of splats that the resident model has no planes for.
   virtual void project(gpu::Recorder& /*recorder*/, uint32_t /*pyramid*/) {}
-  // Records what else the host is to read. It follows the losses and a barrier, and only in a step.
+  // Records what else the host is to read. It follows the losses without a barrier, and only in a step.
   virtual void measure(gpu::Recorder& /*recorder*/, const StepRequest& /*request*/,
                        const gpu::FrameGradient& /*gradient*/) {}
   // Takes that, once the commands have finished.

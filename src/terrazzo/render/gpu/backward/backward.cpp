@@ -46,10 +46,7 @@ Sums blendBackward(Recorder& recorder, Address entries, const FrameGradient& gra
   const Sums sums = roomForSums(recorder, size_t{each} * recorder.data.splatCapacity);
   BackwardCall call = callFor(recorder, gradient, sums);
   call.entries = entries;
-  // As in blend_backward.comp.
-  const uint rows = blendRows(recorder) * (recorder.lanes() <= 32 ? 2 : 1);
-  const uvec2 size = recorder.data.size;
-  recorder.run(kBlendBackward, call, uvec2(blocksOf(size.x, kBlockWidth), blocksOf(size.y, rows)));
+  recorder.run(kBlendBackward, call, recorder.blocksOfPixels(backwardRows(recorder)));
   recorder.mark();
   recorder.barrier(Barrier::Shaders);
   return sums;

@@ -7,9 +7,7 @@
 #include "terrazzo/render/gpu/blend/pixel.glsl"
 #include "terrazzo/render/gpu/backward/sums.glsl"
 
-// Adding up over the subgroup costs more than a pixel does, so a block is two of the forward pass's where those are
-// small.
-const uint kRows = kLanes <= 32 ? 2 * kBlendRows : kBlendRows;
+const uint kRows = kBackwardRows;
 const bool kKeepsSlots = true;
 #include "terrazzo/render/gpu/blend/batches.glsl"
 

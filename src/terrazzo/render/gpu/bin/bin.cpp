@@ -29,6 +29,9 @@ size_t keyBlocks(const Recorder& recorder, size_t keys) {
 
 size_t entryCapacity(const Recorder& recorder) { return recorder.workspace.capacityOf(List::Entries); }
 
+// Returns how many values the lowest digit of a key of so many bits can have.
+uint digitsOf(uint bits) { return 1U << std::min(bits, kDigitBits); }
+
 // A radix sort that alternates between two buffers of keys.
 class RadixSort {
  public:
@@ -45,12 +48,15 @@ class RadixSort {
 
   // Returns the buffer that holds the keys now.
   Address keys() const { return call_.from; }
+  Address histograms() const { return call_.histograms; }
 
   struct Options {
     uint bits = 32;
+    bool isCounted = false;        // whether histograms() already has the counts of the first pass
     const Memory* kept = nullptr;  // the rest are as in SortCall
     Address keyRange = 0;
     Address records = 0;
+    Address ranges = 0;
     bool byView = false;
   };
 
@@ -61,12 +67,17 @@ class RadixSort {
     call_.byView = options.byView;
     for (call_.shift = 0; call_.shift < options.bits; call_.shift += kDigitBits) {
       const bool drops = call_.shift == 0 && options.kept != nullptr;
+      const bool isLast = call_.shift + kDigitBits >= options.bits;
       call_.counter = length->address;
       call_.kept = drops ? options.kept->address : 0;
-      call_.records = call_.shift + kDigitBits >= options.bits ? options.records : 0;
-      recorder_.run(kCountDigits, call_, *length);
-      recorder_.barrier(Barrier::Shaders);
-      recorder_.run(kScanDigits, call_, uvec2(kDigits, 1));
+      call_.records = isLast ? options.records : 0;
+      call_.ranges = isLast ? options.ranges : 0;
+      call_.digits = digitsOf(options.bits - call_.shift);
+      if (call_.shift > 0 || !options.isCounted) {
+        recorder_.run(kCountDigits, call_, *length);
+        recorder_.barrier(Barrier::Shaders);
+      }
+      recorder_.run(kScanDigits, call_, uvec2(call_.digits, 1));
       recorder_.barrier(Barrier::Shaders);
       recorder_.run(kScatterDigits, call_, *length);
       recorder_.barrier(drops ? Barrier::Dispatches : Barrier::Shaders);
@@ -121,15 +132,18 @@ Address binSplats(Recorder& recorder, const Memory& splatCounter) {
 
   const size_t capacity = entryCapacity(recorder);
   const Memory candidates = recorder.newCounter(List::Entries, capacity);
+  const uint binBits = std::max<uint>(1, std::bit_width(binCount(recorder) - 1));
   BinCall call{.sorted = radix.keys(),
                .order = recorder.room(workspace.order, data.splatCapacity * sizeof(uint)).address,
                .offsets = recorder.room(workspace.offsets, data.splatCapacity * sizeof(uint)).address,
                .blockSums = data.binRanges + binRangeBytes(recorder),
                .firsts = recorder.room(workspace.firsts, keyBlocks(recorder, capacity) * sizeof(uint)).address,
                .entries = radix.keys(),  // the sorted splats have been read by the time these are written
+               .histograms = radix.histograms(),
                .entryCounter = candidates.address,
                .entryCapacity = static_cast<uint>(capacity),
-               .settles = settles};
+               .settles = settles,
+               .digits = digitsOf(binBits)};
   recorder.run(kSettleOrder, call, splatCounter);
   recorder.barrier(Barrier::Shaders);
   recorder.run(kPlaceEntries, call, splatCounter);
@@ -138,10 +152,12 @@ Address binSplats(Recorder& recorder, const Memory& splatCounter) {
   recorder.barrier(Barrier::Shaders);
 
   const Memory kept = recorder.newCounter(List::KeptEntries);
-  radix.sort(candidates, capacity, {.bits = std::max<uint>(1, std::bit_width(binCount(recorder) - 1)), .kept = &kept});
+  const bool isOnePass = binBits <= kDigitBits;  // see find_ranges.comp
+  radix.sort(candidates, capacity,
+             {.bits = binBits, .isCounted = true, .kept = &kept, .ranges = isOnePass ? 0 : data.binRanges});
   call.entries = radix.keys();
   call.entryCounter = kept.address;
-  recorder.run(kFindRanges, call, kept);
+  if (isOnePass) recorder.run(kFindRanges, call, kept);
   recorder.lap(&StageTimes::bin);
   return call.entries;
 }

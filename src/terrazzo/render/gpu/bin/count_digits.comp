@@ -3,8 +3,7 @@
 #include "terrazzo/render/gpu/glsl/kernel.glsl"
 #include "terrazzo/render/gpu/bin/keys.glsl"
 #include "terrazzo/render/gpu/bin/radix.glsl"
-
-shared uint tally[kDigits];
+#include "terrazzo/render/gpu/bin/histogram.glsl"
 
 void main() {
   const uint count = keyCount();
@@ -18,13 +17,10 @@ void main() {
     const uint at = block * kKeysPerBlock + i * kThreads + threadIndex();
     keys[i] = at < count ? keyOfItem(call.from.at[at]) : kNone;
   }
-  for (uint digit = threadIndex(); digit < kDigits; digit += kThreads) tally[digit] = 0;
+  clearTally();
   barrier();
-  [[unroll]] for (uint i = 0; i < kKeysPerThread; ++i) {
-    if (keys[i] != kNone) atomicAdd(tally[digitOf(keys[i], scale)], 1);
-  }
-  barrier();
-  for (uint digit = threadIndex(); digit < kDigits; digit += kThreads) {
-    call.histograms.at[digit * blocks + block] = tally[digit];
-  }
+  uint digits[kKeysPerThread];
+  [[unroll]] for (uint i = 0; i < kKeysPerThread; ++i)
+    digits[i] = keys[i] != kNone ? digitOf(keys[i], scale) : kNone;
+  storeHistogram(digits, call.histograms, call.digits, block, blocks);
 }

@@ -1,8 +1,10 @@
 // Tile binning: emits the (bin, splat) entries. A thread takes one bin of one splat's bounding box, so a splat that
-// fills the screen stalls nothing. It keeps the entry only if the splat really overlaps that bin.
+// fills the screen stalls nothing. It keeps the entry only if the splat really overlaps that bin. A workgroup
+// makes one block of the sort that follows, so it also counts the digits for that sort's first pass.
 #version 460
 #include "terrazzo/render/gpu/glsl/kernel.glsl"
 #include "terrazzo/render/gpu/bin/keys.glsl"
+#include "terrazzo/render/gpu/bin/histogram.glsl"
 #include "terrazzo/render/gpu/project/records.glsl"
 
 TERRAZZO_CALL(BinCall);
@@ -24,12 +26,14 @@ void main() {
   const uint count = min(call.entryCounter.value.count, call.entryCapacity);
   const uint binsAcross = divideUp(pass.size.x, kBinSide);
   const uint block = blockIndex();
-  if (block >= divideUp(count, kKeysPerBlock)) return;
+  const uint blocks = divideUp(count, kKeysPerBlock);
+  if (block >= blocks) return;
   const uint firstSplat = call.firsts.at[block];
   [[unroll]] for (uint i = 0; i < kKeysPerThread; ++i) {
     const uint nth = i * kThreads + threadIndex();
     offsets[nth] = firstSplat + nth < splats ? call.offsets.at[firstSplat + nth] : kNone;
   }
+  clearTally();
   barrier();
   // The results are stored after all have been loaded, since a load may not pass a store.
   uvec2 entries[kKeysPerThread];
@@ -46,8 +50,11 @@ void main() {
     const bool shows = touches(recordAt(slot), slot, vec2(bin * kBinSide), vec2(kBinSide));
     entries[i] = uvec2(shows ? withView(bin.y * binsAcross + bin.x) : kNone, slot);
   }
+  uint digits[kKeysPerThread];
   [[unroll]] for (uint i = 0; i < kKeysPerThread; ++i) {
     const uint entry = block * kKeysPerBlock + i * kThreads + threadIndex();
     if (entry < count) call.entries.at[entry] = entries[i];
+    digits[i] = entry < count && entries[i].x != kNone ? entries[i].x % kDigits : kNone;
   }
+  storeHistogram(digits, call.histograms, call.digits, block, blocks);
 }

@@ -10,4 +10,7 @@ uvec2 coarseningOf(StatusPointer status) {
 
 uint coarsened(uint key, uvec2 coarsening) { return (key - coarsening.x) >> coarsening.y; }
 
+// Returns where the range of an entry's bin lies in pass.binRanges, taken as single words.
+uint rangeOf(uint key) { return 2 * binIndex(viewIn(key), withoutView(key)); }
+
 uint splatsInView() { return min(pass.splatCounter.value.count, pass.splatCapacity); }

@@ -35,8 +35,8 @@ uvec2 findPlaces(uint block, uint blocks) {
     uint inBlock = 0;
     [[unroll]] for (uint subgroup = 0; subgroup < kSubgroups; ++subgroup)
       inBlock += places[subgroup][digit];
-    const uint inList = call.digitTotals.at[digit];
-    const uint inEarlierBlocks = call.histograms.at[digit * blocks + block];
+    const uint inList = digit < call.digits ? call.digitTotals.at[digit] : 0;
+    const uint inEarlierBlocks = digit < call.digits ? call.histograms.at[digit * blocks + block] : 0;
     uint blockTotal;
     uint listTotal;
     uint place = soFar.x + exclusiveSum(inBlock, blockTotal);
@@ -49,6 +49,13 @@ uvec2 findPlaces(uint block, uint blocks) {
     soFar += uvec2(blockTotal, listTotal);
   }
   return soFar;
+}
+
+// In the last pass over the entries, those of one bin lie together in the sorted block. The two ends of that run extend
+// the bin's range. `to` is where the entry at `place` goes in the list.
+void extendRange(uint key, uint place, uint inBlock, uint to) {
+  if (place == 0 || sortedBlock[place - 1].x != key) atomicMax(call.ranges.at[rangeOf(key)], ~to);
+  if (place + 1 == inBlock || sortedBlock[place + 1].x != key) atomicMax(call.ranges.at[rangeOf(key) + 1], to + 1);
 }
 
 void main() {
@@ -83,5 +90,6 @@ void main() {
     const uint to = blockToList[digitOf(keyOfItem(item), scale)] + place;
     if (!isNull(call.records)) item.x = call.records.at[2 * withoutView(item.y) + 1].y;
     call.to.at[to] = item;
+    if (!isNull(call.ranges)) extendRange(item.x, place, kept.x, to);
   }
 }

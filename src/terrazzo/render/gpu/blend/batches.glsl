@@ -37,7 +37,7 @@ Walk startWalk(Uvec2s entries) {
   const uvec2 bin = blockCorner() / kBinSide;
   const uvec2 range = pass.binRanges.at[binIndex(currentView, bin.y * divideUp(pass.size.x, kBinSide) + bin.x)];
   Walk walk;
-  walk.first = range.x;
+  walk.first = ~range.x;
   walk.end = range.y;
   if (walk.first < walk.end) {
     walk.slot = slotAhead(entries, walk, 0);

@@ -7,16 +7,16 @@ namespace terrazzo::gpu {
 
 uint blendRows(const Recorder& recorder) { return std::max(kBlockHeight, recorder.lanes() / kBlockWidth); }
 
+uint backwardRows(const Recorder& recorder) { return blendRows(recorder) * (recorder.lanes() <= 32 ? 2 : 1); }
+
 void blend(Recorder& recorder, Address entries) {
   assert(recorder.data.binRanges != 0 && "call makeRoomForBins() before blend()");
   constexpr Kernel kBlend{"blend",
                           kWithCurvedLens | kWithSurfaces | kWithTriangleSplats | kWithMeshes | kWithPlanes |
                               kWithShadows | kWithManyViews | kWithFloatColors,
                           Kernel::Threads::OneSubgroup};
-  const uvec2 size = recorder.data.size;
   recorder.barrier(Barrier::Shaders);
-  recorder.run(kBlend, BlendCall{entries},
-               recorder.forEachView({blocksOf(size.x, kBlockWidth), blocksOf(size.y, blendRows(recorder))}));
+  recorder.run(kBlend, BlendCall{entries}, recorder.forEachView(recorder.blocksOfPixels(blendRows(recorder))));
 }
 
 }  // namespace terrazzo::gpu

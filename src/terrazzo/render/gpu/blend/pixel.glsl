@@ -1,6 +1,9 @@
 // The state of one pixel during alpha blending, as reference/blend.cpp defines it.
 
 const uint kBlendRows = kLanes / kBlockWidth > kBlockHeight ? kLanes / kBlockWidth : kBlockHeight;  // of a block
+// Adding up over the subgroup costs more than a pixel does, so a block of the backward pass is two of those where they
+// are small.
+const uint kBackwardRows = kLanes <= 32 ? 2 * kBlendRows : kBlendRows;
 
 // Early termination: a block ends after the batch that leaves every pixel's transmittance under this.
 const float kMinTransmittance = 1.0 / 512;
@@ -75,7 +78,7 @@ void storePixel(Pixel pixel, uint at) {
   const float transmittance = pixel.transmittance;
   const float coverage = 1 - transmittance;
   const vec4 color = vec4(pixel.color + transmittance * OF_VIEW(background), coverage);
-  pass.color.at[at] = packUnorm4x8(color);
+  if (!isNull(pass.color)) pass.color.at[at] = packUnorm4x8(color);
   if (!isNull(pass.floatColor)) pass.floatColor.at[at] = color;
   if (!kSurfaces) return;
   const vec2 means = coverage > 0 ? pixel.depthSums / coverage : vec2(0);

@@ -64,12 +64,13 @@ struct SortCall {
   CounterPointer kept;     // if not null, it gets the length of `to`
   StatusPointer keyRange;  // if not null, keys are first scaled from that range to kCoarseKeyBits
   Uvec4s records;          // if not null, each key in `to` is replaced by the depth of its splat
+  Uints ranges;            // if not null, the keys are bins, and this gets their ranges in `to`
   Uints histograms;        // by digit, then block
   Uints digitTotals;
   uint capacity;
   uint shift;
   uint byView;  // if not 0, the view in the value takes the place of the key
-  uint unused;
+  uint digits;  // no key has a digit of this value or more
 };
 
 // settle_order.comp sorts runs of up to this many keys by comparison.
@@ -81,14 +82,17 @@ const uint kSettleNothing = 2;
 
 struct BinCall {
   Uvec2s sorted;
-  Uints order;      // the slots, from near to far
-  Uints offsets;    // for each of those: its number of bins, later replaced by the index of its first entry
-  Uints blockSums;  // the number of bins, summed over each block of splats
-  Uints firsts;     // for each block of entries, the index in `order` of its first splat
-  Uvec2s entries;   // a bin and a slot
+  Uints order;       // the slots, from near to far
+  Uints offsets;     // for each of those: its number of bins, later replaced by the index of its first entry
+  Uints blockSums;   // the number of bins, summed over each block of splats
+  Uints firsts;      // for each block of entries, the index in `order` of its first splat
+  Uvec2s entries;    // a bin and a slot
+  Uints histograms;  // this and `digits` are those of the first SortCall over the entries
   CounterPointer entryCounter;
   uint entryCapacity;
   uint settles;
+  uint digits;
+  uint unused;
 };
 
 // What the rasterizer does with a covered sample.

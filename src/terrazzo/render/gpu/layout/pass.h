@@ -185,9 +185,9 @@ struct PassData {
   Uints ranks;
   Uvec2s depthKeys;
   CounterPointer splatCounter;
-  Uvec2s binRanges;
+  Uvec2s binRanges;  // the first entry with its bits inverted, and the end, so that both grow from zero
 
-  // The layers. Those that are not asked for are null, except `color`.
+  // The layers. Those that are not asked for are null.
   Uints color;
   Vec4s floatColor;
   Floats depth;

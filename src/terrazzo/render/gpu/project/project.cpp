@@ -47,9 +47,11 @@ Memory projectSplats(Recorder& recorder, uint pyramid, const ProjectOthers& proj
   std::optional<DeviceList> anchors;
   if (plan.splats.groups > 0) splats = cullGroups(recorder, plan.splats, culling, recorder.workspace.visibleSplats);
   if (plan.anchors.groups > 0) anchors = cullGroups(recorder, plan.anchors, culling, recorder.workspace.visibleAnchors);
-  recorder.lap(&StageTimes::cull);
+  if (splats || anchors) {
+    recorder.lap(&StageTimes::cull);
+    recorder.barrier(Barrier::Dispatches);
+  }
 
-  recorder.barrier(Barrier::Dispatches);
   const auto run = [&](const Kernel& kernel, const DeviceList& groups) {
     recorder.run(kernel, ProjectCall{groups.items.address, groups.counter.address, pyramid, plan.mostSplatsEach},
                  groups.counter);

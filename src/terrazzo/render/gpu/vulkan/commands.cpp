@@ -53,12 +53,12 @@ void Commands::copy(const Memory& from, const Memory& to) {
   hold(from.owner);
   hold(to.owner);
   const VkBufferCopy region{from.offset, to.offset, from.size};
-  if (from.size > 0) vkCmdCopyBuffer(buffer_, from.buffer, to.buffer, 1, &region);
+  if (from.size > 0) vkCmdCopyBuffer(handle(), from.buffer, to.buffer, 1, &region);
 }
 
 void Commands::fill(const Memory& memory, uint32_t word) {
   hold(memory.owner);
-  if (memory.size > 0) vkCmdFillBuffer(buffer_, memory.buffer, memory.offset, memory.size, word);
+  if (memory.size > 0) vkCmdFillBuffer(handle(), memory.buffer, memory.offset, memory.size, word);
 }
 
 void Commands::setUniforms(const Memory& memory) {
@@ -88,16 +88,19 @@ void Commands::bind(const Kernel& kernel, uint32_t features, std::span<const std
 void Commands::dispatch(const Kernel& kernel, uint32_t features, std::span<const std::byte> call,
                         const glm::uvec3& workgroups) {
   bind(kernel, features, call);
-  vkCmdDispatch(buffer_, workgroups.x, workgroups.y, workgroups.z);
+  vkCmdDispatch(handle(), workgroups.x, workgroups.y, workgroups.z);
 }
 
 void Commands::dispatch(const Kernel& kernel, uint32_t features, std::span<const std::byte> call,
                         const Memory& counter) {
   bind(kernel, features, call);
-  vkCmdDispatchIndirect(buffer_, counter.buffer, counter.offset);
+  vkCmdDispatchIndirect(handle(), counter.buffer, counter.offset);
 }
 
-void Commands::barrier(Barrier kind) {
+VkCommandBuffer Commands::handle() {
+  if (!pending_) return buffer_;
+  const Barrier kind = *pending_;
+  pending_.reset();
   VkPipelineStageFlags before = VK_PIPELINE_STAGE_COMPUTE_SHADER_BIT;
   VkPipelineStageFlags after = VK_PIPELINE_STAGE_COMPUTE_SHADER_BIT;
   VkAccessFlags written = VK_ACCESS_SHADER_WRITE_BIT;
@@ -112,6 +115,7 @@ void Commands::barrier(Barrier kind) {
     used |= VK_ACCESS_TRANSFER_READ_BIT | VK_ACCESS_TRANSFER_WRITE_BIT | VK_ACCESS_UNIFORM_READ_BIT;
   }
   waitFor(before, written, after, used);
+  return buffer_;
 }
 
 void Commands::acquire(const Memory& memory) {
@@ -133,7 +137,7 @@ void Commands::transfer(const Memory& memory, uint32_t fromFamily, uint32_t toFa
                                         .buffer = memory.buffer,
                                         .offset = memory.offset,
                                         .size = memory.size};
-  if (memory.size > 0) vkCmdPipelineBarrier(buffer_, kStages, kStages, 0, 0, nullptr, 1, &ownership, 0, nullptr);
+  if (memory.size > 0) vkCmdPipelineBarrier(handle(), kStages, kStages, 0, 0, nullptr, 1, &ownership, 0, nullptr);
 }
 
 void Commands::waitFor(VkPipelineStageFlags before, VkAccessFlags written, VkPipelineStageFlags after,
@@ -148,6 +152,7 @@ size_t Commands::mark() {
   return marks_++;
 }
 
+// A barrier that is still pending is left out, since the next commands begin with one of the widest kind.
 void Commands::submit(const VkSubmitInfo& semaphores) {
   waitFor(VK_PIPELINE_STAGE_TRANSFER_BIT, VK_ACCESS_TRANSFER_WRITE_BIT, VK_PIPELINE_STAGE_HOST_BIT,
           VK_ACCESS_HOST_READ_BIT);

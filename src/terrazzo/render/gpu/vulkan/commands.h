@@ -1,6 +1,8 @@
 // Work for the device. Code outside this folder needs no other part of Vulkan.
 #pragma once
 
+#include <optional>
+
 #include "terrazzo/render/gpu/vulkan/memory.h"
 #include "terrazzo/render/gpu/vulkan/pipelines.h"
 
@@ -42,7 +44,8 @@ class Commands {
   }
   void dispatch(const Kernel& kernel, uint32_t features, std::span<const std::byte> call, const Memory& counter);
 
-  void barrier(Barrier kind);
+  // Barriers with no command between them become one, of the widest kind.
+  void barrier(Barrier kind) { pending_ = std::max(pending_.value_or(kind), kind); }
 
   // These take exported memory from another API such as CUDA, and hand it back. What is only written need not be taken.
   void acquire(const Memory& memory);
@@ -51,8 +54,9 @@ class Commands {
   // Notes the time at which the commands so far have ended. Returns its place in markedTimes().
   size_t mark();
 
-  // For commands that the rest of this folder records.
-  VkCommandBuffer handle() const { return buffer_; }
+  // Returns the buffer for the next command, after recording the barrier that it must wait at. The rest of this folder
+  // records its own commands through it.
+  VkCommandBuffer handle();
 
   void submit(const VkSubmitInfo& semaphores = {VK_STRUCTURE_TYPE_SUBMIT_INFO});
   bool isDone() const;
@@ -75,6 +79,7 @@ class Commands {
   Owned<VkQueryPool> clock_;
   size_t roomForPasses_ = 0;
   uint32_t marks_ = 0;
+  std::optional<Barrier> pending_;
   bool running_ = false;
   std::vector<std::shared_ptr<const void>> held_;
 };

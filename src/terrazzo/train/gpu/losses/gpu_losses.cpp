@@ -63,9 +63,8 @@ class StepLossesOnGpu final : public GpuLosses {
     }
     recorder.barrier(Barrier::Shaders);
     recorder.run(kTotalLosses, total, glm::uvec2(1));
-    recorder.barrier(Barrier::All);
-    totalsOnHost_ = recorder.toHost(totals);
-    patchesOnHost_ = patches.size > 0 ? recorder.toHost(patches) : Memory();
+    totalsOnHost_ = recorder.toHostAtFinish(totals);
+    patchesOnHost_ = patches.size > 0 ? recorder.toHostAtFinish(patches) : Memory();
     unit_ = call.gradient.unit;
     return call.gradient;
   }

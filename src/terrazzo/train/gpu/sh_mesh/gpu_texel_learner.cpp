@@ -58,7 +58,7 @@ class GpuTexelLearner final : public GpuLearner<TexturedMesh, TexelRate> {
 
   void measure(gpu::Recorder& recorder, const StepRequest& request, const gpu::FrameGradient& gradient) override {
     constexpr size_t kLargestSquaredError = 4;
-    pagesRead_ = pages_->isPaged() ? recorder.toHost(pages_->pagesRead) : gpu::Memory();
+    pagesRead_ = pages_->isPaged() ? recorder.toHostAtFinish(pages_->pagesRead) : gpu::Memory();
     faceSums_ = {};
     if (request.residuals != Residuals::PerFace) return;
     const gpu::Memory sums = recorder.room(buffers_.faceSums, model_->primitives * gpu::kFaceSums * sizeof(glm::ivec2));
@@ -67,8 +67,7 @@ class GpuTexelLearner final : public GpuLearner<TexturedMesh, TexelRate> {
     recorder.barrier(gpu::Barrier::All);
     recorder.run(kFaceResiduals, gpu::FaceResidualsCall{gradient.color, sums.address, faceSumScale_},
                  recorder.threadsFor(recorder.data.fragmentCapacity));
-    recorder.barrier(gpu::Barrier::All);
-    faceSums_ = recorder.toHost(sums);
+    faceSums_ = recorder.toHostAtFinish(sums);
   }
 
   void receive(const StepRequest& request, StepResult& result) override {

@@ -10,17 +10,13 @@ from towns import town
 
 Shot = tuple[Path, Path]  # A model or scene, and its cameras.
 
-# All that the scenes read from TERRAZZO_DATA. The last four are the compact town's exhibits.
+# All that the scenes read from TERRAZZO_DATA. The compact town makes its exhibits of playbot.
 DATA = (
     *SOURCES["playbot"],
     *SOURCES["garden"],
     "cameras/playbot.json",
     "cameras/garden.json",
     hybrid.HOUSE,
-    "splats/angel.sog",
-    "splats/dog/dog.compressed.ply",
-    "splats/guitar.compressed.ply",
-    "splats/playbot/3_0/meta.json",
 )
 
 

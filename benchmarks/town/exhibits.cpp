@@ -4,6 +4,7 @@
 
 #include "terrazzo/io/asset_file.h"
 #include "terrazzo/io/formats/formats.h"
+#include "terrazzo/model/edit/subset.h"
 #include "terrazzo/model/edit/transform.h"
 #include "town.h"
 
@@ -12,14 +13,32 @@ namespace {
 
 struct Source {
   const char* file;
-  const char* smallFile;  // It stands in where the data must be small, as in the GPU bundle.
+  size_t splats;
   double height;
 };
-constexpr std::array<Source, 5> kSources{{{"splats/dog/dog.ply", "splats/dog/dog.compressed.ply", 1.1},
-                                          {"splats/plant.splat", "splats/guitar.compressed.ply", 2.2},
-                                          {"splats/angel.sog", nullptr, 2.4},
-                                          {"splats/guitar.compressed.ply", nullptr, 1.8},
-                                          {"splats/playbot/3_0/meta.json", nullptr, 1.5}}};
+constexpr std::array<Source, 5> kSources{{{"splats/dog/dog.ply", 15105, 1.1},
+                                          {"splats/plant.splat", 113648, 2.2},
+                                          {"splats/angel.sog", 71359, 2.4},
+                                          {"splats/guitar.compressed.ply", 90854, 1.8},
+                                          {"splats/playbot/3_0/meta.json", 31000, 1.5}}};
+
+// The GPU bundle has no room for those files, so there a sample of this one stands in for each.
+constexpr const char* kStandIn = "splats/playbot/0_0/meta.json";
+
+Gaussians loadUpright(const std::filesystem::path& file) {
+  const Asset asset = loadAsset(file);
+  return transformed(std::get<Gaussians>(*asset.parts.front().model), uprightFromWorld(asset.up));
+}
+
+// The splats grow, so that they cover as much as the whole model's did.
+Gaussians evenSampleOf(const Gaussians& whole, size_t count) {
+  std::vector<size_t> kept(count);
+  for (size_t i = 0; i < count; ++i) kept[i] = i * whole.size() / count;
+  Gaussians sample = subsetOf(whole, kept);
+  const float growth = std::log(static_cast<float>(whole.size()) / static_cast<float>(count)) / 2;
+  for (Vec3& logScale : sample.logScales) logScale += growth;
+  return sample;
+}
 
 // Without the strays that any capture has.
 Box bulkOf(const Gaussians& splats) {
@@ -46,11 +65,10 @@ void setShDegree(Gaussians& splats, int degree) {
 
 }  // namespace
 
-Exhibits::Exhibits(const std::filesystem::path& data, int shDegree, bool fromSmallFiles) {
+Exhibits::Exhibits(const std::filesystem::path& data, int shDegree, bool fromOneFile) {
+  const Gaussians standIn = fromOneFile ? loadUpright(data / kStandIn) : Gaussians();
   for (const Source& source : kSources) {
-    const Asset asset =
-        loadAsset(data / (fromSmallFiles && source.smallFile != nullptr ? source.smallFile : source.file));
-    Gaussians splats = transformed(std::get<Gaussians>(*asset.parts.front().model), uprightFromWorld(asset.up));
+    Gaussians splats = fromOneFile ? evenSampleOf(standIn, source.splats) : loadUpright(data / source.file);
     setShDegree(splats, shDegree);
     const Box bulk = bulkOf(splats);
     const double scale = source.height / bulk.size().y;

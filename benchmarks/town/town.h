@@ -90,7 +90,7 @@ Mesh proxyOf(const std::vector<Block>& blocks);
 // exhibits.cpp: real captures that stand on the pavements.
 class Exhibits {
  public:
-  Exhibits(const std::filesystem::path& data, int shDegree, bool fromSmallFiles);
+  Exhibits(const std::filesystem::path& data, int shDegree, bool fromOneFile);
   std::vector<Instance> in(const Block& block) const;
 
  private:

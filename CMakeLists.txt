@@ -48,7 +48,7 @@ set(web ${PROJECT_SOURCE_DIR}/src/terrazzo/scene/output/web)
 file(GLOB web_page CONFIGURE_DEPENDS ${web}/*.html ${web}/*.mjs ${web}/package.json)
 terrazzo_embed_texts(terrazzo ${shaders} ${web_page})
 terrazzo_embed_folder(terrazzo ${PROJECT_SOURCE_DIR}/src/terrazzo/viewer/page)
-terrazzo_embed_shaders(terrazzo ${PROJECT_SOURCE_DIR}/src/terrazzo)
+terrazzo_embed_shaders(terrazzo ${PROJECT_SOURCE_DIR}/src/terrazzo spirvOf)
 include(cmake/kernels.cmake)
 
 file(GLOB cli_sources CONFIGURE_DEPENDS src/terrazzo/cli/*.cpp)

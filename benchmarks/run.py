@@ -15,6 +15,7 @@ from suites import (
     anchors,
     cluster,
     conversion,
+    cores,
     deformation,
     embedding,
     gpu,
@@ -55,6 +56,7 @@ SUITES: dict[str, Callable[[Harness], Iterator[Row]]] = {
     "playcanvas": web_engines.measure_playcanvas,
     "spark": web_engines.measure_spark,
     "threads": threads.measure,
+    "cores": cores.measure,
     "hybrid": hybrid.measure,
     "python": python.measure,
     "sensors": sensors.measure,
@@ -104,6 +106,7 @@ SUITES: dict[str, Callable[[Harness], Iterator[Row]]] = {
     "gpu": gpu.measure,
     "gpu-torch": gpu_torch.measure,
     "gpu-step": gpu_training.measure_steps,
+    "gpu-methods": gpu_training.measure_methods,
     "gpu-runs": gpu_training.measure_runs,
     "gpu-worlds": worlds.measure_on_gpu,
 }
@@ -136,6 +139,7 @@ LONG_SUITES = (
     "gpu",
     "gpu-torch",
     "gpu-step",
+    "gpu-methods",
     "gpu-runs",
     "gpu-worlds",
 )
@@ -171,10 +175,10 @@ def measure(name: str, harness: Harness) -> Iterator[Row]:
         yield unmeasured(f"the suite {name}", error)
 
 
-def confine(cores: Sequence[int]) -> None:
+def confine(cpus: Sequence[int]) -> None:
     """Children inherit both settings, so no peer gets more cores than Terrazzo."""
-    os.sched_setaffinity(0, cores)
-    os.environ["LP_NUM_THREADS"] = str(len(cores))
+    os.sched_setaffinity(0, cpus)
+    os.environ["LP_NUM_THREADS"] = str(len(cpus))
 
 
 def save(rows: Sequence[Row], harness: Harness) -> None:
@@ -184,7 +188,7 @@ def save(rows: Sequence[Row], harness: Harness) -> None:
 
 def main() -> int:
     arguments = parse_arguments()
-    cores = sorted(os.sched_getaffinity(0))
+    cpus = sorted(os.sched_getaffinity(0))
     rounds, views = (1, 3) if arguments.quick else (arguments.rounds, arguments.views)
     out = (arguments.out or arguments.build / "benchmarks").resolve()
     out.mkdir(parents=True, exist_ok=True)
@@ -192,7 +196,7 @@ def main() -> int:
     rows: list[Row] = []
     for name in arguments.suites or [name for name in SUITES if name not in LONG_SUITES]:
         print(f"{name}...", file=sys.stderr)
-        confine(cores if name.startswith("gpu") else cores[:THREADS])
+        confine(cpus if name.startswith(("gpu", "cores")) else cpus[:THREADS])
         for row in measure(name, harness):
             print("  {}: {}".format(*row.cells()), file=sys.stderr)
             rows.append(row)

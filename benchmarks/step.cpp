@@ -1,10 +1,12 @@
 // benchmark_step MODEL CAMERAS STEPS [GPU]: spoils a model of Gaussians, and trains it back to its own frames, as the
 // GPU yardstick and gsplat's script do. It prints a step's times and the scores as JSON. Without GPU, it uses the CPU.
+// With one, it also prints the counts of on_gpu/work.h for the trained model.
 #include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
 #include <random>
 
+#include "on_gpu/work.h"
 #include "terrazzo/core/median.h"
 #include "terrazzo/core/stopwatch.h"
 #include "terrazzo/io/asset_file.h"
@@ -17,8 +19,8 @@ namespace {
 
 using namespace terrazzo;
 
-std::vector<Photo> framesOf(const Gaussians& splats, std::span<const Camera> cameras, Renderer& renderer) {
-  const DrawList list{{{share(splats)}}};
+std::vector<Photo> framesOf(const SharedModel& splats, std::span<const Camera> cameras, Renderer& renderer) {
+  const DrawList list{{{splats}}};
   std::vector<Photo> photos;
   for (const Camera& camera : cameras) {
     ByteImage color = renderer.render(list, camera).color;
@@ -80,10 +82,10 @@ int main(int argc, char** argv) try {
   Gaussians splats = std::get<Gaussians>(*loadAsset(argv[1]).parts.at(0).model);
   const std::vector<Camera> cameras = loadCameras(argv[2]);
   const auto renderer = Renderer::createOn(choice);
-  const std::vector<Photo> photos = framesOf(splats, cameras, *renderer);
+  const std::vector<Photo> photos = framesOf(share(splats), cameras, *renderer);
   spoil(splats);
   nlohmann::json report{{"device", renderer->device().name},
-                        {"psnr_spoiled", psnrOf(framesOf(splats, cameras, *renderer), photos)}};
+                        {"psnr_spoiled", psnrOf(framesOf(share(splats), cameras, *renderer), photos)}};
 
   const train::Workspace workspace{.settings = {.shDegree = splats.shDegree},
                                    .extent = glm::distance(cameras.front().position, Vec3d(splats.positions.front())),
@@ -92,7 +94,9 @@ int main(int argc, char** argv) try {
   const std::unique_ptr<train::Method> method = train::makeGaussianMethod(workspace, *device);
   method->startFrom({share(splats)}, {});
   report["step_ms"] = timeSteps(*method, photos, std::stoul(argv[3]), splats.shDegree);
-  report["psnr_trained"] = psnrOf(framesOf(std::get<Gaussians>(method->model()), cameras, *renderer), photos);
+  const SharedModel trained = share(method->model());
+  report["psnr_trained"] = psnrOf(framesOf(trained, cameras, *renderer), photos);
+  if (choice.gpu) report["work"] = countWork(trained, cameras, choice);
   fmt::print("{}\n", report.dump());
   return 0;
 } catch (const std::exception& error) {

@@ -1,5 +1,6 @@
-# Compiles each NAME.comp under a folder to SPIR-V, and gives the target gpu::spirvOf(NAME).
-function(terrazzo_embed_shaders target folder)
+# Compiles each NAME.comp under a folder to SPIR-V, and gives the target a function of that name in terrazzo::gpu,
+# which finds the code by NAME.
+function(terrazzo_embed_shaders target folder function)
   file(GLOB_RECURSE shaders CONFIGURE_DEPENDS ${folder}/*.comp)
   set(into ${PROJECT_BINARY_DIR}/embedded)
   set(compiled "")
@@ -14,19 +15,19 @@ function(terrazzo_embed_shaders target folder)
     string(APPEND cases "  if (name == \"${name}\") {\n    static const uint32_t kWords[] = {\n"
                         "#include \"${name}.spv.inc\"\n    };\n    return kWords;\n  }\n")
   endforeach()
-  file(CONFIGURE OUTPUT ${into}/spirv.cpp @ONLY CONTENT [[
+  file(CONFIGURE OUTPUT ${into}/${function}.cpp @ONLY CONTENT [[
 #include <cstdint>
 #include <span>
 #include <string_view>
 
 namespace terrazzo::gpu {
 
-std::span<const uint32_t> spirvOf(std::string_view name) {
+std::span<const uint32_t> @function@(std::string_view name) {
 @cases@  return {};
 }
 
 }  // namespace terrazzo::gpu
 ]])
-  target_sources(${target} PRIVATE ${into}/spirv.cpp)
-  set_source_files_properties(${into}/spirv.cpp PROPERTIES OBJECT_DEPENDS "${compiled}")
+  target_sources(${target} PRIVATE ${into}/${function}.cpp)
+  set_source_files_properties(${into}/${function}.cpp PROPERTIES OBJECT_DEPENDS "${compiled}")
 endfunction()

@@ -1,5 +1,6 @@
 #!/bin/sh
-# run [SUITE] [--out FOLDER] [--quick] [--rounds N] [--views N]: tests and times this machine's GPU, and prints one table.
+# run [SUITE...] [--out FOLDER] [--quick] [--rounds N] [--views N]: tests and times this machine's GPU, times its cores,
+# and prints one table. The default suites are those that need no photographs.
 set -eu
 bundle=$(dirname "$(readlink -f "$0")")
 
@@ -22,5 +23,5 @@ if [ -f $nvidia/vulkan/icd.d/nvidia_icd.json ] && "$bundle/build/terrazzo" devic
 fi
 
 export TERRAZZO_DATA="$bundle/data"
-case ${1:--} in -*) set -- gpu "$@" ;; esac
+case ${1:--} in -*) set -- gpu gpu-step cores "$@" ;; esac
 exec python3 -B "$bundle/benchmarks/run.py" --rounds 3 --out "$bundle/results" "$@"

@@ -4,42 +4,18 @@ import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass, field
 from functools import partial
 
 from figures import Figure, Target
-from harness import FAILURES, BenchmarkError, Harness, Json
+from harness import BenchmarkError, Harness, Json, run_json
 from on_gpu import checks, gsplat, yardstick
 from on_gpu.device import Device
+from on_gpu.outcomes import Series
 from on_gpu.scenes import SCENES, Shot
 
-TOOLS = ("benchmark_psnr", "benchmark_town", "render_tests")
+TOOLS = ("benchmark_gpu_peak", "benchmark_gpu_work", "benchmark_psnr", "benchmark_town", "render_tests")
 CHECKED = ("playbot", "hybrid", "garden", "street", "occluded", "deformed")
 BESIDE_PEERS = ("playbot", "garden", "street")
-ROW_FAILURES = (*FAILURES, LookupError, ValueError, ZeroDivisionError)  # The last three come of an odd report.
-
-
-@dataclass
-class Series:
-    """One program on one scene, round after round. After a failure it runs no more."""
-
-    program: Callable[[], Json]
-    finished: list[Json] = field(default_factory=list)
-    error: Exception | None = None
-
-    def __call__(self) -> Json:
-        if not self.error:
-            try:
-                self.finished.append(self.program())
-            except ROW_FAILURES as error:
-                self.error = error
-        return {}
-
-    @property
-    def reports(self) -> list[Json]:
-        if self.error:
-            raise self.error
-        return self.finished
 
 
 class Session:
@@ -81,6 +57,10 @@ class Session:
     def bench_gsplat(self, name: str) -> Json:
         return gsplat.bench(self.harness, self.gsplat.result(), self.shots[name].result())
 
+    def count_work(self, name: str) -> Json:
+        tool, shot = self.harness.tool("benchmark_gpu_work"), self.shots[name].result()
+        return run_json(tool, *shot, str(self.device.index), timeout=self.harness.timeout)
+
     def time(self, name: str, *variants: str) -> None:
         """Times a scene beside its variants, and beside the peers if they can draw it."""
         start = time.monotonic()
@@ -94,6 +74,8 @@ class Session:
         if name in BESIDE_PEERS:
             series[name, "gsplat"] = Series(partial(self.bench_gsplat, name))
             series[name, "gsplat"]()  # It runs once, since PyTorch takes seconds to start.
+            series[name, "work"] = Series(partial(self.count_work, name))
+            series[name, "work"]()
         self.series |= series
         for key, each in series.items():
             self.harness.reports[": ".join(key)] = each.finished + ([{"error": str(each.error)}] if each.error else [])

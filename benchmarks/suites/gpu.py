@@ -1,22 +1,17 @@
 """The GPU back end: its tests and pictures, and its times beside the GPU yardstick and gsplat."""
 
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from statistics import median
 
 from figures import Figure, Note, Row, Target, milliseconds, time_ratio
-from harness import BenchmarkError, Harness, Json, median_times, unmeasured
+from harness import BenchmarkError, Harness, Json, median_times
+from on_gpu import roofline
 from on_gpu.device import preferred_device
-from on_gpu.session import ROW_FAILURES, Session
-
-
-def attempt(name: str, figure: Callable[[], Figure]) -> Row:
-    try:
-        return replace(figure(), name=name)
-    except ROW_FAILURES as error:
-        return unmeasured(name, error)
+from on_gpu.outcomes import Series, attempt
+from on_gpu.session import BESIDE_PEERS, Session
 
 
 def listed(times: Sequence[Json]) -> str:
@@ -32,7 +27,7 @@ def to_yardstick(session: Session, name: str, program: str, key: str, target: Ta
 
 def from_gsplat(session: Session, name: str) -> Figure:
     (report,), ours = session.reports(name, "gsplat"), median_times(session.reports(name))
-    figure = time_ratio("", [report["frame_ms"]] * len(ours), ours, session.judged(Target("at least", 2.5)))
+    figure = time_ratio("", [report["frame_ms"]] * len(ours), ours, session.judged(Target("at least", 4)))
     device = session.harness.reports["gsplat"]["device"]  # CUDA chooses its own, and may spell the same one otherwise.
     return figure if device == session.device.name else replace(figure, detail=f"{figure.detail}; gsplat on {device}")
 
@@ -64,7 +59,7 @@ def yardstick_stages(session: Session, name: str) -> Figure:
 def beside_peers(session: Session, name: str, *variants: str) -> Iterator[Row]:
     session.time(name, *variants)
     versus = partial(to_yardstick, session, name)
-    yield attempt(f"{name}: Terrazzo / yardstick", partial(versus, "terrazzo", "wall", Target("at most", 1.1)))
+    yield attempt(f"{name}: Terrazzo / yardstick", partial(versus, "terrazzo", "wall", Target("at most", 0.7)))
     yield attempt(f"{name}: the same, both read back", partial(versus, "read back", "wall_to_host", None))
     yield attempt(f"{name}: gsplat / Terrazzo", partial(from_gsplat, session, name))
     yield attempt(f"{name}: device memory a splat", partial(memory, session, name))
@@ -87,6 +82,13 @@ def times(session: Session) -> Iterator[Row]:
             yield attempt(f"{name}: the yardstick's frame", partial(yardstick_stages, session, name))
 
 
+def beside_peaks(session: Session, name: str, peaks: Series) -> Iterator[Row]:
+    def stage_times() -> list[Json]:
+        return [report["stages_ms"] for report in session.reports(name)]
+
+    return roofline.stage_rows(name, roofline.OF_A_FRAME, lambda: session.reports(name, "work")[0], stage_times, peaks)
+
+
 def measure(harness: Harness) -> Iterator[Row]:
     start = time.monotonic()
     device = preferred_device(harness)
@@ -98,5 +100,9 @@ def measure(harness: Harness) -> Iterator[Row]:
     yield attempt("tests that fail", session.tests.result)
     yield from (attempt(name, check.result) for name, check in session.pictures.items())
     yield from times(session)
+    peaks = roofline.measure_peaks(session.harness, device)
+    yield from roofline.peak_rows(peaks)
+    for name in BESIDE_PEERS:
+        yield from beside_peaks(session, name, peaks)
     detail = f"{prepared:.0f} s of it before the timing"
     yield Figure("the whole run", time.monotonic() - start, " s", session.judged(Target("at most", 300)), detail)

@@ -11,10 +11,10 @@ from statistics import fmean, median
 from figures import Figure, Row, Target, time_ratio
 from harness import Harness, Json, run_json
 from inputs import capture, data
-from on_gpu import checks, gsplat, yardstick
+from on_gpu import checks, gsplat, roofline, yardstick
 from on_gpu.device import Device, preferred_device
-from on_gpu.session import Series
-from suites.gpu import attempt, listed
+from on_gpu.outcomes import Series, attempt
+from suites.gpu import listed
 from suites.training import score
 
 # A dataset and the options of each method, for the cost of its step.
@@ -56,7 +56,7 @@ def parts(series: Series) -> Figure:
     return Figure("", median(walls(series)), " ms", None, f"{listed(times)}; {scores}")
 
 
-def beside_peers(harness: Harness, device: Device, name: str) -> Iterator[Row]:
+def beside_peers(harness: Harness, device: Device, name: str, peaks: Series) -> Iterator[Row]:
     steps = 6 if harness.quick else 240
     shot = capture(harness, name)
     tool = harness.tool("benchmark_step")
@@ -69,11 +69,18 @@ def beside_peers(harness: Harness, device: Device, name: str) -> Iterator[Row]:
         step = gsplat.bench(harness, gsplat.prepare(harness), shot, steps)["step_ms"]
         return time_ratio("", [step] * harness.rounds, walls(ours), device.judged(harness, Target("at least", 2.5)))
 
-    target = device.judged(harness, Target("at most", 1.15))
+    target = device.judged(harness, Target("at most", 0.8))
     yield attempt(f"{name}: a step, Terrazzo / yardstick", lambda: time_ratio("", walls(ours), walls(theirs), target))
     yield attempt(f"{name}: a step, gsplat / Terrazzo", from_gsplat)
     yield attempt(f"{name}: a step", partial(parts, ours))
     yield attempt(f"{name}: the yardstick's step", partial(parts, theirs))
+    yield from roofline.stage_rows(
+        name,
+        roofline.OF_A_STEP,
+        lambda: ours.reports[0]["work"],
+        lambda: [report["step_ms"] for report in ours.reports],
+        peaks,
+    )
 
 
 def train(harness: Harness, name: str, dataset: str, *options: str) -> Json:
@@ -144,9 +151,16 @@ def measure_steps(harness: Harness) -> Iterator[Row]:
     yield device.note()
     harness = device.on(harness)
     yield attempt("tests that fail", partial(checks.run_tests, harness, "train_tests"))
+    peaks = roofline.measure_peaks(harness, device)
+    yield from roofline.peak_rows(peaks)
     for name in ("playbot", "garden"):
-        yield from beside_peers(harness, device, name)
-    yield from beside_the_cpu(harness, device)
+        yield from beside_peers(harness, device, name, peaks)
+
+
+def measure_methods(harness: Harness) -> Iterator[Row]:
+    device = preferred_device(harness)
+    yield device.note()
+    yield from beside_the_cpu(device.on(harness), device)
 
 
 def measure_runs(harness: Harness) -> Iterator[Row]:

@@ -25,4 +25,4 @@ def measure(harness: Harness) -> Iterator[Figure]:
     for name, (model, cameras) in scenes.items():
         peer = partial(run_json, program, model, cameras, str(THREADS))
         ours, theirs = harness.times(harness.bench(model, cameras), peer)
-        yield time_ratio(f"{name}: Terrazzo / yardstick", ours, theirs, Target("at most", 0.8))
+        yield time_ratio(f"{name}: Terrazzo / yardstick", ours, theirs, Target("at most", 0.6))

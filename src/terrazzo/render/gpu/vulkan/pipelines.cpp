@@ -83,7 +83,7 @@ VkPipeline Pipelines::get(const Kernel& kernel, uint32_t features) {
 }
 
 Owned<VkPipeline> Pipelines::compile(const Kernel& kernel, uint32_t features) const {
-  const std::span<const uint32_t> code = spirvOf(kernel.name);
+  const std::span<const uint32_t> code = kernel.codeOf(kernel.name);
   const Owned<VkShaderModule> shader(
       context_, vkCreateShaderModule, vkDestroyShaderModule,
       VkShaderModuleCreateInfo{

@@ -9,6 +9,9 @@
 
 namespace terrazzo::gpu {
 
+// The build generates this from the shaders. The result is empty for an unknown name.
+std::span<const uint32_t> spirvOf(std::string_view name);
+
 struct Kernel {
   enum class Threads {
     Usual,  // see Pipelines::usualThreads()
@@ -19,10 +22,8 @@ struct Kernel {
   std::string_view name;  // of its file NAME.comp
   uint32_t features = 0;  // those that it asks about, such as kWithCurvedLens
   Threads threads = Threads::Usual;
+  decltype(&spirvOf) codeOf = spirvOf;  // a benchmark has kernels of its own
 };
-
-// The build generates this from the shaders. The result is empty for an unknown name.
-std::span<const uint32_t> spirvOf(std::string_view name);
 
 // Any thread may use it. All kernels have one layout: a uniform buffer and push constants.
 class Pipelines {

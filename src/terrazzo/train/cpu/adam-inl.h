@@ -128,8 +128,8 @@ TERRAZZO_LANEWISE void stepColor(const SplatGradient& gradient, const Rates& rat
 }
 
 TERRAZZO_LANEWISE void recordDensificationStats(const SplatGradient& gradient, const Rates& rates, FloatLanes* row) {
-  if (!rates.onlyBroad)
-    store(row[kScore] + Floats(gradient.absOpacityGradient) / max(gradient.size, kLeastScoredSize), row[kScore]);
+  if (rates.onlyBroad) return;
+  store(row[kScore] + Floats(gradient.absOpacityGradient) / max(gradient.size, kLeastScoredSize), row[kScore]);
   store(max(Floats(row[kLargestArea]), gradient.weight), row[kLargestArea]);
 }
 

@@ -1,8 +1,10 @@
 #include "terrazzo/train/views/free_space.h"
 
 #include <algorithm>
+#include <ranges>
 
 #include "terrazzo/core/median.h"
+#include "terrazzo/core/parallel.h"
 #include "terrazzo/model/edit/spacing.h"
 
 namespace terrazzo::train {
@@ -31,6 +33,26 @@ Camera cameraBetween(const Camera& from, const Camera& to, const Vec3d& subject,
   camera.worldFromCamera =
       glm::mat3_cast(glm::slerp(glm::quat_cast(from.worldFromCamera), glm::quat_cast(to.worldFromCamera), share));
   return camera;
+}
+
+// The piece of surface that a point stands for, as a view shows it.
+struct PieceInView {
+  glm::ivec2 first{0};  // it covers the pixels from here to just under `end`
+  glm::ivec2 end{0};
+  glm::ivec2 pixel{0};  // of the point, if that is known to be visible
+  float depth = 0;
+  bool isVisible = false;
+};
+
+PieceInView projectPiece(const Camera& camera, const Vec3d& point, double radius, bool isShownByPair) {
+  const Vec3d seen = (point - camera.position) * camera.worldFromCamera;
+  if (!(seen.z > 0)) return {};
+  const Vec2d at = Vec2d(seen) / seen.z * camera.focal + camera.principal;
+  const Vec2d size(camera.width, camera.height);
+  const bool isVisible = isShownByPair && at.x >= 0 && at.y >= 0 && at.x < size.x && at.y < size.y;
+  const Vec2d reach = glm::max(camera.focal * (radius / seen.z), 1.0);
+  return {glm::clamp(at - reach, Vec2d(0), size), glm::clamp(at + reach + 1.0, Vec2d(0), size),
+          isVisible ? glm::ivec2(at) : glm::ivec2(0), static_cast<float>(seen.z), isVisible};
 }
 
 }  // namespace
@@ -103,26 +125,37 @@ FreeSpaceRegularizer::Sample FreeSpaceRegularizer::sampleFarFromCameras(Random& 
 // A pixel is free up to the nearest piece of surface in or beside it. So the edge of a nearer object is not eroded, and
 // neither is a wall that the camera stands behind.
 FreeSpaceRegularizer::View FreeSpaceRegularizer::choose(Random random) const {
-  const auto [pair, camera] = sampleFarFromCameras(random);
+  constexpr size_t kPointsPerTask = 1024;
+  constexpr size_t kRowsPerBand = 6;
+  const Sample sample = sampleFarFromCameras(random);
+  const Camera& camera = sample.camera;
+  const auto showsBoth = [&](size_t i) {
+    return views_[sample.pair->from].shows[i] && views_[sample.pair->to].shows[i];
+  };
+  std::vector<std::vector<PieceInView>> pieces((points_.size() + kPointsPerTask - 1) / kPointsPerTask);
+  parallelRanges(points_.size(), kPointsPerTask, [&](size_t begin, size_t end) {
+    std::vector<PieceInView> own;
+    for (size_t i = begin; i < end; ++i) {
+      const PieceInView piece = projectPiece(camera, points_[i], radii_[i], showsBoth(i));
+      if (piece.first.x < piece.end.x && piece.first.y < piece.end.y) own.push_back(piece);
+    }
+    pieces[begin / kPointsPerTask] = std::move(own);
+  });
+
   FloatImage nearest(camera.width, camera.height, 1);
   FloatImage freeDepth(camera.width, camera.height, 1);
   std::ranges::fill(nearest.values, std::numeric_limits<float>::max());
-  for (size_t i = 0; i < points_.size(); ++i) {
-    const Vec3d seen = (points_[i] - camera.position) * camera.worldFromCamera;
-    const Vec2d at = Vec2d(seen) / seen.z * camera.focal + camera.principal;
-    if (!(seen.z > 0)) continue;
-    const Vec2d size(camera.width, camera.height);
-    const bool isInView = at.x >= 0 && at.y >= 0 && at.x < size.x && at.y < size.y;
-    if (isInView && views_[pair->from].shows[i] && views_[pair->to].shows[i])
-      *freeDepth.pixel(static_cast<int>(at.x), static_cast<int>(at.y)) = kClearShare;
-    const Vec2d reach = glm::max(camera.focal * (radii_[i] / seen.z), 1.0);
-    const glm::ivec2 first = glm::clamp(at - reach, Vec2d(0), size);
-    const glm::ivec2 end = glm::clamp(at + reach + 1.0, Vec2d(0), size);
-    for (int y = first.y; y < end.y; ++y) {
-      for (int x = first.x; x < end.x; ++x)
-        *nearest.pixel(x, y) = std::min(*nearest.pixel(x, y), static_cast<float>(seen.z));
+  parallelRanges(camera.height, kRowsPerBand, [&](size_t begin, size_t end) {
+    const auto top = static_cast<int>(begin);
+    const auto bottom = static_cast<int>(end);
+    for (const PieceInView& piece : std::views::join(pieces)) {
+      for (int y = std::max(piece.first.y, top); y < std::min(piece.end.y, bottom); ++y) {
+        for (int x = piece.first.x; x < piece.end.x; ++x)
+          *nearest.pixel(x, y) = std::min(*nearest.pixel(x, y), piece.depth);
+        if (piece.isVisible && y == piece.pixel.y) *freeDepth.pixel(piece.pixel.x, y) = kClearShare;
+      }
     }
-  }
+  });
   for (size_t i = 0; i < freeDepth.values.size(); ++i) freeDepth.values[i] *= nearest.values[i];
   return {camera, std::move(freeDepth)};
 }

@@ -70,6 +70,30 @@ TERRAZZO_LANEWISE void loadBlockGradient(const Frame& frame, const FrameGradient
   store(behind, block.behind);
 }
 
+// Loads the bin's gradients, and resets its transmittance. Returns whether any block is to be blended.
+HWY_NOINLINE bool loadBinGradient(const Frame& frame, const FrameGradient& gradient, Bin& bin, BinGradient& gradients) {
+  Canvas& canvas = bin.canvas;
+  const Rectangle& pixels = canvas.pixels;
+  for (int y = pixels.top; y <= pixels.bottom; ++y) {
+    for (const FloatImage* image : {&frame.floatColor, &gradient.color, &frame.depth, &gradient.depth})
+      prefetchPixels(*image, pixels.left, y, kBinWidth);
+  }
+  bool any = false;
+  for (int block = 0; block < kBlocks; ++block) {
+    store(1.0F, canvas.colors[block].transmittance);
+    const int x = pixels.left + block % kBlocksAcross * kBlockSide;
+    const int y = pixels.top + block / kBlocksAcross * kBlockSide;
+    if (!pixels.contains(x, y)) continue;
+    loadBlockGradient(frame, gradient, bin.draws->view, x, y, gradients.blocks[block], gradients.surfaces[block]);
+    if (gradient.isSparseDepth && !anyAbove(abs(Floats(gradients.blocks[block].depth)), 0)) {
+      store(0.0F, canvas.colors[block].transmittance);  // SplatPairs lists no pairs in an opaque block
+    } else {
+      any = true;
+    }
+  }
+  return any;
+}
+
 // Blends the mesh fragments in front of a splat. Meshes get no gradient, so this only subtracts them from `behind`.
 HWY_NOINLINE void passMeshes(Bin& bin, size_t block, float depth, Detail detail, BinGradient& gradients) {
   Canvas::Color& color = bin.canvas.colors[block];
@@ -93,9 +117,12 @@ HWY_NOINLINE void passMeshes(Bin& bin, size_t block, float depth, Detail detail,
 struct Fragment {
   Floats exponent;  // log2(alpha) + kExponentBias
   Floats alpha;
+  Floats odds;  // alpha / (1 - alpha), or 0 where alpha is clamped
 
   TERRAZZO_LANEWISE Fragment(const Floats& biased, const Floats& cap)
-      : exponent(biased), alpha(alphaOf(biased, bitsOf(cap))) {}
+      : exponent(biased),
+        alpha(alphaOf(biased, bitsOf(cap))),
+        odds(onlyWhere(biased < cap, alpha * roughInverse(1.0F - alpha))) {}
 };
 
 // Blends a splat, and accumulates the sums that Gaussians and triangle splats have in common.
@@ -107,13 +134,11 @@ struct BlendSums {
   TERRAZZO_LANEWISE BlendSums() : weight(0.0F) {}
 
   // Returns g, the gradient with respect to log(alpha). It is 0 where alpha is clamped.
-  TERRAZZO_LANEWISE Floats add(const Pair& pair, const Fragment& fragment, const Floats& cap, Canvas& canvas,
-                               BinGradient& gradients) {
+  TERRAZZO_LANEWISE Floats add(const Pair& pair, const Fragment& fragment, Canvas& canvas, BinGradient& gradients) {
     BlockGradient& block = gradients.blocks[pair.block];
-    const auto& [exponent, alpha] = fragment;
     FloatLanes& transmittance = canvas.colors[pair.block].transmittance;
     const Floats before = transmittance;
-    weight = alpha * before;
+    weight = fragment.alpha * before;
     store(before - weight, transmittance);
 
     const Floats3 colorGradient = block.color;
@@ -139,8 +164,7 @@ struct BlendSums {
     store(behind - weight * weightGradient, block.behind);
 
     // A higher alpha adds more of this splat, and hides more of what lies behind it.
-    const Floats logAlphaGradient =
-        onlyWhere(exponent < cap, (before * weightGradient - behind) * (alpha * roughInverse(1.0F - alpha)));
+    const Floats logAlphaGradient = (before * weightGradient - behind) * fragment.odds;
     absGradient.add(abs(logAlphaGradient));
     weights.add(weight);
     return logAlphaGradient;
@@ -158,9 +182,8 @@ struct GaussianSums {
   TERRAZZO_LANEWISE GaussianSums() : blend() {}
 
   // Returns g times p and q.
-  TERRAZZO_LANEWISE Whitened add(const Pair& pair, const Fragment& fragment, const Floats& cap, Canvas& canvas,
-                                 BinGradient& gradients) {
-    const Floats logAlphaGradient = blend.add(pair, fragment, cap, canvas, gradients);
+  TERRAZZO_LANEWISE Whitened add(const Pair& pair, const Fragment& fragment, Canvas& canvas, BinGradient& gradients) {
+    const Floats logAlphaGradient = blend.add(pair, fragment, canvas, gradients);
     const Whitened at = whitened(pair);
     const Floats pMoment = logAlphaGradient * at.p;
     const Floats qMoment = logAlphaGradient * at.q;
@@ -193,10 +216,9 @@ struct AbsMeanSums {
 
   TERRAZZO_LANEWISE AbsMeanSums() : plain() {}
 
-  TERRAZZO_LANEWISE void add(const Pair& pair, const Fragment& fragment, const Floats& cap, Canvas& canvas,
-                             BinGradient& gradients) {
+  TERRAZZO_LANEWISE void add(const Pair& pair, const Fragment& fragment, Canvas& canvas, BinGradient& gradients) {
     constexpr float kSlope = 2 * std::numbers::ln2_v<float>;
-    const Whitened moments = plain.add(pair, fragment, cap, canvas, gradients);
+    const Whitened moments = plain.add(pair, fragment, canvas, gradients);
     x.add(abs(moments.p * (kSlope * pair[kA])));
     y.add(abs(moments.p * (kSlope * pair[kB]) + moments.q * (kSlope * pair[kC])));
   }
@@ -231,10 +253,9 @@ struct TriangleSums {
 
   TERRAZZO_LANEWISE TriangleSums() : blend(), edge0(), edge1(), edge2() {}
 
-  TERRAZZO_LANEWISE void add(const Pair& pair, const Fragment& fragment, const Floats& cap, Canvas& canvas,
-                             BinGradient& gradients) {
+  TERRAZZO_LANEWISE void add(const Pair& pair, const Fragment& fragment, Canvas& canvas, BinGradient& gradients) {
     constexpr float kLeastInset = 1e-4F;  // a sharp window's slope is unbounded at its edge
-    const Floats logAlphaGradient = blend.add(pair, fragment, cap, canvas, gradients);
+    const Floats logAlphaGradient = blend.add(pair, fragment, canvas, gradients);
     peakWeight.add(blend.weight);
     logWindow.add(logAlphaGradient * (fragment.exponent - pair[kPeak]));
     const Insets at(pair);
@@ -260,7 +281,7 @@ struct TriangleSums {
 template <Detail kDetail>
 HWY_NOINLINE void passSplat(const Pair& pair, Bin& bin, BinGradient& gradients) {
   const Floats cap = kExponentBias + bin.draws->view.log2MaxAlpha;
-  BlendSums<kDetail>().add(pair, {exponentOf<true>(pair), cap}, cap, bin.canvas, gradients);
+  BlendSums<kDetail>().add(pair, {exponentOf<true>(pair), cap}, bin.canvas, gradients);
 }
 
 template <SplatShape kShape>
@@ -295,7 +316,7 @@ HWY_NOINLINE void walkBatch(const SplatPairs& pairs, Bin& bin, BinGradient& grad
       if (HWY_UNLIKELY(isOther)) {
         passSplat<kDetail>(pair, bin, gradients);
       } else {
-        sums.add(pair, fragment, cap, bin.canvas, gradients);
+        sums.add(pair, fragment, bin.canvas, gradients);
       }
       fragment = {nextExponent, cap};
       nextExponent = exponentAs<kShape>(Pair(pairs.batch(), item[2]));
@@ -320,17 +341,10 @@ auto walkFor(Detail detail, bool amongOthers) {
 
 void blendSplatsBackward(Bin& bin, const Frame& frame, const FrameGradient& gradient, PartialSums& partials) {
   if (bin.splats.empty()) return;
+  BinGradient gradients;
+  if (!loadBinGradient(frame, gradient, bin, gradients)) return;
   const bool withMeshes = !bin.triangles.empty();
   if (withMeshes) rasterizeTriangles(bin);
-  Canvas& canvas = bin.canvas;
-  BinGradient gradients;
-  for (int block = 0; block < kBlocks; ++block) {
-    store(1.0F, canvas.colors[block].transmittance);
-    const int x = canvas.pixels.left + block % kBlocksAcross * kBlockSide;
-    const int y = canvas.pixels.top + block / kBlocksAcross * kBlockSide;
-    if (canvas.pixels.contains(x, y))
-      loadBlockGradient(frame, gradient, bin.draws->view, x, y, gradients.blocks[block], gradients.surfaces[block]);
-  }
   const DrawsOfKind<SplatDraw>& splats = bin.draws->splats;
   const bool amongOthers = withMeshes || splats.visible.front().draw + 1 != splats.draws.size();
   const auto walk = gradient.withAbsMeans ? walkBatch<AbsMeanSums, Detail::Depth, true>

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <atomic>
 #include <cassert>
-#include <utility>
 
 #include "terrazzo/core/error.h"
 #include "terrazzo/core/parallel.h"
@@ -11,17 +10,6 @@
 #include "terrazzo/render/cpu/simd/no_denormals.h"
 
 namespace terrazzo::cpu {
-namespace {
-
-template <size_t kCount>
-void addPartialSums(const float* __restrict partial, float* __restrict sums) {
-  const float peak = std::max(partial[kCount - 1], sums[kCount - 1]);
-#pragma GCC unroll 20
-  for (size_t i = 0; i < kCount; ++i) sums[i] += partial[i];
-  if constexpr (kCount == sum::kTriangleCount) sums[sum::kPeakWeight] = peak;
-}
-
-}  // namespace
 
 const Frame& DifferentiableRenderer::draw(const LearnedSplats& learned, const DrawList& fixed, const Camera& camera,
                                           Detail detail) {
@@ -36,16 +24,18 @@ const Frame& DifferentiableRenderer::draw(const LearnedSplats& learned, const Dr
     instances_.emplace_back(Instance{share(solidMesh(*learned.packed))}).worldFromModel[3] = Vec4d(learned.origin, 1);
     pass_.instances = instances_;
   }
-  const bool withSurface = detail == Detail::Surface;
-  fitFrame(camera,
-           {.color = false,
-            .floatColor = true,
-            .depth = detail != Detail::Color,
-            .normal = withSurface,
-            .spread = withSurface},
-           frame_);
+  fitLayers(camera, detail);
   pipeline_.draw(pass_, &learned, frame_);
   return frame_;
+}
+
+void DifferentiableRenderer::fitLayers(const Camera& camera, Detail detail) {
+  spareColor_.fit(frame_.floatColor, true, camera.width, camera.height, 4);
+  spareDepth_.fit(frame_.depth, detail != Detail::Color, camera.width, camera.height, 1);
+  spareNormal_.fit(frame_.normal, detail == Detail::Surface, camera.width, camera.height, 3);
+  spareSpread_.fit(frame_.spread, detail == Detail::Surface, camera.width, camera.height, 2);
+  frame_.times = {};
+  frame_.counts = {};
 }
 
 const Frame& DifferentiableRenderer::recolor(std::span<const Vec3> colors) {
@@ -72,18 +62,28 @@ MotionGradient DifferentiableRenderer::backward(const FrameGradient& gradient, c
   const int sumCount = learned_.solid          ? sum::kSolidCount
                        : gradient.withAbsMeans ? sum::kGaussianCount
                                                : sum::countFor(shape, gradient.detail());
+  // Soft learned groups come last in the visible list. For solid triangles, a slot is the packed index itself.
+  const DrawsOfKind<SplatDraw>& splats = pipeline_.draws().splats;
+  const size_t firstLearned =
+      learned_.solid ? 0
+                     : std::ranges::lower_bound(splats.visible, splats.draws.size() - 1, {}, &VisibleGroup::draw) -
+                           splats.visible.begin();
+  partials_.reset(learned_.solid ? learned_.packed->bounds.size() : splats.visible.size(), sumCount);
   blendBackward(gradient);
-  findShownGroups(sumCount);
 
-  constexpr size_t kGroupsPerTask = 128;
   const auto project = learned_.solid                       ? projectSolidTrianglesBackward
                        : shape == SplatShape::TriangleSplat ? projectSoftTrianglesBackward
                                                             : projectGaussiansBackward;
-  motions_.resize((shown_.size() + kGroupsPerTask - 1) / kGroupsPerTask);
-  parallelRanges(shown_.size(), kGroupsPerTask, [&](size_t begin, size_t end) {
+  const size_t firstChunk = firstLearned / PartialSumStore::kGroupsPerChunk;
+  motions_.resize(partials_.chunks() - firstChunk);
+  parallelTasks(motions_.size(), [&](size_t task, int worker) {
     const NoDenormals noDenormals;
-    motions_[begin / kGroupsPerTask] =
-        project({pipeline_.draws(), std::span(shown_).subspan(begin, end - begin), sumCount, learn});
+    const std::span<ShownGroup> all = partials_.addUp(firstChunk + task, worker);
+    const std::span<ShownGroup> shown(std::ranges::lower_bound(all, firstLearned, {}, &ShownGroup::group), all.end());
+    if (!learned_.solid) {
+      for (ShownGroup& each : shown) each.group = splats.visible[each.group].group;
+    }
+    motions_[task] = project({pipeline_.draws(), shown, sumCount, learn});
   });
   MotionGradient whole;
   for (const MotionGradient& part : motions_)
@@ -92,69 +92,15 @@ MotionGradient DifferentiableRenderer::backward(const FrameGradient& gradient, c
 }
 
 void DifferentiableRenderer::blendBackward(const FrameGradient& gradient) {
-  partials_.resize(threadCount());
-  for (PartialSums& partials : partials_) {
-    partials.slots.clear();
-    partials.sums.clear();
-  }
-  bins_.assign(pipeline_.binCount(), {});
   pipeline_.revisitBins([&](Bin& bin, size_t index, int worker) {
-    PartialSums& partials = partials_[worker];
-    const size_t begin = partials.slots.size();
-    if (learned_.solid) {
-      rasterizeSolidBackward(bin, frame_, gradient.color, partials);
-    } else {
-      blendSplatsBackward(bin, frame_, gradient, partials);
-    }
-    bins_[index] = {worker, begin, partials.slots.size()};
+    partials_.addBin(index, worker, [&](PartialSums& partials) {
+      if (learned_.solid) {
+        rasterizeSolidBackward(bin, frame_, gradient.color, partials);
+      } else {
+        blendSplatsBackward(bin, frame_, gradient, partials);
+      }
+    });
   });
-}
-
-// Soft learned groups come last in the visible list. For solid triangles, a slot is the packed index itself.
-void DifferentiableRenderer::findShownGroups(int sumCount) {
-  const DrawsOfKind<SplatDraw>& splats = pipeline_.draws().splats;
-  const size_t first =
-      learned_.solid ? 0
-                     : std::ranges::lower_bound(splats.visible, splats.draws.size() - 1, {}, &VisibleGroup::draw) -
-                           splats.visible.begin();
-  const size_t last = learned_.solid ? learned_.packed->bounds.size() : splats.visible.size();
-  sums_.makeRoom(last * kLanes * sumCount);
-  hasSums_.assign(last, 0);
-  parallelRanges(last - first, (last - first) / threadCount() + 1, [&](size_t begin, size_t end) {
-    static_assert(sum::kSolidCount == sum::kGaussianCount);
-    if (sumCount == sum::kPlainGaussianCount) reducePartialSums<sum::kPlainGaussianCount>(first + begin, first + end);
-    if (sumCount == sum::kGaussianCount) reducePartialSums<sum::kGaussianCount>(first + begin, first + end);
-    if (sumCount == sum::kTriangleCount) reducePartialSums<sum::kTriangleCount>(first + begin, first + end);
-  });
-  shown_.clear();
-  for (size_t place = first; place < last; ++place) {
-    if (hasSums_[place] == 0) continue;
-    shown_.push_back({learned_.solid ? static_cast<uint32_t>(place) : splats.visible[place].group,
-                      &sums_[place * kLanes * sumCount]});
-  }
-}
-
-// Adds the partial sums in the order of the bins, whichever thread made them, so that rounding is deterministic.
-template <size_t kCount>
-void DifferentiableRenderer::reducePartialSums(size_t firstGroup, size_t endGroup) {
-  const NoDenormals noDenormals;
-  std::vector<uint32_t> own;
-  for (const BinRange& bin : bins_) {
-    const int32_t* const slots = partials_[bin.worker].slots.begin();
-    const float* const partials = partials_[bin.worker].sums.begin();
-    own.resize(std::max(own.size(), bin.end - bin.begin));
-    size_t count = 0;
-    for (size_t i = bin.begin; i < bin.end; ++i) {
-      own[count] = static_cast<uint32_t>(i - bin.begin);
-      count += static_cast<size_t>(slots[i]) / kLanes - firstGroup < endGroup - firstGroup ? 1 : 0;
-    }
-    for (const uint32_t index : std::span(own).first(count)) {
-      const size_t slot = slots[bin.begin + index];
-      if (std::exchange(hasSums_[slot / kLanes], 1) == 0)
-        std::fill_n(&sums_[slot / kLanes * kLanes * kCount], kLanes * kCount, 0.0F);
-      addPartialSums<kCount>(&partials[(bin.begin + index) * kCount], &sums_[slot * kCount]);
-    }
-  }
 }
 
 }  // namespace terrazzo::cpu

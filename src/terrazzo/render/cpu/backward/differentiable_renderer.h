@@ -1,7 +1,8 @@
 // Renders splats with the CPU back end, and backpropagates a loss from the pixels to the splats' parameters.
 #pragma once
 
-#include "terrazzo/render/cpu/backward/backward.h"
+#include "terrazzo/render/cpu/backward/partial_sums.h"
+#include "terrazzo/render/cpu/backward/spare_layer.h"
 #include "terrazzo/render/cpu/pipeline.h"
 #include "terrazzo/render/draw_list.h"
 
@@ -25,29 +26,17 @@ class DifferentiableRenderer {
   MotionGradient backward(const FrameGradient& gradient, const SplatGradientCallback& learn);
 
  private:
-  // The range of a worker's partial sums that came from one bin.
-  struct BinRange {
-    int worker = 0;
-    size_t begin = 0;
-    size_t end = 0;
-  };
-
+  void fitLayers(const Camera& camera, Detail detail);
   void blendBackward(const FrameGradient& gradient);
-  void findShownGroups(int sumCount);
-  template <size_t kCount>
-  void reducePartialSums(size_t firstGroup, size_t endGroup);
 
   LearnedSplats learned_;
   std::vector<Instance> instances_;  // for solid triangles: the fixed instances, and then the triangles' mesh
   Pass pass_;
   Frame frame_;
   Pipeline pipeline_;
-  std::vector<PartialSums> partials_;  // one per worker
-  std::vector<BinRange> bins_;
-  Buffer<float> sums_;             // by slot; set only in groups that have partial sums
-  std::vector<uint8_t> hasSums_;   // whether each visible group has partial sums
-  std::vector<ShownGroup> shown_;  // the groups that have some
-  std::vector<MotionGradient> motions_;
+  SpareLayer spareColor_, spareDepth_, spareNormal_, spareSpread_;
+  PartialSumStore partials_;
+  std::vector<MotionGradient> motions_;  // by chunk of the partial sums
 };
 
 }  // namespace terrazzo::cpu

@@ -24,6 +24,9 @@ struct FrameGradient {
   FloatImage surface;
   // Asks for SplatGradient::Gaussian::absMean. It requires `depth`, and excludes `surface`.
   bool withAbsMeans = false;
+  // Says that only `depth` is not 0, and that in few pixels. The blocks without any are skipped, so
+  // SplatGradient::weight and peakWeight are then incomplete. It excludes `surface`.
+  bool isSparseDepth = false;
 
   Detail detail() const { return !surface.empty() ? Detail::Surface : !depth.empty() ? Detail::Depth : Detail::Color; }
 };

@@ -75,7 +75,6 @@ TERRAZZO_LANEWISE MotionGradient differentiateGroups(const BackwardTask& task) {
     const ShownGroup& next = task.groups[std::min(i + 1, task.groups.size() - 1)];
     gradient.group = task.groups[i].group;
     gradient.nextGroup = next.group;
-    prefetch(next.sums, task.sumCount * sizeof(FloatLanes));
     prefetchGroup(*draw.packed, next.group, draw.shDegree);
 
     ShownSplats splats;

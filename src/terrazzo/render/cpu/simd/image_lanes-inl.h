@@ -33,6 +33,16 @@ TERRAZZO_LANEWISE const T* pixelsAt(const Image<T>& image, int x, int y, int cou
   return spare;
 }
 
+// Prefetches those of `count` pixels of row y, from column x, that are inside the image. The processor's own prefetcher
+// does not follow the short rows of a tile.
+template <class T>
+TERRAZZO_LANEWISE void prefetchPixels(const Image<T>& image, int x, int y, int count) {
+  const int first = std::max(x, 0);
+  const int end = std::min(x + count, image.width);
+  if (y < 0 || y >= image.height || first >= end) return;
+  prefetch(image.pixel(first, y), static_cast<size_t>(end - first) * image.channels * sizeof(T));
+}
+
 // Loads sixteen RGBA pixels, in rows of kColumns.
 template <int kColumns>
 TERRAZZO_LANEWISE Quads loadPixels(const FloatImage& image, int x, int y) {

@@ -5,6 +5,7 @@ namespace terrazzo::train {
 Floaters freeSpaceLoss(const Frame& frame, const FloatImage& freeDepth, cpu::FrameGradient& gradient) {
   const float scale = kFreeSpaceWeight / static_cast<float>(freeDepth.values.size());
   gradient = {{freeDepth.width, freeDepth.height, 4}, {freeDepth.width, freeDepth.height, 1}};
+  gradient.isSparseDepth = true;
   size_t clear = 0;
   size_t blocked = 0;
   size_t fogged = 0;

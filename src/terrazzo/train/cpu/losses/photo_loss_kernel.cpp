@@ -19,6 +19,7 @@ using namespace cpu::HWY_NAMESPACE;
 
 constexpr int kRadius = kWindowRadius;
 constexpr int kMargin = 2 * kRadius;
+constexpr int kRowsAhead = 4;  // of prefetching
 constexpr int kPixelRuns = std::tuple_size_v<TilePlanes::Pixels::value_type>;
 constexpr int kWindowRuns = std::tuple_size_v<TilePlanes::Windows::value_type>;
 
@@ -79,6 +80,8 @@ HWY_NOINLINE bool loadTile(const Comparison& images, const Tile& tile, TilePlane
     const int y = tile.top - kMargin + row;
     for (int run = 0; run < kPixelRuns; ++run) {
       const int x = tile.left - kMargin + run * kLanes;
+      prefetchPixels(images.drawn, x, y + kRowsAhead, kLanes);
+      prefetchPixels(images.photo, x, y + kRowsAhead, kLanes);
       alignas(int32_t) uint8_t spare[4 * kLanes];
       const Mask inside = columnsWithin(x, 0, y >= 0 && y < images.photo.height ? images.photo.width : 0);
       const Ints mask = images.mask.empty() ? Ints(kMaskNear) : loadBytes(pixelsAt(images.mask, x, y, kLanes, spare));
@@ -213,6 +216,7 @@ HWY_NOINLINE Vec3 storeGradient(const Comparison& images, const Tile& tile, cons
   for (int row = 0; row < tile.height; ++row) {
     for (int run = 0; run < tile.runs(0); ++run) {
       const int x = tile.left + run * kLanes;
+      prefetchPixels(*images.gradient, x, tile.top + row + kRowsAhead, kLanes);
       const Floats3 slope =
           Floats3(planes.gradients[0][row][run], planes.gradients[1][row][run], planes.gradients[2][row][run]) *
           (scale * loadUnaligned(planes.kept[row + kMargin][run].data() + kMargin));

@@ -1,5 +1,6 @@
 #include "terrazzo/train/cpu/losses/step_losses.h"
 
+#include <algorithm>
 #include <cassert>
 
 #include "terrazzo/train/cpu/losses/depth_loss.h"
@@ -45,15 +46,15 @@ void StepLosses::compareWithPhoto(const Frame& frame, const Camera& camera, cons
   }
 
   const bool hasDepthLoss = target.depthWeight > 0;
-  gradient.depth.resize(0, 0, 1);
+  spareDepth_.fit(gradient.depth, hasDepthLoss || target.hasSurfaceLoss(), camera.width, camera.height, 1);
   if (hasDepthLoss) {
     const bool isEstimated = target.estimatedDepth != nullptr;
     result.loss += depthLoss(frame, isEstimated ? *target.estimatedDepth : photo.depth, photo.mask, target.depthWeight,
                              gradient.depth, isEstimated ? kEstimatedDepthSlack : 0);
   }
-  gradient.surface.resize(0, 0, 4);
+  spareSurface_.fit(gradient.surface, target.hasSurfaceLoss(), camera.width, camera.height, 4);
   if (target.hasSurfaceLoss()) {
-    if (!hasDepthLoss) gradient.depth = {camera.width, camera.height, 1};
+    if (!hasDepthLoss) std::ranges::fill(gradient.depth.values, 0.0F);
     result.loss += surfaceLoss(frame, camera, photo.mask, target.surface, gradient.surface);
   }
 }

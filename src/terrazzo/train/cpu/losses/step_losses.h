@@ -2,6 +2,7 @@
 #pragma once
 
 #include "terrazzo/render/cpu/backward/gradients.h"
+#include "terrazzo/render/cpu/backward/spare_layer.h"
 #include "terrazzo/render/frame.h"
 #include "terrazzo/train/cpu/losses/photo_loss.h"
 #include "terrazzo/train/methods/step.h"
@@ -23,6 +24,7 @@ class StepLosses {
 
   PhotoLoss photoLoss_;
   cpu::FrameGradient photoGradient_;
+  cpu::SpareLayer spareDepth_, spareSurface_;  // for photoGradient_
   cpu::FrameGradient freeSpaceGradient_;
 };
 

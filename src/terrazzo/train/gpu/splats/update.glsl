@@ -30,10 +30,12 @@ vec3 stepAlong(uint moment, vec3 gradient) {
 
 // Records the statistics for densification. Returns whether the splat is to learn from this view.
 bool recordShowing(uint row, SplatSums sums, float size) {
-  const float score = sums.of[kAbsOpacitySum] / max(size, kLeastScoredSize);
-  if (call.leastSize == 0 && isFinite(score)) own[kScoreColumn] += score;
-  own[kLargestAreaColumn] = max(own[kLargestAreaColumn], sums.of[kWeightSum]);
-  storeColumns(row, kScoreColumn, kLargestAreaColumn + 1);
+  if (call.leastSize == 0) {
+    const float score = sums.of[kAbsOpacitySum] / max(size, kLeastScoredSize);
+    if (isFinite(score)) own[kScoreColumn] += score;
+    own[kLargestAreaColumn] = max(own[kLargestAreaColumn], sums.of[kWeightSum]);
+    storeColumns(row, kScoreColumn, kLargestAreaColumn + 1);
+  }
   return sums.of[kAbsOpacitySum] > 0 && size > call.leastSize;
 }
 

@@ -28,7 +28,7 @@ enum Column {
   kSquareWeight,
 
   kScore,        // the densification score, summed since the last round
-  kLargestArea,  // the most pixels that it covered in one view since then
+  kLargestArea,  // the most pixels that it covered in one training view since then
   kBackdrop,     // 1 if it learns only its colour, or else 0
   kIdleSteps,    // since it last covered enough pixels to matter; kNeverShown until the first time, if it is to stay
 

@@ -26,7 +26,7 @@ struct Rates {
   float minLogit = -12;
   float maxLogit = 12;
   float maxCoefficient = 1000;
-  bool onlyBroad;  // if true, splats under kBroadSize do not learn, and none gains a densification score
+  bool onlyBroad;  // if true, splats under kBroadSize do not learn, and no statistics for densification are kept
 };
 
 }  // namespace terrazzo::train::splat

@@ -5,6 +5,7 @@
 #include <numeric>
 #include <optional>
 
+#include "terrazzo/core/memory.h"
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/render/cpu/backward/differentiable_renderer.h"
 #include "terrazzo/render/cpu/simd/no_denormals.h"
@@ -73,6 +74,7 @@ class CpuSplatLearner final : public CpuLearner<LaneTable, Parameters> {
 
   void packAll() {
     constexpr size_t kGroupsPerTask = 256;
+    returnFreedMemory();  // the new arrays may not fit the holes that the last ones, and densification, have left
     const LaneTable& table = this->state();
     std::vector<uint32_t> order(table.rows());
     std::iota(order.begin(), order.end(), 0);

@@ -17,6 +17,18 @@ constexpr double kFullAt = 0.7;
 constexpr size_t kFewestStepsPerRound = 50;
 constexpr double kOpacityDecayPerStep = 5e-5;  // so that splats that no view needs fade and are pruned
 
+// Returns a score that is all but sure to be exceeded by `count` of the scores, and by not many more.
+float thresholdFromSample(std::span<const float> scores, size_t count) {
+  constexpr size_t kStride = 61;  // it shares no factor with the size of a group
+  constexpr size_t kSlack = 32;
+  std::vector<float> sample;
+  for (size_t i = 0; i < scores.size(); i += kStride) sample.push_back(scores[i]);
+  const size_t rank = (count + count / 4) / kStride + kSlack;
+  if (rank >= sample.size()) return 0;
+  std::ranges::nth_element(sample, sample.begin() + static_cast<ptrdiff_t>(rank), std::greater<>());
+  return sample[rank];
+}
+
 }  // namespace
 
 bool DensificationSchedule::isOver(const Stage& stage) { return stage.progress > kEnd; }
@@ -78,11 +90,21 @@ std::vector<uint32_t> prune(const Densification& densification, float leastOpaci
 
 std::vector<uint32_t> highestScoring(std::span<const uint32_t> rows, size_t count,
                                      const std::function<float(size_t)>& scoreOf, const LaneTable& table) {
+  std::vector<float> scores(rows.size());
+  parallelRanges(rows.size(), kRowsPerTask, [&](size_t begin, size_t end) {
+    for (size_t i = begin; i < end; ++i) {
+      const float score = scoreOf(rows[i]);
+      if (score > 0 && table.at(rows[i], kBackdrop) == 0) scores[i] = score;
+    }
+  });
+  // One thread does the ranking, so it gets only the rows that may be chosen.
   std::vector<std::pair<float, uint32_t>> ranked;
-  ranked.reserve(rows.size());
-  for (const uint32_t row : rows) {
-    const float score = scoreOf(row);
-    if (score > 0 && table.at(row, kBackdrop) == 0) ranked.emplace_back(-score, row);
+  for (const float threshold : {thresholdFromSample(scores, count), 0.0F}) {
+    ranked.clear();
+    for (size_t i = 0; i < rows.size(); ++i) {
+      if (scores[i] > threshold) ranked.emplace_back(-scores[i], rows[i]);
+    }
+    if (ranked.size() >= count) break;
   }
   count = std::min(count, ranked.size());
   std::ranges::nth_element(ranked, ranked.begin() + static_cast<ptrdiff_t>(count));
@@ -94,10 +116,14 @@ std::vector<uint32_t> highestScoring(std::span<const uint32_t> rows, size_t coun
 }
 
 std::vector<uint32_t> backdropRows(const LaneTable& table) {
+  std::vector<std::vector<uint32_t>> parts((table.rows() + kRowsPerTask - 1) / kRowsPerTask);
+  parallelRanges(table.rows(), kRowsPerTask, [&](size_t begin, size_t end) {
+    for (size_t row = begin; row < end; ++row) {
+      if (table.at(row, kBackdrop) != 0) parts[begin / kRowsPerTask].push_back(row);
+    }
+  });
   std::vector<uint32_t> rows;
-  for (uint32_t row = 0; row < table.rows(); ++row) {
-    if (table.at(row, kBackdrop) != 0) rows.push_back(row);
-  }
+  for (const std::vector<uint32_t>& part : parts) rows.insert(rows.end(), part.begin(), part.end());
   return rows;
 }
 
@@ -116,15 +142,19 @@ void clearMoments(LaneTable& table, size_t row) {
 
 void sortSpatially(std::vector<uint32_t> rows, size_t firstNew, LaneTable& table) {
   for (size_t row = firstNew; row < table.rows(); ++row) rows.push_back(row);
-  std::vector<Vec3> positions(rows.size());
+  Buffer<Vec3> positions(rows.size());
   parallelRanges(rows.size(), kRowsPerTask, [&](size_t begin, size_t end) {
     for (size_t i = begin; i < end; ++i) positions[i] = table.vectorAt(rows[i], kPosition);
   });
-  std::vector<uint32_t> order = spatialOrder(positions, kLanes);
-  for (uint32_t& index : order) index = rows[index];
+  std::vector<uint32_t> order = spatialOrder({positions.data(), rows.size()}, kLanes);
+  positions = {};
+  parallelRanges(order.size(), kRowsPerTask, [&](size_t begin, size_t end) {
+    for (size_t i = begin; i < end; ++i) order[i] = rows[order[i]];
+  });
   table.reorder(order);
-  for (size_t group = 0; group < table.groups(); ++group)
-    table.group(group)[kScore] = table.group(group)[kLargestArea] = {};
+  parallelRanges(table.groups(), kRowsPerTask / kLanes, [&](size_t begin, size_t end) {
+    for (size_t group = begin; group < end; ++group) table.group(group)[kScore] = table.group(group)[kLargestArea] = {};
+  });
 }
 
 }  // namespace terrazzo::train::splat

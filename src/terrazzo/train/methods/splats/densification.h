@@ -42,6 +42,7 @@ std::vector<uint32_t> prune(const Densification& densification, float leastOpaci
                             const std::function<bool(size_t)>& hasShown, LaneTable& table);
 
 // Returns the `count` of `rows` with the highest positive scores, highest first. Backdrop splats are left out.
+// `scoreOf` is called from any thread.
 std::vector<uint32_t> highestScoring(std::span<const uint32_t> rows, size_t count,
                                      const std::function<float(size_t)>& scoreOf, const LaneTable& table);
 

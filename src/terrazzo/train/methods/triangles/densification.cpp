@@ -119,11 +119,13 @@ void densify(const Densification& densification, const DensificationRules& rules
   if (rows.empty()) return;  // an empty model could never recover
 
   // Taking the highest values of weight / exponential noise samples by weight, without replacement.
+  std::vector<float> draws(table.rows());
+  for (const uint32_t row : rows) draws[row] = random.unit();
   const auto samplingKey = [&](size_t row) {
     const float weight = rules.solid         ? 1
                          : rules.bySharpness ? std::exp(-table.at(row, kLogSigma))
                                              : opacityFromLogit(table.at(row, kLogit));
-    return weight * table.at(row, kScore) / (1e-9F - std::log(1 - random.unit()));
+    return weight * table.at(row, kScore) / (1e-9F - std::log(1 - draws[row]));
   };
   const size_t firstNew = table.rows();
   const size_t end = firstNew + densification.roomForNew(rows.size());

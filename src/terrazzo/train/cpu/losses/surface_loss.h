@@ -14,4 +14,8 @@ namespace terrazzo::train {
 double surfaceLoss(const Frame& frame, const Camera& camera, const ByteImage& mask, const LossWeights& weights,
                    FloatImage& gradient);
 
+// Does the same for row y, and returns its share. `scales` are the weights of one pixel's two losses.
+float surfaceLossOfRow(const Frame& frame, const Camera& camera, const ByteImage& mask, Vec2 scales, int y,
+                       FloatImage& gradient);
+
 }  // namespace terrazzo::train

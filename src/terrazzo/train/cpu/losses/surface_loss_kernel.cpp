@@ -1,6 +1,4 @@
-#include <numeric>
-
-#include "terrazzo/core/parallel.h"
+// Computes the distortion and normal losses of a row of pixels, sixteen at a time.
 #include "terrazzo/train/cpu/losses/surface_loss.h"
 
 #undef HWY_TARGET_INCLUDE
@@ -54,7 +52,6 @@ TERRAZZO_LANEWISE DepthNormals normalsOfDepth(const FloatImage& depth, int x, in
 
 }  // namespace
 
-// `scales` are the weights of one pixel's distortion and normal losses. Returns the row's share of the loss.
 float surfaceLossOfRow(const Frame& frame, const Camera& camera, const ByteImage& mask, Vec2 scales, int y,
                        FloatImage& gradient) {
   const Mat3 worldFromCamera(camera.worldFromCamera);
@@ -94,17 +91,9 @@ namespace terrazzo::train {
 
 HWY_EXPORT(surfaceLossOfRow);
 
-double surfaceLoss(const Frame& frame, const Camera& camera, const ByteImage& mask, const LossWeights& weights,
-                   FloatImage& gradient) {
-  constexpr size_t kRowsPerTask = 16;
-  const Vec2 scales = Vec2d(weights.distortion, weights.normal) / static_cast<double>(frame.depth.values.size());
-  gradient.resize(camera.width, camera.height, 4);
-  std::vector<double> sums(camera.height);
-  parallelRanges(camera.height, kRowsPerTask, [&](size_t begin, size_t end) {
-    for (auto y = static_cast<int>(begin); y < static_cast<int>(end); ++y)
-      sums[y] = HWY_DYNAMIC_DISPATCH(surfaceLossOfRow)(frame, camera, mask, scales, y, gradient);
-  });
-  return std::accumulate(sums.begin(), sums.end(), 0.0);
+float surfaceLossOfRow(const Frame& frame, const Camera& camera, const ByteImage& mask, Vec2 scales, int y,
+                       FloatImage& gradient) {
+  return HWY_DYNAMIC_DISPATCH(surfaceLossOfRow)(frame, camera, mask, scales, y, gradient);
 }
 
 }  // namespace terrazzo::train

@@ -36,7 +36,7 @@ void main() {
     float most = 0;
     [[unroll]] for (uint nth = 0; nth < kPixelsPerLane; ++nth)
       most = max(most, transmittances[nth]);
-    open = subgroupAny(most >= kMinTransmittance);
+    open = subgroupAny(most >= kOpaqueTransmittance);
   }
   if (!leads) return;
   atomicAdd(call.counts.value.tests, own.tests);

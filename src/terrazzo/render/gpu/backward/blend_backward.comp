@@ -147,7 +147,7 @@ bool terminateBlocks(inout Pixel pixels[kPixelsPerLane]) {
     float mostTransmittance = 0;
     [[unroll]] for (uint nth = 0; nth < kPixelsPerBlock; ++nth)
       mostTransmittance = max(mostTransmittance, pixels[first + nth].transmittance);
-    const bool goesOn = subgroupAny(mostTransmittance >= kMinTransmittance);
+    const bool goesOn = subgroupAny(mostTransmittance >= kOpaqueTransmittance);
     [[unroll]] for (uint nth = 0; nth < kPixelsPerBlock; ++nth)
       pixels[first + nth].transmittance = goesOn ? pixels[first + nth].transmittance : 0;
     open = open || goesOn;

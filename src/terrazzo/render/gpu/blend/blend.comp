@@ -82,7 +82,7 @@ void main() {
     }
     float own = 0;
     [[unroll]] for (uint nth = 0; nth < kPixelsPerLane; ++nth)
-      own = max(own, pixels[nth].transmittance >= kMinTransmittance ? kFar : kPlanes ? pixels[nth].gap.x : 0);
+      own = max(own, pixels[nth].transmittance >= kOpaqueTransmittance ? kFar : kPlanes ? pixels[nth].gap.x : 0);
     limit = kMeshes && kPlanes ? subgroupMax(own) : subgroupAny(own > 0) ? kFar : 0;
   }
 

@@ -5,9 +5,6 @@ const uint kBlendRows = kLanes / kBlockWidth > kBlockHeight ? kLanes / kBlockWid
 // are small.
 const uint kBackwardRows = kLanes <= 32 ? 2 * kBlendRows : kBlendRows;
 
-// Early termination: a block ends after the batch that leaves every pixel's transmittance under this.
-const float kMinTransmittance = 1.0 / 512;
-
 struct Pixel {
   vec3 color;
   float transmittance;  // the light of the stops that are not passed, and of what lies behind them all

@@ -2,6 +2,7 @@
 
 #include "terrazzo/train/gpu/layout.h"
 #include "terrazzo/train/gpu/losses/resident_photos.h"
+#include "terrazzo/train/methods/loss_totals.h"
 
 namespace terrazzo::train {
 namespace {
@@ -27,18 +28,9 @@ bool drawsSurfaces(const Recorder& recorder) { return (recorder.plan.features & 
 
 // `patches` has each patch's error, and the place of its worst pixel in it.
 std::vector<PatchResidual> worstOf(std::span<const Vec2> patches, int across) {
-  double total = 0;
-  for (const Vec2& patch : patches) total += patch.x;
-  std::vector<PatchResidual> worst;
-  for (int index = 0; index < std::ssize(patches); ++index) {
-    const double error = patches[index].x;
-    if (!(error * static_cast<double>(patches.size()) > kTimesTheMeanError * total)) continue;
-    const auto place = static_cast<int>(patches[index].y);
-    worst.push_back(
-        {glm::ivec2(index % across, index / across) * kPatchSide + glm::ivec2(place % kPatchSide, place / kPatchSide),
-         error});
-  }
-  return worst;
+  std::vector<float> errors(patches.size());
+  std::ranges::transform(patches, errors.begin(), [](const Vec2& patch) { return patch.x; });
+  return patchesAboveMean(errors, across, [&](int patch) { return static_cast<int>(patches[patch].y); });
 }
 
 class StepLossesOnGpu final : public GpuLosses {
@@ -79,13 +71,13 @@ class StepLossesOnGpu final : public GpuLosses {
       result.floaters = static_cast<Floaters>(static_cast<int>(other));
       return;
     }
-    const double values = 3 * std::max(gains.w, 1.0);
-    result.score = {.l1 = scores.x / values,
-                    .squaredError = scores.y / values,
-                    .ssim = 1 - scores.z / (3 * std::max(scores.w, 1.0)),
-                    .pixels = gains.w,
-                    .windows = scores.w,
-                    .gainGradient = Vec3d(gains) * unit_};
+    const PhotoTotals photo{.l1 = scores.x,
+                            .squaredError = scores.y,
+                            .dissimilarity = scores.z,
+                            .pixels = gains.w,
+                            .windows = scores.w,
+                            .gainGradient = Vec3d(gains) * unit_};
+    result.score = photo.score();
     result.loss = (target->term == PhotoTerm::SmoothL1 ? 0 : result.score.loss()) +
                   other / (static_cast<double>(request.camera.width) * request.camera.height);
     result.patches = worstOf(patchesOnHost_.values<const Vec2>(), request.camera.width / kPatchSide);

@@ -59,14 +59,14 @@ void Pipeline::draw(const Pass& pass, const LearnedSplats* learned, Frame& frame
     sortAndDraw(tasks_[task], *workers_[worker], learned != nullptr, frame);
   });
 
-  // Each bin is sorted just before it is drawn, so the two stages share one span of time.
+  // Each bin is sorted while it is drawn, so the two stages share one span of time.
   double sorting = 0;
   double both = std::numeric_limits<double>::min();
   frame.counts.blendedPairs = 0;
   for (const auto& worker : workers_) {
     frame.counts.blendedPairs += worker->bin.blendedPairs;
-    sorting += worker->sortingTime;
-    both += worker->sortingTime + worker->drawingTime;
+    sorting += worker->bin.splats.sortingTime;
+    both += worker->binsTime;
   }
   const double span = stopwatch.lap();
   frame.times.bin = span * sorting / both;
@@ -131,7 +131,8 @@ void Pipeline::reset(const Frame& frame) {
     worker->bin.canvas.withIds = !frame.id.empty() || !frame.medianDepth.empty();
     worker->kept.clear();
     worker->hidden = worker->bin.blendedPairs = 0;
-    worker->sortingTime = worker->drawingTime = 0;
+    worker->bin.splats.sortingTime = worker->binsTime = 0;
+    worker->bin.splats.rankTies = [this](std::span<Tie> ties) { rankSplats(ties); };
   }
 }
 
@@ -157,8 +158,8 @@ void Pipeline::orderBins() {
   for (int y = 0; y < binsDown(draws_.view.height); ++y) {
     for (int x = 0; x < binsAcross(draws_.view.width); ++x) {
       BinTask& task = tasks_.emplace_back(BinTask{0, tasks_.size(), x, y});
-      for (const BinLists& lists : splatLists_) task.entries += lists.size(x, y);
-      for (const BinLists& lists : triangleLists_) task.entries += kSplatsPerTriangle * lists.size(x, y);
+      for (const BinLists& lists : splatLists_) task.entries += lists.listOf(x, y).size();
+      for (const BinLists& lists : triangleLists_) task.entries += kSplatsPerTriangle * lists.listOf(x, y).size();
     }
   }
   std::ranges::sort(tasks_, std::greater<>(), &BinTask::entries);
@@ -182,21 +183,22 @@ void Pipeline::sortAndDraw(BinTask& task, Worker& worker, bool keep, Frame& fram
   if (shared_.areReady()) {
     shared_.take(task.index, bin.splats);
   } else {
-    sortEntries(
-        splatLists_, task.x, task.y, [this](std::span<Tie> ties) { rankSplats(ties); }, bin.splats);
-    shared_.offer(task.index, bin.splats);
+    gatherEntries(splatLists_, task.x, task.y, bin.splats);
   }
+  const double gathering = stopwatch.lap();
+  bin.splats.sortingTime += gathering;
+  shared_.offer(task.index, bin.splats);
   if (keep && !bin.splats.empty()) {
+    sortEntries(bin.splats);
     task.keeper = &worker;
     task.firstKept = worker.kept.size();
     task.keptCount = bin.splats.count;
     std::ranges::copy(bin.splats, &worker.kept.add(bin.splats.count));
   }
-  worker.sortingTime += stopwatch.lap();
   bin.tapLog = tapLogs_ != nullptr ? &(*tapLogs_)[task.index] : nullptr;
   if (bin.tapLog != nullptr) bin.tapLog->clear();
   drawBin(bin, frame);
-  worker.drawingTime += stopwatch.lap();
+  worker.binsTime += gathering + stopwatch.lap();
 }
 
 }  // namespace terrazzo::cpu

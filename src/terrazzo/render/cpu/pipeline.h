@@ -48,8 +48,7 @@ class Pipeline {
     Bin bin;
     Pool<Entry> kept;  // the sorted splats of its bins, kept for the backward pass
     size_t hidden = 0;
-    double sortingTime = 0;
-    double drawingTime = 0;
+    double binsTime = 0;  // of sorting and drawing
   };
 
   struct BinTask {

@@ -30,8 +30,10 @@ void SharedSplats::compare(const Pass& pass, const ProjectedSplats& projected, s
   withSurfacesAndPlanes_ = with;
 }
 
-void SharedSplats::offer(size_t bin, const SortedEntries& sorted) {
-  if (repeats_ == 1) bins_[bin].assign(sorted.begin(), sorted.end());
+void SharedSplats::offer(size_t bin, SortedEntries& sorted) {
+  if (repeats_ != 1) return;
+  sortEntries(sorted);
+  bins_[bin].assign(sorted.begin(), sorted.end());
 }
 
 }  // namespace terrazzo::cpu

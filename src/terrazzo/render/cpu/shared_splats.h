@@ -23,7 +23,7 @@ class SharedSplats {
   bool areReady() const { return repeats_ > 1; }
 
   // Several threads may call these, for different bins.
-  void offer(size_t bin, const SortedEntries& sorted);
+  void offer(size_t bin, SortedEntries& sorted);
   void take(size_t bin, SortedEntries& sorted) const { sorted.assign(bins_[bin]); }
 
  private:

@@ -1,4 +1,4 @@
-// The SIMD part of tile binning. It adds a group of primitives of any kind to the bins that their bounds overlap.
+// The SIMD part of tile binning. It adds groups of primitives of any kind to the bins that their bounds overlap.
 #if defined(TERRAZZO_BINS_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef TERRAZZO_BINS_INL_H
 #undef TERRAZZO_BINS_INL_H
@@ -22,55 +22,41 @@ struct Rectangles {
   Floats bottom;
 };
 
-inline HWY_NOINLINE void addLaneByLane(const Rectangles& bins, const Ints& keys, int firstSlot, uint32_t lanes,
-                                       BinLists& lists) {
-  IntLanes left, top, right, bottom, key;
-  store(rounded(bins.left), left);
-  store(rounded(bins.top), top);
-  store(rounded(bins.right), right);
-  store(rounded(bins.bottom), bottom);
-  store(keys, key);
-  // Most lanes overlap one bin. They get a loop of their own, with no branch to mispredict.
-  const uint32_t several = lanes & laneBits((bins.left < bins.right) | (bins.top < bins.bottom));
-  for (uint32_t rest = lanes & ~several; rest != 0; rest &= rest - 1) {
-    const int lane = std::countr_zero(rest);
-    lists.add({key[lane], firstSlot + lane}, left[lane], top[lane]);
-  }
-  for (uint32_t rest = several; rest != 0; rest &= rest - 1) {
-    const int lane = std::countr_zero(rest);
-    lists.add({key[lane], firstSlot + lane}, {left[lane], top[lane], right[lane], bottom[lane]});
-  }
+// Returns the lanes whose rectangles hold a packedBin(). Outside one, a half of a difference is negative.
+TERRAZZO_LANEWISE uint32_t overlaps(const BinnedGroup& group, int32_t bin) {
+  constexpr auto kSigns = static_cast<int32_t>(0x80008000);
+  return laneBits((((bin - Ints(group.first)) | (Ints(group.last) - bin)) & kSigns) == 0);
 }
 
-// In the lanes of `live`, `pixels` must lie inside the image. Most groups are small on the screen, and then looping
-// over their few bins is faster than looping over their lanes.
-TERRAZZO_LANEWISE void addToBins(const Rectangles& pixels, const Ints& keys, int firstSlot, const Mask& live,
-                                 BinLists& lists) {
-  constexpr int kFewBins = 6;
-  const Rectangles bins{floor(pixels.left * (1.0F / kBinWidth)), floor(pixels.top * (1.0F / kBinHeight)),
-                        floor(pixels.right * (1.0F / kBinWidth)), floor(pixels.bottom * (1.0F / kBinHeight))};
-  constexpr float kBeyond = 1e6F;
-  const Ints slots = Ints(kLaneIndices) + firstSlot;
-  const int left = static_cast<int>(smallest(select(live, bins.left, kBeyond)));
-  const int top = static_cast<int>(smallest(select(live, bins.top, kBeyond)));
-  const int right = static_cast<int>(largest(onlyWhere(live, bins.right)));
-  const int bottom = static_cast<int>(largest(onlyWhere(live, bins.bottom)));
-  if ((right - left + 1) * (bottom - top + 1) > kFewBins)
-    return addLaneByLane(bins, keys, firstSlot, laneBits(live), lists);
-  for (int y = top; y <= bottom; ++y) {
-    const Floats row = static_cast<float>(y);
-    const Mask inRow = live & (bins.top <= row) & (bins.bottom >= row);
-    for (int x = left; x <= right; ++x) {
-      const Floats column = static_cast<float>(x);
-      const Mask inBin = inRow & (bins.left <= column) & (bins.right >= column);
-      BinLists::Page& page = lists.pageWithRoom(x, y);
-      const int count = page.count;
-      storeChosen(keys, laneBits(inBin), &page.keys[count]);
-      storeChosen(slots, laneBits(inBin), &page.slots[count]);
-      page.count = count + std::popcount(laneBits(inBin));
-    }
+// Queues groups, and bins many at a time. Which bins a group overlaps is known only at the end of its projection, so to
+// branch on that at once would keep the processor from starting on the next group.
+class Binner {
+ public:
+  explicit Binner(BinLists& lists) : lists_(lists) {}
+
+  // In the lanes of `live`, which must not be empty, `pixels` must lie inside the image.
+  TERRAZZO_LANEWISE void add(const Rectangles& pixels, const Ints& keys, int firstSlot, const Mask& live) {
+    if (HWY_UNLIKELY(count_ == kQueued)) flush();
+    const auto binsOf = [](const Floats& x, const Floats& y) HWY_ATTR {
+      return shiftLeft<kBinRowShift>(rounded(floor(y * (1.0F / kBinHeight)))) | rounded(floor(x * (1.0F / kBinWidth)));
+    };
+    BinnedGroup& group = groups_[count_++];
+    store(select(live, binsOf(pixels.left, pixels.top), Ints(kNoBin)), group.first);
+    store(onlyWhere(live, binsOf(pixels.right, pixels.bottom)), group.last);
+    store(keys, group.keys);
+    store(Ints(kLaneIndices) + firstSlot, group.slots);
   }
-}
+
+  // Call this after the last add().
+  void flush();
+
+ private:
+  static constexpr int kQueued = 32;
+
+  BinLists& lists_;
+  int count_ = 0;
+  std::array<BinnedGroup, kQueued> groups_;
+};
 
 }  // namespace terrazzo::cpu::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

@@ -44,67 +44,82 @@ struct Entry {
   int32_t slot;
 };
 
+// The column and row of a bin in one word, so that one subtraction compares both. See overlaps().
+inline constexpr int kBinRowShift = 16;
+constexpr int32_t packedBin(int x, int y) { return y << kBinRowShift | x; }
+inline constexpr int32_t kNoBin = packedBin(0x7FFF, 0x7FFF);
+
+// Sixteen primitives, each with the first and last packedBin() of the rectangle of bins that it overlaps.
+struct BinnedGroup {
+  IntLanes first;  // kNoBin in a lane with no primitive
+  IntLanes last;
+  IntLanes keys;
+  IntLanes slots;
+};
+
 // One thread's lists of the splats, or of the triangles, in each bin. Memory grows with the entries, and is reused.
 class alignas(64) BinLists {
  public:
   struct alignas(64) Page {
     static constexpr int kFull = 224;
 
-    int count;
-    Page* previous;
     // Each array has room for a whole vector after the last entry.
     std::array<int32_t, kFull + kLanes> keys;
     std::array<int32_t, kFull + kLanes> slots;
-  };
-  struct WideEntry {
-    Entry entry;
-    Rectangle bins;
+    Page* previous;
+    int inPrevious;
   };
 
-  // A primitive that overlaps more bins than this gets one WideEntry for all of them, which bounds its memory.
+  // The pages of one bin, from the last to the first.
+  struct List {
+    Page* last = nullptr;
+    int inLast = Page::kFull;
+    int inEarlier = -Page::kFull;  // so that a list with no page is both empty and full
+
+    size_t size() const { return inEarlier + inLast; }
+  };
+
+  // A primitive that overlaps more bins than this is listed once, in wide(), which bounds its memory.
   static constexpr int kMaxBinsPerPrimitive = 32;
 
   void reset(int across, int down);
 
-  Page& pageWithRoom(int x, int y) {
-    Bin& bin = bins_[y * binsAcross_ + x];
-    if (bin.last == nullptr || bin.last->count >= Page::kFull) addPage(bin);
-    return *bin.last;
+  List& listWithRoom(int x, int y) {
+    List& list = lists_[y * binsAcross_ + x];
+    if (list.inLast >= Page::kFull) [[unlikely]] {
+      addPage(list);
+    }
+    return list;
   }
 
   void add(Entry entry, int x, int y) {
-    Page& page = pageWithRoom(x, y);
-    const int place = page.count++;
-    page.keys[place] = entry.key;
-    page.slots[place] = entry.slot;
+    List& list = listWithRoom(x, y);
+    const int place = list.inLast++;
+    list.last->keys[place] = entry.key;
+    list.last->slots[place] = entry.slot;
   }
 
   void add(Entry entry, const Rectangle& bins) {
-    if (bins.width() * bins.height() > kMaxBinsPerPrimitive) return wide_.push_back({entry, bins});
+    if (bins.width() * bins.height() > kMaxBinsPerPrimitive) return addWide(entry, bins);
     for (int y = bins.top; y <= bins.bottom; ++y) {
       for (int x = bins.left; x <= bins.right; ++x) add(entry, x, y);
     }
   }
 
-  // Returns the number of entries in a bin, without the wide ones.
-  size_t size(int x, int y) const;
-
-  const Page* lastPage(int x, int y) const { return bins_[y * binsAcross_ + x].last; }
-  std::span<const WideEntry> wide() const { return wide_; }
+  // Returns the entries of a bin, without the wide ones.
+  const List& listOf(int x, int y) const { return lists_[y * binsAcross_ + x]; }
+  std::span<const BinnedGroup> wide() const { return wide_; }
 
  private:
-  struct Bin {
-    Page* last = nullptr;
-    size_t inEarlierPages = 0;
-  };
-
   static constexpr size_t kPagesPerSlab = 256;
 
-  void addPage(Bin& bin);
+  void addPage(List& list);
+  void addWide(Entry entry, const Rectangle& bins);
 
   int binsAcross_ = 0;
-  std::vector<Bin> bins_;
-  std::vector<WideEntry> wide_;
+  std::vector<List> lists_;
+  std::vector<BinnedGroup> wide_;
+  size_t wideCount_ = 0;
   std::vector<Buffer<Page>> slabs_;  // of kPagesPerSlab each
   size_t pagesUsed_ = 0;
 };

@@ -1,4 +1,5 @@
-// The depth sort of one bin. Two radix passes sort by the leading bits in which the keys differ, and a comparison sort
+// The depth sort of one bin. A long list is first split at median keys, as in quicksort, and only as far as it is
+// needed. Two radix passes then sort a part by the leading bits in which its keys differ, and a comparison sort
 // finishes the few runs that remain.
 #include "terrazzo/render/cpu/bin/entry_sort.h"
 
@@ -6,64 +7,80 @@
 #include <bit>
 #include <limits>
 
+#include "terrazzo/core/stopwatch.h"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "terrazzo/render/cpu/bin/entry_sort_kernel.cpp"
 #include <hwy/foreach_target.h>
 
-#include "terrazzo/render/cpu/simd/maths-inl.h"
+#include "terrazzo/render/cpu/bin/bins-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace terrazzo::cpu::HWY_NAMESPACE {
 namespace {
 
 constexpr size_t kFewEntries = 24;
-constexpr int kMaxDigitBits = 11;  // both tables of counts fit the first-level cache
-constexpr int kSpareBits = 8;      // key bits beyond log2 of the number of entries, so that runs are rare
+constexpr size_t kLongestPart = 8192;  // shorter parts would not repay their splitting
+constexpr int kMaxDigitBits = 11;      // both tables of counts fit the first-level cache
+constexpr int kSpareBits = 8;          // key bits beyond log2 of the number of entries, so that runs are rare
 
 struct KeyRange {
-  int32_t low = std::numeric_limits<int32_t>::max();
-  int32_t high = 0;
+  int32_t low;
+  int32_t high;
 };
 
-KeyRange collect(std::span<const BinLists> lists, int x, int y, SortedEntries& sorted) {
-  size_t room = SortedEntries::kPadding;
-  for (const BinLists& list : lists) room += list.size(x, y) + list.wide().size();
-  sorted.entries.makeRoom(room);
+TERRAZZO_LANEWISE void prefetchPage(const BinLists::Page& page, int count) {
+  __builtin_prefetch(&page.previous);
+  prefetch(&page.keys, count * sizeof(int32_t));
+  prefetch(&page.slots, count * sizeof(int32_t));
+}
 
-  Entry* next = sorted.entries.data();
-  KeyRange range;
-  Ints low = range.low;
-  Ints high = range.high;
-  for (const BinLists& list : lists) {
-    for (const BinLists::Page* page = list.lastPage(x, y); page != nullptr; page = page->previous) {
-      if (page->previous != nullptr) prefetch(page->previous, sizeof *page);
-      const int count = page->count;
-      for (int i = 0; i < count; i += kLanes) {
-        const Ints keys = loadUnaligned(&page->keys[i]);
-        const Mask used = Ints(kLaneIndices) < count - i;
-        low = select(used, min(low, keys), low);
-        high = select(used, max(high, keys), high);
-        storePairs(keys, loadUnaligned(&page->slots[i]), reinterpret_cast<int32_t*>(next + i));
-      }
-      next += count;
-    }
-    for (const BinLists::WideEntry& wide : list.wide()) {
-      if (!wide.bins.contains(x, y)) continue;
-      *next++ = wide.entry;
-      range = {std::min(range.low, wide.entry.key), std::max(range.high, wide.entry.key)};
-    }
+// The entries must be followed by padding.
+KeyRange keyRangeOf(std::span<const Entry> list) {
+  Ints low = std::numeric_limits<int32_t>::max();
+  Ints high = 0;
+  for (size_t first = 0; first < list.size(); first += kLanes) {
+    const Ints keys = loadFirstsOfPairs(&list[first].key);
+    const Mask used = Ints(kLaneIndices) < static_cast<int32_t>(list.size() - first);
+    low = select(used, min(low, keys), low);
+    high = select(used, max(high, keys), high);
   }
-  sorted.count = next - sorted.entries.data();
   IntLanes lows;
   IntLanes highs;
   store(low, lows);
   store(high, highs);
-  return {std::min(range.low, std::ranges::min(lows)), std::max(range.high, std::ranges::max(highs))};
+  return {std::ranges::min(lows), std::ranges::max(highs)};
+}
+
+// Moves the entries up to about the median key to the front, and returns their number.
+size_t partition(std::span<Entry> list, Entry* spare) {
+  constexpr size_t kSampled = 15;
+  constexpr size_t kPerVector = kLanes / 2;
+  constexpr uint32_t kKeyLanes = 0x5555;
+  std::array<int32_t, kSampled> sample;
+  for (size_t i = 0; i < kSampled; ++i) sample[i] = list[list.size() * (2 * i + 1) / (2 * kSampled)].key;
+  std::ranges::nth_element(sample, sample.begin() + kSampled / 2);
+  const int32_t pivot = sample[kSampled / 2];
+
+  Entry* nearer = list.data();
+  Entry* farther = spare;
+  size_t next = 0;
+  for (; next + kPerVector <= list.size(); next += kPerVector) {
+    const Ints words = loadUnaligned(&list[next].key);
+    const uint32_t beyond = laneBits(words > pivot) & kKeyLanes;
+    storeChosen(words, 3 * beyond ^ kAllLanes, &nearer->key);
+    storeChosen(words, 3 * beyond, &farther->key);
+    nearer += kPerVector - std::popcount(beyond);
+    farther += std::popcount(beyond);
+  }
+  for (const Entry entry : list.subspan(next)) *(entry.key > pivot ? farther : nearer)++ = entry;
+  std::copy(spare, farther, nearer);
+  return nearer - list.data();
 }
 
 // Returns how many low bits of (key - range.low) are left unsorted.
-int sortByLeadingBits(const KeyRange range, SortedEntries& sorted) {
-  const int digitBits = std::min<int>(kMaxDigitBits, (std::bit_width(sorted.count) + kSpareBits + 1) / 2);
+int sortByLeadingBits(std::span<Entry> list, const KeyRange range, Entry* spare) {
+  const int digitBits = std::min<int>(kMaxDigitBits, (std::bit_width(list.size()) + kSpareBits + 1) / 2);
   const int shift = std::max<int>(0, std::bit_width(static_cast<uint32_t>(range.high - range.low)) - 2 * digitBits);
   const uint32_t digits = 1U << digitBits;
   const auto lowDigit = [=](Entry entry) {
@@ -76,9 +93,7 @@ int sortByLeadingBits(const KeyRange range, SortedEntries& sorted) {
   // The two histograms are interleaved, so that one 64-bit prefix sum turns both into offsets.
   std::array<std::array<uint32_t, 2>, 1 << kMaxDigitBits> starts;
   std::memset(starts.data(), 0, digits * sizeof starts[0]);
-  sorted.spare.makeRoom(sorted.count);
-  const std::span<Entry> list(sorted.entries.data(), sorted.count);
-  const std::span<Entry> halfway(sorted.spare.data(), sorted.count);
+  const std::span<Entry> halfway(spare, list.size());
 #pragma GCC unroll 4
   for (const Entry entry : list) {
     ++starts[lowDigit(entry)][0];
@@ -108,9 +123,9 @@ TERRAZZO_LANEWISE void sortRun(Item* begin, Item* end, Less less) {
 }
 
 // Sorts the runs that agree in all but `shift` bits, and lists the entries whose keys are then found equal.
-void finishRuns(int32_t low, int shift, SortedEntries& sorted) {
-  Entry* const list = sorted.entries.data();
-  const size_t count = sorted.count;
+void finishRuns(std::span<Entry> part, int32_t low, int shift, SortedEntries& sorted) {
+  Entry* const list = part.data();
+  const size_t count = part.size();
   const auto leading = static_cast<int32_t>(~0U << shift);
   sorted.ties.clear();
   sorted.tiedPlaces.clear();
@@ -134,26 +149,82 @@ void finishRuns(int32_t low, int shift, SortedEntries& sorted) {
   }
 }
 
-void breakTies(const RankTies& rankTies, SortedEntries& sorted) {
+void breakTies(std::span<Entry> part, SortedEntries& sorted) {
   const std::span<Tie> ties(sorted.ties.begin(), sorted.ties.size());
-  rankTies(ties);
+  sorted.rankTies(ties);
   for (size_t first = 0, end = 0; first < ties.size(); first = end) {
     for (end = first + 2; end < ties.size() && ties[end].entry.key == ties[first].entry.key;) ++end;
     sortRun(ties.data() + first, ties.data() + end, [](const Tie& a, const Tie& b) { return a.rank < b.rank; });
   }
-  for (size_t i = 0; i < ties.size(); ++i) sorted.entries[sorted.tiedPlaces[i]] = ties[i].entry;
+  for (size_t i = 0; i < ties.size(); ++i) part[sorted.tiedPlaces[i]] = ties[i].entry;
+}
+
+void sortPart(std::span<Entry> part, SortedEntries& sorted) {
+  constexpr int kAllBits = 31;
+  const KeyRange range = keyRangeOf(part);
+  const int unsortedBits = part.size() > kFewEntries ? sortByLeadingBits(part, range, sorted.spare.data()) : kAllBits;
+  finishRuns(part, range.low, unsortedBits, sorted);
+  if (sorted.ties.size() > 0) breakTies(part, sorted);
+}
+
+void pad(SortedEntries& sorted) {
+  std::fill_n(sorted.entries.data() + sorted.count, SortedEntries::kPadding, sorted.entries[sorted.count - 1]);
 }
 
 }  // namespace
 
-void sortEntries(std::span<const BinLists> lists, int x, int y, const RankTies& rankTies, SortedEntries& sorted) {
-  constexpr int kAllBits = 31;
-  const KeyRange range = collect(lists, x, y, sorted);
-  if (sorted.empty()) return;
-  const int unsortedBits = sorted.count > kFewEntries ? sortByLeadingBits(range, sorted) : kAllBits;
-  finishRuns(range.low, unsortedBits, sorted);
-  if (sorted.ties.size() > 0) breakTies(rankTies, sorted);
-  std::fill_n(sorted.entries.data() + sorted.count, SortedEntries::kPadding, sorted.entries[sorted.count - 1]);
+void gatherEntries(std::span<const BinLists> lists, int x, int y, SortedEntries& sorted) {
+  size_t room = SortedEntries::kPadding;
+  for (const BinLists& own : lists) {
+    const BinLists::List& list = own.listOf(x, y);
+    room += list.size() + own.wide().size() * kLanes;
+    if (list.last != nullptr) prefetchPage(*list.last, list.inLast);
+  }
+  sorted.entries.makeRoom(room);
+
+  Entry* next = sorted.entries.data();
+  const auto append = [&](const int32_t* keys, const int32_t* slots, int count) HWY_ATTR {
+    for (int i = 0; i < count; i += kLanes) storePairs(loadUnaligned(keys + i), loadUnaligned(slots + i), &next[i].key);
+    next += count;
+  };
+  for (const BinLists& own : lists) {
+    for (const BinnedGroup& group : own.wide()) {
+      const uint32_t lanes = overlaps(group, packedBin(x, y));
+      if (lanes == 0) continue;
+      IntLanes keys{};
+      IntLanes slots{};
+      storeChosen(group.keys, lanes, keys.data());
+      storeChosen(group.slots, lanes, slots.data());
+      append(keys.data(), slots.data(), std::popcount(lanes));
+    }
+    int count = own.listOf(x, y).inLast;
+    for (const BinLists::Page* page = own.listOf(x, y).last; page != nullptr; page = page->previous) {
+      if (page->previous != nullptr) prefetchPage(*page->previous, page->inPrevious);
+      append(page->keys.data(), page->slots.data(), count);
+      count = page->inPrevious;
+    }
+  }
+  sorted.count = next - sorted.entries.data();
+  sorted.inOrder = 0;
+  sorted.splits.assign(1, sorted.count);
+  if (!sorted.empty()) pad(sorted);
+}
+
+void sortEntries(SortedEntries& sorted, size_t count) {
+  sorted.spare.makeRoom(sorted.count + kLanes);
+  while (sorted.inOrder < count) {
+    const std::span<Entry> part(&sorted.entries[sorted.inOrder], sorted.splits.back() - sorted.inOrder);
+    const size_t nearer = part.size() > kLongestPart ? partition(part, sorted.spare.data()) : part.size();
+    if (nearer < part.size()) {
+      sorted.splits.push_back(sorted.inOrder + nearer);
+      continue;
+    }
+    sortPart(part, sorted);
+    sorted.inOrder += part.size();
+    sorted.splits.pop_back();
+  }
+  // The padding then does not depend on the order of the lists either.
+  if (sorted.inOrder == sorted.count) pad(sorted);
 }
 
 }  // namespace terrazzo::cpu::HWY_NAMESPACE
@@ -162,10 +233,19 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace terrazzo::cpu {
 
+HWY_EXPORT(gatherEntries);
 HWY_EXPORT(sortEntries);
 
-void sortEntries(std::span<const BinLists> lists, int x, int y, const RankTies& rankTies, SortedEntries& sorted) {
-  HWY_DYNAMIC_DISPATCH(sortEntries)(lists, x, y, rankTies, sorted);
+void gatherEntries(std::span<const BinLists> lists, int x, int y, SortedEntries& sorted) {
+  HWY_DYNAMIC_DISPATCH(gatherEntries)(lists, x, y, sorted);
+}
+
+void sortEntries(SortedEntries& sorted, size_t count) {
+  count = std::min(count, sorted.count);
+  if (sorted.inOrder >= count) return;
+  Stopwatch stopwatch;
+  HWY_DYNAMIC_DISPATCH(sortEntries)(sorted, count);
+  sorted.sortingTime += stopwatch.lap();
 }
 
 }  // namespace terrazzo::cpu

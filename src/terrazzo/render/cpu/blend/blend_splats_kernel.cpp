@@ -149,22 +149,32 @@ TERRAZZO_LANEWISE void blendAmongStops(const Pair& pair, const Floats& alpha, in
   if constexpr ((kNeeds & kWithShadows) != 0) addReceiver(pair, before, weight, bin.canvas);
 }
 
-// Blends pairs until one reaches out of its block's gap, and returns that item. The loop is software-pipelined over
-// three pairs, since one pair's dependency chain outlasts the processor's lookahead. It reads two items past `end`.
+// Blends pairs until one reaches out of its block's gap, and returns that item. The loop is software-pipelined in
+// three stages, since one pair's dependency chain outlasts the processor's lookahead. It reads the sentinels.
 template <int kNeeds>
 HWY_NOINLINE const uint16_t* blendPairs(const Batch& batch, const uint16_t* items, const uint16_t* end, Bin& bin) {
   constexpr bool kTriangles = (kNeeds & kWithTriangles) != 0;
+  // Pairs in each stage. Only AVX-512 has the registers for more, and among meshes the loop is left too often.
+  constexpr int kInFlight = kParts == 1 && (kNeeds & kWithMeshes) == 0 ? 4 : 1;
   const Ints cap = bitsOf(kExponentBias + bin.draws->view.log2MaxAlpha);
-  Floats alpha = alphaOf(exponentOf<kTriangles>(Pair(batch, items[0])), cap);
-  Floats nextExponent = exponentOf<kTriangles>(Pair(batch, items[1]));
-  for (; items != end; ++items) {
-    const Pair pair(batch, items[0]);
-    if ((kNeeds & kWithMeshes) != 0 && HWY_UNLIKELY(!isInGap(pair, alpha, bin))) break;
-    blendPair<kNeeds>(pair, alpha, bin);
-    alpha = alphaOf(nextExponent, cap);
-    nextExponent = exponentOf<kTriangles>(Pair(batch, items[2]));
+  Floats alpha[kInFlight];
+  Floats exponent[kInFlight];
+#pragma GCC unroll 4
+  for (int k = 0; k < kInFlight; ++k) {
+    alpha[k] = alphaOf(exponentOf<kTriangles>(Pair(batch, items[k])), cap);
+    exponent[k] = exponentOf<kTriangles>(Pair(batch, items[kInFlight + k]));
   }
-  return items;
+  for (;; items += kInFlight) {
+#pragma GCC unroll 4
+    for (int k = 0; k < kInFlight; ++k) {
+      if (items + k == end) return end;
+      const Pair pair(batch, items[k]);
+      if ((kNeeds & kWithMeshes) != 0 && HWY_UNLIKELY(!isInGap(pair, alpha[k], bin))) return items + k;
+      blendPair<kNeeds>(pair, alpha[k], bin);
+      alpha[k] = alphaOf(exponent[k], cap);
+      exponent[k] = exponentOf<kTriangles>(Pair(batch, items[2 * kInFlight + k]));
+    }
+  }
 }
 
 template <int kNeeds>

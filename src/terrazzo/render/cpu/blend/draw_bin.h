@@ -34,7 +34,8 @@ inline void enterBin(std::span<const BinLists> triangleLists, int x, int y, Bin&
   const View& view = bin.draws->view;
   bin.canvas.pixels = {x * kBinWidth, y * kBinHeight, std::min((x + 1) * kBinWidth, view.width) - 1,
                        std::min((y + 1) * kBinHeight, view.height) - 1};
-  sortEntries(triangleLists, x, y, nullptr, bin.triangles);  // their keys never tie
+  gatherEntries(triangleLists, x, y, bin.triangles);
+  sortEntries(bin.triangles);
 }
 
 // Fills bin.canvas.pixels in each layer of `frame` that is not empty.

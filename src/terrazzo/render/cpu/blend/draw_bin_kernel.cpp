@@ -112,6 +112,16 @@ TERRAZZO_LANEWISE void storeSurface(const Canvas& canvas, int block, const View&
   if (!frame.medianDepth.empty()) storeBlock<1>(sums.medianDepth.data(), x, y, frame.medianDepth);
 }
 
+// The rows of a bin are too short for the hardware prefetcher.
+template <class T>
+TERRAZZO_LANEWISE void prefetchPixels(const Rectangle& pixels, const Image<T>& image) {
+  if (image.empty()) return;
+  for (int y = pixels.top; y <= pixels.bottom; ++y) {
+    prefetch(image.pixel(pixels.left, y), sizeof(T) * pixels.width() * image.channels);
+    __builtin_prefetch(image.pixel(pixels.right, y) + image.channels - 1);
+  }
+}
+
 }  // namespace
 
 void drawBin(Bin& bin, Frame& frame) {
@@ -121,6 +131,8 @@ void drawBin(Bin& bin, Frame& frame) {
   bin.withDepthBuffer = view.depthBuffer != nullptr && !view.onlyHidden && (withSplats || !bin.triangles.empty());
   const bool withMeshes = bin.withMeshes();
   const bool withShadows = withSplats && view.lights->withShadows;
+  prefetchPixels(canvas.pixels, frame.color);
+  prefetchPixels(canvas.pixels, frame.floatColor);
   if (withMeshes) rasterizeTriangles(bin);
   if (withSplats) {
     for (int block = 0; block < kBlocks; ++block) clearBlock(canvas, block);

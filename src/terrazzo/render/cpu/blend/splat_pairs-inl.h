@@ -10,6 +10,7 @@
 #include <bit>
 
 #include "terrazzo/render/cpu/blend/bin_stages-inl.h"
+#include "terrazzo/render/cpu/simd/records-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace terrazzo::cpu::HWY_NAMESPACE {
@@ -31,22 +32,24 @@ static_assert(kBlocksAcross == 1 << kRowShift && kBlocks <= 1 << kSplatShift && 
 // planes.
 // clang-format off
 enum Field {
-  kA, kB, kC, kP, kRed, kGreen, kBlue, kPeak, kQ, kDepth, kNormalX, kNormalY, kNormalZ, kIdBits,
+  kA, kB, kC, kP, kRed, kGreen, kBlue, kPeak,
+  kEdges,  // three fours: the x, y and constant of a triangle's plane, and one unused
+  kQ = kEdges + 12, kDepth, kNormalX, kNormalY, kNormalZ, kIdBits,
   kNearest, kFarthest, kDepthPlaneX, kDepthPlaneY, kDepthPlaneZ,  // see DepthRange and SplatPlane
   kLeastOnPlane, kMostOnPlane,  // the range, as the plane gives it: inverted, unless the view is parallel
   kSigma,  // positive only for a triangle, and set only in a frame that has some
-  kPlaneX, kPlaneY = kPlaneX + 3, kPlaneConstant = kPlaneY + 3, kFields = kPlaneConstant + 3
+  kFields
 };
 // clang-format on
 
-// The fields of a batch of splats. Those from kA and from kRed are read in fours. With AVX-512, blending is bound by
+// The fields of a batch of splats. Those before kQ are read in fours. With AVX-512, blending is bound by
 // loads rather than arithmetic, so there a splat's four are adjacent, and one load and four shuffles fetch them.
 class Batch {
  public:
   TERRAZZO_LANEWISE void set(int field, int group, const Floats& values) { store(values, fields_[field][group]); }
 
   TERRAZZO_LANEWISE void setFour(int first, int group, const Quads& four) {
-    if constexpr (kInFours) return storeQuads(four, &values()[placeOf(first, group * kLanes)], 4);
+    if constexpr (kInFours) return storeRecords(four, &values()[placeOf(first, group * kLanes)]);
 #pragma GCC unroll 4
     for (int k = 0; k < 4; ++k) set(first + k, group, four.value[k]);
   }
@@ -83,14 +86,14 @@ class Batch {
 // Takes a bin's splats a batch at a time, front to back, and lists the blocks of the canvas that each may still change.
 class SplatPairs {
  public:
-  explicit SplatPairs(const Bin& bin);
+  explicit SplatPairs(Bin& bin);
 
   // Returns false when no splat is left, or all blocks are opaque. The previous batch must have been blended.
   bool nextBatch();
 
   const Batch& batch() const { return batch_; }
   const Entry* entries() const { return bin_.splats.begin() + first_; }
-  // A splat's items are consecutive. Two sentinels follow the end, and name a splat beyond the batch.
+  // A splat's items are consecutive. Sixteen sentinels follow the end, and name a splat beyond the batch.
   const uint16_t* begin() const { return items_.data(); }
   const uint16_t* end() const { return end_; }
 
@@ -99,7 +102,7 @@ class SplatPairs {
   float nearestToCome();
 
   Batch batch_;
-  const Bin& bin_;
+  Bin& bin_;
   IntLanes open_{};  // a bit for each block of each row, set until the block is opaque
   ptrdiff_t first_ = -kBatch;
   ptrdiff_t sinceCheck_ = 0;
@@ -188,7 +191,10 @@ struct Insets {
     const Floats x = pair.x();
     const Floats y = pair.y();
 #pragma GCC unroll 3
-    for (int k = 0; k < 3; ++k) of[k] = pair[kPlaneX + k] * x + (pair[kPlaneY + k] * y + pair[kPlaneConstant + k]);
+    for (int k = 0; k < 3; ++k) {
+      const Quads plane = pair.fourFrom(kEdges + 4 * k);
+      of[k] = plane.value[0] * x + (plane.value[1] * y + plane.value[2]);
+    }
     least = min(min(of[0], of[1]), of[2]);
   }
 };

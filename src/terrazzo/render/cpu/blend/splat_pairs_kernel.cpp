@@ -95,9 +95,8 @@ TERRAZZO_LANEWISE Span loadWedges(const Floats2& at, const Floats3& shape, const
   const Quads down = loadQuads(windows, 4);
 #pragma GCC unroll 3
   for (int k = 0; k < 3; ++k) {
-    batch.set(kPlaneX + k, group, across.value[k]);
-    batch.set(kPlaneY + k, group, down.value[k]);
-    batch.set(kPlaneConstant + k, group, 1.0F - across.value[k] * at.x - down.value[k] * at.y);
+    const Floats atOrigin = 1.0F - across.value[k] * at.x - down.value[k] * at.y;
+    batch.setFour(kEdges + 4 * k, group, {{across.value[k], down.value[k], atOrigin, 0.0F}});
     store(down.value[k], wedges.planeY[k][group]);
     store(1.0F / (across.value[k] + kLeastSlope), wedges.overPlaneX[k][group]);
   }
@@ -294,7 +293,7 @@ TERRAZZO_LANEWISE uint16_t* listPairs(const int32_t* runs, const int32_t* end, u
 
 }  // namespace
 
-SplatPairs::SplatPairs(const Bin& bin) : bin_(bin) {
+SplatPairs::SplatPairs(Bin& bin) : bin_(bin) {
   std::fill_n(open_.begin(), bin.canvas.rows(), (1 << bin.canvas.columns()) - 1);
 }
 
@@ -302,6 +301,7 @@ float SplatPairs::nearestToCome() {
   const auto count = static_cast<ptrdiff_t>(bin_.splats.count);
   if (!bin_.projected->withPlanes) return std::bit_cast<float>(entries()->key);
   if (nearestFrom_.empty()) {
+    cpu::sortEntries(bin_.splats);
     nearestFrom_.resize(count / kBatch + 1);
     Floats nearest = std::numeric_limits<float>::infinity();
     // The padding after the last entry may be any splat, which only makes the bound safer.
@@ -318,13 +318,13 @@ float SplatPairs::nearestToCome() {
 // Clears the bits of the blocks that have become opaque. One stays open while a splat to come may reach in front of a
 // mesh that it has passed. Returns whether any block is still open.
 bool SplatPairs::closeOpaqueBlocks() {
+  std::array<uint16_t, kBlocks> litPixels;
+#pragma GCC unroll 16
+  for (int block = 0; block < kBlocks; ++block)
+    litPixels[block] = laneBits(Floats(bin_.canvas.colors[block].transmittance) > kOpaqueTransmittance);
   uint32_t any = 0;
   for (int row = 0; row < kBlocksDown; ++row) {
-    if (open_[row] == 0) continue;
-    uint32_t lit = 0;
-#pragma GCC unroll 16
-    for (int column = kBlocksAcross - 1; column >= 0; --column)
-      lit += lit + anyAbove(bin_.canvas.colors[row * kBlocksAcross + column].transmittance, kOpaqueTransmittance);
+    uint32_t lit = laneBits(loadShorts(&litPixels[size_t{kBlocksAcross} * row]) > 0);
     for (uint32_t dark = bin_.withMeshes() ? open_[row] & ~lit : 0; dark != 0; dark &= dark - 1) {
       const int column = std::countr_zero(dark);
       const FloatLanes& passed = bin_.meshes.gaps[row * kBlocksAcross + column].nearest;
@@ -340,6 +340,7 @@ bool SplatPairs::nextBatch() {
   first_ += kBatch;
   const auto left = static_cast<int>(static_cast<ptrdiff_t>(bin_.splats.count) - first_);
   if (left <= 0) return false;
+  cpu::sortEntries(bin_.splats, first_ + ptrdiff_t{2} * kBatch);
   if (sinceCheck_ >= kPairsBetweenChecks) {
     if (!closeOpaqueBlocks()) return false;
     sinceCheck_ = 0;
@@ -360,7 +361,7 @@ bool SplatPairs::nextBatch() {
   std::array<int32_t, kBatch * kBlocksDown + kLanes> runs;  // length << 16 | first item
   const int32_t* runsEnd = listRuns(outlines, rows.data(), listRows(outlines, rows.data()), open_, runs.data());
   end_ = listPairs(runs.data(), runsEnd, items_.data());
-  end_[0] = end_[1] = kBatch << kSplatShift;
+  storeRun<0>(kBatch << kSplatShift, end_);
   sinceCheck_ += end_ - items_.data() + kBatch;  // a batch that blends nothing counts too, so that a covered bin ends
   return true;
 }

@@ -66,7 +66,7 @@ TERRAZZO_LANEWISE uint32_t betweenSamples(const Floats (&x)[3], const Floats (&y
 }
 
 TERRAZZO_LANEWISE void projectGroup(const Draws& draws, const MeshDraw& draw, size_t index, int firstSlot, bool toHide,
-                                    BinLists& lists, size_t& hidden) {
+                                    Binner& binner, size_t& hidden) {
   constexpr float kMaxSlope = 100;
   const View& view = draws.view;
   const float offset = glm::length(draw.placement.offset);
@@ -113,18 +113,20 @@ TERRAZZO_LANEWISE void projectGroup(const Draws& draws, const MeshDraw& draw, si
   Mask live = maskOf(ahead | crossing) & (pixels.left <= pixels.right) & (pixels.top <= pixels.bottom);
   dropHidden(draws, pixels, nearest, draws.view.onlyHidden && !toHide, live, hidden);
   if (!toHide) live = maskOf(laneBits(live) & ~betweenSamples(x, y, bounds, tolerance, laneBits(live) & ahead));
-  if (laneBits(live) != 0) addToBins(pixels, Ints(kLaneIndices) + firstSlot, firstSlot, live, lists);
+  if (laneBits(live) != 0) binner.add(pixels, Ints(kLaneIndices) + firstSlot, firstSlot, live);
 }
 
 }  // namespace
 
 size_t projectTriangles(const Draws& draws, size_t begin, size_t end, bool toHide, BinLists& lists) {
   size_t hidden = 0;
+  Binner binner(lists);
   for (size_t i = begin; i < end; ++i) {
     const VisibleGroup visible = draws.meshes.visible[i];
-    projectGroup(draws, draws.meshes.draws[visible.draw], visible.group, static_cast<int>(i * kLanes), toHide, lists,
+    projectGroup(draws, draws.meshes.draws[visible.draw], visible.group, static_cast<int>(i * kLanes), toHide, binner,
                  hidden);
   }
+  binner.flush();
   return hidden;
 }
 

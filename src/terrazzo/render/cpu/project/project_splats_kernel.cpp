@@ -17,13 +17,14 @@
 #include "terrazzo/render/cpu/project/window-inl.h"
 #include "terrazzo/render/cpu/simd/packed_color-inl.h"
 #include "terrazzo/render/cpu/simd/placement-inl.h"
+#include "terrazzo/render/cpu/simd/records-inl.h"
 #include "terrazzo/render/cpu/simd/sh-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace terrazzo::cpu::HWY_NAMESPACE {
 namespace {
 
-constexpr size_t kGroupsAhead = 2;
+constexpr size_t kGroupsAhead = 6;
 
 // Returns the unit normal along inverse(covariance) * ray, by cofactors so that flat splats have one. `across` is the
 // cross product of the screen axes.
@@ -93,9 +94,8 @@ struct ScreenTriangles : ScreenSplats {
 
   TERRAZZO_LANEWISE Floats3 storeShape(ProjectedSplats& splats, int firstSlot) const {
     const Floats2 slopes[3] = {shape.slope(0), shape.slope(1), shape.slope(2)};
-    auto* windows = reinterpret_cast<float*>(&splats.windows[firstSlot]);
-    storeQuads({{slopes[0].x, slopes[1].x, slopes[2].x, reach.left}}, windows, 8);
-    storeQuads({{slopes[0].y, slopes[1].y, slopes[2].y, reach.right}}, windows + 4, 8);
+    storeRecords({{slopes[0].x, slopes[1].x, slopes[2].x, reach.left}},
+                 {{slopes[0].y, slopes[1].y, slopes[2].y, reach.right}}, splats.windows[firstSlot].x);
     return {reach.top, reach.bottom, -sigma};
   }
 
@@ -118,7 +118,7 @@ HWY_NOINLINE uint32_t keptLanes(const CutoutTest& cutouts, const Floats3& center
 
 // A splat that crosses the seam of a panorama is on both sides. It enters no bin twice.
 HWY_NOINLINE void addAroundSeam(const View& view, const Floats& left, const Floats& right, Rectangles pixels,
-                                const Ints& keys, int firstSlot, const Mask& live, BinLists& lists) {
+                                const Ints& keys, int firstSlot, const Mask& live, Binner& binner) {
   const Floats shift = select(left + right < 2 * view.principal.x, Floats(view.period), Floats(-view.period));
   Rectangles other{max(ceil(left + shift), 0.0F), pixels.top, min(floor(right + shift), view.width - 1.0F),
                    pixels.bottom};
@@ -128,8 +128,8 @@ HWY_NOINLINE void addAroundSeam(const View& view, const Floats& left, const Floa
   const Mask joined = twice & (gap <= 0.0F);
   pixels.left = select(joined, min(pixels.left, other.left), pixels.left);
   pixels.right = select(joined, max(pixels.right, other.right), pixels.right);
-  addToBins(pixels, keys, firstSlot, live, lists);
-  if (laneBits(twice & (gap > 0.0F)) != 0) addToBins(other, keys, firstSlot, twice & (gap > 0.0F), lists);
+  binner.add(pixels, keys, firstSlot, live);
+  if (laneBits(twice & (gap > 0.0F)) != 0) binner.add(other, keys, firstSlot, twice & (gap > 0.0F));
 }
 
 // Returns a conservative nearest depth for occlusion culling. A splat on a surface can have its centre up to its radius
@@ -155,7 +155,7 @@ HWY_NOINLINE Floats storePlanes(const Group& group, const SplatDraw& draw, const
 
 template <class Screen, class Group>
 TERRAZZO_LANEWISE void projectGroup(const Draws& draws, const SplatDraw& draw, const Group& atRest, size_t index,
-                                    int firstSlot, ProjectedSplats& splats, BinLists& lists, size_t& hidden) {
+                                    int firstSlot, ProjectedSplats& splats, Binner& binner, size_t& hidden) {
   const View& view = draws.view;
   if (HWY_UNLIKELY(draw.shownLanes != nullptr) && draw.shownLanes[index] == 0) return;
   Group moved;
@@ -198,38 +198,50 @@ TERRAZZO_LANEWISE void projectGroup(const Draws& draws, const SplatDraw& draw, c
   const Floats3 color =
       max(shColor(draw.packed->shOf(index), draw.dcBasis, direction, draw.shDegree), 0.0F) * draw.placement.tint;
   packColor(color, second.value[2], second.value[3]);
-  auto* records = reinterpret_cast<float*>(&splats.records[firstSlot]);
-  storeQuads({{screen.x, screen.y, a, b}}, records, 8);
-  storeQuads(second, records + 4, 8);
+  storeRecords({{screen.x, screen.y, a, b}}, second, &splats.records[firstSlot].x);
   if (splats.withSurfaces) {
     const Floats3 normal = screen.normal(draw, seen, sight);
-    storeQuads({{normal.x, normal.y, normal.z, std::bit_cast<float>(draw.placement.id)}},
-               splats.surfaces[firstSlot].normal, 4);
+    storeRecords({{normal.x, normal.y, normal.z, std::bit_cast<float>(draw.placement.id)}},
+                 splats.surfaces[firstSlot].normal);
   }
   if (HWY_UNLIKELY(std::isfinite(view.period)))
-    return addAroundSeam(view, left, right, pixels, bitsOf(seen.depth), firstSlot, live, lists);
-  addToBins(pixels, bitsOf(seen.depth), firstSlot, live, lists);
+    return addAroundSeam(view, left, right, pixels, bitsOf(seen.depth), firstSlot, live, binner);
+  binner.add(pixels, bitsOf(seen.depth), firstSlot, live);
+}
+
+// A store that misses the cache holds up all later ones.
+TERRAZZO_LANEWISE void prefetchOutputs(const Draws& draws, const ProjectedSplats& splats, size_t firstSlot) {
+  const auto fetch = [&](const auto& records) HWY_ATTR { prefetch(&records[firstSlot], kLanes * sizeof records[0]); };
+  fetch(splats.records);
+  if (draws.withTriangleSplats) fetch(splats.windows);
+  if (splats.withSurfaces) fetch(splats.surfaces);
+  if (!splats.withPlanes) return;
+  fetch(splats.planes);
+  fetch(splats.ranges);
 }
 
 }  // namespace
 
 size_t projectSplats(const Draws& draws, size_t begin, size_t end, ProjectedSplats& splats, BinLists& lists) {
   size_t hidden = 0;
+  Binner binner(lists);
   const std::vector<VisibleGroup>& visible = draws.splats.visible;
   for (size_t i = begin; i < end; ++i) {
     // Culling and small models break the sequential access that the hardware prefetcher would follow.
     const VisibleGroup ahead = visible[std::min(i + kGroupsAhead, visible.size() - 1)];
     const PackedSplats& packed = *draws.splats.draws[ahead.draw].packed;
     prefetchGroup(packed, ahead.group, packed.shDegree);
+    prefetchOutputs(draws, splats, std::min(i + kGroupsAhead, end - 1) * kLanes);
     const SplatDraw& draw = draws.splats.draws[visible[i].draw];
     const size_t index = visible[i].group;
     const auto slot = static_cast<int>(i * kLanes);
     if (draw.packed->shape == SplatShape::Gaussian) {
-      projectGroup<ScreenGaussians>(draws, draw, draw.packed->gaussians[index], index, slot, splats, lists, hidden);
+      projectGroup<ScreenGaussians>(draws, draw, draw.packed->gaussians[index], index, slot, splats, binner, hidden);
     } else {
-      projectGroup<ScreenTriangles>(draws, draw, draw.packed->triangles[index], index, slot, splats, lists, hidden);
+      projectGroup<ScreenTriangles>(draws, draw, draw.packed->triangles[index], index, slot, splats, binner, hidden);
     }
   }
+  binner.flush();
   return hidden;
 }
 

@@ -8,6 +8,7 @@
 
 #include "terrazzo/render/cpu/project/footprint-inl.h"
 #include "terrazzo/render/cpu/project/projected_splats.h"
+#include "terrazzo/render/cpu/simd/records-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace terrazzo::cpu::HWY_NAMESPACE {
@@ -91,7 +92,7 @@ struct SplatPlanes {
     const Floats least = largestMagnitude(normal) * (view.parallel ? Floats(kLeastSlant) : depth * kLeastSlant);
     const Floats3 plane = (view.parallel ? Floats3(-normal.x, -normal.y, offset) : normal) *
                           (1.0F / select(abs(divisor) > least, divisor, least));
-    storeQuads({{plane.x, plane.y, plane.z, deviation}}, splats.planes[firstSlot].plane, 4);
+    storeRecords({{plane.x, plane.y, plane.z, deviation}}, splats.planes[firstSlot].plane);
     storePairs(bitsOf(max(nearest, nearPlane)), bitsOf(farthest),
                reinterpret_cast<int32_t*>(&splats.ranges[firstSlot]));
   }

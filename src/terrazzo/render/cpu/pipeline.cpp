@@ -16,7 +16,9 @@ namespace terrazzo::cpu {
 namespace {
 
 constexpr size_t kGroupsPerTask = 256;
-constexpr size_t kSplatsPerTriangle = 8;  // a triangle costs roughly as much to draw as this many splats
+constexpr size_t kMostCachedBytes = size_t{8}
+                                    << 20;  // of records, in a last-level cache that the model passes through too
+constexpr size_t kSplatsPerTriangle = 8;    // a triangle costs roughly as much to draw as this many splats
 
 }  // namespace
 
@@ -106,6 +108,7 @@ void Pipeline::reset(const Frame& frame) {
   projected_.withSurfaces = !frame.depth.empty() || !frame.normal.empty() || !frame.id.empty() ||
                             !frame.spread.empty() || !frame.medianDepth.empty();
   projected_.records.makeRoom(slots);
+  projected_.bypassesCache = slots * sizeof(ProjectedSplat) > kMostCachedBytes;
   if (draws_.withTriangleSplats) projected_.windows.makeRoom(slots);
   if (projected_.withSurfaces) projected_.surfaces.makeRoom(slots);
   const View& view = draws_.view;

@@ -10,6 +10,7 @@
 
 #include "terrazzo/render/cpu/blend/bin_stages-inl.h"
 #include "terrazzo/render/cpu/mesh/blocks-inl.h"
+#include "terrazzo/render/cpu/simd/records-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace terrazzo::cpu::HWY_NAMESPACE {
@@ -77,8 +78,8 @@ TERRAZZO_LANEWISE void storeColor(const Canvas::Color& sums, const View& view, i
     storeBlock<4>(pixels.data(), x, y, frame.color);
   }
   if (!frame.floatColor.empty()) {
-    std::array<float, 4 * kLanes> pixels;
-    storeQuads({{color.x, color.y, color.z, alpha}}, pixels.data(), 4);
+    alignas(FloatLanes) std::array<float, 4 * kLanes> pixels;
+    storeRecords({{color.x, color.y, color.z, alpha}}, pixels.data());
     storeBlock<4>(pixels.data(), x, y, frame.floatColor);
   }
 }

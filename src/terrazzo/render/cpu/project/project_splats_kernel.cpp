@@ -95,7 +95,8 @@ struct ScreenTriangles : ScreenSplats {
   TERRAZZO_LANEWISE Floats3 storeShape(ProjectedSplats& splats, int firstSlot) const {
     const Floats2 slopes[3] = {shape.slope(0), shape.slope(1), shape.slope(2)};
     storeRecords({{slopes[0].x, slopes[1].x, slopes[2].x, reach.left}},
-                 {{slopes[0].y, slopes[1].y, slopes[2].y, reach.right}}, splats.windows[firstSlot].x);
+                 {{slopes[0].y, slopes[1].y, slopes[2].y, reach.right}}, splats.windows[firstSlot].x,
+                 splats.bypassesCache);
     return {reach.top, reach.bottom, -sigma};
   }
 
@@ -198,11 +199,11 @@ TERRAZZO_LANEWISE void projectGroup(const Draws& draws, const SplatDraw& draw, c
   const Floats3 color =
       max(shColor(draw.packed->shOf(index), draw.dcBasis, direction, draw.shDegree), 0.0F) * draw.placement.tint;
   packColor(color, second.value[2], second.value[3]);
-  storeRecords({{screen.x, screen.y, a, b}}, second, &splats.records[firstSlot].x);
+  storeRecords({{screen.x, screen.y, a, b}}, second, &splats.records[firstSlot].x, splats.bypassesCache);
   if (splats.withSurfaces) {
     const Floats3 normal = screen.normal(draw, seen, sight);
     storeRecords({{normal.x, normal.y, normal.z, std::bit_cast<float>(draw.placement.id)}},
-                 splats.surfaces[firstSlot].normal);
+                 splats.surfaces[firstSlot].normal, splats.bypassesCache);
   }
   if (HWY_UNLIKELY(std::isfinite(view.period)))
     return addAroundSeam(view, left, right, pixels, bitsOf(seen.depth), firstSlot, live, binner);
@@ -212,12 +213,12 @@ TERRAZZO_LANEWISE void projectGroup(const Draws& draws, const SplatDraw& draw, c
 // A store that misses the cache holds up all later ones.
 TERRAZZO_LANEWISE void prefetchOutputs(const Draws& draws, const ProjectedSplats& splats, size_t firstSlot) {
   const auto fetch = [&](const auto& records) HWY_ATTR { prefetch(&records[firstSlot], kLanes * sizeof records[0]); };
+  if (splats.withPlanes) fetch(splats.ranges);
+  if (splats.bypassesCache) return;
   fetch(splats.records);
   if (draws.withTriangleSplats) fetch(splats.windows);
   if (splats.withSurfaces) fetch(splats.surfaces);
-  if (!splats.withPlanes) return;
-  fetch(splats.planes);
-  fetch(splats.ranges);
+  if (splats.withPlanes) fetch(splats.planes);
 }
 
 }  // namespace
@@ -242,6 +243,7 @@ size_t projectSplats(const Draws& draws, size_t begin, size_t end, ProjectedSpla
     }
   }
   binner.flush();
+  hwy::FlushStream();
   return hidden;
 }
 

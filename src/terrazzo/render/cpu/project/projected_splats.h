@@ -52,6 +52,7 @@ struct ProjectedSplats {
   Buffer<SplatPlane> planes;
   Buffer<DepthRange> ranges;                 // with one to spare, since they are loaded four floats at a time
   Buffer<std::array<float, 4>> floatColors;  // where the last is 1, the first three replace the record's colour
+  bool bypassesCache = false;                // the records are too many to stay there until they are read
   bool withFloatColors = false;
   bool withSurfaces = false;
   bool withPlanes = false;  // without them, each splat has the depth of its centre

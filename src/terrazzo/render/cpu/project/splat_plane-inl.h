@@ -92,7 +92,7 @@ struct SplatPlanes {
     const Floats least = largestMagnitude(normal) * (view.parallel ? Floats(kLeastSlant) : depth * kLeastSlant);
     const Floats3 plane = (view.parallel ? Floats3(-normal.x, -normal.y, offset) : normal) *
                           (1.0F / select(abs(divisor) > least, divisor, least));
-    storeRecords({{plane.x, plane.y, plane.z, deviation}}, splats.planes[firstSlot].plane);
+    storeRecords({{plane.x, plane.y, plane.z, deviation}}, splats.planes[firstSlot].plane, splats.bypassesCache);
     storePairs(bitsOf(max(nearest, nearPlane)), bitsOf(farthest),
                reinterpret_cast<int32_t*>(&splats.ranges[firstSlot]));
   }

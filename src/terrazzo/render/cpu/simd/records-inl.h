@@ -7,6 +7,8 @@
 #define TERRAZZO_RECORDS_INL_H
 #endif
 
+#include <hwy/cache_control.h>
+
 #include "terrazzo/render/cpu/simd/simd-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -14,9 +16,9 @@ namespace terrazzo::cpu::HWY_NAMESPACE {
 
 #if HWY_TARGET == HWY_SCALAR
 
-inline void storeRecords(const Quads& quads, float* to) { storeQuads(quads, to, 4); }
+inline void storeRecords(const Quads& quads, float* to, bool /*bypassesCache*/ = false) { storeQuads(quads, to, 4); }
 
-inline void storeRecords(const Quads& first, const Quads& second, float* to) {
+inline void storeRecords(const Quads& first, const Quads& second, float* to, bool /*bypassesCache*/) {
   storeQuads(first, to, 8);
   storeQuads(second, to + 4, 8);
 }
@@ -37,16 +39,21 @@ TERRAZZO_LANEWISE Quads inMemoryOrder(Quads quads) {
   return transposed(quads);
 }
 
-// In both overloads, `to` must be aligned to a cache line.
-TERRAZZO_LANEWISE void storeRecords(const Quads& quads, float* to) {
+TERRAZZO_LANEWISE void storePart(hn::Vec<FloatTag> values, float* to, bool bypassesCache) {
+  bypassesCache ? hn::Stream(values, kFloat, to) : hn::Store(values, kFloat, to);
+}
+
+// In both overloads, `to` must be aligned to a cache line. After stores that bypass the cache, call hwy::FlushStream()
+// before another thread reads them.
+TERRAZZO_LANEWISE void storeRecords(const Quads& quads, float* to, bool bypassesCache = false) {
   const Quads rows = inMemoryOrder(quads);
   TERRAZZO_EACH_PART {
 #pragma GCC unroll 4
-    for (int k = 0; k < 4; ++k) hn::Store(rows.value[k].part[i], kFloat, to + ptrdiff_t{4 * i + k} * kPartLanes);
+    for (int k = 0; k < 4; ++k) storePart(rows.value[k].part[i], to + ptrdiff_t{4 * i + k} * kPartLanes, bypassesCache);
   }
 }
 
-TERRAZZO_LANEWISE void storeRecords(const Quads& first, const Quads& second, float* to) {
+TERRAZZO_LANEWISE void storeRecords(const Quads& first, const Quads& second, float* to, bool bypassesCache) {
   // Of every four lanes, the first two become one cache line of `lower`, and the others one of `upper`.
   Quads lower;
   Quads upper;
@@ -64,8 +71,8 @@ TERRAZZO_LANEWISE void storeRecords(const Quads& first, const Quads& second, flo
     for (int k = 0; k < 4; ++k) {
       const ptrdiff_t quad = i * kPartLanes + k * kQuadsPerVector;
       float* const place = to + quad / 4 * 32 + quad % 4 * 4;
-      hn::Store(lower.value[k].part[i], kFloat, place);
-      hn::Store(upper.value[k].part[i], kFloat, place + kLanes);
+      storePart(lower.value[k].part[i], place, bypassesCache);
+      storePart(upper.value[k].part[i], place + kLanes, bypassesCache);
     }
   }
 }

@@ -40,6 +40,7 @@ TERRAZZO_CONSTANT float kThinnestDecoded = 1e-5F;
 TERRAZZO_CONSTANT float kOpaqueTransmittance = 1.0F / 512;
 
 // The rest serve the backward pass of triangles.
+TERRAZZO_CONSTANT float kLeastInset = 1e-4F;             // a sharp window's slope is unbounded at its edge
 TERRAZZO_CONSTANT float kDeviationPerRadius = 0.35355F;  // gives a triangle a size that compares with a Gaussian's
 TERRAZZO_CONSTANT float kSampleSpacing = 0.5F;           // in pixels, with a pixel's four samples taken as a grid
 TERRAZZO_CONSTANT float kLeastFaceAngle = 0.1F;  // bounds the gradient where two solid faces are nearly coplanar

@@ -6,6 +6,7 @@
 #include "terrazzo/core/median.h"
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/model/edit/spacing.h"
+#include "terrazzo/train/views/camera_neighbours.h"
 
 namespace terrazzo::train {
 namespace {
@@ -72,17 +73,12 @@ FreeSpaceRegularizer::FreeSpaceRegularizer(const RoughScene& scene, std::span<co
     for (size_t i = 0; i < points.size(); i += stride) trainingView.shows.push_back(showsPoint(thumbnail, points[i]));
   }
   for (size_t own = 0; own < views_.size(); ++own) {
-    const Camera& camera = views_[own].camera;
-    std::vector<std::pair<double, size_t>> others;
-    for (size_t other = 0; other < views_.size(); ++other) {
-      const Camera& near = views_[other].camera;
-      if (other == own || glm::dot(near.worldFromCamera[2], camera.worldFromCamera[2]) < 0) continue;
-      others.emplace_back(glm::distance(near.position, camera.position), other);
-    }
-    std::ranges::sort(others);
-    for (size_t i = 0; i < std::min(kPairsPerCamera, others.size()); ++i) {
+    const std::vector<CameraNeighbour> others =
+        nearestCameras(views_, &TrainingView::camera, own, kPairsPerCamera,
+                       [](const CameraNeighbour& other) { return other.cosine >= 0; });
+    for (size_t i = 0; i < others.size(); ++i) {
       const size_t before = pairs_.size();
-      addPair(own, others[i].second);
+      addPair(own, others[i].index);
       if (i < kNeighboursOnPath && pairs_.size() > before) pathPairs_.push_back(before);
     }
   }

@@ -254,7 +254,6 @@ struct TriangleSums {
   TERRAZZO_LANEWISE TriangleSums() : blend(), edge0(), edge1(), edge2() {}
 
   TERRAZZO_LANEWISE void add(const Pair& pair, const Fragment& fragment, Canvas& canvas, BinGradient& gradients) {
-    constexpr float kLeastInset = 1e-4F;  // a sharp window's slope is unbounded at its edge
     const Floats logAlphaGradient = blend.add(pair, fragment, canvas, gradients);
     peakWeight.add(blend.weight);
     logWindow.add(logAlphaGradient * (fragment.exponent - pair[kPeak]));

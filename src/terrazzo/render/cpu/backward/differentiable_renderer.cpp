@@ -4,21 +4,17 @@
 #include <atomic>
 #include <cassert>
 
-#include "terrazzo/core/error.h"
 #include "terrazzo/core/parallel.h"
 #include "terrazzo/render/cpu/backward/solid_mesh.h"
 #include "terrazzo/render/cpu/simd/no_denormals.h"
+#include "terrazzo/render/prepared/differentiable_pass.h"
 
 namespace terrazzo::cpu {
 
 const Frame& DifferentiableRenderer::draw(const LearnedSplats& learned, const DrawList& fixed, const Camera& camera,
                                           Detail detail) {
-  camera.validate();
-  if (!camera.lens.isPlainPinhole()) throw Error("gradients need a pinhole camera without distortion");
+  pass_ = differentiablePass(fixed, camera, learned.maxAlpha);
   learned_ = learned;
-  pass_ = {fixed.instances, camera, fixed.background, lightsInCameraFrame(fixed, camera)};
-  pass_.occluders = fixed.occluders;
-  pass_.maxSplatAlpha = learned.maxAlpha;
   if (learned.solid) {
     instances_ = fixed.instances;
     instances_.emplace_back(Instance{share(solidMesh(*learned.packed))}).worldFromModel[3] = Vec4d(learned.origin, 1);

@@ -89,7 +89,6 @@ void addShape(inout LaneSums sums, SplatSample splat, uint place, float g) {
     }
     return;
   }
-  const float kLeastInset = 1e-4;  // a sharp window's slope is unbounded at its edge
   const float least = smallest(splat.insets);
   const vec3 terms = splat.insets * (g / max(least, kLeastInset));
   const uint edge = splat.insets.x <= least ? 0 : splat.insets.y <= splat.insets.z ? 1 : 2;

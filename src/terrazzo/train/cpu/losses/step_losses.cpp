@@ -13,9 +13,8 @@ namespace terrazzo::train {
 
 cpu::Detail layersFor(const StepRequest& request) {
   const auto* target = std::get_if<PhotoTarget>(&request.target);
-  if (target == nullptr) return cpu::Detail::Depth;
-  if (target->hasSurfaceLoss()) return cpu::Detail::Surface;
-  return target->depthWeight > 0 ? cpu::Detail::Depth : cpu::Detail::Color;
+  if (target != nullptr && target->hasSurfaceLoss()) return cpu::Detail::Surface;
+  return request.readsDepth() ? cpu::Detail::Depth : cpu::Detail::Color;
 }
 
 const cpu::FrameGradient* StepLosses::evaluate(const Frame& frame, const StepRequest& request, StepResult& result) {

@@ -27,8 +27,9 @@ TERRAZZO_CONSTANT float kSh33 = 0.59004359F;
 TERRAZZO_CONSTANT float kPlacementRounding = 2e-6F;  // a bound on the relative error of a placed or projected point
 TERRAZZO_CONSTANT float kPyramidMargin = 1.001F;  // a factor on a depth pyramid's depths, which covers their rounding
 
-// A splat with a larger variance on the screen is not drawn, since its terms would overflow.
+// A splat with a larger variance or perimeter on the screen is not drawn, since its terms would overflow.
 TERRAZZO_CONSTANT float kMaxVariance = 1e36F;
+TERRAZZO_CONSTANT float kLongestPerimeter = 1e15F;
 
 TERRAZZO_CONSTANT float kLeastSlant = 1e-7F;   // keeps a splat's plane finite when it is seen edge-on
 TERRAZZO_CONSTANT float kLeastSquare = 1e-8F;  // keeps the gains that widen a triangle splat clear of rounding

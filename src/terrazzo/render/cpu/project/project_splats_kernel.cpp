@@ -81,7 +81,6 @@ struct ScreenTriangles : ScreenSplats {
   TERRAZZO_LANEWISE ScreenTriangles(const TriangleSplatGroup& own, const SplatDraw& draw, const View& view,
                                     const Projected& seen)
       : ScreenSplats(own.log2Opacity, draw, view, seen), sigma(own.sigma), shape(own, draw, view, seen) {
-    constexpr float kLongestPerimeter = 1e15F;
     x = x + shape.incenter.x;
     y = y + shape.incenter.y;
     peak = peak + log2(shape.keptOpacity);

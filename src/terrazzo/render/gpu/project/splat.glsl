@@ -69,7 +69,6 @@ bool shapeGaussian(uint draw, mat3 axes, Seen seen, inout ScreenSplat screen) {
 
 // Computes the window function, as in "Triangle Splatting for Real-Time Radiance Field Rendering".
 bool shapeTriangle(float nearPlane, mat3 axes, float sigma, Seen seen, inout ScreenSplat screen) {
-  const float kLongestPerimeter = 1e15;
   const mat3 arms = armsOf(axes[0], axes[1]);
   mat3x2 corners;
   bool ahead = true;

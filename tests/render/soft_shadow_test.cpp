@@ -96,6 +96,37 @@ TEST_P(FloorShadows, ATableInTheOpenIsNoCeiling) {
   EXPECT_NEAR(widthsOfShadow().x, 2, 0.05);
 }
 
+// The upper half of a closed shell around the origin.
+Gaussians domeOfSplats(float radius) {
+  constexpr int kCount = 400;
+  std::vector<Splat> splats;
+  for (int i = 0; i < kCount; ++i) {
+    const double height = (i + 0.5) / kCount;
+    const double across = std::sqrt(1 - height * height);
+    const Vec3 direction(across * std::cos(2.4 * i), height, across * std::sin(2.4 * i));
+    splats.push_back({radius * direction, Vec3(0.08F * radius), kWhite, 0.99F});
+  }
+  return gaussiansOf(splats);
+}
+
+TEST_P(FloorShadows, AnObjectAroundTheMeshesCenterIsNoCeiling) {
+  sunFromAbove(0);
+  list.instances[0].model = share(slab(Vec2(-1.1F), Vec2(1.1F), 0));
+  add(domeOfSplats(0.25F), translation({0, 0.05, 0}));
+  add(gaussiansOf(floorOfSplats(0.05F, 0.1F, kWhite)), translation({0.7, 2, 0}));
+  const FloatImage image = picture();
+  EXPECT_LT(valueAt(image, 54, 32).r, 0.2) << "under the other object";
+  EXPECT_GT(valueAt(image, 10, 32).r, 0.9);
+}
+
+TEST_P(FloorShadows, ARoomOnAHugeFloorKeepsItsCeiling) {
+  sunFromAbove(0);
+  list.instances[0].model = share(slab(Vec2(-30), Vec2(30), 0));
+  add(slab({1.5, 1.5}, {1.8, 1.8}, 0.4F));
+  add(domeOfSplats(4));
+  EXPECT_NEAR(widthsOfShadow().x, 0, 0.01);
+}
+
 TEST_P(FloorShadows, ABallTakesTheShareOfAmbientLightThatItCovers) {
   list.lighting = {.ambient = Vec3(1), .ambientOcclusion = 1};
   add(sphereCap(180, 16, 24), translation({0, 0.4, 0}) * scaling(Vec3d(0.3)));

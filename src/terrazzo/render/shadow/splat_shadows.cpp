@@ -4,7 +4,9 @@
 #include <cmath>
 #include <iterator>
 
+#include "terrazzo/core/boxes.h"
 #include "terrazzo/core/median.h"
+#include "terrazzo/render/light/mesh_groups.h"
 
 namespace terrazzo {
 namespace {
@@ -30,9 +32,15 @@ double distanceToWalls(std::span<const Instance> splats, const Vec3d& place, con
   return usualDepthOf(depths);
 }
 
+// The splats around a place.
+struct Enclosure {
+  SplatShadow shadow;
+  double radius = 0;  // the distance to its walls, or to its ceiling if it has no walls; 0 in the open
+};
+
 // Splats that cover nearly all of the view upwards are a ceiling, unless they are as low as furniture or as high as a
 // sky. The share falls smoothly, so that nothing pops as a mesh goes indoors.
-SplatShadow splatShadowAt(const Vec3d& place, const Vec3d& up, std::span<const Instance> splats, Rasterizer& side) {
+Enclosure enclosureAt(const Vec3d& place, const Vec3d& up, std::span<const Instance> splats, Rasterizer& side) {
   constexpr double kFieldOfView = 2.1;
   constexpr int kSide = 64;
   constexpr float kOutdoors = 0.7F;
@@ -47,18 +55,53 @@ SplatShadow splatShadowAt(const Vec3d& place, const Vec3d& up, std::span<const I
     return 1 - glm::smoothstep(kOutdoors, kIndoors, static_cast<float>(covered) / (kSide * kSide));
   };
   const float share = shareUnder(kInfinity);
-  const double walls = share < 1 ? distanceToWalls(splats, place, up, side) : 0;
-  if (!std::isnormal(walls)) return {share};
+  if (share == 1) return {{share}};
+  const double cover = usualDepthOf(overhead);
+  const double walls = distanceToWalls(splats, place, up, side);
+  if (!std::isnormal(walls)) return {{share}, cover};
   const double sky = kHighestCeiling * walls;
   // The ceiling of a wide hall is low too, but no walls rise above it.
-  if (const double cover = usualDepthOf(overhead); cover < kLowestCeiling * walls) {
+  if (cover < kLowestCeiling * walls) {
     const double above = distanceToWalls(splats, place + 2 * cover * up, up, side);
     if (above > 0 && above < sky) {
       camera.nearPlane = kLowestCeiling * walls;
       overhead = depthsSeenBy(camera, splats, side).values;
     }
   }
-  return {shareUnder(sky), sky};
+  return {{shareUnder(sky), sky}, walls};
+}
+
+// Returns the horizontal offsets from the centre to the corners of the meshes' boxes.
+std::vector<Vec3d> offsetsToCorners(const ShadowPlans& plans, const Vec3d& up, DerivedCache& cache) {
+  std::vector<Vec3d> offsets;
+  for (const std::vector<Instance>* kind : {&plans.maps.front().solid, &plans.maps.front().glass}) {
+    for (const Instance& mesh : *kind) {
+      const Box box = worldBoxOf(mesh, cache);
+      if (box.empty()) continue;
+      for (const Vec3d& corner : cornersOf(box)) {
+        const Vec3d offset = corner - plans.center;
+        offsets.push_back(offset - glm::dot(offset, up) * up);
+      }
+    }
+  }
+  return offsets;
+}
+
+// An object that surrounds the meshes' centre looks like a room from within, but the meshes extend far beyond it. So
+// does a large floor under a real room, so the view from the nearest corner of a mesh decides between the two.
+SplatShadow splatShadowOver(const ShadowPlans& plans, const Vec3d& up, Rasterizer& side) {
+  constexpr double kWithinRoom = 3;  // the meshes' extent, in radii of the enclosure
+  constexpr double kBeyondObject = 4;
+  const auto [atCenter, radius] = enclosureAt(plans.center, up, plans.splats, side);
+  if (atCenter.share == 1 || !std::isnormal(radius)) return atCenter;
+  const std::vector<Vec3d> offsets = offsetsToCorners(plans, up, side.derived());
+  if (offsets.empty()) return atCenter;
+  const auto [nearest, farthest] = std::ranges::minmax(offsets, {}, [](const Vec3d& to) { return glm::length(to); });
+  const double doubt = glm::smoothstep(kWithinRoom, kBeyondObject, glm::length(farthest) / radius);
+  if (!(doubt > 0)) return atCenter;
+  const SplatShadow atCorner = enclosureAt(plans.center + nearest, up, plans.splats, side).shadow;
+  if (atCorner.share <= atCenter.share) return atCenter;
+  return {glm::mix(atCenter.share, atCorner.share, static_cast<float>(doubt)), atCorner.reach};
 }
 
 }  // namespace
@@ -70,7 +113,7 @@ SplatShadow SplatShadows::shadowOf(const ShadowPlans& plans, const ShadowSource&
   for (const Known& known : known_) {
     if (glm::distance(known.place, plans.center) <= kSamePlace * plans.casterSize) return known.shadow;
   }
-  known_.push_back({plans.center, splatShadowAt(plans.center, glm::normalize(source.up), plans.splats, side)});
+  known_.push_back({plans.center, splatShadowOver(plans, glm::normalize(source.up), side)});
   return known_.back().shadow;
 }
 

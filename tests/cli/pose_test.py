@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -11,7 +12,7 @@ import numpy as np
 from PIL import Image, ImageFilter
 
 import yard
-from program import ROOT, ProgramTest
+from program import PROGRAM, ROOT, ProgramTest
 
 BRIEF = "--iterations 2 --budget 50 --downscale 8"
 
@@ -89,6 +90,21 @@ class StandInTest(FootageTest):
     def calls(self, command):
         calls = map(json.loads, (self.folder / "bin/calls").read_text().splitlines())
         return [call for call in calls if call["command"] == command]
+
+    def test_no_time_left_is_given_before_a_pair_is_matched(self):
+        slow = 'if "--match_list_path" in options:\n    import time\n    time.sleep(1.5)\n'
+        self.write("bin/colmap", f"#!{sys.executable}{STAND_IN}{slow}")
+        self.photograph("in", range(0, 36, 9))
+        # A terminal gets progress several times a second, and a pipe only every five seconds.
+        reader, terminal = os.openpty()
+        self.addCleanup(os.close, reader)
+        self.addCleanup(os.close, terminal)
+        os.set_blocking(reader, False)
+        path = {"PATH": f"{self.folder / 'bin'}:{os.environ['PATH']}"}
+        command = [PROGRAM, "pose", "in", "-o", "data"]
+        subprocess.run(command, cwd=self.folder, env=os.environ | path, stdout=terminal, stderr=terminal, check=True)
+        endings = re.findall(r"Matching pairs 0 of 6, \d+:\d\d (\w+)", os.read(reader, 4096).decode())
+        self.assertEqual(set(endings), {"elapsed"})
 
     def frames(self, dataset="data"):
         return sorted((self.folder / dataset / "images").iterdir())

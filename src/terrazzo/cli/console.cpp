@@ -28,9 +28,11 @@ std::string printable(std::string_view text) {
 }
 
 std::string describe(const ProgressState& state) {
-  const long left = std::lround(std::ceil(state.secondsLeft()));
-  return fmt::format("{} {} of {}, {}{}{}:{:02} left", state.task, state.done, state.total, state.detail,
-                     state.detail.empty() ? "" : ", ", left / 60, left % 60);
+  // Before the first step there is no pace to estimate from, so the line shows the time spent.
+  const bool hasEstimate = state.done > 0 || state.expectedSeconds;
+  const long seconds = std::lround(hasEstimate ? std::ceil(state.secondsLeft()) : std::floor(state.seconds));
+  return fmt::format("{} {} of {}, {}{}{}:{:02} {}", state.task, state.done, state.total, state.detail,
+                     state.detail.empty() ? "" : ", ", seconds / 60, seconds % 60, hasEstimate ? "left" : "elapsed");
 }
 
 std::string bar(const ProgressState& state) {

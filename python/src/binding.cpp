@@ -40,10 +40,12 @@ ModelOf<Mesh> proxyOf(const BindingHandle& binding) {
 }  // namespace
 
 void bindBinding(nb::module_& module) {
-  nb::class_<BindingHandle>(module, "Binding", "A model tied to a proxy mesh, which carries it when its vertices move.")
+  nb::class_<BindingHandle>(module, "Binding",
+                            "Binds a model to a proxy mesh, so that the model follows when the mesh's vertices move.")
       .def("__init__", makeBinding, "model"_a, "proxy"_a, nb::kw_only(), "cameras"_a = nb::none(), "by"_a = "corners",
            "progress"_a = nb::none(),
-           "Both are in one frame. `cameras` are those that the model was trained with. `by` is corners or center.")
+           "`model` and `proxy` must be in the same coordinate frame. `cameras` are those that the model was\n"
+           "trained with. `by` is corners or center.")
       .def_static("load", bindingOfFile, "path"_a, "model"_a)
       .def(
           "save",
@@ -51,8 +53,9 @@ void bindBinding(nb::module_& module) {
             runReleased([&] { saveBinding(path, *binding.shared); });
           },
           "path"_a, "Writes a safetensors file, which holds the proxy too.")
-      .def_prop_ro("proxy", proxyOf, "Its shape at rest.")
-      .def("deformed", deformedModel, "vertices"_a, "A new model, as the proxy carries it to `vertices`.");
+      .def_prop_ro("proxy", proxyOf, "The proxy mesh at rest.")
+      .def("deformed", deformedModel, "vertices"_a,
+           "Returns a new model, deformed by moving the proxy's vertices to `vertices`.");
 }
 
 }  // namespace terrazzo::python

@@ -92,10 +92,11 @@ size_t choiceOf(const std::string& value, const char* name, std::span<const std:
 }
 
 void bindCalls(nb::module_& module) {
-  const nb::handle error = addError<Error>(module, "Error", PyExc_Exception, "A failure that the caller can mend.");
+  const nb::handle error =
+      addError<Error>(module, "Error", PyExc_Exception, "An error that the caller can correct, such as bad input.");
   addError<FileError>(module, "FileError", error, "An Error that names its file: 'PATH: CAUSE'.");
 
-  nb::class_<ProgressState>(module, "Progress", "How far a long task has come.")
+  nb::class_<ProgressState>(module, "Progress", "The progress of a long task.")
       .def_ro("task", &ProgressState::task)
       .def_ro("done", &ProgressState::done)
       .def_ro("total", &ProgressState::total)
@@ -112,7 +113,7 @@ void bindCalls(nb::module_& module) {
           throw nb::value_error(fmt::format("count must be from 0 to {}, not {}", kMaxThreads, count).c_str());
         threadsAsked = count;
       },
-      "count"_a, "Sets how many threads each later call uses. 0, as at the start, means one a core.");
+      "count"_a, "Sets how many threads later calls use. The default, 0, means one per core.");
 }
 
 }  // namespace terrazzo::python

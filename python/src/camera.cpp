@@ -82,7 +82,7 @@ Camera posedCamera(Camera camera, const Mat4d& matrix) {
   camera.worldFromCamera = matrix;
   const Mat3d gram = glm::transpose(camera.worldFromCamera) * camera.worldFromCamera - Mat3d(1);
   if (glm::length(gram[0]) + glm::length(gram[1]) + glm::length(gram[2]) > 1e-2)
-    throw nb::value_error("pose must only turn and move, not scale or shear");
+    throw nb::value_error("pose must be a rotation and a translation, with no scale or shear");
   return validated(camera);
 }
 
@@ -92,7 +92,7 @@ Projection projectionNamed(const std::string& name) {
 
 void bindCamera(nb::module_& module) {
   nb::class_<Camera>(module, "Camera",
-                     "A view that never changes. In its frame +X is right, +Y down and +Z forward, as in OpenCV.")
+                     "An immutable camera. In its frame +X is right, +Y down and +Z forward, as in OpenCV.")
       .def("__init__", makeCamera, "width"_a, "height"_a, "intrinsics"_a, "pose"_a = nb::none(), nb::kw_only(),
            "projection"_a = "pinhole", "distortion"_a = nb::none(), "near"_a = nb::none(),
            "`intrinsics` is 3x3, with the first pixel's centre at (0.5, 0.5). `pose` is 4x4, from camera to world.\n"
@@ -116,7 +116,8 @@ void bindCamera(nb::module_& module) {
                            projectionOf(camera), camera.position.x, camera.position.y, camera.position.z);
       });
   module.def("load_cameras", camerasOfFile, "path"_a,
-             "The cameras of a transforms.json, an INRIA cameras.json or a COLMAP model, or of a folder with one.");
+             "Loads the cameras of a transforms.json, an INRIA cameras.json or a COLMAP model, or of a folder that\n"
+             "holds one.");
 }
 
 }  // namespace terrazzo::python

@@ -28,7 +28,7 @@ std::string dtypeNameOf(const CudaArray& array) {
 }
 
 nb::object copyToHost(const CudaArray& array, nb::handle dtype, std::optional<bool> copy) {
-  if (copy == false) throw nb::value_error("a CudaArray reaches NumPy only as a copy");
+  if (copy == false) throw nb::value_error("a CudaArray can be converted to NumPy only by copying");
   const nb::module_ numpy = nb::module_::import_("numpy");
   const nb::object result = numpy.attr("empty")(array.shape, dtypeNameOf(array));
   void* to = nb::cast<nb::ndarray<>>(result).data();

@@ -47,7 +47,7 @@ std::vector<NumberedGpu> numberedGpus(const GpuList& list) {
 void bindGpuList(nb::module_& module) {
   using Gpu = const NumberedGpu&;
   nb::class_<NumberedGpu>(module, "Gpu", "A Vulkan device.")
-      .def_ro("index", &NumberedGpu::index, "What `gpu=` takes.")
+      .def_ro("index", &NumberedGpu::index, "The number to pass as `gpu=`.")
       .def_ro("name", &NumberedGpu::name)
       .def_prop_ro(
           "kind", [](Gpu gpu) { return std::string(nameOf(gpu.kind)); }, "discrete, integrated, virtual or software.")
@@ -55,15 +55,16 @@ void bindGpuList(nb::module_& module) {
       .def_ro("driver", &NumberedGpu::driver)
       .def_ro("subgroup_size", &NumberedGpu::subgroupSize)
       .def_prop_ro(
-          "problem", [](Gpu gpu) { return textOrNone(gpu.problem); }, "Why it cannot be used, if it cannot.")
+          "problem", [](Gpu gpu) { return textOrNone(gpu.problem); }, "The reason why the GPU cannot be used, or None.")
       .def("__repr__", [](Gpu gpu) { return fmt::format("<Gpu {}: {}, {}>", gpu.index, gpu.name, nameOf(gpu.kind)); });
-  nb::class_<GpuList>(module, "Devices", "What this machine can draw on.")
+  nb::class_<GpuList>(module, "Devices", "The CPU and the GPUs of this machine.")
       .def_prop_ro(
           "cpu", [](const GpuList&) { return std::string(currentSimdTarget()); }, "The CPU's instruction set.")
       .def_prop_ro("gpus", numberedGpus)
-      .def_prop_ro("auto_gpu", autoGpu, "The GPU that the back end auto takes, if there is a real one.")
+      .def_prop_ro("auto_gpu", autoGpu, "The hardware GPU that the back end auto chooses, or None.")
       .def_prop_ro(
-          "problem", [](const GpuList& list) { return textOrNone(list.problem); }, "Why there is no GPU, if so.")
+          "problem", [](const GpuList& list) { return textOrNone(list.problem); },
+          "The reason why there is no GPU, or None.")
       .def("__repr__", [](const GpuList& list) {
         std::string text = fmt::format("<Devices: cpu {}", currentSimdTarget());
         for (Gpu gpu : numberedGpus(list)) text += fmt::format("; gpu {} {}", gpu.index, gpu.name);
@@ -71,7 +72,8 @@ void bindGpuList(nb::module_& module) {
       });
   module.def(
       "devices", [] { return released(listGpus); },
-      "Lists the CPU and the GPUs. It loads Vulkan, which a child of fork cannot then use.");
+      "Lists the CPU and the GPUs. This loads Vulkan, so a process that is forked afterwards cannot use a\n"
+      "GPU.");
 }
 
 }  // namespace
@@ -119,12 +121,12 @@ void RendererPool::draw(const std::function<void(BatchRenderer&)>& work) {
 
 void bindDevices(nb::module_& module) {
   using Report = const DeviceReport&;
-  nb::class_<DeviceReport>(module, "Device", "What draws or trains.")
+  nb::class_<DeviceReport>(module, "Device", "The device that draws or trains.")
       .def_prop_ro(
           "backend", [](Report device) { return std::string(nameOf(device.backend)); }, "cpu, gpu or reference.")
       .def_ro("name", &DeviceReport::name, "The name of the GPU, or of the CPU's instruction set.")
       .def_prop_ro("driver", [](Report device) { return textOrNone(device.driver); })
-      .def_ro("peak_bytes", &DeviceReport::peakBytes, "The most of the GPU's memory that this process has held.")
+      .def_ro("peak_bytes", &DeviceReport::peakBytes, "The peak GPU memory that this process has used.")
       .def("__repr__",
            [](Report device) { return fmt::format("<Device: {}, {}>", nameOf(device.backend), device.name); });
   bindGpuList(module);

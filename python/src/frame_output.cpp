@@ -155,8 +155,8 @@ std::string frameText(FrameObject self) {
 void bindFrameOutput(nb::module_& /*module*/) {
   boundClass<FrameArrays>()
       .def("save", saveFrame, "path"_a,
-           "Writes the colour to a PNG, JPEG or EXR, and the other layers beside it. Each view of a batch has its\n"
-           "indices after the name. Returns the files.")
+           "Writes the colour to a PNG, JPEG or EXR, and the other layers to files beside it. For a batch, each\n"
+           "view's indices are appended to the name. Returns the paths of the files.")
       .def("_repr_png_", contactSheet)
       .def("__repr__", frameText);
 }

@@ -33,15 +33,15 @@ void forEachLayer(const auto& visit) {
   visit(Layer<uint8_t>{0, &Layers::color, &Frame::color, &LayerArrays::color, 4,
                        "(H, W, 4): sRGB over the background, and alpha."});
   visit(Layer<float>{1, &Layers::floatColor, &Frame::floatColor, &LayerArrays::floatColor, 4,
-                     "(H, W, 4): the same, not rounded or clamped."});
+                     "(H, W, 4): as `color`, but in floats that are not rounded or clamped."});
   visit(Layer<float>{2, &Layers::depth, &Frame::depth, &LayerArrays::depth, 1,
-                     "(H, W): the mean camera z of what is seen, or 0."});
+                     "(H, W): the weighted mean of the fragments' depths, or 0."});
   visit(Layer<float>{3, &Layers::medianDepth, &Frame::medianDepth, &LayerArrays::medianDepth, 1,
-                     "(H, W): camera z of what gives the id, or 0."});
+                     "(H, W): the depth at which transmittance falls to a half, or 0."});
   visit(Layer<float>{4, &Layers::normal, &Frame::normal, &LayerArrays::normal, 3,
-                     "(H, W, 3): of unit length in the world, or 0."});
+                     "(H, W, 3): unit normals in world coordinates, or 0."});
   visit(Layer<uint32_t>{5, &Layers::id, &Frame::id, &LayerArrays::id, 1,
-                        "(H, W): the object that stops half of the light, or 0."});
+                        "(H, W): the id of the object at the median depth, or 0."});
 }
 
 Layers layersNamed(const LayerNames& given) {
@@ -178,8 +178,7 @@ FrameArrays BatchArrays::draw(const std::function<DrawList(size_t)>& listOf) {
 }
 
 void bindFrames(nb::module_& module) {
-  nb::class_<FrameArrays> frame(module, "Frame",
-                                "The layers that were drawn, as arrays that are the caller's to keep.");
+  nb::class_<FrameArrays> frame(module, "Frame", "The layers that were drawn, as arrays that the caller owns.");
   forEachLayer([&]<class Value>(const Layer<Value>& layer) {
     const char* name = kLayerNames.begin()[layer.index].data();
     const auto get = [index = layer.index, name](const FrameArrays& arrays) -> nb::typed<nb::object, Array<Value>> {

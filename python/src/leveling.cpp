@@ -14,7 +14,7 @@ void levelScene(SceneHandle& handle, bool refineUp) {
     return findFloor(surface::solidCenters(scene->drawList(0).instances, kSamples), scene->upDirection(),
                      scene->up && !refineUp);
   });
-  if (!floor) throw Error("the scene has too few solid points to find a floor by; set its floor");
+  if (!floor) throw Error("the scene has too few solid points to find the floor; set its floor yourself");
   handle.edit().up = floor->normal;
   handle.edit().floor = floor->point;
 }
@@ -25,10 +25,13 @@ void bindLeveling(nb::module_& module) {
   nb::borrow<nb::class_<SceneHandle>>(module.attr("Scene"))
       .def_prop_ro(
           "upright_matrix", [](const SceneHandle& scene) { return arrayOf(uprightFromScene(scene.read())); },
-          nb::rv_policy::reference, "What `upright` bakes in: the floor to the origin, up to +Y and units to meters.")
+          nb::rv_policy::reference,
+          "The 4x4 transform that `upright` bakes in. It moves the floor to the origin, rotates up to +Y and\n"
+          "scales to metres.")
       .def("level", levelScene, nb::kw_only(), "refine_up"_a = false,
-           "Sets `floor` on the ground, or with none at the lowest points. Nothing moves. A ground within 45\n"
-           "degrees also gives `up`, if that has not been set or with `refine_up`.");
+           "Sets `floor` to the ground, or to the lowest points if no ground is found. If the ground is within\n"
+           "45 degrees of level, this also sets `up`, provided that `up` is unset or `refine_up` is true. No\n"
+           "object moves.");
 }
 
 }  // namespace terrazzo::python

@@ -24,7 +24,7 @@ std::string typeOfLight(const SceneLight& light) {
 
 Shadow& shadowFor(SceneLight& light, const char* setting) {
   if (!light.shadow)
-    throw nb::value_error(fmt::format("{} is that of a shadow, so give `shadow` too", setting).c_str());
+    throw nb::value_error(fmt::format("{} is a setting of the shadow, so give `shadow` too", setting).c_str());
   return *light.shadow;
 }
 
@@ -71,7 +71,7 @@ SceneLight changedLight(SceneLight light, Given color, Number intensity, Given d
     light.file = std::filesystem::absolute(*file);
     runReleased([&] { loadPanorama(light); });
   }
-  if (rotation && !light.panorama) throw nb::value_error("rotation is that of a panorama, so give `file` too");
+  if (rotation && !light.panorama) throw nb::value_error("rotation applies to a panorama, so give `file` too");
   if (rotation) light.rotation = checkedRotation(*rotation, "rotation");
   return light;
 }
@@ -92,11 +92,11 @@ void bindLightMakers(nb::class_<SceneLight>& lights, nb::class_<SceneHandle>& sc
       [changed](SceneLight* self, const std::string& type, Settings... settings) {
         new (self) SceneLight(changed(lightOfType(type), settings...));
       },
-      "`type` is ambient, directional, point, spot or environment. `shadow` is how much a shadow darkens splats,\n"
-      "up to 1, and `softness` the degrees across the light. An environment takes its light from the panorama in\n"
-      "`file`, or else from the captures.",
+      "`type` is ambient, directional, point, spot or environment. `shadow` is how much a shadow darkens\n"
+      "splats, up to 1, and `softness` is the light's angular diameter in degrees. An environment light\n"
+      "comes from the panorama in `file`, or else from the captures in the scene.",
       "type"_a);
-  define(lights, "replace", changed, "A new light with these settings in place of its own.");
+  define(lights, "replace", changed, "Returns a copy of the light with these settings replaced.");
   define(
       scenes, "add_light",
       [changed](SceneHandle& scene, const std::variant<std::string, SceneLight>& type, Settings... settings) {
@@ -147,7 +147,7 @@ bool areEqualLights(SceneLight one, const SceneLight& other) {
 }  // namespace
 
 void bindLights(nb::module_& module) {
-  nb::class_<SceneLight> lights(module, "Light", "A light that never changes. Its colour is linear.");
+  nb::class_<SceneLight> lights(module, "Light", "An immutable light. Its colour is linear.");
   auto scenes = boundClass<SceneHandle>();
   bindLightMakers(lights, scenes, changedLight);
   bindLightSettings(lights);
@@ -163,11 +163,12 @@ void bindLights(nb::module_& module) {
         return nb::tuple(nb::cast(std::vector(scene.read().lights)));
       },
       [](SceneHandle& scene, const std::vector<SceneLight>& given) { scene.edit().lights = given; },
-      "The lights that no object carries. With none at all, a studio light moves with the camera.");
+      "The lights that are not attached to an object. A scene without any light gets a studio light, which\n"
+      "moves with the camera.");
   boundClass<ObjectHandle>().def_prop_rw(
       "light", [](const ObjectHandle& object) { return object.read().light; },
       [](ObjectHandle& object, const std::optional<SceneLight>& light) { object.edit().light = light; },
-      nb::rv_policy::move, "A light in the object's frame, which moves with it.");
+      nb::rv_policy::move, "The light attached to the object. It is in the object's frame, and moves with the object.");
 }
 
 }  // namespace terrazzo::python

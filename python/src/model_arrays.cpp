@@ -128,7 +128,7 @@ void makeMesh(ModelOf<Mesh>* self, const ArrayLike& positions, const ArrayLike& 
     throw nb::value_error("metallic and roughness must be from 0 to 1");
   if (texture && !uvs) throw nb::value_error("a texture needs uvs");
   if (colors && (baseColor || texture))
-    throw nb::value_error("colors are drawn as they are, so they go with no base_color or texture");
+    throw nb::value_error("colors are drawn unlit, so they cannot be combined with base_color or texture");
   Material material{.twoSided = true, .metallic = metallic, .roughness = roughness};
   if (baseColor) material.baseColor = linearColor(checkedColors(*baseColor, "base_color", {}).front());
   bool seeThrough = material.baseColor.a < 1;

@@ -42,8 +42,9 @@ class KindClass : public nb::class_<ModelOf<Kind>, AnyModel> {
         array("normals", [](Self model) { return viewIfAny(model, model->normals); });
         array("colors", [](Self model) { return viewIfAny(model, model->colors); });
       }
-      this->def_static("load", loadKind<Kind>, "path"_a,
-                       "All of this kind in a model file, a scene file or a run's folder, as one model.");
+      this->def_static(
+          "load", loadKind<Kind>, "path"_a,
+          "Loads all primitives of this kind from a model file, a scene file or a run's folder, as one model.");
     }
   }
 
@@ -79,11 +80,11 @@ auto replacing(ModelOf<Kind> (*changed)(Kind, Arrays...)) {
   return [changed](const ModelOf<Kind>& model, Arrays... arrays) { return changed(*model, arrays...); };
 }
 
-constexpr const char* kReplaceDoc = "A new model with these arrays in place of its own.";
+constexpr const char* kReplaceDoc = "Returns a copy of the model with these arrays replaced.";
 
 void bindGaussians(nb::module_& module) {
   using Self = ModelOf<Gaussians>;
-  KindClass<Gaussians>(module, "Gaussian splats, with the values that training uses.")
+  KindClass<Gaussians>(module, "Gaussian splats, stored as training stores them, with log scales and opacity logits.")
       .def_prop_ro("antialiased", [](const Self& model) { return model->antialiased; })
       .def(
           "__init__",
@@ -101,7 +102,10 @@ void bindGaussians(nb::module_& module) {
 
 void bindTriangleSplats(nb::module_& module) {
   using Self = ModelOf<TriangleSplats>;
-  KindClass<TriangleSplats>(module, "Soft triangles. A sigma near 0 is solid, and 1 is a pyramid.")
+  KindClass<TriangleSplats>(
+      module,
+      "Triangle splats. With a sigma near 0 a triangle is solid, and with 1 its alpha falls linearly to the\n"
+      "edges.")
       .def(
           "__init__",
           [](Self* self, const ArrayLike& positions, const ArrayLike& sigmas, const ArrayLike& opacityLogits,
@@ -114,7 +118,7 @@ void bindTriangleSplats(nb::module_& module) {
 
 void bindMesh(nb::module_& module) {
   using Self = ModelOf<Mesh>;
-  KindClass<Mesh>(module, "Triangles of one material. Its length is the number of triangles.")
+  KindClass<Mesh>(module, "A triangle mesh with one material. Its length is the number of triangles.")
       .array("triangles",
              [](const Self& model) {
                return viewOf<uint32_t>(model, model->triangles, {model->size(), 3});
@@ -123,15 +127,16 @@ void bindMesh(nb::module_& module) {
       .def("__init__", makeMesh, "positions"_a, "triangles"_a, nb::kw_only(), "normals"_a = nb::none(),
            "colors"_a = nb::none(), "uvs"_a = nb::none(), "base_color"_a = nb::none(), "texture"_a = nb::none(),
            "metallic"_a = 0.0, "roughness"_a = 1.0,
-           "With `colors`, one a vertex, it is drawn unlit. Otherwise it is lit, in `base_color` times `texture`,\n"
-           "which is (H, W, 3|4) uint8. Colours are sRGB or sRGB with alpha, from 0 to 1.")
+           "With per-vertex `colors`, the mesh is drawn unlit. Otherwise it is lit, and its colour is\n"
+           "`base_color` times `texture`, which is (H, W, 3|4) uint8. Colours are sRGB with optional alpha, from\n"
+           "0 to 1.")
       .def("replace", replacing(changedMesh), nb::kw_only(), "positions"_a = nb::none(), "triangles"_a = nb::none(),
            "normals"_a = nb::none(), "colors"_a = nb::none(), "uvs"_a = nb::none(), kReplaceDoc);
 }
 
 void bindPointCloud(nb::module_& module) {
   using Self = ModelOf<PointCloud>;
-  KindClass<PointCloud>(module, "Points of no size, as a scanner gives them.")
+  KindClass<PointCloud>(module, "A point cloud, such as a scanner produces. Its points have no size.")
       .def(
           "__init__",
           [](Self* self, const ArrayLike& positions, Given normals, Given colors) {
@@ -149,9 +154,10 @@ nb::typed<nb::object, AnyModel> toPython(const SharedModel& model) {
 }
 
 void bindModels(nb::module_& module) {
-  nb::class_<AnyModel>(module, "Model", "Something to draw. It never changes: its arrays are read-only views.")
+  nb::class_<AnyModel>(module, "Model",
+                       "The base class of all models. A model is immutable, and its arrays are read-only views.")
       .def("__len__", lengthOf)
-      .def("save", saveModel, "path"_a, "Writes it in the format that the extension names.")
+      .def("save", saveModel, "path"_a, "Writes the model in the format that the extension names.")
       .def("__repr__", [](nb::pointer_and_handle<AnyModel> model) {
         return fmt::format("<{} of {}>", nb::str(model.h.type().attr("__name__")).c_str(), lengthOf(*model.p));
       });

@@ -102,7 +102,7 @@ void setStreaming(SceneHandle& scene, const JsonObject& given) {
 void makeScene(SceneHandle* self, const nb::args& inputs, const std::optional<ArrayLike>& background,
                const std::string& backend, std::optional<int> gpu, std::optional<int> lod,
                const std::optional<JsonObject>& streaming) {
-  if (lod && streaming) throw nb::value_error("lod names one level for all, so it does not go with streaming");
+  if (lod && streaming) throw nb::value_error("lod loads one fixed level, so it cannot be used with streaming");
   if (lod && *lod < 0) throw nb::value_error("lod must be 0 or more");
   const SceneKeywords keywords{backend, gpu, lod,
                                streaming ? std::optional(checkedStreaming(*streaming)) : std::nullopt};
@@ -246,20 +246,22 @@ std::shared_ptr<const Scene> sceneOf(const Source& source) {
 
 void bindScene(nb::module_& module) {
   const auto color = nb::make_tuple("color");
-  nb::class_<SceneHandle>(module, "Scene", "A tree of placed models, to change freely between frames.")
+  nb::class_<SceneHandle>(module, "Scene",
+                          "A tree of objects that place models. It may be changed freely between frames.")
       .def(
           "__init__", makeScene, "inputs"_a, "background"_a = nb::none(), "backend"_a = "cpu", "gpu"_a = nb::none(),
           "lod"_a = nb::none(), "streaming"_a = nb::none(),
           nb::sig("def __init__(self, *inputs: str | os.PathLike | Model, "
                   "background: numpy.typing.ArrayLike | None = None, backend: str = 'cpu', "
                   "gpu: int | None = None, lod: int | None = None, streaming: dict[str, float] | None = None) -> None"),
-          "Takes model files, scene files, runs' folders and models. The files' objects come first.\n"
-          "A streamed SOG is loaded whole at the level `lod`, or with `streaming` as each camera needs it.")
+          "Takes model files, scene files, runs' folders and models. Objects from files come first. A streamed\n"
+          "SOG is loaded whole at the level `lod`, or on demand for each camera if `streaming` is given.")
       .def_prop_rw("streaming", streamingOf, setStreaming,
-                   "Its budget, spacing and cache_mb, where they are not the defaults. None if it was loaded whole.")
+                   "The streaming settings (budget, spacing, cache_mb) that differ from the defaults, or None if the\n"
+                   "scene was loaded whole.")
       .def(
           "__getitem__", [](SceneHandle& scene, const std::string& name) { return ObjectHandle(scene, name); },
-          "name"_a, "The first object of that name, parents before children.")
+          "name"_a, "Returns the first object with this name. Parents are searched before their children.")
       .def("__contains__", holds, "name"_a)
       .def_prop_ro(
           "objects", [](SceneHandle& scene) { return childrenAt(scene, {}); },
@@ -269,10 +271,10 @@ void bindScene(nb::module_& module) {
           [](const SceneHandle& scene) -> nb::typed<nb::iterator, std::string> {
             return nb::iter(nb::cast(namesIn(scene)));
           },
-          "The objects' names, parents before children.")
+          "Iterates over the objects' names, with parents before their children.")
       .def("add", addObject, "source"_a = nb::none(), nb::kw_only(), "name"_a = nb::none(), "parent"_a = nb::none(),
            "translation"_a = nb::none(), "rotation"_a = nb::none(), "scale"_a = nb::none(),
-           "Adds a model, a file, another instance of an object, or with no source an empty group.")
+           "Adds a model, a file or another instance of an object. Without a source, it adds an empty group.")
       .def(
           "remove",
           [](SceneHandle& scene, const NameOrObject& object) { scene.remove(objectIn(scene, object).path()); },
@@ -289,14 +291,15 @@ void bindScene(nb::module_& module) {
       .def_prop_rw(
           "up", [](const SceneHandle& scene) { return arrayOf(scene.read().upDirection()); }, setUp,
           nb::rv_policy::reference)
-      .def_prop_ro("ids", idsIn, "The name of the object that each value of the id layer stands for.")
+      .def_prop_ro("ids", idsIn, "Maps each value of the id layer to its object's name.")
       .def_prop_ro(
           "duration", [](const SceneHandle& scene) { return scene.read().duration(); },
-          "The seconds that it takes to play once.")
-      .def("cameras", camerasIn, "time"_a = 0.0, "The cameras of its scene files, by name.")
+          "The length of the scene's animation, in seconds.")
+      .def("cameras", camerasIn, "time"_a = 0.0, "Returns the cameras that the scene files define, by name.")
       .def("orbit", orbitOf, "count"_a, nb::kw_only(), "width"_a = 1280, "height"_a = 720, "fov"_a = nb::none(),
            "projection"_a = "pinhole", "inside"_a = false,
-           "Cameras on a circle round it, or turning in its middle. `fov` is in degrees, over the shorter side.")
+           "Returns cameras on a circle around the scene, or with `inside` cameras that look around from its\n"
+           "centre. `fov` is in degrees, across the shorter side.")
       .def(
           "set_backend",
           [](SceneHandle& scene, const std::string& backend, std::optional<int> gpu) {
@@ -308,17 +311,17 @@ void bindScene(nb::module_& module) {
           "`backend` is cpu, gpu, auto or reference. `gpu` is an index among `devices().gpus`.")
       .def_prop_ro(
           "device", [](const SceneHandle& scene) { return scene.renderers->device(); },
-          "What drew the last frame, or will draw the first.")
+          "The device that drew the last frame, or that will draw the first.")
       .def("render", renderView, "camera"_a, "layers"_a = color, nb::kw_only(), "time"_a = 0.0, "out"_a = nb::none(),
            "device"_a = "cpu",
-           "Draws any of the layers color, float_color, depth, median_depth, normal and id, without the GIL.\n"
-           "`out` maps layers to arrays of the caller's, which are then drawn into. With the `device` cuda, the\n"
-           "other layers are CudaArrays.")
+           "Draws any of the layers color, float_color, depth, median_depth, normal and id, and releases the GIL\n"
+           "meanwhile. `out` maps layer names to existing arrays to draw into. If `device` is cuda, the other\n"
+           "layers are returned as CudaArrays.")
       .def("render", renderViews, "camera"_a, "layers"_a = color, nb::kw_only(), "time"_a = 0.0, "out"_a = nb::none(),
-           "device"_a = "cpu", "Draws cameras of one size. Each layer gains a first axis, of the views.")
+           "device"_a = "cpu", "Draws several cameras of the same size. Each layer gains a first axis for the views.")
       .def("save", saveScene, "path"_a, nb::kw_only(), "time"_a = 0.0, "upright"_a = false,
-           "Writes a scene file if `path` ends in .json, or else one model file of the scene at `time`. `upright` "
-           "bakes in its up, floor, north and meters.");
+           "Writes a scene file if `path` ends in .json, or else one model file of the scene at `time`.\n"
+           "`upright` bakes in the scene's up, floor, north and scale in metres.");
 }
 
 }  // namespace terrazzo::python

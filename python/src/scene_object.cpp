@@ -171,9 +171,10 @@ void setScale(SceneObject& object, const ArrayLike& value) {
 void bindSceneObject(nb::module_& module) {
   using Self = const ObjectHandle&;
   constexpr auto kAsItIs = nb::rv_policy::reference;
-  nb::class_<ObjectHandle>(module, "SceneObject",
-                           "An object of a scene. It is placed in its parent by scale, rotation (x, y, z, w) and\n"
-                           "translation, or by a 4x4 matrix. To set a value ends that value's keyframes.")
+  nb::class_<ObjectHandle>(
+      module, "SceneObject",
+      "An object of a scene. It is placed in its parent by scale, rotation (x, y, z, w) and translation, or\n"
+      "by a 4x4 matrix. Setting a property removes that property's keyframes.")
       .def_prop_ro("name", &ObjectHandle::name)
       .def_prop_rw("id", idOf, setId, "Its value in the id layer, which objects may share; 0 for a group.")
       .def_prop_ro("file",
@@ -183,7 +184,7 @@ void bindSceneObject(nb::module_& module) {
       .def(
           "__getitem__",
           [](Self self, const std::string& name) { return ObjectHandle(self.owner(), name, self.path()); }, "name"_a,
-          "The first object of that name below it.")
+          "Returns the first descendant with this name.")
       .def(
           "__eq__", [](Self self, Self other) { return self.identity() == other.identity(); }, nb::is_operator(),
           nb::sig("def __eq__(self, other: object, /) -> bool"))
@@ -205,8 +206,8 @@ void bindSceneObject(nb::module_& module) {
       .def_prop_rw("model", modelOf,
                    [](ObjectHandle& self, const AnyModel& model) { showModel(objectWithModel(self), model.shared); })
       .def("deform", deformObject, "binding"_a, "vertices"_a,
-           "Shows the binding's model as its proxy carries it to `vertices`. Splats move as they are drawn, so this\n"
-           "costs time only in proportion to the proxy.")
+           "Shows the binding's model, deformed by moving its proxy's vertices to `vertices`. The splats are\n"
+           "moved as they are drawn, so the cost of this call depends only on the proxy's size.")
       .def("__repr__", [](Self self) { return fmt::format("<SceneObject '{}'>", self.name()); });
 }
 

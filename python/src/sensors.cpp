@@ -194,46 +194,52 @@ FrameArrays exposeScene(SceneHandle& scene, const Camera& camera, const LayerNam
 
 void bindSensors(nb::module_& module) {
   constexpr auto kShared = nb::rv_policy::reference;
-  nb::class_<HitArrays>(module, "Hits", "What rays met, in arrays of the rays' own shape.")
-      .def_ro("distance", &HitArrays::distance, kShared, "In scene units along the ray, or infinity for a miss.")
-      .def_ro("id", &HitArrays::id, kShared, "As in the id layer, or 0.")
-      .def_ro("normal", &HitArrays::normal, kShared, "(..., 3): of unit length, or 0.")
-      .def_ro("point", &HitArrays::point, kShared, "(..., 3): where the ray ends, or NaN.");
-  nb::class_<FlowArrays>(module, "Flow", "Where the point that each pixel shows has gone.")
-      .def_ro("flow", &FlowArrays::flow, kShared, "(H, W, 2): its move in pixels, right and down, or 0.")
-      .def_ro("valid", &FlowArrays::valid, kShared, "(H, W): whether there is a point that could be followed.")
-      .def_ro("visible", &FlowArrays::visible, kShared, "(H, W): whether the second picture shows it too.");
+  nb::class_<HitArrays>(module, "Hits", "The hits of rays, in arrays with the same shape as the rays.")
+      .def_ro("distance", &HitArrays::distance, kShared,
+              "The distance along the ray in scene units, or infinity for a miss.")
+      .def_ro("id", &HitArrays::id, kShared, "The object's value in the id layer, or 0 for a miss.")
+      .def_ro("normal", &HitArrays::normal, kShared, "(..., 3): the unit normal, or 0.")
+      .def_ro("point", &HitArrays::point, kShared, "(..., 3): the hit point, or NaN for a miss.");
+  nb::class_<FlowArrays>(module, "Flow", "Optical flow: the motion in the image of the point that each pixel shows.")
+      .def_ro("flow", &FlowArrays::flow, kShared, "(H, W, 2): the motion in pixels, right and down, or 0.")
+      .def_ro("valid", &FlowArrays::valid, kShared, "(H, W): whether the pixel shows a point that could be tracked.")
+      .def_ro("visible", &FlowArrays::visible, kShared,
+              "(H, W): whether the point is also visible in the second picture.");
 
   boundClass<Camera>()
       .def("rays", raysOfCamera, "pixels"_a = nb::none(),
-           "The origins and unit directions in the world of the rays through `pixels`, which are (..., 2) as x and y, "
-           "or through the centres of all pixels.")
+           "Returns the origins and unit directions, in world coordinates, of the rays through `pixels`, which\n"
+           "is (..., 2) as x and y. By default there is a ray through the centre of every pixel.")
       .def("project", projectPoints, "points"_a,
-           "The pixels (..., 2) and depths of points in the world. A point behind the lens has NaN for its pixel.")
+           "Returns the pixels (..., 2) and depths of world points. A point behind the camera has NaN for its\n"
+           "pixel.")
       .def("unproject", unprojectDepths, "depth"_a, "pixels"_a = nb::none(),
-           "The points in the world at a depth, such as a depth layer, behind `pixels` or all pixels. A depth of 0 "
+           "Returns the world points at `depth`, such as a depth layer, for `pixels` or for all pixels. A depth of 0 "
            "gives NaN.");
 
   boundClass<SceneHandle>()
       .def("raycast", castRays, "origins"_a, "directions"_a, nb::kw_only(), "min_range"_a = 0.0,
            "max_range"_a = nb::none(), "time"_a = 0.0,
-           "Finds where each ray loses half of its light. The two arrays are (..., 3), and broadcast.")
+           "Finds where each ray's transmittance falls to a half. The two arrays are (..., 3), and are\n"
+           "broadcast.")
       .def("lidar", scanScene, "pose"_a, "pattern"_a, nb::kw_only(), "min_range"_a = 0.0, "max_range"_a = nb::none(),
            "time"_a = 0.0,
            "Casts the directions (..., 3) of `pattern` from a sensor, whose `pose` is 4x4, from sensor to world. The "
            "pattern, the points and the normals are in the sensor's frame.")
       .def("optical_flow", flowOfScene, "camera"_a, nb::kw_only(), "time"_a = 0.0, "end_camera"_a = nb::none(),
            "end_time"_a = nb::none(), "end_scene"_a = nb::none(),
-           "Follows each pixel to another camera, time or state of the scene. Objects are matched by their ids.")
+           "Computes the optical flow to another camera, time or state of the scene. Objects are matched by\n"
+           "their ids.")
       .def("render_exposure", exposeScene, "camera"_a, "layers"_a = nb::make_tuple("color"), nb::kw_only(),
            "time"_a = 0.0, "end_camera"_a = nb::none(), "end_time"_a = nb::none(), "end_scene"_a = nb::none(),
            "exposure"_a = sensors::Shutter().exposure, "readout"_a = sensors::Shutter().readout,
            "samples"_a = sensors::Shutter().samples,
-           "Draws motion blur and a rolling shutter from `samples` frames. Each row is open for the share `exposure` "
-           "of the motion, and the bottom opens the share `readout` after the top.");
+           "Draws motion blur and a rolling shutter from `samples` frames. `exposure` is the fraction of the\n"
+           "motion for which each row is exposed, and `readout` is the fraction by which the bottom row starts\n"
+           "after the top.");
   module.def("spinning_pattern", patternOfSpinner, "elevations"_a, "columns"_a = 1024,
-             "The directions (rows, columns, 3) of a lidar that spins about +Z, from +X towards +Y. `elevations` has "
-             "each row's degrees above the XY plane.");
+             "Returns the directions (rows, columns, 3) of a lidar that spins about +Z, from +X towards +Y.\n"
+             "`elevations` gives each row's angle above the XY plane, in degrees.");
 }
 
 }  // namespace terrazzo::python

@@ -45,9 +45,9 @@ void bindSpace(nb::module_& /*module*/) {
       .def(
           "world_matrix",
           [](const ObjectHandle& handle, double time) { return arrayOf(locatedAt(handle, time).worldFromObject); },
-          "time"_a = 0.0, kAsItIs, "From its frame to the world's, with its parents and all keyframes.")
+          "time"_a = 0.0, kAsItIs, "Returns the 4x4 object-to-world matrix at `time`, including parents and keyframes.")
       .def("bounds", boundsOfObject, "time"_a = 0.0, kAsItIs,
-           "As Scene.bounds(), of the object and its children, even while it is hidden.");
+           "Like Scene.bounds(), but for the object and its children, even while it is hidden.");
   auto scenes = boundClass<SceneHandle>();
   const auto vector = [&](const char* name, std::optional<Vec3d> Scene::*member, auto checked, const char* doc) {
     scenes.def_prop_rw(
@@ -70,8 +70,8 @@ void bindSpace(nb::module_& /*module*/) {
       .def(
           "bounds", [](const SceneHandle& scene, double time) { return boundsAt(scene.snapshot(), Mat4d(1), time); },
           "time"_a = 0.0, kAsItIs,
-          "The lowest and the highest corner, (2, 3), of the world's box round the visible objects' vertices, points\n"
-          "and centres of splats. None if there are none.");
+          "Returns the minimum and maximum corners, (2, 3), of the world-space box around the visible objects'\n"
+          "vertices, points and splat centres, or None if there are none.");
 }
 
 }  // namespace terrazzo::python

@@ -72,8 +72,10 @@ void bindStyles(nb::module_& /*module*/) {
           [](ObjectHandle& self, const std::string& depth) {
             self.edit().style.depthAtCenter = choiceOf(depth, "splat_depth", {"plane", "center"}) == 1;
           })
-      .def_prop_rw("cutouts", cutoutsOfObject, setCutouts,
-                   "Boxes and ellipsoids in its frame that keep or remove splats, as dicts with a scene file's keys.");
+      .def_prop_rw(
+          "cutouts", cutoutsOfObject, setCutouts,
+          "The cut-outs: boxes and ellipsoids in the object's frame that keep or remove splats, as dicts with a\n"
+          "scene file's keys.");
 }
 
 }  // namespace terrazzo::python

@@ -43,8 +43,9 @@ ModelOf<Mesh> meshOfSource(const Source& source, const std::optional<std::vector
     return std::move(made.surface);
   });
   if (const Vec3d origin = surface.origin; origin != Vec3d(0)) {
-    surface.warnings.push_back(fmt::format(
-        "the mesh is too far out for floats, so its positions count from ({}, {}, {})", origin.x, origin.y, origin.z));
+    surface.warnings.push_back(
+        fmt::format("the mesh is too far from the origin for floats, so its positions are relative to ({}, {}, {})",
+                    origin.x, origin.y, origin.z));
   }
   request.raiseWarnings();
   warn(surface.warnings);
@@ -58,7 +59,7 @@ void bindSurface(nb::module_& module) {
              "voxel"_a = nb::none(), "viewpoint"_a = nb::none(), "min_piece"_a = SurfaceOptions().minPiece,
              "fill_holes"_a = false, "max_hole"_a = nb::none(), "texture"_a = nb::none(), "upright"_a = false,
              "meters_per_unit"_a = nb::none(), "progress"_a = nb::none(), "backend"_a = "cpu", "gpu"_a = nb::none(),
-             "A coloured surface of a scene, a model, or a file or folder that `terrazzo mesh` takes.");
+             "Makes a coloured mesh from a scene, a model, or any file or folder that `terrazzo mesh` takes.");
 }
 
 }  // namespace terrazzo::python

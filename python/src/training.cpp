@@ -124,13 +124,15 @@ void bindEvaluation(nb::module_& module) {
       });
   module.def("evaluate", evaluateSource, "source"_a, "dataset"_a, nb::kw_only(), "downscale"_a = nb::none(),
              "holdout"_a = nb::none(), "progress"_a = nb::none(), "backend"_a = "cpu", "gpu"_a = nb::none(),
-             "Scores on the dataset's held-out views. A run's folder brings its own split, size and poses.");
+             "Scores a model on the dataset's held-out views. For a run's folder, the run's own held-out split,\n"
+             "image size and poses are used.");
 }
 
 void bindRunReports(nb::module_& module) {
   using Step = const TrainingStep&;
-  nb::class_<TrainingStep>(module, "TrainingStep",
-                           "A run after a step. `loss` and `psnr` are means over the last few training views.")
+  nb::class_<TrainingStep>(
+      module, "TrainingStep",
+      "The state of a run after a step. `loss` and `psnr` are means over the last few training views.")
       .def_prop_ro("step", [](Step step) { return static_cast<size_t>(step.metrics.step); })
       .def_prop_ro("seconds", [](Step step) { return step.metrics.seconds; })
       .def_prop_ro("loss", [](Step step) { return step.metrics.loss; })
@@ -139,9 +141,9 @@ void bindRunReports(nb::module_& module) {
       .def_prop_ro(
           "cameras",
           [](Step step) { return std::vector(step.borrowed().cameras.begin(), step.borrowed().cameras.end()); },
-          "The training cameras; only inside the callback.")
+          "The training cameras. They are available only inside the callback.")
       .def("render", renderStep, "camera"_a, "layers"_a = nb::make_tuple("color"),
-           "Draws the model as it stands; only inside the callback.");
+           "Draws the current model. This works only inside the callback.");
   nb::class_<TrainResult>(module, "TrainResult")
       .def_ro("model", &TrainResult::model)
       .def_ro("steps", &TrainResult::steps)
@@ -160,21 +162,21 @@ void bindTraining(nb::module_& module) {
   bindEvaluation(module);
   bindRunReports(module);
   const TrainSettings usual;
-  module.def(
-      "train", trainRun, "dataset"_a, "run"_a, nb::kw_only(), "method"_a = usual.method, "iterations"_a = nb::none(),
-      "minutes"_a = nb::none(), "downscale"_a = nb::none(), "holdout"_a = usual.holdout, "seed"_a = usual.seed,
-      "budget"_a = nb::none(), "sh_degree"_a = usual.shDegree, "antialiased"_a = usual.antialiased,
-      "exposure"_a = usual.exposure, "refine_poses"_a = usual.refinePoses, "depth_weight"_a = usual.depthWeight,
-      "distortion_weight"_a = nb::none(), "normal_weight"_a = nb::none(), "meshes"_a = nb::tuple(),
-      "opacity_weight"_a = nb::none(), "size_weight"_a = nb::none(), "view_pruning"_a = usual.viewPruning,
-      "opaque"_a = usual.opaque, "texel_spacing"_a = nb::none(), "ewa"_a = usual.ewa, "residual"_a = usual.residual,
-      "offsets"_a = nb::none(), "proxy"_a = nb::none(), "proxy_margin"_a = nb::none(),
-      "proxy_growth"_a = usual.proxyGrowth, "if_exists"_a = "refuse", "callback"_a = nb::none(),
-      "progress"_a = nb::none(), "backend"_a = "cpu", "gpu"_a = nb::none(), "backdrop"_a = usual.backdrop,
-      "init"_a = nb::none(), "frames"_a = nb::none(),
-      "Trains as `terrazzo train` does, into the folder `run`. `if_exists` is refuse, resume or overwrite.\n"
-      "`callback` hears of each step, and ends the run by returning False. After that, after an exception in it\n"
-      "and after Ctrl-C, the run is saved and can be resumed.");
+  module.def("train", trainRun, "dataset"_a, "run"_a, nb::kw_only(), "method"_a = usual.method,
+             "iterations"_a = nb::none(), "minutes"_a = nb::none(), "downscale"_a = nb::none(),
+             "holdout"_a = usual.holdout, "seed"_a = usual.seed, "budget"_a = nb::none(),
+             "sh_degree"_a = usual.shDegree, "antialiased"_a = usual.antialiased, "exposure"_a = usual.exposure,
+             "refine_poses"_a = usual.refinePoses, "depth_weight"_a = usual.depthWeight,
+             "distortion_weight"_a = nb::none(), "normal_weight"_a = nb::none(), "meshes"_a = nb::tuple(),
+             "opacity_weight"_a = nb::none(), "size_weight"_a = nb::none(), "view_pruning"_a = usual.viewPruning,
+             "opaque"_a = usual.opaque, "texel_spacing"_a = nb::none(), "ewa"_a = usual.ewa,
+             "residual"_a = usual.residual, "offsets"_a = nb::none(), "proxy"_a = nb::none(),
+             "proxy_margin"_a = nb::none(), "proxy_growth"_a = usual.proxyGrowth, "if_exists"_a = "refuse",
+             "callback"_a = nb::none(), "progress"_a = nb::none(), "backend"_a = "cpu", "gpu"_a = nb::none(),
+             "backdrop"_a = usual.backdrop, "init"_a = nb::none(), "frames"_a = nb::none(),
+             "Trains as `terrazzo train` does, into the folder `run`. `if_exists` is refuse, resume or overwrite.\n"
+             "`callback` is called after each step, and stops the run by returning False. A run that is stopped in\n"
+             "that way, by an exception in the callback or by Ctrl-C is saved, and can be resumed.");
 }
 
 }  // namespace terrazzo::python

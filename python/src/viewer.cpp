@@ -81,7 +81,7 @@ void bindViewer(nb::module_& module) {
           [](Self self) {
             while (self.isOpen()) nb::module_::import_("time").attr("sleep")(0.1);
           },
-          "Returns when another thread closes it. Ctrl-C interrupts it.")
+          "Blocks until another thread closes the viewer. Ctrl-C interrupts the wait.")
       .def("__enter__", [](nb::pointer_and_handle<ViewerHandle> self) -> ViewerObject { return nb::borrow(self.h); })
       .def(
           "__exit__", [](nb::pointer_and_handle<ViewerHandle> self, const nb::args&) { closeViewer(self); },

@@ -143,7 +143,7 @@ void bindWorlds(nb::module_& module) {
       .def("render_worlds", renderWorlds, "cameras"_a, "layers"_a = nb::make_tuple("color"), nb::kw_only(),
            "camera_poses"_a = nb::none(), "objects"_a = nb::tuple(), "matrices"_a = nb::none(), "tints"_a = nb::none(),
            "visible"_a = nb::none(), "lights"_a = nb::none(), "time"_a = 0.0, "out"_a = nb::none(), "device"_a = "cpu",
-           "Draws B variants of the scene, which stays as it is. Each layer gains the axes (B,) or (B, V).\n"
+           "Draws B variants of the scene, without changing it. Each layer gains the axes (B,) or (B, V).\n"
            "`cameras` is one camera, B of them or B lists of V. `camera_poses`, (B, 4, 4) or (B, V, 4, 4), replaces\n"
            "their poses. For N `objects`, `matrices` is (B, N, 4, 4) in each one's parent, `tints` is (B, N, 3) and\n"
            "`visible` is (B, N). `lights` is B lists, in place of the scene's own. `out` and `device` are as in "

@@ -104,7 +104,7 @@ class SplitTest(ProgramTest):
         self.succeed("split data -o blocks")
         for line, cause in {
             "split data -o blocks": "blocks: already has blocks",
-            "split data -o other --blocks 22": "data: its cameras stand in too few places",
+            "split data -o other --blocks 22": "data: its cameras have too few distinct positions",
             "merge blocks -o scene": "blocks/000/run: is not a finished run",
             "merge data -o scene": "data: has no blocks.json",
         }.items():
@@ -192,7 +192,7 @@ class MergeTest(ProgramTest):
         for manifest, cause in (
             ({"version": 2}, "is of version 2"),
             ({"version": 1, "blocks": [block | {"name": "../a"}]}, "blocks[0].name must be made of letters"),
-            ({"version": 1, "blocks": [block, block]}, "blocks[1].name is that of an earlier block"),
+            ({"version": 1, "blocks": [block, block]}, "blocks[1].name repeats the name of an earlier block"),
         ):
             self.write("blocks/blocks.json", manifest)
             self.assertIn(f"blocks.json: {cause}", self.attempt("merge blocks -o scene").stderr)

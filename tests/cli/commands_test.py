@@ -148,6 +148,13 @@ class OtherCommands(WithFiles):
             for option in re.findall(r"--[a-z-]+", text):
                 self.assertIn(option, manual)
 
+    def test_the_help_of_convert_names_each_format_that_is_written(self):
+        manual = (ROOT / "docs/reference/formats.md").read_text(encoding="utf-8")
+        written = re.findall(r"^\|[^|]*\|([^|]*)\|[^|]*\|[^|]*\| yes \|", manual, flags=re.MULTILINE)
+        endings = set(re.findall(r"`(\.[\w.]+)`", "".join(written)))
+        self.assertIn(".off", endings)
+        self.assertLessEqual(endings, set(re.findall(r" (\.[\w.]+)", self.succeed("convert --help").stdout)))
+
 
 class Failures(WithFiles):
     def check(self, status, cases):

@@ -37,7 +37,7 @@ TEST(Modifier, TwistTaperAndStretchGrowAlongTheirLength) {
 }
 
 TEST(Modifier, RefusesABendAlongItsAxis) {
-  EXPECT_THAT(errorOf([] { modified({.toward = Vec3d(0, -1, 0)}, Vec3(0)); }), testing::HasSubstr("another direction"));
+  EXPECT_THAT(errorOf([] { modified({.toward = Vec3d(0, -1, 0)}, Vec3(0)); }), testing::HasSubstr("not be parallel"));
 }
 
 }  // namespace

@@ -123,7 +123,7 @@ class Worlds(unittest.TestCase):
             ("tints must be finite", CAMERA, {"objects": ["splat"], "tints": [[[np.nan] * 3]]}),
             ("a list for each of the 2 worlds", two, {"lights": [[]]}),
             ("device cannot be 'gpu'", two, {"device": "gpu"}),
-            ("not scale", CAMERA, {"camera_poses": [np.diag([2, 2, 2, 1])]}),
+            ("no scale", CAMERA, {"camera_poses": [np.diag([2, 2, 2, 1])]}),
             ("'splat' twice", CAMERA, {"objects": ["splat", scene["splat"]]}),
             ("another scene", CAMERA, {"objects": [hybrid()["splat"]]}),
         ):

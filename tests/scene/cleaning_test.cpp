@@ -217,7 +217,7 @@ TEST_F(Cleaning, BadSubsetsAreRefusedByName) {
   EXPECT_THAT(errorOfObjects(R"({"file": "row.ply", "subset": "missing"})"), HasSubstr("missing: "));
   EXPECT_THAT(errorOfObjects(R"({"file": "row.ply", "subset": "a.obj"})"), HasSubstr("a.obj: "));
   SceneEditor editor = open();
-  EXPECT_THAT(errorOf([&] { set(editor, "/objects/0/subset", "a.obj"); }), HasSubstr("an edit reads no new file"));
+  EXPECT_THAT(errorOf([&] { set(editor, "/objects/0/subset", "a.obj"); }), HasSubstr("cannot load a new file"));
 }
 
 TEST(KeptSubset, VersionOneStillReads) {

@@ -321,7 +321,7 @@ test('the garden becomes a level table of true size', { skip: !DATA }, async (t)
     [708, 358],
   ])
     await click(page, atRim);
-  await type(page, 'Distance in meters', 1.5);
+  await type(page, 'Distance in metres', 1.5);
 
   await press(page, 'Select splats');
   await selectBy(page, 'sphere');

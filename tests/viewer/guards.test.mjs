@@ -115,7 +115,7 @@ test('nothing outside the scene is read or written', async (t) => {
     ['deform', { to: outside }],
     ['flipbook', {}],
   ])
-    assert.match((await edit({ op: 'add', path: `/objects/0/${key}`, value })).error, /reads no new file/, key);
+    assert.match((await edit({ op: 'add', path: `/objects/0/${key}`, value })).error, /cannot load a new file/, key);
   assert.equal((await ask(server, 'export', { format: '/../../a.ply', time: 0 })).status, 400);
   for (const path of ['/cube.off', '/../outside.off', '/%2e%2e/outside.off'])
     assert.equal((await ask(server, '', {}, { method: 'GET', path })).status, 404, path);
@@ -143,7 +143,7 @@ test('a save does not replace, unasked, what another program wrote', async (t) =
 
 test('an output that is no input is not replaced, and a streamed model is not exported in part', async (t) => {
   const folder = folderOf(t, { ...FILES, 'one.splat': '\0'.repeat(12) + 'aaa>'.repeat(3) + 'zzzzzAAA' });
-  await assert.rejects(folder.serve('view', 'cube.off', '-o', 'scene.json'), /scene.json: is there already/);
+  await assert.rejects(folder.serve('view', 'cube.off', '-o', 'scene.json'), /scene.json: already exists/);
   folder.run('convert', 'one.splat', '-o', 'city/lod-meta.json');
   const server = await folder.serve('view', 'city/lod-meta.json', '--stream');
   assert.match((await ask(server, 'export', { format: 'ply', time: 0 })).error, /is streamed/);

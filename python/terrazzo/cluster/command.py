@@ -60,11 +60,11 @@ def frame_range(text: str) -> range:
 def add_common_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     where = parser.add_mutually_exclusive_group().add_argument
-    where("--scheduler", metavar="ADDRESS", help="Of Dask. Default: start a cluster on this machine")
-    where("--workers", metavar="N", type=count, help=f"Of the cluster on this machine. Default: {USUAL_WORKERS}")
-    add("--threads", metavar="N", type=int, help="Of each task. Default: its worker's share of the cores")
-    add("--overwrite", action="store_true", help="Replace results of other inputs or options")
-    add("-q", "--quiet", action="store_true", help="No progress, warnings or confirmation")
+    where("--scheduler", metavar="ADDRESS", help="The Dask scheduler. Default: start a local cluster")
+    where("--workers", metavar="N", type=count, help=f"Workers in the local cluster. Default: {USUAL_WORKERS}")
+    add("--threads", metavar="N", type=int, help="Threads per task. Default: its worker's share of the cores")
+    add("--overwrite", action="store_true", help="Replace results that were made from other inputs or options")
+    add("-q", "--quiet", action="store_true", help="Print no progress, warnings or confirmation")
     add("--json", action="store_true", help="Print the result as one JSON object")
 
 
@@ -98,9 +98,11 @@ def make_parser() -> Parser:
     add_common_options(train)
 
     render = add_command("render", "Draw the frames of a sequence into a folder", RENDER_EXAMPLES)
-    render.add_argument("-o", "--output", dest="folder", metavar="FOLDER", required=True, help="For 0000.png and so on")
-    render.add_argument("--frames", metavar="A:B", type=frame_range, default=ALL_FRAMES, help="Only frames A to B-1")
-    render.add_argument("--frames-per-task", metavar="N", type=count, help="Default: an eighth of them, up to 50")
+    render.add_argument(
+        "-o", "--output", dest="folder", metavar="FOLDER", required=True, help="The folder for the frames"
+    )
+    render.add_argument("--frames", metavar="A:B", type=frame_range, default=ALL_FRAMES, help="Draw frames A to B-1")
+    render.add_argument("--frames-per-task", metavar="N", type=count, help="Default: an eighth of the frames, up to 50")
     add_common_options(render)
     return parser
 

@@ -82,7 +82,9 @@ def read_views(folder: Path) -> dict[str, int]:
         if not views or not all(re.fullmatch(r"[\w-]+", name, re.ASCII) for name in views):
             raise ClusterError(f"{path}: must hold blocks, with names made of letters, digits, - and _")
     except (ValueError, TypeError, KeyError, OverflowError) as error:
-        raise ClusterError(f"{path}: is not as terrazzo split writes it: {type(error).__name__}: {error}") from error
+        raise ClusterError(
+            f"{path}: is not in the format that terrazzo split writes: {type(error).__name__}: {error}"
+        ) from error
     return views
 
 

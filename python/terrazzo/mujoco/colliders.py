@@ -70,9 +70,9 @@ def add_height_field(
     top: float = 1.5,
     body: str = "world",
 ) -> mujoco.MjsGeom:
-    """Adds the highest surface of the scan below `top`, over `size` to each side of `center`. Returns the geom.
+    """Adds the scan's highest surface below `top`, extending `size` to each side of `center`. Returns the geom.
 
-    All are in meters, in the body's frame. What the scan has no surface for is at the median height of the rest.
+    Lengths are in metres, in the body's frame. Cells where the scan has no surface get the others' median height.
     """
     owner = body_in(spec, body)
     half, middle = np.asarray(size, float), np.asarray(center, float)
@@ -109,9 +109,9 @@ def add_convex_parts(
     max_parts: int = 32,
     progress: Callable[[tz.Progress], object] | None = None,
 ) -> list[mujoco.MjsGeom]:
-    """Meshes a scanned object, splits that with CoACD, and adds a geom for each part. Returns the geoms.
+    """Meshes a scanned object, splits the mesh with CoACD, and adds a geom for each convex part. Returns the geoms.
 
-    `concavity` is CoACD's threshold, from 0.01 to 1. `progress` hears of the meshing, and with it CoACD prints its own.
+    `concavity` is CoACD's threshold, from 0.01 to 1. `progress` is called during meshing, and turns on CoACD's log.
     """
     import coacd  # a height field does not need it
 

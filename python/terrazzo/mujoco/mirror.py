@@ -22,7 +22,7 @@ CameraKey = str | int | tz.Camera
 
 
 class State(Protocol):
-    """An MjData, or anything with these arrays, such as MJX's Data. In a batch each has a first axis of the worlds."""
+    """An MjData, or any object with these arrays, such as MJX's Data. A batch adds a first axis for the worlds."""
 
     @property
     def xpos(self) -> ArrayLike: ...
@@ -60,10 +60,10 @@ def index_of(model: mujoco.MjModel, kind: str, key: str | int) -> int:
 
 
 class Mirror:
-    """A scene with an object for each body of `model`. In the id layer a body is its number plus 1.
+    """A scene with an object for each body of `model`. A body's value in the id layer is its index plus 1.
 
-    `scans` maps bodies to what takes the place of their geoms; the world loses only its planes and height fields.
-    `groups` are the geom groups to draw. By default they are those of MuJoCo's viewer, less collision hulls.
+    `scans` maps bodies to scans that replace their geoms; for the world, only planes and height fields are replaced.
+    `groups` are the geom groups to draw. By default they are those of MuJoCo's viewer, without collision hulls.
     """
 
     def __init__(
@@ -144,7 +144,7 @@ class Mirror:
             self._deformables.update(state)
 
     def camera(self, state: State, camera: str | int, size: tuple[int, int] | None = None) -> tz.Camera:
-        """One of the model's cameras in one state. `size` is the width and the height."""
+        """Returns one of the model's cameras, posed as in a state. `size` is the width and the height."""
         lens, pose = self._view(state, camera, size)
         return lens.moved(pose)
 
@@ -185,7 +185,7 @@ class Mirror:
             return self.scene.render(posed if is_list else posed[0], layers, **options)
 
         if self._deformables.objects:
-            raise ValueError("a batch shares its meshes, so it has no flexes or skins; draw one state at a time")
+            raise ValueError("a batch shares its meshes, so it cannot draw flexes or skins; draw one state at a time")
         worlds = len(matrices)
         lenses = [lens for lens, _ in views]
         poses = np.stack([np.broadcast_to(pose, (worlds, 4, 4)) for _, pose in views], axis=1)

@@ -20,11 +20,11 @@ def shown_below(objects: Iterable[tz.SceneObject]) -> Iterator[tz.SceneObject]:
 
 
 class Scan:
-    """A model, a scene file or a run's folder, in meters, with +Z up and its floor at z = 0.
+    """A model, a scene file or a run's folder, in metres, with +Z up and its floor at z = 0.
 
     `up`, `floor` and `meters_per_unit` replace the scene's own, and the first two are in the scan's coordinates. If no
-    floor or up is known, the ground gives it. With `level`, the ground gives both, and a known up is only a rough one.
-    The upright scan is turned by `turn` degrees about Z, and then moved by `pos`.
+    floor or up is known, it is found from the ground. With `level`, both are, and a known up is only a first guess.
+    The upright scan is rotated by `turn` degrees about Z, and then moved by `pos`.
     """
 
     def __init__(
@@ -68,7 +68,7 @@ class Scan:
 
     @property
     def matrix(self) -> NDArray[np.float64]:
-        """4x4, from the scan's coordinates to its body's."""
+        """The 4x4 matrix from the scan's coordinates to its body's."""
         return self._matrix
 
     def add_to(self, scene: tz.Scene, parent: tz.SceneObject | None = None) -> tz.SceneObject:

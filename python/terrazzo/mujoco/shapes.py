@@ -11,7 +11,7 @@ Array = NDArray[Any]
 Type = mujoco.mjtGeom
 
 SIDES = 64  # of a round shape, whose faces then stray by 0.12% of its radius
-ENDLESS = 1000  # meters
+ENDLESS = 1000  # metres
 SHARP_COSINE = 0.8  # as in MuJoCo's renderer, a corner whose normal is further from its face's is drawn flat
 
 

@@ -97,7 +97,7 @@ def render_gaussians(
 
     `sh` may instead be (N, D), of channels that are blended as they are. `pose` and `intrinsics` replace the cameras'
     own, and get gradients. So does `background`, which is a colour or a picture, for all cameras or for each. The
-    splats are drawn among the objects of `scene`, which get none.
+    splats are drawn among the objects of `scene`, which get no gradients.
     """
     _check(
         len(require_shape("positions", positions, ("N", 3))),

@@ -35,7 +35,7 @@ std::vector<Block> readBlocks(const JsonField& root) {
   for (const JsonField& entry : entries) {
     Block& block = blocks.emplace_back(Block{entry["name"].string()});
     if (!isPlainName(block.name)) entry["name"].fail("must be made of letters, digits, - and _");
-    if (!names.insert(block.name).second) entry["name"].fail("is that of an earlier block");
+    if (!names.insert(block.name).second) entry["name"].fail("repeats the name of an earlier block");
     block.views = entry["views"].integer(1, kLargest);
     for (const JsonField& side : entry["region"].items()) block.region.sides.push_back(readSide(side));
   }

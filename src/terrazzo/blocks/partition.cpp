@@ -30,7 +30,7 @@ size_t shareBelow(std::span<const double> places, size_t below, size_t count) {
     const bool isGap = places[share] - places[share - 1] > 1e-6 * (places.back() - places.front());
     if (isGap && (!best || miss(share) < miss(*best))) best = share;
   }
-  if (!best) throw Error("its cameras stand in too few places for so many blocks");
+  if (!best) throw Error("its cameras have too few distinct positions for so many blocks");
   return *best;
 }
 

@@ -47,7 +47,8 @@ SplitResult splitDataset(const std::filesystem::path& dataset, const std::filesy
   TrainSettings{.holdout = options.holdout}.validate();
   if (options.blocks && (*options.blocks < 1 || *options.blocks > kMaxBlocks))
     throw Error(fmt::format("the number of blocks must be from 1 to {}", kMaxBlocks));
-  if (!(options.minShare >= 0 && options.minShare <= 1)) throw Error("the least share must be from 0 to 1");
+  if (!(options.minShare >= 0 && options.minShare <= 1))
+    throw Error("a block's minimum share of a view must be from 0 to 1");
   std::error_code absent;
   if (exists(folder / kManifestFile, absent))
     throw FileError(folder, "already has blocks, whose runs would not fit new ones; remove it, or name another folder");

@@ -35,12 +35,12 @@ void addOptions(CLI::App& app, BenchOptions& options) {
   addStreamingOptions(app, options.streaming);
   app.add_flag_callback(
          "--no-wait", [&] { turnedOn(options.streaming).waits = false; },
-         "Load in the background, and draw what is at hand")
+         "Load levels of detail in the background, and draw those already loaded")
       ->group(kStreamingGroup);
   app.add_flag("--once", options.once, "Time one pass with no warm-up, so that loading on demand counts");
-  app.add_flag("--no-readback", options.noReadback, "Ask for no layer, so that a GPU keeps its pixels");
+  app.add_flag("--no-readback", options.noReadback, "Do not copy the pixels from the GPU to the host");
   addValue(app, "--simd", "NAME", options.simd, std::identity(),
-           "Time the CPU with AVX3, AVX2, SSE4... Default: its best");
+           "The CPU's instruction set: AVX3, AVX2, SSE4... Default: the best");
   app.footer(R"(Examples:
   terrazzo bench scan.sog
   terrazzo bench scene.json --cameras transforms.json --threads 1 --json)");

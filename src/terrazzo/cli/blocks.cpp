@@ -22,11 +22,12 @@ struct SplitCommand : SplitOptions {
 void addOptions(CLI::App& app, SplitCommand& options) {
   app.description("Cut a large dataset into overlapping blocks that train on their own");
   addDataset(app, options.dataset, options.holdout);
-  addValue(app, "-o,--output", "BLOCKS", options.output, parsePath, "A folder for the blocks")->required();
-  addValue(app, "--blocks", "N", options.blocks, countBetween(1, blocks::kMaxBlocks),
-           fmt::format("Default: one for {} cameras, and at least 2", SplitOptions::kCamerasABlock));
+  addValue(app, "-o,--output", "BLOCKS", options.output, parsePath, "The output folder for the blocks")->required();
+  addValue(
+      app, "--blocks", "N", options.blocks, countBetween(1, blocks::kMaxBlocks),
+      fmt::format("The number of blocks. Default: one per {} cameras, and at least 2", SplitOptions::kCamerasABlock));
   addValue(app, "--min-share", "F", options.minShare, parseFraction,
-           fmt::format("A block takes each view of which it fills this much. Default: {}", options.minShare));
+           fmt::format("Add a view to a block that fills this share of it. Default: {}", options.minShare));
   app.footer(R"(Examples:
   terrazzo split city -o blocks --blocks 16
   terrazzo cluster train blocks --steps-per-view 100
@@ -43,9 +44,12 @@ void addOptions(CLI::App& app, MergeCommand& options) {
   app.description("Trim the trained blocks of a dataset, and join them into one streamed scene");
   addValue(app, "BLOCKS", "", options.blocks, parsePath, "The folder that split wrote, with a run in each block")
       ->required();
-  addValue(app, "-o,--output", "SCENE", options.output, parsePath, "A folder, which is then an INPUT")->required();
-  addValue(app, "--polish", "K", options.polish, countBetween(0, MergeOptions::kMaxPolish),
-           fmt::format("Steps for each view that fit a block to its neighbours. Default: {}", options.polish));
+  addValue(app, "-o,--output", "SCENE", options.output, parsePath,
+           "The output folder, which other commands take as an INPUT")
+      ->required();
+  addValue(
+      app, "--polish", "K", options.polish, countBetween(0, MergeOptions::kMaxPolish),
+      fmt::format("Train each block among its neighbours for this many steps per view. Default: {}", options.polish));
   app.footer(R"(Examples:
   terrazzo merge blocks -o scenes/city
   terrazzo eval scenes/city city)");

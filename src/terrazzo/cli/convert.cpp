@@ -21,37 +21,42 @@ struct ConvertOptions {
 };
 
 void addEdits(CLI::App& app, Edits& edits) {
-  addValue(app, "--box", "X,Y,Z,X,Y,Z", edits.box, parseBox, "Keep what lies between two corners");
-  addValue(app, "--sphere", "X,Y,Z,R", edits.sphere, parseSphere, "Keep what lies within R of a point");
-  addValue(app, "--min-opacity", "A", edits.minOpacity, parseFraction, "Drop fainter splats; from 0 to 1");
+  addValue(app, "--box", "X,Y,Z,X,Y,Z", edits.box, parseBox, "Crop to the box with these opposite corners");
+  addValue(app, "--sphere", "X,Y,Z,R", edits.sphere, parseSphere, "Crop to the sphere with this centre and radius");
+  addValue(app, "--min-opacity", "A", edits.minOpacity, parseFraction,
+           "Drop splats whose opacity is below A, from 0 to 1");
   addValue(app, "--drop-strays", "F", edits.strayFactor, parseFactor,
-           "Drop splats F times as far from others as is usual; try 10");
-  addValue(app, "--sh-degree", "N", edits.maxShDegree, countBetween(0, kMaxShDegree), "Cut higher SH bands");
+           "Drop splats over F times the median distance from their neighbours; try 10");
+  addValue(app, "--sh-degree", "N", edits.maxShDegree, countBetween(0, kMaxShDegree),
+           "Remove the SH bands above degree N");
 }
 
 void addPlacement(CLI::App& app, Placement& placement) {
-  addValue(app, "--scale", "S|X,Y,Z", placement.scale, parseScale, "Scale what is kept; a negative factor mirrors");
+  addValue(app, "--scale", "S|X,Y,Z", placement.scale, parseScale, "Scale after cropping; a negative factor mirrors");
   addValue(app, "--rotate", "X,Y,Z", placement.rotation, parseRotation,
-           "Then turn it by degrees about X, then Y, then Z");
-  addValue(app, "--translate", "X,Y,Z", placement.translation, parseOffset, "Then move it");
+           "Then rotate by these degrees about X, then Y, then Z");
+  addValue(app, "--translate", "X,Y,Z", placement.translation, parseOffset, "Then translate by this offset");
 }
 
 void addOptions(CLI::App& app, ConvertOptions& options) {
   app.description("Write models or a scene as one file, with transforms baked in");
   addInputs(app, options.inputs);
   addValue(app, "-o,--output", "OUT", options.output, parsePath,
-           "A .ply, .compressed.ply, .splat, .spz, .sog, meta.json, lod-meta.json, .glb, .obj, .safetensors, a "
-           "web page's .html, or a scene's .json")
+           "A .ply, .compressed.ply, .splat, .spz, .sog, meta.json, lod-meta.json, .glb, .gltf, .obj, .off, "
+           ".safetensors, .anchors.safetensors, .glsl.safetensors, a web page's .html, or a scene file's .json")
       ->required();
-  addValue(app, "--time", "S", options.conversion.time, parseSeconds, "Of a scene that moves. Default: 0");
+  addValue(app, "--time", "S", options.conversion.time, parseSeconds,
+           "The time at which to bake an animated scene, in seconds. Default: 0");
   addValue(app, "--fit-steps", "N", options.fitSteps, countBetween(0, TrainSettings::kMaxIterations),
-           "Train the Gaussians that a run's anchors become. Default: 2000");
+           "Training steps when a run's anchors are converted to Gaussians. Default: 2000");
   addEdits(app, options.conversion.edits);
   addUprightOptions(app, options.conversion.upright, options.conversion.metersPerUnit);
   addPlacement(app, options.conversion.placement);
   SaveOptions& saving = options.conversion.saving;
-  addValue(app, "--spz-version", "N", saving.spzVersion, countBetween(2, 4), "2 or 3 for older programs. Default: 4");
-  addValue(app, "--to-spz-frame", "AXES", saving.spzFrame, parseAxes, "Of an SPZ output: RUB... Default: RDF");
+  addValue(app, "--spz-version", "N", saving.spzVersion, countBetween(2, 4),
+           "The SPZ version to write; older programs need 2 or 3. Default: 4");
+  addValue(app, "--to-spz-frame", "AXES", saving.spzFrame, parseAxes,
+           "The coordinate frame of an SPZ output, such as RUB. Default: RDF");
   app.footer(R"(Examples:
   terrazzo convert scan.sog -o scan.ply
   terrazzo convert run --upright -o model.glb

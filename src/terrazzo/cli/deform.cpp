@@ -17,21 +17,27 @@ struct DeformOptions {
 void addOptions(CLI::App& app, DeformOptions& options) {
   DeformJob& job = options.job;
   ProxySource& source = job.source;
-  app.description("Move splats as a proxy mesh moves");
+  app.description("Deform splats so that they follow a proxy mesh");
   addValue(app, "SPLATS", "", job.input, parsePath, "A model file or a run's folder")->required();
-  CLI::Option* proxy = addValue(app, "--proxy", "REST", source.proxy, parsePath, "A mesh in the frame of the splats");
-  addValue(app, "--to", "MOVED", job.to, parsePath, "It with its vertices moved; # stands for a frame's number");
+  CLI::Option* proxy = addValue(app, "--proxy", "REST", source.proxy, parsePath,
+                                "The proxy mesh at rest, in the splats' coordinate frame");
+  addValue(app, "--to", "MOVED", job.to, parsePath,
+           "The proxy mesh with its vertices moved; # stands for a frame number");
   addValue(app, "-o,--output", "OUT", job.output, parsePath, "A model file of any format");
-  addValue(app, "--time", "S", job.time, parseSeconds, "In a glTF clip of MOVED, or else of REST");
-  addValue(app, "--clip", "NAME", job.clip, std::identity(), "Default: the first");
+  addValue(app, "--time", "S", job.time, parseSeconds,
+           "Pose MOVED, or else REST, by its glTF clip at this time in seconds");
+  addValue(app, "--clip", "NAME", job.clip, std::identity(), "The glTF clip to play. Default: the first");
   const auto add = [&](auto&&... rest) { return addValue(app, rest...)->group("Binding"); };
-  CLI::Option* saved = add("--binding", "FILE", source.binding, parsePath, "Use a saved one; it holds its proxy");
-  add("--save-binding", "FILE", job.bindingOutput, parsePath, "Save it, as a .safetensors");
-  add("--cameras", "CAMERAS", source.cameras, parsePath, "Where rays start. Default: a run's own, or all around")
+  CLI::Option* saved =
+      add("--binding", "FILE", source.binding, parsePath, "Use a saved binding, which includes its proxy mesh");
+  add("--save-binding", "FILE", job.bindingOutput, parsePath, "Save the binding as a .safetensors file");
+  add("--cameras", "CAMERAS", source.cameras, parsePath,
+      "The cameras whose rays bind the splats. Default: a run's own, or automatic ones")
       ->excludes(saved);
-  add("--bind", "WHAT", source.by, parseBindBy, "corners, the default, or center")->excludes(saved);
+  add("--bind", "WHAT", source.by, parseBindBy, "The points by which a splat is bound: corners (the default) or center")
+      ->excludes(saved);
   add("--faces", "N", source.faces, countBetween(ProxySource::kMinFaces, ProxySource::kMaxFaces),
-      "Of the proxy that is made if none is given. Default: 5000")
+      "The number of faces of the automatic proxy mesh. Default: 5000")
       ->excludes(saved, proxy);
   app.footer(R"(Examples:
   terrazzo deform toy.ply --proxy rest.obj --to bent.obj -o bent.ply

@@ -11,10 +11,10 @@ void addDeviceOptions(CLI::App& app, DeviceOptions& options) {
   constexpr int kLastGpu = 1000;
   const std::string group = "The device";
   addValue(app, "--backend", "NAME", options.backend, parseBackend,
-           "auto, the default, gpu, cpu or, to draw, the slow reference")
+           "auto (the default), gpu, cpu, or the slow reference, which cannot train")
       ->group(group);
   addValue(app, "--gpu", "N", options.gpu, countBetween(0, kLastGpu),
-           "As terrazzo devices numbers them. Default: the best")
+           "The GPU's number in 'terrazzo devices'. Default: the best GPU")
       ->group(group);
 }
 

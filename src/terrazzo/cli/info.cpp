@@ -19,7 +19,7 @@ struct InfoOptions {
 };
 
 void addOptions(CLI::App& app, InfoOptions& options) {
-  app.description("Say what a file holds");
+  app.description("Describe the contents of a model file or a scene file");
   addValue(app, "INPUT", "", options.input, parsePath, "A model file or a scene file")->required();
   app.footer(R"(Examples:
   terrazzo info scan.ply

@@ -36,7 +36,7 @@ inline Scene loadInputsToDraw(std::span<const std::filesystem::path> inputs, con
                               const std::optional<Streaming>& streaming, Console& console) {
   // --lod overrides a scene file's `streaming`.
   if (options.lod && !streaming) return loadInputs(inputs, options, console);
-  if (options.lod) throw UsageError("--lod names one level for all, so it does not go with streaming");
+  if (options.lod) throw UsageError("--lod loads one fixed level, so it cannot be used with streaming");
   Scene scene = loadStreamedScene(inputs, streaming, console.progress(), options);
   console.warn(loadWarnings(scene));
   return scene;

@@ -25,9 +25,10 @@ struct Invocation {
 
 void addCommonOptions(CLI::App& app, Invocation& invocation) {
   const std::string group = "Options of every command";
-  addValue(app, "--threads", "N", invocation.threads, countBetween(0, kMaxThreads), "Default, or 0: one for each core")
+  addValue(app, "--threads", "N", invocation.threads, countBetween(0, kMaxThreads),
+           "The number of threads. Default, or 0: one per core")
       ->group(group);
-  app.add_flag("-q,--quiet", invocation.console.quiet, "No progress, warnings or confirmation")->group(group);
+  app.add_flag("-q,--quiet", invocation.console.quiet, "Print no progress, warnings or confirmation")->group(group);
   app.add_flag("--json", invocation.console.json, "Print the result as one JSON object")->group(group);
 }
 

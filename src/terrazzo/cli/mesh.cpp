@@ -32,22 +32,25 @@ void addOptions(CLI::App& app, MeshOptions& options) {
       ->required();
   addValue(app, "-o,--output", "MESH", options.output, parsePath, "A .ply, .glb, .gltf, .obj or .off")->required();
   addValue(app, "--faces", "N", surface.faces, countBetween(1, kMaxFaces), "Simplify to this many triangles");
-  addValue(app, "--voxel", "SIZE", surface.voxel, parsePositive, "In scene units. Default: by the area and the detail");
+  addValue(app, "--voxel", "SIZE", surface.voxel, parsePositive,
+           "The voxel size, in scene units. Default: chosen from the area and the detail");
   addValue(app, "--min-piece", "F", surface.minPiece, parseFraction,
-           "Drop pieces under this share of the largest. Default: 0.01");
+           "Drop pieces with less than this share of the largest one's faces. Default: 0.01");
   CLI::Option* fill = app.add_flag("--fill-holes", surface.fillHoles, "Close holes, such as an unseen underside");
-  addValue(app, "--max-hole", "SIZE", surface.maxHole, parsePositive, "Leave wider holes open. In scene units")
+  addValue(app, "--max-hole", "SIZE", surface.maxHole, parsePositive,
+           "Leave holes open that are wider than this, in scene units")
       ->needs(fill);
   addValue(app, "--texture", "SIZE", surface.texture,
            countBetween(SurfaceOptions::kMinTexture, SurfaceOptions::kMaxTexture),
-           "Bake colour into a texture of this side; try 2048");
+           "Bake the colour into a texture of this many texels per side; try 2048");
   CLI::Option* cameras = addValue(app, "--cameras", "CAMERAS", options.cameras, parsePath,
-                                  "Take only what these see. Default: a run's own, or automatic ones");
+                                  "Fuse only what these cameras see. Default: a run's own, or automatic ones");
   addValue(app, "--viewpoint", "PLACE", surface.viewpoint, parseViewpoint,
-           "Automatic cameras only outside, or only inside. Default: both, if it has rooms")
+           "Place automatic cameras only outside or only inside. Default: both, if the model has rooms")
       ->excludes(cameras);
   CLI::Option* upright = addUprightOptions(app, options.upright, options.source.metersPerUnit);
-  addValue(app, "--up", "AXIS", options.up, parseDirection, "The input's up, which becomes +Y. Default: no turn")
+  addValue(app, "--up", "AXIS", options.up, parseDirection,
+           "Rotate this direction of the input to +Y. Default: no rotation")
       ->excludes(upright);
   addValue(app, "--holdout", "N", options.source.holdout, parseHoldout,
            "Leave out every Nth view of a dataset. Default: none");

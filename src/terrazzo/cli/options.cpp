@@ -10,7 +10,8 @@ namespace terrazzo::cli {
 
 void addInputs(CLI::App& app, Inputs& inputs) {
   const auto assign = [&inputs](const std::vector<std::string>& names) { inputs.assign(names.begin(), names.end()); };
-  app.add_option_function<std::vector<std::string>>("INPUT", assign, "Models, scenes and runs, taken together")
+  app.add_option_function<std::vector<std::string>>(
+         "INPUT", assign, "Model files, scene files and runs, which are combined into one scene")
       ->type_name("")
       ->required();
 }
@@ -18,16 +19,21 @@ void addInputs(CLI::App& app, Inputs& inputs) {
 void addLoadOptions(CLI::App& app, LoadOptions& load) {
   constexpr int kMaxLod = 1000;
   const std::string group = "Options for reading";
-  addValue(app, "--lod", "N", load.lod, countBetween(0, kMaxLod), "A streamed SOG's level. Default: 0, the finest")
+  addValue(app, "--lod", "N", load.lod, countBetween(0, kMaxLod),
+           "The level of detail to load from a streamed SOG. Default: 0, the finest")
       ->group(group);
-  addValue(app, "--spz-frame", "AXES", load.spzFrame, parseAxes, "Of an SPZ that declares none: RUB... Default: RDF")
+  addValue(app, "--spz-frame", "AXES", load.spzFrame, parseAxes,
+           "The coordinate frame of SPZ inputs that declare none, such as RUB. Default: RDF")
       ->group(group);
-  app.add_flag("--no-backdrop", load.withoutBackdrop, "Leave out a run's sky or plain background")->group(group);
+  app.add_flag("--no-backdrop", load.withoutBackdrop,
+               "Leave out the backdrop, which is a run's sky or plain background")
+      ->group(group);
 }
 
 CLI::Option* addUprightOptions(CLI::App& app, bool& upright, std::optional<double>& metersPerUnit) {
-  CLI::Option* flag = app.add_flag("--upright", upright, "Bake in the scene's up, floor, north and meters");
-  addValue(app, "--distance", "X,Y,Z,X,Y,Z,M", metersPerUnit, parseDistance, "These two points are M meters apart")
+  CLI::Option* flag = app.add_flag("--upright", upright, "Bake in the scene's up, floor, north and scale in metres");
+  addValue(app, "--distance", "X,Y,Z,X,Y,Z,M", metersPerUnit, parseDistance,
+           "Set the scale so that these two points are M metres apart")
       ->needs(flag);
   return flag;
 }
@@ -46,14 +52,14 @@ void addStreamingOptions(CLI::App& app, std::optional<Streaming>& streaming) {
     addValue(app, name, form, std::ignore, keep, help)->group(kStreamingGroup);
   };
   app.add_flag_callback(
-         "--stream", [&] { turnedOn(streaming); }, "Choose levels for each camera, and load them on demand")
+         "--stream", [&] { turnedOn(streaming); }, "Choose levels of detail for each camera, and load them on demand")
       ->group(kStreamingGroup);
   add("--budget", "N", &Streaming::budget, countBetween(1, Streaming::kLargest),
-      fmt::format("The most splats in view. Default: {}", Streaming::kDefaultBudget));
+      fmt::format("The maximum number of splats in view. Default: {}", Streaming::kDefaultBudget));
   add("--spacing", "PIXELS", &Streaming::spacing, parsePositive,
-      fmt::format("Between splats that are fine enough. Default: {}", Streaming::kDefaultSpacing));
+      fmt::format("The target distance between splats on the screen. Default: {}", Streaming::kDefaultSpacing));
   add("--cache-mb", "N", &Streaming::cacheMb, countBetween(1, Streaming::kLargest),
-      fmt::format("Memory for loaded levels. Default: {}", Streaming::kDefaultCacheMb));
+      fmt::format("Memory for loaded levels, in MB. Default: {}", Streaming::kDefaultCacheMb));
 }
 
 }  // namespace terrazzo::cli

@@ -42,7 +42,8 @@ CLI::Option* addUprightOptions(CLI::App& app, bool& upright, std::optional<doubl
 // The context has a read log if TERRAZZO_READ_LOG names one, as it does in a cluster's tasks. Throws FileError.
 LoadContext loadContextFromEnvironment();
 
-inline constexpr const char* kStreamingGroup = "Levels of detail of a streamed SOG; each of these turns them on";
+inline constexpr const char* kStreamingGroup =
+    "Levels of detail of a streamed SOG (any of these options turns streaming on)";
 inline Streaming& turnedOn(std::optional<Streaming>& streaming) { return streaming ? *streaming : streaming.emplace(); }
 void addStreamingOptions(CLI::App& app, std::optional<Streaming>& streaming);
 

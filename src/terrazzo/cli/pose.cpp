@@ -22,7 +22,7 @@ void addOptions(CLI::App& app, PoseCommand& options) {
   addValue(app, "INPUT", "", options.input, parsePath, "A video, or a folder of photographs and videos")->required();
   addValue(app, "-o,--output", "DATASET", options.dataset, parsePath, "The folder of the COLMAP dataset")->required();
   addFramesOption(app, options.frames);
-  app.add_flag("--overwrite", options.overwrite, "Replace the poses in DATASET if they are of another input");
+  app.add_flag("--overwrite", options.overwrite, "Replace the poses in DATASET if they were made from another input");
   app.footer(R"(Examples:
   terrazzo pose statue.mov -o statue
   terrazzo pose clips-and-photos -o courtyard --frames 400)");

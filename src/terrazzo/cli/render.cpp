@@ -34,10 +34,11 @@ void addOptions(CLI::App& app, RenderOptions& options) {
   addViewOptions(app, options.views);
   addStreamingOptions(app, options.streaming);
   CLI::Option* background = addValue(app, "--background", "R,G,B", options.background, parseColor,
-                                     "Each from 0 to 1. Default: the scene's, or black");
+                                     "The background colour, with values from 0 to 1. Default: the scene's, or black");
   app.add_flag("--alpha", options.output.alpha, "Leave the background transparent")->excludes(background);
-  addValue(app, "--layers", "LIST", options.output.layers, parseLayers, "Of color,depth,normal,id. Default: color");
-  addValue(app, "--frames", "A:B", options.output.range, parseFrameRange, "Only frames A to B-1 of the sequence");
+  addValue(app, "--layers", "LIST", options.output.layers, parseLayers,
+           "The layers to write, from color,depth,normal,id. Default: color");
+  addValue(app, "--frames", "A:B", options.output.range, parseFrameRange, "Draw only frames A to B-1 of the sequence");
   app.footer(R"(Examples:
   terrazzo render scan.ply -o scan.png
   terrazzo render room.sog robot.glb --orbit 36 --size 1920x1080 -o frames

@@ -42,17 +42,18 @@ void addOptions(CLI::App& app, ShrinkCommand& options) {
            "A splat file; a lod-meta.json gets trained levels of detail")
       ->required();
   addValue(app, "--count", "N", options.count, countBetween(1, TrainSettings::kMaxBudget),
-           "The most splats. A lod-meta.json may go without");
+           "The maximum number of splats; optional for a lod-meta.json");
   addValue(app, "--iterations", "N", shrinking.iterations, countBetween(1, TrainSettings::kMaxIterations),
-           "The steps for each level. Default: 3000");
-  addValue(app, "--minutes", "M", shrinking.minutes, parsePositive, "Or the time for each level");
+           "Training steps for each level of detail. Default: 3000");
+  addValue(app, "--minutes", "M", shrinking.minutes, parsePositive, "Training time for each level of detail");
   CLI::Option* cameras = addValue(app, "--cameras", "CAMERAS", options.cameras, parsePath,
-                                  "Keep what these see. Default: a run's own, or automatic ones");
+                                  "Train on views from these cameras. Default: a run's own, or automatic ones");
   addValue(app, "--viewpoint", "PLACE", shrinking.viewpoint, parseViewpoint,
-           "Automatic cameras only outside, or only inside. Default: both, if it has rooms")
+           "Place automatic cameras only outside or only inside. Default: both, if the model has rooms")
       ->excludes(cameras);
   addUprightOptions(app, options.conversion.upright, options.conversion.metersPerUnit);
-  addValue(app, "--seed", "N", shrinking.seed, countBetween(0, std::numeric_limits<int>::max()), "Default: 0");
+  addValue(app, "--seed", "N", shrinking.seed, countBetween(0, std::numeric_limits<int>::max()),
+           "The seed of every random choice. Default: 0");
   app.footer(R"(Examples:
   terrazzo shrink toy.ply -o toy.sog --count 50000
   terrazzo shrink runs/garden -o garden.spz --count 200000 --minutes 5

@@ -39,59 +39,75 @@ struct EvalOptions {
 
 void addDatasetOptions(CLI::App& app, std::filesystem::path& dataset, std::optional<double>& downscale, auto& holdout) {
   addDataset(app, dataset, holdout);
-  addValue(app, "--downscale", "K", downscale, parseDownscale, "Divide each side by K. Default: to within 1600 pixels");
+  addValue(app, "--downscale", "K", downscale, parseDownscale,
+           "Divide each photograph's sides by K. Default: to at most 1600 pixels");
 }
 
 void addTrainSettings(CLI::App& app, TrainSettings& settings) {
   const std::string group = "What is learned";
   const auto add = [&](auto&&... rest) { addValue(app, rest...)->group(group); };
-  add("--method", "NAME", settings.method, std::identity(), "gaussians, the default, triangles, sh-mesh or anchors");
+  add("--method", "NAME", settings.method, std::identity(), "gaussians (the default), triangles, sh-mesh or anchors");
   add("--budget", "N", settings.budget, countBetween(1, TrainSettings::kMaxBudget),
-      "The most primitives or texels. Default: by the steps and the photographs");
-  add("--init", "MODEL", settings.init, parsePath, "Start from this splat file or run, in the cameras' frame");
-  add("--sh-degree", "N", settings.shDegree, countBetween(0, kMaxShDegree), "Default: 3");
-  add("--depth-weight", "W", settings.depthWeight, parsePositive, "Also fit the dataset's depth maps; try 0.1");
-  add("--distortion-weight", "W", settings.distortionWeight, parseWeight, "Draw each pixel's splats to one depth");
-  add("--normal-weight", "W", settings.normalWeight, parseWeight, "Lay splats along the surface");
-  add("--seed", "N", settings.seed, countBetween(0, std::numeric_limits<int>::max()), "Default: 0");
+      "The maximum number of primitives or texels. Default: chosen from the steps and the photographs");
+  add("--init", "MODEL", settings.init, parsePath,
+      "Start from this splat file or run, which must be in the cameras' frame");
+  add("--sh-degree", "N", settings.shDegree, countBetween(0, kMaxShDegree),
+      "The degree of the spherical harmonics, from 0 to 3. Default: 3");
+  add("--depth-weight", "W", settings.depthWeight, parsePositive,
+      "Weight of the loss against the dataset's depth maps; try 0.1");
+  add("--distortion-weight", "W", settings.distortionWeight, parseWeight,
+      "Weight of the distortion loss, which pulls a pixel's splats to one depth; try 0.01");
+  add("--normal-weight", "W", settings.normalWeight, parseWeight,
+      "Weight of the normal loss, which aligns splats with the surface; try 0.0001");
+  add("--seed", "N", settings.seed, countBetween(0, std::numeric_limits<int>::max()),
+      "The seed of every random choice. Default: 0");
   const auto assign = [&](const std::vector<std::string>& names) {
     settings.meshes.assign(names.begin(), names.end());
   };
   app.add_option_function<std::vector<std::string>>(
-         "--mesh", assign, "A model or scene that stands fixed, or that sh-mesh textures; may be repeated")
+         "--mesh", assign, "A fixed model or scene to train around, or the mesh that sh-mesh textures; may be repeated")
       ->type_name("MESH")
       ->allow_extra_args(false)
       ->group(group);
-  app.add_flag("--antialiased", settings.antialiased, "A model that keeps its look at other sizes")->group(group);
-  app.add_flag("--refine-poses", settings.refinePoses, "Correct small errors of the cameras")->group(group);
+  app.add_flag("--antialiased", settings.antialiased,
+               "Train an anti-aliased model, which keeps its look at other resolutions")
+      ->group(group);
+  app.add_flag("--refine-poses", settings.refinePoses, "Correct small errors in the training cameras' poses")
+      ->group(group);
   app.add_flag_callback(
-         "--no-exposure", [&] { settings.exposure = false; }, "Take every photograph's exposure as it is")
+         "--no-exposure", [&] { settings.exposure = false; }, "Do not learn an exposure gain for each photograph")
       ->group(group);
 }
 
 void addTriangleSettings(CLI::App& app, TrainSettings& settings) {
   const std::string group = "With --method triangles";
-  app.add_flag("--opaque", settings.opaque, "Learn a solid mesh that any engine draws")->group(group);
-  addValue(app, "--opacity-weight", "W", settings.opacityWeight, parseWeight, "Fade what is not needed")->group(group);
-  addValue(app, "--size-weight", "W", settings.sizeWeight, parseWeight, "Favour larger triangles")->group(group);
+  app.add_flag("--opaque", settings.opaque, "Train an opaque mesh that any engine can draw")->group(group);
+  addValue(app, "--opacity-weight", "W", settings.opacityWeight, parseWeight,
+           "Weight of the opacity loss, which fades out unneeded triangles")
+      ->group(group);
+  addValue(app, "--size-weight", "W", settings.sizeWeight, parseWeight,
+           "Weight of the size loss, which favours larger triangles")
+      ->group(group);
   app.add_flag_callback(
-         "--no-view-pruning", [&] { settings.viewPruning = false; }, "Keep those that only one photograph shows")
+         "--no-view-pruning", [&] { settings.viewPruning = false; },
+         "Keep triangles that are visible in only one photograph")
       ->group(group);
 }
 
 void addAnchorSettings(CLI::App& app, TrainSettings& settings) {
   const std::string group = "With --method anchors";
   addValue(app, "--offsets", "K", settings.offsets, countBetween(1, Anchors::kMostSplatsEach),
-           "The splats of each anchor. Default: 5")
+           "The number of splats per anchor. Default: 5")
       ->group(group);
   addValue(app, "--proxy", "MESH", settings.proxy, parsePath,
-           "Cull anchors behind this mesh, and grow them on it; 'auto' makes one")
+           "Cull anchors behind this proxy mesh, and add new anchors on it; 'auto' makes one")
       ->group(group);
   addValue(app, "--proxy-margin", "M", settings.proxyMargin, parseWeight,
-           "How far behind it an anchor still shows, in scene units")
+           "How far behind the proxy an anchor is still drawn, in scene units")
       ->group(group);
   app.add_flag_callback(
-         "--no-proxy-growth", [&] { settings.proxyGrowth = false; }, "Only cull by the proxy")
+         "--no-proxy-growth", [&] { settings.proxyGrowth = false; },
+         "Use the proxy only for culling, not for densification")
       ->group(group);
 }
 
@@ -101,38 +117,40 @@ void addTextureSettings(CLI::App& app, TrainCommand& options) {
   const std::string group = "With --method sh-mesh";
   TrainSettings& settings = options.settings;
   addValue(app, "--texel-spacing", "S", settings.texelSpacing, parsePositive,
-           "In scene units. Default: each face finds its own")
+           "The distance between texels, in scene units. Default: chosen for each face")
       ->group(group);
   app.add_flag_callback(
-         "--no-ewa", [&] { settings.ewa = false; }, "Do not filter texels in the distance")
+         "--no-ewa", [&] { settings.ewa = false; }, "Turn off EWA filtering of distant texels")
       ->group(group);
-  app.add_flag("--residual", settings.residual, "Then train Gaussians on what the mesh cannot explain")->group(group);
+  app.add_flag("--residual", settings.residual, "Afterwards, train Gaussians for what the mesh cannot represent")
+      ->group(group);
   addValue(app, "--memory-mb", "N", options.memoryBytes, parseMegabytes,
-           "Page textures to disk past this. Default: half of all")
+           "Page textures to disk to stay under N MB. Default: half of the machine's memory")
       ->group(group);
 }
 
 void addOptions(CLI::App& app, TrainCommand& options) {
   using IfExists = TrainOptions::IfExists;
   TrainSettings& settings = options.settings;
-  app.description("Learn a model from photographs or videos");
+  app.description("Train a model on photographs or videos");
   addDatasetOptions(app, options.dataset, settings.downscale, settings.holdout);
   addValue(app, "-o,--output", "RUN", options.run, parsePath, "The run's folder")->required();
   addFramesOption(app, settings.frames);
-  addValue(app, "--minutes", "M", settings.minutes, parsePositive, "Fit the whole schedule to this time");
+  addValue(app, "--minutes", "M", settings.minutes, parsePositive, "Fit the whole training schedule into M minutes");
   addValue(app, "--iterations", "N", settings.iterations, countBetween(1, TrainSettings::kMaxIterations),
-           "Or to this many steps. Default: 30000");
+           "Fit the schedule into N steps. Default: 30000");
   CLI::Option* view =
-      app.add_flag("--view", options.view, "Watch, pause and stop it in a browser")->group("The viewer");
+      app.add_flag("--view", options.view, "Watch, pause and stop the run in a browser")->group("The viewer");
   for (CLI::Option* option : addServingOptions(app, options.serving)) option->needs(view);
   CLI::Option* resume = app.add_flag_callback(
-      "--resume", [&] { options.ifExists = IfExists::Resume; }, "Go on with the run in RUN");
+      "--resume", [&] { options.ifExists = IfExists::Resume; }, "Continue the run in RUN from its checkpoint");
   app.add_flag_callback(
          "--overwrite", [&] { options.ifExists = IfExists::Overwrite; }, "Replace the run in RUN")
       ->excludes(resume);
-  addValue(app, "--checkpoint-every", "S", options.checkpointSeconds, parsePositive, "In seconds. Default: 60");
+  addValue(app, "--checkpoint-every", "S", options.checkpointSeconds, parsePositive,
+           "Save a checkpoint every S seconds. Default: 60");
   addValue(app, "--cache-mb", "N", options.cacheBytes, parseMegabytes,
-           "Memory for photographs. Default: 4000, or a third of all");
+           "Memory for photographs, in MB. Default: 4000, or a third of the machine's if less");
   addTrainSettings(app, settings);
   addTriangleSettings(app, settings);
   addTextureSettings(app, options);

@@ -174,7 +174,7 @@ Sphere parseSphere(std::string_view text) {
 }
 
 double parseDistance(std::string_view text) {
-  constexpr std::string_view kExpected = "two different points and the meters between them, such as 0,0,0,1,0,2,0.75";
+  constexpr std::string_view kExpected = "two different points and the metres between them, such as 0,0,0,1,0,2,0.75";
   const std::vector<double> numbers = finiteNumbers(text, 7, kExpected);
   const double metersPerUnit =
       numbers[6] / glm::distance(Vec3d(numbers[0], numbers[1], numbers[2]), Vec3d(numbers[3], numbers[4], numbers[5]));

@@ -26,10 +26,11 @@ void addOptions(CLI::App& app, ViewCommand& options) {
   app.description("Look at models and arrange them in a browser");
   addInputs(app, options.inputs);
   addValue(app, "-o,--output", "SCENE", options.output, parsePath,
-           "Where Save writes. Default: the scene file, or a new one beside the first model");
+           "The scene file that Save writes. Default: the input's, or a new one beside the first model");
   addServingOptions(app, options.serving);
   addValue(app, "--max-upload-mb", "N", options.serving.maxUploadMb, countBetween(0, 1'000'000),
-           fmt::format("For the files of one drop. Default: {}", ViewerOptions::kDefaultUploadMb))
+           fmt::format("The size limit for files dropped on the page together. Default: {}",
+                       ViewerOptions::kDefaultUploadMb))
       ->group("The viewer");
   addStreamingOptions(app, options.streaming);
   app.footer(R"(Examples:
@@ -45,13 +46,13 @@ void checkOutput(const std::filesystem::path& output, const Inputs& inputs) {
     return equivalent(input, output, absent) || equivalent(input / kFolderScene, output, absent);
   };
   if (exists(output, absent) && std::ranges::none_of(inputs, isOutput))
-    throw FileError(output, "is there already; name it as an input too to add to it, or choose another");
+    throw FileError(output, "already exists; name it as an input too to add to it, or choose another name");
 }
 
 std::string savedSceneReminder(const Inputs& inputs) {
   const std::optional<std::filesystem::path> saved = sceneSavedFor(inputs);
   if (!saved) return "";
-  return fmt::format("{} was saved for this model, and is not shown; to go on with it, give it to terrazzo view",
+  return fmt::format("{} was saved for this model, and is not shown; to go on editing it, open it with terrazzo view",
                      saved->string());
 }
 

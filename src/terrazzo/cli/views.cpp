@@ -16,22 +16,25 @@ void addViewOptions(CLI::App& app, ViewOptions& views) {
   const std::array given = {
       add(group, "--cameras", "CAMERAS", views.cameras, parsePath, "A transforms.json, cameras.json or COLMAP model"),
       add(group, "--path", "CAMERAS", views.path, parsePath, "Move smoothly through these cameras"),
-      add(group, "--camera", "NAME", sequence.cameraName, asText, "A camera of the scene. Default: its first")};
-  add(group, "--size", "WxH", sequence.size, parseSize, "Default: that of the cameras, or 1280x720");
-  add(group, "--near", "DISTANCE", sequence.nearPlane, parsePositive, "The near plane. Default: by the scene's scale");
+      add(group, "--camera", "NAME", sequence.cameraName, asText, "Use this camera of the scene. Default: its first")};
+  add(group, "--size", "WxH", sequence.size, parseSize, "The image size. Default: that of the cameras, or 1280x720");
+  add(group, "--near", "DISTANCE", sequence.nearPlane, parsePositive,
+      "The near plane, in scene units. Default: set by each model's scale");
   add(group, "--debug-view", "NAME", sequence.debugView, parseDebugView,
       "points, point-indices, boxes, chunk-bounds, wireframe, overdraw or hidden");
 
   group = "Automatic cameras";
   CLI::Option* orbit = add(group, "--orbit", "N", sequence.orbitViews, countBetween(1, Sequence::kMaxFrames),
-                           "N views around the scene");
-  const std::array automatic = {
-      orbit,
-      add(group, "--lens", "NAME", sequence.projection, parseProjection,
-          "pinhole, orthographic, fisheye or equirectangular"),
-      add(group, "--fov", "DEGREES", sequence.fieldOfView, parseFieldOfView, "Across the image's shorter side"),
-      add(group, "--viewpoint", "PLACE", sequence.viewpoint, parseViewpoint, "outside, or inside: the scene's middle")};
-  add(group, "--up", "AXIS", sequence.up, parseDirection, "z, -y, 0,1,1... Default: the file's");
+                           "Draw N views, evenly spaced around the scene");
+  const std::array automatic = {orbit,
+                                add(group, "--lens", "NAME", sequence.projection, parseProjection,
+                                    "pinhole, orthographic, fisheye or equirectangular"),
+                                add(group, "--fov", "DEGREES", sequence.fieldOfView, parseFieldOfView,
+                                    "The field of view across the image's shorter side"),
+                                add(group, "--viewpoint", "PLACE", sequence.viewpoint, parseViewpoint,
+                                    "Place the camera outside the scene, or inside it at its centre")};
+  add(group, "--up", "AXIS", sequence.up, parseDirection,
+      "The up direction, such as z, -y or 0,1,1. Default: the file's");
   for (CLI::Option* source : given) {
     for (CLI::Option* other : automatic) source->excludes(other);
     for (CLI::Option* other : given) {
@@ -40,9 +43,11 @@ void addViewOptions(CLI::App& app, ViewOptions& views) {
   }
 
   group = "Time";
-  add(group, "--time", "S", sequence.time, parseSeconds, "Of the first frame; alone, it holds the scene still");
-  add(group, "--fps", "RATE", sequence.frameRate, parseFrameRate, "Frames a second. Default: 30");
-  add(group, "--duration", "S", sequence.duration, parsePositive, "Default: as long as the scene moves")
+  add(group, "--time", "S", sequence.time, parseSeconds,
+      "The first frame's time; without --fps or --duration, the scene is frozen there");
+  add(group, "--fps", "RATE", sequence.frameRate, parseFrameRate, "Frames per second. Default: 30");
+  add(group, "--duration", "S", sequence.duration, parsePositive,
+      "The length in seconds. Default: that of the scene's animation")
       ->excludes(orbit);
 }
 

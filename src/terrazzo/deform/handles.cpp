@@ -93,7 +93,8 @@ struct HandleSolver::System {
     Eigen::SparseMatrix<double> laplacian(count, count);
     laplacian.setFromTriplets(entries.begin(), entries.end());
     factors.compute(laplacian);
-    if (factors.info() != Eigen::Success) throw Error("the handles do not hold the proxy");
+    if (factors.info() != Eigen::Success)
+      throw Error("the handles do not constrain the proxy enough to solve for its shape");
   }
 
   // Solves for several right sides, whose entries are entryAt(place, column).
@@ -175,7 +176,7 @@ bool HandleSolver::hasRegionsOf(std::span<const Handle> handles) const {
 }
 
 std::vector<Vec3> HandleSolver::solve(std::span<const Handle> handles, double time, int iterations) const {
-  if (!hasRegionsOf(handles)) throw Error("the handles have other regions than their solver");
+  if (!hasRegionsOf(handles)) throw Error("the handles' regions differ from those that the solver was made for");
   const System& system = *system_;
   std::vector<Quatd> handleTurns;
   std::vector<Vec3d> handleShifts;

@@ -17,7 +17,7 @@ Mat3d frameOf(const Modifier& modifier, const Vec3d& up) {
   Vec3d toward(0);
   toward[sizes.x <= std::min(sizes.y, sizes.z) ? 0 : (sizes.y <= sizes.z ? 1 : 2)] = 1;
   const Vec3d across = glm::cross(axis, glm::normalize(modifier.toward.value_or(toward)));
-  if (!(glm::length(across) > 1e-6)) throw Error("a bend must go toward another direction than its axis");
+  if (!(glm::length(across) > 1e-6)) throw Error("a bend's 'toward' must not be parallel to its axis");
   return {glm::cross(glm::normalize(across), axis), glm::normalize(across), axis};
 }
 

@@ -299,7 +299,7 @@ class Run {
     saveSettings(folder_ / RunFolder::kSettings, settings_);
     trainer_->schedule().spend(stopwatch.lap() / 1000);
     if (const auto minutes = minutesOfEachPart(); minutes && trainer_->schedule().seconds() > 60 * *minutes / 2) {
-      warn(fmt::format("getting ready took {:.1f} s of the {:.1f} s that --minutes gives; raise it, or --downscale",
+      warn(fmt::format("preparing the run took {:.1f} s of the {:.1f} s that --minutes gives; raise it, or --downscale",
                        trainer_->schedule().seconds(), 60 * *minutes));
     }
   }

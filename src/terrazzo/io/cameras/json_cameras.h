@@ -34,7 +34,7 @@ Json inriaCamerasJson(std::span<const Camera> cameras, std::span<const std::stri
 // throws an Error that names `source`.
 inline Mat3d rotationFromAxes(const Mat3d& axes, const JsonField& source) {
   const Mat3d unit(glm::normalize(axes[0]), glm::normalize(axes[1]), glm::normalize(axes[2]));
-  if (!(glm::determinant(unit) > 1e-6)) source.fail("must turn the camera, not mirror or flatten it");
+  if (!(glm::determinant(unit) > 1e-6)) source.fail("must be a rotation, not a mirroring or a singular matrix");
   return orthogonalFactor(unit);
 }
 

@@ -28,7 +28,7 @@ void dropFaint(Selection& selection, double minOpacity, Dropped& dropped) {
         return opacityFromLogit(kind.opacityLogits[splat]) * selection.opacity() < minOpacity;
       });
     } else if constexpr (std::is_same_v<Kind, Anchors>) {
-      throw Error("anchors have no opacity of their own to choose by; convert them to Gaussians");
+      throw Error("anchors have no stored opacity to filter by; convert them to Gaussians");
     }
   };
   if (minOpacity > 0) std::visit(drop, selection.model());

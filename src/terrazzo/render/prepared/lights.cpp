@@ -32,7 +32,7 @@ void validate(const Shadow& shadow) {
     throw Error(fmt::format("a shadow's size must be from {} to {}", Shadow::kMinSize, Shadow::kMaxSize));
   }
   if (!(shadow.radius >= 0) || !isFinite(Vec4d(shadow.center, shadow.radius))) {
-    throw Error("a shadow's ball must be finite, with a radius of 0 or more");
+    throw Error("a shadow's centre and radius must be finite, and the radius 0 or more");
   }
   if (!(shadow.reach >= 0)) throw Error("a shadow's reach must be 0 or more");
   if (shadow.softness && !(*shadow.softness >= 0 && *shadow.softness <= Shadow::kMaxSoftness))

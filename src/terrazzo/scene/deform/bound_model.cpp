@@ -155,7 +155,7 @@ BoundModel::BoundModel(const std::shared_ptr<const Asset>& asset, const ProxySou
 }
 
 std::vector<Vec3> BoundModel::verticesOf(std::span<const Asset::Part> parts) const {
-  if (proxyWasMade) throw Error("is a moved proxy, but none is given at rest; 'terrazzo mesh' makes one");
+  if (proxyWasMade) throw Error("is a moved proxy, but no proxy at rest is given; 'terrazzo mesh' makes one");
   Mesh moved = joinedParts(parts, modelFromProxyFile);
   if (moved.positions.empty()) throw Error("has no mesh, so it cannot be a moved proxy");
   auto matched = matchedByCorners(*proxy, moved);

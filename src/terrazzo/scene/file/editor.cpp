@@ -21,7 +21,7 @@ void copyWhatFileHolds(const SceneObject& from, SceneObject& to) {
 }
 
 [[noreturn]] void refuseNewFile(const std::filesystem::path& file) {
-  throw FileError(file, "is not in the scene in this way, and an edit reads no new file");
+  throw FileError(file, "is not already loaded for this use, and an edit cannot load a new file");
 }
 
 // Gives freshly parsed objects the models, occluders and deformers that a loaded scene already holds.

@@ -109,7 +109,7 @@ Placement readPlacement(const JsonField& object) {
 
 void refuseKeys(const JsonField& object, Names keys, std::string_view what) {
   for (const std::string_view key : keys) {
-    if (const auto field = object.find(key)) field->fail(fmt::format("means nothing for {}", what));
+    if (const auto field = object.find(key)) field->fail(fmt::format("does not apply to {}", what));
   }
 }
 

@@ -27,7 +27,7 @@ std::filesystem::path readPath(const JsonField& field, const std::filesystem::pa
 // Reads the keys translation, rotation, scale and matrix of `object`.
 Placement readPlacement(const JsonField& object);
 
-// Fails at the first of `keys` that `object` has, with "means nothing for WHAT".
+// Fails at the first of `keys` that `object` has, with "does not apply to WHAT".
 void refuseKeys(const JsonField& object, Names keys, std::string_view what);
 
 // JSON for output, which keeps its keys in the order of insertion.

@@ -145,12 +145,13 @@ std::vector<Instance> instancesToSave(const Scene& scene, const std::filesystem:
   for (Instance& instance : instances) instance.worldFromModel = outputFromWorld * instance.worldFromModel;
 
   if (std::ranges::any_of(shown, hasInexactTint))
-    notes.warn("a mesh's tint went into its base colour, which looks close but not the same");
+    notes.warn("a mesh's tint was baked into its base colour, which looks close but not the same");
   if (const auto settings = settingsOf(scene, orientation, conversion.time, namesWebPage(output)); !settings.empty())
     notes.warn(fmt::format("left out: {}; saving a scene file keeps {}", fmt::join(settings, ", "),
                            settings.size() == 1 ? "that" : "them"));
   if (!conversion.upright && !namesWebPage(output) && (scene.floor || scene.north || scene.metersPerUnit))
-    notes.warn("is in the scene's own frame; --upright puts it level on its floor, and in meters if they are known");
+    notes.warn(
+        "is in the scene's own frame; --upright puts it level on its floor, and in metres if the scale is known");
   if (!summary.unread.empty()) notes.warn(unreadWarning(summary.unread));
   return instances;
 }
@@ -195,7 +196,8 @@ bool keepsAnchors(const std::filesystem::path& output) {
 void checkConversion(const std::filesystem::path& output, const Conversion& conversion) {
   if (namesWebPage(output)) return namingFile(output, [] { web::findRenderer(); });
   if (!namesSceneFile(output)) return checkFormatToSave(output);
-  if (conversion.time != 0) throw FileError(output, "a scene file holds every time, not one; name a model file");
+  if (conversion.time != 0)
+    throw FileError(output, "a scene file keeps the whole animation, so it takes no time; name a model file");
   const auto& [box, sphere, minOpacity, strayFactor, maxShDegree] = conversion.edits;
   if (box || sphere || minOpacity > 0 || strayFactor || maxShDegree < kMaxShDegree) {
     throw FileError(output, "a scene file only names its models, so it cannot crop or thin them; name a model file");

@@ -11,8 +11,10 @@ namespace terrazzo::sensors {
 namespace {
 
 void validateRays(std::span<const Vec3d> origins, std::span<const Vec3d> directions, const Range& range) {
-  if (!(range.min >= 0 && range.min < range.max)) throw Error("a range must start at 0 or more, and end beyond that");
-  if (origins.size() != 1 && origins.size() != directions.size()) throw Error("rays need one origin, or one each");
+  if (!(range.min >= 0 && range.min < range.max))
+    throw Error("the minimum range must be 0 or more, and less than the maximum range");
+  if (origins.size() != 1 && origins.size() != directions.size())
+    throw Error("rays need either one shared origin or one origin each");
   for (size_t ray = 0; ray < origins.size(); ++ray) {
     if (glm::any(glm::isinf(origins[ray]))) throw Error(fmt::format("the origin of ray {} is infinite", ray));
   }
@@ -48,7 +50,7 @@ Hits scanWithLidar(const Scene& scene, double time, const Mat4d& worldFromSensor
   const Mat3d turn = orthogonalFactor(Mat3d(worldFromSensor));
   const Mat3d rest = Mat3d(worldFromSensor) - turn;
   if (!(glm::length(rest[0]) + glm::length(rest[1]) + glm::length(rest[2]) < 1e-2) || glm::determinant(turn) < 0)
-    throw Error("a lidar's pose must only turn and move, not scale, shear or mirror");
+    throw Error("a lidar's pose must be a rotation and a translation, with no scale, shear or mirroring");
   const Vec3d position(worldFromSensor[3]);
   // Streamed objects take the levels that would suit this panorama.
   constexpr int kRows = 1024;

@@ -14,7 +14,7 @@ namespace {
 
 void validateExposure(const Motion& motion, const Shutter& shutter) {
   if (!(shutter.exposure >= 0 && shutter.exposure <= 1 && shutter.readout >= 0 && shutter.readout <= 1))
-    throw Error("an exposure and a readout are shares of the motion, and must be from 0 to 1");
+    throw Error("exposure and readout are fractions of the motion, and must be from 0 to 1");
   if (shutter.samples < 1 || shutter.samples > Shutter::kMaxSamples)
     throw Error(fmt::format("an exposure must have from 1 to {} samples", Shutter::kMaxSamples));
   const Camera& a = motion.start.camera;

@@ -48,7 +48,7 @@ void requireValid(const SurfaceOptions& options) {
   if (options.faces == 0) throw Error("a surface needs at least one face");
   if (options.voxel && !(std::isnormal(*options.voxel) && *options.voxel > 0))
     throw Error("a voxel's size must be above 0");
-  if (!(options.minPiece >= 0 && options.minPiece <= 1)) throw Error("the least piece must be from 0 to 1");
+  if (!(options.minPiece >= 0 && options.minPiece <= 1)) throw Error("the minimum piece size must be from 0 to 1");
   if (!(options.maxHole > 0)) throw Error("the width of the largest hole must be above 0");
   if (!options.texture) return;
   if (*options.texture < SurfaceOptions::kMinTexture || *options.texture > SurfaceOptions::kMaxTexture) {
@@ -176,7 +176,7 @@ Surface makeSurface(std::span<const Instance> instances, const SurfaceOptions& o
                                             ? surface::chooseCameras(subject, options.viewpoint)
                                             : surface::ChosenCameras{surface::surveyCameras(options.cameras)};
   const std::vector<Camera>& cameras = chosen.cameras;
-  if (cameras.empty() && options.viewpoint == Viewpoint::Inside) throw Error("has no room to stand in");
+  if (cameras.empty() && options.viewpoint == Viewpoint::Inside) throw Error("has no room in which to place cameras");
   const Workload work = workloadOf(subject.instances(), kDrawsPerCamera * cameras.size(), kUsualViewPixels);
   subject.drawOn(choiceFor(work, options.device));
   const Survey survey = surveyViews(subject.seenBy(cameras), options.progress);

@@ -84,7 +84,7 @@ export const measureTool = {
       state.points.length
     ],
   options() {
-    const { element, refresh } = metersField('Distance in meters', {
+    const { element, refresh } = metersField('Distance in metres', {
       read: () => measured() * (state.scene.editing?.document.meters_per_unit ?? NaN),
       write: (meters) => storing('meters_per_unit', meters / measured()),
     });

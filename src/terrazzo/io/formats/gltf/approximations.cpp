@@ -8,7 +8,7 @@
 namespace terrazzo::gltf {
 namespace {
 
-// Clear glass keeps this much alpha, since reflections and refraction are not there to show it.
+// Clear glass keeps this much alpha, so that it stays visible wherever it is alpha-blended and does not refract.
 constexpr float kClearGlassAlpha = 0.25F;
 constexpr float kDarkestGlassAlpha = 0.85F;
 constexpr float kDielectricReflectance = 0.04F;

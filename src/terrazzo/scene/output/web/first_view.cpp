@@ -35,7 +35,8 @@ std::optional<Camera> sceneCameraOf(const Content& content, std::vector<std::str
   const std::vector<NamedCamera> cameras = content.scene.cameras(content.time);
   if (cameras.empty()) return std::nullopt;
   const Camera& camera = cameras.front().camera;
-  if (!camera.lens.isPlainPinhole()) warnings.emplace_back("a plain pinhole takes the place of the camera's lens");
+  if (!camera.lens.isPlainPinhole())
+    warnings.emplace_back("the camera's lens is replaced by a pinhole without distortion");
   if (camera.lens.projection == Projection::Orthographic) return std::nullopt;
   // Whoever rotates a model means to set it upright, so the camera must not roll with it.
   const Vec3d movedUp = glm::normalize(Mat3d(content.pageFromScene) * content.scene.upDirection());

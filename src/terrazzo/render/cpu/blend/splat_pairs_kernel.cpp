@@ -255,6 +255,9 @@ TERRAZZO_LANEWISE Span widthIn(const Wedges& wedges, const RowSplats& of, const 
 // Each row's run goes from the first to the last open block in which the splat may hold a pixel's centre.
 TERRAZZO_LANEWISE int32_t* listRuns(const Outlines& outlines, const uint16_t* rows, int count, const IntLanes& open,
                                     int32_t* runs) {
+  // Two short loops overlap their iterations better than one long one.
+  std::array<FloatLanes, kBatchGroups * kBlocksDown> lefts;
+  std::array<FloatLanes, kBatchGroups * kBlocksDown> rights;
   for (int first = 0; first < count; first += kLanes) {
     const Ints item = loadShorts(rows + first);
     const RowSplats of(rows + first, shiftRight<kSplatShift>(item));
@@ -265,8 +268,14 @@ TERRAZZO_LANEWISE int32_t* listRuns(const Outlines& outlines, const uint16_t* ro
     if (HWY_UNLIKELY(outlines.withGaussians && outlines.withTriangles))
       width = select(of(outlines.sigma) > 0.0F, widthIn(outlines.wedges, of, band), width);
     const Floats x = of(outlines.x);
-    const Floats left = max(ceil(x + width.from), 0.0F);
-    const Floats right = min(x + width.to, kBinWidth - 1);
+    store(x + width.from, lefts[first / kLanes]);
+    store(x + width.to, rights[first / kLanes]);
+  }
+  for (int first = 0; first < count; first += kLanes) {
+    const Ints item = loadShorts(rows + first);
+    const Ints row = shiftRight<kRowShift>(item) & (kBlocksDown - 1);
+    const Floats left = max(ceil(Floats(lefts[first / kLanes])), 0.0F);
+    const Floats right = min(Floats(rights[first / kLanes]), kBinWidth - 1);
     const Mask any = (left <= right) & (Ints(kLaneIndices) < count - first);
 
     const Ints under = (Ints(2) << onlyWhere(any, shiftRight<2>(rounded(floor(right))))) -

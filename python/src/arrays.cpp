@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "terrazzo/core/affine.h"
+
 namespace terrazzo::python {
 namespace {
 
@@ -109,13 +111,11 @@ Quatd checkedRotation(const ArrayLike& value, const char* name) {
 }
 
 Mat4d checkedMatrix(const ArrayLike& value, const char* name) {
-  auto rows = finiteItem<Mat4d>(value, name, {4, 4});
-  constexpr double kRounding = 1e-5;  // as of an inverse in floats
-  if (glm::distance(rows[3], Vec4d(0, 0, 0, 1)) > kRounding) {
+  Mat4d matrix = glm::transpose(finiteItem<Mat4d>(value, name, {4, 4}));
+  if (!snapToAffine({&matrix, 1})) {
     throw nb::value_error(fmt::format("the last row of {} must be 0, 0, 0, 1; is it transposed?", name).c_str());
   }
-  rows[3] = {0, 0, 0, 1};
-  return glm::transpose(rows);
+  return matrix;
 }
 
 nb::capsule capsuleOf(std::shared_ptr<const void> owner) {

@@ -8,6 +8,7 @@
 #include "calls.h"
 #include "camera.h"
 #include "frames.h"
+#include "terrazzo/core/affine.h"
 
 namespace terrazzo::python {
 namespace {
@@ -37,18 +38,13 @@ nb::object worldValues(const ArrayLike& value, const char* name, Shape shape, si
 
 // NumPy does the work on each value, since this file is not optimized.
 std::vector<Mat4d> worldMatrices(const ArrayLike& value, const char* name, Shape shape, size_t& worlds) {
-  constexpr double kRounding = 1e-5;  // as of an inverse in floats
   shape.insert(shape.end(), {4, 4});
   const nb::object columns =
       worldValues(value, name, shape, worlds).attr("reshape")(-1, 4, 4).attr("swapaxes")(1, 2).attr("copy")();
-  const nb::tuple lastRows = nb::make_tuple(nb::ellipsis(), 3);
-  const nb::tuple affine = nb::make_tuple(0, 0, 0, 1);
-  const nb::object errors = numpyCall("abs", numpyCall("subtract", columns[lastRows], affine));
-  const auto largest = nb::cast<double>(errors.attr("max")("initial"_a = 0));
-  if (largest > kRounding)
+  std::vector<Mat4d> matrices = checkedItems<Mat4d, double>({columns}, name, {kAnyLength, 4, 4});
+  if (!snapToAffine(matrices))
     throw nb::value_error(fmt::format("the last rows of {} must be 0, 0, 0, 1; are they transposed?", name).c_str());
-  columns[lastRows] = affine;
-  return checkedItems<Mat4d, double>({columns}, name, {kAnyLength, 4, 4});
+  return matrices;
 }
 
 // Returns the cameras in a row, and sets the axes of the batch that they give.

@@ -11,6 +11,7 @@
 #include "terrazzo/c/devices.h"
 #include "terrazzo/c/target.h"
 #include "terrazzo/c/vulkan_target.h"
+#include "terrazzo/core/affine.h"
 #include "terrazzo/core/error.h"
 #include "terrazzo/core/finite.h"
 #include "terrazzo/core/parallel.h"
@@ -87,15 +88,10 @@ SceneObject& objectIn(TerrazzoWorld* world, TerrazzoObject object) {
 }
 
 Mat4d affineMatrix(const double* values, const char* name) {
-  constexpr double kRounding = 1e-5;  // of a matrix that was inverted in floats
   Mat4d matrix = glm::make_mat4(required(values, name));
   if (!isFinite(matrix)) throw Error(fmt::format("{} is not finite", name));
-  for (int column = 0; column < 4; ++column) {
-    const double expected = column == 3 ? 1 : 0;
-    if (std::abs(std::exchange(matrix[column][3], expected) - expected) > kRounding) {
-      throw Error(fmt::format("{} must be affine and column-major, with 0, 0, 0 and 1 at 3, 7, 11 and 15", name));
-    }
-  }
+  if (!snapToAffine({&matrix, 1}))
+    throw Error(fmt::format("{} must be affine and column-major, with 0, 0, 0 and 1 at 3, 7, 11 and 15", name));
   return matrix;
 }
 

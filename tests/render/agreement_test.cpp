@@ -1,4 +1,6 @@
 // The fast back ends against the reference, on random scenes.
+#include <random>
+
 #include "render/backends.h"
 #include "support/random_scene.h"
 #include "terrazzo/model/surface_binding.h"
@@ -12,6 +14,34 @@ TERRAZZO_SEEDED_SUITE(Agreement, 24U);
 TEST_P(Agreement, RandomHybridScene) {
   const RandomScene scene = randomSceneOfEveryKind(seed());
   expectMatchesReference(processor(), scene.list, scene.camera);
+}
+
+using CrowdedTiles = ProcessorTest;
+TERRAZZO_PROCESSOR_SUITE(CrowdedTiles);
+
+// The CPU sorts a list this long in parts. The splats are faint, so that the last part shows too.
+TEST_P(CrowdedTiles, KeepTheOrderOfDepthAndThenOfTheFile) {
+  constexpr int kSplats = 20000;
+  for (const int depths : {1, 40, kSplats}) {
+    SCOPED_TRACE(depths);
+    std::mt19937 random(depths);
+    std::uniform_real_distribution<float> unit(0, 1);
+    std::vector<Splat> splats;
+    for (int i = 0; i < kSplats; ++i) {
+      const float far = static_cast<float>(random() % depths) / static_cast<float>(depths);
+      const float late = static_cast<float>(i) / kSplats;
+      splats.push_back({.position = pointAt(33 * unit(random), 32 * unit(random), 4 + far),
+                        .sigma = Vec3(0.001F),
+                        .color = {far, late, unit(random)},
+                        .opacity = 0.08F});
+    }
+    const DrawList list{.instances = {{.model = share(gaussiansOf(splats))}}};
+    const FloatImage expected = NamedBackend("reference").render(list, frontCamera(), {.floatColor = true}).floatColor;
+    for (const std::string& name : namesOn(GetParam())) {
+      EXPECT_GE(psnr(NamedBackend(name).render(list, frontCamera(), {.floatColor = true}).floatColor, expected), 60)
+          << name;
+    }
+  }
 }
 
 using RandomOccluders = ProcessorTest;

@@ -10,6 +10,7 @@
 
 #include "terrazzo/render/cpu/blend/bin_stages-inl.h"
 #include "terrazzo/render/cpu/mesh/blocks-inl.h"
+#include "terrazzo/render/cpu/simd/image_lanes-inl.h"
 #include "terrazzo/render/cpu/simd/records-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -113,16 +114,6 @@ TERRAZZO_LANEWISE void storeSurface(const Canvas& canvas, int block, const View&
   if (!frame.medianDepth.empty()) storeBlock<1>(sums.medianDepth.data(), x, y, frame.medianDepth);
 }
 
-// The rows of a bin are too short for the hardware prefetcher.
-template <class T>
-TERRAZZO_LANEWISE void prefetchPixels(const Rectangle& pixels, const Image<T>& image) {
-  if (image.empty()) return;
-  for (int y = pixels.top; y <= pixels.bottom; ++y) {
-    prefetch(image.pixel(pixels.left, y), sizeof(T) * pixels.width() * image.channels);
-    __builtin_prefetch(image.pixel(pixels.right, y) + image.channels - 1);
-  }
-}
-
 }  // namespace
 
 void drawBin(Bin& bin, Frame& frame) {
@@ -132,8 +123,11 @@ void drawBin(Bin& bin, Frame& frame) {
   bin.withDepthBuffer = view.depthBuffer != nullptr && !view.onlyHidden && (withSplats || !bin.triangles.empty());
   const bool withMeshes = bin.withMeshes();
   const bool withShadows = withSplats && view.lights->withShadows;
-  prefetchPixels(canvas.pixels, frame.color);
-  prefetchPixels(canvas.pixels, frame.floatColor);
+  for (int y = canvas.pixels.top; y <= canvas.pixels.bottom; ++y) {
+    // One pixel more, since a row need not start at a cache line.
+    if (!frame.color.empty()) prefetchPixels(frame.color, canvas.pixels.left, y, kBinWidth + 1);
+    if (!frame.floatColor.empty()) prefetchPixels(frame.floatColor, canvas.pixels.left, y, kBinWidth + 1);
+  }
   if (withMeshes) rasterizeTriangles(bin);
   if (withSplats) {
     for (int block = 0; block < kBlocks; ++block) clearBlock(canvas, block);

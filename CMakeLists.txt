@@ -58,6 +58,7 @@ set_target_properties(terrazzo_cli PROPERTIES OUTPUT_NAME terrazzo)
 target_link_libraries(terrazzo_cli PRIVATE terrazzo CLI11::CLI11)
 # Optimizing CLI11 takes long, and the commands only call the library.
 target_compile_options(terrazzo_cli PRIVATE -O0)
+terrazzo_link_library_first(terrazzo_cli)
 
 file(GLOB c_sources CONFIGURE_DEPENDS src/terrazzo/c/*.cpp)
 add_library(terrazzo_c_objects OBJECT ${c_sources})

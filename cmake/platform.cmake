@@ -13,3 +13,11 @@ if(CMAKE_SYSTEM_NAME STREQUAL Linux)
   # The static library also goes into shared ones. Nothing replaces its functions there, so they may still be inlined.
   set(TERRAZZO_INLINING_OPTIONS -fno-semantic-interposition)
 endif()
+
+# Of an inline function's copies, the linker keeps the first. A target that is compiled without optimization calls this, so
+# that the library does not end up calling that target's copies.
+function(terrazzo_link_library_first target)
+  if(CMAKE_SYSTEM_NAME STREQUAL Linux)
+    target_link_options(${target} PRIVATE LINKER:--whole-archive $<TARGET_FILE:terrazzo> LINKER:--no-whole-archive)
+  endif()
+endfunction()

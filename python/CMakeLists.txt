@@ -30,6 +30,7 @@ endif()
 # The bindings take three times as long to optimize as to compile, which only a wheel repays.
 target_compile_options(terrazzo_python PRIVATE -O0)
 target_compile_options(nanobind-static PRIVATE -O0)
+terrazzo_link_library_first(terrazzo_python)
 
 file(MAKE_DIRECTORY ${package}/bin)
 file(CREATE_LINK ${PROJECT_BINARY_DIR}/terrazzo ${package}/bin/terrazzo SYMBOLIC)

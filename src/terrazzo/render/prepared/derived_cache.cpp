@@ -22,21 +22,20 @@ void DerivedCache::sweep() {
   for (bool again = true; again;) {
     std::vector<Slots> orphans;
     const std::scoped_lock lock(mutex_);
-    for (auto each = slots_.begin(); each != slots_.end();) {
-      if (each->first.expired()) {
-        orphans.push_back(std::move(each->second));
-        each = slots_.erase(each);
-      } else {
-        ++each;
-      }
-    }
+    std::erase_if(sources_, [&](const std::weak_ptr<const void>& source) {
+      if (!source.expired()) return false;
+      orphans.push_back(std::move(slots_.extract(source).mapped()));
+      return true;
+    });
     again = !orphans.empty();
   }
 }
 
 std::shared_ptr<DerivedCache::Slot> DerivedCache::slotOf(const std::shared_ptr<const void>& source, const Kind& kind) {
   const std::scoped_lock lock(mutex_);
-  std::shared_ptr<Slot>& slot = slots_[source][kind];
+  const auto [entry, isNew] = slots_.try_emplace(source);
+  if (isNew) sources_.emplace_back(source);
+  std::shared_ptr<Slot>& slot = entry->second[kind];
   if (!slot) slot = std::make_shared<Slot>();
   return slot;
 }

@@ -51,6 +51,7 @@ class DerivedCache {
 
   std::mutex mutex_;
   std::map<std::weak_ptr<const void>, Slots, std::owner_less<>> slots_;
+  std::vector<std::weak_ptr<const void>> sources_;  // the keys of slots_, since every frame visits them all
   std::vector<std::weak_ptr<const Camera>> lenses_;
 };
 

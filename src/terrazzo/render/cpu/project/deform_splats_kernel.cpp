@@ -77,51 +77,32 @@ HWY_NOINLINE void decomposeScalar(const Mat3& gradient, VertexMotion& motion) {
   motion.mostStretch = static_cast<float>(largestStretch(s));
 }
 
-struct Terms {
-  const PackedPose& pose;
-  const uint32_t* vertices;
-  const ShortLanes* weights;
-  uint32_t count;
+// The weighted means of the motions of a group's vertices. The quaternion is left unnormalized.
+struct MeanMotions {
+  Quaternions turn;
+  Floats3 along;
+  Floats3 across;
+  Floats3 shift;
 
-  TERRAZZO_LANEWISE Terms(const PackedPose& own, size_t group) : pose(own) {
+  TERRAZZO_LANEWISE MeanMotions(const PackedPose& pose, size_t group)
+      : turn{Floats3(0.0F), 0.0F}, along(0.0F), across(0.0F), shift(0.0F) {
     const PackedBinding::Block& block = pose.binding->blocks[group / kLanes];
     const uint32_t first = block.firstTerm[group % kLanes];
-    vertices = &block.vertices[first];
-    weights = &block.weights[first];
-    count = block.firstTerm[group % kLanes + 1] - first;
-  }
-
-  TERRAZZO_LANEWISE Floats weight(uint32_t term) const { return toFloats(loadShorts(weights[term].data())); }
-  TERRAZZO_LANEWISE const VertexMotion& motion(uint32_t term) const { return pose.motions[vertices[term]]; }
-
-  // Blends two fields at a time, which is as many sums as sixteen registers hold.
-  TERRAZZO_LANEWISE std::pair<Floats3, Floats3> means(Vec3 VertexMotion::*first, Vec3 VertexMotion::*second) const {
-    Floats3 a(0.0F);
-    Floats3 b(0.0F);
-    for (uint32_t term = 0; term < count; ++term) {
-      const Floats share = weight(term);
-      a = a + Floats3(motion(term).*first) * share;
-      b = b + Floats3(motion(term).*second) * share;
+    const uint32_t end = block.firstTerm[group % kLanes + 1];
+    const uint32_t last = block.firstTerm.back() - 1;
+    for (uint32_t term = first; term < end; ++term) {
+      __builtin_prefetch(&pose.motions[block.vertices[std::min(term + end - first, last)]]);  // for the next group
+      const VertexMotion& own = pose.motions[block.vertices[term]];
+      const Floats weight = toFloats(loadShorts(block.weights[term].data())) * (1.0F / PackedBinding::kWholeWeight);
+      // Of a rotation's two quaternions, the one on the side of the sum is added.
+      const Floats side = (turn.vector.x * own.turn.x + turn.vector.y * own.turn.y) +
+                          (turn.vector.z * own.turn.z + turn.scalar * own.turn.w);
+      const Floats share = fromBits(bitsOf(weight) | (bitsOf(side) & INT32_MIN));
+      turn = {turn.vector + Floats3(Vec3(own.turn)) * share, turn.scalar + share * own.turn.w};
+      along = along + Floats3(own.stretchAlong) * weight;
+      across = across + Floats3(own.stretchAcross) * weight;
+      shift = shift + Floats3(own.shift) * weight;
     }
-    return {a * (1.0F / PackedBinding::kWholeWeight), b * (1.0F / PackedBinding::kWholeWeight)};
-  }
-
-  TERRAZZO_LANEWISE Floats3 meanShift() const {
-    Floats3 sum(0.0F);
-    for (uint32_t term = 0; term < count; ++term) sum = sum + Floats3(motion(term).shift) * weight(term);
-    return sum * (1.0F / PackedBinding::kWholeWeight);
-  }
-
-  TERRAZZO_LANEWISE Quaternions summedTurns() const {
-    Quaternions sum{Floats3(0.0F), 0.0F};
-    for (uint32_t term = 0; term < count; ++term) {
-      const Vec4& turn = motion(term).turn;
-      const Floats side =
-          (sum.vector.x * turn.x + sum.vector.y * turn.y) + (sum.vector.z * turn.z + sum.scalar * turn.w);
-      const Floats share = fromBits(bitsOf(weight(term)) | (bitsOf(side) & INT32_MIN));
-      sum = {sum.vector + Floats3(Vec3(turn)) * share, sum.scalar + share * turn.w};
-    }
-    return sum;
   }
 };
 
@@ -139,16 +120,15 @@ TERRAZZO_LANEWISE Matrices rotationsOf(const Quaternions& q, float sign) {
 // Moves the centres, and returns the deformation gradients.
 Matrices deformCenters(const PackedPose& pose, size_t group, const Vec3Lanes& rest, Vec3Lanes& moved,
                        RotationLanes& turns) {
-  const Terms terms(pose, group);
-  const Matrices turn = rotationsOf(terms.summedTurns(), pose.sign);
+  const auto [quaternions, along, across, shift] = MeanMotions(pose, group);
+  const Matrices turn = rotationsOf(quaternions, pose.sign);
   store(turn.x, turns[0]);
   store(turn.y, turns[1]);
   store(turn.z, turns[2]);
-  const auto [along, across] = terms.means(&VertexMotion::stretchAlong, &VertexMotion::stretchAcross);
   const Matrices gradient{turn * Floats3(along.x, across.x, across.y), turn * Floats3(across.x, along.y, across.z),
                           turn * Floats3(across.y, across.z, along.z)};
   const Floats3 offset = pose.binding->offsets[group];
-  store(rest + (terms.meanShift() + (gradient * offset - offset)), moved);
+  store(rest + (shift + (gradient * offset - offset)), moved);
   return gradient;
 }
 

@@ -3,7 +3,7 @@
 # The scalar copy serves every other processor. SVE has no vectors of a fixed size, which the kernels need.
 set(simd_targets HWY_AVX3 HWY_AVX2 HWY_SSE4 HWY_NEON HWY_EMU128 HWY_SCALAR)
 if(TERRAZZO_SANITIZE)
-  list(REMOVE_ITEM simd_targets HWY_AVX3 HWY_SSE4)  # they read and write what AVX2 does, and double the time
+  list(REMOVE_ITEM simd_targets HWY_AVX3 HWY_SSE4)  # they differ from AVX2 in only a few loops, and would double the time
 endif()
 list(JOIN simd_targets "|" simd_targets)
 set(simd_definitions "HWY_DISABLED_TARGETS=(~(${simd_targets}))")

@@ -28,6 +28,7 @@ foreach(folder IN LISTS folders)
 
   # A test takes far longer to optimize, or to instrument, than to run. The library is still optimized and instrumented.
   target_compile_options(${program} PRIVATE -O0 -fno-sanitize=undefined)
+  terrazzo_link_library_first(${program})
 endforeach()
 target_link_libraries(c_tests PRIVATE terrazzo_c_objects vulkan)  # it plays an engine, which links the loader
 

@@ -44,6 +44,25 @@ TEST_P(CrowdedTiles, KeepTheOrderOfDepthAndThenOfTheFile) {
   }
 }
 
+// With this many slots, the CPU's projection writes past the cache.
+TEST_P(CrowdedTiles, SplatsTooFaintToShowChangeNothing) {
+  constexpr size_t kSplats = 1024;
+  constexpr size_t kCopies = 300;
+  DrawList list{
+      .instances = {{.model = share(randomGaussians(1, 300, 1)), .worldFromModel = translation({0, 0, 4})},
+                    {.model = share(randomTriangleSplats(2, 300, 1)), .worldFromModel = translation({0, 0, 4})}}};
+  const Frame expected = NamedBackend("reference").render(list, frontCamera());
+  list.instances.insert(list.instances.end(), kCopies,
+                        {.model = share(gaussiansOf(std::vector<Splat>(kSplats))), .opacity = 1e-4F});
+  for (const std::string& name : namesOn(GetParam())) {
+    SCOPED_TRACE(name);
+    const Frame frame = NamedBackend(name).render(list, frontCamera());
+    EXPECT_GE(frame.counts.groups.all - frame.counts.groups.outside - frame.counts.groups.hidden,
+              kCopies * kSplats / 16);
+    expectSameLook(frame, expected);
+  }
+}
+
 using RandomOccluders = ProcessorTest;
 TERRAZZO_PROCESSOR_SUITE(RandomOccluders);
 

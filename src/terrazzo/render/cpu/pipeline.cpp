@@ -16,9 +16,9 @@ namespace terrazzo::cpu {
 namespace {
 
 constexpr size_t kGroupsPerTask = 256;
-constexpr size_t kMostCachedBytes = size_t{8}
-                                    << 20;  // of records, in a last-level cache that the model passes through too
-constexpr size_t kSplatsPerTriangle = 8;    // a triangle costs roughly as much to draw as this many splats
+// More records than this would leave the last-level cache before they are read.
+constexpr size_t kMostCachedBytes = size_t{8} << 20;
+constexpr size_t kSplatsPerTriangle = 8;  // a triangle costs roughly as much to draw as this many splats
 
 }  // namespace
 

@@ -40,7 +40,6 @@ class Pipeline {
 
   const Draws& draws() const { return draws_; }
   const ProjectedSplats& projected() const { return projected_; }
-  size_t binCount() const { return tasks_.size(); }
 
  private:
   // One thread's working memory.

@@ -24,7 +24,7 @@ void GroupBounds::Level::set(size_t index, const Vec3& center, double radius) {
 Vec4 GroupBounds::Level::ballOf(size_t index) const {
   const Spheres& own = spheres[index / kLanes];
   const size_t lane = index % kLanes;
-  return {own.center[0][lane], own.center[1][lane], own.center[2][lane], own.radius[lane]};
+  return {inLane(own.center, lane), own.radius[lane]};
 }
 
 void GroupBounds::addLevels() {

@@ -146,7 +146,7 @@ struct UpdateSplatsCall {
 // See anchor::History.
 const uint kMostAnchorSplats = 10;
 const uint kLongestAnchorRow = 64;
-const uint kMostAnchorsPerBatch = 32;  // a batch has no more than a subgroup's lanes either
+const uint kMostAnchorsPerBatch = 32;  // a batch is also limited to one subgroup
 
 struct AnchorHistory {
   float sightWeight;

@@ -289,7 +289,7 @@ TERRAZZO_LANEWISE Floats exponentAs(const Pair& pair) {
 }
 
 // Differentiates one batch of pairs. A splat's sums stay in registers until its last block. Without kAmongOthers, the
-// bin holds only splats of the learned shape. As in the forward pass, the loop is software-pipelined over three pairs.
+// bin holds only splats of the learned shape. The loop is software-pipelined over three pairs.
 template <template <Detail> class Sums, Detail kDetail, bool kAmongOthers>
 HWY_NOINLINE void walkBatch(const SplatPairs& pairs, Bin& bin, BinGradient& gradients, PartialSums& partials) {
   constexpr SplatShape kShape = Sums<kDetail>::kShape;
@@ -350,7 +350,7 @@ void blendSplatsBackward(Bin& bin, const Frame& frame, const FrameGradient& grad
                     : splats.draws.back().packed->shape == SplatShape::Gaussian
                         ? walkFor<GaussianSums>(gradient.detail(), amongOthers)
                         : walkFor<TriangleSums>(gradient.detail(), amongOthers);
-  for (SplatPairs pairs(bin); pairs.nextBatch();) walk(pairs, bin, gradients, partials);
+  for (SplatPairs pairs(bin, gradient.isSparseDepth); pairs.nextBatch();) walk(pairs, bin, gradients, partials);
 }
 
 }  // namespace terrazzo::cpu::HWY_NAMESPACE

@@ -24,7 +24,7 @@ struct FrameGradient {
   FloatImage surface;
   // Asks for SplatGradient::Gaussian::absMean. It requires `depth`, and excludes `surface`.
   bool withAbsMeans = false;
-  // Says that only `depth` is not 0, and that in few pixels. The blocks without any are skipped, so
+  // Only `depth` has a gradient, and only in a few pixels. Blocks without one are skipped, so
   // SplatGradient::weight and peakWeight are then incomplete. It excludes `surface`.
   bool isSparseDepth = false;
 

@@ -75,8 +75,7 @@ void binGroup(const BinLens& tables, const MeshDraw& draw, size_t index, int fir
       const int lane = std::countr_zero(near);
       const int bin = firstBin + lane;
       if (bin >= tables.binCount()) break;
-      const Cone cone{Vec3(cones.axis[0][lane], cones.axis[1][lane], cones.axis[2][lane]), cones.sine[lane],
-                      cones.cosine[lane]};
+      const Cone cone{inLane(cones.axis, lane), cones.sine[lane], cones.cosine[lane]};
       for (uint32_t rest = edges.touching(cone); rest != 0; rest &= rest - 1) {
         const int slot = firstSlot + std::countr_zero(rest);
         lists.add({slot, slot}, bin % tables.binsAcross(), bin / tables.binsAcross());

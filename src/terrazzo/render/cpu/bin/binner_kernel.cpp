@@ -1,6 +1,7 @@
 // Bins the queued groups. They become one list of (group, bin) pairs, so that no loop depends on a group's size.
 #include <bit>
 
+#include "terrazzo/core/image.h"
 #include "terrazzo/render/cpu/bin/bins.h"
 
 #undef HWY_TARGET_INCLUDE
@@ -15,6 +16,7 @@ namespace {
 
 // A pair is a packedBin(), with the group's place in the queue above its row.
 constexpr int kQueueShift = 26;
+static_assert(binsDown(kMaxImageSide) <= 1 << (kQueueShift - kBinRowShift));
 constexpr int32_t kColumnMask = (1 << kBinRowShift) - 1;
 
 // For each width, the packedBin() of the first sixteen bins of a rectangle that starts at (0, 0).

@@ -32,7 +32,7 @@ struct SortedEntries {
   RankTies rankTies;   // may be empty if keys never tie
   Buffer<Entry> entries;
   Buffer<Entry> spare;
-  std::vector<size_t> splits;  // the places beyond `inOrder` before which all keys are lower, from the last
+  std::vector<size_t> splits;  // the ends of the unsorted parts, farthest first
   Pool<Tie> ties;
   Pool<uint32_t> tiedPlaces;
   double sortingTime = 0;  // accumulates

@@ -107,7 +107,7 @@ TERRAZZO_LANEWISE void storeSurface(const Canvas& canvas, int block, const View&
     Vec3Lanes normal;
     store(transformed(view.worldFromCamera, normalized(sums.normal)), normal);
     std::array<Vec3, kLanes> pixels;
-    for (int lane = 0; lane < kLanes; ++lane) pixels[lane] = {normal[0][lane], normal[1][lane], normal[2][lane]};
+    for (int lane = 0; lane < kLanes; ++lane) pixels[lane] = inLane(normal, lane);
     storeBlock<3>(pixels.data(), x, y, frame.normal);
   }
   if (!frame.id.empty()) storeBlock<1>(sums.id.data(), x, y, frame.id);

@@ -35,9 +35,9 @@ enum Field {
   kA, kB, kC, kP, kRed, kGreen, kBlue, kPeak,
   kEdges,  // three fours: the x, y and constant of a triangle's plane, and one unused
   kQ = kEdges + 12, kDepth, kNormalX, kNormalY, kNormalZ, kIdBits,
+  kSigma,  // positive only for a triangle, and set only in a frame that has some
   kNearest, kFarthest, kDepthPlaneX, kDepthPlaneY, kDepthPlaneZ,  // see DepthRange and SplatPlane
   kLeastOnPlane, kMostOnPlane,  // the range, as the plane gives it: inverted, unless the view is parallel
-  kSigma,  // positive only for a triangle, and set only in a frame that has some
   kFields
 };
 // clang-format on
@@ -86,7 +86,8 @@ class Batch {
 // Takes a bin's splats a batch at a time, front to back, and lists the blocks of the canvas that each may still change.
 class SplatPairs {
  public:
-  explicit SplatPairs(Bin& bin);
+  // With `checksFirst`, blocks that are opaque from the start get no pairs.
+  explicit SplatPairs(Bin& bin, bool checksFirst = false);
 
   // Returns false when no splat is left, or all blocks are opaque. The previous batch must have been blended.
   bool nextBatch();
@@ -105,7 +106,7 @@ class SplatPairs {
   Bin& bin_;
   IntLanes open_{};  // a bit for each block of each row, set until the block is opaque
   ptrdiff_t first_ = -kBatch;
-  ptrdiff_t sinceCheck_ = 0;
+  ptrdiff_t sinceCheck_;
   uint16_t* end_ = nullptr;
   std::vector<float> nearestFrom_;  // the nearest depth of any splat from each batch on; empty until it is needed
   std::array<uint16_t, kBatch * kBlocks + kLanes> items_;

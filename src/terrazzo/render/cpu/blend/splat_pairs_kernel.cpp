@@ -302,7 +302,7 @@ TERRAZZO_LANEWISE uint16_t* listPairs(const int32_t* runs, const int32_t* end, u
 
 }  // namespace
 
-SplatPairs::SplatPairs(Bin& bin) : bin_(bin) {
+SplatPairs::SplatPairs(Bin& bin, bool checksFirst) : bin_(bin), sinceCheck_(checksFirst ? kPairsBetweenChecks : 0) {
   std::fill_n(open_.begin(), bin.canvas.rows(), (1 << bin.canvas.columns()) - 1);
 }
 

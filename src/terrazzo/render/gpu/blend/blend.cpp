@@ -5,9 +5,9 @@
 
 namespace terrazzo::gpu {
 
-uint blendRows(const Recorder& recorder) { return std::max(kBlockHeight, recorder.lanes() / kBlockWidth); }
+uint blendRows(const Recorder& recorder) { return TERRAZZO_BLEND_ROWS(recorder.lanes()); }
 
-uint backwardRows(const Recorder& recorder) { return blendRows(recorder) * (recorder.lanes() <= 32 ? 2 : 1); }
+uint backwardRows(const Recorder& recorder) { return TERRAZZO_BACKWARD_ROWS(recorder.lanes()); }
 
 void blend(Recorder& recorder, Address entries) {
   assert(recorder.data.binRanges != 0 && "call makeRoomForBins() before blend()");

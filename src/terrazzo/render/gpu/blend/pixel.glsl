@@ -1,9 +1,7 @@
 // The state of one pixel during alpha blending, as reference/blend.cpp defines it.
 
-const uint kBlendRows = kLanes / kBlockWidth > kBlockHeight ? kLanes / kBlockWidth : kBlockHeight;  // of a block
-// Adding up over the subgroup costs more than a pixel does, so a block of the backward pass is two of those where they
-// are small.
-const uint kBackwardRows = kLanes <= 32 ? 2 * kBlendRows : kBlendRows;
+const uint kBlendRows = TERRAZZO_BLEND_ROWS(kLanes);
+const uint kBackwardRows = TERRAZZO_BACKWARD_ROWS(kLanes);
 
 struct Pixel {
   vec3 color;

@@ -4,6 +4,11 @@
 
 #include "terrazzo/render/gpu/layout/lights.h"
 
+// The rows of a block, for subgroups of so many lanes. A sum over the subgroup costs more than a pixel does, so the
+// backward pass doubles small blocks. These are macros because a GLSL constant cannot call a function.
+#define TERRAZZO_BLEND_ROWS(lanes) ((lanes) / kBlockWidth > kBlockHeight ? (lanes) / kBlockWidth : kBlockHeight)
+#define TERRAZZO_BACKWARD_ROWS(lanes) (TERRAZZO_BLEND_ROWS(lanes) * ((lanes) <= 32 ? 2U : 1U))
+
 TERRAZZO_BEGIN_LAYOUT
 
 // The fields that instances of every kind have. Those from `linear` on are as in ModelPlacement.

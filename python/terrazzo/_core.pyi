@@ -11,13 +11,13 @@ from numpy.typing import NDArray
 def version() -> str: ...
 
 class Error(Exception):
-    """A failure that the caller can mend."""
+    """An error that the caller can correct, such as bad input."""
 
 class FileError(Error):
     """An Error that names its file: 'PATH: CAUSE'."""
 
 class Progress:
-    """How far a long task has come."""
+    """The progress of a long task."""
 
     @property
     def task(self) -> str: ...
@@ -35,11 +35,11 @@ class Progress:
 
 def set_threads(count: int) -> None:
     """
-    Sets how many threads each later call uses. 0, as at the start, means one a core.
+    Sets how many threads later calls use. The default, 0, means one per core.
     """
 
 class Device:
-    """What draws or trains."""
+    """The device that draws or trains."""
 
     @property
     def backend(self) -> str:
@@ -54,7 +54,7 @@ class Device:
 
     @property
     def peak_bytes(self) -> int:
-        """The most of the GPU's memory that this process has held."""
+        """The peak GPU memory that this process has used."""
 
     def __repr__(self) -> str: ...
 
@@ -63,7 +63,7 @@ class Gpu:
 
     @property
     def index(self) -> int:
-        """What `gpu=` takes."""
+        """The number to pass as `gpu=`."""
 
     @property
     def name(self) -> str: ...
@@ -83,12 +83,12 @@ class Gpu:
 
     @property
     def problem(self) -> str | None:
-        """Why it cannot be used, if it cannot."""
+        """The reason why the GPU cannot be used, or None."""
 
     def __repr__(self) -> str: ...
 
 class Devices:
-    """What this machine can draw on."""
+    """The CPU and the GPUs of this machine."""
 
     @property
     def cpu(self) -> str:
@@ -99,22 +99,23 @@ class Devices:
 
     @property
     def auto_gpu(self) -> int | None:
-        """The GPU that the back end auto takes, if there is a real one."""
+        """The hardware GPU that the back end auto chooses, or None."""
 
     @property
     def problem(self) -> str | None:
-        """Why there is no GPU, if so."""
+        """The reason why there is no GPU, or None."""
 
     def __repr__(self) -> str: ...
 
 def devices() -> Devices:
     """
-    Lists the CPU and the GPUs. It loads Vulkan, which a child of fork cannot then use.
+    Lists the CPU and the GPUs. This loads Vulkan, so a process that is forked afterwards cannot use a
+    GPU.
     """
 
 class Camera:
     """
-    A view that never changes. In its frame +X is right, +Y down and +Z forward, as in OpenCV.
+    An immutable camera. In its frame +X is right, +Y down and +Z forward, as in OpenCV.
     """
 
     def __init__(self, width: int, height: int, intrinsics: numpy.typing.ArrayLike, pose: numpy.typing.ArrayLike | None = None, *, projection: str = 'pinhole', distortion: numpy.typing.ArrayLike | None = None, near: float | None = None) -> None:
@@ -158,36 +159,43 @@ class Camera:
 
     def rays(self, pixels: numpy.typing.ArrayLike | None = None) -> tuple[NDArray[numpy.float64], NDArray[numpy.float64]]:
         """
-        The origins and unit directions in the world of the rays through `pixels`, which are (..., 2) as x and y, or through the centres of all pixels.
+        Returns the origins and unit directions, in world coordinates, of the rays through `pixels`, which
+        is (..., 2) as x and y. By default there is a ray through the centre of every pixel.
         """
 
     def project(self, points: numpy.typing.ArrayLike) -> tuple[NDArray[numpy.float64], NDArray[numpy.float64]]:
         """
-        The pixels (..., 2) and depths of points in the world. A point behind the lens has NaN for its pixel.
+        Returns the pixels (..., 2) and depths of world points. A point behind the camera has NaN for its
+        pixel.
         """
 
     def unproject(self, depth: numpy.typing.ArrayLike, pixels: numpy.typing.ArrayLike | None = None) -> NDArray[numpy.float64]:
         """
-        The points in the world at a depth, such as a depth layer, behind `pixels` or all pixels. A depth of 0 gives NaN.
+        Returns the world points at `depth`, such as a depth layer, for `pixels` or for all pixels. A depth of 0 gives NaN.
         """
 
 def load_cameras(path: str | os.PathLike) -> list[Camera]:
     """
-    The cameras of a transforms.json, an INRIA cameras.json or a COLMAP model, or of a folder with one.
+    Loads the cameras of a transforms.json, an INRIA cameras.json or a COLMAP model, or of a folder that
+    holds one.
     """
 
 class Model:
-    """Something to draw. It never changes: its arrays are read-only views."""
+    """
+    The base class of all models. A model is immutable, and its arrays are read-only views.
+    """
 
     def __len__(self) -> int: ...
 
     def save(self, path: str | os.PathLike) -> None:
-        """Writes it in the format that the extension names."""
+        """Writes the model in the format that the extension names."""
 
     def __repr__(self) -> str: ...
 
 class Gaussians(Model):
-    """Gaussian splats, with the values that training uses."""
+    """
+    Gaussian splats, stored as training stores them, with log scales and opacity logits.
+    """
 
     def __init__(self, positions: numpy.typing.ArrayLike, log_scales: numpy.typing.ArrayLike, rotations: numpy.typing.ArrayLike, opacity_logits: numpy.typing.ArrayLike, sh: numpy.typing.ArrayLike, *, antialiased: bool = False) -> None:
         """
@@ -212,14 +220,14 @@ class Gaussians(Model):
     @staticmethod
     def load(path: str | os.PathLike) -> Gaussians:
         """
-        All of this kind in a model file, a scene file or a run's folder, as one model.
+        Loads all primitives of this kind from a model file, a scene file or a run's folder, as one model.
         """
 
     @property
     def antialiased(self) -> bool: ...
 
     def replace(self, *, positions: numpy.typing.ArrayLike | None = None, log_scales: numpy.typing.ArrayLike | None = None, rotations: numpy.typing.ArrayLike | None = None, opacity_logits: numpy.typing.ArrayLike | None = None, sh: numpy.typing.ArrayLike | None = None) -> Gaussians:
-        """A new model with these arrays in place of its own."""
+        """Returns a copy of the model with these arrays replaced."""
 
     def __reduce__(self) -> tuple[Any, ...]: ...
 
@@ -228,7 +236,10 @@ class Gaussians(Model):
     def __deepcopy__(self, arg: dict[int, Any], /) -> Gaussians: ...
 
 class TriangleSplats(Model):
-    """Soft triangles. A sigma near 0 is solid, and 1 is a pyramid."""
+    """
+    Triangle splats. With a sigma near 0 a triangle is solid, and with 1 its alpha falls linearly to the
+    edges.
+    """
 
     def __init__(self, positions: numpy.typing.ArrayLike, sigmas: numpy.typing.ArrayLike, opacity_logits: numpy.typing.ArrayLike, sh: numpy.typing.ArrayLike) -> None:
         """The shapes are (N, 3 corners, 3), (N,), (N,) and (N, 1|4|9|16, 3)."""
@@ -248,11 +259,11 @@ class TriangleSplats(Model):
     @staticmethod
     def load(path: str | os.PathLike) -> TriangleSplats:
         """
-        All of this kind in a model file, a scene file or a run's folder, as one model.
+        Loads all primitives of this kind from a model file, a scene file or a run's folder, as one model.
         """
 
     def replace(self, *, positions: numpy.typing.ArrayLike | None = None, sigmas: numpy.typing.ArrayLike | None = None, opacity_logits: numpy.typing.ArrayLike | None = None, sh: numpy.typing.ArrayLike | None = None) -> TriangleSplats:
-        """A new model with these arrays in place of its own."""
+        """Returns a copy of the model with these arrays replaced."""
 
     def __reduce__(self) -> tuple[Any, ...]: ...
 
@@ -261,12 +272,15 @@ class TriangleSplats(Model):
     def __deepcopy__(self, arg: dict[int, Any], /) -> TriangleSplats: ...
 
 class Mesh(Model):
-    """Triangles of one material. Its length is the number of triangles."""
+    """
+    A triangle mesh with one material. Its length is the number of triangles.
+    """
 
     def __init__(self, positions: numpy.typing.ArrayLike, triangles: numpy.typing.ArrayLike, *, normals: numpy.typing.ArrayLike | None = None, colors: numpy.typing.ArrayLike | None = None, uvs: numpy.typing.ArrayLike | None = None, base_color: numpy.typing.ArrayLike | None = None, texture: numpy.typing.ArrayLike | None = None, metallic: float = 0.0, roughness: float = 1.0) -> None:
         """
-        With `colors`, one a vertex, it is drawn unlit. Otherwise it is lit, in `base_color` times `texture`,
-        which is (H, W, 3|4) uint8. Colours are sRGB or sRGB with alpha, from 0 to 1.
+        With per-vertex `colors`, the mesh is drawn unlit. Otherwise it is lit, and its colour is
+        `base_color` times `texture`, which is (H, W, 3|4) uint8. Colours are sRGB with optional alpha, from
+        0 to 1.
         """
 
     @property
@@ -281,7 +295,7 @@ class Mesh(Model):
     @staticmethod
     def load(path: str | os.PathLike) -> Mesh:
         """
-        All of this kind in a model file, a scene file or a run's folder, as one model.
+        Loads all primitives of this kind from a model file, a scene file or a run's folder, as one model.
         """
 
     @property
@@ -291,7 +305,7 @@ class Mesh(Model):
     def uvs(self) -> Annotated[NDArray[numpy.float32], dict(writable=False)] | None: ...
 
     def replace(self, *, positions: numpy.typing.ArrayLike | None = None, triangles: numpy.typing.ArrayLike | None = None, normals: numpy.typing.ArrayLike | None = None, colors: numpy.typing.ArrayLike | None = None, uvs: numpy.typing.ArrayLike | None = None) -> Mesh:
-        """A new model with these arrays in place of its own."""
+        """Returns a copy of the model with these arrays replaced."""
 
     def __reduce__(self) -> tuple[Any, ...]: ...
 
@@ -300,7 +314,7 @@ class Mesh(Model):
     def __deepcopy__(self, arg: dict[int, Any], /) -> Mesh: ...
 
 class PointCloud(Model):
-    """Points of no size, as a scanner gives them."""
+    """A point cloud, such as a scanner produces. Its points have no size."""
 
     def __init__(self, positions: numpy.typing.ArrayLike, *, normals: numpy.typing.ArrayLike | None = None, colors: numpy.typing.ArrayLike | None = None) -> None: ...
 
@@ -316,11 +330,11 @@ class PointCloud(Model):
     @staticmethod
     def load(path: str | os.PathLike) -> PointCloud:
         """
-        All of this kind in a model file, a scene file or a run's folder, as one model.
+        Loads all primitives of this kind from a model file, a scene file or a run's folder, as one model.
         """
 
     def replace(self, *, positions: numpy.typing.ArrayLike | None = None, normals: numpy.typing.ArrayLike | None = None, colors: numpy.typing.ArrayLike | None = None) -> PointCloud:
-        """A new model with these arrays in place of its own."""
+        """Returns a copy of the model with these arrays replaced."""
 
     def __reduce__(self) -> tuple[Any, ...]: ...
 
@@ -362,11 +376,14 @@ class TensorFrame:
         """
 
 class Binding:
-    """A model tied to a proxy mesh, which carries it when its vertices move."""
+    """
+    Binds a model to a proxy mesh, so that the model follows when the mesh's vertices move.
+    """
 
     def __init__(self, model: Model, proxy: Mesh, *, cameras: Sequence[Camera] | None = None, by: str = 'corners', progress: Callable[[Progress], object] | None = None) -> None:
         """
-        Both are in one frame. `cameras` are those that the model was trained with. `by` is corners or center.
+        `model` and `proxy` must be in the same coordinate frame. `cameras` are those that the model was
+        trained with. `by` is corners or center.
         """
 
     @staticmethod
@@ -377,10 +394,12 @@ class Binding:
 
     @property
     def proxy(self) -> Mesh:
-        """Its shape at rest."""
+        """The proxy mesh at rest."""
 
     def deformed(self, vertices: numpy.typing.ArrayLike) -> Model:
-        """A new model, as the proxy carries it to `vertices`."""
+        """
+        Returns a new model, deformed by moving the proxy's vertices to `vertices`.
+        """
 
     def __reduce__(self) -> tuple[Any, ...]: ...
 
@@ -418,7 +437,7 @@ class CudaArray:
     def __repr__(self) -> str: ...
 
 class Frame:
-    """The layers that were drawn, as arrays that are the caller's to keep."""
+    """The layers that were drawn, as arrays that the caller owns."""
 
     @property
     def color(self) -> NDArray[numpy.uint8]:
@@ -426,28 +445,28 @@ class Frame:
 
     @property
     def float_color(self) -> NDArray[numpy.float32]:
-        """(H, W, 4): the same, not rounded or clamped."""
+        """(H, W, 4): as `color`, but in floats that are not rounded or clamped."""
 
     @property
     def depth(self) -> NDArray[numpy.float32]:
-        """(H, W): the mean camera z of what is seen, or 0."""
+        """(H, W): the weighted mean of the fragments' depths, or 0."""
 
     @property
     def median_depth(self) -> NDArray[numpy.float32]:
-        """(H, W): camera z of what gives the id, or 0."""
+        """(H, W): the depth at which transmittance falls to a half, or 0."""
 
     @property
     def normal(self) -> NDArray[numpy.float32]:
-        """(H, W, 3): of unit length in the world, or 0."""
+        """(H, W, 3): unit normals in world coordinates, or 0."""
 
     @property
     def id(self) -> NDArray[numpy.uint32]:
-        """(H, W): the object that stops half of the light, or 0."""
+        """(H, W): the id of the object at the median depth, or 0."""
 
     def save(self, path: str | os.PathLike) -> list[pathlib.Path]:
         """
-        Writes the colour to a PNG, JPEG or EXR, and the other layers beside it. Each view of a batch has its
-        indices after the name. Returns the files.
+        Writes the colour to a PNG, JPEG or EXR, and the other layers to files beside it. For a batch, each
+        view's indices are appended to the name. Returns the paths of the files.
         """
 
     def __repr__(self) -> str: ...
@@ -456,8 +475,8 @@ class Frame:
 
 class SceneObject:
     """
-    An object of a scene. It is placed in its parent by scale, rotation (x, y, z, w) and
-    translation, or by a 4x4 matrix. To set a value ends that value's keyframes.
+    An object of a scene. It is placed in its parent by scale, rotation (x, y, z, w) and translation, or
+    by a 4x4 matrix. Setting a property removes that property's keyframes.
     """
 
     @property
@@ -480,7 +499,7 @@ class SceneObject:
     def children(self) -> tuple[SceneObject, ...]: ...
 
     def __getitem__(self, name: str) -> SceneObject:
-        """The first object of that name below it."""
+        """Returns the first descendant with this name."""
 
     def __eq__(self, other: object, /) -> bool: ...
 
@@ -530,15 +549,17 @@ class SceneObject:
 
     def deform(self, binding: Binding, vertices: numpy.typing.ArrayLike) -> None:
         """
-        Shows the binding's model as its proxy carries it to `vertices`. Splats move as they are drawn, so this
-        costs time only in proportion to the proxy.
+        Shows the binding's model, deformed by moving its proxy's vertices to `vertices`. The splats are
+        moved as they are drawn, so the cost of this call depends only on the proxy's size.
         """
 
     def __repr__(self) -> str: ...
 
     @property
     def light(self) -> Light | None:
-        """A light in the object's frame, which moves with it."""
+        """
+        The light attached to the object. It is in the object's frame, and moves with the object.
+        """
 
     @light.setter
     def light(self, arg: Light | None, /) -> None: ...
@@ -589,42 +610,50 @@ class SceneObject:
     @property
     def cutouts(self) -> tuple[dict[str, Any], ...]:
         """
-        Boxes and ellipsoids in its frame that keep or remove splats, as dicts with a scene file's keys.
+        The cut-outs: boxes and ellipsoids in the object's frame that keep or remove splats, as dicts with a
+        scene file's keys.
         """
 
     @cutouts.setter
     def cutouts(self, arg: Sequence[dict[str, Any]], /) -> None: ...
 
     def world_matrix(self, time: float = 0.0) -> Annotated[NDArray[numpy.float64], dict(writable=False)]:
-        """From its frame to the world's, with its parents and all keyframes."""
+        """
+        Returns the 4x4 object-to-world matrix at `time`, including parents and keyframes.
+        """
 
     def bounds(self, time: float = 0.0) -> Annotated[NDArray[numpy.float64], dict(writable=False)] | None:
         """
-        As Scene.bounds(), of the object and its children, even while it is hidden.
+        Like Scene.bounds(), but for the object and its children, even while it is hidden.
         """
 
     def __reduce__(self) -> tuple[Any, ...]: ...
 
 class Scene:
-    """A tree of placed models, to change freely between frames."""
+    """
+    A tree of objects that place models. It may be changed freely between frames.
+    """
 
     def __init__(self, *inputs: str | os.PathLike | Model, background: numpy.typing.ArrayLike | None = None, backend: str = 'cpu', gpu: int | None = None, lod: int | None = None, streaming: dict[str, float] | None = None) -> None:
         """
-        Takes model files, scene files, runs' folders and models. The files' objects come first.
-        A streamed SOG is loaded whole at the level `lod`, or with `streaming` as each camera needs it.
+        Takes model files, scene files, runs' folders and models. Objects from files come first. A streamed
+        SOG is loaded whole at the level `lod`, or on demand for each camera if `streaming` is given.
         """
 
     @property
     def streaming(self) -> dict[str, Any] | None:
         """
-        Its budget, spacing and cache_mb, where they are not the defaults. None if it was loaded whole.
+        The streaming settings (budget, spacing, cache_mb) that differ from the defaults, or None if the
+        scene was loaded whole.
         """
 
     @streaming.setter
     def streaming(self, arg: dict[str, Any], /) -> None: ...
 
     def __getitem__(self, name: str) -> SceneObject:
-        """The first object of that name, parents before children."""
+        """
+        Returns the first object with this name. Parents are searched before their children.
+        """
 
     def __contains__(self, name: str | SceneObject) -> bool: ...
 
@@ -633,11 +662,11 @@ class Scene:
         """The objects at the top of the tree, named or not."""
 
     def __iter__(self) -> Iterator[str]:
-        """The objects' names, parents before children."""
+        """Iterates over the objects' names, with parents before their children."""
 
     def add(self, source: Model | SceneObject | str | os.PathLike | None = None, *, name: str | None = None, parent: str | SceneObject | None = None, translation: numpy.typing.ArrayLike | None = None, rotation: numpy.typing.ArrayLike | None = None, scale: numpy.typing.ArrayLike | None = None) -> SceneObject:
         """
-        Adds a model, a file, another instance of an object, or with no source an empty group.
+        Adds a model, a file or another instance of an object. Without a source, it adds an empty group.
         """
 
     def remove(self, name: str | SceneObject) -> None:
@@ -660,18 +689,19 @@ class Scene:
 
     @property
     def ids(self) -> dict[int, str]:
-        """The name of the object that each value of the id layer stands for."""
+        """Maps each value of the id layer to its object's name."""
 
     @property
     def duration(self) -> float:
-        """The seconds that it takes to play once."""
+        """The length of the scene's animation, in seconds."""
 
     def cameras(self, time: float = 0.0) -> dict[str, Camera]:
-        """The cameras of its scene files, by name."""
+        """Returns the cameras that the scene files define, by name."""
 
     def orbit(self, count: int, *, width: int = 1280, height: int = 720, fov: float | None = None, projection: str = 'pinhole', inside: bool = False) -> list[Camera]:
         """
-        Cameras on a circle round it, or turning in its middle. `fov` is in degrees, over the shorter side.
+        Returns cameras on a circle around the scene, or with `inside` cameras that look around from its
+        centre. `fov` is in degrees, across the shorter side.
         """
 
     def set_backend(self, backend: str, *, gpu: int | None = None) -> None:
@@ -681,25 +711,26 @@ class Scene:
 
     @property
     def device(self) -> Device:
-        """What drew the last frame, or will draw the first."""
+        """The device that drew the last frame, or that will draw the first."""
 
     @overload
     def render(self, camera: Camera, layers: str | Sequence[str] = ('color'), *, time: float = 0.0, out: dict[str, Any] | None = None, device: str = 'cpu') -> Frame:
         """
-        Draws any of the layers color, float_color, depth, median_depth, normal and id, without the GIL.
-        `out` maps layers to arrays of the caller's, which are then drawn into. With the `device` cuda, the
-        other layers are CudaArrays.
+        Draws any of the layers color, float_color, depth, median_depth, normal and id, and releases the GIL
+        meanwhile. `out` maps layer names to existing arrays to draw into. If `device` is cuda, the other
+        layers are returned as CudaArrays.
         """
 
     @overload
     def render(self, camera: Sequence[Camera], layers: str | Sequence[str] = ('color'), *, time: float = 0.0, out: dict[str, Any] | None = None, device: str = 'cpu') -> Frame:
         """
-        Draws cameras of one size. Each layer gains a first axis, of the views.
+        Draws several cameras of the same size. Each layer gains a first axis for the views.
         """
 
     def save(self, path: str | os.PathLike, *, time: float = 0.0, upright: bool = False) -> None:
         """
-        Writes a scene file if `path` ends in .json, or else one model file of the scene at `time`. `upright` bakes in its up, floor, north and meters.
+        Writes a scene file if `path` ends in .json, or else one model file of the scene at `time`.
+        `upright` bakes in the scene's up, floor, north and scale in metres.
         """
 
     def add_light(self, type: str | Light, *, color: numpy.typing.ArrayLike | None = None, intensity: float | None = None, direction: numpy.typing.ArrayLike | None = None, position: numpy.typing.ArrayLike | None = None, range: float | None = None, inner_angle: float | None = None, outer_angle: float | None = None, shadow: float | None = None, softness: float | None = None, shadow_size: int | None = None, shadow_center: numpy.typing.ArrayLike | None = None, shadow_radius: float | None = None, shadow_reach: float | None = None, file: str | os.PathLike | None = None, rotation: numpy.typing.ArrayLike | None = None) -> None:
@@ -708,7 +739,8 @@ class Scene:
     @property
     def lights(self) -> tuple[Light, ...]:
         """
-        The lights that no object carries. With none at all, a studio light moves with the camera.
+        The lights that are not attached to an object. A scene without any light gets a studio light, which
+        moves with the camera.
         """
 
     @lights.setter
@@ -716,7 +748,7 @@ class Scene:
 
     def render_worlds(self, cameras: Camera | Sequence[Camera] | Sequence[Sequence[Camera]], layers: str | Sequence[str] = ('color'), *, camera_poses: numpy.typing.ArrayLike | None = None, objects: Sequence[str | SceneObject] = (), matrices: numpy.typing.ArrayLike | None = None, tints: numpy.typing.ArrayLike | None = None, visible: numpy.typing.ArrayLike | None = None, lights: Sequence[Sequence[Light]] | None = None, time: float = 0.0, out: dict[str, Any] | None = None, device: str = 'cpu') -> Frame:
         """
-        Draws B variants of the scene, which stays as it is. Each layer gains the axes (B,) or (B, V).
+        Draws B variants of the scene, without changing it. Each layer gains the axes (B,) or (B, V).
         `cameras` is one camera, B of them or B lists of V. `camera_poses`, (B, 4, 4) or (B, V, 4, 4), replaces
         their poses. For N `objects`, `matrices` is (B, N, 4, 4) in each one's parent, `tints` is (B, N, 3) and
         `visible` is (B, N). `lights` is B lists, in place of the scene's own. `out` and `device` are as in render().
@@ -744,8 +776,8 @@ class Scene:
 
     def bounds(self, time: float = 0.0) -> Annotated[NDArray[numpy.float64], dict(writable=False)] | None:
         """
-        The lowest and the highest corner, (2, 3), of the world's box round the visible objects' vertices, points
-        and centres of splats. None if there are none.
+        Returns the minimum and maximum corners, (2, 3), of the world-space box around the visible objects'
+        vertices, points and splat centres, or None if there are none.
         """
 
     def view(self, *, host: str = '127.0.0.1', port: int | None = None, browser: bool = True) -> Viewer:
@@ -761,7 +793,8 @@ class Scene:
 
     def raycast(self, origins: numpy.typing.ArrayLike, directions: numpy.typing.ArrayLike, *, min_range: float = 0.0, max_range: float | None = None, time: float = 0.0) -> Hits:
         """
-        Finds where each ray loses half of its light. The two arrays are (..., 3), and broadcast.
+        Finds where each ray's transmittance falls to a half. The two arrays are (..., 3), and are
+        broadcast.
         """
 
     def lidar(self, pose: numpy.typing.ArrayLike, pattern: numpy.typing.ArrayLike, *, min_range: float = 0.0, max_range: float | None = None, time: float = 0.0) -> Hits:
@@ -771,38 +804,43 @@ class Scene:
 
     def optical_flow(self, camera: Camera, *, time: float = 0.0, end_camera: Camera | None = None, end_time: float | None = None, end_scene: Scene | None = None) -> Flow:
         """
-        Follows each pixel to another camera, time or state of the scene. Objects are matched by their ids.
+        Computes the optical flow to another camera, time or state of the scene. Objects are matched by
+        their ids.
         """
 
     def render_exposure(self, camera: Camera, layers: str | Sequence[str] = ('color'), *, time: float = 0.0, end_camera: Camera | None = None, end_time: float | None = None, end_scene: Scene | None = None, exposure: float = 1.0, readout: float = 0.0, samples: int = 32) -> Frame:
         """
-        Draws motion blur and a rolling shutter from `samples` frames. Each row is open for the share `exposure` of the motion, and the bottom opens the share `readout` after the top.
+        Draws motion blur and a rolling shutter from `samples` frames. `exposure` is the fraction of the
+        motion for which each row is exposed, and `readout` is the fraction by which the bottom row starts
+        after the top.
         """
 
     @property
     def upright_matrix(self) -> Annotated[NDArray[numpy.float64], dict(writable=False)]:
         """
-        What `upright` bakes in: the floor to the origin, up to +Y and units to meters.
+        The 4x4 transform that `upright` bakes in. It moves the floor to the origin, rotates up to +Y and
+        scales to metres.
         """
 
     def level(self, *, refine_up: bool = False) -> None:
         """
-        Sets `floor` on the ground, or with none at the lowest points. Nothing moves. A ground within 45
-        degrees also gives `up`, if that has not been set or with `refine_up`.
+        Sets `floor` to the ground, or to the lowest points if no ground is found. If the ground is within
+        45 degrees of level, this also sets `up`, provided that `up` is unset or `refine_up` is true. No
+        object moves.
         """
 
 class Light:
-    """A light that never changes. Its colour is linear."""
+    """An immutable light. Its colour is linear."""
 
     def __init__(self, type: str, *, color: numpy.typing.ArrayLike | None = None, intensity: float | None = None, direction: numpy.typing.ArrayLike | None = None, position: numpy.typing.ArrayLike | None = None, range: float | None = None, inner_angle: float | None = None, outer_angle: float | None = None, shadow: float | None = None, softness: float | None = None, shadow_size: int | None = None, shadow_center: numpy.typing.ArrayLike | None = None, shadow_radius: float | None = None, shadow_reach: float | None = None, file: str | os.PathLike | None = None, rotation: numpy.typing.ArrayLike | None = None) -> None:
         """
-        `type` is ambient, directional, point, spot or environment. `shadow` is how much a shadow darkens splats,
-        up to 1, and `softness` the degrees across the light. An environment takes its light from the panorama in
-        `file`, or else from the captures.
+        `type` is ambient, directional, point, spot or environment. `shadow` is how much a shadow darkens
+        splats, up to 1, and `softness` is the light's angular diameter in degrees. An environment light
+        comes from the panorama in `file`, or else from the captures in the scene.
         """
 
     def replace(self, *, color: numpy.typing.ArrayLike | None = None, intensity: float | None = None, direction: numpy.typing.ArrayLike | None = None, position: numpy.typing.ArrayLike | None = None, range: float | None = None, inner_angle: float | None = None, outer_angle: float | None = None, shadow: float | None = None, softness: float | None = None, shadow_size: int | None = None, shadow_center: numpy.typing.ArrayLike | None = None, shadow_radius: float | None = None, shadow_reach: float | None = None, file: str | os.PathLike | None = None, rotation: numpy.typing.ArrayLike | None = None) -> Light:
-        """A new light with these settings in place of its own."""
+        """Returns a copy of the light with these settings replaced."""
 
     @property
     def type(self) -> str: ...
@@ -874,7 +912,9 @@ class Viewer:
     def close(self) -> None: ...
 
     def wait(self) -> None:
-        """Returns when another thread closes it. Ctrl-C interrupts it."""
+        """
+        Blocks until another thread closes the viewer. Ctrl-C interrupts the wait.
+        """
 
     def __enter__(self) -> Viewer: ...
 
@@ -883,47 +923,50 @@ class Viewer:
     def __repr__(self) -> str: ...
 
 class Hits:
-    """What rays met, in arrays of the rays' own shape."""
+    """The hits of rays, in arrays with the same shape as the rays."""
 
     @property
     def distance(self) -> NDArray[numpy.float32]:
-        """In scene units along the ray, or infinity for a miss."""
+        """The distance along the ray in scene units, or infinity for a miss."""
 
     @property
     def id(self) -> NDArray[numpy.uint32]:
-        """As in the id layer, or 0."""
+        """The object's value in the id layer, or 0 for a miss."""
 
     @property
     def normal(self) -> NDArray[numpy.float32]:
-        """(..., 3): of unit length, or 0."""
+        """(..., 3): the unit normal, or 0."""
 
     @property
     def point(self) -> NDArray[numpy.float64]:
-        """(..., 3): where the ray ends, or NaN."""
+        """(..., 3): the hit point, or NaN for a miss."""
 
 class Flow:
-    """Where the point that each pixel shows has gone."""
+    """
+    Optical flow: the motion in the image of the point that each pixel shows.
+    """
 
     @property
     def flow(self) -> NDArray[numpy.float32]:
-        """(H, W, 2): its move in pixels, right and down, or 0."""
+        """(H, W, 2): the motion in pixels, right and down, or 0."""
 
     @property
     def valid(self) -> NDArray[numpy.bool_]:
-        """(H, W): whether there is a point that could be followed."""
+        """(H, W): whether the pixel shows a point that could be tracked."""
 
     @property
     def visible(self) -> NDArray[numpy.bool_]:
-        """(H, W): whether the second picture shows it too."""
+        """(H, W): whether the point is also visible in the second picture."""
 
 def spinning_pattern(elevations: numpy.typing.ArrayLike, columns: int = 1024) -> NDArray[numpy.float64]:
     """
-    The directions (rows, columns, 3) of a lidar that spins about +Z, from +X towards +Y. `elevations` has each row's degrees above the XY plane.
+    Returns the directions (rows, columns, 3) of a lidar that spins about +Z, from +X towards +Y.
+    `elevations` gives each row's angle above the XY plane, in degrees.
     """
 
 def make_mesh(source: Scene | Model | str | os.PathLike, *, cameras: Sequence[Camera] | None = None, faces: int | None = None, voxel: float | None = None, viewpoint: str | None = None, min_piece: float = 0.01, fill_holes: bool = False, max_hole: float | None = None, texture: int | None = None, upright: bool = False, meters_per_unit: float | None = None, progress: Callable[[Progress], object] | None = None, backend: str = 'cpu', gpu: int | None = None) -> Mesh:
     """
-    A coloured surface of a scene, a model, or a file or folder that `terrazzo mesh` takes.
+    Makes a coloured mesh from a scene, a model, or any file or folder that `terrazzo mesh` takes.
     """
 
 class ViewScore:
@@ -955,12 +998,13 @@ class Evaluation:
 
 def evaluate(source: Scene | Model | str | os.PathLike, dataset: str | os.PathLike, *, downscale: float | None = None, holdout: int | None = None, progress: Callable[[Progress], object] | None = None, backend: str = 'cpu', gpu: int | None = None) -> Evaluation:
     """
-    Scores on the dataset's held-out views. A run's folder brings its own split, size and poses.
+    Scores a model on the dataset's held-out views. For a run's folder, the run's own held-out split,
+    image size and poses are used.
     """
 
 class TrainingStep:
     """
-    A run after a step. `loss` and `psnr` are means over the last few training views.
+    The state of a run after a step. `loss` and `psnr` are means over the last few training views.
     """
 
     @property
@@ -980,10 +1024,10 @@ class TrainingStep:
 
     @property
     def cameras(self) -> list[Camera]:
-        """The training cameras; only inside the callback."""
+        """The training cameras. They are available only inside the callback."""
 
     def render(self, camera: Camera, layers: str | Sequence[str] = ('color')) -> Frame:
-        """Draws the model as it stands; only inside the callback."""
+        """Draws the current model. This works only inside the callback."""
 
 class TrainResult:
     @property
@@ -1010,6 +1054,6 @@ class TrainResult:
 def train(dataset: str | os.PathLike, run: str | os.PathLike, *, method: str = 'gaussians', iterations: int | None = None, minutes: float | None = None, downscale: float | None = None, holdout: int = 8, seed: int = 0, budget: int | None = None, sh_degree: int = 3, antialiased: bool = False, exposure: bool = True, refine_poses: bool = False, depth_weight: float = 0.0, distortion_weight: float | None = None, normal_weight: float | None = None, meshes: Sequence[str | os.PathLike] = (), opacity_weight: float | None = None, size_weight: float | None = None, view_pruning: bool = True, opaque: bool = False, texel_spacing: float | None = None, ewa: bool = True, residual: bool = False, offsets: int | None = None, proxy: str | os.PathLike | None = None, proxy_margin: float | None = None, proxy_growth: bool = True, if_exists: str = 'refuse', callback: Callable[[TrainingStep], object] | None = None, progress: Callable[[Progress], object] | None = None, backend: str = 'cpu', gpu: int | None = None, backdrop: bool = True, init: str | os.PathLike | None = None, frames: int | None = None) -> TrainResult:
     """
     Trains as `terrazzo train` does, into the folder `run`. `if_exists` is refuse, resume or overwrite.
-    `callback` hears of each step, and ends the run by returning False. After that, after an exception in it
-    and after Ctrl-C, the run is saved and can be resumed.
+    `callback` is called after each step, and stops the run by returning False. A run that is stopped in
+    that way, by an exception in the callback or by Ctrl-C is saved, and can be resumed.
     """

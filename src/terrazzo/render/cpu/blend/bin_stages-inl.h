@@ -26,8 +26,12 @@ void resolveBlock(Bin& bin, int block);
 // Interpolates the attributes into `fragments`, and the inverse depths into `sheet`.
 void interpolateFragments(const SheetPlan& plan, int block, Bin& bin, Fragments& fragments, Sheet& sheet);
 
-// Sets the sheet's alpha. Unless that is all zero, also sets its colour, and its normal if the canvas needs it.
-void shadeFragments(const Bin& bin, const MeshDraw& draw, const Fragments& fragments, Sheet& sheet);
+// Sets the sheet's alpha. Unless that is all zero, also sets its colour or queues its surface for lightSurfaces(), and
+// sets its normal if the canvas needs it.
+void shadeFragments(Bin& bin, const MeshDraw& draw, const Fragments& fragments, Sheet& sheet);
+
+// Lights the queued surfaces, and gives their stops their colours.
+void lightSurfaces(Bin& bin);
 
 // Blends a block's mesh fragments that are in front of `depth`. No later splat may lie in front of them, so this is for
 // splats without planes.

@@ -84,6 +84,7 @@ HWY_NOINLINE Sheet& addSheet(const SheetPlan& plan, const Transmittances& front,
   sheet.visible = plan.visible;
   sheet.bounds = plan.bounds;
   sheet.order = plan.order;
+  sheet.surface = kNone;
   sheet.id = plan.draw->placement.id;
   Fragments fragments;
   interpolateFragments(plan, block, bin, fragments, sheet);
@@ -148,7 +149,11 @@ TERRAZZO_LANEWISE Floats addStop(const Sheet& sheet, Bin& bin) {
   const Floats weight = (Floats(sheet.weight[0]) + sheet.weight[1]) + (Floats(sheet.weight[2]) + sheet.weight[3]);
   if (laneBits(weight > 0.0F) == 0) return 0.0F;
   Stop& stop = addStop(weight, sheet.centerDepth, bin.meshes);
-  stop.color = sheet.color;
+  if (sheet.surface == kNone) {
+    stop.color = sheet.color;
+  } else {
+    bin.meshes.unlit[sheet.surface].stop = static_cast<int32_t>(bin.meshes.stops.size() - 1);
+  }
   stop.id = sheet.id;
   stop.isDepthBuffer = false;
   if (!bin.canvas.withSurfaces) return weight;
@@ -194,6 +199,7 @@ void resolveBlock(Bin& bin, int block) {
   store(0.0F, meshes.gaps[block].nearest);
   store(1.0F, meshes.gaps[block].settled);
   store(left, meshes.gaps[block].unstopped);
+  lightSurfaces(bin);
 }
 
 }  // namespace terrazzo::cpu::HWY_NAMESPACE

@@ -30,8 +30,62 @@ class DepthBin {
     }
   }
 
+  // Returns whether all the blocks under a triangle already hide its nearest corner, so that it would change nothing.
+  TERRAZZO_LANEWISE bool hides(const PlacedTriangle& placed) const {
+    if (bin_.draws->view.curved || placed.draw->parallel) return false;
+    const auto nearest = static_cast<float>(std::min({placed.corners[0].z, placed.corners[1].z, placed.corners[2].z}));
+    const Floats depth = nearest * kPyramidMargin + placed.draw->margin;
+    uint32_t open = 0;
+#pragma GCC unroll 8
+    for (int row = 0; row < kBlocksDown; ++row)
+      open |= laneBits(depth < hidesFrom_[std::min(placed.blocks.top + row, placed.blocks.bottom)]);
+    return (open & columnsOf(placed.blocks)) == 0;
+  }
+
+  // Each step is a loop over the whole batch, so that no branch waits for the long dependency chain of the step before.
   template <class Block>
-  HWY_NOINLINE void draw(const BinTriangle& triangle) {
+  HWY_NOINLINE void draw(std::span<const BinTriangle> triangles) {
+    std::array<Touch, kTriangleBatch * kBlocks> touches;
+    Touch* end = touches.data();
+    for (size_t index = 0; index < triangles.size(); ++index) end = fillBlocks<Block>(triangles[index], index, end);
+    Touch* kept = touches.data();
+    for (const Touch touch : std::span(touches.data(), end)) {
+      *kept = touch;
+      kept += touch.depth < hidesFrom(touch.block) ? 1 : 0;
+    }
+    for (const Touch& touch : std::span(touches.data(), kept)) {
+      const Block pixels(bin_, triangles[touch.triangle], touch.block);
+      SampleMask covered = coverage<kCount>(pixels, bin_, touch.block);
+      if (HWY_UNLIKELY(pixels.triangle.cutByNearPlane)) covered &= beyondNearPlane(pixels);
+      cover(touch.block, covered, touch.depth);
+    }
+    for (const Touch& touch : std::span(touches.data(), kept)) {
+      Floats deepest = 0.0F;
+#pragma GCC unroll 4
+      for (int s = 0; s < kCount; ++s) deepest = max(deepest, bin_.meshes.opaque[touch.block][s]);
+      hidesFrom(touch.block) = std::min(hidesFrom(touch.block), largest(deepest));
+    }
+  }
+
+  TERRAZZO_LANEWISE void copyTo(DepthPyramid& pyramid) const {
+    const Rectangle& pixels = bin_.canvas.pixels;
+    for (int row = 0; row < bin_.canvas.rows(); ++row)
+      std::ranges::copy(hidesFrom_[row], pyramid.blocksAt(pixels.left, pixels.top + row * kBlockSide));
+  }
+
+ private:
+  // A block that an edge of a triangle crosses.
+  struct Touch {
+    float depth;
+    uint16_t triangle;
+    uint16_t block;
+  };
+
+  float& hidesFrom(unsigned block) { return hidesFrom_[block / kBlocksAcross][block % kBlocksAcross]; }
+
+  // Draws the blocks that a triangle fills, and lists the others that it touches. Returns the list's new end.
+  template <class Block>
+  TERRAZZO_LANEWISE Touch* fillBlocks(const BinTriangle& triangle, size_t index, Touch* end) {
     const Rectangle blocks = triangle.blocks;
     for (int row = blocks.top; row <= blocks.bottom; ++row) {
       const Block first(bin_, triangle, row * kBlocksAcross);
@@ -46,22 +100,12 @@ class DepthBin {
       store(depths, each);
       for (touched &= ~filled; touched != 0; touched &= touched - 1) {
         const int column = std::countr_zero(touched);
-        const int block = row * kBlocksAcross + column;
-        const Block pixels(bin_, triangle, block);
-        SampleMask covered = coverage<kCount>(pixels, bin_, block);
-        if (HWY_UNLIKELY(triangle.cutByNearPlane)) covered &= beyondNearPlane(pixels);
-        if (covered != 0) cover(block, covered, each[column]);
+        *end++ = {each[column], static_cast<uint16_t>(index), static_cast<uint16_t>(row * kBlocksAcross + column)};
       }
     }
+    return end;
   }
 
-  TERRAZZO_LANEWISE void copyTo(DepthPyramid& pyramid) const {
-    const Rectangle& pixels = bin_.canvas.pixels;
-    for (int row = 0; row < bin_.canvas.rows(); ++row)
-      std::ranges::copy(hidesFrom_[row], pyramid.blocksAt(pixels.left, pixels.top + row * kBlockSide));
-  }
-
- private:
   // Returns the triangle's greatest depth in each block of a row, plus its margin.
   template <class Block>
   TERRAZZO_LANEWISE static Floats depthsAlongRow(const Block& first) {
@@ -94,16 +138,11 @@ class DepthBin {
 
   TERRAZZO_LANEWISE void cover(int block, SampleMask covered, float depth) {
     if (!opened_[block]) open(block);
-    Floats deepest = 0.0F;
 #pragma GCC unroll 4
     for (int s = 0; s < kCount; ++s) {
       FloatLanes& stored = bin_.meshes.opaque[block][s];
-      const Floats now = select(maskOf(lanesAt(covered, s)), min(stored, depth), stored);
-      store(now, stored);
-      deepest = max(deepest, now);
+      store(min(stored, select(maskOf(lanesAt(covered, s)), Floats(depth), Floats(kNothingHidden))), stored);
     }
-    float& whole = hidesFrom_[block / kBlocksAcross][block % kBlocksAcross];
-    whole = std::min(whole, largest(deepest));
   }
 
   Bin& bin_;
@@ -116,10 +155,18 @@ TERRAZZO_LANEWISE void drawAll(Bin& bin, DepthPyramid& pyramid) {
   DepthBin<kCount> depths(bin);
   const bool curved = bin.draws->view.curved;
   if (curved && !bin.triangles.empty()) loadBinRays(bin);
-  for (const Entry& entry : bin.triangles) {
-    BinTriangle triangle;
-    if (!setUpTriangle(*bin.draws, entry.slot, bin.canvas.pixels, triangle)) continue;
-    curved ? depths.template draw<CurvedBlock>(triangle) : depths.template draw<FlatBlock>(triangle);
+  for (size_t first = 0; first < bin.triangles.count; first += kTriangleBatch) {
+    const size_t count = std::min(kTriangleBatch, bin.triangles.count - first);
+    std::array<PlacedTriangle, kTriangleBatch> placed;
+    placeTriangles(*bin.draws, {bin.triangles.begin() + first, count}, bin.canvas.pixels, placed.data());
+    uint32_t shown = 0;
+    for (size_t i = 0; i < count; ++i) shown |= static_cast<uint32_t>(!depths.hides(placed[i])) << i;
+    std::array<BinTriangle, kTriangleBatch> triangles;
+    size_t ready = 0;
+    for (; shown != 0; shown &= shown - 1)
+      ready += setUpTriangle(*bin.draws, placed[std::countr_zero(shown)], triangles[ready]) ? 1 : 0;
+    const std::span<const BinTriangle> batch(triangles.data(), ready);
+    curved ? depths.template draw<CurvedBlock>(batch) : depths.template draw<FlatBlock>(batch);
   }
   depths.copyTo(pyramid);
 }

@@ -12,14 +12,18 @@
 HWY_BEFORE_NAMESPACE();
 namespace terrazzo::cpu::HWY_NAMESPACE {
 
+// How some receivers take the light from all around them.
 struct SurroundingLight {
+  const LightProbe* probe;  // may be null
+  Floats3 sight;
+  Floats roughness;
+  Floats open;  // the share that is not occluded
   Floats3 diffuse;
   Floats3 glossy;
 };
 
-// Returns the light of the environment alone. The draw must have a probe.
-SurroundingLight environmentLight(const Lights& lights, const MeshDraw& draw, const Receivers& receivers,
-                                  const Floats3& sight, const Floats& roughness, const Floats& open);
+// Adds the light of the environment to `diffuse` and `glossy`, for each of `batch`.
+void addEnvironmentLight(const Lights& lights, std::span<const Receivers> batch, SurroundingLight* around);
 
 // The draw must refract.
 Floats3 refractedLight(const View& view, const MeshDraw& draw, const Receivers& receivers, const Floats3& sight,

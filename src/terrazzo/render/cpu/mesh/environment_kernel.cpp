@@ -12,6 +12,7 @@
 #include "terrazzo/render/cpu/mesh/texture-inl.h"
 #include "terrazzo/render/cpu/simd/lens-inl.h"
 #include "terrazzo/render/cpu/simd/sh-inl.h"
+#include "terrazzo/render/cpu/simd/table_quads-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace terrazzo::cpu::HWY_NAMESPACE {
@@ -35,46 +36,90 @@ TERRAZZO_LANEWISE Floats2 octahedralPlace(const Floats3& direction) {
   return {along(own.x), along(own.z)};
 }
 
-HWY_NOINLINE Quads probeTexelsAt(const LightProbe& probe, const Ints& level, const Floats2& place, uint32_t lanes) {
-  static constexpr IntLanes kCells =
-      makeLanes<int32_t>([](int k) { return LightProbe::kCells[k % LightProbe::kLevels]; });
-  static constexpr IntLanes kFirsts =
-      makeLanes<int32_t>([](int k) { return LightProbe::firstOf(k % LightProbe::kLevels); });
-  const Ints cells = lookUp<8>(Ints(kCells), level);
-  const Floats2 between = place * toFloats(cells);
-  const Ints column = min(rounded(floor(between.x)), cells - 1);
-  const Ints row = min(rounded(floor(between.y)), cells - 1);
-  const Ints first = lookUp<8>(Ints(kFirsts), level) + row * (cells + 1) + column;
-  const QuadPlaces above(probe.texels.data(), shiftLeft<2>(first), lanes);
-  const QuadPlaces below(probe.texels.data(), shiftLeft<2>(first + cells + 1), lanes);
-  const Floats share = between.x - toFloats(column);
-  return mix(mix(above.load(), above.load(4), share), mix(below.load(), below.load(4), share),
-             between.y - toFloats(row));
-}
+// The four texels around some places in one level of a probe.
+struct ProbeTaps {
+  IntLanes above;
+  IntLanes below;
+  Floats2 share;
+
+  TERRAZZO_LANEWISE void set(const Ints& level, const Floats2& place) {
+    static constexpr IntLanes kCells =
+        makeLanes<int32_t>([](int k) { return LightProbe::kCells[k % LightProbe::kLevels]; });
+    static constexpr IntLanes kFirsts =
+        makeLanes<int32_t>([](int k) { return LightProbe::firstOf(k % LightProbe::kLevels); });
+    const Ints cells = lookUp<8>(Ints(kCells), level);
+    const Floats2 between = place * toFloats(cells);
+    const Ints column = min(rounded(floor(between.x)), cells - 1);
+    const Ints row = min(rounded(floor(between.y)), cells - 1);
+    const Ints first = lookUp<8>(Ints(kFirsts), level) + row * (cells + 1) + column;
+    store(shiftLeft<2>(first), above);
+    store(shiftLeft<2>(first + cells + 1), below);
+    share = {between.x - toFloats(column), between.y - toFloats(row)};
+  }
+
+  template <class Index>
+  TERRAZZO_LANEWISE Quads meanAt(const Vec4* texels, const Index& upper, const Index& lower) const {
+    return mix(mix(quadsAt(texels, upper), quadsAt(texels, upper, 4), share.x),
+               mix(quadsAt(texels, lower), quadsAt(texels, lower, 4), share.x), share.y);
+  }
+
+  HWY_NOINLINE Quads mean(const LightProbe& probe, uint32_t lanes) const {
+    const int lane = std::countr_zero(lanes);
+    if ((~laneBits(Ints(above) == above[lane]) & lanes) == 0)
+      return meanAt(probe.texels.data(), above[lane], below[lane]);
+    return meanAt(probe.texels.data(), above, below);
+  }
+};
+
+struct GlossyLookup {
+  Floats2 place;
+  Floats coarserShare;
+  ProbeTaps finer;
+  ProbeTaps coarser;
+};
 
 }  // namespace
 
-SurroundingLight environmentLight(const Lights& lights, const MeshDraw& draw, const Receivers& receivers,
-                                  const Floats3& sight, const Floats& roughness, const Floats& open) {
+void addEnvironmentLight(const Lights& lights, std::span<const Receivers> batch, SurroundingLight* around) {
   const Lights::Environment& environment = lights.environment;
-  const LightProbe& probe = *draw.probe;
-  const Floats lit = environment.shadow != nullptr ? litShare(*environment.shadow, receivers) : Floats(1.0F);
-  const Mat3 probeFromCamera(environment.probeFromCamera);
-  const Floats3 normal = transformed(probeFromCamera, receivers.normal);
-  DiffuseSum others{probe};
-  forEachShTerm(normal, 2, others);
-  const Floats3 diffuse =
-      max(others.sum, 0.0F) * open + Floats3(probe.mainColor) * (max(dot(normal, probe.towardsMain), 0.0F) * lit);
+  const auto forEachItem = [&](const auto& step) HWY_ATTR {
+    for (size_t item = 0; item < batch.size(); ++item) {
+      if (around[item].probe != nullptr) step(item, around[item]);
+    }
+  };
+  Floats lit[kLightingBatch];
+  for (size_t item = 0; item < batch.size(); ++item) lit[item] = 1.0F;
+  if (environment.shadow != nullptr) litShare(*environment.shadow, batch, lit);
 
-  const Floats3 towards = transformed(probeFromCamera, sight);
-  const Floats3 mirrored = towards - normal * (2.0F * dot(towards, normal));
-  const Floats2 place = octahedralPlace(mix(mirrored, normal, roughness * roughness));
-  const Floats level = onlyWhere(maskOf(receivers.lanes) & (roughness > 0.0F), roughness * (LightProbe::kLevels - 1));
-  const Floats share = level - floor(level);
-  Quads texel = probeTexelsAt(probe, rounded(floor(level)), place, receivers.lanes);
-  if (anyAbove(share, 0)) texel = mix(texel, probeTexelsAt(probe, rounded(ceil(level)), place, receivers.lanes), share);
-  const Floats3 glossy = Floats3(texel.value[0], texel.value[1], texel.value[2]) * mix(open, lit, texel.value[3]);
-  return {diffuse * environment.color, glossy * environment.color};
+  const Mat3 probeFromCamera(environment.probeFromCamera);
+  GlossyLookup lookups[kLightingBatch];
+  forEachItem([&](size_t item, SurroundingLight& own) HWY_ATTR {
+    const Floats3 normal = transformed(probeFromCamera, batch[item].normal);
+    const Floats3 towards = transformed(probeFromCamera, own.sight);
+    const Floats3 mirrored = towards - normal * (2.0F * dot(towards, normal));
+    lookups[item].place = octahedralPlace(mix(mirrored, normal, own.roughness * own.roughness));
+    DiffuseSum others{*own.probe};
+    forEachShTerm(normal, 2, others);
+    const Floats3 main = Floats3(own.probe->mainColor) * (max(dot(normal, own.probe->towardsMain), 0.0F) * lit[item]);
+    own.diffuse = own.diffuse + (max(others.sum, 0.0F) * own.open + main) * environment.color;
+  });
+  forEachItem([&](size_t item, const SurroundingLight& own) HWY_ATTR {
+    GlossyLookup& lookup = lookups[item];
+    const Mask lanes = maskOf(batch[item].lanes);
+    const Floats2 place{onlyWhere(lanes, lookup.place.x), onlyWhere(lanes, lookup.place.y)};
+    const Floats level = onlyWhere(lanes & (own.roughness > 0.0F), own.roughness * (LightProbe::kLevels - 1));
+    lookup.coarserShare = level - floor(level);
+    lookup.finer.set(rounded(floor(level)), place);
+    lookup.coarser.set(rounded(ceil(level)), place);
+  });
+  forEachItem([&](size_t item, SurroundingLight& own) HWY_ATTR {
+    const GlossyLookup& lookup = lookups[item];
+    Quads texel = lookup.finer.mean(*own.probe, batch[item].lanes);
+    if (anyAbove(lookup.coarserShare, 0))
+      texel = mix(texel, lookup.coarser.mean(*own.probe, batch[item].lanes), lookup.coarserShare);
+    own.glossy = own.glossy + Floats3(texel.value[0], texel.value[1], texel.value[2]) *
+                                  mix(own.open, lit[item], texel.value[3]) * environment.color;
+  });
 }
 
 Floats3 refractedLight(const View& view, const MeshDraw& draw, const Receivers& receivers, const Floats3& sight,

@@ -58,18 +58,27 @@ TERRAZZO_LANEWISE void interpolate(const SheetPlan& plan, int block, Bin& bin, F
   fragments.block = block;
 
   Floats nearness[kSamples] = {0.0F, 0.0F, 0.0F, 0.0F};
+  // These stay in registers, since a load has to wait until a masked store is complete.
   Floats center = 0.0F;
+  Floats atCentroid = 0.0F;
+  Floats3 normal(0.0F);
   for (int32_t index = plan.firstPiece; index != kNone; index = meshes.pieces[index].next) {
     const Piece& piece = meshes.pieces[index];
     BinTriangle& triangle = meshes.triangles[piece.triangle];
     const Plane* planes = attributesOf(triangle, withNormal, meshes);
     const Mask lanes = maskOf(index == plan.firstPiece ? kAllLanes : lanesWithAny(piece.visible));
     const Block pixels(bin, triangle, block);
-    merge(lanes, pixels.valueAt(triangle.nearness, x, y), fragments.nearness);
+    atCentroid = select(lanes, pixels.valueAt(triangle.nearness, x, y), atCentroid);
+    if (withNormal) {
+      normal = select(
+          lanes,
+          Floats3(pixels.valueAt(planes[0], x, y), pixels.valueAt(planes[1], x, y), pixels.valueAt(planes[2], x, y)),
+          normal);
+    }
     center = select(lanes, pixels.nearnessAt(0.5F, 0.5F), center);
     store(select(lanes, Ints(static_cast<int32_t>(triangle.index)), fragments.faces), fragments.faces);
     if (triangle.parallel) merge(lanes, pixels.valueAt(triangle.depth, x, y), fragments.ray[2]);
-    for (int k = withNormal ? 0 : 3; k < layout.count; ++k) {
+    for (int k = 3; k < layout.count; ++k) {
       merge(lanes, pixels.valueAt(planes[k], x, y), fragments.attributes[k]);
     }
     for (size_t set = 0; set < layout.uvs.size(); ++set) {
@@ -86,7 +95,11 @@ TERRAZZO_LANEWISE void interpolate(const SheetPlan& plan, int block, Bin& bin, F
     for (int s = 0; s < kSamples; ++s) nearness[s] = select(lanes, nearnessAtSample(pixels, s), nearness[s]);
   }
 
-  const Floats shaded = plan.draw->parallel ? 1.0F / Floats(fragments.ray[2]) : Floats(fragments.nearness);
+  store(atCentroid, fragments.nearness);
+  store(normal.x, fragments.attributes[0]);
+  store(normal.y, fragments.attributes[1]);
+  store(normal.z, fragments.attributes[2]);
+  const Floats shaded = plan.draw->parallel ? 1.0F / Floats(fragments.ray[2]) : atCentroid;
   store(1.0F / clamp(center, shaded * (1 / (1 + kMostCenterShift)), shaded * (1 / (1 - kMostCenterShift))),
         sheet.centerDepth);
 #pragma GCC unroll 4

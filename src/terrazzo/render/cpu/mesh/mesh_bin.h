@@ -49,6 +49,21 @@ struct SheetPlan {
   NearnessBounds bounds;
 };
 
+// The material of a sheet that takes light. It waits in a queue, since many are lit faster together than one by one.
+struct LitSurface {
+  Vec3Lanes base;
+  Vec3Lanes emissive;
+  Vec3Lanes normal;
+  Vec3Lanes ray;  // times `depth`, the point in the camera's frame
+  FloatLanes depth;
+  FloatLanes metallic;
+  FloatLanes roughness;
+  FloatLanes open;  // the share of the ambient light that the occlusion texture leaves
+  const MeshDraw* draw;
+  uint32_t lanes;
+  int32_t stop;  // which gets the colour; kNone if the sheet stops no light
+};
+
 // A shaded SheetPlan.
 struct Sheet {
   SampleLanes nearness;
@@ -60,6 +75,7 @@ struct Sheet {
   SampleMask visible;
   NearnessBounds bounds;
   int32_t order;
+  int32_t surface;  // an index into MeshBin::unlit, or kNone if `color` is set
   uint32_t id;
 };
 
@@ -103,6 +119,8 @@ struct MeshBin {
   Pool<SheetPlan> plans;  // these two are of the block being shaded
   Pool<Sheet> sheets;
   Pool<Stop> stops;
+  Pool<LitSurface> unlit;
+  Pool<FloatLanes> litShares;  // what the shadows leave to the surfaces being lit
   std::array<MeshBlock, kBlocks> blocks;
   std::array<float, kBlocks> nearness;  // no sample of a piece, or of the depth buffer, is nearer
   std::array<Gap, kBlocks> gaps;

@@ -9,6 +9,7 @@
 
 #include "terrazzo/render/cpu/blend/bin_stages-inl.h"
 #include "terrazzo/render/cpu/mesh/coverage-inl.h"
+#include "terrazzo/render/cpu/mesh/texture-inl.h"
 #include "terrazzo/render/cpu/simd/image_lanes-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -47,48 +48,104 @@ TERRAZZO_LANEWISE NearnessBounds boundsIn(const Block& pixels) {
   return {std::min(own.nearest, triangle.bounds.nearest), std::max(own.farthest, triangle.bounds.farthest)};
 }
 
-// Returns whether any of the triangle shows in the block so far.
+// Rasterizes a batch of triangles. Each step is a loop over all their blocks, so that no branch waits for the long
+// dependency chain of the step before.
 template <class Block>
-TERRAZZO_LANEWISE bool rasterizeBlock(const BinTriangle& triangle, int block, bool whollyInside, Bin& bin) {
-  MeshBin& meshes = bin.meshes;
-  const Block pixels(bin, triangle, block);
-  SampleMask covered = whollyInside ? kAllSamples : coverage(pixels, bin, block);
-  if (HWY_UNLIKELY(triangle.cutByNearPlane)) covered &= beyondNearPlane(pixels);
-  if (covered == 0) return false;
+class BatchRasterizer {
+ public:
+  TERRAZZO_LANEWISE explicit BatchRasterizer(Bin& bin) : bin_(bin) {}
 
-  MeshBlock& lists = meshes.blocks[block];
-  const bool seeThrough = triangle.draw->seeThrough;
-  const bool noOpaque = lists.lastOpaque == kNone && !bin.withDepthBuffer;
-  SampleMask visible = covered;
-  if (!seeThrough) {
-    visible = winSamples(pixels, covered, noOpaque, meshes.opaque[block]);
-  } else if (!noOpaque) {
-    visible &= notBehind(pixels, meshes.opaque[block]);
-  }
-  if (visible == 0) return false;
-
-  const NearnessBounds bounds = boundsIn(pixels);
-  meshes.nearness[block] = std::max(meshes.nearness[block], bounds.nearest);
-  const int32_t next = std::exchange(seeThrough ? lists.lastSeeThrough : lists.lastOpaque, meshes.pieces.size());
-  meshes.pieces.add() = {covered, visible, static_cast<int32_t>(meshes.triangles.size() - 1), next, bounds};
-  return true;
-}
-
-template <class Block>
-HWY_NOINLINE bool rasterize(const BinTriangle& triangle, Bin& bin) {
-  const Rectangle blocks = triangle.blocks;
-  const bool worthClassifying = blocks.width() > 1;
-  bool shows = false;
-  for (int row = blocks.top; row <= blocks.bottom; ++row) {
-    uint32_t touched = columnsOf(blocks);
-    uint32_t filled = 0;
-    if (worthClassifying) classifyRow(Block(bin, triangle, row * kBlocksAcross), touched, filled);
-    for (; touched != 0; touched &= touched - 1) {
-      const int column = std::countr_zero(touched);
-      shows |= rasterizeBlock<Block>(triangle, row * kBlocksAcross + column, (filled >> column & 1) != 0, bin);
+  HWY_NOINLINE void draw(std::span<const Entry> entries) {
+    std::array<PlacedTriangle, kTriangleBatch> placed;
+    placeTriangles(*bin_.draws, entries, bin_.canvas.pixels, placed.data());
+    size_t count = 0;
+    for (size_t i = 0; i < entries.size(); ++i)
+      count += setUpTriangle(*bin_.draws, placed[i], triangles_[count]) ? 1 : 0;
+    touchCount_ = edgeCount_ = 0;
+    for (size_t i = 0; i < count; ++i) listBlocks(static_cast<uint16_t>(i));
+    for (size_t i = 0; i < edgeCount_; ++i) {
+      Touch& touch = touches_[onEdges_[i]];
+      touch.covered = coverage(Block(bin_, triangles_[touch.triangle], touch.block), bin_, touch.block);
     }
+    size_t covering = 0;
+    for (size_t i = 0; i < touchCount_; ++i) {
+      const Touch touch = touches_[i];
+      touches_[covering] = touch;
+      covering += touch.covered != 0 ? 1 : 0;
+    }
+    int kept = kNone;
+    for (size_t i = 0; i < covering; ++i) addPiece(touches_[i], kept);
   }
-  return shows;
+
+ private:
+  // A block that a triangle may cover.
+  struct Touch {
+    SampleMask covered;
+    uint16_t triangle;
+    uint16_t block;
+  };
+
+  TERRAZZO_LANEWISE void listBlocks(uint16_t index) {
+    const BinTriangle& triangle = triangles_[index];
+    const Rectangle blocks = triangle.blocks;
+    const bool worthClassifying = blocks.width() > 1;
+    size_t touchCount = touchCount_;
+    size_t edgeCount = edgeCount_;
+    for (int row = blocks.top; row <= blocks.bottom; ++row) {
+      uint32_t touched = columnsOf(blocks);
+      uint32_t filled = 0;
+      if (worthClassifying) classifyRow(Block(bin_, triangle, row * kBlocksAcross), touched, filled);
+      for (; touched != 0; touched &= touched - 1) {
+        const int column = std::countr_zero(touched);
+        onEdges_[edgeCount] = static_cast<uint16_t>(touchCount);
+        edgeCount += ~filled >> column & 1;
+        touches_[touchCount++] = {kAllSamples, index, static_cast<uint16_t>(row * kBlocksAcross + column)};
+      }
+    }
+    touchCount_ = touchCount;
+    edgeCount_ = edgeCount;
+  }
+
+  // The bin keeps only the triangles that show. `kept` is the last of those in this batch.
+  TERRAZZO_LANEWISE void addPiece(const Touch& touch, int& kept) {
+    MeshBin& meshes = bin_.meshes;
+    const BinTriangle& triangle = triangles_[touch.triangle];
+    const int block = touch.block;
+    const Block pixels(bin_, triangle, block);
+    SampleMask covered = touch.covered;
+    if (HWY_UNLIKELY(triangle.cutByNearPlane)) covered &= beyondNearPlane(pixels);
+
+    MeshBlock& lists = meshes.blocks[block];
+    const bool seeThrough = triangle.draw->seeThrough;
+    const bool noOpaque = lists.lastOpaque == kNone && !bin_.withDepthBuffer;
+    SampleMask visible = covered;
+    if (!seeThrough) {
+      visible = winSamples(pixels, covered, noOpaque, meshes.opaque[block]);
+    } else if (!noOpaque) {
+      visible &= notBehind(pixels, meshes.opaque[block]);
+    }
+    if (visible == 0) return;
+
+    if (std::exchange(kept, touch.triangle) != touch.triangle) meshes.triangles.add() = triangle;
+    const NearnessBounds bounds = boundsIn(pixels);
+    meshes.nearness[block] = std::max(meshes.nearness[block], bounds.nearest);
+    const int32_t next = std::exchange(seeThrough ? lists.lastSeeThrough : lists.lastOpaque, meshes.pieces.size());
+    meshes.pieces.add() = {covered, visible, static_cast<int32_t>(meshes.triangles.size() - 1), next, bounds};
+  }
+
+  Bin& bin_;
+  std::array<BinTriangle, kTriangleBatch> triangles_;
+  std::array<Touch, kTriangleBatch * kBlocks> touches_;
+  std::array<uint16_t, kTriangleBatch * kBlocks> onEdges_;  // the touches whose samples must be tested
+  size_t touchCount_ = 0;
+  size_t edgeCount_ = 0;
+};
+
+template <class Block>
+HWY_NOINLINE void rasterize(Bin& bin) {
+  BatchRasterizer<Block> rasterizer(bin);
+  for (size_t first = 0; first < bin.triangles.count; first += kTriangleBatch)
+    rasterizer.draw({bin.triangles.begin() + first, std::min(kTriangleBatch, bin.triangles.count - first)});
 }
 
 // Initializes the opaque depths from the pass's depth buffer, so that triangles are depth-tested against it.
@@ -118,18 +175,15 @@ void rasterizeTriangles(Bin& bin) {
   meshes.pieces.clear();
   meshes.attributes.clear();
   meshes.stops.clear();
+  meshes.unlit.clear();
   meshes.blocks.fill({});
   meshes.nearness.fill(0);
   if (bin.withDepthBuffer) rasterizeDepthBuffer(bin);
 
   const bool curved = bin.draws->view.curved;
   if (curved && !bin.triangles.empty()) loadBinRays(bin);
-  for (const Entry& entry : bin.triangles) {
-    BinTriangle& triangle = meshes.triangles.add();
-    const bool shows = setUpTriangle(*bin.draws, entry.slot, bin.canvas.pixels, triangle) &&
-                       (curved ? rasterize<CurvedBlock>(triangle, bin) : rasterize<FlatBlock>(triangle, bin));
-    if (!shows) meshes.triangles.shrinkTo(meshes.triangles.size() - 1);
-  }
+  curved ? rasterize<CurvedBlock>(bin) : rasterize<FlatBlock>(bin);
+  if (!bin.draws->view.whiteMeshes) prefetchShTextures({meshes.triangles.begin(), meshes.triangles.end()});
   // Until a block is shaded, its first gap ends at the nearest depth that a pixel's centre can have.
   for (int block = 0; block < kBlocks && !bin.splats.empty(); ++block) {
     store(0.0F, meshes.gaps[block].nearest);

@@ -1,5 +1,6 @@
 // Samples SH textures. Sixteen pixels find their taps (weighted texels) side by side. Then each pixel sums its own,
 // with the sixteen coefficients of a texel's channel in one vector, so no coefficient is gathered.
+#include <algorithm>
 #include <bit>
 
 #include "terrazzo/model/sh_texture/sh_texture.h"
@@ -19,6 +20,9 @@ namespace {
 
 constexpr int kMostPointsPerLane = (2 * kEwaReach + 1) * (2 * kEwaReach + 1);
 constexpr int kMostPoints = kMostPointsPerLane * kLanes;
+
+// A face with up to this many lattice points is prefetched whole. In a larger one, each block prefetches for the next.
+constexpr float kSmallLattice = 1024;
 
 // An item's lane is in the low bits of its weight, which has precision to spare.
 template <int kCapacity>
@@ -59,7 +63,8 @@ class TapFinder {
   TapRows own;    // taps at lattice points that are texels
   TapLanes taps;  // taps from lattice points that blend several texels
   FloatLanes totals;
-  IntLanes below{};  // a texel that the lane is likely to read in the next row of blocks
+  IntLanes below;  // if it looks ahead, a texel that the lane is likely to read in the next row of blocks
+  bool looksAhead;
 
   TERRAZZO_LANEWISE TapFinder(const ShTexture& texture, const Fragments& fragments, const TexturePoint& point)
       : layout_(*texture.layout) {
@@ -70,6 +75,8 @@ class TapFinder {
     const auto [face] = loadQuads(faces, 0);
     firstPoint_ = bitsOf(face[0]);
     last_ = {face[1] + 1.0F, face[2] + 1.0F};
+    looksAhead =
+        fragments.block < kBlocks - kBlocksAcross && anyAbove((last_.x + 1.0F) * (last_.y + 1.0F), kSmallLattice);
     const Floats y = onlyWhere(point.uv.y > 0.0F, min(point.uv.y, face[2]));
     const Floats narrowing = y * face[1] / face[2];
     const Floats left = narrowing * face[3];
@@ -90,8 +97,7 @@ class TapFinder {
     store(total_, totals);
     store(used_, own.used);
     openBlends(far);
-    if (fragments.block < kBlocks - kBlocksAcross)
-      lookAhead(place, {point.down.x * float{kBlockSide}, point.down.y * float{kBlockSide}});
+    if (looksAhead) lookAhead(place, {point.down.x * float{kBlockSide}, point.down.y * float{kBlockSide}});
   }
 
  private:
@@ -293,7 +299,48 @@ TERRAZZO_LANEWISE Floats3 sumOfLane(const TapRows& own, int lane, const TexelArr
   return sum;
 }
 
+// Returns the lattice of a face that is worth prefetching whole, or else nothing.
+std::span<const int32_t> smallLatticeOf(const BinTriangle& triangle) {
+  constexpr int kMostPointsPerBlock = 8 * kLanes;  // of a finer face, the filter skips most
+  const ShTexture* texture = triangle.draw->mesh->shTexture.get();
+  if (texture == nullptr) return {};
+  const TexelLayout::Face& face = texture->layout->faces()[triangle.index];
+  const float count = (face.columns + 2) * (face.rows + 2);
+  if (count > std::min<float>(kSmallLattice, kMostPointsPerBlock * triangle.blocks.width() * triangle.blocks.height()))
+    return {};
+  return texture->layout->points().subspan(face.firstPoint, static_cast<size_t>(count));
+}
+
+template <class T>
+TERRAZZO_LANEWISE void requestAll(std::span<T> items) {
+  constexpr size_t kLine = 64;
+  const auto bytes = std::as_bytes(items);
+  for (size_t offset = 0; offset < bytes.size(); offset += kLine) __builtin_prefetch(&bytes[offset], 0, 2);
+  if (!bytes.empty()) __builtin_prefetch(&bytes.back(), 0, 2);
+}
+
 }  // namespace
+
+void prefetchShTextures(std::span<const BinTriangle> triangles) {
+  for (const BinTriangle& triangle : triangles) {
+    const std::span<const int32_t> lattice = smallLatticeOf(triangle);
+    if (lattice.empty()) continue;
+    const ShTexture& texture = *triangle.draw->mesh->shTexture;
+    const size_t first = texture.layout->firstTexelOf(triangle.index);
+    const size_t count = texture.layout->firstTexelOf(triangle.index + 1) - first;
+    requestAll(lattice);
+    requestAll(texture.halves.subspan(first * texture.halvesPerTexel(), count * texture.halvesPerTexel()));
+  }
+  // A face's blends are numbered in the order of its lattice.
+  const auto isBlend = [](int32_t point) { return point < 0 && point != TexelLayout::kNothing; };
+  for (const BinTriangle& triangle : triangles) {
+    const std::span<const int32_t> lattice = smallLatticeOf(triangle);
+    const auto first = std::ranges::find_if(lattice, isBlend);
+    if (first == lattice.end()) continue;
+    const int32_t last = *std::find_if(lattice.rbegin(), lattice.rend(), isBlend);
+    requestAll(triangle.draw->mesh->shTexture->layout->blends().subspan(~*first, *first - last + 1));
+  }
+}
 
 Floats3 sampleShTexture(const Bin& bin, const ShTexture& texture, const Fragments& fragments, SampleMask visible,
                         const TexturePoint& point, const Floats3& sight) {
@@ -317,18 +364,19 @@ Floats3 sampleShTexture(const Bin& bin, const ShTexture& texture, const Fragment
     colors[lane] = {};
     lanes[lane] = colors[lane].data();
   }
+  Floats3 sums[kLanes];
   for (uint32_t rest = fragments.lanes; rest != 0; rest &= rest - 1) {
     const int lane = std::countr_zero(rest);
-    evaluate(sumOfLane(own, lane, texels), bases[lane], colors[lane].data());
-    texels.requestAround(finder.below[lane]);
+    sums[lane] = sumOfLane(own, lane, texels);
+    if (finder.looksAhead) texels.requestAround(finder.below[lane]);
   }
   for (int item = 0; item < taps.count; ++item) {
-    std::array<float, 4> color;
-    evaluate(texels.load(taps.entries[item]), bases[taps.lane(item)], color.data());
-    const float weight = taps.weight(item);
-    std::array<float, 4>& sum = colors[taps.lane(item)];
-    sum = {sum[0] + weight * color[0], sum[1] + weight * color[1], sum[2] + weight * color[2],
-           sum[3] + weight * color[3]};
+    Floats3& sum = sums[taps.lane(item)];
+    sum = sum + texels.load(taps.entries[item]) * Floats(taps.weight(item));
+  }
+  for (uint32_t rest = fragments.lanes; rest != 0; rest &= rest - 1) {
+    const int lane = std::countr_zero(rest);
+    evaluate(sums[lane], bases[lane], colors[lane].data());
   }
   const auto [color] = loadQuads(lanes, 0);
   return Floats3(0.5F) + Floats3(color[0], color[1], color[2]) * (1.0F / max(finder.totals, kTiny));

@@ -39,11 +39,11 @@ struct Attributes {
   }
 
   TERRAZZO_LANEWISE Floats3 point() const { return Floats3(fragments.ray) * depth; }
-
-  TERRAZZO_LANEWISE Receivers receivers(const Floats3& normal) const {
-    return {point(), normal, draw.solid ? ReceiverKind::SolidMesh : ReceiverKind::SeeThroughMesh, fragments.lanes};
-  }
 };
+
+TERRAZZO_LANEWISE ReceiverKind receiverKindOf(const MeshDraw& draw) {
+  return draw.solid ? ReceiverKind::SolidMesh : ReceiverKind::SeeThroughMesh;
+}
 
 TERRAZZO_LANEWISE Floats pixelsFromZero(const Floats& value, const Floats& across, const Floats& down) {
   return abs(value) * roughInverseSqrt(across * across + down * down + kTiny);
@@ -63,6 +63,10 @@ TERRAZZO_LANEWISE Floats3 encoded(const Floats3& linear) {
 // Clamps to the range 0 to 1. Lanes outside `lanes`, and NaN, give 0.
 TERRAZZO_LANEWISE Floats shown(const Floats& value, const Mask& lanes) {
   return onlyWhere(lanes & (value > 0.0F), min(value, 1.0F));
+}
+
+TERRAZZO_LANEWISE Floats3 shown(const Floats3& color, const Mask& lanes) {
+  return {shown(color.x, lanes), shown(color.y, lanes), shown(color.z, lanes)};
 }
 
 TERRAZZO_LANEWISE Floats3 normalAt(const Attributes& at) {
@@ -88,7 +92,7 @@ TERRAZZO_LANEWISE Floats schlickShare(const Floats& cosine) {
 // Accumulates the light that a surface reflects to the eye: diffuse, specular in its own colour, and white specular.
 struct Reflection {
   Floats3 normal;
-  Floats3 toEye;
+  Floats3 sight;
   Floats facing;
   Floats squaredWidth;
   Floats shadowingBase;
@@ -103,7 +107,7 @@ struct Reflection {
     const Floats cosine = max(-away, 0.0F);
     // The half vector is never formed. Its angle to the normal comes from the sine, which tolerates an approximate
     // root.
-    const Floats squaredLength = max(2.0F - 2.0F * dot(toEye, direction), kTiny);
+    const Floats squaredLength = max(2.0F + 2.0F * dot(sight, direction), kTiny);
     const Floats inverseLength = roughInverseSqrt(squaredLength);
     const Floats squaredSine =
         max(squaredLength - (facing - away) * (facing - away), 0.0F) * (inverseLength * inverseLength);
@@ -118,7 +122,8 @@ struct Reflection {
   }
 };
 
-TERRAZZO_LANEWISE Floats3 litColor(const Floats3& base, const Floats3& normal, const Attributes& at, const View& view) {
+TERRAZZO_LANEWISE void describeSurface(const Floats3& base, const Floats3& normal, const Attributes& at,
+                                       LitSurface& lit) {
   const Material& material = at.draw.mesh->material;
   const MaterialMips& mips = at.draw.packed->mips;
   Floats3 surface(1.0F);  // occlusion, roughness, metalness
@@ -131,58 +136,144 @@ TERRAZZO_LANEWISE Floats3 litColor(const Floats3& base, const Floats3& normal, c
   Floats3 color = material.emissive;
   if (mips.emissive) color = color * at.texels(material.emissiveTexture, *mips.emissive, true).color;
 
-  const Floats metallic = material.metallic * surface.z;
-  const Floats roughness = clamp(material.roughness * surface.y, kMinRoughness, 1.0F);
+  store(base, lit.base);
+  store(color, lit.emissive);
+  store(normal, lit.normal);
+  store(Floats3(at.fragments.ray), lit.ray);
+  store(at.depth, lit.depth);
+  store(material.metallic * surface.z, lit.metallic);
+  store(clamp(material.roughness * surface.y, kMinRoughness, 1.0F), lit.roughness);
+  store(1.0F + material.occlusionStrength * (surface.x - 1.0F), lit.open);
+  lit.draw = &at.draw;
+  lit.lanes = at.fragments.lanes;
+  lit.stop = kNone;
+}
+
+TERRAZZO_LANEWISE Floats3 sightOf(const LitSurface& surface, const View& view) {
+  return view.parallel ? Floats3(Vec3(0, 0, 1)) : normalized(surface.ray);
+}
+
+TERRAZZO_LANEWISE Receivers receiversOf(const LitSurface& surface) {
+  return {Floats3(surface.ray) * Floats(surface.depth), surface.normal, receiverKindOf(*surface.draw), surface.lanes};
+}
+
+// Looks up the shadows, the ambient occlusion and the environment for a batch. The lit shares go into `shares`, a
+// whole batch for each light that has a shadow.
+HWY_NOINLINE void lookUpLight(std::span<const LitSurface* const> surfaces, const View& view, Pool<FloatLanes>& shares,
+                              SurroundingLight* around) {
+  const Lights& lights = *view.lights;
+  Receivers receivers[kLightingBatch];
+  for (size_t item = 0; item < surfaces.size(); ++item) {
+    const LitSurface& surface = *surfaces[item];
+    receivers[item].point = Floats3(surface.ray) * Floats(surface.depth);
+    receivers[item].normal = Floats3(surface.normal);
+    receivers[item].kind = receiverKindOf(*surface.draw);
+    receivers[item].lanes = surface.lanes;
+  }
+  const std::span<const Receivers> batch(receivers, surfaces.size());
+  Floats left[kLightingBatch];
+  const auto addShares = [&](const LightShadow* shadow) HWY_ATTR {
+    if (shadow == nullptr) return;
+    litShare(*shadow, batch, left);
+    FloatLanes* own = &shares.add(kLightingBatch);
+    for (size_t item = 0; item < batch.size(); ++item) store(left[item], own[item]);
+  };
+  shares.clear();
+  for (const Lights::Directional& sun : lights.directional) addShares(sun.shadow);
+  for (const Lights::Point& lamp : lights.point) addShares(lamp.shadow);
+
+  ambientDimming(lights, batch, left);
+  for (size_t item = 0; item < batch.size(); ++item) {
+    const LitSurface& surface = *surfaces[item];
+    SurroundingLight& own = around[item];
+    own.probe = surface.draw->probe;
+    own.sight = sightOf(surface, view);
+    own.roughness = surface.roughness;
+    own.open = surface.open * left[item] * left[item];
+    own.diffuse = Floats3(lights.ambient) * own.open;
+    own.glossy = Floats3(lights.ambient) * own.open;
+  }
+  if (!lights.environment.probes.empty()) addEnvironmentLight(lights, batch, around);
+}
+
+// The surface is `item` of its batch. `around` and `shares` are from lookUpLight(); without that, `around` is null.
+TERRAZZO_LANEWISE Floats3 litColor(const LitSurface& surface, const View& view, const SurroundingLight* around,
+                                   const FloatLanes* shares, size_t item) {
+  const Lights& lights = *view.lights;
+  const Floats roughness = surface.roughness;
   const Floats width = roughness * roughness;
-  const bool isGlass = at.draw.thickness >= 0;
-  const float transmission = isGlass ? material.refraction->transmission : 0;
-  const Floats3 diffuse = base * ((1.0F - metallic) * (1 - transmission));
-  const Floats3 reflectance = mix(Floats3(kDielectricReflectance), base, Floats3(metallic));
-  const Floats3 toEye = view.parallel ? Floats3(Vec3(0, 0, -1)) : normalized(at.fragments.ray) * -1.0F;
-  const Floats facing = dot(normal, toEye);
+  const Floats3 sight = around != nullptr ? around[item].sight : sightOf(surface, view);
+  const Floats facing = -dot(surface.normal, sight);
   const Floats viewCosine = max(abs(facing), 1e-3F);
   const Floats3 none(0.0F);
-  Reflection light{normal, toEye, facing, width * width, width * viewCosine, mix(viewCosine + viewCosine, 1.0F, width),
-                   none,   none,  none};
-  const Lights& lights = *view.lights;
+  Reflection light{
+      surface.normal, sight, facing, width * width, width * viewCosine, mix(viewCosine + viewCosine, 1.0F, width),
+      none,           none,  none};
+  size_t shadowed = 0;
   const auto litBy = [&](const LightShadow* shadow) HWY_ATTR {
-    return HWY_LIKELY(shadow == nullptr) ? Floats(1.0F) : litShare(*shadow, at.receivers(normal));
+    return HWY_LIKELY(shadow == nullptr) ? Floats(1.0F) : Floats(shares[shadowed++ * kLightingBatch + item]);
   };
   for (const Lights::Directional& sun : lights.directional)
     light.add(Vec3(sun.direction), sun.color, litBy(sun.shadow));
   for (const Lights::Point& lamp : lights.point) {
-    const LampRays rays(lamp, at.point());
+    const LampRays rays(lamp, receiversOf(surface).point);
     light.add(rays.direction, lamp.color,
               rays.window * rays.inverseDistance * rays.inverseDistance * litBy(lamp.shadow));
   }
 
-  Floats open = 1.0F + material.occlusionStrength * (surface.x - 1.0F);
-  if (!lights.occlusion.empty()) {
-    const Floats dimming = ambientDimming(lights, at.receivers(normal));
-    open = open * dimming * dimming;
-  }
-  SurroundingLight around{Floats3(lights.ambient) * open, Floats3(lights.ambient) * open};
-  if (at.draw.probe != nullptr) {
-    const SurroundingLight own =
-        environmentLight(lights, at.draw, at.receivers(normal), toEye * -1.0F, roughness, open);
-    around = {around.diffuse + own.diffuse, around.glossy + own.glossy};
-  }
-  Floats3 scattered = diffuse * around.diffuse;
-  if (HWY_UNLIKELY(isGlass)) {
-    scattered = scattered + base * refractedLight(view, at.draw, at.receivers(normal), toEye * -1.0F, roughness) *
-                                ((1.0F - metallic) * transmission);
-  }
+  const Floats3 base = surface.base;
+  const Floats metallic = surface.metallic;
+  const bool isGlass = surface.draw->thickness >= 0;
+  const float transmission = isGlass ? surface.draw->mesh->material.refraction->transmission : 0;
+  const Floats3 diffuse = base * ((1.0F - metallic) * (1 - transmission));
+  const Floats3 reflectance = mix(Floats3(kDielectricReflectance), base, Floats3(metallic));
+  const Floats3 direct = Floats3(surface.emissive) + light.white +
+                         diffuse * light.scattered * (1 - kDielectricReflectance) + reflectance * light.tinted;
+  const Floats3 ambient = Floats3(lights.ambient) * Floats(surface.open);
+  Floats3 scattered = diffuse * (around != nullptr ? around[item].diffuse : ambient);
   Floats3 mirrored = mix(reflectance, max(reflectance, 1.0F - roughness), Floats3(schlickShare(viewCosine)));
   if (HWY_UNLIKELY(isGlass)) {
-    for (Floats* channel : {&mirrored.x, &mirrored.y, &mirrored.z}) *channel = 2.0F * *channel / (1.0F + *channel);
+    scattered =
+        scattered +
+        base * refractedLight(view, *surface.draw, receiversOf(surface), sightOf(surface, view), surface.roughness) *
+            ((1.0F - metallic) * transmission);
+    const auto bothSides = [](const Floats& share) HWY_ATTR { return 2.0F * share / (1.0F + share); };
+    mirrored = {bothSides(mirrored.x), bothSides(mirrored.y), bothSides(mirrored.z)};
   }
-  color = color + mix(scattered, around.glossy, mirrored);
-  return color + light.white + diffuse * light.scattered * (1 - kDielectricReflectance) + reflectance * light.tinted;
+  return direct + mix(scattered, around != nullptr ? around[item].glossy : ambient, mirrored);
+}
+
+HWY_NOINLINE void lightBatch(std::span<const LitSurface* const> surfaces, Bin& bin) {
+  const View& view = bin.draws->view;
+  MeshBin& meshes = bin.meshes;
+  SurroundingLight around[kLightingBatch];
+  const bool looksUp = view.lights->withShadows || !view.lights->environment.probes.empty();
+  if (looksUp) lookUpLight(surfaces, view, meshes.litShares, around);
+  Floats3 colors[kLightingBatch];
+  for (size_t item = 0; item < surfaces.size(); ++item)
+    colors[item] = litColor(*surfaces[item], view, looksUp ? around : nullptr, meshes.litShares.begin(), item);
+  for (size_t item = 0; item < surfaces.size(); ++item) {
+    const LitSurface& surface = *surfaces[item];
+    store(encoded(shown(colors[item], maskOf(surface.lanes))) * surface.draw->placement.tint,
+          meshes.stops[surface.stop].color);
+  }
 }
 
 }  // namespace
 
-void shadeFragments(const Bin& bin, const MeshDraw& draw, const Fragments& fragments, Sheet& sheet) {
+void lightSurfaces(Bin& bin) {
+  std::array<const LitSurface*, kLightingBatch> batch;
+  size_t count = 0;
+  for (const LitSurface& surface : bin.meshes.unlit) {
+    if (count == kLightingBatch) lightBatch({batch.data(), std::exchange(count, 0)}, bin);
+    batch[count] = &surface;
+    count += surface.stop != kNone ? 1 : 0;
+  }
+  if (count > 0) lightBatch({batch.data(), count}, bin);
+  bin.meshes.unlit.clear();
+}
+
+void shadeFragments(Bin& bin, const MeshDraw& draw, const Fragments& fragments, Sheet& sheet) {
   const Material& material = draw.mesh->material;
   const Attributes at{draw, fragments, 1.0F / Floats(fragments.nearness)};
   const Mask lanes = maskOf(fragments.lanes);
@@ -219,12 +310,14 @@ void shadeFragments(const Bin& bin, const MeshDraw& draw, const Fragments& fragm
   if (bin.canvas.withSurfaces) store(select(lanes & (dot(normal, normal) < 2.0F), normal, Floats3(0.0F)), sheet.normal);
   if (view.whiteMeshes) return store(Floats3(1.0F), sheet.color);
 
-  if (material.shading == Shading::Lit) color = litColor(color, normal, at, view);
-  color = {shown(color.x, lanes), shown(color.y, lanes), shown(color.z, lanes)};
-  if (material.shading != Shading::Stored) color = encoded(color);
-  if (material.shading != Shading::Lit && view.lights->withShadows) {
-    color = color * shadowDimming(*view.lights, at.receivers(normal));
+  if (material.shading == Shading::Lit) {
+    sheet.surface = static_cast<int32_t>(bin.meshes.unlit.size());
+    return describeSurface(color, normal, at, bin.meshes.unlit.add());
   }
+  color = shown(color, lanes);
+  if (material.shading != Shading::Stored) color = encoded(color);
+  if (view.lights->withShadows)
+    color = color * shadowDimming(*view.lights, {at.point(), normal, receiverKindOf(draw), fragments.lanes});
   store(color * draw.placement.tint, sheet.color);
 }
 

@@ -36,6 +36,9 @@ Texels sampleTexture(const Texture& texture, const MipChain& chain, bool decodes
 Floats3 sampleShTexture(const Bin& bin, const ShTexture& texture, const Fragments& fragments, SampleMask visible,
                         const TexturePoint& point, const Floats3& sight);
 
+// Prefetches the SH textures of a bin's small faces, which end before their blocks could prefetch for each other.
+void prefetchShTextures(std::span<const BinTriangle> triangles);
+
 }  // namespace terrazzo::cpu::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 

@@ -24,8 +24,11 @@ Plane planeOf(const Vec3d& function) {
   return {static_cast<float>(function.x), static_cast<float>(function.y), static_cast<float>(function.z)};
 }
 
-int blockAt(double pixel, int binSize) {
-  return static_cast<int>(std::clamp<double>(pixel, 0, binSize - 1)) / kBlockSide;
+// It clamps in the image's pixels, since a constant bound of 0 would be compiled as a branch. NaN gives the first
+// block.
+int blockAt(double pixelInBin, int first, int last) {
+  const double pixel = std::min<double>(last, std::max<double>(first, pixelInBin + first));
+  return static_cast<int>(static_cast<unsigned>(static_cast<int>(pixel) - first) / kBlockSide);
 }
 
 Rectangle blocksUnder(const Mat3d& corners, const Rectangle& bin) {
@@ -35,8 +38,8 @@ Rectangle blocksUnder(const Mat3d& corners, const Rectangle& bin) {
   constexpr double kClearOfSamples = 0.12;  // a pixel has none this near its border
   const Vec2d low = glm::min(glm::min(a, b), c) + kClearOfSamples;
   const Vec2d high = glm::max(glm::max(a, b), c) - kClearOfSamples;
-  return {blockAt(low.x, bin.width()), blockAt(low.y, bin.height()), blockAt(high.x, bin.width()),
-          blockAt(high.y, bin.height())};
+  return {blockAt(low.x, bin.left, bin.right), blockAt(low.y, bin.top, bin.bottom),
+          blockAt(high.x, bin.left, bin.right), blockAt(high.y, bin.top, bin.bottom)};
 }
 
 double flatSideScale(const Vec3d& edge) {
@@ -169,12 +172,37 @@ Box clippedScreenBounds(const MeshDraw& draw, size_t index) {
   return box;
 }
 
-[[gnu::flatten]] bool setUpTriangle(const Draws& draws, int32_t slot, const Rectangle& bin, BinTriangle& triangle) {
-  const MeshDraw& draw = draws.meshes.drawOf(slot);
-  const size_t index = draws.meshes.packedIndexOf(slot);
+[[gnu::flatten]] void placeTriangles(const Draws& draws, std::span<const Entry> entries, const Rectangle& bin,
+                                     PlacedTriangle* placed) {
+  const std::span<PlacedTriangle> all(placed, entries.size());
   const bool curved = draws.view.curved;
-  Mat3d corners = cornersOf(*draw.mesh, index, draw.screenFromModel);
-  for (int k = 0; k < 3 && !curved; ++k) corners[k] -= Vec3d(bin.left, bin.top, 0) * corners[k].z;
+  for (size_t i = 0; i < all.size(); ++i) {
+    all[i].draw = &draws.meshes.drawOf(entries[i].slot);
+    all[i].index = static_cast<uint32_t>(draws.meshes.packedIndexOf(entries[i].slot));
+    __builtin_prefetch(&all[i].draw->mesh->triangles[all[i].index]);
+  }
+  for (const PlacedTriangle& own : all) {
+    const Mesh& mesh = *own.draw->mesh;
+#pragma GCC unroll 3
+    for (int k = 0; k < 3; ++k) __builtin_prefetch(&mesh.positions[mesh.triangles[own.index][k]]);
+  }
+  const Vec2d origin = curved ? Vec2d(0) : Vec2d(bin.left, bin.top);
+  for (PlacedTriangle& own : all) {
+    const Mat3d corners = cornersOf(*own.draw->mesh, own.index, own.draw->screenFromModel);
+#pragma GCC unroll 3
+    for (int k = 0; k < 3; ++k) own.corners[k] = {Vec2d(corners[k]) - origin * corners[k].z, corners[k].z};
+  }
+  for (PlacedTriangle& own : all) {
+    own.blocks = !curved && std::min({own.corners[0].z, own.corners[1].z, own.corners[2].z}) > 0
+                     ? blocksUnder(own.corners, bin)
+                     : Rectangle{0, 0, (bin.width() - 1) / kBlockSide, (bin.height() - 1) / kBlockSide};
+  }
+}
+
+[[gnu::flatten]] bool setUpTriangle(const Draws& draws, const PlacedTriangle& placed, BinTriangle& triangle) {
+  const MeshDraw& draw = *placed.draw;
+  const bool curved = draws.view.curved;
+  Mat3d corners = placed.corners;
   const Vec3d firstEdge = glm::cross(corners[1], corners[2]);
   const double volume = glm::dot(corners[0], firstEdge);
   triangle.front = (volume < 0) != draw.mirrored;
@@ -182,16 +210,15 @@ Box clippedScreenBounds(const MeshDraw& draw, size_t index) {
 
   const double inwards = std::copysign(1.0, volume);
   triangle.draw = &draw;
-  triangle.index = static_cast<uint32_t>(index);
+  triangle.index = placed.index;
   triangle.parallel = draw.parallel;
-  triangle.blocks = !curved && std::min({corners[0].z, corners[1].z, corners[2].z}) > 0
-                        ? blocksUnder(corners, bin)
-                        : Rectangle{0, 0, (bin.width() - 1) / kBlockSide, (bin.height() - 1) / kBlockSide};
+  triangle.blocks = placed.blocks;
   triangle.edges = {firstEdge * inwards, glm::cross(corners[2], corners[0]) * inwards,
                     glm::cross(corners[0], corners[1]) * inwards};
   triangle.inverseVolume = inwards / volume;
   triangle.firstAttribute = -1;
   Mat3d weights;
+#pragma GCC unroll 3
   for (int k = 0; k < 3; ++k) {
     const Vec3d edge = fromOrigin(triangle.edges[k], triangle.blocks);
     const double scale = curved ? curvedSideScale(edge, draws.binLens) : flatSideScale(edge);
@@ -206,7 +233,7 @@ Box clippedScreenBounds(const MeshDraw& draw, size_t index) {
     setDepthRange(1 / (glm::length(nearness) * draws.binLens.longestRay()), kInfinity, triangle);
     return true;
   }
-  if (draw.parallel) corners = cornersOf(*draw.mesh, index, draw.cameraFromModel);
+  if (draw.parallel) corners = cornersOf(*draw.mesh, placed.index, draw.cameraFromModel);
   const Vec3d depths(corners[0].z, corners[1].z, corners[2].z);
   if (draw.parallel) triangle.depth = planeOf(weights * (depths - depths.x) + Vec3d(0, 0, depths.x));
   setDepthRange(std::min({depths.x, depths.y, depths.z}), std::max({depths.x, depths.y, depths.z}), triangle);

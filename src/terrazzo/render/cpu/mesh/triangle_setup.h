@@ -3,6 +3,8 @@
 // values on a shared edge.
 #pragma once
 
+#include <span>
+
 #include "terrazzo/render/cpu/bin/bin_rays.h"
 #include "terrazzo/render/cpu/draws.h"
 
@@ -19,6 +21,14 @@ struct Plane {
 struct NearnessBounds {
   float nearest;
   float farthest;
+};
+
+// A triangle in one bin, before its edges are set up.
+struct PlacedTriangle {
+  const MeshDraw* draw;
+  uint32_t index;
+  Mat3d corners;     // as MeshDraw::screenFromModel gives them, and in a flat view relative to the bin's corner
+  Rectangle blocks;  // the blocks under it
 };
 
 // A triangle in one bin.
@@ -44,8 +54,14 @@ inline constexpr float kSideTolerance = 1e-4F;
 // Returns the bounds in pixels of the part of a triangle that is beyond the near plane.
 Box clippedScreenBounds(const MeshDraw& draw, size_t index);
 
-// `bin` is in pixels. Returns false if the triangle faces away or has no area.
-bool setUpTriangle(const Draws& draws, int32_t slot, const Rectangle& bin, BinTriangle& triangle);
+// Triangles are placed this many at a time, so that their cache misses and divisions overlap.
+inline constexpr size_t kTriangleBatch = 16;
+
+// Fills one of `placed` for each entry. `bin` is in pixels.
+void placeTriangles(const Draws& draws, std::span<const Entry> entries, const Rectangle& bin, PlacedTriangle* placed);
+
+// Returns false if the triangle faces away or has no area.
+bool setUpTriangle(const Draws& draws, const PlacedTriangle& placed, BinTriangle& triangle);
 
 // Returns those of `samples` that the triangle covers, tested in doubles. Bit 16 s + lane stands for sample s of a
 // lane. `rays` is null unless the view is curved.

@@ -1,10 +1,12 @@
-// Declares the lookups of shadow maps and ambient occlusion for sixteen points, as reference/shadow.h does for one.
+// Declares the lookups of shadow maps and ambient occlusion for batches of points, as reference/shadow.h does for one.
 #if defined(TERRAZZO_SHADOW_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef TERRAZZO_SHADOW_INL_H
 #undef TERRAZZO_SHADOW_INL_H
 #else
 #define TERRAZZO_SHADOW_INL_H
 #endif
+
+#include <span>
 
 #include "terrazzo/render/cpu/simd/maths-inl.h"
 #include "terrazzo/render/prepared/lights.h"
@@ -20,9 +22,20 @@ struct Receivers {
   uint32_t lanes;
 };
 
-Floats litShare(const LightShadow& shadow, const Receivers& receivers);
-Floats ambientDimming(const Lights& lights, const Receivers& receivers);
-Floats shadowDimming(const Lights& lights, const Receivers& receivers);
+// A lookup is one long dependency chain with branches along it. So it takes up to this many vectors, and each of its
+// steps is a short loop over them, whose iterations the processor overlaps.
+inline constexpr size_t kLightingBatch = 16;
+
+// Each of these writes one result for each of `batch`.
+void litShare(const LightShadow& shadow, std::span<const Receivers> batch, Floats* lit);
+void ambientDimming(const Lights& lights, std::span<const Receivers> batch, Floats* left);
+void shadowDimming(const Lights& lights, std::span<const Receivers> batch, Floats* left);
+
+TERRAZZO_LANEWISE Floats shadowDimming(const Lights& lights, const Receivers& receivers) {
+  Floats left;
+  shadowDimming(lights, {&receivers, 1}, &left);
+  return left;
+}
 
 // The way from a lamp to some points.
 struct LampRays {

@@ -1,4 +1,6 @@
-// Soft shadows and ambient occlusion, sixteen points at a time, as reference/shadow.cpp defines them.
+// Soft shadows and ambient occlusion, for batches of points, as reference/shadow.cpp defines them.
+
+#include <utility>
 
 #include "terrazzo/render/light/occlusion_volume.h"
 
@@ -7,6 +9,7 @@
 #include <hwy/foreach_target.h>
 
 #include "terrazzo/render/cpu/shadow/shadow-inl.h"
+#include "terrazzo/render/cpu/simd/table_quads-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace terrazzo::cpu::HWY_NAMESPACE {
@@ -17,17 +20,18 @@ struct MapPoints {
   Floats2 place;
   Floats depth;
   Floats steps;
-  Floats2 gradient{0.0F, 0.0F};
+  Floats2 gradient;
   Floats texelsPerStep;
   uint32_t lanes;
 
-  TERRAZZO_LANEWISE MapPoints(const ShadowMap& map, const Receivers& receivers) {
+  TERRAZZO_LANEWISE void set(const ShadowMap& map, const Receivers& receivers) {
     constexpr float kFarthestTexel = 1e6F;
     const Mat3 rotation(map.eyeFromCamera);
     const auto stepsPerUnit = static_cast<float>(map.stepsPerUnit);
     Floats3 point = transformed(rotation, receivers.point) + Vec3(map.eyeFromCamera[3]);
     Mask isBehind = maskOf(receivers.lanes) & (point.z > static_cast<float>(map.firstDepth));
     const Floats texel = (map.isPerspective ? point.z : Floats(1.0F)) * static_cast<float>(1 / map.focal);
+    gradient = {0.0F, 0.0F};
     if (receivers.kind != ReceiverKind::Splat) {
       const Floats3 normal = transformed(rotation, receivers.normal);
       const Floats facing = map.isPerspective ? dot(normal, point) / point.z : normal.z;
@@ -76,79 +80,144 @@ struct FourTexels {
   }
 };
 
-struct Blockers {
-  Floats alpha;
+// A set of a batch's items has one bit for each. It is built without a branch.
+TERRAZZO_LANEWISE uint32_t itemIf(bool condition, size_t item) { return static_cast<uint32_t>(condition) << item; }
+
+// The search of a map for what shades one vector of receivers.
+struct BlockerSearch {
+  MapPoints points;
+  Floats level;
+  Ints searched;     // the whole level of the latest lookup
+  IntLanes rows[2];  // the places of its texels
+  Floats2 share;
+  Floats alpha;  // these two are what it found
   Floats distance;
-  bool isEmpty = true;  // the map has nothing there, at any depth
+  Floats coarserAlpha;  // these two are from earlier lookups
+  Floats coarserDistance;
+
+  TERRAZZO_LANEWISE Floats levelFor(const Floats& steps, const Floats& most) const {
+    const Floats side = steps * points.texelsPerStep;
+    return onlyWhere(side > 1.0F, clamp(log2(side), 0.0F, most));
+  }
+
+  // Returns false if the map is outside the widest search, and so can cast no shadow.
+  TERRAZZO_LANEWISE bool start(const ShadowMap& map) {
+    level = ceil(levelFor(points.steps, static_cast<float>(map.levels - 1)));
+    searched = rounded(level);
+    const Floats margin = 3.0F * fromBits(shiftLeft<23>(searched + 127));
+    const Vec2 half = 0.5F * Vec2(map.width, map.height);
+    return (laneBits((abs(points.place.x - half.x) < half.x + margin) &
+                     (abs(points.place.y - half.y) < half.y + margin)) &
+            points.lanes) != 0;
+  }
+
+  // Returns false if the latest lookup was at this level, as is often so.
+  TERRAZZO_LANEWISE bool moveTo(const Floats& whole) {
+    const bool isNew = (~laneBits(rounded(whole) == searched) & points.lanes) != 0;
+    searched = rounded(whole);
+    return isNew;
+  }
+
+  TERRAZZO_LANEWISE void locate(const ShadowMap& map) {
+    const Floats overSide = fromBits(shiftLeft<23>(Ints(127) - searched));
+    const Ints width = (Ints(map.width - ShadowMap::kLeastSide) >> searched) + ShadowMap::kLeastSide;
+    const Ints height = (Ints(map.height - ShadowMap::kLeastSide) >> searched) + ShadowMap::kLeastSide;
+    const FourTexels four(width, height,
+                          {(points.place.x - 1.5F) * overSide + 1.5F, (points.place.y - 1.5F) * overSide + 1.5F});
+    const Ints first = four.first + lookUp(loadUnaligned(map.firsts.data()), searched);
+    store(shiftLeft<1>(first), rows[0]);
+    store(shiftLeft<1>(first + width), rows[1]);
+    share = four.share;
+  }
+
+  // Returns false if the map has nothing there, at any depth.
+  TERRAZZO_LANEWISE bool read(const ShadowMap& map) {
+    const Floats2 gradient = points.gradient * (fromBits(shiftLeft<23>(searched + 127)) - 1.0F);
+    const Floats atFirst = points.steps - dot(gradient, share) -
+                           (abs(gradient.x) + abs(gradient.y)) * static_cast<float>(ShadowMap::kSlopeBias);
+    Floats alphaSum = 0.0F;
+    Floats depthSum = 0.0F;
+    Ints words = 0;
+#pragma GCC unroll 2
+    for (int row = 0; row < 2; ++row) {
+      const Quads layers = quadsAt(map.texels.data(), rows[row]);
+#pragma GCC unroll 2
+      for (int column = 0; column < 2; ++column) {
+        const Floats weight = (column == 1 ? share.x : 1.0F - share.x) * (row == 1 ? share.y : 1.0F - share.y);
+        Floats steps = column == 1 ? atFirst + gradient.x : atFirst;
+        if (row == 1) steps = steps + gradient.y;
+#pragma GCC unroll 2
+        for (int layer = 0; layer < 2; ++layer) {
+          const Ints word = bitsOf(layers.value[2 * column + layer]);
+          words = words | word;
+          const Floats depth = toFloats(shiftRight<16>(word) & ShadowMap::kDepthSteps);
+          const Floats own = onlyWhere(steps > depth, weight * toFloats(word & ShadowMap::kAlphaSteps));
+          alphaSum = alphaSum + own;
+          depthSum = depthSum + own * depth;
+        }
+      }
+    }
+    alpha = alphaSum * (1.0F / ShadowMap::kAlphaSteps);
+    distance = onlyWhere(alphaSum > 0.0F, points.steps - depthSum / alphaSum);
+    return (~laneBits(words == 0) & points.lanes) != 0;
+  }
 };
 
-HWY_NOINLINE Blockers blockersAt(const ShadowMap& map, const MapPoints& points, const Ints& level) {
-  const Floats side = fromBits(shiftLeft<23>(level + 127));
-  const Floats overSide = fromBits(shiftLeft<23>(Ints(127) - level));
-  const Ints width = (Ints(map.width - ShadowMap::kLeastSide) >> level) + ShadowMap::kLeastSide;
-  const Ints height = (Ints(map.height - ShadowMap::kLeastSide) >> level) + ShadowMap::kLeastSide;
-  const FourTexels four(width, height,
-                        {(points.place.x - 1.5F) * overSide + 1.5F, (points.place.y - 1.5F) * overSide + 1.5F});
-  const Ints first = four.first + lookUp(loadUnaligned(map.firsts.data()), level);
-  const Quads rows[2] = {QuadPlaces(map.texels.data(), shiftLeft<1>(first), points.lanes).load(),
-                         QuadPlaces(map.texels.data(), shiftLeft<1>(first + width), points.lanes).load()};
-  const Floats2 gradient = points.gradient * (side - 1.0F);
-  const Floats atFirst = points.steps - dot(gradient, four.share) -
-                         (abs(gradient.x) + abs(gradient.y)) * static_cast<float>(ShadowMap::kSlopeBias);
-  Floats alpha = 0.0F;
-  Floats depthSum = 0.0F;
-  Ints words = 0;
-#pragma GCC unroll 4
-  for (int texel = 0; texel < 4; ++texel) {
-    const bool isRight = texel % 2 == 1;
-    const bool isBelow = texel / 2 == 1;
-    const Floats weight =
-        (isRight ? four.share.x : 1.0F - four.share.x) * (isBelow ? four.share.y : 1.0F - four.share.y);
-    Floats steps = isRight ? atFirst + gradient.x : atFirst;
-    if (isBelow) steps = steps + gradient.y;
-#pragma GCC unroll 2
-    for (int layer = 0; layer < 2; ++layer) {
-      const Ints word = bitsOf(rows[texel / 2].value[texel % 2 * 2 + layer]);
-      words = words | word;
-      const Floats depth = toFloats(shiftRight<16>(word) & ShadowMap::kDepthSteps);
-      const Floats own = onlyWhere(steps > depth, weight * toFloats(word & ShadowMap::kAlphaSteps));
-      alpha = alpha + own;
-      depthSum = depthSum + own * depth;
-    }
+// Returns those of `items` for which the map is not empty.
+HWY_NOINLINE uint32_t readBlockers(const ShadowMap& map, uint32_t items, BlockerSearch* searches) {
+  for (uint32_t rest = items; rest != 0; rest &= rest - 1) searches[std::countr_zero(rest)].locate(map);
+  uint32_t found = 0;
+  for (; items != 0; items &= items - 1) {
+    const int item = std::countr_zero(items);
+    found |= itemIf(searches[item].read(map), item);
   }
-  return {alpha * (1.0F / ShadowMap::kAlphaSteps), onlyWhere(alpha > 0.0F, points.steps - depthSum / alpha),
-          laneBits(words == 0) == kAllLanes};
+  return found;
 }
 
-TERRAZZO_LANEWISE Blockers softBlockers(const ShadowMap& map, const MapPoints& points) {
-  const auto levelFor = [&](const Floats& distance, const Floats& most) HWY_ATTR {
-    const Floats side = distance * points.texelsPerStep;
-    return onlyWhere(side > 1.0F, clamp(log2(side), 0.0F, most));
-  };
-  Floats level = levelFor(points.steps, static_cast<float>(map.levels - 1));
-  Ints searched = rounded(ceil(level));
-  // Nothing that is outside the widest search can cast a shadow.
-  const Floats margin = 3.0F * fromBits(shiftLeft<23>(searched + 127));
-  const Mask isNear =
-      (abs(points.place.x - 0.5F * static_cast<float>(map.width)) < 0.5F * static_cast<float>(map.width) + margin) &
-      (abs(points.place.y - 0.5F * static_cast<float>(map.height)) < 0.5F * static_cast<float>(map.height) + margin);
-  if ((laneBits(isNear) & points.lanes) == 0) return {0.0F, 0.0F};
+// Returns the items that the map may shade, and leaves their blockers' alpha and distance in `searches`.
+TERRAZZO_LANEWISE uint32_t findSoftBlockers(const ShadowMap& map, std::span<const Receivers> batch,
+                                            BlockerSearch* searches) {
+  uint32_t behind = 0;
+  for (size_t item = 0; item < batch.size(); ++item) {
+    searches[item].points.set(map, batch[item]);
+    behind |= itemIf(searches[item].points.lanes != 0, item);
+  }
+  uint32_t items = 0;
+  for (; behind != 0; behind &= behind - 1) {
+    const int item = std::countr_zero(behind);
+    items |= itemIf(searches[item].start(map), item);
+  }
+  items = readBlockers(map, items, searches);
+  if (items == 0) return 0;
 
-  // Many of these lookups repeat the one before.
-  Blockers found = blockersAt(map, points, searched);
-  if (found.isEmpty) return found;
-  const auto lookAt = [&](const Floats& whole) HWY_ATTR {
-    if ((laneBits(rounded(whole) == searched) & points.lanes) != points.lanes)
-      found = blockersAt(map, points, searched = rounded(whole));
+  const auto lookAt = [&](const auto& nextLevel) HWY_ATTR {
+    uint32_t moved = 0;
+    for (uint32_t rest = items; rest != 0; rest &= rest - 1) {
+      const int item = std::countr_zero(rest);
+      moved |= itemIf(searches[item].moveTo(nextLevel(searches[item])), item);
+    }
+    readBlockers(map, moved, searches);
   };
-  level = max(levelFor(found.distance, ceil(level)), ceil(level) - static_cast<float>(ShadowMap::kMostNarrowing));
-  lookAt(ceil(level));
-  const Floats distance = found.distance;
-  level = levelFor(distance, ceil(level));
-  lookAt(ceil(level));
-  const Floats coarser = found.alpha;
-  lookAt(floor(level));
-  return {mix(found.alpha, coarser, level - floor(level)), max(distance, found.distance)};
+  lookAt([](BlockerSearch& own) HWY_ATTR {
+    own.level =
+        ceil(max(own.levelFor(own.distance, own.level), own.level - static_cast<float>(ShadowMap::kMostNarrowing)));
+    return own.level;
+  });
+  lookAt([](BlockerSearch& own) HWY_ATTR {
+    own.coarserDistance = own.distance;
+    own.level = own.levelFor(own.distance, own.level);
+    return ceil(own.level);
+  });
+  lookAt([](BlockerSearch& own) HWY_ATTR {
+    own.coarserAlpha = own.alpha;
+    return floor(own.level);
+  });
+  for (uint32_t rest = items; rest != 0; rest &= rest - 1) {
+    BlockerSearch& own = searches[std::countr_zero(rest)];
+    own.alpha = mix(own.alpha, own.coarserAlpha, own.level - floor(own.level));
+    own.distance = max(own.coarserDistance, own.distance);
+  }
+  return items;
 }
 
 HWY_NOINLINE Floats lostInSplats(const ShadowMap& map, const MapPoints& points) {
@@ -171,79 +240,123 @@ HWY_NOINLINE Floats caughtShare(const ShadowMap& map, const MapPoints& points, c
   });
 }
 
-template <bool kIsOne>
-TERRAZZO_LANEWISE Floats betweenCells(const QuadPlaces& cells, int row, int slice, const Floats3& share,
-                                      const Floats3& normal) {
-  Floats corners[8];
-#pragma GCC unroll 8
-  for (int k = 0; k < 8; ++k) {
-    const auto [x, y, z, mean] = cells.load<kIsOne>(k % 2 * 4 + k / 2 % 2 * row + k / 4 * slice).value;
-    corners[k] = mean + x * normal.x + y * normal.y + z * normal.z;
-  }
-  return mix(mix(mix(corners[0], corners[1], share.x), mix(corners[2], corners[3], share.x), share.y),
-             mix(mix(corners[4], corners[5], share.x), mix(corners[6], corners[7], share.x), share.y), share.z);
-}
+// Receivers in an occlusion volume.
+struct VolumePoints {
+  Floats3 normal;
+  Floats3 share;
+  IntLanes cells;  // the place of the first of the eight around each
+  uint32_t lanes;  // those inside that have not been looked up
 
-TERRAZZO_LANEWISE Floats occlusionIn(const Lights::Occlusion& placed, const Receivers& receivers) {
-  const OcclusionVolume& volume = *placed.volume;
-  const Floats3 normal = transformed(placed.rotation, receivers.normal);
-  Floats3 place =
-      transformed(placed.rotation, receivers.point) * static_cast<float>(1 / volume.cellSize) + placed.offset;
-  if (receivers.kind != ReceiverKind::Splat)
-    place = place + normal * static_cast<float>(OcclusionVolume::kNormalOffset);
-  const Vec3 last(volume.size - 1);
-  const Mask isInside = maskOf(receivers.lanes) & (place.x > 0.0F) & (place.y > 0.0F) & (place.z > 0.0F) &
-                        (place.x < last.x) & (place.y < last.y) & (place.z < last.z);
-  if (laneBits(isInside) == 0) return 0.0F;
-  place = onlyWhere(isInside, place);
-  const Floats3 cell(floor(place.x), floor(place.y), floor(place.z));
-  const Floats3 share = place - cell;
-  const int row = 4 * volume.size.x;
-  const int slice = row * volume.size.y;
-  const QuadPlaces cells(volume.cells.data(), rounded(dot(cell, Vec3(4, row, slice))), laneBits(isInside));
-  const Floats value = cells.isOne() ? betweenCells<true>(cells, row, slice, share, normal)
-                                     : betweenCells<false>(cells, row, slice, share, normal);
-  return onlyWhere(isInside & (value > 0.0F), min(value, 1.0F));
+  TERRAZZO_LANEWISE void set(const Lights::Occlusion& placed, const Receivers& receivers) {
+    const OcclusionVolume& volume = *placed.volume;
+    normal = transformed(placed.rotation, receivers.normal);
+    Floats3 place =
+        transformed(placed.rotation, receivers.point) * static_cast<float>(1 / volume.cellSize) + placed.offset;
+    if (receivers.kind != ReceiverKind::Splat)
+      place = place + normal * static_cast<float>(OcclusionVolume::kNormalOffset);
+    const Vec3 last(volume.size - 1);
+    const Mask isInside = maskOf(receivers.lanes) & (place.x > 0.0F) & (place.y > 0.0F) & (place.z > 0.0F) &
+                          (place.x < last.x) & (place.y < last.y) & (place.z < last.z);
+    lanes = laneBits(isInside);
+    place = onlyWhere(isInside, place);
+    const Floats3 cell(floor(place.x), floor(place.y), floor(place.z));
+    share = place - cell;
+    store(rounded(dot(cell, Vec3(4, 4 * volume.size.x, 4 * volume.size.x * volume.size.y))), cells);
+  }
+
+  // Takes the occlusion from `open` in the `chosen` lanes. `first` is `cells`, or the one value that it has there.
+  template <class Index>
+  TERRAZZO_LANEWISE void occlude(const OcclusionVolume& volume, const Index& first, uint32_t chosen, Floats& open) {
+    const int row = 4 * volume.size.x;
+    const int slice = row * volume.size.y;
+    Floats corners[8];
+#pragma GCC unroll 8
+    for (int k = 0; k < 8; ++k) {
+      const auto [x, y, z, mean] =
+          quadsAt(volume.cells.data(), first, k % 2 * 4 + k / 2 % 2 * row + k / 4 * slice).value;
+      corners[k] = mean + x * normal.x + y * normal.y + z * normal.z;
+    }
+    const Floats value =
+        mix(mix(mix(corners[0], corners[1], share.x), mix(corners[2], corners[3], share.x), share.y),
+            mix(mix(corners[4], corners[5], share.x), mix(corners[6], corners[7], share.x), share.y), share.z);
+    lanes &= ~chosen;
+    open = open - open * onlyWhere(maskOf(chosen) & (value > 0.0F), min(value, 1.0F));
+  }
+};
+
+TERRAZZO_LANEWISE void occludeBy(const Lights::Occlusion& placed, std::span<const Receivers> batch, Floats* open) {
+  // Most vectors lie in so few cells that it is quicker to take those one by one than to read each lane's own.
+  constexpr int kSharedCells = 3;
+  VolumePoints points[kLightingBatch];
+  uint32_t items = 0;
+  for (size_t item = 0; item < batch.size(); ++item) {
+    points[item].set(placed, batch[item]);
+    items |= itemIf(points[item].lanes != 0, item);
+  }
+  for (int round = 0; round < kSharedCells; ++round) {
+    for (uint32_t rest = std::exchange(items, 0); rest != 0; rest &= rest - 1) {
+      const int item = std::countr_zero(rest);
+      VolumePoints& own = points[item];
+      const int32_t cell = own.cells[std::countr_zero(own.lanes)];
+      own.occlude(*placed.volume, cell, laneBits(Ints(own.cells) == cell) & own.lanes, open[item]);
+      items |= itemIf(own.lanes != 0, item);
+    }
+  }
+  for (; items != 0; items &= items - 1) {
+    const int item = std::countr_zero(items);
+    points[item].occlude(*placed.volume, points[item].cells, points[item].lanes, open[item]);
+  }
 }
 
 }  // namespace
 
-Floats litShare(const LightShadow& shadow, const Receivers& receivers) {
-  Floats blocked = 0.0F;
-  Floats lost = 0.0F;
+void litShare(const LightShadow& shadow, std::span<const Receivers> batch, Floats* lit) {
+  Floats lost[kLightingBatch];
+  for (size_t item = 0; item < batch.size(); ++item) {
+    lit[item] = 1.0F;
+    lost[item] = 0.0F;
+  }
+  BlockerSearch searches[kLightingBatch];
   for (const ShadowMap& map : shadow.maps) {
-    const MapPoints points(map, receivers);
-    if (points.lanes == 0) continue;
-    Blockers blockers = softBlockers(map, points);
-    if (receivers.kind == ReceiverKind::Splat && !map.catchers.empty() && anyAbove(blockers.alpha, 0)) {
-      const Floats caught = caughtShare(map, points, blockers.distance * static_cast<float>(1 / map.stepsPerUnit));
-      blockers.alpha = blockers.alpha - blockers.alpha * caught;
+    for (uint32_t items = findSoftBlockers(map, batch, searches); items != 0; items &= items - 1) {
+      const int item = std::countr_zero(items);
+      const BlockerSearch& own = searches[item];
+      Floats alpha = own.alpha;
+      if (batch[item].kind == ReceiverKind::Splat && !map.catchers.empty() && anyAbove(alpha, 0))
+        alpha = alpha - alpha * caughtShare(map, own.points, own.distance * static_cast<float>(1 / map.stepsPerUnit));
+      lit[item] = lit[item] - alpha;
     }
-    blocked = blocked + blockers.alpha;
-    if (receivers.kind == ReceiverKind::SolidMesh && !map.underSplats.empty())
-      lost = max(lost, lostInSplats(map, points));
+    for (size_t item = 0; item < batch.size() && !map.underSplats.empty(); ++item) {
+      if (batch[item].kind == ReceiverKind::SolidMesh && searches[item].points.lanes != 0)
+        lost[item] = max(lost[item], lostInSplats(map, searches[item].points));
+    }
   }
-  return max(1.0F - blocked, 0.0F) * (1.0F - lost);
+  for (size_t item = 0; item < batch.size(); ++item) lit[item] = max(lit[item], 0.0F) * (1.0F - lost[item]);
 }
 
-Floats ambientDimming(const Lights& lights, const Receivers& receivers) {
-  Floats open = 1.0F;
-  for (const Lights::Occlusion& placed : lights.occlusion) open = open - open * occlusionIn(placed, receivers);
-  return 1.0F - lights.occlusionStrength * (1.0F - open);
+void ambientDimming(const Lights& lights, std::span<const Receivers> batch, Floats* left) {
+  for (size_t item = 0; item < batch.size(); ++item) left[item] = 1.0F;
+  for (const Lights::Occlusion& placed : lights.occlusion) occludeBy(placed, batch, left);
+  for (size_t item = 0; item < batch.size(); ++item) left[item] = 1.0F - lights.occlusionStrength * (1.0F - left[item]);
 }
 
-Floats shadowDimming(const Lights& lights, const Receivers& receivers) {
-  Floats left = ambientDimming(lights, receivers);
-  const auto dim = [&](const LightShadow* shadow, const Floats& window) HWY_ATTR {
-    if (shadow != nullptr) left = left - left * window * shadow->strength * (1.0F - litShare(*shadow, receivers));
+void shadowDimming(const Lights& lights, std::span<const Receivers> batch, Floats* left) {
+  ambientDimming(lights, batch, left);
+  const auto dim = [&](const LightShadow* shadow, const Lights::Point* lamp) HWY_ATTR {
+    if (shadow == nullptr) return;
+    Floats lit[kLightingBatch];
+    litShare(*shadow, batch, lit);
+    for (size_t item = 0; item < batch.size(); ++item) {
+      const Receivers& own = batch[item];
+      const Floats window =
+          lamp != nullptr ? onlyWhere(maskOf(own.lanes), LampRays(*lamp, own.point).window) : Floats(1.0F);
+      left[item] = left[item] - left[item] * window * shadow->strength * (1.0F - lit[item]);
+    }
   };
-  dim(lights.environment.shadow, 1.0F);
-  for (const Lights::Directional& light : lights.directional) dim(light.shadow, 1.0F);
-  for (const Lights::Point& light : lights.point) {
-    if (light.shadow != nullptr)
-      dim(light.shadow, onlyWhere(maskOf(receivers.lanes), LampRays(light, receivers.point).window));
-  }
-  return max(left, 0.0F);
+  dim(lights.environment.shadow, nullptr);
+  for (const Lights::Directional& light : lights.directional) dim(light.shadow, nullptr);
+  for (const Lights::Point& light : lights.point) dim(light.shadow, &light);
+  for (size_t item = 0; item < batch.size(); ++item) left[item] = max(left[item], 0.0F);
 }
 
 }  // namespace terrazzo::cpu::HWY_NAMESPACE

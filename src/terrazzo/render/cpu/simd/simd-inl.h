@@ -406,41 +406,6 @@ TERRAZZO_LANEWISE void storeQuads(const Quads& quads, float* to, int stride) {
 
 #endif
 
-// A place in a table for each lane, from which to load quads. That is quicker than gathering their values one by one,
-// and much quicker if all have one place, as neighbouring pixels often do in a coarse table.
-class QuadPlaces {
- public:
-  // `index` counts floats. Lanes outside `lanes`, which must not be empty, read one of the others' places.
-  TERRAZZO_LANEWISE QuadPlaces(const void* table, const Ints& index, uint32_t lanes) {
-    IntLanes stored;
-    store(index, stored);
-    const int32_t first = stored[std::countr_zero(lanes)];
-    isOne_ = (laneBits(index == first) & lanes) == lanes;
-    lanes_[0] = static_cast<const float*>(table) + first;
-    if (isOne_) return;
-    store(select(maskOf(lanes), index, Ints(first)), stored);
-#pragma GCC unroll 16
-    for (int lane = 0; lane < kLanes; ++lane) lanes_[lane] = static_cast<const float*>(table) + stored[lane];
-  }
-
-  bool isOne() const { return isOne_; }
-
-  // kIsOne must be as isOne() says. A caller branches once for all its loads.
-  template <bool kIsOne>
-  TERRAZZO_LANEWISE Quads load(int offset = 0) const {
-    if constexpr (!kIsOne) return loadQuads(lanes_, offset);
-    std::array<float, 4> own;
-    std::memcpy(own.data(), lanes_[0] + offset, sizeof own);
-    return {{own[0], own[1], own[2], own[3]}};
-  }
-
-  TERRAZZO_LANEWISE Quads load(int offset = 0) const { return isOne_ ? load<true>(offset) : load<false>(offset); }
-
- private:
-  const float* lanes_[kLanes];
-  bool isOne_;
-};
-
 }  // namespace terrazzo::cpu::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 

@@ -21,6 +21,7 @@ void loadDepthBuffer(const Bin& bin, int block, FloatLanes& nearness);
 void rasterizeTriangles(Bin& bin);
 
 // Shades the pieces of a block into sheets, and makes a stop of each. mesh/mesh_bin.h defines these terms.
+// Call lightSurfaces() before reading the stops' colours.
 void resolveBlock(Bin& bin, int block);
 
 // Interpolates the attributes into `fragments`, and the inverse depths into `sheet`.
@@ -37,14 +38,14 @@ void lightSurfaces(Bin& bin);
 // splats without planes.
 void blendMeshesTo(Bin& bin, int block, float depth);
 
-// Blends all that is left of a block's mesh fragments, after its splats.
-void finishMeshes(Bin& bin, int block);
+// Blends all that is left of the mesh fragments in a row of blocks, after its splats.
+void finishMeshes(Bin& bin, int row);
 
 // Blends the splats, and takes their light from the mesh fragments behind them.
 void blendSplats(Bin& bin);
 
-// Darkens the splats of a block by the shadows at their receivers. Call it before finishMeshes().
-void shadeSplats(Bin& bin, int block);
+// Darkens the splats in a row of blocks by the shadows at their receivers. Call it before finishMeshes().
+void shadeSplats(Bin& bin, int row);
 
 }  // namespace terrazzo::cpu::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

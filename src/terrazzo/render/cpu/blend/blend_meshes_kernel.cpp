@@ -70,11 +70,27 @@ HWY_NOINLINE void findMeshIds(std::span<Stop> stops, const Floats& transmittance
   }
 }
 
+TERRAZZO_LANEWISE void finishBlock(Bin& bin, int block) {
+  MeshBin& meshes = bin.meshes;
+  settle(bin, block);
+  Floats left = meshes.gaps[block].unstopped;
+  for (const Stop& stop : meshes.stopsOf(block)) {
+    if (stop.isDepthBuffer) {
+      left = left + stop.light;
+    } else {
+      addLight(stop, stop.light, bin.canvas, block);
+    }
+  }
+  store(left, bin.canvas.colors[block].transmittance);
+  if (bin.canvas.withIds) findMeshIds(meshes.stopsOf(block), left, bin.canvas.surfaces[block]);
+}
+
 }  // namespace
 
 void blendMeshesTo(Bin& bin, int block, float depth) {
   MeshBin& meshes = bin.meshes;
   if (meshes.blocks[block].firstStop == kNone) resolveBlock(bin, block);
+  lightSurfaces(bin);
   settle(bin, block);
   Floats left = meshes.gaps[block].unstopped;
   Floats next = kNever;
@@ -90,28 +106,22 @@ void blendMeshesTo(Bin& bin, int block, float depth) {
   store(next, meshes.gaps[block].farthest);
 }
 
-void finishMeshes(Bin& bin, int block) {
+void finishMeshes(Bin& bin, int row) {
   MeshBin& meshes = bin.meshes;
-  const MeshBlock& lists = meshes.blocks[block];
-  FloatLanes& transmittance = bin.canvas.colors[block].transmittance;
+  const int first = row * kBlocksAcross;
+  const int end = first + bin.canvas.columns();
   const size_t stopsBefore = meshes.stops.size();
-  if (lists.firstStop == kNone) {
-    if ((lists.lastOpaque == kNone && lists.lastSeeThrough == kNone) || !anyAbove(transmittance, kOpaqueTransmittance))
-      return;
-    resolveBlock(bin, block);
+  for (int block = first; block < end; ++block) {
+    const MeshBlock& lists = meshes.blocks[block];
+    if (lists.firstStop == kNone && (lists.lastOpaque != kNone || lists.lastSeeThrough != kNone) &&
+        anyAbove(bin.canvas.colors[block].transmittance, kOpaqueTransmittance))
+      resolveBlock(bin, block);
   }
-  settle(bin, block);
-  Floats left = meshes.gaps[block].unstopped;
-  for (const Stop& stop : meshes.stopsOf(block)) {
-    if (stop.isDepthBuffer) {
-      left = left + stop.light;
-    } else {
-      addLight(stop, stop.light, bin.canvas, block);
-    }
+  lightSurfaces(bin);
+  for (int block = first; block < end; ++block) {
+    if (meshes.blocks[block].firstStop != kNone) finishBlock(bin, block);
   }
-  store(left, transmittance);
-  if (bin.canvas.withIds) findMeshIds(meshes.stopsOf(block), left, bin.canvas.surfaces[block]);
-  // Stops that were made just now leave their memory, still in the cache, to the next block.
+  // Stops that were made just now leave their memory, still in the cache, to the next row.
   meshes.stops.shrinkTo(stopsBefore);
 }
 

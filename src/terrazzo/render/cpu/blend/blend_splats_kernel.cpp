@@ -223,17 +223,29 @@ void blendSplats(Bin& bin) {
   }
 }
 
-void shadeSplats(Bin& bin, int block) {
-  const Canvas::Receiver& sums = bin.canvas.receivers[block];
-  const uint32_t lanes = laneBits(Floats(sums.weight) > kTiny);
-  if (lanes == 0) return;
+void shadeSplats(Bin& bin, int row) {
+  static_assert(kBlocksAcross <= kLightingBatch);
   const View& view = bin.draws->view;
-  const Floats3 ray = bin.canvas.rays[block];
-  const Floats3 point =
-      view.parallel ? Floats3(ray.x, ray.y, Floats(sums.sum) / sums.weight) : ray * (Floats(sums.weight) / sums.sum);
-  const Receivers receivers{point, Vec3(view.lights->up), ReceiverKind::Splat, lanes};
-  Vec3Lanes& sum = bin.canvas.colors[block].sum;
-  store(Floats3(sum) * select(maskOf(lanes), shadowDimming(*view.lights, receivers), Floats(1.0F)), sum);
+  Receivers batch[kBlocksAcross];
+  std::array<int, kBlocksAcross> blocks;
+  size_t count = 0;
+  for (int block = row * kBlocksAcross; block < row * kBlocksAcross + bin.canvas.columns(); ++block) {
+    const Canvas::Receiver& sums = bin.canvas.receivers[block];
+    const uint32_t lanes = laneBits(Floats(sums.weight) > kTiny);
+    if (lanes == 0) continue;
+    const Floats3 ray = bin.canvas.rays[block];
+    const Floats3 point =
+        view.parallel ? Floats3(ray.x, ray.y, Floats(sums.sum) / sums.weight) : ray * (Floats(sums.weight) / sums.sum);
+    blocks[count] = block;
+    batch[count++] = {point, Vec3(view.lights->up), ReceiverKind::Splat, lanes};
+  }
+  if (count == 0) return;
+  Floats left[kBlocksAcross];
+  shadowDimming(*view.lights, {batch, count}, left);
+  for (size_t item = 0; item < count; ++item) {
+    Vec3Lanes& sum = bin.canvas.colors[blocks[item]].sum;
+    store(Floats3(sum) * select(maskOf(batch[item].lanes), left[item], Floats(1.0F)), sum);
+  }
 }
 
 }  // namespace terrazzo::cpu::HWY_NAMESPACE

@@ -136,11 +136,12 @@ void drawBin(Bin& bin, Frame& frame) {
     blendSplats(bin);
   }
   for (int row = 0; row < canvas.rows(); ++row) {
+    for (int column = 0; column < canvas.columns() && !withSplats; ++column)
+      clearBlock(canvas, row * kBlocksAcross + column);
+    if (withShadows) shadeSplats(bin, row);
+    if (withMeshes) finishMeshes(bin, row);
     for (int column = 0; column < canvas.columns(); ++column) {
       const int block = row * kBlocksAcross + column;
-      if (!withSplats) clearBlock(canvas, block);
-      if (withShadows) shadeSplats(bin, block);
-      if (withMeshes) finishMeshes(bin, block);
       const int x = canvas.pixels.left + column * kBlockSide;
       const int y = canvas.pixels.top + row * kBlockSide;
       const uint32_t seen = view.curved ? bin.draws->binLens.seenLanes(x, y) : kAllLanes;

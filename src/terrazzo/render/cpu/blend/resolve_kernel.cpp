@@ -9,6 +9,7 @@
 #include <hwy/foreach_target.h>
 
 #include "terrazzo/render/cpu/blend/bin_stages-inl.h"
+#include "terrazzo/render/cpu/shadow/shadow-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace terrazzo::cpu::HWY_NAMESPACE {
@@ -199,7 +200,8 @@ void resolveBlock(Bin& bin, int block) {
   store(0.0F, meshes.gaps[block].nearest);
   store(1.0F, meshes.gaps[block].settled);
   store(left, meshes.gaps[block].unstopped);
-  lightSurfaces(bin);
+  // The next block is likely to overfill the batch.
+  if (meshes.unlit.size() + meshes.sheets.size() > kLightingBatch) lightSurfaces(bin);
 }
 
 }  // namespace terrazzo::cpu::HWY_NAMESPACE

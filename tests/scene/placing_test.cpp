@@ -1,6 +1,7 @@
 // The keys that put a mesh into a capture: surfaces, dropping and environments.
 #include "scene/scene_folder.h"
 #include "terrazzo/model/surface_binding.h"
+#include "terrazzo/scene/evaluate/locate.h"
 #include "terrazzo/scene/scene_file.h"
 
 namespace terrazzo::test {
@@ -57,6 +58,12 @@ TEST_F(Placing, ObjectsDropOrRiseOntoTheFloorAndOntoEachOther) {
       {"file": "cube.glb", "translation": [9, 7, 0], "drop": true}]})");
   for (const auto& [instance, height] : {std::pair(1, -1.0), {2, -0.8}, {3, -1.0}, {4, 7.0}})
     EXPECT_NEAR(originAt(scene, 0, instance).y, height, 0.001) << instance;
+}
+
+TEST_F(Placing, TheBoundsOfADroppedObjectAreInItsOwnFrame) {
+  const Scene scene = load(R"({"up": [0, 1, 0], "objects": [{"file": "flat.ply"},
+      {"file": "cube.glb", "translation": [0, 2, 0], "drop": true}]})");
+  EXPECT_NEAR(ObjectBounds().of(scene.objects.at(1), 0).min.y, 0, 0.001);
 }
 
 TEST_F(Placing, AnObjectStaysOnTheGroundAsItJumpsOrGrowsFromNothing) {

@@ -56,6 +56,7 @@ std::optional<Located> locate(const Scene& scene, const ObjectPath& path, double
 Box ObjectBounds::of(const SceneObject& object, double time) {
   Scene alone{.objects = {object}};
   alone.objects.front().placement = {.matrix = Mat4d(1)};
+  alone.objects.front().drops = false;
   Box bounds;
   const auto add = [&](const PlacedObject& placed) {
     const SharedSubset& subset = placed.object.loadedSubset;

@@ -87,7 +87,7 @@ std::vector<std::string> settingsOf(const Scene& scene, const Orientation& orien
     if (lights) settings.emplace_back("lights");
     if (!scene.cameras().empty()) settings.emplace_back("cameras");
   }
-  if (scene.duration() > 0) settings.push_back(fmt::format("animation (all is as at time {:g})", time));
+  if (scene.duration() > 0) settings.push_back(fmt::format("animation (the scene is frozen at time {:g})", time));
   if (hidden) settings.emplace_back("hidden objects");
   if (occluders) settings.emplace_back("occluders");
   if (surfaces) settings.emplace_back("surfaces");

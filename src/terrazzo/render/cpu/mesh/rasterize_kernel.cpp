@@ -106,6 +106,13 @@ class BatchRasterizer {
     edgeCount_ = edgeCount;
   }
 
+  // In a detailed mesh, shading would otherwise miss the cache at nearly every triangle.
+  TERRAZZO_LANEWISE static void prefetchNormals(const BinTriangle& triangle) {
+    const Mesh& mesh = *triangle.draw->mesh;
+    if (mesh.normals.empty()) return;
+    for (int k = 0; k < 3; ++k) __builtin_prefetch(&mesh.normals[mesh.triangles[triangle.index][k]]);
+  }
+
   // The bin keeps only the triangles that show. `kept` is the last of those in this batch.
   TERRAZZO_LANEWISE void addPiece(const Touch& touch, int& kept) {
     MeshBin& meshes = bin_.meshes;
@@ -126,7 +133,10 @@ class BatchRasterizer {
     }
     if (visible == 0) return;
 
-    if (std::exchange(kept, touch.triangle) != touch.triangle) meshes.triangles.add() = triangle;
+    if (std::exchange(kept, touch.triangle) != touch.triangle) {
+      meshes.triangles.add() = triangle;
+      prefetchNormals(triangle);
+    }
     const NearnessBounds bounds = boundsIn(pixels);
     meshes.nearness[block] = std::max(meshes.nearness[block], bounds.nearest);
     const int32_t next = std::exchange(seeThrough ? lists.lastSeeThrough : lists.lastOpaque, meshes.pieces.size());
